@@ -1,0 +1,1 @@
+"""The application: stores, shows and edits what `parser_backend` analyses."""

@@ -1,0 +1,26 @@
+"""The file formats, by name. Each is a module that defines `FORMAT`, imported on first use."""
+
+from importlib import import_module
+from typing import cast
+
+from parser_backend.formats.base import Format
+from parser_backend.problem import unknown_name
+
+FORMAT_NAMES = (
+    "conllu",
+    "conll",
+    "gfl",
+    "gfl-web",
+    "fudg-json",
+    "jsonl",
+    "csv",
+    "text",
+    "lines",
+    "tokens",
+)
+
+
+def get_format(name: str) -> Format:
+    if name not in FORMAT_NAMES:
+        raise unknown_name("format", name, FORMAT_NAMES)
+    return cast("Format", import_module(f"{__name__}.{name.replace('-', '_')}").FORMAT)

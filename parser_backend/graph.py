@@ -1,0 +1,98 @@
+"""Any layer's value as nodes and labelled edges anchored to words.
+
+Drawing, differences and provenance are written once, against this graph.
+
+A node's id names the words that identify it, each as `w` and its number: `w3`, `fudge:w1+w2`. So
+an id stays the same while other parts of the value are edited.
+
+A *slot* names one decision, as a node's id and an attribute: `w3.head`, `w3.upos`. Models give
+their probabilities by slot, and the store records who made each decision by slot.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+ROOT = "root"
+
+NodeKind = Literal["root", "word", "multiword", "fudge", "coordination", "empty"]
+EdgeKind = Literal["arc", "member", "top", "conjunct", "coordinator", "link", "secondary"]
+
+_WORD_ID = re.compile(r"\bw(\d+)\b")
+
+
+def word_id(word: int) -> str:
+    return f"w{word}"
+
+
+def word_number(node: str) -> int | None:
+    """The inverse of `word_id`, or None for any other id."""
+    return int(match[1]) if (match := _WORD_ID.fullmatch(node)) else None
+
+
+def slot(node: str, attribute: str) -> str:
+    return f"{node}.{attribute}"
+
+
+def renumber(name: str, number: Callable[[int], int]) -> str:
+    """An id or a slot after its words have moved.
+
+    >>> renumber("fudge:w1+w2.head", lambda word: word + 1)
+    'fudge:w2+w3.head'
+    """
+    return _WORD_ID.sub(lambda match: word_id(number(int(match[1]))), name)
+
+
+@dataclass(frozen=True)
+class Node:
+    """Each of `features` fills the slot of its key. `caption` is shown under the label."""
+
+    id: str
+    label: str
+    kind: NodeKind = "word"
+    words: tuple[int, ...] = ()
+    features: Mapping[str, str] = field(default_factory=dict)
+    caption: str = ""
+
+
+class Edge(NamedTuple):
+    """From a head to its dependent; a `link` has no direction.
+
+    `head_slot` is the decision that the edge stands for, and `label_slot` that of its label.
+    """
+
+    head: str
+    dependent: str
+    head_slot: str
+    kind: EdgeKind = "arc"
+    label: str = ""
+    label_slot: str | None = None
+
+    @property
+    def slots(self) -> tuple[str, ...]:
+        return (self.head_slot, self.label_slot) if self.label_slot else (self.head_slot,)
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Nodes stand in sentence order."""
+
+    nodes: tuple[Node, ...] = ()
+    edges: tuple[Edge, ...] = ()
+
+    def decisions(self) -> dict[str, str]:
+        """What fills each slot.
+
+        >>> cat = Node("w0", "cat", words=(0,), features={"upos": "NOUN"})
+        >>> Graph((cat,), (Edge(ROOT, "w0", "w0.head"),)).decisions()
+        {'w0.upos': 'NOUN', 'w0.head': 'root'}
+        """
+        filled = {
+            slot(node.id, key): value for node in self.nodes for key, value in node.features.items()
+        }
+        for edge in self.edges:
+            filled[edge.head_slot] = edge.head
+            if edge.label_slot and edge.label:
+                filled[edge.label_slot] = edge.label
+        return filled

@@ -1,0 +1,202 @@
+"""The questions that every layer answers about its own immutable value type."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, TypeVar
+
+from parser_backend.graph import Graph
+from parser_backend.item import Guess
+from parser_backend.problem import Place, Problem
+from parser_backend.retokenising import Retokenisation
+from parser_backend.sentence import Json, Sentence
+
+if TYPE_CHECKING:
+    from parser_backend.model import Scores
+
+V = TypeVar("V")
+
+Picture = Literal["graph", "arcs"]
+
+
+class Mention(NamedTuple):
+    """Where the notation names a node of the graph, or gives one of its features."""
+
+    place: Place
+    node: str
+    feature: str | None = None
+
+
+@dataclass(frozen=True)
+class Reading(Generic[V]):
+    """`value` is None only if the text is unreadable. An impossible value can still be drawn."""
+
+    value: V | None
+    problems: tuple[Problem, ...] = ()
+    mentions: tuple[Mention, ...] = ()
+
+
+class LabelSet(NamedTuple):
+    """A label outside a closed set is a problem."""
+
+    labels: frozenset[str]
+    closed: bool = False
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """What a corpus has settled. A label set that is not named here is the layer's own."""
+
+    language: str = "und"
+    label_sets: Mapping[str, LabelSet] = field(default_factory=dict)
+
+
+class Edit(NamedTuple):
+    """A gesture in the picture or the table, on nodes of the graph or on words (`w3`).
+
+    Each layer documents its actions. Those with arcs share `attach` (dependent, head) and
+    `detach` (dependent); those with features share `set`, with a `key` and a `value`.
+    """
+
+    action: str
+    nodes: tuple[str, ...]
+    key: str = ""
+    value: str = ""
+
+
+@dataclass(frozen=True)
+class Carried(Generic[V]):
+    """A value over new tokens. `choices` says what had to be decided, for a person to check.
+
+    `text` is given where the layer could keep the notation as it was typed.
+    """
+
+    value: V
+    choices: tuple[str, ...] = ()
+    text: str | None = None
+
+
+@dataclass(frozen=True)
+class Prediction(Generic[V]):
+    value: V
+    guesses: Mapping[str, Guess]
+
+
+class Claim(NamedTuple):
+    """One thing that a value says of some words, and that a score counts."""
+
+    words: tuple[int, ...]
+    label: str = ""
+
+
+class Tally(NamedTuple):
+    """The counts behind an F1 score.
+
+    >>> Tally(shared=3, gold=4, predicted=6).f1
+    0.6
+    """
+
+    shared: int = 0
+    gold: int = 0
+    predicted: int = 0
+
+    def plus(self, other: "Tally") -> "Tally":
+        return Tally(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
+
+    @property
+    def f1(self) -> float | None:
+        """None if there was nothing to count."""
+        total = self.gold + self.predicted
+        return 2 * self.shared / total if total else None
+
+
+class Layer(ABC, Generic[V]):
+    """A formalism. Layers hold no state."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    pictures: ClassVar[tuple[Picture, ...]] = ("graph",)
+    """The ways to draw it, the usual one first."""
+    inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {}
+    """For each label set, the labels that a new corpus starts with, and what they mean."""
+
+    @abstractmethod
+    def empty(self, sentence: Sentence) -> V:
+        """The value that says nothing."""
+
+    @abstractmethod
+    def read(self, text: str, sentence: Sentence) -> Reading[V]:
+        """Never raises: what cannot be read becomes a located problem."""
+
+    @abstractmethod
+    def write(self, value: V, sentence: Sentence) -> str:
+        """Notation that `read` turns back into `value`."""
+
+    @abstractmethod
+    def check(self, value: V, sentence: Sentence, conventions: Conventions) -> Iterable[Problem]:
+        """What is wrong with a value, located by node."""
+
+    @abstractmethod
+    def graph(self, value: V, sentence: Sentence) -> Graph: ...
+
+    @abstractmethod
+    def edit(self, text: str, sentence: Sentence, edit: Edit) -> str:
+        """`text` with as little changed as the edit needs. Raises InputError to refuse."""
+
+    @abstractmethod
+    def claims(self, value: V, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
+        """For each metric, what it counts in this value."""
+
+    @abstractmethod
+    def predict(self, scores: "Scores", sentence: Sentence, fixed: V | None) -> Prediction[V]:
+        """The model's best value among those that keep what `fixed` says."""
+
+    @abstractmethod
+    def carry(self, value: V, change: Retokenisation, text: str | None = None) -> Carried[V]:
+        """`value`, typed as `text`, over the new tokens."""
+
+    @abstractmethod
+    def join(
+        self, first: tuple[V, Sentence], second: tuple[V, Sentence], joined: Sentence
+    ) -> Carried[V]:
+        """The values of two sentences over the one that they have become."""
+
+    def names(self, sentence: Sentence) -> tuple[str, ...]:
+        """How the notation refers to each word."""
+        return sentence.words
+
+    def labels(self, value: V) -> Mapping[str, Collection[str]]:
+        """The labels that a value uses, by label set."""
+        return {}
+
+    def measures(self, value: V, sentence: Sentence) -> Mapping[str, Json]:
+        return {}
+
+    def compare(self, gold: V, predicted: V, sentence: Sentence) -> dict[str, Tally]:
+        """How alike two values are, by metric."""
+        found = self.claims(predicted, sentence)
+        return {
+            metric: Tally(
+                (Counter(wanted) & Counter(found[metric])).total(), len(wanted), len(found[metric])
+            )
+            for metric, wanted in self.claims(gold, sentence).items()
+        }
+
+    def review(
+        self, text: str, sentence: Sentence, conventions: Conventions | None = None
+    ) -> Reading[V]:
+        """Read and check, with each problem placed in the text."""
+        reading = self.read(text, sentence)
+        if reading.value is None:
+            return reading
+        found = self.check(reading.value, sentence, conventions or Conventions())
+        placed = (_placed(problem, reading.mentions) for problem in found)
+        return replace(reading, problems=(*reading.problems, *placed))
+
+
+def _placed(problem: Problem, mentions: Iterable[Mention]) -> Problem:
+    if problem.place or not problem.nodes:
+        return problem
+    places = {m.feature: m.place for m in reversed(list(mentions)) if m.node == problem.nodes[0]}
+    return replace(problem, place=places.get(problem.feature) or places.get(None))

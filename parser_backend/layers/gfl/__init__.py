@@ -1,0 +1,1 @@
+"""FUDG, written in the Graph Fragment Language."""

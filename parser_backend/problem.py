@@ -1,0 +1,57 @@
+"""What is wrong with an input, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Severity = Literal["error", "warning"]
+
+
+class Place(NamedTuple):
+    """A stretch of one line. Lines and columns count from 1, in code points."""
+
+    line: int
+    column: int = 1
+    length: int = 0
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An *error* is unreadable or impossible. A *warning* breaks a guideline, or is unfinished.
+
+    `nodes` and `feature` say where it lies in the layer's graph. Any of `fixes` can be written
+    over `place` to mend it.
+    """
+
+    severity: Severity
+    message: str
+    place: Place | None = None
+    nodes: tuple[str, ...] = ()
+    feature: str | None = None
+    fixes: tuple[str, ...] = ()
+
+    def describe(self, source: str) -> str:
+        """The problem as compilers print theirs.
+
+        >>> Problem("error", "`(` is never closed", Place(3, 7)).describe("a.anno")
+        'a.anno:3:7: error: `(` is never closed'
+        """
+        where = f":{self.place.line}:{self.place.column}" if self.place else ""
+        return f"{source}{where}: {self.severity}: {self.message}"
+
+
+class InputError(ValueError):
+    """A request or a file cannot be used at all. The message is meant for the user."""
+
+
+def has_errors(problems: Iterable[Problem]) -> bool:
+    return any(problem.severity == "error" for problem in problems)
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that a registry lacks.
+
+    >>> print(unknown_name("layer", "uf", ["gfl", "ud"]))
+    there is no layer `uf`: choose from gfl, ud
+    """
+    return InputError(f"there is no {kind} `{name}`: choose from {', '.join(known)}")

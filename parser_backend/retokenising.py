@@ -1,0 +1,142 @@
+"""Changes to a sentence's tokens, each with a record of where every word went."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from parser_backend.problem import InputError
+from parser_backend.sentence import Sentence, Token
+
+
+@dataclass(frozen=True)
+class Retokenisation:
+    """`images[n]` lists the words of `new` that word `n` of `old` became.
+
+    A split word has several images, joined words share one, and a word that has left for another
+    sentence has none. Order is kept, and every new word is the image of some old one.
+    """
+
+    old: Sentence
+    new: Sentence
+    images: tuple[tuple[int, ...], ...]
+
+    def sources(self, new_word: int) -> tuple[int, ...]:
+        return tuple(old for old, image in enumerate(self.images) if new_word in image)
+
+
+def split_token(sentence: Sentence, token: int, pieces: Sequence[str]) -> Retokenisation:
+    """Cut a token into `pieces`, which together must spell it.
+
+    >>> change = split_token(Sentence.from_forms(["I", "cannot"]), 1, ["can", "not"])
+    >>> change.new.words, change.images
+    (('I', 'can', 'not'), ((0,), (1, 2)))
+    """
+    old = _token(sentence, token)
+    if len(pieces) < 2 or not all(pieces) or "".join(pieces) != "".join(old.form.split()):
+        raise InputError(f"to split `{old.form}`, give two or more pieces that together spell it")
+    placed = Sentence.from_forms(pieces, sentence.text[old.start : old.end]).tokens
+    return _replace_tokens(sentence, token, token + 1, [_moved(t, old.start) for t in placed])
+
+
+def join_tokens(sentence: Sentence, first: int, last: int) -> Retokenisation:
+    """Make one word of the tokens from `first` to `last`. White space between them is removed.
+
+    >>> join_tokens(Sentence.from_forms(["any", "way", "!"]), 0, 1).new.text
+    'anyway !'
+    """
+    if last <= first:
+        raise InputError("choose two or more neighbouring tokens to join")
+    form = "".join(_token(sentence, number).form for number in range(first, last + 1))
+    return _respell(sentence, first, last + 1, form, ())
+
+
+def correct_token(sentence: Sentence, token: int, form: str) -> Retokenisation:
+    """Respell a token, in the text too."""
+    form = " ".join(form.split())
+    if not form:
+        raise InputError("a token cannot be empty: join it to its neighbour instead")
+    return _respell(sentence, token, token + 1, form, _token(sentence, token).parts)
+
+
+def set_words(sentence: Sentence, token: int, words: Sequence[str]) -> Retokenisation:
+    """Say which words a token holds. Fewer than two make it a plain token again.
+
+    >>> set_words(Sentence.from_forms(["du", "pain"]), 0, ["de", "le"]).new.words
+    ('de', 'le', 'pain')
+    """
+    parts = tuple(words) if len(words) > 1 else ()
+    changed = _token(sentence, token)._replace(parts=parts)
+    return _replace_tokens(sentence, token, token + 1, [changed])
+
+
+def group_tokens(sentence: Sentence, first: int, last: int) -> Retokenisation:
+    """Make the tokens from `first` to `last` the words of one token: a CoNLL-U range."""
+    if last <= first:
+        raise InputError("choose two or more neighbouring tokens to make a range")
+    tokens = [_token(sentence, number) for number in range(first, last + 1)]
+    words = tuple(word for token in tokens for word in token.words)
+    return _respell(sentence, first, last + 1, "".join(token.form for token in tokens), words)
+
+
+def split_sentence(sentence: Sentence, token: int) -> tuple[Retokenisation, Retokenisation]:
+    """Start a new sentence at `token`. The first half keeps the id and the metadata."""
+    cut = _token(sentence, token).start
+    if token == 0:
+        raise InputError("the sentence already starts at this token")
+    first = replace(sentence, text=sentence.text[:cut].rstrip(), tokens=sentence.tokens[:token])
+    second = Sentence(sentence.text[cut:], tuple(_moved(t, -cut) for t in sentence.tokens[token:]))
+    kept, gone = ([(n,) for n in range(len(half.words))] for half in (first, second))
+    return (
+        Retokenisation(sentence, first, (*kept, *[()] * len(gone))),
+        Retokenisation(sentence, second, (*[()] * len(kept), *gone)),
+    )
+
+
+def join_sentences(first: Sentence, second: Sentence) -> Sentence:
+    """One sentence with the first's id and metadata, and those keys that only the second has."""
+    shifted = (_moved(token, len(first.text) + 1) for token in second.tokens)
+    keys = {field.key for field in first.metadata}
+    return replace(
+        first,
+        text=f"{first.text} {second.text}",
+        tokens=(*first.tokens, *shifted),
+        metadata=(*first.metadata, *(f for f in second.metadata if f.key not in keys)),
+    )
+
+
+def _token(sentence: Sentence, number: int) -> Token:
+    if not 0 <= number < len(sentence.tokens):
+        raise InputError(f"the sentence has no token {number + 1}")
+    return sentence.tokens[number]
+
+
+def _moved(token: Token, by: int) -> Token:
+    return token._replace(start=token.start + by, end=token.end + by)
+
+
+def _respell(
+    sentence: Sentence, first: int, stop: int, form: str, parts: tuple[str, ...]
+) -> Retokenisation:
+    start, end = sentence.tokens[first].start, sentence.tokens[stop - 1].end
+    text = sentence.text[:start] + form + sentence.text[end:]
+    token = Token(form, start, start + len(form), parts)
+    return _replace_tokens(sentence, first, stop, [token], text)
+
+
+def _replace_tokens(
+    sentence: Sentence, first: int, stop: int, tokens: Sequence[Token], text: str | None = None
+) -> Retokenisation:
+    text = sentence.text if text is None else text
+    after = (_moved(token, len(text) - len(sentence.text)) for token in sentence.tokens[stop:])
+    new = replace(sentence, text=text, tokens=(*sentence.tokens[:first], *tokens, *after))
+    start = sentence.token_numbers.index(first)
+    had = sum(len(token.words) for token in sentence.tokens[first:stop])
+    has = sum(len(token.words) for token in tokens)
+    # Words pair off from the left, and the last on either side takes up the difference.
+    changed = [(start + min(n, has - 1),) for n in range(had - 1)]
+    changed.append(tuple(range(start + min(had, has) - 1, start + has)))
+    images = (
+        *((n,) for n in range(start)),
+        *changed,
+        *((n,) for n in range(start + has, len(new.words))),
+    )
+    return Retokenisation(sentence, new, images)
