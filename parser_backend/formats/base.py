@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 from parser_backend.formats.source import Source
-from parser_backend.item import Item
+from parser_backend.item import Annotation, Item
 from parser_backend.problem import Problem
 
 
@@ -19,6 +19,17 @@ class Output:
 
     add_ids: bool = False
     left_out: Counter[str] = field(default_factory=Counter)
+
+    def choose(self, item: Item, layer: str | None) -> Annotation | None:
+        """The item's last readable annotation on `layer`. The others are counted as left out."""
+        readable = [a for a in item.annotations if a.layer == layer and a.value is not None]
+        chosen = readable[-1] if readable else None
+        for annotation in item.annotations:
+            if annotation is not chosen:
+                kind = "unreadable" if annotation.value is None else "further"
+                prefix = f"{kind} " if annotation.layer == layer else ""
+                self.left_out[f"{prefix}`{annotation.layer}` annotations"] += 1
+        return chosen
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """A file as people really save it, turned into clean lines of text."""
 
+import gzip
+import io
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +17,11 @@ class Source:
     text_column: str | None = None
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """Each line with its number from 1, and without its line break."""
+        """Each line with its number from 1, without its line break or trailing spaces."""
+        return ((number, line.rstrip(" \t\r\n")) for number, line in self.raw_lines())
+
+    def raw_lines(self) -> Iterator[tuple[int, str]]:
+        """Each line with its number from 1, exactly as it stands."""
         data = self.content.read_bytes() if isinstance(self.content, Path) else self.content
-        yield from enumerate(data.decode(self.encoding or "utf-8-sig").split("\n"), 1)
+        data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+        yield from enumerate(io.StringIO(data.decode(self.encoding or "utf-8-sig"), newline=""), 1)

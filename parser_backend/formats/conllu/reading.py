@@ -1,0 +1,150 @@
+"""Read CoNLL-U."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from os.path import commonprefix
+
+from parser_backend.formats.conllu.comments import LOOSE_MISC, PREDICTED_BY, read_comment
+from parser_backend.formats.source import Source
+from parser_backend.item import Annotation, Item
+from parser_backend.layers.ud import notation, spacing
+from parser_backend.layers.ud.lines import TokenLine, cut_lines, misnumbering
+from parser_backend.layers.ud.value import BLANK
+from parser_backend.problem import Place, Problem
+from parser_backend.sentence import Field, Sentence
+
+Block = list[tuple[int, str]]
+
+_FIRST_LINE = re.compile(r"\s*(1|1-[0-9]+|0\.1)\s")
+_OWN_COMMENT = re.compile(r"#\s*(sent_id|text)\s*=")
+
+
+def sniff(opening: list[str]) -> float:
+    body = [line for line in opening if line.strip() and not line.startswith("#")]
+    lines, _ = cut_lines(enumerate(body))
+    headed = [line for line in lines if re.fullmatch(r"_|-?[0-9]+", line.cells[6])]
+    if any(map(_OWN_COMMENT.match, opening)) and (not body or any(map(_FIRST_LINE.match, body))):
+        return 1.0
+    return 0.8 if len(headed) > len(body) / 2 else 0.0
+
+
+def read(source: Source) -> Iterator[Item | Problem]:
+    first_lines: dict[str, int] = {}
+    for block in _blocks(source.raw_lines()):
+        item = _item(block)
+        if isinstance(item, Item) and item.sentence.id is not None:
+            first = first_lines.setdefault(item.sentence.id, block[0][0])
+            if first != item.line:
+                message = f"the sentence at line {first} has the id `{item.sentence.id}` too"
+                repeated = Problem("error", message, _comment_place(block, "sent_id"))
+                item = replace(item, problems=(*item.problems, repeated))
+        yield item
+
+
+def _blocks(lines: Iterable[tuple[int, str]]) -> Iterator[Block]:
+    """Each sentence's lines. Where blank lines are missing or doubled, the IDs tell."""
+    block: Block = []
+    has_words = parted = False
+    for number, raw in lines:
+        line = raw.rstrip("\r\n")
+        if not line.strip():
+            parted = has_words
+            continue
+        comment = line.lstrip().startswith("#")
+        if has_words and (_OWN_COMMENT.match(line) or (parted and not _continues(block, line))):
+            yield block
+            block, has_words = [], False
+        block.append((number, line))
+        has_words, parted = has_words or not comment, False
+    if block:
+        yield block
+
+
+def _continues(block: Block, line: str) -> bool:
+    """Whether `line` bears the number that is due after the block's last."""
+    last, following = (re.match(r"([0-9]{1,9})(\S*)", text) for text in (block[-1][1], line))
+    if not last or not following:
+        return False
+    same_word = last[2].startswith("-") or following[2].startswith(".")
+    return following[0] != "0.1" and int(following[1]) == int(last[1]) + (not same_word)
+
+
+def _item(block: Block) -> Item | Problem:
+    start = next((n for n, (_, text) in enumerate(block) if text.lstrip()[0] != "#"), None)
+    if start is None:
+        return Problem("error", "these comments have no sentence after them", Place(block[0][0]))
+    body = block[start:]
+    lines, problems = cut_lines(body)
+    if problem := problems[0] if problems else misnumbering(lines):
+        return problem
+    if not any(line.kind == "word" for line in lines):
+        return Problem("error", "this sentence has empty nodes but no words", Place(body[0][0]))
+    # A comment may validly end in spaces. If the words' lines do too, they were left by accident.
+    padded = any(text[-1] in " \t" for _, text in body)
+    comments = [
+        read_comment(text.strip() if padded or _OWN_COMMENT.match(text) else text.lstrip())
+        for _, text in block[:start]
+    ]
+    sentence = _sentence(lines, comments)
+    item = Item(sentence, line=block[0][0], problems=tuple(_text_problems(sentence, block)))
+    return _annotated(item, lines, dict(body))
+
+
+def _sentence(lines: list[TokenLine], comments: list[Field]) -> Sentence:
+    surface: list[TokenLine] = []
+    parts: dict[int, tuple[str, ...]] = {}
+    for line in lines:
+        if line.kind == "empty":
+            continue
+        if line.kind == "word" and surface and line.first <= surface[-1].second:
+            parts[len(surface) - 1] = (*parts.get(len(surface) - 1, ()), line.form)
+        else:
+            surface.append(line)
+    said = {key: str(value) for key, value, _ in reversed(comments) if value}
+    spaced = (line.form + " " * spacing.has_space(line.cells[-1]) for line in surface)
+    text = said.get("text") or "".join(spaced).rstrip()
+    tokens = Sentence.from_forms((line.form for line in surface), text, parts).tokens
+    return Sentence(text, tokens, said.get("sent_id"), tuple(comments), "conllu")
+
+
+def _annotated(item: Item, lines: list[TokenLine], body: dict[int, str]) -> Item:
+    sentence = item.sentence
+    if all(line.kind != "empty" and set(line.cells[2:-1]) == {BLANK} for line in lines):
+        blank = notation.entries(spacing.empty(sentence), sentence)
+        loose = {
+            f"{entry.id} {entry.form}": line.cells[-1]
+            for line, entry in zip(lines, blank, strict=True)
+            if line.cells[-1] not in (BLANK, entry.row.misc)
+        }
+        return replace(item, sentence=sentence.with_field(LOOSE_MISC, loose)) if loose else item
+    model = sentence.get(PREDICTED_BY)
+    if model and sentence.metadata[-1] == Field(PREDICTED_BY, model):
+        sentence = replace(sentence, metadata=sentence.metadata[:-1])
+    first, last = lines[0].number, lines[-1].number
+    annotation = Annotation(
+        "ud",
+        None if notation.unreadable_heads(lines) else notation.interpret(lines, sentence),
+        "\n".join(body.get(number, "").rstrip(" \t") for number in range(first, last + 1)),
+        author=str(model) if model else None,
+        predicted=bool(model),
+        line=first,
+    )
+    return replace(item, sentence=sentence, annotations=(annotation,))
+
+
+def _text_problems(sentence: Sentence, block: Block) -> Iterator[Problem]:
+    text = "".join(sentence.text.split())
+    spelled = "".join("".join(token.form for token in sentence.tokens).split())
+    if text != spelled:
+        same = len(commonprefix([text, spelled]))
+        said, found = (
+            f"`{rest[same : same + 15]}`" if rest[same:] else "nothing" for rest in (text, spelled)
+        )
+        message = f"the text disagrees with the tokens: it has {said} where they have {found}"
+        yield Problem("error", message, _comment_place(block, "text"))
+
+
+def _comment_place(block: Block, key: str) -> Place:
+    number, line = next((n, line) for n, line in block if read_comment(line.strip()).key == key)
+    return Place(number, 1, len(line))

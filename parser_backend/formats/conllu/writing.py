@@ -1,0 +1,86 @@
+"""Write CoNLL-U."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
+
+from parser_backend.formats.base import Output
+from parser_backend.formats.conllu.comments import (
+    LOOSE_MISC,
+    PREDICTED_BY,
+    one_line,
+    write_comment,
+)
+from parser_backend.item import Annotation, Item
+from parser_backend.layers.ud import notation, spacing
+from parser_backend.layers.ud.value import BLANK
+from parser_backend.sentence import Field, Json, Sentence
+
+
+def write(items: Iterable[Item], output: Output) -> Iterator[str]:
+    taken: set[str] = set()
+    for number, item in enumerate(items, 1):
+        sentence = item.sentence
+        if not sentence.tokens:
+            output.left_out["sentences without tokens"] += 1
+            continue
+        annotation = output.choose(item, "ud")
+        native = sentence.origin == "conllu"
+        own: dict[str, Json] = {"sent_id": sentence.id, "text": sentence.text}
+        if not native or (output.add_ids and sentence.id is None):
+            own["sent_id"] = _unused_id(sentence.id or str(number), taken)
+        elif sentence.get("text") is None and not output.add_ids:
+            own["text"] = None
+        taken.add(str(own["sent_id"]))
+        if annotation:
+            own[PREDICTED_BY] = (annotation.author or "a model") if annotation.predicted else None
+        fields = _native_fields(sentence, own) if native else _foreign_fields(sentence, own)
+        block = "\n".join([*map(write_comment, fields), *_token_lines(sentence, annotation), "\n"])
+        yield block if native else unicodedata.normalize("NFC", block)
+
+
+def _unused_id(wanted: str, taken: set[str]) -> str:
+    """An id that the validator accepts: it reserves the slash for parallel treebanks."""
+    stem = "_".join(wanted.replace("/", " ").split()) or "_"
+    names = (f"{stem}-{n}" if n > 1 else stem for n in count(1))
+    return next(name for name in names if name not in taken)
+
+
+def _native_fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Field]:
+    """The comments in their order, with those that the sentence itself decides kept current."""
+    due = dict(own)
+    for field in sentence.metadata:
+        if field.key in due and field.value is not None:
+            value = due.pop(field.key)
+            if value is not None:
+                yield field._replace(value=value) if field.value else field
+        elif not _is_loose_misc(field):
+            yield field
+    yield from (Field(key, value) for key, value in due.items() if value is not None)
+
+
+def _foreign_fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Field]:
+    """Another format's metadata, under keys that cannot be mistaken for CoNLL-U's own."""
+    yield from (Field(key, own[key]) for key in ("sent_id", "text"))
+    for key, value, _ in sentence.metadata:
+        name = one_line(key).replace("=", "_")
+        if name in own and value == own[name]:
+            continue
+        reserved = name in ("text", PREDICTED_BY) or name.startswith(("sent_id", "parallel_id"))
+        yield Field(f"original_{name}" if reserved else name, value)
+    if own.get(PREDICTED_BY):
+        yield Field(PREDICTED_BY, own[PREDICTED_BY])
+
+
+def _is_loose_misc(field: Field) -> bool:
+    return field.key == LOOSE_MISC and isinstance(field.value, Mapping)
+
+
+def _token_lines(sentence: Sentence, annotation: Annotation | None) -> Iterator[str]:
+    value = annotation.value if annotation else spacing.empty(sentence)
+    loose = sentence.get(LOOSE_MISC)
+    for entry in notation.entries(value, sentence):
+        *cells, misc = entry.cells
+        if isinstance(loose, Mapping) and misc in (BLANK, spacing.NO_SPACE):
+            misc = str(loose.get(f"{entry.id} {entry.form}", misc))
+        yield "\t".join([*cells, misc])

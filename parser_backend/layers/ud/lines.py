@@ -1,0 +1,114 @@
+"""CoNLL-U's token lines, cut into cells. Both the notation and the file format read them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple
+
+from parser_backend.layers.ud.value import BLANK
+from parser_backend.problem import Place, Problem
+
+COLUMNS = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
+
+_ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
+_SPACED_CELL = re.compile(r"[^ \t]+")
+_WIDELY_SPACED_CELL = re.compile(r"[^ \t]+(?: [^ \t]+)*")
+_BREAK = re.compile(r"\r\n?|\n")
+
+
+class TokenLine(NamedTuple):
+    """`first` and `second` are the numbers in its ID: 3 and 0, or 3 and 4 for `3-4` and `3.4`."""
+
+    number: int
+    kind: Literal["word", "range", "empty"]
+    first: int
+    second: int
+    cells: list[str]
+    places: list[Place]
+
+    @property
+    def form(self) -> str:
+        return self.cells[1]
+
+    def problem(self, column: str, message: str, *fixes: str) -> Problem:
+        return Problem("error", message, self.places[COLUMNS.index(column)], fixes=fixes)
+
+
+def numbered(text: str, start: int = 1) -> Iterator[tuple[int, str]]:
+    return enumerate(_BREAK.split(text), start)
+
+
+def cut_lines(lines: Iterable[tuple[int, str]]) -> tuple[list[TokenLine], list[Problem]]:
+    """The lines that have an ID and ten cells, and a problem for each other that is not blank.
+
+    >>> lines, problems = cut_lines([(1, "1 Hi hi INTJ _ _ 0 root _ _"), (2, "2 !")])
+    >>> lines[0].cells[3], problems[0].message
+    ('INTJ', 'this line has 2 columns, not 10: separate them with tabs, and write `_` for a blank')
+    """
+    cut = [_cut_line(number, line.rstrip(" \t")) for number, line in lines if line.strip()]
+    return (
+        [line for line in cut if isinstance(line, TokenLine)],
+        [line for line in cut if isinstance(line, Problem)],
+    )
+
+
+def misnumbering(lines: list[TokenLine]) -> Problem | None:
+    """The first ID that is out of sequence, if any is."""
+    words = rank = range_end = 0
+    for line in lines:
+        if line.kind == "word":
+            words, rank = words + 1, 0
+            due = str(words)
+        elif line.kind == "empty":
+            rank += 1
+            due = f"{words}.{rank}"
+        elif words < range_end:
+            return line.problem("id", f"the range `{line.cells[0]}` overlaps the one before it")
+        else:
+            range_end = max(line.second, words + 2)
+            due = f"{words + 1}-{range_end}"
+        if line.cells[0] != due:
+            message = f"the ID `{line.cells[0]}` is out of sequence: `{due}` is due here"
+            return line.problem("id", message, due)
+    if words < range_end:
+        last = next(line for line in reversed(lines) if line.kind == "range")
+        return last.problem("id", f"the range `{last.cells[0]}` runs past the last word")
+    return None
+
+
+def _cut_line(number: int, line: str) -> TokenLine | Problem:
+    whole = Place(number, 1, len(line))
+    if line.lstrip().startswith("#"):
+        message = "a comment cannot stand among the words: it belongs in the sentence's metadata"
+        return Problem("error", message, whole, fixes=("",))
+    cells, places = _cells(number, line)
+    if len(cells) != len(COLUMNS):
+        count = "1 column" if len(cells) == 1 else f"{len(cells)} columns"
+        advice = "separate them with tabs, and write `_` for a blank"
+        return Problem("error", f"this line has {count}, not 10: {advice}", whole)
+    if not (match := _ID.fullmatch(cells[0])):
+        advice = "write `3` for a word, `3-4` for a range or `3.1` for an empty node"
+        return Problem("error", f"`{cells[0]}` is not an ID: {advice}", places[0])
+    first, second = int(match[1]), int(match[3] or 0)
+    if match[2] == "-":
+        return TokenLine(number, "range", first, second, cells, places)
+    return TokenLine(number, "empty" if match[2] else "word", first, second, cells, places)
+
+
+def _cells(number: int, line: str) -> tuple[list[str], list[Place]]:
+    """Cut at tabs, else at any white space, else at wide gaps: whichever gives ten cells."""
+    cells = line.split("\t")
+    if len(cells) != len(COLUMNS):
+        for pattern in (_SPACED_CELL, _WIDELY_SPACED_CELL):
+            found = list(pattern.finditer(line))
+            if len(found) == len(COLUMNS) or (len(cells) == 1 and len(found) < len(COLUMNS)):
+                return [m[0] for m in found], [
+                    Place(number, m.start() + 1, len(m[0])) for m in found
+                ]
+        if len(cells) == 1:
+            cells = line.split()
+    places = []
+    column = 1
+    for cell in cells:
+        places.append(Place(number, column, len(cell)))
+        column += len(cell) + 1
+    return [cell.strip(" ") or BLANK for cell in cells], places
