@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, TypeVa
 
 from parser_backend.graph import Graph
 from parser_backend.item import Guess
-from parser_backend.problem import Place, Problem
+from parser_backend.problem import InputError, Place, Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
 
@@ -35,6 +35,12 @@ class Reading(Generic[V]):
     value: V | None
     problems: tuple[Problem, ...] = ()
     mentions: tuple[Mention, ...] = ()
+
+    def require(self) -> V:
+        """The value, for work that cannot go on without one."""
+        if self.value is None:
+            raise InputError(f"mend the text first: {self.problems[0].message}")
+        return self.value
 
 
 class LabelSet(NamedTuple):
@@ -175,12 +181,17 @@ class Layer(ABC, Generic[V]):
 
     def compare(self, gold: V, predicted: V, sentence: Sentence) -> dict[str, Tally]:
         """How alike two values are, by metric."""
-        found = self.claims(predicted, sentence)
+        return self.tally(self.claims(gold, sentence), self.claims(predicted, sentence))
+
+    def tally(
+        self, gold: Mapping[str, Collection[Claim]], found: Mapping[str, Collection[Claim]]
+    ) -> dict[str, Tally]:
+        """How many claims two sides share, once their words are numbered alike."""
         return {
             metric: Tally(
                 (Counter(wanted) & Counter(found[metric])).total(), len(wanted), len(found[metric])
             )
-            for metric, wanted in self.claims(gold, sentence).items()
+            for metric, wanted in gold.items()
         }
 
     def review(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from os.path import commonprefix
+from itertools import zip_longest
 
 from parser_backend.formats.conllu.comments import LOOSE_MISC, PREDICTED_BY, read_comment
 from parser_backend.formats.source import Source
@@ -137,7 +137,7 @@ def _text_problems(sentence: Sentence, block: Block) -> Iterator[Problem]:
     text = "".join(sentence.text.split())
     spelled = "".join("".join(token.form for token in sentence.tokens).split())
     if text != spelled:
-        same = len(commonprefix([text, spelled]))
+        same = next(n for n, (a, b) in enumerate(zip_longest(text, spelled)) if a != b)
         said, found = (
             f"`{rest[same : same + 15]}`" if rest[same:] else "nothing" for rest in (text, spelled)
         )

@@ -1,1 +1,5 @@
 """Universal Dependencies."""
+
+from parser_backend.layers.ud.layer import UniversalDependencies
+
+LAYER = UniversalDependencies()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from parser_backend.layers.ud.value import BLANK
@@ -9,6 +10,9 @@ from parser_backend.problem import Place, Problem
 
 COLUMNS = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
 
+Kind = Literal["word", "range", "empty"]
+
+_KINDS: dict[str | None, Kind] = {None: "word", "-": "range", ".": "empty"}
 _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 _SPACED_CELL = re.compile(r"[^ \t]+")
 _WIDELY_SPACED_CELL = re.compile(r"[^ \t]+(?: [^ \t]+)*")
@@ -19,15 +23,19 @@ class TokenLine(NamedTuple):
     """`first` and `second` are the numbers in its ID: 3 and 0, or 3 and 4 for `3-4` and `3.4`."""
 
     number: int
-    kind: Literal["word", "range", "empty"]
+    kind: Kind
     first: int
     second: int
     cells: list[str]
-    places: list[Place]
+    text: str
 
     @property
     def form(self) -> str:
         return self.cells[1]
+
+    @property
+    def places(self) -> list[Place]:
+        return [Place(self.number, start + 1, len(cell)) for start, cell in _cut(self.text)]
 
     def problem(self, column: str, message: str, *fixes: str) -> Problem:
         return Problem("error", message, self.places[COLUMNS.index(column)], fixes=fixes)
@@ -75,40 +83,41 @@ def misnumbering(lines: list[TokenLine]) -> Problem | None:
     return None
 
 
-def _cut_line(number: int, line: str) -> TokenLine | Problem:
-    whole = Place(number, 1, len(line))
-    if line.lstrip().startswith("#"):
+def _cut_line(number: int, text: str) -> TokenLine | Problem:
+    cells = text.split("\t")
+    if len(cells) != len(COLUMNS) or " " in text or "" in cells:
+        cells = [cell.strip(" ") or BLANK for _, cell in _cut(text)]
+    if cells[0].startswith("#"):
         message = "a comment cannot stand among the words: it belongs in the sentence's metadata"
-        return Problem("error", message, whole, fixes=("",))
-    cells, places = _cells(number, line)
+        return Problem("error", message, Place(number, 1, len(text)), fixes=("",))
     if len(cells) != len(COLUMNS):
         count = "1 column" if len(cells) == 1 else f"{len(cells)} columns"
         advice = "separate them with tabs, and write `_` for a blank"
-        return Problem("error", f"this line has {count}, not 10: {advice}", whole)
+        message = f"this line has {count}, not 10: {advice}"
+        return Problem("error", message, Place(number, 1, len(text)))
     if not (match := _ID.fullmatch(cells[0])):
         advice = "write `3` for a word, `3-4` for a range or `3.1` for an empty node"
-        return Problem("error", f"`{cells[0]}` is not an ID: {advice}", places[0])
-    first, second = int(match[1]), int(match[3] or 0)
-    if match[2] == "-":
-        return TokenLine(number, "range", first, second, cells, places)
-    return TokenLine(number, "empty" if match[2] else "word", first, second, cells, places)
+        place = Place(number, text.find(cells[0]) + 1 or 1, len(cells[0]))
+        return Problem("error", f"`{cells[0]}` is not an ID: {advice}", place)
+    return TokenLine(number, _KINDS[match[2]], int(match[1]), int(match[3] or 0), cells, text)
 
 
-def _cells(number: int, line: str) -> tuple[list[str], list[Place]]:
-    """Cut at tabs, else at any white space, else at wide gaps: whichever gives ten cells."""
-    cells = line.split("\t")
+def _cut(text: str) -> list[tuple[int, str]]:
+    """Each cell with its offset: cut at tabs, else at wide gaps, else at any white space."""
+    cells = text.split("\t")
     if len(cells) != len(COLUMNS):
-        for pattern in (_SPACED_CELL, _WIDELY_SPACED_CELL):
-            found = list(pattern.finditer(line))
-            if len(found) == len(COLUMNS) or (len(cells) == 1 and len(found) < len(COLUMNS)):
-                return [m[0] for m in found], [
-                    Place(number, m.start() + 1, len(m[0])) for m in found
-                ]
-        if len(cells) == 1:
-            cells = line.split()
-    places = []
-    column = 1
-    for cell in cells:
-        places.append(Place(number, column, len(cell)))
-        column += len(cell) + 1
-    return [cell.strip(" ") or BLANK for cell in cells], places
+        spaced, wide = (
+            [(match.start(), match[0]) for match in pattern.finditer(text)]
+            for pattern in (_SPACED_CELL, _WIDELY_SPACED_CELL)
+        )
+        if len(wide) == len(COLUMNS):
+            return wide
+        # Among tabs, a space inside a cell must not make up for a missing column.
+        if len(cells) == 1 or (len(spaced) == len(COLUMNS) and _could_be_head(spaced[6][1])):
+            return spaced
+    starts = accumulate((len(cell) + 1 for cell in cells), initial=0)
+    return list(zip(starts, cells, strict=False))
+
+
+def _could_be_head(cell: str) -> bool:
+    return cell == BLANK or cell.isdecimal()

@@ -2,11 +2,20 @@
 
 import re
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from parser_backend.graph import ROOT, word_id
+from parser_backend.graph import word_id
 from parser_backend.layers.base import Mention, Reading
-from parser_backend.layers.ud.lines import COLUMNS, TokenLine, cut_lines, misnumbering, numbered
+from parser_backend.layers.ud.ids import RANGE, Id, range_id
+from parser_backend.layers.ud.lines import (
+    COLUMNS,
+    Kind,
+    TokenLine,
+    cut_lines,
+    misnumbering,
+    numbered,
+)
+from parser_backend.layers.ud.spacing import empty
 from parser_backend.layers.ud.value import BLANK, Analysis, EmptyNode, Range, Row
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence
@@ -19,11 +28,16 @@ _USE_TOKEN_TOOLS = "every layer shares the tokens, so change them with the token
 class Entry(NamedTuple):
     """What one line says. `id` is CoNLL-U's, and `node` the graph's."""
 
-    kind: Literal["word", "range", "empty"]
+    kind: Kind
     id: str
     node: str
     form: str
     row: Row
+
+    def problem(self, column: str, message: str, *fixes: str) -> Problem:
+        # The graph has no node for a range, so its first word stands for it there.
+        nodes = dict.fromkeys([self.node, self.node.removeprefix(RANGE)])
+        return Problem("error", message, nodes=tuple(nodes), feature=column, fixes=fixes)
 
     @property
     def cells(self) -> tuple[str, ...]:
@@ -32,29 +46,19 @@ class Entry(NamedTuple):
         return self.id, self.form, lemma, upos, xpos, feats, written, deprel, deps, misc
 
 
-def node_id(number: int, rank: int = 0) -> str:
-    """The graph's id for CoNLL-U's `number` or `number.rank`.
-
-    >>> node_id(0), node_id(3), node_id(3, 1), node_id(0, 1)
-    ('root', 'w2', 'empty:w2+1', 'empty:root+1')
-    """
-    word = word_id(number - 1) if number else ROOT
-    return f"empty:{word}+{rank}" if rank else word
-
-
 def entries(value: Analysis, sentence: Sentence) -> Iterator[Entry]:
     """Words, ranges and empty nodes in the order of their lines."""
     ranges = dict(value.ranges)
     empty_nodes: dict[int, list[Entry]] = {}
     for after, rank, form, row in value.empty_nodes:
-        entry = Entry("empty", f"{after}.{rank}", node_id(after, rank), form, row)
+        entry = Entry("empty", f"{after}.{rank}", Id(after, rank).node, form, row)
         empty_nodes.setdefault(after, []).append(entry)
     yield from empty_nodes.get(0, ())
     word = 0
     for number, token in enumerate(sentence.tokens):
         if token.parts:
             span = f"{word + 1}-{word + len(token.parts)}"
-            yield Entry("range", span, _range_id(word), token.form, ranges.get(number, Row()))
+            yield Entry("range", span, range_id(word), token.form, ranges.get(number, Row()))
         for form in token.words:
             yield Entry("word", str(word + 1), word_id(word), form, value.words[word])
             word += 1
@@ -65,7 +69,21 @@ def write(value: Analysis, sentence: Sentence) -> str:
     return "\n".join("\t".join(entry.cells) for entry in entries(value, sentence))
 
 
+def rewrite(text: str, value: Analysis, sentence: Sentence) -> str:
+    """`value` in the layout of `text`, whose lines stay as typed unless their cells differ."""
+    lines, _ = cut_lines(numbered(text))
+    typed = dict(numbered(text))
+    as_typed = {tuple(line.cells): typed[line.number] for line in lines}
+    written = [as_typed.get(e.cells) or "\t".join(e.cells) for e in entries(value, sentence)]
+    for number, line in typed.items():
+        if lines and not line.strip():
+            written.insert(number - 1 if number < lines[-1].number else len(written), line)
+    return "\n".join(written)
+
+
 def read(text: str, sentence: Sentence) -> Reading[Analysis]:
+    if not text.strip():
+        return Reading(empty(sentence))
     lines, problems = cut_lines(numbered(text))
     mentions = tuple(mention for line in lines for mention in _mentions(line))
     if not problems:
@@ -96,12 +114,8 @@ def unreadable_heads(lines: list[TokenLine]) -> list[Problem]:
     return [_unreadable_head(line) for line in lines if not _HEAD.fullmatch(line.cells[6])]
 
 
-def line_node(line: TokenLine) -> str:
-    return _range_id(line.first - 1) if line.kind == "range" else node_id(line.first, line.second)
-
-
-def _range_id(first_word: int) -> str:
-    return f"range:{word_id(first_word)}"
+def _line_node(line: TokenLine) -> str:
+    return range_id(line.first - 1) if line.kind == "range" else Id(line.first, line.second).node
 
 
 def _unreadable_head(line: TokenLine) -> Problem:
@@ -115,7 +129,7 @@ def _unreadable_head(line: TokenLine) -> Problem:
 
 
 def _mentions(line: TokenLine) -> list[Mention]:
-    node = line_node(line)
+    node = _line_node(line)
     return [Mention(place, node, key) for place, key in zip(line.places, _FEATURES, strict=True)]
 
 

@@ -30,13 +30,19 @@ def with_space(misc: str, space: bool) -> str:
     return "|".join(kept if space else [*kept, NO_SPACE]) or BLANK
 
 
-def respace(value: Analysis, sentence: Sentence) -> Analysis:
-    """`value` with `SpaceAfter=No` on just the tokens that the next one touches."""
+def respace(
+    value: Analysis, sentence: Sentence, ending: tuple[Analysis, Sentence] | None = None
+) -> Analysis:
+    """`value` with `SpaceAfter=No` on just the tokens that the next one touches.
+
+    Offsets cannot tell what follows the last token. It is spaced like the last of `ending`.
+    """
+    closed = ending is not None and not _ends_in_space(*ending)
     rows = iter(value.words)
     old_ranges = dict(value.ranges)
     words, ranges = [], []
     for number, token in enumerate(sentence.tokens):
-        space = sentence.space_after(number)
+        space = sentence.space_after(number) and not (closed and token is sentence.tokens[-1])
         if not token.parts:
             words.append(_spaced(next(rows), space))
             continue
@@ -44,6 +50,13 @@ def respace(value: Analysis, sentence: Sentence) -> Analysis:
         if (row := _spaced(old_ranges.get(number, Row()), space)) != Row():
             ranges.append(Range(number, row))
     return replace(value, words=tuple(words), ranges=tuple(ranges))
+
+
+def _ends_in_space(value: Analysis, sentence: Sentence) -> bool:
+    last = len(sentence.tokens) - 1
+    if last >= 0 and not sentence.tokens[last].parts:
+        return has_space(value.words[-1].misc)
+    return has_space(dict(value.ranges).get(last, Row()).misc)
 
 
 def _spaced(row: Row, space: bool) -> Row:

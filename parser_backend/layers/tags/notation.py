@@ -1,0 +1,90 @@
+"""Tags as `word/TAG`, with white space between words. An untagged word stands alone."""
+
+import re
+from typing import NamedTuple
+
+from parser_backend.graph import word_id
+from parser_backend.layers.base import Mention, Reading
+from parser_backend.layers.tags.value import Tags
+from parser_backend.problem import Place, Problem
+from parser_backend.sentence import Sentence
+
+_SPACE = re.compile(r"\s*")
+_TAG = re.compile(r"(?:/(\S*))?(?!\S)")
+_PIECE = re.compile(r"\S*")
+_ADVICE = "every layer shares the words, so change them with the token tools"
+
+
+class _Tagged(NamedTuple):
+    """The offsets of a word, of what follows it, and of the end of its tag."""
+
+    start: int
+    slash: int
+    end: int
+
+
+def write(tags: Tags, sentence: Sentence) -> str:
+    """
+    >>> write(("!", None), Sentence.from_forms(["yay", ":/"]))
+    'yay/! :/'
+    """
+    return " ".join(word + _suffix(tag) for word, tag in zip(sentence.words, tags, strict=True))
+
+
+def read(text: str, sentence: Sentence) -> Reading[Tags]:
+    if not text.strip():
+        return Reading((None,) * len(sentence.words))
+    found, problem = _scan(text, sentence)
+    tags = tuple(text[slash + 1 : end] or None for _, slash, end in found)
+    mentions = []
+    for word, (start, slash, end) in enumerate(found):
+        mentions.append(Mention(_place(text, start, slash), word_id(word)))
+        if tags[word]:
+            mentions.append(Mention(_place(text, slash + 1, end), word_id(word), "tag"))
+    return Reading(None if problem else tags, (problem,) if problem else (), tuple(mentions))
+
+
+def retag(text: str, sentence: Sentence, word: int, tag: str | None) -> str:
+    """Readable `text` with one tag changed."""
+    text = text if text.strip() else " ".join(sentence.words)
+    _, slash, end = _scan(text, sentence)[0][word]
+    return text[:slash] + _suffix(tag) + text[end:]
+
+
+def _suffix(tag: str | None) -> str:
+    return f"/{tag}" if tag else ""
+
+
+def _scan(text: str, sentence: Sentence) -> tuple[list[_Tagged], Problem | None]:
+    """Follow the sentence's words through the text, so that a word may hold any character."""
+    found: list[_Tagged] = []
+    start = _skip(_SPACE, text, 0)
+    for word in sentence.words:
+        slash = start + len(word)
+        if not text.startswith(word, start) or not (tag := _TAG.match(text, slash)):
+            return found, _mismatch(text, start, word)
+        found.append(_Tagged(start, slash, tag.end()))
+        start = _skip(_SPACE, text, tag.end())
+    if start == len(text):
+        return found, None
+    place = _place(text, start, _skip(_PIECE, text, start))
+    return found, Problem("error", f"the sentence has ended: {_ADVICE}", place, fixes=("",))
+
+
+def _mismatch(text: str, start: int, word: str) -> Problem:
+    piece = text[start : _skip(_PIECE, text, start)]
+    typed = piece.rpartition("/")[0] or piece
+    if not typed:
+        end = len(text.rstrip())
+        message = f"`{word}` is missing: {_ADVICE}"
+        return Problem("error", message, _place(text, end, end), fixes=(f" {word}",))
+    message = f"the sentence has `{word}` here, not `{typed}`: {_ADVICE}"
+    return Problem("error", message, _place(text, start, start + len(typed)), fixes=(word,))
+
+
+def _skip(pattern: re.Pattern[str], text: str, start: int) -> int:
+    return match.end() if (match := pattern.match(text, start)) else start
+
+
+def _place(text: str, start: int, end: int) -> Place:
+    return Place(text.count("\n", 0, start) + 1, start - text.rfind("\n", 0, start), end - start)

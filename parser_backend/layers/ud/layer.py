@@ -1,0 +1,101 @@
+"""The UD layer's answers to the questions that every layer is asked."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from parser_backend.graph import Graph
+from parser_backend.layers.base import (
+    Carried,
+    Claim,
+    Conventions,
+    Edit,
+    Layer,
+    Prediction,
+    Reading,
+    Tally,
+)
+from parser_backend.layers.ud import carrying, checks, editing, graphing, metrics, notation, spacing
+from parser_backend.layers.ud.features import split_features
+from parser_backend.layers.ud.inventory import INVENTORY
+from parser_backend.layers.ud.value import BLANK, Analysis
+from parser_backend.problem import Problem
+from parser_backend.retokenising import Retokenisation
+from parser_backend.sentence import Sentence
+
+if TYPE_CHECKING:
+    from parser_backend.model import Scores
+
+
+class UniversalDependencies(Layer[Analysis]):
+    """Its notation is CoNLL-U's token lines. `editing` lists its gestures.
+
+    >>> layer, sentence = UniversalDependencies(), Sentence.from_forms(["Birds", "sing"])
+    >>> text = layer.edit("", sentence, Edit("attach", ("w0", "w1"), value="nsubj"))
+    >>> text.split()[:10]
+    ['1', 'Birds', '_', '_', '_', '_', '2', 'nsubj', '_', '_']
+    >>> [problem.message for problem in layer.review(text, sentence).problems]
+    ['UPOS is still blank for every word', 'HEAD is still blank for `sing`']
+    """
+
+    name = "ud"
+    title = "UD"
+    pictures = ("arcs", "graph")
+    inventory = INVENTORY
+
+    def empty(self, sentence: Sentence) -> Analysis:
+        return spacing.empty(sentence)
+
+    def read(self, text: str, sentence: Sentence) -> Reading[Analysis]:
+        return notation.read(text, sentence)
+
+    def write(self, value: Analysis, sentence: Sentence) -> str:
+        return notation.write(value, sentence)
+
+    def check(
+        self, value: Analysis, sentence: Sentence, conventions: Conventions
+    ) -> Iterable[Problem]:
+        return checks.check(value, sentence, conventions)
+
+    def graph(self, value: Analysis, sentence: Sentence) -> Graph:
+        return graphing.graph(value, sentence)
+
+    def edit(self, text: str, sentence: Sentence, edit: Edit) -> str:
+        value = self.read(text, sentence).require()
+        return notation.rewrite(text, editing.apply(value, edit), sentence)
+
+    def claims(self, value: Analysis, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
+        return metrics.claims(value)
+
+    def tally(
+        self, gold: Mapping[str, Collection[Claim]], found: Mapping[str, Collection[Claim]]
+    ) -> dict[str, Tally]:
+        lemmas = metrics.excuse_lemmas(gold["lemma"], found["lemma"])
+        return super().tally(gold, {**found, "lemma": lemmas})
+
+    def predict(
+        self, scores: "Scores", sentence: Sentence, fixed: Analysis | None
+    ) -> Prediction[Analysis]:
+        from parser_backend.layers.ud import prediction
+
+        return prediction.predict(scores, sentence, fixed)
+
+    def carry(
+        self, value: Analysis, change: Retokenisation, text: str | None = None
+    ) -> Carried[Analysis]:
+        carried = carrying.carry(value, change)
+        return replace(carried, text=notation.rewrite(text or "", carried.value, change.new))
+
+    def join(
+        self, first: tuple[Analysis, Sentence], second: tuple[Analysis, Sentence], joined: Sentence
+    ) -> Carried[Analysis]:
+        return carrying.join(first, second, joined)
+
+    def labels(self, value: Analysis) -> Mapping[str, Collection[str]]:
+        rows = [*value.words, *(node.row for node in value.empty_nodes)]
+        return {
+            "upos": {row.upos for row in rows} - {BLANK},
+            "xpos": {row.xpos for row in rows} - {BLANK},
+            "deprel": {row.deprel for row in value.words} - {BLANK},
+            "feats": {item for row in rows for item in split_features(row.feats)},
+        }
