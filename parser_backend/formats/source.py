@@ -1,27 +1,55 @@
 """A file as people really save it, turned into clean lines of text."""
 
-import gzip
-import io
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+
+from parser_backend.formats import unpacking
+from parser_backend.formats.decoder import Decoder
+from parser_backend.problem import InputError, Problem
 
 
 @dataclass(frozen=True)
 class Source:
-    """A file or its bytes. `encoding` and `text_column` overrule detection."""
+    """A file or its bytes, perhaps gzipped. `encoding` and `text_column` overrule detection.
+
+    It is read as a stream, and can be read again. What is not text raises InputError.
+
+    >>> source = Source("note.txt", "Olé! \\r\\nBye".encode("cp1252"))
+    >>> source.detected_encoding, list(source.lines())
+    ('cp1252', [(1, 'Olé!'), (2, 'Bye')])
+    """
 
     name: str
     content: Path | bytes
     encoding: str | None = None
     text_column: str | None = None
 
+    @cached_property
+    def is_workbook(self) -> bool:
+        return unpacking.is_workbook(self.name, self.content)
+
+    @property
+    def detected_encoding(self) -> str:
+        """Python's name for the encoding in use."""
+        return "utf-8" if self.is_workbook else self._decoder.decoding.encoding
+
+    @property
+    def warning(self) -> Problem | None:
+        """What a user should know of how the bytes were decoded."""
+        return None if self.is_workbook else self._decoder.decoding.warning
+
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number from 1, without its line break or trailing spaces."""
-        return ((number, line.rstrip(" \t\r\n")) for number, line in self.raw_lines())
+        return ((number, line.rstrip(" \t")) for number, line in self.raw_lines())
 
     def raw_lines(self) -> Iterator[tuple[int, str]]:
-        """Each line with its number from 1, exactly as it stands."""
-        data = self.content.read_bytes() if isinstance(self.content, Path) else self.content
-        data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-        yield from enumerate(io.StringIO(data.decode(self.encoding or "utf-8-sig"), newline=""), 1)
+        """As `lines`, but with trailing spaces. Only CR, LF and CRLF break lines."""
+        if self.is_workbook:
+            raise InputError(f"{self.name} is an Excel workbook, which only the format `csv` reads")
+        return self._decoder.lines()
+
+    @cached_property
+    def _decoder(self) -> Decoder:
+        return Decoder(self.name, self.content, self.encoding)

@@ -46,8 +46,7 @@ def _blocks(lines: Iterable[tuple[int, str]]) -> Iterator[Block]:
     """Each sentence's lines. Where blank lines are missing or doubled, the IDs tell."""
     block: Block = []
     has_words = parted = False
-    for number, raw in lines:
-        line = raw.rstrip("\r\n")
+    for number, line in lines:
         if not line.strip():
             parted = has_words
             continue

@@ -1,0 +1,122 @@
+"""A file's bytes as lines of text."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from parser_backend.formats import charsets, unpacking
+from parser_backend.problem import InputError, Place, Problem
+
+_SAMPLE_SIZE = 1 << 16
+_CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
+_BAD_BYTE = re.compile(r"[\udc80-\udcff]")
+
+
+class Decoding(NamedTuple):
+    """There is a warning if a file mixes UTF-8 with Windows-1252."""
+
+    encoding: str
+    warning: Problem | None = None
+
+
+@dataclass(frozen=True)
+class Decoder:
+    """`encoding` is the one that the user named, if any."""
+
+    name: str
+    content: Path | bytes
+    encoding: str | None
+
+    @cached_property
+    def decoding(self) -> Decoding:
+        """Goes through the whole file, so that reading cannot fail half way."""
+        opening = next(unpacking.chunks(self.name, self.content), b"")
+        unpacking.refuse_documents(self.name, opening)
+        stated = self._stated_encoding() or charsets.marked_encoding(opening)
+        self._refuse_other_data(stated or "latin-1")
+        if not stated:
+            return self._guess()
+        self._refuse_bad_bytes(stated)
+        return Decoding(stated)
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        encoding, mixed = self.decoding
+        for number, line in self._lines(encoding, "surrogateescape"):
+            yield number, _BAD_BYTE.sub(_as_western, line) if mixed else line
+
+    def _lines(self, encoding: str, errors: str) -> Iterator[tuple[int, str]]:
+        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
+        number = 1
+        unfinished: list[str] = []
+        for chunk in unpacking.chunks(self.name, self.content):
+            *finished, rest = decoder.decode(chunk).split("\n")
+            for line in finished:
+                # Files that were joined end to end have byte-order marks inside.
+                yield number, "".join([*unfinished, line]).lstrip("\ufeff")
+                number, unfinished = number + 1, []
+            unfinished.append(rest)
+        last = "".join([*unfinished, decoder.decode(b"", True)]).lstrip("\ufeff").rstrip("\n\x1a")
+        if last:
+            yield number, last
+
+    def _stated_encoding(self) -> str | None:
+        if not self.encoding:
+            return None
+        try:
+            b"\0".decode(self.encoding, "replace")
+        except (LookupError, ValueError) as error:
+            advice = "try utf-8, utf-16, cp1252 or another name that Python knows"
+            raise InputError(f"there is no encoding `{self.encoding}`: {advice}") from error
+        return codecs.lookup(self.encoding).name
+
+    def _refuse_other_data(self, encoding: str) -> None:
+        pieces = (c.decode(encoding, "replace") for c in unpacking.chunks(self.name, self.content))
+        text = next((piece for piece in pieces if piece.strip().strip("\ufeff")), None)
+        if text is None:
+            raise InputError(f"{self.name} is empty")
+        if len(_CONTROL.findall(text)) > max(len(text) / 100, 1):
+            raise InputError(f"{self.name} holds binary data, not text")
+
+    def _refuse_bad_bytes(self, encoding: str) -> None:
+        try:
+            for _ in self._lines(encoding, "strict"):
+                pass
+        except UnicodeError as error:
+            lines = self._lines(encoding, "replace")
+            try:
+                number = next((number for number, line in lines if "\ufffd" in line), 1)
+            except UnicodeError:  # UTF-16 was named, but without its byte order.
+                number = 1
+            advice = "mend the line, or name the file's real encoding"
+            raise InputError(f"{self.name}:{number}: this is not {encoding}: {advice}") from error
+
+    def _guess(self) -> Decoding:
+        sample = bytearray()
+        first_bad = bad = good = 0
+        for number, line in self._lines("utf-8", "surrogateescape"):
+            if line.isascii():
+                continue
+            if not _BAD_BYTE.search(line):
+                good += 1
+                continue
+            first_bad, bad = first_bad or number, bad + 1
+            if len(sample) < _SAMPLE_SIZE:
+                sample += line[:_SAMPLE_SIZE].encode("utf-8", "surrogateescape") + b"\n"
+        if not bad:
+            return Decoding("utf-8")
+        page = charsets.guess_code_page(bytes(sample))
+        if good >= bad or (good and page == charsets.WESTERN):
+            others = f", like {bad - 1} more," if bad > 1 else ""
+            message = f"this line{others} is not UTF-8 as others are, and was read as Windows-1252"
+            return Decoding("utf-8", Problem("warning", message, Place(first_bad)))
+        self._refuse_bad_bytes(page)
+        return Decoding(page)
+
+
+def _as_western(bad_byte: re.Match[str]) -> str:
+    return bad_byte[0].encode("ascii", "surrogateescape").decode(charsets.WESTERN, "replace")

@@ -1,0 +1,70 @@
+"""Running text. Each item is a paragraph, which has yet to be split into sentences."""
+
+from collections.abc import Iterable, Iterator
+
+import regex
+
+from parser_backend.formats.base import Format, Output
+from parser_backend.formats.plain import bare_text
+from parser_backend.formats.prose import ends_sentence, is_running_text
+from parser_backend.formats.source import Source
+from parser_backend.item import Item
+from parser_backend.sentence import Sentence
+
+_WIDEST_WRAPPING = 132
+_MOST_LINES = 200
+_UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\u3000-\u303f\uff00-\uffef]"
+_BREAK_WITHOUT_SPACE = regex.compile(rf"(?<={_UNSPACED})\n(?={_UNSPACED})")
+
+
+def sniff(opening: list[str]) -> float:
+    return 0.2 if is_running_text(opening) else 0.0
+
+
+def read(source: Source) -> Iterator[Item]:
+    paragraph: list[str] = []
+    start = 0
+    for number, padded in source.lines():
+        line = padded.strip()
+        if paragraph and (not line or _starts_paragraph(line, paragraph)):
+            yield _item(paragraph, start)
+            paragraph = []
+        if line:
+            start = start if paragraph else number
+            paragraph.append(line)
+    if paragraph:
+        yield _item(paragraph, start)
+
+
+def write(items: Iterable[Item], output: Output) -> Iterator[str]:
+    started = False
+    for item in items:
+        if started:
+            yield " " if _continues_paragraph(item) else "\n\n"
+        yield bare_text(item, output)
+        started = True
+    if started:
+        yield "\n"
+
+
+def _starts_paragraph(line: str, before: list[str]) -> bool:
+    """Without a blank line, a paragraph ends with a heading or with a line that is not wrapped."""
+    last = before[-1]
+    if ends_sentence(last):
+        return len(last) > _WIDEST_WRAPPING or len(before) >= _MOST_LINES
+    heading = len(before) == 1 and len(last) < len(line) / 2 and line[0].isupper()
+    return heading or len(before) >= 2 * _MOST_LINES
+
+
+def _item(lines: list[str], start: int) -> Item:
+    text = _BREAK_WITHOUT_SPACE.sub("", "\n".join(lines)).replace("\n", " ")
+    return Item(Sentence(text, origin="text"), running_text=True, line=start)
+
+
+def _continues_paragraph(item: Item) -> bool:
+    sentence = item.sentence
+    marked = any(field.key.startswith(("newpar", "newdoc")) for field in sentence.metadata)
+    return sentence.origin in ("text", "conllu") and not (marked or item.running_text)
+
+
+FORMAT = Format("text", "Running text", ".txt", (), sniff, read, write)
