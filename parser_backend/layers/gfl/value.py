@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self, TypeAlias
 
+MAX_DEPTH = 30
+"""How deep fudge expressions and coordinations may nest."""
+
 
 class Lexical(NamedTuple):
     """A word, or the words of a multiword in sentence order."""
@@ -84,6 +87,11 @@ class Analysis:
         """The words and multiwords, in sentence order."""
         return tuple(sorted(node for node in self.nodes if isinstance(node, Lexical)))
 
+    @property
+    def ordered_links(self) -> list[list[Node]]:
+        """The links and their ends, in sentence order."""
+        return sorted(map(in_order, self.links), key=lambda ends: [*map(position, ends)])
+
     def lexical_at(self, number: int) -> Lexical:
         """The node that holds a word, or would hold it if the word were mentioned."""
         return next((node for node in self.lexicals if number in node.words), word(number))
@@ -98,6 +106,11 @@ def words_of(node: Node) -> tuple[int, ...]:
     if isinstance(node, Lexical):
         return node.words
     return tuple(sorted({number for part in node.parts for number in words_of(part)}))
+
+
+def depth(node: Node) -> int:
+    """0 for a lexical node, and for any other one more than for its deepest part."""
+    return max((depth(part) + 1 for part in node.parts), default=0)
 
 
 def position(node: Node) -> tuple[tuple[int, ...], str]:

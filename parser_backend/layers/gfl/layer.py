@@ -1,0 +1,113 @@
+"""The GFL layer's answers to the questions that every layer is asked."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from parser_backend.graph import Graph
+from parser_backend.layers.base import (
+    Carried,
+    Claim,
+    Conventions,
+    Edit,
+    Layer,
+    Prediction,
+    Reading,
+)
+from parser_backend.layers.gfl.conflicts import find_conflicts
+from parser_backend.layers.gfl.conversion import settled_attachments
+from parser_backend.layers.gfl.counting import commitment, promiscuity
+from parser_backend.layers.gfl.picture import to_graph
+from parser_backend.layers.gfl.reading import read_script
+from parser_backend.layers.gfl.spelling import spell
+from parser_backend.layers.gfl.value import Analysis
+from parser_backend.layers.gfl.writing import write
+from parser_backend.problem import Problem
+from parser_backend.retokenising import Retokenisation
+from parser_backend.sentence import Json, Sentence
+
+if TYPE_CHECKING:
+    from parser_backend.model import Scores
+
+
+class GflLayer(Layer[Analysis]):
+    """Unlabelled dependencies that may be left partly open.
+
+    >>> layer, sentence = GflLayer(), Sentence.from_forms("Few if any witches".split())
+    >>> analysis = layer.read("witches** < (any if Few)", sentence).value
+    >>> layer.write(analysis, sentence)
+    '(Few if any) > witches**'
+    >>> layer.measures(analysis, sentence)["promiscuity"]
+    9
+    """
+
+    name = "gfl"
+    title = "GFL"
+
+    def empty(self, sentence: Sentence) -> Analysis:
+        return Analysis()
+
+    def names(self, sentence: Sentence) -> tuple[str, ...]:
+        return spell(sentence.words)
+
+    def read(self, text: str, sentence: Sentence) -> Reading[Analysis]:
+        return read_script(text, sentence).reading()
+
+    def write(self, value: Analysis, sentence: Sentence) -> str:
+        return write(value, sentence)
+
+    def check(
+        self, value: Analysis, sentence: Sentence, conventions: Conventions
+    ) -> Iterable[Problem]:
+        return list(find_conflicts(value, sentence))
+
+    def review(
+        self, text: str, sentence: Sentence, conventions: Conventions | None = None
+    ) -> Reading[Analysis]:
+        """Unlike `check`, this quotes the fragments that clash as they were typed."""
+        script = read_script(text, sentence)
+        conflicts = find_conflicts(script.analysis or Analysis(), sentence, script)
+        return replace(script.reading(), problems=(*script.problems, *conflicts))
+
+    def graph(self, value: Analysis, sentence: Sentence) -> Graph:
+        return to_graph(value, sentence)
+
+    def measures(self, value: Analysis, sentence: Sentence) -> Mapping[str, Json]:
+        trees, exact = promiscuity(value)
+        return {
+            "promiscuity": trees,
+            "exact": exact,
+            "commitment": commitment(trees, len(value.lexicals)),
+        }
+
+    def claims(self, value: Analysis, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
+        """`f1` counts each word's head in the plain tree. A head that is left open is no claim."""
+        return {
+            "f1": [
+                Claim((number, head - 1)) if head else Claim((number,), "root")
+                for number, (head, _) in settled_attachments(value, sentence).items()
+                if head is not None
+            ],
+            "selection": [Claim((number,)) for node in value.lexicals for number in node.words],
+            "multiwords": [Claim(node.words) for node in value.lexicals if len(node.words) > 1],
+        }
+
+    def predict(
+        self, scores: "Scores", sentence: Sentence, fixed: Analysis | None
+    ) -> Prediction[Analysis]:
+        from parser_backend.layers.gfl import prediction  # It needs NumPy, which is slow to load.
+
+        return prediction.predict(scores, sentence, fixed)
+
+    def edit(self, text: str, sentence: Sentence, edit: Edit) -> str:
+        raise NotImplementedError
+
+    def carry(
+        self, value: Analysis, change: Retokenisation, text: str | None = None
+    ) -> Carried[Analysis]:
+        raise NotImplementedError
+
+    def join(
+        self, first: tuple[Analysis, Sentence], second: tuple[Analysis, Sentence], joined: Sentence
+    ) -> Carried[Analysis]:
+        raise NotImplementedError

@@ -1,0 +1,148 @@
+"""From GFL text to an analysis, with everything that is wrong on the way."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from parser_backend.graph import word_id
+from parser_backend.layers.base import Mention, Reading
+from parser_backend.layers.gfl.interpretation import Interpretation
+from parser_backend.layers.gfl.lexing import Lexeme, Line, lex
+from parser_backend.layers.gfl.picture import node_ids
+from parser_backend.layers.gfl.syntax import Chain, Term, parse
+from parser_backend.layers.gfl.value import ROOT, Analysis, Fudge, Lexical, Node
+from parser_backend.layers.gfl.vocabulary import Vocabulary
+from parser_backend.layers.gfl.wording import listed, quoted
+from parser_backend.problem import Place, Problem, has_errors
+from parser_backend.sentence import Sentence
+
+MAX_LENGTH = 50_000
+MAX_MISSPELLINGS = 100
+
+
+@dataclass(frozen=True)
+class Script:
+    """An annotation as it was typed, and what each piece of it means."""
+
+    lines: list[Line]
+    fragments: list[Chain]
+    interpretation: Interpretation
+    problems: tuple[Problem, ...]
+
+    @cached_property
+    def analysis(self) -> Analysis | None:
+        return None if has_errors(self.problems) else self.interpretation.analysis()
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        return [term for fragment in self.fragments for term in fragment.walk()]
+
+    def text_at(self, place: Place) -> str:
+        return self.lines[place.line - 1].text[place.column - 1 :][: place.length]
+
+    def reading(self) -> Reading[Analysis]:
+        return Reading(self.analysis, self.problems, tuple(self._mentions()))
+
+    def _mentions(self) -> Iterator[Mention]:
+        ids: Mapping[Node, str] = node_ids(self.analysis or Analysis())
+        holders = {n: ids[node] for node in ids if isinstance(node, Lexical) for n in node.words}
+        named: dict[Lexeme, Node] = {}
+        for term in self.terms:
+            match self.interpretation.meanings.get(term):
+                case [node] if term.kind == "variable":
+                    named[term.first] = node
+                case [Fudge() as node] if len(term.contents) > 1:
+                    named[term.first] = named[term.last] = node
+        for lexeme in (lexeme for line in self.lines for lexeme in line.lexemes):
+            if len(lexeme.words) == 1:
+                yield Mention(lexeme.place, holders.get(lexeme.words[0], word_id(lexeme.words[0])))
+            elif (meant := ROOT if lexeme.kind == "**" else named.get(lexeme)) in ids:
+                yield Mention(lexeme.place, ids[meant or ROOT])
+
+
+def read_script(text: str, sentence: Sentence) -> Script:
+    """Read all that can be read of a text.
+
+    >>> script = read_script("the > cat", Sentence.from_forms("the cat saw the dog".split()))
+    >>> print(script.problems[0].describe("example"))
+    example:1:1: error: `the` occurs twice: write `the~1` or `the~2`
+    """
+    if len(text) > MAX_LENGTH:
+        message = f"an annotation holds at most {MAX_LENGTH:,} characters: split the sentence"
+        return Script([], [], Interpretation([]), (Problem("error", message, Place(1)),))
+    vocabulary = Vocabulary(sentence.words)
+    lines = lex(text, vocabulary)
+    fragments: list[Chain] = []
+    problems = list(islice(_misspellings(lines, vocabulary), MAX_MISSPELLINGS))
+    for parsed in map(parse, lines):
+        if isinstance(parsed, Problem):
+            problems.append(_with_escape(parsed, lines, vocabulary))
+        else:
+            fragments += parsed
+    interpretation = Interpretation(fragments)
+    problems += interpretation.problems
+    problems += _shared_words(interpretation, vocabulary)
+    if pasted := next((line for line in lines if line.set_aside), None):
+        message = "another item starts here: everything from `% ID` on is set aside"
+        problems.append(Problem("warning", message, Place(pasted.number, 1, len(pasted.text))))
+    problems.sort(key=lambda problem: problem.place or Place(0))
+    return Script(lines, fragments, interpretation, tuple(dict.fromkeys(problems)))
+
+
+def _misspellings(lines: list[Line], vocabulary: Vocabulary) -> Iterator[Problem]:
+    lexemes = [lexeme for line in lines for lexeme in line.lexemes]
+    unstarred = [lexeme for lexeme in lexemes if lexeme.kind not in ("*", "**")]
+    defined = {a.text for a, b in zip(unstarred, unstarred[1:], strict=False) if b.kind == "::"}
+    for kind, text, place, words in lexemes:
+        if kind == "variable" and text not in defined:
+            message = (
+                f"`{text}` is never defined: add `{text} :: {{conjuncts}} :: {{coordinators}}`"
+            )
+            yield Problem("error", message, place)
+        elif len(words) > 1:
+            fixes = tuple(vocabulary.names[number] for number in words)
+            times = "twice" if len(words) == 2 else f"{len(words)} times"
+            message = f"{quoted(text)} occurs {times}: write {listed(map(quoted, fixes), 'or')}"
+            yield Problem("error", message, place, tuple(map(word_id, words)), fixes=fixes)
+        elif kind == "word" and not words:
+            fixes = vocabulary.nearest(text)
+            advice = f"did you mean {listed(map(quoted, fixes), 'or')}?"
+            message = f"{quoted(text)} is not a token of the sentence: "
+            message += (
+                advice if fixes else "write tokens as they are shown, or `//` before a comment"
+            )
+            yield Problem("error", message, place, fixes=fixes)
+
+
+def _with_escape(problem: Problem, lines: list[Line], vocabulary: Vocabulary) -> Problem:
+    """A mark that is out of place may have been meant as the token that looks like it."""
+    line, column, length = problem.place or Place(1)
+    mark = lines[line - 1].text[column - 1 :][:length]
+    names = tuple(vocabulary.names[number] for number in vocabulary.find(mark))
+    if not names:
+        return problem
+    message = f"{problem.message}. The token is written {listed(map(quoted, names), 'or')}"
+    return Problem("error", message, problem.place, fixes=(*names, *problem.fixes))
+
+
+def _shared_words(interpretation: Interpretation, vocabulary: Vocabulary) -> Iterator[Problem]:
+    """A word of a multiword belongs to no other node."""
+    uses = [
+        (term, node)
+        for term, meaning in interpretation.meanings.items()
+        for node in meaning
+        if term.kind in ("word", "[") and isinstance(node, Lexical)
+    ]
+    holders: dict[int, tuple[Term, Lexical]] = {}
+    for term, node in sorted(uses, key=lambda use: (-len(use[1].words), use[0].place)):
+        for number in node.words:
+            other, holder = holders.setdefault(number, (term, node))
+            if holder != node:
+                whole = f"[{' '.join(vocabulary.names[n] for n in holder.words)}]"
+                message = (
+                    f"{quoted(vocabulary.names[number])} belongs to {quoted(whole)} "
+                    f"(line {other.place.line}): write the whole multiword, or take it out of that"
+                )
+                yield Problem("error", message, term.place, (word_id(number),), fixes=(whole,))
+                break
