@@ -1,0 +1,113 @@
+"""How accurate a model is on the public corpora: `python -m benchmarks.accuracy --help`."""
+
+import io
+import re
+import subprocess
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+from udtools import udeval
+
+from parser_backend.formats import get_format
+from parser_backend.formats.base import Output
+from parser_backend.item import Item
+from parser_backend.layers import get_layer
+from parser_backend.layers.base import Tally
+from parser_backend.pipeline import Parser
+from parser_backend.sentence import Sentence
+from parser_backend.training.data.corpora import paragraphs, read_corpora
+from parser_backend.training.recipe import Recipe
+
+_UD_METRICS = ("Tokens", "Sentences", "Words", "UPOS", "XPOS", "UFeats", "Lemmas", "UAS", "LAS")
+_VALIDATOR_ERROR = re.compile(r"Sent (\S+)[^\]]*\]: \[L(\d) (?!WARNING)\w+ ([\w-]+)\]")
+
+
+def conllu(items: Iterable[Item]) -> str:
+    return "".join(get_format("conllu").write(items, Output()))
+
+
+def raw_text(treebank: Iterable[Item]) -> list[Item]:
+    """A treebank's paragraphs, with nothing to show where a sentence or a token ends."""
+    texts = (" ".join(each.text for each in paragraph) for paragraph in paragraphs(treebank))
+    return [Item(Sentence(text), running_text=True) for text in texts]
+
+
+def ud_scores(gold: Iterable[Item], predicted: Iterable[Item]) -> dict[str, float]:
+    """F1 by the official scorer."""
+    files = (udeval.load_conllu(io.StringIO(conllu(each)), "", {}) for each in (gold, predicted))
+    scores = udeval.evaluate(*files)
+    return {metric: scores[metric].f1 for metric in _UD_METRICS}
+
+
+def layer_scores(parser: Parser, gold: Sequence[Item], name: str) -> dict[str, float]:
+    """The layer's own metrics, on the corpus's tokens."""
+    layer = get_layer(name)
+    comparisons = []
+    for item, parsed in zip(gold, parser.annotate(map(_bare, gold), [name]), strict=True):
+        wanted, found = item.annotation(name), parsed.annotation(name)
+        assert wanted and found, parsed.problems
+        comparisons.append(layer.compare(wanted.value, found.value, item.sentence))
+    return {
+        metric: reduce(Tally.plus, (tallies[metric] for tallies in comparisons)).f1 or 0.0
+        for metric in comparisons[0]
+    }
+
+
+def validator_errors(items: Iterable[Item], level: int = 5) -> list[tuple[str, int, str]]:
+    """The sentence, level and name of each error that the official validator finds."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "predicted.conllu"
+        path.write_text(conllu(items), encoding="utf-8")
+        options = ["--lang", "en", "--level", str(level), "--max-err", "0"]
+        command = [Path(sys.executable).with_name("udvalidate"), *options, path]
+        run = subprocess.run(command, capture_output=True, text=True, check=False)
+    report = run.stdout + run.stderr
+    errors = [(id, int(level), name) for id, level, name in _VALIDATOR_ERROR.findall(report)]
+    assert bool(errors) == bool(run.returncode), report
+    return errors
+
+
+def measure(parser: Parser, data: Path, split: str) -> Iterator[str]:
+    corpora = read_corpora(data, Recipe.read().mixture.held_out_tweets)
+    treebank = getattr(corpora.treebank, split)
+    from_text = list(parser.annotate(parser.segment(raw_text(treebank)), ["ud"]))
+    yield _line("EWT from raw text", ud_scores(treebank, from_text))
+    from_tokens = parser.annotate(map(_bare, treebank), ["ud"])
+    yield _line("EWT from gold tokens", ud_scores(treebank, from_tokens))
+    yield _line("Tweebank", layer_scores(parser, getattr(corpora.tweebank, split), "gfl"))
+    tagged = getattr(corpora.tagged_tweets, split)
+    yield _line("Twitter tags", layer_scores(parser, tagged, "tags"))
+    errors = validator_errors(from_text)
+    kinds = Counter(f"level {level} {name}" for _, level, name in errors)
+    invalid = len({sentence for sentence, _, _ in errors})
+    yield f"Sentences from raw text that fail validation: {invalid} of {len(from_text)}"
+    yield from (f"  {count} {kind}" for kind, count in kinds.most_common())
+
+
+def _bare(item: Item) -> Item:
+    return replace(item, annotations=())
+
+
+def _line(title: str, scores: dict[str, float]) -> str:
+    return f"{title}: " + ", ".join(f"{name} {100 * score:.2f}" for name, score in scores.items())
+
+
+@click.command()
+@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
+@click.option("--model", type=Path, help="A model's folder, in place of the bundled model.")
+@click.option("--threads", type=int)
+def main(data: Path, split: str, model: Path | None, threads: int | None) -> None:
+    """Score the int8 model as users run it."""
+    for line in measure(Parser(model, threads), data, split):
+        click.echo(line)
+
+
+if __name__ == "__main__":
+    main()

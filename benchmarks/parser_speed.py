@@ -1,0 +1,65 @@
+"""The parser's speed beside its bare encoder's: `python -m benchmarks.parser_speed --help`."""
+
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from statistics import median
+
+import click
+
+from benchmarks.accuracy import conllu, raw_text
+from parser_backend.item import Item
+from parser_backend.model.manifest import BUNDLED_MODEL, ENCODER, PARSER
+from parser_backend.model.network import Network
+from parser_backend.model.pieces import encoder_inputs
+from parser_backend.pipeline import Parser
+from parser_backend.training.data.corpora import read_corpora
+from parser_backend.training.recipe import Recipe
+
+_BARE_BATCH = 16
+
+
+def bare_encoder(treebank: Sequence[Item], threads: int | None) -> Callable[[], object]:
+    """The int8 encoder alone, on ready word pieces, in length-sorted batches."""
+    network = Network(BUNDLED_MODEL / PARSER, threads)
+    vocabulary = network.vocabulary
+    inputs = [vocabulary.join(vocabulary.cut(item.sentence.words)) for item in treebank]
+    inputs.sort(key=lambda pieces: len(pieces.ids))
+    starts = range(0, len(inputs), _BARE_BATCH)
+    batches = [encoder_inputs(inputs[start : start + _BARE_BATCH]) for start in starts]
+    return lambda: [network.run(ENCODER, batch).shape for batch in batches]
+
+
+def text_to_conllu(treebank: Sequence[Item], threads: int | None) -> Callable[[], object]:
+    """Everything from raw paragraphs to CoNLL-U, by a parser that has not seen them."""
+    parser = Parser(threads=threads)
+    parser.parse("This loads the model.")
+    text = raw_text(treebank)
+    return lambda: conllu(parser.annotate(parser.segment(text), ["ud"]))
+
+
+def seconds(task: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    task()
+    return time.perf_counter() - started
+
+
+@click.command()
+@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@click.option("--threads", type=int, help="By default, one for each core.")
+@click.option("--rounds", type=click.IntRange(min=1), default=5)
+def main(data: Path, threads: int | None, rounds: int) -> None:
+    """Time both on EWT's test set, in turns, so that a busy machine slows both alike."""
+    treebank = read_corpora(data, Recipe.read().mixture.held_out_tweets).treebank.test
+    words = sum(len(item.sentence.words) for item in treebank)
+    shares = []
+    for _ in range(rounds):
+        bare = words / seconds(bare_encoder(treebank, threads))
+        whole = words / seconds(text_to_conllu(treebank, threads))
+        shares.append(whole / bare)
+        click.echo(f"Bare encoder {bare:,.0f} words/s, text to CoNLL-U {whole:,.0f} words/s")
+    click.echo(f"Median share of the bare encoder's speed: {median(shares):.0%}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,27 @@
+"""The type of scores, and their way to probabilities."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+def log_softmax(scores: Floats) -> Floats:
+    """Each row as the logarithms of probabilities that sum to 1.
+
+    >>> np.exp(log_softmax(np.array([[5.0, 5.0, -np.inf]]))).tolist()
+    [[0.5, 0.5, 0.0]]
+    """
+    shifted: Floats = scores - scores.max(axis=-1, keepdims=True)
+    shifted -= np.log(np.exp(shifted).sum(axis=-1, keepdims=True))
+    return shifted
+
+
+def without_loops(scores: Floats) -> Floats:
+    """A copy of arc scores in which no word can be its own parent."""
+    copy = scores.copy()
+    np.fill_diagonal(copy[:, 1:], -np.inf)
+    return copy

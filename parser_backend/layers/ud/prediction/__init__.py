@@ -1,0 +1,28 @@
+"""A UD analysis from the model's scores."""
+
+from dataclasses import replace
+
+from parser_backend.decoding.repair import repair
+from parser_backend.layers.base import Prediction
+from parser_backend.layers.ud.prediction.decoder import Decoder
+from parser_backend.layers.ud.spacing import respace
+from parser_backend.layers.ud.value import Analysis, Row
+from parser_backend.model import Scores
+from parser_backend.problem import InputError
+from parser_backend.sentence import Sentence
+
+_MOST_REPAIRS = 80
+_WORDS_TO_DECODE_AGAIN = 4000
+"""A long sentence gets fewer attempts at repair, since each costs more."""
+
+
+def predict(scores: Scores, sentence: Sentence, fixed: Analysis | None) -> Prediction[Analysis]:
+    """Fill each blank of `fixed`, keeping to UD's guidelines wherever the scores allow."""
+    fixed = fixed or Analysis((Row(),) * len(sentence.words))
+    decoder = Decoder(scores, sentence, fixed.words)
+    first = decoder.decode(frozenset())
+    if first is None:
+        raise InputError("the heads to keep do not fit into one tree with one root")
+    attempts = min(_MOST_REPAIRS, _WORDS_TO_DECODE_AGAIN // len(sentence.words))
+    rows = repair(first, decoder.decode, attempts)
+    return Prediction(respace(replace(fixed, words=rows), sentence), decoder.guesses(rows))

@@ -1,0 +1,78 @@
+"""Lemmas, tags and features from the model's scores.
+
+UPOS, XPOS and features are predicted as one label, so they always make a reading that the
+treebank has. A second head scores UPOS alone, and the two are multiplied.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from parser_backend.decoding.arrays import Floats, Mask, log_softmax
+from parser_backend.layers.ud.features import feature
+from parser_backend.layers.ud.value import BLANK, Row
+from parser_backend.model import Scores
+from parser_backend.model.guesses import Odds, plausible
+from parser_backend.model.lemmas import apply_script
+
+_UPOS_WEIGHT = 0.5
+
+
+class Reading(NamedTuple):
+    upos: str
+    xpos: str
+    feats: str
+
+
+class Inventory:
+    """The readings that a model knows, in the order of its columns."""
+
+    def __init__(self, labels: Sequence[str], upos_labels: Sequence[str]) -> None:
+        self.readings = [Reading(*label.split(" ")) for label in labels]
+        self.columns = dict(zip(Reading._fields, zip(*self.readings, strict=True), strict=True))
+        self.upos_columns = np.array([upos_labels.index(each.upos) for each in self.readings])
+        self.word_classes = np.array([word_class(each) for each in self.readings])
+
+    def fitting(self, row: Row) -> Mask:
+        """The readings that agree with a row, on as many of its columns as any can."""
+        fits = np.ones(len(self.readings), dtype=np.bool_)
+        for column, values in self.columns.items():
+            narrowed = fits & (np.array(values) == getattr(row, column))
+            if getattr(row, column) != BLANK and narrowed.any():
+                fits = narrowed
+        return fits
+
+
+def word_class(reading: Reading | Row) -> str:
+    """All that the guidelines ask of a reading: its UPOS, and that of a phrase that it heads."""
+    return f"{reading.upos} {feature(reading.feats, 'ExtPos')}"
+
+
+def reading_scores(scores: Scores, fixed: Sequence[Row]) -> tuple[Inventory, Floats]:
+    """The log probability of each reading for each word, given the columns that are fixed."""
+    joint, upos = scores.word_labels("ud.morphology"), scores.word_labels("ud.upos")
+    inventory = _inventory(joint.labels, upos.labels)
+    combined = joint.scores + _UPOS_WEIGHT * upos.scores[:, inventory.upos_columns]
+    for word, row in enumerate(fixed):
+        if (row.upos, row.xpos, row.feats) != (BLANK, BLANK, BLANK):
+            combined[word, ~inventory.fitting(row)] = -np.inf
+    return inventory, log_softmax(combined)
+
+
+def lemma_odds(scores: Scores, forms: Sequence[str]) -> list[Odds]:
+    """For each word, the lemmas that its plausible edit scripts make. There is always one."""
+    scripts, script_scores = scores.word_labels("ud.lemma")
+    found = []
+    for form, by_script in zip(forms, plausible(np.exp(script_scores), scripts), strict=True):
+        odds: Odds = {}
+        for script, probability in by_script.items():
+            # A rule that knows nothing of spaces could leave one at the lemma's edge.
+            if lemma := (apply_script(script, form) or "").strip():
+                odds[lemma] = odds.get(lemma, 0.0) + probability
+        found.append(odds or {form: 0.0})
+    return found
+
+
+_inventory = cache(Inventory)

@@ -1,0 +1,41 @@
+"""From rows of probabilities to the guesses that an annotation keeps."""
+
+from collections.abc import Mapping, Sequence
+from operator import itemgetter
+
+import numpy as np
+
+from parser_backend.decoding.arrays import Floats
+from parser_backend.item import Guess
+
+_LEAST_PLAUSIBLE = 0.005
+_MOST_CANDIDATES = 5
+_DIGITS = 4
+
+Odds = dict[str, float]
+"""The probability of each plausible label for one decision."""
+
+
+def plausible(probabilities: Floats, labels: Sequence[str]) -> list[Odds]:
+    """The odds in each row. Columns that have the same label add up.
+
+    >>> plausible(np.array([[0.5, 0.25, 0.25, 0.0]]), ["N", "V", "N", "A"])
+    [{'N': 0.75, 'V': 0.25}]
+    """
+    rows, columns = np.nonzero(probabilities >= _LEAST_PLAUSIBLE)
+    found = zip(rows.tolist(), columns.tolist(), probabilities[rows, columns].tolist(), strict=True)
+    odds: list[Odds] = [{} for _ in range(len(probabilities))]
+    for row, column, probability in found:
+        odds[row][labels[column]] = odds[row].get(labels[column], 0.0) + probability
+    return odds
+
+
+def guess(odds: Mapping[str, float], chosen: str) -> Guess:
+    """How sure the model is of the label that was chosen, which need not be its favourite.
+
+    >>> guess({"V": 0.25, "N": 0.75}, "V")
+    Guess(probability=0.25, candidates=(('N', 0.75), ('V', 0.25)))
+    """
+    ranked = sorted(odds.items(), key=itemgetter(1), reverse=True)[:_MOST_CANDIDATES]
+    candidates = tuple((label, round(probability, _DIGITS)) for label, probability in ranked)
+    return Guess(round(odds.get(chosen, 0.0), _DIGITS), candidates)

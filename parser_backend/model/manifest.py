@@ -1,0 +1,69 @@
+"""What a trained network says about itself, in the JSON file beside its weights."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from parser_backend.problem import InputError
+
+BUNDLED_MODEL = Path(__file__).with_name("weights")
+NETWORKS = SEGMENTER, PARSER = ("segmenter", "parser")
+"""A model is a folder that holds these two networks, each in a folder of its name."""
+
+MANIFEST_FILE = "network.json"
+VOCABULARY_FILE = "tokenizer.json"
+ENCODER = "encoder"
+
+HeadKind = Literal["word_labels", "arcs", "arc_labels"]
+
+
+@dataclass(frozen=True)
+class HeadDescription:
+    """What one head scores, and the label that each of its columns stands for."""
+
+    kind: HeadKind
+    labels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """A network's name, its heads, and what it takes to rebuild it for more training."""
+
+    name: str
+    version: str
+    language: str
+    window: int
+    """The most word pieces that the encoder reads at once."""
+    encoder: Mapping[str, Any]
+    """The encoder's Hugging Face configuration."""
+    heads: Mapping[str, HeadDescription]
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        """Read the manifest of the network in `folder`."""
+        path = folder / MANIFEST_FILE
+        try:
+            fields = json.loads(path.read_text(encoding="utf-8"))
+            heads = {
+                name: HeadDescription(head["kind"], tuple(head["labels"]))
+                for name, head in fields.pop("heads").items()
+            }
+            return cls(heads=heads, **fields)
+        except OSError as error:
+            raise InputError(
+                f"{path}: {error.strerror}. A model is a folder written by `annotator train`."
+            ) from error
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise InputError(f"{path} does not describe a network: {error}") from error
+
+    def write(self, folder: Path) -> None:
+        """Write the manifest into `folder`."""
+        text = json.dumps(asdict(self), ensure_ascii=False, indent=1)
+        (folder / MANIFEST_FILE).write_text(text + "\n", encoding="utf-8")
+
+
+def graph_path(folder: Path, part: str) -> Path:
+    """The ONNX file of the encoder or of a head."""
+    return folder / f"{part}.onnx"

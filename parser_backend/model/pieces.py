@@ -1,0 +1,113 @@
+"""From words to the word pieces that the encoder reads. Training and parsing share this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import repeat
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from tokenizers import Tokenizer
+
+from parser_backend.model.manifest import VOCABULARY_FILE
+from parser_backend.model.shapes import Shape, shape_of
+from parser_backend.problem import InputError
+
+MOST_PIECES_PER_WORD = 8
+
+_PLACEHOLDERS = {Shape.URL: "http", Shape.EMAIL: "email", Shape.MENTION: "user"}
+_PLAIN_PUNCTUATION = str.maketrans(
+    {"‘": "'", "’": "'", "“": '"', "”": '"', "…": "...", "–": "-", "—": "--"}
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Pieces:
+    """One input of the encoder. Its word 0 is the opening piece, which stands for the root."""
+
+    ids: list[int]
+    shapes: list[int]
+    firsts: list[int]
+    """Where each word's first piece is."""
+    lasts: list[int]
+
+
+@dataclass(frozen=True, slots=True)
+class WordPieces:
+    """The pieces of one word, and its shape."""
+
+    ids: tuple[int, ...]
+    shape: int
+
+
+class Vocabulary:
+    """Cuts words into pieces. Every word gets at least one piece, however odd it is."""
+
+    def __init__(self, tokenizer: Tokenizer) -> None:
+        tokenizer.no_padding()
+        tokenizer.no_truncation()
+        # A text that holds "[SEP]" means those five characters.
+        tokenizer.encode_special_tokens = True
+        self.tokenizer = tokenizer
+        self._opening, self._closing = tokenizer.encode("").ids
+        self._filler = tuple(tokenizer.encode("_", add_special_tokens=False).ids)
+        self._cut_word = lru_cache(maxsize=50_000)(self._cut_unseen_word)
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        """Read the vocabulary of the network in `folder`."""
+        path = folder / VOCABULARY_FILE
+        try:
+            return cls(Tokenizer.from_file(str(path)))
+        except Exception as error:  # The tokenizers library raises nothing more specific.
+            raise InputError(f"{path} cannot be loaded: {error}") from error
+
+    def cut(self, forms: Sequence[str], glued: Sequence[bool] | None = None) -> list[WordPieces]:
+        """Cut each word. `glued` marks those that have no space before them."""
+        return list(map(self._cut_word, forms, glued or repeat(False)))
+
+    def join(self, words: Sequence[WordPieces]) -> Pieces:
+        """Line words up as one input of the encoder."""
+        ids, shapes, firsts, lasts = [self._opening], [0], [0], [0]
+        for word in words:
+            firsts.append(len(ids))
+            ids += word.ids
+            lasts.append(len(ids) - 1)
+            shapes.append(word.shape)
+            shapes += [0] * (len(word.ids) - 1)
+        return Pieces([*ids, self._closing], [*shapes, 0], firsts, lasts)
+
+    def _cut_unseen_word(self, form: str, glued: bool) -> WordPieces:
+        shape = shape_of(form)
+        text = form[1:] if shape is Shape.HASHTAG else _PLACEHOLDERS.get(shape, form)
+        # Lone surrogates are legal in Python's strings but not in the tokenizer's.
+        text = text.translate(_PLAIN_PUNCTUATION).encode(errors="replace").decode()
+        ids = self.tokenizer.encode(text, add_special_tokens=False).ids
+        if len(ids) > MOST_PIECES_PER_WORD:
+            ids = [*ids[: MOST_PIECES_PER_WORD - 1], ids[-1]]
+        return WordPieces(tuple(ids) or self._filler, shape + glued * len(Shape))
+
+
+def encoder_inputs(batch: Sequence[Pieces]) -> dict[str, NDArray[np.int64]]:
+    """Pad a batch into the arrays that the encoder takes, by their names."""
+    return {
+        "pieces": pad([pieces.ids for pieces in batch]),
+        "shapes": pad([pieces.shapes for pieces in batch]),
+        "present": pad([[1] * len(pieces.ids) for pieces in batch]),
+        "firsts": pad([pieces.firsts for pieces in batch]),
+        "lasts": pad([pieces.lasts for pieces in batch]),
+    }
+
+
+def pad(rows: Sequence[Sequence[int]], filler: int = 0) -> NDArray[np.int64]:
+    """Stack rows of different lengths.
+
+    >>> pad([[7], [8, 9]]).tolist()
+    [[7, 0], [8, 9]]
+    """
+    padded = np.full((len(rows), max(map(len, rows))), filler, dtype=np.int64)
+    for index, row in enumerate(rows):
+        padded[index, : len(row)] = row
+    return padded

@@ -1,0 +1,45 @@
+"""What a network makes of one sentence. A head runs only when its scores are asked for."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parser_backend.decoding.arrays import Floats, log_softmax
+
+if TYPE_CHECKING:
+    from parser_backend.model.network import Network
+
+
+class LabelScores(NamedTuple):
+    """Log probabilities, with a row for each word and a column for each label."""
+
+    labels: tuple[str, ...]
+    scores: Floats
+
+
+class Scores:
+    """The encoder's states for a sentence, and the heads that read them."""
+
+    def __init__(self, network: "Network", states: NDArray[np.float32]) -> None:
+        self._network = network
+        self._states = states[None]
+
+    def word_labels(self, head: str) -> LabelScores:
+        return self._labelled(head, self._run(head))
+
+    def arcs(self, head: str) -> Floats:
+        """The log probability of each parent for each word, laid out as `decoding` wants it."""
+        return self._run(head)
+
+    def arc_labels(self, head: str, parents: Sequence[int]) -> LabelScores:
+        """The labels of the arcs to these parents, which count from 1 with 0 for the root."""
+        return self._labelled(head, self._run(head, parents=np.array([parents], dtype=np.int64)))
+
+    def _run(self, head: str, **inputs: NDArray[np.int64]) -> Floats:
+        scores = self._network.run(head, {"states": self._states, **inputs})[0]
+        return log_softmax(scores.astype(np.float64))
+
+    def _labelled(self, head: str, scores: Floats) -> LabelScores:
+        return LabelScores(self._network.manifest.heads[head].labels, scores)

@@ -1,0 +1,1 @@
+"""Training the parser's networks. This is the only package that imports torch."""

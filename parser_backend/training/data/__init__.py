@@ -1,0 +1,1 @@
+"""From the public corpora to training examples. Nothing here needs torch."""

@@ -1,0 +1,148 @@
+"""UD trees converted by rule to the conventions of FUDG, as Tweebank applies them.
+
+Prepositions, auxiliaries, subordinators and coordinators become heads. Names and fixed
+expressions become multiwords, loose utterances become roots, and punctuation is left out.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from parser_backend.layers.gfl.tree import Attachment, Label, Tree
+from parser_backend.model.shapes import Shape, shape_of
+from parser_backend.training.data.words import Word, dependents
+
+_LEFT_OUT = Attachment(None)
+_UTTERANCES = {"parataxis", "discourse", "vocative", "list", "root"}
+_SUBJECTS = {"nsubj", "csubj", "expl"}
+_VERBAL = {"aux", "cop"}
+_NOT_SYNTAX = {Shape.URL, Shape.MENTION, Shape.HASHTAG, Shape.EMOTICON}
+
+
+def to_fudg(words: Sequence[Word]) -> Tree:
+    """The tree is yet to be normalised: a multiword keeps its UD head."""
+    return _Conversion(words).tree()
+
+
+class _Conversion:
+    def __init__(self, words: Sequence[Word]) -> None:
+        self._words = dict(enumerate(words, 1))
+        self._dependents = dependents(words)
+        self._arcs = dict.fromkeys(self._words, _LEFT_OUT)
+
+    def tree(self) -> Tree:
+        for root in self._dependents[0]:
+            self._attach(root, 0)
+        return tuple(self._arcs.values())
+
+    def _attach(self, number: int, parent: int, label: Label = "_") -> None:
+        """Convert the phrase of a word, and hang it under `parent`."""
+        word = self._words[number]
+        if _is_left_out(word):
+            for dependent in self._dependents[number]:
+                self._attach(dependent, parent)
+            return
+        if word.function in _UTTERANCES and word.lemma != "please":
+            parent = 0
+        elif self._continues_multiword(word):
+            label = "MWE"
+        spine, coordinators = self._spine(number)
+        self._arcs[spine[0]] = Attachment(parent, label)
+        for upper, lower in pairwise(spine):
+            self._arcs[lower] = Attachment(upper, "CONJ" if upper in coordinators else "_")
+        for further in coordinators[1:]:
+            self._arcs[further] = Attachment(coordinators[0], "COORD")
+        for member in dict.fromkeys([*spine, *coordinators]):
+            for dependent in self._dependents[member]:
+                if dependent in spine or self._arcs[dependent] != _LEFT_OUT:
+                    continue
+                if member != number:
+                    self._attach(dependent, member)
+                elif coordinators and self._words[dependent].function == "conj":
+                    self._attach(dependent, coordinators[0], "CONJ")
+                elif parent == 0 and self._is_spliced_clause(dependent):
+                    self._attach(dependent, 0)
+                else:
+                    self._attach(dependent, self._host(dependent, spine, coordinators))
+
+    def _spine(self, number: int) -> tuple[list[int], list[int]]:
+        """The chain of function words down to a word, and the word's coordinators."""
+        word = self._words[number]
+        openers = self._with(number, {"cc"}) if word.function != "conj" else []
+        markers = [each for each in self._dependents[number] if self._is_marker(each)]
+        levels = [openers, markers, self._with(number, _VERBAL), self._with(number, {"case"})]
+        conjuncts = self._with(number, {"conj"})
+        coordinators = [
+            each
+            for conjunct in conjuncts
+            for each in self._with(conjunct, {"cc"})
+            if self._words[each].relation == "cc"
+        ]
+        if coordinators:
+            levels.insert(self._shared_levels(conjuncts[-1]), coordinators[:1])
+        return [*(each for level in levels for each in level), number], coordinators
+
+    def _shared_levels(self, conjunct: int) -> int:
+        """How many levels of the first conjunct's spine stand above the whole coordination."""
+        if any(map(self._is_marker, self._dependents[conjunct])):
+            return 1
+        finite = "VerbForm=Fin" in self._words[conjunct].features
+        if finite or self._with(conjunct, _VERBAL | _SUBJECTS):
+            return 2
+        return 3 if self._with(conjunct, {"case"}) else 4
+
+    def _host(self, dependent: int, spine: list[int], coordinators: list[int]) -> int:
+        """The word of the spine that a dependent of its last word belongs to."""
+        word, number = self._words[dependent], spine[-1]
+        verbs = [each for each in spine[:-1] if self._words[each].function in _VERBAL]
+        if word.function in _SUBJECTS:
+            host = verbs[0] if verbs else number
+            if coordinators and spine.index(coordinators[0]) < spine.index(host):
+                shared = not self._with(self._words[coordinators[0]].head, _SUBJECTS)
+                return coordinators[0] if shared else host
+            return host
+        if word.function not in {"advmod", "advcl", "obl"}:
+            return number
+        if word.function == "advmod" and dependent + 1 in self._with(number, {"case"}):
+            return dependent + 1
+        if not verbs:
+            return number
+        if dependent < verbs[0]:
+            return verbs[0]
+        if word.lemma == "not":
+            return max(verb for verb in verbs if verb < dependent)
+        predicate = self._words[number]
+        modifies_adjective = predicate.upos == "ADJ" and word.relation in {"advmod", "obl"}
+        copular = self._words[verbs[-1]].function == "cop"
+        return verbs[-1] if copular and not modifies_adjective else number
+
+    def _is_marker(self, number: int) -> bool:
+        word = self._words[number]
+        if word.xpos == "WRB" and word.function == "advmod" and number < word.head:
+            return self._words[word.head].function == "advcl"
+        if word.lemma == "so" and word.function == "advmod":
+            subjects = self._with(word.head, _SUBJECTS)
+            return bool(subjects) and number < subjects[0]
+        return word.function == "mark"
+
+    def _is_spliced_clause(self, number: int) -> bool:
+        return self._words[number].function == "conj" and bool(self._with(number, _SUBJECTS))
+
+    def _continues_multiword(self, word: Word) -> bool:
+        if word.relation in {"fixed", "flat", "goeswith", "compound:prt"}:
+            return True
+        return (
+            word.relation in {"compound", "amod", "nmod:desc"}
+            and word.xpos.startswith("NNP")
+            and self._words[word.head].xpos.startswith("NNP")
+        )
+
+    def _with(self, number: int, functions: set[str]) -> list[int]:
+        found = self._dependents[number]
+        return [each for each in found if self._words[each].function in functions]
+
+
+def _is_left_out(word: Word) -> bool:
+    if word.upos == "PUNCT":
+        return True
+    is_ornament = word.upos == "SYM" or shape_of(word.form) in _NOT_SYNTAX
+    return word.function in _UTTERANCES and is_ornament

@@ -1,0 +1,129 @@
+"""A trained network to int8 ONNX files, and those files back to weights."""
+
+import copy
+import logging
+import warnings
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import onnx
+import torch
+from numpy.typing import NDArray
+from onnxruntime.quantization import QuantType, quantize_dynamic
+from torch import Tensor, nn
+
+from parser_backend.model.manifest import ENCODER, VOCABULARY_FILE, graph_path
+from parser_backend.model.pieces import encoder_inputs
+from parser_backend.training.network import TrainableNetwork
+
+_TRANSPOSED = "_transposed"
+
+
+class _NamedLinear(nn.Module):
+    """A linear layer with its matrix as ONNX wants it, so that the exporter keeps its name."""
+
+    def __init__(self, linear: nn.Linear) -> None:
+        super().__init__()
+        self.weight_transposed = nn.Parameter(linear.weight.T.contiguous())
+        self.bias = linear.bias
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        return inputs @ self.weight_transposed + self.bias
+
+
+class _PackedEmbedding(nn.Module):
+    """An embedding table in 8 bits, with a scale for each row.
+
+    The quantiser's single scale for a whole table would blur every row to fit a few outliers.
+    """
+
+    def __init__(self, embedding: nn.Embedding) -> None:
+        super().__init__()
+        weight = embedding.weight.detach()
+        scales = weight.abs().amax(dim=1, keepdim=True).clamp(min=1e-12) / 127
+        self.weight_packed = nn.Buffer((weight / scales).round().to(torch.int8))
+        self.weight_scale = nn.Buffer(scales)
+
+    def forward(self, indices: Tensor) -> Tensor:
+        return self.weight_packed[indices].float() * self.weight_scale[indices]
+
+
+def export(network: TrainableNetwork, folder: Path) -> None:
+    """Write the encoder and each head to a file, beside the manifest and the vocabulary."""
+    folder.mkdir(parents=True, exist_ok=True)
+    vocabulary = network.vocabulary
+    sample = [vocabulary.join(vocabulary.cut(words.split())) for words in ("a b-b c", "d")]
+    inputs = {name: torch.from_numpy(array) for name, array in encoder_inputs(sample).items()}
+    _export_part(network.encoder, inputs, graph_path(folder, ENCODER))
+    states = network.encoder(**inputs).detach()
+    for name, head in network.heads.items():
+        head_inputs = {"states": states}
+        if network.manifest.heads[name].kind == "arc_labels":
+            head_inputs["parents"] = torch.zeros_like(inputs["firsts"][:, 1:])
+        _export_part(head, head_inputs, graph_path(folder, name))
+    vocabulary.tokenizer.save(str(folder / VOCABULARY_FILE), pretty=False)
+    network.manifest.write(folder)
+
+
+def read_weights(path: Path) -> dict[str, NDArray[np.float32]]:
+    """The weights in an exported file as floats, under the names that torch gives them."""
+    graph = onnx.load(path).graph
+    stored = {each.name: onnx.numpy_helper.to_array(each) for each in graph.initializer}
+    # The exporter stores equal weights once, and gives the copies their names by Identity.
+    for node in graph.node:
+        if node.op_type == "Identity" and node.input[0] in stored:
+            stored[node.output[0]] = stored[node.input[0]]
+    weights = {}
+    for stored_name, array in stored.items():
+        name = stored_name.removesuffix("_quantized").removesuffix("_packed")
+        values = array.astype(np.float32)
+        if name != stored_name:
+            values = (values - stored.get(f"{name}_zero_point", 0)) * stored[f"{name}_scale"]
+        weights[name.removesuffix(_TRANSPOSED)] = values.T if _TRANSPOSED in name else values
+    return weights
+
+
+def _export_part(module: nn.Module, inputs: dict[str, Tensor], path: Path) -> None:
+    module = copy.deepcopy(module).eval()
+    for parent in list(module.modules()):
+        for name, child in parent.named_children():
+            if isinstance(child, nn.Linear):
+                setattr(parent, name, _NamedLinear(child))
+            elif isinstance(child, nn.Embedding):
+                setattr(parent, name, _PackedEmbedding(child))
+    with TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
+        unquantised = Path(scratch) / path.name
+        torch.onnx.export(
+            module,
+            tuple(inputs.values()),
+            unquantised,
+            input_names=list(inputs),
+            output_names=["output"],
+            dynamic_axes={name: {0: "sentences", 1: _length_name(name)} for name in inputs},
+            opset_version=17,
+            do_constant_folding=False,
+            dynamo=False,
+        )
+        _quantise(unquantised, path)
+
+
+def _length_name(name: str) -> str:
+    return "pieces" if name in {"pieces", "shapes", "present"} else f"{name}_length"
+
+
+def _quantise(source: Path, target: Path) -> None:
+    # The quantiser gives advice through the root logger.
+    logging.disable(logging.WARNING)
+    try:
+        # With weights of 7 bits, sums cannot overflow on processors without VNNI.
+        quantize_dynamic(
+            source,
+            target,
+            op_types_to_quantize=["MatMul"],
+            per_channel=True,
+            reduce_range=True,
+            weight_type=QuantType.QInt8,
+        )
+    finally:
+        logging.disable(logging.NOTSET)
