@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
-from parser_backend.problem import Problem
+from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Json, Sentence
 
 
@@ -55,3 +55,10 @@ class Item:
         """A copy in which `annotation` is the only one on its layer."""
         others = (a for a in self.annotations if a.layer != annotation.layer)
         return replace(self, annotations=(*others, annotation))
+
+    def locate(self, problem: Problem, annotation: Annotation) -> Problem:
+        """A problem in an annotation's notation, placed in the file that the item came from."""
+        if annotation.line and problem.place:
+            line = annotation.line + problem.place.line - 1
+            return replace(problem, place=problem.place._replace(line=line))
+        return replace(problem, place=Place(self.line) if self.line else None)

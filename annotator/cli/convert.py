@@ -1,0 +1,44 @@
+"""`annotator convert`"""
+
+from pathlib import Path
+
+import click
+
+from annotator.cli.files import open_source, protect_inputs
+from annotator.cli.options import input_options, output_options, token_options
+
+
+@click.command()
+@click.argument("file")
+@output_options
+@input_options
+@token_options
+def convert(
+    file: str,
+    to_format: str,
+    output: Path | None,
+    add_ids: bool,
+    from_format: str | None,
+    encoding: str | None,
+    text_column: str | None,
+    token_style: str | None,
+    language: str | None,
+) -> None:
+    """Write a file in another format.
+
+    Text is cut into sentences and tokens if that format needs them. FILE may be - for standard
+    input.
+    """
+    from annotator.cli.passing import Pass
+
+    protect_inputs(output, file)
+    with open_source(file, encoding, text_column) as source:
+        run = Pass(source, from_format, to_format)
+        needs_tokens = to_format not in ("text", "lines", "csv", "jsonl")
+        needs_sentences = to_format != "text" and run.sample[0].running_text
+        if needs_tokens or needs_sentences:
+            from parser_backend.pipeline import Parser
+
+            style = token_style or run.likely_token_style
+            run.items = Parser().segment(run.items, style, language or run.likely_language)
+        run.finish(output, add_ids)

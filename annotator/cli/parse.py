@@ -1,0 +1,71 @@
+"""`annotator parse`"""
+
+from pathlib import Path
+
+import click
+
+from annotator.cli.files import open_source, protect_inputs
+from annotator.cli.options import input_options, output_options, token_options
+from annotator.cli.reporting import tell
+from parser_backend.layers import LAYER_NAMES
+from parser_backend.problem import InputError, unknown_name
+
+
+def _layer_names(context: click.Context, option: click.Option, text: str | None) -> list[str]:
+    names = list(dict.fromkeys((text or "").replace(",", " ").split()))
+    for name in names:
+        if name not in LAYER_NAMES:
+            raise click.BadParameter(str(unknown_name("layer", name, LAYER_NAMES)))
+    return names
+
+
+@click.command()
+@click.argument("file")
+@output_options
+@click.option(
+    "--layers",
+    metavar="L,L",
+    callback=_layer_names,
+    help=f"Any of {', '.join(LAYER_NAMES)}. By default, those that the output format carries.",
+)
+@click.option("--keep", is_flag=True, help="Complete the annotation that is there.")
+@click.option("--model", type=click.Path(path_type=Path), help="The folder of another model.")
+@input_options
+@token_options
+def parse(
+    file: str,
+    to_format: str,
+    output: Path | None,
+    add_ids: bool,
+    layers: list[str],
+    keep: bool,
+    model: Path | None,
+    from_format: str | None,
+    encoding: str | None,
+    text_column: str | None,
+    token_style: str | None,
+    language: str | None,
+) -> None:
+    """Annotate a file with the parser.
+
+    A file that has sentences and tokens keeps them, and its annotation is replaced. FILE may be -
+    for standard input.
+    """
+    from annotator.cli.passing import Pass
+    from parser_backend.pipeline import Parser
+
+    protect_inputs(output, file)
+    parser = Parser(model)
+    if language and not parser.applies_to(language):
+        advice = "give another with --model, or use `convert` for tokens without annotation"
+        raise InputError(f"the model is not for the language `{language}`: {advice}")
+    with open_source(file, encoding, text_column) as source:
+        run = Pass(source, from_format, to_format)
+        if not language and not model and not parser.applies_to(run.likely_language):
+            tell(f"{source.name}: warning: the model is for English, and this may not be English")
+        layers = layers or [layer for layer in parser.layers if layer in run.target.layers]
+        sentences = parser.segment(
+            run.items, token_style or run.likely_token_style, language or "en"
+        )
+        run.items = parser.annotate(sentences, layers, keep)
+        run.finish(output, add_ids)

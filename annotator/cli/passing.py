@@ -1,0 +1,67 @@
+"""One pass from a file to another, which `convert` and `parse` both make."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+
+from annotator.cli.files import write_text
+from annotator.cli.reporting import Reporter, tell, tell_left_out, with_progress
+from annotator.counting import count_of
+from parser_backend.formats import get_format
+from parser_backend.formats.base import Output
+from parser_backend.formats.detection import read_items
+from parser_backend.formats.source import Source
+from parser_backend.genre import guess_language, guess_token_style
+from parser_backend.item import Item
+
+_TWEET_FORMATS = {"conll", "gfl-web"}
+_SAMPLE_SIZE = 50
+
+
+class Pass:
+    """A command may change `items`, which stream, before it calls `finish`."""
+
+    def __init__(self, source: Source, from_format: str | None, to_format: str) -> None:
+        self.reporter = Reporter(source)
+        self.origin, entries = read_items(source, from_format)
+        self.target = get_format(to_format)
+        items = self.reporter.usable(entries)
+        self.sample = list(islice(items, _SAMPLE_SIZE))
+        self.items: Iterable[Item] = chain(self.sample, items)
+        self._written = 0
+
+    @property
+    def likely_language(self) -> str:
+        return guess_language(item.sentence.text for item in self.sample)
+
+    @property
+    def likely_token_style(self) -> str:
+        if {self.origin.name, self.target.name} & _TWEET_FORMATS:
+            return "tweet"
+        if self.target.name == "conllu":
+            return "ud"
+        return guess_token_style(item.sentence.text for item in self.sample)
+
+    def finish(self, output: Path | None, add_ids: bool) -> None:
+        """Write the items, sum up, and exit with status 1 if there were errors."""
+        account = Output(add_ids)
+        items = self._reported()
+        if output or not sys.stdout.isatty():
+            items = with_progress(items, "Writing")
+        write_text(self.target.write(items, account), output)
+        errors = self.reporter.counts["error"]
+        trouble = f", with {count_of(errors, 'error')}" if errors else ""
+        written = count_of(self._written, "sentence")
+        tell(f"{written} from `{self.origin.name}` to `{self.target.name}`{trouble}.")
+        tell_left_out(account.left_out, self.target.name)
+        if errors:
+            sys.exit(1)
+
+    def _reported(self) -> Iterator[Item]:
+        for item in self.items:
+            for problem in item.problems:
+                self.reporter.report(problem)
+            self.reporter.report_unreadable(item)
+            self._written += 1
+            yield item

@@ -1,0 +1,72 @@
+"""`annotator score`"""
+
+import json
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from annotator.cli.files import STANDARD_STREAM, open_source, protect_inputs, write_text
+from annotator.cli.options import input_options, json_option, output_path
+from annotator.cli.reporting import Reporter, tell
+from annotator.counting import count_of
+from parser_backend.formats.detection import read_items
+from parser_backend.item import Item
+from parser_backend.scoring import Scorecard, score_items
+
+
+@click.command()
+@click.argument("gold")
+@click.argument("predicted")
+@json_option
+@output_path
+@input_options
+def score(
+    gold: str,
+    predicted: str,
+    as_json: bool,
+    output: Path | None,
+    from_format: str | None,
+    encoding: str | None,
+    text_column: str | None,
+) -> None:
+    """Compare annotations with a gold standard.
+
+    Every layer that both files have is scored. Their tokens and sentence breaks may differ.
+    """
+    if gold == predicted == STANDARD_STREAM:
+        raise click.UsageError("only one of the two files can be standard input")
+    protect_inputs(output, gold, predicted)
+    counts: Counter[str] = Counter()
+
+    def read(file: str) -> list[Item]:
+        with open_source(file, encoding, text_column) as source:
+            reporter = Reporter(source, counts)
+            items = list(reporter.usable(read_items(source, from_format)[1]))
+            for item in items:
+                reporter.report_unreadable(item)
+            return items
+
+    card = score_items(read(gold), read(predicted))
+    write_text([json.dumps(card.scores), "\n"] if as_json else _table(card), output)
+    if card.missing:
+        tell(f"{predicted} lacks {count_of(card.missing, 'sentence')} of {gold}: counted as wrong.")
+    if card.extra:
+        tell(f"{gold} lacks {count_of(card.extra, 'sentence')} of {predicted}: not counted.")
+    if counts["error"]:
+        sys.exit(1)
+
+
+def _table(card: Scorecard) -> Iterator[str]:
+    yield f"{'':8}{'':14}{'precision':>10}{'recall':>10}{'F1':>10}\n"
+    for layer, tallies in {"text": card.segmentation, **card.layers}.items():
+        for metric, tally in tallies.items():
+            if tally.f1 is not None:
+                shares = (
+                    tally.shared / (tally.predicted or 1),
+                    tally.shared / (tally.gold or 1),
+                    tally.f1,
+                )
+                yield f"{layer:8}{metric:14}{''.join(f'{100 * n:10.2f}' for n in shares)}\n"

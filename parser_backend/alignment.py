@@ -1,0 +1,121 @@
+"""Which sentences and words of two files are the same, told by their characters."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from parser_backend.sentence import Sentence, Token
+
+
+class Passage(NamedTuple):
+    """The numbers of some sentences on each side that together spell the same text."""
+
+    gold: range
+    predicted: range
+
+
+class _Word(NamedTuple):
+    """The offsets are those of its token, and do not count white space."""
+
+    start: int
+    end: int
+    form: str
+    shares_token: bool
+
+
+def align_sentences(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> Iterator[Passage]:
+    """The shortest passages, in the gold order. A sentence that one side lacks is in none.
+
+    >>> gold, predicted = ([Sentence.from_forms(s.split()) for s in side]
+    ...                    for side in (["Hi !", "Go", "on"], ["Goon", "Hi!"]))
+    >>> [(list(g), list(p)) for g, p in align_sentences(gold, predicted)]
+    [([0], [1]), ([1, 2], [0])]
+    """
+    wanted = ["".join(map(_spelling, sentence.tokens)) for sentence in gold]
+    unused = {n: "".join(map(_spelling, s.tokens)) for n, s in enumerate(predicted) if s.tokens}
+    by_initial: dict[str, list[int]] = {}
+    for number, text in unused.items():
+        by_initial.setdefault(text[:1], []).append(number)
+    start = expected = 0
+    while start < len(wanted):
+        candidates = (expected, *by_initial.get(wanted[start][:1], ()))
+        attempts = (_extend(wanted, start, unused, n) for n in candidates if n in unused)
+        if passage := next(filter(None, attempts), None):
+            for number in passage.predicted:
+                del unused[number]
+            expected = passage.predicted.stop
+            yield passage
+        start = passage.gold.stop if passage else start + 1
+
+
+def align_words(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> dict[int, int]:
+    """For the predicted words of a passage, the gold words that are the same.
+
+    As in the CoNLL 2018 shared task, plain tokens must cover the same characters, and the words
+    of multiword tokens are paired by their forms.
+    """
+    wanted, found = _words(gold), _words(predicted)
+    shared_ends = {word.end for word in wanted} & {word.end for word in found}
+    pairs: dict[int, int] = {}
+    for ours, theirs in zip(_cut(wanted, shared_ends), _cut(found, shared_ends), strict=False):
+        words = [*(wanted[n] for n in ours), *(found[n] for n in theirs)]
+        fused = [word for word in words if word.shares_token]
+        if fused:
+            pairs |= _common_forms(_within(fused, wanted, ours), _within(fused, found, theirs))
+        elif len(ours) == len(theirs) == 1:
+            pairs[theirs[0]] = ours[0]
+    return pairs
+
+
+def token_spans(sentences: Sequence[Sentence]) -> list[tuple[int, int]]:
+    """Each token's offsets in the sentences' text, without its white space."""
+    lengths = (len(_spelling(token)) for sentence in sentences for token in sentence.tokens)
+    return list(pairwise(accumulate(lengths, initial=0)))
+
+
+def _spelling(token: Token) -> str:
+    return "".join(token.form.split())
+
+
+def _extend(gold: list[str], start: int, unused: dict[int, str], other: int) -> Passage | None:
+    """Add sentences to whichever side is behind, until both end at the same character."""
+    ours, theirs, stop, other_stop = gold[start], unused[other], start + 1, other + 1
+    while ours != theirs:
+        if ours.startswith(theirs) and other_stop in unused:
+            ours, theirs, other_stop = ours[len(theirs) :], unused[other_stop], other_stop + 1
+        elif theirs.startswith(ours) and stop < len(gold):
+            ours, theirs, stop = gold[stop], theirs[len(ours) :], stop + 1
+        else:
+            return None
+    return Passage(range(start, stop), range(other, other_stop))
+
+
+def _words(sentences: Sequence[Sentence]) -> list[_Word]:
+    tokens = (token for sentence in sentences for token in sentence.tokens)
+    return [
+        _Word(start, end, form.lower(), bool(token.parts))
+        for token, (start, end) in zip(tokens, token_spans(sentences), strict=True)
+        for form in token.words
+    ]
+
+
+def _cut(words: list[_Word], ends: set[int]) -> list[range]:
+    """The words' numbers, in runs that stop at each of `ends`."""
+    stops = {word.end: number for number, word in enumerate(words, 1) if word.end in ends}
+    return [range(*pair) for pair in pairwise([0, *stops.values()])]
+
+
+def _within(fused: list[_Word], words: list[_Word], numbers: range) -> dict[int, str]:
+    start, end = min(word.start for word in fused), max(word.end for word in fused)
+    return {n: words[n].form for n in numbers if start <= words[n].start and words[n].end <= end}
+
+
+def _common_forms(ours: dict[int, str], theirs: dict[int, str]) -> dict[int, int]:
+    """A longest common subsequence, as our word's number for each of theirs."""
+    row: list[dict[int, int]] = [{} for _ in range(len(theirs) + 1)]
+    for our_number, form in ours.items():
+        above, row = row, [{}]
+        for column, (their_number, other) in enumerate(theirs.items()):
+            paired = above[column] | {their_number: our_number} if form == other else {}
+            row.append(max(above[column + 1], row[-1], paired, key=len))
+    return row[-1]

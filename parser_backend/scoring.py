@@ -1,0 +1,114 @@
+"""How well predicted annotations match a gold standard."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from parser_backend.alignment import align_sentences, align_words, token_spans
+from parser_backend.item import Item
+from parser_backend.layers import LAYER_NAMES, get_layer
+from parser_backend.layers.base import Claim, Layer, Tally
+from parser_backend.problem import InputError
+
+
+@dataclass
+class Scorecard:
+    """`missing` counts gold sentences that have no counterpart, and `extra` predicted ones."""
+
+    layers: dict[str, dict[str, Tally]]
+    segmentation: dict[str, Tally] = field(default_factory=dict)
+    missing: int = 0
+    extra: int = 0
+
+    @property
+    def scores(self) -> dict[str, dict[str, float]]:
+        """F1 by layer and metric. A metric that had nothing to count is left out."""
+        return {
+            layer: {metric: tally.f1 for metric, tally in tallies.items() if tally.f1 is not None}
+            for layer, tallies in self.layers.items()
+        }
+
+
+def score_items(gold: Sequence[Item], predicted: Sequence[Item]) -> Scorecard:
+    """Score the layers that both sides have. Their tokens and sentence breaks may differ.
+
+    A gold sentence with no counterpart is all wrong. Where the gold standard has no sentence, or
+    no annotation, the prediction is not counted.
+    """
+    ours, theirs = _layer_names(gold), _layer_names(predicted)
+    card = Scorecard({name: {} for name in ours if name in theirs})
+    if not card.layers:
+        has = (", ".join(names) or "none" for names in (ours, theirs))
+        raise InputError("the files share no layer: the gold has {}, the other {}".format(*has))
+    passages = list(align_sentences([i.sentence for i in gold], [i.sentence for i in predicted]))
+    if not passages:
+        raise InputError("the files share no sentence, so there is nothing to compare")
+    for wanted, found in passages:
+        _add_passage(card, [gold[n] for n in wanted], [predicted[n] for n in found])
+    missing = set(range(len(gold))).difference(*(passage.gold for passage in passages))
+    for number in missing:
+        _add_passage(card, [gold[number]], [])
+    card.missing = len(missing)
+    card.extra = len(predicted) - sum(len(passage.predicted) for passage in passages)
+    return card
+
+
+def _layer_names(items: Iterable[Item]) -> list[str]:
+    names = {a.layer for item in items for a in item.annotations if a.value is not None}
+    return [name for name in LAYER_NAMES if name in names]
+
+
+def _add_passage(card: Scorecard, gold: list[Item], predicted: list[Item]) -> None:
+    wanted, found = [item.sentence for item in gold], [item.sentence for item in predicted]
+    same = align_words(wanted, found)
+    our_spans, their_spans = set(token_spans(wanted)), set(token_spans(found))
+    segmentation = {
+        "sentences": Tally(int(len(gold) == len(predicted) == 1), len(gold), len(predicted)),
+        "tokens": Tally(len(our_spans & their_spans), len(our_spans), len(their_spans)),
+        "words": Tally(len(same), *(sum(len(s.words) for s in side) for side in (wanted, found))),
+    }
+    _add(card.segmentation, segmentation)
+    for name, tallies in card.layers.items():
+        if any(_value(item, name) is not None for item in gold):
+            _add(tallies, _compare(get_layer(name), gold, predicted, same))
+
+
+def _compare(
+    layer: Layer[Any], gold: list[Item], predicted: list[Item], same: Mapping[int, int]
+) -> dict[str, Tally]:
+    if len(gold) == len(predicted) == 1 and gold[0].sentence.words == predicted[0].sentence.words:
+        ours, theirs = _value(gold[0], layer.name), _value(predicted[0], layer.name)
+        if theirs is not None:
+            return layer.compare(ours, theirs, gold[0].sentence)
+    wanted, found = _claims(layer, gold), _claims(layer, predicted)
+    # A word that is no gold word gets a number below zero, which nothing can match.
+    renumbered = {
+        metric: [
+            Claim(tuple(same.get(n, ~n) for n in c.words), c.label) for c in found.get(metric, ())
+        ]
+        for metric in wanted
+    }
+    return layer.tally(wanted, renumbered)
+
+
+def _claims(layer: Layer[Any], items: list[Item]) -> dict[str, list[Claim]]:
+    """The claims of several sentences, with their words numbered straight through."""
+    claims: dict[str, list[Claim]] = {}
+    offset = 0
+    for item in items:
+        if (value := _value(item, layer.name)) is not None:
+            for metric, made in layer.claims(value, item.sentence).items():
+                moved = (Claim(tuple(n + offset for n in c.words), c.label) for c in made)
+                claims.setdefault(metric, []).extend(moved)
+        offset += len(item.sentence.words)
+    return claims
+
+
+def _value(item: Item, layer: str) -> Any:
+    annotation = item.annotation(layer)
+    return annotation.value if annotation else None
+
+
+def _add(totals: dict[str, Tally], more: Mapping[str, Tally]) -> None:
+    for metric, tally in more.items():
+        totals[metric] = totals.get(metric, Tally()).plus(tally)
