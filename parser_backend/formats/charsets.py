@@ -14,29 +14,14 @@ _MARKS = {
 }
 
 # The letters beyond ASCII of each language that a Latin code page serves.
-_WESTERN_ALPHABETS = (
-    "àâæçéèêëîïôœùûü",
-    "äöüßé",
-    "áéíñóúü",
-    "áàâãçéêíóôõú",
-    "àèéìíòóùïç",
-    "æøåäöé",
-    "áðéíóúýþæö",
-)
-_CENTRAL_ALPHABETS = (
-    "ąćęłńóśźż",
-    "áčďéěíňóřšťúůýž",
-    "áäčďéíĺľňóôŕšťúýž",
-    "áéíóöőúüű",
-    "čćđšž",
-    "ăâîşţ",
-)
+_WESTERN_ALPHABETS = "àâæçéèêëîïôœùûü äöüßé áéíñóúü áàâãçéêíóôõú àèéìíòóùïç æøåäöé áðéíóúýþæö"
+_CENTRAL_ALPHABETS = "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű čćđšž ăâîşţ"
 _LATIN_PAGES = {
     WESTERN: _WESTERN_ALPHABETS,
     "cp1250": _CENTRAL_ALPHABETS,
     "iso8859-2": _CENTRAL_ALPHABETS,
-    "cp1254": ("âçğıİöşü",),
-    "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž"),
+    "cp1254": "âçğıİöşü",
+    "cp1257": "ąčęėįšųūž āčēģīķļņšūž",
     "mac-roman": _WESTERN_ALPHABETS,
     "cp850": _WESTERN_ALPHABETS,
 }
@@ -91,7 +76,10 @@ def _misfits(sample: bytes, page: str) -> int:
         inside = before.isalpha() and after.isalpha()
         if character not in _PUNCTUATION and (inside or character not in _OUTSIDE_WORDS):
             letters.append("?" if before.islower() and character.isupper() else character)
-    alphabets = (alphabet + alphabet.upper() for alphabet in _LATIN_PAGES[page])
+    if not set(letters) & set("áíóú"):
+        # Turkish looks like Icelandic in Windows-1252, but lacks its commonest vowels.
+        letters = ["?" if letter in "ðýþ" else letter for letter in letters]
+    alphabets = (alphabet + alphabet.upper() for alphabet in _LATIN_PAGES[page].split())
     return min(sum(letter not in alphabet for letter in letters) for alphabet in alphabets)
 
 

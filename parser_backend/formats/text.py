@@ -37,13 +37,13 @@ def read(source: Source) -> Iterator[Item]:
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    started = False
+    last = None
     for item in items:
-        if started:
-            yield " " if _continues_paragraph(item) else "\n\n"
+        if last:
+            yield " " if _continues_paragraph(item, last) else "\n\n"
         yield bare_text(item, output)
-        started = True
-    if started:
+        last = item
+    if last:
         yield "\n"
 
 
@@ -61,10 +61,12 @@ def _item(lines: list[str], start: int) -> Item:
     return Item(Sentence(text, origin="text"), running_text=True, line=start)
 
 
-def _continues_paragraph(item: Item) -> bool:
+def _continues_paragraph(item: Item, last: Item) -> bool:
     sentence = item.sentence
+    if sentence.origin == "text":
+        return item.line == last.line and not item.running_text
     marked = any(field.key.startswith(("newpar", "newdoc")) for field in sentence.metadata)
-    return sentence.origin in ("text", "conllu") and not (marked or item.running_text)
+    return sentence.origin == "conllu" and not marked
 
 
 FORMAT = Format("text", "Running text", ".txt", (), sniff, read, write)

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import zip_longest
 
 from parser_backend.formats.conllu.comments import LOOSE_MISC, PREDICTED_BY, read_comment
+from parser_backend.formats.conllu.faults import Block, block_problems
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.ud import notation, spacing
@@ -14,8 +14,6 @@ from parser_backend.layers.ud.value import BLANK
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Field, Sentence
 
-Block = list[tuple[int, str]]
-
 _FIRST_LINE = re.compile(r"\s*(1|1-[0-9]+|0\.1)\s")
 _OWN_COMMENT = re.compile(r"#\s*(sent_id|text)\s*=")
 
@@ -23,22 +21,18 @@ _OWN_COMMENT = re.compile(r"#\s*(sent_id|text)\s*=")
 def sniff(opening: list[str]) -> float:
     body = [line for line in opening if line.strip() and not line.startswith("#")]
     lines, _ = cut_lines(enumerate(body))
-    headed = [line for line in lines if re.fullmatch(r"_|-?[0-9]+", line.cells[6])]
+    headed = [line for line in lines if re.fullmatch(r"_|[0-9]+", line.cells[6])]
     if any(map(_OWN_COMMENT.match, opening)) and (not body or any(map(_FIRST_LINE.match, body))):
         return 1.0
     return 0.8 if len(headed) > len(body) / 2 else 0.0
 
 
 def read(source: Source) -> Iterator[Item | Problem]:
-    first_lines: dict[str, int] = {}
+    ids: dict[str, int] = {}
     for block in _blocks(source.raw_lines()):
         item = _item(block)
-        if isinstance(item, Item) and item.sentence.id is not None:
-            first = first_lines.setdefault(item.sentence.id, block[0][0])
-            if first != item.line:
-                message = f"the sentence at line {first} has the id `{item.sentence.id}` too"
-                repeated = Problem("error", message, _comment_place(block, "sent_id"))
-                item = replace(item, problems=(*item.problems, repeated))
+        if isinstance(item, Item):
+            item = replace(item, problems=tuple(block_problems(item.sentence, block, ids)))
         yield item
 
 
@@ -50,14 +44,18 @@ def _blocks(lines: Iterable[tuple[int, str]]) -> Iterator[Block]:
         if not line.strip():
             parted = has_words
             continue
-        comment = line.lstrip().startswith("#")
         if has_words and (_OWN_COMMENT.match(line) or (parted and not _continues(block, line))):
-            yield block
-            block, has_words = [], False
+            end = max(n for n, (_, text) in enumerate(block, 1) if not _is_comment(text))
+            yield block[:end]
+            block, has_words = block[end:], False
         block.append((number, line))
-        has_words, parted = has_words or not comment, False
+        has_words, parted = has_words or not _is_comment(line), False
     if block:
         yield block
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#")
 
 
 def _continues(block: Block, line: str) -> bool:
@@ -70,7 +68,7 @@ def _continues(block: Block, line: str) -> bool:
 
 
 def _item(block: Block) -> Item | Problem:
-    start = next((n for n, (_, text) in enumerate(block) if text.lstrip()[0] != "#"), None)
+    start = next((n for n, (_, text) in enumerate(block) if not _is_comment(text)), None)
     if start is None:
         return Problem("error", "these comments have no sentence after them", Place(block[0][0]))
     body = block[start:]
@@ -85,9 +83,7 @@ def _item(block: Block) -> Item | Problem:
         read_comment(text.strip() if padded or _OWN_COMMENT.match(text) else text.lstrip())
         for _, text in block[:start]
     ]
-    sentence = _sentence(lines, comments)
-    item = Item(sentence, line=block[0][0], problems=tuple(_text_problems(sentence, block)))
-    return _annotated(item, lines, dict(body))
+    return _annotated(Item(_sentence(lines, comments), line=block[0][0]), lines, dict(body))
 
 
 def _sentence(lines: list[TokenLine], comments: list[Field]) -> Sentence:
@@ -130,20 +126,3 @@ def _annotated(item: Item, lines: list[TokenLine], body: dict[int, str]) -> Item
         line=first,
     )
     return replace(item, sentence=sentence, annotations=(annotation,))
-
-
-def _text_problems(sentence: Sentence, block: Block) -> Iterator[Problem]:
-    text = "".join(sentence.text.split())
-    spelled = "".join("".join(token.form for token in sentence.tokens).split())
-    if text != spelled:
-        same = next(n for n, (a, b) in enumerate(zip_longest(text, spelled)) if a != b)
-        said, found = (
-            f"`{rest[same : same + 15]}`" if rest[same:] else "nothing" for rest in (text, spelled)
-        )
-        message = f"the text disagrees with the tokens: it has {said} where they have {found}"
-        yield Problem("error", message, _comment_place(block, "text"))
-
-
-def _comment_place(block: Block, key: str) -> Place:
-    number, line = next((n, line) for n, line in block if read_comment(line.strip()).key == key)
-    return Place(number, 1, len(line))

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import count
 
 from parser_backend.formats.base import Output
@@ -11,9 +12,9 @@ from parser_backend.formats.conllu.comments import (
     one_line,
     write_comment,
 )
-from parser_backend.item import Annotation, Item
+from parser_backend.item import Item
 from parser_backend.layers.ud import notation, spacing
-from parser_backend.layers.ud.value import BLANK
+from parser_backend.layers.ud.value import BLANK, Analysis
 from parser_backend.sentence import Field, Json, Sentence
 
 
@@ -26,6 +27,10 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
             continue
         annotation = output.choose(item, "ud")
         native = sentence.origin == "conllu"
+        value = annotation.value if annotation else spacing.empty(sentence)
+        if not native:
+            sentence = _with_valid_text(sentence)
+            value = spacing.respace(value, sentence, (value, sentence))
         own: dict[str, Json] = {"sent_id": sentence.id, "text": sentence.text}
         if not native or (output.add_ids and sentence.id is None):
             own["sent_id"] = _unused_id(sentence.id or str(number), taken)
@@ -35,8 +40,24 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
         if annotation:
             own[PREDICTED_BY] = (annotation.author or "a model") if annotation.predicted else None
         fields = _native_fields(sentence, own) if native else _foreign_fields(sentence, own)
-        block = "\n".join([*map(write_comment, fields), *_token_lines(sentence, annotation), "\n"])
-        yield block if native else unicodedata.normalize("NFC", block)
+        block = "\n".join([*map(write_comment, fields), *_token_lines(sentence, value), "\n"])
+        yield block if native else _composed(block)
+
+
+def _composed(text: str) -> str:
+    """CoNLL-U must be in Unicode's normal form C."""
+    return unicodedata.normalize("NFC", text)
+
+
+def _with_valid_text(sentence: Sentence) -> Sentence:
+    """If the tokens do not spell the text, they replace it, and it moves to the metadata."""
+    forms = [token.form for token in sentence.tokens]
+    if "".join(_composed(sentence.text).split()) == "".join("".join(map(_composed, forms)).split()):
+        return sentence
+    parts = {number: token.parts for number, token in enumerate(sentence.tokens)}
+    spelled = Sentence.from_forms(forms, None, parts)
+    kept = sentence.with_field("original_text", sentence.text)
+    return replace(kept, text=spelled.text, tokens=spelled.tokens)
 
 
 def _unused_id(wanted: str, taken: set[str]) -> str:
@@ -76,8 +97,7 @@ def _is_loose_misc(field: Field) -> bool:
     return field.key == LOOSE_MISC and isinstance(field.value, Mapping)
 
 
-def _token_lines(sentence: Sentence, annotation: Annotation | None) -> Iterator[str]:
-    value = annotation.value if annotation else spacing.empty(sentence)
+def _token_lines(sentence: Sentence, value: Analysis) -> Iterator[str]:
     loose = sentence.get(LOOSE_MISC)
     for entry in notation.entries(value, sentence):
         *cells, misc = entry.cells

@@ -24,11 +24,15 @@ class Layout(NamedTuple):
 def sniff(opening: list[str]) -> float:
     lines = list(enumerate(opening, 1))
     delimiter = find_delimiter(lines, None)
-    layout = find_layout(list(delimited_rows(lines, delimiter)), None)
-    # Prose has commas and semicolons too, but it puts a space after them.
-    tight = sum(bool(re.search(rf"{re.escape(delimiter)}\S", line)) for line in opening)
-    loose = delimiter in (",", ";") and tight < sum(map(bool, opening)) / 2
-    return 0.0 if (loose or delimiter == GAP) and layout.likelihood < 0.6 else layout.likelihood
+    rows = list(delimited_rows(lines, delimiter))
+    likelihood, names, start = find_layout(rows, None)
+    # Prose has commas and semicolons too, but with a space after them or inside a number.
+    tight = re.compile(rf"\D{re.escape(delimiter)}\S|{re.escape(delimiter)}(?!\d{{3}}\b)\S")
+    loose = sum(bool(tight.search(line)) for line in opening) < len(rows) / 2
+    if delimiter == GAP or (loose and delimiter in ",;"):
+        even = [row for row in rows[start:] if len(row.cells) == len(names)]
+        return likelihood if likelihood > 0.6 and len(even) >= 0.8 * len(rows[start:]) > 0 else 0.0
+    return likelihood
 
 
 def find_delimiter(opening: Sequence[tuple[int, str]], text_column: str | None) -> str:
@@ -59,12 +63,12 @@ def find_layout(rows: Sequence[Row], text_column: str | None) -> Layout:
 
 
 def _is_header(row: Row, below: Sequence[Row], text_name: str) -> bool:
+    # `Review` may as well be a heading or a table's title, or the first word of a sentence.
+    plainly = text_name.islower() or text_name.strip().lower() == "text"
     if row.width == 1:
-        # A lone `Review` above some lines is more likely a heading, or a table's title.
-        narrow = sum(other.width == 1 for other in below) >= len(below) / 2
-        return narrow and (text_name.islower() or text_name.strip().lower() == "text")
+        return plainly and sum(other.width == 1 for other in below) >= len(below) / 2
     wide = sum(len(other.cells) > 1 for other in below) >= len(below) / 2
-    return wide and 2 * sum(_is_name(cell) for cell in row.cells) > len(row.cells)
+    return wide and (plainly or 2 * sum(map(_is_name, row.cells)) > len(row.cells))
 
 
 def _is_name(cell: str) -> bool:
