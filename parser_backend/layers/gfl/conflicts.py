@@ -5,12 +5,12 @@ from contextlib import suppress
 from typing import TypeAlias
 
 from parser_backend.layers.gfl.constraints import Budget, TooTangledError
+from parser_backend.layers.gfl.labels import Labels
 from parser_backend.layers.gfl.picture import node_ids
 from parser_backend.layers.gfl.reading import Script
 from parser_backend.layers.gfl.support import some_tree
 from parser_backend.layers.gfl.value import Analysis, Arc, Coordination, Node, in_order
 from parser_backend.layers.gfl.wording import listed, quoted
-from parser_backend.layers.gfl.writing import Labels
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence
 

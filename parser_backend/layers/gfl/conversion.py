@@ -45,6 +45,22 @@ def from_tree(tree: Tree) -> Analysis:
     )
 
 
+def from_attachments(attachments: Mapping[int, Attachment], length: int) -> Analysis:
+    """The inverse of `settled_attachments`: a word without an attachment may have any head."""
+    whole = from_tree(tuple(attachments.get(number, Attachment(0)) for number in range(length)))
+
+    def is_stated(arc: Arc) -> bool:
+        node = arc.dependent
+        while isinstance(node, Coordination):
+            node = node.head
+        return arc.head != ROOT or any(
+            number in attachments and attachments[number].label != "MWE"
+            for number in words_of(node)
+        )
+
+    return Analysis.of(whole.nodes, filter(is_stated, whole.arcs))
+
+
 def to_tree(analysis: Analysis, sentence: Sentence) -> Tree:
     """A tree that the analysis supports, in which whatever has no head goes to the root.
 

@@ -169,9 +169,9 @@ class Interpretation:
         if len(meanings) == 1:
             return meanings[0]
         members = frozenset(node for meaning in meanings for node in meaning)
-        tops: set[Node] = {ROOT} & members
+        tops: set[Node] = {ROOT} if ROOT in members else set()
         for chain, meaning in zip(term.contents, meanings, strict=True):
-            if stars := _top_stars(chain):
+            if stars := top_stars(chain):
                 self._used_stars.update(stars)
                 tops.update(meaning)
         if len(tops) > 1:
@@ -189,8 +189,8 @@ class Interpretation:
         return (node,)
 
 
-def _top_stars(chain: Chain) -> list[Lexeme]:
+def top_stars(chain: Chain) -> list[Lexeme]:
     """The single stars on a chain's head, even within parentheses that only group it."""
     head = chain.head
-    inner = _top_stars(head.contents[0]) if len(head.contents) == 1 else []
+    inner = top_stars(head.contents[0]) if len(head.contents) == 1 else []
     return [*inner, *(star for star in head.stars if star.kind == "*")]

@@ -14,9 +14,11 @@ from parser_backend.layers.base import (
     Prediction,
     Reading,
 )
+from parser_backend.layers.gfl.carrying import carry, join
 from parser_backend.layers.gfl.conflicts import find_conflicts
 from parser_backend.layers.gfl.conversion import settled_attachments
 from parser_backend.layers.gfl.counting import commitment, promiscuity
+from parser_backend.layers.gfl.editing import apply_edit
 from parser_backend.layers.gfl.picture import to_graph
 from parser_backend.layers.gfl.reading import read_script
 from parser_backend.layers.gfl.spelling import spell
@@ -100,14 +102,15 @@ class GflLayer(Layer[Analysis]):
         return prediction.predict(scores, sentence, fixed)
 
     def edit(self, text: str, sentence: Sentence, edit: Edit) -> str:
-        raise NotImplementedError
+        """See `gestures` for the actions."""
+        return apply_edit(text, sentence, edit)
 
     def carry(
         self, value: Analysis, change: Retokenisation, text: str | None = None
     ) -> Carried[Analysis]:
-        raise NotImplementedError
+        return carry(value, change, text)
 
     def join(
         self, first: tuple[Analysis, Sentence], second: tuple[Analysis, Sentence], joined: Sentence
     ) -> Carried[Analysis]:
-        raise NotImplementedError
+        return join(first, second)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 
 from parser_backend.graph import word_id
 from parser_backend.layers.base import Mention, Reading
@@ -18,6 +18,7 @@ from parser_backend.problem import Place, Problem, has_errors
 from parser_backend.sentence import Sentence
 
 MAX_LENGTH = 50_000
+MAX_WORDS = 1000
 MAX_MISSPELLINGS = 100
 
 
@@ -25,6 +26,8 @@ MAX_MISSPELLINGS = 100
 class Script:
     """An annotation as it was typed, and what each piece of it means."""
 
+    sentence: Sentence
+    line_break: str
     lines: list[Line]
     fragments: list[Chain]
     interpretation: Interpretation
@@ -38,8 +41,21 @@ class Script:
     def terms(self) -> list[Term]:
         return [term for fragment in self.fragments for term in fragment.walk()]
 
+    @property
+    def variables(self) -> dict[Node, str]:
+        """The name that each coordination was given."""
+        meanings = self.interpretation.meanings
+        return {meanings[t][0]: t.first.text for t in reversed(self.terms) if t.definition}
+
     def text_at(self, place: Place) -> str:
         return self.lines[place.line - 1].text[place.column - 1 :][: place.length]
+
+    def text_with(self, place: Place, replacement: str) -> str:
+        """The whole text, with something else written over `place`."""
+        lines = [line.text for line in self.lines]
+        old, start = lines[place.line - 1], place.column - 1
+        lines[place.line - 1] = old[:start] + replacement + old[start + place.length :]
+        return self.line_break.join(lines)
 
     def reading(self) -> Reading[Analysis]:
         return Reading(self.analysis, self.problems, tuple(self._mentions()))
@@ -69,10 +85,11 @@ def read_script(text: str, sentence: Sentence) -> Script:
     example:1:1: error: `the` occurs twice: write `the~1` or `the~2`
     """
     if len(text) > MAX_LENGTH:
-        message = f"an annotation holds at most {MAX_LENGTH:,} characters: split the sentence"
-        return Script([], [], Interpretation([]), (Problem("error", message, Place(1)),))
+        return _too_long(sentence, f"holds at most {MAX_LENGTH:,} characters")
     vocabulary = Vocabulary(sentence.words)
     lines = lex(text, vocabulary)
+    if len({lexeme.words for line in lines for lexeme in line.lexemes} - {()}) > MAX_WORDS:
+        return _too_long(sentence, f"names at most {MAX_WORDS:,} tokens")
     fragments: list[Chain] = []
     problems = list(islice(_misspellings(lines, vocabulary), MAX_MISSPELLINGS))
     for parsed in map(parse, lines):
@@ -87,13 +104,21 @@ def read_script(text: str, sentence: Sentence) -> Script:
         message = "another item starts here: everything from `% ID` on is set aside"
         problems.append(Problem("warning", message, Place(pasted.number, 1, len(pasted.text))))
     problems.sort(key=lambda problem: problem.place or Place(0))
-    return Script(lines, fragments, interpretation, tuple(dict.fromkeys(problems)))
+    line_break = "\r\n" if "\r\n" in text else "\n"
+    return Script(
+        sentence, line_break, lines, fragments, interpretation, tuple(dict.fromkeys(problems))
+    )
+
+
+def _too_long(sentence: Sentence, limit: str) -> Script:
+    problem = Problem("error", f"an annotation {limit}: split the sentence", Place(1))
+    return Script(sentence, "\n", [], [], Interpretation([]), (problem,))
 
 
 def _misspellings(lines: list[Line], vocabulary: Vocabulary) -> Iterator[Problem]:
     lexemes = [lexeme for line in lines for lexeme in line.lexemes]
     unstarred = [lexeme for lexeme in lexemes if lexeme.kind not in ("*", "**")]
-    defined = {a.text for a, b in zip(unstarred, unstarred[1:], strict=False) if b.kind == "::"}
+    defined = {a.text for a, b in pairwise(unstarred) if b.kind == "::"}
     for kind, text, place, words in lexemes:
         if kind == "variable" and text not in defined:
             message = (

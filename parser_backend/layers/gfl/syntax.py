@@ -36,6 +36,10 @@ class Term:
         return self.first.kind
 
     @property
+    def has_root_mark(self) -> bool:
+        return any(star.kind == "**" for star in self.stars)
+
+    @property
     def end(self) -> int:
         return self.definition[-1].end if self.definition else (self.last, *self.stars)[-1].end
 

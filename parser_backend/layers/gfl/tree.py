@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple, TypeAlias
 
+from parser_backend.layers.gfl.value import MAX_DEPTH
+
 Label = Literal["_", "MWE", "CONJ", "COORD"]
 
 
@@ -30,11 +32,11 @@ def normalise(tree: Tree) -> Tree:
 
 def normalise_multiwords(tree: Tree) -> Tree:
     """`tree` with each multiword headed by its first word, and any impossible arc mended."""
-    tree = _mend(tree)
+    tree = mend(tree)
     return _regroup(tree, "MWE", _groups(tree, "MWE"))
 
 
-def _mend(tree: Tree) -> Tree:
+def mend(tree: Tree) -> Tree:
     """Attach to the root each word whose head is not in the tree, and one word of each cycle."""
     kept = {number for number, (head, _) in enumerate(tree, 1) if head is not None}
     mended = [
@@ -85,8 +87,21 @@ def _regroup(tree: Tree, label: Label, groups: dict[int, list[int]]) -> Tree:
     return tuple(regrouped)
 
 
+def _nesting(tree: Tree, attachment: Attachment) -> int:
+    """How many coordinations hold a word, one within another."""
+    levels = 0
+    while attachment.head and attachment.label in ("CONJ", "COORD"):
+        attachment, levels = tree[attachment.head - 1], levels + 1
+    return levels
+
+
 def _normalise_coordinators(tree: Tree) -> Tree:
+    """Labels go where GFL could not say them: too deep, or on coordinators of nothing."""
     tree = _regroup(tree, "COORD", _groups(tree, "COORD"))
+    tree = tuple(
+        attachment if _nesting(tree, attachment) <= MAX_DEPTH else Attachment(attachment.head)
+        for attachment in tree
+    )
     coordinating = {head for head, label in tree if label == "CONJ"}
     return tuple(
         Attachment(head, "_" if label == "COORD" and head not in coordinating else label)

@@ -1,16 +1,15 @@
 """An analysis as GFL that is pleasant to edit: short nested lines, in sentence order."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from itertools import chain, count
-from string import ascii_lowercase
+from collections.abc import Callable, Iterator
+from itertools import groupby
+from textwrap import TextWrapper
 from typing import NamedTuple
 
-from parser_backend.layers.gfl.spelling import spell
+from parser_backend.layers.gfl.labels import Labels, write_definition, write_fudge
 from parser_backend.layers.gfl.value import (
     ROOT,
     Analysis,
-    Arc,
     Coordination,
     Fudge,
     Node,
@@ -22,49 +21,24 @@ from parser_backend.sentence import Sentence
 
 WIDTH = 60
 
-
-class Labels:
-    """The shortest way to write each node. Coordinations keep any `variables` that they have."""
-
-    def __init__(
-        self, analysis: Analysis, sentence: Sentence, variables: Mapping[Node, str] | None = None
-    ) -> None:
-        self._names = spell(sentence.words)
-        self._variables = dict(variables or {})
-        taken = {*sentence.words, *self._variables.values()}
-        letters = chain(ascii_lowercase, (f"a{number}" for number in count(2)))
-        fresh = (f"${letter}" for letter in letters if f"${letter}" not in taken)
-        for node in in_order(n for n in analysis.nodes if isinstance(n, Coordination)):
-            if node not in self._variables:
-                self._variables[node] = next(fresh)
-
-    def __getitem__(self, node: Node) -> str:
-        if isinstance(node, Coordination):
-            return self._variables[node]
-        if isinstance(node, Fudge):
-            return _fudge(node, self.__getitem__)
-        names = " ".join(self._names[number] for number in node.words)
-        return f"[{names}]" if len(node.words) > 1 else names or "**"
-
-    def statement(self, statement: Arc | Node) -> str:
-        """One arc, or one node with its parts."""
-        if isinstance(statement, Coordination):
-            return f"{self[statement]} {_definition(statement, self.__getitem__)}"
-        if not isinstance(statement, Arc):
-            return self[statement]
-        head, dependent = statement
-        if head == ROOT:
-            return f"{self[dependent]}**"
-        if position(dependent) < position(head):
-            return f"{self[dependent]} > {self[head]}"
-        return f"{self[head]} < {self[dependent]}"
+_WORD_WRAPPER = TextWrapper(WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
 def write(analysis: Analysis, sentence: Sentence, labels: Labels | None = None) -> str:
     """The text that reads as `analysis`, whether or not any tree fits it."""
     labels = labels or Labels(analysis, sentence)
-    lines = [line.text for line in sorted(_Layout(analysis, labels).lines)]
+    # Heads' lines were made last, and go first among those that start at the same word.
+    phrases = _Layout(analysis, labels).lines[::-1]
+    phrases.sort(key=lambda line: line.start)
+    lines: list[str] = []
+    for loose, run in groupby((line.text for line in phrases), key=_is_loose_word):
+        texts = list(run)
+        lines += _WORD_WRAPPER.wrap(" ".join(texts)) if loose else texts
     return "\n".join([*lines, *_link_lines(analysis, labels)])
+
+
+def _is_loose_word(line: str) -> bool:
+    return " " not in line and not line.endswith("**")
 
 
 class _Phrase(NamedTuple):
@@ -121,7 +95,7 @@ class _Layout:
 
     def _fitted(self, nodes: list[Node], join: Callable[[dict[Node, _Phrase]], _Phrase]) -> _Phrase:
         """Join the phrases of `nodes`, giving the longest their own lines until the rest fit."""
-        inner = {node: self._phrases.pop(node, None) or self._bare(node) for node in nodes}
+        inner = {node: self._phrases.pop(node, self._bare(node)) for node in nodes}
         for node in sorted(inner, key=lambda n: len(self._labels[n]) - len(inner[n].text)):
             if len(join(inner).text) <= WIDTH or inner[node].text == self._labels[node]:
                 break
@@ -143,7 +117,9 @@ class _Layout:
         def join(inner: dict[Node, _Phrase]) -> _Phrase:
             head = self._labels[node]
             if isinstance(node, Fudge):
-                head = _fudge(node, lambda member: inner.get(member, self._bare(member)).beside())
+                head = write_fudge(
+                    node, lambda member: inner.get(member, self._bare(member)).beside()
+                )
             sides = ([inner[dependent] for dependent in side] for side in (left, right))
             start = min(phrase.start for phrase in (self._bare(node), *inner.values()))
             return _chain(start, head + stars, *sides)
@@ -172,7 +148,7 @@ class _Layout:
 
     def _define(self, node: Coordination, stars: str) -> None:
         def join(inner: dict[Node, _Phrase]) -> _Phrase:
-            parts = _definition(node, lambda part: inner.get(part, self._bare(part)).beside())
+            parts = write_definition(node, lambda part: inner.get(part, self._bare(part)).beside())
             start = min(phrase.start for phrase in (self._bare(node), *inner.values()))
             return _Phrase(start, f"{self._labels[node]}{stars} {parts}")
 
@@ -188,16 +164,6 @@ def _chain(start: int, head: str, left: list[_Phrase], right: list[_Phrase]) -> 
     before = f"{side(left, '>')} > " if left else ""
     after = f" < {side(right, '<')}" if right else ""
     return _Phrase(start, before + head + after, ">" * bool(left) + "<" * bool(right))
-
-
-def _fudge(node: Fudge, text: Callable[[Node], str]) -> str:
-    members = (text(m) + "*" * (m == node.top != ROOT) for m in in_order(node.members))
-    return f"({' '.join(members)})"
-
-
-def _definition(node: Coordination, text: Callable[[Node], str]) -> str:
-    sets = (" ".join(map(text, in_order(parts))) for parts in node if parts)
-    return " ".join(f":: {{{parts}}}" for parts in sets)
 
 
 def _link_lines(analysis: Analysis, labels: Labels) -> Iterator[str]:

@@ -1,0 +1,93 @@
+"""FUDG JSON: on each line an id, the sentence and its graph, with tabs between them."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from parser_backend.formats import gfl_records
+from parser_backend.formats.base import Format, Output
+from parser_backend.formats.gfl_records import PREDICTED_BY, Record
+from parser_backend.formats.source import Source
+from parser_backend.item import Annotation, Item
+from parser_backend.layers.gfl.fudg import GRAPH_KEYS, from_fudg, to_fudg
+from parser_backend.problem import Place, Problem
+from parser_backend.sentence import Json
+
+_AUTHOR = "annotator"
+_OWN_KEYS = (*GRAPH_KEYS, _AUTHOR, PREDICTED_BY)
+_OBJECT_START = re.compile(r'(?:^|(?<=\s))\{\s*"[^"]+"\s*:')
+
+
+def sniff(opening: list[str]) -> float:
+    lines = [line for line in opening if line]
+    found = sum('"tokens"' in line and bool(re.search(r'"n2w"\s*:', line)) for line in lines)
+    return 0.95 if found > len(lines) / 2 else 0.0
+
+
+def read(source: Source) -> Iterator[Item | Problem]:
+    for number, line in source.lines():
+        if line.strip():
+            try:
+                yield replace(_item(line), line=number)
+            except ValueError as error:
+                yield Problem("error", str(error), Place(number))
+
+
+def write(items: Iterable[Item], output: Output) -> Iterator[str]:
+    for record in gfl_records.records(items, output):
+        if record.annotation is None:
+            output.left_out["sentences without a `gfl` annotation"] += 1
+        elif record.annotation.value is None:
+            output.left_out["unreadable `gfl` annotations"] += 1
+        else:
+            graph = json.dumps(_object(record, record.annotation, output), ensure_ascii=False)
+            name = " ".join((record.id or "").split())
+            yield f"{name}\t{' '.join(gfl_records.split(record.spelled()))}\t{graph}\n"
+
+
+def _columns(line: str) -> tuple[str, str]:
+    """The id and the object. The object holds the sentence too."""
+    if line.count("\t") >= 2:
+        name, _, graph = line.split("\t", 2)
+        return name.strip(), graph
+    if start := _OBJECT_START.search(line):
+        return re.split(r"\s", line[: start.start()])[0], line[start.start() :]
+    raise ValueError("a line needs an id, a sentence and a JSON object, with tabs between them")
+
+
+def _item(line: str) -> Item:
+    name, graph = _columns(line)
+    found = gfl_records.load_object(graph)
+    tokens = found.get("tokens")
+    if not (tokens and isinstance(tokens, list) and all(t and isinstance(t, str) for t in tokens)):
+        raise ValueError("the object needs its sentence under `tokens`, as a list of strings")
+    fields = {key: value for key, value in found.items() if key not in _OWN_KEYS}
+    words = gfl_records.read_words(tokens)
+    sentence = gfl_records.make_sentence(words, name or None, fields, "fudg-json")
+    author, model = found.get(_AUTHOR), found.get(PREDICTED_BY)
+    annotation = Annotation(
+        "gfl",
+        from_fudg(found, sentence),
+        author=str(model or author) if model or author else None,
+        predicted=bool(model),
+        metadata={"user": author} if author else {},
+    )
+    return Item(sentence, (annotation,))
+
+
+def _object(record: Record, annotation: Annotation, output: Output) -> dict[str, Json]:
+    found = to_fudg(annotation.value, record.sentence)
+    if record.model:
+        found[PREDICTED_BY] = record.model
+    elif author := record.author_in("fudg-json"):
+        found[_AUTHOR] = author
+    for key, value, _ in record.fields:
+        if key in _OWN_KEYS:
+            output.left_out["metadata entries"] += 1
+        else:
+            found[key] = value
+    return found
+
+
+FORMAT = Format("fudg-json", "FUDG JSON", ".json", ("gfl",), sniff, read, write)
