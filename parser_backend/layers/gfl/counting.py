@@ -55,7 +55,7 @@ def count_trees(nodes: Sequence[Lexical], parents: Parents, budget: Budget) -> i
     budget.spend(len(nodes) + sum(map(len, parents.values())))
     free = [node for node in nodes if node not in parents]
     merged = {node: min(allowed) for node, allowed in parents.items() if len(allowed) == 1}
-    merged |= dict.fromkeys(free[1:], free[0])
+    merged |= dict.fromkeys(free[1:], min(free, default=ROOT))
     groups = _groups([ROOT, *nodes], merged)
     if groups is None:
         return 0
