@@ -62,8 +62,8 @@ def align_words(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> dict
         fused = [word for word in words if word.shares_token]
         if fused:
             pairs |= _common_forms(_within(fused, wanted, ours), _within(fused, found, theirs))
-        elif len(ours) == len(theirs) == 1:
-            pairs[theirs[0]] = ours[0]
+        elif [wanted[n].end for n in ours] == [found[n].end for n in theirs]:
+            pairs |= zip(theirs, ours, strict=True)
     return pairs
 
 

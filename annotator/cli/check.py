@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from annotator.cli.files import open_source, protect_inputs, write_text
+from annotator.cli.files import Inputs, protect_inputs, write_text
 from annotator.cli.options import input_options, json_option, output_path
 from annotator.cli.reporting import Reporter, problem_counts, tell
 from annotator.counting import count_of
@@ -26,14 +26,7 @@ from parser_backend.sentence import Json
 @json_option
 @output_path
 @input_options
-def check(
-    files: tuple[str, ...],
-    as_json: bool,
-    output: Path | None,
-    from_format: str | None,
-    encoding: str | None,
-    text_column: str | None,
-) -> None:
+def check(files: tuple[str, ...], as_json: bool, output: Path | None, inputs: Inputs) -> None:
     """List what is wrong with annotated files.
 
     The exit status is 1 if there is an error. Warnings do not change it.
@@ -43,9 +36,9 @@ def check(
     def findings() -> Iterator[str]:
         for file in files:
             try:
-                with open_source(file, encoding, text_column) as source:
+                with inputs.open(file) as source:
                     reporter = Reporter(source, counts)
-                    format, entries = read_items(source, from_format)
+                    format, entries = read_items(source, inputs.format)
                     if not format.layers:
                         tell(f"{source.name} was read as `{format.name}`, which has no annotation.")
                     for entry in entries:
@@ -117,7 +110,7 @@ def _json_line(
             }
         )
     record = {"id": id, "layer": layer, "problems": found, "measures": dict(measures)}
-    # The number of trees that a long sentence allows has more digits than Python will print.
+    # The number of trees that a long sentence allows may have more digits than Python will print.
     limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
     try:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from annotator.cli.files import open_source, protect_inputs
+from annotator.cli.files import Inputs, protect_inputs
 from annotator.cli.options import input_options, output_options, token_options
 
 
@@ -18,9 +18,7 @@ def convert(
     to_format: str,
     output: Path | None,
     add_ids: bool,
-    from_format: str | None,
-    encoding: str | None,
-    text_column: str | None,
+    inputs: Inputs,
     token_style: str | None,
     language: str | None,
 ) -> None:
@@ -32,8 +30,8 @@ def convert(
     from annotator.cli.passing import Pass
 
     protect_inputs(output, file)
-    with open_source(file, encoding, text_column) as source:
-        run = Pass(source, from_format, to_format)
+    with inputs.open(file) as source:
+        run = Pass(source, inputs.format, to_format)
         needs_tokens = to_format not in ("text", "lines", "csv", "jsonl")
         needs_sentences = to_format != "text" and run.sample[0].running_text
         if needs_tokens or needs_sentences:

@@ -5,9 +5,10 @@ import os
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
@@ -15,28 +16,18 @@ from parser_backend.problem import InputError
 STANDARD_STREAM = "-"
 
 
-@contextmanager
-def open_source(
-    file: str, encoding: str | None = None, text_column: str | None = None
-) -> Iterator[Source]:
-    """Detection reads a source more than once, so what a pipe brings is first put on disk."""
-    path, piped = Path(file), file == STANDARD_STREAM
-    if not piped and not path.exists():
-        raise InputError(f"there is no file {file}")
-    if not piped and path.is_dir():
-        raise InputError(f"{file} is a folder: name a file in it")
-    if not piped and path.is_file():
-        yield Source(file, path, encoding, text_column)
-        return
-    with TemporaryDirectory() as folder:
-        copy = Path(folder, "input")
-        with copy.open("wb") as kept:
-            if piped:
-                shutil.copyfileobj(sys.stdin.buffer, kept)
-            else:
-                with path.open("rb") as stream:
-                    shutil.copyfileobj(stream, kept)
-        yield Source("<stdin>" if piped else file, copy, encoding, text_column)
+class Inputs(NamedTuple):
+    """What the user said of the input files. Whatever is None is detected."""
+
+    format: str | None = None
+    encoding: str | None = None
+    text_column: str | None = None
+
+    @contextmanager
+    def open(self, file: str) -> Iterator[Source]:
+        with _on_disk(file) as path:
+            name = "<stdin>" if file == STANDARD_STREAM else file
+            yield Source(name, path, self.encoding, self.text_column)
 
 
 def protect_inputs(output: Path | None, *files: str) -> None:
@@ -80,3 +71,24 @@ def _replace_file(pieces: Iterable[bytes], output: Path) -> None:
         if target.exists():
             shutil.copymode(target, partial)
         partial.replace(target)
+
+
+@contextmanager
+def _on_disk(file: str) -> Iterator[Path]:
+    """Detection reads a source more than once, so what a pipe brings is kept in a file."""
+    path, piped = Path(file), file == STANDARD_STREAM
+    if not piped and not path.exists():
+        raise InputError(f"there is no file {file}")
+    if not piped and path.is_dir():
+        raise InputError(f"{file} is a folder: name a file in it")
+    if not piped and path.is_file():
+        yield path
+        return
+    with TemporaryDirectory() as folder:
+        copy = Path(folder, "input")
+        with (
+            nullcontext(sys.stdin.buffer) if piped else path.open("rb") as pipe,
+            copy.open("wb") as kept,
+        ):
+            shutil.copyfileobj(pipe, kept)
+        yield copy

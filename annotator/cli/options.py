@@ -1,63 +1,60 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
+from functools import reduce, wraps
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
 import click
 
+from annotator.cli.files import Inputs
 from parser_backend.formats import FORMAT_NAMES
 
-Command = TypeVar("Command", bound=Callable[..., object])
+Command = Callable[..., None]
+
+_FORMAT = click.Choice(FORMAT_NAMES)
+
+
+def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
 def input_options(command: Command) -> Command:
-    """Adds the parameters `from_format`, `encoding` and `text_column`."""
-    command = click.option(
-        "--text-column", metavar="NAME", help="The column of a table or of JSON that has the text."
-    )(command)
-    command = click.option(
-        "--encoding", metavar="NAME", help="The input's encoding, if it is detected wrongly."
-    )(command)
-    return click.option(
-        "--from",
-        "from_format",
-        type=click.Choice(FORMAT_NAMES),
-        help="The input's format, if it is detected wrongly.",
-    )(command)
+    """Adds the parameter `inputs`, which opens files as the user said they should be read."""
+
+    @click.option("--from", "format", type=_FORMAT, help="The input's format. Detected by default.")
+    @click.option("--encoding", metavar="NAME", help="The input's encoding. Detected by default.")
+    @click.option("--text-column", metavar="NAME", help="The column or field that has the text.")
+    @wraps(command)
+    def bundled(
+        format: str | None, encoding: str | None, text_column: str | None, **rest: Any
+    ) -> None:
+        command(inputs=Inputs(format, encoding, text_column), **rest)
+
+    return bundled
 
 
-def output_path(command: Command) -> Command:
-    """Adds the parameter `output`."""
-    return click.option(
-        "-o",
-        "--output",
-        type=click.Path(dir_okay=False, readable=False, allow_dash=True, path_type=Path),
-        help="Write to this file, not to standard output.",
-    )(command)
+output_path = click.option(
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, readable=False, allow_dash=True, path_type=Path),
+    help="Write to this file, not to standard output.",
+)
 
+output_options = _together(
+    click.option("--to", "to_format", type=_FORMAT, required=True, help="The format to write."),
+    output_path,
+    click.option("--add-ids", is_flag=True, help="Number the sentences that have no id."),
+)
 
-def output_options(command: Command) -> Command:
-    """Adds the parameters `to_format`, `output` and `add_ids`."""
-    command = click.option("--add-ids", is_flag=True, help="Number sentences that have no id.")(
-        command
-    )
-    return click.option(
-        "--to", "to_format", type=click.Choice(FORMAT_NAMES), required=True, help="What to write."
-    )(output_path(command))
-
-
-def token_options(command: Command) -> Command:
-    """Adds the parameters `token_style` and `language`, each None if it is to be guessed."""
-    command = click.option(
-        "--language", metavar="CODE", help="The text's language, such as en or fr."
-    )(command)
-    return click.option(
+token_options = _together(
+    click.option(
         "--tokens",
         "token_style",
         type=click.Choice(["ud", "tweet"]),
-        help="How to cut text that has no tokens yet. Guessed if not given.",
-    )(command)
-
+        help="How to cut text that has no tokens yet. Guessed by default.",
+    ),
+    click.option("--language", metavar="CODE", help="The text's language, such as en or fr."),
+)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")

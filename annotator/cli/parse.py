@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from annotator.cli.files import open_source, protect_inputs
+from annotator.cli.files import Inputs, protect_inputs
 from annotator.cli.options import input_options, output_options, token_options
 from annotator.cli.reporting import tell
 from parser_backend.layers import LAYER_NAMES
@@ -40,9 +40,7 @@ def parse(
     layers: list[str],
     keep: bool,
     model: Path | None,
-    from_format: str | None,
-    encoding: str | None,
-    text_column: str | None,
+    inputs: Inputs,
     token_style: str | None,
     language: str | None,
 ) -> None:
@@ -59,8 +57,8 @@ def parse(
     if language and not parser.applies_to(language):
         advice = "give another with --model, or use `convert` for tokens without annotation"
         raise InputError(f"the model is not for the language `{language}`: {advice}")
-    with open_source(file, encoding, text_column) as source:
-        run = Pass(source, from_format, to_format)
+    with inputs.open(file) as source:
+        run = Pass(source, inputs.format, to_format)
         if not language and not model and not parser.applies_to(run.likely_language):
             tell(f"{source.name}: warning: the model is for English, and this may not be English")
         layers = layers or [layer for layer in parser.layers if layer in run.target.layers]

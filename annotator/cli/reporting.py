@@ -92,7 +92,8 @@ def excerpt(line: str, place: Place) -> str:
 
 
 def tell(message: str) -> None:
-    click.echo(message, err=True)
+    # A progress bar replaces `sys.stderr`, so that messages scroll above it.
+    click.echo(message, file=sys.stderr)
 
 
 def tell_left_out(left_out: Counter[str], format_name: str) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from annotator.cli.files import STANDARD_STREAM, open_source, protect_inputs, write_text
+from annotator.cli.files import STANDARD_STREAM, Inputs, protect_inputs, write_text
 from annotator.cli.options import input_options, json_option, output_path
 from annotator.cli.reporting import Reporter, tell
 from annotator.counting import count_of
@@ -23,15 +23,7 @@ from parser_backend.scoring import Scorecard, score_items
 @json_option
 @output_path
 @input_options
-def score(
-    gold: str,
-    predicted: str,
-    as_json: bool,
-    output: Path | None,
-    from_format: str | None,
-    encoding: str | None,
-    text_column: str | None,
-) -> None:
+def score(gold: str, predicted: str, as_json: bool, output: Path | None, inputs: Inputs) -> None:
     """Compare annotations with a gold standard.
 
     Every layer that both files have is scored. Their tokens and sentence breaks may differ.
@@ -42,9 +34,9 @@ def score(
     counts: Counter[str] = Counter()
 
     def read(file: str) -> list[Item]:
-        with open_source(file, encoding, text_column) as source:
+        with inputs.open(file) as source:
             reporter = Reporter(source, counts)
-            items = list(reporter.usable(read_items(source, from_format)[1]))
+            items = list(reporter.usable(read_items(source, inputs.format)[1]))
             for item in items:
                 reporter.report_unreadable(item)
             return items

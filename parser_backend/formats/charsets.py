@@ -67,6 +67,10 @@ def guess_code_page(sample: bytes) -> str:
     return best if clearly_better else WESTERN
 
 
+def looks_western(sample: bytes) -> bool:
+    return _misfits(sample, WESTERN) <= max(2, sum(byte > 0x7F for byte in sample) / 3)
+
+
 def _misfits(sample: bytes, page: str) -> int:
     """How many characters are out of place in the language that suits them best."""
     text = f" {sample.decode(page, 'replace')} "

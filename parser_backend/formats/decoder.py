@@ -18,7 +18,7 @@ _BAD_BYTE = re.compile(r"[\udc80-\udcff]")
 
 
 class Decoding(NamedTuple):
-    """There is a warning if a file mixes UTF-8 with Windows-1252."""
+    """There is a warning if the encoding is in doubt, or the file mixes two."""
 
     encoding: str
     warning: Problem | None = None
@@ -45,9 +45,9 @@ class Decoder:
         return Decoding(stated)
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        encoding, mixed = self.decoding
+        encoding, doubt = self.decoding
         for number, line in self._lines(encoding, "surrogateescape"):
-            yield number, _BAD_BYTE.sub(_as_western, line) if mixed else line
+            yield number, _BAD_BYTE.sub(_as_western, line) if doubt else line
 
     def _lines(self, encoding: str, errors: str) -> Iterator[tuple[int, str]]:
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
@@ -97,25 +97,30 @@ class Decoder:
 
     def _guess(self) -> Decoding:
         sample = bytearray()
-        first_bad = bad = good = 0
+        first_bad = clean_lines = bad = good = 0
         for number, line in self._lines("utf-8", "surrogateescape"):
             if line.isascii():
                 continue
-            if not _BAD_BYTE.search(line):
-                good += 1
-                continue
-            first_bad, bad = first_bad or number, bad + 1
-            if len(sample) < _SAMPLE_SIZE:
+            strays = len(_BAD_BYTE.findall(line))
+            bad += strays
+            good += len(line) - len(line.encode("ascii", "ignore")) - strays
+            clean_lines += not strays
+            first_bad = first_bad or (number if strays else 0)
+            if strays and len(sample) < _SAMPLE_SIZE:
                 sample += line[:_SAMPLE_SIZE].encode("utf-8", "surrogateescape") + b"\n"
         if not bad:
             return Decoding("utf-8")
         page = charsets.guess_code_page(bytes(sample))
-        if good >= bad or (good and page == charsets.WESTERN):
-            others = f", like {bad - 1} more," if bad > 1 else ""
-            message = f"this line{others} is not UTF-8 as others are, and was read as Windows-1252"
+        if good >= bad or (clean_lines and page == charsets.WESTERN):
+            message = (
+                "this file mixes encodings: bytes that are not UTF-8 were read as Windows-1252"
+            )
             return Decoding("utf-8", Problem("warning", message, Place(first_bad)))
         self._refuse_bad_bytes(page)
-        return Decoding(page)
+        if page == charsets.WESTERN and charsets.looks_western(bytes(sample)):
+            return Decoding(page)
+        message = f"the encoding {page} is a guess: if this line looks wrong, name the real one"
+        return Decoding(page, Problem("warning", message, Place(first_bad)))
 
 
 def _as_western(bad_byte: re.Match[str]) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from itertools import groupby, pairwise
-from statistics import median
+from statistics import median, median_high
 
 _CLOSERS = "\"'’”»)]」"
 _SENTENCE_BREAK = re.compile(r"[^\W\d_]{3}[.!?][\"'’”»)]?\s+[\"'‘“«(]?(\w)|[。！？।](\w)")
@@ -10,7 +10,7 @@ _TWEET_SIGN = re.compile(
     r"(?<!\S)(?:[@#][^\W\d]\w|RT\b|[:;]-?[()DP](?!\S))|[\U0001f300-\U0001faff]"
 )
 _LONGER_THAN_A_POST = 200
-_WRAPPING_WIDTHS = range(28, 133)
+_WRAPPING_WIDTHS = range(25, 133)
 
 
 def ends_sentence(line: str) -> bool:
@@ -39,7 +39,8 @@ def is_running_text(opening: list[str]) -> bool:
     if not several or sum(map(is_tweet, lines)) > len(lines) / 2:
         return False
     set_apart = len(blocks) > len(lines) / 2 and any(map(ends_sentence, several))
-    return len(lines) == 1 or set_apart or median(map(len, several)) > _LONGER_THAN_A_POST
+    long = len(several) > len(lines) / 3 and median(map(len, several)) > _LONGER_THAN_A_POST
+    return len(lines) == 1 or set_apart or long
 
 
 def _has_several_sentences(line: str) -> bool:
@@ -49,11 +50,11 @@ def _has_several_sentences(line: str) -> bool:
 def _is_wrapped(blocks: list[list[str]]) -> bool:
     """Whether most breaks fall inside a sentence, and about where a line has become full."""
     breaks = [pair for block in blocks for pair in pairwise(block)]
-    width = max((len(line) for line, _ in breaks), default=0)
+    width = median_high(len(line) for line, _ in breaks) if breaks else 0
     lines = [line for block in blocks for line in block]
     if width not in _WRAPPING_WIDTHS or sum(map(is_tweet, lines)) > len(lines) / 4:
         return False
-    full = [(a, b) for a, b in breaks if len(a) + len(b.split()[0]) >= 0.8 * width]
+    full = [(a, b) for a, b in breaks if len(a) + len(b.split()[0]) >= 0.9 * width]
     run_on = [b for a, b in full if not ends_sentence(a) and not b.lstrip()[0].isupper()]
     sentences = any(ends_sentence(block[-1]) for block in blocks) or any(
         map(_has_several_sentences, lines)

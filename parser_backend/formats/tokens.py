@@ -38,7 +38,7 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
                 "spaces inside words": sum(len(word.split()) > 1 for word in sentence.words),
             }
         )
-        words = ["_".join(word.split()) for word in sentence.words] or text.split()
+        words = ["_".join(word.split()) or "_" for word in sentence.words] or text.split()
         yield " ".join(words) + "\n"
 
 

@@ -1,9 +1,9 @@
 """Write CoNLL-U."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import count
 
 from parser_backend.formats.base import Output
 from parser_backend.formats.conllu.comments import (
@@ -19,8 +19,8 @@ from parser_backend.sentence import Field, Json, Sentence
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    taken: set[str] = set()
-    for number, item in enumerate(items, 1):
+    ids = _Ids()
+    for item in items:
         sentence = item.sentence
         if not sentence.tokens:
             output.left_out["sentences without tokens"] += 1
@@ -31,17 +31,43 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
         if not native:
             sentence = _with_valid_text(sentence)
             value = spacing.respace(value, sentence, (value, sentence))
-        own: dict[str, Json] = {"sent_id": sentence.id, "text": sentence.text}
-        if not native or (output.add_ids and sentence.id is None):
-            own["sent_id"] = _unused_id(sentence.id or str(number), taken)
-        elif sentence.get("text") is None and not output.add_ids:
-            own["text"] = None
-        taken.add(str(own["sent_id"]))
+        complete = output.add_ids or not native
+        own: dict[str, Json] = {
+            "sent_id": ids.assign(sentence.id) if complete else ids.keep(sentence.id),
+            "text": sentence.text if complete or sentence.get("text") else None,
+        }
         if annotation:
             own[PREDICTED_BY] = (annotation.author or "a model") if annotation.predicted else None
         fields = _native_fields(sentence, own) if native else _foreign_fields(sentence, own)
         block = "\n".join([*map(write_comment, fields), *_token_lines(sentence, value), "\n"])
         yield block if native else _composed(block)
+
+
+class _Ids:
+    """Ids that the validator accepts: unique, and with no white space or slash."""
+
+    def __init__(self) -> None:
+        self._uses: Counter[str | None] = Counter()
+        self._sentences = 0
+        self._last_given: str | None = None
+
+    def keep(self, id: str | None) -> str | None:
+        self._uses[id] += 1
+        self._sentences += 1
+        self._last_given = id or self._last_given
+        return id
+
+    def assign(self, id: str | None) -> str:
+        """Sentences are numbered until one has an id, since a later one may have that number."""
+        wanted = id or self._last_given or str(self._sentences + 1)
+        name = stem = "_".join(wanted.replace("/", " ").split()) or "_"
+        while self._uses[name]:
+            self._uses[stem] += 1
+            name = f"{stem}-{self._uses[stem]}"
+        self._uses[name] += 1
+        self._sentences += 1
+        self._last_given = id or self._last_given
+        return name
 
 
 def _composed(text: str) -> str:
@@ -51,20 +77,14 @@ def _composed(text: str) -> str:
 
 def _with_valid_text(sentence: Sentence) -> Sentence:
     """If the tokens do not spell the text, they replace it, and it moves to the metadata."""
-    forms = [token.form for token in sentence.tokens]
-    if "".join(_composed(sentence.text).split()) == "".join("".join(map(_composed, forms)).split()):
+    forms = [" ".join(token.form.split()) or BLANK for token in sentence.tokens]
+    said, spelling = _composed(sentence.text).split(), "".join(map(_composed, forms)).split()
+    if "".join(said) == "".join(spelling) and forms == [token.form for token in sentence.tokens]:
         return sentence
     parts = {number: token.parts for number, token in enumerate(sentence.tokens)}
     spelled = Sentence.from_forms(forms, None, parts)
     kept = sentence.with_field("original_text", sentence.text)
     return replace(kept, text=spelled.text, tokens=spelled.tokens)
-
-
-def _unused_id(wanted: str, taken: set[str]) -> str:
-    """An id that the validator accepts: it reserves the slash for parallel treebanks."""
-    stem = "_".join(wanted.replace("/", " ").split()) or "_"
-    names = (f"{stem}-{n}" if n > 1 else stem for n in count(1))
-    return next(name for name in names if name not in taken)
 
 
 def _native_fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Field]:
@@ -102,5 +122,7 @@ def _token_lines(sentence: Sentence, value: Analysis) -> Iterator[str]:
     for entry in notation.entries(value, sentence):
         *cells, misc = entry.cells
         if isinstance(loose, Mapping) and misc in (BLANK, spacing.NO_SPACE):
-            misc = str(loose.get(f"{entry.id} {entry.form}", misc))
+            kept = str(loose.get(f"{entry.id} {entry.form}", misc))
+            is_last = entry.id.rpartition("-")[2] == str(len(sentence.words))
+            misc = kept if is_last else spacing.with_space(kept, misc == BLANK)
         yield "\t".join([*cells, misc])

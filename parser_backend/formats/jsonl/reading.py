@@ -30,7 +30,7 @@ def sniff(opening: list[str]) -> float:
     if any(line.startswith(f'{{"{MARK}":') for line in lines):
         return 1.0
     records = sum(bool(_RECORD_START.match(line)) for line in lines)
-    return 0.75 if records > len(lines) / 2 or _RECORD_START.match("".join(lines[:3])) else 0.0
+    return 0.75 if records > len(lines) / 4 or _RECORD_START.match("".join(lines[:3])) else 0.0
 
 
 def read(source: Source) -> Iterator[Item | Problem]:
@@ -67,7 +67,7 @@ def _item(values: dict[str, Any], wanted: list[str], line: int) -> Item:
 def _spell(forms: object, text: str) -> bool:
     if not isinstance(forms, list) or not all(map(is_form, forms)):
         return False
-    return "".join(forms).replace(" ", "") == "".join(text.split())
+    return "".join("".join(forms).split()) == "".join(text.split())
 
 
 def _records(source: Source) -> Iterator[_Record | Problem]:

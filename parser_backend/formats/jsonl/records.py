@@ -135,7 +135,7 @@ def _token(record: object, text: str) -> Token:
 
 
 def is_form(form: object) -> bool:
-    return isinstance(form, str) and form == form.strip() != "" and not set(form) & set("\t\r\n")
+    return isinstance(form, str) and form == form.strip(" ") != "" and not set(form) & set("\t\r\n")
 
 
 def _metadata(record: Mapping[str, Any]) -> tuple[Field, ...]:

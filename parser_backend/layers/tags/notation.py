@@ -9,9 +9,10 @@ from parser_backend.layers.tags.value import Tags
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence
 
-_SPACE = re.compile(r"\s*")
-_TAG = re.compile(r"(?:/(\S*))?(?!\S)")
-_PIECE = re.compile(r"\S*")
+# Some corpora of tweets have a no-break space as a token, so only ASCII's spaces part words.
+_SPACE = re.compile(r"\s*", re.ASCII)
+_TAG = re.compile(r"(?:/(\S*))?(?!\S)", re.ASCII)
+_PIECE = re.compile(r"\S*", re.ASCII)
 _ADVICE = "every layer shares the words, so change them with the token tools"
 
 

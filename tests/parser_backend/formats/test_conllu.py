@@ -140,12 +140,19 @@ def test_sentences_from_elsewhere_are_valid():
         replace(Sentence.from_forms(["c"]), id="two words/x"),
         Sentence.from_forms(["cafe\u0301", "!"], "cafe\u0301!"),
         Sentence.from_forms(["e", "\u0301"], "e\u0301"),
+        Sentence.from_forms(["a", "\xa0", "b"]),
         Sentence.from_forms(["-LRB-", "x"], "(x"),
     ]
     file = write(map(flat_tree, sentences))
     assert violations(file) == set()
     assert "# text = Up and down!\n" in file
     assert "# text = -LRB- x\n# original_text = (x\n" in file
+
+
+def test_a_new_sentence_does_not_take_a_later_one_s_id():
+    first, last = (replace(FERRY, sentence=replace(FERRY.sentence, id=id)) for id in "12")
+    file = write([first, flat_tree(Sentence.from_forms(["new"])), last])
+    assert [item.sentence.id for item in read(file)] == ["1", "1-2", "2"]
 
 
 def test_a_prediction_is_marked_and_recognised():

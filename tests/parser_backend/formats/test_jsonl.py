@@ -60,6 +60,11 @@ def test_our_own_records_come_back_whole():
     assert (len(written.splitlines()), read(written, "jsonl")) == (4, items)
 
 
+def test_a_token_may_be_a_no_break_space():
+    item = Item(Sentence.from_forms(["a", "\xa0"]), (Annotation("tags", ("D", "G"), "a/D \xa0/G"),))
+    assert read(write([item], "jsonl"), "jsonl") == [item]
+
+
 def test_records_have_nodes_and_edges_to_train_on():
     record = json.loads(write([FERRY], "jsonl"))
     [annotation] = record["annotations"]

@@ -77,6 +77,15 @@ def test_a_stray_line_in_another_encoding_is_read_with_a_warning():
     ]
 
 
+def test_a_stray_byte_does_not_spoil_its_line():
+    assert lines("crème brûlée, ".encode() + b"caf\xe9") == ["crème brûlée, café"]
+
+
+def test_a_doubtful_code_page_draws_a_warning():
+    assert Source("file", TEXT.encode("cp1252")).warning is None
+    assert "is a guess" in Source("file", "ok 黄色小船".encode("gbk")).warning.message
+
+
 def test_a_named_encoding_overrules():
     assert lines("łza".encode("cp1250"), encoding="windows-1250") == ["łza"]
     with pytest.raises(InputError, match="file:2: this is not utf-8"):
