@@ -1,1 +1,47 @@
-"""The command line."""
+"""The command line. Each command lives in a module of its own, which is loaded when it is used."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Any, cast
+
+import click
+
+from parser_backend.problem import InputError
+
+COMMANDS = ("serve", "import", "export", "parse", "convert", "check", "score", "draw", "train")
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        name = "import_" if cmd_name == "import" else cmd_name
+        return cast("click.Command", getattr(import_module(f"{__name__}.{name}"), name))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """What a user can mend is a message, not a traceback."""
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            # The reader, such as `head`, has had enough. Python would complain again at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
+        except InputError as error:
+            raise click.ClickException(str(error)) from error
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            raise click.ClickException(f"{place}{error.strerror or error}") from error
+
+
+@click.group("annotator", cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="sembank-annotator")
+def main() -> None:
+    """Build treebanks and sembanks. Start with `annotator serve`.
+
+    ANNOTATOR_HOME names the data folder, and ANNOTATOR_DB a database to use instead of the SQLite
+    file in it.
+    """

@@ -13,3 +13,8 @@ def get_layer(name: str) -> Layer[Any]:
     if name not in LAYER_NAMES:
         raise unknown_name("layer", name, LAYER_NAMES)
     return cast("Layer[Any]", import_module(f"{__name__}.{name}").LAYER)
+
+
+def default_layers(token_style: str) -> list[str]:
+    """The layers that a new corpus shows."""
+    return ["gfl", "ud", "tags"] if token_style == "tweet" else ["gfl", "ud"]

@@ -1,0 +1,97 @@
+"""`annotator draw`"""
+
+import sys
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import chain, islice
+from pathlib import Path
+
+import click
+
+from annotator.cli.files import Inputs, protect_inputs, write_bytes
+from annotator.cli.options import input_options
+from annotator.cli.reporting import Reporter, tell
+from annotator.counting import count_of
+from parser_backend.item import Item
+from parser_backend.layers import LAYER_NAMES, get_layer
+from parser_backend.problem import InputError
+
+_KINDS = ("svg", "pdf", "png", "dot")
+
+
+def _picture_path(_context: click.Context, _option: click.Option, path: Path) -> Path:
+    if path.suffix.lower().removeprefix(".") not in _KINDS:
+        raise click.BadParameter(f"its name must end in one of .{', .'.join(_KINDS)}")
+    return path
+
+
+@click.command()
+@click.argument("file")
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    required=True,
+    callback=_picture_path,
+    help="An .svg, .pdf, .png or .dot file.",
+)
+@click.option("--layer", type=click.Choice(LAYER_NAMES), help="By default, the file's first.")
+@click.option(
+    "--picture", type=click.Choice(["arcs", "graph"]), help="By default, the layer's own."
+)
+@click.option("--sentence", "wanted", metavar="N|ID", help="By default, the first.")
+@click.option("--all", "every", is_flag=True, help="Draw each sentence: OUT-1.svg, OUT-2.svg, ...")
+@input_options
+def draw(
+    file: str,
+    output: Path,
+    layer: str | None,
+    picture: str | None,
+    wanted: str | None,
+    every: bool,
+    inputs: Inputs,
+) -> None:
+    """Draw a sentence's annotation. Plain text is parsed first."""
+    from annotator.drawing import pictures
+    from annotator.drawing.renderer import Renderer
+    from parser_backend.formats.detection import read_items
+
+    protect_inputs(output, file)
+    with inputs.open(file) as source, closing(Renderer()) as renderer:
+        reporter = Reporter(source)
+        items = _annotated(reporter.usable(read_items(source, inputs.format)[1]), layer)
+        drawn = 0
+        for number, item in enumerate(items, 1) if every else [_find(items, wanted or "1")]:
+            annotation = item.annotation(layer) if layer else next(iter(item.annotations), None)
+            reporter.report_unreadable(item)
+            if annotation is None or annotation.value is None:
+                tell(f"Sentence {number} has no readable annotation on this layer.")
+                continue
+            formalism = get_layer(annotation.layer)
+            graph = formalism.graph(annotation.value, item.sentence)
+            kind = output.suffix.lower().removeprefix(".")
+            content = pictures.draw(renderer, graph, picture or formalism.pictures[0], kind)
+            write_bytes([content], output.with_stem(f"{output.stem}-{number}") if every else output)
+            drawn += 1
+        more = not every and not wanted and next(items, None)
+        others = " There are more: see --sentence and --all." if more else ""
+    tell(f"Drew {count_of(drawn, 'sentence')}.{others}")
+    sys.exit(not drawn or reporter.counts["error"] > 0)
+
+
+def _annotated(items: Iterator[Item], layer: str | None) -> Iterator[Item]:
+    from parser_backend.pipeline import Parser
+
+    opening = list(islice(items, 20))
+    items = chain(opening, items)
+    if any(item.annotations for item in opening):
+        return items
+    parser = Parser()
+    return parser.annotate(parser.segment(items), [layer or "ud"])
+
+
+def _find(items: Iterator[Item], wanted: str) -> tuple[int, Item]:
+    for number, item in enumerate(items, 1):
+        if wanted in {str(number), item.sentence.id}:
+            return number, item
+    raise InputError(f"the file has no sentence of the number or id `{wanted}`")

@@ -1,0 +1,115 @@
+"""`annotator import`"""
+
+import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import click
+
+from annotator.cli.files import Inputs
+from annotator.cli.options import input_options, token_options
+from annotator.cli.reporting import tell, with_progress
+from annotator.counting import count_of
+from parser_backend.problem import InputError
+
+if TYPE_CHECKING:
+    from annotator.corpus.summary import Summary
+    from annotator.store.engine import Store
+    from annotator.store.tables import Corpus
+    from parser_backend.pipeline import Parser
+
+
+@click.command("import")
+@click.argument("name", metavar="CORPUS")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--no-parse", is_flag=True, help="Do not run the parser.")
+@click.option("--again", is_flag=True, help="Import a file even if the corpus already has it.")
+@input_options
+@token_options
+def import_(
+    name: str,
+    files: tuple[str, ...],
+    no_parse: bool,
+    again: bool,
+    inputs: Inputs,
+    token_style: str | None,
+    language: str | None,
+) -> None:
+    """Add files to a corpus, which is made if need be.
+
+    The parser fills the layers that a file does not bring. The exit status is 1 if a file or an
+    item could not be read. An annotation with errors is kept as a draft.
+    """
+    from annotator.cli.database import open_store
+    from annotator.corpus.corpora import corpus_for
+    from annotator.corpus.importing import import_file
+    from annotator.corpus.survey import survey
+    from parser_backend.pipeline import Parser
+
+    parser, corpus, failed = Parser(), None, False
+    with open_store() as store:
+        for file in files:
+            try:
+                with inputs.open(file) as source:
+                    first = survey(source, inputs.format)
+                    with store.writing() as session:
+                        corpus = corpus_for(session, name, first, language, token_style)
+                    steps = import_file(
+                        store, corpus, source, parser, inputs.format, parse=not no_parse, again=again
+                    )
+                    failed |= _report(_run(steps), source.name)
+            except InputError as error:
+                failed = True
+                tell(f"Error: {error}")
+        if corpus and not no_parse:
+            failed |= _parse(store, parser, corpus)
+    sys.exit(failed)
+
+
+def _run(steps: Iterator["Summary"]) -> "Summary":
+    summaries: list[Summary] = []
+
+    def sentences() -> Iterator[int]:
+        done = 0
+        for summary in steps:
+            summaries[:] = [summary]
+            yield from range(done, done := summary.sentences + summary.matched)
+
+    for _ in with_progress(sentences(), "Importing"):
+        pass
+    return summaries[0]
+
+
+def _report(summary: "Summary", file: str) -> bool:
+    """Returns whether anything was lost."""
+    for problem in summary.problems:
+        tell(problem.describe(file))
+    again = ". Give --again to import it anyway" if summary.duplicate_of is not None else ""
+    tell("\n  ".join([f"{summary.headline()}{again}.", *summary.remarks()]))
+    return summary.lost > 0
+
+
+def _parse(store: "Store", parser: "Parser", corpus: "Corpus") -> bool:
+    """Returns whether the parser failed on anything."""
+    from annotator.corpus.preannotation import parse_batch, progress
+
+    if not parser.applies_to(corpus.language):
+        tell(
+            f"The language of `{corpus.name}` is `{corpus.language}`, and the bundled parser knows"
+            " only English (`en`), so annotations start empty."
+        )
+        return False
+
+    def sentences() -> Iterator[int]:
+        while parsed := parse_batch(store, parser, corpus.id):
+            yield from range(parsed)
+
+    with store.reading() as session:
+        before = progress(session, corpus)
+    for _ in with_progress(sentences(), "Parsing", before.waiting):
+        pass
+    with store.reading() as session:
+        failed = progress(session, corpus).failed - before.failed
+    if failed:
+        tell(f"The parser failed on {count_of(failed, 'sentence')}. The corpus's page lists them.")
+    return failed > 0

@@ -1,0 +1,156 @@
+"""Exporting a corpus, as a stream, with an account of what was included and left out."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from annotator.batching import BATCH_SIZE
+from annotator.corpus.arrivals import DRAFT_MARK
+from annotator.counting import count_of
+from annotator.store.notation import value_of
+from annotator.store.sentences import sentences_of, unpack_fields, unpack_sentence
+from annotator.store.tables import Author, Corpus, Document, Revision, State, StoredSentence
+from annotator.store.versions import Stage, Versions, load_versions
+from parser_backend.formats.base import Format, Output
+from parser_backend.item import Annotation, Item
+from parser_backend.layers import get_layer
+from parser_backend.problem import unknown_name
+from parser_backend.sentence import Sentence
+
+SOURCES = {
+    "final": "Finished work only",
+    "best": "Finished work, else the parser's, marked as such",
+    "parser": "The parser's predictions",
+    "all": "Every author's finished work, side by side",
+}
+
+_WHY_LEFT_OUT = {
+    Stage.DONE: "with nothing from this source",
+    Stage.DISPUTED: "whose finished annotations differ",
+    Stage.DRAFT: "still in draft",
+    Stage.SKIPPED: "that were skipped",
+    Stage.PREDICTED: "with only the parser's prediction",
+    Stage.EMPTY: "not annotated",
+}
+
+
+@dataclass
+class Export:
+    """`source` is one of SOURCES or an author's name.
+
+    With `drafts`, a draft stands in where there is no finished work, and is marked as one.
+    """
+
+    session: Session
+    corpus: Corpus
+    format: Format
+    source: str = "final"
+    drafts: bool = False
+    document_id: int | None = None
+    output: Output = field(default_factory=Output)
+    sentences: int = 0
+    included: Counter[tuple[str, State]] = field(default_factory=Counter)
+    left_out: Counter[Stage] = field(default_factory=Counter)
+
+    def __post_init__(self) -> None:
+        authors = authors_in(self.session, self.corpus)
+        self._names = {author.id: author.name for author in authors}
+        if self.source not in {*SOURCES, *self._names.values()}:
+            raise unknown_name("source", self.source, [*SOURCES, *self._names.values()])
+
+    def text(self) -> Iterator[str]:
+        return self.format.write(self._items(), self.output)
+
+    def account(self) -> tuple[list[str], list[str]]:
+        """What was included and what was left out, once `text` has been read."""
+        included = [count_of(self.sentences, "sentence")] + [
+            count_of(number, f"{state} {get_layer(layer).title} annotation")
+            for (layer, state), number in sorted(self.included.items())
+        ]
+        left_out = [
+            f"{count_of(number, 'sentence')} {_WHY_LEFT_OUT[stage]}"
+            for stage, number in self.left_out.items()
+        ]
+        return included, left_out + [
+            f"{what}: {n:,}" for what, n in self.output.left_out.items() if n
+        ]
+
+    def _items(self) -> Iterator[Item]:
+        query = sentences_of(self.corpus.id).execution_options(yield_per=BATCH_SIZE)
+        if self.document_id is not None:
+            query = query.where(Document.id == self.document_id)
+        layers = self.format.layers
+        for rows in self.session.scalars(query).partitions():
+            versions = load_versions(self.session, [row.id for row in rows], layers)
+            for row in rows:
+                histories = [versions[row.id, layer] for layer in layers]
+                chosen = [r for history in histories for r in self._choose(history)]
+                if chosen or not layers or self.source == "best":
+                    self.sentences += 1
+                    yield self._item(row, chosen)
+                else:
+                    stages = {history.stage() for history in histories}
+                    self.left_out[next(stage for stage in Stage if stage in stages)] += 1
+
+    def _choose(self, versions: Versions) -> list[Revision]:
+        draft = versions.newest(State.DRAFT) if self.drafts else None
+        prediction = versions.newest(State.PREDICTED)
+        preferences = {
+            "final": (versions.final(), draft),
+            "best": (versions.final(), draft, prediction),
+            "parser": (prediction,),
+        }
+        if self.source in preferences:
+            return [revision for revision in preferences[self.source] if revision][:1]
+        wanted = {State.PREDICTED} if self.source != "all" else set()
+        wanted |= {State.DRAFT} if self.drafts else set()
+        unfinished = {author: r for author, r in versions.latest().items() if r.state in wanted}
+        return [
+            revision
+            for author, revision in (unfinished | versions.in_force()).items()
+            if self.source in {"all", self._names[author]}
+        ]
+
+    def _item(self, row: StoredSentence, revisions: Sequence[Revision]) -> Item:
+        sentence = self._sentence(row, revisions)
+        self.included.update((revision.layer, revision.state) for revision in revisions)
+        annotations = (
+            Annotation(
+                revision.layer,
+                value_of(revision, sentence),
+                revision.text,
+                self._names[revision.author_id],
+                predicted=revision.state is State.PREDICTED,
+                metadata=revision.details or {},
+            )
+            for revision in revisions
+        )
+        return Item(sentence, tuple(annotations))
+
+    def _sentence(self, row: StoredSentence, revisions: Sequence[Revision]) -> Sentence:
+        sentence = unpack_sentence(row)
+        for came_with in (revision.came_with for revision in revisions):
+            if came_with and came_with["origin"] == self.format.name:
+                fields = unpack_fields(came_with["fields"])
+                sentence = replace(sentence, metadata=fields, origin=self.format.name)
+        # An id lets a file that was edited elsewhere find its sentences again.
+        if self.output.add_ids or (self.format.layers and sentence.origin != self.format.name):
+            sentence = replace(sentence, id=row.key)
+        if drafts := sorted({r.layer for r in revisions if r.state is State.DRAFT}):
+            sentence = sentence.with_field(DRAFT_MARK, " ".join(drafts))
+        return sentence
+
+
+def authors_in(session: Session, corpus: Corpus) -> Sequence[Author]:
+    annotated = (
+        select(Revision.author_id)
+        .join(StoredSentence)
+        .join(Document)
+        .where(Document.corpus_id == corpus.id, Document.visible)
+    )
+    return session.scalars(
+        select(Author).where(Author.id.in_(annotated)).order_by(Author.name)
+    ).all()

@@ -1,0 +1,140 @@
+"""Importing a file: it fills a hidden document, which is then shown in one step."""
+
+import re
+from collections.abc import Generator, Iterator
+from datetime import timedelta
+from hashlib import sha256
+from pathlib import PurePath
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from annotator.batching import batched
+from annotator.corpus.arrivals import Inspection
+from annotator.corpus.preannotation import request_parses
+from annotator.corpus.shelving import Shelf
+from annotator.corpus.summary import Summary
+from annotator.corpus.survey import nothing_readable
+from annotator.store.engine import Store
+from annotator.store.label_sets import conventions_of
+from annotator.store.tables import Corpus, Document, now
+from parser_backend.formats.base import Format
+from parser_backend.formats.detection import read_items
+from parser_backend.formats.source import Source
+from parser_backend.item import Item
+from parser_backend.layers import LAYER_NAMES
+from parser_backend.pipeline import Parser
+from parser_backend.problem import Problem
+
+ABANDONED_AFTER = timedelta(days=1)
+
+
+def import_file(
+    store: Store,
+    corpus: Corpus,
+    source: Source,
+    parser: Parser,
+    format_name: str | None = None,
+    *,
+    parse: bool = True,
+    again: bool = False,
+) -> Generator[Summary, None, None]:
+    """Yields its summary after each batch. Nothing shows unless it is run to the end.
+
+    With `parse`, the parser is asked to fill the layers that the file does not bring. A file that
+    the corpus already has is imported only with `again`.
+    """
+    file_format, entries = read_items(source, format_name)
+    summary = Summary(PurePath(source.name).name, file_format.name)
+    digest, length = _fingerprint(source)
+    document = Document(
+        corpus_id=corpus.id, name=summary.name, format=file_format.name, digest=digest
+    )
+    with store.reading() as session:
+        summary.duplicate_of = (
+            None if again else _earlier_name(session, corpus, digest, file_format)
+        )
+        conventions = {layer: conventions_of(session, corpus, layer) for layer in LAYER_NAMES}
+    if summary.duplicate_of is not None:
+        yield summary
+        return
+    inspection = Inspection(conventions, summary)
+    items = parser.segment(_items(entries, summary), corpus.token_style, corpus.language)
+    with store.writing() as session:
+        _discard_abandoned(session)
+        session.add(document)
+    try:
+        shelf = Shelf(document, summary, _key_prefix(document))
+        for arrivals in batched(map(inspection.admit, items)):
+            with store.writing() as session:
+                shelf.add(session, arrivals)
+            summary.share = (arrivals[-1].line or 0) / length if length else 0
+            yield summary
+        if not summary.sentences + summary.matched:
+            raise nothing_readable(source, file_format, summary.problems)
+        with store.writing() as session:
+            _publish(session, shelf, inspection, parser if parse else None)
+    except BaseException:
+        with store.writing() as session:
+            session.execute(delete(Document).filter_by(id=document.id, visible=False))
+        raise
+    summary.document_id, summary.share = document.id, 1.0
+    yield summary
+
+
+def earlier_import(store: Store, corpus: Corpus, source: Source, file_format: Format) -> str | None:
+    """The name under which the corpus already has this file."""
+    with store.reading() as session:
+        return _earlier_name(session, corpus, _fingerprint(source)[0], file_format)
+
+
+def _publish(session: Session, shelf: Shelf, inspection: Inspection, parser: Parser | None) -> None:
+    corpus = session.get_one(Corpus, shelf.document.corpus_id, with_for_update=True)
+    shelf.add_to_known_sentences(session)
+    inspection.labels.store(session, corpus)
+    corpus.layers = list(dict.fromkeys([*corpus.layers, *inspection.summary.annotations]))
+    document = session.get_one(Document, shelf.document.id)
+    document.size, document.visible = inspection.summary.sentences, True
+    session.flush()
+    if parser:
+        request_parses(session, corpus, parser, document_id=document.id)
+
+
+def _items(entries: Iterator[Item | Problem], summary: Summary) -> Iterator[Item]:
+    for entry in entries:
+        if isinstance(entry, Problem):
+            summary.report(entry)
+            summary.lost += entry.severity == "error"
+        else:
+            yield entry
+
+
+def _fingerprint(source: Source) -> tuple[str, int]:
+    """A digest of the text, the same however the file was saved, and its number of lines."""
+    if source.is_workbook:
+        content = source.content
+        return sha256(
+            content if isinstance(content, bytes) else content.read_bytes()
+        ).hexdigest(), 0
+    digest, length = sha256(), 0
+    for length, line in source.lines():  # noqa: B007
+        if line:
+            digest.update(f"{line}\n".encode())
+    return digest.hexdigest(), length
+
+
+def _earlier_name(session: Session, corpus: Corpus, digest: str, file_format: Format) -> str | None:
+    same = select(Document.name).filter_by(digest=digest, format=file_format.name, visible=True)
+    return session.scalar(same.filter_by(corpus_id=corpus.id))
+
+
+def _key_prefix(document: Document) -> str:
+    """The start of the ids made for this document's sentences."""
+    stem = re.sub(r"[\W_]+", "-", document.name.partition(".")[0]).strip("-").lower()
+    return f"{stem[:30] or 'text'}-{document.digest[:4]}"
+
+
+def _discard_abandoned(session: Session) -> None:
+    """An import that was killed had no chance to clear up."""
+    stale = Document.imported_at < now() - ABANDONED_AFTER
+    session.execute(delete(Document).where(~Document.visible, stale))

@@ -1,0 +1,9 @@
+"""Numbers in messages."""
+
+
+def count_of(number: int, noun: str) -> str:
+    """
+    >>> count_of(1, "sentence"), count_of(1200, "sentence")
+    ('1 sentence', '1,200 sentences')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

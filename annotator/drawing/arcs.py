@@ -1,0 +1,192 @@
+"""Words in a row with arcs above them, and secondary arcs below.
+
+The positions are worked out here, in points. Graphviz only renders them, in any of its formats.
+"""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+import graphviz
+
+from annotator.drawing.marks import (
+    MUTED,
+    Marks,
+    colour,
+    edge_look,
+    literal,
+    new_picture,
+    questioned,
+)
+from parser_backend.graph import Edge, Graph, Node
+
+WORD_SIZE, CAPTION_SIZE, LABEL_SIZE = 15, 10, 11
+WORD_HEIGHT, CAPTION_DROP = 24, 21
+LEVEL_HEIGHT, CORNER, ARROW, FOOT_GAP = 21, 9, 7, 6
+ABOVE, BELOW = 14, -32
+POINTS_PER_INCH = 72
+
+
+@dataclass
+class Arc:
+    """The edge of this `number`, between two columns. A root's arc has both ends in one."""
+
+    number: int
+    edge: Edge
+    head: int
+    dependent: int
+    level: int = 1
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return min(self.head, self.dependent), max(self.head, self.dependent)
+
+
+def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digraph:
+    picture = new_picture("neato", layout="nop2", splines="true")
+    picture.node_attr.update(shape="box", style="rounded", penwidth="0", fixedsize="true")
+    numbers = {node.id: number for number, node in enumerate(graph.nodes)}
+    row = [node for node in graph.nodes if node.kind != "root"][:: -1 if right_to_left else 1]
+    columns = {node.id: column for column, node in enumerate(row)}
+    arcs = [
+        Arc(number, edge, columns.get(edge.head, columns[edge.dependent]), columns[edge.dependent])
+        for number, edge in enumerate(graph.edges)
+    ]
+    above = [arc for arc in arcs if arc.edge.kind != "secondary"]
+    below = [arc for arc in arcs if arc.edge.kind == "secondary"]
+    top = _stack(above)
+    _stack(below)
+    widths = [
+        max(_width(n.label, WORD_SIZE), _width(f"{n.caption} ?", CAPTION_SIZE)) + 8 for n in row
+    ]
+    centres = _centres(widths, arcs)
+    for node, centre, width in zip(row, centres, widths, strict=True):
+        _add_word(picture, numbers[node.id], node, marks.on_node(node), centre, width)
+    for root in (node for node in graph.nodes if node.kind == "root"):
+        under = next((arc.dependent for arc in above if arc.edge.head == root.id), 0)
+        _add_root(picture, numbers[root.id], root, centres[under] if row else 0, top)
+    for side, base, upward in ((above, ABOVE, 1), (below, BELOW, -1)):
+        feet = _feet(side, centres, widths)
+        for arc in side:
+            start, end = feet[arc.number, arc.head], feet[arc.number, arc.dependent]
+            look = edge_look(arc.number, arc.edge, marks.on_edge(arc.edge), arc.edge.label)
+            look |= _route(start, end, base, upward, arc)
+            picture.edge(f"n{numbers[arc.edge.head]}", f"n{numbers[arc.edge.dependent]}", **look)
+    return picture
+
+
+def _width(text: str, size: float) -> float:
+    """A generous guess, since the font that will show it is not known."""
+
+    def ems(character: str) -> float:
+        if unicodedata.east_asian_width(character) in "WF":
+            return 1.15
+        if unicodedata.category(character) in {"Mn", "Cf"}:
+            return 0
+        narrow, wide = character in "iljtfr.,:;'!| ", character in "mw@" or character.isupper()
+        return 0.34 if narrow else 0.76 if wide else 0.59
+
+    return size * sum(map(ems, text))
+
+
+def _stack(arcs: Iterable[Arc]) -> int:
+    """Lift each arc above the shorter ones that it overlaps. Returns the highest level."""
+    heights: defaultdict[int, int] = defaultdict(int)
+    ordered = sorted(arcs, key=lambda arc: arc.span[1] - arc.span[0])
+    for arc in ordered:
+        gaps = range(*arc.span)
+        arc.level = 1 + max((heights[gap] for gap in gaps), default=0)
+        heights.update(dict.fromkeys(gaps, arc.level))
+    top = max(heights.values(), default=0) + 1
+    for arc in ordered:
+        if arc.head == arc.dependent:
+            arc.level = top
+    return top
+
+
+def _centres(widths: Sequence[float], arcs: Iterable[Arc]) -> list[float]:
+    """Words stand as close as they, and the labels between them, allow."""
+    steps = [(left + right) / 2 + 4 for left, right in pairwise(widths)]
+    for arc in sorted(arcs, key=lambda arc: arc.span[1] - arc.span[0]):
+        gaps = range(*arc.span)
+        lack = _width(arc.edge.label, LABEL_SIZE) + 22 - sum(steps[gap] for gap in gaps)
+        for gap in gaps:
+            steps[gap] += max(lack, 0) / len(gaps)
+    return list(accumulate(steps, initial=0.0))[: len(widths)]
+
+
+def _feet(
+    arcs: Iterable[Arc], centres: Sequence[float], widths: Sequence[float]
+) -> dict[tuple[int, int], float]:
+    """Where each arc meets each of its words: side by side, in the order that avoids crossings."""
+    meeting = defaultdict(list)
+    for arc in arcs:
+        for column, other in {(arc.head, arc.dependent), (arc.dependent, arc.head)}:
+            side = (other > column) - (other < column)
+            meeting[column].append((side, -side * arc.level, arc.number))
+    feet = {}
+    for column, ends in meeting.items():
+        gap = min(FOOT_GAP, widths[column] / len(ends))
+        for place, (_, _, number) in enumerate(sorted(ends)):
+            feet[number, column] = centres[column] + (place - (len(ends) - 1) / 2) * gap
+    return feet
+
+
+def _route(start: float, end: float, base: float, upward: int, arc: Arc) -> dict[str, str]:
+    """Up, across and down with round corners, as the Bézier pieces that Graphviz expects."""
+    top = base + upward * arc.level * LEVEL_HEIGHT
+    shoulder, tip = top - upward * CORNER, base + upward * ARROW
+    if arc.head == arc.dependent:
+        points = [(end, top + upward * 6)] * 2 + [(end, tip)] * 2
+        label = (end + _width(arc.edge.label, LABEL_SIZE) / 2 + 8, top - upward * 1)
+    else:
+        turn = min(CORNER, abs(end - start) / 2) * (1 if end > start else -1)
+        points = [
+            *[(start, base)] * 2, *[(start, shoulder)] * 2,
+            *[(start, top)] * 2, *[(start + turn, top)] * 2,
+            *[(end - turn, top)] * 2, *[(end, top)] * 2,
+            *[(end, shoulder)] * 2, *[(end, tip)] * 2,
+        ]  # fmt: skip
+        label = ((start + end) / 2, top + upward * 7)
+    path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+    return {"pos": f"e,{end:.1f},{base} {path}", "lp": f"{label[0]:.1f},{label[1]:.1f}"}
+
+
+def _box(x: float, y: float, width: float, height: float) -> dict[str, str]:
+    return {
+        "pos": f"{x:.1f},{y:.1f}",
+        "width": f"{width / POINTS_PER_INCH:.3f}",
+        "height": f"{height / POINTS_PER_INCH:.3f}",
+    }
+
+
+def _add_word(
+    picture: graphviz.Digraph, number: int, node: Node, marks: list[str], x: float, width: float
+) -> None:
+    outlined = node.kind == "empty" or "faulty" in marks or "changed" in marks
+    word = {
+        "id": f"n{number}",
+        "class": " ".join([node.kind, *marks]),
+        "fontsize": str(WORD_SIZE),
+        "color": colour(marks, otherwise=MUTED),
+        "penwidth": "1.4" if outlined else "0",
+        "style": "rounded,dashed" if node.kind == "empty" else "rounded",
+    }
+    picture.node(f"n{number}", literal(node.label), **word, **_box(x, 0, width, WORD_HEIGHT))
+    if node.caption:
+        caption = {
+            "id": f"c{number}",
+            "class": " ".join(["caption", *marks]),
+            "fontsize": str(CAPTION_SIZE),
+            "fontcolor": colour([mark for mark in marks if mark != "faulty"]),
+        }
+        text = literal(questioned(node.caption, marks))
+        picture.node(f"c{number}", text, **caption, **_box(x, -CAPTION_DROP, width, 16))
+
+
+def _add_root(picture: graphviz.Digraph, number: int, node: Node, x: float, level: int) -> None:
+    look = {"id": f"n{number}", "class": "root", "fontsize": str(CAPTION_SIZE), "fontcolor": MUTED}
+    box = _box(x, ABOVE + level * LEVEL_HEIGHT + 16, 44, 18)
+    picture.node(f"n{number}", literal(node.label), **look, **box)

@@ -1,0 +1,94 @@
+"""How the parts of a picture look. Colour is never the only sign."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import graphviz
+import regex
+
+from parser_backend.graph import Edge, Node, slot
+
+INK, MUTED, DOUBT, FAULT, CHANGE = "#22262e", "#667085", "#a15c00", "#c22b2b", "#1f5fd0"
+FONT = "Helvetica"
+
+_UNPRINTABLE = regex.compile(r"[\p{Cc}\p{Cs}\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Marks:
+    """`faulty` holds node ids; the others hold slots."""
+
+    provisional: Collection[str] = ()
+    doubtful: Collection[str] = ()
+    changed: Collection[str] = ()
+    faulty: Collection[str] = ()
+
+    def on_edge(self, edge: Edge) -> list[str]:
+        marks = {
+            "provisional": all(name in self.provisional for name in _filled_slots(edge)),
+            "doubtful": any(name in self.doubtful for name in edge.slots),
+            "changed": any(name in self.changed for name in edge.slots),
+        }
+        return [mark for mark, holds in marks.items() if holds]
+
+    def on_node(self, node: Node) -> list[str]:
+        shown = [
+            slot(node.id, key) for key, value in node.features.items() if value == node.caption
+        ]
+        marks = {
+            "faulty": node.id in self.faulty,
+            "provisional": any(name in self.provisional for name in shown),
+            "doubtful": any(name in self.doubtful for name in shown),
+            "changed": any(slot(node.id, key) in self.changed for key in node.features),
+        }
+        return [mark for mark, holds in marks.items() if holds]
+
+
+def _filled_slots(edge: Edge) -> tuple[str, ...]:
+    return edge.slots if edge.label else (edge.head_slot,)
+
+
+def literal(*lines: str) -> str:
+    r"""A label that Graphviz shows as it stands: no escapes, entities or markup.
+
+    >>> print(literal("<b>", r"\N &lt;"))
+    <b>\n\\N &amp;lt;
+    """
+    escaped = (graphviz.escape(_UNPRINTABLE.sub(" ", line).replace("&", "&amp;")) for line in lines)
+    return str(graphviz.nohtml(r"\n".join(escaped)))
+
+
+def questioned(label: str, marks: Collection[str]) -> str:
+    return f"{label} ?".lstrip() if "doubtful" in marks else label
+
+
+def colour(marks: Collection[str], otherwise: str = INK) -> str:
+    colours = {"faulty": FAULT, "changed": CHANGE, "doubtful": DOUBT, "provisional": MUTED}
+    return next((value for mark, value in colours.items() if mark in marks), otherwise)
+
+
+def edge_look(number: int, edge: Edge, marks: Collection[str], label: str) -> dict[str, str]:
+    """A page finds the edge of this number in the graph by the id `e` + number."""
+    dotted = edge.kind in {"link", "member", "top"}
+    heavy = edge.kind in {"conjunct", "top"} or "changed" in marks
+    arrows = {"member": "odot", "top": "dot", "coordinator": "odiamond", "secondary": "onormal"}
+    look = {
+        "id": f"e{number}",
+        "class": " ".join([edge.kind, *marks]),
+        "color": colour(marks),
+        "fontcolor": colour(marks),
+        "style": "dotted" if dotted else "dashed" if "provisional" in marks else "solid",
+        "penwidth": "2.2" if heavy else "1.2",
+        "arrowhead": "none" if edge.kind == "link" else arrows.get(edge.kind, "normal"),
+    }
+    shown = questioned(label, marks)
+    return look | {"label": literal(shown)} if shown else look
+
+
+def new_picture(engine: str, **attributes: str) -> graphviz.Digraph:
+    return graphviz.Digraph(
+        engine=engine,
+        graph_attr={"bgcolor": "white", "pad": "0.15", **attributes},
+        node_attr={"fontname": FONT, "fontsize": "14", "color": INK, "fontcolor": INK},
+        edge_attr={"fontname": FONT, "fontsize": "11", "arrowsize": "0.65"},
+    )

@@ -1,0 +1,39 @@
+"""The data folder, and the database that goes with it."""
+
+import os
+import secrets
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import platformdirs
+
+
+@dataclass(frozen=True)
+class Home:
+    """Without a `database_url`, the database is a SQLite file in the folder."""
+
+    folder: Path
+    database_url: str | None = None
+
+    @classmethod
+    def from_environment(cls) -> Self:
+        default = platformdirs.user_data_dir("sembank-annotator", appauthor=False)
+        folder = Path(os.environ.get("ANNOTATOR_HOME") or default).expanduser().absolute()
+        return cls(folder, os.environ.get("ANNOTATOR_DB") or None)
+
+    def environment(self) -> dict[str, str]:
+        """The variables that lead another process to this home."""
+        return {"ANNOTATOR_HOME": str(self.folder), "ANNOTATOR_DB": self.database_url or ""}
+
+    def file(self, name: str) -> Path:
+        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return self.folder / name
+
+    def secret_key(self) -> str:
+        """Kept on disk, so that open pages can still save after a restart."""
+        path = self.file("secret-key")
+        path.touch(mode=0o600)
+        if not path.read_text():
+            path.write_text(secrets.token_hex(32))
+        return path.read_text()

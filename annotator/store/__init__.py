@@ -1,0 +1,1 @@
+"""The tables, the engine, and the one function that writes an annotation."""

@@ -1,0 +1,21 @@
+"""Who annotates: people here, people named in imported files, and models."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from annotator.store.tables import Author, AuthorKind
+
+DESKTOP_USER = "me"
+
+
+def find_author(session: Session, name: str, kind: AuthorKind) -> Author | None:
+    return session.scalar(select(Author).filter_by(name=name, kind=kind))
+
+
+def ensure_author(session: Session, name: str, kind: AuthorKind) -> Author:
+    author = find_author(session, name, kind)
+    if author is None:
+        author = Author(name=name, kind=kind)
+        session.add(author)
+        session.flush()
+    return author

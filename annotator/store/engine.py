@@ -1,0 +1,94 @@
+"""The database connection, with one kind of transaction for reading and one for writing."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError, DatabaseError
+from sqlalchemy.orm import Session
+
+from annotator.home import Home
+from annotator.store.migrating import migrate
+from parser_backend.problem import InputError
+
+BUSY_TIMEOUT_SECONDS = 30
+
+
+class Store:
+    """Opening a store creates its database, or brings it up to date."""
+
+    def __init__(self, home: Home) -> None:
+        url = _url(home)
+        self.engine = _engine(url)
+        self._writer = self.engine.execution_options(writes=True)
+        on_sqlite = url.get_backend_name() == "sqlite"
+        snapshot = {} if on_sqlite else {"isolation_level": "REPEATABLE READ"}
+        self._reader = self.engine.execution_options(**snapshot)
+        try:
+            migrate(self._writer)
+        except DatabaseError as error:
+            place = url.database if on_sqlite else url.render_as_string()
+            raise InputError(f"cannot open the database {place}: {error.orig}") from error
+
+    @contextmanager
+    def reading(self) -> Iterator[Session]:
+        """A consistent view of the database. It is never committed."""
+        with Session(self._reader, autoflush=False) as session:
+            yield session
+
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        """All or nothing. Keep it short: on SQLite, other writers wait."""
+        with Session(self._writer, expire_on_commit=False) as session, session.begin():
+            yield session
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def _url(home: Home) -> URL:
+    if home.database_url is None:
+        return URL.create("sqlite", database=str(home.file("annotator.sqlite")))
+    try:
+        url = make_url(home.database_url)
+    except (ArgumentError, ValueError):
+        url = None
+    if url is None or url.get_backend_name() not in {"sqlite", "postgresql", "postgres"}:
+        raise InputError(
+            "ANNOTATOR_DB must be a URL such as sqlite:///corpora.sqlite"
+            " or postgresql://user@host/database"
+        )
+    plain_postgresql = url.drivername in {"postgresql", "postgres"}
+    return url.set(drivername="postgresql+psycopg") if plain_postgresql else url
+
+
+def _engine(url: URL) -> Engine:
+    compact = partial(json.dumps, ensure_ascii=False, separators=(",", ":"))
+    if url.get_backend_name() != "sqlite":
+        try:
+            return create_engine(url, json_serializer=compact, pool_pre_ping=True)
+        except ImportError as error:
+            raise InputError("PostgreSQL needs the `postgresql` extra: install it") from error
+    engine = create_engine(
+        url, json_serializer=compact, connect_args={"timeout": BUSY_TIMEOUT_SECONDS}
+    )
+    event.listen(engine, "connect", _prepare_sqlite)
+    event.listen(engine, "begin", _begin_on_sqlite)
+    return engine
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    connection.isolation_level = None
+    for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        connection.execute(f"PRAGMA {pragma}")
+    # SQLite's own folds only ASCII letters.
+    connection.create_function("lower", 1, lambda text: text and text.lower(), deterministic=True)
+
+
+def _begin_on_sqlite(connection: Connection) -> None:
+    # A transaction that reads first and then asks for the write lock fails instead of waiting.
+    writes = connection.get_execution_options().get("writes")
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")

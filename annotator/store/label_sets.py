@@ -1,0 +1,59 @@
+"""A corpus's label sets. Each starts as its layer's inventory, and grows until it is closed."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from annotator.store.tables import Corpus, StoredLabelSet
+from parser_backend.layers import get_layer
+from parser_backend.layers.base import Conventions, LabelSet
+
+
+def conventions_of(session: Session, corpus: Corpus, layer: str) -> Conventions:
+    inventory = get_layer(layer).inventory
+    label_sets = {name: LabelSet(frozenset(labels)) for name, labels in inventory.items()}
+    for row in session.scalars(select(StoredLabelSet).filter_by(corpus_id=corpus.id, layer=layer)):
+        label_sets[row.name] = LabelSet(frozenset(row.labels), row.closed)
+    return Conventions(corpus.language, label_sets)
+
+
+def grown(conventions: Conventions, used: Mapping[str, Iterable[str]]) -> Conventions:
+    """The conventions with these labels added to the sets that are open."""
+    label_sets = dict(conventions.label_sets)
+    for name, labels in used.items():
+        known = label_sets.get(name, LabelSet(frozenset()))
+        if not known.closed and not known.labels.issuperset(labels):
+            label_sets[name] = LabelSet(known.labels.union(labels))
+    return Conventions(conventions.language, label_sets)
+
+
+class LabelsInUse:
+    """Collects the labels of some values, to add them to a corpus's open sets."""
+
+    def __init__(self) -> None:
+        self._used: defaultdict[str, dict[str, set[str]]] = defaultdict(dict)
+
+    def add(self, layer: str, value: object) -> Mapping[str, Collection[str]]:
+        """Returns this value's labels. An unreadable value, None, has none."""
+        used = {} if value is None else get_layer(layer).labels(value)
+        for name, labels in used.items():
+            self._used[layer].setdefault(name, set()).update(labels)
+        return used
+
+    def store(self, session: Session, corpus: Corpus) -> None:
+        for layer, used in self._used.items():
+            before = conventions_of(session, corpus, layer)
+            for name, label_set in grown(before, used).label_sets.items():
+                if label_set != before.label_sets.get(name):
+                    put_label_set(session, corpus, layer, name, label_set)
+
+
+def put_label_set(
+    session: Session, corpus: Corpus, layer: str, name: str, label_set: LabelSet
+) -> None:
+    labels, closed = sorted(label_set.labels), label_set.closed
+    session.merge(
+        StoredLabelSet(corpus_id=corpus.id, layer=layer, name=name, labels=labels, closed=closed)
+    )

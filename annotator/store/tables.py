@@ -1,0 +1,212 @@
+"""What is stored: corpus > document > sentence > revisions.
+
+An *annotation* is the run of revisions that share a sentence, a layer and an author.
+"""
+
+from datetime import UTC, datetime
+from enum import StrEnum
+from typing import Any, ClassVar
+
+from sqlalchemy import JSON, DateTime, Enum, ForeignKey, Index, MetaData, Text, UniqueConstraint
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+
+
+class State(StrEnum):
+    PREDICTED = "predicted"
+    DRAFT = "draft"
+    DONE = "done"
+    SKIPPED = "skipped"
+
+
+class AuthorKind(StrEnum):
+    PERSON = "person"
+    IMPORTED = "imported"
+    MODEL = "model"
+
+
+def now() -> datetime:
+    """All times are stored in UTC, without a zone."""
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def _by_value(kind: type[StrEnum]) -> Enum:
+    return Enum(kind, native_enum=False, length=16, values_callable=lambda e: [m.value for m in e])
+
+
+def _owner(column: str) -> ForeignKey:
+    return ForeignKey(column, ondelete="CASCADE")
+
+
+class Table(DeclarativeBase):
+    # SQLite's migrations can only alter constraints that have names.
+    metadata = MetaData(
+        naming_convention={
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "pk": "pk_%(table_name)s",
+        }
+    )
+    type_annotation_map: ClassVar[dict[Any, Any]] = {
+        str: Text,
+        datetime: DateTime,
+        State: _by_value(State),
+        AuthorKind: _by_value(AuthorKind),
+        list[Any]: JSON(none_as_null=True),
+        list[int]: JSON(none_as_null=True),
+        list[str]: JSON(none_as_null=True),
+        dict[str, Any]: JSON(none_as_null=True),
+    }
+
+
+class Author(Table):
+    __tablename__ = "authors"
+    __table_args__ = (UniqueConstraint("name", "kind"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    kind: Mapped[AuthorKind]
+
+
+class Corpus(Table):
+    """`parse_total` is how many sentences the parser was asked for since it last caught up."""
+
+    __tablename__ = "corpora"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    language: Mapped[str]
+    token_style: Mapped[str]
+    layers: Mapped[list[str]]
+    parse_total: Mapped[int] = mapped_column(default=0)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class StoredLabelSet(Table):
+    __tablename__ = "label_sets"
+
+    corpus_id: Mapped[int] = mapped_column(_owner("corpora.id"), primary_key=True)
+    layer: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    labels: Mapped[list[str]]
+    closed: Mapped[bool]
+
+
+class Document(Table):
+    """One imported file. It stays hidden until all of it is in."""
+
+    __tablename__ = "documents"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    corpus_id: Mapped[int] = mapped_column(_owner("corpora.id"), index=True)
+    name: Mapped[str]
+    format: Mapped[str]
+    digest: Mapped[str]
+    size: Mapped[int] = mapped_column(default=0)
+    visible: Mapped[bool] = mapped_column(default=False)
+    imported_at: Mapped[datetime] = mapped_column(default=now)
+
+    corpus: Mapped[Corpus] = relationship()
+
+
+class Tokenisation(Table):
+    """A text and its tokens. It never changes: a change of tokens makes a new one."""
+
+    __tablename__ = "tokenisations"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    document_id: Mapped[int] = mapped_column(_owner("documents.id"), index=True)
+    text: Mapped[str]
+    tokens: Mapped[list[Any]]
+
+
+class StoredSentence(Table):
+    """`key` is the id that the sentence came with if `key_given`, else one made for it.
+
+    A sentence that was joined to another has no `position`, and stays for its history.
+    """
+
+    __tablename__ = "sentences"
+    __table_args__ = (Index(None, "document_id", "position"), {"sqlite_autoincrement": True})
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    document_id: Mapped[int] = mapped_column(_owner("documents.id"))
+    position: Mapped[int | None]
+    key: Mapped[str] = mapped_column(index=True)
+    key_given: Mapped[bool]
+    tokenisation_id: Mapped[int] = mapped_column(_owner("tokenisations.id"), index=True)
+    fields: Mapped[list[Any]]
+    origin: Mapped[str]
+    flagged: Mapped[bool] = mapped_column(default=False)
+    joined_to_id: Mapped[int | None] = mapped_column(_owner("sentences.id"), index=True)
+
+    document: Mapped[Document] = relationship()
+    tokenisation: Mapped[Tokenisation] = relationship(lazy="joined", innerjoin=True)
+
+
+class Revision(Table):
+    """One save. `writing.Entry` says what the columns mean."""
+
+    __tablename__ = "revisions"
+    # An id is never used again, so a page can tell that the draft it saw has been replaced.
+    __table_args__ = (Index(None, "sentence_id", "layer"), {"sqlite_autoincrement": True})
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    sentence_id: Mapped[int] = mapped_column(_owner("sentences.id"))
+    layer: Mapped[str]
+    author_id: Mapped[int] = mapped_column(ForeignKey("authors.id"))
+    tokenisation_id: Mapped[int] = mapped_column(_owner("tokenisations.id"), index=True)
+    state: Mapped[State]
+    value: Mapped[str | None]
+    typed: Mapped[str | None]
+    parent_id: Mapped[int | None]
+    prediction_id: Mapped[int | None]
+    supersedes: Mapped[list[int] | None]
+    accepted: Mapped[list[str] | None]
+    guesses: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
+    choices: Mapped[list[str] | None]
+    details: Mapped[dict[str, Any] | None]
+    came_with: Mapped[dict[str, Any] | None]
+    sitting: Mapped[str | None]
+    conflict: Mapped[bool]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    author: Mapped[Author] = relationship()
+    tokenisation: Mapped[Tokenisation] = relationship()
+
+    @property
+    def text(self) -> str:
+        """The notation as it was typed."""
+        return self.typed if self.typed is not None else self.value or ""
+
+
+class Standing(Table):
+    """How far a sentence has come on a layer. Derived from the revisions, to make lists fast."""
+
+    __tablename__ = "standings"
+
+    sentence_id: Mapped[int] = mapped_column(_owner("sentences.id"), primary_key=True)
+    layer: Mapped[str] = mapped_column(primary_key=True)
+    stage: Mapped[str]
+
+
+class ParseRequest(Table):
+    """A sentence that the parser has yet to annotate, or on which it failed."""
+
+    __tablename__ = "parse_requests"
+
+    sentence_id: Mapped[int] = mapped_column(_owner("sentences.id"), primary_key=True)
+    corpus_id: Mapped[int] = mapped_column(_owner("corpora.id"), index=True)
+    failure: Mapped[str | None]
+
+
+class Comment(Table):
+    __tablename__ = "comments"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    sentence_id: Mapped[int] = mapped_column(_owner("sentences.id"), index=True)
+    author_id: Mapped[int] = mapped_column(ForeignKey("authors.id"))
+    text: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    author: Mapped[Author] = relationship()

@@ -1,0 +1,57 @@
+"""The pages: an app factory, and a thin blueprint for each."""
+
+from hashlib import sha256
+
+from flask import Flask
+
+from annotator.counting import count_of
+from annotator.home import Home
+from annotator.resources import resource_folder
+from annotator.web import (
+    corpus,
+    errors,
+    exports,
+    front,
+    imports,
+    live,
+    playground,
+    security,
+    settings,
+    tutorial,
+    workbench,
+)
+from annotator.web.markup import code_spans, inline_markup
+from annotator.web.services import Services
+from parser_backend.layers import get_layer
+
+LARGEST_UPLOAD = 512 * 2**20
+LARGEST_PASTE = 16 * 2**20
+
+
+def create_app(home: Home | None = None) -> Flask:
+    """The app alone: `annotator serve` also runs the worker that parses what is imported."""
+    home = home or Home.from_environment()
+    app = Flask(
+        "annotator",
+        template_folder=resource_folder("templates"),
+        static_folder=resource_folder("static") / "dist",
+        static_url_path="/static",
+    )
+    secret = home.secret_key()
+    # Browsers share cookies and drafts between all installs on one host, so each names its own.
+    install = sha256(secret.encode()).hexdigest()[:12]
+    app.config.update(
+        SECRET_KEY=secret,
+        SESSION_COOKIE_NAME=f"annotator-{install}",
+        MAX_CONTENT_LENGTH=LARGEST_UPLOAD,
+        MAX_FORM_MEMORY_SIZE=LARGEST_PASTE,
+    )
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_env.globals.update(install=install, get_layer=get_layer, count_of=count_of)
+    app.jinja_env.filters.update(code_spans=code_spans, inline_markup=inline_markup)
+    app.extensions["annotator"] = Services.open(home)
+    security.protect(app)
+    errors.explain(app)
+    for page in (front, corpus, settings, imports, exports, workbench, live, playground, tutorial):
+        app.register_blueprint(page.blueprint)
+    return app

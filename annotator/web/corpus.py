@@ -1,0 +1,69 @@
+"""A corpus's page: its progress, and a list of its sentences to filter."""
+
+from math import ceil
+
+from flask import Blueprint, redirect, render_template, url_for
+from werkzeug import Response
+
+from annotator.corpus import listing, preannotation
+from annotator.store.versions import Stage
+from annotator.web.filters import filter_parameters, requested_filter, requested_number
+from annotator.web.services import corpus_or_404, services
+
+blueprint = Blueprint("corpus", __name__, url_prefix="/corpora/<int:corpus_id>")
+
+
+@blueprint.get("")
+def page(corpus_id: int) -> str:
+    chosen = requested_filter()
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        found = listing.count_matching(session, corpus, chosen)
+        pages = max(1, ceil(found / listing.PAGE_SIZE))
+        number = min(requested_number("page") or 1, pages)
+        parsing = preannotation.progress(session, corpus)
+        if parsing.waiting:
+            services().queue.wake()
+        return render_template(
+            "corpus.html",
+            corpus=corpus,
+            documents=listing.documents_of(session, corpus),
+            counts=listing.stage_counts(session, corpus),
+            parsing=parsing,
+            parser_applies=services().parser.applies_to(corpus.language),
+            chosen=chosen,
+            parameters=filter_parameters(),
+            stages=list(Stage),
+            marks=listing.MARKS,
+            found=found,
+            sentences=listing.list_page(session, corpus, chosen, number),
+            page=number,
+            pages=pages,
+        )
+
+
+@blueprint.get("/annotate")
+def annotate(corpus_id: int) -> Response:
+    """To the first sentence that is not finished on the layer, or in the document, asked for."""
+    chosen = requested_filter()
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        row = listing.first_unfinished(session, corpus, chosen.layer, chosen.document)
+    if row is None:
+        return redirect(url_for(".page", corpus_id=corpus_id))
+    return redirect(url_for("workbench.page", sentence_id=row.id, layer=chosen.layer or None))
+
+
+@blueprint.post("/parse")
+def parse(corpus_id: int) -> Response:
+    with services().store.writing() as session:
+        preannotation.request_parses(session, corpus_or_404(session, corpus_id), services().parser)
+    services().queue.wake()
+    return redirect(url_for(".page", corpus_id=corpus_id), 303)
+
+
+@blueprint.post("/parse/cancel")
+def cancel_parse(corpus_id: int) -> Response:
+    with services().store.writing() as session:
+        preannotation.cancel_parses(session, corpus_or_404(session, corpus_id))
+    return redirect(url_for(".page", corpus_id=corpus_id), 303)

@@ -1,0 +1,80 @@
+"""Exporting: a page that says what would be included and left out, and the download."""
+
+from collections.abc import Iterator
+from urllib.parse import quote
+
+from flask import Blueprint, Response, render_template, request, stream_with_context
+from sqlalchemy.orm import Session
+
+from annotator.corpus.exporting import SOURCES, Export, authors_in
+from annotator.corpus.listing import documents_of
+from annotator.web.filters import requested_number
+from annotator.web.services import corpus_or_404, services
+from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.formats.base import Output
+
+blueprint = Blueprint("exports", __name__, url_prefix="/corpora/<int:corpus_id>/export")
+
+PREVIEWED_CHARACTERS = 3000
+
+
+@blueprint.get("")
+def page(corpus_id: int) -> str:
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        return render_template(
+            "export.html",
+            corpus=corpus,
+            formats=[get_format(name) for name in FORMAT_NAMES],
+            sources=SOURCES,
+            authors=authors_in(session, corpus),
+            documents=documents_of(session, corpus),
+        )
+
+
+@blueprint.get("/account")
+def account(corpus_id: int) -> str:
+    with services().store.reading() as session:
+        export = _requested_export(session, corpus_id)
+        opening = ""
+        for piece in export.text():
+            if len(opening) <= PREVIEWED_CHARACTERS:
+                opening += piece
+        included, left_out = export.account()
+    return render_template(
+        "parts/export_account.html",
+        export=export,
+        included=included,
+        left_out=left_out,
+        opening=opening[:PREVIEWED_CHARACTERS],
+    )
+
+
+@blueprint.get("/file")
+def download(corpus_id: int) -> Response:
+    with services().store.reading() as session:
+        checked = _requested_export(session, corpus_id)
+        name = f"{checked.corpus.name}.{checked.format.extension.lstrip('.')}"
+
+    def pieces() -> Iterator[str]:
+        with services().store.reading() as session:
+            yield from _requested_export(session, corpus_id).text()
+
+    disposition = f"attachment; filename*=UTF-8''{quote(name, safe='')}"
+    return Response(
+        stream_with_context(pieces()),
+        mimetype="text/plain",
+        headers={"Content-Disposition": disposition},
+    )
+
+
+def _requested_export(session: Session, corpus_id: int) -> Export:
+    return Export(
+        session,
+        corpus_or_404(session, corpus_id),
+        get_format(request.args.get("format", "conllu")),
+        request.args.get("source", "final"),
+        drafts="drafts" in request.args,
+        document_id=requested_number("document"),
+        output=Output(add_ids="add_ids" in request.args),
+    )

@@ -1,0 +1,64 @@
+"""The playground: any sentence, parsed as it is typed. Nothing is stored."""
+
+from dataclasses import dataclass
+
+from flask import Blueprint, Response, render_template
+
+from annotator.corpus.corpora import TOKEN_STYLES
+from annotator.drawing.pictures import is_right_to_left
+from annotator.web.layers import describe_layer
+from annotator.web.services import services
+from annotator.web.wire import plain, receive, send
+from annotator.workbench.sheet import Sheet, Start
+from annotator.workbench.view import Viewer
+from parser_backend.genre import guess_language
+from parser_backend.item import Item
+from parser_backend.layers import LAYER_NAMES, get_layer
+from parser_backend.layers.base import Conventions
+from parser_backend.problem import InputError, unknown_name
+from parser_backend.sentence import Sentence
+
+blueprint = Blueprint("playground", __name__, url_prefix="/playground")
+
+LONGEST_TEXT = 2000
+
+
+@dataclass(frozen=True)
+class Trial:
+    text: str
+    token_style: str
+
+
+@blueprint.get("")
+def page() -> str:
+    setup = plain({"layers": [describe_layer(name) for name in LAYER_NAMES]})
+    return render_template(
+        "playground.html", setup=setup, token_styles=TOKEN_STYLES, longest=LONGEST_TEXT
+    )
+
+
+@blueprint.post("/parse")
+def parse() -> Response:
+    trial, parser = receive(Trial), services().parser
+    if not trial.text.strip() or len(trial.text) > LONGEST_TEXT:
+        raise InputError(f"type a sentence of up to {LONGEST_TEXT:,} characters")
+    if trial.token_style not in TOKEN_STYLES:
+        raise unknown_name("token style", trial.token_style, TOKEN_STYLES)
+    language = guess_language([trial.text])
+    applies = parser.applies_to(language)
+    items = parser.segment([Item(Sentence(trial.text.strip()))], trial.token_style, language)
+    (item,) = parser.annotate(items, parser.layers) if applies else items
+    sheets = {}
+    for name in LAYER_NAMES:
+        viewer = Viewer(services().renderer, get_layer(name), item.sentence, Conventions())
+        prediction = item.annotation(name)
+        start = Start.from_prediction(viewer, prediction) if prediction else Start.blank(viewer)
+        sheets[name] = Sheet.starting_at(viewer, start)
+    return send(
+        {
+            "sentence": item.sentence,
+            "right_to_left": is_right_to_left(item.sentence.text),
+            "parser_applies": applies,
+            "sheets": sheets,
+        }
+    )

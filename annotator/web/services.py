@@ -1,0 +1,56 @@
+"""What the pages share, and how they find the things that a URL names."""
+
+from dataclasses import dataclass
+from typing import Self, TypeVar, cast
+
+from flask import abort, current_app
+from sqlalchemy.orm import Session
+
+from annotator.drawing.renderer import Renderer
+from annotator.home import Home
+from annotator.jobs.queue import Queue
+from annotator.store.engine import Store
+from annotator.store.tables import Corpus, StoredSentence, Table
+from parser_backend.pipeline import Parser
+
+Row = TypeVar("Row", bound=Table)
+
+LARGEST_ID = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Services:
+    store: Store
+    parser: Parser
+    renderer: Renderer
+    queue: Queue
+
+    @classmethod
+    def open(cls, home: Home) -> Self:
+        store, parser = Store(home), Parser()
+        return cls(store, parser, Renderer(), Queue(home, store, parser))
+
+    def close(self) -> None:
+        self.renderer.close()
+        self.store.close()
+
+
+def services() -> Services:
+    return cast("Services", current_app.extensions["annotator"])
+
+
+def row_or_404(session: Session, table: type[Row], id_: int, noun: str) -> Row:
+    row = session.get(table, id_) if 0 < id_ <= LARGEST_ID else None
+    return row or abort(404, f"There is no {noun} {id_}.")
+
+
+def corpus_or_404(session: Session, corpus_id: int) -> Corpus:
+    return row_or_404(session, Corpus, corpus_id, "corpus")
+
+
+def sentence_or_404(session: Session, sentence_id: int) -> StoredSentence:
+    """A sentence that was joined to another leads to that one."""
+    row = row_or_404(session, StoredSentence, sentence_id, "sentence")
+    if not row.document.visible:
+        abort(404, f"There is no sentence {sentence_id}.")
+    return session.get_one(StoredSentence, row.joined_to_id) if row.joined_to_id else row

@@ -1,0 +1,59 @@
+"""A corpus's settings and its label sets."""
+
+from flask import Blueprint, flash, redirect, render_template, request, url_for
+from werkzeug import Response
+
+from annotator.corpus.corpora import TOKEN_STYLES, configure
+from annotator.corpus.preannotation import cancel_parses, request_parses
+from annotator.store.label_sets import conventions_of, put_label_set
+from annotator.web.layers import describe_layer
+from annotator.web.services import corpus_or_404, services
+from parser_backend.layers import LAYER_NAMES
+from parser_backend.layers.base import LabelSet
+from parser_backend.problem import InputError, unknown_name
+
+blueprint = Blueprint("settings", __name__, url_prefix="/corpora/<int:corpus_id>/settings")
+
+
+@blueprint.get("")
+def page(corpus_id: int) -> str:
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        return render_template(
+            "settings.html",
+            corpus=corpus,
+            layer_names=LAYER_NAMES,
+            token_styles=TOKEN_STYLES,
+            layers=[describe_layer(n, conventions_of(session, corpus, n)) for n in corpus.layers],
+        )
+
+
+@blueprint.post("")
+def save(corpus_id: int) -> Response:
+    form = request.form
+    with services().store.writing() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        before = (corpus.language, corpus.layers)
+        ticked = form.getlist("layers")
+        layers = [layer for layer in corpus.layers if layer in ticked] + ticked
+        configure(session, corpus, form["name"], form["language"].strip(), form["tokens"], layers)
+        if (corpus.language, corpus.layers) != before:
+            cancel_parses(session, corpus)
+            request_parses(session, corpus, services().parser)
+    services().queue.wake()
+    flash("Settings saved.")
+    return redirect(url_for(".page", corpus_id=corpus_id), 303)
+
+
+@blueprint.post("/labels/<layer>/<name>")
+def save_labels(corpus_id: int, layer: str, name: str) -> Response:
+    label_set = LabelSet(frozenset(request.form["labels"].split()), "closed" in request.form)
+    if label_set.closed and not label_set.labels:
+        raise InputError("a closed set needs at least one label")
+    with services().store.writing() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        if name not in (known := conventions_of(session, corpus, layer).label_sets):
+            raise unknown_name("label set", name, known)
+        put_label_set(session, corpus, layer, name, label_set)
+    flash(f"Label set {name} saved.")
+    return redirect(url_for(".page", corpus_id=corpus_id), 303)

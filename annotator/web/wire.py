@@ -1,0 +1,50 @@
+"""JSON between the pages' scripts and the server. `static/src/types.ts` is its other end."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from datetime import UTC, datetime
+from typing import Any, TypeVar
+
+import msgspec
+from flask import Response, request
+
+from parser_backend.problem import InputError
+
+T = TypeVar("T")
+
+LARGEST_BODY = 2 * 2**20
+
+
+def receive(shape: type[T]) -> T:
+    """The request's body, checked against a dataclass."""
+    request.max_content_length = LARGEST_BODY
+    body = request.get_data()
+    if b"\\u0000" in body.replace(b"\\\\", b""):
+        raise InputError("the text holds a NUL character: remove it")
+    try:
+        return msgspec.json.decode(body, type=shape)
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"the request is malformed: {error}") from error
+
+
+def send(value: object) -> Response:
+    return Response(encode(value), mimetype="application/json")
+
+
+def encode(value: object) -> bytes:
+    return msgspec.json.encode(plain(value))
+
+
+def plain(value: Any) -> Any:
+    """Named tuples become objects, like dataclasses, and times get their zone."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if hasattr(value, "_asdict"):
+        return plain(value._asdict())
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, datetime):
+        return value.replace(tzinfo=UTC).isoformat()
+    return [plain(item) for item in value]

@@ -1,0 +1,122 @@
+"""The workbench: one sentence, its layers, its history and its comments."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from flask import Blueprint, Response, render_template
+
+from annotator.corpus.preannotation import request_parses
+from annotator.store.authors import DESKTOP_USER, ensure_author
+from annotator.store.label_sets import conventions_of
+from annotator.store.sentences import pack_fields
+from annotator.store.tables import AuthorKind, Comment, Revision, StoredSentence
+from annotator.web.filters import requested_filter
+from annotator.web.layers import describe_layer
+from annotator.web.services import row_or_404, sentence_or_404, services
+from annotator.web.wire import plain, receive, send
+from annotator.workbench.history import history_of, inspect_revision
+from annotator.workbench.opening import open_sentence, remarks_on
+from annotator.workbench.saving import Save, save_annotation
+from annotator.workbench.tokens import TokenEdit, edit_tokens
+from parser_backend.layers import get_layer
+from parser_backend.problem import InputError
+from parser_backend.sentence import Field
+
+blueprint = Blueprint("workbench", __name__)
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """Each is a key, a value, and the file's own spelling if the entry is unchanged."""
+
+    fields: list[tuple[str, Any, str]]
+
+
+@blueprint.get("/sentences/<int:sentence_id>")
+def page(sentence_id: int) -> str:
+    with services().store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+        corpus = row.document.corpus
+        layers = [describe_layer(n, conventions_of(session, corpus, n)) for n in corpus.layers]
+        setup = {
+            "corpus_id": corpus.id,
+            "sentence_id": row.id,
+            "layers": layers,
+            "parser_applies": services().parser.applies_to(corpus.language),
+        }
+        return render_template("workbench.html", corpus=corpus, setup=plain(setup))
+
+
+@blueprint.get("/sentences/<int:sentence_id>/sheets")
+def sheets(sentence_id: int) -> Response:
+    with services().store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+        opened = open_sentence(session, services().renderer, row, requested_filter())
+    if opened.awaits_parser:
+        services().queue.wake()
+    return send(opened)
+
+
+@blueprint.post("/sentences/<int:sentence_id>/layers/<layer>")
+def save(sentence_id: int, layer: str) -> Response:
+    with services().store.reading() as session:
+        row_or_404(session, StoredSentence, sentence_id, "sentence")
+    return send(
+        save_annotation(services().store, sentence_id, get_layer(layer).name, receive(Save))
+    )
+
+
+@blueprint.get("/sentences/<int:sentence_id>/layers/<layer>/history")
+def history(sentence_id: int, layer: str) -> Response:
+    with services().store.reading() as session:
+        return send(
+            history_of(session, sentence_or_404(session, sentence_id), get_layer(layer).name)
+        )
+
+
+@blueprint.get("/revisions/<int:revision_id>")
+def revision(revision_id: int) -> Response:
+    with services().store.reading() as session:
+        row = row_or_404(session, Revision, revision_id, "revision")
+        return send(inspect_revision(session, services().renderer, row))
+
+
+@blueprint.post("/sentences/<int:sentence_id>/tokens")
+def tokens(sentence_id: int) -> Response:
+    edit = receive(TokenEdit)
+    with services().store.writing() as session:
+        row = sentence_or_404(session, sentence_id)
+        for changed in edit_tokens(session, row, edit):
+            request_parses(session, row.document.corpus, services().parser, sentence_id=changed.id)
+    services().queue.wake()
+    return send({})
+
+
+@blueprint.post("/sentences/<int:sentence_id>/metadata")
+def metadata(sentence_id: int) -> Response:
+    fields = [Field(*entry) for entry in receive(Metadata).fields]
+    if any(not field.key.strip() and not field.written for field in fields):
+        raise InputError("each entry needs a name")
+    with services().store.writing() as session:
+        sentence_or_404(session, sentence_id).fields = pack_fields(fields)
+    return send(fields)
+
+
+@blueprint.post("/sentences/<int:sentence_id>/flag")
+def flag(sentence_id: int) -> Response:
+    flagged = receive(bool)
+    with services().store.writing() as session:
+        sentence_or_404(session, sentence_id).flagged = flagged
+    return send(flagged)
+
+
+@blueprint.post("/sentences/<int:sentence_id>/comments")
+def comment(sentence_id: int) -> Response:
+    text = receive(str).strip()
+    if not text:
+        raise InputError("the comment is empty")
+    with services().store.writing() as session:
+        row = sentence_or_404(session, sentence_id)
+        person = ensure_author(session, DESKTOP_USER, AuthorKind.PERSON)
+        session.add(Comment(sentence_id=row.id, author_id=person.id, text=text))
+        return send(remarks_on(session, row))

@@ -1,0 +1,91 @@
+"""Everything that the workbench shows of a sentence. Opening one writes nothing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from annotator.corpus.listing import Filter, documents_of, neighbour, number_of
+from annotator.drawing.pictures import is_right_to_left
+from annotator.drawing.renderer import Renderer
+from annotator.store.authors import DESKTOP_USER, find_author
+from annotator.store.label_sets import conventions_of
+from annotator.store.sentences import unpack_sentence
+from annotator.store.tables import AuthorKind, Comment, ParseRequest, StoredSentence
+from annotator.store.versions import load_versions
+from annotator.workbench.sheet import Sheet, open_sheet
+from annotator.workbench.view import Viewer
+from parser_backend.layers import get_layer
+from parser_backend.sentence import Sentence
+
+
+@dataclass(frozen=True)
+class Remark:
+    author: str
+    text: str
+    time: datetime
+
+
+@dataclass(frozen=True)
+class Opened:
+    """`previous_id` and `next_id` pass the filter. `context` is the text just before."""
+
+    id: int
+    key: str
+    number: int
+    total: int
+    document: str
+    sentence: Sentence
+    tokenisation_id: int
+    right_to_left: bool
+    flagged: bool
+    comments: Sequence[Remark]
+    context: str
+    previous_id: int | None
+    next_id: int | None
+    awaits_parser: bool
+    parser_failure: str | None
+    sheets: dict[str, Sheet]
+
+
+def open_sentence(
+    session: Session, renderer: Renderer, row: StoredSentence, chosen: Filter
+) -> Opened:
+    corpus, sentence = row.document.corpus, unpack_sentence(row)
+    person = find_author(session, DESKTOP_USER, AuthorKind.PERSON)
+    versions = load_versions(session, [row.id], corpus.layers)
+    sheets = {}
+    for name in corpus.layers:
+        viewer = Viewer(renderer, get_layer(name), sentence, conventions_of(session, corpus, name))
+        sheets[name] = open_sheet(
+            session, viewer, versions[row.id, name], person.id if person else None
+        )
+    documents = documents_of(session, corpus)
+    before = neighbour(session, row, Filter(document=row.document_id), after=False)
+    previous, following = (neighbour(session, row, chosen, after=side) for side in (False, True))
+    request = session.get(ParseRequest, row.id)
+    return Opened(
+        id=row.id,
+        key=row.key,
+        number=number_of(row, documents),
+        total=sum(document.size for document in documents),
+        document=row.document.name,
+        sentence=sentence,
+        tokenisation_id=row.tokenisation_id,
+        right_to_left=is_right_to_left(sentence.text),
+        flagged=row.flagged,
+        comments=remarks_on(session, row),
+        context=before.tokenisation.text if before else "",
+        previous_id=previous.id if previous else None,
+        next_id=following.id if following else None,
+        awaits_parser=request is not None and request.failure is None,
+        parser_failure=request.failure if request else None,
+        sheets=sheets,
+    )
+
+
+def remarks_on(session: Session, row: StoredSentence) -> list[Remark]:
+    comments = session.scalars(select(Comment).filter_by(sentence_id=row.id).order_by(Comment.id))
+    return [Remark(comment.author.name, comment.text, comment.created_at) for comment in comments]

@@ -1,0 +1,81 @@
+"""Saving what a person has typed."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from annotator.store.authors import DESKTOP_USER, ensure_author
+from annotator.store.engine import Store
+from annotator.store.label_sets import LabelsInUse, conventions_of
+from annotator.store.notation import Notation
+from annotator.store.sentences import unpack_tokenisation
+from annotator.store.tables import AuthorKind, Corpus, State, StoredSentence, Tokenisation
+from annotator.store.versions import Stage, Versions, load_versions
+from annotator.store.writing import Entry, Sitting, write_annotations
+from parser_backend.problem import InputError
+
+
+@dataclass(frozen=True)
+class Save:
+    """`writing.Entry` and `writing.Sitting` say what these mean."""
+
+    text: str
+    state: Literal["draft", "done", "skipped"]
+    tokenisation_id: int
+    sitting: str
+    seen_id: int | None = None
+    parent_id: int | None = None
+    prediction_id: int | None = None
+    supersedes: list[int] = field(default_factory=list)
+    accepted: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Saved:
+    """`state` is `draft` if the text was meant as done but has errors."""
+
+    revision_id: int
+    state: State
+    stage: Stage
+    conflict: bool
+
+
+def save_annotation(store: Store, sentence_id: int, layer: str, save: Save) -> Saved:
+    with store.reading() as session:
+        row = session.get_one(StoredSentence, sentence_id)
+        tokenisation = session.get(Tokenisation, save.tokenisation_id)
+        if tokenisation is None or tokenisation.document_id != row.document_id:
+            raise InputError("these tokens are not the sentence's: reload the page")
+        corpus_id = row.document.corpus_id
+        conventions = conventions_of(session, row.document.corpus, layer)
+    notation = Notation.read(layer, save.text, unpack_tokenisation(tokenisation), conventions)
+    with store.writing() as session:
+        person = ensure_author(session, DESKTOP_USER, AuthorKind.PERSON)
+        before = load_versions(session, [sentence_id], [layer])[sentence_id, layer]
+        entry = _entry(sentence_id, person.id, notation, save, before)
+        (revision,) = write_annotations(session, [entry])
+        if revision.state is State.DONE:
+            labels = LabelsInUse()
+            labels.add(layer, notation.value)
+            labels.store(session, session.get_one(Corpus, corpus_id))
+        after = load_versions(session, [sentence_id], [layer])[sentence_id, layer]
+        return Saved(revision.id, revision.state, after.stage(), revision.conflict)
+
+
+def _entry(
+    sentence_id: int, person: int, notation: Notation, save: Save, before: Versions
+) -> Entry:
+    states = {revision.id: revision.state for revision in before.revisions}
+    own = before.latest().get(person)
+    parent_id = own.id if own and own.sitting == save.sitting else save.parent_id
+    return Entry(
+        sentence_id,
+        save.tokenisation_id,
+        person,
+        notation,
+        State(save.state),
+        parent_id=parent_id if parent_id in states else None,
+        prediction_id=save.prediction_id if save.prediction_id in states else None,
+        supersedes=[id_ for id_ in save.supersedes if states.get(id_) is State.DONE],
+        accepted=save.accepted if save.state != "done" else (),
+        sitting=Sitting(save.sitting, save.seen_id),
+    )

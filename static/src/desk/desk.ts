@@ -1,0 +1,239 @@
+/** The desk: a sentence, a tab for each layer, and the text and picture that both edit it. */
+
+import { byId } from "../dom";
+import type { Command } from "../editors";
+import { toast } from "../overlays";
+import { Unreachable } from "../server";
+import type { Edit, LayerInfo, Place, Spread } from "../types";
+import * as bars from "./bars";
+import { glossesOf, translationOf } from "./glossing";
+import { drawProblems, drawWordHelp } from "./help";
+import { listenToKeys, type Shortcut } from "./keyboard";
+import { elementOf, paintHover, paintSelection } from "./lighting";
+import { Notation } from "./notation";
+import { Picture } from "./picture";
+import { listenToPointer } from "./pointing";
+import { accept, doubtAfter } from "./proposals";
+import { Selection } from "./selection";
+import { Sheet } from "./sheet";
+import { drawStrip } from "./strip";
+import { WordTable } from "./table";
+
+export interface DeskOptions {
+  layers: LayerInfo[];
+  corpusId: number | null;
+  /** The page's own. */
+  shortcuts: Shortcut[];
+  /** A person changed a sheet's text, or accepted a part of it. */
+  changed?(sheet: Sheet): void;
+  layerShown?(sheet: Sheet): void;
+}
+
+export class Desk {
+  sheets: Sheet[] = [];
+  /** The one on show. There is none before `open`. */
+  sheet!: Sheet;
+  readonly selection = new Selection(() => this.#showSelection());
+  readonly picture = new Picture();
+  readonly notation = new Notation({
+    changed: (sheet) => this.#changed(sheet),
+    hovered: (node) => this.light(node),
+    caretAt: (node) => this.selection.collapse(node),
+  });
+  readonly #table = new WordTable(this);
+  /** By layer, as the person last chose. */
+  readonly #pictureKinds = new Map<string, string>();
+  #prefersTable = true;
+  #lit: string | null = null;
+  #edits: Promise<unknown> = Promise.resolve();
+
+  constructor(readonly options: DeskOptions) {}
+
+  open(spread: Spread, layer: string | null = this.sheet?.layer.name): void {
+    if (!this.sheet)
+      for (const listen of [listenToPointer, listenToKeys, bars.listenToBars]) listen(this);
+    this.sheets = this.options.layers.flatMap((info) => {
+      const data = spread.sheets[info.name];
+      return data ? [new Sheet(info, spread.sentence, data, this.options.corpusId)] : [];
+    });
+    for (const sheet of this.sheets) sheet.onView = () => sheet === this.sheet && this.draw();
+    byId("strip").dir = spread.right_to_left ? "rtl" : "ltr";
+    this.showLayer(layer, null);
+  }
+
+  showLayer(name: string | null, cursor = this.selection.cursor): void {
+    const sheet = this.sheets.find(({ layer }) => layer.name === name) ?? this.sheets[0];
+    if (!sheet) return;
+    const typing = this.notation.view.hasFocus;
+    this.sheet = sheet;
+    this.notation.open(sheet);
+    this.selection.collapse(cursor);
+    this.showPicture(this.#pictureKinds.get(sheet.layer.name) ?? sheet.picture);
+    this.showTable(this.#prefersTable);
+    bars.drawTabs(this);
+    if (typing && !this.tabular) this.focusText();
+    else this.focusWords();
+    this.options.layerShown?.(sheet);
+  }
+
+  stepLayer(by: number): void {
+    const next = (this.sheets.indexOf(this.sheet) + by) % this.sheets.length;
+    this.showLayer(this.sheets.at(next)?.layer.name ?? null);
+  }
+
+  get tabular(): boolean {
+    return Boolean(this.sheet.editor.table) && !this.#table.element.hidden;
+  }
+
+  showTable(wanted: boolean): void {
+    const { editor, drawn } = this.sheet;
+    if (editor.table) this.#prefersTable = wanted;
+    this.#table.element.hidden = !(wanted && editor.table && drawn.graph);
+    byId("notation").hidden = this.tabular;
+    bars.drawSwitches(this);
+    this.draw();
+  }
+
+  showPicture(kind: string): void {
+    const { sheet } = this;
+    this.#pictureKinds.set(sheet.layer.name, kind);
+    byId("panes").classList.toggle("wide-picture", kind === "arcs");
+    this.picture.reset(byId("strip").dir === "rtl");
+    if (kind === sheet.picture) return;
+    sheet.picture = kind;
+    bars.drawSwitches(this);
+    void sheet.refresh();
+  }
+
+  /** Bring everything into line with the sheet's newest view. */
+  draw(): void {
+    const { sheet } = this;
+    const glosses = glossesOf(sheet.sentence, this.sheets);
+    drawStrip(sheet, glosses);
+    byId("translation").textContent = translationOf(sheet.sentence, glosses.length > 0);
+    byId("translation").hidden = !byId("translation").textContent;
+    this.picture.show(sheet.drawn, sheet.drawn !== sheet.view || !sheet.view.graph);
+    this.#table.draw();
+    this.notation.underlineProblems();
+    drawProblems(this);
+    bars.drawStatus(this);
+    if (this.notation.view.hasFocus) this.selection.collapse(this.notation.nodeAtCaret());
+    else this.#showSelection();
+  }
+
+  /** Edits are made one after another. `confirms` is a slot that the person has thereby decided. */
+  edit(edit: Edit, confirms?: string): Promise<void> {
+    const { sheet } = this;
+    const made = this.#edits.then(async () => {
+      const before = sheet.text;
+      if (confirms) sheet.accepted.add(confirms);
+      const answer = await sheet.preview(edit);
+      if (sheet !== this.sheet || sheet.text !== before) return;
+      sheet.viewedText = answer.text;
+      if (answer.text !== before) this.notation.rewrite(answer.text);
+      else if (confirms) this.options.changed?.(sheet);
+      this.selection.collapse();
+      sheet.show(answer);
+    });
+    this.#edits = made.catch(() => {});
+    return made;
+  }
+
+  /** Resolves once the edits under way are in the text, and the view is that of the text. */
+  async settled(): Promise<void> {
+    await this.#edits;
+    await this.sheet.settled().catch(ignoreAbsence);
+  }
+
+  accept(slots: string[]): void {
+    for (const slot of slots) this.sheet.accepted.add(slot);
+    this.options.changed?.(this.sheet);
+    void this.sheet.refresh();
+  }
+
+  /** The first node that is activated is a dependent, and the second is its head. */
+  activate(node: string, secondary = false): void {
+    const [first, ...others] = this.selection.nodes;
+    if (first === node && !others.length) this.selection.collapse();
+    else if (first && !others.length && first !== "root") this.link(first, node, secondary);
+    else this.selection.only(node);
+  }
+
+  link(dependent: string, head: string, secondary: boolean): void {
+    if (!this.sheet.editor.link) this.selection.only(head);
+    else {
+      this.selection.collapse(dependent);
+      void this.sheet.editor.link(this, dependent, head, secondary);
+    }
+  }
+
+  allCommands(): Command[] {
+    return [accept, ...this.sheet.editor.commands];
+  }
+
+  /** Those that apply to what is selected now. */
+  commands(): Command[] {
+    return this.allCommands().filter((command) => command.applies(this));
+  }
+
+  nextDoubt(): void {
+    const next = doubtAfter(this.sheet, this.selection.cursor);
+    this.focusWords();
+    if (next) this.selection.collapse(next);
+    else toast("The parser has no doubts left here.");
+  }
+
+  mend(place: Place, fix: string): void {
+    if (this.sheet.viewedText === this.sheet.text) this.notation.replace(place, fix);
+    this.focusText();
+  }
+
+  goTo(place: Place): void {
+    this.showTable(false);
+    this.notation.goTo(place);
+  }
+
+  light(id: string | null): void {
+    if (id === this.#lit) return;
+    this.#lit = id;
+    paintHover(this.sheet, id);
+    this.notation.light(id && (this.sheet.node(id)?.id ?? id));
+  }
+
+  /** Where a node is on the screen, for a pop-up to stand by. */
+  boxOf(id: string): DOMRect {
+    const element = elementOf("picture", id) ?? elementOf("strip", id) ?? byId("strip");
+    return element.getBoundingClientRect();
+  }
+
+  focusWords(): void {
+    byId("strip").focus();
+  }
+
+  focusText(): void {
+    if (this.tabular) this.#table.focus(this.selection.cursor);
+    else this.notation.view.focus();
+  }
+
+  #changed(sheet: Sheet): void {
+    this.options.changed?.(sheet);
+    sheet.settled().catch(ignoreAbsence);
+  }
+
+  #showSelection(): void {
+    const { sheet, selection } = this;
+    paintSelection(sheet, selection);
+    bars.drawCommands(this);
+    drawWordHelp(sheet, selection.cursor);
+    const drawn = elementOf("picture", sheet.node(selection.cursor ?? "")?.id ?? null);
+    if (drawn) this.picture.reveal(drawn);
+    for (const within of ["strip", "word-table"] as const) {
+      elementOf(within, selection.cursor)?.scrollIntoView({ block: "nearest" });
+    }
+  }
+}
+
+/** Typing goes on while the server is away, and the page says so once, not at each key. */
+function ignoreAbsence(error: unknown): void {
+  if (!(error instanceof Unreachable)) throw error;
+}

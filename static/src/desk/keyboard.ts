@@ -1,0 +1,143 @@
+/** The keys. Single letters act only while the focus is not in something that takes text. */
+
+import { redo, undo } from "@codemirror/commands";
+import { byId } from "../dom";
+import type { Desk } from "./desk";
+import { showKeys } from "./key-list";
+import { wordId, wordNumber } from "./sheet";
+
+export interface Shortcut {
+  /** Each as `keyName` gives it. The first is the one that is shown. */
+  keys: string[];
+  label: string;
+  run(): unknown;
+}
+
+/** Such as `Ctrl+Shift+Enter`, `N` or `?`. Command counts as Ctrl. */
+export function keyName(event: KeyboardEvent): string {
+  const letter = /^Key([A-Z])$/.exec(event.code)?.[1];
+  // On a keyboard for another script, a letter goes by its place.
+  const foreign = letter && /^[^\p{Script=Latin}\P{L}]$/u.test(event.key);
+  const key = foreign ? letter : event.key === " " ? "Space" : event.key.replace("Arrow", "");
+  const symbol = key.length === 1 && !/[a-z]/i.test(key);
+  return [
+    (event.ctrlKey || event.metaKey) && "Ctrl",
+    event.altKey && "Alt",
+    event.shiftKey && !symbol && "Shift",
+    key.length === 1 ? key.toUpperCase() : key,
+  ]
+    .filter(Boolean)
+    .join("+");
+}
+
+export function wordShortcuts(desk: Desk): Shortcut[] {
+  const { selection } = desk;
+  const atCursor = (act: (node: string) => void) => () => selection.cursor && act(selection.cursor);
+  return [
+    { keys: ["Right"], label: "Next word", run: () => step(desk, 1, false) },
+    { keys: ["Left"], label: "Previous word", run: () => step(desk, -1, false) },
+    { keys: ["Up"], label: "To the head", run: () => climb(desk, "dependent", "head") },
+    { keys: ["Down"], label: "To a dependent", run: () => climb(desk, "head", "dependent") },
+    {
+      keys: ["Enter"],
+      label: "Pick a dependent, then its head",
+      run: atCursor((n) => desk.activate(n)),
+    },
+    {
+      keys: ["Alt+Enter"],
+      label: "The same, for a second kind of link",
+      run: atCursor((n) => desk.activate(n, true)),
+    },
+    {
+      keys: ["Space"],
+      label: "Select or unselect (Ctrl+click)",
+      run: atCursor((n) => selection.toggle(n)),
+    },
+    {
+      keys: ["Shift+Right"],
+      label: "Select onwards (Shift+click)",
+      run: () => step(desk, 1, true),
+    },
+    { keys: ["Shift+Left"], label: "Select backwards", run: () => step(desk, -1, true) },
+  ];
+}
+
+export function deskShortcuts(desk: Desk): Shortcut[] {
+  const { picture, notation } = desk;
+  return [
+    { keys: ["E"], label: "To the text or table", run: () => desk.focusText() },
+    { keys: ["Escape"], label: "Back to the words; unselect", run: () => leave(desk) },
+    { keys: ["N", "F8"], label: "Next doubt (also F8)", run: () => desk.nextDoubt() },
+    { keys: ["]"], label: "Next layer", run: () => desk.stepLayer(1) },
+    { keys: ["["], label: "Previous layer", run: () => desk.stepLayer(-1) },
+    { keys: ["Ctrl+Z"], label: "Undo", run: () => undo(notation.view) },
+    { keys: ["Ctrl+Shift+Z", "Ctrl+Y"], label: "Redo", run: () => redo(notation.view) },
+    { keys: ["+"], label: "Zoom in (Ctrl+wheel)", run: () => picture.zoomBy(1.25) },
+    { keys: ["-"], label: "Zoom out", run: () => picture.zoomBy(0.8) },
+    { keys: ["0"], label: "Fit the picture", run: () => picture.fit() },
+    { keys: ["?", "F1"], label: "This list", run: () => showKeys(desk) },
+  ];
+}
+
+export function listenToKeys(desk: Desk): void {
+  const press = (event: KeyboardEvent, name: string, shortcuts: Shortcut[]) => {
+    const shortcut = shortcuts.find(({ keys }) => keys.includes(name));
+    if (!shortcut) return;
+    event.preventDefault();
+    event.stopPropagation();
+    void shortcut.run();
+  };
+  const listening = (event: KeyboardEvent) =>
+    !event.isComposing && !byId("desk").hidden && !document.querySelector("dialog[open]");
+
+  // The page's own chords come before the text editor's.
+  addEventListener(
+    "keydown",
+    (event) => {
+      const name = keyName(event);
+      if (listening(event) && /^(Ctrl\+|Page)/.test(name))
+        press(event, name, desk.options.shortcuts);
+    },
+    { capture: true },
+  );
+  addEventListener("keydown", (event) => {
+    if (event.defaultPrevented || !listening(event)) return;
+    const [name, target] = [keyName(event), event.target as Element];
+    const typing = target.closest("input, textarea, select, [contenteditable]");
+    if (typing && !/^(Escape|F\d+)$/.test(name)) return;
+    const onWords = target === byId("strip") || target === document.body;
+    press(event, name, [
+      ...desk.commands().map(({ key, label, run }) => ({
+        keys: key === "Delete" ? [key, "Backspace"] : [key],
+        label,
+        run: () => run(desk),
+      })),
+      ...(onWords ? wordShortcuts(desk) : []),
+      ...deskShortcuts(desk),
+      ...desk.options.shortcuts,
+    ]);
+  });
+}
+
+function step(desk: Desk, rightward: 1 | -1, extending: boolean): void {
+  const { selection, sheet } = desk;
+  const { cursor } = selection;
+  const here =
+    cursor === null ? null : (wordNumber(cursor) ?? sheet.node(cursor)?.words[0] ?? null);
+  const onward = byId("strip").dir === "rtl" ? -rightward : rightward;
+  const next = here === null ? 0 : Math.max(0, Math.min(here + onward, sheet.words.length - 1));
+  if (extending) selection.extend([cursor ?? wordId(next), wordId(next)]);
+  else selection.moveTo(wordId(next));
+}
+
+function climb(desk: Desk, from: "head" | "dependent", to: "head" | "dependent"): void {
+  const here = desk.sheet.node(desk.selection.cursor ?? "root")?.id;
+  const edge = desk.sheet.graph.edges.find((edge) => edge[from] === here && edge.kind !== "link");
+  if (edge) desk.selection.moveTo(edge[to]);
+}
+
+function leave(desk: Desk): void {
+  const { selection } = desk;
+  if (document.activeElement !== byId("strip")) desk.focusWords();
+  else selection.collapse(selection.nodes.length || selection.edge ? selection.cursor : null);
+}

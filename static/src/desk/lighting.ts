@@ -1,0 +1,38 @@
+/** Showing the hover and the selection in every place where a node appears. */
+
+import { byId } from "../dom";
+import type { Selection } from "./selection";
+import { type Sheet, wordId } from "./sheet";
+
+function shown(): Iterable<HTMLElement> {
+  return byId("desk").querySelectorAll("[data-node]");
+}
+
+export function elementOf(within: "strip" | "picture" | "word-table", node: string | null) {
+  return byId(within).querySelector(`[data-node="${CSS.escape(node ?? "")}"]`);
+}
+
+/** A node lights its words too. */
+export function paintHover(sheet: Sheet, id: string | null): void {
+  const node = id === null ? undefined : sheet.node(id);
+  const lit = new Set([id, node?.id, ...(node?.words.map(wordId) ?? [])]);
+  for (const element of shown()) element.classList.toggle("lit", lit.has(element.dataset.node));
+}
+
+export function paintSelection(sheet: Sheet, { nodes, edge, cursor }: Selection): void {
+  const picture = byId("picture");
+  for (const element of shown()) {
+    // In the picture, a multiword stands for each of its words.
+    const drawn = picture.contains(element);
+    const is = (id: string | null) =>
+      element.dataset.node === (drawn && id ? sheet.node(id)?.id : id);
+    element.classList.toggle("selected", nodes.some(is));
+    element.classList.toggle("cursor", is(cursor));
+    if (element.role === "option") element.ariaSelected = String(nodes.some(is));
+  }
+  for (const element of picture.querySelectorAll<SVGElement>("[data-edge]")) {
+    const slot = sheet.graph.edges[Number(element.dataset.edge)]?.head_slot;
+    element.classList.toggle("selected", slot === edge?.head_slot);
+  }
+  byId("strip").setAttribute("aria-activedescendant", elementOf("strip", cursor)?.id ?? "");
+}

@@ -1,0 +1,154 @@
+/** The text editor. All changes pass through it, so one undo history covers text and picture. */
+
+import {
+  acceptCompletion,
+  autocompletion,
+  type CompletionContext,
+  closeCompletion,
+  moveCompletionSelection,
+} from "@codemirror/autocomplete";
+import { history, historyKeymap, isolateHistory, standardKeymap } from "@codemirror/commands";
+import { setDiagnostics } from "@codemirror/lint";
+import { EditorState, type Extension } from "@codemirror/state";
+import { EditorView, keymap, lineNumbers, placeholder } from "@codemirror/view";
+import { byId, meta } from "../dom";
+import type { Place } from "../types";
+import { colouring, isolatingWords, light, lighting } from "./highlighting";
+import { rangeOf, smallestChange } from "./places";
+import type { Sheet } from "./sheet";
+
+interface Listener {
+  changed(sheet: Sheet): void;
+  hovered(node: string | null): void;
+  caretAt(node: string | null): void;
+}
+
+export class Notation {
+  readonly view = new EditorView({ parent: byId("notation") });
+  #sheet: Sheet | null = null;
+  #prepared = new WeakSet<Sheet>();
+
+  constructor(readonly listener: Listener) {
+    this.view.dom.addEventListener("mousemove", (event) => {
+      listener.hovered(this.#nodeAt(this.view.posAtCoords(event)));
+    });
+    this.view.dom.addEventListener("mouseleave", () => listener.hovered(null));
+  }
+
+  open(sheet: Sheet): void {
+    if (!this.#prepared.has(sheet)) {
+      sheet.state = EditorState.create({ doc: sheet.text, extensions: this.#extensions(sheet) });
+      this.#prepared.add(sheet);
+    }
+    this.#sheet = sheet;
+    this.view.setState(sheet.state);
+  }
+
+  /** One step for undo, which touches as little of the text as it can. */
+  rewrite(text: string): void {
+    const changes = smallestChange(this.view.state.doc.toString(), text);
+    this.view.dispatch({ changes, annotations: isolateHistory.of("full") });
+  }
+
+  replace(place: Place, insert: string): void {
+    this.view.dispatch({ changes: { ...rangeOf(this.view.state.doc, place), insert } });
+  }
+
+  insertWord(name: string): void {
+    const { doc, selection } = this.view.state;
+    const before = doc.sliceString(selection.main.from - 1, selection.main.from);
+    const text = `${/^[\s([{]?$/.test(before) ? "" : " "}${name} `;
+    this.view.dispatch(this.view.state.replaceSelection(text));
+    this.view.focus();
+  }
+
+  goTo(place: Place): void {
+    const { from, to } = rangeOf(this.view.state.doc, place);
+    this.view.dispatch({ selection: { anchor: from, head: to }, scrollIntoView: true });
+    this.view.focus();
+  }
+
+  underlineProblems(): void {
+    const { state } = this.view;
+    const diagnostics = this.#currentView()?.problems.flatMap(({ place, severity, message }) =>
+      place
+        ? [{ ...rangeOf(state.doc, place), severity, message: message.replaceAll("`", "") }]
+        : [],
+    );
+    if (diagnostics) this.view.dispatch(setDiagnostics(state, diagnostics));
+  }
+
+  light(node: string | null): void {
+    const mentions = this.#currentView()?.mentions ?? [];
+    const named = mentions.filter((mention) => mention.node === node && !mention.feature);
+    const ranges = named.map(({ place }) => rangeOf(this.view.state.doc, place));
+    this.view.dispatch({ effects: light.of(ranges) });
+  }
+
+  nodeAtCaret(): string | null {
+    return this.#nodeAt(this.view.state.selection.main.head);
+  }
+
+  /** The sheet's view, unless typing has got ahead of it. */
+  #currentView() {
+    return this.#sheet?.viewedText === this.#sheet?.text ? this.#sheet?.view : undefined;
+  }
+
+  #nodeAt(offset: number | null): string | null {
+    if (offset === null) return null;
+    const { doc } = this.view.state;
+    const line = doc.lineAt(offset).number;
+    const mention = this.#currentView()?.mentions.find(({ place }) => {
+      const range = place.line === line && rangeOf(doc, place);
+      return range && range.from <= offset && offset <= range.to;
+    });
+    return mention?.node ?? null;
+  }
+
+  #extensions(sheet: Sheet): Extension {
+    return [
+      history(),
+      lineNumbers(),
+      placeholder(sheet.editor.placeholder),
+      colouring(sheet.editor.colours),
+      isolatingWords,
+      lighting,
+      sheet.editor.table
+        ? EditorState.tabSize.of(10)
+        : [EditorView.lineWrapping, completing(sheet)],
+      keymap.of([
+        ...standardKeymap.filter(({ key }) => !key?.startsWith("Page")),
+        ...historyKeymap,
+      ]),
+      EditorView.cspNonce.of(meta("style-nonce")),
+      EditorView.contentAttributes.of({ "aria-label": `${sheet.layer.title} notation` }),
+      EditorView.updateListener.of((update) => {
+        sheet.state = update.state;
+        if (update.docChanged) this.listener.changed(sheet);
+        else if (update.selectionSet) this.listener.caretAt(this.nodeAtCaret());
+      }),
+    ];
+  }
+}
+
+/** Offers the sentence's words. Only Tab accepts one, since Enter is for the next line. */
+function completing(sheet: Sheet): Extension {
+  const source = (context: CompletionContext) => {
+    const typed = context.matchBefore(/[^\s()[\]{}<>=]+/);
+    if (!typed || sheet.data.names.includes(typed.text)) return null;
+    const start = typed.text.toLowerCase();
+    const options = sheet.data.names
+      .filter((name) => name.toLowerCase().startsWith(start))
+      .map((label) => ({ label, detail: "Tab" }));
+    return { from: typed.from, options, filter: false };
+  };
+  return [
+    autocompletion({ override: [source], defaultKeymap: false, icons: false, interactionDelay: 0 }),
+    keymap.of([
+      { key: "Tab", run: acceptCompletion },
+      { key: "Escape", run: closeCompletion },
+      { key: "ArrowDown", run: moveCompletionSelection(true) },
+      { key: "ArrowUp", run: moveCompletionSelection(false) },
+    ]),
+  ];
+}

@@ -1,0 +1,112 @@
+/** The picture pane. It fits the picture to itself until a person pans or zooms. */
+
+import { select } from "d3-selection";
+import { zoom, zoomIdentity, zoomTransform } from "d3-zoom";
+import { byId, h } from "../dom";
+import type { View } from "../types";
+import { parsePicture, SVG } from "./svg";
+
+const LARGEST_FIT = 1.25;
+/** A picture that would be smaller than this overflows instead, to stay readable. */
+const SMALLEST_READABLE = 0.68;
+const MARGIN = 10;
+
+export class Picture {
+  readonly #pane = byId("picture");
+  readonly #canvas = document.createElementNS(SVG, "svg");
+  readonly #stage = document.createElementNS(SVG, "g");
+  readonly #blank = h("p", {}, "Nothing to draw yet. Type, or click a word and then its head.");
+  readonly #selection = select(this.#canvas);
+  readonly #zoom = zoom<SVGSVGElement, unknown>().scaleExtent([0.05, 4]);
+  #size = { width: 1, height: 1 };
+  #shown: View | null = null;
+  #moved = false;
+  #rightToLeft = false;
+
+  constructor() {
+    this.#canvas.append(this.#stage);
+    this.#canvas.setAttribute("role", "img");
+    this.#canvas.setAttribute("aria-label", "Picture of the annotation");
+    this.#pane.append(this.#canvas, this.#blank);
+    this.#zoom.filter(isForZoom).on("zoom", ({ transform, sourceEvent }) => {
+      this.#stage.setAttribute("transform", transform.toString());
+      if (sourceEvent) this.#moved = true;
+    });
+    this.#selection.call(this.#zoom).on("dblclick.zoom", null);
+    this.#pane.addEventListener("wheel", (event) => this.#scroll(event), { passive: false });
+    new ResizeObserver(() => this.#fitUnlessMoved()).observe(this.#pane);
+  }
+
+  /** The next picture is of something else. */
+  reset(rightToLeft: boolean): void {
+    this.#moved = false;
+    this.#shown = null;
+    this.#rightToLeft = rightToLeft;
+  }
+
+  show(view: View, stale: boolean): void {
+    this.#canvas.classList.toggle("stale", stale);
+    if (view === this.#shown) return;
+    this.#shown = view;
+    const svg = view.svg && view.graph?.nodes.length ? parsePicture(view.svg, view.graph) : null;
+    this.#blank.hidden = Boolean(svg) || stale;
+    if (svg) this.#size = { width: svg.viewBox.baseVal.width, height: svg.viewBox.baseVal.height };
+    this.#stage.replaceChildren(...(svg?.children ?? []));
+    this.#fitUnlessMoved();
+  }
+
+  fit(smallest = 0): void {
+    const { clientWidth: across, clientHeight: down } = this.#pane;
+    const { width, height } = this.#size;
+    if (!across || !down) return;
+    const whole = Math.min((across - 2 * MARGIN) / width, (down - MARGIN) / height, LARGEST_FIT);
+    // Height is never given up: a row of words must not sink out of sight.
+    const scale = Math.max(whole, Math.min(smallest, (down - MARGIN) / height));
+    const spare = across - width * scale;
+    const x = spare >= 0 ? spare / 2 : this.#rightToLeft ? spare - MARGIN : MARGIN;
+    const y = (down - height * scale) / 2;
+    this.#zoom.transform(this.#selection, zoomIdentity.translate(x, y).scale(scale));
+    this.#moved = smallest === 0 && whole < SMALLEST_READABLE;
+  }
+
+  zoomBy(factor: number): void {
+    this.#zoom.scaleBy(this.#selection, factor);
+    this.#moved = true;
+  }
+
+  /** Bring a part of the picture into sight. */
+  reveal(part: Element): void {
+    const [box, pane] = [part.getBoundingClientRect(), this.#pane.getBoundingClientRect()];
+    const dx = box.left < pane.left || box.right > pane.right ? centre(pane).x - centre(box).x : 0;
+    const dy = box.top < pane.top || box.bottom > pane.bottom ? centre(pane).y - centre(box).y : 0;
+    if (dx || dy) this.#pan(dx, dy);
+  }
+
+  #fitUnlessMoved(): void {
+    if (!this.#moved) this.fit(SMALLEST_READABLE);
+  }
+
+  #scroll(event: WheelEvent): void {
+    if (event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    const fitsDown = this.#size.height * zoomTransform(this.#canvas).k <= this.#pane.clientHeight;
+    if (fitsDown) this.#pan(-event.deltaX - event.deltaY, 0);
+    else this.#pan(-event.deltaX, -event.deltaY);
+  }
+
+  #pan(dx: number, dy: number): void {
+    const { k } = zoomTransform(this.#canvas);
+    this.#zoom.translateBy(this.#selection, dx / k, dy / k);
+    this.#moved = true;
+  }
+}
+
+/** A drag from a node draws an arc, and a plain wheel pans. */
+function isForZoom(event: MouseEvent): boolean {
+  if (event.type === "wheel") return event.ctrlKey || event.metaKey;
+  return !event.button && !(event.target as Element).closest(".node, .edge");
+}
+
+function centre(box: DOMRect) {
+  return { x: box.left + box.width / 2, y: box.top + box.height / 2 };
+}

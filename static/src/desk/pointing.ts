@@ -1,0 +1,77 @@
+/** The mouse, wherever a node is shown: in the sentence, the picture or the table. */
+
+import { byId } from "../dom";
+import type { Desk } from "./desk";
+import { wordId, wordNumber } from "./sheet";
+import { SVG } from "./svg";
+
+const DRAG_PIXELS = 6;
+
+function dataAt(target: EventTarget | null, name: "node" | "edge" | "caption"): string | undefined {
+  if (!(target instanceof Element)) return undefined;
+  return target.closest<HTMLElement>(`[data-${name}]`)?.dataset[name];
+}
+
+export function listenToPointer(desk: Desk): void {
+  const area = byId("desk");
+  area.addEventListener("pointerover", ({ target }) => desk.light(dataAt(target, "node") ?? null));
+  area.addEventListener("pointerdown", (event) => {
+    const node = dataAt(event.target, "node");
+    if (node && event.button === 0) follow(desk, node, event);
+  });
+  // Without this, a press on the picture would take the focus away from the words.
+  area.addEventListener("mousedown", (event) => {
+    if (dataAt(event.target, "node")) event.preventDefault();
+  });
+  byId("strip").addEventListener("dblclick", ({ target }) => {
+    const name = desk.sheet.data.names[wordNumber(dataAt(target, "node") ?? "") ?? -1];
+    if (name && !desk.sheet.editor.table) desk.notation.insertWord(name);
+  });
+  byId("picture").addEventListener("click", ({ target }) => {
+    if (dataAt(target, "node")) return;
+    const edge = desk.sheet.graph.edges[Number(dataAt(target, "edge"))];
+    const captioned = dataAt(target, "caption");
+    desk.focusWords();
+    if (edge) desk.selection.pickEdge(edge);
+    else desk.selection.collapse(captioned ?? null);
+    if (captioned) desk.sheet.editor.openCaption?.(desk, captioned);
+    else if (edge && target instanceof SVGTextElement) desk.sheet.editor.openEdge?.(desk, edge);
+  });
+}
+
+/** A press on a node is a click, unless it is dragged to another. */
+function follow(desk: Desk, node: string, press: PointerEvent): void {
+  const band = document.createElementNS(SVG, "svg");
+  const line = band.appendChild(document.createElementNS(SVG, "path"));
+  band.classList.add("rubber-band");
+  const gesture = new AbortController();
+  const listen = (type: `pointer${"move" | "up" | "cancel"}`, act: (e: PointerEvent) => void) =>
+    addEventListener(type, act, { signal: gesture.signal });
+  gesture.signal.onabort = () => band.remove();
+
+  listen("pointercancel", () => gesture.abort());
+  listen("pointermove", ({ x, y }) => {
+    line.setAttribute("d", `M${press.x} ${press.y}L${x} ${y}`);
+    if (Math.hypot(x - press.x, y - press.y) > DRAG_PIXELS) document.body.append(band);
+  });
+  listen("pointerup", (release) => {
+    const dragged = band.isConnected;
+    const other = dataAt(document.elementFromPoint(release.x, release.y), "node");
+    gesture.abort();
+    desk.focusWords();
+    if (other === node || !dragged) click(desk, node, release);
+    else if (other) desk.link(node, other, release.altKey);
+  });
+}
+
+function click(desk: Desk, node: string, event: PointerEvent): void {
+  const { selection } = desk;
+  const [from, to] = [wordNumber(selection.nodes.at(-1) ?? ""), wordNumber(node)];
+  if (event.shiftKey && from !== null && to !== null) {
+    const count = Math.abs(to - from) + 1;
+    selection.extend(
+      Array.from({ length: count }, (_, n) => wordId(from + n * Math.sign(to - from))),
+    );
+  } else if (event.shiftKey || event.ctrlKey || event.metaKey) selection.toggle(node);
+  else desk.activate(node, event.altKey);
+}

@@ -1,0 +1,136 @@
+/** One layer of one sentence: its text, and what the server makes of it. */
+
+import { EditorState } from "@codemirror/state";
+import { editorFor, type LayerEditor } from "../editors";
+import { post, postFor } from "../server";
+import type * as wire from "../types";
+
+export function wordId(word: number): string {
+  return `w${word}`;
+}
+
+export function wordNumber(id: string): number | null {
+  return /^w\d+$/.test(id) ? Number(id.slice(1)) : null;
+}
+
+/** A slot is a node's id, a full stop, and an attribute. */
+export function splitSlot(slot: string): [node: string, attribute: string] {
+  const [node = "", attribute = ""] = slot.split(".");
+  return [node, attribute];
+}
+
+interface Answer {
+  text: string;
+  view: wire.View;
+}
+
+export class Sheet {
+  readonly editor: LayerEditor;
+  readonly words: string[];
+  start: wire.Start;
+  stage: wire.Stage;
+  accepted: Set<string>;
+  picture: string;
+  /** The text with its undo history. */
+  state: EditorState;
+  /** The newest view, and the text that it is of. */
+  view: wire.View;
+  viewedText: string;
+  /** The newest view that has a picture. */
+  drawn: wire.View;
+  onView = () => {};
+  #stale = false;
+  #refreshing: Promise<void> | null = null;
+
+  constructor(
+    readonly layer: wire.LayerInfo,
+    readonly sentence: wire.Sentence,
+    readonly data: wire.SheetData,
+    readonly corpusId: number | null,
+  ) {
+    this.editor = editorFor(layer.name);
+    this.words = sentence.tokens.flatMap(({ form, parts }) => (parts.length ? parts : [form]));
+    this.start = data.start;
+    this.stage = data.stage;
+    this.accepted = new Set(data.start.proposal.accepted);
+    this.picture = layer.pictures[0] ?? "graph";
+    this.state = EditorState.create({ doc: data.conflict ?? data.start.text });
+    this.view = this.drawn = data.view;
+    this.viewedText = this.text;
+  }
+
+  get text(): string {
+    return this.state.doc.toString();
+  }
+
+  get graph(): wire.Graph {
+    return this.drawn.graph ?? { nodes: [], edges: [] };
+  }
+
+  /** The node of this id, or else the multiword that holds this word. */
+  node(id: string): wire.GraphNode | undefined {
+    const word = wordNumber(id) ?? -1;
+    const { nodes } = this.graph;
+    return (
+      nodes.find((node) => node.id === id) ??
+      nodes.find((node) => node.kind === "multiword" && node.words.includes(word))
+    );
+  }
+
+  label(id: string): string {
+    return this.node(id)?.label ?? this.words[wordNumber(id) ?? -1] ?? id;
+  }
+
+  /** Ask for a view of the text as it is now. While one request is out, the next one waits. */
+  refresh(): Promise<void> {
+    this.#stale = true;
+    this.#refreshing ??= this.#catchUp().finally(() => {
+      this.#refreshing = null;
+    });
+    return this.#refreshing;
+  }
+
+  /** Resolves once the view is that of the text. */
+  async settled(): Promise<void> {
+    if (this.viewedText !== this.text) await this.refresh();
+  }
+
+  /** What the text would be after an edit. The sheet itself does not change. */
+  preview(edit: wire.Edit): Promise<Answer> {
+    return post("/live/view", { ...this.#typed(), edit: editAsArray(edit) });
+  }
+
+  show({ text, view }: Answer): void {
+    this.view = view;
+    this.viewedText = text;
+    if (view.graph) this.drawn = view;
+    this.onView();
+  }
+
+  async pictureFile(output: string): Promise<Blob> {
+    return (await postFor(`/live/picture.${output}`, this.#typed())).blob();
+  }
+
+  async #catchUp(): Promise<void> {
+    while (this.#stale) {
+      this.#stale = false;
+      this.show(await post("/live/view", this.#typed()));
+    }
+  }
+
+  #typed() {
+    return {
+      layer: this.layer.name,
+      sentence_text: this.sentence.text,
+      tokens: this.sentence.tokens.map(({ form, start, end, parts }) => [form, start, end, parts]),
+      text: this.text,
+      corpus_id: this.corpusId,
+      picture: this.picture,
+      proposal: { ...this.start.proposal, accepted: [...this.accepted] },
+    };
+  }
+}
+
+function editAsArray({ action, nodes, key = "", value = "" }: wire.Edit) {
+  return [action, nodes, key, value];
+}

@@ -1,0 +1,66 @@
+/** The toast, dialogs, and pop-ups beside an element. */
+
+import { button, byId, type Child, fill, h, prose } from "./dom";
+import { Refusal, Unreachable } from "./server";
+
+const TOAST_MILLISECONDS = 5000;
+const MARGIN = 8;
+
+let toastTimer: number | undefined;
+
+export function toast(message: string): void {
+  const element = byId("toast");
+  fill(element, ...prose(message.charAt(0).toUpperCase() + message.slice(1)));
+  // As a popover it shows above any open dialog.
+  element.hidden = false;
+  element.popover = "manual";
+  element.togglePopover(false);
+  element.showPopover();
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => {
+    element.hidden = true;
+  }, TOAST_MILLISECONDS);
+}
+
+/** A failed request that nothing else dealt with is told to the user. */
+export function reportFailedRequests(): void {
+  addEventListener("unhandledrejection", (event) => {
+    const known = event.reason instanceof Refusal || event.reason instanceof Unreachable;
+    if (known) toast(event.reason.message);
+    if (known || event.reason?.name === "AbortError") event.preventDefault();
+  });
+}
+
+function openModal(attributes: Record<string, string>, children: Child[]): HTMLDialogElement {
+  const modal = h("dialog", attributes, ...children);
+  modal.addEventListener("close", () => modal.remove());
+  modal.addEventListener("pointerdown", ({ clientX: x, clientY: y }) => {
+    const box = modal.getBoundingClientRect();
+    if (x < box.left || x > box.right || y < box.top || y > box.bottom) modal.close();
+  });
+  document.body.append(modal);
+  modal.showModal();
+  return modal;
+}
+
+export function dialog(title: string, size: "small" | "large", ...children: Child[]) {
+  const header = h(
+    "header",
+    { class: "row" },
+    h("h2", {}, title),
+    h("span", { class: "spacer" }),
+    button("Close", () => modal.close(), { class: "quiet" }),
+  );
+  const modal = openModal({ class: size, "aria-label": title }, [header, ...children]);
+  return modal;
+}
+
+export function popup(title: string, anchor: DOMRect, ...children: Child[]): HTMLDialogElement {
+  const modal = openModal({ class: "popup", "aria-label": title }, children);
+  const { offsetWidth: width, offsetHeight: height } = modal;
+  const fitsBelow = anchor.bottom + height + MARGIN < innerHeight;
+  const top = fitsBelow ? anchor.bottom + MARGIN / 2 : anchor.top - height - MARGIN / 2;
+  const left = Math.min(anchor.left - MARGIN, innerWidth - width - MARGIN);
+  modal.style.inset = `${Math.max(top, MARGIN)}px auto auto ${Math.max(left, MARGIN)}px`;
+  return modal;
+}

@@ -1,0 +1,3 @@
+/** For pages that have no script of their own. */
+
+import "../page";

@@ -1,0 +1,12 @@
+import { setup } from "../dom";
+import { recovered } from "../page";
+import { outbox } from "../workbench/outbox";
+import { type Setup, Workbench } from "../workbench/workbench";
+
+const bench = new Workbench(setup<Setup>());
+
+addEventListener("popstate", ({ state }) => state && bench.go(state, "replace"));
+document.addEventListener("visibilitychange", () => outbox.flush());
+
+await recovered;
+await bench.go(bench.setup.sentence_id, "replace");

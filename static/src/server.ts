@@ -1,0 +1,61 @@
+/** Requests to the server. */
+
+import { meta } from "./dom";
+
+/** The server answered, and said no. */
+export class Refusal extends Error {
+  constructor(
+    message: string,
+    readonly status: number,
+  ) {
+    super(message);
+  }
+}
+
+export class Unreachable extends Error {
+  constructor() {
+    super("The server cannot be reached.");
+  }
+}
+
+export function route(path: string): string {
+  return meta("root") + path;
+}
+
+export async function request(url: string, options: RequestInit = {}): Promise<Response> {
+  const headers = { "X-CSRFToken": meta("csrf-token"), ...options.headers };
+  const response = await fetch(url, { ...options, headers }).catch((error) => {
+    throw options.signal?.aborted ? error : new Unreachable();
+  });
+  if (response.ok) return response;
+  const answer = await response.json().catch(() => ({ error: response.statusText }));
+  throw new Refusal(answer.error, response.status);
+}
+
+export function postFor(path: string, body: unknown): Promise<Response> {
+  const headers = { "Content-Type": "application/json" };
+  return request(route(path), { method: "POST", headers, body: JSON.stringify(body) });
+}
+
+export async function post<T>(path: string, body: unknown): Promise<T> {
+  return (await postFor(path, body)).json();
+}
+
+export async function get<T>(path: string): Promise<T> {
+  return (await request(route(path))).json();
+}
+
+/** For requests of which only the newest matters: each call aborts the one before. */
+export function newestOnly(): () => AbortSignal {
+  let controller = new AbortController();
+  return () => {
+    controller.abort();
+    controller = new AbortController();
+    return controller.signal;
+  };
+}
+
+export function formQuery(form: HTMLFormElement): URLSearchParams {
+  const filled = [...new FormData(form)].filter(([, value]) => value !== "");
+  return new URLSearchParams(filled as [string, string][]);
+}

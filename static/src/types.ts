@@ -1,0 +1,155 @@
+/** What the server sends. The dataclasses of the same names say what each field means. */
+
+export interface Token {
+  form: string;
+  start: number;
+  end: number;
+  parts: string[];
+}
+
+export interface Field {
+  key: string;
+  value: unknown;
+  written: string;
+}
+
+export interface Sentence {
+  text: string;
+  tokens: Token[];
+  metadata: Field[];
+}
+
+/** Lines and columns count from 1, in code points. */
+export interface Place {
+  line: number;
+  column: number;
+  length: number;
+}
+
+export interface Problem {
+  severity: "error" | "warning";
+  message: string;
+  place: Place | null;
+  nodes: string[];
+  feature: string | null;
+  fixes: string[];
+}
+
+export interface Mention {
+  place: Place;
+  node: string;
+  feature: string | null;
+}
+
+export interface GraphNode {
+  id: string;
+  label: string;
+  kind: string;
+  words: number[];
+  features: Record<string, string>;
+  caption: string;
+}
+
+export interface Edge {
+  head: string;
+  dependent: string;
+  kind: string;
+  label: string;
+  head_slot: string;
+  label_slot: string | null;
+}
+
+export interface Graph {
+  nodes: GraphNode[];
+  edges: Edge[];
+}
+
+export interface View {
+  valid: boolean;
+  problems: Problem[];
+  mentions: Mention[];
+  graph: Graph | null;
+  svg: string | null;
+  provisional: string[];
+  doubts: string[];
+  measures: Record<string, unknown>;
+}
+
+export interface Edit {
+  action: string;
+  nodes: string[];
+  key?: string;
+  value?: string;
+}
+
+export interface Guess {
+  probability: number;
+  candidates: [label: string, probability: number][];
+}
+
+export type State = "predicted" | "draft" | "done" | "skipped";
+export type Stage = State | "disputed" | "empty";
+
+export interface Start {
+  text: string;
+  proposal: { decisions: Record<string, string>; doubtful: string[]; accepted: string[] };
+  guesses: Record<string, Guess>;
+  revision_id: number | null;
+  prediction_id: number | null;
+  author: string | null;
+  state: State | null;
+}
+
+export interface SheetData {
+  names: string[];
+  start: Start;
+  view: View;
+  stage: Stage;
+  seen_id: number | null;
+  rivals: { revision_id: number; author: string }[];
+  conflict: string | null;
+  choices: string[];
+}
+
+export interface LayerInfo {
+  name: string;
+  title: string;
+  pictures: string[];
+  label_sets: Record<string, { labels: Record<string, string>; closed: boolean }>;
+}
+
+/** A sentence with a sheet for each layer. */
+export interface Spread {
+  sentence: Sentence;
+  right_to_left: boolean;
+  sheets: Record<string, SheetData>;
+}
+
+export interface Remark {
+  author: string;
+  text: string;
+  time: string;
+}
+
+export interface Opened extends Spread {
+  id: number;
+  key: string;
+  number: number;
+  total: number;
+  document: string;
+  tokenisation_id: number;
+  flagged: boolean;
+  comments: Remark[];
+  context: string;
+  previous_id: number | null;
+  next_id: number | null;
+  awaits_parser: boolean;
+  parser_failure: string | null;
+}
+
+export interface Difference {
+  subject: string;
+  attribute: string;
+  before: string | null;
+  after: string | null;
+}

@@ -1,0 +1,44 @@
+/** The dialog of a sentence's comments. */
+
+import { fill, h, timeOf } from "../dom";
+import { dialog } from "../overlays";
+import { post } from "../server";
+import type { Remark } from "../types";
+import type { Workbench } from "./workbench";
+
+/** What was typed and not sent, by sentence, in case the dialog is closed by accident. */
+const unsent = new Map<number, string>();
+
+export function showComments(bench: Workbench): void {
+  const { opened } = bench;
+  const list = h("div", { class: "comments" });
+  const drawList = () => {
+    const none = !opened.comments.length && h("p", { class: "muted" }, "No comments yet.");
+    fill(list, none, ...opened.comments.map(remark));
+    list.scrollTop = list.scrollHeight;
+  };
+  const input = h("textarea", { rows: 3, dir: "auto", autofocus: true, "aria-label": "Comment" });
+  input.value = unsent.get(opened.id) ?? "";
+  input.oninput = () => unsent.set(opened.id, input.value);
+  input.onkeydown = (event) => {
+    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit();
+  };
+  const send = async (event: SubmitEvent) => {
+    event.preventDefault();
+    opened.comments = await post(`/sentences/${opened.id}/comments`, input.value);
+    input.value = "";
+    unsent.delete(opened.id);
+    drawList();
+    bench.drawHeader();
+  };
+  const submit = h("button", { class: "primary" }, "Comment", h("kbd", {}, "Ctrl+Enter"));
+  const actions = h("div", { class: "row" }, h("span", { class: "spacer" }), submit);
+  const form = h("form", { class: "stack", onsubmit: send }, input, actions);
+  dialog("Comments", "small", list, form);
+  drawList();
+}
+
+function remark({ author, text, time }: Remark): HTMLElement {
+  const heading = h("h3", {}, author, h("span", { class: "muted" }, ` ${timeOf(time)}`));
+  return h("article", {}, heading, h("p", { dir: "auto" }, text));
+}

@@ -1,0 +1,60 @@
+/** The workbench's buttons, keys and header. */
+
+import type { Shortcut } from "../desk/keyboard";
+import { byId } from "../dom";
+import { Unreachable } from "../server";
+import type { Opened } from "../types";
+import { showComments } from "./comments";
+import { showHistory } from "./history";
+import { showMetadata } from "./metadata";
+import { outbox } from "./outbox";
+import { showTokenTools } from "./token-tools";
+import type { Workbench } from "./workbench";
+
+/** Each is also put on the button of its id. */
+export function shortcuts(bench: Workbench): Shortcut[] {
+  const controls: [id: string, key: string, label: string, run: () => unknown][] = [
+    ["done", "Ctrl+Enter", "Done, and on to the next", () => bench.finish("done")],
+    ["skip", "Ctrl+Shift+Enter", "Skip", () => bench.finish("skipped")],
+    ["next", "PageDown", "Next sentence", () => bench.step("next_id")],
+    ["previous", "PageUp", "Previous sentence", () => bench.step("previous_id")],
+    ["show-tokens", "T", "Token tools", () => showTokenTools(bench)],
+    ["flag", "!", "Flag", () => bench.toggleFlag()],
+    ["show-comments", ";", "Comments", () => showComments(bench)],
+    ["show-metadata", "I", "Metadata", () => showMetadata(bench)],
+    ["show-history", "H", "History", () => showHistory(bench)],
+  ];
+  return controls.map(([id, key, label, run]) => {
+    byId(id).onclick = run;
+    return { keys: [key], label, run };
+  });
+}
+
+export function drawHeader(opened: Opened): void {
+  const { number, total, comments, context } = opened;
+  byId("document").textContent = opened.document;
+  byId("place").textContent = `${number.toLocaleString("en")} of ${total.toLocaleString("en")}`;
+  Object.assign(byId<HTMLProgressElement>("position"), { max: total, value: number });
+  byId<HTMLButtonElement>("previous").disabled = opened.previous_id === null;
+  byId<HTMLButtonElement>("next").disabled = opened.next_id === null;
+  Object.assign(byId("context"), { textContent: context, title: context, hidden: false });
+  byId("flag").ariaPressed = String(opened.flagged);
+  byId("flag").textContent = opened.flagged ? "Flagged" : "Flag";
+  byId("show-comments").textContent = comments.length
+    ? `Comments (${comments.length})`
+    : "Comments";
+}
+
+export function drawSaveStatus({ sitting }: Workbench): void {
+  const { trouble, empty } = outbox;
+  const status = byId("save-status");
+  const away = trouble instanceof Unreachable;
+  const stored = sitting.touched || sitting.sheet.data.seen_id !== null;
+  if (trouble)
+    status.textContent = away
+      ? "Server away: kept in this browser"
+      : "Not saved: kept in this browser";
+  else status.textContent = empty ? (stored ? "Saved" : "") : "Saving…";
+  status.title = trouble?.message ?? "";
+  status.classList.toggle("trouble", trouble !== null);
+}

@@ -1,0 +1,81 @@
+/** The dialog that edits a sentence's metadata. */
+
+import { button, h } from "../dom";
+import { dialog } from "../overlays";
+import { post } from "../server";
+import type { Field } from "../types";
+import type { Workbench } from "./workbench";
+
+/** These follow the sentence itself. */
+const FIXED_KEYS = ["sent_id", "text"];
+
+function asText(value: unknown): string {
+  return typeof value === "string" ? value : value === null ? "" : JSON.stringify(value);
+}
+
+/** A row of the form, and what it now says. An entry that was not touched stays exactly as it was. */
+function entry(field: Field) {
+  const disabled = FIXED_KEYS.includes(field.key);
+  const key = h("input", {
+    value: field.key,
+    disabled,
+    placeholder: "translation",
+    "aria-label": "Name",
+  });
+  const value = h("input", {
+    value: asText(field.value),
+    disabled,
+    dir: "auto",
+    "aria-label": "Value",
+  });
+  const untouched = [key.value, value.value].join("\n");
+  const remove = button("Remove", () => row.remove(), { class: "quiet" });
+  const row = h("div", { class: "row", hidden: disabled }, key, value, remove);
+  const read = (): unknown[][] => {
+    if (!row.isConnected || !(key.value || value.value || field.written)) return [];
+    if ([key.value, value.value].join("\n") === untouched)
+      return [[field.key, field.value, field.written]];
+    return [[key.value.trim() || key.placeholder, value.value, ""]];
+  };
+  return { row, read, key };
+}
+
+export function showMetadata({ opened, desk }: Workbench): void {
+  const entries = opened.sentence.metadata.map(entry);
+  const rows = h("div", { class: "metadata" }, ...entries.map(({ row }) => row));
+  const add = () => {
+    const added = entry({ key: "", value: "", written: "" });
+    entries.push(added);
+    rows.append(added.row);
+    added.key.focus();
+  };
+  const save = async (event: SubmitEvent) => {
+    event.preventDefault();
+    const fields = entries.flatMap(({ read }) => read());
+    opened.sentence.metadata = await post(`/sentences/${opened.id}/metadata`, { fields });
+    modal.close();
+    desk.draw();
+  };
+  const actions = h(
+    "div",
+    { class: "row" },
+    button("Add an entry", add),
+    h("span", { class: "spacer" }),
+    h("button", { class: "primary" }, "Save"),
+  );
+  const about = h(
+    "p",
+    { class: "muted" },
+    "Sentence ",
+    h("code", {}, opened.key),
+    " of ",
+    h("bdi", {}, opened.document),
+  );
+  const modal = dialog(
+    "Metadata",
+    "small",
+    about,
+    h("form", { class: "stack", onsubmit: save }, rows, actions),
+  );
+  add();
+}

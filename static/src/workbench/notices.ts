@@ -1,0 +1,49 @@
+/** What a person should know before working on the sheet in front of them. */
+
+import { button, byId, type Child, fill, h, prose } from "../dom";
+import { showHistory } from "./history";
+import type { Workbench } from "./workbench";
+
+function notice(tone: string, message: string, ...actions: Child[]): HTMLElement {
+  const text = h("span", {}, ...prose(message));
+  return h(
+    "div",
+    { class: `notice row ${tone}` },
+    text,
+    h("span", { class: "spacer" }),
+    ...actions,
+  );
+}
+
+export function drawNotices(bench: Workbench): void {
+  const { opened, sitting } = bench;
+  const { stage, start, data } = sitting.sheet;
+  const compare = () => button("Compare", () => showHistory(bench));
+  const authors = data.rivals.map((rival) => rival.author).join(", ");
+  const unparsed = start.state === null && !sitting.touched;
+  fill(
+    byId("notices"),
+    sitting.conflicted &&
+      notice(
+        "careful",
+        "This sentence was also changed somewhere else. Both versions are kept: which should count?",
+        compare(),
+        button("Keep the other", () => bench.settleConflict(false)),
+        button("Keep mine", () => bench.settleConflict(true)),
+      ),
+    stage === "disputed" &&
+      notice(
+        "careful",
+        `The finished annotations differ (${authors}). This is ${start.author}'s. Done makes what you see final.`,
+        compare(),
+      ),
+    data.choices.length > 0 &&
+      !sitting.touched &&
+      notice("careful", `Check what followed the change of tokens: ${data.choices.join("; ")}.`),
+    unparsed && opened.awaits_parser && notice("", "The parser is on its way to this sentence…"),
+    unparsed && opened.parser_failure && notice("bad", opened.parser_failure),
+    unparsed &&
+      !bench.setup.parser_applies &&
+      notice("", "The bundled parser knows only English, so this annotation starts empty."),
+  );
+}

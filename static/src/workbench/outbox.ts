@@ -1,0 +1,106 @@
+/** Saves on their way to the server. The browser keeps each one until the server has it. */
+
+import { meta } from "../dom";
+import { post, Refusal } from "../server";
+import type { Stage, State } from "../types";
+
+const RETRY_MILLISECONDS = 1500;
+const PREFIX = `annotator:${meta("install")}:outbox:`;
+
+export interface Save {
+  text: string;
+  state: Exclude<State, "predicted">;
+  tokenisation_id: number;
+  sitting: string;
+  seen_id: number | null;
+  parent_id: number | null;
+  prediction_id: number | null;
+  supersedes: number[];
+  accepted: string[];
+}
+
+export interface Saved {
+  state: State;
+  stage: Stage;
+  conflict: boolean;
+}
+
+interface Parcel {
+  key: string;
+  path: string;
+  save: Save;
+}
+
+class Outbox {
+  /** Why the last attempt failed, if it did. */
+  trouble: Error | null = null;
+  onStatus = () => {};
+  onSaved = (_save: Save, _saved: Saved) => {};
+  #parcels: Parcel[] = [];
+  #count = 0;
+  #sending: Promise<void> | null = null;
+  #timer: number | undefined;
+
+  get empty(): boolean {
+    return this.#parcels.length === 0;
+  }
+
+  /** Take over what earlier pages could not send. */
+  recover(): Promise<void> {
+    const keys = Object.keys(localStorage).filter((key) => key.startsWith(PREFIX));
+    this.#parcels = keys.sort().flatMap((key) => JSON.parse(localStorage.getItem(key) ?? "[]"));
+    return this.flush();
+  }
+
+  /** A save takes the place of its own sitting's draft, if that is still waiting. */
+  put(path: string, save: Save, delay: number): void {
+    const last = this.#parcels.findLast((parcel) => parcel.save.sitting === save.sitting);
+    const order = `${Date.now()}:${String(this.#count++).padStart(6, "0")}`;
+    const parcel = { key: `${PREFIX}${order}:${save.sitting}`, path, save };
+    if (last?.save.state === "draft") this.#forget(last);
+    this.#parcels.push(parcel);
+    this.#flushIn(delay);
+    this.onStatus();
+    localStorage.setItem(parcel.key, JSON.stringify(parcel));
+  }
+
+  /** Resolves when all is sent, or an attempt has failed. */
+  flush(): Promise<void> {
+    this.#sending ??= this.#sendAll().finally(() => {
+      this.#sending = null;
+      this.onStatus();
+    });
+    return this.#sending;
+  }
+
+  async #sendAll(): Promise<void> {
+    const refused = new Set<Parcel>();
+    const next = () => this.#parcels.find((parcel) => !refused.has(parcel));
+    for (let parcel = next(); parcel; parcel = next()) {
+      try {
+        const saved = await post<Saved>(parcel.path, parcel.save);
+        this.#forget(parcel);
+        this.onSaved(parcel.save, saved);
+      } catch (error) {
+        this.trouble = error as Error;
+        this.#flushIn(RETRY_MILLISECONDS);
+        // One save that is refused must not hold up the others.
+        if (!(error instanceof Refusal) || error.status >= 500) return;
+        refused.add(parcel);
+      }
+    }
+    if (!refused.size) this.trouble = null;
+  }
+
+  #flushIn(milliseconds: number): void {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.flush(), milliseconds);
+  }
+
+  #forget(parcel: Parcel): void {
+    this.#parcels = this.#parcels.filter((other) => other !== parcel);
+    localStorage.removeItem(parcel.key);
+  }
+}
+
+export const outbox = new Outbox();

@@ -1,0 +1,40 @@
+/** One spell of editing on one sheet, and the saves that it makes. */
+
+import type { Sheet } from "../desk/sheet";
+import type { Opened } from "../types";
+import { outbox, type Save } from "./outbox";
+
+const TYPING_PAUSE_MILLISECONDS = 500;
+/** No revision has this id, so a save that names it stays a conflict until a person chooses. */
+const UNSETTLED = 0;
+
+export class Sitting {
+  readonly id = crypto.getRandomValues(new Uint32Array(2)).join("-");
+  conflicted: boolean;
+  touched = false;
+
+  constructor(
+    readonly opened: Opened,
+    readonly sheet: Sheet,
+  ) {
+    this.conflicted = sheet.data.conflict !== null;
+  }
+
+  save(state: Save["state"]): void {
+    const { opened, sheet } = this;
+    this.touched = true;
+    const save = {
+      text: sheet.text,
+      state,
+      tokenisation_id: opened.tokenisation_id,
+      sitting: this.id,
+      seen_id: this.conflicted ? UNSETTLED : sheet.data.seen_id,
+      parent_id: sheet.start.revision_id,
+      prediction_id: sheet.start.prediction_id,
+      supersedes: sheet.data.rivals.map((rival) => rival.revision_id),
+      accepted: [...sheet.accepted],
+    };
+    const delay = state === "draft" ? TYPING_PAUSE_MILLISECONDS : 0;
+    outbox.put(`/sentences/${opened.id}/layers/${sheet.layer.name}`, save, delay);
+  }
+}

@@ -1,0 +1,190 @@
+/** The workbench: moves through a corpus's sentences, and saves what is done on the desk. */
+
+import { drawTabs } from "../desk/bars";
+import { Desk } from "../desk/desk";
+import type { Sheet } from "../desk/sheet";
+import { toast } from "../overlays";
+import { get, post, route } from "../server";
+import type { LayerInfo, Opened, Start } from "../types";
+import { drawHeader, drawSaveStatus, shortcuts } from "./controls";
+import { drawNotices } from "./notices";
+import { outbox, type Save, type Saved } from "./outbox";
+import { Sitting } from "./sitting";
+import type { TokenEdit } from "./token-tools";
+
+const PARSER_POLL_MILLISECONDS = 400;
+
+export interface Setup {
+  corpus_id: number;
+  sentence_id: number;
+  layers: LayerInfo[];
+  parser_applies: boolean;
+}
+
+export class Workbench {
+  readonly desk: Desk;
+  /** The sentence on show. There is none before `go`. */
+  opened!: Opened;
+  #sittings = new Map<Sheet, Sitting>();
+  #ahead: { id: number; opened: Promise<Opened | null> } | null = null;
+  #turn: Promise<unknown> = Promise.resolve();
+
+  constructor(readonly setup: Setup) {
+    this.desk = new Desk({
+      layers: setup.layers,
+      corpusId: setup.corpus_id,
+      shortcuts: shortcuts(this),
+      changed: (sheet) => this.#sittingOn(sheet).save("draft"),
+      layerShown: () => this.#layerShown(),
+    });
+    outbox.onSaved = (save, saved) => this.#saved(save, saved);
+    outbox.onStatus = () => this.opened && drawSaveStatus(this);
+  }
+
+  get sitting(): Sitting {
+    return this.#sittingOn(this.desk.sheet);
+  }
+
+  async go(id: number, how: "push" | "replace" = "push"): Promise<void> {
+    const ready = this.#ahead?.id === id ? await this.#ahead.opened : null;
+    const opened = ready ?? (await this.#fetch(id));
+    const url = route(`/sentences/${opened.id}${location.search}`);
+    if (how === "push") history.pushState(opened.id, "", url);
+    else history.replaceState(opened.id, "", url);
+    this.#show(opened);
+  }
+
+  step(side: "previous_id" | "next_id"): Promise<void> {
+    return this.#inTurn(async () => {
+      const id = this.opened[side];
+      if (id !== null) await this.go(id);
+    });
+  }
+
+  finish(state: "done" | "skipped"): Promise<void> {
+    return this.#inTurn(async () => {
+      await this.desk.settled();
+      const { sitting, opened } = this;
+      const obstacle = obstacleTo(state, sitting, opened);
+      if (obstacle) return toast(obstacle);
+      sitting.save(state);
+      if (opened.next_id !== null) return this.go(opened.next_id);
+      await outbox.flush();
+      await this.go(opened.id, "replace");
+      toast("That was the last sentence. The corpus's page has its export.");
+    });
+  }
+
+  restore(start: Start): void {
+    const { sheet, notation } = this.desk;
+    sheet.start = start;
+    sheet.accepted = new Set(start.proposal.accepted);
+    notation.rewrite(start.text);
+    void sheet.refresh();
+  }
+
+  async settleConflict(keepMine: boolean): Promise<void> {
+    const mine = this.desk.sheet;
+    const opened = await this.#fetch(this.opened.id);
+    const data = opened.sheets[mine.layer.name];
+    if (data) data.conflict = null;
+    this.#show(opened);
+    if (keepMine) this.desk.notation.rewrite(mine.text);
+    const { state } = this.desk.sheet.start;
+    this.sitting.save(!keepMine && (state === "done" || state === "skipped") ? state : "draft");
+    await outbox.flush();
+    await this.go(opened.id, "replace");
+  }
+
+  async editTokens(edit: TokenEdit): Promise<void> {
+    const { id, tokenisation_id } = this.opened;
+    await outbox.flush();
+    await post(`/sentences/${id}/tokens`, { ...edit, tokenisation_id });
+    await this.go(id, "replace");
+  }
+
+  async toggleFlag(): Promise<void> {
+    const { opened } = this;
+    opened.flagged = await post(`/sentences/${opened.id}/flag`, !opened.flagged);
+    this.drawHeader();
+  }
+
+  drawHeader(): void {
+    drawHeader(this.opened);
+  }
+
+  /** Keys that are pressed quickly act one after another, each on the sentence then on show. */
+  #inTurn(action: () => Promise<void>): Promise<void> {
+    const turn = this.#turn.then(action);
+    this.#turn = turn.catch(() => {});
+    return turn;
+  }
+
+  async #fetch(id: number): Promise<Opened> {
+    await outbox.flush();
+    return get(`/sentences/${id}/sheets${location.search}`);
+  }
+
+  #show(opened: Opened, layer = new URLSearchParams(location.search).get("layer")): void {
+    this.opened = opened;
+    this.#sittings.clear();
+    this.desk.open(opened, layer);
+    this.drawHeader();
+    const { next_id: id } = opened;
+    const usable = (next: Opened) => (next.awaits_parser ? null : next);
+    this.#ahead = id === null ? null : { id, opened: this.#fetch(id).then(usable, () => null) };
+    if (opened.awaits_parser) void this.#awaitParser(opened);
+  }
+
+  /** The prediction takes the page's place only if the person is not in the middle of anything. */
+  async #awaitParser(waiting: Opened): Promise<void> {
+    const untouched = () =>
+      this.opened === waiting && ![...this.#sittings.values()].some((sitting) => sitting.touched);
+    while (untouched()) {
+      await new Promise((resolve) => setTimeout(resolve, PARSER_POLL_MILLISECONDS));
+      const fresh = await this.#fetch(waiting.id).catch(() => waiting);
+      const busy = document.querySelector("dialog[open]") || this.desk.selection.nodes.length;
+      if (!fresh.awaits_parser && untouched() && !busy) this.#show(fresh);
+    }
+  }
+
+  #sittingOn(sheet: Sheet): Sitting {
+    const sitting = this.#sittings.get(sheet) ?? new Sitting(this.opened, sheet);
+    this.#sittings.set(sheet, sitting);
+    return sitting;
+  }
+
+  #layerShown(): void {
+    const url = new URL(location.href);
+    url.searchParams.set("layer", this.desk.sheet.layer.name);
+    history.replaceState(history.state, "", url);
+    drawNotices(this);
+    drawSaveStatus(this);
+  }
+
+  #saved(save: Save, saved: Saved): void {
+    const sitting = [...this.#sittings.values()].find(({ id }) => id === save.sitting);
+    if (!sitting) {
+      if (saved.conflict)
+        toast("An earlier sentence was also changed elsewhere. Go back to choose a version.");
+      else if (saved.state !== save.state)
+        toast("An earlier sentence has errors, and was kept as a draft.");
+      return;
+    }
+    sitting.conflicted = saved.conflict;
+    sitting.sheet.stage = saved.state === "draft" && saved.stage === "done" ? "draft" : saved.stage;
+    drawTabs(this.desk);
+    drawNotices(this);
+    sitting.sheet.settled().catch(() => {});
+  }
+}
+
+function obstacleTo(state: "done" | "skipped", sitting: Sitting, opened: Opened): string | null {
+  const { view, viewedText, text, start } = sitting.sheet;
+  if (sitting.conflicted) return "First choose which version should count.";
+  if (state === "skipped") return null;
+  if (viewedText === text && !view.valid)
+    return "Mend the errors first. Until then it is kept as a draft.";
+  const unseen = opened.awaits_parser && start.state === null && !sitting.touched;
+  return unseen ? "The parser has not reached this sentence yet." : null;
+}
