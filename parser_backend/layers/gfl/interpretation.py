@@ -1,6 +1,6 @@
 """What parsed GFL means: the nodes that each term stands for, and the arcs between them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise, product
 
@@ -40,6 +40,8 @@ class Interpretation:
         terms = [term for fragment in fragments for term in fragment.walk()]
         for term in self._definitions_in_order(terms):
             self._define(term)
+        # The modifiers within a definition may have used variables that were not yet known.
+        self.arcs, self.links = {}, {}
         for fragment in fragments:
             self._chain(fragment)
         for star in (star for term in terms for star in term.stars):
@@ -63,8 +65,7 @@ class Interpretation:
         uses: dict[str, list[str]] = {}
         for term in (term for term in terms if term.definition):
             definitions.setdefault(term.first.text, []).append(term)
-            inner = (t for part in term.definition for t in part.walk() if t.kind == "variable")
-            uses.setdefault(term.first.text, []).extend(t.first.text for t in inner)
+            uses.setdefault(term.first.text, []).extend(_variables_in(term.definition))
         try:
             names = list(TopologicalSorter(uses).static_order())
         except CycleError as error:
@@ -131,6 +132,8 @@ class Interpretation:
 
     def _term(self, term: Term) -> tuple[Node, ...]:
         nodes = self.meanings[term] = self._atom(term)
+        for part in term.definition:
+            self._term(part)
         for star in term.stars:
             if star.kind == "**":
                 self._add_arcs([ROOT], nodes, star)
@@ -187,6 +190,14 @@ class Interpretation:
             limits = f"nest at most {MAX_DEPTH} deep, and hold at most {MAX_PARTS} nodes"
             return self._report(place, f"coordinations and fudge expressions {limits}")
         return (node,)
+
+
+def _variables_in(terms: Iterable[Term]) -> Iterator[str]:
+    """The variables that the terms' own meanings rest on, leaving their modifiers aside."""
+    for term in terms:
+        if term.kind == "variable":
+            yield term.first.text
+        yield from _variables_in(chain.head for chain in term.contents)
 
 
 def top_stars(chain: Chain) -> list[Lexeme]:

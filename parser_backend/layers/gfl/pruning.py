@@ -1,7 +1,8 @@
 """Typed fragments, cut down to what a changed analysis still says."""
 
-from collections.abc import Callable, Iterable
-from itertools import pairwise
+import re
+from collections.abc import Iterable
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from parser_backend.layers.gfl.draft import Draft
@@ -12,6 +13,8 @@ from parser_backend.layers.gfl.reading import Script
 from parser_backend.layers.gfl.syntax import Chain, Term
 from parser_backend.layers.gfl.value import ROOT, Arc, Coordination, Fudge, Link, Node, in_order
 
+_UNSPACED = re.compile(r"[()\[\]{}<>=*:]|[^()\[\]{}<>=*:\s]+")
+
 
 class _Piece(NamedTuple):
     """What is left of a term or a chain. It is `telling` if it does more than name its nodes."""
@@ -20,18 +23,28 @@ class _Piece(NamedTuple):
     nodes: tuple[Node, ...]
     telling: bool = False
     chained: bool = False
+    grouped: bool = False
+
+    def as_term(self) -> "_Piece":
+        if not self.chained:
+            return self
+        return self._replace(text=f"({self.text})", chained=False, grouped=True)
 
     @property
-    def as_term(self) -> str:
-        return f"({self.text})" if self.chained else self.text
+    def as_fragment(self) -> str:
+        return self.text[1:-1] if self.grouped else self.text
 
 
 class Pruner:
-    """Rewrites each fragment of a script in its own shape, without what is no longer so."""
+    """Rewrites each fragment of a script in its own shape, without what is no longer so.
+
+    `defined` gathers the coordinations whose definitions are still there.
+    """
 
     def __init__(self, script: Script, draft: Draft, labels: Labels) -> None:
         self._script, self._draft, self._labels = script, draft, labels
         self._old_labels = Labels(draft.start, script.sentence, script.variables)
+        self.defined: set[Node] = set()
         self._fallen: list[_Piece] = []
         self._struck_stars: set[Lexeme] = set()
         self._sources: dict[Arc | Link, object] = {}
@@ -41,10 +54,10 @@ class Pruner:
         self._fallen = []
         main = self._chain(fragment)
         typed = self._script.text_at(fragment.place)
-        if main and "".join(main.text.split()) == "".join(typed.split()):
+        if main and _UNSPACED.findall(main.text) == _UNSPACED.findall(typed):
             return [typed]
         in_place = [main] if main and (main.telling or not fragment.operators) else []
-        return [piece.text for piece in (*in_place, *(p for p in self._fallen if p.telling))]
+        return [piece.as_fragment for piece in (*in_place, *(p for p in self._fallen if p.telling))]
 
     def _image(self, node: Node) -> Node | None:
         return self._draft.images.get(node, node)
@@ -62,35 +75,49 @@ class Pruner:
         arc, was = Arc(new_head, new_dependent), Arc(head, dependent)
         return arc in self._draft.analysis.arcs and self._sources.setdefault(arc, was) == was
 
-    def _chain(self, chain: Chain) -> _Piece | None:
+    def _chain(self, typed: Chain) -> _Piece | None:
         """The stretch around the head. The other stretches fall out."""
+        chain = self._without_merged(typed)
+        signs, kept = self._surviving(chain)
+        stretches: list[list[tuple[str, _Piece]]] = []
+        head, main = None, None
+        for term, sign in zip(chain.terms, ["", *signs], strict=True):
+            if piece := self._term(term, kept[term]):
+                if not sign:
+                    stretches.append([])
+                stretches[-1].append((sign, piece))
+                if term is chain.head:
+                    head, main = piece, stretches[-1]
+        self._fallen += (_chained(other, other[0][1]) for other in stretches if other is not main)
+        return _chained(main, head) if main and head else None
+
+    def _without_merged(self, chain: Chain) -> Chain:
+        """A chain without the dependents that have become one multiword with their heads."""
+        meanings = self._script.interpretation.meanings
+        terms, operators = list(chain.terms), list(chain.operators)
+        for number, operator in reversed(list(enumerate(operators))):
+            left, right = ([*map(self._image, meanings[t])] for t in terms[number : number + 2])
+            lower = terms[number + (operator.kind == "<")]
+            merged = left == right != [None] and operator.kind != "="
+            if merged and lower.kind in ("word", "[") and not lower.stars:
+                terms.remove(lower)
+                del operators[number]
+        return Chain(tuple(terms), tuple(operators))
+
+    def _surviving(self, chain: Chain) -> tuple[list[str], dict[Term, set[Node]]]:
+        """Each operator, or nothing if it no longer holds, and the nodes that each set keeps."""
         meanings = self._script.interpretation.meanings
         kept = {term: set(meanings[term]) for term in chain.terms}
-        joined = []
+        signs = []
         for (left, right), operator in zip(pairwise(chain.terms), chain.operators, strict=True):
-            pairs = [(a, b) for a in meanings[left] for b in meanings[right]]
+            pairs = product(meanings[left], meanings[right])
             holding = [pair for pair in pairs if self._holds(operator.kind, *pair)]
             for side, term in enumerate((left, right)):
-                if holding and len(meanings[term]) > 1:
-                    kept[term] &= {pair[side] for pair in holding}
-            joined.append(operator.text if holding else "")
-        stretches: list[_Piece | None] = []
-        main = 0
-        for term, sign in zip(chain.terms, ["", *joined], strict=True):
-            piece = self._term(term, kept[term].__contains__)
-            if sign and piece and (last := stretches[-1]):
-                text = f"{last.text} {sign} {piece.text}"
-                stretches[-1] = _Piece(text, last.nodes, telling=True, chained=True)
-            else:
-                stretches.append(piece)
-            if term is chain.head and piece and (last := stretches[-1]):
-                stretches[-1] = last._replace(nodes=piece.nodes)
-            main = len(stretches) - 1 if term is chain.head else main
-        head = stretches.pop(main)
-        self._fallen += filter(None, stretches)
-        return head
+                kept[term] &= {pair[side] for pair in holding} or kept[term]
+            signs.append(operator.text if holding else "")
+        return signs, kept
 
-    def _term(self, term: Term, wanted: Callable[[Node], bool]) -> _Piece | None:
+    def _term(self, term: Term, wanted: set[Node]) -> _Piece | None:
         meaning = self._script.interpretation.meanings[term]
         piece = self._atom(term, meaning, wanted)
         if piece is None:
@@ -103,11 +130,9 @@ class Pruner:
         )
         name, sign, definition = piece.text.partition(" :: ")
         text = f"{name}{stars}{sign}{definition}" if term.definition else piece.text + stars
-        return piece._replace(text=text, telling=piece.telling or "**" in stars)
+        return _Piece(text, piece.nodes, piece.telling or "**" in stars) if stars else piece
 
-    def _atom(
-        self, term: Term, meaning: tuple[Node, ...], wanted: Callable[[Node], bool]
-    ) -> _Piece | None:
+    def _atom(self, term: Term, meaning: tuple[Node, ...], wanted: set[Node]) -> _Piece | None:
         if term.kind == "{" or (term.kind == "(" and len(term.contents) == 1) or not meaning:
             return self._brackets(term, wanted)
         image = self._image(meaning[0])
@@ -120,12 +145,12 @@ class Pruner:
         same = self._labels[image] == self._old_labels[meaning[0]]
         return _Piece(self._script.text_at(term.place) if same else self._labels[image], (image,))
 
-    def _brackets(self, term: Term, wanted: Callable[[Node], bool]) -> _Piece | None:
+    def _brackets(self, term: Term, wanted: set[Node]) -> _Piece | None:
         """A set, or parentheses that only group. They go when a change leaves them needless."""
         meanings = self._script.interpretation.meanings
         pieces = []
         for chain in term.contents:
-            if (piece := self._chain(chain)) and all(map(wanted, meanings[chain.head])):
+            if (piece := self._chain(chain)) and wanted.issuperset(meanings[chain.head]):
                 pieces.append(piece)
             elif piece:
                 self._fallen.append(piece)
@@ -133,7 +158,7 @@ class Pruner:
             return None
         was_needless = len(term.contents) == 1 and not term.contents[0].operators
         if len(pieces) == 1 and not was_needless:
-            return pieces[0]._replace(text=pieces[0].as_term, chained=False)
+            return pieces[0].as_term()
         return _side_by_side(term.first.text, pieces, term.last.text)
 
     def _fudge(self, term: Term, was: Node, image: Node | None) -> _Piece | None:
@@ -147,7 +172,7 @@ class Pruner:
         members = self._filled(pieces, image.members)
         if not top_kept and top != ROOT:
             members = [
-                p._replace(text=f"{p.as_term}*") if p.nodes == (top,) else p for p in members
+                p._replace(text=f"{p.as_term().text}*") if p.nodes == (top,) else p for p in members
             ]
         return _side_by_side("(", members, ")")._replace(nodes=(image,), telling=True)
 
@@ -159,11 +184,12 @@ class Pruner:
         pieces = [piece for pieces in sets for piece in pieces]
         if not isinstance(image, Coordination) or any(image in piece.nodes for piece in pieces):
             return self._dissolved(pieces, image)
+        self.defined.add(image)
         texts = [self._labels[image]]
         for typed, old, parts in zip(term.definition, sets, image, strict=False):
             filled = self._filled(old, parts)
             if len(filled) == 1 and not _is_plain_set(typed):
-                texts.append(filled[0].as_term)
+                texts.append(filled[0].as_term().text)
             elif filled:
                 texts.append(_side_by_side("{", filled, "}").text)
         return _Piece(" :: ".join(texts), (image,), telling=True)
@@ -185,7 +211,14 @@ class Pruner:
 
     def _dissolved(self, pieces: Iterable[_Piece], heir: Node | None) -> _Piece | None:
         kept = self._filled(pieces, frozenset([heir] if heir else []))
-        return kept[0]._replace(text=kept[0].as_term, chained=False) if kept else None
+        return kept[0].as_term() if kept else None
+
+
+def _chained(stretch: list[tuple[str, _Piece]], head: _Piece) -> _Piece:
+    if len(stretch) == 1:
+        return head
+    text = " ".join(f"{sign} {piece.text}" for sign, piece in stretch).lstrip()
+    return _Piece(text, head.nodes, telling=True, chained=True)
 
 
 def _is_plain_set(term: Term) -> bool:

@@ -9,7 +9,16 @@ from parser_backend.layers.gfl.pruning import Pruner
 from parser_backend.layers.gfl.reading import Script, read_script
 from parser_backend.layers.gfl.syntax import Chain
 from parser_backend.layers.gfl.tidying import labels_after, tidy
-from parser_backend.layers.gfl.value import ROOT, Analysis, Arc, Node, depth, in_order, position
+from parser_backend.layers.gfl.value import (
+    ROOT,
+    Analysis,
+    Arc,
+    Coordination,
+    Node,
+    depth,
+    in_order,
+    position,
+)
 from parser_backend.layers.gfl.writing import WIDTH
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
@@ -20,7 +29,11 @@ _LONGEST_EXTENDED = WIDTH + 12
 def revise(script: Script, draft: Draft, sentence: Sentence) -> str:
     """Take out of the text what no longer holds, and put in what is new."""
     labels = labels_after(script, draft, sentence)
-    revised = read_script(_replaced(script, Pruner(script, draft, labels).prune), sentence)
+    pruner = Pruner(script, draft, labels)
+    revised = read_script(_replaced(script, pruner.prune), sentence)
+    for node in in_order(draft.analysis.nodes - pruner.defined):
+        if isinstance(node, Coordination):
+            revised = read_script(_with_line(revised, labels.statement(node)), sentence)
     while text := _with_next_addition(revised, draft.analysis, labels):
         said, revised = revised.analysis, read_script(text, sentence)
         if revised.analysis == said:
@@ -57,12 +70,14 @@ def _with_next_addition(script: Script, wanted: Analysis, labels: Labels) -> str
     """The text with one more of the things that it has yet to say, if there is any."""
     if (said := script.analysis) is None:
         return None
-    unsaid = sorted(in_order(wanted.nodes - said.nodes), key=depth)
-    if wholes := [node for node in unsaid if node.parts]:
-        return _with_line(script, labels.statement(wholes[0]))
-    if arcs := sorted(wanted.arcs - said.arcs, key=lambda arc: [*map(position, arc)]):
-        extended = next(_extensions(script, arcs[0], labels), None)
-        return extended or _with_line(script, labels.statement(arcs[0]))
+    unsaid = in_order(wanted.nodes - said.nodes)
+    if fudges := [node for node in unsaid if node.parts]:
+        return _with_line(script, labels[max(fudges, key=depth)])
+    if arcs := wanted.arcs - said.arcs:
+        # The root comes last, so that its mark can go on a mention that is there by then.
+        arc = max(arcs, key=lambda arc: [*map(position, arc)])
+        extended = next(_extensions(script, arc, labels), None)
+        return extended or _with_line(script, labels.statement(arc))
     if links := [ends for ends in wanted.ordered_links if frozenset(ends) not in said.links]:
         return _with_line(script, " = ".join(labels[end] for end in links[0]))
     return _with_line(script, " ".join(labels[node] for node in unsaid)) if unsaid else None
@@ -89,7 +104,7 @@ def _extensions(script: Script, arc: Arc, labels: Labels) -> Iterator[str]:
         if meanings[fragment.head] == (dependent,):
             own = typed if arrows <= {">" if leftwards else "<"} else f"({typed})"
             longer = f"{own} > {labels[head]}" if leftwards else f"{labels[head]} < {own}"
-            options.append((0 if arrows else 2, fragment, longer))
+            options.append((0 if arrows and own == typed else 2, fragment, longer))
     for _, fragment, longer in sorted(options, key=lambda option: option[0]):
         if fragment.place.column + len(longer) <= _LONGEST_EXTENDED:
             yield script.text_with(fragment.place, longer)

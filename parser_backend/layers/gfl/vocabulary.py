@@ -65,8 +65,8 @@ class Vocabulary:
         forms = list(dict.fromkeys(word.casefold() for word in self.words))
         holding = sorted((form for form in forms if piece in form), key=len)
         at_edge = [form for form in holding if form.startswith(piece) or form.endswith(piece)]
-        close = [*at_edge, *get_close_matches(piece, forms), *holding]
-        chosen = [piece] if piece in forms else list(dict.fromkeys(close))[:3]
+        close = at_edge or get_close_matches(piece, forms) or holding
+        chosen = [piece] if piece in forms else close[:3]
         return tuple(
             name
             for form in chosen

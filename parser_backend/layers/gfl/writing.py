@@ -124,7 +124,7 @@ class _Layout:
             start = min(phrase.start for phrase in (self._bare(node), *inner.values()))
             return _chain(start, head + stars, *sides)
 
-        phrase = self._fitted([*members, *dependents], join)
+        phrase = self._fitted(list(dict.fromkeys([*members, *dependents])), join)
         if len(phrase.text) > WIDTH and len(dependents) > 1 and not members:
             return self._wrapped(node, stars, left, right)
         return phrase
