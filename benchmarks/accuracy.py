@@ -51,7 +51,8 @@ def layer_scores(parser: Parser, gold: Sequence[Item], name: str) -> dict[str, f
     comparisons = []
     for item, parsed in zip(gold, parser.annotate(map(_bare, gold), [name]), strict=True):
         wanted, found = item.annotation(name), parsed.annotation(name)
-        assert wanted and found, parsed.problems
+        if not wanted or not found:
+            raise click.ClickException(f"{item.sentence.text}: {parsed.problems}")
         comparisons.append(layer.compare(wanted.value, found.value, item.sentence))
     return {
         metric: reduce(Tally.plus, (tallies[metric] for tallies in comparisons)).f1 or 0.0
@@ -65,7 +66,7 @@ def validator_errors(items: Iterable[Item], level: int = 5) -> list[tuple[str, i
         path = Path(folder) / "predicted.conllu"
         path.write_text(conllu(items), encoding="utf-8")
         options = ["--lang", "en", "--level", str(level), "--max-err", "0"]
-        command = [Path(sys.executable).with_name("udvalidate"), *options, path]
+        command = [str(Path(sys.executable).with_name("udvalidate")), *options, str(path)]
         run = subprocess.run(command, capture_output=True, text=True, check=False)
     report = run.stdout + run.stderr
     errors = [(id, int(level), name) for id, level, name in _VALIDATOR_ERROR.findall(report)]

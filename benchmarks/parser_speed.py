@@ -6,12 +6,12 @@ from pathlib import Path
 from statistics import median
 
 import click
+import onnxruntime
 
 from benchmarks.accuracy import conllu, raw_text
 from parser_backend.item import Item
-from parser_backend.model.manifest import BUNDLED_MODEL, ENCODER, PARSER
-from parser_backend.model.network import Network
-from parser_backend.model.pieces import encoder_inputs
+from parser_backend.model.manifest import BUNDLED_MODEL, ENCODER, PARSER, graph_path
+from parser_backend.model.pieces import Vocabulary, encoder_inputs
 from parser_backend.pipeline import Parser
 from parser_backend.training.data.corpora import read_corpora
 from parser_backend.training.recipe import Recipe
@@ -21,13 +21,15 @@ _BARE_BATCH = 16
 
 def bare_encoder(treebank: Sequence[Item], threads: int | None) -> Callable[[], object]:
     """The int8 encoder alone, on ready word pieces, in length-sorted batches."""
-    network = Network(BUNDLED_MODEL / PARSER, threads)
-    vocabulary = network.vocabulary
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = threads or 0
+    encoder = onnxruntime.InferenceSession(graph_path(BUNDLED_MODEL / PARSER, ENCODER), options)
+    vocabulary = Vocabulary.read(BUNDLED_MODEL / PARSER)
     inputs = [vocabulary.join(vocabulary.cut(item.sentence.words)) for item in treebank]
     inputs.sort(key=lambda pieces: len(pieces.ids))
     starts = range(0, len(inputs), _BARE_BATCH)
     batches = [encoder_inputs(inputs[start : start + _BARE_BATCH]) for start in starts]
-    return lambda: [network.run(ENCODER, batch).shape for batch in batches]
+    return lambda: [encoder.run(None, batch)[0].shape for batch in batches]
 
 
 def text_to_conllu(treebank: Sequence[Item], threads: int | None) -> Callable[[], object]:

@@ -1,7 +1,8 @@
 """The parser: text to sentences and tokens, and tokens to annotations on any of its layers."""
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from threading import Lock
 from typing import TYPE_CHECKING
@@ -11,7 +12,8 @@ from parser_backend.layers import LAYER_NAMES
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER, Manifest
 from parser_backend.problem import unknown_name
 from parser_backend.sentence import Sentence
-from parser_backend.stages import Encoding, Predicting, Work, in_running_order
+from parser_backend.stages import Encoding, Predicting, Stage, Work, in_running_order
+from parser_backend.streaming import in_batches
 from parser_backend.tokenising import learned, rules
 from parser_backend.tokenising.items import Segmenter, segment_items
 
@@ -20,8 +22,8 @@ if TYPE_CHECKING:
 
 STYLES = ("ud", "tweet")
 
-_CHARACTERS_PER_BATCH = 20_000
-_ITEMS_PER_BATCH = 500
+_MOST_USEFUL_THREADS = 4
+"""Decoding holds Python's lock, so more would only wait."""
 
 
 class Parser:
@@ -36,7 +38,7 @@ class Parser:
 
     def __init__(self, model: Path | None = None, threads: int | None = None) -> None:
         self._folder = model or BUNDLED_MODEL
-        self._threads = threads
+        self._threads = threads or min(os.cpu_count() or 1, _MOST_USEFUL_THREADS)
         self._networks: dict[str, Network] = {}
         self._loading = Lock()
 
@@ -64,7 +66,7 @@ class Parser:
     ) -> Iterator[Item]:
         """Split running text into sentences, and tokenise each sentence that has no tokens."""
         segmenter = self._segmenter(style, language)
-        return (item for batch in _batches(items) for item in segment_items(batch, segmenter))
+        return in_batches(lambda batch: [*segment_items(batch, segmenter)], items, self._threads)
 
     def annotate(
         self, items: Iterable[Item], layers: Sequence[str], keep: bool = False
@@ -76,7 +78,10 @@ class Parser:
         for layer in layers:
             if layer not in self.layers:
                 raise unknown_name("layer", layer, self.layers)
-        return self._annotated(items, layers, keep) if layers else iter(items)
+        if not layers:
+            return iter(items)
+        predicting = [Predicting(layer, self.name, keep) for layer in layers]
+        return in_batches(partial(self._annotate_batch, predicting), items, self._threads)
 
     def parse(
         self, text: str, layers: Sequence[str] | None = None, style: str = "ud"
@@ -96,7 +101,7 @@ class Parser:
 
         with self._loading:
             if name not in self._networks:
-                self._networks[name] = Network(self._folder / name, self._threads)
+                self._networks[name] = Network(self._folder / name)
             return self._networks[name]
 
     def _segmenter(self, style: str, language: str) -> Segmenter:
@@ -108,27 +113,8 @@ class Parser:
             return lambda texts: [rules.sentences(rules.plain_tokens(text)) for text in texts]
         return lambda texts: learned.segment(self._network(SEGMENTER), texts)
 
-    def _annotated(
-        self, items: Iterable[Item], layers: Sequence[str], keep: bool
-    ) -> Iterator[Item]:
-        predicting = [Predicting(layer, self.name, keep) for layer in layers]
-        stages = in_running_order([Encoding(self._network(PARSER)), *predicting])
-        for batch in _batches(items):
-            works = [Work(item) for item in batch]
-            for stage in stages:
-                stage.run(works)
-            yield from (work.item for work in works)
-
-
-def _batches(items: Iterable[Item]) -> Iterator[list[Item]]:
-    """Enough items at a time to sort them by length, and few enough to stream."""
-    batch: list[Item] = []
-    characters = 0
-    for item in items:
-        batch.append(item)
-        characters += len(item.sentence.text)
-        if characters >= _CHARACTERS_PER_BATCH or len(batch) >= _ITEMS_PER_BATCH:
-            yield batch
-            batch, characters = [], 0
-    if batch:
-        yield batch
+    def _annotate_batch(self, predicting: Sequence[Stage], batch: list[Item]) -> list[Item]:
+        works = [Work(item) for item in batch]
+        for stage in in_running_order([Encoding(self._network(PARSER)), *predicting]):
+            stage.run(works)
+        return [work.item for work in works]

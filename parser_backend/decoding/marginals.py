@@ -32,4 +32,5 @@ def arc_marginals(scores: Floats, *, single_root: bool) -> Floats:
         slopes[:, 0] = 0
     to_root *= root_slopes
     to_word *= slopes.diagonal()[:, None] - slopes
-    return np.abs(weights).clip(max=1)
+    marginals: Floats = np.abs(weights).clip(max=1)
+    return marginals

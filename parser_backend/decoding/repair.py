@@ -1,6 +1,6 @@
 """Best-first search for a structure that keeps rules which a decoder cannot see."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -13,15 +13,19 @@ FAULT_COST = 15.0
 
 @dataclass(frozen=True)
 class Candidate(Generic[V, Ban]):
-    """A structure and its score. Each of its faults lists the bans that might remove it."""
+    """A structure, its score and its number of faults.
+
+    `remedies` are the bans that might remove a fault, each with the least that it would cost.
+    """
 
     value: V
     score: float
-    faults: Sequence[Sequence[Ban]]
+    faults: int
+    remedies: Mapping[Ban, float]
 
     @property
     def merit(self) -> float:
-        return self.score - FAULT_COST * len(self.faults)
+        return self.score - FAULT_COST * self.faults
 
 
 def repair(
@@ -33,20 +37,26 @@ def repair(
 
     >>> def best_odd_number(bans):
     ...     number = max({5, 6, 8} - bans)
-    ...     return Candidate(number, number, [] if number % 2 else [[number]])
+    ...     return Candidate(number, number, *((0, {}) if number % 2 else (1, {number: 1})))
     >>> repair(best_odd_number(frozenset()), best_odd_number, attempts=5)
     5
     """
     best = first
-    waiting: dict[frozenset[Ban], Candidate[V, Ban]] = {frozenset(): first}
+    hopes = _hopes(frozenset(), first)
     tried: set[frozenset[Ban]] = set()
-    while waiting and best.faults:
-        bans = max(waiting, key=lambda bans: waiting[bans].merit)
-        for wider in [bans | {ban} for fault in waiting.pop(bans).faults for ban in fault]:
-            if wider in tried or len(tried) >= attempts:
-                continue
-            tried.add(wider)
-            if candidate := decode(wider):
-                waiting[wider] = candidate
-                best = max(best, candidate, key=lambda each: each.merit)
+    while hopes and len(tried) < attempts:
+        bans = max(hopes, key=hopes.__getitem__)
+        if hopes.pop(bans) <= best.merit:
+            break
+        if bans not in tried:
+            tried.add(bans)
+            if candidate := decode(bans):
+                hopes |= _hopes(bans, candidate)
+                best = candidate if candidate.merit > best.merit else best
     return best.value
+
+
+def _hopes(bans: frozenset[Ban], candidate: Candidate[V, Ban]) -> dict[frozenset[Ban], float]:
+    """The merit that each further ban would bring if it removed a fault at its least cost."""
+    mended = candidate.merit + FAULT_COST
+    return {bans | {ban}: mended - cost for ban, cost in candidate.remedies.items()}

@@ -1,6 +1,7 @@
 """From rows of probabilities to the guesses that an annotation keeps."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 from operator import itemgetter
 
 import numpy as np
@@ -10,10 +11,33 @@ from parser_backend.item import Guess
 
 _LEAST_PLAUSIBLE = 0.005
 _MOST_CANDIDATES = 5
-_DIGITS = 4
+_DIGITS = 3
 
 Odds = dict[str, float]
 """The probability of each plausible label for one decision."""
+
+
+class DeferredGuesses(Mapping[str, Guess]):
+    """Guesses that are worked out when first read, since most file formats never ask for them."""
+
+    def __init__(self, work_out: Callable[[], Mapping[str, Guess]]) -> None:
+        self._work_out = work_out
+
+    @cached_property
+    def _guesses(self) -> Mapping[str, Guess]:
+        return self._work_out()
+
+    def __getitem__(self, slot: str) -> Guess:
+        return self._guesses[slot]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._guesses)
+
+    def __len__(self) -> int:
+        return len(self._guesses)
+
+    def __repr__(self) -> str:
+        return repr(self._guesses)
 
 
 def plausible(probabilities: Floats, labels: Sequence[str]) -> list[Odds]:

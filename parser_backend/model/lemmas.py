@@ -4,7 +4,6 @@ A script is a casing, an ending to take off and an ending to put on, with tabs b
 """
 
 from collections.abc import Callable
-from os.path import commonprefix
 
 _CASINGS: dict[str, Callable[[str], str]] = {
     "lower": str.lower,
@@ -25,7 +24,7 @@ def edit_script(form: str, lemma: str) -> str:
     scripts = []
     for casing, recase in _CASINGS.items():
         recased = recase(form)
-        stem = len(commonprefix([recased, lemma]))
+        stem = next(n for n in range(len(lemma), -1, -1) if recased.startswith(lemma[:n]))
         scripts.append((casing, recased[stem:], lemma[stem:]))
     return "\t".join(min(scripts, key=lambda script: len(script[1]) + len(script[2])))
 

@@ -14,20 +14,19 @@ from parser_backend.model.scores import Scores
 from parser_backend.model.windows import windows
 from parser_backend.problem import InputError
 
-_PIECES_PER_BATCH = 384
+_PIECES_PER_BATCH = 256
 
 States = NDArray[np.float32]
 
 
 class Network:
-    """An encoder and its heads. One instance can serve several threads."""
+    """An encoder and its heads. It computes in its caller's thread, and can serve several."""
 
-    def __init__(self, folder: Path, threads: int | None = None) -> None:
+    def __init__(self, folder: Path) -> None:
         self.manifest = Manifest.read(folder)
         self.vocabulary = Vocabulary.read(folder)
-        # A head's work is too small to be worth sharing out.
-        self._sessions = {name: _open(graph_path(folder, name), 1) for name in self.manifest.heads}
-        self._sessions[ENCODER] = _open(graph_path(folder, ENCODER), threads)
+        parts = (ENCODER, *self.manifest.heads)
+        self._sessions = {part: _open(graph_path(folder, part)) for part in parts}
 
     def run(self, part: str, inputs: Mapping[str, NDArray[Any]]) -> States:
         """The output of the encoder or of a head."""
@@ -76,12 +75,10 @@ def _batches(lengths: Sequence[int]) -> Iterator[list[int]]:
         yield batch
 
 
-def _open(path: Path, threads: int | None) -> onnxruntime.InferenceSession:
+def _open(path: Path) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = threads or 0
+    options.intra_op_num_threads = 1
     options.log_severity_level = 4
-    # Idle threads must leave the processor to the decoders and the web server.
-    options.add_session_config_entry("session.force_spinning_stop", "1")
     try:
         return onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
     except Exception as error:  # The errors of onnxruntime have no common base of their own.

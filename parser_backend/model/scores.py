@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_backend.decoding.arrays import Floats, log_softmax
+from parser_backend.decoding.arrays import Floats
 
 if TYPE_CHECKING:
     from parser_backend.model.network import Network
@@ -26,8 +26,11 @@ class Scores:
         self._network = network
         self._states = states[None]
 
+    def labels(self, head: str) -> tuple[str, ...]:
+        return self._network.manifest.heads[head].labels
+
     def word_labels(self, head: str) -> LabelScores:
-        return self._labelled(head, self._run(head))
+        return LabelScores(self.labels(head), self._run(head))
 
     def arcs(self, head: str) -> Floats:
         """The log probability of each parent for each word, laid out as `decoding` wants it."""
@@ -35,11 +38,9 @@ class Scores:
 
     def arc_labels(self, head: str, parents: Sequence[int]) -> LabelScores:
         """The labels of the arcs to these parents, which count from 1 with 0 for the root."""
-        return self._labelled(head, self._run(head, parents=np.array([parents], dtype=np.int64)))
+        scores = self._run(head, parents=np.array([parents], dtype=np.int64))
+        return LabelScores(self.labels(head), scores)
 
     def _run(self, head: str, **inputs: NDArray[np.int64]) -> Floats:
         scores = self._network.run(head, {"states": self._states, **inputs})[0]
-        return log_softmax(scores.astype(np.float64))
-
-    def _labelled(self, head: str, scores: Floats) -> LabelScores:
-        return LabelScores(self._network.manifest.heads[head].labels, scores)
+        return np.asarray(scores, dtype=np.float64)

@@ -63,7 +63,7 @@ def sentences(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
         if _STOP.fullmatch(token.form) and not _abbreviates(tokens, number):
             stop = token.form
         touches = token.end == following.start
-        if stop and _closes(following.form, touches, stop):
+        if stop and _closes(following.form, touches, stop, tokens[start:number]):
             continue
         if stop and _opens_sentence(following.form, touches, stop):
             yield tokens[start : number + 1]
@@ -91,10 +91,13 @@ def _abbreviates(tokens: Sequence[Token], number: int) -> bool:
     return tokens[number].form == "." and (is_initial or (number == 1 and before.isdigit()))
 
 
-def _closes(form: str, touches: bool, stop: str) -> bool:
-    # The quotes that open in Chinese close in German.
+def _closes(form: str, touches: bool, stop: str, sentence: Sequence[Token]) -> bool:
+    if not touches:
+        # French sets its quotes apart.
+        return form == "»" and any(token.form == "«" for token in sentence)
+    # The quotes that close in German open in Chinese.
     opens = stop[-1] not in _SPACED_STOPS and _OPENER.fullmatch(form)
-    return touches and bool(_CLOSER.fullmatch(form)) and not opens
+    return bool(_CLOSER.fullmatch(form)) and not opens
 
 
 def _opens_sentence(form: str, touches: bool, stop: str) -> bool:

@@ -50,7 +50,10 @@ class _PackedEmbedding(nn.Module):
 
 
 def export(network: TrainableNetwork, folder: Path) -> None:
-    """Write the encoder and each head to a file, beside the manifest and the vocabulary."""
+    """Write the encoder and each head to a file, beside the manifest and the vocabulary.
+
+    An exported head gives log probabilities.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     vocabulary = network.vocabulary
     sample = [vocabulary.join(vocabulary.cut(words.split())) for words in ("a b-b c", "d")]
@@ -92,6 +95,8 @@ def _export_part(module: nn.Module, inputs: dict[str, Tensor], path: Path) -> No
                 setattr(parent, name, _NamedLinear(child))
             elif isinstance(child, nn.Embedding):
                 setattr(parent, name, _PackedEmbedding(child))
+    if "states" in inputs:
+        module.register_forward_hook(lambda _head, _inputs, scores: scores.log_softmax(-1))
     with TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
         unquantised = Path(scratch) / path.name
         torch.onnx.export(

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from pickle import UnpicklingError
 from random import Random
 
 import torch
@@ -52,8 +51,8 @@ class Trainer:
             if saved["heads"] != asdict(self._network.manifest)["heads"]:
                 raise ValueError("it was made with other labels")
             self._network.load_state_dict(saved["network"])
-        except (OSError, RuntimeError, ValueError, EOFError, UnpicklingError) as error:
-            raise InputError(f"Cannot resume from {self._checkpoint}: {error}") from error
+        except Exception as error:  # Unpickling a damaged file can raise anything.
+            raise InputError(f"{self._checkpoint} cannot be resumed: {error}") from error
         self._optimiser.load_state_dict(saved["optimiser"])
         self.position = Position(**saved["position"])
 

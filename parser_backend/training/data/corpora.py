@@ -12,6 +12,7 @@ from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Sentence
+from parser_backend.training.data.compounds import Pair, fixed_pairs
 
 
 class Splits(NamedTuple):
@@ -28,6 +29,8 @@ class Corpora:
     """Tweebank, on the `gfl` and `tags` layers."""
     tagged_tweets: Splits
     """The ARK corpus, on the `tags` layer."""
+    compounds: frozenset[Pair]
+    """From the multiword expressions of STREUSLE's training set."""
 
 
 def read_corpora(folder: Path, held_out_tweets: int) -> Corpora:
@@ -37,7 +40,7 @@ def read_corpora(folder: Path, held_out_tweets: int) -> Corpora:
         _read(folder / "tweebank" / f"{split}.conll", "conll") for split in ("train", "test")
     )
     tagged, dev_tagged, test_tagged, daily = (
-        list(_read_tagged(folder / "ark-pos" / name))
+        list(read_tagged(folder / "ark-pos" / name))
         for name in ("oct27.train", "oct27.dev", "oct27.test", "daily547.conll")
     )
     # Tweebank has no dev file, and holds some tweets twice: choose by text, as if at random.
@@ -46,10 +49,12 @@ def read_corpora(folder: Path, held_out_tweets: int) -> Corpora:
     daily = _without(daily, tweets)
     unseen = [*treebank.dev, *treebank.test, *dev_tweets, *test_tweets]
     unseen += [*dev_tagged, *test_tagged, *daily]
+    expressions = _source(folder / "streusle" / "streusle.ud_train.vis")
     return Corpora(
         treebank._replace(train=_without(treebank.train, unseen)),
         Splits(_without(tweets, unseen), dev_tweets, test_tweets),
         Splits(_without(tagged, [*unseen, *tweets]), dev_tagged, daily),
+        fixed_pairs(line for _, line in expressions.lines()),
     )
 
 
@@ -102,14 +107,20 @@ def _source(path: Path) -> Source:
 
 def _read(path: Path, format_name: str) -> list[Item]:
     items = []
-    for item in get_format(format_name).read(_source(path)):
+    corpus_format = get_format(format_name)
+    for item in corpus_format.read(_source(path)):
         if isinstance(item, Problem):
             raise InputError(item.describe(str(path)))
+        annotation = item.annotation(corpus_format.layers[0])
+        if annotation is None or annotation.value is None:
+            raise InputError(f"{path}:{item.line}: this sentence has no readable tree")
         items.append(item)
+    if not items:
+        raise InputError(f"{path} holds no sentences")
     return items
 
 
-def _read_tagged(path: Path) -> Iterator[Item]:
+def read_tagged(path: Path) -> Iterator[Item]:
     """Tweets with a token and its tag on each line."""
     for filled, lines in groupby(_source(path).lines(), key=lambda line: bool(line[1])):
         if filled:

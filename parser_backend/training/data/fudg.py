@@ -4,11 +4,12 @@ Prepositions, auxiliaries, subordinators and coordinators become heads. Names an
 expressions become multiwords, loose utterances become roots, and punctuation is left out.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from parser_backend.layers.gfl.tree import Attachment, Label, Tree
 from parser_backend.model.shapes import Shape, shape_of
+from parser_backend.training.data.compounds import Pair, pair_of
 from parser_backend.training.data.words import Word, dependents
 
 _LEFT_OUT = Attachment(None)
@@ -18,13 +19,14 @@ _VERBAL = {"aux", "cop"}
 _NOT_SYNTAX = {Shape.URL, Shape.MENTION, Shape.HASHTAG, Shape.EMOTICON}
 
 
-def to_fudg(words: Sequence[Word]) -> Tree:
+def to_fudg(words: Sequence[Word], compounds: Collection[Pair] = ()) -> Tree:
     """The tree is yet to be normalised: a multiword keeps its UD head."""
-    return _Conversion(words).tree()
+    return _Conversion(words, compounds).tree()
 
 
 class _Conversion:
-    def __init__(self, words: Sequence[Word]) -> None:
+    def __init__(self, words: Sequence[Word], compounds: Collection[Pair]) -> None:
+        self._compounds = compounds
         self._words = dict(enumerate(words, 1))
         self._dependents = dependents(words)
         self._arcs = dict.fromkeys(self._words, _LEFT_OUT)
@@ -41,9 +43,9 @@ class _Conversion:
             for dependent in self._dependents[number]:
                 self._attach(dependent, parent)
             return
-        if word.function in _UTTERANCES and word.lemma != "please":
+        if self._is_utterance(number):
             parent = 0
-        elif self._continues_multiword(word):
+        elif self._continues_multiword(number):
             label = "MWE"
         spine, coordinators = self._spine(number)
         self._arcs[spine[0]] = Attachment(parent, label)
@@ -51,18 +53,25 @@ class _Conversion:
             self._arcs[lower] = Attachment(upper, "CONJ" if upper in coordinators else "_")
         for further in coordinators[1:]:
             self._arcs[further] = Attachment(coordinators[0], "COORD")
-        for member in dict.fromkeys([*spine, *coordinators]):
-            for dependent in self._dependents[member]:
-                if dependent in spine or self._arcs[dependent] != _LEFT_OUT:
-                    continue
-                if member != number:
-                    self._attach(dependent, member)
-                elif coordinators and self._words[dependent].function == "conj":
-                    self._attach(dependent, coordinators[0], "CONJ")
-                elif parent == 0 and self._is_spliced_clause(dependent):
-                    self._attach(dependent, 0)
-                else:
-                    self._attach(dependent, self._host(dependent, spine, coordinators))
+        function_words = dict.fromkeys([*spine[:-1], *coordinators])
+        for function_word in function_words:
+            for dependent in self._dependents[function_word]:
+                self._attach(dependent, function_word)
+        self._attach_dependents(spine, coordinators)
+
+    def _attach_dependents(self, spine: list[int], coordinators: list[int]) -> None:
+        """Attach what still depends on the last word of a spine."""
+        is_utterance = self._arcs[spine[0]].head == 0
+        for dependent in self._dependents[spine[-1]]:
+            if self._arcs[dependent] != _LEFT_OUT:
+                continue
+            is_conjunct = self._words[dependent].function == "conj"
+            if is_conjunct and coordinators:
+                self._attach(dependent, coordinators[0], "CONJ")
+            elif is_conjunct and is_utterance and self._with(dependent, _SUBJECTS):
+                self._attach(dependent, 0)
+            else:
+                self._attach(dependent, self._host(dependent, spine, coordinators))
 
     def _spine(self, number: int) -> tuple[list[int], list[int]]:
         """The chain of function words down to a word, and the word's coordinators."""
@@ -124,17 +133,21 @@ class _Conversion:
             return bool(subjects) and number < subjects[0]
         return word.function == "mark"
 
-    def _is_spliced_clause(self, number: int) -> bool:
-        return self._words[number].function == "conj" and bool(self._with(number, _SUBJECTS))
+    def _is_utterance(self, number: int) -> bool:
+        word = self._words[number]
+        if word.function == "appos":
+            between = range(word.head + 1, number)
+            return any(self._words[each].form == ":" for each in between)
+        return word.function in _UTTERANCES and word.lemma != "please"
 
-    def _continues_multiword(self, word: Word) -> bool:
-        if word.relation in {"fixed", "flat", "goeswith", "compound:prt"}:
-            return True
-        return (
-            word.relation in {"compound", "amod", "nmod:desc"}
-            and word.xpos.startswith("NNP")
-            and self._words[word.head].xpos.startswith("NNP")
-        )
+    def _continues_multiword(self, number: int) -> bool:
+        word = self._words[number]
+        if word.relation not in {"compound", "amod"}:
+            return word.relation in {"fixed", "flat", "goeswith", "compound:prt"}
+        head = self._words[word.head]
+        is_name = word.xpos.startswith("NNP") and head.xpos.startswith("NNP")
+        is_next = word.head == number + 1
+        return is_name or (is_next and pair_of(word.form, head.form) in self._compounds)
 
     def _with(self, number: int, functions: set[str]) -> list[int]:
         found = self._dependents[number]
@@ -145,4 +158,4 @@ def _is_left_out(word: Word) -> bool:
     if word.upos == "PUNCT":
         return True
     is_ornament = word.upos == "SYM" or shape_of(word.form) in _NOT_SYNTAX
-    return word.function in _UTTERANCES and is_ornament
+    return is_ornament and word.function in {*_UTTERANCES, "appos"}

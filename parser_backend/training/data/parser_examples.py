@@ -59,7 +59,7 @@ class ParserExamples:
         return self._treebank_example(words, random.random() < self._mixture.tweet_tokens)
 
     def _treebank_example(self, words: Sequence[Word], tweet_tokens: bool) -> Example:
-        tree = to_fudg(words)
+        tree = to_fudg(words, self._corpora.compounds)
         if tweet_tokens:
             groups = tweet_groups(words)
             tags = [twitter_tag(words[group.start - 1 : group.stop - 1]) for group in groups]

@@ -1,13 +1,16 @@
 """A UD analysis from the model's scores."""
 
 from dataclasses import replace
+from functools import partial
 
 from parser_backend.decoding.repair import repair
 from parser_backend.layers.base import Prediction
 from parser_backend.layers.ud.prediction.decoder import Decoder
+from parser_backend.layers.ud.prediction.guesses import guesses
 from parser_backend.layers.ud.spacing import respace
 from parser_backend.layers.ud.value import Analysis, Row
 from parser_backend.model import Scores
+from parser_backend.model.guesses import DeferredGuesses
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 
@@ -25,4 +28,5 @@ def predict(scores: Scores, sentence: Sentence, fixed: Analysis | None) -> Predi
         raise InputError("the heads to keep do not fit into one tree with one root")
     attempts = min(_MOST_REPAIRS, _WORDS_TO_DECODE_AGAIN // len(sentence.words))
     rows = repair(first, decoder.decode, attempts)
-    return Prediction(respace(replace(fixed, words=rows), sentence), decoder.guesses(rows))
+    deferred = DeferredGuesses(partial(guesses, decoder.evidence(rows), rows, fixed.words))
+    return Prediction(respace(replace(fixed, words=rows), sentence), deferred)

@@ -5,16 +5,13 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from parser_backend.decoding.arrays import Floats, log_softmax
-from parser_backend.decoding.marginals import arc_marginals
 from parser_backend.decoding.repair import Candidate
 from parser_backend.decoding.trees import NoTreeError, best_tree, tree_score
-from parser_backend.graph import ROOT, slot, word_id
-from parser_backend.item import Guess
-from parser_backend.layers.ud.prediction.faults import Ban, find_faults, mark_split_words
+from parser_backend.layers.ud.prediction.faults import Ban, faulty_words, mark_split_words, suspects
+from parser_backend.layers.ud.prediction.guesses import Evidence
 from parser_backend.layers.ud.prediction.morphology import lemma_odds, reading_scores
 from parser_backend.layers.ud.value import BLANK, Row
 from parser_backend.model import LabelScores, Scores
-from parser_backend.model.guesses import guess, plausible
 from parser_backend.sentence import Sentence
 
 Rows = tuple[Row, ...]
@@ -30,68 +27,67 @@ class Decoder:
         self._lemmas = lemma_odds(scores, sentence.words)
         self._inventory, self._readings = reading_scores(scores, fixed)
         self._arcs = _within_fixed(scores.arcs("ud.arcs"), fixed)
-        self._relations_by_tree: dict[tuple[int, ...], LabelScores] = {}
+        self._deprels = scores.labels("ud.relations")
+        self._relations_by_tree: dict[tuple[int, ...], Floats] = {}
 
     def decode(self, bans: Collection[Ban]) -> Candidate[Rows, Ban] | None:
-        """None if no tree is left, or if a ban is on something that is fixed."""
-        if any(getattr(self._fixed[b.word], b.column) not in (None, BLANK) for b in bans):
-            return None
-        arcs, readings = self._arcs.copy(), self._readings.copy()
-        for word, column, value in bans:
-            if column == "head":
-                arcs[word, int(value)] = -np.inf
-            elif column == "upos":
-                readings[word, self._inventory.word_classes == value] = -np.inf
+        """None if no tree is left."""
+        arcs = self._without(bans, "head", self._arcs)
         try:
             tree = best_tree(arcs, single_root=True)
         except NoTreeError:
             return None
-        labels, relations = self._relations(tuple(tree))
-        relations = relations.copy()
-        for word, column, value in bans:
-            if column == "deprel":
-                relations[word, labels.index(value)] = -np.inf
+        relations = self._without(bans, "deprel", self._relations(tuple(tree)))
+        readings = self._without(bans, "upos", self._readings)
+        rows = self._rows(readings, tree, relations)
         score = tree_score(arcs, tree) + readings.max(axis=1).sum() + relations.max(axis=1).sum()
-        deprels = [labels[column] for column in relations.argmax(axis=1).tolist()]
-        rows = self._rows(readings, tree, deprels)
-        return Candidate(rows, score, find_faults(rows, self._sentence))
+        faulty = faulty_words(rows, self._sentence)
+        by_column = {"head": arcs, "deprel": relations, "upos": readings}
+        remedies = {
+            ban: self._least_cost(ban, by_column[ban.column][ban.word])
+            for word in faulty
+            for ban in suspects(word, rows)
+            if ban not in bans and getattr(self._fixed[ban.word], ban.column) in (None, BLANK)
+        }
+        return Candidate(rows, score, len(faulty), remedies)
 
-    def guesses(self, rows: Rows) -> dict[str, Guess]:
-        """The model's odds for each cell that it filled."""
-        nodes = [ROOT, *map(word_id, range(len(rows)))]
-        labels, relations = self._relations(tuple(row.head or 0 for row in rows))
-        readings = np.exp(self._readings)
-        odds = {name: plausible(readings, each) for name, each in self._inventory.columns.items()}
-        odds["lemma"] = self._lemmas
-        odds["deprel"] = plausible(np.exp(relations), labels)
-        heads = plausible(arc_marginals(self._arcs, single_root=True), nodes)
-        guesses = {}
-        for word, (node, row, said) in enumerate(zip(nodes[1:], rows, self._fixed, strict=True)):
-            if said.head is None:
-                guesses[slot(node, "head")] = guess(heads[word], nodes[row.head or 0])
-            for column, column_odds in odds.items():
-                if getattr(said, column) == BLANK:
-                    guesses[slot(node, column)] = guess(column_odds[word], getattr(row, column))
-        return guesses
+    def evidence(self, rows: Rows) -> Evidence:
+        relations = self._relations(tuple(row.head or 0 for row in rows))
+        labelled = LabelScores(self._deprels, relations)
+        return Evidence(self._lemmas, self._inventory, self._readings, self._arcs, labelled)
 
-    def _relations(self, tree: tuple[int, ...]) -> LabelScores:
+    def _relations(self, tree: tuple[int, ...]) -> Floats:
         """The scores of the labels on a tree, where `root` is for the root's arc and no other."""
         if tree not in self._relations_by_tree:
-            labels, scores = self._scores.arc_labels("ud.relations", tree)
-            scores[:, labels.index("root")] = -np.inf
-            scores[tree.index(0)] = -np.inf
-            scores[tree.index(0), labels.index("root")] = 0
-            self._relations_by_tree[tree] = LabelScores(labels, log_softmax(scores))
+            scores = self._scores.arc_labels("ud.relations", tree).scores
+            word, label = tree.index(0), self._deprels.index("root")
+            scores[word] = scores[:, label] = -np.inf
+            scores[word, label] = 0
+            self._relations_by_tree[tree] = log_softmax(scores)
         return self._relations_by_tree[tree]
 
-    def _rows(self, readings: Floats, tree: Sequence[int], deprels: Sequence[str]) -> Rows:
+    def _without(self, bans: Collection[Ban], column: str, scores: Floats) -> Floats:
+        for ban in bans:
+            if ban.column == column:
+                scores = scores.copy()
+                scores[ban.word, self._banned(ban)] = -np.inf
+        return scores
+
+    def _least_cost(self, ban: Ban, scores: Floats) -> float:
+        others = np.delete(scores, self._banned(ban))
+        return float(scores.max() - others.max(initial=-np.inf))
+
+    def _banned(self, ban: Ban) -> list[int]:
+        if ban.column == "upos":
+            return self._inventory.word_classes.get(ban.value, [])
+        return [int(ban.value) if ban.column == "head" else self._deprels.index(ban.value)]
+
+    def _rows(self, readings: Floats, tree: Sequence[int], relations: Floats) -> Rows:
+        lemmas = (max(odds, key=odds.__getitem__) for odds in self._lemmas)
         chosen = (self._inventory.readings[column] for column in readings.argmax(axis=1).tolist())
-        rows = [
-            Row(max(lemmas, key=lemmas.__getitem__), *reading, head, deprel)
-            for lemmas, reading, head, deprel in zip(
-                self._lemmas, chosen, tree, deprels, strict=True
-            )
-        ]
+        deprels = (self._deprels[column] for column in relations.argmax(axis=1).tolist())
+        cells = zip(lemmas, chosen, tree, deprels, strict=True)
+        rows = [Row(lemma, r.upos, r.xpos, r.feats, head, label) for lemma, r, head, label in cells]
         return tuple(map(_completed, self._fixed, mark_split_words(rows)))
 
 

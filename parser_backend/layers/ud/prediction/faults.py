@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
+from parser_backend.decoding.trees import is_projective
 from parser_backend.graph import word_number
 from parser_backend.layers.ud.checks.guidelines import check_guidelines
 from parser_backend.layers.ud.features import feature, sort_features
@@ -27,12 +28,28 @@ class Ban(NamedTuple):
     value: str
 
 
-def find_faults(rows: tuple[Row, ...], sentence: Sentence) -> list[list[Ban]]:
-    """For each fault, the bans that might remove it."""
+def faulty_words(rows: tuple[Row, ...], sentence: Sentence) -> list[int]:
+    """The word at which each fault shows."""
     words = [entry for entry in entries(Analysis(rows), sentence) if entry.kind == "word"]
-    faulty = [word_number(problem.nodes[0]) or 0 for problem in check_guidelines(words)]
-    faulty += [word for word in range(len(rows)) if _breaks_further_rule(word, rows, sentence)]
-    return [list(_suspects(word, rows)) for word in faulty]
+    return [
+        *(word_number(problem.nodes[0]) or 0 for problem in check_guidelines(words)),
+        *(word for word in range(len(rows)) if _breaks_further_rule(word, rows, sentence)),
+        *_crossing_punctuation(rows),
+    ]
+
+
+def suspects(word: int, rows: Sequence[Row]) -> Iterator[Ban]:
+    """The word's own decisions, its head's labels, and the place of any rival for its role."""
+    row = rows[word]
+    yield Ban(word, "upos", word_class(row))
+    for number, other in enumerate(rows):
+        if other.head == row.head and _role(other) == _role(row):
+            yield Ban(number, "deprel", other.deprel)
+            yield Ban(number, "head", str(other.head))
+    if row.head:
+        head = rows[row.head - 1]
+        yield Ban(row.head - 1, "deprel", head.deprel)
+        yield Ban(row.head - 1, "upos", word_class(head))
 
 
 def mark_split_words(rows: list[Row]) -> list[Row]:
@@ -61,18 +78,16 @@ def _breaks_further_rule(word: int, rows: Sequence[Row], sentence: Sentence) -> 
     return row.upos == "AUX" and row.lemma not in _ENGLISH_AUXILIARIES
 
 
-def _suspects(word: int, rows: Sequence[Row]) -> Iterator[Ban]:
-    """The word's own decisions, its head's labels, and the place of any rival for its role."""
-    row = rows[word]
-    yield Ban(word, "upos", word_class(row))
-    for number, other in enumerate(rows):
-        if other.head == row.head and _role(other) == _role(row):
-            yield Ban(number, "deprel", other.deprel)
-            yield Ban(number, "head", str(other.head))
-    if row.head:
-        head = rows[row.head - 1]
-        yield Ban(row.head - 1, "deprel", head.deprel)
-        yield Ban(row.head - 1, "upos", word_class(head))
+def _crossing_punctuation(rows: Sequence[Row]) -> Iterator[int]:
+    """Punctuation whose arc crosses another, whichever of the two is out of place."""
+    heads = [row.head or 0 for row in rows]
+    if is_projective(heads):
+        return
+    arcs = [sorted(arc) for arc in enumerate(heads, 1)]
+    for word, (start, end) in enumerate(arcs):
+        crosses = (left < start < right < end or start < left < end < right for left, right in arcs)
+        if rows[word].deprel == "punct" and any(crosses):
+            yield word
 
 
 def _role(row: Row) -> str:

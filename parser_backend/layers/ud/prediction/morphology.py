@@ -33,7 +33,9 @@ class Inventory:
         self.readings = [Reading(*label.split(" ")) for label in labels]
         self.columns = dict(zip(Reading._fields, zip(*self.readings, strict=True), strict=True))
         self.upos_columns = np.array([upos_labels.index(each.upos) for each in self.readings])
-        self.word_classes = np.array([word_class(each) for each in self.readings])
+        self.word_classes: dict[str, list[int]] = {}
+        for column, reading in enumerate(self.readings):
+            self.word_classes.setdefault(word_class(reading), []).append(column)
 
     def fitting(self, row: Row) -> Mask:
         """The readings that agree with a row, on as many of its columns as any can."""
