@@ -1,0 +1,173 @@
+"""Real training runs, of a tiny encoder on a few sentences."""
+
+import logging
+import shutil
+import sys
+
+import numpy as np
+import onnx
+import pytest
+import torch
+from click.testing import CliRunner
+from transformers import BertConfig, BertModel, BertTokenizerFast
+
+from annotator.cli.train import train
+from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER
+from parser_backend.model.network import Network
+from parser_backend.model.pieces import encoder_inputs
+from parser_backend.pipeline import Parser
+from parser_backend.training import starting
+from parser_backend.training.data.example import Example, Target
+from parser_backend.training.loop import Trainer
+from parser_backend.training.recipe import Recipe
+
+NOUNS = ["cats", "dogs", "birds", "mice"]
+VERBS = ["sleep", "run", "sing"]
+SCHEDULE = "epochs = 30\nbatch_pieces = 40\nencoder_rate = 3e-3\nhead_rate = 1e-2\nmasking = 0"
+
+
+def conllu(nouns):
+    return "".join(
+        f"# text = {noun} {verb}.\n"
+        f"1\t{noun}\t{noun[:-1]}\tNOUN\tNNS\tNumber=Plur\t2\tnsubj\t_\t_\n"
+        f"2\t{verb}\t{verb}\tVERB\tVBP\t_\t0\troot\t_\tSpaceAfter=No\n"
+        "3\t.\t.\tPUNCT\t.\t_\t2\tpunct\t_\t_\n\n"
+        for noun in nouns
+        for verb in VERBS
+    )
+
+
+def tweets(*verbs):
+    line = "{}\t{}\t_\t{tag}\t{tag}\t_\t{}\t_\n".format
+    return "\n".join(line(1, "@a", -1, tag="@") + line(2, verb, 0, tag="V") for verb in verbs)
+
+
+@pytest.fixture(scope="module")
+def workshop(tmp_path_factory):
+    """A folder with corpora, an untrained encoder and a recipe."""
+    folder = tmp_path_factory.mktemp("workshop")
+    files = {
+        "ud-ewt/en_ewt-ud-train.conllu": conllu(NOUNS[:3]),
+        "ud-ewt/en_ewt-ud-dev.conllu": conllu(NOUNS[3:]),
+        "ud-ewt/en_ewt-ud-test.conllu": conllu(NOUNS[3:]),
+        "tweebank/train.conll": tweets(*VERBS),
+        "tweebank/test.conll": tweets("go"),
+        "streusle/streusle.ud_train.vis": "1\thot_dogs|N\n",
+        **{f"ark-pos/oct27.{split}": f"{split}\tN\n" for split in ("train", "dev", "test")},
+        "ark-pos/daily547.conll": "daily\tA\n",
+        "recipe.toml": f"name = 'tiny'\nencoder = '{folder / 'encoder'}'\n"
+        f"[mixture]\nheld_out_tweets = 1\n[parser]\n{SCHEDULE}\n[segmenter]\n{SCHEDULE}",
+    }
+    for name, text in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(text)
+    pieces = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", ".", "_", *NOUNS, *VERBS]
+    sizes = {"hidden_size": 32, "intermediate_size": 64, "num_attention_heads": 2}
+    torch.manual_seed(0)
+    encoder = BertModel(BertConfig(vocab_size=len(pieces), num_hidden_layers=1, **sizes))
+    encoder.save_pretrained(folder / "encoder")
+    vocabulary = {piece: number for number, piece in enumerate(pieces)}
+    BertTokenizerFast(vocab=vocabulary).save_pretrained(folder / "encoder")
+    return folder
+
+
+def run(workshop, output, *options):
+    recipe = workshop / "recipe.toml"
+    arguments = ["--data", workshop, "--recipe", recipe, "-o", output, "--threads", 1, *options]
+    return CliRunner().invoke(train, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.fixture(scope="module")
+def model(workshop):
+    assert run(workshop, workshop / "model").exit_code == 0
+    return workshop / "model"
+
+
+def test_a_trained_model_parses_as_it_was_taught(model):
+    parser = Parser(model)
+    first, second = parser.parse("cats sleep. dogs run.")
+    assert (parser.name, second.sentence.words) == ("tiny-1", ("dogs", "run", "."))
+    assert [
+        (row.lemma, row.upos, row.head, row.deprel) for row in first.annotation("ud").value.words
+    ] == [
+        ("cat", "NOUN", 2, "nsubj"),
+        ("sleep", "VERB", 0, "root"),
+        (".", "PUNCT", 2, "punct"),
+    ]
+    assert first.annotation("tags").value == ("N", "V", ",")
+
+
+def test_an_interrupted_run_goes_on_where_it_was(workshop, tmp_path, caplog):
+    def interrupt(record):
+        if record.getMessage().startswith("Epoch 3,"):
+            raise KeyboardInterrupt
+        return True
+
+    logger = logging.getLogger("parser_backend.training.loop")
+    logger.addFilter(interrupt)
+    try:
+        assert run(workshop, tmp_path, "--only", SEGMENTER).exit_code == 1
+    finally:
+        logger.removeFilter(interrupt)
+    assert "--resume" in run(workshop, tmp_path, "--only", SEGMENTER).output
+    caplog.clear()
+    assert run(workshop, tmp_path, "--only", SEGMENTER, "--resume").exit_code == 0
+    epochs = [message.split(",")[0] for message in caplog.messages if message.startswith("Epoch")]
+    assert epochs == [f"Epoch {number}" for number in range(4, 31)]
+
+
+def test_training_one_network_of_a_model_gives_a_whole_model(workshop, model, tmp_path):
+    assert run(workshop, tmp_path, "--start", model, "--only", SEGMENTER).exit_code == 0
+    [item] = Parser(tmp_path).parse("birds sing.")
+    assert item.annotation("tags").value == ("N", "V", ",")
+
+
+def test_the_bundled_weights_can_be_trained_on_with_new_labels_and_heads(tmp_path):
+    words = ["The", "cats", "of", "Rome", "sleep", "all", "day", "."]
+    example = Example(words, {"tags": Target(["new"] * 8), "spans": Target(["O"] * 8)})
+    trainable = starting.from_model(BUNDLED_MODEL / PARSER, Recipe.read(), [example]).eval()
+    shipped = Network(BUNDLED_MODEL / PARSER)
+    pieces = shipped.vocabulary.cut(words)
+    inputs = encoder_inputs([shipped.vocabulary.join(pieces)])
+    states = trainable.encoder(**{name: torch.from_numpy(each) for name, each in inputs.items()})
+    [scores] = shipped.score([pieces])
+    labels, tag_scores = scores.word_labels("tags")
+    assert trainable.manifest.heads["tags"].labels == (*labels, "new")
+    for head, expected in {"tags": tag_scores, "ud.arcs": scores.arcs("ud.arcs")}.items():
+        found = trainable.heads[head](states)[0, :, : expected.shape[1]].softmax(-1)
+        assert found.detach().numpy() == pytest.approx(np.exp(expected), abs=0.1)
+    trainer = Trainer(trainable, Recipe.read().parser, tmp_path / "unused.pt")
+    assert trainer.accuracy([example])["spans"] == 1
+
+
+def test_matrices_fit_in_seven_bits_so_that_no_processor_overflows():
+    for path in BUNDLED_MODEL.rglob("*.onnx"):
+        matrices = [each for each in onnx.load(path).graph.initializer if "quantized" in each.name]
+        assert max(np.abs(onnx.numpy_helper.to_array(each)).max() for each in matrices) <= 64
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("tweebank/test.conll", None, "test.conll is missing"),
+        ("ark-pos/oct27.dev", "a\tN\nb\n", "oct27.dev:2: a token, a tab and a tag"),
+        ("ud-ewt/en_ewt-ud-dev.conllu", "1\tbroken\n", "en_ewt-ud-dev.conllu:1:"),
+        ("ud-ewt/en_ewt-ud-dev.conllu", "1\tbare" + "\t_" * 8, "en_ewt-ud-dev.conllu:1:"),
+        ("ud-ewt/en_ewt-ud-train.conllu", "", "en_ewt-ud-train.conllu"),
+        ("checkpoints/segmenter.pt", "junk", "cannot be resumed"),
+    ],
+)
+def test_a_bad_file_is_named(workshop, tmp_path, name, content, message):
+    folder = shutil.copytree(workshop, tmp_path / "copy")
+    (folder / name).parent.mkdir(exist_ok=True)
+    (folder / name).unlink() if content is None else (folder / name).write_text(content)
+    result = run(folder, folder, "--resume")
+    assert result.exit_code == 1
+    assert message in result.output
+
+
+def test_without_torch_the_command_says_what_to_install(workshop, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    result = run(workshop, tmp_path)
+    assert result.exit_code == 1
+    assert "training needs torch" in result.output
