@@ -1,0 +1,1 @@
+"""PENMAN files, in which AMR corpora are published."""
