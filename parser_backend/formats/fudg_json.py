@@ -20,9 +20,8 @@ _OBJECT_START = re.compile(r'(?:^|(?<=\s))\{\s*"[^"]+"\s*:')
 
 
 def sniff(opening: list[str]) -> float:
-    lines = [line for line in opening if line]
-    found = sum('"tokens"' in line and bool(re.search(r'"n2w"\s*:', line)) for line in lines)
-    return 0.95 if found > len(lines) / 2 else 0.0
+    found = any('"tokens"' in line and re.search(r'"n2w"+\s*:', line) for line in opening)
+    return 0.95 if found else 0.0
 
 
 def read(source: Source) -> Iterator[Item | Problem]:
@@ -50,6 +49,8 @@ def _columns(line: str) -> tuple[str, str]:
     """The id and the object. The object holds the sentence too."""
     if line.count("\t") >= 2:
         name, _, graph = line.split("\t", 2)
+        if graph.startswith('"{'):  # A spreadsheet has quoted the cells.
+            name, graph = name.strip('"'), graph.strip('"').replace('""', '"')
         return name.strip(), graph
     if start := _OBJECT_START.search(line):
         return re.split(r"\s", line[: start.start()])[0], line[start.start() :]

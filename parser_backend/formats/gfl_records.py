@@ -94,8 +94,9 @@ def records(
 
 
 def split(spelled: str) -> list[str]:
-    """A sentence's tokens. A no-break space can be one, or part of one."""
-    return re.findall(r"[^ \t\r\n]+", spelled)
+    """A sentence's tokens. A no-break space parts them too, unless it stands alone as one."""
+    chunks = re.findall(r"[^ \t\r\n]+", spelled)
+    return [t for c in chunks for t in ([c] if re.fullmatch(r"\s+(~[0-9]+)?", c) else c.split())]
 
 
 def read_words(names: Sequence[str], older_indices: bool = False) -> tuple[str, ...]:

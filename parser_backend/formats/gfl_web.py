@@ -18,12 +18,11 @@ UNKNOWN_AUTHOR = "unknown"
 
 _DETAILS = ("comment", "newswire", "accessed", "analyzed", "submitted", "number", "last", "userAdd")
 _ANNOTATION_KEYS = ("anno", "user", PREDICTED_BY, *_DETAILS)
+_RECORD = re.compile(r'\s*\{(?=.*"sent"\s*:)(?=.*"(anno|pos)"\s*:)')
 
 
 def sniff(opening: list[str]) -> float:
-    lines = [line for line in opening if line]
-    found = sum(bool(re.match(r'\s*\{(?=.*"sent"\s*:)(?=.*"(anno|pos)"\s*:)', s)) for s in lines)
-    return 0.95 if found > len(lines) / 2 else 0.0
+    return 0.95 if any(map(_RECORD.match, opening)) else 0.0
 
 
 def read(source: Source) -> Iterator[Item | Problem]:

@@ -9,18 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from parser_backend.layers.gfl.value import (
-    ROOT,
-    Analysis,
-    Arc,
-    Coordination,
-    Fudge,
-    Lexical,
-    Node,
-    depth,
-    in_order,
-    position,
-)
+from .value import ROOT, Analysis, Arc, Coordination, Fudge, Lexical, Node, depth, in_order
 
 Parents: TypeAlias = dict[Lexical, frozenset[Lexical]]
 """The parents that lexical nodes may have. A node without an entry may have any."""
@@ -131,7 +120,7 @@ def leaders(node: Node) -> list[Node]:
 
 def _innermost_first(analysis: Analysis) -> list[Node]:
     compounds = (node for node in analysis.nodes if node.parts)
-    return sorted(compounds, key=lambda node: (depth(node), position(node)))
+    return sorted(in_order(compounds), key=depth)
 
 
 def _possible_tops(analysis: Analysis) -> _Tops:

@@ -4,19 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from functools import cache
 
-from parser_backend.layers.gfl.constraints import Budget, TooTangledError
-from parser_backend.layers.gfl.support import some_tree
-from parser_backend.layers.gfl.value import (
-    ROOT,
-    Analysis,
-    Arc,
-    Coordination,
-    Fudge,
-    Lexical,
-    Node,
-    in_order,
-    words_of,
-)
+from .constraints import Budget, TooTangledError
+from .support import some_tree
+from .value import ROOT, Analysis, Arc, Coordination, Fudge, Lexical, Node, in_order, words_of
 
 
 class Draft:

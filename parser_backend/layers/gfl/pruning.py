@@ -3,36 +3,17 @@
 import re
 from collections.abc import Iterable
 from itertools import pairwise, product
-from typing import NamedTuple
 
-from parser_backend.layers.gfl.draft import Draft
-from parser_backend.layers.gfl.interpretation import top_stars
-from parser_backend.layers.gfl.labels import Labels
-from parser_backend.layers.gfl.lexing import Lexeme
-from parser_backend.layers.gfl.reading import Script
-from parser_backend.layers.gfl.syntax import Chain, Term
-from parser_backend.layers.gfl.value import ROOT, Arc, Coordination, Fudge, Link, Node, in_order
+from .draft import Draft
+from .interpretation import top_stars
+from .labels import Labels
+from .lexing import Lexeme
+from .pieces import Piece, chained, side_by_side
+from .reading import Script
+from .syntax import Chain, Term
+from .value import ROOT, Arc, Coordination, Fudge, Link, Node, in_order
 
 _UNSPACED = re.compile(r"[()\[\]{}<>=*:]|[^()\[\]{}<>=*:\s]+")
-
-
-class _Piece(NamedTuple):
-    """What is left of a term or a chain. It is `telling` if it does more than name its nodes."""
-
-    text: str
-    nodes: tuple[Node, ...]
-    telling: bool = False
-    chained: bool = False
-    grouped: bool = False
-
-    def as_term(self) -> "_Piece":
-        if not self.chained:
-            return self
-        return self._replace(text=f"({self.text})", chained=False, grouped=True)
-
-    @property
-    def as_fragment(self) -> str:
-        return self.text[1:-1] if self.grouped else self.text
 
 
 class Pruner:
@@ -45,7 +26,7 @@ class Pruner:
         self._script, self._draft, self._labels = script, draft, labels
         self._old_labels = Labels(draft.start, script.sentence, script.variables)
         self.defined: set[Node] = set()
-        self._fallen: list[_Piece] = []
+        self._fallen: list[Piece] = []
         self._struck_stars: set[Lexeme] = set()
         self._sources: dict[Arc | Link, object] = {}
 
@@ -75,11 +56,11 @@ class Pruner:
         arc, was = Arc(new_head, new_dependent), Arc(head, dependent)
         return arc in self._draft.analysis.arcs and self._sources.setdefault(arc, was) == was
 
-    def _chain(self, typed: Chain) -> _Piece | None:
+    def _chain(self, typed: Chain) -> Piece | None:
         """The stretch around the head. The other stretches fall out."""
         chain = self._without_merged(typed)
         signs, kept = self._surviving(chain)
-        stretches: list[list[tuple[str, _Piece]]] = []
+        stretches: list[list[tuple[str, Piece]]] = []
         head, main = None, None
         for term, sign in zip(chain.terms, ["", *signs], strict=True):
             if piece := self._term(term, kept[term]):
@@ -88,8 +69,8 @@ class Pruner:
                 stretches[-1].append((sign, piece))
                 if term is chain.head:
                     head, main = piece, stretches[-1]
-        self._fallen += (_chained(other, other[0][1]) for other in stretches if other is not main)
-        return _chained(main, head) if main and head else None
+        self._fallen += (chained(other, other[0][1]) for other in stretches if other is not main)
+        return chained(main, head) if main and head else None
 
     def _without_merged(self, chain: Chain) -> Chain:
         """A chain without the dependents that have become one multiword with their heads."""
@@ -117,7 +98,7 @@ class Pruner:
             signs.append(operator.text if holding else "")
         return signs, kept
 
-    def _term(self, term: Term, wanted: set[Node]) -> _Piece | None:
+    def _term(self, term: Term, wanted: set[Node]) -> Piece | None:
         meaning = self._script.interpretation.meanings[term]
         piece = self._atom(term, meaning, wanted)
         if piece is None:
@@ -130,9 +111,9 @@ class Pruner:
         )
         name, sign, definition = piece.text.partition(" :: ")
         text = f"{name}{stars}{sign}{definition}" if term.definition else piece.text + stars
-        return _Piece(text, piece.nodes, piece.telling or "**" in stars) if stars else piece
+        return Piece(text, piece.nodes, piece.telling or "**" in stars) if stars else piece
 
-    def _atom(self, term: Term, meaning: tuple[Node, ...], wanted: set[Node]) -> _Piece | None:
+    def _atom(self, term: Term, meaning: tuple[Node, ...], wanted: set[Node]) -> Piece | None:
         if term.kind == "{" or (term.kind == "(" and len(term.contents) == 1) or not meaning:
             return self._brackets(term, wanted)
         image = self._image(meaning[0])
@@ -143,9 +124,9 @@ class Pruner:
         if image is None:
             return None
         same = self._labels[image] == self._old_labels[meaning[0]]
-        return _Piece(self._script.text_at(term.place) if same else self._labels[image], (image,))
+        return Piece(self._script.text_at(term.place) if same else self._labels[image], (image,))
 
-    def _brackets(self, term: Term, wanted: set[Node]) -> _Piece | None:
+    def _brackets(self, term: Term, wanted: set[Node]) -> Piece | None:
         """A set, or parentheses that only group. They go when a change leaves them needless."""
         meanings = self._script.interpretation.meanings
         pieces = []
@@ -159,9 +140,9 @@ class Pruner:
         was_needless = len(term.contents) == 1 and not term.contents[0].operators
         if len(pieces) == 1 and not was_needless:
             return pieces[0].as_term()
-        return _side_by_side(term.first.text, pieces, term.last.text)
+        return side_by_side(term.first.text, pieces, term.last.text)
 
-    def _fudge(self, term: Term, was: Node, image: Node | None) -> _Piece | None:
+    def _fudge(self, term: Term, was: Node, image: Node | None) -> Piece | None:
         top = image.top if isinstance(image, Fudge) else None
         top_kept = top and isinstance(was, Fudge) and was.top and self._image(was.top) == top
         if not top_kept:
@@ -174,9 +155,9 @@ class Pruner:
             members = [
                 p._replace(text=f"{p.as_term().text}*") if p.nodes == (top,) else p for p in members
             ]
-        return _side_by_side("(", members, ")")._replace(nodes=(image,), telling=True)
+        return side_by_side("(", members, ")")._replace(nodes=(image,), telling=True)
 
-    def _coordination(self, term: Term, image: Node | None) -> _Piece | None:
+    def _coordination(self, term: Term, image: Node | None) -> Piece | None:
         sets = [
             list(filter(None, map(self._chain, t.contents if _is_plain_set(t) else [Chain((t,))])))
             for t in term.definition
@@ -191,10 +172,10 @@ class Pruner:
             if len(filled) == 1 and not _is_plain_set(typed):
                 texts.append(filled[0].as_term().text)
             elif filled:
-                texts.append(_side_by_side("{", filled, "}").text)
-        return _Piece(" :: ".join(texts), (image,), telling=True)
+                texts.append(side_by_side("{", filled, "}").text)
+        return Piece(" :: ".join(texts), (image,), telling=True)
 
-    def _filled(self, pieces: Iterable[_Piece], parts: frozenset[Node]) -> list[_Piece]:
+    def _filled(self, pieces: Iterable[Piece], parts: frozenset[Node]) -> list[Piece]:
         """A piece for each of `parts`: the typed one if there is one. The rest fall out."""
         kept, missing = [], set(parts)
         for piece in pieces:
@@ -205,29 +186,14 @@ class Pruner:
                 self._fallen.append(piece)
         if not missing:
             return kept
-        kept += (_Piece(self._labels[node], (node,)) for node in missing)
+        kept += (Piece(self._labels[node], (node,)) for node in missing)
         order = in_order(parts)
         return sorted(kept, key=lambda piece: order.index(piece.nodes[0]))
 
-    def _dissolved(self, pieces: Iterable[_Piece], heir: Node | None) -> _Piece | None:
+    def _dissolved(self, pieces: Iterable[Piece], heir: Node | None) -> Piece | None:
         kept = self._filled(pieces, frozenset([heir] if heir else []))
         return kept[0].as_term() if kept else None
 
 
-def _chained(stretch: list[tuple[str, _Piece]], head: _Piece) -> _Piece:
-    if len(stretch) == 1:
-        return head
-    text = " ".join(f"{sign} {piece.text}" for sign, piece in stretch).lstrip()
-    return _Piece(text, head.nodes, telling=True, chained=True)
-
-
 def _is_plain_set(term: Term) -> bool:
     return term.kind == "{" and not term.stars
-
-
-def _side_by_side(opening: str, pieces: list[_Piece], closing: str) -> _Piece:
-    return _Piece(
-        f"{opening}{' '.join(piece.text for piece in pieces)}{closing}",
-        tuple(node for piece in pieces for node in piece.nodes),
-        any(piece.telling for piece in pieces),
-    )

@@ -9,8 +9,9 @@ atom  = word | variable | "**" | "[" word+ "]" | "(" chain+ ")" | "{" chain* "}"
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from parser_backend.layers.gfl.lexing import BRACKETS, Lexeme, Line
 from parser_backend.problem import Place, Problem
+
+from .lexing import BRACKETS, Lexeme, Line
 
 MAX_BRACKET_DEPTH = 64
 
@@ -145,6 +146,9 @@ class _Parser:
             apart = self._ahead[-1].start > (stars[-1] if stars else last).end
             if apart and self._sees("**") and self._open and self._open[-1].kind == "(":
                 break  # This is the root itself, as a member of a fudge expression.
+            if len(stars) == 2:
+                message = "too many stars: write `**` for a root, and `*` for a top"
+                raise _GrammarError(self._ahead[-1], message, "")
             stars.append(self._ahead.pop())
         return Term(first, last, contents, tuple(stars))
 

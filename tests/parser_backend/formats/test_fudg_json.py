@@ -37,6 +37,11 @@ def test_spaces_may_stand_for_tabs():
     assert (item.sentence.id, item.annotations[0].value) == ("s1", ANALYSIS)
 
 
+def test_a_spreadsheet_may_have_quoted_the_object():
+    cell = json.dumps(GRAPH).replace('"', '""')
+    assert read("fudg-json", f'\twe eat\t"{cell}"') == read("fudg-json", LINE)
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [

@@ -74,6 +74,11 @@ def test_a_files_own_indices_keep_their_meaning(tokens, typed):
     assert item.annotations[0].value == meaning(item.annotations[0].text, item.sentence) == wanted
 
 
+def test_a_no_break_space_parts_tokens_unless_it_is_one():
+    (item,) = read("gfl", "% TEXT\nso\xa0far \xa0 good")
+    assert item.sentence.words == ("so", "far", "\xa0", "good")
+
+
 def test_an_item_without_a_sentence_is_named_by_line_and_costs_no_other():
     problem, *items = read("gfl", "\n% ANNO\na > b\n" + FILE)
     assert (problem.severity, problem.place.line, len(items)) == ("error", 2, 2)

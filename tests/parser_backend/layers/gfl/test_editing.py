@@ -12,11 +12,12 @@ from parser_backend.problem import InputError, has_errors
 from tests.parser_backend.layers.gfl.examples import LETTERS, analyses, meaning, sentence, trees
 
 
-def edited(text, gesture, words=LETTERS, **options):
-    """A gesture names words by their forms, and `;` stands for a line break."""
-    action, *names = gesture.split()
+def edited(text, gesture, words=LETTERS, value=""):
+    """A gesture is `action/key` and its nodes. Words go by their forms, and `;` breaks lines."""
+    command, *names = gesture.split()
+    action, _, key = command.partition("/")
     nodes = tuple(f"w{words.words.index(n)}" if n in words.words else n for n in names)
-    result = LAYER.edit(text.replace(" ; ", "\n"), words, Edit(action, nodes, **options))
+    result = LAYER.edit(text.replace(" ; ", "\n"), words, Edit(action, nodes, key, value))
     return result.replace("\n", " ; ")
 
 
@@ -61,6 +62,10 @@ def edited(text, gesture, words=LETTERS, **options):
         ("a // why", "omit a", "// why"),
         ("$x :: {a c} :: {b}", "omit b", "$x :: {a c}"),
         ("$x :: {a c} :: b ; $x > d", "coordination coordination:w1", "a > d ; b c"),
+        ("a > b ; a > c", "remove-edge/arc c a", "a > b ; c"),
+        ("a > b ; a = b", "remove-edge/link a b", "a > b"),
+        ("(a b* c)", "remove-edge/top fudge:w0+w1+w2 b", "(a c) ; b"),
+        ("$x :: {a c d} :: b", "remove-edge/conjunct coordination:w1 d", "$x :: {a c} :: b ; d"),
         ("a > b\r\nc > d", "attach e a", "a > b\r ; c > d\r ; a < e"),
         ("a ; % ID 2 ; x", "anaphora b c", "a ; b = c ; % ID 2 ; x"),
         (
@@ -72,19 +77,6 @@ def edited(text, gesture, words=LETTERS, **options):
 )
 def test_gestures(before, gesture, after):
     assert edited(before, gesture) == after
-
-
-@pytest.mark.parametrize(
-    ("before", "gesture", "kind", "after"),
-    [
-        ("a > b ; a > c", "remove-edge c a", "arc", "a > b ; c"),
-        ("a > b ; a = b", "remove-edge a b", "link", "a > b"),
-        ("(a b* c)", "remove-edge fudge:w0+w1+w2 b", "top", "(a c) ; b"),
-        ("$x :: {a c d} :: b", "remove-edge coordination:w1 d", "conjunct", "$x :: {a c} :: b ; d"),
-    ],
-)
-def test_removing_an_edge(before, gesture, kind, after):
-    assert edited(before, gesture, key=kind) == after
 
 
 @pytest.mark.parametrize(
@@ -109,28 +101,28 @@ def test_a_new_coordination_takes_the_place_of_its_highest_part():
     )
 
 
-@pytest.mark.parametrize(
-    ("text", "gesture", "message"),
-    [
-        ("a >", "attach a b", "mend line 1"),
-        ("", "wave a", "no GFL action `wave`"),
-        ("", "attach a", "takes two nodes"),
-        ("", "root", "choose the nodes"),
-        ("", "attach a w99", "no node `w99`"),
-        ("[a b]", "attach a b", "its own head"),
-        ("", "attach root a", "the root cannot"),
-        ("(a b)", "attach fudge:w0+w1 a", "its own parts"),
-        ("a", "detach a", "no head"),
-        ("a", "multiword a", "two or more"),
-        ("a", "top a", "only a member"),
-        ("(a b) a > b", "top a", "no tree fits"),
-        ("a", "anaphora a root", "never the root"),
-        ("a b", "remove-edge a b", "no such edge"),
-    ],
-)
-def test_senseless_gestures_are_refused(text, gesture, message):
+REFUSALS = {
+    "mend line 1": ("a >", "attach a b"),
+    "no GFL action `wave`": ("", "wave a"),
+    "takes two nodes": ("", "attach a"),
+    "choose the nodes": ("", "root"),
+    "no node `w99`": ("", "attach a w99"),
+    "its own head": ("[a b]", "attach a b"),
+    "the root cannot": ("", "attach root a"),
+    "its own parts": ("(a b)", "attach fudge:w0+w1 a"),
+    "no head": ("a", "detach a"),
+    "two or more": ("a", "multiword a"),
+    "only a member": ("a", "top a"),
+    "no tree fits": ("(a b) a > b", "top a"),
+    "never the root": ("a", "anaphora a root"),
+    "no such edge": ("a b", "remove-edge a b"),
+}
+
+
+@pytest.mark.parametrize("message", REFUSALS)
+def test_senseless_gestures_are_refused(message):
     with pytest.raises(InputError, match=message):
-        edited(text, gesture)
+        edited(*REFUSALS[message])
 
 
 @settings(max_examples=300)

@@ -105,6 +105,7 @@ def test_tokens_as_people_type_them(typed, plain):
         ("[cat > dog]", (1, 1, 11), "only words", ()),
         ("[cat dog]\ndog > like", (2, 1, 3), "belongs to `[cat dog]` (line 1)", ("[cat dog]",)),
         ("(cat* dog*)", (1, 1, 11), "one top", ()),
+        ("cat*****", (1, 8, 1), "too many stars", ("",)),
         ("cat < **", (1, 5, 1), "cannot depend", ()),
         ("cat = **", (1, 5, 1), "cannot be linked", ()),
         ("$a :: {} :: RT", (1, 7, 2), "at least one conjunct", ()),
