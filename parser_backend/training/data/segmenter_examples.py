@@ -1,5 +1,6 @@
 """What the segmenter learns from: a treebank's paragraphs, with the boundary at each atom."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from random import Random
@@ -11,17 +12,28 @@ from parser_backend.tokenising.spans import glued
 from parser_backend.training.data.corpora import Corpora, paragraphs
 from parser_backend.training.data.example import Example, Target
 
-_ATOMS_PER_WINDOW = (50, 100)
+_ATOMS_PER_WINDOW = (60, 110)
+_SENTENCES_PER_MEDLEY = 8
+_TIDY_SENTENCE = re.compile(r"""["(]?[A-Z0-9].{8,110}[^.][.?!][")]?""")
 
 
 class SegmenterExamples:
     def __init__(self, corpora: Corpora) -> None:
         self._train = paragraphs(corpora.treebank.train)
         self._dev = paragraphs(corpora.treebank.dev)
+        sentences = (item.sentence for item in corpora.treebank.train)
+        self._tidy = [each for each in sentences if _TIDY_SENTENCE.fullmatch(each.text)]
 
     def draw(self, random: Random) -> list[Example]:
-        """One epoch's examples, with the paragraphs cut in new places."""
-        return [example for each in self._train for example in _examples(each, random)]
+        """One epoch's examples, with the paragraphs cut in new places.
+
+        Medleys of tidy sentences add what the web text is short of: plain boundaries, between all
+        manner of words, far into a paragraph.
+        """
+        tidy = random.sample(self._tidy, len(self._tidy))
+        starts = range(0, len(tidy), _SENTENCES_PER_MEDLEY)
+        medleys = [tidy[start : start + _SENTENCES_PER_MEDLEY] for start in starts]
+        return [example for each in self._train + medleys for example in _examples(each, random)]
 
     def inventory(self) -> list[Example]:
         """Examples that show every label."""

@@ -78,9 +78,9 @@ def test_a_completion_keeps_what_was_said(notation):
 
 
 def test_fudges_give_way_to_their_tops_and_coordinations_stay():
-    item = complete("Kim , Lee gave the dog its dinner", "$a :: {Kim Lee} ; its = (the dog)")
+    item = complete("I gave the old , lazy dog its dinner", "$a :: {old lazy} ; its = (the dog)")
     value = item.annotation("gfl").value
-    said = read("$a :: {Kim Lee} ; $a > gave ; its = dog ; the > dog", item.sentence)
+    said = read("$a :: {old lazy} ; $a > dog ; its = dog ; the > dog", item.sentence)
     assert said.arcs <= value.arcs
     assert said.links == value.links
 
