@@ -1,0 +1,40 @@
+"""Countries and continents, which AMR names in full whatever adjective or short form is used."""
+
+from typing import NamedTuple
+
+_COUNTRIES = """
+Afghanistan Afghan; Algeria Algerian; Argentina Argentine Argentinian; Australia Australian;
+Austria Austrian; Bangladesh Bangladeshi; Belgium Belgian; Brazil Brazilian; Britain British;
+Bulgaria Bulgarian; Canada Canadian; Chile Chilean; China Chinese; Colombia Colombian;
+Croatia Croatian; Cuba Cuban; Czech_Republic Czech; Denmark Danish; Egypt Egyptian;
+England English; Estonia Estonian; Ethiopia Ethiopian; Finland Finnish; France French;
+Germany German; Ghana Ghanaian; Greece Greek; Hungary Hungarian; Iceland Icelandic; India Indian;
+Indonesia Indonesian; Iran Iranian; Iraq Iraqi; Ireland Irish; Israel Israeli; Italy Italian;
+Japan Japanese; Kenya Kenyan; Korea Korean; Lebanon Lebanese; Libya Libyan; Malaysia Malaysian;
+Mexico Mexican; Morocco Moroccan; Nepal Nepalese; Netherlands Dutch; Nigeria Nigerian;
+Norway Norwegian; Pakistan Pakistani; Palestine Palestinian; Peru Peruvian; Philippines Filipino;
+Poland Polish; Portugal Portuguese; Romania Romanian; Russia Russian; Saudi_Arabia Saudi;
+Scotland Scottish; Serbia Serbian; Somalia Somali; Spain Spanish; Sudan Sudanese; Sweden Swedish;
+Switzerland Swiss; Syria Syrian; Taiwan Taiwanese; Thailand Thai; Turkey Turkish;
+Ukraine Ukrainian; Venezuela Venezuelan; Vietnam Vietnamese; Wales Welsh; Yemen Yemeni;
+America American; US; U.S.; USA; UK; U.K.
+"""
+_CONTINENTS = "Africa African; Antarctica; Asia Asian; Europe European"
+
+
+class Place(NamedTuple):
+    kind: str
+    name: str
+
+
+def _places(kind: str, entries: str) -> dict[str, Place]:
+    places: dict[str, Place] = {}
+    for entry in entries.split(";"):
+        name, *adjectives = (form.replace("_", " ") for form in entry.split())
+        plurals = [f"{adjective}s" for adjective in adjectives if adjective.endswith(("an", "i"))]
+        places |= dict.fromkeys([name, *adjectives, *plurals], Place(kind, name))
+    return places
+
+
+PLACES = _places("country", _COUNTRIES) | _places("continent", _CONTINENTS)
+"""By each word that names a place or its people."""

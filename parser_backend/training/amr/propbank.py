@@ -1,0 +1,95 @@
+"""What PropBank's frames files say of each roleset that AMR uses."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree.ElementTree import Element, ParseError, fromstring
+from zipfile import BadZipFile, ZipFile
+
+from parser_backend.problem import InputError
+
+_CORE_ARGUMENT = re.compile(r"ARG[0-9]")
+
+
+@dataclass(frozen=True)
+class Roleset:
+    concept: str
+    """As AMR spells it: `give-up-07`."""
+    aliases: tuple[tuple[str, str], ...]
+    """Its lemmas, each with PropBank's letter for the word class."""
+    participants: tuple[tuple[str, str], ...]
+    """Nouns for one of its arguments, each with that role: `teacher` and `:ARG0`."""
+    functions: dict[str, str]
+    """The function tag of each role, such as `PAG` for an agent."""
+    forms: tuple[str, ...]
+    """The word that evokes it in each example."""
+    filled: Counter[str]
+    """How many of the examples have each role."""
+    leading: Counter[str]
+    """And how many have it before the predicate."""
+
+
+@dataclass(frozen=True)
+class Frames:
+    rolesets: tuple[Roleset, ...]
+    examples: tuple[tuple[str, str], ...]
+    """The examples that have an AMR, as text and PENMAN."""
+
+
+def read_frames(path: Path) -> Frames:
+    """Read a zip of frames files."""
+    rolesets, examples = {}, {}
+    for element in _roleset_elements(path):
+        if element.find("usagenotes/usage[@resource='AMR'][@inuse='+']") is not None:
+            roleset = _roleset(element)
+            rolesets[roleset.concept] = roleset
+        for example in element.iterfind("example[amr]"):
+            examples[example.findtext("text", "").strip()] = example.findtext("amr", "")
+    return Frames(tuple(rolesets.values()), tuple(examples.items()))
+
+
+def _roleset_elements(path: Path) -> Iterator[Element]:
+    try:
+        with ZipFile(path) as archive:
+            for name in sorted(archive.namelist()):
+                if name.endswith(".xml"):
+                    try:
+                        yield from fromstring(archive.read(name)).iter("roleset")
+                    except ParseError:  # The release has a few files that are not well-formed.
+                        continue
+    except (OSError, BadZipFile) as error:
+        raise InputError(f"{path}: {error}. docs/amr-parser.md says where to get it") from error
+
+
+def _roleset(element: Element) -> Roleset:
+    filled: Counter[str] = Counter()
+    leading: Counter[str] = Counter()
+    forms = []
+    for example in element.iterfind("example/propbank[rel]"):
+        forms.append(_lemma(example.find("rel")))
+        predicate = _place(example.find("rel"), "relloc")
+        for argument in example.iterfind("arg"):
+            if _CORE_ARGUMENT.fullmatch(role := argument.get("type", "")):
+                filled[f":{role}"] += 1
+                leading[f":{role}"] += _place(argument, "start") < predicate
+    return Roleset(
+        re.sub(r"[._]", "-", element.get("id", "")),
+        tuple((_lemma(each), each.get("pos", "")) for each in element.iterfind("aliases/alias")),
+        tuple((_lemma(each), f":ARG{each.get('arg')}") for each in element.iter("argalias")),
+        {f":ARG{role.get('n')}": role.get("f", "").upper() for role in element.iter("role")},
+        tuple(forms),
+        filled,
+        leading,
+    )
+
+
+def _lemma(element: Element | None) -> str:
+    text = "" if element is None else element.text or ""
+    return " ".join(re.split(r"[\s_]+", text.strip().lower()))
+
+
+def _place(element: Element | None, attribute: str) -> int:
+    digits = re.match(r"[0-9]+", "" if element is None else element.get(attribute, ""))
+    return int(digits[0]) if digits else 0
