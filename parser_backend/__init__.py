@@ -1,1 +1,40 @@
-"""Text in, analyses out."""
+"""Text in, analyses out. docs/python.md describes what is offered here.
+
+>>> [item] = Parser().parse("Otters juggle stones.", layers=["gfl"])
+>>> get_layer("gfl").write(item.annotation("gfl").value, item.sentence)
+'Otters > juggle** < stones'
+"""
+
+from typing import TYPE_CHECKING
+
+from parser_backend.files import read, write
+from parser_backend.item import Annotation, Item
+from parser_backend.layers import get_layer
+from parser_backend.problem import InputError, Problem
+from parser_backend.sentence import Sentence, Token
+
+if TYPE_CHECKING:
+    from parser_backend.pipeline import Parser
+
+__all__ = [
+    "Annotation",
+    "InputError",
+    "Item",
+    "Parser",
+    "Problem",
+    "Sentence",
+    "Token",
+    "get_layer",
+    "read",
+    "write",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """The parser brings NumPy with it, which reading and checking a file need not wait for."""
+        if name != "Parser":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from parser_backend.pipeline import Parser
+
+        return Parser

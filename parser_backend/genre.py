@@ -13,6 +13,7 @@ _ENGLISH = re.compile(
 _WORD = re.compile(r"(?<![@#\w/.])[^\W\d_]+")
 _LATIN_WORD = re.compile(r"[A-Za-z]+")
 _TWEET_SIGN = re.compile(r"(?<![\w&])[@#][^\W\d]\w+")
+_LONGEST_POST = 400
 
 
 def guess_language(texts: Iterable[str]) -> str:
@@ -39,4 +40,5 @@ def guess_token_style(texts: Iterable[str]) -> str:
     """
     lines = [line for text in texts for line in text.splitlines()]
     tweets = sum(bool(_TWEET_SIGN.search(line)) for line in lines)
-    return "tweet" if tweets and tweets >= len(lines) / 3 else "ud"
+    short = all(len(line) <= _LONGEST_POST for line in lines)
+    return "tweet" if short and tweets and tweets >= len(lines) / 3 else "ud"

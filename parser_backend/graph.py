@@ -3,7 +3,8 @@
 Drawing, differences and provenance are written once, against this graph.
 
 A node's id names the words that identify it, each as `w` and its number: `w3`, `fudge:w1+w2`. So
-an id stays the same while other parts of the value are edited.
+an id stays the same while other parts of the value are edited. A node that words do not identify
+has a name of its own: `var_b`.
 
 A *slot* names one decision, as a node's id and an attribute: `w3.head`, `w3.upos`. Models give
 their probabilities by slot, and the store records who made each decision by slot.
@@ -16,8 +17,12 @@ from typing import Literal, NamedTuple
 
 ROOT = "root"
 
-NodeKind = Literal["root", "word", "multiword", "fudge", "coordination", "empty"]
-EdgeKind = Literal["arc", "member", "top", "conjunct", "coordinator", "link", "secondary"]
+NodeKind = Literal[
+    "root", "word", "multiword", "fudge", "coordination", "empty", "concept", "constant"
+]
+EdgeKind = Literal[
+    "arc", "member", "top", "conjunct", "coordinator", "link", "secondary", "reentrancy"
+]
 
 _WORD_ID = re.compile(r"\bw(\d+)\b")
 
@@ -76,7 +81,7 @@ class Edge(NamedTuple):
 
 @dataclass(frozen=True)
 class Graph:
-    """Nodes stand in sentence order."""
+    """Nodes stand in sentence order, or in the notation's if they are not words."""
 
     nodes: tuple[Node, ...] = ()
     edges: tuple[Edge, ...] = ()

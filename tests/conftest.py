@@ -1,8 +1,12 @@
 import os
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from annotator.drawing.renderer import Renderer
+from parser_backend import Parser
 
 settings.register_profile("repeatable", deadline=None, derandomize=True, database=None)
 settings.load_profile("repeatable")
@@ -15,3 +19,20 @@ def data():
     if not folder:
         pytest.skip("ANNOTATOR_TEST_DATA does not name the folder of public corpora")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def _never_the_users_own_data(monkeypatch, tmp_path):
+    monkeypatch.setenv("ANNOTATOR_HOME", str(tmp_path / "home"))
+    monkeypatch.delenv("ANNOTATOR_DB", raising=False)
+
+
+@pytest.fixture(scope="session")
+def parser():
+    return Parser()
+
+
+@pytest.fixture(scope="session")
+def renderer():
+    with closing(Renderer()) as running:
+        yield running

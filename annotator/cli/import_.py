@@ -55,7 +55,13 @@ def import_(
                     with store.writing() as session:
                         corpus = corpus_for(session, name, first, language, token_style)
                     steps = import_file(
-                        store, corpus, source, parser, inputs.format, parse=not no_parse, again=again
+                        store,
+                        corpus,
+                        source,
+                        parser,
+                        inputs.format,
+                        parse=not no_parse,
+                        again=again,
                     )
                     failed |= _report(_run(steps), source.name)
             except InputError as error:

@@ -31,7 +31,7 @@ _WHY_LEFT_OUT = {
     Stage.DONE: "with nothing from this source",
     Stage.DISPUTED: "whose finished annotations differ",
     Stage.DRAFT: "still in draft",
-    Stage.SKIPPED: "that were skipped",
+    Stage.SKIPPED: "skipped",
     Stage.PREDICTED: "with only the parser's prediction",
     Stage.EMPTY: "not annotated",
 }

@@ -40,6 +40,8 @@ class Survey:
 
     @property
     def token_style(self) -> str:
+        if self.sample[0].running_text:
+            return "ud"
         return guess_token_style(item.sentence.text for item in self.sample)
 
 

@@ -19,12 +19,13 @@ from annotator.drawing.marks import (
     literal,
     new_picture,
     questioned,
+    shortened,
 )
-from parser_backend.graph import Edge, Graph, Node
+from parser_backend.graph import ROOT, Edge, Graph, Node
 
-WORD_SIZE, CAPTION_SIZE, LABEL_SIZE = 15, 10, 11
+WORD_SIZE, CAPTION_SIZE, LABEL_SIZE = 16, 10.5, 12
 WORD_HEIGHT, CAPTION_DROP = 24, 21
-LEVEL_HEIGHT, CORNER, ARROW, FOOT_GAP = 21, 9, 7, 6
+LEVEL_HEIGHT, CORNER, ARROW, FOOT_GAP = 22, 9, 7, 6
 ABOVE, BELOW = 14, -32
 POINTS_PER_INCH = 72
 
@@ -47,6 +48,7 @@ class Arc:
 def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digraph:
     picture = new_picture("neato", layout="nop2", splines="true")
     picture.node_attr.update(shape="box", style="rounded", penwidth="0", fixedsize="true")
+    picture.edge_attr.update(fontsize=str(LABEL_SIZE))
     numbers = {node.id: number for number, node in enumerate(graph.nodes)}
     row = [node for node in graph.nodes if node.kind != "root"][:: -1 if right_to_left else 1]
     columns = {node.id: column for column, node in enumerate(row)}
@@ -71,7 +73,8 @@ def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digra
         feet = _feet(side, centres, widths)
         for arc in side:
             start, end = feet[arc.number, arc.head], feet[arc.number, arc.dependent]
-            look = edge_look(arc.number, arc.edge, marks.on_edge(arc.edge), arc.edge.label)
+            label = "" if arc.edge.head == arc.edge.label == ROOT else arc.edge.label
+            look = edge_look(arc.number, arc.edge, marks.on_edge(arc.edge), label)
             look |= _route(start, end, base, upward, arc)
             picture.edge(f"n{numbers[arc.edge.head]}", f"n{numbers[arc.edge.dependent]}", **look)
     return picture
@@ -88,7 +91,7 @@ def _width(text: str, size: float) -> float:
         narrow, wide = character in "iljtfr.,:;'!| ", character in "mw@" or character.isupper()
         return 0.34 if narrow else 0.76 if wide else 0.59
 
-    return size * sum(map(ems, text))
+    return size * sum(map(ems, shortened(text)))
 
 
 def _stack(arcs: Iterable[Arc]) -> int:
@@ -149,7 +152,7 @@ def _route(start: float, end: float, base: float, upward: int, arc: Arc) -> dict
             *[(end - turn, top)] * 2, *[(end, top)] * 2,
             *[(end, shoulder)] * 2, *[(end, tip)] * 2,
         ]  # fmt: skip
-        label = ((start + end) / 2, top + upward * 7)
+        label = ((start + end) / 2, top + upward * 8)
     path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
     return {"pos": f"e,{end:.1f},{base} {path}", "lp": f"{label[0]:.1f},{label[1]:.1f}"}
 

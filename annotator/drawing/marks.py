@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import cast
 
 import graphviz
 import regex
@@ -10,6 +11,7 @@ from parser_backend.graph import Edge, Node, slot
 
 INK, MUTED, DOUBT, FAULT, CHANGE = "#22262e", "#667085", "#a15c00", "#c22b2b", "#1f5fd0"
 FONT = "Helvetica"
+LONGEST_LABEL = 60
 
 _UNPRINTABLE = regex.compile(r"[\p{Cc}\p{Cs}\ufffe\uffff]")
 
@@ -48,14 +50,19 @@ def _filled_slots(edge: Edge) -> tuple[str, ...]:
     return edge.slots if edge.label else (edge.head_slot,)
 
 
+def shortened(text: str) -> str:
+    return text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
+
+
 def literal(*lines: str) -> str:
     r"""A label that Graphviz shows as it stands: no escapes, entities or markup.
 
     >>> print(literal("<b>", r"\N &lt;"))
     <b>\n\\N &amp;lt;
     """
-    escaped = (graphviz.escape(_UNPRINTABLE.sub(" ", line).replace("&", "&amp;")) for line in lines)
-    return str(graphviz.nohtml(r"\n".join(escaped)))
+    shown = (_UNPRINTABLE.sub(" ", shortened(line)) for line in lines)
+    escaped = (graphviz.escape(line.replace("&", "&amp;")) for line in shown)
+    return cast("str", graphviz.nohtml(r"\n".join(escaped)))
 
 
 def questioned(label: str, marks: Collection[str]) -> str:

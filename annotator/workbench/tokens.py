@@ -46,9 +46,9 @@ def edit_tokens(session: Session, row: StoredSentence, edit: TokenEdit) -> list[
 
 
 def _retype(session: Session, row: StoredSentence, token: int, pieces: list[str]) -> None:
-    """A new spelling corrects the token, and spaces split it."""
+    """A new spelling corrects the token, and spaces split it. A mere split leaves the text alone."""
     sentence = unpack_sentence(row)
-    correction = retokenising.correct_token(sentence, token, "".join(pieces))
+    correction = retokenising.correct_token(sentence, token, " ".join(pieces))
     if "".join(sentence.tokens[token].form.split()) != "".join(pieces) or len(pieces) == 1:
         change_tokens(session, row, correction)
     if len(pieces) > 1:

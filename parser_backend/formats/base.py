@@ -13,11 +13,13 @@ from parser_backend.problem import Problem
 class Output:
     """A writer's options, and its account of what the format had no place for.
 
-    With `add_ids`, sentences that came without an id are given one. `left_out` counts things by
-    a plural phrase, such as "anaphora links".
+    With `add_ids`, sentences that came without an id are given one. With `alignments`, those that
+    a file did not bring are written too. `left_out` counts things by a plural phrase, such as
+    "anaphora links".
     """
 
     add_ids: bool = False
+    alignments: bool = False
     left_out: Counter[str] = field(default_factory=Counter)
 
     def choose(self, item: Item, layer: str | None) -> Annotation | None:

@@ -9,6 +9,7 @@ _SENTENCE_BREAK = re.compile(r"[^\W\d_]{3}[.!?][\"'’”»)]?\s+[\"'‘“«(]?
 _TWEET_SIGN = re.compile(
     r"(?<!\S)(?:[@#][^\W\d]\w|RT\b|[:;]-?[()DP](?!\S))|[\U0001f300-\U0001faff]"
 )
+_SHORT_POST = 140
 _LONGER_THAN_A_POST = 200
 _WRAPPING_WIDTHS = range(25, 133)
 
@@ -36,11 +37,24 @@ def is_running_text(opening: list[str]) -> bool:
     if _is_wrapped(blocks):
         return True
     several = [line for line in lines if _has_several_sentences(line) and not is_tweet(line)]
+    if _is_prose_among_posts(blocks, several):
+        return True
     if not several or sum(map(is_tweet, lines)) > len(lines) / 2:
         return False
     set_apart = len(blocks) > len(lines) / 2 and any(map(ends_sentence, several))
     long = len(several) > len(lines) / 3 and median(map(len, several)) > _LONGER_THAN_A_POST
     return len(lines) == 1 or set_apart or long
+
+
+def _is_prose_among_posts(blocks: list[list[str]], several: list[str]) -> bool:
+    """Whether finished paragraphs, long or set apart, are a good part of a text with posts."""
+    lines = [line for block in blocks for line in block]
+    paragraphs = [
+        line
+        for line in several
+        if ends_sentence(line) and ([line] in blocks or len(line) > _SHORT_POST)
+    ]
+    return any(map(is_tweet, lines)) and len("".join(paragraphs)) >= len("".join(lines)) / 4
 
 
 def _has_several_sentences(line: str) -> bool:

@@ -1,12 +1,13 @@
-"""Running text. Each item is a paragraph, which has yet to be split into sentences."""
+"""Running text. An item is a paragraph, yet to be split into sentences, or a post from a list."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import regex
 
 from parser_backend.formats.base import Format, Output
 from parser_backend.formats.plain import bare_text
-from parser_backend.formats.prose import ends_sentence, is_running_text
+from parser_backend.formats.prose import ends_sentence, is_running_text, is_tweet
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
 from parser_backend.sentence import Sentence
@@ -22,18 +23,27 @@ def sniff(opening: list[str]) -> float:
 
 
 def read(source: Source) -> Iterator[Item]:
+    for start, lines in _paragraphs(source):
+        if len(lines) == 1 or sum(map(is_tweet, lines)) < len(lines) / 2:
+            yield _item(lines, start)
+            continue
+        for number, line in enumerate(lines, start):
+            yield replace(_item([line], number), running_text=not is_tweet(line))
+
+
+def _paragraphs(source: Source) -> Iterator[tuple[int, list[str]]]:
     paragraph: list[str] = []
     start = 0
     for number, padded in source.lines():
         line = padded.strip()
         if paragraph and (not line or _starts_paragraph(line, paragraph)):
-            yield _item(paragraph, start)
+            yield start, paragraph
             paragraph = []
         if line:
             start = start if paragraph else number
             paragraph.append(line)
     if paragraph:
-        yield _item(paragraph, start)
+        yield start, paragraph
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:

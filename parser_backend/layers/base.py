@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
@@ -13,6 +13,7 @@ from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
 
 if TYPE_CHECKING:
+    from parser_backend.lexicons.base import Lexicon
     from parser_backend.model import Scores
 
 V = TypeVar("V")
@@ -56,6 +57,7 @@ class Conventions:
 
     language: str = "und"
     label_sets: Mapping[str, LabelSet] = field(default_factory=dict)
+    lexicons: Mapping[str, "Lexicon"] = field(default_factory=dict)
 
 
 class Edit(NamedTuple):
@@ -68,6 +70,27 @@ class Edit(NamedTuple):
     action: str
     nodes: tuple[str, ...]
     key: str = ""
+    value: str = ""
+
+
+class Query(NamedTuple):
+    """What a person is choosing. Each layer documents its kinds.
+
+    `typed` is what they have typed of it so far. In the notation, that ends at `offset`, which
+    counts code points.
+    """
+
+    kind: str
+    nodes: tuple[str, ...] = ()
+    typed: str = ""
+    offset: int = 0
+
+
+class Suggestion(NamedTuple):
+    """`label` and `hint` are shown, and `value` is what choosing it gives."""
+
+    label: str
+    hint: str = ""
     value: str = ""
 
 
@@ -126,6 +149,8 @@ class Layer(ABC, Generic[V]):
     """The ways to draw it, the usual one first."""
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {}
     """For each label set, the labels that a new corpus starts with, and what they mean."""
+    anchored: ClassVar[bool] = True
+    """Whether values can be compared only over the same words."""
 
     @abstractmethod
     def empty(self, sentence: Sentence) -> V:
@@ -177,6 +202,20 @@ class Layer(ABC, Generic[V]):
         return {}
 
     def measures(self, value: V, sentence: Sentence) -> Mapping[str, Json]:
+        return {}
+
+    def suggest(
+        self, text: str, sentence: Sentence, query: Query, conventions: Conventions
+    ) -> Sequence[Suggestion]:
+        """Likeliest first. `text` may be unreadable."""
+        return ()
+
+    def fragment(self, value: V, sentence: Sentence, word: int) -> str | None:
+        """The notation of the piece that a word evokes, if it can be used in other sentences."""
+        return None
+
+    def correspondence(self, one: V, other: V) -> Mapping[str, str]:
+        """For nodes of `one`, their counterparts in `other`. Empty if ids already correspond."""
         return {}
 
     def compare(self, gold: V, predicted: V, sentence: Sentence) -> dict[str, Tally]:

@@ -1,5 +1,5 @@
 """FUDG, written in the Graph Fragment Language."""
 
-from .layer import GflLayer
+from parser_backend.layers.gfl.layer import GflLayer
 
 LAYER = GflLayer()

@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 
 from parser_backend.layers.base import Carried
+from parser_backend.layers.gfl.draft import Draft
+from parser_backend.layers.gfl.labels import Labels
+from parser_backend.layers.gfl.reading import read_script
+from parser_backend.layers.gfl.revising import revise
+from parser_backend.layers.gfl.value import ROOT, Analysis, Arc, Lexical, Node, in_order, words_of
+from parser_backend.layers.gfl.wording import listed, quoted
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Sentence
-
-from .draft import Draft
-from .labels import Labels
-from .reading import read_script
-from .revising import revise
-from .value import ROOT, Analysis, Arc, Lexical, Node, in_order, words_of
-from .wording import listed, quoted
 
 
 def carry(analysis: Analysis, change: Retokenisation, text: str | None) -> Carried[Analysis]:

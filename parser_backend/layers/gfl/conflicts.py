@@ -4,16 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeAlias
 
+from parser_backend.layers.gfl.constraints import Budget, TooTangledError
+from parser_backend.layers.gfl.labels import Labels
+from parser_backend.layers.gfl.picture import node_ids
+from parser_backend.layers.gfl.reading import Script
+from parser_backend.layers.gfl.support import some_tree
+from parser_backend.layers.gfl.value import Analysis, Arc, Coordination, Node, in_order
+from parser_backend.layers.gfl.wording import listed, quoted
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence
-
-from .constraints import Budget, TooTangledError
-from .labels import Labels
-from .picture import node_ids
-from .reading import Script
-from .support import some_tree
-from .value import Analysis, Arc, Coordination, Node, in_order
-from .wording import listed, quoted
 
 MAX_CONFLICTS = 10
 

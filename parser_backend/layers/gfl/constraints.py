@@ -9,7 +9,17 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from .value import ROOT, Analysis, Arc, Coordination, Fudge, Lexical, Node, depth, in_order
+from parser_backend.layers.gfl.value import (
+    ROOT,
+    Analysis,
+    Arc,
+    Coordination,
+    Fudge,
+    Lexical,
+    Node,
+    depth,
+    in_order,
+)
 
 Parents: TypeAlias = dict[Lexical, frozenset[Lexical]]
 """The parents that lexical nodes may have. A node without an entry may have any."""

@@ -3,13 +3,21 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
+from parser_backend.layers.gfl.constraints import Budget, TooTangledError
+from parser_backend.layers.gfl.support import some_tree, supported_parents
+from parser_backend.layers.gfl.tree import Attachment, Label, Tree, normalise
+from parser_backend.layers.gfl.value import (
+    ROOT,
+    Analysis,
+    Arc,
+    Coordination,
+    Lexical,
+    Node,
+    in_order,
+    words_of,
+)
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
-
-from .constraints import Budget, TooTangledError
-from .support import some_tree, supported_parents
-from .tree import Attachment, Label, Tree, normalise
-from .value import ROOT, Analysis, Arc, Coordination, Lexical, Node, in_order, words_of
 
 
 def from_tree(tree: Tree) -> Analysis:

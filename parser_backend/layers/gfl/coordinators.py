@@ -3,9 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from parser_backend.layers.gfl.value import Analysis, Lexical, Node, in_order, words_of
 from parser_backend.sentence import Sentence
-
-from .value import Analysis, Lexical, Node, in_order, words_of
 
 _COORDINATOR = re.compile(
     "and|or|but|nor|yet|plus|n|and then|as well as|rather than|[&+/,;]"

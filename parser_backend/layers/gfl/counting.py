@@ -5,8 +5,15 @@ from collections.abc import Sequence
 from math import log, prod
 from typing import NamedTuple
 
-from .constraints import Budget, Parents, TooTangledError, choices, loose_parents, symmetric_fudges
-from .value import ROOT, Analysis, Lexical
+from parser_backend.layers.gfl.constraints import (
+    Budget,
+    Parents,
+    TooTangledError,
+    choices,
+    loose_parents,
+    symmetric_fudges,
+)
+from parser_backend.layers.gfl.value import ROOT, Analysis, Lexical
 
 
 class Promiscuity(NamedTuple):

@@ -4,9 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from functools import cache
 
-from .constraints import Budget, TooTangledError
-from .support import some_tree
-from .value import ROOT, Analysis, Arc, Coordination, Fudge, Lexical, Node, in_order, words_of
+from parser_backend.layers.gfl.constraints import Budget, TooTangledError
+from parser_backend.layers.gfl.support import some_tree
+from parser_backend.layers.gfl.value import (
+    ROOT,
+    Analysis,
+    Arc,
+    Coordination,
+    Fudge,
+    Lexical,
+    Node,
+    in_order,
+    words_of,
+)
 
 
 class Draft:
@@ -115,6 +125,7 @@ class Draft:
                 whole = node if thorough else attempt.led_by(node)
                 attempt.release(whole, from_fudges=thorough)
             attempt.substitute(dict.fromkeys(nodes, merged))
+            attempt.add(merged)
             if attempt.is_possible():
                 break
         self.adopt(attempt)

@@ -17,18 +17,17 @@ from collections.abc import Sequence
 
 from parser_backend.graph import word_number
 from parser_backend.layers.base import Edit
+from parser_backend.layers.gfl import gestures
+from parser_backend.layers.gfl.conflicts import find_conflicts
+from parser_backend.layers.gfl.coordinators import pick_coordinators
+from parser_backend.layers.gfl.draft import Draft
+from parser_backend.layers.gfl.picture import node_ids
+from parser_backend.layers.gfl.reading import read_script
+from parser_backend.layers.gfl.revising import revise
+from parser_backend.layers.gfl.tidying import tidy
+from parser_backend.layers.gfl.value import Analysis, Node, words_of
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.sentence import Sentence
-
-from . import gestures
-from .conflicts import find_conflicts
-from .coordinators import pick_coordinators
-from .draft import Draft
-from .picture import node_ids
-from .reading import read_script
-from .revising import revise
-from .tidying import tidy
-from .value import Analysis, Node, words_of
 
 _ON_PAIRS = ("attach", "anaphora", "remove-edge")
 ACTIONS = (

@@ -5,13 +5,21 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import count
 from typing import Any
 
+from parser_backend.layers.gfl.labels import Labels
+from parser_backend.layers.gfl.reading import MAX_LENGTH, read_script
+from parser_backend.layers.gfl.spelling import spell
+from parser_backend.layers.gfl.value import (
+    ROOT,
+    Analysis,
+    Coordination,
+    Fudge,
+    Node,
+    in_order,
+    position,
+    words_of,
+)
+from parser_backend.layers.gfl.vocabulary import Vocabulary
 from parser_backend.sentence import Json, Sentence
-
-from .labels import Labels
-from .reading import MAX_LENGTH, read_script
-from .spelling import spell
-from .value import ROOT, Analysis, Coordination, Fudge, Node, in_order, position, words_of
-from .vocabulary import Vocabulary
 
 GRAPH_KEYS = ("tokens", "nodes", "n2w", "varnodes", "coords", "deps", "anaph", "node_edges")
 

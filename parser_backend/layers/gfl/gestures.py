@@ -3,10 +3,20 @@
 from collections.abc import Sequence
 from copy import copy
 
+from parser_backend.layers.gfl.draft import Draft, rebuilt
+from parser_backend.layers.gfl.value import (
+    ROOT,
+    Analysis,
+    Arc,
+    Coordination,
+    Fudge,
+    Lexical,
+    Node,
+    in_order,
+    word,
+    words_of,
+)
 from parser_backend.problem import InputError
-
-from .draft import Draft, rebuilt
-from .value import ROOT, Analysis, Arc, Coordination, Fudge, Lexical, Node, in_order, word, words_of
 
 
 def attach(draft: Draft, dependent: Node, head: Node) -> None:

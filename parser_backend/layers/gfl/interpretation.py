@@ -4,11 +4,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise, product
 
+from parser_backend.layers.gfl.lexing import Lexeme
+from parser_backend.layers.gfl.syntax import Chain, Term
+from parser_backend.layers.gfl.value import (
+    MAX_DEPTH,
+    ROOT,
+    Analysis,
+    Arc,
+    Coordination,
+    Fudge,
+    Lexical,
+    Link,
+    Node,
+)
 from parser_backend.problem import Place, Problem, Severity
-
-from .lexing import Lexeme
-from .syntax import Chain, Term
-from .value import MAX_DEPTH, ROOT, Analysis, Arc, Coordination, Fudge, Lexical, Link, Node
 
 MAX_PARTS = 2000
 """How many nodes one node may hold, counting each as often as it is used."""

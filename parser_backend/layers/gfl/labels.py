@@ -4,10 +4,18 @@ from collections.abc import Callable, Mapping
 from itertools import chain, count
 from string import ascii_lowercase
 
+from parser_backend.layers.gfl.spelling import spell
+from parser_backend.layers.gfl.value import (
+    ROOT,
+    Analysis,
+    Arc,
+    Coordination,
+    Fudge,
+    Node,
+    in_order,
+    position,
+)
 from parser_backend.sentence import Sentence
-
-from .spelling import spell
-from .value import ROOT, Analysis, Arc, Coordination, Fudge, Node, in_order, position
 
 
 class Labels:

@@ -6,20 +6,19 @@ from typing import TYPE_CHECKING
 
 from parser_backend.graph import Graph
 from parser_backend.layers.base import Carried, Claim, Conventions, Edit, Layer, Prediction, Reading
+from parser_backend.layers.gfl.carrying import carry, join
+from parser_backend.layers.gfl.conflicts import find_conflicts
+from parser_backend.layers.gfl.conversion import settled_attachments
+from parser_backend.layers.gfl.counting import commitment, promiscuity
+from parser_backend.layers.gfl.editing import apply_edit
+from parser_backend.layers.gfl.picture import to_graph
+from parser_backend.layers.gfl.reading import read_script
+from parser_backend.layers.gfl.spelling import spell
+from parser_backend.layers.gfl.value import Analysis
+from parser_backend.layers.gfl.writing import write
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
-
-from .carrying import carry, join
-from .conflicts import find_conflicts
-from .conversion import settled_attachments
-from .counting import commitment, promiscuity
-from .editing import apply_edit
-from .picture import to_graph
-from .reading import read_script
-from .spelling import spell
-from .value import Analysis
-from .writing import write
 
 if TYPE_CHECKING:
     from parser_backend.model import Scores

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from parser_backend.layers.gfl.spelling import VARIABLE
+from parser_backend.layers.gfl.vocabulary import Vocabulary
 from parser_backend.problem import Place
-
-from .spelling import VARIABLE
-from .vocabulary import Vocabulary
 
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
 LINE_BREAK = re.compile(r"\r\n|\r|\n")

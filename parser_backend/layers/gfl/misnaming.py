@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from parser_backend.graph import word_id
+from parser_backend.layers.gfl.interpretation import Interpretation
+from parser_backend.layers.gfl.lexing import Line
+from parser_backend.layers.gfl.syntax import Term
+from parser_backend.layers.gfl.value import Lexical
+from parser_backend.layers.gfl.vocabulary import Vocabulary
+from parser_backend.layers.gfl.wording import listed, quoted
 from parser_backend.problem import Place, Problem
-
-from .interpretation import Interpretation
-from .lexing import Line
-from .syntax import Term
-from .value import Lexical
-from .vocabulary import Vocabulary
-from .wording import listed, quoted
 
 
 def misspellings(lines: list[Line], vocabulary: Vocabulary) -> Iterator[Problem]:

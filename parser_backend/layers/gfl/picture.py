@@ -5,9 +5,17 @@ from collections.abc import Iterator, Mapping
 
 from parser_backend import graph
 from parser_backend.graph import Edge, EdgeKind, Graph, slot, word_id
+from parser_backend.layers.gfl.value import (
+    ROOT,
+    Analysis,
+    Coordination,
+    Fudge,
+    Lexical,
+    Node,
+    in_order,
+    words_of,
+)
 from parser_backend.sentence import Sentence
-
-from .value import ROOT, Analysis, Coordination, Fudge, Lexical, Node, in_order, words_of
 
 
 def node_ids(analysis: Analysis) -> dict[Node, str]:

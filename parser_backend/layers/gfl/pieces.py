@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .value import Node
+from parser_backend.layers.gfl.value import Node
 
 
 class Piece(NamedTuple):

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable
 from itertools import pairwise, product
 
-from .draft import Draft
-from .interpretation import top_stars
-from .labels import Labels
-from .lexing import Lexeme
-from .pieces import Piece, chained, side_by_side
-from .reading import Script
-from .syntax import Chain, Term
-from .value import ROOT, Arc, Coordination, Fudge, Link, Node, in_order
+from parser_backend.layers.gfl.draft import Draft
+from parser_backend.layers.gfl.interpretation import top_stars
+from parser_backend.layers.gfl.labels import Labels
+from parser_backend.layers.gfl.lexing import Lexeme
+from parser_backend.layers.gfl.pieces import Piece, chained, side_by_side
+from parser_backend.layers.gfl.reading import Script
+from parser_backend.layers.gfl.syntax import Chain, Term
+from parser_backend.layers.gfl.value import ROOT, Arc, Coordination, Fudge, Link, Node, in_order
 
 _UNSPACED = re.compile(r"[()\[\]{}<>=*:]|[^()\[\]{}<>=*:\s]+")
 

@@ -7,16 +7,15 @@ from itertools import islice
 
 from parser_backend.graph import word_id
 from parser_backend.layers.base import Mention, Reading
+from parser_backend.layers.gfl.interpretation import Interpretation
+from parser_backend.layers.gfl.lexing import Lexeme, Line, lex
+from parser_backend.layers.gfl.misnaming import misspellings, shared_words, with_escape
+from parser_backend.layers.gfl.picture import node_ids
+from parser_backend.layers.gfl.syntax import Chain, Term, parse
+from parser_backend.layers.gfl.value import ROOT, Analysis, Fudge, Lexical, Node
+from parser_backend.layers.gfl.vocabulary import Vocabulary
 from parser_backend.problem import Place, Problem, has_errors
 from parser_backend.sentence import Sentence
-
-from .interpretation import Interpretation
-from .lexing import Lexeme, Line, lex
-from .misnaming import misspellings, shared_words, with_escape
-from .picture import node_ids
-from .syntax import Chain, Term, parse
-from .value import ROOT, Analysis, Fudge, Lexical, Node
-from .vocabulary import Vocabulary
 
 MAX_LENGTH = 50_000
 MAX_WORDS = 1000

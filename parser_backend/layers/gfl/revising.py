@@ -3,17 +3,25 @@
 from collections.abc import Callable, Iterator
 from itertools import chain
 
+from parser_backend.layers.gfl.draft import Draft
+from parser_backend.layers.gfl.labels import Labels
+from parser_backend.layers.gfl.pruning import Pruner
+from parser_backend.layers.gfl.reading import Script, read_script
+from parser_backend.layers.gfl.syntax import Chain
+from parser_backend.layers.gfl.tidying import labels_after, tidy
+from parser_backend.layers.gfl.value import (
+    ROOT,
+    Analysis,
+    Arc,
+    Coordination,
+    Node,
+    depth,
+    in_order,
+    position,
+)
+from parser_backend.layers.gfl.writing import WIDTH
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
-
-from .draft import Draft
-from .labels import Labels
-from .pruning import Pruner
-from .reading import Script, read_script
-from .syntax import Chain
-from .tidying import labels_after, tidy
-from .value import ROOT, Analysis, Arc, Coordination, Node, depth, in_order, position
-from .writing import WIDTH
 
 _LONGEST_EXTENDED = WIDTH + 12
 

@@ -4,8 +4,15 @@ from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .constraints import Budget, Parents, TooTangledError, choices, loose_parents, symmetric_fudges
-from .value import ROOT, Analysis, Lexical
+from parser_backend.layers.gfl.constraints import (
+    Budget,
+    Parents,
+    TooTangledError,
+    choices,
+    loose_parents,
+    symmetric_fudges,
+)
+from parser_backend.layers.gfl.value import ROOT, Analysis, Lexical
 
 
 class Support(NamedTuple):

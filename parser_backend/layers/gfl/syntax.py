@@ -9,9 +9,8 @@ atom  = word | variable | "**" | "[" word+ "]" | "(" chain+ ")" | "{" chain* "}"
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from parser_backend.layers.gfl.lexing import BRACKETS, Lexeme, Line
 from parser_backend.problem import Place, Problem
-
-from .lexing import BRACKETS, Lexeme, Line
 
 MAX_BRACKET_DEPTH = 64
 

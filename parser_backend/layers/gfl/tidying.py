@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 
+from parser_backend.layers.gfl.draft import Draft
+from parser_backend.layers.gfl.labels import Labels
+from parser_backend.layers.gfl.reading import Script, read_script
+from parser_backend.layers.gfl.value import Coordination, Node
+from parser_backend.layers.gfl.writing import write
 from parser_backend.sentence import Sentence
-
-from .draft import Draft
-from .labels import Labels
-from .reading import Script, read_script
-from .value import Coordination, Node
-from .writing import write
 
 
 def tidy(script: Script, draft: Draft, sentence: Sentence) -> str:

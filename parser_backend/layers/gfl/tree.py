@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple, TypeAlias
 
-from .value import MAX_DEPTH
+from parser_backend.layers.gfl.value import MAX_DEPTH
 
 Label = Literal["_", "MWE", "CONJ", "COORD"]
 

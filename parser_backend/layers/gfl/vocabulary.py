@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from .spelling import escape, indices, spell
+from parser_backend.layers.gfl.spelling import escape, indices, spell
 
 _BRACKETS = {
     "LRB": "(",

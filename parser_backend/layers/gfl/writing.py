@@ -6,10 +6,18 @@ from itertools import groupby
 from textwrap import TextWrapper
 from typing import NamedTuple
 
+from parser_backend.layers.gfl.labels import Labels, write_definition, write_fudge
+from parser_backend.layers.gfl.value import (
+    ROOT,
+    Analysis,
+    Coordination,
+    Fudge,
+    Node,
+    in_order,
+    position,
+    words_of,
+)
 from parser_backend.sentence import Sentence
-
-from .labels import Labels, write_definition, write_fudge
-from .value import ROOT, Analysis, Coordination, Fudge, Node, in_order, position, words_of
 
 WIDTH = 60
 

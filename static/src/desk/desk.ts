@@ -98,7 +98,7 @@ export class Desk {
     const { sheet } = this;
     this.#pictureKinds.set(sheet.layer.name, kind);
     byId("panes").classList.toggle("wide-picture", kind === "arcs");
-    this.picture.reset(byId("strip").dir === "rtl");
+    this.picture.reset(kind === "arcs", byId("strip").dir === "rtl");
     if (kind === sheet.picture) return;
     sheet.picture = kind;
     bars.drawSwitches(this);
@@ -124,6 +124,7 @@ export class Desk {
   /** Edits are made one after another. `confirms` is a slot that the person has thereby decided. */
   edit(edit: Edit, confirms?: string): Promise<void> {
     const { sheet } = this;
+    this.selection.collapse();
     const made = this.#edits.then(async () => {
       const before = sheet.text;
       if (confirms) sheet.accepted.add(confirms);
@@ -132,7 +133,6 @@ export class Desk {
       sheet.viewedText = answer.text;
       if (answer.text !== before) this.notation.rewrite(answer.text);
       else if (confirms) this.options.changed?.(sheet);
-      this.selection.collapse();
       sheet.show(answer);
     });
     this.#edits = made.catch(() => {});

@@ -40,7 +40,7 @@ function facts(sheet: Sheet, id: string): [Child, Child[]][] {
   const rows: [Child, Child[]][] = [
     ...doubts.map((slot) => doubt(sheet, slot)),
     ["head", [node ? names(heads) : "left out of the annotation"]],
-    ["heads", [names(dependents)]],
+    ["dependents", [names(dependents)]],
     ...labelled.map(([key, label]): [Child, Child[]] => {
       const meaning = sheet.layer.label_sets[key]?.labels[label];
       return [

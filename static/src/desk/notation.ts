@@ -17,6 +17,8 @@ import { colouring, isolatingWords, light, lighting } from "./highlighting";
 import { rangeOf, smallestChange } from "./places";
 import type { Sheet } from "./sheet";
 
+const STYLE_NONCE = EditorView.cspNonce.of(meta("style-nonce"));
+
 interface Listener {
   changed(sheet: Sheet): void;
   hovered(node: string | null): void;
@@ -24,7 +26,7 @@ interface Listener {
 }
 
 export class Notation {
-  readonly view = new EditorView({ parent: byId("notation") });
+  readonly view = new EditorView({ parent: byId("notation"), extensions: STYLE_NONCE });
   #sheet: Sheet | null = null;
   #prepared = new WeakSet<Sheet>();
 
@@ -120,7 +122,7 @@ export class Notation {
         ...standardKeymap.filter(({ key }) => !key?.startsWith("Page")),
         ...historyKeymap,
       ]),
-      EditorView.cspNonce.of(meta("style-nonce")),
+      STYLE_NONCE,
       EditorView.contentAttributes.of({ "aria-label": `${sheet.layer.title} notation` }),
       EditorView.updateListener.of((update) => {
         sheet.state = update.state;

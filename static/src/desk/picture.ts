@@ -8,7 +8,8 @@ import { parsePicture, SVG } from "./svg";
 
 const LARGEST_FIT = 1.25;
 /** A picture that would be smaller than this overflows instead, to stay readable. */
-const SMALLEST_READABLE = 0.68;
+const SMALLEST_TREE = 0.55;
+const SMALLEST_ROW = 0.78;
 const MARGIN = 10;
 
 export class Picture {
@@ -21,6 +22,7 @@ export class Picture {
   #size = { width: 1, height: 1 };
   #shown: View | null = null;
   #moved = false;
+  #smallest = SMALLEST_TREE;
   #rightToLeft = false;
 
   constructor() {
@@ -30,6 +32,9 @@ export class Picture {
     this.#pane.append(this.#canvas, this.#blank);
     this.#zoom.filter(isForZoom).on("zoom", ({ transform, sourceEvent }) => {
       this.#stage.setAttribute("transform", transform.toString());
+      const end = transform.applyX(this.#size.width);
+      this.#pane.classList.toggle("more-left", transform.x < -MARGIN);
+      this.#pane.classList.toggle("more-right", end > this.#pane.clientWidth + MARGIN);
       if (sourceEvent) this.#moved = true;
     });
     this.#selection.call(this.#zoom).on("dblclick.zoom", null);
@@ -38,7 +43,8 @@ export class Picture {
   }
 
   /** The next picture is of something else. */
-  reset(rightToLeft: boolean): void {
+  reset(isRow: boolean, rightToLeft: boolean): void {
+    this.#smallest = isRow ? SMALLEST_ROW : SMALLEST_TREE;
     this.#moved = false;
     this.#shown = null;
     this.#rightToLeft = rightToLeft;
@@ -66,7 +72,7 @@ export class Picture {
     const x = spare >= 0 ? spare / 2 : this.#rightToLeft ? spare - MARGIN : MARGIN;
     const y = (down - height * scale) / 2;
     this.#zoom.transform(this.#selection, zoomIdentity.translate(x, y).scale(scale));
-    this.#moved = smallest === 0 && whole < SMALLEST_READABLE;
+    this.#moved = smallest === 0 && whole < this.#smallest;
   }
 
   zoomBy(factor: number): void {
@@ -83,7 +89,7 @@ export class Picture {
   }
 
   #fitUnlessMoved(): void {
-    if (!this.#moved) this.fit(SMALLEST_READABLE);
+    if (!this.#moved) this.fit(this.#smallest);
   }
 
   #scroll(event: WheelEvent): void {

@@ -14,7 +14,10 @@ function dataAt(target: EventTarget | null, name: "node" | "edge" | "caption"): 
 
 export function listenToPointer(desk: Desk): void {
   const area = byId("desk");
-  area.addEventListener("pointerover", ({ target }) => desk.light(dataAt(target, "node") ?? null));
+  area.addEventListener("pointerover", ({ target }) => {
+    // The text editor works out for itself which word is under the pointer.
+    if (!byId("notation").contains(target as Node)) desk.light(dataAt(target, "node") ?? null);
+  });
   area.addEventListener("pointerdown", (event) => {
     const node = dataAt(event.target, "node");
     if (node && event.button === 0) follow(desk, node, event);

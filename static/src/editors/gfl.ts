@@ -1,4 +1,5 @@
 import type { Desk } from "../desk/desk";
+import { wordId } from "../desk/sheet";
 import { counted, percent } from "../dom";
 import type { LayerEditor } from ".";
 import { detach, gesture, single } from "./commands";
@@ -13,6 +14,15 @@ const isMember = (desk: Desk) =>
   desk.sheet.graph.edges.some(
     ({ dependent, kind }) => dependent === single(desk)?.id && ["member", "top"].includes(kind),
   );
+
+/** Those in the tree. A multiword's first word stands for all of it, as in the picture. */
+function chosenWords({ selection, sheet }: Desk): string[] {
+  return selection.chosen.flatMap((id) => {
+    const node = sheet.node(id);
+    if (!node || !["word", "multiword"].includes(node.kind)) return [];
+    return node.id === id ? node.words.map(wordId) : [id];
+  });
+}
 
 export const gfl: LayerEditor = {
   textTitle: "GFL",
@@ -44,9 +54,12 @@ export const gfl: LayerEditor = {
     gesture("=", "Anaphora", "anaphora", (desk) => desk.selection.chosen.length === 2),
     gesture("*", "Top", "top", isMember),
     detach,
-    gesture("X", "Leave out", "omit", ({ selection, sheet }) =>
-      selection.chosen.some((id) => ["word", "multiword"].includes(sheet.node(id)?.kind ?? "")),
-    ),
+    {
+      key: "X",
+      label: "Leave out",
+      applies: (desk) => chosenWords(desk).length > 0,
+      run: (desk) => desk.edit({ action: "omit", nodes: chosenWords(desk) }),
+    },
     gesture("W", "Tidy the text", "tidy", ({ selection, sheet }) =>
       Boolean(!selection.chosen.length && !selection.edge && sheet.graph.nodes.length),
     ),

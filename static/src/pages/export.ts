@@ -15,4 +15,4 @@ async function showAccount(): Promise<void> {
 
 form.addEventListener("input", showAccount);
 await recovered;
-await showAccount();
+void showAccount();

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from parser_backend import Sentence, get_layer
 from parser_backend.layers.base import Edit
 from parser_backend.layers.gfl import LAYER
 from parser_backend.layers.gfl.conversion import from_tree
@@ -145,3 +146,10 @@ def test_gestures_keep_annotations_readable_possible_and_commented(analysis, dat
         assert {n for x in analysis.lexicals for n in x.words} <= {
             n for x in reading.value.lexicals for n in x.words
         }
+
+
+@pytest.mark.parametrize("before", ["", "a > b"])
+@pytest.mark.parametrize(("action", "added"), [("multiword", "[c d]"), ("fudge", "(c d)")])
+def test_a_group_of_words_that_were_not_mentioned_gets_a_line(before, action, added):
+    layer, sentence = get_layer("gfl"), Sentence.from_forms("abcd")
+    assert layer.edit(before, sentence, Edit(action, ("w2", "w3"))) == f"{before}\n{added}".strip()

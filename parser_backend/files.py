@@ -1,0 +1,39 @@
+"""Reading and writing annotated files from Python."""
+
+from collections.abc import Callable, Iterable, Iterator
+from os import PathLike
+from pathlib import Path
+
+from parser_backend.item import Item
+from parser_backend.problem import InputError, Problem
+
+
+def read(
+    path: str | PathLike[str],
+    format: str | None = None,
+    *,
+    encoding: str | None = None,
+    on_problem: Callable[[Problem], object] | None = None,
+) -> Iterator[Item]:
+    """The items of a file, whose format and encoding are detected unless they are given.
+
+    An item that cannot be read raises InputError, unless `on_problem` is there to be told of it.
+    """
+    from parser_backend.formats.detection import read_items
+    from parser_backend.formats.source import Source
+
+    for entry in read_items(Source(str(path), Path(path), encoding), format)[1]:
+        if isinstance(entry, Item):
+            yield entry
+        elif on_problem:
+            on_problem(entry)
+        elif entry.severity == "error":
+            raise InputError(entry.describe(str(path)))
+
+
+def write(items: Iterable[Item], format: str) -> str:
+    """The text of a file in this format. What it has no place for is left out."""
+    from parser_backend.formats import get_format
+    from parser_backend.formats.base import Output
+
+    return "".join(get_format(format).write(items, Output()))

@@ -1,0 +1,130 @@
+"""A lexicon: entries that words evoke, each with its roles and examples."""
+
+import gzip
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Literal, NamedTuple, Self
+
+import msgspec
+
+Standing = Literal["core", "core-unexpressed", "peripheral", "extra-thematic"]
+
+
+class Role(NamedTuple):
+    """An argument of a roleset or an element of a frame. It names other roles of its entry."""
+
+    name: str
+    description: str
+    standing: Standing = "core"
+    requires: tuple[str, ...] = ()
+    excludes: tuple[str, ...] = ()
+
+
+class Stretch(NamedTuple):
+    """Some of an example's text, with its role if it has one."""
+
+    text: str
+    role: str = ""
+
+
+class Example(NamedTuple):
+    """`notation` is its analysis in the layer's notation, if the lexicon gives one."""
+
+    title: str
+    stretches: tuple[Stretch, ...]
+    notation: str = ""
+
+
+class Entry(NamedTuple):
+    """A roleset or a frame.
+
+    `lemmas` are the words that evoke it, and `units` a frame's lexical units, such as `give up.v`.
+    One role of a core set stands for all of them.
+    """
+
+    name: str
+    gloss: str
+    lemmas: tuple[str, ...] = ()
+    roles: tuple[Role, ...] = ()
+    units: tuple[str, ...] = ()
+    core_sets: tuple[tuple[str, ...], ...] = ()
+
+
+EVOKER = "*"
+"""The role, in an example, of the words that evoke the entry."""
+
+_Stored = tuple[str, str, list[Entry], dict[str, msgspec.Raw]]
+
+
+class Lexicon:
+    """Examples are most of its bulk, so they stay packed until they are asked for.
+
+    >>> nap = Entry("nap-01", "sleep briefly", ("nap",), (Role("ARG0", "sleeper"),))
+    >>> lexicon = Lexicon.unpack(Lexicon.of("propbank", "naps.zip", [(nap, [])]).pack())
+    >>> [entry.name for entry in lexicon.search("sleep")]
+    ['nap-01']
+    """
+
+    def __init__(
+        self, name: str, source: str, entries: Iterable[Entry], examples: dict[str, msgspec.Raw]
+    ) -> None:
+        self.name, self.source = name, source
+        self.entries = {entry.name: entry for entry in sorted(entries)}
+        self._examples = examples
+
+    @classmethod
+    def of(cls, name: str, source: str, entries: Sequence[tuple[Entry, Sequence[Example]]]) -> Self:
+        examples = {e.name: msgspec.Raw(msgspec.msgpack.encode(shown)) for e, shown in entries}
+        return cls(name, source, (entry for entry, _ in entries), examples)
+
+    @classmethod
+    def unpack(cls, packed: bytes) -> Self:
+        return cls(*msgspec.msgpack.decode(gzip.decompress(packed), type=_Stored))
+
+    def pack(self) -> bytes:
+        stored: _Stored = (self.name, self.source, list(self.entries.values()), self._examples)
+        return gzip.compress(msgspec.msgpack.encode(stored), compresslevel=6, mtime=0)
+
+    def examples(self, name: str) -> list[Example]:
+        return msgspec.msgpack.decode(self._examples[name], type=list[Example])
+
+    def evoked_by(self, lemma: str) -> Sequence[Entry]:
+        """Those that are named after the lemma come first."""
+        return self._by_lemma.get(plain_name(lemma), ())
+
+    def search(self, query: str) -> list[Entry]:
+        """Entries by lemma, then by the start of a name, then by words in the gloss or roles."""
+        name = plain_name(query)
+        words = [re.compile(rf"\b{re.escape(word)}", re.IGNORECASE) for word in query.split()[:10]]
+        entries = self.entries.values()
+        found = [
+            *self.evoked_by(name),
+            *(entry for entry in entries if entry.name.lower().startswith(name)),
+            *(entry for entry in entries if all(word.search(entry.gloss) for word in words)),
+            *(e for e, roles in self._role_texts if all(word.search(roles) for word in words)),
+        ]
+        return list({entry.name: entry for entry in found}.values())
+
+    @cached_property
+    def _by_lemma(self) -> dict[str, list[Entry]]:
+        index = defaultdict(list)
+        for entry in self.entries.values():
+            for lemma in entry.lemmas:
+                index[lemma].append(entry)
+        for lemma, entries in index.items():
+            entries.sort(key=lambda entry: entry.name.rpartition("-")[0] != lemma)
+        return dict(index)
+
+    @cached_property
+    def _role_texts(self) -> list[tuple[Entry, str]]:
+        return [(e, " ".join(role.description for role in e.roles)) for e in self.entries.values()]
+
+
+def plain_name(name: str) -> str:
+    """
+    >>> plain_name("Give_up.07")
+    'give-up-07'
+    """
+    return re.sub(r"[\s_]+|\.(?=\w+$)", "-", name.strip().lower())

@@ -1,0 +1,57 @@
+"""PropBank's frame files. Rolesets are named as AMR names them: `give-up-07`."""
+
+import textwrap
+from collections.abc import Iterator
+from itertools import groupby
+from xml.etree.ElementTree import Element
+
+from parser_backend.lexicons.base import EVOKER, Entry, Example, Role, Stretch, plain_name
+
+URL = "https://github.com/propbank/propbank-frames/archive/refs/heads/main.zip"
+
+
+def read(root: Element) -> Iterator[tuple[Entry, list[Example]]]:
+    for roleset in root.iterfind("predicate/roleset[@id]"):
+        name = plain_name(roleset.attrib["id"])
+        aliases = (plain_name(_text(alias)) for alias in roleset.iterfind("aliases/alias"))
+        lemmas = dict.fromkeys(filter(None, [name.rpartition("-")[0], *aliases]))
+        roles = map(_role, roleset.iterfind("roles/role"))
+        entry = Entry(name, roleset.get("name", "").strip(), tuple(lemmas), tuple(roles))
+        yield entry, [_example(example) for example in roleset.iterfind("example")]
+
+
+def _role(role: Element) -> Role:
+    return Role(_role_name(role), role.get("descr", "").strip())
+
+
+def _role_name(element: Element) -> str:
+    number = element.get("n", "").upper()
+    return f"ARGM-{element.get('f', '').upper()}".rstrip("-") if number == "M" else f"ARG{number}"
+
+
+def _example(example: Element) -> Example:
+    words = _text(example.find("text")).split()
+    roles = [""] * len(words)
+    for part in [*example.iter("arg"), *example.iter("rel")]:
+        role = EVOKER if part.tag == "rel" else part.get("type") or _role_name(part)
+        for number in _words_of(part, words):
+            roles[number] = role
+    runs = groupby(zip(words, roles, strict=True), key=lambda pair: pair[1])
+    stretches = (Stretch(" ".join(word for word, _ in run), role) for role, run in runs)
+    notation = textwrap.dedent(example.findtext("amr", "")).strip()
+    return Example(example.get("name", "").strip(), tuple(stretches), notation)
+
+
+def _words_of(part: Element, words: list[str]) -> list[int]:
+    """Older files give no positions, and newer ones have `?` for some, so the text decides."""
+    given = (part.get("relloc") or f"{part.get('start')} {part.get('end')}").split()
+    if given and all(n.isdecimal() and len(n) < 6 and int(n) < len(words) for n in given):
+        numbers = list(map(int, given))
+        return numbers if part.tag == "rel" else list(range(numbers[0], numbers[-1] + 1))
+    wanted = _text(part).split()
+    start = next((n for n in range(len(words)) if words[n : n + len(wanted)] == wanted), None)
+    return [] if start is None else list(range(start, start + len(wanted)))
+
+
+def _text(element: Element | None) -> str:
+    return "" if element is None else element.text or ""

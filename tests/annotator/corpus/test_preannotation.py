@@ -1,0 +1,73 @@
+from collections import deque
+
+from annotator.corpus.preannotation import FIRST_BATCH, Progress, parse_batch, progress
+from annotator.store.tables import Corpus
+from parser_backend.layers import get_layer
+from tests.projects import Project
+from tests.treebanks import HARBOUR
+
+LINES = "".join(f"Boat {number} leaks.\n" for number in range(30))
+
+
+def progress_of(project):
+    with project.store.reading() as session:
+        return progress(session, session.get_one(Corpus, project.corpus.id))
+
+
+def request(project, text):
+    deque(project.importing(text, format="lines", parse=True))
+
+
+def test_the_first_sentences_can_be_opened_while_the_rest_wait(project):
+    request(project, LINES)
+    parse_batch(project.store, project.parser, project.corpus.id)
+    assert progress_of(project) == Progress(30, 30 - FIRST_BATCH, 0)
+    assert project.open(0).sheets["ud"].start.author == project.parser.name
+    assert project.open(29).awaits_parser
+    project.parse()
+    assert progress_of(project).waiting == 0
+    assert project.open(29).sheets["ud"].stage == "predicted"
+
+
+def test_only_the_layers_that_a_file_did_not_bring_are_filled(project):
+    project.add(HARBOUR, "harbour.conllu", parse=True)
+    assert [state for _, state, _ in project.revisions("ud")] == ["done"]
+    assert [state for _, state, _ in project.revisions("gfl")] == ["predicted"]
+
+
+def test_a_batch_that_another_worker_finishes_first_is_not_stored_twice(project, monkeypatch):
+    request(project, "Boats leak.\n")
+    annotate = project.parser.annotate
+
+    def overtaken(items, layers):
+        monkeypatch.undo()
+        project.parse()
+        return annotate(items, layers)
+
+    monkeypatch.setattr(project.parser, "annotate", overtaken)
+    project.parse()
+    assert len(project.revisions("ud")) == 1
+
+
+def test_a_failure_on_one_sentence_costs_no_other_and_shifts_none(project, monkeypatch):
+    layer = get_layer("ud")
+    predict = layer.predict
+
+    def failing(scores, sentence, fixed):
+        return predict(None if "Gulls" in sentence.words else scores, sentence, fixed)
+
+    monkeypatch.setattr(layer, "predict", failing)
+    project.add("Boats leak.\nGulls beg.\nGoats climb.\n", format="lines", parse=True)
+    assert progress_of(project) == Progress(3, 0, 1)
+    assert project.open(1).parser_failure
+    assert project.revisions("ud", 1) == []
+    assert "1\tGoats\tgoat\t" in project.revisions("ud", 2)[0][2]
+
+
+def test_another_language_starts_empty(store, parser, renderer):
+    project = Project(store, parser, renderer, language="fr")
+    project.add("Les bateaux fuient. Les mouettes mendient.", format="text", parse=True)
+    opened = project.open(1)
+    assert opened.sentence.words == ("Les", "mouettes", "mendient", ".")
+    assert not opened.awaits_parser
+    assert {sheet.stage for sheet in opened.sheets.values()} == {"empty"}

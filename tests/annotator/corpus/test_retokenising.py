@@ -1,0 +1,121 @@
+import pytest
+
+from annotator.store.tables import Revision, StoredSentence
+from annotator.workbench.history import history_of, inspect_revision
+from parser_backend import InputError
+from tests.projects import anno, everything_in
+from tests.treebanks import HARBOUR, read, violations
+
+EDITS = [
+    ("retype", 2, 2, "mus sels"),
+    ("retype", 2, 2, "oysters"),
+    ("retype", 2, 2, "razor clams"),
+    ("join", 3, 4, ""),
+    ("range", 3, 4, ""),
+    ("words", 5, 5, "so up"),
+    ("split-sentence", 3, 3, ""),
+    ("join-sentence", 0, 0, ""),
+]
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_every_layer_follows_and_the_export_stays_valid(project, edit):
+    project.add(HARBOUR, parse=True)
+    for number in range(3):
+        project.tab("gfl", number).done()
+    project.edit_tokens(*edit, number=1)
+    assert violations(project.export("conllu")) == set()
+    assert project.exported.sentences == len(project.ids)
+    for number in range(len(project.ids)):
+        opened = project.open(number)
+        assert (opened.number, opened.total) == (number + 1, len(project.ids))
+        assert {(sheet.stage, sheet.view.valid) for sheet in opened.sheets.values()} == {
+            ("done", True)
+        }
+
+
+def test_text_heads_and_enhanced_edges_follow_a_split(project):
+    project.add(HARBOUR)
+    project.edit_tokens("retype", 0, text="Ms Ines", number=1)
+    [_, item, _] = read(project.export("conllu"))
+    assert item.sentence.words[:3] == ("Ms", "Ines", "ordered")
+    assert item.sentence.text == "Ms Ines ordered mussels and Tom soup."
+    assert (
+        item.annotation("ud").value.words[3].head,
+        item.annotation("ud").value.words[6].deps,
+    ) == (3, "6.1:obj")
+    assert project.open(1).flagged
+    assert project.open(1).sheets["ud"].choices
+
+
+def test_a_correction_still_supersedes_and_a_draft_is_still_a_draft(project):
+    project.add(anno("old boat s leak", "old > leak"), "first.anno")
+    project.tab().done("old > boat")
+    project.tab().save("boat > leak // to check")
+    project.edit_tokens("join", 1, 2)
+    sheet = project.open().sheets["gfl"]
+    assert (sheet.stage, sheet.start.state, sheet.start.text) == (
+        "done",
+        "draft",
+        "boats > leak // to check",
+    )
+    assert "old > boats" in project.export("gfl")
+
+
+def test_splitting_a_token_mends_a_draft_that_named_its_pieces(project):
+    project.add(anno("he's late", "he > 's < late"))
+    project.edit_tokens("retype", 0, text="he 's")
+    assert project.open().sheets["gfl"].view.valid
+
+
+def test_what_is_still_the_parsers_stays_provisional(project):
+    project.add("The goat ate my map", format="tokens", parse=True)
+    project.tab().save(accepted=["w3.head"])
+    project.edit_tokens("join", 0, 1)
+    assert sorted(project.open().sheets["gfl"].view.provisional) == [
+        "w0.head",
+        "w1.head",
+        "w3.head",
+    ]
+
+
+def test_joining_with_an_unfinished_sentence_is_not_finished(project):
+    project.add("Boats leak.\nGulls beg.\n", format="lines", parse=True)
+    project.tab().done("Boats > leak**")
+    project.edit_tokens("join-sentence")
+    sheet = project.open().sheets["gfl"]
+    assert sheet.stage == "draft"
+    assert "Gulls > beg**" in sheet.start.text
+
+
+def test_history_keeps_its_own_tokens_and_that_of_a_joined_sentence(project):
+    project.add(anno("a b", "a > b") + anno("c d", "c > d", "s2"))
+    project.edit_tokens("join-sentence")
+    with project.store.reading() as session:
+        events = history_of(session, session.get_one(StoredSentence, project.ids[0]), "gfl")
+        seen = [
+            inspect_revision(session, project.renderer, session.get(Revision, e.id)) for e in events
+        ]
+    assert [("".join(revision.words), revision.restorable) for revision in seen] == [
+        ("abcd", True),
+        ("cd", False),
+        ("ab", False),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (("retype", 0, 0, " "), "cannot be empty"),
+        (("retype", 9, 9, "x"), "no token 10"),
+        (("join", 1, 1), "two or more"),
+        (("split-sentence", 0), "already starts"),
+        (("join-sentence",), "last sentence"),
+    ],
+)
+def test_a_senseless_edit_is_refused_and_changes_nothing(project, edit, cause):
+    project.add(anno("a b", "a > b"))
+    before = everything_in(project.store)
+    with pytest.raises(InputError, match=cause):
+        project.edit_tokens(*edit)
+    assert everything_in(project.store) == before

@@ -1,0 +1,100 @@
+import io
+import json
+
+import pytest
+
+from tests.projects import everything_in
+from tests.treebanks import HARBOUR
+
+
+def upload(client, url, *files, **form):
+    form["files"] = [(io.BytesIO(content), name) for name, content in files]
+    return client.post(url, data=form)
+
+
+def outcome(response):
+    return json.loads(response.text.splitlines()[-1])
+
+
+def test_the_preview_says_what_was_detected_and_stores_nothing(client, project):
+    before = everything_in(project.store)
+    table = "Id;Text\r\n1;Le café est fermé, mais les bateaux partent quand même à minuit.\r\n"
+    page = upload(client, "/import/preview", ("notes.csv", table.encode("cp1252"))).text
+    assert all(word in page for word in ("cp1252", "<bdi>café</bdi>", "does not apply"))
+    assert everything_in(project.store) == before
+
+
+def test_one_bad_file_among_several_costs_only_itself(client):
+    files = [("scan.pdf", b"%PDF-1.7\n\x00\x01"), ("harbour.conllu", HARBOUR.encode())]
+    report = outcome(upload(client, "/import", *files, name="Harbour"))
+    assert report["start"] is None
+    assert "scan.pdf" in report["outcome"]
+    assert "3 new sentences" in report["outcome"]
+    download = client.get("/corpora/1/export/file?format=conllu")
+    assert download.text == HARBOUR
+    assert download.headers["Content-Disposition"].endswith("Harbour.conllu")
+
+
+def test_nothing_to_import_makes_no_corpus(client):
+    assert "paste some text" in client.post("/import", data={"text": " "}).json["error"]
+    assert upload(client, "/import", ("empty.txt", b"")).status_code == 400
+    assert "From text to treebank" in client.get("/").text
+
+
+def test_a_clean_paste_leads_straight_to_its_first_sentence(client):
+    for text, sentence in (("Boats leak. Gulls beg.", 1), ("Goats climb.", 3)):
+        url = "/import" if sentence == 1 else "/import?corpus=1"
+        start = outcome(client.post(url, data={"text": text}))["start"]
+        assert client.get(start).location == f"/sentences/{sentence}"
+
+
+def test_the_sample_is_made_once(client):
+    assert client.post("/sample").location == client.post("/sample").location
+    assert "sentences in 2 documents" in client.get("/corpora/1").text
+
+
+def test_a_closed_label_set_is_enforced_as_one_types(client, project):
+    project.add(HARBOUR)
+    client.post("/corpora/1/settings/labels/ud/upos", data={"labels": "DET NOUN", "closed": "on"})
+    problems = client.get("/sentences/1/sheets").json["sheets"]["ud"]["view"]["problems"]
+    assert any("`VERB`" in problem["message"] for problem in problems)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"name": " "}, "needs a name"),
+        ({"language": "English!"}, "language code"),
+        ({"layers": []}, "one layer"),
+    ],
+)
+def test_bad_settings_are_refused(client, project, change, cause):
+    settings = {"name": "x", "language": "en", "tokens": "ud", "layers": ["ud"]} | change
+    assert cause in client.post("/corpora/1/settings", data=settings).json["error"]
+
+
+def test_a_layer_that_is_switched_on_gets_parsed(app, client, project):
+    project.add("so tired", format="tokens", parse=True)
+    settings = {"name": "x", "language": "en", "tokens": "ud", "layers": ["gfl", "tags"]}
+    client.post("/corpora/1/settings", data=settings)
+    app.extensions["annotator"].queue.preannotate()
+    assert list(project.open().sheets) == ["gfl", "tags"]
+    assert project.open().sheets["tags"].start.text.split() == ["so/R", "tired/A"]
+
+
+def test_edited_metadata_is_exported_and_the_rest_is_untouched(client, project):
+    project.add(HARBOUR)
+    fields = client.get("/sentences/1/sheets").json["sentence"]["metadata"]
+    entries = [list(field.values()) for field in fields] + [
+        ["text_de", "Die Fähre\nhielt nicht.", ""]
+    ]
+    client.post("/sentences/1/metadata", json={"fields": entries})
+    expected = HARBOUR.replace("pier.\n", "pier.\n# text_de = Die Fähre hielt nicht.\n")
+    assert project.export("conllu") == expected
+
+
+def test_the_playground_stores_nothing(client, project):
+    before = everything_in(project.store)
+    answer = client.post("/playground/parse", json={"text": "Goats climb.", "token_style": "ud"})
+    assert answer.json["sheets"]["gfl"]["start"]["text"] == "Goats > climb**"
+    assert everything_in(project.store) == before

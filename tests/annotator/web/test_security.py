@@ -1,0 +1,105 @@
+import json
+
+import pytest
+
+from tests.projects import anno, everything_in
+
+HOSTILE = "<script>alert(1)</script>"
+ARGUMENTS = {"layer": "gfl", "name": "upos", "output": "svg", "filename": "app.css"}
+
+
+def urls(app, method):
+    adapter = app.url_map.bind("localhost")
+    return [
+        adapter.build(
+            rule.endpoint, {name: ARGUMENTS.get(name, 1) for name in rule.arguments}, method
+        )
+        for rule in app.url_map.iter_rules()
+        if method in rule.methods
+    ]
+
+
+@pytest.fixture
+def filled(project):
+    project.add(anno("old boats", "old > boats"))
+    return project
+
+
+def test_every_write_needs_the_token_and_the_same_origin(app, client, filled):
+    before = everything_in(filled.store)
+    writes = urls(app, "POST")
+    assert "/sentences/1/flag" in writes
+    for url in writes:
+        assert app.test_client().post(url, json=True).status_code == 403, url
+        foreign = {"Origin": "http://localhost:9"}
+        assert client.post(url, json=True, headers=foreign).status_code == 403, url
+    assert everything_in(filled.store) == before
+    assert {m for rule in app.url_map.iter_rules() for m in rule.methods} == {
+        "GET",
+        "HEAD",
+        "OPTIONS",
+        "POST",
+    }
+
+
+@pytest.mark.parametrize(
+    ("host", "status"),
+    [
+        ("localhost:8421", 200),
+        ("127.0.0.1", 200),
+        ("[::1]:80", 200),
+        ("localhost.example", 400),
+        ("[x", 400),
+    ],
+)
+def test_the_host_header_is_checked(client, host, status):
+    assert client.get("/", headers={"Host": host}).status_code == status
+
+
+def test_looking_at_any_page_writes_nothing(app, client, filled):
+    before = everything_in(filled.store)
+    for url in urls(app, "GET"):
+        response = client.get(url, follow_redirects=True)
+        assert (
+            response.status_code in (200, 404) if "lexicon" in url else response.status_code == 200
+        ), url
+        assert "default-src 'self'" in response.headers["Content-Security-Policy"]
+    assert everything_in(filled.store) == before
+
+
+def test_a_users_text_stays_text_on_every_page(app, client, project):
+    record = {"id": HOSTILE, "sent": f"{HOSTILE} boats", "anno": "boats**", "user": HOSTILE}
+    project.add(json.dumps(record), f"{HOSTILE[:16]}.jsonl")
+    settings = {"name": HOSTILE, "language": "en", "tokens": "ud", "layers": ["gfl", "ud"]}
+    client.post("/corpora/1/settings", data=settings)
+    client.post("/corpora/1/settings/labels/ud/upos", data={"labels": HOSTILE})
+    pages = [
+        client.get(url, query_string={"q": HOSTILE, "source": "all", "format": "gfl"})
+        for url in urls(app, "GET")
+    ]
+    pages.append(client.post("/import/preview", data={"text": anno(HOSTILE, HOSTILE)}))
+    html = "".join(page.text for page in pages if page.mimetype == "text/html")
+    assert "&lt;script&gt;alert" in html
+    assert "<script>alert" not in html
+
+
+@pytest.mark.parametrize(
+    "body", [b"", b"[1", b'{"text": 5}', b'"\\ud800"', b'"a\\u0000"', b"\xff", b"null"]
+)
+def test_a_malformed_request_gets_a_message_and_changes_nothing(app, client, filled, body):
+    before = everything_in(filled.store)
+    scripted = [
+        url for url in urls(app, "POST") if url.startswith(("/sentences", "/live", "/play", "/tut"))
+    ]
+    for url in scripted:
+        response = client.post(url, data=body)
+        assert (response.status_code, bool(response.json["error"])) == (400, True), url
+    assert everything_in(filled.store) == before
+
+
+@pytest.mark.parametrize(
+    "url", ["/corpora/7", "/sentences/0", f"/sentences/{10**30}/sheets", "/tutorial/99"]
+)
+def test_what_does_not_exist_is_a_page_that_says_so(client, url):
+    response = client.get(url, headers={"Accept": "text/html"})
+    assert (response.status_code, "There is no" in response.text) == (404, True)

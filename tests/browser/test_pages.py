@@ -1,0 +1,73 @@
+from playwright.sync_api import expect
+
+from tests.browser.bench import Bench
+from tests.treebanks import HARBOUR
+
+
+def test_a_file_is_previewed_imported_and_accounted_for(page, server, project):
+    broken = HARBOUR.replace("3\tmussels\tmussel\tNOUN\tNNS", "mussels").encode("utf-16")
+    page.goto(f"{server.url}/import?corpus={project.corpus.id}")
+    page.get_by_label("Choose files").set_input_files(
+        {"name": "port.txt", "mimeType": "text/plain", "buffer": broken}
+    )
+    for detected in ("CoNLL-U", "utf-16", "line 20"):
+        expect(page.locator("#report")).to_contain_text(detected)
+    assert project.ids == []
+    page.get_by_role("button", name="Annotate").click()
+    expect(page.locator("#report")).to_contain_text("1 item not imported")
+    page.get_by_role("link", name="Start annotating").click()
+    Bench(page).expect_place("1 of 2")
+
+
+def test_the_corpus_page_follows_the_parser_and_its_filter_leads_the_workbench(
+    page, server, project
+):
+    lines = "".join(f"{'Goat' if n % 20 == 5 else 'Boat'} {n} sinks.\n" for n in range(60))
+    list(project.importing(lines, format="lines", parse=True))
+    page.goto(f"{server.url}/corpora/{project.corpus.id}")
+    expect(page.get_by_role("link", name="60 predicted")).to_have_count(2)
+    expect(page.get_by_role("progressbar")).to_have_count(0)
+    expect(page.locator("tbody tr")).to_have_count(50)
+    page.get_by_role("searchbox").fill("goat")
+    expect(page.locator("tbody tr")).to_have_count(3)
+    page.get_by_role("link", name="Goat 5 sinks.").click()
+    bench = Bench(page)
+    bench.expect_place("6 of 60")
+    bench.press("PageDown")
+    bench.expect_place("26 of 60")
+
+
+def test_the_playground_draws_as_one_types_and_its_link_holds_the_edits(page, server):
+    page.goto(f"{server.url}/playground")
+    expect(page.locator("#overview svg").first).to_be_visible()
+    page.get_by_role("textbox", name="Sentence").fill("")
+    page.keyboard.type("Goats climb rocks.")
+    expect(page.locator("#overview")).to_contain_text("climb")
+    expect(page.locator("#overview")).to_contain_text("punct")
+    page.get_by_role("button", name="Edit GFL").click()
+    Bench(page).retype("(Goats climb rocks)")
+    other = Bench(page.context.new_page()).open(page.url)
+    other.expect_text("(Goats climb rocks)")
+    expect(other.node("fudge")).to_be_visible()
+
+
+def test_the_tutorial_judges_an_answer_and_goes_on(page, server):
+    bench = Bench(page).open(f"{server.url}/tutorial")
+    page.keyboard.type("harbour > quiet")
+    expect(page.locator("#verdict")).to_have_text("Not there yet")
+    bench.button("Show the answer").click()
+    expect(page.locator("dialog pre")).to_have_text("quiet > harbour")
+    bench.press("Escape")
+    bench.retype("harbour < quiet")
+    expect(page.locator("#verdict")).to_contain_text("That is right")
+    bench.press("Control+Enter")
+    expect(page.get_by_text("Step 2 of")).to_be_visible()
+
+
+def test_the_sample_opens_parsed_and_the_keys_are_listed(page, server):
+    page.goto(f"{server.url}/")
+    page.get_by_role("button", name="Open the sample").click()
+    bench = Bench(page)
+    expect(bench.node("ferry")).to_be_visible()
+    bench.press("?")
+    expect(page.get_by_role("dialog")).to_contain_text("Next doubt")

@@ -1,0 +1,109 @@
+"""A corpus in a real store, with short ways to do what a user does to it."""
+
+from collections import deque
+from uuid import uuid4
+
+from sqlalchemy import select
+
+from annotator.corpus.corpora import create_corpus
+from annotator.corpus.exporting import Export
+from annotator.corpus.importing import import_file
+from annotator.corpus.listing import Filter
+from annotator.corpus.preannotation import parse_batch
+from annotator.store.sentences import sentences_of
+from annotator.store.tables import Revision, StoredSentence, Table
+from annotator.workbench.opening import open_sentence
+from annotator.workbench.saving import Save, save_annotation
+from annotator.workbench.tokens import TokenEdit, edit_tokens
+from parser_backend.formats import get_format
+from parser_backend.formats.source import Source
+
+
+def anno(text, gfl, id="s1"):
+    return f"---\n% ID {id}\n% TEXT\n{text}\n% ANNO\n{gfl}\n"
+
+
+class Project:
+    def __init__(self, store, parser, renderer, name="trial", language="en", tokens="ud"):
+        self.store, self.parser, self.renderer = store, parser, renderer
+        with store.writing() as session:
+            self.corpus = create_corpus(session, name, language, tokens, ["gfl", "ud"])
+
+    def importing(self, text, name="file", format=None, parse=False, **options):
+        source = Source(name, text.encode() if isinstance(text, str) else text)
+        return import_file(
+            self.store, self.corpus, source, self.parser, format, parse=parse, **options
+        )
+
+    def add(self, text, name="file", format=None, parse=False, **options):
+        [summary] = deque(self.importing(text, name, format, parse, **options), maxlen=1)
+        if parse:
+            self.parse()
+        return summary
+
+    def parse(self):
+        while parse_batch(self.store, self.parser, self.corpus.id):
+            pass
+
+    @property
+    def ids(self):
+        with self.store.reading() as session:
+            return [row.id for row in session.scalars(sentences_of(self.corpus.id))]
+
+    def open(self, number=0):
+        with self.store.reading() as session:
+            row = session.get_one(StoredSentence, self.ids[number])
+            return open_sentence(session, self.renderer, row, Filter())
+
+    def tab(self, layer="gfl", number=0):
+        return Tab(self, self.open(number), layer)
+
+    def edit_tokens(self, action, first=0, last=0, text="", number=0):
+        id = self.ids[number]
+        with self.store.writing() as session:
+            row = session.get_one(StoredSentence, id)
+            edit_tokens(session, row, TokenEdit(action, row.tokenisation_id, first, last, text))
+
+    def revisions(self, layer="gfl", number=0):
+        """Each as its author, its state and its text."""
+        query = select(Revision).filter_by(sentence_id=self.ids[number], layer=layer)
+        with self.store.reading() as session:
+            found = session.scalars(query.order_by(Revision.id))
+            return [(r.author.name, r.state, r.text.strip()) for r in found]
+
+    def export(self, format, source="final", **options):
+        with self.store.reading() as session:
+            self.exported = Export(session, self.corpus, get_format(format), source, **options)
+            return "".join(self.exported.text())
+
+
+class Tab:
+    """A sheet that is open in a browser."""
+
+    def __init__(self, project, opened, layer):
+        self.project, self.opened, self.layer = project, opened, layer
+        self.sheet = opened.sheets[layer]
+        self.sitting = uuid4().hex
+
+    def save(self, text=None, state="draft", accepted=()):
+        start = self.sheet.start
+        save = Save(
+            start.text if text is None else text,
+            state,
+            self.opened.tokenisation_id,
+            self.sitting,
+            self.sheet.seen_id,
+            start.revision_id,
+            start.prediction_id,
+            [rival.revision_id for rival in self.sheet.rivals],
+            list(accepted),
+        )
+        return save_annotation(self.project.store, self.opened.id, self.layer, save)
+
+    def done(self, text=None):
+        return self.save(text, "done")
+
+
+def everything_in(store):
+    with store.reading() as session:
+        return {t.name: session.execute(select(t)).all() for t in Table.metadata.sorted_tables}

@@ -1,0 +1,38 @@
+"""`annotator serve`, run as a user runs it."""
+
+import os
+import re
+import subprocess
+import sys
+
+from annotator.home import Home
+
+
+class Server:
+    def __init__(self, home: Home) -> None:
+        self.home = home
+        self.port = 0
+        self.start()
+
+    def start(self) -> None:
+        """On the same port as before, if there was one."""
+        command = [
+            sys.executable,
+            "-m",
+            "annotator",
+            "serve",
+            "--no-browser",
+            f"--port={self.port}",
+        ]
+        environment = os.environ | self.home.environment()
+        self.process = subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True)
+        assert self.process.stderr
+        greeting = self.process.stderr.readline()
+        found = re.search(r"(http://127.0.0.1:(\d+))/", greeting)
+        assert found, greeting + self.process.stderr.read()
+        self.url, self.port = found[1], int(found[2])
+
+    def kill(self) -> str:
+        """Returns what it logged. The pipe closes only once its children have ended too."""
+        self.process.kill()
+        return self.process.communicate(timeout=30)[1]
