@@ -18,7 +18,17 @@ from typing import Literal, NamedTuple
 ROOT = "root"
 
 NodeKind = Literal[
-    "root", "word", "multiword", "fudge", "coordination", "empty", "concept", "constant"
+    "root",
+    "word",
+    "multiword",
+    "fudge",
+    "coordination",
+    "empty",
+    "concept",
+    "constant",
+    "frame",
+    "span",
+    "null",
 ]
 EdgeKind = Literal[
     "arc", "member", "top", "conjunct", "coordinator", "link", "secondary", "reentrancy"

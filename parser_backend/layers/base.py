@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 V = TypeVar("V")
 
-Picture = Literal["graph", "arcs"]
+Picture = Literal["graph", "arcs", "spans"]
 
 
 class Mention(NamedTuple):
@@ -58,6 +58,8 @@ class Conventions:
     language: str = "und"
     label_sets: Mapping[str, LabelSet] = field(default_factory=dict)
     lexicons: Mapping[str, "Lexicon"] = field(default_factory=dict)
+    options: Mapping[str, str] = field(default_factory=dict)
+    """Choices by the names of a layer and its option, such as `frames.inventory`."""
 
 
 class Edit(NamedTuple):
@@ -149,6 +151,8 @@ class Layer(ABC, Generic[V]):
     """The ways to draw it, the usual one first."""
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {}
     """For each label set, the labels that a new corpus starts with, and what they mean."""
+    options: ClassVar[Mapping[str, Mapping[str, str]]] = {}
+    """For each thing that a corpus may choose, the choices and their titles, the usual first."""
     anchored: ClassVar[bool] = True
     """Whether values can be compared only over the same words."""
 
@@ -172,7 +176,9 @@ class Layer(ABC, Generic[V]):
     def graph(self, value: V, sentence: Sentence) -> Graph: ...
 
     @abstractmethod
-    def edit(self, text: str, sentence: Sentence, edit: Edit) -> str:
+    def edit(
+        self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
+    ) -> str:
         """`text` with as little changed as the edit needs. Raises InputError to refuse."""
 
     @abstractmethod
@@ -192,6 +198,14 @@ class Layer(ABC, Generic[V]):
         self, first: tuple[V, Sentence], second: tuple[V, Sentence], joined: Sentence
     ) -> Carried[V]:
         """The values of two sentences over the one that they have become."""
+
+    def option(self, name: str, conventions: Conventions) -> str:
+        """What the corpus chose, or else the usual choice."""
+        return conventions.options.get(f"{self.name}.{name}") or next(iter(self.options[name]))
+
+    def narrow(self, value: V, conventions: Conventions) -> V:
+        """As much of a prediction as the corpus wants."""
+        return value
 
     def names(self, sentence: Sentence) -> tuple[str, ...]:
         """How the notation refers to each word."""

@@ -93,7 +93,9 @@ class GflLayer(Layer[Analysis]):
 
         return prediction.predict(scores, sentence, fixed)
 
-    def edit(self, text: str, sentence: Sentence, edit: Edit) -> str:
+    def edit(
+        self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
+    ) -> str:
         """See `gestures` for the actions."""
         return apply_edit(text, sentence, edit)
 

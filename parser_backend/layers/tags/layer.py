@@ -67,7 +67,9 @@ class TwitterTags(Layer[Tags]):
         )
         return Graph(tuple(nodes))
 
-    def edit(self, text: str, sentence: Sentence, edit: Edit) -> str:
+    def edit(
+        self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
+    ) -> str:
         if edit.action != "set":
             raise unknown_name("edit of tags", edit.action, ["set"])
         if edit.key != "tag":

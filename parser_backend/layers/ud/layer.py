@@ -60,7 +60,9 @@ class UniversalDependencies(Layer[Analysis]):
     def graph(self, value: Analysis, sentence: Sentence) -> Graph:
         return graphing.graph(value, sentence)
 
-    def edit(self, text: str, sentence: Sentence, edit: Edit) -> str:
+    def edit(
+        self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
+    ) -> str:
         value = self.read(text, sentence).require()
         return notation.rewrite(text, editing.apply(value, edit), sentence)
 
