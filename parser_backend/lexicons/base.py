@@ -20,6 +20,23 @@ class Role(NamedTuple):
     standing: Standing = "core"
     requires: tuple[str, ...] = ()
     excludes: tuple[str, ...] = ()
+    id: int = 0
+
+
+class Sense(NamedTuple):
+    """What a lexicon says about one lexical unit."""
+
+    unit: str
+    definition: str = ""
+    id: int = 0
+
+
+class Relation(NamedTuple):
+    """`kind` is FrameNet's name for it, such as `Inheritance`."""
+
+    kind: str
+    parent: str
+    child: str
 
 
 class Stretch(NamedTuple):
@@ -41,7 +58,8 @@ class Entry(NamedTuple):
     """A roleset or a frame.
 
     `lemmas` are the words that evoke it, and `units` a frame's lexical units, such as `give up.v`.
-    One role of a core set stands for all of them.
+    One role of a core set stands for all of them. An `id`, here and in roles and senses, is the
+    number in the release, and 0 where there is none.
     """
 
     name: str
@@ -50,16 +68,24 @@ class Entry(NamedTuple):
     roles: tuple[Role, ...] = ()
     units: tuple[str, ...] = ()
     core_sets: tuple[tuple[str, ...], ...] = ()
+    senses: tuple[Sense, ...] = ()
+    id: int = 0
+
+    def sense(self, unit: str) -> Sense:
+        return next((sense for sense in self.senses if sense.unit == unit), Sense(unit))
 
 
 EVOKER = "*"
 """The role, in an example, of the words that evoke the entry."""
 
-_Stored = tuple[str, str, list[Entry], dict[str, msgspec.Raw]]
+_Stored = tuple[str, str, list[Entry], dict[str, msgspec.Raw], list[Relation]]
 
 
 class Lexicon:
     """Examples are most of its bulk, so they stay packed until they are asked for.
+
+    One that is not `complete` holds only a project's own entries, or its additions to published
+    ones: that it lacks an entry or a role does not make that unknown.
 
     >>> nap = Entry("nap-01", "sleep briefly", ("nap",), (Role("ARG0", "sleeper"),))
     >>> lexicon = Lexicon.unpack(Lexicon.of("propbank", "naps.zip", [(nap, [])]).pack())
@@ -68,27 +94,43 @@ class Lexicon:
     """
 
     def __init__(
-        self, name: str, source: str, entries: Iterable[Entry], examples: dict[str, msgspec.Raw]
+        self,
+        name: str,
+        source: str,
+        entries: Iterable[Entry],
+        examples: dict[str, msgspec.Raw] | None = None,
+        relations: Iterable[Relation] = (),
+        *,
+        complete: bool = True,
     ) -> None:
-        self.name, self.source = name, source
+        self.name, self.source, self.complete = name, source, complete
         self.entries = {entry.name: entry for entry in sorted(entries)}
-        self._examples = examples
+        self.relations = sorted(set(relations))
+        self._examples = examples or {}
 
     @classmethod
-    def of(cls, name: str, source: str, entries: Sequence[tuple[Entry, Sequence[Example]]]) -> Self:
+    def of(
+        cls,
+        name: str,
+        source: str,
+        entries: Sequence[tuple[Entry, Sequence[Example]]],
+        relations: Iterable[Relation] = (),
+    ) -> Self:
         examples = {e.name: msgspec.Raw(msgspec.msgpack.encode(shown)) for e, shown in entries}
-        return cls(name, source, (entry for entry, _ in entries), examples)
+        return cls(name, source, (entry for entry, _ in entries), examples, relations)
 
     @classmethod
     def unpack(cls, packed: bytes) -> Self:
         return cls(*msgspec.msgpack.decode(gzip.decompress(packed), type=_Stored))
 
     def pack(self) -> bytes:
-        stored: _Stored = (self.name, self.source, list(self.entries.values()), self._examples)
+        entries = list(self.entries.values())
+        stored: _Stored = (self.name, self.source, entries, self._examples, self.relations)
         return gzip.compress(msgspec.msgpack.encode(stored), compresslevel=6, mtime=0)
 
     def examples(self, name: str) -> list[Example]:
-        return msgspec.msgpack.decode(self._examples[name], type=list[Example])
+        packed = self._examples.get(name)
+        return [] if packed is None else msgspec.msgpack.decode(packed, type=list[Example])
 
     def evoked_by(self, lemma: str) -> Sequence[Entry]:
         """Those that are named after the lemma come first."""
@@ -120,6 +162,15 @@ class Lexicon:
     @cached_property
     def _role_texts(self) -> list[tuple[Entry, str]]:
         return [(e, " ".join(role.description for role in e.roles)) for e in self.entries.values()]
+
+
+def lemmas_of(units: Iterable[str]) -> tuple[str, ...]:
+    """
+    >>> lemmas_of(["give up.v", "pot [cooking].n", "pot.v", "hold (one's) tongue.idio"])
+    ('give-up', 'pot', 'hold-tongue')
+    """
+    bare = (re.sub(r"\[[^][]*\]|\([^()]*\)|\.\w+$", " ", unit) for unit in units)
+    return tuple(dict.fromkeys(filter(None, map(plain_name, bare))))
 
 
 def plain_name(name: str) -> str:

@@ -1,0 +1,75 @@
+"""FrameNet 1.5 and 1.7: the files in `frame/`, and `frRelation.xml`."""
+
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+from parser_backend.lexicons.base import Entry, Example, Relation, Role, Sense, Standing, lemmas_of
+from parser_backend.lexicons.definitions import read_definition
+
+URL = "https://raw.githubusercontent.com/nltk/nltk_data/gh-pages/packages/corpora/framenet_v17.zip"
+
+_STANDINGS: dict[str, Standing] = {
+    "Core": "core",
+    "Core-Unexpressed": "core-unexpressed",
+    "Peripheral": "peripheral",
+    "Extra-Thematic": "extra-thematic",
+}
+_EDITING_HISTORY = "ReFraming_Mapping"
+
+
+def read(root: Element) -> Iterator[tuple[Entry, list[Example]]]:
+    """An example's title is the element that it illustrates, and empty for the whole frame."""
+    if root.tag != "frame" or not root.get("name"):
+        return
+    elements = root.findall("FE[@name]")
+    full_names = _full_names(elements)
+    gloss, examples = read_definition(root.findtext("definition", ""), "", full_names)
+    roles = []
+    for element in elements:
+        markup = element.findtext("definition", "")
+        description, shown = read_definition(markup, element.attrib["name"], full_names)
+        roles.append(_role(element, description))
+        examples += shown
+    senses = tuple(map(_sense, root.iterfind("lexUnit[@name]")))
+    units = tuple(dict.fromkeys(sense.unit for sense in senses))
+    core_sets = tuple(_names(members, "memberFE") for members in root.iterfind("FEcoreSet"))
+    name, lemmas = root.attrib["name"], lemmas_of(units)
+    yield Entry(name, gloss, lemmas, tuple(roles), units, core_sets, senses, _id(root)), examples
+
+
+def relations(root: Element) -> Iterator[Relation]:
+    for kind in root.iterfind("frameRelationType[@name]"):
+        if kind.attrib["name"] != _EDITING_HISTORY:
+            for link in kind.iterfind("frameRelation[@superFrameName][@subFrameName]"):
+                parent, child = link.attrib["superFrameName"], link.attrib["subFrameName"]
+                yield Relation(kind.attrib["name"], parent, child)
+
+
+def _role(element: Element, description: str) -> Role:
+    standing = _STANDINGS.get(element.get("coreType", ""), "peripheral")
+    requires, excludes = _names(element, "requiresFE"), _names(element, "excludesFE")
+    return Role(element.attrib["name"], description, standing, requires, excludes, _id(element))
+
+
+def _sense(unit: Element) -> Sense:
+    definition = " ".join(unit.findtext("definition", "").split())
+    return Sense(unit.attrib["name"], re.sub(r"^(COD|FN) ?: ?", "", definition), _id(unit))
+
+
+def _full_names(elements: list[Element]) -> dict[str, str]:
+    """Examples often call an element by its abbreviation, in any case."""
+    return {
+        element.get(attribute, "").lower(): element.attrib["name"]
+        for attribute in ("abbrev", "name")
+        for element in elements
+    }
+
+
+def _names(parent: Element, tag: str) -> tuple[str, ...]:
+    return tuple(child.attrib["name"] for child in parent.iterfind(f"{tag}[@name]"))
+
+
+def _id(element: Element) -> int:
+    number = element.get("ID", "")
+    return int(number) if number.isdecimal() and len(number) < 10 else 0
