@@ -9,6 +9,7 @@ from parser_backend.problem import unknown_name
 FORMAT_NAMES = (
     "conllu",
     "conll",
+    "penman",
     "gfl",
     "gfl-web",
     "fudg-json",

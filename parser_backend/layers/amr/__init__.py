@@ -1,1 +1,5 @@
 """Abstract Meaning Representation."""
+
+from parser_backend.layers.amr.layer import AbstractMeaningRepresentation
+
+LAYER = AbstractMeaningRepresentation()

@@ -17,6 +17,11 @@ class Names(NamedTuple):
     head_slot: str
     role_slot: str
 
+    @property
+    def role_feature(self) -> str:
+        """Mentions and problems treat a role as a feature of the node that it leads to."""
+        return self.role_slot.partition(".")[2]
+
 
 def variable_id(variable: str) -> str:
     """

@@ -74,12 +74,9 @@ def _target(target: Target) -> PenmanNode | str:
 
 
 def _mentions(value: Amr, places: tuple[Places, ...]) -> Iterator[Mention]:
-    """A role is a feature of the node that it leads to, and is named as its slot is."""
-    for (node, _, role_slot), (target, role, concept) in zip(
-        name_sites(value), places, strict=True
-    ):
+    for names, (target, role, concept) in zip(name_sites(value), places, strict=True):
         if role:
-            yield Mention(role, node, role_slot.partition(".")[2])
-        yield Mention(target, node)
+            yield Mention(role, names.node, names.role_feature)
+        yield Mention(target, names.node)
         if concept:
-            yield Mention(concept, node, CONCEPT)
+            yield Mention(concept, names.node, CONCEPT)

@@ -8,6 +8,7 @@ from parser_backend.layers.amr.value import Words
 
 SYMBOL = r'[^\s"()/:~]+'
 STRING = r'"(?:[^"\\\r\n]|\\.)*"'
+MODES = ("imperative", "expressive", "interrogative")
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _VARIABLE = re.compile(r"[a-z][0-9]*|[a-z]{2}[0-9]+")
@@ -31,6 +32,11 @@ def looks_like_variable(symbol: str) -> bool:
 
 def is_number(symbol: str) -> bool:
     return bool(_NUMBER.fullmatch(symbol))
+
+
+def is_concept(symbol: str) -> bool:
+    """Whether it is fit to offer as one: a symbol that starts with a letter."""
+    return symbol[:1].isalpha() and bool(re.fullmatch(SYMBOL, symbol))
 
 
 def is_roleset(concept: str) -> bool:

@@ -1,0 +1,109 @@
+"""Write PENMAN files."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from parser_backend.formats.base import Output
+from parser_backend.formats.conllu.comments import PREDICTED_BY, one_line
+from parser_backend.formats.penman.addresses import current_comment
+from parser_backend.formats.penman.comments import write_comments
+from parser_backend.formats.penman.reading import INLINE
+from parser_backend.item import Annotation, Item
+from parser_backend.layers.amr import notation
+from parser_backend.layers.amr.anchoring import aligned
+from parser_backend.layers.amr.remarks import remarks_in
+from parser_backend.layers.amr.syntax import parse
+from parser_backend.layers.amr.value import Amr
+from parser_backend.sentence import Field, Json, Sentence
+
+_OWN_KEYS = ("id", "snt", "tok", "alignments", PREDICTED_BY)
+_JAMR_LISTING = ("node", "root", "edge")
+"""JAMR's comments that spell out the graph and its alignments again."""
+
+
+def write(items: Iterable[Item], output: Output) -> Iterator[str]:
+    for number, item in enumerate(items, 1):
+        sentence, annotation = item.sentence, _whole_graph(item, output)
+        own: dict[str, Json] = {"id": sentence.id or (str(number) if output.add_ids else None)}
+        value, graph = Amr(), ""
+        if annotation:
+            value = aligned(annotation.value, sentence) if output.alignments else annotation.value
+            inline = _brought(sentence, INLINE) or (
+                output.alignments and not _brought(sentence, "alignments")
+            )
+            graph = _graph(annotation, value if inline else value.unaligned(), output)
+        own |= _wording(sentence, counts_words=output.alignments or _is_aligned(sentence))
+        if annotation and _brought(sentence, "alignments"):
+            own["alignments"] = current_comment(str(sentence.get("alignments") or ""), value)
+        if annotation:
+            own[PREDICTED_BY] = (annotation.author or "a model") if annotation.predicted else None
+        if block := "\n".join(filter(None, [write_comments(_fields(sentence, own)), graph])):
+            yield f"{block}\n\n"
+
+
+def _whole_graph(item: Item, output: Output) -> Annotation | None:
+    """A file has one graph for each sentence, so loose parts would be read as other items."""
+    annotation = output.choose(item, "amr")
+    if annotation and len(annotation.value.trees) > 1:
+        output.left_out["disconnected AMRs"] += 1
+    return annotation if annotation and len(annotation.value.trees) == 1 else None
+
+
+def _graph(annotation: Annotation, value: Amr, output: Output) -> str:
+    """The text as it was laid out, if other tools can read that."""
+    text = annotation.text or ""
+    typed, slips, _ = parse(text)
+    if remarks := remarks_in(text):
+        output.left_out["comments within AMRs"] += len(remarks)
+    if slips or remarks or typed != annotation.value:
+        return notation.write(value)
+    lines = notation.realign(text, value).strip().split("\n")
+    return "\n".join(line.rstrip() for line in lines if line.strip())
+
+
+def _brought(sentence: Sentence, key: str) -> bool:
+    return sentence.origin == "penman" and any(field.key == key for field in sentence.metadata)
+
+
+def _is_aligned(sentence: Sentence) -> bool:
+    return _brought(sentence, INLINE) or _brought(sentence, "alignments")
+
+
+def _wording(sentence: Sentence, counts_words: bool) -> dict[str, Json]:
+    """`::snt` and `::tok`, each if the file had it, or if the other would not be enough."""
+    text, words = one_line(sentence.text), ["_".join(word.split()) for word in sentence.words]
+    is_foreign, has_tok = sentence.origin != "penman", _brought(sentence, "tok")
+    needs_tok = (counts_words or is_foreign) and words != text.split()
+    needs_snt = _brought(sentence, "snt") or not has_tok or words != text.split()
+    return {
+        "snt": text if text and needs_snt else None,
+        "tok": " ".join(words) if words and (has_tok or needs_tok) else None,
+    }
+
+
+def _fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Field]:
+    if sentence.origin == "penman":
+        return _native_fields(sentence, own)
+    return _foreign_fields(sentence, own)
+
+
+def _native_fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Field]:
+    """The comments in their order, with those that the item itself decides kept current."""
+    due = dict(own)
+    was_realigned = own.get("alignments", sentence.get("alignments")) != sentence.get("alignments")
+    for field in sentence.metadata:
+        if field.key in due and (field.value or due[field.key]):
+            if (value := due.pop(field.key)) is not None:
+                is_same = str(value).split() == str(field.value).split()
+                yield field if is_same else field._replace(value=value)
+        elif field.key != INLINE and not (was_realigned and field.key in _JAMR_LISTING):
+            yield field
+    yield from (Field(key, value) for key, value in due.items() if value)
+
+
+def _foreign_fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Field]:
+    """Another format's metadata, under keys that cannot be mistaken for PENMAN's own."""
+    yield from (Field(key, value) for key, value in own.items() if value)
+    for key, value, _ in sentence.metadata:
+        is_repetition = (key, value) in (("text", sentence.text), ("sent_id", sentence.id))
+        if not is_repetition and not (key in own and value == own[key]):
+            yield Field(f"original_{key}" if key in _OWN_KEYS else key, value)

@@ -1,0 +1,150 @@
+"""What is wrong with an AMR. Published corpora break most of these rules, so those are warnings."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from difflib import get_close_matches
+from typing import NamedTuple
+
+import networkx as nx
+
+from parser_backend.layers.amr import roles
+from parser_backend.layers.amr.ids import CONCEPT, Names, name_sites, variable_id
+from parser_backend.layers.amr.spelling import is_roleset, lemma_of, looks_like_variable
+from parser_backend.layers.amr.triples import Triple, relation_at, relations
+from parser_backend.layers.amr.value import Amr, Constant, Instance, Reference, Site
+from parser_backend.layers.base import Conventions, LabelSet
+from parser_backend.lexicons.base import Lexicon
+from parser_backend.problem import Problem
+from parser_backend.sentence import Sentence
+
+MOST_FIXES = 4
+
+
+class Spot(NamedTuple):
+    """A site, with the names by which a problem points to it."""
+
+    site: Site
+    names: Names
+
+    def on_target(self, message: str, *fixes: str) -> Problem:
+        feature = CONCEPT if isinstance(self.site.target, Instance) else None
+        return Problem("warning", message, None, (self.names.node,), feature, fixes[:MOST_FIXES])
+
+    def on_role(self, message: str, *fixes: str) -> Problem:
+        """`fixes` are uninverted, and are turned the way that the role is written."""
+        turned = [f"{fix}-of" if roles.is_inverse(self.site.role) else fix for fix in fixes]
+        nodes, feature = (self.names.node,), self.names.role_feature
+        return Problem("warning", message, None, nodes, feature, tuple(turned[:MOST_FIXES]))
+
+
+def check(value: Amr, sentence: Sentence, conventions: Conventions) -> Iterator[Problem]:
+    spots = list(map(Spot, value.sites, name_sites(value)))
+    for tree in value.trees[1:]:
+        message = f"`{tree.concept}` is not connected to the top: attach it, or delete it"
+        yield Problem("error", message, nodes=(variable_id(tree.variable),))
+    known = conventions.label_sets.get(roles.ROLE, LabelSet(frozenset()))
+    for spot in spots:
+        yield from _check_role(spot, known)
+        yield from _check_constant(spot, value)
+        yield from _check_words(spot, sentence)
+    yield from _check_cycles(spots, value)
+    propbank = conventions.lexicons.get("propbank")
+    held = _roles_by_variable(spots)
+    for spot in spots:
+        if isinstance(node := spot.site.target, Instance):
+            yield from _check_repeats(node, held[node.variable])
+            yield from _check_numbering(held[node.variable])
+            if propbank and is_roleset(node.concept):
+                yield from _check_roleset(spot, node, held[node.variable], propbank)
+
+
+def _roles_by_variable(spots: Sequence[Spot]) -> dict[str, list[tuple[Triple, Spot]]]:
+    """The roles that each variable has, including those that are written from their other end."""
+    held = defaultdict(list)
+    for spot in spots:
+        _, target, head, role, _ = spot.site
+        if head and isinstance(target, Constant):
+            held[head.variable].append((Triple(head.variable, role, target.text), spot))
+        elif relation := relation_at(spot.site):
+            held[relation.source].append((relation, spot))
+    return held
+
+
+def _check_role(spot: Spot, known: LabelSet) -> Iterator[Problem]:
+    role = roles.base_of(spot.site.role)
+    if not role or role in known.labels or not roles.is_listable(role):
+        return
+    if known.closed or not roles.is_standard(role):
+        choices = known.labels if known.closed else {*known.labels, *roles.MEANINGS}
+        tidied = roles.respell(role)
+        close = [tidied] if not roles.is_listable(tidied) else get_close_matches(tidied, choices)
+        kind = "one of this corpus's roles" if known.closed else "an AMR role"
+        yield spot.on_role(f"`{role}` is not {kind}", *close)
+
+
+def _check_constant(spot: Spot, value: Amr) -> Iterator[Problem]:
+    if not isinstance(constant := spot.site.target, Constant):
+        return
+    if looks_like_variable(constant.text):
+        close = sorted(v for v in value.instances if v[0] == constant.text[0])
+        yield spot.on_target(f"the variable `{constant.text}` is never declared", *close)
+    elif roles.is_inverse(role := spot.site.role):
+        yield spot.on_role(f"`{role}` is inverted, but a constant cannot have roles of its own")
+
+
+def _check_words(spot: Spot, sentence: Sentence) -> Iterator[Problem]:
+    last, count = max(spot.site.target.words + spot.site.role_words, default=0), len(sentence.words)
+    if 0 < count <= last:
+        yield spot.on_target(f"`~e.{last}` is past the last word, which is `~e.{count - 1}`")
+
+
+def _check_cycles(spots: Sequence[Spot], value: Amr) -> Iterator[Problem]:
+    """Each cycle has a re-entrancy, and is reported at its first."""
+    closers = [(s, relation_at(s.site)) for s in spots if isinstance(s.site.target, Reference)]
+    if not closers:
+        return
+    graph: nx.DiGraph[str] = nx.DiGraph((r.source, r.target) for r in relations(value))
+    for component in nx.strongly_connected_components(graph):
+        for spot, relation in closers:
+            if relation and {relation.source, relation.target} <= component:
+                path = nx.shortest_path(graph, relation.target, relation.source)
+                cycle = " → ".join(f"`{variable}`" for variable in [relation.source, *path])
+                yield spot.on_role(f"this role closes a cycle: {cycle}")
+                break
+
+
+def _check_repeats(node: Instance, held: Sequence[tuple[Triple, Spot]]) -> Iterator[Problem]:
+    seen: defaultdict[str, set[str]] = defaultdict(set)
+    for (_, role, target), spot in held:
+        if target in seen[role]:
+            yield spot.on_role(f"`{node.concept}` has `{role} {target}` twice")
+        elif seen[role] and not roles.is_listable(role):
+            numbered = roles.numbering(role)
+            fixes = (
+                [roles.next_in_series(numbered[0], [t.role for t, _ in held])] if numbered else []
+            )
+            yield spot.on_role(f"`{node.concept}` already has an `{role}`", *fixes)
+        seen[role].add(target)
+
+
+def _check_numbering(held: Sequence[tuple[Triple, Spot]]) -> Iterator[Problem]:
+    taken = {triple.role for triple, _ in held}
+    for (_, role, _), spot in held:
+        series, number = roles.numbering(role) or ("", 1)
+        if number > 1 and f"{series}{number - 1}" not in taken:
+            message = f"there is `{role}` but no `{series}{number - 1}`"
+            yield spot.on_role(message, roles.next_in_series(series, taken))
+
+
+def _check_roleset(
+    spot: Spot, node: Instance, held: Collection[tuple[Triple, Spot]], propbank: Lexicon
+) -> Iterator[Problem]:
+    if not (roleset := propbank.entries.get(node.concept)):
+        others = (entry.name for entry in propbank.evoked_by(lemma_of(node.concept)))
+        yield spot.on_target(f"PropBank has no roleset `{node.concept}`", *others)
+        return
+    defined = [f":{role.name}" for role in roleset.roles if roles.is_core(f":{role.name}")]
+    free = [role for role in defined if all(role != triple.role for triple, _ in held)]
+    for (_, role, _), argument in held:
+        if roles.is_core(role) and role not in defined:
+            yield argument.on_role(f"`{node.concept}` has no `{role}` in PropBank", *free)

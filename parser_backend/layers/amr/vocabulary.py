@@ -1,0 +1,130 @@
+"""The concepts and roles to choose from: what the model saw, and what PropBank defines."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+
+from parser_backend.layers.amr import roles
+from parser_backend.layers.amr.aligning.cues import CUES, PRONOUNS
+from parser_backend.layers.amr.aligning.stemming import stems
+from parser_backend.layers.amr.prediction import Inventory
+from parser_backend.layers.amr.spelling import MODES, is_concept, is_roleset
+from parser_backend.layers.base import LabelSet, Suggestion
+from parser_backend.lexicons.base import Entry, Lexicon
+
+_CONSTANTS = {":polarity": ("-",), ":polite": ("+",), ":wiki": ("-",), ":mode": MODES}
+_USUAL_ARGUMENTS = (":ARG0", ":ARG1", ":ARG2", ":ARG3", ":ARG4")
+_SERIES = {"and": ":op", "or": ":op", "name": ":op", "multi-sentence": ":snt"}
+
+
+def narrowed(choices: Iterable[Suggestion], typed: str) -> list[Suggestion]:
+    """Those whose label starts with what was typed, whatever its case."""
+    start = typed.strip().lower()
+    return [choice for choice in choices if choice.label.lower().startswith(start)]
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """`own_roles` are those that the corpus lists."""
+
+    seen: Inventory = field(default_factory=Inventory)
+    propbank: Lexicon | None = None
+    own_roles: LabelSet | None = None
+
+    def evoked_by(self, forms: Sequence[str]) -> list[str]:
+        """The concepts that these words may stand for, together and then each alone."""
+        keys = [form.lower().replace("’", "'") for form in forms]
+        together = self._senses(keys) if len(keys) > 1 else []
+        alone = (concept for key in keys for concept in self._senses([key]))
+        return list(filter(is_concept, dict.fromkeys([*together, *alone])))
+
+    def concepts(self, likely: Iterable[str], typed: str) -> Iterator[Suggestion]:
+        """The `likely` ones, then any that start as typed, the commonest first."""
+        start, likely = "-".join(typed.lower().split()), list(likely)
+        if start:
+            defined = self.propbank.entries if self.propbank else ()
+            likely += chain(self.seen.concepts, defined)
+        for concept in likely or self.seen.concepts:
+            if concept.lower().startswith(start):
+                yield Suggestion(concept, self.gloss(concept), concept)
+
+    def constants(self, role: str) -> list[Suggestion]:
+        return [Suggestion(constant, "", constant) for constant in _CONSTANTS.get(role, ())]
+
+    def roles(
+        self, head: str, dependent: str, taken: Collection[str], typed: str
+    ) -> list[Suggestion]:
+        """Roles from one concept to another. A numbered role that is `taken` comes last."""
+        general = [*self.seen.roles, *roles.MEANINGS, *_USUAL_ARGUMENTS, ":op1"]
+        general += sorted(self.own_roles.labels) if self.own_roles else ()
+        offered = [
+            *([f"{_SERIES[head]}1"] if head in _SERIES else []),
+            *self.seen.roles_by_concept.get(head, ()),
+            *self._arguments(head),
+            *map(roles.invert, self._arguments(dependent)),
+            *general,
+            *(f"{role}-of" for role in general if not roles.is_inverse(role)),
+        ]
+        numbered = ((role, roles.numbering(role)) for role in offered)
+        named = (roles.next_in_series(series[0], taken) if series else r for r, series in numbered)
+        fitting = [role for role in dict.fromkeys(named) if self._fits(role, head, dependent)]
+        fitting.sort(key=lambda role: roles.is_core(role) and role in taken)
+        choices = (Suggestion(role, self.meaning(role, head, dependent), role) for role in fitting)
+        return narrowed(choices, f":{typed.strip().removeprefix(':')}")
+
+    def gloss(self, concept: str) -> str:
+        return roleset.gloss if (roleset := self._roleset(concept)) else ""
+
+    def meaning(self, role: str, head: str, dependent: str = "") -> str:
+        """An inverted argument is one of the dependent's."""
+        base, is_inverse = roles.base_of(role), roles.is_inverse(role)
+        if roles.is_core(base):
+            return self._arguments(dependent if is_inverse else head).get(base, "")
+        meaning = roles.MEANINGS.get(base, "")
+        return f"inverse of: {meaning}" if meaning and is_inverse else meaning
+
+    def explain(self, concept: str) -> list[Suggestion]:
+        """A roleset with its gloss, then each of its arguments."""
+        if not self._roleset(concept):
+            return []
+        arguments = (Suggestion(*argument) for argument in self._arguments(concept).items())
+        return [Suggestion(concept, self.gloss(concept)), *arguments]
+
+    def _senses(self, keys: Sequence[str]) -> list[str]:
+        """What the words were seen to evoke, what their stems may, and then their own spelling."""
+        lemmas = ["-".join([stem, *keys[1:]]) for stem in sorted(stems(keys[0]))]
+        spelling = "-".join(keys)
+        related: Counter[str] = Counter()
+        for lemma in lemmas:
+            related.update(self.seen.concepts_by_word.get(lemma, {}))
+        known = [lemma for lemma in lemmas if lemma in self.seen.concepts]
+        if self.propbank:
+            known += [entry.name for lemma in lemmas for entry in self.propbank.evoked_by(lemma)]
+        return [
+            *self.seen.concepts_by_word.get(" ".join(keys), ()),
+            *([PRONOUNS[spelling]] if spelling in PRONOUNS else []),
+            *(label for label, phrases in CUES.items() if tuple(keys) in phrases),
+            *(concept for concept, _ in related.most_common()),
+            *sorted(known, key=lambda concept: -self.seen.concepts.get(concept, 0)),
+            *([spelling.removesuffix("s")] if spelling.removesuffix("s") in lemmas else []),
+            spelling,
+        ]
+
+    def _roleset(self, concept: str) -> Entry | None:
+        return self.propbank.entries.get(concept) if self.propbank else None
+
+    def _arguments(self, concept: str) -> dict[str, str]:
+        """The core roles of a concept, with what they mean if PropBank says."""
+        if roleset := self._roleset(concept):
+            described = {f":{role.name}": role.description for role in roleset.roles}
+            return {role: text for role, text in described.items() if roles.is_core(role)}
+        return dict.fromkeys(_USUAL_ARGUMENTS[:3] if is_roleset(concept) else (), "")
+
+    def _fits(self, role: str, head: str, dependent: str) -> bool:
+        """Whether the checks would let it pass."""
+        base, owner = roles.base_of(role), dependent if roles.is_inverse(role) else head
+        if roles.is_core(base):
+            return not self._roleset(owner) or base in self._arguments(owner)
+        listed, closed = self.own_roles or LabelSet(frozenset())
+        return not closed or base in listed or not roles.is_listable(base)
