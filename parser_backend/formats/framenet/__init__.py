@@ -1,0 +1,1 @@
+"""FrameNet's full-text XML."""

@@ -1,0 +1,92 @@
+"""Read FrameNet's full-text XML. A file may hold several documents, one after another."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from xml.etree.ElementTree import Element as Xml
+from xml.etree.ElementTree import SubElement, tostring
+
+from parser_backend.formats.framenet import annotation_sets as sets
+from parser_backend.formats.framenet.chunks import chunks
+from parser_backend.formats.framenet.irregularities import irregularities
+from parser_backend.formats.originals import original_field
+from parser_backend.formats.source import Source
+from parser_backend.item import Annotation, Item
+from parser_backend.layers.frames.offsets import Ruler
+from parser_backend.layers.frames.value import Frames
+from parser_backend.problem import Place, Problem
+from parser_backend.sentence import Sentence, Token
+
+NAME = "framenet"
+TAG_LAYERS = ("PENN", "BNC")
+
+_ROOT = re.compile(r"<(\w+:)?fullTextAnnotation[\s>]")
+
+
+def sniff(opening: list[str]) -> float:
+    start = "\n".join(opening[:20]).lstrip()
+    return float(start.startswith("<") and bool(_ROOT.search(start)))
+
+
+def read(source: Source) -> Iterator[Item | Problem]:
+    header = Xml("header")
+    for chunk in chunks(source.raw_lines()):
+        if isinstance(chunk, Problem):
+            yield chunk
+        elif chunk.element.tag == "header":
+            header = chunk.element
+        elif not chunk.element.findtext("text", "").strip():
+            yield Problem("error", "this sentence has no text", Place(chunk.line))
+        else:
+            yield _item(chunk.element, header, chunk.line)
+
+
+def tokenised(element: Xml) -> Sentence:
+    """White space parts tokens. So do the part-of-speech labels, if they cover the text exactly."""
+    text = element.findtext("text", "")
+    tags = (x for s in element for name in TAG_LAYERS for x in sets.labels(s, name))
+    tagged = sorted(set(filter(None, map(sets.stretch_of, tags))))
+    spelled = "".join(text[start:end] for start, end in tagged)
+    if spelled != "".join(text.split()) or any(a[1] > b[0] for a, b in pairwise(tagged)):
+        tagged = [word.span() for word in re.finditer(r"\S+", text)]
+    tokens = (Token(text[start:end], start, end) for start, end in tagged if text[start:end])
+    return Sentence(text, tuple(tokens))
+
+
+def _item(element: Xml, header: Xml, line: int) -> Item:
+    plain = tokenised(element)
+    ruler = Ruler(plain)
+    annotated = [(x, sets.instance_of(x, ruler)) for x in element if sets.is_annotated(x)]
+    model = _model([annotation_set for annotation_set, _ in annotated])
+    value = Frames(tuple(instance for _, instance in annotated if instance))
+    corpus = _corpus(element, header)
+    document = "__".join(filter(None, (part.get("name") for part in corpus.iter())))
+    original = Xml("original")
+    original.extend([corpus, element])
+    kept = original_field(NAME, document, tostring(original, "unicode").replace("\r", "&#13;"))
+    return Item(
+        Sentence(plain.text, plain.tokens, element.get("ID"), (kept,), NAME),
+        (Annotation("frames", value, author=model, predicted=bool(model)),),
+        line=line,
+        problems=tuple(
+            Problem("warning", message, Place(line)) for message in irregularities(annotated, ruler)
+        ),
+    )
+
+
+def _corpus(sentence: Xml, header: Xml) -> Xml:
+    """What the header says of the sentence's corpus and document."""
+    listed = [(corpus, document) for corpus in header.iter("corpus") for document in corpus]
+    named = [pair for pair in listed if pair[1].get("ID") == sentence.get("docID")]
+    found = Xml("corpus")
+    for corpus, document in (named or listed)[:1]:
+        found.attrib = corpus.attrib
+        SubElement(found, "document", document.attrib)
+    return found
+
+
+def _model(annotated: list[Xml]) -> str | None:
+    """The model that made all of these annotation sets, if one did."""
+    if not annotated or any(x.get("status") != sets.BY_MODEL for x in annotated):
+        return None
+    return next((x.get("cBy") for x in sets.labels(annotated[0], sets.TARGET)), None) or "a model"

@@ -1,0 +1,134 @@
+"""The value of the frames layer. Its parts put themselves in order, so equal meanings are equal."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Inventory = Literal["framenet", "propbank"]
+
+INVENTORIES: tuple[Inventory, ...] = ("framenet", "propbank")
+
+NULLS = {
+    "DNI": "definite: known from the context",
+    "INI": "indefinite: left unspecified",
+    "CNI": "constructional: left out by the grammar, as in a passive or an imperative",
+    "INC": "incorporated in the target itself",
+    "APos": "marked `APos` in a FrameNet file",
+}
+"""The ways in which an element can go without words."""
+
+_ROLESET = re.compile(r"(\.\w+|-\d+)\Z")
+
+
+class Span(NamedTuple):
+    """The words from `first` to `last`, both included.
+
+    An imported span may cut through a word: it then leaves out `skip` characters at the start of
+    its first word, and `trim` at the end of its last.
+    """
+
+    first: int
+    last: int
+    skip: int = 0
+    trim: int = 0
+
+    @property
+    def words(self) -> range:
+        return range(self.first, self.last + 1)
+
+
+@dataclass(frozen=True)
+class Element:
+    """A role with the `spans` that together fill it, or else with one of NULLS."""
+
+    role: str
+    spans: tuple[Span, ...] = ()
+    null: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "spans", tuple(sorted(set(self.spans))))
+
+    @property
+    def words(self) -> tuple[int, ...]:
+        return words_of(self.spans)
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A frame or a roleset, evoked by the words of `target`.
+
+    `unit` is FrameNet's lexical unit (`buy.v`) or PropBank's lemma (`buy`), and may be blank.
+
+    >>> Instance(spans_of([1]), "buy.01").inventory
+    'propbank'
+    """
+
+    target: tuple[Span, ...]
+    frame: str
+    unit: str = ""
+    elements: tuple[Element, ...] = ()
+
+    def __post_init__(self) -> None:
+        elements = sorted(set(self.elements), key=lambda e: (not e.spans, e.spans, e.role, e.null))
+        object.__setattr__(self, "elements", tuple(elements))
+        object.__setattr__(self, "target", merged(self.target))
+
+    @property
+    def words(self) -> tuple[int, ...]:
+        return words_of(self.target)
+
+    @property
+    def inventory(self) -> Inventory:
+        return inventory_of(self.frame)
+
+
+@dataclass(frozen=True)
+class Frames:
+    """A sentence's instances, in the order of their targets."""
+
+    instances: tuple[Instance, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "instances", tuple(sorted(self.instances, key=position)))
+
+    def only(self, *inventories: Inventory) -> "Frames":
+        return Frames(tuple(i for i in self.instances if i.inventory in inventories))
+
+
+def position(instance: Instance) -> tuple[tuple[int, ...], Inventory]:
+    """What instances are ordered by. Those that tie stay in the order in which they came."""
+    return instance.words, instance.inventory
+
+
+def inventory_of(frame: str) -> Inventory:
+    """
+    >>> inventory_of("Commerce_buy"), inventory_of("buy.01"), inventory_of("take.LV")
+    ('framenet', 'propbank', 'propbank')
+    """
+    return "propbank" if _ROLESET.search(frame) else "framenet"
+
+
+def words_of(spans: Iterable[Span]) -> tuple[int, ...]:
+    return tuple(sorted({word for span in spans for word in span.words}))
+
+
+def spans_of(words: Iterable[int]) -> tuple[Span, ...]:
+    """
+    >>> [span[:2] for span in spans_of([4, 1, 2])]
+    [(1, 2), (4, 4)]
+    """
+    return merged(Span(word, word) for word in words)
+
+
+def merged(spans: Iterable[Span]) -> tuple[Span, ...]:
+    """The spans in order, with those that share a word or touch made one."""
+    runs: list[Span] = []
+    for span in sorted(spans, key=lambda span: (span.first, span.skip)):
+        run = runs[-1] if runs else None
+        if run and span.first <= run.last + (not run.trim and not span.skip):
+            end = max(run, span, key=lambda span: (span.last, -span.trim))
+            runs[-1] = run._replace(last=end.last, trim=end.trim)
+        else:
+            runs.append(span)
+    return tuple(runs)
