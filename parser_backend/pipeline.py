@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from parser_backend.item import Item
 from parser_backend.layers import LAYER_NAMES
-from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER, Manifest
+from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER, Manifest, has_own_heads
 from parser_backend.problem import unknown_name
 from parser_backend.sentence import Sentence
 from parser_backend.stages import Encoding, Predicting, Stage, Work, in_running_order
@@ -49,9 +49,9 @@ class Parser:
 
     @property
     def layers(self) -> tuple[str, ...]:
-        """The layers that the model has heads for. A head's name begins with its layer's."""
+        """The layers that the model has heads for: in the parser, or in a folder of their own."""
         served = {head.partition(".")[0] for head in self._manifest.heads}
-        return tuple(layer for layer in LAYER_NAMES if layer in served)
+        return tuple(layer for layer in LAYER_NAMES if layer in served or layer in self._own_heads)
 
     def applies_to(self, language: str) -> bool:
         """Whether the model is for the language of this BCP 47 code.
@@ -95,6 +95,10 @@ class Parser:
     def _manifest(self) -> Manifest:
         return Manifest.read(self._folder / PARSER)
 
+    @cached_property
+    def _own_heads(self) -> set[str]:
+        return {layer for layer in LAYER_NAMES if has_own_heads(self._folder, layer)}
+
     def _network(self, name: str) -> "Network":
         # Imported late, since commands that never parse should not wait for onnxruntime.
         from parser_backend.model.network import Network
@@ -114,7 +118,10 @@ class Parser:
         return lambda texts: learned.segment(self._network(SEGMENTER), texts)
 
     def _annotate_batch(self, predicting: Sequence[Stage], batch: list[Item]) -> list[Item]:
-        works = [Work(item) for item in batch]
-        for stage in in_running_order([Encoding(self._network(PARSER)), *predicting]):
+        network, works = self._network(PARSER), [Work(item) for item in batch]
+        # Heads that do not fit the encoder are a fault of the model, and not of each sentence.
+        for layer in self._own_heads.intersection(stage.provides for stage in predicting):
+            network.layer_heads(layer)
+        for stage in in_running_order([Encoding(network), *predicting]):
             stage.run(works)
         return [work.item for work in works]

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import click
 
-from parser_backend.model.manifest import BUNDLED_MODEL, NETWORKS
+from parser_backend.model.manifest import BUNDLED_MODEL
 from parser_backend.problem import InputError
+from parser_backend.training.registry import PARTS
 
 _TRAIN_EXTRA = ("torch", "transformers", "onnx")
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
@@ -32,7 +33,9 @@ _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
     metavar="MODEL",
     help="Start from this model's folder, or from `bundled`, and not from the recipe's encoder.",
 )
-@click.option("--only", type=click.Choice(NETWORKS), help="Train just this network.")
+@click.option(
+    "--only", type=click.Choice(PARTS), multiple=True, help="Train just this. May be repeated."
+)
 @click.option("--resume", is_flag=True, help="Go on from the checkpoints in the output folder.")
 @click.option("--threads", type=click.IntRange(min=1), help="By default, one for each core.")
 def train(
@@ -40,7 +43,7 @@ def train(
     output: Path,
     recipe: Path | None,
     start: str | None,
-    only: str | None,
+    only: tuple[str, ...],
     resume: bool,
     threads: int | None,
 ) -> None:
@@ -60,7 +63,7 @@ def train(
             Recipe.read(recipe) if recipe else Recipe.read(),
             data,
             output,
-            networks=[only] if only else NETWORKS,
+            parts=only or PARTS,
             start=None if start is None else BUNDLED_MODEL if start == "bundled" else Path(start),
             resume=resume,
             threads=threads,

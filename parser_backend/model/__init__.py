@@ -1,5 +1,19 @@
 """The networks at run time: words in, scores out, with no need of torch."""
 
-from parser_backend.model.scores import LabelScores, Scores
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from parser_backend.model.scores import LabelScores, Scores
 
 __all__ = ["LabelScores", "Scores"]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Scores need NumPy, which commands that only name a model should not wait for."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from parser_backend.model import scores
+
+        return getattr(scores, name)

@@ -10,11 +10,16 @@ from parser_backend.problem import InputError
 
 BUNDLED_MODEL = Path(__file__).with_name("weights")
 NETWORKS = SEGMENTER, PARSER = ("segmenter", "parser")
-"""A model is a folder that holds these two networks, each in a folder of its name."""
+"""A model is a folder that holds these two networks, each in a folder of its name.
+
+Beside them, a layer may have a folder of heads of its own, which `model.semantic` opens.
+"""
 
 MANIFEST_FILE = "network.json"
 VOCABULARY_FILE = "tokenizer.json"
 ENCODER = "encoder"
+LAYER_MANIFEST = "heads"
+"""The table that makes a layer's folder complete."""
 
 HeadKind = Literal["word_labels", "arcs", "arc_labels"]
 
@@ -67,3 +72,12 @@ class Manifest:
 def graph_path(folder: Path, part: str) -> Path:
     """The ONNX file of the encoder or of a head."""
     return folder / f"{part}.onnx"
+
+
+def table_path(folder: Path, name: str) -> Path:
+    """The JSON file of one of a layer's tables."""
+    return folder / f"{name}.json"
+
+
+def has_own_heads(model: Path, layer: str) -> bool:
+    return table_path(model / layer, LAYER_MANIFEST).is_file()

@@ -1,18 +1,21 @@
 """An exported network, run by onnxruntime."""
 
+import hashlib
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 import numpy as np
-import onnxruntime
 from numpy.typing import NDArray
 
 from parser_backend.model.manifest import ENCODER, Manifest, graph_path
 from parser_backend.model.pieces import Pieces, Vocabulary, WordPieces, encoder_inputs
 from parser_backend.model.scores import Scores
+from parser_backend.model.semantic.heads import LayerHeads
+from parser_backend.model.sessions import open_session
 from parser_backend.model.windows import windows
-from parser_backend.problem import InputError
 
 _PIECES_PER_BATCH = 256
 
@@ -26,7 +29,24 @@ class Network:
         self.manifest = Manifest.read(folder)
         self.vocabulary = Vocabulary.read(folder)
         parts = (ENCODER, *self.manifest.heads)
-        self._sessions = {part: _open(graph_path(folder, part)) for part in parts}
+        self._sessions = {part: open_session(graph_path(folder, part)) for part in parts}
+        self._folder = folder
+        self._layer_heads: dict[str, LayerHeads] = {}
+        self._opening = Lock()
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Tells this encoder from any other."""
+        with graph_path(self._folder, ENCODER).open("rb") as weights:
+            return hashlib.file_digest(weights, "sha256").hexdigest()
+
+    def layer_heads(self, layer: str) -> LayerHeads:
+        """The heads in the layer's folder beside this one. Those of another encoder are refused."""
+        with self._opening:
+            if layer not in self._layer_heads:
+                folder = self._folder.with_name(layer)
+                self._layer_heads[layer] = LayerHeads(folder, self.fingerprint, self.vocabulary)
+            return self._layer_heads[layer]
 
     def run(self, part: str, inputs: Mapping[str, NDArray[Any]]) -> States:
         """The output of the encoder or of a head."""
@@ -73,13 +93,3 @@ def _batches(lengths: Sequence[int]) -> Iterator[list[int]]:
         batch.append(index)
     if batch:
         yield batch
-
-
-def _open(path: Path) -> onnxruntime.InferenceSession:
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1
-    options.log_severity_level = 4
-    try:
-        return onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
-    except Exception as error:  # The errors of onnxruntime have no common base of their own.
-        raise InputError(f"{path} cannot be loaded: {error}") from error

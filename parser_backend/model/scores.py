@@ -7,9 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_backend.decoding.arrays import Floats
+from parser_backend.model.semantic.syntax import Syntax
+from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
     from parser_backend.model.network import Network
+    from parser_backend.model.semantic.heads import LayerHeads
 
 
 class LabelScores(NamedTuple):
@@ -23,8 +26,20 @@ class Scores:
     """The encoder's states for a sentence, and the heads that read them."""
 
     def __init__(self, network: "Network", states: NDArray[np.float32]) -> None:
+        self.states = states
+        """A row for the root, and then one for each word."""
         self._network = network
-        self._states = states[None]
+        self._syntax: Syntax | None = None
+
+    def syntax(self, sentence: Sentence) -> Syntax:
+        """The plain syntax of the sentence that was scored, worked out once for all who ask."""
+        if self._syntax is None:
+            self._syntax = Syntax.of(self, sentence)
+        return self._syntax
+
+    def layer_heads(self, layer: str) -> "LayerHeads":
+        """The heads and tables that a layer has in a folder of its own."""
+        return self._network.layer_heads(layer)
 
     def labels(self, head: str) -> tuple[str, ...]:
         return self._network.manifest.heads[head].labels
@@ -42,5 +57,5 @@ class Scores:
         return LabelScores(self.labels(head), scores)
 
     def _run(self, head: str, **inputs: NDArray[np.int64]) -> Floats:
-        scores = self._network.run(head, {"states": self._states, **inputs})[0]
+        scores = self._network.run(head, {"states": self.states[None], **inputs})[0]
         return np.asarray(scores, dtype=np.float64)

@@ -110,14 +110,15 @@ def _export_part(module: nn.Module, inputs: dict[str, Tensor], path: Path) -> No
             do_constant_folding=False,
             dynamo=False,
         )
-        _quantise(unquantised, path)
+        quantise(unquantised, path, ["MatMul"])
 
 
 def _length_name(name: str) -> str:
     return "pieces" if name in {"pieces", "shapes", "present"} else f"{name}_length"
 
 
-def _quantise(source: Path, target: Path) -> None:
+def quantise(source: Path, target: Path, operators: list[str]) -> None:
+    """Copy an ONNX file, with the weights of these kinds of operator in 8 bits."""
     # The quantiser gives advice through the root logger.
     logging.disable(logging.WARNING)
     try:
@@ -125,7 +126,7 @@ def _quantise(source: Path, target: Path) -> None:
         quantize_dynamic(
             source,
             target,
-            op_types_to_quantize=["MatMul"],
+            op_types_to_quantize=operators,
             per_channel=True,
             reduce_range=True,
             weight_type=QuantType.QInt8,

@@ -1,15 +1,18 @@
 """The settings of a training run, read from a TOML file."""
 
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from parser_backend.problem import InputError
+from parser_backend.training.registry import LAYER_TRAINERS
 
 BUNDLED_RECIPE = Path(__file__).with_name("recipe.toml")
 
 _POSITIVE = {"layers", "window", "epochs", "minutes", "batch_pieces", "warm_up"}
+_POSITIVE |= {"width", "vector_width", "batch_words"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,20 @@ class Mixture:
 
 
 @dataclass(frozen=True)
+class HeadSettings:
+    """The size and the training of a layer's own heads. `recipe.toml` explains each setting."""
+
+    width: int
+    vector_width: int
+    dropout: float
+    epochs: float
+    minutes: float
+    batch_words: int
+    rate: float
+    warm_up: float
+
+
+@dataclass(frozen=True)
 class Recipe:
     """Everything that decides a model, apart from the corpora."""
 
@@ -50,6 +67,8 @@ class Recipe:
     mixture: Mixture
     parser: Schedule
     segmenter: Schedule
+    heads: Mapping[str, HeadSettings]
+    """By layer."""
 
     @classmethod
     def read(cls, path: Path = BUNDLED_RECIPE) -> Self:
@@ -64,6 +83,7 @@ class Recipe:
             mixture=Mixture(**settings.pop("mixture")),
             parser=Schedule(**settings.pop("parser")),
             segmenter=Schedule(**settings.pop("segmenter")),
+            heads={layer: HeadSettings(**settings.pop(layer)) for layer in LAYER_TRAINERS},
             **settings,
         )
 

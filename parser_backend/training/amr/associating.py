@@ -8,7 +8,8 @@ from parser_backend.layers.amr.aligning.associations import Associations
 from parser_backend.layers.amr.aligning.concepts import ConceptGraph, stem
 from parser_backend.layers.amr.aligning.cues import FUNCTION_WORDS
 from parser_backend.layers.amr.aligning.matching import FAINT
-from parser_backend.layers.amr.aligning.words import Word, stems
+from parser_backend.layers.amr.aligning.stemming import stems
+from parser_backend.model.semantic.words import Word
 from parser_backend.training.amr.propbank import Roleset
 
 _INFLECTED, _RELATED = 0.9, 0.7

@@ -31,6 +31,8 @@ class Corpora:
     """The ARK corpus, on the `tags` layer."""
     compounds: frozenset[Pair]
     """From the multiword expressions of STREUSLE's training set."""
+    unseen: list[Item]
+    """Every dev and test sentence, which no layer may train on."""
 
 
 def read_corpora(folder: Path, held_out_tweets: int) -> Corpora:
@@ -55,6 +57,7 @@ def read_corpora(folder: Path, held_out_tweets: int) -> Corpora:
         Splits(_without(tweets, unseen), dev_tweets, test_tweets),
         Splits(_without(tagged, [*unseen, *tweets]), dev_tagged, daily),
         fixed_pairs(line for _, line in expressions.lines()),
+        unseen,
     )
 
 

@@ -79,7 +79,7 @@ def run(workshop, output, *options):
 
 @pytest.fixture(scope="module")
 def model(workshop):
-    assert run(workshop, workshop / "model").exit_code == 0
+    assert run(workshop, workshop / "model", "--only", PARSER, "--only", SEGMENTER).exit_code == 0
     return workshop / "model"
 
 

@@ -3,8 +3,8 @@
 from parser_backend.layers.amr.aligning.aligner import Aligner
 from parser_backend.layers.amr.aligning.associations import bundled_associations
 from parser_backend.layers.amr.aligning.concepts import ConceptGraph, node_numbers
-from parser_backend.layers.amr.aligning.words import visible_words
 from parser_backend.layers.amr.value import Amr, Reference, Site, Words
+from parser_backend.model.semantic.words import visible_words
 from parser_backend.sentence import Sentence
 
 __all__ = ["align"]

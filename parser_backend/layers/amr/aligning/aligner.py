@@ -8,7 +8,7 @@ from parser_backend.layers.amr.aligning.associations import Associations
 from parser_backend.layers.amr.aligning.attaching import affix_hosts, usual_hosts
 from parser_backend.layers.amr.aligning.concepts import ConceptGraph
 from parser_backend.layers.amr.aligning.matching import FAINT, LITERAL, Match, Matcher
-from parser_backend.layers.amr.aligning.words import Span, Word
+from parser_backend.model.semantic.words import Span, Word
 
 _CONVINCING = 0.45
 """Weaker evidence than this yields to the rules for nodes that share a word."""

@@ -6,7 +6,7 @@ from itertools import combinations
 from parser_backend.layers.amr.aligning.concepts import ConceptGraph
 from parser_backend.layers.amr.aligning.cues import PRONOUNS
 from parser_backend.layers.amr.aligning.matching import Match
-from parser_backend.layers.amr.aligning.words import Span
+from parser_backend.model.semantic.words import Span
 
 _SECOND_HAND = 0.3
 """How much a neighbour's neighbour counts beside a neighbour."""

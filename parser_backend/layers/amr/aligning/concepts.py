@@ -91,6 +91,14 @@ class ConceptGraph:
         numbered = {place: end for role, end in parts.items() if (place := roles.numbering(role))}
         return [numbered[place] for place in sorted(numbered)]
 
+    def open_nodes(self) -> list[int]:
+        """Those that may take further relations: all but names and constants that have a place."""
+        return [
+            number
+            for number, (label, constant) in enumerate(self.nodes)
+            if not ((constant or label == "name") and self.incoming(number))
+        ]
+
     def fragment(self, members: Sequence[int]) -> "ConceptGraph":
         """These nodes, numbered in this order, with the relations among them."""
         numbers = {node: number for number, node in enumerate(members)}

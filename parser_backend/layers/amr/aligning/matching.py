@@ -16,13 +16,8 @@ from parser_backend.layers.amr.aligning.cues import (
     PRONOUNS,
 )
 from parser_backend.layers.amr.aligning.names import NameFinder
-from parser_backend.layers.amr.aligning.words import (
-    Span,
-    Word,
-    shared_prefix,
-    stems,
-    without_clitic,
-)
+from parser_backend.layers.amr.aligning.stemming import shared_prefix, stems
+from parser_backend.model.semantic.words import Span, Word, without_clitic
 
 LITERAL, PHRASE, SPELLED, CUED, DERIVED, FAINT = 1.3, 1.1, 1.0, 0.8, 0.6, 0.2
 """Strengths of evidence. The associations of a corpus lie in between."""

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from parser_backend.layers.amr.aligning.places import PLACES
-from parser_backend.layers.amr.aligning.words import Span, Word, shared_prefix
+from parser_backend.layers.amr.aligning.stemming import shared_prefix
+from parser_backend.model.semantic.words import Span, Word
 
 _EXACT, _KNOWN, _ALIKE, _PART = 1.0, 0.9, 0.55, 0.5
 _SHORTEST_PREFIX = 3

@@ -4,8 +4,8 @@ from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.aligning import align, literals
 from parser_backend.layers.amr.aligning.aligner import Aligner
 from parser_backend.layers.amr.aligning.concepts import ConceptGraph
-from parser_backend.layers.amr.aligning.words import Span, visible_words
 from parser_backend.layers.amr.value import Amr
+from parser_backend.model.semantic.words import Span, visible_words
 from parser_backend.sentence import Sentence
 
 

@@ -1,0 +1,102 @@
+"""What the UD heads make of a sentence, as the heads of the semantic layers read it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parser_backend.decoding.trees import best_tree
+from parser_backend.model.lemmas import apply_script
+from parser_backend.model.pieces import pad
+from parser_backend.model.semantic.words import Span, Word, visible_words, without_clitic
+from parser_backend.sentence import Sentence
+
+if TYPE_CHECKING:
+    from parser_backend.model.scores import LabelScores, Scores
+
+Integers: TypeAlias = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Syntax:
+    """The visible words of a sentence, which all numbers here count. A root is its own parent."""
+
+    words: list[Word]
+    states: NDArray[np.float32]
+    lemmas: list[str]
+    word_classes: list[str]
+    parents: list[int]
+    dependencies: list[str]
+
+    @classmethod
+    def of(cls, scores: "Scores", sentence: Sentence) -> Self:
+        """The plain best guesses: the guidelines that the UD layer enforces do not matter here."""
+        words = visible_words(sentence)
+        tree = best_tree(scores.arcs("ud.arcs"), single_root=False, crossing_cost=0)
+        scripts = _best(scores.word_labels("ud.lemma"))
+        word_classes = _best(scores.word_labels("ud.upos"))
+        dependencies = _best(scores.arc_labels("ud.relations", tree))
+        places = {word.number + 1: place for place, word in enumerate(words)}
+        parents = []
+        for place, word in enumerate(words):
+            parent = tree[word.number]
+            while parent and parent not in places:
+                parent = tree[parent - 1]
+            parents.append(places.get(parent, place))
+        return cls(
+            words,
+            scores.states[list(places)],
+            [_lemma(word, scripts[word.number]) for word in words],
+            [word_classes[word.number] for word in words],
+            parents,
+            [dependencies[word.number] for word in words],
+        )
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [word.key for word in self.words]
+
+    @cached_property
+    def lineages(self) -> Integers:
+        """For each word, the words from its root down to itself, and then -1."""
+        lineages = []
+        for word in range(len(self.words)):
+            lineage = [word]
+            while self.parents[lineage[-1]] != lineage[-1]:
+                lineage.append(self.parents[lineage[-1]])
+            lineages.append(lineage[::-1])
+        return pad([*lineages, [-1] * (1 + max(map(len, lineages), default=0))], -1)[:-1]
+
+    @cached_property
+    def depths(self) -> Integers:
+        """A root's is 1."""
+        depths: Integers = (self.lineages >= 0).sum(axis=1)
+        return depths
+
+    def head_of(self, span: Span) -> int:
+        """The word that is highest in the tree."""
+        if span.stop - span.start == 1:
+            return span.start
+        return span.start + int(self.depths[span.start : span.stop].argmin())
+
+    def shared_depths(self, words: Integers) -> Integers:
+        """For each pair of these words, the depth of their lowest common ancestor, or 0."""
+        lineages = self.lineages[words]
+        shared: Integers = ((lineages[:, None] == lineages) & (lineages >= 0)).sum(axis=2)
+        return shared
+
+    def dependent_by(self, *dependencies: str) -> dict[int, int]:
+        """For each word that has one, its first dependent in one of these relations."""
+        words = reversed(range(len(self.words)))
+        return {self.parents[n]: n for n in words if self.dependencies[n] in dependencies}
+
+
+def _best(scored: "LabelScores") -> list[str]:
+    return [scored.labels[column] for column in scored.scores.argmax(axis=1)]
+
+
+def _lemma(word: Word, script: str) -> str:
+    lemma = (apply_script(script, word.form) or word.form).lower().replace("’", "'")
+    return without_clitic(lemma).lstrip("#") or word.key

@@ -1,0 +1,31 @@
+"""A layer's trained head to an int8 ONNX file."""
+
+import warnings
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import torch
+from torch import nn
+
+from parser_backend.model.semantic.inputs import Arrays
+from parser_backend.training.export import quantise
+
+
+def export_head(head: nn.Module, sample: Arrays, path: Path) -> None:
+    """`sample` names the arguments of `forward`, in order. Any of their axes may vary later."""
+    axes = {
+        name: {axis: f"{name}_{axis}" for axis in range(array.ndim)}
+        for name, array in sample.items()
+    }
+    with TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
+        unquantised = Path(scratch) / path.name
+        torch.onnx.export(
+            head.eval(),
+            tuple(map(torch.from_numpy, sample.values())),
+            unquantised,
+            input_names=list(sample),
+            dynamic_axes=axes,
+            opset_version=17,
+            dynamo=False,
+        )
+        quantise(unquantised, path, ["MatMul", "LSTM"])

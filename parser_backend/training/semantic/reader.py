@@ -1,0 +1,50 @@
+"""The part of a layer's heads that reads words, with the tables that it needs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from parser_backend.model.manifest import LAYER_MANIFEST, graph_path
+from parser_backend.model.semantic.heads import CONTEXT, LayerManifest
+from parser_backend.model.semantic.inputs import Arrays, WordLabels, as_batch, word_inputs
+from parser_backend.model.semantic.syntax import Syntax
+from parser_backend.model.semantic.tables import write_table
+from parser_backend.model.semantic.vectors import WordVectors
+from parser_backend.training.semantic.context import Context
+from parser_backend.training.semantic.export import export_head
+from parser_backend.training.semantic.job import Job
+from parser_backend.training.semantic.labels import numbered
+
+_LEAST_LEMMAS = 8
+
+
+@dataclass(frozen=True)
+class WordReader:
+    job: Job
+    labels: WordLabels
+    vectors: WordVectors
+    context: Context
+
+    @classmethod
+    def learn(cls, job: Job, syntaxes: Sequence[Syntax]) -> Self:
+        """An untrained context network, for the labels that are common in these sentences."""
+        labels = WordLabels(
+            numbered((lemma for each in syntaxes for lemma in each.lemmas), _LEAST_LEMMAS),
+            numbered(upos for each in syntaxes for upos in each.word_classes),
+            numbered(arc for each in syntaxes for arc in each.dependencies),
+        )
+        vectors = job.encoder.word_vectors(job.settings.vector_width)
+        context = Context(labels, syntaxes[0].states.shape[1], vectors.width, job.settings)
+        return cls(job, labels, vectors, context)
+
+    def inputs(self, syntax: Syntax) -> Arrays:
+        """What `context` takes for one sentence. `stacked` makes a batch of several."""
+        return word_inputs(syntax, self.labels, self.vectors)
+
+    def export(self, sample: Syntax) -> None:
+        """Write what `LayerHeads` opens. From then on, the model offers the layer."""
+        folder = self.job.folder
+        export_head(self.context, as_batch(self.inputs(sample)), graph_path(folder, CONTEXT))
+        self.vectors.write(folder)
+        manifest = LayerManifest(self.job.encoder.network.fingerprint, self.labels)
+        write_table(folder, LAYER_MANIFEST, manifest)
