@@ -9,7 +9,18 @@ import click
 
 from parser_backend.problem import InputError
 
-COMMANDS = ("serve", "import", "export", "parse", "convert", "check", "score", "draw", "train")
+COMMANDS = (
+    "serve",
+    "import",
+    "export",
+    "parse",
+    "convert",
+    "check",
+    "score",
+    "draw",
+    "lexicon",
+    "train",
+)
 
 
 class Commands(click.Group):

@@ -1,7 +1,6 @@
 """The lexicons that are installed in the data folder, one packed file each."""
 
 import zlib
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -11,10 +10,9 @@ import msgspec
 
 from annotator.counting import count_of
 from annotator.home import Home
-from parser_backend.lexicons import KINDS, read_lexicon
+from parser_backend.lexicons import KINDS
 from parser_backend.lexicons.base import Lexicon
-from parser_backend.lexicons.documents import Document
-from parser_backend.problem import InputError, unknown_name
+from parser_backend.problem import InputError
 
 
 def installed_lexicons(home: Home) -> dict[str, Lexicon]:
@@ -29,22 +27,16 @@ def installed_lexicons(home: Home) -> dict[str, Lexicon]:
     return lexicons
 
 
-def add_lexicon(
-    home: Home, source: str, documents: Iterable[Document]
-) -> tuple[Lexicon, list[str]]:
-    """Replaces any lexicon of the same kind, in one step. Also returns the documents' faults."""
-    lexicon, faults = read_lexicon(source, documents)
+def install(home: Home, lexicon: Lexicon) -> None:
+    """Replaces any lexicon of the same kind, in one step."""
     target = home.file(_file_name(lexicon.name))
     with TemporaryDirectory(prefix=".partial-", dir=target.parent) as folder:
         partial = Path(folder, target.name)
         partial.write_bytes(lexicon.pack())
         partial.replace(target)
-    return lexicon, faults
 
 
-def remove_lexicon(home: Home, name: str) -> None:
-    if name not in KINDS:
-        raise unknown_name("lexicon", name, KINDS)
+def uninstall(home: Home, name: str) -> None:
     try:
         (home.folder / _file_name(name)).unlink()
     except FileNotFoundError:

@@ -210,3 +210,19 @@ class Comment(Table):
     created_at: Mapped[datetime] = mapped_column(default=now)
 
     author: Mapped[Author] = relationship()
+
+
+class LexiconEntry(Table):
+    """A frame or a roleset of the project's own, as its table in a TOML file.
+
+    An edit replaces the row, and an id is never used again.
+    """
+
+    __tablename__ = "lexicon_entries"
+    __table_args__ = (UniqueConstraint("kind", "name"), {"sqlite_autoincrement": True})
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    kind: Mapped[str]
+    name: Mapped[str]
+    content: Mapped[dict[str, Any]]
+    saved_at: Mapped[datetime] = mapped_column(default=now)

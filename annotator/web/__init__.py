@@ -13,6 +13,7 @@ from annotator.web import (
     exports,
     front,
     imports,
+    lexicon,
     live,
     playground,
     security,
@@ -23,6 +24,7 @@ from annotator.web import (
 from annotator.web.markup import code_spans, inline_markup
 from annotator.web.services import Services
 from parser_backend.layers import get_layer
+from parser_backend.lexicons.documents import MOST_DOCUMENTS
 
 LARGEST_UPLOAD = 512 * 2**20
 LARGEST_PASTE = 16 * 2**20
@@ -45,6 +47,7 @@ def create_app(home: Home | None = None) -> Flask:
         SESSION_COOKIE_NAME=f"annotator-{install}",
         MAX_CONTENT_LENGTH=LARGEST_UPLOAD,
         MAX_FORM_MEMORY_SIZE=LARGEST_PASTE,
+        MAX_FORM_PARTS=MOST_DOCUMENTS,
     )
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.globals.update(install=install, get_layer=get_layer, count_of=count_of)
@@ -52,6 +55,17 @@ def create_app(home: Home | None = None) -> Flask:
     app.extensions["annotator"] = Services.open(home)
     security.protect(app)
     errors.explain(app)
-    for page in (front, corpus, settings, imports, exports, workbench, live, playground, tutorial):
+    for page in (
+        front,
+        corpus,
+        settings,
+        imports,
+        exports,
+        workbench,
+        live,
+        playground,
+        tutorial,
+        lexicon,
+    ):
         app.register_blueprint(page.blueprint)
     return app

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import groupby
 from typing import Literal, NamedTuple, Self
 
 import msgspec
@@ -71,6 +72,11 @@ class Entry(NamedTuple):
     senses: tuple[Sense, ...] = ()
     id: int = 0
 
+    @property
+    def summary(self) -> str:
+        """The first sentence of the gloss."""
+        return re.split(r"(?<=[^.]{3}\.) (?=[A-Z])", self.gloss, maxsplit=1)[0]
+
     def sense(self, unit: str) -> Sense:
         return next((sense for sense in self.senses if sense.unit == unit), Sense(unit))
 
@@ -104,7 +110,7 @@ class Lexicon:
         complete: bool = True,
     ) -> None:
         self.name, self.source, self.complete = name, source, complete
-        self.entries = {entry.name: entry for entry in sorted(entries)}
+        self.entries = {entry.name: entry for entry in sorted(entries, key=_alphabetical)}
         self.relations = sorted(set(relations))
         self._examples = examples or {}
 
@@ -128,6 +134,21 @@ class Lexicon:
         stored: _Stored = (self.name, self.source, entries, self._examples, self.relations)
         return gzip.compress(msgspec.msgpack.encode(stored), compresslevel=6, mtime=0)
 
+    def extended(self, entries: Iterable[Entry], relations: Iterable[Relation]) -> "Lexicon":
+        """These entries take the place of any of the same name."""
+        joined = (self.entries | {entry.name: entry for entry in entries}).values()
+        related = [*self.relations, *relations]
+        return Lexicon(
+            self.name, self.source, joined, self._examples, related, complete=self.complete
+        )
+
+    def find(self, name: str) -> Entry | None:
+        """By its name in any usual spelling: `give_up.07`, `cause motion`."""
+        return self.entries.get(name) or self._by_plain_name.get(plain_name(name))
+
+    def relations_of(self, name: str) -> list[Relation]:
+        return [r for r in self.relations if name in (r.parent, r.child)]
+
     def examples(self, name: str) -> list[Example]:
         packed = self._examples.get(name)
         return [] if packed is None else msgspec.msgpack.decode(packed, type=list[Example])
@@ -137,17 +158,25 @@ class Lexicon:
         return self._by_lemma.get(plain_name(lemma), ())
 
     def search(self, query: str) -> list[Entry]:
-        """Entries by lemma, then by the start of a name, then by words in the gloss or roles."""
+        """Entries by name, by lemma or unit, by part of a name, then by words that define them."""
         name = plain_name(query)
         words = [re.compile(rf"\b{re.escape(word)}", re.IGNORECASE) for word in query.split()[:10]]
         entries = self.entries.values()
+        names = self._by_plain_name.items()
         found = [
+            *filter(None, [self.find(query)]),
             *self.evoked_by(name),
-            *(entry for entry in entries if entry.name.lower().startswith(name)),
+            *(entry for entry in entries if query.strip() in entry.units),
+            *(entry for plain, entry in names if plain.startswith(name)),
+            *(entry for plain, entry in names if f"-{name}" in plain),
             *(entry for entry in entries if all(word.search(entry.gloss) for word in words)),
             *(e for e, roles in self._role_texts if all(word.search(roles) for word in words)),
         ]
         return list({entry.name: entry for entry in found}.values())
+
+    @cached_property
+    def _by_plain_name(self) -> dict[str, Entry]:
+        return {plain_name(name): entry for name, entry in self.entries.items()}
 
     @cached_property
     def _by_lemma(self) -> dict[str, list[Entry]]:
@@ -162,6 +191,19 @@ class Lexicon:
     @cached_property
     def _role_texts(self) -> list[tuple[Entry, str]]:
         return [(e, " ".join(role.description for role in e.roles)) for e in self.entries.values()]
+
+
+def _alphabetical(entry: Entry) -> tuple[str, str]:
+    return entry.name.lower(), entry.name
+
+
+def stretches_of(
+    pieces: Sequence[str], roles: Sequence[str], between: str = " "
+) -> tuple[Stretch, ...]:
+    """Joins the neighbouring pieces of a text that have the same role."""
+    runs = groupby(zip(pieces, roles, strict=True), key=lambda pair: pair[1])
+    joined = ((role, between.join(piece for piece, _ in run).split()) for role, run in runs)
+    return tuple(Stretch(" ".join(words), role) for role, words in joined if words)
 
 
 def lemmas_of(units: Iterable[str]) -> tuple[str, ...]:

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Mapping
-from itertools import groupby
 
-from parser_backend.lexicons.base import EVOKER, Example, Stretch
+from parser_backend.lexicons.base import EVOKER, Example, Stretch, stretches_of
 
 _TAG = re.compile(r"<(/?)([a-z-]+)(?:\s+name\s*=\s*\"([^\"<>]*)\")?\s*/?>")
+_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _EXAMPLE = re.compile(r"<ex>(.*?)(?:</ex>|(?=<ex>)|\Z)", re.DOTALL)
 
 
@@ -20,6 +20,7 @@ def read_definition(
     >>> prose, [tuple(stretch) for stretch in example.stretches]
     ('A Sleeper naps.', [('Kim', 'Sleeper'), ('dozed', '*'), ('.', '')])
     """
+    markup = _COMMENT.sub("", markup)
     prose = " ".join(_TAG.sub("", _EXAMPLE.sub(" ", markup)).split())
     examples = (_stretches(example, full_names) for example in _EXAMPLE.findall(markup))
     return prose, [Example(title, stretches) for stretches in examples if stretches]
@@ -39,6 +40,4 @@ def _stretches(markup: str, full_names: Mapping[str, str]) -> tuple[Stretch, ...
         elif len(open_roles) > 1:
             open_roles.pop()
     pieces.append(Stretch(markup[start:], open_roles[-1]))
-    runs = groupby(pieces, key=lambda piece: piece.role)
-    joined = ((role, "".join(piece.text for piece in run).split()) for role, run in runs)
-    return tuple(Stretch(" ".join(words), role) for role, words in joined if words)
+    return stretches_of([text for text, _ in pieces], [role for _, role in pieces], between="")

@@ -1,58 +1,50 @@
-"""The XML files of a zip, a folder or a URL, read within limits and without expanding entities."""
+"""The XML files of a zip or a folder, read within limits and without expanding entities.
 
-import lzma
-import time
+Nothing is ever unpacked to disk.
+"""
+
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from http.client import HTTPException
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import IO, NamedTuple
-from urllib.request import urlopen
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
-from zipfile import BadZipFile, ZipFile, is_zipfile
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, is_zipfile
 
 from parser_backend.problem import InputError
 
 MEGABYTE = 2**20
-LARGEST_DOWNLOAD = 256 * MEGABYTE
 LARGEST_DOCUMENT = 16 * MEGABYTE
-LARGEST_TOTAL = 1024 * MEGABYTE
-MOST_DOCUMENTS = 100_000
-PATIENCE_SECONDS = 30
-LONGEST_DOWNLOAD_SECONDS = 1800
+LARGEST_TOTAL = 256 * MEGABYTE
+MOST_DOCUMENTS = 20_000
+PASSED_OVER = ("lu", "fulltext", "__MACOSX")
+"""Folders without entries. FrameNet's two hold annotated sentences, and most of its bulk."""
 
-_DAMAGE = (BadZipFile, EOFError, RuntimeError, zlib.error, lzma.LZMAError)
+_DAMAGE = (BadZipFile, EOFError, OSError, RuntimeError, UnicodeError, zlib.error)
 
 
 class Document(NamedTuple):
+    """`share` is how much of its release has been read with it."""
+
     name: str
     content: bytes
-
-
-def is_url(source: str) -> bool:
-    return source.lower().startswith(("http://", "https://"))
+    share: float = 1.0
 
 
 def documents_at(source: str) -> Iterator[Document]:
-    """`source` is a URL, or the path of a folder, a zip or one XML file."""
-    if is_url(source):
-        with TemporaryFile() as copy:
-            _download(source, copy)
-            yield from documents_in(source, copy)
-        return
+    """`source` is the path of a folder, a zip or one XML file."""
     try:
         path = Path(source).expanduser()
         if path.is_dir():
-            files = (file for file in path.rglob("*") if _is_xml(file.name) and file.is_file())
-            yield from _within_limits((str(f), partial(f.open, "rb")) for f in sorted(files))
+            names = (file.relative_to(path).as_posix() for file in path.rglob("*"))
+            files = filter(Path.is_file, (path / name for name in sorted(filter(is_wanted, names))))
+            yield from within_limits([(str(file), partial(_open, file)) for file in files])
         elif path.is_file():
             with path.open("rb") as stream:
                 yield from documents_in(source, stream)
         else:
-            raise InputError(f"there is no file or folder {source}, and it is no http(s) URL")
+            raise InputError(f"there is no file or folder {source}")
     except (OSError, RuntimeError) as error:
         raise InputError(f"cannot read {source}: {error}") from error
 
@@ -64,12 +56,15 @@ def documents_in(name: str, stream: IO[bytes]) -> Iterator[Document]:
         if stream.read(2) == b"PK":
             raise InputError(f"{name} is a zip that is cut short or damaged")
         stream.seek(0)
-        yield from _within_limits([(name, lambda: stream)])
+        yield from within_limits([(name, lambda: stream)])
         return
     try:
         with ZipFile(stream) as archive:
-            names = sorted(filter(_is_xml, archive.namelist()))
-            yield from _within_limits((name, partial(archive.open, name)) for name in names)
+            # Python expands the other methods' data whole, however little of it is asked for.
+            if {part.compress_type for part in archive.infolist()} - {ZIP_STORED, ZIP_DEFLATED}:
+                raise BadZipFile("it is not compressed with Deflate; unpack it and add the folder")
+            parts = sorted(filter(is_wanted, archive.namelist()))
+            yield from within_limits([(part, partial(archive.open, part)) for part in parts])
     except _DAMAGE as error:
         raise InputError(f"cannot unpack {name}: {error}") from error
 
@@ -89,6 +84,8 @@ def parse_xml(document: Document) -> Element:
     parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
     parser.CharacterDataHandler = builder.data
     parser.buffer_text = True
+    # An attribute's declared default, copied to every element, would expand as an entity does.
+    parser.specified_attributes = True
     try:
         parser.Parse(document.content, True)
     except (expat.ExpatError, LookupError, ValueError) as error:
@@ -97,12 +94,18 @@ def parse_xml(document: Document) -> Element:
     return builder.close()
 
 
-def _is_xml(name: str) -> bool:
-    """macOS adds a `._` file beside each of a zip's own."""
-    return name.lower().endswith(".xml") and not name.rpartition("/")[2].startswith("._")
+def is_wanted(path: str) -> bool:
+    """
+    >>> [is_wanted(path) for path in ("fn/frame/Age.xml", "fn/frame/._Age.xml", "fn/lu/lu2.xml")]
+    [True, False, False]
+    """
+    *folders, name = path.replace("\\", "/").split("/")
+    passed_over = name.startswith("._") or any(folder in PASSED_OVER for folder in folders)
+    return name.lower().endswith(".xml") and not passed_over
 
 
-def _within_limits(files: Iterable[tuple[str, Callable[[], IO[bytes]]]]) -> Iterator[Document]:
+def within_limits(files: Sequence[tuple[str, Callable[[], IO[bytes]]]]) -> Iterator[Document]:
+    """`files` are names, each with the way to open it."""
     total = 0
     for number, (name, open_file) in enumerate(files, 1):
         with open_file() as stream:
@@ -110,21 +113,11 @@ def _within_limits(files: Iterable[tuple[str, Callable[[], IO[bytes]]]]) -> Iter
         total += len(content)
         if len(content) > LARGEST_DOCUMENT:
             raise InputError(f"{name} is larger than {LARGEST_DOCUMENT // MEGABYTE} MB")
-        if total > LARGEST_TOTAL or number > MOST_DOCUMENTS:
+        if total > LARGEST_TOTAL or len(files) > MOST_DOCUMENTS:
             limit = f"{MOST_DOCUMENTS:,} files and {LARGEST_TOTAL // MEGABYTE:,} MB"
             raise InputError(f"there is too much XML here for a lexicon: the limit is {limit}")
-        yield Document(name, content)
+        yield Document(name, content, number / len(files))
 
 
-def _download(url: str, copy: IO[bytes]) -> None:
-    deadline = time.monotonic() + LONGEST_DOWNLOAD_SECONDS
-    try:
-        with urlopen(url, timeout=PATIENCE_SECONDS) as response:
-            while chunk := response.read1(MEGABYTE):
-                copy.write(chunk)
-                if copy.tell() > LARGEST_DOWNLOAD:
-                    raise ValueError(f"it is larger than {LARGEST_DOWNLOAD // MEGABYTE} MB")
-                if time.monotonic() > deadline:
-                    raise TimeoutError("it takes too long")
-    except (OSError, HTTPException, ValueError) as error:
-        raise InputError(f"cannot download {url}: {getattr(error, 'reason', error)}") from error
+def _open(file: Path) -> IO[bytes]:
+    return file.open("rb")

@@ -1,7 +1,8 @@
 """FrameNet 1.5 and 1.7: the files in `frame/`, and `frRelation.xml`."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from xml.etree.ElementTree import Element
 
 from parser_backend.lexicons.base import Entry, Example, Relation, Role, Sense, Standing, lemmas_of
@@ -16,6 +17,18 @@ _STANDINGS: dict[str, Standing] = {
     "Extra-Thematic": "extra-thematic",
 }
 _EDITING_HISTORY = "ReFraming_Mapping"
+# What each kind of relation says of the child, and of the parent.
+_WORDINGS = {
+    "Inheritance": ("Inherits from", "Inherited by"),
+    "Perspective_on": ("Perspective on", "Perspectivized in"),
+    "Using": ("Uses", "Used by"),
+    "Subframe": ("Subframe of", "Has the subframes"),
+    "Precedes": ("Preceded by", "Precedes"),
+    "Causative_of": ("Has the causative", "Causative of"),
+    "Inchoative_of": ("Has the inchoative", "Inchoative of"),
+    "Metaphor": ("Metaphor with the source", "Source of the metaphors"),
+    "See_also": ("See also", "See also"),
+}
 
 
 def read(root: Element) -> Iterator[tuple[Entry, list[Example]]]:
@@ -44,6 +57,20 @@ def relations(root: Element) -> Iterator[Relation]:
             for link in kind.iterfind("frameRelation[@superFrameName][@subFrameName]"):
                 parent, child = link.attrib["superFrameName"], link.attrib["subFrameName"]
                 yield Relation(kind.attrib["name"], parent, child)
+
+
+def neighbours(name: str, related: Iterable[Relation]) -> dict[str, list[str]]:
+    """The frames that are related to one, by how they are.
+
+    >>> neighbours("Giving", [Relation("Using", "Giving", "Offering")])
+    {'Used by': ['Offering']}
+    """
+    found = defaultdict(list)
+    for kind, parent, child in related:
+        of_child, of_parent = _WORDINGS.get(kind, (kind, kind))
+        found[of_child if child == name else of_parent].append(parent if child == name else child)
+    known = [wording for pair in _WORDINGS.values() for wording in pair if wording in found]
+    return {wording: found[wording] for wording in [*known, *found]}
 
 
 def _role(element: Element, description: str) -> Role:

@@ -1,11 +1,13 @@
 """PropBank's frame files. Rolesets are named as AMR names them: `give-up-07`."""
 
+import re
 import textwrap
 from collections.abc import Iterator
-from itertools import groupby
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
 
-from parser_backend.lexicons.base import EVOKER, Entry, Example, Role, Stretch, plain_name
+from parser_backend.lexicons.base import EVOKER, Entry, Example, Role, plain_name, stretches_of
+from parser_backend.lexicons.documents import Document, parse_xml
+from parser_backend.problem import InputError
 
 URL = "https://github.com/propbank/propbank-frames/archive/refs/heads/main.zip"
 
@@ -18,6 +20,34 @@ def read(root: Element) -> Iterator[tuple[Entry, list[Example]]]:
         roles = map(_role, roleset.iterfind("roles/role"))
         entry = Entry(name, roleset.get("name", "").strip(), tuple(lemmas), tuple(roles))
         yield entry, [_example(example) for example in roleset.iterfind("example")]
+
+
+def salvage(document: Document) -> tuple[Element, str]:
+    """What can be read of a file that is not well formed, and what became of the rest.
+
+    The release has a few such files, among them the one with AMR's `-91` rolesets.
+    """
+    root = Element("frameset")
+    predicate, losses = SubElement(root, "predicate"), []
+    for piece in re.split(rb"(?=<roleset\s)", document.content)[1:]:
+        whole = piece.partition(b"</roleset>")[0]
+        named = re.search(rb'\bid="([^"]*)"', whole)
+        name = plain_name(named[1].decode(errors="replace")) if named else "a roleset"
+        if (roleset := _closed(whole)) is None:
+            roleset = _closed(whole.partition(b"<example")[0])
+            losses.append(name if roleset is None else f"the examples of {name}")
+        if roleset is not None:
+            predicate.append(roleset)
+    if not len(predicate):
+        return root, "the file is left out"
+    return root, f"read without {', '.join(losses)}" if losses else "its rolesets are read"
+
+
+def _closed(roleset: bytes) -> Element | None:
+    try:
+        return parse_xml(Document("", roleset + b"</roleset>"))
+    except InputError:
+        return None
 
 
 def _role(role: Element) -> Role:
@@ -36,10 +66,8 @@ def _example(example: Element) -> Example:
         role = EVOKER if part.tag == "rel" else part.get("type") or _role_name(part)
         for number in _words_of(part, words):
             roles[number] = role
-    runs = groupby(zip(words, roles, strict=True), key=lambda pair: pair[1])
-    stretches = (Stretch(" ".join(word for word, _ in run), role) for role, run in runs)
     notation = textwrap.dedent(example.findtext("amr", "")).strip()
-    return Example(example.get("name", "").strip(), tuple(stretches), notation)
+    return Example(example.get("name", "").strip(), stretches_of(words, roles), notation)
 
 
 def _words_of(part: Element, words: list[str]) -> list[int]:

@@ -1,0 +1,178 @@
+"""`annotator lexicon`"""
+
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from textwrap import fill
+from typing import TYPE_CHECKING
+
+import click
+
+from annotator.cli.files import Inputs, write_text
+from annotator.cli.options import output_path
+from annotator.cli.reporting import tell
+from annotator.counting import count_of
+from annotator.home import Home
+from annotator.lexicons import installed_lexicons, lexicons_of
+from annotator.lexicons.installed import describe_size, uninstall
+from parser_backend.lexicons import KINDS
+from parser_backend.lexicons.base import EVOKER, Entry, Lexicon
+from parser_backend.lexicons.framenet import neighbours
+from parser_backend.problem import InputError
+
+if TYPE_CHECKING:
+    from annotator.lexicons.adding import Outcome, Steps
+
+WIDTH = 100
+SUGGESTIONS = 8
+
+
+@click.group()
+def lexicon() -> None:
+    """Install PropBank and FrameNet, and add the project's own frames and rolesets."""
+
+
+@lexicon.command()
+@click.argument("source")
+@click.option("--encoding", help="Of a TOML file, such as cp1252. By default it is detected.")
+def add(source: str, encoding: str | None) -> None:
+    """Install a release, or add the entries in a TOML file.
+
+    SOURCE is `propbank` or `framenet`, to download the public release; a zip, a folder or a URL
+    that holds one; or a .toml file. A release replaces the one before it, and leaves the project's
+    own entries as they are.
+    """
+    from annotator.cli.database import open_store
+    from annotator.lexicons.adding import add_from_url, add_own_entries, add_release, public_url
+    from parser_backend.lexicons.documents import documents_at
+    from parser_backend.lexicons.download import is_url
+    from parser_backend.lexicons.toml import is_toml
+
+    home = Home.from_environment()
+    if source.lower() in KINDS:
+        source = public_url(source.lower())
+        tell(f"Downloading {source}")
+        outcome = _follow(add_from_url(home, source))
+    elif is_url(source):
+        outcome = _follow(add_from_url(home, source))
+    elif is_toml(source):
+        with Inputs(encoding=encoding).open(source) as file, open_store() as store:
+            outcome = add_own_entries(store, home, file)
+    else:
+        outcome = _follow(add_release(home, source, documents_at(source)))
+    tell("\n  ".join([outcome.headline, *outcome.remarks]))
+    sys.exit(outcome.failed)
+
+
+@lexicon.command("list")
+def list_() -> None:
+    """Say what is installed, and how much the project has added."""
+    from annotator.cli.database import open_store
+    from annotator.lexicons.own import own_entries
+
+    releases = installed_lexicons(Home.from_environment())
+    with open_store() as store, store.reading() as session:
+        for name, kind in KINDS.items():
+            release, own = releases.get(name), len(own_entries(session, name))
+            state = (
+                f"{describe_size(release)} from {release.source}" if release else "not installed"
+            )
+            added = f"; {count_of(own, kind.noun)} of the project's own" if own else ""
+            click.echo(f"{name}\t{state}{added}")
+
+
+@lexicon.command()
+@click.argument("name")
+def show(name: str) -> None:
+    """Print a frame or a roleset, such as Giving or give-up-07."""
+    from annotator.cli.database import open_store
+
+    with open_store() as store, store.reading() as session:
+        lexicons = lexicons_of(session, Home.from_environment())
+    for known in lexicons.values():
+        if entry := known.find(name):
+            return write_text((f"{line}\n" for line in _article(entry, known)), None)
+    raise InputError(f"there is no entry `{name}`{_advice(name, lexicons)}")
+
+
+@lexicon.command()
+@click.argument("kind", metavar="LEXICON", type=click.Choice(list(KINDS), case_sensitive=False))
+@click.argument("entry", required=False)
+def remove(kind: str, entry: str | None) -> None:
+    """Remove an installed release or, given ENTRY, one of the project's own entries."""
+    from annotator.cli.database import open_store
+    from annotator.lexicons.own import remove_entry
+
+    if entry is None:
+        uninstall(Home.from_environment(), kind)
+        return tell(f"Removed {KINDS[kind].title}. The project's own entries stay.")
+    with open_store() as store, store.writing() as session:
+        remove_entry(session, kind, entry)
+    return tell(f"Removed the project's {entry}.")
+
+
+@lexicon.command()
+@output_path
+def export(output: Path | None) -> None:
+    """Write the project's own entries, as the TOML that `add` reads."""
+    from annotator.cli.database import open_store
+    from annotator.lexicons.own import own_entries
+    from parser_backend.lexicons.toml import write_additions
+
+    with open_store() as store, store.reading() as session:
+        additions = [own.addition for own in own_entries(session)]
+    if not additions:
+        raise InputError("the project has no entries of its own")
+    write_text([write_additions(additions)], output)
+
+
+def _follow(steps: "Steps") -> "Outcome":
+    """Runs the steps, with a progress bar if a person is watching."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from annotator.lexicons.adding import Outcome
+
+    unwatched = not sys.stderr.isatty()
+    with Progress(console=Console(stderr=True), transient=True, disable=unwatched) as bar:
+        task = bar.add_task("Starting", total=None)
+        while not isinstance(step := next(steps), Outcome):
+            total = None if step.share is None else 1
+            bar.update(task, description=step.doing, total=total, completed=step.share)
+    return step
+
+
+def _article(entry: Entry, lexicon: Lexicon) -> Iterator[str]:
+    yield entry.name
+    yield fill(entry.gloss, WIDTH)
+    yield ""
+    for role in entry.roles:
+        notes: list[str] = [role.standing] if role.standing != "core" else []
+        notes += [f"requires {name}" for name in role.requires]
+        notes += [f"excludes {name}" for name in role.excludes]
+        yield _item(role.name + f" ({', '.join(notes)})" * bool(notes), role.description)
+    yield ""
+    yield from (_item("Core set", ", ".join(members)) for members in entry.core_sets)
+    if words := entry.units or entry.lemmas:
+        yield _item("Evoked by", ", ".join(words))
+    for wording, names in neighbours(entry.name, lexicon.relations_of(entry.name)).items():
+        yield _item(wording, ", ".join(names))
+    for example in lexicon.examples(entry.name):
+        marked = (
+            f"*{text}*" if role == EVOKER else f"[{text} {role}]" if role else text
+            for text, role in example.stretches
+        )
+        yield _item("Example", " ".join(marked))
+        yield from (f"    {line}" for line in example.notation.splitlines())
+
+
+def _item(term: str, text: str) -> str:
+    return fill(f"{term}: {text}", WIDTH, subsequent_indent="    ", break_on_hyphens=False)
+
+
+def _advice(name: str, lexicons: Mapping[str, Lexicon]) -> str:
+    similar = [entry.name for known in lexicons.values() for entry in known.search(name)]
+    if similar:
+        return f": try {', '.join(similar[:SUGGESTIONS])}"
+    absent = [kind for kind in KINDS if kind not in lexicons or not lexicons[kind].complete]
+    return "".join(f"; `annotator lexicon add {k}` installs {KINDS[k].title}" for k in absent)

@@ -1,0 +1,108 @@
+"""The stored sentences that use an entry, on whatever layer."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from sqlalchemy import case, func, select
+from sqlalchemy.orm import Session
+
+from annotator.batching import batched
+from annotator.store.notation import value_of
+from annotator.store.sentences import unpack_tokenisation
+from annotator.store.tables import Document, Revision, State, StoredSentence
+from annotator.store.versions import Stage, Versions, load_versions
+from parser_backend.graph import Graph, Node
+from parser_backend.layers import LAYER_NAMES, get_layer
+from parser_backend.lexicons import KINDS
+from parser_backend.lexicons.base import EVOKER, Stretch, stretches_of
+
+NAMING_FEATURES = ("concept", "frame")
+MOST_CANDIDATES = 400
+BATCH = 25
+
+
+class Usage(NamedTuple):
+    sentence: StoredSentence
+    layer: str
+    stage: Stage
+    stretches: tuple[Stretch, ...]
+
+
+def usages_of(session: Session, kind: str, name: str, most: int) -> list[Usage]:
+    """Finished work comes first, and predictions last."""
+    if not name.isprintable():
+        return []
+    found = [
+        usage
+        for layer in LAYER_NAMES
+        for usage in islice(_usages_on(session, layer, kind, name), most)
+    ]
+    return sorted(found, key=lambda usage: list(Stage).index(usage.stage))[:most]
+
+
+def _usages_on(session: Session, layer: str, kind: str, name: str) -> Iterator[Usage]:
+    spell = KINDS[kind].spell
+    for row, stage, revision in _current(session, layer, _candidates(session, layer, name)):
+        sentence = unpack_tokenisation(revision.tokenisation)
+        value = value_of(revision, sentence)
+        graph = Graph() if value is None else get_layer(layer).graph(value, sentence)
+        named = (
+            node
+            for node in graph.nodes
+            if any(spell(node.features.get(feature, "")) == name for feature in NAMING_FEATURES)
+        )
+        if node := next(named, None):
+            yield Usage(row, layer, stage, _marked(sentence.words, graph, node))
+
+
+def _candidates(session: Session, layer: str, name: str) -> Sequence[int]:
+    """Sentences with the name somewhere in a revision's notation, in any of its spellings."""
+    pieces = re.split(r"[-_.]", name)
+    # LIKE is fast but loose. The pattern keeps `Time` from finding `time` and `Timespan`.
+    loosely = "_".join(re.sub(r"[%/]", r"/\g<0>", piece) for piece in pieces)
+    exactly = rf"(^|\W){'[-_.]'.join(map(re.escape, pieces))}(\W|$)"
+    rank = case((Revision.state == State.DONE, 0), (Revision.state == State.DRAFT, 1), else_=2)
+    return session.scalars(
+        select(Revision.sentence_id)
+        .join(StoredSentence)
+        .join(Document)
+        .where(Revision.layer == layer, Document.visible, StoredSentence.position.is_not(None))
+        .where(Revision.value.like(f"%{loosely}%", "/"), Revision.value.regexp_match(exactly))
+        .group_by(Revision.sentence_id)
+        .order_by(func.min(rank), Revision.sentence_id)
+        .limit(MOST_CANDIDATES)
+    ).all()
+
+
+def _current(
+    session: Session, layer: str, sentence_ids: Sequence[int]
+) -> Iterator[tuple[StoredSentence, Stage, Revision]]:
+    for batch in batched(sentence_ids, BATCH):
+        loaded = load_versions(session, batch, [layer])
+        for id_ in batch:
+            versions = loaded[id_, layer]
+            if revision := _shown(versions):
+                yield session.get_one(StoredSentence, id_), versions.stage(), revision
+
+
+def _shown(versions: Versions) -> Revision | None:
+    """What a sentence says now: an older revision's use of the entry has been corrected."""
+    if contenders := versions.contenders():
+        return contenders[-1]
+    if versions.stage() is Stage.SKIPPED:
+        return None
+    return versions.newest(State.DRAFT) or versions.newest(State.PREDICTED)
+
+
+def _marked(words: Sequence[str], graph: Graph, node: Node) -> tuple[Stretch, ...]:
+    """The sentence, with the node's words and those of its dependents."""
+    words_of = {other.id: other.words for other in graph.nodes}
+    roles = {
+        word: edge.label.lstrip(":")
+        for edge in graph.edges
+        if edge.head == node.id
+        for word in words_of.get(edge.dependent, ())
+    } | dict.fromkeys(node.words, EVOKER)
+    return stretches_of(words, [roles.get(number, "") for number in range(len(words))])

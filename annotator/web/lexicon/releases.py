@@ -1,0 +1,81 @@
+"""Installing and removing releases. A request can name no path and no address of its own."""
+
+from collections.abc import Iterator
+from functools import partial
+from io import BytesIO
+from itertools import groupby
+
+from flask import Blueprint, Response, flash, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from annotator.counting import count_of
+from annotator.lexicons.adding import (
+    Outcome,
+    Progress,
+    Steps,
+    add_from_url,
+    add_own_entries,
+    add_release,
+    public_url,
+)
+from annotator.lexicons.installed import uninstall
+from annotator.web.lexicon.routing import KIND
+from annotator.web.services import services
+from annotator.web.wire import encode
+from parser_backend.formats.source import Source
+from parser_backend.lexicons import KINDS
+from parser_backend.lexicons.documents import documents_in, is_wanted, within_limits
+from parser_backend.lexicons.toml import is_toml
+from parser_backend.problem import InputError
+
+blueprint = Blueprint("releases", __name__)
+
+
+@blueprint.post(f"/download/{KIND}")
+def download(kind: str) -> Response:
+    return _streamed(add_from_url(services().home, public_url(kind)))
+
+
+@blueprint.post("/upload")
+def upload() -> Response:
+    """A zip, a TOML file, or the XML files of a folder."""
+    home = services().home
+    files = [
+        (file.filename, file.read()) for file in request.files.getlist("files") if file.filename
+    ]
+    if not files:
+        raise InputError("choose a zip, a TOML file, or a folder with XML files in it")
+    name, content = files[0]
+    if len(files) == 1 and is_toml(name):
+        return _streamed(iter([add_own_entries(services().store, home, Source(name, content))]))
+    if len(files) == 1:
+        return _streamed(add_release(home, name, documents_in(name, BytesIO(content))))
+    parts = [(path, partial(BytesIO, xml)) for path, xml in sorted(files) if is_wanted(path)]
+    folder = name.partition("/")[0] if "/" in name else count_of(len(files), "uploaded file")
+    return _streamed(add_release(home, folder, within_limits(parts)))
+
+
+@blueprint.post(f"/remove/{KIND}")
+def remove(kind: str) -> ResponseReturnValue:
+    uninstall(services().home, kind)
+    flash(f"Removed {KINDS[kind].title}.")
+    return redirect(url_for("lexicon.browsing.page"), 303)
+
+
+def _streamed(steps: Steps) -> Response:
+    """JSON lines: progress, and then the outcome. Hanging up cancels what is left."""
+
+    def lines() -> Iterator[bytes]:
+        try:
+            for step, _ in groupby(map(_in_hundredths, steps)):
+                yield encode(step) + b"\n"
+        except InputError as error:
+            yield encode(Outcome(str(error), failed=True)) + b"\n"
+
+    return Response(lines(), mimetype="application/jsonl")
+
+
+def _in_hundredths(step: Progress | Outcome) -> Progress | Outcome:
+    if isinstance(step, Progress) and step.share is not None:
+        return Progress(step.doing, round(step.share, 2))
+    return step

@@ -1,0 +1,11 @@
+/** An answer in JSON lines, read as it arrives. */
+
+export async function* jsonLines<T>(response: Response): AsyncGenerator<T> {
+  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+  let unfinished = "";
+  for (let piece = await reader?.read(); piece?.value; piece = await reader?.read()) {
+    const lines = (unfinished + piece.value).split("\n");
+    unfinished = lines.pop() ?? "";
+    for (const line of lines) yield JSON.parse(line);
+  }
+}

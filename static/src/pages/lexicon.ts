@@ -1,0 +1,13 @@
+import "../page";
+import { editOwnEntry } from "../lexicon/form";
+import { offerInstalling } from "../lexicon/installing";
+import { searchWhileTyping } from "../lexicon/listing";
+
+searchWhileTyping();
+if (document.getElementById("installing")) offerInstalling();
+if (document.getElementById("own-entry")) editOwnEntry();
+
+addEventListener("submit", (event) => {
+  const question = (event.target as HTMLElement).dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
