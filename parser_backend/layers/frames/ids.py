@@ -32,6 +32,11 @@ class Link(NamedTuple):
     head_slot: str
     role_slot: str
 
+    @property
+    def role_feature(self) -> str:
+        """What a mention or a problem of the filler's node calls the role."""
+        return self.role_slot.partition(".")[2]
+
 
 def identified(value: Frames) -> dict[str, Instance]:
     """The instances by id.

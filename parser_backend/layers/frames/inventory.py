@@ -1,0 +1,157 @@
+"""What is known of frames and rolesets: the model's own inventory, under a project's lexicons."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Self
+
+import msgspec
+
+from parser_backend.layers.base import Conventions
+from parser_backend.layers.frames.value import INVENTORIES, Inventory, inventory_of
+from parser_backend.lexicons.base import Entry, Lexicon, Role, plain_name
+from parser_backend.model.manifest import BUNDLED_MODEL
+
+FOLDER = BUNDLED_MODEL / "frames"
+TITLES = {"framenet": "FrameNet", "propbank": "PropBank"}
+
+MODIFIERS = {
+    "ARGM-TMP": "when, how long or how often",
+    "ARGM-LOC": "where",
+    "ARGM-MNR": "how",
+    "ARGM-ADV": "any other adverbial",
+    "ARGM-MOD": "a modal verb",
+    "ARGM-NEG": "negation",
+    "ARGM-ADJ": "a modifier of a noun",
+    "ARGM-DIS": "a link to the discourse, or a form of address",
+    "ARGM-EXT": "how much",
+    "ARGM-PRP": "what for",
+    "ARGM-CAU": "why",
+    "ARGM-DIR": "which way",
+    "ARGM-GOL": "a goal or a beneficiary",
+    "ARGM-COM": "with whom",
+    "ARGM-PRD": "a secondary predicate",
+    "ARGM-PRR": "the true predicate of a light verb",
+    "ARGM-LVB": "the light verb of this predicate",
+    "ARGM-CXN": "part of a construction, such as a comparison",
+    "ARGM-REC": "a reflexive or a reciprocal",
+    "ARGA": "someone who makes the agent act",
+}
+"""The roles that any roleset may have."""
+
+_Counts = dict[str, dict[str, dict[str, int]]]
+
+
+@cache
+def bundled_lexicons() -> Mapping[str, Lexicon]:
+    """Names, units and constraints, without definitions."""
+    files = {name: FOLDER / f"{name}.lexicon" for name in INVENTORIES}
+    return {name: Lexicon.unpack(f.read_bytes()) for name, f in files.items() if f.is_file()}
+
+
+@cache
+def bundled_counts() -> _Counts:
+    """How often each lemma evoked each entry in training: by lexicon, lemma and entry."""
+    file = FOLDER / "counts.json"
+    return msgspec.json.decode(file.read_bytes(), type=_Counts) if file.is_file() else {}
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The lexicons of one inventory. The first overrules the others."""
+
+    inventory: Inventory
+    lexicons: Sequence[Lexicon]
+
+    @classmethod
+    def of(cls, inventory: Inventory, conventions: Conventions) -> Self:
+        found = (conventions.lexicons.get(inventory), bundled_lexicons().get(inventory))
+        return cls(inventory, [lexicon for lexicon in found if lexicon])
+
+    @classmethod
+    def with_frame(cls, frame: str, conventions: Conventions) -> Self:
+        return cls.of(inventory_of(frame), conventions)
+
+    @property
+    def complete(self) -> bool:
+        """Whether a frame or a role that it lacks is unknown."""
+        return any(lexicon.complete for lexicon in self.lexicons)
+
+    def entry(self, frame: str) -> Entry | None:
+        """A project's additions are merged with the first published entry."""
+        name = plain_name(frame) if self.inventory == "propbank" else frame
+        merged = None
+        for lexicon in self.lexicons:
+            if entry := lexicon.entries.get(name):
+                merged = _with_additions(entry, merged) if merged else entry
+                if lexicon.complete:
+                    break
+        return merged
+
+    def roles(self, frame: str) -> dict[str, Role]:
+        entry = self.entry(frame)
+        roles = {role.name: role for role in entry.roles} if entry else {}
+        if self.inventory == "propbank":
+            for name, meaning in MODIFIERS.items():
+                roles[name] = roles.get(name, Role(name, meaning))._replace(standing="peripheral")
+        return roles
+
+    def allows(self, frame: str, role: str) -> bool:
+        """False only if the frame is known to lack the role."""
+        if not self.complete or not self.entry(frame):
+            return True
+        return base_role(role, self.inventory) in self.roles(frame)
+
+    def evoked_by(self, lemma: str) -> list[Entry]:
+        return self._merged(e for lexicon in self.lexicons for e in lexicon.evoked_by(lemma))
+
+    def search(self, typed: str, most: int) -> list[Entry]:
+        """As a lexicon searches, and then by any part of a name."""
+        part = plain_name(typed)
+        found = [entry for lexicon in self.lexicons for entry in lexicon.search(typed)[:most]]
+        entries = (entry for lexicon in self.lexicons for entry in lexicon.entries.values())
+        named = [entry for entry in entries if part in entry.name.lower().replace("_", "-")]
+        starting = [entry for entry in named if plain_name(entry.name).startswith(part)]
+        return self._merged([*starting[:most], *named[:most], *found])[:most]
+
+    def names(self) -> set[str]:
+        return {self.name_of(e) for lexicon in self.lexicons for e in lexicon.entries.values()}
+
+    def name_of(self, entry: Entry) -> str:
+        return frame_name(entry.name) if self.inventory == "propbank" else entry.name
+
+    def count(self, lemma: str, entry: Entry) -> int:
+        return bundled_counts().get(self.inventory, {}).get(lemma, {}).get(entry.name, 0)
+
+    def _merged(self, entries: Iterable[Entry]) -> list[Entry]:
+        return list(filter(None, map(self.entry, dict.fromkeys(e.name for e in entries))))
+
+
+def frame_name(roleset: str) -> str:
+    """PropBank's spelling of a name that lexicons spell as AMR does.
+
+    >>> frame_name("give-up-07"), frame_name("take-lv")
+    ('give_up.07', 'take.LV')
+    """
+    lemma, _, sense = roleset.rpartition("-")
+    return f"{lemma.replace('-', '_')}.{sense.upper()}" if lemma else roleset
+
+
+def base_role(role: str, inventory: Inventory) -> str:
+    """
+    >>> base_role("R-ARG0", "propbank"), base_role("ARG1-DSP", "propbank")
+    ('ARG0', 'ARG1')
+    """
+    return re.sub(r"^[RC]-|-DSP$", "", role) if inventory == "propbank" else role
+
+
+def _with_additions(entry: Entry, own: Entry) -> Entry:
+    return entry._replace(
+        gloss=own.gloss or entry.gloss,
+        lemmas=tuple(dict.fromkeys(entry.lemmas + own.lemmas)),
+        roles=tuple({role.name: role for role in entry.roles + own.roles}.values()),
+        units=tuple(dict.fromkeys(entry.units + own.units)),
+        core_sets=entry.core_sets + own.core_sets,
+        senses=own.senses + entry.senses,
+    )

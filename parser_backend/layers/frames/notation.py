@@ -1,0 +1,139 @@
+"""Read and write the notation: a line for each target, and below it one for each element."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from parser_backend.layers.base import Mention, Reading
+from parser_backend.layers.frames import ids
+from parser_backend.layers.frames.phrases import PhraseError, Phrases
+from parser_backend.layers.frames.syntax import (
+    EVOKES,
+    FILLS,
+    Line,
+    cut_lines,
+    read_name,
+    spell_name,
+    spell_unit,
+)
+from parser_backend.layers.frames.value import NULLS, Element, Frames, Instance, position
+from parser_backend.layers.gfl.wording import quoted
+from parser_backend.problem import Problem
+from parser_backend.sentence import Sentence
+
+INDENT = "  "
+
+_SHAPES = "write a target as `bought = Commerce_buy`, and an element below it as `Buyer: She`"
+
+
+@dataclass
+class Paragraph:
+    """An instance as it is typed: the line of its target, and the line of each element."""
+
+    head: Line
+    bare: Instance
+    rows: list[tuple[Line, Element]] = field(default_factory=list)
+
+    @property
+    def instance(self) -> Instance:
+        return replace(self.bare, elements=tuple(element for _, element in self.rows))
+
+
+class Outline:
+    """A text, with the paragraphs that can be read by their instances' ids."""
+
+    def __init__(self, text: str, sentence: Sentence) -> None:
+        self.lines, self.phrases = cut_lines(text), Phrases(sentence)
+        self.problems: list[Problem] = []
+        found = sorted(self._paragraphs(), key=lambda paragraph: position(paragraph.bare))
+        self.value = Frames(tuple(paragraph.instance for paragraph in found))
+        self.paragraphs = dict(zip(ids.identified(self.value), found, strict=True))
+
+    def reading(self) -> Reading[Frames]:
+        mentions = (m for node, p in self.paragraphs.items() for m in _mentions(node, p))
+        return Reading(None if self.problems else self.value, tuple(self.problems), tuple(mentions))
+
+    def _paragraphs(self) -> list[Paragraph]:
+        found: list[Paragraph] = []
+        rows: list[tuple[Line, Element]] | None = None
+        for line in self.lines:
+            try:
+                if line.is_target:
+                    rows = []  # The elements below a broken target are still checked.
+                    found.append(Paragraph(line, read_target(line, self.phrases), rows))
+                elif line.name and rows is not None:
+                    rows.append((line, read_element(line, self.phrases)))
+                elif line.name:
+                    raise PhraseError(line.name, f"this element has no target above it: {_SHAPES}")
+                elif line.words:
+                    raise PhraseError(line.covering(line.words), _SHAPES)
+            except PhraseError as error:
+                self.problems.append(error.problem)
+        return found
+
+
+def read(text: str, sentence: Sentence) -> Reading[Frames]:
+    return Outline(text, sentence).reading()
+
+
+def write(value: Frames, sentence: Sentence) -> str:
+    phrases = Phrases(sentence)
+    return "\n".join(line for i in value.instances for line in write_instance(i, phrases))
+
+
+def write_instance(instance: Instance, phrases: Phrases) -> list[str]:
+    head = f"{phrases.write(instance.target)} {EVOKES} {write_frame(instance)}"
+    return [head, *(INDENT + write_element(element, phrases) for element in instance.elements)]
+
+
+def write_frame(instance: Instance) -> str:
+    return f"{spell_name(instance.frame)} {spell_unit(instance.unit)}".rstrip()
+
+
+def write_element(element: Element, phrases: Phrases) -> str:
+    return f"{spell_name(element.role)}{FILLS} {element.null or phrases.write(element.spans)}"
+
+
+def read_target(line: Line, phrases: Phrases) -> Instance:
+    """The instance without its elements. Raises PhraseError."""
+    assert line.sign
+    if not line.words:
+        raise PhraseError(line.sign, f"give the target's words before `{EVOKES}`")
+    try:
+        target = phrases.read(line.words)
+    except PhraseError as error:
+        if len(line.words) == 1 and line.words[0].start and not error.problem.fixes:
+            role = line.words[0].text
+            message = f"{quoted(role)} is not in the sentence: if it is a role, write `{role}:`"
+            raise PhraseError(
+                line.covering((*line.words, line.sign)), message, [f"{role}:"]
+            ) from error
+        raise
+    if not line.name:
+        raise PhraseError(line.sign, f"name a frame or a roleset after `{EVOKES}`")
+    return Instance(target, read_name(line.name.text), read_name(*(x.text for x in line.unit)))
+
+
+def read_element(line: Line, phrases: Phrases) -> Element:
+    """Raises PhraseError."""
+    assert line.name
+    role = read_name(line.name.text)
+    if not line.words:
+        raise PhraseError(line.name, f"give the words of {quoted(role)}, or DNI, INI or CNI")
+    if len(line.words) == 1 and line.words[0].text in NULLS:
+        return Element(role, null=line.words[0].text)
+    return Element(role, phrases.read(line.words))
+
+
+def _mentions(node: str, paragraph: Paragraph) -> Iterator[Mention]:
+    head = paragraph.head
+    yield from _line_mentions(head, node, ids.FRAME)
+    if head.unit:
+        yield Mention(head.covering(head.unit).place, node, "unit")
+    links = {link.element: link for link in ids.links(node, paragraph.instance)}
+    for line, element in paragraph.rows:
+        yield from _line_mentions(line, links[element].filler, links[element].role_feature)
+
+
+def _line_mentions(line: Line, node: str, feature: str) -> Sequence[Mention]:
+    assert line.name
+    return Mention(line.covering(line.words).place, node), Mention(line.name.place, node, feature)
