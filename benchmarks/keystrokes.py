@@ -79,8 +79,9 @@ def measure(page: Page, url: str, layer: str, typist: Callable[[Page], list[Lap]
     times = [lap.milliseconds for lap in laps if lap.redrawn]
     slow = quantiles(times, n=20)[-1]
     print(
-        f"{layer}: {len(times)} of {len(laps)} keys gave a new picture: median {median(times):.0f} ms,"
-        f" 95th percentile {slow:.0f} ms ({slow / BUDGET_MILLISECONDS:.2f} of the budget)"
+        f"{layer}: {len(times)} of {len(laps)} keys gave a new picture:"
+        f" median {median(times):.0f} ms, 95th percentile {slow:.0f} ms"
+        f" ({slow / BUDGET_MILLISECONDS:.2f} of the budget)"
     )
 
 

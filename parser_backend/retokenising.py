@@ -99,7 +99,10 @@ def join_sentences(first: Sentence, second: Sentence) -> Sentence:
         first,
         text=f"{first.text} {second.text}",
         tokens=(*first.tokens, *shifted),
-        metadata=(*first.metadata, *(f for f in second.metadata if f.key not in keys)),
+        metadata=(
+            *first.metadata,
+            *(f for f in second.metadata if f.key not in keys or f.is_source),
+        ),
     )
 
 

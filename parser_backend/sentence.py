@@ -32,6 +32,11 @@ class Field(NamedTuple):
     value: Json
     written: str = ""
 
+    @property
+    def is_source(self) -> bool:
+        """Whether `written` is the whole sentence as a file had it."""
+        return self.key.endswith("_source") and bool(self.written)
+
 
 @dataclass(frozen=True)
 class Sentence:

@@ -53,7 +53,7 @@ class Project:
     def open(self, number=0):
         with self.store.reading() as session:
             row = session.get_one(StoredSentence, self.ids[number])
-            return open_sentence(session, self.renderer, row, Filter())
+            return open_sentence(session, self.renderer, row, Filter(), {})
 
     def tab(self, layer="gfl", number=0):
         return Tab(self, self.open(number), layer)

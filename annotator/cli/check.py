@@ -13,10 +13,12 @@ from annotator.cli.files import Inputs, protect_inputs, write_text
 from annotator.cli.options import input_options, json_option, output_path
 from annotator.cli.reporting import Reporter, problem_counts, tell
 from annotator.counting import count_of
+from annotator.home import Home
+from annotator.lexicons.installed import installed_lexicons
 from parser_backend.formats.detection import read_items
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
-from parser_backend.layers.base import Reading
+from parser_backend.layers.base import Conventions, Reading
 from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Json
 
@@ -81,13 +83,14 @@ def _as_json(entry: Item | Problem, reporter: Reporter) -> Iterator[str]:
 
 
 def _reviews(item: Item) -> Iterator[tuple[Annotation, Reading[object]]]:
+    conventions = Conventions(lexicons=installed_lexicons(Home.from_environment()))
     for annotation in item.annotations:
         layer, text = get_layer(annotation.layer), annotation.text
         if text is None:
             # The file does not hold this notation, so its lines are not the file's.
             text = layer.write(annotation.value, item.sentence)
             annotation = replace(annotation, text=text, line=None)
-        yield annotation, layer.review(text, item.sentence)
+        yield annotation, layer.review(text, item.sentence, conventions)
 
 
 def _json_line(

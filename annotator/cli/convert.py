@@ -6,6 +6,7 @@ import click
 
 from annotator.cli.files import Inputs, protect_inputs
 from annotator.cli.options import input_options, output_options, token_options
+from parser_backend.formats.base import Output
 
 
 @click.command()
@@ -17,7 +18,7 @@ def convert(
     file: str,
     to_format: str,
     output: Path | None,
-    add_ids: bool,
+    account: Output,
     inputs: Inputs,
     token_style: str | None,
     language: str | None,
@@ -39,4 +40,4 @@ def convert(
 
             style = token_style or run.likely_token_style
             run.items = Parser().segment(run.items, style, language or run.likely_language)
-        run.finish(output, add_ids)
+        run.finish(output, account)

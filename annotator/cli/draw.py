@@ -37,7 +37,7 @@ def _picture_path(_context: click.Context, _option: click.Option, path: Path) ->
 )
 @click.option("--layer", type=click.Choice(LAYER_NAMES), help="By default, the file's first.")
 @click.option(
-    "--picture", type=click.Choice(["arcs", "graph"]), help="By default, the layer's own."
+    "--picture", type=click.Choice(["arcs", "graph", "spans"]), help="By default, the layer's own."
 )
 @click.option("--sentence", "wanted", metavar="N|ID", help="By default, the first.")
 @click.option("--all", "every", is_flag=True, help="Draw each sentence: OUT-1.svg, OUT-2.svg, ...")
@@ -70,7 +70,9 @@ def draw(
             formalism = get_layer(annotation.layer)
             graph = formalism.graph(annotation.value, item.sentence)
             kind = output.suffix.lower().removeprefix(".")
-            content = pictures.draw(renderer, graph, picture or formalism.pictures[0], kind)
+            content = pictures.draw(
+                renderer, graph, item.sentence.words, formalism.picture(picture), kind
+            )
             write_bytes([content], output.with_stem(f"{output.stem}-{number}") if every else output)
             drawn += 1
         more = not every and not wanted and next(items, None)

@@ -22,7 +22,7 @@ from parser_backend.formats.base import Output
 )
 @click.option("--drafts", is_flag=True, help="Where nothing is finished, take a draft and mark it.")
 def export(
-    name: str, to_format: str, output: Path | None, add_ids: bool, source: str, drafts: bool
+    name: str, to_format: str, output: Path | None, account: Output, source: str, drafts: bool
 ) -> None:
     """Write a corpus to a file. By default, only finished work."""
     from annotator.cli.database import open_store
@@ -31,11 +31,13 @@ def export(
 
     with open_store() as store, store.reading() as session:
         corpus = require_corpus(session, name)
-        run = Export(session, corpus, get_format(to_format), source, drafts, output=Output(add_ids))
+        run = Export(session, corpus, get_format(to_format), source, drafts, output=account)
         write_text(run.text(), output)
     included, left_out = run.account()
     tell(f"Exported {', '.join(included)}.")
     if left_out:
         tell(f"Left out: {'; '.join(left_out)}.")
+    for caution in account.cautions:
+        tell(f"Warning: {caution}.")
     if source == "final" and not run.sentences:
         tell("Nothing is finished on this format's layers. `--source best` takes the parser's.")

@@ -9,6 +9,7 @@ import click
 
 from annotator.cli.files import Inputs
 from parser_backend.formats import FORMAT_NAMES
+from parser_backend.formats.base import Output
 
 Command = Callable[..., None]
 
@@ -41,11 +42,20 @@ output_path = click.option(
     help="Write to this file, not to standard output.",
 )
 
-output_options = _together(
-    click.option("--to", "to_format", type=_FORMAT, required=True, help="The format to write."),
-    output_path,
-    click.option("--add-ids", is_flag=True, help="Number the sentences that have no id."),
-)
+
+def output_options(command: Command) -> Command:
+    """Adds the parameters `to_format`, `output`, and `account`, which holds a writer's options."""
+
+    @click.option("--to", "to_format", type=_FORMAT, required=True, help="The format to write.")
+    @output_path
+    @click.option("--add-ids", is_flag=True, help="Number the sentences that have no id.")
+    @click.option("--alignments", is_flag=True, help="Align AMRs that came without alignments.")
+    @wraps(command)
+    def bundled(add_ids: bool, alignments: bool, **rest: Any) -> None:
+        command(account=Output(add_ids, alignments), **rest)
+
+    return bundled
+
 
 token_options = _together(
     click.option(

@@ -7,6 +7,7 @@ import click
 from annotator.cli.files import Inputs, protect_inputs
 from annotator.cli.options import input_options, output_options, token_options
 from annotator.cli.reporting import tell
+from parser_backend.formats.base import Output
 from parser_backend.layers import LAYER_NAMES
 from parser_backend.problem import InputError, unknown_name
 
@@ -36,7 +37,7 @@ def parse(
     file: str,
     to_format: str,
     output: Path | None,
-    add_ids: bool,
+    account: Output,
     layers: list[str],
     keep: bool,
     model: Path | None,
@@ -66,4 +67,4 @@ def parse(
             run.items, token_style or run.likely_token_style, language or "en"
         )
         run.items = parser.annotate(sentences, layers, keep)
-        run.finish(output, add_ids)
+        run.finish(output, account)

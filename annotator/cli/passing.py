@@ -43,9 +43,8 @@ class Pass:
             return "ud"
         return guess_token_style(item.sentence.text for item in self.sample)
 
-    def finish(self, output: Path | None, add_ids: bool) -> None:
+    def finish(self, output: Path | None, account: Output) -> None:
         """Write the items, sum up, and exit with status 1 if there were errors."""
-        account = Output(add_ids)
         items = self._reported()
         if output or not sys.stdout.isatty():
             items = with_progress(items, "Writing")
@@ -55,6 +54,8 @@ class Pass:
         written = count_of(self._written, "sentence")
         tell(f"{written} from `{self.origin.name}` to `{self.target.name}`{trouble}.")
         tell_left_out(account.left_out, self.target.name)
+        for caution in account.cautions:
+            tell(f"Warning: {caution}.")
         if errors:
             sys.exit(1)
 

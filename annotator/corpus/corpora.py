@@ -1,14 +1,14 @@
 """Making, finding and configuring corpora."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.corpus.survey import Survey
 from annotator.store.tables import Corpus
-from parser_backend.layers import get_layer
+from parser_backend.layers import default_layers, get_layer
 from parser_backend.problem import InputError, unknown_name
 
 TOKEN_STYLES = {"ud": "Universal Dependencies", "tweet": "Tweets"}
@@ -47,16 +47,24 @@ def create_corpus(
     return corpus
 
 
+def corpus_to_suit(
+    session: Session, name: str, first: Survey, language: str | None, token_style: str | None
+) -> Corpus:
+    """A new corpus. What is not given follows the file that is to start it."""
+    style = token_style or first.token_style
+    layers = [*first.layers, *default_layers(style)]
+    corpus = create_corpus(session, name, language or first.language, style, layers)
+    choose_options(corpus, first.options)
+    return corpus
+
+
 def corpus_for(
     session: Session, name: str, first: Survey, language: str | None, token_style: str | None
 ) -> Corpus:
-    """The corpus of this name, made if need be to suit the file that is to start it."""
+    """The corpus of this name, made if need be."""
     corpus = find_corpus(session, name)
     if corpus is None:
-        style = token_style or first.token_style
-        return create_corpus(
-            session, name, language or first.language, style, first.layers_for(style)
-        )
+        return corpus_to_suit(session, name, first, language, token_style)
     if (language or corpus.language, token_style or corpus.token_style) != (
         corpus.language,
         corpus.token_style,
@@ -90,3 +98,15 @@ def configure(
         raise InputError("a corpus needs at least one layer")
     corpus.name, corpus.language, corpus.token_style = name, language, token_style
     corpus.layers = [get_layer(layer).name for layer in dict.fromkeys(layers)]
+
+
+def choose_options(corpus: Corpus, chosen: Mapping[str, str]) -> None:
+    """Each is named by its layer and itself: `frames.inventory`."""
+    for key, choice in chosen.items():
+        layer, _, name = key.partition(".")
+        options = get_layer(layer).options
+        if name not in options:
+            raise unknown_name(f"option of the layer `{layer}`", name, options)
+        if choice not in options[name]:
+            raise unknown_name(name, choice, options[name])
+    corpus.options = {**corpus.options, **chosen}

@@ -5,7 +5,8 @@ any point, and each sentence still ends with one prediction.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from sqlalchemy import delete, exists, func, insert, literal, select, update
 from sqlalchemy.orm import Session
@@ -18,13 +19,16 @@ from annotator.store.sentences import sentences_of, unpack_sentence
 from annotator.store.tables import AuthorKind, Corpus, ParseRequest, State, StoredSentence
 from annotator.store.versions import Versions, load_versions
 from annotator.store.writing import Entry, write_annotations
-from parser_backend.item import Item
+from parser_backend.item import Annotation, Item
+from parser_backend.layers import get_layer
+from parser_backend.layers.base import Conventions
 from parser_backend.pipeline import Parser
 
 FIRST_BATCH = 8
 """Small, so that the first sentences can be opened at once."""
 LARGEST_BATCH = 128
 
+_OPTIONS = "options"
 _WAITING = ParseRequest.failure.is_(None)
 
 
@@ -91,15 +95,14 @@ def parse_batch(store: Store, parser: Parser, corpus_id: int) -> int:
         versions = load_versions(session, [row.id for row in rows], layers)
     by_need = defaultdict(list)
     for row in rows:
-        by_need[tuple(name for name in layers if _needs_parse(versions[row.id, name]))].append(row)
+        needed = tuple(n for n in layers if _needs_parse(versions[row.id, n], _options(corpus, n)))
+        by_need[needed].append(row)
     results = []
     for needed, group in by_need.items():
         items = [Item(unpack_sentence(row)) for row in group]
         parsed = parser.annotate(items, needed) if needed else items
         for row, item in zip(group, parsed, strict=True):
-            notations = [
-                Notation.of(a, item.sentence, conventions[a.layer]) for a in item.annotations
-            ]
+            notations = [_narrowed(a, item, conventions[a.layer]) for a in item.annotations]
             results.append(_Result(row, item, notations))
     if results:
         with store.writing() as session:
@@ -114,10 +117,25 @@ class _Result:
     notations: list[Notation]
 
 
-def _needs_parse(versions: Versions) -> bool:
+def _options(corpus: Corpus, name: str) -> dict[str, dict[str, str]]:
+    """What a prediction records of the corpus's choices, if its layer has any."""
+    layer, conventions = get_layer(name), Conventions(options=corpus.options)
+    chosen = {option: layer.option(option, conventions) for option in layer.options}
+    return {_OPTIONS: chosen} if chosen else {}
+
+
+def _narrowed(prediction: Annotation, item: Item, conventions: Conventions) -> Notation:
+    value = get_layer(prediction.layer).narrow(prediction.value, conventions)
+    return Notation.of(replace(prediction, value=value), item.sentence, conventions)
+
+
+def _needs_parse(versions: Versions, options: Mapping[str, object]) -> bool:
     """A prediction with `choices` was only carried over from other tokens."""
     prediction = versions.newest(State.PREDICTED)
-    return bool(prediction.choices) if prediction else not versions.contenders()
+    if prediction is None:
+        return not versions.contenders()
+    made_for = (prediction.details or {}).get(_OPTIONS)
+    return bool(prediction.choices) or made_for not in (None, options.get(_OPTIONS))
 
 
 def _keep(session: Session, corpus: Corpus, model: str, results: list[_Result]) -> None:
@@ -131,7 +149,15 @@ def _keep(session: Session, corpus: Corpus, model: str, results: list[_Result]) 
     results = [r for r in results if (r.row.id, r.row.tokenisation_id) in still_wanted]
     author = ensure_author(session, model, AuthorKind.MODEL)
     entries = [
-        Entry(r.row.id, r.row.tokenisation_id, author.id, n, State.PREDICTED, guesses=a.guesses)
+        Entry(
+            r.row.id,
+            r.row.tokenisation_id,
+            author.id,
+            n,
+            State.PREDICTED,
+            guesses=a.guesses,
+            details=_options(corpus, a.layer),
+        )
         for r in results
         for a, n in zip(r.item.annotations, r.notations, strict=True)
     ]

@@ -3,7 +3,6 @@
 The positions are worked out here, in points. Graphviz only renders them, in any of its formats.
 """
 
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from itertools import accumulate, pairwise
 
 import graphviz
 
+from annotator.drawing.geometry import box_at, text_width
 from annotator.drawing.marks import (
     MUTED,
     Marks,
@@ -19,7 +19,6 @@ from annotator.drawing.marks import (
     literal,
     new_picture,
     questioned,
-    shortened,
 )
 from parser_backend.graph import ROOT, Edge, Graph, Node
 
@@ -27,7 +26,6 @@ WORD_SIZE, CAPTION_SIZE, LABEL_SIZE = 16, 10.5, 12
 WORD_HEIGHT, CAPTION_DROP = 24, 21
 LEVEL_HEIGHT, CORNER, ARROW, FOOT_GAP = 22, 9, 7, 6
 ABOVE, BELOW = 14, -32
-POINTS_PER_INCH = 72
 
 
 @dataclass
@@ -61,7 +59,8 @@ def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digra
     top = _stack(above)
     _stack(below)
     widths = [
-        max(_width(n.label, WORD_SIZE), _width(f"{n.caption} ?", CAPTION_SIZE)) + 8 for n in row
+        max(text_width(n.label, WORD_SIZE), text_width(f"{n.caption} ?", CAPTION_SIZE)) + 8
+        for n in row
     ]
     centres = _centres(widths, arcs)
     for node, centre, width in zip(row, centres, widths, strict=True):
@@ -78,20 +77,6 @@ def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digra
             look |= _route(start, end, base, upward, arc)
             picture.edge(f"n{numbers[arc.edge.head]}", f"n{numbers[arc.edge.dependent]}", **look)
     return picture
-
-
-def _width(text: str, size: float) -> float:
-    """A generous guess, since the font that will show it is not known."""
-
-    def ems(character: str) -> float:
-        if unicodedata.east_asian_width(character) in "WF":
-            return 1.15
-        if unicodedata.category(character) in {"Mn", "Cf"}:
-            return 0
-        narrow, wide = character in "iljtfr.,:;'!| ", character in "mw@" or character.isupper()
-        return 0.34 if narrow else 0.76 if wide else 0.59
-
-    return size * sum(map(ems, shortened(text)))
 
 
 def _stack(arcs: Iterable[Arc]) -> int:
@@ -114,7 +99,7 @@ def _centres(widths: Sequence[float], arcs: Iterable[Arc]) -> list[float]:
     steps = [(left + right) / 2 + 4 for left, right in pairwise(widths)]
     for arc in sorted(arcs, key=lambda arc: arc.span[1] - arc.span[0]):
         gaps = range(*arc.span)
-        lack = _width(arc.edge.label, LABEL_SIZE) + 22 - sum(steps[gap] for gap in gaps)
+        lack = text_width(arc.edge.label, LABEL_SIZE) + 22 - sum(steps[gap] for gap in gaps)
         for gap in gaps:
             steps[gap] += max(lack, 0) / len(gaps)
     return list(accumulate(steps, initial=0.0))[: len(widths)]
@@ -143,7 +128,7 @@ def _route(start: float, end: float, base: float, upward: int, arc: Arc) -> dict
     shoulder, tip = top - upward * CORNER, base + upward * ARROW
     if arc.head == arc.dependent:
         points = [(end, top + upward * 6)] * 2 + [(end, tip)] * 2
-        label = (end + _width(arc.edge.label, LABEL_SIZE) / 2 + 8, top - upward * 1)
+        label = (end + text_width(arc.edge.label, LABEL_SIZE) / 2 + 8, top - upward * 1)
     else:
         turn = min(CORNER, abs(end - start) / 2) * (1 if end > start else -1)
         points = [
@@ -155,14 +140,6 @@ def _route(start: float, end: float, base: float, upward: int, arc: Arc) -> dict
         label = ((start + end) / 2, top + upward * 8)
     path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
     return {"pos": f"e,{end:.1f},{base} {path}", "lp": f"{label[0]:.1f},{label[1]:.1f}"}
-
-
-def _box(x: float, y: float, width: float, height: float) -> dict[str, str]:
-    return {
-        "pos": f"{x:.1f},{y:.1f}",
-        "width": f"{width / POINTS_PER_INCH:.3f}",
-        "height": f"{height / POINTS_PER_INCH:.3f}",
-    }
 
 
 def _add_word(
@@ -177,7 +154,7 @@ def _add_word(
         "penwidth": "1.4" if outlined else "0",
         "style": "rounded,dashed" if node.kind == "empty" else "rounded",
     }
-    picture.node(f"n{number}", literal(node.label), **word, **_box(x, 0, width, WORD_HEIGHT))
+    picture.node(f"n{number}", literal(node.label), **word, **box_at(x, 0, width, WORD_HEIGHT))
     if node.caption:
         caption = {
             "id": f"c{number}",
@@ -186,10 +163,10 @@ def _add_word(
             "fontcolor": colour([mark for mark in marks if mark != "faulty"]),
         }
         text = literal(questioned(node.caption, marks))
-        picture.node(f"c{number}", text, **caption, **_box(x, -CAPTION_DROP, width, 16))
+        picture.node(f"c{number}", text, **caption, **box_at(x, -CAPTION_DROP, width, 16))
 
 
 def _add_root(picture: graphviz.Digraph, number: int, node: Node, x: float, level: int) -> None:
     look = {"id": f"n{number}", "class": "root", "fontsize": str(CAPTION_SIZE), "fontcolor": MUTED}
-    box = _box(x, ABOVE + level * LEVEL_HEIGHT + 16, 44, 18)
+    box = box_at(x, ABOVE + level * LEVEL_HEIGHT + 16, 44, 18)
     picture.node(f"n{number}", literal(node.label), **look, **box)

@@ -8,6 +8,7 @@ from annotator.drawing.marks import (
     MUTED,
     Marks,
     colour,
+    decision_shown,
     edge_look,
     literal,
     new_picture,
@@ -24,6 +25,11 @@ _LOOKS = {
     "empty": _BOX | {"style": "rounded,dashed"},
     "fudge": _GROUP | {"shape": "ellipse", "style": "dashed"},
     "coordination": _GROUP | {"shape": "hexagon", "style": "filled", "fillcolor": "#e8eefb"},
+    "concept": _BOX,
+    "constant": {"shape": "box", "style": "solid", "fontsize": "13", "height": "0.3"},
+    "frame": _BOX,
+    "span": {"shape": "box", "style": "solid", "fontsize": "13", "height": "0.3"},
+    "null": _GROUP | {"shape": "ellipse", "style": "dashed"},
 }
 
 
@@ -44,12 +50,19 @@ def draw_hierarchy(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.
             look["label"] = graphviz.nohtml(f" {look['label']} ")
         if edge.kind in {"link", "secondary"}:
             look["constraint"] = "false"
+        if edge.kind == "reentrancy":
+            look["weight"] = "0"
         picture.edge(f"n{numbers[edge.head]}", f"n{numbers[edge.dependent]}", **look)
     return picture
 
 
 def _places(graph: Graph) -> dict[str, int]:
-    """Each node's place in the sentence. One without words stands where its first member does."""
+    """Each node's place in the sentence. One without words stands where its first member does.
+
+    Concepts abstract from word order, and stand as they are written.
+    """
+    if any(node.kind == "concept" for node in graph.nodes):
+        return {node.id: place for place, node in enumerate(graph.nodes)}
     places = {node.id: min(node.words, default=-1) for node in graph.nodes}
     for node in graph.nodes:
         if not node.words:
@@ -59,8 +72,13 @@ def _places(graph: Graph) -> dict[str, int]:
 
 
 def _node_look(number: int, node: Node, marks: Collection[str]) -> dict[str, str]:
-    lines = [node.label, questioned(node.caption, marks)] if node.caption else [node.label]
-    return _LOOKS[node.kind] | {
+    lines = [node.label, node.caption] if node.caption else [node.label]
+    decided = lines.index(decision_shown(node)) if decision_shown(node) in lines else 0
+    lines[decided] = questioned(lines[decided], marks)
+    look = _LOOKS[node.kind]
+    if "provisional" in marks and not decided:
+        look = look | {"style": f"{look['style']},dashed"}
+    return look | {
         "id": f"n{number}",
         "class": " ".join([node.kind, *marks]),
         "label": literal(*lines),

@@ -34,9 +34,7 @@ class Marks:
         return [mark for mark, holds in marks.items() if holds]
 
     def on_node(self, node: Node) -> list[str]:
-        shown = [
-            slot(node.id, key) for key, value in node.features.items() if value == node.caption
-        ]
+        shown = [slot(node.id, k) for k, v in node.features.items() if v == decision_shown(node)]
         marks = {
             "faulty": node.id in self.faulty,
             "provisional": any(name in self.provisional for name in shown),
@@ -44,6 +42,11 @@ class Marks:
             "changed": any(slot(node.id, key) in self.changed for key in node.features),
         }
         return [mark for mark, holds in marks.items() if holds]
+
+
+def decision_shown(node: Node) -> str:
+    """A word is given, so what was decided of it is in its caption."""
+    return node.caption if node.kind in {"word", "empty"} else node.label
 
 
 def _filled_slots(edge: Edge) -> tuple[str, ...]:
@@ -78,7 +81,13 @@ def edge_look(number: int, edge: Edge, marks: Collection[str], label: str) -> di
     """A page finds the edge of this number in the graph by the id `e` + number."""
     dotted = edge.kind in {"link", "member", "top"}
     heavy = edge.kind in {"conjunct", "top"} or "changed" in marks
-    arrows = {"member": "odot", "top": "dot", "coordinator": "odiamond", "secondary": "onormal"}
+    arrows = {
+        "member": "odot",
+        "top": "dot",
+        "coordinator": "odiamond",
+        "secondary": "onormal",
+        "reentrancy": "onormalonormal",
+    }
     look = {
         "id": f"e{number}",
         "class": " ".join([edge.kind, *marks]),

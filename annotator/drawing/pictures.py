@@ -2,12 +2,16 @@
 
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
+from typing import get_args
 
 from annotator.drawing.arcs import draw_arcs
 from annotator.drawing.hierarchy import draw_hierarchy
 from annotator.drawing.marks import Marks
 from annotator.drawing.renderer import Renderer
+from annotator.drawing.spans import draw_spans
 from parser_backend.graph import Graph
+from parser_backend.layers.base import Picture
 from parser_backend.problem import unknown_name
 
 MEDIA_TYPES = {
@@ -16,8 +20,6 @@ MEDIA_TYPES = {
     "png": "image/png",
     "dot": "text/vnd.graphviz",
 }
-
-_PICTURES = {"graph": (draw_hierarchy, "dot"), "arcs": (draw_arcs, "nop2")}
 
 
 def is_right_to_left(text: str) -> bool:
@@ -31,13 +33,24 @@ def is_right_to_left(text: str) -> bool:
 
 
 def draw(
-    renderer: Renderer, graph: Graph, picture: str, output: str, marks: Marks | None = None
+    renderer: Renderer,
+    graph: Graph,
+    words: Sequence[str],
+    picture: str,
+    output: str,
+    marks: Marks | None = None,
 ) -> bytes:
-    if picture not in _PICTURES:
-        raise unknown_name("picture", picture, _PICTURES)
+    if picture not in get_args(Picture):
+        raise unknown_name("picture", picture, get_args(Picture))
     if output not in MEDIA_TYPES:
         raise unknown_name("kind of picture file", output, MEDIA_TYPES)
-    arrange, engine = _PICTURES[picture]
-    words = " ".join(node.label for node in graph.nodes if node.kind in {"word", "multiword"})
-    dot: str = arrange(graph, marks or Marks(), is_right_to_left(words)).source
+    marks, right_to_left = marks or Marks(), is_right_to_left(" ".join(words))
+    if picture == "spans":
+        arranged = draw_spans(graph, words, marks, right_to_left)
+    elif picture == "arcs":
+        arranged = draw_arcs(graph, marks, right_to_left)
+    else:
+        arranged = draw_hierarchy(graph, marks, right_to_left)
+    dot: str = arranged.source
+    engine = arranged.graph_attr.get("layout", "dot")
     return dot.encode() if output == "dot" else renderer.render(dot, engine, output)

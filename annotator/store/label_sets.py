@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -16,7 +17,7 @@ def conventions_of(session: Session, corpus: Corpus, layer: str) -> Conventions:
     label_sets = {name: LabelSet(frozenset(labels)) for name, labels in inventory.items()}
     for row in session.scalars(select(StoredLabelSet).filter_by(corpus_id=corpus.id, layer=layer)):
         label_sets[row.name] = LabelSet(frozenset(row.labels), row.closed)
-    return Conventions(corpus.language, label_sets)
+    return Conventions(corpus.language, label_sets, options=corpus.options)
 
 
 def grown(conventions: Conventions, used: Mapping[str, Iterable[str]]) -> Conventions:
@@ -26,7 +27,7 @@ def grown(conventions: Conventions, used: Mapping[str, Iterable[str]]) -> Conven
         known = label_sets.get(name, LabelSet(frozenset()))
         if not known.closed and not known.labels.issuperset(labels):
             label_sets[name] = LabelSet(known.labels.union(labels))
-    return Conventions(conventions.language, label_sets)
+    return replace(conventions, label_sets=label_sets)
 
 
 class LabelsInUse:

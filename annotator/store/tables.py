@@ -78,6 +78,7 @@ class Corpus(Table):
     language: Mapped[str]
     token_style: Mapped[str]
     layers: Mapped[list[str]]
+    options: Mapped[dict[str, Any]] = mapped_column(default=dict)
     parse_total: Mapped[int] = mapped_column(default=0)
     created_at: Mapped[datetime] = mapped_column(default=now)
 

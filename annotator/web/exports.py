@@ -76,5 +76,5 @@ def _requested_export(session: Session, corpus_id: int) -> Export:
         request.args.get("source", "final"),
         drafts="drafts" in request.args,
         document_id=requested_number("document"),
-        output=Output(add_ids="add_ids" in request.args),
+        output=Output("add_ids" in request.args, "alignments" in request.args),
     )

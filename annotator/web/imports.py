@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from flask import Blueprint, Response, render_template, request, stream_with_context, url_for
 
-from annotator.corpus.corpora import TOKEN_STYLES, create_corpus, unused_name
+from annotator.corpus.corpora import TOKEN_STYLES, corpus_to_suit, unused_name
 from annotator.corpus.importing import earlier_import, import_file
 from annotator.corpus.summary import Summary
 from annotator.corpus.survey import Survey, survey
@@ -57,7 +57,7 @@ class Upload:
         language, style = self.settings(first)
         with services().store.writing() as session:
             name = _option("name") or unused_name(session, fallback)
-            return create_corpus(session, name, language, style, first.layers_for(style))
+            return corpus_to_suit(session, name, first, language, style)
 
 
 def form_choices() -> dict[str, Any]:

@@ -7,14 +7,13 @@ from flask import Blueprint, Response, render_template
 from annotator.corpus.corpora import TOKEN_STYLES
 from annotator.drawing.pictures import is_right_to_left
 from annotator.web.layers import describe_layer
-from annotator.web.services import services
+from annotator.web.services import editing_conventions, services
 from annotator.web.wire import plain, receive, send
 from annotator.workbench.sheet import Sheet, Start
 from annotator.workbench.view import Viewer
 from parser_backend.genre import guess_language
 from parser_backend.item import Item
 from parser_backend.layers import LAYER_NAMES, get_layer
-from parser_backend.layers.base import Conventions
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.sentence import Sentence
 
@@ -50,7 +49,8 @@ def parse() -> Response:
     (item,) = parser.annotate(items, parser.layers) if applies else items
     sheets = {}
     for name in LAYER_NAMES:
-        viewer = Viewer(services().renderer, get_layer(name), item.sentence, Conventions())
+        conventions = editing_conventions(None, name)
+        viewer = Viewer(services().renderer, get_layer(name), item.sentence, conventions)
         prediction = item.annotation(name)
         start = Start.from_prediction(viewer, prediction) if prediction else Start.blank(viewer)
         sheets[name] = Sheet.starting_at(viewer, start)

@@ -1,6 +1,6 @@
 """What the pages share, and how they find the things that a URL names."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self, TypeVar, cast
 
 from flask import abort, current_app
@@ -9,8 +9,11 @@ from sqlalchemy.orm import Session
 from annotator.drawing.renderer import Renderer
 from annotator.home import Home
 from annotator.jobs.queue import Queue
+from annotator.lexicons import lexicons_of
 from annotator.store.engine import Store
+from annotator.store.label_sets import conventions_of
 from annotator.store.tables import Corpus, StoredSentence, Table
+from parser_backend.layers.base import Conventions
 from parser_backend.pipeline import Parser
 
 Row = TypeVar("Row", bound=Table)
@@ -20,6 +23,7 @@ LARGEST_ID = 2**31 - 1
 
 @dataclass(frozen=True)
 class Services:
+    home: Home
     store: Store
     parser: Parser
     renderer: Renderer
@@ -28,7 +32,7 @@ class Services:
     @classmethod
     def open(cls, home: Home) -> Self:
         store, parser = Store(home), Parser()
-        return cls(store, parser, Renderer(), Queue(home, store, parser))
+        return cls(home, store, parser, Renderer(), Queue(home, store, parser))
 
     def close(self) -> None:
         self.renderer.close()
@@ -37,6 +41,15 @@ class Services:
 
 def services() -> Services:
     return cast("Services", current_app.extensions["annotator"])
+
+
+def editing_conventions(corpus_id: int | None, layer: str) -> Conventions:
+    """With the lexicons. Without a corpus, the layer's own label sets apply."""
+    with services().store.reading() as session:
+        conventions = Conventions()
+        if corpus_id is not None:
+            conventions = conventions_of(session, corpus_or_404(session, corpus_id), layer)
+        return replace(conventions, lexicons=lexicons_of(session, services().home))
 
 
 def row_or_404(session: Session, table: type[Row], id_: int, noun: str) -> Row:

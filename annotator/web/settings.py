@@ -3,7 +3,7 @@
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from werkzeug import Response
 
-from annotator.corpus.corpora import TOKEN_STYLES, configure
+from annotator.corpus.corpora import TOKEN_STYLES, choose_options, configure
 from annotator.corpus.preannotation import cancel_parses, request_parses
 from annotator.store.label_sets import conventions_of, put_label_set
 from annotator.web.layers import describe_layer
@@ -33,11 +33,12 @@ def save(corpus_id: int) -> Response:
     form = request.form
     with services().store.writing() as session:
         corpus = corpus_or_404(session, corpus_id)
-        before = (corpus.language, corpus.layers)
+        before = (corpus.language, corpus.layers, corpus.options)
         ticked = form.getlist("layers")
         layers = [layer for layer in corpus.layers if layer in ticked] + ticked
         configure(session, corpus, form["name"], form["language"].strip(), form["tokens"], layers)
-        if (corpus.language, corpus.layers) != before:
+        choose_options(corpus, {name: form[name] for name in form if "." in name})
+        if (corpus.language, corpus.layers, corpus.options) != before:
             cancel_parses(session, corpus)
             request_parses(session, corpus, services().parser)
     services().queue.wake()

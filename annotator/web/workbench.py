@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from flask import Blueprint, Response, render_template
+from flask import Blueprint, Response, render_template, request
 
 from annotator.corpus.preannotation import request_parses
+from annotator.lexicons import lexicons_of
 from annotator.store.authors import DESKTOP_USER, ensure_author
 from annotator.store.label_sets import conventions_of
 from annotator.store.sentences import pack_fields
 from annotator.store.tables import AuthorKind, Comment, Revision, StoredSentence
-from annotator.web.filters import requested_filter
+from annotator.web.filters import requested_filter, requested_number
 from annotator.web.layers import describe_layer
 from annotator.web.services import row_or_404, sentence_or_404, services
 from annotator.web.wire import plain, receive, send
@@ -19,6 +20,7 @@ from annotator.workbench.opening import open_sentence, remarks_on
 from annotator.workbench.saving import Save, save_annotation
 from annotator.workbench.tokens import TokenEdit, edit_tokens
 from parser_backend.layers import get_layer
+from parser_backend.pipeline import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Field
 
@@ -51,7 +53,8 @@ def page(sentence_id: int) -> str:
 def sheets(sentence_id: int) -> Response:
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
-        opened = open_sentence(session, services().renderer, row, requested_filter())
+        lexicons = lexicons_of(session, services().home)
+        opened = open_sentence(session, services().renderer, row, requested_filter(), lexicons)
     if opened.awaits_parser:
         services().queue.wake()
     return send(opened)
@@ -76,9 +79,15 @@ def history(sentence_id: int, layer: str) -> Response:
 
 @blueprint.get("/revisions/<int:revision_id>")
 def revision(revision_id: int) -> Response:
+    """`against` is the id of a revision to compare with, or `parser`."""
     with services().store.reading() as session:
         row = row_or_404(session, Revision, revision_id, "revision")
-        return send(inspect_revision(session, services().renderer, row))
+        against: Revision | Parser | None = None
+        if request.args.get("against") == "parser":
+            against = services().parser
+        elif number := requested_number("against"):
+            against = row_or_404(session, Revision, number, "revision")
+        return send(inspect_revision(session, services().renderer, row, against))
 
 
 @blueprint.post("/sentences/<int:sentence_id>/tokens")

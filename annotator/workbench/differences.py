@@ -1,8 +1,12 @@
 """How two annotations of the same words differ, on any layer."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from parser_backend.graph import Graph
+from annotator.drawing.marks import Marks
+from annotator.workbench.view import Viewer
+from parser_backend.graph import Edge, Graph, slot
 
 
 @dataclass(frozen=True)
@@ -16,17 +20,82 @@ class Difference:
     after: str | None
 
 
+@dataclass(frozen=True)
+class Side:
+    """An unreadable text has no picture."""
+
+    text: str
+    svg: str | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Two annotations, each drawn with its differences marked. `scores` are F1, by metric."""
+
+    before: Side | None
+    after: Side
+    differences: Sequence[Difference] = ()
+    scores: Mapping[str, float] | None = None
+
+
+def compare(viewer: Viewer, before: str | None, after: str) -> Comparison:
+    layer, sentence = viewer.layer, viewer.sentence
+    old, new = (None if t is None else layer.read(t, sentence).value for t in (before, after))
+    if before is None or old is None or new is None:
+        return Comparison(None if before is None else _alone(viewer, before), _alone(viewer, after))
+    old_graph, new_graph = layer.graph(old, sentence), layer.graph(new, sentence)
+    if counterparts := layer.correspondence(old, new):
+        old_graph = _named_like(new_graph, old_graph, counterparts)
+    found = differences(old_graph, new_graph)
+    marks = Marks(changed={difference.slot for difference in found})
+    tallies = layer.compare(old, new, sentence)
+    return Comparison(
+        Side(before, viewer.svg(old_graph, marks)),
+        Side(after, viewer.svg(new_graph, marks)),
+        found,
+        {metric: tally.f1 for metric, tally in tallies.items() if tally.f1 is not None},
+    )
+
+
 def differences(before: Graph, after: Graph) -> list[Difference]:
     old, new = before.decisions(), after.decisions()
     old_labels, new_labels = ({n.id: n.label for n in graph.nodes} for graph in (before, after))
     labels = old_labels | new_labels
     order = {node: place for place, node in enumerate(new_labels | old_labels)}
     found = []
-    for slot in old | new:
-        if old.get(slot) != new.get(slot):
-            node, attribute = slot.split(".")[:2]
-            was = old_labels.get(old[slot], old[slot]) if slot in old else None
-            now = new_labels.get(new[slot], new[slot]) if slot in new else None
-            difference = Difference(slot, labels.get(node, node), attribute, was, now)
+    for name in old | new:
+        if old.get(name) != new.get(name):
+            node, attribute = name.split(".")[:2]
+            was = old_labels.get(old[name], old[name]) if name in old else None
+            now = new_labels.get(new[name], new[name]) if name in new else None
+            kind = re.split("[:_]", attribute)[0]
+            difference = Difference(name, labels.get(node, node), kind, was, now)
             found.append((order.get(node, len(order)), difference))
     return [difference for _, difference in sorted(found, key=lambda pair: pair[0])]
+
+
+def _alone(viewer: Viewer, text: str) -> Side:
+    graph = viewer.graph(text)
+    return Side(text, graph and viewer.svg(graph, Marks()))
+
+
+def _named_like(model: Graph, graph: Graph, counterparts: Mapping[str, str]) -> Graph:
+    """`graph` with the ids and slots of its counterparts in `model`, and new ones for the rest."""
+    ids = {node.id: counterparts.get(node.id, f"other_{node.id}") for node in graph.nodes}
+    edges = [e._replace(head=ids[e.head], dependent=ids[e.dependent]) for e in graph.edges]
+    free, twins = list(model.edges), dict[int, Edge]()
+    # The likest edges pair off first.
+    for fields in (("dependent", "head", "label"), ("dependent", "head"), ("dependent", "kind")):
+        for number, edge in enumerate(edges):
+            alike = (e for e in free if all(getattr(e, f) == getattr(edge, f) for f in fields))
+            if number not in twins and (twin := next(alike, None)):
+                twins[number] = twin
+                free.remove(twin)
+    for number, edge in enumerate(edges):
+        own = (slot(edge.dependent, f"{attribute}:{number}") for attribute in ("head", "label"))
+        twin = twins.get(number)
+        head_slot, label_slot = (twin.head_slot, twin.label_slot) if twin else own
+        edges[number] = edge._replace(
+            head_slot=head_slot, label_slot=label_slot or slot(edge.dependent, "label")
+        )
+    return Graph(tuple(replace(node, id=ids[node.id]) for node in graph.nodes), tuple(edges))

@@ -2,23 +2,26 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from annotator.drawing.marks import Marks
 from annotator.drawing.renderer import Renderer
+from annotator.store.label_sets import conventions_of
 from annotator.store.provenance import Origin, provenance
 from annotator.store.sentences import unpack_sentence, unpack_tokenisation
 from annotator.store.tables import Revision, State, StoredSentence
 from annotator.store.versions import load_versions
-from annotator.workbench.differences import Difference, differences
+from annotator.workbench.differences import Comparison, compare
 from annotator.workbench.sheet import Start
 from annotator.workbench.view import Viewer
+from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
+from parser_backend.pipeline import Parser
+from parser_backend.problem import InputError
 
 
 @dataclass(frozen=True)
@@ -29,18 +32,18 @@ class Event:
     time: datetime
     final: bool
     conflict: bool
+    tokenisation_id: int
 
 
 @dataclass(frozen=True)
 class Inspected:
-    """`differences` are from the revision `compared_with`. Only the same words can be restored."""
+    """`comparison` is with the revision `compared_with`. Only the same words can be restored."""
 
     start: Start
     words: Sequence[str]
     restorable: bool
-    svg: str | None
     compared_with: int | None
-    differences: Sequence[Difference]
+    comparison: Comparison
     origins: dict[Origin, int]
     choices: Sequence[str]
     comment: str
@@ -53,31 +56,47 @@ def history_of(session: Session, row: StoredSentence, layer: str) -> list[Event]
     final = versions[row.id, layer].final()
     revisions = (revision for history in versions.values() for revision in history.revisions)
     return [
-        Event(r.id, r.author.name, r.state, r.created_at, r is final, r.conflict)
+        Event(r.id, r.author.name, r.state, r.created_at, r is final, r.conflict, r.tokenisation_id)
         for r in sorted(revisions, key=lambda revision: -revision.id)
     ]
 
 
-def inspect_revision(session: Session, renderer: Renderer, revision: Revision) -> Inspected:
+def inspect_revision(
+    session: Session,
+    renderer: Renderer,
+    revision: Revision,
+    against: Revision | Parser | None = None,
+) -> Inspected:
+    """Beside another revision, or what a parser makes of it now. By default, the one before."""
     sentence = unpack_tokenisation(revision.tokenisation)
     viewer = Viewer(renderer, get_layer(revision.layer), sentence, Conventions())
-    earlier = _point_of_comparison(session, revision)
-    graph, old_graph = viewer.graph(revision.text), viewer.graph(earlier.text) if earlier else None
-    changes = differences(old_graph, graph) if graph and old_graph else []
     row = session.get_one(StoredSentence, revision.sentence_id)
+    if isinstance(against, Parser):
+        conventions = conventions_of(session, row.document.corpus, revision.layer)
+        other, other_text = None, _prediction(against, replace(viewer, conventions=conventions))
+    else:
+        other = against or _point_of_comparison(session, revision)
+        other_text = other.text if other else None
+    if other and (other.layer, other.tokenisation_id) != (revision.layer, revision.tokenisation_id):
+        raise InputError("only revisions of one layer, over the same tokens, can be compared")
     return Inspected(
         start=Start.from_revision(session, revision, sentence),
         words=sentence.words,
         restorable=row.joined_to_id is None and unpack_sentence(row).words == sentence.words,
-        svg=viewer.svg(graph, Marks(changed={change.slot for change in changes}))
-        if graph
-        else None,
-        compared_with=earlier.id if earlier and graph and old_graph else None,
-        differences=changes,
+        compared_with=other.id if other else None,
+        comparison=compare(viewer, other_text, revision.text),
         origins=dict(Counter(provenance(session, revision).values())),
         choices=revision.choices or (),
         comment=str((revision.details or {}).get("comment") or ""),
     )
+
+
+def _prediction(parser: Parser, viewer: Viewer) -> str:
+    layer, sentence = viewer.layer, viewer.sentence
+    (item,) = parser.annotate([Item(sentence)], [layer.name])
+    if not item.annotations:
+        raise InputError(item.problems[0].message)
+    return layer.write(layer.narrow(item.annotations[0].value, viewer.conventions), sentence)
 
 
 def _point_of_comparison(session: Session, revision: Revision) -> Revision | None:

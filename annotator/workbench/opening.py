@@ -1,7 +1,7 @@
 """Everything that the workbench shows of a sentence. Opening one writes nothing."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from sqlalchemy import select
@@ -18,6 +18,7 @@ from annotator.store.versions import load_versions
 from annotator.workbench.sheet import Sheet, open_sheet
 from annotator.workbench.view import Viewer
 from parser_backend.layers import get_layer
+from parser_backend.lexicons.base import Lexicon
 from parser_backend.sentence import Sentence
 
 
@@ -51,14 +52,19 @@ class Opened:
 
 
 def open_sentence(
-    session: Session, renderer: Renderer, row: StoredSentence, chosen: Filter
+    session: Session,
+    renderer: Renderer,
+    row: StoredSentence,
+    chosen: Filter,
+    lexicons: Mapping[str, Lexicon],
 ) -> Opened:
     corpus, sentence = row.document.corpus, unpack_sentence(row)
     person = find_author(session, DESKTOP_USER, AuthorKind.PERSON)
     versions = load_versions(session, [row.id], corpus.layers)
     sheets = {}
     for name in corpus.layers:
-        viewer = Viewer(renderer, get_layer(name), sentence, conventions_of(session, corpus, name))
+        conventions = replace(conventions_of(session, corpus, name), lexicons=lexicons)
+        viewer = Viewer(renderer, get_layer(name), sentence, conventions)
         sheets[name] = open_sheet(
             session, viewer, versions[row.id, name], person.id if person else None
         )

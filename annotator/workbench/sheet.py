@@ -34,9 +34,10 @@ class Start:
     @classmethod
     def from_prediction(cls, viewer: Viewer, prediction: Annotation) -> Self:
         """For a prediction that is not stored."""
-        decisions = viewer.layer.graph(prediction.value, viewer.sentence).decisions()
+        value = viewer.layer.narrow(prediction.value, viewer.conventions)
+        decisions = viewer.layer.graph(value, viewer.sentence).decisions()
         proposal = Proposal(decisions, doubtful_slots(prediction.guesses))
-        text = viewer.layer.write(prediction.value, viewer.sentence)
+        text = viewer.layer.write(value, viewer.sentence)
         return cls(
             text, proposal, prediction.guesses, None, None, prediction.author, State.PREDICTED
         )

@@ -46,7 +46,7 @@ def edit_tokens(session: Session, row: StoredSentence, edit: TokenEdit) -> list[
 
 
 def _retype(session: Session, row: StoredSentence, token: int, pieces: list[str]) -> None:
-    """A new spelling corrects the token, and spaces split it. A mere split leaves the text alone."""
+    """A new spelling corrects the token, and spaces split it. A mere split keeps the text."""
     sentence = unpack_sentence(row)
     correction = retokenising.correct_token(sentence, token, " ".join(pieces))
     if "".join(sentence.tokens[token].form.split()) != "".join(pieces) or len(pieces) == 1:

@@ -1,16 +1,13 @@
 """The GFL tutorial. An answer is judged by its meaning, not its spelling."""
 
 import tomllib
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from annotator.drawing.marks import Marks
 from annotator.drawing.renderer import Renderer
-from annotator.workbench.differences import Difference, differences
+from annotator.workbench.differences import Comparison, compare
 from annotator.workbench.view import Viewer
-from parser_backend.graph import Graph
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
 from parser_backend.sentence import Sentence
@@ -32,12 +29,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`svg` draws the reference answer, with what the attempt lacks marked."""
+    """`comparison` sets the attempt beside the reference answer."""
 
     correct: bool
-    answer: str
-    svg: str
-    differences: Sequence[Difference]
+    comparison: Comparison
 
 
 @cache
@@ -49,7 +44,4 @@ def steps() -> list[Step]:
 def judge(renderer: Renderer, step: Step, attempt: str) -> Verdict:
     viewer = step.viewer(renderer)
     wanted, given = (viewer.layer.read(t, viewer.sentence).value for t in (step.answer, attempt))
-    reference = viewer.layer.graph(wanted, viewer.sentence)
-    found = differences(viewer.graph(attempt) or Graph(), reference)
-    svg = viewer.svg(reference, Marks(changed={difference.slot for difference in found}))
-    return Verdict(given == wanted, step.answer, svg, found)
+    return Verdict(given == wanted, compare(viewer, attempt, step.answer))

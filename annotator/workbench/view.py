@@ -8,7 +8,7 @@ from annotator.drawing.marks import Marks
 from annotator.drawing.pictures import draw
 from annotator.drawing.renderer import Renderer
 from annotator.store.provenance import Origin, trace
-from parser_backend.graph import Graph
+from parser_backend.graph import Graph, word_number
 from parser_backend.item import Guess
 from parser_backend.layers.base import Conventions, Layer, Mention
 from parser_backend.problem import InputError, Problem, has_errors
@@ -29,11 +29,13 @@ class Proposal:
     def marks(self, graph: Graph) -> Marks:
         decisions = graph.decisions()
         origins = trace(decisions, self.decisions, set(self.accepted))
-        # A doubt may also be about what the model left out, which fills no slot.
+        # A doubt may also be about a word that the model left out, which fills no slot.
         doubts = (
             slot
             for slot in self.doubtful
-            if slot not in self.accepted and decisions.get(slot) == self.decisions.get(slot)
+            if slot not in self.accepted
+            and decisions.get(slot) == self.decisions.get(slot)
+            and (slot in decisions or word_number(slot.partition(".")[0]) is not None)
         )
         proposed = {slot for slot, origin in origins.items() if origin is Origin.PROPOSED}
         return Marks(provisional=proposed, doubtful=list(doubts))
@@ -92,7 +94,8 @@ class Viewer:
         return None if value is None else self.layer.graph(value, self.sentence)
 
     def file(self, graph: Graph, output: str, marks: Marks | None = None) -> bytes:
-        return draw(self.renderer, graph, self.picture or self.layer.pictures[0], output, marks)
+        picture = self.layer.picture(self.picture)
+        return draw(self.renderer, graph, self.sentence.words, picture, output, marks)
 
     def svg(self, graph: Graph, marks: Marks) -> str:
         document = self.file(graph, "svg", marks).decode()

@@ -15,12 +15,13 @@ class Output:
 
     With `add_ids`, sentences that came without an id are given one. With `alignments`, those that
     a file did not bring are written too. `left_out` counts things by a plural phrase, such as
-    "anaphora links".
+    "anaphora links". `cautions` are faults of the written file as a whole.
     """
 
     add_ids: bool = False
     alignments: bool = False
     left_out: Counter[str] = field(default_factory=Counter)
+    cautions: list[str] = field(default_factory=list)
 
     def choose(self, item: Item, layer: str | None) -> Annotation | None:
         """The item's last readable annotation on `layer`. The others are counted as left out."""

@@ -17,4 +17,4 @@ def get_layer(name: str) -> Layer[Any]:
 
 def default_layers(token_style: str) -> list[str]:
     """The layers that a new corpus shows."""
-    return ["gfl", "ud", "tags"] if token_style == "tweet" else ["gfl", "ud"]
+    return ["gfl", "ud", "tags"] if token_style == "tweet" else ["gfl", "ud", "frames", "amr"]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, TypeVa
 
 from parser_backend.graph import Graph
 from parser_backend.item import Guess
-from parser_backend.problem import InputError, Place, Problem
+from parser_backend.problem import InputError, Place, Problem, unknown_name
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
 
@@ -198,6 +198,13 @@ class Layer(ABC, Generic[V]):
         self, first: tuple[V, Sentence], second: tuple[V, Sentence], joined: Sentence
     ) -> Carried[V]:
         """The values of two sentences over the one that they have become."""
+
+    def picture(self, wanted: str | None = None) -> Picture:
+        """The way to draw it: the usual one, unless another of its own is wanted."""
+        for picture in self.pictures:
+            if picture == (wanted or picture):
+                return picture
+        raise unknown_name(f"picture of {self.title}", str(wanted), self.pictures)
 
     def option(self, name: str, conventions: Conventions) -> str:
         """What the corpus chose, or else the usual choice."""

@@ -43,7 +43,7 @@ function openModal(attributes: Record<string, string>, children: Child[]): HTMLD
   return modal;
 }
 
-export function dialog(title: string, size: "small" | "large", ...children: Child[]) {
+export function dialog(title: string, size: "small" | "large" | "huge", ...children: Child[]) {
   const header = h(
     "header",
     { class: "row" },

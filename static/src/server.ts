@@ -59,3 +59,8 @@ export function formQuery(form: HTMLFormElement): URLSearchParams {
   const filled = [...new FormData(form)].filter(([, value]) => value !== "");
   return new URLSearchParams(filled as [string, string][]);
 }
+
+/** Typing goes on while the server is away, and the page says so once, not at each key. */
+export function ignoreAbsence(error: unknown): void {
+  if (!(error instanceof Unreachable)) throw error;
+}

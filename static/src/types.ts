@@ -82,6 +82,19 @@ export interface Edit {
   value?: string;
 }
 
+export interface Query {
+  kind: string;
+  nodes?: string[];
+  typed?: string;
+  offset?: number;
+}
+
+export interface Suggestion {
+  label: string;
+  hint: string;
+  value: string;
+}
+
 export interface Guess {
   probability: number;
   candidates: [label: string, probability: number][];
@@ -148,8 +161,21 @@ export interface Opened extends Spread {
 }
 
 export interface Difference {
+  slot: string;
   subject: string;
   attribute: string;
   before: string | null;
   after: string | null;
+}
+
+export interface Side {
+  text: string;
+  svg: string | null;
+}
+
+export interface Comparison {
+  before: Side | null;
+  after: Side;
+  differences: Difference[];
+  scores: Record<string, number> | null;
 }

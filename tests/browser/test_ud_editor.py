@@ -21,7 +21,7 @@ def test_a_corrected_arc_changes_one_line_and_its_enhanced_twin(bench, project):
     bench.choose("nmod")
     expect(bench.cell(7, "deprel")).to_have_text("nmod")
     changed = set(finish(bench, project).splitlines()) - set(HARBOUR.splitlines())
-    assert [line.split("\t")[6:8] + [line.split("\t")[8][:6]] for line in changed] == [
+    assert [[*line.split("\t")[6:8], line.split("\t")[8][:6]] for line in changed] == [
         ["2", "nmod", "2:nmod"]
     ]
 
@@ -79,7 +79,7 @@ def test_empty_nodes_and_enhanced_edges(bench, project, page):
 
 
 def test_the_tree_on_request(bench):
-    bench.button("Tree").click()
+    bench.button("Graph").click()
     expect(bench.page.locator("#picture [data-node=w4] text")).to_have_text(["stop", "VERB"])
 
 

@@ -19,7 +19,7 @@ from parser_backend.sentence import Field, Json, Sentence
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    ids = _Ids()
+    ids, enhanced = _Ids(), Counter[bool]()
     for item in items:
         sentence = item.sentence
         if not sentence.tokens:
@@ -40,7 +40,13 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
             own[PREDICTED_BY] = (annotation.author or "a model") if annotation.predicted else None
         fields = _native_fields(sentence, own) if native else _foreign_fields(sentence, own)
         block = "\n".join([*map(write_comment, fields), *_token_lines(sentence, value), "\n"])
+        enhanced[any(row.deps != BLANK for row in value.words)] += 1
         yield block if native else _composed(block)
+    if len(enhanced) > 1:
+        output.cautions.append(
+            f"only {enhanced[True]:,} of {enhanced.total():,} sentences have an enhanced graph,"
+            " and the UD validator wants one in all of a file or in none"
+        )
 
 
 class _Ids:

@@ -5,7 +5,7 @@ import { button, byId, counted, fill, h } from "../dom";
 import type { Desk } from "./desk";
 import { showKeys } from "./key-list";
 
-const PICTURE_NAMES: Record<string, string> = { arcs: "Arcs", graph: "Tree" };
+const PICTURE_NAMES: Record<string, string> = { arcs: "Arcs", graph: "Graph", spans: "Spans" };
 
 export function listenToBars(desk: Desk): void {
   byId("undo").onclick = () => undo(desk.notation.view);
@@ -36,9 +36,10 @@ export function drawCommands(desk: Desk): void {
       desk.focusWords();
       void run(desk);
     };
-    return h("button", { class: "quiet", onclick }, label, h("kbd", {}, key));
+    return h("button", { class: "quiet", onclick }, label, h("kbd", {}, key.slice(0, 3)));
   });
-  const hint = selection.nodes.length === 1 && sheet.editor.link ? "Now its head, or:" : "";
+  const linking = selection.nodes.length === 1 && sheet.editor.link;
+  const hint = sheet.editor.prompt?.(desk) ?? (linking ? "Now its head, or:" : "");
   const idle = !selection.chosen.length && !selection.edge;
   fill(
     byId("commands"),

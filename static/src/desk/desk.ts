@@ -3,17 +3,17 @@
 import { byId } from "../dom";
 import type { Command } from "../editors";
 import { toast } from "../overlays";
-import { Unreachable } from "../server";
+import { ignoreAbsence } from "../server";
 import type { Edit, LayerInfo, Place, Spread } from "../types";
 import * as bars from "./bars";
 import { glossesOf, translationOf } from "./glossing";
-import { drawProblems, drawWordHelp } from "./help";
+import { drawProblems, Help } from "./help";
 import { listenToKeys, type Shortcut } from "./keyboard";
 import { elementOf, paintHover, paintSelection } from "./lighting";
 import { Notation } from "./notation";
 import { Picture } from "./picture";
 import { listenToPointer } from "./pointing";
-import { accept, doubtAfter } from "./proposals";
+import { accept, doubtAfter, isDoubted } from "./proposals";
 import { Selection } from "./selection";
 import { Sheet } from "./sheet";
 import { drawStrip } from "./strip";
@@ -35,6 +35,7 @@ export class Desk {
   sheet!: Sheet;
   readonly selection = new Selection(() => this.#showSelection());
   readonly picture = new Picture();
+  readonly help = new Help();
   readonly notation = new Notation({
     changed: (sheet) => this.#changed(sheet),
     hovered: (node) => this.light(node),
@@ -97,8 +98,8 @@ export class Desk {
   showPicture(kind: string): void {
     const { sheet } = this;
     this.#pictureKinds.set(sheet.layer.name, kind);
-    byId("panes").classList.toggle("wide-picture", kind === "arcs");
-    this.picture.reset(kind === "arcs", byId("strip").dir === "rtl");
+    byId("panes").dataset.picture = kind;
+    this.picture.reset(kind, byId("strip").dir === "rtl");
     if (kind === sheet.picture) return;
     sheet.picture = kind;
     bars.drawSwitches(this);
@@ -153,10 +154,15 @@ export class Desk {
 
   /** The first node that is activated is a dependent, and the second is its head. */
   activate(node: string, secondary = false): void {
+    if (this.sheet.editor.activate?.(this, node, secondary)) return;
     const [first, ...others] = this.selection.nodes;
     if (first === node && !others.length) this.selection.collapse();
     else if (first && !others.length && first !== "root") this.link(first, node, secondary);
     else this.selection.only(node);
+  }
+
+  drag(from: string, to: string, secondary: boolean): void {
+    if (!this.sheet.editor.drag?.(this, from, to)) this.link(from, to, secondary);
   }
 
   link(dependent: string, head: string, secondary: boolean): void {
@@ -168,7 +174,8 @@ export class Desk {
   }
 
   allCommands(): Command[] {
-    return [accept, ...this.sheet.editor.commands];
+    const { editor } = this.sheet;
+    return [editor.accept ?? accept, ...editor.commands];
   }
 
   /** Those that apply to what is selected now. */
@@ -179,7 +186,12 @@ export class Desk {
   nextDoubt(): void {
     const next = doubtAfter(this.sheet, this.selection.cursor);
     this.focusWords();
-    if (next) this.selection.collapse(next);
+    const element = this.sheet.graph.edges.find(
+      (edge) =>
+        edge.dependent === next && this.sheet.isElement(edge) && isDoubted(this.sheet, edge),
+    );
+    if (element) this.selection.pickEdge(element);
+    else if (next) this.selection.collapse(next);
     else toast("The parser has no doubts left here.");
   }
 
@@ -198,11 +210,12 @@ export class Desk {
     this.#lit = id;
     paintHover(this.sheet, id);
     this.notation.light(id && (this.sheet.node(id)?.id ?? id));
+    if (this.sheet.editor.helpsOnHover) this.help.draw(this, id ?? this.selection.cursor);
   }
 
   /** Where a node is on the screen, for a pop-up to stand by. */
-  boxOf(id: string): DOMRect {
-    const element = elementOf("picture", id) ?? elementOf("strip", id) ?? byId("strip");
+  boxOf(id: string, within: "picture" | "strip" = "picture"): DOMRect {
+    const element = elementOf(within, id) ?? elementOf("strip", id) ?? byId("strip");
     return element.getBoundingClientRect();
   }
 
@@ -224,16 +237,11 @@ export class Desk {
     const { sheet, selection } = this;
     paintSelection(sheet, selection);
     bars.drawCommands(this);
-    drawWordHelp(sheet, selection.cursor);
+    this.help.draw(this, selection.cursor);
     const drawn = elementOf("picture", sheet.node(selection.cursor ?? "")?.id ?? null);
     if (drawn) this.picture.reveal(drawn);
     for (const within of ["strip", "word-table"] as const) {
       elementOf(within, selection.cursor)?.scrollIntoView({ block: "nearest" });
     }
   }
-}
-
-/** Typing goes on while the server is away, and the page says so once, not at each key. */
-function ignoreAbsence(error: unknown): void {
-  if (!(error instanceof Unreachable)) throw error;
 }

@@ -1,6 +1,7 @@
 /** The pane of problems, and of help for the word at the cursor. */
 
 import { button, byId, type Child, fill, h, pairs, percent, prose } from "../dom";
+import { route } from "../server";
 import type { Problem } from "../types";
 import type { Desk } from "./desk";
 import { crib } from "./key-list";
@@ -21,10 +22,57 @@ function problemItem(desk: Desk, { severity, message, place, fixes }: Problem): 
   return h("li", { class: severity }, ...prose(sentence), ...(offers ?? []));
 }
 
-export function drawWordHelp(sheet: Sheet, id: string | null): void {
-  const help = byId("word-help");
-  if (!id || id === "root") fill(help, crib(sheet));
-  else fill(help, h("h2", {}, h("bdi", {}, sheet.label(id))), pairs(facts(sheet, id)));
+/** The help pane. An editor's own help may take a while, and only the newest is shown. */
+export class Help {
+  #drawn: Promise<void> = Promise.resolve();
+
+  draw(desk: Desk, id: string | null): void {
+    const { sheet } = desk;
+    const show = (content: Child[] | null) =>
+      fill(byId("word-help"), ...(content ?? plainHelp(sheet, id)));
+    if (!sheet.editor.help) show(null);
+    const drawn = Promise.resolve(sheet.editor.help?.(desk, id)).then(
+      (content) => {
+        if (content !== undefined && drawn === this.#drawn) show(content);
+      },
+      () => show(null),
+    );
+    this.#drawn = drawn;
+  }
+
+  /** Presses the button that `keyedButton` gave this key. */
+  async press(key: string): Promise<void> {
+    await this.#drawn;
+    byId("word-help").querySelector<HTMLElement>(`[data-key="${key}"]`)?.click();
+  }
+}
+
+export const HELP_KEYS = [..."123456789"];
+
+export function keyedButton(number: number, label: Child, run: () => unknown): HTMLElement {
+  const key = HELP_KEYS[number];
+  const onclick = () => {
+    byId("strip").focus();
+    return run();
+  };
+  return h(
+    "button",
+    { class: "quiet", "data-key": key, onclick },
+    h("kbd", { class: key ? "" : "blank" }, key),
+    label,
+  );
+}
+
+/** With a link to the entry, if it belongs in a lexicon. */
+export function entryHeading(name: string, lexicon: string | null, gloss = ""): HTMLElement {
+  const href = route(`/lexicon/${lexicon}/${encodeURIComponent(name)}`);
+  const title = lexicon ? h("a", { href, target: "lexicon" }, name) : h("bdi", {}, name);
+  return h("h2", {}, title, gloss && h("span", { class: "gloss" }, gloss));
+}
+
+function plainHelp(sheet: Sheet, id: string | null): Child[] {
+  if (!id || id === "root") return [crib(sheet)];
+  return [h("h2", {}, h("bdi", {}, sheet.label(id))), pairs(facts(sheet, id))];
 }
 
 function facts(sheet: Sheet, id: string): [Child, Child[]][] {
@@ -36,9 +84,8 @@ function facts(sheet: Sheet, id: string): [Child, Child[]][] {
   const labelled = Object.entries(node?.features ?? {}).filter(
     ([key]) => key in sheet.layer.label_sets,
   );
-  const doubts = sheet.drawn.doubts.filter((slot) => [id, node?.id].includes(splitSlot(slot)[0]));
   const rows: [Child, Child[]][] = [
-    ...doubts.map((slot) => doubt(sheet, slot)),
+    ...doubtsAbout(sheet, id),
     ["head", [node ? names(heads) : "left out of the annotation"]],
     ["dependents", [names(dependents)]],
     ...labelled.map(([key, label]): [Child, Child[]] => {
@@ -52,13 +99,19 @@ function facts(sheet: Sheet, id: string): [Child, Child[]][] {
   return rows.filter(([, meaning]) => meaning.some(Boolean));
 }
 
-function doubt(sheet: Sheet, slot: string): [Child, Child[]] {
+export function doubtsAbout(sheet: Sheet, id: string): [Child, Child[]][] {
+  const ids = [id, sheet.node(id)?.id];
+  const slots = sheet.drawn.doubts.filter((slot) => ids.includes(splitSlot(slot)[0]));
+  return slots.map((slot) => doubt(sheet, slot));
+}
+
+export function doubt(sheet: Sheet, slot: string): [Child, Child[]] {
   const { probability = 0, candidates = [] } = sheet.start.guesses[slot] ?? {};
   const odds = candidates
     .slice(0, 3)
     .map(
       ([label, chance]) => `${sheet.node(label)?.label ?? sheet.label(label)} ${percent(chance)}`,
     );
-  const question = h("span", { class: "doubt" }, `${splitSlot(slot)[1]}?`);
+  const question = h("span", { class: "doubt" }, `${splitSlot(slot)[1].split(/[:_]/)[0]}?`);
   return [question, [odds.join(" · ") || percent(probability)]];
 }

@@ -3,6 +3,7 @@
 import { redo, undo } from "@codemirror/commands";
 import { byId } from "../dom";
 import type { Desk } from "./desk";
+import { HELP_KEYS } from "./help";
 import { showKeys } from "./key-list";
 import { wordId, wordNumber } from "./sheet";
 
@@ -38,6 +39,8 @@ export function wordShortcuts(desk: Desk): Shortcut[] {
     { keys: ["Left"], label: "Previous word", run: () => step(desk, -1, false) },
     { keys: ["Up"], label: "To the head", run: () => climb(desk, "dependent", "head") },
     { keys: ["Down"], label: "To a dependent", run: () => climb(desk, "head", "dependent") },
+    { keys: ["."], label: "Next node", run: () => visit(desk, 1) },
+    { keys: [","], label: "Previous node", run: () => visit(desk, -1) },
     {
       keys: ["Enter"],
       label: "Pick a dependent, then its head",
@@ -112,6 +115,7 @@ export function listenToKeys(desk: Desk): void {
         label,
         run: () => run(desk),
       })),
+      ...HELP_KEYS.map((key) => ({ keys: [key], label: key, run: () => desk.help.press(key) })),
       ...(onWords ? wordShortcuts(desk) : []),
       ...deskShortcuts(desk),
       ...desk.options.shortcuts,
@@ -128,6 +132,12 @@ function step(desk: Desk, rightward: 1 | -1, extending: boolean): void {
   const next = here === null ? 0 : Math.max(0, Math.min(here + onward, sheet.words.length - 1));
   if (extending) selection.extend([cursor ?? wordId(next), wordId(next)]);
   else selection.moveTo(wordId(next));
+}
+
+function visit({ selection, sheet }: Desk, onward: 1 | -1): void {
+  const nodes = sheet.graph.nodes.filter((node) => !["root", "span", "null"].includes(node.kind));
+  const here = nodes.findIndex((node) => node === sheet.node(selection.cursor ?? ""));
+  selection.moveTo(nodes.at((here + onward) % nodes.length)?.id ?? null);
 }
 
 function climb(desk: Desk, from: "head" | "dependent", to: "head" | "dependent"): void {

@@ -2,7 +2,7 @@
 
 import { byId } from "../dom";
 import type { Selection } from "./selection";
-import { type Sheet, wordId } from "./sheet";
+import { type Sheet, wordId, wordNumber } from "./sheet";
 
 function shown(): Iterable<HTMLElement> {
   return byId("desk").querySelectorAll("[data-node]");
@@ -12,22 +12,36 @@ export function elementOf(within: "strip" | "picture" | "word-table", node: stri
   return byId(within).querySelector(`[data-node="${CSS.escape(node ?? "")}"]`);
 }
 
-/** A node lights its words too. */
+/** A node lights its words too, and a word its nodes. */
 export function paintHover(sheet: Sheet, id: string | null): void {
   const node = id === null ? undefined : sheet.node(id);
-  const lit = new Set([id, node?.id, ...(node?.words.map(wordId) ?? [])]);
-  for (const element of shown()) element.classList.toggle("lit", lit.has(element.dataset.node));
+  const evoked = sheet.nodesOn(id ?? "").map((other) => other.id);
+  const lit = new Set([id, ...evoked, ...(node?.words.map(wordId) ?? [])]);
+  for (const element of shown())
+    element.classList.toggle("lit", lit.has(element.dataset.node ?? ""));
+}
+
+/** The words that a drag has passed over. */
+export function paintSweep(words: number[]): void {
+  for (const element of shown()) {
+    element.classList.toggle("swept", words.includes(wordNumber(element.dataset.node ?? "") ?? -1));
+  }
 }
 
 export function paintSelection(sheet: Sheet, { nodes, edge, cursor }: Selection): void {
   const picture = byId("picture");
+  const anchors = cursor && wordNumber(cursor) === null ? sheet.node(cursor)?.words : undefined;
   for (const element of shown()) {
     // In the picture, a multiword stands for each of its words.
     const drawn = picture.contains(element);
     const is = (id: string | null) =>
-      element.dataset.node === (drawn && id ? sheet.node(id)?.id : id);
+      id !== null && [id, drawn && sheet.node(id)?.id].includes(element.dataset.node ?? "");
     element.classList.toggle("selected", nodes.some(is));
     element.classList.toggle("cursor", is(cursor));
+    element.classList.toggle(
+      "anchor",
+      anchors?.includes(wordNumber(element.dataset.node ?? "") ?? -1) ?? false,
+    );
     if (element.role === "option") element.ariaSelected = String(nodes.some(is));
   }
   for (const element of picture.querySelectorAll<SVGElement>("[data-edge]")) {

@@ -1,18 +1,12 @@
 /** The text editor. All changes pass through it, so one undo history covers text and picture. */
 
-import {
-  acceptCompletion,
-  autocompletion,
-  type CompletionContext,
-  closeCompletion,
-  moveCompletionSelection,
-} from "@codemirror/autocomplete";
 import { history, historyKeymap, isolateHistory, standardKeymap } from "@codemirror/commands";
 import { setDiagnostics } from "@codemirror/lint";
 import { EditorState, type Extension } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers, placeholder } from "@codemirror/view";
 import { byId, meta } from "../dom";
 import type { Place } from "../types";
+import { completing } from "./completion";
 import { colouring, isolatingWords, light, lighting } from "./highlighting";
 import { rangeOf, smallestChange } from "./places";
 import type { Sheet } from "./sheet";
@@ -115,6 +109,7 @@ export class Notation {
       colouring(sheet.editor.colours),
       isolatingWords,
       lighting,
+      sheet.editor.typing ?? [],
       sheet.editor.table
         ? EditorState.tabSize.of(10)
         : [EditorView.lineWrapping, completing(sheet)],
@@ -131,26 +126,4 @@ export class Notation {
       }),
     ];
   }
-}
-
-/** Offers the sentence's words. Only Tab accepts one, since Enter is for the next line. */
-function completing(sheet: Sheet): Extension {
-  const source = (context: CompletionContext) => {
-    const typed = context.matchBefore(/[^\s()[\]{}<>=]+/);
-    if (!typed || sheet.data.names.includes(typed.text)) return null;
-    const start = typed.text.toLowerCase();
-    const options = sheet.data.names
-      .filter((name) => name.toLowerCase().startsWith(start))
-      .map((label) => ({ label, detail: "Tab" }));
-    return { from: typed.from, options, filter: false };
-  };
-  return [
-    autocompletion({ override: [source], defaultKeymap: false, icons: false, interactionDelay: 0 }),
-    keymap.of([
-      { key: "Tab", run: acceptCompletion },
-      { key: "Escape", run: closeCompletion },
-      { key: "ArrowDown", run: moveCompletionSelection(true) },
-      { key: "ArrowUp", run: moveCompletionSelection(false) },
-    ]),
-  ];
 }

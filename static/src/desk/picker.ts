@@ -1,6 +1,6 @@
 /** Choosing a label by typing into a list. */
 
-import { fill, h, percent } from "../dom";
+import { classes, fill, h, percent } from "../dom";
 import { popup } from "../overlays";
 
 export interface Choice {
@@ -14,8 +14,10 @@ export interface Choice {
 export interface Question {
   title: string;
   anchor: DOMRect;
-  current: string;
-  choices: Choice[];
+  current?: string;
+  choices?: Choice[];
+  /** In place of `choices`, for more than can be listed: those that suit what is typed. */
+  search?(typed: string): Promise<Choice[]>;
   /** Where what was typed stands among the choices, if it is none of them. */
   typed: "first" | "last" | "never";
   /** For a value that is a list of choices. */
@@ -27,7 +29,7 @@ export interface Question {
 /** Resolves to null if the person backs out. */
 export function pick(question: Question): Promise<string | null> {
   const input = h("input", {
-    value: question.opening ?? question.current,
+    value: question.opening ?? question.current ?? "",
     role: "combobox",
     "aria-label": question.title,
     "aria-controls": "choices",
@@ -36,13 +38,19 @@ export function pick(question: Question): Promise<string | null> {
     spellcheck: "false",
     dir: "auto",
   });
-  const listed = question.choices.length > 0;
-  const list = h("ul", { id: "choices", class: "choices", role: "listbox", hidden: !listed });
+  const listed = Boolean(question.search || question.choices?.length);
+  const list = h("ul", {
+    id: "choices",
+    class: classes({ choices: true, roomy: question.search }),
+    role: "listbox",
+    hidden: !listed,
+  });
   const caption = h("p", { class: "caption-line" }, question.title);
   const modal = popup(question.title, question.anchor, caption, input, list);
   const { promise, resolve } = Promise.withResolvers<string | null>();
   let offered: Choice[] = [];
   let active = 0;
+  let searched: Promise<void> = Promise.resolve();
 
   const choose = (choice?: Choice) => {
     resolve(choice ? (choice.value ?? choice.label) : null);
@@ -54,9 +62,20 @@ export function pick(question: Question): Promise<string | null> {
     input.setAttribute("aria-activedescendant", `choice-${active}`);
     list.children[active]?.scrollIntoView({ block: "nearest" });
   };
+  /** The choices for the newest text are awaited by Enter, however fast it follows. */
+  const offer = (typed: string, arrange: (choices: Choice[]) => void) => {
+    if (!question.search) return arrange(question.choices ?? []);
+    const mine = question.search(typed).then((choices) => {
+      if (mine === searched) arrange(choices);
+    });
+    searched = mine;
+  };
   const narrow = () => {
-    offered = matches(question, input.value.trim());
-    highlight(0);
+    const typed = input.value.trim();
+    offer(typed, (choices) => {
+      offered = question.search ? withTyped(question, choices, typed) : matches(question, typed);
+      highlight(0);
+    });
   };
 
   input.addEventListener("input", narrow);
@@ -64,7 +83,8 @@ export function pick(question: Question): Promise<string | null> {
     const choice = offered[active];
     if (event.key === "ArrowDown") highlight(active + 1);
     else if (event.key === "ArrowUp") highlight(active - 1);
-    else if (event.key === "Enter" && !event.isComposing) choose(choice);
+    else if (event.key === "Enter" && !event.isComposing)
+      void searched.then(() => choose(offered[active]));
     else if (event.key === "Tab" && choice) {
       input.value = (choice.value ?? choice.label) + (question.separator ?? "");
       narrow();
@@ -74,22 +94,27 @@ export function pick(question: Question): Promise<string | null> {
   modal.addEventListener("close", () => resolve(null));
 
   if (question.opening === undefined) {
-    offered = withCurrent(question);
-    highlight(offered.findIndex(({ label, value = label }) => value === question.current));
+    offer("", (choices) => {
+      offered = withCurrent(choices, question.current);
+      highlight(offered.findIndex(({ label, value = label }) => value === question.current));
+    });
   } else narrow();
   const end = input.value.length;
   input.setSelectionRange(question.opening || question.separator ? end : 0, end);
   return promise;
 }
 
-function withCurrent({ choices, current }: Question): Choice[] {
+function withCurrent(choices: Choice[], current?: string): Choice[] {
   const listed = choices.some(({ label, value = label }) => value === current);
   return listed || !current ? choices : [{ label: current }, ...choices];
 }
 
 function matches(question: Question, text: string): Choice[] {
-  const { choices, separator } = question;
-  if (!text) return [{ label: "", hint: "leave it empty" }, ...choices];
+  const { choices = [], separator } = question;
+  if (!text)
+    return question.current === undefined
+      ? choices
+      : [{ label: "", hint: "leave it empty" }, ...choices];
   const cut = separator ? text.lastIndexOf(separator) + 1 : 0;
   const [kept, sought] = [text.slice(0, cut), text.slice(cut).toLowerCase()];
   const rank = ({ label, value = label, hint = "" }: Choice) =>
@@ -104,10 +129,16 @@ function matches(question: Question, text: string): Choice[] {
     .filter((choice) => rank(choice) >= 0 && !(separator && choice.label.includes(separator)))
     .sort((one, other) => rank(one) - rank(other))
     .map((choice) => (kept ? { label: choice.label, value: kept + choice.label } : choice));
-  const exact = found.some(({ label, value = label }) => value === text);
-  if (exact || question.typed === "never") return found;
-  const typed = { label: sought ? text : text.slice(0, -1), hint: "as typed" };
-  return question.typed === "first" || !sought ? [typed, ...found] : [...found, typed];
+  return withTyped(question, found, text, !sought);
+}
+
+/** A list that is `unfinished` ends in its separator. */
+function withTyped(question: Question, found: Choice[], text: string, unfinished = false) {
+  const exact = found.filter(({ label, value = label }) => value === text);
+  if (exact.length) return [...exact, ...found.filter((choice) => !exact.includes(choice))];
+  if (!text || question.typed === "never") return found;
+  const typed = { label: unfinished ? text.slice(0, -1) : text, hint: "as typed" };
+  return question.typed === "first" || unfinished ? [typed, ...found] : [...found, typed];
 }
 
 function option(choice: Choice, number: number, active: boolean, choose: (c: Choice) => void) {
@@ -120,7 +151,7 @@ function option(choice: Choice, number: number, active: boolean, choose: (c: Cho
       onclick: () => choose(choice),
     },
     h("b", { dir: "auto" }, choice.label),
-    h("span", { class: "muted clipped" }, choice.hint),
+    h("span", { class: "muted clipped", title: choice.hint }, choice.hint),
     choice.chance !== undefined && h("span", { class: "muted" }, percent(choice.chance)),
   );
 }

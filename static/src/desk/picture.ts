@@ -8,21 +8,20 @@ import { parsePicture, SVG } from "./svg";
 
 const LARGEST_FIT = 1.25;
 /** A picture that would be smaller than this overflows instead, to stay readable. */
-const SMALLEST_TREE = 0.55;
-const SMALLEST_ROW = 0.78;
+const SMALLEST: Record<string, number> = { graph: 0.55, arcs: 0.78, spans: 0.6 };
 const MARGIN = 10;
 
 export class Picture {
   readonly #pane = byId("picture");
   readonly #canvas = document.createElementNS(SVG, "svg");
   readonly #stage = document.createElementNS(SVG, "g");
-  readonly #blank = h("p", {}, "Nothing to draw yet. Type, or click a word and then its head.");
+  readonly #blank = h("p", {}, "Nothing to draw yet. Type, or click a word.");
   readonly #selection = select(this.#canvas);
   readonly #zoom = zoom<SVGSVGElement, unknown>().scaleExtent([0.05, 4]);
   #size = { width: 1, height: 1 };
   #shown: View | null = null;
   #moved = false;
-  #smallest = SMALLEST_TREE;
+  #kind = "graph";
   #rightToLeft = false;
 
   constructor() {
@@ -35,6 +34,8 @@ export class Picture {
       const end = transform.applyX(this.#size.width);
       this.#pane.classList.toggle("more-left", transform.x < -MARGIN);
       this.#pane.classList.toggle("more-right", end > this.#pane.clientWidth + MARGIN);
+      const bottom = transform.applyY(this.#size.height);
+      this.#pane.classList.toggle("more-below", bottom > this.#pane.clientHeight + MARGIN);
       if (sourceEvent) this.#moved = true;
     });
     this.#selection.call(this.#zoom).on("dblclick.zoom", null);
@@ -43,8 +44,8 @@ export class Picture {
   }
 
   /** The next picture is of something else. */
-  reset(isRow: boolean, rightToLeft: boolean): void {
-    this.#smallest = isRow ? SMALLEST_ROW : SMALLEST_TREE;
+  reset(kind: string, rightToLeft: boolean): void {
+    this.#kind = kind;
     this.#moved = false;
     this.#shown = null;
     this.#rightToLeft = rightToLeft;
@@ -54,7 +55,10 @@ export class Picture {
     this.#canvas.classList.toggle("stale", stale);
     if (view === this.#shown) return;
     this.#shown = view;
-    const svg = view.svg && view.graph?.nodes.length ? parsePicture(view.svg, view.graph) : null;
+    const svg =
+      view.svg && view.graph && (view.graph.nodes.length || this.#kind === "spans")
+        ? parsePicture(view.svg, view.graph)
+        : null;
     this.#blank.hidden = Boolean(svg) || stale;
     if (svg) this.#size = { width: svg.viewBox.baseVal.width, height: svg.viewBox.baseVal.height };
     this.#stage.replaceChildren(...(svg?.children ?? []));
@@ -65,14 +69,18 @@ export class Picture {
     const { clientWidth: across, clientHeight: down } = this.#pane;
     const { width, height } = this.#size;
     if (!across || !down) return;
-    const whole = Math.min((across - 2 * MARGIN) / width, (down - MARGIN) / height, LARGEST_FIT);
-    // Height is never given up: a row of words must not sink out of sight.
-    const scale = Math.max(whole, Math.min(smallest, (down - MARGIN) / height));
+    const [byWidth, byHeight] = [(across - 2 * MARGIN) / width, (down - MARGIN) / height];
+    const whole = Math.min(byWidth, byHeight, LARGEST_FIT);
+    // Lines of text start in the corner and run on downwards. A row of words must stay in sight.
+    const isText = this.#kind === "spans";
+    const least =
+      isText && smallest ? Math.max(smallest, Math.min(byWidth, 1)) : Math.min(smallest, byHeight);
+    const scale = Math.max(whole, least);
     const spare = across - width * scale;
-    const x = spare >= 0 ? spare / 2 : this.#rightToLeft ? spare - MARGIN : MARGIN;
-    const y = (down - height * scale) / 2;
+    const x = spare >= 0 && !isText ? spare / 2 : this.#rightToLeft ? spare - MARGIN : MARGIN;
+    const y = isText ? MARGIN : (down - height * scale) / 2;
     this.#zoom.transform(this.#selection, zoomIdentity.translate(x, y).scale(scale));
-    this.#moved = smallest === 0 && whole < this.#smallest;
+    this.#moved = smallest === 0 && whole < (isText ? 1 : this.#smallest);
   }
 
   zoomBy(factor: number): void {
@@ -86,6 +94,10 @@ export class Picture {
     const dx = box.left < pane.left || box.right > pane.right ? centre(pane).x - centre(box).x : 0;
     const dy = box.top < pane.top || box.bottom > pane.bottom ? centre(pane).y - centre(box).y : 0;
     if (dx || dy) this.#pan(dx, dy);
+  }
+
+  get #smallest(): number {
+    return SMALLEST[this.#kind] ?? 0;
   }
 
   #fitUnlessMoved(): void {

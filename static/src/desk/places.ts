@@ -10,6 +10,11 @@ export function rangeOf(doc: Text, place: Place): { from: number; to: number } {
   return { from: offset(place.column - 1), to: offset(place.column - 1 + place.length) };
 }
 
+/** How many code points come before an offset of the editor. */
+export function codePoints(doc: Text, offset: number): number {
+  return [...doc.sliceString(0, offset)].length;
+}
+
 /** The one stretch in which two texts differ. */
 export function smallestChange(before: string, after: string) {
   const [old, now] = [[...before], [...after]];

@@ -2,8 +2,10 @@
 
 import { byId } from "../dom";
 import type { Desk } from "./desk";
+import { paintSweep } from "./lighting";
 import { wordId, wordNumber } from "./sheet";
 import { SVG } from "./svg";
+import { wordsBetween } from "./syntax";
 
 const DRAG_PIXELS = 6;
 
@@ -12,11 +14,16 @@ function dataAt(target: EventTarget | null, name: "node" | "edge" | "caption"): 
   return target.closest<HTMLElement>(`[data-${name}]`)?.dataset[name];
 }
 
+function nodeUnder({ sheet }: Desk, target: EventTarget | null): string | null {
+  const edge = sheet.graph.edges[Number(dataAt(target, "edge"))];
+  return dataAt(target, "node") ?? (edge && sheet.isElement(edge) ? edge.dependent : null);
+}
+
 export function listenToPointer(desk: Desk): void {
   const area = byId("desk");
   area.addEventListener("pointerover", ({ target }) => {
     // The text editor works out for itself which word is under the pointer.
-    if (!byId("notation").contains(target as Node)) desk.light(dataAt(target, "node") ?? null);
+    if (!byId("notation").contains(target as Node)) desk.light(nodeUnder(desk, target));
   });
   area.addEventListener("pointerdown", (event) => {
     const node = dataAt(event.target, "node");
@@ -28,7 +35,11 @@ export function listenToPointer(desk: Desk): void {
   });
   byId("strip").addEventListener("dblclick", ({ target }) => {
     const name = desk.sheet.data.names[wordNumber(dataAt(target, "node") ?? "") ?? -1];
-    if (name && !desk.sheet.editor.table) desk.notation.insertWord(name);
+    if (name && desk.sheet.editor.namesWords) desk.notation.insertWord(name);
+  });
+  byId("picture").addEventListener("dblclick", ({ target }) => {
+    const node = desk.sheet.node(dataAt(target, "node") ?? "");
+    if (node && node.kind !== "root") desk.sheet.editor.openNode?.(desk, node);
   });
   byId("picture").addEventListener("click", ({ target }) => {
     if (dataAt(target, "node")) return;
@@ -50,20 +61,31 @@ function follow(desk: Desk, node: string, press: PointerEvent): void {
   const gesture = new AbortController();
   const listen = (type: `pointer${"move" | "up" | "cancel"}`, act: (e: PointerEvent) => void) =>
     addEventListener(type, act, { signal: gesture.signal });
-  gesture.signal.onabort = () => band.remove();
+  let dragged = false;
+  gesture.signal.onabort = () => {
+    band.remove();
+    paintSweep([]);
+  };
 
   listen("pointercancel", () => gesture.abort());
-  listen("pointermove", ({ x, y }) => {
-    line.setAttribute("d", `M${press.x} ${press.y}L${x} ${y}`);
-    if (Math.hypot(x - press.x, y - press.y) > DRAG_PIXELS) document.body.append(band);
+  listen("pointermove", ({ x, y, target }) => {
+    dragged ||= Math.hypot(x - press.x, y - press.y) > DRAG_PIXELS;
+    if (!dragged) return;
+    if (desk.sheet.editor.sweeps) {
+      const [from, to] = [wordNumber(node), wordNumber(dataAt(target, "node") ?? "")];
+      if (from !== null && to !== null) paintSweep(wordsBetween(from, to));
+    } else {
+      line.setAttribute("d", `M${press.x} ${press.y}L${x} ${y}`);
+      document.body.append(band);
+    }
   });
   listen("pointerup", (release) => {
-    const dragged = band.isConnected;
     const other = dataAt(document.elementFromPoint(release.x, release.y), "node");
     gesture.abort();
     desk.focusWords();
-    if (other === node || !dragged) click(desk, node, release);
-    else if (other) desk.link(node, other, release.altKey);
+    // A sweep within one word takes just that word.
+    if (!dragged || (other === node && !desk.sheet.editor.sweeps)) click(desk, node, release);
+    else if (other) desk.drag(node, other, release.altKey);
   });
 }
 
@@ -71,10 +93,8 @@ function click(desk: Desk, node: string, event: PointerEvent): void {
   const { selection } = desk;
   const [from, to] = [wordNumber(selection.nodes.at(-1) ?? ""), wordNumber(node)];
   if (event.shiftKey && from !== null && to !== null) {
-    const count = Math.abs(to - from) + 1;
-    selection.extend(
-      Array.from({ length: count }, (_, n) => wordId(from + n * Math.sign(to - from))),
-    );
-  } else if (event.shiftKey || event.ctrlKey || event.metaKey) selection.toggle(node);
-  else desk.activate(node, event.altKey);
+    selection.extend(wordsBetween(from, to).map(wordId));
+  } else if (event.shiftKey || event.ctrlKey || event.metaKey) {
+    selection.toggle(node);
+  } else desk.activate(node, event.altKey);
 }

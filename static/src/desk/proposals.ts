@@ -1,7 +1,17 @@
 /** Going through what the parser proposed. */
 
 import type { Command } from "../editors";
+import type { Edge } from "../types";
 import { type Sheet, splitSlot, wordNumber } from "./sheet";
+
+/** Whether it is still only the parser's word. */
+export function isOpen({ drawn }: Sheet, slot: string): boolean {
+  return drawn.provisional.includes(slot) || drawn.doubts.includes(slot);
+}
+
+export function isDoubted({ drawn }: Sheet, edge: Edge): boolean {
+  return drawn.doubts.some((slot) => slot === edge.head_slot || slot === edge.label_slot);
+}
 
 /** The slots on these nodes that are still only the parser's word. */
 function openSlots(sheet: Sheet, ids: string[]): string[] {
@@ -26,7 +36,9 @@ export const accept: Command = {
 /** The next node in the sentence that the parser doubts, going round at the end. */
 export function doubtAfter(sheet: Sheet, cursor: string | null): string | undefined {
   const place = (id: string | null) => wordNumber(id ?? "") ?? sheet.node(id ?? "")?.words[0] ?? -1;
-  const doubted = sheet.drawn.doubts.map((slot) => splitSlot(slot)[0]);
+  const doubted = [...new Set(sheet.drawn.doubts.map((slot) => splitSlot(slot)[0]))];
   doubted.sort((one, other) => place(one) - place(other));
-  return doubted.find((id) => place(id) > place(cursor)) ?? doubted[0];
+  const here = doubted.indexOf(cursor ?? "");
+  const next = here >= 0 ? doubted[here + 1] : doubted.find((id) => place(id) > place(cursor));
+  return next ?? doubted[0];
 }

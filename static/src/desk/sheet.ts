@@ -19,6 +19,8 @@ export function splitSlot(slot: string): [node: string, attribute: string] {
   return [node, attribute];
 }
 
+const FOR_WORDS = ["multiword", "concept", "constant", "frame"];
+
 interface Answer {
   text: string;
   view: wire.View;
@@ -39,6 +41,7 @@ export class Sheet {
   /** The newest view that has a picture. */
   drawn: wire.View;
   onView = () => {};
+  readonly #answers = new Map<string, Promise<unknown>>();
   #stale = false;
   #refreshing: Promise<void> | null = null;
 
@@ -67,18 +70,28 @@ export class Sheet {
     return this.drawn.graph ?? { nodes: [], edges: [] };
   }
 
-  /** The node of this id, or else the multiword that holds this word. */
+  /** The node of this id, or else the first that stands for this word. */
   node(id: string): wire.GraphNode | undefined {
+    return this.graph.nodes.find((node) => node.id === id) ?? this.nodesOn(id)[0];
+  }
+
+  /** Such as a word's multiword, its concepts, or the frames that it evokes. */
+  nodesOn(id: string): wire.GraphNode[] {
     const word = wordNumber(id) ?? -1;
-    const { nodes } = this.graph;
-    return (
-      nodes.find((node) => node.id === id) ??
-      nodes.find((node) => node.kind === "multiword" && node.words.includes(word))
-    );
+    return this.graph.nodes.filter((n) => FOR_WORDS.includes(n.kind) && n.words.includes(word));
+  }
+
+  /** Such an edge is drawn as one with its dependent, a span or a null instantiation. */
+  isElement(edge: wire.Edge): boolean {
+    return this.node(edge.head)?.kind === "frame";
+  }
+
+  wordOf(id: string): string | undefined {
+    return this.words[wordNumber(id) ?? -1];
   }
 
   label(id: string): string {
-    return this.node(id)?.label ?? this.words[wordNumber(id) ?? -1] ?? id;
+    return this.node(id)?.label ?? this.wordOf(id) ?? id;
   }
 
   /** Ask for a view of the text as it is now. While one request is out, the next one waits. */
@@ -98,6 +111,18 @@ export class Sheet {
   /** What the text would be after an edit. The sheet itself does not change. */
   preview(edit: wire.Edit): Promise<Answer> {
     return post("/live/view", { ...this.#typed(), edit: editAsArray(edit) });
+  }
+
+  suggest({ kind, nodes = [], typed = "", offset = 0 }: wire.Query): Promise<wire.Suggestion[]> {
+    return post("/live/suggestions", { ...this.#typed(), query: [kind, nodes, typed, offset] });
+  }
+
+  /** For answers that do not depend on the text. A question that fails is asked again. */
+  remembered<T>(question: string, ask: () => Promise<T>): Promise<T> {
+    const answer = (this.#answers.get(question) as Promise<T> | undefined) ?? ask();
+    this.#answers.set(question, answer);
+    answer.catch(() => this.#answers.delete(question));
+    return answer;
   }
 
   show({ text, view }: Answer): void {

@@ -8,6 +8,7 @@ const LONG_SENTENCE = 30;
 /** `glosses` has one entry for each word, or none at all. */
 export function drawStrip(sheet: Sheet, glosses: string[]): void {
   const doubted = new Set(sheet.drawn.doubts.map((slot) => splitSlot(slot)[0]));
+  const marked = sheet.editor.markWords && Object.entries(sheet.editor.markWords(sheet));
   const errors = sheet.view.problems.filter((problem) => problem.severity === "error");
   const faulty = new Set(errors.flatMap((problem) => problem.nodes));
 
@@ -15,9 +16,10 @@ export function drawStrip(sheet: Sheet, glosses: string[]): void {
     const id = wordId(number);
     const looks = {
       word: true,
-      absent: sheet.graph.nodes.length && !sheet.node(id),
-      doubtful: doubted.has(id),
+      absent: !marked && sheet.graph.nodes.length && !sheet.node(id),
+      doubtful: doubted.has(id) || doubted.has(sheet.node(id)?.id ?? id),
       faulty: faulty.has(id),
+      ...Object.fromEntries(marked?.map(([mark, words]) => [mark, words.includes(number)]) ?? []),
     };
     return h(
       "span",

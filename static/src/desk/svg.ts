@@ -10,10 +10,11 @@ export function parsePicture(markup: string, graph?: Graph): SVGSVGElement {
   const svg = document.adoptNode(parsed) as unknown as SVGSVGElement;
   for (const title of svg.querySelectorAll("title")) title.remove();
   for (const group of svg.querySelectorAll<SVGGElement>("g[id]")) {
-    const [, kind, number] = /^([nce])(\d+)$/.exec(group.id) ?? [];
+    const [, kind, number] = /^([ncew])(\d+)(?:-\d+)?$/.exec(group.id) ?? [];
     group.removeAttribute("id");
     if (!graph || !kind) continue;
     if (kind === "e") widen(group, Number(number));
+    else if (kind === "w") group.dataset.node = `w${number}`;
     else group.dataset[kind === "n" ? "node" : "caption"] = graph.nodes[Number(number)]?.id;
   }
   svg.setAttribute("role", "img");
@@ -32,6 +33,7 @@ export function stillPicture(markup: string): SVGSVGElement {
 /** A thin line is hard to click. */
 function widen(edge: SVGGElement, number: number): void {
   edge.dataset.edge = String(number);
+  if (!edge.classList.contains("edge")) return;
   const reach = edge.querySelector("path")?.cloneNode() as SVGPathElement | undefined;
   reach?.classList.add("reach");
   if (reach) edge.prepend(reach);

@@ -2,6 +2,9 @@
 
 import { type Column, chooseCell } from "../desk/columns";
 import type { Desk } from "../desk/desk";
+import type { Choice } from "../desk/picker";
+import { wordNumber } from "../desk/sheet";
+import type { Guess } from "../types";
 import type { Command } from ".";
 
 /** The one node that is chosen, if it is in the graph and is not the root. */
@@ -39,3 +42,34 @@ export const detach: Command = {
     return desk.edit({ action: "remove-edge", nodes, key: edge.kind, value: edge.label });
   },
 };
+
+export const tidy = gesture("W", "Tidy the text", "tidy", ({ selection, sheet }) =>
+  Boolean(!selection.chosen.length && !selection.edge && sheet.text.trim()),
+);
+
+/** The choices that the parser weighed come first, with their chances. */
+export function likeliestFirst(guess: Guess | undefined, choices: Choice[]): Choice[] {
+  const chances = new Map(guess?.candidates);
+  return choices
+    .map((choice) => ({ ...choice, chance: chances.get(choice.value ?? choice.label) }))
+    .sort((one, other) => (other.chance ?? 0) - (one.chance ?? 0));
+}
+
+/** A command on the thing that `find` finds, if it finds any. */
+export function on<T>(
+  find: (desk: Desk) => T | undefined | false,
+  key: string,
+  label: string,
+  run: (desk: Desk, found: T) => unknown,
+): Command {
+  return {
+    key,
+    label,
+    applies: (desk) => Boolean(find(desk)),
+    run: (desk) => run(desk, find(desk) as T),
+  };
+}
+
+export function chosenWords({ selection }: Desk): string[] {
+  return selection.chosen.filter((id) => wordNumber(id) !== null);
+}

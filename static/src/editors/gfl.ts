@@ -2,7 +2,7 @@ import type { Desk } from "../desk/desk";
 import { wordId } from "../desk/sheet";
 import { counted, percent } from "../dom";
 import type { LayerEditor } from ".";
-import { detach, gesture, single } from "./commands";
+import { detach, gesture, single, tidy } from "./commands";
 
 const MOST_DIGITS = 9;
 
@@ -16,7 +16,7 @@ const isMember = (desk: Desk) =>
   );
 
 /** Those in the tree. A multiword's first word stands for all of it, as in the picture. */
-function chosenWords({ selection, sheet }: Desk): string[] {
+function wordsInTree({ selection, sheet }: Desk): string[] {
   return selection.chosen.flatMap((id) => {
     const node = sheet.node(id);
     if (!node || !["word", "multiword"].includes(node.kind)) return [];
@@ -57,13 +57,12 @@ export const gfl: LayerEditor = {
     {
       key: "X",
       label: "Leave out",
-      applies: (desk) => chosenWords(desk).length > 0,
-      run: (desk) => desk.edit({ action: "omit", nodes: chosenWords(desk) }),
+      applies: (desk) => wordsInTree(desk).length > 0,
+      run: (desk) => desk.edit({ action: "omit", nodes: wordsInTree(desk) }),
     },
-    gesture("W", "Tidy the text", "tidy", ({ selection, sheet }) =>
-      Boolean(!selection.chosen.length && !selection.edge && sheet.graph.nodes.length),
-    ),
+    tidy,
   ],
+  namesWords: true,
   link(desk, dependent, head, secondary) {
     const nodes = [dependent, head];
     if (secondary) return desk.edit({ action: "anaphora", nodes });

@@ -1,9 +1,13 @@
 /** What each layer's editor adds to the desk. */
 
+import type { Extension } from "@codemirror/state";
 import type { Column } from "../desk/columns";
 import type { Desk } from "../desk/desk";
 import type { Sheet } from "../desk/sheet";
-import type { Edge } from "../types";
+import type { Child } from "../dom";
+import type { Edge, GraphNode } from "../types";
+import { amr } from "./amr";
+import { frames } from "./frames";
 import { gfl } from "./gfl";
 import { tags } from "./tags";
 import { ud } from "./ud";
@@ -20,21 +24,43 @@ export interface LayerEditor {
   placeholder: string;
   /** Shown above the picture while nothing is selected. */
   hint: string;
+  /** The same, while something is. */
+  prompt?(desk: Desk): string;
   /** Its named groups are classes of the style sheet. */
   colours: RegExp;
   crib: [written: string, meaning: string][];
   commands: Command[];
+  /** In place of the usual one, which accepts what the parser said of the chosen nodes. */
+  accept?: Command;
   /** Columns for a table that can stand in for the text. */
   table?: Column[];
+  /** Whether its arcs say which words make a phrase. */
+  isSyntax?: boolean;
+  /** Whether a double click on a word writes its name in the text. */
+  namesWords?: boolean;
+  typing?: Extension;
+  /** What has been typed of something that the layer completes. Otherwise words are offered. */
+  completes?: RegExp;
+  /** For the node or word at the cursor. Null leaves it to the desk. */
+  help?(desk: Desk, id: string | null): Promise<Child[] | null>;
+  helpsOnHover?: boolean;
+  /** Whether a drag passes over words, rather than from one node to another. */
+  sweeps?: boolean;
+  /** Each returns whether it has dealt with the click or the drag. If not, nodes are linked. */
+  activate?(desk: Desk, id: string, secondary: boolean): boolean;
+  drag?(desk: Desk, from: string, to: string): boolean;
   /** What joining two nodes does. It is `secondary` while Alt is held. */
   link?(desk: Desk, dependent: string, head: string, secondary: boolean): Promise<void>;
   openEdge?(desk: Desk, edge: Edge): unknown;
+  openNode?(desk: Desk, node: GraphNode): unknown;
   openCaption?(desk: Desk, node: string): unknown;
   summary?(measures: Record<string, unknown>): string;
+  /** The words that have each of these classes of the style sheet. */
+  markWords?(sheet: Sheet): Record<string, number[]>;
   glosses?(sheet: Sheet): string[];
 }
 
-const EDITORS: Record<string, LayerEditor> = { gfl, ud, tags };
+const EDITORS: Record<string, LayerEditor> = { gfl, ud, frames, amr, tags };
 
 export function editorFor(layer: string): LayerEditor {
   const editor = EDITORS[layer];

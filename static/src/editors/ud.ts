@@ -118,6 +118,7 @@ export const ud: LayerEditor = {
     },
     gesture("X", "Remove empty node", "remove-empty", (desk) => single(desk)?.kind === "empty"),
   ],
+  isSyntax: true,
   async link(desk, dependent, parent, secondary) {
     const empty = [dependent, parent].some((id) => desk.sheet.node(id)?.kind === "empty");
     if (secondary || empty) return enhance(desk, dependent, parent);

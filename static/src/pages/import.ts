@@ -1,5 +1,6 @@
 import "../page";
 import { byId, debounced, fill, h, prose } from "../dom";
+import { jsonLines } from "../json-lines";
 import { newestOnly, request } from "../server";
 
 const PREVIEW_PAUSE_MILLISECONDS = 350;
@@ -42,21 +43,11 @@ async function preview(): Promise<void> {
   }
 }
 
-async function* reportsOf(response: Response): AsyncGenerator<Report> {
-  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
-  let unfinished = "";
-  for (let piece = await reader?.read(); piece?.value; piece = await reader?.read()) {
-    const lines = (unfinished + piece.value).split("\n");
-    unfinished = lines.pop() ?? "";
-    for (const line of lines) yield JSON.parse(line);
-  }
-}
-
 async function runImport(): Promise<void> {
   const bar = byId("importing").querySelector("progress");
   bar?.removeAttribute("value");
   let last: Report = {};
-  for await (last of reportsOf(await send(form.action))) {
+  for await (last of jsonLines<Report>(await send(form.action))) {
     if (last.share) bar?.setAttribute("value", String(last.share));
   }
   if (!last.outcome)

@@ -1,18 +1,16 @@
 import "../page";
 import { Desk } from "../desk/desk";
-import { byId, counted, debounced, setup } from "../dom";
+import { byId, debounced, setup } from "../dom";
 import { dialog } from "../overlays";
 import { post } from "../server";
-import type { Difference, LayerInfo, Spread } from "../types";
+import type { Comparison, LayerInfo, Spread } from "../types";
 import { comparison } from "../workbench/comparison";
 
 const TYPING_PAUSE_MILLISECONDS = 150;
 
 interface Verdict {
   correct: boolean;
-  answer: string;
-  svg: string;
-  differences: Difference[];
+  comparison: Comparison;
 }
 
 const { number, layers, exercise } = setup<{
@@ -41,9 +39,8 @@ async function showVerdict(): Promise<void> {
 }
 
 byId("reveal").onclick = async () => {
-  const { svg, answer, differences } = await judge();
-  const title = `${counted(differences.length, "difference")} from yours`;
-  dialog("The answer", "large", comparison(svg, answer, title, differences));
+  const verdict = await judge();
+  dialog("The answer", "large", comparison(verdict.comparison, ["Yours", "The answer"]));
 };
 desk.open(exercise);
 desk.focusText();

@@ -1,29 +1,50 @@
-/** An annotation's picture and text, with a list of its differences from another. */
+/** Two annotations side by side, with their differences marked and listed. */
 
+import { splitSlot } from "../desk/sheet";
 import { stillPicture } from "../desk/svg";
-import { h, pairs } from "../dom";
-import type { Difference } from "../types";
+import { type Child, classes, counted, h, pairs, percent } from "../dom";
+import type { Comparison, Difference, Side } from "../types";
 
-export function comparison(svg: string | null, text: string, title: string, found: Difference[]) {
-  const rows = found.map(({ subject, attribute, before, after }): [HTMLElement, HTMLElement] => [
-    h("span", {}, h("bdi", {}, subject), ` ${attribute.split(":")[0]}`),
-    h(
-      "span",
-      {},
-      before && h("del", { dir: "auto" }, before),
-      " ",
-      after && h("ins", { dir: "auto" }, after),
-    ),
-  ]);
+/** Pictures that are this much wider than high stand one above the other. */
+const WIDE = 3;
+
+export function comparison(compared: Comparison, titles: [before: Child, after: Child]) {
+  const { before, after, differences, scores } = compared;
+  const sides = [figure(before, titles[0]), figure(after, titles[1])];
+  const box = sides[1]?.querySelector("svg")?.viewBox.baseVal;
+  const stacked = box && box.width > WIDE * box.height;
+  const scored = Object.entries(scores ?? {}).filter(([metric]) => metric !== "proven");
   return h(
     "div",
     { class: "comparison" },
+    h("div", { class: classes({ sides: true, stacked }) }, ...sides),
+    h("pre", { tabindex: 0 }, after.text),
     h(
       "div",
-      { class: "drawing" },
-      svg ? stillPicture(svg) : "This text cannot be read, so it has no picture.",
+      { class: "differences", tabindex: 0 },
+      scores && h("h3", {}, counted(differences.length, "difference")),
+      h("p", { class: "muted" }, scored.map(([name, f1]) => `${name} ${percent(f1)}`).join(" · ")),
+      pairs([...Map.groupBy(differences, ({ slot }) => splitSlot(slot)[0]).values()].map(row)),
     ),
-    h("pre", { tabindex: 0 }, text),
-    h("div", { class: "differences", tabindex: 0 }, h("h3", {}, title), pairs(rows)),
   );
+}
+
+function figure(side: Side | null, title: Child): HTMLElement {
+  const absence = side ? "This text cannot be read, so it has no picture." : "Nothing earlier";
+  const drawing = h("div", { class: "drawing" }, side?.svg ? stillPicture(side.svg) : absence);
+  return h("figure", {}, h("figcaption", { class: "row" }, title), drawing);
+}
+
+/** The differences that concern one node. */
+function row(found: Difference[]): [Child, Child[]] {
+  const changes = found.map(({ attribute, before, after }) =>
+    h(
+      "span",
+      { class: "change" },
+      h("span", { class: "muted" }, attribute),
+      before && h("del", { dir: "auto" }, before),
+      after && h("ins", { dir: "auto" }, after),
+    ),
+  );
+  return [h("bdi", {}, found[0]?.subject), changes];
 }

@@ -1,9 +1,9 @@
 /** The dialog of a sheet's revisions. */
 
-import { button, counted, fill, h, timeOf } from "../dom";
+import { button, fill, h, timeOf } from "../dom";
 import { dialog } from "../overlays";
 import { get } from "../server";
-import type { Difference, Start, State } from "../types";
+import type { Comparison, Start, State } from "../types";
 import { comparison } from "./comparison";
 import { outbox } from "./outbox";
 import type { Workbench } from "./workbench";
@@ -15,15 +15,15 @@ interface Event {
   time: string;
   final: boolean;
   conflict: boolean;
+  tokenisation_id: number;
 }
 
 interface Inspected {
   start: Start;
   words: string[];
   restorable: boolean;
-  svg: string | null;
   compared_with: number | null;
-  differences: Difference[];
+  comparison: Comparison;
   origins: Record<string, number>;
   comment: string;
 }
@@ -34,21 +34,26 @@ export async function showHistory(bench: Workbench): Promise<void> {
   const events = await get<Event[]>(`/sentences/${bench.opened.id}/layers/${layer.name}/history`);
   const detail = h("div", { class: "revision" }, "Nothing has been saved on this layer yet.");
 
-  const inspect = async (event: Event, chosen: HTMLElement) => {
+  const inspect = async (event: Event, chosen: HTMLElement, against = "") => {
     for (const entry of entries) entry.ariaCurrent = String(entry === chosen);
-    const revision = await get<Inspected>(`/revisions/${event.id}`);
+    const revision = await get<Inspected>(`/revisions/${event.id}?against=${against}`);
     if (chosen.ariaCurrent !== "true") return;
     const restore = () => {
       modal.close();
       bench.restore(revision.start);
     };
-    const earlier = events.find(({ id }) => id === revision.compared_with);
-    const title = earlier
-      ? `${counted(revision.differences.length, "difference")} from ${earlier.author}, ${timeOf(earlier.time)}`
-      : "Nothing earlier to compare with";
+    const others = events.filter((e) => e !== event && e.tokenisation_id === event.tokenisation_id);
+    const rival = h(
+      "select",
+      { "aria-label": "Compare with", onchange: () => inspect(event, chosen, rival.value) },
+      !others.some(({ id }) => id < event.id) && h("option", { value: "" }, "Compare with…"),
+      ...others.map((other) => h("option", { value: other.id }, title(other))),
+      bench.setup.parser_applies && h("option", { value: "parser" }, "The parser, asked now"),
+    );
+    rival.value = against || String(revision.compared_with ?? "");
     fill(
       detail,
-      comparison(revision.svg, revision.start.text, title, revision.differences),
+      comparison(revision.comparison, [rival, title(event)]),
       h(
         "div",
         { class: "row" },
@@ -76,8 +81,12 @@ export async function showHistory(bench: Workbench): Promise<void> {
     return entry;
   });
   const body = h("div", { class: "history" }, h("div", { class: "events" }, ...entries), detail);
-  const modal = dialog(`${layer.title} history`, "large", body);
+  const modal = dialog(`${layer.title} history`, "huge", body);
   entries[0]?.click();
+}
+
+function title({ author, state, time }: Event): string {
+  return `${author}, ${state}, ${timeOf(time)}`;
 }
 
 function remarks({ restorable, words, origins, comment }: Inspected): string {

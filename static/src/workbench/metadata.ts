@@ -15,7 +15,8 @@ function asText(value: unknown): string {
 
 /** A row of the form, and what it now says. An entry that was not touched stays exactly as it was. */
 function entry(field: Field) {
-  const disabled = FIXED_KEYS.includes(field.key);
+  const isSource = field.key.endsWith("_source") && Boolean(field.written);
+  const disabled = isSource || FIXED_KEYS.includes(field.key);
   const key = h("input", {
     value: field.key,
     disabled,

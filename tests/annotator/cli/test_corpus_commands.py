@@ -85,7 +85,10 @@ def test_serve_stays_on_loopback_and_names_a_port_in_use():
 
 
 def test_help_loads_nothing_heavy():
-    script = "import sys; from annotator.cli import main; main(['--help'], standalone_mode=False); print(*sys.modules)"
+    script = (
+        "import sys; from annotator.cli import main;"
+        " main(['--help'], standalone_mode=False); print(*sys.modules)"
+    )
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert {"click", "numpy", "flask", "sqlalchemy", "torch"} & set(loaded.split()) == {"click"}
 

@@ -30,6 +30,10 @@ def chain(*labels, relation=""):
     return Graph(nodes, tuple(edges))
 
 
+def drawing(renderer, graph, *options):
+    return draw(renderer, graph, [node.label for node in graph.nodes if node.words], *options)
+
+
 def groups(svg):
     return {group.get("id"): group for group in ElementTree.fromstring(svg).iter(f"{SVG}g")}
 
@@ -45,21 +49,21 @@ def x_of(group):
 @pytest.mark.parametrize("picture", ["graph", "arcs"])
 @pytest.mark.parametrize("text", HOSTILE)
 def test_a_users_text_stays_text(renderer, picture, text):
-    drawn = groups(draw(renderer, chain("a", text, relation=text), picture, "svg"))
+    drawn = groups(drawing(renderer, chain("a", text, relation=text), picture, "svg"))
     assert set(drawn) == {"graph0", "n0", "n1", "e0"}
     assert text_of(drawn["n1"]) == text_of(drawn["e0"]) == text
 
 
 @pytest.mark.parametrize("picture", ["graph", "arcs"])
 def test_control_characters_and_very_long_words_can_be_drawn(renderer, picture):
-    drawn = groups(draw(renderer, chain("a\x00\x08\uffffb", "x" * 20_000), picture, "svg"))
+    drawn = groups(drawing(renderer, chain("a\x00\x08\uffffb", "x" * 20_000), picture, "svg"))
     assert text_of(drawn["n0"]).replace("\xa0", " ") == "a   b"
     assert text_of(drawn["n1"]).endswith("x…")
 
 
 @pytest.mark.parametrize(("words", "ascending"), [("abc", True), ("אבג", False)])
 def test_words_keep_their_reading_order(renderer, words, ascending):
-    drawn = groups(draw(renderer, chain(*words), "arcs", "svg"))
+    drawn = groups(drawing(renderer, chain(*words), "arcs", "svg"))
     places = [x_of(drawn[f"n{number}"]) for number in range(3)]
     assert places == sorted(places, reverse=not ascending)
 
@@ -67,7 +71,7 @@ def test_words_keep_their_reading_order(renderer, words, ascending):
 @pytest.mark.parametrize("picture", ["graph", "arcs"])
 def test_colour_is_not_the_only_sign(renderer, picture):
     marks = Marks(provisional={"w1.head", "w2.head"}, doubtful={"w2.head"})
-    drawn = groups(draw(renderer, chain("a", "b", "c", "d"), picture, "svg", marks))
+    drawn = groups(drawing(renderer, chain("a", "b", "c", "d"), picture, "svg", marks))
     dashed = [bool(drawn[f"e{n}"].find(f"{SVG}path").get("stroke-dasharray")) for n in range(3)]
     assert dashed == [True, True, False]
     assert text_of(drawn["e1"]) == "?"
@@ -80,7 +84,7 @@ def test_colour_is_not_the_only_sign(renderer, picture):
 )
 def test_each_kind_of_file(renderer, picture, output, opening):
     graph = get_layer("ud").graph(MUSSELS.annotation("ud").value, MUSSELS.sentence)
-    assert draw(renderer, graph, picture, output).startswith(opening)
+    assert drawing(renderer, graph, picture, output).startswith(opening)
 
 
 def test_a_layout_that_takes_too_long_is_stopped_and_the_next_one_works():

@@ -18,5 +18,5 @@ def test_an_answer_is_judged_by_its_meaning(renderer):
     wrong = judge(renderer, step, "Bees > sting**\n$x :: {wasps} :: and")
     assert not wrong.correct
     assert ("Bees", "sting", "coordination") in [
-        (d.subject, d.before, d.after) for d in wrong.differences
+        (d.subject, d.before, d.after) for d in wrong.comparison.differences
     ]

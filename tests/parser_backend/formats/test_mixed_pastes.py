@@ -4,7 +4,10 @@ from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
 
 SHORT = "She saw the goat. It was on the ferry."
-LONG = f"{SHORT} Nobody could say how it had got there, or who had paid for its ticket, and the crew did not much care."
+LONG = (
+    f"{SHORT} Nobody could say how it had got there, or who had paid for its ticket,"
+    " and the crew did not much care."
+)
 POSTS = ["@harbour_desk the seals are back", "so tired today", "omg no #winter"]
 
 
