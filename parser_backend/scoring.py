@@ -8,7 +8,11 @@ from parser_backend.alignment import align_sentences, align_words, token_spans
 from parser_backend.item import Item
 from parser_backend.layers import LAYER_NAMES, get_layer
 from parser_backend.layers.base import Claim, Layer, Tally
+from parser_backend.pairing import pair_sentences
 from parser_backend.problem import InputError
+
+PROVEN = "proven"
+"""The metric that gives the share of comparisons whose search for the best match was finished."""
 
 
 @dataclass
@@ -28,6 +32,12 @@ class Scorecard:
             for layer, tallies in self.layers.items()
         }
 
+    @property
+    def unproven(self) -> int:
+        """How many comparisons ran out of time, and so may score too low."""
+        proofs = (tallies.get(PROVEN, Tally()) for tallies in self.layers.values())
+        return sum(tally.gold - tally.shared for tally in proofs)
+
 
 def score_items(gold: Sequence[Item], predicted: Sequence[Item]) -> Scorecard:
     """Score the layers that both sides have. Their tokens and sentence breaks may differ.
@@ -40,9 +50,32 @@ def score_items(gold: Sequence[Item], predicted: Sequence[Item]) -> Scorecard:
     if not card.layers:
         has = (", ".join(names) or "none" for names in (ours, theirs))
         raise InputError("the files share no layer: the gold has {}, the other {}".format(*has))
-    passages = list(align_sentences([i.sentence for i in gold], [i.sentence for i in predicted]))
-    if not passages:
+    layers = list(map(get_layer, card.layers))
+    if unanchored := [layer for layer in layers if not layer.anchored]:
+        _score_pairs(card, unanchored, gold, predicted)
+    if len(unanchored) < len(layers):
+        _score_passages(card, gold, predicted)
+    if card.missing == len(gold):
         raise InputError("the files share no sentence, so there is nothing to compare")
+    return card
+
+
+def _score_pairs(
+    card: Scorecard, layers: Iterable[Layer[Any]], gold: Sequence[Item], predicted: Sequence[Item]
+) -> None:
+    """Values that are not tied to words are compared whole, sentence by sentence."""
+    pairs = pair_sentences([i.sentence for i in gold], [i.sentence for i in predicted])
+    for layer in layers:
+        for number, item in enumerate(gold):
+            if (wanted := _value(item, layer.name)) is not None:
+                found = _value(predicted[pairs[number]], layer.name) if number in pairs else None
+                found = layer.empty(item.sentence) if found is None else found
+                _add(card.layers[layer.name], layer.compare(wanted, found, item.sentence))
+    card.missing, card.extra = len(gold) - len(pairs), len(predicted) - len(pairs)
+
+
+def _score_passages(card: Scorecard, gold: Sequence[Item], predicted: Sequence[Item]) -> None:
+    passages = list(align_sentences([i.sentence for i in gold], [i.sentence for i in predicted]))
     for wanted, found in passages:
         _add_passage(card, [gold[n] for n in wanted], [predicted[n] for n in found])
     missing = set(range(len(gold))).difference(*(passage.gold for passage in passages))
@@ -50,7 +83,6 @@ def score_items(gold: Sequence[Item], predicted: Sequence[Item]) -> Scorecard:
         _add_passage(card, [gold[number]], [])
     card.missing = len(missing)
     card.extra = len(predicted) - sum(len(passage.predicted) for passage in passages)
-    return card
 
 
 def _layer_names(items: Iterable[Item]) -> list[str]:
@@ -69,8 +101,9 @@ def _add_passage(card: Scorecard, gold: list[Item], predicted: list[Item]) -> No
     }
     _add(card.segmentation, segmentation)
     for name, tallies in card.layers.items():
-        if any(_value(item, name) is not None for item in gold):
-            _add(tallies, _compare(get_layer(name), gold, predicted, same))
+        layer = get_layer(name)
+        if layer.anchored and any(_value(item, name) is not None for item in gold):
+            _add(tallies, _compare(layer, gold, predicted, same))
 
 
 def _compare(

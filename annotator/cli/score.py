@@ -14,7 +14,7 @@ from annotator.cli.reporting import Reporter, tell
 from annotator.counting import count_of
 from parser_backend.formats.detection import read_items
 from parser_backend.item import Item
-from parser_backend.scoring import Scorecard, score_items
+from parser_backend.scoring import PROVEN, Scorecard, score_items
 
 
 @click.command()
@@ -47,6 +47,9 @@ def score(gold: str, predicted: str, as_json: bool, output: Path | None, inputs:
         tell(f"{predicted} lacks {count_of(card.missing, 'sentence')} of {gold}: counted as wrong.")
     if card.extra:
         tell(f"{gold} lacks {count_of(card.extra, 'sentence')} of {predicted}: not counted.")
+    if card.unproven:
+        pairs = count_of(card.unproven, "pair")
+        tell(f"Time ran out on {pairs} of graphs: the best match found counts, and may be too low.")
     if counts["error"]:
         sys.exit(1)
 
@@ -55,7 +58,7 @@ def _table(card: Scorecard) -> Iterator[str]:
     yield f"{'':8}{'':14}{'precision':>10}{'recall':>10}{'F1':>10}\n"
     for layer, tallies in {"text": card.segmentation, **card.layers}.items():
         for metric, tally in tallies.items():
-            if tally.f1 is not None:
+            if tally.f1 is not None and metric != PROVEN:
                 shares = (
                     tally.shared / (tally.predicted or 1),
                     tally.shared / (tally.gold or 1),

@@ -63,7 +63,9 @@ def from_record(record: Mapping[str, Any], line: int) -> Item:
         raise InputError(f"this record is of version {record[MARK]}, and only {_VERSION} is known")
     text = _get(record, "text", "")
     tokens = tuple(_token(token, text) for token in _get(record, "tokens", _NO_ITEMS))
-    if not text.strip() or any(a.end > b.start for a, b in pairwise(tokens)):
+    # An AMR may come without its sentence.
+    is_blank = not text.strip() and not record.get("annotations")
+    if is_blank or any(a.end > b.start for a, b in pairwise(tokens)):
         raise InputError("a record needs a text, and its tokens must follow each other")
     id, origin = _get(record, "id", "") or None, _get(record, "origin", "")
     sentence = Sentence(text, tokens, id, _metadata(record), origin)

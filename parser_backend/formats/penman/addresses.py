@@ -60,17 +60,6 @@ def write_alignments(value: Amr, style: Style) -> str:
     return " ".join(f"{start}-{end}|{'+'.join(nodes[start, end])}" for start, end in sorted(nodes))
 
 
-def current_comment(comment: str, value: Amr) -> str:
-    """The comment as it came, unless the graph or its alignments have changed since."""
-    style = style_of(comment)
-    try:
-        said = read_alignments(comment, value)
-    except InputError:
-        said = value.unaligned()
-    current = write_alignments(value, style)
-    return comment if write_alignments(said, style) == current else current
-
-
 def addresses_of(value: Amr, style: Style) -> dict[Path, str]:
     first = int(style == "isi")
     addresses: dict[Path, str] = {}

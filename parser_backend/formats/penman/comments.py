@@ -31,7 +31,7 @@ def read_comment(line: str) -> list[Field]:
     """
     if not (first := _ENTRY.fullmatch(line)):
         return [Field(REMARK, line.lstrip().removeprefix("#").strip(), line)]
-    fields = []
+    fields: list[Field] = []
     starts = [0, *(match.start() for match in _KEY.finditer(line, first.end(1)))]
     for start, end in zip(starts, [*starts[1:], len(line)], strict=True):
         field = _read_entry(line[start:end])

@@ -8,15 +8,13 @@ from parser_backend.formats.conllu.comments import PREDICTED_BY
 from parser_backend.formats.penman.addresses import read_alignments
 from parser_backend.formats.penman.blocks import Block, blocks
 from parser_backend.formats.penman.comments import HEADER, REMARK, read_comment
+from parser_backend.formats.penman.marks import alignment_mark
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.syntax import parse
 from parser_backend.problem import InputError, Place, Problem
-from parser_backend.sentence import Field, Sentence
-
-INLINE = "inline_alignments"
-"""The key of the metadata that says that the file had alignments in the graph itself."""
+from parser_backend.sentence import Sentence
 
 _OWN_COMMENT = re.compile(r"\s*#\s*::(id|snt|tok)\b")
 _GRAPH = re.compile(r'\s*\(\s*[^\s"()/:~]+\s*/\s*[^\s()]')
@@ -62,15 +60,15 @@ def _annotated(item: Item, block: Block) -> Item:
     value = None if slips else value
     model = sentence.get(PREDICTED_BY)
     fields = [field for field in sentence.metadata if not (model and field.key == PREDICTED_BY)]
-    problems = []
-    if value and value.is_aligned:
-        fields.append(Field(INLINE, "yes"))
-    elif value and (comment := sentence.get("alignments")):
+    problems, is_inline = [], bool(value and value.is_aligned)
+    if value and not is_inline and (comment := sentence.get("alignments")):
         try:
             value = read_alignments(str(comment), value)
             text = notation.realign(text, value)
         except InputError as error:
             problems.append(Problem("warning", f"{error}, so none is used", Place(block.start)))
+    if value and (is_inline or any(field.key == "alignments" for field in fields)):
+        fields.append(alignment_mark(value, is_inline))
     if value and value.is_aligned and not sentence.tokens:
         # Alignments count the words between spaces, so no tokeniser may decide otherwise.
         spaced = Sentence.from_forms(sentence.text.split(), sentence.text)

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from parser_backend.formats.base import Output
 from parser_backend.formats.conllu.comments import PREDICTED_BY, one_line
-from parser_backend.formats.penman.addresses import current_comment
+from parser_backend.formats.penman import marks
+from parser_backend.formats.penman.addresses import style_of, write_alignments
 from parser_backend.formats.penman.comments import write_comments
-from parser_backend.formats.penman.reading import INLINE
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.anchoring import aligned
@@ -24,19 +24,19 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
     for number, item in enumerate(items, 1):
         sentence, annotation = item.sentence, _whole_graph(item, output)
         own: dict[str, Json] = {"id": sentence.id or (str(number) if output.add_ids else None)}
-        value, graph = Amr(), ""
+        own |= _wording(sentence, counts_words=output.alignments or bool(sentence.get(marks.MARK)))
+        graph = ""
         if annotation:
             value = aligned(annotation.value, sentence) if output.alignments else annotation.value
-            inline = _brought(sentence, INLINE) or (
-                output.alignments and not _brought(sentence, "alignments")
-            )
-            graph = _graph(annotation, value if inline else value.unaligned(), output)
-        own |= _wording(sentence, counts_words=output.alignments or _is_aligned(sentence))
-        if annotation and _brought(sentence, "alignments"):
-            own["alignments"] = current_comment(str(sentence.get("alignments") or ""), value)
-        if annotation:
+            in_comment = _brought(sentence, "alignments")
+            is_inline = marks.came_inline(sentence) or (output.alignments and not in_comment)
+            graph = _graph(annotation, value if is_inline else value.unaligned(), output)
+            if in_comment and not marks.is_as_it_came(value, sentence):
+                style = style_of(str(sentence.get("alignments") or ""))
+                own["alignments"] = write_alignments(value, style)
             own[PREDICTED_BY] = (annotation.author or "a model") if annotation.predicted else None
-        if block := "\n".join(filter(None, [write_comments(_fields(sentence, own)), graph])):
+        fields = _native_fields if sentence.origin == "penman" else _foreign_fields
+        if block := "\n".join(filter(None, [write_comments(fields(sentence, own)), graph])):
             yield f"{block}\n\n"
 
 
@@ -64,10 +64,6 @@ def _brought(sentence: Sentence, key: str) -> bool:
     return sentence.origin == "penman" and any(field.key == key for field in sentence.metadata)
 
 
-def _is_aligned(sentence: Sentence) -> bool:
-    return _brought(sentence, INLINE) or _brought(sentence, "alignments")
-
-
 def _wording(sentence: Sentence, counts_words: bool) -> dict[str, Json]:
     """`::snt` and `::tok`, each if the file had it, or if the other would not be enough."""
     text, words = one_line(sentence.text), ["_".join(word.split()) for word in sentence.words]
@@ -80,22 +76,15 @@ def _wording(sentence: Sentence, counts_words: bool) -> dict[str, Json]:
     }
 
 
-def _fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Field]:
-    if sentence.origin == "penman":
-        return _native_fields(sentence, own)
-    return _foreign_fields(sentence, own)
-
-
 def _native_fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Field]:
     """The comments in their order, with those that the item itself decides kept current."""
     due = dict(own)
-    was_realigned = own.get("alignments", sentence.get("alignments")) != sentence.get("alignments")
     for field in sentence.metadata:
         if field.key in due and (field.value or due[field.key]):
             if (value := due.pop(field.key)) is not None:
                 is_same = str(value).split() == str(field.value).split()
                 yield field if is_same else field._replace(value=value)
-        elif field.key != INLINE and not (was_realigned and field.key in _JAMR_LISTING):
+        elif field.key != marks.MARK and not ("alignments" in own and field.key in _JAMR_LISTING):
             yield field
     yield from (Field(key, value) for key, value in due.items() if value)
 
@@ -105,5 +94,5 @@ def _foreign_fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Fie
     yield from (Field(key, value) for key, value in own.items() if value)
     for key, value, _ in sentence.metadata:
         is_repetition = (key, value) in (("text", sentence.text), ("sent_id", sentence.id))
-        if not is_repetition and not (key in own and value == own[key]):
+        if not is_repetition and key != marks.MARK and (key, value) not in own.items():
             yield Field(f"original_{key}" if key in _OWN_KEYS else key, value)

@@ -1,25 +1,32 @@
 """An AMR and the words of its sentence: what each word evokes, and which evoke nothing."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 from parser_backend.layers.amr import aligning, notation
 from parser_backend.layers.amr.aligning.cues import FUNCTION_WORDS
 from parser_backend.layers.amr.spelling import fresh_variable
 from parser_backend.layers.amr.value import Amr, Branch, Constant, Instance, Reference
 from parser_backend.model.semantic.words import visible_words
-from parser_backend.sentence import Sentence
+from parser_backend.sentence import Sentence, Token
 
 
 def aligned(value: Amr, sentence: Sentence) -> Amr:
     """`value`, with the aligner's alignments if it has none at all."""
     if value.is_aligned or not value.trees or not sentence.words:
         return value
-    return aligning.align(value, sentence)
+    return _completed(value, sentence.text, sentence.tokens)
+
+
+@lru_cache(maxsize=64)
+def _completed(value: Amr, text: str, tokens: tuple[Token, ...]) -> Amr:
+    """Cached, since a picture, its measures and its suggestions all ask at each keystroke."""
+    return aligning.align(value, Sentence(text, tokens))
 
 
 def uncovered(value: Amr, sentence: Sentence) -> list[int]:
-    """The content words to which nothing is aligned."""
-    sites = aligned(value, sentence).sites
+    """The content words that evoke nothing, not even a concept that has yet to be aligned."""
+    sites = _completed(value, sentence.text, sentence.tokens).sites if value.trees else ()
     covered = {word for site in sites for word in (*site.target.words, *site.role_words)}
     return [
         word.number
@@ -41,7 +48,7 @@ def fragment(value: Amr, sentence: Sentence, word: int) -> str | None:
     pieces = (s.target for s in value.sites if not isinstance(s.target, Reference))
     first = next((piece for piece in pieces if _is_evoked(piece, word)), None)
     if first is None or isinstance(first, Constant):
-        return first and first.text
+        return first.text if first else None
     return notation.write(Amr((_piece(first, word, set()),)).unaligned(), one_line=True)
 
 

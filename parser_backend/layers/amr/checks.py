@@ -5,8 +5,6 @@ from collections.abc import Collection, Iterator, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
-import networkx as nx
-
 from parser_backend.layers.amr import roles
 from parser_backend.layers.amr.ids import CONCEPT, Names, name_sites, variable_id
 from parser_backend.layers.amr.spelling import is_roleset, lemma_of, looks_like_variable
@@ -54,7 +52,7 @@ def check(value: Amr, sentence: Sentence, conventions: Conventions) -> Iterator[
         if isinstance(node := spot.site.target, Instance):
             yield from _check_repeats(node, held[node.variable])
             yield from _check_numbering(held[node.variable])
-            if propbank and is_roleset(node.concept):
+            if propbank and propbank.complete and is_roleset(node.concept):
                 yield from _check_roleset(spot, node, held[node.variable], propbank)
 
 
@@ -103,6 +101,8 @@ def _check_cycles(spots: Sequence[Spot], value: Amr) -> Iterator[Problem]:
     closers = [(s, relation_at(s.site)) for s in spots if isinstance(s.site.target, Reference)]
     if not closers:
         return
+    import networkx as nx  # Slow to import, and telling any file's format loads this layer.
+
     graph: nx.DiGraph[str] = nx.DiGraph((r.source, r.target) for r in relations(value))
     for component in nx.strongly_connected_components(graph):
         for spot, relation in closers:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from parser_backend.layers.amr.aligning.cues import FUNCTION_WORDS
 from parser_backend.layers.amr.lexing import LINE_BREAK, Lexeme, lex
-from parser_backend.layers.amr.spelling import fresh_variable
+from parser_backend.layers.amr.spelling import fresh_variable, write_alignment
+from parser_backend.layers.amr.value import Words
 from parser_backend.layers.amr.vocabulary import Vocabulary, narrowed
 from parser_backend.layers.base import Query, Suggestion
 from parser_backend.sentence import Sentence
@@ -70,7 +71,7 @@ def complete(
         if not bracket.concept:
             return ()
         return vocabulary.roles(bracket.concept, outline.target_of(read - 1), bracket.roles, typed)
-    concepts = vocabulary.concepts(_unused_first(sentence, outline, vocabulary), typed)
+    concepts = _concepts(sentence, outline, vocabulary, typed, may_align=not after.startswith("~"))
     if last and last.kind == "slash":
         return concepts
     if last and last.kind == "open":
@@ -108,16 +109,23 @@ def _is_in_string_or_comment(text: str) -> bool:
     return any(lexeme.kind in ("quote", "comment") for lexeme in lex(last_line))
 
 
-def _unused_first(sentence: Sentence, outline: _Outline, vocabulary: Vocabulary) -> list[str]:
-    """The sentence's concepts: each word's likeliest first, and last those of words dealt with."""
+def _concepts(
+    sentence: Sentence, outline: _Outline, vocabulary: Vocabulary, typed: str, may_align: bool
+) -> Iterator[Suggestion]:
+    """Words that lack a concept come first, and are aligned to it if the text has alignments."""
+    covered = {word for lexeme in outline.lexemes for word in lexeme.words}
     used = {bracket.concept for bracket in outline.around}
-    senses = [vocabulary.evoked_by([word]) for word in sentence.words]
-    ranked = [
-        (not used.isdisjoint(concepts), word.lower() in FUNCTION_WORDS, rank, concept)
-        for word, concepts in zip(sentence.words, senses, strict=True)
-        for rank, concept in enumerate(concepts)
-    ]
-    return [concept for *_, concept in sorted(ranked, key=lambda entry: entry[:3])]
+    candidates = []
+    for word, form in enumerate(sentence.words):
+        senses = vocabulary.evoked_by([form])
+        is_done = word in covered if covered else not used.isdisjoint(senses)
+        is_minor = form.lower() in FUNCTION_WORDS
+        candidates += [(is_done, is_minor, rank, word, sense) for rank, sense in enumerate(senses)]
+    evokers: dict[str, Words] = {}
+    for is_done, *_, word, concept in sorted(candidates):
+        evokers.setdefault(concept, (word,) if covered and may_align and not is_done else ())
+    for choice in vocabulary.concepts(evokers, typed):
+        yield choice._replace(value=choice.value + write_alignment(evokers.get(choice.value, ())))
 
 
 def _declared(concepts: Iterable[Suggestion], outline: _Outline, form: str) -> Iterator[Suggestion]:

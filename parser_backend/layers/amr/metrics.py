@@ -8,14 +8,14 @@ from parser_backend.layers.amr.spelling import unquote
 from parser_backend.layers.amr.triples import Triple, attributes, relations
 from parser_backend.layers.amr.value import Amr, Constant, Instance
 from parser_backend.layers.base import Claim, Tally
+from parser_backend.scoring import PROVEN
 
 
 def match(gold: Amr, predicted: Amr) -> dict[str, Tally]:
-    """`proven` is the share of pairs whose Smatch is known to be exact: 1 unless time ran out."""
     from parser_backend.layers.amr.smatch import smatch  # SciPy is slow to import.
 
     found = smatch(gold, predicted)
-    return {"smatch": found.tally, "proven": Tally(int(found.optimal), 1, 1)}
+    return {"smatch": found.tally, PROVEN: Tally(int(found.optimal), 1, 1)}
 
 
 def claims(value: Amr) -> dict[str, list[Claim]]:

@@ -3,7 +3,7 @@
 | Kind | Nodes | Offers | Each `value` is for |
 |---|---|---|---|
 | `complete` | | what can be written at `offset` | replacing `typed` in the text |
-| `word` | words | the concepts and constants that they may evoke | the value of `add` |
+| `word` | words | concepts, constants and fragments that they evoke | the value of `add` |
 | `template` | any words | names, a date and quantities, filled from them | the value of `add` |
 | `concept` | a node | other concepts for it | the value of `set` |
 | `role` | a head, perhaps a dependent | roles, with what they mean there | any gesture's role |
@@ -13,13 +13,15 @@
 For `complete`, `typed` runs back from `offset` to white space, a bracket or a slash, and includes
 a role's colon. It may be empty. A new concept comes with a free variable where it needs one:
 `w / want-01` after `(`, and `(b / boy)` after a role, where variables and constants are offered
-too. `complete` and `help-at` work on unreadable text.
+too. In a text that has alignments, it comes with its word's: `b / boy~e.1`.
+`complete` and `help-at` work on unreadable text.
 
 The dependent of `role` is a node, or else the value that is about to be added. The head may be
 such a value too. Help is empty when nothing is known. With no word, `word` lists any concepts.
 """
 
 from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import NamedTuple
 
 from parser_backend.graph import word_number
@@ -85,8 +87,12 @@ def _complete(asked: _Asked) -> Iterable[Suggestion]:
 
 def _word(asked: _Asked) -> Iterable[Suggestion]:
     vocabulary, forms, typed = asked.vocabulary, asked.forms, asked.query.typed
+    concepts = vocabulary.concepts(vocabulary.evoked_by(forms), typed)
+    entities = narrowed(templates.entities_in(forms), typed)
     yield from narrowed(templates.literals_in(forms), typed)
-    yield from vocabulary.concepts(vocabulary.evoked_by(forms), typed)
+    # A lone word in lower case is seldom an entity: `may`, `fall`, `second`.
+    is_plain = len(forms) == 1 and forms[0].isalpha() and forms[0].islower()
+    yield from chain(concepts, entities) if is_plain else chain(entities, concepts)
 
 
 def _template(asked: _Asked) -> Iterable[Suggestion]:

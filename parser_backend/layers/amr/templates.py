@@ -1,6 +1,7 @@
 """Fragments for names, dates and quantities, filled from words as far as they tell."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.aligning import literals
@@ -35,18 +36,31 @@ _DATE_PARTS = {
 _DATE_ROLES = {name: role for role, names in _DATE_PARTS.items() for name in names.split()}
 
 
+class _Template(NamedTuple):
+    """It `fits` if the words are plainly of its kind."""
+
+    label: str
+    fragment: str
+    fits: bool = False
+
+    def suggestion(self) -> Suggestion:
+        fragment = notation.write(notation.read(self.fragment).require(), one_line=True)
+        return Suggestion(self.label, fragment, fragment)
+
+
 def templates(forms: Sequence[str], typed: str) -> list[Suggestion]:
-    """What the words fill comes first. The label is the kind, and the hint is the fragment.
+    """What fits the words comes first. The label is the kind, and the hint is the fragment.
 
     >>> templates(["three", "days"], "")[0].value
     '(t / temporal-quantity :quant 3 :unit (d / day))'
     """
-    keys = [form.lower() for form in forms]
-    found = [*_dates(keys), *_quantities(keys), *_names(forms)]
-    found.sort(key=lambda template: ":" not in template[1])
-    wanted = typed.strip().lower()
-    fragments = ((label, _tidied(text)) for label, text in found if wanted in label)
-    return [Suggestion(label, fragment, fragment) for label, fragment in fragments]
+    ranked = sorted(_filled(forms), key=lambda template: not template.fits)
+    return [template.suggestion() for template in ranked if typed.strip().lower() in template.label]
+
+
+def entities_in(forms: Sequence[str]) -> list[Suggestion]:
+    """The place, date or quantity that the words plainly are."""
+    return [template.suggestion() for template in _filled(forms) if template.fits]
 
 
 def literals_in(forms: Sequence[str]) -> list[Suggestion]:
@@ -57,34 +71,42 @@ def literals_in(forms: Sequence[str]) -> list[Suggestion]:
     return [Suggestion(constant, "", constant) for constant in found]
 
 
-def _names(forms: Sequence[str]) -> Iterator[tuple[str, str]]:
+def _filled(forms: Sequence[str]) -> list[_Template]:
+    keys = [form.lower() for form in forms]
+    return [*_names(forms), *_quantities(keys), _date(keys)]
+
+
+def _names(forms: Sequence[str]) -> Iterator[_Template]:
+    """With no words, the name is `?`, to be filled in."""
     place = PLACES.get(" ".join(forms))
-    for kind in dict.fromkeys([*([place.kind] if place else []), *_ENTITIES.split()]):
-        parts = place.name.split() if place and kind == place.kind else forms
-        name = " ".join(f":op{n} {quote(part)}" for n, part in enumerate(parts or ["?"], 1))
-        yield f"name: {kind}", f"({kind} :name (n / name {name}))"
+    for kind in _ENTITIES.split():
+        known = place.name.split() if place and kind == place.kind else []
+        parts = {f":op{n}": quote(part) for n, part in enumerate(known or forms or ["?"], 1)}
+        name = _fragment("name", parts)
+        yield _Template(f"name: {kind}", _fragment(kind, {":name": name}), fits=bool(known))
 
 
-def _dates(keys: Sequence[str]) -> Iterator[tuple[str, str]]:
+def _date(keys: Sequence[str]) -> _Template:
     _, numbered = max(literals.dates(keys), key=lambda date: len(date[0].places), default=(0, {}))
     fields = {f":{role.lstrip(':')}": number for role, number in numbered.items()}
     fields |= {_DATE_ROLES[key]: f"({key})" for key in keys if key in _DATE_ROLES}
-    if not (fields.keys() == {":year"} and _unit(keys)):
-        yield "date", _fragment("date-entity", fields)
+    return _Template("date", _fragment("date-entity", fields), fits=bool(fields))
 
 
-def _quantities(keys: Sequence[str]) -> Iterator[tuple[str, str]]:
-    numbers = list(literals.numbers(keys))
-    _, number = max(numbers, key=lambda found: len(found[0].places), default=(0, ""))
-    amount = {":quant": number} if number else {}
+def _quantities(keys: Sequence[str]) -> Iterator[_Template]:
+    _, number = max(literals.numbers(keys), key=lambda n: len(n[0].places), default=(0, ""))
     if number and any(key == "percent" or key.endswith("%") for key in keys):
-        yield "quantity: percentage", _fragment("percentage-entity", {":value": number})
-    if rank := next(filter(None, map(literals.rank_of, keys)), None):
-        yield "quantity: ordinal", _fragment("ordinal-entity", {":value": str(rank)})
+        percentage = _fragment("percentage-entity", {":value": number})
+        yield _Template("quantity: percentage", percentage, fits=True)
     unit = _unit(keys)
+    fields = ({":quant": number} if number else {}) | ({":unit": f"({unit})"} if unit else {})
     for kind in [_KINDS[unit]] if unit else _UNITS:
-        fields = amount | ({":unit": f"({unit})"} if unit else {})
-        yield f"quantity: {kind}", _fragment(f"{kind}-quantity", fields)
+        yield _Template(
+            f"quantity: {kind}", _fragment(f"{kind}-quantity", fields), len(fields) == 2
+        )
+    if rank := next(filter(None, map(literals.rank_of, keys)), None):
+        ordinal = _fragment("ordinal-entity", {":value": str(rank)})
+        yield _Template("quantity: ordinal", ordinal, fits=len(keys) == 1)
 
 
 def _unit(keys: Sequence[str]) -> str | None:
@@ -96,7 +118,3 @@ def _unit(keys: Sequence[str]) -> str | None:
 
 def _fragment(concept: str, fields: Mapping[str, str]) -> str:
     return f"({concept} {' '.join(f'{role} {value}' for role, value in fields.items())})"
-
-
-def _tidied(fragment: str) -> str:
-    return notation.write(notation.read(fragment).require(), one_line=True)

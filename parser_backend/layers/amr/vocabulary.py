@@ -1,5 +1,6 @@
 """The concepts and roles to choose from: what the model saw, and what PropBank defines."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from parser_backend.lexicons.base import Entry, Lexicon
 
 _CONSTANTS = {":polarity": ("-",), ":polite": ("+",), ":wiki": ("-",), ":mode": MODES}
 _USUAL_ARGUMENTS = (":ARG0", ":ARG1", ":ARG2", ":ARG3", ":ARG4")
+_SENSE_NUMBERS = ("", *(f"-{number:02}" for number in range(100)))
 _SERIES = {"and": ":op", "or": ":op", "name": ":op", "multi-sentence": ":snt"}
 
 
@@ -98,7 +100,8 @@ class Vocabulary:
         related: Counter[str] = Counter()
         for lemma in lemmas:
             related.update(self.seen.concepts_by_word.get(lemma, {}))
-        known = [lemma for lemma in lemmas if lemma in self.seen.concepts]
+        spelled_alike = (lemma + sense for lemma in lemmas for sense in _SENSE_NUMBERS)
+        known = [concept for concept in spelled_alike if concept in self.seen.concepts]
         if self.propbank:
             known += [entry.name for lemma in lemmas for entry in self.propbank.evoked_by(lemma)]
         return [
@@ -107,8 +110,7 @@ class Vocabulary:
             *(label for label, phrases in CUES.items() if tuple(keys) in phrases),
             *(concept for concept, _ in related.most_common()),
             *sorted(known, key=lambda concept: -self.seen.concepts.get(concept, 0)),
-            *([spelling.removesuffix("s")] if spelling.removesuffix("s") in lemmas else []),
-            spelling,
+            *([] if "'" in spelling else [_singular(spelling), spelling]),
         ]
 
     def _roleset(self, concept: str) -> Entry | None:
@@ -125,6 +127,16 @@ class Vocabulary:
         """Whether the checks would let it pass."""
         base, owner = roles.base_of(role), dependent if roles.is_inverse(role) else head
         if roles.is_core(base):
-            return not self._roleset(owner) or base in self._arguments(owner)
+            is_defined = self.propbank and self.propbank.complete and self._roleset(owner)
+            return not is_defined or base in self._arguments(owner)
         listed, closed = self.own_roles or LabelSet(frozenset())
         return not closed or base in listed or not roles.is_listable(base)
+
+
+def _singular(word: str) -> str:
+    """
+    >>> [_singular(word) for word in ("boxes", "horses", "ponies", "glass", "gas")]
+    ['box', 'horse', 'pony', 'glass', 'gas']
+    """
+    word = re.sub(r"(?<=\w\w)ies$", "y", word)
+    return re.sub(r"(?<=\w[xzo]|ss|[cs]h)es$|(?<=\w\w[^sui])s$", "", word)

@@ -11,7 +11,7 @@
 | `reify` | head, dependent | | role | `:location` becomes `be-located-at-91` |
 | `remove-edge` | head, dependent | | role | a node with no other edge comes loose |
 | `dereify` | node | | | the reverse of `reify` |
-| `delete` | node | | | with all that only it leads to |
+| `delete` | node | | | with all that only it leads to; but the top goes alone |
 | `top` | node | | | inverts the roles above it, which keeps the meaning |
 | `negate` | node | | | adds `:polarity -`, or removes it |
 | `align` | node, words | | | it gains the words, or loses them if it has them all |

@@ -36,7 +36,10 @@ def set_concept(draft: Draft, edit: Edit, _sentence: Sentence) -> None:
 
 
 def delete(draft: Draft, edit: Edit, _sentence: Sentence) -> None:
+    """The top goes alone, since all the rest is under it."""
     (node,) = operands.nodes_of(draft, edit, 1)
+    if node is draft.roots[0]:
+        draft.keep_only([other for other in draft.nodes() if other.variable and other is not node])
     for head, arc in draft.arcs_to(node):
         head.arcs.remove(arc)
     draft.roots = [root for root in draft.roots if root is not node]

@@ -31,7 +31,7 @@ def solve(rewards: Rewards, best: Matching, seconds: float) -> Matching:
             break
         result = milp(
             costs,
-            integrality=(np.arange(cells + links) < cells) * whole,
+            integrality=np.repeat([int(whole), 0], [cells, links]),
             bounds=bounds,
             constraints=constraints,
             options={"time_limit": left, "mip_rel_gap": 0},

@@ -87,7 +87,7 @@ class Rewards:
         chosen = np.zeros_like(self.alone)
         chosen[rows * self.shape[1] + columns] = 1
         score = self.alone @ chosen + chosen[self.sources] @ chosen[self.targets]
-        return Matching(round(score), chosen)
+        return Matching(round(float(score)), chosen)
 
     def spread(self, to_sources: Weights, to_targets: Weights) -> Weights:
         """What each cell earns if each link pays these amounts to its two cells."""

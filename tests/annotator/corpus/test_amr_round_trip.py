@@ -1,0 +1,44 @@
+import pytest
+from click.testing import CliRunner
+
+from annotator.cli import main
+from tests.sembanks import ORCHARD, published_graphs
+
+FILES = [
+    *(f"little-prince-{part}" for part in ("train", "dev", "test")),
+    *("bio-train-part", "bio-dev", "bio-dev-isi-aligned"),
+    *("qald9-train", "scout", "wiser-dialogue"),
+]
+
+
+def through_the_store(path, *options):
+    commands = ["import", "bank", str(path), "--no-parse"], ["export", "bank", "--to", "penman"]
+    imported = CliRunner().invoke(main, commands[0], catch_exceptions=False)
+    exported = CliRunner().invoke(main, [*commands[1], *options], catch_exceptions=False)
+    assert (imported.exit_code, exported.exit_code) == (0, 0)
+    return exported.stdout
+
+
+def lines(text):
+    return [line.rstrip() for line in text.strip().split("\n")]
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_published_sembank_comes_back_line_for_line(data, name):
+    path = data / "amr" / f"{name}.txt"
+    assert lines(through_the_store(path)) == lines(path.read_text(encoding="utf-8"))
+
+
+def test_graphs_without_sentences_come_back(tmp_path):
+    (path := tmp_path / "bare.amr").write_text("(r / rain-01)\n\n(s / snow-01)\n\n")
+    assert through_the_store(path) == path.read_text()
+
+
+def test_alignments_are_kept_and_missing_ones_are_added_on_request(tmp_path):
+    (path := tmp_path / "orchard.amr").write_text(ORCHARD, encoding="utf-8")
+    assert through_the_store(path) == ORCHARD
+    aligned = through_the_store(path, "--alignments")
+    assert "(g / girl~e.1)" in aligned
+    assert [graph[1:] for graph in published_graphs(aligned)] == [
+        graph[1:] for graph in published_graphs(ORCHARD)
+    ]

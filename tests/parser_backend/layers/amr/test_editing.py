@@ -1,0 +1,175 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from parser_backend.layers.amr import LAYER, notation
+from parser_backend.layers.amr.editing import GESTURES
+from parser_backend.layers.amr.triples import attributes, relations
+from parser_backend.layers.base import Edit
+from parser_backend.problem import InputError
+from parser_backend.sentence import Sentence
+from tests.sembanks import amr, flat, graphs
+
+SENTENCE = Sentence.from_forms(["The", "boy", "wants", "to", "sing", "in", "Oslo"])
+WANT = "(w / want-01 :ARG0 (b / boy) :ARG1 (s / sing-01 :ARG0 b))"
+
+
+def edited(text, action, nodes="", key="", value=""):
+    """One-letter nodes stand for variables."""
+    ids = tuple(f"var_{node}" if len(node) == 1 else node for node in nodes.split())
+    return LAYER.edit(text, SENTENCE, Edit(action, ids, key, value))
+
+
+def meaning(value):
+    concepts = {variable: node.concept for variable, node in value.instances.items()}
+    return concepts, set(relations(value)), set(attributes(value))
+
+
+@pytest.mark.parametrize(
+    ("edit", "result"),
+    [
+        (
+            ("add", "s", "time", "now"),
+            "(w / want-01 :ARG0 (b / boy) :ARG1 (s / sing-01 :ARG0 b :time (n / now)))",
+        ),
+        (
+            ("add", "b", ":quant", "2"),
+            "(w / want-01 :ARG0 (b / boy :quant 2) :ARG1 (s / sing-01 :ARG0 b))",
+        ),
+        (
+            ("add", "s", "arg1", "(s / song :poss (b / bird))"),
+            "(w / want-01 :ARG0 (b / boy)"
+            " :ARG1 (s / sing-01 :ARG0 b :ARG1 (s2 / song :poss (b2 / bird))))",
+        ),
+        (("add", "root", "op", "and"), f"(a / and :op1 {WANT})"),
+        (("set", "b", "concept", "choir boy"), WANT.replace("boy", "choir-boy")),
+        (
+            ("attach", "b s", "", "ARG2"),
+            "(w / want-01 :ARG1 (s / sing-01 :ARG0 b :ARG2 (b / boy)))",
+        ),
+        (("attach", "b s"), "(w / want-01 :ARG1 (s / sing-01 :ARG0 (b / boy)))"),
+        (("attach", "w s"), "(s / sing-01 :ARG0 b :ARG1-of (w / want-01 :ARG0 (b / boy)))"),
+        (("share", "b s", "", ":ARG2"), WANT.replace(":ARG0 b", ":ARG0 b :ARG2 b")),
+        (("relabel", "s b", ":ARG0", "ARG2"), WANT.replace(":ARG0 b", ":ARG2 b")),
+        (("invert", "w s"), WANT.replace(":ARG1", ":ARG1-of")),
+        (("remove-edge", "w b"), "(w / want-01 :ARG1 (s / sing-01 :ARG0 (b / boy)))"),
+        (("remove-edge", "w s"), "(w / want-01 :ARG0 (b / boy :ARG0-of (s / sing-01)))"),
+        (("delete", "b"), "(w / want-01 :ARG1 (s / sing-01))"),
+        (("delete", "s"), "(w / want-01 :ARG0 (b / boy))"),
+        (("top", "b"), "(b / boy :ARG0-of (w / want-01 :ARG1 (s / sing-01 :ARG0 b)))"),
+        (("negate", "s"), WANT.replace("sing-01", "sing-01 :polarity -")),
+    ],
+)
+def test_a_gesture_changes_what_it_names(edit, result):
+    assert flat(edited(WANT, *edit)) == result
+
+
+def test_tidy_names_variables_closes_brackets_and_indents():
+    assert edited("(want-01 :ARG0 (boy) :ARG1 (book", "tidy") == (
+        "(w / want-01\n    :ARG0 (b / boy)\n    :ARG1 (b2 / book))"
+    )
+
+
+def test_negating_twice_changes_nothing():
+    assert flat(edited(edited(WANT, "negate", "w"), "negate", "w")) == WANT
+
+
+def test_a_node_that_loses_its_only_edge_stays_until_it_is_attached():
+    loose = edited("(s / sing-01 :ARG0 (b / boy))", "remove-edge", "s b")
+    assert flat(loose) == "(s / sing-01) (b / boy)"
+    assert flat(edited(loose, "attach", "b s", "", "ARG2")) == "(s / sing-01 :ARG2 (b / boy))"
+
+
+def test_deleting_the_top_keeps_the_rest():
+    assert flat(edited(WANT, "delete", "w")) == "(b / boy :ARG0-of (s / sing-01))"
+
+
+def test_a_role_is_reified_and_dereified():
+    text = "(s / sing-01 :location (h / hall))"
+    reified = edited(text, "reify", "s h")
+    assert flat(reified) == "(s / sing-01 :ARG1-of (b / be-located-at-91 :ARG2 (h / hall)))"
+    assert flat(edited(reified, "dereify", "b")) == text
+    assert flat(edited(edited(reified, "top", "b"), "dereify", "b")) == text
+
+
+def test_a_clicked_word_is_aligned_to_what_it_adds():
+    city = '(c / city :name (n / name :op1 "Oslo"))'
+    assert flat(edited("(s / sing-01)", "add", "s w6", "location", city)) == (
+        '(s / sing-01~e.4 :location (c / city~e.6 :name (n / name~e.6 :op1 "Oslo"~e.6)))'
+    )
+
+
+def test_correcting_one_alignment_keeps_the_aligners_others():
+    gained = edited(WANT, "align", "b w0")
+    assert flat(gained) == (
+        "(w / want-01~e.2 :ARG0 (b / boy~e.0,1) :ARG1 (s / sing-01~e.4 :ARG0 b))"
+    )
+    assert amr(edited(gained, "align", "b w1")).instances["b"].words == (0,)
+
+
+def test_comments_stay_with_their_nodes():
+    text = "# unsure\n(s / sing-01\n  :ARG0 (b / boy))  # or man?"
+    assert edited(text, "top", "b") == (
+        "# unsure\n(b / boy  # or man?\n    :ARG0-of (s / sing-01))"
+    )
+
+
+@pytest.mark.parametrize(
+    ("edit", "complaint"),
+    [
+        (("delete", "z"), "no node `var_z`"),
+        (("attach", "b b"), "attached to itself"),
+        (("add", "b", "", "tall"), "choose a role"),
+        (("add", "b w9", "mod", "tall"), "no word `w9`"),
+        (("add", "b", "mod", "(t / )"), "cannot be read"),
+        (("set", "b", "concept", "a/b"), "cannot be a concept"),
+        (("share", "b s", "", "ARG0"), "already the `:ARG0`"),
+        (("reify", "w b"), "no reification"),
+        (("dereify", "s"), "not the reification"),
+        (("invert", "b s"), "no edge"),
+        (("fold", "b"), "there is no action `fold`"),
+    ],
+)
+def test_an_impossible_gesture_is_refused_with_the_cause(edit, complaint):
+    with pytest.raises(InputError, match=complaint):
+        edited(WANT, *edit)
+
+
+@given(graphs(words=7), st.randoms(use_true_random=True))
+def test_any_run_of_gestures_leaves_a_readable_graph(value, chance):
+    text = notation.write(value)
+    for action in chance.choices(list(GESTURES), k=8):
+        graph = LAYER.graph(value, SENTENCE)
+        pairs = [(edge.head, edge.dependent) for edge in graph.edges]
+        pairs += [(node.id, chance.choice([*graph.nodes, None])) for node in graph.nodes]
+        first, second = chance.choice(pairs)
+        nodes = first, getattr(second, "id", second) or "w1"
+        key = chance.choice(["", ":mod", "op"])
+        typed = chance.choice(["", "", ":ARG0", "cat", "-", "(a / b :mod a)"])
+        try:
+            text = LAYER.edit(text, SENTENCE, Edit(action, nodes, key, typed))
+        except InputError:
+            continue
+        before, value = value, amr(text)
+        if action not in ("delete", "dereify"):
+            assert before.instances.keys() <= value.instances.keys()
+        if action not in ("delete", "remove-edge"):
+            assert len(value.trees) <= max(len(before.trees), 1)
+
+
+@given(graphs(), st.data())
+def test_a_new_top_keeps_the_meaning(value, data):
+    variable = data.draw(st.sampled_from(list(value.instances)))
+    turned = amr(edited(notation.write(value), "top", variable))
+    assert turned.top.variable == variable
+    assert meaning(turned) == meaning(value)
+
+
+@given(graphs())
+def test_dereifying_undoes_reifying(value):
+    text = notation.write(value)
+    for edge in LAYER.graph(value, SENTENCE).edges:
+        if edge.label == ":location":
+            reified = edited(text, "reify", f"{edge.head} {edge.dependent}", "", edge.label)
+            [new] = amr(reified).instances.keys() - value.instances.keys()
+            assert meaning(amr(edited(reified, "dereify", f"var_{new}"))) == meaning(value)
