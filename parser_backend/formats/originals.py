@@ -3,14 +3,50 @@
 It is the `written` form of an entry of the sentence's metadata, whose value names the document.
 """
 
+from collections.abc import Iterable, Iterator, Sequence
+from difflib import SequenceMatcher
+
+from parser_backend.formats.base import Output
+from parser_backend.item import Item
 from parser_backend.sentence import Field, Sentence
+
+_KEY = "{}_source"
 
 
 def original_field(format_name: str, document: str, record: str) -> Field:
-    return Field(f"{format_name}_source", document, record)
+    return Field(_KEY.format(format_name), document, record)
 
 
-def originals(sentence: Sentence, format_name: str) -> list[str]:
-    """There are several if sentences have been joined."""
-    key = original_field(format_name, "", "").key
-    return [field.written for field in sentence.metadata if field.key == key and field.written]
+def with_originals(
+    items: Iterable[Item], format_name: str, output: Output
+) -> Iterator[tuple[Item, list[str]]]:
+    """Each item that has tokens, with its records: several, if sentences have been joined.
+
+    These formats have no place for other metadata.
+    """
+    key = _KEY.format(format_name)
+    for item in items:
+        metadata = item.sentence.metadata
+        records = [field.written for field in metadata if field.key == key and field.written]
+        if item.sentence.tokens:
+            output.left_out.update(["metadata entries"] * (len(metadata) - len(records)))
+            yield item, records
+        else:
+            output.left_out["sentences without tokens"] += 1
+
+
+def pack_rows(rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(map("\t".join, rows))
+
+
+def unpack_rows(record: str) -> list[list[str]]:
+    return [line.split("\t") for line in record.split("\n")]
+
+
+def rows_by_word(
+    rows: Sequence[list[str]], word_column: int, sentence: Sentence
+) -> dict[int, list[str]]:
+    """The original rows of those words that the sentence still has."""
+    matcher = SequenceMatcher(None, [row[word_column] for row in rows], sentence.words, False)
+    blocks = matcher.get_matching_blocks()
+    return {new + n: rows[old + n] for old, new, size in blocks for n in range(size)}

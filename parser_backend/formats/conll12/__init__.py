@@ -1,1 +1,7 @@
 """PropBank's bracketed columns, and those of the CoNLL-2012 shared task."""
+
+from parser_backend.formats.base import Format
+from parser_backend.formats.conll12.reading import NAME, read, sniff
+from parser_backend.formats.conll12.writing import write
+
+FORMAT = Format(NAME, "PropBank columns", ".gold_conll", ("frames",), sniff, read, write)

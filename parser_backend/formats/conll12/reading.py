@@ -6,11 +6,12 @@ from dataclasses import replace
 from parser_backend.formats.blocks import Block, blocks, share_of_rows
 from parser_backend.formats.conll12 import table as columns
 from parser_backend.formats.conll12.brackets import BracketError, is_cell, read_brackets
-from parser_backend.formats.conll12.table import BLANK, CONTINUED, PREDICATE, Table
-from parser_backend.formats.originals import original_field
+from parser_backend.formats.conll12.table import BLANK, PREDICATE, Table, sentence_id
+from parser_backend.formats.originals import original_field, pack_rows
+from parser_backend.formats.role_columns import CONTINUED, elements_of
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.frames.value import Element, Frames, Instance, Span
+from parser_backend.layers.frames.value import Frames, Instance, Span
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence
 
@@ -47,18 +48,9 @@ def instances_in(table: Table) -> list[Instance]:
 
 
 def _instance(table: Table, row: int, column: int) -> Instance:
-    """A `C-` bracket is a further piece of the last element with that role, if there is one."""
-    target: list[Span] = []
-    elements: list[Element] = []
-    for span, label in read_brackets(table.column(column)):
-        role = label.removeprefix(CONTINUED)
-        earlier = [n for n, element in enumerate(elements) if element.role == role != label]
-        if role == PREDICATE:
-            target.append(span)
-        elif earlier:
-            elements[earlier[-1]] = Element(role, (*elements[earlier[-1]].spans, span))
-        else:
-            elements.append(Element(label, (span,)))
+    brackets = read_brackets(table.column(column))
+    target = [span for span, label in brackets if label.removeprefix(CONTINUED) == PREDICATE]
+    elements = elements_of(pair for pair in brackets if pair[0] not in target)
     lemma = table.rows[row][columns.LEMMA]
     unit = "" if lemma == BLANK else lemma
     return Instance(tuple(target or [Span(row, row)]), table.roleset(row), unit, tuple(elements))
@@ -70,8 +62,8 @@ def _item(block: Block) -> Item:
     document, part = block.rows[0][: columns.NUMBER]
     sentence = replace(
         Sentence.from_forms(table.column(columns.WORD)),
-        id=None if table.is_shared_task else f"{document}:{part}",
-        metadata=(original_field(NAME, document, "\n".join(map("\t".join, block.rows))),),
+        id=None if table.is_shared_task else sentence_id(document, part),
+        metadata=(original_field(NAME, document, pack_rows(block.rows)),),
         origin=NAME,
     )
     annotation = Annotation("frames", Frames(tuple(instances)), author=model, predicted=bool(model))

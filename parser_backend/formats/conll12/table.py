@@ -5,12 +5,28 @@ predicate. The shared task's has the document's part for the sentence, the roles
 three more columns (sense, speaker, names) before the predicates', and coreference after them.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 DOCUMENT, PART, NUMBER, WORD, TAG, TREE, LEMMA, ROLESET, SENSE, SPEAKER, NAMES = range(11)
 BLANK, OUTSIDE = "-", "*"
-PREDICATE, CONTINUED = "V", "C-"
+PREDICATE = "V"
+
+
+def sentence_id(document: str, number: str) -> str:
+    """A document's first sentence has its name, so that any id can be written as a document."""
+    return document if number == "0" else f"{document}:{number}"
+
+
+def document_and_number(id: str) -> list[str]:
+    """
+    >>> document_and_number("news.xml:12"), document_and_number("post-7")
+    (['news.xml', '12'], ['post-7', '0'])
+    """
+    id = re.sub(r"\s|^#|^$", "_", id)
+    numbered = re.fullmatch(r"(.+):([1-9][0-9]*)", id)
+    return list(numbered.groups()) if numbered else [id, "0"]
 
 
 @dataclass(frozen=True)

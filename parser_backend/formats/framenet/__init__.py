@@ -1,1 +1,7 @@
 """FrameNet's full-text XML."""
+
+from parser_backend.formats.base import Format
+from parser_backend.formats.framenet.reading import NAME, read, sniff
+from parser_backend.formats.framenet.writing import write
+
+FORMAT = Format(NAME, "FrameNet XML", ".xml", ("frames",), sniff, read, write)

@@ -1,12 +1,14 @@
-"""The frame instance that an `annotationSet` element holds."""
+"""The layers and labels of an `annotationSet` element, and the frame instance that they give."""
 
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element as Xml
+from xml.etree.ElementTree import SubElement
 
 from parser_backend.layers.frames.offsets import Ruler, Stretch
 from parser_backend.layers.frames.value import NULLS, Element, Instance, Span
 
 TARGET, ELEMENTS = "Target", "FE"
+TAGS = ("PENN", "BNC")
 UNANNOTATED, BY_HAND, BY_MODEL = "UNANN", "MANUAL", "AUTO"
 
 
@@ -25,6 +27,11 @@ def layers(annotation_set: Xml, name: str) -> list[Xml]:
     return [x for x in found if x.get("name") == name and x.get("rank", "1") in ("0", "1")]
 
 
+def tag_layers(annotation_set: Xml) -> list[Xml]:
+    """The layers with parts of speech."""
+    return [layer for name in TAGS for layer in layers(annotation_set, name)]
+
+
 def labels(annotation_set: Xml, name: str) -> Iterator[Xml]:
     return (label for layer in layers(annotation_set, name) for label in layer)
 
@@ -35,6 +42,21 @@ def stretch_of(label: Xml) -> Stretch | None:
     if all(offset.isdecimal() and len(offset) < 10 for offset in (start, end)):
         return int(start), int(end) + 1
     return None
+
+
+def place(label: Xml, stretch: Stretch) -> None:
+    label.attrib |= {"end": str(stretch[1] - 1), "start": str(stretch[0])}
+
+
+def add_label(layer: Xml, name: str, stretch: Stretch | None = None) -> Xml:
+    label = SubElement(layer, "label", name=name)
+    if stretch:
+        place(label, stretch)
+    return label
+
+
+def add_layer(annotation_set: Xml, name: str) -> Xml:
+    return SubElement(annotation_set, "layer", rank="1", name=name)
 
 
 def span_of(label: Xml, ruler: Ruler) -> Span | None:

@@ -9,17 +9,21 @@ from parser_backend.lexicons.documents import Document, parse_xml
 from parser_backend.problem import InputError, Place, Problem
 
 _MARK = re.compile(r"<!--|-->|<(/?)(?:\w+:)?(header|sentence)(?![\w.-])(\s*>)?")
+_INDENTATION = re.compile(r">[ \t]*\n\s*<")
 
 
 class Chunk(NamedTuple):
+    """`compact` is its text, without the indentation."""
+
     line: int
     element: Xml
+    compact: str
 
 
 def chunks(lines: Iterable[tuple[int, str]]) -> Iterator[Chunk | Problem]:
     for line, text in _cut(lines):
         try:
-            yield Chunk(line, parse(text))
+            yield Chunk(line, parse(text), _INDENTATION.sub("><", text))
         except InputError as error:
             _, number, cause = str(error).split(":", 2)
             message = f"the XML that starts at line {line} cannot be read:{cause}"

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element as Xml
 from xml.etree.ElementTree import SubElement, tostring
 
 from parser_backend.formats.framenet import annotation_sets as sets
-from parser_backend.formats.framenet.chunks import chunks
+from parser_backend.formats.framenet.chunks import Chunk, chunks
 from parser_backend.formats.framenet.irregularities import irregularities
 from parser_backend.formats.originals import original_field
 from parser_backend.formats.source import Source
@@ -18,7 +18,6 @@ from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence, Token
 
 NAME = "framenet"
-TAG_LAYERS = ("PENN", "BNC")
 
 _ROOT = re.compile(r"<(\w+:)?fullTextAnnotation[\s>]")
 
@@ -38,13 +37,13 @@ def read(source: Source) -> Iterator[Item | Problem]:
         elif not chunk.element.findtext("text", "").strip():
             yield Problem("error", "this sentence has no text", Place(chunk.line))
         else:
-            yield _item(chunk.element, header, chunk.line)
+            yield _item(chunk, header)
 
 
 def tokenised(element: Xml) -> Sentence:
     """White space parts tokens. So do the part-of-speech labels, if they cover the text exactly."""
     text = element.findtext("text", "")
-    tags = (x for s in element for name in TAG_LAYERS for x in sets.labels(s, name))
+    tags = (x for s in element for layer in sets.tag_layers(s) for x in layer)
     tagged = sorted(set(filter(None, map(sets.stretch_of, tags))))
     spelled = "".join(text[start:end] for start, end in tagged)
     if spelled != "".join(text.split()) or any(a[1] > b[0] for a, b in pairwise(tagged)):
@@ -53,7 +52,8 @@ def tokenised(element: Xml) -> Sentence:
     return Sentence(text, tuple(tokens))
 
 
-def _item(element: Xml, header: Xml, line: int) -> Item:
+def _item(chunk: Chunk, header: Xml) -> Item:
+    line, element, compact = chunk
     plain = tokenised(element)
     ruler = Ruler(plain)
     annotated = [(x, sets.instance_of(x, ruler)) for x in element if sets.is_annotated(x)]
@@ -61,11 +61,11 @@ def _item(element: Xml, header: Xml, line: int) -> Item:
     value = Frames(tuple(instance for _, instance in annotated if instance))
     corpus = _corpus(element, header)
     document = "__".join(filter(None, (part.get("name") for part in corpus.iter())))
-    original = Xml("original")
-    original.extend([corpus, element])
-    kept = original_field(NAME, document, tostring(original, "unicode").replace("\r", "&#13;"))
+    kept = original_field(NAME, document, f"<kept>{tostring(corpus, 'unicode')}{compact}</kept>")
     return Item(
-        Sentence(plain.text, plain.tokens, element.get("ID"), (kept,), NAME),
+        Sentence(
+            plain.text, plain.tokens, element.get("externalID") or element.get("ID"), (kept,), NAME
+        ),
         (Annotation("frames", value, author=model, predicted=bool(model)),),
         line=line,
         problems=tuple(
@@ -79,7 +79,7 @@ def _corpus(sentence: Xml, header: Xml) -> Xml:
     listed = [(corpus, document) for corpus in header.iter("corpus") for document in corpus]
     named = [pair for pair in listed if pair[1].get("ID") == sentence.get("docID")]
     found = Xml("corpus")
-    for corpus, document in (named or listed)[:1]:
+    for corpus, document in listed if len(listed) == 1 else named[:1]:
         found.attrib = corpus.attrib
         SubElement(found, "document", document.attrib)
     return found

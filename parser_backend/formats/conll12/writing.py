@@ -1,0 +1,111 @@
+"""Write PropBank's bracketed columns, in the layout that each sentence came in."""
+
+from collections.abc import Iterable, Iterator
+
+from parser_backend.formats.base import Output
+from parser_backend.formats.conll12 import table as columns
+from parser_backend.formats.conll12.brackets import write_brackets
+from parser_backend.formats.conll12.reading import NAME, instances_in
+from parser_backend.formats.conll12.table import BLANK, OUTSIDE, PREDICATE, Table
+from parser_backend.formats.conllu.comments import PREDICTED_BY, write_comment
+from parser_backend.formats.originals import pack_rows, rows_by_word, unpack_rows, with_originals
+from parser_backend.formats.role_columns import CONTINUED, cell, labelled_spans
+from parser_backend.item import Item
+from parser_backend.layers.frames.inventory import frame_name
+from parser_backend.layers.frames.value import Frames, Instance, spans_of
+from parser_backend.sentence import Field, Sentence
+
+_NO_TAG = "XX"
+_END = "#end document\n"
+
+
+def write(items: Iterable[Item], output: Output) -> Iterator[str]:
+    begun = ""
+    for number, (item, records) in enumerate(with_originals(items, NAME, output), 1):
+        annotation = output.choose(item, "frames")
+        value: Frames = annotation.value if annotation else Frames()
+        others = value.only("framenet").instances
+        output.left_out.update("FrameNet frames" for _ in others)
+        originals = [Table(unpack_rows(record)) for record in records]
+        table = _table(item.sentence, value.only("propbank"), originals, number, output)
+        if (beginning := _beginning(table)) != begun:
+            yield _END * bool(begun) + beginning
+            begun = beginning
+        if annotation and annotation.predicted:
+            yield write_comment(Field(PREDICTED_BY, annotation.author or "a model")) + "\n"
+        yield pack_rows(table.rows) + "\n\n"
+    if begun:
+        yield _END
+
+
+def _beginning(table: Table) -> str:
+    document, part = table.rows[0][: columns.NUMBER]
+    return f"#begin document ({document}); part {part:0>3}\n" if table.is_shared_task else ""
+
+
+def _table(
+    sentence: Sentence, value: Frames, originals: list[Table], number: int, output: Output
+) -> Table:
+    same_words = [tuple(table.column(columns.WORD)) for table in originals] == [sentence.words]
+    if same_words and Frames(tuple(instances_in(originals[0]))) == value:
+        return originals[0]
+    rows, endings = _rows(sentence, originals, number, output)
+    shared_task = bool(originals) and originals[0].is_shared_task
+    for row, instance in sorted(_by_row(value, output).items()):
+        lemma = cell(instance.unit, BLANK)
+        roleset = cell(instance.frame if "." in instance.frame else frame_name(instance.frame), "")
+        rows[row][columns.LEMMA] = lemma
+        rows[row][columns.ROLESET] = roleset.removeprefix(f"{lemma}.") if shared_task else roleset
+        for cells, bracket in zip(rows, _column(instance, len(rows), output), strict=True):
+            cells.append(bracket)
+    return Table([row + ending for row, ending in zip(rows, endings, strict=True)])
+
+
+def _rows(
+    sentence: Sentence, originals: list[Table], number: int, output: Output
+) -> tuple[list[list[str]], list[list[str]]]:
+    """The cells before the predicates' columns, and those after. Brackets need all their words."""
+    words = sentence.words
+    shared_task = bool(originals) and originals[0].is_shared_task
+    old = [list(r) for t in originals if t.is_shared_task == shared_task for r in t.rows]
+    kept = rows_by_word(old, columns.WORD, sentence)
+    intact = len(kept) == len(old) == len(words)
+    if old and not intact:
+        output.left_out["trees and other brackets of retokenised sentences"] += 1
+        output.left_out.update(["tags of retokenised words"] * (len(old) - len(kept)))
+    start = (
+        old[0][: columns.NUMBER]
+        if old
+        else columns.document_and_number(sentence.id or f"s{number}")
+    )
+    flat = write_brackets([(span, "TOP") for span in spans_of(range(len(words)))], len(words))
+    rows, endings = [], []
+    for n, word in enumerate(words):
+        row = kept.get(n) or [BLANK] * columns.TAG + [_NO_TAG] + [BLANK] * columns.NAMES
+        lemma = row[columns.LEMMA] if row[columns.ROLESET] == BLANK else BLANK
+        tree = row[columns.TREE] if intact else flat[n]
+        rows.append([*start, str(n), cell(word, "_"), row[columns.TAG], tree, lemma, BLANK])
+        if shared_task:
+            rows[-1] += [
+                *row[columns.SENSE : columns.NAMES],
+                row[columns.NAMES] if intact else OUTSIDE,
+            ]
+        endings.append([row[-1] if intact else BLANK] * shared_task)
+    return rows, endings
+
+
+def _by_row(value: Frames, output: Output) -> dict[int, Instance]:
+    """Each roleset is named on a word of its target, and a word can name only one."""
+    named: dict[int, Instance] = {}
+    for instance in value.instances:
+        if free := [word for word in instance.words if word not in named]:
+            named[free[0]] = instance
+        else:
+            output.left_out["further rolesets of one word"] += 1
+    return named
+
+
+def _column(instance: Instance, length: int, output: Output) -> list[str]:
+    pieces = enumerate(spans_of(instance.words))
+    target = [(span, CONTINUED * bool(n) + PREDICATE) for n, span in pieces]
+    return write_brackets([*target, *labelled_spans(instance, instance.words, output)], length)

@@ -1,0 +1,147 @@
+"""Write FrameNet's full-text XML: one file, whose header lists every document in it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from tempfile import SpooledTemporaryFile
+from xml.etree.ElementTree import Element as Xml
+from xml.etree.ElementTree import SubElement
+
+from parser_backend.formats.base import Output
+from parser_backend.formats.framenet import annotation_sets as sets
+from parser_backend.formats.framenet import relocating
+from parser_backend.formats.framenet.chunks import parse
+from parser_backend.formats.framenet.markup import FORBIDDEN, markup
+from parser_backend.formats.framenet.reading import NAME, tokenised
+from parser_backend.formats.framenet.revising import Reviser, made_id
+from parser_backend.formats.originals import with_originals
+from parser_backend.item import Item
+from parser_backend.layers.base import Conventions
+from parser_backend.layers.frames.inventory import Catalogue
+from parser_backend.layers.frames.offsets import Ruler
+from parser_backend.layers.frames.value import Frames
+from parser_backend.sentence import Sentence
+
+_OPENING = """\
+<?xml version="1.0" encoding="UTF-8" standalone="yes"?>
+<?xml-stylesheet type="text/xsl" href="fullText.xsl"?>
+<fullTextAnnotation xsi:schemaLocation="../schema/fullText.xsd" \
+xmlns="http://framenet.icsi.berkeley.edu" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
+"""
+_CLOSING = "</fullTextAnnotation>\n"
+_MOST_IN_MEMORY = 1 << 22
+
+
+def write(items: Iterable[Item], output: Output) -> Iterator[str]:
+    """The header comes first but is known last, so the sentences wait in a temporary file."""
+    writer = _Writer(output)
+    with SpooledTemporaryFile(_MOST_IN_MEMORY, "w+", encoding="utf-8", newline="") as body:
+        for item, records in with_originals(items, NAME, output):
+            body.write("".join(markup(writer.sentence(item, records))))
+        if writer.lost_labels > 0:
+            output.left_out["labels of other layers that no longer hold"] += writer.lost_labels
+        yield _OPENING + "".join(markup(writer.header))
+        body.seek(0)
+        yield from iter(lambda: body.read(1 << 16), "")
+    yield _CLOSING
+
+
+@dataclass
+class _Writer:
+    output: Output
+    header: Xml = field(default_factory=lambda: Xml("header"))
+    lost_labels: int = 0
+    _ids: set[tuple[str, str]] = field(default_factory=set)
+    _latest: list[Xml] = field(default_factory=list)
+    _rest: str = ""
+
+    def sentence(self, item: Item, records: list[str]) -> Xml:
+        sentence = _placed(item.sentence)
+        originals = self._originals(sentence, records)
+        element = Xml("sentence", originals[0].attrib if originals else {})
+        SubElement(element, "text").text = sentence.text
+        found = [x for original in originals for x in relocating.relocated(original, sentence.text)]
+        element.extend(self._revised(relocating.with_one_tag_set(found), item, sentence))
+        tokens = [(token.start, token.end) for token in tokenised(element).tokens]
+        if not sets.tag_layers(element[1]) or tokens != relocating.word_stretches(sentence):
+            relocating.tag_words(element[1], sentence)
+        self._number(element, sentence)
+        self.lost_labels -= _other_labels(element)
+        controls = FORBIDDEN.findall(sentence.text)
+        self.output.left_out.update("control characters" for _ in controls)
+        return element
+
+    def _originals(self, sentence: Sentence, records: list[str]) -> list[Xml]:
+        """The later parts of a split sentence have no record, and draw on that of the first."""
+        if not records and sentence.text.strip() not in self._rest:
+            self._latest = []
+        elif records:
+            kept = list(map(parse, records))
+            for corpus, _ in kept:
+                self._list(corpus)
+            self._latest = [original for _, original in kept]
+            self._rest = " ".join(original.findtext("text", "") for original in self._latest)
+            self.lost_labels += sum(map(_other_labels, self._latest))
+        self._rest = self._rest.partition(sentence.text.strip() or " ")[2]
+        return self._latest
+
+    def _list(self, corpus: Xml) -> None:
+        if not corpus.attrib:
+            return
+        listed = next((x for x in self.header if x.attrib == corpus.attrib), None)
+        listed = SubElement(self.header, "corpus", corpus.attrib) if listed is None else listed
+        listed.extend([new for new in corpus if all(new.attrib != x.attrib for x in listed)])
+
+    def _revised(self, annotation_sets: list[Xml], item: Item, sentence: Sentence) -> list[Xml]:
+        annotation, ruler = self.output.choose(item, "frames"), Ruler(sentence)
+        value: Frames = annotation.value if annotation else Frames()
+        instances = value.only("framenet").instances
+        left_out = self.output.left_out
+        left_out.update("PropBank rolesets" for _ in value.only("propbank").instances)
+        spans = [
+            s for i in instances for x in (i.target, *(e.spans for e in i.elements)) for s in x
+        ]
+        left_out.update("bounds within tokens" for s in spans if ruler.span(ruler.stretch(s)) != s)
+        model = (annotation.author or "a model") if annotation and annotation.predicted else None
+        reviser = Reviser(ruler, Catalogue.of("framenet", Conventions()), model)
+        return reviser.revised(annotation_sets, instances)
+
+    def _number(self, element: Xml, sentence: Sentence) -> None:
+        """IDs must be numbers, and are kept distinct. Any other id becomes the `externalID`."""
+        id = sentence.id or ""
+        if id.isascii() and id.isdecimal() and len(id) < 10:
+            element.attrib.setdefault("ID", id)
+        self._identify(element, f"{id} {sentence.text}")
+        if id and id != element.get("ID"):
+            element.set("externalID", id)
+        for place, annotation_set in enumerate(element[1:]):
+            self._identify(annotation_set, f"{element.get('ID')} {place}")
+
+    def _identify(self, element: Xml, name: str) -> None:
+        id = element.get("ID")
+        while id is None or (element.tag, id) in self._ids:
+            id = str(made_id(f"{name} {id} {len(self._ids) if id else ''}"))
+        self._ids.add((element.tag, id))
+        element.set("ID", id)
+
+
+def _placed(sentence: Sentence) -> Sentence:
+    """If the text does not spell the tokens, they are given one that does."""
+    tokens = sentence.tokens
+    spelled = "".join("".join(token.form for token in tokens).split())
+    if spelled == "".join(sentence.text.split()) and all(t.start < t.end for t in tokens):
+        return sentence
+    parts = {number: token.parts for number, token in enumerate(tokens)}
+    placed = Sentence.from_forms((token.form for token in tokens), None, parts)
+    return Sentence(placed.text, placed.tokens, sentence.id)
+
+
+def _other_labels(sentence: Xml) -> int:
+    """How many labels no value holds, and no writer made up."""
+    edited = {
+        layer
+        for annotation_set in sentence
+        for name in (sets.TARGET, sets.ELEMENTS)
+        for layer in sets.layers(annotation_set, name)
+    }
+    others = (layer for layer in sentence.iter("layer") if layer not in edited)
+    return sum(label.get("name") != relocating.NO_TAG for layer in others for label in layer)
