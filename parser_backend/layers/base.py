@@ -155,6 +155,8 @@ class Layer(ABC, Generic[V]):
     """For each thing that a corpus may choose, the choices and their titles, the usual first."""
     anchored: ClassVar[bool] = True
     """Whether values can be compared only over the same words."""
+    claims_text: ClassVar[bool] = False
+    """Whether its claims give offsets in the text without its white space, in place of words."""
 
     @abstractmethod
     def empty(self, sentence: Sentence) -> V:

@@ -8,6 +8,8 @@ import type { Workbench } from "./workbench";
 
 /** These follow the sentence itself. */
 const FIXED_KEYS = ["sent_id", "text"];
+/** These let a format write back what its file held. */
+const FORMATS_RECORD = /_(source|alignments)$/;
 
 function asText(value: unknown): string {
   return typeof value === "string" ? value : value === null ? "" : JSON.stringify(value);
@@ -15,8 +17,8 @@ function asText(value: unknown): string {
 
 /** A row of the form, and what it now says. An entry that was not touched stays exactly as it was. */
 function entry(field: Field) {
-  const isSource = field.key.endsWith("_source") && Boolean(field.written);
-  const disabled = isSource || FIXED_KEYS.includes(field.key);
+  const isRecord = FORMATS_RECORD.test(field.key) && Boolean(field.written);
+  const disabled = isRecord || FIXED_KEYS.includes(field.key);
   const key = h("input", {
     value: field.key,
     disabled,
