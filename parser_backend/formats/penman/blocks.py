@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from parser_backend.layers.amr.lexing import lex
+from parser_backend.layers.amr.spelling import STRING
 
+_STRING_OR_COMMENT = re.compile(rf"{STRING}|(?<![^\s()])#.*")
 _METADATA = re.compile(r"\s*#+\s*::")
 _SENTENCE = re.compile(r"\s*#.*?::(snt|tok)(\s|$)")
 
@@ -28,8 +29,8 @@ class Block:
     def add_to_graph(self, number: int, line: str) -> None:
         self.start, self.graph_start = self.start or number, self.graph_start or number
         self.graph.append(line)
-        kinds = [lexeme.kind for lexeme in lex(line)]
-        self.depth += kinds.count("open") - kinds.count("close")
+        bare = _STRING_OR_COMMENT.sub("", line)
+        self.depth += bare.count("(") - bare.count(")")
 
 
 def blocks(lines: Iterable[tuple[int, str]]) -> Iterator[Block]:

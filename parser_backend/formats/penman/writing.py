@@ -1,5 +1,6 @@
 """Write PENMAN files."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from parser_backend.formats.base import Output
@@ -10,11 +11,12 @@ from parser_backend.formats.penman.comments import write_comments
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.anchoring import aligned
+from parser_backend.layers.amr.lexing import LINE_BREAK
 from parser_backend.layers.amr.remarks import remarks_in
-from parser_backend.layers.amr.syntax import parse
 from parser_backend.layers.amr.value import Amr
 from parser_backend.sentence import Field, Json, Sentence
 
+_PLAIN_SPACE = re.compile(r"[ \t\r\n]+")
 _OWN_KEYS = ("id", "snt", "tok", "alignments", PREDICTED_BY)
 _JAMR_LISTING = ("node", "root", "edge")
 """JAMR's comments that spell out the graph and its alignments again."""
@@ -49,15 +51,14 @@ def _whole_graph(item: Item, output: Output) -> Annotation | None:
 
 
 def _graph(annotation: Annotation, value: Amr, output: Output) -> str:
-    """The text as it was laid out, if other tools can read that."""
+    """The text as it was laid out, unless it has slips or comments, which other tools refuse."""
     text = annotation.text or ""
-    typed, slips, _ = parse(text)
     if remarks := remarks_in(text):
         output.left_out["comments within AMRs"] += len(remarks)
-    if slips or remarks or typed != annotation.value:
+    if _PLAIN_SPACE.sub("", text) != _PLAIN_SPACE.sub("", notation.write(annotation.value)):
         return notation.write(value)
-    lines = notation.realign(text, value).strip().split("\n")
-    return "\n".join(line.rstrip() for line in lines if line.strip())
+    text = text if value == annotation.value else notation.realign(text, value)
+    return "\n".join(line.rstrip() for line in LINE_BREAK.split(text.strip()) if line.strip())
 
 
 def _brought(sentence: Sentence, key: str) -> bool:

@@ -146,6 +146,11 @@ def test_any_graph_is_written_and_read_back(value):
     assert [found.annotations[0].value for found in read(write([item, item]))] == [value, value]
 
 
+def test_a_graph_copied_from_a_web_page_is_written_with_plain_spaces():
+    copied = "(r\xa0/ rain\n\xa0\xa0:time (t / today))"
+    assert write(read(copied)) == "(r / rain\n    :time (t / today))\n\n"
+
+
 def test_what_other_tools_could_not_read_is_counted_as_left_out():
     output = Output()
     texts = ["(r / rain) (t / today)", "(r / rain # wet\n)", "(rain :time (today"]
