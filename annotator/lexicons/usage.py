@@ -32,7 +32,7 @@ class Usage(NamedTuple):
 
 def usages_of(session: Session, kind: str, name: str, most: int) -> list[Usage]:
     """Finished work comes first, and predictions last."""
-    if not name.isprintable():
+    if not name or not name.isprintable():
         return []
     found = [
         usage
@@ -59,17 +59,19 @@ def _usages_on(session: Session, layer: str, kind: str, name: str) -> Iterator[U
 
 def _candidates(session: Session, layer: str, name: str) -> Sequence[int]:
     """Sentences with the name somewhere in a revision's notation, in any of its spellings."""
-    pieces = re.split(r"[-_.]", name)
-    # LIKE is fast but loose. The pattern keeps `Time` from finding `time` and `Timespan`.
-    loosely = "_".join(re.sub(r"[%/]", r"/\g<0>", piece) for piece in pieces)
-    exactly = rf"(^|\W){'[-_.]'.join(map(re.escape, pieces))}(\W|$)"
+    *stem, last = re.split(r"[-_.]", name)
+    # Only the pattern keeps `Time` from finding `Timespan`, but it is slow, so a substring is
+    # tried first. The last piece may be in capitals: PropBank writes `take-lv` as `take.LV`.
+    pieces = [*map(re.escape, stem), f"({re.escape(last)}|{re.escape(last.upper())})"]
+    pattern = rf"(^|\W){'[-_.]'.join(pieces)}(\W|$)"
+    substring = Revision.value.contains(max(stem, key=len, default=last), autoescape=True)
     rank = case((Revision.state == State.DONE, 0), (Revision.state == State.DRAFT, 1), else_=2)
     return session.scalars(
         select(Revision.sentence_id)
         .join(StoredSentence)
         .join(Document)
         .where(Revision.layer == layer, Document.visible, StoredSentence.position.is_not(None))
-        .where(Revision.value.like(f"%{loosely}%", "/"), Revision.value.regexp_match(exactly))
+        .where(substring, Revision.value.regexp_match(pattern))
         .group_by(Revision.sentence_id)
         .order_by(func.min(rank), Revision.sentence_id)
         .limit(MOST_CANDIDATES)

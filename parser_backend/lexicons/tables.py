@@ -15,7 +15,7 @@ LONGEST_NAME = 100
 
 # What a name must look like, and how to say so.
 _NAME = r"\w[\w-]*", "write it in letters, digits, `_` and `-`, without spaces"
-_UNIT = r"\S[^\p{Cc}]*\.[a-z]+", "write a lemma and its part of speech, as in `give up.v`"
+_UNIT = r"[^,\p{Cc}]+\.[a-z]+", "write a lemma and its part of speech, as in `give up.v`"
 _ROLESET = r"\w[\w-]*-(\d\d+|lv)", "write a lemma and a number, as in `give-up-07`"
 _ARGUMENT = r"ARG\d|ARGM-[A-Z]+", "write `ARG0` to `ARG9`, or a modifier such as `ARGM-LOC`"
 

@@ -27,7 +27,8 @@ blueprint.context_processor(
 )
 
 LONGEST_QUERY = 200
-MOST_RESULTS = 60
+MOST_RESULTS = 200
+MOST_RESULTS_OF_EACH = 10
 MOST_USAGES = 12
 SUGGESTIONS = 8
 
@@ -48,7 +49,7 @@ def page() -> str:
         lexicons=lexicons,
         additions=additions,
         passed_over=PASSED_OVER,
-        **_search(lexicons.values()),
+        **_search(lexicons.values(), MOST_RESULTS_OF_EACH),
     )
 
 
@@ -66,7 +67,7 @@ def index(kind: str) -> str:
         lexicon=lexicon,
         by_letter=by_letter,
         letter=asked if asked in by_letter else min(by_letter, default=""),
-        **_search([lexicon] if lexicon else []),
+        **_search([lexicon] if lexicon else [], MOST_RESULTS),
     )
 
 
@@ -102,12 +103,10 @@ def _address(kind: str, name: str) -> str:
     return url_for(".entry", kind=kind, name=name)
 
 
-def _search(lexicons: Iterable[Lexicon]) -> dict[str, Any]:
+def _search(lexicons: Iterable[Lexicon], most: int) -> dict[str, Any]:
     query = request.args.get("q", "").strip()[:LONGEST_QUERY]
     found = {lexicon.name: lexicon.search(query) for lexicon in lexicons if query}
-    results = [
-        Results(kind, len(hits), hits[:MOST_RESULTS]) for kind, hits in found.items() if hits
-    ]
+    results = [Results(kind, len(hits), hits[:most]) for kind, hits in found.items() if hits]
     return {"query": query, "results": results}
 
 
