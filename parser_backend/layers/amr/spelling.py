@@ -34,6 +34,11 @@ def is_number(symbol: str) -> bool:
     return bool(_NUMBER.fullmatch(symbol))
 
 
+def is_literal(text: str) -> bool:
+    """Whether it can only be a constant."""
+    return text in ("-", "+") or is_number(text) or text.startswith('"')
+
+
 def is_concept(symbol: str) -> bool:
     """Whether it is fit to offer as one: a symbol that starts with a letter."""
     return symbol[:1].isalpha() and bool(re.fullmatch(SYMBOL, symbol))

@@ -29,7 +29,7 @@ from parser_backend.layers.amr import completion, notation, templates
 from parser_backend.layers.amr.anchoring import aligned
 from parser_backend.layers.amr.ids import name_sites
 from parser_backend.layers.amr.spelling import lemma_of
-from parser_backend.layers.amr.value import Amr, Instance, Reference, Site
+from parser_backend.layers.amr.value import Amr, Constant, Instance, Reference, Site, Target
 from parser_backend.layers.amr.vocabulary import Vocabulary, narrowed
 from parser_backend.layers.base import Query, Suggestion
 from parser_backend.problem import unknown_name
@@ -56,11 +56,10 @@ class _Asked(NamedTuple):
         named = zip(name_sites(value), aligned(value, self.sentence).sites, strict=True)
         return {names.node: s for names, s in named if not isinstance(s.target, Reference)}
 
-    def instances(self) -> list[Instance | None]:
+    def targets(self) -> list[Target]:
         """What each of the query's nodes is, or would be once it was added."""
         sites = self.sites()
-        found = (sites[n].target if n in sites else _unborn(n) for n in self.query.nodes)
-        return [node if isinstance(node, Instance) else None for node in found]
+        return [sites[node].target if node in sites else _unborn(node) for node in self.query.nodes]
 
 
 def suggest(
@@ -111,24 +110,28 @@ def _concept(asked: _Asked) -> Iterable[Suggestion]:
 
 
 def _role(asked: _Asked) -> Iterable[Suggestion]:
-    head, dependent, *_ = *asked.instances(), None, None
-    taken = [branch.role for branch in head.branches] if head else []
-    concepts = head.concept if head else "", dependent.concept if dependent else ""
-    return asked.vocabulary.roles(*concepts, taken, asked.query.typed)
+    head, dependent, *_ = *asked.targets(), None, None
+    taken = [branch.role for branch in head.branches] if isinstance(head, Instance) else []
+    return asked.vocabulary.roles(_label(head), _label(dependent), taken, asked.query.typed)
 
 
 def _help(asked: _Asked) -> Iterable[Suggestion]:
-    node = next(iter(asked.instances()), None)
-    return asked.vocabulary.explain(node.concept) if node else ()
+    return asked.vocabulary.explain(_label(next(iter(asked.targets()), None)))
 
 
 def _help_at(asked: _Asked) -> Iterable[Suggestion]:
     return completion.explain(asked.text, asked.query.offset, asked.vocabulary)
 
 
-def _unborn(typed: str) -> Instance | None:
-    fragment = notation.read(typed).value
-    return fragment.top if fragment else Instance("", typed)
+def _unborn(typed: str) -> Instance:
+    fragment = notation.read(typed).value or Amr()
+    return fragment.top or Instance("", typed)
+
+
+def _label(target: Target | None) -> str:
+    if isinstance(target, Instance):
+        return target.concept
+    return target.text if isinstance(target, Constant) else ""
 
 
 KINDS: dict[str, Callable[[_Asked], Iterable[Suggestion]]] = {

@@ -10,7 +10,7 @@ from parser_backend.layers.amr import roles
 from parser_backend.layers.amr.aligning.cues import CUES, PRONOUNS
 from parser_backend.layers.amr.aligning.stemming import stems
 from parser_backend.layers.amr.prediction import Inventory
-from parser_backend.layers.amr.spelling import MODES, is_concept, is_roleset
+from parser_backend.layers.amr.spelling import MODES, is_concept, is_literal, is_number, is_roleset
 from parser_backend.layers.base import LabelSet, Suggestion
 from parser_backend.lexicons.base import Entry, Lexicon
 
@@ -18,6 +18,15 @@ _CONSTANTS = {":polarity": ("-",), ":polite": ("+",), ":wiki": ("-",), ":mode": 
 _USUAL_ARGUMENTS = (":ARG0", ":ARG1", ":ARG2", ":ARG3", ":ARG4")
 _SENSE_NUMBERS = ("", *(f"-{number:02}" for number in range(100)))
 _SERIES = {"and": ":op", "or": ":op", "name": ":op", "multi-sentence": ":snt"}
+_USUAL_ROLES = {
+    "-": ":polarity",
+    "+": ":polite",
+    "name": ":name",
+    "date-entity": ":time",
+    "ordinal-entity": ":ord",
+    "temporal-quantity": ":duration",
+}
+"""By the dependent."""
 
 
 def narrowed(choices: Iterable[Suggestion], typed: str) -> list[Suggestion]:
@@ -57,11 +66,13 @@ class Vocabulary:
     def roles(
         self, head: str, dependent: str, taken: Collection[str], typed: str
     ) -> list[Suggestion]:
-        """Roles from one concept to another. A numbered role that is `taken` comes last."""
+        """Roles from a concept to a concept or constant. Arguments that are `taken` come last."""
         general = [*self.seen.roles, *roles.MEANINGS, *_USUAL_ARGUMENTS, ":op1"]
         general += sorted(self.own_roles.labels) if self.own_roles else ()
         offered = [
             *([f"{_SERIES[head]}1"] if head in _SERIES else []),
+            *([_USUAL_ROLES[dependent]] if dependent in _USUAL_ROLES else []),
+            *([":quant"] if is_number(dependent) else []),
             *self.seen.roles_by_concept.get(head, ()),
             *self._arguments(head),
             *map(roles.invert, self._arguments(dependent)),
@@ -126,6 +137,8 @@ class Vocabulary:
     def _fits(self, role: str, head: str, dependent: str) -> bool:
         """Whether the checks would let it pass."""
         base, owner = roles.base_of(role), dependent if roles.is_inverse(role) else head
+        if is_literal(owner):
+            return False
         if roles.is_core(base):
             is_defined = self.propbank and self.propbank.complete and self._roleset(owner)
             return not is_defined or base in self._arguments(owner)

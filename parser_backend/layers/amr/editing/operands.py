@@ -5,7 +5,7 @@ import re
 from parser_backend.graph import word_number
 from parser_backend.layers.amr import roles
 from parser_backend.layers.amr.editing.draft import Arc, Draft, Vertex
-from parser_backend.layers.amr.spelling import MODES, STRING, SYMBOL, is_number, quote
+from parser_backend.layers.amr.spelling import MODES, STRING, SYMBOL, is_literal, is_number, quote
 from parser_backend.layers.amr.value import Words
 from parser_backend.layers.base import Edit
 from parser_backend.problem import InputError
@@ -63,6 +63,8 @@ def concept_for(typed: str) -> str:
     """
     if not (concept := "-".join(typed.split())):
         raise InputError("choose a concept, such as `boy` or `want-01`")
+    if is_literal(concept):
+        raise InputError(f"`{typed}` is a constant, which can only be added under a concept")
     if not re.fullmatch(SYMBOL, concept) or concept.startswith("#"):
         raise InputError(f"`{typed}` cannot be a concept: put it in quotes to make it a constant")
     return concept
@@ -71,8 +73,7 @@ def concept_for(typed: str) -> str:
 def is_constant(typed: str, head: Vertex, role: str) -> bool:
     is_part_of_name = head.label == "name" and roles.numbering(role) is not None
     is_mode = role == ":mode" and typed in MODES
-    is_literal = typed in ("-", "+") or is_number(typed) or typed.startswith('"')
-    return is_literal or is_mode or is_part_of_name or role == ":wiki"
+    return is_literal(typed) or is_mode or is_part_of_name or role == ":wiki"
 
 
 def constant_for(typed: str) -> str:

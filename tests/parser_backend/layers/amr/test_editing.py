@@ -123,6 +123,7 @@ def test_comments_stay_with_their_nodes():
         (("add", "b w9", "mod", "tall"), "no word `w9`"),
         (("add", "b", "mod", "(t / )"), "cannot be read"),
         (("set", "b", "concept", "a/b"), "cannot be a concept"),
+        (("add", "root", "mod", "3"), "only be added under a concept"),
         (("share", "b s", "", "ARG0"), "already the `:ARG0`"),
         (("reify", "w b"), "no reification"),
         (("dereify", "s"), "not the reification"),

@@ -77,6 +77,13 @@ def test_an_inverted_role_is_explained_by_the_dependent_even_before_it_is_added(
     assert shown(ask("role", "var_g var_w"))[0] == (":ARG0-of", "one who wishes")
 
 
+@pytest.mark.parametrize(("constant", "role"), [("-", ":polarity"), ("3", ":quant")])
+def test_a_constant_is_offered_its_usual_role_and_no_inverted_one(constant, role):
+    offered = values(ask("role", f"var_w {constant}"))
+    assert offered[0] == role
+    assert ":ARG0-of" not in offered
+
+
 def test_a_conjunction_is_offered_its_next_operand():
     assert values(ask("role", "var_a", text="(a / and :op1 (p / pear))"))[0] == ":op2"
 
