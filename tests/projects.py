@@ -5,13 +5,13 @@ from uuid import uuid4
 
 from sqlalchemy import select
 
-from annotator.corpus.corpora import create_corpus
+from annotator.corpus.corpora import choose_options, create_corpus
 from annotator.corpus.exporting import Export
 from annotator.corpus.importing import import_file
 from annotator.corpus.listing import Filter
 from annotator.corpus.preannotation import parse_batch
 from annotator.store.sentences import sentences_of
-from annotator.store.tables import Revision, StoredSentence, Table
+from annotator.store.tables import Corpus, Revision, StoredSentence, Table
 from annotator.workbench.opening import open_sentence
 from annotator.workbench.saving import Save, save_annotation
 from annotator.workbench.tokens import TokenEdit, edit_tokens
@@ -28,6 +28,12 @@ class Project:
         self.store, self.parser, self.renderer = store, parser, renderer
         with store.writing() as session:
             self.corpus = create_corpus(session, name, language, tokens, ["gfl", "ud"])
+
+    def switch_on(self, layer, **options):
+        with self.store.writing() as session:
+            self.corpus = session.get_one(Corpus, self.corpus.id)
+            self.corpus.layers = list(dict.fromkeys([*self.corpus.layers, layer]))
+            choose_options(self.corpus, {f"{layer}.{k}": v for k, v in options.items()})
 
     def importing(self, text, name="file", format=None, parse=False, **options):
         source = Source(name, text.encode() if isinstance(text, str) else text)

@@ -34,7 +34,7 @@ class Survey:
     @property
     def options(self) -> dict[str, str]:
         """For each option of these layers, the first choice that has room for all of the sample."""
-        chosen = {}
+        chosen: dict[str, str] = {}
         for layer in map(get_layer, self.layers):
             annotations = (a for item in self.sample for a in item.annotations)
             values = [a.value for a in annotations if a.layer == layer.name and a.value is not None]

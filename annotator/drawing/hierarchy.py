@@ -35,6 +35,10 @@ _LOOKS = {
 
 def draw_hierarchy(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digraph:
     picture = new_picture("dot", ordering="out", nodesep="0.2", ranksep="0.36")
+    if any(node.kind == "span" for node in graph.nodes):
+        # Phrases are long, and stack better than they line up.
+        picture.graph_attr.update(rankdir="RL" if right_to_left else "LR", nodesep="0.1")
+        del picture.graph_attr["ordering"]
     picture.node_attr.update(height="0.36", width="0.4", margin="0.13,0.05")
     numbers = {node.id: number for number, node in enumerate(graph.nodes)}
     direction = -1 if right_to_left else 1

@@ -14,6 +14,7 @@ from parser_backend.graph import Graph
 from parser_backend.layers.base import Picture
 from parser_backend.problem import unknown_name
 
+USUAL_WIDTH = 820
 MEDIA_TYPES = {
     "svg": "image/svg+xml",
     "pdf": "application/pdf",
@@ -39,14 +40,16 @@ def draw(
     picture: str,
     output: str,
     marks: Marks | None = None,
+    width: float = USUAL_WIDTH,
 ) -> bytes:
+    """`width`, in points, is where a picture that has lines of text breaks them."""
     if picture not in get_args(Picture):
         raise unknown_name("picture", picture, get_args(Picture))
     if output not in MEDIA_TYPES:
         raise unknown_name("kind of picture file", output, MEDIA_TYPES)
     marks, right_to_left = marks or Marks(), is_right_to_left(" ".join(words))
     if picture == "spans":
-        arranged = draw_spans(graph, words, marks, right_to_left)
+        arranged = draw_spans(graph, words, marks, right_to_left, width)
     elif picture == "arcs":
         arranged = draw_arcs(graph, marks, right_to_left)
     else:

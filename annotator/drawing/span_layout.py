@@ -23,6 +23,7 @@ class Bar(NamedTuple):
     label: str
     edge: int | None = None
     on_target: bool = False
+    wordless: bool = False
 
 
 @dataclass
@@ -119,8 +120,8 @@ def _row(
         row.add(bar)
     if node.words and node.words[0] in columns:
         for number, edge, filler in (each for each in edges if not each[2].words):
-            label, start = f"{edge.label} {filler.label}", row.end + 3 * GAP
-            row.add(Bar(start, start + _label_width(label), label, number))
+            label, start = f"{edge.label}: {filler.label}", row.end + 3 * GAP
+            row.add(Bar(start, start + _label_width(label), label, number, wordless=True))
     return row
 
 

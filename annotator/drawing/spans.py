@@ -10,19 +10,19 @@ from annotator.drawing.marks import MUTED, Marks, colour, literal, new_picture, 
 from annotator.drawing.span_layout import LABEL_SIZE, WORD_SIZE, Bar, Line, Row, lay_out
 from parser_backend.graph import Graph
 
-WIDTH = 820
+SHORTEST_LINE = 300
 NAME_SIZE = 12
 WORDS_HEIGHT, LANE_HEIGHT, BAR_HEIGHT, LINE_GAP = 26, 21, 17, 10
 TARGET_FILL, GUIDE = "#dfe7fb", "#e2e3e6"
 
 
 def draw_spans(
-    graph: Graph, words: Sequence[str], marks: Marks, right_to_left: bool
+    graph: Graph, words: Sequence[str], marks: Marks, right_to_left: bool, width: float
 ) -> graphviz.Digraph:
     names = (text_width(f"{n.label} ?", NAME_SIZE) for n in graph.nodes if n.kind == "frame")
     gutter = max(names, default=0) + 14
     canvas = _Canvas(graph, marks, gutter, -1 if right_to_left else 1)
-    for line in lay_out(graph, words, max(WIDTH - gutter, WIDTH / 2)):
+    for line in lay_out(graph, words, max(width - gutter, SHORTEST_LINE)):
         canvas.add_line(line, words)
     return canvas.picture
 
@@ -74,13 +74,17 @@ class _Canvas:
             id_, label, marks, kinds = f"n{node}", bar.label, node_marks, ["frame"]
         else:
             marks = self.marks.on_edge(self.graph.edges[bar.edge])
-            id_, label, kinds = f"e{bar.edge}", questioned(bar.label, marks), ["element"]
+            id_, label, kinds = (
+                f"e{bar.edge}",
+                questioned(bar.label, marks),
+                ["element", *["wordless"] * bar.wordless],
+            )
         look = {
             "class": " ".join([*kinds, *["target"] * bar.on_target, *marks]),
             "fontsize": str(LABEL_SIZE),
             "fontcolor": colour(marks),
             "color": colour(marks, otherwise=MUTED),
-            "penwidth": "2" if "changed" in marks else "1",
+            "penwidth": "2" if "changed" in marks else "0" if bar.wordless else "1",
             "style": "rounded,filled,dashed" if "provisional" in marks else "rounded,filled",
             "fillcolor": TARGET_FILL if bar.on_target else "white",
         }

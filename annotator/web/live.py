@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from flask import Blueprint, Response, request
 
-from annotator.drawing.pictures import MEDIA_TYPES
+from annotator.drawing.pictures import MEDIA_TYPES, USUAL_WIDTH
 from annotator.web.services import corpus_or_404, editing_conventions, services
 from annotator.web.wire import receive, send
 from annotator.workbench.precedents import precedents
@@ -27,6 +27,7 @@ class Typed:
     text: str
     corpus_id: int | None = None
     picture: str = ""
+    width: float = USUAL_WIDTH
     proposal: Proposal = field(default_factory=Proposal)
     edit: Edit | None = None
     query: Query | None = None
@@ -35,7 +36,7 @@ class Typed:
         layer = get_layer(self.layer)
         conventions = editing_conventions(self.corpus_id, layer.name)
         sentence = Sentence(self.sentence_text, self.tokens)
-        return Viewer(services().renderer, layer, sentence, conventions, self.picture)
+        return Viewer(services().renderer, layer, sentence, conventions, self.picture, self.width)
 
 
 @blueprint.post("/view")

@@ -76,7 +76,7 @@ def differences(before: Graph, after: Graph) -> list[Difference]:
 
 def _alone(viewer: Viewer, text: str) -> Side:
     graph = viewer.graph(text)
-    return Side(text, graph and viewer.svg(graph, Marks()))
+    return Side(text, viewer.svg(graph, Marks()) if graph else None)
 
 
 def _named_like(model: Graph, graph: Graph, counterparts: Mapping[str, str]) -> Graph:
@@ -92,10 +92,13 @@ def _named_like(model: Graph, graph: Graph, counterparts: Mapping[str, str]) -> 
                 twins[number] = twin
                 free.remove(twin)
     for number, edge in enumerate(edges):
-        own = (slot(edge.dependent, f"{attribute}:{number}") for attribute in ("head", "label"))
-        twin = twins.get(number)
-        head_slot, label_slot = (twin.head_slot, twin.label_slot) if twin else own
-        edges[number] = edge._replace(
-            head_slot=head_slot, label_slot=label_slot or slot(edge.dependent, "label")
-        )
+        if twin := twins.get(number):
+            slots = twin.head_slot, twin.label_slot
+        else:
+            slots = _unique(edge, edge.head_slot, number), _unique(edge, edge.label_slot, number)
+        edges[number] = edge._replace(head_slot=slots[0], label_slot=slots[1])
     return Graph(tuple(replace(node, id=ids[node.id]) for node in graph.nodes), tuple(edges))
+
+
+def _unique(edge: Edge, name: str | None, number: int) -> str:
+    return slot(edge.dependent, f"{(name or '').partition('.')[2]}:{number}")

@@ -71,6 +71,7 @@ def inspect_revision(
     sentence = unpack_tokenisation(revision.tokenisation)
     viewer = Viewer(renderer, get_layer(revision.layer), sentence, Conventions())
     row = session.get_one(StoredSentence, revision.sentence_id)
+    other_text: str | None
     if isinstance(against, Parser):
         conventions = conventions_of(session, row.document.corpus, revision.layer)
         other, other_text = None, _prediction(against, replace(viewer, conventions=conventions))

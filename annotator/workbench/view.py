@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from annotator.drawing.marks import Marks
-from annotator.drawing.pictures import draw
+from annotator.drawing.pictures import USUAL_WIDTH, draw
 from annotator.drawing.renderer import Renderer
 from annotator.store.provenance import Origin, trace
 from parser_backend.graph import Graph, word_number
@@ -64,6 +64,7 @@ class Viewer:
     sentence: Sentence
     conventions: Conventions
     picture: str = ""
+    width: float = USUAL_WIDTH
 
     def view(self, text: str, proposal: Proposal) -> View:
         reading = self.layer.review(text, self.sentence, self.conventions)
@@ -95,7 +96,7 @@ class Viewer:
 
     def file(self, graph: Graph, output: str, marks: Marks | None = None) -> bytes:
         picture = self.layer.picture(self.picture)
-        return draw(self.renderer, graph, self.sentence.words, picture, output, marks)
+        return draw(self.renderer, graph, self.sentence.words, picture, output, marks, self.width)
 
     def svg(self, graph: Graph, marks: Marks) -> str:
         document = self.file(graph, "svg", marks).decode()

@@ -1,8 +1,17 @@
 """The workbench as a person sees it."""
 
 import re
+from pathlib import Path
 
 from playwright.sync_api import expect
+
+
+def download(page, format):
+    page.get_by_label("Format").select_option(format)
+    expect(page.locator("#account")).to_contain_text("Included")
+    with page.expect_download() as started:
+        page.get_by_role("button", name="Download").click()
+    return Path(started.value.path())
 
 
 class Bench:
@@ -22,8 +31,9 @@ class Bench:
         return self.page.locator(f"#word-w{number}")
 
     def node(self, label):
+        """Doubted or not."""
         return self.page.locator("#picture [data-node]").filter(
-            has_text=re.compile(rf"^\s*{re.escape(label)}\s*$")
+            has_text=re.compile(rf"^\s*{re.escape(label)}( \?)?\s*$")
         )
 
     def cell(self, word, key):
@@ -35,6 +45,16 @@ class Bench:
     def press(self, *keys):
         for key in keys:
             self.page.keyboard.press(key)
+
+    def drag(self, start, end, modifier=None):
+        start.hover()
+        self.page.mouse.down()
+        end.hover()
+        if modifier:
+            self.page.keyboard.down(modifier)
+        self.page.mouse.up()
+        if modifier:
+            self.page.keyboard.up(modifier)
 
     def retype(self, text):
         self.editor.click()

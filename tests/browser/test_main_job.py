@@ -4,7 +4,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.browser.bench import Bench
+from tests.browser.bench import Bench, download
 from tests.treebanks import read
 
 PASTE = """She saw the goat with a telescope. The ferry doesn't stop here.
@@ -12,14 +12,6 @@ PASTE = """She saw the goat with a telescope. The ferry doesn't stop here.
 @harbour_desk the seals are back lol #winter
 omg so tired today :( http://example.org/zzz
 """
-
-
-def download(page, format):
-    page.get_by_label("Format").select_option(format)
-    expect(page.locator("#account")).to_contain_text("Included")
-    with page.expect_download() as started:
-        page.get_by_role("button", name="Download").click()
-    return Path(started.value.path())
 
 
 def test_paste_mend_restart_and_export(page, new_server):

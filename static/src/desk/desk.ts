@@ -19,6 +19,9 @@ import { Sheet } from "./sheet";
 import { drawStrip } from "./strip";
 import { WordTable } from "./table";
 
+/** In pixels. Within this, scaling a picture is better than drawing it again. */
+const WIDTH_SLACK = 80;
+
 export interface DeskOptions {
   layers: LayerInfo[];
   corpusId: number | null;
@@ -100,8 +103,9 @@ export class Desk {
     this.#pictureKinds.set(sheet.layer.name, kind);
     byId("panes").dataset.picture = kind;
     this.picture.reset(kind, byId("strip").dir === "rtl");
-    if (kind === sheet.picture) return;
-    sheet.picture = kind;
+    const width = (kind === "spans" && this.picture.width) || sheet.width;
+    if (kind === sheet.picture && Math.abs(width - sheet.width) < WIDTH_SLACK) return;
+    Object.assign(sheet, { picture: kind, width });
     bars.drawSwitches(this);
     void sheet.refresh();
   }

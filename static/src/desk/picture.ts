@@ -43,6 +43,10 @@ export class Picture {
     new ResizeObserver(() => this.#fitUnlessMoved()).observe(this.#pane);
   }
 
+  get width(): number {
+    return Math.max(this.#pane.clientWidth - 4 * MARGIN, 0);
+  }
+
   /** The next picture is of something else. */
   reset(kind: string, rightToLeft: boolean): void {
     this.#kind = kind;
@@ -73,12 +77,12 @@ export class Picture {
     const whole = Math.min(byWidth, byHeight, LARGEST_FIT);
     // Lines of text start in the corner and run on downwards. A row of words must stay in sight.
     const isText = this.#kind === "spans";
-    const least =
-      isText && smallest ? Math.max(smallest, Math.min(byWidth, 1)) : Math.min(smallest, byHeight);
+    const fills = isText && smallest ? Math.max(smallest, Math.min(byWidth, 1)) : smallest;
+    const least = this.#kind === "arcs" ? Math.min(smallest, byHeight) : fills;
     const scale = Math.max(whole, least);
     const spare = across - width * scale;
     const x = spare >= 0 && !isText ? spare / 2 : this.#rightToLeft ? spare - MARGIN : MARGIN;
-    const y = isText ? MARGIN : (down - height * scale) / 2;
+    const y = isText ? MARGIN : Math.max((down - height * scale) / 2, 0);
     this.#zoom.transform(this.#selection, zoomIdentity.translate(x, y).scale(scale));
     this.#moved = smallest === 0 && whole < (isText ? 1 : this.#smallest);
   }

@@ -33,6 +33,8 @@ export class Sheet {
   stage: wire.Stage;
   accepted: Set<string>;
   picture: string;
+  /** At which lines of words break in the picture. This is the server's usual one. */
+  width = 820;
   /** The text with its undo history. */
   state: EditorState;
   /** The newest view, and the text that it is of. */
@@ -151,6 +153,7 @@ export class Sheet {
       text: this.text,
       corpus_id: this.corpusId,
       picture: this.picture,
+      width: this.width,
       proposal: { ...this.start.proposal, accepted: [...this.accepted] },
     };
   }

@@ -13,7 +13,9 @@ export function comparison(compared: Comparison, titles: [before: Child, after: 
   const sides = [figure(before, titles[0]), figure(after, titles[1])];
   const box = sides[1]?.querySelector("svg")?.viewBox.baseVal;
   const stacked = box && box.width > WIDE * box.height;
-  const scored = Object.entries(scores ?? {}).filter(([name, share]) => name !== "proven" || share < 1);
+  const scored = Object.entries(scores ?? {}).filter(
+    ([name, share]) => name !== "proven" || share < 1,
+  );
   return h(
     "div",
     { class: "comparison" },

@@ -177,3 +177,13 @@ def test_what_has_no_place_is_counted():
         output=output,
     )
     assert output.left_out == {"`tags` annotations": 1, "further `ud` annotations": 1}
+
+
+def test_a_file_with_enhanced_graphs_in_only_some_sentences_gets_a_caution():
+    [plain] = read("1\tHi\thi\tINTJ\t_\t_\t0\troot\t_\t_\n")
+    [enhanced] = read("1\tHi\thi\tINTJ\t_\t_\t0\troot\t0:root\t_\n")
+    even, mixed = Output(), Output()
+    write([enhanced, enhanced], output=even)
+    write([plain, enhanced, plain], output=mixed)
+    assert even.cautions == []
+    assert mixed.cautions[0].startswith("only 1 of 3 sentences have an enhanced graph")

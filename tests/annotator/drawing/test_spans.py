@@ -1,0 +1,46 @@
+from itertools import combinations
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from annotator.drawing.pictures import draw
+from annotator.drawing.span_layout import lay_out
+from parser_backend import Sentence, get_layer
+from parser_backend.layers.frames.value import Element, Frames, Instance, spans_of
+
+LAYER = get_layer("frames")
+SENTENCE = Sentence.from_forms(f"{'a' * (1 + number % 7)}{number}" for number in range(30))
+SPANS = st.sets(st.integers(0, 29), min_size=1, max_size=12).map(spans_of)
+ROLES = st.sampled_from(["Use", "Desired_state_of_affairs"])
+ELEMENTS = st.builds(Element, ROLES, SPANS) | st.builds(Element, ROLES, null=st.just("DNI"))
+INSTANCES = st.builds(
+    Instance, SPANS, st.just("Giving"), st.just(""), st.lists(ELEMENTS, max_size=4).map(tuple)
+)
+
+
+@given(st.lists(INSTANCES, max_size=5), st.integers(300, 900))
+def test_bars_never_overlap_and_lie_under_exactly_their_words(instances, width):
+    graph = LAYER.graph(Frames(tuple(instances)), SENTENCE)
+    lines = lay_out(graph, SENTENCE.words, width)
+    assert [word for line in lines for word in line.columns] == list(range(30))
+    covered = {}
+    for line in lines:
+        assert max(end for _, end in line.columns.values()) <= width
+        for lane in (lane for row in line.rows for lane in row.lanes):
+            assert all(a.end <= b.start or b.end <= a.start for a, b in combinations(lane, 2))
+            for bar in (bar for bar in lane if bar.edge is not None):
+                under = [w for w, (a, b) in line.columns.items() if bar.start <= a and b <= bar.end]
+                covered.setdefault(bar.edge, []).extend([] if bar.wordless else under)
+    words = {node.id: list(node.words) for node in graph.nodes}
+    covered = {number: sorted(under) for number, under in covered.items()}
+    assert covered == {number: words[edge.dependent] for number, edge in enumerate(graph.edges)}
+
+
+@pytest.mark.parametrize("word", ["<b>&amp;", '"];x[label="', "\\N😀"])
+def test_words_stay_text(renderer, word):
+    sentence = Sentence.from_forms([word, "sings"])
+    graph = LAYER.graph(Frames((Instance(spans_of([0]), "Giving"),)), sentence)
+    svg = ElementTree.fromstring(draw(renderer, graph, sentence.words, "spans", "svg"))
+    assert [text.text for text in svg.iterfind(".//{*}text")] == [word, "sings", "Giving", word]
