@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -70,10 +71,19 @@ def _parse(name: str, text: str) -> dict[str, Any]:
     try:
         sections = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name} is not valid TOML: {error}") from error
+        raise InputError(f"{name} is not valid TOML: {error}{_advice(str(error), text)}") from error
     if not any(sections.values()):
         raise InputError(f"{name} has no entries")
     return sections
+
+
+def _advice(error: str, text: str) -> str:
+    """Names the character at the error, if it is an accent, a curly quote or an odd space."""
+    place = re.search(r"line (\d+), column (\d+)", error)
+    found = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
+    if found.isascii():
+        return ""
+    return f": a {unicodedata.name(found, 'character').lower()} may stand only in straight quotes"
 
 
 def _entries(tables: dict[str, Any]) -> Iterator[tuple[str, object]]:

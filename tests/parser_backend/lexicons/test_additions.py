@@ -90,7 +90,11 @@ def test_a_bad_entry_is_reported_with_its_line_and_costs_no_other(bad, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("[frames.A]\nunits = [tow]", r"own.toml is not valid TOML.*line 2"), ("# x", "no entries")],
+    [
+        ("[frames.A]\nunits = [tow]", r"own.toml is not valid TOML.*line 2"),
+        ("[frames.Café]", "e with acute may stand only in straight quotes"),
+        ("# x", "no entries"),
+    ],
 )
 def test_a_file_that_cannot_be_read_is_refused(text, message):
     with pytest.raises(InputError, match=message):
