@@ -32,7 +32,7 @@ class _NamedLinear(nn.Module):
         return inputs @ self.weight_transposed + self.bias
 
 
-class _PackedEmbedding(nn.Module):
+class PackedEmbedding(nn.Module):
     """An embedding table in 8 bits, with a scale for each row.
 
     The quantiser's single scale for a whole table would blur every row to fit a few outliers.
@@ -94,7 +94,7 @@ def _export_part(module: nn.Module, inputs: dict[str, Tensor], path: Path) -> No
             if isinstance(child, nn.Linear):
                 setattr(parent, name, _NamedLinear(child))
             elif isinstance(child, nn.Embedding):
-                setattr(parent, name, _PackedEmbedding(child))
+                setattr(parent, name, PackedEmbedding(child))
     if "states" in inputs:
         module.register_forward_hook(lambda _head, _inputs, scores: scores.log_softmax(-1))
     with TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):

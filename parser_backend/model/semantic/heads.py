@@ -54,6 +54,10 @@ class LayerHeads:
     def table(self, name: str, kind: type[T]) -> T:
         return self._once(f"table {name}", lambda: read_table(self._folder, name, kind))
 
+    def load(self, read: Callable[[Path], T]) -> T:
+        """What a named function makes of the folder, for files that are not tables."""
+        return self._once(read.__qualname__, lambda: read(self._folder))
+
     def run(self, head: str, inputs: Arrays) -> list[NDArray[np.float32]]:
         """All the outputs of a head."""
         session = self._once(f"head {head}", lambda: open_session(graph_path(self._folder, head)))

@@ -1,53 +1,78 @@
 """The public sembanks, divided so that no dev or test sentence of any corpus is trained on."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from parser_backend.formats.penman import reading
 from parser_backend.formats.source import Source
-from parser_backend.item import Annotation, Item
-from parser_backend.layers.amr import notation
+from parser_backend.item import Item
+from parser_backend.layers.amr import notation, roles
 from parser_backend.layers.amr.value import Amr
 from parser_backend.problem import InputError
-from parser_backend.sentence import Sentence
-from parser_backend.training.amr.propbank import Frames, read_frames
+from parser_backend.training.amr.propbank import Frames
+from parser_backend.training.amr.umr import read_utterances
 
 TRAINING_FILES = ("little-prince-train", "bio-train-part", "wiser-dialogue", "qald9-train", "scout")
 MEASURED_FILES = ("little-prince-dev", "little-prince-test", "bio-dev")
-EXAMPLES = "propbank-examples"
+EXAMPLES, UMR = "propbank-examples", "umr-minecraft"
+
+_EXTENSIONS = """
+cartesian-framework-91 cartesian-coordinate-entity space build-space trajectory dimension-entity
+spatial-sequence-91 have-configuration-91 have-color-91 have-size-91 have-direction-91
+have-substitute-91 have-subtraction-91 have-role-91 be-destined-for-91 confirm-01 umr-empty
+anatomical-site disease-disorder sign-symptom devices medications-drugs acquired-abnormality
+clinical-attribute dose-entity-91
+"""
+_EXTENSION_CONCEPTS = frozenset(_EXTENSIONS.split())
+"""The marks of spatial and clinical AMR, which analyse everyday words in ways of their own."""
 
 
-@dataclass(frozen=True)
-class Sembanks:
-    train: dict[str, list[Item]]
-    """By corpus."""
-    frames: Frames
+class Entry(NamedTuple):
+    text: str
+    value: Amr
 
 
-def read_sembanks(data: Path, unseen: Iterable[Item] = ()) -> Sembanks:
-    """Each training sentence once, unless it is among `unseen` or in a file that is measured."""
-    frames = read_frames(data / "propbank" / "propbank-frames.zip")
-    corpora = {name: read_sembank(data, name) for name in TRAINING_FILES}
-    corpora[EXAMPLES] = list(_examples(frames))
-    measured = (item for name in MEASURED_FILES for item in read_sembank(data, name))
-    seen = set(map(_letters, [*unseen, *measured]))
-    train: dict[str, list[Item]] = {name: [] for name in corpora}
-    for name, items in corpora.items():
-        for item in items:
-            if _letters(item) not in seen:
-                seen.add(_letters(item))
-                train[name].append(item)
-    return Sembanks(train, frames)
+class Sieve:
+    """Lets each training sentence through once, and no dev or test sentence at all."""
+
+    def __init__(self, data: Path, unseen: Iterable[Item]) -> None:
+        measured = (item for name in MEASURED_FILES for item in read_sembank(data, name))
+        self._seen = {_letters(item.sentence.text) for item in (*unseen, *measured)}
+
+    def admits(self, text: str) -> bool:
+        """Texts are the same however they are tokenised, punctuated or cased."""
+        letters = _letters(text)
+        is_new = bool(letters) and letters not in self._seen
+        self._seen.add(letters)
+        return is_new
+
+
+def read_sembanks(data: Path, frames: Frames, sieve: Sieve) -> dict[str, list[Entry]]:
+    """The training sentences, by corpus."""
+    corpora: dict[str, Iterable[Entry]] = {
+        name: [Entry(item.sentence.text, amr_of(item)) for item in read_sembank(data, name)]
+        for name in TRAINING_FILES
+    }
+    corpora[EXAMPLES] = _plain_entries(frames.examples)
+    corpora[UMR] = _plain_entries(read_utterances(data / "amr" / f"{UMR}.zip"))
+    return {name: [e for e in entries if sieve.admits(e.text)] for name, entries in corpora.items()}
 
 
 def read_sembank(data: Path, name: str) -> list[Item]:
     """The sentences of a file that have one readable graph."""
-    path = data / "amr" / f"{name}.txt"
+    path = required(data / "amr" / f"{name}.txt")
+    items = reading.read(Source(str(path), path))
+    found = [item for item in items if isinstance(item, Item) and len(amr_of(item).trees) == 1]
+    if not found:
+        raise InputError(f"{path} holds no sentence with a readable AMR")
+    return found
+
+
+def required(path: Path) -> Path:
     if not path.is_file():
         raise InputError(f"{path} is missing: docs/amr-parser.md says where to get it")
-    items = reading.read(Source(str(path), path))
-    return [item for item in items if isinstance(item, Item) and len(amr_of(item).trees) == 1]
+    return path
 
 
 def amr_of(item: Item) -> Amr:
@@ -55,15 +80,20 @@ def amr_of(item: Item) -> Amr:
     return annotation.value if annotation and annotation.value else Amr()
 
 
-def _examples(frames: Frames) -> Iterator[Item]:
-    for text, written in frames.examples:
+def _plain_entries(pairs: Iterable[tuple[str, str]]) -> Iterator[Entry]:
+    """The texts whose PENMAN can be read, and is in AMR without extensions."""
+    for text, written in pairs:
         # Many close a bracket too often, or too seldom.
         opened = written.strip().rstrip(")")
         value = notation.read(opened + ")" * (opened.count("(") - opened.count(")"))).value
-        if text and value and len(value.trees) == 1:
-            yield Item(Sentence(text), (Annotation("amr", value),))
+        if value and len(value.trees) == 1 and _is_plain(value):
+            yield Entry(text, value)
 
 
-def _letters(item: Item) -> str:
-    """The same for the same text, however it is punctuated or cased."""
-    return "".join(filter(str.isalnum, item.sentence.text.lower()))
+def _is_plain(value: Amr) -> bool:
+    standard = all(roles.is_standard(roles.base_of(site.role)) for site in value.sites if site.head)
+    return standard and _EXTENSION_CONCEPTS.isdisjoint(n.concept for n in value.instances.values())
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.lower()))

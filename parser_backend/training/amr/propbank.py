@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError, fromstring
-from zipfile import BadZipFile, ZipFile
+from xml.etree.ElementTree import Element
 
+from parser_backend.lexicons.documents import documents_at, parse_xml
+from parser_backend.lexicons.propbank import salvage
 from parser_backend.problem import InputError
 
 _CORE_ARGUMENT = re.compile(r"ARG[0-9]")
@@ -51,16 +52,14 @@ def read_frames(path: Path) -> Frames:
 
 
 def _roleset_elements(path: Path) -> Iterator[Element]:
-    try:
-        with ZipFile(path) as archive:
-            for name in sorted(archive.namelist()):
-                if name.endswith(".xml"):
-                    try:
-                        yield from fromstring(archive.read(name)).iter("roleset")
-                    except ParseError:  # The release has a few files that are not well-formed.
-                        continue
-    except (OSError, BadZipFile) as error:
-        raise InputError(f"{path}: {error}. docs/amr-parser.md says where to get it") from error
+    if not path.exists():
+        raise InputError(f"{path} is missing: docs/amr-parser.md says where to get it")
+    for document in documents_at(str(path)):
+        try:
+            root = parse_xml(document)
+        except InputError:
+            root, _ = salvage(document)
+        yield from root.iter("roleset")
 
 
 def _roleset(element: Element) -> Roleset:

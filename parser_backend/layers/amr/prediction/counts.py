@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-import msgspec
-
 from parser_backend.layers.amr.aligning.associations import AMR
-from parser_backend.model.manifest import BUNDLED_MODEL
+from parser_backend.model.manifest import BUNDLED_MODEL, table_path
+from parser_backend.model.semantic.tables import read_table
 
-INVENTORY_FILE = "inventory.json"
+INVENTORY = "inventory"
+"""The name of the table."""
 
 Counts = Mapping[str, int]
 """The commonest first."""
@@ -29,5 +29,6 @@ class Inventory:
 @cache
 def inventory(model: Path = BUNDLED_MODEL) -> Inventory:
     """Empty if the model has no AMR network. The network itself is not loaded."""
-    path = model / AMR / INVENTORY_FILE
-    return msgspec.json.decode(path.read_bytes(), type=Inventory) if path.is_file() else Inventory()
+    if not table_path(model / AMR, INVENTORY).is_file():
+        return Inventory()
+    return read_table(model / AMR, INVENTORY, Inventory)

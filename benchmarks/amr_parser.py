@@ -1,0 +1,115 @@
+"""The AMR parser's Smatch, stage by stage, and its speed: `python -m benchmarks.amr_parser`."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import reduce
+from pathlib import Path
+from statistics import median
+
+import click
+from smatchpp import Smatchpp, solvers
+from smatchpp.formalism.amr.tools import AMRStandardizer
+
+from benchmarks.amr_stages import with_gold_concepts, with_gold_relations
+from benchmarks.parser_speed import bare_encoder
+from parser_backend.item import Item
+from parser_backend.layers import get_layer
+from parser_backend.layers.amr import metrics, notation
+from parser_backend.layers.amr.value import Amr, Instance
+from parser_backend.layers.base import Tally
+from parser_backend.model.manifest import BUNDLED_MODEL
+from parser_backend.pipeline import Parser
+from parser_backend.sentence import Sentence
+from parser_backend.training.amr.corpora import MEASURED_FILES, amr_of, read_sembank
+from parser_backend.training.semantic.encoding import FrozenEncoder
+
+_TEST_SETS = ("little-prince-test", "bio-dev")
+
+
+def without_wiki(instance: Instance) -> Instance:
+    branches = (
+        replace(each, target=without_wiki(each.target))
+        if isinstance(each.target, Instance)
+        else each
+        for each in instance.branches
+        if each.role != ":wiki"
+    )
+    return replace(instance, branches=tuple(branches))
+
+
+def smatch(golds: Sequence[Amr], found: Sequence[Amr]) -> str:
+    """By smatchpp's exact solver, with its standardisation of AMRs, over all triples."""
+    judge = Smatchpp(alignmentsolver=solvers.ILP(), graph_standardizer=AMRStandardizer())
+    total = Tally()
+    for pair in zip(golds, found, strict=True):
+        counts, _, _ = judge.process_pair(*(notation.write(each.unaligned()) for each in pair))
+        shared, _, wanted, predicted = map(round, counts["main"])
+        total = total.plus(Tally(shared, wanted, predicted))
+    precision, recall = total.shared / total.predicted, total.shared / total.gold
+    return f"Smatch {total.f1:.1%} (P {precision:.1%}, R {recall:.1%})"
+
+
+def sub_scores(golds: Sequence[Amr], found: Sequence[Amr]) -> str:
+    pairs = zip(map(metrics.claims, golds), map(metrics.claims, found), strict=True)
+    tallies = [get_layer("amr").tally(*pair) for pair in pairs]
+    totals = {name: reduce(Tally.plus, (each[name] for each in tallies)) for name in tallies[0]}
+    return ", ".join(f"{name} {total.f1 or 0:.1%}" for name, total in totals.items())
+
+
+def parse(parser: Parser, corpus: Sequence[Item]) -> list[Item]:
+    """From the bare text of each sentence."""
+    texts = (Item(Sentence(item.sentence.text)) for item in corpus)
+    return list(parser.annotate(parser.segment(texts), ["amr"]))
+
+
+def report_accuracy(corpus: Sequence[Item], stages: bool) -> None:
+    golds = [Amr(tuple(map(without_wiki, amr_of(item).trees))) for item in corpus]
+    parsed = parse(Parser(threads=1), corpus)
+    found = list(map(amr_of, parsed))
+    click.echo(f"  From text: {smatch(golds, found)}; {sub_scores(golds, found)}")
+    if stages:
+        encoder = FrozenEncoder(BUNDLED_MODEL)
+        pairs = list(zip(encoder.read([item.sentence for item in parsed]), golds, strict=True))
+        for given, stage in (("concepts", with_gold_concepts), ("relations", with_gold_relations)):
+            found = [stage(encoder, syntax, gold) for syntax, gold in pairs]
+            click.echo(f"  With gold {given}: {smatch(golds, found)}")
+
+
+def report_speed(corpus: Sequence[Item], rounds: int) -> None:
+    """On one thread and in turns. Each round has a new parser, which has not seen the words."""
+    tokenised, shares = parse(Parser(threads=1), corpus), []
+    for _ in range(rounds):
+        bare = cpu_seconds(bare_encoder(tokenised, threads=1))
+        shares.append(bare / cpu_seconds(text_to_penman(corpus)))
+    click.echo(f"  Text to AMR at {median(shares):.0%} of the bare encoder's speed")
+
+
+def text_to_penman(corpus: Sequence[Item]) -> Callable[[], object]:
+    parser = Parser(threads=1)
+    parser.parse("This loads the model.", ["amr"])
+    return lambda: [notation.write(amr_of(item)) for item in parse(parser, corpus)]
+
+
+def cpu_seconds(task: Callable[[], object]) -> float:
+    started = time.process_time()
+    task()
+    return time.process_time() - started
+
+
+@click.command()
+@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@click.option("--corpus", type=click.Choice(MEASURED_FILES), multiple=True, default=_TEST_SETS)
+@click.option("--stages/--no-stages", default=True, help="Measure each stage alone, too.")
+@click.option("--rounds", type=click.IntRange(min=1), default=3, help="Of timing.")
+def main(data: Path, corpus: Sequence[str], stages: bool, rounds: int) -> None:
+    """Measure the bundled model. `:wiki` is left out, since the parser never predicts it."""
+    for name in corpus:
+        items = read_sembank(data, name)
+        click.echo(f"{name}, {len(items)} sentences")
+        report_speed(items, rounds)
+        report_accuracy(items, stages)
+
+
+if __name__ == "__main__":
+    main()

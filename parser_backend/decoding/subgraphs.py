@@ -1,0 +1,113 @@
+"""The maximum spanning connected subgraph, after Flanigan et al. (2014).
+
+Edge scores are indexed by source, target and label. Two nodes have at most one edge between them,
+and are connected whichever way it points. An edge that must not be used scores minus infinity.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from parser_backend.decoding.arrays import Floats, Mask
+
+_STEPS = 30
+
+
+class Edge(NamedTuple):
+    source: int
+    target: int
+    label: int
+
+
+class Subgraph(NamedTuple):
+    """Unless `optimal`, the relaxation left a gap, and better edges may exist."""
+
+    edges: list[Edge]
+    optimal: bool
+
+
+class NoSubgraphError(ValueError):
+    """The edges that are allowed do not connect the nodes."""
+
+
+def connected_subgraph(scores: Floats, joined: Mask) -> list[Edge]:
+    """The best edges that connect all nodes, given the pairs that are `joined` already.
+
+    They are the edges that score above 0, and those of a maximum spanning tree.
+
+    >>> scores = np.array([[0.0, 2, -3], [1, 0, -5], [-1, -4, 0]])[..., None]
+    >>> [tuple(edge) for edge in connected_subgraph(scores, np.zeros((3, 3), dtype=bool))]
+    [(0, 1, 0), (2, 0, 0)]
+    """
+    directed = scores.max(axis=2)
+    weights = np.where(joined, np.inf, np.maximum(directed, directed.T))
+    chosen = np.triu((_spanning_tree(weights) | (weights > 0)) & ~joined, 1)
+    pairs = [
+        (one, other) if directed[one, other] >= directed[other, one] else (other, one)
+        for one, other in np.argwhere(chosen).tolist()
+    ]
+    return [Edge(source, target, int(scores[source, target].argmax())) for source, target in pairs]
+
+
+def deterministic_subgraph(scores: Floats, joined: Mask, single: Sequence[int]) -> Subgraph:
+    """The same, where no node may have two outgoing edges with one of the labels in `single`.
+
+    Lagrangian relaxation puts a price on each such label of each node, until none is overused.
+    """
+    prices = np.zeros((len(scores), scores.shape[2]))
+    limited = np.isin(np.arange(scores.shape[2]), single)
+    feasible = []
+    for step in range(_STEPS):
+        edges = connected_subgraph(scores - prices[:, None, :], joined)
+        excess = np.full_like(prices, -1.0)
+        for source, _, label in edges:
+            excess[source, label] += 1
+        excess *= limited
+        if excess.max() <= 0:
+            if not (prices * excess).any():
+                return Subgraph(edges, optimal=True)
+            feasible.append(edges)
+        prices = np.maximum(prices + excess / (1 + step / 3), 0)
+    feasible.append(_repaired(scores, joined, single))
+    return Subgraph(max(feasible, key=lambda edges: subgraph_score(scores, edges)), optimal=False)
+
+
+def subgraph_score(scores: Floats, edges: Sequence[Edge]) -> float:
+    return float(sum(scores[edge] for edge in edges))
+
+
+def _spanning_tree(weights: Floats) -> Mask:
+    """Prim's algorithm, which suits a dense graph."""
+    tree = np.zeros(weights.shape, dtype=np.bool_)
+    outside = np.arange(len(weights)) > 0
+    best, nearest = np.where(outside, weights[0], -np.inf), np.zeros(len(weights), dtype=np.intp)
+    for _ in range(len(weights) - 1):
+        node = best.argmax()
+        if best[node] == -np.inf:
+            raise NoSubgraphError
+        tree[node, nearest[node]] = tree[nearest[node], node] = True
+        outside[node], best[node] = False, -np.inf
+        closer = outside & (weights[node] > best)
+        best[closer], nearest[closer] = weights[node, closer], node
+    return tree
+
+
+def _repaired(scores: Floats, joined: Mask, single: Sequence[int]) -> list[Edge]:
+    """Give each overused label to its best edge for good, until none is overused."""
+    scores = scores.copy()
+    while True:
+        edges = connected_subgraph(scores, joined)
+        rivals = defaultdict(list)
+        for edge in edges:
+            if edge.label in single:
+                rivals[edge.source, edge.label].append(edge)
+        contests = [contest for contest in rivals.values() if len(contest) > 1]
+        if not contests:
+            return edges
+        for contest in contests:
+            winner = max(contest, key=lambda edge: scores[edge])
+            score = scores[winner]
+            scores[winner.source, :, winner.label] = -np.inf
+            scores[winner] = score

@@ -1,0 +1,85 @@
+"""Concept identification: the best way to cut a sentence into spans that each evoke a fragment."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from parser_backend.decoding.arrays import Floats, log_softmax
+from parser_backend.decoding.spans import best_cover
+from parser_backend.layers.amr.prediction.candidates import Candidate, candidates
+from parser_backend.layers.amr.prediction.fragments import NOTHING, Shell
+from parser_backend.layers.amr.prediction.network import AmrNetwork
+from parser_backend.layers.amr.prediction.sketch import Concept, Piece, links_of
+from parser_backend.model.guesses import Odds, plausible
+from parser_backend.model.semantic.syntax import Syntax
+
+_RELUCTANCE_TO_SKIP = 0.5
+"""Taken off the score of evoking nothing: a missing concept costs its relations as well."""
+
+
+def identify_concepts(network: AmrNetwork, taken: Collection[int] = ()) -> list[Piece]:
+    """In the order of the sentence. The visible words in `taken` are accounted for already.
+
+    A word's probability of each candidate that covers it is a softmax of the candidates' scores.
+    So the likeliest cover is the one with the highest sum of score times length.
+    """
+    syntax, shells = network.syntax, network.lexicon.labels.shells
+    found = [
+        candidate
+        for candidate in candidates(syntax, network.lexicon)
+        if candidate.core == NOTHING or not any(place in taken for place in candidate.span.places)
+    ]
+    scores, shell_scores = network.concepts(found)
+    totals = [
+        score * len(each.span.places) - _RELUCTANCE_TO_SKIP * (each.core == NOTHING)
+        for each, score in zip(found, scores.tolist(), strict=True)
+    ]
+    rivals = rivals_by_word(found, len(syntax.words))
+    pieces = []
+    for number in best_cover([each.span for each in found], totals, len(syntax.words)):
+        if (chosen := found[number]).core == NOTHING:
+            continue
+        among = rivals[syntax.head_of(chosen.span)]
+        chances = np.exp(log_softmax(scores[among]))
+        fitting = network.lexicon.labels.shells_by_kind[chosen.core.kind]
+        shell_chances = np.exp(log_softmax(shell_scores[number, fitting]))
+        piece = _piece(syntax, chosen, [shells[each] for each in fitting], shell_chances)
+        _weigh(piece, chosen, [found[each] for each in among], chances)
+        pieces.append(piece)
+    return pieces
+
+
+def rivals_by_word(found: Sequence[Candidate], length: int) -> list[list[int]]:
+    """For each word, the numbers of the candidates that cover it."""
+    rivals: list[list[int]] = [[] for _ in range(length)]
+    for number, candidate in enumerate(found):
+        for place in candidate.span.places:
+            rivals[place].append(number)
+    return rivals
+
+
+def _piece(syntax: Syntax, chosen: Candidate, shells: Sequence[Shell], chances: Floats) -> Piece:
+    """The core in its likeliest shell."""
+    shell, probability = shells[int(chances.argmax())], float(chances.max())
+    graph = shell.around(chosen.core)
+    words = tuple(syntax.words[place].number for place in chosen.span.places)
+    place = syntax.head_of(chosen.span)
+    concepts = [Concept(label, constant, words, place) for label, constant in graph.nodes]
+    alike = [number for number, each in enumerate(shells) if each.relations == shell.relations]
+    for node in range(len(shell.nodes)):
+        labels = [shells[number].nodes[node].label for number in alike]
+        [concepts[1 + node].odds] = plausible(chances[None, alike], labels)
+    return Piece(graph, concepts, graph.open_nodes(), links_of(graph, concepts, probability))
+
+
+def _weigh(piece: Piece, chosen: Candidate, rivals: Sequence[Candidate], chances: Floats) -> None:
+    """Give the core's nodes their odds. Only a concept can take the place of a concept."""
+    odds: Odds = defaultdict(float)
+    for rival, chance in zip(rivals, chances.tolist(), strict=True):
+        if rival.core == chosen.core or rival.core.kind == chosen.core.kind == "concept":
+            odds[rival.core.text] += chance
+    for concept in piece.concepts:
+        concept.odds = concept.odds or {concept.label: odds[chosen.core.text]}
+    if chosen.core.kind == "concept":
+        piece.concepts[0].odds = odds
