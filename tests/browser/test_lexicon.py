@@ -17,6 +17,7 @@ def test_releases_are_installed_searched_and_followed_through_the_picture(
     page.goto(mirrored_server.url)
     page.get_by_role("link", name="Lexicon").click()
     page.get_by_role("button", name="Download FrameNet").click()
+    expect(page.locator("#report")).to_have_text("Installed FrameNet: 2 frames.")
     expect(page.get_by_role("region", name="FrameNet")).to_contain_text("2 frames")
     page.get_by_label("Upload a file").set_input_files(
         {"name": "cut.zip", "mimeType": "application/zip", "buffer": zipped(PROPBANK)[:50]}

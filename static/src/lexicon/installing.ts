@@ -53,10 +53,12 @@ async function install(url: string, body?: FormData): Promise<void> {
     headline: error.name === "AbortError" ? "Cancelled." : error.message,
     failed: true,
   }));
-  byId("installing").hidden = true;
-  byId("listing").inert = false;
-  showOutcome(outcome);
-  await reload("search", "listing");
+  // The controls stay inert until they are replaced: a file chosen in the old ones would be lost.
+  await reload("search", "listing").finally(() => {
+    byId("installing").hidden = true;
+    byId("listing").inert = false;
+    showOutcome(outcome);
+  });
 }
 
 /** Of a folder, only the files that the server would read. */
