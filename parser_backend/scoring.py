@@ -114,6 +114,8 @@ def _compare(
         if theirs is not None:
             return layer.compare(ours, theirs, gold[0].sentence)
     wanted, found = _claims(layer, gold), _claims(layer, predicted)
+    if layer.claims_text:
+        return layer.tally(wanted, found)
     # A word that is no gold word gets a number below zero, which nothing can match.
     renumbered = {
         metric: [
@@ -125,7 +127,7 @@ def _compare(
 
 
 def _claims(layer: Layer[Any], items: list[Item]) -> dict[str, list[Claim]]:
-    """The claims of several sentences, with their words numbered straight through."""
+    """The claims of several sentences, with their words or characters numbered straight through."""
     claims: dict[str, list[Claim]] = {}
     offset = 0
     for item in items:
@@ -133,7 +135,8 @@ def _claims(layer: Layer[Any], items: list[Item]) -> dict[str, list[Claim]]:
             for metric, made in layer.claims(value, item.sentence).items():
                 moved = (Claim(tuple(n + offset for n in c.words), c.label) for c in made)
                 claims.setdefault(metric, []).extend(moved)
-        offset += len(item.sentence.words)
+        words, letters = item.sentence.words, token_spans([item.sentence])
+        offset += letters[-1][1] if layer.claims_text and letters else len(words)
     return claims
 
 

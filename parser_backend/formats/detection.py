@@ -31,7 +31,29 @@ def read_items(
 ) -> tuple[Format, Iterator[Item | Problem]]:
     """The format, and the items with a problem in place of each that cannot be used."""
     format = get_format(format_name) if format_name else detect_format(source)
+    if source.is_bundle:
+        return format, _read_members(source, format)
     return format, _with_warning(format.read(source), source.warning)
+
+
+def _read_members(bundle: Source, format: Format) -> Iterator[Item | Problem]:
+    """Problems name their member and its line. An item's `line` counts through the bundle."""
+    before = 0
+    for member in bundle.members():
+        last = 0
+        for entry in _with_warning(format.read(member), member.warning):
+            if isinstance(entry, Problem):
+                yield _in_member(entry, member)
+            else:
+                last = entry.line or last
+                problems = tuple(_in_member(problem, member) for problem in entry.problems)
+                yield replace(entry, line=before + last, problems=problems)
+        before += sum(1 for _ in member.raw_lines())
+
+
+def _in_member(problem: Problem, member: Source) -> Problem:
+    line = f":{problem.place.line}" if problem.place else ""
+    return replace(problem, message=f"{member.name}{line}: {problem.message}", place=None)
 
 
 def _with_warning(

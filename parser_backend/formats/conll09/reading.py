@@ -35,6 +35,7 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
     def sound_blocks() -> Iterator[Block]:
         for block in blocks(source.lines(), columns.ID):
+            block.rows = list(map(spans.with_whole_unit, block.rows))
             if fault := block.ragged(APRED) or _fault(block):
                 faults.append(fault)
             else:

@@ -23,6 +23,13 @@ def fits(rows: Rows) -> bool:
     return len(rows[0]) == APRED + 1 and sum(is_tag(row[APRED]) for row in rows) > len(rows) / 2
 
 
+def with_whole_unit(row: list[str]) -> list[str]:
+    """Where spaces part the cells, they have also parted `give up.v`."""
+    if len(row) > APRED + 1 and is_tag(row[-1]):
+        return [*row[:FILLPRED], " ".join(row[FILLPRED:-2]), *row[-2:]]
+    return row
+
+
 def read_instance(rows: Rows) -> Instance | None:
     """An `I-` tag that continues nothing starts a span."""
     words = [number for number, row in enumerate(rows) if row[PRED] != BLANK]
@@ -39,7 +46,7 @@ def read_instance(rows: Rows) -> Instance | None:
             labelled[-1] = labelled[-1][0]._replace(last=number), role
         elif role:
             labelled.append((Span(number, number), role))
-    unit, frame = rows[words[0]][FILLPRED:APRED]
+    unit, frame = (cell(text, BLANK) for text in rows[words[0]][FILLPRED:APRED])
     elements = elements_of(labelled, repeats_continue=inventory_of(frame) == "framenet")
     return Instance(spans_of(words), frame, "" if unit == BLANK else unit, tuple(elements))
 

@@ -8,6 +8,7 @@ three more columns (sense, speaker, names) before the predicates', and coreferen
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 DOCUMENT, PART, NUMBER, WORD, TAG, TREE, LEMMA, ROLESET, SENSE, SPEAKER, NAMES = range(11)
 BLANK, OUTSIDE = "-", "*"
@@ -33,10 +34,9 @@ def document_and_number(id: str) -> list[str]:
 class Table:
     rows: Sequence[Sequence[str]]
 
-    @property
+    @cached_property
     def is_shared_task(self) -> bool:
-        first = self.rows[0]
-        return len(first) > NAMES + 1 and OUTSIDE not in first[SENSE] and OUTSIDE in first[NAMES]
+        return len(self.rows[0]) > NAMES + 1 and OUTSIDE not in "".join(self.column(SENSE))
 
     @property
     def role_columns(self) -> range:

@@ -9,9 +9,10 @@ from parser_backend.lexicons.base import Entry, lemmas_of, plain_name
 
 _LONGEST_UNIT = 5
 _LONGEST_GAP = 4
-_PARTICLES = frozenset(
-    "about across along apart around aside away back down in off on out over through together up".split()  # noqa: E501, SIM905
-)
+_PARTICLES = {
+    *("about", "across", "along", "apart", "around", "aside", "away", "back", "down"),
+    *("in", "off", "on", "out", "over", "through", "together", "up"),
+}
 
 
 class Evocation(NamedTuple):

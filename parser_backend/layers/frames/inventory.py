@@ -40,6 +40,11 @@ MODIFIERS = {
 }
 """The roles that any roleset may have."""
 
+NUMBERED = tuple(Role(f"ARG{number}", "") for number in range(6))
+
+_LIGHT = "-lv"
+_LIGHT_VERBS = {"do", "get", "give", "have", "keep", "make", "pay", "take"}
+
 _Counts = dict[str, dict[str, dict[str, int]]]
 
 
@@ -87,6 +92,9 @@ class Catalogue:
                 merged = _with_additions(entry, merged) if merged else entry
                 if lexicon.complete:
                     break
+        if not merged and self.inventory == "propbank" and name.endswith(_LIGHT):
+            # PropBank's texts use these rolesets, but its frame files do not list them.
+            return Entry(name, "a light verb, whose ARGM-PRR is the true predicate", (), NUMBERED)
         return merged
 
     def roles(self, frame: str) -> dict[str, Role]:
@@ -104,16 +112,17 @@ class Catalogue:
         return base_role(role, self.inventory) in self.roles(frame)
 
     def evoked_by(self, lemma: str) -> list[Entry]:
-        return self._merged(e for lexicon in self.lexicons for e in lexicon.evoked_by(lemma))
+        names = [entry.name for lexicon in self.lexicons for entry in lexicon.evoked_by(lemma)]
+        return self._entries([*names, lemma + _LIGHT] if names and lemma in _LIGHT_VERBS else names)
 
     def search(self, typed: str, most: int) -> list[Entry]:
         """As a lexicon searches, and then by any part of a name."""
-        part = plain_name(typed)
+        part = plain_name(typed).rstrip(".")
         found = [entry for lexicon in self.lexicons for entry in lexicon.search(typed)[:most]]
         entries = (entry for lexicon in self.lexicons for entry in lexicon.entries.values())
         named = [entry for entry in entries if part in entry.name.lower().replace("_", "-")]
         starting = [entry for entry in named if plain_name(entry.name).startswith(part)]
-        return self._merged([*starting[:most], *named[:most], *found])[:most]
+        return self._entries(e.name for e in [*starting[:most], *named[:most], *found])[:most]
 
     def names(self) -> set[str]:
         return {self.name_of(e) for lexicon in self.lexicons for e in lexicon.entries.values()}
@@ -124,8 +133,8 @@ class Catalogue:
     def count(self, lemma: str, entry: Entry) -> int:
         return bundled_counts().get(self.inventory, {}).get(lemma, {}).get(entry.name, 0)
 
-    def _merged(self, entries: Iterable[Entry]) -> list[Entry]:
-        return list(filter(None, map(self.entry, dict.fromkeys(e.name for e in entries))))
+    def _entries(self, names: Iterable[str]) -> list[Entry]:
+        return list(filter(None, map(self.entry, dict.fromkeys(names))))
 
 
 def frame_name(roleset: str) -> str:

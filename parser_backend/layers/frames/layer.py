@@ -94,9 +94,9 @@ class FrameSemantics(Layer[Frames]):
     def predict(
         self, scores: "Scores", sentence: Sentence, fixed: Frames | None
     ) -> Prediction[Frames]:
-        from parser_backend.layers.frames import prediction
+        from parser_backend.layers.frames.prediction import predict
 
-        return prediction.predict(scores, sentence, fixed)
+        return predict(scores, sentence, fixed)
 
     def narrow(self, value: Frames, conventions: Conventions) -> Frames:
         return value.only(*self._inventories(conventions))

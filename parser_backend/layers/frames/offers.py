@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from parser_backend.layers.base import Conventions, Suggestion
 from parser_backend.layers.frames.evoking import evocations
-from parser_backend.layers.frames.inventory import Catalogue, base_role
+from parser_backend.layers.frames.inventory import NUMBERED, Catalogue, base_role
 from parser_backend.layers.frames.value import NULLS, Inventory, inventory_of
 from parser_backend.lexicons.base import Entry, Role, plain_name
 
@@ -14,7 +14,6 @@ MOST_FRAMES = 60
 
 _LONGEST_HINT = 240
 _STANDINGS = ("core", "core-unexpressed", "peripheral", "extra-thematic")
-_NUMBERED = tuple(Role(f"ARG{number}", "") for number in range(6))
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ class Offers:
         catalogue = Catalogue.with_frame(frame, self.conventions)
         roles = list(catalogue.roles(frame).values())
         if catalogue.inventory == "propbank" and not catalogue.entry(frame):
-            roles += _NUMBERED
+            roles += NUMBERED
         return list(map(_role, sorted(roles, key=lambda role: _STANDINGS.index(role.standing))))
 
     def typed_roles(self, frame: str, typed: str) -> list[Suggestion]:
