@@ -79,9 +79,7 @@ def _on_disk(file: str) -> Iterator[Path]:
     path, piped = Path(file), file == STANDARD_STREAM
     if not piped and not path.exists():
         raise InputError(f"there is no file {file}")
-    if not piped and path.is_dir():
-        raise InputError(f"{file} is a folder: name a file in it")
-    if not piped and path.is_file():
+    if not piped and (path.is_file() or path.is_dir()):
         yield path
         return
     with TemporaryDirectory() as folder:

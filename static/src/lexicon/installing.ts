@@ -2,8 +2,8 @@
 
 import { byId, fill, h, prose } from "../dom";
 import { jsonLines } from "../json-lines";
+import { reload } from "../reloading";
 import { newestOnly, request } from "../server";
-import { reload } from "./listing";
 
 const MOST_REMARKS = 50;
 

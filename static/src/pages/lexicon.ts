@@ -1,9 +1,9 @@
 import "../page";
 import { editOwnEntry } from "../lexicon/form";
 import { offerInstalling } from "../lexicon/installing";
-import { searchWhileTyping } from "../lexicon/listing";
+import { followForm } from "../reloading";
 
-searchWhileTyping();
+followForm("lookup", "listing");
 if (document.getElementById("installing")) offerInstalling();
 if (document.getElementById("own-entry")) editOwnEntry();
 

@@ -1,0 +1,29 @@
+/** Pages that bring themselves up to date. */
+
+import { byId, debounced } from "./dom";
+import { formQuery, newestOnly, request } from "./server";
+
+const TYPING_PAUSE_MILLISECONDS = 120;
+
+const freshSignal = newestOnly();
+
+/** Fetch the page again, and take over those of these parts that have changed. */
+export async function reload(...ids: string[]): Promise<void> {
+  const response = await request(location.href, { signal: freshSignal() });
+  const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
+  for (const id of ids) {
+    const part = fresh.getElementById(id);
+    if (part && !part.isEqualNode(byId(id))) byId(id).replaceWith(part);
+  }
+}
+
+/** These parts, and the page's address, follow the form as it is filled in. */
+export function followForm(form: string, ...ids: string[]): void {
+  const search = debounced(TYPING_PAUSE_MILLISECONDS, () => {
+    history.replaceState(null, "", `${location.pathname}?${formQuery(byId(form))}`);
+    void reload(...ids);
+  });
+  addEventListener("input", (event) => {
+    if ((event.target as Element).closest(`#${form}`)) search();
+  });
+}
