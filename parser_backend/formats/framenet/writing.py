@@ -1,5 +1,6 @@
 """Write FrameNet's full-text XML: one file, whose header lists every document in it."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from tempfile import SpooledTemporaryFile
@@ -29,6 +30,8 @@ xmlns="http://framenet.icsi.berkeley.edu" xmlns:xsi="http://www.w3.org/2001/XMLS
 """
 _CLOSING = "</fullTextAnnotation>\n"
 _MOST_IN_MEMORY = 1 << 22
+_LABELS = "labels of other layers that no longer hold"
+_TARGETS = "unannotated targets whose words have changed"
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
@@ -37,8 +40,7 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
     with SpooledTemporaryFile(_MOST_IN_MEMORY, "w+", encoding="utf-8", newline="") as body:
         for item, records in with_originals(items, NAME, output):
             body.write("".join(markup(writer.sentence(item, records))))
-        if writer.lost_labels > 0:
-            output.left_out["labels of other layers that no longer hold"] += writer.lost_labels
+        output.left_out.update(+writer.lost)
         yield _OPENING + "".join(markup(writer.header))
         body.seek(0)
         yield from iter(lambda: body.read(1 << 16), "")
@@ -49,7 +51,8 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
 class _Writer:
     output: Output
     header: Xml = field(default_factory=lambda: Xml("header"))
-    lost_labels: int = 0
+    lost: Counter[str] = field(default_factory=Counter)
+    """What the records had, less what has been written of it."""
     _ids: set[tuple[str, str]] = field(default_factory=set)
     _latest: list[Xml] = field(default_factory=list)
     _rest: str = ""
@@ -60,12 +63,13 @@ class _Writer:
         element = Xml("sentence", originals[0].attrib if originals else {})
         SubElement(element, "text").text = sentence.text
         found = [x for original in originals for x in relocating.relocated(original, sentence.text)]
+        self.lost[_TARGETS] -= _unannotated(found)
         element.extend(self._revised(relocating.with_one_tag_set(found), item, sentence))
         tokens = [(token.start, token.end) for token in tokenised(element).tokens]
         if not sets.tag_layers(element[1]) or tokens != relocating.word_stretches(sentence):
             relocating.tag_words(element[1], sentence)
         self._number(element, sentence)
-        self.lost_labels -= _other_labels(element)
+        self.lost[_LABELS] -= _other_labels(element)
         controls = FORBIDDEN.findall(sentence.text)
         self.output.left_out.update("control characters" for _ in controls)
         return element
@@ -80,7 +84,8 @@ class _Writer:
                 self._list(corpus)
             self._latest = [original for _, original in kept]
             self._rest = " ".join(original.findtext("text", "") for original in self._latest)
-            self.lost_labels += sum(map(_other_labels, self._latest))
+            self.lost[_LABELS] += sum(map(_other_labels, self._latest))
+            self.lost[_TARGETS] += sum(map(_unannotated, self._latest))
         self._rest = self._rest.partition(sentence.text.strip() or " ")[2]
         return self._latest
 
@@ -133,6 +138,10 @@ def _placed(sentence: Sentence) -> Sentence:
     parts = {number: token.parts for number, token in enumerate(tokens)}
     placed = Sentence.from_forms((token.form for token in tokens), None, parts)
     return Sentence(placed.text, placed.tokens, sentence.id)
+
+
+def _unannotated(annotation_sets: Iterable[Xml]) -> int:
+    return sum(bool(sets.frame_of(x)) and not sets.is_annotated(x) for x in annotation_sets)
 
 
 def _other_labels(sentence: Xml) -> int:

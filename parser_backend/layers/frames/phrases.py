@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
+from math import inf
 from typing import NamedTuple
 
 from parser_backend.graph import word_id
@@ -155,17 +156,13 @@ class Phrases:
 
 def _narrowed(terms: list[_Term]) -> list[_Term] | None:
     """A word needs no index if its neighbours say which it is. None if they make no one phrase."""
-
-    def follows(term: _Term, word: int, before: int) -> bool:
-        return word > before if term.far else word == before + 1
-
-    terms = list(terms)
-    for n in range(1, len(terms)):
-        term, earlier = terms[n], terms[n - 1].candidates
-        kept = (word for word in term.candidates if any(follows(term, word, e) for e in earlier))
-        terms[n] = term._replace(candidates=tuple(kept))
-    for n in reversed(range(len(terms) - 1)):
-        term, later = terms[n], terms[n + 1]
-        kept = (w for w in term.candidates if any(follows(later, x, w) for x in later.candidates))
-        terms[n] = term._replace(candidates=tuple(kept))
-    return terms if terms[0].candidates else None
+    possible = [set(term.candidates) for term in terms]
+    for n, term in enumerate(terms[1:], 1):
+        before, earliest = possible[n - 1], min(possible[n - 1], default=inf)
+        possible[n] = {w for w in possible[n] if (w > earliest if term.far else w - 1 in before)}
+    if not possible[-1]:
+        return None
+    for n in reversed(range(1, len(terms))):
+        after, latest, far = possible[n], max(possible[n]), terms[n].far
+        possible[n - 1] = {w for w in possible[n - 1] if (w < latest if far else w + 1 in after)}
+    return [t._replace(candidates=tuple(sorted(p))) for t, p in zip(terms, possible, strict=True)]

@@ -92,6 +92,13 @@ def test_a_target_that_was_only_chosen_is_kept_until_it_is_annotated():
     assert labels(text, "Target") == "Target/ripe"
 
 
+def test_a_chosen_target_whose_word_is_gone_is_counted():
+    item = changed(BOUGHT, retokenising.correct_token(BOUGHT.sentence, 3, "old"))
+    text, left_out = write([item], "framenet")
+    assert labels(text, "Target") == "Target/bought"
+    assert left_out["unannotated targets whose words have changed"] == 1
+
+
 def test_labels_follow_a_change_of_the_text_and_the_tokens(data):
     item = changed(BOUGHT, retokenising.correct_token(BOUGHT.sentence, 0, "Yesterday"))
     item = changed(item, retokenising.split_token(item.sentence, 4, ["figs", "."]))
