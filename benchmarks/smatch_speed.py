@@ -1,11 +1,9 @@
-"""Exact Smatch against smatchpp's exact solver, on the same triples in the same run.
+"""Exact Smatch against smatchpp's exact solver: `python -m benchmarks.smatch_speed GOLD`."""
 
-python -m benchmarks.smatch_speed GOLD PREDICTED
-
-Both are PENMAN files, with their graphs in the same order.
-"""
-
+import random
 import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -15,10 +13,15 @@ from smatchpp import Smatchpp, data_helpers, solvers
 from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
+from parser_backend.layers import get_layer
+from parser_backend.layers.amr.ids import variable_id
 from parser_backend.layers.amr.smatch import smatch
 from parser_backend.layers.amr.smatch.rewards import counted_triples
 from parser_backend.layers.amr.value import Amr
-from parser_backend.layers.base import Tally
+from parser_backend.layers.base import Edit, Tally
+from parser_backend.pipeline import Parser
+from parser_backend.problem import InputError
+from parser_backend.sentence import Sentence
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -39,28 +42,68 @@ def judge(gold: Amr, predicted: Amr) -> Tally:
     return Tally(round(shared), round(wanted), round(found))
 
 
-def read_graphs(path: Path) -> list[Amr]:
-    _, items = read_items(Source(path.name, path))
-    return [item.annotations[0].value for item in items if isinstance(item, Item)]
+def items_in(path: Path) -> list[Item]:
+    return [item for item in read_items(Source(path.name, path))[1] if isinstance(item, Item)]
 
 
-@click.command(help=__doc__)
+def graphs_of(items: Iterable[Item]) -> list[Amr]:
+    return [item.annotations[-1].value for item in items]
+
+
+def parsed(items: Iterable[Item]) -> Iterator[Item]:
+    parser = Parser(threads=1)
+    return parser.annotate(parser.segment(items), ["amr"])
+
+
+def perturbed(golds: Sequence[Amr]) -> Iterator[Amr]:
+    """Each graph after two random edits for every three concepts, with labels from all graphs."""
+    chance, layer, sentence = random.Random(0), get_layer("amr"), Sentence("")
+    concepts = [node.concept for gold in golds for node in gold.instances.values()]
+    roles = [site.role for gold in golds for site in gold.sites if site.head]
+    for gold in golds:
+        text, nodes = layer.write(gold, sentence), list(map(variable_id, gold.instances))
+        for _ in range(len(nodes) * 2 // 3):
+            node, other = chance.choices(nodes, k=2)
+            concept, role = chance.choice(concepts), chance.choice(roles)
+            edits = (
+                Edit("set", (node,), value=concept),
+                Edit("attach", (node, other), value=role),
+                Edit("add", (node,), role, concept),
+            )
+            with suppress(InputError):  # A node cannot be attached to itself.
+                text = layer.edit(text, sentence, chance.choice(edits))
+        yield layer.read(text, sentence).require()
+
+
+@click.command()
 @click.argument("gold", type=_FILE)
-@click.argument("predicted", type=_FILE)
-def main(gold: Path, predicted: Path) -> None:
-    pairs = list(zip(read_graphs(gold), read_graphs(predicted), strict=True))
+@click.argument("predicted", type=_FILE, required=False)
+@click.option("--perturb", is_flag=True, help="Compare with randomly edited gold graphs instead.")
+def main(gold: Path, predicted: Path | None, perturb: bool) -> None:
+    """Both solve the same triples, in turns, and are timed by the CPU.
+
+    PREDICTED has its graphs in the order of GOLD. By default they are the bundled parser's.
+    """
+    items = items_in(gold)
+    wanted = graphs_of(items)
+    if perturb:
+        found = list(perturbed(wanted))
+    else:
+        found = graphs_of(items_in(predicted) if predicted else parsed(items))
+    pairs = list(zip(wanted, found, strict=True))
     smatch(*pairs[0]), judge(*pairs[0])  # Both load their solvers on first use.
-    start = time.process_time()
-    ours = [smatch(*pair) for pair in pairs]
-    middle = time.process_time()
-    theirs = [judge(*pair) for pair in pairs]
-    our_time, their_time = middle - start, time.process_time() - middle
-    equal = sum(match.tally == tally for match, tally in zip(ours, theirs, strict=True))
-    total = Tally(*map(sum, zip(*(match.tally for match in ours), strict=True)))
-    click.echo(f"{len(pairs)} pairs, Smatch {total.f1:.4f}")
-    click.echo(f"proven optimal {sum(match.optimal for match in ours)}, equal to smatchpp {equal}")
-    click.echo(f"CPU seconds: ours {our_time:.2f}, smatchpp {their_time:.2f}")
-    click.echo(f"{their_time / our_time:.1f} times as fast")
+    total, proven, equal, ours, theirs = Tally(), 0, 0, 0.0, 0.0
+    for pair in pairs:
+        start = time.process_time()
+        match = smatch(*pair)
+        middle = time.process_time()
+        equal += judge(*pair) == match.tally
+        ours, theirs = ours + middle - start, theirs + time.process_time() - middle
+        total, proven = total.plus(match.tally), proven + match.optimal
+    click.echo(f"{len(pairs)} pairs, Smatch {total.f1:.1%}")
+    click.echo(f"Proven optimal: {proven}. Equal to smatchpp: {equal}")
+    click.echo(f"CPU seconds: ours {ours:.2f}, smatchpp {theirs:.2f}")
+    click.echo(f"{theirs / ours:.1f} times as fast")
 
 
 if __name__ == "__main__":

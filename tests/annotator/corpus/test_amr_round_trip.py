@@ -11,12 +11,15 @@ FILES = [
 ]
 
 
-def through_the_store(path, *options):
-    commands = ["import", "bank", str(path), "--no-parse"], ["export", "bank", "--to", "penman"]
-    imported = CliRunner().invoke(main, commands[0], catch_exceptions=False)
-    exported = CliRunner().invoke(main, [*commands[1], *options], catch_exceptions=False)
-    assert (imported.exit_code, exported.exit_code) == (0, 0)
-    return exported.stdout
+def run(*arguments):
+    result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == 0
+    return result.stdout
+
+
+def through_the_store(path, *import_options):
+    run("import", "bank", path, "--no-parse", *import_options)
+    return run("export", "bank", "--to", "penman")
 
 
 def lines(text):
@@ -26,7 +29,8 @@ def lines(text):
 @pytest.mark.parametrize("name", FILES)
 def test_a_published_sembank_comes_back_line_for_line(data, name):
     path = data / "amr" / f"{name}.txt"
-    assert lines(through_the_store(path)) == lines(path.read_text(encoding="utf-8"))
+    exported = through_the_store(path, "--tokens", "tweet")  # By rule, which is far quicker.
+    assert lines(exported) == lines(path.read_text(encoding="utf-8"))
 
 
 def test_graphs_without_sentences_come_back(tmp_path):
@@ -37,7 +41,7 @@ def test_graphs_without_sentences_come_back(tmp_path):
 def test_alignments_are_kept_and_missing_ones_are_added_on_request(tmp_path):
     (path := tmp_path / "orchard.amr").write_text(ORCHARD, encoding="utf-8")
     assert through_the_store(path) == ORCHARD
-    aligned = through_the_store(path, "--alignments")
+    aligned = run("export", "bank", "--to", "penman", "--alignments")
     assert "(g / girl~e.1)" in aligned
     assert [graph[1:] for graph in published_graphs(aligned)] == [
         graph[1:] for graph in published_graphs(ORCHARD)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from smatchpp import Smatchpp, solvers
 
-from benchmarks.smatch_speed import judge, read_graphs
+from benchmarks.smatch_speed import graphs_of, items_in, judge
 from parser_backend.layers.amr import LAYER
 from parser_backend.layers.amr.smatch import smatch
 from parser_backend.layers.amr.smatch.program import solve
@@ -53,7 +53,7 @@ def test_smatchpp_agrees_on_random_graphs(gold, predicted):
 
 
 def test_smatchpp_agrees_on_published_graphs(data):
-    published = read_graphs(data / "amr" / "little-prince-dev.txt")
+    published = graphs_of(items_in(data / "amr" / "little-prince-dev.txt"))
     for gold, predicted in zip(published[:15], published[15:30], strict=True):
         assert smatch(gold, predicted).tally == judge(gold, predicted)
 
