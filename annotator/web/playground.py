@@ -13,7 +13,7 @@ from annotator.workbench.sheet import Sheet, Start
 from annotator.workbench.view import Viewer
 from parser_backend.genre import guess_language
 from parser_backend.item import Item
-from parser_backend.layers import LAYER_NAMES, get_layer
+from parser_backend.layers import get_layer
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.sentence import Sentence
 
@@ -30,7 +30,7 @@ class Trial:
 
 @blueprint.get("")
 def page() -> str:
-    setup = plain({"layers": [describe_layer(name) for name in LAYER_NAMES]})
+    setup = plain({"layers": [describe_layer(name) for name in services().parser.layers]})
     return render_template(
         "playground.html", setup=setup, token_styles=TOKEN_STYLES, longest=LONGEST_TEXT
     )
@@ -48,7 +48,7 @@ def parse() -> Response:
     items = parser.segment([Item(Sentence(trial.text.strip()))], trial.token_style, language)
     (item,) = parser.annotate(items, parser.layers) if applies else items
     sheets = {}
-    for name in LAYER_NAMES:
+    for name in parser.layers:
         conventions = editing_conventions(None, name)
         viewer = Viewer(services().renderer, get_layer(name), item.sentence, conventions)
         prediction = item.annotation(name)

@@ -62,8 +62,17 @@ export interface LayerEditor {
 
 const EDITORS: Record<string, LayerEditor> = { gfl, ud, frames, amr, tags };
 
+/** Any layer can be edited as text, with its checks and its picture. */
+const textOnly: LayerEditor = {
+  textTitle: "Text",
+  placeholder: "",
+  hint: "Edit the text, and the picture follows.",
+  colours: /(?<operator>[()])/g,
+  crib: [],
+  commands: [],
+  namesWords: true,
+};
+
 export function editorFor(layer: string): LayerEditor {
-  const editor = EDITORS[layer];
-  if (!editor) throw new Error(`no editor is registered for the layer ${layer}`);
-  return editor;
+  return EDITORS[layer] ?? textOnly;
 }
