@@ -8,6 +8,7 @@ from parser_backend.model.manifest import NETWORKS
 
 LAYER_TRAINERS = {
     "amr": "parser_backend.training.amr.run",
+    "frames": "parser_backend.training.frames.run",
 }
 
 PARTS = (*NETWORKS, *LAYER_TRAINERS)

@@ -1,0 +1,159 @@
+"""The frame-semantic parser's accuracy and speed: `python -m benchmarks.frames_parser --help`."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+
+import click
+
+from benchmarks.parser_speed import bare_encoder
+from parser_backend.item import Item
+from parser_backend.layers import get_layer
+from parser_backend.layers.base import Conventions, Tally
+from parser_backend.layers.frames import ids
+from parser_backend.layers.frames.prediction import predict
+from parser_backend.layers.frames.value import INVENTORIES, Frames, Instance, Inventory
+from parser_backend.model.manifest import BUNDLED_MODEL, PARSER
+from parser_backend.model.network import Network
+from parser_backend.pipeline import Parser
+from parser_backend.sentence import Sentence
+from parser_backend.training.frames.corpora import Split, frames_of, read_documents, read_lexicons
+
+GIVEN: dict[str, Callable[[Instance], Instance] | None] = {
+    "words": None,
+    "targets": lambda gold: Instance(gold.target, ""),
+    "units": lambda gold: Instance(gold.target, "", gold.unit),
+    "frames": lambda gold: replace(gold, elements=()),
+}
+"""What the parser is told of each gold instance, in each setting."""
+
+MEASURES = [
+    ("framenet", "words", "targets", "FrameNet targets, F1"),
+    ("framenet", "targets", "frames", "FrameNet frames, given targets"),
+    ("framenet", "units", "frames", "FrameNet frames, given targets and their lexical units"),
+    ("framenet", "frames", "elements", "FrameNet elements, given frames, F1"),
+    ("framenet", "words", "frames", "FrameNet frames, from words alone, F1"),
+    ("framenet", "words", "elements", "FrameNet elements, from words alone, F1"),
+    ("propbank", "words", "targets", "PropBank predicates, F1"),
+    ("propbank", "targets", "frames", "PropBank rolesets, given predicates"),
+    ("propbank", "frames", "elements", "PropBank roles, given predicates and rolesets, F1"),
+    ("propbank", "words", "elements", "PropBank roles, from words alone, F1"),
+]
+"""Each is an inventory, a setting, the layer's metric and a title."""
+
+
+class Trial:
+    """The gold sentences of one inventory, and what the parser makes of them in each setting."""
+
+    def __init__(self, items: Sequence[Item], inventory: Inventory, network: Network) -> None:
+        self.items, self._inventory = items, inventory
+        self._scores = network.score([network.vocabulary.cut(x.sentence.words) for x in items])
+        self.found: dict[str, list[Frames]] = {}
+
+    def tally(self, setting: str, metric: str) -> Tally:
+        if setting not in self.found:
+            self.found[setting] = list(self._predictions(GIVEN[setting]))
+        total, layer = Tally(), get_layer("frames")
+        for item, found in zip(self.items, self.found[setting], strict=True):
+            tallies = layer.compare(frames_of(item), found, item.sentence)
+            total = total.plus(tallies[f"{self._inventory}_{metric}"])
+        return total
+
+    def tally_whatever_the_roleset(self) -> Tally:
+        """Roles given only the predicates' words, as the CoNLL-2005 shared task counts them."""
+        total, layer = Tally(), get_layer("frames")
+        for item, found in zip(self.items, self._predictions(GIVEN["targets"]), strict=True):
+            gold, found = (
+                Frames(tuple(replace(instance, frame="any.01") for instance in value.instances))
+                for value in (frames_of(item), found)
+            )
+            total = total.plus(layer.compare(gold, found, item.sentence)["propbank_elements"])
+        return total
+
+    def violations(self, conventions: Conventions) -> Counter[str]:
+        """The layer's own warnings about elements, and the instances that it looked at."""
+        counts, layer = Counter[str](), get_layer("frames")
+        for values in self.found.values():
+            for item, value in zip(self.items, values, strict=True):
+                problems = layer.check(value, item.sentence, conventions)
+                counts["violations"] += sum(problem.feature != ids.FRAME for problem in problems)
+                counts["instances"] += len(value.instances)
+        return counts
+
+    def _predictions(self, given: Callable[[Instance], Instance] | None) -> Iterator[Frames]:
+        """Where targets are given, any others that the parser finds are left out."""
+        for item, scores in zip(self.items, self._scores, strict=True):
+            gold = frames_of(item).instances
+            fixed = Frames(tuple(map(given, gold))) if given else None
+            found = predict(scores, item.sentence, fixed, [self._inventory]).value.instances
+            targets = {instance.target for instance in gold}
+            yield Frames(tuple(x for x in found if not given or x.target in targets))
+
+
+def annotated(data: Path, inventory: Inventory, split: Split) -> list[Item]:
+    """A FrameNet sentence without instances has not been annotated, and so cannot be scored."""
+    items = (item for document in read_documents(data, inventory, split) for item in document)
+    return [item for item in items if inventory == "propbank" or frames_of(item).instances]
+
+
+def report_accuracy(data: Path, model: Path, split: Split) -> None:
+    network = Network(model / PARSER)
+    trials = {str(x): Trial(annotated(data, x, split), x, network) for x in INVENTORIES}
+    for inventory, setting, metric, title in MEASURES:
+        _report(title, trials[inventory].tally(setting, metric))
+    _report("PropBank roles, given predicates, F1", trials["propbank"].tally_whatever_the_roleset())
+    conventions = Conventions(lexicons={str(k): each for k, each in read_lexicons(data).items()})
+    counts = sum((trial.violations(conventions) for trial in trials.values()), Counter[str]())
+    click.echo(
+        f"Constraint violations: {counts['violations']} in {counts['instances']:,} instances"
+    )
+
+
+def report_speed(items: Sequence[Item], model: Path, rounds: int) -> None:
+    """One thread's processor time, so that a busy machine slows neither side."""
+    words = sum(len(item.sentence.words) for item in items)
+    shares = []
+    for _ in range(rounds):
+        bare = words / _seconds(bare_encoder(items, threads=1))
+        whole = words / _seconds(_text_to_frames(items, model))
+        shares.append(whole / bare)
+        click.echo(f"Bare encoder {bare:,.0f} words/s, text to frames {whole:,.0f} words/s")
+    click.echo(f"Median share of the bare encoder's speed: {median(shares):.0%}")
+
+
+def _text_to_frames(items: Sequence[Item], model: Path) -> Callable[[], object]:
+    """From each sentence's text to both inventories, by a parser that has not seen it."""
+    parser = Parser(model, threads=1)
+    parser.parse("This loads the model.", ["frames"])
+    texts = [Item(Sentence(item.sentence.text)) for item in items]
+    return lambda: list(parser.annotate(parser.segment(texts), ["frames"]))
+
+
+def _seconds(task: Callable[[], object]) -> float:
+    started = time.process_time()
+    task()
+    return time.process_time() - started
+
+
+def _report(title: str, tally: Tally) -> None:
+    counts = f"{tally.shared:,} right of {tally.gold:,}, {tally.predicted:,} predicted"
+    click.echo(f"{title}: {100 * (tally.f1 or 0):.1f} ({counts})")
+
+
+@click.command()
+@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@click.option("--model", type=Path, default=BUNDLED_MODEL, help="By default, the bundled one.")
+@click.option("--split", type=click.Choice(["dev", "test"]), default="test")
+@click.option("--rounds", type=click.IntRange(min=0), default=3, help="Of timing.")
+def main(data: Path, model: Path, split: Split, rounds: int) -> None:
+    """Score the parser on FrameNet 1.7 and PropBank's EWT, and time it on the former."""
+    report_accuracy(data, model, split)
+    if rounds:
+        report_speed(annotated(data, "framenet", split), model, rounds)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Training the frame-semantic parser's heads, on FrameNet and PropBank together."""

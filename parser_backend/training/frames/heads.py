@@ -1,0 +1,133 @@
+"""All that is trained, with what it loses on a batch of examples, and its export."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy, nll_loss
+
+from parser_backend.layers.frames.prediction.repertoire import UNLISTED, Repertoire
+from parser_backend.layers.frames.prediction.scorer import ELEMENTS, SENSES, TARGETS
+from parser_backend.model.manifest import graph_path
+from parser_backend.model.semantic.inputs import Arrays
+from parser_backend.training.frames import network
+from parser_backend.training.frames.examples import Example
+from parser_backend.training.frames.meanings import Meanings, describe_entries, describe_roles
+from parser_backend.training.semantic.batching import IGNORED, padded, stacked
+from parser_backend.training.semantic.export import export_head
+from parser_backend.training.semantic.reader import WordReader
+
+Tensors = dict[str, Tensor]
+
+_ALL_FRAMES_WEIGHT = 0.3
+"""Of choosing among all frames, which serves words that the lexicon lacks."""
+
+
+class FrameHeads(nn.Module):
+    def __init__(
+        self, reader: WordReader, repertoire: Repertoire, examples: Sequence[Example]
+    ) -> None:
+        super().__init__()
+        settings, vectors = reader.job.settings, reader.vectors
+        self.context = reader.context
+        self.scorers = nn.ModuleDict(
+            {
+                TARGETS: network.TargetScorer(settings),
+                SENSES: network.SenseScorer(vectors.width, settings),
+                ELEMENTS: network.ElementScorer(reader.labels, settings),
+            }
+        )
+        entries, roles = _seen(examples)
+        self.entries = Meanings(
+            *describe_entries(repertoire, vectors),
+            entries,
+            network.entry_width(settings),
+            settings.dropout,
+        )
+        self.roles = Meanings(
+            *describe_roles(repertoire, vectors),
+            roles,
+            network.role_width(settings),
+            settings.dropout,
+        )
+        self.frames = torch.tensor(repertoire.frames)
+
+    def losses(self, batch: Sequence[Example]) -> Tensors:
+        """Each part of the loss, summed over the batch."""
+        context = self.context(**stacked([example.words for example in batch]))
+        losses: Tensors = {}
+        judges = {TARGETS: self._targets, SENSES: self._senses, ELEMENTS: self._elements}
+        for head, judge in judges.items():
+            if any(head in example.lessons for example in batch):
+                losses |= judge(*_lessons(head, batch, context))
+        return losses
+
+    def export(self, examples: Sequence[Example], folder: Path) -> None:
+        """The three scorers, which at run time are handed vectors from the finished tables."""
+        self.eval()
+        for head, scorer in self.scorers.items():
+            sample = next(example for example in examples if head in example.lessons)
+            inputs, _ = _lessons(head, [sample], self.context(**stacked([sample.words])))
+            arrays = {name: x.detach().numpy() for name, x in self._with_vectors(inputs).items()}
+            export_head(scorer, arrays, graph_path(folder, head))
+
+    def _with_vectors(self, inputs: Tensors) -> Tensors:
+        meanings = {"entries": self.entries, "roles": self.roles}
+        return {name: meanings[name](x) if name in meanings else x for name, x in inputs.items()}
+
+    def _targets(self, inputs: Tensors, answers: Tensors) -> Tensors:
+        odds = self.scorers[TARGETS](**inputs)
+        return {
+            "targets": binary_cross_entropy_with_logits(odds, answers["marked"], reduction="sum")
+        }
+
+    def _senses(self, inputs: Tensors, answers: Tensors) -> Tensors:
+        listed, queries = self.scorers[SENSES](**self._with_vectors(inputs))
+        listed = listed.masked_fill(inputs["entries"] == UNLISTED, network.IMPOSSIBLE)
+        frames = (queries @ self.entries(self.frames).T).float()
+        return {
+            "senses": cross_entropy(listed, answers["listed"], reduction="sum"),
+            "frames": cross_entropy(frames, answers["frames"], reduction="sum")
+            * _ALL_FRAMES_WEIGHT,
+        }
+
+    def _elements(self, inputs: Tensors, answers: Tensors) -> Tensors:
+        odds, chosen, roles, pieces = self.scorers[ELEMENTS](**self._with_vectors(inputs))
+        possible = odds > network.IMPOSSIBLE
+        filled = ((answers["roles"] != 0) & possible).float()
+        role = answers["roles"].long().masked_fill(~possible, IGNORED).gather(1, chosen)
+        piece = answers["pieces"].long().gather(1, chosen).masked_fill(role <= 0, IGNORED)
+        return {
+            "spans": binary_cross_entropy_with_logits(odds, filled, reduction="sum") / 2,
+            "roles": nll_loss(roles.flatten(0, 1), role.flatten(), reduction="sum"),
+            "pieces": nll_loss(pieces.flatten(0, 1), piece.flatten(), reduction="sum"),
+        }
+
+
+def _seen(examples: Sequence[Example]) -> tuple[list[int], list[int]]:
+    """The numbers of the entries that are evoked, and of the roles that are filled."""
+    entries, roles = [], []
+    for lesson in (each.lessons[ELEMENTS] for each in examples if ELEMENTS in each.lessons):
+        rows, spans = np.nonzero(lesson.answers["roles"] > 0)
+        entries += lesson.inputs["entries"].tolist()
+        roles += lesson.inputs["roles"][rows, lesson.answers["roles"][rows, spans] - 1].tolist()
+    return entries, roles
+
+
+def _lessons(head: str, batch: Sequence[Example], context: Tensor) -> tuple[Tensors, Tensors]:
+    """A head's inputs and answers, with a row for each target in the batch."""
+    numbers = [number for number, example in enumerate(batch) if head in example.lessons]
+    lessons = [batch[number].lessons[head] for number in numbers]
+    present = padded([np.ones(len(lesson.inputs["sources"]), dtype=bool) for lesson in lessons])
+
+    def joined(arrays: Sequence[Arrays]) -> Tensors:
+        return {name: rows[present] for name, rows in stacked(arrays).items()}
+
+    longest = max(len(batch[number]) for number in numbers)
+    inputs = {"context": context[numbers, :longest], "owners": present.nonzero()[:, 0]}
+    inputs |= joined([lesson.inputs for lesson in lessons])
+    if head == ELEMENTS:
+        inputs |= stacked([batch[number].spans for number in numbers])
+    return inputs, joined([lesson.answers for lesson in lessons])

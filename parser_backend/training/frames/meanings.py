@@ -1,0 +1,96 @@
+"""Vectors for entries and roles, made from their names and definitions so that rare ones borrow.
+
+Only the finished vectors are kept. The definitions are not needed at run time.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import get_args
+
+import numpy as np
+import torch
+from scipy.sparse import coo_array
+from torch import Tensor, nn
+from torch.nn.functional import gelu
+
+from parser_backend.layers.frames.prediction.repertoire import Repertoire
+from parser_backend.lexicons.base import Standing
+from parser_backend.model.semantic.vectors import WordVectors
+from parser_backend.training.semantic.context import Forgetting, embedding
+from parser_backend.training.semantic.labels import common, numbered
+
+_LEAST_SEEN = 3
+"""How often an entry or a role must occur to have an embedding of its own."""
+_LONGEST_TEXT = 40
+_COMMON_SHARE = 1e-3
+"""A word that makes up this share of the texts counts half as much as a rare one."""
+
+
+class Meanings(nn.Module):
+    """Takes the numbers of entries, or of roles."""
+
+    def __init__(
+        self, texts: Tensor, kinds: Tensor, seen: Iterable[int], width: int, dropout: float
+    ) -> None:
+        """`kinds` has a row of labels for each, which it shares with others."""
+        super().__init__()
+        familiar = common(seen, _LEAST_SEEN)
+        self.texts, self.kinds = texts, kinds
+        self.selves = torch.zeros(len(texts), dtype=torch.int64)
+        self.selves[familiar] = torch.arange(len(familiar)) + 1
+        self.forgetting = Forgetting(dropout / 2)
+        self.reading = nn.Linear(texts.shape[1], 2 * width)
+        self.shared = embedding(int(kinds.max()), 2 * width)
+        self.mixing = nn.Linear(width, width)
+        self.own = embedding(len(familiar), width)
+
+    def forward(self, numbers: Tensor) -> Tensor:
+        distinct, places = torch.unique(numbers, return_inverse=True)
+        read = self.reading(self.texts[distinct]) + self.shared(self.kinds[distinct]).sum(dim=1)
+        direct, hidden = read.chunk(2, dim=-1)
+        vectors = (
+            direct + self.mixing(gelu(hidden)) + self.own(self.forgetting(self.selves[distinct]))
+        )
+        return nn.functional.embedding(places, vectors)
+
+    def table(self) -> Tensor:
+        return self.eval().forward(torch.arange(len(self.texts))).detach()
+
+
+def describe_entries(repertoire: Repertoire, vectors: WordVectors) -> tuple[Tensor, Tensor]:
+    """The `texts` and `kinds` of Meanings."""
+    entries = repertoire.entries
+    texts = [
+        [entry.name for entry in entries],
+        [" ".join(entry.lemmas) for entry in entries],
+        [entry.gloss for entry in entries],
+    ]
+    kinds = [[number in repertoire.frames] for number in range(len(entries))]
+    return _gists(texts, vectors), torch.tensor(kinds, dtype=torch.int64)
+
+
+def describe_roles(repertoire: Repertoire, vectors: WordVectors) -> tuple[Tensor, Tensor]:
+    """Roles of the same name share an embedding, and so do those of the same standing."""
+    roles, standings = repertoire.roles, get_args(Standing)
+    names = numbered((role.name for role in roles), least=2)
+    texts = [[role.name for role in roles], [role.description for role in roles]]
+    kinds = [[names.get(r.name, 0), len(names) + 1 + standings.index(r.standing)] for r in roles]
+    return _gists(texts, vectors), torch.tensor(kinds)
+
+
+def _gists(columns: Sequence[Sequence[str]], vectors: WordVectors) -> Tensor:
+    return torch.cat([_gist(texts, vectors) for texts in columns], dim=1)
+
+
+def _gist(texts: Sequence[str], vectors: WordVectors) -> Tensor:
+    """The mean vector of each text's words, in which common words count less."""
+    worded = [re.findall(r"[a-z]+", text.lower())[:_LONGEST_TEXT] or ["_"] for text in texts]
+    counts = Counter(word for words in worded for word in words)
+    numbers = {word: number for number, word in enumerate(counts)}
+    rows = np.repeat(np.arange(len(texts)), list(map(len, worded)))
+    columns = np.array([numbers[word] for words in worded for word in words])
+    shares = np.array(list(counts.values())) / counts.total()
+    weights = _COMMON_SHARE / (_COMMON_SHARE + shares[columns])
+    sums = coo_array((weights, (rows, columns))).tocsr() @ vectors.of(list(counts))
+    return nn.functional.rms_norm(torch.from_numpy(sums).float(), [vectors.width])
