@@ -16,7 +16,7 @@ _PARTICLES = {
 
 
 class Evocation(NamedTuple):
-    """`seen` says how often the unit's lemma evoked the frame in training."""
+    """`seen` says how often the words, or their lemma, evoked the frame in training."""
 
     frame: str
     unit: str
@@ -26,8 +26,9 @@ class Evocation(NamedTuple):
 
 def evocations(forms: Sequence[str], catalogue: Catalogue) -> list[Evocation]:
     """What these words evoke together, likeliest first, and each frame once."""
+    spelled = plain_name(" ".join(forms))
     found = [
-        Evocation(catalogue.name_of(entry), unit, entry, catalogue.count(lemma, entry))
+        Evocation(catalogue.name_of(entry), unit, entry, catalogue.count({lemma, spelled}, entry))
         for lemma, parts_of_speech in _readings(forms)
         for entry in catalogue.evoked_by(lemma)
         for unit in _units(entry, lemma, parts_of_speech, catalogue)[:1]

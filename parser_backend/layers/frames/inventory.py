@@ -130,8 +130,9 @@ class Catalogue:
     def name_of(self, entry: Entry) -> str:
         return frame_name(entry.name) if self.inventory == "propbank" else entry.name
 
-    def count(self, lemma: str, entry: Entry) -> int:
-        return bundled_counts().get(self.inventory, {}).get(lemma, {}).get(entry.name, 0)
+    def count(self, lemmas: Iterable[str], entry: Entry) -> int:
+        counts = bundled_counts().get(self.inventory, {})
+        return sum(counts.get(lemma, {}).get(entry.name, 0) for lemma in lemmas)
 
     def _entries(self, names: Iterable[str]) -> list[Entry]:
         return list(filter(None, map(self.entry, dict.fromkeys(names))))

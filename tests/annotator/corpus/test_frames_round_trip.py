@@ -107,8 +107,6 @@ def test_a_pasted_and_typed_sentence_reads_in_nltk(project, release, tmp_path, m
 
 @on_sqlite
 def test_a_pasted_and_predicted_sentence_reads_in_nltk(project, release, tmp_path, monkeypatch):
-    if "frames" not in project.parser.layers:
-        pytest.skip("the bundled model has no heads for frames")
     project.switch_on("frames")
     project.add(SHOPPING, format="lines", parse=True)
     found = read_with_nltk(project.export("framenet", "parser"), release, tmp_path, monkeypatch)

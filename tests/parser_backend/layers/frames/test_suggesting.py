@@ -54,9 +54,10 @@ def test_a_corpus_picks_its_inventory(inventory, frames, kept):
     assert [instance.frame for instance in narrowed.instances] == kept
 
 
-def test_the_models_inventory_and_counts_serve_without_a_lexicon(bundle):
+@pytest.mark.parametrize("counted", ["buy", "bought"])
+def test_the_models_inventory_and_counts_serve_without_a_lexicon(bundle, counted):
     (bundle / "framenet.lexicon").write_bytes(LEXICONS["framenet"].pack())
-    (bundle / "counts.json").write_text(json.dumps({"framenet": {"buy": {"Trading": 3}}}))
+    (bundle / "counts.json").write_text(json.dumps({"framenet": {counted: {"Trading": 3}}}))
     assert offered("frame", "w1", conventions=Conventions()) == [
         ("Trading", "Goods change hands.", "Trading"),
         ("Crediting", "Believer", "Crediting"),
