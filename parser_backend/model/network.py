@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from parser_backend.model.lemmatiser import LemmaRules
 from parser_backend.model.manifest import ENCODER, Manifest, graph_path
 from parser_backend.model.pieces import Pieces, Vocabulary, WordPieces, encoder_inputs
 from parser_backend.model.scores import Scores
@@ -39,6 +40,10 @@ class Network:
         """Tells this encoder from any other."""
         with graph_path(self._folder, ENCODER).open("rb") as weights:
             return hashlib.file_digest(weights, "sha256").hexdigest()
+
+    @cached_property
+    def lemma_rules(self) -> LemmaRules:
+        return LemmaRules.read(self._folder)
 
     def layer_heads(self, layer: str) -> LayerHeads:
         """The heads in the layer's folder beside this one. Those of another encoder are refused."""

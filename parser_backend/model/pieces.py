@@ -68,6 +68,10 @@ class Vocabulary:
         """Cut each word. `glued` marks those that have no space before them."""
         return list(map(self._cut_word, forms, glued or repeat(False)))
 
+    def has_word(self, word: str) -> bool:
+        """Whether it is one piece, as common words are and misspellings are not."""
+        return self.tokenizer.token_to_id(word.encode(errors="replace").decode()) is not None
+
     def join(self, words: Sequence[WordPieces]) -> Pieces:
         """Line words up as one input of the encoder."""
         ids, shapes, firsts, lasts = [self._opening], [0], [0], [0]

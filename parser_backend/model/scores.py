@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_backend.decoding.arrays import Floats
+from parser_backend.model.guesses import Odds, plausible
+from parser_backend.model.lemmatiser import lemma_odds, tag_of
 from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.sentence import Sentence
 
@@ -30,6 +32,7 @@ class Scores:
         """A row for the root, and then one for each word."""
         self._network = network
         self._syntax: Syntax | None = None
+        self._word_labels: dict[str, LabelScores] = {}
 
     def syntax(self, sentence: Sentence) -> Syntax:
         """The plain syntax of the sentence that was scored, worked out once for all who ask."""
@@ -45,7 +48,22 @@ class Scores:
         return self._network.manifest.heads[head].labels
 
     def word_labels(self, head: str) -> LabelScores:
-        return LabelScores(self.labels(head), self._run(head))
+        """Shared among all who ask, and so read-only."""
+        if head not in self._word_labels:
+            self._word_labels[head] = LabelScores(self.labels(head), self._run(head))
+            self._word_labels[head].scores.flags.writeable = False
+        return self._word_labels[head]
+
+    def lemmas(self, forms: Sequence[str]) -> list[Odds]:
+        """The plausible lemmas of each word."""
+        scripts, by_script = self.word_labels("ud.lemma")
+        readings, by_reading = self.word_labels("ud.morphology")
+        rules, is_word = self._network.lemma_rules, self._network.vocabulary.has_word
+        tags = (tag_of(readings[column]) for column in by_reading.argmax(axis=1).tolist())
+        words = zip(forms, plausible(np.exp(by_script), scripts), tags, strict=True)
+        return [
+            lemma_odds(form, odds, rules.lemma(form, tag), is_word) for form, odds, tag in words
+        ]
 
     def arcs(self, head: str) -> Floats:
         """The log probability of each parent for each word, laid out as `decoding` wants it."""

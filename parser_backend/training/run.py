@@ -87,6 +87,8 @@ def _train_network(
     logger.info("Training the %s, from epoch %d", name, trainer.position.epoch + 1)
     trainer.fit(examples.draw, examples.dev(), recipe.seed)
     export(network, output / name)
+    if isinstance(examples, ParserExamples):
+        examples.lemma_rules().write(output / name)
     logger.info("Wrote %s", output / name)
 
 

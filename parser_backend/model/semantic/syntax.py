@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_backend.decoding.trees import best_tree
-from parser_backend.model.lemmas import apply_script
 from parser_backend.model.pieces import pad
 from parser_backend.model.semantic.words import Span, Word, visible_words, without_clitic
 from parser_backend.sentence import Sentence
@@ -35,7 +34,7 @@ class Syntax:
         """The plain best guesses: the guidelines that the UD layer enforces do not matter here."""
         words = visible_words(sentence)
         tree = best_tree(scores.arcs("ud.arcs"), single_root=False, crossing_cost=0)
-        scripts = _best(scores.word_labels("ud.lemma"))
+        lemmas = [max(odds, key=odds.__getitem__) for odds in scores.lemmas(sentence.words)]
         word_classes = _best(scores.word_labels("ud.upos"))
         dependencies = _best(scores.arc_labels("ud.relations", tree))
         places = {word.number + 1: place for place, word in enumerate(words)}
@@ -48,7 +47,7 @@ class Syntax:
         return cls(
             words,
             scores.states[list(places)],
-            [_lemma(word, scripts[word.number]) for word in words],
+            [_plain(word, lemmas[word.number]) for word in words],
             [word_classes[word.number] for word in words],
             parents,
             [dependencies[word.number] for word in words],
@@ -97,6 +96,5 @@ def _best(scored: "LabelScores") -> list[str]:
     return [scored.labels[column] for column in scored.scores.argmax(axis=1)]
 
 
-def _lemma(word: Word, script: str) -> str:
-    lemma = (apply_script(script, word.form) or word.form).lower().replace("’", "'")
-    return without_clitic(lemma).lstrip("#") or word.key
+def _plain(word: Word, lemma: str) -> str:
+    return without_clitic(lemma.lower().replace("’", "'")).lstrip("#") or word.key

@@ -8,6 +8,7 @@ from parser_backend.item import Item
 from parser_backend.layers.gfl.conversion import to_tree
 from parser_backend.layers.gfl.tree import Tree, normalise
 from parser_backend.model.lemmas import edit_script
+from parser_backend.model.lemmatiser import LemmaRules, tag_of
 from parser_backend.training.data.corpora import Corpora
 from parser_backend.training.data.example import Example, Target
 from parser_backend.training.data.fudg import to_fudg
@@ -43,6 +44,10 @@ class ParserExamples:
         """Examples that show every label worth having."""
         plain = (self._treebank_example(words, False) for words in self._treebank)
         return [*plain, *self.draw(Random(0))]
+
+    def lemma_rules(self) -> LemmaRules:
+        words = (word for words in self._treebank for word in words if word.lemma != "_")
+        return LemmaRules.learn((w.form, tag_of(_reading(w)), w.lemma) for w in words)
 
     def dev(self) -> list[Example]:
         treebank = map(_words, self._corpora.treebank.dev)
@@ -80,13 +85,17 @@ def _words(item: Item) -> list[Word]:
     return words_of(item.sentence, _value(item, "ud"))
 
 
+def _reading(word: Word) -> str:
+    return f"{word.upos} {word.xpos} {word.features}"
+
+
 def _ud_targets(words: Sequence[Word]) -> dict[str, Target]:
     heads = [word.head for word in words]
     scripts = [None if w.lemma == "_" != w.form else edit_script(w.form, w.lemma) for w in words]
     return {
         "ud.lemma": Target(scripts),
         "ud.upos": Target([word.upos for word in words]),
-        "ud.morphology": Target([f"{word.upos} {word.xpos} {word.features}" for word in words]),
+        "ud.morphology": Target([_reading(word) for word in words]),
         "ud.arcs": Target(parents=heads),
         "ud.relations": Target([word.relation for word in words], heads),
     }

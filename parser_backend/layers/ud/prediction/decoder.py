@@ -9,7 +9,7 @@ from parser_backend.decoding.repair import Candidate
 from parser_backend.decoding.trees import NoTreeError, best_tree, tree_score
 from parser_backend.layers.ud.prediction.faults import Ban, faulty_words, mark_split_words, suspects
 from parser_backend.layers.ud.prediction.guesses import Evidence
-from parser_backend.layers.ud.prediction.morphology import lemma_odds, reading_scores
+from parser_backend.layers.ud.prediction.morphology import reading_scores
 from parser_backend.layers.ud.value import BLANK, Row
 from parser_backend.model import LabelScores, Scores
 from parser_backend.sentence import Sentence
@@ -24,7 +24,7 @@ class Decoder:
         self._scores = scores
         self._sentence = sentence
         self._fixed = fixed
-        self._lemmas = lemma_odds(scores, sentence.words)
+        self._lemmas = scores.lemmas(sentence.words)
         self._inventory, self._readings = reading_scores(scores, fixed)
         self._arcs = _within_fixed(scores.arcs("ud.arcs"), fixed)
         self._deprels = scores.labels("ud.relations")

@@ -1,4 +1,4 @@
-"""Lemmas, tags and features from the model's scores.
+"""Tags and features from the model's scores.
 
 UPOS, XPOS and features are predicted as one label, so they always make a reading that the
 treebank has. A second head scores UPOS alone, and the two are multiplied.
@@ -14,8 +14,6 @@ from parser_backend.decoding.arrays import Floats, Mask, log_softmax
 from parser_backend.layers.ud.features import feature
 from parser_backend.layers.ud.value import BLANK, Row
 from parser_backend.model import Scores
-from parser_backend.model.guesses import Odds, plausible
-from parser_backend.model.lemmas import apply_script
 
 _UPOS_WEIGHT = 0.5
 
@@ -61,20 +59,6 @@ def reading_scores(scores: Scores, fixed: Sequence[Row]) -> tuple[Inventory, Flo
         if (row.upos, row.xpos, row.feats) != (BLANK, BLANK, BLANK):
             combined[word, ~inventory.fitting(row)] = -np.inf
     return inventory, log_softmax(combined)
-
-
-def lemma_odds(scores: Scores, forms: Sequence[str]) -> list[Odds]:
-    """For each word, the lemmas that its plausible edit scripts make. There is always one."""
-    scripts, script_scores = scores.word_labels("ud.lemma")
-    found = []
-    for form, by_script in zip(forms, plausible(np.exp(script_scores), scripts), strict=True):
-        odds: Odds = {}
-        for script, probability in by_script.items():
-            # A rule that knows nothing of spaces could leave one at the lemma's edge.
-            if lemma := (apply_script(script, form) or "").strip():
-                odds[lemma] = odds.get(lemma, 0.0) + probability
-        found.append(odds or {form: 0.0})
-    return found
 
 
 _inventory = cache(Inventory)
