@@ -4,8 +4,10 @@ from functools import cache
 from pathlib import Path
 from zipfile import ZipFile
 
+import nltk
 from hypothesis import strategies as st
 from lxml import etree
+from nltk.corpus.reader.framenet import FramenetCorpusReader
 
 from parser_backend import retokenising
 from parser_backend.formats import get_format
@@ -123,6 +125,29 @@ def full_text_schema(release):
 def assert_valid(text, data):
     schema = full_text_schema(data / "framenet/framenet_v17.zip")
     schema.assertValid(etree.fromstring(text.encode()))
+
+
+def read_with_nltk(text, data, folder, monkeypatch):
+    """The first sentence's instances, with the export in the place of a real document."""
+    frames = [instance.frame for instance in read(text)[0].annotations[0].value.instances]
+    indexes = ["frameIndex", "luIndex", "fulltextIndex", "frRelation", "semTypes"]
+    names = [*indexes, *(f"frame/{frame}" for frame in frames)]
+    with ZipFile(data / "framenet/framenet_v17.zip") as release:
+        release.extractall(folder, [f"framenet_v17/{name}.xml" for name in names])
+    root = folder / "framenet_v17"
+    (root / "fulltext").mkdir()
+    (root / "fulltext" / "ANC__110CYL067.xml").write_text(text, "utf-8")
+    monkeypatch.setattr(nltk.data, "path", [str(folder)])
+    reader = FramenetCorpusReader(str(root), [f"{name}.xml" for name in indexes])
+    sentence = reader.doc(23791).sentence[0]
+    return [
+        (
+            found.frame.name,
+            [sentence.text[start:end] for start, end in found.Target],
+            {role: sentence.text[start:end] for start, end, role in found.FE[0]} | found.FE[1],
+        )
+        for found in sentence.annotationSet[1:]
+    ]
 
 
 sentences = st.lists(st.sampled_from(AWKWARD), min_size=1, max_size=8).map(Sentence.from_forms)

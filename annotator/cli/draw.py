@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from annotator.cli.files import Inputs, protect_inputs, write_bytes
-from annotator.cli.options import input_options
+from annotator.cli.options import input_options, layer_choices
 from annotator.cli.reporting import Reporter, tell
 from annotator.counting import count_of
 from parser_backend.item import Item
@@ -41,6 +41,7 @@ def _picture_path(_context: click.Context, _option: click.Option, path: Path) ->
 )
 @click.option("--sentence", "wanted", metavar="N|ID", help="By default, the first.")
 @click.option("--all", "every", is_flag=True, help="Draw each sentence: OUT-1.svg, OUT-2.svg, ...")
+@layer_choices
 @input_options
 def draw(
     file: str,
@@ -49,6 +50,7 @@ def draw(
     picture: str | None,
     wanted: str | None,
     every: bool,
+    options: dict[str, str],
     inputs: Inputs,
 ) -> None:
     """Draw a sentence's annotation. Plain text is parsed first."""
@@ -59,7 +61,7 @@ def draw(
     protect_inputs(output, file)
     with inputs.open(file) as source, closing(Renderer()) as renderer:
         reporter = Reporter(source)
-        items = _annotated(reporter.usable(read_items(source, inputs.format)[1]), layer)
+        items = _annotated(reporter.usable(read_items(source, inputs.format)[1]), layer, options)
         drawn = 0
         for number, item in enumerate(items, 1) if every else [_find(items, wanted or "1")]:
             annotation = item.annotation(layer) if layer else next(iter(item.annotations), None)
@@ -81,7 +83,8 @@ def draw(
     sys.exit(not drawn or reporter.counts["error"] > 0)
 
 
-def _annotated(items: Iterator[Item], layer: str | None) -> Iterator[Item]:
+def _annotated(items: Iterator[Item], layer: str | None, options: dict[str, str]) -> Iterator[Item]:
+    from parser_backend.options import narrowed
     from parser_backend.pipeline import Parser
 
     opening = list(islice(items, 20))
@@ -89,7 +92,8 @@ def _annotated(items: Iterator[Item], layer: str | None) -> Iterator[Item]:
     if any(item.annotations for item in opening):
         return items
     parser = Parser()
-    return parser.annotate(parser.segment(items), [layer or "ud"])
+    parsed = parser.annotate(parser.segment(items), [layer or "ud"])
+    return (narrowed(item, options) for item in parsed)
 
 
 def _find(items: Iterator[Item], wanted: str) -> tuple[int, Item]:

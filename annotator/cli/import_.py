@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from annotator.cli.files import Inputs
-from annotator.cli.options import input_options, token_options
+from annotator.cli.options import input_options, layer_choices, layers_option, token_options
 from annotator.cli.reporting import tell, with_progress
 from annotator.counting import count_of
 from parser_backend.problem import InputError
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--no-parse", is_flag=True, help="Do not run the parser.")
 @click.option("--again", is_flag=True, help="Import a file even if the corpus already has it.")
+@layers_option("the corpus keeps its own")
+@layer_choices
 @input_options
 @token_options
 def import_(
@@ -31,6 +33,8 @@ def import_(
     files: tuple[str, ...],
     no_parse: bool,
     again: bool,
+    layers: list[str],
+    options: dict[str, str],
     inputs: Inputs,
     token_style: str | None,
     language: str | None,
@@ -41,7 +45,7 @@ def import_(
     item could not be read. An annotation with errors is kept as a draft.
     """
     from annotator.cli.database import open_store
-    from annotator.corpus.corpora import corpus_for
+    from annotator.corpus.corpora import choose_options, corpus_for
     from annotator.corpus.importing import import_file
     from annotator.corpus.survey import survey
     from parser_backend.pipeline import Parser
@@ -54,6 +58,8 @@ def import_(
                     first = survey(source, inputs.format)
                     with store.writing() as session:
                         corpus = corpus_for(session, name, first, language, token_style)
+                        corpus.layers = layers or corpus.layers
+                        choose_options(corpus, options)
                     steps = import_file(
                         store,
                         corpus,

@@ -10,6 +10,8 @@ import click
 from annotator.cli.files import Inputs
 from parser_backend.formats import FORMAT_NAMES
 from parser_backend.formats.base import Output
+from parser_backend.layers import LAYER_NAMES
+from parser_backend.problem import InputError, unknown_name
 
 Command = Callable[..., None]
 
@@ -68,3 +70,39 @@ token_options = _together(
 )
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
+
+
+def _layer_names(context: click.Context, option: click.Option, text: str | None) -> list[str]:
+    names = list(dict.fromkeys((text or "").replace(",", " ").split()))
+    for name in names:
+        if name not in LAYER_NAMES:
+            raise click.BadParameter(str(unknown_name("layer", name, LAYER_NAMES)))
+    return names
+
+
+def _choices(
+    context: click.Context, option: click.Option, given: tuple[str, ...]
+) -> dict[str, str]:
+    from parser_backend.options import check_options
+
+    chosen = dict(each.partition("=")[::2] for each in given)
+    try:
+        check_options(chosen)
+    except InputError as error:
+        raise click.BadParameter(str(error)) from error
+    return chosen
+
+
+def layers_option(by_default: str) -> Callable[[Command], Command]:
+    help = f"Any of {', '.join(LAYER_NAMES)}. By default, {by_default}."
+    return click.option("--layers", metavar="L,L", callback=_layer_names, help=help)
+
+
+layer_choices = click.option(
+    "--option",
+    "options",
+    metavar="NAME=CHOICE",
+    multiple=True,
+    callback=_choices,
+    help="A layer's option, such as frames.inventory=propbank. May be repeated.",
+)

@@ -5,30 +5,23 @@ from pathlib import Path
 import click
 
 from annotator.cli.files import Inputs, protect_inputs
-from annotator.cli.options import input_options, output_options, token_options
+from annotator.cli.options import (
+    input_options,
+    layer_choices,
+    layers_option,
+    output_options,
+    token_options,
+)
 from annotator.cli.reporting import tell
 from parser_backend.formats.base import Output
-from parser_backend.layers import LAYER_NAMES
-from parser_backend.problem import InputError, unknown_name
-
-
-def _layer_names(context: click.Context, option: click.Option, text: str | None) -> list[str]:
-    names = list(dict.fromkeys((text or "").replace(",", " ").split()))
-    for name in names:
-        if name not in LAYER_NAMES:
-            raise click.BadParameter(str(unknown_name("layer", name, LAYER_NAMES)))
-    return names
+from parser_backend.problem import InputError
 
 
 @click.command()
 @click.argument("file")
 @output_options
-@click.option(
-    "--layers",
-    metavar="L,L",
-    callback=_layer_names,
-    help=f"Any of {', '.join(LAYER_NAMES)}. By default, those that the output format carries.",
-)
+@layers_option("those that the output format carries")
+@layer_choices
 @click.option("--keep", is_flag=True, help="Complete the annotation that is there.")
 @click.option("--model", type=click.Path(path_type=Path), help="The folder of another model.")
 @input_options
@@ -39,6 +32,7 @@ def parse(
     output: Path | None,
     account: Output,
     layers: list[str],
+    options: dict[str, str],
     keep: bool,
     model: Path | None,
     inputs: Inputs,
@@ -51,6 +45,7 @@ def parse(
     for standard input.
     """
     from annotator.cli.passing import Pass
+    from parser_backend.options import fitting_options, narrowed
     from parser_backend.pipeline import Parser
 
     protect_inputs(output, file)
@@ -66,5 +61,8 @@ def parse(
         sentences = parser.segment(
             run.items, token_style or run.likely_token_style, language or "en"
         )
-        run.items = parser.annotate(sentences, layers, keep)
+        # A file that is completed, or goes back to its own format, keeps to its own choices.
+        own = fitting_options(run.sample) if keep or run.origin is run.target else {}
+        chosen = {**run.target.options, **own, **options}
+        run.items = (narrowed(item, chosen) for item in parser.annotate(sentences, layers, keep))
         run.finish(output, account)

@@ -55,7 +55,9 @@ def score(gold: str, predicted: str, as_json: bool, output: Path | None, inputs:
 
 
 def _table(card: Scorecard) -> Iterator[str]:
-    yield f"{'':8}{'':14}{'precision':>10}{'recall':>10}{'F1':>10}\n"
+    names = [f"{layer:6}  {metric}" for layer, tallies in card.layers.items() for metric in tallies]
+    width = max([22, *map(len, names)])
+    yield f"{'':{width}}{'precision':>10}{'recall':>10}{'F1':>10}\n"
     for layer, tallies in {"text": card.segmentation, **card.layers}.items():
         for metric, tally in tallies.items():
             if tally.f1 is not None and metric != PROVEN:
@@ -64,4 +66,5 @@ def _table(card: Scorecard) -> Iterator[str]:
                     tally.shared / (tally.gold or 1),
                     tally.f1,
                 )
-                yield f"{layer:8}{metric:14}{''.join(f'{100 * n:10.2f}' for n in shares)}\n"
+                name = f"{layer:6}  {metric}"
+                yield f"{name:{width}}{''.join(f'{100 * n:10.2f}' for n in shares)}\n"

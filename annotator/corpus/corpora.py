@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from annotator.corpus.survey import Survey
 from annotator.store.tables import Corpus
 from parser_backend.layers import default_layers, get_layer
+from parser_backend.options import check_options, fitting_options
 from parser_backend.problem import InputError, unknown_name
 
 TOKEN_STYLES = {"ud": "Universal Dependencies", "tweet": "Tweets"}
@@ -54,7 +55,7 @@ def corpus_to_suit(
     style = token_style or first.token_style
     layers = [*first.layers, *default_layers(style)]
     corpus = create_corpus(session, name, language or first.language, style, layers)
-    choose_options(corpus, first.options)
+    choose_options(corpus, fitting_options(first.sample))
     return corpus
 
 
@@ -101,12 +102,5 @@ def configure(
 
 
 def choose_options(corpus: Corpus, chosen: Mapping[str, str]) -> None:
-    """Each is named by its layer and itself: `frames.inventory`."""
-    for key, choice in chosen.items():
-        layer, _, name = key.partition(".")
-        options = get_layer(layer).options
-        if name not in options:
-            raise unknown_name(f"option of the layer `{layer}`", name, options)
-        if choice not in options[name]:
-            raise unknown_name(name, choice, options[name])
+    check_options(chosen)
     corpus.options = {**corpus.options, **chosen}

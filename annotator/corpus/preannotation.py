@@ -6,7 +6,7 @@ any point, and each sentence still ends with one prediction.
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from sqlalchemy import delete, exists, func, insert, literal, select, update
 from sqlalchemy.orm import Session
@@ -19,9 +19,10 @@ from annotator.store.sentences import sentences_of, unpack_sentence
 from annotator.store.tables import AuthorKind, Corpus, ParseRequest, State, StoredSentence
 from annotator.store.versions import Versions, load_versions
 from annotator.store.writing import Entry, write_annotations
-from parser_backend.item import Annotation, Item
+from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
+from parser_backend.options import narrowed
 from parser_backend.pipeline import Parser
 
 FIRST_BATCH = 8
@@ -101,8 +102,11 @@ def parse_batch(store: Store, parser: Parser, corpus_id: int) -> int:
     for needed, group in by_need.items():
         items = [Item(unpack_sentence(row)) for row in group]
         parsed = parser.annotate(items, needed) if needed else items
-        for row, item in zip(group, parsed, strict=True):
-            notations = [_narrowed(a, item, conventions[a.layer]) for a in item.annotations]
+        for row, whole in zip(group, parsed, strict=True):
+            item = narrowed(whole, corpus.options)
+            notations = [
+                Notation.of(a, item.sentence, conventions[a.layer]) for a in item.annotations
+            ]
             results.append(_Result(row, item, notations))
     if results:
         with store.writing() as session:
@@ -122,11 +126,6 @@ def _options(corpus: Corpus, name: str) -> dict[str, dict[str, str]]:
     layer, conventions = get_layer(name), Conventions(options=corpus.options)
     chosen = {option: layer.option(option, conventions) for option in layer.options}
     return {_OPTIONS: chosen} if chosen else {}
-
-
-def _narrowed(prediction: Annotation, item: Item, conventions: Conventions) -> Notation:
-    value = get_layer(prediction.layer).narrow(prediction.value, conventions)
-    return Notation.of(replace(prediction, value=value), item.sentence, conventions)
 
 
 def _needs_parse(versions: Versions, options: Mapping[str, object]) -> bool:

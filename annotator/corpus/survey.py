@@ -9,8 +9,6 @@ from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
 from parser_backend.genre import guess_language, guess_token_style
 from parser_backend.item import Item
-from parser_backend.layers import get_layer
-from parser_backend.layers.base import Conventions
 from parser_backend.problem import InputError, Problem
 
 SAMPLE_SIZE = 200
@@ -30,20 +28,6 @@ class Survey:
         """The layers that the file brings, commonest first."""
         counts = Counter(a.layer for item in self.sample for a in item.annotations)
         return [layer for layer, _ in counts.most_common()]
-
-    @property
-    def options(self) -> dict[str, str]:
-        """For each option of these layers, the first choice that has room for all of the sample."""
-        chosen: dict[str, str] = {}
-        for layer in map(get_layer, self.layers):
-            annotations = (a for item in self.sample for a in item.annotations)
-            values = [a.value for a in annotations if a.layer == layer.name and a.value is not None]
-            for name, choices in layer.options.items():
-                for choice in reversed(list(choices)):
-                    conventions = Conventions(options={f"{layer.name}.{name}": choice})
-                    if all(layer.narrow(value, conventions) == value for value in values):
-                        chosen.update(conventions.options)
-        return chosen
 
     @property
     def language(self) -> str:

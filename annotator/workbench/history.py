@@ -2,17 +2,16 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.drawing.renderer import Renderer
-from annotator.store.label_sets import conventions_of
 from annotator.store.provenance import Origin, provenance
 from annotator.store.sentences import unpack_sentence, unpack_tokenisation
-from annotator.store.tables import Revision, State, StoredSentence
+from annotator.store.tables import Corpus, Revision, State, StoredSentence
 from annotator.store.versions import load_versions
 from annotator.workbench.differences import Comparison, compare
 from annotator.workbench.sheet import Start
@@ -20,6 +19,7 @@ from annotator.workbench.view import Viewer
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
+from parser_backend.options import narrowed
 from parser_backend.pipeline import Parser
 from parser_backend.problem import InputError
 
@@ -73,8 +73,7 @@ def inspect_revision(
     row = session.get_one(StoredSentence, revision.sentence_id)
     other_text: str | None
     if isinstance(against, Parser):
-        conventions = conventions_of(session, row.document.corpus, revision.layer)
-        other, other_text = None, _prediction(against, replace(viewer, conventions=conventions))
+        other, other_text = None, _prediction(against, viewer, row.document.corpus)
     else:
         other = against or _point_of_comparison(session, revision)
         other_text = other.text if other else None
@@ -92,12 +91,12 @@ def inspect_revision(
     )
 
 
-def _prediction(parser: Parser, viewer: Viewer) -> str:
+def _prediction(parser: Parser, viewer: Viewer, corpus: Corpus) -> str:
     layer, sentence = viewer.layer, viewer.sentence
     (item,) = parser.annotate([Item(sentence)], [layer.name])
     if not item.annotations:
         raise InputError(item.problems[0].message)
-    return layer.write(layer.narrow(item.annotations[0].value, viewer.conventions), sentence)
+    return layer.write(narrowed(item, corpus.options).annotations[0].value, sentence)
 
 
 def _point_of_comparison(session: Session, revision: Revision) -> Revision | None:

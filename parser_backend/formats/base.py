@@ -1,7 +1,7 @@
 """What every file format provides."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from parser_backend.formats.source import Source
@@ -42,6 +42,7 @@ class Format:
     `read` yields a problem in place of each item that it cannot use, and goes on. `write` yields
     text piece by piece, and marks an annotation that is `predicted` wherever the format can.
     `sniff` rates the opening lines of a file from 0 (not this format) to 1 (surely this one).
+    `options` are the choices among its layers' options that suit it.
     """
 
     name: str
@@ -51,3 +52,4 @@ class Format:
     sniff: Callable[[list[str]], float]
     read: Callable[[Source], Iterator[Item | Problem]]
     write: Callable[[Iterable[Item], Output], Iterator[str]]
+    options: Mapping[str, str] = field(default_factory=dict)

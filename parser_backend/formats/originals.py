@@ -5,6 +5,7 @@ It is the `written` form of an entry of the sentence's metadata, whose value nam
 
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
+from zlib import crc32
 
 from parser_backend.formats.base import Output
 from parser_backend.item import Item
@@ -14,7 +15,7 @@ _KEY = "{}_source"
 
 
 def original_field(format_name: str, document: str, record: str) -> Field:
-    return Field(_KEY.format(format_name), document, record)
+    return Field(_KEY.format(format_name), document, _sealed(record))
 
 
 def with_originals(
@@ -27,12 +28,21 @@ def with_originals(
     key = _KEY.format(format_name)
     for item in items:
         metadata = item.sentence.metadata
-        records = [field.written for field in metadata if field.key == key and field.written]
+        records = [
+            record
+            for field in metadata
+            if field.key == key and field.written == _sealed(record := field.written[:-8])
+        ]
         if item.sentence.tokens:
             output.left_out.update(["metadata entries"] * (len(metadata) - len(records)))
             yield item, records
         else:
             output.left_out["sentences without tokens"] += 1
+
+
+def _sealed(record: str) -> str:
+    """Writers trust a record, so one that was changed on its way through `jsonl` is not used."""
+    return f"{record}{crc32(record.encode(errors='replace')):08x}"
 
 
 def pack_rows(rows: Iterable[Sequence[str]]) -> str:

@@ -4,4 +4,13 @@ from parser_backend.formats.base import Format
 from parser_backend.formats.conll09.reading import NAME, read, sniff
 from parser_backend.formats.conll09.writing import write
 
-FORMAT = Format(NAME, "CoNLL-2009 frames", ".conll", ("frames",), sniff, read, write)
+FORMAT = Format(
+    NAME,
+    "CoNLL-2009 frames",
+    ".conll",
+    ("frames",),
+    sniff,
+    read,
+    write,
+    {"frames.inventory": "framenet"},
+)

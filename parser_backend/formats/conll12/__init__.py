@@ -4,4 +4,13 @@ from parser_backend.formats.base import Format
 from parser_backend.formats.conll12.reading import NAME, read, sniff
 from parser_backend.formats.conll12.writing import write
 
-FORMAT = Format(NAME, "PropBank columns", ".gold_conll", ("frames",), sniff, read, write)
+FORMAT = Format(
+    NAME,
+    "PropBank columns",
+    ".gold_conll",
+    ("frames",),
+    sniff,
+    read,
+    write,
+    {"frames.inventory": "propbank"},
+)

@@ -4,4 +4,6 @@ from parser_backend.formats.base import Format
 from parser_backend.formats.framenet.reading import NAME, read, sniff
 from parser_backend.formats.framenet.writing import write
 
-FORMAT = Format(NAME, "FrameNet XML", ".xml", ("frames",), sniff, read, write)
+FORMAT = Format(
+    NAME, "FrameNet XML", ".xml", ("frames",), sniff, read, write, {"frames.inventory": "framenet"}
+)

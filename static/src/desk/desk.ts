@@ -242,7 +242,12 @@ export class Desk {
     paintSelection(sheet, selection);
     bars.drawCommands(this);
     this.help.draw(this, selection.cursor);
-    const drawn = elementOf("picture", sheet.node(selection.cursor ?? "")?.id ?? null);
+    const node = sheet.node(selection.cursor ?? "")?.id;
+    const drawn = elementOf(
+      "picture",
+      selection.edge && sheet.isElement(selection.edge) ? selection.edge.head : (node ?? null),
+    );
+    if (!this.tabular) this.notation.reveal(node);
     if (drawn) this.picture.reveal(drawn);
     for (const within of ["strip", "word-table"] as const) {
       elementOf(within, selection.cursor)?.scrollIntoView({ block: "nearest" });

@@ -62,3 +62,14 @@ export const lighting = StateField.define<DecorationSet>({
   },
   provide: (field) => EditorView.decorations.from(field),
 });
+
+/** A line that wraps goes on further in than it began, so that indentation still shows the depth. */
+export const hangingIndent = EditorView.decorations.compute(["doc"], ({ doc }) => {
+  const lines = Array.from({ length: doc.lines }, (_, number) => doc.line(number + 1));
+  const hung = lines.map(({ text, from }) => {
+    const depth = text.length - text.trimStart().length + 2;
+    const style = `padding-left: calc(6px + ${depth}ch); text-indent: -${depth}ch`;
+    return Decoration.line({ attributes: { style } }).range(from);
+  });
+  return Decoration.set(hung);
+});

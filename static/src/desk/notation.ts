@@ -7,7 +7,7 @@ import { EditorView, keymap, lineNumbers, placeholder } from "@codemirror/view";
 import { byId, meta } from "../dom";
 import type { Place } from "../types";
 import { completing } from "./completion";
-import { colouring, isolatingWords, light, lighting } from "./highlighting";
+import { colouring, hangingIndent, isolatingWords, light, lighting } from "./highlighting";
 import { rangeOf, smallestChange } from "./places";
 import type { Sheet } from "./sheet";
 
@@ -81,6 +81,14 @@ export class Notation {
     this.view.dispatch({ effects: light.of(ranges) });
   }
 
+  /** Scroll to where a node is written, unless the person is typing. */
+  reveal(node: string | undefined): void {
+    const place = this.#currentView()?.mentions.find((mention) => mention.node === node)?.place;
+    if (!place || this.view.hasFocus) return;
+    const { from } = rangeOf(this.view.state.doc, place);
+    this.view.dispatch({ effects: EditorView.scrollIntoView(from, { yMargin: 40 }) });
+  }
+
   nodeAtCaret(): string | null {
     return this.#nodeAt(this.view.state.selection.main.head);
   }
@@ -112,7 +120,7 @@ export class Notation {
       sheet.editor.typing ?? [],
       sheet.editor.table
         ? EditorState.tabSize.of(10)
-        : [EditorView.lineWrapping, completing(sheet)],
+        : [EditorView.lineWrapping, hangingIndent, completing(sheet)],
       keymap.of([
         ...standardKeymap.filter(({ key }) => !key?.startsWith("Page")),
         ...historyKeymap,

@@ -1,3 +1,4 @@
+import json
 import socket
 import subprocess
 import sys
@@ -30,6 +31,30 @@ def test_import_returns_when_the_parser_has_finished():
     predicted = run("export", "story", "--to", "conllu", "--source", "parser").stdout
     assert [item.annotation("ud").predicted for item in read(predicted)] == [True, True]
     assert violations(predicted, level=5) == set()
+
+
+@pytest.mark.parametrize(
+    ("options", "wanted"),
+    [
+        (["--to", "conll09"], ["Commerce_buy"]),
+        (["--to", "conll12"], ["buy.01"]),
+        (["--to", "conll09", "--option", "frames.inventory=both"], ["Commerce_buy", "buy.01"]),
+    ],
+)
+def test_parse_predicts_the_inventory_that_suits_the_format(options, wanted):
+    columns = run("parse", "-", *options, input="She bought a house.").stdout
+    assert [name for name in ("Commerce_buy", "buy.01") if name in columns] == wanted
+
+
+def test_import_can_choose_layers_and_options():
+    choices = ["--layers", "frames", "--option", "frames.inventory=propbank"]
+    assert run("import", "story", "-", *choices, input="She bought a house.").exit_code == 0
+    record = json.loads(run("export", "story", "--to", "jsonl", "--source", "parser").stdout)
+    assert [(a["layer"], "buy.01" in a["notation"]) for a in record["annotations"]] == [
+        ("frames", True)
+    ]
+    wrong = run("import", "story", "-", "--option", "frames.inventory=verbnet")
+    assert (wrong.exit_code, "propbank" in wrong.stderr) == (2, True)
 
 
 def test_bad_files_and_items_give_status_1_and_cost_no_good_ones(tmp_path):

@@ -1,16 +1,14 @@
 import gzip
 from zipfile import ZipFile
 
-import nltk
 import pytest
 from click.testing import CliRunner
-from nltk.corpus.reader.framenet import FramenetCorpusReader
 
 from annotator.cli import main
 from parser_backend.layers.frames import inventory
 from parser_backend.lexicons import read_lexicon
 from parser_backend.lexicons.documents import Document
-from tests.framebanks import FULL_TEXT, assert_valid, read
+from tests.framebanks import FULL_TEXT, assert_valid, read, read_with_nltk, write
 
 on_sqlite = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 
@@ -70,44 +68,32 @@ def test_other_layers_outlive_edits_and_changes_of_tokens(project):
     assert '<label name="Goods" end="26" start="22"/>' in text
 
 
-def read_with_nltk(text, release, folder, monkeypatch):
-    """The first sentence's instances, with the export in the place of a real document."""
-    frames = [instance.frame for instance in read(text)[0].annotations[0].value.instances]
-    indexes = ["frameIndex", "luIndex", "fulltextIndex", "frRelation", "semTypes"]
-    names = [*indexes, *(f"frame/{frame}" for frame in frames)]
-    release.extractall(folder, [f"framenet_v17/{name}.xml" for name in names])
-    root = folder / "framenet_v17"
-    (root / "fulltext").mkdir()
-    (root / "fulltext" / "ANC__110CYL067.xml").write_text(text, "utf-8")
-    monkeypatch.setattr(nltk.data, "path", [str(folder)])
-    reader = FramenetCorpusReader(str(root), [f"{name}.xml" for name in indexes])
-    sentence = reader.doc(23791).sentence[0]
-    return [
-        (
-            found.frame.name,
-            [sentence.text[start:end] for start, end in found.Target],
-            {role: sentence.text[start:end] for start, end, role in found.FE[0]} | found.FE[1],
-        )
-        for found in sentence.annotationSet[1:]
-    ]
-
-
 @on_sqlite
-def test_a_pasted_and_typed_sentence_reads_in_nltk(project, release, tmp_path, monkeypatch):
+def test_a_pasted_and_typed_sentence_reads_in_nltk(project, data, release, tmp_path, monkeypatch):
     frame = Document("frame.xml", release.read("framenet_v17/frame/Commerce_buy.xml"))
     lexicon, _ = read_lexicon("one frame", [frame])
     monkeypatch.setattr(inventory, "bundled_lexicons", lambda: {"framenet": lexicon})
     project.switch_on("frames")
     project.add(SHOPPING, format="lines")
     project.tab("frames").done("bought = Commerce_buy\n Goods: two .. figs\n Seller: INI")
-    assert read_with_nltk(project.export("framenet"), release, tmp_path, monkeypatch) == [
+    assert read_with_nltk(project.export("framenet"), data, tmp_path, monkeypatch) == [
         ("Commerce_buy", ["bought"], {"Goods": "two ripe figs", "Seller": "INI"})
     ]
 
 
 @on_sqlite
-def test_a_pasted_and_predicted_sentence_reads_in_nltk(project, release, tmp_path, monkeypatch):
+def test_a_pasted_and_predicted_sentence_reads_in_nltk(project, data, tmp_path, monkeypatch):
     project.switch_on("frames")
     project.add(SHOPPING, format="lines", parse=True)
-    found = read_with_nltk(project.export("framenet", "parser"), release, tmp_path, monkeypatch)
+    found = read_with_nltk(project.export("framenet", "parser"), data, tmp_path, monkeypatch)
     assert ("Commerce_buy", ["bought"]) in [instance[:2] for instance in found]
+
+
+def test_a_record_that_was_damaged_in_jsonl_is_left_out_and_the_frames_are_kept():
+    lines, _ = write(read(FULL_TEXT), "jsonl")
+    items = read(lines.replace("</text>", "</txet>"))
+    text, left_out = write(items, "framenet")
+    assert left_out["metadata entries"] == len(items)
+    assert [item.annotation("frames").value for item in read(text)] == [
+        item.annotation("frames").value for item in read(FULL_TEXT)
+    ]

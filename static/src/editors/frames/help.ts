@@ -19,7 +19,8 @@ export async function help(desk: Desk, id: string | null): Promise<Child[] | nul
   // Core roles keep their keys, and the others that are in use come next.
   const rank = (role: Suggestion) => (isCore(role) ? 0 : used.includes(role.value) ? 1 : 2);
   roles.sort((one, other) => rank(one) - rank(other));
-  const doubts = sheet.drawn.doubts.filter((slot) => slot === `${node.id}.frame`);
+  const about = [`${node.id}.frame`, desk.selection.edge?.label_slot];
+  const doubts = sheet.drawn.doubts.filter((slot) => about.includes(slot));
   return [
     entryHeading(node.label, node.id.startsWith("roleset") ? "propbank" : "framenet", node.caption),
     frame?.hint && h("p", { class: "definition", title: frame.hint }, frame.hint),
