@@ -70,8 +70,7 @@ class _Oracle(AmrNetwork):
                 row,
             )
             for row, (word, own, at) in enumerate(vertices)
-            for node in graph.open_nodes()
-            if node in spans
+            for node in spans
         ]
         rows: dict[int, int] = {}
         for alike, node, row in sorted(likeness, key=lambda each: -each[0]):

@@ -8,14 +8,15 @@ from parser_backend.formats.penman import reading
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
 from parser_backend.layers.amr import notation, roles
-from parser_backend.layers.amr.value import Amr
+from parser_backend.layers.amr.spelling import looks_like_variable
+from parser_backend.layers.amr.value import Amr, Constant
 from parser_backend.problem import InputError
 from parser_backend.training.amr.propbank import Frames
 from parser_backend.training.amr.umr import read_utterances
 
 TRAINING_FILES = ("little-prince-train", "bio-train-part", "wiser-dialogue", "qald9-train", "scout")
 MEASURED_FILES = ("little-prince-dev", "little-prince-test", "bio-dev")
-EXAMPLES, UMR = "propbank-examples", "umr-minecraft"
+EVERYDAY, EXAMPLES, UMR = "everyday", "propbank-examples", "umr-minecraft"
 
 _EXTENSIONS = """
 cartesian-framework-91 cartesian-coordinate-entity space build-space trajectory dimension-entity
@@ -50,18 +51,22 @@ class Sieve:
 
 def read_sembanks(data: Path, frames: Frames, sieve: Sieve) -> dict[str, list[Entry]]:
     """The training sentences, by corpus."""
-    corpora: dict[str, Iterable[Entry]] = {
-        name: [Entry(item.sentence.text, amr_of(item)) for item in read_sembank(data, name)]
-        for name in TRAINING_FILES
-    }
+    corpora = {name: _entries(read_sembank(data, name)) for name in TRAINING_FILES}
+    corpora[EVERYDAY] = _entries(_read_graphs(Path(__file__).with_name(f"{EVERYDAY}.txt")))
     corpora[EXAMPLES] = _plain_entries(frames.examples)
     corpora[UMR] = _plain_entries(read_utterances(data / "amr" / f"{UMR}.zip"))
-    return {name: [e for e in entries if sieve.admits(e.text)] for name, entries in corpora.items()}
+    return {
+        name: [each for each in entries if _declares_all(each.value) and sieve.admits(each.text)]
+        for name, entries in corpora.items()
+    }
 
 
 def read_sembank(data: Path, name: str) -> list[Item]:
+    return _read_graphs(required(data / "amr" / f"{name}.txt"))
+
+
+def _read_graphs(path: Path) -> list[Item]:
     """The sentences of a file that have one readable graph."""
-    path = required(data / "amr" / f"{name}.txt")
     items = reading.read(Source(str(path), path))
     found = [item for item in items if isinstance(item, Item) and len(amr_of(item).trees) == 1]
     if not found:
@@ -80,6 +85,10 @@ def amr_of(item: Item) -> Amr:
     return annotation.value if annotation and annotation.value else Amr()
 
 
+def _entries(items: Iterable[Item]) -> Iterator[Entry]:
+    return (Entry(item.sentence.text, amr_of(item)) for item in items)
+
+
 def _plain_entries(pairs: Iterable[tuple[str, str]]) -> Iterator[Entry]:
     """The texts whose PENMAN can be read, and is in AMR without extensions."""
     for text, written in pairs:
@@ -88,6 +97,12 @@ def _plain_entries(pairs: Iterable[tuple[str, str]]) -> Iterator[Entry]:
         value = notation.read(opened + ")" * (opened.count("(") - opened.count(")"))).value
         if value and len(value.trees) == 1 and _is_plain(value):
             yield Entry(text, value)
+
+
+def _declares_all(value: Amr) -> bool:
+    """A variable that is never declared reads as a constant, and would be learned as one."""
+    constants = (site.target for site in value.sites if isinstance(site.target, Constant))
+    return not any(looks_like_variable(constant.text) for constant in constants)
 
 
 def _is_plain(value: Amr) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from parser_backend.layers.amr.prediction.inputs import Inputs
 from parser_backend.layers.amr.prediction.lexicon import Lexicon
-from parser_backend.training.amr.corpora import UMR
+from parser_backend.training.amr.corpora import EVERYDAY, UMR
 from parser_backend.training.amr.examples import Example, example_of
 from parser_backend.training.amr.gathering import ENTITIES, PROPOSITIONS, Material
 from parser_backend.training.amr.readings import Reading
@@ -15,14 +15,15 @@ from parser_backend.training.semantic.reader import WordReader
 
 
 class Course(NamedTuple):
-    share: float = 1.0
-    """Of a corpus's sentences that each epoch draws."""
+    times: float = 1.0
+    """How often an epoch shows each sentence, on average."""
     dialect: int = 0
     """Corpora that depart from AMR's guidelines say so to the network. Parsing is in dialect 0."""
 
 
 _COURSES = {
     "wiser-dialogue": Course(dialect=1),
+    EVERYDAY: Course(3),
     UMR: Course(0.3, dialect=2),
     PROPOSITIONS: Course(0.15, dialect=3),
     ENTITIES: Course(0.2),
@@ -64,9 +65,9 @@ class Curriculum:
 
     def draw(self, random: Random) -> Iterator[Example]:
         for name, examples in self._familiar.items():
-            share = course_of(name).share
+            times = course_of(name).times
             for familiar, strange in zip(examples, self._strange[name], strict=True):
-                if random.random() < share:
+                for _ in range(int(times + random.random())):
                     yield strange if random.random() < _AS_A_STRANGER else familiar
 
     def _examples(self, name: str, readings: Sequence[Reading], lexicon: Lexicon) -> list[Example]:

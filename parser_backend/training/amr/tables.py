@@ -4,10 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import networkx as nx
+
 from parser_backend.layers.amr.prediction.candidates import LONGEST_PHRASE
 from parser_backend.layers.amr.prediction.counts import Counts, Inventory
 from parser_backend.layers.amr.prediction.fragments import (
     NOTHING,
+    WEEKDAY,
     Core,
     Shell,
     entity,
@@ -22,7 +25,7 @@ from parser_backend.layers.amr.prediction.lexicon import (
     Usage,
     general_role,
 )
-from parser_backend.layers.amr.roles import is_standard
+from parser_backend.layers.amr.roles import is_standard, numbering
 from parser_backend.layers.amr.value import Amr
 from parser_backend.model.semantic.inputs import UNKNOWN
 from parser_backend.training.amr.entities import TYPES
@@ -32,7 +35,8 @@ from parser_backend.training.semantic.labels import common, numbered
 
 _LEAST_CONCEPTS, _LEAST_ROLES, _LEAST_SHELLS = 4, 4, 2
 _LEAST_SHARE = 0.004
-_PLAIN_SHELLS = (Shell("concept"), Shell("constant"), Shell("date"), *map(entity, TYPES))
+_PLAIN_SHELLS = (Shell("concept"), Shell("constant"), Shell("date"), WEEKDAY)
+_NAME_SHELLS = tuple(map(entity, ["country", "state", "continent", *TYPES]))
 
 _Seen = defaultdict[str, defaultdict[Core, Counter[int]]]
 
@@ -42,11 +46,11 @@ def collect_labels(readings: Sequence[Reading]) -> Labels:
     graphs = [reading.graph for reading in readings]
     roles = (general_role(role) for graph in graphs for _, role, _ in graph.relations)
     shells = (piece.shell for reading in readings for piece in reading.pieces)
-    usable = (shell for shell in common(shells, _LEAST_SHELLS) if _is_sound(shell))
+    usable = filter(_is_connected, filter(_is_sound, common(shells, _LEAST_SHELLS)))
     return Labels(
         numbered((node.label for graph in graphs for node in graph.nodes), _LEAST_CONCEPTS),
         sorted({":mod", *filter(_is_learnable, common(roles, _LEAST_ROLES))}),
-        list(dict.fromkeys([Shell("nothing"), *_PLAIN_SHELLS, *usable])),
+        list(dict.fromkeys([Shell("nothing"), *_PLAIN_SHELLS, *_NAME_SHELLS, *usable])),
     )
 
 
@@ -145,10 +149,21 @@ def _arguments(roleset: Roleset) -> dict[str, Argument]:
 
 
 def _is_sound(shell: Shell) -> bool:
-    """Whether it has only standard roles, and gives a name its type."""
+    """Whether it has only standard roles, no gap in its operands, and gives a name its type."""
+    held = {(source, role) for source, role, _ in shell.relations}
+    operands = [(source, *place) for source, role in held if (place := numbering(role))]
+    gapless = all(n == 1 or (source, f"{series}{n - 1}") in held for source, series, n in operands)
     typed = any(role == ":name" and target == 0 for _, role, target in shell.relations)
-    standard = all(is_standard(role) for _, role, _ in shell.relations)
-    return standard and (typed or shell.kind != "name")
+    standard = all(is_standard(role) for _, role in held)
+    return standard and gapless and (typed or shell.kind != "name")
+
+
+def _is_connected(shell: Shell) -> bool:
+    """A constant may be loose, as the `-` beside the `ever` of `never` is, but connects nothing."""
+    constant = [shell.kind == "constant", *(node.constant for node in shell.nodes)]
+    graph = nx.Graph([(a, b) for a, _, b in shell.relations if not constant[b]])
+    graph.add_nodes_from(node for node, is_constant in enumerate(constant) if not is_constant)
+    return nx.number_connected_components(graph) <= 1
 
 
 def _is_learnable(role: str) -> bool:

@@ -30,8 +30,6 @@ def fit(
     optimiser = torch.optim.AdamW(
         heads.parameters(), betas=(0.9, 0.98), weight_decay=0.05, fused=True
     )
-    # Emulated bf16 is slower than fp32.
-    bf16 = torch.cpu._is_avx512_bf16_supported()
     heads.train()
     for epoch in count():
         totals: dict[str, float] = defaultdict(float)
@@ -44,8 +42,7 @@ def fit(
                 return
             factor = min(progress / settings.warm_up, 1 - progress)
             optimiser.param_groups[0]["lr"] = settings.rate * factor
-            with torch.autocast("cpu", enabled=bf16):
-                parts = losses(batch)
+            parts = losses(batch)
             torch.autograd.backward(torch.stack(list(parts.values())).sum() / settings.batch_words)
             nn.utils.clip_grad_norm_(heads.parameters(), 2.0, foreach=True)
             optimiser.step()

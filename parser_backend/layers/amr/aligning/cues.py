@@ -24,7 +24,8 @@ PRONOUNS = {
 
 CUES = _by_label(
     {
-        "-": "not n't no never without nor neither non none cannot nt nothing nobody no_longer",
+        "-": "not n't no never without nor neither non none cannot nt nothing nobody no_longer"
+        " unless",
         "+": "please kindly",
         "amr-unknown": "what who whom whose which where when why how how_many how_much",
         "truth-value": "whether if",
@@ -43,6 +44,9 @@ CUES = _by_label(
         "exemplify-01": "example for_example for_instance such_as e.g.",
         "include-91": "among including",
         "rate-entity-91": "per every",
+        "say-01": "according_to",
+        "age-01": "old",
+        "multiple": "dozens hundreds thousands millions billions",
         "percentage-entity": "% percent per_cent",
         "and": "& as_well_as plus in_addition moreover furthermore additionally",
         "or": "nor",
@@ -86,6 +90,7 @@ FAINT_CUES = _by_label(
         "include-91": "of",
         "resemble-01": "as",
         "be-located-at-91": "is are was were be am 's been being",
+        "be-temporally-at-91": "is are was were be",
         "equal-01": "= is",
         "have-03": "with 's",
         "person": "who one those",

@@ -1,4 +1,4 @@
-"""Countries and continents, which AMR names in full whatever adjective or short form is used."""
+"""Countries, states and continents, which AMR names in full whatever form the text has."""
 
 from typing import NamedTuple
 
@@ -17,9 +17,21 @@ Poland Polish; Portugal Portuguese; Romania Romanian; Russia Russian; Saudi_Arab
 Scotland Scottish; Serbia Serbian; Somalia Somali; Spain Spanish; Sudan Sudanese; Sweden Swedish;
 Switzerland Swiss; Syria Syrian; Taiwan Taiwanese; Thailand Thai; Turkey Turkish;
 Ukraine Ukrainian; Venezuela Venezuelan; Vietnam Vietnamese; Wales Welsh; Yemen Yemeni;
-America American; US; U.S.; USA; UK; U.K.
+America American; US; U.S.; USA; UK; U.K.; United_States; United_Kingdom; New_Zealand; Singapore;
+North_Korea; South_Korea; South_Africa; Sri_Lanka; Bolivia Bolivian; Cambodia Cambodian;
+Qatar Qatari; Haiti Haitian; Jamaica Jamaican; Kuwait Kuwaiti; Tunisia Tunisian; Uganda Ugandan
 """
-_CONTINENTS = "Africa African; Antarctica; Asia Asian; Europe European"
+_STATES = """
+Alabama; Alaska; Arizona; Arkansas; California; Colorado; Connecticut; Delaware; Florida; Hawaii;
+Idaho; Illinois; Indiana; Iowa; Kansas; Kentucky; Louisiana; Maine; Maryland; Massachusetts;
+Michigan; Minnesota; Mississippi; Missouri; Montana; Nebraska; Nevada; New_Hampshire; New_Jersey;
+New_Mexico; North_Carolina; North_Dakota; Ohio; Oklahoma; Oregon; Pennsylvania; Rhode_Island;
+South_Carolina; South_Dakota; Tennessee; Texas; Utah; Vermont; Virginia; West_Virginia; Wisconsin;
+Wyoming
+"""
+_CONTINENTS = """
+Africa African; Antarctica; Asia Asian; Europe European; North_America; South_America
+"""
 
 
 class Place(NamedTuple):
@@ -36,5 +48,6 @@ def _places(kind: str, entries: str) -> dict[str, Place]:
     return places
 
 
-PLACES = _places("country", _COUNTRIES) | _places("continent", _CONTINENTS)
-"""By each word that names a place or its people."""
+PLACES = _places("country", _COUNTRIES) | _places("state", _STATES)
+PLACES |= _places("continent", _CONTINENTS)
+"""By each word or phrase that names a place or its people."""

@@ -41,7 +41,7 @@ def candidates(syntax: Syntax, lexicon: Lexicon) -> list[Candidate]:
 
 def _proposals(syntax: Syntax, lexicon: Lexicon) -> Iterator[Proposal]:
     keys = syntax.keys
-    yield from rules.propose_places(syntax, lexicon.labels)
+    yield from rules.propose_listed(syntax, lexicon.labels)
     for start, lemma in enumerate(syntax.lemmas):
         yield Proposal(Span(start, start + 1), NOTHING, {})
         for stop in range(start + 1, min(start + LONGEST_PHRASE, len(keys)) + 1):

@@ -8,6 +8,7 @@ import numpy as np
 from parser_backend.decoding.arrays import Floats, log_softmax
 from parser_backend.decoding.spans import best_cover
 from parser_backend.layers.amr.prediction.candidates import Candidate, candidates
+from parser_backend.layers.amr.prediction.evidence import Evidence
 from parser_backend.layers.amr.prediction.fragments import NOTHING, Shell
 from parser_backend.layers.amr.prediction.network import AmrNetwork
 from parser_backend.layers.amr.prediction.sketch import Concept, Piece, links_of
@@ -43,6 +44,8 @@ def identify_concepts(network: AmrNetwork, taken: Collection[int] = ()) -> list[
         among = rivals[syntax.head_of(chosen.span)]
         chances = np.exp(log_softmax(scores[among]))
         fitting = network.lexicon.labels.shells_by_kind[chosen.core.kind]
+        if Evidence.LISTED in chosen.evidence and chosen.shell:
+            fitting = [chosen.shell]
         shell_chances = np.exp(log_softmax(shell_scores[number, fitting]))
         piece = _piece(syntax, chosen, [shells[each] for each in fitting], shell_chances)
         _weigh(piece, chosen, [found[each] for each in among], chances)
@@ -66,7 +69,7 @@ def _piece(syntax: Syntax, chosen: Candidate, shells: Sequence[Shell], chances: 
     words = tuple(syntax.words[place].number for place in chosen.span.places)
     place = syntax.head_of(chosen.span)
     concepts = [Concept(label, constant, words, place) for label, constant in graph.nodes]
-    alike = [number for number, each in enumerate(shells) if each.relations == shell.relations]
+    alike = [number for number, each in enumerate(shells) if each.shape == shell.shape]
     for node in range(len(shell.nodes)):
         labels = [shells[number].nodes[node].label for number in alike]
         [concepts[1 + node].odds] = plausible(chances[None, alike], labels)

@@ -42,7 +42,8 @@ class Evidence(IntEnum):
     WHOLE_LITERAL = auto()
     STRING = auto()
 
-    PLACE = auto()
+    LISTED = auto()
+    """A place or a weekday, whose shell is beyond doubt."""
     CAPITALS = auto()
     PROPER_NOUNS = auto()
     NAME_BEFORE = auto()

@@ -46,6 +46,11 @@ class Shell(NamedTuple):
     """Numbered from 1."""
     relations: tuple[Relation, ...] = ()
 
+    @property
+    def shape(self) -> tuple[int, tuple[Relation, ...]]:
+        """The same for shells that differ only in their labels, as a city's and a state's do."""
+        return len(self.nodes), self.relations
+
     def around(self, core: Core) -> ConceptGraph:
         """The whole fragment. Its node 0 is the core's top, and the shell's nodes come next.
 
@@ -62,6 +67,7 @@ class Shell(NamedTuple):
 
 NEGATED = Shell("concept", (Node("-", constant=True),), (Relation(0, ":polarity", 1),))
 POSSIBLE = Shell("concept", (Node("possible-01"),), (Relation(1, ":ARG1", 0),))
+WEEKDAY = Shell("concept", (Node("date-entity"),), (Relation(1, ":weekday", 0),))
 
 
 def nominal(concept: str, role: str) -> Shell:

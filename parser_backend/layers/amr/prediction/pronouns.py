@@ -8,20 +8,23 @@ from parser_backend.layers.amr.prediction.sketch import Concept, Link, Sketch
 
 
 def merge_mentions(sketch: Sketch) -> Sketch:
-    """A pronoun gives way to its antecedent, or else to its first mention. Written ones stay."""
+    """A pronoun gives way to its antecedent, or else to its first mention. Written ones stay.
+
+    A relation that is then there twice is kept once.
+    """
     stand_ins = _stand_ins(sketch.links)
 
     def merged(concept: Concept) -> Concept:
         return stand_ins.get(concept, concept)
 
-    links: dict[tuple[Concept, str, Concept], Link] = {}
+    links: dict[tuple[Concept, str, Concept | str], Link] = {}
     for link in sketch.links:
         source, target = merged(link.source), merged(link.target)
         if source is not target:
             # Coreference that could not be followed must still keep the graph connected.
             role = ":mod" if link.role == COREFERENCE else link.role
             moved = link._replace(source=source, role=role, target=target)
-            links.setdefault((source, role, target), moved)
+            links.setdefault((source, role, target.label if target.constant else target), moved)
     return Sketch(merged(sketch.top), list(links.values()))
 
 

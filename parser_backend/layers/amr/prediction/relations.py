@@ -15,10 +15,6 @@ from parser_backend.layers.amr.prediction.sketch import Concept, Link, Piece, Sk
 from parser_backend.layers.amr.spelling import is_roleset
 from parser_backend.model.guesses import plausible
 
-_EAGERNESS = 0.0
-"""Added to the log odds of every relation."""
-_PARENT_WEIGHT = 0.5
-"""How much it counts against a relation that neither end looks like the other's parent."""
 _LEAST_LIKELY = 0.005
 _ONLY_TO_CONSTANTS = (":mode", ":polite")
 _ONLY_ONCE = (":polarity", ":mode", ":polite", ":unit", ":value", ":day", ":month", ":year")
@@ -33,9 +29,7 @@ def identify_relations(network: AmrNetwork, pieces: Sequence[Piece]) -> Sketch:
         for (number, node), concept in zip(ports, concepts, strict=True)
     ]
     odds, parents = network.relations(vertices)
-    nearness = np.log(np.minimum(parents + parents.T, 1) + _LEAST_LIKELY)
-    scores = odds + _EAGERNESS + _PARENT_WEIGHT * nearness[..., None]
-    scores[~_allowed(vertices, concepts, network.lexicon)] = -np.inf
+    scores = np.where(_allowed(vertices, concepts, network.lexicon), odds, -np.inf)
     owners = np.array([number for number, _ in ports])
     constant = np.array([concept.constant for concept in concepts])
     names = network.lexicon.labels.roles
@@ -79,6 +73,10 @@ def _free_roles(vertex: Vertex, lexicon: Lexicon) -> list[bool]:
     barred = {role for _, role, _ in vertex.fragment.outgoing(vertex.node) if _is_single(role)}
     defined = lexicon.arguments.get(label, lexicon.labels.core_roles if is_roleset(label) else ())
     barred.update(role for role in lexicon.labels.core_roles if role not in defined)
+    if is_roleset(label):
+        barred.add(":op")
+    if label != "multi-sentence":
+        barred.add(":snt")
     if label not in PRONOUNS:
         barred.add(COREFERENCE)
     return [name not in barred for name in names]

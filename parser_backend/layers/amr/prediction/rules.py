@@ -7,7 +7,7 @@ from parser_backend.layers.amr.aligning import literals
 from parser_backend.layers.amr.aligning.cues import CUES, FUNCTION_WORDS, PRONOUNS
 from parser_backend.layers.amr.aligning.places import PLACES
 from parser_backend.layers.amr.prediction.evidence import Evidence, Proposal
-from parser_backend.layers.amr.prediction.fragments import Core, date, entity
+from parser_backend.layers.amr.prediction.fragments import WEEKDAY, Core, date, entity
 from parser_backend.layers.amr.prediction.lexicon import Labels
 from parser_backend.layers.amr.spelling import is_number, quote
 from parser_backend.model.semantic.syntax import Syntax
@@ -16,7 +16,9 @@ from parser_backend.model.semantic.words import Span, spaced_groups, without_cli
 _CONCEPT = re.compile(r"[^\W\d_][^\W_]*(-[^\W\d_]+)*")
 _WITHIN_NAMES = {"of", "the", "and", "for", "de", "von", "van", "in", "on", "-", "&", "'s", "."}
 _MAY_BE_NAMES = {"PROPN", "NOUN", "X"}
+_WEEKDAYS = {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}
 _LONGEST_NAME = 8
+_LONGEST_PLACE = 2
 _LONGEST_STRING = 3
 
 
@@ -75,13 +77,17 @@ def propose_literals(syntax: Syntax) -> Iterator[Proposal]:
                 )
 
 
-def propose_places(syntax: Syntax, labels: Labels) -> Iterator[Proposal]:
-    for start, word in enumerate(syntax.words):
-        if place := PLACES.get(word.form):
-            shell = labels.shell_number(entity(place.kind))
-            yield Proposal(
-                Span(start, start + 1), Core("name", place.name), {Evidence.PLACE: 1}, shell
-            )
+def propose_listed(syntax: Syntax, labels: Labels) -> Iterator[Proposal]:
+    """Places and weekdays, of which a sembank shows too few to learn them all."""
+    forms, listed = [word.form for word in syntax.words], {Evidence.LISTED: 1.0}
+    for start, lemma in enumerate(syntax.lemmas):
+        if lemma in _WEEKDAYS:
+            core = Core("concept", lemma)
+            yield Proposal(Span(start, start + 1), core, listed, labels.shell_number(WEEKDAY))
+        for stop in range(start + 1, min(start + _LONGEST_PLACE, len(forms)) + 1):
+            if place := PLACES.get(" ".join(forms[start:stop])):
+                shell = labels.shell_number(entity(place.kind))
+                yield Proposal(Span(start, stop), Core("name", place.name), listed, shell)
 
 
 def propose_names(syntax: Syntax) -> Iterator[Proposal]:
@@ -102,7 +108,8 @@ def propose_names(syntax: Syntax) -> Iterator[Proposal]:
             is_part = last == start or named[last] or words[last].glued or keys[last].isdigit()
             if keys[last] in ",;" or not (is_part or keys[last] in _WITHIN_NAMES):
                 break
-            if is_part and keys[last] != "'s" and any(map(str.isalnum, keys[last])):
+            can_end = keys[last] not in ("'s", *_WEEKDAYS) and any(map(str.isalnum, keys[last]))
+            if is_part and can_end:
                 roots = sum(not start <= parent < stop for parent in syntax.parents[start:stop])
                 evidence = {
                     Evidence.CAPITALS: sum(capital[start:stop]) / (stop - start),
