@@ -1,6 +1,7 @@
 """The public sembanks, divided so that no dev or test sentence of any corpus is trained on."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ from parser_backend.layers.amr.value import Amr, Constant
 from parser_backend.problem import InputError
 from parser_backend.training.amr.propbank import Frames
 from parser_backend.training.amr.umr import read_utterances
+from parser_backend.training.data.corpora import read_tagged
+from parser_backend.training.frames.corpora import read_documents
 
 TRAINING_FILES = ("little-prince-train", "bio-train-part", "wiser-dialogue", "qald9-train", "scout")
 MEASURED_FILES = ("little-prince-dev", "little-prince-test", "bio-dev")
@@ -38,8 +41,12 @@ class Sieve:
     """Lets each training sentence through once, and no dev or test sentence at all."""
 
     def __init__(self, data: Path, unseen: Iterable[Item]) -> None:
-        measured = (item for name in MEASURED_FILES for item in read_sembank(data, name))
-        self._seen = {_letters(item.sentence.text) for item in (*unseen, *measured)}
+        """`unseen` are the dev and test sentences of the encoder's corpora."""
+        held_out = list(chain(unseen, *(read_sembank(data, name) for name in MEASURED_FILES)))
+        for split in ("dev", "test"):
+            held_out += read_tagged(required(data / "ner" / f"wnut17-{split}.conll"))
+            held_out += chain.from_iterable(read_documents(data, "framenet", split))
+        self._seen = {_letters(item.sentence.text) for item in held_out}
 
     def admits(self, text: str) -> bool:
         """Texts are the same however they are tokenised, punctuated or cased."""

@@ -55,6 +55,8 @@ def data(tmp_path_factory):
         },
         **{f"amr/{name}.txt": chase("yak", "cat") for name in MEASURED_FILES},
         "ner/wnut17-train.conll": "Ada\tB-person\nwaves\tO\n",
+        **{f"ner/wnut17-{split}.conll": f"{split}\tO\n" for split in ("dev", "test")},
+        **{f"framenet/{split}.txt": "" for split in ("dev", "test")},
         "propbank/README": "",
         "recipe.toml": RECIPE,
     }
@@ -67,6 +69,7 @@ def data(tmp_path_factory):
         archive.writestr("chase.xml", FRAMES)
     with ZipFile(folder / "amr/umr-minecraft.zip", "w") as archive:
         archive.writestr("one.umr", UMR)
+    ZipFile(folder / "framenet/framenet_v17.zip", "w").close()
     return folder
 
 
