@@ -31,6 +31,8 @@ from parser_backend.training.frames.passages import Passage
 from parser_backend.training.semantic.batching import IGNORED
 from parser_backend.training.semantic.reader import WordReader
 
+LENGTH_STEP = 4
+
 
 @dataclass(frozen=True)
 class Lesson:
@@ -48,7 +50,8 @@ class Example:
     """By head. A head that has nothing to learn here is missing."""
 
     def __len__(self) -> int:
-        return len(self.words["parents"])
+        """With the padding that it gets in a batch."""
+        return -(-len(self.words["parents"]) // LENGTH_STEP) * LENGTH_STEP
 
 
 @dataclass(frozen=True)

@@ -2,24 +2,23 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
-from torch import Tensor, nn
+from torch import nn
 from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy, nll_loss
 
 from parser_backend.layers.frames.prediction.repertoire import UNLISTED, Repertoire
 from parser_backend.layers.frames.prediction.scorer import ELEMENTS, SENSES, TARGETS
 from parser_backend.model.manifest import graph_path
-from parser_backend.model.semantic.inputs import Arrays
 from parser_backend.training.frames import network
+from parser_backend.training.frames.batches import Tensors, lessons_of, words_of
 from parser_backend.training.frames.examples import Example
 from parser_backend.training.frames.meanings import Meanings, describe_entries, describe_roles
-from parser_backend.training.semantic.batching import IGNORED, padded, stacked
+from parser_backend.training.semantic.batching import IGNORED
 from parser_backend.training.semantic.export import export_head
 from parser_backend.training.semantic.reader import WordReader
-
-Tensors = dict[str, Tensor]
 
 _ALL_FRAMES_WEIGHT = 0.3
 """Of choosing among all frames, which serves words that the lexicon lacks."""
@@ -56,12 +55,12 @@ class FrameHeads(nn.Module):
 
     def losses(self, batch: Sequence[Example]) -> Tensors:
         """Each part of the loss, summed over the batch."""
-        context = self.context(**stacked([example.words for example in batch]))
+        context = self.context(**words_of(batch))
         losses: Tensors = {}
         judges = {TARGETS: self._targets, SENSES: self._senses, ELEMENTS: self._elements}
         for head, judge in judges.items():
             if any(head in example.lessons for example in batch):
-                losses |= judge(*_lessons(head, batch, context))
+                losses |= judge(*lessons_of(head, batch, context))
         return losses
 
     def export(self, examples: Sequence[Example], folder: Path) -> None:
@@ -69,7 +68,7 @@ class FrameHeads(nn.Module):
         self.eval()
         for head, scorer in self.scorers.items():
             sample = next(example for example in examples if head in example.lessons)
-            inputs, _ = _lessons(head, [sample], self.context(**stacked([sample.words])))
+            inputs, _ = lessons_of(head, [sample], self.context(**words_of([sample])))
             arrays = {name: x.detach().numpy() for name, x in self._with_vectors(inputs).items()}
             export_head(scorer, arrays, graph_path(folder, head))
 
@@ -77,14 +76,19 @@ class FrameHeads(nn.Module):
         meanings = {"entries": self.entries, "roles": self.roles}
         return {name: meanings[name](x) if name in meanings else x for name, x in inputs.items()}
 
+    def _in_fp32(self, head: str, inputs: Tensors) -> Any:
+        """For small heads, bf16 saves less than it costs to compile kernels for their shapes."""
+        with torch.autocast("cpu", enabled=False):
+            return self.scorers[head](**inputs)
+
     def _targets(self, inputs: Tensors, answers: Tensors) -> Tensors:
-        odds = self.scorers[TARGETS](**inputs)
+        odds = self._in_fp32(TARGETS, inputs)
         return {
             "targets": binary_cross_entropy_with_logits(odds, answers["marked"], reduction="sum")
         }
 
     def _senses(self, inputs: Tensors, answers: Tensors) -> Tensors:
-        listed, queries = self.scorers[SENSES](**self._with_vectors(inputs))
+        listed, queries = self._in_fp32(SENSES, self._with_vectors(inputs))
         listed = listed.masked_fill(inputs["entries"] == UNLISTED, network.IMPOSSIBLE)
         frames = (queries @ self.entries(self.frames).T).float()
         return {
@@ -114,20 +118,3 @@ def _seen(examples: Sequence[Example]) -> tuple[list[int], list[int]]:
         entries += lesson.inputs["entries"].tolist()
         roles += lesson.inputs["roles"][rows, lesson.answers["roles"][rows, spans] - 1].tolist()
     return entries, roles
-
-
-def _lessons(head: str, batch: Sequence[Example], context: Tensor) -> tuple[Tensors, Tensors]:
-    """A head's inputs and answers, with a row for each target in the batch."""
-    numbers = [number for number, example in enumerate(batch) if head in example.lessons]
-    lessons = [batch[number].lessons[head] for number in numbers]
-    present = padded([np.ones(len(lesson.inputs["sources"]), dtype=bool) for lesson in lessons])
-
-    def joined(arrays: Sequence[Arrays]) -> Tensors:
-        return {name: rows[present] for name, rows in stacked(arrays).items()}
-
-    longest = max(len(batch[number]) for number in numbers)
-    inputs = {"context": context[numbers, :longest], "owners": present.nonzero()[:, 0]}
-    inputs |= joined([lesson.inputs for lesson in lessons])
-    if head == ELEMENTS:
-        inputs |= stacked([batch[number].spans for number in numbers])
-    return inputs, joined([lesson.answers for lesson in lessons])

@@ -12,7 +12,6 @@ import numpy as np
 import torch
 from scipy.sparse import coo_array
 from torch import Tensor, nn
-from torch.nn.functional import gelu
 
 from parser_backend.layers.frames.prediction.repertoire import Repertoire
 from parser_backend.lexicons.base import Standing
@@ -40,18 +39,17 @@ class Meanings(nn.Module):
         self.selves = torch.zeros(len(texts), dtype=torch.int64)
         self.selves[familiar] = torch.arange(len(familiar)) + 1
         self.forgetting = Forgetting(dropout / 2)
-        self.reading = nn.Linear(texts.shape[1], 2 * width)
-        self.shared = embedding(int(kinds.max()), 2 * width)
-        self.mixing = nn.Linear(width, width)
+        self.reading = nn.Linear(texts.shape[1], width)
+        self.shared = embedding(int(kinds.max()), width)
         self.own = embedding(len(familiar), width)
 
     def forward(self, numbers: Tensor) -> Tensor:
         distinct, places = torch.unique(numbers, return_inverse=True)
-        read = self.reading(self.texts[distinct]) + self.shared(self.kinds[distinct]).sum(dim=1)
-        direct, hidden = read.chunk(2, dim=-1)
-        vectors = (
-            direct + self.mixing(gelu(hidden)) + self.own(self.forgetting(self.selves[distinct]))
-        )
+        # Few shapes keep training fast, as `batches` explains.
+        distinct = nn.functional.pad(distinct, (0, -len(distinct) % 128))
+        vectors = self.reading(self.texts.index_select(0, distinct))
+        vectors = vectors + self.shared(self.kinds[distinct]).sum(dim=1)
+        vectors = vectors + self.own(self.forgetting(self.selves[distinct]))
         return nn.functional.embedding(places, vectors)
 
     def table(self) -> Tensor:

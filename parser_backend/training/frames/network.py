@@ -20,6 +20,8 @@ from parser_backend.training.recipe import HeadSettings
 from parser_backend.training.semantic.context import embedding
 
 IMPOSSIBLE = -1e4
+_PLACE = 16
+"""The width of the embeddings of places, in the tree and in the sentence."""
 
 
 def entry_width(settings: HeadSettings) -> int:
@@ -101,10 +103,11 @@ class Viewer(nn.Module):
         self.words = nn.Linear(settings.width, 2 * size)
         self.target = nn.Linear(2 * size + entry_width(settings), 2 * size)
         self.sources = embedding(len(SOURCES), 2 * size)
-        self.member = nn.Parameter(torch.randn(size) / 2)
-        self.paths, self.gaps = embedding(PATHS, size), embedding(GAPS, size)
-        self.rises = embedding(len(labels.dependencies), size)
-        self.falls = embedding(len(labels.dependencies), size)
+        self.paths, self.gaps = embedding(PATHS, _PLACE), embedding(GAPS, _PLACE)
+        self.rises = embedding(len(labels.dependencies), _PLACE)
+        self.falls = embedding(len(labels.dependencies), _PLACE)
+        self.members = embedding(1, _PLACE)
+        self.way = nn.Linear(5 * _PLACE, size)
         self.lstm = nn.LSTM(size, size // 2, batch_first=True, bidirectional=True)
         self.norm = nn.LayerNorm(size)
 
@@ -121,9 +124,9 @@ class Viewer(nn.Module):
         target = self.target(torch.cat([(bags @ as_targets).flatten(1), entries], -1))
         shift, gate = (target + 3 * self.sources(sources).to(target.dtype))[:, None].chunk(2, -1)
         paths, gaps, rises, falls = ways
-        way = self.paths(paths) + self.gaps(gaps) + self.rises(rises) + self.falls(falls)
-        way = 3 * way + (bags[:, 1, :, None] > 0) * self.member
-        words = gelu(words * (1 + gate) + shift + way.to(words.dtype))
+        way = [self.paths(paths), self.gaps(gaps), self.rises(rises), self.falls(falls)]
+        way.append(self.members((bags[:, 1] > 0).long()))
+        words = gelu(words * (1 + gate) + shift + self.way(10 * torch.cat(way, -1)))
         views: Tensor = self.norm(words + 2 * self.lstm(words)[0])
         return views
 
@@ -162,8 +165,8 @@ class ElementScorer(nn.Module):
         self.viewer = Viewer(labels, settings)
         self.edges = nn.Linear(size, 3 + SHAPES + 1)
         self.width_odds = nn.Parameter(torch.full((WIDTHS + 1,), -3.0))
-        self.spans = nn.Linear(3 * size + 2, size)
-        self.shapes, self.widths = embedding(SHAPES, size), embedding(WIDTHS, size)
+        self.spans = nn.Linear(3 * size + 2 + 2 * _PLACE, size)
+        self.shapes, self.widths = embedding(SHAPES, _PLACE), embedding(WIDTHS, _PLACE)
         self.rivalry = Rivalry(size)
         self.dropout = nn.Dropout(settings.dropout / 2)
         self.output = nn.Linear(size, role_width(settings) + 1 + len(Piece))
@@ -200,7 +203,10 @@ class ElementScorer(nn.Module):
         told = best.detach()
         parts = [states_at(views, places) for places in (firsts, lasts, heads)]
         parts.append(torch.stack([3 * told.sigmoid(), told.clamp(-9, 9) / 3], -1).to(views.dtype))
-        hidden = self.spans(torch.cat(parts, -1)) + 2 * (self.shapes(shapes) + self.widths(widths))
+        parts += [
+            (10 * each).to(views.dtype) for each in (self.shapes(shapes), self.widths(widths))
+        ]
+        hidden = self.spans(torch.cat(parts, -1))
         output = self.output(self.dropout(gelu(self.rivalry(hidden, firsts, lasts, told))))
         none, pieces, queries = (
             output[..., :1],

@@ -122,6 +122,15 @@ def test_training_one_network_of_a_model_gives_a_whole_model(workshop, model, tm
     assert item.annotation("tags").value == ("N", "V", ",")
 
 
+def test_a_layer_s_heads_are_copied_only_with_their_encoder(workshop, model, tmp_path):
+    start = shutil.copytree(model, tmp_path / "start")
+    (start / "amr").mkdir()
+    (start / "amr" / "heads.json").write_text("{}")
+    for part in (PARSER, SEGMENTER):
+        assert run(workshop, tmp_path / part, "--start", start, "--only", part).exit_code == 0
+        assert ("amr" in Parser(tmp_path / part).layers) == (part == SEGMENTER)
+
+
 def test_the_bundled_weights_can_be_trained_on_with_new_labels_and_heads(tmp_path):
     words = ["The", "cats", "of", "Rome", "sleep", "all", "day", "."]
     example = Example(words, {"tags": Target(["new"] * 8), "spans": Target(["O"] * 8)})

@@ -9,7 +9,8 @@ from parser_backend.decoding.arrays import Floats, log_softmax
 from parser_backend.decoding.spans import best_cover
 from parser_backend.layers.amr.prediction.candidates import Candidate, candidates
 from parser_backend.layers.amr.prediction.evidence import Evidence
-from parser_backend.layers.amr.prediction.fragments import NOTHING, Shell
+from parser_backend.layers.amr.prediction.fragments import NOTHING
+from parser_backend.layers.amr.prediction.lexicon import Labels
 from parser_backend.layers.amr.prediction.network import AmrNetwork
 from parser_backend.layers.amr.prediction.sketch import Concept, Piece, links_of
 from parser_backend.model.guesses import Odds, plausible
@@ -25,7 +26,7 @@ def identify_concepts(network: AmrNetwork, taken: Collection[int] = ()) -> list[
     A word's probability of each candidate that covers it is a softmax of the candidates' scores.
     So the likeliest cover is the one with the highest sum of score times length.
     """
-    syntax, shells = network.syntax, network.lexicon.labels.shells
+    syntax, labels = network.syntax, network.lexicon.labels
     found = [
         candidate
         for candidate in candidates(syntax, network.lexicon)
@@ -43,11 +44,7 @@ def identify_concepts(network: AmrNetwork, taken: Collection[int] = ()) -> list[
             continue
         among = rivals[syntax.head_of(chosen.span)]
         chances = np.exp(log_softmax(scores[among]))
-        fitting = network.lexicon.labels.shells_by_kind[chosen.core.kind]
-        if Evidence.LISTED in chosen.evidence and chosen.shell:
-            fitting = [chosen.shell]
-        shell_chances = np.exp(log_softmax(shell_scores[number, fitting]))
-        piece = _piece(syntax, chosen, [shells[each] for each in fitting], shell_chances)
+        piece = _piece(syntax, chosen, labels, shell_scores[number])
         _weigh(piece, chosen, [found[each] for each in among], chances)
         pieces.append(piece)
     return pieces
@@ -62,18 +59,23 @@ def rivals_by_word(found: Sequence[Candidate], length: int) -> list[list[int]]:
     return rivals
 
 
-def _piece(syntax: Syntax, chosen: Candidate, shells: Sequence[Shell], chances: Floats) -> Piece:
+def _piece(syntax: Syntax, chosen: Candidate, labels: Labels, shell_scores: Floats) -> Piece:
     """The core in its likeliest shell."""
-    shell, probability = shells[int(chances.argmax())], float(chances.max())
+    is_listed = Evidence.LISTED in chosen.evidence and chosen.shell
+    fitting = [chosen.shell] if is_listed else labels.shells_by_kind[chosen.core.kind]
+    chances = np.zeros_like(shell_scores)
+    chances[fitting] = np.exp(log_softmax(shell_scores[fitting]))
+    shell = labels.shells[int(chances.argmax())]
     graph = shell.around(chosen.core)
     words = tuple(syntax.words[place].number for place in chosen.span.places)
     place = syntax.head_of(chosen.span)
     concepts = [Concept(label, constant, words, place) for label, constant in graph.nodes]
-    alike = [number for number, each in enumerate(shells) if each.shape == shell.shape]
+    alike = labels.shells_by_shape[shell.shape]
     for node in range(len(shell.nodes)):
-        labels = [shells[number].nodes[node].label for number in alike]
-        [concepts[1 + node].odds] = plausible(chances[None, alike], labels)
-    return Piece(graph, concepts, graph.open_nodes(), links_of(graph, concepts, probability))
+        names = [labels.shells[number].nodes[node].label for number in alike]
+        [concepts[1 + node].odds] = plausible(chances[None, alike], names)
+    links = links_of(graph, concepts, float(chances[alike].sum()))
+    return Piece(graph, concepts, graph.open_nodes(), links)
 
 
 def _weigh(piece: Piece, chosen: Candidate, rivals: Sequence[Candidate], chances: Floats) -> None:

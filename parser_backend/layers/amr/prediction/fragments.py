@@ -6,7 +6,7 @@ the shell `(person :ARG0-of _)`, and `Oslo` is a name in the shell `(city :name 
 open class and shells a closed one, so the parser can build fragments that it has never seen.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from parser_backend.layers.amr.aligning.concepts import ConceptGraph, Node, Relation
@@ -47,9 +47,9 @@ class Shell(NamedTuple):
     relations: tuple[Relation, ...] = ()
 
     @property
-    def shape(self) -> tuple[int, tuple[Relation, ...]]:
+    def shape(self) -> Hashable:
         """The same for shells that differ only in their labels, as a city's and a state's do."""
-        return len(self.nodes), self.relations
+        return self.kind, len(self.nodes), self.relations
 
     def around(self, core: Core) -> ConceptGraph:
         """The whole fragment. Its node 0 is the core's top, and the shell's nodes come next.

@@ -1,6 +1,7 @@
 """Candidates and nodes as the arrays that the network takes. Training shares this."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class Inputs:
         self._word_labels = word_labels
         self._vectors = vectors
         self._roles = {role: number for number, role in enumerate(lexicon.labels.roles)}
-        self._known_traits: dict[str, NDArray[np.float32]] = {}
+        self._traits = lru_cache(maxsize=20_000)(self._traits_of)
 
     def candidates(self, syntax: Syntax, candidates: Sequence[Candidate]) -> Arrays:
         evidence = np.zeros((len(candidates), len(Evidence)), dtype=np.float32)
@@ -75,17 +76,14 @@ class Inputs:
             "present": np.ones(len(vertices), dtype=np.float32),
         }
 
-    def _traits(self, label: str) -> NDArray[np.float32]:
+    def _traits_of(self, label: str) -> NDArray[np.float32]:
         """What kind of label it is, and what PropBank says of its roles."""
-        if label not in self._known_traits:
-            arguments = self._lexicon.arguments.get(label, {})
-            kind = [is_roleset(label), bool(arguments), is_number(label), '"' in label]
-            values: list[float] = list(kind)
-            for role in _CORE_ROLES:
-                if argument := arguments.get(role):
-                    values += [1, argument.filled / 100, argument.leading / 100]
-                    values += [argument.function == function for function in _FUNCTIONS]
-                else:
-                    values += [0] * _PER_ROLE
-            self._known_traits[label] = np.array(values, dtype=np.float32)
-        return self._known_traits[label]
+        arguments = self._lexicon.arguments.get(label, {})
+        values: list[float] = [is_roleset(label), bool(arguments), is_number(label), '"' in label]
+        for role in _CORE_ROLES:
+            if argument := arguments.get(role):
+                values += [1, argument.filled / 100, argument.leading / 100]
+                values += [argument.function == function for function in _FUNCTIONS]
+            else:
+                values += [0] * _PER_ROLE
+        return np.array(values, dtype=np.float32)

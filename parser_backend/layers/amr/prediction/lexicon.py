@@ -1,12 +1,13 @@
 """The parser's learned tables: what words have evoked, and what PropBank says that they can."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from parser_backend.layers.amr import roles
-from parser_backend.layers.amr.prediction.fragments import KINDS, Core, Kind, Shell
+from parser_backend.layers.amr.prediction.fragments import Core, Shell
 from parser_backend.model.semantic.inputs import UNKNOWN
 
 LEXICON = "lexicon"
@@ -66,9 +67,13 @@ class Labels:
         return self._shell_numbers.get(shell, UNKNOWN)
 
     @cached_property
-    def shells_by_kind(self) -> dict[Kind, list[int]]:
+    def shells_by_kind(self) -> Mapping[Hashable, list[int]]:
         """The numbers of the shells that fit each kind of core."""
-        return {kind: [n for n, s in enumerate(self.shells) if s.kind == kind] for kind in KINDS}
+        return _places_of(shell.kind for shell in self.shells)
+
+    @cached_property
+    def shells_by_shape(self) -> Mapping[Hashable, list[int]]:
+        return _places_of(shell.shape for shell in self.shells)
 
     @cached_property
     def core_roles(self) -> list[str]:
@@ -90,3 +95,10 @@ class Lexicon:
     senses: Mapping[str, Sequence[Sense]]
     arguments: Mapping[str, Mapping[str, Argument]]
     """By roleset and role."""
+
+
+def _places_of(keys: Iterable[Hashable]) -> dict[Hashable, list[int]]:
+    places = defaultdict(list)
+    for place, key in enumerate(keys):
+        places[key].append(place)
+    return dict(places)

@@ -1,0 +1,159 @@
+"""A real training run of small heads, on the bundled encoder and a few sentences."""
+
+import gzip
+import json
+import shutil
+from dataclasses import replace
+from importlib import import_module
+from itertools import permutations
+
+import pytest
+import torch
+
+from parser_backend.item import Annotation, Item
+from parser_backend.layers.frames.value import Element, Frames, Instance, Span
+from parser_backend.lexicons.base import Lexicon
+from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER
+from parser_backend.pipeline import Parser
+from parser_backend.problem import InputError
+from parser_backend.sentence import Sentence
+from parser_backend.training.data.corpora import Corpora, Splits
+from parser_backend.training.frames.corpora import read_training_texts
+from parser_backend.training.recipe import Recipe
+from parser_backend.training.registry import LAYER_TRAINERS
+from parser_backend.training.semantic.encoding import FrozenEncoder
+from parser_backend.training.semantic.job import Job
+from tests.framebanks import write
+from tests.releases import zipped
+
+PAIRS = list(permutations(["cats", "dogs", "birds", "goats"], 2))
+FRAME = """<frame name="Pursuit" ID="7"><definition>A secret gloss.</definition>
+<FE name="Hunter" ID="1" coreType="Core"><definition>A secret hunter.</definition></FE>
+<FE name="Prey" ID="2" coreType="Core"/>
+<lexUnit name="chase.v" ID="3"><definition>A secret sense.</definition></lexUnit></frame>"""
+ROLESET = """<frameset><predicate><roleset id="chase.01" name="secret"><roles>
+<role n="0" descr="secret"/><role n="1"/></roles><example><text>A secret.</text></example>
+</roleset></predicate></frameset>"""
+UNSEEN = [Item(Sentence("Owls chase the mice."))]
+
+
+def chases(one, other):
+    """`one chase the other .` in each inventory."""
+    spans = (Span(0, 0),), (Span(2, 3),)
+    return tuple(
+        Instance((Span(1, 1),), frame, unit, tuple(map(Element, roles, spans)))
+        for frame, unit, roles in [
+            ("Pursuit", "chase.v", ("Hunter", "Prey")),
+            ("chase.01", "chase", ("ARG0", "ARG1")),
+        ]
+    )
+
+
+def file_of(format_name, pairs):
+    items = [
+        Item(
+            Sentence.from_forms([one, "chase", "the", other, "."]),
+            (Annotation("frames", Frames(chases(one, other))),),
+        )
+        for one, other in pairs
+    ]
+    return write(items, format_name)[0]
+
+
+def exemplar(one, other):
+    start = len(one) + 1
+    labels = [{"name": "Hunter", "span": [0, len(one)]}, {"name": "Prey", "itype": "INI"}]
+    record = {"lu": "chase.v", "frame": "Pursuit", "target": [[start, start + 5]]}
+    return json.dumps({"text": f"{one} chase the {other} .", "elements": labels, **record})
+
+
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    """Each part of the training data also holds a sentence that another corpus holds out."""
+    folder = tmp_path_factory.mktemp("data")
+    framenet = {"train": [*PAIRS, ("bats", "moths")], "dev": [("foxes", "hens")]}
+    framenet["test"] = [("wolves", "deer")]
+    propbank = {"train": [*PAIRS, ("foxes", "hens")], "dev": [("bats", "moths")]}
+    propbank["test"] = [("lions", "zebras")]
+    exemplars = [("Wolves", "deer"), ("owls", "mice"), ("lions", "zebras"), ("yaks", "flies")]
+    release = {f"fulltext/{s}.xml": file_of("framenet", pairs) for s, pairs in framenet.items()}
+    files = {
+        "framenet/framenet_v17.zip": zipped({"frame/Pursuit.xml": FRAME, **release}),
+        "framenet/exemplars.jsonl.gz": "\n".join(exemplar(*x) for x in [*exemplars, PAIRS[0]]),
+        "propbank/propbank-frames.zip": zipped({"chase.xml": ROLESET}),
+        "amr/fables-test.txt": "# ::snt Yaks chase the flies.\n(c / chase-01)\n",
+        **{f"framenet/{split}.txt": f"{split}.xml\n" for split in framenet},
+        **{f"propbank/ewt-{s}.gold_conll.gz": file_of("conll12", x) for s, x in propbank.items()},
+    }
+    for name, content in files.items():
+        raw = content.encode() if isinstance(content, str) else content
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_bytes(gzip.compress(raw) if name.endswith(".gz") else raw)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def model(data):
+    folder = data / "model"
+    for name in (PARSER, SEGMENTER):
+        shutil.copytree(BUNDLED_MODEL / name, folder / name)
+    (folder / "frames").mkdir()
+    small = {"width": 32, "vector_width": 8, "dropout": 0, "epochs": 40, "batch_words": 60}
+    settings = replace(Recipe.read().heads["frames"], rate=1e-2, **small)
+    corpora = Corpora(*[Splits([], [], [])] * 3, frozenset(), UNSEEN)
+    torch.manual_seed(0)
+    torch.set_num_threads(1)
+    job = Job(data, corpora, FrozenEncoder(folder), settings, 0, folder / "frames")
+    import_module(LAYER_TRAINERS["frames"]).train(job)
+    return folder
+
+
+def test_no_sentence_that_any_corpus_holds_out_is_trained_on(data):
+    texts = read_training_texts(data, UNSEEN)
+    for documents in texts.documents.values():
+        assert [x.sentence.words[::3] for document in documents for x in document] == PAIRS
+    assert [item.sentence.words[::3] for item in texts.exemplars] == PAIRS[:1]
+
+
+def test_the_heads_learn_both_inventories(model):
+    [item] = Parser(model).parse("horses chase the cows.", ["frames"])
+    assert item.annotation("frames").value == Frames(chases("horses", "cows"))
+
+
+def test_the_editor_gets_names_and_counts_but_no_prose(model):
+    folder = model / "frames"
+    packed = [(folder / f"{name}.lexicon").read_bytes() for name in ("framenet", "propbank")]
+    assert not any(b"secret" in gzip.decompress(each) for each in packed)
+    frame = Lexicon.unpack(packed[0]).entries["Pursuit"]
+    assert (frame.id, frame.sense("chase.v").id, frame.roles[1].id) == (7, 3, 2)
+    assert json.loads((folder / "counts.json").read_text()) == {
+        "framenet": {"chase": {"Pursuit": len(PAIRS)}},
+        "propbank": {"chase": {"chase-01": len(PAIRS)}},
+    }
+
+
+@pytest.mark.parametrize("name", ["meanings.npz", "propbank.lexicon", "usage.json"])
+def test_a_damaged_file_of_the_model_is_named(model, tmp_path, name):
+    shutil.copytree(model, tmp_path / "model")
+    path = tmp_path / "model" / "frames" / name
+    path.write_bytes(path.read_bytes()[:40])
+    [item] = Parser(tmp_path / "model").parse("horses chase the cows.", ["frames"])
+    assert f"{path} cannot be loaded" in item.problems[0].message
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("propbank/ewt-dev.gold_conll.gz", None, r"ewt-dev.gold_conll.gz is missing: docs/frames"),
+        ("framenet/dev.txt", "lost.xml", r"framenet_v17.zip lacks lost.xml, which dev.txt lists"),
+        ("framenet/framenet_v17.zip", "no zip", r"cannot unpack .*framenet_v17.zip"),
+        ("framenet/exemplars.jsonl.gz", '\n{"text": 1}', r"exemplars.jsonl.gz:2: Expected `str`"),
+    ],
+)
+def test_faults_in_the_data_are_placed(data, tmp_path, name, content, message):
+    shutil.copytree(data, tmp_path / "data", ignore=shutil.ignore_patterns("model"))
+    (tmp_path / "data" / name).unlink()
+    if content:
+        (tmp_path / "data" / name).write_text(content)
+    with pytest.raises(InputError, match=message):
+        read_training_texts(tmp_path / "data", [])
