@@ -29,9 +29,10 @@ NodeKind = Literal[
     "frame",
     "span",
     "null",
+    "phrase",
 ]
 EdgeKind = Literal[
-    "arc", "member", "top", "conjunct", "coordinator", "link", "secondary", "reentrancy"
+    "arc", "member", "top", "conjunct", "coordinator", "link", "secondary", "reentrancy", "branch"
 ]
 
 _WORD_ID = re.compile(r"\bw(\d+)\b")

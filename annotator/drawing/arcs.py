@@ -26,6 +26,7 @@ WORD_SIZE, CAPTION_SIZE, LABEL_SIZE = 16, 10.5, 12
 WORD_HEIGHT, CAPTION_DROP = 24, 21
 LEVEL_HEIGHT, CORNER, ARROW, FOOT_GAP = 22, 9, 7, 6
 ABOVE, BELOW = 14, -32
+ROOT_WIDTH = 44
 
 
 @dataclass
@@ -65,9 +66,9 @@ def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digra
     centres = _centres(widths, arcs)
     for node, centre, width in zip(row, centres, widths, strict=True):
         _add_word(picture, numbers[node.id], node, marks.on_node(node), centre, width)
+    first_top = min((arc.dependent for arc in above if arc.head == arc.dependent), default=0)
     for root in (node for node in graph.nodes if node.kind == "root"):
-        under = next((arc.dependent for arc in above if arc.edge.head == root.id), 0)
-        _add_root(picture, numbers[root.id], root, centres[under] if row else 0, top)
+        _add_root(picture, numbers[root.id], root, centres[first_top] if row else 0, top)
     for side, base, upward in ((above, ABOVE, 1), (below, BELOW, -1)):
         feet = _feet(side, centres, widths)
         for arc in side:
@@ -75,6 +76,8 @@ def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digra
             label = "" if arc.edge.head == arc.edge.label == ROOT else arc.edge.label
             look = edge_look(arc.number, arc.edge, marks.on_edge(arc.edge), label)
             look |= _route(start, end, base, upward, arc)
+            if upward > 0 and arc.head == arc.dependent != first_top:
+                look |= _route_from_root(centres[first_top], end, top)
             picture.edge(f"n{numbers[arc.edge.head]}", f"n{numbers[arc.edge.dependent]}", **look)
     return picture
 
@@ -138,8 +141,25 @@ def _route(start: float, end: float, base: float, upward: int, arc: Arc) -> dict
             *[(end, shoulder)] * 2, *[(end, tip)] * 2,
         ]  # fmt: skip
         label = ((start + end) / 2, top + upward * 8)
-    path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
-    return {"pos": f"e,{end:.1f},{base} {path}", "lp": f"{label[0]:.1f},{label[1]:.1f}"}
+    return {"pos": _spline(points, base), "lp": f"{label[0]:.1f},{label[1]:.1f}"}
+
+
+def _route_from_root(root: float, end: float, level: int) -> dict[str, str]:
+    """Across and down, to a top that stands to the right of the root."""
+    height = _root_height(level)
+    start = min(root + ROOT_WIDTH / 2, end - CORNER)
+    corners = [(start, height), (end - CORNER, height), (end, height), (end, height - CORNER)]
+    points = [point for point in (*corners, (end, ABOVE + ARROW)) for _ in range(2)]
+    return {"pos": _spline(points, ABOVE)}
+
+
+def _spline(points: Sequence[tuple[float, float]], base: float) -> str:
+    """Its arrow leads from the last point straight to the height `base`."""
+    return f"e,{points[-1][0]:.1f},{base} " + " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+
+
+def _root_height(level: int) -> float:
+    return ABOVE + level * LEVEL_HEIGHT + 16
 
 
 def _add_word(
@@ -168,5 +188,5 @@ def _add_word(
 
 def _add_root(picture: graphviz.Digraph, number: int, node: Node, x: float, level: int) -> None:
     look = {"id": f"n{number}", "class": "root", "fontsize": str(CAPTION_SIZE), "fontcolor": MUTED}
-    box = box_at(x, ABOVE + level * LEVEL_HEIGHT + 16, 44, 18)
+    box = box_at(x, _root_height(level), ROOT_WIDTH, 18)
     picture.node(f"n{number}", literal(node.label), **look, **box)

@@ -1,6 +1,7 @@
 """A graph drawn from the top down, laid out by Graphviz's `dot`."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 import graphviz
 
@@ -30,6 +31,7 @@ _LOOKS = {
     "frame": _BOX,
     "span": {"shape": "box", "style": "solid", "fontsize": "13", "height": "0.3"},
     "null": _GROUP | {"shape": "ellipse", "style": "dashed"},
+    "phrase": {"shape": "box", "style": "rounded", "fontsize": "13", "height": "0.28"},
 }
 
 
@@ -56,16 +58,34 @@ def draw_hierarchy(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.
             look["constraint"] = "false"
         if edge.kind == "reentrancy":
             look["weight"] = "0"
+        if edge.kind == "branch":
+            look |= {"tailport": "s", "headport": "n"}
         picture.edge(f"n{numbers[edge.head]}", f"n{numbers[edge.dependent]}", **look)
+    if _is_phrase_structure(graph):
+        leaves = [f"n{n}" for n, node in enumerate(graph.nodes) if node.kind in {"word", "empty"}]
+        _line_up(picture, leaves[::direction])
     return picture
+
+
+def _is_phrase_structure(graph: Graph) -> bool:
+    return any(edge.kind == "branch" for edge in graph.edges)
+
+
+def _line_up(picture: graphviz.Digraph, nodes: Sequence[str]) -> None:
+    """Put these nodes on the lowest rank, from left to right."""
+    picture.graph_attr.update(splines="line", nodesep="0.1", ranksep="0.22")
+    with picture.subgraph(graph_attr={"rank": "sink"}) as row:
+        row.node(nodes[0])
+        for left, right in pairwise(nodes):
+            row.edge(left, right, style="invis")
 
 
 def _places(graph: Graph) -> dict[str, int]:
     """Each node's place in the sentence. One without words stands where its first member does.
 
-    Concepts abstract from word order, and stand as they are written.
+    Concepts abstract from word order, and stand as they are written. So do the parts of a phrase.
     """
-    if any(node.kind == "concept" for node in graph.nodes):
+    if _is_phrase_structure(graph) or any(node.kind == "concept" for node in graph.nodes):
         return {node.id: place for place, node in enumerate(graph.nodes)}
     places = {node.id: min(node.words, default=-1) for node in graph.nodes}
     for node in graph.nodes:

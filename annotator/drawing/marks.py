@@ -87,6 +87,7 @@ def edge_look(number: int, edge: Edge, marks: Collection[str], label: str) -> di
         "coordinator": "odiamond",
         "secondary": "onormal",
         "reentrancy": "onormalonormal",
+        "branch": "none",
     }
     look = {
         "id": f"e{number}",

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 
 
@@ -18,6 +19,15 @@ def log_softmax(scores: Floats) -> Floats:
     shifted: Floats = scores - scores.max(axis=-1, keepdims=True)
     shifted -= np.log(np.exp(shifted).sum(axis=-1, keepdims=True))
     return shifted
+
+
+def sigmoid(log_odds: Floats) -> Floats:
+    """
+    >>> sigmoid(np.array([0.0, -np.inf])).tolist()
+    [0.5, 0.0]
+    """
+    probabilities: Floats = np.exp(-np.logaddexp(0, -log_odds))
+    return probabilities
 
 
 def without_loops(scores: Floats) -> Floats:

@@ -1,8 +1,8 @@
 """What every file format provides."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
@@ -33,6 +33,14 @@ class Output:
                 prefix = f"{kind} " if annotation.layer == layer else ""
                 self.left_out[f"{prefix}`{annotation.layer}` annotations"] += 1
         return chosen
+
+    def choose_each(self, item: Item, layers: Sequence[str]) -> list[Annotation | None]:
+        """As `choose`, for a format that holds several layers."""
+        by_layer: dict[str | None, list[Annotation]] = {layer: [] for layer in (*layers, None)}
+        for annotation in item.annotations:
+            by_layer.get(annotation.layer, by_layer[None]).append(annotation)
+        shares = {layer: replace(item, annotations=tuple(own)) for layer, own in by_layer.items()}
+        return [self.choose(share, layer) for layer, share in shares.items()][:-1]
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,11 @@ class Block:
     @property
     def model(self) -> str | None:
         """The model that a comment says predicted the annotation."""
+        return self.comment(PREDICTED_BY)
+
+    def comment(self, wanted: str) -> str | None:
         said = (read_comment(comment) for comment in self.comments)
-        return next((str(value) for key, value, _ in said if key == PREDICTED_BY), None)
+        return next((str(value) for key, value, _ in said if key == wanted), None)
 
     def ragged(self, least: int) -> Problem | None:
         """The first row that has fewer than `least` cells, or not as many as most rows have."""

@@ -21,23 +21,24 @@ def original_field(format_name: str, document: str, record: str) -> Field:
 def with_originals(
     items: Iterable[Item], format_name: str, output: Output
 ) -> Iterator[tuple[Item, list[str]]]:
-    """Each item that has tokens, with its records: several, if sentences have been joined.
-
-    These formats have no place for other metadata.
-    """
-    key = _KEY.format(format_name)
+    """Each item that has tokens, with its records."""
     for item in items:
-        metadata = item.sentence.metadata
-        records = [
-            record
-            for field in metadata
-            if field.key == key and field.written == _sealed(record := field.written[:-8])
-        ]
         if item.sentence.tokens:
-            output.left_out.update(["metadata entries"] * (len(metadata) - len(records)))
-            yield item, records
+            yield item, originals_of(item.sentence, format_name, output)
         else:
             output.left_out["sentences without tokens"] += 1
+
+
+def originals_of(sentence: Sentence, format_name: str, output: Output) -> list[str]:
+    """Several, if sentences have been joined. These formats have no place for other metadata."""
+    key = _KEY.format(format_name)
+    records = [
+        record
+        for field in sentence.metadata
+        if field.key == key and field.written == _sealed(record := field.written[:-8])
+    ]
+    output.left_out.update(["metadata entries"] * (len(sentence.metadata) - len(records)))
+    return records
 
 
 def _sealed(record: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any, cast
 from parser_backend.layers.base import Layer
 from parser_backend.problem import unknown_name
 
-LAYER_NAMES = ("gfl", "ud", "frames", "amr", "tags")
+LAYER_NAMES = ("gfl", "ud", "frames", "amr", "semdep", "trees", "tags")
 
 
 def get_layer(name: str) -> Layer[Any]:

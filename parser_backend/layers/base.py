@@ -61,6 +61,11 @@ class Conventions:
     options: Mapping[str, str] = field(default_factory=dict)
     """Choices by the names of a layer and its option, such as `frames.inventory`."""
 
+    def forbids(self, label_set: str, label: str) -> bool:
+        """Whether the set of this name is closed, and lacks the label."""
+        known = self.label_sets.get(label_set)
+        return known is not None and known.closed and label not in known.labels
+
 
 class Edit(NamedTuple):
     """A gesture in the picture or the table, on nodes of the graph or on words (`w3`).

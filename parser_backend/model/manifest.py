@@ -21,7 +21,8 @@ ENCODER = "encoder"
 LAYER_MANIFEST = "heads"
 """The table that makes a layer's folder complete."""
 
-HeadKind = Literal["word_labels", "arcs", "arc_labels"]
+HeadKind = Literal["word_labels", "arcs", "arc_labels", "graph_arcs", "graph_labels", "span_labels"]
+"""`arcs` compete to be a word's one parent. `graph_arcs` are each there or not."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class HeadDescription:
 
     kind: HeadKind
     labels: tuple[str, ...] = ()
+    deterministic: tuple[str, ...] = ()
+    """The labels of a graph that a word has on no more than one of its outgoing arcs."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,9 @@ class Manifest:
         try:
             fields = json.loads(path.read_text(encoding="utf-8"))
             heads = {
-                name: HeadDescription(head["kind"], tuple(head["labels"]))
+                name: HeadDescription(
+                    head["kind"], tuple(head["labels"]), tuple(head.get("deterministic", ()))
+                )
                 for name, head in fields.pop("heads").items()
             }
             return cls(heads=heads, **fields)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_backend.decoding.arrays import Floats
+from parser_backend.decoding.arrays import Floats, Integers
 from parser_backend.model.guesses import Odds, plausible
 from parser_backend.model.lemmatiser import lemma_odds, tag_of
+from parser_backend.model.manifest import HeadDescription
 from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.sentence import Sentence
 
@@ -44,8 +45,14 @@ class Scores:
         """The heads and tables that a layer has in a folder of its own."""
         return self._network.layer_heads(layer)
 
+    def has(self, head: str) -> bool:
+        return head in self._network.manifest.heads
+
+    def description(self, head: str) -> HeadDescription:
+        return self._network.manifest.heads[head]
+
     def labels(self, head: str) -> tuple[str, ...]:
-        return self._network.manifest.heads[head].labels
+        return self.description(head).labels
 
     def word_labels(self, head: str) -> LabelScores:
         """Shared among all who ask, and so read-only."""
@@ -72,6 +79,17 @@ class Scores:
     def arc_labels(self, head: str, parents: Sequence[int]) -> LabelScores:
         """The labels of the arcs to these parents, which count from 1 with 0 for the root."""
         scores = self._run(head, parents=np.array([parents], dtype=np.int64))
+        return LabelScores(self.labels(head), scores)
+
+    def graph_arcs(self, head: str) -> Floats:
+        """The log odds of each arc, laid out as `arcs` are. An arc from the root marks a top."""
+        absent, present = np.moveaxis(self._run(head), -1, 0)
+        log_odds: Floats = present - absent
+        return log_odds
+
+    def pair_labels(self, head: str, firsts: Integers, seconds: Integers) -> LabelScores:
+        """A row for each pair of words, from 1: a parent and a dependent, or a span's ends."""
+        scores = self._run(head, firsts=firsts[None], seconds=seconds[None])
         return LabelScores(self.labels(head), scores)
 
     def _run(self, head: str, **inputs: NDArray[np.int64]) -> Floats:

@@ -2,15 +2,8 @@
 
 from parser_backend.formats.base import Format
 from parser_backend.formats.conll12.reading import NAME, read, sniff
-from parser_backend.formats.conll12.writing import write
+from parser_backend.formats.conll12.writing import LAYERS, write
 
-FORMAT = Format(
-    NAME,
-    "PropBank columns",
-    ".gold_conll",
-    ("frames",),
-    sniff,
-    read,
-    write,
-    {"frames.inventory": "propbank"},
-)
+_OPTIONS = {"frames.inventory": "propbank"}
+
+FORMAT = Format(NAME, "PropBank columns", ".gold_conll", LAYERS, sniff, read, write, _OPTIONS)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from parser_backend.formats.blocks import Block, blocks, share_of_rows
 from parser_backend.formats.conll12 import table as columns
+from parser_backend.formats.conll12 import trees
 from parser_backend.formats.conll12.brackets import BracketError, is_cell, read_brackets
 from parser_backend.formats.conll12.table import BLANK, PREDICATE, Table, sentence_id
 from parser_backend.formats.originals import original_field, pack_rows
@@ -72,7 +73,21 @@ def _item(block: Block) -> Item:
         for row, instance in zip(table.predicates, instances, strict=True)
         for message in _irregularities(instance, row)
     )
-    return Item(sentence, (annotation,), line=block.lines[0], problems=tuple(problems))
+    item = Item(sentence, (annotation,), line=block.lines[0], problems=tuple(problems))
+    return _with_tree(item, block)
+
+
+def _with_tree(item: Item, block: Block) -> Item:
+    """A broken tree does not cost the roles."""
+    try:
+        tree = trees.tree_in(Table(block.rows))
+    except BracketError as error:
+        message = f"this sentence's tree is passed over: {error}"
+        problem = Problem("warning", message, Place(block.lines[error.row]))
+        return replace(item, problems=(*item.problems, problem))
+    model = block.comment(trees.PREDICTED_BY)
+    annotation = Annotation("trees", tree, author=model, predicted=bool(model))
+    return item.with_annotation(annotation) if tree else item
 
 
 def _irregularities(instance: Instance, row: int) -> Iterator[str]:

@@ -1,10 +1,12 @@
 """Write PropBank's bracketed columns, in the layout that each sentence came in."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from parser_backend.formats.base import Output
 from parser_backend.formats.conll12 import table as columns
-from parser_backend.formats.conll12.brackets import write_brackets
+from parser_backend.formats.conll12 import trees
+from parser_backend.formats.conll12.brackets import BracketError, write_brackets
 from parser_backend.formats.conll12.reading import NAME, instances_in
 from parser_backend.formats.conll12.table import BLANK, OUTSIDE, PREDICATE, Table
 from parser_backend.formats.conllu.comments import PREDICTED_BY, write_comment
@@ -13,26 +15,33 @@ from parser_backend.formats.role_columns import CONTINUED, cell, labelled_spans
 from parser_backend.item import Item
 from parser_backend.layers.frames.inventory import frame_name
 from parser_backend.layers.frames.value import Frames, Instance, spans_of
+from parser_backend.layers.trees.spelling import NO_TAG
+from parser_backend.layers.trees.value import Tree
 from parser_backend.sentence import Field, Sentence
 
-_NO_TAG = "XX"
+LAYERS = ("frames", "trees")
+
 _END = "#end document\n"
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
     begun = ""
     for number, (item, records) in enumerate(with_originals(items, NAME, output), 1):
-        annotation = output.choose(item, "frames")
+        annotation, tree = output.choose_each(item, LAYERS)
         value: Frames = annotation.value if annotation else Frames()
         others = value.only("framenet").instances
         output.left_out.update("FrameNet frames" for _ in others)
         originals = [Table(unpack_rows(record)) for record in records]
-        table = _table(item.sentence, value.only("propbank"), originals, number, output)
+        table = _table(
+            item.sentence, value.only("propbank"), originals, number, output, tree is not None
+        )
+        table = _with_tree(table, tree.value, output) if tree else table
         if (beginning := _beginning(table)) != begun:
             yield _END * bool(begun) + beginning
             begun = beginning
-        if annotation and annotation.predicted:
-            yield write_comment(Field(PREDICTED_BY, annotation.author or "a model")) + "\n"
+        for key, marked in ((PREDICTED_BY, annotation), (trees.PREDICTED_BY, tree)):
+            if marked and marked.predicted:
+                yield write_comment(Field(key, marked.author or "a model")) + "\n"
         yield pack_rows(table.rows) + "\n\n"
     if begun:
         yield _END
@@ -43,13 +52,26 @@ def _beginning(table: Table) -> str:
     return f"#begin document ({document}); part {part:0>3}\n" if table.is_shared_task else ""
 
 
+def _with_tree(table: Table, tree: Tree, output: Output) -> Table:
+    with suppress(BracketError):
+        if trees.tree_in(table) == tree:
+            return table
+    pairs = zip(table.rows, trees.write_tree(tree, output), strict=True)
+    return Table([[*row[: columns.TAG], *cells, *row[columns.LEMMA :]] for row, cells in pairs])
+
+
 def _table(
-    sentence: Sentence, value: Frames, originals: list[Table], number: int, output: Output
+    sentence: Sentence,
+    value: Frames,
+    originals: list[Table],
+    number: int,
+    output: Output,
+    has_tree: bool,
 ) -> Table:
     same_words = [tuple(table.column(columns.WORD)) for table in originals] == [sentence.words]
     if same_words and Frames(tuple(instances_in(originals[0]))) == value:
         return originals[0]
-    rows, endings = _rows(sentence, originals, number, output)
+    rows, endings = _rows(sentence, originals, number, output, has_tree)
     shared_task = bool(originals) and originals[0].is_shared_task
     for row, instance in sorted(_by_row(value, output).items()):
         lemma = cell(instance.unit, BLANK)
@@ -62,7 +84,7 @@ def _table(
 
 
 def _rows(
-    sentence: Sentence, originals: list[Table], number: int, output: Output
+    sentence: Sentence, originals: list[Table], number: int, output: Output, has_tree: bool
 ) -> tuple[list[list[str]], list[list[str]]]:
     """The cells before the predicates' columns, and those after. Brackets need all their words."""
     words = sentence.words
@@ -70,8 +92,10 @@ def _rows(
     old = [list(r) for t in originals if t.is_shared_task == shared_task for r in t.rows]
     kept = rows_by_word(old, columns.WORD, sentence)
     intact = len(kept) == len(old) == len(words)
-    if old and not intact:
-        output.left_out["trees and other brackets of retokenised sentences"] += 1
+    if old and not intact and shared_task:
+        output.left_out["names and coreference of retokenised sentences"] += 1
+    if old and not intact and not has_tree:
+        output.left_out["trees of retokenised sentences"] += 1
         output.left_out.update(["tags of retokenised words"] * (len(old) - len(kept)))
     start = (
         old[0][: columns.NUMBER]
@@ -81,7 +105,7 @@ def _rows(
     flat = write_brackets([(span, "TOP") for span in spans_of(range(len(words)))], len(words))
     rows, endings = [], []
     for n, word in enumerate(words):
-        row = kept.get(n) or [BLANK] * columns.TAG + [_NO_TAG] + [BLANK] * columns.NAMES
+        row = kept.get(n) or [BLANK] * columns.TAG + [NO_TAG] + [BLANK] * columns.NAMES
         lemma = row[columns.LEMMA] if row[columns.ROLESET] == BLANK else BLANK
         tree = row[columns.TREE] if intact else flat[n]
         rows.append([*start, str(n), cell(word, "_"), row[columns.TAG], tree, lemma, BLANK])

@@ -34,7 +34,7 @@ def sniff(opening: list[str]) -> float:
 
 
 def read(source: Source) -> Iterator[Item | Problem]:
-    records = _records(source)
+    records = read_records(source)
     opening = list(islice(records, 200))
     foreign = [r.values for r in opening if isinstance(r, _Record) and MARK not in r.values]
     usual = [choose_text_column(foreign, source.text_column, source.name)] if any(foreign) else []
@@ -70,7 +70,7 @@ def _spell(forms: object, text: str) -> bool:
     return "".join("".join(forms).split()) == "".join(text.split())
 
 
-def _records(source: Source) -> Iterator[_Record | Problem]:
+def read_records(source: Source) -> Iterator[_Record | Problem]:
     first = next((line.strip() for _, line in source.lines() if line.strip()), "")
     if first in ("[", "{", "[{"):
         yield from _decode("\n".join(line for _, line in source.lines()), 1)

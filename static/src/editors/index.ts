@@ -9,7 +9,10 @@ import type { Edge, GraphNode } from "../types";
 import { amr } from "./amr";
 import { frames } from "./frames";
 import { gfl } from "./gfl";
+import { semdep } from "./semdep";
 import { tags } from "./tags";
+import { textOnly } from "./text-only";
+import { trees } from "./trees";
 import { ud } from "./ud";
 
 export interface Command {
@@ -60,18 +63,7 @@ export interface LayerEditor {
   glosses?(sheet: Sheet): string[];
 }
 
-const EDITORS: Record<string, LayerEditor> = { gfl, ud, frames, amr, tags };
-
-/** Any layer can be edited as text, with its checks and its picture. */
-const textOnly: LayerEditor = {
-  textTitle: "Text",
-  placeholder: "",
-  hint: "Edit the text, and the picture follows.",
-  colours: /(?<operator>[()])/g,
-  crib: [],
-  commands: [],
-  namesWords: true,
-};
+const EDITORS: Record<string, LayerEditor> = { gfl, ud, frames, amr, semdep, trees, tags };
 
 export function editorFor(layer: string): LayerEditor {
   return EDITORS[layer] ?? textOnly;

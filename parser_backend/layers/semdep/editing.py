@@ -1,0 +1,107 @@
+"""Gestures in the picture. An arc from `root` makes a word a top.
+
+| Action | Nodes | Key | Value |
+|---|---|---|---|
+| `attach` | dependent, head | | a label, if it is to change. Other heads stay |
+| `detach` | dependent | | |
+| `remove-edge` | head, dependent | | |
+| `set` | word | `sense`, `lemma` or `pos` | the text, or nothing to clear it |
+| `set` | word | `top` or `unattached` | anything, or nothing to clear it |
+
+`detach` takes all of a word's heads away. A word that is set `unattached` loses its dependents too.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from parser_backend.graph import ROOT, word_number
+from parser_backend.layers.base import Edit
+from parser_backend.layers.semdep.value import (
+    FEATURES,
+    FLAGS,
+    TOP,
+    UNATTACHED,
+    UNSPECIFIED,
+    Arc,
+    Dependencies,
+)
+from parser_backend.problem import InputError, unknown_name
+
+
+def apply(value: Dependencies, edit: Edit) -> Dependencies:
+    if edit.action not in _ACTIONS:
+        raise unknown_name("edit of semantic dependencies", edit.action, _ACTIONS)
+    action, arity = _ACTIONS[edit.action]
+    if len(edit.nodes) != arity:
+        raise InputError(f"`{edit.action}` takes {'one node' if arity == 1 else 'two nodes'}")
+    return action(value, edit._replace(value=edit.value.strip()))
+
+
+def _attach(value: Dependencies, edit: Edit) -> Dependencies:
+    dependent = _word(value, edit.nodes[0])
+    value = _saying(value, dependent, unattached=False)
+    if edit.nodes[1] == ROOT:
+        return _saying(value, dependent, top=True)
+    head = _word(value, edit.nodes[1])
+    if head == dependent:
+        raise InputError("a word cannot be its own head")
+    old = {arc for arc in value.arcs if arc.ends == (head, dependent)}
+    label = edit.value or next((arc.label for arc in old), UNSPECIFIED)
+    arcs = value.arcs - old | {Arc(head, dependent, label)}
+    return _saying(replace(value, arcs=arcs), head, unattached=False)
+
+
+def _detach(value: Dependencies, edit: Edit) -> Dependencies:
+    word = _word(value, edit.nodes[0])
+    return _saying(_without(value, lambda arc: arc.dependent == word), word, top=False)
+
+
+def _remove_edge(value: Dependencies, edit: Edit) -> Dependencies:
+    dependent = _word(value, edit.nodes[1])
+    if edit.nodes[0] == ROOT:
+        changed = _saying(value, dependent, top=False)
+    else:
+        ends = _word(value, edit.nodes[0]), dependent
+        changed = _without(value, lambda arc: arc.ends == ends)
+    if changed == value:
+        raise InputError("there is no edge from `{}` to `{}`".format(*edit.nodes))
+    return changed
+
+
+def _set(value: Dependencies, edit: Edit) -> Dependencies:
+    word = _word(value, edit.nodes[0])
+    if edit.key in FEATURES:
+        return _saying(value, word, **{edit.key: edit.value})
+    if edit.key not in FLAGS:
+        raise unknown_name("feature", edit.key, (*FEATURES, *FLAGS))
+    if not edit.value:
+        return _saying(value, word, **{edit.key: False})
+    if edit.key == UNATTACHED:
+        value = _without(value, lambda arc: word in arc.ends)
+    return _saying(value, word, top=edit.key == TOP, unattached=edit.key == UNATTACHED)
+
+
+def _word(value: Dependencies, node: str) -> int:
+    word = word_number(node)
+    if word is None or word >= len(value.entries):
+        raise InputError(f"the sentence has no word `{node}`")
+    return word
+
+
+def _saying(value: Dependencies, word: int, **said: Any) -> Dependencies:
+    entries = list(value.entries)
+    entries[word] = entries[word]._replace(**said)
+    return replace(value, entries=tuple(entries))
+
+
+def _without(value: Dependencies, is_doomed: Callable[[Arc], bool]) -> Dependencies:
+    return replace(value, arcs=frozenset(arc for arc in value.arcs if not is_doomed(arc)))
+
+
+_ACTIONS: dict[str, tuple[Callable[[Dependencies, Edit], Dependencies], int]] = {
+    "attach": (_attach, 2),
+    "detach": (_detach, 1),
+    "remove-edge": (_remove_edge, 2),
+    "set": (_set, 1),
+}

@@ -1,0 +1,38 @@
+"""Semantic dependencies as the common graph.
+
+A word may have several heads, so an arc's slots name its head: `w0.head:w1` and `w0.label:w1`.
+A top has an edge from the root, in the slot `w1.top`.
+"""
+
+from parser_backend.graph import ROOT, Edge, Graph, Node, slot, word_id
+from parser_backend.layers.semdep.value import FEATURES, TOP, UNATTACHED, Arc, Dependencies, Entry
+from parser_backend.sentence import Sentence
+
+
+def label_feature(arc: Arc) -> str:
+    return f"label:{word_id(arc.head)}"
+
+
+def arc_slots(arc: Arc) -> tuple[str, str]:
+    """The slots of its presence and of its label."""
+    node = word_id(arc.dependent)
+    return slot(node, f"head:{word_id(arc.head)}"), slot(node, label_feature(arc))
+
+
+def graph(value: Dependencies, sentence: Sentence) -> Graph:
+    words = map(_node, range(len(value.entries)), sentence.words, value.entries)
+    tops = (Edge(ROOT, word_id(word), slot(word_id(word), TOP)) for word in value.tops)
+    return Graph((Node(ROOT, TOP, "root"), *words), (*tops, *map(_edge, sorted(value.arcs))))
+
+
+def _node(word: int, form: str, entry: Entry) -> Node:
+    features = {key: getattr(entry, key) for key in FEATURES if getattr(entry, key)}
+    if entry.unattached:
+        features[UNATTACHED] = UNATTACHED
+    caption = entry.sense or features.get(UNATTACHED, "")
+    return Node(word_id(word), form, "word", (word,), features, caption)
+
+
+def _edge(arc: Arc) -> Edge:
+    head_slot, label_slot = arc_slots(arc)
+    return Edge(word_id(arc.head), word_id(arc.dependent), head_slot, "arc", arc.label, label_slot)

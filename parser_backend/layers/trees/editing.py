@@ -1,0 +1,120 @@
+"""Gestures on the words and in the picture. Nodes are named as `ids` says.
+
+| Action | Nodes | Key | Value |
+|---|---|---|---|
+| `wrap` | words or other nodes | `replace`, to remove phrases that it would cross | the label |
+| `unwrap` | phrase | | |
+| `set` | phrase or empty element | `label` | the label, or the element |
+| `set` | word | `tag` | the tag, or nothing to clear it |
+| `add-empty` | its sister to be | `before` or `after` | the element, such as `*T*-1` |
+| `remove-empty` | empty element | | |
+
+`wrap` takes all from the first of its nodes to the last, and goes around phrases on the same words.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from parser_backend.graph import word_number
+from parser_backend.layers.base import Edit
+from parser_backend.layers.trees.ids import LABEL, TAG, leaf_ids, phrase_ids
+from parser_backend.layers.trees.spelling import NO_TAG, spell
+from parser_backend.layers.trees.value import EMPTY_TAG, Bracket, Leaf, Tree
+from parser_backend.problem import InputError, unknown_name
+
+_SIDES = ("before", "after")
+
+
+class _Part(NamedTuple):
+    """A node's leaves, and its number among the phrases if it is one."""
+
+    start: int
+    stop: int
+    phrase: int | None = None
+
+
+def apply(tree: Tree, edit: Edit) -> Tree:
+    if edit.action not in _ACTIONS:
+        raise unknown_name("edit of trees", edit.action, _ACTIONS)
+    if not edit.nodes or (len(edit.nodes) > 1 and edit.action != "wrap"):
+        raise InputError(f"`{edit.action}` takes one node{' or more' * (edit.action == 'wrap')}")
+    said = edit.value.strip()
+    if spell(said) != said:
+        raise InputError(f"`{said}` cannot be a label: it may hold neither a space nor a bracket")
+    parts = {node: _Part(place, place + 1) for place, node in enumerate(leaf_ids(tree))}
+    parts |= {node: _Part(*tree.phrases[n].span, n) for n, node in enumerate(phrase_ids(tree))}
+    if unknown := [node for node in edit.nodes if node not in parts]:
+        raise InputError(f"the tree has no node `{unknown[0]}`")
+    return _ACTIONS[edit.action](tree, edit._replace(value=said), *map(parts.get, edit.nodes))
+
+
+def _wrap(tree: Tree, edit: Edit, *parts: _Part) -> Tree:
+    new = Bracket(min(p.start for p in parts), max(p.stop for p in parts), _label(edit))
+    if all(word_number(node) is not None for node in edit.nodes):
+        new = tree.on_leaves(tree.on_words(new))
+    crossed = [phrase for phrase in tree.phrases if phrase.crosses(new)]
+    if crossed and edit.key != "replace":
+        raise InputError(f"`{new.label}` would cross `{crossed[0].label}`: remove that one first")
+    kept = tuple(phrase for phrase in tree.phrases if phrase not in crossed)
+    return replace(tree, phrases=kept).with_phrases([new])
+
+
+def _unwrap(tree: Tree, edit: Edit, part: _Part) -> Tree:
+    if part.phrase is None:
+        raise InputError(f"`{edit.nodes[0]}` is not a phrase")
+    return replace(tree, phrases=tree.phrases[: part.phrase] + tree.phrases[part.phrase + 1 :])
+
+
+def _set(tree: Tree, edit: Edit, part: _Part) -> Tree:
+    leaves, phrases = list(tree.leaves), list(tree.phrases)
+    key = TAG if part.phrase is None and not leaves[part.start].empty else LABEL
+    if edit.key != key:
+        raise unknown_name(f"feature of `{edit.nodes[0]}`", edit.key, [key])
+    if part.phrase is not None:
+        phrases[part.phrase] = Bracket(part.start, part.stop, _label(edit))
+    elif key == LABEL:
+        leaves[part.start] = Leaf(EMPTY_TAG, _label(edit))
+    elif edit.value == EMPTY_TAG:
+        raise InputError(f"`{EMPTY_TAG}` is the tag of empty elements, and this is a word")
+    else:
+        leaves[part.start] = Leaf("" if edit.value == NO_TAG else edit.value)
+    return Tree.of(leaves, phrases)
+
+
+def _add_empty(tree: Tree, edit: Edit, sister: _Part) -> Tree:
+    if edit.key not in _SIDES:
+        raise unknown_name("side", edit.key, _SIDES)
+    place = sister.start if edit.key == "before" else sister.stop
+    depth = len(tree.phrases) if sister.phrase is None else sister.phrase
+    phrases = []
+    for number, phrase in enumerate(tree.phrases):
+        is_above = number < depth and phrase.holds(Bracket(sister.start, sister.stop, ""))
+        if is_above or (phrase.is_wrapper and not number and tree.is_whole):
+            phrase = phrase._replace(stop=phrase.stop + 1)
+        elif phrase.start >= place:
+            phrase = Bracket(phrase.start + 1, phrase.stop + 1, phrase.label)
+        phrases.append(phrase)
+    leaves = (*tree.leaves[:place], Leaf(EMPTY_TAG, _label(edit)), *tree.leaves[place:])
+    return Tree.of(leaves, phrases)
+
+
+def _remove_empty(tree: Tree, edit: Edit, part: _Part) -> Tree:
+    if part.phrase is not None or not tree.leaves[part.start].empty:
+        raise InputError("this is not an empty element: words are changed with the token tools")
+    return tree.substituted([[leaf] * (n != part.start) for n, leaf in enumerate(tree.leaves)])
+
+
+def _label(edit: Edit) -> str:
+    if not edit.value:
+        raise InputError(f"`{edit.action}` needs a label")
+    return edit.value
+
+
+_ACTIONS: dict[str, Callable[..., Tree]] = {
+    "wrap": _wrap,
+    "unwrap": _unwrap,
+    "set": _set,
+    "add-empty": _add_empty,
+    "remove-empty": _remove_empty,
+}

@@ -1,0 +1,47 @@
+"""The labels that a new corpus starts with, which are those of the English Web Treebank."""
+
+CATEGORIES = {
+    "S": "clause",
+    "SBAR": "subordinate or relative clause",
+    "SBARQ": "question that opens with a wh-phrase",
+    "SQ": "yes-no question, or what follows the wh-phrase",
+    "SINV": "statement with its subject after the verb",
+    "NP": "noun phrase",
+    "NML": "nominal modifier within a noun phrase",
+    "VP": "verb phrase",
+    "PP": "prepositional phrase",
+    "ADJP": "adjective phrase",
+    "ADVP": "adverb phrase",
+    "QP": "complex number or amount",
+    "PRT": "verb particle",
+    "WHNP": "wh- noun phrase",
+    "WHPP": "wh- prepositional phrase",
+    "WHADJP": "wh- adjective phrase",
+    "WHADVP": "wh- adverb phrase",
+    "CONJP": "conjunction of several words",
+    "UCP": "coordination of unlike categories",
+    "PRN": "parenthetical",
+    "INTJ": "interjection",
+    "FRAG": "fragment",
+    "LST": "list marker",
+    "NAC": "modifier that is not a constituent",
+    "RRC": "reduced relative clause",
+}
+FUNCTIONS = {
+    "SBJ": "subject",
+    "PRD": "predicate that is not a verb phrase",
+    "LGS": "agent of a passive",
+    "TPC": "fronted topic",
+    "VOC": "vocative",
+    "NOM": "clause that acts as a noun",
+    "ADV": "adverbial of no other kind",
+    "TMP": "time",
+    "LOC": "place",
+    "DIR": "direction",
+    "MNR": "manner",
+    "PRP": "purpose or reason",
+    "EXT": "extent",
+    "CLR": "closely tied to the verb",
+}
+
+INVENTORY: dict[str, dict[str, str]] = {"category": CATEGORIES, "function": FUNCTIONS, "tag": {}}

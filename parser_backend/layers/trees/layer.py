@@ -1,0 +1,92 @@
+"""The phrase structure layer's answers to the questions that every layer is asked."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from parser_backend.graph import Graph
+from parser_backend.layers.base import (
+    Carried,
+    Claim,
+    Conventions,
+    Edit,
+    Layer,
+    Prediction,
+    Reading,
+    Tally,
+)
+from parser_backend.layers.trees import carrying, checks, editing, graphing, metrics, notation
+from parser_backend.layers.trees.inventory import INVENTORY
+from parser_backend.layers.trees.labels import category, functions
+from parser_backend.layers.trees.spelling import spell
+from parser_backend.layers.trees.value import Leaf, Tree
+from parser_backend.problem import Problem
+from parser_backend.retokenising import Retokenisation
+from parser_backend.sentence import Sentence
+
+if TYPE_CHECKING:
+    from parser_backend.model import Scores
+
+
+class PhraseStructure(Layer[Tree]):
+    """Its notation is the Penn Treebank's. `editing` lists its gestures.
+
+    >>> sentence = Sentence.from_forms(["The", "cat", "sleeps"])
+    >>> PhraseStructure().edit("The cat  sleeps", sentence, Edit("wrap", ("w0", "w1"), value="NP"))
+    '(NP The cat) sleeps'
+    """
+
+    name = "trees"
+    title = "Phrase structure"
+    inventory = INVENTORY
+
+    def empty(self, sentence: Sentence) -> Tree:
+        return Tree((Leaf(),) * len(sentence.words))
+
+    def read(self, text: str, sentence: Sentence) -> Reading[Tree]:
+        return notation.read(text, sentence)
+
+    def write(self, value: Tree, sentence: Sentence) -> str:
+        return notation.write(value, sentence.words)
+
+    def names(self, sentence: Sentence) -> tuple[str, ...]:
+        return tuple(map(spell, sentence.words))
+
+    def check(self, value: Tree, sentence: Sentence, conventions: Conventions) -> Iterable[Problem]:
+        return checks.check(value, sentence.words, conventions)
+
+    def graph(self, value: Tree, sentence: Sentence) -> Graph:
+        return graphing.graph(value, sentence.words)
+
+    def edit(
+        self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
+    ) -> str:
+        tree = self.read(text, sentence).require()
+        return notation.rewrite(text, editing.apply(tree, edit), sentence)
+
+    def claims(self, value: Tree, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
+        return metrics.claims(value, value.tags)
+
+    def compare(self, gold: Tree, predicted: Tree, sentence: Sentence) -> dict[str, Tally]:
+        """The gold tags say what is punctuation. evalb skips a sentence if the two disagree."""
+        return self.tally(metrics.claims(gold, gold.tags), metrics.claims(predicted, gold.tags))
+
+    def predict(self, scores: "Scores", sentence: Sentence, fixed: Tree | None) -> Prediction[Tree]:
+        from parser_backend.layers.trees import prediction
+
+        return prediction.predict(scores, fixed or self.empty(sentence))
+
+    def carry(self, value: Tree, change: Retokenisation, text: str | None = None) -> Carried[Tree]:
+        return carrying.carry(value, change)
+
+    def join(
+        self, first: tuple[Tree, Sentence], second: tuple[Tree, Sentence], joined: Sentence
+    ) -> Carried[Tree]:
+        return Carried(carrying.join(first[0], second[0]))
+
+    def labels(self, value: Tree) -> Mapping[str, Collection[str]]:
+        labels = {phrase.label for phrase in value.phrases if not phrase.is_wrapper}
+        return {
+            "category": set(map(category, labels)),
+            "function": {function for label in labels for function in functions(label)},
+            "tag": set(value.tags) - {""},
+        }

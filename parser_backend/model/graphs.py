@@ -1,0 +1,66 @@
+"""From a pair of heads, for arcs and for their labels, to the arcs of a graph.
+
+Words count from 1 here, and 0 is the root.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from parser_backend.decoding.arrays import Floats, log_softmax, sigmoid, without_loops
+from parser_backend.decoding.graphs import NO_ARC, best_labels
+from parser_backend.item import Guess
+from parser_backend.model.guesses import guess, plausible
+from parser_backend.model.scores import Scores
+
+Arcs = Mapping[tuple[int, int], str]
+"""Labels by parent and dependent."""
+
+EXPECTED = 2.0
+"""What is added to the log odds of an arc, and of a label, that there is other reason to expect."""
+
+
+class ScoredArc(NamedTuple):
+    parent: int
+    dependent: int
+    label: str
+    probability: float
+    label_guess: Guess
+
+
+def further_arcs(
+    scores: Scores, labeller: str, log_odds: Floats, kept: Arcs, expected: Arcs | None = None
+) -> list[ScoredArc]:
+    """The best arcs between words to add to those that are `kept`."""
+    description, expected = scores.description(labeller), expected or {}
+    columns = {label: column for column, label in enumerate(description.labels)}
+    log_odds = without_loops(log_odds)
+    for parent, dependent in expected:
+        log_odds[dependent - 1, parent] += EXPECTED
+    for parent, dependent in kept:
+        log_odds[dependent - 1, parent] = -np.inf
+    # No label makes up for an arc that is less likely than not, so only the others are labelled.
+    dependents, parents = (places + 1 for places in np.nonzero(log_odds[:, 1:] > 0))
+    if not len(parents):
+        return []
+    pairs = list(zip(parents.tolist(), dependents.tolist(), strict=True))
+    labelling = scores.pair_labels(labeller, parents, dependents).scores
+    for row, pair in enumerate(pairs):
+        if (label := expected.get(pair, "")) in columns:
+            labelling[row, columns[label]] += EXPECTED
+    labelling, presence = log_softmax(labelling), log_odds[dependents - 1, parents]
+    weights = presence[:, None] + labelling
+    for (parent, _), label in kept.items():
+        if label in description.deterministic:
+            weights[parents == parent, columns[label]] = -np.inf
+    deterministic = np.array([label in description.deterministic for label in columns])
+    chosen = best_labels(weights, parents, deterministic).tolist()
+    odds = plausible(np.exp(labelling), description.labels)
+    return [
+        ScoredArc(*pair, description.labels[n], chance, guess(among, description.labels[n]))
+        for pair, n, chance, among in zip(
+            pairs, chosen, sigmoid(presence).tolist(), odds, strict=True
+        )
+        if n != NO_ARC
+    ]
