@@ -1,29 +1,32 @@
 """The parser: text to sentences and tokens, and tokens to annotations on any of its layers."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, partial
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from threading import Lock
 from typing import TYPE_CHECKING
 
 from parser_backend.item import Item
-from parser_backend.layers import LAYER_NAMES
+from parser_backend.layers import LAYER_NAMES, in_usual_order
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER, Manifest, has_own_heads
+from parser_backend.options import narrowed
 from parser_backend.problem import unknown_name
 from parser_backend.sentence import Sentence
-from parser_backend.stages import Encoding, Predicting, Stage, Work, in_running_order
+from parser_backend.stages import Encoding, Predicting, Stage, Work, encode, in_running_order
 from parser_backend.streaming import in_batches
 from parser_backend.tokenising import learned, rules
 from parser_backend.tokenising.items import Segmenter, segment_items
 
 if TYPE_CHECKING:
+    from parser_backend.model import Scores
     from parser_backend.model.network import Network
 
 STYLES = ("ud", "tweet")
 
 _MOST_USEFUL_THREADS = 4
 """Decoding holds Python's lock, so more would only wait."""
+_REMEMBERED_SENTENCES = 64
 
 
 class Parser:
@@ -41,6 +44,7 @@ class Parser:
         self._threads = threads or min(os.cpu_count() or 1, _MOST_USEFUL_THREADS)
         self._networks: dict[str, Network] = {}
         self._loading = Lock()
+        self._scores_of = lru_cache(_REMEMBERED_SENTENCES)(self._encode)
 
     @property
     def name(self) -> str:
@@ -51,7 +55,7 @@ class Parser:
     def layers(self) -> tuple[str, ...]:
         """The layers that the model has heads for: in the parser, or in a folder of their own."""
         served = {head.partition(".")[0] for head in self._manifest.heads}
-        return tuple(layer for layer in LAYER_NAMES if layer in served or layer in self._own_heads)
+        return in_usual_order(served | self._own_heads)
 
     def applies_to(self, language: str) -> bool:
         """Whether the model is for the language of this BCP 47 code.
@@ -69,19 +73,29 @@ class Parser:
         return in_batches(lambda batch: [*segment_items(batch, segmenter)], items, self._threads)
 
     def annotate(
-        self, items: Iterable[Item], layers: Sequence[str], keep: bool = False
+        self,
+        items: Iterable[Item],
+        layers: Sequence[str],
+        keep: bool = False,
+        options: Mapping[str, str] | None = None,
     ) -> Iterator[Item]:
         """Replace each layer's annotations by a prediction, or with `keep` complete the last one.
 
         A sentence that cannot be parsed comes back in its place, with a problem that says why.
+        `options` are the layers' own, such as `{"frames.inventory": "propbank"}`.
         """
         for layer in layers:
             if layer not in self.layers:
                 raise unknown_name("layer", layer, self.layers)
         if not layers:
             return iter(items)
-        predicting = [Predicting(layer, self.name, keep) for layer in layers]
-        return in_batches(partial(self._annotate_batch, predicting), items, self._threads)
+        predicting = [Predicting(layer, self.name, keep, options or {}) for layer in layers]
+        parsed = in_batches(partial(self._annotate_batch, predicting), items, self._threads)
+        return parsed if options is None else (narrowed(item, options) for item in parsed)
+
+    def scores(self, sentence: Sentence) -> "Scores":
+        """What `Layer.predict` decodes. The latest few are remembered, for any thread to share."""
+        return self._scores_of(sentence.words)
 
     def parse(
         self, text: str, layers: Sequence[str] | None = None, style: str = "ud"
@@ -107,6 +121,9 @@ class Parser:
             if name not in self._networks:
                 self._networks[name] = Network(self._folder / name)
             return self._networks[name]
+
+    def _encode(self, words: tuple[str, ...]) -> "Scores":
+        return encode(self._network(PARSER), [words])[0]
 
     def _segmenter(self, style: str, language: str) -> Segmenter:
         if style not in STYLES:

@@ -1,16 +1,18 @@
 """The steps that annotate tokenised sentences, each saying what it requires and provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from graphlib import TopologicalSorter
 from typing import TYPE_CHECKING, Any
 
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
+from parser_backend.layers.base import Conventions
 from parser_backend.problem import InputError, Place, Problem
 
 if TYPE_CHECKING:
+    from parser_backend.model import Scores
     from parser_backend.model.network import Network
 
 SCORES = "scores"
@@ -69,12 +71,15 @@ class Encoding(Stage):
         self._network = network
 
     def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
-        sentences = [work.item.sentence.words for work in batch]
-        if not all(sentences):
-            raise InputError("it has no tokens")
-        if any(len(words) > LONGEST_SENTENCE for words in sentences):
-            raise InputError(f"it has more than {LONGEST_SENTENCE} words, so split it")
-        return self._network.score([self._network.vocabulary.cut(words) for words in sentences])
+        return encode(self._network, [work.item.sentence.words for work in batch])
+
+
+def encode(network: "Network", sentences: Sequence[Sequence[str]]) -> list["Scores"]:
+    if not all(sentences):
+        raise InputError("it has no tokens")
+    if any(len(words) > LONGEST_SENTENCE for words in sentences):
+        raise InputError(f"it has more than {LONGEST_SENTENCE} words, so split it")
+    return network.score([network.vocabulary.cut(words) for words in sentences])
 
 
 class Predicting(Stage):
@@ -82,9 +87,9 @@ class Predicting(Stage):
 
     requires = frozenset({SCORES})
 
-    def __init__(self, layer: str, author: str, keep: bool) -> None:
+    def __init__(self, layer: str, author: str, keep: bool, options: Mapping[str, str]) -> None:
         self.provides = layer
-        self._layer = get_layer(layer)
+        self._layer = get_layer(layer).tuned(Conventions(options=options))
         self._author = author
         self._keep = keep
 

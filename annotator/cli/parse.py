@@ -45,7 +45,7 @@ def parse(
     for standard input.
     """
     from annotator.cli.passing import Pass
-    from parser_backend.options import fitting_options, narrowed
+    from parser_backend.options import fitting_options
     from parser_backend.pipeline import Parser
 
     protect_inputs(output, file)
@@ -64,5 +64,5 @@ def parse(
         # A file that is completed, or goes back to its own format, keeps to its own choices.
         own = fitting_options(run.sample) if keep or run.origin is run.target else {}
         chosen = {**run.target.options, **own, **options}
-        run.items = (narrowed(item, chosen) for item in parser.annotate(sentences, layers, keep))
+        run.items = parser.annotate(sentences, layers, keep, chosen)
         run.finish(output, account)

@@ -22,7 +22,6 @@ from annotator.store.writing import Entry, write_annotations
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
-from parser_backend.options import narrowed
 from parser_backend.pipeline import Parser
 
 FIRST_BATCH = 8
@@ -101,9 +100,8 @@ def parse_batch(store: Store, parser: Parser, corpus_id: int) -> int:
     results = []
     for needed, group in by_need.items():
         items = [Item(unpack_sentence(row)) for row in group]
-        parsed = parser.annotate(items, needed) if needed else items
-        for row, whole in zip(group, parsed, strict=True):
-            item = narrowed(whole, corpus.options)
+        parsed = parser.annotate(items, needed, options=corpus.options)
+        for row, item in zip(group, parsed, strict=True):
             notations = [
                 Notation.of(a, item.sentence, conventions[a.layer]) for a in item.annotations
             ]

@@ -24,6 +24,12 @@ class AuthorKind(StrEnum):
     MODEL = "model"
 
 
+class ModelKind(StrEnum):
+    FOLDER = "folder"
+    PLUGIN = "plug-in"
+    ENDPOINT = "endpoint"
+
+
 def now() -> datetime:
     """All times are stored in UTC, without a zone."""
     return datetime.now(UTC).replace(tzinfo=None)
@@ -52,6 +58,7 @@ class Table(DeclarativeBase):
         datetime: DateTime,
         State: _by_value(State),
         AuthorKind: _by_value(AuthorKind),
+        ModelKind: _by_value(ModelKind),
         list[Any]: JSON(none_as_null=True),
         list[int]: JSON(none_as_null=True),
         list[str]: JSON(none_as_null=True),
@@ -68,8 +75,26 @@ class Author(Table):
     kind: Mapped[AuthorKind]
 
 
+class Model(Table):
+    """`location` is a folder, a URL, or the names of plug-ins. `seconds` is its time to answer."""
+
+    __tablename__ = "models"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    kind: Mapped[ModelKind]
+    location: Mapped[str]
+    layers: Mapped[list[str]]
+    seconds: Mapped[int | None]
+    added_at: Mapped[datetime] = mapped_column(default=now)
+
+
 class Corpus(Table):
-    """`parse_total` is how many sentences the parser was asked for since it last caught up."""
+    """`parse_total` is how many sentences the parser was asked for since it last caught up.
+
+    `models` names each layer's model, where that is not the bundled one. Those in `compared`
+    predict every sentence, even a finished one.
+    """
 
     __tablename__ = "corpora"
 
@@ -79,6 +104,8 @@ class Corpus(Table):
     token_style: Mapped[str]
     layers: Mapped[list[str]]
     options: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    models: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    compared: Mapped[list[str]] = mapped_column(default=list)
     parse_total: Mapped[int] = mapped_column(default=0)
     created_at: Mapped[datetime] = mapped_column(default=now)
 
@@ -165,6 +192,7 @@ class Revision(Table):
     supersedes: Mapped[list[int] | None]
     accepted: Mapped[list[str] | None]
     guesses: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
+    doubt: Mapped[float | None]
     choices: Mapped[list[str] | None]
     details: Mapped[dict[str, Any] | None]
     came_with: Mapped[dict[str, Any] | None]
@@ -182,13 +210,17 @@ class Revision(Table):
 
 
 class Standing(Table):
-    """How far a sentence has come on a layer. Derived from the revisions, to make lists fast."""
+    """How far a sentence has come on a layer. Derived from the revisions, to make lists fast.
+
+    `doubt` is that of the prediction which the editor would start from.
+    """
 
     __tablename__ = "standings"
 
     sentence_id: Mapped[int] = mapped_column(_owner("sentences.id"), primary_key=True)
     layer: Mapped[str] = mapped_column(primary_key=True)
     stage: Mapped[str]
+    doubt: Mapped[float | None]
 
 
 class ParseRequest(Table):

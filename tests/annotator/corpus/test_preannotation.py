@@ -39,10 +39,10 @@ def test_a_batch_that_another_worker_finishes_first_is_not_stored_twice(project,
     request(project, "Boats leak.\n")
     annotate = project.parser.annotate
 
-    def overtaken(items, layers):
+    def overtaken(items, layers, **options):
         monkeypatch.undo()
         project.parse()
-        return annotate(items, layers)
+        return annotate(items, layers, **options)
 
     monkeypatch.setattr(project.parser, "annotate", overtaken)
     project.parse()
