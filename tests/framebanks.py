@@ -17,8 +17,9 @@ from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames import LAYER
-from parser_backend.layers.frames.offsets import Ruler
-from parser_backend.layers.frames.value import NULLS, Element, Frames, Instance, Span
+from parser_backend.layers.frames.value import NULLS, Element, Frames, Instance
+from parser_backend.layers.phrasing.offsets import Ruler
+from parser_backend.layers.phrasing.runs import Span
 from parser_backend.lexicons.base import Entry, Lexicon, Role, Sense, lemmas_of
 from parser_backend.sentence import Sentence
 

@@ -8,7 +8,7 @@ from parser_backend.formats.base import Format, Output
 from parser_backend.formats.conllu.comments import PREDICTED_BY, read_comment, write_comment
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.frames.phrases import PhraseError
+from parser_backend.layers.phrasing.phrases import PhraseError
 from parser_backend.layers.trees import LAYER, notation
 from parser_backend.layers.trees.spelling import unspell
 from parser_backend.layers.trees.syntax import parse

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 
 from parser_backend.formats.base import Output
-from parser_backend.layers.frames.value import Element, Instance, Span
+from parser_backend.layers.frames.value import Element, Instance
+from parser_backend.layers.phrasing.runs import Span
 
 CONTINUED = "C-"
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 from parser_backend.graph import Graph
 from parser_backend.item import Guess
@@ -15,6 +15,7 @@ from parser_backend.sentence import Json, Sentence
 if TYPE_CHECKING:
     from parser_backend.lexicons.base import Lexicon
     from parser_backend.model import Scores
+    from parser_backend.schemes.scheme import Scheme
 
 V = TypeVar("V")
 
@@ -60,6 +61,8 @@ class Conventions:
     lexicons: Mapping[str, "Lexicon"] = field(default_factory=dict)
     options: Mapping[str, str] = field(default_factory=dict)
     """Choices by the names of a layer and its option, such as `frames.inventory`."""
+    scheme: "Scheme | None" = None
+    """What the project has defined, if the layer is one of its own."""
 
     def forbids(self, label_set: str, label: str) -> bool:
         """Whether the set of this name is closed, and lacks the label."""
@@ -150,8 +153,8 @@ class Tally(NamedTuple):
 class Layer(ABC, Generic[V]):
     """A formalism. Layers hold no state."""
 
-    name: ClassVar[str]
-    title: ClassVar[str]
+    name: str
+    title: str
     pictures: ClassVar[tuple[Picture, ...]] = ("graph",)
     """The ways to draw it, the usual one first."""
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {}
@@ -217,6 +220,10 @@ class Layer(ABC, Generic[V]):
         """What the corpus chose, or else the usual choice."""
         return conventions.options.get(f"{self.name}.{name}") or next(iter(self.options[name]))
 
+    def tuned(self, conventions: Conventions) -> Self:
+        """The layer as it should predict under the corpus's options."""
+        return self
+
     def narrow(self, value: V, conventions: Conventions) -> V:
         """As much of a prediction as the corpus wants."""
         return value
@@ -260,6 +267,10 @@ class Layer(ABC, Generic[V]):
             )
             for metric, wanted in gold.items()
         }
+
+    def overall(self, tallies: Mapping[str, Tally]) -> Mapping[str, float]:
+        """The scores that are no one tally's F1, from the tallies of a whole corpus."""
+        return {}
 
     def review(
         self, text: str, sentence: Sentence, conventions: Conventions | None = None

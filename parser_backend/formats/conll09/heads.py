@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from parser_backend.formats.base import Output
 from parser_backend.formats.conll09.columns import APRED, BLANK, HEAD, PRED, Rows
 from parser_backend.formats.role_columns import cell, elements_of, labelled_spans
-from parser_backend.layers.frames.value import Instance, Span
+from parser_backend.layers.frames.value import Instance
+from parser_backend.layers.phrasing.runs import Span
 
 _SHORT = re.compile(r"^([RC]-)?A(?=[0-9A]$|M-|M$)")
 _LONG = re.compile(r"^([RC]-)?ARG(?=[0-9A]$|M-|M$)")

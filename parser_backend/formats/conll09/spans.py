@@ -8,7 +8,8 @@ import re
 from parser_backend.formats.base import Output
 from parser_backend.formats.conll09.columns import APRED, BLANK, FILLPRED, PRED, Rows
 from parser_backend.formats.role_columns import Labelled, cell, elements_of, labelled_spans
-from parser_backend.layers.frames.value import Instance, Span, inventory_of, spans_of
+from parser_backend.layers.frames.value import Instance, inventory_of
+from parser_backend.layers.phrasing.runs import Span, spans_of
 
 OUTSIDE = "O"
 

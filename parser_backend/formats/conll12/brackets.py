@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from parser_backend.formats.conll12.table import OUTSIDE
-from parser_backend.layers.frames.value import Span
+from parser_backend.layers.phrasing.runs import Span
 
 _CELL = re.compile(r"((?:\([^()*\s]+)*)\*(\)*)")
 

@@ -12,7 +12,8 @@ from parser_backend.formats.originals import original_field, pack_rows
 from parser_backend.formats.role_columns import CONTINUED, elements_of
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.frames.value import Frames, Instance, Span
+from parser_backend.layers.frames.value import Frames, Instance
+from parser_backend.layers.phrasing.runs import Span
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence
 

@@ -6,7 +6,7 @@ from parser_backend.formats.base import Output
 from parser_backend.formats.conll12 import table as columns
 from parser_backend.formats.conll12.brackets import BracketError, is_cell
 from parser_backend.formats.conll12.table import BLANK, OUTSIDE, Table
-from parser_backend.layers.frames.phrases import PhraseError
+from parser_backend.layers.phrasing.phrases import PhraseError
 from parser_backend.layers.trees.spelling import NO_TAG, spell
 from parser_backend.layers.trees.syntax import parse
 from parser_backend.layers.trees.value import EMPTY_TAG, Tree

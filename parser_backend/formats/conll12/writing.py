@@ -14,7 +14,8 @@ from parser_backend.formats.originals import pack_rows, rows_by_word, unpack_row
 from parser_backend.formats.role_columns import CONTINUED, cell, labelled_spans
 from parser_backend.item import Item
 from parser_backend.layers.frames.inventory import frame_name
-from parser_backend.layers.frames.value import Frames, Instance, spans_of
+from parser_backend.layers.frames.value import Frames, Instance
+from parser_backend.layers.phrasing.runs import spans_of
 from parser_backend.layers.trees.spelling import NO_TAG
 from parser_backend.layers.trees.value import Tree
 from parser_backend.sentence import Field, Sentence

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element as Xml
 from xml.etree.ElementTree import SubElement
 
-from parser_backend.layers.frames.offsets import Ruler, Stretch
-from parser_backend.layers.frames.value import NULLS, Element, Instance, Span
+from parser_backend.layers.frames.value import NULLS, Element, Instance
+from parser_backend.layers.phrasing.offsets import Ruler, Stretch
+from parser_backend.layers.phrasing.runs import Span
 
 TARGET, ELEMENTS = "Target", "FE"
 TAGS = ("PENN", "BNC")

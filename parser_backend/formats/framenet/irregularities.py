@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element as Xml
 
 from parser_backend.formats.framenet import annotation_sets as sets
-from parser_backend.layers.frames.offsets import Ruler
 from parser_backend.layers.frames.value import Instance
+from parser_backend.layers.phrasing.offsets import Ruler
 
 _KEPT = "it is not shown, but is kept for export"
 

@@ -12,8 +12,8 @@ from parser_backend.formats.framenet.irregularities import irregularities
 from parser_backend.formats.originals import original_field
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.frames.offsets import Ruler
 from parser_backend.layers.frames.value import Frames
+from parser_backend.layers.phrasing.offsets import Ruler
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence, Token
 

@@ -7,8 +7,8 @@ from difflib import SequenceMatcher
 from xml.etree.ElementTree import Element as Xml
 
 from parser_backend.formats.framenet import annotation_sets as sets
-from parser_backend.layers.frames.offsets import Ruler, Stretch
-from parser_backend.layers.frames.value import Span
+from parser_backend.layers.phrasing.offsets import Ruler, Stretch
+from parser_backend.layers.phrasing.runs import Span
 from parser_backend.sentence import Sentence
 
 NO_TAG = "unk"

@@ -7,8 +7,8 @@ from zlib import crc32
 
 from parser_backend.formats.framenet import annotation_sets as sets
 from parser_backend.layers.frames.inventory import Catalogue
-from parser_backend.layers.frames.offsets import Ruler, Stretch
 from parser_backend.layers.frames.value import Element, Instance
+from parser_backend.layers.phrasing.offsets import Ruler, Stretch
 from parser_backend.lexicons.base import Entry
 
 _ABOUT_ELEMENTS = ("GF", "PT")

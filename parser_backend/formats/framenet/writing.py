@@ -18,8 +18,8 @@ from parser_backend.formats.originals import with_originals
 from parser_backend.item import Item
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames.inventory import Catalogue
-from parser_backend.layers.frames.offsets import Ruler
 from parser_backend.layers.frames.value import Frames
+from parser_backend.layers.phrasing.offsets import Ruler
 from parser_backend.sentence import Sentence
 
 _OPENING = """\

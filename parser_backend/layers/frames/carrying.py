@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from parser_backend.layers.base import Carried
 from parser_backend.layers.frames.draft import Draft
 from parser_backend.layers.frames.notation import Outline
-from parser_backend.layers.frames.offsets import Ruler
 from parser_backend.layers.frames.phrases import Phrases
-from parser_backend.layers.frames.value import Element, Frames, Instance, Span
+from parser_backend.layers.frames.value import Element, Frames, Instance
+from parser_backend.layers.phrasing.offsets import Ruler
+from parser_backend.layers.phrasing.runs import Span
 from parser_backend.retokenising import Retokenisation
 
 

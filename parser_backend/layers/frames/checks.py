@@ -8,10 +8,11 @@ from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames import ids
 from parser_backend.layers.frames.ids import Link
 from parser_backend.layers.frames.inventory import TITLES, Catalogue
-from parser_backend.layers.frames.offsets import Ruler
-from parser_backend.layers.frames.syntax import spell_name
-from parser_backend.layers.frames.value import Frames, Instance, Span
+from parser_backend.layers.frames.value import Frames, Instance
 from parser_backend.layers.gfl.wording import listed, quoted
+from parser_backend.layers.phrasing.lexemes import spell_name
+from parser_backend.layers.phrasing.offsets import Ruler
+from parser_backend.layers.phrasing.runs import Span
 from parser_backend.lexicons.base import Entry, Role
 from parser_backend.problem import Problem
 from parser_backend.sentence import Sentence

@@ -7,9 +7,11 @@ from typing import TypeVar
 
 from parser_backend.layers.frames import notation
 from parser_backend.layers.frames.notation import INDENT, Outline, Paragraph
-from parser_backend.layers.frames.phrases import PhraseError, Phrases
-from parser_backend.layers.frames.syntax import Lexeme, Line, spell_name
+from parser_backend.layers.frames.phrases import Phrases
 from parser_backend.layers.frames.value import Element, Instance, position
+from parser_backend.layers.phrasing.lexemes import Lexeme, spell_name
+from parser_backend.layers.phrasing.lines import Line
+from parser_backend.layers.phrasing.phrases import PhraseError
 
 T = TypeVar("T")
 

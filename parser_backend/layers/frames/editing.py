@@ -33,17 +33,9 @@ from parser_backend.layers.frames.draft import Draft
 from parser_backend.layers.frames.evoking import unit_for
 from parser_backend.layers.frames.inventory import Catalogue
 from parser_backend.layers.frames.notation import Outline, Paragraph
-from parser_backend.layers.frames.syntax import Line
-from parser_backend.layers.frames.value import (
-    NULLS,
-    Element,
-    Instance,
-    Span,
-    inventory_of,
-    merged,
-    spans_of,
-    words_of,
-)
+from parser_backend.layers.frames.value import NULLS, Element, Instance, inventory_of
+from parser_backend.layers.phrasing.lines import Line
+from parser_backend.layers.phrasing.runs import Span, merged, spans_of, words_of
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.sentence import Sentence
 

@@ -2,8 +2,8 @@
 
 from parser_backend.graph import Edge, Graph, Node
 from parser_backend.layers.frames import ids
-from parser_backend.layers.frames.offsets import Ruler
 from parser_backend.layers.frames.value import Frames
+from parser_backend.layers.phrasing.offsets import Ruler
 from parser_backend.sentence import Sentence
 
 

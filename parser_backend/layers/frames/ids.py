@@ -16,7 +16,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from parser_backend.graph import slot, word_id
-from parser_backend.layers.frames.value import Element, Frames, Instance, Span
+from parser_backend.layers.frames.value import Element, Frames, Instance
+from parser_backend.layers.phrasing.runs import Span
 
 FRAME = "frame"
 """The feature of an instance's node that holds the name of its frame."""

@@ -9,8 +9,9 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from parser_backend.alignment import token_spans
 from parser_backend.layers.base import Claim, Tally
-from parser_backend.layers.frames.offsets import Ruler
-from parser_backend.layers.frames.value import INVENTORIES, Frames, Instance, Span, merged
+from parser_backend.layers.frames.value import INVENTORIES, Frames, Instance
+from parser_backend.layers.phrasing.offsets import Ruler
+from parser_backend.layers.phrasing.runs import Span, merged
 from parser_backend.lexicons.base import plain_name
 from parser_backend.sentence import Sentence
 

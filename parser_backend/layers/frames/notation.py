@@ -5,18 +5,13 @@ from dataclasses import dataclass, field, replace
 
 from parser_backend.layers.base import Mention, Reading
 from parser_backend.layers.frames import ids
-from parser_backend.layers.frames.phrases import PhraseError, Phrases
-from parser_backend.layers.frames.syntax import (
-    EVOKES,
-    FILLS,
-    Line,
-    cut_lines,
-    read_name,
-    spell_name,
-    spell_unit,
-)
+from parser_backend.layers.frames.phrases import Phrases
+from parser_backend.layers.frames.syntax import EVOKES, FILLS, cut_lines, spell_unit
 from parser_backend.layers.frames.value import NULLS, Element, Frames, Instance, position
 from parser_backend.layers.gfl.wording import quoted
+from parser_backend.layers.phrasing.lexemes import read_name, spell_name
+from parser_backend.layers.phrasing.lines import Line
+from parser_backend.layers.phrasing.phrases import PhraseError
 from parser_backend.problem import Problem
 from parser_backend.sentence import Sentence
 

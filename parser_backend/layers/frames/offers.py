@@ -1,14 +1,15 @@
 """Frames, units and roles as lists to choose from."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from parser_backend.layers.base import Conventions, Suggestion
 from parser_backend.layers.frames.evoking import evocations
 from parser_backend.layers.frames.inventory import NUMBERED, Catalogue, base_role
 from parser_backend.layers.frames.value import NULLS, Inventory, inventory_of
-from parser_backend.lexicons.base import Entry, Role, plain_name
+from parser_backend.layers.phrasing.typeahead import narrowed
+from parser_backend.lexicons.base import Entry, Role
 
 MOST_FRAMES = 60
 
@@ -80,13 +81,6 @@ class Offers:
 
 def nulls() -> list[Suggestion]:
     return [Suggestion(kind, meaning, kind) for kind, meaning in NULLS.items() if kind.isupper()]
-
-
-def narrowed(suggestions: Iterable[Suggestion], typed: str) -> list[Suggestion]:
-    """Those whose label starts with what is typed, and then those that hold it."""
-    part = plain_name(typed).rstrip(".")
-    holding = (s for s in suggestions if part in plain_name(s.label))
-    return sorted(holding, key=lambda s: not plain_name(s.label).startswith(part))
 
 
 def _frame(name: str, entry: Entry) -> Suggestion:

@@ -1,168 +1,17 @@
-"""How the notation gives words: `the~2 cat`, `The .. mat`, `gave + up`, `job.[:3]`."""
+"""Phrases in a notation that also has null instantiations, such as `DNI`."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import groupby
-from math import inf
-from typing import NamedTuple
-
-from parser_backend.graph import word_id
-from parser_backend.layers.frames.offsets import Ruler
-from parser_backend.layers.frames.syntax import Lexeme
-from parser_backend.layers.frames.value import NULLS, Span, spans_of
-from parser_backend.layers.gfl.spelling import spell
-from parser_backend.layers.gfl.vocabulary import Vocabulary
-from parser_backend.layers.gfl.wording import listed, quoted
-from parser_backend.problem import Problem
-from parser_backend.sentence import Sentence
-
-THROUGH, PLUS = "..", "+"
-
-_RESERVED = {THROUGH, PLUS, *NULLS}
-_CUT = re.compile(r"(.+)\[([0-9]{0,6}):([0-9]{0,6})\]")
-_MOST_SPELLED_OUT = 4
+from parser_backend.layers.frames.value import NULLS
+from parser_backend.layers.phrasing import phrases
+from parser_backend.layers.phrasing.lexemes import Lexeme
+from parser_backend.layers.phrasing.phrases import PhraseError
 
 
-class PhraseError(ValueError):
-    def __init__(self, lexeme: Lexeme, message: str, fixes: Sequence[str] = ()) -> None:
-        super().__init__(message)
-        self.problem = Problem("error", message, lexeme.place, fixes=tuple(fixes))
-
-
-class _Term(NamedTuple):
-    """A word as typed, and the words that it may mean. `far` says that `..` comes before it."""
-
-    lexeme: Lexeme
-    candidates: tuple[int, ...]
-    far: bool
-    start: int = 0
-    end: int | None = None
-
-
-@dataclass(frozen=True)
-class Phrases:
-    """Reads and writes spans of one sentence.
-
-    >>> phrases = Phrases(Sentence.from_forms("the cat saw the dog by the door".split()))
-    >>> phrases.write([Span(0, 0), Span(3, 7)])
-    'the~1 + the~2 .. door'
-    """
-
-    sentence: Sentence
-
-    @cached_property
-    def names(self) -> tuple[str, ...]:
-        """As in GFL, but a word that looks like this notation has its index too."""
-        return tuple(f"{n}~1" if n in _RESERVED else n for n in spell(self.sentence.words))
-
-    def write(self, spans: Sequence[Span]) -> str:
-        return f" {PLUS} ".join(map(self._write_span, spans))
-
-    def read(self, lexemes: Sequence[Lexeme]) -> tuple[Span, ...]:
-        """Raises PhraseError."""
-        for lexeme, before in zip([*lexemes, None], [None, *lexemes], strict=True):
-            signs = [x for x in (before, lexeme) if x and x.text in (THROUGH, PLUS)]
-            if signs and len(signs) == bool(before) + bool(lexeme):
-                raise PhraseError(signs[-1], f"`{signs[-1].text}` needs a word on each side")
-        pieces = (list(run) for plus, run in groupby(lexemes, lambda x: x.text == PLUS) if not plus)
-        return tuple(span for piece in pieces for span in self._read_piece(piece))
-
-    @cached_property
-    def _numbers(self) -> dict[str, int]:
-        return {name: number for number, name in enumerate(self.names)}
-
-    @cached_property
-    def _vocabulary(self) -> Vocabulary:
-        return Vocabulary(self.sentence.words)
-
-    def _write_span(self, span: Span) -> str:
-        names = list(self.names[span.first : span.last + 1])
-        start = span.skip or ""
-        end = len(self.sentence.words[span.last]) - span.trim if span.trim else ""
-        if len(names) == 1:
-            return names[0] + (f"[{start}:{end}]" if start or end else "")
-        names[0] += f"[{start}:]" if start else ""
-        names[-1] += f"[:{end}]" if end else ""
-        return " ".join(
-            names if len(names) <= _MOST_SPELLED_OUT else [names[0], THROUGH, names[-1]]
-        )
-
-    def _read_piece(self, lexemes: list[Lexeme]) -> list[Span]:
-        terms = [
-            self._term(lexeme, far=number > 0 and lexemes[number - 1].text == THROUGH)
-            for number, lexeme in enumerate(lexemes)
-            if lexeme.text != THROUGH
-        ]
-        terms = _narrowed(terms) or terms
-        words: list[int] = []
-        for term in terms:
-            word = self._only_word(term)
-            if term.far and word < words[-1]:
-                message = f"{quoted(term.lexeme.text)} comes before {quoted(self.names[words[-1]])}"
-                raise PhraseError(term.lexeme, f"{message} in the sentence: give them in order")
-            words += range(words[-1], word + 1) if term.far else [word]
-        spans = list(spans_of(words))
-        for term in terms:
-            if term.start or term.end is not None:
-                spans = self._with_cut(spans, term)
-        return spans
-
-    def _term(self, lexeme: Lexeme, far: bool) -> _Term:
-        if candidates := self._find(lexeme.text):
-            return _Term(lexeme, candidates, far)
-        if (cut := _CUT.fullmatch(lexeme.text)) and (candidates := self._find(cut[1])):
-            return _Term(lexeme, candidates, far, int(cut[2] or 0), int(cut[3]) if cut[3] else None)
-        raise self._unknown(lexeme)
-
-    def _find(self, typed: str) -> tuple[int, ...]:
-        return (self._numbers[typed],) if typed in self._numbers else self._vocabulary.find(typed)
+class Phrases(phrases.Phrases):
+    reserved = phrases.Phrases.reserved.union(NULLS)
 
     def _unknown(self, lexeme: Lexeme) -> PhraseError:
-        typed, ends = lexeme.text, lexeme.text.split(THROUGH)
+        typed = lexeme.text
         if typed.upper() in NULLS:
             message = f"`{typed.upper()}` stands alone after a role, in capitals"
             return PhraseError(lexeme, message, [typed.upper()] * (typed not in NULLS))
-        if len(ends) == 2 and all(map(self._find, ends)):
-            message = f"put a space on each side of `{THROUGH}`"
-            return PhraseError(lexeme, message, [f" {THROUGH} ".join(ends)])
-        fixes = self._vocabulary.nearest(typed)
-        advice = f"did you mean {listed(map(quoted, fixes), 'or')}?"
-        advice = advice if fixes else "write words as they are shown, or `//` before a comment"
-        return PhraseError(lexeme, f"{quoted(typed)} is not in the sentence: {advice}", fixes)
-
-    def _only_word(self, term: _Term) -> int:
-        if len(term.candidates) == 1:
-            return term.candidates[0]
-        fixes = [self.names[number] for number in term.candidates]
-        message = f"say which {quoted(term.lexeme.text)}: {listed(map(quoted, fixes), 'or')}"
-        error = PhraseError(term.lexeme, message, fixes)
-        error.problem = replace(error.problem, nodes=tuple(map(word_id, term.candidates)))
-        raise error
-
-    def _with_cut(self, spans: list[Span], term: _Term) -> list[Span]:
-        word = term.candidates[0]
-        trim = 0 if term.end is None else len(self.sentence.words[word]) - term.end
-        span = next(span for span in spans if word in span.words)
-        cut = span._replace(skip=term.start or span.skip, trim=trim or span.trim)
-        if (term.start and word != span.first) or (trim and word != span.last):
-            raise PhraseError(term.lexeme, "a span can be cut only at its start and at its end")
-        if trim < 0 or not Ruler(self.sentence).fits(cut):
-            message = "give some of the word's characters: `[:3]` is its first three"
-            raise PhraseError(term.lexeme, message)
-        return [cut if other == span else other for other in spans]
-
-
-def _narrowed(terms: list[_Term]) -> list[_Term] | None:
-    """A word needs no index if its neighbours say which it is. None if they make no one phrase."""
-    possible = [set(term.candidates) for term in terms]
-    for n, term in enumerate(terms[1:], 1):
-        before, earliest = possible[n - 1], min(possible[n - 1], default=inf)
-        possible[n] = {w for w in possible[n] if (w > earliest if term.far else w - 1 in before)}
-    if not possible[-1]:
-        return None
-    for n in reversed(range(1, len(terms))):
-        after, latest, far = possible[n], max(possible[n]), terms[n].far
-        possible[n - 1] = {w for w in possible[n - 1] if (w < latest if far else w + 1 in after)}
-    return [t._replace(candidates=tuple(sorted(p))) for t, p in zip(terms, possible, strict=True)]
+        return super()._unknown(lexeme)

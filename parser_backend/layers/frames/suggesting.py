@@ -31,10 +31,12 @@ from parser_backend.graph import word_id, word_number
 from parser_backend.layers.base import Query, Suggestion
 from parser_backend.layers.frames import completion, evoking
 from parser_backend.layers.frames.notation import Outline
-from parser_backend.layers.frames.offers import Offers, narrowed, nulls
-from parser_backend.layers.frames.offsets import Ruler
+from parser_backend.layers.frames.offers import Offers, nulls
 from parser_backend.layers.frames.phrases import Phrases
-from parser_backend.layers.frames.value import Instance, spans_of
+from parser_backend.layers.frames.value import Instance
+from parser_backend.layers.phrasing.offsets import Ruler
+from parser_backend.layers.phrasing.runs import spans_of
+from parser_backend.layers.phrasing.typeahead import narrowed
 from parser_backend.problem import unknown_name
 from parser_backend.sentence import Sentence
 

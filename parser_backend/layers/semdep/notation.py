@@ -12,8 +12,15 @@ from typing import Any, NamedTuple
 
 from parser_backend.graph import word_id
 from parser_backend.layers.base import Mention, Reading
-from parser_backend.layers.frames.phrases import PhraseError, Phrases
-from parser_backend.layers.frames.syntax import COMMENT, LINE_BREAK, Lexeme, read_name, spell_name
+from parser_backend.layers.frames.phrases import Phrases
+from parser_backend.layers.phrasing.lexemes import (
+    COMMENT,
+    LINE_BREAK,
+    Lexeme,
+    read_name,
+    spell_name,
+)
+from parser_backend.layers.phrasing.phrases import PhraseError
 from parser_backend.layers.semdep.graphing import label_feature
 from parser_backend.layers.semdep.value import FEATURES, FLAGS, Arc, Dependencies, Entry
 from parser_backend.sentence import Sentence

@@ -5,8 +5,8 @@ from difflib import SequenceMatcher
 from itertools import zip_longest
 
 from parser_backend.layers.base import Mention, Reading
-from parser_backend.layers.frames.phrases import PhraseError
-from parser_backend.layers.frames.syntax import Lexeme
+from parser_backend.layers.phrasing.lexemes import Lexeme
+from parser_backend.layers.phrasing.phrases import PhraseError
 from parser_backend.layers.trees.ids import LABEL, TAG, leaf_ids, phrase_ids
 from parser_backend.layers.trees.spelling import NO_TAG, spell, spells
 from parser_backend.layers.trees.syntax import LEXEME, Parse, parse

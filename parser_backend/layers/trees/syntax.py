@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from parser_backend.layers.frames.phrases import PhraseError
-from parser_backend.layers.frames.syntax import LINE_BREAK, Lexeme
+from parser_backend.layers.phrasing.lexemes import LINE_BREAK, Lexeme
+from parser_backend.layers.phrasing.phrases import PhraseError
 from parser_backend.layers.trees.spelling import NO_TAG
 from parser_backend.layers.trees.value import EMPTY_TAG, Bracket, Leaf, Tree
 

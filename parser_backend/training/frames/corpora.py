@@ -13,8 +13,9 @@ from parser_backend.formats.framenet import reading as framenet
 from parser_backend.formats.penman import reading as penman
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.frames.offsets import Ruler, Stretch
-from parser_backend.layers.frames.value import Element, Frames, Instance, Inventory, Span
+from parser_backend.layers.frames.value import Element, Frames, Instance, Inventory
+from parser_backend.layers.phrasing.offsets import Ruler, Stretch
+from parser_backend.layers.phrasing.runs import Span
 from parser_backend.lexicons import read_lexicon
 from parser_backend.lexicons.base import Lexicon
 from parser_backend.lexicons.documents import documents_at

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from annotator.drawing.pictures import draw
 from annotator.drawing.span_layout import lay_out
 from parser_backend import Sentence, get_layer
-from parser_backend.layers.frames.value import Element, Frames, Instance, spans_of
+from parser_backend.layers.frames.value import Element, Frames, Instance
+from parser_backend.layers.phrasing.runs import spans_of
 
 LAYER = get_layer("frames")
 SENTENCE = Sentence.from_forms(f"{'a' * (1 + number % 7)}{number}" for number in range(30))

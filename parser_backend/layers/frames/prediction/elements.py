@@ -9,7 +9,8 @@ import numpy as np
 from parser_backend.decoding.arrays import Floats
 from parser_backend.decoding.roles import Filling, Rules, best_roles
 from parser_backend.layers.frames.prediction.repertoire import RELATIVE, Piece, RoleSet, column
-from parser_backend.layers.frames.value import Element, Instance, Span
+from parser_backend.layers.frames.value import Element, Instance
+from parser_backend.layers.phrasing.runs import Span
 from parser_backend.model.guesses import Odds, plausible
 
 _LEAST_PROBABILITY = 0.4

@@ -11,7 +11,7 @@ from parser_backend.layers.frames.prediction.knowledge import Knowledge
 from parser_backend.layers.frames.prediction.senses import Sense
 from parser_backend.layers.frames.prediction.spans import role_inputs, span_inputs, view_inputs
 from parser_backend.layers.frames.prediction.targets import Target, source_inputs, target_inputs
-from parser_backend.layers.frames.value import Span
+from parser_backend.layers.phrasing.runs import Span
 from parser_backend.model.semantic.heads import LayerHeads
 from parser_backend.model.semantic.inputs import Arrays, as_batch
 from parser_backend.model.semantic.syntax import Syntax

@@ -23,8 +23,8 @@ from parser_backend.layers.frames.value import (
     Instance,
     Inventory,
     position,
-    spans_of,
 )
+from parser_backend.layers.phrasing.runs import spans_of
 from parser_backend.model.guesses import DeferredGuesses, Odds, guess
 from parser_backend.sentence import Sentence
 

@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from parser_backend import retokenising
 from parser_backend.layers.frames import LAYER
-from parser_backend.layers.frames.offsets import Ruler
+from parser_backend.layers.phrasing.offsets import Ruler
 from tests.framebanks import annotated, changes, sentence_of, value_of
 
 SENTENCE = sentence_of("😀 we cannot buy figs. any way")

@@ -3,7 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from parser_backend.layers.frames import LAYER
-from parser_backend.layers.frames.value import Element, Frames, Instance, Span
+from parser_backend.layers.frames.value import Element, Frames, Instance
+from parser_backend.layers.phrasing.runs import Span
 from tests.framebanks import AWKWARD, annotated, sentence_of, sentences, value_of
 
 SENTENCE = sentence_of("the old cook picked the ripe figs up at the market.")

@@ -11,7 +11,8 @@ import pytest
 import torch
 
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.frames.value import Element, Frames, Instance, Span
+from parser_backend.layers.frames.value import Element, Frames, Instance
+from parser_backend.layers.phrasing.runs import Span
 from parser_backend.lexicons.base import Lexicon
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER
 from parser_backend.pipeline import Parser

@@ -5,7 +5,8 @@ import pytest
 
 from parser_backend.layers.frames.prediction.elements import Shortlist, with_elements
 from parser_backend.layers.frames.prediction.repertoire import Piece, Repertoire
-from parser_backend.layers.frames.value import Element, Instance, Span
+from parser_backend.layers.frames.value import Element, Instance
+from parser_backend.layers.phrasing.runs import Span
 from parser_backend.lexicons.base import Entry, Lexicon, Role
 
 SIMILARITY = Entry(

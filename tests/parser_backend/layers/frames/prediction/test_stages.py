@@ -6,9 +6,10 @@ from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames import ids
-from parser_backend.layers.frames.offsets import Ruler
 from parser_backend.layers.frames.prediction import predict
-from parser_backend.layers.frames.value import Element, Frames, Instance, Span, spans_of
+from parser_backend.layers.frames.value import Element, Frames, Instance
+from parser_backend.layers.phrasing.offsets import Ruler
+from parser_backend.layers.phrasing.runs import Span, spans_of
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER
 from parser_backend.model.network import Network
 from parser_backend.sentence import Sentence

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 
-from parser_backend.layers.frames.value import Span
+from parser_backend.layers.phrasing.runs import Span
 from parser_backend.sentence import Sentence, Token
 
 Stretch = tuple[int, int]

@@ -1,0 +1,71 @@
+"""What sets multiword expressions apart from the other span layers."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, ClassVar
+
+from parser_backend.layers.base import Claim, Conventions, Prediction, Reading, Tally
+from parser_backend.layers.mwe import checks, merging, metrics, notation, tagging
+from parser_backend.layers.mwe.inventory import STRENGTHS, VERBAL_CATEGORIES
+from parser_backend.layers.spans.layer import SpanLayer
+from parser_backend.layers.spans.value import Group, Groups
+from parser_backend.problem import Problem
+from parser_backend.retokenising import Retokenisation
+from parser_backend.sentence import Sentence
+
+if TYPE_CHECKING:
+    from parser_backend.model import Scores
+
+
+class MultiwordExpressions(SpanLayer):
+    """A label is `strong`, `weak`, or the category of a strong expression.
+
+    >>> from parser_backend.layers.base import Edit
+    >>> sentence = Sentence.from_forms(["She", "gave", "it", "up"])
+    >>> MultiwordExpressions().edit("", sentence, Edit("add", ("w1", "w3"), value="strong"))
+    'She gave_ it _up'
+    """
+
+    name = "mwe"
+    title = "Multiwords"
+    inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {"mwe": STRENGTHS | VERBAL_CATEGORIES}
+    fewest_words = 2
+
+    def read(self, text: str, sentence: Sentence) -> Reading[Groups]:
+        return notation.read(text, sentence)
+
+    def write(self, value: Groups, sentence: Sentence) -> str:
+        return notation.write(value, sentence)
+
+    def revise(self, text: str, wanted: Groups, change: Retokenisation) -> str:
+        return notation.revise(text, wanted, change)
+
+    def check_shapes(
+        self, groups: Mapping[str, Group], sentence: Sentence, conventions: Conventions
+    ) -> Iterable[Problem]:
+        return checks.check(groups, sentence)
+
+    def place(self, group: Group, others: Sequence[Group]) -> list[Group]:
+        return merging.place(group, others)
+
+    relabel = place
+
+    def claims(self, value: Groups, sentence: Sentence) -> dict[str, list[Claim]]:
+        return metrics.claims(value)
+
+    def tally(
+        self, gold: Mapping[str, Collection[Claim]], found: Mapping[str, Collection[Claim]]
+    ) -> dict[str, Tally]:
+        return metrics.tally(gold, found)
+
+    def overall(self, tallies: Mapping[str, Tally]) -> Mapping[str, float]:
+        return metrics.overall(tallies)
+
+    def word_labels(self, value: Groups, sentence: Sentence) -> Sequence[str]:
+        return tagging.to_tags(value, len(sentence.words))
+
+    def predict(
+        self, scores: "Scores", sentence: Sentence, fixed: Groups | None
+    ) -> Prediction[Groups]:
+        from parser_backend.layers.mwe.prediction import predict
+
+        return predict(scores.word_labels(self.name), fixed or ())

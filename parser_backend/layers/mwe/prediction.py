@@ -1,0 +1,72 @@
+"""Expressions from the model's scores for the eight tags."""
+
+from functools import cached_property
+
+import numpy as np
+
+from parser_backend.decoding.arrays import Floats
+from parser_backend.decoding.chains import Grammar, best_tags, tag_marginals
+from parser_backend.layers.base import Prediction
+from parser_backend.layers.mwe.inventory import STRONG, WEAK
+from parser_backend.layers.mwe.links import is_weak
+from parser_backend.layers.mwe.tagging import TAGS, from_tags, may_follow
+from parser_backend.layers.spans.graphing import label_slot
+from parser_backend.layers.spans.prediction import in_columns
+from parser_backend.layers.spans.value import Group, Groups, ordered
+from parser_backend.model import LabelScores
+from parser_backend.model.guesses import DeferredGuesses, guess
+
+_GRAMMAR = Grammar.of(TAGS, may_follow, edge="O")
+_OUTSIDE, _STRONG, _WEAK = (TAGS.index(tag) for tag in ("O", "I_", "I~"))
+
+
+def predict(head: LabelScores, fixed: Groups) -> Prediction[Groups]:
+    decoding = Decoding(head, fixed)
+    guesses = DeferredGuesses(
+        lambda: {label_slot(g): guess(decoding.odds(g), g.label) for g in decoding.found}
+    )
+    return Prediction(ordered([*fixed, *decoding.found]), guesses)
+
+
+class Decoding:
+    """The best expressions among the words that `fixed` leaves free."""
+
+    def __init__(self, head: LabelScores, fixed: Groups) -> None:
+        self._scores = _leaving_alone(fixed, in_columns(head, TAGS))
+        self._tags = [TAGS[column] for column in best_tags(self._scores, _GRAMMAR)]
+        self.found = from_tags(self._tags)
+
+    def odds(self, group: Group) -> dict[str, float]:
+        """For each strength, the least probability among the links that make the group."""
+        links = [w for w in group.words[1:] if self._tags[w].endswith("~") == is_weak(group)]
+        weakest = self._marginals[links].min(axis=0)
+        return {STRONG: float(weakest[_STRONG]), WEAK: float(weakest[_WEAK])}
+
+    def cohesion(self, words: tuple[int, ...]) -> float:
+        """How sure it is that strong links join these words, and tie them to no earlier one."""
+        linked = self._marginals[list(words), _STRONG]
+        return float(min([1 - linked[0], *linked[1:]]))
+
+    @cached_property
+    def _marginals(self) -> Floats:
+        """Of `O`, `B`, `I_` and `I~`, in a gap or not."""
+        summed: Floats = _by_depth(tag_marginals(self._scores, _GRAMMAR)).sum(axis=1)
+        return summed
+
+
+def _by_depth(columns: Floats) -> Floats:
+    """By word, then by whether it is in a gap, then by tag."""
+    return columns.reshape(len(columns), 2, -1)
+
+
+def _leaving_alone(fixed: Groups, scores: Floats) -> Floats:
+    """Scores under which fixed words join nothing new, and no gap opens in or around theirs."""
+    depths = _by_depth(scores)
+    for word in {word for group in fixed for word in group.words}:
+        anything = np.logaddexp.reduce(depths[word], axis=1)
+        depths[word] = -np.inf
+        depths[word, :, _OUTSIDE] = anything
+    for word in {word for group in fixed if group.has_gap for word in group.extent}:
+        depths[word, 0] = np.logaddexp(*depths[word])
+        depths[word, 1] = -np.inf
+    return depths.reshape(scores.shape)

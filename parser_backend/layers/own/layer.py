@@ -1,0 +1,79 @@
+"""The layer of any own scheme. It knows only its name: the rest comes with the conventions."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, ClassVar
+
+from parser_backend.layers import OWN_PREFIX
+from parser_backend.layers.base import Claim, Conventions, Prediction
+from parser_backend.layers.spans import checks, iob
+from parser_backend.layers.spans.layer import SpanLayer
+from parser_backend.layers.spans.value import Group, Groups
+from parser_backend.problem import Problem
+from parser_backend.schemes.scheme import UNDER
+from parser_backend.sentence import Sentence
+
+if TYPE_CHECKING:
+    from parser_backend.model import Scores
+
+WHOLE = "="
+"""Starts the tag that every word has in a sentence with a label of its own."""
+
+_WRONG_SCOPE = {
+    "spans": "this scheme labels spans: give the words before `=`",
+    "sentences": "this scheme labels whole sentences: give no words before `=`",
+}
+
+
+class OwnScheme(SpanLayer):
+    """Spans may nest and overlap, as noun phrases do.
+
+    >>> from parser_backend.layers.base import Edit
+    >>> OwnScheme("own-mood").edit("", Sentence.from_forms(["Yay"]), Edit("add", (), value="glad"))
+    '= glad'
+    """
+
+    options: ClassVar[Mapping[str, Mapping[str, str]]] = {
+        "on": {"spans": "Spans", "sentences": "Whole sentences"}
+    }
+    labels_sentences = True
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.title = name.removeprefix(OWN_PREFIX).replace("-", " ").capitalize()
+
+    def check_shapes(
+        self, groups: Mapping[str, Group], sentence: Sentence, conventions: Conventions
+    ) -> Iterator[Problem]:
+        # A file that is checked by itself has no scheme to be held to.
+        if scope := conventions.options.get(f"{self.name}.on"):
+            for node, group in groups.items():
+                if _scope(group) != scope:
+                    yield Problem("warning", _WRONG_SCOPE[scope], nodes=(node,))
+        yield from checks.overlaps({n: g for n, g in groups.items() if not g.words}, sentence)
+
+    def place(self, group: Group, others: Sequence[Group]) -> list[Group]:
+        return [group, *(other for other in others if other.words != group.words)]
+
+    def narrow(self, value: Groups, conventions: Conventions) -> Groups:
+        return tuple(group for group in value if _scope(group) == self.option("on", conventions))
+
+    def claims(self, value: Groups, sentence: Sentence) -> dict[str, list[Claim]]:
+        tops = [Claim(words, label.partition(UNDER)[0]) for words, label in value]
+        return super().claims(value, sentence) | {"top_level": tops}
+
+    def word_labels(self, value: Groups, sentence: Sentence) -> Sequence[str]:
+        """Of spans that overlap, the head learns the longest."""
+        if value and not value[0].words:
+            return [WHOLE + value[0].label] * len(sentence.words)
+        return iob.to_tags(value, len(sentence.words))
+
+    def predict(
+        self, scores: "Scores", sentence: Sentence, fixed: Groups | None
+    ) -> Prediction[Groups]:
+        from parser_backend.layers.own.prediction import predict
+
+        return predict(scores.word_labels(self.name), fixed or ())
+
+
+def _scope(group: Group) -> str:
+    return "spans" if group.words else "sentences"

@@ -1,0 +1,57 @@
+"""The checks that span layers choose from. Each problem is located by its group's node."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from difflib import get_close_matches
+from itertools import combinations
+
+from parser_backend.layers.gfl.wording import listed, quoted
+from parser_backend.layers.spans.graphing import LABEL
+from parser_backend.layers.spans.value import Group
+from parser_backend.layers.spans.wording import phrase
+from parser_backend.problem import Problem, Severity
+from parser_backend.sentence import Sentence
+
+
+def unknown_labels(
+    groups: Mapping[str, Group],
+    known: Collection[str],
+    severity: Severity,
+    parts: Callable[[str], Iterable[str]],
+) -> Iterator[Problem]:
+    """`parts` gives the members of the label set that a label is made of."""
+    for node, group in groups.items():
+        for part in (part for part in parts(group.label) if part not in known):
+            nearest = _nearest(part, known)
+            advice = (
+                f"did you mean {listed(map(quoted, nearest), 'or')}?"
+                if nearest
+                else f"choose from {listed(map(quoted, sorted(known)))}"
+            )
+            message = f"{quoted(part)} is not among the labels: {advice}"
+            fixes = tuple(group.label.replace(part, label) for label in nearest)
+            yield Problem(severity, message, None, (node,), LABEL, fixes)
+
+
+def overlaps(groups: Mapping[str, Group], sentence: Sentence) -> Iterator[Problem]:
+    for (earlier, first), (later, second) in combinations(groups.items(), 2):
+        if first.touches(second):
+            fault = (
+                f"is already labelled {quoted(first.label)}"
+                if first.words == second.words
+                else f"overlaps {phrase(first, sentence)}"
+            )
+            yield Problem("warning", f"{phrase(second, sentence)} {fault}", None, (later, earlier))
+
+
+def gaps(groups: Mapping[str, Group], sentence: Sentence) -> Iterator[Problem]:
+    for node, group in groups.items():
+        if group.has_gap:
+            message = f"{phrase(group, sentence)} has a gap, which IOB tags cannot hold"
+            yield Problem("warning", message, nodes=(node,))
+
+
+def _nearest(typed: str, known: Collection[str]) -> list[str]:
+    spellings = {label.casefold(): label for label in sorted(known)}
+    if typed.casefold() in spellings:
+        return [spellings[typed.casefold()]]
+    return [spellings[close] for close in get_close_matches(typed.casefold(), spellings)]

@@ -1,0 +1,144 @@
+"""The answers that all span layers give alike, and the few questions that each has left."""
+
+from abc import abstractmethod
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+from parser_backend.graph import Graph
+from parser_backend.layers.base import (
+    Carried,
+    Claim,
+    Conventions,
+    Edit,
+    LabelSet,
+    Layer,
+    Query,
+    Reading,
+    Suggestion,
+)
+from parser_backend.layers.phrasing.lines import labelling_lines
+from parser_backend.layers.phrasing.phrases import Phrases
+from parser_backend.layers.spans import carrying, checks, editing, graphing, listing, suggesting
+from parser_backend.layers.spans.value import Group, Groups
+from parser_backend.problem import Problem, Severity
+from parser_backend.retokenising import Retokenisation
+from parser_backend.sentence import Json, Sentence
+
+
+class SpanLayer(Layer[Groups]):
+    """`editing` lists its gestures, `suggesting` its queries, and `graphing` its nodes and slots.
+
+    Its one label set, and the head that predicts it, have the layer's name.
+    """
+
+    pictures = ("spans",)
+    labels_sentences: ClassVar[bool] = False
+    """Whether a label may be that of the whole sentence."""
+    fewest_words: ClassVar[int] = 1
+    """A group that retokenising leaves with fewer is removed."""
+
+    @abstractmethod
+    def check_shapes(
+        self, groups: Mapping[str, Group], sentence: Sentence, conventions: Conventions
+    ) -> Iterable[Problem]:
+        """What is wrong with the words that the groups have, whatever their labels."""
+
+    @abstractmethod
+    def word_labels(self, value: Groups, sentence: Sentence) -> Sequence[str | None]:
+        """What the layer's head should learn to say of each word. None is not known."""
+
+    def parts(self, label: str) -> Sequence[str]:
+        """The members of the label set that a label is made of."""
+        return (label,)
+
+    def place(self, group: Group, others: Sequence[Group]) -> list[Group]:
+        """All the groups, once a gesture has given this one its words."""
+        return [group, *(other for other in others if not other.touches(group))]
+
+    def relabel(self, group: Group, others: Sequence[Group]) -> list[Group]:
+        """All the groups, once a gesture has given this one its label."""
+        return [group, *others]
+
+    def offer(
+        self, labels: Sequence[Suggestion], sentence: Sentence, words: Sequence[int], typed: str
+    ) -> list[Suggestion]:
+        """The labels to offer for these words, the fittest first."""
+        return suggesting.matching(labels, typed)
+
+    def meanings(self, conventions: Conventions) -> dict[str, str]:
+        """The corpus's labels, each with its meaning if one is known."""
+        labels, closed = self._label_set(conventions)
+        explained = self.inventory.get(self.name, {})
+        usual = {label: text for label, text in explained.items() if label in labels or not closed}
+        return usual | dict.fromkeys(sorted(labels - usual.keys()), "")
+
+    def revise(self, text: str, wanted: Groups, change: Retokenisation) -> str:
+        """Readable `text`, changed as little as it takes to say `wanted` of the new sentence."""
+        return "\n".join(listing.revise_lines(labelling_lines(text), wanted, change))
+
+    def empty(self, sentence: Sentence) -> Groups:
+        return ()
+
+    def read(self, text: str, sentence: Sentence) -> Reading[Groups]:
+        found = listing.read_lines(labelling_lines(text), Phrases(sentence), self.labels_sentences)
+        return listing.reading(*found)
+
+    def write(self, value: Groups, sentence: Sentence) -> str:
+        phrases = Phrases(sentence)
+        return "\n".join(listing.write_line(group, phrases) for group in value)
+
+    def names(self, sentence: Sentence) -> tuple[str, ...]:
+        return Phrases(sentence).names
+
+    def check(
+        self, value: Groups, sentence: Sentence, conventions: Conventions
+    ) -> Iterator[Problem]:
+        groups = graphing.identified(value)
+        severity: Severity = "error" if self._label_set(conventions).closed else "warning"
+        if known := self.meanings(conventions):
+            yield from checks.unknown_labels(groups, known, severity, self.parts)
+        yield from self.check_shapes(groups, sentence, conventions)
+
+    def graph(self, value: Groups, sentence: Sentence) -> Graph:
+        return graphing.graph(value)
+
+    def edit(
+        self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
+    ) -> str:
+        wanted = editing.apply(self, self.read(text, sentence).require(), sentence, edit)
+        in_place = tuple((word,) for word in range(len(sentence.words)))
+        return self.revise(text, wanted, Retokenisation(sentence, sentence, in_place))
+
+    def suggest(
+        self, text: str, sentence: Sentence, query: Query, conventions: Conventions
+    ) -> Sequence[Suggestion]:
+        return suggesting.suggest(self, text, sentence, query, conventions)
+
+    def claims(self, value: Groups, sentence: Sentence) -> dict[str, list[Claim]]:
+        return {
+            "labelled": [Claim(*group) for group in value],
+            "unlabelled": [Claim(group.words) for group in value if group.words],
+        }
+
+    def carry(
+        self, value: Groups, change: Retokenisation, text: str | None = None
+    ) -> Carried[Groups]:
+        carried = carrying.carry(value, change, self.fewest_words)
+        if not text or self.read(text, change.old).value != value:
+            return carried
+        return replace(carried, text=self.revise(text, carried.value, change))
+
+    def join(
+        self, first: tuple[Groups, Sentence], second: tuple[Groups, Sentence], joined: Sentence
+    ) -> Carried[Groups]:
+        return carrying.join(first[0], second[0], len(first[1].words))
+
+    def labels(self, value: Groups) -> Mapping[str, Collection[str]]:
+        return {self.name: {part for group in value for part in self.parts(group.label)}}
+
+    def measures(self, value: Groups, sentence: Sentence) -> Mapping[str, Json]:
+        return {"spans": sum(bool(group.words) for group in value)}
+
+    def _label_set(self, conventions: Conventions) -> LabelSet:
+        return conventions.label_sets.get(self.name, LabelSet(frozenset()))

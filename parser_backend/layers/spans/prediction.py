@@ -1,0 +1,69 @@
+"""Groups from the scores of a head that labels words."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from parser_backend.decoding.arrays import Floats, log_softmax
+from parser_backend.decoding.chains import Grammar, best_tags, tag_marginals
+from parser_backend.item import Guess
+from parser_backend.layers.base import Prediction
+from parser_backend.layers.spans import iob
+from parser_backend.layers.spans.graphing import label_slot
+from parser_backend.layers.spans.value import Group, Groups, ordered
+from parser_backend.model import LabelScores
+from parser_backend.model.guesses import DeferredGuesses, guess, plausible
+
+_NEVER_TAUGHT = -1e4
+"""Finite, so that a head that lacks a tag still leaves some tagging possible."""
+
+
+def in_columns(head: LabelScores, tags: Sequence[str]) -> Floats:
+    """A copy of the head's scores with a column for each of `tags`."""
+    padded = np.pad(head.scores, ((0, 0), (0, 1)), constant_values=_NEVER_TAUGHT)
+    return padded[:, [head.labels.index(tag) if tag in head.labels else -1 for tag in tags]]
+
+
+def consensus(head: LabelScores, words: Iterable[int]) -> Floats:
+    """Each label's probability, if these words must all have the same."""
+    return np.exp(log_softmax(head.scores[list(words)].mean(axis=0)))
+
+
+def guess_among(probabilities: Floats, labels: Sequence[str], chosen: str) -> Guess:
+    return guess(plausible(probabilities[None], labels)[0], chosen)
+
+
+def predict_iob(head: LabelScores, fixed: Groups, eagerness: float = 0) -> Prediction[Groups]:
+    """`fixed`, and the best groups of the other words, from a head of IOB2 tags.
+
+    Each word left outside costs `eagerness`. Guesses are the model's own, without that cost.
+    """
+    labels, tags, grammar = _tagset(head.labels)
+    scores = in_columns(head, tags)
+    scores[[word for group in fixed for word in group.words], 1:] = -np.inf
+    biased = scores - eagerness * (np.arange(len(tags)) == 0)
+    found = iob.from_tags(tags[column] for column in best_tags(biased, grammar))
+
+    def guesses() -> dict[str, Guess]:
+        marginals = tag_marginals(scores, grammar)
+        return {label_slot(g): guess_among(_support(g, marginals), labels, g.label) for g in found}
+
+    return Prediction(ordered([*fixed, *found]), DeferredGuesses(guesses) if found else {})
+
+
+@lru_cache
+def _tagset(taught: tuple[str, ...]) -> tuple[list[str], list[str], Grammar]:
+    """The labels, and the tags: `O`, and then `B-` and `I-` for each label in turn."""
+    labels = sorted({tag[2:] for tag in taught if tag != iob.OUTSIDE})
+    tags = [iob.OUTSIDE, *(f"{place}-{label}" for label in labels for place in "BI")]
+    return labels, tags, Grammar.of(tags, iob.may_follow, edge=iob.OUTSIDE)
+
+
+def _support(group: Group, marginals: Floats) -> Floats:
+    """For each label, the least sure of these: it begins here, goes on, and then stops."""
+    begins, goes_on = marginals[:, 1::2], marginals[:, 2::2]
+    first, stop = group.extent.start, group.extent.stop
+    steps = np.vstack([begins[first], goes_on[first + 1 : stop], 1 - goes_on[stop : stop + 1]])
+    weakest: Floats = steps.min(axis=0)
+    return weakest

@@ -1,0 +1,65 @@
+"""What sets supersenses apart from the other span layers."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, ClassVar
+
+from parser_backend.layers.base import Claim, Conventions, Prediction, Suggestion
+from parser_backend.layers.spans import checks
+from parser_backend.layers.spans.iob import OUTSIDE
+from parser_backend.layers.spans.layer import SpanLayer
+from parser_backend.layers.spans.suggesting import matching
+from parser_backend.layers.spans.value import Group, Groups
+from parser_backend.layers.supersenses.fitness import fittest
+from parser_backend.layers.supersenses.inventory import CONSTRUED_AS, SUPERSENSES, UNKNOWN
+from parser_backend.problem import Problem
+from parser_backend.sentence import Sentence
+
+if TYPE_CHECKING:
+    from parser_backend.model import Scores
+
+_KINDS = {"nouns": "n.", "verbs": "v.", "prepositions": "p."}
+
+
+class Supersenses(SpanLayer):
+    """A preposition may have two, its role and its function: `p.Recipient:p.Goal`."""
+
+    name = "supersenses"
+    title = "Supersenses"
+    inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {"supersenses": SUPERSENSES}
+
+    def parts(self, label: str) -> Sequence[str]:
+        return label.split(CONSTRUED_AS, 1)
+
+    def check_shapes(
+        self, groups: Mapping[str, Group], sentence: Sentence, conventions: Conventions
+    ) -> Iterable[Problem]:
+        return checks.overlaps(groups, sentence)
+
+    def offer(
+        self, labels: Sequence[Suggestion], sentence: Sentence, words: Sequence[int], typed: str
+    ) -> list[Suggestion]:
+        """Once a role and `:` are typed, the functions that may follow."""
+        starts = [*(fittest(sentence, words) if words else ()), ""]
+        ranked = sorted(labels, key=lambda s: [*map(s.label.startswith, starts)].index(True))
+        role, sign, typed = typed.rpartition(CONSTRUED_AS)
+        offered = matching([s for s in ranked if not sign or s.label.startswith("p.")], typed)
+        return [Suggestion(role + sign + s.label, s.hint, role + sign + s.value) for s in offered]
+
+    def claims(self, value: Groups, sentence: Sentence) -> dict[str, list[Claim]]:
+        claims = super().claims(tuple(group for group in value if group.label != UNKNOWN), sentence)
+        return claims | {
+            kind: [claim for claim in claims["labelled"] if claim.label.startswith(start)]
+            for kind, start in _KINDS.items()
+        }
+
+    def word_labels(self, value: Groups, sentence: Sentence) -> Sequence[str | None]:
+        """Each word of an expression has the expression's."""
+        labels = {w: None if label == UNKNOWN else label for words, label in value for w in words}
+        return [labels.get(word, OUTSIDE) for word in range(len(sentence.words))]
+
+    def predict(
+        self, scores: "Scores", sentence: Sentence, fixed: Groups | None
+    ) -> Prediction[Groups]:
+        from parser_backend.layers.supersenses.prediction import predict
+
+        return predict(scores.word_labels(self.name), scores.word_labels("mwe"), fixed or ())

@@ -1,0 +1,1 @@
+"""A project's own schemes: what they define, and their TOML files."""
