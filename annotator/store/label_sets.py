@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from annotator.store.schemes import StoredScheme, find_scheme
 from annotator.store.tables import Corpus, StoredLabelSet
-from parser_backend.layers import get_layer
+from parser_backend.layers import LAYER_NAMES, get_layer, in_usual_order
 from parser_backend.layers.base import Conventions, LabelSet
 
 
@@ -17,7 +19,22 @@ def conventions_of(session: Session, corpus: Corpus, layer: str) -> Conventions:
     label_sets = {name: LabelSet(frozenset(labels)) for name, labels in inventory.items()}
     for row in session.scalars(select(StoredLabelSet).filter_by(corpus_id=corpus.id, layer=layer)):
         label_sets[row.name] = LabelSet(frozenset(row.labels), row.closed)
-    return Conventions(corpus.language, label_sets, options=corpus.options)
+    if scheme := find_scheme(session, corpus, layer):
+        label_sets[layer] = LabelSet(frozenset(scheme.meanings), closed=True)
+    return Conventions(corpus.language, label_sets, options=corpus.options, scheme=scheme)
+
+
+def layers_of(session: Session, corpus: Corpus) -> tuple[str, ...]:
+    """All on which the corpus may have annotations, whether they are switched on or not."""
+    labelled = select(StoredLabelSet.layer).filter_by(corpus_id=corpus.id)
+    defined = select(StoredScheme.layer).filter_by(corpus_id=corpus.id)
+    return in_usual_order([*LAYER_NAMES, *corpus.layers, *session.scalars(labelled.union(defined))])
+
+
+def conventions_by_layer(session: Session, corpus: Corpus) -> dict[str, Conventions]:
+    """An own scheme that the corpus has yet to meet starts with no labels."""
+    known = {layer: conventions_of(session, corpus, layer) for layer in layers_of(session, corpus)}
+    return defaultdict(partial(Conventions, corpus.language), known)
 
 
 def grown(conventions: Conventions, used: Mapping[str, Iterable[str]]) -> Conventions:

@@ -1,10 +1,9 @@
 """What a project says of its scheme."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from parser_backend.layers import OWN_PREFIX
-from parser_backend.layers.base import Conventions, LabelSet
 
 Scope = Literal["spans", "sentences"]
 
@@ -24,8 +23,8 @@ class Label(NamedTuple):
 class Scheme:
     """
     >>> scheme = Scheme("mood", (Label("glad", "pleased with it", "g"),), on="sentences")
-    >>> scheme.layer, scheme.conventions().options
-    ('own-mood', {'own-mood.on': 'sentences'})
+    >>> scheme.layer, scheme.meanings
+    ('own-mood', {'glad': 'pleased with it'})
     """
 
     name: str
@@ -38,13 +37,6 @@ class Scheme:
         """The name of its layer, of that layer's label set, and of the head that predicts it."""
         return OWN_PREFIX + self.name
 
-    def conventions(self, corpus: Conventions | None = None) -> Conventions:
-        """A corpus's conventions, with all that the layer needs to know of this scheme."""
-        corpus = corpus or Conventions()
-        meanings = {label.name: label.description for label in self.labels}
-        return replace(
-            corpus,
-            label_sets={**corpus.label_sets, self.layer: LabelSet(frozenset(meanings), True)},
-            options={**corpus.options, f"{self.layer}.on": self.on},
-            meanings=meanings,
-        )
+    @property
+    def meanings(self) -> dict[str, str]:
+        return {label.name: label.description for label in self.labels}
