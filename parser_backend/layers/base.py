@@ -7,7 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 from parser_backend.graph import Graph
+from parser_backend.guidance import Verdict
 from parser_backend.item import Guess
+from parser_backend.memory import Evocation
 from parser_backend.problem import InputError, Place, Problem, unknown_name
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
@@ -165,6 +167,10 @@ class Layer(ABC, Generic[V]):
     """Whether values can be compared only over the same words."""
     claims_text: ClassVar[bool] = False
     """Whether its claims give offsets in the text without its white space, in place of words."""
+    guides: ClassVar[tuple[str, ...]] = ()
+    """The layers whose finished values sway its predictions."""
+    typed_in_fragments: ClassVar[bool] = False
+    """Whether what the text leaves unsaid is undecided, and is completed as a person types."""
 
     @abstractmethod
     def empty(self, sentence: Sentence) -> V:
@@ -223,6 +229,37 @@ class Layer(ABC, Generic[V]):
     def tuned(self, conventions: Conventions) -> Self:
         """The layer as it should predict under the corpus's options."""
         return self
+
+    def rewrite(self, text: str, value: V, sentence: Sentence) -> str:
+        """Notation for `value`, with as much of `text` as the layer can keep."""
+        return self.write(value, sentence)
+
+    def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
+        """What a gesture decides, given the graph's decisions before and after it."""
+        return Verdict.on_all(before, after)
+
+    def without(self, value: V, sentence: Sentence, slots: Collection[str]) -> V:
+        """`value` with these decisions unsaid, as far as the others can stand without them."""
+        return value
+
+    def mend(
+        self, scores: "Scores", sentence: Sentence, value: V, open_slots: Collection[str]
+    ) -> Prediction[V]:
+        """`value` with the open slots decided anew around the others, and with nothing rejected."""
+        fixed = self.without(value, sentence, open_slots)
+        found = self.predict(scores, sentence, fixed)
+        rejected = self.graph(found.value, sentence).decisions().items() & scores.guidance.rejected
+        refused = dict(rejected - self.graph(fixed, sentence).decisions().items())
+        return replace(found, value=self.without(found.value, sentence, refused))
+
+    def adopt(self, value: V, completed: V, sentence: Sentence, slots: Collection[str]) -> V:
+        """`value`, with what its completion says in these slots."""
+        said, offered = (self.graph(each, sentence).decisions() for each in (value, completed))
+        return self.without(completed, sentence, offered.keys() - said.keys() - set(slots))
+
+    def evocations(self, value: V, sentence: Sentence) -> Iterable[Evocation]:
+        """What is worth remembering of a value for other sentences with the same words."""
+        return ()
 
     def narrow(self, value: V, conventions: Conventions) -> V:
         """As much of a prediction as the corpus wants."""

@@ -1,12 +1,14 @@
 """What a network makes of one sentence. A head runs only when its scores are asked for."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Sequence
+from copy import copy
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from parser_backend.decoding.arrays import Floats, Integers
+from parser_backend.guidance import Guidance
 from parser_backend.model.guesses import Odds, plausible
 from parser_backend.model.lemmatiser import lemma_odds, tag_of
 from parser_backend.model.manifest import HeadDescription
@@ -16,6 +18,8 @@ from parser_backend.sentence import Sentence
 if TYPE_CHECKING:
     from parser_backend.model.network import Network
     from parser_backend.model.semantic.heads import LayerHeads
+
+T = TypeVar("T")
 
 
 class LabelScores(NamedTuple):
@@ -31,15 +35,27 @@ class Scores:
     def __init__(self, network: "Network", states: NDArray[np.float32]) -> None:
         self.states = states
         """A row for the root, and then one for each word."""
+        self.guidance = Guidance()
         self._network = network
-        self._syntax: Syntax | None = None
+        self._shared: dict[str, Any] = {}
         self._word_labels: dict[str, LabelScores] = {}
 
+    def guided(self, guidance: Guidance) -> Self:
+        """The same scores, for predicting in the light of what people have said."""
+        twin = copy(self)
+        twin.guidance = guidance
+        return twin
+
+    def shared(self, name: str, work_out: Callable[[], T]) -> T:
+        """Something that depends on the sentence alone, worked out once for all who ask."""
+        if name not in self._shared:
+            self._shared[name] = work_out()
+        result: T = self._shared[name]
+        return result
+
     def syntax(self, sentence: Sentence) -> Syntax:
-        """The plain syntax of the sentence that was scored, worked out once for all who ask."""
-        if self._syntax is None:
-            self._syntax = Syntax.of(self, sentence)
-        return self._syntax
+        """The plain syntax of the sentence that was scored."""
+        return self.shared("syntax", lambda: Syntax.of(self, sentence))
 
     def layer_heads(self, layer: str) -> "LayerHeads":
         """The heads and tables that a layer has in a folder of its own."""
@@ -63,14 +79,7 @@ class Scores:
 
     def lemmas(self, forms: Sequence[str]) -> list[Odds]:
         """The plausible lemmas of each word."""
-        scripts, by_script = self.word_labels("ud.lemma")
-        readings, by_reading = self.word_labels("ud.morphology")
-        rules, is_word = self._network.lemma_rules, self._network.vocabulary.has_word
-        tags = (tag_of(readings[column]) for column in by_reading.argmax(axis=1).tolist())
-        words = zip(forms, plausible(np.exp(by_script), scripts), tags, strict=True)
-        return [
-            lemma_odds(form, odds, rules.lemma(form, tag), is_word) for form, odds, tag in words
-        ]
+        return self.shared("lemmas", lambda: self._lemmas(forms))
 
     def arcs(self, head: str) -> Floats:
         """The log probability of each parent for each word, laid out as `decoding` wants it."""
@@ -91,6 +100,16 @@ class Scores:
         """A row for each pair of words, from 1: a parent and a dependent, or a span's ends."""
         scores = self._run(head, firsts=firsts[None], seconds=seconds[None])
         return LabelScores(self.labels(head), scores)
+
+    def _lemmas(self, forms: Sequence[str]) -> list[Odds]:
+        scripts, by_script = self.word_labels("ud.lemma")
+        readings, by_reading = self.word_labels("ud.morphology")
+        rules, is_word = self._network.lemma_rules, self._network.vocabulary.has_word
+        tags = (tag_of(readings[column]) for column in by_reading.argmax(axis=1).tolist())
+        words = zip(forms, plausible(np.exp(by_script), scripts), tags, strict=True)
+        return [
+            lemma_odds(form, odds, rules.lemma(form, tag), is_word) for form, odds, tag in words
+        ]
 
     def _run(self, head: str, **inputs: NDArray[np.int64]) -> Floats:
         scores = self._network.run(head, {"states": self.states[None], **inputs})[0]
