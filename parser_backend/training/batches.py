@@ -8,11 +8,11 @@ import torch
 from torch import Tensor
 from torch.nn.functional import cross_entropy
 
-from parser_backend.model.pieces import Pieces, encoder_inputs, pad
-from parser_backend.training.data.example import Example, Target
+from parser_backend.model.pieces import Pieces, encoder_inputs
+from parser_backend.training.answers import NO_ANSWER, pose
+from parser_backend.training.data.example import Example
 from parser_backend.training.network import TrainableNetwork
 
-_NO_ANSWER = -100
 _IMPOSSIBLE = -1e4
 
 
@@ -61,17 +61,22 @@ class Objective:
 
     def loss(self, batch: Batch) -> Tensor:
         """The cross-entropy, summed over words and heads."""
-        losses = [
-            (cross_entropy(scores.mT, answers, reduction="none").sum(1) * weights).sum()
-            for _, scores, answers, weights in self._attempts(batch)
-        ]
+        losses = []
+        for _, scores, answers, weights in self._attempts(batch):
+            each = cross_entropy(scores.flatten(0, -2), answers.flatten(), reduction="none")
+            losses.append((each.view_as(answers).flatten(1).sum(1) * weights).sum())
         return torch.stack(losses).sum()
 
     def hits(self, batch: Batch) -> Iterator[tuple[str, int, int]]:
-        """For each head: its name, how often its first choice is right, and out of how many."""
+        """For each head: its name, how often its first choice is right, and out of how many.
+
+        Of the many arcs of a graph and spans, only those count that are there or are chosen.
+        """
         for name, scores, answers, _ in self._attempts(batch):
-            right = scores.argmax(-1) == answers
-            yield name, int(right.sum()), int((answers != _NO_ANSWER).sum())
+            choices, asked = scores.argmax(-1), answers != NO_ANSWER
+            if self._network.manifest.heads[name].kind in ("graph_arcs", "span_labels"):
+                asked &= choices + answers > 0
+            yield name, int((asked & (choices == answers)).sum()), int(asked.sum())
 
     def _attempts(self, batch: Batch) -> Iterator[tuple[str, Tensor, Tensor, Tensor]]:
         states = self._network.encoder(**self._inputs(batch))
@@ -80,15 +85,12 @@ class Objective:
             if not rows:
                 continue
             targets = [batch.examples[row].targets[name] for row in rows]
-            answers = torch.from_numpy(pad([self._answers(name, t) for t in targets], _NO_ANSWER))
-            own_states = states[rows, : answers.shape[1] + 1]
-            if targets[0].kind == "arc_labels":
-                parents = torch.from_numpy(pad([target.parents or () for target in targets]))
-                scores = head(own_states, parents).float()
-            else:
-                scores = head(own_states).float()
+            lengths = [len(batch.examples[row].forms) for row in rows]
+            questions = pose(targets, lengths, self._columns[name])
+            answers, *places = map(torch.from_numpy, (questions.answers, *questions.inputs))
+            scores = head(states[rows, : max(lengths) + 1], *places).float()
             if targets[0].kind == "arcs":
-                padding = torch.nn.functional.pad(answers == _NO_ANSWER, (1, 0))
+                padding = torch.nn.functional.pad(answers == NO_ANSWER, (1, 0))
                 scores = scores.masked_fill(padding[:, None, :], _IMPOSSIBLE)
             yield name, scores, answers, torch.tensor([target.weight for target in targets])
 
@@ -100,9 +102,3 @@ class Objective:
             hidden[:, 0] = False
             inputs["pieces"] = inputs["pieces"].masked_fill(hidden, self._mask)
         return inputs
-
-    def _answers(self, name: str, target: Target) -> Sequence[int]:
-        if target.labels is None:
-            return target.parents or ()
-        columns = self._columns[name]
-        return [columns.get(label or "", _NO_ANSWER) for label in target.labels]

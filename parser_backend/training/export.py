@@ -18,6 +18,9 @@ from parser_backend.model.pieces import encoder_inputs
 from parser_backend.training.network import TrainableNetwork
 
 _TRANSPOSED = "_transposed"
+_PAIRS = ("firsts", "seconds")
+_PLACES = {"arc_labels": ("parents",), "graph_labels": _PAIRS, "span_labels": _PAIRS}
+"""The inputs that each kind of head has besides the states."""
 
 
 class _NamedLinear(nn.Module):
@@ -62,8 +65,8 @@ def export(network: TrainableNetwork, folder: Path) -> None:
     states = network.encoder(**inputs).detach()
     for name, head in network.heads.items():
         head_inputs = {"states": states}
-        if network.manifest.heads[name].kind == "arc_labels":
-            head_inputs["parents"] = torch.zeros_like(inputs["firsts"][:, 1:])
+        for places in _PLACES.get(network.manifest.heads[name].kind, ()):
+            head_inputs[places] = torch.zeros_like(inputs["firsts"][:, 1:])
         _export_part(head, head_inputs, graph_path(folder, name))
     vocabulary.tokenizer.save(str(folder / VOCABULARY_FILE), pretty=False)
     network.manifest.write(folder)

@@ -1,5 +1,8 @@
 """The light heads that turn word states into scores. State 0 of a sentence is its root."""
 
+import math
+from collections.abc import Callable
+
 import torch
 from torch import Tensor, nn
 
@@ -7,6 +10,8 @@ from parser_backend.model.manifest import HeadDescription
 
 _FARTHEST_ARC = 20
 _DROPOUT = 0.15
+_RARITY = 5.0
+"""How strongly a new head doubts each arc of a graph and each span, as most are not there."""
 
 
 def _projection(width: int, size: int) -> nn.Module:
@@ -71,9 +76,65 @@ class ArcLabeller(nn.Module):
         """Scores by sentence, word and label."""
         below = self.dependent(states[:, 1:])
         above = states_at(self.parent(states), parents)
-        distance = self.distance(_distances(parents, torch.arange(1, states.shape[1])))
+        return self.label(above, below, _distances(parents, torch.arange(1, states.shape[1])))
+
+    def label(self, above: Tensor, below: Tensor, distances: Tensor) -> Tensor:
+        distance = self.distance(distances)
         pairs = torch.cat([below, above + distance, below * above], dim=-1)
         scores: Tensor = self.output(self.hidden(pairs))
+        return scores
+
+
+class GraphScorer(ArcScorer):
+    """Scores each arc by itself, so that a word can have any number of parents."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__(width)
+        nn.init.constant_(self.distance.weight, -_RARITY)
+
+    def forward(self, states: Tensor) -> Tensor:
+        """Scores by sentence, word and parent: for no arc, and for an arc."""
+        log_odds = super().forward(states)
+        return torch.stack([torch.zeros_like(log_odds), log_odds], dim=-1)
+
+
+class GraphLabeller(nn.Module):
+    """Scores each label for any arcs, each given by its parent and its dependent."""
+
+    def __init__(self, width: int, labels: int) -> None:
+        super().__init__()
+        self.arcs = ArcLabeller(width, labels)
+
+    def forward(self, states: Tensor, firsts: Tensor, seconds: Tensor) -> Tensor:
+        """Scores by sentence, arc and label."""
+        above = states_at(self.arcs.parent(states), firsts)
+        below = states_at(self.arcs.dependent(states), seconds)
+        return self.arcs.label(above, below, _distances(firsts, seconds))
+
+
+class SpanLabeller(nn.Module):
+    """Scores each label for any spans, each given by its first and last word. Label 0 is none.
+
+    Spans are many, so all but the last layer is worked out once for each word.
+    """
+
+    def __init__(self, width: int, labels: int) -> None:
+        super().__init__()
+        size = width // 3
+        self.first = nn.Sequential(_projection(width, width), nn.Linear(width, 2 * size))
+        self.last = nn.Sequential(_projection(width, width), nn.Linear(width, 2 * size))
+        self.length = nn.Embedding(_FARTHEST_ARC + 1, size)
+        self.output = nn.Linear(2 * size, labels)
+        nn.init.zeros_(self.length.weight)
+        nn.init.constant_(self.output.bias[:1], _RARITY + math.log(labels))
+
+    def forward(self, states: Tensor, firsts: Tensor, seconds: Tensor) -> Tensor:
+        """Scores by sentence, span and label."""
+        first_term, first_factor = states_at(self.first(states), firsts).chunk(2, dim=-1)
+        last_term, last_factor = states_at(self.last(states), seconds).chunk(2, dim=-1)
+        length = self.length((seconds - firsts).clamp(0, _FARTHEST_ARC))
+        features = [(first_term + last_term + length).relu(), first_factor * last_factor]
+        scores: Tensor = self.output(torch.cat(features, dim=-1))
         return scores
 
 
@@ -84,7 +145,15 @@ def states_at(states: Tensor, places: Tensor) -> Tensor:
 
 def build_head(description: HeadDescription, width: int) -> nn.Module:
     """An untrained head for states of the given width."""
-    if description.kind == "arcs":
-        return ArcScorer(width)
-    labeller = WordLabeller if description.kind == "word_labels" else ArcLabeller
-    return labeller(width, len(description.labels))
+    if description.kind in _SCORERS:
+        return _SCORERS[description.kind](width)
+    return _LABELLERS[description.kind](width, len(description.labels))
+
+
+_SCORERS = {"arcs": ArcScorer, "graph_arcs": GraphScorer}
+_LABELLERS: dict[str, Callable[[int, int], nn.Module]] = {
+    "word_labels": WordLabeller,
+    "arc_labels": ArcLabeller,
+    "graph_labels": GraphLabeller,
+    "span_labels": SpanLabeller,
+}

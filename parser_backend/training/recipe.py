@@ -1,13 +1,13 @@
 """The settings of a training run, read from a TOML file."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from parser_backend.problem import InputError
-from parser_backend.training.registry import LAYER_TRAINERS
+from parser_backend.problem import InputError, unknown_name
+from parser_backend.training.registry import LAYER_TRAINERS, TEACHERS
 
 BUNDLED_RECIPE = Path(__file__).with_name("recipe.toml")
 
@@ -39,6 +39,7 @@ class Mixture:
     converted_weight: float
     tweet_repeats: int
     held_out_tweets: int
+    teachers: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,9 @@ class Recipe:
         """
         settings = _read_toml(BUNDLED_RECIPE)
         _override(settings, _read_toml(path), f"{path}: ")
+        for name in map(str, settings["mixture"]["teachers"]):
+            if name not in TEACHERS:
+                raise InputError(f"{path}: {unknown_name('teacher', name, TEACHERS)}")
         return cls(
             mixture=Mixture(**settings.pop("mixture")),
             parser=Schedule(**settings.pop("parser")),

@@ -20,6 +20,7 @@ from parser_backend.training.recipe import Recipe
 from parser_backend.training.registry import LAYER_TRAINERS, PARTS
 from parser_backend.training.semantic.encoding import FrozenEncoder
 from parser_backend.training.semantic.job import Job
+from parser_backend.training.teachers import hire
 
 logger = logging.getLogger(__name__)
 
@@ -51,7 +52,7 @@ def train(
             raise InputError(f"the {layers[0]} heads need a {name}: name a model with --start")
     corpora = read_corpora(data, recipe.mixture.held_out_tweets)
     for name in networks:
-        _train_network(name, recipe, corpora, output, start)
+        _train_network(name, recipe, data, corpora, output, start)
     if start:
         _copy_untrained(start, output, parts)
     for layer in layers:
@@ -69,12 +70,13 @@ def _checkpoint(output: Path, network: str) -> Path:
 
 
 def _train_network(
-    name: str, recipe: Recipe, corpora: Corpora, output: Path, start: Path | None
+    name: str, recipe: Recipe, data: Path, corpora: Corpora, output: Path, start: Path | None
 ) -> None:
     torch.manual_seed(recipe.seed)
     examples: ParserExamples | SegmenterExamples
     if name == PARSER:
-        examples, schedule = ParserExamples(corpora, recipe.mixture), recipe.parser
+        teachers = hire(recipe.mixture.teachers, data, corpora)
+        examples, schedule = ParserExamples(corpora, recipe.mixture, teachers), recipe.parser
     else:
         examples, schedule = SegmenterExamples(corpora), recipe.segmenter
     if start:

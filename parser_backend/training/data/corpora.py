@@ -37,9 +37,11 @@ class Corpora:
 
 def read_corpora(folder: Path, held_out_tweets: int) -> Corpora:
     """Read the corpora from a folder laid out as docs/training.md says."""
-    treebank = Splits(*(_read(_treebank_file(folder, split), "conllu") for split in Splits._fields))
+    treebank = Splits(
+        *(read_corpus(_treebank_file(folder, split), "conllu") for split in Splits._fields)
+    )
     tweets, test_tweets = (
-        _read(folder / "tweebank" / f"{split}.conll", "conll") for split in ("train", "test")
+        read_corpus(folder / "tweebank" / f"{split}.conll", "conll") for split in ("train", "test")
     )
     tagged, dev_tagged, test_tagged, daily = (
         list(read_tagged(folder / "ark-pos" / name))
@@ -48,14 +50,14 @@ def read_corpora(folder: Path, held_out_tweets: int) -> Corpora:
     # Tweebank has no dev file, and holds some tweets twice: choose by text, as if at random.
     held_out = set(sorted(set(map(fingerprint, tweets)))[:held_out_tweets])
     dev_tweets = [item for item in tweets if fingerprint(item) in held_out]
-    daily = _without(daily, tweets)
+    daily = without(daily, tweets)
     unseen = [*treebank.dev, *treebank.test, *dev_tweets, *test_tweets]
     unseen += [*dev_tagged, *test_tagged, *daily]
-    expressions = _source(folder / "streusle" / "streusle.ud_train.vis")
+    expressions = corpus_source(folder / "streusle" / "streusle.ud_train.vis")
     return Corpora(
-        treebank._replace(train=_without(treebank.train, unseen)),
-        Splits(_without(tweets, unseen), dev_tweets, test_tweets),
-        Splits(_without(tagged, [*unseen, *tweets]), dev_tagged, daily),
+        treebank._replace(train=without(treebank.train, unseen)),
+        Splits(without(tweets, unseen), dev_tweets, test_tweets),
+        Splits(without(tagged, [*unseen, *tweets]), dev_tagged, daily),
         fixed_pairs(line for _, line in expressions.lines()),
         unseen,
     )
@@ -80,7 +82,7 @@ def _opens_paragraph(sentence: Sentence) -> bool:
     return any(field.key.startswith(("newpar", "newdoc")) for field in sentence.metadata)
 
 
-def _without(items: Iterable[Item], others: Iterable[Item]) -> list[Item]:
+def without(items: Iterable[Item], others: Iterable[Item]) -> list[Item]:
     """`items` less those among `others`. A paragraph that loses its first sentence stays one."""
     banned = set(map(fingerprint, others))
     kept = []
@@ -102,16 +104,16 @@ def _treebank_file(folder: Path, split: str) -> Path:
     return packed if packed.exists() else plain
 
 
-def _source(path: Path) -> Source:
+def corpus_source(path: Path) -> Source:
     if not path.is_file():
         raise InputError(f"{path} is missing: docs/training.md says where to get it")
     return Source(str(path), path)
 
 
-def _read(path: Path, format_name: str) -> list[Item]:
+def read_corpus(path: Path, format_name: str) -> list[Item]:
     items = []
     corpus_format = get_format(format_name)
-    for item in corpus_format.read(_source(path)):
+    for item in corpus_format.read(corpus_source(path)):
         if isinstance(item, Problem):
             raise InputError(item.describe(str(path)))
         annotation = item.annotation(corpus_format.layers[0])
@@ -125,7 +127,7 @@ def _read(path: Path, format_name: str) -> list[Item]:
 
 def read_tagged(path: Path) -> Iterator[Item]:
     """Tweets with a token and its tag on each line."""
-    for filled, lines in groupby(_source(path).lines(), key=lambda line: bool(line[1])):
+    for filled, lines in groupby(corpus_source(path).lines(), key=lambda line: bool(line[1])):
         if filled:
             forms, tags = zip(*(_token_and_tag(path, *line) for line in lines), strict=True)
             yield Item(Sentence.from_forms(forms), (Annotation("tags", tags),))

@@ -1,24 +1,40 @@
 """What the networks learn from: words, and the right answer for some of the heads."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from parser_backend.model.manifest import HeadDescription, HeadKind
 
+NO_SPAN = ""
+"""The first label of a head for spans."""
+
+_DETERMINISM = 0.999
+
 
 @dataclass(frozen=True)
 class Target:
-    """One head's answers, a word at a time: a label, a parent (0 is the root), or both."""
+    """One head's answers, a word at a time: a label, a parent (0 is the root), or both.
+
+    Or else the arcs of a graph, with or without a label for each, or spans with a label for each.
+    """
 
     labels: Sequence[str | None] | None = None
     """None among the labels means that the answer for that word is not known."""
     parents: Sequence[int] | None = None
     weight: float = 1.0
+    arcs: Sequence[tuple[int, int]] | None = None
+    """Each as its parent and its dependent, numbered as `parents` are."""
+    spans: Sequence[tuple[int, int]] | None = None
+    """Each as a slice of the words."""
 
     @property
     def kind(self) -> HeadKind:
         """The kind of head that can learn this."""
+        if self.spans is not None:
+            return "span_labels"
+        if self.arcs is not None:
+            return "graph_arcs" if self.labels is None else "graph_labels"
         if self.parents is None:
             return "word_labels"
         return "arcs" if self.labels is None else "arc_labels"
@@ -33,6 +49,15 @@ class Example:
     glued: Sequence[bool] | None = None
 
 
+def graph_targets(
+    scorer: str, labeller: str, arcs: Mapping[tuple[int, int], str]
+) -> dict[str, Target]:
+    """For the two heads that learn a graph. An arc from the root marks a top, and has no label."""
+    labelled = sorted(arc for arc in arcs if arc[0])
+    labels = Target([arcs[arc] for arc in labelled], arcs=labelled)
+    return {scorer: Target(arcs=sorted(arcs))} | ({labeller: labels} if labelled else {})
+
+
 def describe_heads(
     examples: Iterable[Example], known: Mapping[str, HeadDescription]
 ) -> dict[str, HeadDescription]:
@@ -40,16 +65,32 @@ def describe_heads(
 
     >>> example = Example(["Go", "!"], {"tags": Target(labels=["V", ","])})
     >>> describe_heads([example], {"tags": HeadDescription("word_labels", ("V", "N"))})
-    {'tags': HeadDescription(kind='word_labels', labels=('V', 'N', ','))}
+    {'tags': HeadDescription(kind='word_labels', labels=('V', 'N', ','), deterministic=())}
     """
     kinds: dict[str, HeadKind] = {}
     seen: dict[str, set[str]] = defaultdict(set)
+    graphs: dict[str, list[Target]] = defaultdict(list)
     for example in examples:
         for name, target in example.targets.items():
             kinds[name] = target.kind
             seen[name].update(label for label in target.labels or () if label is not None)
+            if target.kind == "graph_labels":
+                graphs[name].append(target)
     heads = dict(known)
     for name, kind in kinds.items():
-        old = known[name].labels if name in known else ()
-        heads[name] = HeadDescription(kind, (*old, *sorted(seen[name].difference(old))))
+        old = known[name].labels if name in known else (NO_SPAN,) * (kind == "span_labels")
+        labels = (*old, *sorted(seen[name].difference(old)))
+        heads[name] = HeadDescription(kind, labels, _deterministic(graphs[name]))
     return heads
+
+
+def _deterministic(graphs: Iterable[Target]) -> tuple[str, ...]:
+    """The labels that hardly any word has on two of its arcs, as in Thomson et al. (2014)."""
+    users: Counter[str] = Counter()
+    single: Counter[str] = Counter()
+    for graph in graphs:
+        parents = (parent for parent, _ in graph.arcs or ())
+        for (_, label), count in Counter(zip(parents, graph.labels or (), strict=True)).items():
+            users[str(label)] += 1
+            single[str(label)] += count == 1
+    return tuple(sorted(label for label in users if single[label] > _DETERMINISM * users[label]))

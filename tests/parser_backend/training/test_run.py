@@ -56,7 +56,7 @@ def workshop(tmp_path_factory):
         **{f"ark-pos/oct27.{split}": f"{split}\tN\n" for split in ("train", "dev", "test")},
         "ark-pos/daily547.conll": "daily\tA\n",
         "recipe.toml": f"name = 'tiny'\nencoder = '{folder / 'encoder'}'\n"
-        f"[mixture]\nheld_out_tweets = 1\n[parser]\n{SCHEDULE}\n[segmenter]\n{SCHEDULE}",
+        f"[mixture]\nheld_out_tweets = 1\nteachers = []\n[parser]\n{SCHEDULE}\n[segmenter]\n{SCHEDULE}",
     }
     for name, text in files.items():
         (folder / name).parent.mkdir(exist_ok=True)
