@@ -11,9 +11,10 @@ from parser_backend.item import Item
 from parser_backend.layers import LAYER_NAMES, in_usual_order
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER, Manifest, has_own_heads
 from parser_backend.options import narrowed
+from parser_backend.planning import Plan
 from parser_backend.problem import unknown_name
 from parser_backend.sentence import Sentence
-from parser_backend.stages import Encoding, Predicting, Stage, Work, encode, in_running_order
+from parser_backend.stages import Encoding, Predicting, Stage, encode
 from parser_backend.streaming import in_batches
 from parser_backend.tokenising import learned, rules
 from parser_backend.tokenising.items import Segmenter, segment_items
@@ -21,6 +22,7 @@ from parser_backend.tokenising.items import Segmenter, segment_items
 if TYPE_CHECKING:
     from parser_backend.model import Scores
     from parser_backend.model.network import Network
+    from parser_backend.outside.plugins import Plugin
 
 STYLES = ("ud", "tweet")
 
@@ -32,6 +34,8 @@ _REMEMBERED_SENTENCES = 64
 class Parser:
     """The bundled model, or the one in the folder `model`. It is loaded on first use.
 
+    `plugins` names installed stages, which take the model's place on the layers that they provide.
+
     >>> [item] = Parser().parse("Cats don't swim.", layers=["ud"])
     >>> item.sentence.words
     ('Cats', 'do', "n't", 'swim', '.')
@@ -39,8 +43,11 @@ class Parser:
     ['nsubj', 'aux', 'advmod', 'root', 'punct']
     """
 
-    def __init__(self, model: Path | None = None, threads: int | None = None) -> None:
+    def __init__(
+        self, model: Path | None = None, threads: int | None = None, plugins: Sequence[str] = ()
+    ) -> None:
         self._folder = model or BUNDLED_MODEL
+        self._plugin_names = tuple(dict.fromkeys(plugins))
         self._threads = threads or min(os.cpu_count() or 1, _MOST_USEFUL_THREADS)
         self._networks: dict[str, Network] = {}
         self._loading = Lock()
@@ -53,9 +60,8 @@ class Parser:
 
     @property
     def layers(self) -> tuple[str, ...]:
-        """The layers that the model has heads for: in the parser, or in a folder of their own."""
-        served = {head.partition(".")[0] for head in self._manifest.heads}
-        return in_usual_order(served | self._own_heads)
+        """The layers that the model has heads for, or that a plug-in provides."""
+        return in_usual_order(self.stages())
 
     def applies_to(self, language: str) -> bool:
         """Whether the model is for the language of this BCP 47 code.
@@ -78,20 +84,45 @@ class Parser:
         layers: Sequence[str],
         keep: bool = False,
         options: Mapping[str, str] | None = None,
+        language: str | None = None,
     ) -> Iterator[Item]:
         """Replace each layer's annotations by a prediction, or with `keep` complete the last one.
 
         A sentence that cannot be parsed comes back in its place, with a problem that says why.
-        `options` are the layers' own, such as `{"frames.inventory": "propbank"}`.
+        `options` are the layers' own, such as `{"frames.inventory": "propbank"}`. Given a
+        `language` that the model is not for, only plug-ins run.
         """
+        stages = self.stages(keep, options, language)
         for layer in layers:
-            if layer not in self.layers:
-                raise unknown_name("layer", layer, self.layers)
+            if layer not in in_usual_order(stages):
+                raise unknown_name("layer", layer, in_usual_order(stages))
         if not layers:
             return iter(items)
-        predicting = [Predicting(layer, self.name, keep, options or {}) for layer in layers]
-        parsed = in_batches(partial(self._annotate_batch, predicting), items, self._threads)
+        parsed = in_batches(Plan(layers, stages).annotate, items, self._threads)
         return parsed if options is None else (narrowed(item, options) for item in parsed)
+
+    def stages(
+        self,
+        keep: bool = False,
+        options: Mapping[str, str] | None = None,
+        language: str | None = None,
+        singly: bool = False,
+    ) -> dict[str, Stage]:
+        """All that `annotate` can call on, by what they provide."""
+        stages: dict[str, Stage] = {}
+        if language is None or self.applies_to(language):
+            scores = f"the scores of {self._folder}"
+            network = partial(self._network, PARSER)
+            stages[scores] = encoding = Encoding(self.name, scores, network, singly)
+            served = {head.partition(".")[0] for head in self._manifest.heads}
+            for layer in in_usual_order(served | self._own_heads):
+                own_heads = layer in self._own_heads
+                stages[layer] = Predicting(encoding, layer, own_heads, keep, options or {})
+        if self._plugin_names:
+            from parser_backend.outside.plugins import plugin_stages
+
+            stages |= plugin_stages(self._plugins, keep)
+        return stages
 
     def scores(self, sentence: Sentence) -> "Scores":
         """What `Layer.predict` decodes. The latest few are remembered, for any thread to share."""
@@ -113,6 +144,12 @@ class Parser:
     def _own_heads(self) -> set[str]:
         return {layer for layer in LAYER_NAMES if has_own_heads(self._folder, layer)}
 
+    @cached_property
+    def _plugins(self) -> list["Plugin"]:
+        from parser_backend.outside.plugins import Plugin
+
+        return [Plugin(name) for name in self._plugin_names]
+
     def _network(self, name: str) -> "Network":
         # Imported late, since commands that never parse should not wait for onnxruntime.
         from parser_backend.model.network import Network
@@ -130,15 +167,6 @@ class Parser:
             raise unknown_name("token style", style, STYLES)
         if style == "tweet":
             return lambda texts: [rules.posts(text, rules.tweet_tokens(text)) for text in texts]
-        if not self.applies_to(language):
+        if not self.applies_to(language) or not (self._folder / SEGMENTER).is_dir():
             return lambda texts: [rules.sentences(rules.plain_tokens(text)) for text in texts]
         return lambda texts: learned.segment(self._network(SEGMENTER), texts)
-
-    def _annotate_batch(self, predicting: Sequence[Stage], batch: list[Item]) -> list[Item]:
-        network, works = self._network(PARSER), [Work(item) for item in batch]
-        # Heads that do not fit the encoder are a fault of the model, and not of each sentence.
-        for layer in self._own_heads.intersection(stage.provides for stage in predicting):
-            network.layer_heads(layer)
-        for stage in in_running_order([Encoding(network), *predicting]):
-            stage.run(works)
-        return [work.item for work in works]

@@ -1,21 +1,20 @@
 """The steps that annotate tokenised sentences, each saying what it requires and provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from graphlib import TopologicalSorter
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from parser_backend.guidance import Guidance
 from parser_backend.item import Annotation, Item
-from parser_backend.layers import get_layer
-from parser_backend.layers.base import Conventions
+from parser_backend.layers import get_layer, in_usual_order
+from parser_backend.layers.base import Conventions, Layer
 from parser_backend.problem import InputError, Place, Problem
 
 if TYPE_CHECKING:
     from parser_backend.model import Scores
     from parser_backend.model.network import Network
-
-SCORES = "scores"
 
 LONGEST_SENTENCE = 1000
 """In words. Decoding needs memory by the square of the length, and time by its cube."""
@@ -30,48 +29,111 @@ class Work:
 
 
 class Stage(ABC):
+    """`name` is that of the model or the plug-in. A layer is provided as an annotation."""
+
+    name: str
     requires: frozenset[str] = frozenset()
     provides: str
 
+    def prepare(self) -> None:  # noqa: B027
+        """Raises InputError for a fault that is the model's, and not each sentence's."""
+
     @abstractmethod
     def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
-        """What this stage provides, for each piece of work. An annotation joins its item."""
+        """For each piece of work, what this stage provides, or the exception that says why not."""
 
     def run(self, batch: Sequence[Work]) -> None:
-        """Serve the work that has all it requires. A failure costs only its own sentence."""
-        ready = [work for work in batch if self.requires.issubset(work.provided)]
+        """A failure costs only its own sentence."""
         try:
-            results = self.compute(ready)
+            results = self.compute(batch)
         except Exception as error:
-            if len(ready) == 1:
-                self._report(ready[0], error)
-            else:
-                for work in ready:
+            if len(batch) > 1:
+                for work in batch:
                     self.run([work])
-            return
-        for work, result in zip(ready, results, strict=True):
-            work.provided[self.provides] = result
-            if isinstance(result, Annotation):
-                work.item = work.item.with_annotation(result)
+                return
+            results = [error]
+        for work, result in zip(batch, results, strict=True):
+            if isinstance(result, Exception):
+                self._report(work, result)
+            else:
+                work.provided[self.provides] = result
 
     def _report(self, work: Work, error: Exception) -> None:
         cause = str(error) if isinstance(error, InputError) else repr(error)
-        subject = "" if self.provides == SCORES else f" on the layer `{self.provides}`"
+        subject = f" on the layer `{self.provides}`" if is_layer(self.provides) else ""
         place = None if work.item.line is None else Place(work.item.line)
         problem = Problem("error", f"this sentence was not parsed{subject}: {cause}", place)
         work.item = replace(work.item, problems=(*work.item.problems, problem))
 
 
+@dataclass
 class Encoding(Stage):
-    """The one pass of the encoder that all layers share."""
+    """The one pass of the encoder that all of a model's layers share.
 
-    provides = SCORES
+    Quantised scores vary a little with the batch. `singly` gives just those of `Parser.scores`.
+    """
 
-    def __init__(self, network: "Network") -> None:
-        self._network = network
+    name: str
+    provides: str
+    network: Callable[[], "Network"]
+    singly: bool
+
+    def prepare(self) -> None:
+        self.network()
 
     def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
-        return encode(self._network, [work.item.sentence.words for work in batch])
+        sentences = [work.item.sentence.words for work in batch]
+        if self.singly:
+            return [encode(self.network(), [words])[0] for words in sentences]
+        return encode(self.network(), sentences)
+
+
+@dataclass
+class Predicting(Stage):
+    """A layer's prediction, which with `keep` completes the annotation that is there."""
+
+    encoding: Encoding
+    provides: str
+    has_own_heads: bool
+    keep: bool
+    options: Mapping[str, str]
+
+    def __post_init__(self) -> None:
+        self.name, self.requires = self.encoding.name, frozenset({self.encoding.provides})
+
+    def prepare(self) -> None:
+        if self.has_own_heads:
+            self.encoding.network().layer_heads(self._layer.name)
+
+    def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
+        return [self._annotation(work) for work in batch]
+
+    @cached_property
+    def _layer(self) -> Layer[Any]:
+        return get_layer(self.provides).tuned(Conventions(options=self.options))
+
+    def _finished_guides(self, item: Item) -> dict[str, Any]:
+        guides = filter(None, map(item.annotation, self._layer.guides))
+        return {a.layer: a.value for a in guides if not a.predicted and a.value is not None}
+
+    def _annotation(self, work: Work) -> Annotation:
+        kept = work.item.annotation(self.provides) if self.keep else None
+        if kept and kept.value is None:
+            raise InputError("the annotation to keep cannot be read")
+        fixed = kept.value if kept else None
+        scores = work.provided[self.encoding.provides]
+        if finished := self._finished_guides(work.item):
+            scores = scores.guided(Guidance(finished=finished))
+        prediction = self._layer.predict(scores, work.item.sentence, fixed)
+        if kept and prediction.value == fixed:
+            return kept
+        return Annotation(
+            self.provides,
+            prediction.value,
+            author=self.name,
+            predicted=True,
+            guesses=prediction.guesses,
+        )
 
 
 def encode(network: "Network", sentences: Sequence[Sequence[str]]) -> list["Scores"]:
@@ -82,39 +144,5 @@ def encode(network: "Network", sentences: Sequence[Sequence[str]]) -> list["Scor
     return network.score([network.vocabulary.cut(words) for words in sentences])
 
 
-class Predicting(Stage):
-    """A layer's prediction, which with `keep` completes the annotation that is there."""
-
-    requires = frozenset({SCORES})
-
-    def __init__(self, layer: str, author: str, keep: bool, options: Mapping[str, str]) -> None:
-        self.provides = layer
-        self._layer = get_layer(layer).tuned(Conventions(options=options))
-        self._author = author
-        self._keep = keep
-
-    def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
-        return [self._annotation(work) for work in batch]
-
-    def _annotation(self, work: Work) -> Annotation:
-        kept = work.item.annotation(self.provides) if self._keep else None
-        if kept and kept.value is None:
-            raise InputError("the annotation to keep cannot be read")
-        fixed = kept.value if kept else None
-        prediction = self._layer.predict(work.provided[SCORES], work.item.sentence, fixed)
-        if kept and prediction.value == fixed:
-            return kept
-        return Annotation(
-            self.provides,
-            prediction.value,
-            author=self._author,
-            predicted=True,
-            guesses=prediction.guesses,
-        )
-
-
-def in_running_order(stages: Iterable[Stage]) -> list[Stage]:
-    """Each stage after those that provide what it requires."""
-    providers = {stage.provides: stage for stage in stages}
-    needs = {name: stage.requires for name, stage in providers.items()}
-    return [providers[name] for name in TopologicalSorter(needs).static_order()]
+def is_layer(name: str) -> bool:
+    return bool(in_usual_order([name]))

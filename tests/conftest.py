@@ -7,6 +7,8 @@ from hypothesis import settings
 
 from annotator.drawing.renderer import Renderer
 from parser_backend import Parser
+from tests.endpoints import mock_endpoint
+from tests.plugins import install
 
 settings.register_profile("repeatable", deadline=None, derandomize=True, database=None)
 settings.load_profile("repeatable")
@@ -36,3 +38,14 @@ def parser():
 def renderer():
     with closing(Renderer()) as running:
         yield running
+
+
+@pytest.fixture
+def endpoint():
+    with mock_endpoint() as server:
+        yield server
+
+
+@pytest.fixture
+def plugins(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(install(tmp_path / "site"))

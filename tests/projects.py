@@ -1,6 +1,8 @@
 """A corpus in a real store, with short ways to do what a user does to it."""
 
 from collections import deque
+from contextlib import contextmanager
+from unittest.mock import patch
 from uuid import uuid4
 
 from sqlalchemy import select
@@ -10,6 +12,7 @@ from annotator.corpus.exporting import Export
 from annotator.corpus.importing import import_file
 from annotator.corpus.listing import Filter
 from annotator.corpus.preannotation import parse_batch
+from annotator.corpus.switching import compare_model, switch_models
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import Corpus, Revision, StoredSentence, Table
 from annotator.workbench.opening import open_sentence
@@ -17,6 +20,7 @@ from annotator.workbench.saving import Save, save_annotation
 from annotator.workbench.tokens import TokenEdit, edit_tokens
 from parser_backend.formats import get_format
 from parser_backend.formats.source import Source
+from parser_backend.planning import Plan
 
 
 def anno(text, gfl, id="s1"):
@@ -34,6 +38,38 @@ class Project:
             self.corpus = session.get_one(Corpus, self.corpus.id)
             self.corpus.layers = list(dict.fromkeys([*self.corpus.layers, layer]))
             choose_options(self.corpus, {f"{layer}.{k}": v for k, v in options.items()})
+
+    @contextmanager
+    def changing(self):
+        with self.store.writing() as session:
+            corpus = session.get_one(Corpus, self.corpus.id)
+            yield session, corpus
+        self.corpus = corpus
+
+    def use(self, parse=True, **models):
+        with self.changing() as (session, corpus):
+            switch_models(session, corpus, self.parser, models)
+        if parse:
+            self.parse()
+
+    def compare(self, model):
+        with self.changing() as (session, corpus):
+            compare_model(session, corpus, self.parser, model, True)
+        self.parse()
+
+    @contextmanager
+    def meanwhile(self, happening):
+        """It happens once, while the parser has a batch in hand."""
+        annotate, pending = Plan.annotate, [happening]
+
+        def interrupted(plan, items):
+            if pending:
+                pending.pop()()
+            return annotate(plan, items)
+
+        with patch.object(Plan, "annotate", interrupted):
+            yield
+        assert not pending
 
     def importing(self, text, name="file", format=None, parse=False, **options):
         source = Source(name, text.encode() if isinstance(text, str) else text)

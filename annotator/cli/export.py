@@ -18,7 +18,8 @@ from parser_backend.formats.base import Output
     "--source",
     default="final",
     show_default=True,
-    help="final; parser; best (final, else the parser's); all (every author's); or an author.",
+    help="final; parser; best (final, else the parser's); all (every author's);"
+    " or the name of an author or a model.",
 )
 @click.option("--drafts", is_flag=True, help="Where nothing is finished, take a draft and mark it.")
 def export(

@@ -15,7 +15,6 @@ from parser_backend.problem import InputError
 if TYPE_CHECKING:
     from annotator.corpus.summary import Summary
     from annotator.store.engine import Store
-    from annotator.store.tables import Corpus
     from parser_backend.pipeline import Parser
 
 
@@ -24,6 +23,9 @@ if TYPE_CHECKING:
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--no-parse", is_flag=True, help="Do not run the parser.")
 @click.option("--again", is_flag=True, help="Import a file even if the corpus already has it.")
+@click.option(
+    "--as-model", "model", metavar="NAME", help="Keep the annotations as its predictions."
+)
 @layers_option("the corpus keeps its own")
 @layer_choices
 @input_options
@@ -33,6 +35,7 @@ def import_(
     files: tuple[str, ...],
     no_parse: bool,
     again: bool,
+    model: str | None,
     layers: list[str],
     options: dict[str, str],
     inputs: Inputs,
@@ -48,8 +51,11 @@ def import_(
     from annotator.corpus.corpora import choose_options, corpus_for
     from annotator.corpus.importing import import_file
     from annotator.corpus.survey import survey
+    from annotator.store.models import check_model_name
     from parser_backend.pipeline import Parser
 
+    if model is not None:
+        check_model_name(model)
     parser, corpus, failed = Parser(), None, False
     with open_store() as store:
         for file in files:
@@ -68,13 +74,14 @@ def import_(
                         inputs.format,
                         parse=not no_parse,
                         again=again,
+                        model=model,
                     )
                     failed |= _report(_run(steps), source.name)
             except InputError as error:
                 failed = True
                 tell(f"Error: {error}")
         if corpus and not no_parse:
-            failed |= _parse(store, parser, corpus)
+            failed |= _parse(store, parser, corpus.id)
     sys.exit(failed)
 
 
@@ -98,30 +105,38 @@ def _report(summary: "Summary", file: str) -> bool:
         tell(problem.describe(file))
     again = ". Give --again to import it anyway" if summary.duplicate_of is not None else ""
     tell("\n  ".join([f"{summary.headline()}{again}.", *summary.remarks()]))
-    return summary.lost > 0
+    return summary.lost + summary.unusable > 0
 
 
-def _parse(store: "Store", parser: "Parser", corpus: "Corpus") -> bool:
+def _parse(store: "Store", parser: "Parser", corpus_id: int) -> bool:
     """Returns whether the parser failed on anything."""
-    from annotator.corpus.preannotation import parse_batch, progress
-
-    if not parser.applies_to(corpus.language):
-        tell(
-            f"The language of `{corpus.name}` is `{corpus.language}`, and the bundled parser knows"
-            " only English (`en`), so annotations start empty."
-        )
-        return False
-
-    def sentences() -> Iterator[int]:
-        while parsed := parse_batch(store, parser, corpus.id):
-            yield from range(parsed)
+    from annotator.corpus.preannotation import commonest_failures, parse_batch, progress
+    from annotator.corpus.predictors import Roster
+    from annotator.store.tables import Corpus
 
     with store.reading() as session:
+        corpus = session.get_one(Corpus, corpus_id)
         before = progress(session, corpus)
+        if not corpus.models and not Roster.of(session, corpus, parser).duties():
+            tell(
+                f"The language of `{corpus.name}` is `{corpus.language}`, and the bundled parser"
+                " knows only English (`en`), so annotations start empty. The corpus's Models page"
+                " takes other parsers."
+            )
+            return False
+
+    def sentences() -> Iterator[int]:
+        while parsed := parse_batch(store, parser, corpus_id):
+            yield from range(parsed)
+
     for _ in with_progress(sentences(), "Parsing", before.waiting):
         pass
     with store.reading() as session:
-        failed = progress(session, corpus).failed - before.failed
-    if failed:
-        tell(f"The parser failed on {count_of(failed, 'sentence')}. The corpus's page lists them.")
-    return failed > 0
+        failed = progress(session, corpus).failed
+        causes = commonest_failures(session, corpus)
+    if failed <= before.failed:
+        return False
+    tell(f"The parser failed on {count_of(failed, 'sentence')}. The corpus's page lists them.")
+    for cause, number in causes:
+        tell(f"  {number:,} × {cause}")
+    return True

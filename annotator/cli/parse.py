@@ -24,6 +24,13 @@ from parser_backend.problem import InputError
 @layer_choices
 @click.option("--keep", is_flag=True, help="Complete the annotation that is there.")
 @click.option("--model", type=click.Path(path_type=Path), help="The folder of another model.")
+@click.option(
+    "--plugin",
+    "plugins",
+    metavar="NAME",
+    multiple=True,
+    help="An installed stage, to use on the layer that it provides. May be repeated.",
+)
 @input_options
 @token_options
 def parse(
@@ -35,6 +42,7 @@ def parse(
     options: dict[str, str],
     keep: bool,
     model: Path | None,
+    plugins: tuple[str, ...],
     inputs: Inputs,
     token_style: str | None,
     language: str | None,
@@ -45,24 +53,26 @@ def parse(
     for standard input.
     """
     from annotator.cli.passing import Pass
+    from parser_backend.layers import in_usual_order
     from parser_backend.options import fitting_options
     from parser_backend.pipeline import Parser
 
     protect_inputs(output, file)
-    parser = Parser(model)
-    if language and not parser.applies_to(language):
-        advice = "give another with --model, or use `convert` for tokens without annotation"
+    parser = Parser(model, plugins=plugins)
+    available = in_usual_order(parser.stages(language=language))
+    if not available:
+        advice = "give --model or --plugin, or use `convert` for tokens without annotation"
         raise InputError(f"the model is not for the language `{language}`: {advice}")
     with inputs.open(file) as source:
         run = Pass(source, inputs.format, to_format)
         if not language and not model and not parser.applies_to(run.likely_language):
             tell(f"{source.name}: warning: the model is for English, and this may not be English")
-        layers = layers or [layer for layer in parser.layers if layer in run.target.layers]
+        layers = layers or [layer for layer in available if layer in run.target.layers]
         sentences = parser.segment(
             run.items, token_style or run.likely_token_style, language or "en"
         )
         # A file that is completed, or goes back to its own format, keeps to its own choices.
         own = fitting_options(run.sample) if keep or run.origin is run.target else {}
         chosen = {**run.target.options, **own, **options}
-        run.items = parser.annotate(sentences, layers, keep, chosen)
+        run.items = parser.annotate(sentences, layers, keep, chosen, language)
         run.finish(output, account)

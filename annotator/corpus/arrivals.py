@@ -31,10 +31,14 @@ class Arrival:
 
 @dataclass
 class Inspection:
-    """Checks a file's items. The labels that they use count as the corpus's own."""
+    """Checks a file's items. The labels that they use count as the corpus's own.
+
+    With `model`, every annotation is that model's prediction, and an invalid one is left out.
+    """
 
     conventions: dict[str, Conventions]
     summary: Summary
+    model: str | None = None
     labels: LabelsInUse = field(default_factory=LabelsInUse)
 
     def admit(self, item: Item) -> Arrival:
@@ -43,21 +47,26 @@ class Inspection:
         drafts = str(item.sentence.get(DRAFT_MARK) or "").split()
         unmarked = tuple(entry for entry in item.sentence.metadata if entry.key != DRAFT_MARK)
         contributions = (self._contribution(a, item, a.layer in drafts) for a in item.annotations)
-        return Arrival(replace(item.sentence, metadata=unmarked), tuple(contributions), item.line)
+        sentence = replace(item.sentence, metadata=unmarked)
+        return Arrival(sentence, tuple(filter(None, contributions)), item.line)
 
-    def _contribution(self, annotation: Annotation, item: Item, draft: bool) -> Contribution:
+    def _contribution(self, annotation: Annotation, item: Item, draft: bool) -> Contribution | None:
         layer = annotation.layer
         used = self.labels.add(layer, annotation.value)
         self.conventions[layer] = grown(self.conventions[layer], used)
         notation = Notation.of(annotation, item.sentence, self.conventions[layer])
-        for problem in notation.problems:
-            if problem.severity == "error":
-                located = item.locate(problem, annotation)
-                self.summary.report(
-                    replace(
-                        located, severity="warning", message=f"kept as a draft: {problem.message}"
-                    )
-                )
+        errors = [item.locate(p, annotation) for p in notation.problems if p.severity == "error"]
+        if self.model and errors:
+            self.summary.report(replace(errors[0], message=f"left out: {errors[0].message}"))
+            self.summary.unusable += 1
+            return None
+        if self.model:
+            return Contribution(
+                annotation, notation, State.PREDICTED, (self.model, AuthorKind.MODEL)
+            )
+        for error in errors:
+            message = f"kept as a draft: {error.message}"
+            self.summary.report(replace(error, severity="warning", message=message))
         if annotation.predicted:
             state, kind = State.PREDICTED, AuthorKind.MODEL
         else:

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from annotator.batching import BATCH_SIZE
 from annotator.corpus.arrivals import DRAFT_MARK
 from annotator.counting import count_of
+from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
 from annotator.store.sentences import sentences_of, unpack_fields, unpack_sentence
 from annotator.store.tables import Author, Corpus, Document, Revision, State, StoredSentence
@@ -39,7 +40,7 @@ _WHY_LEFT_OUT = {
 
 @dataclass
 class Export:
-    """`source` is one of SOURCES or an author's name.
+    """`source` is one of SOURCES or the name of an author, who may be a model.
 
     With `drafts`, a draft stands in where there is no finished work, and is marked as one.
     """
@@ -86,18 +87,20 @@ class Export:
         for rows in self.session.scalars(query).partitions():
             versions = load_versions(self.session, [row.id for row in rows], layers)
             for row in rows:
-                histories = [versions[row.id, layer] for layer in layers]
-                chosen = [r for history in histories for r in self._choose(history)]
+                histories = {layer: versions[row.id, layer] for layer in layers}
+                chosen = [r for pair in histories.items() for r in self._choose(*pair)]
                 if chosen or not layers or self.source == "best":
                     self.sentences += 1
                     yield self._item(row, chosen)
                 else:
-                    stages = {history.stage() for history in histories}
-                    self.left_out[next(stage for stage in Stage if stage in stages)] += 1
+                    stages = {history.stage() for history in histories.values()}
+                    furthest = next(stage for stage in Stage if stage in stages)
+                    by_another = furthest is Stage.PREDICTED and self.source not in SOURCES
+                    self.left_out[Stage.DONE if by_another else furthest] += 1
 
-    def _choose(self, versions: Versions) -> list[Revision]:
+    def _choose(self, layer: str, versions: Versions) -> list[Revision]:
         draft = versions.newest(State.DRAFT) if self.drafts else None
-        prediction = versions.newest(State.PREDICTED)
+        prediction = versions.prediction(chosen_model(self.corpus, layer))
         preferences = {
             "final": (versions.final(), draft),
             "best": (versions.final(), draft, prediction),

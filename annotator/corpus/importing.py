@@ -11,20 +11,22 @@ from sqlalchemy.orm import Session
 
 from annotator.batching import batched
 from annotator.corpus.arrivals import Inspection
+from annotator.corpus.counterparts import Counterparts
+from annotator.corpus.listing import size_of
 from annotator.corpus.preannotation import request_parses
 from annotator.corpus.shelving import Shelf
 from annotator.corpus.summary import Summary
 from annotator.corpus.survey import nothing_readable
 from annotator.store.engine import Store
-from annotator.store.label_sets import conventions_of
+from annotator.store.label_sets import conventions_by_layer
+from annotator.store.models import check_model_name
 from annotator.store.tables import Corpus, Document, now
 from parser_backend.formats.base import Format
 from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
-from parser_backend.layers import LAYER_NAMES
 from parser_backend.pipeline import Parser
-from parser_backend.problem import Problem
+from parser_backend.problem import InputError, Problem
 
 ABANDONED_AFTER = timedelta(days=1)
 
@@ -38,15 +40,19 @@ def import_file(
     *,
     parse: bool = True,
     again: bool = False,
+    model: str | None = None,
 ) -> Generator[Summary, None, None]:
     """Yields its summary after each batch. Nothing shows unless it is run to the end.
 
     With `parse`, the parser is asked to fill the layers that the file does not bring. A file that
-    the corpus already has is imported only with `again`.
+    the corpus already has is imported only with `again`. With `model`, its annotations are kept as
+    that model's predictions, which an empty corpus then chooses.
     """
+    if model is not None:
+        check_model_name(model)
     file_format, entries = read_items(source, format_name)
-    summary = Summary(PurePath(source.name).name, file_format.name)
-    digest, length = _fingerprint(source)
+    summary = Summary(PurePath(source.name).name, file_format.name, model)
+    digest, length = _fingerprint(source, model)
     document = Document(
         corpus_id=corpus.id, name=summary.name, format=file_format.name, digest=digest
     )
@@ -54,23 +60,24 @@ def import_file(
         summary.duplicate_of = (
             None if again else _earlier_name(session, corpus, digest, file_format)
         )
-        conventions = {layer: conventions_of(session, corpus, layer) for layer in LAYER_NAMES}
+        conventions = conventions_by_layer(session, corpus)
+        counterparts = Counterparts(session, corpus.id) if model else None
     if summary.duplicate_of is not None:
         yield summary
         return
-    inspection = Inspection(conventions, summary)
+    inspection = Inspection(conventions, summary, model)
     items = parser.segment(_items(entries, summary), corpus.token_style, corpus.language)
     with store.writing() as session:
         _discard_abandoned(session)
         session.add(document)
     try:
-        shelf = Shelf(document, summary, _key_prefix(document))
+        shelf = Shelf(document, summary, _key_prefix(document), counterparts)
         for arrivals in batched(map(inspection.admit, items)):
             with store.writing() as session:
                 shelf.add(session, arrivals)
             summary.share = (arrivals[-1].line or 0) / length if length else 0
             yield summary
-        if not summary.sentences + summary.matched:
+        if not summary.sentences + summary.matched + summary.unusable:
             raise nothing_readable(source, file_format, summary.problems)
         with store.writing() as session:
             _publish(session, shelf, inspection, parser if parse else None)
@@ -82,15 +89,19 @@ def import_file(
     yield summary
 
 
-def earlier_import(store: Store, corpus: Corpus, source: Source, file_format: Format) -> str | None:
+def earlier_import(
+    store: Store, corpus: Corpus, source: Source, file_format: Format, model: str | None = None
+) -> str | None:
     """The name under which the corpus already has this file."""
     with store.reading() as session:
-        return _earlier_name(session, corpus, _fingerprint(source)[0], file_format)
+        return _earlier_name(session, corpus, _fingerprint(source, model)[0], file_format)
 
 
 def _publish(session: Session, shelf: Shelf, inspection: Inspection, parser: Parser | None) -> None:
     corpus = session.get_one(Corpus, shelf.document.corpus_id, with_for_update=True)
     shelf.add_to_known_sentences(session)
+    if inspection.model:
+        _take_as_model(session, corpus, inspection.summary)
     inspection.labels.store(session, corpus)
     corpus.layers = list(dict.fromkeys([*corpus.layers, *inspection.summary.annotations]))
     document = session.get_one(Document, shelf.document.id)
@@ -98,6 +109,14 @@ def _publish(session: Session, shelf: Shelf, inspection: Inspection, parser: Par
     session.flush()
     if parser:
         request_parses(session, corpus, parser, document_id=document.id)
+
+
+def _take_as_model(session: Session, corpus: Corpus, summary: Summary) -> None:
+    if not summary.annotations and not summary.unchanged:
+        causes = "".join(f"\n{problem.describe(summary.name)}" for problem in summary.problems[:5])
+        raise InputError(f"{summary.name} has no annotation that can serve as a prediction{causes}")
+    if not size_of(session, corpus):
+        corpus.models = dict.fromkeys(summary.annotations, summary.model) | corpus.models
 
 
 def _items(entries: Iterator[Item | Problem], summary: Summary) -> Iterator[Item]:
@@ -109,14 +128,13 @@ def _items(entries: Iterator[Item | Problem], summary: Summary) -> Iterator[Item
             yield entry
 
 
-def _fingerprint(source: Source) -> tuple[str, int]:
+def _fingerprint(source: Source, model: str | None) -> tuple[str, int]:
     """A digest of the text, the same however the file was saved, and its number of lines."""
+    digest, length = sha256((model or "").encode()), 0
     if source.is_workbook:
         content = source.content
-        return sha256(
-            content if isinstance(content, bytes) else content.read_bytes()
-        ).hexdigest(), 0
-    digest, length = sha256(), 0
+        digest.update(content if isinstance(content, bytes) else content.read_bytes())
+        return digest.hexdigest(), 0
     for length, line in source.lines():  # noqa: B007
         if line:
             digest.update(f"{line}\n".encode())

@@ -3,8 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
+from typing import Any
 
-from sqlalchemy import Select, exists, func, or_, select, tuple_
+from sqlalchemy import ColumnElement, Select, exists, func, or_, select, tuple_
 from sqlalchemy.orm import Session
 
 from annotator.store.sentences import sentences_of
@@ -21,17 +24,28 @@ from annotator.store.versions import Stage
 
 PAGE_SIZE = 50
 MARKS = {"flagged": "Flagged", "commented": "With comments", "failed": "Parser failed"}
+MOST_USEFUL = "useful"
+ORDERS = {"": "In text order", MOST_USEFUL: "Most useful first"}
+
+_FINISHED = (Stage.DONE.value, Stage.SKIPPED.value)
 
 
 @dataclass(frozen=True)
 class Filter:
-    """`stage` applies to `layer`, or to any of the corpus's layers if none is named."""
+    """`stage` applies to `layer`, or to any of the corpus's layers if none is named.
+
+    The most useful sentences are the unfinished ones that the model doubts most, on those layers.
+    """
 
     text: str = ""
     layer: str = ""
     stage: str = ""
     mark: str = ""
     document: int | None = None
+    order: str = ""
+
+    def layers(self, corpus: Corpus) -> list[str]:
+        return [self.layer] if self.layer else corpus.layers
 
 
 @dataclass(frozen=True)
@@ -40,6 +54,7 @@ class Listed:
     number: int
     stages: dict[str, str]
     comments: int
+    failure: str | None
 
 
 def documents_of(session: Session, corpus: Corpus) -> Sequence[Document]:
@@ -69,7 +84,7 @@ def stage_counts(session: Session, corpus: Corpus) -> dict[str, Counter[str]]:
 
 
 def matching(corpus: Corpus, chosen: Filter) -> Select[StoredSentence]:
-    query = sentences_of(corpus.id)
+    query = sentences_of(corpus.id).order_by(None).order_by(*_rank(corpus, chosen))
     if chosen.document is not None:
         query = query.where(Document.id == chosen.document)
     if text := chosen.text.strip():
@@ -78,15 +93,11 @@ def matching(corpus: Corpus, chosen: Filter) -> Select[StoredSentence]:
             Tokenisation.text.icontains(text, autoescape=True),
         )
         query = query.where(or_(has_text, StoredSentence.key == text))
+    stages = [_standing(Standing.stage, n, Stage.EMPTY.value) for n in chosen.layers(corpus)]
     if chosen.stage:
-        layers = [chosen.layer] if chosen.layer else corpus.layers
-        stages = (
-            select(Standing.stage).filter_by(sentence_id=StoredSentence.id, layer=n) for n in layers
-        )
-        at_stage = (
-            func.coalesce(s.scalar_subquery(), Stage.EMPTY.value) == chosen.stage for s in stages
-        )
-        query = query.where(or_(*at_stage))
+        query = query.where(or_(*(stage == chosen.stage for stage in stages)))
+    elif chosen.order == MOST_USEFUL:
+        query = query.where(or_(*(stage.not_in(_FINISHED) for stage in stages)))
     marked = {
         "flagged": StoredSentence.flagged.is_(True),
         "commented": exists().where(Comment.sentence_id == StoredSentence.id),
@@ -113,9 +124,12 @@ def list_page(session: Session, corpus: Corpus, chosen: Filter, page: int) -> li
     comments = Counter(
         session.scalars(select(Comment.sentence_id).where(Comment.sentence_id.in_(ids)))
     )
+    requests = session.scalars(select(ParseRequest).where(ParseRequest.sentence_id.in_(ids)))
+    failures = {request.sentence_id: request.failure for request in requests}
     documents = documents_of(session, corpus)
     return [
-        Listed(row, number_of(row, documents), stages[row.id], comments[row.id]) for row in rows
+        Listed(r, number_of(r, documents), stages[r.id], comments[r.id], failures.get(r.id))
+        for r in rows
     ]
 
 
@@ -130,8 +144,8 @@ def neighbour(
 ) -> StoredSentence | None:
     """The nearest sentence on one side that passes the filter."""
     query = matching(row.document.corpus, chosen).order_by(None).limit(1)
-    place = (StoredSentence.document_id, StoredSentence.position)
-    here = (row.document_id, row.position)
+    place = _rank(row.document.corpus, chosen)
+    here = tuple(session.execute(select(*place).where(StoredSentence.id == row.id)).one())
     if after:
         return session.scalar(query.where(tuple_(*place) > here).order_by(*place))
     return session.scalar(query.where(tuple_(*place) < here).order_by(*(c.desc() for c in place)))
@@ -144,7 +158,21 @@ def first_unfinished(
     finished = exists().where(
         Standing.sentence_id == StoredSentence.id,
         Standing.layer == (layer or corpus.layers[0]),
-        Standing.stage.in_([Stage.DONE.value, Stage.SKIPPED.value]),
+        Standing.stage.in_(_FINISHED),
     )
     first = matching(corpus, Filter(document=document)).limit(1)
     return session.scalar(first.where(~finished)) or session.scalar(first)
+
+
+def _rank(corpus: Corpus, chosen: Filter) -> list[Any]:
+    """Finishing a sentence does not change its rank, so the way on from it stays the same."""
+    place = [StoredSentence.document_id, StoredSentence.position]
+    if chosen.order != MOST_USEFUL:
+        return place
+    doubts = (_standing(Standing.doubt, layer, 0.0) for layer in chosen.layers(corpus))
+    return [-reduce(add, doubts), *place]
+
+
+def _standing(column: Any, layer: str, otherwise: object) -> ColumnElement[Any]:
+    found = select(column).filter_by(sentence_id=StoredSentence.id, layer=layer)
+    return func.coalesce(found.correlate(StoredSentence).scalar_subquery(), otherwise)

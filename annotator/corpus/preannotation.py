@@ -1,34 +1,28 @@
-"""The parser's pass over a corpus.
+"""The models' pass over a corpus.
 
 The database lists the sentences that remain, so the work can be stopped, resumed or repeated at
-any point, and each sentence still ends with one prediction.
+any point, and each sentence still ends with one prediction from each model.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import delete, exists, func, insert, literal, select, update
 from sqlalchemy.orm import Session
 
-from annotator.store.authors import ensure_author
+from annotator.corpus.assignments import Assignment, still_waiting
+from annotator.corpus.predictors import Roster
 from annotator.store.engine import Store
-from annotator.store.label_sets import LabelsInUse, conventions_of
-from annotator.store.notation import Notation
-from annotator.store.sentences import sentences_of, unpack_sentence
-from annotator.store.tables import AuthorKind, Corpus, ParseRequest, State, StoredSentence
-from annotator.store.versions import Versions, load_versions
-from annotator.store.writing import Entry, write_annotations
-from parser_backend.item import Item
-from parser_backend.layers import get_layer
-from parser_backend.layers.base import Conventions
+from annotator.store.sentences import sentences_of
+from annotator.store.tables import Corpus, ParseRequest, StoredSentence
 from parser_backend.pipeline import Parser
 
 FIRST_BATCH = 8
 """Small, so that the first sentences can be opened at once."""
 LARGEST_BATCH = 128
 
-_OPTIONS = "options"
+_MOST_CAUSES = 5
 _WAITING = ParseRequest.failure.is_(None)
 
 
@@ -47,7 +41,7 @@ def request_parses(
     sentence_id: int | None = None,
 ) -> None:
     """Ask for the whole corpus, or one document or sentence of it. Failures are tried again."""
-    if not parser.applies_to(corpus.language):
+    if not Roster.of(session, corpus, parser).duties():
         return
     chosen = sentences_of(corpus.id).with_only_columns(StoredSentence.id).order_by(None)
     if document_id is not None:
@@ -73,6 +67,18 @@ def progress(session: Session, corpus: Corpus) -> Progress:
     return Progress(corpus.parse_total, listed - failed, failed)
 
 
+def commonest_failures(session: Session, corpus: Corpus) -> list[tuple[str, int]]:
+    """A few causes, each with its number of sentences."""
+    causes = session.execute(
+        select(ParseRequest.failure, func.count())
+        .where(ParseRequest.corpus_id == corpus.id, ~_WAITING)
+        .group_by(ParseRequest.failure)
+        .order_by(func.count().desc(), func.min(ParseRequest.sentence_id))
+        .limit(_MOST_CAUSES)
+    )
+    return [(str(cause), number) for cause, number in causes]
+
+
 def waiting_corpora(session: Session) -> list[int]:
     waits = exists().where(ParseRequest.corpus_id == Corpus.id, _WAITING)
     return list(session.scalars(select(Corpus.id).where(waits).order_by(Corpus.id.desc())))
@@ -90,82 +96,31 @@ def parse_batch(store: Store, parser: Parser, corpus_id: int) -> int:
             .order_by(ParseRequest.sentence_id)
             .limit(min(max(FIRST_BATCH, so_far.total - so_far.waiting), LARGEST_BATCH))
         ).all()
-        layers = [layer for layer in corpus.layers if layer in parser.layers]
-        conventions = {layer: conventions_of(session, corpus, layer) for layer in layers}
-        versions = load_versions(session, [row.id for row in rows], layers)
-    by_need = defaultdict(list)
-    for row in rows:
-        needed = tuple(n for n in layers if _needs_parse(versions[row.id, n], _options(corpus, n)))
-        by_need[needed].append(row)
-    results = []
-    for needed, group in by_need.items():
-        items = [Item(unpack_sentence(row)) for row in group]
-        parsed = parser.annotate(items, needed, options=corpus.options)
-        for row, item in zip(group, parsed, strict=True):
-            notations = [
-                Notation.of(a, item.sentence, conventions[a.layer]) for a in item.annotations
-            ]
-            results.append(_Result(row, item, notations))
-    if results:
-        with store.writing() as session:
-            _keep(session, corpus, parser.name, results)
-    return len(results)
+        roster = Roster.of(session, corpus, parser)
+    if not rows:
+        return 0
+    failures = defaultdict(list)
+    # Each model's predictions are kept at once, so that none waits for a slow one's.
+    for model, layers in roster.duties().items():
+        for sentence_id, cause in Assignment(store, roster, model, layers).carry_out(rows).items():
+            failures[sentence_id].append(cause)
+    with store.writing() as session:
+        if _settings(session.get_one(Corpus, corpus_id)) == _settings(corpus):
+            _settle(session, rows, failures)
+    return len(rows)
 
 
-@dataclass(frozen=True)
-class _Result:
-    row: StoredSentence
-    item: Item
-    notations: list[Notation]
+def _settings(corpus: Corpus) -> tuple[object, ...]:
+    """If they change while a batch is in hand, it has to be looked at again."""
+    return corpus.language, corpus.layers, corpus.options, corpus.models, corpus.compared
 
 
-def _options(corpus: Corpus, name: str) -> dict[str, dict[str, str]]:
-    """What a prediction records of the corpus's choices, if its layer has any."""
-    layer, conventions = get_layer(name), Conventions(options=corpus.options)
-    chosen = {option: layer.option(option, conventions) for option in layer.options}
-    return {_OPTIONS: chosen} if chosen else {}
-
-
-def _needs_parse(versions: Versions, options: Mapping[str, object]) -> bool:
-    """A prediction with `choices` was only carried over from other tokens."""
-    prediction = versions.newest(State.PREDICTED)
-    if prediction is None:
-        return not versions.contenders()
-    made_for = (prediction.details or {}).get(_OPTIONS)
-    return bool(prediction.choices) or made_for not in (None, options.get(_OPTIONS))
-
-
-def _keep(session: Session, corpus: Corpus, model: str, results: list[_Result]) -> None:
-    # Meanwhile another worker may have finished a sentence, or a person changed its tokens.
-    still_wanted = session.execute(
-        select(StoredSentence.id, StoredSentence.tokenisation_id)
-        .join(ParseRequest, ParseRequest.sentence_id == StoredSentence.id)
-        .where(StoredSentence.id.in_([result.row.id for result in results]), _WAITING)
-        .with_for_update()
-    ).all()
-    results = [r for r in results if (r.row.id, r.row.tokenisation_id) in still_wanted]
-    author = ensure_author(session, model, AuthorKind.MODEL)
-    entries = [
-        Entry(
-            r.row.id,
-            r.row.tokenisation_id,
-            author.id,
-            n,
-            State.PREDICTED,
-            guesses=a.guesses,
-            details=_options(corpus, a.layer),
-        )
-        for r in results
-        for a, n in zip(r.item.annotations, r.notations, strict=True)
-    ]
-    write_annotations(session, entries)
-    labels = LabelsInUse()
-    for entry in entries:
-        labels.add(entry.notation.layer, entry.notation.value)
-    labels.store(session, corpus)
-    parsed = [result.row.id for result in results if not result.item.problems]
+def _settle(
+    session: Session, rows: Sequence[StoredSentence], failures: Mapping[int, list[str]]
+) -> None:
+    waiting = still_waiting(session, rows)
+    parsed = waiting.difference(failures)
     session.execute(delete(ParseRequest).where(ParseRequest.sentence_id.in_(parsed)))
-    for result in results:
-        if result.item.problems:
-            request = update(ParseRequest).filter_by(sentence_id=result.row.id)
-            session.execute(request.values(failure=result.item.problems[0].message))
+    for sentence_id in waiting.intersection(failures):
+        request = update(ParseRequest).filter_by(sentence_id=sentence_id)
+        session.execute(request.values(failure="; ".join(failures[sentence_id])))

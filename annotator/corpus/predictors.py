@@ -1,31 +1,113 @@
-"""What runs each of a corpus's models."""
+"""Which of a corpus's models predicts what, and the stages that run each."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
 
 from sqlalchemy.orm import Session
 
 from annotator.home import Home
-from annotator.store.models import chosen_model, find_model, folder_of
-from annotator.store.tables import Corpus, ModelKind
+from annotator.store.models import added_models, chosen_model, folder_of
+from annotator.store.tables import Corpus, Model, ModelKind
+from parser_backend.outside.backend import USUAL_SECONDS
+from parser_backend.outside.endpoints import Endpoint
+from parser_backend.outside.plugins import Plugin, plugin_stages
+from parser_backend.outside.stage import OutsideStage
 from parser_backend.pipeline import Parser
+from parser_backend.planning import Plan
+from parser_backend.problem import InputError
+from parser_backend.stages import Stage, is_layer
 
-_MOST_LOADED = 4
+# What has been loaded is kept, so that a batch does not wait for its model to start.
+_parser_in = lru_cache(4)(Parser)
+_plugin = lru_cache(16)(Plugin)
+_endpoint = lru_cache(16)(Endpoint)
+
+
+@dataclass(frozen=True)
+class Roster:
+    """A corpus's models. It holds no session, so a model can run outside any transaction."""
+
+    corpus: Corpus
+    bundled: Parser
+    added: dict[str, Model]
+
+    @classmethod
+    def of(cls, session: Session, corpus: Corpus, bundled: Parser) -> "Roster":
+        return cls(corpus, bundled, {model.name: model for model in added_models(session)})
+
+    def layers(self, name: str) -> list[str]:
+        """Those of the corpus's layers on which a model can be run."""
+        served: Sequence[str] = ()
+        if name in self.added:
+            served = self.added[name].layers
+        elif name == self.bundled.name and self.bundled.applies_to(self.corpus.language):
+            served = self.bundled.layers
+        return [layer for layer in self.corpus.layers if layer in served]
+
+    def serving(self, layer: str) -> str | None:
+        """The chosen model, or the bundled one in place of predictions that were imported."""
+        names = (chosen_model(self.corpus, layer), self.bundled.name)
+        return next((name for name in names if layer in self.layers(name)), None)
+
+    def duties(self) -> dict[str, list[str]]:
+        """The layers of each model that has work here. Plug-ins build on others, so are last."""
+        duties = {
+            name: [
+                layer
+                for layer in self.layers(name)
+                if name in self.corpus.compared or name == self.serving(layer)
+            ]
+            for name in (self.bundled.name, *sorted(self.added, key=self.is_plugin))
+        }
+        return {name: layers for name, layers in duties.items() if layers}
+
+    def is_plugin(self, name: str) -> bool:
+        return name in self.added and self.added[name].kind is ModelKind.PLUGIN
+
+    def plan(self, home: Home, name: str, layers: Sequence[str]) -> Plan:
+        """Raises InputError if the model cannot be loaded."""
+        stages = self._stages(home, name)
+        if lost := [layer for layer in layers if layer not in stages]:
+            raise InputError(f"it no longer predicts `{lost[0]}`")
+        if self.is_plugin(name):
+            self._add_required(home, stages)
+        return Plan(layers, stages)
+
+    def _add_required(self, home: Home, stages: dict[str, Stage]) -> None:
+        """A layer that a plug-in requires comes from the model that the corpus has for it."""
+        unexamined = [(stage, stages) for stage in stages.values()]
+        while unexamined:
+            stage, siblings = unexamined.pop()
+            for need in stage.requires.difference(stages):
+                model = self.serving(need) or self.bundled.name
+                offered = self._stages(home, model) if is_layer(need) else siblings
+                if need in offered:
+                    stages[need] = offered[need]
+                    unexamined.append((offered[need], offered))
+
+    def _stages(self, home: Home, name: str) -> dict[str, Stage]:
+        options, language = self.corpus.options, self.corpus.language
+        if name not in self.added:
+            return self.bundled.stages(options=options, language=language, singly=True)
+        model = self.added[name]
+        seconds = model.seconds or USUAL_SECONDS
+        if model.kind is ModelKind.FOLDER:
+            return _parser_in(folder_of(home, model)).stages(options=options, singly=True)
+        if model.kind is ModelKind.PLUGIN:
+            return plugin_stages(_plugin(each, seconds) for each in model.location.split(","))
+        endpoint = _endpoint(name, model.location, language, seconds)
+        return {layer: OutsideStage(endpoint, layer) for layer in model.layers}
 
 
 def local_parser(
     session: Session, home: Home, bundled: Parser, corpus: Corpus, layer: str
 ) -> Parser | None:
     """The parser behind a layer's predictions, unless they come from outside or from nowhere."""
-    name = chosen_model(corpus, layer)
-    if name == bundled.name:
-        return bundled if bundled.applies_to(corpus.language) and layer in bundled.layers else None
-    model = find_model(session, name)
-    if model is None or model.kind is not ModelKind.FOLDER:
+    roster, name = Roster.of(session, corpus, bundled), chosen_model(corpus, layer)
+    if layer not in roster.layers(name):
         return None
-    return _parser_in(folder_of(home, model))
-
-
-@lru_cache(_MOST_LOADED)
-def _parser_in(folder: Path) -> Parser:
-    return Parser(folder)
+    if name not in roster.added:
+        return bundled
+    model = roster.added[name]
+    return _parser_in(folder_of(home, model)) if model.kind is ModelKind.FOLDER else None

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from annotator.batching import batched
 from annotator.corpus.arrivals import Arrival, Contribution
+from annotator.corpus.counterparts import Counterparts
 from annotator.corpus.summary import Summary
 from annotator.store.authors import ensure_author
 from annotator.store.label_sets import grown
@@ -28,17 +29,21 @@ Placed = tuple[StoredSentence, Arrival]
 
 @dataclass
 class Shelf:
-    """Fills a hidden document. What belongs to sentences already on show waits for the end."""
+    """Fills a hidden document. What belongs to sentences already on show waits for the end.
+
+    With `counterparts`, the words alone are enough to find a sentence.
+    """
 
     document: Document
     summary: Summary
     key_prefix: str
+    counterparts: Counterparts | None = None
     _waiting: list[Placed] = field(default_factory=list)
     _author_ids: dict[tuple[str, AuthorKind], int] = field(default_factory=dict)
 
     def add(self, session: Session, arrivals: Sequence[Arrival]) -> None:
         namesakes = self._namesakes(session, arrivals)
-        placed = [(self._place(arrival, namesakes), arrival) for arrival in arrivals]
+        placed = [(row, a) for a in arrivals if (row := self._place(session, a, namesakes))]
         hidden = [pair for pair in placed if pair[0].document_id == self.document.id]
         self._waiting += (pair for pair in placed if pair[0].document_id != self.document.id)
         session.add_all(row for row, _ in hidden)
@@ -66,14 +71,22 @@ class Shelf:
         return namesakes
 
     def _place(
-        self, arrival: Arrival, namesakes: defaultdict[str, list[StoredSentence]]
-    ) -> StoredSentence:
+        self, session: Session, arrival: Arrival, namesakes: defaultdict[str, list[StoredSentence]]
+    ) -> StoredSentence | None:
         sentence = arrival.sentence
         known = namesakes[sentence.id] if sentence.id is not None else []
         for row in known:
             if unpack_sentence(row).words == sentence.words:
                 self.summary.matched += 1
                 return row
+        if self.counterparts and (counterpart := self.counterparts.take(session, sentence)):
+            self.summary.matched += 1
+            return counterpart
+        if self.counterparts and (key := self.counterparts.cut_otherwise(sentence)):
+            self.summary.unusable += len(arrival.contributions)
+            message = f"left out: the corpus has this text as `{key}`, but with other tokens"
+            self.summary.report(Problem("error", message, Place(arrival.line or 1)))
+            return None
         if known:
             self.summary.kept_apart += 1
             message = f"the id `{sentence.id}` is already that of other words: both are kept"

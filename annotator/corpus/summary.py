@@ -12,10 +12,14 @@ MOST_PROBLEMS = 1000
 
 @dataclass
 class Summary:
-    """`share` is how much of the file has been read. `problems` holds the first MOST_PROBLEMS."""
+    """`share` is how much of the file has been read. `problems` holds the first MOST_PROBLEMS.
+
+    `model` is given if the file's annotations are that model's predictions.
+    """
 
     name: str
     format: str
+    model: str | None = None
     share: float = 0.0
     document_id: int | None = None
     duplicate_of: str | None = None
@@ -29,6 +33,7 @@ class Summary:
     problems: list[Problem] = field(default_factory=list)
     unlisted: int = 0
     lost: int = 0
+    unusable: int = 0
 
     def report(self, problem: Problem) -> None:
         if len(self.problems) < MOST_PROBLEMS:
@@ -43,21 +48,25 @@ class Summary:
     def headline(self) -> str:
         if self.duplicate_of is not None:
             return f"{self.name} was already imported as {self.duplicate_of}: nothing was added"
+        noun = "prediction" if self.model else "annotation"
         brought = [
-            count_of(number, f"{get_layer(layer).title} annotation")
+            count_of(number, f"{get_layer(layer).title} {noun}")
             for layer, number in self.annotations.items()
         ]
         counts = ", ".join([count_of(self.sentences, "new sentence"), *brought])
-        return f"{self.name} ({self.format}): {counts}"
+        by = f" by {self.model}" if self.model and brought else ""
+        return f"{self.name} ({self.format}): {counts}{by}"
 
     def remarks(self) -> list[str]:
+        same = "words" if self.model else "id and words"
         counted = (
-            (self.matched, "item", "joined the sentence with the same id and words"),
+            (self.matched, "item", f"joined the sentence with the same {same}"),
             (self.kept_apart, "item", "kept apart, having a known id but other words"),
             (self.unchanged, "annotation", "already there, and not added again"),
             (self.revised, "annotation", "added as a later revision by the same author"),
             (self.drafts, "annotation", "kept as draft, to be mended"),
             (self.lost, "item", "not imported, being unreadable"),
+            (self.unusable, "prediction", "left out, being invalid or for other tokens"),
             (self.unlisted, "further problem", "not listed"),
         )
         return [f"{count_of(number, noun)} {fate}" for number, noun, fate in counted if number]

@@ -21,7 +21,7 @@ class Store:
     """Opening a store creates its database, or brings it up to date."""
 
     def __init__(self, home: Home) -> None:
-        url = _url(home)
+        self.home, url = home, _url(home)
         self.engine = _engine(url)
         self._writer = self.engine.execution_options(writes=True)
         on_sqlite = url.get_backend_name() == "sqlite"

@@ -141,6 +141,8 @@ class Tokenisation(Table):
     """A text and its tokens. It never changes: a change of tokens makes a new one."""
 
     __tablename__ = "tokenisations"
+    # PostgreSQL's usual index refuses a long text.
+    __table_args__ = (Index(None, "text", postgresql_using="hash"),)
 
     id: Mapped[int] = mapped_column(primary_key=True)
     document_id: Mapped[int] = mapped_column(_owner("documents.id"), index=True)
@@ -191,6 +193,8 @@ class Revision(Table):
     prediction_id: Mapped[int | None]
     supersedes: Mapped[list[int] | None]
     accepted: Mapped[list[str] | None]
+    reproposed: Mapped[dict[str, Any] | None]
+    rejected: Mapped[list[Any] | None]
     guesses: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
     doubt: Mapped[float | None]
     choices: Mapped[list[str] | None]

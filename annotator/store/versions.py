@@ -61,6 +61,14 @@ class Versions:
         current = (r for r in self.latest().values() if r.state is state)
         return max(current, key=lambda r: r.id, default=None)
 
+    def predictions(self) -> dict[str, Revision]:
+        """Each model's latest, by its name. The session must still be open."""
+        return {r.author.name: r for r in self.latest().values() if r.state is State.PREDICTED}
+
+    def prediction(self, model: str) -> Revision | None:
+        """That of the model that the corpus has chosen. Where it has none, another's stands in."""
+        return self.predictions().get(model) or self.newest(State.PREDICTED)
+
     def unsettled_conflict(self, author_id: int) -> Revision | None:
         """A save that lost a conflict, if its author has not chosen since."""
         own = [r for r in self.revisions if r.author_id == author_id]

@@ -7,8 +7,10 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from annotator.store.doubt import doubt_in, refresh_doubts
+from annotator.store.models import chosen_model
 from annotator.store.notation import Notation, pack_guess
-from annotator.store.tables import Revision, Standing, State, StoredSentence
+from annotator.store.tables import Corpus, Document, Revision, Standing, State, StoredSentence
 from annotator.store.versions import Versions, load_versions
 from parser_backend.item import Guess
 
@@ -38,6 +40,10 @@ class Entry:
     """Others' `done` revisions that this one replaces, once it is done itself."""
     accepted: Collection[str] = ()
     """The slots in which a person has confirmed the prediction."""
+    reproposed: Mapping[str, str | None] = field(default_factory=dict)
+    """How the model's proposal has come to differ from that prediction. None empties a slot."""
+    rejected: Collection[tuple[str, str]] = ()
+    """The proposals that a person has removed, each as a slot and its value."""
     guesses: Mapping[str, Guess] = field(default_factory=dict)
     choices: Sequence[str] = ()
     """What was decided for the author when the work was carried over to new tokens."""
@@ -70,6 +76,7 @@ def write_annotations(session: Session, entries: Sequence[Entry]) -> list[Revisi
     session.add_all(revisions)
     session.flush()
     _update_standings(session, versions)
+    _update_doubts(session, [entry for entry in entries if entry.state is State.PREDICTED])
     return revisions
 
 
@@ -100,7 +107,10 @@ def _revision(entry: Entry, history: Versions, current_tokenisation: int | None)
         prediction_id=entry.prediction_id,
         supersedes=sorted({*entry.supersedes, *(still_superseded or ())}) or None,
         accepted=sorted(entry.accepted) or None,
+        reproposed=dict(entry.reproposed) or None,
+        rejected=sorted(map(list, entry.rejected)) or None,
         guesses={slot: pack_guess(guess) for slot, guess in entry.guesses.items()} or None,
+        doubt=doubt_in(entry.guesses),
         choices=list(entry.choices) or None,
         details=dict(entry.details) or None,
         came_with=entry.came_with,
@@ -139,3 +149,15 @@ def _update_standings(session: Session, versions: Mapping[tuple[int, str], Versi
         else:
             session.add(Standing(sentence_id=sentence_id, layer=layer, stage=history.stage()))
     session.flush()
+
+
+def _update_doubts(session: Session, predictions: Sequence[Entry]) -> None:
+    if not predictions:
+        return
+    predicted = StoredSentence.id.in_({entry.sentence_id for entry in predictions})
+    owners = select(Document.corpus_id).join(StoredSentence).where(predicted)
+    for corpus in session.scalars(select(Corpus).where(Corpus.id.in_(owners))).all():
+        own = select(StoredSentence).join(Document).where(predicted)
+        own = own.where(Document.corpus_id + 0 == corpus.id)  # `+ 0`: search by sentence
+        for layer in {entry.notation.layer for entry in predictions}:
+            refresh_doubts(session, own, layer, chosen_model(corpus, layer))

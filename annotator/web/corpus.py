@@ -6,6 +6,7 @@ from flask import Blueprint, redirect, render_template, url_for
 from werkzeug import Response
 
 from annotator.corpus import listing, preannotation
+from annotator.corpus.predictors import Roster
 from annotator.store.versions import Stage
 from annotator.web.filters import filter_parameters, requested_filter, requested_number
 from annotator.web.services import corpus_or_404, services
@@ -22,6 +23,7 @@ def page(corpus_id: int) -> str:
         pages = max(1, ceil(found / listing.PAGE_SIZE))
         number = min(requested_number("page") or 1, pages)
         parsing = preannotation.progress(session, corpus)
+        roster = Roster.of(session, corpus, services().parser)
         if parsing.waiting:
             services().queue.wake()
         return render_template(
@@ -30,11 +32,13 @@ def page(corpus_id: int) -> str:
             documents=listing.documents_of(session, corpus),
             counts=listing.stage_counts(session, corpus),
             parsing=parsing,
-            parser_applies=services().parser.applies_to(corpus.language),
+            failures=preannotation.commonest_failures(session, corpus),
+            served=[layer for layer in corpus.layers if roster.serving(layer)],
             chosen=chosen,
             parameters=filter_parameters(),
             stages=list(Stage),
             marks=listing.MARKS,
+            orders=listing.ORDERS,
             found=found,
             sentences=listing.list_page(session, corpus, chosen, number),
             page=number,

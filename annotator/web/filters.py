@@ -5,7 +5,7 @@ from flask import request
 from annotator.corpus.listing import Filter
 from annotator.web.services import LARGEST_ID
 
-_PARAMETERS = ("q", "on", "stage", "mark", "document")
+_PARAMETERS = ("q", "on", "stage", "mark", "order", "document")
 
 
 def requested_number(name: str) -> int | None:
@@ -13,9 +13,13 @@ def requested_number(name: str) -> int | None:
     return number if number and 0 < number <= LARGEST_ID else None
 
 
+def requested_text(name: str) -> str:
+    return request.args.get(name, "").replace("\0", "")
+
+
 def requested_filter() -> Filter:
-    text, layer, stage, mark = (request.args.get(n, "").replace("\0", "") for n in _PARAMETERS[:4])
-    return Filter(text, layer, stage, mark, requested_number("document"))
+    text, layer, stage, mark, order = map(requested_text, _PARAMETERS[:5])
+    return Filter(text, layer, stage, mark, requested_number("document"), order)
 
 
 def filter_parameters() -> dict[str, str]:

@@ -12,6 +12,7 @@ from annotator.corpus.corpora import TOKEN_STYLES, corpus_to_suit, unused_name
 from annotator.corpus.importing import earlier_import, import_file
 from annotator.corpus.summary import Summary
 from annotator.corpus.survey import Survey, survey
+from annotator.store.models import check_model_name
 from annotator.store.tables import Corpus
 from annotator.web.filters import requested_number
 from annotator.web.services import corpus_or_404, services
@@ -33,6 +34,7 @@ class Upload:
     sources: list[Source]
     format_name: str | None
     corpus: Corpus | None
+    model: str | None
 
     @classmethod
     def from_request(cls) -> Self:
@@ -43,7 +45,9 @@ class Upload:
             sources.append(Source(PASTED, request.form["text"].encode(), "utf-8", column))
         if not sources:
             raise InputError("paste some text or choose a file first")
-        return cls(sources, _option("format"), _requested_corpus())
+        if model := _option("model"):
+            check_model_name(model)
+        return cls(sources, _option("format"), _requested_corpus(), model)
 
     def settings(self, first: Survey) -> tuple[str, str]:
         """The language and the token style: the corpus's, else as chosen, else as guessed."""
@@ -72,6 +76,7 @@ def page() -> str:
 @blueprint.post("/preview")
 def preview() -> str:
     upload, parser = Upload.from_request(), services().parser
+    has_models = bool(upload.model or (upload.corpus and upload.corpus.models))
     previews: list[dict[str, Any]] = []
     for source in upload.sources:
         try:
@@ -82,7 +87,7 @@ def preview() -> str:
         language, style = upload.settings(seen)
         shown = parser.segment(seen.sample[:PREVIEWED_SENTENCES], style, language)
         known = upload.corpus and earlier_import(
-            services().store, upload.corpus, source, seen.format
+            services().store, upload.corpus, source, seen.format, upload.model
         )
         previews.append(
             {
@@ -90,11 +95,13 @@ def preview() -> str:
                 "survey": seen,
                 "sample": list(islice(shown, PREVIEWED_SENTENCES)),
                 "token_style": TOKEN_STYLES[style],
-                "parser_applies": parser.applies_to(language),
+                "unparsed": not parser.applies_to(language) and not has_models,
                 "duplicate_of": known,
             }
         )
-    return render_template("parts/import_preview.html", previews=previews, pasted=PASTED)
+    return render_template(
+        "parts/import_preview.html", previews=previews, pasted=PASTED, model=upload.model
+    )
 
 
 @blueprint.post("")
@@ -109,7 +116,8 @@ def run() -> Response:
 def _reports(upload: Upload, corpus: Corpus) -> Iterator[dict[str, Any]]:
     summaries: list[Summary] = []
     refusals: list[str] = []
-    options = {"parse": "parse" in request.form, "again": "again" in request.form}
+    options: dict[str, Any] = {name: name in request.form for name in ("parse", "again")}
+    options["model"] = upload.model
     store, parser = services().store, services().parser
     for source in upload.sources:
         try:

@@ -1,12 +1,13 @@
 """What the pages share, and how they find the things that a URL names."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self, TypeVar, cast
 
 from flask import abort, current_app
 from sqlalchemy.orm import Session
 
 from annotator.drawing.renderer import Renderer
+from annotator.evaluation.judging import Judge
 from annotator.home import Home
 from annotator.jobs.queue import Queue
 from annotator.lexicons import lexicons_of
@@ -28,6 +29,7 @@ class Services:
     parser: Parser
     renderer: Renderer
     queue: Queue
+    judge: Judge = field(default_factory=Judge)
 
     @classmethod
     def open(cls, home: Home) -> Self:

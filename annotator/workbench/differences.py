@@ -7,6 +7,9 @@ from dataclasses import dataclass, replace
 from annotator.drawing.marks import Marks
 from annotator.workbench.view import Viewer
 from parser_backend.graph import Edge, Graph, slot
+from parser_backend.layers.base import Layer, V
+from parser_backend.scoring import Scorecard
+from parser_backend.sentence import Sentence
 
 
 @dataclass(frozen=True)
@@ -43,18 +46,24 @@ def compare(viewer: Viewer, before: str | None, after: str) -> Comparison:
     old, new = (None if t is None else layer.read(t, sentence).value for t in (before, after))
     if before is None or old is None or new is None:
         return Comparison(None if before is None else _alone(viewer, before), _alone(viewer, after))
-    old_graph, new_graph = layer.graph(old, sentence), layer.graph(new, sentence)
-    if counterparts := layer.correspondence(old, new):
-        old_graph = _named_like(new_graph, old_graph, counterparts)
+    old_graph, new_graph = paired_graphs(layer, old, new, sentence)
     found = differences(old_graph, new_graph)
     marks = Marks(changed={difference.slot for difference in found})
-    tallies = layer.compare(old, new, sentence)
+    card = Scorecard({layer.name: layer.compare(old, new, sentence)})
     return Comparison(
         Side(before, viewer.svg(old_graph, marks)),
         Side(after, viewer.svg(new_graph, marks)),
         found,
-        {metric: tally.f1 for metric, tally in tallies.items() if tally.f1 is not None},
+        card.scores[layer.name],
     )
+
+
+def paired_graphs(layer: Layer[V], old: V, new: V, sentence: Sentence) -> tuple[Graph, Graph]:
+    """The two values' graphs, in which what corresponds has the new one's ids and slots."""
+    old_graph, new_graph = layer.graph(old, sentence), layer.graph(new, sentence)
+    if counterparts := layer.correspondence(old, new):
+        old_graph = _named_like(new_graph, old_graph, counterparts)
+    return old_graph, new_graph
 
 
 def differences(before: Graph, after: Graph) -> list[Difference]:

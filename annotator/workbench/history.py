@@ -19,7 +19,6 @@ from annotator.workbench.view import Viewer
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
-from parser_backend.options import narrowed
 from parser_backend.pipeline import Parser
 from parser_backend.problem import InputError
 
@@ -93,10 +92,10 @@ def inspect_revision(
 
 def _prediction(parser: Parser, viewer: Viewer, corpus: Corpus) -> str:
     layer, sentence = viewer.layer, viewer.sentence
-    (item,) = parser.annotate([Item(sentence)], [layer.name])
+    (item,) = parser.annotate([Item(sentence)], [layer.name], options=corpus.options)
     if not item.annotations:
         raise InputError(item.problems[0].message)
-    return layer.write(narrowed(item, corpus.options).annotations[0].value, sentence)
+    return layer.write(item.annotations[0].value, sentence)
 
 
 def _point_of_comparison(session: Session, revision: Revision) -> Revision | None:

@@ -12,10 +12,12 @@ from annotator.drawing.pictures import is_right_to_left
 from annotator.drawing.renderer import Renderer
 from annotator.store.authors import DESKTOP_USER, find_author
 from annotator.store.label_sets import conventions_of
+from annotator.store.models import chosen_model
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import AuthorKind, Comment, ParseRequest, StoredSentence
 from annotator.store.versions import load_versions
 from annotator.workbench.sheet import Sheet, open_sheet
+from annotator.workbench.twins import finished_twins
 from annotator.workbench.view import Viewer
 from parser_backend.layers import get_layer
 from parser_backend.lexicons.base import Lexicon
@@ -61,12 +63,17 @@ def open_sentence(
     corpus, sentence = row.document.corpus, unpack_sentence(row)
     person = find_author(session, DESKTOP_USER, AuthorKind.PERSON)
     versions = load_versions(session, [row.id], corpus.layers)
-    sheets = {}
+    twins, sheets = finished_twins(session, row), {}
     for name in corpus.layers:
         conventions = replace(conventions_of(session, corpus, name), lexicons=lexicons)
         viewer = Viewer(renderer, get_layer(name), sentence, conventions)
         sheets[name] = open_sheet(
-            session, viewer, versions[row.id, name], person.id if person else None
+            session,
+            viewer,
+            versions[row.id, name],
+            person.id if person else None,
+            chosen_model(corpus, name),
+            twins.get(name),
         )
     documents = documents_of(session, corpus)
     before = neighbour(session, row, Filter(document=row.document_id), after=False)

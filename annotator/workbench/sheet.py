@@ -6,11 +6,13 @@ from typing import Self
 
 from sqlalchemy.orm import Session
 
-from annotator.store.notation import decisions_of, guesses_of
-from annotator.store.provenance import prediction_behind
+from annotator.store.notation import guesses_of
+from annotator.store.provenance import prediction_behind, proposed_in
 from annotator.store.tables import Revision, State
 from annotator.store.versions import Stage, Versions
-from annotator.workbench.view import Proposal, View, Viewer, doubtful_slots
+from annotator.workbench.twins import Twin
+from annotator.workbench.proposal import Proposal, doubtful_slots
+from annotator.workbench.view import View, Viewer
 from parser_backend.item import Annotation, Guess
 from parser_backend.sentence import Sentence
 
@@ -51,13 +53,17 @@ class Start:
             state=revision.state,
         )
         prediction = prediction_behind(session, revision)
-        if prediction is None:
-            return start
-        decisions, guesses = decisions_of(prediction, sentence), guesses_of(prediction)
+        decisions = proposed_in(session, revision, sentence)
+        guesses = guesses_of(prediction) if prediction else {}
         done = revision.state is State.DONE
         accepted = sorted({*decisions, *guesses}) if done else revision.accepted or []
-        proposal = Proposal(decisions, doubtful_slots(guesses), accepted)
-        return replace(start, proposal=proposal, guesses=guesses, prediction_id=prediction.id)
+        rejected = [(slot, value) for slot, value in revision.rejected or ()]
+        return replace(
+            start,
+            proposal=Proposal(decisions, doubtful_slots(guesses), accepted, rejected),
+            guesses=guesses,
+            prediction_id=prediction.id if prediction else None,
+        )
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,10 @@ class Rival:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`seen_id` is the person's own newest revision, and `conflict` a text that clashed with it."""
+    """`seen_id` is the person's own newest revision, and `conflict` a text that clashed with it.
+
+    `twin` is the identical sentence whose annotation it starts from.
+    """
 
     names: Sequence[str]
     start: Start
@@ -80,6 +89,7 @@ class Sheet:
     rivals: Sequence[Rival] = ()
     conflict: str | None = None
     choices: Sequence[str] = ()
+    twin: Twin | None = None
 
     @classmethod
     def starting_at(cls, viewer: Viewer, start: Start) -> Self:
@@ -88,14 +98,28 @@ class Sheet:
         return cls(viewer.layer.names(viewer.sentence), start, view, stage)
 
 
-def open_sheet(session: Session, viewer: Viewer, versions: Versions, person: int | None) -> Sheet:
-    """`person` is None for someone who has never saved anything."""
+def open_sheet(
+    session: Session,
+    viewer: Viewer,
+    versions: Versions,
+    person: int | None,
+    model: str,
+    twin: Twin | None,
+) -> Sheet:
+    """`person` is None for someone who has never saved anything.
+
+    Where nobody has begun, it starts from the twin's annotation, or else from the model's.
+    """
     own = versions.latest().get(person) if person else None
     clash = versions.unsettled_conflict(person) if person else None
-    revision = _starting_point(versions, own)
-    start = (
-        Start.from_revision(session, revision, viewer.sentence) if revision else Start.blank(viewer)
-    )
+    work = _work_so_far(versions, own)
+    twin = None if work else twin
+    if twin:
+        start = Start(twin.text, author=twin.author, state=State.DRAFT)
+    elif revision := work or versions.prediction(model):
+        start = Start.from_revision(session, revision, viewer.sentence)
+    else:
+        start = Start.blank(viewer)
     return Sheet(
         viewer.layer.names(viewer.sentence),
         start,
@@ -104,14 +128,15 @@ def open_sheet(session: Session, viewer: Viewer, versions: Versions, person: int
         own.id if own else None,
         [Rival(r.id, r.author.name) for r in versions.contenders() if r.author_id != person],
         clash.text if clash else None,
-        revision.choices or () if revision and revision.state is not State.PREDICTED else (),
+        work.choices or () if work else (),
+        twin,
     )
 
 
-def _starting_point(versions: Versions, own: Revision | None) -> Revision | None:
+def _work_so_far(versions: Versions, own: Revision | None) -> Revision | None:
     contenders = versions.contenders()
     if own and (own.state is not State.DONE or own in contenders):
         return own
     if contenders:
         return contenders[-1]
-    return versions.newest(State.DRAFT) or versions.newest(State.PREDICTED)
+    return versions.newest(State.DRAFT)

@@ -26,4 +26,9 @@ def upgrade() -> None:
     op.add_column("corpora", sa.Column("models", _JSON, nullable=False, server_default="{}"))
     op.add_column("corpora", sa.Column("compared", _JSON, nullable=False, server_default="[]"))
     op.add_column("revisions", sa.Column("doubt", sa.Double(), nullable=True))
+    op.add_column("revisions", sa.Column("reproposed", _JSON, nullable=True))
+    op.add_column("revisions", sa.Column("rejected", _JSON, nullable=True))
     op.add_column("standings", sa.Column("doubt", sa.Double(), nullable=True))
+    op.create_index(
+        op.f("ix_tokenisations_text"), "tokenisations", ["text"], postgresql_using="hash"
+    )

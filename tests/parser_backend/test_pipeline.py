@@ -139,16 +139,24 @@ def test_a_parser_loads_nothing_until_it_parses():
     program = """
 import sys
 from parser_backend.pipeline import Parser
-print(Parser().layers, "onnxruntime" in sys.modules)
+print("ud" in Parser().layers, "onnxruntime" in sys.modules)
 """
-    assert python(program) == "('gfl', 'ud', 'tags') False"
+    assert python(program) == "True False"
 
 
 def test_an_unknown_layer_and_a_missing_model_are_named(tmp_path):
-    with pytest.raises(InputError, match="no layer `amr`: choose from gfl, ud, tags"):
-        PARSER.annotate([], ["amr"])
+    with pytest.raises(InputError, match="no layer `own-mood`: choose from gfl, ud, "):
+        PARSER.annotate([], ["own-mood"])
     with pytest.raises(InputError, match=r"network\.json.*annotator train"):
         Parser(tmp_path).parse("Hi")
+
+
+def test_a_sentences_scores_are_remembered_by_its_words():
+    spaced, tight = (Sentence.from_forms(["Hi", "!"], text) for text in ("Hi !", "Hi!"))
+    assert PARSER.scores(spaced) is PARSER.scores(tight)
+    assert PARSER.scores(spaced) is not PARSER.scores(Sentence.from_forms(["Hi"]))
+    with pytest.raises(InputError, match="no tokens"):
+        PARSER.scores(Sentence(""))
 
 
 def test_blank_text_has_no_sentences():

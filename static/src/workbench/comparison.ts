@@ -9,32 +9,38 @@ import type { Comparison, Difference, Side } from "../types";
 const WIDE = 3;
 
 export function comparison(compared: Comparison, titles: [before: Child, after: Child]) {
-  const { before, after, differences, scores } = compared;
-  const sides = [figure(before, titles[0]), figure(after, titles[1])];
+  const sides = [figure(compared.before, titles[0]), figure(compared.after, titles[1])];
   const box = sides[1]?.querySelector("svg")?.viewBox.baseVal;
   const stacked = box && box.width > WIDE * box.height;
+  return h(
+    "div",
+    { class: "comparison" },
+    h("div", { class: classes({ sides: true, stacked }) }, ...sides),
+    h("pre", { tabindex: 0 }, compared.after.text),
+    differenceList(compared),
+  );
+}
+
+export function differenceList({ differences, scores }: Comparison): HTMLElement {
   const scored = Object.entries(scores ?? {}).filter(
     ([name, share]) => name !== "proven" || share < 1,
   );
   return h(
     "div",
-    { class: "comparison" },
-    h("div", { class: classes({ sides: true, stacked }) }, ...sides),
-    h("pre", { tabindex: 0 }, after.text),
-    h(
-      "div",
-      { class: "differences", tabindex: 0 },
-      scores && h("h3", {}, counted(differences.length, "difference")),
-      h("p", { class: "muted" }, scored.map(([name, f1]) => `${name} ${percent(f1)}`).join(" · ")),
-      pairs([...Map.groupBy(differences, ({ slot }) => splitSlot(slot)[0]).values()].map(row)),
-    ),
+    { class: "differences", tabindex: 0 },
+    scores && h("h3", {}, counted(differences.length, "difference")),
+    h("p", { class: "muted" }, scored.map(([name, f1]) => `${name} ${percent(f1)}`).join(" · ")),
+    pairs([...Map.groupBy(differences, ({ slot }) => splitSlot(slot)[0]).values()].map(row)),
   );
 }
 
-function figure(side: Side | null, title: Child): HTMLElement {
+export function drawing(side: Side | null): HTMLElement {
   const absence = side ? "This text cannot be read, so it has no picture." : "Nothing earlier";
-  const drawing = h("div", { class: "drawing" }, side?.svg ? stillPicture(side.svg) : absence);
-  return h("figure", {}, h("figcaption", { class: "row" }, title), drawing);
+  return h("div", { class: "drawing" }, side?.svg ? stillPicture(side.svg) : absence);
+}
+
+function figure(side: Side | null, title: Child): HTMLElement {
+  return h("figure", {}, h("figcaption", { class: "row" }, title), drawing(side));
 }
 
 /** The differences that concern one node. */

@@ -2,7 +2,7 @@
 
 import { button, fill, h, timeOf } from "../dom";
 import { dialog } from "../overlays";
-import { get } from "../server";
+import { get, route } from "../server";
 import type { Comparison, Start, State } from "../types";
 import { comparison } from "./comparison";
 import { outbox } from "./outbox";
@@ -32,6 +32,8 @@ export async function showHistory(bench: Workbench): Promise<void> {
   const { layer } = bench.desk.sheet;
   await outbox.flush();
   const events = await get<Event[]>(`/sentences/${bench.opened.id}/layers/${layer.name}/history`);
+  const models = new Set(events.filter((e) => e.state === "predicted").map((e) => e.author));
+  const lineup = route(`/sentences/${bench.opened.id}/models?on=${layer.name}`);
   const detail = h("div", { class: "revision" }, "Nothing has been saved on this layer yet.");
 
   const inspect = async (event: Event, chosen: HTMLElement, against = "") => {
@@ -59,6 +61,7 @@ export async function showHistory(bench: Workbench): Promise<void> {
         { class: "row" },
         h("span", { class: "muted" }, remarks(revision)),
         h("span", { class: "spacer" }),
+        models.size > 1 && h("a", { class: "button", href: lineup }, "All models side by side"),
         button("Restore", restore, { class: "primary", disabled: !revision.restorable }),
       ),
     );

@@ -35,17 +35,10 @@ def test_only_the_layers_that_a_file_did_not_bring_are_filled(project):
     assert [state for _, state, _ in project.revisions("gfl")] == ["predicted"]
 
 
-def test_a_batch_that_another_worker_finishes_first_is_not_stored_twice(project, monkeypatch):
+def test_a_batch_that_another_worker_finishes_first_is_not_stored_twice(project):
     request(project, "Boats leak.\n")
-    annotate = project.parser.annotate
-
-    def overtaken(items, layers, **options):
-        monkeypatch.undo()
+    with project.meanwhile(project.parse):
         project.parse()
-        return annotate(items, layers, **options)
-
-    monkeypatch.setattr(project.parser, "annotate", overtaken)
-    project.parse()
     assert len(project.revisions("ud")) == 1
 
 

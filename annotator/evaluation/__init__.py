@@ -1,0 +1,1 @@
+"""Models' predictions beside the final annotations: scores, confusions and disputes."""

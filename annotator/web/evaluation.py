@@ -1,0 +1,141 @@
+"""Models against the final annotations: scores, lists of sentences, and one sentence's line-up.
+
+What has to read a whole corpus answers in JSON lines: progress, and then a part of the page.
+"""
+
+from collections.abc import Callable, Iterator
+from math import ceil
+
+from flask import Blueprint, Response, render_template, request, stream_with_context
+from sqlalchemy.orm import Session
+
+from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of, stage_counts
+from annotator.corpus.predictors import Roster
+from annotator.evaluation import findings
+from annotator.evaluation.judging import Judgement
+from annotator.evaluation.lineup import line_up
+from annotator.evaluation.mistakes import Confusion
+from annotator.evaluation.scoreboard import scoreboard
+from annotator.store.label_sets import conventions_of
+from annotator.store.models import chosen_model
+from annotator.store.sentences import unpack_sentence
+from annotator.store.tables import Corpus
+from annotator.store.versions import Stage, load_versions
+from annotator.web.filters import requested_number, requested_text
+from annotator.web.services import corpus_or_404, sentence_or_404, services
+from annotator.web.wire import encode, plain
+from annotator.workbench.view import Viewer
+from parser_backend.layers import get_layer
+from parser_backend.problem import unknown_name
+
+blueprint = Blueprint("evaluation", __name__)
+
+Summing = Callable[[Session, Corpus, str, list[Judgement]], str]
+
+
+@blueprint.get("/corpora/<int:corpus_id>/models/scores")
+def scores(corpus_id: int) -> Response:
+    def summed(session: Session, corpus: Corpus, layer: str, judgements: list[Judgement]) -> str:
+        return render_template(
+            "models/scores.html",
+            corpus=corpus,
+            layer=layer,
+            board=scoreboard(layer, judgements, only_shared="all" not in request.args),
+            finished=stage_counts(session, corpus)[layer][Stage.DONE],
+            chosen=chosen_model(corpus, layer),
+            serving=Roster.of(session, corpus, services().parser).serving(layer),
+        )
+
+    return _judging(corpus_id, summed)
+
+
+@blueprint.get("/corpora/<int:corpus_id>/models/sentences")
+def sentences(corpus_id: int) -> str:
+    """Those with the confusion that is asked for, or else those that the model disputes."""
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        layer = _requested_layer(corpus)
+        return render_template(
+            "models/sentences.html",
+            corpus=corpus,
+            layer=layer,
+            model=_requested_model(corpus, layer),
+            confusion=_requested_confusion(),
+            confident=findings.CONFIDENT,
+        )
+
+
+@blueprint.get("/corpora/<int:corpus_id>/models/findings")
+def listed(corpus_id: int) -> Response:
+    def summed(session: Session, corpus: Corpus, layer: str, judgements: list[Judgement]) -> str:
+        model, confusion = _requested_model(corpus, layer), _requested_confusion()
+        own = [judgement for judgement in judgements if judgement.model == model]
+        found = findings.confused(own, confusion) if confusion else findings.disputed(own)
+        pages = max(1, ceil(len(found) / PAGE_SIZE))
+        page = min(requested_number("page") or 1, pages)
+        return render_template(
+            "models/findings.html",
+            corpus=corpus,
+            layer=layer,
+            judged=len(own),
+            found=len(found),
+            shown=findings.show_page(session, corpus, found, page),
+            page=page,
+            pages=pages,
+            parameters={
+                k: v for k in ("on", "model", *Confusion._fields) if (v := requested_text(k))
+            },
+        )
+
+    return _judging(corpus_id, summed)
+
+
+@blueprint.get("/sentences/<int:sentence_id>/models")
+def lineup(sentence_id: int) -> str:
+    with services().store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+        corpus, sentence = row.document.corpus, unpack_sentence(row)
+        layer = _requested_layer(corpus)
+        conventions = conventions_of(session, corpus, layer)
+        viewer = Viewer(services().renderer, get_layer(layer), sentence, conventions)
+        versions = load_versions(session, [row.id], [layer])[row.id, layer]
+        entrants = line_up(viewer, versions, chosen_model(corpus, layer))
+        return render_template(
+            "models/lineup.html",
+            corpus=corpus,
+            layer=layer,
+            row=row,
+            number=number_of(row, documents_of(session, corpus)),
+            setup=plain({"entrants": entrants}),
+        )
+
+
+def _judging(corpus_id: int, summed: Summing) -> Response:
+    with services().store.reading() as session:
+        layer = _requested_layer(corpus_or_404(session, corpus_id))
+
+    def lines() -> Iterator[bytes]:
+        with services().store.reading() as session:
+            corpus, judgements = corpus_or_404(session, corpus_id), []
+            for share, more in services().judge.judge(session, corpus, layer):
+                judgements += more
+                yield encode({"share": share}) + b"\n"
+            yield encode({"part": summed(session, corpus, layer, judgements)}) + b"\n"
+
+    return Response(stream_with_context(lines()), mimetype="application/jsonl")
+
+
+def _requested_layer(corpus: Corpus) -> str:
+    layer = requested_text("on") or corpus.layers[0]
+    if layer not in corpus.layers:
+        raise unknown_name("layer", layer, corpus.layers)
+    return layer
+
+
+def _requested_model(corpus: Corpus, layer: str) -> str:
+    return requested_text("model") or chosen_model(corpus, layer)
+
+
+def _requested_confusion() -> Confusion | None:
+    attribute, annotated, predicted, misattached = map(requested_text, Confusion._fields)
+    return Confusion(attribute, annotated, predicted, bool(misattached)) if attribute else None

@@ -1,0 +1,4 @@
+import "../page";
+import { fetchAwaited } from "../awaiting";
+
+void fetchAwaited();

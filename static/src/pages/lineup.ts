@@ -1,0 +1,31 @@
+import "../page";
+import { byId, fill, h, setup } from "../dom";
+import type { Comparison } from "../types";
+import { differenceList, drawing } from "../workbench/comparison";
+
+interface Entrant {
+  author: string;
+  role: string;
+  comparison: Comparison;
+}
+
+/** A picture that is wider than this, in pixels, needs a row to itself. */
+const HALF_A_ROW = 560;
+
+function card({ author, role, comparison }: Entrant): HTMLElement {
+  return h(
+    "section",
+    { class: "card", "aria-label": author },
+    h("h2", { class: "row" }, h("bdi", {}, author), role && h("span", { class: "badge" }, role)),
+    drawing(comparison.after),
+    comparison.before && differenceList(comparison),
+  );
+}
+
+const lineup = byId("lineup");
+fill(lineup, ...setup<{ entrants: Entrant[] }>().entrants.map(card));
+const pictures = [...lineup.querySelectorAll("svg")];
+lineup.classList.toggle(
+  "stacked",
+  pictures.some((svg) => svg.viewBox.baseVal.width > HALF_A_ROW),
+);
