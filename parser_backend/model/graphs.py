@@ -10,6 +10,7 @@ import numpy as np
 
 from parser_backend.decoding.arrays import Floats, log_softmax, sigmoid, without_loops
 from parser_backend.decoding.graphs import NO_ARC, best_labels
+from parser_backend.graph import word_id
 from parser_backend.item import Guess
 from parser_backend.model.guesses import guess, plausible
 from parser_backend.model.scores import Scores
@@ -25,8 +26,12 @@ class ScoredArc(NamedTuple):
     parent: int
     dependent: int
     label: str
-    probability: float
-    label_guess: Guess
+    guesses: tuple[Guess, Guess]
+    """Of its presence, and of its label."""
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        return self.parent, self.dependent
 
 
 def further_arcs(
@@ -56,11 +61,13 @@ def further_arcs(
             weights[parents == parent, columns[label]] = -np.inf
     deterministic = np.array([label in description.deterministic for label in columns])
     chosen = best_labels(weights, parents, deterministic).tolist()
-    odds = plausible(np.exp(labelling), description.labels)
-    return [
-        ScoredArc(*pair, description.labels[n], chance, guess(among, description.labels[n]))
-        for pair, n, chance, among in zip(
-            pairs, chosen, sigmoid(presence).tolist(), odds, strict=True
-        )
-        if n != NO_ARC
-    ]
+    odds, chances = plausible(np.exp(labelling), description.labels), sigmoid(presence).tolist()
+    arcs = []
+    for (parent, dependent), column, chance, among in zip(
+        pairs, chosen, chances, odds, strict=True
+    ):
+        if column != NO_ARC:
+            head, label = word_id(parent - 1), description.labels[column]
+            guesses = guess({head: chance}, head), guess(among, label)
+            arcs.append(ScoredArc(parent, dependent, label, guesses))
+    return arcs

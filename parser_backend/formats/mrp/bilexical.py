@@ -9,6 +9,9 @@ from parser_backend.layers.semdep.value import Arc, Dependencies, Entry
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence, Token
 
+PROPERTIES = ("pos", "frame")
+"""A node's tag and its sense."""
+
 _UNANCHORED_TOKEN = re.compile(r"['’]?\w+(?:[-'’.]\w+)*|(\S)\1*")
 
 
@@ -38,7 +41,7 @@ def to_dependencies(graph: Graph, sentence: Sentence) -> Dependencies:
             raise InputError(f"node {node.id} needs the `anchors` of a token")
         said, word = dict(node.properties), places[node.anchor]
         words[node.id] = word
-        pos, sense = said.get("pos", ""), said.get("frame", "")
+        pos, sense = (said.get(name, "") for name in PROPERTIES)
         entries[word] = Entry(node.label, pos, sense, node.id in graph.tops)
     arcs = {Arc(words[edge.source], words[edge.target], edge.label) for edge in graph.edges}
     if len({arc.ends for arc in arcs if arc.head != arc.dependent and arc.label}) < len(arcs):
@@ -51,7 +54,7 @@ def from_dependencies(value: Dependencies, sentence: Sentence, output: Output) -
     nodes = []
     for word, (entry, token) in enumerate(zip(value.entries, sentence.tokens, strict=True)):
         if word in value.attached or entry.sense:
-            properties = [pair for pair in (("pos", entry.pos), ("frame", entry.sense)) if pair[1]]
+            properties = [p for p in zip(PROPERTIES, (entry.pos, entry.sense), strict=True) if p[1]]
             nodes.append(Node(word, entry.lemma, properties, (token.start, token.end)))
         elif entry.lemma or entry.pos:
             output.left_out["lemmas and tags of unattached words"] += 1

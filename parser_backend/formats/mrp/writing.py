@@ -6,8 +6,13 @@ from collections.abc import Iterable, Iterator
 from parser_backend.formats.base import Output
 from parser_backend.formats.conllu.comments import PREDICTED_BY
 from parser_backend.formats.mrp.abstract import from_amr
-from parser_backend.formats.mrp.bilexical import from_dependencies, tokens_around, word_by_word
-from parser_backend.formats.mrp.graphs import Record, write_anchor, write_graph
+from parser_backend.formats.mrp.bilexical import (
+    PROPERTIES,
+    from_dependencies,
+    tokens_around,
+    word_by_word,
+)
+from parser_backend.formats.mrp.graphs import Record, read_graph, write_anchor, write_graph
 from parser_backend.formats.mrp.reading import NAME, TOKENS, item_of
 from parser_backend.formats.originals import originals_of
 from parser_backend.item import Annotation, Item
@@ -53,6 +58,9 @@ def _record(
                 return original
             record = {key: value for key, value in original.items() if key != TOKENS}
             record |= {"id": sentence.id} if sentence.id else {}
+            if annotation.layer == "semdep":
+                names = (name for node in read_graph(original).nodes for name, _ in node.properties)
+                output.left_out.update("node properties" for n in names if n not in PROPERTIES)
     if isinstance(annotation.value, Amr):
         output.left_out.update(["AMR alignments"] * annotation.value.is_aligned)
         return record | {"input": sentence.text} | write_graph(from_amr(annotation.value))

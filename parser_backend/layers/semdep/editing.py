@@ -2,7 +2,7 @@
 
 | Action | Nodes | Key | Value |
 |---|---|---|---|
-| `attach` | dependent, head | | a label, if it is to change. Other heads stay |
+| `attach` | dependent, head | `replace`, if its other heads go | a label, if it is to change |
 | `detach` | dependent | | |
 | `remove-edge` | head, dependent | | |
 | `set` | word | `sense`, `lemma` or `pos` | the text, or nothing to clear it |
@@ -41,15 +41,16 @@ def apply(value: Dependencies, edit: Edit) -> Dependencies:
 def _attach(value: Dependencies, edit: Edit) -> Dependencies:
     dependent = _word(value, edit.nodes[0])
     value = _saying(value, dependent, unattached=False)
+    others = _detach(value, edit) if edit.key == "replace" else value
     if edit.nodes[1] == ROOT:
-        return _saying(value, dependent, top=True)
+        return _saying(others, dependent, top=True)
     head = _word(value, edit.nodes[1])
     if head == dependent:
         raise InputError("a word cannot be its own head")
     old = {arc for arc in value.arcs if arc.ends == (head, dependent)}
     label = edit.value or next((arc.label for arc in old), UNSPECIFIED)
-    arcs = value.arcs - old | {Arc(head, dependent, label)}
-    return _saying(replace(value, arcs=arcs), head, unattached=False)
+    arcs = others.arcs - old | {Arc(head, dependent, label)}
+    return _saying(replace(others, arcs=arcs), head, unattached=False)
 
 
 def _detach(value: Dependencies, edit: Edit) -> Dependencies:

@@ -4,6 +4,8 @@ A word may have several heads, so an arc's slots name its head: `w0.head:w1` and
 A top has an edge from the root, in the slot `w1.top`.
 """
 
+from collections.abc import Collection
+
 from parser_backend.graph import ROOT, Edge, Graph, Node, slot, word_id
 from parser_backend.layers.semdep.value import FEATURES, TOP, UNATTACHED, Arc, Dependencies, Entry
 from parser_backend.sentence import Sentence
@@ -23,6 +25,16 @@ def graph(value: Dependencies, sentence: Sentence) -> Graph:
     words = map(_node, range(len(value.entries)), sentence.words, value.entries)
     tops = (Edge(ROOT, word_id(word), slot(word_id(word), TOP)) for word in value.tops)
     return Graph((Node(ROOT, TOP, "root"), *words), (*tops, *map(_edge, sorted(value.arcs))))
+
+
+def without(value: Dependencies, slots: Collection[str]) -> Dependencies:
+    """An arc goes only if both its slots do."""
+    entries = (
+        Entry(**{k: v for k, v in entry._asdict().items() if slot(word_id(word), k) not in slots})
+        for word, entry in enumerate(value.entries)
+    )
+    arcs = (arc for arc in value.arcs if not all(name in slots for name in arc_slots(arc)))
+    return Dependencies(tuple(entries), frozenset(arcs))
 
 
 def _node(word: int, form: str, entry: Entry) -> Node:

@@ -1,12 +1,13 @@
 """The semantic dependency layer's answers to the questions that every layer is asked."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 from parser_backend.graph import Graph
 from parser_backend.layers.base import Carried, Claim, Conventions, Edit, Layer, Prediction, Reading
-from parser_backend.layers.frames.phrases import Phrases
+from parser_backend.layers.phrasing.phrases import Phrases
 from parser_backend.layers.semdep import carrying, checks, editing, graphing, notation
+from parser_backend.layers.semdep.inventory import INVENTORY
 from parser_backend.layers.semdep.value import Dependencies, Entry
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
@@ -14,19 +15,6 @@ from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
     from parser_backend.model import Scores
-
-_LABELS = {
-    "ARG1": "first argument, such as a subject or what is modified",
-    "ARG2": "second argument, such as an object",
-    "ARG3": "third argument, such as a recipient",
-    "BV": "from a determiner to the noun that it quantifies",
-    "compound": "from the first noun of a compound to its head",
-    "poss": "from a possessor to what is possessed",
-    "appos": "apposition",
-    "loc": "a place or a time without a preposition",
-    "neg": "from a negation to what it negates",
-    "mwe": "between the words of a fixed expression",
-}
 
 
 class SemanticDependencies(Layer[Dependencies]):
@@ -40,7 +28,7 @@ class SemanticDependencies(Layer[Dependencies]):
     name = "semdep"
     title = "Semantic dependencies"
     pictures = ("arcs", "graph")
-    inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {"label": _LABELS, "sense": {}}
+    inventory = INVENTORY
 
     def empty(self, sentence: Sentence) -> Dependencies:
         return Dependencies((Entry(),) * len(sentence.words))
@@ -84,6 +72,14 @@ class SemanticDependencies(Layer[Dependencies]):
         from parser_backend.layers.semdep import prediction
 
         return prediction.predict(scores, sentence, fixed or self.empty(sentence))
+
+    def without(
+        self, value: Dependencies, sentence: Sentence, slots: Collection[str]
+    ) -> Dependencies:
+        return graphing.without(value, slots)
+
+    def rewrite(self, text: str, value: Dependencies, sentence: Sentence) -> str:
+        return notation.rewrite(text, value, sentence)
 
     def carry(
         self, value: Dependencies, change: Retokenisation, text: str | None = None

@@ -1,7 +1,7 @@
 """A line for each word that has something to say. Words are named as in GFL.
 
-eat top sense=v:e-i-p ARG1: Gulls ARG2: chips   // arcs stand on their head's line
 Gulls lemma=gull pos=NNS
+eat top ARG1: Gulls ARG2: chips sense=v:e-i-p   // arcs stand on their head's line
 . unattached
 """
 
@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 from parser_backend.graph import word_id
 from parser_backend.layers.base import Mention, Reading
-from parser_backend.layers.frames.phrases import Phrases
 from parser_backend.layers.phrasing.lexemes import (
     COMMENT,
     LINE_BREAK,
@@ -20,7 +19,7 @@ from parser_backend.layers.phrasing.lexemes import (
     read_name,
     spell_name,
 )
-from parser_backend.layers.phrasing.phrases import PhraseError
+from parser_backend.layers.phrasing.phrases import PhraseError, Phrases
 from parser_backend.layers.semdep.graphing import label_feature
 from parser_backend.layers.semdep.value import FEATURES, FLAGS, Arc, Dependencies, Entry
 from parser_backend.sentence import Sentence
@@ -76,9 +75,9 @@ def _statements(value: Dependencies, names: Sequence[str]) -> dict[int, str]:
     statements = {}
     for word, entry in enumerate(value.entries):
         parts = [flag for flag in FLAGS if getattr(entry, flag)]
-        parts += (f"{key}={spell_name(said)}" for key in FEATURES if (said := getattr(entry, key)))
         for _, dependent, label in value.outgoing.get(word, ()):
             parts.append(f"{spell_name(label).replace('=', '~u003d')}: {names[dependent]}")
+        parts += (f"{key}={spell_name(said)}" for key in FEATURES if (said := getattr(entry, key)))
         if parts:
             statements[word] = " ".join([names[word], *parts])
     return statements

@@ -28,7 +28,7 @@ class Entry(NamedTuple):
     unattached: bool = False
 
 
-FEATURES = ("lemma", "pos", "sense")
+FEATURES = ("sense", "lemma", "pos")
 FLAGS = TOP, UNATTACHED = ("top", "unattached")
 
 

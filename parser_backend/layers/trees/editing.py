@@ -4,6 +4,7 @@
 |---|---|---|---|
 | `wrap` | words or other nodes | `replace`, to remove phrases that it would cross | the label |
 | `unwrap` | phrase | | |
+| `attach` | any node, its parent to be | | |
 | `set` | phrase or empty element | `label` | the label, or the element |
 | `set` | word | `tag` | the tag, or nothing to clear it |
 | `add-empty` | its sister to be | `before` or `after` | the element, such as `*T*-1` |
@@ -33,11 +34,19 @@ class _Part(NamedTuple):
     stop: int
     phrase: int | None = None
 
+    def lies_in(self, tree: Tree, number: int) -> bool:
+        """Whether the phrase of this number is above it."""
+        start, stop = tree.phrases[number].span
+        opens_earlier = self.phrase is None or number < self.phrase
+        return opens_earlier and start <= self.start and self.stop <= stop
+
 
 def apply(tree: Tree, edit: Edit) -> Tree:
     if edit.action not in _ACTIONS:
         raise unknown_name("edit of trees", edit.action, _ACTIONS)
-    if not edit.nodes or (len(edit.nodes) > 1 and edit.action != "wrap"):
+    if edit.action == "attach" and len(edit.nodes) != 2:
+        raise InputError("`attach` takes two nodes")
+    if not edit.nodes or (len(edit.nodes) > 1 and edit.action not in ("wrap", "attach")):
         raise InputError(f"`{edit.action}` takes one node{' or more' * (edit.action == 'wrap')}")
     said = edit.value.strip()
     if spell(said) != said:
@@ -66,6 +75,26 @@ def _unwrap(tree: Tree, edit: Edit, part: _Part) -> Tree:
     return replace(tree, phrases=tree.phrases[: part.phrase] + tree.phrases[part.phrase + 1 :])
 
 
+def _attach(tree: Tree, edit: Edit, moved: _Part, parent: _Part) -> Tree:
+    """The phrases that it joins grow, and those that it leaves shrink. No word moves."""
+    if parent.phrase is None:
+        raise InputError("only a phrase can be a parent")
+    if moved.phrase is not None and (moved == parent or parent.lies_in(tree, moved.phrase)):
+        raise InputError("a phrase cannot go inside itself")
+    phrases = []
+    for number, phrase in enumerate(tree.phrases):
+        leaves = set(range(*phrase.span))
+        if number == parent.phrase or parent.lies_in(tree, number):
+            leaves.update(range(moved.start, moved.stop))
+        elif moved.lies_in(tree, number):
+            leaves.difference_update(range(moved.start, moved.stop))
+        if leaves and max(leaves) - min(leaves) >= len(leaves):
+            raise InputError(f"this would leave a gap in `{phrase.label}`: words keep their order")
+        if leaves:
+            phrases.append(Bracket(min(leaves), max(leaves) + 1, phrase.label))
+    return Tree.of(tree.leaves, phrases)
+
+
 def _set(tree: Tree, edit: Edit, part: _Part) -> Tree:
     leaves, phrases = list(tree.leaves), list(tree.phrases)
     key = TAG if part.phrase is None and not leaves[part.start].empty else LABEL
@@ -86,11 +115,9 @@ def _add_empty(tree: Tree, edit: Edit, sister: _Part) -> Tree:
     if edit.key not in _SIDES:
         raise unknown_name("side", edit.key, _SIDES)
     place = sister.start if edit.key == "before" else sister.stop
-    depth = len(tree.phrases) if sister.phrase is None else sister.phrase
     phrases = []
     for number, phrase in enumerate(tree.phrases):
-        is_above = number < depth and phrase.holds(Bracket(sister.start, sister.stop, ""))
-        if is_above or (phrase.is_wrapper and not number and tree.is_whole):
+        if sister.lies_in(tree, number) or (tree.is_wrapped and not number):
             phrase = phrase._replace(stop=phrase.stop + 1)
         elif phrase.start >= place:
             phrase = Bracket(phrase.start + 1, phrase.stop + 1, phrase.label)
@@ -114,6 +141,7 @@ def _label(edit: Edit) -> str:
 _ACTIONS: dict[str, Callable[..., Tree]] = {
     "wrap": _wrap,
     "unwrap": _unwrap,
+    "attach": _attach,
     "set": _set,
     "add-empty": _add_empty,
     "remove-empty": _remove_empty,

@@ -5,6 +5,7 @@ A phrase is named by its first and last words, `phrase:w0+w3`. Those above it on
 `empty:w3` is an empty element, and `phrase:empty:w3` a phrase of nothing else.
 """
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 
@@ -12,6 +13,8 @@ from parser_backend.graph import ROOT, word_id
 from parser_backend.layers.trees.value import Bracket, Tree
 
 LABEL, TAG, PARENT = "label", "tag", "parent"
+
+_PHRASE = re.compile(r"phrase:w([0-9]{1,9})\+w([0-9]{1,9})(?:/[0-9]+)?")
 
 
 def leaf_ids(tree: Tree) -> list[str]:
@@ -22,9 +25,18 @@ def leaf_ids(tree: Tree) -> list[str]:
 def phrase_ids(tree: Tree) -> list[str]:
     """Ranks count from the inside, so that a new phrase around others changes no id."""
     names = [_name(tree.on_words(phrase)) for phrase in tree.phrases]
-    if tree.is_whole and tree.phrases[0].is_wrapper:
+    if tree.is_wrapped:
         names[0] = ROOT
     return _ranked(reversed(names))[::-1]
+
+
+def words_named(node: str) -> tuple[int, int] | None:
+    """The span of words of the phrase with this id.
+
+    >>> words_named("phrase:w2+w4/2"), words_named("w2")
+    ((2, 5), None)
+    """
+    return (int(match[1]), int(match[2]) + 1) if (match := _PHRASE.fullmatch(node)) else None
 
 
 def _name(words: Bracket) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from parser_backend.graph import Graph
+from parser_backend.guidance import Verdict
 from parser_backend.layers.base import (
     Carried,
     Claim,
@@ -14,7 +15,15 @@ from parser_backend.layers.base import (
     Reading,
     Tally,
 )
-from parser_backend.layers.trees import carrying, checks, editing, graphing, metrics, notation
+from parser_backend.layers.trees import (
+    carrying,
+    checks,
+    editing,
+    graphing,
+    metrics,
+    notation,
+    settling,
+)
 from parser_backend.layers.trees.inventory import INVENTORY
 from parser_backend.layers.trees.labels import category, functions
 from parser_backend.layers.trees.spelling import spell
@@ -74,6 +83,22 @@ class PhraseStructure(Layer[Tree]):
         from parser_backend.layers.trees import prediction
 
         return prediction.predict(scores, fixed or self.empty(sentence))
+
+    def mend(
+        self, scores: "Scores", sentence: Sentence, value: Tree, open_slots: Collection[str]
+    ) -> Prediction[Tree]:
+        from parser_backend.layers.trees import prediction
+
+        return prediction.mend(scores, sentence, value, open_slots)
+
+    def without(self, value: Tree, sentence: Sentence, slots: Collection[str]) -> Tree:
+        return settling.without(value, sentence.words, slots)
+
+    def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
+        return settling.verdict(edit, before, after)
+
+    def rewrite(self, text: str, value: Tree, sentence: Sentence) -> str:
+        return notation.rewrite(text, value, sentence)
 
     def carry(self, value: Tree, change: Retokenisation, text: str | None = None) -> Carried[Tree]:
         return carrying.carry(value, change)

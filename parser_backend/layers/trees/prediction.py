@@ -1,113 +1,74 @@
-"""A tree from the model's scores.
+"""A tree from the model's scores. What is fixed stays, with its functions and empty elements."""
 
-Each span of words is scored for every *chain* of categories that can stand on it, such as `S VP`,
-and for the empty chain, which is the model's first label. Tags are the UD heads' XPOS.
-"""
-
-from collections import defaultdict
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from parser_backend.decoding.arrays import Floats
-from parser_backend.decoding.cky import Span, best_spans, crossing
 from parser_backend.graph import slot, word_id
 from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
+from parser_backend.layers.trees.bracketing import Bracketing
+from parser_backend.layers.trees.graphing import graph
 from parser_backend.layers.trees.ids import LABEL, TAG, phrase_ids
+from parser_backend.layers.trees.settling import without
 from parser_backend.layers.trees.spelling import spell
-from parser_backend.layers.trees.value import Bracket, Leaf, Tree
+from parser_backend.layers.trees.value import Leaf, Tree
 from parser_backend.layers.ud.prediction.morphology import reading_scores
+from parser_backend.layers.ud.value import BLANK
 from parser_backend.model import Scores
 from parser_backend.model.guesses import DeferredGuesses, Odds, guess, plausible
+from parser_backend.sentence import Sentence
 
-SPANS = "trees.spans"
-
-_SPANS_AT_ONCE = 20_000
+SPANS, TAGS = "trees.spans", "trees.tags"
 
 
 def predict(scores: Scores, fixed: Tree) -> Prediction[Tree]:
-    """Add phrases and tags to `fixed`, whose own stay, with their functions and empty elements."""
-    said, labels = chains(fixed), scores.labels(SPANS)
-    gains = _gains(scores, len(fixed.places))
-    gains[crossing(said, len(fixed.places))] = 0
-    spans = list(dict.fromkeys([*best_spans(gains), *said]))
-    span_scores = _score(scores, spans)
-    outer, inner = list[Bracket](), list[Bracket]()
-    for span, row in zip(spans, span_scores, strict=True):
-        above, below = _additions(said.get(span, ""), labels, row)
-        outer += (fixed.on_leaves(Bracket(*span, label)) for label in above)
-        inner += (fixed.on_leaves(Bracket(*span, label), innermost=True) for label in below)
-    leaves, tag_guesses = _tagged(scores, fixed)
-    tree = Tree(leaves, fixed.phrases).with_phrases(outer, inner).wrapped()
-    by_span = dict(zip(spans, span_scores, strict=True))
-    work_out = partial(_guesses, tree, {*outer, *inner}, labels, by_span)
-    return Prediction(tree, DeferredGuesses(lambda: work_out() | tag_guesses))
+    found = Bracketing(scores, SPANS, fixed)
+    return _tagged(scores, found, fixed.with_phrases(found.outer, found.inner).wrapped())
 
 
-def chains(tree: Tree) -> dict[Span, str]:
-    """For each span of words that is a constituent, its categories from the outermost in."""
-    found = defaultdict(list)
-    for constituent in tree.constituents:
-        found[constituent.span].append(constituent.label)
-    return {span: " ".join(categories) for span, categories in found.items()}
+def mend(
+    scores: Scores, sentence: Sentence, value: Tree, open_slots: Collection[str]
+) -> Prediction[Tree]:
+    """No new phrase comes between a node and its settled parent, or changes another's id."""
+    decisions = graph(value, sentence.words).decisions()
+    settled = {pair for pair in decisions.items() if pair[0] not in open_slots}
+    tree = without(value, sentence.words, open_slots)
+    found = Bracketing(scores, SPANS, tree)
+    for phrase in reversed(found.outer):
+        grown = tree.with_phrases([phrase])
+        if settled <= graph(grown, sentence.words).decisions().items():
+            tree = grown
+    return _tagged(scores, found, tree)
 
 
-def _gains(scores: Scores, length: int) -> Floats:
-    """How much likelier each span is with its best chain than with none."""
-    gains = np.zeros((length + 1, length + 1))
-    spans = np.column_stack(np.triu_indices(length + 1, 1))
-    for first in range(0, len(spans), _SPANS_AT_ONCE):
-        starts, stops = spans[first : first + _SPANS_AT_ONCE].T
-        scored = scores.pair_labels(SPANS, starts + 1, stops).scores
-        gains[starts, stops] = scored.max(axis=1) - scored[:, 0]
-    return gains
+def _tagged(scores: Scores, found: Bracketing, tree: Tree) -> Prediction[Tree]:
+    leaves, tags = list(tree.leaves), list(_tags(scores, tree))
+    for word, tag, _ in tags:
+        leaves[tree.places[word]] = Leaf(spell(tag))
+
+    def guesses() -> Iterator[tuple[str, Guess]]:
+        odds, added = found.category_odds(), {*found.outer, *found.inner}
+        for node, phrase in zip(phrase_ids(tree), tree.phrases, strict=True):
+            if phrase in added:
+                yield slot(node, LABEL), guess(odds[tree.on_words(phrase).span], phrase.label)
+        for word, tag, among in tags:
+            yield slot(word_id(word), TAG), guess(among, tag)
+
+    return Prediction(Tree(tuple(leaves), tree.phrases), DeferredGuesses(lambda: dict(guesses())))
 
 
-def _score(scores: Scores, spans: Sequence[Span]) -> Floats:
-    if not spans:
-        return np.zeros((0, 0))
-    starts, stops = np.array(spans).T
-    return scores.pair_labels(SPANS, starts + 1, stops).scores
-
-
-def _additions(said: str, labels: Sequence[str], row: Floats) -> tuple[list[str], list[str]]:
-    """What the best chain that holds the categories `said` has above them, and below them."""
-    if not said:
-        return labels[1 + row[1:].argmax()].split(), []
-    for column in np.argsort(-row).tolist():
-        above, found, below = f" {labels[column]} ".partition(f" {said} ")
-        if found:
-            return above.split(), below.split()
-    return [], []
-
-
-def _tagged(scores: Scores, fixed: Tree) -> tuple[tuple[Leaf, ...], dict[str, Guess]]:
-    leaves, guesses = list(fixed.leaves), {}
-    if untagged := [word for word, tag in enumerate(fixed.tags) if not tag]:
-        inventory, readings = reading_scores(scores, ())
-        tags = inventory.columns["xpos"]
-        odds = plausible(np.exp(readings), tags)
-        for word in untagged:
-            tag = max(odds[word], key=odds[word].__getitem__, default=tags[readings[word].argmax()])
-            if tag != "_":
-                leaves[fixed.places[word]] = Leaf(spell(tag))
-                guesses[slot(word_id(word), TAG)] = guess(odds[word], tag)
-    return tuple(leaves), guesses
-
-
-def _guesses(
-    tree: Tree, added: set[Bracket], labels: Sequence[str], span_scores: dict[Span, Floats]
-) -> dict[str, Guess]:
-    """A category is as likely as all the chains that hold it."""
-    guesses = {}
-    for node, phrase in zip(phrase_ids(tree), tree.phrases, strict=True):
-        if phrase in added:
-            [by_chain] = plausible(np.exp(span_scores[tree.on_words(phrase).span])[None], labels)
-            odds: Odds = defaultdict(float)
-            for chain, probability in by_chain.items():
-                for category in dict.fromkeys(chain.split()):
-                    odds[category] += probability
-            guesses[slot(node, LABEL)] = guess(odds, phrase.label)
-    return guesses
+def _tags(scores: Scores, tree: Tree) -> Iterator[tuple[int, str, Odds]]:
+    """For the words that lack one. A model without tags of its own has the UD heads' XPOS."""
+    if scores.has(TAGS):
+        labels, tag_scores = scores.word_labels(TAGS)
+    elif scores.has("ud.morphology"):
+        inventory, tag_scores = reading_scores(scores, ())
+        labels = inventory.columns["xpos"]
+    else:
+        return
+    cleared, had = {name for name, _ in scores.guidance.rejected}, tree.tags
+    for word, odds in enumerate(plausible(np.exp(tag_scores), labels)):
+        tag = max(odds, key=odds.__getitem__, default=BLANK)
+        if not had[word] and tag != BLANK and slot(word_id(word), TAG) not in cleared:
+            yield word, tag, odds

@@ -69,6 +69,10 @@ def parse(text: str) -> Parse:
     return found
 
 
+def outside(word: Lexeme) -> PhraseError:
+    return PhraseError(word, f"`{word.text}` is outside the brackets of its tree")
+
+
 def _pieces(text: str) -> Iterator[tuple[str | None, list[Lexeme]]]:
     lines = enumerate(LINE_BREAK.split(text))
     lexemes = [Lexeme(m[0], n, m.start()) for n, line in lines for m in LEXEME.finditer(line)]
@@ -86,6 +90,8 @@ def _close(found: Parse, number: int) -> None:
 
 def _check_unlabelled(found: Parse) -> None:
     for number, phrase in enumerate(found.phrases):
-        if not phrase.label and (number or not found.tree.is_whole):
+        if not phrase.label and (number or phrase.start):
             message = "this bracket needs a label: only one around the whole tree may go without"
             raise PhraseError(found.labels[number], message)
+        if not phrase.label and phrase.stop < len(found.leaves):
+            raise outside(found.forms[phrase.stop])

@@ -88,27 +88,31 @@ class Tree:
         """Whether one bracket holds all the leaves."""
         return bool(self.phrases) and self.phrases[0].span == (0, len(self.leaves))
 
+    @property
+    def is_wrapped(self) -> bool:
+        return self.is_whole and self.phrases[0].is_wrapper
+
     def on_words(self, phrase: Bracket) -> Bracket:
         return Bracket(*(self.words_before[edge] for edge in phrase.span), phrase.label)
 
     def on_leaves(self, words: Bracket, *, innermost: bool = False) -> Bracket:
         """A bracket on words, widened to the empty elements of the phrases that it is to hold."""
         start, stop = self.places[words.start], self.places[words.stop - 1] + 1
-        for phrase in self.phrases:
+        for phrase in self.phrases if len(self.places) < len(self.leaves) else ():
             held = self.on_words(phrase)
-            is_around = phrase.is_wrapper or (innermost and held.span == words.span)
+            is_around = (phrase.is_wrapper or innermost) and held.span == words.span
             if held.start < held.stop and words.holds(held) and not is_around:
                 start, stop = min(start, phrase.start), max(stop, phrase.stop)
         return Bracket(start, stop, words.label)
 
     def with_phrases(self, outer: Iterable[Bracket], inner: Iterable[Bracket] = ()) -> Self:
         """New phrases go outside or inside those on the same leaves, and inside a wrapper."""
-        phrases = [*outer, *self.phrases, *inner]
-        return self.of(self.leaves, sorted(phrases, key=lambda phrase: not phrase.is_wrapper))
+        wrapper, rest = self.phrases[: self.is_wrapped], self.phrases[self.is_wrapped :]
+        return self.of(self.leaves, [*wrapper, *outer, *rest, *inner])
 
     def wrapped(self) -> Self:
         """With `TOP` around it, unless it has a wrapper."""
-        if self.is_whole and self.phrases[0].is_wrapper:
+        if self.is_wrapped:
             return self
         return self.with_phrases([Bracket(0, len(self.leaves), WRAPPERS[0])])
 

@@ -4,7 +4,7 @@ import { type Column, chooseCell } from "../desk/columns";
 import type { Desk } from "../desk/desk";
 import type { Choice } from "../desk/picker";
 import { wordNumber } from "../desk/sheet";
-import type { Guess } from "../types";
+import type { Edge, Guess } from "../types";
 import type { Command } from ".";
 
 /** The one node that is chosen, if it is in the graph and is not the root. */
@@ -28,6 +28,10 @@ export function columnCommand(key: string, column: Column): Command {
   };
 }
 
+export function removeEdge(desk: Desk, { head, dependent, kind, label }: Edge): Promise<void> {
+  return desk.edit({ action: "remove-edge", nodes: [head, dependent], key: kind, value: label });
+}
+
 export const detach: Command = {
   key: "Delete",
   label: "Detach",
@@ -37,9 +41,7 @@ export const detach: Command = {
   },
   run(desk) {
     const { edge, chosen } = desk.selection;
-    if (!edge) return desk.edit({ action: "detach", nodes: chosen });
-    const nodes = [edge.head, edge.dependent];
-    return desk.edit({ action: "remove-edge", nodes, key: edge.kind, value: edge.label });
+    return edge ? removeEdge(desk, edge) : desk.edit({ action: "detach", nodes: chosen });
   },
 };
 

@@ -1,4 +1,113 @@
-import type { LayerEditor } from "./index";
-import { textOnly } from "./text-only";
+import { type Column, chooseCell, labelChoices } from "../desk/columns";
+import type { Desk } from "../desk/desk";
+import { type Choice, pick } from "../desk/picker";
+import type { Sheet } from "../desk/sheet";
+import type { GraphNode } from "../types";
+import type { LayerEditor } from ".";
+import { on, single } from "./commands";
 
-export const trees: LayerEditor = { ...textOnly };
+const tag: Column = { key: "tag", title: "Tag" };
+
+const EMPTY_ELEMENTS: Choice[] = [
+  { label: "*", hint: "trace of a passive or a raised subject" },
+  { label: "*PRO*", hint: "understood subject" },
+  { label: "*T*", hint: "trace of a wh-phrase or a topic" },
+  { label: "0", hint: "missing complementiser or relative word" },
+  { label: "*U*", hint: "understood unit" },
+  { label: "*?*", hint: "ellipsis" },
+  { label: "*ICH*", hint: "place of a phrase that stands elsewhere" },
+  { label: "*EXP*", hint: "place of the clause that a dummy “it” stands for" },
+  { label: "*RNR*", hint: "place of a phrase that conjuncts share" },
+];
+
+/** The categories, and after them each with each function tag. */
+function phraseLabels(sheet: Sheet, slot: string): Choice[] {
+  const categories = labelChoices(sheet, "category", slot);
+  const functions = labelChoices(sheet, "function", "");
+  const tagged = categories.flatMap((category) =>
+    functions.map(({ label, hint }) => ({ label: `${category.label}-${label}`, hint })),
+  );
+  return [...categories, ...tagged];
+}
+
+/** The words from the first of these nodes to the last, in quotes. */
+function quoted(sheet: Sheet, ids: string[]): string {
+  const numbers = ids.flatMap((id) => sheet.node(id)?.words ?? []);
+  const words = sheet.words.slice(Math.min(...numbers), Math.max(...numbers) + 1);
+  const shown = words.length > 4 ? [words[0], "…", words.at(-1)] : words;
+  return `“${shown.join(" ") || sheet.label(ids[0] ?? "")}”`;
+}
+
+/** The phrases that the new one would cross make way for it. */
+async function wrap(desk: Desk, nodes: string[]): Promise<void> {
+  const value = await pick({
+    title: `A new phrase around ${quoted(desk.sheet, nodes)}`,
+    anchor: desk.boxOf(nodes.at(-1) ?? ""),
+    choices: phraseLabels(desk.sheet, ""),
+    typed: "last",
+  });
+  if (value) await desk.edit({ action: "wrap", nodes, key: "replace", value });
+}
+
+async function relabel(desk: Desk, node: GraphNode): Promise<void> {
+  if (node.kind === "word") return chooseCell(desk, node.id, tag);
+  const slot = `${node.id}.label`;
+  const value = await pick({
+    title: `Label of ${quoted(desk.sheet, [node.id])}`,
+    anchor: desk.boxOf(node.id),
+    current: node.label,
+    choices: node.kind === "empty" ? EMPTY_ELEMENTS : phraseLabels(desk.sheet, slot),
+    typed: "last",
+  });
+  if (value) await desk.edit({ action: "set", nodes: [node.id], key: "label", value }, slot);
+  else if (value === "") await remove(desk, node);
+}
+
+function remove(desk: Desk, { id, kind }: GraphNode): Promise<void> {
+  return desk.edit({ action: kind === "empty" ? "remove-empty" : "unwrap", nodes: [id] });
+}
+
+const addEmpty = (side: string) => async (desk: Desk, sister: GraphNode) => {
+  const value = await pick({
+    title: `An empty element ${side} ${quoted(desk.sheet, [sister.id])}`,
+    anchor: desk.boxOf(sister.id),
+    choices: EMPTY_ELEMENTS,
+    typed: "last",
+  });
+  if (value) await desk.edit({ action: "add-empty", nodes: [sister.id], key: side, value });
+};
+
+function chosenParts({ selection }: Desk): string[] | false {
+  return selection.chosen.length > 0 && !selection.chosen.includes("root") && selection.chosen;
+}
+
+export const trees: LayerEditor = {
+  textTitle: "Brackets",
+  placeholder: "(S (NP (NNS Gulls)) (VP (VBP scream)))",
+  hint: "Drag over words and type a label. Drag a phrase or a word onto another phrase to move it.",
+  prompt: ({ selection }) =>
+    selection.nodes.length === 1 ? "Now a last word or a new parent, or:" : "",
+  colours: /(?<faint>[()]|(?<=\()[^\s()]+(?=\s+[^\s()]+\)))|(?<operator>(?<=\()[^\s()]+)/g,
+  crib: [
+    ["(NP a b)", "a phrase"],
+    ["(NN a)", "a word and its tag"],
+    ["NP-SBJ-1", "a category, a function and an index"],
+    ["(-NONE- *T*-1)", "an empty element"],
+    ["-LRB-", "the word “(”"],
+  ],
+  commands: [
+    on(chosenParts, "G", "New phrase", wrap),
+    on(single, "L", "Label", relabel),
+    on(single, "O", "Empty after", addEmpty("after")),
+    on(single, "B", "Empty before", addEmpty("before")),
+    on((desk) => single(desk)?.kind !== "word" && single(desk), "Delete", "Remove", remove),
+  ],
+  sweeps: true,
+  link(desk, first, second) {
+    const nodes = [first, second];
+    const isParent = ["phrase", "root"].includes(desk.sheet.node(second)?.kind ?? "");
+    if (isParent && first !== second) return desk.edit({ action: "attach", nodes });
+    return wrap(desk, nodes);
+  },
+  openNode: relabel,
+};

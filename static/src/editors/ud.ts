@@ -4,7 +4,8 @@ import { pick } from "../desk/picker";
 import { rowNumber } from "../desk/table";
 import type { Edge } from "../types";
 import type { LayerEditor } from ".";
-import { columnCommand, detach, gesture, single } from "./commands";
+import { ARC_CRIB, askForLabel, rootCommand } from "./arcs";
+import { columnCommand, detach, gesture, removeEdge, single } from "./commands";
 
 const lemma: Column = { key: "lemma", title: "Lemma" };
 const upos: Column = { key: "upos", title: "UPOS" };
@@ -21,7 +22,7 @@ const head: Column = {
     return { value, shown: parent ? `${value} ${parent.label}` : "" };
   },
   choices(sheet, node) {
-    const chances = new Map(sheet.start.guesses[`${node.id}.head`]?.candidates);
+    const chances = new Map(sheet.guesses[`${node.id}.head`]?.candidates);
     return sheet.graph.nodes
       .filter((other) => other !== node && other.kind !== "empty")
       .map((other) => {
@@ -34,19 +35,16 @@ const head: Column = {
 
 /** An enhanced edge, which takes the place of `replaced` if that is given. */
 async function enhance(desk: Desk, dependent: string, parent: string, replaced?: Edge) {
-  const { sheet } = desk;
-  const value = await pick({
-    title: `Enhanced relation of “${sheet.label(dependent)}” to “${sheet.label(parent)}”`,
-    anchor: desk.boxOf(dependent),
+  const value = await askForLabel(desk, {
+    noun: "Enhanced relation",
+    dependent,
+    head: parent,
     current: replaced?.label ?? "",
-    choices: labelChoices(sheet, "deprel", `${dependent}.deprel`),
-    typed: "last",
+    choices: labelChoices(desk.sheet, "deprel", replaced?.label_slot ?? `${dependent}.deprel`),
   });
   if (!value || value === replaced?.label) return;
   await desk.edit({ action: "attach-enhanced", nodes: [dependent, parent], value });
-  if (!replaced) return;
-  const nodes = [parent, dependent];
-  await desk.edit({ action: "remove-edge", nodes, key: "secondary", value: replaced.label });
+  if (replaced) await removeEdge(desk, replaced);
 }
 
 function relabel(desk: Desk, edge: Edge) {
@@ -74,12 +72,7 @@ export const ud: LayerEditor = {
   placeholder: "One line for each word, with CoNLL-U's ten columns",
   hint: "Click a word and then its head; with Alt, for an enhanced edge. Click a label to change it.",
   colours: /(?<faint>^\S+|(?<!\S)_(?!\S))/g,
-  crib: [
-    ["dashed", "proposed by the parser"],
-    ["solid", "set or accepted by a person"],
-    ["?", "the parser has doubts"],
-    ["below", "enhanced edges"],
-  ],
+  crib: [...ARC_CRIB, ["below", "enhanced edges"]],
   table: [
     lemma,
     upos,
@@ -103,12 +96,7 @@ export const ud: LayerEditor = {
     columnCommand("U", upos),
     columnCommand("M", lemma),
     columnCommand("F", feats),
-    {
-      key: "R",
-      label: "Root",
-      applies: (desk) => Boolean(single(desk)),
-      run: (desk) => desk.link(desk.selection.chosen[0] ?? "", "root", false),
-    },
+    rootCommand("Root"),
     detach,
     {
       key: "O",

@@ -1,25 +1,28 @@
-"""The enhanced graph of a basic tree.
+"""The enhanced graph of a basic tree. Words count from 1 here, and 0 is the root.
 
 The tree's own arcs stay. The model adds edges where the tree leaves room for them, favouring those
 that rules expect. A word that gets `ref` from a word above it gives up its basic arc. So each word
 has an edge from one above it in the tree, and the graph is connected.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from parser_backend.decoding.arrays import sigmoid
 from parser_backend.graph import slot
 from parser_backend.item import Guess
+from parser_backend.layers.base import Prediction
 from parser_backend.layers.ud.enhanced import Dep, write_deps
 from parser_backend.layers.ud.ids import Id
 from parser_backend.layers.ud.prediction.markers import MARKED, marked_labels
 from parser_backend.layers.ud.prediction.propagation import REF, BasicTree, implied_arcs
-from parser_backend.layers.ud.value import Row
-from parser_backend.model import LabelScores, Scores
-from parser_backend.model.graphs import ScoredArc, further_arcs
-from parser_backend.model.guesses import guess
+from parser_backend.layers.ud.value import BLANK, Analysis, Row
+from parser_backend.model import Scores
+from parser_backend.model.graphs import Arcs, ScoredArc, further_arcs
+from parser_backend.model.guesses import DeferredGuesses
+from parser_backend.sentence import Sentence
 
 ARCS, LABELS = "semdep.enhanced_arcs", "semdep.enhanced_labels"
 MARKERS = "semdep.enhanced_markers"
@@ -28,58 +31,81 @@ MARKERS = "semdep.enhanced_markers"
 _SURE_OF_A_MARKER = np.log(0.5)
 
 
-def enhanced_arcs(scores: Scores, rows: Sequence[Row], forms: Sequence[str]) -> list[ScoredArc]:
+class EnhancedGraph(NamedTuple):
+    """`further` has the model's opinion of the edges that the basic tree lacks."""
+
+    labels: Arcs
+    further: Sequence[ScoredArc]
+
+
+def enhanced(
+    scores: Scores, basic: Prediction[Analysis], sentence: Sentence
+) -> Prediction[Analysis]:
+    """`basic` with its words' blank DEPS filled in, if the model has learnt to do that."""
+    rows = basic.value.words
+    if not scores.has(ARCS) or all(row.deps != BLANK for row in rows):
+        return basic
+    graph = enhanced_graph(scores, rows, sentence.words)
+    edges: list[list[Dep]] = [[] for _ in rows]
+    for (parent, word), label in graph.labels.items():
+        edges[word - 1].append(Dep(Id(parent), label))
+    words = tuple(
+        row._replace(deps=write_deps(own)) if row.deps == BLANK else row
+        for row, own in zip(rows, edges, strict=True)
+    )
+    guesses = DeferredGuesses(lambda: {**basic.guesses, **dict(_guesses(graph, rows))})
+    return Prediction(replace(basic.value, words=words), guesses)
+
+
+def enhanced_graph(scores: Scores, rows: Sequence[Row], forms: Sequence[str]) -> EnhancedGraph:
     """`rows` must make a tree."""
-    tree, log_odds = BasicTree(rows), scores.graph_arcs(ARCS)
-    chances = sigmoid(log_odds[np.arange(len(rows)), list(tree.heads.values())]).tolist()
-    regions = np.array(tree.regions)
+    tree = BasicTree(rows)
+    further = _further(scores, tree) if any(tree.regions) else []
+    replaced = {arc.dependent for arc in further if arc.label == REF}
+    labels = {ends: label for ends, label in tree.arcs.items() if ends[1] not in replaced}
+    labels |= {arc.ends: arc.label for arc in further}
+    for (parent, word), label in labels.items():
+        if label in MARKED and (offered := marked_labels(tree, forms, parent, word, label)):
+            labels[parent, word] = _best_marked(scores, word, label, offered)
+    return EnhancedGraph(labels, further)
+
+
+def renamed(label_guess: Guess, bare: str, marked: str) -> Guess:
+    """The guess for a label that has since taken in a marker."""
+    candidates = ((marked if each == bare else each, p) for each, p in label_guess.candidates)
+    return Guess(label_guess.probability, tuple(candidates))
+
+
+def _further(scores: Scores, tree: BasicTree) -> list[ScoredArc]:
+    log_odds, regions = scores.graph_arcs(ARCS).copy(), np.array(tree.regions)
     log_odds[regions[1:, None] == regions] = -np.inf
     # The validator wants the later pieces of a split word to have no other edge.
-    pieces = np.array([row.deprel == "goeswith" for row in rows])
+    pieces = np.array([row.deprel == "goeswith" for row in tree.rows.values()])
     log_odds[pieces] = log_odds[:, 1:][:, pieces] = -np.inf
     further = further_arcs(scores, LABELS, log_odds, tree.arcs, implied_arcs(tree))
-    further = [a for a in further if a.label != REF or a.dependent in tree.below(a.parent)]
-    replaced = {arc.dependent for arc in further if arc.label == REF}
-    basic = [
-        ScoredArc(head, word, label, chances[word - 1], guess({label: chances[word - 1]}, label))
-        for (head, word), label in tree.arcs.items()
-        if word not in replaced
-    ]
-    markers = scores.word_labels(MARKERS)
-    return [_with_marker(arc, tree, forms, markers) for arc in (*basic, *further)]
+    return [arc for arc in further if arc.label != REF or arc.dependent in tree.below(arc.parent)]
 
 
-def with_deps(rows: Sequence[Row], arcs: Iterable[ScoredArc]) -> tuple[Row, ...]:
-    edges: list[list[Dep]] = [[] for _ in rows]
-    for arc in arcs:
-        edges[arc.dependent - 1].append(Dep(Id(arc.parent), arc.label))
-    return tuple(row._replace(deps=write_deps(own)) for row, own in zip(rows, edges, strict=True))
-
-
-def guesses(rows: Sequence[Row], arcs: Iterable[ScoredArc]) -> dict[str, Guess]:
-    """For the edges that the basic tree lacks."""
-    found = {}
-    for arc in arcs:
-        if arc.parent != rows[arc.dependent - 1].head:
-            node, head = Id(arc.dependent).node, Id(arc.parent).node
-            found[slot(node, f"enhanced:{head}")] = guess({head: arc.probability}, head)
-            found[slot(node, f"enhanced-label:{head}")] = arc.label_guess
-    return found
-
-
-def _with_marker(
-    arc: ScoredArc, tree: BasicTree, forms: Sequence[str], markers: LabelScores
-) -> ScoredArc:
-    if arc.label not in MARKED:
-        return arc
-    offered = marked_labels(tree, forms, arc.parent, arc.dependent, arc.label)
-    labels, row = markers.labels, markers.scores[arc.dependent - 1]
-    favourite = labels[row.argmax()]
+def _best_marked(scores: Scores, word: int, bare: str, offered: Sequence[str]) -> str:
+    known = [label for label in dict.fromkeys(offered) if label in scores.labels(MARKERS)]
+    if len(known) == 1:
+        return known[0]
+    labels, by_word = scores.word_labels(MARKERS)
+    row = by_word[word - 1]
+    if known:
+        return max(known, key=lambda label: row[labels.index(label)])
     # The head knows that `&` and `adn` are `and`.
-    if offered and favourite.startswith(f"{arc.label}:") and row.max() > _SURE_OF_A_MARKER:
-        offered = [label for label in offered if label in labels] or [favourite]
-    known = (label for label in offered if label in labels)
-    label = max(known, key=lambda label: row[labels.index(label)], default=arc.label)
-    probability, candidates = arc.label_guess
-    renamed = tuple((label if each == arc.label else each, chance) for each, chance in candidates)
-    return arc._replace(label=label, label_guess=Guess(probability, renamed))
+    favourite = labels[row.argmax()]
+    return favourite if favourite.startswith(f"{bare}:") and row.max() > _SURE_OF_A_MARKER else bare
+
+
+def _guesses(graph: EnhancedGraph, rows: Sequence[Row]) -> Iterator[tuple[str, Guess]]:
+    for arc in graph.further:
+        if rows[arc.dependent - 1].deps == BLANK:
+            node, head = Id(arc.dependent).node, Id(arc.parent).node
+            presence, label = arc.guesses
+            yield slot(node, f"enhanced:{head}"), presence
+            yield (
+                slot(node, f"enhanced-label:{head}"),
+                renamed(label, arc.label, graph.labels[arc.ends]),
+            )

@@ -1,0 +1,7 @@
+"""Bracketed trees, as in the Penn Treebank."""
+
+from parser_backend.formats.base import Format
+from parser_backend.formats.ptb.reading import NAME, read, sniff
+from parser_backend.formats.ptb.writing import write
+
+FORMAT = Format(NAME, "Bracketed trees", ".mrg", ("trees",), sniff, read, write)

@@ -1,0 +1,7 @@
+"""The tables of SemEval's semantic dependency tasks: 2014's, and 2015's with a column of senses."""
+
+from parser_backend.formats.base import Format
+from parser_backend.formats.sdp.reading import NAME, read, sniff
+from parser_backend.formats.sdp.writing import write
+
+FORMAT = Format(NAME, "SemEval semantic dependencies", ".sdp", ("semdep",), sniff, read, write)
