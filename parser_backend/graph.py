@@ -28,6 +28,7 @@ NodeKind = Literal[
     "constant",
     "frame",
     "span",
+    "group",
     "null",
     "phrase",
 ]

@@ -6,7 +6,7 @@ from typing import Any
 
 from parser_backend.alignment import align_sentences, align_words, token_spans
 from parser_backend.item import Item
-from parser_backend.layers import LAYER_NAMES, get_layer
+from parser_backend.layers import get_layer, in_usual_order
 from parser_backend.layers.base import Claim, Layer, Tally
 from parser_backend.pairing import pair_sentences
 from parser_backend.problem import InputError
@@ -27,16 +27,19 @@ class Scorecard:
     @property
     def scores(self) -> dict[str, dict[str, float]]:
         """F1 by layer and metric. A metric that had nothing to count is left out."""
-        return {
-            layer: {metric: tally.f1 for metric, tally in tallies.items() if tally.f1 is not None}
-            for layer, tallies in self.layers.items()
-        }
+        return {name: scores_of(get_layer(name), tallies) for name, tallies in self.layers.items()}
 
     @property
     def unproven(self) -> int:
         """How many comparisons ran out of time, and so may score too low."""
         proofs = (tallies.get(PROVEN, Tally()) for tallies in self.layers.values())
         return sum(tally.gold - tally.shared for tally in proofs)
+
+
+def scores_of(layer: Layer[Any], tallies: Mapping[str, Tally]) -> dict[str, float]:
+    """The layer's overall scores, and then the F1 of each tally that counted something."""
+    counted = {metric: tally.f1 for metric, tally in tallies.items() if tally.f1 is not None}
+    return {**layer.overall(tallies), **counted}
 
 
 def score_items(gold: Sequence[Item], predicted: Sequence[Item]) -> Scorecard:
@@ -87,7 +90,7 @@ def _score_passages(card: Scorecard, gold: Sequence[Item], predicted: Sequence[I
 
 def _layer_names(items: Iterable[Item]) -> list[str]:
     names = {a.layer for item in items for a in item.annotations if a.value is not None}
-    return [name for name in LAYER_NAMES if name in names]
+    return list(in_usual_order(names))
 
 
 def _add_passage(card: Scorecard, gold: list[Item], predicted: list[Item]) -> None:

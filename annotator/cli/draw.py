@@ -9,11 +9,11 @@ from pathlib import Path
 import click
 
 from annotator.cli.files import Inputs, protect_inputs, write_bytes
-from annotator.cli.options import input_options, layer_choices
+from annotator.cli.options import input_options, layer_choices, layer_option
 from annotator.cli.reporting import Reporter, tell
 from annotator.counting import count_of
 from parser_backend.item import Item
-from parser_backend.layers import LAYER_NAMES, get_layer
+from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 
 _KINDS = ("svg", "pdf", "png", "dot")
@@ -35,7 +35,7 @@ def _picture_path(_context: click.Context, _option: click.Option, path: Path) ->
     callback=_picture_path,
     help="An .svg, .pdf, .png or .dot file.",
 )
-@click.option("--layer", type=click.Choice(LAYER_NAMES), help="By default, the file's first.")
+@layer_option("the file's first")
 @click.option(
     "--picture", type=click.Choice(["arcs", "graph", "spans"]), help="By default, the layer's own."
 )

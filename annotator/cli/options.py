@@ -10,12 +10,13 @@ import click
 from annotator.cli.files import Inputs
 from parser_backend.formats import FORMAT_NAMES
 from parser_backend.formats.base import Output
-from parser_backend.layers import LAYER_NAMES
-from parser_backend.problem import InputError, unknown_name
+from parser_backend.layers import LAYER_NAMES, check_layer_name
+from parser_backend.problem import InputError
 
 Command = Callable[..., None]
 
 _FORMAT = click.Choice(FORMAT_NAMES)
+_LAYERS = ", ".join([*LAYER_NAMES, "own-NAME"])
 
 
 def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -72,11 +73,19 @@ token_options = _together(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
 
 
+def _layer_name(context: click.Context, option: click.Option, name: str | None) -> str | None:
+    try:
+        if name is not None:
+            check_layer_name(name)
+    except InputError as error:
+        raise click.BadParameter(str(error)) from error
+    return name
+
+
 def _layer_names(context: click.Context, option: click.Option, text: str | None) -> list[str]:
     names = list(dict.fromkeys((text or "").replace(",", " ").split()))
     for name in names:
-        if name not in LAYER_NAMES:
-            raise click.BadParameter(str(unknown_name("layer", name, LAYER_NAMES)))
+        _layer_name(context, option, name)
     return names
 
 
@@ -93,8 +102,13 @@ def _choices(
     return chosen
 
 
+def layer_option(by_default: str) -> Callable[[Command], Command]:
+    help = f"One of {_LAYERS}. By default, {by_default}."
+    return click.option("--layer", metavar="LAYER", callback=_layer_name, help=help)
+
+
 def layers_option(by_default: str) -> Callable[[Command], Command]:
-    help = f"Any of {', '.join(LAYER_NAMES)}. By default, {by_default}."
+    help = f"Any of {_LAYERS}. By default, {by_default}."
     return click.option("--layers", metavar="L,L", callback=_layer_names, help=help)
 
 

@@ -14,6 +14,7 @@ from annotator.cli.reporting import Reporter, tell
 from annotator.counting import count_of
 from parser_backend.formats.detection import read_items
 from parser_backend.item import Item
+from parser_backend.layers import get_layer
 from parser_backend.scoring import PROVEN, Scorecard, score_items
 
 
@@ -55,16 +56,20 @@ def score(gold: str, predicted: str, as_json: bool, output: Path | None, inputs:
 
 
 def _table(card: Scorecard) -> Iterator[str]:
-    names = [f"{layer:6}  {metric}" for layer, tallies in card.layers.items() for metric in tallies]
-    width = max([22, *map(len, names)])
+    rows = {f"{layer:6}  {metric}": shares for layer, metric, shares in _shares(card)}
+    width = max([22, *map(len, rows)])
     yield f"{'':{width}}{'precision':>10}{'recall':>10}{'F1':>10}\n"
+    for name, shares in rows.items():
+        figures = "".join(f"{100 * share:10.2f}" for share in shares)
+        yield f"{name:{width}}{figures:>30}\n"
+
+
+def _shares(card: Scorecard) -> Iterator[tuple[str, str, tuple[float, ...]]]:
+    """An overall score has no one precision or recall."""
     for layer, tallies in {"text": card.segmentation, **card.layers}.items():
+        overall = get_layer(layer).overall(tallies) if layer in card.layers else {}
+        yield from ((layer, metric, (share,)) for metric, share in overall.items())
         for metric, tally in tallies.items():
             if tally.f1 is not None and metric != PROVEN:
-                shares = (
-                    tally.shared / (tally.predicted or 1),
-                    tally.shared / (tally.gold or 1),
-                    tally.f1,
-                )
-                name = f"{layer:6}  {metric}"
-                yield f"{name:{width}}{''.join(f'{100 * n:10.2f}' for n in shares)}\n"
+                shared, gold, predicted = tally
+                yield layer, metric, (shared / (predicted or 1), shared / (gold or 1), tally.f1)

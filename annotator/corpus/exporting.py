@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from annotator.batching import BATCH_SIZE
 from annotator.corpus.arrivals import DRAFT_MARK
 from annotator.counting import count_of
+from annotator.store.label_sets import layers_of
 from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
 from annotator.store.sentences import sentences_of, unpack_fields, unpack_sentence
@@ -83,7 +84,7 @@ class Export:
         query = sentences_of(self.corpus.id).execution_options(yield_per=BATCH_SIZE)
         if self.document_id is not None:
             query = query.where(Document.id == self.document_id)
-        layers = self.format.layers
+        layers = list(filter(self.format.carries, layers_of(self.session, self.corpus)))
         for rows in self.session.scalars(query).partitions():
             versions = load_versions(self.session, [row.id for row in rows], layers)
             for row in rows:

@@ -6,12 +6,12 @@ from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from annotator.corpus.carrying import Carrier
-from annotator.store.label_sets import conventions_of
+from annotator.store.label_sets import conventions_of, layers_of
 from annotator.store.sentences import pack_fields, pack_sentence, pack_tokenisation, unpack_sentence
 from annotator.store.tables import Comment, ParseRequest, StoredSentence
 from annotator.store.versions import load_versions
 from parser_backend import retokenising
-from parser_backend.layers import LAYER_NAMES, get_layer
+from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Sentence
@@ -71,7 +71,7 @@ def _carry(
 
 
 def _carriers(session: Session, row: StoredSentence, sentence: Sentence) -> Iterator[Carrier]:
-    for name in LAYER_NAMES:
+    for name in layers_of(session, row.document.corpus):
         conventions = conventions_of(session, row.document.corpus, name)
         yield Carrier(session, get_layer(name), conventions, row, sentence)
 

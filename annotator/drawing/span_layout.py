@@ -14,6 +14,9 @@ from parser_backend.graph import Graph
 WORD_SIZE, LABEL_SIZE = 15, 11
 GAP = 2
 
+Columns = dict[int, tuple[float, float]]
+"""The start and the end of each word of a line, by its number."""
+
 
 class Bar(NamedTuple):
     """A stretch of a row. It stands for the edge of this number, or without one for the target."""
@@ -46,27 +49,36 @@ class Row:
 
 @dataclass(frozen=True)
 class Line:
-    """`columns` has the start and the end of each word, by its number."""
-
-    columns: dict[int, tuple[float, float]]
+    columns: Columns
     rows: list[Row]
 
 
 def lay_out(graph: Graph, words: Sequence[str], width: float) -> list[Line]:
     """A row for each node that is not itself a span, under each line that it touches."""
     fillers = {node.id: node for node in graph.nodes if node.kind in {"span", "null"}}
-    widths = [text_width(word, WORD_SIZE) + 8 for word in words]
-    for edge in sorted(graph.edges, key=lambda edge: len(fillers[edge.dependent].words)):
-        for run in _runs(fillers[edge.dependent].words):
-            lack = _label_width(edge.label) - sum(widths[word] for word in run)
-            for word in run:
-                widths[word] += max(lack, 0) / len(run)
+    labels = [
+        (run, edge.label)
+        for edge in sorted(graph.edges, key=lambda edge: len(fillers[edge.dependent].words))
+        for run in runs_of(fillers[edge.dependent].words)
+    ]
     owners = [number for number, node in enumerate(graph.nodes) if node.id not in fillers]
     lines = []
-    for columns in _wrapped(widths, width):
+    for columns in lines_of_words(words, labels, width):
         rows = (_row(graph, owner, words, columns) for owner in owners)
         lines.append(Line(columns, [row for row in rows if row.lanes]))
     return lines
+
+
+def lines_of_words(
+    words: Sequence[str], labels: Iterable[tuple[Sequence[int], str]], width: float
+) -> Iterator[Columns]:
+    """Each run of words is spread until its label has room under it."""
+    widths = [text_width(word, WORD_SIZE) + 8 for word in words]
+    for run, label in labels:
+        lack = _label_width(label) - sum(widths[word] for word in run)
+        for word in run:
+            widths[word] += max(lack, 0) / len(run)
+    return _wrapped(widths, width)
 
 
 def _label_width(label: str) -> float:
@@ -74,17 +86,17 @@ def _label_width(label: str) -> float:
     return text_width(f"{label} ?", LABEL_SIZE) + 6
 
 
-def _runs(words: Iterable[int]) -> list[list[int]]:
+def runs_of(words: Iterable[int]) -> list[list[int]]:
     """
-    >>> _runs([1, 2, 4])
+    >>> runs_of([1, 2, 4])
     [[1, 2], [4]]
     """
     groups = groupby(enumerate(words), key=lambda pair: pair[1] - pair[0])
     return [[word for _, word in group] for _, group in groups]
 
 
-def _wrapped(widths: Sequence[float], limit: float) -> Iterator[dict[int, tuple[float, float]]]:
-    columns: dict[int, tuple[float, float]] = {}
+def _wrapped(widths: Sequence[float], limit: float) -> Iterator[Columns]:
+    columns: Columns = {}
     end = 0.0
     for word, width in enumerate(widths):
         if columns and end + width > limit:
@@ -95,20 +107,18 @@ def _wrapped(widths: Sequence[float], limit: float) -> Iterator[dict[int, tuple[
     yield columns
 
 
-def _row(
-    graph: Graph, owner: int, words: Sequence[str], columns: dict[int, tuple[float, float]]
-) -> Row:
+def _row(graph: Graph, owner: int, words: Sequence[str], columns: Columns) -> Row:
     node, row = graph.nodes[owner], Row(owner)
     nodes = {other.id: other for other in graph.nodes}
     edges = [(n, e, nodes[e.dependent]) for n, e in enumerate(graph.edges) if e.head == node.id]
 
     def stretches(covered: Iterable[int]) -> dict[tuple[float, float], list[int]]:
-        runs = _runs(word for word in covered if word in columns)
+        runs = runs_of(word for word in covered if word in columns)
         return {(columns[run[0]][0], columns[run[-1]][1]): run for run in runs}
 
     targets = stretches(node.words)
     bars = [
-        Bar(start, end, _fitted(edge.label, end - start), number, (start, end) in targets)
+        Bar(start, end, fitted(edge.label, end - start), number, (start, end) in targets)
         for number, edge, filler in edges
         for start, end in stretches(filler.words)
     ]
@@ -125,7 +135,7 @@ def _row(
     return row
 
 
-def _fitted(label: str, width: float) -> str:
+def fitted(label: str, width: float) -> str:
     """A span that a line break cuts may have too little room on one side."""
     while len(label) > 1 and text_width(label, LABEL_SIZE) > width:
         label = f"{label.removesuffix('…')[:-1]}…"

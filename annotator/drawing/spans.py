@@ -5,69 +5,59 @@ from dataclasses import dataclass
 
 import graphviz
 
-from annotator.drawing.geometry import box_at, text_width
-from annotator.drawing.marks import MUTED, Marks, colour, literal, new_picture, questioned
-from annotator.drawing.span_layout import LABEL_SIZE, WORD_SIZE, Bar, Line, Row, lay_out
+from annotator.drawing.geometry import text_width
+from annotator.drawing.marks import MUTED, Marks, colour, questioned
+from annotator.drawing.span_canvas import Canvas
+from annotator.drawing.span_layout import LABEL_SIZE, Bar, Row, lay_out
+from annotator.drawing.underlines import draw_underlines
 from parser_backend.graph import Graph
 
 SHORTEST_LINE = 300
 NAME_SIZE = 12
-WORDS_HEIGHT, LANE_HEIGHT, BAR_HEIGHT, LINE_GAP = 26, 21, 17, 10
+LANE_HEIGHT, BAR_HEIGHT = 21, 17
 TARGET_FILL, GUIDE = "#dfe7fb", "#e2e3e6"
 
 
 def draw_spans(
     graph: Graph, words: Sequence[str], marks: Marks, right_to_left: bool, width: float
 ) -> graphviz.Digraph:
+    """Spans that are labelled themselves, and belong to no frame, are underlined instead."""
+    if any(node.kind == "group" for node in graph.nodes):
+        return draw_underlines(graph, words, marks, right_to_left, max(width, SHORTEST_LINE))
     names = (text_width(f"{n.label} ?", NAME_SIZE) for n in graph.nodes if n.kind == "frame")
-    gutter = max(names, default=0) + 14
-    canvas = _Canvas(graph, marks, gutter, -1 if right_to_left else 1)
+    gutter = max((name + 14 for name in names), default=0)
+    canvas = Canvas(right_to_left, gutter)
+    rows = _Rows(graph, marks, canvas)
     for line in lay_out(graph, words, max(width - gutter, SHORTEST_LINE)):
-        canvas.add_line(line, words)
+        canvas.add_words(line.columns, words)
+        for row in line.rows:
+            rows.add(row)
     return canvas.picture
 
 
-@dataclass
-class _Canvas:
-    """Fills from the top. A part that recurs has a serial number after its id: `n3-17`."""
-
+@dataclass(frozen=True)
+class _Rows:
     graph: Graph
     marks: Marks
-    gutter: float
-    direction: int
-    _top: float = 0
-    _parts: int = 0
+    canvas: Canvas
 
-    def __post_init__(self) -> None:
-        self.picture = new_picture("neato", layout="nop2")
-        self.picture.node_attr.update(shape="box", style="rounded", fixedsize="true", penwidth="0")
-
-    def add_line(self, line: Line, words: Sequence[str]) -> None:
-        for word, stretch in line.columns.items():
-            look = {"class": "word", "fontsize": str(WORD_SIZE)}
-            self._add(f"w{word}", words[word], stretch, (WORDS_HEIGHT, WORDS_HEIGHT - 4), look)
-        self._top += WORDS_HEIGHT
-        for row in line.rows:
-            self._add_row(row)
-        self._top += LINE_GAP
-
-    def _add_row(self, row: Row) -> None:
+    def add(self, row: Row) -> None:
         node = self.graph.nodes[row.node]
         marks = self.marks.on_node(node)
         name = questioned(node.label, marks)
         guide = {"class": "guide", "style": "filled", "fillcolor": GUIDE}
-        self._add("g", "", (-4, row.end), (LANE_HEIGHT, 0.8), guide)
+        self.canvas.add("g", "", (-4, row.end), (LANE_HEIGHT, 0.8), guide)
         look = {
             "class": " ".join(["frame", "name", *marks]),
             "fontsize": str(NAME_SIZE),
             "fontcolor": colour(marks),
         }
         stretch = (-text_width(name, NAME_SIZE) - 14, -6)
-        self._add(f"n{row.node}", name, stretch, (LANE_HEIGHT, BAR_HEIGHT), look)
+        self.canvas.add(f"n{row.node}", name, stretch, (LANE_HEIGHT, BAR_HEIGHT), look)
         for lane in row.lanes:
             for bar in lane:
                 self._add_bar(bar, row.node, marks)
-            self._top += LANE_HEIGHT
+            self.canvas.top += LANE_HEIGHT
 
     def _add_bar(self, bar: Bar, node: int, node_marks: list[str]) -> None:
         if bar.edge is None:
@@ -88,20 +78,4 @@ class _Canvas:
             "style": "rounded,filled,dashed" if "provisional" in marks else "rounded,filled",
             "fillcolor": TARGET_FILL if bar.on_target else "white",
         }
-        self._add(id_, label, bar[:2], (LANE_HEIGHT, BAR_HEIGHT), look)
-
-    def _add(
-        self,
-        id_: str,
-        label: str,
-        stretch: tuple[float, float],
-        heights: tuple[float, float],
-        look: dict[str, str],
-    ) -> None:
-        """`heights` are that of the band at the top, and that of the box in its middle."""
-        (start, end), (band, height) = stretch, heights
-        self._parts += 1
-        name = f"{id_}-{self._parts}"
-        x, y = self.direction * (self.gutter + (start + end) / 2), -self._top - band / 2
-        box = box_at(x, y, end - start, height)
-        self.picture.node(name, literal(label), id=name, **look, **box)
+        self.canvas.add(id_, label, bar[:2], (LANE_HEIGHT, BAR_HEIGHT), look)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions, LabelSet
+from parser_backend.schemes.scheme import Scheme
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class LayerInfo:
     title: str
     pictures: Sequence[str]
     label_sets: dict[str, Choices]
+    scheme: Scheme | None
 
 
 def describe_layer(name: str, conventions: Conventions | None = None) -> LayerInfo:
@@ -32,4 +34,5 @@ def describe_layer(name: str, conventions: Conventions | None = None) -> LayerIn
         label_sets[key] = Choices(
             {label: meanings.get(label, "") for label in sorted(labels)}, closed
         )
-    return LayerInfo(layer.name, layer.title, layer.pictures, label_sets)
+    scheme = conventions.scheme if conventions else None
+    return LayerInfo(layer.name, layer.title, layer.pictures, label_sets, scheme)

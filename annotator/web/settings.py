@@ -5,26 +5,31 @@ from werkzeug import Response
 
 from annotator.corpus.corpora import TOKEN_STYLES, choose_options, configure
 from annotator.corpus.preannotation import cancel_parses, request_parses
-from annotator.store.label_sets import conventions_of, put_label_set
+from annotator.corpus.schemes import schemes_of
+from annotator.store.label_sets import conventions_of, layers_of, put_label_set
+from annotator.web import schemes
 from annotator.web.layers import describe_layer
 from annotator.web.services import corpus_or_404, services
-from parser_backend.layers import LAYER_NAMES
+from parser_backend.layers import is_own
 from parser_backend.layers.base import LabelSet
 from parser_backend.problem import InputError, unknown_name
 
 blueprint = Blueprint("settings", __name__, url_prefix="/corpora/<int:corpus_id>/settings")
+blueprint.register_blueprint(schemes.blueprint)
 
 
 @blueprint.get("")
 def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
+        shown = [name for name in corpus.layers if not is_own(name)]
         return render_template(
             "settings.html",
             corpus=corpus,
-            layer_names=LAYER_NAMES,
+            layer_names=layers_of(session, corpus),
+            schemes=schemes_of(session, corpus).values(),
             token_styles=TOKEN_STYLES,
-            layers=[describe_layer(n, conventions_of(session, corpus, n)) for n in corpus.layers],
+            layers=[describe_layer(n, conventions_of(session, corpus, n)) for n in shown],
         )
 
 

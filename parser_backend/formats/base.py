@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
+from parser_backend.layers import is_own
 from parser_backend.problem import Problem
 
 
@@ -61,3 +62,7 @@ class Format:
     read: Callable[[Source], Iterator[Item | Problem]]
     write: Callable[[Iterable[Item], Output], Iterator[str]]
     options: Mapping[str, str] = field(default_factory=dict)
+    own_schemes: bool = False
+
+    def carries(self, layer: str) -> bool:
+        return layer in self.layers or (self.own_schemes and is_own(layer))

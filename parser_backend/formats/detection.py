@@ -11,6 +11,8 @@ from parser_backend.item import Item
 from parser_backend.problem import Problem
 
 _OPENING_LINES = 200
+_FIRST_IN_A_TIE = ("conllulex", "cupt", "iob")
+"""Their files may have the comments and the numbering that mark CoNLL-U."""
 
 
 def detect_format(source: Source) -> Format:
@@ -23,7 +25,8 @@ def detect_format(source: Source) -> Format:
     lines = (line if line.strip() else "" for _, line in source.lines())
     opening = list(islice(dropwhile(lambda line: not line, lines), _OPENING_LINES))
     names = ("csv", "jsonl") if source.text_column else FORMAT_NAMES
-    return max(map(get_format, names), key=lambda format: format.sniff(opening))
+    formats = sorted(map(get_format, names), key=lambda format: format.name not in _FIRST_IN_A_TIE)
+    return max(formats, key=lambda format: format.sniff(opening))
 
 
 def read_items(

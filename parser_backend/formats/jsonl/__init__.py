@@ -5,4 +5,4 @@ from parser_backend.formats.jsonl.reading import read, sniff
 from parser_backend.formats.jsonl.records import write
 from parser_backend.layers import LAYER_NAMES
 
-FORMAT = Format("jsonl", "JSON lines", ".jsonl", LAYER_NAMES, sniff, read, write)
+FORMAT = Format("jsonl", "JSON lines", ".jsonl", LAYER_NAMES, sniff, read, write, own_schemes=True)

@@ -38,11 +38,12 @@ class NamedEntities(SpanLayer):
 
     name = "entities"
     title = "Entities"
+    standard_labels = False
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {"entities": CLASSES}
     options: ClassVar[Mapping[str, Mapping[str, str]]] = {
         "suggestions": {
             "balanced": "Balanced",
-            "recall": "Miss fewer, at the price of more false ones",
+            "recall": "Miss fewer, with more false ones",
             "precision": "Only the sure ones",
         }
     }
@@ -67,4 +68,5 @@ class NamedEntities(SpanLayer):
     ) -> Prediction[Groups]:
         from parser_backend.layers.spans.prediction import predict_iob
 
-        return predict_iob(scores.word_labels(self.name), fixed or (), self.eagerness)
+        head = scores.word_labels(self.name)
+        return predict_iob(head, fixed or (), scores.guidance.rejected, self.eagerness)

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, ClassVar
 from parser_backend.layers.base import Claim, Conventions, Prediction, Reading, Tally
 from parser_backend.layers.mwe import checks, merging, metrics, notation, tagging
 from parser_backend.layers.mwe.inventory import STRENGTHS, VERBAL_CATEGORIES
+from parser_backend.layers.spans.graphing import words_named
 from parser_backend.layers.spans.layer import SpanLayer
 from parser_backend.layers.spans.value import Group, Groups
+from parser_backend.memory import Evocation
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Sentence
@@ -63,9 +65,15 @@ class MultiwordExpressions(SpanLayer):
     def word_labels(self, value: Groups, sentence: Sentence) -> Sequence[str]:
         return tagging.to_tags(value, len(sentence.words))
 
+    def evocations(self, value: Groups, sentence: Sentence) -> Iterable[Evocation]:
+        return (Evocation(*group) for group in value if len(group.words) > 1)
+
     def predict(
         self, scores: "Scores", sentence: Sentence, fixed: Groups | None
     ) -> Prediction[Groups]:
         from parser_backend.layers.mwe.prediction import predict
 
-        return predict(scores.word_labels(self.name), fixed or ())
+        guidance = scores.guidance
+        taken = words_named(slot for slot, _ in guidance.rejected)
+        remembered = guidance.memory.usual(sentence.words, taken)
+        return predict(scores.word_labels(self.name), fixed or (), remembered)

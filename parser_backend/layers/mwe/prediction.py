@@ -1,18 +1,21 @@
 """Expressions from the model's scores for the eight tags."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
 from parser_backend.decoding.arrays import Floats
 from parser_backend.decoding.chains import Grammar, best_tags, tag_marginals
+from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
 from parser_backend.layers.mwe.inventory import STRONG, WEAK
-from parser_backend.layers.mwe.links import is_weak
-from parser_backend.layers.mwe.tagging import TAGS, from_tags, may_follow
+from parser_backend.layers.mwe.links import is_weak, uncategorised
+from parser_backend.layers.mwe.tagging import TAGS, fits_among, from_tags, may_follow
 from parser_backend.layers.spans.graphing import label_slot
 from parser_backend.layers.spans.prediction import in_columns
 from parser_backend.layers.spans.value import Group, Groups, ordered
+from parser_backend.memory import Recollection
 from parser_backend.model import LabelScores
 from parser_backend.model.guesses import DeferredGuesses, guess
 
@@ -20,18 +23,30 @@ _GRAMMAR = Grammar.of(TAGS, may_follow, edge="O")
 _OUTSIDE, _STRONG, _WEAK = (TAGS.index(tag) for tag in ("O", "I_", "I~"))
 
 
-def predict(head: LabelScores, fixed: Groups) -> Prediction[Groups]:
-    decoding = Decoding(head, fixed)
-    guesses = DeferredGuesses(
-        lambda: {label_slot(g): guess(decoding.odds(g), g.label) for g in decoding.found}
-    )
-    return Prediction(ordered([*fixed, *decoding.found]), guesses)
+def predict(
+    head: LabelScores, fixed: Groups, remembered: Iterable[Recollection] = ()
+) -> Prediction[Groups]:
+    """`fixed`, then as much as fits of what the project `remembered`, then of the model's."""
+    shares = {Group(words, label): share for words, label, share in remembered}
+    shares = {group: share for group, share in shares.items() if fits_among(group, fixed)}
+    given, decoding = ordered([*fixed, *shares]), Decoding(head)
+    # What the model says anyway needs no constraint, and so keeps what is nested with it.
+    if contrary := tuple(set(uncategorised(given)).difference(decoding.found)):
+        decoding = Decoding(head, contrary)
+    found = [group for group in decoding.found if fits_among(group, given)]
+
+    def guesses() -> dict[str, Guess]:
+        odds = {group: {group.label: share} for group, share in shares.items()}
+        odds |= {group: decoding.odds(group) for group in found}
+        return {label_slot(group): guess(each, group.label) for group, each in odds.items()}
+
+    return Prediction(ordered([*given, *found]), DeferredGuesses(guesses))
 
 
 class Decoding:
     """The best expressions among the words that `fixed` leaves free."""
 
-    def __init__(self, head: LabelScores, fixed: Groups) -> None:
+    def __init__(self, head: LabelScores, fixed: Groups = ()) -> None:
         self._scores = _leaving_alone(fixed, in_columns(head, TAGS))
         self._tags = [TAGS[column] for column in best_tags(self._scores, _GRAMMAR)]
         self.found = from_tags(self._tags)

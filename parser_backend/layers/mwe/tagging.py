@@ -14,7 +14,7 @@ from parser_backend.layers.mwe.links import (
     to_links,
     uncategorised,
 )
-from parser_backend.layers.spans.value import Groups
+from parser_backend.layers.spans.value import Group, Groups, ordered
 
 TAGS = ("O", "B", "I_", "I~", "o", "b", "i_", "i~")
 
@@ -28,6 +28,12 @@ def may_follow(before: str, tag: str) -> bool:
 def taggable(value: Groups) -> Groups:
     """Without those that overlap, interleave, or have a gap while they lie in one."""
     return fitting_strong_first(value, _survive_tagging)
+
+
+def fits_among(group: Group, others: Groups) -> bool:
+    """Whether it lies clear of each of the others, or nests with it as tags allow."""
+    near = (other for other in others if not set(group.extent).isdisjoint(other.extent))
+    return all(group != other and _survive_tagging(ordered([group, other])) for other in near)
 
 
 def to_tags(value: Groups, length: int) -> list[str]:

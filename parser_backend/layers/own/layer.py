@@ -1,7 +1,7 @@
 """The layer of any own scheme. It knows only its name: the rest comes with the conventions."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 from parser_backend.layers import OWN_PREFIX
 from parser_backend.layers.base import Claim, Conventions, Prediction
@@ -32,9 +32,6 @@ class OwnScheme(SpanLayer):
     '= glad'
     """
 
-    options: ClassVar[Mapping[str, Mapping[str, str]]] = {
-        "on": {"spans": "Spans", "sentences": "Whole sentences"}
-    }
     labels_sentences = True
 
     def __init__(self, name: str) -> None:
@@ -45,17 +42,14 @@ class OwnScheme(SpanLayer):
         self, groups: Mapping[str, Group], sentence: Sentence, conventions: Conventions
     ) -> Iterator[Problem]:
         # A file that is checked by itself has no scheme to be held to.
-        if scope := conventions.options.get(f"{self.name}.on"):
+        if scheme := conventions.scheme:
             for node, group in groups.items():
-                if _scope(group) != scope:
-                    yield Problem("warning", _WRONG_SCOPE[scope], nodes=(node,))
+                if bool(group.words) != (scheme.on == "spans"):
+                    yield Problem("error", _WRONG_SCOPE[scheme.on], nodes=(node,))
         yield from checks.overlaps({n: g for n, g in groups.items() if not g.words}, sentence)
 
     def place(self, group: Group, others: Sequence[Group]) -> list[Group]:
         return [group, *(other for other in others if other.words != group.words)]
-
-    def narrow(self, value: Groups, conventions: Conventions) -> Groups:
-        return tuple(group for group in value if _scope(group) == self.option("on", conventions))
 
     def claims(self, value: Groups, sentence: Sentence) -> dict[str, list[Claim]]:
         tops = [Claim(words, label.partition(UNDER)[0]) for words, label in value]
@@ -72,8 +66,4 @@ class OwnScheme(SpanLayer):
     ) -> Prediction[Groups]:
         from parser_backend.layers.own.prediction import predict
 
-        return predict(scores.word_labels(self.name), fixed or ())
-
-
-def _scope(group: Group) -> str:
-    return "spans" if group.words else "sentences"
+        return predict(scores.word_labels(self.name), fixed or (), scores.guidance.rejected)

@@ -4,7 +4,10 @@ A node's id is `span:w3+w5`, or `sentence` for a label of the whole sentence. A 
 the same words has `:2` after that. Its one slot is `span:w3+w5.label`.
 """
 
-from parser_backend.graph import Graph, Node, slot, word_id
+import re
+from collections.abc import Iterable
+
+from parser_backend.graph import Graph, Node, slot, word_id, word_number
 from parser_backend.layers.gfl.spelling import indices
 from parser_backend.layers.spans.value import Group, Groups
 
@@ -17,6 +20,16 @@ def node_id(group: Group) -> str:
 
 def label_slot(group: Group) -> str:
     return slot(node_id(group), LABEL)
+
+
+def words_named(names: Iterable[str]) -> set[int]:
+    """By the ids of words and of groups, or by slots.
+
+    >>> words_named(["w1", "span:w3+w5.label", "sentence"])
+    {1, 3, 5}
+    """
+    pieces = (piece for name in names for piece in re.split("[:+.]", name))
+    return {word for word in map(word_number, pieces) if word is not None}
 
 
 def identified(value: Groups) -> dict[str, Group]:
@@ -33,7 +46,7 @@ def identified(value: Groups) -> dict[str, Group]:
 
 def graph(value: Groups) -> Graph:
     nodes = (
-        Node(node, group.label, "span", group.words, {LABEL: group.label})
+        Node(node, group.label, "group", group.words, {LABEL: group.label})
         for node, group in identified(value).items()
     )
     return Graph(tuple(nodes))

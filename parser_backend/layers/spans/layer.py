@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
-from parser_backend.graph import Graph
+from parser_backend.graph import Graph, slot
 from parser_backend.layers.base import (
     Carried,
     Claim,
@@ -37,6 +37,8 @@ class SpanLayer(Layer[Groups]):
     """Whether a label may be that of the whole sentence."""
     fewest_words: ClassVar[int] = 1
     """A group that retokenising leaves with fewer is removed."""
+    standard_labels: ClassVar[bool] = True
+    """Whether a file, outside any corpus, is expected to keep to the layer's inventory."""
 
     @abstractmethod
     def check_shapes(
@@ -69,7 +71,8 @@ class SpanLayer(Layer[Groups]):
     def meanings(self, conventions: Conventions) -> dict[str, str]:
         """The corpus's labels, each with its meaning if one is known."""
         labels, closed = self._label_set(conventions)
-        explained = self.inventory.get(self.name, {})
+        scheme = conventions.scheme
+        explained = scheme.meanings if scheme else self.inventory.get(self.name, {})
         usual = {label: text for label, text in explained.items() if label in labels or not closed}
         return usual | dict.fromkeys(sorted(labels - usual.keys()), "")
 
@@ -96,7 +99,8 @@ class SpanLayer(Layer[Groups]):
     ) -> Iterator[Problem]:
         groups = graphing.identified(value)
         severity: Severity = "error" if self._label_set(conventions).closed else "warning"
-        if known := self.meanings(conventions):
+        is_settled = self.standard_labels or self.name in conventions.label_sets
+        if is_settled and (known := self.meanings(conventions)):
             yield from checks.unknown_labels(groups, known, severity, self.parts)
         yield from self.check_shapes(groups, sentence, conventions)
 
@@ -107,8 +111,17 @@ class SpanLayer(Layer[Groups]):
         self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
     ) -> str:
         wanted = editing.apply(self, self.read(text, sentence).require(), sentence, edit)
+        return self.rewrite(text, wanted, sentence)
+
+    def rewrite(self, text: str, value: Groups, sentence: Sentence) -> str:
+        if self.read(text, sentence).value is None:
+            return self.write(value, sentence)
         in_place = tuple((word,) for word in range(len(sentence.words)))
-        return self.revise(text, wanted, Retokenisation(sentence, sentence, in_place))
+        return self.revise(text, value, Retokenisation(sentence, sentence, in_place))
+
+    def without(self, value: Groups, sentence: Sentence, slots: Collection[str]) -> Groups:
+        groups = graphing.identified(value).items()
+        return tuple(group for node, group in groups if slot(node, graphing.LABEL) not in slots)
 
     def suggest(
         self, text: str, sentence: Sentence, query: Query, conventions: Conventions

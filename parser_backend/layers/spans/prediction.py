@@ -7,10 +7,11 @@ import numpy as np
 
 from parser_backend.decoding.arrays import Floats, log_softmax
 from parser_backend.decoding.chains import Grammar, best_tags, tag_marginals
+from parser_backend.guidance import Decision
 from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
 from parser_backend.layers.spans import iob
-from parser_backend.layers.spans.graphing import label_slot
+from parser_backend.layers.spans.graphing import label_slot, words_named
 from parser_backend.layers.spans.value import Group, Groups, ordered
 from parser_backend.model import LabelScores
 from parser_backend.model.guesses import DeferredGuesses, guess, plausible
@@ -34,14 +35,18 @@ def guess_among(probabilities: Floats, labels: Sequence[str], chosen: str) -> Gu
     return guess(plausible(probabilities[None], labels)[0], chosen)
 
 
-def predict_iob(head: LabelScores, fixed: Groups, eagerness: float = 0) -> Prediction[Groups]:
+def predict_iob(
+    head: LabelScores, fixed: Groups, rejected: Iterable[Decision] = (), eagerness: float = 0
+) -> Prediction[Groups]:
     """`fixed`, and the best groups of the other words, from a head of IOB2 tags.
 
-    Each word left outside costs `eagerness`. Guesses are the model's own, without that cost.
+    The words of a rejected group stay outside, or what a person trims from a name would come back
+    as a name. Each word left outside costs `eagerness`. Guesses are without that cost.
     """
     labels, tags, grammar = _tagset(head.labels)
     scores = in_columns(head, tags)
-    scores[[word for group in fixed for word in group.words], 1:] = -np.inf
+    taken = {word for group in fixed for word in group.words}
+    scores[list(taken | words_named(slot for slot, _ in rejected)), 1:] = -np.inf
     biased = scores - eagerness * (np.arange(len(tags)) == 0)
     found = iob.from_tags(tags[column] for column in best_tags(biased, grammar))
 

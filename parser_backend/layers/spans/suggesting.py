@@ -9,18 +9,17 @@
 Typing also finds a label by a word of its meaning. All kinds work on unreadable text.
 """  # noqa: E501
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from parser_backend.graph import word_number
 from parser_backend.layers.base import Conventions, Query, Suggestion
 from parser_backend.layers.phrasing.lexemes import spell_name
 from parser_backend.layers.phrasing.lines import labelling_lines
 from parser_backend.layers.phrasing.phrases import PhraseError, Phrases
 from parser_backend.layers.phrasing.runs import words_of
 from parser_backend.layers.phrasing.typeahead import narrowed
-from parser_backend.layers.spans.graphing import identified
+from parser_backend.layers.spans.graphing import identified, words_named
 from parser_backend.problem import unknown_name
 from parser_backend.sentence import Sentence
 
@@ -40,7 +39,7 @@ def suggest(
     if query.kind == "complete":
         return _complete(layer, labels, text, sentence, query)
     if query.kind == "label":
-        words = sorted(w for w in _words(query.nodes) if w < len(sentence.words))
+        words = sorted(w for w in words_named(query.nodes) if w < len(sentence.words))
         return layer.offer(labels, sentence, words, query.typed)
     groups = identified(layer.read(text, sentence).value or ())
     chosen = (groups[node].label for node in query.nodes if node in groups)
@@ -52,12 +51,6 @@ def matching(labels: Sequence[Suggestion], typed: str) -> list[Suggestion]:
     """Those whose label has what is typed, and then those whose meaning has."""
     found = narrowed(labels, typed)
     return found + [s for s in labels if s not in found and typed.casefold() in s.hint.casefold()]
-
-
-def _words(nodes: Iterable[str]) -> set[int]:
-    """A span's id names its words, so they are known even while the text is unreadable."""
-    pieces = (piece for node in nodes for piece in node.replace(":", "+").split("+"))
-    return {word for word in map(word_number, pieces) if word is not None}
 
 
 def _complete(

@@ -25,6 +25,7 @@ class Supersenses(SpanLayer):
 
     name = "supersenses"
     title = "Supersenses"
+    guides = ("mwe",)
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {"supersenses": SUPERSENSES}
 
     def parts(self, label: str) -> Sequence[str]:
@@ -62,4 +63,5 @@ class Supersenses(SpanLayer):
     ) -> Prediction[Groups]:
         from parser_backend.layers.supersenses.prediction import predict
 
-        return predict(scores.word_labels(self.name), scores.word_labels("mwe"), fixed or ())
+        links = scores.word_labels("mwe") if scores.has("mwe") else None
+        return predict(scores.word_labels(self.name), links, fixed or (), scores.guidance)

@@ -5,11 +5,12 @@ import type { Column } from "../desk/columns";
 import type { Desk } from "../desk/desk";
 import type { Sheet } from "../desk/sheet";
 import type { Child } from "../dom";
-import type { Edge, GraphNode } from "../types";
+import type { Edge, GraphNode, LayerInfo } from "../types";
 import { amr } from "./amr";
 import { frames } from "./frames";
 import { gfl } from "./gfl";
 import { semdep } from "./semdep";
+import { entities, mwe, ownScheme, supersenses } from "./spans";
 import { tags } from "./tags";
 import { textOnly } from "./text-only";
 import { trees } from "./trees";
@@ -18,6 +19,8 @@ import { ud } from "./ud";
 export interface Command {
   key: string;
   label: string;
+  /** Whether the help pane shows it, so that it needs no button. */
+  unlisted?: boolean;
   applies(desk: Desk): boolean;
   run(desk: Desk): unknown;
 }
@@ -39,6 +42,8 @@ export interface LayerEditor {
   table?: Column[];
   /** Whether its arcs say which words make a phrase. */
   isSyntax?: boolean;
+  /** Whether the parser completes the text in the picture, as it is typed. */
+  fragments?: boolean;
   /** Whether a double click on a word writes its name in the text. */
   namesWords?: boolean;
   typing?: Extension;
@@ -63,8 +68,20 @@ export interface LayerEditor {
   glosses?(sheet: Sheet): string[];
 }
 
-const EDITORS: Record<string, LayerEditor> = { gfl, ud, frames, amr, semdep, trees, tags };
+const EDITORS: Record<string, LayerEditor> = {
+  gfl,
+  ud,
+  frames,
+  amr,
+  mwe,
+  supersenses,
+  entities,
+  semdep,
+  trees,
+  tags,
+};
 
-export function editorFor(layer: string): LayerEditor {
-  return EDITORS[layer] ?? textOnly;
+export function editorFor(layer: LayerInfo): LayerEditor {
+  if (layer.name.startsWith("own-")) return ownScheme(layer);
+  return EDITORS[layer.name] ?? textOnly;
 }

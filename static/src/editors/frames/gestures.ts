@@ -2,9 +2,9 @@
 
 import type { Desk } from "../../desk/desk";
 import { type Choice, pick } from "../../desk/picker";
-import { isOpen } from "../../desk/proposals";
 import type { Edit, GraphNode } from "../../types";
 import { likeliestFirst } from "../commands";
+import { nextWithOpenSlot, textOf } from "../phrases";
 import { elementsOf, instancesOf, release, type Slot } from "./slots";
 import { targetsOf } from "./targets";
 
@@ -16,17 +16,14 @@ function choose(desk: Desk, kind: string, node: GraphNode, title: string, curren
     current,
     typed: kind === "null" ? "never" : "last",
     search: async (typed) =>
-      likeliestFirst(
-        sheet.start.guesses[slot],
-        await sheet.suggest({ kind, nodes: [node.id], typed }),
-      ),
+      likeliestFirst(sheet.guesses[slot], await sheet.suggest({ kind, nodes: [node.id], typed })),
   });
 }
 
 /** A single word also offers the frames of the longer targets that it is part of. */
 export async function addInstance(desk: Desk, words: string[]): Promise<void> {
   const { sheet } = desk;
-  const own = { text: words.map((word) => sheet.wordOf(word)).join(" "), words };
+  const own = { text: textOf(sheet, words), words };
   const holds = (target: string[]) => words.length === 1 && target.includes(words[0] ?? "");
   const chosen = await pick({
     title: `Frame of “${own.text}”`,
@@ -97,7 +94,7 @@ export async function relabel(desk: Desk, node: GraphNode, slot: Slot): Promise<
 
 /** The words first, and then their role. A role that is not core may have several elements. */
 export async function giveRole(desk: Desk, node: GraphNode, words: string[]): Promise<void> {
-  const text = words.map((word) => desk.sheet.wordOf(word)).join(" ");
+  const text = textOf(desk.sheet, words);
   const role = await choose(desk, "role", node, `Role of “${text}” in ${node.label}`);
   if (!role) return;
   const [offer] = await desk.sheet.suggest({ kind: "role", nodes: [node.id], typed: role });
@@ -112,8 +109,5 @@ export function slotsOf({ sheet }: Desk, node: GraphNode): string[] {
 
 /** The next instance of which something is still only the parser's word. */
 export function nextOpen(desk: Desk, node: GraphNode): string | undefined {
-  const instances = instancesOf(desk.sheet);
-  const here = instances.indexOf(node);
-  const others = [...instances.slice(here + 1), ...instances.slice(0, here)];
-  return others.find((other) => slotsOf(desk, other).some((slot) => isOpen(desk.sheet, slot)))?.id;
+  return nextWithOpenSlot(desk.sheet, instancesOf(desk.sheet), node, (n) => slotsOf(desk, n));
 }

@@ -1,11 +1,12 @@
 import type { Desk } from "../../desk/desk";
 import { isOpen } from "../../desk/proposals";
 import { wordId, wordNumber } from "../../desk/sheet";
-import { phraseOf, wordsBetween } from "../../desk/syntax";
+import { phraseOf } from "../../desk/syntax";
 import { counted } from "../../dom";
 import type { GraphNode } from "../../types";
 import type { LayerEditor } from "..";
 import { chosenWords, on } from "../commands";
+import { sweptWords } from "../phrases";
 import * as gestures from "./gestures";
 import { help } from "./help";
 import {
@@ -137,9 +138,8 @@ export const frames: LayerEditor = {
     return true;
   },
   drag(desk, from, to) {
-    const [first, last] = [wordNumber(from), wordNumber(to)];
-    if (first === null || last === null) return true;
-    const words = wordsBetween(Math.min(first, last), Math.max(first, last)).map(wordId);
+    const words = sweptWords(from, to);
+    if (!words.length) return true;
     const [slot, node] = [chosenSlot(desk), chosenInstance(desk)];
     if (slot) void gestures.fill(desk, slot, words);
     else if (node) void gestures.giveRole(desk, node, words);

@@ -1,0 +1,73 @@
+"""`annotator scheme`"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+from sqlalchemy.orm import Session
+
+from annotator.cli.database import open_store
+from annotator.cli.files import Inputs, write_text
+from annotator.cli.options import output_path
+from annotator.cli.reporting import tell
+from annotator.corpus.corpora import require_corpus
+from annotator.corpus.schemes import define_scheme, remove_scheme, require_scheme, schemes_of
+from annotator.counting import count_of
+from annotator.store.tables import Corpus
+from parser_backend.schemes.toml import read_scheme, write_scheme
+
+
+@click.group()
+def scheme() -> None:
+    """Give a corpus labels of its own, for spans or for whole sentences."""
+
+
+@scheme.command()
+@click.argument("corpus")
+@click.argument("file")
+@click.option("--encoding", metavar="NAME", help="The file's encoding. Detected by default.")
+def add(corpus: str, file: str, encoding: str | None) -> None:
+    """Add the scheme in a TOML file, or replace the one of its name."""
+    with Inputs(encoding=encoding).open(file) as source:
+        defined = read_scheme(source)
+        if source.warning:
+            tell(source.warning.describe(source.name))
+    with _opened(corpus, writes=True) as opened:
+        report = define_scheme(*opened, defined)
+    tell(f"{report} Its layer is `{defined.layer}`.")
+
+
+@scheme.command("list")
+@click.argument("corpus")
+def list_(corpus: str) -> None:
+    """Name a corpus's schemes."""
+    with _opened(corpus) as opened:
+        for each in schemes_of(*opened).values():
+            click.echo(f"{each.name}\t{count_of(len(each.labels), 'label')} on {each.on}")
+
+
+@scheme.command()
+@click.argument("corpus")
+@click.argument("name")
+@output_path
+def show(corpus: str, name: str, output: Path | None) -> None:
+    """Print a scheme as a TOML file."""
+    with _opened(corpus) as opened:
+        write_text([write_scheme(require_scheme(*opened, name))], output)
+
+
+@scheme.command()
+@click.argument("corpus")
+@click.argument("name")
+def remove(corpus: str, name: str) -> None:
+    """Remove a scheme that has no annotations."""
+    with _opened(corpus, writes=True) as opened:
+        remove_scheme(*opened, name)
+    tell(f"Removed {name}.")
+
+
+@contextmanager
+def _opened(corpus: str, writes: bool = False) -> Iterator[tuple[Session, Corpus]]:
+    with open_store() as store, store.writing() if writes else store.reading() as session:
+        yield session, require_corpus(session, corpus)

@@ -1,0 +1,82 @@
+"""Defining, finding and removing a corpus's own schemes."""
+
+from sqlalchemy import Select, delete, select
+from sqlalchemy.orm import Session
+
+from annotator.store.label_sets import conventions_of, layers_of
+from annotator.store.notation import value_of
+from annotator.store.schemes import StoredScheme, find_scheme, put_scheme
+from annotator.store.sentences import unpack_tokenisation
+from annotator.store.tables import Corpus, Document, Revision, StoredLabelSet, StoredSentence
+from parser_backend.layers import OWN_PREFIX, get_layer, is_own
+from parser_backend.problem import InputError, unknown_name
+from parser_backend.schemes.checks import tidied
+from parser_backend.schemes.scheme import Label, Scheme, Scope
+
+
+def define_scheme(session: Session, corpus: Corpus, scheme: Scheme) -> str:
+    """It replaces any of its name, and is switched on. Returns a report of what was done."""
+    is_known = scheme.layer in layers_of(session, corpus)
+    before = _scheme_or_outline(session, corpus, scheme.layer).meanings
+    put_scheme(session, corpus, scheme)
+    corpus.layers = list(dict.fromkeys([*corpus.layers, scheme.layer]))
+    report = f"{'Saved' if is_known else 'Added'} {get_layer(scheme.layer).title}."
+    gone = [label for label in before if label not in scheme.meanings]
+    if gone and _is_used(session, corpus, scheme.layer):
+        fate = "annotations that use them are kept, and show an error until they are mended"
+        return f"{report} It no longer has {', '.join(gone)}: {fate}."
+    return report
+
+
+def schemes_of(session: Session, corpus: Corpus) -> dict[str, Scheme]:
+    """By name, whether they are switched on or not."""
+    layers = filter(is_own, layers_of(session, corpus))
+    schemes = (_scheme_or_outline(session, corpus, layer) for layer in layers)
+    return {scheme.name: scheme for scheme in schemes}
+
+
+def require_scheme(session: Session, corpus: Corpus, name: str) -> Scheme:
+    """By its own name or by its layer's."""
+    known = schemes_of(session, corpus)
+    if scheme := known.get(name) or known.get(name.removeprefix(OWN_PREFIX)):
+        return scheme
+    if known:
+        raise unknown_name("scheme", name, known)
+    raise InputError(f"there is no scheme `{name}`, nor any other in `{corpus.name}`")
+
+
+def remove_scheme(session: Session, corpus: Corpus, name: str) -> None:
+    layer = require_scheme(session, corpus, name).layer
+    if _is_used(session, corpus, layer):
+        raise InputError(f"`{name}` has annotations: switch it off in the settings instead")
+    if corpus.layers == [layer]:
+        raise InputError("a corpus needs at least one layer: switch another on first")
+    for table in (StoredScheme, StoredLabelSet):
+        session.execute(delete(table).filter_by(corpus_id=corpus.id, layer=layer))
+    corpus.layers = [other for other in corpus.layers if other != layer]
+
+
+def _scheme_or_outline(session: Session, corpus: Corpus, layer: str) -> Scheme:
+    """Annotations may be imported before their scheme is. Their labels then outline it."""
+    if scheme := find_scheme(session, corpus, layer):
+        return scheme
+    used = conventions_of(session, corpus, layer).label_sets.get(layer)
+    labels = tuple(map(Label, sorted(used.labels))) if used else ()
+    sample = session.scalar(_revisions(corpus, layer).where(Revision.value != "").limit(1))
+    scope: Scope = "sentences" if sample and _labels_no_words(sample) else "spans"
+    return tidied(Scheme(layer.removeprefix(OWN_PREFIX), labels, scope))
+
+
+def _labels_no_words(revision: Revision) -> bool:
+    sentence = unpack_tokenisation(revision.tokenisation)
+    graph = get_layer(revision.layer).graph(value_of(revision, sentence), sentence)
+    return not any(node.words for node in graph.nodes)
+
+
+def _revisions(corpus: Corpus, layer: str) -> Select[Revision]:
+    annotated = select(Revision).join(StoredSentence).join(Document)
+    return annotated.where(Document.corpus_id == corpus.id, Revision.layer == layer)
+
+
+def _is_used(session: Session, corpus: Corpus, layer: str) -> bool:
+    return session.scalar(_revisions(corpus, layer).limit(1)) is not None

@@ -1,0 +1,89 @@
+"""The form for a corpus's own scheme, and its TOML file."""
+
+from typing import cast
+
+from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from annotator.corpus.schemes import define_scheme, remove_scheme, require_scheme, schemes_of
+from annotator.store.tables import Corpus
+from annotator.web.services import corpus_or_404, services
+from parser_backend.formats.source import Source
+from parser_backend.problem import InputError
+from parser_backend.schemes.checks import faults_in, tidied
+from parser_backend.schemes.scheme import Label, Scheme, Scope
+from parser_backend.schemes.toml import read_scheme, write_scheme
+
+blueprint = Blueprint("schemes", __name__)
+
+
+@blueprint.get("/new-scheme")
+@blueprint.get("/schemes/<name>")
+def page(corpus_id: int, name: str | None = None) -> str:
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        scheme = require_scheme(session, corpus, name) if name else Scheme("", ())
+        return _form(corpus, scheme, name, [])
+
+
+@blueprint.post("/new-scheme")
+@blueprint.post("/schemes/<name>")
+def save(corpus_id: int, name: str | None = None) -> ResponseReturnValue:
+    """A refusal leaves the form as it was typed."""
+    typed = _typed(name)
+    scheme = tidied(typed)
+    faults = [fault.message for fault in faults_in(scheme)]
+    with services().store.writing() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        if not name and scheme.name in schemes_of(session, corpus):
+            faults.append(f"this corpus already has a scheme `{scheme.name}`")
+        if faults:
+            return _form(corpus, typed, name, faults), 400
+        return _to_settings(corpus_id, define_scheme(session, corpus, scheme))
+
+
+@blueprint.post("/schemes")
+def upload(corpus_id: int) -> ResponseReturnValue:
+    file = request.files.get("file")
+    if not file or not file.filename:
+        raise InputError("choose a scheme's TOML file")
+    source = Source(file.filename, file.read())
+    scheme = read_scheme(source)
+    if source.warning:
+        flash(source.warning.describe(source.name))
+    with services().store.writing() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        return _to_settings(corpus_id, define_scheme(session, corpus, scheme))
+
+
+@blueprint.get("/schemes/<name>.toml")
+def download(corpus_id: int, name: str) -> Response:
+    with services().store.reading() as session:
+        text = write_scheme(require_scheme(session, corpus_or_404(session, corpus_id), name))
+    headers = {"Content-Disposition": "attachment"}
+    return Response(text, mimetype="application/toml", headers=headers)
+
+
+@blueprint.post("/schemes/<name>/remove")
+def remove(corpus_id: int, name: str) -> ResponseReturnValue:
+    with services().store.writing() as session:
+        remove_scheme(session, corpus_or_404(session, corpus_id), name)
+    return _to_settings(corpus_id, f"Removed {name}.")
+
+
+def _typed(name: str | None) -> Scheme:
+    form = request.form
+    rows = zip(*map(form.getlist, ("label", "meaning", "key")), strict=False)
+    labels = tuple(Label(*row) for row in rows if "".join(row).strip())
+    return Scheme(name or form["name"], labels, cast("Scope", form["on"]), form["description"])
+
+
+def _form(corpus: Corpus, scheme: Scheme, saved_as: str | None, faults: list[str]) -> str:
+    return render_template(
+        "scheme.html", corpus=corpus, scheme=scheme, saved_as=saved_as, faults=faults
+    )
+
+
+def _to_settings(corpus_id: int, report: str) -> ResponseReturnValue:
+    flash(report)
+    return redirect(url_for("settings.page", corpus_id=corpus_id), 303)

@@ -1,0 +1,76 @@
+"""Which columns hold the token and the tag.
+
+WNUT has just the two. CoNLL-2003 has others between them, and Universal NER and GermEval number
+the tokens and have more after the tag.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+from parser_backend.formats.iob.tags import UNTAGGED, is_regular
+
+DOCUMENT_START = "-DOCSTART-"
+
+_KEYED_COMMENT = re.compile(r"#\s*[\w. ]+ = ")
+_TAG_HEADING = re.compile(r"(ner?[ _-]?)?(tag|label)s?|ner|[bi][io][ob]2?", re.IGNORECASE)
+
+
+def cells(line: str) -> list[str]:
+    """A token may be white space of another kind than a space, so `str.split` will not do."""
+    parts = line.split("\t") if "\t" in line.strip() else re.split("[ \t]", line)
+    return [cell for part in parts if (cell := part.strip(" "))]
+
+
+class Layout(NamedTuple):
+    """`fit` is the share of the rows that have a tag where one is due."""
+
+    width: int = 2
+    token: int = 0
+    tag: int = 1
+    fit: float = 0.0
+
+    @classmethod
+    def of(cls, opening: Iterable[str]) -> Self:
+        """
+        >>> Layout.of(["1 Oslo B-LOC - ines", "2 froze O - -"])
+        Layout(width=5, token=1, tag=2, fit=1.0)
+        """
+        lines = (line for line in opening if line.strip() and not _KEYED_COMMENT.match(line))
+        rows = [cells(line) for line in lines if not line.startswith(DOCUMENT_START)]
+        rows = [row for row in rows if not row[0].startswith("#")] or rows
+        width = max(2, Counter(map(len, rows)).most_common(1)[0][0]) if rows else 2
+        whole = [row for row in rows if len(row) == width]
+        token = int(width > 2 and _are_numbered(whole))
+        tagged = {
+            column: sum(is_regular(row[column]) and row[column] != UNTAGGED for row in whole)
+            for column in (range(2, width) if token else range(width - 1, 0, -1))
+        }
+        tag = next((c for c, count in tagged.items() if count > len(whole) / 2), next(iter(tagged)))
+        return cls(width, token, tag, sum(is_regular(row[tag]) for row in whole) / (len(rows) or 1))
+
+    @property
+    def unread(self) -> list[int]:
+        """The other columns, counted from 1."""
+        return [column + 1 for column in range(self.token + 1, self.width) if column != self.tag]
+
+    def is_heading(self, row: list[str]) -> bool:
+        """Whether it names the columns, as a spreadsheet's first row does."""
+        return len(row) == self.width and bool(_TAG_HEADING.fullmatch(row[self.tag]))
+
+    def is_comment(self, line: str) -> bool:
+        """A hashtag is a token, and so is `#`."""
+        if not line.startswith("#"):
+            return False
+        row = cells(line)
+        is_spaced_remark = row[0] == "#" and "\t" not in line and not is_regular(row[-1])
+        is_row = len(row) == self.width and not self.token and not is_spaced_remark
+        return not is_row or bool(_KEYED_COMMENT.match(line))
+
+
+def _are_numbered(rows: list[list[str]]) -> bool:
+    numbers = [int(row[0]) for row in rows if re.fullmatch("[0-9]{1,9}", row[0])]
+    counting = sum(number in (before + 1, 0, 1) for before, number in pairwise([0, *numbers]))
+    return counting > len(rows) / 2

@@ -1,0 +1,30 @@
+/** The settings, and the form for a scheme. */
+
+import "../page";
+import { byId } from "../dom";
+
+function editScheme(form: HTMLElement): void {
+  const rows = byId("label-rows");
+  byId("add-row").onclick = () => {
+    rows.append(byId<HTMLTemplateElement>("blank-row").content.cloneNode(true));
+    rows.lastElementChild?.querySelector("input")?.focus();
+  };
+  rows.onclick = ({ target }) =>
+    (target as Element).closest("[data-remove-row]")?.parentElement?.remove();
+  form.oninput = () => {
+    window.onbeforeunload = (event) => event.preventDefault();
+  };
+  form.onsubmit = () => {
+    window.onbeforeunload = null;
+  };
+}
+
+const scheme = document.getElementById("scheme");
+if (scheme) editScheme(scheme);
+
+document.getElementById("scheme-file")?.addEventListener("change", ({ target }) => {
+  (target as HTMLInputElement).form?.submit();
+});
+document.getElementById("remove-scheme")?.addEventListener("submit", (event) => {
+  if (!confirm("Remove this scheme, with its labels?")) event.preventDefault();
+});
