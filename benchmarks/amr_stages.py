@@ -7,9 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from parser_backend.guidance import Guidance
 from parser_backend.layers.amr.aligning.associations import AMR, bundled_associations
 from parser_backend.layers.amr.aligning.concepts import ConceptGraph
 from parser_backend.layers.amr.prediction.concepts import identify_concepts
+from parser_backend.layers.amr.prediction.hints import Hints
 from parser_backend.layers.amr.prediction.inputs import Vertex
 from parser_backend.layers.amr.prediction.layout import Layout
 from parser_backend.layers.amr.prediction.lexicon import general_role
@@ -35,7 +37,7 @@ def with_gold_concepts(encoder: FrozenEncoder, syntax: Syntax, gold: Amr) -> Amr
 
 def with_gold_relations(encoder: FrozenEncoder, syntax: Syntax, gold: Amr) -> Amr:
     network = _Oracle(encoder, _reading(syntax, gold))
-    return Layout(connect(network, identify_concepts(network))).value
+    return Layout(connect(network, identify_concepts(network, Hints(Guidance(), (), syntax)))).value
 
 
 def _reading(syntax: Syntax, gold: Amr) -> Reading:

@@ -22,17 +22,29 @@ from parser_backend.formats.base import Output
     " or the name of an author or a model.",
 )
 @click.option("--drafts", is_flag=True, help="Where nothing is finished, take a draft and mark it.")
+@click.option("--complete", is_flag=True, help="Let the parser complete what is partial.")
 def export(
-    name: str, to_format: str, output: Path | None, account: Output, source: str, drafts: bool
+    name: str,
+    to_format: str,
+    output: Path | None,
+    account: Output,
+    source: str,
+    drafts: bool,
+    complete: bool,
 ) -> None:
     """Write a corpus to a file. By default, only finished work."""
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import require_corpus
     from annotator.corpus.exporting import Export
+    from annotator.corpus.predictors import local_parsers
+    from parser_backend.pipeline import Parser
 
     with open_store() as store, store.reading() as session:
         corpus = require_corpus(session, name)
-        run = Export(session, corpus, get_format(to_format), source, drafts, output=account)
+        parsers = local_parsers(session, store.home, Parser(), corpus) if complete else {}
+        run = Export(
+            session, corpus, get_format(to_format), source, drafts, output=account, parsers=parsers
+        )
         write_text(run.text(), output)
     included, left_out = run.account()
     tell(f"Exported {', '.join(included)}.")

@@ -105,6 +105,11 @@ class Carrier:
             prediction_id=self._successors.get(revision.prediction_id or 0),
             supersedes=self._successors_of(revision.supersedes or ()),
             accepted={renumber(slot, moved) for slot in revision.accepted or ()},
+            reproposed={
+                renumber(slot, moved): value and renumber(value, moved)
+                for slot, value in (revision.reproposed or {}).items()
+            },
+            rejected=[(renumber(s, moved), renumber(v, moved)) for s, v in revision.rejected or ()],
             guesses={renumber(s, moved): guess for s, guess in guesses_of(revision).items()},
             choices=[_NOT_PARSED_AGAIN] if _is_prediction(revision) else choices,
             details=revision.details or {},

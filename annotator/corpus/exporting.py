@@ -1,7 +1,7 @@
 """Exporting a corpus, as a stream, with an account of what was included and left out."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from sqlalchemy import select
@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from annotator.batching import BATCH_SIZE
 from annotator.corpus.arrivals import DRAFT_MARK
+from annotator.corpus.completing import COMPLETED, completed, is_unfinished
 from annotator.counting import count_of
 from annotator.store.label_sets import layers_of
 from annotator.store.models import chosen_model
@@ -19,7 +20,9 @@ from annotator.store.versions import Stage, Versions, load_versions
 from parser_backend.formats.base import Format, Output
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
-from parser_backend.problem import unknown_name
+from parser_backend.layers.base import Conventions
+from parser_backend.pipeline import Parser
+from parser_backend.problem import InputError, unknown_name
 from parser_backend.sentence import Sentence
 
 SOURCES = {
@@ -44,6 +47,7 @@ class Export:
     """`source` is one of SOURCES or the name of an author, who may be a model.
 
     With `drafts`, a draft stands in where there is no finished work, and is marked as one.
+    `parsers`, by layer, complete what is partial.
     """
 
     session: Session
@@ -53,6 +57,8 @@ class Export:
     drafts: bool = False
     document_id: int | None = None
     output: Output = field(default_factory=Output)
+    parsers: Mapping[str, Parser] = field(default_factory=dict)
+    completions: int = 0
     sentences: int = 0
     included: Counter[tuple[str, State]] = field(default_factory=Counter)
     left_out: Counter[Stage] = field(default_factory=Counter)
@@ -72,6 +78,8 @@ class Export:
             count_of(number, f"{state} {get_layer(layer).title} annotation")
             for (layer, state), number in sorted(self.included.items())
         ]
+        if self.completions:
+            included.append(f"{self.completions:,} of them completed by the parser")
         left_out = [
             f"{count_of(number, 'sentence')} {_WHY_LEFT_OUT[stage]}"
             for stage, number in self.left_out.items()
@@ -132,7 +140,27 @@ class Export:
             )
             for revision in revisions
         )
-        return Item(sentence, tuple(annotations))
+        item = Item(sentence, tuple(annotations))
+        for number, revision in enumerate(revisions):
+            if revision.layer in self.parsers:
+                item = self._completed(item, number, revision)
+        return item
+
+    def _completed(self, item: Item, number: int, revision: Revision) -> Item:
+        annotations, sentence = list(item.annotations), item.sentence
+        if not is_unfinished(revision, annotations[number], sentence):
+            return item
+        parser, conventions = self.parsers[revision.layer], Conventions(options=self.corpus.options)
+        try:
+            whole, slots = completed(revision, annotations[number], sentence, parser, conventions)
+        except InputError:
+            self.output.left_out["completions that the parser could not make"] += 1
+            return item
+        if slots:
+            self.completions += 1
+            annotations[number] = whole
+            sentence = sentence.with_field(COMPLETED.format(revision.layer), " ".join(slots))
+        return replace(item, sentence=sentence, annotations=tuple(annotations))
 
     def _sentence(self, row: StoredSentence, revisions: Sequence[Revision]) -> Sentence:
         sentence = unpack_sentence(row)

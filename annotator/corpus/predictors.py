@@ -100,6 +100,14 @@ class Roster:
         return {layer: OutsideStage(endpoint, layer) for layer in model.layers}
 
 
+def local_parsers(
+    session: Session, home: Home, bundled: Parser, corpus: Corpus
+) -> dict[str, Parser]:
+    """By layer, for those of the corpus's layers that can be decoded again on this machine."""
+    found = {layer: local_parser(session, home, bundled, corpus, layer) for layer in corpus.layers}
+    return {layer: parser for layer, parser in found.items() if parser and layer in parser.layers}
+
+
 def local_parser(
     session: Session, home: Home, bundled: Parser, corpus: Corpus, layer: str
 ) -> Parser | None:

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from annotator.corpus.exporting import SOURCES, Export, authors_in
 from annotator.corpus.listing import documents_of
+from annotator.corpus.predictors import local_parsers
 from annotator.web.filters import requested_number
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
@@ -69,12 +70,16 @@ def download(corpus_id: int) -> Response:
 
 
 def _requested_export(session: Session, corpus_id: int) -> Export:
+    corpus, parsers = corpus_or_404(session, corpus_id), {}
+    if "complete" in request.args:
+        parsers = local_parsers(session, services().home, services().parser, corpus)
     return Export(
         session,
-        corpus_or_404(session, corpus_id),
+        corpus,
         get_format(request.args.get("format", "conllu")),
         request.args.get("source", "final"),
         drafts="drafts" in request.args,
         document_id=requested_number("document"),
         output=Output("add_ids" in request.args, "alignments" in request.args),
+        parsers=parsers,
     )

@@ -1,14 +1,18 @@
 """The routes behind typing and clicking in an editor. They store nothing."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from flask import Blueprint, Response, request
 
 from annotator.drawing.pictures import MEDIA_TYPES, USUAL_WIDTH
+from annotator.web.completing import completer_for
 from annotator.web.services import corpus_or_404, editing_conventions, services
 from annotator.web.wire import receive, send
+from annotator.workbench.completing import Completer, Step
 from annotator.workbench.precedents import precedents
-from annotator.workbench.view import Proposal, Viewer
+from annotator.workbench.proposal import Proposal
+from annotator.workbench.view import Viewer
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Edit, Query
 from parser_backend.problem import InputError
@@ -29,7 +33,12 @@ class Typed:
     picture: str = ""
     width: float = USUAL_WIDTH
     proposal: Proposal = field(default_factory=Proposal)
+    sentence_id: int | None = None
+    completing: bool = False
+    """Whether the parser is to follow what a person does."""
     edit: Edit | None = None
+    complete: bool = False
+    adopt: list[str] | Literal["all"] | None = None
     query: Query | None = None
 
     def viewer(self) -> Viewer:
@@ -38,16 +47,31 @@ class Typed:
         sentence = Sentence(self.sentence_text, self.tokens)
         return Viewer(services().renderer, layer, sentence, conventions, self.picture, self.width)
 
+    def completer(self, viewer: Viewer) -> Completer:
+        asks = self.edit or self.complete or self.adopt
+        if self.completing and (asks or viewer.layer.typed_in_fragments):
+            return completer_for(viewer, self.sentence_id)
+        return Completer(viewer.layer, viewer.sentence, viewer.conventions)
+
+    def step(self, completer: Completer) -> Step | None:
+        if self.edit:
+            return completer.edit(self.text, self.proposal, self.edit)
+        if self.adopt:
+            slots = None if self.adopt == "all" else self.adopt
+            return completer.adopt(self.text, self.proposal, slots)
+        return completer.complete(self.text, self.proposal) if self.complete else None
+
 
 @blueprint.post("/view")
 def view() -> Response:
-    """The text after the edit, if there is one, with its checks and picture."""
+    """The text after the step that is asked for, if any is, with its checks and picture."""
     typed = receive(Typed)
     viewer = typed.viewer()
-    text = typed.text
-    if typed.edit:
-        text = viewer.layer.edit(text, viewer.sentence, typed.edit, viewer.conventions)
-    return send({"text": text, "view": viewer.view(text, typed.proposal)})
+    completer = typed.completer(viewer)
+    step = typed.step(completer)
+    text, proposal = (step.text, step.proposal) if step else (typed.text, typed.proposal)
+    answer = {"text": text, "view": viewer.view(text, proposal, completer.offer)}
+    return send(answer | ({"proposal": proposal, "guesses": step.guesses} if step else {}))
 
 
 @blueprint.post("/suggestions")

@@ -11,6 +11,7 @@ from annotator.store.authors import DESKTOP_USER, ensure_author
 from annotator.store.label_sets import conventions_of
 from annotator.store.sentences import pack_fields
 from annotator.store.tables import AuthorKind, Comment, Revision, StoredSentence
+from annotator.web.completing import guided_sheet, parser_of
 from annotator.web.filters import requested_filter, requested_number
 from annotator.web.layers import describe_layer
 from annotator.web.services import row_or_404, sentence_or_404, services
@@ -44,6 +45,7 @@ def page(sentence_id: int) -> str:
             "corpus_id": corpus.id,
             "sentence_id": row.id,
             "layers": layers,
+            "completable": [name for name in corpus.layers if parser_of(session, corpus, name)],
             "parser_applies": services().parser.applies_to(corpus.language),
         }
         return render_template("workbench.html", corpus=corpus, setup=plain(setup))
@@ -55,6 +57,8 @@ def sheets(sentence_id: int) -> Response:
         row = sentence_or_404(session, sentence_id)
         lexicons = lexicons_of(session, services().home)
         opened = open_sentence(session, services().renderer, row, requested_filter(), lexicons)
+        for name, sheet in opened.sheets.items():
+            opened.sheets[name] = guided_sheet(session, row, name, sheet)
     if opened.awaits_parser:
         services().queue.wake()
     return send(opened)

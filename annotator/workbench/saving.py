@@ -1,17 +1,22 @@
 """Saving what a person has typed."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
+
+from sqlalchemy.orm import Session
 
 from annotator.store.authors import DESKTOP_USER, ensure_author
 from annotator.store.engine import Store
 from annotator.store.label_sets import LabelsInUse, conventions_of
-from annotator.store.notation import Notation
+from annotator.store.notation import Notation, decisions_of
+from annotator.store.provenance import reproposed
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import AuthorKind, Corpus, State, StoredSentence, Tokenisation
 from annotator.store.versions import Stage, Versions, load_versions
 from annotator.store.writing import Entry, Sitting, write_annotations
+from parser_backend.guidance import Decision
 from parser_backend.problem import InputError
+from parser_backend.sentence import Sentence
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,9 @@ class Save:
     prediction_id: int | None = None
     supersedes: list[int] = field(default_factory=list)
     accepted: list[str] = field(default_factory=list)
+    rejected: list[Decision] = field(default_factory=list)
+    proposed: dict[str, str] | None = None
+    """The model's decisions as they now stand, unless they are still the prediction's."""
 
 
 @dataclass(frozen=True)
@@ -47,18 +55,30 @@ def save_annotation(store: Store, sentence_id: int, layer: str, save: Save) -> S
             raise InputError("these tokens are not the sentence's: reload the page")
         corpus_id = row.document.corpus_id
         conventions = conventions_of(session, row.document.corpus, layer)
-    notation = Notation.read(layer, save.text, unpack_tokenisation(tokenisation), conventions)
+        sentence = unpack_tokenisation(tokenisation)
+        amendments = _amendments(session, sentence_id, layer, sentence, save)
+    notation = Notation.read(layer, save.text, sentence, conventions)
     with store.writing() as session:
         person = ensure_author(session, DESKTOP_USER, AuthorKind.PERSON)
         before = load_versions(session, [sentence_id], [layer])[sentence_id, layer]
         entry = _entry(sentence_id, person.id, notation, save, before)
-        (revision,) = write_annotations(session, [entry])
+        (revision,) = write_annotations(session, [replace(entry, reproposed=amendments)])
         if revision.state is State.DONE:
             labels = LabelsInUse()
             labels.add(layer, notation.value)
             labels.store(session, session.get_one(Corpus, corpus_id))
         after = load_versions(session, [sentence_id], [layer])[sentence_id, layer]
         return Saved(revision.id, revision.state, after.stage(), revision.conflict)
+
+
+def _amendments(
+    session: Session, sentence_id: int, layer: str, sentence: Sentence, save: Save
+) -> dict[str, str | None]:
+    if save.proposed is None:
+        return {}
+    revisions = load_versions(session, [sentence_id], [layer])[sentence_id, layer].revisions
+    prediction = next((each for each in revisions if each.id == save.prediction_id), None)
+    return reproposed(decisions_of(prediction, sentence) if prediction else {}, save.proposed)
 
 
 def _entry(
@@ -77,5 +97,6 @@ def _entry(
         prediction_id=save.prediction_id if save.prediction_id in states else None,
         supersedes=[id_ for id_ in save.supersedes if states.get(id_) is State.DONE],
         accepted=save.accepted if save.state != "done" else (),
+        rejected=save.rejected,
         sitting=Sitting(save.sitting, save.seen_id),
     )

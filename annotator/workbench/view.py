@@ -1,49 +1,29 @@
 """The checks and the picture that follow each keystroke. Nothing here touches the database."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from annotator.drawing.marks import Marks
 from annotator.drawing.pictures import USUAL_WIDTH, draw
 from annotator.drawing.renderer import Renderer
-from annotator.store.provenance import Origin, trace
-from parser_backend.graph import Graph, word_number
+from annotator.workbench.proposal import Proposal, doubtful_slots
+from parser_backend.graph import Graph
 from parser_backend.item import Guess
-from parser_backend.layers.base import Conventions, Layer, Mention
+from parser_backend.layers.base import Conventions, Layer, Mention, Prediction
 from parser_backend.problem import InputError, Problem, has_errors
 from parser_backend.sentence import Json, Sentence
 
-DOUBTED_BELOW = 0.8
 _LARGEST_EXACT_IN_A_BROWSER = 2**53
 
 
 @dataclass(frozen=True)
-class Proposal:
-    """What a model decided, by slot, and what a person has accepted of it."""
-
-    decisions: dict[str, str] = field(default_factory=dict)
-    doubtful: list[str] = field(default_factory=list)
-    accepted: list[str] = field(default_factory=list)
-
-    def marks(self, graph: Graph) -> Marks:
-        decisions = graph.decisions()
-        origins = trace(decisions, self.decisions, set(self.accepted))
-        # A doubt may also be about a word that the model left out, which fills no slot.
-        doubts = (
-            slot
-            for slot in self.doubtful
-            if slot not in self.accepted
-            and decisions.get(slot) == self.decisions.get(slot)
-            and (slot in decisions or word_number(slot.partition(".")[0]) is not None)
-        )
-        proposed = {slot for slot, origin in origins.items() if origin is Origin.PROPOSED}
-        return Marks(provisional=proposed, doubtful=list(doubts))
-
-
-@dataclass(frozen=True)
 class View:
-    """There is no graph or picture while the text is unreadable."""
+    """There is no graph or picture while the text is unreadable.
+
+    `offered` are the slots and nodes that the parser adds to the picture, but that the text lacks.
+    `lost` are the proposal's slots that fragments no longer fill: typed again, they are a person's.
+    """
 
     valid: bool
     problems: Sequence[Problem]
@@ -53,6 +33,12 @@ class View:
     provisional: Sequence[str] = ()
     doubts: Sequence[str] = ()
     measures: Mapping[str, Json] = field(default_factory=dict)
+    offered: Sequence[str] = ()
+    guesses: Mapping[str, Guess] = field(default_factory=dict)
+    lost: Sequence[str] = ()
+
+
+Offer: TypeAlias = Callable[[Any, Proposal], Prediction[Any] | None]
 
 
 @dataclass(frozen=True)
@@ -66,13 +52,19 @@ class Viewer:
     picture: str = ""
     width: float = USUAL_WIDTH
 
-    def view(self, text: str, proposal: Proposal) -> View:
+    def view(self, text: str, proposal: Proposal, offer: Offer | None = None) -> View:
         reading = self.layer.review(text, self.sentence, self.conventions)
         problems = sorted(reading.problems, key=lambda problem: problem.severity != "error")
         if reading.value is None:
             return View(False, problems, reading.mentions)
         graph = self.layer.graph(reading.value, self.sentence)
         faulty = {node for p in problems if p.severity == "error" for node in p.nodes}
+        gone = proposal.decisions.items() - graph.decisions().items()
+        lost = [slot for slot, _ in gone] if self.layer.typed_in_fragments else []
+        offered: list[str] = []
+        completion = offer(reading.value, proposal) if offer and not has_errors(problems) else None
+        if completion:
+            graph, proposal, offered = self._beside(graph, proposal, completion)
         marks = replace(proposal.marks(graph), faulty=faulty)
         measures = self.layer.measures(reading.value, self.sentence)
         try:
@@ -88,6 +80,9 @@ class Viewer:
             list(marks.provisional),
             list(marks.doubtful),
             {name: _exactly(value) for name, value in measures.items()},
+            offered,
+            dict(completion.guesses) if completion and offered else {},
+            lost,
         )
 
     def graph(self, text: str) -> Graph | None:
@@ -102,9 +97,31 @@ class Viewer:
         document = self.file(graph, "svg", marks).decode()
         return document[document.index("<svg") :]
 
+    def _beside(
+        self, graph: Graph, proposal: Proposal, completion: Prediction[Any]
+    ) -> tuple[Graph, Proposal, list[str]]:
+        """The graph and the proposal with what the completion adds, and the names of that."""
+        whole = _overlaid(graph, self.layer.graph(completion.value, self.sentence))
+        added = dict(whole.decisions().items() - graph.decisions().items())
+        nodes = {node.id for node in whole.nodes} - {node.id for node in graph.nodes}
+        if not added:
+            return graph, proposal, []
+        doubtful = [slot for slot in proposal.doubtful if slot not in added]
+        widened = replace(
+            proposal,
+            decisions=proposal.decisions | added,
+            doubtful=[*doubtful, *(s for s in doubtful_slots(completion.guesses) if s in added)],
+            accepted=[slot for slot in proposal.accepted if slot not in added],
+        )
+        return whole, widened, [*added, *nodes]
 
-def doubtful_slots(guesses: Mapping[str, Guess]) -> list[str]:
-    return [slot for slot, guess in guesses.items() if guess.probability < DOUBTED_BELOW]
+
+def _overlaid(own: Graph, offered: Graph) -> Graph:
+    """`own`, with the nodes that it lacks and the edges whose slots it leaves open."""
+    known, filled = {node.id for node in own.nodes}, own.decisions()
+    nodes = (*own.nodes, *(node for node in offered.nodes if node.id not in known))
+    edges = (*own.edges, *(edge for edge in offered.edges if edge.head_slot not in filled))
+    return Graph(tuple(sorted(nodes, key=lambda node: node.words)), edges)
 
 
 def _exactly(measure: Json) -> Json:

@@ -10,6 +10,8 @@ from parser_backend.decoding.eisner import best_projective_tree
 
 CROSSING_COST = 2.0
 """How much better than the best projective tree one with crossing arcs has to score."""
+CORRECTED_CROSSING_COST = 8.0
+"""The same once a person has set an arc: one that crosses it is then most likely wrong as well."""
 
 # Real scores are far smaller than either, and a second root is better than a forbidden arc.
 _ROOT_COST = 1e5
@@ -18,6 +20,10 @@ _FORBIDDEN = -1e8
 
 class NoTreeError(ValueError):
     """The arcs that are allowed make no tree."""
+
+
+def crossing_cost(is_corrected: bool) -> float:
+    return CORRECTED_CROSSING_COST if is_corrected else CROSSING_COST
 
 
 def best_tree(

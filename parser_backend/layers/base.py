@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 from parser_backend.graph import Graph
-from parser_backend.guidance import Verdict
+from parser_backend.guidance import Decision, Verdict
 from parser_backend.item import Guess
 from parser_backend.memory import Evocation
 from parser_backend.problem import InputError, Place, Problem, unknown_name
@@ -256,6 +256,14 @@ class Layer(ABC, Generic[V]):
         """`value`, with what its completion says in these slots."""
         said, offered = (self.graph(each, sentence).decisions() for each in (value, completed))
         return self.without(completed, sentence, offered.keys() - said.keys() - set(slots))
+
+    def is_partial(self, value: V, sentence: Sentence) -> bool:
+        """Whether a finished value plainly leaves something open."""
+        return False
+
+    def omissions(self, value: V, sentence: Sentence) -> Iterable[Decision]:
+        """What a finished value rejects by not saying it."""
+        return ()
 
     def evocations(self, value: V, sentence: Sentence) -> Iterable[Evocation]:
         """What is worth remembering of a value for other sentences with the same words."""

@@ -11,12 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_backend.model.lemmatiser import LemmaRules
-from parser_backend.model.manifest import ENCODER, Manifest, graph_path
+from parser_backend.model.manifest import ENCODER, FOUNDATION, Manifest, graph_path
 from parser_backend.model.pieces import Pieces, Vocabulary, WordPieces, encoder_inputs
 from parser_backend.model.scores import Scores
 from parser_backend.model.semantic.heads import LayerHeads
+from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.model.sessions import open_session
+from parser_backend.model.temperatures import read_temperatures
 from parser_backend.model.windows import windows
+from parser_backend.sentence import Sentence
 
 _PIECES_PER_BATCH = 256
 
@@ -29,28 +32,35 @@ class Network:
     def __init__(self, folder: Path) -> None:
         self.manifest = Manifest.read(folder)
         self.vocabulary = Vocabulary.read(folder)
+        self.temperatures = read_temperatures(folder)
         parts = (ENCODER, *self.manifest.heads)
         self._sessions = {part: open_session(graph_path(folder, part)) for part in parts}
-        self._folder = folder
+        self.folder = folder
         self._layer_heads: dict[str, LayerHeads] = {}
         self._opening = Lock()
 
     @cached_property
     def fingerprint(self) -> str:
         """Tells this encoder from any other."""
-        with graph_path(self._folder, ENCODER).open("rb") as weights:
+        with graph_path(self.folder, ENCODER).open("rb") as weights:
             return hashlib.file_digest(weights, "sha256").hexdigest()
 
     @cached_property
     def lemma_rules(self) -> LemmaRules:
-        return LemmaRules.read(self._folder)
+        return LemmaRules.read(self.folder)
+
+    @cached_property
+    def foundation(self) -> "Network":
+        """The network whose states and syntax the layers' own heads read: usually this one."""
+        folder = self.folder.with_name(FOUNDATION)
+        return Network(folder) if folder != self.folder and folder.is_dir() else self
 
     def layer_heads(self, layer: str) -> LayerHeads:
         """The heads in the layer's folder beside this one. Those of another encoder are refused."""
         with self._opening:
             if layer not in self._layer_heads:
-                folder = self._folder.with_name(layer)
-                self._layer_heads[layer] = LayerHeads(folder, self.fingerprint, self.vocabulary)
+                folder, below = self.folder.with_name(layer), self.foundation
+                self._layer_heads[layer] = LayerHeads(folder, below.fingerprint, below.vocabulary)
             return self._layer_heads[layer]
 
     def run(self, part: str, inputs: Mapping[str, NDArray[Any]]) -> States:
@@ -77,7 +87,7 @@ class Network:
                 # State 0 is the root's, and only the first window's is wanted.
                 first = 1 + kept.start - read.start if parts else 0
                 parts.append(states[first : 1 + kept.stop - read.start])
-            scores.append(Scores(self, np.concatenate(parts)))
+            scores.append(_FoundedScores(self, np.concatenate(parts)))
         return scores
 
     def _encode(self, inputs: Sequence[Pieces]) -> list[States]:
@@ -86,6 +96,21 @@ class Network:
             states = self.run(ENCODER, encoder_inputs([inputs[index] for index in batch]))
             encoded.update(zip(batch, states, strict=True))
         return [encoded[index] for index in range(len(inputs))]
+
+
+class _FoundedScores(Scores):
+    """Their syntax is the foundation's, so a further training of the parser does not disturb it."""
+
+    def syntax(self, sentence: Sentence) -> Syntax:
+        if self._network.foundation is self._network:
+            return super().syntax(sentence)
+        return self.shared("syntax", lambda: self._below(sentence).syntax(sentence))
+
+    def _below(self, sentence: Sentence) -> Scores:
+        below = self._network.foundation
+        if below.fingerprint == self._network.fingerprint:
+            return Scores(below, self.states)
+        return below.score([below.vocabulary.cut(sentence.words)])[0]
 
 
 def _batches(lengths: Sequence[int]) -> Iterator[list[int]]:

@@ -13,6 +13,7 @@ from parser_backend.model.guesses import Odds, plausible
 from parser_backend.model.lemmatiser import lemma_odds, tag_of
 from parser_backend.model.manifest import HeadDescription
 from parser_backend.model.semantic.syntax import Syntax
+from parser_backend.model.temperatures import tempered
 from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
@@ -113,4 +114,5 @@ class Scores:
 
     def _run(self, head: str, **inputs: NDArray[np.int64]) -> Floats:
         scores = self._network.run(head, {"states": self.states[None], **inputs})[0]
-        return np.asarray(scores, dtype=np.float64)
+        temperature = self._network.temperatures.get(head, 1)
+        return tempered(np.asarray(scores, dtype=np.float64), temperature)

@@ -3,15 +3,18 @@
 import logging
 import shutil
 from collections.abc import Collection
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 import torch
 
-from parser_backend.model.manifest import NETWORKS, PARSER, has_own_heads
+from parser_backend.model.manifest import FOUNDATION, NETWORKS, PARSER, Manifest, has_own_heads
 from parser_backend.problem import InputError
 from parser_backend.training import starting
+from parser_backend.training.calibration import calibrate
 from parser_backend.training.data.corpora import Corpora, read_corpora
+from parser_backend.training.data.example import describe_heads
 from parser_backend.training.data.parser_examples import ParserExamples
 from parser_backend.training.data.segmenter_examples import SegmenterExamples
 from parser_backend.training.export import export
@@ -21,6 +24,7 @@ from parser_backend.training.registry import LAYER_TRAINERS, PARTS
 from parser_backend.training.semantic.encoding import FrozenEncoder
 from parser_backend.training.semantic.job import Job
 from parser_backend.training.teachers import hire
+from parser_backend.training.threads import use_threads
 
 logger = logging.getLogger(__name__)
 
@@ -39,10 +43,7 @@ def train(
 
     A part that is not trained is copied from `start`, unless it was made for another encoder.
     """
-    if threads:
-        torch.set_num_threads(threads)
-    # Arithmetic on denormal numbers, which tiny gradients are, is many times slower.
-    torch.set_flush_denormal(True)
+    use_threads(threads)
     networks = [name for name in NETWORKS if name in parts]
     layers = [name for name in LAYER_TRAINERS if name in parts]
     if not resume and any(_checkpoint(output, name).exists() for name in networks):
@@ -80,9 +81,14 @@ def _train_network(
     else:
         examples, schedule = SegmenterExamples(corpora), recipe.segmenter
     if start:
-        network = starting.from_model(start / name, recipe, examples.inventory())
+        earlier = Manifest.read(start / name).heads
+        network = starting.from_model(start / name, describe_heads(examples.inventory(), earlier))
     else:
-        network = starting.from_encoder(recipe, schedule, examples.inventory())
+        heads = describe_heads(examples.inventory(), {})
+        network = starting.from_encoder(recipe.encoder, heads, schedule.layers, schedule.window)
+    network.manifest = replace(
+        network.manifest, name=recipe.name, version=recipe.version, language=recipe.language
+    )
     trainer = Trainer(network, schedule, _checkpoint(output, name))
     if _checkpoint(output, name).exists():
         trainer.resume()
@@ -91,12 +97,14 @@ def _train_network(
     export(network, output / name)
     if isinstance(examples, ParserExamples):
         examples.lemma_rules().write(output / name)
+        logger.info("Temperatures: %s", calibrate(output / name, examples.dev()))
     logger.info("Wrote %s", output / name)
 
 
 def _copy_untrained(start: Path, output: Path, trained: Collection[str]) -> None:
     layers = [layer for layer in LAYER_TRAINERS if has_own_heads(start, layer)]
-    for name in (*NETWORKS, *layers):
+    founded = [FOUNDATION] if (start / FOUNDATION).is_dir() and PARSER not in trained else []
+    for name in (*NETWORKS, *founded, *layers):
         if name in trained or (output / name).exists():
             continue
         if name in layers and PARSER in trained:

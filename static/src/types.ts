@@ -73,6 +73,9 @@ export interface View {
   provisional: string[];
   doubts: string[];
   measures: Record<string, unknown>;
+  offered: string[];
+  guesses: Record<string, Guess>;
+  lost: string[];
 }
 
 export interface Edit {
@@ -103,9 +106,17 @@ export interface Guess {
 export type State = "predicted" | "draft" | "done" | "skipped";
 export type Stage = State | "disputed" | "empty";
 
+export interface Proposal {
+  decisions: Record<string, string>;
+  doubtful: string[];
+  accepted: string[];
+  rejected: [slot: string, value: string][];
+  moved: string[];
+}
+
 export interface Start {
   text: string;
-  proposal: { decisions: Record<string, string>; doubtful: string[]; accepted: string[] };
+  proposal: Proposal;
   guesses: Record<string, Guess>;
   revision_id: number | null;
   prediction_id: number | null;
@@ -129,10 +140,19 @@ export interface LayerInfo {
   title: string;
   pictures: string[];
   label_sets: Record<string, { labels: Record<string, string>; closed: boolean }>;
+  scheme: Scheme | null;
+}
+
+export interface Scheme {
+  labels: { name: string; description: string; key: string }[];
+  on: "spans" | "sentences";
+  description: string;
 }
 
 /** A sentence with a sheet for each layer. */
 export interface Spread {
+  /** If it is stored. */
+  id?: number;
   sentence: Sentence;
   right_to_left: boolean;
   sheets: Record<string, SheetData>;

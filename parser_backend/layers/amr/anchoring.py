@@ -1,5 +1,6 @@
 """An AMR and the words of its sentence: what each word evokes, and which evoke nothing."""
 
+from collections import Counter
 from dataclasses import replace
 from functools import lru_cache
 
@@ -7,6 +8,7 @@ from parser_backend.layers.amr import aligning, notation
 from parser_backend.layers.amr.aligning.cues import FUNCTION_WORDS
 from parser_backend.layers.amr.spelling import fresh_variable
 from parser_backend.layers.amr.value import Amr, Branch, Constant, Instance, Reference
+from parser_backend.memory import Evocation
 from parser_backend.model.semantic.words import visible_words
 from parser_backend.sentence import Sentence, Token
 
@@ -34,6 +36,18 @@ def uncovered(value: Amr, sentence: Sentence) -> list[int]:
         if word.number not in covered
         and word.key not in FUNCTION_WORDS
         and any(map(str.isalnum, word.form))
+    ]
+
+
+def evocations(value: Amr, sentence: Sentence) -> list[Evocation]:
+    """The concepts that have some words to themselves."""
+    sites = aligned(value, sentence).sites
+    words = Counter(w for s in sites if not isinstance(s.target, Reference) for w in s.target.words)
+    return [
+        Evocation(node.words, node.concept)
+        for node in (site.target for site in sites if isinstance(site.target, Instance))
+        if node.words
+        and all(words[word] == 1 and word < len(sentence.words) for word in node.words)
     ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from parser_backend.graph import Graph
+from parser_backend.guidance import Verdict
 from parser_backend.layers.amr import (
     anchoring,
     carrying,
@@ -13,6 +14,7 @@ from parser_backend.layers.amr import (
     metrics,
     notation,
     prediction,
+    remarks,
     roles,
     suggesting,
 )
@@ -30,6 +32,7 @@ from parser_backend.layers.base import (
     Suggestion,
     Tally,
 )
+from parser_backend.memory import Evocation
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
@@ -51,6 +54,7 @@ class AbstractMeaningRepresentation(Layer[Amr]):
     title = "AMR"
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {roles.ROLE: roles.MEANINGS}
     anchored = False
+    guides = ("entities", "mwe")
 
     def empty(self, sentence: Sentence) -> Amr:
         return Amr()
@@ -93,6 +97,22 @@ class AbstractMeaningRepresentation(Layer[Amr]):
 
     def predict(self, scores: "Scores", sentence: Sentence, fixed: Amr | None) -> Prediction[Amr]:
         return prediction.predict(scores, sentence, fixed)
+
+    def mend(
+        self, scores: "Scores", sentence: Sentence, value: Amr, open_slots: Collection[str]
+    ) -> Prediction[Amr]:
+        from parser_backend.layers.amr.prediction.mending import mend
+
+        return mend(scores, sentence, value, open_slots)
+
+    def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
+        return editing.verdict(edit, before, after)
+
+    def rewrite(self, text: str, value: Amr, sentence: Sentence) -> str:
+        return remarks.rewrite(text, value)
+
+    def evocations(self, value: Amr, sentence: Sentence) -> Iterable[Evocation]:
+        return anchoring.evocations(value, sentence)
 
     def carry(self, value: Amr, change: Retokenisation, text: str | None = None) -> Carried[Amr]:
         return carrying.carry(value, change, text)

@@ -1,7 +1,8 @@
 """The frames layer's answers to the questions that every layer is asked."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, ClassVar
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from parser_backend.graph import Graph
 from parser_backend.layers.base import (
@@ -20,6 +21,7 @@ from parser_backend.layers.frames import (
     checks,
     editing,
     graphing,
+    mending,
     metrics,
     notation,
     suggesting,
@@ -28,6 +30,7 @@ from parser_backend.layers.frames.inventory import TITLES
 from parser_backend.layers.frames.offers import Offers
 from parser_backend.layers.frames.phrases import Phrases
 from parser_backend.layers.frames.value import INVENTORIES, Frames, Inventory
+from parser_backend.memory import Evocation
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
@@ -36,6 +39,7 @@ if TYPE_CHECKING:
     from parser_backend.model import Scores
 
 
+@dataclass(frozen=True)
 class FrameSemantics(Layer[Frames]):
     """`editing` lists its gestures, `suggesting` its queries, and `ids` its nodes and slots.
 
@@ -45,6 +49,9 @@ class FrameSemantics(Layer[Frames]):
     gave + up = give_up.07 give_up
       ARG0: She
     """
+
+    inventories: tuple[Inventory, ...] = INVENTORIES
+    """Those that it predicts."""
 
     name = "frames"
     title = "Frames"
@@ -96,7 +103,25 @@ class FrameSemantics(Layer[Frames]):
     ) -> Prediction[Frames]:
         from parser_backend.layers.frames.prediction import predict
 
-        return predict(scores, sentence, fixed)
+        return predict(scores, sentence, fixed, self.inventories)
+
+    def mend(
+        self, scores: "Scores", sentence: Sentence, value: Frames, open_slots: Collection[str]
+    ) -> Prediction[Frames]:
+        """Targets and frames stay, and their open elements are decoded again."""
+        fixed = mending.loosened(value, open_slots)
+        found = self.predict(scores, sentence, fixed)
+        kept = mending.less_rejected(found.value, fixed, scores.guidance.rejected)
+        return replace(found, value=kept)
+
+    def rewrite(self, text: str, value: Frames, sentence: Sentence) -> str:
+        return mending.rewrite(text, value, sentence)
+
+    def evocations(self, value: Frames, sentence: Sentence) -> Iterable[Evocation]:
+        return [Evocation(instance.words, instance.frame) for instance in value.instances]
+
+    def tuned(self, conventions: Conventions) -> Self:
+        return replace(self, inventories=tuple(self._inventories(conventions)))
 
     def narrow(self, value: Frames, conventions: Conventions) -> Frames:
         return value.only(*self._inventories(conventions))

@@ -5,7 +5,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from parser_backend.graph import Graph
+from parser_backend.guidance import Decision, Verdict
 from parser_backend.layers.base import Carried, Claim, Conventions, Edit, Layer, Prediction, Reading
+from parser_backend.layers.gfl import mending
 from parser_backend.layers.gfl.carrying import carry, join
 from parser_backend.layers.gfl.conflicts import find_conflicts
 from parser_backend.layers.gfl.conversion import settled_attachments
@@ -16,6 +18,7 @@ from parser_backend.layers.gfl.reading import read_script
 from parser_backend.layers.gfl.spelling import spell
 from parser_backend.layers.gfl.value import Analysis
 from parser_backend.layers.gfl.writing import write
+from parser_backend.memory import Evocation
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
@@ -37,6 +40,7 @@ class GflLayer(Layer[Analysis]):
 
     name = "gfl"
     title = "GFL"
+    typed_in_fragments = True
 
     def empty(self, sentence: Sentence) -> Analysis:
         return Analysis()
@@ -92,6 +96,40 @@ class GflLayer(Layer[Analysis]):
         from parser_backend.layers.gfl import prediction  # It needs NumPy, which is slow to load.
 
         return prediction.predict(scores, sentence, fixed)
+
+    def mend(
+        self, scores: "Scores", sentence: Sentence, value: Analysis, open_slots: Collection[str]
+    ) -> Prediction[Analysis]:
+        """The decoder itself keeps to rejections. What a person has left vague stays so."""
+        fixed = self.without(value, sentence, open_slots)
+        found = self.predict(scores, sentence, fixed)
+        if fixed.nodes <= found.value.nodes:
+            return found
+        stated = self.graph(fixed, sentence).decisions()
+        return replace(found, value=mending.adopt(fixed, found.value, {*open_slots} - {*stated}))
+
+    def without(self, value: Analysis, sentence: Sentence, slots: Collection[str]) -> Analysis:
+        return mending.without(value, slots)
+
+    def adopt(
+        self, value: Analysis, completed: Analysis, sentence: Sentence, slots: Collection[str]
+    ) -> Analysis:
+        return mending.adopt(value, completed, slots)
+
+    def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
+        return mending.verdict(edit, before, after)
+
+    def rewrite(self, text: str, value: Analysis, sentence: Sentence) -> str:
+        return mending.rewrite(text, value, sentence)
+
+    def is_partial(self, value: Analysis, sentence: Sentence) -> bool:
+        return promiscuity(value).trees > 1
+
+    def omissions(self, value: Analysis, sentence: Sentence) -> Iterable[Decision]:
+        return mending.omissions(value, sentence)
+
+    def evocations(self, value: Analysis, sentence: Sentence) -> Iterable[Evocation]:
+        return [Evocation(n.words, "multiword") for n in value.lexicals if len(n.words) > 1]
 
     def edit(
         self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None

@@ -37,6 +37,13 @@ def node_ids(analysis: Analysis) -> dict[Node, str]:
     return ids
 
 
+def head_slot(node: Node, ids: Mapping[Node, str]) -> str:
+    """A coordination has that of the part which stands for it."""
+    while isinstance(node, Coordination):
+        node = node.head
+    return slot(ids[node], "head")
+
+
 def to_graph(analysis: Analysis, sentence: Sentence) -> Graph:
     """The root is drawn whenever anything is."""
     if not analysis.nodes:
@@ -70,14 +77,8 @@ def _edges(
 ) -> Iterator[tuple[Node, Node, EdgeKind, str]]:
     """Each edge's head, dependent, kind and slot."""
     rank = {node: number for number, node in enumerate(ids)}
-
-    def head_slot(node: Node) -> str:
-        while isinstance(node, Coordination):
-            node = node.head
-        return slot(ids[node], "head")
-
     for head, dependent in sorted(analysis.arcs, key=lambda a: (rank[a.dependent], rank[a.head])):
-        yield head, dependent, "arc", head_slot(dependent)
+        yield head, dependent, "arc", head_slot(dependent, ids)
     for node, name in ids.items():
         for part in in_order(node.parts):
             kind = _role(part, node)
@@ -86,7 +87,7 @@ def _edges(
                 node,
                 part,
                 kind,
-                head_slot(part) if attached else slot(ids[part], f"{kind}:{name}"),
+                head_slot(part, ids) if attached else slot(ids[part], f"{kind}:{name}"),
             )
     for antecedent, anaphor in analysis.ordered_links:
         yield antecedent, anaphor, "link", slot(ids[anaphor], f"link:{ids[antecedent]}")

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, ClassVar
 
-from parser_backend.graph import Graph, Node, word_id, word_number
+from parser_backend.graph import Graph, Node, slot, word_id, word_number
 from parser_backend.layers.base import (
     Carried,
     Claim,
@@ -91,6 +91,18 @@ class TwitterTags(Layer[Tags]):
         from parser_backend.layers.tags import prediction
 
         return prediction.predict(scores, sentence, fixed)
+
+    def without(self, value: Tags, sentence: Sentence, slots: Collection[str]) -> Tags:
+        return tuple(None if slot(word_id(n), "tag") in slots else t for n, t in enumerate(value))
+
+    def is_partial(self, value: Tags, sentence: Sentence) -> bool:
+        return not all(value)
+
+    def rewrite(self, text: str, value: Tags, sentence: Sentence) -> str:
+        for word, old in enumerate(self.read(text, sentence).require()):
+            if old != value[word]:
+                text = notation.retag(text, sentence, word, value[word] or "")
+        return text
 
     def carry(self, value: Tags, change: Retokenisation, text: str | None = None) -> Carried[Tags]:
         """A split word's pieces all keep its tag. A joined word takes the first of its parts'."""

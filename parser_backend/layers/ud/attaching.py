@@ -1,10 +1,12 @@
 """Changes to basic arcs that leave a tree a tree."""
 
+from collections.abc import Sequence
+
 from parser_backend.layers.ud.enhanced import UNSPECIFIED
 from parser_backend.layers.ud.ids import TOP, Id
 from parser_backend.layers.ud.inventory import universal
 from parser_backend.layers.ud.table import Table
-from parser_backend.layers.ud.value import BLANK
+from parser_backend.layers.ud.value import BLANK, Analysis, Row
 from parser_backend.problem import InputError
 
 
@@ -46,6 +48,19 @@ def relabel(table: Table, word: Id, label: str) -> None:
         attach(table, word, TOP, label)
     else:
         table.move(word, table.head(word), label)
+
+
+def follow(value: Analysis, rows: Sequence[Row]) -> Analysis:
+    """`value` with these rows for its words, and its enhanced graph following their arcs."""
+    table = Table.thaw(value)
+    was_connected = table.is_connected
+    for word, row in ((Id(number), row) for number, row in enumerate(rows, 1)):
+        if (row.head, row.deprel) != (table.rows[word].head, table.rows[word].deprel):
+            table.move(word, None if row.head is None else Id(row.head), row.deprel)
+        table.rows[word] = row._replace(deps=table.rows[word].deps)
+    if was_connected:
+        table.reconnect()
+    return table.freeze(value.ranges)
 
 
 def _move(table: Table, word: Id, head: Id | None, label: str) -> None:

@@ -11,8 +11,10 @@
 | `remove-empty` | empty node | | |
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
+from parser_backend.graph import slot
+from parser_backend.guidance import Verdict
 from parser_backend.layers.base import Edit
 from parser_backend.layers.ud import enhanced
 from parser_backend.layers.ud.attaching import attach, detach, relabel
@@ -36,6 +38,22 @@ def apply(value: Analysis, edit: Edit) -> Analysis:
     nodes = [_find(table, node) for node in edit.nodes]
     action(table, edit._replace(value=" ".join(edit.value.split())), *nodes)
     return table.freeze(value.ranges)
+
+
+def verdict(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
+    """A move decides only the arc that was named, and not those that made room or followed."""
+    everything = Verdict.on_all(before, after)
+    if edit.action == "set":
+        columns = [edit.key]
+    elif edit.action == "attach":
+        columns = ["head", "deprel"] if edit.value else ["head"]
+    elif edit.action == "detach" or (edit.action == "remove-edge" and edit.key != "secondary"):
+        columns = ["head"]
+    else:
+        return everything
+    node = edit.nodes[1 if edit.action == "remove-edge" else 0]
+    meant = {slot(node, column) for column in columns}
+    return Verdict(meant & after.keys(), [pair for pair in everything.rejected if pair[0] in meant])
 
 
 def _find(table: Table, node: str) -> Id:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from parser_backend.graph import Graph
+from parser_backend.guidance import Verdict
 from parser_backend.layers.base import (
     Carried,
     Claim,
@@ -42,6 +43,7 @@ class UniversalDependencies(Layer[Analysis]):
     title = "UD"
     pictures = ("arcs", "graph")
     inventory = INVENTORY
+    guides = ("gfl",)
 
     def empty(self, sentence: Sentence) -> Analysis:
         return spacing.empty(sentence)
@@ -81,6 +83,22 @@ class UniversalDependencies(Layer[Analysis]):
         from parser_backend.layers.ud import prediction
 
         return prediction.predict(scores, sentence, fixed)
+
+    def mend(
+        self, scores: "Scores", sentence: Sentence, value: Analysis, open_slots: Collection[str]
+    ) -> Prediction[Analysis]:
+        from parser_backend.layers.ud.prediction.mending import mend
+
+        return mend(scores, sentence, value, open_slots)
+
+    def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
+        return editing.verdict(edit, before, after)
+
+    def is_partial(self, value: Analysis, sentence: Sentence) -> bool:
+        return any(row.head is None or BLANK in (row.upos, row.deprel) for row in value.words)
+
+    def rewrite(self, text: str, value: Analysis, sentence: Sentence) -> str:
+        return notation.rewrite(text, value, sentence)
 
     def carry(
         self, value: Analysis, change: Retokenisation, text: str | None = None

@@ -1,6 +1,6 @@
 """Named entities: model-labelled on the treebank's training sentences, and WNUT-17's for posts.
 
-Universal NER, whose three classes these are, has labelled only the treebank's dev and test sets here.
+The three classes are those of Universal NER, whose labels for the dev set are measured against.
 """
 
 from itertools import groupby

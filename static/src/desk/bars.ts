@@ -2,6 +2,7 @@
 
 import { redo, redoDepth, undo, undoDepth } from "@codemirror/commands";
 import { button, byId, counted, fill, h } from "../dom";
+import { complete, toggleCompletion } from "./completing";
 import type { Desk } from "./desk";
 import { showKeys } from "./key-list";
 
@@ -12,6 +13,12 @@ export function listenToBars(desk: Desk): void {
   byId("redo").onclick = () => redo(desk.notation.view);
   byId("fit").onclick = () => desk.picture.fit();
   byId("next-doubt").onclick = () => desk.nextDoubt();
+  byId("completing").onclick = () => toggleCompletion(desk);
+  byId("accept-offer").onclick = () => complete(desk);
+  byId("start-empty").onclick = () => {
+    desk.notation.rewrite("", { ...desk.sheet.proposal, decisions: {} });
+    desk.focusText();
+  };
   byId("show-keys").onclick = () => showKeys(desk);
   for (const link of document.querySelectorAll<HTMLElement>("[data-download]")) {
     link.onclick = () => download(desk, link.dataset.download ?? "");
@@ -31,7 +38,8 @@ export function drawTabs(desk: Desk): void {
 
 export function drawCommands(desk: Desk): void {
   const { selection, sheet } = desk;
-  const buttons = desk.commands().map(({ key, label, run }) => {
+  const listed = desk.commands().filter(({ unlisted }) => !unlisted);
+  const buttons = listed.map(({ key, label, run }) => {
     const onclick = () => {
       desk.focusWords();
       void run(desk);

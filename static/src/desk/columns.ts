@@ -22,7 +22,7 @@ export function cellOf(column: Column, sheet: Sheet, node: GraphNode) {
 /** The labels of the set named `key`, after the candidates that the parser had for `slot`. */
 export function labelChoices(sheet: Sheet, key: string, slot: string): Choice[] {
   const { labels = {}, closed = false } = sheet.layer.label_sets[key] ?? {};
-  const likely = (sheet.start.guesses[slot]?.candidates ?? []).filter(
+  const likely = (sheet.guesses[slot]?.candidates ?? []).filter(
     ([label]) => label !== "_" && (!closed || label.split("|").every((part) => part in labels)),
   );
   const rest = Object.keys(labels).filter((label) => !likely.some(([other]) => other === label));

@@ -4,8 +4,9 @@ import { byId } from "../dom";
 import type { Command } from "../editors";
 import { toast } from "../overlays";
 import { ignoreAbsence } from "../server";
-import type { Edit, LayerInfo, Place, Spread } from "../types";
+import type { Edit, LayerInfo, Place, Proposal, Spread } from "../types";
 import * as bars from "./bars";
+import { drawCompletion, isSwitchedOn, offerCommands, paintOffers } from "./completing";
 import { glossesOf, translationOf } from "./glossing";
 import { drawProblems, Help } from "./help";
 import { listenToKeys, type Shortcut } from "./keyboard";
@@ -15,7 +16,7 @@ import { Picture } from "./picture";
 import { listenToPointer } from "./pointing";
 import { accept, doubtAfter, isDoubted } from "./proposals";
 import { Selection } from "./selection";
-import { Sheet } from "./sheet";
+import { type Request, Sheet } from "./sheet";
 import { drawStrip } from "./strip";
 import { WordTable } from "./table";
 
@@ -25,6 +26,8 @@ const WIDTH_SLACK = 80;
 export interface DeskOptions {
   layers: LayerInfo[];
   corpusId: number | null;
+  /** Whether a parser can complete this layer. */
+  hasParser?(layer: string): boolean;
   /** The page's own. */
   shortcuts: Shortcut[];
   /** A person changed a sheet's text, or accepted a part of it. */
@@ -58,9 +61,15 @@ export class Desk {
       for (const listen of [listenToPointer, listenToKeys, bars.listenToBars]) listen(this);
     this.sheets = this.options.layers.flatMap((info) => {
       const data = spread.sheets[info.name];
-      return data ? [new Sheet(info, spread.sentence, data, this.options.corpusId)] : [];
+      const hasParser = this.options.hasParser?.(info.name) ?? false;
+      const setting = { corpusId: this.options.corpusId, sentenceId: spread.id ?? null, hasParser };
+      return data ? [new Sheet(info, spread.sentence, data, setting)] : [];
     });
-    for (const sheet of this.sheets) sheet.onView = () => sheet === this.sheet && this.draw();
+    for (const sheet of this.sheets) {
+      sheet.onView = () => sheet === this.sheet && this.draw();
+      // Finished work is left in peace until a person asks.
+      sheet.completing = sheet.hasParser && isSwitchedOn() && sheet.start.state !== "done";
+    }
     byId("strip").dir = spread.right_to_left ? "rtl" : "ltr";
     this.showLayer(layer, null);
   }
@@ -77,6 +86,8 @@ export class Desk {
     bars.drawTabs(this);
     if (typing && !this.tabular) this.focusText();
     else this.focusWords();
+    if (sheet.completing && sheet.editor.fragments && sheet.start.state !== "predicted")
+      sheet.refresh().catch(ignoreAbsence);
     this.options.layerShown?.(sheet);
   }
 
@@ -118,6 +129,8 @@ export class Desk {
     byId("translation").textContent = translationOf(sheet.sentence, glosses.length > 0);
     byId("translation").hidden = !byId("translation").textContent;
     this.picture.show(sheet.drawn, sheet.drawn !== sheet.view || !sheet.view.graph);
+    paintOffers(sheet);
+    drawCompletion(this);
     this.#table.draw();
     this.notation.underlineProblems();
     drawProblems(this);
@@ -126,18 +139,23 @@ export class Desk {
     else this.#showSelection();
   }
 
-  /** Edits are made one after another. `confirms` is a slot that the person has thereby decided. */
+  /** `confirms` is a slot that the person has thereby decided, even if it stays as it was. */
   edit(edit: Edit, confirms?: string): Promise<void> {
+    return this.ask({ edit }, confirms);
+  }
+
+  /** Requests are made one after another, and each is one step for undo. */
+  ask(request: Request, confirms?: string): Promise<void> {
     const { sheet } = this;
     this.selection.collapse();
     const made = this.#edits.then(async () => {
       const before = sheet.text;
-      if (confirms) sheet.accepted.add(confirms);
-      const answer = await sheet.preview(edit);
+      const answer = await sheet.preview(request, confirms);
       if (sheet !== this.sheet || sheet.text !== before) return;
       sheet.viewedText = answer.text;
-      if (answer.text !== before) this.notation.rewrite(answer.text);
-      else if (confirms) this.options.changed?.(sheet);
+      sheet.viewedProposal = answer.proposal;
+      sheet.guesses = { ...sheet.guesses, ...answer.guesses };
+      this.notation.rewrite(answer.text, answer.proposal);
       sheet.show(answer);
     });
     this.#edits = made.catch(() => {});
@@ -151,9 +169,12 @@ export class Desk {
   }
 
   accept(slots: string[]): void {
-    for (const slot of slots) this.sheet.accepted.add(slot);
-    this.options.changed?.(this.sheet);
-    void this.sheet.refresh();
+    this.amend({ accepted: [...new Set([...this.sheet.proposal.accepted, ...slots])] });
+  }
+
+  /** Change who decided what, and leave the text as it is. */
+  amend(changes: Partial<Proposal>): void {
+    this.notation.rewrite(this.sheet.text, { ...this.sheet.proposal, ...changes });
   }
 
   /** The first node that is activated is a dependent, and the second is its head. */
@@ -184,7 +205,8 @@ export class Desk {
 
   /** Those that apply to what is selected now. */
   commands(): Command[] {
-    return this.allCommands().filter((command) => command.applies(this));
+    const apt = [...offerCommands, ...this.allCommands()].filter((each) => each.applies(this));
+    return apt.filter((command) => command === apt.find(({ key }) => key === command.key));
   }
 
   nextDoubt(): void {

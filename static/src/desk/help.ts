@@ -106,7 +106,7 @@ export function doubtsAbout(sheet: Sheet, id: string): [Child, Child[]][] {
 }
 
 export function doubt(sheet: Sheet, slot: string): [Child, Child[]] {
-  const { probability = 0, candidates = [] } = sheet.start.guesses[slot] ?? {};
+  const { probability = 0, candidates = [] } = sheet.guesses[slot] ?? {};
   const odds = candidates
     .slice(0, 3)
     .map(

@@ -2,6 +2,7 @@
 
 import { redo, undo } from "@codemirror/commands";
 import { byId } from "../dom";
+import { complete } from "./completing";
 import type { Desk } from "./desk";
 import { HELP_KEYS } from "./help";
 import { showKeys } from "./key-list";
@@ -71,6 +72,7 @@ export function deskShortcuts(desk: Desk): Shortcut[] {
     { keys: ["E"], label: "To the text or table", run: () => desk.focusText() },
     { keys: ["Escape"], label: "Back to the words; unselect", run: () => leave(desk) },
     { keys: ["N", "F8"], label: "Next doubt (also F8)", run: () => desk.nextDoubt() },
+    { keys: ["P", "F2"], label: "Let the parser complete (also F2)", run: () => complete(desk) },
     { keys: ["]"], label: "Next layer", run: () => desk.stepLayer(1) },
     { keys: ["["], label: "Previous layer", run: () => desk.stepLayer(-1) },
     { keys: ["Ctrl+Z"], label: "Undo", run: () => undo(notation.view) },

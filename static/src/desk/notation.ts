@@ -1,17 +1,26 @@
 /** The text editor. All changes pass through it, so one undo history covers text and picture. */
 
-import { history, historyKeymap, isolateHistory, standardKeymap } from "@codemirror/commands";
+import {
+  history,
+  historyKeymap,
+  invertedEffects,
+  isolateHistory,
+  standardKeymap,
+} from "@codemirror/commands";
 import { setDiagnostics } from "@codemirror/lint";
-import { EditorState, type Extension } from "@codemirror/state";
+import { EditorState, type Extension, StateEffect } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers, placeholder } from "@codemirror/view";
 import { byId, meta } from "../dom";
-import type { Place } from "../types";
+import type { Place, Proposal } from "../types";
 import { completing } from "./completion";
 import { colouring, hangingIndent, isolatingWords, light, lighting } from "./highlighting";
 import { rangeOf, smallestChange } from "./places";
 import type { Sheet } from "./sheet";
 
 const STYLE_NONCE = EditorView.cspNonce.of(meta("style-nonce"));
+
+/** Who decided what goes back and forth with the text. */
+const propose = StateEffect.define<Proposal>();
 
 interface Listener {
   changed(sheet: Sheet): void;
@@ -41,9 +50,10 @@ export class Notation {
   }
 
   /** One step for undo, which touches as little of the text as it can. */
-  rewrite(text: string): void {
+  rewrite(text: string, proposal?: Proposal): void {
     const changes = smallestChange(this.view.state.doc.toString(), text);
-    this.view.dispatch({ changes, annotations: isolateHistory.of("full") });
+    const effects = proposal ? propose.of(proposal) : [];
+    this.view.dispatch({ changes, effects, annotations: isolateHistory.of("full") });
   }
 
   replace(place: Place, insert: string): void {
@@ -112,6 +122,11 @@ export class Notation {
   #extensions(sheet: Sheet): Extension {
     return [
       history(),
+      invertedEffects.of((change) =>
+        change.docChanged || change.effects.some((effect) => effect.is(propose))
+          ? [propose.of(sheet.proposal)]
+          : [],
+      ),
       lineNumbers(),
       placeholder(sheet.editor.placeholder),
       colouring(sheet.editor.colours),
@@ -129,7 +144,10 @@ export class Notation {
       EditorView.contentAttributes.of({ "aria-label": `${sheet.layer.title} notation` }),
       EditorView.updateListener.of((update) => {
         sheet.state = update.state;
-        if (update.docChanged) this.listener.changed(sheet);
+        const effects = update.transactions.flatMap((change) => change.effects);
+        const proposed = effects.findLast((effect) => effect.is(propose));
+        sheet.proposal = proposed?.value ?? sheet.proposal;
+        if (update.docChanged || proposed) this.listener.changed(sheet);
         else if (update.selectionSet) this.listener.caretAt(this.nodeAtCaret());
       }),
     ];

@@ -1,6 +1,7 @@
 /** The mouse, wherever a node is shown: in the sentence, the picture or the table. */
 
 import { byId } from "../dom";
+import { adopt, isOffered } from "./completing";
 import type { Desk } from "./desk";
 import { paintSweep } from "./lighting";
 import { wordId, wordNumber } from "./sheet";
@@ -46,6 +47,7 @@ export function listenToPointer(desk: Desk): void {
     const edge = desk.sheet.graph.edges[Number(dataAt(target, "edge"))];
     const captioned = dataAt(target, "caption");
     desk.focusWords();
+    if (edge && isOffered(desk.sheet, edge)) return void adopt(desk, [edge]);
     if (edge) desk.selection.pickEdge(edge);
     else desk.selection.collapse(captioned ?? null);
     if (captioned) desk.sheet.editor.openCaption?.(desk, captioned);

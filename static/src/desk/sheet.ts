@@ -19,11 +19,26 @@ export function splitSlot(slot: string): [node: string, attribute: string] {
   return [node, attribute];
 }
 
-const FOR_WORDS = ["multiword", "concept", "constant", "frame"];
+const FOR_WORDS = ["multiword", "concept", "constant", "frame", "group"];
+
+/** What a person asks for: a gesture, decoding again, or taking what is offered. */
+export type Request = { edit: wire.Edit } | { complete: true } | { adopt: string[] | "all" };
 
 interface Answer {
   text: string;
   view: wire.View;
+}
+
+interface Step extends Answer {
+  proposal: wire.Proposal;
+  guesses: Record<string, wire.Guess>;
+}
+
+/** Where a sheet's sentence is stored, and whether a parser can complete its layer. */
+export interface Setting {
+  corpusId: number | null;
+  sentenceId: number | null;
+  hasParser: boolean;
 }
 
 export class Sheet {
@@ -31,7 +46,13 @@ export class Sheet {
   readonly words: string[];
   start: wire.Start;
   stage: wire.Stage;
-  accepted: Set<string>;
+  /** Never changed in place, since the undo history keeps earlier ones. */
+  proposal: wire.Proposal;
+  guesses: Record<string, wire.Guess>;
+  readonly corpusId: number | null;
+  readonly hasParser: boolean;
+  /** Whether the parser follows what the person does. */
+  completing = false;
   picture: string;
   /** At which lines of words break in the picture. This is the server's usual one. */
   width = 820;
@@ -40,6 +61,7 @@ export class Sheet {
   /** The newest view, and the text that it is of. */
   view: wire.View;
   viewedText: string;
+  viewedProposal: wire.Proposal;
   /** The newest view that has a picture. */
   drawn: wire.View;
   onView = () => {};
@@ -51,17 +73,21 @@ export class Sheet {
     readonly layer: wire.LayerInfo,
     readonly sentence: wire.Sentence,
     readonly data: wire.SheetData,
-    readonly corpusId: number | null,
+    readonly setting: Setting,
   ) {
-    this.editor = editorFor(layer.name);
+    this.editor = editorFor(layer);
     this.words = sentence.tokens.flatMap(({ form, parts }) => (parts.length ? parts : [form]));
     this.start = data.start;
     this.stage = data.stage;
-    this.accepted = new Set(data.start.proposal.accepted);
+    this.proposal = data.start.proposal;
+    this.guesses = data.start.guesses;
+    this.corpusId = setting.corpusId;
+    this.hasParser = setting.hasParser;
     this.picture = layer.pictures[0] ?? "graph";
     this.state = EditorState.create({ doc: data.conflict ?? data.start.text });
     this.view = this.drawn = data.view;
     this.viewedText = this.text;
+    this.viewedProposal = this.proposal;
   }
 
   get text(): string {
@@ -107,12 +133,24 @@ export class Sheet {
 
   /** Resolves once the view is that of the text. */
   async settled(): Promise<void> {
-    if (this.viewedText !== this.text) await this.refresh();
+    if (this.viewedText !== this.text || this.viewedProposal !== this.proposal)
+      await this.refresh();
   }
 
-  /** What the text would be after an edit. The sheet itself does not change. */
-  preview(edit: wire.Edit): Promise<Answer> {
-    return post("/live/view", { ...this.#typed(), edit: editAsArray(edit) });
+  /** What the text would be after a request. The sheet itself does not change. */
+  preview(request: Request, confirms?: string): Promise<Step> {
+    const accepted = [...this.proposal.accepted, ...(confirms ? [confirms] : [])];
+    const asked = "edit" in request ? { edit: editAsArray(request.edit) } : request;
+    return post("/live/view", {
+      ...this.#typed(),
+      ...asked,
+      proposal: { ...this.proposal, accepted },
+    });
+  }
+
+  /** Whether the parser will decode again after the next gesture. */
+  get mends(): boolean {
+    return this.completing && Object.keys(this.proposal.decisions).length > 0;
   }
 
   suggest({ kind, nodes = [], typed = "", offset = 0 }: wire.Query): Promise<wire.Suggestion[]> {
@@ -131,6 +169,7 @@ export class Sheet {
     this.view = view;
     this.viewedText = text;
     if (view.graph) this.drawn = view;
+    this.guesses = { ...this.guesses, ...view.guesses };
     this.onView();
   }
 
@@ -141,8 +180,20 @@ export class Sheet {
   async #catchUp(): Promise<void> {
     while (this.#stale) {
       this.#stale = false;
-      this.show(await post("/live/view", this.#typed()));
+      const { proposal } = this;
+      const answer = await post<Answer>("/live/view", this.#typed());
+      this.viewedProposal = proposal;
+      if (proposal === this.proposal) this.#forget(answer.view.lost);
+      this.show(answer);
     }
+  }
+
+  /** What a person types again after deleting it is their own. */
+  #forget(lost: string[]): void {
+    if (!lost.length) return;
+    const kept = Object.entries(this.proposal.decisions).filter(([slot]) => !lost.includes(slot));
+    this.proposal = { ...this.proposal, decisions: Object.fromEntries(kept) };
+    this.viewedProposal = this.proposal;
   }
 
   #typed() {
@@ -154,7 +205,9 @@ export class Sheet {
       corpus_id: this.corpusId,
       picture: this.picture,
       width: this.width,
-      proposal: { ...this.start.proposal, accepted: [...this.accepted] },
+      proposal: this.proposal,
+      sentence_id: this.setting.sentenceId,
+      completing: this.completing,
     };
   }
 }

@@ -63,6 +63,7 @@ export const gfl: LayerEditor = {
     tidy,
   ],
   namesWords: true,
+  fragments: true,
   link(desk, dependent, head, secondary) {
     const nodes = [dependent, head];
     if (secondary) return desk.edit({ action: "anaphora", nodes });

@@ -15,6 +15,7 @@ const tokens = form.elements.namedItem("tokens") as HTMLSelectElement;
 const desk = new Desk({
   layers: setup<{ layers: LayerInfo[] }>().layers,
   corpusId: null,
+  hasParser: () => parserApplies,
   shortcuts: [],
   changed: updateLink,
   layerShown: updateLink,

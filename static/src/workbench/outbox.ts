@@ -17,6 +17,8 @@ export interface Save {
   prediction_id: number | null;
   supersedes: number[];
   accepted: string[];
+  rejected: [slot: string, value: string][];
+  proposed: Record<string, string>;
 }
 
 export interface Saved {

@@ -32,7 +32,9 @@ export class Sitting {
       parent_id: sheet.start.revision_id,
       prediction_id: sheet.start.prediction_id,
       supersedes: sheet.data.rivals.map((rival) => rival.revision_id),
-      accepted: [...sheet.accepted],
+      accepted: sheet.proposal.accepted,
+      rejected: sheet.proposal.rejected,
+      proposed: sheet.proposal.decisions,
     };
     const delay = state === "draft" ? TYPING_PAUSE_MILLISECONDS : 0;
     outbox.put(`/sentences/${opened.id}/layers/${sheet.layer.name}`, save, delay);

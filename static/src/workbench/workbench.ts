@@ -19,6 +19,7 @@ export interface Setup {
   sentence_id: number;
   layers: LayerInfo[];
   parser_applies: boolean;
+  completable: string[];
 }
 
 export class Workbench {
@@ -33,6 +34,7 @@ export class Workbench {
     this.desk = new Desk({
       layers: setup.layers,
       corpusId: setup.corpus_id,
+      hasParser: (layer) => setup.completable.includes(layer),
       shortcuts: shortcuts(this),
       changed: (sheet) => this.#sittingOn(sheet).save("draft"),
       layerShown: () => this.#layerShown(),
@@ -78,9 +80,8 @@ export class Workbench {
   restore(start: Start): void {
     const { sheet, notation } = this.desk;
     sheet.start = start;
-    sheet.accepted = new Set(start.proposal.accepted);
-    notation.rewrite(start.text);
-    void sheet.refresh();
+    sheet.guesses = start.guesses;
+    notation.rewrite(start.text, start.proposal);
   }
 
   async settleConflict(keepMine: boolean): Promise<void> {
@@ -89,7 +90,7 @@ export class Workbench {
     const data = opened.sheets[mine.layer.name];
     if (data) data.conflict = null;
     this.#show(opened);
-    if (keepMine) this.desk.notation.rewrite(mine.text);
+    if (keepMine) this.desk.notation.rewrite(mine.text, mine.proposal);
     const { state } = this.desk.sheet.start;
     this.sitting.save(!keepMine && (state === "done" || state === "skipped") ? state : "draft");
     await outbox.flush();
@@ -185,6 +186,8 @@ function obstacleTo(state: "done" | "skipped", sitting: Sitting, opened: Opened)
   if (state === "skipped") return null;
   if (viewedText === text && !view.valid)
     return "Mend the errors first. Until then it is kept as a draft.";
+  if (!text.trim() && view.offered.length)
+    return "The dashed arcs are not in your text yet. Accept them with P, or switch completion off.";
   const unseen = opened.awaits_parser && start.state === null && !sitting.touched;
   return unseen ? "The parser has not reached this sentence yet." : null;
 }

@@ -5,7 +5,13 @@ import pytest
 from tests.projects import anno, everything_in
 
 HOSTILE = "<script>alert(1)</script>"
-ARGUMENTS = {"layer": "gfl", "name": "upos", "output": "svg", "filename": "app.css"}
+ARGUMENTS = {
+    "kind": "framenet",
+    "layer": "gfl",
+    "name": "upos",
+    "output": "svg",
+    "filename": "app.css",
+}
 
 
 def urls(app, method):

@@ -3,6 +3,7 @@
 | Action | Nodes | Key | Value | Effect |
 |---|---|---|---|---|
 | `add` | head, any words | role | concept, constant or fragment | a new node on those words |
+| `loose` | any words | | concept or fragment | a new node that the parser is to attach |
 | `set` | node | `concept` | concept or constant | renames it |
 | `attach` | dependent, head | | role, or the old one | moves it, with all that is under it |
 | `share` | dependent, head | | role | a further edge, which makes it re-entrant |
@@ -25,8 +26,10 @@ With `root` as the head, `attach` is `top`, and `add` makes a new top: the old o
 goes under it by the role. A fragment is a graph in brackets, whose variables are renamed to fit.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
+from parser_backend.graph import slot
+from parser_backend.guidance import Verdict
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.anchoring import aligned
 from parser_backend.layers.amr.editing import edges, nodes, reifying
@@ -38,6 +41,7 @@ from parser_backend.sentence import Sentence
 
 GESTURES: dict[str, Callable[[Draft, Edit, Sentence], None]] = {
     "add": nodes.add,
+    "loose": nodes.add_loose,
     "set": nodes.set_concept,
     "delete": nodes.delete,
     "negate": nodes.negate,
@@ -63,9 +67,20 @@ def apply(text: str, sentence: Sentence, edit: Edit) -> str:
     if edit.action not in GESTURES:
         raise unknown_name("action", edit.action, GESTURES)
     value = notation.read(text).require()
-    if edit.action == "align" or (edit.action == "add" and edit.nodes[1:]):
+    if edit.action in ("align", "loose") or (edit.action == "add" and edit.nodes[1:]):
         # One written alignment would silence the aligner, so its own are written in first.
         value = aligned(value, sentence)
     draft = Draft(value)
     GESTURES[edit.action](draft, edit, sentence)
     return rewrite(text, draft.settle())
+
+
+def verdict(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
+    """A deleted node takes its edges along, and a move without a role leaves the role open."""
+    everything = Verdict.on_all(before, after)
+    if edit.action == "delete":
+        return Verdict()
+    if edit.action == "attach":
+        attributes = ("head", "role") if edit.value else ("head",)
+        return Verdict({slot(edit.nodes[0], name) for name in attributes} & after.keys())
+    return everything

@@ -1,11 +1,14 @@
 """Gestures that add, change and remove nodes."""
 
+from collections.abc import Iterable
+
 from parser_backend.graph import ROOT
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.editing import operands
-from parser_backend.layers.amr.editing.draft import Arc, Draft, Vertex
+from parser_backend.layers.amr.editing.draft import Arc, Draft, Vertex, reach
 from parser_backend.layers.amr.ids import CONCEPT
 from parser_backend.layers.amr.spelling import unquote
+from parser_backend.layers.amr.value import Words
 from parser_backend.layers.base import Edit
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
@@ -22,9 +25,13 @@ def add(draft: Draft, edit: Edit, sentence: Sentence) -> None:
         is_constant = not typed.startswith("(") and operands.is_constant(typed, head, role)
         new = Vertex(operands.constant_for(typed)) if is_constant else _new_instance(draft, typed)
         head.arcs.append(Arc(role, new))
-    for node in set(draft.nodes()) - known:
-        spelled = tuple(word for word in words if sentence.words[word] == unquote(node.label))
-        node.words = spelled if spelled and not node.variable else words
+    _anchor(set(draft.nodes()) - known, words, sentence)
+
+
+def add_loose(draft: Draft, edit: Edit, sentence: Sentence) -> None:
+    words = operands.words_of(edit._replace(nodes=(ROOT, *edit.nodes)), sentence)
+    draft.roots.append(_new_instance(draft, edit.value.strip()))
+    _anchor(reach(draft.roots[-1:]), words, sentence)
 
 
 def set_concept(draft: Draft, edit: Edit, _sentence: Sentence) -> None:
@@ -63,6 +70,13 @@ def align(draft: Draft, edit: Edit, sentence: Sentence) -> None:
     node.words = tuple(word for word in node.words if word not in words)
     for arc in mentions:
         arc.mention_words = tuple(word for word in arc.mention_words if word not in words)
+
+
+def _anchor(new: Iterable[Vertex], words: Words, sentence: Sentence) -> None:
+    """A constant takes just the word that spells it, if there is one."""
+    for node in new:
+        spelled = tuple(word for word in words if sentence.words[word] == unquote(node.label))
+        node.words = spelled if spelled and not node.variable else words
 
 
 def _new_instance(draft: Draft, typed: str) -> Vertex:

@@ -10,6 +10,7 @@ from parser_backend.decoding.spans import best_cover
 from parser_backend.layers.amr.prediction.candidates import Candidate, candidates
 from parser_backend.layers.amr.prediction.evidence import Evidence
 from parser_backend.layers.amr.prediction.fragments import NOTHING
+from parser_backend.layers.amr.prediction.hints import Hints
 from parser_backend.layers.amr.prediction.lexicon import Labels
 from parser_backend.layers.amr.prediction.network import AmrNetwork
 from parser_backend.layers.amr.prediction.sketch import Concept, Piece, links_of
@@ -20,7 +21,9 @@ _RELUCTANCE_TO_SKIP = 0.5
 """Taken off the score of evoking nothing: a missing concept costs its relations as well."""
 
 
-def identify_concepts(network: AmrNetwork, taken: Collection[int] = ()) -> list[Piece]:
+def identify_concepts(
+    network: AmrNetwork, hints: Hints, taken: Collection[int] = ()
+) -> list[Piece]:
     """In the order of the sentence. The visible words in `taken` are accounted for already.
 
     A word's probability of each candidate that covers it is a softmax of the candidates' scores.
@@ -32,19 +35,21 @@ def identify_concepts(network: AmrNetwork, taken: Collection[int] = ()) -> list[
         for candidate in candidates(syntax, network.lexicon)
         if candidate.core == NOTHING or not any(place in taken for place in candidate.span.places)
     ]
+    found = hints.widen(found, taken)
     scores, shell_scores = network.concepts(found)
+    rivals = rivals_by_word(found, len(syntax.words))
+    hints.sway(scores, found, rivals)
     totals = [
         score * len(each.span.places) - _RELUCTANCE_TO_SKIP * (each.core == NOTHING)
         for each, score in zip(found, scores.tolist(), strict=True)
     ]
-    rivals = rivals_by_word(found, len(syntax.words))
     pieces = []
     for number in best_cover([each.span for each in found], totals, len(syntax.words)):
         if (chosen := found[number]).core == NOTHING:
             continue
         among = rivals[syntax.head_of(chosen.span)]
         chances = np.exp(log_softmax(scores[among]))
-        piece = _piece(syntax, chosen, labels, shell_scores[number])
+        piece = _piece(syntax, chosen, labels, shell_scores[number], hints)
         _weigh(piece, chosen, [found[each] for each in among], chances)
         pieces.append(piece)
     return pieces
@@ -59,17 +64,22 @@ def rivals_by_word(found: Sequence[Candidate], length: int) -> list[list[int]]:
     return rivals
 
 
-def _piece(syntax: Syntax, chosen: Candidate, labels: Labels, shell_scores: Floats) -> Piece:
+def _piece(
+    syntax: Syntax, chosen: Candidate, labels: Labels, shell_scores: Floats, hints: Hints
+) -> Piece:
     """The core in its likeliest shell."""
     is_listed = Evidence.LISTED in chosen.evidence and chosen.shell
     fitting = [chosen.shell] if is_listed else labels.shells_by_kind[chosen.core.kind]
     chances = np.zeros_like(shell_scores)
     chances[fitting] = np.exp(log_softmax(shell_scores[fitting]))
     shell = labels.shells[int(chances.argmax())]
-    graph = shell.around(chosen.core)
+    said = hints.shell_of(chosen.span, shell)
+    graph = (said or shell).around(chosen.core)
     words = tuple(syntax.words[place].number for place in chosen.span.places)
     place = syntax.head_of(chosen.span)
     concepts = [Concept(label, constant, words, place) for label, constant in graph.nodes]
+    if said:
+        return Piece(graph, concepts, graph.open_nodes(), links_of(graph, concepts))
     alike = labels.shells_by_shape[shell.shape]
     for node in range(len(shell.nodes)):
         names = [labels.shells[number].nodes[node].label for number in alike]

@@ -9,6 +9,7 @@ from parser_backend.layers.amr.aligning import align
 from parser_backend.layers.amr.aligning.associations import AMR
 from parser_backend.layers.amr.prediction.concepts import identify_concepts
 from parser_backend.layers.amr.prediction.guesses import guesses
+from parser_backend.layers.amr.prediction.hints import Hints
 from parser_backend.layers.amr.prediction.layout import Layout
 from parser_backend.layers.amr.prediction.network import AmrNetwork
 from parser_backend.layers.amr.prediction.pronouns import merge_mentions
@@ -35,9 +36,10 @@ def parse(scores: Scores, sentence: Sentence, fixed: Amr) -> Prediction[Amr]:
         nothing = Concept("amr-empty", words=tuple(range(len(sentence.words))))
         return Prediction(fixed, {}) if fixed.trees else _prediction(Layout(Sketch(nothing, [])))
     network = AmrNetwork(scores.layer_heads(AMR), syntax)
+    hints = Hints(scores.guidance, sentence.words, syntax)
     if not fixed.trees:
-        return _prediction(Layout(connect(network, identify_concepts(network))))
-    layout = _completed(network, align(fixed, sentence))
+        return _prediction(Layout(connect(network, identify_concepts(network, hints))))
+    layout = _completed(network, hints, align(fixed, sentence))
     return _prediction(layout) if layout else Prediction(fixed, {})
 
 
@@ -54,11 +56,11 @@ def connect(network: AmrNetwork, pieces: Sequence[Piece]) -> Sketch:
     return whole
 
 
-def _completed(network: AmrNetwork, fixed: Amr) -> Layout | None:
+def _completed(network: AmrNetwork, hints: Hints, fixed: Amr) -> Layout | None:
     """What was written, with concepts for the words that it leaves out. None if nothing is new."""
     written = written_pieces(fixed, network.syntax)
     room = MOST_VERTICES - _size(written)
-    pieces = identify_concepts(network, covered_places(fixed, network.syntax))
+    pieces = identify_concepts(network, hints, covered_places(fixed, network.syntax))
     while pieces and _size(pieces) > room:
         pieces.pop()
     if room < 0 or len(written) + len(pieces) == 1:

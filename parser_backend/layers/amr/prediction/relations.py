@@ -29,7 +29,7 @@ def identify_relations(network: AmrNetwork, pieces: Sequence[Piece]) -> Sketch:
         for (number, node), concept in zip(ports, concepts, strict=True)
     ]
     odds, parents = network.relations(vertices)
-    scores = np.where(_allowed(vertices, concepts, network.lexicon), odds, -np.inf)
+    scores = np.where(allowed_roles(vertices, concepts, network.lexicon), odds, -np.inf)
     owners = np.array([number for number, _ in ports])
     constant = np.array([concept.constant for concept in concepts])
     names = network.lexicon.labels.roles
@@ -50,7 +50,9 @@ def identify_relations(network: AmrNetwork, pieces: Sequence[Piece]) -> Sketch:
     return Sketch(top, [*(link for piece in pieces for link in piece.links), *links])
 
 
-def _allowed(vertices: Sequence[Vertex], concepts: Sequence[Concept], lexicon: Lexicon) -> Mask:
+def allowed_roles(
+    vertices: Sequence[Vertex], concepts: Sequence[Concept], lexicon: Lexicon
+) -> Mask:
     """By source, target and role. `:mod` is always among them, so the graph can be connected."""
     names = lexicon.labels.roles
     outgoing = np.array([_free_roles(vertex, lexicon) for vertex in vertices])
@@ -70,7 +72,7 @@ def _free_roles(vertex: Vertex, lexicon: Lexicon) -> list[bool]:
     names = lexicon.labels.roles
     if constant:
         return [False] * len(names)
-    barred = {role for _, role, _ in vertex.fragment.outgoing(vertex.node) if _is_single(role)}
+    barred = {role for _, role, _ in vertex.fragment.outgoing(vertex.node) if is_single(role)}
     defined = lexicon.arguments.get(label, lexicon.labels.core_roles if is_roleset(label) else ())
     barred.update(role for role in lexicon.labels.core_roles if role not in defined)
     if is_roleset(label):
@@ -82,14 +84,14 @@ def _free_roles(vertex: Vertex, lexicon: Lexicon) -> list[bool]:
     return [name not in barred for name in names]
 
 
-def _is_single(role: str) -> bool:
+def is_single(role: str) -> bool:
     """Whether a node can have only one relation with this role."""
     return roles.is_core(role) or role in (*_ONLY_ONCE, COREFERENCE)
 
 
 def _edges(scores: Floats, joined: Mask, constant: Mask, names: Sequence[str]) -> list[Edge]:
     """Constants cannot connect anything, so each takes its best free place afterwards."""
-    single = [number for number, name in enumerate(names) if _is_single(name)]
+    single = [number for number, name in enumerate(names) if is_single(name)]
     rows = np.flatnonzero(~constant)
     among = np.ix_(rows, rows)
     found = deterministic_subgraph(scores[among], joined[among], single).edges

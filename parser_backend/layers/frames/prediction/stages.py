@@ -22,9 +22,11 @@ from parser_backend.layers.frames.value import (
     Frames,
     Instance,
     Inventory,
+    inventory_of,
     position,
 )
 from parser_backend.layers.phrasing.runs import spans_of
+from parser_backend.memory import Recollection
 from parser_backend.model.guesses import DeferredGuesses, Odds, guess
 from parser_backend.sentence import Sentence
 
@@ -68,6 +70,9 @@ def predict(
             kept.append(instance)
     growing += _new_targets(scorer, inventories, [each.target for each in growing])
     _add_frames(scorer, [each for each in growing if not each.instance.frame])
+    for each in scores.guidance.memory.recall(sentence.words):
+        if inventory_of(each.label) in inventories:
+            _offer(each, scorer, growing)
     _add_elements(scorer, growing)
     value = Frames((*(each.instance for each in growing), *kept))
     return Prediction(value, DeferredGuesses(partial(_guesses, growing)))
@@ -89,6 +94,34 @@ def _add_frames(scorer: Scorer, growing: Sequence[_Growing]) -> None:
         unit = each.instance.unit or sense.unit
         each.instance = replace(each.instance, frame=sense.frame, unit=unit)
         each.frames = sense.odds
+
+
+def _offer(recalled: Recollection, scorer: Scorer, growing: list[_Growing]) -> None:
+    """A frame that the project has given these words, and that the model would not think of.
+
+    It is chosen if it is their usual one, and is otherwise an alternative.
+    """
+    instance = Instance(spans_of(recalled.words), recalled.label)
+    if not (places := places_of(instance, scorer.syntax)):
+        return
+    target = Target.at(places, scorer.syntax, scorer.knowledge.dictionaries[instance.inventory])
+    if scorer.knowledge.repertoire.number(recalled.label) in target.listing.entries:
+        return
+    odds = {recalled.label: recalled.share}
+    rivals = [
+        each
+        for each in growing
+        if each.target.inventory == target.inventory and set(each.target.places) & set(places)
+    ]
+    for rival in rivals:
+        if rival.frames is None:
+            return
+        if rival.target.places == places:
+            rest = {frame: share * (1 - recalled.share) for frame, share in rival.frames.items()}
+            rival.frames = odds = rest | odds
+    if recalled.is_usual:
+        growing[:] = [each for each in growing if not any(each is rival for rival in rivals)]
+        growing.append(_Growing(instance, target, frames=odds))
 
 
 def _add_elements(scorer: Scorer, growing: Sequence[_Growing]) -> None:

@@ -1,6 +1,6 @@
 """The best tree over the words that belong in it, within what a person's fragments allow."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
@@ -9,16 +9,25 @@ from typing import cast
 import numpy as np
 
 from parser_backend.decoding.arrays import Floats
-from parser_backend.decoding.trees import NoTreeError, best_tree, tree_score
+from parser_backend.decoding.trees import (
+    NoTreeError,
+    best_tree,
+    crossing_cost,
+    is_projective,
+    tree_score,
+)
 from parser_backend.layers.gfl.constraints import Budget, Parents, TooTangledError, choices
 from parser_backend.layers.gfl.tree import Attachment, Label, Tree
 from parser_backend.layers.gfl.value import ROOT, Analysis, Lexical, word
 from parser_backend.model import LabelScores, Scores
+from parser_backend.model.arcs import rejected_arcs
 from parser_backend.problem import InputError
 
 _MOST_CHOICES = 5000
 """How many choices of fudge tops are tried. Beyond that, the best so far is taken."""
 _FAINTEST = 1e-30
+_REJECTED = -1e4
+"""Finite, since a person may write an arc that they rejected before."""
 
 
 class Decoder:
@@ -27,15 +36,19 @@ class Decoder:
     The model leaves a word out by making it its own parent.
     """
 
-    def __init__(self, scores: Scores, fixed: Analysis) -> None:
+    def __init__(self, scores: Scores, fixed: Analysis, struck: Collection[int] = ()) -> None:
         self._scores = scores
         probabilities = np.exp(scores.arcs("gfl.arcs"))
-        self.left_out: Floats = probabilities.diagonal(1)
+        self.left_out: Floats = probabilities.diagonal(1).copy()
+        self.left_out[list(struck)] = 1
         self.mentioned = {number for node in fixed.lexicals for number in node.words}
         kept = set(np.flatnonzero(self.left_out < 0.5).tolist()) - self.mentioned
         self.nodes = sorted([*fixed.lexicals, *map(word, kept)])
         self._columns = {node: column for column, node in enumerate([ROOT, *self.nodes])}
-        self.arcs, tree = self._best_choice(_between_nodes(probabilities, self.nodes), fixed)
+        self._crossing_cost = crossing_cost(bool(fixed.arcs))
+        self.scores = self._between_nodes(probabilities)
+        self.arcs, tree = self._best_choice(self.scores, fixed)
+        """The scores of the arcs that the best choice of fudge tops allows."""
         ends = list(self._columns)
         self.parents = {node: ends[column] for node, column in zip(self.nodes, tree, strict=True)}
 
@@ -69,7 +82,10 @@ class Decoder:
         return {"_", "CONJ", "COORD", "MWE"}
 
     def _best_choice(self, arcs: Floats, fixed: Analysis) -> tuple[Floats, list[int]]:
-        best = max(self._trees(arcs, fixed), key=lambda found: tree_score(*found), default=None)
+        def merit(found: tuple[Floats, list[int]]) -> float:
+            return tree_score(*found) - self._crossing_cost * (not is_projective(found[1]))
+
+        best = max(self._trees(arcs, fixed), key=merit, default=None)
         if best is None:
             raise InputError("no tree was found that fits the annotation to keep")
         return best
@@ -80,7 +96,8 @@ class Decoder:
             for parents in islice(choices(fixed, Budget()), _MOST_CHOICES):
                 allowed = self._within(arcs, parents)
                 with suppress(NoTreeError):
-                    yield allowed, best_tree(allowed, single_root=False)
+                    tree = best_tree(allowed, single_root=False, crossing_cost=self._crossing_cost)
+                    yield allowed, tree
 
     def _within(self, arcs: Floats, parents: Parents) -> Floats:
         allowed = arcs.copy()
@@ -90,14 +107,16 @@ class Decoder:
             allowed[row, columns] = arcs[row, columns]
         return allowed
 
-
-def _between_nodes(probabilities: Floats, nodes: Sequence[Lexical]) -> Floats:
-    """Arc scores in which a multiword has the arcs of all its words."""
-    members = np.zeros((len(probabilities) + 1, len(nodes) + 1))
-    members[0, 0] = 1
-    for column, node in enumerate(nodes, 1):
-        members[1:, column][list(node.words)] = 1
-    return np.log(members[1:, 1:].T @ probabilities @ members + _FAINTEST)
+    def _between_nodes(self, probabilities: Floats) -> Floats:
+        """Arc scores in which a multiword has the arcs of all its words."""
+        members = np.zeros((len(probabilities) + 1, len(self.nodes) + 1))
+        members[0, 0] = 1
+        for column, node in enumerate(self.nodes, 1):
+            members[1:, column][list(node.words)] = 1
+        arcs = np.log(members[1:, 1:].T @ probabilities @ members + _FAINTEST)
+        for number, parent in rejected_arcs(self._scores.guidance, len(probabilities)):
+            arcs[np.ix_(members[number + 1, 1:] > 0, members[parent] > 0)] = _REJECTED
+        return arcs
 
 
 def _number(node: Lexical) -> int:

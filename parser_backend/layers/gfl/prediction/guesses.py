@@ -8,6 +8,7 @@ from parser_backend import graph
 from parser_backend.decoding.marginals import arc_marginals
 from parser_backend.graph import slot, word_id
 from parser_backend.item import Guess
+from parser_backend.layers.gfl.mending import KEPT, LEFT_OUT, SELECTED
 from parser_backend.layers.gfl.picture import to_graph
 from parser_backend.layers.gfl.prediction.decoder import Decoder
 from parser_backend.layers.gfl.value import Analysis, Lexical
@@ -23,10 +24,9 @@ def guesses(
     kept = {number for node in value.lexicals for number in node.words}
     for number, left_out in enumerate(decoder.left_out.tolist()):
         if number not in decoder.mentioned:
-            odds = {"yes": 1 - left_out, "no": left_out}
-            found[slot(word_id(number), "selected")] = guess(
-                odds, "yes" if number in kept else "no"
-            )
+            odds = {KEPT: 1 - left_out, LEFT_OUT: left_out}
+            chosen = KEPT if number in kept else LEFT_OUT
+            found[slot(word_id(number), SELECTED)] = guess(odds, chosen)
     if not decoder.nodes:
         return found
     decisions = to_graph(value, sentence).decisions()

@@ -5,7 +5,6 @@ from functools import partial
 
 from parser_backend.decoding.repair import repair
 from parser_backend.layers.base import Prediction
-from parser_backend.layers.ud.enhanced import is_enhanced, rows_by_id
 from parser_backend.layers.ud.prediction import enhancing
 from parser_backend.layers.ud.prediction.decoder import Decoder
 from parser_backend.layers.ud.prediction.guesses import guesses
@@ -22,21 +21,18 @@ _WORDS_TO_DECODE_AGAIN = 4000
 
 
 def predict(scores: Scores, sentence: Sentence, fixed: Analysis | None) -> Prediction[Analysis]:
-    """The tree, and its enhanced graph if the model can make one and `fixed` has none."""
-    basic = predict_basic(scores, sentence, fixed)
-    if not scores.has(enhancing.ARCS) or is_enhanced(rows_by_id(basic.value)):
-        return basic
-    rows = basic.value.words
-    arcs = enhancing.enhanced_arcs(scores, rows, sentence.words)
-    deferred = DeferredGuesses(lambda: {**basic.guesses, **enhancing.guesses(rows, arcs)})
-    return Prediction(replace(basic.value, words=enhancing.with_deps(rows, arcs)), deferred)
+    """The tree, and then its enhanced graph."""
+    return enhancing.enhanced(scores, predict_basic(scores, sentence, fixed), sentence)
 
 
 def predict_basic(
     scores: Scores, sentence: Sentence, fixed: Analysis | None
 ) -> Prediction[Analysis]:
     """Fill each blank of `fixed`, keeping to UD's guidelines wherever the scores allow."""
-    fixed = fixed or Analysis((Row(),) * len(sentence.words))
+    if fixed is None:
+        blank = partial(predict_basic, scores, sentence, Analysis((Row(),) * len(sentence.words)))
+        is_guided = scores.guidance.rejected or scores.guidance.finished
+        return blank() if is_guided else scores.shared("ud", blank)
     decoder = Decoder(scores, sentence, fixed.words)
     first = decoder.decode(frozenset())
     if first is None:

@@ -6,17 +6,21 @@ import numpy as np
 
 from parser_backend.decoding.arrays import Floats, log_softmax
 from parser_backend.decoding.repair import Candidate
-from parser_backend.decoding.trees import NoTreeError, best_tree, tree_score
+from parser_backend.decoding.trees import NoTreeError, best_tree, crossing_cost, tree_score
 from parser_backend.layers.ud.prediction.faults import Ban, faulty_words, mark_split_words, suspects
+from parser_backend.layers.ud.prediction.from_gfl import expected_arcs
 from parser_backend.layers.ud.prediction.guesses import Evidence
 from parser_backend.layers.ud.prediction.morphology import reading_scores
 from parser_backend.layers.ud.value import BLANK, Row
 from parser_backend.model import LabelScores, Scores
+from parser_backend.model.arcs import rejected_arcs
 from parser_backend.sentence import Sentence
 
 Rows = tuple[Row, ...]
 
 _UNSAID = Row()
+_AS_IN_GFL = 5.0
+"""Added to the score of an arc that a finished GFL annotation speaks for."""
 
 
 class Decoder:
@@ -26,7 +30,8 @@ class Decoder:
         self._fixed = fixed
         self._lemmas = scores.lemmas(sentence.words)
         self._inventory, self._readings = reading_scores(scores, fixed)
-        self._arcs = _within_fixed(scores.arcs("ud.arcs"), fixed)
+        self._arcs = _within_fixed(self._guided(scores.arcs("ud.arcs")), fixed)
+        self._crossing_cost = crossing_cost(any(row.head is not None for row in fixed))
         self._deprels = scores.labels("ud.relations")
         self._relations_by_tree: dict[tuple[int, ...], Floats] = {}
 
@@ -34,7 +39,7 @@ class Decoder:
         """None if no tree is left."""
         arcs = self._without(bans, "head", self._arcs)
         try:
-            tree = best_tree(arcs, single_root=True)
+            tree = best_tree(arcs, single_root=True, crossing_cost=self._crossing_cost)
         except NoTreeError:
             return None
         relations = self._without(bans, "deprel", self._relations(tuple(tree)))
@@ -55,6 +60,15 @@ class Decoder:
         relations = self._relations(tuple(row.head or 0 for row in rows))
         labelled = LabelScores(self._deprels, relations)
         return Evidence(self._lemmas, self._inventory, self._readings, self._arcs, labelled)
+
+    def _guided(self, arcs: Floats) -> Floats:
+        guidance = self._scores.guidance
+        if gfl := guidance.finished.get("gfl"):
+            upos = [self._inventory.readings[n].upos for n in self._readings.argmax(axis=1)]
+            arcs += _AS_IN_GFL * expected_arcs(gfl, self._sentence, upos, arcs)
+        for word, parent in rejected_arcs(guidance, len(arcs)):
+            arcs[word, parent] = -np.inf
+        return arcs
 
     def _relations(self, tree: tuple[int, ...]) -> Floats:
         """The scores of the labels on a tree, where `root` is for the root's arc and no other."""
@@ -88,6 +102,11 @@ class Decoder:
         deprels = (self._deprels[column] for column in relations.argmax(axis=1).tolist())
         cells = zip(lemmas, chosen, tree, deprels, strict=True)
         rows = [Row(lemma, r.upos, r.xpos, r.feats, head, label) for lemma, r, head, label in cells]
+        # A relation that a person gave counts in telling which words are pieces of another.
+        pairs = zip(self._fixed, rows, strict=True)
+        rows = [
+            row if said.deprel == BLANK else row._replace(deprel=said.deprel) for said, row in pairs
+        ]
         return tuple(map(_completed, self._fixed, mark_split_words(rows)))
 
 

@@ -41,7 +41,7 @@ export function chooseConcept(desk: Desk, node: GraphNode) {
     typed: "last",
     search: async (typed) =>
       likeliestFirst(
-        sheet.start.guesses[`${node.id}.concept`],
+        sheet.guesses[`${node.id}.concept`],
         await sheet.suggest({ kind: "concept", nodes: [node.id], typed }),
       ),
   });
@@ -57,7 +57,7 @@ export function chooseRole(desk: Desk, head: string, dependent: string, current 
     typed: "last",
     search: async (typed) =>
       likeliestFirst(
-        sheet.start.guesses[slot],
+        sheet.guesses[slot],
         await sheet.suggest({ kind: "role", nodes: [head, dependent], typed }),
       ),
   });

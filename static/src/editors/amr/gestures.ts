@@ -20,10 +20,17 @@ export function edgeTo({ sheet }: Desk, node?: GraphNode): Edge | undefined {
   return sheet.graph.edges.find((e) => e.dependent === node?.id && e.kind === "arc" && e.label);
 }
 
+/** It finds a head and a role for a concept, but not for a constant. */
+function parserAttaches(desk: Desk, fragment: string): boolean {
+  return desk.sheet.mends && Boolean(topOf(desk)) && /^[(\p{L}]/u.test(fragment);
+}
+
 export async function add(desk: Desk, kind: string, words: string[], under?: string) {
   const value = await chooseFragment(desk, kind, words, words[0] ?? under ?? "root");
   if (!value) return;
   const top = topOf(desk);
+  if (!under && parserAttaches(desk, value))
+    return desk.edit({ action: "loose", nodes: words, value });
   const head = top ? (under ?? (await chooseHead(desk, value, words))) : "root";
   if (!head) return;
   const ends: [string, string] = head === "root" ? [value, top ?? ""] : [head, value];
@@ -33,6 +40,7 @@ export async function add(desk: Desk, kind: string, words: string[], under?: str
 
 /** With no questions: under the likeliest head, by the likeliest role. */
 export async function insert(desk: Desk, value: string, word: string) {
+  if (parserAttaches(desk, value)) return desk.edit({ action: "loose", nodes: [word], value });
   const head = likelyHeads(desk, wordsIn([word])[0])[0]?.id ?? "root";
   const [role] = await desk.sheet.suggest({ kind: "role", nodes: [head, value] });
   await desk.edit({ action: "add", nodes: [head, word], key: role?.value, value });

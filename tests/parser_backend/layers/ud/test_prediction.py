@@ -25,7 +25,7 @@ def rows_of(item):
 def test_every_column_is_predicted():
     [item] = PARSER.parse("The children ate it.", ["ud"])
     rows = rows_of(item)
-    assert rows["children"] == Row("child", "NOUN", "NNS", "Number=Plur", 3, "nsubj")
+    assert rows["children"] == Row("child", "NOUN", "NNS", "Number=Plur", 3, "nsubj", "3:nsubj")
     assert (rows["ate"].lemma, rows["ate"].head, rows["ate"].deprel) == ("eat", 0, "root")
 
 

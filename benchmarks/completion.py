@@ -1,0 +1,106 @@
+"""The edits that completion saves a simulated annotator: `python -m benchmarks.completion`."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from annotator.workbench.completing import Completer, Step
+from benchmarks.amr_parser import without_wiki
+from benchmarks.annotators.amr import AmrAnnotator
+from benchmarks.annotators.frames import frame_edits
+from benchmarks.annotators.syntax import gfl_edits, ud_edits
+from benchmarks.frames_parser import annotated
+from parser_backend.item import Annotation, Item
+from parser_backend.layers import get_layer
+from parser_backend.layers.amr.value import Amr
+from parser_backend.layers.base import Conventions, Edit
+from parser_backend.pipeline import Parser
+from parser_backend.problem import InputError
+from parser_backend.sentence import Sentence
+from parser_backend.training.amr.corpora import amr_of, read_sembank
+from parser_backend.training.data.corpora import read_corpora
+from parser_backend.training.frames.corpora import Split
+from parser_backend.training.recipe import Recipe
+
+Annotator = Callable[[Any], Iterator[Edit]]
+
+ANNOTATORS: dict[str, Callable[[Any, Sentence], Annotator]] = {
+    "gfl": lambda gold, _: partial(gfl_edits, gold),
+    "ud": lambda gold, _: partial(ud_edits, gold),
+    "frames": lambda gold, _: partial(frame_edits, gold),
+    "amr": lambda gold, sentence: AmrAnnotator(gold, sentence).edits,
+}
+_MOST_EDITS = 150
+
+
+def edits_to_gold(completer: Completer, start: Step, annotator: Annotator) -> Counter[str] | None:
+    """By action. None if the annotator gets stuck, since a gesture is refused or goes round."""
+    step, made = start, Counter[str]()
+    while made.total() < _MOST_EDITS:
+        value = completer.layer.read(step.text, completer.sentence).require()
+        if (edit := next(annotator(value), None)) is None:
+            return made
+        try:
+            step = completer.edit(step.text, step.proposal, edit)
+        except InputError:
+            break
+        made[edit.action] += 1
+    return None
+
+
+def simulate(parser: Parser, items: Sequence[Item], name: str) -> str:
+    """Both runs start from the same prediction, and use the editor's own gestures."""
+    layer, fixed, completed, stuck = get_layer(name), Counter[str](), Counter[str](), Counter[str]()
+    for item in items:
+        sentence, gold = item.sentence, next(a.value for a in item.annotations if a.layer == name)
+        helped = Completer(layer, sentence, Conventions(), parser.scores(sentence))
+        start = helped.afresh("")
+        alone, together = (
+            edits_to_gold(completer, start, ANNOTATORS[name](gold, sentence))
+            for completer in (replace(helped, scores=None), helped)
+        )
+        if alone is None or together is None:
+            stuck.update({"without": alone is None, "with": together is None, "in all": True})
+        else:
+            fixed, completed = fixed + alone, completed + together
+    actions = ", ".join(f"{a} {times} to {completed[a]}" for a, times in fixed.most_common())
+    return (
+        f"{name}: {fixed.total():,} edits without completion and {completed.total():,} with it, "
+        f"{1 - completed.total() / fixed.total():.1%} fewer ({actions}). Of {len(items):,} "
+        f"sentences, {stuck['in all']} are left out: the annotator got stuck on "
+        f"{stuck['without']} without completion, and on {stuck['with']} with it."
+    )
+
+
+def gold_items(parser: Parser, data: Path, name: str, split: Split) -> list[Item]:
+    if name == "frames":
+        return annotated(data, "framenet", split)
+    if name == "amr":
+        items = read_sembank(data, f"little-prince-{split}")
+        texts = parser.segment(Item(Sentence(item.sentence.text)) for item in items)
+        golds = (Amr(tuple(map(without_wiki, amr_of(item).unaligned().trees))) for item in items)
+        pairs = zip(texts, golds, strict=True)
+        return [Item(text.sentence, (Annotation(name, gold),)) for text, gold in pairs]
+    corpora = read_corpora(data, Recipe.read().mixture.held_out_tweets)
+    return list(getattr(corpora.tweebank if name == "gfl" else corpora.treebank, split))
+
+
+@click.command()
+@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
+@click.option("--layer", "names", type=click.Choice([*ANNOTATORS]), multiple=True)
+@click.option("--every", type=click.IntRange(min=1), default=1, help="Take every Nth sentence.")
+def main(data: Path, split: Split, names: Sequence[str], every: int) -> None:
+    """Mend the first wrong decision until the analysis is the gold one, and count the edits."""
+    parser = Parser(threads=1)
+    for name in names or ANNOTATORS:
+        click.echo(simulate(parser, gold_items(parser, data, name, split)[::every], name))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,53 @@
+"""Whether the parser knows when its UD arcs are wrong: `python -m benchmarks.doubt`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+import numpy as np
+
+from annotator.workbench.proposal import DOUBTED_BELOW
+from parser_backend.decoding.arrays import Floats, Mask
+from parser_backend.graph import slot, word_id
+from parser_backend.pipeline import Parser
+from parser_backend.training.data.corpora import read_corpora
+from parser_backend.training.recipe import Recipe
+
+_BINS = 10
+
+
+def calibration_error(probabilities: Floats, right: Mask) -> float:
+    """How far probability is from accuracy, over bins of equal width weighted by their size.
+
+    >>> round(calibration_error(np.array([0.95, 0.95, 0.5, 0.5]), np.array([1, 1, 1, 0])), 3)
+    0.025
+    """
+    bins = np.minimum((probabilities * _BINS).astype(int), _BINS - 1)
+    return float(np.abs(np.bincount(bins, probabilities - right)).sum() / len(right))
+
+
+@click.command()
+@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
+def main(data: Path, split: str) -> None:
+    """On EWT's gold tokens. An arc is wrong if its head is."""
+    gold = getattr(read_corpora(data, Recipe.read().mixture.held_out_tweets).treebank, split)
+    parsed = Parser().annotate((replace(item, annotations=()) for item in gold), ["ud"])
+    arcs = [
+        (found.guesses[slot(word_id(word), "head")].probability, row.head == wanted.head)
+        for item, (found,) in zip(gold, (each.annotations for each in parsed), strict=True)
+        for word, (wanted, row) in enumerate(
+            zip(item.annotations[0].value.words, found.value.words, strict=True)
+        )
+    ]
+    probabilities, right = map(np.array, zip(*arcs, strict=True))
+    doubted, marked = np.argsort(probabilities)[: len(arcs) // 10], probabilities < DOUBTED_BELOW
+    wrong = ~right
+    click.echo(f"{wrong.sum():,} of {len(arcs):,} arcs are wrong")
+    click.echo(f"Of those, among the 10% most doubted: {wrong[doubted].sum() / wrong.sum():.1%}")
+    click.echo(f"Marked: {marked.mean():.1%} of arcs, {marked[wrong].mean():.1%} of wrong ones")
+    click.echo(f"Expected calibration error: {calibration_error(probabilities, right):.2%}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""Fit the temperature of each head of an exported network, on sentences that it has not seen."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from parser_backend.decoding.arrays import Floats, Integers
+from parser_backend.model.network import Network
+from parser_backend.model.semantic.tables import write_table
+from parser_backend.model.temperatures import TEMPERATURES, tempered
+from parser_backend.training.answers import NO_ANSWER, pose
+from parser_backend.training.data.example import Example
+
+_KINDS = ("word_labels", "arcs", "arc_labels")
+"""Heads of the other kinds mostly say no, and their decoders have thresholds of their own."""
+_RIVALS = 12
+"""Only a word's likeliest columns are kept, with the right one."""
+_RANGE = (0.5, 3.0)
+
+
+def calibrate(folder: Path, dev: Sequence[Example]) -> dict[str, float]:
+    """Write the temperatures that make the right answers likeliest, and return them."""
+    network = Network(folder)
+    heads = {name: head for name, head in network.manifest.heads.items() if head.kind in _KINDS}
+    columns = {name: {x: n for n, x in enumerate(head.labels)} for name, head in heads.items()}
+    rows: dict[str, list[Floats]] = defaultdict(list)
+    scored = network.score([network.vocabulary.cut(example.forms) for example in dev])
+    for example, scores in zip(dev, scored, strict=True):
+        for name in heads.keys() & example.targets.keys():
+            questions = pose([example.targets[name]], [len(example.forms)], columns[name])
+            parents = {"parents": questions.inputs[0]} if questions.inputs else {}
+            inputs = {"states": scores.states[None], **parents}
+            rows[name].append(_contenders(network.run(name, inputs)[0], questions.answers[0]))
+    temperatures = {name: best_temperature(np.concatenate(rows[name])) for name in sorted(rows)}
+    write_table(folder, TEMPERATURES, temperatures)
+    return temperatures
+
+
+def best_temperature(scores: Floats) -> float:
+    """For rows of scores that each have the right answer first.
+
+    >>> best_temperature(np.log([[0.9, 0.1]] * 3 + [[0.1, 0.9]]))
+    2.0
+    """
+    if not len(scores):
+        return 1.0
+    best = minimize_scalar(lambda t: -tempered(scores, t)[:, 0].sum(), bounds=_RANGE)
+    return round(float(best.x), 2)
+
+
+def _contenders(scores: Floats, answers: Integers) -> Floats:
+    """For each word that has an answer, its score and then those of its strongest rivals."""
+    known = answers != NO_ANSWER
+    scores, places = scores[known].astype(np.float64), (np.arange(known.sum()), answers[known])
+    right = scores[places]
+    scores[places] = -np.inf
+    rivals = np.pad(np.sort(scores), ((0, 0), (_RIVALS, 0)), constant_values=-np.inf)
+    return np.column_stack([right, rivals[:, -_RIVALS:]])
