@@ -56,10 +56,12 @@ def parse(
     from parser_backend.layers import in_usual_order
     from parser_backend.options import fitting_options
     from parser_backend.pipeline import Parser
+    from parser_backend.planning import Plan
 
     protect_inputs(output, file)
     parser = Parser(model, plugins=plugins)
-    available = in_usual_order(parser.stages(language=language))
+    stages = parser.stages(language=language)
+    available = in_usual_order(stages)
     if not available:
         advice = "give --model or --plugin, or use `convert` for tokens without annotation"
         raise InputError(f"the model is not for the language `{language}`: {advice}")
@@ -67,7 +69,7 @@ def parse(
         run = Pass(source, inputs.format, to_format)
         if not language and not model and not parser.applies_to(run.likely_language):
             tell(f"{source.name}: warning: the model is for English, and this may not be English")
-        layers = layers or [layer for layer in available if layer in run.target.layers]
+        layers = layers or [layer for layer in available if run.target.carries(layer)]
         sentences = parser.segment(
             run.items, token_style or run.likely_token_style, language or "en"
         )
@@ -75,4 +77,9 @@ def parse(
         own = fitting_options(run.sample) if keep or run.origin is run.target else {}
         chosen = {**run.target.options, **own, **options}
         run.items = parser.annotate(sentences, layers, keep, chosen, language)
+        running = {stage.name for stage in Plan(layers, stages).stages}
+        for idle in sorted(set(plugins) - running):
+            tell(
+                f"Warning: the plug-in `{idle}` is not run, since no layer to be written needs it."
+            )
         run.finish(output, account)

@@ -4,7 +4,7 @@ The database lists the sentences that remain, so the work can be stopped, resume
 any point, and each sentence still ends with one prediction from each model.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ FIRST_BATCH = 8
 """Small, so that the first sentences can be opened at once."""
 LARGEST_BATCH = 128
 
-_MOST_CAUSES = 5
+_MOST_CAUSES = 3
 _WAITING = ParseRequest.failure.is_(None)
 
 
@@ -68,15 +68,15 @@ def progress(session: Session, corpus: Corpus) -> Progress:
 
 
 def commonest_failures(session: Session, corpus: Corpus) -> list[tuple[str, int]]:
-    """A few causes, each with its number of sentences."""
-    causes = session.execute(
-        select(ParseRequest.failure, func.count())
-        .where(ParseRequest.corpus_id == corpus.id, ~_WAITING)
-        .group_by(ParseRequest.failure)
-        .order_by(func.count().desc(), func.min(ParseRequest.sentence_id))
-        .limit(_MOST_CAUSES)
-    )
-    return [(str(cause), number) for cause, number in causes]
+    """A few kinds of failure, each as its first example and its number of sentences."""
+    failed = select(ParseRequest.failure).where(ParseRequest.corpus_id == corpus.id, ~_WAITING)
+    examples: dict[tuple[str, ...], str] = {}
+    counts: Counter[str] = Counter()
+    for failure in map(str, session.scalars(failed.order_by(ParseRequest.sentence_id))):
+        # A message says where, then what, and then the particulars.
+        counts[examples.setdefault(tuple(failure.split(": ")[:2]), failure)] += 1
+    commonest = counts.most_common(_MOST_CAUSES)
+    return [(cause.removeprefix("this sentence was "), number) for cause, number in commonest]
 
 
 def waiting_corpora(session: Session) -> list[int]:

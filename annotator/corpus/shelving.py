@@ -144,9 +144,13 @@ class Shelf:
 
 
 def _over(stored: Sentence, contribution: Contribution, own: Sentence) -> Notation:
-    """The same words may be grouped into other tokens, which a notation can show."""
+    """The same words may be grouped into other tokens, which a notation can show.
+
+    A model's file is not given back as it came, so it also takes on the sentence's spacing.
+    """
     notation = contribution.notation
-    if notation.value is None or stored.token_numbers == own.token_numbers:
+    respaced = contribution.state is State.PREDICTED and stored.text != own.text
+    if notation.value is None or (stored.token_numbers == own.token_numbers and not respaced):
         return notation
     layer = get_layer(notation.layer)
     images = tuple((word,) for word in range(len(own.words)))

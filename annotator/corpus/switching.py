@@ -79,8 +79,7 @@ def compare_model(session: Session, corpus: Corpus, parser: Parser, name: str, o
     if on and not Roster.of(session, corpus, parser).layers(name):
         raise InputError(f"`{name}` cannot be run on any layer of this corpus")
     corpus.compared = [*others, name] if on else others
-    if on:
-        request_parses(session, corpus, parser)
+    request_parses(session, corpus, parser)
 
 
 def remove_model(session: Session, model: Model) -> None:

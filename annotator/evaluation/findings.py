@@ -40,12 +40,13 @@ def confused(judgements: Iterable[Judgement], confusion: Confusion) -> list[Find
 
 
 def disputed(judgements: Iterable[Judgement]) -> list[Finding]:
-    """The surest first."""
+    """The surest first. Among equals, the fewer the differences, the likelier a slip."""
 
-    def sureness(finding: Finding) -> list[float]:
-        return sorted((mistake.confidence or 0 for mistake in finding.mistakes), reverse=True)
+    def rank(judgement: Judgement) -> tuple[float, int]:
+        surest = max((mistake.confidence or 0 for mistake in judgement.mistakes), default=0)
+        return -surest, len(judgement.mistakes)
 
-    return sorted(_findings(judgements, is_disputed), key=sureness, reverse=True)
+    return _findings(sorted(judgements, key=rank), is_disputed)
 
 
 def show_page(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from annotator.workbench.differences import Difference, differences
+from annotator.workbench.differences import Difference, attribute_of, differences
 from parser_backend.graph import Edge, Graph, word_number
 from parser_backend.item import Guess
 
@@ -35,18 +35,33 @@ def mistakes(final: Graph, predicted: Graph, guesses: Mapping[str, Guess]) -> It
     final = _without_fudge(final)
     ours, theirs = ({edge.head_slot: edge for edge in graph.edges} for graph in (final, predicted))
     nodes = {node.id: node for node in (*predicted.nodes, *final.nodes)}
-    attempted = {slot.partition(".")[2] for slot in predicted.decisions()}
+    both_speak_of = _attributes(final) & _attributes(predicted)
+    confidences = _confidences(predicted, guesses)
     for difference in differences(final, predicted):
         name, _, attribute = difference.slot.partition(".")
-        # Every word has such a slot, as opposed to one that comes with an edge or a span.
-        standing = word_number(name) is not None and ":" not in attribute
-        if standing and (difference.before is None or attribute not in attempted):
+        # A slot such as `w3.head` is there to be filled, while `w3.head:w1` comes with its edge.
+        undecided = difference.before is None and ":" not in attribute
+        if word_number(name) is not None and (
+            undecided or difference.attribute not in both_speak_of
+        ):
             continue
         edges = ours.get(difference.slot), theirs.get(difference.slot)
         if confusion := _confusion(difference, *edges):
-            guess = guesses.get(difference.slot)
             words = nodes[name].words if name in nodes else ()
-            yield Mistake(confusion, difference, words, guess.probability if guess else None)
+            yield Mistake(confusion, difference, words, confidences.get(difference.slot))
+
+
+def _attributes(graph: Graph) -> set[str]:
+    return set(map(attribute_of, graph.decisions()))
+
+
+def _confidences(graph: Graph, guesses: Mapping[str, Guess]) -> dict[str, float]:
+    """A model is no surer of a label than of the edge that bears it."""
+    chances = {slot: guess.probability for slot, guess in guesses.items()}
+    for edge in graph.edges:
+        if edge.label_slot in chances:
+            chances[edge.label_slot] = min(chances.get(slot, 1) for slot in edge.slots)
+    return chances
 
 
 def _confusion(difference: Difference, ours: Edge | None, theirs: Edge | None) -> Confusion | None:

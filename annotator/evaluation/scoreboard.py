@@ -51,7 +51,7 @@ def scoreboard(layer: str, judgements: Iterable[Judgement], only_shared: bool) -
         _record(
             model, own, _scores(layer, (j for j in own if not shared or j.sentence_id in shared))
         )
-        for model, own in by_model.items()
+        for model, own in sorted(by_model.items())
     ]
     return Scoreboard(records, len(shared))
 

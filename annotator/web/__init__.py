@@ -20,6 +20,7 @@ from annotator.web import (
     playground,
     security,
     settings,
+    training,
     tutorial,
     workbench,
 )
@@ -64,6 +65,7 @@ def create_app(home: Home | None = None) -> Flask:
         imports,
         exports,
         models,
+        training,
         evaluation,
         workbench,
         live,

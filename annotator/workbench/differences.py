@@ -68,19 +68,28 @@ def paired_graphs(layer: Layer[V], old: V, new: V, sentence: Sentence) -> tuple[
 
 def differences(before: Graph, after: Graph) -> list[Difference]:
     old, new = before.decisions(), after.decisions()
+    heads = {edge.head_slot for graph in (before, after) for edge in graph.edges}
     old_labels, new_labels = ({n.id: n.label for n in graph.nodes} for graph in (before, after))
     labels = old_labels | new_labels
     order = {node: place for place, node in enumerate(new_labels | old_labels)}
     found = []
     for name in old | new:
         if old.get(name) != new.get(name):
-            node, attribute = name.split(".")[:2]
-            was = old_labels.get(old[name], old[name]) if name in old else None
-            now = new_labels.get(new[name], new[name]) if name in new else None
-            kind = re.split("[:_]", attribute)[0]
-            difference = Difference(name, labels.get(node, node), kind, was, now)
+            node = name.partition(".")[0]
+            was, now = old.get(name), new.get(name)
+            if name in heads:
+                was, now = old_labels.get(was or "", was), new_labels.get(now or "", now)
+            difference = Difference(name, labels.get(node, node), attribute_of(name), was, now)
             found.append((order.get(node, len(order)), difference))
     return [difference for _, difference in sorted(found, key=lambda pair: pair[0])]
+
+
+def attribute_of(slot: str) -> str:
+    """
+    >>> attribute_of("w3.upos"), attribute_of("w3.enhanced:w1")
+    ('upos', 'enhanced')
+    """
+    return re.split("[.:_]", slot.partition(".")[2])[0]
 
 
 def _alone(viewer: Viewer, text: str) -> Side:

@@ -10,8 +10,8 @@ from annotator.store.notation import guesses_of
 from annotator.store.provenance import prediction_behind, proposed_in
 from annotator.store.tables import Revision, State
 from annotator.store.versions import Stage, Versions
-from annotator.workbench.twins import Twin
 from annotator.workbench.proposal import Proposal, doubtful_slots
+from annotator.workbench.twins import Twin
 from annotator.workbench.view import View, Viewer
 from parser_backend.item import Annotation, Guess
 from parser_backend.sentence import Sentence

@@ -1,14 +1,16 @@
 """A plug-in or an endpoint as a stage. Nothing that it says is used unchecked."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from parser_backend.item import Annotation
 from parser_backend.layers import get_layer
-from parser_backend.layers.base import Conventions, LabelSet
+from parser_backend.layers.base import Conventions, LabelSet, Layer
 from parser_backend.outside.backend import Backend, BackendError, quoted
 from parser_backend.problem import InputError
+from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
 from parser_backend.stages import Stage, Work, is_layer
 
@@ -75,6 +77,26 @@ def _value(name: str, text: object, sentence: Sentence) -> Any:
     if "\0" in text:
         raise InputError("it holds a NUL character")
     layer = get_layer(name)
+    try:
+        return _checked(layer, text, sentence)
+    except InputError:
+        # A parser that read only the words knows nothing of spaces, or of tokens that hold several.
+        for bare in (_spaced(sentence), Sentence.from_forms(sentence.words)):
+            with suppress(InputError):
+                same = tuple((word,) for word in range(len(sentence.words)))
+                carried = layer.carry(
+                    _checked(layer, text, bare), Retokenisation(bare, sentence, same)
+                )
+                return _checked(layer, layer.write(carried.value, sentence), sentence)
+        raise
+
+
+def _spaced(sentence: Sentence) -> Sentence:
+    parts = {number: token.parts for number, token in enumerate(sentence.tokens)}
+    return Sentence.from_forms((token.form for token in sentence.tokens), parts=parts)
+
+
+def _checked(layer: Layer[Any], text: str, sentence: Sentence) -> Any:
     value = layer.read(text, sentence).value
     # Another parser may have labels of its own.
     used = {} if value is None else layer.labels(value)

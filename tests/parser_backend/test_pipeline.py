@@ -61,7 +61,7 @@ def test_each_decision_has_a_probability_and_the_model_as_author(name):
     decisions = {
         slot: value
         for slot, value in graph.decisions().items()
-        if not slot.endswith(".misc") and ".coordinator:" not in slot
+        if not slot.endswith((".misc", ".deps")) and ".coordinator:" not in slot
     }
     assert decisions
     for slot, value in decisions.items():

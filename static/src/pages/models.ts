@@ -1,4 +1,5 @@
 import "../page";
+import "../training";
 import { fetchAwaited } from "../awaiting";
 import { followParser } from "../parsing";
 

@@ -25,6 +25,13 @@ def test_a_plugin_parses_another_language_and_its_failure_is_located():
     assert ":2:1: error: this sentence was not parsed on the layer `ud`: `chain`" in result.stderr
 
 
+@pytest.mark.usefixtures("plugins")
+def test_a_plugin_whose_layer_is_not_written_is_said_to_be_idle():
+    command = "parse - --from tokens --to conllu --language fr --plugin chain --plugin roots"
+    warnings = [line for line in run(command, "Il dort").stderr.splitlines() if "not run" in line]
+    assert ["`roots`" in warning for warning in warnings] == [True]
+
+
 def test_a_file_goes_in_as_a_model_and_comes_out_by_its_name():
     tree = chain(["Il", "dort"])
     imported = run("import dreams - --as-model theirs --language fr", tree)
@@ -40,4 +47,4 @@ def test_an_import_says_why_the_endpoint_failed(endpoint, parser, renderer):
         Project(store, parser, renderer, language="fr").use(ud="far")
     result = run("import trial - --from tokens", "Il dort\ndrop\ndrop it\n")
     assert result.exit_code == 1
-    assert "2 × this sentence was not parsed on the layer `ud`: `far` returned" in result.stderr
+    assert "2 like this: not parsed on the layer `ud`: `far` returned" in result.stderr

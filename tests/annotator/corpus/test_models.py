@@ -185,8 +185,15 @@ def test_imported_predictions_that_are_invalid_or_for_other_tokens_are_left_out(
     looped = conllu("Goats climb .").replace("\t0\troot", "\t2\tdep")
     summary = project.add(conllu("Boats leak.", "Gulls beg .") + looped, model="theirs")
     assert (summary.unusable, authors(project)) == (2, [None, "theirs", None])
-    assert [problem.place.line for problem in summary.problems if problem.severity == "error"]
+    assert sorted(p.place.line for p in summary.problems if p.severity == "error") == [1, 8]
     assert any("but with other tokens" in problem.message for problem in summary.problems)
+
+
+def test_imported_predictions_take_on_the_corpuss_spacing(project):
+    project.add("Boats leak.\n", format="lines")
+    project.add(conllu("Boats leak ."), model="theirs")
+    sheet = project.open(0).sheets["ud"]
+    assert (sheet.view.valid, sheet.start.text.count("SpaceAfter=No")) == (True, 1)
 
 
 def test_a_new_corpus_chooses_the_model_whose_file_starts_it(project):

@@ -29,6 +29,8 @@ TREE = ud("PROPN 2 nsubj", "VERB 0 root", "ADJ 4 amod", "PROPN 2 obj")
         ),
         ("ud", ud("_ 2 nsubj", "_ 0 root", "_ _ _", "_ _ _"), TREE, []),
         ("ud", TREE, ud("_ 2 nsubj", "_ 0 root", "_ 4 amod", "_ 2 obj"), []),
+        ("ud", TREE, TREE.replace("root", "dep"), [("deprel", "root", "dep")]),
+        ("ud", TREE, TREE.replace("nsubj\t_", "nsubj\t2:nsubj|4:nsubj"), []),
         ("gfl", "Kim > saw", "Kim > York\nNew > York", [("head", "kim", "", True)]),
         ("gfl", "(New York) > saw", "New > York > saw", []),
         (

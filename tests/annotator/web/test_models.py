@@ -63,7 +63,7 @@ def test_a_confusion_and_a_dispute_lead_to_their_sentence(client, project, model
     client.post(f"{models}/compare", data={"name": project.parser.name})
     project.parse()
     scores = part(client, f"{models}/scores?on=ud")
-    for link in ("deprel obj taken for nsubj", "confidently disputes 1 finished sentence"):
+    for link in ("deprel: obj taken for nsubj", "confidently disputes 1 finished sentence"):
         listed = follow(client, scores, link)
         assert "The <mark>dog</mark> barks" in listed
         assert "annotated obj , predicted nsubj" in prose(listed)

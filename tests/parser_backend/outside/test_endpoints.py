@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from parser_backend import InputError, Item, Sentence
+from parser_backend import InputError, Item, Sentence, write
 from parser_backend.outside.endpoints import Endpoint
 from parser_backend.outside.stage import OutsideStage
 from parser_backend.planning import Plan
@@ -54,6 +54,14 @@ def test_a_fault_costs_only_its_sentence_and_is_named(endpoint, word, cause):
     [problem] = failed.problems
     assert f"on the layer `ud`: `far` {cause}" in problem.message
     assert {path for path, _ in endpoint.requests} == {"/parse?key=1"}
+
+
+def test_an_answer_about_the_words_alone_gains_the_sentences_ranges_and_spacing(endpoint):
+    sentence = Sentence.from_forms(["du", "pain", "!"], "du pain!", {0: ("de", "le")})
+    stage = OutsideStage(Endpoint("far", endpoint.url, "fr", 5), "ud")
+    written = write(Plan(["ud"], {"ud": stage}).annotate([Item(sentence)]), "conllu")
+    assert "1-2\tdu\t" in written
+    assert "3\tpain\t_\tX\t_\t_\t2\tdep\t_\tSpaceAfter=No" in written
 
 
 def test_a_port_that_nothing_listens_on():
