@@ -19,6 +19,7 @@ COMMANDS = (
     "score",
     "draw",
     "lexicon",
+    "scheme",
     "train",
 )
 

@@ -16,8 +16,8 @@ def parse_toml(name: str, text: str) -> dict[str, Any]:
 
 
 def place_of(lines: list[str], *keys: str) -> Place | None:
-    """The first line that opens with these keys, or else with the last of them."""
-    for path in (keys, keys[-1:]):
+    """The first line that opens with these keys, or else with the last few of them."""
+    for path in (keys[start:] for start in range(len(keys))):
         dotted = r"[\"']?\s*\.\s*[\"']?".join(map(re.escape, path))
         opening = re.compile(rf"[\s\[\"']*{dotted}(?![\w-])")
         if number := next((n for n, line in enumerate(lines, 1) if opening.match(line)), None):

@@ -31,7 +31,10 @@ def read_scheme(source: Source) -> Scheme:
     lines, reader = [line for _, line in source.lines()], _Reader()
     scheme = tidied(reader.scheme(parse_toml(source.name, "\n".join(lines))))
     located = sorted(
-        (place.line if (place := place_of(lines, *path)) else 1, message)
+        (
+            place.line if (place := place_of(lines, *path) or place_of(lines, path[0])) else 1,
+            message,
+        )
         for path, message in reader.faults or faults_in(scheme)
     )
     if located:

@@ -23,10 +23,11 @@ _WIDEST = 6
 
 def sniff(opening: list[str]) -> float:
     layout = Layout.of(opening)
-    rows = (row for row in map(cells, opening) if len(row) == layout.width)
+    rows = [row for row in map(cells, opening) if len(row) == layout.width]
     tags = {row[layout.tag] for row in rows if is_regular(row[layout.tag])}
-    is_telling = OUTSIDE in tags or (tags and (layout.width == 2 or UNTAGGED not in tags))
-    return 1.0 if layout.fit > 0.6 and layout.width <= _WIDEST and is_telling else 0.0
+    is_table = layout.width <= _WIDEST and (len(rows) > 1 or "\t" in "".join(opening))
+    is_telling = layout.width == 2 or tags != {UNTAGGED}
+    return 1.0 if layout.fit > 0.6 and is_table and is_telling else 0.0
 
 
 def read(source: Source) -> Iterator[Item | Problem]:

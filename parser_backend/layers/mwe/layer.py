@@ -38,6 +38,10 @@ class MultiwordExpressions(SpanLayer):
     def write(self, value: Groups, sentence: Sentence) -> str:
         return notation.write(value, sentence)
 
+    def names(self, sentence: Sentence) -> tuple[str, ...]:
+        """Without indices, whose `~` would look like a weak link."""
+        return sentence.words
+
     def revise(self, text: str, wanted: Groups, change: Retokenisation) -> str:
         return notation.revise(text, wanted, change)
 

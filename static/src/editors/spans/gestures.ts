@@ -8,6 +8,9 @@ import { likeliestFirst } from "../commands";
 import { nextWithOpenSlot, sweptWords, textOf } from "../phrases";
 import { chosenSpan, labelSlot, type Subject, spansOn } from "./chosen";
 
+/** A longer one is searched by the layer, which knows how its labels combine. */
+const LONGEST_PLAIN_LIST = 12;
+
 export function titleOf(sheet: Sheet, { words }: Subject): string {
   return textOf(sheet, words) || "This sentence";
 }
@@ -30,14 +33,17 @@ export async function label(desk: Desk, { span, words }: Subject, value: string)
 
 export async function chooseLabel(desk: Desk, subject: Subject): Promise<void> {
   const { sheet } = desk;
+  const choices = await offers(sheet, subject);
+  const search = (typed: string) => offers(sheet, subject, typed);
   const value = await pick({
     title: subject.words.length ? `Label of “${titleOf(sheet, subject)}”` : "Label of the sentence",
     anchor: desk.boxOf(subject.span?.id ?? subject.words[0] ?? ""),
     current: subject.span?.label,
     typed: sheet.layer.label_sets[sheet.layer.name]?.closed ? "never" : "last",
-    search: (typed) => offers(sheet, subject, typed),
+    ...(choices.length > LONGEST_PLAIN_LIST ? { search } : { choices }),
   });
   if (value) await label(desk, subject, value);
+  else if (value === "" && subject.span) await reject(desk, subject.span);
 }
 
 function nextOpen({ sheet }: Desk, span: GraphNode): string | undefined {

@@ -1,7 +1,9 @@
 /** What each layer of labelled spans says and adds. */
 
+import type { Desk } from "../../desk/desk";
 import type { LayerInfo } from "../../types";
-import type { LayerEditor } from "..";
+import type { Command, LayerEditor } from "..";
+import { subjectOf } from "./chosen";
 import { labelling, spanEditor } from "./editor";
 
 const HINT = "Drag over words to label them.";
@@ -9,6 +11,12 @@ const POINTING: LayerEditor["crib"] = [
   ["Ctrl+click", "select words that stand apart"],
   ["1 … 9", "give the chosen words a label"],
 ];
+
+const hasSeveralWords = (desk: Desk) => (subjectOf(desk)?.words.length ?? 0) > 1;
+
+function strength(key: string, title: string): Command {
+  return { ...labelling(key, title, title.toLowerCase()), applies: hasSeveralWords };
+}
 
 export const mwe: LayerEditor = {
   ...spanEditor({
@@ -22,8 +30,9 @@ export const mwe: LayerEditor = {
       ["gave_up|VPC.full", "a category"],
       ...POINTING,
     ],
-    keyed: [labelling("S", "Strong", "strong"), labelling("W", "Weak", "weak")],
+    keyed: [strength("S", "Strong"), strength("W", "Weak")],
   }),
+  prompt: (desk) => (hasSeveralWords(desk) ? "" : "Ctrl+click its other words."),
   colours: /(?<faint>(?<!\S)\/\/.*)|(?<variable>(?<!\\)\|[^\s_~|]+)|(?<operator>(?<!\\)[_~])/g,
   // The sentence is there already, so offers of its words would only be in the way.
   completes: /(?<== )\S*/,
