@@ -59,13 +59,10 @@ def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digra
     below = [arc for arc in arcs if arc.edge.kind == "secondary"]
     top = _stack(above)
     _stack(below)
-    widths = [
-        max(text_width(n.label, WORD_SIZE), text_width(f"{n.caption} ?", CAPTION_SIZE)) + 8
-        for n in row
-    ]
+    widths = list(map(word_width, row))
     centres = _centres(widths, arcs)
     for node, centre, width in zip(row, centres, widths, strict=True):
-        _add_word(picture, numbers[node.id], node, marks.on_node(node), centre, width)
+        add_word(picture, numbers[node.id], node, marks.on_node(node), centre, width)
     first_top = min((arc.dependent for arc in above if arc.head == arc.dependent), default=0)
     for root in (node for node in graph.nodes if node.kind == "root"):
         _add_root(picture, numbers[root.id], root, centres[first_top] if row else 0, top)
@@ -75,7 +72,8 @@ def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digra
             start, end = feet[arc.number, arc.head], feet[arc.number, arc.dependent]
             label = "" if arc.edge.head == arc.edge.label == ROOT else arc.edge.label
             look = edge_look(arc.number, arc.edge, marks.on_edge(arc.edge), label)
-            look |= _route(start, end, base, upward, arc)
+            taller = (feet[a.number, n] for a in side if a.level > arc.level for n in a.span)
+            look |= _route(start, end, base, upward, arc, taller)
             if upward > 0 and arc.head == arc.dependent != first_top:
                 look |= _route_from_root(centres[first_top], end, top)
             picture.edge(f"n{numbers[arc.edge.head]}", f"n{numbers[arc.edge.dependent]}", **look)
@@ -125,7 +123,9 @@ def _feet(
     return feet
 
 
-def _route(start: float, end: float, base: float, upward: int, arc: Arc) -> dict[str, str]:
+def _route(
+    start: float, end: float, base: float, upward: int, arc: Arc, taller: Iterable[float]
+) -> dict[str, str]:
     """Up, across and down with round corners, as the Bézier pieces that Graphviz expects."""
     top = base + upward * arc.level * LEVEL_HEIGHT
     shoulder, tip = top - upward * CORNER, base + upward * ARROW
@@ -140,8 +140,18 @@ def _route(start: float, end: float, base: float, upward: int, arc: Arc) -> dict
             *[(end - turn, top)] * 2, *[(end, top)] * 2,
             *[(end, shoulder)] * 2, *[(end, tip)] * 2,
         ]  # fmt: skip
-        label = ((start + end) / 2, top + upward * 8)
+        label = (_label_place(start, end, arc.edge.label, taller), top + upward * 8)
     return {"pos": _spline(points, base), "lp": f"{label[0]:.1f},{label[1]:.1f}"}
+
+
+def _label_place(start: float, end: float, label: str, taller: Iterable[float]) -> float:
+    """The middle of the arc, or of its widest stretch between the legs of taller arcs."""
+    left, right = sorted((start, end))
+    legs = sorted(leg for leg in taller if left < leg < right)
+    middle, half = (left + right) / 2, text_width(label, LABEL_SIZE) / 2
+    if all(abs(leg - middle) > half for leg in legs):
+        return middle
+    return sum(max(pairwise([left, *legs, right]), key=lambda pair: pair[1] - pair[0])) / 2
 
 
 def _route_from_root(root: float, end: float, level: int) -> dict[str, str]:
@@ -162,7 +172,11 @@ def _root_height(level: int) -> float:
     return ABOVE + level * LEVEL_HEIGHT + 16
 
 
-def _add_word(
+def word_width(node: Node) -> float:
+    return max(text_width(node.label, WORD_SIZE), text_width(f"{node.caption} ?", CAPTION_SIZE)) + 8
+
+
+def add_word(
     picture: graphviz.Digraph, number: int, node: Node, marks: list[str], x: float, width: float
 ) -> None:
     outlined = node.kind == "empty" or "faulty" in marks or "changed" in marks

@@ -1,10 +1,10 @@
 """A graph drawn from the top down, laid out by Graphviz's `dot`."""
 
-from collections.abc import Collection, Sequence
-from itertools import pairwise
+from collections.abc import Collection
 
 import graphviz
 
+from annotator.drawing.constituents import draw_constituents, has_branches
 from annotator.drawing.marks import (
     MUTED,
     Marks,
@@ -31,11 +31,12 @@ _LOOKS = {
     "frame": _BOX,
     "span": {"shape": "box", "style": "solid", "fontsize": "13", "height": "0.3"},
     "null": _GROUP | {"shape": "ellipse", "style": "dashed"},
-    "phrase": {"shape": "box", "style": "rounded", "fontsize": "13", "height": "0.28"},
 }
 
 
 def draw_hierarchy(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digraph:
+    if has_branches(graph):
+        return draw_constituents(graph, marks, right_to_left)
     picture = new_picture("dot", ordering="out", nodesep="0.2", ranksep="0.36")
     if any(node.kind == "span" for node in graph.nodes):
         # Phrases are long, and stack better than they line up.
@@ -58,34 +59,16 @@ def draw_hierarchy(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.
             look["constraint"] = "false"
         if edge.kind == "reentrancy":
             look["weight"] = "0"
-        if edge.kind == "branch":
-            look |= {"tailport": "s", "headport": "n"}
         picture.edge(f"n{numbers[edge.head]}", f"n{numbers[edge.dependent]}", **look)
-    if _is_phrase_structure(graph):
-        leaves = [f"n{n}" for n, node in enumerate(graph.nodes) if node.kind in {"word", "empty"}]
-        _line_up(picture, leaves[::direction])
     return picture
-
-
-def _is_phrase_structure(graph: Graph) -> bool:
-    return any(edge.kind == "branch" for edge in graph.edges)
-
-
-def _line_up(picture: graphviz.Digraph, nodes: Sequence[str]) -> None:
-    """Put these nodes on the lowest rank, from left to right."""
-    picture.graph_attr.update(splines="line", nodesep="0.1", ranksep="0.22")
-    with picture.subgraph(graph_attr={"rank": "sink"}) as row:
-        row.node(nodes[0])
-        for left, right in pairwise(nodes):
-            row.edge(left, right, style="invis")
 
 
 def _places(graph: Graph) -> dict[str, int]:
     """Each node's place in the sentence. One without words stands where its first member does.
 
-    Concepts abstract from word order, and stand as they are written. So do the parts of a phrase.
+    Concepts abstract from word order, and stand as they are written.
     """
-    if _is_phrase_structure(graph) or any(node.kind == "concept" for node in graph.nodes):
+    if any(node.kind == "concept" for node in graph.nodes):
         return {node.id: place for place, node in enumerate(graph.nodes)}
     places = {node.id: min(node.words, default=-1) for node in graph.nodes}
     for node in graph.nodes:

@@ -26,7 +26,7 @@ class SemanticDependencies(Layer[Dependencies]):
     """
 
     name = "semdep"
-    title = "Semantic dependencies"
+    title = "SemDep"
     pictures = ("arcs", "graph")
     inventory = INVENTORY
 

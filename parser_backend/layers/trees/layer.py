@@ -26,7 +26,6 @@ from parser_backend.layers.trees import (
 )
 from parser_backend.layers.trees.inventory import INVENTORY
 from parser_backend.layers.trees.labels import category, functions
-from parser_backend.layers.trees.spelling import spell
 from parser_backend.layers.trees.value import Leaf, Tree
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
@@ -45,7 +44,7 @@ class PhraseStructure(Layer[Tree]):
     """
 
     name = "trees"
-    title = "Phrase structure"
+    title = "Trees"
     inventory = INVENTORY
 
     def empty(self, sentence: Sentence) -> Tree:
@@ -56,9 +55,6 @@ class PhraseStructure(Layer[Tree]):
 
     def write(self, value: Tree, sentence: Sentence) -> str:
         return notation.write(value, sentence.words)
-
-    def names(self, sentence: Sentence) -> tuple[str, ...]:
-        return tuple(map(spell, sentence.words))
 
     def check(self, value: Tree, sentence: Sentence, conventions: Conventions) -> Iterable[Problem]:
         return checks.check(value, sentence.words, conventions)

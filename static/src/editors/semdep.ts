@@ -52,8 +52,8 @@ export const semdep: LayerEditor = {
   crib: [
     ["a ARG1: b", "an arc from a to b"],
     ["a top", "the focus of the sentence"],
-    ["a unattached", "a takes no part in the graph"],
-    ["a sense=v:e-i", "its sense; likewise lemma and pos"],
+    ["a unattached", "a has no arcs"],
+    ["a sense=v:e-i", "also lemma= and pos="],
     ...ARC_CRIB,
   ],
   commands: [

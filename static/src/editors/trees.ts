@@ -8,6 +8,8 @@ import { on, single } from "./commands";
 
 const tag: Column = { key: "tag", title: "Tag" };
 
+const COMMONEST = ["NP", "VP", "PP", "S", "SBAR", "ADVP", "ADJP"];
+
 const EMPTY_ELEMENTS: Choice[] = [
   { label: "*", hint: "trace of a passive or a raised subject" },
   { label: "*PRO*", hint: "understood subject" },
@@ -20,9 +22,11 @@ const EMPTY_ELEMENTS: Choice[] = [
   { label: "*RNR*", hint: "place of a phrase that conjuncts share" },
 ];
 
-/** The categories, and after them each with each function tag. */
+/** The parser's categories, the commonest, the rest, and then each with each function tag. */
 function phraseLabels(sheet: Sheet, slot: string): Choice[] {
-  const categories = labelChoices(sheet, "category", slot);
+  const rank = ({ label, chance }: Choice) =>
+    chance === undefined ? [...COMMONEST, label].indexOf(label) : -1;
+  const categories = labelChoices(sheet, "category", slot).sort((a, b) => rank(a) - rank(b));
   const functions = labelChoices(sheet, "function", "");
   const tagged = categories.flatMap((category) =>
     functions.map(({ label, hint }) => ({ label: `${category.label}-${label}`, hint })),
@@ -110,4 +114,5 @@ export const trees: LayerEditor = {
     return wrap(desk, nodes);
   },
   openNode: relabel,
+  openCaption: (desk, word) => chooseCell(desk, word, tag),
 };
