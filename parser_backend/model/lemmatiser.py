@@ -61,6 +61,20 @@ class LemmaRules:
         except (OSError, msgspec.DecodeError) as error:
             raise InputError(f"{path} cannot be loaded: {error}") from error
 
+    def corrected(self, words: Iterable[tuple[str, str, str]]) -> Self:
+        """With a rule for each whole word whose usual lemma here the rules get wrong.
+
+        >>> rules = LemmaRules({}).corrected([("data", "NNS", "datum")])
+        >>> rules.lemma("data", "NNS"), rules.lemma("strata", "NNS")
+        ('datum', None)
+        """
+        scripts = dict(self._scripts)
+        for form, tag, lemma in reversed([word for word, _ in Counter(words).most_common()]):
+            *_, whole = _keys(form, tag)
+            if whole in scripts or self.lemma(form, tag) != lemma:
+                scripts[whole] = edit_script(form, lemma)
+        return type(self)(scripts)
+
     def write(self, folder: Path) -> None:
         (folder / RULES_FILE).write_bytes(msgspec.json.encode(self._scripts))
 

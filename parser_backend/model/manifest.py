@@ -15,6 +15,9 @@ NETWORKS = SEGMENTER, PARSER = ("segmenter", "parser")
 Beside them, a layer may have a folder of heads of its own, which `model.semantic` opens.
 """
 
+FOUNDATION = "foundation"
+"""If the parser has changed since the layers' own heads were trained: the parser as it was then."""
+
 MANIFEST_FILE = "network.json"
 VOCABULARY_FILE = "tokenizer.json"
 ENCODER = "encoder"

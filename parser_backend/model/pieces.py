@@ -18,6 +18,8 @@ from parser_backend.problem import InputError
 MOST_PIECES_PER_WORD = 8
 
 _PLACEHOLDERS = {Shape.URL: "http", Shape.EMAIL: "email", Shape.MENTION: "user"}
+_WORD_MARKS = ("", "▁", "Ġ")
+"""What the first piece of a word starts with: in WordPiece, SentencePiece and byte-level BPE."""
 _PLAIN_PUNCTUATION = str.maketrans(
     {"‘": "'", "’": "'", "“": '"', "”": '"', "…": "...", "–": "-", "—": "--"}
 )
@@ -52,6 +54,7 @@ class Vocabulary:
         tokenizer.encode_special_tokens = True
         self.tokenizer = tokenizer
         self._opening, self._closing = tokenizer.encode("").ids
+        self.mask = tokenizer.token_to_id("[MASK]") or tokenizer.token_to_id("<mask>") or 0
         self._filler = tuple(tokenizer.encode("_", add_special_tokens=False).ids)
         self._cut_word = lru_cache(maxsize=50_000)(self._cut_unseen_word)
 
@@ -70,7 +73,8 @@ class Vocabulary:
 
     def has_word(self, word: str) -> bool:
         """Whether it is one piece, as common words are and misspellings are not."""
-        return self.tokenizer.token_to_id(word.encode(errors="replace").decode()) is not None
+        word = word.encode(errors="replace").decode()
+        return any(self.tokenizer.token_to_id(mark + word) is not None for mark in _WORD_MARKS)
 
     def join(self, words: Sequence[WordPieces]) -> Pieces:
         """Line words up as one input of the encoder."""

@@ -28,14 +28,18 @@ def pose(
         return Questions((), _adjacency(targets, lengths))
     if kind == "span_labels":
         return _all_spans(targets, lengths, columns)
-    parents = [target.parents or () for target in targets]
     if kind == "arcs":
-        return Questions((), pad(parents, NO_ANSWER))
+        return Questions((), _parents(targets, unknown=NO_ANSWER))
     labels = pad([_numbered(target, columns) for target in targets], NO_ANSWER)
     if kind == "graph_labels":
         ends = [pad([[arc[end] for arc in t.arcs or ()] for t in targets]) for end in (0, 1)]
         return Questions(ends, labels)
-    return Questions([pad(parents)] if kind == "arc_labels" else (), labels)
+    return Questions([_parents(targets, unknown=0)] if kind == "arc_labels" else (), labels)
+
+
+def _parents(targets: Sequence[Target], unknown: int) -> Integers:
+    rows = [[unknown if each is None else each for each in t.parents or ()] for t in targets]
+    return pad(rows, unknown)
 
 
 def _numbered(target: Target, columns: Mapping[str, int]) -> list[int]:
@@ -47,6 +51,8 @@ def _adjacency(targets: Sequence[Target], lengths: Sequence[int]) -> Integers:
     answers = np.full((len(targets), max(lengths), max(lengths) + 1), NO_ANSWER, dtype=np.int64)
     for own, target, length in zip(answers, targets, lengths, strict=True):
         own[:length, : length + 1] = 0
+        for parent, dependent in target.unknown:
+            own[dependent - 1, parent] = NO_ANSWER
         for parent, dependent in target.arcs or ():
             own[dependent - 1, parent] = 1
     return answers
@@ -60,6 +66,8 @@ def _all_spans(
     charts = np.full((len(targets), size, size), NO_ANSWER, dtype=np.int64)
     for chart, target, length in zip(charts, targets, lengths, strict=True):
         chart[:, : length + 1] = 0
+        for span in target.unknown:
+            chart[span] = NO_ANSWER
         for span, column in zip(target.spans or (), _numbered(target, columns), strict=True):
             chart[span] = column
     starts, stops = np.triu_indices(size, 1)

@@ -1,23 +1,23 @@
-"""A trained network to int8 ONNX files, and those files back to weights."""
+"""A trained network to int8 ONNX files."""
 
 import copy
 import logging
 import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
-import numpy as np
-import onnx
 import torch
-from numpy.typing import NDArray
 from onnxruntime.quantization import QuantType, quantize_dynamic
 from torch import Tensor, nn
 
 from parser_backend.model.manifest import ENCODER, VOCABULARY_FILE, graph_path
 from parser_backend.model.pieces import encoder_inputs
-from parser_backend.training.network import TrainableNetwork
+from parser_backend.training.heads import Heads
 
-_TRANSPOSED = "_transposed"
+if TYPE_CHECKING:
+    from parser_backend.training.network import TrainableNetwork
+
 _PAIRS = ("firsts", "seconds")
 _PLACES = {"arc_labels": ("parents",), "graph_labels": _PAIRS, "span_labels": _PAIRS}
 """The inputs that each kind of head has besides the states."""
@@ -52,42 +52,25 @@ class PackedEmbedding(nn.Module):
         return self.weight_packed[indices].float() * self.weight_scale[indices]
 
 
-def export(network: TrainableNetwork, folder: Path) -> None:
-    """Write the encoder and each head to a file, beside the manifest and the vocabulary.
-
-    An exported head gives log probabilities.
-    """
+def export(network: "TrainableNetwork", folder: Path) -> None:
+    """Write the encoder and each head to a file, beside the manifest and the vocabulary."""
     folder.mkdir(parents=True, exist_ok=True)
     vocabulary = network.vocabulary
     sample = [vocabulary.join(vocabulary.cut(words.split())) for words in ("a b-b c", "d")]
     inputs = {name: torch.from_numpy(array) for name, array in encoder_inputs(sample).items()}
     _export_part(network.encoder, inputs, graph_path(folder, ENCODER))
-    states = network.encoder(**inputs).detach()
-    for name, head in network.heads.items():
-        head_inputs = {"states": states}
-        for places in _PLACES.get(network.manifest.heads[name].kind, ()):
-            head_inputs[places] = torch.zeros_like(inputs["firsts"][:, 1:])
-        _export_part(head, head_inputs, graph_path(folder, name))
+    export_heads(network.head_modules, folder)
     vocabulary.tokenizer.save(str(folder / VOCABULARY_FILE), pretty=False)
     network.manifest.write(folder)
 
 
-def read_weights(path: Path) -> dict[str, NDArray[np.float32]]:
-    """The weights in an exported file as floats, under the names that torch gives them."""
-    graph = onnx.load(path).graph
-    stored = {each.name: onnx.numpy_helper.to_array(each) for each in graph.initializer}
-    # The exporter stores equal weights once, and gives the copies their names by Identity.
-    for node in graph.node:
-        if node.op_type == "Identity" and node.input[0] in stored:
-            stored[node.output[0]] = stored[node.input[0]]
-    weights = {}
-    for stored_name, array in stored.items():
-        name = stored_name.removesuffix("_quantized").removesuffix("_packed")
-        values = array.astype(np.float32)
-        if name != stored_name:
-            values = (values - stored.get(f"{name}_zero_point", 0)) * stored[f"{name}_scale"]
-        weights[name.removesuffix(_TRANSPOSED)] = values.T if _TRANSPOSED in name else values
-    return weights
+def export_heads(heads: Heads, folder: Path) -> None:
+    """An exported head gives log probabilities."""
+    for name, head in heads.by_name.items():
+        inputs = {"states": torch.zeros(2, 4, heads.width)}
+        for places in _PLACES.get(heads.descriptions[name].kind, ()):
+            inputs[places] = torch.zeros(2, 3, dtype=torch.int64)
+        _export_part(head, inputs, graph_path(folder, name))
 
 
 def _export_part(module: nn.Module, inputs: dict[str, Tensor], path: Path) -> None:

@@ -1,7 +1,7 @@
 """The light heads that turn word states into scores. State 0 of a sentence is its root."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import torch
 from torch import Tensor, nn
@@ -143,8 +143,17 @@ def states_at(states: Tensor, places: Tensor) -> Tensor:
     return states.gather(1, places[..., None].expand(-1, -1, states.shape[-1]))
 
 
-def build_head(description: HeadDescription, width: int) -> nn.Module:
-    """An untrained head for states of the given width."""
+class Heads(nn.ModuleList):
+    """Untrained heads, as described. A ModuleDict would refuse the dots in their names."""
+
+    def __init__(self, descriptions: Mapping[str, HeadDescription], width: int) -> None:
+        super().__init__(_build_head(each, width) for each in descriptions.values())
+        self.descriptions = descriptions
+        self.width = width
+        self.by_name = dict(zip(descriptions, self, strict=True))
+
+
+def _build_head(description: HeadDescription, width: int) -> nn.Module:
     if description.kind in _SCORERS:
         return _SCORERS[description.kind](width)
     return _LABELLERS[description.kind](width, len(description.labels))

@@ -11,9 +11,11 @@ from random import Random
 import torch
 
 from parser_backend.problem import InputError
-from parser_backend.training.batches import Batch, Objective, make_batches
+from parser_backend.training import checkpoints
+from parser_backend.training.batches import Batch, encode, make_batches
 from parser_backend.training.data.example import Example
-from parser_backend.training.network import TrainableNetwork
+from parser_backend.training.network import TrainableNetwork, fast_arithmetic
+from parser_backend.training.objective import Objective
 from parser_backend.training.recipe import Schedule
 
 logger = logging.getLogger(__name__)
@@ -38,11 +40,9 @@ class Trainer:
         self._network = network
         self._schedule = schedule
         self._checkpoint = checkpoint
-        self._objective = Objective(network, schedule.masking)
+        self._objective = Objective(network.head_modules)
         groups = [{"params": part.parameters()} for part in (network.encoder, network.head_modules)]
         self._optimiser = torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
-        # Emulated bf16 is slower than fp32.
-        self._bf16 = torch.cpu._is_avx512_bf16_supported()
 
     def resume(self) -> None:
         """Go on from the checkpoint."""
@@ -73,15 +73,19 @@ class Trainer:
         right: Counter[str] = Counter()
         asked: Counter[str] = Counter()
         self._network.eval()
-        with torch.no_grad(), torch.autocast("cpu", enabled=self._bf16):
+        with torch.no_grad(), fast_arithmetic():
             for batch in self._batches(examples, Random(0)):
-                for name, hits, total in self._objective.hits(batch):
+                for name, hits, total in self._objective.hits(self._encode(batch), batch.examples):
                     right[name] += hits
                     asked[name] += total
         return {name: right[name] / total for name, total in sorted(asked.items()) if total}
 
     def _batches(self, examples: Sequence[Example], random: Random) -> list[Batch]:
         return make_batches(self._network, examples, self._schedule.batch_pieces, random)
+
+    def _encode(self, batch: Batch) -> torch.Tensor:
+        encoder, mask = self._network.encoder, self._network.vocabulary.mask
+        return encode(encoder, batch.pieces, mask, self._schedule.masking)
 
     def _run_epoch(self, batches: Sequence[Batch]) -> None:
         position = self.position
@@ -112,9 +116,9 @@ class Trainer:
         factor = min(progress / schedule.warm_up, 1 - progress)
         encoder, heads = self._optimiser.param_groups
         encoder["lr"], heads["lr"] = factor * schedule.encoder_rate, factor * schedule.head_rate
-        with torch.autocast("cpu", enabled=self._bf16):
-            loss = self._objective.loss(batch) / schedule.batch_pieces
-        torch.autograd.backward(loss)
+        with fast_arithmetic():
+            losses = self._objective.losses(self._encode(batch), batch.examples)
+        torch.autograd.backward(torch.stack(list(losses.values())).sum() / schedule.batch_pieces)
         torch.nn.utils.clip_grad_norm_(self._network.parameters(), 1.0, foreach=True)
         self._optimiser.step()
         self._optimiser.zero_grad()
@@ -126,8 +130,4 @@ class Trainer:
             "optimiser": self._optimiser.state_dict(),
             "position": asdict(self.position),
         }
-        # Written aside first, so that an interruption never costs the last checkpoint.
-        unfinished = self._checkpoint.with_suffix(".part")
-        unfinished.parent.mkdir(parents=True, exist_ok=True)
-        torch.save(state, unfinished)
-        unfinished.replace(self._checkpoint)
+        checkpoints.save(state, self._checkpoint)

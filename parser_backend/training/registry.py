@@ -11,6 +11,12 @@ LAYER_TRAINERS = {
     "frames": "parser_backend.training.frames.run",
 }
 
+LAYER_ADAPTERS = {
+    "amr": "parser_backend.training.amr.adapting",
+    "frames": "parser_backend.training.frames.adapting",
+}
+"""Their modules with `adapt(study, progress)`, which fine-tunes those heads on a project's data."""
+
 TEACHERS = {
     "streusle": "parser_backend.training.teachers.streusle:StreusleTeacher",
     "entities": "parser_backend.training.teachers.entities:EntityTeacher",

@@ -1,54 +1,83 @@
 """The weights that training starts from: a pretrained encoder's, or an earlier model's."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import torch
-from transformers import AutoModel, AutoTokenizer
+from tokenizers import Tokenizer
+from tokenizers.pre_tokenizers import ByteLevel
+from transformers import AutoModel, AutoTokenizer, PreTrainedModel
+from transformers.utils import logging
 
-from parser_backend.model.manifest import Manifest, graph_path
-from parser_backend.model.pieces import Vocabulary
+from parser_backend.model.manifest import ENCODER, HeadDescription, Manifest, graph_path
+from parser_backend.model.pieces import Vocabulary, encoder_inputs
 from parser_backend.problem import InputError
-from parser_backend.training.data.example import Example, describe_heads
-from parser_backend.training.export import read_weights
 from parser_backend.training.network import TrainableNetwork
-from parser_backend.training.recipe import Recipe, Schedule
+from parser_backend.training.restoring import restore
+
+_RESERVED_POSITIONS = 4
+"""The opening and the closing piece, and the two that RoBERTa skips."""
 
 
 def from_encoder(
-    recipe: Recipe, schedule: Schedule, examples: Iterable[Example]
+    name: str, heads: Mapping[str, HeadDescription], layers: int | None, window: int
 ) -> TrainableNetwork:
-    """The lowest layers of the recipe's encoder, under the new heads that `examples` call for."""
-    try:
-        pretrained = AutoModel.from_pretrained(recipe.encoder)
-        tokenizer = AutoTokenizer.from_pretrained(recipe.encoder).backend_tokenizer
-    except (OSError, ValueError) as error:
-        raise InputError(f"the encoder `{recipe.encoder}` cannot be loaded: {error}") from error
-    configuration = pretrained.config.to_diff_dict()
-    configuration["num_hidden_layers"] = min(schedule.layers, pretrained.config.num_hidden_layers)
-    heads = describe_heads(examples, {})
-    manifest = Manifest(
-        recipe.name, recipe.version, recipe.language, schedule.window, configuration, heads
-    )
+    """The lowest `layers` of a Hugging Face encoder, or all, under untrained heads."""
+    pretrained, tokenizer = _download(name)
+    configuration = pretrained.config
+    if configuration.is_encoder_decoder or len(tokenizer.encode("").ids) != 2:
+        raise InputError(
+            f"`{name}` is not an encoder of BERT's kind, but {configuration.model_type}"
+        )
+    depth = configuration.num_hidden_layers
+    configuration.num_hidden_layers = min(layers or depth, depth)
+    window = min(window, configuration.max_position_embeddings - _RESERVED_POSITIONS)
+    manifest = Manifest(name, "", "und", window, configuration.to_diff_dict(), heads)
     network = TrainableNetwork(manifest, Vocabulary(tokenizer))
     network.encoder.transformer.load_state_dict(pretrained.state_dict(), strict=False)
+    _check_padding(network, name)
     return network
 
 
-def from_model(folder: Path, recipe: Recipe, examples: Iterable[Example]) -> TrainableNetwork:
-    """An exported network, with room for the further heads and labels that `examples` call for."""
+def from_model(folder: Path, heads: Mapping[str, HeadDescription]) -> TrainableNetwork:
+    """An exported encoder under these heads. Those that it already has keep their weights."""
     earlier = Manifest.read(folder)
-    heads = describe_heads(examples, earlier.heads)
-    manifest = replace(
-        earlier, name=recipe.name, version=recipe.version, language=recipe.language, heads=heads
-    )
-    network = TrainableNetwork(manifest, Vocabulary.read(folder))
-    for part, module in network.parts.items():
-        if part in heads and part not in earlier.heads:
-            continue
-        weights = read_weights(graph_path(folder, part))
-        for name, parameter in module.named_parameters():
-            # New labels come last, so the old rows fit the top of a head's output layer.
-            parameter.data[: len(weights[name])] = torch.tensor(weights[name])
+    network = TrainableNetwork(replace(earlier, heads=heads), Vocabulary.read(folder))
+    restore(network.encoder, graph_path(folder, ENCODER))
+    for name in heads.keys() & earlier.heads.keys():
+        restore(network.head_modules.by_name[name], graph_path(folder, name))
     return network
+
+
+def _download(name: str) -> tuple[PreTrainedModel, Tokenizer]:
+    # The library would list the weights of the language-model head, which nothing here needs.
+    logging.set_verbosity_error()  # type: ignore[no-untyped-call]
+    logging.disable_progress_bar()  # type: ignore[no-untyped-call]
+    try:
+        pretrained = AutoModel.from_pretrained(name, trust_remote_code=False, dtype=torch.float32)
+        tokenizer = AutoTokenizer.from_pretrained(name, trust_remote_code=False).backend_tokenizer
+    except Exception as error:  # The hub, the network and each file format raise their own.
+        cause = str(error).strip().partition("\n")[0]
+        raise InputError(f"the encoder `{name}` cannot be loaded: {cause}") from error
+    if isinstance(tokenizer.pre_tokenizer, ByteLevel):
+        # Words are cut one at a time, and must look as they do after a space.
+        tokenizer.pre_tokenizer.add_prefix_space = True
+    return pretrained, tokenizer
+
+
+def _check_padding(network: TrainableNetwork, name: str) -> None:
+    """An architecture that takes its mask in some other way would learn nonsense in silence."""
+    vocabulary = network.vocabulary
+    short, long = (vocabulary.join(vocabulary.cut(["a", "1"] * times)) for times in (1, 4))
+    refusal = f"`{name}` is of a kind, {network.manifest.encoder['model_type']}, that"
+    try:
+        with torch.no_grad():
+            alone, padded = (
+                network.eval().encoder(*map(torch.from_numpy, encoder_inputs(batch).values()))
+                for batch in ([short], [short, long])
+            )
+    except Exception as error:  # Each architecture fails in its own way.
+        raise InputError(f"{refusal} cannot be trained here: {error}") from error
+    if not torch.allclose(alone[0], padded[0, :3], atol=1e-3):
+        raise InputError(f"{refusal} cannot be trained here: padding changes its states")

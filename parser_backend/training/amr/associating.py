@@ -21,9 +21,11 @@ def learn_associations(
     sembank: Sequence[tuple[ConceptGraph, Sequence[Word]]],
     rolesets: Iterable[Roleset],
     lemmas: Iterable[tuple[str, str]],
+    known: Associations | None = None,
 ) -> Associations:
     """`lemmas` pairs word forms with their lemmas, and teaches the irregular ones."""
     table: dict[str, dict[str, float]] = defaultdict(dict)
+    table.update((key, dict(strengths)) for key, strengths in (known or {}).items())
 
     def associate(key: str, concept: str, strength: float) -> None:
         if key.isalpha() and key not in FUNCTION_WORDS and concept not in stems(key):

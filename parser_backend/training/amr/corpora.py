@@ -56,10 +56,12 @@ class Sieve:
         return is_new
 
 
-def read_sembanks(data: Path, frames: Frames, sieve: Sieve) -> dict[str, list[Entry]]:
+def read_sembanks(
+    data: Path, frames: Frames, sieve: Sieve, files: Iterable[str]
+) -> dict[str, list[Entry]]:
     """The training sentences, by corpus."""
-    corpora = {name: _entries(read_sembank(data, name)) for name in TRAINING_FILES}
-    corpora[EVERYDAY] = _entries(_read_graphs(Path(__file__).with_name(f"{EVERYDAY}.txt")))
+    corpora = {name: _entries(read_sembank(data, name)) for name in files}
+    corpora[EVERYDAY] = _entries(read_everyday())
     corpora[EXAMPLES] = _plain_entries(frames.examples)
     corpora[UMR] = _plain_entries(read_utterances(data / "amr" / f"{UMR}.zip"))
     return {
@@ -70,6 +72,11 @@ def read_sembanks(data: Path, frames: Frames, sieve: Sieve) -> dict[str, list[En
 
 def read_sembank(data: Path, name: str) -> list[Item]:
     return _read_graphs(required(data / "amr" / f"{name}.txt"))
+
+
+def read_everyday() -> list[Item]:
+    """The model-labelled sentences that come with the package."""
+    return _read_graphs(Path(__file__).with_name(f"{EVERYDAY}.txt"))
 
 
 def _read_graphs(path: Path) -> list[Item]:

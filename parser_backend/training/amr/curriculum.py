@@ -11,6 +11,7 @@ from parser_backend.training.amr.examples import Example, example_of
 from parser_backend.training.amr.gathering import ENTITIES, PROPOSITIONS, Material
 from parser_backend.training.amr.readings import Reading
 from parser_backend.training.amr.tables import with_usages
+from parser_backend.training.semantic.folds import FOLDS, fold_of
 from parser_backend.training.semantic.reader import WordReader
 
 
@@ -30,7 +31,6 @@ _COURSES = {
 }
 DIALECTS = 1 + max(course.dialect for course in _COURSES.values())
 
-_FOLDS = 6
 _AS_A_STRANGER = 0.15
 """How often a sentence is seen with a lexicon that knows nothing of its corpus."""
 
@@ -47,8 +47,8 @@ class Curriculum:
         self._inputs = Inputs(lexicon, reader.labels, reader.vectors)
         sembanks = material.sembanks
         self._familiar: dict[str, list[Example]] = {name: [] for name in sembanks}
-        for fold in range(_FOLDS):
-            parts = {name: _fold(corpus, fold) for name, corpus in sembanks.items()}
+        for fold in range(FOLDS):
+            parts = {name: fold_of(corpus, fold) for name, corpus in sembanks.items()}
             rest = with_usages(lexicon, [each for _, others in parts.values() for each in others])
             for name, (readings, _) in parts.items():
                 self._familiar[name] += self._examples(name, readings, rest)
@@ -76,12 +76,6 @@ class Curriculum:
             example_of(each, self._reader.inputs(each.syntax), lexicon, self._inputs, dialect)
             for each in readings
         ]
-
-
-def _fold(corpus: list[Reading], fold: int) -> tuple[list[Reading], list[Reading]]:
-    """One stretch of a corpus, and the rest. Neighbouring sentences share too many words."""
-    start, stop = (len(corpus) * number // _FOLDS for number in (fold, fold + 1))
-    return corpus[start:stop], corpus[:start] + corpus[stop:]
 
 
 def _outside(sembanks: Mapping[str, Sequence[Reading]], corpus: str) -> list[Reading]:

@@ -14,7 +14,7 @@ from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.sentence import Sentence
 from parser_backend.training.amr import entities, propositions
 from parser_backend.training.amr.associating import learn_associations
-from parser_backend.training.amr.corpora import Sieve, read_sembanks
+from parser_backend.training.amr.corpora import TRAINING_FILES, Sieve, read_sembanks
 from parser_backend.training.amr.propbank import Roleset, read_frames
 from parser_backend.training.amr.readings import Reading
 from parser_backend.training.semantic.job import Job
@@ -43,10 +43,10 @@ class Material:
     associations: Associations
 
 
-def gather(job: Job) -> Material:
+def gather(job: Job, files: Iterable[str] = TRAINING_FILES) -> Material:
     frames = read_frames(job.data / "propbank" / "propbank-frames.zip")
     sieve = Sieve(job.data, job.corpora.unseen)
-    entries = read_sembanks(job.data, frames, sieve)
+    entries = read_sembanks(job.data, frames, sieve, files)
     concepts = {roleset.concept for roleset in frames.rolesets}
     path = job.data / "propbank" / "ewt-train.gold_conll.gz"
     predicated = _admitted(propositions.read_propositions(path, concepts), sieve)

@@ -1,5 +1,8 @@
 """The trainable AMR heads: a scorer of concepts and one of relations, on one context."""
 
+from pathlib import Path
+
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import gelu
@@ -8,10 +11,14 @@ from parser_backend.layers.amr.prediction.evidence import Evidence
 from parser_backend.layers.amr.prediction.fragments import KINDS
 from parser_backend.layers.amr.prediction.inputs import TRAITS
 from parser_backend.layers.amr.prediction.lexicon import Labels
-from parser_backend.model.semantic.inputs import GAPS, PATHS
+from parser_backend.layers.amr.prediction.network import CONCEPTS, RELATIONS
+from parser_backend.model.manifest import graph_path
+from parser_backend.model.semantic.inputs import GAPS, PATHS, as_batch
+from parser_backend.training.amr.examples import Example
 from parser_backend.training.heads import states_at
 from parser_backend.training.recipe import HeadSettings
 from parser_backend.training.semantic.context import Forgetting, embedding
+from parser_backend.training.semantic.export import export_head
 from parser_backend.training.semantic.reader import WordReader
 
 _HIDDEN = -1e4
@@ -98,7 +105,7 @@ class RelationScorer(nn.Module):
 
     def __init__(self, labels: Labels, reader: WordReader) -> None:
         super().__init__()
-        settings = reader.job.settings
+        settings = reader.settings
         width, size = settings.width, settings.width // 2
         self.dropout = nn.Dropout(settings.dropout)
         self.forgetting = Forgetting(settings.dropout)
@@ -145,10 +152,19 @@ class RelationScorer(nn.Module):
 class AmrHeads(nn.Module):
     def __init__(self, reader: WordReader, labels: Labels, dialects: int) -> None:
         super().__init__()
-        settings = reader.job.settings
+        settings = reader.settings
         self.context = reader.context
         # That of dialect 0 stays zero, so parsing has no need of this.
         self.dialects = nn.Embedding(dialects, settings.width, padding_idx=0)
         self.concepts = ConceptScorer(labels, settings)
         self.relations = RelationScorer(labels, reader)
         self.dialects.weight.data *= 0.3
+
+    def export(self, sample: Example, folder: Path) -> None:
+        """The two scorers. The sample must have vertices."""
+        context = np.zeros((len(sample), self.dialects.embedding_dim), dtype=np.float32)
+        wanted = np.arange(len(sample.shells))
+        candidates = {"context": context, **sample.candidates, "wanted": wanted}
+        export_head(self.concepts, candidates, graph_path(folder, CONCEPTS))
+        vertices = as_batch({"context": context, **sample.vertices})
+        export_head(self.relations, vertices, graph_path(folder, RELATIONS))

@@ -2,22 +2,15 @@
 
 from functools import partial
 
-import numpy as np
-
 from parser_backend.layers.amr.aligning.associations import ASSOCIATIONS
 from parser_backend.layers.amr.prediction.counts import INVENTORY
 from parser_backend.layers.amr.prediction.lexicon import LEXICON
-from parser_backend.layers.amr.prediction.network import CONCEPTS, RELATIONS
-from parser_backend.model.manifest import graph_path
-from parser_backend.model.semantic.inputs import as_batch
 from parser_backend.model.semantic.tables import write_table
 from parser_backend.training.amr import tables
 from parser_backend.training.amr.curriculum import DIALECTS, Curriculum, course_of
-from parser_backend.training.amr.examples import Example
 from parser_backend.training.amr.gathering import Material, gather
 from parser_backend.training.amr.losses import losses
 from parser_backend.training.amr.network import AmrHeads
-from parser_backend.training.semantic.export import export_head
 from parser_backend.training.semantic.fitting import fit
 from parser_backend.training.semantic.job import Job
 from parser_backend.training.semantic.reader import WordReader
@@ -37,18 +30,10 @@ def learn(material: Material, job: Job) -> None:
     heads = AmrHeads(reader, labels, DIALECTS)
     fit(heads, curriculum.draw, partial(losses, heads), job)
 
-    _export_scorers(heads, curriculum.sample, job)
+    heads.export(curriculum.sample, job.folder)
     standard = [name for name in material.values if not course_of(name).dialect]
     values = [value for name in standard for value in material.values[name]]
     write_table(job.folder, INVENTORY, tables.collect_inventory(values, readings))
     write_table(job.folder, ASSOCIATIONS, material.associations)
     write_table(job.folder, LEXICON, lexicon)
-    reader.export(readings[0].syntax)
-
-
-def _export_scorers(heads: AmrHeads, sample: Example, job: Job) -> None:
-    context = np.zeros((len(sample), job.settings.width), dtype=np.float32)
-    candidates = {"context": context, **sample.candidates, "wanted": np.arange(len(sample.shells))}
-    export_head(heads.concepts, candidates, graph_path(job.folder, CONCEPTS))
-    vertices = as_batch({"context": context, **sample.vertices})
-    export_head(heads.relations, vertices, graph_path(job.folder, RELATIONS))
+    reader.export(readings[0].syntax, job)

@@ -45,13 +45,17 @@ def collect_labels(readings: Sequence[Reading]) -> Labels:
     """The labels that are common enough to learn something about."""
     graphs = [reading.graph for reading in readings]
     roles = (general_role(role) for graph in graphs for _, role, _ in graph.relations)
-    shells = (piece.shell for reading in readings for piece in reading.pieces)
-    usable = filter(_is_connected, filter(_is_sound, common(shells, _LEAST_SHELLS)))
+    usable = usable_shells(readings, _LEAST_SHELLS)
     return Labels(
         numbered((node.label for graph in graphs for node in graph.nodes), _LEAST_CONCEPTS),
         sorted({":mod", *filter(_is_learnable, common(roles, _LEAST_ROLES))}),
         list(dict.fromkeys([Shell("nothing"), *_PLAIN_SHELLS, *_NAME_SHELLS, *usable])),
     )
+
+
+def usable_shells(readings: Sequence[Reading], least: int) -> list[Shell]:
+    shells = (piece.shell for reading in readings for piece in reading.pieces)
+    return list(filter(_is_connected, filter(_is_sound, common(shells, least))))
 
 
 def propbank_lexicon(
@@ -86,7 +90,7 @@ def with_usages(lexicon: Lexicon, readings: Sequence[Reading]) -> Lexicon:
             phrases[" ".join(syntax.keys[start:stop])][core][number] += 1
             if stop - start == 1:
                 lemmas[syntax.lemmas[start]][core][number] += 1
-    for reading in readings:
+    for reading in (each for each in readings if each.certain is None):
         _count_silences(reading, phrases, lemmas)
     concepts = Counter(piece.core.text for reading in readings for piece in reading.pieces)
     return replace(lexicon, phrases=_usages(phrases), lemmas=_usages(lemmas), concepts=concepts)

@@ -1,8 +1,8 @@
 """What the networks learn from: words, and the right answer for some of the heads."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from parser_backend.model.manifest import HeadDescription, HeadKind
 
@@ -20,13 +20,21 @@ class Target:
     """
 
     labels: Sequence[str | None] | None = None
-    """None among the labels means that the answer for that word is not known."""
-    parents: Sequence[int] | None = None
+    parents: Sequence[int | None] | None = None
+    """None among the labels or the parents means that the answer there is not known."""
     weight: float = 1.0
     arcs: Sequence[tuple[int, int]] | None = None
     """Each as its parent and its dependent, numbered as `parents` are."""
     spans: Sequence[tuple[int, int]] | None = None
     """Each as a slice of the words."""
+    unknown: Collection[tuple[int, int]] = ()
+    """The arcs or spans that may be there or not. All other unlisted ones are not."""
+    among: Mapping[int, Collection[str]] = field(default_factory=dict)
+    """For a word whose label is not known, the labels that it may have."""
+    forests: Sequence[Sequence[Collection[int]]] = ()
+    """Where no parent is given, the trees that may be the right one. See `training.forests`."""
+    costs: Mapping[str, float] = field(default_factory=dict)
+    """Labels that are worse than others to choose wrongly. The same in all of a head's targets."""
 
     @property
     def kind(self) -> HeadKind:
@@ -50,7 +58,7 @@ class Example:
 
 
 def graph_targets(
-    scorer: str, labeller: str, arcs: Mapping[tuple[int, int], str]
+    scorer: str, labeller: str, arcs: Mapping[tuple[int, int], str | None]
 ) -> dict[str, Target]:
     """For the two heads that learn a graph. An arc from the root marks a top, and has no label."""
     labelled = sorted(arc for arc in arcs if arc[0])
@@ -80,12 +88,15 @@ def describe_heads(
     for name, kind in kinds.items():
         old = known[name].labels if name in known else (NO_SPAN,) * (kind == "span_labels")
         labels = (*old, *sorted(seen[name].difference(old)))
-        heads[name] = HeadDescription(kind, labels, _deterministic(graphs[name]))
+        # A few more graphs can show that a known label is not deterministic, but not that it is.
+        undecided = {*labels[len(old) :], *(known[name].deterministic if name in known else ())}
+        single = undecided - _repeatable(graphs[name]) if kind == "graph_labels" else set()
+        heads[name] = HeadDescription(kind, labels, tuple(sorted(single)))
     return heads
 
 
-def _deterministic(graphs: Iterable[Target]) -> tuple[str, ...]:
-    """The labels that hardly any word has on two of its arcs, as in Thomson et al. (2014)."""
+def _repeatable(graphs: Iterable[Target]) -> set[str]:
+    """All labels but those that hardly any word has on two arcs, as in Thomson et al. (2014)."""
     users: Counter[str] = Counter()
     single: Counter[str] = Counter()
     for graph in graphs:
@@ -93,4 +104,4 @@ def _deterministic(graphs: Iterable[Target]) -> tuple[str, ...]:
         for (_, label), count in Counter(zip(parents, graph.labels or (), strict=True)).items():
             users[str(label)] += 1
             single[str(label)] += count == 1
-    return tuple(sorted(label for label in users if single[label] > _DETERMINISM * users[label]))
+    return {label for label in users if single[label] <= _DETERMINISM * users[label]}

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from torch import nn
 from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy, nll_loss
 
@@ -15,6 +16,7 @@ from parser_backend.model.manifest import graph_path
 from parser_backend.training.frames import network
 from parser_backend.training.frames.batches import Tensors, lessons_of, words_of
 from parser_backend.training.frames.examples import Example
+from parser_backend.training.frames.extending import TunedVectors
 from parser_backend.training.frames.meanings import Meanings, describe_entries, describe_roles
 from parser_backend.training.semantic.batching import IGNORED
 from parser_backend.training.semantic.export import export_head
@@ -26,10 +28,15 @@ _ALL_FRAMES_WEIGHT = 0.3
 
 class FrameHeads(nn.Module):
     def __init__(
-        self, reader: WordReader, repertoire: Repertoire, examples: Sequence[Example]
+        self,
+        reader: WordReader,
+        repertoire: Repertoire,
+        examples: Sequence[Example],
+        tuned: tuple[TunedVectors, TunedVectors] | None = None,
     ) -> None:
+        """Without `tuned` vectors of entries and roles, those are made from their definitions."""
         super().__init__()
-        settings, vectors = reader.job.settings, reader.vectors
+        settings, vectors = reader.settings, reader.vectors
         self.context = reader.context
         self.scorers = nn.ModuleDict(
             {
@@ -38,19 +45,7 @@ class FrameHeads(nn.Module):
                 ELEMENTS: network.ElementScorer(reader.labels, settings),
             }
         )
-        entries, roles = _seen(examples)
-        self.entries = Meanings(
-            *describe_entries(repertoire, vectors),
-            entries,
-            network.entry_width(settings),
-            settings.dropout,
-        )
-        self.roles = Meanings(
-            *describe_roles(repertoire, vectors),
-            roles,
-            network.role_width(settings),
-            settings.dropout,
-        )
+        self.entries, self.roles = tuned or _meanings(reader, repertoire, examples)
         self.frames = torch.tensor(repertoire.frames)
 
     def losses(self, batch: Sequence[Example]) -> Tensors:
@@ -64,13 +59,23 @@ class FrameHeads(nn.Module):
         return losses
 
     def export(self, examples: Sequence[Example], folder: Path) -> None:
-        """The three scorers, which at run time are handed vectors from the finished tables."""
+        """The scorers that had lessons. At run time, their vectors come from finished tables."""
         self.eval()
         for head, scorer in self.scorers.items():
-            sample = next(example for example in examples if head in example.lessons)
+            sample = next((example for example in examples if head in example.lessons), None)
+            if sample is None:
+                continue
             inputs, _ = lessons_of(head, [sample], self.context(**words_of([sample])))
             arrays = {name: x.detach().numpy() for name, x in self._with_vectors(inputs).items()}
             export_head(scorer, arrays, graph_path(folder, head))
+
+    def target_chances(self, example: Example) -> NDArray[np.float32]:
+        """How likely each of an example's possible targets is to be one."""
+        inputs = {k: torch.from_numpy(v) for k, v in example.lessons[TARGETS].inputs.items()}
+        inputs["owners"] = torch.zeros_like(inputs["sources"])
+        with torch.no_grad():
+            odds = self.scorers[TARGETS](self.context(**words_of([example])), **inputs)
+        return np.asarray(odds.sigmoid())
 
     def _with_vectors(self, inputs: Tensors) -> Tensors:
         meanings = {"entries": self.entries, "roles": self.roles}
@@ -108,6 +113,18 @@ class FrameHeads(nn.Module):
             "roles": nll_loss(roles.flatten(0, 1), role.flatten(), reduction="sum"),
             "pieces": nll_loss(pieces.flatten(0, 1), piece.flatten(), reduction="sum"),
         }
+
+
+def _meanings(
+    reader: WordReader, repertoire: Repertoire, examples: Sequence[Example]
+) -> tuple[Meanings, Meanings]:
+    settings, vectors = reader.settings, reader.vectors
+    entries, roles = _seen(examples)
+    entry_width, role_width = network.entry_width(settings), network.role_width(settings)
+    return (
+        Meanings(*describe_entries(repertoire, vectors), entries, entry_width, settings.dropout),
+        Meanings(*describe_roles(repertoire, vectors), roles, role_width, settings.dropout),
+    )
 
 
 def _seen(examples: Sequence[Example]) -> tuple[list[int], list[int]]:

@@ -14,7 +14,7 @@ from parser_backend.training.frames.corpora import Document, frames_of
 from parser_backend.training.semantic.encoding import FrozenEncoder
 
 _SENTENCES_AT_ONCE = 2000
-_LEAST_DENSITY = 0.1
+LEAST_DENSITY = 0.1
 """Targets per word. A FrameNet document with fewer was annotated only for chosen words."""
 
 
@@ -86,4 +86,4 @@ def usage_in(seen: Iterable[Sighting]) -> Usage:
 
 def _is_dense(items: Document) -> bool:
     targets = sum(len(frames_of(item).instances) for item in items)
-    return targets >= _LEAST_DENSITY * sum(len(item.sentence.words) for item in items)
+    return targets >= LEAST_DENSITY * sum(len(item.sentence.words) for item in items)

@@ -69,7 +69,7 @@ def learn(
     usage = {name: usage_in(seen[name]) for name in INVENTORIES}
     entries, roles = (Vectors.pack(each.table().numpy()) for each in (heads.entries, heads.roles))
     Knowledge(repertoire, usage, entries, roles).write(job.folder)
-    reader.export(syntaxes[0])
+    reader.export(syntaxes[0], job)
 
 
 def _held_apart(

@@ -6,5 +6,5 @@ A layer's `train(job)` takes these steps:
     reader = WordReader.learn(job, syntaxes)      # Its `context` is one of the layer's heads.
     fit(heads, draw_examples, losses, job)
     export_head(...), write_table(...)            # The layer's other heads, and its tables.
-    reader.export(syntaxes[0])                    # Last, since it marks the folder as finished.
+    reader.export(syntaxes[0], job)               # Last, since it marks the folder as finished.
 """

@@ -12,14 +12,14 @@ from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.model.semantic.vectors import STEPS_PER_UNIT, WordVectors
 from parser_backend.pipeline import Parser
 from parser_backend.sentence import Sentence
-from parser_backend.training.export import read_weights
+from parser_backend.training.restoring import read_weights
 
 
 class FrozenEncoder:
-    """The encoder of the model in a folder, with its UD heads and its segmenter."""
+    """The encoder that a model's layers build on, with its UD heads, and the model's segmenter."""
 
     def __init__(self, model: Path) -> None:
-        self.network = Network(model / PARSER)
+        self.network = Network(model / PARSER).foundation
         self._model = model
 
     def tokenise(self, texts: Iterable[str]) -> list[Sentence]:
@@ -35,7 +35,7 @@ class FrozenEncoder:
 
     def word_vectors(self, width: int) -> WordVectors:
         """At most `width` principal components of the embeddings of its word pieces."""
-        weights = read_weights(graph_path(self._model / PARSER, ENCODER))
+        weights = read_weights(graph_path(self.network.folder, ENCODER))
         table = next(array for name, array in weights.items() if "word_embeddings" in name)
         table = table - table.mean(axis=0)
         _, axes = np.linalg.eigh(table.T @ table)

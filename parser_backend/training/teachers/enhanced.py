@@ -1,5 +1,6 @@
 """The treebank's enhanced graphs, without their empty nodes."""
 
+from collections.abc import Container, Sequence
 from pathlib import Path
 from random import Random
 
@@ -20,24 +21,28 @@ class EnhancedTeacher:
         self._relations = {row.deprel for item in corpora.treebank.train for row in _rows(item)}
 
     def targets(self, item: Item) -> dict[str, Target]:
-        rows = _rows(item)
-        if any(row.deps == BLANK for row in rows):
-            return {}
-        arcs, markers = {}, [UNMARKED] * len(rows)
-        for word, row in enumerate(rows, 1):
-            for head, label in read_deps(row.deps).edges:
-                bare = without_marker(label, self._relations)
-                if not head.rank:
-                    arcs[head.number, word] = bare
-                if bare != label and (head.number == row.head or markers[word - 1] == UNMARKED):
-                    markers[word - 1] = label
-        return graph_targets(ARCS, LABELS, arcs) | {MARKERS: Target(markers, weight=_MARKER_WEIGHT)}
+        return enhanced_targets(_rows(item), self._relations)
 
     def examples(self, random: Random) -> list[Example]:
         return []
 
     def dev(self) -> list[Example]:
         return []
+
+
+def enhanced_targets(rows: Sequence[Row], basic_relations: Container[str]) -> dict[str, Target]:
+    """There are none unless every word has its DEPS."""
+    if any(row.deps == BLANK for row in rows):
+        return {}
+    arcs, markers = {}, [UNMARKED] * len(rows)
+    for word, row in enumerate(rows, 1):
+        for head, label in read_deps(row.deps).edges:
+            bare = without_marker(label, basic_relations)
+            if not head.rank and head.number <= len(rows):
+                arcs[head.number, word] = bare
+            if bare != label and (head.number == row.head or markers[word - 1] == UNMARKED):
+                markers[word - 1] = label
+    return graph_targets(ARCS, LABELS, arcs) | {MARKERS: Target(markers, weight=_MARKER_WEIGHT)}
 
 
 def _rows(item: Item) -> tuple[Row, ...]:

@@ -1,11 +1,13 @@
 """Semantic dependencies from `sdp/train.sdp` and `sdp/dev.sdp`, which their licensee supplies."""
 
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from random import Random
 
 from parser_backend.item import Item
 from parser_backend.layers.semdep import prediction as heads
-from parser_backend.layers.semdep.value import Dependencies
+from parser_backend.layers.semdep.value import UNSPECIFIED, Dependencies
 from parser_backend.training.data.corpora import Corpora, read_corpus, without
 from parser_backend.training.data.example import Example, Target, graph_targets
 
@@ -36,12 +38,26 @@ def _graph(item: Item) -> Dependencies:
 
 
 def _example(item: Item, has_senses: bool) -> Example:
-    value = _graph(item)
-    arcs = {(arc.head + 1, arc.dependent + 1): arc.label for arc in value.arcs}
-    tops = {(0, word + 1): "" for word in value.tops}
-    targets = graph_targets(heads.ARCS, heads.LABELS, arcs | tops)
-    attached = (word in value.attached for word in range(len(value.entries)))
-    targets[heads.SINGLETONS] = Target([heads.ATTACHED if a else heads.SINGLETON for a in attached])
+    return Example(item.sentence.words, dependency_targets(_graph(item), has_senses))
+
+
+def dependency_targets(
+    value: Dependencies, has_senses: bool, whole: bool = True
+) -> dict[str, Target]:
+    """A graph that is not `whole` says that an arc is absent only of a word marked unattached."""
+    arcs: dict[tuple[int, int], str | None] = {(0, word + 1): "" for word in value.tops}
+    for head, dependent, label in value.arcs:
+        arcs[head + 1, dependent + 1] = None if label == UNSPECIFIED else label
+    targets = graph_targets(heads.ARCS, heads.LABELS, arcs)
+    if not whole:
+        free = [word for word, entry in enumerate(value.entries, 1) if not entry.unattached]
+        targets[heads.ARCS] = replace(targets[heads.ARCS], unknown=[*product([0, *free], free)])
+    attachment: list[str | None] = []
+    for word, entry in enumerate(value.entries):
+        alone = heads.SINGLETON if whole or entry.unattached else None
+        attachment.append(heads.ATTACHED if word in value.attached else alone)
+    targets[heads.SINGLETONS] = Target(attachment)
     if has_senses:
-        targets[heads.SENSES] = Target([entry.sense or heads.NO_SENSE for entry in value.entries])
-    return Example(item.sentence.words, targets)
+        blank = heads.NO_SENSE if whole else None
+        targets[heads.SENSES] = Target([entry.sense or blank for entry in value.entries])
+    return targets

@@ -17,7 +17,7 @@ from parser_backend.model.network import Network
 from parser_backend.model.pieces import encoder_inputs
 from parser_backend.pipeline import Parser
 from parser_backend.training import starting
-from parser_backend.training.data.example import Example, Target
+from parser_backend.training.data.example import Example, Target, describe_heads
 from parser_backend.training.loop import Trainer
 from parser_backend.training.recipe import Recipe
 
@@ -56,7 +56,8 @@ def workshop(tmp_path_factory):
         **{f"ark-pos/oct27.{split}": f"{split}\tN\n" for split in ("train", "dev", "test")},
         "ark-pos/daily547.conll": "daily\tA\n",
         "recipe.toml": f"name = 'tiny'\nencoder = '{folder / 'encoder'}'\n"
-        f"[mixture]\nheld_out_tweets = 1\nteachers = []\n[parser]\n{SCHEDULE}\n[segmenter]\n{SCHEDULE}",
+        f"[mixture]\nheld_out_tweets = 1\nteachers = []\n"
+        f"[parser]\n{SCHEDULE}\n[segmenter]\n{SCHEDULE}",
     }
     for name, text in files.items():
         (folder / name).parent.mkdir(exist_ok=True)
@@ -134,8 +135,9 @@ def test_a_layer_s_heads_are_copied_only_with_their_encoder(workshop, model, tmp
 def test_the_bundled_weights_can_be_trained_on_with_new_labels_and_heads(tmp_path):
     words = ["The", "cats", "of", "Rome", "sleep", "all", "day", "."]
     example = Example(words, {"tags": Target(["new"] * 8), "spans": Target(["O"] * 8)})
-    trainable = starting.from_model(BUNDLED_MODEL / PARSER, Recipe.read(), [example]).eval()
     shipped = Network(BUNDLED_MODEL / PARSER)
+    heads = describe_heads([example], shipped.manifest.heads)
+    trainable = starting.from_model(BUNDLED_MODEL / PARSER, heads).eval()
     pieces = shipped.vocabulary.cut(words)
     inputs = encoder_inputs([shipped.vocabulary.join(pieces)])
     states = trainable.encoder(**{name: torch.from_numpy(each) for name, each in inputs.items()})
@@ -143,7 +145,8 @@ def test_the_bundled_weights_can_be_trained_on_with_new_labels_and_heads(tmp_pat
     labels, tag_scores = scores.word_labels("tags")
     assert trainable.manifest.heads["tags"].labels == (*labels, "new")
     for head, expected in {"tags": tag_scores, "ud.arcs": scores.arcs("ud.arcs")}.items():
-        found = trainable.heads[head](states)[0, :, : expected.shape[1]].softmax(-1)
+        scores = trainable.head_modules.by_name[head](states)[0, :, : expected.shape[1]]
+        found = (scores / shipped.temperatures.get(head, 1)).softmax(-1)
         assert found.detach().numpy() == pytest.approx(np.exp(expected), abs=0.1)
     trainer = Trainer(trainable, Recipe.read().parser, tmp_path / "unused.pt")
     assert trainer.accuracy([example])["spans"] == 1

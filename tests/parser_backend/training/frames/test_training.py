@@ -117,7 +117,8 @@ def test_no_sentence_that_any_corpus_holds_out_is_trained_on(data):
 
 
 def test_the_heads_learn_both_inventories(model):
-    [item] = Parser(model).parse("horses chase the cows.", ["frames"])
+    words = Item(Sentence.from_forms(["horses", "chase", "the", "cows", "."]))
+    [item] = Parser(model).annotate([words], ["frames"], options={"frames.inventory": "both"})
     assert item.annotation("frames").value == Frames(chases("horses", "cows"))
 
 

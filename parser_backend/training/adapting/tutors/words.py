@@ -1,0 +1,45 @@
+"""The layers whose one head labels each word."""
+
+from typing import cast
+
+from parser_backend.layers import get_layer
+from parser_backend.layers.mwe.inventory import STRONG
+from parser_backend.layers.mwe.tagging import to_tags
+from parser_backend.layers.spans.iob import OUTSIDE
+from parser_backend.layers.spans.layer import SpanLayer
+from parser_backend.layers.spans.value import Group, Groups, ordered
+from parser_backend.layers.tags.value import Tags
+from parser_backend.model.manifest import HeadDescription
+from parser_backend.sentence import Sentence
+from parser_backend.training.adapting.tutors.base import Descriptions, Tutor
+from parser_backend.training.data.example import Target
+
+_MWE = "mwe"
+
+
+class TagTutor(Tutor):
+    def targets(self, value: Tags, sentence: Sentence) -> dict[str, Target]:
+        return {self.layer: Target(value)}
+
+
+class SpanTutor(Tutor):
+    """The recall cost is that of Mohit et al. (2012), as a margin in a log-linear loss."""
+
+    def targets(self, value: Groups, sentence: Sentence) -> dict[str, Target]:
+        labels = cast("SpanLayer", get_layer(self.layer)).word_labels(value, sentence)
+        costs = {OUTSIDE: self.plan.recall_cost} if self.plan.recall_cost else {}
+        return {self.layer: Target(labels, costs=costs)}
+
+    def required(self) -> Descriptions:
+        return {self.layer: HeadDescription("word_labels", (OUTSIDE,))}
+
+
+class SupersenseTutor(SpanTutor):
+    """Its decoder takes the units from the head for multiwords, so it teaches one if none is."""
+
+    def targets(self, value: Groups, sentence: Sentence) -> dict[str, Target]:
+        targets = super().targets(value, sentence)
+        if _MWE not in self.known and _MWE not in self.plan.layers:
+            units = ordered(Group(words, STRONG) for words, _ in value if len(words) > 1)
+            targets[_MWE] = Target(to_tags(units, len(sentence.words)))
+        return targets
