@@ -1,13 +1,12 @@
-"""The process that runs the queue's tasks. It ends when its standard input does."""
+"""The process that parses and starts trainings. It ends when its standard input does."""
 
 import logging
 import os
-import signal
-import sys
-import threading
 
 from annotator.home import Home
+from annotator.jobs.lifeline import end_with_parent
 from annotator.jobs.queue import Queue
+from annotator.jobs.trainer import start_trainer
 from annotator.store.engine import Store
 from parser_backend.pipeline import Parser
 
@@ -19,7 +18,9 @@ def work() -> None:
     if hasattr(os, "nice"):
         os.nice(10)  # Typing comes first.
     home = Home.from_environment()
-    queue = Queue(home, Store(home), Parser())
+    store = Store(home)
+    start_trainer(store)
+    queue = Queue(home, store, Parser())
     queue.wake()
     consumer = queue.huey.create_consumer(
         periodic=False, initial_delay=POLL_SECONDS, max_delay=POLL_SECONDS
@@ -27,13 +28,6 @@ def work() -> None:
     consumer.run()
 
 
-def _end_with_parent() -> None:
-    """The pipe closes however the server ends. A batch in hand is simply done again."""
-    sys.stdin.buffer.read()
-    os._exit(0)
-
-
 if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    end_with_parent()
     work()

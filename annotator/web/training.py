@@ -1,0 +1,123 @@
+"""The part of the Models page that trains a model on the corpus."""
+
+from typing import Any
+
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy.orm import Session
+from werkzeug import Response
+
+from annotator.corpus.listing import stage_counts
+from annotator.learning import trainings
+from annotator.learning.curves import HEIGHT, WIDTH, Plot
+from annotator.learning.running import comparisons_of
+from annotator.store.tables import Corpus
+from annotator.store.trainings import Training
+from annotator.store.versions import Stage
+from annotator.web import models
+from annotator.web.services import corpus_or_404, row_or_404, services
+from parser_backend.problem import InputError, unknown_name
+from parser_backend.training.adapting.plan import MULTILINGUAL_ENCODER, Plan, check_installed
+from parser_backend.training.adapting.progress import Point
+
+blueprint = Blueprint("training", __name__, url_prefix="/corpora/<int:corpus_id>/models")
+
+
+@blueprint.app_template_global()
+def training_form(corpus_id: int) -> dict[str, Any]:
+    """What `parts/training.html` shows."""
+    try:
+        check_installed()
+        lack = ""
+    except InputError as error:
+        lack = str(error)
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        suits = services().parser.applies_to(corpus.language)
+        return {
+            "lack": lack,
+            "refusal": g.get("training_refusal", ""),
+            "finished": {k: n[Stage.DONE] for k, n in stage_counts(session, corpus).items()},
+            "starts": list(trainings.starting_points(session, services().home)),
+            "encoder": "" if suits else MULTILINGUAL_ENCODER,
+            "trainings": _trainings(session, corpus),
+        }
+
+
+@blueprint.get("/trainings")
+def listing(corpus_id: int) -> str:
+    with services().store.reading() as session:
+        return _trainings(session, corpus_or_404(session, corpus_id))
+
+
+@blueprint.post("/train")
+def begin(corpus_id: int) -> ResponseReturnValue:
+    """A refusal is shown in the form, which keeps what was typed."""
+    with services().store.reading() as session:
+        corpus_or_404(session, corpus_id)
+        starts = trainings.starting_points(session, services().home)
+    try:
+        trainings.begin(services().store, corpus_id, _requested_plan(starts))
+    except InputError as error:
+        g.training_refusal = str(error)
+        return models.page(corpus_id), 400
+    return _back(corpus_id)
+
+
+@blueprint.post("/trainings/<int:training_id>/<any(cancel, resume, discard):action>")
+def change(corpus_id: int, training_id: int, action: str) -> Response:
+    with services().store.writing() as session:
+        training = row_or_404(session, Training, training_id, "training")
+        if training.corpus_id != corpus_id:
+            abort(404, f"This corpus has no training {training_id}.")
+        if action == "cancel":
+            trainings.cancel(training)
+        elif action == "resume":
+            trainings.resume(session, training)
+        else:
+            trainings.discard(session, services().home, training)
+    return _back(corpus_id)
+
+
+def _trainings(session: Session, corpus: Corpus) -> str:
+    runs = trainings.trainings_of(session, corpus)
+    plots = {
+        run.id: {k: Plot.of([Point(*each) for each in curve]) for k, curve in run.curves.items()}
+        for run in runs
+    }
+    return render_template(
+        "parts/trainings.html",
+        corpus=corpus,
+        runs=runs,
+        plots=plots,
+        plot_size=(WIDTH, HEIGHT),
+        comparisons={run.id: comparisons_of(run) for run in runs},
+        available=trainings.starting_points(session, services().home),
+    )
+
+
+def _requested_plan(starts: dict[str, str]) -> Plan:
+    form = {key: value.replace("\0", "").strip() for key, value in request.form.items()}
+    encoder, start = form.get("encoder", ""), form.get("start") or next(iter(starts))
+    if start not in starts:
+        raise unknown_name("model", start, starts)
+    if not (layers := tuple(dict.fromkeys(request.form.getlist("learn")))):
+        raise InputError("choose at least one layer to learn")
+    try:
+        cost = float(form.get("recall_cost") or 0)
+        epochs = int(form["epochs"]) if form.get("epochs") else None
+    except ValueError:
+        raise InputError("the recall cost must be a number, and the epochs a whole one") from None
+    return Plan(
+        layers,
+        start="" if encoder else starts[start],
+        encoder=encoder,
+        tune_encoder="tune_encoder" in form,
+        recall_cost=cost,
+        self_train="self_train" in form,
+        epochs=epochs,
+    )
+
+
+def _back(corpus_id: int) -> Response:
+    return redirect(url_for("models.page", corpus_id=corpus_id, _anchor="training"), 303)
