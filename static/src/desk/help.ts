@@ -58,7 +58,7 @@ export function keyedButton(number: number, label: Child, run: () => unknown): H
   return h(
     "button",
     { class: "quiet", "data-key": key, onclick },
-    h("kbd", { class: key ? "" : "blank" }, key),
+    h("kbd", { class: key ? "" : "keyless" }, key),
     label,
   );
 }
