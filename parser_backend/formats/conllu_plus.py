@@ -64,7 +64,7 @@ class WideTable:
     ) -> Iterator[Item | Problem]:
         """`extend` adds what the further columns say, or raises RowError."""
         narrow = _FirstTen(source.name, source.content, source.encoding, cut=self.cells)
-        for item in conllu.read(narrow):
+        for item in conllu.FORMAT.read(narrow):
             if isinstance(item, Problem):
                 yield item
                 continue
@@ -80,7 +80,7 @@ class WideTable:
     def write(self, extensions: Iterable[Extension], output: Output) -> Iterator[str]:
         """Each sentence must have tokens."""
         first, second = tee(extensions)
-        blocks = conllu.write((self._as_conllu(each.item) for each in first), output)
+        blocks = conllu.FORMAT.write((self._as_conllu(each.item) for each in first), output)
         for block, (_, cells, filler) in zip(blocks, second, strict=True):
             yield "\n".join(self._widened(block.split("\n"), iter(cells), filler))
 

@@ -1,7 +1,7 @@
 """Which columns hold the token and the tag.
 
 WNUT has just the two. CoNLL-2003 has others between them, and Universal NER and GermEval number
-the tokens and have more after the tag.
+the tokens and have more after the tag. A few corpora put the tag first.
 """
 
 import re
@@ -43,6 +43,8 @@ class Layout(NamedTuple):
         rows = [row for row in rows if not row[0].startswith("#")] or rows
         width = max(2, Counter(map(len, rows)).most_common(1)[0][0]) if rows else 2
         whole = [row for row in rows if len(row) == width]
+        if width == 2 and sum(is_regular(a) > is_regular(b) for a, b in whole) > len(rows) * 0.9:
+            return cls(width, token=1, tag=0, fit=len(whole) / len(rows))
         token = int(width > 2 and _are_numbered(whole))
         tagged = {
             column: sum(is_regular(row[column]) and row[column] != UNTAGGED for row in whole)
@@ -50,6 +52,10 @@ class Layout(NamedTuple):
         }
         tag = next((c for c, count in tagged.items() if count > len(whole) / 2), next(iter(tagged)))
         return cls(width, token, tag, sum(is_regular(row[tag]) for row in whole) / (len(rows) or 1))
+
+    @property
+    def is_numbered(self) -> bool:
+        return 0 < self.token < self.tag
 
     @property
     def unread(self) -> list[int]:
@@ -66,7 +72,7 @@ class Layout(NamedTuple):
             return False
         row = cells(line)
         is_spaced_remark = row[0] == "#" and "\t" not in line and not is_regular(row[-1])
-        is_row = len(row) == self.width and not self.token and not is_spaced_remark
+        is_row = len(row) == self.width and not self.is_numbered and not is_spaced_remark
         return not is_row or bool(_KEYED_COMMENT.match(line))
 
 

@@ -7,6 +7,7 @@ from itertools import islice
 from parser_backend.formats.blocks import Block
 from parser_backend.formats.conllu.comments import PREDICTED_BY, read_comment
 from parser_backend.formats.iob.layout import DOCUMENT_START, Layout, cells
+from parser_backend.formats.iob.spreadsheets import with_tabs
 from parser_backend.formats.iob.tags import UNTAGGED, is_regular, regular
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
@@ -22,6 +23,7 @@ _WIDEST = 6
 
 
 def sniff(opening: list[str]) -> float:
+    opening = list(map(with_tabs(opening), opening))
     layout = Layout.of(opening)
     rows = [row for row in map(cells, opening) if len(row) == layout.width]
     tags = {row[layout.tag] for row in rows if is_regular(row[layout.tag])}
@@ -31,10 +33,11 @@ def sniff(opening: list[str]) -> float:
 
 
 def read(source: Source) -> Iterator[Item | Problem]:
-    filled = (line for _, line in source.lines() if line)
-    layout = Layout.of(islice(filled, _OPENING_LINES))
+    opening = list(islice((line for _, line in source.lines() if line), _OPENING_LINES))
+    plain = with_tabs(opening)
+    layout = Layout.of(map(plain, opening))
     notices = _notices(layout)
-    for block in _blocks(source.lines(), layout):
+    for block in _blocks(((n, plain(line)) for n, line in source.lines()), layout):
         item = _fault(block, layout) or _item(block, layout)
         if isinstance(item, Item):
             item, notices = replace(item, problems=(*notices, *item.problems)), ()
@@ -52,7 +55,7 @@ def _blocks(lines: Iterable[tuple[int, str]], layout: Layout) -> Iterator[Block]
     for number, line in lines:
         row, is_comment = cells(line), layout.is_comment(line)
         is_break = not line.strip() or row[0] == DOCUMENT_START
-        restarts = layout.token and block.rows and row[:1] == block.rows[0][:1]
+        restarts = layout.is_numbered and block.rows and row[:1] == block.rows[0][:1]
         is_break = is_break or (is_first and layout.is_heading(row))
         is_first = is_first and not row
         if block.rows and (is_break or is_comment or restarts):
@@ -73,7 +76,7 @@ def _fault(block: Block, layout: Layout) -> Problem | None:
     for line, row in zip(block.lines, block.rows, strict=True):
         if len(row) == 1:
             return Problem("error", f"`{row[0]}` has no tag after it", Place(line))
-        if len(row) <= layout.tag or (len(row) != layout.width and not layout.token):
+        if len(row) <= layout.tag or (len(row) != layout.width and not layout.is_numbered):
             message = f"this line has {len(row)} columns, where {layout.width} are needed"
             return Problem("error", message, Place(line))
         if regular(tag := row[layout.tag]) is None:

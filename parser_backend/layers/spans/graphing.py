@@ -10,6 +10,8 @@ from collections.abc import Iterable
 from parser_backend.graph import Graph, Node, slot, word_id, word_number
 from parser_backend.layers.gfl.spelling import indices
 from parser_backend.layers.spans.value import Group, Groups
+from parser_backend.layers.spans.wording import text_of
+from parser_backend.sentence import Sentence
 
 LABEL = "label"
 
@@ -44,9 +46,12 @@ def identified(value: Groups) -> dict[str, Group]:
     }
 
 
-def graph(value: Groups) -> Graph:
+def graph(value: Groups, sentence: Sentence) -> Graph:
+    """A node's caption is its words."""
     nodes = (
-        Node(node, group.label, "group", group.words, {LABEL: group.label})
+        Node(
+            node, group.label, "group", group.words, {LABEL: group.label}, text_of(group, sentence)
+        )
         for node, group in identified(value).items()
     )
     return Graph(tuple(nodes))

@@ -105,7 +105,7 @@ class SpanLayer(Layer[Groups]):
         yield from self.check_shapes(groups, sentence, conventions)
 
     def graph(self, value: Groups, sentence: Sentence) -> Graph:
-        return graphing.graph(value)
+        return graphing.graph(value, sentence)
 
     def edit(
         self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None

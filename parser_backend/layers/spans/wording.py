@@ -12,5 +12,9 @@ def phrase(group: Group, sentence: Sentence) -> str:
     >>> phrase(Group((0, 2), "strong"), Sentence.from_forms(["gave", "it", "up"]))
     '`gave … up`'
     """
+    return quoted(text_of(group, sentence)) if group.words else "the sentence"
+
+
+def text_of(group: Group, sentence: Sentence) -> str:
     runs = (" ".join(sentence.words[run.first : run.last + 1]) for run in spans_of(group.words))
-    return quoted(GAP.join(runs)) if group.words else "the sentence"
+    return GAP.join(runs)

@@ -40,8 +40,8 @@ def predict(
     ]
     taken = {word for group in (*fixed, *multiwords) for word in group.words}
     favourites = enumerate(senses.scores.argmax(axis=1).tolist())
-    best = {(word,): column for word, column in favourites if word not in taken}
-    best |= {words: consensus(senses, words).argmax() for words, _ in multiwords}
+    best: dict[tuple[int, ...], int] = {(w,): column for w, column in favourites if w not in taken}
+    best |= {words: int(consensus(senses, words).argmax()) for words, _ in multiwords}
     labelled = (Group(words, senses.labels[column]) for words, column in best.items())
     found = [group for group in labelled if group.label != OUTSIDE]
 
