@@ -138,5 +138,5 @@ def _parse(store: "Store", parser: "Parser", corpus_id: int) -> bool:
         return False
     tell(f"The parser failed on {count_of(failed, 'sentence')}. The corpus's page lists them.")
     for cause, number in causes:
-        tell(f"  {number:,}{' like this' * (number > 1)}: {cause}")
+        tell(f"  {count_of(number, 'sentence')}{' like this' * (number > 1)}: {cause}")
     return True

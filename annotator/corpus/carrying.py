@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
+from annotator.store.models import chosen_model
 from annotator.store.notation import Notation, guesses_of, value_of
 from annotator.store.tables import Revision, State, StoredSentence
 from annotator.store.versions import Versions
@@ -41,6 +42,7 @@ class Carrier:
 
     def join(self, halves: Sequence[tuple[Versions, Sentence]]) -> None:
         """Where an author has only one half, the other is the final one, or else the parser's."""
+        model = chosen_model(self.row.document.corpus, self.layer.name)
         steps: dict[tuple[int, bool], list[Revision | None]] = {}
         for half, (versions, _) in enumerate(halves):
             for revision in self._live(versions):
@@ -48,7 +50,7 @@ class Carrier:
                 steps.setdefault(step, [None, None])[half] = revision
         for (author, _), own in sorted(steps.items(), key=lambda step: _order(step[1])):
             pair = [
-                revision or _stand_in(versions, author, any(map(_is_prediction, own)))
+                revision or _stand_in(versions, author, any(map(_is_prediction, own)), model)
                 for revision, (versions, _) in zip(own, halves, strict=True)
             ]
             self._join_pair(own, pair, [sentence for _, sentence in halves])
@@ -138,8 +140,7 @@ def _order(own: Sequence[Revision | None]) -> tuple[int, int]:
     return {State.PREDICTED: 0, State.DONE: 1}.get(newest.state, 2), newest.id
 
 
-def _stand_in(versions: Versions, author: int, for_model: bool) -> Revision | None:
-    prediction = versions.newest(State.PREDICTED)
-    return (
-        prediction if for_model else versions.latest().get(author) or versions.final() or prediction
-    )
+def _stand_in(versions: Versions, author: int, for_model: bool, model: str) -> Revision | None:
+    if own := versions.latest().get(author):
+        return own
+    return None if for_model else versions.final() or versions.prediction(model)

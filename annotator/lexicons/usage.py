@@ -9,6 +9,7 @@ from sqlalchemy import case, func, select
 from sqlalchemy.orm import Session
 
 from annotator.batching import batched
+from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import Document, Revision, State, StoredSentence
@@ -84,18 +85,18 @@ def _current(
     for batch in batched(sentence_ids, BATCH):
         loaded = load_versions(session, batch, [layer])
         for id_ in batch:
-            versions = loaded[id_, layer]
-            if revision := _shown(versions):
-                yield session.get_one(StoredSentence, id_), versions.stage(), revision
+            versions, row = loaded[id_, layer], session.get_one(StoredSentence, id_)
+            if revision := _shown(versions, chosen_model(row.document.corpus, layer)):
+                yield row, versions.stage(), revision
 
 
-def _shown(versions: Versions) -> Revision | None:
+def _shown(versions: Versions, model: str) -> Revision | None:
     """What a sentence says now: an older revision's use of the entry has been corrected."""
     if contenders := versions.contenders():
         return contenders[-1]
     if versions.stage() is Stage.SKIPPED:
         return None
-    return versions.newest(State.DRAFT) or versions.newest(State.PREDICTED)
+    return versions.newest(State.DRAFT) or versions.prediction(model)
 
 
 def _marked(words: Sequence[str], graph: Graph, node: Node) -> tuple[Stretch, ...]:

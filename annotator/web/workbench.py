@@ -6,9 +6,11 @@ from typing import Any
 from flask import Blueprint, Response, render_template, request
 
 from annotator.corpus.preannotation import request_parses
+from annotator.corpus.predictors import Roster
 from annotator.lexicons import lexicons_of
 from annotator.store.authors import DESKTOP_USER, ensure_author
 from annotator.store.label_sets import conventions_of
+from annotator.store.models import chosen_model
 from annotator.store.sentences import pack_fields
 from annotator.store.tables import AuthorKind, Comment, Revision, StoredSentence
 from annotator.web.completing import guided_sheet, parser_of
@@ -41,12 +43,17 @@ def page(sentence_id: int) -> str:
         row = sentence_or_404(session, sentence_id)
         corpus = row.document.corpus
         layers = [describe_layer(n, conventions_of(session, corpus, n)) for n in corpus.layers]
+        roster = Roster.of(session, corpus, services().parser)
         setup = {
             "corpus_id": corpus.id,
             "sentence_id": row.id,
             "layers": layers,
             "completable": [name for name in corpus.layers if parser_of(session, corpus, name)],
-            "parser_applies": services().parser.applies_to(corpus.language),
+            "models": {
+                name: chosen_model(corpus, name)
+                for name in corpus.layers
+                if name in corpus.models or roster.serving(name)
+            },
         }
         return render_template("workbench.html", corpus=corpus, setup=plain(setup))
 
@@ -88,7 +95,9 @@ def revision(revision_id: int) -> Response:
         row = row_or_404(session, Revision, revision_id, "revision")
         against: Revision | Parser | None = None
         if request.args.get("against") == "parser":
-            against = services().parser
+            corpus = session.get_one(StoredSentence, row.sentence_id).document.corpus
+            if (against := parser_of(session, corpus, row.layer)) is None:
+                raise InputError("this layer has no model here that can be asked now")
         elif number := requested_number("against"):
             against = row_or_404(session, Revision, number, "revision")
         return send(inspect_revision(session, services().renderer, row, against))

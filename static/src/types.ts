@@ -133,6 +133,7 @@ export interface SheetData {
   rivals: { revision_id: number; author: string }[];
   conflict: string | null;
   choices: string[];
+  twin: { number: number } | null;
 }
 
 export interface LayerInfo {

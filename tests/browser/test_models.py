@@ -43,6 +43,8 @@ def test_an_endpoint_is_added_compared_traced_to_a_sentence_and_chosen(
     page.get_by_role("link", name="All models side by side").click()
     expect(page.locator("#lineup svg")).to_have_count(2)
 
+    bench.open(f"{server.url}/sentences/{project.ids[2]}?layer=ud")
+    expect(bench.notices).to_contain_text("since far has made none here")
     page.goto(f"{server.url}/corpora/{project.corpus.id}")
     page.locator("#progress").get_by_role("link", name="1 sentence").click()
     expect(page.locator("tbody tr")).to_contain_text(["out of memory"])

@@ -11,6 +11,8 @@ interface Entrant {
 
 /** A picture that is wider than this, in pixels, needs a row to itself. */
 const HALF_A_ROW = 560;
+/** A picture scrolls rather than become too small to read. */
+const LEAST_SCALE = 0.75;
 
 function card({ author, role, comparison }: Entrant): HTMLElement {
   return h(
@@ -25,6 +27,7 @@ function card({ author, role, comparison }: Entrant): HTMLElement {
 const lineup = byId("lineup");
 fill(lineup, ...setup<{ entrants: Entrant[] }>().entrants.map(card));
 const pictures = [...lineup.querySelectorAll("svg")];
+for (const svg of pictures) svg.style.minWidth = `${LEAST_SCALE * svg.viewBox.baseVal.width}px`;
 lineup.classList.toggle(
   "stacked",
   pictures.some((svg) => svg.viewBox.baseVal.width > HALF_A_ROW),

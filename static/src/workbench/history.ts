@@ -50,7 +50,8 @@ export async function showHistory(bench: Workbench): Promise<void> {
       { "aria-label": "Compare with", onchange: () => inspect(event, chosen, rival.value) },
       !others.some(({ id }) => id < event.id) && h("option", { value: "" }, "Compare with…"),
       ...others.map((other) => h("option", { value: other.id }, title(other))),
-      bench.setup.parser_applies && h("option", { value: "parser" }, "The parser, asked now"),
+      bench.setup.completable.includes(layer.name) &&
+        h("option", { value: "parser" }, "The parser, asked now"),
     );
     rival.value = against || String(revision.compared_with ?? "");
     fill(

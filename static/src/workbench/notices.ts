@@ -17,10 +17,12 @@ function notice(tone: string, message: string, ...actions: Child[]): HTMLElement
 
 export function drawNotices(bench: Workbench): void {
   const { opened, sitting } = bench;
-  const { stage, start, data } = sitting.sheet;
+  const { stage, start, data, layer } = sitting.sheet;
   const compare = () => button("Compare", () => showHistory(bench));
   const authors = data.rivals.map((rival) => rival.author).join(", ");
   const unparsed = start.state === null && !sitting.touched;
+  const model = bench.setup.models[layer.name];
+  const standIn = start.state === "predicted" && model && model !== start.author;
   fill(
     byId("notices"),
     sitting.conflicted &&
@@ -40,10 +42,14 @@ export function drawNotices(bench: Workbench): void {
     data.choices.length > 0 &&
       !sitting.touched &&
       notice("careful", `Check what followed the change of tokens: ${data.choices.join("; ")}.`),
+    data.twin &&
+      !sitting.touched &&
+      notice("", `This is the annotation of sentence ${data.twin.number}, which is identical.`),
+    standIn &&
+      !sitting.touched &&
+      notice("", `This prediction is by ${start.author}, since ${model} has made none here.`),
     unparsed && opened.awaits_parser && notice("", "The parser is on its way to this sentence…"),
     unparsed && opened.parser_failure && notice("bad", opened.parser_failure),
-    unparsed &&
-      !bench.setup.parser_applies &&
-      notice("", "The bundled parser knows only English, so this annotation starts empty."),
+    unparsed && !model && notice("", "No model predicts this layer here, so it starts empty."),
   );
 }

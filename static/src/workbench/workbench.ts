@@ -18,7 +18,8 @@ export interface Setup {
   corpus_id: number;
   sentence_id: number;
   layers: LayerInfo[];
-  parser_applies: boolean;
+  /** The model of each layer that has one. */
+  models: Record<string, string>;
   completable: string[];
 }
 
@@ -132,7 +133,9 @@ export class Workbench {
     this.desk.open(opened, layer);
     this.drawHeader();
     const { next_id: id } = opened;
-    const usable = (next: Opened) => (next.awaits_parser ? null : next);
+    // An identical sentence is to be offered what this one is about to be given.
+    const usable = (next: Opened) =>
+      next.awaits_parser || next.sentence.text === opened.sentence.text ? null : next;
     this.#ahead = id === null ? null : { id, opened: this.#fetch(id).then(usable, () => null) };
     if (opened.awaits_parser) void this.#awaitParser(opened);
   }

@@ -47,4 +47,4 @@ def test_an_import_says_why_the_endpoint_failed(endpoint, parser, renderer):
         Project(store, parser, renderer, language="fr").use(ud="far")
     result = run("import trial - --from tokens", "Il dort\ndrop\ndrop it\n")
     assert result.exit_code == 1
-    assert "2 like this: not parsed on the layer `ud`: `far` returned" in result.stderr
+    assert "2 sentences like this: not parsed on the layer `ud`: `far` returned" in result.stderr

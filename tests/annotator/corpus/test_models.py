@@ -80,6 +80,23 @@ def test_an_endpoint_serves_another_language_and_its_failures_can_be_tried_again
     assert len(french.revisions("ud", 0)) == 1
 
 
+def test_new_tokens_are_put_to_each_model_and_joined_halves_keep_their_own_author(project, far):
+    project.compare("far")
+    project.add(LINES, format="tokens", parse=True)
+    project.add(conllu("Boats leak ."), model="theirs")
+    project.edit_tokens("join-sentence")
+    joined = {author: text for author, _, text in project.revisions("ud")}
+    assert [joined[name].count("\tX\t") for name in (project.parser.name, "far", "theirs")] == [
+        0,
+        6,
+        3,
+    ]
+    with project.changing() as (session, corpus):
+        request_parses(session, corpus, project.parser)
+    project.parse()
+    assert project.revisions("ud")[-1] == ("far", "predicted", chain(LINES.split()[:6]))
+
+
 def test_a_failure_on_one_layer_spares_the_others(project, far):
     project.use(ud="far")
     project.add("raise it\n", format="tokens", parse=True)
