@@ -25,6 +25,9 @@ def tokens_around(text: str, anchors: Iterable[Anchor]) -> tuple[Token, ...]:
     for start, end in sorted(anchors):
         if not (0 <= start < end <= len(text) and text[start:end].strip()):
             raise InputError(f"the anchor from {start} to {end} is on no word of the input")
+        if text[start].isspace() or text[end - 1].isspace():
+            advice = "anchors count code points, so the input must not be changed or normalised"
+            raise InputError(f"the anchor `{text[start:end]}` has a space at its edge: {advice}")
         if start < done:
             raise InputError(f"two nodes are anchored to `{text[start : min(end, done)]}`")
         spans += [*(m.span() for m in _UNANCHORED_TOKEN.finditer(text, done, start)), (start, end)]

@@ -38,11 +38,13 @@ class Chains:
 
     def category_odds(self, odds: Floats) -> Floats:
         """From rows of the chains' probabilities to rows of the categories'."""
-        return odds @ self._holds
+        by_category: Floats = odds @ self._holds
+        return by_category
 
     def expected_matches(self, odds: Floats) -> Floats:
         """How many of each chain's brackets are right, on average."""
-        return self.category_odds(odds) @ self._holds.T
+        matches: Floats = self.category_odds(odds) @ self._holds.T
+        return matches
 
     def fitting(self, said: str, barred: Collection[str]) -> Mask:
         """The chains that have `said` in them unbroken, and add no category that is `barred`."""

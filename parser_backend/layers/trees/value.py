@@ -93,7 +93,9 @@ class Tree:
         return self.is_whole and self.phrases[0].is_wrapper
 
     def on_words(self, phrase: Bracket) -> Bracket:
-        return Bracket(*(self.words_before[edge] for edge in phrase.span), phrase.label)
+        return Bracket(
+            self.words_before[phrase.start], self.words_before[phrase.stop], phrase.label
+        )
 
     def on_leaves(self, words: Bracket, *, innermost: bool = False) -> Bracket:
         """A bracket on words, widened to the empty elements of the phrases that it is to hold."""

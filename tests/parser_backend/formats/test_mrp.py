@@ -136,6 +136,7 @@ def test_real_amrs_keep_their_meaning(data):
     ("record", "says"),
     [
         (DM | {"input": None}, "`input` must be a string"),
+        (DM | {"input": "e\u0308 Gulls scream."}, "a space at its edge"),
         (DM | {"tops": [9]}, "names the node `9`"),
         (DM | {"nodes": [7]}, "an object with `id`"),
         (DM | {"nodes": [node(3, "a", 2, 7), node(3, "b", 8, 14)]}, "the same `id`"),

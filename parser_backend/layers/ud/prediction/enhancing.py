@@ -57,9 +57,21 @@ def enhanced(
     return Prediction(replace(basic.value, words=words), guesses)
 
 
-def enhanced_graph(scores: Scores, rows: Sequence[Row], forms: Sequence[str]) -> EnhancedGraph:
-    """`rows` must make a tree."""
-    tree = BasicTree(rows)
+def enhanced_graph(scores: Scores, rows: tuple[Row, ...], forms: Sequence[str]) -> EnhancedGraph:
+    """`rows` must make a tree. Two layers ask for the same one's graph, so it is remembered."""
+    known: dict[tuple[Row, ...], EnhancedGraph] = scores.shared("enhanced graphs", dict)
+    if (graph := known.get(rows)) is None:
+        graph = known[rows] = _decode(scores, BasicTree(rows), forms)
+    return graph
+
+
+def renamed(label_guess: Guess, bare: str, marked: str) -> Guess:
+    """The guess for a label that has since taken in a marker."""
+    candidates = ((marked if each == bare else each, p) for each, p in label_guess.candidates)
+    return Guess(label_guess.probability, tuple(candidates))
+
+
+def _decode(scores: Scores, tree: BasicTree, forms: Sequence[str]) -> EnhancedGraph:
     further = _further(scores, tree) if any(tree.regions) else []
     replaced = {arc.dependent for arc in further if arc.label == REF}
     labels = {ends: label for ends, label in tree.arcs.items() if ends[1] not in replaced}
@@ -68,12 +80,6 @@ def enhanced_graph(scores: Scores, rows: Sequence[Row], forms: Sequence[str]) ->
         if label in MARKED and (offered := marked_labels(tree, forms, parent, word, label)):
             labels[parent, word] = _best_marked(scores, word, label, offered)
     return EnhancedGraph(labels, further)
-
-
-def renamed(label_guess: Guess, bare: str, marked: str) -> Guess:
-    """The guess for a label that has since taken in a marker."""
-    candidates = ((marked if each == bare else each, p) for each, p in label_guess.candidates)
-    return Guess(label_guess.probability, tuple(candidates))
 
 
 def _further(scores: Scores, tree: BasicTree) -> list[ScoredArc]:

@@ -34,6 +34,9 @@ def marked_labels(
             spellings += ([tree.rows[n].lemma for n in phrase] for phrase in phrases)
             spellings.append([forms[n - 1] for phrase in phrases for n in phrase])
             return [f"{label}:{'_'.join(spelling).lower()}" for spelling in spellings]
+        # The treebank calls this one an adverb, and yet takes it into the label.
+        if label == "advcl" and any(tree.rows[n].lemma == "when" for n in tree.dependents[bearer]):
+            return ["advcl:when"]
     return []
 
 

@@ -1,6 +1,7 @@
 """The enhanced edges that a basic tree implies by rule. Words count from 1, and 0 is the root."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from parser_backend.layers.ud.features import feature
@@ -64,7 +65,7 @@ class BasicTree:
 
 def implied_arcs(tree: BasicTree) -> dict[tuple[int, int], str]:
     """Shared and controlled subjects, the heads of later conjuncts, and relative clauses' gaps."""
-    arcs = tree.arcs | _missing_subjects(tree)
+    arcs = tree.arcs | _missing_subjects(tree) | dict(_bare_gaps(tree))
     for (first, conjunct), relation in tree.arcs.items():
         if relation == "conj":
             for (head, word), label in list(arcs.items()):
@@ -79,11 +80,20 @@ def implied_arcs(tree: BasicTree) -> dict[tuple[int, int], str]:
     return {pair: label for pair, label in arcs.items() if pair not in tree.arcs}
 
 
+def _bare_gaps(tree: BasicTree) -> Iterator[tuple[tuple[int, int], str]]:
+    """In `the fish we tried to catch`, the last verb's object, unless it has one."""
+    for (antecedent, verb), relation in tree.arcs.items():
+        if relation.endswith(":relcl") and antecedent not in tree.relativisers.values():
+            while complements := tree.with_relation(verb, "xcomp", "ccomp"):
+                verb = complements[0]
+            yield (verb, antecedent), "obl" if tree.with_relation(verb, "obj") else "obj"
+
+
 def _missing_subjects(tree: BasicTree) -> dict[tuple[int, int], str]:
-    subjects = {
-        head: {word: tree.rows[word].deprel for word in tree.with_relation(head, *_SUBJECTS)}
-        for head in tree.rows
-    }
+    subjects: defaultdict[int, dict[int, str]] = defaultdict(dict)
+    for (head, word), relation in tree.arcs.items():
+        if relation.startswith(_SUBJECTS):
+            subjects[head][word] = relation
     for (head, word), relation in tree.arcs.items():
         if relation == "xcomp" and not subjects[word]:
             controllers = tree.with_relation(head, "obj", "iobj")[:1] or subjects[head]

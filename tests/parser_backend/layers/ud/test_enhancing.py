@@ -27,6 +27,8 @@ def deps(parser, text, fixed=None):
         ("I like cats and dogs .", {"dogs": "2:obj|3:conj:and"}),
         ("She wants to leave .", {"She": "2:nsubj|4:nsubj:xsubj"}),
         ("I know the man who called .", {"man": "2:obj|6:nsubj", "who": "4:ref"}),
+        ("I ate the fish we caught .", {"fish": "2:obj|6:obj"}),
+        ("We left when it rained .", {"rained": "2:advcl:when"}),
         ("We left because of the rain .", {"rain": "2:obl:because_of"}),
     ],
 )
