@@ -38,7 +38,10 @@ NAME = "mwe"
 _MARK = re.compile(r"\s+(# (?:\w+_predicted_by|unannotated|draft_layers) = .+?)(?=\s+# |\Z)")
 _ID = re.compile(r"[A-Za-z][\w.-]*[-.][\w.-]*\d(?= )")
 _LABELLED = re.compile(r"[^\s|]\|(?:[A-Z]+(?:\.\w+)*-[nvp]\.[A-Za-z]|PUNCT\b|V\.[A-Z])")
-_LINKED = re.compile(r"(?<!\S)[^\W\d_][^\W_]*(?:[_~](?![A-Z$]+\b)[^\W_]+|[_~] .+ [_~]\w)")
+_LINKED = re.compile(
+    r"(?<!\S)[^\W\d_]+(?:[_~](?![A-Z$]+\b)[^\W\d_]+(?![^\s_~|])|[_~] .+ [_~]\w)(?!.*\t)"
+)
+"""Words that are linked in a line's last cell, since an id may have `_` too."""
 _UNTOKENISED = re.compile(r"[^\W\d_]{4}[.,!?](?!\S)|\w\(|[@#]\w|://")
 
 

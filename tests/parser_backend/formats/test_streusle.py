@@ -8,6 +8,8 @@ from hypothesis import given
 from parser_backend import Annotation, Item, read, write
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
+from parser_backend.formats.detection import detect_format
+from parser_backend.formats.source import Source
 from parser_backend.formats.streusle import Original
 from parser_backend.scoring import score_items
 from tests.spans import LEXICAL, VIS, annotated, entries_in, groups, said, sentence_of
@@ -109,12 +111,14 @@ def test_plain_inline_text_has_expressions_alone_and_a_stray_sign_is_a_warning()
     [
         "@sea_dog missed the ferry\nask @old_salt lol",
         "Set max_size to ten.\nThen call read_all, and wait.",
+        "tale_one\tWe sail at dawn\ntale_two\tIt rained on us",
+        "tale_7.1 We sail at dawn\ntale_7.2 It rained on us",
         "The_DT dog_NN barks_VBZ ._.",
         "id\ttext\nrow_one\tWe sail at dawn .\nrow_two\tIt rained on us .",
     ],
 )
 def test_other_text_with_underscores_is_not_taken_for_it(text):
-    assert entries_in(text)[0] != "mwe"
+    assert detect_format(Source("file", text.encode())).name != "mwe"
 
 
 def test_the_two_formats_are_scored_against_each_other():
