@@ -117,7 +117,7 @@ class Parser:
             served = {head.partition(".")[0] for head in self._manifest.heads}
             for layer in in_usual_order(served | self._own_heads):
                 own_heads = layer in self._own_heads
-                stages[layer] = Predicting(encoding, layer, own_heads, keep, options or {})
+                stages[layer] = Predicting(encoding, layer, own_heads, keep, options)
         if self._plugin_names:
             from parser_backend.outside.plugins import plugin_stages
 

@@ -96,7 +96,7 @@ class Predicting(Stage):
     provides: str
     has_own_heads: bool
     keep: bool
-    options: Mapping[str, str]
+    options: Mapping[str, str] | None
 
     def __post_init__(self) -> None:
         self.name, self.requires = self.encoding.name, frozenset({self.encoding.provides})
@@ -110,7 +110,8 @@ class Predicting(Stage):
 
     @cached_property
     def _layer(self) -> Layer[Any]:
-        return get_layer(self.provides).tuned(Conventions(options=self.options))
+        layer = get_layer(self.provides)
+        return layer if self.options is None else layer.tuned(Conventions(options=self.options))
 
     def _finished_guides(self, item: Item) -> dict[str, Any]:
         guides = filter(None, map(item.annotation, self._layer.guides))

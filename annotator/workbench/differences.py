@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from annotator.drawing.marks import Marks
 from annotator.workbench.view import Viewer
-from parser_backend.graph import Edge, Graph, slot
+from parser_backend.graph import Edge, Graph, Node, slot
 from parser_backend.layers.base import Layer, V
 from parser_backend.scoring import Scorecard
 from parser_backend.sentence import Sentence
@@ -69,7 +69,7 @@ def paired_graphs(layer: Layer[V], old: V, new: V, sentence: Sentence) -> tuple[
 def differences(before: Graph, after: Graph) -> list[Difference]:
     old, new = before.decisions(), after.decisions()
     heads = {edge.head_slot for graph in (before, after) for edge in graph.edges}
-    old_labels, new_labels = ({n.id: n.label for n in graph.nodes} for graph in (before, after))
+    old_labels, new_labels = ({n.id: _called(n) for n in graph.nodes} for graph in (before, after))
     labels = old_labels | new_labels
     order = {node: place for place, node in enumerate(new_labels | old_labels)}
     found = []
@@ -90,6 +90,11 @@ def attribute_of(slot: str) -> str:
     ('upos', 'enhanced')
     """
     return re.split("[.:_]", slot.partition(".")[2])[0]
+
+
+def _called(node: Node) -> str:
+    """A group's label is what may differ, so it goes by its words."""
+    return node.caption if node.kind == "group" and node.caption else node.label
 
 
 def _alone(viewer: Viewer, text: str) -> Side:

@@ -159,5 +159,14 @@ def test_a_sentences_scores_are_remembered_by_its_words():
         PARSER.scores(Sentence(""))
 
 
+def test_options_choose_what_is_predicted_and_none_leaves_everything_in():
+    def inventories(options):
+        [parsed] = PARSER.annotate([item("Kim bought a car")], ["frames"], options=options)
+        return {instance.inventory for instance in parsed.annotation("frames").value.instances}
+
+    assert inventories({"frames.inventory": "propbank"}) == {"propbank"}
+    assert inventories(None) == {"framenet", "propbank"}
+
+
 def test_blank_text_has_no_sentences():
     assert PARSER.parse(" \n\n") == []

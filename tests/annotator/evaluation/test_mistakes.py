@@ -3,6 +3,7 @@ import pytest
 from annotator.evaluation.mistakes import Confusion, mistakes
 from annotator.workbench.differences import paired_graphs
 from parser_backend import Sentence, get_layer
+from parser_backend.item import Guess
 
 SENTENCE = Sentence.from_forms(["Kim", "saw", "New", "York"])
 
@@ -52,3 +53,18 @@ def test_confusions_on_any_layer_where_silence_is_no_mistake(name, final, predic
     values = (layer.read(text, SENTENCE).require() for text in (final, predicted))
     found = mistakes(*paired_graphs(layer, *values, SENTENCE), {})
     assert sorted(m.confusion for m in found) == sorted(Confusion(*each) for each in expected)
+
+
+def test_a_mistake_on_a_span_is_about_its_words():
+    layer = get_layer("entities")
+    values = (layer.read(f"New York = {label}", SENTENCE).require() for label in ("LOC", "ORG"))
+    [mistake] = mistakes(*paired_graphs(layer, *values, SENTENCE), {})
+    assert (mistake.difference.subject, mistake.words) == ("New York", (2, 3))
+
+
+def test_a_label_is_no_surer_than_its_arc():
+    layer = get_layer("ud")
+    values = (layer.read(text, SENTENCE).require() for text in (TREE, TREE.replace("obj", "obl")))
+    guesses = {"w3.head": Guess(0.6), "w3.deprel": Guess(0.99)}
+    [mistake] = mistakes(*paired_graphs(layer, *values, SENTENCE), guesses)
+    assert mistake.confidence == 0.6
