@@ -30,6 +30,8 @@ GIVEN: dict[str, Callable[[Instance], Instance] | None] = {
 }
 """What the parser is told of each gold instance, in each setting."""
 
+_BOTH = {"frames.inventory": "both"}
+
 MEASURES = [
     ("framenet", "words", "targets", "FrameNet targets, F1"),
     ("framenet", "targets", "frames", "FrameNet frames, given targets"),
@@ -129,7 +131,7 @@ def _text_to_frames(items: Sequence[Item], model: Path) -> Callable[[], object]:
     parser = Parser(model, threads=1)
     parser.parse("This loads the model.", ["frames"])
     texts = [Item(Sentence(item.sentence.text)) for item in items]
-    return lambda: list(parser.annotate(parser.segment(texts), ["frames"]))
+    return lambda: list(parser.annotate(parser.segment(texts), ["frames"], options=_BOTH))
 
 
 def _seconds(task: Callable[[], object]) -> float:

@@ -15,12 +15,13 @@ from annotator.home import Home
 from tests.chromium import chromium
 from tests.servers import Server
 
-BUDGET_MILLISECONDS = 100
+BUDGET_MILLISECONDS, COMPLETION_BUDGET_MILLISECONDS = 100, 150
 ROUNDS = 3
 SENTENCE = (
     "When the storm finally reached our island last winter , two old sailors tied lanterns "
     "to a railing and waited for morning without complaint ."
 )
+FRAGMENTS = "to > lanterns\n(two old sailors)\nwithout > and\n[last winter] > tied\nfor < morning"
 
 # The clock runs from the key's own time stamp until the frame that shows the answer is painted.
 _STOPWATCH = """() => {
@@ -58,13 +59,22 @@ def retype_gfl(page: Page) -> list[Lap]:
     return press(page, ["Enter" if key == "\n" else key for key in f"\n{text}"])
 
 
+def type_fragments(page: Page) -> list[Lap]:
+    """From an empty text, so that the parser completes the rest at each key."""
+    page.get_by_role("button", name="Start empty").click()
+    page.locator("#offer").wait_for()
+    return press(page, ["Enter" if key == "\n" else key for key in FRAGMENTS])
+
+
 def retype_ud(page: Page) -> list[Lap]:
     """Lengthen and shorten the last word's last column."""
     page.keyboard.press("Control+End")
     return press(page, [*"gloss", *["Backspace"] * 5] * 10)
 
 
-def measure(page: Page, url: str, layer: str, typist: Callable[[Page], list[Lap]]) -> None:
+def measure(
+    page: Page, url: str, layer: str, typist: Callable[[Page], list[Lap]], budget: int
+) -> None:
     page.goto(f"{url}/sentences/1?layer={layer}")
     page.locator("#text-modes button").last.click()
     page.locator(".cm-content").focus()
@@ -79,9 +89,9 @@ def measure(page: Page, url: str, layer: str, typist: Callable[[Page], list[Lap]
     times = [lap.milliseconds for lap in laps if lap.redrawn]
     slow = quantiles(times, n=20)[-1]
     print(
-        f"{layer}: {len(times)} of {len(laps)} keys gave a new picture:"
+        f"{typist.__name__}: {len(times)} of {len(laps)} keys gave a new picture:"
         f" median {median(times):.0f} ms, 95th percentile {slow:.0f} ms"
-        f" ({slow / BUDGET_MILLISECONDS:.2f} of the budget)"
+        f" ({slow / budget:.2f} of the budget)"
     )
 
 
@@ -96,8 +106,9 @@ def main() -> None:
         try:
             page = browser.new_page(viewport={"width": 1440, "height": 900})
             print(f"{len(SENTENCE.split())} words")
-            measure(page, server.url, "gfl", retype_gfl)
-            measure(page, server.url, "ud", retype_ud)
+            measure(page, server.url, "gfl", retype_gfl, BUDGET_MILLISECONDS)
+            measure(page, server.url, "gfl", type_fragments, COMPLETION_BUDGET_MILLISECONDS)
+            measure(page, server.url, "ud", retype_ud, BUDGET_MILLISECONDS)
         finally:
             server.kill()
 

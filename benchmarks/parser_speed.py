@@ -10,6 +10,7 @@ import onnxruntime
 
 from benchmarks.accuracy import conllu, raw_text
 from parser_backend.item import Item
+from parser_backend.layers import get_layer
 from parser_backend.model.manifest import BUNDLED_MODEL, ENCODER, PARSER, graph_path
 from parser_backend.model.pieces import Vocabulary, encoder_inputs
 from parser_backend.pipeline import Parser
@@ -40,6 +41,18 @@ def text_to_conllu(treebank: Sequence[Item], threads: int | None) -> Callable[[]
     return lambda: conllu(parser.annotate(parser.segment(text), ["ud"]))
 
 
+def text_to_every_layer(treebank: Sequence[Item], threads: int | None) -> Callable[[], object]:
+    """The same, to the notation of each layer, with both inventories of frames."""
+    parser, options = Parser(threads=threads), {"frames.inventory": "both"}
+    parser.parse("This loads the model.")
+    text = raw_text(treebank)
+    return lambda: [
+        get_layer(annotation.layer).write(annotation.value, item.sentence)
+        for item in parser.annotate(parser.segment(text), parser.layers, options=options)
+        for annotation in item.annotations
+    ]
+
+
 def seconds(task: Callable[[], object]) -> float:
     started = time.perf_counter()
     task()
@@ -50,16 +63,17 @@ def seconds(task: Callable[[], object]) -> float:
 @click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
 @click.option("--threads", type=int, help="By default, one for each core.")
 @click.option("--rounds", type=click.IntRange(min=1), default=5)
-def main(data: Path, threads: int | None, rounds: int) -> None:
+@click.option("--every-layer", is_flag=True, help="In place of UD alone.")
+def main(data: Path, threads: int | None, rounds: int, every_layer: bool) -> None:
     """Time both on EWT's test set, in turns, so that a busy machine slows both alike."""
     treebank = read_corpora(data, Recipe.read().mixture.held_out_tweets).treebank.test
     words = sum(len(item.sentence.words) for item in treebank)
-    shares = []
+    shares, task = [], text_to_every_layer if every_layer else text_to_conllu
     for _ in range(rounds):
         bare = words / seconds(bare_encoder(treebank, threads))
-        whole = words / seconds(text_to_conllu(treebank, threads))
+        whole = words / seconds(task(treebank, threads))
         shares.append(whole / bare)
-        click.echo(f"Bare encoder {bare:,.0f} words/s, text to CoNLL-U {whole:,.0f} words/s")
+        click.echo(f"Bare encoder {bare:,.0f} words/s, the parser {whole:,.0f} words/s")
     click.echo(f"Median share of the bare encoder's speed: {median(shares):.0%}")
 
 

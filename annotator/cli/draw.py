@@ -84,7 +84,6 @@ def draw(
 
 
 def _annotated(items: Iterator[Item], layer: str | None, options: dict[str, str]) -> Iterator[Item]:
-    from parser_backend.options import narrowed
     from parser_backend.pipeline import Parser
 
     opening = list(islice(items, 20))
@@ -92,8 +91,7 @@ def _annotated(items: Iterator[Item], layer: str | None, options: dict[str, str]
     if any(item.annotations for item in opening):
         return items
     parser = Parser()
-    parsed = parser.annotate(parser.segment(items), [layer or "ud"])
-    return (narrowed(item, options) for item in parsed)
+    return parser.annotate(parser.segment(items), [layer or "ud"], options=options)
 
 
 def _find(items: Iterator[Item], wanted: str) -> tuple[int, Item]:

@@ -24,7 +24,8 @@ def test_a_fudge_expression_is_settled_and_unmentioned_words_stay_out(project, p
 
 def test_blank_cells_are_filled_around_those_that_are_given(project, parsers):
     project.add(
-        "# sent_id = 1\n1\tSeals\t_\t_\t_\t_\t_\t_\t_\t_\n2\tbark\t_\tNOUN\t_\t_\t0\troot\t_\t_\n"
+        "# sent_id = 1\n# text = Seals bark\n"
+        "1\tSeals\t_\t_\t_\t_\t_\t_\t_\t_\n2\tbark\t_\tNOUN\t_\t_\t0\troot\t_\t_\n"
     )
     exported = project.export("conllu", parsers=parsers)
     [item] = read(exported)

@@ -6,6 +6,7 @@ from tests.projects import anno, everything_in
 
 HOSTILE = "<script>alert(1)</script>"
 ARGUMENTS = {
+    "action": "cancel",
     "kind": "framenet",
     "layer": "gfl",
     "name": "upos",
@@ -66,9 +67,8 @@ def test_looking_at_any_page_writes_nothing(app, client, filled):
     before = everything_in(filled.store)
     for url in urls(app, "GET"):
         response = client.get(url, follow_redirects=True)
-        assert (
-            response.status_code in (200, 404) if "lexicon" in url else response.status_code == 200
-        ), url
+        refusals = {404} if "lexicon" in url else {400, 404} if "/schemes/" in url else set()
+        assert response.status_code in {200, *refusals}, url
         assert "default-src 'self'" in response.headers["Content-Security-Policy"]
     assert everything_in(filled.store) == before
 
