@@ -122,7 +122,9 @@ def test_one_layer_is_trained_without_touching_others_or_forgetting_its_labels(t
     assert changed == {"tags.onnx", "network.json"}
     assert Parser(model).name == "adapted-1"
     before, after = (predicted(each, "tags", ELSEWHERE) for each in (None, model))
-    assert sum(old != new for old, new in zip(before, after, strict=True)) <= 1
+    untaught = [word for word, tag in enumerate(before) if tag in "RTP!"]
+    assert len(untaught) >= 3
+    assert [after[word] for word in untaught] == [before[word] for word in untaught]
 
 
 class Impatient(Log):

@@ -1,0 +1,1 @@
+"""What `annotator train --corpus` gains. Each module is a benchmark, but for `trials`."""

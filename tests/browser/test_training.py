@@ -1,0 +1,54 @@
+"""A corpus goes through annotating, training, comparing and switching."""
+
+import re
+from contextlib import closing
+
+from playwright.sync_api import expect
+
+from annotator.store.engine import Store
+from tests.browser.bench import Bench
+from tests.herds import HELD_OUT, TEXTS, iob
+from tests.projects import Project
+
+TRAINING_MILLISECONDS = 180_000
+BY_HAND = "The yaks chase the cats ."
+UNTOUCHED = "The horses chase the dogs today ."
+
+
+def test_annotate_train_compare_and_switch(page, new_server, parser, renderer):
+    with closing(Store(new_server.home)) as store:
+        project = Project(store, parser, renderer, name="Herd")
+        project.switch_on("entities")
+        project.add(f"{BY_HAND}\n{UNTOUCHED}", "train.txt", format="tokens", parse=True)
+        project.add(iob())
+        by_hand, untouched = (f"{new_server.url}/sentences/{n}" for n in project.ids[:2])
+    bench = Bench(page).open(f"{by_hand}?layer=entities")
+    bench.retype("yaks = ANIMAL\ncats = ANIMAL")
+    bench.press("Control+Enter")
+    bench.expect_place(f"2 of {len(TEXTS) + 2}")
+    expect(bench.editor).not_to_contain_text("ANIMAL")
+
+    page.goto(f"{new_server.url}/corpora/1/models")
+    expect(page.get_by_label(f"Entities {len(TEXTS) + 1} done")).to_be_checked()
+    page.get_by_role("button", name="Train").click()
+    training = page.get_by_role("region", name="Training of herd-1")
+    training.get_by_role("button", name="Cancel").click()
+    expect(training).to_contain_text("Cancelled")
+    training.get_by_role("button", name="Resume").click()
+    expect(training).to_contain_text("Starting")
+    new_server.kill()
+    new_server.start()
+
+    scores = training.get_by_role("table", name="Entities scores")
+    expect(scores).to_contain_text("held-out sentences", timeout=TRAINING_MILLISECONDS)
+    expect(training).to_contain_text(f"Entities on {len(TEXTS) + 1 - HELD_OUT} sentences")
+    row = scores.get_by_role("row").filter(has_text=re.compile(r"\blabelled"))
+    expect(row.get_by_role("cell")).to_have_text(["0.0", "100.0", "+100.0"])
+    assert len(training.locator("polyline.held-out").get_attribute("points").split()) == 11
+    expect(page.locator("select[name=entities]")).to_have_value(parser.name)
+
+    training.get_by_role("button", name="Use herd-1").click()
+    expect(page.locator("select[name=entities]")).to_have_value("herd-1")
+    expect(page.locator("#progress[data-parsing]")).to_have_count(0)
+    bench.open(f"{untouched}?layer=entities").expect_text("horses = ANIMAL", "dogs = ANIMAL")
+    bench.open(f"{by_hand}?layer=entities").expect_text("yaks = ANIMAL", "cats = ANIMAL")
