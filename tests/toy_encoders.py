@@ -42,5 +42,6 @@ def save_encoder(folder, texts, kind="bert", cutting="wordpiece", **settings):
         setattr(configuration, name, size)
     torch.manual_seed(0)
     AutoModel.from_config(configuration).save_pretrained(folder)
+    tokenizer.enable_padding(pad_id=1, pad_token="<pad>", length=16)  # As many published ones do.
     PreTrainedTokenizerFast(tokenizer_object=tokenizer).save_pretrained(folder)
     return str(folder)

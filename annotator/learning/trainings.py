@@ -81,7 +81,7 @@ def begin(store: Store, corpus_id: int, wanted: Plan) -> Training:
             corpus_id=corpus_id,
             name=_unused_name(session, store.home, corpus),
             plan=msgspec.to_builtins(plan),
-            notes=[f"Trained for {', '.join(amounts)}."],
+            notes=[f"Training data: {', '.join(amounts)}."],
         )
         session.add(training)
         material.write(material_path(store.home, training.name))

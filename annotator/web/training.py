@@ -11,6 +11,7 @@ from annotator.corpus.listing import stage_counts
 from annotator.learning import trainings
 from annotator.learning.curves import HEIGHT, WIDTH, Plot
 from annotator.learning.running import comparisons_of
+from annotator.store.models import chosen_model, find_model
 from annotator.store.tables import Corpus
 from annotator.store.trainings import Training
 from annotator.store.versions import Stage
@@ -92,8 +93,16 @@ def _trainings(session: Session, corpus: Corpus) -> str:
         plots=plots,
         plot_size=(WIDTH, HEIGHT),
         comparisons={run.id: comparisons_of(run) for run in runs},
-        available=trainings.starting_points(session, services().home),
+        choosable={run.id: _choosable(session, corpus, run) for run in runs},
     )
+
+
+def _choosable(session: Session, corpus: Corpus, run: Training) -> list[str]:
+    """The layers that it has learned, and that the corpus could switch to its model."""
+    if find_model(session, run.name) is None:
+        return []
+    learned = (each.layer for each in comparisons_of(run) if each.layer in corpus.layers)
+    return [layer for layer in learned if chosen_model(corpus, layer) != run.name]
 
 
 def _requested_plan(starts: dict[str, str]) -> Plan:

@@ -27,9 +27,7 @@ def from_encoder(
     pretrained, tokenizer = _download(name)
     configuration = pretrained.config
     if configuration.is_encoder_decoder or len(tokenizer.encode("").ids) != 2:
-        raise InputError(
-            f"`{name}` is not an encoder of BERT's kind, but {configuration.model_type}"
-        )
+        raise InputError(f"`{name}` is no encoder that opens and closes a text as BERT does")
     depth = configuration.num_hidden_layers
     configuration.num_hidden_layers = min(layers or depth, depth)
     window = min(window, configuration.max_position_embeddings - _RESERVED_POSITIONS)
@@ -60,6 +58,7 @@ def _download(name: str) -> tuple[PreTrainedModel, Tokenizer]:
     except Exception as error:  # The hub, the network and each file format raise their own.
         cause = str(error).strip().partition("\n")[0]
         raise InputError(f"the encoder `{name}` cannot be loaded: {cause}") from error
+    tokenizer.no_padding()
     if isinstance(tokenizer.pre_tokenizer, ByteLevel):
         # Words are cut one at a time, and must look as they do after a space.
         tokenizer.pre_tokenizer.add_prefix_space = True

@@ -54,7 +54,9 @@ def test_an_exported_encoder_gives_the_states_that_its_library_does(
     assert network.score(texts)[0].states == pytest.approx(expected, abs=0.1)
 
 
-@pytest.mark.parametrize(("name", "cause"), [("nowhere", "cannot be loaded"), ("t5", "not an")])
+@pytest.mark.parametrize(
+    ("name", "cause"), [("nowhere", "cannot be loaded"), ("t5", "is no encoder")]
+)
 def test_what_is_no_encoder_is_refused(tmp_path, name, cause):
     (tmp_path / "nowhere").mkdir()
     save_encoder(tmp_path / "t5", TEXTS, "t5", d_ff=8, num_decoder_layers=1)
