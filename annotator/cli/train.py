@@ -84,7 +84,8 @@ def _refuse(options: tuple[str, ...], why: str) -> None:
 def _adapt(corpus: str, resume: bool, given: dict[str, Any]) -> None:
     from annotator.cli.adapting import train_on_corpus
 
-    chosen = {name: given[name] for name in _FOR_CORPUS} | {"layers": tuple(given["layers"])}
+    chosen = {name: given[name] for name in _FOR_CORPUS}
+    chosen["layers"] = tuple(chosen["layers"])
     plan = Plan(**chosen, start=given["start"] or "", encoder=given["encoder"] or "")
     train_on_corpus(corpus, None if resume else plan, given["threads"])
 

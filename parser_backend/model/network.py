@@ -79,7 +79,7 @@ class Network:
             for read, _ in cover
         ]
         encoded = iter(self._encode(inputs))
-        scores = []
+        scores: list[Scores] = []
         for cover in covers:
             parts: list[States] = []
             for read, kept in cover:

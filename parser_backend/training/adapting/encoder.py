@@ -6,7 +6,6 @@ corpus's sentences and on some that have nothing else to teach.
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from pathlib import Path
 from random import Random
 
 import torch
@@ -17,6 +16,7 @@ from parser_backend.model.manifest import PARSER
 from parser_backend.model.network import Network, States
 from parser_backend.model.pieces import Pieces
 from parser_backend.pipeline import Parser
+from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 from parser_backend.training import starting
 from parser_backend.training.adapting.fitting import Course, Loss, Pace, Rate
@@ -56,6 +56,9 @@ def train_encoder(study: Study, syllabuses: Sequence[Syllabus], progress: Progre
         targets += [{}] * (len(items) - len(targets))
         states = old_states(Network(plan.model / PARSER), items, range(len(items)), reading)
     lessons = _lessons(network, list(zip(items, targets, strict=True)), states, progress)
+    if not any(lesson.example.targets for lesson in lessons):
+        window = network.manifest.window
+        raise InputError(f"each annotated sentence has more than {window} word pieces: split them")
     rates = [Rate(network.encoder, _RATE * min(_AT_WIDTH / network.head_modules.width, 1) ** 2)]
     rates += (rate for each in syllabuses for rate in head_rates(network.head_modules, each))
     losses = partial(_losses, network, Objective(network.head_modules), syllabuses)
@@ -72,7 +75,7 @@ def _network(study: Study, syllabuses: Sequence[Syllabus]) -> TrainableNetwork:
     torch.manual_seed(0)
     if study.plan.encoder:
         return starting.from_encoder(study.plan.encoder, heads, None, _WINDOW)
-    start: Path = study.plan.model / PARSER
+    start = study.plan.model / PARSER
     network = starting.from_model(start, heads)
     for syllabus in syllabuses:
         restore_heads(network.head_modules, syllabus, start)

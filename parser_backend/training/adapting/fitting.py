@@ -19,7 +19,8 @@ from parser_backend.training.adapting.progress import Point, Progress
 from parser_backend.training.semantic.batching import Example, batches
 
 _WARM_UP = 0.06
-_POINTS = 10
+_POINTS, _STEPS_PER_POINT = 10, 10
+"""A short run has fewer points, since measuring one costs as much as several steps."""
 _MEASURED_SIZE = 1500
 """How many words or pieces of each side a point of the learning curve is measured on."""
 _SECONDS_BETWEEN_CHECKPOINTS = 30
@@ -92,7 +93,8 @@ class Fitting(Generic[Example]):
             steps += self._epoch(epoch)
         signature = self._signature(len(steps))
         self._resume(signature)
-        marks = {len(steps) * point // _POINTS for point in range(_POINTS)}
+        points = min(_POINTS, math.ceil(len(steps) / _STEPS_PER_POINT))
+        marks = {len(steps) * point // points for point in range(points)}
         saved_at = time.monotonic()
         while self._done < len(steps):
             try:

@@ -48,6 +48,10 @@ class Plan:
         return Path(self.start) if self.start else BUNDLED_MODEL
 
     @property
+    def trains_encoder(self) -> bool:
+        return bool(self.encoder) or self.tune_encoder
+
+    @property
     def primary_language(self) -> str:
         return self.language.replace("_", "-").partition("-")[0].lower()
 

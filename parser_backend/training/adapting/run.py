@@ -1,6 +1,5 @@
 """A whole adaptation: from annotated sentences to the folder of a new model."""
 
-import shutil
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
@@ -10,9 +9,10 @@ import torch
 
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
-from parser_backend.model.manifest import FOUNDATION, PARSER, SEGMENTER, Manifest, has_own_heads
+from parser_backend.model.manifest import PARSER, Manifest, has_own_heads
 from parser_backend.problem import InputError
 from parser_backend.training.adapting.heads import train_heads
+from parser_backend.training.adapting.inheriting import inherit
 from parser_backend.training.adapting.plan import Plan
 from parser_backend.training.adapting.progress import Progress, Watcher
 from parser_backend.training.adapting.self_training import model_labelled
@@ -23,6 +23,8 @@ from parser_backend.training.threads import use_threads
 
 LONGEST_SENTENCE = 200
 """In words. Arcs and spans need memory by the square of the length."""
+
+_NOTHING_TO_LEARN = "no annotation among the training sentences says anything to learn from"
 
 
 def adapt(
@@ -35,6 +37,7 @@ def adapt(
 ) -> tuple[Path, list[str]]:
     """The new model's folder, which is inside `workshop`, and the layers that it has learned.
 
+    `name` ends with a hyphen and the version.
     Called again with the same arguments, it goes on from the checkpoints there.
     """
     plan.check()
@@ -63,63 +66,39 @@ def _of_usable_length(items: Sequence[Item], progress: Progress) -> list[Item]:
 
 
 def _build(study: Study, progress: Progress) -> list[str]:
-    plan = study.plan
     progress.tell("Preparing")
-    present = tuple(layer for layer in plan.layers if annotated(study.train, layer))
-    study = replace(study, plan=replace(plan, layers=present))
+    wanted = study.plan.layers
+    plan = replace(study.plan, layers=tuple(x for x in wanted if annotated(study.train, x)))
+    study = replace(study, plan=plan)
     known = {} if plan.encoder else Manifest.read(plan.model / PARSER).heads
-    in_parser = (layer for layer in present if layer not in LAYER_ADAPTERS)
-    syllabuses = list(filter(None, (Syllabus.of(layer, study, known) for layer in in_parser)))
-    apart = [layer for layer in present if plan.suits_model and has_own_heads(plan.model, layer)]
+    in_parser = (Syllabus.of(x, study, known) for x in plan.layers if x not in LAYER_ADAPTERS)
+    syllabuses = list(filter(None, in_parser))
+    inherit(plan, syllabuses, study.model)
+    apart = [layer for layer in plan.layers if has_own_heads(study.model, layer)]
     if not syllabuses and (plan.encoder or not apart):
-        raise InputError("no annotation among the training sentences says anything to learn from")
-    _copy_parts(study, syllabuses, apart)
-    tunes = bool(syllabuses) and (bool(plan.encoder) or plan.tune_encoder)
-    parser, *parts = progress.split(len(syllabuses) * (4 if tunes else 1), *[2] * len(apart))
+        raise InputError(_NOTHING_TO_LEARN)
+    weight = len(syllabuses) * (4 if plan.trains_encoder else 1)
+    parser, *parts = progress.split(weight, *[2] * len(apart))
     if syllabuses:
-        _train_parser(study, syllabuses, tunes, parser)
+        _train_parser(study, syllabuses, parser)
     learned = {each.tutor.layer for each in syllabuses}
     for layer, part in zip(apart, parts, strict=True):
         torch.manual_seed(0)
         if import_module(LAYER_ADAPTERS[layer]).adapt(study, part):
             learned.add(layer)
     if not learned:
-        raise InputError("no annotation among the training sentences says anything to learn from")
-    for layer in (layer for layer in plan.layers if layer not in learned):
-        unfit = layer in present and layer in LAYER_ADAPTERS and layer not in apart
+        raise InputError(_NOTHING_TO_LEARN)
+    for layer in (layer for layer in wanted if layer not in learned):
+        unfit = layer in LAYER_ADAPTERS and layer in plan.layers and layer not in apart
         cause = "it needs the bundled English heads" if unfit else "its annotations say nothing"
         progress.watcher.note(f"{get_layer(layer).title} was not learned: {cause}.")
-    return [layer for layer in plan.layers if layer in learned]
+    return [layer for layer in wanted if layer in learned]
 
 
-def _copy_parts(study: Study, syllabuses: Sequence[Syllabus], apart: Sequence[str]) -> None:
-    """All that the new model inherits. Training then overwrites what it changes."""
-    plan, start = study.plan, study.plan.model
-    shutil.rmtree(study.model, ignore_errors=True)
-    own = apart if plan.encoder else [x for x in LAYER_ADAPTERS if has_own_heads(start, x)]
-    sources = {name: start / name for name in own}
-    if plan.suits_model:
-        sources[SEGMENTER] = start / SEGMENTER
-    if not plan.encoder:
-        sources[PARSER] = start / PARSER
-    disturbs = plan.encoder or (plan.tune_encoder and syllabuses)
-    disturbs = disturbs or any(head.startswith("ud.") for each in syllabuses for head in each.heads)
-    if own and (disturbs or (start / FOUNDATION).is_dir()):
-        sources[FOUNDATION] = start / (FOUNDATION if (start / FOUNDATION).is_dir() else PARSER)
-    for name, source in sources.items():
-        if source.is_dir():
-            # File by file, since an installed package's modes may forbid writing.
-            (study.model / name).mkdir(parents=True)
-            for file in source.iterdir():
-                shutil.copyfile(file, study.model / name / file.name)
-
-
-def _train_parser(
-    study: Study, syllabuses: Sequence[Syllabus], tunes: bool, progress: Progress
-) -> None:
+def _train_parser(study: Study, syllabuses: Sequence[Syllabus], progress: Progress) -> None:
     folder = study.model / PARSER
     heads = {} if study.plan.encoder else dict(Manifest.read(folder).heads)
-    if tunes:
+    if study.plan.trains_encoder:
         # Imported late, since transformers takes longer to load than heads take to train.
         from parser_backend.training.adapting.encoder import train_encoder
 

@@ -58,6 +58,7 @@ def adapt(study: Study, progress: Progress) -> bool:
     heads = _restored(reader, old.labels, lexicon.labels, start)
     examples = []
     for fold in range(FOLDS):
+        learning.tell("Preparing AMR")
         own, others = fold_of(readings, fold)
         examples += _examples(own, extending.with_more_usages(bare, others), reader)
     measured = _examples(list(_readings(dev, associations)), lexicon, reader)

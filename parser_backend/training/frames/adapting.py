@@ -59,8 +59,8 @@ def adapt(study: Study, progress: Progress) -> bool:
             taught += _taught(own, name, _usage(old, others, name, repertoire), repertoire, reader)
     examples = [example for _, example in taught]
     heads = FrameHeads(reader, repertoire, examples, _tuned_vectors(old, repertoire, examples))
-    for name, scorer in heads.scorers.items():
-        restore(scorer, graph_path(start, name))
+    for head, scorer in heads.scorers.items():
+        restore(scorer, graph_path(start, head))
     _leave_unmarked_words_open(heads, [*taught, *measured])
     # A scorer that has nothing to learn could not follow a context that moves.
     heads.context.requires_grad_(any(ELEMENTS in example.lessons for example in examples))

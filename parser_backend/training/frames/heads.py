@@ -45,7 +45,8 @@ class FrameHeads(nn.Module):
                 ELEMENTS: network.ElementScorer(reader.labels, settings),
             }
         )
-        self.entries, self.roles = tuned or _meanings(reader, repertoire, examples)
+        tables: Sequence[Meanings | TunedVectors] = tuned or _meanings(reader, repertoire, examples)
+        self.entries, self.roles = tables
         self.frames = torch.tensor(repertoire.frames)
 
     def losses(self, batch: Sequence[Example]) -> Tensors:

@@ -89,6 +89,13 @@ def test_a_model_for_another_language_is_made_from_an_encoder(tmp_path):
     assert log.notes == ["AMR was not learned: it needs the bundled English heads."]
 
 
+def test_sentences_that_the_encoder_cannot_read_at_once_are_refused(tmp_path):
+    encoder = save_encoder(tmp_path / "encoder", TEXTS, max_position_embeddings=24)
+    long = item(Sentence.from_forms(TOWNS * 6), entities=())
+    with pytest.raises(InputError, match="more than 20 word pieces"):
+        trained(tmp_path, [long], encoder=encoder, language="ar")
+
+
 def test_the_bundled_model_is_not_tuned_on_another_language(tmp_path):
     with pytest.raises(InputError, match=r"not for the corpus's language, `ar`.*MiniLM"):
         trained(tmp_path, [arabic(TEXTS[0])], language="ar")
