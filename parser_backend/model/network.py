@@ -17,6 +17,7 @@ from parser_backend.model.scores import Scores
 from parser_backend.model.semantic.heads import LayerHeads
 from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.model.sessions import open_session
+from parser_backend.model.tag_counts import TagCounts, read_tag_counts
 from parser_backend.model.temperatures import read_temperatures
 from parser_backend.model.windows import windows
 from parser_backend.sentence import Sentence
@@ -44,6 +45,10 @@ class Network:
         """Tells this encoder from any other."""
         with graph_path(self.folder, ENCODER).open("rb") as weights:
             return hashlib.file_digest(weights, "sha256").hexdigest()
+
+    @cached_property
+    def tag_counts(self) -> TagCounts:
+        return read_tag_counts(self.folder)
 
     @cached_property
     def lemma_rules(self) -> LemmaRules:

@@ -13,6 +13,7 @@ from parser_backend.model.guesses import Odds, plausible
 from parser_backend.model.lemmatiser import lemma_odds, tag_of
 from parser_backend.model.manifest import HeadDescription
 from parser_backend.model.semantic.syntax import Syntax
+from parser_backend.model.tag_counts import with_counts
 from parser_backend.model.temperatures import tempered
 from parser_backend.sentence import Sentence
 
@@ -81,6 +82,10 @@ class Scores:
     def lemmas(self, forms: Sequence[str]) -> list[Odds]:
         """The plausible lemmas of each word."""
         return self.shared("lemmas", lambda: self._lemmas(forms))
+
+    def twitter_tags(self, forms: Sequence[str]) -> LabelScores:
+        tags, scores = self.word_labels("tags")
+        return LabelScores(tags, with_counts(scores, tags, forms, self._network.tag_counts))
 
     def arcs(self, head: str) -> Floats:
         """The log probability of each parent for each word, laid out as `decoding` wants it."""

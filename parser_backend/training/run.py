@@ -10,6 +10,8 @@ from pathlib import Path
 import torch
 
 from parser_backend.model.manifest import FOUNDATION, NETWORKS, PARSER, Manifest, has_own_heads
+from parser_backend.model.semantic.tables import write_table
+from parser_backend.model.tag_counts import TAG_COUNTS
 from parser_backend.problem import InputError
 from parser_backend.training import starting
 from parser_backend.training.calibration import calibrate
@@ -97,6 +99,7 @@ def _train_network(
     export(network, output / name)
     if isinstance(examples, ParserExamples):
         examples.lemma_rules().write(output / name)
+        write_table(output / name, TAG_COUNTS, examples.tag_counts())
         logger.info("Temperatures: %s", calibrate(output / name, examples.dev()))
     logger.info("Wrote %s", output / name)
 

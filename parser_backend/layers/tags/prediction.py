@@ -12,7 +12,7 @@ from parser_backend.sentence import Sentence
 
 def predict(scores: Scores, sentence: Sentence, fixed: Tags | None) -> Prediction[Tags]:
     """The likeliest tag for each word that has none in `fixed`."""
-    labels, tag_scores = scores.word_labels("tags")
+    labels, tag_scores = scores.twitter_tags(sentence.words)
     odds = plausible(np.exp(tag_scores), labels)
     tags = list(fixed or (None,) * len(sentence.words))
     guesses = {}

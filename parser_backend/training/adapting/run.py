@@ -9,7 +9,7 @@ import torch
 
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
-from parser_backend.model.manifest import PARSER, Manifest, has_own_heads
+from parser_backend.model.manifest import PARSER, Manifest, graph_path, has_own_heads
 from parser_backend.problem import InputError
 from parser_backend.training.adapting.heads import train_heads
 from parser_backend.training.adapting.inheriting import inherit
@@ -108,4 +108,7 @@ def _train_parser(study: Study, syllabuses: Sequence[Syllabus], progress: Progre
     for syllabus in syllabuses:
         heads |= syllabus.heads
         syllabus.tutor.write_tables(folder)
+        for name in heads.keys() & syllabus.tutor.supersedes:
+            del heads[name]
+            graph_path(folder, name).unlink()
     replace(Manifest.read(folder), heads=heads).write(folder)

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 from parser_backend.item import Item
 from parser_backend.layers.gfl.conversion import to_tree
+from parser_backend.layers.gfl.from_ud.conversion import to_fudg
+from parser_backend.layers.gfl.from_ud.words import Word, words_of
 from parser_backend.layers.gfl.tree import Tree, normalise
 from parser_backend.model.lemmas import edit_script
 from parser_backend.model.lemmatiser import LemmaRules, tag_of
+from parser_backend.model.tag_counts import TagCounts, count_tags
 from parser_backend.training.data.corpora import Corpora
 from parser_backend.training.data.example import Example, Target
-from parser_backend.training.data.fudg import to_fudg
 from parser_backend.training.data.posts import as_post
 from parser_backend.training.data.tweet_tokens import (
     merge_tree,
@@ -21,7 +23,6 @@ from parser_backend.training.data.tweet_tokens import (
     tweet_groups,
     twitter_tag,
 )
-from parser_backend.training.data.words import Word, words_of
 from parser_backend.training.recipe import Mixture
 from parser_backend.training.teachers import Teacher
 
@@ -71,6 +72,12 @@ class ParserExamples:
     def lemma_rules(self) -> LemmaRules:
         words = (word for words, _ in self._treebank for word in words if word.lemma != "_")
         return LemmaRules.learn((w.form, tag_of(_reading(w)), w.lemma) for w in words)
+
+    def tag_counts(self) -> TagCounts:
+        """Each tweet counts once, though Tweebank holds some twice."""
+        tweets = (*self._corpora.tweebank.train, *self._corpora.tagged_tweets.train)
+        tags = {item.sentence.words: _value(item, "tags") for item in tweets}
+        return count_tags(pair for forms in tags for pair in zip(forms, tags[forms], strict=True))
 
     def dev(self) -> list[Example]:
         treebank = map(self._lesson, self._corpora.treebank.dev)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 
-from parser_backend.training.data.words import Word
+from parser_backend.layers.gfl.from_ud.words import Word
 
 _FACES = (":)", ":(", ":D", ";)", ":-)", ":P", "<3", ":/", "-_-", "^_^", "=)", "😂", "❤️", "🙄")
 _INTERJECTIONS = ("lol", "lmao", "haha", "omg", "smh", "ugh", "LOL", "hahaha", "yay", "wtf")

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from parser_backend.layers.gfl.from_ud.words import Word
 from parser_backend.layers.gfl.tree import Attachment, Tree
 from parser_backend.model.shapes import Shape, shape_of
-from parser_backend.training.data.words import Word
 
 _TAG_OF_SHAPE = {Shape.URL: "U", Shape.EMAIL: "U", Shape.MENTION: "@", Shape.EMOTICON: "E"}
 _TAG_OF_XPOS = {"PRP$": "D", "WP$": "D", "RP": "T", "EX": "X", "PDT": "X", "TO": "P", "WRB": "R"}

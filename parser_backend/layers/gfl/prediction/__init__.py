@@ -29,7 +29,7 @@ def predict(scores: Scores, sentence: Sentence, fixed: Analysis | None) -> Predi
     taken = struck.union(*(node.words for node in fixed.lexicals))
     usual = (Lexical(each.words) for each in scores.guidance.memory.usual(sentence.words, taken))
     fixed = Analysis.of([*fixed.nodes, *usual], fixed.arcs, fixed.links)
-    decoder = Decoder(scores, fixed, struck)
+    decoder = Decoder(scores, sentence, fixed, struck)
     completion = Completion(fixed, decoder.parents)
     value = completion.analysis(decoder.labelled_tree(completion.attached))
     work_out = partial(guesses, decoder, value, sentence, completion.attached)

@@ -17,11 +17,13 @@ from parser_backend.decoding.trees import (
     tree_score,
 )
 from parser_backend.layers.gfl.constraints import Budget, Parents, TooTangledError, choices
+from parser_backend.layers.gfl.prediction.opinions import arc_probabilities
 from parser_backend.layers.gfl.tree import Attachment, Label, Tree
 from parser_backend.layers.gfl.value import ROOT, Analysis, Lexical, word
 from parser_backend.model import LabelScores, Scores
 from parser_backend.model.arcs import rejected_arcs
 from parser_backend.problem import InputError
+from parser_backend.sentence import Sentence
 
 _MOST_CHOICES = 5000
 """How many choices of fudge tops are tried. Beyond that, the best so far is taken."""
@@ -36,9 +38,11 @@ class Decoder:
     The model leaves a word out by making it its own parent.
     """
 
-    def __init__(self, scores: Scores, fixed: Analysis, struck: Collection[int] = ()) -> None:
+    def __init__(
+        self, scores: Scores, sentence: Sentence, fixed: Analysis, struck: Collection[int] = ()
+    ) -> None:
         self._scores = scores
-        probabilities = np.exp(scores.arcs("gfl.arcs"))
+        probabilities = scores.shared("gfl", lambda: arc_probabilities(scores, sentence))
         self.left_out: Floats = probabilities.diagonal(1).copy()
         self.left_out[list(struck)] = 1
         self.mentioned = {number for node in fixed.lexicals for number in node.words}

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from parser_backend.model.manifest import HeadDescription
 from parser_backend.sentence import Sentence
@@ -23,6 +23,9 @@ class Tutor(ABC):
     corpus: Sequence[Annotated]
     known: Descriptions
     plan: Plan
+
+    supersedes: ClassVar[tuple[str, ...]] = ()
+    """Heads that would only hold the newly trained ones back, and are dropped."""
 
     @abstractmethod
     def targets(self, value: Any, sentence: Sentence) -> dict[str, Target]:

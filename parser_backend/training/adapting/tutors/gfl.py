@@ -6,6 +6,7 @@ from typing import get_args
 
 from parser_backend.layers.gfl.constraints import Budget, Parents, TooTangledError
 from parser_backend.layers.gfl.conversion import settled_attachments
+from parser_backend.layers.gfl.prediction.opinions import ARCS, TWEET_ARCS
 from parser_backend.layers.gfl.support import allowed_parents, supported_parents
 from parser_backend.layers.gfl.tree import Label
 from parser_backend.layers.gfl.value import Analysis
@@ -15,13 +16,15 @@ from parser_backend.training.adapting.tutors.base import Descriptions, Tutor
 from parser_backend.training.data.example import Target
 from parser_backend.training.forests import Forest
 
-ARCS, LABELS = "gfl.arcs", "gfl.labels"
+LABELS = "gfl.labels"
 
 MOST_CHOICES = 64
 """Of fudge tops, each of which costs a determinant in every epoch."""
 
 
 class GflTutor(Tutor):
+    supersedes = (TWEET_ARCS,)
+
     def targets(self, value: Analysis, sentence: Sentence) -> dict[str, Target]:
         length, settled = len(sentence.words), settled_attachments(value, sentence)
         parents: list[int | None] = [None] * length

@@ -1,5 +1,6 @@
 """The layers whose one head labels each word."""
 
+from pathlib import Path
 from typing import cast
 
 from parser_backend.layers import get_layer
@@ -9,7 +10,8 @@ from parser_backend.layers.spans.iob import OUTSIDE
 from parser_backend.layers.spans.layer import SpanLayer
 from parser_backend.layers.spans.value import Group, Groups, ordered
 from parser_backend.layers.tags.value import Tags
-from parser_backend.model.manifest import HeadDescription
+from parser_backend.model.manifest import HeadDescription, table_path
+from parser_backend.model.tag_counts import TAG_COUNTS
 from parser_backend.sentence import Sentence
 from parser_backend.training.adapting.tutors.base import Descriptions, Tutor
 from parser_backend.training.data.example import Target
@@ -20,6 +22,10 @@ _MWE = "mwe"
 class TagTutor(Tutor):
     def targets(self, value: Tags, sentence: Sentence) -> dict[str, Target]:
         return {self.layer: Target(value)}
+
+    def write_tables(self, folder: Path) -> None:
+        """The counts of other people's tags would hold the project's back."""
+        table_path(folder, TAG_COUNTS).unlink(missing_ok=True)
 
 
 class SpanTutor(Tutor):

@@ -33,7 +33,7 @@ def supports(fixed, parents):
 def test_a_completion_is_the_best_of_all_the_supported_trees(lines):
     fixed = GFL.read("\n".join(lines), SENTENCE).value
     assume(fixed is not None and promiscuity(fixed).trees)
-    decoder = Decoder(PARSER.scores(SENTENCE), fixed)
+    decoder = Decoder(PARSER.scores(SENTENCE), SENTENCE, fixed)
     ends, cost = [ROOT, *decoder.nodes], crossing_cost(bool(fixed.arcs))
 
     def merit(tree):

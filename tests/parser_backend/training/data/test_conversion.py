@@ -6,8 +6,9 @@ import pytest
 
 from parser_backend.layers import get_layer
 from parser_backend.layers.gfl.conversion import from_tree
+from parser_backend.layers.gfl.from_ud.conversion import to_fudg
+from parser_backend.layers.gfl.from_ud.words import Word
 from parser_backend.sentence import Sentence
-from parser_backend.training.data.fudg import to_fudg
 from parser_backend.training.data.posts import as_post
 from parser_backend.training.data.tweet_tokens import (
     merge_tree,
@@ -15,7 +16,6 @@ from parser_backend.training.data.tweet_tokens import (
     tweet_groups,
     twitter_tag,
 )
-from parser_backend.training.data.words import Word
 
 XPOS = {"PROPN": "NNP", "PART": "POS"}
 CLITICS = (

@@ -7,10 +7,10 @@ expressions become multiwords, loose utterances become roots, and punctuation is
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
+from parser_backend.layers.gfl.from_ud.compounds import Pair, pair_of
+from parser_backend.layers.gfl.from_ud.words import Word, dependents
 from parser_backend.layers.gfl.tree import Attachment, Label, Tree
 from parser_backend.model.shapes import Shape, shape_of
-from parser_backend.training.data.compounds import Pair, pair_of
-from parser_backend.training.data.words import Word, dependents
 
 _LEFT_OUT = Attachment(None)
 _UTTERANCES = {"parataxis", "discourse", "vocative", "list", "root"}

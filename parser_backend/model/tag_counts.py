@@ -1,0 +1,47 @@
+"""How often people gave each word each Twitter tag.
+
+The head learns mostly from tags that were converted by rule, and these counts correct it.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from parser_backend.decoding.arrays import Floats, log_softmax
+from parser_backend.model.manifest import table_path
+from parser_backend.model.semantic.tables import read_table
+from parser_backend.model.shapes import Shape, shape_of
+
+TagCounts: TypeAlias = Mapping[str, Mapping[str, int]]
+
+TAG_COUNTS = "tag_counts"
+
+_UNSEEN, _WEIGHT = 0.1, 0.5
+
+
+def count_tags(tagged: Iterable[tuple[str, str]]) -> TagCounts:
+    """
+    >>> count_tags([("So", "P"), ("so", "R"), ("@kim", "@")])
+    {'so': Counter({'P': 1, 'R': 1})}
+    """
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    for form, tag in tagged:
+        if shape_of(form) not in (Shape.URL, Shape.MENTION):
+            counts[form.lower()][tag] += 1
+    return dict(sorted(counts.items()))
+
+
+def read_tag_counts(folder: Path) -> TagCounts:
+    is_counted = table_path(folder, TAG_COUNTS).is_file()
+    return read_table(folder, TAG_COUNTS, dict[str, dict[str, int]]) if is_counted else {}
+
+
+def with_counts(
+    scores: Floats, tags: Sequence[str], forms: Sequence[str], counts: TagCounts
+) -> Floats:
+    """The log probability of each tag for each word."""
+    seen = [[counts.get(form.lower(), {}).get(tag, 0) for tag in tags] for form in forms]
+    return log_softmax(scores + _WEIGHT * np.log(np.array(seen) + _UNSEEN))
