@@ -20,8 +20,8 @@ CLASSES = {
     "ORG": "an organisation: a firm, institution, party or team",
 }
 
-_EAGERNESS = {"balanced": 0.0, "recall": 2.0, "precision": -2.0}
-"""At 2, a word is taken for part of a name once the odds of that are about 1 to 7."""
+_EAGERNESS = {"balanced": 0.0, "recall": 1.0, "precision": -1.5}
+"""At 1, odds of about 1 to 3 make a word part of a name. On dev data, more finds no more."""
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,8 @@ from parser_backend.model.guesses import DeferredGuesses, guess
 
 _GRAMMAR = Grammar.of(TAGS, may_follow, edge="O")
 _OUTSIDE, _STRONG, _WEAK = (TAGS.index(tag) for tag in ("O", "I_", "I~"))
+_EAGERNESS = 0.8
+"""The cost of leaving a word alone, at which precision equals recall on STREUSLE's dev set."""
 
 
 def predict(
@@ -48,7 +50,8 @@ class Decoding:
 
     def __init__(self, head: LabelScores, fixed: Groups = ()) -> None:
         self._scores = _leaving_alone(fixed, in_columns(head, TAGS))
-        self._tags = [TAGS[column] for column in best_tags(self._scores, _GRAMMAR)]
+        eager = self._scores - _EAGERNESS * np.isin(TAGS, ("O", "o"))
+        self._tags = [TAGS[column] for column in best_tags(eager, _GRAMMAR)]
         self.found = from_tags(self._tags)
 
     def odds(self, group: Group) -> dict[str, float]:
