@@ -19,7 +19,8 @@ from parser_backend.layers.trees.value import Bracket, Tree
 from parser_backend.model import Scores
 from parser_backend.model.guesses import Odds, plausible
 
-PRICE = 0.4
+PRICE = 0.45
+"""Chosen on EWT's dev set. A phrase that is less likely than this is left out."""
 
 _SPANS_AT_ONCE = 20_000
 
