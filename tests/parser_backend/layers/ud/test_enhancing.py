@@ -65,4 +65,4 @@ def test_gold_trees_get_valid_and_nearly_gold_graphs(parser, data):
         basic.append(Item(item.sentence, (Annotation("ud", value),)))
     completed = list(parser.annotate(basic, ["ud"], keep=True))
     assert enhanced_scores(gold, completed)["ELAS"] > 0.97
-    assert {name for _, _, name in validator_errors(completed)} <= {"goeswith-lemma"}
+    assert validator_errors(completed) == []
