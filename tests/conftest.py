@@ -14,6 +14,15 @@ settings.register_profile("repeatable", deadline=None, derandomize=True, databas
 settings.load_profile("repeatable")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--whole", action="store_true", help="Also run the tests marked `whole`.")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("whole") and not item.config.getoption("whole"):
+        pytest.skip("a large file of a kind that a smaller one covers: run it with --whole")
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public corpora. docs/development.md says where to get them."""

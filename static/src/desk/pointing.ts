@@ -22,12 +22,14 @@ function nodeUnder({ sheet }: Desk, target: EventTarget | null): string | null {
 
 export function listenToPointer(desk: Desk): void {
   const area = byId("desk");
+  let pressedOnNode = false;
   area.addEventListener("pointerover", ({ target }) => {
     // The text editor works out for itself which word is under the pointer.
     if (!byId("notation").contains(target as Node)) desk.light(nodeUnder(desk, target));
   });
   area.addEventListener("pointerdown", (event) => {
     const node = dataAt(event.target, "node");
+    pressedOnNode = node !== undefined;
     if (node && event.button === 0) follow(desk, node, event);
   });
   // Without this, a press on the picture would take the focus away from the words.
@@ -43,7 +45,8 @@ export function listenToPointer(desk: Desk): void {
     if (node && node.kind !== "root") desk.sheet.editor.openNode?.(desk, node);
   });
   byId("picture").addEventListener("click", ({ target }) => {
-    if (dataAt(target, "node")) return;
+    // After a drag between two nodes, the click lands on the element that holds both.
+    if (pressedOnNode || dataAt(target, "node")) return;
     const edge = desk.sheet.graph.edges[Number(dataAt(target, "edge"))];
     const captioned = dataAt(target, "caption");
     desk.focusWords();

@@ -3,9 +3,10 @@ from click.testing import CliRunner
 
 from annotator.cli import main
 from tests.sembanks import ORCHARD, published_graphs
+from tests.whole import first_or_whole
 
 FILES = [
-    *(f"little-prince-{part}" for part in ("train", "dev", "test")),
+    *(f"little-prince-{part}" for part in ("dev", "train", "test")),
     *("bio-train-part", "bio-dev", "bio-dev-isi-aligned"),
     *("qald9-train", "scout", "wiser-dialogue"),
 ]
@@ -26,7 +27,7 @@ def lines(text):
     return [line.rstrip() for line in text.strip().split("\n")]
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", first_or_whole(*FILES))
 def test_a_published_sembank_comes_back_line_for_line(data, name):
     path = data / "amr" / f"{name}.txt"
     exported = through_the_store(path, "--tokens", "tweet")  # By rule, which is far quicker.

@@ -6,6 +6,7 @@ import pytest
 from parser_backend import InputError
 from tests.projects import anno
 from tests.treebanks import HARBOUR, read, violations
+from tests.whole import first_or_whole
 
 on_sqlite = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 
@@ -82,7 +83,7 @@ def test_a_large_corpus_streams_past_the_limit_on_sql_variables(project):
 
 
 @on_sqlite
-@pytest.mark.parametrize("part", ["train", "dev", "test"])
+@pytest.mark.parametrize("part", first_or_whole("dev", "train", "test"))
 def test_ewt_comes_back_byte_for_byte(project, data, part):
     original = gzip.decompress((data / "ud-ewt" / f"en_ewt-ud-{part}.conllu.gz").read_bytes())
     project.add(original)

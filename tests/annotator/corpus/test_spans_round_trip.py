@@ -4,6 +4,7 @@ from click.testing import CliRunner
 from annotator.cli import main
 from parser_backend import read
 from tests.spans import entries_in, said
+from tests.whole import first_or_whole
 
 
 def run(*arguments):
@@ -25,7 +26,7 @@ def rows(text, token, tag):
 
 
 @pytest.mark.parametrize(
-    "name", ["train.vis", "dev.vis", "test.vis", "dev.conllulex", "test.conllulex"]
+    "name", ["dev.vis", *first_or_whole("dev.conllulex", "test.conllulex", "train.vis", "test.vis")]
 )
 def test_streusle_comes_back_line_for_line(data, name):
     path = data / "streusle" / f"streusle.ud_{name}"
@@ -36,8 +37,8 @@ def test_streusle_comes_back_line_for_line(data, name):
 @pytest.mark.parametrize(
     ("name", "token"),
     [
-        *((f"wnut17-{split}.conll", 0) for split in ("train", "dev", "test")),
-        *((f"en_ewt-ud-{split}.iob2", 1) for split in ("dev", "test")),
+        *first_or_whole(*((f"wnut17-{split}.conll", 0) for split in ("dev", "train", "test"))),
+        *first_or_whole(*((f"en_ewt-ud-{split}.iob2", 1) for split in ("dev", "test"))),
     ],
 )
 def test_english_names_come_back_tag_for_tag(data, name, token):
