@@ -9,7 +9,7 @@ from functools import partial
 from random import Random
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from parser_backend.item import Item
 from parser_backend.model.manifest import PARSER
@@ -59,8 +59,10 @@ def train_encoder(study: Study, syllabuses: Sequence[Syllabus], progress: Progre
     if not any(lesson.example.targets for lesson in lessons):
         window = network.manifest.window
         raise InputError(f"each annotated sentence has more than {window} word pieces: split them")
-    rates = [Rate(network.encoder, _RATE * min(_AT_WIDTH / network.head_modules.width, 1) ** 2)]
-    rates += (rate for each in syllabuses for rate in head_rates(network.head_modules, each))
+    narrowness = min(_AT_WIDTH / network.head_modules.width, 1)
+    rates: dict[nn.Module, Rate] = {network.encoder: Rate(_RATE * narrowness**2)}
+    for syllabus in syllabuses:
+        rates |= head_rates(network.head_modules, syllabus)
     losses = partial(_losses, network, Objective(network.head_modules), syllabuses)
     measured = _lessons(network, [pair for pair in dev if pair[1]], {}, progress)
     study.fit(

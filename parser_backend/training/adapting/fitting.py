@@ -4,7 +4,7 @@ import hashlib
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
@@ -51,17 +51,19 @@ class Pace(NamedTuple):
 
 
 class Rate(NamedTuple):
-    """`pull` draws the weights back to where they started, so that only evidence moves them."""
+    """How fast some weights may move."""
 
-    module: nn.Module
     peak: float
     pull: float = 0.0
+    """Draws them back to where they started, so that only lasting evidence moves them."""
+    noise: float = 1e-8
+    """Adam's epsilon. A gradient below it moves a weight less, and not at the full rate."""
 
 
 @dataclass(frozen=True)
 class Course(Generic[Example]):
     title: str
-    rates: Sequence[Rate]
+    rates: Mapping[nn.Module, Rate]
     pace: Pace
     train: Sequence[Example]
     dev: Sequence[Example]
@@ -75,14 +77,15 @@ class Fitting(Generic[Example]):
         self._course = course
         self._checkpoint = checkpoint
         self._progress = progress
-        self._modules = nn.ModuleList(rate.module for rate in course.rates)
+        self._modules = nn.ModuleList(course.rates)
+        self._rates = list(course.rates.values())
         self._groups = [
-            [each for each in rate.module.parameters() if each.requires_grad]
-            for rate in course.rates
+            [each for each in module.parameters() if each.requires_grad] for module in course.rates
         ]
         self._weights = [weight for group in self._groups for weight in group]
         self._starts = [[weight.detach().clone() for weight in group] for group in self._groups]
-        groups = [{"params": group} for group in self._groups]
+        pairs = zip(self._groups, self._rates, strict=True)
+        groups = [{"params": group, "eps": rate.noise} for group, rate in pairs]
         self._optimiser = torch.optim.Adam(groups, betas=(0.9, 0.98), fused=True)
         self._done = 0
 
@@ -126,13 +129,11 @@ class Fitting(Generic[Example]):
         torch.autograd.backward(loss / self._course.pace.batch_size)
         nn.utils.clip_grad_norm_(self._weights, 1.0, foreach=True)
         factor = min(share / _WARM_UP, 1 - share)
-        for rate, group in zip(self._course.rates, self._optimiser.param_groups, strict=True):
+        for rate, group in zip(self._rates, self._optimiser.param_groups, strict=True):
             group["lr"] = factor * rate.peak
         self._optimiser.step()
         self._optimiser.zero_grad()
-        for rate, weights, starts in zip(
-            self._course.rates, self._groups, self._starts, strict=True
-        ):
+        for rate, weights, starts in zip(self._rates, self._groups, self._starts, strict=True):
             for weight, start in zip(weights, starts, strict=True) if rate.pull else ():
                 weight.data.lerp_(start, factor * rate.peak * rate.pull)
 

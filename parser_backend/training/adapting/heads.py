@@ -3,10 +3,12 @@
 The encoder stays as it is, and so does every head that has nothing to learn.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import torch
+from torch import nn
 
 from parser_backend.layers import get_layer
 from parser_backend.model.manifest import PARSER, graph_path
@@ -24,8 +26,12 @@ from parser_backend.training.restoring import restore
 from parser_backend.training.semantic.batching import padded
 
 _PACE = Pace(batch_size=256, epochs=10, steps=(200, 4000))
-_NEW_RATE, _KNOWN_RATE = 3e-3, 1e-3
-_PULL = 5.0
+_FOR_NEW_HEAD = Rate(3e-3)
+_FOR_NEW_LABELS = Rate(1e-3, pull=5)
+_FOR_KNOWN_LABELS = Rate(1e-3, pull=20, noise=2e-3)
+"""A head that is mostly right has little to gain, and would lose by fitting each of its errors."""
+_LEAST_NOVELTY = 3
+"""How often a new label must occur to be worth the higher rate."""
 
 
 def train_heads(study: Study, syllabuses: Sequence[Syllabus], progress: Progress) -> None:
@@ -48,12 +54,17 @@ def restore_heads(heads: Heads, syllabus: Syllabus, start: Path) -> None:
         restore(heads.by_name[name], graph_path(start, origin))
 
 
-def head_rates(heads: Heads, syllabus: Syllabus) -> Iterator[Rate]:
-    """A head that goes on with its old task is held near what it knew."""
-    for name in syllabus.heads:
-        head = heads.by_name[name]
-        is_known = syllabus.origins.get(name) == name
-        yield Rate(head, _KNOWN_RATE, _PULL) if is_known else Rate(head, _NEW_RATE)
+def head_rates(heads: Heads, syllabus: Syllabus) -> dict[nn.Module, Rate]:
+    return {heads.by_name[name]: _rate(name, syllabus) for name in syllabus.heads}
+
+
+def _rate(head: str, syllabus: Syllabus) -> Rate:
+    if syllabus.origins.get(head) != head:
+        return _FOR_NEW_HEAD
+    known = {None, *syllabus.tutor.labels_of(head)}
+    labels = (label for each in syllabus.train if head in each for label in each[head].labels or ())
+    novelty = max(Counter(label for label in labels if label not in known).values(), default=0)
+    return _FOR_NEW_LABELS if novelty >= _LEAST_NOVELTY else _FOR_KNOWN_LABELS
 
 
 def _course(
@@ -75,4 +86,4 @@ def _course(
         for items, targets, first in sides
     )
     title = get_layer(syllabus.tutor.layer).title
-    return Course(title, list(head_rates(heads, syllabus)), _PACE, train, dev, losses)
+    return Course(title, head_rates(heads, syllabus), _PACE, train, dev, losses)

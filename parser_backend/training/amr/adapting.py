@@ -34,7 +34,7 @@ from parser_backend.training.semantic.folds import FOLDS, fold_of
 from parser_backend.training.semantic.reader import WordReader
 
 _PACE = Pace(batch_size=200, epochs=12, steps=(100, 4000))
-_RATE, _PULL = 1e-3, 2.0
+_RATE = Rate(1e-3, pull=2)
 _STATED = 0.8
 """How strongly a word goes with a concept that an annotation aligns with it."""
 
@@ -67,7 +67,7 @@ def adapt(study: Study, progress: Progress) -> bool:
         total = torch.stack(list(losses(heads, batch).values())).sum()
         yield Loss(AMR, total, sum(map(len, batch)))
 
-    course = Course("AMR", [Rate(heads, _RATE, _PULL)], _PACE, examples, measured, loss)
+    course = Course("AMR", {heads: _RATE}, _PACE, examples, measured, loss)
     study.fit(AMR, course, learning)
     heads.export(max(examples, key=lambda each: len(each.parents)), folder)
     reader.export_context(readings[0].syntax, folder)

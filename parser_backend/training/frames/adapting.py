@@ -30,7 +30,7 @@ from parser_backend.training.semantic.reader import WordReader
 FRAMES = "frames"
 
 _PACE = Pace(batch_size=200, epochs=10, steps=(100, 4000))
-_RATE, _PULL = 1e-3, 2.0
+_RATE = Rate(1e-3, pull=2)
 
 _Taught = list[tuple[Passage, Example]]
 
@@ -69,7 +69,7 @@ def adapt(study: Study, progress: Progress) -> bool:
         yield Loss(FRAMES, torch.stack([*heads.losses(batch).values()]).sum(), sum(map(len, batch)))
 
     held_out = [example for _, example in measured]
-    course = Course("Frames", [Rate(heads, _RATE, _PULL)], _PACE, examples, held_out, loss)
+    course = Course("Frames", {heads: _RATE}, _PACE, examples, held_out, loss)
     study.fit(FRAMES, course, learning)
     heads.export(examples, folder)
     reader.export_context(taught[0][0].syntax, folder)
