@@ -1,5 +1,6 @@
 """Text in, analyses out. docs/python.md describes what is offered here.
 
+>>> from parser_backend import Parser
 >>> [item] = Parser().parse("Otters juggle stones.", layers=["gfl"])
 >>> get_layer("gfl").write(item.annotation("gfl").value, item.sentence)
 'Otters > juggle** < stones'

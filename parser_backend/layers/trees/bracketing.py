@@ -22,7 +22,7 @@ from parser_backend.model.guesses import Odds, plausible
 PRICE = 0.45
 """Chosen on EWT's dev set. A phrase that is less likely than this is left out."""
 
-_SPANS_AT_ONCE = 20_000
+_SPANS_AT_ONCE = 4000
 
 
 class Bracketing:

@@ -18,7 +18,7 @@ from parser_backend.model.semantic.syntax import Syntax
 
 TARGETS, SENSES, ELEMENTS = "targets", "senses", "elements"
 
-_TARGETS_AT_ONCE = 32
+_VIEWED_WORDS_AT_ONCE = 800
 """Each target has its own view of all words and spans, so long sentences would need much memory."""
 
 
@@ -67,8 +67,9 @@ class Scorer:
         role_sets = [self.knowledge.repertoire.role_set(entry) for entry in entries]
         inputs = source_inputs(targets) | view_inputs(targets, self.syntax, self._heads.labels)
         inputs |= role_inputs(entries, role_sets)
-        for start in range(0, len(targets), _TARGETS_AT_ONCE):
-            group = slice(start, start + _TARGETS_AT_ONCE)
+        at_once = max(_VIEWED_WORDS_AT_ONCE // len(numbers), 1)
+        for start in range(0, len(targets), at_once):
+            group = slice(start, start + at_once)
             some = {name: array[group] for name, array in inputs.items()}
             some["entries"] = self.knowledge.entries.at(some["entries"])
             some["roles"] = self.knowledge.roles.at(some["roles"])

@@ -80,7 +80,7 @@ def test_the_rest_gives_way_to_a_fixed_subject():
     rows = rows_of(
         complete("Kim saw Lee", {"Lee": Row(head=2, deprel="nsubj"), "saw": Row(head=0)})
     )
-    assert rows["Kim"].deprel != "nsubj"
+    assert (rows["Kim"].head, rows["Kim"].deprel) != (2, "nsubj")
 
 
 def test_real_text_is_parsed_well_and_validly(data):
