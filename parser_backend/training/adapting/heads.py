@@ -3,7 +3,6 @@
 The encoder stays as it is, and so does every head that has nothing to learn.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from parser_backend.model.network import Network, States
 from parser_backend.training.adapting.fitting import Course, Loss, Pace, Rate
 from parser_backend.training.adapting.lessons import Lesson, layer_losses, old_states
 from parser_backend.training.adapting.progress import Progress
+from parser_backend.training.adapting.rates import FOR_NEW_HEADS, FOR_PARSER_HEADS
 from parser_backend.training.adapting.study import Study
 from parser_backend.training.adapting.syllabus import Syllabus
 from parser_backend.training.data.example import Example
@@ -26,12 +26,6 @@ from parser_backend.training.restoring import restore
 from parser_backend.training.semantic.batching import padded
 
 _PACE = Pace(batch_size=256, epochs=10, steps=(200, 4000))
-_FOR_NEW_HEAD = Rate(3e-3)
-_FOR_NEW_LABELS = Rate(1e-3, pull=5)
-_FOR_KNOWN_LABELS = Rate(1e-3, pull=20, noise=2e-3)
-"""A head that is mostly right has little to gain, and would lose by fitting each of its errors."""
-_LEAST_NOVELTY = 3
-"""How often a new label must occur to be worth the higher rate."""
 
 
 def train_heads(study: Study, syllabuses: Sequence[Syllabus], progress: Progress) -> None:
@@ -60,11 +54,10 @@ def head_rates(heads: Heads, syllabus: Syllabus) -> dict[nn.Module, Rate]:
 
 def _rate(head: str, syllabus: Syllabus) -> Rate:
     if syllabus.origins.get(head) != head:
-        return _FOR_NEW_HEAD
+        return FOR_NEW_HEADS
     known = {None, *syllabus.tutor.labels_of(head)}
     labels = (label for each in syllabus.train if head in each for label in each[head].labels or ())
-    novelty = max(Counter(label for label in labels if label not in known).values(), default=0)
-    return _FOR_NEW_LABELS if novelty >= _LEAST_NOVELTY else _FOR_KNOWN_LABELS
+    return FOR_PARSER_HEADS.suiting(label for label in labels if label not in known)
 
 
 def _course(

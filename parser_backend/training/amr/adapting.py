@@ -17,8 +17,9 @@ from parser_backend.layers.amr.value import Amr
 from parser_backend.model.manifest import graph_path
 from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.model.semantic.tables import read_table, write_table
-from parser_backend.training.adapting.fitting import Course, Loss, Pace, Rate
+from parser_backend.training.adapting.fitting import Course, Loss, Pace
 from parser_backend.training.adapting.progress import Progress
+from parser_backend.training.adapting.rates import FOR_OWN_HEADS
 from parser_backend.training.adapting.study import Study
 from parser_backend.training.amr import extending, tables
 from parser_backend.training.amr.associating import learn_associations
@@ -34,7 +35,6 @@ from parser_backend.training.semantic.folds import FOLDS, fold_of
 from parser_backend.training.semantic.reader import WordReader
 
 _PACE = Pace(batch_size=200, epochs=12, steps=(100, 4000))
-_RATE = Rate(1e-3, pull=2)
 _STATED = 0.8
 """How strongly a word goes with a concept that an annotation aligns with it."""
 
@@ -67,7 +67,8 @@ def adapt(study: Study, progress: Progress) -> bool:
         total = torch.stack(list(losses(heads, batch).values())).sum()
         yield Loss(AMR, total, sum(map(len, batch)))
 
-    course = Course("AMR", {heads: _RATE}, _PACE, examples, measured, loss)
+    rate = FOR_OWN_HEADS.suiting(extending.novelties(old.labels, lexicon.labels, readings))
+    course = Course("AMR", {heads: rate}, _PACE, examples, measured, loss)
     study.fit(AMR, course, learning)
     heads.export(max(examples, key=lambda each: len(each.parents)), folder)
     reader.export_context(readings[0].syntax, folder)

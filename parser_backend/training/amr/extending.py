@@ -1,7 +1,7 @@
 """A trained model's AMR tables and weights, with room for a project's own concepts and roles."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -44,6 +44,14 @@ def with_labels(lexicon: Lexicon, readings: Sequence[Reading]) -> Lexicon:
                 arguments[roleset] = {role: Argument("", 0, 0), **arguments[roleset]}
     shells = dict.fromkeys([*old.shells, *usable_shells(readings, _LEAST_SEEN)])
     return replace(lexicon, labels=Labels(concepts, [*roles], [*shells]), arguments=arguments)
+
+
+def novelties(old: Labels, new: Labels, readings: Sequence[Reading]) -> Iterator[Hashable]:
+    """Each use of a new role or shell. New concepts come from the tables, and need no learning."""
+    added = {*new.roles[len(old.roles) :], *new.shells[len(old.shells) :]}
+    for reading in readings:
+        roles = (general_role(role) for _, role, _ in reading.graph.relations)
+        yield from (x for x in (*roles, *(piece.shell for piece in reading.pieces)) if x in added)
 
 
 def with_more_usages(lexicon: Lexicon, readings: Sequence[Reading]) -> Lexicon:

@@ -13,8 +13,9 @@ from parser_backend.layers.frames.prediction.targets import places_of
 from parser_backend.layers.frames.value import INVENTORIES, Frames, Inventory
 from parser_backend.model.manifest import graph_path
 from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.training.adapting.fitting import Course, Loss, Pace, Rate
+from parser_backend.training.adapting.fitting import Course, Loss, Pace
 from parser_backend.training.adapting.progress import Progress
+from parser_backend.training.adapting.rates import FOR_OWN_HEADS
 from parser_backend.training.adapting.study import Study
 from parser_backend.training.frames import extending
 from parser_backend.training.frames.examples import Example, Teacher
@@ -30,7 +31,6 @@ from parser_backend.training.semantic.reader import WordReader
 FRAMES = "frames"
 
 _PACE = Pace(batch_size=200, epochs=10, steps=(100, 4000))
-_RATE = Rate(1e-3, pull=2)
 
 _Taught = list[tuple[Passage, Example]]
 
@@ -69,7 +69,8 @@ def adapt(study: Study, progress: Progress) -> bool:
         yield Loss(FRAMES, torch.stack([*heads.losses(batch).values()]).sum(), sum(map(len, batch)))
 
     held_out = [example for _, example in measured]
-    course = Course("Frames", {heads: _RATE}, _PACE, examples, held_out, loss)
+    rate = FOR_OWN_HEADS.suiting(extending.novelties(old.repertoire, train))
+    course = Course("Frames", {heads: rate}, _PACE, examples, held_out, loss)
     study.fit(FRAMES, course, learning)
     heads.export(examples, folder)
     reader.export_context(taught[0][0].syntax, folder)

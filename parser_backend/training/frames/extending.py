@@ -1,7 +1,7 @@
 """A trained model's frames and rolesets, with those of a project's annotations."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import torch
@@ -52,6 +52,19 @@ def extended_repertoire(
             for name in INVENTORIES
         }
     )
+
+
+def novelties(
+    old: Repertoire, passages: Mapping[Inventory, Sequence[Passage]]
+) -> Iterator[tuple[str, ...]]:
+    """Each use of a new frame or roleset, or of a new role in a known one."""
+    for instance in (x for some in passages.values() for each in some for x in each.instances):
+        entry = old.number(instance.frame)
+        if entry is None or entry == UNLISTED:
+            yield (instance.frame,)
+        else:
+            roles = (each.role.removeprefix(RELATIVE) for each in instance.elements)
+            yield from ((instance.frame, x) for x in roles if x not in old.role_set(entry).names)
 
 
 def carried_vectors(old: Knowledge, new: Repertoire) -> tuple[_Table, _Table]:

@@ -66,7 +66,7 @@ def test_the_host_header_is_checked(client, host, status):
 def test_looking_at_any_page_writes_nothing(app, client, filled):
     before = everything_in(filled.store)
     for url in urls(app, "GET"):
-        response = client.get(url, follow_redirects=True)
+        response = client.get(url, query_string={"word": "boats"}, follow_redirects=True)
         refusals = {404} if "lexicon" in url else {400, 404} if "/schemes/" in url else set()
         assert response.status_code in {200, *refusals}, url
         assert "default-src 'self'" in response.headers["Content-Security-Policy"]

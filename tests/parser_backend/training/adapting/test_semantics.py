@@ -11,6 +11,7 @@ from parser_backend.layers.frames.value import Element, Frames, Instance, Span
 from parser_backend.model.manifest import BUNDLED_MODEL
 from parser_backend.sentence import Sentence
 from parser_backend.training.adapting.fitting import Rate
+from parser_backend.training.adapting.rates import Rates
 from parser_backend.training.amr import adapting as amr_adapting
 from parser_backend.training.frames import adapting as frames_adapting
 from parser_backend.training.recipe import Recipe
@@ -75,7 +76,7 @@ def test_the_shipped_context_is_read_back(layer):
 
 def test_new_labels_alone_change_no_other_prediction(tmp_path, monkeypatch):
     for module in (amr_adapting, frames_adapting):
-        monkeypatch.setattr(module, "_RATE", Rate(0.0))
+        monkeypatch.setattr(module, "FOR_OWN_HEADS", Rates(Rate(0.0), Rate(0.0)))
     model = trained(tmp_path, [annotated(*pair) for pair in PAIRS[:3]], epochs=1)
     assert agreement("amr", model, "smatch") > 0.9
     assert agreement("frames", model, "propbank_elements") > 0.9
