@@ -65,7 +65,7 @@ def simulate(parser: Parser, items: Sequence[Item], name: str) -> str:
             for completer in (replace(helped, scores=None), helped)
         )
         if alone is None or together is None:
-            stuck.update({"without": alone is None, "with": together is None, "in all": True})
+            stuck += Counter({"without": alone is None, "with": together is None, "in all": 1})
         else:
             fixed, completed = fixed + alone, completed + together
     actions = ", ".join(f"{a} {times} to {completed[a]}" for a, times in fixed.most_common())

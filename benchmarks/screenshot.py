@@ -17,6 +17,7 @@ FRAGMENTS = "ferry < with\ngoats < on"
 
 def show_amr(page: Page) -> None:
     page.get_by_role("tab", name="AMR").click()
+    page.locator("#picture [data-node]", has_text="want-01").wait_for()
     page.locator("#word-w5").hover()
 
 

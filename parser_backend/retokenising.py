@@ -135,7 +135,7 @@ def _replace_tokens(
     had = sum(len(token.words) for token in sentence.tokens[first:stop])
     has = sum(len(token.words) for token in tokens)
     # Words pair off from the left, and the last on either side takes up the difference.
-    changed = [(start + min(n, has - 1),) for n in range(had - 1)]
+    changed: list[tuple[int, ...]] = [(start + min(n, has - 1),) for n in range(had - 1)]
     changed.append(tuple(range(start + min(had, has) - 1, start + has)))
     images = (
         *((n,) for n in range(start)),

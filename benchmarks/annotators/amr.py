@@ -44,8 +44,8 @@ class AmrAnnotator:
             is_shared = edge.kind == "reentrancy" or edge.dependent in kept
             if is_shared:
                 yield Edit("remove-edge", (edge.head, edge.dependent), value=edge.label)
-        for node in (*(edge.dependent for edge in wrong), *(concepts.keys() - kept)):
-            yield Edit("delete", (node,))
+        for extra in (*(edge.dependent for edge in wrong), *(concepts.keys() - kept)):
+            yield Edit("delete", (extra,))
 
     def _paired(self, value: Amr, concepts: Mapping[str, str]) -> dict[str, str]:
         if self._partners is None:

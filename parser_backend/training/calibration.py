@@ -31,8 +31,9 @@ def calibrate(folder: Path, dev: Sequence[Example]) -> dict[str, float]:
     for example, scores in zip(dev, scored, strict=True):
         for name in heads.keys() & example.targets.keys():
             questions = pose([example.targets[name]], [len(example.forms)], columns[name])
-            parents = {"parents": questions.inputs[0]} if questions.inputs else {}
-            inputs = {"states": scores.states[None], **parents}
+            inputs = {"states": scores.states[None]}
+            if questions.inputs:
+                inputs["parents"] = np.asarray(questions.inputs[0])
             rows[name].append(_contenders(network.run(name, inputs)[0], questions.answers[0]))
     temperatures = {name: best_temperature(np.concatenate(rows[name])) for name in sorted(rows)}
     write_table(folder, TEMPERATURES, temperatures)

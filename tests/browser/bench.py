@@ -63,9 +63,12 @@ class Bench:
 
     def choose(self, typed):
         """In the list that has just opened."""
-        expect(self.page.get_by_role("combobox").last).to_be_focused()
+        field = self.page.get_by_role("combobox").last
+        expect(field).to_be_focused()
+        answered = field.element_handle()
         self.page.keyboard.type(typed)
         self.press("Enter")
+        answered.wait_for_element_state("hidden")
 
     def expect_text(self, *lines):
         expect(self.editor.locator(".cm-line")).to_have_text(list(lines))

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from annotator.store.provenance import Origin, provenance
 from annotator.store.versions import load_versions
 
-CAKE = "She ate a cake in the kitchen with her hands"
+CAKE = "She ate a cake at the party with her hands"
 
 
 def drawn_after(page, action):

@@ -50,7 +50,8 @@ def test_paste_correct_a_frame_and_a_span_and_export(page, new_server, data, tmp
 
     page.goto(f"{new_server.url}/corpora/1/export")
     found = read_with_nltk(download(page, "framenet").read_text(), data, tmp_path, monkeypatch)
-    assert ("Getting", ["bought"], {"Theme": "a goat from my aunt"}) in found
+    elements = {"Recipient": "The sailor", "Theme": "a goat from my aunt"}
+    assert ("Getting", ["bought"], elements) in found
 
 
 def test_a_frame_is_picked_and_its_slots_are_filled(frames_on, page):

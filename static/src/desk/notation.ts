@@ -19,6 +19,15 @@ import type { Sheet } from "./sheet";
 
 const STYLE_NONCE = EditorView.cspNonce.of(meta("style-nonce"));
 
+/** Left to overtype tabs itself, Chromium writes an inline style, which our policy forbids. */
+const overtyping = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    if (inputType !== "insertText" || !data || view.state.selection.main.empty) return false;
+    view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type" });
+    return true;
+  },
+});
+
 /** Who decided what goes back and forth with the text. */
 const propose = StateEffect.define<Proposal>();
 
@@ -134,7 +143,7 @@ export class Notation {
       lighting,
       sheet.editor.typing ?? [],
       sheet.editor.table
-        ? EditorState.tabSize.of(10)
+        ? [EditorState.tabSize.of(10), overtyping]
         : [EditorView.lineWrapping, hangingIndent, completing(sheet)],
       keymap.of([
         ...standardKeymap.filter(({ key }) => !key?.startsWith("Page")),

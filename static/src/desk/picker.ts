@@ -83,9 +83,10 @@ export function pick(question: Question): Promise<string | null> {
     const choice = offered[active];
     if (event.key === "ArrowDown") highlight(active + 1);
     else if (event.key === "ArrowUp") highlight(active - 1);
-    else if (event.key === "Enter" && !event.isComposing)
+    else if (event.key === "Enter" && !event.isComposing) {
+      input.readOnly = true;
       void searched.then(() => choose(offered[active]));
-    else if (event.key === "Tab" && choice) {
+    } else if (event.key === "Tab" && choice) {
       input.value = (choice.value ?? choice.label) + (question.separator ?? "");
       narrow();
     } else return;

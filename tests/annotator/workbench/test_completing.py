@@ -19,7 +19,7 @@ from parser_backend.sentence import Sentence
 
 PARSER = Parser()
 TELESCOPE = "I saw the old man with a telescope ."
-CAKE = "She ate the cake in the kitchen with her hands ."
+CAKE = "She ate a cake at the party with her hands"
 
 
 class Desk:

@@ -107,17 +107,31 @@ class Draft:
         for orphan in (node for node in kept if node not in declared):
             self.rehouse(orphan)
 
+    def lift(self, node: Vertex) -> None:
+        """Make a node the root of its tree. Inverting the arcs above it keeps the meaning."""
+        root = node
+        for head, arc in self.ancestry(node):
+            head.arcs.remove(arc)
+            root.arcs.append(Arc(roles.invert(arc.role), head, role_words=arc.role_words))
+            root = head
+        self.roots[self.roots.index(root)] = node
+
     def rehouse(self, orphan: Vertex) -> None:
-        """Declare a node at another mention, or under a node that it mentions, or else loose."""
+        """Hang a node by any edge that still joins its subtree to the rest, or else loose."""
         placed = set(self.nodes())
         if orphan in placed:
             return
-        for arc in orphan.arcs:
-            if arc.target in placed and not arc.declares:
-                orphan.arcs.remove(arc)
-                arc.target.arcs.append(Arc(roles.invert(arc.role), orphan, True, arc.role_words))
-                return
         self.roots.append(orphan)
+        below = [orphan]
+        for node in below:
+            for arc in node.arcs:
+                if arc.target in placed:
+                    self.lift(node)
+                    self.roots.remove(node)
+                    node.arcs.remove(arc)
+                    arc.target.arcs.append(Arc(roles.invert(arc.role), node, True, arc.role_words))
+                    return
+            below += [arc.target for arc in node.arcs if arc.declares]
 
     def settle(self) -> Amr:
         """Each node is declared where it was, or else at its first mention."""

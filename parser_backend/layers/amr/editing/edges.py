@@ -72,17 +72,8 @@ def remove_edge(draft: Draft, edit: Edit, _sentence: Sentence) -> None:
 
 def set_top(draft: Draft, edit: Edit, _sentence: Sentence) -> None:
     node = operands.instance(*operands.nodes_of(draft, edit, 1))
-    root = _lift(draft, node)
-    draft.roots = [node, *(other for other in draft.roots if other is not root)]
-
-
-def _lift(draft: Draft, node: Vertex) -> Vertex:
-    """Invert the arcs between a node and its root, which keeps the meaning. Returns that root."""
-    for head, arc in draft.ancestry(node):
-        head.arcs.remove(arc)
-        node.arcs.append(Arc(roles.invert(arc.role), head, role_words=arc.role_words))
-        node = head
-    return node
+    draft.lift(node)
+    draft.roots.sort(key=lambda root: root is not node)
 
 
 def _two_nodes(draft: Draft, edit: Edit) -> tuple[Vertex, Vertex]:

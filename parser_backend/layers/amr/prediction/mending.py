@@ -31,8 +31,8 @@ from parser_backend.sentence import Sentence
 
 _FAINTEST = 1e-9
 _REJECTED = -1e4
-_STAYING = 0.5
-"""Added to the log probability of the head that a node has, so that a near tie moves nothing."""
+_STAYING = 4.0
+"""Added to the log probability of the head that a node has. Tuned on the edits saved on dev."""
 
 
 def mend(

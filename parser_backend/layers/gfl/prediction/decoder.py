@@ -9,6 +9,7 @@ from typing import cast
 import numpy as np
 
 from parser_backend.decoding.arrays import Floats
+from parser_backend.decoding.marginals import arc_marginals
 from parser_backend.decoding.trees import (
     NoTreeError,
     best_tree,
@@ -17,7 +18,7 @@ from parser_backend.decoding.trees import (
     tree_score,
 )
 from parser_backend.layers.gfl.constraints import Budget, Parents, TooTangledError, choices
-from parser_backend.layers.gfl.prediction.opinions import arc_probabilities
+from parser_backend.layers.gfl.prediction.opinions import arc_probabilities, temperature
 from parser_backend.layers.gfl.tree import Attachment, Label, Tree
 from parser_backend.layers.gfl.value import ROOT, Analysis, Lexical, word
 from parser_backend.model import LabelScores, Scores
@@ -63,6 +64,9 @@ class Decoder:
         for node, parent in self.parents.items():
             heads[node.words[0]] = _number(parent)
         return self._scores.arc_labels("gfl.labels", heads)
+
+    def marginals(self) -> Floats:
+        return arc_marginals(self.arcs / temperature(self._scores), single_root=False)
 
     def labelled_tree(self, attached: Collection[Lexical]) -> Tree:
         """The tree over words. The arcs of nodes that the person has `attached` get no label."""

@@ -5,7 +5,6 @@ from collections.abc import Collection
 import numpy as np
 
 from parser_backend import graph
-from parser_backend.decoding.marginals import arc_marginals
 from parser_backend.graph import slot, word_id
 from parser_backend.item import Guess
 from parser_backend.layers.gfl.mending import KEPT, LEFT_OUT, SELECTED
@@ -33,7 +32,7 @@ def guesses(
     # A candidate parent is named as a lexical node, even if it heads a coordination.
     name_of = {number: word_id(node.words[0]) for node in value.lexicals for number in node.words}
     names = [graph.ROOT, *(name_of[node.words[0]] for node in decoder.nodes)]
-    marginals = plausible(arc_marginals(decoder.arcs, single_root=False), names)
+    marginals = plausible(decoder.marginals(), names)
     parent_odds = {node.words[0]: odds for node, odds in zip(decoder.nodes, marginals, strict=True)}
     parent_of = {
         node.words[0]: name_of[parent.words[0]] if parent.words else graph.ROOT

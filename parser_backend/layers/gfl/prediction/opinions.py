@@ -15,6 +15,12 @@ ARCS, TWEET_ARCS = "gfl.arcs", "gfl.tweet_arcs"
 
 _AS_IN_UD = 1.4
 """Added to the score of each arc that the UD prediction has, once it is converted."""
+_JOINT_TEMPERATURE = 1.5
+"""The opinions share an encoder, so their agreement says less than it seems. Fitted on dev data."""
+
+
+def temperature(scores: Scores) -> float:
+    return _JOINT_TEMPERATURE if scores.has(TWEET_ARCS) else 1.0
 
 
 def arc_probabilities(scores: Scores, sentence: Sentence) -> Floats:

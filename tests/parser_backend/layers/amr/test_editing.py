@@ -74,6 +74,17 @@ def test_negating_twice_changes_nothing():
     assert flat(edited(edited(WANT, "negate", "w"), "negate", "w")) == WANT
 
 
+@pytest.mark.parametrize(
+    "below",
+    ["(s / sing-01 :ARG1 (h / hymn :poss b))", "(s / sing-01 :ARG1 (h / hymn :poss (b / boy)))"],
+)
+def test_a_part_that_loses_its_head_hangs_by_any_edge_that_is_left(below):
+    boy = "b" if "boy" in below else "(b / boy)"
+    assert flat(edited(f"(w / want-01 :ARG0 {boy} :ARG1 {below})", "remove-edge", "w s")) == (
+        "(w / want-01 :ARG0 (b / boy :poss-of (h / hymn :ARG1-of (s / sing-01))))"
+    )
+
+
 def test_a_node_that_loses_its_only_edge_stays_until_it_is_attached():
     loose = edited("(s / sing-01 :ARG0 (b / boy))", "remove-edge", "s b")
     assert flat(loose) == "(s / sing-01) (b / boy)"
