@@ -16,7 +16,7 @@ POLL_SECONDS = 0.1
 def work() -> None:
     logging.basicConfig(level=logging.WARNING)
     if hasattr(os, "nice"):
-        os.nice(10)  # Typing comes first.
+        os.nice(4)  # Typing comes first, but a busy machine must not starve the parser.
     home = Home.from_environment()
     store = Store(home)
     start_trainer(store)

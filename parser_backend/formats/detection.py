@@ -1,5 +1,6 @@
 """Which format a file is in, told from its content."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import dropwhile, islice
@@ -8,11 +9,13 @@ from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.formats.base import Format
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
-from parser_backend.problem import Problem
+from parser_backend.problem import InputError, Problem
 
 _OPENING_LINES = 200
 _FIRST_IN_A_TIE = ("conllulex", "cupt", "iob")
 """Their files may have the comments and the numbering that mark CoNLL-U."""
+_PLAIN = ("text", "lines", "tokens")
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html)\b", re.IGNORECASE)
 
 
 def detect_format(source: Source) -> Format:
@@ -26,7 +29,13 @@ def detect_format(source: Source) -> Format:
     opening = list(islice(dropwhile(lambda line: not line, lines), _OPENING_LINES))
     names = ("csv", "jsonl") if source.text_column else FORMAT_NAMES
     formats = sorted(map(get_format, names), key=lambda format: format.name not in _FIRST_IN_A_TIE)
-    return max(formats, key=lambda format: format.sniff(opening))
+    best = max(formats, key=lambda format: format.sniff(opening))
+    if best.name in _PLAIN and opening and _MARKUP.match(opening[0]):
+        raise InputError(
+            f"{source.name} is XML or HTML, but not FrameNet's full text. Save its text alone,"
+            " or name the format `lines` to read the markup as text"
+        )
+    return best
 
 
 def read_items(

@@ -4,6 +4,7 @@ import pytest
 
 from parser_backend.formats.detection import detect_format
 from parser_backend.formats.source import Source
+from parser_backend.problem import InputError
 from tests.treebanks import FERRY, HARBOUR, write
 
 PROSE = (
@@ -64,3 +65,9 @@ def test_the_content_tells_the_format(name, content):
 
 def test_a_text_column_implies_a_table():
     assert detect_format(Source("file", b"said\nIt rained\n", text_column="said")).name == "csv"
+
+
+@pytest.mark.parametrize("opening", ['<?xml version="1.0"?>', "<!DOCTYPE html>", " <HTML>"])
+def test_markup_is_not_taken_for_sentences(opening):
+    with pytest.raises(InputError, match="page is XML or HTML"):
+        detect_format(Source("page", f"{opening}\n<p>It rained.</p>\n".encode()))
