@@ -25,6 +25,8 @@ from parser_backend.training.semantic.labels import common
 
 _LEAST_SEEN = 2
 """How often a new concept or shell must occur to get weights of its own."""
+_USUAL = 4
+"""A new output starts from the first few, such as the core roles. Rare ones score too low."""
 
 _Usages = Mapping[str, Sequence[Usage]]
 
@@ -77,7 +79,7 @@ def added_inventories(one: Inventory, other: Inventory) -> Inventory:
 
 
 def grown(weights: Weights, old: Labels, new: Labels) -> Weights:
-    """A scorer's weights, in which each new label starts out as the unknown or the average one."""
+    """A scorer's weights, in which each new label starts out as the unknown or a usual one."""
     weights = dict(weights)
     concepts, roles = len(new.concepts) - len(old.concepts), len(new.roles) - len(old.roles)
     shells = len(new.shells) - len(old.shells)
@@ -87,7 +89,8 @@ def grown(weights: Weights, old: Labels, new: Labels) -> Weights:
     outputs = {"shells.weight": shells, "shells.bias": shells}
     outputs |= {"output.weight": roles, "output.bias": roles}
     for name in outputs.keys() & weights.keys():
-        weights[name] = _with_rows(weights[name], weights[name][1:].mean(axis=0), outputs[name])
+        usual = weights[name][1 : 1 + _USUAL].mean(axis=0)
+        weights[name] = _with_rows(weights[name], usual, outputs[name])
     if "traits.weight" in weights:
         # The roles that a vertex has out, and then in, each ending with a column for all others.
         others = [TRAITS + len(old.roles), TRAITS + 2 * len(old.roles) + 1]

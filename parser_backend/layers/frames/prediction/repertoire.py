@@ -12,8 +12,12 @@ from parser_backend.layers.frames.value import Inventory, inventory_of
 from parser_backend.lexicons.base import Entry, Lexicon, Role, plain_name
 
 UNLISTED = 0
-"""The number of the entry that stands in for any roleset that PropBank lacks."""
+"""The number of the entry that stands in for any roleset that PropBank lacks.
 
+In training, nearly all of those are light verbs.
+"""
+
+_LIGHT_VERB, _TRANSITIVE = ".LV", "hit-01"
 _STAND_IN = Entry("", "", roles=tuple(Role(f"ARG{number}", "") for number in range(3)))
 _MODIFIERS = [Role(name, meaning, "peripheral") for name, meaning in MODIFIERS.items()]
 
@@ -64,6 +68,13 @@ class Repertoire:
         if inventory_of(frame) == "framenet":
             return self.numbers["framenet"].get(frame)
         return self.numbers["propbank"].get(plain_name(frame), UNLISTED)
+
+    def pattern(self, frame: str) -> int | None:
+        """The entry whose roles a frame is given. A new verb goes by a plain transitive one."""
+        entry = self.number(frame)
+        if entry == UNLISTED and not frame.endswith(_LIGHT_VERB):
+            return self.numbers["propbank"].get(_TRANSITIVE, UNLISTED)
+        return entry
 
     def name(self, entry: int) -> str:
         """As instances spell it."""

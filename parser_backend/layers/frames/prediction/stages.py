@@ -125,7 +125,7 @@ def _offer(recalled: Recollection, scorer: Scorer, growing: list[_Growing]) -> N
 
 
 def _add_elements(scorer: Scorer, growing: Sequence[_Growing]) -> None:
-    entries = [scorer.knowledge.repertoire.number(each.instance.frame) for each in growing]
+    entries = [scorer.knowledge.repertoire.pattern(each.instance.frame) for each in growing]
     known = [
         (each, entry) for each, entry in zip(growing, entries, strict=True) if entry is not None
     ]
