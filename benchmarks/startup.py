@@ -10,6 +10,7 @@ import psutil
 from playwright.sync_api import expect
 
 from annotator.home import Home
+from annotator.jobs.worker import IDLE_SECONDS
 from tests.chromium import chromium
 from tests.servers import Server
 
@@ -31,7 +32,12 @@ def seconds_to_first_page() -> float:
     return elapsed
 
 
-def megabytes_at_work() -> list[float]:
+def megabytes(server: Server) -> list[float]:
+    parent = psutil.Process(server.process.pid)
+    return [p.memory_info().rss / 1e6 for p in (parent, *parent.children(recursive=True))]
+
+
+def megabytes_at_work() -> dict[str, list[float]]:
     """Resident memory of each process, after an import and the playground have both parsed."""
     line = "On day {} the old ferry that crosses the bay carried bicycles, goats and commuters. "
     with TemporaryDirectory() as folder, chromium() as browser:
@@ -46,8 +52,9 @@ def megabytes_at_work() -> list[float]:
             expect(page.get_by_role("progressbar")).to_have_count(0, timeout=120_000)
             page.goto(f"{server.url}/playground")
             page.locator("#overview svg").first.wait_for()
-            parent = psutil.Process(server.process.pid)
-            return [p.memory_info().rss / 1e6 for p in (parent, *parent.children(recursive=True))]
+            busy = megabytes(server)
+            time.sleep(2 * IDLE_SECONDS)
+            return {"just after parsing": busy, "once the worker is idle": megabytes(server)}
         finally:
             server.kill()
 
@@ -55,11 +62,9 @@ def megabytes_at_work() -> list[float]:
 def main() -> None:
     seconds = median(seconds_to_first_page() for _ in range(ROUNDS))
     print(f"first page: {seconds:.2f} s ({seconds / BUDGET_SECONDS:.2f} of the budget)")
-    sizes = megabytes_at_work()
-    parts = " + ".join(f"{size:.0f}" for size in sizes)
-    print(
-        f"memory: {parts} = {sum(sizes):.0f} MB ({sum(sizes) / BUDGET_MEGABYTES:.2f} of the budget)"
-    )
+    for moment, sizes in megabytes_at_work().items():
+        parts, share = " + ".join(f"{size:.0f}" for size in sizes), sum(sizes) / BUDGET_MEGABYTES
+        print(f"memory {moment}: {parts} = {sum(sizes):.0f} MB ({share:.2f} of the budget)")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The Huey queue. It only wakes the worker: the database says what remains to be done."""
 
+import time
+
 from huey import SqliteHuey
 
 from annotator.corpus.preannotation import parse_batch, waiting_corpora
@@ -14,6 +16,8 @@ class Queue:
         self._parser = parser
         self.huey = SqliteHuey("annotator", filename=str(home.file("queue.sqlite")), results=False)
         self._task = self.huey.task(name="preannotate")(self.preannotate)
+        self.idle_since: float | None = None
+        """When it parsed its last batch, unless it is parsing or never has."""
 
     def wake(self) -> None:
         if not self.huey.pending_count():
@@ -23,7 +27,9 @@ class Queue:
         """Corpora take turns, so that a pasted sentence never waits for a large import."""
         while corpus_ids := self._waiting():
             for corpus_id in corpus_ids:
+                self.idle_since = None
                 parse_batch(self._store, self._parser, corpus_id)
+                self.idle_since = time.monotonic()
 
     def _waiting(self) -> list[int]:
         with self._store.reading() as session:

@@ -15,5 +15,5 @@ def start_worker(home: Home) -> None:
 
 def _supervise(home: Home) -> None:
     while True:
-        run_child(home, "annotator.jobs.worker")
-        time.sleep(RESTART_SECONDS)
+        if run_child(home, "annotator.jobs.worker") != 0:
+            time.sleep(RESTART_SECONDS)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import repeat
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,12 +57,12 @@ class Vocabulary:
         self._filler = tuple(tokenizer.encode("_", add_special_tokens=False).ids)
         self._cut_word = lru_cache(maxsize=50_000)(self._cut_unseen_word)
 
-    @classmethod
-    def read(cls, folder: Path) -> Self:
+    @staticmethod
+    def read(folder: Path) -> "Vocabulary":
         """Read the vocabulary of the network in `folder`."""
         path = folder / VOCABULARY_FILE
         try:
-            return cls(Tokenizer.from_file(str(path)))
+            return _vocabulary_in(path.read_text(encoding="utf-8"))
         except Exception as error:  # The tokenizers library raises nothing more specific.
             raise InputError(f"{path} cannot be loaded: {error}") from error
 
@@ -119,3 +118,9 @@ def pad(rows: Sequence[Sequence[int]], filler: int = 0) -> NDArray[np.int64]:
     for index, row in enumerate(rows):
         padded[index, : len(row)] = row
     return padded
+
+
+@lru_cache(maxsize=1)
+def _vocabulary_in(definition: str) -> Vocabulary:
+    """A model's segmenter and parser have the same one."""
+    return Vocabulary(Tokenizer.from_str(definition))

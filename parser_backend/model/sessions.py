@@ -4,7 +4,6 @@ from pathlib import Path
 
 import onnxruntime
 
-from parser_backend.model.manifest import ENCODER
 from parser_backend.problem import InputError
 
 
@@ -12,8 +11,8 @@ def open_session(path: Path) -> onnxruntime.InferenceSession:
     """It computes in its caller's thread, and can serve several."""
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1
-    # An arena keeps the most that it ever held, which adds up over the many heads.
-    options.enable_cpu_mem_arena = path.stem == ENCODER
+    # An arena keeps the most that it ever held.
+    options.enable_cpu_mem_arena = False
     options.log_severity_level = 4
     try:
         return onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
