@@ -2,7 +2,8 @@
 
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import count, islice
 from os import environ
 from pathlib import Path
 from statistics import median, quantiles
@@ -73,19 +74,18 @@ def retype_ud(page: Page) -> list[Lap]:
 
 
 def measure(
-    page: Page, url: str, layer: str, typist: Callable[[Page], list[Lap]], budget: int
+    page: Page, unused: Iterator[str], layer: str, typist: Callable[[Page], list[Lap]], budget: int
 ) -> None:
-    page.goto(f"{url}/sentences/1?layer={layer}")
-    page.locator("#text-modes button").last.click()
-    page.locator(".cm-content").focus()
-    page.evaluate(_STOPWATCH)
+    """Each round takes the address of an untouched copy of the sentence from `unused`."""
     laps = []
-    for _ in range(ROUNDS):
-        laps += typist(page)
-        while page.locator("#undo").is_enabled():
-            page.locator("#undo").click()
+    for address in islice(unused, ROUNDS):
+        page.goto(f"{address}?layer={layer}")
+        page.locator("#picture .edge").first.wait_for(state="attached")
+        page.locator("#text-modes button").last.click()
         page.wait_for_load_state("networkidle")
         page.locator(".cm-content").focus()
+        page.evaluate(_STOPWATCH)
+        laps += typist(page)
     times = [lap.milliseconds for lap in laps if lap.redrawn]
     slow = quantiles(times, n=20)[-1]
     print(
@@ -99,16 +99,18 @@ def main() -> None:
     with TemporaryDirectory() as folder, chromium() as browser:
         home = Home(Path(folder))
         command = [sys.executable, "-m", "annotator", "import", "trial", "-", "--from", "tokens"]
+        copies = f"{SENTENCE}\n" * 3 * ROUNDS
         subprocess.run(
-            command, input=SENTENCE, text=True, env=environ | home.environment(), check=True
+            command, input=copies, text=True, env=environ | home.environment(), check=True
         )
         server = Server(home)
         try:
             page = browser.new_page(viewport={"width": 1440, "height": 900})
+            unused = (f"{server.url}/sentences/{number}" for number in count(1))
             print(f"{len(SENTENCE.split())} words")
-            measure(page, server.url, "gfl", retype_gfl, BUDGET_MILLISECONDS)
-            measure(page, server.url, "gfl", type_fragments, COMPLETION_BUDGET_MILLISECONDS)
-            measure(page, server.url, "ud", retype_ud, BUDGET_MILLISECONDS)
+            measure(page, unused, "gfl", retype_gfl, BUDGET_MILLISECONDS)
+            measure(page, unused, "gfl", type_fragments, COMPLETION_BUDGET_MILLISECONDS)
+            measure(page, unused, "ud", retype_ud, BUDGET_MILLISECONDS)
         finally:
             server.kill()
 

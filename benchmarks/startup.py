@@ -1,5 +1,6 @@
 """From `annotator serve` to its first page, and its memory once the model is at work."""
 
+import compileall
 import time
 from pathlib import Path
 from statistics import median
@@ -9,6 +10,8 @@ from urllib.request import urlopen
 import psutil
 from playwright.sync_api import expect
 
+import annotator
+import parser_backend
 from annotator.home import Home
 from annotator.jobs.worker import IDLE_SECONDS
 from tests.chromium import chromium
@@ -60,6 +63,8 @@ def megabytes_at_work() -> dict[str, list[float]]:
 
 
 def main() -> None:
+    for package in (annotator, parser_backend):
+        compileall.compile_dir(package.__path__[0], quiet=1)  # As pip does when it installs.
     seconds = median(seconds_to_first_page() for _ in range(ROUNDS))
     print(f"first page: {seconds:.2f} s ({seconds / BUDGET_SECONDS:.2f} of the budget)")
     for moment, sizes in megabytes_at_work().items():
