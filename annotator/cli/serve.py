@@ -1,11 +1,14 @@
 """`annotator serve`"""
 
 import errno
+import gc
 import logging
 import os
 import socket
 import threading
 import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import click
 
@@ -29,11 +32,12 @@ THREADS = 8
 @click.option("--no-browser", is_flag=True, help="Do not open the first page.")
 def serve(host: str, port: int, no_browser: bool) -> None:
     """Run the application, and open it in a browser."""
-    from waitress.server import create_server
+    with _kept_for_good():
+        from waitress.server import create_server
 
-    from annotator.home import Home
-    from annotator.jobs.supervisor import start_worker
-    from annotator.web import create_app
+        from annotator.home import Home
+        from annotator.jobs.supervisor import start_worker
+        from annotator.web import create_app
 
     if not is_loopback(host):
         raise InputError(f"{host} is open to other machines, and there is no login: use 127.0.0.1")
@@ -47,6 +51,17 @@ def serve(host: str, port: int, no_browser: bool) -> None:
     if not no_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     server.run()
+
+
+@contextmanager
+def _kept_for_good() -> Iterator[None]:
+    """Collecting among modules frees nothing, but slows the start and stalls a keystroke."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _listen(host: str, port: int) -> socket.socket:

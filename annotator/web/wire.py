@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any, TypeVar
 
 import msgspec
@@ -13,6 +14,7 @@ from parser_backend.problem import InputError
 T = TypeVar("T")
 
 LARGEST_BODY = 2 * 2**20
+_SCALARS = (str, int, float, type(None))
 
 
 def receive(shape: type[T]) -> T:
@@ -37,14 +39,19 @@ def encode(value: object) -> bytes:
 
 def plain(value: Any) -> Any:
     """Named tuples become objects, like dataclasses, and times get their zone."""
-    if value is None or isinstance(value, str | int | float):
+    if isinstance(value, _SCALARS):
         return value
-    if is_dataclass(value):
-        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
-    if hasattr(value, "_asdict"):
-        return plain(value._asdict())
+    if (names := _field_names(value.__class__)) is not None:
+        return {name: plain(getattr(value, name)) for name in names}
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, datetime):
         return value.replace(tzinfo=UTC).isoformat()
     return [plain(item) for item in value]
+
+
+@cache
+def _field_names(kind: Any) -> tuple[str, ...] | None:
+    if is_dataclass(kind):
+        return tuple(field.name for field in fields(kind))
+    return getattr(kind, "_fields", None)

@@ -65,8 +65,10 @@ export class Picture {
         : null;
     this.#blank.hidden = Boolean(svg) || stale;
     if (svg) this.#size = { width: svg.viewBox.baseVal.width, height: svg.viewBox.baseVal.height };
-    this.#stage.replaceChildren(...(svg?.children ?? []));
+    // Fitting forces a layout, which is cheap while the stage is empty.
+    this.#stage.replaceChildren();
     this.#fitUnlessMoved();
+    this.#stage.append(...(svg?.children ?? []));
   }
 
   fit(smallest = 0): void {

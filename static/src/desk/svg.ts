@@ -3,12 +3,14 @@
 import type { Graph } from "../types";
 
 export const SVG = "http://www.w3.org/2000/svg";
+const NOT_DRAWN = /<title>[^<]*<\/title>\n?|<!--[^>]*-->\n?|(?<=>)\n/g;
 
 /** Given the graph, its nodes get `data-node` and its edges `data-edge`, to be pointed at. */
 export function parsePicture(markup: string, graph?: Graph): SVGSVGElement {
-  const parsed = new DOMParser().parseFromString(markup, "image/svg+xml").documentElement;
-  const svg = document.adoptNode(parsed) as unknown as SVGSVGElement;
-  for (const title of svg.querySelectorAll("title")) title.remove();
+  // The HTML parser is several times faster than the XML one.
+  const template = document.createElement("template");
+  template.innerHTML = markup.replace(NOT_DRAWN, "");
+  const svg = document.adoptNode(template.content.querySelector("svg") as SVGSVGElement);
   for (const group of svg.querySelectorAll<SVGGElement>("g[id]")) {
     const [, kind, number] = /^([ncew])(\d+)(?:-\d+)?$/.exec(group.id) ?? [];
     group.removeAttribute("id");
