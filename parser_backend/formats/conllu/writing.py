@@ -12,6 +12,7 @@ from parser_backend.formats.conllu.comments import (
     one_line,
     write_comment,
 )
+from parser_backend.formats.conllu.enhanced import without_mere_copies
 from parser_backend.item import Item
 from parser_backend.layers.ud import notation, spacing
 from parser_backend.layers.ud.value import BLANK, Analysis
@@ -20,7 +21,7 @@ from parser_backend.sentence import Field, Json, Sentence
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
     ids, enhanced = _Ids(), Counter[bool]()
-    for item in items:
+    for item in without_mere_copies(items):
         sentence = item.sentence
         if not sentence.tokens:
             output.left_out["sentences without tokens"] += 1

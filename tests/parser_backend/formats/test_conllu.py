@@ -179,6 +179,19 @@ def test_what_has_no_place_is_counted():
     assert output.left_out == {"`tags` annotations": 1, "further `ud` annotations": 1}
 
 
+def test_predicted_deps_that_only_copy_the_basic_trees_are_left_blank():
+    copy = "# predicted_by = m\n1\tHi\thi\tINTJ\t_\t_\t0\troot\t0:root\t_\n\n"
+    assert write(read(copy * 2)) == copy.replace("0:root", "_") * 2
+
+
+@pytest.mark.parametrize("mark", ["", "# predicted_by = m\n"])
+def test_copied_deps_stay_beside_an_enhancement_or_a_persons_own(mark):
+    copy = "1\tHi\thi\tINTJ\t_\t_\t0\troot\t0:root\t_\n"
+    extra = "2\tyou\tyou\tPRON\t_\t_\t1\tvocative\t0:root|1:vocative\t_\n" if mark else ""
+    text = f"# predicted_by = m\n{copy}\n{mark}{copy}{extra}\n# predicted_by = m\n{copy}\n"
+    assert write(read(text)) == text
+
+
 def test_a_file_with_enhanced_graphs_in_only_some_sentences_gets_a_caution():
     [plain] = read("1\tHi\thi\tINTJ\t_\t_\t0\troot\t_\t_\n")
     [enhanced] = read("1\tHi\thi\tINTJ\t_\t_\t0\troot\t0:root\t_\n")
