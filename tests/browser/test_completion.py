@@ -6,8 +6,13 @@ from annotator.store.versions import load_versions
 CAKE = "She ate a cake at the party with her hands"
 
 
-def drawn_after(page, action):
-    with page.expect_response("**/live/view") as answer:
+def drawn_after(page, action, text):
+    def is_of_text(response):
+        return (
+            response.url.endswith("/live/view") and response.request.post_data_json["text"] == text
+        )
+
+    with page.expect_response(is_of_text) as answer:
         action()
     edges = answer.value.json()["view"]["graph"]["edges"]
     return {edge["dependent"]: edge["head"] for edge in edges}
@@ -16,11 +21,12 @@ def drawn_after(page, action):
 def test_the_rest_is_redrawn_around_fragments_that_contradict_the_parser(bench_on, page, project):
     bench = bench_on(CAKE, format="tokens", parse=True)
     offered = page.locator("#picture .edge.offered")
-    predicted = drawn_after(page, bench.button("Start empty").click)
+    predicted = drawn_after(page, bench.button("Start empty").click, "")
     assert (predicted["w4"], predicted["w7"], predicted["w8"]) == ("w1", "w1", "w9")
     expect(offered).to_have_count(10)
 
-    heads = drawn_after(page, lambda: page.keyboard.insert_text("with > cake\nher > with"))
+    fragments = "with > cake\nher > with"
+    heads = drawn_after(page, lambda: page.keyboard.insert_text(fragments), fragments)
     assert (heads["w7"], heads["w8"], heads["w4"]) == ("w3", "w7", "w3")
     expect(offered).to_have_count(8)
     expect(page.locator("#offer")).to_contain_text("8 arcs")
