@@ -1,7 +1,8 @@
 """What the pages share, and how they find the things that a URL names."""
 
 from dataclasses import dataclass, field, replace
-from typing import Self, TypeVar, cast
+from functools import cached_property
+from typing import TYPE_CHECKING, Self, TypeVar, cast
 
 from flask import abort, current_app
 from sqlalchemy.orm import Session
@@ -9,13 +10,15 @@ from sqlalchemy.orm import Session
 from annotator.drawing.renderer import Renderer
 from annotator.evaluation.judging import Judge
 from annotator.home import Home
-from annotator.jobs.queue import Queue
 from annotator.lexicons import lexicons_of
 from annotator.store.engine import Store
 from annotator.store.label_sets import conventions_of
 from annotator.store.tables import Corpus, StoredSentence, Table
 from parser_backend.layers.base import Conventions
 from parser_backend.pipeline import Parser
+
+if TYPE_CHECKING:
+    from annotator.jobs.queue import Queue
 
 Row = TypeVar("Row", bound=Table)
 
@@ -28,13 +31,18 @@ class Services:
     store: Store
     parser: Parser
     renderer: Renderer
-    queue: Queue
     judge: Judge = field(default_factory=Judge)
 
     @classmethod
     def open(cls, home: Home) -> Self:
-        store, parser = Store(home), Parser()
-        return cls(home, store, parser, Renderer(), Queue(home, store, parser))
+        return cls(home, Store(home), Parser(), Renderer())
+
+    @cached_property
+    def queue(self) -> "Queue":
+        """Huey loads every database driver that it finds, which the first page need not await."""
+        from annotator.jobs.queue import Queue
+
+        return Queue(self.home, self.store, self.parser)
 
     def close(self) -> None:
         self.renderer.close()
