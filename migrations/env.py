@@ -4,7 +4,6 @@ from alembic import context
 from sqlalchemy import Connection
 
 from annotator.home import Home
-from annotator.store import trainings  # noqa: F401  Its table joins the metadata.
 from annotator.store.engine import Store
 from annotator.store.tables import Table
 

@@ -13,6 +13,7 @@ from annotator.corpus.importing import import_file
 from annotator.corpus.listing import Filter
 from annotator.corpus.preannotation import parse_batch
 from annotator.corpus.switching import compare_model, switch_models
+from annotator.store.people import DESKTOP
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import Corpus, Revision, StoredSentence, Table
 from annotator.workbench.opening import open_sentence
@@ -92,13 +93,13 @@ class Project:
         with self.store.reading() as session:
             return [row.id for row in session.scalars(sentences_of(self.corpus.id))]
 
-    def open(self, number=0):
+    def open(self, number=0, by=DESKTOP):
         with self.store.reading() as session:
             row = session.get_one(StoredSentence, self.ids[number])
-            return open_sentence(session, self.renderer, row, Filter(), {})
+            return open_sentence(session, self.renderer, row, Filter(), {}, by)
 
-    def tab(self, layer="gfl", number=0):
-        return Tab(self, self.open(number), layer)
+    def tab(self, layer="gfl", number=0, by=DESKTOP):
+        return Tab(self, self.open(number, by), layer, by)
 
     def edit_tokens(self, action, first=0, last=0, text="", number=0):
         id = self.ids[number]
@@ -122,8 +123,8 @@ class Project:
 class Tab:
     """A sheet that is open in a browser."""
 
-    def __init__(self, project, opened, layer):
-        self.project, self.opened, self.layer = project, opened, layer
+    def __init__(self, project, opened, layer, person=DESKTOP):
+        self.project, self.opened, self.layer, self.person = project, opened, layer, person
         self.sheet = opened.sheets[layer]
         self.sitting = uuid4().hex
 
@@ -140,7 +141,7 @@ class Tab:
             [rival.revision_id for rival in self.sheet.rivals],
             list(accepted),
         )
-        return save_annotation(self.project.store, self.opened.id, self.layer, save)
+        return save_annotation(self.project.store, self.opened.id, self.layer, save, self.person)
 
     def done(self, text=None):
         return self.save(text, "done")

@@ -1,1 +1,6 @@
-"""The tables, the engine, and the one function that writes an annotation."""
+"""Tables, transactions, and the one function that writes annotations."""
+
+# Each of these adds its tables to the metadata.
+from annotator.store import accounts, batches, schemes, tables, trainings
+
+__all__ = ["accounts", "batches", "schemes", "tables", "trainings"]

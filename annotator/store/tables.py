@@ -7,7 +7,17 @@ from datetime import UTC, datetime
 from enum import StrEnum
 from typing import Any, ClassVar
 
-from sqlalchemy import JSON, DateTime, Enum, ForeignKey, Index, MetaData, Text, UniqueConstraint
+from sqlalchemy import (
+    JSON,
+    DateTime,
+    Enum,
+    ForeignKey,
+    Index,
+    MetaData,
+    Text,
+    UniqueConstraint,
+    false,
+)
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 
@@ -30,16 +40,22 @@ class ModelKind(StrEnum):
     ENDPOINT = "endpoint"
 
 
+class CommentKind(StrEnum):
+    REMARK = "remark"
+    QUESTION = "question"
+    SKIP = "skip"
+
+
 def now() -> datetime:
     """All times are stored in UTC, without a zone."""
     return datetime.now(UTC).replace(tzinfo=None)
 
 
-def _by_value(kind: type[StrEnum]) -> Enum:
+def by_value(kind: type[StrEnum]) -> Enum:
     return Enum(kind, native_enum=False, length=16, values_callable=lambda e: [m.value for m in e])
 
 
-def _owner(column: str) -> ForeignKey:
+def owner(column: str) -> ForeignKey:
     return ForeignKey(column, ondelete="CASCADE")
 
 
@@ -56,9 +72,10 @@ class Table(DeclarativeBase):
     type_annotation_map: ClassVar[dict[Any, Any]] = {
         str: Text,
         datetime: DateTime,
-        State: _by_value(State),
-        AuthorKind: _by_value(AuthorKind),
-        ModelKind: _by_value(ModelKind),
+        State: by_value(State),
+        AuthorKind: by_value(AuthorKind),
+        ModelKind: by_value(ModelKind),
+        CommentKind: by_value(CommentKind),
         list[Any]: JSON(none_as_null=True),
         list[int]: JSON(none_as_null=True),
         list[str]: JSON(none_as_null=True),
@@ -107,13 +124,14 @@ class Corpus(Table):
     models: Mapped[dict[str, Any]] = mapped_column(default=dict)
     compared: Mapped[list[str]] = mapped_column(default=list)
     parse_total: Mapped[int] = mapped_column(default=0)
+    guidelines: Mapped[str | None] = mapped_column(deferred=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
 
 
 class StoredLabelSet(Table):
     __tablename__ = "label_sets"
 
-    corpus_id: Mapped[int] = mapped_column(_owner("corpora.id"), primary_key=True)
+    corpus_id: Mapped[int] = mapped_column(owner("corpora.id"), primary_key=True)
     layer: Mapped[str] = mapped_column(primary_key=True)
     name: Mapped[str] = mapped_column(primary_key=True)
     labels: Mapped[list[str]]
@@ -126,7 +144,7 @@ class Document(Table):
     __tablename__ = "documents"
 
     id: Mapped[int] = mapped_column(primary_key=True)
-    corpus_id: Mapped[int] = mapped_column(_owner("corpora.id"), index=True)
+    corpus_id: Mapped[int] = mapped_column(owner("corpora.id"), index=True)
     name: Mapped[str]
     format: Mapped[str]
     digest: Mapped[str]
@@ -145,7 +163,7 @@ class Tokenisation(Table):
     __table_args__ = (Index(None, "text", postgresql_using="hash"),)
 
     id: Mapped[int] = mapped_column(primary_key=True)
-    document_id: Mapped[int] = mapped_column(_owner("documents.id"), index=True)
+    document_id: Mapped[int] = mapped_column(owner("documents.id"), index=True)
     text: Mapped[str]
     tokens: Mapped[list[Any]]
 
@@ -160,15 +178,15 @@ class StoredSentence(Table):
     __table_args__ = (Index(None, "document_id", "position"), {"sqlite_autoincrement": True})
 
     id: Mapped[int] = mapped_column(primary_key=True)
-    document_id: Mapped[int] = mapped_column(_owner("documents.id"))
+    document_id: Mapped[int] = mapped_column(owner("documents.id"))
     position: Mapped[int | None]
     key: Mapped[str] = mapped_column(index=True)
     key_given: Mapped[bool]
-    tokenisation_id: Mapped[int] = mapped_column(_owner("tokenisations.id"), index=True)
+    tokenisation_id: Mapped[int] = mapped_column(owner("tokenisations.id"), index=True)
     fields: Mapped[list[Any]]
     origin: Mapped[str]
     flagged: Mapped[bool] = mapped_column(default=False)
-    joined_to_id: Mapped[int | None] = mapped_column(_owner("sentences.id"), index=True)
+    joined_to_id: Mapped[int | None] = mapped_column(owner("sentences.id"), index=True)
 
     document: Mapped[Document] = relationship()
     tokenisation: Mapped[Tokenisation] = relationship(lazy="joined", innerjoin=True)
@@ -182,10 +200,10 @@ class Revision(Table):
     __table_args__ = (Index(None, "sentence_id", "layer"), {"sqlite_autoincrement": True})
 
     id: Mapped[int] = mapped_column(primary_key=True)
-    sentence_id: Mapped[int] = mapped_column(_owner("sentences.id"))
+    sentence_id: Mapped[int] = mapped_column(owner("sentences.id"))
     layer: Mapped[str]
     author_id: Mapped[int] = mapped_column(ForeignKey("authors.id"))
-    tokenisation_id: Mapped[int] = mapped_column(_owner("tokenisations.id"), index=True)
+    tokenisation_id: Mapped[int] = mapped_column(owner("tokenisations.id"), index=True)
     state: Mapped[State]
     value: Mapped[str | None]
     typed: Mapped[str | None]
@@ -202,6 +220,7 @@ class Revision(Table):
     came_with: Mapped[dict[str, Any] | None]
     sitting: Mapped[str | None]
     conflict: Mapped[bool]
+    seconds: Mapped[float | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
 
     author: Mapped[Author] = relationship()
@@ -221,7 +240,7 @@ class Standing(Table):
 
     __tablename__ = "standings"
 
-    sentence_id: Mapped[int] = mapped_column(_owner("sentences.id"), primary_key=True)
+    sentence_id: Mapped[int] = mapped_column(owner("sentences.id"), primary_key=True)
     layer: Mapped[str] = mapped_column(primary_key=True)
     stage: Mapped[str]
     doubt: Mapped[float | None]
@@ -232,18 +251,23 @@ class ParseRequest(Table):
 
     __tablename__ = "parse_requests"
 
-    sentence_id: Mapped[int] = mapped_column(_owner("sentences.id"), primary_key=True)
-    corpus_id: Mapped[int] = mapped_column(_owner("corpora.id"), index=True)
+    sentence_id: Mapped[int] = mapped_column(owner("sentences.id"), primary_key=True)
+    corpus_id: Mapped[int] = mapped_column(owner("corpora.id"), index=True)
     failure: Mapped[str | None]
 
 
 class Comment(Table):
+    """A question waits for a reviewer until it is `settled`. So does the reason for a skip."""
+
     __tablename__ = "comments"
 
     id: Mapped[int] = mapped_column(primary_key=True)
-    sentence_id: Mapped[int] = mapped_column(_owner("sentences.id"), index=True)
+    sentence_id: Mapped[int] = mapped_column(owner("sentences.id"), index=True)
     author_id: Mapped[int] = mapped_column(ForeignKey("authors.id"))
     text: Mapped[str]
+    kind: Mapped[CommentKind] = mapped_column(default=CommentKind.REMARK, server_default="remark")
+    settled: Mapped[bool] = mapped_column(default=False, server_default=false())
+    reply_to_id: Mapped[int | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
 
     author: Mapped[Author] = relationship()

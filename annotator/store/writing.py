@@ -52,6 +52,8 @@ class Entry:
     came_with: dict[str, Any] | None = None
     """That file's metadata for the sentence, where the sentence already had other."""
     sitting: Sitting | None = None
+    seconds: float | None = None
+    """The active time that the sitting has taken so far. Its later saves include it."""
 
 
 def write_annotations(session: Session, entries: Sequence[Entry]) -> list[Revision]:
@@ -115,6 +117,7 @@ def _revision(entry: Entry, history: Versions, current_tokenisation: int | None)
         details=dict(entry.details) or None,
         came_with=entry.came_with,
         sitting=entry.sitting.id if entry.sitting else None,
+        seconds=entry.seconds,
         conflict=entry.tokenisation_id != current_tokenisation or _is_stale(entry, history),
     )
 

@@ -8,6 +8,7 @@ from annotator.counting import count_of
 from annotator.home import Home
 from annotator.resources import resource_folder
 from annotator.web import (
+    access,
     corpus,
     errors,
     evaluation,
@@ -16,6 +17,7 @@ from annotator.web import (
     imports,
     lexicon,
     live,
+    logins,
     models,
     playground,
     security,
@@ -25,6 +27,7 @@ from annotator.web import (
     workbench,
 )
 from annotator.web.markup import code_spans, inline_markup
+from annotator.web.sections import sections_of
 from annotator.web.services import Services
 from parser_backend.layers import get_layer
 from parser_backend.lexicons.documents import MOST_DOCUMENTS
@@ -53,13 +56,17 @@ def create_app(home: Home | None = None) -> Flask:
         MAX_FORM_PARTS=MOST_DOCUMENTS,
     )
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.globals.update(install=install, get_layer=get_layer, count_of=count_of)
+    app.jinja_env.globals.update(
+        install=install, get_layer=get_layer, count_of=count_of, sections_of=sections_of
+    )
     app.jinja_env.filters.update(code_spans=code_spans, inline_markup=inline_markup)
     app.extensions["annotator"] = Services.open(home)
     security.protect(app)
+    access.control_access(app)
     errors.explain(app)
     for page in (
         front,
+        logins,
         corpus,
         settings,
         imports,

@@ -7,7 +7,9 @@ from werkzeug import Response
 
 from annotator.corpus import listing, preannotation
 from annotator.corpus.predictors import Roster
+from annotator.store.accounts import Role
 from annotator.store.versions import Stage
+from annotator.web.access import needs
 from annotator.web.filters import filter_parameters, requested_filter, requested_number
 from annotator.web.services import corpus_or_404, services
 
@@ -15,6 +17,7 @@ blueprint = Blueprint("corpus", __name__, url_prefix="/corpora/<int:corpus_id>")
 
 
 @blueprint.get("")
+@needs(Role.VIEWER)
 def page(corpus_id: int) -> str:
     chosen = requested_filter()
     with services().store.reading() as session:
@@ -47,6 +50,7 @@ def page(corpus_id: int) -> str:
 
 
 @blueprint.get("/annotate")
+@needs(Role.VIEWER)
 def annotate(corpus_id: int) -> Response:
     """To the first sentence that is not finished on the layer, or in the document, asked for."""
     chosen = requested_filter()
@@ -59,6 +63,7 @@ def annotate(corpus_id: int) -> Response:
 
 
 @blueprint.post("/parse")
+@needs(Role.MANAGER)
 def parse(corpus_id: int) -> Response:
     with services().store.writing() as session:
         preannotation.request_parses(session, corpus_or_404(session, corpus_id), services().parser)
@@ -67,6 +72,7 @@ def parse(corpus_id: int) -> Response:
 
 
 @blueprint.post("/parse/cancel")
+@needs(Role.MANAGER)
 def cancel_parse(corpus_id: int) -> Response:
     with services().store.writing() as session:
         preannotation.cancel_parses(session, corpus_or_404(session, corpus_id))

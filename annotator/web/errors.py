@@ -1,10 +1,10 @@
 """Errors as a page for people, and as JSON for the pages' scripts."""
 
-from flask import Flask, render_template, request
+from flask import Flask, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import OperationalError
-from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge, Unauthorized
 
 from parser_backend.problem import InputError
 
@@ -25,6 +25,13 @@ def explain(app: Flask) -> None:
     @app.errorhandler(OperationalError)
     def database_trouble(error: OperationalError) -> ResponseReturnValue:
         return _answer(f"The database refused, and nothing was changed: {error.orig}", 503)
+
+    @app.errorhandler(Unauthorized)
+    def stranger(error: Unauthorized) -> ResponseReturnValue:
+        if request.method == "GET" and request.accept_mimetypes.best == "text/html":
+            wanted = request.full_path.removesuffix("?")
+            return redirect(url_for("logins.page", next=None if wanted == "/" else wanted))
+        return other(error)
 
     @app.errorhandler(HTTPException)
     def other(error: HTTPException) -> ResponseReturnValue:

@@ -16,11 +16,13 @@ from annotator.evaluation.judging import Judgement
 from annotator.evaluation.lineup import line_up
 from annotator.evaluation.mistakes import Confusion
 from annotator.evaluation.scoreboard import scoreboard
+from annotator.store.accounts import Role
 from annotator.store.label_sets import conventions_of
 from annotator.store.models import chosen_model
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import Corpus
 from annotator.store.versions import Stage, load_versions
+from annotator.web.access import needs
 from annotator.web.filters import requested_number, requested_text
 from annotator.web.services import corpus_or_404, sentence_or_404, services
 from annotator.web.wire import encode, plain
@@ -34,6 +36,7 @@ Summing = Callable[[Session, Corpus, str, list[Judgement]], str]
 
 
 @blueprint.get("/corpora/<int:corpus_id>/models/scores")
+@needs(Role.VIEWER)
 def scores(corpus_id: int) -> Response:
     def summed(session: Session, corpus: Corpus, layer: str, judgements: list[Judgement]) -> str:
         return render_template(
@@ -50,6 +53,7 @@ def scores(corpus_id: int) -> Response:
 
 
 @blueprint.get("/corpora/<int:corpus_id>/models/sentences")
+@needs(Role.VIEWER)
 def sentences(corpus_id: int) -> str:
     """Those with the confusion that is asked for, or else those that the model disputes."""
     with services().store.reading() as session:
@@ -66,6 +70,7 @@ def sentences(corpus_id: int) -> str:
 
 
 @blueprint.get("/corpora/<int:corpus_id>/models/findings")
+@needs(Role.VIEWER)
 def listed(corpus_id: int) -> Response:
     def summed(session: Session, corpus: Corpus, layer: str, judgements: list[Judgement]) -> str:
         model, confusion = _requested_model(corpus, layer), _requested_confusion()
@@ -91,6 +96,7 @@ def listed(corpus_id: int) -> Response:
 
 
 @blueprint.get("/sentences/<int:sentence_id>/models")
+@needs(Role.VIEWER)
 def lineup(sentence_id: int) -> str:
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)

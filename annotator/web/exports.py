@@ -9,6 +9,8 @@ from sqlalchemy.orm import Session
 from annotator.corpus.exporting import SOURCES, Export, authors_in
 from annotator.corpus.listing import documents_of
 from annotator.corpus.predictors import local_parsers
+from annotator.store.accounts import Role
+from annotator.web.access import needs
 from annotator.web.filters import requested_number
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
@@ -20,6 +22,7 @@ PREVIEWED_CHARACTERS = 3000
 
 
 @blueprint.get("")
+@needs(Role.VIEWER)
 def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
@@ -34,6 +37,7 @@ def page(corpus_id: int) -> str:
 
 
 @blueprint.get("/account")
+@needs(Role.VIEWER)
 def account(corpus_id: int) -> str:
     with services().store.reading() as session:
         export = _requested_export(session, corpus_id)
@@ -52,6 +56,7 @@ def account(corpus_id: int) -> str:
 
 
 @blueprint.get("/file")
+@needs(Role.VIEWER)
 def download(corpus_id: int) -> Response:
     with services().store.reading() as session:
         checked = _requested_export(session, corpus_id)

@@ -7,6 +7,7 @@ from werkzeug import Response
 from annotator.corpus.listing import size_of, stage_counts
 from annotator.corpus.sample import ensure_sample
 from annotator.store.tables import Corpus
+from annotator.web.access import Who, needs
 from annotator.web.imports import form_choices
 from annotator.web.services import services
 
@@ -14,6 +15,7 @@ blueprint = Blueprint("front", __name__)
 
 
 @blueprint.get("/")
+@needs(Who.LOGGED_IN)
 def page() -> str:
     with services().store.reading() as session:
         corpora = [
@@ -26,6 +28,7 @@ def page() -> str:
 
 
 @blueprint.post("/sample")
+@needs(Who.ADMINISTRATOR)
 def sample() -> Response:
     corpus = ensure_sample(services().store, services().parser)
     services().queue.wake()

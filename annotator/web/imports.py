@@ -12,8 +12,10 @@ from annotator.corpus.corpora import TOKEN_STYLES, corpus_to_suit, unused_name
 from annotator.corpus.importing import earlier_import, import_file
 from annotator.corpus.summary import Summary
 from annotator.corpus.survey import Survey, survey
+from annotator.store.accounts import Role
 from annotator.store.models import check_model_name
 from annotator.store.tables import Corpus
+from annotator.web.access import needs
 from annotator.web.filters import requested_number
 from annotator.web.services import corpus_or_404, services
 from annotator.web.wire import encode
@@ -69,11 +71,13 @@ def form_choices() -> dict[str, Any]:
 
 
 @blueprint.get("")
+@needs(Role.MANAGER)
 def page() -> str:
     return render_template("import.html", corpus=_requested_corpus(), **form_choices())
 
 
 @blueprint.post("/preview")
+@needs(Role.MANAGER)
 def preview() -> str:
     upload, parser = Upload.from_request(), services().parser
     has_models = bool(upload.model or (upload.corpus and upload.corpus.models))
@@ -105,6 +109,7 @@ def preview() -> str:
 
 
 @blueprint.post("")
+@needs(Role.MANAGER)
 def run() -> Response:
     """Answers in JSON lines: progress, and then the outcome. Hanging up cancels the import."""
     upload = Upload.from_request()

@@ -6,6 +6,8 @@ from typing import Literal
 from flask import Blueprint, Response, request
 
 from annotator.drawing.pictures import MEDIA_TYPES, USUAL_WIDTH
+from annotator.store.accounts import Role
+from annotator.web.access import Who, needs
 from annotator.web.completing import completer_for
 from annotator.web.services import corpus_or_404, editing_conventions, services
 from annotator.web.wire import receive, send
@@ -63,6 +65,7 @@ class Typed:
 
 
 @blueprint.post("/view")
+@needs(Who.LOGGED_IN)
 def view() -> Response:
     """The text after the step that is asked for, if any is, with its checks and picture."""
     typed = receive(Typed)
@@ -75,6 +78,7 @@ def view() -> Response:
 
 
 @blueprint.post("/suggestions")
+@needs(Who.LOGGED_IN)
 def suggestions() -> Response:
     typed = receive(Typed)
     if typed.query is None:
@@ -84,6 +88,7 @@ def suggestions() -> Response:
 
 
 @blueprint.get("/precedents/<int:corpus_id>/<layer>")
+@needs(Role.VIEWER)
 def earlier_fragments(corpus_id: int, layer: str) -> Response:
     word = request.args["word"].replace("\0", "")
     with services().store.reading() as session:
@@ -91,6 +96,7 @@ def earlier_fragments(corpus_id: int, layer: str) -> Response:
 
 
 @blueprint.post("/picture.<output>")
+@needs(Who.LOGGED_IN)
 def picture(output: str) -> Response:
     """For print: nothing is marked as provisional."""
     typed = receive(Typed)

@@ -8,9 +8,11 @@ from werkzeug import Response
 
 from annotator.corpus import enlisting, preannotation, switching
 from annotator.corpus.listing import stage_counts
+from annotator.store.accounts import Role
 from annotator.store.models import chosen_model, find_model, register_folder
 from annotator.store.tables import ModelKind
 from annotator.store.versions import Stage
+from annotator.web.access import Who, needs
 from annotator.web.filters import requested_text
 from annotator.web.services import corpus_or_404, services
 from parser_backend.outside.backend import USUAL_SECONDS
@@ -21,6 +23,7 @@ blueprint = Blueprint("models", __name__, url_prefix="/corpora/<int:corpus_id>/m
 
 
 @blueprint.get("")
+@needs(Role.MANAGER)
 def page(corpus_id: int, refusal: str = "") -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
@@ -45,6 +48,7 @@ def page(corpus_id: int, refusal: str = "") -> str:
 
 
 @blueprint.post("/choose")
+@needs(Role.MANAGER)
 def choose(corpus_id: int) -> Response:
     with services().store.writing() as session:
         corpus = corpus_or_404(session, corpus_id)
@@ -54,6 +58,7 @@ def choose(corpus_id: int) -> Response:
 
 
 @blueprint.post("/compare")
+@needs(Role.MANAGER)
 def compare(corpus_id: int) -> Response:
     name, on = _field("name"), "stop" not in request.form
     with services().store.writing() as session:
@@ -63,6 +68,7 @@ def compare(corpus_id: int) -> Response:
 
 
 @blueprint.post("/add")
+@needs(Who.ADMINISTRATOR)
 def add(corpus_id: int) -> ResponseReturnValue:
     """A refusal is shown in the form, which keeps what was typed."""
     with services().store.reading() as session:
@@ -75,6 +81,7 @@ def add(corpus_id: int) -> ResponseReturnValue:
 
 
 @blueprint.post("/remove")
+@needs(Who.ADMINISTRATOR)
 def remove(corpus_id: int) -> Response:
     name = _field("name")
     with services().store.writing() as session:

@@ -6,6 +6,7 @@ from flask import Blueprint, Response, render_template
 
 from annotator.corpus.corpora import TOKEN_STYLES
 from annotator.drawing.pictures import is_right_to_left
+from annotator.web.access import Who, needs
 from annotator.web.layers import describe_layer
 from annotator.web.services import editing_conventions, services
 from annotator.web.wire import plain, receive, send
@@ -29,6 +30,7 @@ class Trial:
 
 
 @blueprint.get("")
+@needs(Who.LOGGED_IN)
 def page() -> str:
     setup = plain({"layers": [describe_layer(name) for name in services().parser.layers]})
     return render_template(
@@ -37,6 +39,7 @@ def page() -> str:
 
 
 @blueprint.post("/parse")
+@needs(Who.LOGGED_IN)
 def parse() -> Response:
     trial, parser = receive(Trial), services().parser
     if not trial.text.strip() or len(trial.text) > LONGEST_TEXT:

@@ -6,7 +6,9 @@ from flask import Blueprint, Response, flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from annotator.corpus.schemes import define_scheme, remove_scheme, require_scheme, schemes_of
+from annotator.store.accounts import Role
 from annotator.store.tables import Corpus
+from annotator.web.access import needs
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
@@ -19,6 +21,7 @@ blueprint = Blueprint("schemes", __name__)
 
 @blueprint.get("/new-scheme")
 @blueprint.get("/schemes/<name>")
+@needs(Role.MANAGER)
 def page(corpus_id: int, name: str | None = None) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
@@ -28,6 +31,7 @@ def page(corpus_id: int, name: str | None = None) -> str:
 
 @blueprint.post("/new-scheme")
 @blueprint.post("/schemes/<name>")
+@needs(Role.MANAGER)
 def save(corpus_id: int, name: str | None = None) -> ResponseReturnValue:
     """A refusal leaves the form as it was typed."""
     typed = _typed(name)
@@ -43,6 +47,7 @@ def save(corpus_id: int, name: str | None = None) -> ResponseReturnValue:
 
 
 @blueprint.post("/schemes")
+@needs(Role.MANAGER)
 def upload(corpus_id: int) -> ResponseReturnValue:
     file = request.files.get("file")
     if not file or not file.filename:
@@ -57,6 +62,7 @@ def upload(corpus_id: int) -> ResponseReturnValue:
 
 
 @blueprint.get("/schemes/<name>.toml")
+@needs(Role.MANAGER)
 def download(corpus_id: int, name: str) -> Response:
     with services().store.reading() as session:
         text = write_scheme(require_scheme(session, corpus_or_404(session, corpus_id), name))
@@ -65,6 +71,7 @@ def download(corpus_id: int, name: str) -> Response:
 
 
 @blueprint.post("/schemes/<name>/remove")
+@needs(Role.MANAGER)
 def remove(corpus_id: int, name: str) -> ResponseReturnValue:
     with services().store.writing() as session:
         remove_scheme(session, corpus_or_404(session, corpus_id), name)

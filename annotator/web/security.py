@@ -7,6 +7,7 @@ from flask import Flask, Response, abort, g, request
 from flask_wtf import CSRFProtect
 
 from annotator.loopback import is_loopback
+from annotator.web.access import bearer_token
 
 _POLICY = (
     "default-src 'self'; style-src 'self' 'nonce-{nonce}'; img-src 'self' data:;"
@@ -18,7 +19,10 @@ def protect(app: Flask) -> None:
     # A page may stay open for days, and must still be able to save.
     app.config.update(WTF_CSRF_TIME_LIMIT=None, SESSION_COOKIE_SAMESITE="Lax")
     app.before_request(_check_host_and_origin)
-    CSRFProtect(app)
+    app.config.update(WTF_CSRF_CHECK_DEFAULT=False)
+    csrf = CSRFProtect(app)
+    # No browser adds a token by itself, so another site cannot borrow one.
+    app.before_request(lambda: csrf.protect() if bearer_token() is None else None)
     app.after_request(_add_headers)
     app.jinja_env.globals["style_nonce"] = _style_nonce
 

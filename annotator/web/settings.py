@@ -6,8 +6,10 @@ from werkzeug import Response
 from annotator.corpus.corpora import TOKEN_STYLES, choose_options, configure
 from annotator.corpus.preannotation import cancel_parses, request_parses
 from annotator.corpus.schemes import schemes_of
+from annotator.store.accounts import Role
 from annotator.store.label_sets import conventions_of, layers_of, put_label_set
 from annotator.web import schemes
+from annotator.web.access import needs
 from annotator.web.layers import describe_layer
 from annotator.web.services import corpus_or_404, services
 from parser_backend.layers import is_own
@@ -19,6 +21,7 @@ blueprint.register_blueprint(schemes.blueprint)
 
 
 @blueprint.get("")
+@needs(Role.MANAGER)
 def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
@@ -34,6 +37,7 @@ def page(corpus_id: int) -> str:
 
 
 @blueprint.post("")
+@needs(Role.MANAGER)
 def save(corpus_id: int) -> Response:
     form = request.form
     with services().store.writing() as session:
@@ -52,6 +56,7 @@ def save(corpus_id: int) -> Response:
 
 
 @blueprint.post("/labels/<layer>/<name>")
+@needs(Role.MANAGER)
 def save_labels(corpus_id: int, layer: str, name: str) -> Response:
     label_set = LabelSet(frozenset(request.form["labels"].split()), "closed" in request.form)
     if label_set.closed and not label_set.labels:

@@ -11,11 +11,13 @@ from annotator.corpus.listing import stage_counts
 from annotator.learning import trainings
 from annotator.learning.curves import HEIGHT, WIDTH, Plot
 from annotator.learning.running import comparisons_of
+from annotator.store.accounts import Role
 from annotator.store.models import chosen_model, find_model
 from annotator.store.tables import Corpus
 from annotator.store.trainings import Training
 from annotator.store.versions import Stage
 from annotator.web import models
+from annotator.web.access import needs
 from annotator.web.services import corpus_or_404, row_or_404, services
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.training.adapting.plan import MULTILINGUAL_ENCODER, Plan, check_installed
@@ -46,12 +48,14 @@ def training_form(corpus_id: int) -> dict[str, Any]:
 
 
 @blueprint.get("/trainings")
+@needs(Role.MANAGER)
 def listing(corpus_id: int) -> str:
     with services().store.reading() as session:
         return _trainings(session, corpus_or_404(session, corpus_id))
 
 
 @blueprint.post("/train")
+@needs(Role.MANAGER)
 def begin(corpus_id: int) -> ResponseReturnValue:
     """A refusal is shown in the form, which keeps what was typed."""
     with services().store.reading() as session:
@@ -66,6 +70,7 @@ def begin(corpus_id: int) -> ResponseReturnValue:
 
 
 @blueprint.post("/trainings/<int:training_id>/<any(cancel, resume, discard):action>")
+@needs(Role.MANAGER)
 def change(corpus_id: int, training_id: int, action: str) -> Response:
     with services().store.writing() as session:
         training = row_or_404(session, Training, training_id, "training")

@@ -2,6 +2,7 @@
 
 from flask import Blueprint, Response, abort, render_template
 
+from annotator.web.access import Who, needs
 from annotator.web.layers import describe_layer
 from annotator.web.services import services
 from annotator.web.wire import plain, receive, send
@@ -13,6 +14,7 @@ blueprint = Blueprint("tutorial", __name__, url_prefix="/tutorial")
 
 @blueprint.get("")
 @blueprint.get("/<int:number>")
+@needs(Who.LOGGED_IN)
 def page(number: int = 1) -> str:
     step = _step(number)
     viewer = step.viewer(services().renderer)
@@ -28,6 +30,7 @@ def page(number: int = 1) -> str:
 
 
 @blueprint.post("/<int:number>/verdict")
+@needs(Who.LOGGED_IN)
 def verdict(number: int) -> Response:
     return send(judge(services().renderer, _step(number), receive(str)))
 

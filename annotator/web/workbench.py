@@ -8,11 +8,13 @@ from flask import Blueprint, Response, render_template, request
 from annotator.corpus.preannotation import request_parses
 from annotator.corpus.predictors import Roster
 from annotator.lexicons import lexicons_of
+from annotator.store.accounts import Role
 from annotator.store.authors import DESKTOP_USER, ensure_author
 from annotator.store.label_sets import conventions_of
 from annotator.store.models import chosen_model
 from annotator.store.sentences import pack_fields
 from annotator.store.tables import AuthorKind, Comment, Revision, StoredSentence
+from annotator.web.access import needs, visitor
 from annotator.web.completing import guided_sheet, parser_of
 from annotator.web.filters import requested_filter, requested_number
 from annotator.web.layers import describe_layer
@@ -38,6 +40,7 @@ class Metadata:
 
 
 @blueprint.get("/sentences/<int:sentence_id>")
+@needs(Role.VIEWER, keeps_blind=True)
 def page(sentence_id: int) -> str:
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
@@ -59,11 +62,14 @@ def page(sentence_id: int) -> str:
 
 
 @blueprint.get("/sentences/<int:sentence_id>/sheets")
+@needs(Role.VIEWER, keeps_blind=True)
 def sheets(sentence_id: int) -> Response:
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
         lexicons = lexicons_of(session, services().home)
-        opened = open_sentence(session, services().renderer, row, requested_filter(), lexicons)
+        opened = open_sentence(
+            session, services().renderer, row, requested_filter(), lexicons, visitor()
+        )
         for name, sheet in opened.sheets.items():
             opened.sheets[name] = guided_sheet(session, row, name, sheet)
     if opened.awaits_parser:
@@ -72,15 +78,19 @@ def sheets(sentence_id: int) -> Response:
 
 
 @blueprint.post("/sentences/<int:sentence_id>/layers/<layer>")
+@needs(Role.ANNOTATOR, keeps_blind=True)
 def save(sentence_id: int, layer: str) -> Response:
     with services().store.reading() as session:
         row_or_404(session, StoredSentence, sentence_id, "sentence")
     return send(
-        save_annotation(services().store, sentence_id, get_layer(layer).name, receive(Save))
+        save_annotation(
+            services().store, sentence_id, get_layer(layer).name, receive(Save), visitor()
+        )
     )
 
 
 @blueprint.get("/sentences/<int:sentence_id>/layers/<layer>/history")
+@needs(Role.VIEWER, keeps_blind=True)
 def history(sentence_id: int, layer: str) -> Response:
     with services().store.reading() as session:
         return send(
@@ -89,6 +99,7 @@ def history(sentence_id: int, layer: str) -> Response:
 
 
 @blueprint.get("/revisions/<int:revision_id>")
+@needs(Role.VIEWER, keeps_blind=True)
 def revision(revision_id: int) -> Response:
     """`against` is the id of a revision to compare with, or `parser`."""
     with services().store.reading() as session:
@@ -104,6 +115,7 @@ def revision(revision_id: int) -> Response:
 
 
 @blueprint.post("/sentences/<int:sentence_id>/tokens")
+@needs(Role.ANNOTATOR)
 def tokens(sentence_id: int) -> Response:
     edit = receive(TokenEdit)
     with services().store.writing() as session:
@@ -115,6 +127,7 @@ def tokens(sentence_id: int) -> Response:
 
 
 @blueprint.post("/sentences/<int:sentence_id>/metadata")
+@needs(Role.ANNOTATOR)
 def metadata(sentence_id: int) -> Response:
     fields = [Field(*entry) for entry in receive(Metadata).fields]
     if any(not field.key.strip() and not field.written for field in fields):
@@ -125,6 +138,7 @@ def metadata(sentence_id: int) -> Response:
 
 
 @blueprint.post("/sentences/<int:sentence_id>/flag")
+@needs(Role.ANNOTATOR, keeps_blind=True)
 def flag(sentence_id: int) -> Response:
     flagged = receive(bool)
     with services().store.writing() as session:
@@ -133,6 +147,7 @@ def flag(sentence_id: int) -> Response:
 
 
 @blueprint.post("/sentences/<int:sentence_id>/comments")
+@needs(Role.ANNOTATOR, keeps_blind=True)
 def comment(sentence_id: int) -> Response:
     text = receive(str).strip()
     if not text:

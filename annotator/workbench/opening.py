@@ -10,11 +10,11 @@ from sqlalchemy.orm import Session
 from annotator.corpus.listing import Filter, documents_of, neighbour, number_of
 from annotator.drawing.pictures import is_right_to_left
 from annotator.drawing.renderer import Renderer
-from annotator.store.authors import DESKTOP_USER, find_author
 from annotator.store.label_sets import conventions_of
 from annotator.store.models import chosen_model
+from annotator.store.people import DESKTOP, Person
 from annotator.store.sentences import unpack_sentence
-from annotator.store.tables import AuthorKind, Comment, ParseRequest, StoredSentence
+from annotator.store.tables import Comment, ParseRequest, StoredSentence
 from annotator.store.versions import load_versions
 from annotator.workbench.sheet import Sheet, open_sheet
 from annotator.workbench.twins import finished_twins
@@ -59,9 +59,10 @@ def open_sentence(
     row: StoredSentence,
     chosen: Filter,
     lexicons: Mapping[str, Lexicon],
+    person: Person = DESKTOP,
 ) -> Opened:
     corpus, sentence = row.document.corpus, unpack_sentence(row)
-    person = find_author(session, DESKTOP_USER, AuthorKind.PERSON)
+    author_id = person.author_id(session)
     versions = load_versions(session, [row.id], corpus.layers)
     twins, sheets = finished_twins(session, row), {}
     for name in corpus.layers:
@@ -71,7 +72,7 @@ def open_sentence(
             session,
             viewer,
             versions[row.id, name],
-            person.id if person else None,
+            author_id,
             chosen_model(corpus, name),
             twins.get(name),
         )

@@ -5,13 +5,13 @@ from typing import Literal
 
 from sqlalchemy.orm import Session
 
-from annotator.store.authors import DESKTOP_USER, ensure_author
 from annotator.store.engine import Store
 from annotator.store.label_sets import LabelsInUse, conventions_of
 from annotator.store.notation import Notation, decisions_of
+from annotator.store.people import DESKTOP, Person
 from annotator.store.provenance import reproposed
 from annotator.store.sentences import unpack_tokenisation
-from annotator.store.tables import AuthorKind, Corpus, State, StoredSentence, Tokenisation
+from annotator.store.tables import Corpus, State, StoredSentence, Tokenisation
 from annotator.store.versions import Stage, Versions, load_versions
 from annotator.store.writing import Entry, Sitting, write_annotations
 from parser_backend.guidance import Decision
@@ -47,7 +47,9 @@ class Saved:
     conflict: bool
 
 
-def save_annotation(store: Store, sentence_id: int, layer: str, save: Save) -> Saved:
+def save_annotation(
+    store: Store, sentence_id: int, layer: str, save: Save, person: Person = DESKTOP
+) -> Saved:
     with store.reading() as session:
         row = session.get_one(StoredSentence, sentence_id)
         tokenisation = session.get(Tokenisation, save.tokenisation_id)
@@ -59,9 +61,9 @@ def save_annotation(store: Store, sentence_id: int, layer: str, save: Save) -> S
         amendments = _amendments(session, sentence_id, layer, sentence, save)
     notation = Notation.read(layer, save.text, sentence, conventions)
     with store.writing() as session:
-        person = ensure_author(session, DESKTOP_USER, AuthorKind.PERSON)
+        author_id = person.writer_id(session)
         before = load_versions(session, [sentence_id], [layer])[sentence_id, layer]
-        entry = _entry(sentence_id, person.id, notation, save, before)
+        entry = _entry(sentence_id, author_id, notation, save, before)
         (revision,) = write_annotations(session, [replace(entry, reproposed=amendments)])
         if revision.state is State.DONE:
             labels = LabelsInUse()

@@ -13,6 +13,7 @@ from annotator.lexicons import installed_lexicons, lexicons_of
 from annotator.lexicons.adding import public_url
 from annotator.lexicons.own import own_entries, own_entry
 from annotator.lexicons.usage import usages_of
+from annotator.web.access import Who, needs
 from annotator.web.lexicon.routing import KIND
 from annotator.web.services import services
 from parser_backend.lexicons import KINDS
@@ -40,6 +41,7 @@ class Results(NamedTuple):
 
 
 @blueprint.get("")
+@needs(Who.LOGGED_IN)
 def page() -> str:
     with services().store.reading() as session:
         lexicons = lexicons_of(session, services().home)
@@ -54,6 +56,7 @@ def page() -> str:
 
 
 @blueprint.get(f"/{KIND}")
+@needs(Who.LOGGED_IN)
 def index(kind: str) -> str:
     with services().store.reading() as session:
         lexicon = lexicons_of(session, services().home).get(kind)
@@ -72,6 +75,7 @@ def index(kind: str) -> str:
 
 
 @blueprint.get(f"/{KIND}/<path:name>")
+@needs(Who.LOGGED_IN)
 def entry(kind: str, name: str) -> ResponseReturnValue:
     """An entry that the lexicon lacks still has its page, since annotations may use it."""
     with services().store.reading() as session:

@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from annotator.lexicons import installed_lexicons
 from annotator.lexicons.own import own_entries, own_entry, remove_entry, save_entry
+from annotator.web.access import Who, needs
 from annotator.web.lexicon.routing import KIND
 from annotator.web.services import LARGEST_ID, services
 from annotator.web.wire import receive, send
@@ -67,6 +68,7 @@ class Form:
 
 
 @blueprint.get(f"/edit/{KIND}")
+@needs(Who.ANY_MANAGER)
 def page(kind: str) -> str:
     """Of the entry `name`, or of a new one."""
     name = KINDS[kind].spell(request.args.get("name", ""))
@@ -84,6 +86,7 @@ def page(kind: str) -> str:
 
 
 @blueprint.post(f"/edit/{KIND}")
+@needs(Who.ANY_MANAGER)
 def save(kind: str) -> Response:
     form = receive(Form)
     if not 0 <= (form.replacing or 0) <= LARGEST_ID:
@@ -96,6 +99,7 @@ def save(kind: str) -> Response:
 
 
 @blueprint.post(f"/remove/{KIND}/<name>")
+@needs(Who.ANY_MANAGER)
 def remove(kind: str, name: str) -> ResponseReturnValue:
     with services().store.writing() as session:
         remove_entry(session, kind, name)
@@ -104,6 +108,7 @@ def remove(kind: str, name: str) -> ResponseReturnValue:
 
 
 @blueprint.get("/lexicon.toml")
+@needs(Who.ANY_MANAGER)
 def export() -> Response:
     with services().store.reading() as session:
         text = write_additions(own.addition for own in own_entries(session))

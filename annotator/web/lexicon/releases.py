@@ -19,6 +19,7 @@ from annotator.lexicons.adding import (
     public_url,
 )
 from annotator.lexicons.installed import uninstall
+from annotator.web.access import Who, needs
 from annotator.web.lexicon.routing import KIND
 from annotator.web.services import services
 from annotator.web.wire import encode
@@ -32,11 +33,13 @@ blueprint = Blueprint("releases", __name__)
 
 
 @blueprint.post(f"/download/{KIND}")
+@needs(Who.ADMINISTRATOR)
 def download(kind: str) -> Response:
     return _streamed(add_from_url(services().home, public_url(kind)))
 
 
 @blueprint.post("/upload")
+@needs(Who.ADMINISTRATOR)
 def upload() -> Response:
     """A zip, a TOML file, or the XML files of a folder."""
     home = services().home
@@ -56,6 +59,7 @@ def upload() -> Response:
 
 
 @blueprint.post(f"/remove/{KIND}")
+@needs(Who.ADMINISTRATOR)
 def remove(kind: str) -> ResponseReturnValue:
     uninstall(services().home, kind)
     flash(f"Removed {KINDS[kind].title}.")

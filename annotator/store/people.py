@@ -1,0 +1,72 @@
+"""The person at work, and what they may do."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sqlalchemy import exists, or_, select
+from sqlalchemy.orm import Session
+
+from annotator.store.accounts import Account, Membership, Role
+from annotator.store.authors import DESKTOP_USER, ensure_author, find_author
+from annotator.store.batches import Batch
+from annotator.store.tables import AuthorKind
+
+
+@dataclass(frozen=True)
+class Person:
+    """`roles` are by corpus id. An administrator manages every corpus.
+
+    In the corpora of `blind_in`, they may see only their own batches and their own work.
+    """
+
+    name: str
+    account_id: int | None = None
+    administrator: bool = False
+    roles: Mapping[int, Role] = field(default_factory=dict)
+    blind_in: frozenset[int] = frozenset()
+
+    def role_in(self, corpus_id: int) -> Role | None:
+        return Role.MANAGER if self.administrator else self.roles.get(corpus_id)
+
+    def holds(self, role: Role, corpus_id: int) -> bool:
+        held = self.role_in(corpus_id)
+        return held is not None and held.covers(role)
+
+    def may_browse(self, corpus_id: int) -> bool:
+        """Whether they may see everyone's work there, and the parser's."""
+        return self.holds(Role.VIEWER, corpus_id) and corpus_id not in self.blind_in
+
+    def author_id(self, session: Session) -> int | None:
+        """None for the desktop's user, until they have written something."""
+        if self.account_id is not None:
+            return self.account_id
+        author = find_author(session, self.name, AuthorKind.PERSON)
+        return author.id if author else None
+
+    def writer_id(self, session: Session) -> int:
+        return self.account_id or ensure_author(session, self.name, AuthorKind.PERSON).id
+
+
+DESKTOP = Person(DESKTOP_USER, administrator=True)
+"""Whoever uses an install that has no accounts."""
+
+
+def has_accounts(session: Session) -> bool:
+    return bool(session.scalar(select(exists().select_from(Account))))
+
+
+def person_of(session: Session, account: Account) -> Person:
+    """An unfinished blind batch blinds its holder, and all the annotators of its corpus.
+
+    Otherwise they could look before they take one, or revise after they have finished.
+    """
+    own = select(Membership.corpus_id, Membership.role).filter_by(author_id=account.author_id)
+    roles = dict(session.execute(own).all())
+    annotated = [id_ for id_, role in roles.items() if role is Role.ANNOTATOR]
+    concerns_them = or_(
+        Batch.holder_id == account.author_id,
+        Batch.corpus_id.in_([] if account.administrator else annotated),
+    )
+    blind = select(Batch.corpus_id).where(Batch.blind, Batch.finished_at.is_(None), concerns_them)
+    blind_in = frozenset(session.scalars(blind.distinct()))
+    return Person(account.name, account.author_id, account.administrator, roles, blind_in)

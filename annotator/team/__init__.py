@@ -1,0 +1,1 @@
+"""Many people on one corpus: accounts, batches, training, agreement and adjudication."""

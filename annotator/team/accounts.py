@@ -1,0 +1,135 @@
+"""Making and changing accounts, and their roles."""
+
+import unicodedata
+from collections.abc import Sequence
+
+from sqlalchemy import delete, func, select, update
+from sqlalchemy.orm import Session
+from werkzeug.security import generate_password_hash
+
+from annotator.store.accounts import Account, Invitation, Membership, Role
+from annotator.store.authors import DESKTOP_USER, find_author
+from annotator.store.batches import Batch
+from annotator.store.people import has_accounts
+from annotator.store.tables import Author, AuthorKind, Corpus
+from annotator.team.secrets import new_secret
+from parser_backend.problem import InputError, unknown_name
+
+LONGEST_NAME = 60
+SHORTEST_PASSWORD = 10
+LONGEST_PASSWORD = 200
+RESERVED_NAMES = ("all", "best", "final", "parser")
+"""`export --source` takes these, or a person's name."""
+
+
+def tidy_name(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).replace("\0", "").split())
+
+
+def find_account(session: Session, name: str) -> Account | None:
+    alike = func.lower(Author.name) == func.lower(tidy_name(name))
+    return session.scalar(select(Account).join(Author).where(alike))
+
+
+def all_accounts(session: Session) -> list[Account]:
+    return sorted(session.scalars(select(Account)), key=lambda account: account.name.casefold())
+
+
+def require_account(session: Session, name: str) -> Account:
+    if account := find_account(session, name):
+        return account
+    if known := all_accounts(session):
+        raise unknown_name("account", name, [account.name for account in known])
+    raise InputError("there are no accounts yet: make one with `annotator user add`")
+
+
+def hashed(password: str) -> str:
+    """It is slow by design, so it is called before a transaction."""
+    if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
+        raise InputError(f"a password needs {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters")
+    return generate_password_hash(password)
+
+
+def create_account(
+    session: Session, name: str, password_hash: str | None, administrator: bool = False
+) -> Account:
+    """The first is an administrator, and takes over the work done so far."""
+    name, first = tidy_name(name), not has_accounts(session)
+    if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
+        raise InputError(f"a name needs 1 to {LONGEST_NAME} printable characters")
+    if name.lower() in RESERVED_NAMES:
+        raise InputError(f"`{name}` already names a source of exports: choose another name")
+    if find_account(session, name):
+        raise InputError(f"there is already an account called `{name}`")
+    author = find_author(session, DESKTOP_USER, AuthorKind.PERSON) if first else None
+    if find_author(session, name, AuthorKind.PERSON) not in {None, author}:
+        raise InputError(f"`{name}` is already the author of work here: choose another name")
+    author = author or Author(kind=AuthorKind.PERSON)
+    author.name = name
+    account = Account(
+        author=author,
+        password=password_hash,
+        stamp=new_secret(),
+        administrator=administrator or first,
+    )
+    session.add(account)
+    session.flush()
+    return account
+
+
+def set_password(session: Session, account: Account, password_hash: str | None) -> None:
+    """Logs the person out everywhere, and ends any link that would set another."""
+    account.password, account.stamp = password_hash, new_secret()
+    session.execute(delete(Invitation).filter_by(author_id=account.author_id))
+
+
+def set_active(session: Session, account: Account, active: bool) -> None:
+    """Their work stays. The batches that they have not finished become free."""
+    if not active:
+        _keep_an_administrator(session, without=account)
+        _free_batches(session, account)
+        account.stamp = new_secret()
+    account.active = active
+
+
+def set_administrator(session: Session, account: Account, administrator: bool) -> None:
+    if not administrator:
+        _keep_an_administrator(session, without=account)
+    account.administrator = administrator
+
+
+def set_role(session: Session, account: Account, corpus: Corpus, role: Role | None) -> None:
+    """None takes them out of the corpus. Their work stays."""
+    session.execute(delete(Membership).filter_by(author_id=account.author_id, corpus_id=corpus.id))
+    if role:
+        session.add(Membership(author_id=account.author_id, corpus_id=corpus.id, role=role))
+    if not account.administrator and not (role and role.covers(Role.ANNOTATOR)):
+        _free_batches(session, account, corpus)
+
+
+def members_of(session: Session, corpus: Corpus) -> Sequence[Membership]:
+    members = session.scalars(select(Membership).filter_by(corpus_id=corpus.id))
+    return sorted(members, key=lambda member: member.account.name.casefold())
+
+
+def annotators_of(session: Session, corpus: Corpus) -> list[Account]:
+    """All who could hold a batch."""
+    able = {m.author_id for m in members_of(session, corpus) if m.role.covers(Role.ANNOTATOR)}
+    return [
+        account
+        for account in all_accounts(session)
+        if account.active and (account.administrator or account.author_id in able)
+    ]
+
+
+def _keep_an_administrator(session: Session, without: Account) -> None:
+    serving = select(Account.author_id).where(Account.administrator, Account.active)
+    if session.scalars(serving.with_for_update()).all() == [without.author_id]:
+        raise InputError(f"{without.name} is the only administrator: name another first")
+
+
+def _free_batches(session: Session, account: Account, corpus: Corpus | None = None) -> None:
+    held = update(Batch).filter_by(holder_id=account.author_id, finished_at=None)
+    session.execute(
+        (held.filter_by(corpus_id=corpus.id) if corpus else held).values(holder_id=None)
+    )

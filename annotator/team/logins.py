@@ -1,0 +1,98 @@
+"""Proving who one is: by a password, whose guessing is throttled, or by an API token."""
+
+from datetime import timedelta
+from functools import cache
+from math import ceil
+
+from sqlalchemy import ColumnElement, delete, select
+from sqlalchemy.orm import Session
+from werkzeug.security import check_password_hash, generate_password_hash
+
+from annotator.counting import count_of
+from annotator.store.accounts import Account, ApiToken, LoginAttempt
+from annotator.store.engine import Store
+from annotator.store.tables import now
+from annotator.team.accounts import LONGEST_NAME, LONGEST_PASSWORD, find_account, tidy_name
+from annotator.team.secrets import digest_of, new_secret
+from parser_backend.problem import InputError
+
+WINDOW = timedelta(minutes=10)
+TRIES_AT_A_NAME_FROM_AN_ADDRESS = 5
+TRIES_AT_A_NAME = 25
+"""More than from one address, so that a stranger cannot easily lock a person out."""
+TRIES_FROM_AN_ADDRESS = 100
+"""A whole class may share an address."""
+
+
+class ThrottledError(InputError):
+    pass
+
+
+def authenticate(store: Store, name: str, password: str, address: str) -> Account:
+    """A wrong name takes as long as a wrong password, and gets the same answer."""
+    key = tidy_name(name).lower()[: LONGEST_NAME + 1]
+    # It is counted before it is checked, so that many at once cannot all get through.
+    with store.writing() as session:
+        _throttle(session, key, address)
+        session.add(LoginAttempt(name=key, address=address))
+        account = find_account(session, name)
+    known = account.password if account else None
+    matches = check_password_hash(known or _decoy(), password[: LONGEST_PASSWORD + 1])
+    if not (account and known and matches):
+        raise InputError("the name or the password is wrong")
+    with store.writing() as session:
+        session.execute(delete(LoginAttempt).filter_by(name=key, address=address))
+    if not account.active:
+        raise InputError("this account has been deactivated: ask an administrator")
+    return account
+
+
+def issue_token(session: Session, account: Account, name: str) -> str:
+    if not 0 < len(name := tidy_name(name)) <= LONGEST_NAME:
+        raise InputError(f"a token needs a name of 1 to {LONGEST_NAME} characters")
+    if session.scalar(select(ApiToken).filter_by(author_id=account.author_id, name=name)):
+        raise InputError(f"{account.name} already has a token called `{name}`")
+    token = f"sba_{new_secret()}"
+    session.add(ApiToken(author_id=account.author_id, name=name, digest=digest_of(token)))
+    return token
+
+
+def tokens_of(session: Session, account: Account) -> list[ApiToken]:
+    own = select(ApiToken).filter_by(author_id=account.author_id)
+    return list(session.scalars(own.order_by(ApiToken.id)))
+
+
+def revoke_token(session: Session, account: Account, name: str) -> None:
+    token = session.scalar(select(ApiToken).filter_by(author_id=account.author_id, name=name))
+    if token is None:
+        raise InputError(f"{account.name} has no token called `{name}`")
+    session.delete(token)
+
+
+def account_with_token(session: Session, token: str) -> Account | None:
+    holder = select(Account).join(ApiToken).where(ApiToken.digest == digest_of(token))
+    return session.scalar(holder.where(Account.active))
+
+
+def account_with_stamp(session: Session, stamp: str) -> Account | None:
+    return session.scalar(select(Account).filter_by(stamp=stamp, active=True))
+
+
+def _throttle(session: Session, name: str, address: str) -> None:
+    session.execute(delete(LoginAttempt).where(LoginAttempt.made_at < now() - WINDOW))
+    at_name, from_address = LoginAttempt.name == name, LoginAttempt.address == address
+    limits: list[tuple[ColumnElement[bool], int]] = [
+        (at_name & from_address, TRIES_AT_A_NAME_FROM_AN_ADDRESS),
+        (at_name, TRIES_AT_A_NAME),
+        (from_address, TRIES_FROM_AN_ADDRESS),
+    ]
+    for counted, most in limits:
+        times = select(LoginAttempt.made_at).where(counted).order_by(LoginAttempt.made_at.desc())
+        if oldest := session.scalar(times.offset(most - 1).limit(1)):
+            minutes = ceil((oldest + WINDOW - now()) / timedelta(minutes=1))
+            raise ThrottledError(f"too many wrong tries: wait {count_of(minutes, 'minute')}")
+
+
+@cache
+def _decoy() -> str:
+    return generate_password_hash(new_secret())

@@ -1,0 +1,66 @@
+"""The bar that leads to a corpus's pages. Each person sees those that are open to them."""
+
+from typing import NamedTuple
+
+from flask import current_app, request, url_for
+
+from annotator.web.access import may_open, visitor
+
+
+class Page(NamedTuple):
+    """A page `for_teams` is not offered until there are accounts."""
+
+    title: str
+    endpoint: str
+    for_teams: bool = False
+
+
+class Link(NamedTuple):
+    title: str
+    url: str
+    current: bool
+
+
+SECTIONS = {
+    "Sentences": [Page("Sentences", "corpus.page")],
+    "Search": [Page("Search", "search.page"), Page("Rewrites", "rewrites.page")],
+    "Review": [
+        Page("Adjudication", "adjudication.queue"),
+        Page("Agreement", "agreement.page"),
+        Page("Questions", "questions.page", for_teams=True),
+        Page("Consistency", "consistency.page"),
+    ],
+    "Team": [
+        Page("Batches", "batches.page", for_teams=True),
+        Page("People", "members.page", for_teams=True),
+        Page("Courses", "courses.page", for_teams=True),
+    ],
+    "Figures": [Page("Statistics", "statistics.page"), Page("Dashboard", "dashboard.page")],
+    "Guidelines": [Page("Guidelines", "guidelines.page")],
+    "Models": [Page("Models", "models.page")],
+    "Releases": [Page("Releases", "releases.page")],
+    "Settings": [Page("Settings", "settings.page"), Page("Documents", "documents.page")],
+}
+
+
+def sections_of(corpus_id: int) -> tuple[list[Link], list[Link]]:
+    """The sections, and the pages of the current one."""
+    sections, beside = list[Link](), list[Link]()
+    for title, pages in SECTIONS.items():
+        if links := [_link(page, corpus_id) for page in pages if _is_offered(page, corpus_id)]:
+            current = any(link.current for link in links)
+            sections.append(Link(title, links[0].url, current))
+            beside = links if current and len(links) > 1 else beside
+    return sections, beside
+
+
+def _is_offered(page: Page, corpus_id: int) -> bool:
+    if page.endpoint not in current_app.view_functions:
+        return False
+    alone = visitor().account_id is None
+    return not (page.for_teams and alone) and may_open(page.endpoint, corpus_id)
+
+
+def _link(page: Page, corpus_id: int) -> Link:
+    current = page.endpoint.partition(".")[0] in request.blueprints
+    return Link(page.title, url_for(page.endpoint, corpus_id=corpus_id), current)
