@@ -28,9 +28,13 @@ class Batch(Table):
 
 
 class Slot(Table):
-    """A sentence's place in a batch. A sentence in two batches is annotated twice."""
+    """A sentence's place in a batch. A sentence in two batches is annotated twice.
+
+    `finished` are the layers that the batch's holders have marked done or skipped.
+    """
 
     __tablename__ = "slots"
 
     batch_id: Mapped[int] = mapped_column(owner("batches.id"), primary_key=True)
     sentence_id: Mapped[int] = mapped_column(owner("sentences.id"), primary_key=True, index=True)
+    finished: Mapped[list[str]] = mapped_column(default=list)

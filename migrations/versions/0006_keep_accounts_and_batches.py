@@ -91,4 +91,5 @@ def _keep_batches() -> None:
         sa.Column(
             "sentence_id", sa.Integer(), _owner("sentences.id"), primary_key=True, index=True
         ),
+        sa.Column("finished", sa.JSON(none_as_null=True), nullable=False),
     )
