@@ -10,6 +10,7 @@ from annotator.resources import resource_folder
 from annotator.web import (
     access,
     corpus,
+    courses,
     errors,
     evaluation,
     exports,
@@ -78,6 +79,7 @@ def create_app(home: Home | None = None) -> Flask:
         live,
         playground,
         tutorial,
+        courses,
         lexicon,
     ):
         app.register_blueprint(page.blueprint)

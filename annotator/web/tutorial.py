@@ -1,13 +1,12 @@
 """The tutorial's pages, one for each step."""
 
-from flask import Blueprint, Response, abort, render_template
+from flask import Blueprint, Response, abort, url_for
 
 from annotator.web.access import Who, needs
-from annotator.web.layers import describe_layer
+from annotator.web.lessons import Lessons
 from annotator.web.services import services
-from annotator.web.wire import plain, receive, send
-from annotator.workbench.sheet import Sheet, Start
-from annotator.workbench.tutorial import Step, judge, steps
+from annotator.workbench.exercises import Step
+from annotator.workbench.tutorial import steps
 
 blueprint = Blueprint("tutorial", __name__, url_prefix="/tutorial")
 
@@ -15,24 +14,29 @@ blueprint = Blueprint("tutorial", __name__, url_prefix="/tutorial")
 @blueprint.get("")
 @blueprint.get("/<int:number>")
 @needs(Who.LOGGED_IN)
-def page(number: int = 1) -> str:
-    step = _step(number)
-    viewer = step.viewer(services().renderer)
-    sheets = {step.layer: Sheet.starting_at(viewer, Start.blank(viewer))}
-    setup = {
-        "number": number,
-        "layers": [describe_layer(step.layer)],
-        "exercise": {"sentence": viewer.sentence, "right_to_left": False, "sheets": sheets},
-    }
-    return render_template(
-        "tutorial.html", step=step, number=number, total=len(steps()), setup=plain(setup)
-    )
+def page(number: int | None = None) -> str:
+    lessons = _lessons()
+    with services().store.reading() as session:
+        return lessons.page(session, lessons.resumed(session) if number is None else _step(number))
 
 
 @blueprint.post("/<int:number>/verdict")
 @needs(Who.LOGGED_IN)
 def verdict(number: int) -> Response:
-    return send(judge(services().renderer, _step(number), receive(str)))
+    return _lessons().verdict(_step(number))
+
+
+@blueprint.post("/<int:number>/comparison")
+@needs(Who.LOGGED_IN)
+def comparison(number: int) -> Response:
+    return _lessons().comparison(_step(number))
+
+
+def _lessons() -> Lessons:
+    def url_of(step: Step) -> str:
+        return url_for("tutorial.page", number=steps().index(step) + 1)
+
+    return Lessons(steps(), url_of, url_for("front.page"))
 
 
 def _step(number: int) -> Step:

@@ -1,7 +1,7 @@
 """How two annotations of the same words differ, on any layer."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from annotator.drawing.marks import Marks
@@ -41,20 +41,23 @@ class Comparison:
     scores: Mapping[str, float] | None = None
 
 
-def compare(viewer: Viewer, before: str | None, after: str) -> Comparison:
+def compare(
+    viewer: Viewer, before: str | None, after: str, ignored: Collection[str] = ()
+) -> Comparison:
+    """Differences in the `ignored` attributes are left out, and then so are the scores."""
     layer, sentence = viewer.layer, viewer.sentence
     old, new = (None if t is None else layer.read(t, sentence).value for t in (before, after))
     if before is None or old is None or new is None:
         return Comparison(None if before is None else _alone(viewer, before), _alone(viewer, after))
     old_graph, new_graph = paired_graphs(layer, old, new, sentence)
-    found = differences(old_graph, new_graph)
+    found = [d for d in differences(old_graph, new_graph) if d.attribute not in ignored]
     marks = Marks(changed={difference.slot for difference in found})
     card = Scorecard({layer.name: layer.compare(old, new, sentence)})
     return Comparison(
         Side(before, viewer.svg(old_graph, marks)),
         Side(after, viewer.svg(new_graph, marks)),
         found,
-        card.scores[layer.name],
+        {} if ignored else card.scores[layer.name],
     )
 
 

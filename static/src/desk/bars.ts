@@ -31,7 +31,7 @@ export function drawTabs(desk: Desk): void {
     const onclick = () => desk.showLayer(name);
     const stage = h("span", { class: "stage", "data-stage": sheet.stage }, sheet.stage);
     const attributes = { role: "tab", "aria-selected": sheet === desk.sheet, onclick };
-    return h("button", attributes, title, desk.options.corpusId !== null && stage);
+    return h("button", attributes, title, sheet.setting.sentenceId !== null && stage);
   });
   fill(byId("tabs"), ...tabs);
 }

@@ -1,6 +1,6 @@
 import "../page";
 import { Desk } from "../desk/desk";
-import { byId, debounced, setup } from "../dom";
+import { byId, debounced, meta, setup } from "../dom";
 import { dialog } from "../overlays";
 import { post } from "../server";
 import type { Comparison, LayerInfo, Spread } from "../types";
@@ -8,39 +8,41 @@ import { comparison } from "../workbench/comparison";
 
 const TYPING_PAUSE_MILLISECONDS = 150;
 
-interface Verdict {
-  correct: boolean;
-  comparison: Comparison;
-}
-
-const { number, layers, exercise } = setup<{
-  number: number;
+const { url, corpus_id, layers, exercise } = setup<{
+  url: string;
+  corpus_id: number | null;
   layers: LayerInfo[];
   exercise: Spread;
 }>();
+const path = url.slice(meta("root").length);
+const onward = byId<HTMLAnchorElement>("onward");
 const desk = new Desk({
   layers,
-  corpusId: null,
-  shortcuts: [{ keys: ["Ctrl+Enter"], label: "Next step", run: () => byId("onward").click() }],
+  corpusId: corpus_id,
+  shortcuts: [{ keys: ["Ctrl+Enter"], label: "Next step", run: () => onward.click() }],
   changed: debounced(TYPING_PAUSE_MILLISECONDS, showVerdict),
 });
 
-function judge(): Promise<Verdict> {
-  return post(`/tutorial/${number}/verdict`, desk.sheet.text);
-}
-
 async function showVerdict(): Promise<void> {
   const judged = desk.sheet.text;
-  const { correct } = await judge();
+  const { correct } = await post<{ correct: boolean }>(`${path}/verdict`, judged);
+  if (correct) byId("passed").hidden = false;
   if (judged !== desk.sheet.text) return;
   byId("verdict").textContent = correct ? "✓ That is right" : judged.trim() && "Not there yet";
   byId("verdict").classList.toggle("correct", correct);
-  byId("onward").classList.toggle("primary", correct);
+  onward.classList.toggle("primary", correct);
 }
 
+// An answer counts even if the person goes on before its verdict has come.
+onward.onclick = async (event) => {
+  event.preventDefault();
+  await desk.settled();
+  await showVerdict();
+  location.assign(onward.href);
+};
 byId("reveal").onclick = async () => {
-  const verdict = await judge();
-  dialog("The answer", "large", comparison(verdict.comparison, ["Yours", "The answer"]));
+  const compared = await post<Comparison>(`${path}/comparison`, desk.sheet.text);
+  dialog("The answer", "large", comparison(compared, ["Yours", "The answer"]));
 };
 desk.open(exercise);
 desk.focusText();

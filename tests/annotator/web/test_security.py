@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from tests.courses import make_course
 from tests.projects import anno, everything_in
 
 HOSTILE = "<script>alert(1)</script>"
@@ -29,6 +30,7 @@ def urls(app, method):
 @pytest.fixture
 def filled(project):
     project.add(anno("old boats", "old > boats"))
+    make_course(project)
     return project
 
 
@@ -76,6 +78,7 @@ def test_looking_at_any_page_writes_nothing(app, client, filled):
 def test_a_users_text_stays_text_on_every_page(app, client, project):
     record = {"id": HOSTILE, "sent": f"{HOSTILE} boats", "anno": "boats**", "user": HOSTILE}
     project.add(json.dumps(record), f"{HOSTILE[:16]}.jsonl")
+    make_course(project, title=HOSTILE)
     settings = {"name": HOSTILE, "language": "en", "tokens": "ud", "layers": ["gfl", "ud"]}
     client.post("/corpora/1/settings", data=settings)
     client.post("/corpora/1/settings/labels/ud/upos", data={"labels": HOSTILE})

@@ -11,7 +11,7 @@ export interface Precedent {
 }
 
 export async function precedentsOf(sheet: Sheet, word: string): Promise<Precedent[]> {
-  if (sheet.corpusId === null) return [];
+  if (sheet.setting.sentenceId === null) return [];
   const query = new URLSearchParams({ word });
   return sheet.remembered(`precedents of ${word}`, () =>
     get(`/live/precedents/${sheet.corpusId}/${sheet.layer.name}?${query}`),

@@ -1,0 +1,131 @@
+"""Taking courses: their open steps, and who has passed which."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import func, or_, select
+from sqlalchemy.orm import Session
+
+from annotator.store.accounts import Account, Membership, Role
+from annotator.store.batches import Batch, Slot
+from annotator.store.courses import Course, CourseStep, PassedStep
+from annotator.store.people import Person
+from annotator.store.sentences import unpack_tokens
+from annotator.store.tables import Author, Corpus, StoredSentence, Tokenisation
+from annotator.workbench import tutorial
+from annotator.workbench.exercises import Step
+from parser_backend.layers import get_layer
+from parser_backend.sentence import Sentence
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One person's, in one course."""
+
+    id: int
+    title: str
+    passed: int
+    total: int
+
+    @property
+    def finished(self) -> bool:
+        return self.passed == self.total
+
+
+def courses_of(session: Session, corpus: Corpus) -> Sequence[Course]:
+    return session.scalars(select(Course).filter_by(corpus_id=corpus.id).order_by(Course.id)).all()
+
+
+def outstanding_courses(session: Session, corpus: Corpus, person: Person) -> list[Progress]:
+    """The required courses that stand between a person and their batches. Managers have none."""
+    if person.account_id is None or person.holds(Role.MANAGER, corpus.id):
+        return []
+    required = (course for course in courses_of(session, corpus) if course.required)
+    reached = (progress_in(session, c, [person.account_id])[person.account_id] for c in required)
+    return [progress for progress in reached if not progress.finished]
+
+
+def progress_in(
+    session: Session, course: Course, author_ids: Collection[int]
+) -> dict[int, Progress]:
+    keys = {step.key for step in open_steps(session, course)}
+    passed = passed_keys(session, course, author_ids)
+    return {
+        id_: Progress(course.id, course.title, len(passed[id_] & keys), len(keys))
+        for id_ in author_ids
+    }
+
+
+def pupils_of(session: Session, corpus: Corpus) -> Sequence[Author]:
+    """The active members of whom a course can be required."""
+    members = (
+        select(Author)
+        .join(Account)
+        .join(Membership)
+        .where(Membership.corpus_id == corpus.id, Account.active, ~Account.administrator)
+        .where(Membership.role.in_([Role.ANNOTATOR, Role.REVIEWER]))
+    )
+    return session.scalars(members.order_by(func.lower(Author.name))).all()
+
+
+def rows_of(session: Session, course: Course) -> list[CourseStep]:
+    own = select(CourseStep).filter_by(course_id=course.id)
+    return list(session.scalars(own.order_by(CourseStep.position, CourseStep.id)))
+
+
+def step_of(course: Course, row: CourseStep) -> Step:
+    task = f"Annotate this sentence on the {get_layer(course.layer).title} layer."
+    if course.unjudged:
+        task += f" Not judged: {', '.join(f'`{name}`' for name in course.unjudged)}."
+    sentence = Sentence(row.text, unpack_tokens(row.tokens))
+    key, layer = str(row.id), course.layer
+    return Step(key, layer, course.title, row.lesson, task, sentence, row.answer, course.unjudged)
+
+
+def open_steps(session: Session, course: Course) -> list[Step]:
+    if course.built_in:
+        return tutorial.steps()
+    withheld = withheld_steps(session, course)
+    return [step_of(course, row) for row in rows_of(session, course) if row.id not in withheld]
+
+
+def withheld_steps(session: Session, course: Course) -> set[int]:
+    """Those that would give away a sentence of an unfinished blind batch, or one with its text."""
+    blind = (
+        select(StoredSentence.id)
+        .join(Slot)
+        .join(Batch)
+        .join(StoredSentence.tokenisation)
+        .where(Batch.corpus_id == course.corpus_id, Batch.blind, Batch.finished_at.is_(None))
+    )
+    texts = blind.with_only_columns(Tokenisation.text)
+    joined = select(StoredSentence.id).where(StoredSentence.joined_to_id.in_(blind))
+    source = CourseStep.sentence_id
+    at_stake = or_(source.in_(blind), source.in_(joined), CourseStep.text.in_(texts))
+    own = select(CourseStep.id).filter_by(course_id=course.id)
+    return set(session.scalars(own.where(at_stake)))
+
+
+def passed_keys(
+    session: Session, course: Course | None, author_ids: Collection[int]
+) -> defaultdict[int, set[str]]:
+    """By author. Without a course, the tutorial's, which count wherever they were passed."""
+    theirs = select(PassedStep).where(PassedStep.author_id.in_(author_ids))
+    if course is None or course.built_in:
+        theirs = theirs.where(PassedStep.tutorial_key.is_not(None))
+    else:
+        theirs = theirs.join(CourseStep).where(CourseStep.course_id == course.id)
+    passed = defaultdict[int, set[str]](set)
+    for row in session.scalars(theirs):
+        passed[row.author_id].add(row.tutorial_key or str(row.step_id))
+    return passed
+
+
+def record_pass(session: Session, course: Course | None, step: Step, author_id: int) -> None:
+    if step.key in passed_keys(session, course, [author_id])[author_id]:
+        return
+    if course is None or course.built_in:
+        session.add(PassedStep(author_id=author_id, tutorial_key=step.key))
+    elif session.get(CourseStep, int(step.key)):
+        session.add(PassedStep(author_id=author_id, step_id=int(step.key)))

@@ -1,0 +1,58 @@
+"""An exercise on any layer. An answer is judged by its meaning, not its spelling."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from annotator.workbench.differences import attribute_of, differences, paired_graphs
+from parser_backend.graph import Graph, slot
+from parser_backend.layers import get_layer
+from parser_backend.sentence import Sentence
+
+
+@dataclass(frozen=True)
+class Step:
+    """`key` names it within its course. An answer may differ in the `unjudged` attributes."""
+
+    key: str
+    layer: str
+    title: str
+    lesson: str
+    task: str
+    sentence: Sentence
+    answer: str
+    unjudged: Collection[str] = ()
+
+    def graph(self) -> Graph:
+        layer = get_layer(self.layer)
+        return layer.graph(layer.read(self.answer, self.sentence).require(), self.sentence)
+
+    def accepts(self, attempt: str) -> bool:
+        layer = get_layer(self.layer)
+        wanted, given = (layer.read(text, self.sentence).value for text in (self.answer, attempt))
+        if given is None or given == wanted:
+            return given is not None
+        if not layer.anchored:
+            # The same graph may be written from another end, which draws it differently.
+            tallies = layer.compare(wanted, given, self.sentence).values()
+            if all(tally.f1 in {None, 1} for tally in tallies):
+                return True
+        mine, reference = paired_graphs(layer, given, wanted, self.sentence)
+        faults = {difference.attribute for difference in differences(mine, reference)}
+        return faults <= set(self.unjudged) and _selected(mine) == _selected(reference)
+
+
+def attributes_in(graph: Graph) -> Mapping[str, bool]:
+    """The kinds of decision in a graph, each with whether it is prominent in the picture."""
+    shown = {s for edge in graph.edges if edge.kind != "secondary" for s in edge.slots} | {
+        slot(node.id, key)
+        for node in graph.nodes
+        for key, value in node.features.items()
+        if node.kind not in {"word", "empty"} or value == node.caption
+    }
+    prominent = set(map(attribute_of, shown))
+    return {name: name in prominent for name in map(attribute_of, graph.decisions())}
+
+
+def _selected(graph: Graph) -> set[str]:
+    """A word can be part of an annotation though nothing is decided about it."""
+    return {node.id for node in graph.nodes if node.kind == "word"}
