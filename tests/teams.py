@@ -9,7 +9,7 @@ from annotator.store.people import has_accounts, person_of
 from annotator.team.accounts import create_account, require_account, set_role
 
 PASSWORD = "a long enough password"
-CHEAP_HASH = generate_password_hash(PASSWORD, "scrypt:2:8:1")
+CHEAP_HASH = generate_password_hash(PASSWORD, "pbkdf2:sha256:1")
 
 
 def enrol(project, name, role=None, administrator=False):

@@ -30,7 +30,7 @@ def create_course(session: Session, corpus: Corpus, title: str, layer: str) -> C
 
 def adopt_tutorial(session: Session, corpus: Corpus) -> Course:
     """A corpus has it at most once."""
-    session.refresh(corpus, with_for_update=True)
+    session.get(Corpus, corpus.id, with_for_update=True)
     course = next((course for course in courses_of(session, corpus) if course.built_in), None)
     if course is None:
         course = Course(
@@ -46,7 +46,7 @@ def add_steps(session: Session, course: Course, sentence_ids: Sequence[int]) -> 
 
     A kind of decision that is new to the course is judged if the picture gives it prominence.
     """
-    session.refresh(course, with_for_update=True)
+    session.get(Course, course.id, with_for_update=True)
     if course.built_in:
         raise InputError("the tutorial's steps are fixed: make a course of your own")
     rows, known = rows_of(session, course), attributes_of(session, course)
