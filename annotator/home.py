@@ -32,8 +32,11 @@ class Home:
 
     def secret_key(self) -> str:
         """Kept on disk, so that open pages can still save after a restart."""
+        from filelock import FileLock  # Commands that need no key should not wait for it.
+
         path = self.file("secret-key")
-        path.touch(mode=0o600)
-        if not path.read_text():
-            path.write_text(secrets.token_hex(32))
-        return path.read_text()
+        with FileLock(self.file("locks") / path.name):
+            path.touch(mode=0o600)
+            if not path.read_text():
+                path.write_text(secrets.token_hex(32))
+            return path.read_text()

@@ -11,7 +11,7 @@ from annotator.corpus.corpora import choose_options, create_corpus
 from annotator.corpus.exporting import Export
 from annotator.corpus.importing import import_file
 from annotator.corpus.listing import Filter
-from annotator.corpus.preannotation import parse_batch
+from annotator.corpus.preannotation import parse_all
 from annotator.corpus.switching import compare_model, switch_models
 from annotator.store.people import DESKTOP
 from annotator.store.sentences import sentences_of
@@ -85,8 +85,7 @@ class Project:
         return summary
 
     def parse(self):
-        while parse_batch(self.store, self.parser, self.corpus.id):
-            pass
+        deque(parse_all(self.store, self.parser, self.corpus.id))
 
     @property
     def ids(self):

@@ -1,4 +1,4 @@
-"""`annotator serve`, run as a user runs it."""
+"""`annotator serve` and `annotator worker`, run as a user runs them."""
 
 import os
 import re
@@ -9,8 +9,8 @@ from annotator.home import Home
 
 
 class Server:
-    def __init__(self, home: Home) -> None:
-        self.home = home
+    def __init__(self, home: Home, *options: str) -> None:
+        self.home, self.options = home, options
         self.port = 0
         self.start()
 
@@ -23,6 +23,7 @@ class Server:
             "serve",
             "--no-browser",
             f"--port={self.port}",
+            *self.options,
         ]
         environment = os.environ | self.home.environment()
         self.process = subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True)
@@ -36,3 +37,12 @@ class Server:
         """Returns what it logged. The pipe closes only once its children have ended too."""
         self.process.kill()
         return self.process.communicate(timeout=30)[1]
+
+
+class WorkerCommand:
+    def __init__(self, home: Home) -> None:
+        command = [sys.executable, "-m", "annotator", "worker"]
+        environment = os.environ | home.environment()
+        self.process = subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True)
+
+    kill = Server.kill

@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import click
-from filelock import Timeout
 
 from annotator.cli.database import open_store
 from annotator.cli.reporting import tell
@@ -15,7 +14,7 @@ from annotator.corpus.corpora import require_corpus
 from annotator.counting import count_of
 from annotator.learning import trainings
 from annotator.learning.comparing import Comparison
-from annotator.learning.running import comparisons_of, run_training, training_lock
+from annotator.learning.running import TRAINING_LOCK, comparisons_of, run_training
 from annotator.store.engine import Store
 from annotator.store.models import model_folder
 from annotator.store.trainings import Status, Training
@@ -41,16 +40,11 @@ def train_on_corpus(name: str, plan: Plan | None, threads: int | None) -> None:
 
 @contextmanager
 def _turn(store: Store) -> Iterator[None]:
-    lock = training_lock(store.home)
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        tell("Waiting for another training to end.")
-        lock.acquire()
-    try:
+    with store.holding(TRAINING_LOCK, wait=False) as is_free:
+        if not is_free:
+            tell("Waiting for another training to end.")
+    with store.holding(TRAINING_LOCK):
         yield
-    finally:
-        lock.release()
 
 
 def _begun(store: Store, name: str, plan: Plan) -> int:

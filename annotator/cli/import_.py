@@ -110,7 +110,7 @@ def _report(summary: "Summary", file: str) -> bool:
 
 def _parse(store: "Store", parser: "Parser", corpus_id: int) -> bool:
     """Returns whether the parser failed on anything."""
-    from annotator.corpus.preannotation import commonest_failures, parse_batch, progress
+    from annotator.corpus.preannotation import commonest_failures, parse_all, progress
     from annotator.corpus.predictors import Roster
     from annotator.store.tables import Corpus
 
@@ -126,7 +126,7 @@ def _parse(store: "Store", parser: "Parser", corpus_id: int) -> bool:
             return False
 
     def sentences() -> Iterator[int]:
-        while parsed := parse_batch(store, parser, corpus_id):
+        for parsed in parse_all(store, parser, corpus_id):
             yield from range(parsed)
 
     for _ in with_progress(sentences(), "Parsing", before.waiting):

@@ -30,7 +30,8 @@ THREADS = 8
     help="0 takes any free one.",
 )
 @click.option("--no-browser", is_flag=True, help="Do not open the first page.")
-def serve(host: str, port: int, no_browser: bool) -> None:
+@click.option("--no-worker", is_flag=True, help="Leave parsing and training to `annotator worker`.")
+def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
     """Run the application, and open it in a browser."""
     with _kept_for_good():
         from waitress.server import create_server
@@ -45,7 +46,8 @@ def serve(host: str, port: int, no_browser: bool) -> None:
     home = Home.from_environment()
     server = create_server(create_app(home), sockets=[listener], threads=THREADS)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    start_worker(home)
+    if not no_worker:
+        start_worker(home)
     url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
     tell(f"Sembank Annotator is at {url}\nIts data is in {home.folder}. Ctrl+C stops it.")
     if not no_browser:

@@ -4,23 +4,25 @@ The database lists the sentences that remain, so the work can be stopped, resume
 any point, and each sentence still ends with one prediction from each model.
 """
 
+import time
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import delete, exists, func, insert, literal, select, update
 from sqlalchemy.orm import Session
 
 from annotator.corpus.assignments import Assignment, still_waiting
+from annotator.corpus.claims import claim_batch
 from annotator.corpus.predictors import Roster
 from annotator.store.engine import Store
+from annotator.store.locks import take_turn
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import Corpus, ParseRequest, StoredSentence
 from parser_backend.pipeline import Parser
 
-FIRST_BATCH = 8
-"""Small, so that the first sentences can be opened at once."""
-LARGEST_BATCH = 128
+RETRY_SECONDS = 0.2
+"""Between looks at sentences that another worker has in hand."""
 
 _MOST_CAUSES = 3
 _WAITING = ParseRequest.failure.is_(None)
@@ -43,6 +45,7 @@ def request_parses(
     """Ask for the whole corpus, or one document or sentence of it. Failures are tried again."""
     if not Roster.of(session, corpus, parser).duties():
         return
+    _hold_requests(session, corpus)
     chosen = sentences_of(corpus.id).with_only_columns(StoredSentence.id).order_by(None)
     if document_id is not None:
         chosen = chosen.where(StoredSentence.document_id == document_id)
@@ -84,30 +87,44 @@ def waiting_corpora(session: Session) -> list[int]:
     return list(session.scalars(select(Corpus.id).where(waits).order_by(Corpus.id.desc())))
 
 
+def parse_all(store: Store, parser: Parser, corpus_id: int) -> Iterator[int]:
+    """Until none waits, whoever parses it. Yields the size of each batch that was parsed here."""
+    while True:
+        while parsed := parse_batch(store, parser, corpus_id):
+            yield parsed
+        with store.reading() as session:
+            if corpus_id not in waiting_corpora(session):
+                return
+        time.sleep(RETRY_SECONDS)
+
+
 def parse_batch(store: Store, parser: Parser, corpus_id: int) -> int:
-    """Annotate the next few sentences that wait. Returns how many there were."""
-    with store.reading() as session:
-        corpus = session.get_one(Corpus, corpus_id)
-        so_far = progress(session, corpus)
-        rows = session.scalars(
-            select(StoredSentence)
-            .join(ParseRequest, ParseRequest.sentence_id == StoredSentence.id)
-            .where(ParseRequest.corpus_id == corpus_id, _WAITING)
-            .order_by(ParseRequest.sentence_id)
-            .limit(min(max(FIRST_BATCH, so_far.total - so_far.waiting), LARGEST_BATCH))
-        ).all()
-        roster = Roster.of(session, corpus, parser)
-    if not rows:
-        return 0
+    """Annotate a few sentences that wait and that no other worker has. Returns how many."""
+    with claim_batch(store, corpus_id) as rows:
+        with store.reading() as session:
+            corpus = session.get(Corpus, corpus_id)
+            if not rows or corpus is None:
+                return 0
+            roster = Roster.of(session, corpus, parser)
+        _parse(store, roster, rows)
+        return len(rows)
+
+
+def _parse(store: Store, roster: Roster, rows: Sequence[StoredSentence]) -> None:
     failures = defaultdict(list)
     # Each model's predictions are kept at once, so that none waits for a slow one's.
     for model, layers in roster.duties().items():
         for sentence_id, cause in Assignment(store, roster, model, layers).carry_out(rows).items():
             failures[sentence_id].append(cause)
     with store.writing() as session:
-        if _settings(session.get_one(Corpus, corpus_id)) == _settings(corpus):
+        _hold_requests(session, roster.corpus)
+        corpus = session.get(Corpus, roster.corpus.id)
+        if corpus and _settings(corpus) == _settings(roster.corpus):
             _settle(session, rows, failures)
-    return len(rows)
+
+
+def _hold_requests(session: Session, corpus: Corpus) -> None:
+    take_turn(session, f"parse requests of {corpus.id}")
 
 
 def _settings(corpus: Corpus) -> tuple[object, ...]:

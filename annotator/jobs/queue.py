@@ -1,36 +1,55 @@
-"""The Huey queue. It only wakes the worker: the database says what remains to be done."""
+"""The Huey queue. It only wakes workers: the database says what remains to be done."""
 
+import logging
 import time
 
-from huey import SqliteHuey
+from huey import Huey, PostgresHuey, SqliteHuey
 
-from annotator.corpus.preannotation import parse_batch, waiting_corpora
-from annotator.home import Home
 from annotator.store.engine import Store
-from parser_backend.pipeline import Parser
+
+logger = logging.getLogger(__name__)
+
+POLL_SECONDS = 0.1
 
 
 class Queue:
-    def __init__(self, home: Home, store: Store, parser: Parser) -> None:
-        self._store = store
-        self._parser = parser
-        self.huey = SqliteHuey("annotator", filename=str(home.file("queue.sqlite")), results=False)
-        self._task = self.huey.task(name="preannotate")(self.preannotate)
-        self.idle_since: float | None = None
-        """When it parsed its last batch, unless it is parsing or never has."""
+    """In PostgreSQL, where every host hears it, or else in a SQLite file of its own."""
+
+    def __init__(self, store: Store) -> None:
+        # Huey makes its tables now, which two processes cannot do at once.
+        with store.holding("queue"):
+            self._huey = _huey(store)
+        self._call = self._huey.task(name="preannotate")(_nothing)
+        self._refusal = store.engine.dialect.loaded_dbapi.OperationalError
 
     def wake(self) -> None:
-        if not self.huey.pending_count():
-            self._task()
+        """One idle worker, who wakes the next. A call that is lost costs only a few seconds."""
+        try:
+            if not self._huey.pending_count():
+                self._call()
+        except self._refusal as error:
+            logger.warning("No worker could be woken: %s", error)
 
-    def preannotate(self) -> None:
-        """Corpora take turns, so that a pasted sentence never waits for a large import."""
-        while corpus_ids := self._waiting():
-            for corpus_id in corpus_ids:
-                self.idle_since = None
-                parse_batch(self._store, self._parser, corpus_id)
-                self.idle_since = time.monotonic()
+    def await_call(self, seconds: float) -> bool:
+        """Returns whether one came in time."""
+        deadline = time.monotonic() + seconds
+        while self._huey.dequeue() is None:
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(POLL_SECONDS)
+        return True
 
-    def _waiting(self) -> list[int]:
-        with self._store.reading() as session:
-            return waiting_corpora(session)
+    def close(self) -> None:
+        self._huey.storage.close()
+
+
+def _nothing() -> None:
+    """A call carries no work, since Huey forgets a task whose worker dies."""
+
+
+def _huey(store: Store) -> Huey:
+    engine = store.engine
+    if engine.dialect.name == "sqlite":
+        return SqliteHuey("annotator", filename=str(store.home.file("queue.sqlite")), results=False)
+    _, connection = engine.dialect.create_connect_args(engine.url)
+    return PostgresHuey("annotator", results=False, **connection)

@@ -1,4 +1,4 @@
-"""Keeping a worker process alive for as long as the server runs."""
+"""Keeping a worker process alive for as long as the command that wants it runs."""
 
 import threading
 import time
@@ -7,13 +7,15 @@ from annotator.home import Home
 from annotator.jobs.lifeline import run_child
 
 RESTART_SECONDS = 2
+ONE_OF_MANY = "--one-of-many"
 
 
 def start_worker(home: Home) -> None:
-    threading.Thread(target=_supervise, args=(home,), daemon=True).start()
+    """The server's own, in the background."""
+    threading.Thread(target=supervise, args=(home,), daemon=True).start()
 
 
-def _supervise(home: Home) -> None:
+def supervise(home: Home, *arguments: str) -> None:
     while True:
-        if run_child(home, "annotator.jobs.worker") != 0:
+        if run_child(home, "annotator.jobs.worker", *arguments) != 0:
             time.sleep(RESTART_SECONDS)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 import msgspec
-from filelock import BaseFileLock, FileLock
 
 from annotator.corpus.predictors import Roster
 from annotator.home import Home
@@ -21,10 +20,8 @@ from parser_backend.problem import InputError
 from parser_backend.training.adapting.plan import Plan, check_installed
 from parser_backend.training.adapting.progress import Progress
 
-
-def training_lock(home: Home) -> BaseFileLock:
-    """One training runs at a time. The system frees the lock, however its holder ends."""
-    return FileLock(home.file("training.lock"))
+TRAINING_LOCK = "training"
+"""One training runs at a time."""
 
 
 def run_training(

@@ -46,8 +46,9 @@ def trainings_of(session: Session, corpus: Corpus) -> Sequence[Training]:
     return session.scalars(query).all()
 
 
-def next_active(session: Session) -> int | None:
-    return session.scalar(select(Training.id).filter_by(status=Status.ACTIVE).order_by(Training.id))
+def active_trainings(session: Session) -> Sequence[Training]:
+    active = select(Training).filter_by(status=Status.ACTIVE)
+    return session.scalars(active.order_by(Training.id)).all()
 
 
 def starting_points(session: Session, home: Home) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from annotator.store.locks import take_turn
 from annotator.store.tables import Author, AuthorKind
 
 DESKTOP_USER = "me"
@@ -13,6 +14,9 @@ def find_author(session: Session, name: str, kind: AuthorKind) -> Author | None:
 
 
 def ensure_author(session: Session, name: str, kind: AuthorKind) -> Author:
+    if author := find_author(session, name, kind):
+        return author
+    take_turn(session, f"author {name}")
     author = find_author(session, name, kind)
     if author is None:
         author = Author(name=name, kind=kind)

@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
@@ -11,6 +11,7 @@ from sqlalchemy.exc import ArgumentError, DatabaseError
 from sqlalchemy.orm import Session
 
 from annotator.home import Home
+from annotator.store.locks import holding
 from annotator.store.migrating import migrate
 from parser_backend.problem import InputError
 
@@ -27,11 +28,12 @@ class Store:
         on_sqlite = url.get_backend_name() == "sqlite"
         snapshot = {} if on_sqlite else {"isolation_level": "REPEATABLE READ"}
         self._reader = self.engine.execution_options(**snapshot)
+        self.place = url.database if on_sqlite else url.render_as_string()
         try:
-            migrate(self._writer)
+            with self.holding("migration"):
+                migrate(self._writer)
         except DatabaseError as error:
-            place = url.database if on_sqlite else url.render_as_string()
-            raise InputError(f"cannot open the database {place}: {error.orig}") from error
+            raise InputError(f"cannot open the database {self.place}: {error.orig}") from error
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
@@ -44,6 +46,10 @@ class Store:
         """All or nothing. Keep it short: on SQLite, other writers wait."""
         with Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
+
+    def holding(self, name: str, wait: bool = True) -> AbstractContextManager[bool]:
+        """A lock against every other process of this install. Yields whether it was had."""
+        return holding(self.engine, self.home, name, wait)
 
     def close(self) -> None:
         self.engine.dispose()

@@ -1,13 +1,14 @@
 """A corpus's label sets. Each starts as its layer's inventory, and grows until it is closed."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from annotator.store.locks import take_turn
 from annotator.store.schemes import StoredScheme, find_scheme
 from annotator.store.tables import Corpus, StoredLabelSet
 from parser_backend.layers import LAYER_NAMES, get_layer, in_usual_order
@@ -61,11 +62,17 @@ class LabelsInUse:
         return used
 
     def store(self, session: Session, corpus: Corpus) -> None:
+        if any(self._changes(session, corpus)):
+            take_turn(session, f"label sets of {corpus.id}")
+            for change in self._changes(session, corpus):
+                put_label_set(session, corpus, *change)
+
+    def _changes(self, session: Session, corpus: Corpus) -> Iterator[tuple[str, str, LabelSet]]:
         for layer, used in self._used.items():
             before = conventions_of(session, corpus, layer)
             for name, label_set in grown(before, used).label_sets.items():
                 if label_set != before.label_sets.get(name):
-                    put_label_set(session, corpus, layer, name, label_set)
+                    yield layer, name, label_set
 
 
 def put_label_set(

@@ -42,9 +42,11 @@ class Services:
         """Huey loads every database driver that it finds, which the first page need not await."""
         from annotator.jobs.queue import Queue
 
-        return Queue(self.home, self.store, self.parser)
+        return Queue(self.store)
 
     def close(self) -> None:
+        if "queue" in vars(self):
+            self.queue.close()
         self.renderer.close()
         self.store.close()
 

@@ -1,6 +1,8 @@
 from collections import deque
+from contextlib import nullcontext
 
-from annotator.corpus.preannotation import FIRST_BATCH, Progress, parse_batch, progress
+from annotator.corpus.claims import FIRST_BATCH
+from annotator.corpus.preannotation import Progress, parse_batch, progress
 from annotator.store.tables import Corpus
 from parser_backend.layers import get_layer
 from tests.projects import Project
@@ -35,7 +37,9 @@ def test_only_the_layers_that_a_file_did_not_bring_are_filled(project):
     assert [state for _, state, _ in project.revisions("gfl")] == ["predicted"]
 
 
-def test_a_batch_that_another_worker_finishes_first_is_not_stored_twice(project):
+def test_a_batch_that_another_worker_finishes_first_is_not_stored_twice(project, monkeypatch):
+    """As when the first has lost its claim, with its connection."""
+    monkeypatch.setattr(project.store, "holding", lambda *_, **__: nullcontext(True))
     request(project, "Boats leak.\n")
     with project.meanwhile(project.parse):
         project.parse()

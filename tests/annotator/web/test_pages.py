@@ -73,11 +73,11 @@ def test_bad_settings_are_refused(client, project, change, cause):
     assert cause in client.post("/corpora/1/settings", data=settings).json["error"]
 
 
-def test_a_layer_that_is_switched_on_gets_parsed(app, client, project):
+def test_a_layer_that_is_switched_on_gets_parsed(client, project):
     project.add("so tired", format="tokens", parse=True)
     settings = {"name": "x", "language": "en", "tokens": "ud", "layers": ["gfl", "tags"]}
     client.post("/corpora/1/settings", data=settings)
-    app.extensions["annotator"].queue.preannotate()
+    project.parse()
     assert list(project.open().sheets) == ["gfl", "tags"]
     assert project.open().sheets["tags"].start.text.split() == ["so/R", "tired/A"]
 
