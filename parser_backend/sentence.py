@@ -77,14 +77,16 @@ class Sentence:
         for number, form in enumerate(forms):
             found = text.find(form, end)
             # A match further on than a misspelling could explain is some later token's.
-            near = found >= 0 and len(text[end:found].split()) <= _unplaced(tokens) + 1
-            start, end = (found, found + len(form)) if near else (end, end)
+            is_near = found >= 0 and (
+                found - end < 3 or len(text[end:found].split()) <= _unplaced(tokens) + 1
+            )
+            start, end = (found, found + len(form)) if is_near else (end, end)
             tokens.append(Token(form, start, end, parts.get(number, ()) if parts else ()))
         return cls(text, tuple(tokens))
 
     @cached_property
     def words(self) -> tuple[str, ...]:
-        return tuple(word for token in self.tokens for word in token.words)
+        return tuple([word for form, _, _, parts in self.tokens for word in parts or (form,)])
 
     @cached_property
     def token_numbers(self) -> tuple[int, ...]:
@@ -101,7 +103,10 @@ class Sentence:
 
     def get(self, key: str) -> Json:
         """The first metadata value under `key`, or None."""
-        return next((field.value for field in self.metadata if field.key == key), None)
+        for field in self.metadata:
+            if field.key == key:
+                return field.value
+        return None
 
     def with_field(self, key: str, value: Json) -> Self:
         """A copy with the first entry under `key` replaced, or a new one added."""

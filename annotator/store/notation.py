@@ -33,21 +33,28 @@ class Notation:
 
     @classmethod
     def of(cls, annotation: Annotation, sentence: Sentence, conventions: Conventions) -> Self:
-        text = annotation.text
+        """Its problems include all the errors, but perhaps not the warnings."""
+        layer, value, text = get_layer(annotation.layer), annotation.value, annotation.text
         if text is None:
-            text = get_layer(annotation.layer).write(annotation.value, sentence)
+            text = layer.write(value, sentence)
+        elif (
+            value is not None
+            and layer.is_sound(value, sentence, conventions)
+            and layer.write(value, sentence) == text
+        ):
+            return cls(layer.name, text, value, text, ())
         return cls.read(annotation.layer, text, sentence, conventions)
 
     @property
     def valid(self) -> bool:
-        return self.value is not None and not has_errors(self.problems)
+        return self.canonical is not None and not has_errors(self.problems)
 
 
 def value_of(revision: Revision, sentence: Sentence) -> Any:
     """The revision's value, or None if it is unreadable. `sentence` has the revision's tokens."""
     if revision.value is None:
         return None
-    return get_layer(revision.layer).read(revision.value, sentence).value
+    return get_layer(revision.layer).restore(revision.value, sentence)
 
 
 def decisions_of(revision: Revision, sentence: Sentence) -> dict[str, str]:

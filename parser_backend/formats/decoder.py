@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from parser_backend.formats import charsets, unpacking
 from parser_backend.problem import InputError, Place, Problem
 
 _SAMPLE_SIZE = 1 << 16
+_MARK = "\ufeff"
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 _BAD_BYTE = re.compile(r"[\udc80-\udcff]")
 
@@ -46,23 +48,27 @@ class Decoder:
 
     def lines(self) -> Iterator[tuple[int, str]]:
         encoding, doubt = self.decoding
-        for number, line in self._lines(encoding, "surrogateescape"):
-            yield number, _BAD_BYTE.sub(_as_western, line) if doubt else line
+        lines = self._lines(encoding, "surrogateescape")
+        return ((n, _BAD_BYTE.sub(_as_western, line)) for n, line in lines) if doubt else lines
 
     def _lines(self, encoding: str, errors: str) -> Iterator[tuple[int, str]]:
+        return enumerate(chain.from_iterable(self._lines_by_chunk(encoding, errors)), 1)
+
+    def _lines_by_chunk(self, encoding: str, errors: str) -> Iterator[list[str]]:
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
-        number = 1
         unfinished: list[str] = []
         for chunk in unpacking.chunks(self.name, self.content):
-            *finished, rest = decoder.decode(chunk).split("\n")
-            for line in finished:
+            text = decoder.decode(chunk)
+            *finished, rest = text.split("\n")
+            if finished:
+                finished[0], unfinished = "".join([*unfinished, finished[0]]), []
                 # Files that were joined end to end have byte-order marks inside.
-                yield number, "".join([*unfinished, line]).lstrip("\ufeff")
-                number, unfinished = number + 1, []
+                is_marked = _MARK in text or _MARK in finished[0]
+                yield [line.lstrip(_MARK) for line in finished] if is_marked else finished
             unfinished.append(rest)
-        last = "".join([*unfinished, decoder.decode(b"", True)]).lstrip("\ufeff").rstrip("\n\x1a")
+        last = "".join([*unfinished, decoder.decode(b"", True)]).lstrip(_MARK).rstrip("\n\x1a")
         if last:
-            yield number, last
+            yield [last]
 
     def _stated_encoding(self) -> str | None:
         if not self.encoding:
@@ -76,7 +82,7 @@ class Decoder:
 
     def _refuse_other_data(self, encoding: str) -> None:
         pieces = (c.decode(encoding, "replace") for c in unpacking.chunks(self.name, self.content))
-        text = next((piece for piece in pieces if piece.strip().strip("\ufeff")), None)
+        text = next((piece for piece in pieces if piece.strip().strip(_MARK)), None)
         if text is None:
             raise InputError(f"{self.name} is empty")
         if len(_CONTROL.findall(text)) > max(len(text) / 100, 1):
@@ -95,7 +101,17 @@ class Decoder:
             advice = "mend the line, or name the file's real encoding"
             raise InputError(f"{self.name}:{number}: this is not {encoding}: {advice}") from error
 
+    def _is_utf8(self) -> bool:
+        try:
+            for _ in codecs.iterdecode(unpacking.chunks(self.name, self.content), "utf-8"):
+                pass
+        except UnicodeError:
+            return False
+        return True
+
     def _guess(self) -> Decoding:
+        if self._is_utf8():
+            return Decoding("utf-8")
         sample = bytearray()
         first_bad = clean_lines = bad = good = 0
         for number, line in self._lines("utf-8", "surrogateescape"):
@@ -108,8 +124,6 @@ class Decoder:
             first_bad = first_bad or (number if strays else 0)
             if strays and len(sample) < _SAMPLE_SIZE:
                 sample += line[:_SAMPLE_SIZE].encode("utf-8", "surrogateescape") + b"\n"
-        if not bad:
-            return Decoding("utf-8")
         page = charsets.guess_code_page(bytes(sample))
         if good >= bad or (clean_lines and page == charsets.WESTERN):
             message = (

@@ -5,6 +5,7 @@ A project's own scheme is a layer too, whose name is the scheme's after `own-`.
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from importlib import import_module
 from typing import Any, cast
 
@@ -29,6 +30,7 @@ LONGEST_OWN_NAME = 28
 _OWN = re.compile(rf"{OWN_PREFIX}(?=.{{1,{LONGEST_OWN_NAME}}}\Z)[a-z0-9]+(-[a-z0-9]+)*")
 
 
+@lru_cache(maxsize=256)
 def get_layer(name: str) -> Layer[Any]:
     check_layer_name(name)
     if is_own(name):

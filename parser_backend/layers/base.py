@@ -222,6 +222,14 @@ class Layer(ABC, Generic[V]):
                 return picture
         raise unknown_name(f"picture of {self.title}", str(wanted), self.pictures)
 
+    def restore(self, text: str, sentence: Sentence) -> V | None:
+        """The value of a text that `write` gave. A layer may trust it, and so be quicker."""
+        return self.read(text, sentence).value
+
+    def is_sound(self, value: V, sentence: Sentence, conventions: Conventions) -> bool:
+        """Whether a value that was read surely has no error. False leaves it to `review`."""
+        return False
+
     def option(self, name: str, conventions: Conventions) -> str:
         """What the corpus chose, or else the usual choice."""
         return conventions.options.get(f"{self.name}.{name}") or next(iter(self.options[name]))

@@ -3,7 +3,7 @@
 import json
 import re
 
-from parser_backend.sentence import Field
+from parser_backend.sentence import Field, Json
 
 PREDICTED_BY = "predicted_by"
 """The key of the comment that marks a prediction, and names its model."""
@@ -21,7 +21,7 @@ def read_comment(line: str) -> Field:
     """  # noqa: E501
     key, equals, value = line[1:].partition("=")
     field = Field(key.strip(), value.strip() if equals else None)
-    return field if write_comment(field) == line else field._replace(written=line)
+    return field if _plain_comment(field.key, field.value) == line else field._replace(written=line)
 
 
 def write_comment(field: Field) -> str:
@@ -29,6 +29,10 @@ def write_comment(field: Field) -> str:
     key, value, written = field
     if written.startswith("#") and read_comment(written) == field:
         return written
+    return _plain_comment(key, value)
+
+
+def _plain_comment(key: str, value: Json) -> str:
     if value is None:
         return f"# {one_line(key)}".rstrip()
     text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
@@ -36,4 +40,4 @@ def write_comment(field: Field) -> str:
 
 
 def one_line(text: str) -> str:
-    return _BREAK_OR_TAB.sub(" ", text).strip()
+    return (text if text.isprintable() else _BREAK_OR_TAB.sub(" ", text)).strip()

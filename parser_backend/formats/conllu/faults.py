@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from parser_backend.formats.conllu.comments import read_comment
+from parser_backend.formats.ledger import Ledger
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence
 
@@ -12,21 +13,22 @@ Block = list[tuple[int, str]]
 """The lines of one sentence, with their numbers."""
 
 
-def block_problems(sentence: Sentence, block: Block, ids: dict[str, int]) -> Iterator[Problem]:
+def block_problems(sentence: Sentence, block: Block, ids: Ledger) -> Iterator[Problem]:
     """`ids` gathers the line at which each id was first seen."""
-    start = block[0][0]
-    if sentence.id is not None and (first := ids.setdefault(sentence.id, start)) != start:
+    if sentence.id is not None and (first := ids[sentence.id]):
         message = f"the sentence at line {first} has the id `{sentence.id}` too"
         yield Problem("error", message, _comment_place(block, "sent_id"))
+    elif sentence.id is not None:
+        ids[sentence.id] = block[0][0]
     text = "".join(sentence.text.split())
-    spelled = "".join("".join(token.form for token in sentence.tokens).split())
+    spelled = "".join("".join([token.form for token in sentence.tokens]).split())
     if text != spelled:
         same = next(n for n, (a, b) in enumerate(zip_longest(text, spelled)) if a != b)
         said, found = _quoted(text[same:]), _quoted(spelled[same:])
         message = f"the text disagrees with the tokens: it has {said} where they have {found}"
         yield Problem("error", message, _comment_place(block, "text"))
     for number, line in block:
-        if not unicodedata.is_normalized("NFC", line):
+        if not line.isascii() and not unicodedata.is_normalized("NFC", line):
             message = "UD requires Unicode's normal form C, and this line is not in it"
             yield Problem("warning", message, Place(number))
             break

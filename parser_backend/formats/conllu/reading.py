@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
 
 from parser_backend.formats.conllu.comments import LOOSE_MISC, PREDICTED_BY, read_comment
 from parser_backend.formats.conllu.faults import Block, block_problems
+from parser_backend.formats.ledger import Ledger
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.ud import notation, spacing
@@ -15,6 +17,7 @@ from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Field, Sentence
 
 _FIRST_LINE = re.compile(r"\s*(1|1-[0-9]+|0\.1)\s")
+_NUMBER = re.compile(r"([0-9]{1,9})(\S*)")
 _OWN_COMMENT = re.compile(r"#\s*(sent_id|text)\s*=")
 
 
@@ -28,12 +31,12 @@ def sniff(opening: list[str]) -> float:
 
 
 def read(source: Source) -> Iterator[Item | Problem]:
-    ids: dict[str, int] = {}
-    for block in _blocks(source.raw_lines()):
-        item = _item(block)
-        if isinstance(item, Item):
-            item = replace(item, problems=tuple(block_problems(item.sentence, block, ids)))
-        yield item
+    with closing(Ledger()) as ids:
+        for block in _blocks(source.raw_lines()):
+            item = _item(block)
+            if isinstance(item, Item) and (found := [*block_problems(item.sentence, block, ids)]):
+                item = replace(item, problems=tuple(found))
+            yield item
 
 
 def _blocks(lines: Iterable[tuple[int, str]]) -> Iterator[Block]:
@@ -44,8 +47,11 @@ def _blocks(lines: Iterable[tuple[int, str]]) -> Iterator[Block]:
         if not line.strip():
             parted = has_words
             continue
-        if has_words and (_OWN_COMMENT.match(line) or (parted and not _continues(block, line))):
-            end = max(n for n, (_, text) in enumerate(block, 1) if not _is_comment(text))
+        is_own_comment = line[0] == "#" and _OWN_COMMENT.match(line)
+        if has_words and (is_own_comment or (parted and not _continues(block, line))):
+            end = len(block)
+            while _is_comment(block[end - 1][1]):
+                end -= 1
             yield block[:end]
             block, has_words = block[end:], False
         block.append((number, line))
@@ -60,7 +66,7 @@ def _is_comment(line: str) -> bool:
 
 def _continues(block: Block, line: str) -> bool:
     """Whether `line` bears the number that is due after the block's last."""
-    last, following = (re.match(r"([0-9]{1,9})(\S*)", text) for text in (block[-1][1], line))
+    last, following = _NUMBER.match(block[-1][1]), _NUMBER.match(line)
     if not last or not following:
         return False
     same_word = last[2].startswith("-") or following[2].startswith(".")
@@ -78,12 +84,18 @@ def _item(block: Block) -> Item | Problem:
     if not any(line.kind == "word" for line in lines):
         return Problem("error", "this sentence has empty nodes but no words", Place(body[0][0]))
     # A comment may validly end in spaces. If the words' lines do too, they were left by accident.
-    padded = any(text[-1] in " \t" for _, text in body)
+    padded = not {text[-1] for _, text in body}.isdisjoint(" \t")
     comments = [
         read_comment(text.strip() if padded or _OWN_COMMENT.match(text) else text.lstrip())
         for _, text in block[:start]
     ]
-    return _annotated(Item(_sentence(lines, comments), line=block[0][0]), lines, dict(body))
+    sentence = _sentence(lines, comments)
+    if all(line.kind != "empty" and set(line.cells[2:-1]) == {BLANK} for line in lines):
+        return Item(_with_loose_misc(sentence, lines), line=block[0][0])
+    annotation = _annotation(sentence, lines)
+    if annotation.predicted and sentence.metadata[-1] == Field(PREDICTED_BY, annotation.author):
+        sentence = replace(sentence, metadata=sentence.metadata[:-1])
+    return Item(sentence, (annotation,), line=block[0][0])
 
 
 def _sentence(lines: list[TokenLine], comments: list[Field]) -> Sentence:
@@ -99,30 +111,33 @@ def _sentence(lines: list[TokenLine], comments: list[Field]) -> Sentence:
     said = {key: str(value) for key, value, _ in reversed(comments) if value}
     spaced = (line.form + " " * spacing.has_space(line.cells[-1]) for line in surface)
     text = said.get("text") or "".join(spaced).rstrip()
-    tokens = Sentence.from_forms((line.form for line in surface), text, parts).tokens
+    tokens = Sentence.from_forms([line.cells[1] for line in surface], text, parts).tokens
     return Sentence(text, tokens, said.get("sent_id"), tuple(comments), "conllu")
 
 
-def _annotated(item: Item, lines: list[TokenLine], body: dict[int, str]) -> Item:
-    sentence = item.sentence
-    if all(line.kind != "empty" and set(line.cells[2:-1]) == {BLANK} for line in lines):
-        blank = notation.entries(spacing.empty(sentence), sentence)
-        loose = {
-            f"{entry.id} {entry.form}": line.cells[-1]
-            for line, entry in zip(lines, blank, strict=True)
-            if line.cells[-1] not in (BLANK, entry.row.misc)
-        }
-        return replace(item, sentence=sentence.with_field(LOOSE_MISC, loose)) if loose else item
+def _with_loose_misc(sentence: Sentence, lines: list[TokenLine]) -> Sentence:
+    blank = notation.entries(spacing.empty(sentence), sentence)
+    loose = {
+        f"{entry.id} {entry.form}": line.cells[-1]
+        for line, entry in zip(lines, blank, strict=True)
+        if line.cells[-1] not in (BLANK, entry.row.misc)
+    }
+    return sentence.with_field(LOOSE_MISC, loose) if loose else sentence
+
+
+def _annotation(sentence: Sentence, lines: list[TokenLine]) -> Annotation:
     model = sentence.get(PREDICTED_BY)
-    if model and sentence.metadata[-1] == Field(PREDICTED_BY, model):
-        sentence = replace(sentence, metadata=sentence.metadata[:-1])
     first, last = lines[0].number, lines[-1].number
-    annotation = Annotation(
+    # Blank lines among the words stay, so that a problem's line is the file's.
+    typed = [""] * (last - first + 1)
+    for line in lines:
+        typed[line.number - first] = line.text
+    cells = [line.cells for line in lines]
+    return Annotation(
         "ud",
-        None if notation.unreadable_heads(lines) else notation.interpret(lines, sentence),
-        "\n".join(body.get(number, "").rstrip(" \t") for number in range(first, last + 1)),
+        None if notation.unreadable_heads(lines) else notation.interpret(cells, sentence),
+        "\n".join(typed),
         author=str(model) if model else None,
         predicted=bool(model),
         line=first,
     )
-    return replace(item, sentence=sentence, annotations=(annotation,))

@@ -3,6 +3,7 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
 from dataclasses import replace
 
 from parser_backend.formats.base import Output
@@ -13,6 +14,7 @@ from parser_backend.formats.conllu.comments import (
     write_comment,
 )
 from parser_backend.formats.conllu.enhanced import without_mere_copies
+from parser_backend.formats.ledger import Ledger
 from parser_backend.item import Item
 from parser_backend.layers.ud import notation, spacing
 from parser_backend.layers.ud.value import BLANK, Analysis
@@ -20,7 +22,12 @@ from parser_backend.sentence import Field, Json, Sentence
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    ids, enhanced = _Ids(), Counter[bool]()
+    with closing(Ledger()) as uses:
+        yield from _blocks(items, _Ids(uses), output)
+
+
+def _blocks(items: Iterable[Item], ids: "_Ids", output: Output) -> Iterator[str]:
+    enhanced = Counter[bool]()
     for item in without_mere_copies(items):
         sentence = item.sentence
         if not sentence.tokens:
@@ -53,13 +60,14 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
 class _Ids:
     """Ids that the validator accepts: unique, and with no white space or slash."""
 
-    def __init__(self) -> None:
-        self._uses: Counter[str | None] = Counter()
+    def __init__(self, uses: Ledger) -> None:
+        self._uses = uses
         self._sentences = 0
         self._last_given: str | None = None
 
     def keep(self, id: str | None) -> str | None:
-        self._uses[id] += 1
+        if id is not None:
+            self._uses[id] += 1
         self._sentences += 1
         self._last_given = id or self._last_given
         return id
@@ -101,7 +109,7 @@ def _native_fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Fiel
         if field.key in due and field.value is not None:
             value = due.pop(field.key)
             if value is not None:
-                yield field._replace(value=value) if field.value else field
+                yield field._replace(value=value) if field.value and field.value != value else field
         elif not _is_loose_misc(field):
             yield field
     yield from (Field(key, value) for key, value in due.items() if value is not None)
@@ -124,11 +132,19 @@ def _is_loose_misc(field: Field) -> bool:
     return field.key == LOOSE_MISC and isinstance(field.value, Mapping)
 
 
-def _token_lines(sentence: Sentence, value: Analysis) -> Iterator[str]:
+def _token_lines(sentence: Sentence, value: Analysis) -> Iterable[str]:
     loose = sentence.get(LOOSE_MISC)
+    if isinstance(loose, Mapping):
+        return _with_loose_misc(sentence, value, loose)
+    return notation.written_lines(value, sentence)
+
+
+def _with_loose_misc(
+    sentence: Sentence, value: Analysis, loose: Mapping[str, Json]
+) -> Iterator[str]:
     for entry in notation.entries(value, sentence):
         *cells, misc = entry.cells
-        if isinstance(loose, Mapping) and misc in (BLANK, spacing.NO_SPACE):
+        if misc in (BLANK, spacing.NO_SPACE):
             kept = str(loose.get(f"{entry.id} {entry.form}", misc))
             is_last = entry.id.rpartition("-")[2] == str(len(sentence.words))
             misc = kept if is_last else spacing.with_space(kept, misc == BLANK)

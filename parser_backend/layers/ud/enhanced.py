@@ -66,11 +66,16 @@ def twin(row: Row) -> Dep | None:
 
 def rows_by_id(value: Analysis) -> dict[Id, Row]:
     """Words and empty nodes, in sentence order."""
-    rows = {Id(number): row for number, row in enumerate(value.words, 1)}
+    rows = dict(zip(_word_ids(len(value.words)), value.words, strict=True))
     if not value.empty_nodes:
         return rows
     rows |= {Id(node.after, node.rank): node.row for node in value.empty_nodes}
     return dict(sorted(rows.items()))
+
+
+@lru_cache(maxsize=1 << 7)
+def _word_ids(words: int) -> tuple[Id, ...]:
+    return tuple(map(Id, range(1, words + 1)))
 
 
 def is_enhanced(rows: Mapping[Id, Row]) -> bool:

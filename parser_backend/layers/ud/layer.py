@@ -59,6 +59,12 @@ class UniversalDependencies(Layer[Analysis]):
     ) -> Iterable[Problem]:
         return checks.check(value, sentence, conventions)
 
+    def restore(self, text: str, sentence: Sentence) -> Analysis | None:
+        return notation.restore(text, sentence)
+
+    def is_sound(self, value: Analysis, sentence: Sentence, conventions: Conventions) -> bool:
+        return checks.is_sound(value, sentence, conventions)
+
     def graph(self, value: Analysis, sentence: Sentence) -> Graph:
         return graphing.graph(value, sentence)
 
@@ -117,5 +123,5 @@ class UniversalDependencies(Layer[Analysis]):
             "upos": {row.upos for row in rows} - {BLANK},
             "xpos": {row.xpos for row in rows} - {BLANK},
             "deprel": {row.deprel for row in value.words} - {BLANK},
-            "feats": {item for row in rows for item in split_features(row.feats)},
+            "feats": set().union(*map(split_features, {row.feats for row in rows})),
         }

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
@@ -52,11 +53,17 @@ def cut_lines(lines: Iterable[tuple[int, str]]) -> tuple[list[TokenLine], list[P
     >>> lines[0].cells[3], problems[0].message
     ('INTJ', 'this line has 2 columns, not 10: separate them with tabs, and write `_` for a blank')
     """
-    cut = [_cut_line(number, line.rstrip(" \t")) for number, line in lines if line.strip()]
-    return (
-        [line for line in cut if isinstance(line, TokenLine)],
-        [line for line in cut if isinstance(line, Problem)],
-    )
+    cut, problems = [], []
+    for number, line in lines:
+        text = line.rstrip(" \t")
+        cells = text.split("\t")
+        if len(cells) != len(COLUMNS) or " " in text or "" in cells:
+            cells = [cell.strip(" ") or BLANK for _, cell in _cut(text)]
+        if len(cells) == len(COLUMNS) and (id := _read_id(cells[0])):
+            cut.append(TokenLine(number, *id, cells, text))
+        elif line.strip():
+            problems.append(_unreadable(number, cells, text))
+    return cut, problems
 
 
 def misnumbering(lines: list[TokenLine]) -> Problem | None:
@@ -83,10 +90,13 @@ def misnumbering(lines: list[TokenLine]) -> Problem | None:
     return None
 
 
-def _cut_line(number: int, text: str) -> TokenLine | Problem:
-    cells = text.split("\t")
-    if len(cells) != len(COLUMNS) or " " in text or "" in cells:
-        cells = [cell.strip(" ") or BLANK for _, cell in _cut(text)]
+@lru_cache(maxsize=1 << 12)
+def _read_id(cell: str) -> tuple[Kind, int, int] | None:
+    match = _ID.fullmatch(cell)
+    return (_KINDS[match[2]], int(match[1]), int(match[3] or 0)) if match else None
+
+
+def _unreadable(number: int, cells: list[str], text: str) -> Problem:
     if cells[0].startswith("#"):
         message = "a comment cannot stand among the words: it belongs in the sentence's metadata"
         return Problem("error", message, Place(number, 1, len(text)), fixes=("",))
@@ -95,11 +105,9 @@ def _cut_line(number: int, text: str) -> TokenLine | Problem:
         advice = "separate them with tabs, and write `_` for a blank"
         message = f"this line has {count}, not 10: {advice}"
         return Problem("error", message, Place(number, 1, len(text)))
-    if not (match := _ID.fullmatch(cells[0])):
-        advice = "write `3` for a word, `3-4` for a range or `3.1` for an empty node"
-        place = Place(number, text.find(cells[0]) + 1 or 1, len(cells[0]))
-        return Problem("error", f"`{cells[0]}` is not an ID: {advice}", place)
-    return TokenLine(number, _KINDS[match[2]], int(match[1]), int(match[3] or 0), cells, text)
+    advice = "write `3` for a word, `3-4` for a range or `3.1` for an empty node"
+    place = Place(number, text.find(cells[0]) + 1 or 1, len(cells[0]))
+    return Problem("error", f"`{cells[0]}` is not an ID: {advice}", place)
 
 
 def _cut(text: str) -> list[tuple[int, str]]:

@@ -1,8 +1,10 @@
 """An analysis as CoNLL-U's token lines, and back."""
 
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from operator import itemgetter
+from typing import NamedTuple, TypeVar
 
 from parser_backend.graph import word_id
 from parser_backend.layers.base import Mention, Reading
@@ -20,7 +22,11 @@ from parser_backend.layers.ud.value import BLANK, Analysis, EmptyNode, Range, Ro
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence
 
-_HEAD = re.compile(r"_|0|[1-9][0-9]{0,8}")
+T = TypeVar("T")
+
+_is_head = lru_cache(maxsize=1 << 12)(re.compile(r"_|0|[1-9][0-9]{0,8}").fullmatch)
+_BLANK_ROW = Row()
+_WIDTH = len(COLUMNS)
 _FEATURES = ("id", None, *COLUMNS[2:])
 _USE_TOKEN_TOOLS = "every layer shares the tokens, so change them with the token tools"
 
@@ -46,27 +52,22 @@ class Entry(NamedTuple):
         return self.id, self.form, lemma, upos, xpos, feats, written, deprel, deps, misc
 
 
-def entries(value: Analysis, sentence: Sentence) -> Iterator[Entry]:
+def entries(value: Analysis, sentence: Sentence) -> list[Entry]:
     """Words, ranges and empty nodes in the order of their lines."""
-    ranges = dict(value.ranges)
-    empty_nodes: dict[int, list[Entry]] = {}
-    for after, rank, form, row in value.empty_nodes:
-        entry = Entry("empty", f"{after}.{rank}", Id(after, rank).node, form, row)
-        empty_nodes.setdefault(after, []).append(entry)
-    yield from empty_nodes.get(0, ())
-    word = 0
-    for number, token in enumerate(sentence.tokens):
-        if token.parts:
-            span = f"{word + 1}-{word + len(token.parts)}"
-            yield Entry("range", span, range_id(word), token.form, ranges.get(number, Row()))
-        for form in token.words:
-            yield Entry("word", str(word + 1), word_id(word), form, value.words[word])
-            word += 1
-            yield from empty_nodes.get(word, ())
+    rows = value.words
+    words = [Entry("word", *_names(n), form, rows[n]) for n, form in enumerate(sentence.words)]
+    return _interleaved(words, _other_entries(value, sentence))
 
 
 def write(value: Analysis, sentence: Sentence) -> str:
-    return "\n".join("\t".join(entry.cells) for entry in entries(value, sentence))
+    return "\n".join(written_lines(value, sentence))
+
+
+def written_lines(value: Analysis, sentence: Sentence) -> list[str]:
+    rows = value.words
+    words = [_line(n + 1, form, rows[n]) for n, form in enumerate(sentence.words)]
+    others = [(after, _line(e.id, e.form, e.row)) for after, e in _other_entries(value, sentence)]
+    return _interleaved(words, others)
 
 
 def rewrite(text: str, value: Analysis, sentence: Sentence) -> str:
@@ -90,28 +91,71 @@ def read(text: str, sentence: Sentence) -> Reading[Analysis]:
         misnumbered = misnumbering(lines)
         problems = [misnumbered] if misnumbered else _other_tokens(lines, sentence)
     problems += unreadable_heads(lines)
-    return Reading(None if problems else interpret(lines, sentence), tuple(problems), mentions)
+    value = None if problems else interpret((line.cells for line in lines), sentence)
+    return Reading(value, tuple(problems), mentions)
 
 
-def interpret(lines: list[TokenLine], sentence: Sentence) -> Analysis:
-    """The value of lines that fit the sentence and whose heads are readable."""
+def restore(text: str, sentence: Sentence) -> Analysis | None:
+    """The value of what `write` gave, which needs no more than a look at its forms."""
+    lines = [line.split("\t") for line in text.split("\n")]
+    forms = tuple([cells[1] for cells in lines if len(cells) == _WIDTH and cells[0].isdecimal()])
+    if forms == sentence.words and text.count("\t") == (_WIDTH - 1) * len(lines):
+        return interpret(lines, sentence)
+    return read(text, sentence).value
+
+
+def interpret(lines: Iterable[Sequence[str]], sentence: Sentence) -> Analysis:
+    """The value of lines, as cells, that fit the sentence and whose heads are readable."""
     words, ranges, empty_nodes = [], [], []
-    for line in lines:
-        _, form, lemma, upos, xpos, feats, head, deprel, deps, misc = line.cells
+    for id, form, lemma, upos, xpos, feats, head, deprel, deps, misc in lines:
         row = Row(
             lemma, upos, xpos, feats, None if head == BLANK else int(head), deprel, deps, misc
         )
-        if line.kind == "word":
+        if id.isdecimal():
             words.append(row)
-        elif line.kind == "empty":
-            empty_nodes.append(EmptyNode(line.first, line.second, form, row))
-        elif row != Row():
-            ranges.append(Range(sentence.token_numbers[line.first - 1], row))
+        elif "." in id:
+            after, rank = map(int, id.split("."))
+            empty_nodes.append(EmptyNode(after, rank, form, row))
+        elif row != _BLANK_ROW:
+            ranges.append(Range(sentence.token_numbers[len(words)], row))
     return Analysis(tuple(words), tuple(ranges), tuple(empty_nodes))
 
 
 def unreadable_heads(lines: list[TokenLine]) -> list[Problem]:
-    return [_unreadable_head(line) for line in lines if not _HEAD.fullmatch(line.cells[6])]
+    return [_unreadable_head(line) for line in lines if not _is_head(line.cells[6])]
+
+
+@lru_cache(maxsize=1 << 12)
+def _names(word: int) -> tuple[str, str]:
+    return str(word + 1), word_id(word)
+
+
+def _line(id: int | str, form: str, row: Row) -> str:
+    lemma, upos, xpos, feats, head, deprel, deps, misc = row
+    written = BLANK if head is None else head
+    return f"{id}\t{form}\t{lemma}\t{upos}\t{xpos}\t{feats}\t{written}\t{deprel}\t{deps}\t{misc}"
+
+
+def _other_entries(value: Analysis, sentence: Sentence) -> list[tuple[int, Entry]]:
+    """Empty nodes and ranges in their order, each with the number of words before it."""
+    others = [
+        (after, Entry("empty", f"{after}.{rank}", Id(after, rank).node, form, row))
+        for after, rank, form, row in value.empty_nodes
+        if after <= len(sentence.words)
+    ]
+    ranges, extra_words = dict(value.ranges), 0
+    for number, token in [pair for pair in enumerate(sentence.tokens) if pair[1].parts]:
+        word, row = number + extra_words, ranges.get(number, _BLANK_ROW)
+        span = f"{word + 1}-{word + len(token.parts)}"
+        others.append((word, Entry("range", span, range_id(word), token.form, row)))
+        extra_words += len(token.parts) - 1
+    return sorted(others, key=itemgetter(0))
+
+
+def _interleaved(words: list[T], others: Sequence[tuple[int, T]]) -> list[T]:
+    for after, other in reversed(others):
+        words.insert(after, other)
+    return words
 
 
 def _line_node(line: TokenLine) -> str:

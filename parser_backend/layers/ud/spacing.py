@@ -13,7 +13,7 @@ def empty(sentence: Sentence) -> Analysis:
 
 
 def has_space(misc: str) -> bool:
-    return NO_SPACE not in misc.split("|")
+    return NO_SPACE not in misc or NO_SPACE not in misc.split("|")
 
 
 def with_space(misc: str, space: bool) -> str:

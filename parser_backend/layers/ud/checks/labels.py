@@ -29,18 +29,21 @@ def check_labels(nodes: Sequence[Entry], sets: Mapping[str, LabelSet]) -> Iterat
     upos, xpos, deprels, feats = (sets.get(name, _OPEN) for name in INVENTORY)
     for entry in nodes:
         row = entry.row
-        faults = {
-            "upos": _upos_fault(row.upos, upos),
-            "xpos": _xpos_fault(row.xpos, xpos),
-            "feats": _feats_fault(row.feats, feats),
-            "deprel": _deprel_fault(row.deprel, deprels) if entry.kind == "word" else (),
-            "deps": _deps_fault(row.deps, deprels),
-        }
-        yield from (entry.problem(column, *fault) for column, fault in faults.items() if fault)
+        if row.upos not in upos.labels and (fault := _upos_fault(row.upos, upos)):
+            yield entry.problem("upos", *fault)
+        if row.xpos not in xpos.labels and (fault := _xpos_fault(row.xpos, xpos)):
+            yield entry.problem("xpos", *fault)
+        if fault := _feats_fault(row.feats, feats):
+            yield entry.problem("feats", *fault)
+        is_new = row.deprel not in deprels.labels and entry.kind == "word"
+        if is_new and (fault := _deprel_fault(row.deprel, deprels)):
+            yield entry.problem("deprel", *fault)
+        if fault := _deps_fault(row.deps, deprels):
+            yield entry.problem("deps", *fault)
 
 
 def _upos_fault(tag: str, known: LabelSet) -> Fault:
-    if tag == BLANK or tag in known.labels or (tag in UPOS and not known.closed):
+    if tag == BLANK or (tag in UPOS and not known.closed):
         return ()
     if known.closed:
         return _unknown(tag, "one of this corpus's UPOS tags", known.labels)
@@ -48,7 +51,7 @@ def _upos_fault(tag: str, known: LabelSet) -> Fault:
 
 
 def _xpos_fault(tag: str, known: LabelSet) -> Fault:
-    if tag == BLANK or tag in known.labels:
+    if tag == BLANK:
         return ()
     if known.closed:
         return _unknown(tag, "one of this corpus's XPOS tags", known.labels)
@@ -56,7 +59,7 @@ def _xpos_fault(tag: str, known: LabelSet) -> Fault:
 
 
 def _deprel_fault(label: str, known: LabelSet) -> Fault:
-    if label == BLANK or label in known.labels:
+    if label == BLANK:
         return ()
     if known.closed:
         return _unknown(label, "one of this corpus's relations", known.labels)

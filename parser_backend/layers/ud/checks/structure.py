@@ -9,6 +9,8 @@ from parser_backend.layers.ud.notation import Entry
 from parser_backend.layers.ud.value import BLANK, Analysis
 from parser_backend.problem import Problem
 
+_UNREADABLE_EDGE = "`{}` is not an enhanced edge: write it as `2:obj`"
+
 
 def check_tree(words: Sequence[Entry]) -> Iterator[Problem]:
     for word in words:
@@ -35,11 +37,11 @@ def check_enhanced(value: Analysis, nodes: Sequence[Entry]) -> Iterator[Problem]
     excused = [id for id, row in rows.items() if row.deps == BLANK]
     for id, entry in entries.items():
         edges, unreadable = read_deps(entry.row.deps)
-        faults = [f"`{item}` is not an enhanced edge: write it as `2:obj`" for item in unreadable]
+        faults = list(map(_UNREADABLE_EDGE.format, unreadable)) if unreadable else []
         for head, _ in edges:
             if head == id:
                 faults.append(f"`{entry.form}` cannot be its own enhanced head")
-            elif head != TOP and head not in rows:
+            elif head not in rows and head != TOP:
                 faults.append(f"there is no word or empty node {head}")
         if faults:
             excused.append(id)
@@ -69,14 +71,13 @@ def check_blanks(nodes: Sequence[Entry]) -> Iterator[Problem]:
 
 
 def _cycles(words: Sequence[Entry]) -> Iterator[list[Entry]]:
-    seen: set[int] = set()
+    heads = {number: word.row.head for number, word in enumerate(words, 1)}
     for start in range(1, len(words) + 1):
         path = []
         number: int | None = start
-        while number and number <= len(words) and number not in seen:
-            seen.add(number)
+        while number in heads:
             path.append(number)
-            number = words[number - 1].row.head
+            number = heads.pop(number)
         if number in path:
             yield [words[n - 1] for n in sorted(path[path.index(number) :])]
 
