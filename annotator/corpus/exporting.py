@@ -1,7 +1,7 @@
 """Exporting a corpus, as a stream, with an account of what was included and left out."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from sqlalchemy import select
@@ -47,7 +47,7 @@ class Export:
     """`source` is one of SOURCES or the name of an author, who may be a model.
 
     With `drafts`, a draft stands in where there is no finished work, and is marked as one.
-    `parsers`, by layer, complete what is partial.
+    `parsers`, by layer, complete what is partial. `only` holds the ids of the sentences wanted.
     """
 
     session: Session
@@ -58,6 +58,7 @@ class Export:
     document_id: int | None = None
     output: Output = field(default_factory=Output)
     parsers: Mapping[str, Parser] = field(default_factory=dict)
+    only: Container[int] | None = None
     completions: int = 0
     sentences: int = 0
     included: Counter[tuple[str, State]] = field(default_factory=Counter)
@@ -70,7 +71,7 @@ class Export:
             raise unknown_name("source", self.source, [*SOURCES, *self._names.values()])
 
     def text(self) -> Iterator[str]:
-        return self.format.write(self._items(), self.output)
+        return self.format.write(self.items(), self.output)
 
     def account(self) -> tuple[list[str], list[str]]:
         """What was included and what was left out, once `text` has been read."""
@@ -88,12 +89,13 @@ class Export:
             f"{what}: {n:,}" for what, n in self.output.left_out.items() if n
         ]
 
-    def _items(self) -> Iterator[Item]:
+    def items(self) -> Iterator[Item]:
         query = sentences_of(self.corpus.id).execution_options(yield_per=BATCH_SIZE)
         if self.document_id is not None:
             query = query.where(Document.id == self.document_id)
         layers = list(filter(self.format.carries, layers_of(self.session, self.corpus)))
-        for rows in self.session.scalars(query).partitions():
+        for batch in self.session.scalars(query).partitions():
+            rows = [row for row in batch if self.only is None or row.id in self.only]
             versions = load_versions(self.session, [row.id for row in rows], layers)
             for row in rows:
                 histories = {layer: versions[row.id, layer] for layer in layers}

@@ -126,6 +126,7 @@ class Corpus(Table):
     parse_total: Mapped[int] = mapped_column(default=0)
     guidelines: Mapped[str | None] = mapped_column(deferred=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
+    binned_at: Mapped[datetime | None]
 
 
 class StoredLabelSet(Table):
@@ -139,7 +140,10 @@ class StoredLabelSet(Table):
 
 
 class Document(Table):
-    """One imported file. It stays hidden until all of it is in."""
+    """One imported file. It is hidden until all of it is in, and while it is in the bin.
+
+    `file_name` is the name that it came under, once it has been given another.
+    """
 
     __tablename__ = "documents"
 
@@ -151,6 +155,8 @@ class Document(Table):
     size: Mapped[int] = mapped_column(default=0)
     visible: Mapped[bool] = mapped_column(default=False)
     imported_at: Mapped[datetime] = mapped_column(default=now)
+    binned_at: Mapped[datetime | None]
+    file_name: Mapped[str | None]
 
     corpus: Mapped[Corpus] = relationship()
 

@@ -1,0 +1,60 @@
+"""Releases, and the splits that have been settled.
+
+A release's bytes are in the database, so they go wherever it goes and every host serves the same.
+"""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import ForeignKey, LargeBinary, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from annotator.store.tables import Corpus, Table, by_value, now, owner
+
+
+class Split(StrEnum):
+    """Each is held out more strictly than those before it."""
+
+    TRAIN = "train"
+    DEV = "dev"
+    TEST = "test"
+
+
+class Placement(Table):
+    """The split of a text, as a release or a training has used it. It outlives its sentence."""
+
+    __tablename__ = "placements"
+
+    corpus_id: Mapped[int] = mapped_column(owner("corpora.id"), primary_key=True)
+    text_key: Mapped[str] = mapped_column(primary_key=True)
+    split: Mapped[Split] = mapped_column(by_value(Split))
+    sentence_id: Mapped[int | None] = mapped_column(
+        ForeignKey("sentences.id", ondelete="SET NULL"), index=True
+    )
+
+
+class Release(Table):
+    """It never changes. `digest` is the SHA-256 of its zip, and `facts` what its card says."""
+
+    __tablename__ = "releases"
+    __table_args__ = (UniqueConstraint("corpus_id", "name"), {"sqlite_autoincrement": True})
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    corpus_id: Mapped[int] = mapped_column(owner("corpora.id"))
+    name: Mapped[str]
+    facts: Mapped[dict[str, Any]]
+    digest: Mapped[str]
+    made_at: Mapped[datetime] = mapped_column(default=now)
+
+    corpus: Mapped[Corpus] = relationship()
+
+
+class ReleasePiece(Table):
+    """A stretch of a release's zip. They are numbered from 0."""
+
+    __tablename__ = "release_pieces"
+
+    release_id: Mapped[int] = mapped_column(owner("releases.id"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    content: Mapped[bytes] = mapped_column(LargeBinary)
