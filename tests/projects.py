@@ -18,6 +18,7 @@ from annotator.store.sentences import sentences_of
 from annotator.store.tables import Corpus, Revision, StoredSentence, Table
 from annotator.workbench.opening import open_sentence
 from annotator.workbench.saving import Save, save_annotation
+from annotator.workbench.sight import sight_on
 from annotator.workbench.tokens import TokenEdit, edit_tokens
 from parser_backend.formats import get_format
 from parser_backend.formats.source import Source
@@ -95,7 +96,9 @@ class Project:
     def open(self, number=0, by=DESKTOP):
         with self.store.reading() as session:
             row = session.get_one(StoredSentence, self.ids[number])
-            return open_sentence(session, self.renderer, row, Filter(), {}, by)
+            return open_sentence(
+                session, self.renderer, row, Filter(), {}, sight_on(session, by, row)
+            )
 
     def tab(self, layer="gfl", number=0, by=DESKTOP):
         return Tab(self, self.open(number, by), layer, by)

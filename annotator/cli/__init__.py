@@ -21,6 +21,7 @@ COMMANDS = (
     "lexicon",
     "scheme",
     "train",
+    "user",
     "worker",
 )
 

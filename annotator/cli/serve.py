@@ -12,16 +12,24 @@ from contextlib import contextmanager
 
 import click
 
+from annotator.address import public_address
 from annotator.cli.reporting import tell
 from annotator.loopback import is_loopback
 from parser_backend.problem import InputError
 
 USUAL_PORT = 8421
 THREADS = 8
+MOST_CONNECTIONS = 900
+"""A browser keeps up to six open, and a class has many browsers."""
 
 
 @click.command()
-@click.option("--host", default="127.0.0.1", show_default=True, help="A loopback address.")
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    show_default=True,
+    help="Any other than a loopback address needs accounts.",
+)
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
@@ -40,19 +48,42 @@ def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
         from annotator.jobs.supervisor import start_worker
         from annotator.web import create_app
 
-    if not is_loopback(host):
-        raise InputError(f"{host} is open to other machines, and there is no login: use 127.0.0.1")
+    address, home = public_address(), Home.from_environment()
+    if address or not is_loopback(host):
+        _require_accounts(address.geturl() if address else host)
     listener = _listen(host, port)
-    home = Home.from_environment()
-    server = create_server(create_app(home), sockets=[listener], threads=THREADS)
+    server = create_server(
+        create_app(home),
+        sockets=[listener],
+        threads=THREADS,
+        connection_limit=MOST_CONNECTIONS,
+        asyncore_use_poll=True,
+        clear_untrusted_proxy_headers=False,  # The app decides what to make of them.
+    )
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     if not no_worker:
         start_worker(home)
     url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
     tell(f"Sembank Annotator is at {url}\nIts data is in {home.folder}. Ctrl+C stops it.")
+    if address:
+        tell(f"People reach it at {(url := f'{address.geturl()}/')}")
+    elif not is_loopback(host):
+        tell("Passwords cross the network unencrypted, unless a TLS proxy stands in front.")
     if not no_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     server.run()
+
+
+def _require_accounts(place: str) -> None:
+    from annotator.cli.database import open_store
+    from annotator.store.people import has_accounts
+
+    with open_store() as store, store.reading() as session:
+        if not has_accounts(session):
+            raise InputError(
+                f"{place} is open to other machines, and there is no login:"
+                " use 127.0.0.1, or make an account with `annotator user add NAME`"
+            )
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from annotator.corpus.carrying import Carrier
 from annotator.store.label_sets import conventions_of, layers_of
 from annotator.store.sentences import pack_fields, pack_sentence, pack_tokenisation, unpack_sentence
+from annotator.store.slots import batches_with, copy_slots, settle
 from annotator.store.tables import Comment, ParseRequest, StoredSentence
 from annotator.store.versions import load_versions
 from parser_backend import retokenising
@@ -30,6 +31,7 @@ def split_sentence(session: Session, row: StoredSentence, token: int) -> StoredS
     session.add(new_row)
     session.flush()
     new_row.key = f"{row.key}-{new_row.id}"
+    copy_slots(session, row.id, new_row.id)
     _carry(session, row, [(row, first), (new_row, second)])
     return new_row
 
@@ -57,6 +59,8 @@ def join_with_next(session: Session, row: StoredSentence) -> None:
     session.execute(earlier_joins.values(joined_to_id=row.id))
     session.execute(update(Comment).filter_by(sentence_id=following.id).values(sentence_id=row.id))
     session.execute(delete(ParseRequest).filter_by(sentence_id=following.id))
+    for batch in batches_with(session, following.id):
+        settle(session, batch)
 
 
 def _carry(

@@ -11,8 +11,9 @@ from sqlalchemy.orm import Session
 from annotator.batching import batched
 from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
+from annotator.store.people import DESKTOP, Person
 from annotator.store.sentences import unpack_tokenisation
-from annotator.store.tables import Document, Revision, State, StoredSentence
+from annotator.store.tables import Corpus, Document, Revision, State, StoredSentence
 from annotator.store.versions import Stage, Versions, load_versions
 from parser_backend.graph import Graph, Node
 from parser_backend.layers import LAYER_NAMES, get_layer
@@ -31,21 +32,28 @@ class Usage(NamedTuple):
     stretches: tuple[Stretch, ...]
 
 
-def usages_of(session: Session, kind: str, name: str, most: int) -> list[Usage]:
-    """Finished work comes first, and predictions last."""
+def usages_of(
+    session: Session, kind: str, name: str, most: int, person: Person = DESKTOP
+) -> list[Usage]:
+    """Finished work comes first, and predictions last. All are from corpora open to the person."""
     if not name or not name.isprintable():
         return []
+    corpora = list(filter(person.may_browse, session.scalars(select(Corpus.id))))
     found = [
         usage
         for layer in LAYER_NAMES
-        for usage in islice(_usages_on(session, layer, kind, name), most)
+        for usage in islice(_usages_on(session, corpora, layer, kind, name), most)
     ]
     return sorted(found, key=lambda usage: list(Stage).index(usage.stage))[:most]
 
 
-def _usages_on(session: Session, layer: str, kind: str, name: str) -> Iterator[Usage]:
+def _usages_on(
+    session: Session, corpora: Sequence[int], layer: str, kind: str, name: str
+) -> Iterator[Usage]:
     spell = KINDS[kind].spell
-    for row, stage, revision in _current(session, layer, _candidates(session, layer, name)):
+    for row, stage, revision in _current(
+        session, layer, _candidates(session, corpora, layer, name)
+    ):
         sentence = unpack_tokenisation(revision.tokenisation)
         value = value_of(revision, sentence)
         graph = Graph() if value is None else get_layer(layer).graph(value, sentence)
@@ -58,7 +66,7 @@ def _usages_on(session: Session, layer: str, kind: str, name: str) -> Iterator[U
             yield Usage(row, layer, stage, _marked(sentence.words, graph, node))
 
 
-def _candidates(session: Session, layer: str, name: str) -> Sequence[int]:
+def _candidates(session: Session, corpora: Sequence[int], layer: str, name: str) -> Sequence[int]:
     """Sentences with the name somewhere in a revision's notation, in any of its spellings."""
     *stem, last = re.split(r"[-_.]", name)
     # Only the pattern keeps `Time` from finding `Timespan`, but it is slow, so a substring is
@@ -72,6 +80,7 @@ def _candidates(session: Session, layer: str, name: str) -> Sequence[int]:
         .join(StoredSentence)
         .join(Document)
         .where(Revision.layer == layer, Document.visible, StoredSentence.position.is_not(None))
+        .where(Document.corpus_id.in_(corpora))
         .where(substring, Revision.value.regexp_match(pattern))
         .group_by(Revision.sentence_id)
         .order_by(func.min(rank), Revision.sentence_id)

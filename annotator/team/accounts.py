@@ -1,6 +1,7 @@
 """Making and changing accounts, and their roles."""
 
 import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
 
 from sqlalchemy import delete, func, select, update
@@ -110,6 +111,15 @@ def set_role(session: Session, account: Account, corpus: Corpus, role: Role | No
 def members_of(session: Session, corpus: Corpus) -> Sequence[Membership]:
     members = session.scalars(select(Membership).filter_by(corpus_id=corpus.id))
     return sorted(members, key=lambda member: member.account.name.casefold())
+
+
+def roles_by_account(session: Session) -> defaultdict[int, list[tuple[str, Role]]]:
+    """Each with the name of its corpus."""
+    held = select(Membership.author_id, Corpus.name, Membership.role).join(Corpus)
+    roles = defaultdict(list)
+    for author_id, corpus, role in session.execute(held.order_by(Corpus.name)):
+        roles[author_id].append((corpus, role))
+    return roles
 
 
 def annotators_of(session: Session, corpus: Corpus) -> list[Account]:

@@ -16,6 +16,7 @@ from annotator.store.tables import Document, Revision, StoredSentence
 from annotator.team.logins import account_with_stamp, account_with_token
 from annotator.web.filters import requested_number
 from annotator.web.services import row_or_404, services
+from annotator.workbench.sight import Sight, sight_on
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -111,6 +112,14 @@ def require_sight() -> None:
         abort(403, CLOSED_TO_THE_BLIND)
 
 
+def sight_or_403(session: Session, row: StoredSentence) -> Sight:
+    """For views of one sentence that keep people blind."""
+    sight = sight_on(session, visitor(), row, requested_number("batch"))
+    if sight.confined and sight.batch is None:
+        abort(403, "Until the blind batches are finished, you can open only your own batches.")
+    return sight
+
+
 def may_open(endpoint: str, corpus_id: int | None = None) -> bool:
     """For pages that offer only what would be allowed."""
     rule, person = rule_of(current_app, endpoint), visitor_if_any()
@@ -158,7 +167,7 @@ def _corpus_in_url() -> int | None:
         elif "batch_id" in named:
             owner = row_or_404(session, Batch, named["batch_id"], "batch").corpus_id
         else:
-            return named.get("corpus_id", requested_number("corpus"))
+            return named.get("corpus_id") if named else requested_number("corpus")
     return owner if named.get("corpus_id", owner) == owner else abort(404, "There is no such page.")
 
 

@@ -6,12 +6,15 @@ from dataclasses import replace
 from sqlalchemy.orm import Session
 
 from annotator.corpus.predictors import local_parser
+from annotator.store.accounts import Role
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import Corpus, State, StoredSentence
+from annotator.web.access import require, sight_or_403, visitor
 from annotator.web.services import editing_conventions, sentence_or_404, services
 from annotator.workbench.completing import Completer
 from annotator.workbench.guiding import guidance_for
 from annotator.workbench.sheet import Sheet
+from annotator.workbench.sight import Sight
 from annotator.workbench.view import Viewer
 from parser_backend.guidance import Guidance
 from parser_backend.layers import get_layer
@@ -26,22 +29,28 @@ def parser_of(session: Session, corpus: Corpus, layer: str) -> Parser | None:
 
 
 def completer_for(viewer: Viewer, sentence_id: int | None) -> Completer:
-    """Without a stored sentence, the bundled model completes."""
-    parser: Parser | None = services().parser
+    """Without a stored sentence, the bundled model completes, though not for the blind."""
+    parser = None if visitor().blind_in else services().parser
     guidance = Guidance()
     if sentence_id is not None:
         with services().store.reading() as session:
             row = sentence_or_404(session, sentence_id)
-            parser = parser_of(session, row.document.corpus, viewer.layer.name)
-            if unpack_sentence(row).words == viewer.sentence.words:
+            require(Role.VIEWER, row.document.corpus_id, keeps_blind=True)
+            sight = sight_or_403(session, row)
+            as_stored = unpack_sentence(row).words == viewer.sentence.words
+            if not sight.blind and (as_stored or not visitor().blind_in):
+                parser = parser_of(session, row.document.corpus, viewer.layer.name)
+            if as_stored and not sight.confined:
                 guidance = guidance_for(services().store, session, row, viewer.layer)
     return _completer(viewer, parser, guidance)
 
 
-def guided_sheet(session: Session, row: StoredSentence, name: str, sheet: Sheet) -> Sheet:
+def guided_sheet(
+    session: Session, row: StoredSentence, name: str, sheet: Sheet, sight: Sight
+) -> Sheet:
     """An untouched prediction, made again if people have since said something that bears on it."""
     corpus, layer, start = row.document.corpus, get_layer(name), sheet.start
-    if start.state is not State.PREDICTED or sheet.conflict is not None:
+    if start.state is not State.PREDICTED or sheet.conflict is not None or sight.confined:
         return sheet
     guidance, sentence = guidance_for(services().store, session, row, layer), unpack_sentence(row)
     if not guidance.finished and not any(guidance.memory.recall(sentence.words)):

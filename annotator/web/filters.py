@@ -4,6 +4,7 @@ from flask import request
 
 from annotator.corpus.listing import Filter
 from annotator.web.services import LARGEST_ID
+from parser_backend.problem import InputError
 
 _PARAMETERS = ("q", "on", "stage", "mark", "order", "document")
 
@@ -11,6 +12,14 @@ _PARAMETERS = ("q", "on", "stage", "mark", "order", "document")
 def requested_number(name: str) -> int | None:
     number = request.args.get(name, type=int)
     return number if number and 0 < number <= LARGEST_ID else None
+
+
+def entered_number(name: str) -> int:
+    """From a form."""
+    number = request.form.get(name, type=int)
+    if number is None or not 0 <= number <= LARGEST_ID:
+        raise InputError(f"`{name}` must be a whole number, from 0 up")
+    return number
 
 
 def requested_text(name: str) -> str:

@@ -1,4 +1,4 @@
-"""The front page: the list of corpora, or a welcome when there is none."""
+"""The front page: a person's work and their corpora, or a welcome when there are none."""
 
 from flask import Blueprint, redirect, render_template, url_for
 from sqlalchemy import select
@@ -7,7 +7,8 @@ from werkzeug import Response
 from annotator.corpus.listing import size_of, stage_counts
 from annotator.corpus.sample import ensure_sample
 from annotator.store.tables import Corpus
-from annotator.web.access import Who, needs
+from annotator.team.agendas import agenda_of
+from annotator.web.access import Who, needs, visitor
 from annotator.web.imports import form_choices
 from annotator.web.services import services
 
@@ -17,14 +18,18 @@ blueprint = Blueprint("front", __name__)
 @blueprint.get("/")
 @needs(Who.LOGGED_IN)
 def page() -> str:
+    person = visitor()
     with services().store.reading() as session:
+        every = session.scalars(select(Corpus).order_by(Corpus.name)).all()
+        if not every and person.administrator:
+            return render_template("welcome.html", corpus=None, **form_choices())
         corpora = [
             (corpus, size_of(session, corpus), stage_counts(session, corpus))
-            for corpus in session.scalars(select(Corpus).order_by(Corpus.name))
+            for corpus in every
+            if person.may_browse(corpus.id)
         ]
-    if not corpora:
-        return render_template("welcome.html", corpus=None, **form_choices())
-    return render_template("corpora.html", corpora=corpora)
+        agendas = list(filter(None, (agenda_of(session, corpus, person) for corpus in every)))
+        return render_template("corpora.html", corpora=corpora, agendas=agendas)
 
 
 @blueprint.post("/sample")

@@ -7,7 +7,7 @@ from flask import Blueprint, Response, request
 
 from annotator.drawing.pictures import MEDIA_TYPES, USUAL_WIDTH
 from annotator.store.accounts import Role
-from annotator.web.access import Who, needs
+from annotator.web.access import Who, needs, require, visitor
 from annotator.web.completing import completer_for
 from annotator.web.services import corpus_or_404, editing_conventions, services
 from annotator.web.wire import receive, send
@@ -44,6 +44,8 @@ class Typed:
     query: Query | None = None
 
     def viewer(self) -> Viewer:
+        if self.corpus_id is not None:
+            require(Role.VIEWER, self.corpus_id, keeps_blind=True)
         layer = get_layer(self.layer)
         conventions = editing_conventions(self.corpus_id, layer.name)
         sentence = Sentence(self.sentence_text, self.tokens)
@@ -88,9 +90,11 @@ def suggestions() -> Response:
 
 
 @blueprint.get("/precedents/<int:corpus_id>/<layer>")
-@needs(Role.VIEWER)
+@needs(Role.VIEWER, keeps_blind=True)
 def earlier_fragments(corpus_id: int, layer: str) -> Response:
     word = request.args["word"].replace("\0", "")
+    if not visitor().may_browse(corpus_id):
+        return send([])
     with services().store.reading() as session:
         return send(precedents(session, corpus_or_404(session, corpus_id), get_layer(layer), word))
 

@@ -6,7 +6,7 @@ from flask import Blueprint, Response, render_template
 
 from annotator.corpus.corpora import TOKEN_STYLES
 from annotator.drawing.pictures import is_right_to_left
-from annotator.web.access import Who, needs
+from annotator.web.access import Who, needs, require_sight
 from annotator.web.layers import describe_layer
 from annotator.web.services import editing_conventions, services
 from annotator.web.wire import plain, receive, send
@@ -32,6 +32,7 @@ class Trial:
 @blueprint.get("")
 @needs(Who.LOGGED_IN)
 def page() -> str:
+    require_sight()
     setup = plain({"layers": [describe_layer(name) for name in services().parser.layers]})
     return render_template(
         "playground.html", setup=setup, token_styles=TOKEN_STYLES, longest=LONGEST_TEXT
@@ -41,6 +42,7 @@ def page() -> str:
 @blueprint.post("/parse")
 @needs(Who.LOGGED_IN)
 def parse() -> Response:
+    require_sight()
     trial, parser = receive(Trial), services().parser
     if not trial.text.strip() or len(trial.text) > LONGEST_TEXT:
         raise InputError(f"type a sentence of up to {LONGEST_TEXT:,} characters")

@@ -1,4 +1,4 @@
-"""Guards that hold for every route: only this machine's pages may read or write."""
+"""Guards that hold for every route: no other site may read or write."""
 
 import secrets
 from urllib.parse import urlsplit
@@ -6,20 +6,27 @@ from urllib.parse import urlsplit
 from flask import Flask, Response, abort, g, request
 from flask_wtf import CSRFProtect
 
+from annotator.address import public_address
 from annotator.loopback import is_loopback
+from annotator.store.people import has_accounts
 from annotator.web.access import bearer_token
+from annotator.web.proxy import serve_at
+from annotator.web.services import services
 
 _POLICY = (
     "default-src 'self'; style-src 'self' 'nonce-{nonce}'; img-src 'self' data:;"
     " object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
+_HALF_A_YEAR = 183 * 24 * 3600
 
 
 def protect(app: Flask) -> None:
     # A page may stay open for days, and must still be able to save.
-    app.config.update(WTF_CSRF_TIME_LIMIT=None, SESSION_COOKIE_SAMESITE="Lax")
+    app.config.update(WTF_CSRF_TIME_LIMIT=None, WTF_CSRF_CHECK_DEFAULT=False)
+    app.config.update(SESSION_COOKIE_SAMESITE="Lax", SESSION_REFRESH_EACH_REQUEST=False)
+    if address := public_address():
+        serve_at(app, address)
     app.before_request(_check_host_and_origin)
-    app.config.update(WTF_CSRF_CHECK_DEFAULT=False)
     csrf = CSRFProtect(app)
     # No browser adds a token by itself, so another site cannot borrow one.
     app.before_request(lambda: csrf.protect() if bearer_token() is None else None)
@@ -28,12 +35,21 @@ def protect(app: Flask) -> None:
 
 
 def _check_host_and_origin() -> None:
-    """Another name for this address would let a foreign site read the pages as its own."""
-    if not is_loopback(urlsplit(f"//{request.host}").hostname or ""):
-        abort(400, "This server answers only to localhost.")
+    if not _is_local():
+        with services().store.reading() as session:
+            if not has_accounts(session):
+                g.visitor = None
+                abort(400, "Without accounts, this server answers only to localhost.")
     own = f"{request.scheme}://{request.host}"
     if request.method not in {"GET", "HEAD"} and request.headers.get("Origin", own) != own:
-        abort(403, "Another site cannot write here.")
+        abort(403, "Another site cannot write here. Behind a proxy, set `ANNOTATOR_URL`.")
+
+
+def _is_local() -> bool:
+    """Another name for this address would let a foreign site read the pages as its own."""
+    names = (urlsplit(f"//{request.host}").hostname, request.remote_addr)
+    relayed = any(header in request.headers for header in ("Forwarded", "X-Forwarded-For"))
+    return not relayed and all(is_loopback(name or "") for name in names)
 
 
 def _style_nonce() -> str:
@@ -45,5 +61,7 @@ def _add_headers(response: Response) -> Response:
     response.headers["Content-Security-Policy"] = _POLICY.format(nonce=_style_nonce())
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Referrer-Policy"] = "same-origin"
+    if request.is_secure:
+        response.headers["Strict-Transport-Security"] = f"max-age={_HALF_A_YEAR}"
     response.headers.setdefault("Cache-Control", "no-store")
     return response

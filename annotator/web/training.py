@@ -17,7 +17,7 @@ from annotator.store.tables import Corpus
 from annotator.store.trainings import Training
 from annotator.store.versions import Stage
 from annotator.web import models
-from annotator.web.access import needs
+from annotator.web.access import needs, visitor
 from annotator.web.services import corpus_or_404, row_or_404, services
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.training.adapting.plan import MULTILINGUAL_ENCODER, Plan, check_installed
@@ -113,6 +113,10 @@ def _choosable(session: Session, corpus: Corpus, run: Training) -> list[str]:
 def _requested_plan(starts: dict[str, str]) -> Plan:
     form = {key: value.replace("\0", "").strip() for key, value in request.form.items()}
     encoder, start = form.get("encoder", ""), form.get("start") or next(iter(starts))
+    if encoder not in {"", MULTILINGUAL_ENCODER} and not visitor().administrator:
+        raise InputError(
+            f"only an administrator names an encoder other than {MULTILINGUAL_ENCODER}"
+        )
     if start not in starts:
         raise unknown_name("model", start, starts)
     if not (layers := tuple(dict.fromkeys(request.form.getlist("learn")))):

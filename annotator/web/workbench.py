@@ -3,27 +3,30 @@
 from dataclasses import dataclass
 from typing import Any
 
-from flask import Blueprint, Response, render_template, request
+from flask import Blueprint, Response, abort, render_template, request
 
 from annotator.corpus.preannotation import request_parses
 from annotator.corpus.predictors import Roster
 from annotator.lexicons import lexicons_of
 from annotator.store.accounts import Role
-from annotator.store.authors import DESKTOP_USER, ensure_author
+from annotator.store.batches import Batch
 from annotator.store.label_sets import conventions_of
 from annotator.store.models import chosen_model
 from annotator.store.sentences import pack_fields
-from annotator.store.tables import AuthorKind, Comment, Revision, StoredSentence
-from annotator.web.access import needs, visitor
+from annotator.store.slots import shown_layers
+from annotator.store.tables import CommentKind, Revision, StoredSentence
+from annotator.web.access import needs, sight_or_403, visitor
 from annotator.web.completing import guided_sheet, parser_of
 from annotator.web.filters import requested_filter, requested_number
 from annotator.web.layers import describe_layer
 from annotator.web.services import row_or_404, sentence_or_404, services
 from annotator.web.wire import plain, receive, send
 from annotator.workbench.history import history_of, inspect_revision
-from annotator.workbench.opening import open_sentence, remarks_on
+from annotator.workbench.opening import open_sentence
+from annotator.workbench.remarks import add_remark, remarks_on
 from annotator.workbench.saving import Save, save_annotation
-from annotator.workbench.tokens import TokenEdit, edit_tokens
+from annotator.workbench.sight import Sight
+from annotator.workbench.tokens import TokenEdit, edit_tokens, is_shared
 from parser_backend.layers import get_layer
 from parser_backend.pipeline import Parser
 from parser_backend.problem import InputError
@@ -44,21 +47,27 @@ class Metadata:
 def page(sentence_id: int) -> str:
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
-        corpus = row.document.corpus
-        layers = [describe_layer(n, conventions_of(session, corpus, n)) for n in corpus.layers]
+        corpus, sight = row.document.corpus, sight_or_403(session, row)
+        batch = _stepped_batch(sight)
+        names = shown_layers(batch) if batch else corpus.layers
+        parsed = [] if sight.blind else names
         roster = Roster.of(session, corpus, services().parser)
         setup = {
             "corpus_id": corpus.id,
             "sentence_id": row.id,
-            "layers": layers,
-            "completable": [name for name in corpus.layers if parser_of(session, corpus, name)],
+            "batch_id": batch.id if batch else None,
+            "blind": sight.blind,
+            "in_team": visitor().account_id is not None,
+            "read_only": not visitor().holds(Role.ANNOTATOR, corpus.id),
+            "layers": [describe_layer(n, conventions_of(session, corpus, n)) for n in names],
+            "completable": [name for name in parsed if parser_of(session, corpus, name)],
             "models": {
                 name: chosen_model(corpus, name)
-                for name in corpus.layers
+                for name in parsed
                 if name in corpus.models or roster.serving(name)
             },
         }
-        return render_template("workbench.html", corpus=corpus, setup=plain(setup))
+        return render_template("workbench.html", corpus=corpus, batch=batch, setup=plain(setup))
 
 
 @blueprint.get("/sentences/<int:sentence_id>/sheets")
@@ -66,12 +75,11 @@ def page(sentence_id: int) -> str:
 def sheets(sentence_id: int) -> Response:
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
-        lexicons = lexicons_of(session, services().home)
-        opened = open_sentence(
-            session, services().renderer, row, requested_filter(), lexicons, visitor()
-        )
+        sight, lexicons = sight_or_403(session, row), lexicons_of(session, services().home)
+        among = _stepped_batch(sight) or requested_filter()
+        opened = open_sentence(session, services().renderer, row, among, lexicons, sight)
         for name, sheet in opened.sheets.items():
-            opened.sheets[name] = guided_sheet(session, row, name, sheet)
+            opened.sheets[name] = guided_sheet(session, row, name, sheet, sight)
     if opened.awaits_parser:
         services().queue.wake()
     return send(opened)
@@ -93,9 +101,8 @@ def save(sentence_id: int, layer: str) -> Response:
 @needs(Role.VIEWER, keeps_blind=True)
 def history(sentence_id: int, layer: str) -> Response:
     with services().store.reading() as session:
-        return send(
-            history_of(session, sentence_or_404(session, sentence_id), get_layer(layer).name)
-        )
+        row = sentence_or_404(session, sentence_id)
+        return send(history_of(session, row, get_layer(layer).name, sight_or_403(session, row)))
 
 
 @blueprint.get("/revisions/<int:revision_id>")
@@ -104,22 +111,30 @@ def revision(revision_id: int) -> Response:
     """`against` is the id of a revision to compare with, or `parser`."""
     with services().store.reading() as session:
         row = row_or_404(session, Revision, revision_id, "revision")
+        sentence = sentence_or_404(session, row.sentence_id)
+        sight = sight_or_403(session, sentence)
         against: Revision | Parser | None = None
         if request.args.get("against") == "parser":
-            corpus = session.get_one(StoredSentence, row.sentence_id).document.corpus
-            if (against := parser_of(session, corpus, row.layer)) is None:
+            against = parser_of(session, sentence.document.corpus, row.layer)
+            if against is None or sight.blind:
                 raise InputError("this layer has no model here that can be asked now")
         elif number := requested_number("against"):
             against = row_or_404(session, Revision, number, "revision")
-        return send(inspect_revision(session, services().renderer, row, against))
+        if not all(sight.admits(each) for each in (row, against) if isinstance(each, Revision)):
+            abort(403, "In a batch, this work is not shown to you.")
+        return send(inspect_revision(session, services().renderer, row, sight, against))
 
 
 @blueprint.post("/sentences/<int:sentence_id>/tokens")
-@needs(Role.ANNOTATOR)
+@needs(Role.ANNOTATOR, keeps_blind=True)
 def tokens(sentence_id: int) -> Response:
     edit = receive(TokenEdit)
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
+        confined = sight_or_403(session, row).confined
+        beyond_own = is_shared(session, row, edit) or (confined and edit.action == "join-sentence")
+        if beyond_own and not visitor().holds(Role.REVIEWER, row.document.corpus_id):
+            abort(403, "Others work on this too, so only a reviewer changes its tokens. Ask one.")
         for changed in edit_tokens(session, row, edit):
             request_parses(session, row.document.corpus, services().parser, sentence_id=changed.id)
     services().queue.wake()
@@ -142,18 +157,24 @@ def metadata(sentence_id: int) -> Response:
 def flag(sentence_id: int) -> Response:
     flagged = receive(bool)
     with services().store.writing() as session:
-        sentence_or_404(session, sentence_id).flagged = flagged
+        row = sentence_or_404(session, sentence_id)
+        sight_or_403(session, row)
+        row.flagged = flagged
     return send(flagged)
 
 
 @blueprint.post("/sentences/<int:sentence_id>/comments")
+@blueprint.post("/sentences/<int:sentence_id>/questions", defaults={"asks": True})
 @needs(Role.ANNOTATOR, keeps_blind=True)
-def comment(sentence_id: int) -> Response:
-    text = receive(str).strip()
-    if not text:
-        raise InputError("the comment is empty")
+def comment(sentence_id: int, asks: bool = False) -> Response:
+    text, kind = receive(str), CommentKind.QUESTION if asks else CommentKind.REMARK
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
-        person = ensure_author(session, DESKTOP_USER, AuthorKind.PERSON)
-        session.add(Comment(sentence_id=row.id, author_id=person.id, text=text))
-        return send(remarks_on(session, row))
+        sight = sight_or_403(session, row)
+        add_remark(session, row.id, visitor().writer_id(session), text, kind)
+        return send(remarks_on(session, row, sight))
+
+
+def _stepped_batch(sight: Sight) -> Batch | None:
+    """Someone who came from the corpus's list goes on through that."""
+    return sight.batch if sight.confined or "batch" in request.args else None

@@ -15,6 +15,7 @@ from annotator.store.tables import Corpus, Revision, State, StoredSentence
 from annotator.store.versions import load_versions
 from annotator.workbench.differences import Comparison, compare
 from annotator.workbench.sheet import Start
+from annotator.workbench.sight import Sight
 from annotator.workbench.view import Viewer
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
@@ -48,12 +49,12 @@ class Inspected:
     comment: str
 
 
-def history_of(session: Session, row: StoredSentence, layer: str) -> list[Event]:
+def history_of(session: Session, row: StoredSentence, layer: str, sight: Sight) -> list[Event]:
     """Newest first, with that of any sentences that were joined to this one."""
     joined = session.scalars(select(StoredSentence.id).filter_by(joined_to_id=row.id))
     versions = load_versions(session, [row.id, *joined], [layer])
-    final = versions[row.id, layer].final()
-    revisions = (revision for history in versions.values() for revision in history.revisions)
+    final = None if sight.batch else versions[row.id, layer].final()
+    revisions = (each for history in versions.values() for each in sight.of(history).revisions)
     return [
         Event(r.id, r.author.name, r.state, r.created_at, r is final, r.conflict, r.tokenisation_id)
         for r in sorted(revisions, key=lambda revision: -revision.id)
@@ -64,6 +65,7 @@ def inspect_revision(
     session: Session,
     renderer: Renderer,
     revision: Revision,
+    sight: Sight,
     against: Revision | Parser | None = None,
 ) -> Inspected:
     """Beside another revision, or what a parser makes of it now. By default, the one before."""
@@ -74,7 +76,7 @@ def inspect_revision(
     if isinstance(against, Parser):
         other, other_text = None, _prediction(against, viewer, row.document.corpus)
     else:
-        other = against or _point_of_comparison(session, revision)
+        other = against or _point_of_comparison(session, revision, sight)
         other_text = other.text if other else None
     if other and (other.layer, other.tokenisation_id) != (revision.layer, revision.tokenisation_id):
         raise InputError("only revisions of one layer, over the same tokens, can be compared")
@@ -98,9 +100,9 @@ def _prediction(parser: Parser, viewer: Viewer, corpus: Corpus) -> str:
     return layer.write(item.annotations[0].value, sentence)
 
 
-def _point_of_comparison(session: Session, revision: Revision) -> Revision | None:
+def _point_of_comparison(session: Session, revision: Revision, sight: Sight) -> Revision | None:
     """The readable revision just before it, over the same tokens."""
-    return session.scalar(
+    earlier = session.scalars(
         select(Revision)
         .filter_by(
             sentence_id=revision.sentence_id,
@@ -109,5 +111,5 @@ def _point_of_comparison(session: Session, revision: Revision) -> Revision | Non
         )
         .where(Revision.id < revision.id, Revision.value.is_not(None))
         .order_by(Revision.id.desc())
-        .limit(1)
     )
+    return next(filter(sight.admits, earlier.all()), None)

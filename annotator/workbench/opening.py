@@ -2,21 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from annotator.corpus.listing import Filter, documents_of, neighbour, number_of
+from annotator.corpus.listing import Filter, neighbour
 from annotator.drawing.pictures import is_right_to_left
 from annotator.drawing.renderer import Renderer
+from annotator.store.batches import Batch
 from annotator.store.label_sets import conventions_of
 from annotator.store.models import chosen_model
-from annotator.store.people import DESKTOP, Person
 from annotator.store.sentences import unpack_sentence
-from annotator.store.tables import Comment, ParseRequest, StoredSentence
+from annotator.store.slots import shown_layers
+from annotator.store.tables import ParseRequest, StoredSentence
 from annotator.store.versions import load_versions
+from annotator.workbench.remarks import Remark, remarks_on
 from annotator.workbench.sheet import Sheet, open_sheet
+from annotator.workbench.sight import Sight
+from annotator.workbench.stepping import Place, place_in_batch, place_in_corpus
 from annotator.workbench.twins import finished_twins
 from annotator.workbench.view import Viewer
 from parser_backend.layers import get_layer
@@ -25,20 +27,11 @@ from parser_backend.sentence import Sentence
 
 
 @dataclass(frozen=True)
-class Remark:
-    author: str
-    text: str
-    time: datetime
-
-
-@dataclass(frozen=True)
-class Opened:
-    """`previous_id` and `next_id` pass the filter. `context` is the text just before."""
+class Opened(Place):
+    """`context` is the text just before."""
 
     id: int
     key: str
-    number: int
-    total: int
     document: str
     sentence: Sentence
     tokenisation_id: int
@@ -46,10 +39,9 @@ class Opened:
     flagged: bool
     comments: Sequence[Remark]
     context: str
-    previous_id: int | None
-    next_id: int | None
     awaits_parser: bool
     parser_failure: str | None
+    settles_disputes: bool
     sheets: dict[str, Sheet]
 
 
@@ -57,49 +49,38 @@ def open_sentence(
     session: Session,
     renderer: Renderer,
     row: StoredSentence,
-    chosen: Filter,
+    among: Filter | Batch,
     lexicons: Mapping[str, Lexicon],
-    person: Person = DESKTOP,
+    sight: Sight,
 ) -> Opened:
+    """A batch shows only its own layers."""
     corpus, sentence = row.document.corpus, unpack_sentence(row)
-    author_id = person.author_id(session)
-    versions = load_versions(session, [row.id], corpus.layers)
-    twins, sheets = finished_twins(session, row), {}
-    for name in corpus.layers:
+    if isinstance(among, Batch):
+        layers, place = shown_layers(among), place_in_batch(session, row, among)
+    else:
+        layers, place = corpus.layers, place_in_corpus(session, row, among)
+    versions = load_versions(session, [row.id], layers)
+    twins, sheets = {} if sight.confined else finished_twins(session, row), {}
+    for name in layers:
         conventions = replace(conventions_of(session, corpus, name), lexicons=lexicons)
         viewer = Viewer(renderer, get_layer(name), sentence, conventions)
-        sheets[name] = open_sheet(
-            session,
-            viewer,
-            versions[row.id, name],
-            author_id,
-            chosen_model(corpus, name),
-            twins.get(name),
-        )
-    documents = documents_of(session, corpus)
+        model, twin = chosen_model(corpus, name), twins.get(name)
+        sheets[name] = open_sheet(session, viewer, versions[row.id, name], sight, model, twin)
     before = neighbour(session, row, Filter(document=row.document_id), after=False)
-    previous, following = (neighbour(session, row, chosen, after=side) for side in (False, True))
-    request = session.get(ParseRequest, row.id)
+    request = None if sight.blind else session.get(ParseRequest, row.id)
     return Opened(
+        **vars(place),
         id=row.id,
         key=row.key,
-        number=number_of(row, documents),
-        total=sum(document.size for document in documents),
         document=row.document.name,
-        sentence=sentence,
+        sentence=sight.sentence(sentence),
         tokenisation_id=row.tokenisation_id,
         right_to_left=is_right_to_left(sentence.text),
         flagged=row.flagged,
-        comments=remarks_on(session, row),
+        comments=remarks_on(session, row, sight),
         context=before.tokenisation.text if before else "",
-        previous_id=previous.id if previous else None,
-        next_id=following.id if following else None,
         awaits_parser=request is not None and request.failure is None,
         parser_failure=request.failure if request else None,
+        settles_disputes=sight.settles_disputes,
         sheets=sheets,
     )
-
-
-def remarks_on(session: Session, row: StoredSentence) -> list[Remark]:
-    comments = session.scalars(select(Comment).filter_by(sentence_id=row.id).order_by(Comment.id))
-    return [Remark(comment.author.name, comment.text, comment.created_at) for comment in comments]

@@ -11,12 +11,17 @@ from annotator.store.notation import Notation, decisions_of
 from annotator.store.people import DESKTOP, Person
 from annotator.store.provenance import reproposed
 from annotator.store.sentences import unpack_tokenisation
-from annotator.store.tables import Corpus, State, StoredSentence, Tokenisation
+from annotator.store.slots import finish_slots
+from annotator.store.tables import CommentKind, Corpus, State, StoredSentence, Tokenisation
 from annotator.store.versions import Stage, Versions, load_versions
 from annotator.store.writing import Entry, Sitting, write_annotations
+from annotator.workbench.remarks import add_remark
+from annotator.workbench.sight import Sight, sight_on
 from parser_backend.guidance import Decision
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
+
+LONGEST_SITTING = 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,10 @@ class Save:
     rejected: list[Decision] = field(default_factory=list)
     proposed: dict[str, str] | None = None
     """The model's decisions as they now stand, unless they are still the prediction's."""
+    seconds: float | None = None
+    batch_id: int | None = None
+    reason: str = ""
+    """Why it is skipped."""
 
 
 @dataclass(frozen=True)
@@ -63,14 +72,19 @@ def save_annotation(
     with store.writing() as session:
         author_id = person.writer_id(session)
         before = load_versions(session, [sentence_id], [layer])[sentence_id, layer]
-        entry = _entry(sentence_id, author_id, notation, save, before)
+        sight = sight_on(session, person, row, save.batch_id)
+        entry = _entry(sentence_id, author_id, sight, notation, save, before)
         (revision,) = write_annotations(session, [replace(entry, reproposed=amendments)])
         if revision.state is State.DONE:
             labels = LabelsInUse()
             labels.add(layer, notation.value)
             labels.store(session, session.get_one(Corpus, corpus_id))
+        if revision.state is not State.DRAFT and not revision.conflict:
+            finish_slots(session, author_id, sentence_id, layer)
+        if revision.state is State.SKIPPED and save.reason.strip():
+            add_remark(session, sentence_id, author_id, save.reason, CommentKind.SKIP)
         after = load_versions(session, [sentence_id], [layer])[sentence_id, layer]
-        return Saved(revision.id, revision.state, after.stage(), revision.conflict)
+        return Saved(revision.id, revision.state, sight.of(after).stage(), revision.conflict)
 
 
 def _amendments(
@@ -84,21 +98,24 @@ def _amendments(
 
 
 def _entry(
-    sentence_id: int, person: int, notation: Notation, save: Save, before: Versions
+    sentence_id: int, author_id: int, sight: Sight, notation: Notation, save: Save, before: Versions
 ) -> Entry:
-    states = {revision.id: revision.state for revision in before.revisions}
-    own = before.latest().get(person)
+    """The page's word is taken only for revisions that the person was allowed to see."""
+    states = {revision.id: revision.state for revision in sight.of(before).revisions}
+    own = before.latest().get(author_id)
+    supersedes = [id_ for id_ in save.supersedes if states.get(id_) is State.DONE]
     parent_id = own.id if own and own.sitting == save.sitting else save.parent_id
     return Entry(
         sentence_id,
         save.tokenisation_id,
-        person,
+        author_id,
         notation,
         State(save.state),
         parent_id=parent_id if parent_id in states else None,
         prediction_id=save.prediction_id if save.prediction_id in states else None,
-        supersedes=[id_ for id_ in save.supersedes if states.get(id_) is State.DONE],
+        supersedes=supersedes if sight.may_supersede(before) else (),
         accepted=save.accepted if save.state != "done" else (),
         rejected=save.rejected,
         sitting=Sitting(save.sitting, save.seen_id),
+        seconds=None if save.seconds is None else min(max(save.seconds, 0), LONGEST_SITTING),
     )

@@ -11,6 +11,7 @@ from annotator.store.provenance import prediction_behind, proposed_in
 from annotator.store.tables import Revision, State
 from annotator.store.versions import Stage, Versions
 from annotator.workbench.proposal import Proposal, doubtful_slots
+from annotator.workbench.sight import Sight
 from annotator.workbench.twins import Twin
 from annotator.workbench.view import View, Viewer
 from parser_backend.item import Annotation, Guess
@@ -101,18 +102,15 @@ class Sheet:
 def open_sheet(
     session: Session,
     viewer: Viewer,
-    versions: Versions,
-    person: int | None,
+    everything: Versions,
+    sight: Sight,
     model: str,
     twin: Twin | None,
 ) -> Sheet:
-    """`person` is None for someone who has never saved anything.
-
-    Where nobody has begun, it starts from the twin's annotation, or else from the model's.
-    """
-    own = versions.latest().get(person) if person else None
-    clash = versions.unsettled_conflict(person) if person else None
-    work = _work_so_far(versions, own)
+    """Where nobody has begun, it starts from the twin's annotation, or else from the model's."""
+    versions, person = sight.of(everything), sight.author_id or 0
+    newest, clash = everything.latest().get(person), versions.unsettled_conflict(person)
+    work = _work_so_far(versions, versions.latest().get(person))
     twin = None if work else twin
     if twin:
         start = Start(twin.text, author=twin.author, state=State.DRAFT)
@@ -125,8 +123,8 @@ def open_sheet(
         start,
         viewer.view(clash.text if clash else start.text, start.proposal),
         versions.stage(),
-        own.id if own else None,
-        [Rival(r.id, r.author.name) for r in versions.contenders() if r.author_id != person],
+        newest.id if newest else None,
+        [Rival(rival.id, rival.author.name) for rival in sight.replaceable(everything)],
         clash.text if clash else None,
         work.choices or () if work else (),
         twin,

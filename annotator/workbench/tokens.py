@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.corpus.retokenising import change_tokens, join_with_next, split_sentence
 from annotator.store.sentences import unpack_sentence
-from annotator.store.tables import StoredSentence
+from annotator.store.tables import Author, AuthorKind, Revision, StoredSentence
 from parser_backend import retokenising
 from parser_backend.problem import InputError
 
@@ -43,6 +44,20 @@ def edit_tokens(session: Session, row: StoredSentence, edit: TokenEdit) -> list[
         case "join-sentence":
             join_with_next(session, row)
     return [row]
+
+
+def is_shared(session: Session, row: StoredSentence, edit: TokenEdit) -> bool:
+    """Whether the edit would touch the work of several people."""
+    last = (row.position or 0) + (edit.action == "join-sentence")
+    annotators = session.scalars(
+        select(Revision.author_id)
+        .join(Author)
+        .join(StoredSentence, StoredSentence.id == Revision.sentence_id)
+        .where(StoredSentence.document_id == row.document_id, Author.kind != AuthorKind.MODEL)
+        .where(StoredSentence.position.between(row.position, last))
+        .distinct()
+    )
+    return len(annotators.all()) > 1
 
 
 def _retype(session: Session, row: StoredSentence, token: int, pieces: list[str]) -> None:

@@ -163,6 +163,7 @@ export interface Remark {
   author: string;
   text: string;
   time: string;
+  kind: "remark" | "question" | "skip";
 }
 
 export interface Opened extends Spread {
@@ -179,6 +180,9 @@ export interface Opened extends Spread {
   next_id: number | null;
   awaits_parser: boolean;
   parser_failure: string | null;
+  /** Those that its batch still wants. */
+  open_layers: string[];
+  settles_disputes: boolean;
 }
 
 export interface Difference {

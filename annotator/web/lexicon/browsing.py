@@ -13,7 +13,7 @@ from annotator.lexicons import installed_lexicons, lexicons_of
 from annotator.lexicons.adding import public_url
 from annotator.lexicons.own import own_entries, own_entry
 from annotator.lexicons.usage import usages_of
-from annotator.web.access import Who, needs
+from annotator.web.access import Who, may_open, needs, visitor
 from annotator.web.lexicon.routing import KIND
 from annotator.web.services import services
 from parser_backend.lexicons import KINDS
@@ -24,7 +24,12 @@ from parser_backend.lexicons.framenet import neighbours
 
 blueprint = Blueprint("browsing", __name__)
 blueprint.context_processor(
-    lambda: {"releases": installed_lexicons(services().home), "public_url": public_url}
+    lambda: {
+        "releases": installed_lexicons(services().home),
+        "public_url": public_url,
+        "installs": may_open("lexicon.releases.upload"),
+        "edits": may_open("lexicon.editing.page"),
+    }
 )
 
 LONGEST_QUERY = 200
@@ -84,7 +89,8 @@ def entry(kind: str, name: str) -> ResponseReturnValue:
         if found and found.name != name:
             return redirect(_address(kind, found.name))
         name = KINDS[kind].spell(name)
-        shown = {"kind": kind, "name": name, "usages": usages_of(session, kind, name, MOST_USAGES)}
+        usages = usages_of(session, kind, name, MOST_USAGES, visitor())
+        shown = {"kind": kind, "name": name, "usages": usages}
         if lexicon is None or found is None:
             similar = _similar(lexicon, name) if lexicon else []
             status = 404 if lexicon and lexicon.complete else 200

@@ -6,8 +6,3 @@ import { followForm } from "../reloading";
 followForm("lookup", "listing");
 if (document.getElementById("installing")) offerInstalling();
 if (document.getElementById("own-entry")) editOwnEntry();
-
-addEventListener("submit", (event) => {
-  const question = (event.target as HTMLElement).dataset.confirm;
-  if (question && !confirm(question)) event.preventDefault();
-});

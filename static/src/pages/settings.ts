@@ -25,6 +25,3 @@ if (scheme) editScheme(scheme);
 document.getElementById("scheme-file")?.addEventListener("change", ({ target }) => {
   (target as HTMLInputElement).form?.submit();
 });
-document.getElementById("remove-scheme")?.addEventListener("submit", (event) => {
-  if (!confirm("Remove this scheme, with its labels?")) event.preventDefault();
-});

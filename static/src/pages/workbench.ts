@@ -1,5 +1,6 @@
 import { setup } from "../dom";
 import { recovered } from "../page";
+import { drawGuidelines } from "../workbench/guide";
 import { outbox } from "../workbench/outbox";
 import { type Setup, Workbench } from "../workbench/workbench";
 
@@ -8,5 +9,6 @@ const bench = new Workbench(setup<Setup>());
 addEventListener("popstate", ({ state }) => state && bench.go(state, "replace"));
 document.addEventListener("visibilitychange", () => outbox.flush());
 
+void drawGuidelines();
 await recovered;
 await bench.go(bench.setup.sentence_id, "replace");

@@ -6,6 +6,8 @@ import { post } from "../server";
 import type { Remark } from "../types";
 import type { Workbench } from "./workbench";
 
+const DEEDS = { remark: "", question: " asked a reviewer,", skip: " skipped it," };
+
 /** What was typed and not sent, by sentence, in case the dialog is closed by accident. */
 const unsent = new Map<number, string>();
 
@@ -25,20 +27,23 @@ export function showComments(bench: Workbench): void {
   };
   const send = async (event: SubmitEvent) => {
     event.preventDefault();
-    opened.comments = await post(`/sentences/${opened.id}/comments`, input.value);
+    const kind = event.submitter === ask ? "questions" : "comments";
+    opened.comments = await post(`/sentences/${opened.id}/${kind}`, input.value);
     input.value = "";
     unsent.delete(opened.id);
     drawList();
     bench.drawHeader();
   };
   const submit = h("button", { class: "primary" }, "Comment", h("kbd", {}, "Ctrl+Enter"));
-  const actions = h("div", { class: "row" }, h("span", { class: "spacer" }), submit);
+  const ask = bench.setup.in_team && h("button", {}, "Ask a reviewer");
+  const actions = h("div", { class: "row" }, h("span", { class: "spacer" }), ask, submit);
   const form = h("form", { class: "stack", onsubmit: send }, input, actions);
-  dialog("Comments", "small", list, form);
+  dialog("Comments", "small", list, !bench.setup.read_only && form);
   drawList();
 }
 
-function remark({ author, text, time }: Remark): HTMLElement {
-  const heading = h("h3", {}, author, h("span", { class: "muted" }, ` ${timeOf(time)}`));
+function remark({ author, text, time, kind }: Remark): HTMLElement {
+  const when = h("span", { class: "muted" }, `${DEEDS[kind]} ${timeOf(time)}`);
+  const heading = h("h3", {}, author, when);
   return h("article", {}, heading, h("p", { dir: "auto" }, text));
 }

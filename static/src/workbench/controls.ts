@@ -5,6 +5,7 @@ import { byId } from "../dom";
 import { Unreachable } from "../server";
 import type { Opened } from "../types";
 import { showComments } from "./comments";
+import { toggleGuidelines } from "./guide";
 import { showHistory } from "./history";
 import { showMetadata } from "./metadata";
 import { outbox } from "./outbox";
@@ -23,8 +24,10 @@ export function shortcuts(bench: Workbench): Shortcut[] {
     ["show-comments", ";", "Comments", () => showComments(bench)],
     ["show-metadata", "I", "Metadata", () => showMetadata(bench)],
     ["show-history", "H", "History", () => showHistory(bench)],
+    ["show-guidelines", "U", "Guidelines", toggleGuidelines],
   ];
-  return controls.map(([id, key, label, run]) => {
+  const offered = controls.filter(([id]) => document.getElementById(id));
+  return offered.map(([id, key, label, run]) => {
     byId(id).onclick = run;
     return { keys: [key], label, run };
   });
@@ -50,7 +53,8 @@ export function drawSaveStatus({ sitting }: Workbench): void {
   const status = byId("save-status");
   const away = trouble instanceof Unreachable;
   const stored = sitting.touched || sitting.sheet.data.seen_id !== null;
-  if (trouble)
+  if (sitting.setup.read_only) status.textContent = "Viewing only: nothing is saved";
+  else if (trouble)
     status.textContent = away
       ? "Server away: kept in this browser"
       : "Not saved: kept in this browser";

@@ -31,7 +31,9 @@ interface Inspected {
 export async function showHistory(bench: Workbench): Promise<void> {
   const { layer } = bench.desk.sheet;
   await outbox.flush();
-  const events = await get<Event[]>(`/sentences/${bench.opened.id}/layers/${layer.name}/history`);
+  const events = await get<Event[]>(
+    `/sentences/${bench.opened.id}/layers/${layer.name}/history${location.search}`,
+  );
   const models = new Set(events.filter((e) => e.state === "predicted").map((e) => e.author));
   const lineup = route(`/sentences/${bench.opened.id}/models?on=${layer.name}`);
   const detail = h("div", { class: "revision" }, "Nothing has been saved on this layer yet.");

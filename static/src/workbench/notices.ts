@@ -20,6 +20,9 @@ export function drawNotices(bench: Workbench): void {
   const { stage, start, data, layer } = sitting.sheet;
   const compare = () => button("Compare", () => showHistory(bench));
   const authors = data.rivals.map((rival) => rival.author).join(", ");
+  const outcome = opened.settles_disputes
+    ? "Done makes what you see final."
+    : "A reviewer will decide.";
   const unparsed = start.state === null && !sitting.touched;
   const model = bench.setup.models[layer.name];
   const standIn = start.state === "predicted" && model && model !== start.author;
@@ -36,7 +39,7 @@ export function drawNotices(bench: Workbench): void {
     stage === "disputed" &&
       notice(
         "careful",
-        `The finished annotations differ (${authors}). This is ${start.author}'s. Done makes what you see final.`,
+        `The finished annotations differ${authors && ` (${authors})`}. This is ${start.author}'s. ${outcome}`,
         compare(),
       ),
     data.choices.length > 0 &&
@@ -50,6 +53,9 @@ export function drawNotices(bench: Workbench): void {
       notice("", `This prediction is by ${start.author}, since ${model} has made none here.`),
     unparsed && opened.awaits_parser && notice("", "The parser is on its way to this sentence…"),
     unparsed && opened.parser_failure && notice("bad", opened.parser_failure),
-    unparsed && !model && notice("", "No model predicts this layer here, so it starts empty."),
+    unparsed &&
+      !model &&
+      !bench.setup.blind &&
+      notice("", "No model predicts this layer here, so it starts empty."),
   );
 }

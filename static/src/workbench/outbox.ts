@@ -5,7 +5,8 @@ import { post, Refusal } from "../server";
 import type { Stage, State } from "../types";
 
 const RETRY_MILLISECONDS = 1500;
-const PREFIX = `annotator:${meta("install")}:outbox:`;
+/** On a shared computer, one person's work must not be sent in another's name. */
+const PREFIX = `annotator:${meta("install")}${meta("account")}:outbox:`;
 
 export interface Save {
   text: string;
@@ -19,6 +20,9 @@ export interface Save {
   accepted: string[];
   rejected: [slot: string, value: string][];
   proposed: Record<string, string>;
+  seconds: number;
+  batch_id: number | null;
+  reason: string;
 }
 
 export interface Saved {

@@ -3,6 +3,7 @@
 import type { Sheet } from "../desk/sheet";
 import type { Opened } from "../types";
 import { outbox, type Save } from "./outbox";
+import type { Setup } from "./workbench";
 
 const TYPING_PAUSE_MILLISECONDS = 500;
 /** No revision has this id, so a save that names it stays a conflict until a person chooses. */
@@ -12,17 +13,21 @@ export class Sitting {
   readonly id = crypto.getRandomValues(new Uint32Array(2)).join("-");
   conflicted: boolean;
   touched = false;
+  /** The stopwatch adds to it. */
+  seconds = 0;
 
   constructor(
     readonly opened: Opened,
     readonly sheet: Sheet,
+    readonly setup: Setup,
   ) {
     this.conflicted = sheet.data.conflict !== null;
   }
 
-  save(state: Save["state"]): void {
+  save(state: Save["state"], reason = ""): void {
     const { opened, sheet } = this;
     this.touched = true;
+    if (this.setup.read_only) return;
     const save = {
       text: sheet.text,
       state,
@@ -35,6 +40,9 @@ export class Sitting {
       accepted: sheet.proposal.accepted,
       rejected: sheet.proposal.rejected,
       proposed: sheet.proposal.decisions,
+      seconds: Math.round(10 * this.seconds) / 10,
+      batch_id: this.setup.batch_id,
+      reason,
     };
     const delay = state === "draft" ? TYPING_PAUSE_MILLISECONDS : 0;
     outbox.put(`/sentences/${opened.id}/layers/${sheet.layer.name}`, save, delay);

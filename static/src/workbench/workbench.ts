@@ -10,6 +10,8 @@ import { drawHeader, drawSaveStatus, shortcuts } from "./controls";
 import { drawNotices } from "./notices";
 import { outbox, type Save, type Saved } from "./outbox";
 import { Sitting } from "./sitting";
+import { askWhy } from "./skipping";
+import { stopwatch } from "./stopwatch";
 import type { TokenEdit } from "./token-tools";
 
 const PARSER_POLL_MILLISECONDS = 400;
@@ -17,6 +19,11 @@ const PARSER_POLL_MILLISECONDS = 400;
 export interface Setup {
   corpus_id: number;
   sentence_id: number;
+  /** The batch that is being stepped through. */
+  batch_id: number | null;
+  blind: boolean;
+  in_team: boolean;
+  read_only: boolean;
   layers: LayerInfo[];
   /** The model of each layer that has one. */
   models: Record<string, string>;
@@ -48,13 +55,14 @@ export class Workbench {
     return this.#sittingOn(this.desk.sheet);
   }
 
-  async go(id: number, how: "push" | "replace" = "push"): Promise<void> {
+  /** In a batch, `unfinished` turns to the first layer that is still wanted. */
+  async go(id: number, how: "push" | "replace" = "push", unfinished = false): Promise<void> {
     const ready = this.#ahead?.id === id ? await this.#ahead.opened : null;
     const opened = ready ?? (await this.#fetch(id));
     const url = route(`/sentences/${opened.id}${location.search}`);
     if (how === "push") history.pushState(opened.id, "", url);
     else history.replaceState(opened.id, "", url);
-    this.#show(opened);
+    this.#show(opened, unfinished ? opened.open_layers[0] : undefined);
   }
 
   step(side: "previous_id" | "next_id"): Promise<void> {
@@ -70,7 +78,10 @@ export class Workbench {
       const { sitting, opened } = this;
       const obstacle = obstacleTo(state, sitting, opened);
       if (obstacle) return toast(obstacle);
-      sitting.save(state);
+      const reason = state === "skipped" && this.setup.in_team ? await askWhy() : "";
+      if (reason === null) return;
+      sitting.save(state, reason);
+      if (this.setup.batch_id !== null) return this.#onInBatch(this.setup.batch_id);
       if (opened.next_id !== null) return this.go(opened.next_id);
       await outbox.flush();
       await this.go(opened.id, "replace");
@@ -122,6 +133,16 @@ export class Workbench {
     return turn;
   }
 
+  /** To the sentence's next layer, the next sentence, or whatever the batch still wants. */
+  async #onInBatch(batch: number): Promise<void> {
+    const { opened, desk } = this;
+    opened.open_layers = opened.open_layers.filter((name) => name !== desk.sheet.layer.name);
+    if (opened.open_layers[0]) return desk.showLayer(opened.open_layers[0], null);
+    if (opened.next_id !== null) return this.go(opened.next_id, "push", true);
+    await outbox.flush();
+    if (outbox.empty) location.assign(route(`/batches/${batch}`));
+  }
+
   async #fetch(id: number): Promise<Opened> {
     await outbox.flush();
     return get(`/sentences/${id}/sheets${location.search}`);
@@ -153,7 +174,7 @@ export class Workbench {
   }
 
   #sittingOn(sheet: Sheet): Sitting {
-    const sitting = this.#sittings.get(sheet) ?? new Sitting(this.opened, sheet);
+    const sitting = this.#sittings.get(sheet) ?? new Sitting(this.opened, sheet, this.setup);
     this.#sittings.set(sheet, sitting);
     return sitting;
   }
@@ -162,6 +183,7 @@ export class Workbench {
     const url = new URL(location.href);
     url.searchParams.set("layer", this.desk.sheet.layer.name);
     history.replaceState(history.state, "", url);
+    stopwatch.charge(this.sitting);
     drawNotices(this);
     drawSaveStatus(this);
   }
@@ -185,6 +207,7 @@ export class Workbench {
 
 function obstacleTo(state: "done" | "skipped", sitting: Sitting, opened: Opened): string | null {
   const { view, viewedText, text, start } = sitting.sheet;
+  if (sitting.setup.read_only) return "As a viewer, you can try things out, but not save them.";
   if (sitting.conflicted) return "First choose which version should count.";
   if (state === "skipped") return null;
   if (viewedText === text && !view.valid)

@@ -2,6 +2,7 @@ import pytest
 
 from annotator.store.tables import Revision, StoredSentence
 from annotator.workbench.history import history_of, inspect_revision
+from annotator.workbench.sight import Sight
 from parser_backend import InputError
 from tests.projects import anno, everything_in
 from tests.treebanks import HARBOUR, read, violations
@@ -92,9 +93,12 @@ def test_history_keeps_its_own_tokens_and_that_of_a_joined_sentence(project):
     project.add(anno("a b", "a > b") + anno("c d", "c > d", "s2"))
     project.edit_tokens("join-sentence")
     with project.store.reading() as session:
-        events = history_of(session, session.get_one(StoredSentence, project.ids[0]), "gfl")
+        events = history_of(
+            session, session.get_one(StoredSentence, project.ids[0]), "gfl", Sight(None)
+        )
         seen = [
-            inspect_revision(session, project.renderer, session.get(Revision, e.id)) for e in events
+            inspect_revision(session, project.renderer, session.get(Revision, e.id), Sight(None))
+            for e in events
         ]
     assert [("".join(revision.words), revision.restorable) for revision in seen] == [
         ("abcd", True),

@@ -4,34 +4,14 @@ import pytest
 
 from tests.courses import make_course
 from tests.projects import anno, everything_in
+from tests.routes import fill, urls
 
 HOSTILE = "<script>alert(1)</script>"
-ARGUMENTS = {
-    "action": "cancel",
-    "kind": "framenet",
-    "layer": "gfl",
-    "name": "upos",
-    "output": "svg",
-    "filename": "app.css",
-}
-
-
-def urls(app, method):
-    adapter = app.url_map.bind("localhost")
-    return [
-        adapter.build(
-            rule.endpoint, {name: ARGUMENTS.get(name, 1) for name in rule.arguments}, method
-        )
-        for rule in app.url_map.iter_rules()
-        if method in rule.methods
-    ]
 
 
 @pytest.fixture
 def filled(project):
-    project.add(anno("old boats", "old > boats"))
-    make_course(project)
-    return project
+    return fill(project)
 
 
 def test_every_write_needs_the_token_and_the_same_origin(app, client, filled):
@@ -70,6 +50,7 @@ def test_looking_at_any_page_writes_nothing(app, client, filled):
     for url in urls(app, "GET"):
         response = client.get(url, query_string={"word": "boats"}, follow_redirects=True)
         refusals = {404} if "lexicon" in url else {400, 404} if "/schemes/" in url else set()
+        refusals |= {"/join/1": {404}, "/batches/1": {403}}.get(url, set())
         assert response.status_code in {200, *refusals}, url
         assert "default-src 'self'" in response.headers["Content-Security-Policy"]
     assert everything_in(filled.store) == before

@@ -1,0 +1,79 @@
+"""What a person is shown of the work on a sentence, and whose work theirs can replace."""
+
+import re
+from dataclasses import dataclass, replace
+
+from sqlalchemy.orm import Session
+
+from annotator.store.accounts import Role
+from annotator.store.batches import Batch
+from annotator.store.people import Person
+from annotator.store.slots import batches_with
+from annotator.store.tables import AuthorKind, Revision, StoredSentence
+from annotator.store.versions import Stage, Versions
+from parser_backend.sentence import Sentence
+
+_READING_AIDS = re.compile(r"translation|english|gloss(es)?|text_\w+|text\[.+\]", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Sight:
+    """In a batch, nobody sees what others have done since it was cut, so that overlaps are
+    independent. The `blind` see only their own work.
+
+    One who is `confined` may open only the sentences of their batches.
+    """
+
+    author_id: int | None
+    batch: Batch | None = None
+    blind: bool = False
+    confined: bool = False
+    settles_disputes: bool = True
+
+    def admits(self, revision: Revision) -> bool:
+        own = revision.author_id == self.author_id
+        earlier = self.batch is not None and revision.created_at < self.batch.cut_at
+        if self.blind:
+            return own and not earlier
+        return self.batch is None or own or earlier or revision.author.kind is not AuthorKind.PERSON
+
+    def of(self, versions: Versions) -> Versions:
+        return Versions(list(filter(self.admits, versions.revisions)))
+
+    def replaceable(self, versions: Versions) -> list[Revision]:
+        """Other people's finished work that this person's would supersede."""
+        contenders = self.of(versions).contenders() if self.may_supersede(versions) else []
+        return [each for each in contenders if each.author_id != self.author_id]
+
+    def may_supersede(self, versions: Versions) -> bool:
+        return self.settles_disputes or self.of(versions).stage() is not Stage.DISPUTED
+
+    def sentence(self, sentence: Sentence) -> Sentence:
+        """An imported file's metadata may spell out its annotation."""
+        aids = tuple(field for field in sentence.metadata if _READING_AIDS.fullmatch(field.key))
+        return replace(sentence, metadata=aids) if self.blind else sentence
+
+
+def sight_on(
+    session: Session, person: Person, row: StoredSentence, batch_id: int | None = None
+) -> Sight:
+    """A finished batch applies only if it is asked for, or if the person is confined."""
+    corpus_id, author_id = row.document.corpus_id, person.author_id(session)
+    if person.account_id is None:
+        return Sight(author_id)
+    confined, batches = corpus_id in person.blind_in, batches_with(session, row.id)
+    own = [
+        batch
+        for batch in batches
+        if batch.holder_id == author_id and (confined or batch.id == batch_id or _is_open(batch))
+    ]
+    batch = min(own, key=lambda b: (b.id != batch_id, not _is_open(b), -b.id), default=None)
+    blind = any(each.blind for each in own) or (
+        confined and (batch is None or any(each.blind and _is_open(each) for each in batches))
+    )
+    settles = batch is None and person.holds(Role.REVIEWER, corpus_id)
+    return Sight(author_id, batch, blind, confined, settles)
+
+
+def _is_open(batch: Batch) -> bool:
+    return batch.finished_at is None
