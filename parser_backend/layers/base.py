@@ -17,6 +17,7 @@ from parser_backend.sentence import Json, Sentence
 if TYPE_CHECKING:
     from parser_backend.lexicons.base import Lexicon
     from parser_backend.model import Scores
+    from parser_backend.review.referee import Referee
     from parser_backend.schemes.scheme import Scheme
 
 V = TypeVar("V")
@@ -214,6 +215,10 @@ class Layer(ABC, Generic[V]):
         self, first: tuple[V, Sentence], second: tuple[V, Sentence], joined: Sentence
     ) -> Carried[V]:
         """The values of two sentences over the one that they have become."""
+
+    @abstractmethod
+    def referee(self) -> "Referee[V]":
+        """What measures and adjudicates several people's values."""
 
     def picture(self, wanted: str | None = None) -> Picture:
         """The way to draw it: the usual one, unless another of its own is wanted."""

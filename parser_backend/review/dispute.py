@@ -4,8 +4,6 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeAlias
 
-from networkx.utils import UnionFind
-
 from parser_backend.layers.base import V
 from parser_backend.review.referee import Pool, Referee, Statement, spelled
 from parser_backend.sentence import Sentence
@@ -152,6 +150,8 @@ class Dispute(Generic[V]):
 
 def _grouped(said: Sequence[Sequence[Statement]], shared: set[Statement]) -> list[set[Statement]]:
     """The disputed statements that have to be decided together, in the order of their making."""
+    from networkx.utils import UnionFind  # It is slow to import.
+
     disputed = [s for statements in said for s in statements if s not in shared]
     ties: UnionFind[Hashable] = UnionFind()
     for statement in disputed:

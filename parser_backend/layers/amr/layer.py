@@ -18,6 +18,7 @@ from parser_backend.layers.amr import (
     roles,
     suggesting,
 )
+from parser_backend.layers.amr.refereeing import AmrReferee
 from parser_backend.layers.amr.value import Amr
 from parser_backend.layers.amr.vocabulary import Vocabulary
 from parser_backend.layers.base import (
@@ -85,6 +86,9 @@ class AbstractMeaningRepresentation(Layer[Amr]):
 
     def fragment(self, value: Amr, sentence: Sentence, word: int) -> str | None:
         return anchoring.fragment(value, sentence, word)
+
+    def referee(self) -> AmrReferee:
+        return AmrReferee(self)
 
     def claims(self, value: Amr, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
         return metrics.claims(value)

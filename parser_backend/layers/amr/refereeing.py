@@ -1,6 +1,6 @@
 """Several people's AMRs, compared triple by triple once Smatch has matched their variables."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 
 from parser_backend.layers.amr.anchoring import aligned
 from parser_backend.layers.amr.assembling import Attribute, Relation, Variable, assemble
@@ -116,7 +116,9 @@ class _Teller:
         dependent = self._names[target.variable]
         relation = Relation(ends[0], triple.role, ends[1], site, source, dependent)
         says = f"{head.concept} {role} {self._value.instances[target.variable].concept}"
-        topics = [frozenset(ends), *[("under", dependent)] * isinstance(target, Instance)]
+        topics: list[Hashable] = [frozenset(ends)]
+        if isinstance(target, Instance):
+            topics.append(("under", dependent))
         needs.append(self._variables[target.variable])
         words = self._words[target.variable]
         return Statement("role", relation, says, triple.role, words, topics, needs)

@@ -29,6 +29,7 @@ from parser_backend.layers.frames import (
 from parser_backend.layers.frames.inventory import TITLES
 from parser_backend.layers.frames.offers import Offers
 from parser_backend.layers.frames.phrases import Phrases
+from parser_backend.layers.frames.refereeing import FramesReferee
 from parser_backend.layers.frames.value import INVENTORIES, Frames, Inventory
 from parser_backend.memory import Evocation
 from parser_backend.problem import Problem
@@ -91,6 +92,9 @@ class FrameSemantics(Layer[Frames]):
     ) -> Sequence[Suggestion]:
         offers = Offers(conventions, self._inventories(conventions))
         return suggesting.suggest(text, sentence, query, offers)
+
+    def referee(self) -> FramesReferee:
+        return FramesReferee(self)
 
     def claims(self, value: Frames, sentence: Sentence) -> metrics.Claims:
         return metrics.claims(value, sentence)

@@ -33,9 +33,7 @@ def find_conflicts(
         yield Problem("warning", message)
         return
     ids = node_ids(analysis)
-    rank = {node: number for number, node in enumerate(ids)}
-    arcs = sorted(analysis.arcs, key=lambda arc: (rank[arc.dependent], rank[arc.head]))
-    statements: list[Statement] = [*(node for node in ids if node.parts), *arcs]
+    statements = _in_order(analysis)
     budget = Budget()
     with suppress(TooTangledError):
         for _ in range(MAX_CONFLICTS):
@@ -45,6 +43,20 @@ def find_conflicts(
             statements = [s for s in statements if conflict[-1] not in _stated([s]).nodes]
             if some_tree(_stated(statements), budget) is not None:
                 return
+
+
+def first_conflict(analysis: Analysis) -> list[Statement]:
+    """Empty unless it is certain that no tree fits."""
+    with suppress(TooTangledError):
+        if some_tree(analysis, Budget()) is None:
+            return _smallest_conflict(_in_order(analysis), Budget())
+    return []
+
+
+def _in_order(analysis: Analysis) -> list[Statement]:
+    rank = {node: number for number, node in enumerate(node_ids(analysis))}
+    arcs = sorted(analysis.arcs, key=lambda arc: (rank[arc.dependent], rank[arc.head]))
+    return [*(node for node in rank if node.parts), *arcs]
 
 
 def _stated(statements: Sequence[Statement]) -> Analysis:

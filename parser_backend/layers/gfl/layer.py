@@ -15,6 +15,7 @@ from parser_backend.layers.gfl.counting import commitment, promiscuity
 from parser_backend.layers.gfl.editing import apply_edit
 from parser_backend.layers.gfl.picture import to_graph
 from parser_backend.layers.gfl.reading import read_script
+from parser_backend.layers.gfl.refereeing import GflReferee
 from parser_backend.layers.gfl.spelling import spell
 from parser_backend.layers.gfl.value import Analysis
 from parser_backend.layers.gfl.writing import write
@@ -77,6 +78,9 @@ class GflLayer(Layer[Analysis]):
             "exact": exact,
             "commitment": commitment(trees, len(value.lexicals)),
         }
+
+    def referee(self) -> GflReferee:
+        return GflReferee(self)
 
     def claims(self, value: Analysis, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
         """`f1` counts each word's head in the plain tree. A head that is left open is no claim."""

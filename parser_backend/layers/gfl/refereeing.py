@@ -133,8 +133,8 @@ def _statements(value: Analysis, labels: Labels, sentence: Sentence) -> Iterator
 
     yield from map(declared, in_order(value.nodes))
     for arc in sorted(value.arcs, key=lambda arc: (position(arc.dependent), position(arc.head))):
-        says, node = labels.statement(arc), arc.dependent
-        yield Statement("head", arc, says, gist(node), words_of(node), _heads_of([node]), needed(arc))
+        about = words_of(arc.dependent), _heads_of([arc.dependent]), needed(arc)
+        yield Statement("head", arc, labels.statement(arc), gist(arc.dependent), *about)
     for ends in value.ordered_links:
         says, anaphor = " = ".join(labels[end] for end in ends), ends[-1]
         about = words_of(anaphor), [("link", anaphor)], needed(ends)

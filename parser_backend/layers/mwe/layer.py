@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 from parser_backend.layers.base import Claim, Conventions, Prediction, Reading, Tally
 from parser_backend.layers.mwe import checks, merging, metrics, notation, tagging
 from parser_backend.layers.mwe.inventory import STRENGTHS, VERBAL_CATEGORIES
+from parser_backend.layers.mwe.refereeing import MweReferee
 from parser_backend.layers.spans.graphing import words_named
 from parser_backend.layers.spans.layer import SpanLayer
 from parser_backend.layers.spans.value import Group, Groups
@@ -54,6 +55,9 @@ class MultiwordExpressions(SpanLayer):
         return merging.place(group, others)
 
     relabel = place
+
+    def referee(self) -> MweReferee:
+        return MweReferee(self)
 
     def claims(self, value: Groups, sentence: Sentence) -> dict[str, list[Claim]]:
         return metrics.claims(value)

@@ -8,6 +8,7 @@ from parser_backend.layers.base import Carried, Claim, Conventions, Edit, Layer,
 from parser_backend.layers.phrasing.phrases import Phrases
 from parser_backend.layers.semdep import carrying, checks, editing, graphing, notation
 from parser_backend.layers.semdep.inventory import INVENTORY
+from parser_backend.layers.semdep.refereeing import SemdepReferee
 from parser_backend.layers.semdep.value import Dependencies, Entry
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
@@ -55,6 +56,9 @@ class SemanticDependencies(Layer[Dependencies]):
     ) -> str:
         edited = editing.apply(self.read(text, sentence).require(), edit)
         return notation.rewrite(text, edited, sentence)
+
+    def referee(self) -> SemdepReferee:
+        return SemdepReferee(self)
 
     def claims(self, value: Dependencies, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
         """As in SemEval's scorer, a top counts as an arc from a word before the first."""

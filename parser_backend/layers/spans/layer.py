@@ -20,6 +20,7 @@ from parser_backend.layers.base import (
 from parser_backend.layers.phrasing.lines import labelling_lines
 from parser_backend.layers.phrasing.phrases import Phrases
 from parser_backend.layers.spans import carrying, checks, editing, graphing, listing, suggesting
+from parser_backend.layers.spans.refereeing import SpansReferee
 from parser_backend.layers.spans.value import Group, Groups
 from parser_backend.problem import Problem, Severity
 from parser_backend.retokenising import Retokenisation
@@ -127,6 +128,9 @@ class SpanLayer(Layer[Groups]):
         self, text: str, sentence: Sentence, query: Query, conventions: Conventions
     ) -> Sequence[Suggestion]:
         return suggesting.suggest(self, text, sentence, query, conventions)
+
+    def referee(self) -> SpansReferee:
+        return SpansReferee(self)
 
     def claims(self, value: Groups, sentence: Sentence) -> dict[str, list[Claim]]:
         return {

@@ -16,6 +16,7 @@ from parser_backend.layers.base import (
 )
 from parser_backend.layers.tags import notation
 from parser_backend.layers.tags.inventory import TAGS
+from parser_backend.layers.tags.refereeing import TagsReferee
 from parser_backend.layers.tags.value import Tags
 from parser_backend.problem import InputError, Problem, Severity, unknown_name
 from parser_backend.retokenising import Retokenisation
@@ -83,6 +84,9 @@ class TwitterTags(Layer[Tags]):
                 raise InputError(f"the sentence has no word `{node}`")
             text = notation.retag(text, sentence, word, edit.value.strip())
         return text
+
+    def referee(self) -> TagsReferee:
+        return TagsReferee(self)
 
     def claims(self, value: Tags, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
         return {"accuracy": [Claim((word,), tag) for word, tag in enumerate(value) if tag]}

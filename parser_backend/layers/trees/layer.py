@@ -26,6 +26,7 @@ from parser_backend.layers.trees import (
 )
 from parser_backend.layers.trees.inventory import INVENTORY
 from parser_backend.layers.trees.labels import category, functions
+from parser_backend.layers.trees.refereeing import TreesReferee
 from parser_backend.layers.trees.value import Leaf, Tree
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
@@ -67,6 +68,9 @@ class PhraseStructure(Layer[Tree]):
     ) -> str:
         tree = self.read(text, sentence).require()
         return notation.rewrite(text, editing.apply(tree, edit), sentence)
+
+    def referee(self) -> TreesReferee:
+        return TreesReferee(self)
 
     def claims(self, value: Tree, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
         return metrics.claims(value, value.tags)

@@ -19,6 +19,7 @@ from parser_backend.layers.base import (
 from parser_backend.layers.ud import carrying, checks, editing, graphing, metrics, notation, spacing
 from parser_backend.layers.ud.features import split_features
 from parser_backend.layers.ud.inventory import INVENTORY
+from parser_backend.layers.ud.refereeing import UdReferee
 from parser_backend.layers.ud.value import BLANK, Analysis
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
@@ -73,6 +74,9 @@ class UniversalDependencies(Layer[Analysis]):
     ) -> str:
         value = self.read(text, sentence).require()
         return notation.rewrite(text, editing.apply(value, edit), sentence)
+
+    def referee(self) -> UdReferee:
+        return UdReferee(self)
 
     def claims(self, value: Analysis, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
         return metrics.claims(value)
