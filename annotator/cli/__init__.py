@@ -18,6 +18,7 @@ COMMANDS = (
     "check",
     "score",
     "draw",
+    "agreement",
     "lexicon",
     "scheme",
     "train",
