@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from parser_backend.problem import unknown_name
 
-_NOT_MEASUREMENTS = {"__main__", "screenshot"}
+_NOT_MEASUREMENTS = {"__main__", "repeating", "screenshot"}
 
 
 class Benchmark(NamedTuple):

@@ -126,7 +126,7 @@ class Carrier:
     def _write(self, entry: Entry, sources: Sequence[Revision]) -> None:
         (revision,) = write_annotations(self.session, [entry])
         self._successors.update({source.id: revision.id for source in sources})
-        if entry.choices and not _is_prediction(revision):
+        if entry.choices and revision.state is not State.PREDICTED:
             self.row.flagged = True
 
 

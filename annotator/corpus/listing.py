@@ -1,15 +1,16 @@
 """Lists and counts of a corpus's sentences, and the way from one to the next."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import add
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, exists, func, or_, select, tuple_
-from sqlalchemy.orm import Session
+from sqlalchemy import ColumnElement, Select, and_, exists, func, or_, select
+from sqlalchemy.orm import InstrumentedAttribute, Session, aliased
 
+from annotator.corpus.blocks import Blocks, beyond
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import (
     Comment,
@@ -20,6 +21,7 @@ from annotator.store.tables import (
     StoredSentence,
     Tokenisation,
 )
+from annotator.store.tallies import Tally, has_stage, unpack_stages
 from annotator.store.versions import Stage
 
 PAGE_SIZE = 50
@@ -47,6 +49,11 @@ class Filter:
     def layers(self, corpus: Corpus) -> list[str]:
         return [self.layer] if self.layer else corpus.layers
 
+    @property
+    def is_tallied(self) -> bool:
+        """Whether the tallies say how many sentences pass it."""
+        return not self.text.strip() and self.mark not in MARKS
+
 
 @dataclass(frozen=True)
 class Listed:
@@ -63,28 +70,22 @@ def documents_of(session: Session, corpus: Corpus) -> Sequence[Document]:
 
 
 def size_of(session: Session, corpus: Corpus) -> int:
-    return sum(document.size for document in documents_of(session, corpus))
+    sizes = select(func.sum(Document.size)).filter_by(corpus_id=corpus.id, visible=True)
+    return session.scalar(sizes) or 0
 
 
 def stage_counts(session: Session, corpus: Corpus) -> dict[str, Counter[str]]:
     """For each layer, how many sentences are at each stage."""
-    shown = sentences_of(corpus.id).with_only_columns(StoredSentence.id).order_by(None)
-    rows = session.execute(
-        select(Standing.layer, Standing.stage, func.count())
-        .where(Standing.sentence_id.in_(shown), Standing.layer.in_(corpus.layers))
-        .group_by(Standing.layer, Standing.stage)
-    )
-    counts: dict[str, Counter[str]] = {layer: Counter() for layer in corpus.layers}
-    for layer, stage, number in rows:
-        counts[layer][stage] = number
-    size = size_of(session, corpus)
-    for by_stage in counts.values():
-        by_stage[Stage.EMPTY] += size - by_stage.total()
+    counts = {layer: Counter[str]({Stage.EMPTY: 0}) for layer in corpus.layers}
+    for packed, number in Blocks(session, corpus.id).count_by_stages().items():
+        stages = unpack_stages(packed)
+        for layer, by_stage in counts.items():
+            by_stage[stages.get(layer, Stage.EMPTY)] += number
     return counts
 
 
 def matching(corpus: Corpus, chosen: Filter) -> Select[StoredSentence]:
-    query = sentences_of(corpus.id).order_by(None).order_by(*_rank(corpus, chosen))
+    query = _marked(corpus, chosen.mark) if chosen.mark in MARKS else sentences_of(corpus.id)
     if chosen.document is not None:
         query = query.where(Document.id == chosen.document)
     if text := chosen.text.strip():
@@ -93,34 +94,22 @@ def matching(corpus: Corpus, chosen: Filter) -> Select[StoredSentence]:
             Tokenisation.text.icontains(text, autoescape=True),
         )
         query = query.where(or_(has_text, StoredSentence.key == text))
-    stages = [_standing(Standing.stage, n, Stage.EMPTY.value) for n in chosen.layers(corpus)]
-    if chosen.stage:
-        query = query.where(or_(*(stage == chosen.stage for stage in stages)))
-    elif chosen.order == MOST_USEFUL:
-        query = query.where(or_(*(stage.not_in(_FINISHED) for stage in stages)))
-    marked = {
-        "flagged": StoredSentence.flagged.is_(True),
-        "commented": exists().where(Comment.sentence_id == StoredSentence.id),
-        "failed": exists().where(
-            ParseRequest.sentence_id == StoredSentence.id, ParseRequest.failure.is_not(None)
-        ),
-    }
-    return query.where(marked[chosen.mark]) if chosen.mark in marked else query
+    query = query.where(*_on_stages(StoredSentence.stages, corpus, chosen))
+    return query.order_by(None).order_by(*_rank(corpus, chosen))
 
 
 def count_matching(session: Session, corpus: Corpus, chosen: Filter) -> int:
+    if chosen.is_tallied:
+        return _blocks(session, corpus, chosen).count()
     ids = matching(corpus, chosen).with_only_columns(StoredSentence.id).order_by(None)
     return session.scalar(select(func.count()).select_from(ids.subquery())) or 0
 
 
 def list_page(session: Session, corpus: Corpus, chosen: Filter, page: int) -> list[Listed]:
     """Pages count from 1."""
-    query = matching(corpus, chosen).offset((page - 1) * PAGE_SIZE).limit(PAGE_SIZE)
-    rows = session.scalars(query).all()
-    ids = [row.id for row in rows]
-    stages: defaultdict[int, dict[str, str]] = defaultdict(dict)
-    for standing in session.scalars(select(Standing).where(Standing.sentence_id.in_(ids))):
-        stages[standing.sentence_id][standing.layer] = standing.stage
+    ids = _ids(session, corpus, chosen, (page - 1) * PAGE_SIZE)
+    on_page = select(StoredSentence, StoredSentence.stages).where(StoredSentence.id.in_(ids))
+    rows = sorted(session.execute(on_page), key=lambda found: ids.index(found[0].id))
     comments = Counter(
         session.scalars(select(Comment.sentence_id).where(Comment.sentence_id.in_(ids)))
     )
@@ -128,8 +117,10 @@ def list_page(session: Session, corpus: Corpus, chosen: Filter, page: int) -> li
     failures = {request.sentence_id: request.failure for request in requests}
     documents = documents_of(session, corpus)
     return [
-        Listed(r, number_of(r, documents), stages[r.id], comments[r.id], failures.get(r.id))
-        for r in rows
+        Listed(
+            r, number_of(r, documents), unpack_stages(stages), comments[r.id], failures.get(r.id)
+        )
+        for r, stages in rows
     ]
 
 
@@ -143,25 +134,66 @@ def neighbour(
     session: Session, row: StoredSentence, chosen: Filter, *, after: bool
 ) -> StoredSentence | None:
     """The nearest sentence on one side that passes the filter."""
-    query = matching(row.document.corpus, chosen).order_by(None).limit(1)
-    place = _rank(row.document.corpus, chosen)
-    here = tuple(session.execute(select(*place).where(StoredSentence.id == row.id)).one())
-    if after:
-        return session.scalar(query.where(tuple_(*place) > here).order_by(*place))
-    return session.scalar(query.where(tuple_(*place) < here).order_by(*(c.desc() for c in place)))
+    corpus = row.document.corpus
+    if chosen.is_tallied and chosen.order != MOST_USEFUL:
+        found = _blocks(session, corpus, chosen).nearest_id(row, after=after)
+        return session.get(StoredSentence, found) if found else None
+    rank = _rank(corpus, chosen)
+    here = tuple(session.execute(select(*rank).where(StoredSentence.id == row.id)).one())
+    return session.scalar(beyond(matching(corpus, chosen), rank, here, after=after))
 
 
 def first_unfinished(
     session: Session, corpus: Corpus, layer: str, document: int | None
 ) -> StoredSentence | None:
     """Where to go on working, by default on the first layer. Else the first sentence."""
-    finished = exists().where(
-        Standing.sentence_id == StoredSentence.id,
-        Standing.layer == (layer or corpus.layers[0]),
-        Standing.stage.in_(_FINISHED),
+    unfinished = Filter(layer=layer or corpus.layers[0], document=document, order=MOST_USEFUL)
+    for chosen in (unfinished, Filter(document=document)):
+        if ids := _blocks(session, corpus, chosen).ids(0, 1):
+            return session.get(StoredSentence, ids[0])
+    return None
+
+
+def _ids(session: Session, corpus: Corpus, chosen: Filter, skipped: int) -> list[int]:
+    if chosen.is_tallied and chosen.order != MOST_USEFUL:
+        return _blocks(session, corpus, chosen).ids(skipped, PAGE_SIZE)
+    ids = matching(corpus, chosen).with_only_columns(StoredSentence.id)
+    return list(session.scalars(ids.offset(skipped).limit(PAGE_SIZE)))
+
+
+def _blocks(session: Session, corpus: Corpus, chosen: Filter) -> Blocks:
+    in_document = [] if chosen.document is None else [Tally.document_id == chosen.document]
+    return Blocks(session, corpus.id, (*in_document, *_on_stages(Tally.stages, corpus, chosen)))
+
+
+def _on_stages(
+    packed: InstrumentedAttribute[str], corpus: Corpus, chosen: Filter
+) -> list[ColumnElement[bool]]:
+    layers = chosen.layers(corpus)
+    if chosen.stage:
+        return [or_(*(has_stage(packed, layer, chosen.stage) for layer in layers))]
+    if chosen.order == MOST_USEFUL:
+        finished = (or_(*(has_stage(packed, n, stage) for stage in _FINISHED)) for n in layers)
+        return [~and_(*finished)]
+    return []
+
+
+def _marked(corpus: Corpus, mark: str) -> Select[StoredSentence]:
+    """Marks are few, so the search starts from them."""
+    flagged = aliased(StoredSentence)
+    ids = {
+        "flagged": select(flagged.id).where(flagged.flagged.is_(True)),
+        "commented": select(Comment.sentence_id),
+        "failed": select(ParseRequest.sentence_id).where(
+            ParseRequest.corpus_id == corpus.id, ParseRequest.failure.is_not(None)
+        ),
+    }
+    return (
+        select(StoredSentence)
+        .join(Document, Document.id == StoredSentence.document_id + 0)  # `+ 0`: search by id
+        .where(StoredSentence.id.in_(ids[mark]), StoredSentence.position.is_not(None))
+        .where(Document.corpus_id == corpus.id, Document.visible)
     )
-    first = matching(corpus, Filter(document=document)).limit(1)
-    return session.scalar(first.where(~finished)) or session.scalar(first)
 
 
 def _rank(corpus: Corpus, chosen: Filter) -> list[Any]:
@@ -169,10 +201,10 @@ def _rank(corpus: Corpus, chosen: Filter) -> list[Any]:
     place = [StoredSentence.document_id, StoredSentence.position]
     if chosen.order != MOST_USEFUL:
         return place
-    doubts = (_standing(Standing.doubt, layer, 0.0) for layer in chosen.layers(corpus))
+    doubts = (_doubt(layer) for layer in chosen.layers(corpus))
     return [-reduce(add, doubts), *place]
 
 
-def _standing(column: Any, layer: str, otherwise: object) -> ColumnElement[Any]:
-    found = select(column).filter_by(sentence_id=StoredSentence.id, layer=layer)
-    return func.coalesce(found.correlate(StoredSentence).scalar_subquery(), otherwise)
+def _doubt(layer: str) -> ColumnElement[Any]:
+    found = select(Standing.doubt).filter_by(sentence_id=StoredSentence.id, layer=layer)
+    return func.coalesce(found.correlate(StoredSentence).scalar_subquery(), 0.0)

@@ -19,6 +19,7 @@ from annotator.store.engine import Store
 from annotator.store.locks import take_turn
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import Corpus, ParseRequest, StoredSentence
+from annotator.store.tallies import RequestTally
 from parser_backend.pipeline import Parser
 
 RETRY_SECONDS = 0.2
@@ -41,8 +42,12 @@ def request_parses(
     parser: Parser,
     document_id: int | None = None,
     sentence_id: int | None = None,
+    positions: range | None = None,
 ) -> None:
-    """Ask for the whole corpus, or one document or sentence of it. Failures are tried again."""
+    """Ask for the whole corpus, or one document or sentence of it. Failures are tried again.
+
+    `positions` keeps it to one stretch of the document.
+    """
     if not Roster.of(session, corpus, parser).duties():
         return
     _hold_requests(session, corpus)
@@ -51,6 +56,8 @@ def request_parses(
         chosen = chosen.where(StoredSentence.document_id == document_id)
     if sentence_id is not None:
         chosen = chosen.where(StoredSentence.id == sentence_id)
+    if positions is not None:
+        chosen = chosen.where(StoredSentence.position.between(positions.start, positions.stop - 1))
     before = progress(session, corpus)
     session.execute(delete(ParseRequest).where(~_WAITING, ParseRequest.sentence_id.in_(chosen)))
     new = chosen.where(~exists().where(ParseRequest.sentence_id == StoredSentence.id))
@@ -65,9 +72,10 @@ def cancel_parses(session: Session, corpus: Corpus) -> None:
 
 
 def progress(session: Session, corpus: Corpus) -> Progress:
-    counts = select(func.count(), func.count(ParseRequest.failure))
-    listed, failed = session.execute(counts.where(ParseRequest.corpus_id == corpus.id)).one()
-    return Progress(corpus.parse_total, listed - failed, failed)
+    tallies = select(RequestTally.failed, func.sum(RequestTally.sentences))
+    by_failure = tallies.filter_by(corpus_id=corpus.id).group_by(RequestTally.failed)
+    counts = dict(session.execute(by_failure).all())
+    return Progress(corpus.parse_total, counts.get(False, 0), counts.get(True, 0))
 
 
 def commonest_failures(session: Session, corpus: Corpus) -> list[tuple[str, int]]:

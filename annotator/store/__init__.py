@@ -1,6 +1,24 @@
 """Tables, transactions, and the one function that writes annotations."""
 
 # Each of these adds its tables to the metadata.
-from annotator.store import accounts, batches, courses, releases, schemes, tables, trainings
+from annotator.store import (
+    accounts,
+    batches,
+    courses,
+    releases,
+    schemes,
+    tables,
+    tallies,
+    trainings,
+)
 
-__all__ = ["accounts", "batches", "courses", "releases", "schemes", "tables", "trainings"]
+__all__ = [
+    "accounts",
+    "batches",
+    "courses",
+    "releases",
+    "schemes",
+    "tables",
+    "tallies",
+    "trainings",
+]

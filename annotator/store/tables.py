@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 from sqlalchemy import (
     JSON,
+    ColumnElement,
     DateTime,
     Enum,
     ForeignKey,
@@ -16,7 +17,9 @@ from sqlalchemy import (
     MetaData,
     Text,
     UniqueConstraint,
+    column,
     false,
+    true,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
@@ -57,6 +60,10 @@ def by_value(kind: type[StrEnum]) -> Enum:
 
 def owner(column: str) -> ForeignKey:
     return ForeignKey(column, ondelete="CASCADE")
+
+
+def _partial_index(name: str, indexed: str, where: ColumnElement[bool]) -> Index:
+    return Index(name, indexed, sqlite_where=where, postgresql_where=where)
 
 
 class Table(DeclarativeBase):
@@ -178,10 +185,16 @@ class StoredSentence(Table):
     """`key` is the id that the sentence came with if `key_given`, else one made for it.
 
     A sentence that was joined to another has no `position`, and stays for its history.
+    `stages` repeats its standings in one value (see `tallies`).
     """
 
     __tablename__ = "sentences"
-    __table_args__ = (Index(None, "document_id", "position"), {"sqlite_autoincrement": True})
+    __table_args__ = (
+        Index(None, "document_id", "position"),
+        Index(None, "document_id", "stages", "position"),
+        _partial_index("ix_sentences_flagged", "document_id", column("flagged").is_(true())),
+        {"sqlite_autoincrement": True},
+    )
 
     id: Mapped[int] = mapped_column(primary_key=True)
     document_id: Mapped[int] = mapped_column(owner("documents.id"))
@@ -192,6 +205,7 @@ class StoredSentence(Table):
     fields: Mapped[list[Any]]
     origin: Mapped[str]
     flagged: Mapped[bool] = mapped_column(default=False)
+    stages: Mapped[str] = mapped_column(server_default="", deferred=True)
     joined_to_id: Mapped[int | None] = mapped_column(owner("sentences.id"), index=True)
 
     document: Mapped[Document] = relationship()
@@ -256,6 +270,9 @@ class ParseRequest(Table):
     """A sentence that the parser has yet to annotate, or on which it failed."""
 
     __tablename__ = "parse_requests"
+    __table_args__ = (
+        _partial_index("ix_parse_requests_failed", "corpus_id", column("failure").is_not(None)),
+    )
 
     sentence_id: Mapped[int] = mapped_column(owner("sentences.id"), primary_key=True)
     corpus_id: Mapped[int] = mapped_column(owner("corpora.id"), index=True)

@@ -1,0 +1,62 @@
+"""Running counts of sentences, so that no page has to go through a corpus.
+
+Triggers keep them (migration `keep_tallies`), so no writer has to. Rows with the same key add up:
+on PostgreSQL, a writer that finds a row locked starts another, and so never waits for one.
+"""
+
+import re
+from collections.abc import Mapping
+
+from sqlalchemy import ColumnElement, Index
+from sqlalchemy.orm import InstrumentedAttribute, Mapped, mapped_column
+
+from annotator.store.tables import Table
+from annotator.store.versions import Stage
+
+BLOCK = 2048
+"""How many positions a block has. The triggers have the same number."""
+
+_LAYER_AND_STAGE = re.compile(r"<(.+?)=(.+?)>")
+
+
+class Tally(Table):
+    """How many sentences in one block of a document have these `stages`."""
+
+    __tablename__ = "tallies"
+    __table_args__ = (Index(None, "document_id", "block", "stages"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    document_id: Mapped[int]
+    block: Mapped[int]
+    stages: Mapped[str]
+    sentences: Mapped[int]
+
+
+class RequestTally(Table):
+    """How many of a corpus's sentences wait for the parser, or have `failed`."""
+
+    __tablename__ = "request_tallies"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    corpus_id: Mapped[int]
+    failed: Mapped[bool]
+    sentences: Mapped[int]
+
+
+def pack_stages(stages: Mapping[str, str]) -> str:
+    """A sentence's stage on each layer, as one value that can be indexed and counted.
+
+    >>> pack_stages({"ud": "done", "amr": "draft", "gfl": "empty"})
+    '<amr=draft><ud=done>'
+    """
+    return "".join(f"<{k}={stage}>" for k, stage in sorted(stages.items()) if stage != Stage.EMPTY)
+
+
+def unpack_stages(packed: str) -> dict[str, str]:
+    return dict(_LAYER_AND_STAGE.findall(packed))
+
+
+def has_stage(packed: InstrumentedAttribute[str], layer: str, stage: str) -> ColumnElement[bool]:
+    if stage == Stage.EMPTY:
+        return ~packed.contains(f"<{layer}=", autoescape=True)
+    return packed.contains(f"<{layer}={stage}>", autoescape=True)
