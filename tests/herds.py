@@ -2,11 +2,11 @@
 
 from itertools import permutations
 
-from annotator.learning.splits import assign_splits
+from annotator.learning.splits import is_borrowed
 
 ANIMALS = ["cats", "dogs", "birds", "goats", "horses", "sheep"]
 TEXTS = [f"The {one} chase the {other} ." for one, other in permutations(ANIMALS, 2)]
-HELD_OUT = assign_splits([(text, None) for text in TEXTS]).count("dev")
+HELD_OUT = sum(map(is_borrowed, TEXTS))
 
 
 def iob(texts=TEXTS, label="ANIMAL"):

@@ -1,37 +1,40 @@
 """`annotator train --corpus`: a training in the foreground, which the Models page shows too."""
 
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import click
 
 from annotator.cli.database import open_store
-from annotator.cli.reporting import tell
+from annotator.cli.reporting import progress_bar, tell
 from annotator.corpus.corpora import require_corpus
 from annotator.counting import count_of
 from annotator.learning import trainings
 from annotator.learning.comparing import Comparison
 from annotator.learning.running import TRAINING_LOCK, comparisons_of, run_training
+from annotator.releases.keeping import items_of, require_release
 from annotator.store.engine import Store
 from annotator.store.models import model_folder
+from annotator.store.tables import Corpus
 from annotator.store.trainings import Status, Training
+from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.training.adapting.plan import Plan
 
 
-def train_on_corpus(name: str, plan: Plan | None, threads: int | None) -> None:
+def train_on_corpus(name: str, plan: Plan | None, threads: int | None, release: str | None) -> None:
     """Without a plan, go on with the corpus's last unfinished training."""
     with open_store() as store, _turn(store):
-        training_id = _resumed(store, name) if plan is None else _begun(store, name, plan)
+        training_id = _resumed(store, name) if plan is None else _begun(store, name, plan, release)
         if threads:
             from parser_backend.training.threads import use_threads
 
             use_threads(threads)
-        with _progress_bar() as show:
+        with progress_bar() as show:
             run_training(store, training_id, show)
         with store.reading() as session:
             training = session.get(Training, training_id)
@@ -47,7 +50,7 @@ def _turn(store: Store) -> Iterator[None]:
         yield
 
 
-def _begun(store: Store, name: str, plan: Plan) -> int:
+def _begun(store: Store, name: str, plan: Plan, release: str | None) -> int:
     with store.reading() as session:
         corpus = require_corpus(session, name)
         starts = trainings.starting_points(session, store.home)
@@ -58,7 +61,14 @@ def _begun(store: Store, name: str, plan: Plan) -> int:
     start = str(Path(plan.start).absolute()) if start is None else start
     is_local = plan.encoder and Path(plan.encoder).is_dir()
     encoder = str(Path(plan.encoder).absolute()) if is_local else plan.encoder
-    return trainings.begin(store, corpus.id, replace(plan, start=start, encoder=encoder)).id
+    plan = replace(plan, start=start, encoder=encoder)
+    released = partial(_released, store, corpus, release) if release else None
+    return trainings.begin(store, corpus.id, plan, released).id
+
+
+def _released(store: Store, corpus: Corpus, name: str, split: str) -> Iterator[Item]:
+    with store.reading() as session:
+        yield from items_of(session, require_release(session, corpus, name), split)
 
 
 def _resumed(store: Store, name: str) -> int:
@@ -70,18 +80,6 @@ def _resumed(store: Store, name: str) -> int:
         training = max(unfinished, key=lambda run: run.status == Status.ACTIVE)
         trainings.resume(session, training)
         return training.id
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[str, float], None]]:
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
-        task = bar.add_task("Starting", total=1)
-        yield lambda doing, share: bar.update(task, description=doing, completed=share)
 
 
 def _report(store: Store, training: Training | None) -> None:

@@ -21,6 +21,7 @@ from parser_backend.formats.base import Output
     help="final; parser; best (final, else the parser's); all (every author's);"
     " or the name of an author or a model.",
 )
+@click.option("--split", type=click.Choice(["train", "dev", "test"]), help="Only this split.")
 @click.option("--drafts", is_flag=True, help="Where nothing is finished, take a draft and mark it.")
 @click.option("--complete", is_flag=True, help="Let the parser complete what is partial.")
 def export(
@@ -29,6 +30,7 @@ def export(
     output: Path | None,
     account: Output,
     source: str,
+    split: str | None,
     drafts: bool,
     complete: bool,
 ) -> None:
@@ -37,6 +39,7 @@ def export(
     from annotator.corpus.corpora import require_corpus
     from annotator.corpus.exporting import Export
     from annotator.corpus.predictors import local_parsers
+    from annotator.corpus.splits import Splits
     from parser_backend.pipeline import Parser
 
     with open_store() as store, store.reading() as session:
@@ -45,6 +48,7 @@ def export(
         run = Export(
             session, corpus, get_format(to_format), source, drafts, output=account, parsers=parsers
         )
+        run.only = Splits.of(session, corpus).ids_in(split) if split else None
         write_text(run.text(), output)
     included, left_out = run.account()
     tell(f"Exported {', '.join(included)}.")
@@ -52,5 +56,9 @@ def export(
         tell(f"Left out: {'; '.join(left_out)}.")
     for caution in account.cautions:
         tell(f"Warning: {caution}.")
-    if source == "final" and not run.sentences:
+    if split and not run.only:
+        tell(
+            f"The {split} split is empty: of each ten documents, the third is dev, the fifth test."
+        )
+    elif source == "final" and not run.sentences:
         tell("Nothing is finished on this format's layers. `--source best` takes the parser's.")

@@ -21,6 +21,7 @@ _FOR_CORPUS = ("layers", "tune_encoder", "recall_cost", "self_train", "epochs")
 
 @click.command()
 @click.option("--corpus", metavar="NAME", help="Learn from this corpus's final annotations.")
+@click.option("--release", metavar="NAME", help="Learn from this release of the corpus.")
 @layers_option("all that have final annotations")
 @click.option(
     "--start", metavar="MODEL", help="Start from this model: a name, folder or `bundled`."
@@ -58,9 +59,11 @@ def train(corpus: str | None, data: Path | None, resume: bool, **given: Any) -> 
     """Fine-tune a model on a corpus, or build one from the public corpora."""
     if (corpus is None) == (data is None):
         raise click.UsageError("name either a corpus with --corpus, or a folder with --data")
-    _refuse(_FOR_CORPUS if data else _FOR_DATA, f"goes only with --{'corpus' if data else 'data'}")
+    unfit = (*_FOR_CORPUS, "release") if data else _FOR_DATA
+    _refuse(unfit, f"goes only with --{'corpus' if data else 'data'}")
     if corpus and resume:
-        _refuse((*_FOR_CORPUS, "start", "encoder"), "cannot be changed when a training is resumed")
+        fixed = (*_FOR_CORPUS, "release", "start", "encoder")
+        _refuse(fixed, "cannot be changed when a training is resumed")
     if given["start"] and given["encoder"]:
         raise click.UsageError("give either --start or --encoder")
     if data and not given["output"]:
@@ -87,7 +90,7 @@ def _adapt(corpus: str, resume: bool, given: dict[str, Any]) -> None:
     chosen = {name: given[name] for name in _FOR_CORPUS}
     chosen["layers"] = tuple(chosen["layers"])
     plan = Plan(**chosen, start=given["start"] or "", encoder=given["encoder"] or "")
-    train_on_corpus(corpus, None if resume else plan, given["threads"])
+    train_on_corpus(corpus, None if resume else plan, given["threads"], given["release"])
 
 
 def _build(data: Path, resume: bool, given: dict[str, Any]) -> None:

@@ -83,9 +83,9 @@ class Splits:
             raise unknown_name("split", name, Split)
         return {id_ for id_, split in self.of_sentence.items() if split == name}
 
-    def may_learn(self, sentence_id: int, text: str) -> bool:
-        """A text that is held out anywhere is never trained on."""
-        return self.of_sentence[sentence_id] == self.of_text[text_key(text)] == Split.TRAIN
+    def may_use(self, split: Split, text: str) -> bool:
+        """Whether a training may see it: not in test, nor if it is held out more elsewhere."""
+        return split is not Split.TEST and split is self.of_text.get(text_key(text), split)
 
     def settle(self, session: Session) -> None:
         """From now on no text changes sides, unless a file states a stricter one for it."""

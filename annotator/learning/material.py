@@ -1,7 +1,7 @@
 """The sentences of a training, as they were when it began. Later work does not disturb it."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -10,14 +10,18 @@ import msgspec
 from sqlalchemy.orm import Session
 
 from annotator.batching import BATCH_SIZE
-from annotator.learning.splits import Split, assign_splits, stated_split
+from annotator.corpus.splits import Splits
+from annotator.learning.splits import is_borrowed
+from annotator.store.releases import Split
 from annotator.store.sentences import sentences_of, unpack_sentence
-from annotator.store.tables import Corpus
 from annotator.store.versions import load_versions
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence, Token
+
+Released = Callable[[Split], Iterable[Item]]
+"""Gives a release's items in a split."""
 
 
 class Entry(NamedTuple):
@@ -26,6 +30,12 @@ class Entry(NamedTuple):
     origin: str
     final: dict[str, str]
     """The notation of each final annotation, by layer."""
+
+    @classmethod
+    def of(cls, item: Item, layers: Sequence[str]) -> Self:
+        wanted = (a for a in item.annotations if a.layer in layers and not a.predicted)
+        final = {annotation.layer: annotation.text or "" for annotation in wanted}
+        return cls(item.sentence.text, item.sentence.tokens, item.sentence.origin, final)
 
     def item(self) -> Item:
         sentence = Sentence(self.text, self.tokens, origin=self.origin)
@@ -41,23 +51,41 @@ class Material:
     dev: list[Entry]
 
     @classmethod
-    def gather(cls, session: Session, corpus: Corpus, layers: Sequence[str]) -> Self:
-        entries: list[Entry] = []
-        stated: list[tuple[str, Split | None]] = []
-        query = sentences_of(corpus.id).execution_options(yield_per=BATCH_SIZE)
+    def of(cls, train: Sequence[Entry], dev: Sequence[Entry]) -> Self:
+        """If dev lacks one of the layers, a share of the training sentences joins it."""
+        learned, measured = ({k for entry in side for k in entry.final} for side in (train, dev))
+        if not learned <= measured:
+            dev = [*dev, *(entry for entry in train if is_borrowed(entry.text))]
+            train = [entry for entry in train if not is_borrowed(entry.text)]
+        return cls(list(train), [entry for entry in dev if entry.final])
+
+    @classmethod
+    def gather(cls, session: Session, splits: Splits, layers: Sequence[str]) -> Self:
+        train, dev = list[Entry](), list[Entry]()
+        query = sentences_of(splits.corpus_id).execution_options(yield_per=BATCH_SIZE)
         for rows in session.scalars(query).partitions():
             versions = load_versions(session, [row.id for row in rows], layers)
             for row in rows:
                 sentence = unpack_sentence(row)
                 finals = {layer: versions[row.id, layer].final() for layer in layers}
                 final = {k: r.value for k, r in finals.items() if r and r.value is not None}
-                entries.append(Entry(sentence.text, sentence.tokens, sentence.origin, final))
-                stated.append((sentence.text, stated_split(sentence, row.document.name)))
-        sides = list(zip(entries, assign_splits(stated), strict=True))
-        return cls(
-            [entry for entry, split in sides if split == "train"],
-            [entry for entry, split in sides if split == "dev" and entry.final],
+                entry = Entry(sentence.text, sentence.tokens, sentence.origin, final)
+                if splits.may_use(side := splits.of_sentence[row.id], sentence.text):
+                    (train if side is Split.TRAIN else dev).append(entry)
+        return cls.of(train, dev)
+
+    @classmethod
+    def released(cls, release: Released, splits: Splits, layers: Sequence[str]) -> Self:
+        """What is model-labelled in it counts as not annotated."""
+        sides = (
+            [
+                Entry.of(item, layers)
+                for item in release(split)
+                if splits.may_use(split, item.sentence.text)
+            ]
+            for split in (Split.TRAIN, Split.DEV)
         )
+        return cls.of(*sides)
 
     @classmethod
     def read(cls, path: Path) -> Self:

@@ -10,9 +10,10 @@ import msgspec
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from annotator.corpus.splits import Splits
 from annotator.counting import count_of
 from annotator.home import Home
-from annotator.learning.material import Material
+from annotator.learning.material import Material, Released
 from annotator.store.engine import Store
 from annotator.store.models import (
     added_models,
@@ -57,14 +58,18 @@ def starting_points(session: Session, home: Home) -> dict[str, str]:
     return {bundled_name(): "", **{model.name: str(folder_of(home, model)) for model in folders}}
 
 
-def begin(store: Store, corpus_id: int, wanted: Plan) -> Training:
+def begin(store: Store, corpus_id: int, wanted: Plan, release: Released | None = None) -> Training:
     """The corpus supplies the language, the options and, if none are wanted, the layers."""
     check_installed()
     with store.reading() as session:
         corpus = session.get_one(Corpus, corpus_id)
         for layer in set(wanted.layers).difference(corpus.layers):
             raise unknown_name("layer", layer, corpus.layers)
-        material = Material.gather(session, corpus, wanted.layers or corpus.layers)
+        splits, offered = Splits.of(session, corpus), wanted.layers or corpus.layers
+        if release:
+            material = Material.released(release, splits, offered)
+        else:
+            material = Material.gather(session, splits, offered)
     sizes = material.annotated
     layers = wanted.layers or tuple(layer for layer in corpus.layers if sizes[layer])
     if lacking := [layer for layer in layers or corpus.layers if not sizes[layer]]:
@@ -77,6 +82,7 @@ def begin(store: Store, corpus_id: int, wanted: Plan) -> Training:
     plan.check()
     amounts = (f"{get_layer(k).title} on {count_of(sizes[k], 'sentence')}" for k in layers)
     with store.writing() as session:
+        splits.settle(session)
         _refuse_a_second(session, corpus)
         training = Training(
             corpus_id=corpus_id,

@@ -1,16 +1,17 @@
 """Exporting: a page that says what would be included and left out, and the download."""
 
 from collections.abc import Iterator
-from urllib.parse import quote
 
-from flask import Blueprint, Response, render_template, request, stream_with_context
+from flask import Blueprint, Response, render_template, request
 from sqlalchemy.orm import Session
 
 from annotator.corpus.exporting import SOURCES, Export, authors_in
 from annotator.corpus.listing import documents_of
 from annotator.corpus.predictors import local_parsers
+from annotator.corpus.splits import Splits
 from annotator.store.accounts import Role
 from annotator.web.access import needs
+from annotator.web.downloads import attachment
 from annotator.web.filters import requested_number
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
@@ -66,18 +67,14 @@ def download(corpus_id: int) -> Response:
         with services().store.reading() as session:
             yield from _requested_export(session, corpus_id).text()
 
-    disposition = f"attachment; filename*=UTF-8''{quote(name, safe='')}"
-    return Response(
-        stream_with_context(pieces()),
-        mimetype="text/plain",
-        headers={"Content-Disposition": disposition},
-    )
+    return attachment(pieces(), name)
 
 
 def _requested_export(session: Session, corpus_id: int) -> Export:
     corpus, parsers = corpus_or_404(session, corpus_id), {}
     if "complete" in request.args:
         parsers = local_parsers(session, services().home, services().parser, corpus)
+    split = request.args.get("split")
     return Export(
         session,
         corpus,
@@ -87,4 +84,5 @@ def _requested_export(session: Session, corpus_id: int) -> Export:
         document_id=requested_number("document"),
         output=Output("add_ids" in request.args, "alignments" in request.args),
         parsers=parsers,
+        only=Splits.of(session, corpus).ids_in(split) if split else None,
     )

@@ -124,10 +124,9 @@ def _guess(record: Any) -> Guess:
 
 
 def _token(record: object, text: str) -> Token:
-    parts = tuple(_get(record, "parts", _NO_ITEMS))
-    token = Token(
-        _get(record, "form", ""), _get(record, "start", -1), _get(record, "end", -1), parts
-    )
+    form, parts = _get(record, "form", ""), tuple(_get(record, "parts", _NO_ITEMS))
+    parts = () if parts == (form,) else parts
+    token = Token(form, _get(record, "start", -1), _get(record, "end", -1), parts)
     if not all(map(is_form, (token.form, *parts))) or len(parts) == 1:
         raise InputError("a token needs a `form` on one line, and none or several `parts`")
     inside = 0 <= token.start <= token.end <= len(text)

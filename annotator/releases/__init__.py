@@ -1,0 +1,1 @@
+"""Named versions of a corpus that never change: making, keeping and comparing them."""

@@ -1,0 +1,114 @@
+"""The data card: Markdown, under the metadata that Hugging Face's `datasets` reads."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from typing import Any
+
+from annotator.releases.facts import Facts
+from annotator.releases.records import SHAPE, path_of
+from annotator.store.tables import AuthorKind
+
+CREDITS = {
+    AuthorKind.PERSON: "annotated here",
+    AuthorKind.IMPORTED: "imported",
+    AuthorKind.MODEL: "model-labelled",
+}
+
+
+def write_card(facts: Facts, made_at: datetime) -> str:
+    wish, splits = facts.wish, list(facts.sentences)
+    blocks = [
+        _front_matter(facts),
+        f"# {_plain(facts.corpus)} {_plain(wish.name)}",
+        wish.description,
+        f"Released on {made_at:%Y-%m-%d} with Sembank Annotator. Language: {facts.language}.",
+        "## Licence",
+        _plain(wish.licence) or "None is stated. Ask the corpus's keepers before you use it.",
+        "## Size",
+        _table(["", *splits, "All"], _sizes(facts, splits)),
+        "A layer's row counts the sentences that have it.",
+        "## Who labelled it",
+        _table(
+            ["Contributor", "Work", "Annotations"],
+            ([c.name, CREDITS[c.kind], f"{c.annotations:,}"] for c in facts.contributors),
+        ),
+        _table(
+            ["Layer", "Decisions", "Model-labelled", "A model's, accepted by a person"],
+            (
+                [k.title, f"{k.decisions:,}", k.share(k.unreviewed), k.share(k.accepted)]
+                for k in facts.layers.values()
+            ),
+        ),
+        "A decision is one head, label, span or concept. No person has checked those that are"
+        " model-labelled. How imported work was made is known only where its file says so.",
+        "## Agreement",
+        _table(
+            ["Layer", "Agreement between annotators"],
+            ([k.title, describe_agreement(k.agreement)] for k in facts.layers.values()),
+        ),
+        "## Files",
+        _table(["File", "Bytes"], ([file.path, f"{file.size:,}"] for file in facts.files)),
+        "`data/` has every layer of every sentence, and `datasets.load_dataset` reads this folder."
+        " `sha256sum -c SHA256SUMS` checks the files.",
+        *(["## Notes"] if facts.remarks else []),
+        "\n".join(f"- {_plain(remark)}" for remark in facts.remarks),
+    ]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def describe_agreement(figures: dict[str, float | None]) -> str:
+    """
+    >>> describe_agreement({"items": 12, "las": 0.875, "kappa": None})
+    'las 0.875, on 12 shared sentences'
+    """
+    items = int(figures.get("items") or 0)
+    scores = [f"{k} {v:.3f}" for k, v in figures.items() if k != "items" and v is not None]
+    if not items:
+        return "no shared items"
+    return ", ".join([*scores, f"on {items:,} shared sentence{'s' * (items != 1)}"])
+
+
+def _sizes(facts: Facts, splits: Sequence[str]) -> Iterator[list[str]]:
+    rows = [("Sentences", facts.sentences), ("Words", facts.words)]
+    for title, counts in rows + [(k.title, k.sentences) for k in facts.layers.values()]:
+        numbers = [counts.get(split, 0) for split in splits]
+        yield [title, *(f"{number:,}" for number in (*numbers, sum(numbers)))]
+
+
+def _front_matter(facts: Facts) -> str:
+    """YAML takes JSON as its values."""
+    files = [{"split": split, "path": path_of(split)} for split in facts.sentences]
+    metadata = {
+        "pretty_name": f"{facts.corpus} {facts.wish.name}",
+        "language": [facts.language],
+        "license": facts.wish.licence.lower().replace(" ", "-") or "unknown",
+        "configs": [{"config_name": "default", "data_files": files}],
+        "dataset_info": {"features": _features(SHAPE)},
+    }
+    lines = (f"{key}: {json.dumps(value)}" for key, value in metadata.items())
+    return "\n".join(["---", *lines, "---"])
+
+
+def _features(shape: Any) -> Any:
+    if isinstance(shape, dict):
+        return [{"name": name} | _feature(inner) for name, inner in shape.items()]
+    return _feature(shape) if isinstance(shape, list) else shape
+
+
+def _feature(shape: Any) -> dict[str, Any]:
+    return {"list": _features(shape[0])} if isinstance(shape, list) else {"dtype": shape}
+
+
+def _table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [f"| {' | '.join(map(_plain, row))} |" for row in (heading, *rows)]
+    return "\n".join([lines[0], "|---" * len(heading) + "|", *lines[1:]])
+
+
+def _plain(text: str) -> str:
+    r"""
+    >>> print(_plain("<b>a|b\nc"))
+    \<b\>a\|b c
+    """
+    return re.sub(r"[\\`*\[\]<>|]", r"\\\g<0>", " ".join(text.split()))

@@ -1,0 +1,108 @@
+"""One pass over a corpus, which picks a release's annotations and counts them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from sqlalchemy.orm import Session
+
+from annotator.batching import batched
+from annotator.corpus.splits import Splits, text_key
+from annotator.counting import count_of
+from annotator.releases.facts import Contributor, Facts, LayerFacts
+from annotator.store.models import chosen_model
+from annotator.store.notation import value_of
+from annotator.store.provenance import proposed_in
+from annotator.store.releases import Split
+from annotator.store.sentences import sentences_of, unpack_sentence
+from annotator.store.tables import AuthorKind, Corpus, Revision, State, StoredSentence
+from annotator.store.versions import Stage, Versions, load_versions
+from parser_backend.item import Annotation, Item
+from parser_backend.layers import get_layer
+from parser_backend.sentence import Sentence
+
+
+@dataclass
+class Census:
+    """Fills `facts` as its items are read. `members` holds sentences' ids, by layer and split."""
+
+    session: Session
+    corpus: Corpus
+    splits: Splits
+    facts: Facts
+    members: defaultdict[tuple[str, Split], set[int]] = field(
+        default_factory=lambda: defaultdict(set)
+    )
+    seen: int = 0
+    _credits: Counter[tuple[str, AuthorKind]] = field(default_factory=Counter)
+    _disputed: int = 0
+    _shared: int = 0
+
+    def items(self, split: Split) -> Iterator[tuple[Item, str]]:
+        """Each with the name of its document."""
+        layers = self.facts.wish.layers
+        wanted = (id_ for id_, side in self.splits.of_sentence.items() if side is split)
+        for ids in batched(wanted):
+            rows = self.session.scalars(
+                sentences_of(self.corpus.id).where(StoredSentence.id.in_(ids))
+            ).all()
+            versions = load_versions(self.session, ids, layers)
+            for row in rows:
+                self.seen += 1
+                chosen = (self._choose(layer, versions[row.id, layer]) for layer in layers)
+                if revisions := list(filter(None, chosen)):
+                    yield self._item(row, split, revisions), row.document.name
+
+    def conclude(self) -> None:
+        facts = self.facts
+        facts.layers = {k: facts.layers[k] for k in facts.wish.layers if k in facts.layers}
+        ranked = sorted(self._credits.items(), key=lambda pair: (-pair[1], pair[0]))
+        facts.contributors = [Contributor(*author, number) for author, number in ranked]
+        if unfinished := self.seen - facts.total:
+            facts.remarks.append(
+                f"Left out: {count_of(unfinished, 'sentence')} with no final annotation."
+            )
+        if self._disputed:
+            facts.remarks.append(
+                f"Left out: {count_of(self._disputed, 'annotation')} awaiting adjudication."
+            )
+        if self._shared:
+            facts.remarks.append(
+                f"The imported splits are kept, though they leave"
+                f" {count_of(self._shared, 'sentence')} whose text is also in a more strictly held-out split."
+            )
+
+    def _choose(self, layer: str, versions: Versions) -> Revision | None:
+        chosen = versions.final()
+        authors = [revision.author for revision in versions.in_force().values()]
+        if chosen is None and self.facts.wish.source == "best":
+            chosen = versions.prediction(chosen_model(self.corpus, layer))
+            authors = [chosen.author] if chosen else []
+        self._disputed += versions.stage() is Stage.DISPUTED
+        if chosen is None or chosen.value is None:
+            return None
+        self._credits.update((author.name, author.kind) for author in authors)
+        return chosen
+
+    def _item(self, row: StoredSentence, split: Split, revisions: Sequence[Revision]) -> Item:
+        sentence, facts = replace(unpack_sentence(row), id=row.key), self.facts
+        facts.sentences[split] = facts.sentences.get(split, 0) + 1
+        facts.words[split] = facts.words.get(split, 0) + len(sentence.words)
+        self._shared += self.splits.of_text[text_key(sentence.text)] is not split
+        for revision in revisions:
+            self.members[revision.layer, split].add(row.id)
+        return Item(sentence, tuple(self._annotation(r, sentence, split) for r in revisions))
+
+    def _annotation(self, revision: Revision, sentence: Sentence, split: Split) -> Annotation:
+        layer, value = get_layer(revision.layer), value_of(revision, sentence)
+        predicted = revision.state is State.PREDICTED
+        decisions = {} if value is None else layer.graph(value, sentence).decisions()
+        tally = self.facts.layers.setdefault(layer.name, LayerFacts(layer.title))
+        tally.sentences[split] = tally.sentences.get(split, 0) + 1
+        tally.decisions += len(decisions)
+        if predicted:
+            tally.unreviewed += len(decisions)
+        else:
+            proposed = proposed_in(self.session, revision, sentence)
+            tally.accepted += len(decisions.items() & proposed.items())
+        return Annotation(layer.name, value, revision.value, revision.author.name, predicted)

@@ -1,0 +1,134 @@
+"""A corpus's releases: making one, its card and files, and what changed between two."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from math import ceil
+from typing import Any
+
+from flask import Blueprint, Response, abort, render_template, request, stream_with_context, url_for
+from sqlalchemy.orm import Session
+
+from annotator.corpus.listing import PAGE_SIZE, stage_counts
+from annotator.releases.card import CREDITS, describe_agreement
+from annotator.releases.comparing import KINDS, compare_releases
+from annotator.releases.facts import Wish
+from annotator.releases.keeping import bytes_of, facts_of, file_of, folder_name, releases_of
+from annotator.releases.making import checked, make_release, next_wish
+from annotator.store.accounts import Role
+from annotator.store.releases import Release
+from annotator.web.access import needs
+from annotator.web.downloads import attachment
+from annotator.web.filters import requested_number, requested_text
+from annotator.web.services import corpus_or_404, services
+from annotator.web.wire import encode
+from parser_backend.problem import InputError
+
+blueprint = Blueprint("releases", __name__, url_prefix="/corpora/<int:corpus_id>/releases")
+
+
+@blueprint.get("")
+@needs(Role.VIEWER)
+def page(corpus_id: int) -> str:
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        return render_template(
+            "releases/list.html",
+            corpus=corpus,
+            releases=[(each, facts_of(each)) for each in releases_of(session, corpus)],
+            wish=next_wish(session, corpus),
+            counts=stage_counts(session, corpus),
+        )
+
+
+@blueprint.post("")
+@needs(Role.MANAGER)
+def make(corpus_id: int) -> Response:
+    """Answers in JSON lines: progress, and then the release's page. Hanging up cancels it."""
+    form = request.form
+    if not form.getlist("layers"):
+        raise InputError("tick at least one layer")
+    texts = {key: form[key] for key in ("description", "licence", "source") if key in form}
+    with services().store.reading() as session:
+        wish = Wish(form.get("name", ""), layers=form.getlist("layers"), **texts)
+        wish = checked(session, corpus_or_404(session, corpus_id), wish)
+    lines = (encode(report) + b"\n" for report in _reports(corpus_id, wish))
+    return Response(stream_with_context(lines), mimetype="application/jsonl")
+
+
+@blueprint.get("/<release_name>/card")
+@needs(Role.VIEWER)
+def card(corpus_id: int, release_name: str) -> str:
+    with services().store.reading() as session:
+        release = _release_or_404(session, corpus_id, release_name)
+        earlier = (each for each in releases_of(session, release.corpus) if each.id < release.id)
+        return render_template(
+            "releases/card.html",
+            corpus=release.corpus,
+            release=release,
+            facts=facts_of(release),
+            previous=next(earlier, None),
+            credits=CREDITS,
+            describe_agreement=describe_agreement,
+        )
+
+
+@blueprint.get("/<release_name>/file")
+@needs(Role.VIEWER)
+def download(corpus_id: int, release_name: str) -> Response:
+    """The zip, or the one file of it that `path` names."""
+    store, path = services().store, requested_text("path")
+    with store.reading() as session:
+        release = _release_or_404(session, corpus_id, release_name)
+    facts = facts_of(release)
+    sizes = {"": facts.size} | {file.path: file.size for file in facts.files}
+    if path not in sizes:
+        abort(404, f"There is no file {path} in this release.")
+
+    def pieces() -> Iterator[bytes]:
+        with store.reading() as session:
+            yield from file_of(session, release, path) if path else bytes_of(session, release)
+
+    response = attachment(pieces(), path.rpartition("/")[2] or f"{folder_name(facts)}.zip")
+    response.content_length = sizes[path]
+    return response
+
+
+@blueprint.get("/changes")
+@needs(Role.VIEWER)
+def changes(corpus_id: int) -> str:
+    names = {side: requested_text(side) for side in ("old", "new")}
+    kind, number = requested_text("kind"), requested_number("page") or 1
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        old, new = (_release_or_404(session, corpus_id, name) for name in names.values())
+        wanted = range((number - 1) * PAGE_SIZE, number * PAGE_SIZE)
+        comparison = compare_releases(session, old, new, wanted, kind)
+        found = comparison.kinds[kind] if kind else comparison.kinds.total()
+        return render_template(
+            "releases/changes.html",
+            corpus=corpus,
+            releases=releases_of(session, corpus),
+            names=names,
+            sides=[facts_of(old), facts_of(new)],
+            comparison=comparison,
+            kinds=KINDS,
+            kind=kind,
+            page=number,
+            pages=ceil(found / PAGE_SIZE),
+        )
+
+
+def _reports(corpus_id: int, wish: Wish) -> Iterator[dict[str, Any]]:
+    try:
+        with closing(make_release(services().store, corpus_id, wish)) as shares:
+            yield from ({"share": share} for share in shares)
+    except InputError as error:
+        yield {"refusal": str(error)}
+    else:
+        yield {"page": url_for(".card", corpus_id=corpus_id, release_name=wish.name)}
+
+
+def _release_or_404(session: Session, corpus_id: int, name: str) -> Release:
+    releases = releases_of(session, corpus_or_404(session, corpus_id))
+    found = next((release for release in releases if release.name == name), None)
+    return found or abort(404, f"There is no release {name}.")

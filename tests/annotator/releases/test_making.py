@@ -1,0 +1,165 @@
+import json
+import os
+import subprocess
+import sys
+from contextlib import closing
+from hashlib import sha256
+
+import penman
+import pytest
+
+from annotator.home import Home
+from annotator.releases.comparing import compare_releases
+from annotator.releases.facts import Wish
+from annotator.releases.keeping import releases_of
+from annotator.releases.making import make_release
+from annotator.store.engine import Store
+from parser_backend import InputError
+from parser_backend.layers import LAYER_NAMES
+from tests.projects import Project, anno, everything_in
+from tests.releasing import release, zip_of
+from tests.sembanks import ORCHARD
+from tests.treebanks import HARBOUR, read, violations
+
+on_sqlite = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
+
+BARE = "# sent_id = bare\n# text = Go\n1\tGo\tgo\tVERB\t_\t_\t0\troot\t_\t_\n"
+PARTIAL = "# sent_id = open\n# text = Stop\n1\tStop\tstop\t_\t_\t_\t0\troot\t_\t_\n"
+
+
+def test_a_release_is_the_same_bytes_after_edits_and_on_another_host(project, home, tmp_path):
+    project.add(anno("old boats sink", "old > boats"))
+    files, first = release(project), zip_of(project.store)
+    project.tab().done("old > boats > sink")
+    project.edit_tokens("retype", 0, 0, "new")
+    with closing(
+        Store(Home(tmp_path / "other", home.database_url) if home.database_url else home)
+    ) as other:
+        assert zip_of(other) == first
+    assert "old > boats\n" in files["gfl/train.anno"]
+    sums = dict(line.split("  ")[::-1] for line in files.pop("SHA256SUMS").splitlines())
+    assert sums == {path: sha256(text.encode()).hexdigest() for path, text in files.items()}
+
+
+@on_sqlite
+def test_the_treebank_passes_the_validator_and_the_card_says_what_that_cost(project):
+    project.add(HARBOUR)
+    assert release(project)["ud/train.conllu"] == HARBOUR
+    project.add(f"{BARE}\n{PARTIAL}")
+    assert violations(project.export("conllu"))
+    files = release(project, "v2")
+    assert violations(files["ud/train.conllu"]) == set()
+    assert (len(read(files["ud/train.conllu"])), files["data/train.jsonl"].count("\n")) == (4, 5)
+    assert "partial trees (1)" in files["README.md"]
+
+
+@on_sqlite
+def test_a_paragraph_may_follow_a_sentence_that_ran_into_one_that_is_left_out(project):
+    runs_on = BARE.replace("_\n", "SpaceAfter=No\n")
+    project.add(f"{runs_on}\n{PARTIAL}\n# newpar\n{BARE.replace('bare', 'next')}")
+    assert violations(release(project)["ud/train.conllu"]) == set()
+
+
+@on_sqlite
+def test_every_layer_has_files_that_read_back_and_amr_loads_in_penman(project, tmp_path):
+    for layer in LAYER_NAMES:
+        project.switch_on(layer)
+    project.add("Maria gave up her boat in Oslo.", parse=True)
+    project.add(ORCHARD)
+    files = release(project, source="best")
+    assert {path.partition("/")[0] for path in files} >= set(LAYER_NAMES)
+    assert len(penman.loads(files["amr/train.amr"])) == 1 + len(penman.loads(ORCHARD))
+    for path in (path for path in files if "/" in path):
+        other = Project(project.store, project.parser, project.renderer, path)
+        summary = other.add(files[path], path)
+        assert (summary.lost, summary.drafts, summary.sentences > 0) == (0, 0, True), path
+    assert "| UD | " in files["README.md"]
+    assert "| sembank-en-1 | model-labelled | 10 |" in files["README.md"]
+
+
+@on_sqlite
+def test_the_card_tells_a_models_decisions_from_a_persons(project):
+    project.add("Goats eat\nDogs bark", format="tokens", parse=True)
+    tab = project.tab("ud")
+    tab.done(tab.sheet.start.text.replace("nsubj", "obj"))
+    with project.store.reading() as session:
+        release(project, source="best", layers=["ud"], licence="CC0-1.0")
+        tally = releases_of(session, project.corpus)[0].facts["layers"]["ud"]
+    own = tally["decisions"] - tally["unreviewed"] - tally["accepted"]
+    assert (own, tally["unreviewed"] > 0, tally["accepted"] > 0) == (2, True, True)
+    card = release(project, "v2", layers=["ud"], licence="CC0-1.0")["README.md"]
+    assert "| me | annotated here | 1 |" in card
+    assert "Left out: 1 sentence with no final annotation." in card
+    assert "## Licence\n\nCC0-1.0" in card
+
+
+@on_sqlite
+def test_datasets_loads_the_folder_and_the_bare_files(project, tmp_path):
+    project.add(BARE, "a-train.conllu")
+    project.add(HARBOUR, "a-test.conllu")
+    project.switch_on("amr")
+    project.add(ORCHARD, "a-dev.amr")
+    for path, text in release(project).items():
+        (tmp_path / "v1" / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "v1" / path).write_text(text)
+    script = """
+import json, datasets
+files = {split: f"v1/data/{split}.jsonl" for split in ("train", "dev", "test")}
+loaded = datasets.load_dataset("v1"), datasets.load_dataset("json", data_files=files)
+print(json.dumps([{split: list(each[split]["words"]) for split in each} for each in loaded]))
+"""
+    offline = os.environ | {"HF_HUB_OFFLINE": "1", "HF_HOME": str(tmp_path / "cache")}
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=offline)
+    folder, bare = json.loads(printed)
+    assert folder == bare
+    assert folder["test"] == [list(item.sentence.words) for item in read(HARBOUR)]
+    assert (folder["train"], len(folder["dev"])) == ([["Go"]], len(penman.loads(ORCHARD)))
+
+
+@on_sqlite
+@pytest.mark.parametrize(
+    ("wish", "message"),
+    [
+        (Wish("v1"), "already has a release `v1`"),
+        (Wish("../v2"), "cannot name a release"),
+        (Wish("v2", layers=["uf"]), "no layer `uf`"),
+        (Wish("v2", layers=["ud"]), "no final annotation to release"),
+        (Wish("v2", source="all"), "no source `all`"),
+    ],
+)
+def test_a_refused_release_leaves_nothing(project, wish, message):
+    project.add(anno("old boats", "old > boats"))
+    release(project)
+    before = everything_in(project.store)
+    with pytest.raises(InputError, match=message):
+        list(make_release(project.store, project.corpus.id, wish))
+    assert everything_in(project.store) == before
+
+
+def test_of_two_releases_of_one_name_at_once_the_first_to_end_is_kept(project):
+    project.add(anno("old boats", "old > boats"))
+    slow = make_release(project.store, project.corpus.id, Wish("v1", "slow"))
+    next(slow)
+    release(project, description="quick")
+    kept = zip_of(project.store)
+    with pytest.raises(InputError, match="already has a release"):
+        list(slow)
+    assert zip_of(project.store) == kept
+
+
+@on_sqlite
+def test_two_releases_are_compared_by_sentence(project):
+    project.add("".join(anno(f"{word} boats", f"{word} > boats", word) for word in "abc"))
+    release(project)
+    project.tab(number=0).done("a < boats")
+    project.add(anno("b boats", "b < boats", "b"), "rival")
+    project.add(anno("d boats", "d > boats", "d"))
+    release(project, "v2")
+    with project.store.reading() as session:
+        comparison = compare_releases(session, *reversed(releases_of(session, project.corpus)))
+    assert comparison.headline() == "1 sentence added, 1 removed, 1 changed, 1 the same"
+    assert [(change.kind, change.id, change.lines) for change in comparison.changes] == [
+        ("changed", "a", {"gfl": ["-a > boats", "+a < boats"]}),
+        ("added", "d", {}),
+        ("removed", "b", {}),
+    ]
