@@ -3,6 +3,7 @@
 from annotator.team.cutting import Cut, cut_batches
 from tests.courses import make_course
 from tests.projects import anno
+from tests.releasing import release
 
 ARGUMENTS = {
     "action": "cancel",
@@ -31,6 +32,7 @@ def urls(app, method):
 def fill(project):
     project.add(anno("old boats", "old > boats"))
     make_course(project)
+    release(project, "1")
     ids = project.ids
     with project.changing() as (session, corpus):
         cut_batches(session, corpus, ids, Cut(["gfl"], overlap=0))

@@ -22,6 +22,7 @@ COMMANDS = (
     "lexicon",
     "scheme",
     "train",
+    "release",
     "user",
     "worker",
 )

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
+from annotator.counting import count_of
 from annotator.releases.facts import Facts
 from annotator.releases.records import SHAPE, path_of
 from annotator.store.tables import AuthorKind
@@ -67,7 +68,7 @@ def describe_agreement(figures: dict[str, float | None]) -> str:
     scores = [f"{k} {v:.3f}" for k, v in figures.items() if k != "items" and v is not None]
     if not items:
         return "no shared items"
-    return ", ".join([*scores, f"on {items:,} shared sentence{'s' * (items != 1)}"])
+    return ", ".join([*scores, f"on {count_of(items, 'shared sentence')}"])
 
 
 def _sizes(facts: Facts, splits: Sequence[str]) -> Iterator[list[str]]:

@@ -17,6 +17,7 @@ from annotator.store.releases import Split
 from annotator.store.sentences import sentences_of, unpack_sentence
 from annotator.store.tables import AuthorKind, Corpus, Revision, State, StoredSentence
 from annotator.store.versions import Stage, Versions, load_versions
+from annotator.team.agreement import overall, shared_items
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.sentence import Sentence
@@ -56,6 +57,10 @@ class Census:
     def conclude(self) -> None:
         facts = self.facts
         facts.layers = {k: facts.layers[k] for k in facts.wish.layers if k in facts.layers}
+        for name, tally in facts.layers.items():
+            within = set().union(*(self.members[name, split] for split in Split))
+            shared = shared_items(self.session, self.corpus, name, blind=False)
+            tally.agreement = overall(name, [s for s in shared if s.sentence_id in within]).values()
         ranked = sorted(self._credits.items(), key=lambda pair: (-pair[1], pair[0]))
         facts.contributors = [Contributor(*author, number) for author, number in ranked]
         if unfinished := self.seen - facts.total:
@@ -68,8 +73,8 @@ class Census:
             )
         if self._shared:
             facts.remarks.append(
-                f"The imported splits are kept, though they leave"
-                f" {count_of(self._shared, 'sentence')} whose text is also in a more strictly held-out split."
+                "The imported splits are kept, though they leave"
+                f" {count_of(self._shared, 'sentence')} whose text is held out elsewhere."
             )
 
     def _choose(self, layer: str, versions: Versions) -> Revision | None:

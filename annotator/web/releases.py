@@ -96,10 +96,13 @@ def download(corpus_id: int, release_name: str) -> Response:
 @blueprint.get("/changes")
 @needs(Role.VIEWER)
 def changes(corpus_id: int) -> str:
-    names = {side: requested_text(side) for side in ("old", "new")}
+    """By default, from the last release but one to the last."""
     kind, number = requested_text("kind"), requested_number("page") or 1
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
+        known = releases_of(session, corpus) or abort(404, "There is no release to compare.")
+        usual = {"old": known[:2][-1].name, "new": known[0].name}
+        names = {side: requested_text(side) or name for side, name in usual.items()}
         old, new = (_release_or_404(session, corpus_id, name) for name in names.values())
         wanted = range((number - 1) * PAGE_SIZE, number * PAGE_SIZE)
         comparison = compare_releases(session, old, new, wanted, kind)
@@ -107,7 +110,7 @@ def changes(corpus_id: int) -> str:
         return render_template(
             "releases/changes.html",
             corpus=corpus,
-            releases=releases_of(session, corpus),
+            releases=known,
             names=names,
             sides=[facts_of(old), facts_of(new)],
             comparison=comparison,

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 from contextlib import closing
@@ -91,6 +92,17 @@ def test_the_card_tells_a_models_decisions_from_a_persons(project):
     assert "| me | annotated here | 1 |" in card
     assert "Left out: 1 sentence with no final annotation." in card
     assert "## Licence\n\nCC0-1.0" in card
+
+
+@on_sqlite
+def test_the_card_gives_agreement_before_adjudication_and_credits_everyone(project):
+    project.add(BARE, "ann")
+    assert "| UD | no shared items |" in release(project)["README.md"]
+    project.add(BARE.replace("VERB", "NOUN"), "bo")
+    project.tab("ud").done(BARE.partition("Go\n")[2])
+    card = release(project, "v2")["README.md"]
+    assert re.search(r"\| UD \|.*las 1.000.*upos\w* 0.000.*on 1 shared sentence", card)
+    assert re.findall(r"\| (\w+) \| (?:imported|annotated here)", card) == ["ann", "bo", "me"]
 
 
 @on_sqlite
