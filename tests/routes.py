@@ -20,7 +20,7 @@ def routes(app):
     """Each as its endpoint, its method and a URL."""
     adapter = app.url_map.bind("localhost")
     for rule in app.url_map.iter_rules():
-        given = {name: ARGUMENTS.get(name, 1) for name in rule.arguments} | (rule.defaults or {})
+        given = {name: ARGUMENTS.get(name, 1) for name in rule.arguments}
         for method in sorted(rule.methods - {"HEAD", "OPTIONS"}):
             yield rule.endpoint, method, adapter.build(rule.endpoint, given, method)
 

@@ -164,10 +164,19 @@ def flag(sentence_id: int) -> Response:
 
 
 @blueprint.post("/sentences/<int:sentence_id>/comments")
-@blueprint.post("/sentences/<int:sentence_id>/questions", defaults={"asks": True})
 @needs(Role.ANNOTATOR, keeps_blind=True)
-def comment(sentence_id: int, asks: bool = False) -> Response:
-    text, kind = receive(str), CommentKind.QUESTION if asks else CommentKind.REMARK
+def comment(sentence_id: int) -> Response:
+    return _remark(sentence_id, CommentKind.REMARK)
+
+
+@blueprint.post("/sentences/<int:sentence_id>/questions")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def question(sentence_id: int) -> Response:
+    return _remark(sentence_id, CommentKind.QUESTION)
+
+
+def _remark(sentence_id: int, kind: CommentKind) -> Response:
+    text = receive(str)
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
         sight = sight_or_403(session, row)
