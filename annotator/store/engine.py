@@ -11,6 +11,7 @@ from sqlalchemy.exc import ArgumentError, DatabaseError
 from sqlalchemy.orm import Session
 
 from annotator.home import Home
+from annotator.store import fulltext
 from annotator.store.locks import holding
 from annotator.store.migrating import migrate
 from parser_backend.problem import InputError
@@ -32,6 +33,7 @@ class Store:
         try:
             with self.holding("migration"):
                 migrate(self._writer)
+                self._index_what_was_there()
         except DatabaseError as error:
             raise InputError(f"cannot open the database {self.place}: {error.orig}") from error
 
@@ -46,6 +48,7 @@ class Store:
         """All or nothing. Keep it short: on SQLite, other writers wait."""
         with Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
+            fulltext.catch_up(session)
 
     def holding(self, name: str, wait: bool = True) -> AbstractContextManager[bool]:
         """A lock against every other process of this install. Yields whether it was had."""
@@ -53,6 +56,13 @@ class Store:
 
     def close(self) -> None:
         self.engine.dispose()
+
+    def _index_what_was_there(self) -> None:
+        with self.reading() as session:
+            is_behind = fulltext.is_behind(session)
+        if is_behind:
+            with self.writing() as session:
+                fulltext.catch_up(session)
 
 
 def _url(home: Home) -> URL:

@@ -290,6 +290,10 @@ class Layer(ABC, Generic[V]):
         """How the notation refers to each word."""
         return sentence.words
 
+    def lemmas(self, text: str) -> Collection[str]:
+        """The lemmas in a text that `write` gave, for the search index. It is run on each save."""
+        return ()
+
     def labels(self, value: V) -> Mapping[str, Collection[str]]:
         """The labels that a value uses, by label set."""
         return {}

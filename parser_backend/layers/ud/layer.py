@@ -121,6 +121,9 @@ class UniversalDependencies(Layer[Analysis]):
     ) -> Carried[Analysis]:
         return carrying.join(first, second, joined)
 
+    def lemmas(self, text: str) -> Collection[str]:
+        return set(text.split("\t")[2::9])
+
     def labels(self, value: Analysis) -> Mapping[str, Collection[str]]:
         rows = [*value.words, *(node.row for node in value.empty_nodes)]
         return {

@@ -7,13 +7,15 @@ from sqlalchemy import text
 
 from annotator.home import Home
 from annotator.store.engine import Store
+from annotator.store.fulltext import is_declared
 from annotator.store.tables import Table
 from parser_backend import InputError
 
 
 def test_the_migrations_build_exactly_the_tables(store):
     with store.engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Table.metadata) == []
+        context = MigrationContext.configure(connection, opts={"include_name": is_declared})
+        assert compare_metadata(context, Table.metadata) == []
 
 
 def test_a_database_from_a_newer_release_is_refused(home, store):

@@ -1,0 +1,1 @@
+"""Finding words and graph patterns in sentences, and rewriting what is found, on any layer."""
