@@ -1,0 +1,84 @@
+"""Regular expressions that can neither fill the memory nor outlast a deadline."""
+
+import re
+from dataclasses import dataclass
+from itertools import accumulate, islice
+from math import prod
+
+import regex
+
+from parser_backend.patterns.limits import DEEPEST_NESTING, MOST_REPEATS, MOST_TRIES, Deadline
+from parser_backend.patterns.scanning import Name, Scanner
+
+STARTS = r're"|/'
+
+_INERT = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]", re.DOTALL)
+_COUNT = re.compile(r"\{(\d+)")
+# Recursion has no bound on its memory, and in verbose mode a count could be written in disguise.
+_UNBOUNDED = re.compile(r"\(\?(?:[R&0-9]|[+-]\d|P[>&]|#|[a-zA-Z0-9]*[xV])")
+
+
+@dataclass(frozen=True)
+class Expression:
+    compiled: regex.Pattern[str]
+
+    def covers(self, value: str, deadline: Deadline) -> bool:
+        try:
+            return self.compiled.fullmatch(value, timeout=deadline.check()) is not None
+        except (TimeoutError, MemoryError) as error:
+            raise deadline.overdue() from error
+
+    def spans(self, text: str, deadline: Deadline) -> list[tuple[int, int]]:
+        """Where it matches something, without overlaps."""
+        try:
+            found = islice(self.compiled.finditer(text, timeout=deadline.check()), MOST_TRIES)
+            return [match.span() for match in found if match[0]]
+        except (TimeoutError, MemoryError) as error:
+            raise deadline.overdue() from error
+
+
+def wildcard(text: str) -> Expression:
+    """`*` stands for any characters."""
+    return Expression(regex.compile(".*".join(map(regex.escape, text.split("*")))))
+
+
+def read_expression(scanner: Scanner) -> Expression:
+    """`re"..."`, `/.../` or `/.../i`."""
+    if scanner.take("re"):
+        written = scanner.quoted()
+        return _compiled(scanner, Name(_from_ocaml(written), written.offset), 0)
+    if not (whole := scanner.take(r"/(?:[^/\\\n]|\\.)*/i?")):
+        scanner.fail("this `/` is never closed: write /.../ for an expression, or quote the value")
+    source = Name(whole[1:].rpartition("/")[0], whole.offset + 1)
+    return _compiled(scanner, source, regex.IGNORECASE if whole.endswith("i") else 0)
+
+
+def _from_ocaml(source: str) -> str:
+    r"""Grew writes alternatives as OCaml does.
+
+    >>> _from_ocaml(r"\(a\|b\)c"), _from_ocaml(r"\(")
+    ('(a|b)c', '\\(')
+    """
+    if r"\|" not in source[1:-1]:
+        return source
+    return re.sub(r"\\(.)", lambda match: match[1] if match[1] in "|()" else match[0], source)
+
+
+def _compiled(scanner: Scanner, source: Name, flags: int) -> Expression:
+    bare = _INERT.sub(lambda match: "_" * len(match[0]), source)
+    if found := _UNBOUNDED.search(bare):
+        cause = "an expression cannot use recursion, comments, or the flags `x` and `V`"
+        scanner.fail(cause, source.offset + found.start())
+    for offset, depth in enumerate(accumulate((c == "(") - (c == ")") for c in bare)):
+        if depth > DEEPEST_NESTING:
+            scanner.fail(f"groups may be nested {DEEPEST_NESTING} deep", source.offset + offset)
+    if prod(max(int(count[:9]), 1) for count in _COUNT.findall(bare)) > MOST_REPEATS:
+        cause = f"the counts in an expression may multiply to {MOST_REPEATS:,}"
+        scanner.fail(cause, source.offset + bare.index("{"))
+    try:
+        return Expression(regex.compile(str(source), flags))
+    except regex.error as error:
+        cause = f"this is not a regular expression: {vars(error)['msg']}"
+        scanner.fail(cause, source.offset + min(vars(error)["pos"] or 0, len(source)))
+    except (ValueError, LookupError, OverflowError, RecursionError, TypeError, AttributeError):
+        scanner.fail("this is not a regular expression", source.offset)

@@ -1,0 +1,124 @@
+"""One layer's graphs of several sentences, as columns, so that a test is run on all at once."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
+from itertools import accumulate, chain, repeat
+from typing import Generic, TypeAlias, TypeVar
+
+from parser_backend.graph import Graph, Node
+from parser_backend.sentence import Sentence
+
+K = TypeVar("K", bound=Hashable)
+T = TypeVar("T")
+
+Arc: TypeAlias = tuple[int, int, str, str]
+"""A head, a dependent, a label, and the kind of edge. Plain tuples are the quickest to make."""
+Column: TypeAlias = Sequence[str | None]
+
+KIND = "kind"
+BEFORE_ALL = (-1,)
+"""Where the root stands."""
+
+
+class Memo(dict[K, T], Generic[K, T]):
+    """A function that is called once for each distinct argument."""
+
+    def __init__(self, function: Callable[[K], T]) -> None:
+        self.function = function
+
+    def __missing__(self, key: K) -> T:
+        self[key] = self.function(key)
+        return self[key]
+
+    def over(self, keys: Iterable[K]) -> list[T]:
+        return list(map(self.__getitem__, keys))
+
+
+class Grove(ABC):
+    """Nodes are numbered through all the sentences. `owners` gives each one's sentence."""
+
+    def __init__(self, sizes: Sequence[int]) -> None:
+        self.starts = list(accumulate(sizes, initial=0))
+        self.owners = list(chain.from_iterable(map(repeat, range(len(sizes)), sizes)))
+        self.columns = Memo(self._column)
+        self.ancestors = Memo(self._ancestors)
+
+    @abstractmethod
+    def arcs(self, admits: Callable[[str], bool], *, enhanced: bool = False) -> list[Arc]:
+        """The edges whose labels it admits."""
+
+    @abstractmethod
+    def words(self, node: int) -> tuple[int, ...]: ...
+
+    @abstractmethod
+    def id(self, node: int) -> str:
+        """What the layer's graph calls the node."""
+
+    @abstractmethod
+    def _column(self, feature: str) -> Column: ...
+
+    @cached_property
+    def arcs_by_sentence(self) -> defaultdict[int, list[Arc]]:
+        found = defaultdict(list)
+        for arc in self.arcs(bool):
+            found[self.owners[arc[0]]].append(arc)
+        return found
+
+    @cached_property
+    def _heads(self) -> dict[int, list[int]]:
+        heads = defaultdict(list)
+        for head, dependent, _, kind in self.arcs(bool):
+            if kind != "link":
+                heads[dependent].append(head)
+        return heads
+
+    def _ancestors(self, node: int) -> set[int]:
+        found, frontier = set[int](), [node]
+        for below in frontier:
+            new = [head for head in self._heads.get(below, ()) if head not in found]
+            found.update(new)
+            frontier += new
+        return found
+
+
+class GraphGrove(Grove):
+    """From the graph that all layers share. An edge without a label goes by its kind."""
+
+    def __init__(self, graphs: Sequence[Graph], sentences: Sequence[Sentence]) -> None:
+        super().__init__([len(graph.nodes) for graph in graphs])
+        self.sentences = sentences
+        self.nodes = [node for graph in graphs for node in graph.nodes]
+        self._arcs: list[Arc] = []
+        for graph, start in zip(graphs, self.starts, strict=False):
+            numbers = {node.id: number for number, node in enumerate(graph.nodes, start)}
+            for edge in graph.edges:
+                head = numbers[edge.head]
+                unlabelled = "root" if self.nodes[head].kind == "root" else edge.kind
+                self._arcs.append(
+                    (head, numbers[edge.dependent], edge.label or unlabelled, edge.kind)
+                )
+
+    def arcs(self, admits: Callable[[str], bool], *, enhanced: bool = False) -> list[Arc]:
+        return [arc for arc in self._arcs if (arc[3] == "secondary") == enhanced and admits(arc[2])]
+
+    def words(self, node: int) -> tuple[int, ...]:
+        return BEFORE_ALL if self.nodes[node].kind == "root" else self.nodes[node].words
+
+    def id(self, node: int) -> str:
+        return self.nodes[node].id
+
+    def _column(self, feature: str) -> Column:
+        pairs = zip(self.nodes, self.owners, strict=True)
+        return [_feature(node, feature, self.sentences[owner]) or None for node, owner in pairs]
+
+
+def _feature(node: Node, feature: str, sentence: Sentence) -> str | None:
+    if feature == KIND:
+        return node.kind
+    if node.kind == "root":
+        return None
+    if feature == "form":
+        return " ".join(sentence.words[word] for word in node.words)
+    return node.label if feature == "label" else node.features.get(feature)

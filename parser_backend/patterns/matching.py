@@ -1,0 +1,123 @@
+"""Matching a pattern in the graphs of some sentences."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from parser_backend.patterns.checking import Bindings, Row
+from parser_backend.patterns.dialects import dialect_of
+from parser_backend.patterns.dialects.base import Tie
+from parser_backend.patterns.grove import Arc, Grove
+from parser_backend.patterns.joining import Budget, Planner, Step
+from parser_backend.patterns.limits import Deadline
+from parser_backend.patterns.pattern import Pattern, Variable
+from parser_backend.patterns.shapes import SHAPES
+from parser_backend.patterns.syntax import Distance, Key
+from parser_backend.sentence import Sentence
+
+
+class Found(NamedTuple):
+    """A node of a layer's graph, under the name that the pattern has for it, if any."""
+
+    name: str
+    layer: str
+    id: str
+    label: str
+    words: tuple[int, ...]
+
+
+class Match(NamedTuple):
+    """`edges` pairs each with its layer."""
+
+    nodes: tuple[Found, ...]
+    edges: tuple[tuple[str, Tie], ...]
+
+    @property
+    def words(self) -> list[int]:
+        return sorted({word for node in self.nodes for word in node.words})
+
+
+class Matcher:
+    """`groves` holds the same sentences on each of the pattern's layers.
+
+    >>> from parser_backend.patterns.reading import read_pattern
+    >>> pattern = read_pattern("(w / want-* :ARG0 (x / *) :ARG1 (* :ARG0 x))")
+    >>> texts = {"amr": "(w / want-01 :ARG0 (c / cat) :ARG1 (s / sleep-01 :ARG0 c))"}
+    >>> matcher = Matcher.of(pattern, Sentence("Cats want to sleep"), texts, Deadline(1))
+    >>> [[node.label for node in matcher.match(row).nodes] for row in matcher.in_order(0)]
+    [['want-01', 'cat', 'sleep-01']]
+    """
+
+    def __init__(self, pattern: Pattern, groves: Mapping[str, Grove], deadline: Deadline) -> None:
+        self.pattern, self.groves = pattern, groves
+        self.bindings, budget = Bindings(groves, deadline), Budget(deadline)
+        self._steps: list[Step] = [partial(filter, self._has_shapes)] * bool(pattern.request.shapes)
+        self._steps += Planner(pattern.scope, self.bindings, budget).plan()
+        for scope, wanted in pattern.filters:
+            bindings = replace(self.bindings, slots=dict(self.bindings.slots))
+            self._steps.append(partial(_filtered, Planner(scope, bindings, budget).plan(), wanted))
+
+    @classmethod
+    def of(
+        cls, pattern: Pattern, sentence: Sentence, texts: Mapping[str, str], deadline: Deadline
+    ) -> "Matcher":
+        """For one sentence, from its notation on each layer."""
+        groves = {
+            name: dialect_of(name).grove([texts[name]], [sentence]) for name in pattern.layers
+        }
+        return cls(pattern, groves, deadline)
+
+    def rows(self, sentences: Iterable[int]) -> Iterable[Row]:
+        return _run(self._steps, zip(sentences))
+
+    def in_order(self, sentence: int) -> list[Row]:
+        """One sentence's matches, in an order that no other sentence has a part in."""
+        slots = [self.bindings.slots[variable] for variable in self._variables]
+        return sorted(self.rows([sentence]), key=lambda row: [row[slot] for slot in slots])
+
+    def reader(self, key: Key) -> Callable[[Row], Any]:
+        homes = self.pattern.scope.homes
+        if isinstance(key, Distance):
+            return self.bindings.distance(key, homes[key.left], homes[key.right])
+        return self.bindings.feature(homes[key.owner], key.name)
+
+    def bound(self, row: Row, name: str) -> Any:
+        return row[self.bindings.slots[self.pattern.scope.homes[name]]]
+
+    def match(self, row: Row) -> Match:
+        bound = [(variable, row[self.bindings.slots[variable]]) for variable in self._variables]
+        return Match(
+            tuple(self._found(v, node) for v, node in bound if not v.is_edge),
+            tuple((v.layer, self.tie(v.layer, arc)) for v, arc in bound if v.is_edge),
+        )
+
+    def tie(self, layer: str, arc: Arc) -> Tie:
+        return Tie(self.groves[layer].id(arc[0]), self.groves[layer].id(arc[1]), *arc[2:])
+
+    @property
+    def _variables(self) -> list[Variable]:
+        scope = self.pattern.scope
+        return [*scope.nodes, *(link.edge for link in scope.links if link.head and link.dependent)]
+
+    def _found(self, variable: Variable, node: int) -> Found:
+        grove = self.groves[variable.layer]
+        name = "" if variable.name.startswith("#") else variable.name
+        words = tuple(word for word in grove.words(node) if word >= 0)
+        label = grove.columns["label"][node] or "root"
+        return Found(name, variable.layer, grove.id(node), label, words)
+
+    def _has_shapes(self, row: Row) -> bool:
+        self.bindings.deadline.check()
+        shapes = self.pattern.request.shapes
+        return all(SHAPES[name](self.groves[on], row[0]) == wanted for on, name, wanted in shapes)
+
+
+def _run(steps: Sequence[Step], rows: Iterable[Row]) -> Iterable[Row]:
+    for step in steps:
+        rows = step(rows)
+    return rows
+
+
+def _filtered(steps: Sequence[Step], wanted: bool, rows: Iterable[Row]) -> Iterator[Row]:
+    return (row for row in rows if any(_run(steps, (row,))) == wanted)
