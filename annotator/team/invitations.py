@@ -7,6 +7,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.store.accounts import Account, Invitation, Membership, Role
+from annotator.store.people import has_accounts
 from annotator.store.tables import Corpus, now
 from annotator.team.accounts import set_password, set_role
 from annotator.team.secrets import digest_of, new_secret
@@ -18,6 +19,8 @@ MOST_PLACES = 1000
 
 def invite(session: Session, corpus: Corpus, role: Role, places: int = 1) -> str:
     """Returns the link's secret."""
+    if not has_accounts(session):
+        raise InputError("there are no accounts yet: make your own first")
     if not 0 < places <= MOST_PLACES:
         raise InputError(f"a link admits 1 to {MOST_PLACES:,} people")
     return _issue(session, Invitation(corpus_id=corpus.id, role=role, places=places))

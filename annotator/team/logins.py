@@ -79,6 +79,13 @@ def account_with_stamp(session: Session, stamp: str) -> Account | None:
 
 
 def _throttle(session: Session, name: str, address: str) -> None:
+    # On PostgreSQL, attempts take turns by this lock, so that each counts those before it.
+    session.execute(
+        select(Account.author_id)
+        .order_by(Account.author_id)
+        .limit(1)
+        .with_for_update(key_share=True)
+    )
     session.execute(delete(LoginAttempt).where(LoginAttempt.made_at < now() - WINDOW))
     at_name, from_address = LoginAttempt.name == name, LoginAttempt.address == address
     limits: list[tuple[ColumnElement[bool], int]] = [

@@ -54,8 +54,6 @@ def set_role(corpus_id: int) -> Response:
 @blueprint.post("/invitations")
 @needs(Role.MANAGER)
 def invite(corpus_id: int) -> str:
-    if visitor().account_id is None:
-        abort(400, "Make your own account first.")
     with services().store.writing() as session:
         corpus = corpus_or_404(session, corpus_id)
         secret = invitations.invite(session, corpus, _entered_role(), entered_number("places"))
