@@ -1,4 +1,4 @@
-from contextlib import closing
+from contextlib import ExitStack, closing
 from uuid import uuid4
 
 import pytest
@@ -40,16 +40,30 @@ def new_server(tmp_path):
 
 
 @pytest.fixture
-def page(browser):
-    """Any script error, breach of the content policy or request to elsewhere fails the test."""
+def new_page(browser):
+    """Each in a context of its own.
+
+    Any script error, breach of the content policy or request to elsewhere fails the test.
+    """
     faults = []
-    with closing(browser.new_context(viewport={"width": 1440, "height": 900})) as context:
+
+    def open_page(**options):
+        context = browser.new_context(viewport={"width": 1440, "height": 900}, **options)
+        contexts.callback(context.close)
         context.set_default_timeout(PATIENCE_MILLISECONDS)
         context.on("weberror", lambda error: faults.append(error.error))
         context.on("console", lambda m: "Content Security" in m.text and faults.append(m.text))
         context.on("request", lambda r: "//127.0.0.1:" in r.url or faults.append(r.url))
-        yield context.new_page()
+        return context.new_page()
+
+    with ExitStack() as contexts:
+        yield open_page
     assert faults == []
+
+
+@pytest.fixture
+def page(new_page):
+    return new_page()
 
 
 @pytest.fixture
