@@ -44,10 +44,12 @@ class Inspection:
     def admit(self, item: Item) -> Arrival:
         for problem in item.problems:
             self.summary.report(problem)
-        drafts = str(item.sentence.get(DRAFT_MARK) or "").split()
-        unmarked = tuple(entry for entry in item.sentence.metadata if entry.key != DRAFT_MARK)
-        contributions = (self._contribution(a, item, a.layer in drafts) for a in item.annotations)
-        sentence = replace(item.sentence, metadata=unmarked)
+        sentence = item.sentence
+        drafts = str(sentence.get(DRAFT_MARK) or "").split()
+        contributions = [self._contribution(a, item, a.layer in drafts) for a in item.annotations]
+        unmarked = [entry for entry in sentence.metadata if entry.key != DRAFT_MARK]
+        if len(unmarked) < len(sentence.metadata):
+            sentence = replace(sentence, metadata=tuple(unmarked))
         return Arrival(sentence, tuple(filter(None, contributions)), item.line)
 
     def _contribution(self, annotation: Annotation, item: Item, draft: bool) -> Contribution | None:

@@ -6,7 +6,7 @@ from datetime import timedelta
 from hashlib import sha256
 from pathlib import PurePath
 
-from sqlalchemy import delete, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.batching import batched
@@ -17,10 +17,12 @@ from annotator.corpus.preannotation import request_parses
 from annotator.corpus.shelving import Shelf
 from annotator.corpus.summary import Summary
 from annotator.corpus.survey import nothing_readable
+from annotator.store.discarding import discard_document
 from annotator.store.engine import Store
 from annotator.store.label_sets import conventions_by_layer
 from annotator.store.models import check_model_name
 from annotator.store.tables import Corpus, Document, now
+from annotator.store.turns import Turns
 from parser_backend.formats.base import Format
 from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
@@ -29,6 +31,7 @@ from parser_backend.pipeline import Parser
 from parser_backend.problem import InputError, Problem
 
 ABANDONED_AFTER = timedelta(days=1)
+REQUESTS_AT_A_TIME = 2000
 
 
 def import_file(
@@ -42,7 +45,7 @@ def import_file(
     again: bool = False,
     model: str | None = None,
 ) -> Generator[Summary, None, None]:
-    """Yields its summary after each batch. Nothing shows unless it is run to the end.
+    """Yields its summary after each batch. Nothing shows unless the file is read to its end.
 
     With `parse`, the parser is asked to fill the layers that the file does not bring. A file that
     the corpus already has is imported only with `again`. With `model`, its annotations are kept as
@@ -67,24 +70,25 @@ def import_file(
         return
     inspection = Inspection(conventions, summary, model)
     items = parser.segment(_items(entries, summary), corpus.token_style, corpus.language)
-    with store.writing() as session:
-        _discard_abandoned(session)
+    _discard_abandoned(store)
+    turns = Turns(store)
+    with turns.writing() as session:
         session.add(document)
+    shelf = Shelf(turns, document, summary, _key_prefix(document), counterparts)
     try:
-        shelf = Shelf(document, summary, _key_prefix(document), counterparts)
-        for arrivals in batched(map(inspection.admit, items)):
-            with store.writing() as session:
-                shelf.add(session, arrivals)
+        for arrivals in turns.batches(map(inspection.admit, items)):
+            shelf.add(arrivals)
             summary.share = (arrivals[-1].line or 0) / length if length else 0
             yield summary
         if not summary.sentences + summary.matched + summary.unusable:
             raise nothing_readable(source, file_format, summary.problems)
-        with store.writing() as session:
-            _publish(session, shelf, inspection, parser if parse else None)
+        shelf.add_to_known_sentences()
+        _publish(turns, document, inspection, parser if parse else None)
     except BaseException:
-        with store.writing() as session:
-            session.execute(delete(Document).filter_by(id=document.id, visible=False))
+        discard_document(store, document.id)
         raise
+    finally:
+        shelf.close()
     summary.document_id, summary.share = document.id, 1.0
     yield summary
 
@@ -97,18 +101,28 @@ def earlier_import(
         return _earlier_name(session, corpus, _fingerprint(source, model)[0], file_format)
 
 
-def _publish(session: Session, shelf: Shelf, inspection: Inspection, parser: Parser | None) -> None:
-    corpus = session.get_one(Corpus, shelf.document.corpus_id, with_for_update=True)
-    shelf.add_to_known_sentences(session)
+def _publish(
+    turns: Turns, document: Document, inspection: Inspection, parser: Parser | None
+) -> None:
+    """The first transaction shows the document. Any others ask the parser for the rest of it."""
+    for start in range(0, inspection.summary.sentences or 1, REQUESTS_AT_A_TIME):
+        with turns.writing() as session:
+            corpus = session.get_one(Corpus, document.corpus_id, with_for_update=True)
+            if start == 0:
+                _show(session, corpus, session.get_one(Document, document.id), inspection)
+            if parser is None:
+                return
+            positions = range(start, start + REQUESTS_AT_A_TIME)
+            request_parses(session, corpus, parser, document.id, positions=positions)
+
+
+def _show(session: Session, corpus: Corpus, document: Document, inspection: Inspection) -> None:
     if inspection.model:
         _take_as_model(session, corpus, inspection.summary)
     inspection.labels.store(session, corpus)
     corpus.layers = list(dict.fromkeys([*corpus.layers, *inspection.summary.annotations]))
-    document = session.get_one(Document, shelf.document.id)
     document.size, document.visible = inspection.summary.sentences, True
     session.flush()
-    if parser:
-        request_parses(session, corpus, parser, document_id=document.id)
 
 
 def _take_as_model(session: Session, corpus: Corpus, summary: Summary) -> None:
@@ -135,9 +149,10 @@ def _fingerprint(source: Source, model: str | None) -> tuple[str, int]:
         content = source.content
         digest.update(content if isinstance(content, bytes) else content.read_bytes())
         return digest.hexdigest(), 0
-    for length, line in source.lines():  # noqa: B007
-        if line:
-            digest.update(f"{line}\n".encode())
+    for lines in batched(source.raw_lines()):
+        length += len(lines)
+        if filled := [text for _, line in lines if (text := line.rstrip(" \t"))]:
+            digest.update("\n".join([*filled, ""]).encode())
     return digest.hexdigest(), length
 
 
@@ -152,7 +167,11 @@ def _key_prefix(document: Document) -> str:
     return f"{stem[:30] or 'text'}-{document.digest[:4]}"
 
 
-def _discard_abandoned(session: Session) -> None:
+def _discard_abandoned(store: Store) -> None:
     """An import that was killed had no chance to clear up."""
     stale = Document.imported_at < now() - ABANDONED_AFTER
-    session.execute(delete(Document).where(~Document.visible, stale))
+    unfinished = select(Document.id).filter_by(visible=False, binned_at=None)
+    with store.reading() as session:
+        abandoned = session.scalars(unfinished.where(stale)).all()
+    for document_id in abandoned:
+        discard_document(store, document_id)

@@ -1,21 +1,22 @@
 """Finding each imported item its place: a new sentence, or the one with its id and words."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence, Set
+from dataclasses import dataclass, field, replace
 
 from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
-from annotator.batching import batched
 from annotator.corpus.arrivals import Arrival, Contribution
 from annotator.corpus.counterparts import Counterparts
+from annotator.corpus.spool import Spool
 from annotator.corpus.summary import Summary
 from annotator.store.authors import ensure_author
 from annotator.store.label_sets import grown
 from annotator.store.notation import Notation
-from annotator.store.sentences import pack_fields, pack_sentence, unpack_sentence
+from annotator.store.sentences import insert_sentences, pack_fields, unpack_sentence
 from annotator.store.tables import AuthorKind, Document, State, StoredSentence
+from annotator.store.turns import Turns
 from annotator.store.versions import load_versions
 from annotator.store.writing import Entry, write_annotations
 from parser_backend.layers import get_layer
@@ -24,7 +25,15 @@ from parser_backend.problem import Place, Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Sentence
 
-Placed = tuple[StoredSentence, Arrival]
+
+@dataclass(eq=False)
+class Spot:
+    """A sentence as it is stored, or is about to be. Only then does it get its ids."""
+
+    sentence: Sentence
+    is_on_show: bool = False
+    id: int = 0
+    tokenisation_id: int = 0
 
 
 @dataclass
@@ -34,29 +43,54 @@ class Shelf:
     With `counterparts`, the words alone are enough to find a sentence.
     """
 
+    turns: Turns
     document: Document
     summary: Summary
     key_prefix: str
     counterparts: Counterparts | None = None
-    _waiting: list[Placed] = field(default_factory=list)
+    _waiting: Spool[Entry] = field(default_factory=Spool)
     _author_ids: dict[tuple[str, AuthorKind], int] = field(default_factory=dict)
 
-    def add(self, session: Session, arrivals: Sequence[Arrival]) -> None:
-        namesakes = self._namesakes(session, arrivals)
-        placed = [(row, a) for a in arrivals if (row := self._place(session, a, namesakes))]
-        hidden = [pair for pair in placed if pair[0].document_id == self.document.id]
-        self._waiting += (pair for pair in placed if pair[0].document_id != self.document.id)
-        session.add_all(row for row, _ in hidden)
-        session.flush()
-        self._write(session, hidden)
+    def add(self, arrivals: Sequence[Arrival]) -> None:
+        start = self.summary.sentences
+        with self.turns.store.reading() as session:
+            namesakes = self._namesakes(session, arrivals)
+            placed = [(spot, a) for a in arrivals if (spot := self._place(session, a, namesakes))]
+        with self.turns.writing() as session:
+            self._meet_authors(session, (arrival for _, arrival in placed))
+            new = dict.fromkeys(spot for spot, _ in placed if not spot.id)
+            sentences = [spot.sentence for spot in new]
+            ids = insert_sentences(session, sentences, self.document.id, start, self.key_prefix)
+            for spot, pair in zip(new, ids, strict=True):
+                spot.id, spot.tokenisation_id = pair
+            hidden = [
+                e for spot, a in placed if not spot.is_on_show for e in self._entries(spot, a)
+            ]
+            self._write(session, hidden, new_ids={spot.id for spot in new})
+        later = (e for spot, a in placed if spot.is_on_show for e in self._entries(spot, a))
+        # Only the text of a value is written, and not every value can be put on disk.
+        self._waiting.add([replace(e, notation=replace(e.notation, value=None)) for e in later])
 
-    def add_to_known_sentences(self, session: Session) -> None:
-        for placed in batched(self._waiting):
-            self._write(session, placed)
+    def add_to_known_sentences(self) -> None:
+        for entries in self.turns.batches(self._waiting):
+            with self.turns.writing() as session:
+                self._write(session, entries)
+
+    def close(self) -> None:
+        self._waiting.close()
+
+    def _spot(self, row: StoredSentence) -> Spot:
+        is_on_show = row.document_id != self.document.id
+        return Spot(unpack_sentence(row), is_on_show, row.id, row.tokenisation_id)
+
+    def _meet_authors(self, session: Session, arrivals: Iterable[Arrival]) -> None:
+        for author in (each.author for arrival in arrivals for each in arrival.contributions):
+            if author not in self._author_ids:
+                self._author_ids[author] = ensure_author(session, *author).id
 
     def _namesakes(
         self, session: Session, arrivals: Sequence[Arrival]
-    ) -> defaultdict[str, list[StoredSentence]]:
+    ) -> defaultdict[str, list[Spot]]:
         keys = {arrival.sentence.id for arrival in arrivals} - {None}
         rows = session.scalars(
             select(StoredSentence)
@@ -67,21 +101,21 @@ class Shelf:
         )
         namesakes = defaultdict(list)
         for row in rows:
-            namesakes[row.key].append(row)
+            namesakes[row.key].append(self._spot(row))
         return namesakes
 
     def _place(
-        self, session: Session, arrival: Arrival, namesakes: defaultdict[str, list[StoredSentence]]
-    ) -> StoredSentence | None:
+        self, session: Session, arrival: Arrival, namesakes: defaultdict[str, list[Spot]]
+    ) -> Spot | None:
         sentence = arrival.sentence
         known = namesakes[sentence.id] if sentence.id is not None else []
-        for row in known:
-            if unpack_sentence(row).words == sentence.words:
+        for spot in known:
+            if spot.sentence.words == sentence.words:
                 self.summary.matched += 1
-                return row
+                return spot
         if self.counterparts and (counterpart := self.counterparts.take(session, sentence)):
             self.summary.matched += 1
-            return counterpart
+            return self._spot(counterpart)
         if self.counterparts and (key := self.counterparts.cut_otherwise(sentence)):
             self.summary.unusable += len(arrival.contributions)
             message = f"left out: the corpus has this text as `{key}`, but with other tokens"
@@ -91,23 +125,21 @@ class Shelf:
             self.summary.kept_apart += 1
             message = f"the id `{sentence.id}` is already that of other words: both are kept"
             self.summary.report(Problem("warning", message, Place(arrival.line or 1)))
-        position = self.summary.sentences
         self.summary.sentences += 1
-        row = pack_sentence(
-            sentence, self.document.id, position, f"{self.key_prefix}-{position + 1}"
-        )
-        known.append(row)
-        return row
+        known.append(Spot(sentence))
+        return known[-1]
 
-    def _write(self, session: Session, placed: Sequence[Placed]) -> None:
-        versions = load_versions(session, {row.id for row, _ in placed})
+    def _write(
+        self, session: Session, entries: Sequence[Entry], new_ids: Set[int] = frozenset()
+    ) -> None:
+        versions = load_versions(session, {entry.sentence_id for entry in entries} - new_ids)
         said = {
             (r.sentence_id, r.layer, r.author_id): (r.text, r.details or {})
             for history in versions.values()
             for r in history.latest().values()
         }
-        entries = []
-        for entry in (e for pair in placed for e in self._entries(session, *pair)):
+        news = []
+        for entry in entries:
             annotation = (entry.sentence_id, entry.notation.layer, entry.author_id)
             saying = (entry.notation.text, dict(entry.details))
             if said.get(annotation) == saying:
@@ -117,29 +149,23 @@ class Shelf:
             self.summary.drafts += entry.state is State.DRAFT
             self.summary.annotations[entry.notation.layer] += 1
             said[annotation] = saying
-            entries.append(entry)
-        write_annotations(session, entries)
+            news.append(entry)
+        write_annotations(session, news)
 
-    def _entries(self, session: Session, row: StoredSentence, arrival: Arrival) -> Iterator[Entry]:
-        brought = {
-            "origin": arrival.sentence.origin,
-            "fields": pack_fields(arrival.sentence.metadata),
-        }
-        differs = brought != {"origin": row.origin, "fields": row.fields}
-        stored = unpack_sentence(row)
+    def _entries(self, spot: Spot, arrival: Arrival) -> Iterator[Entry]:
+        stored, own = spot.sentence, arrival.sentence
+        differs = (stored.origin, stored.metadata) != (own.origin, own.metadata)
+        brought = {"origin": own.origin, "fields": pack_fields(own.metadata)} if differs else None
         for contribution in arrival.contributions:
-            if contribution.author not in self._author_ids:
-                author = ensure_author(session, *contribution.author)
-                self._author_ids[contribution.author] = author.id
             yield Entry(
-                row.id,
-                row.tokenisation_id,
+                spot.id,
+                spot.tokenisation_id,
                 self._author_ids[contribution.author],
-                _over(stored, contribution, arrival.sentence),
+                contribution.notation if stored is own else _over(stored, contribution, own),
                 contribution.state,
-                guesses=contribution.annotation.guesses,
-                details=contribution.annotation.metadata,
-                came_with=brought if differs else None,
+                guesses=dict(contribution.annotation.guesses),
+                details=dict(contribution.annotation.metadata),
+                came_with=brought,
             )
 
 

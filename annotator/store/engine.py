@@ -4,7 +4,6 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from functools import partial
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DatabaseError
@@ -82,7 +81,7 @@ def _url(home: Home) -> URL:
 
 
 def _engine(url: URL) -> Engine:
-    compact = partial(json.dumps, ensure_ascii=False, separators=(",", ":"))
+    compact = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
     if url.get_backend_name() != "sqlite":
         try:
             return create_engine(url, json_serializer=compact, pool_pre_ping=True)

@@ -14,6 +14,8 @@ from annotator.store.tables import Corpus, StoredLabelSet
 from parser_backend.layers import LAYER_NAMES, get_layer, in_usual_order
 from parser_backend.layers.base import Conventions, LabelSet
 
+_NO_LABELS = LabelSet(frozenset())
+
 
 def conventions_of(session: Session, corpus: Corpus, layer: str) -> Conventions:
     inventory = get_layer(layer).inventory
@@ -40,12 +42,14 @@ def conventions_by_layer(session: Session, corpus: Corpus) -> dict[str, Conventi
 
 def grown(conventions: Conventions, used: Mapping[str, Iterable[str]]) -> Conventions:
     """The conventions with these labels added to the sets that are open."""
-    label_sets = dict(conventions.label_sets)
+    changed = {}
     for name, labels in used.items():
-        known = label_sets.get(name, LabelSet(frozenset()))
+        known = conventions.label_sets.get(name, _NO_LABELS)
         if not known.closed and not known.labels.issuperset(labels):
-            label_sets[name] = LabelSet(known.labels.union(labels))
-    return replace(conventions, label_sets=label_sets)
+            changed[name] = LabelSet(known.labels.union(labels))
+    if not changed:
+        return conventions
+    return replace(conventions, label_sets={**conventions.label_sets, **changed})
 
 
 class LabelsInUse:

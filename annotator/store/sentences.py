@@ -1,10 +1,13 @@
 """Sentences to rows and back."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import count, starmap
 from typing import Any
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, func, select
+from sqlalchemy.orm import Session
 
+from annotator.store.bulk import insert_rows
 from annotator.store.tables import Document, StoredSentence, Tokenisation
 from parser_backend.sentence import Field, Sentence, Token
 
@@ -14,7 +17,9 @@ def pack_tokens(tokens: Iterable[Token]) -> list[Any]:
 
 
 def unpack_tokens(rows: Iterable[Any]) -> tuple[Token, ...]:
-    return tuple(Token(form, start, end, *map(tuple, parts)) for form, start, end, *parts in rows)
+    return tuple(
+        [Token(*row) if len(row) == 3 else Token._make([*row[:3], tuple(row[3])]) for row in rows]
+    )
 
 
 def pack_fields(fields: Iterable[Field]) -> list[Any]:
@@ -22,12 +27,11 @@ def pack_fields(fields: Iterable[Field]) -> list[Any]:
 
 
 def unpack_fields(rows: Iterable[Any]) -> tuple[Field, ...]:
-    return tuple(Field(*row) for row in rows)
+    return tuple(starmap(Field, rows))
 
 
 def pack_tokenisation(sentence: Sentence, document_id: int) -> Tokenisation:
-    tokens = pack_tokens(sentence.tokens)
-    return Tokenisation(document_id=document_id, text=sentence.text, tokens=tokens)
+    return Tokenisation(**_tokenisation_columns(sentence, document_id))
 
 
 def unpack_tokenisation(row: Tokenisation) -> Sentence:
@@ -36,15 +40,22 @@ def unpack_tokenisation(row: Tokenisation) -> Sentence:
 
 def pack_sentence(sentence: Sentence, document_id: int, position: int, key: str) -> StoredSentence:
     """`key` serves if the sentence has no id of its own."""
-    return StoredSentence(
-        document_id=document_id,
-        position=position,
-        key=key if sentence.id is None else sentence.id,
-        key_given=sentence.id is not None,
-        tokenisation=pack_tokenisation(sentence, document_id),
-        fields=pack_fields(sentence.metadata),
-        origin=sentence.origin,
-    )
+    columns = _sentence_columns(sentence, document_id, position, key)
+    return StoredSentence(**columns, tokenisation=pack_tokenisation(sentence, document_id))
+
+
+def insert_sentences(
+    session: Session, sentences: Sequence[Sentence], document_id: int, start: int, key_prefix: str
+) -> list[tuple[int, int]]:
+    """Add them to a hidden document from position `start`. Gives each one's id and its tokens'."""
+    rows = [_tokenisation_columns(sentence, document_id) for sentence in sentences]
+    tokenisation_ids = _insert(session, Tokenisation, rows)
+    rows = [
+        _sentence_columns(sentence, document_id, position, f"{key_prefix}-{position + 1}")
+        | {"tokenisation_id": id_}
+        for position, sentence, id_ in zip(count(start), sentences, tokenisation_ids)
+    ]
+    return list(zip(_insert(session, StoredSentence, rows), tokenisation_ids, strict=True))
 
 
 def unpack_sentence(row: StoredSentence) -> Sentence:
@@ -66,3 +77,33 @@ def sentences_of(corpus_id: int) -> Select[StoredSentence]:
         .where(StoredSentence.position.is_not(None))
         .order_by(Document.id, StoredSentence.position)
     )
+
+
+def _tokenisation_columns(sentence: Sentence, document_id: int) -> dict[str, Any]:
+    tokens = pack_tokens(sentence.tokens)
+    return {"document_id": document_id, "text": sentence.text, "tokens": tokens}
+
+
+def _sentence_columns(
+    sentence: Sentence, document_id: int, position: int, key: str
+) -> dict[str, Any]:
+    return {
+        "document_id": document_id,
+        "position": position,
+        "key": key if sentence.id is None else sentence.id,
+        "key_given": sentence.id is not None,
+        "fields": pack_fields(sentence.metadata),
+        "origin": sentence.origin,
+    }
+
+
+def _insert(
+    session: Session, table: type[Tokenisation | StoredSentence], rows: Sequence[dict[str, Any]]
+) -> Sequence[int]:
+    """Nobody else adds to a hidden document, so its newest ids are those of these rows."""
+    if not rows:
+        return []
+    last = session.scalar(select(func.max(table.id))) or 0
+    insert_rows(session, table, rows)
+    own = table.document_id + 0 == rows[0]["document_id"]  # `+ 0`: search by id
+    return session.scalars(select(table.id).where(table.id > last, own).order_by(table.id)).all()
