@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from annotator.cli.collecting import seldom_collecting
 from annotator.cli.files import write_text
 from annotator.cli.options import output_options
 from annotator.cli.reporting import tell
@@ -49,7 +50,8 @@ def export(
             session, corpus, get_format(to_format), source, drafts, output=account, parsers=parsers
         )
         run.only = Splits.of(session, corpus).ids_in(split) if split else None
-        write_text(run.text(), output)
+        with seldom_collecting():
+            write_text(run.text(), output)
     included, left_out = run.account()
     tell(f"Exported {', '.join(included)}.")
     if left_out:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from annotator.cli.collecting import seldom_collecting
 from annotator.cli.files import Inputs
 from annotator.cli.options import input_options, layer_choices, layers_option, token_options
 from annotator.cli.reporting import tell, with_progress
@@ -85,6 +86,7 @@ def import_(
     sys.exit(failed)
 
 
+@seldom_collecting()
 def _run(steps: Iterator["Summary"]) -> "Summary":
     summaries: list[Summary] = []
 
