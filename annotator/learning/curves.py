@@ -1,35 +1,23 @@
-"""Learning curves as the coordinates of a small plot."""
+"""Learning curves as a plot."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Self
 
+from annotator.drawing.plots import Axis, Lines, Series, Tick
 from parser_backend.training.adapting.progress import Point
 
-WIDTH, HEIGHT = 240, 100
+_WHOLE_RUN = Axis([Tick(0, "start"), Tick(1, "end")])
 
 
-class Plot(NamedTuple):
-    """Each line as SVG's `points`. The vertical axis runs from 0 to `highest`."""
+def learning_curves(points: Sequence[Point]) -> Lines:
+    """Each line is named with its latest loss.
 
-    training: str
-    held_out: str
-    highest: float
-    last: Point
-
-    @classmethod
-    def of(cls, points: Sequence[Point]) -> Self:
-        """
-        >>> Plot.of([Point(0, 2.0, 4.0), Point(0.5, 1.0, None)])[:3]
-        ('0,50 120,75', '0,0', 4.0)
-        """
-        highest = max(max(point.training, point.held_out or 0) for point in points) or 1.0
-
-        def line(losses: Sequence[float | None]) -> str:
-            return " ".join(
-                f"{round(WIDTH * point.share, 1):g},{round(HEIGHT * (1 - loss / highest), 1):g}"
-                for point, loss in zip(points, losses, strict=True)
-                if loss is not None
-            )
-
-        training, held_out = [x.training for x in points], [x.held_out for x in points]
-        return cls(line(training), line(held_out), highest, points[-1])
+    >>> [series.name for series in learning_curves([Point(0, 2, 4), Point(0.5, 1, 3)]).series]
+    ['held out 3.00', 'training 1.00']
+    """
+    losses = {
+        "held out": [(p.share, p.held_out) for p in points if p.held_out is not None],
+        "training": [(p.share, p.training) for p in points],
+    }
+    series = [Series(f"{name} {line[-1][1]:.2f}", line) for name, line in losses.items() if line]
+    highest = max(loss for line in losses.values() for _, loss in line)
+    return Lines(series, _WHOLE_RUN, Axis.up_to(highest))

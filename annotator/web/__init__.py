@@ -13,6 +13,7 @@ from annotator.web import (
     batches,
     corpus,
     courses,
+    dashboard,
     errors,
     evaluation,
     exports,
@@ -96,6 +97,7 @@ def create_app(home: Home | None = None) -> Flask:
         playground,
         tutorial,
         courses,
+        dashboard,
         lexicon,
     ):
         app.register_blueprint(page.blueprint)

@@ -9,7 +9,7 @@ from werkzeug import Response
 
 from annotator.corpus.listing import stage_counts
 from annotator.learning import trainings
-from annotator.learning.curves import HEIGHT, WIDTH, Plot
+from annotator.learning.curves import learning_curves
 from annotator.learning.running import comparisons_of
 from annotator.store.accounts import Role
 from annotator.store.models import chosen_model, find_model
@@ -88,7 +88,9 @@ def change(corpus_id: int, training_id: int, action: str) -> Response:
 def _trainings(session: Session, corpus: Corpus) -> str:
     runs = trainings.trainings_of(session, corpus)
     plots = {
-        run.id: {k: Plot.of([Point(*each) for each in curve]) for k, curve in run.curves.items()}
+        run.id: {
+            k: learning_curves([Point(*each) for each in curve]) for k, curve in run.curves.items()
+        }
         for run in runs
     }
     return render_template(
@@ -96,7 +98,6 @@ def _trainings(session: Session, corpus: Corpus) -> str:
         corpus=corpus,
         runs=runs,
         plots=plots,
-        plot_size=(WIDTH, HEIGHT),
         comparisons={run.id: comparisons_of(run) for run in runs},
         choosable={run.id: _choosable(session, corpus, run) for run in runs},
     )

@@ -44,7 +44,7 @@ def test_annotate_train_compare_and_switch(page, new_server, parser, renderer):
     expect(training).to_contain_text(f"Entities on {len(TEXTS) + 1 - HELD_OUT} sentences")
     row = scores.get_by_role("row").filter(has_text=re.compile(r"\blabelled"))
     expect(row.get_by_role("cell")).to_have_text(["0.0", "100.0", "+100.0"])
-    assert len(training.locator("polyline.held-out").get_attribute("points").split()) == 11
+    assert len(training.locator("polyline.series-0").get_attribute("points").split()) == 11
     expect(page.locator("select[name=entities]")).to_have_value(parser.name)
 
     training.get_by_role("button", name="Use herd-1").click()

@@ -1,0 +1,1 @@
+"""What a corpus and its team come to: the dashboard, statistics and consistency."""
