@@ -57,7 +57,9 @@ def show_page(
     for finding in findings[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]:
         row = session.get_one(StoredSentence, finding.sentence_id)
         words = {word for mistake in finding.mistakes for word in mistake.words}
-        shown.append(Shown(finding, number_of(row, documents), _cut(unpack_sentence(row), words)))
+        shown.append(
+            Shown(finding, number_of(row, documents), cut_at_words(unpack_sentence(row), words))
+        )
     return shown
 
 
@@ -69,9 +71,9 @@ def _findings(judgements: Iterable[Judgement], wanted: Callable[[Mistake], bool]
     ]
 
 
-def _cut(sentence: Sentence, words: Iterable[int]) -> list[tuple[str, bool]]:
+def cut_at_words(sentence: Sentence, words: Iterable[int]) -> list[tuple[str, bool]]:
     """
-    >>> _cut(Sentence.from_forms(["Gulls", "beg", "."], "Gulls beg."), [1])
+    >>> cut_at_words(Sentence.from_forms(["Gulls", "beg", "."], "Gulls beg."), [1])
     [('Gulls ', False), ('beg', True), ('.', False)]
     """
     pieces, end = [], 0

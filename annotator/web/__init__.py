@@ -30,6 +30,7 @@ from annotator.web import (
     profile,
     questions,
     releases,
+    reports,
     security,
     settings,
     training,
@@ -101,4 +102,6 @@ def create_app(home: Home | None = None) -> Flask:
         lexicon,
     ):
         app.register_blueprint(page.blueprint)
+    for blueprint in reports.blueprints:
+        app.register_blueprint(blueprint)
     return app

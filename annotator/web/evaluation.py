@@ -6,7 +6,7 @@ What has to read a whole corpus answers in JSON lines: progress, and then a part
 from collections.abc import Callable, Iterator
 from math import ceil
 
-from flask import Blueprint, Response, render_template, request, stream_with_context
+from flask import Blueprint, Response, render_template, request
 from sqlalchemy.orm import Session
 
 from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of, stage_counts
@@ -23,12 +23,12 @@ from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import Corpus
 from annotator.store.versions import Stage, load_versions
 from annotator.web.access import needs
-from annotator.web.filters import requested_number, requested_text
+from annotator.web.awaiting import awaited
+from annotator.web.filters import requested_layer, requested_number, requested_text
 from annotator.web.services import corpus_or_404, sentence_or_404, services
-from annotator.web.wire import encode, plain
+from annotator.web.wire import plain
 from annotator.workbench.view import Viewer
 from parser_backend.layers import get_layer
-from parser_backend.problem import unknown_name
 
 blueprint = Blueprint("evaluation", __name__)
 
@@ -58,7 +58,7 @@ def sentences(corpus_id: int) -> str:
     """Those with the confusion that is asked for, or else those that the model disputes."""
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        layer = _requested_layer(corpus)
+        layer = requested_layer(corpus)
         return render_template(
             "models/sentences.html",
             corpus=corpus,
@@ -101,7 +101,7 @@ def lineup(sentence_id: int) -> str:
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
         corpus, sentence = row.document.corpus, unpack_sentence(row)
-        layer = _requested_layer(corpus)
+        layer = requested_layer(corpus)
         conventions = conventions_of(session, corpus, layer)
         viewer = Viewer(services().renderer, get_layer(layer), sentence, conventions)
         versions = load_versions(session, [row.id], [layer])[row.id, layer]
@@ -118,24 +118,16 @@ def lineup(sentence_id: int) -> str:
 
 def _judging(corpus_id: int, summed: Summing) -> Response:
     with services().store.reading() as session:
-        layer = _requested_layer(corpus_or_404(session, corpus_id))
+        layer = requested_layer(corpus_or_404(session, corpus_id))
 
-    def lines() -> Iterator[bytes]:
-        with services().store.reading() as session:
-            corpus, judgements = corpus_or_404(session, corpus_id), []
-            for share, more in services().judge.judge(session, corpus, layer):
-                judgements += more
-                yield encode({"share": share}) + b"\n"
-            yield encode({"part": summed(session, corpus, layer, judgements)}) + b"\n"
+    def work(session: Session, corpus: Corpus) -> Iterator[float | str]:
+        judgements = []
+        for share, more in services().judge.judge(session, corpus, layer):
+            judgements += more
+            yield share
+        yield summed(session, corpus, layer, judgements)
 
-    return Response(stream_with_context(lines()), mimetype="application/jsonl")
-
-
-def _requested_layer(corpus: Corpus) -> str:
-    layer = requested_text("on") or corpus.layers[0]
-    if layer not in corpus.layers:
-        raise unknown_name("layer", layer, corpus.layers)
-    return layer
+    return awaited(corpus_id, work)
 
 
 def _requested_model(corpus: Corpus, layer: str) -> str:

@@ -3,8 +3,9 @@
 from flask import request
 
 from annotator.corpus.listing import Filter
+from annotator.store.tables import Corpus
 from annotator.web.services import LARGEST_ID
-from parser_backend.problem import InputError
+from parser_backend.problem import InputError, unknown_name
 
 _PARAMETERS = ("q", "on", "stage", "mark", "order", "document")
 
@@ -24,6 +25,13 @@ def entered_number(name: str) -> int:
 
 def requested_text(name: str) -> str:
     return request.args.get(name, "").replace("\0", "")
+
+
+def requested_layer(corpus: Corpus) -> str:
+    layer = requested_text("on") or corpus.layers[0]
+    if layer not in corpus.layers:
+        raise unknown_name("layer", layer, corpus.layers)
+    return layer
 
 
 def requested_filter() -> Filter:

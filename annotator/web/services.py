@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from annotator.drawing.renderer import Renderer
 from annotator.evaluation.judging import Judge
+from annotator.figures.reports import Reporter
 from annotator.home import Home
 from annotator.lexicons import lexicons_of
 from annotator.store.engine import Store
@@ -32,6 +33,7 @@ class Services:
     parser: Parser
     renderer: Renderer
     judge: Judge = field(default_factory=Judge)
+    reporter: Reporter = field(default_factory=Reporter)
 
     @classmethod
     def open(cls, home: Home) -> Self:
