@@ -11,6 +11,7 @@ from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer, in_usual_order
 from parser_backend.layers.base import Conventions, Layer
 from parser_backend.problem import InputError, Place, Problem
+from parser_backend.turns import in_turn
 
 if TYPE_CHECKING:
     from parser_backend.model import Scores
@@ -102,11 +103,13 @@ class Predicting(Stage):
         self.name, self.requires = self.encoding.name, frozenset({self.encoding.provides})
 
     def prepare(self) -> None:
+        self.encoding.network().open_heads(self._layer.name)
         if self.has_own_heads:
             self.encoding.network().layer_heads(self._layer.name)
 
     def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
-        return [self._annotation(work) for work in batch]
+        with in_turn():
+            return [self._annotation(work) for work in batch]
 
     @cached_property
     def _layer(self) -> Layer[Any]:

@@ -3,8 +3,11 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from threading import Lock
 
+from parser_backend.garbage import seldom_collecting
 from parser_backend.item import Item
+from parser_backend.turns import share_turns
 
 # Enough to sort sentences by length with little padding, and few enough to stream.
 _CHARACTERS_PER_BATCH = 16_000
@@ -19,14 +22,18 @@ def in_batches(
     A thread for each batch does better than sharing out each matrix product: while one decodes in
     Python, the others are in the encoder, and none spins waiting on a busy machine.
     """
-    with ThreadPoolExecutor(threads, thread_name_prefix="parser") as pool:
-        running: deque[Future[list[Item]]] = deque()
+    pool = ThreadPoolExecutor(threads, "parser", initializer=share_turns, initargs=(Lock(),))
+    begun: deque[Future[list[Item]]] = deque()
+    try:
         for batch in _batches(items):
-            running.append(pool.submit(work, batch))
-            if len(running) >= threads:
-                yield from running.popleft().result()
-        while running:
-            yield from running.popleft().result()
+            begun.append(pool.submit(seldom_collecting()(work), batch))
+            # Some wait their turn, so that no thread is idle while the caller reads or writes.
+            if len(begun) >= 2 * threads - 1:
+                yield from begun.popleft().result()
+        while begun:
+            yield from begun.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _batches(items: Iterable[Item]) -> Iterator[list[Item]]:

@@ -1,6 +1,6 @@
 """The type of scores, and their way to probabilities."""
 
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +9,16 @@ Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 
+Float = TypeVar("Float", np.float32, np.float64)
 
-def log_softmax(scores: Floats) -> Floats:
+
+def log_softmax(scores: NDArray[Float]) -> NDArray[Float]:
     """Each row as the logarithms of probabilities that sum to 1.
 
     >>> np.exp(log_softmax(np.array([[5.0, 5.0, -np.inf]]))).tolist()
     [[0.5, 0.5, 0.0]]
     """
-    shifted: Floats = scores - scores.max(axis=-1, keepdims=True)
+    shifted: NDArray[Float] = scores - scores.max(axis=-1, keepdims=True)
     shifted -= np.log(np.exp(shifted).sum(axis=-1, keepdims=True))
     return shifted
 

@@ -35,6 +35,11 @@ def best_tags(scores: Floats, grammar: Grammar) -> list[int]:
     >>> best_tags(np.array([[1.0, 0.0, 0.0], [0.0, 1.0, 5.0]]), grammar)
     [1, 2]
     """
+    favourites = scores.argmax(axis=1)
+    steps = grammar.steps[favourites[:-1], favourites[1:]].sum() + scores.max(axis=1).sum()
+    # Each word's favourite nearly always fits, and then there is nothing to search.
+    if grammar.first[favourites[0]] + steps + grammar.last[favourites[-1]] > -np.inf:
+        return list(favourites.tolist())
     best, earlier = grammar.first + scores[0], []
     for row in scores[1:]:
         totals = best[:, None] + grammar.steps

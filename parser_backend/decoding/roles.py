@@ -5,13 +5,16 @@ infinity, and a span that gets no role gains nothing.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise, product
+from heapq import heappop, heappush
+from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from parser_backend.decoding.arrays import Floats, Mask
+from parser_backend.decoding.arrays import Floats
 from parser_backend.decoding.spans import best_cover
+
+Spans = Sequence[tuple[int, int]]
 
 
 class Rules(NamedTuple):
@@ -24,91 +27,85 @@ class Rules(NamedTuple):
     requires: tuple[tuple[int, int], ...] = ()
     excludes: tuple[tuple[int, int], ...] = ()
 
-    def allow(self, filled: Sequence[int]) -> bool:
-        single = [role for role in filled if role not in self.repeatable]
-        return (
-            len(single) == len(set(single))
-            and all(other in filled for one, other in self.requires if one in filled)
-            and not any(other in filled for one, other in self.excludes if one in filled)
-        )
-
 
 class Filling(NamedTuple):
     span: int
     role: int
 
 
-def best_roles(spans: Sequence[tuple[int, int]], gains: Floats, rules: Rules) -> list[Filling]:
+class _Branch(NamedTuple):
+    """Some of the possible answers: those that have `settled`, and add only what `gains` allow."""
+
+    gains: Floats
+    settled: tuple[Filling, ...] = ()
+
+    def without(self, role: int, span: int | None = None) -> "_Branch":
+        gains = self.gains.copy()
+        gains[slice(None) if span is None else span, role] = -np.inf
+        return _Branch(gains, self.settled)
+
+    def with_(self, filling: Filling, spans: Spans, rules: Rules) -> "_Branch":
+        start, stop = spans[filling.span]
+        gains = self.gains.copy()
+        gains[[first < stop and start < last for first, last in spans]] = -np.inf
+        if filling.role not in rules.repeatable:
+            gains[:, filling.role] = -np.inf
+        return _Branch(gains, (*self.settled, filling))
+
+
+def best_roles(spans: Spans, gains: Floats, rules: Rules) -> list[Filling]:
     """What gains most under the rules, with no overlap among these half-open spans.
 
-    The best choice without the rules nearly always obeys them. If not, an integer program decides.
+    By branch and bound. The best choice without the rules is the bound, and nearly always obeys
+    them.
 
     >>> gains = np.array([[3.0, 0.0], [2.0, -1.0]])
     >>> best_roles([(0, 1), (2, 4)], gains, Rules(requires=((0, 1),)))
     [Filling(span=0, role=0), Filling(span=1, role=1)]
     """
-    fillings = _without_overlap(spans, gains)
-    if rules.allow([role for _, role in fillings]):
-        return fillings
-    return _by_integer_program(spans, gains, rules)
+    best_first: list[tuple[float, int, list[Filling], _Branch]] = []
+    branches: list[_Branch] | None = [_Branch(gains)]
+    arrival = count()
+    while branches is not None:
+        for branch in branches:
+            found = [*branch.settled, *_without_overlap(spans, branch.gains)]
+            heappush(best_first, (-sum(map(gains.item, found)), next(arrival), found, branch))
+        _, _, fillings, branch = heappop(best_first)
+        branches = next(_remedies(branch, fillings, spans, rules), None)
+    return sorted(fillings)
 
 
-def _without_overlap(spans: Sequence[tuple[int, int]], gains: Floats) -> list[Filling]:
-    best = gains.max(axis=1, initial=0)
-    useful = np.flatnonzero(best).tolist()
-    # Only the order of the boundaries matters. Pieces that gain nothing fill the gaps.
-    ranks = {at: rank for rank, at in enumerate(sorted({at for n in useful for at in spans[n]}))}
-    gaps = list(pairwise(range(len(ranks))))
-    pieces = [(ranks[spans[n][0]], ranks[spans[n][1]]) for n in useful]
-    cover = best_cover(pieces + gaps, best[useful].tolist() + [0] * len(gaps), len(gaps))
-    chosen = sorted(useful[piece] for piece in cover if piece < len(useful))
-    return [Filling(span, int(gains[span].argmax())) for span in chosen]
+def _without_overlap(spans: Spans, gains: Floats) -> list[Filling]:
+    best = gains.max(axis=1, initial=0).tolist()
+    useful = sorted((n for n, gain in enumerate(best) if gain), key=spans.__getitem__)
+    if any(spans[one][1] > spans[other][0] for one, other in pairwise(useful)):
+        # Only the order of the boundaries matters. Pieces that gain nothing fill the gaps.
+        boundaries = sorted({at for n in useful for at in spans[n]})
+        ranks = {at: rank for rank, at in enumerate(boundaries)}
+        gaps = list(pairwise(range(len(ranks))))
+        pieces = [(ranks[spans[n][0]], ranks[spans[n][1]]) for n in useful]
+        cover = best_cover(pieces + gaps, [best[n] for n in useful] + [0] * len(gaps), len(gaps))
+        useful = [useful[piece] for piece in cover if piece < len(useful)]
+    return [Filling(span, int(gains[span].argmax())) for span in useful]
 
 
-def _by_integer_program(
-    spans: Sequence[tuple[int, int]], gains: Floats, rules: Rules
-) -> list[Filling]:
-    # Imported late, since it takes longer to load than most texts take to parse.
-    from scipy.optimize import Bounds, LinearConstraint, milp
+def _remedies(
+    branch: _Branch, fillings: Sequence[Filling], spans: Spans, rules: Rules
+) -> Iterator[list[_Branch]]:
+    """For each rule that is broken, narrower branches that hold all of the valid answers."""
+    filled, settled = [role for _, role in fillings], {role for _, role in branch.settled}
 
-    rows, roles = np.nonzero(_worth_trying(gains, rules))
-    matrix, limits = zip(*_inequalities(np.array(spans)[rows], roles, rules), strict=True)
-    result = milp(
-        -gains[rows, roles],
-        integrality=np.ones(len(roles), dtype=int),
-        bounds=Bounds(0, 1),
-        constraints=LinearConstraint(np.array(matrix, dtype=float), ub=np.array(limits)),
-        options={"mip_rel_gap": 0},
-    )
-    if result.x is None:
-        raise ArithmeticError(f"the roles could not be decoded: {result.message}")
-    return [Filling(int(rows[n]), int(roles[n])) for n in np.flatnonzero(result.x > 0.5)]
+    def giving_up(*roles: int) -> list[_Branch]:
+        return [branch.without(role) for role in roles if role not in settled]
 
-
-def _worth_trying(gains: Floats, rules: Rules) -> Mask:
-    """A filling that loses is of use only if one that gains requires it, directly or not."""
-    wanted = set(np.nonzero(gains > 0)[1].tolist())
-    required: set[int] = set()
-    while more := {other for one, other in rules.requires if one in wanted | required} - required:
-        required |= more
-    is_required = np.isin(np.arange(gains.shape[1]), list(required))
-    worth: Mask = (gains > 0) | (is_required & np.isfinite(gains))
-    return worth
-
-
-def _inequalities(
-    spans: np.ndarray, roles: np.ndarray, rules: Rules
-) -> Iterator[tuple[np.ndarray, int]]:
-    """Each as a coefficient for each filling, and the most that the sum may be."""
-    starts, stops = spans.T
-    alone = np.eye(len(roles))
-    for word in np.unique(starts):
-        yield (starts <= word) & (word < stops), 1
-    for role in set(roles.tolist()) - rules.repeatable:
-        yield roles == role, 1
-    for one, other in rules.requires:
-        for filling in alone[roles == one]:
-            yield filling - (roles == other), 0
-    for one, other in rules.excludes:
-        for filling, rival in product(alone[roles == one], alone[roles == other]):
-            yield filling + rival, 1
+    for pair in rules.excludes:
+        if pair[0] in filled and pair[1] in filled:
+            yield giving_up(*pair)
+    for span, role in fillings:
+        if role not in rules.repeatable and filled.count(role) > 1:
+            yield [branch.without(role, span), branch.with_(Filling(span, role), spans, rules)]
+    for role, needed in rules.requires:
+        if role in filled and needed not in filled:
+            free = np.flatnonzero(branch.gains[:, needed] > -np.inf).tolist()
+            meeting = (branch.with_(Filling(span, needed), spans, rules) for span in free)
+            yield [*giving_up(role), *meeting]

@@ -43,10 +43,11 @@ def connected_subgraph(scores: Floats, joined: Mask) -> list[Edge]:
     """
     directed = scores.max(axis=2)
     weights = np.where(joined, np.inf, np.maximum(directed, directed.T))
-    chosen = np.triu((_spanning_tree(weights) | (weights > 0)) & ~joined, 1)
+    chosen = (_spanning_tree(weights) | (weights > 0)) & ~joined
     pairs = [
         (one, other) if directed[one, other] >= directed[other, one] else (other, one)
         for one, other in np.argwhere(chosen).tolist()
+        if one < other
     ]
     return [Edge(source, target, int(scores[source, target].argmax())) for source, target in pairs]
 
@@ -57,7 +58,8 @@ def deterministic_subgraph(scores: Floats, joined: Mask, single: Sequence[int]) 
     Lagrangian relaxation puts a price on each such label of each node, until none is overused.
     """
     prices = np.zeros((len(scores), scores.shape[2]))
-    limited = np.isin(np.arange(scores.shape[2]), single)
+    limited = np.zeros(scores.shape[2], dtype=np.bool_)
+    limited[list(single)] = True
     feasible = []
     for step in range(_STEPS):
         edges = connected_subgraph(scores - prices[:, None, :], joined)
@@ -79,18 +81,19 @@ def subgraph_score(scores: Floats, edges: Sequence[Edge]) -> float:
 
 
 def _spanning_tree(weights: Floats) -> Mask:
-    """Prim's algorithm, which suits a dense graph."""
+    """Prim's algorithm, which suits a dense graph. At the size of sentences, lists beat arrays."""
     tree = np.zeros(weights.shape, dtype=np.bool_)
-    outside = np.arange(len(weights)) > 0
-    best, nearest = np.where(outside, weights[0], -np.inf), np.zeros(len(weights), dtype=np.intp)
-    for _ in range(len(weights) - 1):
-        node = best.argmax()
-        if best[node] == -np.inf:
+    rows = weights.tolist()
+    best = {node: rows[0][node] for node in range(1, len(rows))}
+    nearest = [0] * len(rows)
+    while best:
+        node = max(best, key=best.__getitem__)
+        if best.pop(node) == -np.inf:
             raise NoSubgraphError
         tree[node, nearest[node]] = tree[nearest[node], node] = True
-        outside[node], best[node] = False, -np.inf
-        closer = outside & (weights[node] > best)
-        best[closer], nearest[closer] = weights[node, closer], node
+        for other, weight in best.items():
+            if rows[node][other] > weight:
+                best[other], nearest[other] = rows[node][other], node
     return tree
 
 

@@ -38,10 +38,13 @@ def best_tree(
     if not len(scores):
         return []
     scores = np.maximum(without_loops(scores), _FORBIDDEN)
+    tree: list[int] = scores.argmax(axis=1).tolist()
     if single_root:
         # Every tree pays this once. One with more roots pays more, and so never wins.
         scores[:, 0] -= _ROOT_COST
-    tree = _best_spanning_tree(scores)
+    # Each word's favourite parent mostly makes a tree, and then there is nothing to search.
+    if _has_cycle(tree) or (single_root and tree.count(0) > 1):
+        tree = _best_spanning_tree(scores)
     if _arc_scores(scores, tree).min() <= _FORBIDDEN or (single_root and tree.count(0) > 1):
         raise NoTreeError
     if is_projective(tree):
@@ -61,7 +64,7 @@ def is_projective(tree: Sequence[int]) -> bool:
     >>> is_projective([2, 0, 2]), is_projective([3, 0, 2])
     (True, False)
     """
-    spans = sorted((min(arc), -max(arc)) for arc in enumerate(tree, 1))
+    spans = sorted([(n, -head) if n < head else (head, -n) for n, head in enumerate(tree, 1)])
     open_ends = [len(tree) + 1]
     for start, negated_end in spans:
         while open_ends[-1] <= start:
@@ -70,6 +73,14 @@ def is_projective(tree: Sequence[int]) -> bool:
             return False
         open_ends.append(-negated_end)
     return True
+
+
+def _has_cycle(parents: Sequence[int]) -> bool:
+    """Each round doubles how far up every word has looked."""
+    above = [0, *parents]
+    for _ in range(len(parents).bit_length()):
+        above = [above[ancestor] for ancestor in above]
+    return any(above)
 
 
 def _arc_scores(scores: Floats, tree: Sequence[int]) -> Floats:

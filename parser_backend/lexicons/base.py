@@ -220,4 +220,5 @@ def plain_name(name: str) -> str:
     >>> plain_name("Give_up.07")
     'give-up-07'
     """
-    return re.sub(r"[\s_]+|\.(?=\w+$)", "-", name.strip().lower())
+    name = name.strip().lower()
+    return name if name.isalpha() else re.sub(r"[\s_]+|\.(?=\w+$)", "-", name)

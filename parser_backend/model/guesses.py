@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from operator import itemgetter
 
-import numpy as np
-
 from parser_backend.decoding.arrays import Floats
 from parser_backend.item import Guess
 
@@ -43,13 +41,17 @@ class DeferredGuesses(Mapping[str, Guess]):
 def plausible(probabilities: Floats, labels: Sequence[str]) -> list[Odds]:
     """The odds in each row. Columns that have the same label add up.
 
+    >>> import numpy as np
     >>> plausible(np.array([[0.5, 0.25, 0.25, 0.0]]), ["N", "V", "N", "A"])
     [{'N': 0.75, 'V': 0.25}]
     """
-    rows, columns = np.nonzero(probabilities >= _LEAST_PLAUSIBLE)
-    found = zip(rows.tolist(), columns.tolist(), probabilities[rows, columns].tolist(), strict=True)
+    # Searching a flat array is several times quicker.
+    places = (probabilities >= _LEAST_PLAUSIBLE).ravel().nonzero()[0]
     odds: list[Odds] = [{} for _ in range(len(probabilities))]
-    for row, column, probability in found:
+    for place, probability in zip(
+        places.tolist(), probabilities.take(places).tolist(), strict=True
+    ):
+        row, column = divmod(place, probabilities.shape[1])
         odds[row][labels[column]] = odds[row].get(labels[column], 0.0) + probability
     return odds
 

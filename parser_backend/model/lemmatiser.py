@@ -1,7 +1,7 @@
 """Lemmas from two experts: a head that sees the context, and rules that see the spelling."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Self
@@ -106,11 +106,9 @@ def lemma_odds(
     >>> lemma_odds("axes", {"lower\ts\t": 0.5, "lower\tes\t": 0.5}, None, {"axe"}.__contains__)
     {'axe': 0.8, 'ax': 0.2}
     """
+    votes = [(apply_script(script, form), weight) for script, weight in scripts.items()]
+    votes.append((by_rule, _RULE_WEIGHT))
     weights: Odds = defaultdict(float)
-    votes: Sequence[tuple[str | None, float]] = [
-        *((apply_script(script, form), weight) for script, weight in scripts.items()),
-        (by_rule, _RULE_WEIGHT),
-    ]
     for made, weight in votes:
         # A rule that knows nothing of spaces could leave one at the lemma's edge.
         if lemma := (made or "").strip():

@@ -10,17 +10,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from parser_backend.model.cohorts import Cohort
 from parser_backend.model.lemmatiser import LemmaRules
 from parser_backend.model.manifest import ENCODER, FOUNDATION, Manifest, graph_path
 from parser_backend.model.pieces import Pieces, Vocabulary, WordPieces, encoder_inputs
 from parser_backend.model.scores import Scores
 from parser_backend.model.semantic.heads import LayerHeads
 from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.model.sessions import open_session
+from parser_backend.model.sessions import Session
 from parser_backend.model.tag_counts import TagCounts, read_tag_counts
 from parser_backend.model.temperatures import read_temperatures
 from parser_backend.model.windows import windows
 from parser_backend.sentence import Sentence
+from parser_backend.turns import stepping_aside
 
 _PIECES_PER_BATCH = 256
 
@@ -35,7 +37,8 @@ class Network:
         self.vocabulary = Vocabulary.read(folder)
         self.temperatures = read_temperatures(folder)
         parts = (ENCODER, *self.manifest.heads)
-        self._sessions = {part: open_session(graph_path(folder, part)) for part in parts}
+        self._sessions = {part: Session(graph_path(folder, part)) for part in parts}
+        self._sessions[ENCODER].open()
         self.folder = folder
         self._layer_heads: dict[str, LayerHeads] = {}
         self._opening = Lock()
@@ -60,6 +63,12 @@ class Network:
         folder = self.folder.with_name(FOUNDATION)
         return Network(folder) if folder != self.folder and folder.is_dir() else self
 
+    def open_heads(self, layer: str) -> None:
+        """Raises InputError if one is damaged. A head is otherwise opened when it first runs."""
+        for head in self.manifest.heads:
+            if head.partition(".")[0] == layer:
+                self._sessions[head].open()
+
     def layer_heads(self, layer: str) -> LayerHeads:
         """The heads in the layer's folder beside this one. Those of another encoder are refused."""
         with self._opening:
@@ -70,8 +79,7 @@ class Network:
 
     def run(self, part: str, inputs: Mapping[str, NDArray[Any]]) -> States:
         """The output of the encoder or of a head."""
-        output: States = self._sessions[part].run(None, inputs)[0]
-        return output
+        return self._sessions[part].run(inputs)[0]
 
     def score(self, texts: Sequence[Sequence[WordPieces]]) -> list[Scores]:
         """Encode each text once. One that is too long is read through overlapping windows."""
@@ -84,7 +92,7 @@ class Network:
             for read, _ in cover
         ]
         encoded = iter(self._encode(inputs))
-        scores: list[Scores] = []
+        whole: list[States] = []
         for cover in covers:
             parts: list[States] = []
             for read, kept in cover:
@@ -92,13 +100,22 @@ class Network:
                 # State 0 is the root's, and only the first window's is wanted.
                 first = 1 + kept.start - read.start if parts else 0
                 parts.append(states[first : 1 + kept.stop - read.start])
-            scores.append(_FoundedScores(self, np.concatenate(parts)))
-        return scores
+            whole.append(np.concatenate(parts))
+        return self._in_cohorts(whole)
+
+    def _in_cohorts(self, states: Sequence[States]) -> list[Scores]:
+        scores: dict[int, Scores] = {}
+        for batch in _batches([len(each) for each in states]):
+            cohort = Cohort(self, [states[index] for index in batch])
+            scores |= {index: _FoundedScores(self, cohort, n) for n, index in enumerate(batch)}
+        return [scores[index] for index in range(len(states))]
 
     def _encode(self, inputs: Sequence[Pieces]) -> list[States]:
         encoded: dict[int, States] = {}
         for batch in _batches([len(pieces.ids) for pieces in inputs]):
-            states = self.run(ENCODER, encoder_inputs([inputs[index] for index in batch]))
+            padded = encoder_inputs([inputs[index] for index in batch])
+            with stepping_aside():
+                states = self.run(ENCODER, padded)
             encoded.update(zip(batch, states, strict=True))
         return [encoded[index] for index in range(len(inputs))]
 
@@ -114,7 +131,7 @@ class _FoundedScores(Scores):
     def _below(self, sentence: Sentence) -> Scores:
         below = self._network.foundation
         if below.fingerprint == self._network.fingerprint:
-            return Scores(below, self.states)
+            return Scores(below, Cohort(below, [self.states]))
         return below.score([below.vocabulary.cut(sentence.words)])[0]
 
 

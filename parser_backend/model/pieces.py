@@ -56,6 +56,7 @@ class Vocabulary:
         self.mask = tokenizer.token_to_id("[MASK]") or tokenizer.token_to_id("<mask>") or 0
         self._filler = tuple(tokenizer.encode("_", add_special_tokens=False).ids)
         self._cut_word = lru_cache(maxsize=50_000)(self._cut_unseen_word)
+        self.has_word = lru_cache(maxsize=20_000)(self._has_word)
 
     @staticmethod
     def read(folder: Path) -> "Vocabulary":
@@ -70,11 +71,6 @@ class Vocabulary:
         """Cut each word. `glued` marks those that have no space before them."""
         return list(map(self._cut_word, forms, glued or repeat(False)))
 
-    def has_word(self, word: str) -> bool:
-        """Whether it is one piece, as common words are and misspellings are not."""
-        word = word.encode(errors="replace").decode()
-        return any(self.tokenizer.token_to_id(mark + word) is not None for mark in _WORD_MARKS)
-
     def join(self, words: Sequence[WordPieces]) -> Pieces:
         """Line words up as one input of the encoder."""
         ids, shapes, firsts, lasts = [self._opening], [0], [0], [0]
@@ -85,6 +81,11 @@ class Vocabulary:
             shapes.append(word.shape)
             shapes += [0] * (len(word.ids) - 1)
         return Pieces([*ids, self._closing], [*shapes, 0], firsts, lasts)
+
+    def _has_word(self, word: str) -> bool:
+        """Whether it is one piece, as common words are and misspellings are not."""
+        word = word.encode(errors="replace").decode()
+        return any(self.tokenizer.token_to_id(mark + word) is not None for mark in _WORD_MARKS)
 
     def _cut_unseen_word(self, form: str, glued: bool) -> WordPieces:
         shape = shape_of(form)

@@ -1,6 +1,7 @@
 """What a network makes of one sentence. A head runs only when its scores are asked for."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from copy import copy
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from parser_backend.decoding.arrays import Floats, Integers
 from parser_backend.guidance import Guidance
+from parser_backend.model.cohorts import Cohort
 from parser_backend.model.guesses import Odds, plausible
 from parser_backend.model.lemmatiser import lemma_odds, tag_of
 from parser_backend.model.manifest import HeadDescription
@@ -16,12 +18,15 @@ from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.model.tag_counts import with_counts
 from parser_backend.model.temperatures import tempered
 from parser_backend.sentence import Sentence
+from parser_backend.turns import stepping_aside
 
 if TYPE_CHECKING:
     from parser_backend.model.network import Network
     from parser_backend.model.semantic.heads import LayerHeads
 
 T = TypeVar("T")
+
+_FEW_PAIRS = 100
 
 
 class LabelScores(NamedTuple):
@@ -34,13 +39,13 @@ class LabelScores(NamedTuple):
 class Scores:
     """The encoder's states for a sentence, and the heads that read them."""
 
-    def __init__(self, network: "Network", states: NDArray[np.float32]) -> None:
-        self.states = states
+    def __init__(self, network: "Network", cohort: Cohort, member: int = 0) -> None:
+        self.states = cohort.states(member)
         """A row for the root, and then one for each word."""
         self.guidance = Guidance()
+        self._cohort, self._member = cohort, member
         self._network = network
         self._shared: dict[str, Any] = {}
-        self._word_labels: dict[str, LabelScores] = {}
 
     def guided(self, guidance: Guidance) -> Self:
         """The same scores, for predicting in the light of what people have said."""
@@ -73,11 +78,7 @@ class Scores:
         return self.description(head).labels
 
     def word_labels(self, head: str) -> LabelScores:
-        """Shared among all who ask, and so read-only."""
-        if head not in self._word_labels:
-            self._word_labels[head] = LabelScores(self.labels(head), self._run(head))
-            self._word_labels[head].scores.flags.writeable = False
-        return self._word_labels[head]
+        return LabelScores(self.labels(head), self._cohort.word_labels(head, self._member))
 
     def lemmas(self, forms: Sequence[str]) -> list[Odds]:
         """The plausible lemmas of each word."""
@@ -89,22 +90,29 @@ class Scores:
 
     def arcs(self, head: str) -> Floats:
         """The log probability of each parent for each word, laid out as `decoding` wants it."""
-        return self._run(head)
+        return self._cohort.arcs(head, self._member)
 
-    def arc_labels(self, head: str, parents: Sequence[int]) -> LabelScores:
-        """The labels of the arcs to these parents, which count from 1 with 0 for the root."""
-        scores = self._run(head, parents=np.array([parents], dtype=np.int64))
+    def arc_labels(self, head: str, parents: Sequence[int], arcs: str = "") -> LabelScores:
+        """The labels of the arcs to these parents, which count from 1 with 0 for the root.
+
+        It is quicker if they are the favourites of the head that `arcs` names, as most trees' are.
+        """
+        if arcs and list(parents) == self._cohort.favourite_parents(arcs, self._member):
+            scores = self._cohort.favourite_labels(head, arcs, self._member)
+        else:
+            scores = self._run(head, parents=np.array([parents], dtype=np.int64))
         return LabelScores(self.labels(head), scores)
 
     def graph_arcs(self, head: str) -> Floats:
         """The log odds of each arc, laid out as `arcs` are. An arc from the root marks a top."""
-        absent, present = np.moveaxis(self._run(head), -1, 0)
-        log_odds: Floats = present - absent
+        scores = self._run(head)
+        log_odds: Floats = scores[..., 1] - scores[..., 0]
         return log_odds
 
     def pair_labels(self, head: str, firsts: Integers, seconds: Integers) -> LabelScores:
         """A row for each pair of words, from 1: a parent and a dependent, or a span's ends."""
-        scores = self._run(head, firsts=firsts[None], seconds=seconds[None])
+        with stepping_aside() if len(firsts) > _FEW_PAIRS else nullcontext():
+            scores = self._run(head, firsts=firsts[None], seconds=seconds[None])
         return LabelScores(self.labels(head), scores)
 
     def _lemmas(self, forms: Sequence[str]) -> list[Odds]:

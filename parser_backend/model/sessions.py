@@ -1,20 +1,46 @@
-"""Opening an ONNX file."""
+"""An ONNX file, and running it."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from threading import Lock
+from typing import Any
 
+import numpy as np
 import onnxruntime
+from numpy.typing import NDArray
 
 from parser_backend.problem import InputError
 
+_SLOWER_WHEN_FUSED = ["SkipLayerNormFusion"]
+"""The fused kernel is not vectorised, and takes a sixth of the encoder's time."""
 
-def open_session(path: Path) -> onnxruntime.InferenceSession:
-    """It computes in its caller's thread, and can serve several."""
+
+class Session:
+    """It is opened when first needed, computes in its caller's thread, and can serve several."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._opened: onnxruntime.InferenceSession | None = None
+        self._opening = Lock()
+
+    def open(self) -> onnxruntime.InferenceSession:
+        with self._opening:
+            self._opened = self._opened or _open(self._path)
+            return self._opened
+
+    def run(self, inputs: Mapping[str, NDArray[Any]]) -> list[NDArray[np.float32]]:
+        return list(self.open().run(None, inputs))
+
+
+def _open(path: Path) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1
-    # An arena keeps the most that it ever held.
-    options.enable_cpu_mem_arena = False
+    # An arena keeps the most that it ever held, and a pattern is kept for each shape of input.
+    options.enable_cpu_mem_arena = options.enable_mem_pattern = False
     options.log_severity_level = 4
     try:
-        return onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
+        return onnxruntime.InferenceSession(
+            path, options, ["CPUExecutionProvider"], disabled_optimizers=_SLOWER_WHEN_FUSED
+        )
     except Exception as error:  # The errors of onnxruntime have no common base of their own.
         raise InputError(f"{path} cannot be loaded: {error}") from error

@@ -43,5 +43,9 @@ def with_counts(
     scores: Floats, tags: Sequence[str], forms: Sequence[str], counts: TagCounts
 ) -> Floats:
     """The log probability of each tag for each word."""
-    seen = [[counts.get(form.lower(), {}).get(tag, 0) for tag in tags] for form in forms]
-    return log_softmax(scores + _WEIGHT * np.log(np.array(seen) + _UNSEEN))
+    seen = np.full(scores.shape, _UNSEEN)
+    for word, form in enumerate(forms):
+        for tag, times in counts.get(form.lower(), {}).items():
+            if tag in tags:
+                seen[word, tags.index(tag)] += times
+    return log_softmax(scores + _WEIGHT * np.log(seen))

@@ -38,8 +38,9 @@ class Labels:
             return self._variables[node]
         if isinstance(node, Fudge):
             return write_fudge(node, self.__getitem__)
-        names = " ".join(self._names[number] for number in node.words)
-        return f"[{names}]" if len(node.words) > 1 else names or "**"
+        if len(node.words) == 1:
+            return self._names[node.words[0]]
+        return f"[{' '.join(self._names[n] for n in node.words)}]" if node.words else "**"
 
     def statement(self, statement: Arc | Node) -> str:
         """One arc, or one node with its parts."""

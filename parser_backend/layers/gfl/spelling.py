@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 VARIABLE = re.compile(r"\$[^\W\d]\w*")
 
@@ -19,6 +20,12 @@ def spell(words: Sequence[str]) -> tuple[str, ...]:
     >>> spell(["the", "cat", "the", "(-:", ":)", "$a", "$5", "New York"])
     ('the~1', 'cat', 'the~2', '~(-:', ':)~1', '$a~1', '$5', 'New␣York')
     """
+    return _spell(tuple(words))
+
+
+@lru_cache(maxsize=64)
+def _spell(words: tuple[str, ...]) -> tuple[str, ...]:
+    """Several layers write a sentence's words so."""
     totals = Counter(words)
     return tuple(
         f"{name}~{index}" if totals[word] > 1 or _NEEDS_INDEX.fullmatch(name) else name

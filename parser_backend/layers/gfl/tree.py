@@ -67,6 +67,8 @@ def _groups(tree: Tree, label: Label) -> dict[int, list[int]]:
 
 def _regroup(tree: Tree, label: Label, groups: dict[int, list[int]]) -> Tree:
     """Put the first word of each group in the place of its highest, with the others under it."""
+    if not groups:
+        return tree
     first_of = {number: group[0] for group in groups.values() for number in group}
 
     def moved(attachment: Attachment) -> Attachment:

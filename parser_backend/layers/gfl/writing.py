@@ -95,13 +95,15 @@ class _Layout:
 
     def _fitted(self, nodes: list[Node], join: Callable[[dict[Node, _Phrase]], _Phrase]) -> _Phrase:
         """Join the phrases of `nodes`, giving the longest their own lines until the rest fit."""
-        inner = {node: self._phrases.pop(node, self._bare(node)) for node in nodes}
+        inner = {n: self._phrases.pop(n) if n in self._phrases else self._bare(n) for n in nodes}
+        joined = join(inner)
         for node in sorted(inner, key=lambda n: len(self._labels[n]) - len(inner[n].text)):
-            if len(join(inner).text) <= WIDTH or inner[node].text == self._labels[node]:
+            if len(joined.text) <= WIDTH or inner[node].text == self._labels[node]:
                 break
             self.lines.append(inner[node])
             inner[node] = self._bare(node)
-        return join(inner)
+            joined = join(inner)
+        return joined
 
     def _phrase(self, node: Node) -> _Phrase:
         dependents = self._dependents[node]
@@ -109,6 +111,8 @@ class _Layout:
         if isinstance(node, Coordination):
             self._define(node, "" if dependents else stars)
             stars = stars if dependents else ""
+        if not dependents and not stars and not isinstance(node, Fudge):
+            return self._bare(node)
         here = position(node)
         left = [dependent for dependent in dependents if position(dependent) < here]
         right = dependents[len(left) :]

@@ -8,6 +8,7 @@ a word on its own or the last word of a strong expression. `\` makes any of thes
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from parser_backend.layers.mwe.inventory import STRONG
@@ -137,6 +138,7 @@ def inlinable(value: Groups) -> Groups:
     return fitting_strong_first(value, survive)
 
 
+@lru_cache(maxsize=4096)
 def escape(name: str) -> str:
     return re.sub(r"[_~|\\]", r"\\\g<0>", spell_name(name))
 

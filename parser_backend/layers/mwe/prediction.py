@@ -21,6 +21,7 @@ from parser_backend.model.guesses import DeferredGuesses, guess
 
 _GRAMMAR = Grammar.of(TAGS, may_follow, edge="O")
 _OUTSIDE, _STRONG, _WEAK = (TAGS.index(tag) for tag in ("O", "I_", "I~"))
+_IS_ALONE = np.isin(TAGS, ("O", "o"))
 _EAGERNESS = 0.8
 """The cost of leaving a word alone, at which precision equals recall on STREUSLE's dev set."""
 
@@ -50,7 +51,7 @@ class Decoding:
 
     def __init__(self, head: LabelScores, fixed: Groups = ()) -> None:
         self._scores = _leaving_alone(fixed, in_columns(head, TAGS))
-        eager = self._scores - _EAGERNESS * np.isin(TAGS, ("O", "o"))
+        eager = self._scores - _EAGERNESS * _IS_ALONE
         self._tags = [TAGS[column] for column in best_tags(eager, _GRAMMAR)]
         self.found = from_tags(self._tags)
 

@@ -22,8 +22,10 @@ _NEVER_TAUGHT = -1e4
 
 def in_columns(head: LabelScores, tags: Sequence[str]) -> Floats:
     """A copy of the head's scores with a column for each of `tags`."""
-    padded = np.pad(head.scores, ((0, 0), (0, 1)), constant_values=_NEVER_TAUGHT)
-    return padded[:, [head.labels.index(tag) if tag in head.labels else -1 for tag in tags]]
+    padded = np.hstack([head.scores, np.full((len(head.scores), 1), _NEVER_TAUGHT)])
+    columns = [head.labels.index(tag) if tag in head.labels else -1 for tag in tags]
+    rearranged: Floats = padded[:, columns]
+    return rearranged
 
 
 def consensus(head: LabelScores, words: Iterable[int]) -> Floats:

@@ -15,8 +15,9 @@ from parser_backend.model.semantic.inputs import Arrays, WordLabels, as_batch, w
 from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.model.semantic.tables import read_table
 from parser_backend.model.semantic.vectors import WordVectors
-from parser_backend.model.sessions import open_session
+from parser_backend.model.sessions import Session
 from parser_backend.problem import InputError
+from parser_backend.turns import stepping_aside
 
 CONTEXT = "context"
 """The head that every layer has: it reads the words, and the others read what it gives."""
@@ -60,8 +61,9 @@ class LayerHeads:
 
     def run(self, head: str, inputs: Arrays) -> list[NDArray[np.float32]]:
         """All the outputs of a head."""
-        session = self._once(f"head {head}", lambda: open_session(graph_path(self._folder, head)))
-        return list(session.run(None, inputs))
+        session = self._once(f"head {head}", lambda: Session(graph_path(self._folder, head)))
+        with stepping_aside():
+            return session.run(inputs)
 
     def context(self, syntax: Syntax) -> NDArray[np.float32]:
         """A row for each visible word, of which there must be at least one."""

@@ -36,7 +36,7 @@ class Syntax:
         tree = best_tree(scores.arcs("ud.arcs"), single_root=False, crossing_cost=0)
         lemmas = [max(odds, key=odds.__getitem__) for odds in scores.lemmas(sentence.words)]
         word_classes = _best(scores.word_labels("ud.upos"))
-        dependencies = _best(scores.arc_labels("ud.relations", tree))
+        dependencies = _best(scores.arc_labels("ud.relations", tree, "ud.arcs"))
         places = {word.number + 1: place for place, word in enumerate(words)}
         parents = []
         for place, word in enumerate(words):

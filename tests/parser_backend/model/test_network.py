@@ -3,9 +3,12 @@ import shutil
 import numpy as np
 import pytest
 
+from parser_backend.model.cohorts import Cohort
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER
 from parser_backend.model.network import Network
 from parser_backend.model.pieces import MOST_PIECES_PER_WORD
+from parser_backend.model.scores import Scores
+from parser_backend.pipeline import Parser
 from parser_backend.problem import InputError
 
 
@@ -46,6 +49,32 @@ def test_heads_give_log_probabilities(network):
     [scores] = network.score([network.vocabulary.cut(["Dogs", "bark"])])
     for each in (scores.arcs("ud.arcs"), scores.arc_labels("ud.relations", [2, 0]).scores):
         assert np.exp(each).sum(axis=1) == pytest.approx([1, 1], abs=1e-4)
+
+
+def test_a_sentence_gets_its_own_scores_from_a_head_that_ran_for_several(network):
+    texts = ["The cat that we fed ran away .", "Dogs bark", "She quickly bought it"]
+    for together in network.score([network.vocabulary.cut(text.split()) for text in texts]):
+        alone = Scores(network, Cohort(network, [together.states]))
+        tree = alone.arcs("ud.arcs").argmax(axis=1).tolist()
+        pairs = [
+            (together.arcs("ud.arcs"), alone.arcs("ud.arcs")),
+            (together.word_labels("ud.upos").scores, alone.word_labels("ud.upos").scores),
+            (
+                together.arc_labels("ud.relations", tree, "ud.arcs").scores,
+                alone.arc_labels("ud.relations", tree).scores,
+            ),
+        ]
+        for found, wanted in pairs:
+            assert np.exp(found) == pytest.approx(np.exp(wanted), abs=0.03)
+
+
+def test_a_damaged_head_stops_only_the_layers_that_need_it(tmp_path):
+    shutil.copytree(BUNDLED_MODEL / PARSER, tmp_path / PARSER)
+    (tmp_path / PARSER / "entities.onnx").write_text("[]")
+    [item] = Parser(tmp_path).parse("Dogs bark.", ["tags"])
+    assert item.annotation("tags").value == ("N", "V", ",")
+    with pytest.raises(InputError, match=r"entities\.onnx cannot be loaded"):
+        Parser(tmp_path).parse("Dogs bark.", ["entities"])
 
 
 @pytest.mark.parametrize("name", ["network.json", "tokenizer.json", "encoder.onnx"])

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from math import exp
 
 import numpy as np
 
@@ -33,7 +34,7 @@ def identify_concepts(
     found = [
         candidate
         for candidate in candidates(syntax, network.lexicon)
-        if candidate.core == NOTHING or not any(place in taken for place in candidate.span.places)
+        if not taken or candidate.core == NOTHING or set(candidate.span.places).isdisjoint(taken)
     ]
     found = hints.widen(found, taken)
     scores, shell_scores = network.concepts(found)
@@ -48,9 +49,8 @@ def identify_concepts(
         if (chosen := found[number]).core == NOTHING:
             continue
         among = rivals[syntax.head_of(chosen.span)]
-        chances = np.exp(log_softmax(scores[among]))
         piece = _piece(syntax, chosen, labels, shell_scores[number], hints)
-        _weigh(piece, chosen, [found[each] for each in among], chances)
+        _weigh(piece, chosen, [found[each] for each in among], scores[among].tolist())
         pieces.append(piece)
     return pieces
 
@@ -69,31 +69,34 @@ def _piece(
 ) -> Piece:
     """The core in its likeliest shell."""
     is_listed = Evidence.LISTED in chosen.evidence and chosen.shell
-    fitting = [chosen.shell] if is_listed else labels.shells_by_kind[chosen.core.kind]
-    chances = np.zeros_like(shell_scores)
-    chances[fitting] = np.exp(log_softmax(shell_scores[fitting]))
-    shell = labels.shells[int(chances.argmax())]
+    fitting = np.array([chosen.shell]) if is_listed else labels.shells_by_kind[chosen.core.kind]
+    shell = labels.shells[fitting[shell_scores[fitting].argmax()]]
     said = hints.shell_of(chosen.span, shell)
     graph = (said or shell).around(chosen.core)
     words = tuple(syntax.words[place].number for place in chosen.span.places)
     place = syntax.head_of(chosen.span)
     concepts = [Concept(label, constant, words, place) for label, constant in graph.nodes]
-    if said:
+    if said or len(concepts) == 1:
         return Piece(graph, concepts, graph.open_nodes(), links_of(graph, concepts))
+    chances = np.zeros_like(shell_scores)
+    chances[fitting] = np.exp(log_softmax(shell_scores[fitting]))
     alike = labels.shells_by_shape[shell.shape]
     for node in range(len(shell.nodes)):
-        names = [labels.shells[number].nodes[node].label for number in alike]
+        names = [labels.shells[number].nodes[node].label for number in alike.tolist()]
         [concepts[1 + node].odds] = plausible(chances[None, alike], names)
     links = links_of(graph, concepts, float(chances[alike].sum()))
     return Piece(graph, concepts, graph.open_nodes(), links)
 
 
-def _weigh(piece: Piece, chosen: Candidate, rivals: Sequence[Candidate], chances: Floats) -> None:
+def _weigh(
+    piece: Piece, chosen: Candidate, rivals: Sequence[Candidate], scores: list[float]
+) -> None:
     """Give the core's nodes their odds. Only a concept can take the place of a concept."""
     odds: Odds = defaultdict(float)
-    for rival, chance in zip(rivals, chances.tolist(), strict=True):
+    weights = [exp(score - max(scores)) for score in scores]
+    for rival, weight in zip(rivals, weights, strict=True):
         if rival.core == chosen.core or rival.core.kind == chosen.core.kind == "concept":
-            odds[rival.core.text] += chance
+            odds[rival.core.text] += weight / sum(weights)
     for concept in piece.concepts:
         concept.odds = concept.odds or {concept.label: odds[chosen.core.text]}
     if chosen.core.kind == "concept":

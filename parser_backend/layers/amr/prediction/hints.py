@@ -37,9 +37,11 @@ class Hints:
 
     def widen(self, found: list[Candidate], taken: Collection[int]) -> list[Candidate]:
         """The candidates, with those that people have spoken for on words that are not `taken`."""
+        if not (wanted := list(self._wanted(found))):
+            return found
         numbers = {(each.span, each.core): number for number, each in enumerate(found)}
         widened = list(found)
-        for span, core, lead, if_known in self._wanted(found):
+        for span, core, lead, if_known in wanted:
             if any(place in taken for place in span.places):
                 continue
             if (span, core) not in numbers:

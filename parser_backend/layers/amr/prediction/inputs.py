@@ -38,7 +38,7 @@ class Inputs:
         self._lexicon = lexicon
         self._word_labels = word_labels
         self._vectors = vectors
-        self._roles = {role: number for number, role in enumerate(lexicon.labels.roles)}
+        self._roles = lexicon.labels.role_numbers
         self._traits = lru_cache(maxsize=20_000)(self._traits_of)
 
     def candidates(self, syntax: Syntax, candidates: Sequence[Candidate]) -> Arrays:

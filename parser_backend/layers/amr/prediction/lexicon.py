@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
+from parser_backend.decoding.arrays import Integers
 from parser_backend.layers.amr import roles
 from parser_backend.layers.amr.prediction.fragments import Core, Shell
 from parser_backend.model.semantic.inputs import UNKNOWN
@@ -16,6 +19,8 @@ LEXICON = "lexicon"
 COREFERENCE = ":same-as"
 """No role of AMR: it leads from a pronoun to the node that takes the pronoun's place."""
 
+_ONLY_ONCE = (":polarity", ":mode", ":polite", ":unit", ":value", ":day", ":month", ":year")
+
 
 def general_role(role: str) -> str:
     """The network does not count operands: they are numbered in the order of their words.
@@ -24,6 +29,11 @@ def general_role(role: str) -> str:
     (':op', ':ARG3')
     """
     return numbered[0] if (numbered := roles.numbering(role)) else role
+
+
+def is_single(role: str) -> bool:
+    """Whether a node can have only one relation with this role."""
+    return roles.is_core(role) or role in (*_ONLY_ONCE, COREFERENCE)
 
 
 class Usage(NamedTuple):
@@ -67,17 +77,25 @@ class Labels:
         return self._shell_numbers.get(shell, UNKNOWN)
 
     @cached_property
-    def shells_by_kind(self) -> Mapping[Hashable, list[int]]:
+    def shells_by_kind(self) -> Mapping[Hashable, Integers]:
         """The numbers of the shells that fit each kind of core."""
         return _places_of(shell.kind for shell in self.shells)
 
     @cached_property
-    def shells_by_shape(self) -> Mapping[Hashable, list[int]]:
+    def shells_by_shape(self) -> Mapping[Hashable, Integers]:
         return _places_of(shell.shape for shell in self.shells)
+
+    @cached_property
+    def role_numbers(self) -> Mapping[str, int]:
+        return {role: number for number, role in enumerate(self.roles)}
 
     @cached_property
     def core_roles(self) -> list[str]:
         return list(filter(roles.is_core, self.roles))
+
+    @cached_property
+    def single_roles(self) -> list[int]:
+        return [number for number, role in enumerate(self.roles) if is_single(role)]
 
     @cached_property
     def _shell_numbers(self) -> dict[Shell, int]:
@@ -97,8 +115,8 @@ class Lexicon:
     """By roleset and role."""
 
 
-def _places_of(keys: Iterable[Hashable]) -> dict[Hashable, list[int]]:
+def _places_of(keys: Iterable[Hashable]) -> dict[Hashable, Integers]:
     places = defaultdict(list)
     for place, key in enumerate(keys):
         places[key].append(place)
-    return dict(places)
+    return {key: np.array(numbers) for key, numbers in places.items()}

@@ -18,10 +18,10 @@ from parser_backend.layers.amr.aligning.associations import AMR
 from parser_backend.layers.amr.anchoring import aligned
 from parser_backend.layers.amr.editing.draft import Arc, Draft
 from parser_backend.layers.amr.ids import CONCEPT, variable_id
-from parser_backend.layers.amr.prediction.lexicon import COREFERENCE
+from parser_backend.layers.amr.prediction.lexicon import COREFERENCE, is_single
 from parser_backend.layers.amr.prediction.network import AmrNetwork
 from parser_backend.layers.amr.prediction.parsing import MOST_VERTICES
-from parser_backend.layers.amr.prediction.relations import allowed_roles, is_single
+from parser_backend.layers.amr.prediction.relations import allowed_roles
 from parser_backend.layers.amr.prediction.written import written_vertices
 from parser_backend.layers.amr.value import Amr
 from parser_backend.layers.base import Prediction

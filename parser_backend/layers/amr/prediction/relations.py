@@ -4,20 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from parser_backend.decoding.arrays import Floats, Mask
+from parser_backend.decoding.arrays import Floats, Mask, log_softmax
 from parser_backend.decoding.subgraphs import Edge, deterministic_subgraph
-from parser_backend.layers.amr import roles
 from parser_backend.layers.amr.aligning.cues import PRONOUNS
 from parser_backend.layers.amr.prediction.inputs import Vertex
-from parser_backend.layers.amr.prediction.lexicon import COREFERENCE, Lexicon
+from parser_backend.layers.amr.prediction.lexicon import COREFERENCE, Labels, Lexicon, is_single
 from parser_backend.layers.amr.prediction.network import AmrNetwork
 from parser_backend.layers.amr.prediction.sketch import Concept, Link, Piece, Sketch
 from parser_backend.layers.amr.spelling import is_roleset
-from parser_backend.model.guesses import plausible
+from parser_backend.model.guesses import Odds, plausible
 
 _LEAST_LIKELY = 0.005
 _ONLY_TO_CONSTANTS = (":mode", ":polite")
-_ONLY_ONCE = (":polarity", ":mode", ":polite", ":unit", ":value", ":day", ":month", ":year")
 
 
 def identify_relations(network: AmrNetwork, pieces: Sequence[Piece]) -> Sketch:
@@ -33,7 +31,7 @@ def identify_relations(network: AmrNetwork, pieces: Sequence[Piece]) -> Sketch:
     owners = np.array([number for number, _ in ports])
     constant = np.array([concept.constant for concept in concepts])
     names = network.lexicon.labels.roles
-    edges = _edges(scores, owners[:, None] == owners, constant, names)
+    edges = _edges(scores, owners[:, None] == owners, constant, network.lexicon.labels)
     for child, parent in np.argwhere(parents > _LEAST_LIKELY).tolist():
         concepts[child].parents[concepts[parent]] = float(parents[child, parent])
     links = [
@@ -42,9 +40,9 @@ def identify_relations(network: AmrNetwork, pieces: Sequence[Piece]) -> Sketch:
             names[edge.label],
             concepts[edge.target],
             float(scores[edge]),
-            _role_odds(odds, edge, names),
+            tuple(role_odds.items()),
         )
-        for edge in edges
+        for edge, role_odds in zip(edges, _role_odds(odds, edges, names), strict=True)
     ]
     top = concepts[np.where(constant, -1, parents.diagonal()).argmax()]
     return Sketch(top, [*(link for piece in pieces for link in piece.links), *links])
@@ -54,24 +52,20 @@ def allowed_roles(
     vertices: Sequence[Vertex], concepts: Sequence[Concept], lexicon: Lexicon
 ) -> Mask:
     """By source, target and role. `:mod` is always among them, so the graph can be connected."""
-    names = lexicon.labels.roles
-    outgoing = np.array([_free_roles(vertex, lexicon) for vertex in vertices])
-    incoming = np.ones_like(outgoing)
-    for row, concept in enumerate(concepts):
-        barred = (COREFERENCE, ":snt") if concept.constant else _ONLY_TO_CONSTANTS
-        incoming[row] = [name not in barred for name in names]
-        if concept.written and COREFERENCE in names:
-            outgoing[row, names.index(COREFERENCE)] = False
+    columns = lexicon.labels.role_numbers
+    outgoing, incoming = np.ones((2, len(vertices), len(columns)), dtype=np.bool_)
+    for row, (vertex, concept) in enumerate(zip(vertices, concepts, strict=True)):
+        lacking = columns if concept.constant else _barred_roles(vertex, concept, lexicon)
+        refused = (COREFERENCE, ":snt") if concept.constant else _ONLY_TO_CONSTANTS
+        for free, barred in ((outgoing[row], lacking), (incoming[row], refused)):
+            free.put([columns[role] for role in barred if role in columns], False)
     allowed: Mask = outgoing[:, None] & incoming
     return allowed
 
 
-def _free_roles(vertex: Vertex, lexicon: Lexicon) -> list[bool]:
-    """Whether the vertex can have each role, besides those that it has in its fragment."""
-    label, constant = vertex.fragment.nodes[vertex.node]
-    names = lexicon.labels.roles
-    if constant:
-        return [False] * len(names)
+def _barred_roles(vertex: Vertex, concept: Concept, lexicon: Lexicon) -> set[str]:
+    """Those that the vertex cannot have, or has had its one of in its fragment."""
+    label = vertex.fragment.nodes[vertex.node].label
     barred = {role for _, role, _ in vertex.fragment.outgoing(vertex.node) if is_single(role)}
     defined = lexicon.arguments.get(label, lexicon.labels.core_roles if is_roleset(label) else ())
     barred.update(role for role in lexicon.labels.core_roles if role not in defined)
@@ -79,19 +73,14 @@ def _free_roles(vertex: Vertex, lexicon: Lexicon) -> list[bool]:
         barred.add(":op")
     if label != "multi-sentence":
         barred.add(":snt")
-    if label not in PRONOUNS:
+    if label not in PRONOUNS or concept.written:
         barred.add(COREFERENCE)
-    return [name not in barred for name in names]
+    return barred
 
 
-def is_single(role: str) -> bool:
-    """Whether a node can have only one relation with this role."""
-    return roles.is_core(role) or role in (*_ONLY_ONCE, COREFERENCE)
-
-
-def _edges(scores: Floats, joined: Mask, constant: Mask, names: Sequence[str]) -> list[Edge]:
+def _edges(scores: Floats, joined: Mask, constant: Mask, labels: Labels) -> list[Edge]:
     """Constants cannot connect anything, so each takes its best free place afterwards."""
-    single = [number for number, name in enumerate(names) if is_single(name)]
+    names, single = labels.roles, labels.single_roles
     rows = np.flatnonzero(~constant)
     among = np.ix_(rows, rows)
     found = deterministic_subgraph(scores[among], joined[among], single).edges
@@ -107,8 +96,10 @@ def _edges(scores: Floats, joined: Mask, constant: Mask, names: Sequence[str]) -
     return edges
 
 
-def _role_odds(odds: Floats, edge: Edge, names: Sequence[str]) -> tuple[tuple[str, float], ...]:
+def _role_odds(odds: Floats, edges: Sequence[Edge], names: Sequence[str]) -> list[Odds]:
     """A pair has one of the roles in one of the two directions, or none."""
-    forwards, backwards = odds[edge.source, edge.target], odds[edge.target, edge.source]
-    chances = np.exp(forwards - np.logaddexp.reduce(np.concatenate([[0], forwards, backwards])))
-    return tuple(plausible(chances[None], names)[0].items())
+    sources, targets = [edge.source for edge in edges], [edge.target for edge in edges]
+    outcomes = np.hstack(
+        [odds[sources, targets], odds[targets, sources], np.zeros((len(edges), 1))]
+    )
+    return plausible(np.exp(log_softmax(outcomes)[:, : len(names)]), names)

@@ -1,6 +1,6 @@
 """What a lexicon and the training texts say of a word or a phrase, as evidence for the heads."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from math import log1p
@@ -30,10 +30,11 @@ class Use(NamedTuple):
 
     @classmethod
     def total(cls, uses: Iterable["Use"]) -> "Use":
-        seen, evoked = 0, Counter[str]()
+        seen, evoked = 0, dict[str, int]()
         for use in uses:
             seen += use.seen
-            evoked.update(use.evoked)
+            for name, times in use.evoked.items():
+                evoked[name] = evoked.get(name, 0) + times
         return cls(seen, evoked)
 
     @property

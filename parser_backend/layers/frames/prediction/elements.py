@@ -17,6 +17,7 @@ _LEAST_PROBABILITY = 0.4
 """A filling gains what its probability has over this. About half the F1 score is best for F1."""
 _DEMANDED = 100.0
 """More than all other fillings can gain together."""
+_FRAMENET_PIECES = np.array([piece != Piece.RELATIVE for piece in Piece])
 
 
 class Shortlist(NamedTuple):
@@ -38,7 +39,7 @@ class Shortlist(NamedTuple):
 def with_elements(instance: Instance, shortlist: Shortlist) -> Instance:
     pieces = shortlist.pieces
     if instance.inventory == "framenet":
-        pieces = pieces * [piece != Piece.RELATIVE for piece in Piece]
+        pieces = pieces * _FRAMENET_PIECES
     joint = (shortlist.roles[:, :, None] * pieces[:, None]).reshape(len(pieces), -1)
     gains = np.where(joint > 0, joint - _LEAST_PROBABILITY, -np.inf)
     rules = _around(instance, shortlist, gains)
@@ -53,7 +54,8 @@ def _around(instance: Instance, shortlist: Shortlist, gains: Floats) -> Rules:
     taken = {word for element in instance.elements for word in element.words}
     if instance.inventory == "propbank":
         taken.update(instance.words)
-    gains[[not taken.isdisjoint(span.words) for span in shortlist.spans]] = -np.inf
+    if taken:
+        gains[[not taken.isdisjoint(span.words) for span in shortlist.spans]] = -np.inf
     if not instance.elements:
         return rules
     columns = {name: column(role, Piece.FIRST) for role, name in enumerate(names)}

@@ -1,6 +1,7 @@
 """The three heads, run on one sentence."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,6 +65,7 @@ class Scorer:
         spans = span_inputs(self.syntax)
         numbers = np.array([word.number for word in self.syntax.words])
         bounds = numbers[np.stack([spans["firsts"], spans["lasts"]], axis=1)]
+        span_at = cache(lambda row: Span(*bounds[row].tolist()))
         role_sets = [self.knowledge.repertoire.role_set(entry) for entry in entries]
         inputs = source_inputs(targets) | view_inputs(targets, self.syntax, self._heads.labels)
         inputs |= role_inputs(entries, role_sets)
@@ -73,14 +75,17 @@ class Scorer:
             some = {name: array[group] for name, array in inputs.items()}
             some["entries"] = self.knowledge.entries.at(some["entries"])
             some["roles"] = self.knowledge.roles.at(some["roles"])
-            _, chosen, roles, pieces = self._run(ELEMENTS, {**some, **as_batch(spans)})
-            roles, pieces = np.exp(roles[..., 1:]), np.exp(pieces)
+            _, chosen, by_role, by_piece = self._run(ELEMENTS, {**some, **as_batch(spans)})
+            roles, pieces = (
+                np.exp(each).astype(np.float64) for each in (by_role[..., 1:], by_piece)
+            )
+            shortlisted = chosen.astype(int).tolist()
             for number, role_set in enumerate(role_sets[group]):
                 yield Shortlist(
-                    [Span(*pair) for pair in bounds[chosen[number].astype(int)].tolist()],
+                    [span_at(row) for row in shortlisted[number]],
                     role_set,
-                    roles[number, :, : len(role_set.names)].astype(np.float64),
-                    pieces[number].astype(np.float64),
+                    roles[number, :, : len(role_set.names)],
+                    pieces[number],
                 )
 
     def _run(self, head: str, inputs: Arrays) -> list[NDArray[np.float32]]:

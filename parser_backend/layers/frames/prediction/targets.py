@@ -64,11 +64,10 @@ class Target(NamedTuple):
 
 def words_and_phrases(syntax: Syntax, dictionary: Dictionary) -> Iterator[Target]:
     """Each word, and each occurrence of a phrase that the lexicon lists."""
+    present = {*syntax.lemmas, *syntax.keys}
     for first, spellings in enumerate(zip(syntax.lemmas, syntax.keys, strict=True)):
-        endings = (
-            rest for spelling in set(spellings) for rest in dictionary.continuations(spelling)
-        )
-        phrases = {_phrase(first, rest, syntax) for rest in endings}
+        endings = (rest for each in set(spellings) for rest in dictionary.continuations(each))
+        phrases = {_phrase(first, rest, syntax) for rest in filter(present.issuperset, endings)}
         for places in sorted(phrases | {(first,)}):
             yield Target.at(places, syntax, dictionary)
 

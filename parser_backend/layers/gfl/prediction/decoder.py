@@ -72,9 +72,10 @@ class Decoder:
         """The tree over words. The arcs of nodes that the person has `attached` get no label."""
         tree = [Attachment(None)] * len(self.left_out)
         labels, scores = self.labels
+        rankings = np.argsort(-scores).tolist()
         for node, parent in self.parents.items():
             first, *others = node.words
-            ranked = (cast("Label", labels[column]) for column in np.argsort(-scores[first]))
+            ranked = (cast("Label", labels[column]) for column in rankings[first])
             allowed = {"_"} if node in attached else self._allowed_labels(node, parent)
             tree[first] = Attachment(_number(parent), next(filter(allowed.__contains__, ranked)))
             for number in others:
@@ -120,7 +121,8 @@ class Decoder:
         members = np.zeros((len(probabilities) + 1, len(self.nodes) + 1))
         members[0, 0] = 1
         for column, node in enumerate(self.nodes, 1):
-            members[1:, column][list(node.words)] = 1
+            for number in node.words:
+                members[number + 1, column] = 1
         arcs = np.log(members[1:, 1:].T @ probabilities @ members + _FAINTEST)
         for number, parent in rejected_arcs(self._scores.guidance, len(probabilities)):
             arcs[np.ix_(members[number + 1, 1:] > 0, members[parent] > 0)] = _REJECTED

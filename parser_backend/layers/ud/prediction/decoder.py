@@ -73,7 +73,7 @@ class Decoder:
     def _relations(self, tree: tuple[int, ...]) -> Floats:
         """The scores of the labels on a tree, where `root` is for the root's arc and no other."""
         if tree not in self._relations_by_tree:
-            scores = self._scores.arc_labels("ud.relations", tree).scores
+            scores = self._scores.arc_labels("ud.relations", tree, "ud.arcs").scores
             word, label = tree.index(0), self._deprels.index("root")
             scores[word] = scores[:, label] = -np.inf
             scores[word, label] = 0
@@ -102,6 +102,8 @@ class Decoder:
         deprels = (self._deprels[column] for column in relations.argmax(axis=1).tolist())
         cells = zip(lemmas, chosen, tree, deprels, strict=True)
         rows = [Row(lemma, r.upos, r.xpos, r.feats, head, label) for lemma, r, head, label in cells]
+        if self._fixed.count(_UNSAID) == len(rows):
+            return tuple(mark_split_words(rows))
         # A relation that a person gave counts in telling which words are pieces of another.
         pairs = zip(self._fixed, rows, strict=True)
         rows = [

@@ -52,13 +52,22 @@ def word_class(reading: Reading | Row) -> str:
 
 def reading_scores(scores: Scores, fixed: Sequence[Row]) -> tuple[Inventory, Floats]:
     """The log probability of each reading for each word, given the columns that are fixed."""
+    said = {n: row for n, row in enumerate(fixed) if {row.upos, row.xpos, row.feats} != {BLANK}}
+    inventory, readings = scores.shared("readings", lambda: _unconstrained(scores))
+    if said:
+        readings = readings.copy()
+        for word, row in said.items():
+            readings[word] = log_softmax(np.where(inventory.fitting(row), readings[word], -np.inf))
+    return inventory, readings
+
+
+def _unconstrained(scores: Scores) -> tuple[Inventory, Floats]:
     joint, upos = scores.word_labels("ud.morphology"), scores.word_labels("ud.upos")
     inventory = _inventory(joint.labels, upos.labels)
-    combined = joint.scores + _UPOS_WEIGHT * upos.scores[:, inventory.upos_columns]
-    for word, row in enumerate(fixed):
-        if (row.upos, row.xpos, row.feats) != (BLANK, BLANK, BLANK):
-            combined[word, ~inventory.fitting(row)] = -np.inf
-    return inventory, log_softmax(combined)
+    combined = joint.scores + (_UPOS_WEIGHT * upos.scores).take(inventory.upos_columns, axis=1)
+    readings = log_softmax(combined)
+    readings.flags.writeable = False
+    return inventory, readings
 
 
 _inventory = cache(Inventory)

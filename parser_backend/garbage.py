@@ -1,0 +1,27 @@
+"""Keeping Python's collector of cycles out of the way of work that makes many small objects."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Lock
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+_changing = Lock()
+_earlier_thresholds: list[tuple[int, int, int]] = []
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """At the usual rate, looking through the lexicons again and again takes a tenth of a parse.
+
+    Threads may overlap in this. The last to leave restores what the first found.
+    """
+    with _changing:
+        _earlier_thresholds.append(gc.get_threshold())
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        with _changing:
+            gc.set_threshold(*_earlier_thresholds.pop())
