@@ -1,27 +1,18 @@
 """From a keystroke to the new picture and checks on screen, in Chromium."""
 
-import subprocess
-import sys
 from collections.abc import Callable, Iterator
 from itertools import count, islice
-from os import environ
-from pathlib import Path
 from statistics import median, quantiles
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+import click
 from playwright.sync_api import Page
 
-from annotator.home import Home
-from tests.chromium import chromium
-from tests.servers import Server
+from benchmarks.browsing import SENTENCE, workbench
+from benchmarks.figures import report
 
 BUDGET_MILLISECONDS, COMPLETION_BUDGET_MILLISECONDS = 100, 150
 ROUNDS = 3
-SENTENCE = (
-    "When the storm finally reached our island last winter , two old sailors tied lanterns "
-    "to a railing and waited for morning without complaint ."
-)
 FRAGMENTS = "to > lanterns\n(two old sailors)\nwithout > and\n[last winter] > tied\nfor < morning"
 
 # The clock runs from the key's own time stamp until the frame that shows the answer is painted.
@@ -73,46 +64,44 @@ def retype_ud(page: Page) -> list[Lap]:
     return press(page, [*"gloss", *["Backspace"] * 5] * 10)
 
 
-def measure(
-    page: Page, unused: Iterator[str], layer: str, typist: Callable[[Page], list[Lap]], budget: int
-) -> None:
+class Trial(NamedTuple):
+    title: str
+    layer: str
+    typist: Callable[[Page], list[Lap]]
+    budget: int
+
+
+TRIALS = (
+    Trial("GFL", "gfl", retype_gfl, BUDGET_MILLISECONDS),
+    Trial("GFL with completion", "gfl", type_fragments, COMPLETION_BUDGET_MILLISECONDS),
+    Trial("UD", "ud", retype_ud, BUDGET_MILLISECONDS),
+)
+
+
+def measure(page: Page, unused: Iterator[str], trial: Trial) -> None:
     """Each round takes the address of an untouched copy of the sentence from `unused`."""
     laps = []
     for address in islice(unused, ROUNDS):
-        page.goto(f"{address}?layer={layer}")
+        page.goto(f"{address}?layer={trial.layer}")
         page.locator("#picture .edge").first.wait_for(state="attached")
         page.locator("#text-modes button").last.click()
         page.wait_for_load_state("networkidle")
         page.locator(".cm-content").focus()
         page.evaluate(_STOPWATCH)
-        laps += typist(page)
+        laps += trial.typist(page)
     times = [lap.milliseconds for lap in laps if lap.redrawn]
-    slow = quantiles(times, n=20)[-1]
-    print(
-        f"{typist.__name__}: {len(times)} of {len(laps)} keys gave a new picture:"
-        f" median {median(times):.0f} ms, 95th percentile {slow:.0f} ms"
-        f" ({slow / budget:.2f} of the budget)"
+    click.echo(
+        f"{len(times)} of {len(laps)} keys gave a new picture: median {median(times):.0f} ms"
     )
+    name = f"Keystroke to picture, {trial.title}, 95th percentile"
+    report(name, quantiles(times, n=20)[-1], "{:.0f} ms", at_most=trial.budget)
 
 
 def main() -> None:
-    with TemporaryDirectory() as folder, chromium() as browser:
-        home = Home(Path(folder))
-        command = [sys.executable, "-m", "annotator", "import", "trial", "-", "--from", "tokens"]
-        copies = f"{SENTENCE}\n" * 3 * ROUNDS
-        subprocess.run(
-            command, input=copies, text=True, env=environ | home.environment(), check=True
-        )
-        server = Server(home)
-        try:
-            page = browser.new_page(viewport={"width": 1440, "height": 900})
-            unused = (f"{server.url}/sentences/{number}" for number in count(1))
-            print(f"{len(SENTENCE.split())} words")
-            measure(page, unused, "gfl", retype_gfl, BUDGET_MILLISECONDS)
-            measure(page, unused, "gfl", type_fragments, COMPLETION_BUDGET_MILLISECONDS)
-            measure(page, unused, "ud", retype_ud, BUDGET_MILLISECONDS)
-        finally:
-            server.kill()
+    with workbench([SENTENCE] * len(TRIALS) * ROUNDS) as (page, url):
+        unused = (f"{url}/sentences/{number}" for number in count(1))
+        for trial in TRIALS:
+            measure(page, unused, trial)
 
 
 if __name__ == "__main__":

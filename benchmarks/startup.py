@@ -1,26 +1,33 @@
-"""From `annotator serve` to its first page, and its memory once the model is at work."""
+"""`annotator --help`, `annotator serve` to its first page, and memory with the model at work."""
 
-import compileall
+import subprocess
+import sys
 import time
+from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from urllib.request import urlopen
 
+import click
 import psutil
 from playwright.sync_api import expect
 
-import annotator
-import parser_backend
 from annotator.home import Home
 from annotator.jobs.worker import IDLE_SECONDS
+from benchmarks.figures import report
+from benchmarks.timing import compile_to_bytecode, seconds
 from tests.chromium import chromium
 from tests.servers import Server
 
-BUDGET_SECONDS = 2
-BUDGET_MEGABYTES = 500
+QUICK = True
 ROUNDS = 5
 SENTENCES = 500
+
+
+def seconds_to_help() -> float:
+    command = [sys.executable, "-m", "annotator", "--help"]
+    return seconds(partial(subprocess.run, command, capture_output=True, check=True))
 
 
 def seconds_to_first_page() -> float:
@@ -63,13 +70,15 @@ def megabytes_at_work() -> dict[str, list[float]]:
 
 
 def main() -> None:
-    for package in (annotator, parser_backend):
-        compileall.compile_dir(package.__path__[0], quiet=1)  # As pip does when it installs.
-    seconds = median(seconds_to_first_page() for _ in range(ROUNDS))
-    print(f"first page: {seconds:.2f} s ({seconds / BUDGET_SECONDS:.2f} of the budget)")
+    compile_to_bytecode()
+    for name, measure, budget in (
+        ("`annotator --help`", seconds_to_help, 0.3),
+        ("`annotator serve` to its first page", seconds_to_first_page, 2),
+    ):
+        report(name, median(measure() for _ in range(ROUNDS)), "{:.2f} s", at_most=budget)
     for moment, sizes in megabytes_at_work().items():
-        parts, share = " + ".join(f"{size:.0f}" for size in sizes), sum(sizes) / BUDGET_MEGABYTES
-        print(f"memory {moment}: {parts} = {sum(sizes):.0f} MB ({share:.2f} of the budget)")
+        click.echo(f"Each process, the server first: {', '.join(f'{n:.0f}' for n in sizes)} MB")
+        report(f"Memory {moment}", sum(sizes), "{:.0f} MB", at_most=500)
 
 
 if __name__ == "__main__":
