@@ -24,13 +24,13 @@ def in_columns(head: LabelScores, tags: Sequence[str]) -> Floats:
     """A copy of the head's scores with a column for each of `tags`."""
     padded = np.hstack([head.scores, np.full((len(head.scores), 1), _NEVER_TAUGHT)])
     columns = [head.labels.index(tag) if tag in head.labels else -1 for tag in tags]
-    rearranged: Floats = padded[:, columns]
-    return rearranged
+    return padded[:, columns]
 
 
 def consensus(head: LabelScores, words: Iterable[int]) -> Floats:
     """Each label's probability, if these words must all have the same."""
-    return np.exp(log_softmax(head.scores[list(words)].mean(axis=0)))
+    mean: Floats = head.scores[list(words)].mean(axis=0)
+    return np.exp(log_softmax(mean))
 
 
 def guess_among(probabilities: Floats, labels: Sequence[str], chosen: str) -> Guess:
