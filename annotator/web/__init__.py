@@ -10,6 +10,7 @@ from annotator.resources import resource_folder
 from annotator.web import (
     access,
     accounts,
+    api,
     batches,
     corpus,
     courses,
@@ -100,6 +101,7 @@ def create_app(home: Home | None = None) -> Flask:
         courses,
         dashboard,
         lexicon,
+        api,
     ):
         app.register_blueprint(page.blueprint)
     for blueprint in reports.blueprints:

@@ -4,12 +4,14 @@ import secrets
 from urllib.parse import urlsplit
 
 from flask import Flask, Response, abort, g, request
+from flask_login import current_user
 from flask_wtf import CSRFProtect
 
 from annotator.address import public_address
 from annotator.loopback import is_loopback
 from annotator.store.people import has_accounts
 from annotator.web.access import bearer_token
+from annotator.web.api.failures import is_api_request
 from annotator.web.proxy import serve_at
 from annotator.web.services import services
 
@@ -28,8 +30,7 @@ def protect(app: Flask) -> None:
         serve_at(app, address)
     app.before_request(_check_host_and_origin)
     csrf = CSRFProtect(app)
-    # No browser adds a token by itself, so another site cannot borrow one.
-    app.before_request(lambda: csrf.protect() if bearer_token() is None else None)
+    app.before_request(lambda: csrf.protect() if _could_be_forged() else None)
     app.after_request(_add_headers)
     app.jinja_env.globals["style_nonce"] = _style_nonce
 
@@ -43,6 +44,17 @@ def _check_host_and_origin() -> None:
     own = f"{request.scheme}://{request.host}"
     if request.method not in {"GET", "HEAD"} and request.headers.get("Origin", own) != own:
         abort(403, "Another site cannot write here. Behind a proxy, set `ANNOTATOR_URL`.")
+
+
+def _could_be_forged() -> bool:
+    """No browser adds a token by itself, and each marks what a page sends.
+
+    So an unmarked request to the API, with no login to borrow, is a script's own.
+    """
+    if bearer_token() is not None:
+        return False
+    marked = any(header in request.headers for header in ("Origin", "Referer", "Sec-Fetch-Site"))
+    return marked or not is_api_request() or current_user.is_authenticated
 
 
 def _is_local() -> bool:

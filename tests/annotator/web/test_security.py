@@ -19,7 +19,9 @@ def test_every_write_needs_the_token_and_the_same_origin(app, client, filled):
     writes = urls(app, "POST")
     assert "/sentences/1/flag" in writes
     for url in writes:
-        assert app.test_client().post(url, json=True).status_code == 403, url
+        # The API lets in a script, which no browser has marked.
+        marks = {"Origin": "http://localhost"} if url.startswith("/api/") else {}
+        assert app.test_client().post(url, json=True, headers=marks).status_code == 403, url
         foreign = {"Origin": "http://localhost:9"}
         assert client.post(url, json=True, headers=foreign).status_code == 403, url
     assert everything_in(filled.store) == before
@@ -48,7 +50,8 @@ def test_the_host_header_is_checked(client, host, status):
 def test_looking_at_any_page_writes_nothing(app, client, filled):
     before = everything_in(filled.store)
     for url in urls(app, "GET"):
-        response = client.get(url, query_string={"word": "boats"}, follow_redirects=True)
+        query = {} if url.startswith("/api/") else {"word": "boats"}
+        response = client.get(url, query_string=query, follow_redirects=True)
         refusals = {404} if "lexicon" in url else {400, 404} if "/schemes/" in url else set()
         refusals |= {"/join/1": {404}, "/batches/1": {403}}.get(url, set())
         assert response.status_code in {200, *refusals}, url

@@ -1,0 +1,76 @@
+"""The one shape of every failure under /api."""
+
+from collections.abc import Sequence
+from http import HTTPStatus
+
+import msgspec
+from flask import Response, request
+from werkzeug.exceptions import HTTPException, MethodNotAllowed
+
+from annotator.web.api.shapes import Problem
+
+CODES = {
+    400: "bad_request",
+    401: "unauthorized",
+    403: "forbidden",
+    404: "not_found",
+    405: "method_not_allowed",
+    409: "conflict",
+    413: "too_large",
+    422: "invalid_annotation",
+    500: "internal_error",
+    503: "unavailable",
+}
+
+
+class Error(msgspec.Struct):
+    """`code` is for programs, and `message` for people. `problems` are places in what was sent."""
+
+    status: int
+    code: str
+    message: str
+    problems: list[Problem]
+
+
+class Failure(msgspec.Struct):
+    """The body of every answer whose status is 400 or more."""
+
+    error: Error
+
+
+class LocatedError(HTTPException):
+    def __init__(self, status: int, message: str, problems: Sequence[Problem]) -> None:
+        super().__init__(message)
+        self.code, self.problems = status, problems
+
+
+def is_api_request() -> bool:
+    return f"{request.path}/".startswith("/api/")
+
+
+def failure(status: int, message: str, cause: Exception) -> Response:
+    code = CODES.get(status) or HTTPStatus(status).name.lower()
+    problems = list(cause.problems) if isinstance(cause, LocatedError) else []
+    body = Failure(Error(status, code, _for_programs(status, cause) or message, problems))
+    response = Response(msgspec.json.encode(body), status, mimetype="application/json")
+    if isinstance(cause, MethodNotAllowed):
+        response.allow.update(cause.valid_methods or ())
+    if status == HTTPStatus.UNAUTHORIZED:
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+def _for_programs(status: int, cause: Exception) -> str | None:
+    """Where the pages' advice would mislead."""
+    if isinstance(cause, MethodNotAllowed):
+        return f"{request.path} does not take {request.method}."
+    if status == HTTPStatus.NOT_FOUND and request.endpoint is None:
+        return f"There is no {request.path}. The operations are listed at /api/v1/docs."
+    if status == HTTPStatus.UNAUTHORIZED:
+        wrong = "That token is unknown or revoked. " if request.authorization else ""
+        return f"{wrong}Send one of your API tokens as `Authorization: Bearer TOKEN`."
+    if status == 413:
+        whole, field = request.max_content_length or 0, request.max_form_memory_size or 0
+        fields = f", and {field:,} in any field but a file" if field < whole else ""
+        return f"This request is too large: it may hold up to {whole:,} bytes{fields}."
+    return None

@@ -1,0 +1,100 @@
+"""Operations: functions whose annotations say what a request holds, and what is answered.
+
+A parameter called `query`, `body` or `form` gets that part of the request, checked against its
+type. The others come from the path.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial, wraps
+from typing import Any, Literal, TypeVar, get_type_hints
+
+import msgspec
+from flask import Blueprint, Response, request
+
+from annotator.web.wire import receive
+from parser_backend.problem import InputError
+
+PREFIX = "/api/v1"
+
+View = TypeVar("View", bound=Callable[..., Any])
+
+
+class Input(msgspec.Struct, forbid_unknown_fields=True):
+    """A misspelt name is refused, and not silently ignored."""
+
+
+@dataclass(frozen=True)
+class Operation:
+    """`media_type` is that of the answer, which a view makes itself unless it is JSON."""
+
+    method: Literal["GET", "POST"]
+    path: str
+    view: Callable[..., Any]
+    status: int = 200
+    media_type: str = "application/json"
+
+    @cached_property
+    def types(self) -> dict[str, Any]:
+        return get_type_hints(self.view)
+
+    def answer(self, **named: Any) -> Response:
+        if any("\0" in str(value) for value in named.values()):
+            raise InputError("the path holds a NUL character: remove it")
+        value = self.view(**named, **{k: v for k, v in self._parts().items() if k in self.types})
+        if isinstance(value, Response):
+            return value
+        return Response(msgspec.json.encode(value), self.status, mimetype=self.media_type)
+
+    def _parts(self) -> dict[str, Input]:
+        """A part that the view does not take must be empty."""
+        query, body = (self.types.get(part, Input) for part in ("query", "body"))
+        parts = {"query": _converted("query", request.args, query)}
+        if "form" in self.types:
+            parts["form"] = _converted("form", request.form, self.types["form"])
+        elif self.method == "POST":
+            parts["body"] = (
+                receive(body) if request.content_length else _converted("body", {}, body)
+            )
+        return parts
+
+
+@dataclass
+class Operations:
+    """Those that the reference lists under one title."""
+
+    title: str
+    members: list[Operation] = field(default_factory=list)
+
+    def get(self, path: str, **answer: Any) -> Callable[[View], View]:
+        return self._route("GET", path, answer)
+
+    def post(self, path: str, **answer: Any) -> Callable[[View], View]:
+        return self._route("POST", path, answer)
+
+    def _route(
+        self, method: Literal["GET", "POST"], path: str, answer: Mapping[str, Any]
+    ) -> Callable[[View], View]:
+        def add(view: View) -> View:
+            self.members.append(Operation(method, path, view, **answer))
+            return view
+
+        return add
+
+
+def blueprint_of(groups: Iterable[Operations]) -> Blueprint:
+    blueprint = Blueprint("api", __name__, url_prefix=PREFIX)
+    for operation in (each for group in groups for each in group.members):
+        # Wrapping gives it the view's name, and its rule of access.
+        answer = wraps(operation.view)(partial(operation.answer))
+        blueprint.add_url_rule(operation.path, view_func=answer, methods=[operation.method])
+    return blueprint
+
+
+def _converted(part: str, values: Mapping[str, str], shape: type[Input]) -> Input:
+    if faulty := [name for name, value in values.items() if "\0" in value]:
+        raise InputError(f"`{faulty[0]}` holds a NUL character: remove it")
+    try:
+        return msgspec.convert(dict(values.items()), shape, strict=False)
+    except msgspec.ValidationError as error:
+        raise InputError(f"the request's {part} is malformed: {error}") from error

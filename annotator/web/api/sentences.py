@@ -1,0 +1,123 @@
+"""Sentences, with their annotations."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+from msgspec import Struct
+from sqlalchemy import tuple_
+from sqlalchemy.orm import Session
+
+from annotator.corpus.listing import Filter, matching
+from annotator.store.accounts import Role
+from annotator.store.sentences import unpack_sentence
+from annotator.store.tables import Corpus, StoredSentence
+from annotator.store.versions import load_versions
+from annotator.web.access import needs, sight_or_403
+from annotator.web.api.paging import Page, Paging, foreign_cursor
+from annotator.web.api.routing import Operations
+from annotator.web.api.shapes import Id, Token, about
+from annotator.web.api.standing import Annotations, annotations_on
+from annotator.web.services import corpus_or_404, sentence_or_404, services
+from parser_backend.problem import unknown_name
+
+operations = Operations("Sentences")
+
+StageName = Literal["done", "disputed", "draft", "skipped", "predicted", "empty"]
+
+
+class Metadatum(Struct):
+    key: str
+    value: Any
+
+
+class Sentence(Struct):
+    """`key` is the id that it came with, or one made for it. `annotations` are by layer."""
+
+    id: int
+    corpus_id: int
+    document_id: int
+    key: str
+    text: str
+    tokens: list[Token]
+    tokenisation_id: int
+    metadata: list[Metadatum]
+    flagged: bool
+    annotations: dict[str, Annotations]
+
+
+class SentenceQuery(Paging):
+    q: Annotated[str, about("Only those that hold this text, or have it as their key.")] = ""
+    document_id: Annotated[Id | None, about("Only those of this document.")] = None
+    layer: Annotated[str, about("Give only this layer's annotations.")] = ""
+    stage: Annotated[StageName | None, about("Only those at this stage on `layer`, or on any.")] = (
+        None
+    )
+    mark: Annotated[
+        Literal["flagged", "commented", "failed"] | None,
+        about("Only those with a flag, with comments, or on which the parser failed."),
+    ] = None
+
+
+@operations.get("/corpora/<int:corpus_id>/sentences")
+@needs(Role.VIEWER)
+def list_sentences(corpus_id: int, query: SentenceQuery) -> Page[Sentence]:
+    """A corpus's sentences, in text order."""
+    chosen = Filter(query.q, query.layer, query.stage or "", query.mark or "", query.document_id)
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        if query.layer:
+            check_layer(corpus, query.layer)
+        following = matching(corpus, chosen).limit(query.limit + 1)
+        if query.last_id:
+            place = tuple_(StoredSentence.document_id, StoredSentence.position)
+            following = following.where(place > place_of_cursor(session, corpus, query.last_id))
+        rows, cursor = query.cut(session.scalars(following).all())
+        return Page(shown_sentences(session, rows, chosen.layers(corpus)), cursor)
+
+
+@operations.get("/sentences/<int:sentence_id>")
+@needs(Role.VIEWER, keeps_blind=True)
+def get_sentence(sentence_id: int) -> Sentence:
+    """One sentence. One that was joined to another leads to that one."""
+    with services().store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+        return shown_sentences(session, [row], row.document.corpus.layers)[0]
+
+
+def check_layer(corpus: Corpus, layer: str) -> None:
+    if layer not in corpus.layers:
+        raise unknown_name("layer", layer, corpus.layers)
+
+
+def place_of_cursor(session: Session, corpus: Corpus, sentence_id: int) -> tuple[int, int]:
+    """Where it stands now, since sentences may have been split or joined meanwhile."""
+    row = session.get(StoredSentence, sentence_id)
+    if row is None or row.document.corpus_id != corpus.id:
+        raise foreign_cursor()
+    row = session.get_one(StoredSentence, row.joined_to_id or row.id)
+    return row.document_id, row.position or 0
+
+
+def shown_sentences(
+    session: Session, rows: Sequence[StoredSentence], layers: Sequence[str]
+) -> list[Sentence]:
+    versions = load_versions(session, [row.id for row in rows], layers)
+    shown = []
+    for row in rows:
+        sight = sight_or_403(session, row)
+        sentence = sight.sentence(unpack_sentence(row))
+        shown.append(
+            Sentence(
+                id=row.id,
+                corpus_id=row.document.corpus_id,
+                document_id=row.document_id,
+                key=row.key,
+                text=sentence.text,
+                tokens=[Token.of(token) for token in sentence.tokens],
+                tokenisation_id=row.tokenisation_id,
+                metadata=[Metadatum(f.key, f.value) for f in sentence.metadata if not f.is_source],
+                flagged=row.flagged,
+                annotations={n: annotations_on(row, n, versions[row.id, n], sight) for n in layers},
+            )
+        )
+    return shown
