@@ -95,7 +95,7 @@ class Shelf:
         rows = session.scalars(
             select(StoredSentence)
             .join(Document)
-            .where(StoredSentence.key.in_(keys), StoredSentence.joined_to_id.is_(None))
+            .where(StoredSentence.key.in_(keys), StoredSentence.position.is_not(None))
             .where(Document.corpus_id + 0 == self.document.corpus_id)  # `+ 0`: search by key
             .where(or_(Document.visible, Document.id == self.document.id))
         )

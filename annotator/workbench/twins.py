@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import select
-from sqlalchemy.orm import Session
+from sqlalchemy import Select, Text, cast, func, select
+from sqlalchemy.orm import Session, aliased
 
 from annotator.corpus.listing import documents_of, number_of
-from annotator.store.tables import Document, Standing, StoredSentence, Tokenisation
+from annotator.store.tables import Document, Revision, Standing, State, StoredSentence, Tokenisation
 from annotator.store.versions import Stage, load_versions
 
 _MOST_CONSIDERED = 200
@@ -25,24 +25,36 @@ class Twin:
 def finished_twins(session: Session, row: StoredSentence) -> dict[str, Twin]:
     """For each layer, the last to be finished of the sentences with the same text and tokens."""
     corpus = row.document.corpus
-    alike = session.execute(
-        select(StoredSentence, Standing.layer)
-        .join(Standing)
+    latest = {layer: sentence_id for sentence_id, layer in session.execute(_finished_like(row))}
+    if not latest:
+        return {}
+    versions = load_versions(session, set(latest.values()), corpus.layers)
+    twins, documents = {}, documents_of(session, corpus)
+    for layer, sentence_id in latest.items():
+        if final := versions[sentence_id, layer].final():
+            number = number_of(session.get_one(StoredSentence, sentence_id), documents)
+            twins[layer] = Twin(sentence_id, number, final.author.name, final.text)
+    return twins
+
+
+def _finished_like(row: StoredSentence) -> Select[int, str]:
+    """Sentences and layers, in the order in which they were finished."""
+    own = aliased(Tokenisation)
+    tokens = select(cast(own.tokens, Text)).where(own.id == row.tokenisation_id).scalar_subquery()
+    alike = (
+        select(Standing.sentence_id, Standing.layer)
+        .join(StoredSentence)
         .join(Document)
         .join(Tokenisation, Tokenisation.id == StoredSentence.tokenisation_id)
         .where(Tokenisation.text == row.tokenisation.text, StoredSentence.id != row.id)
-        .where(Document.corpus_id + 0 == corpus.id, Document.visible)  # `+ 0`: search by text
-        .where(StoredSentence.position.is_not(None), Standing.stage == Stage.DONE)
+        .where(cast(Tokenisation.tokens, Text) == tokens)
+        .where(Document.corpus_id + 0 == row.document.corpus_id)  # `+ 0`: search by text
+        .where(Document.visible, StoredSentence.position.is_not(None), Standing.stage == Stage.DONE)
         .order_by(StoredSentence.id.desc())
         .limit(_MOST_CONSIDERED)
+        .subquery()
     )
-    done = [pair for pair in alike if pair[0].tokenisation.tokens == row.tokenisation.tokens]
-    if not done:
-        return {}
-    versions = load_versions(session, {twin.id for twin, _ in done}, corpus.layers)
-    finals = [(final, twin) for twin, layer in done if (final := versions[twin.id, layer].final())]
-    documents = documents_of(session, corpus)
-    return {
-        final.layer: Twin(twin.id, number_of(twin, documents), final.author.name, final.text)
-        for final, twin in sorted(finals, key=lambda pair: pair[0].id)
-    }
+    finished = select(func.max(Revision.id)).filter_by(
+        sentence_id=alike.c.sentence_id, layer=alike.c.layer, state=State.DONE, conflict=False
+    )
+    return select(alike.c.sentence_id, alike.c.layer).order_by(finished.scalar_subquery())
