@@ -1,0 +1,200 @@
+"""Thirty simulated annotators type and save on SQLite while a large import is parsed."""
+
+import gzip
+import json
+import random
+import re
+import time
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass, field
+from http.cookiejar import CookieJar
+from pathlib import Path
+from statistics import quantiles
+from tempfile import TemporaryDirectory
+from typing import Any
+from urllib.parse import urlencode, urlsplit
+from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
+
+import click
+from sqlalchemy import select
+
+from annotator.corpus.corpora import create_corpus, require_corpus
+from annotator.corpus.importing import import_file
+from annotator.corpus.preannotation import parse_batch, progress
+from annotator.home import Home
+from annotator.store.accounts import Role
+from annotator.store.engine import Store
+from annotator.store.sentences import sentences_of
+from annotator.store.tables import Revision, State
+from annotator.team.accounts import create_account, hashed, set_role
+from annotator.team.cutting import Cut, cut_batches
+from benchmarks.figures import report
+from parser_backend.formats.source import Source
+from parser_backend.pipeline import Parser
+from tests.servers import Server
+
+ANNOTATORS = 30
+PASSWORD = "only for this benchmark"
+SAVE_BUDGET_MILLISECONDS = 200
+KEY_SECONDS = 0.2
+"""Sixty words a minute."""
+THINKING_SECONDS = (1.0, 5.0)
+"""Before each line."""
+AUTOSAVE_SECONDS = 0.5
+
+
+class Browser:
+    """It sends what the pages' scripts would."""
+
+    def __init__(self, url: str, name: str) -> None:
+        self._url, self._token = url, ""
+        self._opener = build_opener(HTTPCookieProcessor(CookieJar()), ProxyHandler({}))
+        page = self.ask("/login")[1].decode()
+        self._token = re.findall(r'"csrf-token" content="([^"]+)"', page)[0]
+        self.ask("/login", urlencode({"name": name, "password": PASSWORD}).encode())
+
+    def ask(self, path: str, body: bytes | None = None) -> tuple[str, bytes]:
+        """Where it led, and the answer."""
+        request = Request(self._url + path, body, {"X-CSRFToken": self._token})
+        with self._opener.open(request, timeout=600) as response:
+            return response.url, response.read()
+
+    def json(self, path: str, body: object = None) -> Any:
+        return json.loads(self.ask(path, None if body is None else json.dumps(body).encode())[1])
+
+
+@dataclass
+class Annotator:
+    """Each empties the parser's GFL and types it again, with completion on."""
+
+    browser: Browser
+    chance: random.Random
+    saves: list[float] = field(default_factory=list)
+    views: list[float] = field(default_factory=list)
+    failures: int = 0
+    finished: dict[int, str] = field(default_factory=dict)
+    """The texts that the server acknowledged as done, by revision."""
+
+    def work(self, until: float) -> None:
+        while time.monotonic() < until:
+            start = urlsplit(self.browser.ask("/corpora/1/batches/take", b"")[0])
+            sentence_id = int(start.path.rpartition("/")[2])
+            while sentence_id and time.monotonic() < until:
+                opened = self.browser.json(f"/sentences/{sentence_id}/sheets?{start.query}")
+                self._annotate(opened, until)
+                sentence_id = opened["next_id"]
+
+    def _annotate(self, opened: dict[str, Any], until: float) -> None:
+        text = ""
+        for line in opened["sheets"]["gfl"]["start"]["text"].splitlines(keepends=True):
+            time.sleep(self.chance.uniform(*THINKING_SECONDS))
+            self._type(opened, text, line)
+            text += line
+            time.sleep(AUTOSAVE_SECONDS)
+            self._save(opened, text, "draft")
+            if time.monotonic() > until:
+                break
+        self._save(opened, text, "done")
+
+    def _type(self, opened: dict[str, Any], before: str, line: str) -> None:
+        """While one request is out, the keys that come meanwhile wait for the next."""
+        sentence, began, typed = opened["sentence"], time.monotonic(), 0
+        state = {
+            "layer": "gfl",
+            "sentence_text": sentence["text"],
+            "tokens": [list(token.values()) for token in sentence["tokens"]],
+            "corpus_id": 1,
+            "sentence_id": opened["id"],
+            "completing": True,
+        }
+        while typed < len(line):
+            time.sleep(max(0, began + (typed + 1) * KEY_SECONDS - time.monotonic()))
+            asked = time.monotonic()
+            typed = max(typed + 1, int((asked - began) / KEY_SECONDS))
+            self.browser.json("/live/view", state | {"text": before + line[:typed]})
+            self.views.append(time.monotonic() - asked)
+
+    def _save(self, opened: dict[str, Any], text: str, state: str) -> None:
+        save = {"text": text, "state": state, "tokenisation_id": opened["tokenisation_id"]}
+        save["sitting"], asked = f"{id(self)}-{opened['id']}", time.monotonic()
+        try:
+            saved = self.browser.json(f"/sentences/{opened['id']}/layers/gfl", save)
+        except OSError:
+            self.failures += 1
+            return
+        self.saves.append(time.monotonic() - asked)
+        self.failures += saved["conflict"]
+        if state == "done":
+            self.finished[saved["revision_id"]] = text
+
+
+def prepare(store: Store, texts: list[str]) -> None:
+    """A parsed corpus in batches, and the accounts."""
+    parser, password = Parser(), hashed(PASSWORD)
+    with store.writing() as session:
+        corpus = create_corpus(session, "batches", "en", "ud", ["gfl", "ud"])
+    deque(import_file(store, corpus, Source("texts", "\n".join(texts).encode()), parser, "lines"))
+    while parse_batch(store, parser, corpus.id):
+        pass
+    with store.writing() as session:
+        create_account(session, "manager", password)
+        for number in range(ANNOTATORS):
+            account = create_account(session, f"annotator {number}", password)
+            set_role(session, account, corpus, Role.ANNOTATOR)
+        ids = [row.id for row in session.scalars(sentences_of(corpus.id))]
+        cut_batches(session, session.merge(corpus), ids, Cut(["gfl"]))
+
+
+def lost(store: Store, annotators: list[Annotator]) -> int:
+    with store.reading() as session:
+        kept = {r.id: r.text for r in session.scalars(select(Revision).filter_by(state=State.DONE))}
+    return sum(len(annotator.finished.items() - kept.items()) for annotator in annotators)
+
+
+def ninety_fifth(seconds: list[float]) -> float:
+    return 1000 * quantiles(seconds, n=20)[-1]
+
+
+@click.command()
+@click.option("--data", type=Path, envvar="ANNOTATOR_TEST_DATA", required=True)
+@click.option("--seconds", default=120, show_default=True)
+def main(data: Path, seconds: int) -> None:
+    treebank = gzip.decompress((data / "ud-ewt" / "en_ewt-ud-train.conllu.gz").read_bytes())
+    texts = re.findall(r"^# text = (.*)", treebank.decode(), re.MULTILINE)
+    upload = {"text": "\n".join(texts * 3), "format": "lines", "name": "large", "parse": "on"}
+    with TemporaryDirectory() as folder, closing(Store(Home(Path(folder)))) as store:
+        prepare(store, texts[:600])
+        server = Server(store.home)
+        try:
+            manager = Browser(server.url, "manager")
+            annotators = [
+                Annotator(Browser(server.url, f"annotator {number}"), random.Random(number))
+                for number in range(ANNOTATORS)
+            ]
+            with ThreadPoolExecutor(ANNOTATORS + 1) as pool:
+                until = time.monotonic() + seconds
+                running = [pool.submit(annotator.work, until) for annotator in annotators]
+                manager.ask("/import", urlencode(upload).encode())
+                click.echo(f"The import took {seconds - until + time.monotonic():.0f} s")
+                for each in running:
+                    each.result()
+        finally:
+            server.kill()
+        with store.reading() as session:
+            parsing = progress(session, require_corpus(session, "large"))
+        saves = [each for annotator in annotators for each in annotator.saves]
+        views = [each for annotator in annotators for each in annotator.views]
+        click.echo(f"{len(saves):,} saves and {len(views):,} pictures")
+        report("Sentences parsed meanwhile", parsing.total - parsing.waiting, "{:,.0f}", at_least=1)
+        report("Sentences still to parse", parsing.waiting, "{:,.0f}", at_least=1)
+        report("Saves that failed", sum(a.failures for a in annotators), "{:.0f}", at_most=0)
+        report("Finished annotations lost", lost(store, annotators), "{:.0f}", at_most=0)
+    budget = SAVE_BUDGET_MILLISECONDS
+    report("A save, 95th percentile", ninety_fifth(saves), "{:.0f} ms", at_most=budget)
+    report("A picture, 95th percentile", ninety_fifth(views), "{:.0f} ms")
+
+
+if __name__ == "__main__":
+    main()

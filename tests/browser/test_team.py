@@ -1,0 +1,186 @@
+from contextlib import closing
+from types import SimpleNamespace
+
+import pytest
+from playwright.sync_api import expect
+from sqlalchemy import select
+
+from annotator.store.engine import Store
+from annotator.store.tables import Revision
+from annotator.workbench.tutorial import steps
+from tests.batches import cut
+from tests.browser.bench import Bench, download
+from tests.projects import Project
+from tests.proxies import tls_proxy
+from tests.teams import PASSWORD, enrol, log_in
+
+TEXT = "Old boats leak\nGulls steal warm chips\nRain fell"
+GUIDELINES = "# Roots\n\nMark the verb.\n\n```gfl\nSnow fell\nSnow > fell**\n```"
+
+
+@pytest.fixture
+def project(new_server, parser, renderer):
+    with closing(Store(new_server.home)) as store:
+        yield Project(store, parser, renderer)
+
+
+def follow(page, *links):
+    for name in links:
+        page.get_by_role("link", name=name, exact=True).first.click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).first.click()
+
+
+def sign_up(page, name, button):
+    page.get_by_label("Name").fill(name)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_label("Once more").fill(PASSWORD)
+    press(page, button)
+
+
+def annotate(page, *texts):
+    bench = Bench(page)
+    for number, text in enumerate(texts, 1):
+        bench.expect_place(f"{number} of {len(texts)}")
+        bench.retype(text)
+        bench.press("Control+Enter")
+    expect(page.get_by_role("status").first).to_contain_text("is finished")
+
+
+def test_from_invitation_through_tutorial_batches_and_adjudication_to_export(
+    new_page, new_server, project
+):
+    project.add(TEXT, format="tokens", parse=True)
+    manager, ana, ben = (new_page() for _ in range(3))
+    manager.goto(new_server.url)
+    follow(manager, "Set up accounts")
+    sign_up(manager, "mia", "Make my account")
+    manager.get_by_role("link", name="trial").click()
+    follow(manager, "Guidelines", "Write them")
+    manager.get_by_label("Guidelines, in Markdown").fill(GUIDELINES)
+    expect(manager.locator("#typeset svg")).to_contain_text("Snow")
+    press(manager, "Save")
+    follow(manager, "Team", "Courses")
+    press(manager, "Add the GFL tutorial")
+    manager.get_by_label("Require it before batches").check()
+    press(manager, "Save")
+    follow(manager, "Team", "People")
+    manager.get_by_label("Invite up to").fill("2")
+    press(manager, "Make a link")
+    link = manager.locator("#secret").input_value()
+    follow(manager, "Batches")
+    manager.get_by_label("Sentences in a batch").fill("2")
+    manager.get_by_label("Overlap").fill("1")
+    manager.get_by_label("Blind").check()
+    press(manager, "Cut")
+
+    for page, name in ((ana, "ana"), (ben, "ben")):
+        page.goto(link)
+        sign_up(page, name, "Join")
+        follow(page, "Start")
+        for step in steps():
+            expect(page.get_by_role("heading", level=1)).to_have_text(step.title)
+            Bench(page).editor.fill(step.answer)
+            expect(page.locator("#verdict")).to_contain_text("That is right")
+            page.keyboard.press("Control+Enter")
+        expect(page.get_by_role("heading", level=1)).to_have_text("Courses")
+        page.goto(new_server.url)
+        press(page, "Take the next batch")
+    expect(ana.get_by_role("tab")).to_have_text(["GFLempty"])
+    press(ana, "Guidelines")
+    expect(ana.locator("#guide svg")).to_contain_text("Snow")
+    annotate(ana, "Old > boats > leak**", "Gulls > steal** < (warm > chips)")
+    annotate(ben, "Gulls > steal** < {warm chips}", "Rain > fell**")
+
+    manager.goto(f"{new_server.url}/corpora/1")
+    follow(manager, "Export")
+    exported = download(manager, "gfl").read_text()
+    assert "Rain > fell**" in exported
+
+
+def test_a_batch_asks_for_each_layer_and_resumes_where_it_stopped(
+    page, new_page, new_server, project
+):
+    project.add(TEXT, format="tokens", parse=True)
+    enrol(project, "ana", "annotator")
+    cut(project, ["ana"], ["gfl", "ud"], overlap=0)
+    log_in(page, new_server, "ana")
+    follow(page, "Start")
+    bench = Bench(page)
+    bench.expect_place("1 of 3")
+    bench.press("Control+Enter")
+    expect(page.get_by_role("tab", selected=True)).to_contain_text("UD")
+    bench.press("Control+Shift+Enter")
+    page.get_by_label("Why?").fill("Is it a headline?")
+    bench.press("Enter")
+    bench.expect_place("2 of 3")
+    expect(page.get_by_role("tab", selected=True)).to_contain_text("GFL")
+    bench.press(";")
+    page.get_by_role("textbox", name="Comment").fill("Are chips food?")
+    press(page, "Ask a reviewer")
+    expect(page.get_by_role("dialog")).to_contain_text("ana asked a reviewer")
+    bench.press("Escape", "Control+Enter")
+    expect(page.get_by_role("tab").first).to_contain_text("done")
+
+    reviewer = new_page()
+    log_in(reviewer, new_server, "root")
+    follow(reviewer, "Answer")
+    expect(reviewer.locator(".question").first).to_contain_text("Is it a headline?")
+    reviewer.get_by_label("Answer to ana").last.fill("Yes.")
+    reviewer.keyboard.press("Enter")
+    expect(reviewer.locator(".question")).to_have_count(1)
+    page.get_by_role("link", name="Batch 1").click()
+    expect(page.locator(".agenda")).to_contain_text("root: Yes.")
+    follow(page, "Continue")
+    bench.expect_place("2 of 3")
+    expect(page.get_by_role("tab", selected=True)).to_contain_text("UD")
+
+
+def test_idle_time_is_not_counted(page, new_server, project):
+    project.add(TEXT, format="tokens")
+    page.clock.install()
+    bench = Bench(page).open(f"{new_server.url}/sentences/1")
+    for pause in ("00:50", "20:00", "00:50"):
+        page.clock.fast_forward(pause)
+        bench.press("ArrowRight")
+    bench.retype("Old > boats")
+    bench.press("Control+Enter")
+    bench.expect_place("2 of 3")
+    bench.press("PageUp")
+    expect(page.get_by_role("tab").first).to_contain_text("done")
+    with project.store.reading() as session:
+        assert 100 <= session.scalar(select(Revision.seconds).filter_by(state="done")) < 160
+
+
+def test_a_viewer_can_try_things_but_saves_nothing(page, new_server, project):
+    project.add(TEXT, format="tokens")
+    enrol(project, "vic", "viewer")
+    log_in(page, new_server, "vic")
+    bench = Bench(page).open(f"{new_server.url}/sentences/1")
+    bench.retype("[Old boats]")
+    expect(bench.node("Old boats")).to_be_visible()
+    bench.expect_status("Viewing only")
+    bench.press("Control+Enter", "PageDown")
+    bench.expect_place("2 of 3")
+    assert project.revisions() == []
+
+
+def test_work_goes_on_behind_a_tls_proxy_under_a_prefix(new_page, new_server, project, monkeypatch):
+    project.add(TEXT, format="tokens")
+    enrol(project, "ana", "annotator")
+    cut(project, ["ana"], numbers=[0], overlap=0)
+    with tls_proxy("/lab/trees") as (url, lead_to):
+        monkeypatch.setenv("ANNOTATOR_URL", url)
+        new_server.kill()
+        new_server.start()
+        lead_to(new_server.url)
+        page, answers = new_page(ignore_https_errors=True), []
+        page.on("response", lambda response: answers.append((response.url, response.status)))
+        log_in(page, SimpleNamespace(url=url), "ana")
+        follow(page, "Start")
+        annotate(page, "Old > boats")
+        assert [(u, status) for u, status in answers if status >= 400 or url not in u] == []
+        assert [(c["secure"], c["path"]) for c in page.context.cookies()] == [(True, "/lab/trees")]
+    assert project.revisions()[-1] == ("ana", "done", "Old > boats")
