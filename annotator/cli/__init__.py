@@ -23,6 +23,9 @@ COMMANDS = (
     "scheme",
     "train",
     "release",
+    "corpus",
+    "backup",
+    "restore",
     "user",
     "worker",
 )

@@ -1,12 +1,14 @@
 """`annotator export`"""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
+from annotator.cli.archives import export_archive
 from annotator.cli.collecting import seldom_collecting
 from annotator.cli.files import write_text
-from annotator.cli.options import output_options
+from annotator.cli.options import ARCHIVE, CORPUS_FORMATS, output_options
 from annotator.cli.reporting import tell
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
@@ -14,7 +16,7 @@ from parser_backend.formats.base import Output
 
 @click.command()
 @click.argument("name", metavar="CORPUS")
-@output_options
+@partial(output_options, formats=CORPUS_FORMATS)
 @click.option(
     "--source",
     default="final",
@@ -43,6 +45,11 @@ def export(
     from annotator.corpus.splits import Splits
     from parser_backend.pipeline import Parser
 
+    if to_format == ARCHIVE:
+        if source != "final" or split or drafts or complete or account != Output():
+            raise click.UsageError("an archive holds the whole corpus, so it takes only -o")
+        export_archive(name, output)
+        return
     with open_store() as store, store.reading() as session:
         corpus = require_corpus(session, name)
         parsers = local_parsers(session, store.home, Parser(), corpus) if complete else {}

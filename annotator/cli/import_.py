@@ -2,13 +2,22 @@
 
 import sys
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 import click
 
+from annotator.cli.archives import import_archive
 from annotator.cli.collecting import seldom_collecting
 from annotator.cli.files import Inputs
-from annotator.cli.options import input_options, layer_choices, layers_option, token_options
+from annotator.cli.options import (
+    ARCHIVE,
+    CORPUS_FORMATS,
+    input_options,
+    layer_choices,
+    layers_option,
+    token_options,
+)
 from annotator.cli.reporting import tell, with_progress
 from annotator.counting import count_of
 from parser_backend.problem import InputError
@@ -29,7 +38,7 @@ if TYPE_CHECKING:
 )
 @layers_option("the corpus keeps its own")
 @layer_choices
-@input_options
+@partial(input_options, formats=CORPUS_FORMATS)
 @token_options
 def import_(
     name: str,
@@ -48,6 +57,7 @@ def import_(
     The parser fills the layers that a file does not bring. The exit status is 1 if a file or an
     item could not be read. An annotation with errors is kept as a draft.
     """
+    from annotator.archive.reading import is_archive
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import choose_options, corpus_for
     from annotator.corpus.importing import import_file
@@ -62,6 +72,11 @@ def import_(
         for file in files:
             try:
                 with inputs.open(file) as source:
+                    if inputs.format == ARCHIVE or is_archive(source):
+                        if any((model, layers, options, token_style, language)):
+                            raise InputError(f"{file} is an archive, and brings its own settings")
+                        corpus = import_archive(store, source, name)
+                        continue
                     first = survey(source, inputs.format)
                     with store.writing() as session:
                         corpus = corpus_for(session, name, first, language, token_style)

@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce, wraps
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,9 @@ from parser_backend.problem import InputError
 
 Command = Callable[..., None]
 
-_FORMAT = click.Choice(FORMAT_NAMES)
+ARCHIVE = "archive"
+CORPUS_FORMATS = (*FORMAT_NAMES, ARCHIVE)
+
 _LAYERS = ", ".join([*LAYER_NAMES, "own-NAME"])
 
 
@@ -23,10 +25,15 @@ def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Com
     return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
-def input_options(command: Command) -> Command:
+def input_options(command: Command, formats: Sequence[str] = FORMAT_NAMES) -> Command:
     """Adds the parameter `inputs`, which opens files as the user said they should be read."""
 
-    @click.option("--from", "format", type=_FORMAT, help="The input's format. Detected by default.")
+    @click.option(
+        "--from",
+        "format",
+        type=click.Choice(formats),
+        help="The input's format. Detected by default.",
+    )
     @click.option("--encoding", metavar="NAME", help="The input's encoding. Detected by default.")
     @click.option("--text-column", metavar="NAME", help="The column or field that has the text.")
     @wraps(command)
@@ -46,10 +53,12 @@ output_path = click.option(
 )
 
 
-def output_options(command: Command) -> Command:
+def output_options(command: Command, formats: Sequence[str] = FORMAT_NAMES) -> Command:
     """Adds the parameters `to_format`, `output`, and `account`, which holds a writer's options."""
 
-    @click.option("--to", "to_format", type=_FORMAT, required=True, help="The format to write.")
+    @click.option(
+        "--to", "to_format", type=click.Choice(formats), required=True, help="The format to write."
+    )
     @output_path
     @click.option("--add-ids", is_flag=True, help="Number the sentences that have no id.")
     @click.option("--alignments", is_flag=True, help="Align AMRs that came without alignments.")

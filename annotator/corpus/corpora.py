@@ -18,6 +18,11 @@ LONGEST_NAME = 200
 _LANGUAGE_CODE = re.compile(r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{1,8})*")
 
 
+def all_corpora(session: Session) -> Sequence[Corpus]:
+    """By name, without those in the bin."""
+    return session.scalars(select(Corpus).filter_by(binned_at=None).order_by(Corpus.name)).all()
+
+
 def find_corpus(session: Session, name: str) -> Corpus | None:
     return session.scalar(select(Corpus).filter_by(name=" ".join(name.split())))
 
@@ -25,7 +30,7 @@ def find_corpus(session: Session, name: str) -> Corpus | None:
 def require_corpus(session: Session, name: str) -> Corpus:
     if corpus := find_corpus(session, name):
         return corpus
-    if known := session.scalars(select(Corpus.name).order_by(Corpus.name)).all():
+    if known := [each.name for each in all_corpora(session)]:
         raise unknown_name("corpus", name, known)
     raise InputError(f"there is no corpus `{name}`, nor any other yet: import a file first")
 

@@ -67,8 +67,12 @@ def request_parses(
     corpus.parse_total = finished + progress(session, corpus).waiting
 
 
-def cancel_parses(session: Session, corpus: Corpus) -> None:
-    session.execute(delete(ParseRequest).filter_by(corpus_id=corpus.id))
+def cancel_parses(session: Session, corpus: Corpus, document_id: int | None = None) -> None:
+    requests = delete(ParseRequest).filter_by(corpus_id=corpus.id)
+    if document_id is not None:
+        own = select(StoredSentence.id).filter_by(document_id=document_id)
+        requests = requests.where(ParseRequest.sentence_id.in_(own))
+    session.execute(requests)
 
 
 def progress(session: Session, corpus: Corpus) -> Progress:
@@ -92,7 +96,8 @@ def commonest_failures(session: Session, corpus: Corpus) -> list[tuple[str, int]
 
 def waiting_corpora(session: Session) -> list[int]:
     waits = exists().where(ParseRequest.corpus_id == Corpus.id, _WAITING)
-    return list(session.scalars(select(Corpus.id).where(waits).order_by(Corpus.id.desc())))
+    shown = select(Corpus.id).filter_by(binned_at=None)
+    return list(session.scalars(shown.where(waits).order_by(Corpus.id.desc())))
 
 
 def parse_all(store: Store, parser: Parser, corpus_id: int) -> Iterator[int]:
@@ -111,7 +116,7 @@ def parse_batch(store: Store, parser: Parser, corpus_id: int) -> int:
     with claim_batch(store, corpus_id) as rows:
         with store.reading() as session:
             corpus = session.get(Corpus, corpus_id)
-            if not rows or corpus is None:
+            if not rows or corpus is None or corpus.binned_at:
                 return 0
             roster = Roster.of(session, corpus, parser)
         _parse(store, roster, rows)

@@ -86,7 +86,7 @@ def remove_model(session: Session, model: Model) -> None:
     """Its predictions stay, and so does its folder."""
     corpora = session.scalars(select(Corpus).order_by(Corpus.name)).all()
     for corpus in corpora:
-        if model.name in map(corpus.models.get, corpus.layers):
+        if not corpus.binned_at and model.name in map(corpus.models.get, corpus.layers):
             advice = "choose another model there first"
             raise InputError(f"the corpus `{corpus.name}` uses `{model.name}`: {advice}")
     for corpus in corpora:

@@ -38,7 +38,9 @@ def usages_of(
     """Finished work comes first, and predictions last. All are from corpora open to the person."""
     if not name or not name.isprintable():
         return []
-    corpora = list(filter(person.may_browse, session.scalars(select(Corpus.id))))
+    corpora = list(
+        filter(person.may_browse, session.scalars(select(Corpus.id).filter_by(binned_at=None)))
+    )
     found = [
         usage
         for layer in LAYER_NAMES

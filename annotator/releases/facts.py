@@ -1,6 +1,8 @@
 """What a release says of itself. It is stored, so a new field needs a default."""
 
-from msgspec import Struct, field
+from typing import Annotated
+
+from msgspec import Meta, Struct, field
 
 from annotator.store.tables import AuthorKind
 
@@ -36,7 +38,7 @@ class Contributor(Struct):
 
 
 class File(Struct):
-    path: str
+    path: Annotated[str, Meta(pattern=r"^([\w-]+/)?[\w-]+(\.\w+)?\Z")]
     size: int
     sha256: str
 

@@ -75,7 +75,7 @@ def file_of(session: Session, release: Release, path: str) -> Iterator[bytes]:
         raise unknown_name("file", path, known)
 
     def pieces() -> Iterator[bytes]:
-        with opened(session, release) as zipped, _member(zipped, path) as member:
+        with opened(session, release) as zipped, member_of(zipped, path) as member:
             yield from iter(partial(member.read, io.DEFAULT_BUFFER_SIZE), b"")
 
     return pieces()
@@ -85,7 +85,7 @@ def lines_of(session: Session, release: Release, splits: Sequence[str]) -> Itera
     """The JSON lines of these splits, where it has them."""
     with opened(session, release) as zipped:
         for split in filter(facts_of(release).sentences.get, splits):
-            with _member(zipped, path_of(split)) as member:
+            with member_of(zipped, path_of(split)) as member:
                 yield from member
 
 
@@ -94,6 +94,5 @@ def items_of(session: Session, release: Release, split: str) -> Iterator[Item]:
         yield from_record(msgspec.json.decode(line), number)
 
 
-def _member(zipped: ZipFile, path: str) -> IO[bytes]:
-    folder = zipped.namelist()[0].partition("/")[0]
-    return zipped.open(f"{folder}/{path}")
+def member_of(zipped: ZipFile, path: str) -> IO[bytes]:
+    return zipped.open(next(n for n in zipped.namelist() if n.partition("/")[2] == path))

@@ -16,13 +16,14 @@ from annotator.store.migrating import migrate
 from parser_backend.problem import InputError
 
 BUSY_TIMEOUT_SECONDS = 30
+DATABASE_FILE = "annotator.sqlite"
 
 
 class Store:
     """Opening a store creates its database, or brings it up to date."""
 
     def __init__(self, home: Home) -> None:
-        self.home, url = home, _url(home)
+        self.home, url = home, url_of(home)
         self.engine = _engine(url)
         self._writer = self.engine.execution_options(writes=True)
         on_sqlite = url.get_backend_name() == "sqlite"
@@ -64,9 +65,9 @@ class Store:
                 fulltext.catch_up(session)
 
 
-def _url(home: Home) -> URL:
+def url_of(home: Home) -> URL:
     if home.database_url is None:
-        return URL.create("sqlite", database=str(home.file("annotator.sqlite")))
+        return URL.create("sqlite", database=str(home.file(DATABASE_FILE)))
     try:
         url = make_url(home.database_url)
     except (ArgumentError, ValueError):

@@ -68,5 +68,6 @@ def person_of(session: Session, account: Account) -> Person:
         Batch.corpus_id.in_([] if account.administrator else annotated),
     )
     blind = select(Batch.corpus_id).where(Batch.blind, Batch.finished_at.is_(None), concerns_them)
+    blind = blind.where(Batch.corpus.has(binned_at=None))
     blind_in = frozenset(session.scalars(blind.distinct()))
     return Person(account.name, account.author_id, account.administrator, roles, blind_in)

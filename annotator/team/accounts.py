@@ -117,7 +117,9 @@ def roles_by_account(session: Session) -> defaultdict[int, list[tuple[str, Role]
     """Each with the name of its corpus."""
     held = select(Membership.author_id, Corpus.name, Membership.role).join(Corpus)
     roles = defaultdict(list)
-    for author_id, corpus, role in session.execute(held.order_by(Corpus.name)):
+    for author_id, corpus, role in session.execute(
+        held.filter_by(binned_at=None).order_by(Corpus.name)
+    ):
         roles[author_id].append((corpus, role))
     return roles
 

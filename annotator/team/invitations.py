@@ -41,6 +41,7 @@ def find_invitation(session: Session, secret: str, *, hold: bool = False) -> Inv
     """With `hold`, nobody else can take its last place meanwhile."""
     usable = select(Invitation).where(Invitation.places > 0, Invitation.expires_at > now())
     usable = usable.filter_by(digest=digest_of(secret))
+    usable = usable.where(~Invitation.corpus.has(Corpus.binned_at.is_not(None)))
     return session.scalar(usable.with_for_update() if hold else usable)
 
 

@@ -15,7 +15,7 @@ from annotator.store.people import DESKTOP, Person, has_accounts, person_of
 from annotator.store.tables import Document, Revision, StoredSentence
 from annotator.team.logins import account_with_stamp, account_with_token
 from annotator.web.filters import requested_number
-from annotator.web.services import row_or_404, services
+from annotator.web.services import corpus_or_404, row_or_404, services
 from annotator.workbench.sight import Sight, sight_on
 
 View = TypeVar("View", bound=Callable[..., Any])
@@ -135,6 +135,9 @@ def _enforce() -> None:
         corpus_id = _corpus_in_url() if isinstance(rule.who, Role) else None
         if objection := _objection(rule, person, corpus_id):
             abort(403, objection)
+        if corpus_id is not None:
+            with services().store.reading() as session:
+                corpus_or_404(session, corpus_id)
 
 
 def _objection(rule: Rule, person: Person, corpus_id: int | None) -> str | None:

@@ -1,14 +1,14 @@
 """The front page: a person's work and their corpora, or a welcome when there are none."""
 
 from flask import Blueprint, redirect, render_template, url_for
-from sqlalchemy import select
 from werkzeug import Response
 
+from annotator.corpus.corpora import all_corpora
 from annotator.corpus.listing import size_of, stage_counts
 from annotator.corpus.sample import ensure_sample
-from annotator.store.tables import Corpus
 from annotator.team.agendas import agenda_of
 from annotator.web.access import Who, needs, visitor
+from annotator.web.bin import own_binned
 from annotator.web.imports import form_choices
 from annotator.web.services import services
 
@@ -20,16 +20,16 @@ blueprint = Blueprint("front", __name__)
 def page() -> str:
     person = visitor()
     with services().store.reading() as session:
-        every = session.scalars(select(Corpus).order_by(Corpus.name)).all()
+        every, binned = all_corpora(session), own_binned(session)
         if not every and person.administrator:
-            return render_template("welcome.html", corpus=None, **form_choices())
+            return render_template("welcome.html", corpus=None, binned=binned, **form_choices())
         corpora = [
             (corpus, size_of(session, corpus), stage_counts(session, corpus))
             for corpus in every
             if person.may_browse(corpus.id)
         ]
         agendas = list(filter(None, (agenda_of(session, corpus, person) for corpus in every)))
-        return render_template("corpora.html", corpora=corpora, agendas=agendas)
+        return render_template("corpora.html", corpora=corpora, agendas=agendas, binned=binned)
 
 
 @blueprint.post("/sample")

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from flask import Blueprint, Response, render_template, request, stream_with_context, url_for
 
+from annotator.archive.reading import is_archive
 from annotator.corpus.corpora import TOKEN_STYLES, corpus_to_suit, unused_name
 from annotator.corpus.importing import earlier_import, import_file
 from annotator.corpus.summary import Summary
@@ -16,6 +17,7 @@ from annotator.store.accounts import Role
 from annotator.store.models import check_model_name
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
+from annotator.web.archives import archive_reports, preview_archive
 from annotator.web.filters import requested_number
 from annotator.web.services import corpus_or_404, services
 from annotator.web.wire import encode
@@ -51,6 +53,12 @@ class Upload:
             check_model_name(model)
         return cls(sources, _option("format"), _requested_corpus(), model)
 
+    def archive(self) -> Source | None:
+        found = next(filter(is_archive, self.sources), None)
+        if found and (self.corpus or len(self.sources) > 1):
+            raise InputError(f"{found.name} is an archive: import it alone, as a new corpus")
+        return found
+
     def settings(self, first: Survey) -> tuple[str, str]:
         """The language and the token style: the corpus's, else as chosen, else as guessed."""
         if self.corpus:
@@ -80,6 +88,8 @@ def page() -> str:
 @needs(Role.MANAGER)
 def preview() -> str:
     upload, parser = Upload.from_request(), services().parser
+    if archive := upload.archive():
+        return preview_archive(archive, _option("name"))
     has_models = bool(upload.model or (upload.corpus and upload.corpus.models))
     previews: list[dict[str, Any]] = []
     for source in upload.sources:
@@ -113,8 +123,11 @@ def preview() -> str:
 def run() -> Response:
     """Answers in JSON lines: progress, and then the outcome. Hanging up cancels the import."""
     upload = Upload.from_request()
-    corpus = upload.corpus or upload.make_corpus(_first_readable(upload))
-    lines = (encode(report) + b"\n" for report in _reports(upload, corpus))
+    if archive := upload.archive():
+        reports = archive_reports(archive, _option("name"))
+    else:
+        reports = _reports(upload, upload.corpus or upload.make_corpus(_first_readable(upload)))
+    lines = (encode(report) + b"\n" for report in reports)
     return Response(stream_with_context(lines), mimetype="application/jsonl")
 
 

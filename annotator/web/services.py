@@ -67,8 +67,14 @@ def editing_conventions(corpus_id: int | None, layer: str) -> Conventions:
 
 
 def row_or_404(session: Session, table: type[Row], id_: int, noun: str) -> Row:
+    """What is in the bin is not there."""
     row = session.get(table, id_) if 0 < id_ <= LARGEST_ID else None
-    return row or abort(404, f"There is no {noun} {id_}.")
+    return row if row and not _is_binned(row) else abort(404, f"There is no {noun} {id_}.")
+
+
+def _is_binned(row: Table) -> bool:
+    owner = getattr(row, "document", None) or getattr(row, "corpus", None)
+    return bool(getattr(row, "binned_at", None) or (owner and _is_binned(owner)))
 
 
 def corpus_or_404(session: Session, corpus_id: int) -> Corpus:

@@ -1,0 +1,142 @@
+"""What an archive holds of each table, and what it leaves out on purpose."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Annotated, Any
+
+import sqlalchemy as sa
+from msgspec import Meta, Struct
+
+from annotator.releases.facts import Facts
+from annotator.store.tables import AuthorKind, Table
+from parser_backend.schemes.scheme import Scheme
+
+FORMAT = "sembank-archive"
+VERSION = 1
+"""It rises when a column changes its meaning. A new column needs only a default."""
+MANIFEST = "archive.json"
+
+Count = Annotated[int, Meta(ge=0, lt=2**31)]
+Tokens = list[list[Any]]
+Fields = list[Annotated[list[Any], Meta(min_length=2, max_length=3)]]
+
+
+class Manifest(Struct):
+    """`rows` counts the lines of each file, by table."""
+
+    format: str
+    version: int
+    corpus: str = ""
+    rows: dict[str, Count] = {}
+
+
+class ArchivedAuthor(Struct, forbid_unknown_fields=True):
+    id: int
+    name: str
+    kind: AuthorKind
+
+
+class ArchivedEntry(Struct, forbid_unknown_fields=True):
+    kind: str
+    name: str
+    content: dict[str, Any]
+
+
+class CameWith(Struct):
+    origin: str
+    fields: Fields
+
+
+@dataclass(frozen=True)
+class Part:
+    """A table, whose rows belong to the corpus through the column `owner`.
+
+    `shapes` gives each JSON column's type. `links` names the table of each column that holds ids
+    without a foreign key. `left_out` columns are worked out again.
+    """
+
+    name: str
+    owner: str | None
+    shapes: Mapping[str, Any] = field(default_factory=dict)
+    links: Mapping[str, str] = field(default_factory=dict)
+    left_out: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> sa.Table:
+        return Table.metadata.tables[self.name]
+
+    @property
+    def columns(self) -> list[sa.Column[Any]]:
+        return [column for column in self.table.c if column.name not in self.left_out]
+
+    @cached_property
+    def targets(self) -> dict[str, str]:
+        """For each column that holds ids, `id` included, the table that they are of."""
+        keys = {key.parent.name: key.column.table.name for key in self.table.foreign_keys}
+        return ({"id": self.name} if "id" in self.table.c else {}) | keys | dict(self.links)
+
+    def renumber(self, row: dict[str, Any], number: Callable[[str, int], int | None]) -> None:
+        """Change all ids in a row. One that has no new number is dropped."""
+        for column, target in self.targets.items():
+            if isinstance(held := row[column], list):
+                row[column] = [new for id_ in held if (new := number(target, id_))] or None
+            elif held is not None:
+                row[column] = number(target, held)
+
+
+# Each comes after those that it refers to.
+PARTS = (
+    Part(
+        "corpora",
+        None,
+        shapes={
+            "layers": list[str],
+            "options": dict[str, str],
+            "models": dict[str, str],
+            "compared": list[str],
+        },
+        left_out=("binned_at",),
+    ),
+    Part("label_sets", "corpus_id", shapes={"labels": list[str]}),
+    Part("schemes", "corpus_id", shapes={"content": Scheme}),
+    Part("documents", "corpus_id", left_out=("size", "visible")),
+    Part("tokenisations", "document_id", shapes={"tokens": Tokens}),
+    Part("sentences", "document_id", shapes={"fields": Fields}, left_out=("stages",)),
+    Part(
+        "revisions",
+        "sentence_id",
+        shapes={
+            "supersedes": list[int],
+            "accepted": list[str],
+            "reproposed": dict[str, str | None],
+            "rejected": list[tuple[str, str]],
+            "guesses": dict[str, tuple[float, list[tuple[str, float]]]],
+            "choices": list[str],
+            "details": dict[str, Any],
+            "came_with": CameWith,
+        },
+        links=dict.fromkeys(("parent_id", "prediction_id", "supersedes"), "revisions"),
+    ),
+    Part("comments", "sentence_id", links={"reply_to_id": "comments"}),
+    Part("parse_requests", "sentence_id"),
+    Part("batches", "corpus_id", shapes={"layers": list[str]}),
+    Part("slots", "batch_id", shapes={"finished": list[str]}),
+    Part("courses", "corpus_id", shapes={"unjudged": list[str]}),
+    Part("course_steps", "course_id", shapes={"tokens": Tokens}),
+    Part("passed_steps", "step_id"),
+    Part("placements", "corpus_id"),
+    Part("releases", "corpus_id", shapes={"facts": Facts}),
+    Part("release_pieces", "release_id"),
+)
+
+SHARED = {"authors": ArchivedAuthor, "lexicon_entries": ArchivedEntry}
+"""Tables of the whole install. Their rows go by name, and are merged with those that are there."""
+
+_LOGINS = ("accounts", "memberships", "invitations", "api_tokens", "login_attempts")
+LEFT_OUT = {
+    **dict.fromkeys(_LOGINS, "who may log in is each install's own affair"),
+    **dict.fromkeys(("models", "trainings"), "they name folders and addresses of one install"),
+    **dict.fromkeys(("standings", "tallies", "request_tallies"), "they are worked out again"),
+    **dict.fromkeys(("rewrites", "rewrite_changes"), "what they changed is in the revisions"),
+}

@@ -1,0 +1,87 @@
+"""Once an archive's rows are in: checks across its tables, and what is derived from them."""
+
+import hashlib
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import msgspec
+from sqlalchemy import func, select, update
+from sqlalchemy.orm import Session, joinedload
+
+from annotator.archive.reading import Archive
+from annotator.archive.rows import located
+from annotator.archive.zips import naming_damage, unpacked_size
+from annotator.batching import batched
+from annotator.releases.comparing import Record
+from annotator.releases.keeping import bytes_of, facts_of, lines_of, member_of, opened
+from annotator.releases.records import path_of
+from annotator.store.doubt import refresh_doubts
+from annotator.store.models import chosen_model
+from annotator.store.notation import value_of
+from annotator.store.releases import Release
+from annotator.store.sentences import unpack_tokenisation
+from annotator.store.standings import put_stages
+from annotator.store.tables import Corpus, Document, Revision, State, StoredSentence
+from annotator.store.versions import load_versions
+from parser_backend.problem import InputError
+
+
+def derive(
+    session: Session, archive: Archive, corpus: Corpus, ids: Mapping[str, Sequence[int]]
+) -> Iterator[int]:
+    """Standings and sizes. Yields the number of sentences in each batch."""
+    for batch in batched(ids["sentences"]):
+        own = select(Revision).where(Revision.sentence_id.in_(batch))
+        revisions = session.scalars(own.options(joinedload(Revision.tokenisation))).all()
+        for revision in revisions:
+            with located(archive, "revisions", bisect_left(ids["revisions"], revision.id) + 1):
+                _check_readable(revision)
+        versions = load_versions(session, batch)
+        put_stages(session, {key: history.stage() for key, history in versions.items()})
+        sentences = select(StoredSentence).where(StoredSentence.id.in_(batch))
+        for layer in {r.layer for r in revisions if r.state is State.PREDICTED}:
+            refresh_doubts(session, sentences, layer, chosen_model(corpus, layer))
+        yield len(batch)
+    size = select(func.count(StoredSentence.position)).filter_by(document_id=Document.id)
+    derived = {"size": size.scalar_subquery(), "visible": Document.binned_at.is_(None)}
+    session.execute(update(Document).filter_by(corpus_id=corpus.id).values(derived))
+
+
+def check_releases(session: Session, archive: Archive, ids: Sequence[int]) -> None:
+    for number, id_ in enumerate(ids, 1):
+        release = session.get_one(Release, id_)
+        with located(archive, "releases", number), naming_damage(f"the release `{release.name}`"):
+            _check_release(session, archive, release)
+
+
+def _check_readable(revision: Revision) -> None:
+    if revision.state in (State.DONE, State.PREDICTED) and not revision.conflict:
+        is_due = revision.value is not None or revision.state is State.DONE
+        if is_due and value_of(revision, unpack_tokenisation(revision.tokenisation)) is None:
+            raise InputError(f"this `{revision.layer}` annotation cannot be read over its tokens")
+
+
+def _check_release(session: Session, archive: Archive, release: Release) -> None:
+    facts = facts_of(release)
+    if _measure(bytes_of(session, release)) != (release.digest, facts.size):
+        raise InputError(f"the bytes of the release `{release.name}` do not match its checksum")
+    with opened(session, release) as zipped:
+        archive.spend(unpacked_size(zipped, release.name))
+        paths = [name.partition("/")[2] for name in zipped.namelist()]
+        splits = set(map(path_of, facts.sentences))
+        if paths != [file.path for file in facts.files] or not splits or not splits <= set(paths):
+            raise InputError(f"the release `{release.name}` has other files than it lists")
+        for file in facts.files:
+            with member_of(zipped, file.path) as member:
+                if _measure(member) != (file.sha256, file.size):
+                    raise InputError(f"{file.path} does not match its checksum")
+    for line in lines_of(session, release, list(facts.sentences)):
+        msgspec.json.decode(line, type=Record)
+
+
+def _measure(pieces: Iterable[bytes]) -> tuple[str, int]:
+    digest, size = hashlib.sha256(), 0
+    for piece in pieces:
+        digest.update(piece)
+        size += len(piece)
+    return digest.hexdigest(), size

@@ -1,0 +1,1 @@
+"""A whole install in one file, and the way back from it."""

@@ -1,0 +1,40 @@
+"""The format `archive`, for `annotator export` and `annotator import`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from annotator.cli.files import write_bytes
+from annotator.cli.reporting import progress_bar, tell
+from parser_backend.formats.source import Source
+
+if TYPE_CHECKING:
+    from annotator.store.engine import Store
+    from annotator.store.tables import Corpus
+
+
+def export_archive(name: str, output: Path | None) -> None:
+    from annotator.archive.writing import archive_of
+    from annotator.cli.database import open_store
+    from annotator.corpus.corpora import require_corpus
+
+    if output is None and sys.stdout.isatty():
+        raise click.UsageError("an archive is a zip: name its file with -o")
+    with open_store() as store, store.reading() as session:
+        write_bytes(archive_of(session, require_corpus(session, name)), output)
+    tell("Exported the corpus with its history and releases. Accounts and models stay here.")
+
+
+def import_archive(store: "Store", source: Source, name: str) -> "Corpus":
+    from annotator.archive.loading import describe_contents, load_archive
+    from annotator.archive.reading import open_archive
+    from annotator.corpus.corpora import require_corpus
+
+    with open_archive(source) as archive, progress_bar() as show:
+        for arrival in load_archive(store, archive, name):
+            show("Importing", arrival.share)
+    tell("\n  ".join([f"{source.name}: {describe_contents(archive)}.", *arrival.remarks]))
+    with store.reading() as session:
+        return require_corpus(session, name)

@@ -1,0 +1,29 @@
+"""`annotator backup`"""
+
+from pathlib import Path
+
+import click
+
+from annotator.cli.reporting import tell
+
+_PATH = click.Path(readable=False, path_type=Path)
+
+
+@click.command()
+@click.argument("path", type=_PATH, required=False)
+@click.option("-o", "--output", type=_PATH, help="The same as PATH.")
+def backup(path: Path | None, output: Path | None) -> None:
+    """Save the whole install as one zip, even while the server runs.
+
+    PATH is a file or a folder. By default it is `backups` in the data folder. The zip's path is
+    printed.
+    """
+    from annotator.backups.making import back_up
+    from annotator.cli.database import open_store
+
+    if path and output:
+        raise click.UsageError("give either PATH or -o")
+    with open_store() as store:
+        written = back_up(store, path or output)
+    click.echo(written)
+    tell("It holds everyone's work and the digests of their passwords, so keep it private.")

@@ -1,0 +1,158 @@
+"""`annotator corpus`"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+from annotator.cli.reporting import tell
+from annotator.counting import count_of
+from parser_backend.problem import InputError, unknown_name
+
+if TYPE_CHECKING:
+    from sqlalchemy.orm import Session
+
+    from annotator.store.tables import Corpus, Document
+
+_corpus_argument = click.argument("name", metavar="CORPUS")
+_document_option = click.option(
+    "--document", metavar="NAME", help="Only this document of the corpus, by its name or number."
+)
+
+
+@click.group()
+def corpus() -> None:
+    """List, rename, delete and restore corpora and their documents."""
+
+
+@corpus.command("list")
+@click.argument("name", metavar="[CORPUS]", required=False)
+@click.option("--bin", "in_bin", is_flag=True, help="List what is in the bin.")
+def list_(name: str | None, in_bin: bool) -> None:
+    """Name the corpora, or one corpus's documents."""
+    from annotator.corpus.bin import binned_corpora, binned_documents, former_name
+    from annotator.corpus.corpora import all_corpora, require_corpus
+    from annotator.corpus.listing import documents_of, size_of
+
+    with _opened(writes=False) as session:
+        if name is not None:
+            listed = binned_documents if in_bin else documents_of
+            for each in listed(session, require_corpus(session, name)):
+                click.echo(f"{each.id}\t{each.name}\t{count_of(each.size, 'sentence')}")
+        elif in_bin:
+            for binned in binned_corpora(session):
+                click.echo(f"{former_name(binned)}\tdeleted on {binned.binned_at:%Y-%m-%d}")
+        else:
+            for shown in all_corpora(session):
+                click.echo(f"{shown.name}\t{count_of(size_of(session, shown), 'sentence')}")
+
+
+@corpus.command()
+@_corpus_argument
+@click.argument("new_name")
+@_document_option
+def rename(name: str, new_name: str, document: str | None) -> None:
+    """Give a corpus, or a document of it, another name."""
+    from annotator.corpus.bin import rename_document
+    from annotator.corpus.corpora import configure, require_corpus
+    from annotator.corpus.listing import documents_of
+
+    with _opened() as session:
+        found = require_corpus(session, name)
+        if document is None:
+            configure(session, found, new_name, found.language, found.token_style, found.layers)
+        else:
+            rename_document(_one_of(documents_of(session, found), document), new_name)
+    tell(f"Renamed {document or name}.")
+
+
+@corpus.command()
+@_corpus_argument
+@_document_option
+def delete(name: str, document: str | None) -> None:
+    """Move a corpus, or a document of it, to the bin."""
+    from annotator.corpus.bin import bin_corpus, bin_document
+    from annotator.corpus.corpora import require_corpus
+    from annotator.corpus.listing import documents_of
+
+    with _opened() as session:
+        found = require_corpus(session, name)
+        if document is None:
+            bin_corpus(session, found)
+        else:
+            bin_document(session, _one_of(documents_of(session, found), document))
+    tell(f"{document or name} is in the bin. `annotator corpus restore` brings it back.")
+
+
+@corpus.command()
+@_corpus_argument
+@_document_option
+def restore(name: str, document: str | None) -> None:
+    """Bring a corpus, or a document of it, back from the bin."""
+    from annotator.corpus.bin import restore_corpus, restore_document
+    from parser_backend.pipeline import Parser
+
+    with _opened() as session:
+        if document is None:
+            restore_corpus(session, found := _binned_corpus(session, name))
+            report = f"Restored the corpus as `{found.name}`."
+        else:
+            report = restore_document(session, _binned_document(session, name, document), Parser())
+    tell(report)
+
+
+@corpus.command()
+@_corpus_argument
+@_document_option
+@click.confirmation_option(prompt="This cannot be undone. Go on?", help="Do not ask first.")
+def destroy(name: str, document: str | None) -> None:
+    """Remove for good a corpus, or a document of it, that is in the bin."""
+    from annotator.corpus.bin import destroy_corpus, destroy_document
+
+    with _opened() as session:
+        if document is None:
+            destroy_corpus(session, _binned_corpus(session, name))
+        else:
+            destroy_document(session, _binned_document(session, name, document))
+    tell(f"{document or name} is gone for good.")
+
+
+@contextmanager
+def _opened(writes: bool = True) -> Iterator["Session"]:
+    from annotator.cli.database import open_store
+
+    with open_store() as store, store.writing() if writes else store.reading() as session:
+        yield session
+
+
+def _binned_corpus(session: "Session", name: str) -> "Corpus":
+    """The last of that name to be deleted."""
+    from annotator.corpus.bin import binned_corpora, former_name
+
+    binned = {former_name(each): each for each in reversed(binned_corpora(session))}
+    if name not in binned:
+        raise _unknown("corpus in the bin", name, list(binned))
+    return binned[name]
+
+
+def _binned_document(session: "Session", corpus_name: str, name: str) -> "Document":
+    from annotator.corpus.bin import binned_documents
+    from annotator.corpus.corpora import require_corpus
+
+    binned = binned_documents(session, require_corpus(session, corpus_name))
+    return _one_of(binned, name, "document in the bin")
+
+
+def _one_of(documents: Sequence["Document"], name: str, kind: str = "document") -> "Document":
+    named = [each for each in documents if each.name == name]
+    if len(named) > 1:
+        numbers = ", ".join(str(each.id) for each in named)
+        raise InputError(f"several documents are called `{name}`: give one's number ({numbers})")
+    if found := named or [each for each in documents if str(each.id) == name]:
+        return found[0]
+    raise _unknown(kind, name, [each.name for each in documents])
+
+
+def _unknown(kind: str, name: str, known: Sequence[str]) -> InputError:
+    return unknown_name(kind, name, known) if known else InputError(f"there is no {kind}")

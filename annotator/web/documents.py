@@ -1,0 +1,75 @@
+"""A corpus's documents, and its bin of them."""
+
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
+from sqlalchemy.orm import Session
+from werkzeug import Response
+
+from annotator.corpus import bin
+from annotator.corpus.listing import documents_of
+from annotator.store.accounts import Role
+from annotator.store.tables import Document
+from annotator.web.access import needs
+from annotator.web.services import corpus_or_404, services
+
+blueprint = Blueprint("documents", __name__, url_prefix="/corpora/<int:corpus_id>/documents")
+
+
+@blueprint.get("")
+@needs(Role.MANAGER)
+def page(corpus_id: int) -> str:
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        return render_template(
+            "documents.html",
+            corpus=corpus,
+            documents=documents_of(session, corpus),
+            binned=bin.binned_documents(session, corpus),
+        )
+
+
+@blueprint.post("/<int:document_id>/rename")
+@needs(Role.MANAGER)
+def rename(corpus_id: int, document_id: int) -> Response:
+    with services().store.writing() as session:
+        document = session.get_one(Document, document_id)
+        bin.rename_document(document, request.form["name"])
+    return _back(corpus_id, f"Renamed to {document.name}.")
+
+
+@blueprint.post("/<int:document_id>/delete")
+@needs(Role.MANAGER)
+def delete(corpus_id: int, document_id: int) -> Response:
+    with services().store.writing() as session:
+        document = session.get_one(Document, document_id)
+        bin.bin_document(session, document)
+    return _back(corpus_id, f"{document.name} is in the bin, below.")
+
+
+@blueprint.post("/bin/<int:binned_id>/restore")
+@needs(Role.MANAGER)
+def restore(corpus_id: int, binned_id: int) -> Response:
+    with services().store.writing() as session:
+        document = _binned_or_404(session, corpus_id, binned_id)
+        report = bin.restore_document(session, document, services().parser)
+    services().queue.wake()
+    return _back(corpus_id, report)
+
+
+@blueprint.post("/bin/<int:binned_id>/destroy")
+@needs(Role.MANAGER)
+def destroy(corpus_id: int, binned_id: int) -> Response:
+    with services().store.writing() as session:
+        document = _binned_or_404(session, corpus_id, binned_id)
+        bin.destroy_document(session, document)
+    return _back(corpus_id, f"{document.name} is gone for good.")
+
+
+def _binned_or_404(session: Session, corpus_id: int, id_: int) -> Document:
+    binned = bin.binned_documents(session, corpus_or_404(session, corpus_id))
+    found = next((document for document in binned if document.id == id_), None)
+    return found or abort(404, f"There is no document {id_} in the bin.")
+
+
+def _back(corpus_id: int, message: str) -> Response:
+    flash(message)
+    return redirect(url_for(".page", corpus_id=corpus_id), 303)

@@ -1,0 +1,86 @@
+import json
+from contextlib import closing
+from io import BytesIO
+from zipfile import ZipFile
+
+import pytest
+import sqlalchemy as sa
+
+from annotator.archive.contents import LEFT_OUT, PARTS, SHARED
+from annotator.corpus.corpora import require_corpus
+from annotator.corpus.listing import stage_counts
+from annotator.store.engine import Store
+from annotator.store.tables import Table
+from tests.archives import load, pack
+from tests.installs import live_in, new_home
+from tests.projects import Project, anno, everything_in
+from tests.releasing import zip_of
+from tests.teams import CHEAP_HASH
+
+
+def test_every_table_and_column_is_archived_or_left_out_on_purpose():
+    """If this fails, say in annotator/archive/contents.py what becomes of yours."""
+    tables = Table.metadata.tables
+    assert sorted([*(part.name for part in PARTS), *SHARED, *LEFT_OUT]) == sorted(tables)
+    for part in PARTS:
+        json_columns = {c.name for c in part.columns if isinstance(c.type, sa.JSON)}
+        id_columns = {c.name for c in part.columns if c.name.endswith(("_id", "_ids"))}
+        assert set(part.shapes) == json_columns, part.name
+        assert id_columns <= set(part.targets), part.name
+        assert not {"password", "stamp", "secret", "token"} & {c.name for c in part.columns}
+    for name, struct in SHARED.items():
+        assert set(tables[name].c.keys()) - {"id", "saved_at"} <= set(struct.__struct_fields__)
+
+
+def lines_in(content):
+    with ZipFile(BytesIO(content)) as zipped:
+        return {name: sorted(zipped.read(name).splitlines()) for name in zipped.namelist()}
+
+
+def as_seen(project):
+    with project.store.reading() as session:
+        counts = stage_counts(session, project.corpus)
+    histories = [project.revisions(k, n) for n in range(len(project.ids)) for k in ("gfl", "ud")]
+    exports = [project.export("jsonl", source) for source in ("final", "all", "parser")]
+    return counts, histories, exports
+
+
+def test_a_corpus_moves_to_the_other_kind_of_database_among_other_rows(request, project, tmp_path):
+    content = pack(live_in(project).store)
+    lines = lines_in(content)
+    assert [name for name in lines if not lines[name]] == []
+    everything = b"".join(line for each in lines.values() for line in each)
+    assert CHEAP_HASH.encode() not in everything
+    assert b"root" not in b"".join(lines["authors.jsonl"])
+
+    kind = "sqlite" if project.store.home.database_url else "postgresql"
+    with closing(Store(new_home(request, kind, tmp_path / "there"))) as store:
+        moved = Project(store, project.parser, project.renderer, "already there")
+        moved.add(anno("a b", "a > b"), "bo")
+        load(store, content)
+        with store.reading() as session:
+            moved.corpus = require_corpus(session, "trial")
+        assert as_seen(moved) == as_seen(project)
+        assert zip_of(store) == zip_of(project.store)
+        assert lines_in(pack(store)) == lines
+        moved.tab().done("Goats > eat < maps")
+        assert moved.revisions()[-1] == ("me", "done", "Goats > eat < maps")
+
+
+def test_in_an_empty_install_every_derived_column_comes_out_as_it_was(request, project, tmp_path):
+    project.add("Goats eat maps", format="tokens", parse=True)
+    project.tab().done()
+    with closing(Store(new_home(request, "sqlite", tmp_path / "there"))) as store:
+        load(store, pack(project.store))
+        before, after = everything_in(project.store), everything_in(store)
+    for table in ("corpora", "documents", "sentences", "standings", "revisions"):
+        assert sorted(after[table]) == sorted(before[table]), table
+
+
+@pytest.mark.parametrize("home", ["sqlite"], indirect=True)
+def test_an_import_under_way_is_no_part_of_an_archive(project):
+    project.add(anno("old boats", "old > boats"))
+    with closing(project.importing("Not yet", format="tokens")) as steps:
+        next(steps)
+        manifest = json.loads(ZipFile(BytesIO(pack(project.store))).read("archive.json"))
+    assert [manifest["rows"][table] for table in ("documents", "sentences")] == [1, 1]

@@ -1,0 +1,20 @@
+"""Archives as bytes."""
+
+from collections import deque
+
+from annotator.archive.loading import load_archive
+from annotator.archive.reading import open_archive
+from annotator.archive.writing import archive_of
+from annotator.corpus.corpora import require_corpus
+from parser_backend.formats.source import Source
+
+
+def pack(store, name="trial"):
+    with store.reading() as session:
+        return b"".join(archive_of(session, require_corpus(session, name)))
+
+
+def load(store, content, name="trial"):
+    with open_archive(Source("a.zip", content)) as archive:
+        [arrival] = deque(load_archive(store, archive, name), maxlen=1)
+    return arrival
