@@ -83,7 +83,7 @@ class CorpusQuery(Paging):
 @needs(Who.LOGGED_IN)
 def list_corpora(query: CorpusQuery) -> Page[Corpus]:
     """The corpora of which you are a member."""
-    rows = select(tables.Corpus)
+    rows = select(tables.Corpus).filter_by(binned_at=None)
     if not visitor().administrator:
         rows = rows.where(tables.Corpus.id.in_(visitor().roles))
     if query.name is not None:

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from annotator.corpus.exporting import Export
 from annotator.corpus.predictors import local_parsers
+from annotator.corpus.splits import Splits
 from annotator.store.accounts import Role
 from annotator.store.tables import Document
 from annotator.web.access import needs
@@ -26,6 +27,7 @@ class ExportQuery(Input):
     format: Annotated[str, about("One of those that `/install` lists.")] = "conllu"
     source: Annotated[str, about(_SOURCES)] = "final"
     document_id: Annotated[Id | None, about("Only this document.")] = None
+    split: Annotated[str | None, about("Only `train`, `dev` or `test`.")] = None
     drafts: Annotated[bool, about("Include drafts, marked as such.")] = False
     complete: Annotated[bool, about("Let the parser complete what is partial.")] = False
     add_ids: Annotated[bool, about("Give an id to each sentence that came without.")] = False
@@ -63,4 +65,5 @@ def _export(session: Session, corpus_id: int, query: ExportQuery) -> Export:
         document_id=query.document_id,
         output=Output(query.add_ids, query.alignments),
         parsers=parsers,
+        only=Splits.of(session, corpus).ids_in(query.split) if query.split else None,
     )

@@ -36,6 +36,14 @@ def test_a_release_is_made_shown_downloaded_and_compared(client, project):
     assert client.get(f"{url}?path=../README.md").status_code == 404
 
 
+def test_the_page_and_the_api_export_one_split(client, project):
+    project.add("Goats eat", "a-train.txt", "lines")
+    project.add("Dogs bark", "a-dev.txt", "lines")
+    for url in ("/corpora/1/export/file", "/api/v1/corpora/1/export"):
+        assert client.get(f"{url}?format=lines&split=dev").text == "Dogs bark\n"
+        assert "no split `val`" in client.get(f"{url}?split=val").text
+
+
 def test_an_archive_is_downloaded_previewed_and_imported(client, project):
     fill(project)
     content = client.get("/corpora/1/archive").data
