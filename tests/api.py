@@ -27,7 +27,7 @@ class Api:
         with self.app.extensions["annotator"].store.writing() as session:
             return Api(self.app, issue_token(session, require_account(session, name), "tests"))
 
-    def get(self, path, status=200, **query):
+    def get(self, path, status=200, /, **query):
         return self.ask("GET", path, status, query_string=query)
 
     def post(self, path, status=200, **body):

@@ -4,8 +4,17 @@ import os
 import re
 import subprocess
 import sys
+import time
 
 from annotator.home import Home
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
+    return found
 
 
 class Server:

@@ -1,7 +1,6 @@
 """Real workers, as `annotator worker` and `annotator serve` start them."""
 
 import signal
-import time
 from collections import Counter
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -19,17 +18,9 @@ from annotator.store.engine import Store
 from annotator.store.models import register
 from annotator.store.tables import Corpus, ModelKind, Revision
 from tests.projects import Project
-from tests.servers import Server, WorkerCommand
+from tests.servers import Server, WorkerCommand, wait_until
 
 on_postgresql = pytest.mark.parametrize("home", ["postgresql"], indirect=True)
-
-
-def wait_until(condition, pause=0.2):
-    deadline = time.monotonic() + 120
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(pause)
-    return found
 
 
 def request(project, number, start=0, noun="Boat"):

@@ -9,14 +9,13 @@ from annotator.web.api import (
     jobs,
     parsing,
     reference,
+    releases,
     sentences,
 )
 from annotator.web.api.routing import Operations, blueprint_of
 
-GROUPS: list[Operations] = [
-    module.operations
-    for module in (identity, corpora, sentences, annotations, parsing, imports, exports, jobs)
-]
+_MODULES = (identity, corpora, sentences, annotations, parsing, imports, exports, releases, jobs)
+GROUPS: list[Operations] = [module.operations for module in _MODULES]
 
 blueprint = blueprint_of(GROUPS)
 blueprint.register_blueprint(reference.blueprint_for(GROUPS))

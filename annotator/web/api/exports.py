@@ -1,9 +1,8 @@
 """Exporting a corpus, as a stream."""
 
-from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Literal
 
-from flask import Response, abort, stream_with_context
+from flask import Response, abort
 from sqlalchemy.orm import Session
 
 from annotator.corpus.exporting import Export
@@ -14,6 +13,7 @@ from annotator.store.tables import Document
 from annotator.web.access import needs
 from annotator.web.api.routing import Input, Operations
 from annotator.web.api.shapes import Id, about
+from annotator.web.api.streams import streamed
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
@@ -27,7 +27,7 @@ class ExportQuery(Input):
     format: Annotated[str, about("One of those that `/install` lists.")] = "conllu"
     source: Annotated[str, about(_SOURCES)] = "final"
     document_id: Annotated[Id | None, about("Only this document.")] = None
-    split: Annotated[str | None, about("Only `train`, `dev` or `test`.")] = None
+    split: Annotated[Literal["train", "dev", "test"] | None, about("Only this split.")] = None
     drafts: Annotated[bool, about("Include drafts, marked as such.")] = False
     complete: Annotated[bool, about("Let the parser complete what is partial.")] = False
     add_ids: Annotated[bool, about("Give an id to each sentence that came without.")] = False
@@ -38,14 +38,10 @@ class ExportQuery(Input):
 @needs(Role.VIEWER)
 def export_corpus(corpus_id: int, query: ExportQuery) -> Response:
     """The corpus as a file, exactly as `annotator export` writes it."""
+    extension = get_format(query.format).extension.lstrip(".")
     with services().store.reading() as session:
-        _export(session, corpus_id, query)
-
-    def pieces() -> Iterator[str]:
-        with services().store.reading() as session:
-            yield from _export(session, corpus_id, query).text()
-
-    return Response(stream_with_context(pieces()), mimetype="text/plain")
+        name = f"{corpus_or_404(session, corpus_id).name}.{extension}"
+    return streamed(lambda session: _export(session, corpus_id, query).text(), name)
 
 
 def _export(session: Session, corpus_id: int, query: ExportQuery) -> Export:

@@ -21,6 +21,9 @@ class Identified(Protocol):
 Item = TypeVar("Item")
 Row = TypeVar("Row", bound=Identified)
 
+Cursor = Annotated[str, about("The `next_cursor` of the page before.")]
+Limit = Annotated[int, about("The most items on a page, up to 500.", ge=1, le=500)]
+
 
 class Page(Struct, Generic[Item]):
     """Send `next_cursor` as `cursor` for the next page. It is null on the last."""
@@ -30,8 +33,8 @@ class Page(Struct, Generic[Item]):
 
 
 class Paging(Input):
-    cursor: Annotated[str, about("The `next_cursor` of the page before.")] = ""
-    limit: Annotated[int, about("The most items on a page.", ge=1, le=500)] = 50
+    cursor: Cursor = ""
+    limit: Limit = 50
 
     @property
     def last_id(self) -> int:

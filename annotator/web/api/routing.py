@@ -6,11 +6,12 @@ type. The others come from the path.
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial, wraps
-from typing import Any, Literal, TypeVar, get_type_hints
+from functools import cache, partial, wraps
+from typing import Any, Literal, TypeVar, get_origin, get_type_hints
 
 import msgspec
 from flask import Blueprint, Response, request
+from werkzeug.datastructures import MultiDict
 
 from annotator.web.wire import receive
 from parser_backend.problem import InputError
@@ -18,6 +19,8 @@ from parser_backend.problem import InputError
 PREFIX = "/api/v1"
 
 View = TypeVar("View", bound=Callable[..., Any])
+
+_types_in = cache(get_type_hints)
 
 
 class Input(msgspec.Struct, forbid_unknown_fields=True):
@@ -34,9 +37,9 @@ class Operation:
     status: int = 200
     media_type: str = "application/json"
 
-    @cached_property
+    @property
     def types(self) -> dict[str, Any]:
-        return get_type_hints(self.view)
+        return _types_in(self.view)
 
     def answer(self, **named: Any) -> Response:
         if any("\0" in str(value) for value in named.values()):
@@ -54,7 +57,7 @@ class Operation:
             parts["form"] = _converted("form", request.form, self.types["form"])
         elif self.method == "POST":
             parts["body"] = (
-                receive(body) if request.content_length else _converted("body", {}, body)
+                receive(body) if request.content_length else _converted("body", MultiDict(), body)
             )
         return parts
 
@@ -91,10 +94,15 @@ def blueprint_of(groups: Iterable[Operations]) -> Blueprint:
     return blueprint
 
 
-def _converted(part: str, values: Mapping[str, str], shape: type[Input]) -> Input:
-    if faulty := [name for name, value in values.items() if "\0" in value]:
-        raise InputError(f"`{faulty[0]}` holds a NUL character: remove it")
+def _converted(part: str, sent: MultiDict[str, str], shape: type[Input]) -> Input:
+    """A name may be repeated only if it stands for a list."""
+    lists = {name for name, kind in _types_in(shape).items() if get_origin(kind) is list}
+    values: dict[str, object] = {}
+    for name, given in sent.lists():
+        if "\0" in "".join(given):
+            raise InputError(f"`{name}` holds a NUL character: remove it")
+        values[name] = given if name in lists or len(given) > 1 else given[0]
     try:
-        return msgspec.convert(dict(values.items()), shape, strict=False)
+        return msgspec.convert(values, shape, strict=False)
     except msgspec.ValidationError as error:
         raise InputError(f"the request's {part} is malformed: {error}") from error

@@ -23,6 +23,10 @@ from parser_backend.problem import unknown_name
 operations = Operations("Sentences")
 
 StageName = Literal["done", "disputed", "draft", "skipped", "predicted", "empty"]
+Mark = Annotated[
+    Literal["flagged", "commented", "failed"] | None,
+    about("Only those with a flag, with comments, or on which the parser failed."),
+]
 
 
 class Metadatum(Struct):
@@ -52,10 +56,7 @@ class SentenceQuery(Paging):
     stage: Annotated[StageName | None, about("Only those at this stage on `layer`, or on any.")] = (
         None
     )
-    mark: Annotated[
-        Literal["flagged", "commented", "failed"] | None,
-        about("Only those with a flag, with comments, or on which the parser failed."),
-    ] = None
+    mark: Mark = None
 
 
 @operations.get("/corpora/<int:corpus_id>/sentences")

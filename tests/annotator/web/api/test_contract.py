@@ -43,6 +43,7 @@ def test_the_reference_leads_to_each_operation_and_shape(app, api):
         ("GET", f"/api/v1/sentences/{10**30}", {}, "not_found", "no sentence"),
         ("DELETE", "/api/v1/corpora", {}, "method_not_allowed", "does not take DELETE"),
         ("GET", "/api/v1/corpora?limit=0", {}, "bad_request", "$.limit"),
+        ("GET", "/api/v1/corpora?name=a&name=b", {}, "bad_request", "$.name"),
         ("GET", "/api/v1/corpora?page=2", {}, "bad_request", "unknown field `page`"),
         ("GET", "/api/v1/corpora?cursor=x", {}, "bad_request", "`next_cursor`"),
         ("GET", "/api/v1/corpora?name=%00", {}, "bad_request", "`name` holds a NUL"),
