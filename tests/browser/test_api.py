@@ -10,7 +10,7 @@ def test_the_reference_needs_no_network_and_leads_to_its_shapes(page, server):
     page.goto(f"{server.url}/api/v1/docs")
     page.get_by_role("link", name="Annotations", exact=True).first.click()
     saving = page.locator("#save_revision")
-    expect(saving).to_contain_text("For the corpus's annotators, reviewers, managers.")
+    expect(saving).to_contain_text("For the corpus's annotators, reviewers and managers.")
     saving.get_by_role("link", name="Saved").press("Enter")
     expect(page.locator("#Saved")).to_be_in_viewport()
 

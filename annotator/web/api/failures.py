@@ -10,16 +10,19 @@ from werkzeug.exceptions import HTTPException, MethodNotAllowed
 from annotator.web.api.shapes import Problem
 
 CODES = {
-    400: "bad_request",
-    401: "unauthorized",
-    403: "forbidden",
-    404: "not_found",
-    405: "method_not_allowed",
-    409: "conflict",
-    413: "too_large",
-    422: "invalid_annotation",
-    500: "internal_error",
-    503: "unavailable",
+    400: ("bad_request", "Something that was sent cannot be used. The message names it."),
+    401: ("unauthorized", "The token is missing, unknown or revoked."),
+    403: (
+        "forbidden",
+        "Your role or your blind work rules it out, or another site's page sent it.",
+    ),
+    404: ("not_found", "There is no such path, or no such thing."),
+    405: ("method_not_allowed", "The path takes only the methods in `Allow`."),
+    409: ("conflict", "What you read has changed since."),
+    413: ("too_large", "The request is over the limit that the message gives."),
+    422: ("invalid_annotation", "An annotation with errors was sent as `done`."),
+    500: ("internal_error", "A fault of the server's. Its log has the cause."),
+    503: ("unavailable", "The database refused. Try again."),
 }
 
 
@@ -49,7 +52,7 @@ def is_api_request() -> bool:
 
 
 def failure(status: int, message: str, cause: Exception) -> Response:
-    code = CODES.get(status) or HTTPStatus(status).name.lower()
+    code = CODES[status][0] if status in CODES else HTTPStatus(status).name.lower()
     problems = list(cause.problems) if isinstance(cause, LocatedError) else []
     body = Failure(Error(status, code, _for_programs(status, cause) or message, problems))
     response = Response(msgspec.json.encode(body), status, mimetype="application/json")

@@ -83,7 +83,8 @@ def _audience(rule: Rule) -> str:
     if rule.who is Role.VIEWER:
         return "For every member of the corpus."
     if isinstance(rule.who, Role):
-        return f"For the corpus's {', '.join(f'{r}s' for r in Role if r.covers(rule.who))}."
+        *lower, highest = (f"{role}s" for role in Role if role.covers(rule.who))
+        return f"For the corpus's {', '.join(lower)}{' and ' * bool(lower)}{highest}."
     return "For every user." if rule.who is Who.LOGGED_IN else f"For {rule.who.value}."
 
 

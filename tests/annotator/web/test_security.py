@@ -7,6 +7,7 @@ from tests.projects import anno, everything_in
 from tests.routes import fill, urls
 
 HOSTILE = "<script>alert(1)</script>"
+REQUIRED_BY_THE_API = {"file": {"path": "README.md"}, "search": {"q": "old"}, "count": {"q": "old"}}
 
 
 @pytest.fixture
@@ -50,8 +51,10 @@ def test_the_host_header_is_checked(client, host, status):
 def test_looking_at_any_page_writes_nothing(app, client, filled):
     before = everything_in(filled.store)
     for url in urls(app, "GET"):
-        query = {} if url.startswith("/api/") else {"word": "boats"}
-        response = client.get(url, query_string=query, follow_redirects=True)
+        query = {"word": "boats"}
+        if url.startswith("/api/"):
+            query = REQUIRED_BY_THE_API.get(url.rpartition("/")[2], {})
+        response = client.get(url, query_string=query, follow_redirects=True, buffered=True)
         refusals = {404} if "lexicon" in url else {400, 404} if "/schemes/" in url else set()
         refusals |= {"/join/1": {404}, "/batches/1": {403}}.get(url, set())
         assert response.status_code in {200, *refusals}, url
