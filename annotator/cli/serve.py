@@ -5,6 +5,7 @@ import gc
 import logging
 import os
 import socket
+import sys
 import threading
 import webbrowser
 from collections.abc import Iterator
@@ -18,7 +19,10 @@ from annotator.loopback import is_loopback
 from parser_backend.problem import InputError
 
 USUAL_PORT = 8421
-THREADS = 8
+THREADS = 48
+"""Most of them only wait for their turn to draw."""
+SWITCH_SECONDS = 0.0005
+"""A save gives way to other threads at each query, and would wait 5 ms to go on."""
 MOST_CONNECTIONS = 900
 """A browser keeps up to six open, and a class has many browsers."""
 
@@ -60,6 +64,7 @@ def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
         asyncore_use_poll=True,
         clear_untrusted_proxy_headers=False,  # The app decides what to make of them.
     )
+    sys.setswitchinterval(SWITCH_SECONDS)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     if not no_worker:
         start_worker(home)

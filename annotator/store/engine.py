@@ -16,6 +16,9 @@ from annotator.store.migrating import migrate
 from parser_backend.problem import InputError
 
 BUSY_TIMEOUT_SECONDS = 30
+
+# A request may hold one connection while it asks for another, so a cap could deadlock them all.
+_POOL = {"pool_size": 10, "max_overflow": -1}
 DATABASE_FILE = "annotator.sqlite"
 
 
@@ -85,11 +88,11 @@ def _engine(url: URL) -> Engine:
     compact = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
     if url.get_backend_name() != "sqlite":
         try:
-            return create_engine(url, json_serializer=compact, pool_pre_ping=True)
+            return create_engine(url, json_serializer=compact, pool_pre_ping=True, **_POOL)
         except ImportError as error:
             raise InputError("PostgreSQL needs the `postgresql` extra: install it") from error
     engine = create_engine(
-        url, json_serializer=compact, connect_args={"timeout": BUSY_TIMEOUT_SECONDS}
+        url, json_serializer=compact, connect_args={"timeout": BUSY_TIMEOUT_SECONDS}, **_POOL
     )
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_on_sqlite)

@@ -12,6 +12,7 @@ from annotator.loopback import is_loopback
 from annotator.store.people import has_accounts
 from annotator.web.access import bearer_token
 from annotator.web.api.failures import is_api_request
+from annotator.web.pacing import pace
 from annotator.web.proxy import serve_at
 from annotator.web.services import services
 
@@ -29,6 +30,7 @@ def protect(app: Flask) -> None:
     if address := public_address():
         serve_at(app, address)
     app.before_request(_check_host_and_origin)
+    pace(app)
     csrf = CSRFProtect(app)
     app.before_request(lambda: csrf.protect() if _could_be_forged() else None)
     app.after_request(_add_headers)

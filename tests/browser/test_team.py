@@ -85,8 +85,6 @@ def test_from_invitation_through_tutorial_batches_and_adjudication_to_export(
             Bench(page).editor.fill(step.answer)
             expect(page.locator("#verdict")).to_contain_text("That is right")
             page.keyboard.press("Control+Enter")
-        expect(page.get_by_role("heading", level=1)).to_have_text("Courses")
-        page.goto(new_server.url)
         press(page, "Take the next batch")
     expect(ana.get_by_role("tab")).to_have_text(["GFLempty"])
     press(ana, "Guidelines")

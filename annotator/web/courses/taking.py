@@ -80,5 +80,6 @@ def _lessons(session: Session, corpus_id: int, course_id: int) -> Lessons:
         return url_for(".step", corpus_id=corpus_id, course_id=course_id, key=step.key)
 
     course = course_or_404(session, corpus_id, course_id)
-    exit_url = url_for(".page", corpus_id=corpus_id)
+    batches_await = course.required and not visitor().holds(Role.MANAGER, corpus_id)
+    exit_url = url_for("front.page") if batches_await else url_for(".page", corpus_id=corpus_id)
     return Lessons(open_steps(session, course), url_of, exit_url, course)

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from annotator.home import Home
-from annotator.web import create_app
+from annotator.web import create_app, pacing
 from parser_backend import InputError
 from tests.teams import PASSWORD, enrol, visiting
 
@@ -68,6 +68,17 @@ def test_a_token_acts_as_its_owner_until_it_is_revoked(app, project):
     assert script.post("/corpora/1/parse", headers=sent).status_code == 403
     ana.post("/account/tokens/revoke", data={"name": "a"})
     assert [c.get("/", headers=sent).status_code for c in (script, ana)] == [401, 401]
+
+
+def test_a_flood_of_requests_is_refused_for_its_sender_alone(project, monkeypatch):
+    enrol(project, "ana")
+    monkeypatch.setattr(pacing, "BURST", 5)
+    monkeypatch.setattr(pacing, "REQUESTS_A_SECOND", 0)
+    app = create_app(project.store.home)
+    ana, root = visiting(app, "ana"), visiting(app, "root")
+    assert [ana.get("/account").status_code for _ in range(6)] == [200] * 5 + [429]
+    assert root.get("/account").status_code == 200
+    app.extensions["annotator"].close()
 
 
 def test_someone_with_an_account_joins_by_a_link_as_themselves(app, project):
