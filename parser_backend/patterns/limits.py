@@ -12,6 +12,8 @@ MOST_REPEATS = 10_000
 """The product of the counts, such as `{3}`, in one regular expression."""
 MOST_TRIES = 500_000
 """The partial matches that are tried in one sentence."""
+MOST_CHANGES = 300
+"""The matches that a rewrite has in one sentence."""
 
 
 class OverdueError(InputError):

@@ -1,12 +1,15 @@
 """A pattern whose names are resolved: each node has its layer, and each edge its ends."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn
 
 from parser_backend.patterns.dialects import dialect_of
+from parser_backend.patterns.grove import KIND
 from parser_backend.patterns.scanning import Name, PatternError
 from parser_backend.patterns.syntax import (
+    ENHANCED,
     AddEdge,
     Assign,
     Block,
@@ -94,7 +97,25 @@ class Pattern:
         by_place = any(not isinstance(c, Relation) or c.operator != "->>" for c in clauses)
         return by_place or bool(self.request.shapes) or "form" in self.request.text
 
-    def requirements(self) -> Iterator[tuple[Variable, Test]]:
+    def needed(self, feature: str) -> Iterator[frozenset[str]]:
+        """Sets of words or of lemmas. Each sentence that matches has one from each set."""
+        # An empty node's form is none of the words.
+        if feature == "form" and re.search(f"{KIND}|{ENHANCED}|enhanced", self.request.text):
+            return
+        for variable, test in self._requirements():
+            if test.feature == feature and feature in dialect_of(variable.layer).indexed:
+                yield test.literals
+
+    def promising(self, layer: str, texts: Mapping[int, str]) -> Mapping[int, str]:
+        """Those of a layer's notations that spell out what any match would have to have."""
+        dialect = dialect_of(layer)
+        for variable, test in self._requirements():
+            wanted = dialect.spelled(test, of_edge=variable.is_edge)
+            if variable.layer == layer and wanted:
+                texts = {n: t for n, t in texts.items() if any(map(t.__contains__, wanted))}
+        return texts
+
+    def _requirements(self) -> Iterator[tuple[Variable, Test]]:
         """Tests that list their values, and that something passes in each sentence that matches."""
         for scope in (self.scope, *(scope for scope, wanted in self.filters if wanted)):
             tests = [

@@ -38,6 +38,9 @@ class Phrase:
         return cls(text, tuple(found))
 
     def spans(self, sentence: Sentence) -> list[Span]:
+        spelled = folded(" ".join([sentence.text, *sentence.words]))
+        if any(atom.isascii() and atom not in spelled for atom in self.atoms):
+            return []
         rows = (list(_placed(sentence.text)), list(_in_words(sentence)))
         return sorted({span for row in rows for span in self._among(row)})
 

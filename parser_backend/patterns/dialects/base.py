@@ -63,6 +63,8 @@ class Dialect:
     """Whether a grove can be made from the notation, without the sentences."""
     only_enhanced: ClassVar[frozenset[str]] = frozenset()
     """The kinds of node that belong to the enhanced graph alone."""
+    indexed: ClassVar[tuple[str, ...]] = ("form",)
+    """The features whose values are the sentence's words, or the layer's `lemmas`."""
     defining: ClassVar[tuple[str, ...]] = (LABEL,)
     """The features that say most about a node, for a pattern that finds others like it."""
 

@@ -205,6 +205,7 @@ class UniversalDependencies(Dialect):
     reviser = TreebankReviser
     reads_alone = True
     only_enhanced = frozenset(["empty"])
+    indexed = ("form", "lemma")
     defining = ("upos",)
 
     def grove(self, texts: Sequence[str], sentences: Sequence[Sentence]) -> Grove:

@@ -1,0 +1,143 @@
+"""`annotator rewrite`"""
+
+from collections.abc import Generator
+from difflib import unified_diff
+from typing import TYPE_CHECKING, TypeVar
+
+import click
+
+from annotator.cli.reporting import progress_bar, tell
+from annotator.cli.searching import Filters, filter_options, given_query, seconds_option
+from parser_backend.problem import InputError
+
+if TYPE_CHECKING:
+    from annotator.store.engine import Store
+    from annotator.store.people import Person
+    from annotator.store.tables import Corpus
+
+T = TypeVar("T")
+
+
+@click.command()
+@click.argument("name", metavar="CORPUS")
+@click.argument("rule", required=False)
+@click.option("--apply", "at_once", is_flag=True, help="Make the changes, and not only show them.")
+@click.option("--undo", "undone", type=int, metavar="NUMBER", help="Undo this rewrite.")
+@click.option("--list", "listing", is_flag=True, help="List the corpus's rewrites.")
+@click.option("--as", "user", metavar="NAME", help="The account to act as, if there are accounts.")
+@filter_options
+@seconds_option(600)
+def rewrite(
+    name: str,
+    rule: str | None,
+    at_once: bool,
+    undone: int | None,
+    listing: bool,
+    user: str | None,
+    filters: Filters,
+    seconds: float,
+) -> None:
+    """Change finished annotations wherever a pattern matches.
+
+    RULE is a pattern with commands: 'pattern { e: V -[dobj]-> O } commands { e.label = obj }'.
+    Without --apply, the changes are only shown.
+    """
+    from annotator.cli.database import open_store
+    from annotator.corpus.corpora import require_corpus
+    from annotator.rewriting import applying, previewing
+
+    if [rule is not None, undone is not None, listing].count(True) != 1:
+        raise click.UsageError("give one of RULE, --undo and --list")
+    with open_store() as store:
+        with store.reading() as session:
+            corpus = require_corpus(session, name)
+            search = filters.search(session, corpus, given_query(rule or ""))
+        if listing:
+            _list(store, corpus)
+        elif undone is not None:
+            _finish(
+                "Undoing", applying.undo(store, corpus.id, undone, _person(store, corpus, user))
+            )
+            tell(f"Rewrite {undone}: {_report(store, corpus, undone, only_hindered=True)}.")
+        else:
+            person = _person(store, corpus, user)
+            id_ = _finish("Searching", previewing.preview(store, corpus, search, person, seconds))
+            _carry_out(store, corpus, id_, person, at_once=at_once)
+
+
+def _carry_out(
+    store: "Store", corpus: "Corpus", id_: int, person: "Person", *, at_once: bool
+) -> None:
+    from annotator.rewriting import applying, previewing, records
+
+    with store.reading() as session:
+        has_changes = records.account_of(
+            session, records.find_rewrite(session, corpus.id, id_)
+        ).going
+    if at_once and has_changes:
+        _finish("Rewriting", applying.apply(store, corpus.id, id_, person))
+        account = _report(store, corpus, id_, only_hindered=True)
+        tell(f"Made {account}. `--undo {id_}` takes them back.")
+        return
+    try:
+        account = _report(store, corpus, id_, only_hindered=False)
+    finally:
+        with store.writing() as session:
+            previewing.discard(session, records.find_rewrite(session, corpus.id, id_))
+    hint = (
+        "Nothing is changed without `--apply`" if has_changes else "Only finished work is rewritten"
+    )
+    tell(f"Found {account}. {hint}.")
+
+
+def _report(store: "Store", corpus: "Corpus", id_: int, *, only_hindered: bool) -> str:
+    """Print the changes as differences, and their obstacles. Returns the account."""
+    from annotator.rewriting import records
+    from annotator.rewriting.rules import Rule
+
+    with store.reading() as session:
+        found = records.find_rewrite(session, corpus.id, id_)
+        changes = session.scalars(records.changes_of(found, only_hindered=only_hindered)).all()
+        rule = Rule.stored(session, store.home, found)
+        for change, key, _, step in records.shown(session, rule, changes):
+            if change.obstacle:
+                tell(f"{key}: {'kept' if change.revision_id else 'skipped'}: {change.obstacle}")
+            elif step:
+                lines = unified_diff(step.before.split("\n"), step.after.split("\n"), n=0)
+                click.echo("\n".join([f"# {key}", *(n for n in list(lines)[2:] if n[0] != "@")]))
+                for warning in step.warnings:
+                    tell(f"{key}: warning: {warning}")
+        return str(records.account_of(session, found))
+
+
+def _list(store: "Store", corpus: "Corpus") -> None:
+    from annotator.rewriting.records import account_of, rewrites_of
+
+    with store.reading() as session:
+        for found in session.scalars(rewrites_of(corpus.id)).all():
+            cells = (found.id, found.phase, found.author.name, account_of(session, found))
+            click.echo("\t".join([*map(str, cells), " ".join(found.rule.split())]))
+
+
+def _person(store: "Store", corpus: "Corpus", user: str | None) -> "Person":
+    from annotator.store.accounts import Role
+    from annotator.store.people import DESKTOP, has_accounts, person_of
+    from annotator.team.accounts import require_account
+
+    with store.reading() as session:
+        if user is None and has_accounts(session):
+            raise InputError("this install has accounts: say whose rewrite it is with `--as NAME`")
+        person = DESKTOP if user is None else person_of(session, require_account(session, user))
+    if not person.holds(Role.REVIEWER, corpus.id):
+        raise InputError(f"`{user}` is not a reviewer or a manager of `{corpus.name}`")
+    return person
+
+
+def _finish(doing: str, work: Generator[float, None, T]) -> T:
+    with progress_bar() as show:
+        while True:
+            try:
+                show(doing, next(work))
+            except StopIteration as end:
+                result: T = end.value
+                return result

@@ -1,0 +1,69 @@
+"""Which of a sentence's revisions a pattern is matched in."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, cast
+
+from sqlalchemy import Connection, select
+
+from annotator.search.request import CURRENT, FINAL, SOURCES
+from annotator.store.tables import Revision, State
+from annotator.store.versions import Versions
+
+_STATES = {
+    CURRENT: {State.DONE, State.DRAFT, State.PREDICTED},
+    FINAL: {State.DONE},
+    "best": {State.DONE, State.PREDICTED},
+    "parser": {State.PREDICTED},
+}
+# All that `Versions` looks at. Rows are several times quicker to load than whole revisions.
+_COLUMNS = select(
+    Revision.sentence_id,
+    Revision.id,
+    Revision.author_id,
+    Revision.tokenisation_id,
+    Revision.state,
+    Revision.conflict,
+    Revision.supersedes,
+    Revision.value,
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """`authors` are those of this name, if it is none of SOURCES. `models` is the chosen one."""
+
+    name: str
+    layer: str
+    authors: Collection[int]
+    models: Collection[int]
+
+    def revisions(self, connection: Connection, sentence_ids: Sequence[int]) -> dict[int, Revision]:
+        """By sentence. They are rows, with only the columns that searching needs."""
+        histories = defaultdict[int, list[Any]](list)
+        query = _COLUMNS.where(Revision.sentence_id.in_(sentence_ids), Revision.layer == self.layer)
+        for row in connection.execute(query).all():
+            histories[row[0]].append(row)
+        chosen = ((id_, self._choose(history)) for id_, history in histories.items())
+        return {id_: row for id_, row in chosen if row is not None and row.value is not None}
+
+    def _choose(self, history: list[Any]) -> Revision | None:
+        if len(history) == 1 and self.name in SOURCES:
+            only = cast("Revision", history[0])
+            return only if only.state in _STATES[self.name] and not only.conflict else None
+        versions = Versions(sorted(history, key=lambda row: row.id))
+        latest = versions.latest()
+        if self.name not in SOURCES:
+            unfinished = {a: r for a, r in latest.items() if r.state is not State.SKIPPED}
+            work = unfinished | versions.in_force()
+            return next((work[author] for author in self.authors if author in work), None)
+        predictions = (latest.get(model) for model in self.models)
+        prediction = next(filter(None, predictions), None) or versions.newest(State.PREDICTED)
+        preferences = {
+            CURRENT: (*versions.contenders()[-1:], versions.newest(State.DRAFT), prediction),
+            FINAL: (versions.final(),),
+            "best": (versions.final(), prediction),
+            "parser": (prediction,),
+        }
+        return next(filter(None, preferences[self.name]), None)

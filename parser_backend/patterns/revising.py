@@ -1,0 +1,208 @@
+"""Carrying out a pattern's commands in one sentence, match by match."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from parser_backend.layers.base import Conventions, Reading
+from parser_backend.patterns.checking import Row, part_of_label
+from parser_backend.patterns.dialects import dialect_of
+from parser_backend.patterns.dialects.base import Reviser, Tie
+from parser_backend.patterns.joining import label_test
+from parser_backend.patterns.limits import MOST_CHANGES, Deadline
+from parser_backend.patterns.matching import Match, Matcher
+from parser_backend.patterns.pattern import Pattern
+from parser_backend.patterns.syntax import (
+    ENHANCED,
+    LABEL,
+    AddEdge,
+    Assign,
+    Command,
+    Delete,
+    DeleteEdge,
+    Feature,
+    Piece,
+    Shift,
+)
+from parser_backend.problem import InputError, has_errors
+from parser_backend.sentence import Sentence
+
+
+class Step(NamedTuple):
+    """What the commands do at the match of this `number`. With an `obstacle`, that is nothing."""
+
+    number: int
+    match: Match
+    before: str
+    after: str
+    obstacle: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass
+class Rewriter:
+    """`text` is the notation as typed, and `texts` the canonical one of each of the layers.
+
+    The matches are those of the annotation as it was. Each must still hold when its turn comes.
+    """
+
+    pattern: Pattern
+    layer: str
+    sentence: Sentence
+    texts: Mapping[str, str]
+    text: str
+    conventions: Conventions
+    deadline: Deadline
+
+    def steps(self, numbers: Collection[int] | None = None) -> Iterator[Step]:
+        """For all the matches, or those of these numbers. One that changes nothing is no step."""
+        layer = dialect_of(self.layer).layer
+        matcher = Matcher.of(self.pattern, self.sentence, self.texts, self.deadline)
+        rows = matcher.in_order(0)
+        if len(rows) > MOST_CHANGES:
+            raise InputError(f"a sentence has over {MOST_CHANGES} matches: narrow the pattern")
+        reading = layer.review(self.text, self.sentence, self.conventions)
+        for number, match in enumerate([matcher.match(row) for row in rows]):
+            if numbers is not None and number not in numbers:
+                continue
+            self.deadline.check()
+            row = next((r for r in matcher.in_order(0) if _same(matcher.match(r), match)), None)
+            try:
+                text, revised = self._revised(matcher, row, reading)
+            except InputError as refusal:
+                self.deadline.check()
+                yield Step(number, match, self.text, self.text, str(refusal))
+                continue
+            if revised.value != reading.value:
+                known = {problem.message for problem in reading.problems}
+                new = tuple(p.message for p in revised.problems if p.message not in known)
+                before, self.text, reading = self.text, text, revised
+                texts = {**self.texts, self.layer: layer.write(revised.value, self.sentence)}
+                matcher = Matcher.of(self.pattern, self.sentence, texts, self.deadline)
+                yield Step(number, match, before, text, warnings=new)
+
+    def _revised(
+        self, matcher: Matcher, row: Row | None, before: Reading[Any]
+    ) -> tuple[str, Reading[Any]]:
+        if row is None:
+            raise InputError("an earlier change in this sentence takes the match away")
+        dialect = dialect_of(self.layer)
+        reviser = dialect.reviser(dialect.layer, self.text, self.sentence, self.conventions)
+        text = _Commands(matcher, row, self.layer, reviser).run()
+        after = dialect.layer.review(text, self.sentence, self.conventions)
+        if after.value is None or has_errors(after.problems):
+            error = next(problem for problem in after.problems if problem.severity == "error")
+            raise InputError(f"it would be invalid: {error.message}")
+        is_partial = [dialect.layer.is_partial(r.value, self.sentence) for r in (before, after)]
+        if is_partial == [False, True]:
+            raise InputError("it would leave a whole annotation partial")
+        return text, after
+
+
+def _same(one: Match, other: Match) -> bool:
+    ids = ([node.id for node in match.nodes] for match in (one, other))
+    return next(ids) == next(ids) and one.edges == other.edges
+
+
+@dataclass
+class _Commands:
+    """An edge that is deleted waits until the end: a new edge to its dependent takes its place."""
+
+    matcher: Matcher
+    row: Row
+    layer: str
+    reviser: Reviser
+    doomed: list[Tie] = field(default_factory=list)
+    ties: dict[str, Tie] = field(default_factory=dict)
+    values: dict[Feature, str] = field(default_factory=dict)
+
+    def run(self) -> str:
+        for command in self.matcher.pattern.request.commands:
+            self._do(command)
+        for tie in self.doomed:
+            self.reviser.remove(tie)
+        return self.reviser.finished()
+
+    def _do(self, command: Command) -> None:
+        match command:
+            case Assign(feature, pieces):
+                self._assign(feature, "".join(map(self._piece, pieces)))
+            case AddEdge(head, dependent, label, like):
+                label = label or (self._tie(like).label if like else "")
+                self._add(Tie(self._id(head), self._id(dependent), label))
+            case DeleteEdge():
+                self.doomed.append(self._described(command))
+            case Delete(name, is_edge=True):
+                self.doomed.append(self._tie(name))
+            case Delete(name):
+                self.reviser.delete(self._id(name))
+            case Shift():
+                self._shift(command)
+
+    def _assign(self, feature: Feature, value: str) -> None:
+        if not self.matcher.pattern.scope.homes[feature.owner].is_edge:
+            self.reviser.set(self._id(feature.owner), feature.name, value)
+            self.values[feature] = value
+            return
+        old = self._tie(feature.owner)
+        if feature.name != LABEL:
+            parts = {key: part_of_label(old.label, key) for key in "12"} | {feature.name: value}
+            value = ":".join(filter(None, parts.values()))
+        if not value:
+            raise InputError("an edge cannot be left without a label")
+        if old.label.startswith(ENHANCED):
+            value = ENHANCED + value.removeprefix(ENHANCED)
+        self.ties[feature.owner] = old._replace(label=value)
+        self.reviser.replace(old, self.ties[feature.owner])
+
+    def _add(self, new: Tie) -> None:
+        def place(tie: Tie) -> tuple[str, bool]:
+            return tie.dependent, tie.label.startswith(ENHANCED)
+
+        if old := next((tie for tie in self.doomed if place(tie) == place(new)), None):
+            self.doomed.remove(old)
+            self.reviser.replace(old, new)
+        else:
+            self.reviser.add(new)
+
+    def _shift(self, shift: Shift) -> None:
+        homes, grove = self.matcher.pattern.scope.homes, self.matcher.groves[self.layer]
+        nodes = (name for name, v in homes.items() if v.layer == self.layer and not v.is_edge)
+        matched = {self.matcher.bound(self.row, name) for name in nodes}
+        source, target = self.matcher.bound(self.row, shift.source), self._id(shift.target)
+        for arc in grove.arcs(label_test(shift.tests, self.matcher.bindings.deadline)):
+            tie = self.matcher.tie(self.layer, arc)
+            if "out" in shift.directions and arc[0] == source and arc[1] not in matched:
+                self.doomed.append(tie)
+                self._add(Tie(target, tie.dependent, tie.label))
+            elif "in" in shift.directions and arc[1] == source and arc[0] not in matched:
+                self.doomed.append(tie)
+                self._add(Tie(tie.head, target, tie.label))
+
+    def _described(self, command: DeleteEdge) -> Tie:
+        ends = tuple(self.matcher.bound(self.row, n) for n in (command.head, command.dependent))
+        label = command.label.removeprefix(":")
+        arcs = self.matcher.groves[self.layer].arcs(bool, enhanced=label.startswith(ENHANCED))
+        for arc in arcs:
+            if arc[:2] == ends and label in ("", arc[2]):
+                return self.matcher.tie(self.layer, arc)
+        raise InputError(f"there is no such edge from `{command.head}` to `{command.dependent}`")
+
+    def _piece(self, piece: Piece) -> str:
+        if not isinstance(source := piece.source, Feature):
+            return source
+        if source.owner in self.ties:
+            value = part_of_label(self.ties[source.owner].label, source.name)
+        else:
+            value = self.values.get(source, self.matcher.reader(source)(self.row))
+        if not value:
+            raise InputError(f"`{source.owner}` has no `{source.name}`")
+        return str(value)[piece.start : piece.stop]
+
+    def _id(self, name: str) -> str:
+        return self.matcher.groves[self.layer].id(self.matcher.bound(self.row, name))
+
+    def _tie(self, name: str) -> Tie:
+        return self.ties.get(name) or self.matcher.tie(
+            self.layer, self.matcher.bound(self.row, name)
+        )
