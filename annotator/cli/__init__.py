@@ -18,6 +18,8 @@ COMMANDS = (
     "check",
     "score",
     "draw",
+    "search",
+    "rewrite",
     "agreement",
     "lexicon",
     "scheme",
