@@ -135,7 +135,8 @@ def _enforce() -> None:
         corpus_id = _corpus_in_url() if isinstance(rule.who, Role) else None
         if objection := _objection(rule, person, corpus_id):
             abort(403, objection)
-        if corpus_id is not None:
+        # Whatever the rule, a corpus in the bin has no pages.
+        if corpus_id := corpus_id or (request.view_args or {}).get("corpus_id"):
             with services().store.reading() as session:
                 corpus_or_404(session, corpus_id)
 

@@ -1,0 +1,45 @@
+from playwright.sync_api import expect
+
+from tests.projects import anno
+from tests.releasing import files_in
+
+
+def test_release_download_compare_archive_delete_and_restore(page, server, project):
+    project.add(anno("old boats", "old > boats"), "boats.anno")
+    page.goto(f"{server.url}/corpora/{project.corpus.id}")
+    page.get_by_role("link", name="Releases").click()
+    page.get_by_label("Name").fill("v 1")
+    page.get_by_label("Name").press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("cannot name a release")
+    page.get_by_label("Name").fill("v1")
+    page.get_by_role("button", name="Release").click()
+    expect(page.get_by_role("heading", name="Release v1")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download").click()
+    assert "old > boats" in files_in(download.value.path().read_bytes())["gfl/train.anno"]
+
+    project.tab().done("old < boats")
+    page.go_back()
+    page.reload()
+    page.get_by_role("button", name="Release").click()
+    page.get_by_role("link", name="Changes since v1").click()
+    expect(page.locator("ins")).to_have_text("+ old < boats")
+
+    page.goto(f"{server.url}/corpora/{project.corpus.id}/documents")
+    page.get_by_label("Name of boats.anno").fill("Boats")
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Delete Boats").click()
+    page.get_by_role("button", name="Restore Boats").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the archive").click()
+    page.get_by_role("button", name="Delete the corpus").click()
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Delete for good").click()
+    expect(page.get_by_role("status").first).to_contain_text("gone for good")
+
+    page.goto(f"{server.url}/import")
+    page.get_by_label("Choose files").set_input_files(download.value.path())
+    expect(page.locator("#report")).to_contain_text("2 releases")
+    page.get_by_role("button", name="Annotate").click()
+    expect(page.get_by_role("heading", name=project.corpus.name)).to_be_visible()
+    expect(page.locator("#sentences")).to_contain_text("old boats")
