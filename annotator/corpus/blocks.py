@@ -5,24 +5,21 @@ The work depends on the number of blocks, and on the size of one or two of them.
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any, TypeVar
+from typing import Any
 
-from sqlalchemy import ColumnElement, Select, func, select, tuple_
-from sqlalchemy.orm import Session
+from sqlalchemy import ColumnElement, ScalarSelect, Select, desc, func, select, tuple_
+from sqlalchemy.orm import Session, aliased
 
 from annotator.store.tables import Document, StoredSentence
 from annotator.store.tallies import BLOCK, Tally
-
-Q = TypeVar("Q", bound=Select[Any])
 
 Block = tuple[int, int]
 """A document's id, and a number within it."""
 
 _BLOCK = (Tally.document_id, Tally.block)
-_PLACE = (StoredSentence.document_id, StoredSentence.position)
 _SIZE = func.sum(Tally.sentences)
 
 
@@ -47,23 +44,39 @@ class Blocks:
         first = bisect_right(starts, skipped) - 1
         if not (needed := blocks[first : bisect_left(starts, skipped + wanted)]):
             return []
-        ids = self._sentences_in([block[:2] for block in needed]).order_by(*_PLACE)
+        ids = self._sentences_in([block[:2] for block in needed])
         return list(self.session.scalars(ids.offset(skipped - starts[first]).limit(wanted)))
 
-    def nearest_id(self, row: StoredSentence, *, after: bool) -> int | None:
-        place = row.document_id, row.position or 0
-        block = row.document_id, place[1] // BLOCK
-        # The sentence's own block may have nothing on that side of it, so take one more.
-        blocks = self._blocks().limit(2)
+    def nearest(self, row: StoredSentence, *, after: bool) -> StoredSentence | None:
+        here = row.position or 0
+        own = row.document_id, here // BLOCK
         if after:
-            blocks = blocks.where(tuple_(*_BLOCK) >= block).order_by(*_BLOCK)
+            blocks = self._blocks().where(tuple_(*_BLOCK) >= own).order_by(*_BLOCK)
         else:
-            blocks = blocks.where(tuple_(*_BLOCK) <= block).order_by(*(c.desc() for c in _BLOCK))
-        for near in self.session.execute(blocks).all():
-            ids = beyond(self._sentences_in([near[:2]]), _PLACE, place, after=after)
-            if (found := self.session.scalar(ids)) is not None:
+            blocks = self._blocks().where(tuple_(*_BLOCK) <= own).order_by(*map(desc, _BLOCK))
+        # The sentence's own block may have nothing on that side of it, so take one more.
+        for document, block in self.session.execute(blocks.limit(2)).all():
+            first, last = block * BLOCK, (block + 1) * BLOCK - 1
+            if (document, block) == own:
+                first, last = (here + 1, last) if after else (first, here - 1)
+            nearest = self._outermost(document, first, last, func.min if after else func.max)
+            query = select(StoredSentence).filter_by(document_id=document, position=nearest)
+            if found := self.session.scalar(query):
                 return found
         return None
+
+    def _outermost(
+        self, document: int, first: int, last: int, end: Callable[..., ColumnElement[Any]]
+    ) -> ScalarSelect[Any]:
+        """The position at one `end` of a stretch within a block: one look-up for each tally."""
+        alike = aliased(StoredSentence)
+        of_tally = select(end(alike.position)).where(
+            alike.document_id == document,
+            alike.stages == Tally.stages,
+            alike.position.between(first, last),
+        )
+        tallies = select(end(of_tally.scalar_subquery())).select_from(Tally).where(*self.conditions)
+        return tallies.filter_by(document_id=document, block=first // BLOCK).scalar_subquery()
 
     def _tallies(self) -> Select[int, int]:
         shown = select(Document.id).filter_by(corpus_id=self.corpus_id, visible=True)
@@ -83,16 +96,10 @@ class Blocks:
             .subquery()
         )
         start = tallies.c.block * BLOCK
-        return select(StoredSentence.id).where(
+        in_tally = select(StoredSentence.id).where(
             StoredSentence.document_id == tallies.c.document_id,
             StoredSentence.stages == tallies.c.stages,
             StoredSentence.position.between(start, start + BLOCK - 1),
         )
-
-
-def beyond(query: Q, rank: Sequence[Any], here: tuple[Any, ...], *, after: bool) -> Q:
-    """The one row that comes next by `rank`, on one side of `here`."""
-    nearest = query.order_by(None).limit(1)
-    if after:
-        return nearest.where(tuple_(*rank) > here).order_by(*rank)
-    return nearest.where(tuple_(*rank) < here).order_by(*(column.desc() for column in rank))
+        # `+ 0`: sort these few, rather than go through the document in order to find them.
+        return in_tally.order_by(tallies.c.document_id, StoredSentence.position + 0)

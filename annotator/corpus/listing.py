@@ -7,10 +7,10 @@ from functools import reduce
 from operator import add
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, and_, exists, func, or_, select
+from sqlalchemy import ColumnElement, Select, and_, exists, func, or_, select, tuple_
 from sqlalchemy.orm import InstrumentedAttribute, Session, aliased
 
-from annotator.corpus.blocks import Blocks, beyond
+from annotator.corpus.blocks import Blocks
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import (
     Comment,
@@ -136,11 +136,13 @@ def neighbour(
     """The nearest sentence on one side that passes the filter."""
     corpus = row.document.corpus
     if chosen.is_tallied and chosen.order != MOST_USEFUL:
-        found = _blocks(session, corpus, chosen).nearest_id(row, after=after)
-        return session.get(StoredSentence, found) if found else None
+        return _blocks(session, corpus, chosen).nearest(row, after=after)
     rank = _rank(corpus, chosen)
     here = tuple(session.execute(select(*rank).where(StoredSentence.id == row.id)).one())
-    return session.scalar(beyond(matching(corpus, chosen), rank, here, after=after))
+    query = matching(corpus, chosen).order_by(None).limit(1)
+    if after:
+        return session.scalar(query.where(tuple_(*rank) > here).order_by(*rank))
+    return session.scalar(query.where(tuple_(*rank) < here).order_by(*(c.desc() for c in rank)))
 
 
 def first_unfinished(

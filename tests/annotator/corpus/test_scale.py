@@ -1,0 +1,177 @@
+"""What makes large corpora quick. Work is counted, never timed."""
+
+from collections import deque
+from itertools import pairwise
+from types import SimpleNamespace
+
+import pytest
+from sqlalchemy import func, select, text, update
+
+from annotator.batching import BATCH_SIZE
+from annotator.corpus import importing, listing
+from annotator.corpus.listing import PAGE_SIZE, Filter
+from annotator.corpus.preannotation import commonest_failures, progress
+from annotator.store import turns
+from annotator.store.tables import Document, ParseRequest, Revision, StoredSentence, now
+from annotator.store.tallies import BLOCK
+from annotator.workbench.twins import finished_twins
+from tests.projects import anno, everything_in
+from tests.work import measuring
+
+SIZE = BLOCK + 300
+
+
+def fill(project, name, size=SIZE):
+    """Sentences that wait for the parser."""
+    lines = "".join(f"{name} {n}\n" for n in range(size))
+    deque(project.importing(lines, name, "tokens", parse=True), maxlen=0)
+    if project.store.engine.dialect.name == "postgresql":
+        with project.store.writing() as session:
+            session.execute(text("ANALYZE"))
+
+
+def trees(size, prefix="s", tag="INTJ"):
+    tree = "# sent_id = {0}{1}\n1\t{0}{1}\t_\t{2}\t_\t_\t0\troot\t_\t_\n\n"
+    return "".join(tree.format(prefix, n, tag) for n in range(size))
+
+
+def work_of_everything(project, name):
+    ids, corpus, work = project.ids, project.corpus, {}
+    tab = project.tab("gfl", len(ids) - 5)
+    with project.store.writing() as session:
+        session.execute(update(StoredSentence).filter_by(id=ids[-9]).values(flagged=True))
+    with measuring(project.store) as work["a save"]:
+        tab.save("")
+    with project.store.reading() as session:
+        row = session.get_one(StoredSentence, ids[-100])
+        asks = {
+            "counts": lambda: listing.stage_counts(session, corpus),
+            "progress": lambda: (progress(session, corpus), commonest_failures(session, corpus)),
+            "annotate": lambda: listing.first_unfinished(session, corpus, "ud", None),
+            "twins": lambda: finished_twins(session, row),
+        }
+        for what, ask in asks.items():
+            with measuring(project.store) as work[what]:
+                ask()
+        for chosen in (
+            Filter(),
+            Filter(stage="empty"),
+            Filter(stage="draft"),
+            Filter(mark="flagged"),
+        ):
+            with measuring(project.store) as work[chosen]:
+                found = listing.count_matching(session, corpus, chosen)
+                assert listing.list_page(session, corpus, chosen, max(1, found // PAGE_SIZE - 1))
+                for after in (False, True):
+                    listing.neighbour(session, row, chosen, after=after)
+    with measuring(project.store) as work["an import"]:
+        deque(project.importing(trees(40, name), f"{name}.conllu", parse=True), maxlen=0)
+    return work
+
+
+def test_no_work_grows_with_the_corpus(project):
+    fill(project, "first")
+    small = work_of_everything(project, "a")
+    fill(project, "second", SIZE + 3 * BLOCK)
+    for what, large in work_of_everything(project, "b").items():
+        assert 0 < large.total < 1.3 * small[what].total + 1000, f"{what}: {large}"
+
+
+def test_pages_and_steps_are_right_across_blocks_and_documents(project):
+    project.add(trees(SIZE), "first.conllu")
+    project.add("a b\n" * 70, "second", "tokens")
+    drafts = [1, BLOCK, BLOCK + 1, SIZE + 1, SIZE + 70]
+    for number in drafts:
+        project.tab("gfl", number - 1).save("")
+    ids, every = project.ids, range(1, SIZE + 71)
+    expected = {
+        Filter(): every,
+        Filter(stage="draft"): drafts,
+        Filter(layer="ud", stage="done"): every[:SIZE],
+        Filter(layer="gfl", stage="empty"): [n for n in every if n not in drafts],
+        Filter(stage="empty"): [n for n in every if n not in drafts or n > SIZE],
+        Filter(stage="draft", document=2): drafts[3:],
+        Filter(stage="skipped"): [],
+    }
+    with project.store.reading() as session:
+        for chosen, numbers in expected.items():
+            assert listing.count_matching(session, project.corpus, chosen) == len(numbers)
+            for page in (
+                1,
+                BLOCK // PAGE_SIZE + 1,
+                SIZE // PAGE_SIZE + 1,
+                SIZE // PAGE_SIZE + 3,
+                99,
+            ):
+                listed = listing.list_page(session, project.corpus, chosen, page)
+                on_page = numbers[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]
+                assert [each.number for each in listed] == list(on_page)
+            for number in (*drafts, 2, SIZE):
+                row = session.get_one(StoredSentence, ids[number - 1])
+                sides = [listing.neighbour(session, row, chosen, after=a) for a in (False, True)]
+                assert [side and ids.index(side.id) + 1 for side in sides] == [
+                    max((n for n in numbers if n < number), default=None),
+                    min((n for n in numbers if n > number), default=None),
+                ]
+
+
+@pytest.fixture
+def steady(monkeypatch):
+    """Batches as large as they can be, however slow the machine."""
+    monkeypatch.setattr(turns, "AIMED_SECONDS", 1000)
+
+
+@pytest.mark.usefixtures("steady")
+def test_import_and_export_send_statements_by_the_batch(project):
+    with measuring(project.store) as imported:
+        project.add(trees(700), "file.conllu")
+    with measuring(project.store) as exported:
+        assert project.export("conllu") == trees(700)
+    assert len(imported.statements) < 150
+    assert len(exported.statements) < 15
+
+
+@pytest.mark.usefixtures("steady")
+def test_no_transaction_of_an_import_grows_with_the_file(project, monkeypatch):
+    monkeypatch.setattr(importing, "REQUESTS_AT_A_TIME", 300)
+    counts = [select(func.count()).select_from(table) for table in (Revision, ParseRequest)]
+    totals, writing = [0], project.store.writing
+
+    def counting_first():
+        with project.store.reading() as session:
+            totals.append(sum(map(session.scalar, counts)))
+        return writing()
+
+    monkeypatch.setattr(project.store, "writing", counting_first)
+    deque(project.importing(trees(900), "new.conllu", parse=True), maxlen=0)
+    assert project.add(trees(900, tag="NOUN"), "known.conllu").annotations["ud"] == 900
+    cancelled = project.importing(trees(900, "other"), "cancelled.conllu")
+    assert [next(cancelled).sentences for _ in range(3)] == [100, 300, 700]
+    cancelled.close()
+    counting_first()
+    assert totals[-1] == 3 * 900
+    assert max(abs(after - before) for before, after in pairwise(totals)) == BATCH_SIZE
+
+
+def test_turns_leave_the_lock_free_and_shrink_when_slow(store, monkeypatch):
+    clock = SimpleNamespace(now=0.0, pauses=[])
+    fake = SimpleNamespace(perf_counter=lambda: clock.now, sleep=clock.pauses.append)
+    monkeypatch.setattr(turns, "time", fake)
+    taking, sizes = turns.Turns(store), []
+    for batch, seconds in zip(taking.batches(range(999)), [1 / 64, 1 / 16, 1, 1], strict=False):
+        with taking.writing():
+            clock.now += seconds
+        sizes.append(len(batch))
+    assert sizes == [100, 200, 128, turns.SMALLEST_BATCH]
+    on_sqlite = store.engine.dialect.name == "sqlite"
+    assert clock.pauses == pytest.approx([0, 1 / 64, 1 / 16, 0.1] if on_sqlite else [0] * 4)
+
+
+def test_what_is_in_the_bin_is_not_taken_for_an_abandoned_import(project):
+    project.add(anno("a b", "a > b"))
+    long_ago = now() - 2 * importing.ABANDONED_AFTER
+    with project.store.writing() as session:
+        binned = update(Document).values(visible=False, imported_at=long_ago, binned_at=long_ago)
+        session.execute(binned)
+    project.add(anno("c d", "c > d", "s2"))
+    assert len(everything_in(project.store)["sentences"]) == 2
