@@ -1,6 +1,8 @@
-"""Keeping Python's collector of cycles out of the way of work that makes many small objects."""
+"""Collecting garbage seldom while the parser works, and giving memory back when it has done."""
 
+import ctypes
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Lock
@@ -25,3 +27,9 @@ def seldom_collecting() -> Iterator[None]:
     finally:
         with _changing:
             gc.set_threshold(*_earlier_thresholds.pop())
+
+
+def give_back_memory() -> None:
+    """glibc keeps what each thread has freed for that thread, even after it has ended."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

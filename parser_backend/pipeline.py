@@ -16,7 +16,7 @@ from parser_backend.problem import unknown_name
 from parser_backend.sentence import Sentence
 from parser_backend.stages import Encoding, Predicting, Stage, encode
 from parser_backend.streaming import in_batches
-from parser_backend.tokenising import learned, rules
+from parser_backend.tokenising import rules
 from parser_backend.tokenising.items import Segmenter, segment_items
 
 if TYPE_CHECKING:
@@ -169,4 +169,6 @@ class Parser:
             return lambda texts: [rules.posts(text, rules.tweet_tokens(text)) for text in texts]
         if not self.applies_to(language) or not (self._folder / SEGMENTER).is_dir():
             return lambda texts: [rules.sentences(rules.plain_tokens(text)) for text in texts]
+        from parser_backend.tokenising import learned  # It brings NumPy with it.
+
         return lambda texts: learned.segment(self._network(SEGMENTER), texts)

@@ -5,13 +5,15 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from threading import Lock
 
-from parser_backend.garbage import seldom_collecting
+from parser_backend.garbage import give_back_memory, seldom_collecting
 from parser_backend.item import Item
 from parser_backend.turns import share_turns
 
 # Enough to sort sentences by length with little padding, and few enough to stream.
 _CHARACTERS_PER_BATCH = 16_000
 _ITEMS_PER_BATCH = 400
+_FEW_CHARACTERS = 2000
+"""They take too little memory to be worth giving back."""
 
 
 def in_batches(
@@ -24,8 +26,10 @@ def in_batches(
     """
     pool = ThreadPoolExecutor(threads, "parser", initializer=share_turns, initargs=(Lock(),))
     begun: deque[Future[list[Item]]] = deque()
+    characters = 0
     try:
         for batch in _batches(items):
+            characters += sum(len(item.sentence.text) for item in batch)
             begun.append(pool.submit(seldom_collecting()(work), batch))
             # Some wait their turn, so that no thread is idle while the caller reads or writes.
             if len(begun) >= 2 * threads - 1:
@@ -34,6 +38,8 @@ def in_batches(
             yield from begun.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+        if characters > _FEW_CHARACTERS:
+            give_back_memory()
 
 
 def _batches(items: Iterable[Item]) -> Iterator[list[Item]]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from parser_backend.garbage import give_back_memory
 from parser_backend.model.cohorts import Cohort
 from parser_backend.model.lemmatiser import LemmaRules
 from parser_backend.model.manifest import ENCODER, FOUNDATION, Manifest, graph_path
@@ -39,6 +40,7 @@ class Network:
         parts = (ENCODER, *self.manifest.heads)
         self._sessions = {part: Session(graph_path(folder, part)) for part in parts}
         self._sessions[ENCODER].open()
+        give_back_memory()
         self.folder = folder
         self._layer_heads: dict[str, LayerHeads] = {}
         self._opening = Lock()

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from parser_backend.cycles import has_cycle
 from parser_backend.layers.amr import roles
 from parser_backend.layers.amr.ids import CONCEPT, Names, name_sites, variable_id
 from parser_backend.layers.amr.spelling import is_roleset, lemma_of, looks_like_variable
@@ -99,11 +100,12 @@ def _check_words(spot: Spot, sentence: Sentence) -> Iterator[Problem]:
 def _check_cycles(spots: Sequence[Spot], value: Amr) -> Iterator[Problem]:
     """Each cycle has a re-entrancy, and is reported at its first."""
     closers = [(s, relation_at(s.site)) for s in spots if isinstance(s.site.target, Reference)]
-    if not closers:
+    edges = [(r.source, r.target) for r in relations(value)] if closers else []
+    if not has_cycle(edges):
         return
-    import networkx as nx  # Slow to import, and telling any file's format loads this layer.
+    import networkx as nx
 
-    graph: nx.DiGraph[str] = nx.DiGraph((r.source, r.target) for r in relations(value))
+    graph: nx.DiGraph[str] = nx.DiGraph(edges)
     for component in nx.strongly_connected_components(graph):
         for spot, relation in closers:
             if relation and {relation.source, relation.target} <= component:

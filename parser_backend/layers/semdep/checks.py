@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from parser_backend.cycles import has_cycle
 from parser_backend.graph import word_id
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.gfl.wording import listed
@@ -44,9 +45,12 @@ def _check_labels(
 
 def _check_cycles(value: Dependencies, words: Sequence[str]) -> Iterator[Problem]:
     """SemEval's graphs have no cycles. In enhanced UD, each relative clause makes one."""
-    import networkx as nx  # Slow to import, and telling any file's format loads this layer.
+    edges = [arc.ends for arc in value.arcs if not arc.label.endswith(":relcl")]
+    if not has_cycle(edges):
+        return
+    import networkx as nx
 
-    graph = nx.DiGraph([arc.ends for arc in value.arcs if not arc.label.endswith(":relcl")])
+    graph = nx.DiGraph(edges)
     for cycle in sorted(map(sorted, nx.strongly_connected_components(graph))):
         if len(cycle) > 1:
             message = f"{listed([f'`{words[word]}`' for word in cycle])} make a cycle"

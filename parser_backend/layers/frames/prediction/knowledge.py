@@ -12,6 +12,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from parser_backend.layers.frames.inventory import FOLDER, bundled_lexicons
 from parser_backend.layers.frames.prediction.dictionary import Dictionary, Usage, Use
 from parser_backend.layers.frames.prediction.repertoire import Repertoire
 from parser_backend.layers.frames.value import INVENTORIES, Inventory
@@ -50,9 +51,8 @@ class Knowledge:
     @classmethod
     def read(cls, folder: Path) -> Self:
         usage = read_table(folder, _USAGE, dict[Inventory, dict[str, dict[str, Use]]])
-        lexicons = {name: _load(folder / f"{name}.lexicon", _lexicon) for name in INVENTORIES}
         tables = _load(folder / _VECTORS, _arrays)
-        return cls(Repertoire(lexicons), usage, Vectors(*tables[:2]), Vectors(*tables[2:]))
+        return cls(Repertoire(_lexicons(folder)), usage, Vectors(*tables[:2]), Vectors(*tables[2:]))
 
     def write(self, folder: Path) -> None:
         """The lexicons lose their prose. They and the counts also serve the editor."""
@@ -78,6 +78,15 @@ def _load(path: Path, read: Callable[[BinaryIO], T]) -> T:
             return read(file)
     except (OSError, EOFError, ValueError, BadZipFile, zlib.error, msgspec.DecodeError) as error:
         raise InputError(f"{path} cannot be loaded: {error}") from error
+
+
+def _lexicons(folder: Path) -> Mapping[Inventory, Lexicon]:
+    """Those of the bundled model serve the editor too, and are in memory only once."""
+    shared = bundled_lexicons() if folder == FOLDER else {}
+    return {
+        name: shared.get(name) or _load(folder / f"{name}.lexicon", _lexicon)
+        for name in INVENTORIES
+    }
 
 
 def _lexicon(file: BinaryIO) -> Lexicon:
