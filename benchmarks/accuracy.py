@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import reduce
 from pathlib import Path
@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 import click
 from udtools import udeval
 
+from benchmarks.figures import report_scores
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
 from parser_backend.item import Item
@@ -74,29 +75,26 @@ def validator_errors(items: Iterable[Item], level: int = 5) -> list[tuple[str, i
     return errors
 
 
-def measure(parser: Parser, data: Path, split: str) -> Iterator[str]:
+def measure(parser: Parser, data: Path, split: str) -> None:
     corpora = read_corpora(data, Recipe.read().mixture.held_out_tweets)
     treebank = getattr(corpora.treebank, split)
     from_text = list(parser.annotate(parser.segment(raw_text(treebank)), ["ud"]))
-    yield _line("EWT from raw text", ud_scores(treebank, from_text))
+    report_scores("EWT from raw text", ud_scores(treebank, from_text), LAS=0.88)
     from_tokens = parser.annotate(map(_bare, treebank), ["ud"])
-    yield _line("EWT from gold tokens", ud_scores(treebank, from_tokens))
-    yield _line("Tweebank", layer_scores(parser, getattr(corpora.tweebank, split), "gfl"))
-    tagged = getattr(corpora.tagged_tweets, split)
-    yield _line("Twitter tags", layer_scores(parser, tagged, "tags"))
+    report_scores("EWT from gold tokens", ud_scores(treebank, from_tokens), UPOS=0.973, LAS=0.91)
+    tweets, tagged = getattr(corpora.tweebank, split), getattr(corpora.tagged_tweets, split)
+    report_scores("Tweebank", layer_scores(parser, tweets, "gfl"), f1=0.83)
+    report_scores("Twitter tags", layer_scores(parser, tagged, "tags"), accuracy=0.93)
     errors = validator_errors(from_text)
     kinds = Counter(f"level {level} {name}" for _, level, name in errors)
     invalid = len({sentence for sentence, _, _ in errors})
-    yield f"Sentences from raw text that fail validation: {invalid} of {len(from_text)}"
-    yield from (f"  {count} {kind}" for kind, count in kinds.most_common())
+    click.echo(f"Sentences from raw text that fail validation: {invalid} of {len(from_text)}")
+    for kind, count in kinds.most_common():
+        click.echo(f"  {count} {kind}")
 
 
 def _bare(item: Item) -> Item:
     return replace(item, annotations=())
-
-
-def _line(title: str, scores: dict[str, float]) -> str:
-    return f"{title}: " + ", ".join(f"{name} {100 * score:.2f}" for name, score in scores.items())
 
 
 @click.command()
@@ -106,8 +104,7 @@ def _line(title: str, scores: dict[str, float]) -> str:
 @click.option("--threads", type=int)
 def main(data: Path, split: str, model: Path | None, threads: int | None) -> None:
     """Score the int8 model as users run it."""
-    for line in measure(Parser(model, threads), data, split):
-        click.echo(line)
+    measure(Parser(model, threads), data, split)
 
 
 if __name__ == "__main__":

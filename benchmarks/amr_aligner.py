@@ -10,12 +10,15 @@ from typing import Any
 
 import click
 
+from benchmarks.figures import report
 from parser_backend.formats.penman.addresses import addresses_of
 from parser_backend.layers.amr.aligning import align
 from parser_backend.layers.amr.value import Amr, Reference, Words
 from parser_backend.layers.base import Tally
 from parser_backend.sentence import Sentence
 from parser_backend.training.amr.corpora import amr_of, read_sembank
+
+QUICK = True
 
 Link = tuple[str, Words]
 """A node's address, and words."""
@@ -60,6 +63,7 @@ def main(data: Path) -> None:
     for name, counts in (("span", spans), ("word", words)):
         precision, recall = counts.shared / counts.predicted, counts.shared / counts.gold
         click.echo(f"Node and {name}: P {precision:.1%}, R {recall:.1%}, F1 {counts.f1:.1%}")
+    report("Aligner, F1 by node and span", spans.f1 or 0, "{:.1%}", at_least=0.88)
     click.echo(f"{len(seconds)} sentences, the median in {1000 * median(seconds):.2f} ms")
 
 

@@ -1,7 +1,6 @@
 """The AMR parser's Smatch, stage by stage, and its speed: `python -m benchmarks.amr_parser`."""
 
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 from pathlib import Path
@@ -12,7 +11,9 @@ from smatchpp import Smatchpp, solvers
 from smatchpp.formalism.amr.tools import AMRStandardizer
 
 from benchmarks.amr_stages import with_gold_concepts, with_gold_relations
+from benchmarks.figures import report
 from benchmarks.parser_speed import bare_encoder
+from benchmarks.timing import Task, cpu_seconds
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.amr import metrics, notation
@@ -24,7 +25,7 @@ from parser_backend.sentence import Sentence
 from parser_backend.training.amr.corpora import MEASURED_FILES, amr_of, read_sembank
 from parser_backend.training.semantic.encoding import FrozenEncoder
 
-_TEST_SETS = ("little-prince-test", "bio-dev")
+_TARGETS = {"little-prince-test": 0.65, "bio-dev": 0.55}
 
 
 def without_wiki(instance: Instance) -> Instance:
@@ -38,7 +39,7 @@ def without_wiki(instance: Instance) -> Instance:
     return replace(instance, branches=tuple(branches))
 
 
-def smatch(golds: Sequence[Amr], found: Sequence[Amr]) -> str:
+def smatch_tally(golds: Sequence[Amr], found: Sequence[Amr]) -> Tally:
     """By smatchpp's exact solver, with its standardisation of AMRs, over all triples."""
     judge = Smatchpp(alignmentsolver=solvers.ILP(), graph_standardizer=AMRStandardizer())
     total = Tally()
@@ -46,6 +47,14 @@ def smatch(golds: Sequence[Amr], found: Sequence[Amr]) -> str:
         counts, _, _ = judge.process_pair(*(notation.write(each.unaligned()) for each in pair))
         shared, _, wanted, predicted = map(round, counts["main"])
         total = total.plus(Tally(shared, wanted, predicted))
+    return total
+
+
+def smatch(golds: Sequence[Amr], found: Sequence[Amr]) -> str:
+    return _described(smatch_tally(golds, found))
+
+
+def _described(total: Tally) -> str:
     precision, recall = total.shared / total.predicted, total.shared / total.gold
     return f"Smatch {total.f1:.1%} (P {precision:.1%}, R {recall:.1%})"
 
@@ -63,11 +72,13 @@ def parse(parser: Parser, corpus: Sequence[Item]) -> list[Item]:
     return list(parser.annotate(parser.segment(texts), ["amr"]))
 
 
-def report_accuracy(corpus: Sequence[Item], stages: bool) -> None:
+def report_accuracy(name: str, corpus: Sequence[Item], stages: bool) -> None:
     golds = [Amr(tuple(map(without_wiki, amr_of(item).trees))) for item in corpus]
     parsed = parse(Parser(threads=1), corpus)
     found = list(map(amr_of, parsed))
-    click.echo(f"  From text: {smatch(golds, found)}; {sub_scores(golds, found)}")
+    total = smatch_tally(golds, found)
+    click.echo(f"  From text: {_described(total)}; {sub_scores(golds, found)}")
+    report(f"Smatch, {name}", total.f1 or 0, "{:.1%}", at_least=_TARGETS.get(name))
     if stages:
         encoder = FrozenEncoder(BUNDLED_MODEL)
         pairs = list(zip(encoder.read([item.sentence for item in parsed]), golds, strict=True))
@@ -76,30 +87,25 @@ def report_accuracy(corpus: Sequence[Item], stages: bool) -> None:
             click.echo(f"  With gold {given}: {smatch(golds, found)}")
 
 
-def report_speed(corpus: Sequence[Item], rounds: int) -> None:
+def report_speed(name: str, corpus: Sequence[Item], rounds: int) -> None:
     """On one thread and in turns. Each round has a new parser, which has not seen the words."""
     tokenised, shares = parse(Parser(threads=1), corpus), []
     for _ in range(rounds):
         bare = cpu_seconds(bare_encoder(tokenised, threads=1))
         shares.append(bare / cpu_seconds(text_to_penman(corpus)))
-    click.echo(f"  Text to AMR at {median(shares):.0%} of the bare encoder's speed")
+    title = f"Text to AMR, share of the bare encoder's speed, {name}"
+    report(title, median(shares), "{:.0%}", at_least=0.3)
 
 
-def text_to_penman(corpus: Sequence[Item]) -> Callable[[], object]:
+def text_to_penman(corpus: Sequence[Item]) -> Task:
     parser = Parser(threads=1)
     parser.parse("This loads the model.", ["amr"])
     return lambda: [notation.write(amr_of(item)) for item in parse(parser, corpus)]
 
 
-def cpu_seconds(task: Callable[[], object]) -> float:
-    started = time.process_time()
-    task()
-    return time.process_time() - started
-
-
 @click.command()
 @click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
-@click.option("--corpus", type=click.Choice(MEASURED_FILES), multiple=True, default=_TEST_SETS)
+@click.option("--corpus", type=click.Choice(MEASURED_FILES), multiple=True, default=[*_TARGETS])
 @click.option("--stages/--no-stages", default=True, help="Measure each stage alone, too.")
 @click.option("--rounds", type=click.IntRange(min=1), default=3, help="Of timing.")
 def main(data: Path, corpus: Sequence[str], stages: bool, rounds: int) -> None:
@@ -107,8 +113,8 @@ def main(data: Path, corpus: Sequence[str], stages: bool, rounds: int) -> None:
     for name in corpus:
         items = read_sembank(data, name)
         click.echo(f"{name}, {len(items)} sentences")
-        report_speed(items, rounds)
-        report_accuracy(items, stages)
+        report_speed(name, items, rounds)
+        report_accuracy(name, items, stages)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from benchmarks.amr_parser import without_wiki
 from benchmarks.annotators.amr import AmrAnnotator
 from benchmarks.annotators.frames import frame_edits
 from benchmarks.annotators.syntax import gfl_edits, ud_edits
+from benchmarks.figures import report
 from benchmarks.frames_parser import annotated
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
@@ -53,7 +54,7 @@ def edits_to_gold(completer: Completer, start: Step, annotator: Annotator) -> Co
     return None
 
 
-def simulate(parser: Parser, items: Sequence[Item], name: str) -> str:
+def simulate(parser: Parser, items: Sequence[Item], name: str) -> None:
     """Both runs start from the same prediction, and use the editor's own gestures."""
     layer, fixed, completed, stuck = get_layer(name), Counter[str](), Counter[str](), Counter[str]()
     for item in items:
@@ -69,12 +70,13 @@ def simulate(parser: Parser, items: Sequence[Item], name: str) -> str:
         else:
             fixed, completed = fixed + alone, completed + together
     actions = ", ".join(f"{a} {times} to {completed[a]}" for a, times in fixed.most_common())
-    return (
-        f"{name}: {fixed.total():,} edits without completion and {completed.total():,} with it, "
-        f"{1 - completed.total() / fixed.total():.1%} fewer ({actions}). Of {len(items):,} "
-        f"sentences, {stuck['in all']} are left out: the annotator got stuck on "
-        f"{stuck['without']} without completion, and on {stuck['with']} with it."
+    click.echo(
+        f"{name}: {fixed.total():,} edits without completion and {completed.total():,} with it "
+        f"({actions}). Of {len(items):,} sentences, {stuck['in all']} are left out: the annotator "
+        f"got stuck on {stuck['without']} without completion, and on {stuck['with']} with it."
     )
+    saved, target = 1 - completed.total() / fixed.total(), {"gfl": 0.2, "ud": 0.15}.get(name, 0.1)
+    report(f"Edits that completion saves, {name}", saved, "{:.1%}", at_least=target)
 
 
 def gold_items(parser: Parser, data: Path, name: str, split: Split) -> list[Item]:
@@ -99,7 +101,7 @@ def main(data: Path, split: Split, names: Sequence[str], every: int) -> None:
     """Mend the first wrong decision until the analysis is the gold one, and count the edits."""
     parser = Parser(threads=1)
     for name in names or ANNOTATORS:
-        click.echo(simulate(parser, gold_items(parser, data, name, split)[::every], name))
+        simulate(parser, gold_items(parser, data, name, split)[::every], name)
 
 
 if __name__ == "__main__":

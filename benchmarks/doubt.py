@@ -7,11 +7,14 @@ import click
 import numpy as np
 
 from annotator.workbench.proposal import DOUBTED_BELOW
+from benchmarks.figures import report
 from parser_backend.decoding.arrays import Floats, Mask
 from parser_backend.graph import slot, word_id
 from parser_backend.pipeline import Parser
 from parser_backend.training.data.corpora import read_corpora
 from parser_backend.training.recipe import Recipe
+
+QUICK = True
 
 _BINS = 10
 
@@ -44,9 +47,11 @@ def main(data: Path, split: str) -> None:
     doubted, marked = np.argsort(probabilities)[: len(arcs) // 10], probabilities < DOUBTED_BELOW
     wrong = ~right
     click.echo(f"{wrong.sum():,} of {len(arcs):,} arcs are wrong")
-    click.echo(f"Of those, among the 10% most doubted: {wrong[doubted].sum() / wrong.sum():.1%}")
+    caught = wrong[doubted].sum() / wrong.sum()
+    report("Wrong arcs among the 10% most doubted", caught, "{:.1%}", at_least=0.55)
     click.echo(f"Marked: {marked.mean():.1%} of arcs, {marked[wrong].mean():.1%} of wrong ones")
-    click.echo(f"Expected calibration error: {calibration_error(probabilities, right):.2%}")
+    error = calibration_error(probabilities, right)
+    report("Expected calibration error of arcs", error, "{:.2%}", at_most=0.03)
 
 
 if __name__ == "__main__":

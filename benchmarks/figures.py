@@ -1,6 +1,7 @@
 """A measured figure beside its target. `python -m benchmarks` gathers those that are reported."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -53,6 +54,13 @@ def report(
     if ledger := os.environ.get(LEDGER_VARIABLE):
         with Path(ledger).open("ab") as lines:
             lines.write(msgspec.json.encode(figure) + b"\n")
+
+
+def report_scores(title: str, scores: Mapping[str, float], **targets: float) -> None:
+    """Print all of these shares, and report those that have a least value in `targets`."""
+    click.echo(f"{title}: " + ", ".join(f"{name} {100 * n:.2f}" for name, n in scores.items()))
+    for name, target in targets.items():
+        report(f"{title}, {name}", scores[name], "{:.2%}", at_least=target)
 
 
 def read_ledger(path: Path) -> list[Figure]:

@@ -1,6 +1,5 @@
 """The frame-semantic parser's accuracy and speed: `python -m benchmarks.frames_parser --help`."""
 
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -9,7 +8,9 @@ from statistics import median
 
 import click
 
+from benchmarks.figures import report
 from benchmarks.parser_speed import bare_encoder
+from benchmarks.timing import Task, cpu_seconds
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions, Tally
@@ -45,6 +46,13 @@ MEASURES = [
     ("propbank", "words", "elements", "PropBank roles, from words alone, F1"),
 ]
 """Each is an inventory, a setting, the layer's metric and a title."""
+
+_TARGETS = {
+    "FrameNet targets, F1": 0.74,
+    "FrameNet frames, given targets": 0.88,
+    "FrameNet elements, given frames, F1": 0.65,
+    "PropBank roles, given predicates, F1": 0.8,
+}
 
 
 class Trial:
@@ -109,9 +117,8 @@ def report_accuracy(data: Path, model: Path, split: Split) -> None:
     _report("PropBank roles, given predicates, F1", trials["propbank"].tally_whatever_the_roleset())
     conventions = Conventions(lexicons={str(k): each for k, each in read_lexicons(data).items()})
     counts = sum((trial.violations(conventions) for trial in trials.values()), Counter[str]())
-    click.echo(
-        f"Constraint violations: {counts['violations']} in {counts['instances']:,} instances"
-    )
+    title = f"Constraint violations in {counts['instances']:,} instances"
+    report(title, counts["violations"], "{:.0f}", at_most=0)
 
 
 def report_speed(items: Sequence[Item], model: Path, rounds: int) -> None:
@@ -119,14 +126,15 @@ def report_speed(items: Sequence[Item], model: Path, rounds: int) -> None:
     words = sum(len(item.sentence.words) for item in items)
     shares = []
     for _ in range(rounds):
-        bare = words / _seconds(bare_encoder(items, threads=1))
-        whole = words / _seconds(_text_to_frames(items, model))
+        bare = words / cpu_seconds(bare_encoder(items, threads=1))
+        whole = words / cpu_seconds(_text_to_frames(items, model))
         shares.append(whole / bare)
         click.echo(f"Bare encoder {bare:,.0f} words/s, text to frames {whole:,.0f} words/s")
-    click.echo(f"Median share of the bare encoder's speed: {median(shares):.0%}")
+    title = "Text to frames, share of the bare encoder's speed"
+    report(title, median(shares), "{:.0%}", at_least=0.3)
 
 
-def _text_to_frames(items: Sequence[Item], model: Path) -> Callable[[], object]:
+def _text_to_frames(items: Sequence[Item], model: Path) -> Task:
     """From each sentence's text to both inventories, by a parser that has not seen it."""
     parser = Parser(model, threads=1)
     parser.parse("This loads the model.", ["frames"])
@@ -134,15 +142,11 @@ def _text_to_frames(items: Sequence[Item], model: Path) -> Callable[[], object]:
     return lambda: list(parser.annotate(parser.segment(texts), ["frames"], options=_BOTH))
 
 
-def _seconds(task: Callable[[], object]) -> float:
-    started = time.process_time()
-    task()
-    return time.process_time() - started
-
-
 def _report(title: str, tally: Tally) -> None:
     counts = f"{tally.shared:,} right of {tally.gold:,}, {tally.predicted:,} predicted"
     click.echo(f"{title}: {100 * (tally.f1 or 0):.1f} ({counts})")
+    if title in _TARGETS:
+        report(title, tally.f1 or 0, "{:.1%}", at_least=_TARGETS[title])
 
 
 @click.command()

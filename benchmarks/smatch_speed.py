@@ -1,5 +1,6 @@
-"""Exact Smatch against smatchpp's exact solver: `python -m benchmarks.smatch_speed GOLD`."""
+"""Exact Smatch against smatchpp's exact solver: `python -m benchmarks.smatch_speed --help`."""
 
+import os
 import random
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,6 +11,7 @@ from urllib.parse import quote
 import click
 from smatchpp import Smatchpp, data_helpers, solvers
 
+from benchmarks.figures import report
 from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
@@ -22,6 +24,8 @@ from parser_backend.layers.base import Edit, Tally
 from parser_backend.pipeline import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
+
+QUICK = True
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -75,13 +79,18 @@ def perturbed(golds: Sequence[Amr]) -> Iterator[Amr]:
         yield layer.read(text, sentence).require()
 
 
+def _usual_gold() -> Path:
+    return Path(os.environ.get("ANNOTATOR_TEST_DATA", ""), "amr", "little-prince-test.txt")
+
+
 @click.command()
-@click.argument("gold", type=_FILE)
+@click.argument("gold", type=_FILE, default=_usual_gold)
 @click.argument("predicted", type=_FILE, required=False)
 @click.option("--perturb", is_flag=True, help="Compare with randomly edited gold graphs instead.")
 def main(gold: Path, predicted: Path | None, perturb: bool) -> None:
     """Both solve the same triples, in turns, and are timed by the CPU.
 
+    GOLD is by default the test set of The Little Prince, in ANNOTATOR_TEST_DATA.
     PREDICTED has its graphs in the order of GOLD. By default they are the bundled parser's.
     """
     items = items_in(gold)
@@ -103,7 +112,7 @@ def main(gold: Path, predicted: Path | None, perturb: bool) -> None:
     click.echo(f"{len(pairs)} pairs, Smatch {total.f1:.1%}")
     click.echo(f"Proven optimal: {proven}. Equal to smatchpp: {equal}")
     click.echo(f"CPU seconds: ours {ours:.2f}, smatchpp {theirs:.2f}")
-    click.echo(f"{theirs / ours:.1f} times as fast")
+    report("Exact Smatch, against smatchpp", theirs / ours, "{:.1f} times", at_least=3)
 
 
 if __name__ == "__main__":

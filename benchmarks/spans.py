@@ -1,13 +1,16 @@
 """Multiwords, supersenses and entities on gold tokens: `python -m benchmarks.spans --help`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 
 import click
 
+from benchmarks.figures import report_scores
 from parser_backend import Item, Parser, get_layer, read
 from parser_backend.scoring import Scorecard, score_items
+
+QUICK = True
 
 _SETTING = "suggestions"
 
@@ -22,12 +25,13 @@ def scored(
     return score_items(gold, predicted)
 
 
-def streusle_lines(parser: Parser, gold: Sequence[Item]) -> Iterator[str]:
-    for layer, scores in scored(parser, gold, ["mwe", "supersenses"], {}).scores.items():
-        yield _line(f"STREUSLE {layer}", scores)
+def report_streusle(parser: Parser, gold: Sequence[Item]) -> None:
+    scores = scored(parser, gold, ["mwe", "supersenses"], {}).scores
+    report_scores("STREUSLE multiwords", scores["mwe"], links=0.66)
+    report_scores("STREUSLE supersenses", scores["supersenses"], labelled=0.68)
 
 
-def entity_lines(parser: Parser, gold: Sequence[Item]) -> Iterator[str]:
+def report_entities(parser: Parser, gold: Sequence[Item]) -> None:
     for choice in get_layer("entities").options[_SETTING]:
         card = scored(parser, gold, ["entities"], {f"entities.{_SETTING}": choice})
         tally = card.layers["entities"]["labelled"]
@@ -36,11 +40,8 @@ def entity_lines(parser: Parser, gold: Sequence[Item]) -> Iterator[str]:
             "recall": tally.shared / (tally.gold or 1),
             "F1": tally.f1 or 0.0,
         }
-        yield _line(f"Universal NER, {choice}", scores)
-
-
-def _line(title: str, scores: Mapping[str, float]) -> str:
-    return f"{title}: " + ", ".join(f"{name} {100 * score:.2f}" for name, score in scores.items())
+        targets = {"F1": 0.74} if choice == "balanced" else {}
+        report_scores(f"Universal NER, {choice}", scores, **targets)
 
 
 @click.command()
@@ -51,12 +52,11 @@ def _line(title: str, scores: Mapping[str, float]) -> str:
 def main(data: Path, split: str, limit: int | None, model: Path | None) -> None:
     """Score the int8 model as users run it."""
     parser = Parser(model)
-    for lines, path in (
-        (streusle_lines, data / "streusle" / f"streusle.ud_{split}.conllulex"),
-        (entity_lines, data / "ner" / f"en_ewt-ud-{split}.iob2"),
+    for measure, path in (
+        (report_streusle, data / "streusle" / f"streusle.ud_{split}.conllulex"),
+        (report_entities, data / "ner" / f"en_ewt-ud-{split}.iob2"),
     ):
-        for line in lines(parser, list(islice(read(path), limit))):
-            click.echo(line)
+        measure(parser, list(islice(read(path), limit)))
 
 
 if __name__ == "__main__":

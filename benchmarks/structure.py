@@ -1,7 +1,7 @@
 """Enhanced LAS and bracket F1 on EWT's gold tokens: `python -m benchmarks.structure --help`."""
 
 import io
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import click
 from udtools import udeval
 
 from benchmarks.accuracy import conllu, layer_scores, validator_errors
+from benchmarks.figures import report_scores
 from parser_backend.item import Item
 from parser_backend.pipeline import Parser
 from parser_backend.training.data.corpora import read_corpus
@@ -26,18 +27,14 @@ def enhanced_scores(gold: Iterable[Item], predicted: Iterable[Item]) -> dict[str
     return {metric: scores[metric].f1 for metric in ("LAS", "ELAS", "EULAS")}
 
 
-def measure(parser: Parser, data: Path, split: str, limit: int | None) -> Iterator[str]:
+def measure(parser: Parser, data: Path, split: str, limit: int | None) -> None:
     gold = read_treebank(data, split)[:limit]
     parsed = list(parser.annotate((replace(item, annotations=()) for item in gold), ["ud"]))
-    yield _line("Enhanced UD", enhanced_scores(gold, parsed))
+    report_scores("Enhanced UD", enhanced_scores(gold, parsed), ELAS=0.87)
     invalid = {sentence for sentence, _, _ in validator_errors(parsed)}
-    yield f"Sentences that fail validation: {len(invalid)} of {len(parsed)}"
+    click.echo(f"Sentences that fail validation: {len(invalid)} of {len(parsed)}")
     trees = [item for item in read_trees(data, split) if item.annotation("trees")]
-    yield _line("Brackets", layer_scores(parser, trees[:limit], "trees"))
-
-
-def _line(title: str, scores: Mapping[str, float]) -> str:
-    return f"{title}: " + ", ".join(f"{name} {100 * score:.2f}" for name, score in scores.items())
+    report_scores("Brackets", layer_scores(parser, trees[:limit], "trees"), labelled=0.86)
 
 
 @click.command()
@@ -47,8 +44,7 @@ def _line(title: str, scores: Mapping[str, float]) -> str:
 @click.option("--model", type=Path, help="A model's folder, in place of the bundled model.")
 def main(data: Path, split: str, limit: int | None, model: Path | None) -> None:
     """Score the int8 model as users run it."""
-    for line in measure(Parser(model), data, split, limit):
-        click.echo(line)
+    measure(Parser(model), data, split, limit)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import click
 import torch
+from platformdirs import user_cache_path
 
 from benchmarks.amr_parser import parse, smatch, without_wiki
 from benchmarks.learning.trials import shared_options, trial
@@ -30,6 +31,7 @@ from parser_backend.training.threads import use_threads
 
 _BIO = "bio-train-part"
 _TAUGHT, _DEV = 200, 100
+_USUAL_BASE = user_cache_path("sembank-annotator") / "model-without-bio"
 
 
 def train_without_bio(data: Path, base: Path, minutes: float) -> None:
@@ -53,7 +55,9 @@ def report(parser: Parser, corpora: Mapping[str, Sequence[Item]]) -> None:
 
 @click.command()
 @shared_options
-@click.option("--base", type=Path, required=True, help="The model without Bio. Made if need be.")
+@click.option(
+    "--base", type=Path, default=_USUAL_BASE, help="Without Bio. Made if need be."
+)
 @click.option("--base-minutes", type=click.FloatRange(min=0.01), default=6.0)
 def main(
     data: Path, split: str, limit: int | None, threads: int | None, base: Path, base_minutes: float
