@@ -19,7 +19,7 @@ from sqlalchemy import update
 from annotator.corpus.listing import PAGE_SIZE, size_of
 from annotator.corpus.preannotation import request_parses
 from annotator.home import Home
-from annotator.store.tables import Corpus, StoredSentence
+from annotator.store.tables import Corpus, Standing, StoredSentence
 from annotator.web import create_app
 from benchmarks.figures import report
 from benchmarks.repeating import EWT_SENTENCES, build_corpus
@@ -30,6 +30,9 @@ SLOW_ROUNDS = 3
 """For what takes more than a second."""
 MARKED = 200
 """Sentences that are flagged, and others that are drafts, spread over the whole corpus."""
+
+_MADE_UP_DOUBT = (Standing.sentence_id * 7919 % 1_000_003 + 1) / 1e7
+"""Parsing a million sentences would take hours."""
 
 Request = Callable[[], object]
 
@@ -47,6 +50,7 @@ class Visitor:
             corpus = session.get_one(Corpus, 1)
             self.size = size_of(session, corpus)
             request_parses(session, corpus, self.services.parser)
+            session.execute(update(Standing).values(doubt=_MADE_UP_DOUBT))
             spread = range(1, self.size, self.size // MARKED)
             flagged = update(StoredSentence).where(StoredSentence.id.in_(spread))
             session.execute(flagged.values(flagged=True))
@@ -87,6 +91,7 @@ class Visitor:
             "one document": "/corpora/1?document=1&page=150",
             "filtered by text": "/corpora/1?q=coffee",
             "most useful first": "/corpora/1?order=useful",
+            "most useful first, its middle page": f"/corpora/1?order=useful&page={last // 2}",
             "Annotate": "/corpora/1/annotate",
             "Annotate, with all done": "/corpora/1/annotate?on=ud",
             "the workbench": "/sentences/{}",

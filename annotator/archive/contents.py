@@ -134,9 +134,10 @@ SHARED = {"authors": ArchivedAuthor, "lexicon_entries": ArchivedEntry}
 """Tables of the whole install. Their rows go by name, and are merged with those that are there."""
 
 _LOGINS = ("accounts", "memberships", "invitations", "api_tokens", "login_attempts")
+_DERIVED = ("standings", "doubts", "tallies", "request_tallies")
 LEFT_OUT = {
     **dict.fromkeys(_LOGINS, "who may log in is each install's own affair"),
     **dict.fromkeys(("models", "trainings"), "they name folders and addresses of one install"),
-    **dict.fromkeys(("standings", "tallies", "request_tallies"), "they are worked out again"),
+    **dict.fromkeys(_DERIVED, "they are worked out again"),
     **dict.fromkeys(("rewrites", "rewrite_changes"), "what they changed is in the revisions"),
 }

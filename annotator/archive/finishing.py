@@ -17,12 +17,12 @@ from annotator.releases.keeping import bytes_of, facts_of, lines_of, member_of, 
 from annotator.releases.records import path_of
 from annotator.store.doubt import refresh_doubts
 from annotator.store.models import chosen_model
-from annotator.store.notation import value_of
 from annotator.store.releases import Release
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.standings import put_stages
 from annotator.store.tables import Corpus, Document, Revision, State, StoredSentence
 from annotator.store.versions import load_versions
+from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 
 
@@ -57,8 +57,16 @@ def check_releases(session: Session, archive: Archive, ids: Sequence[int]) -> No
 def _check_readable(revision: Revision) -> None:
     if revision.state in (State.DONE, State.PREDICTED) and not revision.conflict:
         is_due = revision.value is not None or revision.state is State.DONE
-        if is_due and value_of(revision, unpack_tokenisation(revision.tokenisation)) is None:
+        if is_due and not _is_readable(revision):
             raise InputError(f"this `{revision.layer}` annotation cannot be read over its tokens")
+
+
+def _is_readable(revision: Revision) -> bool:
+    """`value_of` would trust the text."""
+    if revision.value is None:
+        return False
+    sentence = unpack_tokenisation(revision.tokenisation)
+    return get_layer(revision.layer).read(revision.value, sentence).value is not None
 
 
 def _check_release(session: Session, archive: Archive, release: Release) -> None:

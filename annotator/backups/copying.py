@@ -6,12 +6,13 @@ from sqlalchemy import func, insert, select, text
 from sqlalchemy.orm import Session
 
 from annotator.batching import BATCH_SIZE
+from annotator.store.doubt import Doubt
 from annotator.store.releases import ReleasePiece
 from annotator.store.sequences import pass_highest_id
 from annotator.store.tables import Table
 from annotator.store.tallies import RequestTally, Tally
 
-_KEPT_BY_TRIGGERS = (Tally.__table__, RequestTally.__table__)
+_KEPT_BY_TRIGGERS = (Doubt.__table__, Tally.__table__, RequestTally.__table__)
 
 
 def copy_tables(source: Session, target: Session) -> Iterator[float]:

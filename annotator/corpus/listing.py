@@ -11,6 +11,9 @@ from sqlalchemy import ColumnElement, Select, and_, exists, func, or_, select, t
 from sqlalchemy.orm import InstrumentedAttribute, Session, aliased
 
 from annotator.corpus.blocks import Blocks
+from annotator.corpus.doubted import Doubted
+from annotator.store.doubt import ALL_LAYERS, Doubt
+from annotator.store.label_sets import layers_of
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import (
     Comment,
@@ -135,8 +138,8 @@ def neighbour(
 ) -> StoredSentence | None:
     """The nearest sentence on one side that passes the filter."""
     corpus = row.document.corpus
-    if chosen.is_tallied and chosen.order != MOST_USEFUL:
-        return _blocks(session, corpus, chosen).nearest(row, after=after)
+    if index := _index(session, corpus, chosen):
+        return index.nearest(row, after=after)
     rank = _rank(corpus, chosen)
     here = tuple(session.execute(select(*rank).where(StoredSentence.id == row.id)).one())
     query = matching(corpus, chosen).order_by(None).limit(1)
@@ -157,10 +160,30 @@ def first_unfinished(
 
 
 def _ids(session: Session, corpus: Corpus, chosen: Filter, skipped: int) -> list[int]:
-    if chosen.is_tallied and chosen.order != MOST_USEFUL:
-        return _blocks(session, corpus, chosen).ids(skipped, PAGE_SIZE)
+    if index := _index(session, corpus, chosen):
+        return index.ids(skipped, PAGE_SIZE)
     ids = matching(corpus, chosen).with_only_columns(StoredSentence.id)
     return list(session.scalars(ids.offset(skipped).limit(PAGE_SIZE)))
+
+
+def _index(session: Session, corpus: Corpus, chosen: Filter) -> Blocks | Doubted | None:
+    """What finds the filter's sentences in its order without going through all, if anything."""
+    if not chosen.is_tallied:
+        return None
+    if chosen.order != MOST_USEFUL:
+        return _blocks(session, corpus, chosen)
+    if not chosen.layer and _has_hidden_doubts(session, corpus):
+        return None
+    in_document = [] if chosen.document is None else [Document.id == chosen.document]
+    conditions = (*in_document, *_on_stages(StoredSentence.stages, corpus, chosen))
+    return Doubted(session, corpus.id, chosen.layer or ALL_LAYERS, conditions)
+
+
+def _has_hidden_doubts(session: Session, corpus: Corpus) -> bool:
+    """A layer that has been switched off still counts in the sum for all layers."""
+    hidden = set(layers_of(session, corpus)).difference(corpus.layers)
+    doubts = exists().where(Doubt.corpus_id == corpus.id, Doubt.layer.in_(hidden))
+    return bool(session.scalar(select(doubts)))
 
 
 def _blocks(session: Session, corpus: Corpus, chosen: Filter) -> Blocks:

@@ -2,14 +2,28 @@
 
 from collections.abc import Mapping
 
-from sqlalchemy import Select, func, select, update
-from sqlalchemy.orm import Session
+from sqlalchemy import Index, Select, func, select, update
+from sqlalchemy.orm import Mapped, Session, mapped_column
 
-from annotator.store.tables import Author, Revision, Standing, State, StoredSentence
+from annotator.store.tables import Author, Revision, Standing, State, StoredSentence, Table, owner
 from parser_backend.item import Guess
 
 _COST_OF_OPENING = 10
 """In decisions. Without it, the queue would start with one-word fragments."""
+
+ALL_LAYERS = ""
+
+
+class Doubt(Table):
+    """A standing's doubt if it has any, or under ALL_LAYERS their sum. Triggers keep these."""
+
+    __tablename__ = "doubts"
+    __table_args__ = (Index(None, "corpus_id", "layer", "doubt"),)
+
+    sentence_id: Mapped[int] = mapped_column(owner("sentences.id"), primary_key=True)
+    layer: Mapped[str] = mapped_column(primary_key=True)
+    corpus_id: Mapped[int]
+    doubt: Mapped[float]
 
 
 def doubt_in(guesses: Mapping[str, Guess]) -> float | None:

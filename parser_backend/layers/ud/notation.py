@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
@@ -96,11 +97,12 @@ def read(text: str, sentence: Sentence) -> Reading[Analysis]:
 
 
 def restore(text: str, sentence: Sentence) -> Analysis | None:
-    """The value of what `write` gave, which needs no more than a look at its forms."""
+    """The value of what `write` gave, which needs no more than a look at its forms and heads."""
     lines = [line.split("\t") for line in text.split("\n")]
     forms = tuple([cells[1] for cells in lines if len(cells) == _WIDTH and cells[0].isdecimal()])
-    if forms == sentence.words and text.count("\t") == (_WIDTH - 1) * len(lines):
-        return interpret(lines, sentence)
+    with suppress(ValueError, IndexError):  # The text was damaged after it was written.
+        if forms == sentence.words and all(map(_is_head, [cells[6] for cells in lines])):
+            return interpret(lines, sentence)
     return read(text, sentence).value
 
 

@@ -1,10 +1,11 @@
 import pytest
 
+from annotator.corpus import listing
 from annotator.corpus.listing import MOST_USEFUL, Filter, list_page, neighbour
 from annotator.store.authors import ensure_author
 from annotator.store.notation import Notation
 from annotator.store.sentences import sentences_of, unpack_sentence
-from annotator.store.tables import AuthorKind, State
+from annotator.store.tables import AuthorKind, Standing, State
 from annotator.store.writing import Entry, write_annotations
 from parser_backend.item import Guess
 from parser_backend.layers.base import Conventions
@@ -58,3 +59,24 @@ def test_the_order_is_the_chosen_models(project):
     assert queue(project) == [5, 2, 3, 4, 1]
     project.use(parse=False, gfl="other")
     assert queue(project) == [1, 5, 4, 3, 2]
+
+
+@pytest.mark.parametrize(
+    ("layers", "layer"), [(["gfl", "ud"], ""), (["gfl", "ud"], "ud"), (["gfl"], "")]
+)
+def test_the_index_gives_the_order_that_the_standings_do(project, monkeypatch, layers, layer):
+    monkeypatch.setattr(listing, "PAGE_SIZE", 2)
+    project.add("c d\ne f\ng h\n", "second", "tokens")
+    ids = project.ids
+    with project.changing() as (session, corpus):
+        corpus.layers = layers
+        for number, doubt in ((0, 0.5), (3, 0.0), (6, 0.5)):
+            session.add(Standing(sentence_id=ids[number], layer="ud", stage="empty", doubt=doubt))
+    chosen = Filter(layer=layer, order=MOST_USEFUL)
+    with project.changing() as (session, corpus):
+        rows = session.scalars(listing.matching(corpus, chosen)).all()
+        assert len(rows) == 8
+        pages = (list_page(session, corpus, chosen, page) for page in range(1, 6))
+        assert [listed.row for page in pages for listed in page] == rows
+        assert [neighbour(session, row, chosen, after=True) for row in rows] == [*rows[1:], None]
+        assert [neighbour(session, row, chosen, after=False) for row in rows] == [None, *rows[:-1]]

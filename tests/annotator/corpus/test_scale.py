@@ -5,14 +5,14 @@ from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
-from sqlalchemy import func, select, text, update
+from sqlalchemy import func, insert, literal, select, text, update
 
 from annotator.batching import BATCH_SIZE
 from annotator.corpus import importing, listing
 from annotator.corpus.listing import PAGE_SIZE, Filter
 from annotator.corpus.preannotation import commonest_failures, progress
 from annotator.store import turns
-from annotator.store.tables import Document, ParseRequest, Revision, StoredSentence, now
+from annotator.store.tables import Document, ParseRequest, Revision, Standing, StoredSentence, now
 from annotator.store.tallies import BLOCK
 from annotator.workbench.twins import finished_twins
 from tests.projects import anno, everything_in
@@ -22,11 +22,17 @@ SIZE = BLOCK + 300
 
 
 def fill(project, name, size=SIZE):
-    """Sentences that wait for the parser."""
+    """Sentences that wait for the parser, each with a doubt of its own."""
+    project.switch_on("amr")
     lines = "".join(f"{name} {n}\n" for n in range(size))
     deque(project.importing(lines, name, "tokens", parse=True), maxlen=0)
-    if project.store.engine.dialect.name == "postgresql":
-        with project.store.writing() as session:
+    with project.store.writing() as session:
+        own = select(
+            StoredSentence.id, literal("amr"), literal("predicted"), 1.0 / StoredSentence.id
+        )
+        new = own.where(StoredSentence.key.startswith(name))
+        session.execute(insert(Standing).from_select(Standing.__table__.columns, new))
+        if project.store.engine.dialect.name == "postgresql":
             session.execute(text("ANALYZE"))
 
 
@@ -64,6 +70,10 @@ def work_of_everything(project, name):
                 assert listing.list_page(session, corpus, chosen, max(1, found // PAGE_SIZE - 1))
                 for after in (False, True):
                     listing.neighbour(session, row, chosen, after=after)
+        with measuring(project.store) as work["most useful first"]:
+            useful = Filter(order=listing.MOST_USEFUL)
+            top = listing.list_page(session, corpus, useful, 1)[-1].row
+            assert all(listing.neighbour(session, top, useful, after=a) for a in (False, True))
     with measuring(project.store) as work["an import"]:
         deque(project.importing(trees(40, name), f"{name}.conllu", parse=True), maxlen=0)
     return work

@@ -1,11 +1,13 @@
 """What import and export do in place of `review` and `read` must agree with those."""
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
 from parser_backend.problem import has_errors
+from parser_backend.sentence import Sentence
 from tests.treebanks import FERRY, GULLS, MUSSELS
 
 UD = get_layer("ud")
@@ -31,3 +33,11 @@ def test_neither_takes_a_value_for_other_words():
     annotation = FERRY.annotation("ud")
     assert UD.restore(annotation.text, GULLS.sentence) is None
     assert not UD.is_sound(annotation.value, GULLS.sentence, Conventions())
+
+
+@pytest.mark.parametrize(
+    "damage", ["1\tHi\t_\t_\t_\t_\t-1\t_\t_\t_", "{}\nx", "{}\nx.y" + "\t_" * 9, "{}\t_"]
+)
+def test_a_damaged_text_has_no_value(damage):
+    sentence = Sentence.from_forms(["Hi"])
+    assert UD.restore(damage.format(UD.write(UD.empty(sentence), sentence)), sentence) is None
