@@ -105,7 +105,7 @@ class Histogram:
         [('0–1', 90), ('2–3', 0), ('4–5', 99), ('6+', 1)]
         """
         pairs = sorted(counts)
-        usual = quantile(pairs, 0.99) or 0
+        usual = quantile(pairs, 0.95) or 0
         width = int(round_step(max(1, (usual + 1) / (most_columns - 1))))
         first, last = (pairs[0][0] if pairs else 0) // width, int(usual) // width
         totals = dict.fromkeys(range(first, last + 1), 0)

@@ -8,14 +8,12 @@ from annotator.figures import suspects
 from annotator.figures.census import Census, Count
 from annotator.figures.facts import Observer
 from annotator.figures.ranking import Ranking, rank
-from annotator.figures.variation import variations
+from annotator.figures.variation import contrasts, variations
 
 MOST_ROWS = 300
 
-RAREST_USUAL = 3
-"""A combination that occurs less often is rare."""
-FEWEST_USES = 50
-"""A label that occurs less often has no habits to depart from."""
+_MOST_TIMES_IF_RARE = 2
+_FEWEST_USES = 50
 _MOST_RARE_SHARE = 0.05
 
 OBSERVERS: Mapping[str, Observer] = {
@@ -38,6 +36,12 @@ class Variants(NamedTuple):
     @property
     def total(self) -> int:
         return sum(count.times for count in self.counts)
+
+    @property
+    def contrasted(self) -> list[tuple[Count, str]]:
+        """Each with what sets it apart."""
+        values = [count.fact.value for count in self.counts]
+        return list(zip(self.counts, contrasts(values), strict=True))
 
     @property
     def finished(self) -> list[Count]:
@@ -64,9 +68,8 @@ class Consistency:
 
     @classmethod
     def of(cls, census: Census) -> Self:
-        texts = census.counts("duplicate")
         sentences = finished = 0
-        for count in texts:
+        for count in census.counts("duplicate"):
             sentences += count.times
             finished += count.times * (count.fact.value != suspects.UNFINISHED)
         varied = (v for v in _variants(census, "variation") if len(v.counts) > 1)
@@ -87,10 +90,10 @@ def _variants(census: Census, kind: str) -> Iterator[Variants]:
 
 
 def _rarities(variants: Variants) -> list[Rarity]:
-    """None for a label that often meets new ones, as a role meets concepts."""
+    """None for a label that is seldom used, or that often meets new ones."""
     uses = variants.total
-    rare = [count for count in variants.counts if count.times < RAREST_USUAL]
-    if uses < FEWEST_USES or sum(count.times for count in rare) > _MOST_RARE_SHARE * uses:
+    rare = [count for count in variants.counts if count.times <= _MOST_TIMES_IF_RARE]
+    if uses < _FEWEST_USES or sum(count.times for count in rare) > _MOST_RARE_SHARE * uses:
         return []
     return [Rarity(count, uses, variants.counts[0]) for count in rare]
 

@@ -74,6 +74,7 @@ class Dashboard:
         self.overall = Totals()
         self.layers = defaultdict[str, Totals](Totals)
         self.has_imported_times = False
+        self.undated = 0
         self._people = defaultdict[str, defaultdict[Worker, Totals]](lambda: defaultdict(Totals))
         self._minutes = defaultdict[str, Counter[int]](Counter)
 
@@ -82,7 +83,10 @@ class Dashboard:
             layer, worker = effort.layer, Worker(effort.author.name, effort.author.id)
             for totals in (self.overall, self.layers[layer], self._people[layer][worker]):
                 totals.add(effort)
-            self._minutes[layer][int(effort.finished_at.timestamp()) // 60] += 1
+            if effort.finished_at is None:
+                self.undated += 1
+            else:
+                self._minutes[layer][int(effort.finished_at.timestamp()) // 60] += 1
             self.has_imported_times |= effort.imported_time
 
     def people(self, layer: str) -> list[tuple[Worker, Totals]]:
@@ -96,7 +100,7 @@ class Dashboard:
         return Histogram.of((int(seconds), n) for seconds, n in self.overall.durations.items())
 
     def progress(self) -> Lines:
-        """How many annotations were finished by each time, on each layer."""
+        """How many annotations were finished by each time, on each layer. Some must be dated."""
         first = min(min(minutes) for minutes in self._minutes.values())
         end = max(max(minutes) for minutes in self._minutes.values()) + 1
         series = [

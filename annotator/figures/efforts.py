@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from annotator.figures.walking import walk
 from annotator.store.notation import value_of
 from annotator.store.sentences import unpack_tokenisation
-from annotator.store.tables import Author, Corpus, Revision, State, StoredSentence
+from annotator.store.tables import Author, AuthorKind, Corpus, Revision, State, StoredSentence
 from annotator.store.versions import Versions
 from annotator.workbench.differences import paired_graphs
 from parser_backend.layers import get_layer
@@ -34,13 +34,15 @@ class Scope:
     since: date | None = None
     until: date | None = None
 
-    def covers(self, time: datetime) -> bool:
+    def covers(self, time: datetime | None) -> bool:
+        if time is None:
+            return not (self.since or self.until)
         return (self.since or date.min) <= time.date() <= (self.until or date.max)
 
 
 @dataclass(frozen=True)
 class Effort:
-    """A `correction` replaced someone else's finished annotation.
+    """A `correction` replaced someone else's finished annotation. A file may not say when.
 
     Of the `decisions` that the parser's proposal or this annotation makes, `changed` differ.
     """
@@ -48,7 +50,7 @@ class Effort:
     sentence: StoredSentence
     layer: str
     author: Author
-    finished_at: datetime
+    finished_at: datetime | None
     tokens: int
     seconds: float | None
     imported_time: bool
@@ -120,11 +122,11 @@ def _first_time(details: Mapping[str, Any], key: str) -> float | None:
     return min((time for time in numbers if 0 < time < _LAST_PLAUSIBLE_TIME), default=None)
 
 
-def _finished_at(revision: Revision) -> datetime:
-    submitted = _first_time(revision.details or {}, "submitted")
-    if submitted is None:
+def _finished_at(revision: Revision) -> datetime | None:
+    if revision.author.kind is not AuthorKind.IMPORTED:
         return revision.created_at.replace(tzinfo=UTC)
-    return datetime.fromtimestamp(submitted, UTC)
+    submitted = _first_time(revision.details or {}, "submitted")
+    return None if submitted is None else datetime.fromtimestamp(submitted, UTC)
 
 
 def _active_seconds(own: Sequence[Revision]) -> float | None:

@@ -32,7 +32,10 @@ def _people(efforts: Iterable[Effort]) -> Iterator[Row]:
 
 def _days(efforts: Iterable[Effort]) -> Iterator[Row]:
     yield "day", "person", "layer", "annotations"
-    counts = Counter((f"{e.finished_at:%Y-%m-%d}", e.author.name, e.layer) for e in efforts)
+    counts = Counter(
+        (f"{e.finished_at:%Y-%m-%d}" if e.finished_at else "", e.author.name, e.layer)
+        for e in efforts
+    )
     for key, count in sorted(counts.items()):
         yield *key, count
 
@@ -45,7 +48,7 @@ def _annotations(efforts: Iterable[Effort]) -> Iterator[Row]:
     for effort in efforts:
         yield (
             *(effort.sentence.key, effort.layer, effort.author.name),
-            effort.finished_at.isoformat(timespec="seconds"),
+            effort.finished_at.isoformat(timespec="seconds") if effort.finished_at else None,
             *(int(effort.correction), effort.tokens, effort.seconds, effort.commitment),
             effort.changed / effort.decisions if effort.decisions else None,
         )

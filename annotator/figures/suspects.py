@@ -37,7 +37,8 @@ def combinations(specimen: Specimen) -> Iterator[Sighting]:
         own = category(node)
         for key, value in specimen.labels[node.id].items():
             if key != LEMMA and value != own:
-                yield from meeting(own, f"with the {key}", value, node.words)
+                for part in value.split("|"):
+                    yield from meeting(own, f"with the {key}", part, node.words)
         if node.kind == "group":
             yield from meeting(own, "on a span of length", str(len(node.words)), node.words)
 

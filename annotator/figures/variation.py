@@ -8,20 +8,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from annotator.figures.facts import Fact, Sighting, Specimen, category
-from parser_backend.graph import Node
-
-NOTHING = "nothing"
 
 _NEAR = 3
 _LONGEST_PHRASE = 6
 _OPEN, _CLOSE = "⟦", "⟧"
+_AND = " · "
 _UNITS = {"multiword", "group", "frame", "concept"}
 _WITHOUT_ARCS = {"phrase", "fudge", "coordination"}
 
 
 def variations(specimen: Specimen) -> Iterator[Sighting]:
     if specimen.value is not None:
-        yield from (*_features(specimen), *_units(specimen), *_phrases(specimen), *_arcs(specimen))
+        yield from (*_words(specimen), *_phrases(specimen), *_arcs(specimen))
 
 
 def pieces_of(subject: str) -> list[tuple[str, bool]]:
@@ -34,6 +32,17 @@ def pieces_of(subject: str) -> list[tuple[str, bool]]:
         (word[1:-1], True) if word[:1] + word[-1:] == _OPEN + _CLOSE else (word, False)
         for word in subject.split(" ")
     ]
+
+
+def contrasts(values: Sequence[str]) -> list[str]:
+    """Each of a subject's values, less what they all say.
+
+    >>> contrasts(["lemma saw · upos NOUN", "lemma saw · upos VERB", "lemma saw"])
+    ['upos NOUN', 'upos VERB', 'lemma saw']
+    """
+    parts = [value.split(_AND) for value in values]
+    shared = set(parts[0]).intersection(*parts)
+    return [_AND.join([part for part in own if part not in shared] or own) for own in parts]
 
 
 def _sighting(specimen: Specimen, attribute: str, nucleus: Sequence[int], value: str) -> Sighting:
@@ -51,32 +60,22 @@ def _sighting(specimen: Specimen, attribute: str, nucleus: Sequence[int], value:
     return Sighting(Fact("variation", attribute, subject, value), nucleus)
 
 
-def _features(specimen: Specimen) -> Iterator[Sighting]:
-    for node in specimen.graph.nodes:
-        if node.kind == "word":
-            for key, value in specimen.labels[node.id].items():
-                yield _sighting(specimen, key, node.words, value)
-
-
-def _units(specimen: Specimen) -> Iterator[Sighting]:
-    """What each word is part of. A unit's words beyond the context are not compared."""
+def _words(specimen: Specimen) -> Iterator[Sighting]:
+    """Each word's labels, and what it is part of, as far as that lies within the context."""
     words, context = specimen.sentence.words, specimen.survey.context
-    units = defaultdict[int, list[Node]](list)
+    said = defaultdict[int, list[str]](list)
     for node in specimen.graph.nodes:
-        if node.kind in _UNITS or node.kind == "word":
-            for number in node.words:
-                units[number].append(node)
-
-    def described(node: Node, number: int) -> str:
         if node.kind == "word":
-            return "a word of its own"
-        near = [words[n] for n in node.words if abs(n - number) <= context]
-        name = category(node) or node.kind
-        return f"{name} “{' '.join(near)}”" if len(near) > 1 else name
-
+            features = [f"{key} {value}" for key, value in specimen.labels[node.id].items()]
+            said[node.words[0]] += features or ["a word of its own"]
+        elif node.kind in _UNITS:
+            name = category(node) or node.kind
+            for number in node.words:
+                near = [words[n] for n in node.words if abs(n - number) <= context]
+                said[number].append(f"{name} “{' '.join(near)}”" if len(near) > 1 else name)
     for number in range(len(words)):
-        said = sorted({described(node, number) for node in units[number]})
-        yield _sighting(specimen, "unit", (number,), " + ".join(said) or NOTHING)
+        value = _AND.join(sorted(set(said[number]))) or "nothing"
+        yield _sighting(specimen, "word", (number,), value)
 
 
 def _phrases(specimen: Specimen) -> Iterator[Sighting]:
@@ -85,7 +84,7 @@ def _phrases(specimen: Specimen) -> Iterator[Sighting]:
         if node.kind == "phrase" and 0 < len(node.words) <= _LONGEST_PHRASE:
             chains[node.words].append(node.label)
     for covered, chain in chains.items():
-        yield _sighting(specimen, "phrase", covered, " + ".join(chain))
+        yield _sighting(specimen, "phrase", covered, _AND.join(chain))
 
 
 def _arcs(specimen: Specimen) -> Iterator[Sighting]:
@@ -105,4 +104,4 @@ def _arcs(specimen: Specimen) -> Iterator[Sighting]:
             if last in attached and (first, last) not in arcs:
                 yield _sighting(specimen, "arc", (first, last), "no arc")
     for pair, said in arcs.items():
-        yield _sighting(specimen, "arc", pair, " + ".join(sorted(said)))
+        yield _sighting(specimen, "arc", pair, _AND.join(sorted(said)))

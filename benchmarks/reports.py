@@ -1,0 +1,51 @@
+"""The time and memory of the statistics and the consistency report, as a corpus grows."""
+
+import time
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+import psutil
+
+from annotator.figures.facts import Survey
+from annotator.figures.reports import REPORTS, Reporter
+from annotator.home import Home
+from annotator.store.engine import Store
+from annotator.store.label_sets import conventions_of
+from annotator.store.tables import Corpus
+from benchmarks.figures import report
+from benchmarks.repeating import build_corpus
+
+# Within one round of EWT, so that the larger corpus has new words all through.
+SIZES = (1_600, 16_000)
+
+
+def measure(folder: Path, name: str) -> tuple[float, float]:
+    """Seconds of CPU time, and the most megabytes that the process held after any step."""
+    with closing(Store(Home(folder))) as store, store.reading() as session:
+        corpus = session.get_one(Corpus, 1)
+        survey = Survey("ud", conventions_of(session, corpus, "ud"))
+        started = time.process_time()
+        steps = Reporter().make(session, corpus, REPORTS[name], survey)
+        most = max(psutil.Process().memory_info().rss for _ in steps)
+        return time.process_time() - started, most / 1e6
+
+
+@click.command()
+@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+def main(data: Path) -> None:
+    for size in SIZES:
+        with TemporaryDirectory() as folder:
+            build_corpus(Home(Path(folder)), data, size)
+            for name in REPORTS:
+                with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+                    seconds, megabytes = fresh.submit(measure, Path(folder), name).result()
+                report(f"{name} of {size:,} sentences: CPU time", seconds, "{:.1f} s")
+                report(f"{name} of {size:,} sentences: memory", megabytes, "{:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
