@@ -2,6 +2,7 @@ import csv
 import html
 import json
 import re
+from statistics import median
 
 import pytest
 
@@ -91,3 +92,14 @@ def test_only_reviewers_see_people_s_speed_and_only_of_their_corpus(app, filled)
     assert visiting(app, "zed").get("/corpora/1/dashboard.csv").status_code == 403
     page = visiting(app, "rae").get(f"/corpora/1/dashboard?by={stranger.account_id}")
     assert (page.status_code, "zed" in page.text) == (200, False)
+
+
+def test_tweebank_s_annotators_are_timed_as_its_file_says(client, project, data):
+    text = (data / "tweebank" / "annotations.jsonl").read_text()
+    own = [line for line in text.splitlines() if json.loads(line).get("user") == "archnab"]
+    project.add("\n".join(own))
+    taken = [min(r["submitted"]) - min(r["analyzed"]) for r in map(json.loads, own)]
+    kept = [seconds for seconds in taken if seconds <= 1000]
+    [row] = csv.DictReader(client.get("/corpora/1/dashboard.csv").text.splitlines())
+    figures = [float(row[name]) for name in ("timed_annotations", "seconds", "median_seconds")]
+    assert figures == [len(kept), sum(kept), median(kept)]
