@@ -12,7 +12,7 @@ from annotator.store.batches import Batch, Slot
 from annotator.store.courses import Course, CourseStep, PassedStep
 from annotator.store.people import Person
 from annotator.store.sentences import unpack_tokens
-from annotator.store.tables import Author, Corpus, StoredSentence, Tokenisation
+from annotator.store.tables import Author, Corpus, Revision, StoredSentence, Tokenisation
 from annotator.workbench import tutorial
 from annotator.workbench.exercises import Step
 from parser_backend.layers import get_layer
@@ -101,8 +101,10 @@ def withheld_steps(session: Session, course: Course) -> set[int]:
     )
     texts = blind.with_only_columns(Tokenisation.text)
     joined = select(StoredSentence.id).where(StoredSentence.joined_to_id.in_(blind))
-    source = CourseStep.sentence_id
-    at_stake = or_(source.in_(blind), source.in_(joined), CourseStep.text.in_(texts))
+    parents = select(Revision.parent_id).where(Revision.sentence_id.in_(blind))
+    split = select(Revision.sentence_id).where(Revision.id.in_(parents))
+    related = (CourseStep.sentence_id.in_(ids) for ids in (blind, joined, split))
+    at_stake = or_(*related, CourseStep.text.in_(texts))
     own = select(CourseStep.id).filter_by(course_id=course.id)
     return set(session.scalars(own.where(at_stake)))
 

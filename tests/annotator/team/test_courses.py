@@ -86,6 +86,19 @@ def test_a_step_is_withheld_while_its_sentence_is_in_a_blind_batch(project, in_b
     assert len(steps_of(project, course)) == 2
 
 
+@pytest.mark.parametrize(
+    ("action", "in_batch", "left"), [("split-sentence", 1, ["red kites"]), ("join-sentence", 0, [])]
+)
+def test_a_step_is_withheld_after_its_sentence_is_split_or_joined(project, action, in_batch, left):
+    project.add(BOATS)
+    course = make_course(project, numbers=(0, 1))
+    project.edit_tokens(action, 1, 1)
+    ids = [project.ids[in_batch]]
+    with project.changing() as (session, corpus):
+        cut_batches(session, corpus, ids, Cut(["gfl"], overlap=0, blind=True))
+    assert [step.sentence.text for step in steps_of(project, course)] == left
+
+
 def test_only_the_corpus_s_own_finished_sentences_become_steps(project, parser, renderer):
     project.add(BOATS)
     with pytest.raises(InputError, match="“old boats” has no final UD annotation"):

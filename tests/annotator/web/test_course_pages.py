@@ -1,8 +1,10 @@
+import json
 import re
 
 import pytest
 
 from annotator.team.cutting import Cut, cut_batches
+from parser_backend.layers import LAYER_NAMES
 from tests.courses import make_course
 from tests.projects import Project, anno, everything_in
 from tests.teams import enrol, visiting
@@ -95,3 +97,18 @@ def test_a_refused_form_says_why_and_keeps_what_was_typed(client, project, cours
         True,
     )
     assert everything_in(project.store) == before
+
+
+def test_a_course_can_be_taken_on_every_layer(client, project):
+    for layer in LAYER_NAMES:
+        project.switch_on(layer)
+    project.add("Ann Lee gave up two boats in Rome.", format="lines", parse=True)
+    for layer in LAYER_NAMES:
+        tab = project.tab(layer)
+        tab.done()
+        step = client.get(f"/corpora/1/courses/{make_course(project, layer).id}").location
+        setup = json.loads(re.search(r'id="setup">(.*?)</script>', client.get(step).text)[1])
+        blank = setup["exercise"]["sheets"][layer]["start"]["text"]
+        verdicts = [client.post(f"{step}/verdict", json=t) for t in (blank, tab.sheet.start.text)]
+        assert [verdict.json["correct"] for verdict in verdicts] == [False, True], layer
+        assert client.post(f"{step}/comparison", json=blank).json["after"]["svg"], layer
