@@ -23,6 +23,8 @@ def backup(path: Path | None, output: Path | None) -> None:
 
     if path and output:
         raise click.UsageError("give either PATH or -o")
+    if str(path or output) == "-":
+        raise click.UsageError("a backup goes to a file or a folder, not to standard output")
     with open_store() as store:
         written = back_up(store, path or output)
     click.echo(written)

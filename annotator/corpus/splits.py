@@ -9,10 +9,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import Any, NamedTuple, Self
 
-from sqlalchemy import insert, or_, select, update
+from sqlalchemy import func, insert, or_, select, update
 from sqlalchemy.orm import Session
 
 from annotator.batching import BATCH_SIZE, batched
@@ -39,9 +39,12 @@ _NAMES = {
 
 
 class _Member(NamedTuple):
+    """`parent_id` is that of the sentence from which it was split off, or else its own."""
+
     id: int
     key: str
     stated: Split | None
+    parent_id: int
 
 
 @dataclass
@@ -58,23 +61,20 @@ class Splits:
 
     @classmethod
     def of(cls, session: Session, corpus: Corpus) -> Self:
-        columns = select(Placement.text_key, Placement.split, Placement.sentence_id)
-        placements = session.execute(columns.filter_by(corpus_id=corpus.id)).all()
-        settled = {key: split for key, split, _ in placements}
+        settled, earlier = _placements(session, corpus)
         splits = cls(corpus.id, of_text=dict(settled))
         stretches = list(_stretches(session, corpus))
         members = [member for _, stretch in stretches for member in stretch]
-        # A sentence whose text was corrected is still the one that was released.
-        earlier = {id_: split for _, split, id_ in placements}
-        for id_, key, stated in members:
+        for id_, key, stated, _ in members:
             if known := stated or (key not in settled and earlier.get(id_)):
                 splits.of_text[key] = max(known, splits.of_text.get(key, known), key=_STRICTNESS)
         for turn, stretch in stretches:
             side = splits._followed(stretch) or _TURNS[turn % len(_TURNS)]
-            for id_, key, stated in stretch:
-                splits.of_sentence[id_] = stated or splits.of_text.setdefault(key, side)
+            for id_, key, stated, parent_id in stretch:
+                inherited = splits.of_sentence.get(parent_id, side)
+                splits.of_sentence[id_] = stated or splits.of_text.setdefault(key, inherited)
         splits._unsettled = {
-            key: id_ for id_, key, _ in members if settled.get(key) != splits.of_text[key]
+            key: id_ for id_, key, *_ in members if settled.get(key) != splits.of_text[key]
         }
         return splits
 
@@ -108,7 +108,7 @@ class Splits:
                 )
 
     def _followed(self, stretch: Sequence[_Member]) -> Split | None:
-        sides = Counter(self.of_text[key] for _, key, _ in stretch if key in self.of_text)
+        sides = Counter(self.of_text[key] for _, key, *_ in stretch if key in self.of_text)
         commonest = sides.most_common(1)
         return next((side for side, n in commonest if n >= REPEATED_SHARE * len(stretch)), None)
 
@@ -132,6 +132,17 @@ def split_named_in(name: str) -> Split | None:
     return next((split for word, split in _NAMES.items() if word in words), None)
 
 
+def _placements(session: Session, corpus: Corpus) -> tuple[dict[str, Split], dict[int, Split]]:
+    """By text, and by the sentence that has it or once had it, before a correction or a join."""
+    holder = func.coalesce(StoredSentence.joined_to_id, StoredSentence.id)
+    rows = select(Placement.text_key, Placement.split, holder).outerjoin(StoredSentence)
+    by_text, by_sentence = dict[str, Split](), dict[int, Split]()
+    for key, split, id_ in session.execute(rows.where(Placement.corpus_id == corpus.id)):
+        by_text[key] = split
+        by_sentence[id_] = max(split, by_sentence.get(id_, split), key=_STRICTNESS)
+    return by_text, by_sentence
+
+
 def _stretches(session: Session, corpus: Corpus) -> Iterator[tuple[int, list[_Member]]]:
     """Each with its turn. Files in the bin keep theirs, so that the others' do not shift."""
     imported = or_(Document.visible, Document.binned_at.is_not(None))
@@ -141,7 +152,8 @@ def _stretches(session: Session, corpus: Corpus) -> Iterator[tuple[int, list[_Me
         rows = session.execute(
             sentences_of(corpus.id)
             .join(Tokenisation, Tokenisation.id == StoredSentence.tokenisation_id)
-            .with_only_columns(StoredSentence.id, Tokenisation.text, StoredSentence.fields)
+            .with_only_columns(StoredSentence.id, StoredSentence.key, StoredSentence.fields)
+            .add_columns(Tokenisation.text)
             .where(StoredSentence.document_id == document.id)
             .execution_options(yield_per=BATCH_SIZE)
         )
@@ -153,7 +165,8 @@ def _stretches(session: Session, corpus: Corpus) -> Iterator[tuple[int, list[_Me
 def _cut(rows: Iterable[Any], of_file: Split | None) -> list[list[_Member]]:
     members, marks = list[_Member](), list[object]()
     mark: object = None
-    for id_, text, fields in rows:
+    ids: dict[str, int] = {}
+    for id_, name, fields, text in rows:
         stated = None
         for key, value, *_ in fields:
             if key.startswith("newdoc"):
@@ -162,9 +175,13 @@ def _cut(rows: Iterable[Any], of_file: Split | None) -> list[list[_Member]]:
                 mark = value
             elif key.lower() == "split":
                 stated = stated or split_named_in(str(value))
-        members.append(_Member(id_, text_key(text), stated or of_file))
+        # The second half of a split sentence is named after the first, and its own id.
+        parent_id = ids.get(name.removesuffix(f"-{id_}"), id_) if name not in ids else id_
+        ids[name] = id_
+        members.append(_Member(id_, text_key(text), stated or of_file, parent_id))
         marks.append(mark)
-    if mark is None and len(members) > LONGEST_WHOLE_FILE:
-        return list(batched(members, PASSAGE))
+    counts = list(accumulate(int(member.id == member.parent_id) for member in members))
+    if mark is None and counts and counts[-1] > LONGEST_WHOLE_FILE:
+        marks = [(count - 1) // PASSAGE for count in counts]
     runs = groupby(zip(marks, members, strict=True), key=lambda pair: pair[0])
     return [[member for _, member in run] for _, run in runs]

@@ -12,7 +12,7 @@ from annotator.counting import count_of
 from annotator.releases.facts import Contributor, Facts, LayerFacts
 from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
-from annotator.store.provenance import proposed_in
+from annotator.store.provenance import prediction_behind, proposed_in
 from annotator.store.releases import Split
 from annotator.store.sentences import sentences_of, unpack_sentence
 from annotator.store.tables import AuthorKind, Corpus, Revision, State, StoredSentence
@@ -36,6 +36,7 @@ class Census:
     )
     seen: int = 0
     _credits: Counter[tuple[str, AuthorKind]] = field(default_factory=Counter)
+    _proposers: set[str] = field(default_factory=set)
     _disputed: int = 0
     _shared: int = 0
 
@@ -63,19 +64,20 @@ class Census:
             tally.agreement = overall(name, [s for s in shared if s.sentence_id in within]).values()
         ranked = sorted(self._credits.items(), key=lambda pair: (-pair[1], pair[0]))
         facts.contributors = [Contributor(*author, number) for author, number in ranked]
-        if unfinished := self.seen - facts.total:
-            facts.remarks.append(
-                f"Left out: {count_of(unfinished, 'sentence')} with no final annotation."
-            )
+        facts.remarks += self._remarks()
+
+    def _remarks(self) -> Iterator[str]:
+        if self._proposers:
+            yield f"People started from the predictions of {', '.join(sorted(self._proposers))}."
+        if empty := [split for split in Split if split not in self.facts.sentences]:
+            yield f"No document of the {' or '.join(empty)} split has anything to release."
+        if unfinished := self.seen - self.facts.total:
+            yield f"Left out: {count_of(unfinished, 'sentence')} with no final annotation."
         if self._disputed:
-            facts.remarks.append(
-                f"Left out: {count_of(self._disputed, 'annotation')} awaiting adjudication."
-            )
+            yield f"Left out: {count_of(self._disputed, 'annotation')} awaiting adjudication."
         if self._shared:
-            facts.remarks.append(
-                "The imported splits are kept, though they leave"
-                f" {count_of(self._shared, 'sentence')} whose text is held out elsewhere."
-            )
+            shared = f"{count_of(self._shared, 'sentence')} whose text is held out elsewhere"
+            yield f"The imported splits are kept, though they leave {shared}."
 
     def _choose(self, layer: str, versions: Versions) -> Revision | None:
         chosen = versions.final()
@@ -107,7 +109,8 @@ class Census:
         tally.decisions += len(decisions)
         if predicted:
             tally.unreviewed += len(decisions)
-        else:
+        elif prediction := prediction_behind(self.session, revision):
+            self._proposers.add(prediction.author.name)
             proposed = proposed_in(self.session, revision, sentence)
             tally.accepted += len(decisions.items() & proposed.items())
         return Annotation(layer.name, value, revision.value, revision.author.name, predicted)

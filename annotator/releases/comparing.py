@@ -58,10 +58,11 @@ class Change(NamedTuple):
 
 @dataclass
 class Comparison:
-    """`changes` is the wanted stretch of all that there are."""
+    """`changes` is the wanted stretch of them. `aspects` and `splits` count changed sentences."""
 
     kinds: Counter[str] = field(default_factory=Counter)
     aspects: Counter[str] = field(default_factory=Counter)
+    splits: Counter[str] = field(default_factory=Counter)
     unchanged: int = 0
     changes: list[Change] = field(default_factory=list)
 
@@ -85,6 +86,7 @@ def compare_releases(
         differing = [k for k in was | is_now if was.get(k) != is_now.get(k) and found == "changed"]
         comparison.kinds[found] += 1
         comparison.aspects.update(differing)
+        comparison.splits.update([is_now["split"]] if differing else [])
         if kind in ("", found) and (record := after or before):
             if wanted is None or listed in wanted:
                 lines = {k: _changed_lines(was.get(k, ""), is_now.get(k, "")) for k in differing}

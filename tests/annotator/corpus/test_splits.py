@@ -3,6 +3,8 @@ from collections import Counter
 
 import pytest
 
+from annotator.corpus.bin import bin_document, destroy_document
+from annotator.corpus.listing import documents_of
 from annotator.corpus.splits import Splits
 
 pytestmark = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
@@ -96,3 +98,28 @@ def test_a_settled_sentence_keeps_its_side_through_edits(project):
     project.edit_tokens("retype", 0, 0, "mended", number=60)
     after = sides(project, settle=True)
     assert (after[2:], after[60]) == (before[1:], "d")
+
+
+@pytest.mark.parametrize("settle", [False, True])
+def test_both_halves_of_a_held_out_sentence_stay_held_out(project, settle):
+    project.add(lines("post", 220), format="tokens")
+    before = sides(project, settle)
+    project.edit_tokens("split-sentence", 2, 2, number=59)
+    assert sides(project) == f"{before[:59]}dd{before[60:]}"
+
+
+def test_a_sentence_that_is_joined_to_a_held_out_one_is_held_out(project):
+    project.add(lines("post", 220), format="tokens")
+    before = sides(project, settle=True)
+    project.edit_tokens("join-sentence", number=39)
+    assert (before[39:41], sides(project)) == (".d", before[:39] + before[40:])
+
+
+def test_a_settled_text_keeps_its_side_when_it_is_destroyed_and_imported_again(project):
+    project.add(treebank(5))
+    sides(project, settle=True)
+    with project.changing() as (session, corpus):
+        bin_document(session, document := documents_of(session, corpus)[0])
+        destroy_document(session, document)
+    project.add("d4s0", format="tokens")
+    assert sides(project) == "T"

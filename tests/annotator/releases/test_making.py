@@ -91,6 +91,8 @@ def test_the_card_tells_a_models_decisions_from_a_persons(project):
     card = release(project, "v2", layers=["ud"], licence="CC0-1.0")["README.md"]
     assert "| me | annotated here | 1 |" in card
     assert "Left out: 1 sentence with no final annotation." in card
+    assert "People started from the predictions of sembank-en-1." in card
+    assert "No document of the dev or test split" in card
     assert "## Licence\n\nCC0-1.0" in card
 
 
