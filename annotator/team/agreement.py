@@ -1,6 +1,6 @@
 """How far a corpus's independent annotations agree."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -21,13 +21,12 @@ from annotator.team.independence import (
     panels,
 )
 from parser_backend.layers import get_layer
-from parser_backend.review.dispute import Dispute, Kind
 from parser_backend.review.estimates import Estimate, estimate
 from parser_backend.review.evidence import Evidence, Weighing, weigh
 from parser_backend.sentence import Sentence
 
 _SENTENCES_PER_STEP = 50
-_MOST_REMEMBERED = 5000
+MOST_REMEMBERED = 5000
 
 
 class Annotator(NamedTuple):
@@ -53,17 +52,6 @@ class SharedItem:
         """With their places among the annotators."""
         numbers = combinations(range(len(self.texts)), 2)
         return {(self.annotators[i], self.annotators[j]): (i, j) for i, j in numbers}
-
-    def disagreements(self, places: tuple[int, int]) -> Sequence["Disagreement"]:
-        return _disagreements(self.layer, self.sentence, *(self.texts[n] for n in places))
-
-
-class Disagreement(NamedTuple):
-    """One difference between two annotators, with what each of them says."""
-
-    kind: Kind
-    words: tuple[int, ...]
-    sides: Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -123,14 +111,6 @@ def by_pair(layer: str, items: Sequence[SharedItem]) -> dict[Pair, Figures]:
     return {p: _figures(layer, pairs[p]) for p in sorted(pairs, key=lambda p: (-len(pairs[p]), p))}
 
 
-def commonest_disagreements(items: Sequence[SharedItem]) -> list[tuple[Kind, int]]:
-    """Each with the number of sentences that have it."""
-    counts: Counter[Kind] = Counter()
-    for item in items:
-        counts.update({d.kind for pair in item.pairs().values() for d in item.disagreements(pair)})
-    return sorted(counts.items(), key=lambda entry: (-entry[1], entry[0]))
-
-
 def _evidence_by_pair(items: Sequence[SharedItem]) -> dict[Pair, list[Evidence]]:
     found = defaultdict(list)
     for item in items:
@@ -153,14 +133,7 @@ def _item(panel: Panel) -> SharedItem:
     return SharedItem(first.sentence_id, first.layer, sentence, annotators, texts, weighing)
 
 
-@lru_cache(_MOST_REMEMBERED)
+@lru_cache(MOST_REMEMBERED)
 def _weighing(name: str, sentence: Sentence, texts: Sequence[str]) -> Weighing:
     layer = get_layer(name)
     return weigh(layer.referee(), [layer.read(t, sentence).require() for t in texts], sentence)
-
-
-@lru_cache(_MOST_REMEMBERED)
-def _disagreements(name: str, sentence: Sentence, *texts: str) -> list[Disagreement]:
-    layer = get_layer(name)
-    dispute = Dispute(layer.referee(), [layer.read(t, sentence).require() for t in texts], sentence)
-    return [Disagreement(d.kind, d.words, [*map(d.wording, (0, 1))]) for d in dispute.differences]

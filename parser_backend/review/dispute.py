@@ -55,8 +55,11 @@ class Difference:
         return list(groups.values())
 
     def wording(self, value: int) -> list[str]:
+        """A statement is left out if one that needs it spells it out."""
         side = self.sides[value]
-        return [s.says for s in side if s.says] or [s.gist for s in side]
+        quoted = {need for s in side for need in s.needs if need.says in s.says}
+        said = [s.says for s in side if s.says and s not in quoted]
+        return said or [s.gist for s in side]
 
 
 class Fragment(NamedTuple):
@@ -110,14 +113,15 @@ class Dispute(Generic[V]):
         for number, taken in choices.items():
             difference = self.differences[number]
             disputed = set(difference.statements)
-            topics = {topic for statement in disputed for topic in statement.topics}
+            chosen = difference.of(taken)
+            topics = {topic for statement in chosen for topic in statement.topics}
             gone = disputed | {
                 s for s in statements if s not in self.shared and not topics.isdisjoint(s.topics)
             }
-            chosen = difference.of(taken)
             gone -= set(chosen)
             kept = (s for s in statements if s not in gone and gone.isdisjoint(s.needs))
-            statements = list(dict.fromkeys([*kept, *chosen]))
+            needed = (need for statement in chosen for need in statement.needs)
+            statements = list(dict.fromkeys([*kept, *chosen, *needed]))
         return self.referee.assemble(statements, self.sentence)
 
     def merge(self, choices: Choices, wanted: Iterable[int]) -> Merger:

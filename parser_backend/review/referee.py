@@ -10,6 +10,8 @@ from parser_backend.graph import Graph
 from parser_backend.layers.base import Layer, Picture, Tally, V
 from parser_backend.sentence import Sentence
 
+_WORDS_AT_EACH_END = 3
+
 
 class Measure(NamedTuple):
     """A figure of agreement. An `overlap` comes from `overlaps`, and the others from `codings`."""
@@ -122,11 +124,14 @@ def cell(aspect: str, word: int, value: str) -> Statement:
 
 
 def spelled(words: Iterable[int], sentence: Sentence) -> str:
-    """
+    """A long stretch is given by its ends.
+
     >>> spelled([0, 2, 3], Sentence.from_forms("give it all up".split()))
     'give … all up'
     """
     numbers = sorted(set(words))
+    if len(numbers) > 2 * _WORDS_AT_EACH_END + 1:
+        del numbers[_WORDS_AT_EACH_END:-_WORDS_AT_EACH_END]
     return " ".join(
         "… " * (n > numbers[0] and n - 1 not in numbers) + sentence.words[n] for n in numbers
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from parser_backend.layers.amr.roles import invert
 from parser_backend.layers.amr.value import Amr, Branch, Instance, Reference, Site, Words
 
-UNDECIDED = "amr-unknown"
+UNDECIDED = "undecided"
 
 
 @dataclass(frozen=True)

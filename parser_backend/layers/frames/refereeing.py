@@ -19,7 +19,7 @@ class FramesReferee(Referee[Frames]):
         Measure("frame_alpha", "Alpha on frames", "alpha"),
         Measure("role_alpha", "Alpha on roles", "alpha"),
     )
-    aspects = ("frame", "element")
+    aspects = ("frame", "element", "unit")
 
     def overlaps(self, one: Frames, other: Frames, sentence: Sentence) -> Mapping[str, Overlap]:
         """FrameNet's and PropBank's instances are counted together."""
@@ -46,25 +46,27 @@ class FramesReferee(Referee[Frames]):
         return [list(_statements(value, Ruler(sentence))) for value in values]
 
     def assemble(self, statements: Sequence[Statement], sentence: Sentence) -> Frames:
-        elements = contents(statements, "element")
-        return Frames(
-            tuple(
-                replace(evoked[0], elements=tuple(e for owner, e in elements if owner == evoked))
-                for evoked in contents(statements, "frame")
-            )
-        )
+        elements, units = contents(statements, "element"), dict(contents(statements, "unit"))
+
+        def filled(evoked: tuple[Instance, int]) -> Instance:
+            own = tuple(element for owner, element in elements if owner == evoked)
+            return replace(evoked[0], unit=units.get(evoked, ""), elements=own)
+
+        return Frames(tuple(map(filled, contents(statements, "frame"))))
 
 
 def _statements(value: Frames, ruler: Ruler) -> Iterator[Statement]:
     seen: list[Instance] = []
     for instance in value.instances:
-        bare, target = replace(instance, elements=()), ruler.text(instance.target)
+        bare, target = Instance(instance.target, instance.frame), ruler.text(instance.target)
         evoked = bare, seen.count(bare)
         seen.append(bare)
-        says = f"{target} = {instance.frame} {instance.unit}".rstrip()
+        says = f"{target} = {instance.frame}"
         places = [(instance.inventory, word) for word in instance.words]
         frame = Statement("frame", evoked, says, instance.frame, instance.words, places)
         yield frame
+        if unit := instance.unit:
+            yield Statement("unit", (evoked, unit), unit, unit, instance.words, [evoked], [frame])
         for element in instance.elements:
             role, words = element.role, element.words or instance.words
             says = f"{role} of {target}: {element.null or ruler.text(element.spans)}"

@@ -24,7 +24,8 @@ from parser_backend.layers.gfl.value import (
 from parser_backend.review.referee import Measure, Overlap, Pool, Referee, Statement, contents
 from parser_backend.sentence import Sentence
 
-_NODES = ("multiword", "coordination", "fudge", "selection")
+_COMPOUNDS = {"coordination": "a coordination", "fudge": "a fudge expression"}
+_NODES = ("multiword", *_COMPOUNDS, "selection")
 
 
 class GflReferee(Referee[Analysis]):
@@ -123,7 +124,7 @@ def _statements(value: Analysis, labels: Labels, sentence: Sentence) -> Iterator
         if node.parts:
             aspect = "fudge" if isinstance(node, Fudge) else "coordination"
             topics, needs = _heads_of(node.parts), needed(node.parts)
-            return Statement(aspect, node, says, f"a {aspect}", words, topics, needs)
+            return Statement(aspect, node, says, _COMPOUNDS[aspect], words, topics, needs)
         if len(words) > 1:
             return Statement("multiword", node, says, "a multiword", words, words)
         return Statement("selection", node, "", gist(node), words, words)

@@ -11,20 +11,23 @@ const LARGEST_FIT = 1.25;
 const SMALLEST: Record<string, number> = { graph: 0.55, arcs: 0.78, spans: 0.6 };
 const MARGIN = 10;
 
+type Drawn = Pick<View, "svg" | "graph">;
+
 export class Picture {
-  readonly #pane = byId("picture");
+  readonly #pane: HTMLElement;
   readonly #canvas = document.createElementNS(SVG, "svg");
   readonly #stage = document.createElementNS(SVG, "g");
   readonly #blank = h("p", {}, "Nothing to draw yet. Type, or click a word.");
   readonly #selection = select(this.#canvas);
   readonly #zoom = zoom<SVGSVGElement, unknown>().scaleExtent([0.05, 4]);
   #size = { width: 1, height: 1 };
-  #shown: View | null = null;
+  #shown: Drawn | null = null;
   #moved = false;
   #kind = "graph";
   #rightToLeft = false;
 
-  constructor() {
+  constructor(pane = byId("picture")) {
+    this.#pane = pane;
     this.#canvas.append(this.#stage);
     this.#canvas.setAttribute("role", "img");
     this.#canvas.setAttribute("aria-label", "Picture of the annotation");
@@ -55,7 +58,7 @@ export class Picture {
     this.#rightToLeft = rightToLeft;
   }
 
-  show(view: View, stale: boolean): void {
+  show(view: Drawn, stale: boolean): void {
     this.#canvas.classList.toggle("stale", stale);
     if (view === this.#shown) return;
     this.#shown = view;

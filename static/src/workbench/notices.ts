@@ -1,6 +1,7 @@
 /** What a person should know before working on the sheet in front of them. */
 
 import { button, byId, type Child, fill, h, prose } from "../dom";
+import { route } from "../server";
 import { showHistory } from "./history";
 import type { Workbench } from "./workbench";
 
@@ -41,6 +42,12 @@ export function drawNotices(bench: Workbench): void {
         "careful",
         `The finished annotations differ${authors && ` (${authors})`}. This is ${start.author}'s. ${outcome}`,
         compare(),
+        opened.settles_disputes &&
+          h(
+            "a",
+            { class: "button", href: route(`/sentences/${opened.id}/adjudication/${layer.name}`) },
+            "Adjudicate",
+          ),
       ),
     data.choices.length > 0 &&
       !sitting.touched &&

@@ -1,0 +1,143 @@
+"""The sentences on which people differ, and writing what a reviewer makes of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Self
+
+from sqlalchemy.orm import Session
+
+from annotator.batching import batched
+from annotator.corpus.listing import PAGE_SIZE, Filter, documents_of, matching, number_of
+from annotator.store.engine import Store
+from annotator.store.label_sets import LabelsInUse, conventions_of
+from annotator.store.notation import Notation
+from annotator.store.people import Person
+from annotator.store.sentences import unpack_tokenisation
+from annotator.store.tables import Corpus, Revision, State, StoredSentence
+from annotator.store.versions import Stage, Versions, load_versions
+from annotator.store.writing import Entry, write_annotations
+from parser_backend.layers import get_layer
+from parser_backend.problem import InputError
+from parser_backend.review.dispute import Dispute
+from parser_backend.sentence import Sentence
+
+_MERGERS_PER_STEP = 25
+
+
+@dataclass(frozen=True)
+class Case:
+    """Finished annotations of one sentence that are to become one."""
+
+    row: StoredSentence
+    layer: str
+    versions: Sequence[Revision]
+
+    @classmethod
+    def of(cls, row: StoredSentence, layer: str, history: Versions) -> Self | None:
+        """None unless the sentence is disputed."""
+        if history.stage() is not Stage.DISPUTED:
+            return None
+        return cls(row, layer, sorted(history.contenders(), key=lambda r: r.author_id))
+
+    @property
+    def sentence(self) -> Sentence:
+        return unpack_tokenisation(self.versions[0].tokenisation)
+
+    @property
+    def dispute(self) -> Dispute[Any]:
+        return dispute_of(self.layer, self.sentence, *(r.value or "" for r in self.versions))
+
+    def merged(self) -> str | None:
+        """The notation of all that everyone says, if none of it clashes."""
+        dispute = self.dispute
+        merger = dispute.merge({}, range(len(dispute.differences)))
+        value = dispute.result(dict.fromkeys(merger.merged, range(len(self.versions))))
+        return None if merger.clashes else get_layer(self.layer).write(value, self.sentence)
+
+
+@lru_cache(256)
+def dispute_of(name: str, sentence: Sentence, *texts: str) -> Dispute[Any]:
+    layer = get_layer(name)
+    return Dispute(layer.referee(), [layer.read(t, sentence).require() for t in texts], sentence)
+
+
+def disputed(layer: str) -> Filter:
+    return Filter(layer=layer, stage=Stage.DISPUTED)
+
+
+def open_case(session: Session, row: StoredSentence, layer: str) -> Case | None:
+    return Case.of(row, layer, load_versions(session, [row.id], [layer])[row.id, layer])
+
+
+def reopen_case(session: Session, row: StoredSentence, layer: str, ids: Sequence[int]) -> Case:
+    """With the versions that a page was given, whatever has been saved since."""
+    history = load_versions(session, [row.id], [layer])[row.id, layer]
+    finished = {r.id: r for r in history.revisions if r.state is State.DONE and not r.conflict}
+    if len(set(ids)) < max(len(ids), 2) or not finished.keys() >= set(ids):
+        raise InputError("`versions` must be two or more finished annotations of this sentence")
+    if any(finished[id_].tokenisation_id != row.tokenisation_id for id_ in ids):
+        raise InputError("the sentence's tokens have been changed: reload the page")
+    return Case(row, layer, [finished[id_] for id_ in ids])
+
+
+def queue_page(session: Session, corpus: Corpus, layer: str, page: int) -> dict[int, Case]:
+    """By the numbers of their sentences. Pages count from 1."""
+    query = matching(corpus, disputed(layer)).offset((page - 1) * PAGE_SIZE).limit(PAGE_SIZE)
+    documents, rows = documents_of(session, corpus), session.scalars(query).all()
+    return {number_of(case.row, documents): case for case in _cases(session, rows, layer)}
+
+
+def adjudicate(session: Session, case: Case, text: str, person: Person) -> Stage:
+    """A new annotation supersedes the versions, which stay. Any that came later is still there."""
+    row, corpus = case.row, case.row.document.corpus
+    conventions = conventions_of(session, corpus, case.layer)
+    notation = Notation.read(case.layer, text, case.sentence, conventions)
+    if not notation.valid:
+        error = next(problem for problem in notation.problems if problem.severity == "error")
+        raise InputError(f"this cannot be final: {error.message}")
+    tokenisation_id, ids = case.versions[0].tokenisation_id, [r.id for r in case.versions]
+    author_id = person.writer_id(session)
+    entry = Entry(row.id, tokenisation_id, author_id, notation, State.DONE, supersedes=ids)
+    write_annotations(session, [entry])
+    labels = LabelsInUse()
+    labels.add(case.layer, notation.value)
+    labels.store(session, corpus)
+    return load_versions(session, [row.id], [case.layer])[row.id, case.layer].stage()
+
+
+def merge_compatible(store: Store, corpus: Corpus, layer: str, person: Person) -> int:
+    """Adjudicate each sentence whose partial annotations all fit together, and count them."""
+    if not get_layer(layer).typed_in_fragments:
+        raise InputError(f"{get_layer(layer).title} is not annotated in parts that could be merged")
+    merged = 0
+    for mergers in _mergers(store, corpus, layer):
+        with store.writing() as session:
+            for sentence_id, ids, text in mergers:
+                case = open_case(session, session.get_one(StoredSentence, sentence_id), layer)
+                if case and [revision.id for revision in case.versions] == ids:
+                    merged += adjudicate(session, case, text, person) is Stage.DONE
+    return merged
+
+
+def _mergers(
+    store: Store, corpus: Corpus, layer: str
+) -> Iterator[list[tuple[int, list[int], str]]]:
+    """A few at a time, and worked out while no lock is held."""
+    queue = matching(corpus, disputed(layer))
+    with store.reading() as session:
+        waiting = session.scalars(queue.with_only_columns(StoredSentence.id)).all()
+    for ids in batched(waiting, _MERGERS_PER_STEP):
+        with store.reading() as session:
+            rows = session.scalars(queue.where(StoredSentence.id.in_(ids))).all()
+            found = [
+                (case.row.id, [revision.id for revision in case.versions], text)
+                for case in _cases(session, rows, layer)
+                if (text := case.merged()) is not None
+            ]
+        yield found
+
+
+def _cases(session: Session, rows: Sequence[StoredSentence], layer: str) -> list[Case]:
+    histories = load_versions(session, [row.id for row in rows], [layer])
+    return [case for row in rows if (case := Case.of(row, layer, histories[row.id, layer]))]

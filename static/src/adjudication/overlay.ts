@@ -1,0 +1,52 @@
+/** The picture of all versions, in which a click takes an option. */
+
+import { Picture } from "../desk/picture";
+import { byId } from "../dom";
+import type { Deliberation } from "./deliberation";
+import type { Part } from "./wire";
+
+export class Overlay {
+  readonly #pane = byId("overlay");
+  readonly picture = new Picture(this.#pane);
+  #kind = "";
+
+  constructor(readonly deliberation: Deliberation) {
+    this.#pane.addEventListener("click", ({ target }) => this.#take(target as Element));
+  }
+
+  draw(): void {
+    const { outcome, state, setup } = this.deliberation;
+    if (!outcome) return;
+    if (outcome.picture !== this.#kind) {
+      this.#kind = byId("dispute").dataset.picture = outcome.picture;
+      this.picture.reset(outcome.picture, setup.spread.right_to_left);
+    }
+    this.picture.show(outcome, false);
+    const parts = outcome.parts.filter(({ difference }) => difference === state.current);
+    for (const element of this.#pane.querySelectorAll<SVGElement>(DRAWN)) {
+      element.classList.toggle(
+        "current",
+        parts.some((part) => holds(part, element)),
+      );
+    }
+    const first = this.#pane.querySelector(".current");
+    if (first) this.picture.reveal(first);
+  }
+
+  #take(target: Element): void {
+    const element = target.closest<SVGElement>(DRAWN);
+    const [part, ...others] =
+      this.deliberation.outcome?.parts.filter((each) => element && holds(each, element)) ?? [];
+    if (!part) return;
+    this.deliberation.goTo(part.difference);
+    if (part.versions.length && !others.length)
+      void this.deliberation.choose([part.difference], part.versions.slice(0, 1));
+  }
+}
+
+const DRAWN = "[data-edge], [data-node], [data-caption]";
+
+function holds(part: Part, { dataset }: SVGElement): boolean {
+  if (dataset.edge) return part.edges.includes(Number(dataset.edge));
+  return part.nodes.includes(dataset.node ?? dataset.caption ?? "");
+}

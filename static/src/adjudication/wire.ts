@@ -1,0 +1,42 @@
+/** What the server sends of a case. The dataclasses of the same names say what each field means. */
+
+import type { Graph, LayerInfo, Problem, Spread } from "../types";
+
+export interface Question {
+  subject: string;
+  aspect: string;
+  words: number[];
+  options: { versions: number[]; says: string[] }[];
+  essential: boolean;
+}
+
+export interface Setup {
+  corpus_id: number;
+  url: string;
+  layer: LayerInfo;
+  versions: { id: number; author: string }[];
+  questions: Question[];
+  spread: Spread;
+}
+
+export type Choices = Record<number, number[]>;
+
+export interface Part {
+  difference: number;
+  versions: number[];
+  edges: number[];
+  nodes: string[];
+}
+
+export type Clash = { text: string; values: number[] }[];
+
+export interface Outcome {
+  choices: Choices;
+  clashes: Clash[];
+  text: string;
+  problems: Problem[];
+  picture: string;
+  graph: Graph;
+  svg: string | null;
+  parts: Part[];
+}
