@@ -1,0 +1,72 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.bench import Bench
+from tests.disputes import annotate, compared
+
+
+@pytest.fixture
+def begin(page, server, project):
+    def start_adjudicating():
+        page.goto(f"{server.url}/corpora/{project.corpus.id}/adjudication")
+        page.get_by_role("link", name="Start adjudicating").click()
+        expect(page.locator("#overlay .node").first).to_be_visible()
+        return Bench(page)
+
+    return start_adjudicating
+
+
+def test_a_queue_is_worked_through_by_key(page, project, begin):
+    annotate(project, "a b c d", ann="a > b > c < d", bob="b > a > c\nd > a")
+    annotate(project, "the cat purrs", ann="the > cat", bob="(the cat) > purrs**")
+    originals, bench = compared(project), begin()
+    expect(page.locator("#overlay .edge.provisional")).to_have_count(6)
+    bench.press("Control+Enter")
+    expect(page.locator("#toast")).to_have_text("Decide 3 differences first.")
+    bench.press("m")
+    expect(page.locator("#findings")).to_contain_text("Conflict: a > b (ann) and a > c (bob)")
+
+    bench.press("1", "2", "2")
+    expect(page.locator("#findings")).to_contain_text("This cannot be final: there is a cycle")
+    bench.press("Control+Enter")
+    expect(page.locator("#toast")).to_contain_text("cycle")
+    bench.press("ArrowUp", "1")
+    expect(page.locator("#findings")).to_be_empty()
+    bench.press("Control+Enter")
+
+    expect(page.locator("#words")).to_contain_text("purrs")
+    bench.press("m", "Control+Enter")
+    expect(page.get_by_text("Nothing waits on GFL")).to_be_visible()
+    assert project.revisions()[-1] == ("me", "done", "(a < d) > b > c")
+    assert project.tab(number=1).sheet.view.measures["promiscuity"] == 1
+    assert compared(project) == originals
+
+
+def test_edits_on_the_desk_outlast_a_reload_and_later_choices(page, project, begin):
+    annotate(project, "a b c d", ann="a > b > c", bob="a > c < b")
+    bench = begin()
+    bench.press("e")
+    bench.expect_text("a", "b > c")
+    bench.retype("b > c < d // mine")
+    bench.press("Control+Enter")
+    expect(page.get_by_role("dialog")).to_contain_text("You have not decided 1 difference")
+    page.reload()
+    expect(page.locator("#tally")).to_have_text("1 of 1 difference to decide · edited")
+    page.locator("#overlay .edge.provisional", has_text="1").locator("text").click()
+    expect(page.locator("#tally")).to_contain_text("All differences are decided")
+    bench.press("Control+z")
+    expect(page.locator("#tally")).to_contain_text("1 of 1")
+    bench.press("Shift+Digit2", "Control+Enter")
+    expect(page.get_by_text("Nothing waits on GFL")).to_be_visible()
+    sheet = project.tab().sheet
+    assert sheet.view.graph.decisions() == {f"w{word}.head": "w2" for word in (0, 1, 3)}
+    assert "// mine" in sheet.start.text
+
+
+def test_the_heat_map_leads_to_a_sentence_to_adjudicate(page, server, project):
+    annotate(project, "a b c d", ann="a > b > c** < d", bob="{a b d} > c**")
+    page.goto(f"{server.url}/corpora/{project.corpus.id}/agreement")
+    page.get_by_role("link", name="bob and ann: 0.75 on 1 sentence").click()
+    expect(page.locator(".findings li")).to_have_text("a head: ann a > b, bob a > c")
+    page.get_by_role("link", name="Adjudicate").click()
+    expect(page.locator("#tally")).to_have_text("1 of 1 difference to decide")
