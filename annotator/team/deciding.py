@@ -152,12 +152,9 @@ def _notation(case: Case, viewer: Viewer, value: Any, edited: Edited | None) -> 
 
 
 def _check(asked: Deliberation, differences: int) -> None:
-    made: Sequence[Choices] = [
-        asked.choices,
-        asked.edited.choices if asked.edited else {},
-        {number: [] for number in asked.merge},
-    ]
-    for number, taken in (choice for choices in made for choice in choices.items()):
+    made = [*asked.choices.items(), *(asked.edited.choices.items() if asked.edited else ())]
+    made += [(number, []) for number in asked.merge]
+    for number, taken in made:
         if number not in range(differences):
             raise InputError(f"there is no difference {number}: reload the page")
         if unknown := [version for version in taken if version not in range(len(asked.versions))]:

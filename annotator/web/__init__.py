@@ -10,10 +10,10 @@ from annotator.resources import resource_folder
 from annotator.web import (
     access,
     accounts,
-    api,
-    archives,
     adjudication,
     agreement,
+    api,
+    archives,
     batches,
     bin,
     corpus,

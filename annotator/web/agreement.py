@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from math import ceil
 
-from flask import Blueprint, Response, render_template, request, stream_with_context
+from flask import Blueprint, Response, render_template, request
 from sqlalchemy.orm import Session
 
 from annotator.corpus.listing import PAGE_SIZE
@@ -12,9 +12,9 @@ from annotator.store.tables import Corpus
 from annotator.team import disagreements
 from annotator.team.agreement import Pair, SharedItem, by_pair, gather, overall
 from annotator.web.access import needs
+from annotator.web.awaiting import awaited
 from annotator.web.filters import requested_layer, requested_number, requested_text
 from annotator.web.services import corpus_or_404, services
-from annotator.web.wire import encode
 from parser_backend.layers import get_layer
 from parser_backend.review.dispute import Kind
 
@@ -37,19 +37,17 @@ def page(corpus_id: int) -> str:
 @blueprint.get("/figures")
 @needs(Role.VIEWER)
 def figures(corpus_id: int) -> Response:
-    """JSON lines: progress, and then the body of the page."""
     with services().store.reading() as session:
         layer = requested_layer(corpus_or_404(session, corpus_id))
 
-    def lines() -> Iterator[bytes]:
-        with services().store.reading() as session:
-            corpus, items = corpus_or_404(session, corpus_id), []
-            for share, more in gather(session, corpus, layer, _wants_blind()):
-                items += more
-                yield encode({"share": share}) + b"\n"
-            yield encode({"part": _body(session, corpus, layer, items)}) + b"\n"
+    def work(session: Session, corpus: Corpus) -> Iterator[float | str]:
+        items = []
+        for share, more in gather(session, corpus, layer, _wants_blind()):
+            items += more
+            yield share
+        yield _body(session, corpus, layer, items)
 
-    return Response(stream_with_context(lines()), mimetype="application/jsonl")
+    return awaited(corpus_id, work)
 
 
 def _body(session: Session, corpus: Corpus, layer: str, items: Sequence[SharedItem]) -> str:
