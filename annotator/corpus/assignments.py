@@ -104,7 +104,9 @@ class Assignment:
             problem = Problem("error", f"the model `{self.model}` could not be run: {error}")
             items = [replace(item, problems=(problem,)) for item in items]
         for (row, _), item in zip(due, items, strict=True):
-            new = tuple(a for a in item.annotations if a.layer in layers)
+            # Guesses are worked out on first use, which must not be while others wait to write.
+            own = (a for a in item.annotations if a.layer in layers)
+            new = tuple(replace(a, guesses=dict(a.guesses.items())) for a in own)
             yield row, narrowed(replace(item, annotations=new), self.roster.corpus.options)
 
     def _keep(
@@ -128,8 +130,9 @@ class Assignment:
         ]
         write_annotations(session, entries)
         labels = LabelsInUse()
+        served = {layer for layer in self.layers if self.roster.serving(layer) == self.model}
         for entry in entries:
-            if self.model == self.roster.serving(entry.notation.layer):
+            if entry.notation.layer in served:
                 labels.add(entry.notation.layer, entry.notation.value)
         labels.store(session, self.roster.corpus)
 

@@ -4,6 +4,7 @@ It also ends once it has been idle for a while, which gives its model's memory b
 loads a model only when there is something to parse.
 """
 
+import gc
 import logging
 import os
 import sys
@@ -52,6 +53,8 @@ class Worker:
             parsed = sum(parse_batch(self.store, self.parser, id_) for id_ in corpus_ids)
             if not parsed:
                 time.sleep(RETRY_SECONDS)  # Others have the rest in hand, but may yet be killed.
+            elif not gc.get_freeze_count():
+                gc.freeze()  # Collecting among the models would stall a write, and so all saves.
             total += parsed
         return total
 

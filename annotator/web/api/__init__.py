@@ -10,11 +10,23 @@ from annotator.web.api import (
     parsing,
     reference,
     releases,
+    search,
     sentences,
 )
 from annotator.web.api.routing import Operations, blueprint_of
 
-_MODULES = (identity, corpora, sentences, annotations, parsing, imports, exports, releases, jobs)
+_MODULES = (
+    identity,
+    corpora,
+    sentences,
+    annotations,
+    search,
+    parsing,
+    imports,
+    exports,
+    releases,
+    jobs,
+)
 GROUPS: list[Operations] = [module.operations for module in _MODULES]
 
 blueprint = blueprint_of(GROUPS)

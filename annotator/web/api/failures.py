@@ -8,6 +8,7 @@ from flask import Response, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
 from annotator.web.api.shapes import Problem
+from parser_backend.patterns.scanning import PatternError
 
 CODES = {
     400: ("bad_request", "Something that was sent cannot be used. The message names it."),
@@ -21,6 +22,7 @@ CODES = {
     409: ("conflict", "What you read has changed since."),
     413: ("too_large", "The request is over the limit that the message gives."),
     422: ("invalid_annotation", "An annotation with errors was sent as `done`."),
+    429: ("too_many_requests", "Wait for the seconds in `Retry-After`, and slow down."),
     500: ("internal_error", "A fault of the server's. Its log has the cause."),
     503: ("unavailable", "The database refused. Try again."),
 }
@@ -53,14 +55,21 @@ def is_api_request() -> bool:
 
 def failure(status: int, message: str, cause: Exception) -> Response:
     code = CODES[status][0] if status in CODES else HTTPStatus(status).name.lower()
-    problems = list(cause.problems) if isinstance(cause, LocatedError) else []
-    body = Failure(Error(status, code, _for_programs(status, cause) or message, problems))
+    body = Failure(Error(status, code, _for_programs(status, cause) or message, _problems(cause)))
     response = Response(msgspec.json.encode(body), status, mimetype="application/json")
     if isinstance(cause, MethodNotAllowed):
         response.allow.update(cause.valid_methods or ())
     if status == HTTPStatus.UNAUTHORIZED:
         response.headers["WWW-Authenticate"] = "Bearer"
+    if status == HTTPStatus.TOO_MANY_REQUESTS:
+        response.headers["Retry-After"] = "1"
     return response
+
+
+def _problems(cause: Exception) -> list[Problem]:
+    if isinstance(cause, PatternError):
+        return [Problem("error", cause.cause, cause.place.line, cause.place.column)]
+    return list(cause.problems) if isinstance(cause, LocatedError) else []
 
 
 def _for_programs(status: int, cause: Exception) -> str | None:

@@ -134,6 +134,7 @@ def test_the_blind_get_no_parse_and_nothing_of_others_work(api, project):
     for path in ("/sentences/2", "/revisions/1", f"/revisions/{theirs}", "/corpora/1/sentences"):
         ann.get(path, 403)
     ann.get("/corpora/1/export", 403)
+    ann.get("/corpora/1/search", 403, q="boats")
     ann.post("/parse", 403, text="old boats leak")
     ann.save("boats", 400, parent_id=theirs)
     assert ann.get("/corpora/1")["blind"]

@@ -6,6 +6,7 @@ import pytest
 from openapi_spec_validator import validate
 
 from annotator.corpus import listing
+from annotator.web.pacing import Allowances
 from tests.api import on_sqlite
 from tests.projects import everything_in
 from tests.routes import fill, routes
@@ -64,6 +65,16 @@ def test_a_fault_of_the_servers_has_it_too_and_tells_nothing(api, project, monke
     monkeypatch.setattr(listing, "size_of", lambda *_: {}["a secret"])
     error = api.get("/corpora", 500)
     assert (error["code"], "secret" in error["message"]) == ("internal_error", False)
+
+
+def test_a_flood_is_told_when_to_come_back(api, project, monkeypatch):
+    enrol(project, "ada")
+    monkeypatch.setattr(Allowances, "spend", lambda *_: False)
+    response = api.client.get("/api/v1/me")
+    assert (api.failure(response)["code"], response.headers["Retry-After"]) == (
+        "too_many_requests",
+        "1",
+    )
 
 
 @pytest.mark.parametrize("body", [b"[1", b'{"colour": 5}', b'{"name": "a\\u0000"}', b"\xff"])

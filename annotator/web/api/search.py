@@ -1,0 +1,135 @@
+"""Searching for words and graph patterns, and counting the hits."""
+
+from typing import Annotated
+
+from msgspec import Struct, field
+
+from annotator.search import hits
+from annotator.search.request import CURRENT, Search
+from annotator.search.tallying import tally
+from annotator.store.accounts import Role
+from annotator.web.access import needs
+from annotator.web.api.paging import Cursor, Limit, Page
+from annotator.web.api.routing import Input, Operations
+from annotator.web.api.sentences import Mark, StageName
+from annotator.web.api.shapes import Id, about
+from annotator.web.services import corpus_or_404, services
+
+operations = Operations("Search")
+
+_SOURCES = "Whose annotations: `current`, `final`, `best`, `parser`, or an author's name."
+
+
+class SearchQuery(Input):
+    q: Annotated[str, about("Words, a regular expression, or a graph pattern.")]
+    layer: Annotated[str, about("By default `ud`, or `amr` for PENMAN.")] = ""
+    source: Annotated[str, about(_SOURCES)] = CURRENT
+    document_id: Annotated[Id | None, about("Only in this document.")] = None
+    stage: Annotated[StageName | None, about("Only sentences at this stage.")] = None
+    mark: Mark = None
+    author: Annotated[str, about("Only those that this author has annotated.")] = ""
+    doubt: Annotated[float, about("Only those doubted at least this much.", ge=0, le=1)] = 0.0
+    meta: Annotated[list[str], about("`key=value`, or a key. Repeatable.")] = field(
+        default_factory=list
+    )
+
+    def search(self) -> Search:
+        return Search(
+            self.q,
+            layer=self.layer,
+            source=self.source,
+            stage=self.stage or "",
+            mark=self.mark or "",
+            document=self.document_id,
+            author=self.author,
+            doubt=self.doubt,
+            metadata=tuple(self.meta),
+        )
+
+
+class HitQuery(SearchQuery):
+    cursor: Cursor = ""
+    limit: Limit = 50
+
+
+class CountQuery(SearchQuery):
+    by: Annotated[list[str], about("Group by this, such as `V.lemma`. Repeatable.")] = field(
+        default_factory=list
+    )
+
+
+class Span(Struct):
+    """A stretch of the text, in code points."""
+
+    start: int
+    end: int
+
+
+class MatchedNode(Struct):
+    """What stands for the pattern's node `name`. `words` count from 0."""
+
+    name: str
+    layer: str
+    label: str
+    words: list[int]
+
+
+class Hit(Struct):
+    """One match. Only a pattern's has `nodes`, and the `revisions` that it is in, by layer."""
+
+    sentence_id: int
+    key: str
+    text: str
+    spans: list[Span]
+    nodes: list[MatchedNode]
+    revisions: dict[str, int]
+
+
+class Group(Struct):
+    """`values` has one for each `by`, which is null where the hits have none."""
+
+    values: list[str | None]
+    matches: int
+
+
+class Count(Struct):
+    """`groups` come commonest first."""
+
+    matches: int
+    sentences: int
+    groups: list[Group]
+
+
+@operations.get("/corpora/<int:corpus_id>/search")
+@needs(Role.VIEWER)
+def search_corpus(corpus_id: int, query: HitQuery) -> Page[Hit]:
+    """The hits, in text order. A fault in `q` is placed in the failure's `problems`.
+
+    A page that meets its deadline is short, or even empty: go on until `next_cursor` is null.
+    """
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        found = hits.find_page(session, corpus, query.search(), query.cursor, query.limit)
+    return Page([_hit(hit) for hit in found.hits], found.next)
+
+
+@operations.get("/corpora/<int:corpus_id>/search/count")
+@needs(Role.VIEWER)
+def count_hits(corpus_id: int, query: CountQuery) -> Count:
+    """How many hits there are, in groups if that is wanted."""
+    with services().store.reading() as session:
+        counted = tally(session, corpus_or_404(session, corpus_id), query.search(), query.by)
+    groups = [Group(list(values), number) for values, number in counted.commonest()]
+    return Count(counted.matches, len(counted.sentence_ids), groups)
+
+
+def _hit(hit: hits.Hit) -> Hit:
+    nodes = hit.match.nodes if hit.match else ()
+    return Hit(
+        hit.sentence_id,
+        hit.key,
+        hit.sentence.text,
+        [Span(*span) for span in hit.spans],
+        [MatchedNode(node.name, node.layer, node.label, list(node.words)) for node in nodes],
+        {layer: matched.revision_id for layer, matched in hit.annotations.items()},
+    )
