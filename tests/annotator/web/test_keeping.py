@@ -41,7 +41,8 @@ def test_the_page_and_the_api_export_one_split(client, project):
     project.add("Dogs bark", "a-dev.txt", "lines")
     for url in ("/corpora/1/export/file", "/api/v1/corpora/1/export"):
         assert client.get(f"{url}?format=lines&split=dev").text == "Dogs bark\n"
-        assert "no split `val`" in client.get(f"{url}?split=val").text
+        refused = client.get(f"{url}?split=val")
+        assert (refused.status_code, "split" in refused.text) == (400, True)
 
 
 def test_an_archive_is_downloaded_previewed_and_imported(client, project):
