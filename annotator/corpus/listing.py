@@ -1,5 +1,6 @@
 """Lists and counts of a corpus's sentences, and the way from one to the next."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -92,10 +93,7 @@ def matching(corpus: Corpus, chosen: Filter) -> Select[StoredSentence]:
     if chosen.document is not None:
         query = query.where(Document.id == chosen.document)
     if text := chosen.text.strip():
-        has_text = exists().where(
-            Tokenisation.id == StoredSentence.tokenisation_id,
-            Tokenisation.text.icontains(text, autoescape=True),
-        )
+        has_text = exists().where(Tokenisation.id == StoredSentence.tokenisation_id, _holds(text))
         query = query.where(or_(has_text, StoredSentence.key == text))
     query = query.where(*_on_stages(StoredSentence.stages, corpus, chosen))
     return query.order_by(None).order_by(*_rank(corpus, chosen))
@@ -201,6 +199,14 @@ def _on_stages(
         finished = (or_(*(has_stage(packed, n, stage) for stage in _FINISHED)) for n in layers)
         return [~and_(*finished)]
     return []
+
+
+def _holds(text: str) -> ColumnElement[bool]:
+    """SQLite's own `upper` is enough for ASCII, and quicker than our `lower`."""
+    if not text.isascii():
+        return Tokenisation.text.icontains(text, autoescape=True)
+    escaped = re.sub(r"[%_/]", r"/\g<0>", text)
+    return func.upper(Tokenisation.text).contains(func.upper(escaped), escape="/")
 
 
 def _marked(corpus: Corpus, mark: str) -> Select[StoredSentence]:

@@ -5,7 +5,7 @@ it commits. So no writer has to know of the indexes. They are derived, and diffe
 databases, so they are no part of the tables' metadata.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -51,11 +51,11 @@ def is_behind(session: Session) -> bool:
 def catch_up(session: Session) -> None:
     """Index what has been written."""
     session.flush()
-    while ids := _take(session, WORDS):
+    for ids in _take(session, WORDS):
         texts = select(Tokenisation.id, Tokenisation.text, Tokenisation.tokens)
         rows = session.connection().execute(texts.where(Tokenisation.id.in_(ids)))
         _add(session, WORDS, {id_: _spellings(text, tokens) for id_, text, tokens in rows})
-    while ids := _take(session, LEMMAS):
+    for ids in _take(session, LEMMAS):
         values = select(Revision.id, Revision.layer, Revision.value).where(Revision.id.in_(ids))
         found = session.connection().execute(values).all()
         layers = {name: get_layer(name) for name in {row.layer for row in found}}
@@ -76,11 +76,14 @@ def rows_with(session: Session, index: TableClause, choices: Iterable[str]) -> S
     return select(index.c.rowid).where(condition)
 
 
-def _take(session: Session, index: TableClause) -> Sequence[int]:
+def _take(session: Session, index: TableClause) -> Iterator[Sequence[int]]:
     backlog = _BACKLOGS[index]
     oldest = select(backlog.c.id).order_by(backlog.c.id).limit(_AT_A_TIME)
     taken = delete(backlog).where(backlog.c.id.in_(oldest)).returning(backlog.c.id)
-    return session.connection().scalars(taken).all()
+    while ids := session.connection().scalars(taken).all():
+        yield ids
+        if len(ids) < _AT_A_TIME:
+            return
 
 
 def _spellings(text: str, tokens: list[Any]) -> set[str]:

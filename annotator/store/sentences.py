@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import count, starmap
 from typing import Any
 
-from sqlalchemy import Select, func, select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from annotator.store.bulk import insert_rows
@@ -103,7 +103,7 @@ def _insert(
     """Nobody else adds to a hidden document, so its newest ids are those of these rows."""
     if not rows:
         return []
-    last = session.scalar(select(func.max(table.id))) or 0
     insert_rows(session, table, rows)
     own = table.document_id + 0 == rows[0]["document_id"]  # `+ 0`: search by id
-    return session.scalars(select(table.id).where(table.id > last, own).order_by(table.id)).all()
+    newest = select(table.id).where(own).order_by(table.id.desc()).limit(len(rows))
+    return session.connection().scalars(newest).all()[::-1]

@@ -16,12 +16,12 @@ T = TypeVar("T")
 AIMED_SECONDS = 0.04
 SMALLEST_BATCH = 50
 
-_LONGEST_GAP = 0.1
-"""SQLite has no queue of writers. One that waits looks again at least this often."""
+_LONGEST_GAP = 0.03
+"""SQLite has no queue of writers. One that has begun to wait looks again every 25 ms or sooner."""
 
 
 class Turns:
-    """After each transaction, the lock is left free for as long as it was held.
+    """After each transaction, the lock is left free for as long as it was held, up to a limit.
 
     Time that the work spends on other things counts towards that gap.
     """

@@ -89,6 +89,6 @@ def load_versions(
     if layers is not None:
         query = query.where(Revision.layer.in_(layers))
     versions: defaultdict[tuple[int, str], Versions] = defaultdict(Versions)
-    for revision in sorted(session.scalars(query), key=lambda r: r.id):
+    for revision in sorted(session.scalars(query) if sentence_ids else (), key=lambda r: r.id):
         versions[revision.sentence_id, revision.layer].revisions.append(revision)
     return versions

@@ -55,9 +55,7 @@ def report(parser: Parser, corpora: Mapping[str, Sequence[Item]]) -> None:
 
 @click.command()
 @shared_options
-@click.option(
-    "--base", type=Path, default=_USUAL_BASE, help="Without Bio. Made if need be."
-)
+@click.option("--base", type=Path, default=_USUAL_BASE, help="Without Bio. Made if need be.")
 @click.option("--base-minutes", type=click.FloatRange(min=0.01), default=6.0)
 def main(
     data: Path, split: str, limit: int | None, threads: int | None, base: Path, base_minutes: float

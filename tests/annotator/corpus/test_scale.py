@@ -174,7 +174,7 @@ def test_turns_leave_the_lock_free_and_shrink_when_slow(store, monkeypatch):
         sizes.append(len(batch))
     assert sizes == [100, 200, 128, turns.SMALLEST_BATCH]
     on_sqlite = store.engine.dialect.name == "sqlite"
-    assert clock.pauses == pytest.approx([0, 1 / 64, 1 / 16, 0.1] if on_sqlite else [0] * 4)
+    assert clock.pauses == pytest.approx([0, 1 / 64, 0.03, 0.03] if on_sqlite else [0] * 4)
 
 
 def test_what_is_in_the_bin_is_not_taken_for_an_abandoned_import(project):

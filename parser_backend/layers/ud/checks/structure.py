@@ -1,6 +1,7 @@
 """The basic arcs must make a tree, and the enhanced edges a connected graph."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from parser_backend.layers.ud import enhanced
 from parser_backend.layers.ud.enhanced import read_deps, write_deps
@@ -9,6 +10,7 @@ from parser_backend.layers.ud.notation import Entry
 from parser_backend.layers.ud.value import BLANK, Analysis
 from parser_backend.problem import Problem
 
+_tidied = lru_cache(maxsize=1 << 12)(write_deps)
 _UNREADABLE_EDGE = "`{}` is not an enhanced edge: write it as `2:obj`"
 
 
@@ -46,7 +48,7 @@ def check_enhanced(value: Analysis, nodes: Sequence[Entry]) -> Iterator[Problem]
         if faults:
             excused.append(id)
             yield from (entry.problem("deps", fault) for fault in faults)
-        elif len(edges) > 1 and (tidy := write_deps(edges)) != entry.row.deps:
+        elif len(edges) > 1 and (tidy := _tidied(edges)) != entry.row.deps:
             yield entry.problem("deps", "list each enhanced edge once, by head, then label", tidy)
     if lost := [entries[id] for id in enhanced.unreached(rows, excused)]:
         message = f"no enhanced path leads from the root to {_listed(lost)}: add an edge"
