@@ -144,6 +144,25 @@ print("ud" in Parser().layers, "onnxruntime" in sys.modules)
     assert python(program) == "True False"
 
 
+def test_parsing_and_checking_load_no_solver_and_each_table_once():
+    program = """
+import sys
+from parser_backend import Parser, get_layer
+from parser_backend.layers.base import Conventions
+from parser_backend.layers.frames.inventory import bundled_lexicons
+from parser_backend.layers.frames.prediction.knowledge import Knowledge
+parser = Parser()
+[item] = parser.parse("The old captain did not want to leave Oslo on Monday.")
+for each in item.annotations:
+    get_layer(each.layer).check(each.value, item.sentence, Conventions())
+amr, frames = map(parser.scores(item.sentence).layer_heads, ["amr", "frames"])
+lexicon = frames.load(Knowledge.read).repertoire.lexicons["framenet"]
+print({"scipy", "networkx"} & {*sys.modules})
+print(amr.vectors is frames.vectors, lexicon is bundled_lexicons()["framenet"])
+"""
+    assert python(program) == "set()\nTrue True"
+
+
 def test_an_unknown_layer_and_a_missing_model_are_named(tmp_path):
     with pytest.raises(InputError, match="no layer `own-mood`: choose from gfl, ud, "):
         PARSER.annotate([], ["own-mood"])

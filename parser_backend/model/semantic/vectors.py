@@ -1,9 +1,10 @@
 """What words mean out of context, which the encoder's last layer has traded for syntax."""
 
+import hashlib
 from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
-from typing import Self
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,8 @@ _FILE = "pieces.npy"
 STEPS_PER_UNIT = 32
 """The table holds small integers, in this many steps to a standard deviation."""
 
+_in_use: WeakValueDictionary[tuple[bytes, Vocabulary], "WordVectors"] = WeakValueDictionary()
+
 
 class WordVectors:
     """The encoder's own embeddings of word pieces, in fewer dimensions."""
@@ -26,12 +29,15 @@ class WordVectors:
         self._vocabulary = vocabulary
         self._vector = lru_cache(maxsize=20_000)(self._compute)
 
-    @classmethod
-    def read(cls, folder: Path, vocabulary: Vocabulary) -> Self:
+    @staticmethod
+    def read(folder: Path, vocabulary: Vocabulary) -> "WordVectors":
+        """Layers on one encoder have the same table, and share it."""
         try:
-            return cls(np.load(folder / _FILE), vocabulary)
+            table = np.load(folder / _FILE)
         except (OSError, ValueError, EOFError) as error:
             raise InputError(f"{folder / _FILE} cannot be loaded: {error}") from error
+        key = hashlib.sha256(table.tobytes()).digest(), vocabulary
+        return _in_use.get(key) or _in_use.setdefault(key, WordVectors(table, vocabulary))
 
     def write(self, folder: Path) -> None:
         np.save(folder / _FILE, self._table)

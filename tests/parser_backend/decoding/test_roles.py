@@ -2,6 +2,7 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 from parser_backend.decoding.roles import Rules, best_roles
 
@@ -50,6 +51,14 @@ def test_the_decoder_finds_what_brute_force_does():
         assert total == pytest.approx(by_brute_force(spans, gains, rules)), seed
         rules_mattered += fillings != best_roles(spans, gains, Rules(frozenset(range(3))))
     assert 30 < rules_mattered < 110
+
+
+def test_a_full_shortlist_that_fights_over_every_role_is_shared_out_exactly():
+    gains = np.random.default_rng(0).dirichlet(np.full(8, 0.3), 12) - 0.4
+    spans = [(start, start + 1) for start in range(12)]
+    rows, columns = linear_sum_assignment(np.maximum(gains, 0), maximize=True)
+    wanted = [pair for pair in zip(rows, columns, strict=True) if gains[pair] > 0]
+    assert best_roles(spans, gains, Rules()) == wanted
 
 
 def test_a_chain_of_requirements_is_paid_for_or_given_up():
