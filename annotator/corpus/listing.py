@@ -1,62 +1,39 @@
 """Lists and counts of a corpus's sentences, and the way from one to the next."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
-from operator import add
-from typing import Any
 
-from sqlalchemy import ColumnElement, Select, and_, exists, func, or_, select, tuple_
-from sqlalchemy.orm import InstrumentedAttribute, Session, aliased
+from sqlalchemy import exists, func, select, tuple_
+from sqlalchemy.orm import Session
 
 from annotator.corpus.blocks import Blocks
 from annotator.corpus.doubted import Doubted
+from annotator.corpus.filtering import (
+    MARKS,
+    MOST_USEFUL,
+    ORDERS,
+    Filter,
+    matching,
+    on_stages,
+    rank_of,
+)
 from annotator.store.doubt import ALL_LAYERS, Doubt
 from annotator.store.label_sets import layers_of
-from annotator.store.sentences import sentences_of
 from annotator.store.tables import (
     Comment,
     Corpus,
     Document,
     ParseRequest,
-    Standing,
     StoredSentence,
-    Tokenisation,
 )
-from annotator.store.tallies import Tally, has_stage, unpack_stages
+from annotator.store.tallies import Tally, unpack_stages
 from annotator.store.versions import Stage
 
+__all__ = ["MARKS", "MOST_USEFUL", "ORDERS", "Filter", "matching"]
+"""These are offered here too, beside all that this module defines."""
+
 PAGE_SIZE = 50
-MARKS = {"flagged": "Flagged", "commented": "With comments", "failed": "Parser failed"}
-MOST_USEFUL = "useful"
-ORDERS = {"": "In text order", MOST_USEFUL: "Most useful first"}
-
-_FINISHED = (Stage.DONE.value, Stage.SKIPPED.value)
-
-
-@dataclass(frozen=True)
-class Filter:
-    """`stage` applies to `layer`, or to any of the corpus's layers if none is named.
-
-    The most useful sentences are the unfinished ones that the model doubts most, on those layers.
-    """
-
-    text: str = ""
-    layer: str = ""
-    stage: str = ""
-    mark: str = ""
-    document: int | None = None
-    order: str = ""
-
-    def layers(self, corpus: Corpus) -> list[str]:
-        return [self.layer] if self.layer else corpus.layers
-
-    @property
-    def is_tallied(self) -> bool:
-        """Whether the tallies say how many sentences pass it."""
-        return not self.text.strip() and self.mark not in MARKS
 
 
 @dataclass(frozen=True)
@@ -86,17 +63,6 @@ def stage_counts(session: Session, corpus: Corpus) -> dict[str, Counter[str]]:
         for layer, by_stage in counts.items():
             by_stage[stages.get(layer, Stage.EMPTY)] += number
     return counts
-
-
-def matching(corpus: Corpus, chosen: Filter) -> Select[StoredSentence]:
-    query = _marked(corpus, chosen.mark) if chosen.mark in MARKS else sentences_of(corpus.id)
-    if chosen.document is not None:
-        query = query.where(Document.id == chosen.document)
-    if text := chosen.text.strip():
-        has_text = exists().where(Tokenisation.id == StoredSentence.tokenisation_id, _holds(text))
-        query = query.where(or_(has_text, StoredSentence.key == text))
-    query = query.where(*_on_stages(StoredSentence.stages, corpus, chosen))
-    return query.order_by(None).order_by(*_rank(corpus, chosen))
 
 
 def count_matching(session: Session, corpus: Corpus, chosen: Filter) -> int:
@@ -138,7 +104,7 @@ def neighbour(
     corpus = row.document.corpus
     if index := _index(session, corpus, chosen):
         return index.nearest(row, after=after)
-    rank = _rank(corpus, chosen)
+    rank = rank_of(corpus, chosen)
     here = tuple(session.execute(select(*rank).where(StoredSentence.id == row.id)).one())
     query = matching(corpus, chosen).order_by(None).limit(1)
     if after:
@@ -173,7 +139,7 @@ def _index(session: Session, corpus: Corpus, chosen: Filter) -> Blocks | Doubted
     if not chosen.layer and _has_hidden_doubts(session, corpus):
         return None
     in_document = [] if chosen.document is None else [Document.id == chosen.document]
-    conditions = (*in_document, *_on_stages(StoredSentence.stages, corpus, chosen))
+    conditions = (*in_document, *on_stages(StoredSentence.stages, corpus, chosen))
     return Doubted(session, corpus.id, chosen.layer or ALL_LAYERS, conditions)
 
 
@@ -186,56 +152,4 @@ def _has_hidden_doubts(session: Session, corpus: Corpus) -> bool:
 
 def _blocks(session: Session, corpus: Corpus, chosen: Filter) -> Blocks:
     in_document = [] if chosen.document is None else [Tally.document_id == chosen.document]
-    return Blocks(session, corpus.id, (*in_document, *_on_stages(Tally.stages, corpus, chosen)))
-
-
-def _on_stages(
-    packed: InstrumentedAttribute[str], corpus: Corpus, chosen: Filter
-) -> list[ColumnElement[bool]]:
-    layers = chosen.layers(corpus)
-    if chosen.stage:
-        return [or_(*(has_stage(packed, layer, chosen.stage) for layer in layers))]
-    if chosen.order == MOST_USEFUL:
-        finished = (or_(*(has_stage(packed, n, stage) for stage in _FINISHED)) for n in layers)
-        return [~and_(*finished)]
-    return []
-
-
-def _holds(text: str) -> ColumnElement[bool]:
-    """SQLite's own `upper` is enough for ASCII, and quicker than our `lower`."""
-    if not text.isascii():
-        return Tokenisation.text.icontains(text, autoescape=True)
-    escaped = re.sub(r"[%_/]", r"/\g<0>", text)
-    return func.upper(Tokenisation.text).contains(func.upper(escaped), escape="/")
-
-
-def _marked(corpus: Corpus, mark: str) -> Select[StoredSentence]:
-    """Marks are few, so the search starts from them."""
-    flagged = aliased(StoredSentence)
-    ids = {
-        "flagged": select(flagged.id).where(flagged.flagged.is_(True)),
-        "commented": select(Comment.sentence_id),
-        "failed": select(ParseRequest.sentence_id).where(
-            ParseRequest.corpus_id == corpus.id, ParseRequest.failure.is_not(None)
-        ),
-    }
-    return (
-        select(StoredSentence)
-        .join(Document, Document.id == StoredSentence.document_id + 0)  # `+ 0`: search by id
-        .where(StoredSentence.id.in_(ids[mark]), StoredSentence.position.is_not(None))
-        .where(Document.corpus_id == corpus.id, Document.visible)
-    )
-
-
-def _rank(corpus: Corpus, chosen: Filter) -> list[Any]:
-    """Finishing a sentence does not change its rank, so the way on from it stays the same."""
-    place = [StoredSentence.document_id, StoredSentence.position]
-    if chosen.order != MOST_USEFUL:
-        return place
-    doubts = (_doubt(layer) for layer in chosen.layers(corpus))
-    return [-reduce(add, doubts), *place]
-
-
-def _doubt(layer: str) -> ColumnElement[Any]:
-    found = select(Standing.doubt).filter_by(sentence_id=StoredSentence.id, layer=layer)
-    return func.coalesce(found.correlate(StoredSentence).scalar_subquery(), 0.0)
+    return Blocks(session, corpus.id, (*in_document, *on_stages(Tally.stages, corpus, chosen)))

@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy import func, insert, literal, select, text, update
 
 from annotator.batching import BATCH_SIZE
-from annotator.corpus import importing, listing
+from annotator.corpus import importing, listing, shelving
 from annotator.corpus.listing import PAGE_SIZE, Filter
 from annotator.corpus.preannotation import commonest_failures, progress
 from annotator.store import turns
@@ -161,6 +161,27 @@ def test_no_transaction_of_an_import_grows_with_the_file(project, monkeypatch):
     counting_first()
     assert totals[-1] == 3 * 900
     assert max(abs(after - before) for before, after in pairwise(totals)) == BATCH_SIZE
+
+
+def test_importing_again_completes_what_was_stopped_among_known_sentences(project, monkeypatch):
+    project.add(trees(150), "file.conllu")
+    write, calls = shelving.write_annotations, []
+
+    def stopping(session, entries):
+        calls.extend(entries)
+        if len(calls) == 150:
+            raise KeyboardInterrupt
+        write(session, entries)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(turns, "BATCH_SIZE", 100)
+        patch.setattr(shelving, "write_annotations", stopping)
+        with pytest.raises(KeyboardInterrupt):
+            project.add(trees(150, tag="NOUN"), "file.conllu")
+    summary = project.add(trees(150, tag="NOUN"), "file.conllu")
+    assert summary.unchanged > 0
+    assert summary.unchanged + summary.revised == 150
+    assert project.export("conllu") == trees(150, tag="NOUN")
 
 
 def test_turns_leave_the_lock_free_and_shrink_when_slow(store, monkeypatch):

@@ -1,0 +1,115 @@
+"""A filter on a corpus's sentences, and the query that it stands for."""
+
+import re
+from dataclasses import dataclass
+from functools import reduce
+from operator import add
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, and_, exists, func, or_, select
+from sqlalchemy.orm import InstrumentedAttribute, aliased
+
+from annotator.store.sentences import sentences_of
+from annotator.store.tables import (
+    Comment,
+    Corpus,
+    Document,
+    ParseRequest,
+    Standing,
+    StoredSentence,
+    Tokenisation,
+)
+from annotator.store.tallies import has_stage
+from annotator.store.versions import Stage
+
+MARKS = {"flagged": "Flagged", "commented": "With comments", "failed": "Parser failed"}
+MOST_USEFUL = "useful"
+ORDERS = {"": "In text order", MOST_USEFUL: "Most useful first"}
+
+_FINISHED = (Stage.DONE.value, Stage.SKIPPED.value)
+
+
+@dataclass(frozen=True)
+class Filter:
+    """`stage` applies to `layer`, or to any of the corpus's layers if none is named.
+
+    The most useful sentences are the unfinished ones that the model doubts most, on those layers.
+    """
+
+    text: str = ""
+    layer: str = ""
+    stage: str = ""
+    mark: str = ""
+    document: int | None = None
+    order: str = ""
+
+    def layers(self, corpus: Corpus) -> list[str]:
+        return [self.layer] if self.layer else corpus.layers
+
+    @property
+    def is_tallied(self) -> bool:
+        """Whether the tallies say how many sentences pass it."""
+        return not self.text.strip() and self.mark not in MARKS
+
+
+def matching(corpus: Corpus, chosen: Filter) -> Select[StoredSentence]:
+    query = _marked(corpus, chosen.mark) if chosen.mark in MARKS else sentences_of(corpus.id)
+    if chosen.document is not None:
+        query = query.where(Document.id == chosen.document)
+    if text := chosen.text.strip():
+        has_text = exists().where(Tokenisation.id == StoredSentence.tokenisation_id, _holds(text))
+        query = query.where(or_(has_text, StoredSentence.key == text))
+    query = query.where(*on_stages(StoredSentence.stages, corpus, chosen))
+    return query.order_by(None).order_by(*rank_of(corpus, chosen))
+
+
+def on_stages(
+    packed: InstrumentedAttribute[str], corpus: Corpus, chosen: Filter
+) -> list[ColumnElement[bool]]:
+    layers = chosen.layers(corpus)
+    if chosen.stage:
+        return [or_(*(has_stage(packed, layer, chosen.stage) for layer in layers))]
+    if chosen.order == MOST_USEFUL:
+        finished = (or_(*(has_stage(packed, n, stage) for stage in _FINISHED)) for n in layers)
+        return [~and_(*finished)]
+    return []
+
+
+def rank_of(corpus: Corpus, chosen: Filter) -> list[Any]:
+    """Finishing a sentence does not change its rank, so the way on from it stays the same."""
+    place = [StoredSentence.document_id, StoredSentence.position]
+    if chosen.order != MOST_USEFUL:
+        return place
+    doubts = (_doubt(layer) for layer in chosen.layers(corpus))
+    return [-reduce(add, doubts), *place]
+
+
+def _holds(text: str) -> ColumnElement[bool]:
+    """SQLite's own `upper` is enough for ASCII, and quicker than our `lower`."""
+    if not text.isascii():
+        return Tokenisation.text.icontains(text, autoescape=True)
+    escaped = re.sub(r"[%_/]", r"/\g<0>", text)
+    return func.upper(Tokenisation.text).contains(func.upper(escaped), escape="/")
+
+
+def _marked(corpus: Corpus, mark: str) -> Select[StoredSentence]:
+    """Marks are few, so the search starts from them."""
+    flagged = aliased(StoredSentence)
+    ids = {
+        "flagged": select(flagged.id).where(flagged.flagged.is_(True)),
+        "commented": select(Comment.sentence_id),
+        "failed": select(ParseRequest.sentence_id).where(
+            ParseRequest.corpus_id == corpus.id, ParseRequest.failure.is_not(None)
+        ),
+    }
+    return (
+        select(StoredSentence)
+        .join(Document, Document.id == StoredSentence.document_id + 0)  # `+ 0`: search by id
+        .where(StoredSentence.id.in_(ids[mark]), StoredSentence.position.is_not(None))
+        .where(Document.corpus_id == corpus.id, Document.visible)
+    )
+
+
+def _doubt(layer: str) -> ColumnElement[Any]:
+    found = select(Standing.doubt).filter_by(sentence_id=StoredSentence.id, layer=layer)
+    return func.coalesce(found.correlate(StoredSentence).scalar_subquery(), 0.0)
