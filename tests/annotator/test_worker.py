@@ -14,11 +14,16 @@ from annotator.corpus.preannotation import progress
 from annotator.home import Home
 from annotator.jobs.queue import Queue
 from annotator.jobs.worker import Worker
+from annotator.learning.running import TRAINING_LOCK
+from annotator.learning.trainings import begin
 from annotator.store.engine import Store
 from annotator.store.models import register
 from annotator.store.tables import Corpus, ModelKind, Revision
+from annotator.store.trainings import Training
+from parser_backend.training.adapting.plan import Plan
 from tests.projects import Project
 from tests.servers import Server, WorkerCommand, wait_until
+from tests.treebanks import HARBOUR
 
 on_postgresql = pytest.mark.parametrize("home", ["postgresql"], indirect=True)
 
@@ -47,9 +52,9 @@ def start_worker(home, tmp_path):
     """On PostgreSQL, each has an empty data folder, as on another host."""
     started = []
 
-    def start():
+    def start(at=None):
         elsewhere = replace(home, folder=tmp_path / f"host-{len(started)}")
-        started.append(WorkerCommand(elsewhere if home.database_url else home))
+        started.append(WorkerCommand(at or (elsewhere if home.database_url else home)))
         return started[-1]
 
     yield start
@@ -153,3 +158,21 @@ def test_what_a_host_cannot_run_is_left_to_others(project, caplog, kind, locatio
         assert (parsing(project).waiting, parsing(project).failed) == (2, 0)
         Worker(project.store, queue, project.parser).preannotate()
     assert (parsing(project).waiting, parsing(project).failed) == (0, 2)
+
+
+@on_postgresql
+def test_a_training_is_taken_up_by_a_host_that_has_its_sentences(home, project, start_worker):
+    def training():
+        with project.store.reading() as session:
+            return session.get_one(Training, 1)
+
+    project.add(HARBOUR)
+    begin(project.store, project.corpus.id, Plan(layers=("ud",), epochs=1))
+    elsewhere = start_worker()
+    said = [elsewhere.process.stderr.readline() for _ in range(2)]
+    assert "Leaving the training of `trial-1` to other workers: its sentences are not" in said[1]
+    assert (training().status, training().doing) == ("active", "Waiting")
+    start_worker(home)
+    wait_until(lambda: training().doing != "Waiting")
+    with project.store.holding(TRAINING_LOCK, wait=False) as is_free:
+        assert (is_free, training().failure) == (False, None)
