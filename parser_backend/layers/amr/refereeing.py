@@ -1,6 +1,7 @@
 """Several people's AMRs, compared triple by triple once Smatch has matched their variables."""
 
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from parser_backend.layers.amr.anchoring import aligned
 from parser_backend.layers.amr.assembling import Attribute, Relation, Variable, assemble
@@ -31,12 +32,15 @@ class AmrReferee(Referee[Amr]):
         return {name: Overlap.of(t) for name, t in self.layer.compare(one, other, sentence).items()}
 
     def statements(self, values: Sequence[Amr], sentence: Sentence) -> list[list[Statement]]:
-        """Alignments are disputed only if everyone has given some."""
+        """Alignments are disputed only if everyone has given some. Else they are lent."""
         all_aligned = all(value.is_aligned for value in values)
-        return [
+        said = [
             list(_Teller(value, names, sentence).statements(all_aligned))
             for value, names in zip(values, _common_names(values), strict=True)
         ]
+        lenders = [own for value, own in zip(values, said, strict=True) if value.is_aligned]
+        lent = {statement: statement.content for own in reversed(lenders) for statement in own}
+        return [[replace(s, content=lent.get(s, s.content)) for s in own] for own in said]
 
     def assemble(self, statements: Sequence[Statement], sentence: Sentence) -> Amr:
         return assemble(

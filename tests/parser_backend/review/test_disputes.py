@@ -127,6 +127,14 @@ def test_amr_is_compared_whatever_its_variables_and_layout():
     )
 
 
+def test_amr_alignments_are_kept_if_one_gave_them_and_disputed_if_both_did():
+    bare, aligned = "(g / go-02 :polarity -)", "(g / go-02~e.1 :polarity -~e.0)"
+    case = dispute("amr", "never go", bare, aligned)
+    assert (case.differences, written(case, case.result({}))) == ([], aligned)
+    case = dispute("amr", "never go", aligned, aligned.replace("e.1", "e.0"))
+    assert asked(case) == [[["go-02 ~ go"], ["go-02 ~ never"]]]
+
+
 def test_a_piece_of_amr_that_one_side_lacks_is_one_difference():
     named = '(s / sing-01 :ARG0 (p / person :name (n / name :op1 "Al")))'
     assert len(dispute("amr", "Al sings", "(s / sing-01)", named).differences) == 1
