@@ -6,9 +6,10 @@ from math import ceil
 from flask import Blueprint, Response, render_template, request
 from sqlalchemy.orm import Session
 
-from annotator.corpus.listing import PAGE_SIZE
+from annotator.corpus.listing import PAGE_SIZE, stage_counts
 from annotator.store.accounts import Role
 from annotator.store.tables import Corpus
+from annotator.store.versions import Stage
 from annotator.team import disagreements
 from annotator.team.agreement import Pair, SharedItem, by_pair, gather, overall
 from annotator.web.access import needs
@@ -29,7 +30,7 @@ def page(corpus_id: int) -> str:
         return render_template(
             "review/agreement.html",
             corpus=corpus,
-            layer=requested_layer(corpus),
+            layer=requested_layer(corpus) if requested_text("on") else _busiest(session, corpus),
             blind=_wants_blind(),
         )
 
@@ -73,6 +74,12 @@ def _body(session: Session, corpus: Corpus, layer: str, items: Sequence[SharedIt
         page=page,
         pages=pages,
     )
+
+
+def _busiest(session: Session, corpus: Corpus) -> str:
+    """The layer with most finished work."""
+    counts = stage_counts(session, corpus)
+    return max(corpus.layers, key=lambda n: counts[n][Stage.DONE] + counts[n][Stage.DISPUTED])
 
 
 def _wants_blind() -> bool:

@@ -63,6 +63,20 @@ def test_edits_on_the_desk_outlast_a_reload_and_later_choices(page, project, beg
     assert "// mine" in sheet.start.text
 
 
+def test_a_ud_result_is_corrected_in_the_table_before_it_is_final(page, project, begin):
+    rows = "1\tsee\t_\tVERB\t_\t_\t0\troot\t_\t_\n2\tyou\t_\tPRON\t_\t_\t1\t{}\t_\t_"
+    annotate(project, "see you", "ud", ann=rows.format("obj"), bob=rows.format("nsubj"))
+    bench = begin()
+    bench.press("1", "Control+e")
+    expect(bench.cell(1, "deprel")).to_have_text("obj")
+    bench.cell(1, "upos").click()
+    bench.choose("NOUN")
+    expect(bench.cell(1, "upos")).to_have_text("NOUN")
+    bench.press("Control+Enter")
+    expect(page.get_by_text("Nothing waits")).to_be_visible()
+    assert project.revisions("ud")[-1][2] == rows.format("obj").replace("PRON", "NOUN")
+
+
 def test_the_heat_map_leads_to_a_sentence_to_adjudicate(page, server, project):
     annotate(project, "a b c d", ann="a > b > c** < d", bob="{a b d} > c**")
     page.goto(f"{server.url}/corpora/{project.corpus.id}/agreement")

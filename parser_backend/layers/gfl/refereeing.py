@@ -21,7 +21,15 @@ from parser_backend.layers.gfl.value import (
     word,
     words_of,
 )
-from parser_backend.review.referee import Measure, Overlap, Pool, Referee, Statement, contents
+from parser_backend.review.referee import (
+    Measure,
+    Overlap,
+    Pool,
+    Referee,
+    Statement,
+    contents,
+    spelled,
+)
 from parser_backend.sentence import Sentence
 
 _COMPOUNDS = {"coordination": "a coordination", "fudge": "a fudge expression"}
@@ -117,7 +125,7 @@ def _heads_of(nodes: Iterable[Node]) -> list[Hashable]:
 
 def _statements(value: Analysis, labels: Labels, sentence: Sentence) -> Iterator[Statement]:
     def gist(node: Node) -> str:
-        return " ".join(sentence.words[n] for n in min(_standing_for(node)).words).lower()
+        return f"“{spelled(min(_standing_for(node)).words, sentence).lower()}”"
 
     def declared(node: Node) -> Statement:
         says, words = labels.statement(node), words_of(node)

@@ -26,7 +26,7 @@ export class Deliberation {
     readonly listener: { changed(): void; width(): number },
   ) {
     this.#ids = setup.versions.map(({ id }) => id);
-    this.#storageKey = `adjudication:${meta("install")}:${this.#ids}`;
+    this.#storageKey = `adjudication:${meta("install")}:${this.#ids}:${setup.questions.length}`;
     const kept = localStorage.getItem(this.#storageKey);
     this.state = kept ? JSON.parse(kept) : { choices: {}, edited: null, current: 0 };
   }
@@ -39,17 +39,17 @@ export class Deliberation {
   /** Resolves once the outcome is that of the state. Steps wait for those before them. */
   refresh(): Promise<void> {
     return this.#inTurn(async () => {
-      const { state } = this;
-      if (state.choices === this.#answered?.choices && state.edited === this.#answered.edited)
-        return;
-      try {
-        this.outcome = await this.#ask(state, []);
-        this.#answered = state;
-      } catch (error) {
-        if (error instanceof Refusal && this.#answered) this.#become(this.#answered);
-        throw error;
+      while (!this.#isAnswered) {
+        const { state } = this;
+        try {
+          this.outcome = await this.#ask(state, []);
+          this.#answered = state;
+        } catch (error) {
+          if (error instanceof Refusal && this.#answered) this.#become(this.#answered);
+          throw error;
+        }
+        this.listener.changed();
       }
-      this.listener.changed();
     });
   }
 
@@ -95,6 +95,11 @@ export class Deliberation {
     const { stage } = await post<{ stage: Stage }>(this.setup.url, { versions: this.#ids, text });
     localStorage.removeItem(this.#storageKey);
     return stage;
+  }
+
+  get #isAnswered(): boolean {
+    const { choices, edited } = this.state;
+    return choices === this.#answered?.choices && edited === this.#answered.edited;
   }
 
   #decide(choices: Choices): Promise<void> {
