@@ -18,7 +18,7 @@ _UNPRINTABLE = regex.compile(r"[\p{Cc}\p{Cs}\ufffe\uffff]")
 
 @dataclass(frozen=True)
 class Marks:
-    """`faulty` holds node ids; the others hold slots."""
+    """`faulty` holds node ids; the others hold slots. `changed` may hold both."""
 
     provisional: Collection[str] = ()
     doubtful: Collection[str] = ()
@@ -39,7 +39,8 @@ class Marks:
             "faulty": node.id in self.faulty,
             "provisional": any(name in self.provisional for name in shown),
             "doubtful": any(name in self.doubtful for name in shown),
-            "changed": any(slot(node.id, key) in self.changed for key in node.features),
+            "changed": node.id in self.changed
+            or any(slot(node.id, key) in self.changed for key in node.features),
         }
         return [mark for mark, holds in marks.items() if holds]
 

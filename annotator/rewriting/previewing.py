@@ -59,6 +59,8 @@ def preview(
 def tick(session: Session, rewrite: Rewrite, change_id: int | None, *, ticked: bool) -> None:
     """One change, or with None all of them."""
     require_phase(session, rewrite, Phase.PREVIEWED)
+    if change_id is not None and not 0 < change_id < 2**31:
+        raise InputError(f"the rewrite has no change {change_id}")
     own = update(Change).filter_by(rewrite_id=rewrite.id)
     session.execute(
         (own if change_id is None else own.filter_by(id=change_id)).values(ticked=ticked)

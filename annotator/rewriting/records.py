@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from annotator.counting import count_of
 from annotator.rewriting.rules import Rule
+from annotator.search.hits import pieces_of, spans_of_words
 from annotator.store.rewrites import Change, Phase, Rewrite
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import Revision, StoredSentence
@@ -44,6 +45,10 @@ class Shown(NamedTuple):
     key: str
     sentence: Sentence
     step: Step | None
+
+    def pieces(self) -> list[tuple[str, bool]]:
+        words = self.step.match.words if self.step else []
+        return pieces_of(self.sentence.text, spans_of_words(self.sentence, words))
 
 
 def find_rewrite(session: Session, corpus_id: int, rewrite_id: int) -> Rewrite:

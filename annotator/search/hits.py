@@ -50,10 +50,7 @@ class Hit:
     annotations: Mapping[str, Matched] = field(default_factory=dict)
 
     def pieces(self) -> list[tuple[str, bool]]:
-        """The text in pieces, each with whether it is matched. The first and the last never are."""
-        ends = [0, *(end for span in self.spans for end in span), len(self.sentence.text)]
-        text = self.sentence.text
-        return [(text[ends[n] : ends[n + 1]], bool(n % 2)) for n in range(len(ends) - 1)]
+        return pieces_of(self.sentence.text, self.spans)
 
 
 class Cursor(NamedTuple):
@@ -146,6 +143,12 @@ def _hits_in(sieve: Sieve, sifted: Sifted, number: int) -> Iterator[Hit]:
     for match in map(matcher.match, matcher.in_order(0)):
         sieve.deadline.check()
         yield Hit(*where, spans_of_words(sentence, match.words), match, annotations)
+
+
+def pieces_of(text: str, spans: Sequence[Span]) -> list[tuple[str, bool]]:
+    """Each with whether it is one of the spans. The first and the last never are."""
+    ends = [0, *(end for span in spans for end in span), len(text)]
+    return [(text[ends[n] : ends[n + 1]], bool(n % 2)) for n in range(len(ends) - 1)]
 
 
 def spans_of_words(sentence: Sentence, words: Sequence[int]) -> list[Span]:

@@ -62,7 +62,7 @@ class Bindings:
             return lambda row: part_of_label(row[slot][2], name)
         if name == NUMBER:
             return operator.itemgetter(slot)
-        column = self.groves[owner.layer].columns[name]
+        column = self.groves[owner.layer].column(name)
         return lambda row: column[row[slot]]
 
     def distance(self, distance: Distance, *ends: Variable) -> Callable[[Row], int | None]:
@@ -90,7 +90,7 @@ class Bindings:
         if clause.operator == "->>":
             above, below = self.slots[left], self.slots[right]
             ancestors = self.groves[left.layer].ancestors
-            return lambda row: row[above] in ancestors[row[below]]
+            return lambda row: row[above] in ancestors(row[below])
         if left.is_edge:
             return _both(self._extent(left), self._extent(right), _BETWEEN_EXTENTS[clause.operator])
         if right.is_edge:

@@ -42,8 +42,9 @@ class Grove(ABC):
     def __init__(self, sizes: Sequence[int]) -> None:
         self.starts = list(accumulate(sizes, initial=0))
         self.owners = list(chain.from_iterable(map(repeat, range(len(sizes)), sizes)))
-        self.columns = Memo(self._column)
-        self.ancestors = Memo(self._ancestors)
+        # Nothing here refers back to the grove, so it is freed without the garbage collector.
+        self._columns: dict[str, Column] = {}
+        self._above: dict[int, set[int]] = {}
 
     @abstractmethod
     def arcs(self, admits: Callable[[str], bool], *, enhanced: bool = False) -> list[Arc]:
@@ -58,6 +59,15 @@ class Grove(ABC):
 
     @abstractmethod
     def _column(self, feature: str) -> Column: ...
+
+    def column(self, feature: str) -> Column:
+        """Each node's value, or None where it has none."""
+        if feature not in self._columns:
+            self._columns[feature] = self._column(feature)
+        return self._columns[feature]
+
+    def of_kind(self, kind: str) -> Iterable[int]:
+        return (node for node, its in enumerate(self.column(KIND)) if its == kind)
 
     @cached_property
     def arcs_by_sentence(self) -> defaultdict[int, list[Arc]]:
@@ -74,8 +84,10 @@ class Grove(ABC):
                 heads[dependent].append(head)
         return heads
 
-    def _ancestors(self, node: int) -> set[int]:
-        found, frontier = set[int](), [node]
+    def ancestors(self, node: int) -> set[int]:
+        if node in self._above:
+            return self._above[node]
+        found, frontier = self._above.setdefault(node, set()), [node]
         for below in frontier:
             new = [head for head in self._heads.get(below, ()) if head not in found]
             found.update(new)

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial, reduce
-from itertools import compress, count
+from itertools import chain, compress, count
 from operator import and_, itemgetter, or_
 from typing import Any, NamedTuple, TypeAlias
 
@@ -105,14 +105,16 @@ class Planner:
             for alternatives in clauses
         ]
         tests = [test for alternatives in clauses for tests in alternatives for test in tests]
+        mask = _combined(and_, masks) if masks else self._passing(grove, [])
         if node not in self.bindings.slots and all(test.feature != KIND for test in tests):
-            masks.append(self._passing(grove, [Test(KIND, self._hidden(node), negated=True)]))
-        return _combined(and_, masks) if masks else self._passing(grove, [])
+            for hidden in chain.from_iterable(map(grove.of_kind, self._hidden(node))):
+                mask[hidden] = False
+        return mask
 
     def _hidden(self, node: Variable) -> frozenset[str]:
         """The kinds of node that are matched only where the pattern leads to them."""
         links = [link for link in self.scope.links if node in (link.head, link.dependent)]
-        hidden = {""} if any(link.head == node for link in links) else {"root"}
+        hidden = set[str]() if any(link.head == node for link in links) else {"root"}
         if not any(link.enhanced for link in links):
             hidden |= dialect_of(node.layer).only_enhanced
         return frozenset(hidden)
@@ -121,7 +123,7 @@ class Planner:
         deadline = self.bindings.deadline
         deadline.check()
         masks = [
-            Memo(partial(test.admits, deadline=deadline)).over(grove.columns[test.feature])
+            Memo(partial(test.admits, deadline=deadline)).over(grove.column(test.feature))
             for test in tests
         ]
         return _combined(and_, masks) if masks else [True] * len(grove.owners)

@@ -13,7 +13,7 @@ from parser_backend.patterns.joining import Budget, Planner, Step
 from parser_backend.patterns.limits import Deadline
 from parser_backend.patterns.pattern import Pattern, Variable
 from parser_backend.patterns.shapes import SHAPES
-from parser_backend.patterns.syntax import Distance, Key
+from parser_backend.patterns.syntax import Distance, Key, Shape
 from parser_backend.sentence import Sentence
 
 
@@ -52,7 +52,10 @@ class Matcher:
     def __init__(self, pattern: Pattern, groves: Mapping[str, Grove], deadline: Deadline) -> None:
         self.pattern, self.groves = pattern, groves
         self.bindings, budget = Bindings(groves, deadline), Budget(deadline)
-        self._steps: list[Step] = [partial(filter, self._has_shapes)] * bool(pattern.request.shapes)
+        self._steps: list[Step] = [
+            partial(filter, partial(_has_shape, groves[s.layer], s, deadline))
+            for s in pattern.request.shapes
+        ]
         self._steps += Planner(pattern.scope, self.bindings, budget).plan()
         for scope, wanted in pattern.filters:
             bindings = replace(self.bindings, slots=dict(self.bindings.slots))
@@ -104,13 +107,13 @@ class Matcher:
         grove = self.groves[variable.layer]
         name = "" if variable.name.startswith("#") else variable.name
         words = tuple(word for word in grove.words(node) if word >= 0)
-        label = grove.columns["label"][node] or "root"
+        label = grove.column("label")[node] or "root"
         return Found(name, variable.layer, grove.id(node), label, words)
 
-    def _has_shapes(self, row: Row) -> bool:
-        self.bindings.deadline.check()
-        shapes = self.pattern.request.shapes
-        return all(SHAPES[name](self.groves[on], row[0]) == wanted for on, name, wanted in shapes)
+
+def _has_shape(grove: Grove, shape: Shape, deadline: Deadline, row: Row) -> bool:
+    deadline.check()
+    return SHAPES[shape.name](grove, row[0]) == shape.wanted
 
 
 def _run(steps: Sequence[Step], rows: Iterable[Row]) -> Iterable[Row]:

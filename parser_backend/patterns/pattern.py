@@ -112,7 +112,7 @@ class Pattern:
         for variable, test in self._requirements():
             wanted = dialect.spelled(test, of_edge=variable.is_edge)
             if variable.layer == layer and wanted:
-                texts = {n: t for n, t in texts.items() if any(map(t.__contains__, wanted))}
+                texts = {n: text for one in wanted for n, text in texts.items() if one in text}
         return texts
 
     def _requirements(self) -> Iterator[tuple[Variable, Test]]:

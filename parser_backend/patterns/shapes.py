@@ -17,7 +17,7 @@ def cross(one: tuple[int, int], other: tuple[int, int]) -> bool:
 
 
 def _is_cyclic(grove: Grove, sentence: int) -> bool:
-    return any(arc[0] in grove.ancestors[arc[0]] for arc in grove.arcs_by_sentence[sentence])
+    return any(arc[0] in grove.ancestors(arc[0]) for arc in grove.arcs_by_sentence[sentence])
 
 
 def _is_forest(grove: Grove, sentence: int) -> bool:
@@ -27,7 +27,7 @@ def _is_forest(grove: Grove, sentence: int) -> bool:
 
 def _is_tree(grove: Grove, sentence: int) -> bool:
     """An empty node that no basic edge reaches is no part of the basic tree."""
-    arcs, kinds = grove.arcs_by_sentence[sentence], grove.columns["kind"]
+    arcs, kinds = grove.arcs_by_sentence[sentence], grove.column("kind")
     nodes = range(grove.starts[sentence], grove.starts[sentence + 1])
     tops = {node for node in nodes if kinds[node] != "empty"} - {arc[1] for arc in arcs}
     return len(tops) == 1 and _is_forest(grove, sentence)

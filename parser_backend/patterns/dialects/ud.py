@@ -4,7 +4,7 @@ Treebanks are large, so the grove is cut straight from CoNLL-U's lines, without 
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 from itertools import compress, count
 
@@ -31,7 +31,12 @@ class Treebank(Grove):
     def __init__(self, texts: Sequence[str]) -> None:
         tables = list(map(_in_node_order, texts))
         super().__init__([table.count("\n") + 1 for table in tables])
-        self._cells = "\t".join(tables).replace("\n", "\t").split("\t") if tables else []
+        # The garbage collector looks through a tuple of strings only once.
+        cells = tuple("\t".join(tables).replace("\n", "\t").split("\t") if tables else ())
+        self._cut = Memo[str, Sequence[str]](
+            lambda column: cells[COLUMNS.index(column) :: len(COLUMNS)]
+        ).__getitem__
+        self._ids = self._cut("id")
 
     def arcs(self, admits: Callable[[str], bool], *, enhanced: bool = False) -> list[Arc]:
         if enhanced:
@@ -53,12 +58,11 @@ class Treebank(Grove):
     def id(self, node: int) -> str:
         return (Id.parse(self._ids[node]) or TOP).node
 
-    @cached_property
-    def _ids(self) -> list[str]:
-        return self._cut("id")
-
-    def _cut(self, column: str) -> list[str]:
-        return self._cells[COLUMNS.index(column) :: len(COLUMNS)]
+    def of_kind(self, kind: str) -> Iterable[int]:
+        if kind == "root":
+            return self.starts[:-1]
+        has_empty_nodes = any("." in self._ids[end - 1] for end in self.starts[1:])
+        return super().of_kind(kind) if has_empty_nodes or kind != "empty" else ()
 
     def _column(self, feature: str) -> Column:
         if feature == KIND:

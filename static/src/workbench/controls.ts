@@ -9,6 +9,7 @@ import { toggleGuidelines } from "./guide";
 import { showHistory } from "./history";
 import { showMetadata } from "./metadata";
 import { outbox } from "./outbox";
+import { findSimilar } from "./similar";
 import { showTokenTools } from "./token-tools";
 import type { Workbench } from "./workbench";
 
@@ -24,6 +25,7 @@ export function shortcuts(bench: Workbench): Shortcut[] {
     ["show-comments", ";", "Comments", () => showComments(bench)],
     ["show-metadata", "I", "Metadata", () => showMetadata(bench)],
     ["show-history", "H", "History", () => showHistory(bench)],
+    ["find-similar", "/", "Find similar", () => findSimilar(bench)],
     ["show-guidelines", "U", "Guidelines", toggleGuidelines],
   ];
   const offered = controls.filter(([id]) => document.getElementById(id));

@@ -1,0 +1,156 @@
+"""Rewrites: their list, and each one's changes. Long work answers in JSON lines."""
+
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from math import ceil
+from typing import Any
+
+from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
+from flask import stream_with_context as streamed
+from flask.typing import ResponseReturnValue
+from sqlalchemy import func, select
+from sqlalchemy.exc import OperationalError
+from sqlalchemy.orm import Session
+
+from annotator.rewriting import applying, previewing, records
+from annotator.rewriting.rules import Rule
+from annotator.store.accounts import Role
+from annotator.store.rewrites import Rewrite
+from annotator.store.tables import Corpus
+from annotator.web.access import needs, visitor
+from annotator.web.filters import entered_number, requested_number
+from annotator.web.searching import fault_of, requested_search, search_form
+from annotator.web.services import corpus_or_404, services
+from annotator.web.wire import encode, receive, send
+from annotator.workbench.differences import Comparison, compare
+from annotator.workbench.view import Viewer
+from parser_backend.layers import get_layer
+from parser_backend.problem import InputError
+
+blueprint = Blueprint("rewrites", __name__, url_prefix="/corpora/<int:corpus_id>/rewrites")
+
+CHANGES_SHOWN = 10
+REWRITES_SHOWN = 100
+
+
+@dataclass(frozen=True)
+class Tick:
+    """Without a `change`, it is for all of the rewrite's."""
+
+    number: int
+    ticked: bool
+    change: int | None = None
+
+
+@blueprint.get("")
+@needs(Role.REVIEWER)
+def page(corpus_id: int) -> str:
+    """The rewrite whose `number` is asked for, or else the list and the form for a new one."""
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        if number := requested_number("number"):
+            rewrite = session.scalar(records.rewrites_of(corpus_id).filter_by(id=number))
+            return _changes(
+                session, corpus, rewrite or abort(404, f"There is no rewrite {number}.")
+            )
+        rewrites = session.scalars(records.rewrites_of(corpus_id).limit(REWRITES_SHOWN)).all()
+        return render_template(
+            "search/rewrites.html",
+            corpus=corpus,
+            form=search_form(session, corpus),
+            rewrites=[(each, records.account_of(session, each)) for each in rewrites],
+        )
+
+
+@blueprint.post("/preview")
+@needs(Role.REVIEWER)
+def preview(corpus_id: int) -> Response:
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+    work = previewing.preview(services().store, corpus, requested_search(), visitor())
+    return _reported(work, lambda number: url_for(".page", corpus_id=corpus_id, number=number))
+
+
+@blueprint.post("/apply")
+@needs(Role.REVIEWER)
+def apply(corpus_id: int) -> Response:
+    number = entered_number("number")
+    work = applying.apply(services().store, corpus_id, number, visitor())
+    return _reported(work, lambda _: url_for(".page", corpus_id=corpus_id, number=number))
+
+
+@blueprint.post("/undo")
+@needs(Role.REVIEWER)
+def undo(corpus_id: int) -> Response:
+    number = entered_number("number")
+    work = applying.undo(services().store, corpus_id, number, visitor())
+    return _reported(work, lambda _: url_for(".page", corpus_id=corpus_id, number=number))
+
+
+@blueprint.post("/tick")
+@needs(Role.REVIEWER)
+def tick(corpus_id: int) -> Response:
+    wish = receive(Tick)
+    with services().store.writing() as session:
+        rewrite = records.find_rewrite(session, corpus_id, wish.number)
+        previewing.tick(session, rewrite, wish.change, ticked=wish.ticked)
+        account = records.account_of(session, rewrite)
+    return send({"account": str(account), "going": account.going})
+
+
+@blueprint.post("/discard")
+@needs(Role.REVIEWER)
+def discard(corpus_id: int) -> ResponseReturnValue:
+    number = entered_number("number")
+    with services().store.writing() as session:
+        previewing.discard(session, records.find_rewrite(session, corpus_id, number))
+    return redirect(url_for(".page", corpus_id=corpus_id), 303)
+
+
+def _changes(session: Session, corpus: Corpus, rewrite: Rewrite) -> str:
+    rule = Rule.stored(session, services().home, rewrite)
+    wanted = records.changes_of(rewrite, only_hindered="skipped" in request.args)
+    total = session.scalar(select(func.count()).select_from(wanted.subquery())) or 0
+    pages = max(1, ceil(total / CHANGES_SHOWN))
+    number = min(requested_number("page") or 1, pages)
+    changes = session.scalars(wanted.offset((number - 1) * CHANGES_SHOWN).limit(CHANGES_SHOWN))
+    return render_template(
+        "search/changes.html",
+        corpus=corpus,
+        rewrite=rewrite,
+        layer=rule.layer,
+        account=records.account_of(session, rewrite),
+        changes=[(s, _compared(rule, s)) for s in records.shown(session, rule, changes.all())],
+        page=number,
+        pages=pages,
+    )
+
+
+def _compared(rule: Rule, shown: records.Shown) -> Comparison | None:
+    """None also where the sentence is too large to draw."""
+    viewer = Viewer(services().renderer, get_layer(rule.layer), shown.sentence, rule.conventions)
+    if shown.step and not shown.step.obstacle:
+        with suppress(InputError):
+            return compare(viewer, shown.step.before, shown.step.after)
+    return None
+
+
+def _reported(work: Generator[float, None, Any], onward: Callable[[Any], str]) -> Response:
+    """Progress, and then where to go or what went wrong. Closing the request cancels the work."""
+
+    def lines() -> Iterator[dict[str, object]]:
+        try:
+            with closing(work):
+                while True:
+                    yield {"share": next(work)}
+        except StopIteration as end:
+            yield {"url": onward(end.value)}
+        except InputError as error:
+            yield {"part": render_template("search/fault.html", fault=fault_of(error))}
+        except OperationalError as error:
+            fault = {"message": f"the database refused, and nothing was changed: {error.orig}"}
+            yield {"part": render_template("search/fault.html", fault=fault)}
+
+    encoded = (encode(line) + b"\n" for line in lines())
+    return Response(streamed(encoded), mimetype="application/jsonl")

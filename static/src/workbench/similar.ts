@@ -1,0 +1,12 @@
+/** From what is selected to a search for others like it. */
+
+import { post } from "../server";
+import type { Workbench } from "./workbench";
+
+export async function findSimilar({ desk, opened }: Workbench): Promise<void> {
+  const { edge, chosen } = desk.selection;
+  const nodes = edge ? [edge.head, edge.dependent] : chosen;
+  const selected = { layer: desk.sheet.layer.name, text: desk.sheet.text, nodes };
+  const { url } = await post<{ url: string }>(`/sentences/${opened.id}/similar`, selected);
+  location.assign(url);
+}
