@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from annotator.search.request import Search
 from annotator.search.sifting import Sieve, Sifted
 from annotator.store.tables import Corpus
+from parser_backend.garbage import seldom_collecting
 from parser_backend.patterns.checking import Row
 from parser_backend.patterns.grove import Memo
 from parser_backend.patterns.limits import Deadline
@@ -60,22 +61,27 @@ def tallying(
         raise InputError(f"group by up to {MOST_KEYS} things at a time")
     sieve = Sieve(session, corpus, search, Deadline(seconds), keys=keys)
     read, total = [_key(sieve, text) for text in keys], Tally()
-    for sifted in sieve.sift():
-        found = sifted.matcher.rows(range(len(sifted.rows))) if sifted.matcher else None
-        readers, numbers = [_reader(sieve, sifted, key) for key in read], dict[int, None]()
-        for row in _spans(sieve, sifted) if found is None else found:
-            total.matches += 1
-            numbers[row[0]] = None
-            if readers:
-                values = (reader(row) for reader in readers)
-                total.groups[tuple(None if v is None else str(v) for v in values)] += 1
-        if len(total.groups) > MOST_GROUPS:
-            raise InputError(f"there are over {MOST_GROUPS:,} groups: group by something coarser")
-        total.sentence_ids += (sifted.rows[number][0] for number in numbers)
-        total.share = sifted.share
-        yield total
+    with seldom_collecting():
+        for sifted in sieve.sift():
+            _add(total, sieve, sifted, read)
+            yield total
     total.share = 1.0
     yield total
+
+
+def _add(total: Tally, sieve: Sieve, sifted: Sifted, keys: Sequence[Key | None]) -> None:
+    matcher, numbers = sifted.matcher, dict[int, None]()
+    readers = [_reader(sieve, sifted, key) for key in keys]
+    for row in matcher.rows(range(len(sifted.rows))) if matcher else _spans(sieve, sifted):
+        total.matches += 1
+        numbers[row[0]] = None
+        if readers:
+            values = (reader(row) for reader in readers)
+            total.groups[tuple(None if value is None else str(value) for value in values)] += 1
+    if len(total.groups) > MOST_GROUPS:
+        raise InputError(f"there are over {MOST_GROUPS:,} groups: group by something coarser")
+    total.sentence_ids += (sifted.rows[number][0] for number in numbers)
+    total.share = sifted.share
 
 
 def _key(sieve: Sieve, text: str) -> Key | None:

@@ -7,20 +7,22 @@ from dataclasses import dataclass
 from typing import Any
 
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
-from flask import stream_with_context as streamed
 from flask.typing import ResponseReturnValue
+from sqlalchemy.orm import Session
 
 from annotator.counting import count_of
 from annotator.search.hits import find_page
 from annotator.search.tallying import COUNT_SECONDS, MATCHED_TEXT, Tally, tally, tallying
 from annotator.store.accounts import Role
 from annotator.store.sentences import unpack_sentence
+from annotator.store.tables import Corpus
 from annotator.team.cutting import Cut, cut_batches
 from annotator.web.access import needs
+from annotator.web.awaiting import awaited
 from annotator.web.filters import entered_number, requested_text
 from annotator.web.searching import fault_of, requested_search, search_form, search_parameters
 from annotator.web.services import corpus_or_404, sentence_or_404, services
-from annotator.web.wire import encode, receive, send
+from annotator.web.wire import receive, send
 from annotator.workbench.lighting import pictures_of
 from parser_backend.layers import check_layer_name
 from parser_backend.patterns.dialects import dialect_of
@@ -76,18 +78,17 @@ def count(corpus_id: int) -> Response:
     keys = [key.strip() for key in re.split(r",(?![^(]*\))", requested_text("by")[:500])]
     keys = list(filter(None, keys))
 
-    def lines() -> Iterator[bytes]:
-        with services().store.reading() as session:
-            corpus = corpus_or_404(session, corpus_id)
-            try:
-                for total in tallying(session, corpus, requested_search(), keys, COUNT_SECONDS):
-                    yield encode({"share": total.share}) + b"\n"
-                shown = {"total": total, "keys": keys, "groups": _groups(corpus_id, total, keys)}
-            except InputError as error:
-                shown = {"fault": fault_of(error)}
-            yield encode({"part": render_template("search/count.html", **shown)}) + b"\n"
+    def work(session: Session, corpus: Corpus) -> Iterator[float | str]:
+        try:
+            for total in tallying(session, corpus, requested_search(), keys, COUNT_SECONDS):
+                yield total.share
+        except InputError as error:
+            yield render_template("search/fault.html", fault=fault_of(error))
+        else:
+            groups = _groups(corpus_id, total, keys)
+            yield render_template("search/count.html", total=total, keys=keys, groups=groups)
 
-    return Response(streamed(lines()), mimetype="application/jsonl")
+    return awaited(corpus_id, work)
 
 
 @blueprint.post("/corpora/<int:corpus_id>/search/batches")

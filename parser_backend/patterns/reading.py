@@ -24,7 +24,7 @@ USUAL_LAYER, PENMAN_LAYER = "ud", "amr"
 _COMMENTS = r"(?:\s*%[^\n]*\n)*\s*"
 _PENMAN = re.compile(rf"{_COMMENTS}\(\s*(\w+\s*/|[^\s()]+\s+:[\w*]|[\w*-]+-[\d*]+\s*\)|\*\s*\))")
 # What is meant as a pattern should be told its fault, and not be looked up as words.
-_GREW = re.compile(r"\w\s*\{|-\[|\]->|\[\s*\w+\s*(=|<>)|^\s*pattern\b.*[\[\]{}]", re.DOTALL)
+_GREW = re.compile(r"\w\s*\{|\w\s*-\[|\]->|\[\s*\w+\s*(=|<>)|^\s*pattern\b.*[\[\]{}]", re.DOTALL)
 _EXPRESSION = re.compile(r'\s*(re"|/.+/i?\s*$)')
 
 

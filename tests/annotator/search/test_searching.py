@@ -50,6 +50,7 @@ def test_words_are_found_in_any_script_and_across_tokens(project):
         "l'école": ["L’ÉCOLE"],
         "the": ["the"],
         "kno": [],
+        ":-[": [],
         "know I": [],
         "/[a-z]*oo[a-z]*|北./": ["北京", "school"],
         '"/x/"': [],
