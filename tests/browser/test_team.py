@@ -92,10 +92,20 @@ def test_from_invitation_through_tutorial_batches_and_adjudication_to_export(
     annotate(ana, "Old > boats > leak**", "Gulls > steal** < (warm > chips)")
     annotate(ben, "Gulls > steal** < {warm chips}", "Rain > fell**")
 
-    manager.goto(f"{new_server.url}/corpora/1")
-    follow(manager, "Export")
+    follow(manager, "Review", "Agreement")
+    expect(manager.locator("main")).to_contain_text("1 shared sentence")
+    follow(manager, "Adjudication", "Start adjudicating")
+    expect(manager.locator("#tally")).to_have_text("1 of 1 difference to decide")
+    manager.keyboard.press("2")
+    expect(manager.locator("#tally")).to_have_text("All differences are decided")
+    manager.keyboard.press("Control+Enter")
+    expect(manager.locator("main")).to_contain_text("Nothing waits")
+    follow(manager, "Sentences", "Export")
     exported = download(manager, "gfl").read_text()
-    assert "Rain > fell**" in exported
+    finals = ("Old > boats > leak**", "Gulls > steal** < {warm chips}", "Rain > fell**")
+    assert [final in exported for final in finals] == [True] * 3
+    done = [author for author, state, _ in project.revisions(number=1) if state == "done"]
+    assert done == ["ana", "ben", "mia"]
 
 
 def test_a_batch_asks_for_each_layer_and_resumes_where_it_stopped(
