@@ -9,8 +9,10 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter, process_time
 from typing import Any
+from unittest.mock import patch
 
 import click
+from sqlalchemy.orm import Session
 from udapi.core.document import Document
 
 from annotator.corpus.corpora import require_corpus
@@ -18,6 +20,7 @@ from annotator.corpus.listing import size_of
 from annotator.home import Home
 from annotator.search.request import Search
 from annotator.search.tallying import tally
+from annotator.store import fulltext
 from annotator.store.engine import Store
 from annotator.web import create_app
 from benchmarks.figures import report
@@ -92,6 +95,21 @@ def measure_counting(data: Path) -> None:
             report(f"Counting {name}, against Udapi", there / here, "{:.1f} times faster", 3)
 
 
+def measure_indexing(data: Path) -> None:
+    spent = []
+
+    def catch_up(session: Session, untimed: Callable[[Session], None] = fulltext.catch_up) -> None:
+        session.flush()
+        started = process_time()
+        untimed(session)
+        spent.append(process_time() - started)
+
+    started = process_time()
+    with patch.object(fulltext, "catch_up", catch_up), _corpus(data, EWT_SENTENCES):
+        share = sum(spent) / (process_time() - started)
+    report("The index's share of importing EWT", share, "{:.0%}")
+
+
 def measure_first_pages(home: Home) -> None:
     """The page as a browser gets it, with its pictures."""
     app = create_app(home)
@@ -121,6 +139,7 @@ def measure_first_pages(home: Home) -> None:
 @click.option("--built", type=Path, help="A folder that `benchmarks.repeating` has filled.")
 def main(data: Path, sentences: int, built: Path | None) -> None:
     measure_counting(data)
+    measure_indexing(data)
     if sentences:
         with _corpus(data, sentences, built) as home:
             measure_first_pages(home)

@@ -45,7 +45,7 @@ class Source:
         query = _COLUMNS.where(Revision.sentence_id.in_(sentence_ids), Revision.layer == self.layer)
         for row in connection.execute(query).all():
             histories[row[0]].append(row)
-        chosen = ((id_, self._choose(history)) for id_, history in histories.items())
+        chosen = zip(histories, map(self._choose, histories.values()), strict=True)
         return {id_: row for id_, row in chosen if row is not None and row.value is not None}
 
     def _choose(self, history: list[Any]) -> Revision | None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from sqlalchemy import Row, Select, TableClause, func, select
@@ -74,23 +76,22 @@ class Walk:
             yield self._stretch(rows)
             read += len(rows)
             if read - len(rows) < READ_STRAIGHT <= read:
-                ids = self._from_index(after=Place(*rows[-1][1:3]))
-                if ids is not None:
-                    yield from map(self._stretch, filter(None, self._of(ids, size)))
+                places = self._from_index(after=Place(*rows[-1][1:3]))
+                if places is not None:
+                    yield from map(self._stretch, filter(None, self._at(places, size)))
                     return
 
     def _straight(self, start: Place, size: int) -> Iterator[Sequence[Fetched]]:
         for document in (each for each in self.documents if each.id >= start.document_id):
             position = start.position if document.id == start.document_id else 0
-            own = self.sentences.where(StoredSentence.document_id == document.id)
-            own = own.order_by(StoredSentence.position).limit(size)
+            own = self._in(document.id).limit(size)
             while position < document.size and (
                 rows := self._fetch(own.where(StoredSentence.position >= position))
             ):
                 yield rows
                 position = rows[-1].position + 1
 
-    def _from_index(self, after: Place) -> list[int] | None:
+    def _from_index(self, after: Place) -> list[tuple[int, int]] | None:
         """None if no lead rules out enough."""
         fewest, best = int(self._size * _WORTH_AN_INDEX), None
         for index, choices in self.leads:
@@ -102,13 +103,19 @@ class Walk:
                     fewest, best = number, _places_of(index, found)
         if best is None:
             return None
-        places = {(d, p, id_) for d, p, id_ in self._fetch(best) if d in self._before}
-        return [id_ for document, position, id_ in sorted(places) if (document, position) > after]
+        places = {(document, position) for document, position in self._fetch(best)}
+        return sorted(place for place in places if place[0] in self._before and place > after)
 
-    def _of(self, ids: Sequence[int], size: int) -> Iterator[Sequence[Fetched]]:
-        for batch in batched(ids, size):
-            rows = self._fetch(self.sentences.where(StoredSentence.id.in_(batch)))
-            yield sorted(rows, key=lambda row: row[1:3])
+    def _at(self, places: Sequence[tuple[int, int]], size: int) -> Iterator[Sequence[Fetched]]:
+        for document_id, own in groupby(places, itemgetter(0)):
+            for positions in batched(map(itemgetter(1), own), size):
+                yield self._fetch(
+                    self._in(document_id).where(StoredSentence.position.in_(positions))
+                )
+
+    def _in(self, document_id: int) -> Selection:
+        own = self.sentences.where(StoredSentence.document_id == document_id)
+        return own.order_by(StoredSentence.position)
 
     def _fetch(self, query: Selection) -> Sequence[Fetched]:
         with until(self.session, self.deadline) as connection:
@@ -120,9 +127,9 @@ class Walk:
 
 
 def _places_of(index: TableClause, found: Select[int]) -> Selection:
-    places: Selection = select(
-        StoredSentence.document_id, StoredSentence.position, StoredSentence.id
-    ).where(StoredSentence.position.is_not(None))
+    places: Selection = select(StoredSentence.document_id, StoredSentence.position).where(
+        StoredSentence.position.is_not(None)
+    )
     if index is WORDS:
         return places.where(StoredSentence.tokenisation_id.in_(found))
     return places.join(Revision).where(Revision.id.in_(found))

@@ -6,7 +6,7 @@ Treebanks are large, so the grove is cut straight from CoNLL-U's lines, without 
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
-from itertools import compress, count
+from itertools import compress, count, pairwise
 
 from parser_backend.layers.ud.enhanced import Dep, read_deps
 from parser_backend.layers.ud.features import sort_features, split_features
@@ -15,6 +15,7 @@ from parser_backend.layers.ud.inventory import FEATS
 from parser_backend.layers.ud.lines import COLUMNS
 from parser_backend.layers.ud.table import Table
 from parser_backend.layers.ud.value import BLANK, Analysis
+from parser_backend.patterns.cells import Cells
 from parser_backend.patterns.dialects.base import Dialect, Reviser, Tie
 from parser_backend.patterns.grove import BEFORE_ALL, KIND, Arc, Column, Grove, Memo
 from parser_backend.patterns.syntax import ENHANCED, LABEL, Test
@@ -31,11 +32,7 @@ class Treebank(Grove):
     def __init__(self, texts: Sequence[str]) -> None:
         tables = list(map(_in_node_order, texts))
         super().__init__([table.count("\n") + 1 for table in tables])
-        # The garbage collector looks through a tuple of strings only once.
-        cells = tuple("\t".join(tables).replace("\n", "\t").split("\t") if tables else ())
-        self._cut = Memo[str, Sequence[str]](
-            lambda column: cells[COLUMNS.index(column) :: len(COLUMNS)]
-        ).__getitem__
+        self._cells = Cells("\n".join([*tables, ""]), len(COLUMNS))
         self._ids = self._cut("id")
 
     def arcs(self, admits: Callable[[str], bool], *, enhanced: bool = False) -> list[Arc]:
@@ -61,8 +58,13 @@ class Treebank(Grove):
     def of_kind(self, kind: str) -> Iterable[int]:
         if kind == "root":
             return self.starts[:-1]
-        has_empty_nodes = any("." in self._ids[end - 1] for end in self.starts[1:])
-        return super().of_kind(kind) if has_empty_nodes or kind != "empty" else ()
+        sentences = (range(*ends) for ends in pairwise(self.starts))
+        if kind == "empty":
+            sentences = (nodes for nodes in sentences if "." in self._ids[nodes[-1]])
+        return [node for nodes in sentences for node in nodes if _kind(self._ids[node]) == kind]
+
+    def _cut(self, column: str) -> list[str]:
+        return self._cells.column(COLUMNS.index(column))
 
     def _column(self, feature: str) -> Column:
         if feature == KIND:
