@@ -46,7 +46,10 @@ class Run(NamedTuple):
 def running_worker(home: Home) -> Iterator[None]:
     command = [sys.executable, "-m", "annotator", "worker"]
     environment = os.environ | home.environment() | _ONE_THREAD
-    with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as process:
+    # Each in its own session, as services are: Linux shares processors out by session.
+    with subprocess.Popen(
+        command, env=environment, stderr=subprocess.DEVNULL, start_new_session=True
+    ) as process:
         try:
             yield
         finally:
