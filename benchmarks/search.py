@@ -129,7 +129,8 @@ def measure_first_pages(home: Home) -> None:
         page("pattern { W [] }")
         for name, query in PAGED.items():
             rounds = [_timed(partial(page, query), perf_counter) for _ in range(ROUNDS)]
-            title = f"First page for {name} in {size:,} sentences ({rounds[0][1]} hits)"
+            click.echo(f"Hits on the page for {name}, by round: {[hits for _, hits in rounds]}")
+            title = f"First page for {name} in {size:,} sentences"
             report(title, median(seconds for seconds, _ in rounds), "{:.2f} s", at_most=0.5)
 
 

@@ -14,6 +14,7 @@ from annotator.search.sifting import Sieve, Sifted
 from annotator.search.walking import Place
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import Corpus, State, StoredSentence
+from parser_backend.garbage import seldom_collecting
 from parser_backend.patterns.limits import Deadline, OverdueError
 from parser_backend.patterns.matching import Match, Matcher
 from parser_backend.patterns.pattern import Pattern
@@ -80,6 +81,7 @@ class Page(NamedTuple):
     overdue: bool = False
 
 
+@seldom_collecting()
 def find_page(
     session: Session,
     corpus: Corpus,
