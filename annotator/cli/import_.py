@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from annotator.cli.archives import import_archive
-from annotator.cli.collecting import seldom_collecting
+from annotator.cli.collecting import collecting_between, seldom_collecting
 from annotator.cli.files import Inputs
 from annotator.cli.options import (
     ARCHIVE,
@@ -107,7 +107,7 @@ def _run(steps: Iterator["Summary"]) -> "Summary":
 
     def sentences() -> Iterator[int]:
         done = 0
-        for summary in steps:
+        for summary in collecting_between(steps):
             summaries[:] = [summary]
             yield from range(done, done := summary.sentences + summary.matched)
 
