@@ -19,6 +19,8 @@ from annotator.store.tables import Corpus, Document, Revision, State, StoredSent
 from annotator.store.versions import Stage, Versions, load_versions
 from parser_backend.item import Guess
 
+LONGEST_SITTING = 24 * 3600
+
 
 @dataclass(frozen=True)
 class Sitting:
@@ -177,7 +179,7 @@ def _columns(entry: Entry, history: Versions, current_tokenisation: int | None) 
         "details": dict(entry.details) or None,
         "came_with": entry.came_with,
         "sitting": entry.sitting.id if entry.sitting else None,
-        "seconds": entry.seconds,
+        "seconds": entry.seconds and min(max(entry.seconds, 0), LONGEST_SITTING),
         "conflict": entry.tokenisation_id != current_tokenisation or _is_stale(entry, history),
     }
 

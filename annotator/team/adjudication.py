@@ -88,7 +88,9 @@ def queue_page(session: Session, corpus: Corpus, layer: str, page: int) -> dict[
     return {number_of(case.row, documents): case for case in _cases(session, rows, layer)}
 
 
-def adjudicate(session: Session, case: Case, text: str, person: Person) -> Stage:
+def adjudicate(
+    session: Session, case: Case, text: str, person: Person, seconds: float | None = None
+) -> Stage:
     """A new annotation supersedes the versions, which stay. Any that came later is still there."""
     row, corpus = case.row, case.row.document.corpus
     conventions = conventions_of(session, corpus, case.layer)
@@ -98,7 +100,9 @@ def adjudicate(session: Session, case: Case, text: str, person: Person) -> Stage
         raise InputError(f"this cannot be final: {error.message}")
     tokenisation_id, ids = case.versions[0].tokenisation_id, [r.id for r in case.versions]
     author_id = person.writer_id(session)
-    entry = Entry(row.id, tokenisation_id, author_id, notation, State.DONE, supersedes=ids)
+    entry = Entry(
+        row.id, tokenisation_id, author_id, notation, State.DONE, supersedes=ids, seconds=seconds
+    )
     write_annotations(session, [entry])
     labels = LabelsInUse()
     labels.add(case.layer, notation.value)

@@ -51,6 +51,7 @@ class Ruling:
 
     versions: list[int]
     text: str
+    seconds: float | None = None
 
 
 @blueprint.get("/corpora/<int:corpus_id>/adjudication")
@@ -140,7 +141,7 @@ def settle(sentence_id: int, layer: str) -> Response:
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
         case = reopen_case(session, row, get_layer(layer).name, ruling.versions)
-        return send({"stage": adjudicate(session, case, ruling.text, visitor())})
+        return send({"stage": adjudicate(session, case, ruling.text, visitor(), ruling.seconds)})
 
 
 def _viewer(case: Case, width: float = USUAL_WIDTH) -> Viewer:

@@ -1,6 +1,7 @@
 """The tutorial's pages, one for each step."""
 
-from flask import Blueprint, Response, abort, url_for
+from flask import Blueprint, Response, abort, flash, redirect, url_for
+from werkzeug import Response as Redirect
 
 from annotator.web.access import Who, needs
 from annotator.web.lessons import Lessons
@@ -20,6 +21,13 @@ def page(number: int | None = None) -> str:
         return lessons.page(session, lessons.resumed(session) if number is None else _step(number))
 
 
+@blueprint.get("/end")
+@needs(Who.LOGGED_IN)
+def end() -> Redirect:
+    flash("That was the whole tutorial. As you annotate, the ? key recalls the notation.")
+    return redirect(url_for("front.page"))
+
+
 @blueprint.post("/<int:number>/verdict")
 @needs(Who.LOGGED_IN)
 def verdict(number: int) -> Response:
@@ -36,7 +44,7 @@ def _lessons() -> Lessons:
     def url_of(step: Step) -> str:
         return url_for("tutorial.page", number=steps().index(step) + 1)
 
-    return Lessons(steps(), url_of, url_for("front.page"))
+    return Lessons(steps(), url_of, url_for("tutorial.end"))
 
 
 def _step(number: int) -> Step:

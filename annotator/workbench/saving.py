@@ -21,8 +21,6 @@ from parser_backend.guidance import Decision
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 
-LONGEST_SITTING = 24 * 3600
-
 
 @dataclass(frozen=True)
 class Save:
@@ -117,5 +115,5 @@ def _entry(
         accepted=save.accepted if save.state != "done" else (),
         rejected=save.rejected,
         sitting=Sitting(save.sitting, save.seen_id),
-        seconds=None if save.seconds is None else min(max(save.seconds, 0), LONGEST_SITTING),
+        seconds=save.seconds,
     )

@@ -13,7 +13,9 @@ from annotator.store.tables import AuthorKind, Revision, StoredSentence
 from annotator.store.versions import Stage, Versions
 from parser_backend.sentence import Sentence
 
-_READING_AIDS = re.compile(r"translation|english|gloss(es)?|text_\w+|text\[.+\]", re.IGNORECASE)
+_READING_AIDS = re.compile(
+    r"(free.)?translation|english|gloss(es)?|text_\w+|text\[.+\]", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)

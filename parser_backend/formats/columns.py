@@ -6,9 +6,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from parser_backend.problem import InputError
 
 TEXT_NAMES = (
-    *("text", "full_text", "sentence", "tweet", "tweet_text", "utterance"),
+    *("text", "full_text", "sentence", "tweet", "tweet_text", "utterance", "transcription"),
     *("content", "body", "message", "post", "comment", "review"),
 )
+_ABOUT_THE_TEXT = re.compile("gloss|translation", re.IGNORECASE)
+
+
+class UnclearColumnError(InputError):
+    """A person has to say which of `columns` holds the text."""
+
+    def __init__(self, message: str, columns: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.columns = columns
 
 
 def find_column(names: Iterable[str], wanted: Iterable[str]) -> str | None:
@@ -31,11 +40,13 @@ def choose_text_column(rows: Sequence[Mapping[str, object]], wanted: str | None,
     wordy = [
         name for name in names if sum(is_wordy(row.get(name)) for row in rows) >= len(rows) / 2
     ]
-    if not wanted and len(candidates := wordy or names) == 1:
+    original = [name for name in wordy if not _ABOUT_THE_TEXT.search(name)]
+    if not wanted and len(candidates := original or wordy or names) == 1:
         return candidates[0]
     cause = f"has no column `{wanted}`" if wanted else "has no column that is plainly the text"
     choices = ", ".join(f"`{name}`" for name in names)
-    raise InputError(f"{file} {cause}: give one of {choices} as the text column (--text-column)")
+    advice = f"give one of {choices} as the text column (--text-column)"
+    raise UnclearColumnError(f"{file} {cause}: {advice}", names)
 
 
 def is_wordy(cell: object) -> bool:

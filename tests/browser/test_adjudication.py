@@ -3,6 +3,7 @@ from playwright.sync_api import expect
 
 from tests.browser.bench import Bench
 from tests.disputes import annotate, compared
+from tests.projects import everything_in
 
 
 @pytest.fixture
@@ -38,6 +39,7 @@ def test_a_queue_is_worked_through_by_key(page, project, begin):
     bench.press("m", "Control+Enter")
     expect(page.get_by_text("Nothing waits on GFL")).to_be_visible()
     assert project.revisions()[-1] == ("me", "done", "(a < d) > b > c")
+    assert 0 < everything_in(project.store)["revisions"][-1].seconds < 120
     assert project.tab(number=1).sheet.view.measures["promiscuity"] == 1
     assert compared(project) == originals
 

@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from annotator.workbench.tutorial import steps
 from tests.browser.bench import Bench
 from tests.treebanks import HARBOUR
 
@@ -55,13 +56,15 @@ def test_the_tutorial_judges_an_answer_and_goes_on(page, server):
     bench = Bench(page).open(f"{server.url}/tutorial")
     page.keyboard.type("harbour > quiet")
     expect(page.locator("#verdict")).to_have_text("Not there yet")
-    bench.button("Show the answer").click()
+    bench.press("Control+Shift+Enter")
     expect(page.locator("dialog pre")).to_have_text("quiet > harbour")
     bench.press("Escape")
     bench.retype("harbour < quiet")
     expect(page.locator("#verdict")).to_contain_text("That is right")
     bench.press("Control+Enter")
     expect(page.get_by_text("Step 2 of")).to_be_visible()
+    bench.open(f"{server.url}/tutorial/{len(steps())}").press("Control+Enter")
+    expect(page.get_by_text("That was the whole tutorial")).to_be_visible()
 
 
 def test_the_sample_opens_parsed_and_the_keys_are_listed(page, server):

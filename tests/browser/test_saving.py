@@ -2,6 +2,7 @@ from contextlib import closing
 
 from playwright.sync_api import expect
 
+from annotator.corpus.preannotation import request_parses
 from annotator.store.engine import Store
 from tests.browser.bench import Bench
 from tests.projects import Project, anno, everything_in
@@ -15,6 +16,33 @@ def test_edits_are_there_after_leaving_at_once(bench_on, page, server):
     bench.retype("old > (boats")
     page.goto(f"{server.url}/tutorial")
     bench.open(url).expect_text("old > (boats")
+
+
+def test_predictions_that_come_late_fill_the_other_layers(page, server, project):
+    project.add("Old boats leak.", format="lines")
+
+    def awaiting(route):
+        route.fulfill(json=route.fetch().json() | {"awaits_parser": True})
+
+    page.route("**/sheets*", awaiting)
+    bench = Bench(page).open(f"{server.url}/sentences/{project.ids[0]}")
+    bench.retype("Old > boats")
+    bench.expect_status("Saved")
+    with project.changing() as (session, corpus):
+        request_parses(session, corpus, project.parser)
+    project.parse()
+    page.unroute_all(behavior="wait")
+    expect(page.get_by_role("tab", name="UD")).to_contain_text("predicted")
+    bench.expect_text("Old > boats")
+    page.get_by_role("tab", name="UD").click()
+    expect(bench.cell(1, "deprel")).to_contain_text("nsubj")
+
+
+def test_the_last_sentence_leads_on_to_the_export(bench_on, page):
+    bench = bench_on(anno("old boats", "old > boats"))
+    bench.press("Control+Enter")
+    bench.notices.get_by_role("link", name="Export").click()
+    expect(page.locator("#account")).to_contain_text("Included")
 
 
 def test_work_is_kept_in_the_browser_while_the_server_is_away(page, new_server, parser, renderer):

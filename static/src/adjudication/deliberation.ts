@@ -3,6 +3,7 @@
 import { meta } from "../dom";
 import { post, Refusal } from "../server";
 import type { Stage } from "../types";
+import { stopwatch } from "../workbench/stopwatch";
 import type { Choices, Clash, Outcome, Setup } from "./wire";
 
 interface State {
@@ -15,6 +16,8 @@ export class Deliberation {
   state: State;
   outcome: Outcome | null = null;
   clashes: Clash[] = [];
+  /** The stopwatch adds to it. */
+  seconds = 0;
   readonly #ids: number[];
   readonly #storageKey: string;
   readonly #earlier: State[] = [];
@@ -29,6 +32,7 @@ export class Deliberation {
     this.#storageKey = `adjudication:${meta("install")}:${this.#ids}:${setup.questions.length}`;
     const kept = localStorage.getItem(this.#storageKey);
     this.state = kept ? JSON.parse(kept) : { choices: {}, edited: null, current: 0 };
+    stopwatch.charge(this);
   }
 
   /** The numbers of the differences that are still to be decided. */
@@ -92,7 +96,8 @@ export class Deliberation {
   }
 
   async settle(text: string): Promise<Stage> {
-    const { stage } = await post<{ stage: Stage }>(this.setup.url, { versions: this.#ids, text });
+    const ruling = { versions: this.#ids, text, seconds: Math.round(10 * this.seconds) / 10 };
+    const { stage } = await post<{ stage: Stage }>(this.setup.url, ruling);
     localStorage.removeItem(this.#storageKey);
     return stage;
   }

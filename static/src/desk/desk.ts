@@ -59,19 +59,18 @@ export class Desk {
   open(spread: Spread, layer: string | null = this.sheet?.layer.name): void {
     if (!this.sheet)
       for (const listen of [listenToPointer, listenToKeys, bars.listenToBars]) listen(this);
-    this.sheets = this.options.layers.flatMap((info) => {
-      const data = spread.sheets[info.name];
-      const hasParser = this.options.hasParser?.(info.name) ?? false;
-      const setting = { corpusId: this.options.corpusId, sentenceId: spread.id ?? null, hasParser };
-      return data ? [new Sheet(info, spread.sentence, data, setting)] : [];
-    });
-    for (const sheet of this.sheets) {
-      sheet.onView = () => sheet === this.sheet && this.draw();
-      // Finished work is left in peace until a person asks.
-      sheet.completing = sheet.hasParser && isSwitchedOn() && sheet.start.state !== "done";
-    }
+    this.sheets = this.options.layers.flatMap((info) => this.#sheetOf(spread, info) ?? []);
     byId("strip").dir = spread.right_to_left ? "rtl" : "ltr";
     this.showLayer(layer, null);
+  }
+
+  /** Take a newer spread of the same sentence, except on the sheets that are `kept`. */
+  renew(spread: Spread, kept: Sheet[]): void {
+    this.sheets = this.sheets.map((sheet) =>
+      kept.includes(sheet) ? sheet : (this.#sheetOf(spread, sheet.layer) ?? sheet),
+    );
+    if (this.sheets.includes(this.sheet)) bars.drawTabs(this);
+    else this.showLayer(this.sheet.layer.name);
   }
 
   showLayer(name: string | null, cursor = this.selection.cursor): void {
@@ -252,6 +251,18 @@ export class Desk {
   focusText(): void {
     if (this.tabular) this.#table.focus(this.selection.cursor);
     else this.notation.view.focus();
+  }
+
+  #sheetOf(spread: Spread, layer: LayerInfo): Sheet | null {
+    const data = spread.sheets[layer.name];
+    if (!data) return null;
+    const hasParser = this.options.hasParser?.(layer.name) ?? false;
+    const setting = { corpusId: this.options.corpusId, sentenceId: spread.id ?? null, hasParser };
+    const sheet = new Sheet(layer, spread.sentence, data, setting);
+    sheet.onView = () => sheet === this.sheet && this.draw();
+    // Finished work is left in peace until a person asks.
+    sheet.completing = hasParser && isSwitchedOn() && sheet.start.state !== "done";
+    return sheet;
   }
 
   #changed(sheet: Sheet): void {

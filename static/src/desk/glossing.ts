@@ -3,19 +3,30 @@
 import type { Sentence } from "../types";
 import type { Sheet } from "./sheet";
 
-const TRANSLATION = /^(translation|text_[a-z]{2,3}|text\[[a-z-]+\]|english)$/i;
+const TRANSLATION = /^((free.)?translation|text_[a-z]{2,3}|text\[[a-z-]+\]|english)$/i;
 const GLOSSES = /^gloss(es)?$/i;
+const PUNCTUATION = /^\p{P}+$/u;
 
 function valuesOf(sentence: Sentence, key: RegExp): string[] {
   const fields = sentence.metadata.filter((field) => key.test(field.key) && field.value);
   return fields.map((field) => String(field.value));
 }
 
+/** A line of glosses usually has nothing for the punctuation, and never a word for it. */
+function under(words: string[], glosses: string[]): string[] {
+  const isWord = (text = "") => !PUNCTUATION.test(text);
+  if (glosses.length !== words.filter(isWord).length)
+    return words.every((word, n) => isWord(word) || !isWord(glosses[n])) ? glosses : [];
+  const left = [...glosses];
+  return words.map((word) => (isWord(word) ? (left.shift() ?? "") : ""));
+}
+
 /** One for each word, or none at all. */
 export function glossesOf(sentence: Sentence, sheets: Sheet[]): string[] {
   const annotated = sheets.map((sheet) => sheet.editor.glosses?.(sheet) ?? []);
-  const listed = valuesOf(sentence, GLOSSES).map((line) => line.trim().split(/\s+/));
-  const fits = (glosses: string[]) => glosses.length === sheets[0]?.words.length;
+  const words = sheets[0]?.words ?? [];
+  const listed = valuesOf(sentence, GLOSSES).map((line) => under(words, line.trim().split(/\s+/)));
+  const fits = (glosses: string[]) => glosses.length === words.length;
   return [...annotated, ...listed].find((glosses) => fits(glosses) && glosses.some(Boolean)) ?? [];
 }
 

@@ -19,7 +19,10 @@ const onward = byId<HTMLAnchorElement>("onward");
 const desk = new Desk({
   layers,
   corpusId: corpus_id,
-  shortcuts: [{ keys: ["Ctrl+Enter"], label: "Next step", run: () => onward.click() }],
+  shortcuts: [
+    { keys: ["Ctrl+Enter"], label: "Next step", run: () => onward.click() },
+    { keys: ["Ctrl+Shift+Enter"], label: "Show the answer", run: () => byId("reveal").click() },
+  ],
   changed: debounced(TYPING_PAUSE_MILLISECONDS, showVerdict),
 });
 

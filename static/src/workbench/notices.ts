@@ -16,6 +16,10 @@ function notice(tone: string, message: string, ...actions: Child[]): HTMLElement
   );
 }
 
+function link(label: string, path: string): HTMLElement {
+  return h("a", { class: "button", href: route(path) }, label);
+}
+
 export function drawNotices(bench: Workbench): void {
   const { opened, sitting } = bench;
   const { stage, start, data, layer } = sitting.sheet;
@@ -29,6 +33,13 @@ export function drawNotices(bench: Workbench): void {
   const standIn = start.state === "predicted" && model && model !== start.author;
   fill(
     byId("notices"),
+    bench.atEnd &&
+      notice(
+        "good",
+        "That was the last sentence.",
+        link("See the corpus", `/corpora/${bench.setup.corpus_id}`),
+        link("Export", `/corpora/${bench.setup.corpus_id}/export`),
+      ),
     sitting.conflicted &&
       notice(
         "careful",
@@ -43,11 +54,7 @@ export function drawNotices(bench: Workbench): void {
         `The finished annotations differ${authors && ` (${authors})`}. This is ${start.author}'s. ${outcome}`,
         compare(),
         opened.settles_disputes &&
-          h(
-            "a",
-            { class: "button", href: route(`/sentences/${opened.id}/adjudication/${layer.name}`) },
-            "Adjudicate",
-          ),
+          link("Adjudicate", `/sentences/${opened.id}/adjudication/${layer.name}`),
       ),
     data.choices.length > 0 &&
       !sitting.touched &&

@@ -34,6 +34,8 @@ export class Workbench {
   readonly desk: Desk;
   /** The sentence on show. There is none before `go`. */
   opened!: Opened;
+  /** Whether the last sentence has just been finished. */
+  atEnd = false;
   #sittings = new Map<Sheet, Sitting>();
   #ahead: { id: number; opened: Promise<Opened | null> } | null = null;
   #turn: Promise<unknown> = Promise.resolve();
@@ -85,7 +87,8 @@ export class Workbench {
       if (opened.next_id !== null) return this.go(opened.next_id);
       await outbox.flush();
       await this.go(opened.id, "replace");
-      toast("That was the last sentence. The corpus's page has its export.");
+      this.atEnd = true;
+      drawNotices(this);
     });
   }
 
@@ -150,6 +153,7 @@ export class Workbench {
 
   #show(opened: Opened, layer = new URLSearchParams(location.search).get("layer")): void {
     this.opened = opened;
+    this.atEnd = false;
     this.#sittings.clear();
     this.desk.open(opened, layer);
     this.drawHeader();
@@ -161,15 +165,18 @@ export class Workbench {
     if (opened.awaits_parser) void this.#awaitParser(opened);
   }
 
-  /** The prediction takes the page's place only if the person is not in the middle of anything. */
+  /** Predictions fill the untouched sheets, once the person is not in the middle of a gesture. */
   async #awaitParser(waiting: Opened): Promise<void> {
-    const untouched = () =>
-      this.opened === waiting && ![...this.#sittings.values()].some((sitting) => sitting.touched);
-    while (untouched()) {
+    while (this.opened === waiting && waiting.awaits_parser) {
       await new Promise((resolve) => setTimeout(resolve, PARSER_POLL_MILLISECONDS));
       const fresh = await this.#fetch(waiting.id).catch(() => waiting);
       const busy = document.querySelector("dialog[open]") || this.desk.selection.nodes.length;
-      if (!fresh.awaits_parser && untouched() && !busy) this.#show(fresh);
+      if (this.opened !== waiting || fresh.awaits_parser || busy) continue;
+      const touched = this.desk.sheets.filter((sheet) => this.#sittings.get(sheet)?.touched);
+      if (!touched.length) return this.#show(fresh);
+      if (fresh.tokenisation_id !== waiting.tokenisation_id) return;
+      Object.assign(waiting, { awaits_parser: false, parser_failure: fresh.parser_failure });
+      this.desk.renew(fresh, touched);
     }
   }
 

@@ -87,6 +87,11 @@ def test_the_only_column_of_prose_is_the_text():
     )
 
 
+def test_glosses_and_translations_are_not_taken_for_the_text():
+    table = "Swahili,Gloss,Free translation\nMama alipika jana,mum cooked then,Mum cooked then\n"
+    assert rows(read(table, "csv"))[0][1] == "Mama alipika jana"
+
+
 def test_a_doubtful_text_column_must_be_named():
     table = "en,pt\nIt rained all night,Choveu a noite toda\n"
     with pytest.raises(InputError, match=r"`en`, `pt` as the text column \(--text-column\)"):
