@@ -13,6 +13,11 @@ def find_author(session: Session, name: str, kind: AuthorKind) -> Author | None:
     return session.scalar(select(Author).filter_by(name=name, kind=kind))
 
 
+def has_several_people(session: Session) -> bool:
+    people = select(Author.id).where(Author.kind != AuthorKind.MODEL)
+    return session.scalar(people.offset(1).limit(1)) is not None
+
+
 def ensure_author(session: Session, name: str, kind: AuthorKind) -> Author:
     if author := find_author(session, name, kind):
         return author

@@ -6,10 +6,12 @@ from flask import Blueprint, Response, render_template, request
 from sqlalchemy.orm import Session
 
 from annotator.corpus.exporting import SOURCES, Export, authors_in
-from annotator.corpus.listing import documents_of
+from annotator.corpus.listing import documents_of, stage_counts
 from annotator.corpus.predictors import local_parsers
 from annotator.corpus.splits import Splits
 from annotator.store.accounts import Role
+from annotator.store.tables import Corpus
+from annotator.store.versions import Stage
 from annotator.web.access import needs
 from annotator.web.downloads import attachment
 from annotator.web.filters import requested_number
@@ -27,13 +29,15 @@ PREVIEWED_CHARACTERS = 3000
 def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
+        documents = documents_of(session, corpus)
         return render_template(
             "export.html",
             corpus=corpus,
             formats=[get_format(name) for name in FORMAT_NAMES],
             sources=SOURCES,
             authors=authors_in(session, corpus),
-            documents=documents_of(session, corpus),
+            documents=documents,
+            likeliest=_likeliest_format(session, corpus, [each.format for each in documents]),
         )
 
 
@@ -68,6 +72,14 @@ def download(corpus_id: int) -> Response:
             yield from _requested_export(session, corpus_id).text()
 
     return attachment(pieces(), name)
+
+
+def _likeliest_format(session: Session, corpus: Corpus, imported: list[str]) -> str:
+    """One that carries the layer with most finished work: as imported, or else the layer's own."""
+    counts = stage_counts(session, corpus)
+    layer = max(counts, key=lambda name: counts[name][Stage.DONE])
+    known = (name for name in (*imported, layer, *FORMAT_NAMES) if name in FORMAT_NAMES)
+    return next(name for name in known if get_format(name).carries(layer))
 
 
 def _requested_export(session: Session, corpus_id: int) -> Export:

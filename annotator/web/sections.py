@@ -2,17 +2,20 @@
 
 from typing import NamedTuple
 
-from flask import current_app, request, url_for
+from flask import request, url_for
 
+from annotator.store.authors import has_several_people
 from annotator.web.access import may_open, visitor
+from annotator.web.services import services
 
 
 class Page(NamedTuple):
-    """A page `for_teams` is not offered until there are accounts."""
+    """A page `for_teams` waits for accounts. One that `compares` also suits imported authors."""
 
     title: str
     endpoint: str
     for_teams: bool = False
+    compares: bool = False
 
 
 class Link(NamedTuple):
@@ -25,8 +28,8 @@ SECTIONS = {
     "Sentences": [Page("Sentences", "corpus.page")],
     "Search": [Page("Search", "search.page"), Page("Rewrites", "rewrites.page")],
     "Review": [
-        Page("Adjudication", "adjudication.queue"),
-        Page("Agreement", "agreement.page"),
+        Page("Adjudication", "adjudication.queue", compares=True),
+        Page("Agreement", "agreement.page", compares=True),
         Page("Questions", "questions.page", for_teams=True),
         Page("Consistency", "consistency.page"),
     ],
@@ -55,9 +58,10 @@ def sections_of(corpus_id: int) -> tuple[list[Link], list[Link]]:
 
 
 def _is_offered(page: Page, corpus_id: int) -> bool:
-    if page.endpoint not in current_app.view_functions:
-        return False
     alone = visitor().account_id is None
+    if alone and page.compares:
+        with services().store.reading() as session:
+            return has_several_people(session)
     return not (page.for_teams and alone) and may_open(page.endpoint, corpus_id)
 
 
