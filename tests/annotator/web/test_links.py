@@ -7,7 +7,8 @@ from tests.teams import enrol, visiting
 from tests.touring import furnish, tour
 
 OF_TEAMS = re.compile(
-    r"\b(batch|blind|manager|reviewer|administrator|invit|log in|adjudicat|agreement)\w*", re.I
+    r"\b(batch|blind|manager|reviewer|administrator|invit|log in|adjudicat|agreement)\w*",
+    re.IGNORECASE,
 )
 # Scripts lead to these.
 UNLINKED = ["/sentences/1/models?on=gfl", "/corpora/1/search?q=ferry"]
