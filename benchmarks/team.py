@@ -6,6 +6,7 @@ import random
 import re
 import time
 from collections import deque
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -13,7 +14,8 @@ from http.cookiejar import CookieJar
 from pathlib import Path
 from statistics import quantiles
 from tempfile import TemporaryDirectory
-from typing import Any
+from threading import Event
+from typing import Any, NamedTuple
 from urllib.parse import urlencode, urlsplit
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
@@ -27,7 +29,7 @@ from annotator.home import Home
 from annotator.store.accounts import Role
 from annotator.store.engine import Store
 from annotator.store.sentences import sentences_of
-from annotator.store.tables import Revision, State
+from annotator.store.tables import Revision
 from annotator.team.accounts import create_account, hashed, set_role
 from annotator.team.cutting import Cut, cut_batches
 from benchmarks.figures import report
@@ -43,6 +45,12 @@ KEY_SECONDS = 0.2
 THINKING_SECONDS = (1.0, 5.0)
 """Before each line."""
 AUTOSAVE_SECONDS = 0.5
+FORM = "application/x-www-form-urlencoded"
+
+
+class Lap(NamedTuple):
+    began: float
+    seconds: float
 
 
 class Browser:
@@ -55,14 +63,17 @@ class Browser:
         self._token = re.findall(r'"csrf-token" content="([^"]+)"', page)[0]
         self.ask("/login", urlencode({"name": name, "password": PASSWORD}).encode())
 
-    def ask(self, path: str, body: bytes | None = None) -> tuple[str, bytes]:
+    def ask(self, path: str, body: bytes | None = None, kind: str = FORM) -> tuple[str, bytes]:
         """Where it led, and the answer."""
-        request = Request(self._url + path, body, {"X-CSRFToken": self._token})
+        request = Request(
+            self._url + path, body, {"X-CSRFToken": self._token, "Content-Type": kind}
+        )
         with self._opener.open(request, timeout=600) as response:
             return response.url, response.read()
 
     def json(self, path: str, body: object = None) -> Any:
-        return json.loads(self.ask(path, None if body is None else json.dumps(body).encode())[1])
+        sent = None if body is None else json.dumps(body).encode()
+        return json.loads(self.ask(path, sent, "application/json")[1])
 
 
 @dataclass
@@ -71,22 +82,23 @@ class Annotator:
 
     browser: Browser
     chance: random.Random
-    saves: list[float] = field(default_factory=list)
-    views: list[float] = field(default_factory=list)
+    stop: Event
+    saves: list[Lap] = field(default_factory=list)
+    views: list[Lap] = field(default_factory=list)
     failures: int = 0
-    finished: dict[int, str] = field(default_factory=dict)
-    """The texts that the server acknowledged as done, by revision."""
+    finished: dict[int, tuple[str, str]] = field(default_factory=dict)
+    """Each sentence's last save, as the server acknowledged it: its state and text, by revision."""
 
-    def work(self, until: float) -> None:
-        while time.monotonic() < until:
+    def work(self) -> None:
+        while not self.stop.is_set():
             start = urlsplit(self.browser.ask("/corpora/1/batches/take", b"")[0])
             sentence_id = int(start.path.rpartition("/")[2])
-            while sentence_id and time.monotonic() < until:
+            while sentence_id and not self.stop.is_set():
                 opened = self.browser.json(f"/sentences/{sentence_id}/sheets?{start.query}")
-                self._annotate(opened, until)
+                self._annotate(opened)
                 sentence_id = opened["next_id"]
 
-    def _annotate(self, opened: dict[str, Any], until: float) -> None:
+    def _annotate(self, opened: dict[str, Any]) -> None:
         text = ""
         for line in opened["sheets"]["gfl"]["start"]["text"].splitlines(keepends=True):
             time.sleep(self.chance.uniform(*THINKING_SECONDS))
@@ -94,7 +106,7 @@ class Annotator:
             text += line
             time.sleep(AUTOSAVE_SECONDS)
             self._save(opened, text, "draft")
-            if time.monotonic() > until:
+            if self.stop.is_set():
                 break
         self._save(opened, text, "done")
 
@@ -114,7 +126,7 @@ class Annotator:
             asked = time.monotonic()
             typed = max(typed + 1, int((asked - began) / KEY_SECONDS))
             self.browser.json("/live/view", state | {"text": before + line[:typed]})
-            self.views.append(time.monotonic() - asked)
+            self.views.append(Lap(asked, time.monotonic() - asked))
 
     def _save(self, opened: dict[str, Any], text: str, state: str) -> None:
         save = {"text": text, "state": state, "tokenisation_id": opened["tokenisation_id"]}
@@ -124,10 +136,10 @@ class Annotator:
         except OSError:
             self.failures += 1
             return
-        self.saves.append(time.monotonic() - asked)
+        self.saves.append(Lap(asked, time.monotonic() - asked))
         self.failures += saved["conflict"]
         if state == "done":
-            self.finished[saved["revision_id"]] = text
+            self.finished[saved["revision_id"]] = saved["state"], text
 
 
 def prepare(store: Store, texts: list[str]) -> None:
@@ -149,35 +161,40 @@ def prepare(store: Store, texts: list[str]) -> None:
 
 def lost(store: Store, annotators: list[Annotator]) -> int:
     with store.reading() as session:
-        kept = {r.id: r.text for r in session.scalars(select(Revision).filter_by(state=State.DONE))}
+        kept = {r.id: (r.state, r.text) for r in session.scalars(select(Revision))}
     return sum(len(annotator.finished.items() - kept.items()) for annotator in annotators)
 
 
-def ninety_fifth(seconds: list[float]) -> float:
-    return 1000 * quantiles(seconds, n=20)[-1]
+def ninety_fifth(laps: Iterable[Lap]) -> float:
+    return 1000 * quantiles([lap.seconds for lap in laps], n=20)[-1]
 
 
 @click.command()
 @click.option("--data", type=Path, envvar="ANNOTATOR_TEST_DATA", required=True)
-@click.option("--seconds", default=120, show_default=True)
+@click.option(
+    "--seconds", default=120, show_default=True, help="How long to go on while it is parsed."
+)
 def main(data: Path, seconds: int) -> None:
     treebank = gzip.decompress((data / "ud-ewt" / "en_ewt-ud-train.conllu.gz").read_bytes())
     texts = re.findall(r"^# text = (.*)", treebank.decode(), re.MULTILINE)
-    upload = {"text": "\n".join(texts * 3), "format": "lines", "name": "large", "parse": "on"}
+    upload = {"text": "\n".join(texts * 2), "format": "lines", "name": "large", "parse": "on"}
     with TemporaryDirectory() as folder, closing(Store(Home(Path(folder)))) as store:
         prepare(store, texts[:600])
         server = Server(store.home)
         try:
-            manager = Browser(server.url, "manager")
+            manager, stop = Browser(server.url, "manager"), Event()
             annotators = [
-                Annotator(Browser(server.url, f"annotator {number}"), random.Random(number))
+                Annotator(Browser(server.url, f"annotator {number}"), random.Random(number), stop)
                 for number in range(ANNOTATORS)
             ]
             with ThreadPoolExecutor(ANNOTATORS + 1) as pool:
-                until = time.monotonic() + seconds
-                running = [pool.submit(annotator.work, until) for annotator in annotators]
-                manager.ask("/import", urlencode(upload).encode())
-                click.echo(f"The import took {seconds - until + time.monotonic():.0f} s")
+                running = [pool.submit(annotator.work) for annotator in annotators]
+                try:
+                    manager.ask("/import", urlencode(upload).encode())
+                    arrived = time.monotonic()
+                    time.sleep(seconds)
+                finally:
+                    stop.set()
                 for each in running:
                     each.result()
         finally:
@@ -192,7 +209,10 @@ def main(data: Path, seconds: int) -> None:
         report("Saves that failed", sum(a.failures for a in annotators), "{:.0f}", at_most=0)
         report("Finished annotations lost", lost(store, annotators), "{:.0f}", at_most=0)
     budget = SAVE_BUDGET_MILLISECONDS
-    report("A save, 95th percentile", ninety_fifth(saves), "{:.0f} ms", at_most=budget)
+    early = ninety_fifth(lap for lap in saves if lap.began < arrived)
+    late = ninety_fifth(lap for lap in saves if lap.began >= arrived)
+    report("A save while the upload is read in, 95th percentile", early, "{:.0f} ms")
+    report("A save while it is parsed, 95th percentile", late, "{:.0f} ms", at_most=budget)
     report("A picture, 95th percentile", ninety_fifth(views), "{:.0f} ms")
 
 

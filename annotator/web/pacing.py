@@ -1,8 +1,9 @@
 """Sharing the server: nobody floods it, and pictures wait so that saves need not."""
 
 import time
-from collections.abc import Hashable
-from threading import BoundedSemaphore, Lock
+from collections.abc import Hashable, Iterator
+from contextlib import ExitStack, contextmanager
+from threading import BoundedSemaphore, Condition, Lock
 
 from flask import Flask, abort, g, request
 
@@ -16,6 +17,7 @@ BURST = 2000
 PICTURES_AT_ONCE = 2
 """Python runs one thread at a time, so more would only slow every other request."""
 LONGEST_WAIT_SECONDS = 2
+LONGEST_WAIT_FOR_SAVES_SECONDS = 0.1
 
 _MOST_VISITORS = 10_000
 
@@ -43,13 +45,48 @@ class Allowances:
             return left >= 1
 
 
+class RightOfWay:
+    """A save goes ahead at once. A picture waits for saves, and for the pictures before it."""
+
+    def __init__(self) -> None:
+        self._easels = BoundedSemaphore(PICTURES_AT_ONCE)
+        self._saving = 0
+        self._change = Condition()
+
+    @contextmanager
+    def saving(self) -> Iterator[None]:
+        self._count(1)
+        try:
+            yield
+        finally:
+            self._count(-1)
+
+    @contextmanager
+    def drawing(self) -> Iterator[None]:
+        has_easel = self._easels.acquire(timeout=LONGEST_WAIT_SECONDS)
+        try:
+            with self._change:
+                self._change.wait_for(lambda: not self._saving, LONGEST_WAIT_FOR_SAVES_SECONDS)
+            yield
+        finally:
+            if has_easel:
+                self._easels.release()
+
+    def _count(self, more: int) -> None:
+        with self._change:
+            self._saving += more
+            self._change.notify_all()
+
+
 def pace(app: Flask) -> None:
-    allowances, easels = Allowances(REQUESTS_A_SECOND, BURST), BoundedSemaphore(PICTURES_AT_ONCE)
+    allowances, way = Allowances(REQUESTS_A_SECOND, BURST), RightOfWay()
+    turns = {"live.view": way.drawing, "workbench.save": way.saving}
 
     @app.before_request
     def take_turns() -> None:
-        if request.endpoint == "live.view":
-            g.has_easel = easels.acquire(timeout=LONGEST_WAIT_SECONDS)
+        if turn := turns.get(request.endpoint or ""):
+            g.turn = ExitStack()
+            g.turn.enter_context(turn())
         if request.endpoint != "static" and (person := visitor_if_any()) is not DESKTOP:
             who = person.account_id if person else request.remote_addr
             if not allowances.spend(who, time.monotonic()):
@@ -57,5 +94,5 @@ def pace(app: Flask) -> None:
 
     @app.teardown_request
     def give_way(_error: BaseException | None) -> None:
-        if g.pop("has_easel", False):
-            easels.release()
+        if turn := g.pop("turn", None):
+            turn.close()
