@@ -2,7 +2,7 @@
 
 from itertools import permutations
 
-from annotator.learning.splits import is_borrowed
+from annotator.learning.borrowing import is_borrowed
 
 ANIMALS = ["cats", "dogs", "birds", "goats", "horses", "sheep"]
 TEXTS = [f"The {one} chase the {other} ." for one, other in permutations(ANIMALS, 2)]

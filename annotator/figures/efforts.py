@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import exists
 from sqlalchemy.orm import Session
 
-from annotator.figures.walking import walk
+from annotator.corpus.walking import walk
 from annotator.store.notation import value_of
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import Author, AuthorKind, Corpus, Revision, State, StoredSentence

@@ -8,9 +8,9 @@ from sqlalchemy import ColumnElement, select, tuple_
 from sqlalchemy.orm import Session
 
 from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
+from annotator.corpus.walking import walk
 from annotator.evaluation.findings import cut_at_words
 from annotator.figures.facts import Fact, Observer, Specimen, Survey
-from annotator.figures.walking import walk
 from annotator.store.tables import Corpus, StoredSentence
 
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from annotator.corpus.walking import walk
 from annotator.figures import consistency, statistics
 from annotator.figures.census import Census
 from annotator.figures.facts import Observer, Specimen, Survey
-from annotator.figures.walking import walk
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import Corpus, Revision, StoredSentence
 

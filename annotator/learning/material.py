@@ -9,12 +9,12 @@ from typing import NamedTuple, Self
 import msgspec
 from sqlalchemy.orm import Session
 
-from annotator.batching import BATCH_SIZE
 from annotator.corpus.splits import Splits
-from annotator.learning.splits import is_borrowed
+from annotator.corpus.walking import walk
+from annotator.learning.borrowing import is_borrowed
 from annotator.store.releases import Split
-from annotator.store.sentences import sentences_of, unpack_sentence
-from annotator.store.versions import load_versions
+from annotator.store.sentences import unpack_sentence
+from annotator.store.tables import Corpus
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
@@ -62,9 +62,7 @@ class Material:
     @classmethod
     def gather(cls, session: Session, splits: Splits, layers: Sequence[str]) -> Self:
         train, dev = list[Entry](), list[Entry]()
-        query = sentences_of(splits.corpus_id).execution_options(yield_per=BATCH_SIZE)
-        for rows in session.scalars(query).partitions():
-            versions = load_versions(session, [row.id for row in rows], layers)
+        for _, rows, versions in walk(session, session.get_one(Corpus, splits.corpus_id), layers):
             for row in rows:
                 sentence = unpack_sentence(row)
                 finals = {layer: versions[row.id, layer].final() for layer in layers}

@@ -13,7 +13,7 @@ const MOVES: Record<string, [down: number, right: number]> = {
   ArrowRight: [0, 1],
 };
 
-export function rowsOf(sheet: Sheet): GraphNode[] {
+function rowsOf(sheet: Sheet): GraphNode[] {
   return sheet.graph.nodes.filter((node) => node.kind !== "root");
 }
 
