@@ -7,6 +7,7 @@ from sqlalchemy.exc import OperationalError
 
 from annotator.home import Home
 from annotator.store.engine import Store
+from annotator.store.trouble import describe_trouble
 from parser_backend.problem import InputError
 
 
@@ -16,4 +17,4 @@ def open_store() -> Iterator[Store]:
         try:
             yield store
         except OperationalError as error:
-            raise InputError(f"the database refused: {error.orig}") from error
+            raise InputError(describe_trouble(error)) from error

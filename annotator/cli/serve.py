@@ -50,7 +50,7 @@ def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
 
         from annotator.home import Home
         from annotator.jobs.supervisor import start_worker
-        from annotator.web import create_app
+        from annotator.web import create_app, receiving
 
     address, home = public_address(), Home.from_environment()
     if address or not is_loopback(host):
@@ -61,9 +61,11 @@ def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
         sockets=[listener],
         threads=THREADS,
         connection_limit=MOST_CONNECTIONS,
+        max_request_body_size=receiving.LARGEST_HEARD_OUT,
         asyncore_use_poll=True,
         clear_untrusted_proxy_headers=False,  # The app decides what to make of them.
     )
+    server.channel_class = receiving.Channel  # type: ignore[union-attr]
     sys.setswitchinterval(SWITCH_SECONDS)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     if not no_worker:

@@ -46,12 +46,12 @@ from annotator.web import (
     workbench,
 )
 from annotator.web.markup import code_spans, inline_markup
+from annotator.web.receiving import LARGEST_UPLOAD
 from annotator.web.sections import sections_of
 from annotator.web.services import Services
 from parser_backend.layers import get_layer
 from parser_backend.lexicons.documents import MOST_DOCUMENTS
 
-LARGEST_UPLOAD = 512 * 2**20
 LARGEST_PASTE = 16 * 2**20
 
 

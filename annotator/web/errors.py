@@ -6,6 +6,7 @@ from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import OperationalError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge, Unauthorized
 
+from annotator.store.trouble import describe_trouble, lacks_room
 from annotator.web.api.failures import failure, is_api_request
 from parser_backend.problem import InputError
 
@@ -23,13 +24,21 @@ def explain(app: Flask) -> None:
 
     @app.errorhandler(RequestEntityTooLarge)
     def too_large(error: RequestEntityTooLarge) -> ResponseReturnValue:
-        return _answer(
-            error, "This is too large for the browser: use `annotator import` instead.", 413
-        )
+        whole, field = request.max_content_length or 0, request.max_form_memory_size or 0
+        limit = f"This is too large: a request may hold up to {whole // 2**20} MB"
+        if field < whole:
+            limit += f", and pasted text {field // 2**20} MB. `annotator import` takes larger files"
+        return _answer(error, f"{limit}.", 413)
 
     @app.errorhandler(OperationalError)
     def database_trouble(error: OperationalError) -> ResponseReturnValue:
-        return _answer(error, f"The database refused, and nothing was changed: {error.orig}", 503)
+        return _answer(error, describe_trouble(error), 503)
+
+    @app.errorhandler(OSError)
+    def full_disk(error: OSError) -> ResponseReturnValue:
+        if not lacks_room(error):
+            raise error
+        return _answer(error, describe_trouble(error), 503)
 
     @app.errorhandler(Unauthorized)
     def stranger(error: Unauthorized) -> ResponseReturnValue:

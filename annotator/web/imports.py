@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Self
 
-from flask import Blueprint, Response, render_template, request, stream_with_context, url_for
+from flask import Blueprint, Response, render_template, request, url_for
 
 from annotator.archive.reading import is_archive
 from annotator.corpus.corpora import TOKEN_STYLES, corpus_to_suit, unused_name
@@ -19,8 +19,8 @@ from annotator.store.tables import Corpus
 from annotator.web.access import needs
 from annotator.web.archives import archive_reports, preview_archive
 from annotator.web.filters import requested_number
+from annotator.web.json_lines import json_lines
 from annotator.web.services import corpus_or_404, services
-from annotator.web.wire import encode
 from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
@@ -127,8 +127,7 @@ def run() -> Response:
         reports = archive_reports(archive, _option("name"))
     else:
         reports = _reports(upload, upload.corpus or upload.make_corpus(_first_readable(upload)))
-    lines = (encode(report) + b"\n" for report in reports)
-    return Response(stream_with_context(lines), mimetype="application/jsonl")
+    return json_lines(reports)
 
 
 def _reports(upload: Upload, corpus: Corpus) -> Iterator[dict[str, Any]]:

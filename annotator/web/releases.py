@@ -5,7 +5,7 @@ from contextlib import closing
 from math import ceil
 from typing import Any
 
-from flask import Blueprint, Response, abort, render_template, request, stream_with_context, url_for
+from flask import Blueprint, Response, abort, render_template, request, url_for
 from sqlalchemy.orm import Session
 
 from annotator.corpus.listing import PAGE_SIZE, stage_counts
@@ -19,8 +19,8 @@ from annotator.store.releases import Release
 from annotator.web.access import needs
 from annotator.web.downloads import attachment
 from annotator.web.filters import requested_number, requested_text
+from annotator.web.json_lines import json_lines
 from annotator.web.services import corpus_or_404, services
-from annotator.web.wire import encode
 from parser_backend.problem import InputError
 
 blueprint = Blueprint("releases", __name__, url_prefix="/corpora/<int:corpus_id>/releases")
@@ -51,8 +51,7 @@ def make(corpus_id: int) -> Response:
     with services().store.reading() as session:
         wish = Wish(form.get("name", ""), layers=form.getlist("layers"), **texts)
         wish = checked(session, corpus_or_404(session, corpus_id), wish)
-    lines = (encode(report) + b"\n" for report in _reports(corpus_id, wish))
-    return Response(stream_with_context(lines), mimetype="application/jsonl")
+    return json_lines(_reports(corpus_id, wish))
 
 
 @blueprint.get("/<release_name>/card")

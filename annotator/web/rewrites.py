@@ -7,10 +7,8 @@ from math import ceil
 from typing import Any
 
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
-from flask import stream_with_context as streamed
 from flask.typing import ResponseReturnValue
 from sqlalchemy import func, select
-from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
 from annotator.rewriting import applying, previewing, records
@@ -20,9 +18,10 @@ from annotator.store.rewrites import Rewrite
 from annotator.store.tables import Corpus
 from annotator.web.access import needs, visitor
 from annotator.web.filters import entered_number, requested_number
+from annotator.web.json_lines import json_lines
 from annotator.web.searching import fault_of, requested_search, search_form
 from annotator.web.services import corpus_or_404, services
-from annotator.web.wire import encode, receive, send
+from annotator.web.wire import receive, send
 from annotator.workbench.differences import Comparison, compare
 from annotator.workbench.view import Viewer
 from parser_backend.layers import get_layer
@@ -148,9 +147,5 @@ def _reported(work: Generator[float, None, Any], onward: Callable[[Any], str]) -
             yield {"url": onward(end.value)}
         except InputError as error:
             yield {"part": render_template("search/fault.html", fault=fault_of(error))}
-        except OperationalError as error:
-            fault = {"message": f"the database refused, and nothing was changed: {error.orig}"}
-            yield {"part": render_template("search/fault.html", fault=fault)}
 
-    encoded = (encode(line) + b"\n" for line in lines())
-    return Response(streamed(encoded), mimetype="application/jsonl")
+    return json_lines(lines())

@@ -24,7 +24,7 @@ CODES = {
     422: ("invalid_annotation", "An annotation with errors was sent as `done`."),
     429: ("too_many_requests", "Wait for the seconds in `Retry-After`, and slow down."),
     500: ("internal_error", "A fault of the server's. Its log has the cause."),
-    503: ("unavailable", "The database refused. Try again."),
+    503: ("unavailable", "The database refused, or the disk is full. Try again."),
 }
 
 

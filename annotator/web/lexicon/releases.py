@@ -20,9 +20,9 @@ from annotator.lexicons.adding import (
 )
 from annotator.lexicons.installed import uninstall
 from annotator.web.access import Who, needs
+from annotator.web.json_lines import json_lines
 from annotator.web.lexicon.routing import KIND
 from annotator.web.services import services
-from annotator.web.wire import encode
 from parser_backend.formats.source import Source
 from parser_backend.lexicons import KINDS
 from parser_backend.lexicons.documents import documents_in, is_wanted, within_limits
@@ -69,14 +69,14 @@ def remove(kind: str) -> ResponseReturnValue:
 def _streamed(steps: Steps) -> Response:
     """JSON lines: progress, and then the outcome. Hanging up cancels what is left."""
 
-    def lines() -> Iterator[bytes]:
+    def reports() -> Iterator[Progress | Outcome]:
         try:
             for step, _ in groupby(map(_in_hundredths, steps)):
-                yield encode(step) + b"\n"
+                yield step
         except InputError as error:
-            yield encode(Outcome(str(error), failed=True)) + b"\n"
+            yield Outcome(str(error), failed=True)
 
-    return Response(lines(), mimetype="application/jsonl")
+    return json_lines(reports())
 
 
 def _in_hundredths(step: Progress | Outcome) -> Progress | Outcome:
