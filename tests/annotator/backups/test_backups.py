@@ -24,7 +24,7 @@ from parser_backend import InputError
 from tests.archives import pack
 from tests.installs import live_in, new_home
 from tests.projects import Project, anno, everything_in
-from tests.releasing import zip_of
+from tests.releasing import release, zip_of
 
 on_sqlite = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 
@@ -154,14 +154,20 @@ def test_what_is_no_sound_backup_is_refused_and_no_path_escapes(project, home, t
     assert list(tmp_path.rglob("outside.txt")) == []
 
 
-@pytest.fixture
-def old_database(home):
-    """Of the first version, with one author."""
+def database_at(version, home):
     engine, config = sa.create_engine(url_of(home), poolclass=sa.NullPool), Config()
     config.set_main_option("script_location", str(resource_folder("migrations")))
     with engine.begin() as connection:
         config.attributes["connection"] = connection
-        command.upgrade(config, "0001")
+        command.upgrade(config, version)
+    return engine
+
+
+@pytest.fixture
+def old_database(home):
+    """Of the first version, with one author."""
+    engine = database_at("0001", home)
+    with engine.begin() as connection:
         connection.execute(sa.text("INSERT INTO authors (name, kind) VALUES ('ana', 'person')"))
     return engine
 
@@ -199,3 +205,18 @@ def test_an_upgrade_backs_up_first_and_that_backup_restores(home, old_database, 
     restore(Home(tmp_path / "there"), backup)
     with closing(Store(Home(tmp_path / "there"))) as store:
         assert everything_in(store)["authors"] == [(1, "ana", "person")]
+
+
+def test_a_release_is_the_same_bytes_after_an_upgrade(home, tmp_path, parser, renderer):
+    with closing(Store(Home(tmp_path / "maker"))) as maker:
+        project = Project(maker, parser, renderer)
+        project.add(anno("old boats", "old > boats"))
+        release(project)
+        made, rows = zip_of(maker), everything_in(maker)
+    with database_at("0008", home).begin() as connection:  # The first that had releases.
+        for name in ("corpora", "releases", "release_pieces"):
+            table = sa.Table(name, sa.MetaData(), autoload_with=connection)
+            old_rows = [{key: getattr(row, key) for key in table.c.keys()} for row in rows[name]]  # noqa: SIM118
+            connection.execute(table.insert(), old_rows)
+    with closing(Store(home)) as upgraded:
+        assert zip_of(upgraded) == made

@@ -3,6 +3,8 @@
 import json
 from io import BytesIO
 
+import pytest
+
 from tests.archives import pack
 from tests.projects import Project, anno
 from tests.releasing import files_in, zip_of
@@ -85,6 +87,26 @@ def test_a_deleted_document_is_on_no_page_until_it_is_restored(app, client, proj
     assert "Restore Boat notes" in client.get("/corpora/1/documents").text
     client.post("/corpora/1/documents/bin/1/restore")
     assert quoting(app, client, "old boats") == before
+
+
+@pytest.mark.parametrize("query", ["boats", "/bo.ts/", 'pattern { W [form="boats"] }'])
+def test_a_search_finds_nothing_that_is_in_the_bin(client, project, query):
+    project.add(anno("old boats", "old > boats"), "first")
+    project.add(anno("new boats", "new > boats", "s2"), "second")
+
+    def found():
+        page = client.get("/corpora/1/search", query_string={"q": query, "on": "gfl"}).text
+        asked = {"q": query, "layer": "gfl"}
+        hits = client.get("/api/v1/corpora/1/search", query_string=asked).json["items"]
+        shown = [number for number in (1, 2) if f"/sentences/{number}" in page]
+        assert len(hits) == len(shown)
+        return shown
+
+    assert found() == [1, 2]
+    client.post("/corpora/1/documents/1/delete")
+    assert found() == [2]
+    client.post("/corpora/1/documents/bin/1/restore")
+    assert found() == [1, 2]
 
 
 def test_a_deleted_corpus_is_on_no_page_and_is_its_managers_to_restore(app, project):
