@@ -24,7 +24,7 @@ from annotator.store.models import check_model_name
 from annotator.store.tables import Corpus, Document, now
 from annotator.store.turns import Turns
 from parser_backend.formats.base import Format
-from parser_backend.formats.detection import read_items
+from parser_backend.formats.detection import read_items, within_limits
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
 from parser_backend.pipeline import Parser
@@ -69,7 +69,8 @@ def import_file(
         yield summary
         return
     inspection = Inspection(conventions, summary, model)
-    items = parser.segment(_items(entries, summary), corpus.token_style, corpus.language)
+    tokenised = parser.segment(_items(entries, summary), corpus.token_style, corpus.language)
+    items = _items(map(within_limits, tokenised), summary)
     _discard_abandoned(store)
     turns = Turns(store)
     with turns.writing() as session:

@@ -13,6 +13,7 @@ from annotator.store.tables import Comment, ParseRequest, StoredSentence
 from annotator.store.versions import load_versions
 from parser_backend import retokenising
 from parser_backend.layers import get_layer
+from parser_backend.limits import excess_of_sentence
 from parser_backend.problem import InputError
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Sentence
@@ -81,6 +82,8 @@ def _carriers(session: Session, row: StoredSentence, sentence: Sentence) -> Iter
 
 
 def _take_tokens(session: Session, row: StoredSentence, sentence: Sentence) -> None:
+    if excess := excess_of_sentence(sentence):
+        raise InputError(f"{excess} after that change")
     row.tokenisation = pack_tokenisation(sentence, row.document_id)
     session.flush()
 

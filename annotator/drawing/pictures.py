@@ -12,9 +12,11 @@ from annotator.drawing.renderer import Renderer
 from annotator.drawing.spans import draw_spans
 from parser_backend.graph import Graph
 from parser_backend.layers.base import Picture
-from parser_backend.problem import unknown_name
+from parser_backend.problem import InputError, unknown_name
 
 USUAL_WIDTH = 820
+MOST_EDGES = 1500
+"""Arcs and bars are placed in this process, at a cost that grows by their square."""
 MEDIA_TYPES = {
     "svg": "image/svg+xml",
     "pdf": "application/pdf",
@@ -47,6 +49,8 @@ def draw(
         raise unknown_name("picture", picture, get_args(Picture))
     if output not in MEDIA_TYPES:
         raise unknown_name("kind of picture file", output, MEDIA_TYPES)
+    if (edges := len(graph.edges)) > MOST_EDGES:
+        raise InputError(f"a picture holds at most {MOST_EDGES:,} edges, and this has {edges:,}")
     marks, right_to_left = marks or Marks(), is_right_to_left(" ".join(words))
     if picture == "spans":
         arranged = draw_spans(graph, words, marks, right_to_left, width)

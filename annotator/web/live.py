@@ -17,6 +17,7 @@ from annotator.workbench.proposal import Proposal
 from annotator.workbench.view import Viewer
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Edit, Query
+from parser_backend.limits import excess_of_annotation, excess_of_sentence
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence, Token
 
@@ -49,6 +50,8 @@ class Typed:
         layer = get_layer(self.layer)
         conventions = editing_conventions(self.corpus_id, layer.name)
         sentence = Sentence(self.sentence_text, self.tokens)
+        if excess := excess_of_sentence(sentence):
+            raise InputError(excess)
         return Viewer(services().renderer, layer, sentence, conventions, self.picture, self.width)
 
     def completer(self, viewer: Viewer) -> Completer:
@@ -59,6 +62,8 @@ class Typed:
 
     def step(self, completer: Completer) -> Step | None:
         if self.edit:
+            if excess := excess_of_annotation(self.text):
+                raise InputError(excess.message)
             return completer.edit(self.text, self.proposal, self.edit)
         if self.adopt:
             slots = None if self.adopt == "all" else self.adopt
@@ -86,6 +91,8 @@ def suggestions() -> Response:
     if typed.query is None:
         raise InputError("say what to suggest, in `query`")
     viewer = typed.viewer()
+    if excess_of_annotation(typed.text):
+        return send([])
     return send(viewer.layer.suggest(typed.text, viewer.sentence, typed.query, viewer.conventions))
 
 

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 import msgspec
-from flask import Response, request
+from flask import Response, abort, request
 
 from parser_backend.problem import InputError
 
@@ -20,6 +20,9 @@ _SCALARS = (str, int, float, type(None))
 def receive(shape: type[T]) -> T:
     """The request's body, checked against a dataclass."""
     request.max_content_length = LARGEST_BODY
+    # The check for forgery may have opened the stream already, under the limit for uploads.
+    if (request.content_length or 0) > LARGEST_BODY:
+        abort(413)
     body = request.get_data()
     if b"\\u0000" in body.replace(b"\\\\", b""):
         raise InputError("the text holds a NUL character: remove it")

@@ -13,6 +13,9 @@ from typing import NamedTuple
 from parser_backend.formats import charsets, unpacking
 from parser_backend.problem import InputError, Place, Problem
 
+LONGEST_LINE = 64 * 2**20
+"""Room for a whole document of XML or JSON."""
+
 _SAMPLE_SIZE = 1 << 16
 _MARK = "\ufeff"
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
@@ -57,9 +60,15 @@ class Decoder:
     def _lines_by_chunk(self, encoding: str, errors: str) -> Iterator[list[str]]:
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
         unfinished: list[str] = []
+        number, length = 1, 0
         for chunk in unpacking.chunks(self.name, self.content):
-            text = decoder.decode(chunk)
+            # Fixed-width exports pad with NUL, which PostgreSQL cannot hold.
+            text = decoder.decode(chunk).replace("\0", "")
             *finished, rest = text.split("\n")
+            number, length = number + len(finished), len(rest) + (0 if finished else length)
+            if length > LONGEST_LINE:
+                limit = f"a line holds at most {LONGEST_LINE:,} characters"
+                raise InputError(f"{self.name}:{number}: {limit}: break it into several")
             if finished:
                 finished[0], unfinished = "".join([*unfinished, finished[0]]), []
                 # Files that were joined end to end have byte-order marks inside.
@@ -135,6 +144,17 @@ class Decoder:
             return Decoding(page)
         message = f"the encoding {page} is a guess: if this line looks wrong, name the real one"
         return Decoding(page, Problem("warning", message, Place(first_bad)))
+
+
+def without_nuls(json_text: str) -> str:
+    r"""A space takes the place of each, so that offsets into a string still hold.
+
+    >>> print(without_nuls(r'"a\u0000b \\u0000"'))
+    "a\u0020b \\u0000"
+    """
+    if r"\u0000" not in json_text:
+        return json_text
+    return r"\\".join(piece.replace(r"\u0000", r"\u0020") for piece in json_text.split(r"\\"))
 
 
 def _as_western(bad_byte: re.Match[str]) -> str:

@@ -9,7 +9,8 @@ from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.formats.base import Format
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
-from parser_backend.problem import InputError, Problem
+from parser_backend.limits import excess_of_sentence
+from parser_backend.problem import InputError, Place, Problem
 
 _OPENING_LINES = 200
 _FIRST_IN_A_TIE = ("conllulex", "cupt", "iob")
@@ -45,7 +46,19 @@ def read_items(
     format = get_format(format_name) if format_name else detect_format(source)
     if source.is_bundle:
         return format, _read_members(source, format)
-    return format, _with_warning(format.read(source), source.warning)
+    return format, _read(source, format)
+
+
+def within_limits(entry: Item | Problem) -> Item | Problem:
+    """A problem in place of a sentence that is too long."""
+    if isinstance(entry, Item) and not entry.running_text:
+        excess = excess_of_sentence(entry.sentence)
+        return Problem("error", f"{excess}: split it", Place(entry.line or 1)) if excess else entry
+    return entry
+
+
+def _read(source: Source, format: Format) -> Iterator[Item | Problem]:
+    return _with_warning(map(within_limits, format.read(source)), source.warning)
 
 
 def _read_members(bundle: Source, format: Format) -> Iterator[Item | Problem]:
@@ -53,7 +66,7 @@ def _read_members(bundle: Source, format: Format) -> Iterator[Item | Problem]:
     before = 0
     for member in bundle.members():
         last = 0
-        for entry in _with_warning(format.read(member), member.warning):
+        for entry in _read(member, format):
             if isinstance(entry, Problem):
                 yield _in_member(entry, member)
             else:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from parser_backend.formats.base import Output
+from parser_backend.formats.decoder import without_nuls
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.gfl import LAYER
 from parser_backend.layers.gfl.lexing import LINE_BREAK, lex
@@ -139,7 +140,7 @@ def read_annotation(text: str, sentence: Sentence, spelled: str) -> Annotation:
 def load_object(text: str) -> dict[str, Any]:
     """A JSON object. ValueError says why the text is not one."""
     try:
-        found = json.loads(text)
+        found = json.loads(without_nuls(text))
         json.dumps(found, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
         raise ValueError(f"this is not valid JSON ({error.msg})") from None

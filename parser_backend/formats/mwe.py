@@ -35,8 +35,10 @@ from parser_backend.sentence import Field, Sentence
 
 NAME = "mwe"
 
-_MARK = re.compile(r"\s+(# (?:\w+_predicted_by|unannotated|draft_layers) = .+?)(?=\s+# |\Z)")
-_ID = re.compile(r"[A-Za-z][\w.-]*[-.][\w.-]*\d(?= )")
+_MARK = re.compile(
+    r"(?<!\s)\s+(# (?:\w+_predicted_by|unannotated|draft_layers) = .+?)(?=(?<!\s)\s+# |\Z)"
+)
+_ID = re.compile(r"[A-Za-z]\w*[-.][\w.-]*\d(?= )")
 _LABELLED = re.compile(r"[^\s|]\|(?:[A-Z]+(?:\.\w+)*-[nvp]\.[A-Za-z]|PUNCT\b|V\.[A-Z])")
 _LINKED = re.compile(
     r"(?<!\S)[^\W\d_]+(?:[_~](?![A-Z$]+\b)[^\W\d_]+(?![^\s_~|])|[_~] .+ [_~]\w)(?!.*\t)"

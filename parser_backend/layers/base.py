@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, Self, 
 from parser_backend.graph import Graph
 from parser_backend.guidance import Decision, Verdict
 from parser_backend.item import Guess
+from parser_backend.limits import excess_of_annotation
 from parser_backend.memory import Evocation
 from parser_backend.problem import InputError, Place, Problem, unknown_name
 from parser_backend.retokenising import Retokenisation
@@ -178,8 +179,8 @@ class Layer(ABC, Generic[V]):
         """The value that says nothing."""
 
     @abstractmethod
-    def read(self, text: str, sentence: Sentence) -> Reading[V]:
-        """Never raises: what cannot be read becomes a located problem."""
+    def interpret(self, text: str, sentence: Sentence) -> Reading[V]:
+        """`read`, for a text within the limits."""
 
     @abstractmethod
     def write(self, value: V, sentence: Sentence) -> str:
@@ -227,9 +228,14 @@ class Layer(ABC, Generic[V]):
                 return picture
         raise unknown_name(f"picture of {self.title}", str(wanted), self.pictures)
 
+    def read(self, text: str, sentence: Sentence) -> Reading[V]:
+        """Never raises: what cannot be read becomes a located problem."""
+        excess = excess_of_annotation(text)
+        return Reading(None, (excess,)) if excess else self.interpret(text, sentence)
+
     def restore(self, text: str, sentence: Sentence) -> V | None:
         """The value of a text that `write` gave. A layer may trust it, and so be quicker."""
-        return self.read(text, sentence).value
+        return self.interpret(text, sentence).value
 
     def is_sound(self, value: V, sentence: Sentence, conventions: Conventions) -> bool:
         """Whether a value that was read surely has no error. False leaves it to `review`."""
@@ -342,12 +348,13 @@ class Layer(ABC, Generic[V]):
         if reading.value is None:
             return reading
         found = self.check(reading.value, sentence, conventions or Conventions())
-        placed = (_placed(problem, reading.mentions) for problem in found)
+        places = {(m.node, m.feature): m.place for m in reversed(reading.mentions)}
+        placed = (_placed(problem, places) for problem in found)
         return replace(reading, problems=(*reading.problems, *placed))
 
 
-def _placed(problem: Problem, mentions: Iterable[Mention]) -> Problem:
+def _placed(problem: Problem, places: Mapping[tuple[str, str | None], Place]) -> Problem:
     if problem.place or not problem.nodes:
         return problem
-    places = {m.feature: m.place for m in reversed(list(mentions)) if m.node == problem.nodes[0]}
-    return replace(problem, place=places.get(problem.feature) or places.get(None))
+    node = problem.nodes[0]
+    return replace(problem, place=places.get((node, problem.feature)) or places.get((node, None)))

@@ -14,7 +14,7 @@ from parser_backend.formats.iob.tags import UNTAGGED, is_regular
 
 DOCUMENT_START = "-DOCSTART-"
 
-_KEYED_COMMENT = re.compile(r"#\s*[\w. ]+ = ")
+_KEYED_COMMENT = re.compile(r"#\s*+[\w. ]+ = ")
 _TAG_HEADING = re.compile(r"(ner?[ _-]?)?(tag|label)s?|ner|[bi][io][ob]2?", re.IGNORECASE)
 
 

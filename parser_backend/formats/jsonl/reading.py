@@ -8,6 +8,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from parser_backend.formats.columns import TEXT_NAMES, choose_text_column, find_column
+from parser_backend.formats.decoder import without_nuls
 from parser_backend.formats.jsonl.records import MARK, from_record, is_form
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
@@ -81,7 +82,7 @@ def read_records(source: Source) -> Iterator[_Record | Problem]:
 
 def _decode(text: str, line: int) -> Iterator[_Record | Problem]:
     """The records in `text`, which starts at `line`, up to the first fault in its JSON."""
-    first_line, start, end = line, 0, 0
+    text, first_line, start, end = without_nuls(text), line, 0, 0
     while (gap := _BETWEEN_RECORDS.match(text, end)) and gap.end() < len(text):
         line, start = line + text.count("\n", start, gap.end()), gap.end()
         try:

@@ -17,7 +17,7 @@ REMARK = "comment"
 HEADER = "file_header"
 """The key of a comment that a blank line parts from the graph."""
 
-_KEY = re.compile(r"\s*(?<![^\s#])::(?=[^\s:])")
+_KEY = re.compile(r"(?<!\s)\s*(?<![^\s#])::(?=[^\s:])")
 _ENTRY = re.compile(r"[\s#]*::(\S+)\s*(.*)", re.DOTALL)
 _RUNS_TO_THE_END = ("snt", "tok")
 

@@ -20,7 +20,7 @@ from parser_backend.sentence import Sentence
 NAME = "ptb"
 ID = "sent_id"
 
-_OPENING = re.compile(r"\s*\([^\s()]*\s*\(")
+_OPENING = re.compile(r"\([^\s()]*\s*\(")
 _TAGGED = re.compile(r"\(\s*[^\s()]+\s+[^\s()]+\s*\)")
 _LABEL = re.compile(r"\(\s*[^\s()]*|\)")
 _OPENS_MULTIWORD = re.compile(rf"\(\s*(?:{MULTIWORD.pattern})(?:[-=][^\s()]*)?\s*(?:\(|$)")

@@ -60,7 +60,7 @@ class AbstractMeaningRepresentation(Layer[Amr]):
     def empty(self, sentence: Sentence) -> Amr:
         return Amr()
 
-    def read(self, text: str, sentence: Sentence) -> Reading[Amr]:
+    def interpret(self, text: str, sentence: Sentence) -> Reading[Amr]:
         return notation.read(text)
 
     def write(self, value: Amr, sentence: Sentence) -> str:

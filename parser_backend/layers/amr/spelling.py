@@ -10,9 +10,9 @@ SYMBOL = r'[^\s"()/:~]+'
 STRING = r'"(?:[^"\\\r\n]|\\.)*"'
 MODES = ("imperative", "expressive", "interrogative")
 
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"[+-]?([0-9]+(?:\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _VARIABLE = re.compile(r"[a-z][0-9]*|[a-z]{2}[0-9]+")
-_ROLESET = re.compile(r"(.*[^\W\d].*)-[0-9]{2,3}")
+_ROLESET = re.compile(r"([\W\d]*+.+)-[0-9]{2,3}")
 
 
 def fresh_variable(concept: str, taken: Container[str]) -> str:

@@ -65,7 +65,7 @@ class FrameSemantics(Layer[Frames]):
     def empty(self, sentence: Sentence) -> Frames:
         return Frames()
 
-    def read(self, text: str, sentence: Sentence) -> Reading[Frames]:
+    def interpret(self, text: str, sentence: Sentence) -> Reading[Frames]:
         return notation.read(text, sentence)
 
     def write(self, value: Frames, sentence: Sentence) -> str:

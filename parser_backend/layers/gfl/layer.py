@@ -49,7 +49,7 @@ class GflLayer(Layer[Analysis]):
     def names(self, sentence: Sentence) -> tuple[str, ...]:
         return spell(sentence.words)
 
-    def read(self, text: str, sentence: Sentence) -> Reading[Analysis]:
+    def interpret(self, text: str, sentence: Sentence) -> Reading[Analysis]:
         return read_script(text, sentence).reading()
 
     def write(self, value: Analysis, sentence: Sentence) -> str:

@@ -43,7 +43,7 @@ def supported_parents(analysis: Analysis) -> Support:
             for node, usable in _usable(analysis.lexicals, parents, budget).items():
                 found[node] |= usable
     except TooTangledError:
-        return Support(found | _usable(analysis.lexicals, loose_parents(analysis), None), False)
+        return Support(found | _loosely_usable(analysis), False)
     return Support(found, True)
 
 
@@ -52,6 +52,15 @@ def some_tree(analysis: Analysis, budget: Budget) -> dict[Lexical, Lexical] | No
     options = choices(analysis, budget, symmetric_fudges(analysis))
     trees = (_spanning_tree(analysis.lexicals, parents, budget) for parents in options)
     return next((tree for tree in trees if tree is not None), None)
+
+
+def _loosely_usable(analysis: Analysis) -> Parents:
+    parents = loose_parents(analysis)
+    try:
+        return _usable(analysis.lexicals, parents, Budget(5_000_000))
+    except TooTangledError:
+        everything = frozenset({ROOT, *analysis.lexicals})
+        return {node: parents.get(node, everything - {node}) for node in analysis.lexicals}
 
 
 def _usable(nodes: Sequence[Lexical], parents: Parents, budget: Budget | None) -> Parents:

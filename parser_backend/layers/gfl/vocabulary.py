@@ -8,6 +8,9 @@ from difflib import get_close_matches
 
 from parser_backend.layers.gfl.spelling import escape, indices, spell
 
+_MOST_CORRECTED = 30
+"""Each look for near words goes through the whole sentence."""
+
 _BRACKETS = {
     "LRB": "(",
     "RRB": ")",
@@ -53,6 +56,7 @@ class Vocabulary:
         self._meanings: dict[str, tuple[int, ...]] = {}
         for spellings in (loose, indexed, escaped, plain, *exact):
             self._meanings.update(_grouped(spellings))
+        self._nearest: dict[str, tuple[str, ...]] = {}
         self.most_marks = max((len(_MARKS.findall(word)) for word in words), default=0)
 
     def find(self, typed: str) -> tuple[int, ...]:
@@ -61,6 +65,11 @@ class Vocabulary:
 
     def nearest(self, typed: str) -> tuple[str, ...]:
         """The names of the words most like one that the sentence lacks, the likeliest first."""
+        if typed not in self._nearest and len(self._nearest) < _MOST_CORRECTED:
+            self._nearest[typed] = self._names_like(typed)
+        return self._nearest.get(typed, ())
+
+    def _names_like(self, typed: str) -> tuple[str, ...]:
         piece = re.sub(r"(?<=.)~\d*$", "", typed).casefold()
         forms = list(dict.fromkeys(word.casefold() for word in self.words))
         holding = sorted((form for form in forms if piece in form), key=len)

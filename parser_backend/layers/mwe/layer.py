@@ -33,7 +33,7 @@ class MultiwordExpressions(SpanLayer):
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {"mwe": STRENGTHS | VERBAL_CATEGORIES}
     fewest_words = 2
 
-    def read(self, text: str, sentence: Sentence) -> Reading[Groups]:
+    def interpret(self, text: str, sentence: Sentence) -> Reading[Groups]:
         return notation.read(text, sentence)
 
     def write(self, value: Groups, sentence: Sentence) -> str:

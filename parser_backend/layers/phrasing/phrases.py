@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
 from math import inf
@@ -19,6 +19,8 @@ from parser_backend.problem import Problem
 from parser_backend.sentence import Sentence
 
 THROUGH, PLUS = "..", "+"
+MOST_COVERED = 100_000
+"""Words, over all the spans of an annotation. With `..`, a short text could name millions."""
 
 _CUT = re.compile(r"(.+)\[([0-9]{0,6}):([0-9]{0,6})\]")
 _MOST_SPELLED_OUT = 4
@@ -40,7 +42,7 @@ class _Term(NamedTuple):
     end: int | None = None
 
 
-@dataclass(frozen=True)
+@dataclass
 class Phrases:
     """Reads and writes spans of one sentence.
 
@@ -50,6 +52,7 @@ class Phrases:
     """
 
     sentence: Sentence
+    _covered: int = field(default=0, init=False, compare=False)
 
     reserved: ClassVar[frozenset[str]] = frozenset({THROUGH, PLUS})
 
@@ -103,7 +106,12 @@ class Phrases:
             if term.far and word < words[-1]:
                 message = f"{quoted(term.lexeme.text)} comes before {quoted(self.names[words[-1]])}"
                 raise PhraseError(term.lexeme, f"{message} in the sentence: give them in order")
-            words += range(words[-1], word + 1) if term.far else [word]
+            added = range(words[-1], word + 1) if term.far else [word]
+            self._covered += len(added)
+            if self._covered > MOST_COVERED:
+                message = f"the spans of an annotation cover at most {MOST_COVERED:,} words in all"
+                raise PhraseError(term.lexeme, message)
+            words += added
         spans = list(spans_of(words))
         for term in terms:
             if term.start or term.end is not None:

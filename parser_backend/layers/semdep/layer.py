@@ -37,7 +37,7 @@ class SemanticDependencies(Layer[Dependencies]):
     def names(self, sentence: Sentence) -> tuple[str, ...]:
         return Phrases(sentence).names
 
-    def read(self, text: str, sentence: Sentence) -> Reading[Dependencies]:
+    def interpret(self, text: str, sentence: Sentence) -> Reading[Dependencies]:
         return notation.read(text, sentence)
 
     def write(self, value: Dependencies, sentence: Sentence) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from difflib import get_close_matches
-from itertools import combinations
+from itertools import islice
 
 from parser_backend.layers.gfl.wording import listed, quoted
 from parser_backend.layers.spans.graphing import LABEL
@@ -33,8 +33,11 @@ def unknown_labels(
 
 
 def overlaps(groups: Mapping[str, Group], sentence: Sentence) -> Iterator[Problem]:
-    for (earlier, first), (later, second) in combinations(groups.items(), 2):
-        if first.touches(second):
+    """Each group with the first that it overlaps, since the pairs may be very many."""
+    listing = list(groups.items())
+    for number, (later, second) in enumerate(listing):
+        touched = ((node, group) for node, group in listing[:number] if group.touches(second))
+        for earlier, first in islice(touched, 1):
             fault = (
                 f"is already labelled {quoted(first.label)}"
                 if first.words == second.words

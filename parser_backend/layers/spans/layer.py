@@ -84,7 +84,7 @@ class SpanLayer(Layer[Groups]):
     def empty(self, sentence: Sentence) -> Groups:
         return ()
 
-    def read(self, text: str, sentence: Sentence) -> Reading[Groups]:
+    def interpret(self, text: str, sentence: Sentence) -> Reading[Groups]:
         found = listing.read_lines(labelling_lines(text), Phrases(sentence), self.labels_sentences)
         return listing.reading(*found)
 

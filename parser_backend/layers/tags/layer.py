@@ -42,7 +42,7 @@ class TwitterTags(Layer[Tags]):
     def empty(self, sentence: Sentence) -> Tags:
         return (None,) * len(sentence.words)
 
-    def read(self, text: str, sentence: Sentence) -> Reading[Tags]:
+    def interpret(self, text: str, sentence: Sentence) -> Reading[Tags]:
         return notation.read(text, sentence)
 
     def write(self, value: Tags, sentence: Sentence) -> str:

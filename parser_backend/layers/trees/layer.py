@@ -51,7 +51,7 @@ class PhraseStructure(Layer[Tree]):
     def empty(self, sentence: Sentence) -> Tree:
         return Tree((Leaf(),) * len(sentence.words))
 
-    def read(self, text: str, sentence: Sentence) -> Reading[Tree]:
+    def interpret(self, text: str, sentence: Sentence) -> Reading[Tree]:
         return notation.read(text, sentence)
 
     def write(self, value: Tree, sentence: Sentence) -> str:

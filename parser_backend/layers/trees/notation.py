@@ -13,6 +13,7 @@ from parser_backend.layers.trees.syntax import LEXEME, Parse, parse
 from parser_backend.layers.trees.value import Leaf, Tree
 from parser_backend.sentence import Sentence
 
+_DEEPEST_INDENT = 40
 _ADVICE = "every layer shares the words, so change them with the token tools"
 
 
@@ -68,7 +69,7 @@ def rewrite(text: str, tree: Tree, sentence: Sentence) -> str:
 
 
 def _space(depth: int, starts_line: bool) -> str:
-    return "\n" + "  " * depth if starts_line else " "
+    return "\n" + "  " * min(depth, _DEEPEST_INDENT) if starts_line else " "
 
 
 def _spaced(text: str) -> list[tuple[str, str]]:

@@ -12,6 +12,7 @@ from parser_backend.layers.phrasing.phrases import PhraseError
 from parser_backend.layers.trees.spelling import NO_TAG
 from parser_backend.layers.trees.value import EMPTY_TAG, Bracket, Leaf, Tree
 
+MOST_PHRASES = 4000
 LEXEME = re.compile(r"[()]|[^\s()]+")
 
 _SHAPE = re.compile(r"(?P<tagged>\(aa\))|(?P<open>\(a?)|(?P<close>\))|(?P<bare>a)")
@@ -55,6 +56,8 @@ def parse(text: str) -> Parse:
         elif kind == "bare":
             found.add_leaf(lexemes[0])
         elif kind == "open":
+            if len(found.phrases) == MOST_PHRASES:
+                raise PhraseError(lexemes[0], f"a tree holds at most {MOST_PHRASES:,} phrases")
             unclosed.append(len(found.phrases))
             found.phrases.append(Bracket(len(found.leaves), 0, lexemes[-1].text.strip("(")))
             found.labels.append(lexemes[-1])

@@ -49,7 +49,7 @@ class UniversalDependencies(Layer[Analysis]):
     def empty(self, sentence: Sentence) -> Analysis:
         return spacing.empty(sentence)
 
-    def read(self, text: str, sentence: Sentence) -> Reading[Analysis]:
+    def interpret(self, text: str, sentence: Sentence) -> Reading[Analysis]:
         return notation.read(text, sentence)
 
     def write(self, value: Analysis, sentence: Sentence) -> str:

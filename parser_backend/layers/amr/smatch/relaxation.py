@@ -5,17 +5,22 @@ or not the other is chosen, the best assignment earns at least as much as any tr
 shares are moved away from cells that were paid for nothing, until that bound meets a true score.
 """
 
+import time
+
 import numpy as np
 
 from parser_backend.layers.amr.smatch.rewards import Matching, Rewards
 
 ROUNDS = 40
+MOST_SECONDS = 5
+"""Reached only by hundreds of variables that all look alike."""
 TOLERANCE = 1e-6
 
 
 def relax(rewards: Rewards) -> Matching:
     shares = np.full(rewards.sources.size, 0.5)
     best = Matching(-1, np.zeros_like(rewards.alone))
+    deadline = time.monotonic() + MOST_SECONDS
     for _ in range(ROUNDS):
         weights = rewards.spread(shares, 1 - shares)
         found = rewards.assign(weights)
@@ -24,6 +29,8 @@ def relax(rewards: Rewards) -> Matching:
             best = climb(rewards, found)
         if proves(bound, best):
             return best._replace(optimal=True)
+        if time.monotonic() > deadline:
+            break
         unearned = found.chosen[rewards.sources] - found.chosen[rewards.targets]
         step = min(1.0, 1.5 * (bound - best.score) / float(unearned @ unearned))
         shares = np.clip(shares - step * unearned, 0, 1)

@@ -20,7 +20,7 @@ Fault = tuple[str, ...]
 
 _OPEN = LabelSet(frozenset())
 _SUBTYPE = regex.compile(r"[a-z]+")
-_CASE_MARKER = regex.compile(r"(?:[\p{Ll}\p{Lm}\p{Lo}\p{M}]+(?:_(?!$)|$))+")
+_CASE_MARKER = regex.compile(r"(?:[\p{Ll}\p{Lm}\p{Lo}\p{M}]++(?:_(?!$)|$))+")
 _FEATURE_NAME = regex.compile(r"[A-Z][A-Za-z0-9]*(\[[a-z0-9]+\])?")
 _FEATURE_VALUE = regex.compile(r"[A-Z0-9][A-Za-z0-9]*")
 
