@@ -200,14 +200,6 @@ class Layer(ABC, Generic[V]):
         """`text` with as little changed as the edit needs. Raises InputError to refuse."""
 
     @abstractmethod
-    def claims(self, value: V, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
-        """For each metric, what it counts in this value."""
-
-    @abstractmethod
-    def predict(self, scores: "Scores", sentence: Sentence, fixed: V | None) -> Prediction[V]:
-        """The model's best value among those that keep what `fixed` says."""
-
-    @abstractmethod
     def carry(self, value: V, change: Retokenisation, text: str | None = None) -> Carried[V]:
         """`value`, typed as `text`, over the new tokens."""
 
@@ -217,9 +209,24 @@ class Layer(ABC, Generic[V]):
     ) -> Carried[V]:
         """The values of two sentences over the one that they have become."""
 
-    @abstractmethod
+    def claims(self, value: V, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
+        """For each metric, what it counts in this value. By default, all that its graph says."""
+        from parser_backend.review.graphs import graph_claims
+
+        return graph_claims(self.graph(value, sentence))
+
     def referee(self) -> "Referee[V]":
-        """What measures and adjudicates several people's values."""
+        """What measures and adjudicates several people's values. By default, their graphs."""
+        from parser_backend.review.graphs import GraphReferee
+
+        return GraphReferee(self)
+
+    def predict(self, scores: "Scores", sentence: Sentence, fixed: V | None) -> Prediction[V]:
+        """The model's best value among those that keep what `fixed` says.
+
+        It is asked only of a model that has heads for the layer.
+        """
+        raise InputError(f"{self.title} can be predicted only by a plug-in or an endpoint")
 
     def picture(self, wanted: str | None = None) -> Picture:
         """The way to draw it: the usual one, unless another of its own is wanted."""
