@@ -35,7 +35,7 @@ IMPORTED = "annotator import news monday.txt tuesday.conllu --no-parse"
 BEFORE = {
     "README.md": [PARSED],
     "docs/formats.md": [PARSED, "cp gold.conllu predicted.conllu"],
-    "docs/releases.md": [IMPORTED, "annotator release news v0 > /dev/null"],
+    "docs/releases.md": [IMPORTED],
     "docs/search.md": [IMPORTED],
 }
 

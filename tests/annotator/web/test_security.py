@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -13,6 +14,15 @@ REQUIRED_BY_THE_API = {"file": {"path": "README.md"}, "search": {"q": "old"}, "c
 @pytest.fixture
 def filled(project):
     return fill(project)
+
+
+def html_of(response):
+    """A page, or the part with which a stream of JSON lines has to end."""
+    if response.mimetype == "application/jsonl":
+        last = json.loads(response.text.splitlines()[-1])
+        assert list(last) == ["part"], (response.request.path, last)
+        return last["part"]
+    return response.text if response.mimetype == "text/html" else ""
 
 
 def test_every_write_needs_the_token_and_the_same_origin(app, client, filled):
@@ -51,7 +61,7 @@ def test_the_host_header_is_checked(client, host, status):
 def test_looking_at_any_page_writes_nothing(app, client, filled):
     before = everything_in(filled.store)
     for url in urls(app, "GET"):
-        query = {"word": "boats"}
+        query = {"word": "boats", "q": "old"}
         if url.startswith("/api/"):
             query = REQUIRED_BY_THE_API.get(url.rpartition("/")[2], {})
         response = client.get(url, query_string=query, follow_redirects=True, buffered=True)
@@ -59,6 +69,7 @@ def test_looking_at_any_page_writes_nothing(app, client, filled):
         refusals |= {"/join/1": {404}, "/batches/1": {403}}.get(url, set())
         assert response.status_code in {200, *refusals}, url
         assert "default-src 'self'" in response.headers["Content-Security-Policy"]
+        assert not re.search(r"<style|<\w[^>]* (style|onclick)=", html_of(response)), url
     assert everything_in(filled.store) == before
 
 
@@ -69,14 +80,17 @@ def test_a_users_text_stays_text_on_every_page(app, client, project):
     settings = {"name": HOSTILE, "language": "en", "tokens": "ud", "layers": ["gfl", "ud"]}
     client.post("/corpora/1/settings", data=settings)
     client.post("/corpora/1/settings/labels/ud/upos", data={"labels": HOSTILE})
+    query = {"q": HOSTILE, "source": "all", "format": "gfl"}
     pages = [
-        client.get(url, query_string={"q": HOSTILE, "source": "all", "format": "gfl"})
+        client.get(url, query_string=given, buffered=True)
         for url in urls(app, "GET")
+        for given in (query, {"q": "boats"})
     ]
     pages.append(client.post("/import/preview", data={"text": anno(HOSTILE, HOSTILE)}))
-    html = "".join(page.text for page in pages if page.mimetype == "text/html")
-    assert "&lt;script&gt;alert" in html
-    assert "<script>alert" not in html
+    for kind in ("text/html", "application/jsonl"):
+        html = "".join(html_of(page) for page in pages if page.mimetype == kind)
+        assert "&lt;script&gt;alert" in html
+        assert "<script>alert" not in html
 
 
 @pytest.mark.parametrize(
