@@ -50,7 +50,7 @@ def runnable(page):
     return [line for line in examples(page) if not unfit.search(line)]
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES))
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
 def test_each_example_names_a_command_and_its_options(page):
     for line in examples(page):
         words = shlex.split(re.sub(r"[][]", "", line), comments=True)
@@ -62,7 +62,7 @@ def test_each_example_names_a_command_and_its_options(page):
         assert {word for word in rest if re.match(r"--?[a-z]", word)} <= known, line
 
 
-@pytest.mark.parametrize("page", filter(runnable, PAGES))
+@pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)])
 def test_the_examples_run_in_order(page, tmp_path):
     for name, text in FILES.items():
         (tmp_path / name).write_text(text, encoding="utf-8")

@@ -33,7 +33,7 @@ class Anaphora(Layer[Links]):
     def names(self, sentence: Sentence) -> tuple[str, ...]:
         return spell(sentence.words)  # A repeated word is `it~2`.
 
-    def read(self, text: str, sentence: Sentence) -> Reading[Links]:
+    def interpret(self, text: str, sentence: Sentence) -> Reading[Links]:
         words = {name: word for word, name in enumerate(self.names(sentence))}
         links: dict[int, Link] = {}
         for number, line in enumerate(text.split("\n"), 1):
