@@ -83,8 +83,7 @@ def import_file(
             yield summary
         if not summary.sentences + summary.matched + summary.unusable:
             raise nothing_readable(source, file_format, summary.problems)
-        shelf.add_to_known_sentences()
-        _publish(turns, document, inspection, parser if parse else None)
+        _publish(shelf, inspection, parser if parse else None)
     except BaseException:
         discard_document(store, document.id)
         raise
@@ -102,14 +101,14 @@ def earlier_import(
         return _earlier_name(session, corpus, _fingerprint(source, model)[0], file_format)
 
 
-def _publish(
-    turns: Turns, document: Document, inspection: Inspection, parser: Parser | None
-) -> None:
+def _publish(shelf: Shelf, inspection: Inspection, parser: Parser | None) -> None:
     """The first transaction shows the document. Any others ask the parser for the rest of it."""
+    document = shelf.document
     for start in range(0, inspection.summary.sentences or 1, REQUESTS_AT_A_TIME):
-        with turns.writing() as session:
+        with shelf.turns.writing() as session:
             corpus = session.get_one(Corpus, document.corpus_id, with_for_update=True)
             if start == 0:
+                shelf.add_to_known_sentences(session)
                 _show(session, corpus, session.get_one(Document, document.id), inspection)
             if parser is None:
                 return

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
+from annotator.batching import batched
 from annotator.corpus.arrivals import Arrival, Contribution
 from annotator.corpus.counterparts import Counterparts
 from annotator.corpus.spool import Spool
@@ -71,10 +72,10 @@ class Shelf:
         # Only the text of a value is written, and not every value can be put on disk.
         self._waiting.add([replace(e, notation=replace(e.notation, value=None)) for e in later])
 
-    def add_to_known_sentences(self) -> None:
-        for entries in self.turns.batches(self._waiting):
-            with self.turns.writing() as session:
-                self._write(session, entries)
+    def add_to_known_sentences(self, session: Session) -> None:
+        """They show at once, so they all belong in the transaction that shows the document."""
+        for entries in batched(self._waiting):
+            self._write(session, entries)
 
     def close(self) -> None:
         self._waiting.close()

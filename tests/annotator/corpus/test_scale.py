@@ -142,7 +142,7 @@ def test_import_and_export_send_statements_by_the_batch(project):
 
 
 @pytest.mark.usefixtures("steady")
-def test_no_transaction_of_an_import_grows_with_the_file(project, monkeypatch):
+def test_no_transaction_of_an_import_of_new_sentences_grows_with_the_file(project, monkeypatch):
     monkeypatch.setattr(importing, "REQUESTS_AT_A_TIME", 300)
     counts = [select(func.count()).select_from(table) for table in (Revision, ParseRequest)]
     totals, writing = [0], project.store.writing
@@ -154,34 +154,31 @@ def test_no_transaction_of_an_import_grows_with_the_file(project, monkeypatch):
 
     monkeypatch.setattr(project.store, "writing", counting_first)
     deque(project.importing(trees(900), "new.conllu", parse=True), maxlen=0)
-    assert project.add(trees(900, tag="NOUN"), "known.conllu").annotations["ud"] == 900
     cancelled = project.importing(trees(900, "other"), "cancelled.conllu")
     assert [next(cancelled).sentences for _ in range(3)] == [100, 300, 700]
     cancelled.close()
     counting_first()
-    assert totals[-1] == 3 * 900
+    assert totals[-1] == 2 * 900
     assert max(abs(after - before) for before, after in pairwise(totals)) == BATCH_SIZE
 
 
-def test_importing_again_completes_what_was_stopped_among_known_sentences(project, monkeypatch):
-    project.add(trees(150), "file.conllu")
+def test_an_import_that_is_stopped_among_known_sentences_changes_none(project, monkeypatch):
+    size = BATCH_SIZE + 50
+    project.add(trees(size), "file.conllu")
     write, calls = shelving.write_annotations, []
 
     def stopping(session, entries):
         calls.extend(entries)
-        if len(calls) == 150:
+        if len(calls) == size:
             raise KeyboardInterrupt
         write(session, entries)
 
     with monkeypatch.context() as patch:
-        patch.setattr(turns, "BATCH_SIZE", 100)
         patch.setattr(shelving, "write_annotations", stopping)
         with pytest.raises(KeyboardInterrupt):
-            project.add(trees(150, tag="NOUN"), "file.conllu")
-    summary = project.add(trees(150, tag="NOUN"), "file.conllu")
-    assert summary.unchanged > 0
-    assert summary.unchanged + summary.revised == 150
-    assert project.export("conllu") == trees(150, tag="NOUN")
+            project.add(trees(size, tag="NOUN"), "file.conllu")
+    assert project.export("conllu") == trees(size)
+    assert project.add(trees(size, tag="NOUN"), "file.conllu").revised == size
 
 
 def test_turns_leave_the_lock_free_and_shrink_when_slow(store, monkeypatch):
