@@ -14,14 +14,14 @@ _earlier_thresholds: list[tuple[int, int, int]] = []
 
 
 @contextmanager
-def seldom_collecting() -> Iterator[None]:
+def seldom_collecting(objects: int = _OBJECTS_BETWEEN_COLLECTIONS) -> Iterator[None]:
     """At the usual rate, looking through the lexicons again and again takes a tenth of a parse.
 
     Threads may overlap in this. The last to leave restores what the first found.
     """
     with _changing:
         _earlier_thresholds.append(gc.get_threshold())
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        gc.set_threshold(objects)
     try:
         yield
     finally:

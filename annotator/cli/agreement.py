@@ -35,13 +35,11 @@ def agreement(
     name: str, layers: str | None, blind: bool, pairs: bool, as_json: bool, output: Path | None
 ) -> None:
     """Measure how far independent annotations of the same sentences agree."""
-    from annotator.cli.database import open_store
-    from annotator.corpus.corpora import require_corpus
+    from annotator.cli.database import open_corpus
     from annotator.team.agreement import by_pair, overall, shared_items
 
     reports = {}
-    with open_store() as store, store.reading() as session:
-        corpus = require_corpus(session, name)
+    with open_corpus(name) as (session, corpus):
         for layer in map(str.strip, layers.split(",")) if layers else corpus.layers:
             if layer not in corpus.layers:
                 raise unknown_name(f"layer of `{name}` called", layer, corpus.layers)

@@ -17,13 +17,12 @@ if TYPE_CHECKING:
 
 def export_archive(name: str, output: Path | None) -> None:
     from annotator.archive.writing import archive_of
-    from annotator.cli.database import open_store
-    from annotator.corpus.corpora import require_corpus
+    from annotator.cli.database import open_corpus
 
     if output is None and sys.stdout.isatty():
         raise click.UsageError("an archive is a zip: name its file with -o")
-    with open_store() as store, store.reading() as session:
-        write_bytes(archive_of(session, require_corpus(session, name)), output)
+    with open_corpus(name) as (session, corpus):
+        write_bytes(archive_of(session, corpus), output)
     tell("Exported the corpus with its history and releases. Accounts and models stay here.")
 
 

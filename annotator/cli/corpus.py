@@ -1,7 +1,6 @@
 """`annotator corpus`"""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import click
@@ -31,11 +30,12 @@ def corpus() -> None:
 @click.option("--bin", "in_bin", is_flag=True, help="List what is in the bin.")
 def list_(name: str | None, in_bin: bool) -> None:
     """Name the corpora, or one corpus's documents."""
+    from annotator.cli.database import open_session
     from annotator.corpus.bin import binned_corpora, binned_documents, former_name
     from annotator.corpus.corpora import all_corpora, require_corpus
     from annotator.corpus.listing import documents_of, size_of
 
-    with _opened(writes=False) as session:
+    with open_session() as session:
         if name is not None:
             listed = binned_documents if in_bin else documents_of
             for each in listed(session, require_corpus(session, name)):
@@ -54,11 +54,12 @@ def list_(name: str | None, in_bin: bool) -> None:
 @_document_option
 def rename(name: str, new_name: str, document: str | None) -> None:
     """Give a corpus, or a document of it, another name."""
+    from annotator.cli.database import open_session
     from annotator.corpus.bin import rename_document
     from annotator.corpus.corpora import configure, require_corpus
     from annotator.corpus.listing import documents_of
 
-    with _opened() as session:
+    with open_session(writes=True) as session:
         found = require_corpus(session, name)
         if document is None:
             configure(session, found, new_name, found.language, found.token_style, found.layers)
@@ -72,11 +73,12 @@ def rename(name: str, new_name: str, document: str | None) -> None:
 @_document_option
 def delete(name: str, document: str | None) -> None:
     """Move a corpus, or a document of it, to the bin."""
+    from annotator.cli.database import open_session
     from annotator.corpus.bin import bin_corpus, bin_document
     from annotator.corpus.corpora import require_corpus
     from annotator.corpus.listing import documents_of
 
-    with _opened() as session:
+    with open_session(writes=True) as session:
         found = require_corpus(session, name)
         if document is None:
             bin_corpus(session, found)
@@ -90,10 +92,11 @@ def delete(name: str, document: str | None) -> None:
 @_document_option
 def restore(name: str, document: str | None) -> None:
     """Bring a corpus, or a document of it, back from the bin."""
+    from annotator.cli.database import open_session
     from annotator.corpus.bin import restore_corpus, restore_document
     from parser_backend.pipeline import Parser
 
-    with _opened() as session:
+    with open_session(writes=True) as session:
         if document is None:
             restore_corpus(session, found := _binned_corpus(session, name))
             report = f"Restored the corpus as `{found.name}`."
@@ -108,22 +111,15 @@ def restore(name: str, document: str | None) -> None:
 @click.confirmation_option(prompt="This cannot be undone. Go on?", help="Do not ask first.")
 def destroy(name: str, document: str | None) -> None:
     """Remove for good a corpus, or a document of it, that is in the bin."""
+    from annotator.cli.database import open_session
     from annotator.corpus.bin import destroy_corpus, destroy_document
 
-    with _opened() as session:
+    with open_session(writes=True) as session:
         if document is None:
             destroy_corpus(session, _binned_corpus(session, name))
         else:
             destroy_document(session, _binned_document(session, name, document))
     tell(f"{document or name} is gone for good.")
-
-
-@contextmanager
-def _opened(writes: bool = True) -> Iterator["Session"]:
-    from annotator.cli.database import open_store
-
-    with open_store() as store, store.writing() if writes else store.reading() as session:
-        yield session
 
 
 def _binned_corpus(session: "Session", name: str) -> "Corpus":

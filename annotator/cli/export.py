@@ -6,12 +6,13 @@ from pathlib import Path
 import click
 
 from annotator.cli.archives import export_archive
-from annotator.cli.collecting import seldom_collecting
+from annotator.cli.collecting import MORE_THAN_A_BATCH
 from annotator.cli.files import write_text
 from annotator.cli.options import ARCHIVE, CORPUS_FORMATS, output_options
 from annotator.cli.reporting import tell
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
+from parser_backend.garbage import seldom_collecting
 
 
 @click.command()
@@ -57,7 +58,7 @@ def export(
             session, corpus, get_format(to_format), source, drafts, output=account, parsers=parsers
         )
         run.only = Splits.of(session, corpus).ids_in(split) if split else None
-        with seldom_collecting():
+        with seldom_collecting(MORE_THAN_A_BATCH):
             write_text(run.text(), output)
     included, left_out = run.account()
     tell(f"Exported {', '.join(included)}.")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from annotator.cli.archives import import_archive
-from annotator.cli.collecting import collecting_between, seldom_collecting
+from annotator.cli.collecting import MORE_THAN_A_BATCH, collecting_between
 from annotator.cli.files import Inputs
 from annotator.cli.options import (
     ARCHIVE,
@@ -20,6 +20,7 @@ from annotator.cli.options import (
 )
 from annotator.cli.reporting import tell, with_progress
 from annotator.counting import count_of
+from parser_backend.garbage import seldom_collecting
 from parser_backend.problem import InputError
 
 if TYPE_CHECKING:
@@ -101,7 +102,7 @@ def import_(
     sys.exit(failed)
 
 
-@seldom_collecting()
+@seldom_collecting(MORE_THAN_A_BATCH)
 def _run(steps: Iterator["Summary"]) -> "Summary":
     summaries: list[Summary] = []
 

@@ -10,7 +10,7 @@ import click
 
 from annotator.cli.files import Inputs, write_text
 from annotator.cli.options import output_path
-from annotator.cli.reporting import tell
+from annotator.cli.reporting import progress_bar, tell
 from annotator.counting import count_of
 from annotator.home import Home
 from annotator.lexicons import installed_lexicons, lexicons_of
@@ -67,11 +67,11 @@ def add(source: str, encoding: str | None) -> None:
 @lexicon.command("list")
 def list_() -> None:
     """Say what is installed, and how much the project has added."""
-    from annotator.cli.database import open_store
+    from annotator.cli.database import open_session
     from annotator.lexicons.own import own_entries
 
     releases = installed_lexicons(Home.from_environment())
-    with open_store() as store, store.reading() as session:
+    with open_session() as session:
         for name, kind in KINDS.items():
             release, own = releases.get(name), len(own_entries(session, name))
             state = (
@@ -85,9 +85,9 @@ def list_() -> None:
 @click.argument("name")
 def show(name: str) -> None:
     """Print a frame or a roleset, such as Giving or give-up-07."""
-    from annotator.cli.database import open_store
+    from annotator.cli.database import open_session
 
-    with open_store() as store, store.reading() as session:
+    with open_session() as session:
         lexicons = lexicons_of(session, Home.from_environment())
     for known in lexicons.values():
         if entry := known.find(name):
@@ -100,13 +100,13 @@ def show(name: str) -> None:
 @click.argument("entry", required=False)
 def remove(kind: str, entry: str | None) -> None:
     """Remove an installed release or, given ENTRY, one of the project's own entries."""
-    from annotator.cli.database import open_store
+    from annotator.cli.database import open_session
     from annotator.lexicons.own import remove_entry
 
     if entry is None:
         uninstall(Home.from_environment(), kind)
         return tell(f"Removed {KINDS[kind].title}. The project's own entries stay.")
-    with open_store() as store, store.writing() as session:
+    with open_session(writes=True) as session:
         remove_entry(session, kind, entry)
     return tell(f"Removed the project's {entry}.")
 
@@ -115,11 +115,11 @@ def remove(kind: str, entry: str | None) -> None:
 @output_path
 def export(output: Path | None) -> None:
     """Write the project's own entries, as the TOML that `add` reads."""
-    from annotator.cli.database import open_store
+    from annotator.cli.database import open_session
     from annotator.lexicons.own import own_entries
     from parser_backend.lexicons.toml import write_additions
 
-    with open_store() as store, store.reading() as session:
+    with open_session() as session:
         additions = [own.addition for own in own_entries(session)]
     if not additions:
         raise InputError("the project has no entries of its own")
@@ -128,17 +128,11 @@ def export(output: Path | None) -> None:
 
 def _follow(steps: "Steps") -> "Outcome":
     """Runs the steps, with a progress bar if a person is watching."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from annotator.lexicons.adding import Outcome
 
-    unwatched = not sys.stderr.isatty()
-    with Progress(console=Console(stderr=True), transient=True, disable=unwatched) as bar:
-        task = bar.add_task("Starting", total=None)
+    with progress_bar() as show:
         while not isinstance(step := next(steps), Outcome):
-            total = None if step.share is None else 1
-            bar.update(task, description=step.doing, total=total, completed=step.share)
+            show(step.doing, step.share)
     return step
 
 

@@ -121,16 +121,18 @@ def with_progress(things: Iterable[T], doing: str, total: int | None = None) -> 
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], None]]:
-    """Gives a function that shows what is being done, and the share of it that is done."""
+def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
+    """Gives a function that shows what is being done, and the share that is done, if known."""
     from rich.console import Console
     from rich.progress import Progress
 
     with Progress(
         console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
     ) as bar:
-        task = bar.add_task("Starting", total=1)
-        yield lambda doing, share: bar.update(task, description=doing, completed=share)
+        task = bar.add_task("Starting", total=None)
+        yield lambda doing, share: bar.update(
+            task, description=doing, total=None if share is None else 1, completed=share
+        )
 
 
 def _width(text: str) -> int:

@@ -1,9 +1,6 @@
 """`annotator scheme`"""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -11,11 +8,6 @@ from annotator.cli.files import Inputs, write_text
 from annotator.cli.options import output_path
 from annotator.cli.reporting import tell
 from annotator.counting import count_of
-
-if TYPE_CHECKING:
-    from sqlalchemy.orm import Session
-
-    from annotator.store.tables import Corpus
 
 
 @click.group()
@@ -29,6 +21,7 @@ def scheme() -> None:
 @click.option("--encoding", metavar="NAME", help="The file's encoding. Detected by default.")
 def add(corpus: str, file: str, encoding: str | None) -> None:
     """Add the scheme in a TOML file, or replace the one of its name."""
+    from annotator.cli.database import open_corpus
     from annotator.corpus.schemes import define_scheme
     from parser_backend.schemes.toml import read_scheme
 
@@ -36,7 +29,7 @@ def add(corpus: str, file: str, encoding: str | None) -> None:
         defined = read_scheme(source)
         if source.warning:
             tell(source.warning.describe(source.name))
-    with _opened(corpus, writes=True) as opened:
+    with open_corpus(corpus, writes=True) as opened:
         report = define_scheme(*opened, defined)
     tell(f"{report} Its layer is `{defined.layer}`.")
 
@@ -45,9 +38,10 @@ def add(corpus: str, file: str, encoding: str | None) -> None:
 @click.argument("corpus")
 def list_(corpus: str) -> None:
     """Name a corpus's schemes."""
+    from annotator.cli.database import open_corpus
     from annotator.corpus.schemes import schemes_of
 
-    with _opened(corpus) as opened:
+    with open_corpus(corpus) as opened:
         for each in schemes_of(*opened).values():
             click.echo(f"{each.name}\t{count_of(len(each.labels), 'label')} on {each.on}")
 
@@ -58,10 +52,11 @@ def list_(corpus: str) -> None:
 @output_path
 def show(corpus: str, name: str, output: Path | None) -> None:
     """Print a scheme as a TOML file."""
+    from annotator.cli.database import open_corpus
     from annotator.corpus.schemes import require_scheme
     from parser_backend.schemes.toml import write_scheme
 
-    with _opened(corpus) as opened:
+    with open_corpus(corpus) as opened:
         write_text([write_scheme(require_scheme(*opened, name))], output)
 
 
@@ -70,17 +65,9 @@ def show(corpus: str, name: str, output: Path | None) -> None:
 @click.argument("name")
 def remove(corpus: str, name: str) -> None:
     """Remove a scheme that has no annotations."""
+    from annotator.cli.database import open_corpus
     from annotator.corpus.schemes import remove_scheme
 
-    with _opened(corpus, writes=True) as opened:
+    with open_corpus(corpus, writes=True) as opened:
         remove_scheme(*opened, name)
     tell(f"Removed {name}.")
-
-
-@contextmanager
-def _opened(corpus: str, writes: bool = False) -> Iterator[tuple["Session", "Corpus"]]:
-    from annotator.cli.database import open_store
-    from annotator.corpus.corpora import require_corpus
-
-    with open_store() as store, store.writing() if writes else store.reading() as session:
-        yield session, require_corpus(session, corpus)

@@ -47,13 +47,11 @@ def search(
     A pattern is in Grew's language, as in 'pattern { V -[nsubj]-> S; V << S }', or in PENMAN with
     wildcards, as in '(w / want-01 :ARG1 (* :polarity -))'.
     """
-    from annotator.cli.database import open_store
-    from annotator.corpus.corpora import require_corpus
+    from annotator.cli.database import open_corpus
     from annotator.search.hits import all_hits
     from annotator.search.tallying import tally
 
-    with open_store() as store, store.reading() as session:
-        corpus = require_corpus(session, name)
+    with open_corpus(name) as (session, corpus):
         wanted = filters.search(session, corpus, given_query(query))
         if keys:
             _print_groups(tally(session, corpus, wanted, keys, seconds), keys, limit, as_json)

@@ -48,10 +48,10 @@ def add(name: str, admin: bool, link: bool) -> None:
 @user.command("list")
 def list_() -> None:
     """Name the accounts, and their roles."""
-    from annotator.cli.database import open_store
+    from annotator.cli.database import open_session
     from annotator.team.accounts import all_accounts, roles_by_account
 
-    with open_store() as store, store.reading() as session:
+    with open_session() as session:
         roles = roles_by_account(session)
         for account in all_accounts(session):
             standing = "administrator" if account.administrator else "member"
@@ -168,10 +168,10 @@ def _print_link(secret: str | None) -> None:
 
 @contextmanager
 def _writing() -> Iterator["Session"]:
-    from annotator.cli.database import open_store
+    from annotator.cli.database import open_session
 
     public_address()  # A wrong one must fail before a link is made that cannot be printed.
-    with open_store() as store, store.writing() as session:
+    with open_session(writes=True) as session:
         yield session
 
 

@@ -92,3 +92,7 @@ def load_versions(
     for revision in sorted(session.scalars(query) if sentence_ids else (), key=lambda r: r.id):
         versions[revision.sentence_id, revision.layer].revisions.append(revision)
     return versions
+
+
+def versions_on(session: Session, sentence_id: int, layer: str) -> Versions:
+    return load_versions(session, [sentence_id], [layer])[sentence_id, layer]

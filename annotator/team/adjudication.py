@@ -15,7 +15,7 @@ from annotator.store.notation import Notation
 from annotator.store.people import Person
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import Corpus, Revision, State, StoredSentence
-from annotator.store.versions import Stage, Versions, load_versions
+from annotator.store.versions import Stage, Versions, load_versions, versions_on
 from annotator.store.writing import Entry, write_annotations
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
@@ -67,12 +67,12 @@ def disputed(layer: str) -> Filter:
 
 
 def open_case(session: Session, row: StoredSentence, layer: str) -> Case | None:
-    return Case.of(row, layer, load_versions(session, [row.id], [layer])[row.id, layer])
+    return Case.of(row, layer, versions_on(session, row.id, layer))
 
 
 def reopen_case(session: Session, row: StoredSentence, layer: str, ids: Sequence[int]) -> Case:
     """With the versions that a page was given, whatever has been saved since."""
-    history = load_versions(session, [row.id], [layer])[row.id, layer]
+    history = versions_on(session, row.id, layer)
     finished = {r.id: r for r in history.revisions if r.state is State.DONE and not r.conflict}
     if len(set(ids)) < max(len(ids), 2) or not finished.keys() >= set(ids):
         raise InputError("`versions` must be two or more finished annotations of this sentence")
@@ -107,7 +107,7 @@ def adjudicate(
     labels = LabelsInUse()
     labels.add(case.layer, notation.value)
     labels.store(session, corpus)
-    return load_versions(session, [row.id], [case.layer])[row.id, case.layer].stage()
+    return versions_on(session, row.id, case.layer).stage()
 
 
 def merge_compatible(store: Store, corpus: Corpus, layer: str, person: Person) -> int:

@@ -1,7 +1,7 @@
 """How far a corpus's independent annotations agree."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
@@ -63,18 +63,6 @@ class Figures:
 
     def values(self) -> dict[str, float | None]:
         return {"items": self.items} | {name: e.value for name, e in self.estimates.items()}
-
-
-def agreement_summary(
-    session: Session, corpus: Corpus, *, blind: bool = False, within: Collection[int] | None = None
-) -> dict[str, Figures]:
-    """The overall figures of each layer, perhaps only `within` the sentences of these ids."""
-    found = {}
-    for layer in corpus.layers:
-        items = shared_items(session, corpus, layer, blind)
-        kept = [item for item in items if within is None or item.sentence_id in within]
-        found[layer] = overall(layer, kept)
-    return found
 
 
 def shared_items(session: Session, corpus: Corpus, layer: str, blind: bool) -> list[SharedItem]:

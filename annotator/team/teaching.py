@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 from annotator.store.courses import Course, CourseStep
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import Corpus, StoredSentence
-from annotator.store.versions import load_versions
+from annotator.store.versions import versions_on
 from annotator.team.courses import courses_of, rows_of, step_of
 from annotator.workbench import tutorial
 from annotator.workbench.exercises import attributes_in
@@ -116,7 +116,7 @@ def _copy(session: Session, course: Course, sentence_id: int, position: int) -> 
     row = session.scalar(sentences_of(course.corpus_id).where(StoredSentence.id == sentence_id))
     if row is None:
         raise InputError(f"this corpus has no sentence {sentence_id}")
-    final = load_versions(session, [row.id], [course.layer])[row.id, course.layer].final()
+    final = versions_on(session, row.id, course.layer).final()
     if final is None:
         layer = get_layer(course.layer).title
         raise InputError(f"“{row.tokenisation.text[:60]}” has no final {layer} annotation")

@@ -14,7 +14,7 @@ from annotator.store.batches import Batch
 from annotator.store.people import DESKTOP, Person, has_accounts, person_of
 from annotator.store.tables import Document, Revision, StoredSentence
 from annotator.team.logins import account_with_stamp, account_with_token
-from annotator.web.filters import requested_number
+from annotator.web.parameters import requested_number
 from annotator.web.services import corpus_or_404, row_or_404, services
 from annotator.workbench.sight import Sight, sight_on
 

@@ -1,14 +1,12 @@
 """The queue of disputed sentences, and the page on which a reviewer settles one."""
 
 from dataclasses import dataclass
-from math import ceil
 
 from flask import Blueprint, Response, flash, redirect, render_template, url_for
 from sqlalchemy.orm import Session
 from werkzeug.wrappers import Response as Redirect
 
 from annotator.corpus.listing import (
-    PAGE_SIZE,
     count_matching,
     documents_of,
     neighbour,
@@ -31,8 +29,8 @@ from annotator.team.adjudication import (
 )
 from annotator.team.deciding import Deliberation, deliberate, questions
 from annotator.web.access import needs, visitor
-from annotator.web.filters import requested_layer, requested_number, requested_text
 from annotator.web.layers import describe_layer
+from annotator.web.parameters import requested_layer, requested_page, requested_text
 from annotator.web.services import corpus_or_404, editing_conventions, sentence_or_404, services
 from annotator.web.wire import plain, receive, send
 from annotator.workbench.remarks import remarks_on
@@ -63,8 +61,7 @@ def queue(corpus_id: int) -> str:
         layer = requested_layer(corpus)
         if not requested_text("on"):
             layer = next((name for name, count in waiting.items() if count), layer)
-        pages = max(1, ceil(waiting[layer] / PAGE_SIZE))
-        page = min(requested_number("page") or 1, pages)
+        page, pages = requested_page(waiting[layer])
         return render_template(
             "review/queue.html",
             corpus=corpus,

@@ -1,12 +1,11 @@
 """Agreement: of everyone or of one pair, with what they disagree about."""
 
 from collections.abc import Iterator, Sequence
-from math import ceil
 
 from flask import Blueprint, Response, render_template, request
 from sqlalchemy.orm import Session
 
-from annotator.corpus.listing import PAGE_SIZE, stage_counts
+from annotator.corpus.listing import stage_counts
 from annotator.store.accounts import Role
 from annotator.store.tables import Corpus
 from annotator.store.versions import Stage
@@ -14,7 +13,12 @@ from annotator.team import disagreements
 from annotator.team.agreement import Pair, SharedItem, by_pair, gather, overall
 from annotator.web.access import needs
 from annotator.web.awaiting import awaited
-from annotator.web.filters import requested_layer, requested_number, requested_text
+from annotator.web.parameters import (
+    requested_layer,
+    requested_number,
+    requested_page,
+    requested_text,
+)
 from annotator.web.services import corpus_or_404, services
 from parser_backend.layers import get_layer
 from parser_backend.review.dispute import Kind
@@ -55,8 +59,7 @@ def _body(session: Session, corpus: Corpus, layer: str, items: Sequence[SharedIt
     measures, pairs = get_layer(layer).referee().measures, by_pair(layer, items)
     pair, kind = _requested_pair(list(pairs)), _requested_kind()
     encounters = disagreements.encounters(items, pair, kind)
-    pages = max(1, ceil(len(encounters) / PAGE_SIZE))
-    page = min(requested_number("page") or 1, pages)
+    page, pages = requested_page(len(encounters))
     scope = {"corpus_id": corpus.id, "on": layer, "blind": 1 if _wants_blind() else None}
     return render_template(
         "review/figures.html",

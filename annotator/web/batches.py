@@ -1,7 +1,5 @@
 """Batches: the manager cuts and assigns them, and an annotator takes one and works through it."""
 
-from math import ceil
-
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy import exists, func, select
@@ -18,12 +16,8 @@ from annotator.team import batches, cutting
 from annotator.team.accounts import annotators_of
 from annotator.team.courses import outstanding_courses
 from annotator.web.access import needs, visitor
-from annotator.web.filters import (
-    entered_number,
-    filter_parameters,
-    requested_filter,
-    requested_number,
-)
+from annotator.web.filters import filter_parameters, requested_filter
+from annotator.web.parameters import entered_number, requested_number, requested_page
 from annotator.web.services import corpus_or_404, row_or_404, services
 from parser_backend.problem import InputError, unknown_name
 
@@ -38,8 +32,7 @@ def page(corpus_id: int, refusal: str = "") -> str:
         corpus = corpus_or_404(session, corpus_id)
         counts = select(func.count(), func.count(Batch.holder_id), func.count(Batch.finished_at))
         total, held, finished = session.execute(counts.where(Batch.corpus_id == corpus_id)).one()
-        pages = max(1, ceil(total / listing.PAGE_SIZE))
-        number = min(requested_number("page") or 1, pages)
+        number, pages = requested_page(total)
         shown = batches.batches_of(corpus).offset((number - 1) * listing.PAGE_SIZE)
         rows = session.scalars(shown.limit(listing.PAGE_SIZE)).all()
         return render_template(

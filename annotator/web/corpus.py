@@ -1,7 +1,5 @@
 """A corpus's page: its progress, and a list of its sentences to filter."""
 
-from math import ceil
-
 from flask import Blueprint, redirect, render_template, url_for
 from werkzeug import Response
 
@@ -10,7 +8,8 @@ from annotator.corpus.predictors import Roster
 from annotator.store.accounts import Role
 from annotator.store.versions import Stage
 from annotator.web.access import needs
-from annotator.web.filters import filter_parameters, requested_filter, requested_number
+from annotator.web.filters import filter_parameters, requested_filter
+from annotator.web.parameters import requested_page
 from annotator.web.services import corpus_or_404, services
 
 blueprint = Blueprint("corpus", __name__, url_prefix="/corpora/<int:corpus_id>")
@@ -23,8 +22,7 @@ def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         found = listing.count_matching(session, corpus, chosen)
-        pages = max(1, ceil(found / listing.PAGE_SIZE))
-        number = min(requested_number("page") or 1, pages)
+        number, pages = requested_page(found)
         parsing = preannotation.progress(session, corpus)
         roster = Roster.of(session, corpus, services().parser)
         if parsing.waiting:

@@ -16,7 +16,7 @@ from annotator.store.sentences import sentences_of
 from annotator.store.tables import Author, Corpus, Revision, StoredSentence
 from annotator.web.access import needs
 from annotator.web.awaiting import awaited
-from annotator.web.filters import requested_number, requested_text
+from annotator.web.parameters import requested_number, requested_text
 from annotator.web.services import corpus_or_404, services
 from parser_backend.problem import InputError, unknown_name
 

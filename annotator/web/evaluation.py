@@ -4,12 +4,11 @@ What has to read a whole corpus answers in JSON lines: progress, and then a part
 """
 
 from collections.abc import Callable, Iterator
-from math import ceil
 
 from flask import Blueprint, Response, render_template, request
 from sqlalchemy.orm import Session
 
-from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of, stage_counts
+from annotator.corpus.listing import documents_of, number_of, stage_counts
 from annotator.corpus.predictors import Roster
 from annotator.evaluation import findings
 from annotator.evaluation.judging import Judgement
@@ -21,10 +20,10 @@ from annotator.store.label_sets import conventions_of
 from annotator.store.models import chosen_model
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import Corpus
-from annotator.store.versions import Stage, load_versions
+from annotator.store.versions import Stage, versions_on
 from annotator.web.access import needs
 from annotator.web.awaiting import awaited
-from annotator.web.filters import requested_layer, requested_number, requested_text
+from annotator.web.parameters import requested_layer, requested_page, requested_text
 from annotator.web.services import corpus_or_404, sentence_or_404, services
 from annotator.web.wire import plain
 from annotator.workbench.view import Viewer
@@ -76,8 +75,7 @@ def listed(corpus_id: int) -> Response:
         model, confusion = _requested_model(corpus, layer), _requested_confusion()
         own = [judgement for judgement in judgements if judgement.model == model]
         found = findings.confused(own, confusion) if confusion else findings.disputed(own)
-        pages = max(1, ceil(len(found) / PAGE_SIZE))
-        page = min(requested_number("page") or 1, pages)
+        page, pages = requested_page(len(found))
         return render_template(
             "models/findings.html",
             corpus=corpus,
@@ -104,7 +102,7 @@ def lineup(sentence_id: int) -> str:
         layer = requested_layer(corpus)
         conventions = conventions_of(session, corpus, layer)
         viewer = Viewer(services().renderer, get_layer(layer), sentence, conventions)
-        versions = load_versions(session, [row.id], [layer])[row.id, layer]
+        versions = versions_on(session, row.id, layer)
         entrants = line_up(viewer, versions, chosen_model(corpus, layer))
         return render_template(
             "models/lineup.html",

@@ -14,7 +14,7 @@ from annotator.store.tables import Corpus
 from annotator.store.versions import Stage
 from annotator.web.access import needs
 from annotator.web.downloads import attachment
-from annotator.web.filters import requested_number
+from annotator.web.parameters import requested_number
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.formats.base import Output

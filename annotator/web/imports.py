@@ -18,8 +18,8 @@ from annotator.store.models import check_model_name
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
 from annotator.web.archives import archive_reports, preview_archive
-from annotator.web.filters import requested_number
 from annotator.web.json_lines import json_lines
+from annotator.web.parameters import requested_number
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.formats.source import Source

@@ -7,8 +7,8 @@ from werkzeug import Response
 from annotator.store.accounts import Invitation, Role
 from annotator.team import accounts, invitations
 from annotator.web.access import needs, visitor
-from annotator.web.filters import entered_number
 from annotator.web.joining import link_to
+from annotator.web.parameters import entered_number
 from annotator.web.services import corpus_or_404, services
 from parser_backend.problem import unknown_name
 

@@ -13,7 +13,7 @@ from annotator.store.models import chosen_model, find_model, register_folder
 from annotator.store.tables import ModelKind
 from annotator.store.versions import Stage
 from annotator.web.access import Who, needs
-from annotator.web.filters import requested_text
+from annotator.web.parameters import entered_text, requested_text
 from annotator.web.services import corpus_or_404, services
 from parser_backend.outside.backend import USUAL_SECONDS
 from parser_backend.outside.plugins import installed_plugins
@@ -105,7 +105,7 @@ def _add(kind: str, name: str) -> None:
 
 
 def _field(name: str) -> str:
-    return request.form.get(name, "").replace("\0", "").strip()
+    return entered_text(name).strip()
 
 
 def _back(corpus_id: int, message: str) -> Response:

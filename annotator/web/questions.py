@@ -1,6 +1,6 @@
 """The reviewer's list of questions and of reasons for skipping."""
 
-from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
+from flask import Blueprint, abort, flash, redirect, render_template, url_for
 from werkzeug import Response
 
 from annotator.corpus.listing import PAGE_SIZE
@@ -8,6 +8,7 @@ from annotator.store.accounts import Role
 from annotator.store.tables import Comment, StoredSentence
 from annotator.team import questions
 from annotator.web.access import needs, visitor
+from annotator.web.parameters import entered_text
 from annotator.web.services import corpus_or_404, row_or_404, services
 
 blueprint = Blueprint("questions", __name__, url_prefix="/corpora/<int:corpus_id>/questions")
@@ -29,7 +30,7 @@ def page(corpus_id: int) -> str:
 @blueprint.post("/<int:comment_id>")
 @needs(Role.REVIEWER)
 def settle(corpus_id: int, comment_id: int) -> Response:
-    answer = request.form.get("answer", "").replace("\0", "")
+    answer = entered_text("answer")
     with services().store.writing() as session:
         question = row_or_404(session, Comment, comment_id, "question")
         if session.get_one(StoredSentence, question.sentence_id).document.corpus_id != corpus_id:

@@ -18,8 +18,8 @@ from annotator.store.accounts import Role
 from annotator.store.releases import Release
 from annotator.web.access import needs
 from annotator.web.downloads import attachment
-from annotator.web.filters import requested_number, requested_text
 from annotator.web.json_lines import json_lines
+from annotator.web.parameters import requested_number, requested_text
 from annotator.web.services import corpus_or_404, services
 from parser_backend.problem import InputError
 

@@ -18,7 +18,7 @@ from annotator.store.models import chosen_model
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
 from annotator.web.awaiting import awaited
-from annotator.web.filters import requested_layer, requested_number, requested_text
+from annotator.web.parameters import requested_layer, requested_number, requested_text
 from annotator.web.services import LARGEST_ID, corpus_or_404, editing_conventions, services
 from parser_backend.problem import unknown_name
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from math import ceil
 from typing import Any
 
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
@@ -17,8 +16,8 @@ from annotator.store.accounts import Role
 from annotator.store.rewrites import Rewrite
 from annotator.store.tables import Corpus
 from annotator.web.access import needs, visitor
-from annotator.web.filters import entered_number, requested_number
 from annotator.web.json_lines import json_lines
+from annotator.web.parameters import entered_number, requested_number, requested_page
 from annotator.web.searching import fault_of, requested_search, search_form
 from annotator.web.services import corpus_or_404, services
 from annotator.web.wire import receive, send
@@ -111,8 +110,7 @@ def _changes(session: Session, corpus: Corpus, rewrite: Rewrite) -> str:
     rule = Rule.stored(session, services().home, rewrite)
     wanted = records.changes_of(rewrite, only_hindered="skipped" in request.args)
     total = session.scalar(select(func.count()).select_from(wanted.subquery())) or 0
-    pages = max(1, ceil(total / CHANGES_SHOWN))
-    number = min(requested_number("page") or 1, pages)
+    number, pages = requested_page(total, CHANGES_SHOWN)
     changes = session.scalars(wanted.offset((number - 1) * CHANGES_SHOWN).limit(CHANGES_SHOWN))
     return render_template(
         "search/changes.html",

@@ -19,7 +19,7 @@ from annotator.store.tables import Corpus
 from annotator.team.cutting import Cut, cut_batches
 from annotator.web.access import needs
 from annotator.web.awaiting import awaited
-from annotator.web.filters import entered_number, requested_text
+from annotator.web.parameters import entered_number, requested_text
 from annotator.web.searching import fault_of, requested_search, search_form, search_parameters
 from annotator.web.services import corpus_or_404, sentence_or_404, services
 from annotator.web.wire import receive, send

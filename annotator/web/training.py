@@ -18,6 +18,7 @@ from annotator.store.trainings import Training
 from annotator.store.versions import Stage
 from annotator.web import models
 from annotator.web.access import needs, visitor
+from annotator.web.parameters import entered_text
 from annotator.web.services import corpus_or_404, row_or_404, services
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.training.adapting.plan import MULTILINGUAL_ENCODER, Plan, check_installed
@@ -112,7 +113,7 @@ def _choosable(session: Session, corpus: Corpus, run: Training) -> list[str]:
 
 
 def _requested_plan(starts: dict[str, str]) -> Plan:
-    form = {key: value.replace("\0", "").strip() for key, value in request.form.items()}
+    form = {name: entered_text(name).strip() for name in request.form}
     encoder, start = form.get("encoder", ""), form.get("start") or next(iter(starts))
     if encoder not in {"", MULTILINGUAL_ENCODER} and not visitor().administrator:
         raise InputError(

@@ -17,8 +17,9 @@ from annotator.store.slots import shown_layers
 from annotator.store.tables import CommentKind, Revision, StoredSentence
 from annotator.web.access import needs, sight_or_403, visitor
 from annotator.web.completing import guided_sheet, parser_of
-from annotator.web.filters import requested_filter, requested_number
+from annotator.web.filters import requested_filter
 from annotator.web.layers import describe_layer
+from annotator.web.parameters import requested_number
 from annotator.web.services import row_or_404, sentence_or_404, services
 from annotator.web.wire import plain, receive, send
 from annotator.workbench.history import history_of, inspect_revision

@@ -13,7 +13,7 @@ from annotator.store.provenance import reproposed
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.slots import finish_slots
 from annotator.store.tables import CommentKind, Corpus, State, StoredSentence, Tokenisation
-from annotator.store.versions import Stage, Versions, load_versions
+from annotator.store.versions import Stage, Versions, versions_on
 from annotator.store.writing import Entry, Sitting, write_annotations
 from annotator.workbench.remarks import add_remark
 from annotator.workbench.sight import Sight, sight_on
@@ -69,7 +69,7 @@ def save_annotation(
     notation = Notation.read(layer, save.text, sentence, conventions)
     with store.writing() as session:
         author_id = person.writer_id(session)
-        before = load_versions(session, [sentence_id], [layer])[sentence_id, layer]
+        before = versions_on(session, sentence_id, layer)
         sight = sight_on(session, person, row, save.batch_id)
         entry = _entry(sentence_id, author_id, sight, notation, save, before)
         (revision,) = write_annotations(session, [replace(entry, reproposed=amendments)])
@@ -81,7 +81,7 @@ def save_annotation(
             finish_slots(session, author_id, sentence_id, layer)
         if revision.state is State.SKIPPED and save.reason.strip():
             add_remark(session, sentence_id, author_id, save.reason, CommentKind.SKIP)
-        after = load_versions(session, [sentence_id], [layer])[sentence_id, layer]
+        after = versions_on(session, sentence_id, layer)
         return Saved(revision.id, revision.state, sight.of(after).stage(), revision.conflict)
 
 
@@ -90,7 +90,7 @@ def _amendments(
 ) -> dict[str, str | None]:
     if save.proposed is None:
         return {}
-    revisions = load_versions(session, [sentence_id], [layer])[sentence_id, layer].revisions
+    revisions = versions_on(session, sentence_id, layer).revisions
     prediction = next((each for each in revisions if each.id == save.prediction_id), None)
     return reproposed(decisions_of(prediction, sentence) if prediction else {}, save.proposed)
 

@@ -13,7 +13,7 @@ from annotator.store.accounts import Role
 from annotator.store.notation import Notation
 from annotator.store.provenance import prediction_behind
 from annotator.store.sentences import unpack_tokenisation
-from annotator.store.versions import Versions, load_versions
+from annotator.store.versions import Versions, versions_on
 from annotator.web.access import needs, sight_or_403, visitor
 from annotator.web.api.failures import LocatedError
 from annotator.web.api.paging import Page, Paging
@@ -141,7 +141,7 @@ def _opened(
     row = sentence_or_404(session, sentence_id)
     sight = sight_or_403(session, row)
     check_layer(row.document.corpus, layer)
-    return row, load_versions(session, [row.id], [layer])[row.id, layer], sight
+    return row, versions_on(session, row.id, layer), sight
 
 
 def _read(

@@ -1,7 +1,6 @@
 """A manager's pages: a course's settings and lessons, and the choice of its sentences."""
 
 from dataclasses import replace
-from math import ceil
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -17,7 +16,8 @@ from annotator.team import teaching
 from annotator.team.courses import rows_of, withheld_steps
 from annotator.web.access import needs
 from annotator.web.courses.taking import course_or_404
-from annotator.web.filters import filter_parameters, requested_filter, requested_number
+from annotator.web.filters import filter_parameters, requested_filter
+from annotator.web.parameters import entered_text, requested_page
 from annotator.web.services import LARGEST_ID, corpus_or_404, services
 from parser_backend.problem import InputError
 
@@ -31,7 +31,9 @@ _MOVES = {"earlier": -1, "later": 1}
 def create(corpus_id: int) -> Response:
     with services().store.writing() as session:
         corpus = corpus_or_404(session, corpus_id)
-        course = teaching.create_course(session, corpus, _typed("title"), _typed("layer"))
+        course = teaching.create_course(
+            session, corpus, entered_text("title"), entered_text("layer")
+        )
     return _to(".sentences", course)
 
 
@@ -96,8 +98,7 @@ def sentences(corpus_id: int, course_id: int) -> str:
         course = course_or_404(session, corpus_id, course_id)
         chosen = replace(requested_filter(), layer=course.layer, stage=Stage.DONE)
         found = listing.count_matching(session, corpus, chosen)
-        pages = max(1, ceil(found / listing.PAGE_SIZE))
-        number = min(requested_number("page") or 1, pages)
+        number, pages = requested_page(found)
         return render_template(
             "courses/sentences.html",
             corpus=corpus,
@@ -128,19 +129,15 @@ def _apply_form(session: Session, course: Course) -> None:
     form = request.form
     offered, judged = form.getlist("offered"), form.getlist("judged")
     unjudged = {*course.unjudged, *offered}.difference(judged)
-    teaching.revise_course(session, course, _typed("title"), "required" in form, unjudged)
+    teaching.revise_course(session, course, entered_text("title"), "required" in form, unjudged)
     named = {row.id: f"lesson-{row.id}" for row in rows_of(session, course)}
-    lessons = {id_: _typed(name) for id_, name in named.items() if name in form}
+    lessons = {id_: entered_text(name) for id_, name in named.items() if name in form}
     teaching.write_lessons(session, course, lessons)
     for name, by in _MOVES.items():
         if step_id := form.get(name, type=int):
             teaching.move_step(session, course, step_id, by)
     if step_id := form.get("remove", type=int):
         teaching.remove_step(session, course, step_id)
-
-
-def _typed(name: str) -> str:
-    return request.form.get(name, "").replace("\0", "")
 
 
 def _to(endpoint: str, course: Course, anchor: str | None = None) -> Response:

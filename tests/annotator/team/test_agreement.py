@@ -7,7 +7,6 @@ from sqlalchemy import select
 from annotator.cli import main
 from annotator.store.batches import Batch
 from annotator.team.accounts import require_account
-from annotator.team.agreement import agreement_summary
 from annotator.team.batches import assign
 from annotator.team.cutting import Cut, cut_batches
 from tests.disputes import annotate, compared
@@ -112,7 +111,7 @@ def test_the_command_gives_null_where_nothing_is_shared(project):
 
 
 @on_sqlite
-def test_the_command_gives_pairs_and_the_summary_its_overall_figures(project):
+def test_the_command_gives_pairs_and_overall_figures(project):
     annotate(project, "a b c d", ann="a > b > c** < d", bob="{a b d} > c**", cy="{a b d} > c**")
     annotate(project, "old boats", ann="old > boats", bob="old > boats")
     found = json.loads(agreement("--json", "--pairs", "--layers", "gfl").stdout)["gfl"]
@@ -123,12 +122,6 @@ def test_the_command_gives_pairs_and_the_summary_its_overall_figures(project):
     ]
     assert (found["items"], found["com_prec"]) == (2, 0.5)
     assert found["intervals"]["com_prec"] == pytest.approx([1 / 3, 1])
-    ids = project.ids
-    with project.store.reading() as session:
-        summary = agreement_summary(session, project.corpus)["gfl"]
-        last = agreement_summary(session, project.corpus, within=ids[1:])["gfl"]
-    assert summary.values().items() <= found.items()
-    assert (last.items, last.values()["com_prec"]) == (1, 1)
 
 
 @on_sqlite
