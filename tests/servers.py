@@ -2,9 +2,11 @@
 
 import os
 import re
+import resource
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 from annotator.home import Home
 
@@ -41,6 +43,14 @@ class Server:
         found = re.search(r"(http://127.0.0.1:(\d+))/", greeting)
         assert found, greeting + self.process.stderr.read()
         self.url, self.port = found[1], int(found[2])
+
+    @contextmanager
+    def files_limited_to(self, size):
+        """To the server, this is a full disk."""
+        usual = resource.prlimit(self.process.pid, resource.RLIMIT_FSIZE)
+        resource.prlimit(self.process.pid, resource.RLIMIT_FSIZE, (size, usual[1]))
+        yield
+        resource.prlimit(self.process.pid, resource.RLIMIT_FSIZE, usual)
 
     def kill(self) -> str:
         """Returns what it logged. The pipe closes only once its children have ended too."""

@@ -8,6 +8,7 @@ from annotator.drawing.marks import Marks
 from annotator.workbench.view import Viewer
 from parser_backend.graph import Edge, Graph, Node, slot
 from parser_backend.layers.base import Layer, V
+from parser_backend.problem import InputError
 from parser_backend.scoring import Scorecard
 from parser_backend.sentence import Sentence
 
@@ -25,7 +26,7 @@ class Difference:
 
 @dataclass(frozen=True)
 class Side:
-    """An unreadable text has no picture."""
+    """An unreadable text has no picture, nor has one that is too large to draw."""
 
     text: str
     svg: str | None
@@ -54,8 +55,8 @@ def compare(
     marks = Marks(changed={difference.slot for difference in found})
     card = Scorecard({layer.name: layer.compare(old, new, sentence)})
     return Comparison(
-        Side(before, viewer.svg(old_graph, marks)),
-        Side(after, viewer.svg(new_graph, marks)),
+        Side(before, _drawn(viewer, old_graph, marks)),
+        Side(after, _drawn(viewer, new_graph, marks)),
         found,
         {} if ignored else card.scores[layer.name],
     )
@@ -102,7 +103,14 @@ def _called(node: Node) -> str:
 
 def _alone(viewer: Viewer, text: str) -> Side:
     graph = viewer.graph(text)
-    return Side(text, viewer.svg(graph, Marks()) if graph else None)
+    return Side(text, _drawn(viewer, graph, Marks()) if graph else None)
+
+
+def _drawn(viewer: Viewer, graph: Graph, marks: Marks) -> str | None:
+    try:
+        return viewer.svg(graph, marks)
+    except InputError:
+        return None
 
 
 def _named_like(model: Graph, graph: Graph, counterparts: Mapping[str, str]) -> Graph:

@@ -2,9 +2,8 @@
 
 import json
 import re
-import resource
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from http.client import HTTPException
 from itertools import count
 from urllib.error import HTTPError
@@ -59,14 +58,6 @@ def server(home, project):
         assert "Traceback" not in running.kill()
 
 
-@contextmanager
-def files_limited(server, size):
-    usual = resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE)
-    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (size, usual[1]))
-    yield
-    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, usual)
-
-
 def stored_texts(project):
     with project.store.reading() as session:
         return {revision.id: revision.text for revision in session.scalars(select(Revision))}
@@ -102,7 +93,7 @@ def test_a_kill_loses_no_acknowledged_save_and_shows_no_part_of_an_import(server
 @on_sqlite
 def test_a_full_disk_is_named_and_work_goes_on_once_there_is_room(server, project, home):
     page, opened, acknowledged = Page(server), project.open(), {}
-    with files_limited(server, home.file("annotator.sqlite-wal").stat().st_size + 200_000):
+    with server.files_limited_to(home.file("annotator.sqlite-wal").stat().st_size + 200_000):
         with pytest.raises(HTTPError) as refused:  # noqa: PT012
             for number in range(100):
                 text = f"boats** // {'x' * 20_000} {number}"
@@ -120,7 +111,7 @@ def test_a_full_disk_is_named_and_work_goes_on_once_there_is_room(server, projec
 @on_sqlite
 def test_an_upload_that_the_disk_has_no_room_for_is_refused_in_words(server):
     page = Page(server)
-    with files_limited(server, 100_000), pytest.raises(HTTPError) as refused:
+    with server.files_limited_to(100_000), pytest.raises(HTTPError) as refused:
         page.start_import(BOATS * 20)
     with refused.value as refusal:
         assert (refusal.status, NO_ROOM in json.load(refusal)["error"]) == (503, True)

@@ -77,8 +77,10 @@ def _is_name(cell: str) -> bool:
 
 def _names(cells: Sequence[str]) -> list[str]:
     """A distinct name for each column."""
-    names: list[str] = []
+    names: dict[str, None] = {}
     for number, cell in enumerate(cells, 1):
         name = cell.strip() or f"column {number}"
-        names.append(f"{name} {number}" if name in names else name)
-    return names
+        while name in names:
+            name = f"{name} {number}"
+        names[name] = None
+    return list(names)

@@ -58,7 +58,7 @@ def write_comments(fields: Iterable[Field]) -> str:
 
 
 def _read_entry(written: str) -> Field:
-    key, _, value = " ".join(written.lstrip("# \t")[2:].split(maxsplit=1)).partition(" ")
+    key, _, value = " ".join(written.partition("::")[2].split(maxsplit=1)).partition(" ")
     field = Field(key, value.strip() or None)
     return field if written == f"# {_entry(field)}" else field._replace(written=written)
 

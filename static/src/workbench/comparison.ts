@@ -35,7 +35,7 @@ export function differenceList({ differences, scores }: Comparison): HTMLElement
 }
 
 export function drawing(side: Side | null): HTMLElement {
-  const absence = side ? "This text cannot be read, so it has no picture." : "Nothing earlier";
+  const absence = side ? "This text is unreadable, or too large to draw." : "Nothing earlier";
   return h("div", { class: "drawing" }, side?.svg ? stillPicture(side.svg) : absence);
 }
 

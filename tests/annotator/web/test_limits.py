@@ -114,6 +114,10 @@ def test_too_long_a_line_is_named(project, monkeypatch):
         project.add("old boats\n" + "a " * 100_000, format="tokens")
 
 
+def test_a_row_of_very_many_cells_is_read(project):
+    assert project.add("text" + "," * 200_000 + "\nold boats" + "," * 200_000).sentences == 1
+
+
 def test_too_large_a_request_is_told_its_limit(client):
     refused = client.post("/live/view", json="a" * 2**21)
     assert (refused.status_code, "up to 2 MB." in refused.json["error"]) == (413, True)

@@ -47,3 +47,9 @@ def test_an_unreadable_side_leaves_the_other_drawn(compared):
     comparison = compared("(w / ", WISH)
     assert (comparison.before.svg, comparison.scores) == (None, None)
     assert ">boy<" in comparison.after.svg
+
+
+def test_what_is_too_large_to_draw_is_still_compared(compared, monkeypatch):
+    monkeypatch.setattr("annotator.drawing.pictures.MOST_EDGES", 1)
+    comparison = compared(WISH, WISH.replace("boy", "girl"))
+    assert (comparison.after.svg, len(comparison.differences)) == (None, 1)

@@ -175,3 +175,9 @@ def test_a_broken_graph_is_placed_in_the_file_and_costs_no_other(sound, broken, 
     problem = LAYER.read(annotation.text, first.sentence).problems[0]
     assert (annotation.value, first.locate(problem, annotation).place) == (None, place)
     assert rest == [WASPS, RAIN, PLUMS]
+
+
+def test_no_break_spaces_in_a_comment_do_not_cost_the_sentence():
+    [item] = read("# ::id\xa07 \xa0::by ana\n#\xa0::snt\xa0Pears fall\n(f / fall-01)\n")
+    assert (item.sentence.id, item.sentence.text) == ("7", "Pears fall")
+    assert item.sentence.get("by") == "ana"
