@@ -2,6 +2,7 @@
 
 import type { Shortcut } from "../desk/keyboard";
 import { byId } from "../dom";
+import { toast } from "../overlays";
 import { Unreachable } from "../server";
 import type { Opened } from "../types";
 import { showComments } from "./comments";
@@ -61,6 +62,8 @@ export function drawSaveStatus({ sitting }: Workbench): void {
       ? "Server away: kept in this browser"
       : "Not saved: kept in this browser";
   else status.textContent = empty ? (stored ? "Saved" : "") : "Saving…";
+  // Each new cause is told once, though the save is tried again and again.
+  if (trouble && !away && status.title !== trouble.message) toast(trouble.message);
   status.title = trouble?.message ?? "";
   status.classList.toggle("trouble", trouble !== null);
 }
