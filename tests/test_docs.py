@@ -48,6 +48,18 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.name)
+def test_links_lead_to_their_headings(page):
+    links = re.findall(r"\]\(([\w/-]+\.md)?#([^)]+)\)", page.read_text())
+    lost = [(to, at) for to, at in links if at not in anchors_of(page.parent / (to or page.name))]
+    assert lost == []
+
+
 def test_the_python_examples_run():
     results = doctest.testfile(str(ROOT / "docs" / "python.md"), module_relative=False)
     assert results.attempted

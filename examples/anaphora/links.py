@@ -13,7 +13,7 @@ from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence
 
 LAYER = get_layer("anaphora")
-_LINK = re.compile(r"\t\S+ (same|part) \S+$")
+_LINK = re.compile(r"\t\S+\s(same|part)\s\S+(\t|$)")
 
 
 def sniff(opening: list[str]) -> float:
