@@ -22,6 +22,7 @@ from annotator.web.json_lines import json_lines
 from annotator.web.parameters import requested_number
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.formats.columns import UnclearColumnError
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
 
@@ -96,7 +97,8 @@ def preview() -> str:
         try:
             seen = survey(source, upload.format_name)
         except InputError as error:
-            previews.append({"source": source, "refusal": str(error)})
+            columns = error.columns if isinstance(error, UnclearColumnError) else ()
+            previews.append({"source": source, "refusal": str(error), "columns": columns})
             continue
         language, style = upload.settings(seen)
         shown = parser.segment(seen.sample[:PREVIEWED_SENTENCES], style, language)
@@ -109,6 +111,7 @@ def preview() -> str:
                 "survey": seen,
                 "sample": list(islice(shown, PREVIEWED_SENTENCES)),
                 "token_style": TOKEN_STYLES[style],
+                "guessed_language": None if upload.corpus or _option("language") else language,
                 "unparsed": not parser.applies_to(language) and not has_models,
                 "duplicate_of": known,
             }

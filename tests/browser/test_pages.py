@@ -20,6 +20,23 @@ def test_a_file_is_previewed_imported_and_accounted_for(page, server, project):
     Bench(page).expect_place("1 of 2")
 
 
+def test_field_notes_ask_for_their_column_and_keep_their_glosses(page, server):
+    notes = "Swahili,Notes,Gloss,Free translation\n"
+    notes += '"Mama, njoo hapa!",said at the well,mother come here,"Mum, come here!"\n'
+    page.goto(f"{server.url}/import")
+    page.get_by_label("Choose files").set_input_files(
+        {"name": "notes.csv", "mimeType": "text/csv", "buffer": notes.encode()}
+    )
+    page.get_by_role("button", name="Swahili").click()
+    page.get_by_role("button", name="Change the language").click()
+    page.keyboard.type("sw")
+    expect(page.locator("#report")).to_contain_text("does not apply")
+    page.get_by_role("button", name="Annotate").click()
+    expect(page.locator("#strip .gloss")).to_have_text(["mother", "", "come", "here", ""])
+    expect(page.locator("#translation")).to_contain_text("Mum, come here!")
+    expect(Bench(page).notices).to_contain_text("No model predicts")
+
+
 def test_the_corpus_page_follows_the_parser_and_its_filter_leads_the_workbench(
     page, server, project
 ):

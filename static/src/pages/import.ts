@@ -27,6 +27,11 @@ function showFailure(error: Error, ifCancelled = ""): void {
   if (message) fill(report, h("p", { class: "notice bad" }, ...prose(message)));
 }
 
+function showOptions(shown: boolean): void {
+  byId("options").hidden = !shown;
+  byId("toggle-options").ariaExpanded = String(shown);
+}
+
 async function preview(): Promise<void> {
   if (importing) return;
   const names = [...(files.files ?? [])].map((file) => file.name);
@@ -80,10 +85,17 @@ byId("clear-files").onclick = () => {
   files.value = "";
   void preview();
 };
-byId("toggle-options").onclick = () => {
-  byId("options").hidden = !byId("options").hidden;
-  byId("toggle-options").ariaExpanded = String(!byId("options").hidden);
-};
+byId("toggle-options").onclick = () => showOptions(byId("options").hidden === true);
+// A button in the preview sets an option, or leads to it.
+report.addEventListener("click", ({ target }) => {
+  const chosen = (target as Element).closest<HTMLButtonElement>("[data-option]");
+  if (!chosen) return;
+  const field = form.elements.namedItem(chosen.dataset.option ?? "") as HTMLInputElement;
+  showOptions(true);
+  field.value = chosen.value;
+  field.focus();
+  if (chosen.value) void preview();
+});
 
 addEventListener("dragover", (event) => {
   if (!event.dataTransfer?.types.includes("Files")) return;
