@@ -21,7 +21,7 @@ from parser_backend.layers.base import Conventions
 from parser_backend.problem import has_errors
 from tests.damage import damaged, sound_files, sound_notations
 
-ROUNDS = int(os.environ.get("ANNOTATOR_TEST_ROUNDS", "25"))
+ROUNDS = int(os.environ.get("ANNOTATOR_TEST_ROUNDS", "50"))
 
 
 @contextmanager
