@@ -42,8 +42,7 @@ def explain(app: Flask) -> None:
 
     @app.errorhandler(Unauthorized)
     def stranger(error: Unauthorized) -> ResponseReturnValue:
-        wants_page = request.accept_mimetypes.best == "text/html" and not is_api_request()
-        if request.method == "GET" and wants_page:
+        if request.method == "GET" and _wants_page() and not is_api_request():
             wanted = request.full_path.removesuffix("?")
             return redirect(url_for("logins.page", next=None if wanted == "/" else wanted))
         return other(error)
@@ -53,9 +52,14 @@ def explain(app: Flask) -> None:
         return _answer(error, error.description or error.name, error.code or 500)
 
 
+def _wants_page() -> bool:
+    """Not by `best`, which is the most specific type. Chromium's is a signed exchange."""
+    return "text/html" in request.accept_mimetypes.values()
+
+
 def _answer(cause: Exception, message: str, status: int) -> ResponseReturnValue:
     if is_api_request():
         return failure(status, message, cause)
-    if request.accept_mimetypes.best != "text/html":
+    if not _wants_page():
         return {"error": message}, status
     return render_template("error.html", message=message, status=status), status

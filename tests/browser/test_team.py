@@ -162,6 +162,15 @@ def test_idle_time_is_not_counted(page, new_server, project):
         assert 100 <= session.scalar(select(Revision.seconds).filter_by(state="done")) < 160
 
 
+def test_a_stranger_is_led_to_log_in_and_a_refusal_is_a_page(page, new_server, project):
+    enrol(project, "vic", "viewer")
+    page.goto(f"{new_server.url}/corpora/1")
+    expect(page.get_by_role("heading", name="Log in")).to_be_visible()
+    log_in(page, new_server, "vic")
+    page.goto(f"{new_server.url}/corpora/1/models")
+    expect(page.get_by_role("heading", name="That did not work")).to_be_visible()
+
+
 def test_a_viewer_can_try_things_but_saves_nothing(page, new_server, project):
     project.add(TEXT, format="tokens")
     enrol(project, "vic", "viewer")
