@@ -33,7 +33,7 @@ def test_an_endpoint_is_added_compared_traced_to_a_sentence_and_chosen(
     expect(page.get_by_role("region", name="far").locator(".edge.changed")).to_have_count(4)
     expect(page.get_by_role("region", name=project.parser.name)).to_contain_text("0 differences")
 
-    page.get_by_role("link", name="Models").click()
+    page.get_by_label("Breadcrumb").get_by_role("link", name="Models").click()
     page.get_by_role("combobox", name="UD").select_option("far")
     page.get_by_role("button", name="Use these").click()
     expect(page.locator(".scores tr", has_text="far")).to_contain_text("in use")
