@@ -3,6 +3,7 @@
 import os
 import re
 import resource
+import signal
 import subprocess
 import sys
 import time
@@ -58,10 +59,17 @@ class Server:
         return self.process.communicate(timeout=30)[1]
 
 
+def _hear_ctrl_c() -> None:
+    """A shell's background job ignores it, and so would all that the tests start."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 class WorkerCommand:
     def __init__(self, home: Home) -> None:
         command = [sys.executable, "-m", "annotator", "worker"]
         environment = os.environ | home.environment()
-        self.process = subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True)
+        self.process = subprocess.Popen(
+            command, env=environment, stderr=subprocess.PIPE, text=True, preexec_fn=_hear_ctrl_c
+        )
 
     kill = Server.kill

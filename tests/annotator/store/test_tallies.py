@@ -7,7 +7,7 @@ from sqlalchemy import delete, select, text, update
 from annotator.corpus.listing import stage_counts
 from annotator.corpus.preannotation import cancel_parses, progress
 from annotator.resources import resource_folder
-from annotator.store.engine import Store, _engine, _url
+from annotator.store.engine import Store, _engine, url_of
 from annotator.store.tables import Corpus, Document, ParseRequest, StoredSentence
 from annotator.store.tallies import BLOCK, Tally, pack_stages
 from annotator.store.versions import load_versions
@@ -101,7 +101,7 @@ def test_a_save_does_not_wait_for_a_tally_that_another_holds(project):
 def test_a_database_from_before_them_is_counted(home):
     config = Config()
     config.set_main_option("script_location", str(resource_folder("migrations")))
-    engine = _engine(_url(home))
+    engine = _engine(url_of(home))
     with engine.begin() as connection:
         config.attributes["connection"] = connection
         command.upgrade(config, "0006")
