@@ -48,6 +48,7 @@ class Export:
 
     With `drafts`, a draft stands in where there is no finished work, and is marked as one.
     `parsers`, by layer, complete what is partial. `only` holds the ids of the sentences wanted.
+    `passed` counts the sentences read so far, wanted or not.
     """
 
     session: Session
@@ -59,6 +60,7 @@ class Export:
     output: Output = field(default_factory=Output)
     parsers: Mapping[str, Parser] = field(default_factory=dict)
     only: Container[int] | None = None
+    passed: int = 0
     completions: int = 0
     sentences: int = 0
     included: Counter[tuple[str, State]] = field(default_factory=Counter)
@@ -95,6 +97,7 @@ class Export:
             query = query.where(Document.id == self.document_id)
         layers = list(filter(self.format.carries, layers_of(self.session, self.corpus)))
         for batch in self.session.scalars(query).partitions():
+            self.passed += len(batch)
             rows = [row for row in batch if self.only is None or row.id in self.only]
             versions = load_versions(self.session, [row.id for row in rows], layers)
             for row in rows:

@@ -6,13 +6,15 @@ from flask import Blueprint, Response, render_template, request
 from sqlalchemy.orm import Session
 
 from annotator.corpus.exporting import SOURCES, Export, authors_in
+from annotator.corpus.file_names import stem_of
 from annotator.corpus.listing import documents_of, stage_counts
 from annotator.corpus.predictors import local_parsers
-from annotator.corpus.splits import Splits
+from annotator.corpus.splits import Splits, split_named_in
 from annotator.store.accounts import Role
-from annotator.store.tables import Corpus
+from annotator.store.tables import Corpus, Document
 from annotator.store.versions import Stage
 from annotator.web.access import needs
+from annotator.web.awaiting import awaited
 from annotator.web.downloads import attachment
 from annotator.web.parameters import requested_number
 from annotator.web.services import corpus_or_404, services
@@ -43,15 +45,34 @@ def page(corpus_id: int) -> str:
 
 @blueprint.get("/account")
 @needs(Role.VIEWER)
-def account(corpus_id: int) -> str:
+def account(corpus_id: int) -> Response:
+    return awaited(corpus_id, _account)
+
+
+@blueprint.get("/file")
+@needs(Role.VIEWER)
+def download(corpus_id: int) -> Response:
     with services().store.reading() as session:
-        export = _requested_export(session, corpus_id)
-        opening = ""
-        for piece in export.text():
-            if len(opening) <= PREVIEWED_CHARACTERS:
-                opening += piece
-        included, left_out = export.account()
-    return render_template(
+        name = _file_name(_requested_export(session, corpus_or_404(session, corpus_id)))
+
+    def pieces() -> Iterator[str]:
+        with services().store.reading() as session:
+            yield from _requested_export(session, corpus_or_404(session, corpus_id)).text()
+
+    return attachment(pieces(), name)
+
+
+def _account(session: Session, corpus: Corpus) -> Iterator[float | str]:
+    export, opening, reported = _requested_export(session, corpus), "", 0
+    total = sum(document.size for document in _chosen_documents(export))
+    for piece in export.text():
+        if len(opening) <= PREVIEWED_CHARACTERS:
+            opening += piece
+        if export.passed > reported:
+            reported = export.passed
+            yield reported / total
+    included, left_out = export.account()
+    yield render_template(
         "parts/export_account.html",
         export=export,
         included=included,
@@ -60,18 +81,19 @@ def account(corpus_id: int) -> str:
     )
 
 
-@blueprint.get("/file")
-@needs(Role.VIEWER)
-def download(corpus_id: int) -> Response:
-    with services().store.reading() as session:
-        checked = _requested_export(session, corpus_id)
-        name = f"{checked.corpus.name}.{checked.format.extension.lstrip('.')}"
+def _chosen_documents(export: Export) -> list[Document]:
+    documents = documents_of(export.session, export.corpus)
+    return [document for document in documents if export.document_id in (None, document.id)]
 
-    def pieces() -> Iterator[str]:
-        with services().store.reading() as session:
-            yield from _requested_export(session, corpus_id).text()
 
-    return attachment(pieces(), name)
+def _file_name(export: Export) -> str:
+    """It says which part this is, lest one part be saved over another."""
+    stem, split = export.corpus.name, request.args.get("split")
+    if export.document_id is not None and (documents := _chosen_documents(export)):
+        stem = stem_of(documents[0].name)
+    if split and split_named_in(stem) != split:
+        stem += f"-{split}"
+    return f"{stem}.{export.format.extension.lstrip('.')}"
 
 
 def _likeliest_format(session: Session, corpus: Corpus, imported: list[str]) -> str:
@@ -82,8 +104,8 @@ def _likeliest_format(session: Session, corpus: Corpus, imported: list[str]) -> 
     return next(name for name in known if get_format(name).carries(layer))
 
 
-def _requested_export(session: Session, corpus_id: int) -> Export:
-    corpus, parsers = corpus_or_404(session, corpus_id), {}
+def _requested_export(session: Session, corpus: Corpus) -> Export:
+    parsers = {}
     if "complete" in request.args:
         parsers = local_parsers(session, services().home, services().parser, corpus)
     split = request.args.get("split")

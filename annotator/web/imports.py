@@ -10,6 +10,7 @@ from flask import Blueprint, Response, render_template, request, url_for
 
 from annotator.archive.reading import is_archive
 from annotator.corpus.corpora import TOKEN_STYLES, corpus_to_suit, unused_name
+from annotator.corpus.file_names import shared_stem
 from annotator.corpus.importing import earlier_import, import_file
 from annotator.corpus.summary import Summary
 from annotator.corpus.survey import Survey, survey
@@ -67,8 +68,8 @@ class Upload:
         return _option("language") or first.language, _option("tokens") or first.token_style
 
     def make_corpus(self, first: Survey) -> Corpus:
-        source = self.sources[0].name
-        fallback = "My corpus" if source == PASTED else source.partition(".")[0] or source
+        files = [source.name for source in self.sources if source.name != PASTED]
+        fallback = shared_stem(files) if files else "My corpus"
         language, style = self.settings(first)
         with services().store.writing() as session:
             name = _option("name") or unused_name(session, fallback)

@@ -42,7 +42,7 @@ def test_the_last_sentence_leads_on_to_the_export(bench_on, page):
     bench = bench_on(anno("old boats", "old > boats"))
     bench.press("Control+Enter")
     bench.notices.get_by_role("link", name="Export").click()
-    expect(page.locator("#account")).to_contain_text("Included")
+    expect(page.locator("#awaited")).to_contain_text("Included")
 
 
 def test_work_is_kept_in_the_browser_while_the_server_is_away(page, new_server, parser, renderer):

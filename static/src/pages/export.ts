@@ -1,18 +1,20 @@
-import { byId } from "../dom";
+import { fetchAwaited } from "../awaiting";
+import { byId, fill } from "../dom";
 import { recovered } from "../page";
-import { formQuery, newestOnly, request } from "../server";
+import { formQuery } from "../server";
 
 const form = byId<HTMLFormElement>("export");
-const account = byId("account");
-const freshSignal = newestOnly();
+const account = byId("awaited");
+const progress = [...account.children];
+const url = account.dataset.url;
 
-async function showAccount(): Promise<void> {
-  account.ariaBusy = "true";
-  const url = `${form.dataset.account}?${formQuery(form)}`;
-  account.innerHTML = await (await request(url, { signal: freshSignal() })).text();
-  account.ariaBusy = "false";
+function showAccount(): void {
+  fill(account, ...progress);
+  account.querySelector("progress")?.setAttribute("value", "0");
+  account.dataset.url = `${url}?${formQuery(form)}`;
+  void fetchAwaited();
 }
 
 form.addEventListener("input", showAccount);
 await recovered;
-void showAccount();
+showAccount();

@@ -41,6 +41,7 @@ async function preview(): Promise<void> {
     freshSignal();
     return fill(report);
   }
+  if (names.length && !report.firstChild) fill(report, h("p", { class: "card muted" }, "Reading…"));
   try {
     report.innerHTML = await (await send(form.dataset.preview ?? "")).text();
   } catch (error) {

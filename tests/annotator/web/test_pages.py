@@ -35,6 +35,26 @@ def test_one_bad_file_among_several_costs_only_itself(client):
     assert download.headers["Content-Disposition"].endswith("Harbour.conllu")
 
 
+def test_a_treebank_is_named_by_what_its_files_share_and_each_part_keeps_its_name(client):
+    files = [("en_port-train.conllu", HARBOUR.encode()), ("en_port-dev.txt", b"Gulls beg.")]
+    outcome(upload(client, "/import", *files))
+    for query, name in {
+        "": "en_port",
+        "split=dev": "en_port-dev",
+        "document=1": "en_port-train",
+        "document=1&split=train": "en_port-train",
+    }.items():
+        download = client.get(f"/corpora/1/export/file?{query}", buffered=True)
+        assert download.headers["Content-Disposition"].endswith(f"''{name}.conllu")
+
+
+def test_the_account_of_an_export_comes_with_its_progress(client, project):
+    project.add(HARBOUR, "harbour.conllu")
+    *progress, last = map(json.loads, client.get("/corpora/1/export/account").text.splitlines())
+    assert progress == [{"share": 1}]
+    assert "3 done UD annotations" in last["part"]
+
+
 def test_nothing_to_import_makes_no_corpus(client):
     assert "paste some text" in client.post("/import", data={"text": " "}).json["error"]
     assert upload(client, "/import", ("empty.txt", b"")).status_code == 400
