@@ -13,7 +13,7 @@ from annotator.batching import batched
 from annotator.corpus.arrivals import Inspection
 from annotator.corpus.counterparts import Counterparts
 from annotator.corpus.listing import size_of
-from annotator.corpus.preannotation import request_parses
+from annotator.corpus.preannotation import request_stretch, request_the_rest
 from annotator.corpus.shelving import Shelf
 from annotator.corpus.summary import Summary
 from annotator.corpus.survey import nothing_readable
@@ -31,7 +31,6 @@ from parser_backend.pipeline import Parser
 from parser_backend.problem import InputError, Problem
 
 ABANDONED_AFTER = timedelta(days=1)
-REQUESTS_AT_A_TIME = 2000
 
 
 def import_file(
@@ -103,17 +102,16 @@ def earlier_import(
 
 def _publish(shelf: Shelf, inspection: Inspection, parser: Parser | None) -> None:
     """The first transaction shows the document. Any others ask the parser for the rest of it."""
-    document = shelf.document
-    for start in range(0, inspection.summary.sentences or 1, REQUESTS_AT_A_TIME):
-        with shelf.turns.writing() as session:
-            corpus = session.get_one(Corpus, document.corpus_id, with_for_update=True)
-            if start == 0:
-                shelf.add_to_known_sentences(session)
-                _show(session, corpus, session.get_one(Document, document.id), inspection)
-            if parser is None:
-                return
-            positions = range(start, start + REQUESTS_AT_A_TIME)
-            request_parses(session, corpus, parser, document.id, positions=positions)
+    with shelf.turns.writing() as session:
+        corpus = session.get_one(Corpus, shelf.document.corpus_id, with_for_update=True)
+        document = session.get_one(Document, shelf.document.id)
+        shelf.add_to_known_sentences(session)
+        _show(session, corpus, document, inspection)
+        if parser is None:
+            return
+        document.unrequested_from = 0
+        request_stretch(session, corpus, parser, document)
+    request_the_rest(shelf.turns, parser)
 
 
 def _show(session: Session, corpus: Corpus, document: Document, inspection: Inspection) -> None:

@@ -18,10 +18,12 @@ from annotator.corpus.predictors import Roster
 from annotator.store.engine import Store
 from annotator.store.locks import take_turn
 from annotator.store.sentences import sentences_of
-from annotator.store.tables import Corpus, ParseRequest, StoredSentence
+from annotator.store.tables import Corpus, Document, ParseRequest, StoredSentence
 from annotator.store.tallies import RequestTally
+from annotator.store.turns import Turns
 from parser_backend.pipeline import Parser
 
+REQUESTS_AT_A_TIME = 2000
 RETRY_SECONDS = 0.2
 """Between looks at sentences that another worker has in hand."""
 
@@ -67,11 +69,36 @@ def request_parses(
     corpus.parse_total = finished + progress(session, corpus).waiting
 
 
+def request_stretch(session: Session, corpus: Corpus, parser: Parser, document: Document) -> None:
+    """Ask for the next sentences of a new document, and note where the rest begins."""
+    if (start := document.unrequested_from) is not None:
+        positions = range(start, start + REQUESTS_AT_A_TIME)
+        request_parses(session, corpus, parser, document.id, positions=positions)
+        document.unrequested_from = positions.stop if positions.stop < document.size else None
+
+
+def request_the_rest(turns: Turns, parser: Parser) -> None:
+    """Of every new document, whether its import is still running or was killed."""
+    unfinished = select(Document).where(Document.visible, Document.unrequested_from.is_not(None))
+    while True:
+        with turns.store.reading() as session:
+            found = session.scalar(unfinished.limit(1))
+        if found is None:
+            return
+        with turns.writing() as session:
+            corpus = session.get(Corpus, found.corpus_id, with_for_update=True)
+            if corpus and (document := session.scalar(unfinished.filter_by(id=found.id))):
+                request_stretch(session, corpus, parser, document)
+
+
 def cancel_parses(session: Session, corpus: Corpus, document_id: int | None = None) -> None:
     requests = delete(ParseRequest).filter_by(corpus_id=corpus.id)
+    documents = update(Document).where(Document.unrequested_from.is_not(None))
     if document_id is not None:
         own = select(StoredSentence.id).filter_by(document_id=document_id)
         requests = requests.where(ParseRequest.sentence_id.in_(own))
+        documents = documents.filter_by(id=document_id)
+    session.execute(documents.filter_by(corpus_id=corpus.id).values(unrequested_from=None))
     session.execute(requests)
 
 
@@ -102,6 +129,7 @@ def waiting_corpora(session: Session) -> list[int]:
 
 def parse_all(store: Store, parser: Parser, corpus_id: int) -> Iterator[int]:
     """Until none waits, whoever parses it. Yields the size of each batch that was parsed here."""
+    request_the_rest(Turns(store), parser)
     while True:
         while parsed := parse_batch(store, parser, corpus_id):
             yield parsed

@@ -13,7 +13,12 @@ from dataclasses import dataclass
 
 from sqlalchemy.exc import OperationalError
 
-from annotator.corpus.preannotation import RETRY_SECONDS, parse_batch, waiting_corpora
+from annotator.corpus.preannotation import (
+    RETRY_SECONDS,
+    parse_batch,
+    request_the_rest,
+    waiting_corpora,
+)
 from annotator.corpus.predictors import Roster
 from annotator.home import Home
 from annotator.jobs.lifeline import end_with_parent
@@ -23,6 +28,7 @@ from annotator.jobs.supervisor import ONE_OF_MANY
 from annotator.jobs.trainer import Trainer
 from annotator.store.engine import Store
 from annotator.store.tables import Corpus
+from annotator.store.turns import Turns
 from parser_backend.pipeline import Parser
 from parser_backend.problem import InputError
 
@@ -47,6 +53,7 @@ class Worker:
 
         Corpora take turns, so that a pasted sentence never waits for a large import.
         """
+        request_the_rest(Turns(self.store), self.parser)
         total = 0
         while corpus_ids := self._waiting():
             self.queue.wake()

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from annotator.store.tables import Table, now, owner
@@ -46,7 +46,10 @@ class CourseStep(Table):
 
 
 class PassedStep(Table):
-    """A course's own step, or else the tutorial's step with that key."""
+    """A course's own step, or else the tutorial's step with that key.
+
+    With `answer_shown`, the person looked at the answer first, and the step counts only as seen.
+    """
 
     __tablename__ = "passed_steps"
 
@@ -54,4 +57,5 @@ class PassedStep(Table):
     author_id: Mapped[int] = mapped_column(ForeignKey("authors.id"), index=True)
     step_id: Mapped[int | None] = mapped_column(owner("course_steps.id"), index=True)
     tutorial_key: Mapped[str | None]
+    answer_shown: Mapped[bool] = mapped_column(default=False, server_default=false())
     passed_at: Mapped[datetime] = mapped_column(default=now)

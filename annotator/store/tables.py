@@ -32,7 +32,10 @@ class State(StrEnum):
 
 
 class AuthorKind(StrEnum):
+    """One that is `archived` was a person on the install that an archive came from."""
+
     PERSON = "person"
+    ARCHIVED = "archived"
     IMPORTED = "imported"
     MODEL = "model"
 
@@ -150,6 +153,7 @@ class Document(Table):
     """One imported file. It is hidden until all of it is in, and while it is in the bin.
 
     `file_name` is the name that it came under, once it has been given another.
+    `unrequested_from` is the position from which its import has yet to ask for the parser.
     """
 
     __tablename__ = "documents"
@@ -164,6 +168,7 @@ class Document(Table):
     imported_at: Mapped[datetime] = mapped_column(default=now)
     binned_at: Mapped[datetime | None]
     file_name: Mapped[str | None]
+    unrequested_from: Mapped[int | None]
 
     corpus: Mapped[Corpus] = relationship()
 
@@ -240,6 +245,7 @@ class Revision(Table):
     came_with: Mapped[dict[str, Any] | None]
     sitting: Mapped[str | None]
     conflict: Mapped[bool]
+    blind: Mapped[bool] = mapped_column(default=False, server_default=false())
     seconds: Mapped[float | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
 

@@ -1,11 +1,17 @@
+import os
+import signal
+import subprocess
+import sys
 from collections import deque
 from contextlib import nullcontext
 
 from annotator.corpus.claims import FIRST_BATCH
 from annotator.corpus.preannotation import Progress, parse_batch, progress
+from annotator.jobs.queue import Queue
+from annotator.jobs.worker import Worker
 from annotator.store.tables import Corpus
 from parser_backend.layers import get_layer
-from tests.projects import Project
+from tests.projects import Project, everything_in
 from tests.treebanks import HARBOUR
 
 LINES = "".join(f"Boat {number} leaks.\n" for number in range(30))
@@ -68,3 +74,24 @@ def test_another_language_starts_empty(store, parser, renderer):
     assert opened.sentence.words == ("Les", "mouettes", "mendient", ".")
     assert not opened.awaits_parser
     assert {sheet.stage for sheet in opened.sheets.values()} == {"empty"}
+
+
+KILLED_ONCE_SHOWN = """
+import os, signal
+from annotator.cli import main
+from annotator.corpus import importing, preannotation
+preannotation.REQUESTS_AT_A_TIME = 2
+importing.request_the_rest = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+main(["import", "trial", "-", "--from", "tokens"])
+"""
+
+
+def test_a_worker_asks_for_the_rest_of_an_import_that_was_killed_once_shown(project):
+    text = "".join(f"Goats eat {n} maps\n" for n in range(5))
+    home, command = project.store.home, [sys.executable, "-c", KILLED_ONCE_SHOWN]
+    place = {"ANNOTATOR_HOME": str(home.folder), "ANNOTATOR_DB": home.database_url or ""}
+    killed = subprocess.run(command, input=text, text=True, env=os.environ | place)
+    assert killed.returncode == -signal.SIGKILL
+    assert (len(project.ids), len(everything_in(project.store)["parse_requests"])) == (5, 2)
+    worker = Worker(project.store, Queue(project.store), project.parser)
+    assert [worker.preannotate(), worker.preannotate()] == [5, 0]

@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy import func, insert, literal, select, text, update
 
 from annotator.batching import BATCH_SIZE
-from annotator.corpus import importing, listing, shelving
+from annotator.corpus import importing, listing, preannotation, shelving
 from annotator.corpus.listing import PAGE_SIZE, Filter
 from annotator.corpus.preannotation import commonest_failures, progress
 from annotator.store import turns
@@ -143,7 +143,7 @@ def test_import_and_export_send_statements_by_the_batch(project):
 
 @pytest.mark.usefixtures("steady")
 def test_no_transaction_of_an_import_of_new_sentences_grows_with_the_file(project, monkeypatch):
-    monkeypatch.setattr(importing, "REQUESTS_AT_A_TIME", 300)
+    monkeypatch.setattr(preannotation, "REQUESTS_AT_A_TIME", 300)
     counts = [select(func.count()).select_from(table) for table in (Revision, ParseRequest)]
     totals, writing = [0], project.store.writing
 
