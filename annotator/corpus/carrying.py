@@ -74,6 +74,7 @@ class Carrier:
         lead = replace(
             self._entry(sources[0], carried, lambda word: word + shift),
             supersedes=self._successors_of(i for r in sources for i in r.supersedes or ()),
+            blind=all(r and r.blind and r.author_id == sources[0].author_id for r in pair),
         )
         if carried is None:
             text = "\n".join(revision.text for revision in pair if revision)
@@ -115,6 +116,7 @@ class Carrier:
             guesses={renumber(s, moved): guess for s, guess in guesses_of(revision).items()},
             choices=[_NOT_PARSED_AGAIN] if _is_prediction(revision) else choices,
             details=revision.details or {},
+            blind=revision.blind,
         )
 
     def _notation(self, text: str) -> Notation:

@@ -1,4 +1,4 @@
-"""Who annotates: people here, people named in imported files, and models."""
+"""Who annotates: people here, people named in imported files and archives, and models."""
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -7,6 +7,8 @@ from annotator.store.locks import take_turn
 from annotator.store.tables import Author, AuthorKind
 
 DESKTOP_USER = "me"
+ANNOTATORS = (AuthorKind.PERSON, AuthorKind.ARCHIVED)
+"""Those who worked in this application, here or on another install."""
 
 
 def find_author(session: Session, name: str, kind: AuthorKind) -> Author | None:

@@ -61,6 +61,8 @@ class Entry:
     sitting: Sitting | None = None
     seconds: float | None = None
     """The active time that the sitting has taken so far. Its later saves include it."""
+    blind: bool = False
+    """Whether its author was at work in a blind batch."""
 
     @property
     def key(self) -> tuple[int, str]:
@@ -180,6 +182,7 @@ def _columns(entry: Entry, history: Versions, current_tokenisation: int | None) 
         "came_with": entry.came_with,
         "sitting": entry.sitting.id if entry.sitting else None,
         "seconds": entry.seconds and min(max(entry.seconds, 0), LONGEST_SITTING),
+        "blind": entry.blind,
         "conflict": entry.tokenisation_id != current_tokenisation or _is_stale(entry, history),
     }
 

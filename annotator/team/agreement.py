@@ -13,13 +13,7 @@ from annotator.batching import batched
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import Corpus
 from annotator.store.versions import load_versions
-from annotator.team.independence import (
-    Panel,
-    annotated_twice,
-    blind_holders,
-    blind_panels,
-    panels,
-)
+from annotator.team.independence import Panel, annotated_twice, blind_panels, panels
 from parser_backend.layers import get_layer
 from parser_backend.review.estimates import Estimate, estimate
 from parser_backend.review.evidence import Evidence, Weighing, weigh
@@ -76,11 +70,7 @@ def gather(
     ids, done = session.scalars(annotated_twice(corpus.id, layer)).all(), 0
     for batch in batched(ids, _SENTENCES_PER_STEP):
         versions = load_versions(session, batch, [layer])
-        if blind:
-            holders = blind_holders(session, batch, layer)
-            found = (blind_panels(versions[id_, layer], holders[id_]) for id_ in batch)
-        else:
-            found = (panels(versions[id_, layer]) for id_ in batch)
+        found = ((blind_panels if blind else panels)(versions[id_, layer]) for id_ in batch)
         done += len(batch)
         yield done / len(ids), [_item(panel) for each in found for panel in each]
 

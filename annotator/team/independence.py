@@ -7,13 +7,10 @@ it corrected, while two corrections of one older annotation are held against eac
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from datetime import datetime
 from typing import TypeAlias
 
 from sqlalchemy import Select, func, select
-from sqlalchemy.orm import Session
 
-from annotator.store.batches import Batch, Slot
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import Revision, State, StoredSentence
 from annotator.store.versions import Versions
@@ -54,32 +51,13 @@ def panels(versions: Versions) -> Iterator[Panel]:
             yield [group[author] for author in sorted(group)]
 
 
-def blind_panels(versions: Versions, blind_since: dict[int, datetime]) -> Iterator[Panel]:
-    """Only work that was begun from nothing, by authors who have had it in a blind batch."""
-    bases = _bases(versions)
-    for panel in panels(versions):
-        blind = [
-            revision
-            for revision in panel
-            if revision.author_id in blind_since
-            and revision.created_at >= blind_since[revision.author_id]
-            and not (bases[revision.id] or revision.prediction_id)
-        ]
-        if len(blind) > 1:
-            yield blind
-
-
-def blind_holders(
-    session: Session, sentence_ids: Collection[int], layer: str
-) -> defaultdict[int, dict[int, datetime]]:
-    """By sentence and holder, when a blind batch with it was cut."""
-    query = select(Slot.sentence_id, Batch).join(Batch).where(Batch.blind)
-    found: defaultdict[int, dict[int, datetime]] = defaultdict(dict)
-    for sentence_id, batch in session.execute(query.where(Slot.sentence_id.in_(sentence_ids))):
-        if batch.holder_id and layer in batch.layers:
-            since = found[sentence_id].get(batch.holder_id, batch.cut_at)
-            found[sentence_id][batch.holder_id] = min(since, batch.cut_at)
-    return found
+def blind_panels(versions: Versions) -> Iterator[Panel]:
+    """Only work that was done blind from its beginning, as it stood when it was last blind."""
+    blind: dict[int, Revision] = {}
+    for revision in versions.revisions:
+        if revision.blind and (revision.parent_id is None or revision.parent_id in blind):
+            blind[revision.id] = revision
+    return panels(Versions(list(blind.values())))
 
 
 def _bases(versions: Versions) -> dict[int, _Basis]:

@@ -8,10 +8,11 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from annotator.store.authors import ANNOTATORS
 from annotator.store.engine import Store
 from annotator.store.notation import value_of
 from annotator.store.sentences import unpack_tokenisation
-from annotator.store.tables import Author, AuthorKind, Document, Revision, State, StoredSentence
+from annotator.store.tables import Author, Document, Revision, State, StoredSentence
 from annotator.store.versions import load_versions
 from parser_backend.guidance import Guidance
 from parser_backend.layers.base import Layer
@@ -63,7 +64,7 @@ class _Record:
             .where(Revision.id > self._read_up_to, Revision.layer == layer.name)
             .where(Revision.state == State.DONE, ~Revision.conflict)
             # `+ 0` makes SQLite go by the revisions' ids, and not through the whole corpus.
-            .where(Author.kind == AuthorKind.PERSON, Document.corpus_id + 0 == self._corpus_id)
+            .where(Author.kind.in_(ANNOTATORS), Document.corpus_id + 0 == self._corpus_id)
             .order_by(Revision.id.desc())
             .limit(MOST_REMEMBERED)
         ).all()

@@ -116,4 +116,5 @@ def _entry(
         rejected=save.rejected,
         sitting=Sitting(save.sitting, save.seen_id),
         seconds=save.seconds,
+        blind=sight.works_blind_on(notation.layer),
     )

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from sqlalchemy.orm import Session
 
 from annotator.store.accounts import Role
+from annotator.store.authors import ANNOTATORS
 from annotator.store.batches import Batch
 from annotator.store.people import Person
 from annotator.store.slots import batches_with
-from annotator.store.tables import AuthorKind, Revision, StoredSentence
+from annotator.store.tables import Revision, StoredSentence
 from annotator.store.versions import Stage, Versions
 from parser_backend.sentence import Sentence
 
@@ -37,7 +38,12 @@ class Sight:
         earlier = self.batch is not None and revision.created_at < self.batch.cut_at
         if self.blind:
             return own and not earlier
-        return self.batch is None or own or earlier or revision.author.kind is not AuthorKind.PERSON
+        return self.batch is None or own or earlier or revision.author.kind not in ANNOTATORS
+
+    def works_blind_on(self, layer: str) -> bool:
+        """Not once the corpus is open to them again, even in a blind batch that they reopen."""
+        batch = self.batch
+        return batch is not None and batch.blind and self.confined and layer in batch.layers
 
     def of(self, versions: Versions) -> Versions:
         return Versions(list(filter(self.admits, versions.revisions)))

@@ -70,6 +70,36 @@ def test_blind_work_can_be_taken_alone(project):
     assert compared(project, blind=True) == [ORIGINALS]
 
 
+def test_blind_work_is_that_of_whoever_did_it_blind(project):
+    project.add("old boats\nred kites", format="tokens")
+    for name in ("ann", "bob", "cy"):
+        enrol(project, name, "annotator")
+    ids, sighted = project.ids, enrol(project, "di", "reviewer")
+    with project.changing() as (session, corpus):
+        batches = cut_batches(session, corpus, ids, Cut(["gfl"], 2, 2, blind=True))
+
+    def hand(number, name):
+        with project.changing() as (session, _):
+            assign(session, session.get(Batch, batches[number].id), require_account(session, name))
+
+    project.tab(by=sighted).save("[old boats]")
+    for number, (name, text) in enumerate(ORIGINALS.items()):
+        hand(number, name)
+        project.tab(by=person(project, name)).done(text)
+    hand(0, "cy"), hand(1, "di")
+    project.tab(by=person(project, "di")).done("[old boats]")
+    assert compared(project, blind=True) == [ORIGINALS]
+
+
+def test_what_is_changed_after_a_blind_round_is_not_blind(project):
+    project.add("old boats", format="tokens")
+    annotate_in_batches(project, blind=True)
+    project.tab(by=person(project, "bob")).done(ORIGINALS["ann"])
+    assert compared(project, blind=True) == [ORIGINALS]
+    project.edit_tokens("retype", 1, text="goats")
+    assert compared(project, blind=True) == [ORIGINALS]
+
+
 def test_work_begun_from_anothers_draft_is_not_independent(project):
     project.add("old boats", format="tokens")
     first = project.tab(by=enrol(project, "ann", "annotator"))
