@@ -1,5 +1,6 @@
 """A corpus with something in every table that travels, and empty installs to move it to."""
 
+from collections import deque
 from uuid import uuid4
 
 import psycopg
@@ -11,6 +12,7 @@ from annotator.corpus.preannotation import request_parses
 from annotator.corpus.schemes import define_scheme
 from annotator.home import Home
 from annotator.lexicons.own import save_entry
+from annotator.rewriting.applying import apply
 from annotator.store.courses import CourseStep, PassedStep
 from annotator.store.tables import Comment
 from annotator.team.cutting import Cut, cut_batches
@@ -21,6 +23,7 @@ from parser_backend.schemes.toml import read_scheme
 from tests.courses import make_course
 from tests.projects import anno
 from tests.releasing import release
+from tests.searching import previewed
 from tests.spans import MOOD
 from tests.teams import enrol
 from tests.treebanks import HARBOUR
@@ -42,6 +45,8 @@ def live_in(project):
     project.add(anno("old boats", "old < boats"), "bo")
     project.add("Thrown away", "scrap.txt", "tokens")
     ana = enrol(project, "ana", "reviewer")
+    number = previewed(project, "pattern { N [upos=NOUN] } commands { N.Kept = Yes }", ana)
+    deque(apply(project.store, project.corpus.id, number, ana), maxlen=0)
     project.tab("ud", by=ana).done()
     project.tab("gfl", 6, by=ana).done("old > boats")
     tab = project.tab("gfl", by=ana)

@@ -53,7 +53,7 @@ class Part:
     """A table, whose rows belong to the corpus through the column `owner`.
 
     `shapes` gives each JSON column's type. `links` names the table of each column that holds ids
-    without a foreign key. `left_out` columns are worked out again.
+    without a foreign key. `left_out` columns are worked out again, or no longer needed.
     """
 
     name: str
@@ -77,10 +77,12 @@ class Part:
         return ({"id": self.name} if "id" in self.table.c else {}) | keys | dict(self.links)
 
     def renumber(self, row: dict[str, Any], number: Callable[[str, int], int | None]) -> None:
-        """Change all ids in a row. One that has no new number is dropped."""
+        """Change all ids in a row. One that has no new number is dropped, or in a dict is 0."""
         for column, target in self.targets.items():
             if isinstance(held := row[column], list):
                 row[column] = [new for id_ in held if (new := number(target, id_))] or None
+            elif isinstance(held, dict):
+                row[column] = {key: (id_ and number(target, id_)) or 0 for key, id_ in held.items()}
             elif held is not None:
                 row[column] = number(target, held)
 
@@ -120,6 +122,14 @@ PARTS = (
     ),
     Part("comments", "sentence_id", links={"reply_to_id": "comments"}),
     Part("parse_requests", "sentence_id"),
+    Part("rewrites", "corpus_id"),
+    Part(
+        "rewrite_changes",
+        "rewrite_id",
+        shapes={"bases": dict[str, int]},
+        links=dict.fromkeys(("bases", "revision_id"), "revisions"),
+        left_out=("seen_id",),
+    ),
     Part("batches", "corpus_id", shapes={"layers": list[str]}),
     Part("slots", "batch_id", shapes={"finished": list[str]}),
     Part("courses", "corpus_id", shapes={"unjudged": list[str]}),
@@ -139,5 +149,4 @@ LEFT_OUT = {
     **dict.fromkeys(_LOGINS, "who may log in is each install's own affair"),
     **dict.fromkeys(("models", "trainings"), "they name folders and addresses of one install"),
     **dict.fromkeys(_DERIVED, "they are worked out again"),
-    **dict.fromkeys(("rewrites", "rewrite_changes"), "what they changed is in the revisions"),
 }

@@ -15,14 +15,17 @@ from annotator.batching import batched
 from annotator.releases.comparing import Record
 from annotator.releases.keeping import bytes_of, facts_of, lines_of, member_of, opened
 from annotator.releases.records import path_of
+from annotator.store.batches import Batch
 from annotator.store.doubt import refresh_doubts
 from annotator.store.models import chosen_model
 from annotator.store.releases import Release
+from annotator.store.rewrites import Change, Rewrite
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.standings import put_stages
 from annotator.store.tables import Corpus, Document, Revision, State, StoredSentence
 from annotator.store.versions import load_versions
 from parser_backend.layers import get_layer
+from parser_backend.patterns.reading import read_pattern
 from parser_backend.problem import InputError
 
 
@@ -52,6 +55,37 @@ def check_releases(session: Session, archive: Archive, ids: Sequence[int]) -> No
         release = session.get_one(Release, id_)
         with located(archive, "releases", number), naming_damage(f"the release `{release.name}`"):
             _check_release(session, archive, release)
+
+
+def check_rewrites(session: Session, archive: Archive, ids: Mapping[str, Sequence[int]]) -> None:
+    """Each change must lead to annotations of its own sentence, on the layer of its rule."""
+    for number, id_ in enumerate(ids["rewrites"], 1):
+        rewrite = session.get_one(Rewrite, id_)
+        with located(archive, "rewrites", number):
+            pattern = read_pattern(rewrite.rule, rewrite.layer)
+            if pattern is None or pattern.changed_layer is None:
+                raise InputError("this rule has no commands")
+        for change in session.scalars(select(Change).filter_by(rewrite_id=id_)):
+            line = bisect_left(ids["rewrite_changes"], change.id) + 1
+            with located(archive, "rewrite_changes", line):
+                _check_change(session, change, pattern.changed_layer)
+
+
+def free_batches(session: Session, corpus: Corpus) -> int:
+    """The unfinished ones, whose holders cannot log in here. Returns how many."""
+    held = select(Batch).filter_by(corpus_id=corpus.id, finished_at=None).where(Batch.holder.has())
+    batches = session.scalars(held).all()
+    for batch in batches:
+        batch.holder_id = None
+    return len(batches)
+
+
+def _check_change(session: Session, change: Change, layer: str) -> None:
+    results = [change.revision_id] if change.revision_id else []
+    for id_ in (change.bases.get(layer, 0), *results):
+        revision = session.get(Revision, id_)
+        if not revision or (revision.sentence_id, revision.layer) != (change.sentence_id, layer):
+            raise InputError(f"this does not lead to its sentence's `{layer}` annotation")
 
 
 def _check_readable(revision: Revision) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, count
 from typing import TypeVar
 
 import msgspec
@@ -10,7 +11,7 @@ from sqlalchemy.exc import DataError, IntegrityError
 from sqlalchemy.orm import Session
 
 from annotator.archive.contents import PARTS, ArchivedAuthor, ArchivedEntry, Part
-from annotator.archive.finishing import check_releases, derive
+from annotator.archive.finishing import check_releases, check_rewrites, derive, free_batches
 from annotator.archive.reading import Archive
 from annotator.archive.rows import Row, located, row_reader
 from annotator.batching import BATCH_SIZE, batched
@@ -21,7 +22,7 @@ from annotator.store.authors import ensure_author
 from annotator.store.engine import Store
 from annotator.store.models import bundled_name, find_model
 from annotator.store.sequences import reserve_ids
-from annotator.store.tables import Corpus
+from annotator.store.tables import AuthorKind, Corpus
 from parser_backend.lexicons import KINDS
 from parser_backend.lexicons.tables import from_table
 from parser_backend.problem import InputError, unknown_name
@@ -61,6 +62,10 @@ def load_archive(store: Store, archive: Archive, name: str) -> Generator[Arrival
             arrival.share += sentences / archive.count("sentences") / 2
             yield arrival
         check_releases(session, archive, loader.ids.get("releases", ()))
+        check_rewrites(session, archive, loader.ids)
+        if freed := free_batches(session, corpus):
+            batches = count_of(freed, "unfinished batch", "unfinished batches")
+            arrival.remarks.append(f"Accounts do not come with an archive, so it frees {batches}.")
         wanted = {*corpus.models.values(), *corpus.compared} - {bundled_name()}
         arrival.remarks += (
             f"The model `{model}` is not installed here. Its predictions are kept."
@@ -85,8 +90,8 @@ class _Loader:
         self.ids["authors"] = list(self._authors())
         for part in PARTS:
             if "id" in part.table.c:
-                count = self.archive.count(part.name)
-                self.ids[part.name] = reserve_ids(self.session, part.table, count)
+                size = self.archive.count(part.name)
+                self.ids[part.name] = reserve_ids(self.session, part.table, size)
             yield from self._table(part)
         self._lexicon_entries()
 
@@ -139,11 +144,17 @@ class _Loader:
             raise InputError(f"{place}: the database refuses this row: {cause}") from error
 
     def _authors(self) -> Iterator[int]:
+        """Its people are nobody here, whatever their names. Namesakes in it are numbered."""
+        taken: set[tuple[str, AuthorKind]] = set()
         for number, line in self.archive.lines("authors"):
             with located(self.archive, "authors", number):
                 author = _decode(line, ArchivedAuthor)
                 _check_number(author.id, number)
-            yield ensure_author(self.session, author.name, author.kind).id
+            kind = AuthorKind.ARCHIVED if author.kind is AuthorKind.PERSON else author.kind
+            names = chain([author.name], (f"{author.name} {n}" for n in count(2)))
+            name = next(name for name in names if (name, kind) not in taken)
+            taken.add((name, kind))
+            yield ensure_author(self.session, name, kind).id
 
     def _lexicon_entries(self) -> None:
         for number, line in self.archive.lines("lexicon_entries"):

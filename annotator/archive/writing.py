@@ -23,6 +23,7 @@ from annotator.archive.contents import (
     Part,
 )
 from annotator.batching import BATCH_SIZE
+from annotator.store.rewrites import Phase, Rewrite
 from annotator.store.tables import Author, Corpus, Document, LexiconEntry
 
 _BY_NAME = {part.name: part for part in PARTS}
@@ -79,7 +80,10 @@ def _rows(session: Session, corpus: Corpus, part: Part, numbers: _Numbers) -> It
 
 
 def _owned(part: Part, corpus: Corpus) -> Select[*tuple[Any, ...]]:
-    """A document in the bin goes along, but not one that is still being imported."""
+    """A document in the bin goes along, but not one that is still being imported.
+
+    A rewrite that was only previewed stays behind.
+    """
     query = select(*part.columns)
     if part.owner is None:
         return query.where(Corpus.id == corpus.id)
@@ -87,6 +91,8 @@ def _owned(part: Part, corpus: Corpus) -> Select[*tuple[Any, ...]]:
     owners = _owned(owner, corpus).with_only_columns(owner.table.c.id)
     if part.name == "documents":
         query = query.where(or_(Document.visible, Document.binned_at.is_not(None)))
+    if part.name == "rewrites":
+        query = query.where(Rewrite.phase != Phase.PREVIEWED)
     return query.where(part.table.c[part.owner].in_(owners))
 
 

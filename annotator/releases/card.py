@@ -13,6 +13,7 @@ from annotator.store.tables import AuthorKind
 
 CREDITS = {
     AuthorKind.PERSON: "annotated here",
+    AuthorKind.ARCHIVED: "annotated on another install",
     AuthorKind.IMPORTED: "imported",
     AuthorKind.MODEL: "model-labelled",
 }

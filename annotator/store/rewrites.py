@@ -50,7 +50,7 @@ class Change(Table):
     sentence_id: Mapped[int] = mapped_column(owner("sentences.id"), index=True)
     number: Mapped[int]
     bases: Mapped[dict[str, Any]]
-    seen_id: Mapped[int]
+    seen_id: Mapped[int] = mapped_column(default=0)
     ticked: Mapped[bool] = mapped_column(default=True)
     obstacle: Mapped[str | None]
     revision_id: Mapped[int | None]

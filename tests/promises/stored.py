@@ -43,11 +43,15 @@ def contents(store):
         found = {
             "settings": [corpus.language, corpus.token_style, corpus.layers, corpus.guidelines],
             "sentences": [sentence(session, r) for r in session.scalars(sentences_of(corpus.id))],
-            "batches": [[each.batch.holder.name, each.finished, each.total] for each in batches],
+            "batches": [[holder(each.batch), each.finished, each.total] for each in batches],
             "courses": [[course.title, course.required] for course in courses_of(session, corpus)],
             "release": sha256(zip_of(store)).hexdigest(),
         }
     return json.loads(json.dumps(found))
+
+
+def holder(batch):
+    return batch.holder and batch.holder.name
 
 
 def sentence(session, row):

@@ -47,4 +47,5 @@ def test_a_database_opens_whole_and_its_people_go_on_working(kept, facts, tmp_pa
 def test_an_archive_opens_whole(kept, facts, tmp_path):
     with closing(Store(Home(tmp_path))) as store:
         load(store, (kept / "archive.zip").read_bytes())
-        assert contents(store) == facts["contents"]
+        freed = [[None, *progress] for _, *progress in facts["contents"]["batches"]]
+        assert contents(store) == facts["contents"] | {"batches": freed}

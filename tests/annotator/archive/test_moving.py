@@ -1,4 +1,5 @@
 import json
+from collections import deque
 from contextlib import closing
 from io import BytesIO
 from zipfile import ZipFile
@@ -8,14 +9,21 @@ import sqlalchemy as sa
 
 from annotator.archive.contents import LEFT_OUT, PARTS, SHARED
 from annotator.corpus.corpora import require_corpus
+from annotator.corpus.exporting import authors_in
 from annotator.corpus.listing import stage_counts
+from annotator.rewriting.applying import apply, undo
+from annotator.rewriting.records import rewrites_of
+from annotator.store.batches import Batch
 from annotator.store.engine import Store
+from annotator.store.people import DESKTOP
 from annotator.store.tables import Table
+from annotator.team.cutting import Cut, cut_batches
 from tests.archives import load, pack
 from tests.installs import live_in, new_home
 from tests.projects import Project, anno, everything_in
 from tests.releasing import zip_of
-from tests.teams import CHEAP_HASH
+from tests.searching import OBJECTS, TREEBANK, previewed
+from tests.teams import CHEAP_HASH, enrol
 
 
 def test_every_table_and_column_is_archived_or_left_out_on_purpose():
@@ -62,7 +70,9 @@ def test_a_corpus_moves_to_the_other_kind_of_database_among_other_rows(request, 
             moved.corpus = require_corpus(session, "trial")
         assert as_seen(moved) == as_seen(project)
         assert zip_of(store) == zip_of(project.store)
-        assert lines_in(pack(store)) == lines
+        again = lines_in(pack(store))
+        differing = [name for name in lines if again[name] != lines[name]]
+        assert differing == ["batches.jsonl", "authors.jsonl"]
         moved.tab().done("Goats > eat < maps")
         assert moved.revisions()[-1] == ("me", "done", "Goats > eat < maps")
 
@@ -75,6 +85,41 @@ def test_in_an_empty_install_every_derived_column_comes_out_as_it_was(request, p
         before, after = everything_in(project.store), everything_in(store)
     for table in ("corpora", "documents", "sentences", "standings", "revisions"):
         assert sorted(after[table]) == sorted(before[table]), table
+
+
+def test_no_account_inherits_the_work_of_an_archives_people(project):
+    project.add("old boats", format="tokens")
+    ana, ids = enrol(project, "ana", "annotator"), project.ids
+    with project.changing() as (session, corpus):
+        cut_batches(session, corpus, ids, Cut(["gfl"], overlap=0))[0].holder_id = ana.account_id
+    project.tab(by=ana).save("old > boats")
+    arrival = load(project.store, pack(project.store), "copy")
+    assert arrival.remarks[0].endswith("it frees 1 unfinished batch.")
+    with project.store.reading() as session:
+        assert session.scalar(sa.select(Batch).filter_by(number=1, corpus_id=2)).holder is None
+        project.corpus = require_corpus(session, "copy")
+    project.tab(by=ana).done("old < boats")
+    load(project.store, pack(project.store, "copy"), "third")
+    with project.store.reading() as session:
+        authors = [
+            [(a.name, a.kind) for a in authors_in(session, require_corpus(session, name))]
+            for name in ("copy", "third")
+        ]
+    assert sorted(authors[0]) == [("ana", "archived"), ("ana", "person")]
+    assert authors[1] == [("ana", "archived"), ("ana 2", "archived")]
+
+
+def test_a_rewrite_can_be_undone_after_the_move_and_a_preview_stays_behind(project):
+    project.add(TREEBANK)
+    deque(apply(project.store, 1, previewed(project, OBJECTS), DESKTOP), maxlen=0)
+    previewed(project, "pattern { N [upos=NOUN] } commands { N.upos = X }")
+    load(project.store, pack(project.store), "copy")
+    with project.store.reading() as session:
+        project.corpus = require_corpus(session, "copy")
+        [rewrite] = session.scalars(rewrites_of(2))
+    assert project.export("conllu") != TREEBANK
+    deque(undo(project.store, 2, rewrite.id, DESKTOP), maxlen=0)
+    assert project.export("conllu") == TREEBANK
 
 
 @pytest.mark.parametrize("home", ["sqlite"], indirect=True)
