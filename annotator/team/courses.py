@@ -1,10 +1,12 @@
 """Taking courses: their open steps, and who has passed which."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
+from functools import partial
 
-from sqlalchemy import func, or_, select
+from sqlalchemy import Select, func, or_, select
 from sqlalchemy.orm import Session
 
 from annotator.store.accounts import Account, Membership, Role
@@ -18,14 +20,22 @@ from annotator.workbench.exercises import Step
 from parser_backend.layers import get_layer
 from parser_backend.sentence import Sentence
 
+_PUPILS = (Role.ANNOTATOR, Role.REVIEWER)
+
+
+class Outcome(StrEnum):
+    PASSED = "passed"
+    SEEN = "seen"
+
 
 @dataclass(frozen=True)
 class Progress:
-    """One person's, in one course."""
+    """One person's, in one course. Steps whose answer they were shown are `seen`, not passed."""
 
     id: int
     title: str
     passed: int
+    seen: int
     total: int
 
     @property
@@ -50,11 +60,20 @@ def progress_in(
     session: Session, course: Course, author_ids: Collection[int]
 ) -> dict[int, Progress]:
     keys = {step.key for step in open_steps(session, course)}
-    passed = passed_keys(session, course, author_ids)
-    return {
-        id_: Progress(course.id, course.title, len(passed[id_] & keys), len(keys))
-        for id_ in author_ids
-    }
+    outcomes, progress = outcomes_in(session, course, author_ids), {}
+    for id_ in author_ids:
+        counts = Counter(outcome for key, outcome in outcomes[id_].items() if key in keys)
+        passed, seen = counts[Outcome.PASSED], counts[Outcome.SEEN]
+        progress[id_] = Progress(course.id, course.title, passed, seen, len(keys))
+    return progress
+
+
+def is_required_of(session: Session, course: Course | None, person: Person) -> bool:
+    """Without a course, the tutorial, which any of their corpora may require."""
+    taught = [id_ for id_ in person.roles if person.role_in(id_) in _PUPILS]
+    same = Course.built_in if course is None or course.built_in else Course.id == course.id
+    required = select(Course.id).where(same, Course.required, Course.corpus_id.in_(taught))
+    return session.scalar(required) is not None
 
 
 def pupils_of(session: Session, corpus: Corpus) -> Sequence[Author]:
@@ -64,7 +83,7 @@ def pupils_of(session: Session, corpus: Corpus) -> Sequence[Author]:
         .join(Account)
         .join(Membership)
         .where(Membership.corpus_id == corpus.id, Account.active, ~Account.administrator)
-        .where(Membership.role.in_([Role.ANNOTATOR, Role.REVIEWER]))
+        .where(Membership.role.in_(_PUPILS))
     )
     return session.scalars(members.order_by(func.lower(Author.name))).all()
 
@@ -109,25 +128,39 @@ def withheld_steps(session: Session, course: Course) -> set[int]:
     return set(session.scalars(own.where(at_stake)))
 
 
-def passed_keys(
+def outcomes_in(
     session: Session, course: Course | None, author_ids: Collection[int]
-) -> defaultdict[int, set[str]]:
-    """By author. Without a course, the tutorial's, which count wherever they were passed."""
-    theirs = select(PassedStep).where(PassedStep.author_id.in_(author_ids))
-    if course is None or course.built_in:
-        theirs = theirs.where(PassedStep.tutorial_key.is_not(None))
-    else:
-        theirs = theirs.join(CourseStep).where(CourseStep.course_id == course.id)
-    passed = defaultdict[int, set[str]](set)
-    for row in session.scalars(theirs):
-        passed[row.author_id].add(row.tutorial_key or str(row.step_id))
-    return passed
+) -> defaultdict[int, dict[str, Outcome]]:
+    """By author and step. Without a course, the tutorial's, which count wherever it was taken."""
+    outcomes = defaultdict[int, dict[str, Outcome]](dict)
+    for row in session.scalars(_records(course, author_ids)):
+        outcome = Outcome.SEEN if row.answer_shown else Outcome.PASSED
+        outcomes[row.author_id].setdefault(row.tutorial_key or str(row.step_id), outcome)
+    return outcomes
 
 
-def record_pass(session: Session, course: Course | None, step: Step, author_id: int) -> None:
-    if step.key in passed_keys(session, course, [author_id])[author_id]:
-        return
+def record_outcome(
+    session: Session, course: Course | None, step: Step, author_id: int, outcome: Outcome
+) -> Outcome:
+    """Whichever comes first stands, and is returned."""
+    if earlier := outcomes_in(session, course, [author_id])[author_id].get(step.key):
+        return earlier
+    record = partial(PassedStep, author_id=author_id, answer_shown=outcome is Outcome.SEEN)
     if course is None or course.built_in:
-        session.add(PassedStep(author_id=author_id, tutorial_key=step.key))
+        session.add(record(tutorial_key=step.key))
     elif session.get(CourseStep, int(step.key)):
-        session.add(PassedStep(author_id=author_id, step_id=int(step.key)))
+        session.add(record(step_id=int(step.key)))
+    return outcome
+
+
+def allow_another_try(session: Session, course: Course, author_id: int) -> None:
+    """At the steps whose answer they were shown."""
+    for row in session.scalars(_records(course, [author_id]).where(PassedStep.answer_shown)).all():
+        session.delete(row)
+
+
+def _records(course: Course | None, author_ids: Collection[int]) -> Select[PassedStep]:
+    theirs = select(PassedStep).where(PassedStep.author_id.in_(author_ids)).order_by(PassedStep.id)
+    if course is None or course.built_in:
+        return theirs.where(PassedStep.tutorial_key.is_not(None))
+    return theirs.join(CourseStep).where(CourseStep.course_id == course.id)

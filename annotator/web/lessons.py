@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from annotator.drawing.pictures import is_right_to_left
 from annotator.store.courses import Course
 from annotator.store.tables import Corpus
-from annotator.team.courses import passed_keys, record_pass
+from annotator.team.courses import Outcome, is_required_of, outcomes_in, record_outcome
 from annotator.web.access import visitor
 from annotator.web.layers import describe_layer
 from annotator.web.services import editing_conventions, services
@@ -34,14 +34,14 @@ class Lessons:
         found = next((step for step in self.steps if step.key == key), None)
         return found or abort(404, "There is no such step.")
 
-    def passed(self, session: Session) -> set[str]:
+    def outcomes(self, session: Session) -> dict[str, Outcome]:
         id_ = visitor().account_id
-        return set() if id_ is None else passed_keys(session, self.course, [id_])[id_]
+        return {} if id_ is None else outcomes_in(session, self.course, [id_])[id_]
 
     def resumed(self, session: Session) -> Step:
-        """The first that the visitor has yet to pass."""
-        passed = self.passed(session)
-        return next((step for step in self.steps if step.key not in passed), self.steps[0])
+        """The first that the visitor has neither passed nor seen, or else the first."""
+        outcomes = self.outcomes(session)
+        return next((step for step in self.steps if step.key not in outcomes), self.steps[0])
 
     def page(self, session: Session, step: Step, corpus: Corpus | None = None) -> str:
         viewer, number = self._viewer(step), self.steps.index(step) + 1
@@ -56,6 +56,8 @@ class Lessons:
             "corpus_id": self._corpus_id,
             "layers": [describe_layer(step.layer, viewer.conventions if own else None)],
             "exercise": exercise,
+            "outcome": self.outcomes(session).get(step.key),
+            "required": is_required_of(session, self.course, visitor()),
         }
         return render_template(
             "tutorial.html",
@@ -63,19 +65,26 @@ class Lessons:
             lessons=self,
             step=step,
             number=number,
-            passed=self.passed(session),
             setup=plain(setup),
         )
 
     def verdict(self, step: Step) -> Response:
-        correct, author_id = step.accepts(receive(str)), visitor().account_id
-        if correct and author_id is not None:
-            with services().store.writing() as session:
-                record_pass(session, self.course, step, author_id)
-        return send({"correct": correct})
+        correct = step.accepts(receive(str))
+        outcome = self._record(step, Outcome.PASSED) if correct else None
+        return send({"correct": correct, "outcome": outcome})
 
     def comparison(self, step: Step) -> Response:
-        return send(compare(self._viewer(step), receive(str), step.answer, step.unjudged))
+        attempt = receive(str)
+        compared = compare(self._viewer(step), attempt, step.answer, step.unjudged)
+        outcome = self._record(step, Outcome.PASSED if step.accepts(attempt) else Outcome.SEEN)
+        return send({"comparison": compared, "outcome": outcome})
+
+    def _record(self, step: Step, outcome: Outcome) -> Outcome | None:
+        """Nothing is recorded without a login."""
+        if (author_id := visitor().account_id) is None:
+            return None
+        with services().store.writing() as session:
+            return record_outcome(session, self.course, step, author_id, outcome)
 
     @property
     def _corpus_id(self) -> int | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy.orm import Session
 from werkzeug import Response
@@ -13,7 +13,7 @@ from annotator.store.accounts import Role
 from annotator.store.courses import Course
 from annotator.store.versions import Stage
 from annotator.team import teaching
-from annotator.team.courses import rows_of, withheld_steps
+from annotator.team.courses import allow_another_try, pupils_of, rows_of, withheld_steps
 from annotator.web.access import needs
 from annotator.web.courses.taking import course_or_404
 from annotator.web.filters import filter_parameters, requested_filter
@@ -87,6 +87,20 @@ def delete(corpus_id: int, course_id: int) -> Response:
         course = course_or_404(session, corpus_id, course_id)
         session.delete(course)
     flash(f"“{course.title}” is deleted.")
+    return redirect(url_for("courses.page", corpus_id=corpus_id), 303)
+
+
+@blueprint.post("/<int:course_id>/pupils/<int:pupil_id>/retry")
+@needs(Role.MANAGER)
+def retry(corpus_id: int, course_id: int, pupil_id: int) -> Response:
+    with services().store.writing() as session:
+        course = course_or_404(session, corpus_id, course_id)
+        pupils = {
+            pupil.id: pupil for pupil in pupils_of(session, corpus_or_404(session, corpus_id))
+        }
+        pupil = pupils.get(pupil_id) or abort(404, "There is no such person in this corpus.")
+        allow_another_try(session, course, pupil.id)
+    flash(f"{pupil.name} can try those steps again.")
     return redirect(url_for("courses.page", corpus_id=corpus_id), 303)
 
 

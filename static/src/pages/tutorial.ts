@@ -7,14 +7,21 @@ import type { Comparison, LayerInfo, Spread } from "../types";
 import { comparison } from "../workbench/comparison";
 
 const TYPING_PAUSE_MILLISECONDS = 150;
+const WARNING =
+  "Once you have seen the answer, this step does not count as passed until a manager allows another try. Show it?";
 
-const { url, corpus_id, layers, exercise } = setup<{
+type Outcome = "passed" | "seen" | null;
+
+const { url, corpus_id, layers, exercise, required, ...start } = setup<{
   url: string;
   corpus_id: number | null;
   layers: LayerInfo[];
   exercise: Spread;
+  outcome: Outcome;
+  required: boolean;
 }>();
 const path = url.slice(meta("root").length);
+const draftKey = `annotator:${meta("install")}${meta("account")}:attempt:${path}`;
 const onward = byId<HTMLAnchorElement>("onward");
 const desk = new Desk({
   layers,
@@ -23,14 +30,29 @@ const desk = new Desk({
     { keys: ["Ctrl+Enter"], label: "Next step", run: () => onward.click() },
     { keys: ["Ctrl+Shift+Enter"], label: "Show the answer", run: () => byId("reveal").click() },
   ],
-  changed: debounced(TYPING_PAUSE_MILLISECONDS, showVerdict),
+  changed: () => {
+    localStorage.setItem(draftKey, desk.sheet.text);
+    showVerdictSoon();
+  },
 });
+const showVerdictSoon = debounced(TYPING_PAUSE_MILLISECONDS, showVerdict);
+let outcome: Outcome = null;
+
+/** Without a login the server records nothing, and what happens first on this page stands. */
+function showOutcome(recorded: Outcome, otherwise: Outcome = null): void {
+  outcome = recorded ?? outcome ?? otherwise;
+  byId("passed").hidden = outcome !== "passed";
+  byId("seen").hidden = outcome !== "seen";
+  byId("barred").hidden = outcome !== "seen" || !required;
+}
 
 async function showVerdict(): Promise<void> {
   const judged = desk.sheet.text;
-  const { correct } = await post<{ correct: boolean }>(`${path}/verdict`, judged);
-  if (correct) byId("passed").hidden = false;
+  const verdict = await post<{ correct: boolean; outcome: Outcome }>(`${path}/verdict`, judged);
+  const { correct } = verdict;
+  if (correct) showOutcome(verdict.outcome, "passed");
   if (judged !== desk.sheet.text) return;
+  if (correct) localStorage.removeItem(draftKey);
   byId("verdict").textContent = correct ? "✓ That is right" : judged.trim() && "Not there yet";
   byId("verdict").classList.toggle("correct", correct);
   onward.classList.toggle("primary", correct);
@@ -44,8 +66,17 @@ onward.onclick = async (event) => {
   location.assign(onward.href);
 };
 byId("reveal").onclick = async () => {
-  const compared = await post<Comparison>(`${path}/comparison`, desk.sheet.text);
-  dialog("The answer", "large", comparison(compared, ["Yours", "The answer"]));
+  if (required && !outcome && !confirm(WARNING)) return;
+  const shown = await post<{ comparison: Comparison; outcome: Outcome }>(
+    `${path}/comparison`,
+    desk.sheet.text,
+  );
+  showOutcome(shown.outcome, "seen");
+  dialog("The answer", "large", comparison(shown.comparison, ["Yours", "The answer"]));
 };
+
+const draft = localStorage.getItem(draftKey);
+showOutcome(start.outcome);
 desk.open(exercise);
+if (draft) desk.notation.rewrite(draft);
 desk.focusText();

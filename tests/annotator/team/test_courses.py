@@ -5,7 +5,7 @@ from annotator.store.courses import Course
 from annotator.store.people import DESKTOP
 from annotator.store.tables import now
 from annotator.team import teaching
-from annotator.team.courses import open_steps, outstanding_courses, record_pass
+from annotator.team.courses import Outcome, open_steps, outstanding_courses, record_outcome
 from annotator.team.cutting import Cut, cut_batches
 from annotator.workbench import tutorial
 from parser_backend.problem import InputError
@@ -35,7 +35,7 @@ def owed(project, person):
 
 def passing(project, course, step, person):
     with project.store.writing() as session:
-        record_pass(session, course, step, person.account_id)
+        record_outcome(session, course, step, person.account_id, Outcome.PASSED)
 
 
 def test_a_required_course_is_owed_until_each_step_is_passed(project):

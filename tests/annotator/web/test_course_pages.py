@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+from annotator.team.courses import outstanding_courses
 from annotator.team.cutting import Cut, cut_batches
 from parser_backend.layers import LAYER_NAMES
 from tests.courses import make_course
@@ -24,15 +25,37 @@ def test_a_right_answer_is_recorded_and_the_course_resumes_after_it(app, project
     before = everything_in(project.store)
     assert ana.get(COURSE).location == f"{COURSE}/steps/1"
     assert "old > boats" not in ana.get(f"{COURSE}/steps/1").text.replace("\\u003e", ">")
-    assert ana.post(f"{COURSE}/steps/1/verdict", json="old < boats").json == {"correct": False}
-    compared = ana.post(f"{COURSE}/steps/1/comparison", json="old < boats").json
-    assert {d["subject"] for d in compared["differences"]} == {"old", "boats"}
+    assert ana.post(f"{COURSE}/steps/1/verdict", json="old < boats").json["correct"] is False
     assert everything_in(project.store) == before
-    assert ana.post(f"{COURSE}/steps/1/verdict", json="boats < old").json == {"correct": True}
+    assert ana.post(f"{COURSE}/steps/1/verdict", json="boats < old").json["outcome"] == "passed"
+    shown = ana.post(f"{COURSE}/steps/1/comparison", json="old < boats").json
+    assert {d["subject"] for d in shown["comparison"]["differences"]} == {"old", "boats"}
+    assert shown["outcome"] == "passed"
     assert ana.get(COURSE).location == f"{COURSE}/steps/2"
     assert "Who has got how far" not in ana.get("/corpora/1/courses").text
     table = visiting(app, "mia").get("/corpora/1/courses").text.partition('id="pupils"')[2]
     assert re.search(r"ana.*1 of 2", table, re.DOTALL)
+
+
+def test_a_step_whose_answer_was_shown_passes_only_at_another_try(app, project, course):
+    pupil, _ = enrol(project, "ana", "annotator"), enrol(project, "mia", "manager")
+    ana, retry = visiting(app, "ana"), f"{COURSE}/pupils/{pupil.account_id}/retry"
+
+    def owed():
+        with project.store.reading() as session:
+            return [(c.passed, c.seen) for c in outstanding_courses(session, project.corpus, pupil)]
+
+    ana.post(f"{COURSE}/steps/1/comparison", json="")
+    verdict = ana.post(f"{COURSE}/steps/1/verdict", json="old > boats").json
+    assert verdict == {"correct": True, "outcome": "seen"}
+    assert ana.post(f"{COURSE}/steps/2/comparison", json="red > kites").json["outcome"] == "passed"
+    assert ana.post(retry).status_code == 403
+    assert owed() == [(1, 1)]
+    assert visiting(app, "mia").post(f"{COURSE}/pupils/99/retry").status_code == 404
+    visiting(app, "mia").post(retry)
+    assert owed() == [(1, 0)]
+    ana.post(f"{COURSE}/steps/1/verdict", json="old > boats")
+    assert owed() == []
 
 
 def test_nothing_is_recorded_without_a_login(client, project, course):
@@ -111,4 +134,6 @@ def test_a_course_can_be_taken_on_every_layer(client, project):
         blank = setup["exercise"]["sheets"][layer]["start"]["text"]
         verdicts = [client.post(f"{step}/verdict", json=t) for t in (blank, tab.sheet.start.text)]
         assert [verdict.json["correct"] for verdict in verdicts] == [False, True], layer
-        assert client.post(f"{step}/comparison", json=blank).json["after"]["svg"], layer
+        assert client.post(f"{step}/comparison", json=blank).json["comparison"]["after"]["svg"], (
+            layer
+        )
