@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
+from html import unescape
 from pathlib import Path
 from shutil import copytree
 from statistics import median
@@ -56,6 +57,9 @@ class Visitor:
             session.execute(flagged.values(flagged=True))
         for sentence_id in spread:
             self.save(sentence_id + 1, "gfl", "", "draft")
+        self.middle_of_the_useful = f"/corpora/1?order=useful&page={self.size // PAGE_SIZE // 2}"
+        middle = self.get(self.middle_of_the_useful).text
+        self.next_from_the_middle = unescape(re.findall(r'href="([^"]+)">Next<', middle)[0])
 
     def get(self, url: str) -> Any:
         return _accepted(self.client.get(url))
@@ -90,8 +94,10 @@ class Visitor:
             "flagged, which are few": "/corpora/1?mark=flagged&page=3",
             "one document": "/corpora/1?document=1&page=150",
             "filtered by text": "/corpora/1?q=coffee",
+            "filtered by the commonest word": "/corpora/1?q=the",
             "most useful first": "/corpora/1?order=useful",
-            "most useful first, its middle page": f"/corpora/1?order=useful&page={last // 2}",
+            "most useful first, Next from its middle page": self.next_from_the_middle,
+            "most useful first, its middle page by number": self.middle_of_the_useful,
             "Annotate": "/corpora/1/annotate",
             "Annotate, with all done": "/corpora/1/annotate?on=ud",
             "the workbench": "/sentences/{}",

@@ -6,7 +6,7 @@ from sqlalchemy import ColumnElement, Select, desc, exists, func, select, tuple_
 from sqlalchemy.orm import Session
 
 from annotator.store.doubt import Doubt
-from annotator.store.sentences import sentences_of
+from annotator.store.sentences import IN_ITS_DOCUMENT, sentences_of
 from annotator.store.tables import Document, StoredSentence
 
 _PLACE = (StoredSentence.document_id, StoredSentence.position)
@@ -34,11 +34,21 @@ class Doubted:
         )
 
     def nearest(self, row: StoredSentence, *, after: bool) -> StoredSentence | None:
+        ids = self.beside(row, 1, after=after)
+        return self.session.get(StoredSentence, ids[0]) if ids else None
+
+    def beside(self, row: StoredSentence, wanted: int, *, after: bool) -> list[int]:
+        """The ids of the sentences on one side of this one, in the list's order."""
         doubt = self.session.scalar(
             select(Doubt.doubt).filter_by(sentence_id=row.id, layer=self.layer)
         )
-        stretches = self._after(row, doubt) if after else self._before(row, doubt)
-        return next(filter(None, (self.session.scalar(each.limit(1)) for each in stretches)), None)
+        ids: list[int] = []
+        for stretch in self._after(row, doubt) if after else self._before(row, doubt):
+            if missing := wanted - len(ids):
+                ids += self.session.scalars(
+                    stretch.with_only_columns(StoredSentence.id).limit(missing)
+                )
+        return ids if after else ids[::-1]
 
     def _after(self, row: StoredSentence, doubt: float | None) -> list[Select[StoredSentence]]:
         others = self._others()
@@ -70,7 +80,7 @@ class Doubted:
         return (
             select(StoredSentence)
             .join(Doubt, StoredSentence.id == Doubt.sentence_id + 0)  # `+ 0`: search by doubt
-            .join(Document, Document.id == StoredSentence.document_id + 0)
+            .join(Document, IN_ITS_DOCUMENT)
             .where(Doubt.corpus_id == self.corpus_id, Doubt.layer == self.layer, Document.visible)
             .where(StoredSentence.position.is_not(None), *self.conditions)
         )

@@ -6,10 +6,11 @@ from functools import reduce
 from operator import add
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, and_, exists, func, or_, select
+from sqlalchemy import ColumnElement, Select, SelectBase, and_, func, or_, select, union_all
 from sqlalchemy.orm import InstrumentedAttribute, aliased
 
-from annotator.store.sentences import sentences_of
+from annotator.store.fulltext import WORDS, is_one_term, rows_with
+from annotator.store.sentences import IN_ITS_DOCUMENT, sentences_of
 from annotator.store.tables import (
     Comment,
     Corpus,
@@ -33,6 +34,7 @@ _FINISHED = (Stage.DONE.value, Stage.SKIPPED.value)
 class Filter:
     """`stage` applies to `layer`, or to any of the corpus's layers if none is named.
 
+    `text` is a sentence's key, or a stretch of its text from the beginning of a word.
     The most useful sentences are the unfinished ones that the model doubts most, on those layers.
     """
 
@@ -53,12 +55,11 @@ class Filter:
 
 
 def matching(corpus: Corpus, chosen: Filter) -> Select[StoredSentence]:
-    query = _marked(corpus, chosen.mark) if chosen.mark in MARKS else sentences_of(corpus.id)
+    leads = [_marked(corpus, chosen.mark)] if chosen.mark in MARKS else []
+    leads += [_with_text(text)] if (text := chosen.text.strip()) else []
+    query = _among(corpus, leads) if leads else sentences_of(corpus.id)
     if chosen.document is not None:
         query = query.where(Document.id == chosen.document)
-    if text := chosen.text.strip():
-        has_text = exists().where(Tokenisation.id == StoredSentence.tokenisation_id, _holds(text))
-        query = query.where(or_(has_text, StoredSentence.key == text))
     query = query.where(*on_stages(StoredSentence.stages, corpus, chosen))
     return query.order_by(None).order_by(*rank_of(corpus, chosen))
 
@@ -84,6 +85,26 @@ def rank_of(corpus: Corpus, chosen: Filter) -> list[Any]:
     return [-reduce(add, doubts), *place]
 
 
+def _among(corpus: Corpus, leads: list[SelectBase]) -> Select[StoredSentence]:
+    """Those with a mark or a word are few, so the search starts from their ids."""
+    return (
+        select(StoredSentence)
+        .join(Document, IN_ITS_DOCUMENT)
+        .where(*map(StoredSentence.id.in_, leads), StoredSentence.position.is_not(None))
+        .where(Document.corpus_id == corpus.id, Document.visible)
+    )
+
+
+def _with_text(text: str) -> SelectBase:
+    found = aliased(StoredSentence)
+    by_text = select(found.id)
+    if (indexed := rows_with(WORDS, [text], unfinished=True)) is not None:
+        by_text = by_text.where(found.tokenisation_id.in_(indexed))
+    if not is_one_term(text):
+        by_text = by_text.join(found.tokenisation).where(_holds(text))
+    return union_all(by_text, select(found.id).filter_by(key=text))
+
+
 def _holds(text: str) -> ColumnElement[bool]:
     """SQLite's own `upper` is enough for ASCII, and quicker than our `lower`."""
     if not text.isascii():
@@ -92,22 +113,15 @@ def _holds(text: str) -> ColumnElement[bool]:
     return func.upper(Tokenisation.text).contains(func.upper(escaped), escape="/")
 
 
-def _marked(corpus: Corpus, mark: str) -> Select[StoredSentence]:
-    """Marks are few, so the search starts from them."""
+def _marked(corpus: Corpus, mark: str) -> Select[int]:
     flagged = aliased(StoredSentence)
-    ids = {
+    return {
         "flagged": select(flagged.id).where(flagged.flagged.is_(True)),
         "commented": select(Comment.sentence_id),
         "failed": select(ParseRequest.sentence_id).where(
             ParseRequest.corpus_id == corpus.id, ParseRequest.failure.is_not(None)
         ),
-    }
-    return (
-        select(StoredSentence)
-        .join(Document, Document.id == StoredSentence.document_id + 0)  # `+ 0`: search by id
-        .where(StoredSentence.id.in_(ids[mark]), StoredSentence.position.is_not(None))
-        .where(Document.corpus_id == corpus.id, Document.visible)
-    )
+    }[mark]
 
 
 def _doubt(layer: str) -> ColumnElement[Any]:

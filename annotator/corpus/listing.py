@@ -20,6 +20,7 @@ from annotator.corpus.filtering import (
 )
 from annotator.store.doubt import ALL_LAYERS, Doubt
 from annotator.store.label_sets import layers_of
+from annotator.store.sentences import sentences_of
 from annotator.store.tables import (
     Comment,
     Corpus,
@@ -43,6 +44,14 @@ class Listed:
     stages: dict[str, str]
     comments: int
     failure: str | None
+
+
+@dataclass(frozen=True)
+class Bookmark:
+    """A sentence on the neighbouring page, from which this one is found without counting."""
+
+    sentence_id: int
+    after: bool
 
 
 def documents_of(session: Session, corpus: Corpus) -> Sequence[Document]:
@@ -72,9 +81,11 @@ def count_matching(session: Session, corpus: Corpus, chosen: Filter) -> int:
     return session.scalar(select(func.count()).select_from(ids.subquery())) or 0
 
 
-def list_page(session: Session, corpus: Corpus, chosen: Filter, page: int) -> list[Listed]:
+def list_page(
+    session: Session, corpus: Corpus, chosen: Filter, page: int, bookmark: Bookmark | None = None
+) -> list[Listed]:
     """Pages count from 1."""
-    ids = _ids(session, corpus, chosen, (page - 1) * PAGE_SIZE)
+    ids = _ids(session, corpus, chosen, (page - 1) * PAGE_SIZE, bookmark)
     on_page = select(StoredSentence, StoredSentence.stages).where(StoredSentence.id.in_(ids))
     rows = sorted(session.execute(on_page), key=lambda found: ids.index(found[0].id))
     comments = Counter(
@@ -123,8 +134,17 @@ def first_unfinished(
     return None
 
 
-def _ids(session: Session, corpus: Corpus, chosen: Filter, skipped: int) -> list[int]:
-    if index := _index(session, corpus, chosen):
+def _ids(
+    session: Session, corpus: Corpus, chosen: Filter, skipped: int, bookmark: Bookmark | None
+) -> list[int]:
+    index = _index(session, corpus, chosen)
+    if bookmark and skipped and isinstance(index, Doubted):
+        row = session.scalar(
+            sentences_of(corpus.id).where(StoredSentence.id == bookmark.sentence_id)
+        )
+        if row and (beside := index.beside(row, PAGE_SIZE, after=bookmark.after)):
+            return beside
+    if index:
         return index.ids(skipped, PAGE_SIZE)
     ids = matching(corpus, chosen).with_only_columns(StoredSentence.id)
     return list(session.scalars(ids.offset(skipped).limit(PAGE_SIZE)))

@@ -95,7 +95,7 @@ class Walk:
         """None if no lead rules out enough."""
         fewest, best = int(self._size * _WORTH_AN_INDEX), None
         for index, choices in self.leads:
-            if (found := rows_with(self.session, index, choices)) is not None:
+            if (found := rows_with(index, choices)) is not None:
                 [(number,)] = self._fetch(
                     select(func.count()).select_from(found.limit(fewest).subquery())
                 )

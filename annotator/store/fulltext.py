@@ -13,6 +13,7 @@ from sqlalchemy import Integer, Select, TableClause, cast, column, delete, selec
 from sqlalchemy.orm import Session
 from sqlalchemy.types import UserDefinedType
 
+from annotator.store.dialects import EitherDatabase
 from annotator.store.tables import Revision, Tokenisation
 from parser_backend.layers import get_layer
 from parser_backend.patterns.atoms import atoms
@@ -62,18 +63,31 @@ def catch_up(session: Session) -> None:
         _add(session, LEMMAS, {id_: layers[on].lemmas(value or "") for id_, on, value in found})
 
 
-def rows_with(session: Session, index: TableClause, choices: Iterable[str]) -> Select[int] | None:
-    """The rows that have all the atoms of one of the choices. None if that rules out no row."""
+def rows_with(
+    index: TableClause, choices: Iterable[str], *, unfinished: bool = False
+) -> Select[int] | None:
+    """The rows that have all the atoms of one of the choices. None if that rules out no row.
+
+    The last atom of an `unfinished` choice need only begin one of the row's.
+    """
     wanted = [_terms(choice).split() for choice in choices]
     if not wanted or not all(wanted):
         return None
-    if _on_sqlite(session):
-        query = " OR ".join(" AND ".join(f'"{term}"' for term in terms) for terms in wanted)
-        condition = column(index.name).op("MATCH")(query)
-    else:
-        query = " | ".join(" & ".join(f"'{term}'" for term in terms) for terms in wanted)
-        condition = column("terms").op("@@")(cast(query, _Query()))
+    fts5 = " OR ".join(" AND ".join(f'"{t}"' for t in terms) + "*" * unfinished for terms in wanted)
+    query = " | ".join(" & ".join(f"'{t}'" for t in terms) + ":*" * unfinished for terms in wanted)
+    condition = EitherDatabase(
+        column(index.name).op("MATCH")(fts5), column("terms").op("@@")(cast(query, _Query()))
+    )
     return select(index.c.rowid).where(condition)
+
+
+def is_one_term(text: str) -> bool:
+    """Whether the index can say alone which rows have it.
+
+    >>> [is_one_term(text) for text in ("Café", "don't", "北京", "a" * 30)]
+    [True, False, False, False]
+    """
+    return [len(atom) <= _LONGEST_TERM for atom in atoms(text)] == [True]
 
 
 def _take(session: Session, index: TableClause) -> Iterator[Sequence[int]]:

@@ -8,8 +8,15 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from annotator.store.bulk import insert_rows
+from annotator.store.dialects import EitherDatabase
 from annotator.store.tables import Document, StoredSentence, Tokenisation
 from parser_backend.sentence import Field, Sentence, Token
+
+IN_ITS_DOCUMENT = EitherDatabase(
+    Document.id == StoredSentence.document_id + 0, Document.id == StoredSentence.document_id
+)
+"""For a query that starts from the sentences' ids. `+ 0` keeps SQLite from starting at the
+documents. It would spoil PostgreSQL's estimates."""
 
 
 def pack_tokens(tokens: Iterable[Token]) -> list[Any]:

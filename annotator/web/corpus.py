@@ -8,7 +8,7 @@ from annotator.corpus.predictors import Roster
 from annotator.store.accounts import Role
 from annotator.store.versions import Stage
 from annotator.web.access import needs
-from annotator.web.filters import filter_parameters, requested_filter
+from annotator.web.filters import filter_parameters, requested_bookmark, requested_filter
 from annotator.web.parameters import requested_page
 from annotator.web.services import corpus_or_404, services
 
@@ -41,7 +41,7 @@ def page(corpus_id: int) -> str:
             marks=listing.MARKS,
             orders=listing.ORDERS,
             found=found,
-            sentences=listing.list_page(session, corpus, chosen, number),
+            sentences=listing.list_page(session, corpus, chosen, number, requested_bookmark()),
             page=number,
             pages=pages,
         )

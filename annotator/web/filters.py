@@ -2,7 +2,7 @@
 
 from flask import request
 
-from annotator.corpus.listing import Filter
+from annotator.corpus.listing import Bookmark, Filter
 from annotator.web.parameters import requested_number, requested_text
 
 _PARAMETERS = ("q", "on", "stage", "mark", "order", "document")
@@ -11,6 +11,12 @@ _PARAMETERS = ("q", "on", "stage", "mark", "order", "document")
 def requested_filter() -> Filter:
     text, layer, stage, mark, order = map(requested_text, _PARAMETERS[:5])
     return Filter(text, layer, stage, mark, requested_number("document"), order)
+
+
+def requested_bookmark() -> Bookmark | None:
+    after, before = requested_number("after"), requested_number("before")
+    sentence_id = after or before
+    return Bookmark(sentence_id, after=bool(after)) if sentence_id else None
 
 
 def filter_parameters() -> dict[str, str]:

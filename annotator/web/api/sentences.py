@@ -50,7 +50,7 @@ class Sentence(Struct):
 
 
 class SentenceQuery(Paging):
-    q: Annotated[str, about("Only those that hold this text, or have it as their key.")] = ""
+    q: Annotated[str, about("Only those with this key, or this text from a word's start.")] = ""
     document_id: Annotated[Id | None, about("Only those of this document.")] = None
     layer: Annotated[str, about("Give only this layer's annotations.")] = ""
     stage: Annotated[StageName | None, about("Only those at this stage on `layer`, or on any.")] = (

@@ -19,7 +19,13 @@ def listed(project):
         (Filter(), [1, 2, 3, 4]),
         (Filter(text="émile"), [1]),
         (Filter(text="%"), [2]),
-        (Filter(text="OAT"), [2, 3]),
+        (Filter(text="BOA"), [2, 3]),
+        (Filter(text="oat"), []),
+        (Filter(text="of bo"), [2]),
+        (Filter(text="boats of"), []),
+        (Filter(text="\x07"), []),
+        (Filter(text="boats", stage="draft"), [3]),
+        (Filter(text="boats", mark="flagged"), []),
         (Filter(text="b_ats"), []),
         (Filter(text="/b"), []),
         (Filter(text="'; drop"), [3]),
@@ -32,6 +38,13 @@ def listed(project):
 def test_filters(listed, chosen, numbers):
     with listed.store.reading() as session:
         assert [entry.number for entry in list_page(session, listed.corpus, chosen, 1)] == numbers
+
+
+def test_the_text_may_be_a_sentences_id(listed):
+    with listed.store.reading() as session:
+        last = session.get_one(StoredSentence, listed.ids[3])
+        [found] = list_page(session, listed.corpus, Filter(text=last.key), 1)
+        assert found.row is last
 
 
 def test_counts_and_steps(listed):

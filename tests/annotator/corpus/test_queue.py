@@ -1,7 +1,7 @@
 import pytest
 
 from annotator.corpus import listing
-from annotator.corpus.listing import MOST_USEFUL, Filter, list_page, neighbour
+from annotator.corpus.listing import MOST_USEFUL, Bookmark, Filter, list_page, neighbour
 from annotator.store.authors import ensure_author
 from annotator.store.notation import Notation
 from annotator.store.sentences import sentences_of, unpack_sentence
@@ -78,5 +78,8 @@ def test_the_index_gives_the_order_that_the_standings_do(project, monkeypatch, l
         assert len(rows) == 8
         pages = (list_page(session, corpus, chosen, page) for page in range(1, 6))
         assert [listed.row for page in pages for listed in page] == rows
+        for page, number, after in ((2, 1, True), (4, 5, True), (2, 4, False), (3, 6, False)):
+            bookmarked = list_page(session, corpus, chosen, page, Bookmark(rows[number].id, after))
+            assert [listed.row for listed in bookmarked] == rows[2 * page - 2 : 2 * page]
         assert [neighbour(session, row, chosen, after=True) for row in rows] == [*rows[1:], None]
         assert [neighbour(session, row, chosen, after=False) for row in rows] == [None, *rows[:-1]]

@@ -64,6 +64,7 @@ def work_of_everything(project, name):
             Filter(stage="empty"),
             Filter(stage="draft"),
             Filter(mark="flagged"),
+            Filter(text="first 2222"),
         ):
             with measuring(project.store) as work[chosen]:
                 found = listing.count_matching(session, corpus, chosen)
@@ -74,6 +75,10 @@ def work_of_everything(project, name):
             useful = Filter(order=listing.MOST_USEFUL)
             top = listing.list_page(session, corpus, useful, 1)[-1].row
             assert all(listing.neighbour(session, top, useful, after=a) for a in (False, True))
+        with measuring(project.store) as work["most useful first, a deep page"]:
+            for after in (False, True):
+                bookmark = listing.Bookmark(row.id, after)
+                assert listing.list_page(session, corpus, useful, len(ids) // PAGE_SIZE, bookmark)
     with measuring(project.store) as work["an import"]:
         deque(project.importing(trees(40, name), f"{name}.conllu", parse=True), maxlen=0)
     return work

@@ -1,5 +1,7 @@
 import io
 import json
+import re
+from html import unescape
 
 import pytest
 
@@ -118,3 +120,25 @@ def test_the_playground_stores_nothing(client, project):
     answer = client.post("/playground/parse", json={"text": "Goats climb.", "token_style": "ud"})
     assert answer.json["sheets"]["gfl"]["start"]["text"] == "Goats > climb**"
     assert everything_in(project.store) == before
+
+
+def test_the_queues_next_page_skips_nothing_though_the_page_before_was_finished(client, project):
+    def follow(page, label):
+        return client.get(unescape(re.search(rf'href="([^"]+)">{label}<', page)[1])).text
+
+    def first_on(page):
+        return re.search(r">line (\d+)<", page)[1]
+
+    project.add("".join(f"line {n}\n" for n in range(170)), format="tokens")
+    queue = f"/corpora/{project.corpus.id}?order=useful&on=gfl"
+    first = client.get(queue).text
+    project.tab("gfl", 3).done("line > 3")
+    second = follow(first, "Next")
+    third = follow(second, "Next")
+    assert [first_on(page) for page in (second, third, follow(third, "Previous"))] == [
+        "50",
+        "100",
+        "50",
+    ]
+    assert first_on(follow(second, "Previous")) == "0"
+    assert first_on(client.get(f"{queue}&page=2&after=9999").text) == "51"
