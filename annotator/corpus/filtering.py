@@ -113,7 +113,7 @@ def _holds(text: str) -> ColumnElement[bool]:
     return func.upper(Tokenisation.text).contains(func.upper(escaped), escape="/")
 
 
-def _marked(corpus: Corpus, mark: str) -> Select[int]:
+def _marked(corpus: Corpus, mark: str) -> SelectBase:
     flagged = aliased(StoredSentence)
     return {
         "flagged": select(flagged.id).where(flagged.flagged.is_(True)),
