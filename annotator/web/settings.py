@@ -4,7 +4,7 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from werkzeug import Response
 
 from annotator.corpus.corpora import TOKEN_STYLES, choose_options, configure
-from annotator.corpus.preannotation import cancel_parses, request_parses
+from annotator.corpus.reconfiguring import reconfiguring
 from annotator.corpus.schemes import schemes_of
 from annotator.store.accounts import Role
 from annotator.store.label_sets import conventions_of, layers_of, put_label_set
@@ -42,14 +42,11 @@ def save(corpus_id: int) -> Response:
     form = request.form
     with services().store.writing() as session:
         corpus = corpus_or_404(session, corpus_id)
-        before = (corpus.language, corpus.layers, corpus.options)
-        ticked = form.getlist("layers")
+        ticked, language = form.getlist("layers"), form["language"].strip()
         layers = [layer for layer in corpus.layers if layer in ticked] + ticked
-        configure(session, corpus, form["name"], form["language"].strip(), form["tokens"], layers)
-        choose_options(corpus, {name: form[name] for name in form if "." in name})
-        if (corpus.language, corpus.layers, corpus.options) != before:
-            cancel_parses(session, corpus)
-            request_parses(session, corpus, services().parser)
+        with reconfiguring(session, corpus, services().parser):
+            configure(session, corpus, form["name"], language, form["tokens"], layers)
+            choose_options(corpus, {name: form[name] for name in form if "." in name})
     services().queue.wake()
     flash("Settings saved.")
     return redirect(url_for(".page", corpus_id=corpus_id), 303)

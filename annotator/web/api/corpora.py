@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.corpus import corpora, listing
-from annotator.corpus.preannotation import cancel_parses, request_parses
+from annotator.corpus.reconfiguring import reconfiguring
 from annotator.store import tables
 from annotator.store.accounts import Role
 from annotator.store.versions import Stage
@@ -117,16 +117,13 @@ def configure_corpus(corpus_id: int, body: Settings) -> Corpus:
     """Rename a corpus, or change its settings. The parser fills a layer that is switched on."""
     with services().store.writing() as session:
         row = corpus_or_404(session, corpus_id)
-        before = (row.language, row.layers, row.options)
         wanted = {
             name: getattr(body, name) for name in ("name", "language", "token_style", "layers")
         }
         settings = {k: getattr(row, k) if value is None else value for k, value in wanted.items()}
-        corpora.configure(session, row, **settings)
-        corpora.choose_options(row, body.options or {})
-        if (row.language, row.layers, row.options) != before:
-            cancel_parses(session, row)
-            request_parses(session, row, services().parser)
+        with reconfiguring(session, row, services().parser):
+            corpora.configure(session, row, **settings)
+            corpora.choose_options(row, body.options or {})
         changed = _corpus(session, row)
     services().queue.wake()
     return changed

@@ -29,3 +29,19 @@ def test_a_new_corpus_takes_the_inventory_of_its_first_file(client, project):
     assert "1 new sentence" in client.post("/import", data={"text": columns}).text
     with project.store.reading() as session:
         assert session.get_one(Corpus, 2).options == {"frames.inventory": "propbank"}
+
+
+def test_leaving_english_withdraws_the_predictions_that_nobody_started_from(client, project):
+    project.add("Ana come pan\nEl perro ladra", format="tokens", parse=True)
+    project.tab("ud").save()
+
+    def speak(language):
+        client.post("/corpora/1/settings", data=SETTINGS | {"language": language, "layers": "ud"})
+        project.parse()
+        stages = client.get("/api/v1/corpora/1/progress").json["stages"]["ud"]
+        return {stage: number for stage, number in stages.items() if number}
+
+    assert speak("es") == {"draft": 1, "empty": 1}
+    assert [state for _, state, _ in project.revisions("ud")] == ["predicted", "draft"]
+    assert project.revisions("ud", 1) == project.revisions("gfl") == []
+    assert speak("en") == {"draft": 1, "predicted": 1}
