@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from parser_backend.glosses import LINE_KEY, carry_line
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence, Token
 
@@ -86,8 +87,8 @@ def split_sentence(sentence: Sentence, token: int) -> tuple[Retokenisation, Reto
     second = Sentence(sentence.text[cut:], tuple(_moved(t, -cut) for t in sentence.tokens[token:]))
     kept, gone = ([(n,) for n in range(len(half.words))] for half in (first, second))
     return (
-        Retokenisation(sentence, first, (*kept, *[()] * len(gone))),
-        Retokenisation(sentence, second, (*[()] * len(kept), *gone)),
+        _reglossed(sentence, first, (*kept, *[()] * len(gone))),
+        _reglossed(sentence, second, (*[()] * len(kept), *gone)),
     )
 
 
@@ -95,6 +96,9 @@ def join_sentences(first: Sentence, second: Sentence) -> Sentence:
     """One sentence with the first's id and metadata, and those keys that only the second has."""
     shifted = (_moved(token, len(first.text) + 1) for token in second.tokens)
     keys = {field.key for field in first.metadata}
+    later = _gloss_lines(second)
+    for key, line in _gloss_lines(first).items():
+        first = first.with_field(key, f"{line} {later[key]}") if key in later else first
     return replace(
         first,
         text=f"{first.text} {second.text}",
@@ -142,4 +146,17 @@ def _replace_tokens(
         *changed,
         *((n,) for n in range(start + has, len(new.words))),
     )
-    return Retokenisation(sentence, new, images)
+    return _reglossed(sentence, new, images)
+
+
+def _reglossed(old: Sentence, new: Sentence, images: tuple[tuple[int, ...], ...]) -> Retokenisation:
+    for key, line in _gloss_lines(old).items():
+        carried = carry_line(line, old.words, new.words, images)
+        if carried is not None and carried.split() != line.split():
+            new = new.with_field(key, carried)
+    return Retokenisation(old, new, images)
+
+
+def _gloss_lines(sentence: Sentence) -> dict[str, str]:
+    fields = (field for field in sentence.metadata if LINE_KEY.fullmatch(field.key))
+    return {field.key: field.value for field in fields if isinstance(field.value, str)}

@@ -49,7 +49,6 @@ def join_with_next(session: Session, row: StoredSentence) -> None:
     joined = retokenising.join_sentences(first, second)
     versions = load_versions(session, [row.id, following.id])
     _take_tokens(session, row, joined)
-    row.fields = pack_fields(joined.metadata)
     row.flagged |= following.flagged
     for carrier in _carriers(session, row, joined):
         name = carrier.layer.name
@@ -85,6 +84,7 @@ def _take_tokens(session: Session, row: StoredSentence, sentence: Sentence) -> N
     if excess := excess_of_sentence(sentence):
         raise InputError(f"{excess} after that change")
     row.tokenisation = pack_tokenisation(sentence, row.document_id)
+    row.fields = pack_fields(sentence.metadata)
     session.flush()
 
 

@@ -1,11 +1,12 @@
 """An analysis follows a change of tokens. What was a valid tree stays one."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
+from parser_backend.glosses import is_punctuation
 from parser_backend.layers.base import Carried
 from parser_backend.layers.ud.enhanced import UNSPECIFIED, Dep
+from parser_backend.layers.ud.glossing import carry_glossing
 from parser_backend.layers.ud.ids import TOP, Id
 from parser_backend.layers.ud.spacing import respace
 from parser_backend.layers.ud.table import Table
@@ -33,7 +34,7 @@ def carry(value: Analysis, change: Retokenisation) -> Carried[Analysis]:
     if was_connected:
         mended = table.reconnect()
         choices += [f"`{_form(table, id, change.new)}` has a new enhanced edge" for id in mended]
-    carried = table.freeze(_ranges(value, change))
+    carried = carry_glossing(value, table.freeze(_ranges(value, change)), change)
     ending = (value, change.old) if change.images and change.images[-1] else None
     return Carried(respace(carried, change.new, ending), tuple(choices))
 
@@ -93,7 +94,7 @@ def _inherit(table: Table, heir: Id, donor: Id, change: Retokenisation) -> Itera
         if (word := Id(piece + 1)) == heir:
             continue
         upos, label = (
-            ("PUNCT", "punct") if _is_punctuation(change.new.words[piece]) else ("X", UNSPECIFIED)
+            ("PUNCT", "punct") if is_punctuation(change.new.words[piece]) else ("X", UNSPECIFIED)
         )
         table.rows[word] = Row(upos=BLANK if row.upos == BLANK else upos)
         if row.head is not None:
@@ -104,11 +105,7 @@ def _inherit(table: Table, heir: Id, donor: Id, change: Retokenisation) -> Itera
 
 
 def _main_piece(image: tuple[int, ...], sentence: Sentence) -> int:
-    return next((word for word in image if not _is_punctuation(sentence.words[word])), image[0])
-
-
-def _is_punctuation(form: str) -> bool:
-    return all(unicodedata.category(character).startswith("P") for character in form)
+    return next((word for word in image if not is_punctuation(sentence.words[word])), image[0])
 
 
 def _anchors(table: Table, change: Retokenisation) -> Iterator[tuple[Id, int]]:

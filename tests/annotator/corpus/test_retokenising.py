@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from annotator.store.tables import Revision, StoredSentence
@@ -123,3 +125,25 @@ def test_a_senseless_edit_is_refused_and_changes_nothing(project, edit, cause):
     with pytest.raises(InputError, match=cause):
         project.edit_tokens(*edit)
     assert everything_in(project.store) == before
+
+
+def test_glosses_follow_a_join_and_a_split_in_misc_and_in_the_metadata(project):
+    project.add(
+        "# gloss = house PL burn\n"
+        "1\tev\t_\t_\t_\t_\t3\tnsubj\t_\tGloss=house|Translit=EV\n"
+        "2\tler\t_\t_\t_\t_\t1\tdep\t_\tGloss=PL|Translit=LER\n"
+        "3\tyanar\t_\t_\t_\t_\t0\troot\t_\tGloss=burn\n"
+        "4\t!\t_\t_\t_\t_\t3\tpunct\t_\t_\n"
+    )
+
+    def glosses():
+        return re.findall(r"(?:gloss = |Gloss=|Translit=)([^|\n]+)", project.export("conllu"))
+
+    project.edit_tokens("join", 0, 1)
+    assert glosses() == ["house-PL burn", "house-PL", "EVLER", "burn"]
+    project.edit_tokens("retype", 0, text="ev ler")
+    assert glosses() == ["house PL burn", "house", "EVLER", "PL", "burn"]
+    project.edit_tokens("split-sentence", 2)
+    assert glosses() == ["house PL", "house", "EVLER", "PL", "burn", "burn"]
+    project.edit_tokens("join-sentence")
+    assert glosses()[0] == "house PL burn"
