@@ -10,6 +10,7 @@ from annotator.counting import count_of
 from annotator.releases.facts import Facts
 from annotator.releases.records import SHAPE, path_of
 from annotator.store.tables import AuthorKind
+from parser_backend.layers import get_layer
 
 CREDITS = {
     AuthorKind.PERSON: "annotated here",
@@ -48,7 +49,7 @@ def write_card(facts: Facts, made_at: datetime) -> str:
         "## Agreement",
         _table(
             ["Layer", "Agreement between annotators"],
-            ([k.title, describe_agreement(k.agreement)] for k in facts.layers.values()),
+            ([k.title, describe_agreement(n, k.agreement)] for n, k in facts.layers.items()),
         ),
         "## Files",
         _table(["File", "Bytes"], ([file.path, f"{file.size:,}"] for file in facts.files)),
@@ -60,16 +61,17 @@ def write_card(facts: Facts, made_at: datetime) -> str:
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
-def describe_agreement(figures: dict[str, float | None]) -> str:
+def describe_agreement(layer: str, figures: dict[str, float | None]) -> str:
     """
-    >>> describe_agreement({"items": 12, "las": 0.875, "kappa": None})
-    'las 0.875, on 12 shared sentences'
+    >>> describe_agreement("frames", {"items": 12, "frame_alpha": 0.875, "role_alpha": None})
+    'Alpha on frames 0.875; on 12 shared sentences'
     """
     items = int(figures.get("items") or 0)
-    scores = [f"{k} {v:.3f}" for k, v in figures.items() if k != "items" and v is not None]
+    values = ((m.title, figures.get(m.name)) for m in get_layer(layer).referee().measures)
+    scores = [f"{title} {value:.3f}" for title, value in values if value is not None]
     if not items:
         return "no shared items"
-    return ", ".join([*scores, f"on {count_of(items, 'shared sentence')}"])
+    return "; ".join([*scores, f"on {count_of(items, 'shared sentence')}"])
 
 
 def _sizes(facts: Facts, splits: Sequence[str]) -> Iterator[list[str]]:

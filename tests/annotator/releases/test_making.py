@@ -103,7 +103,7 @@ def test_the_card_gives_agreement_before_adjudication_and_credits_everyone(proje
     project.add(BARE.replace("VERB", "NOUN"), "bo")
     project.tab("ud").done(BARE.partition("Go\n")[2])
     card = release(project, "v2")["README.md"]
-    assert re.search(r"\| UD \|.*las 1.000.*upos\w* 0.000.*on 1 shared sentence", card)
+    assert re.search(r"\| UD \|.*LAS 1.000.*Kappa on UPOS 0.000.*on 1 shared sentence", card)
     assert re.findall(r"\| (\w+) \| (?:imported|annotated here)", card) == ["ann", "bo", "me"]
 
 
