@@ -3,11 +3,13 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from parser_backend.formats import gfl_records
 from parser_backend.formats.base import Format, Output
 from parser_backend.formats.gfl_records import PREDICTED_BY, Record
+from parser_backend.formats.json_records import decode_records, items_of
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.gfl.fudg import GRAPH_KEYS, from_fudg, to_fudg
@@ -28,7 +30,11 @@ def read(source: Source) -> Iterator[Item | Problem]:
     for number, line in source.lines():
         if line.strip():
             try:
-                yield replace(_item(line), line=number)
+                name, graph = _columns(line)
+                records = list(decode_records(graph, number))
+                if not records:
+                    raise ValueError("the third column is not a JSON object")
+                yield from items_of(records, partial(_item, name))
             except ValueError as error:
                 yield Problem("error", str(error), Place(number))
 
@@ -57,9 +63,7 @@ def _columns(line: str) -> tuple[str, str]:
     raise ValueError("a line needs an id, a sentence and a JSON object, with tabs between them")
 
 
-def _item(line: str) -> Item:
-    name, graph = _columns(line)
-    found = gfl_records.load_object(graph)
+def _item(name: str, found: dict[str, Any]) -> Item:
     tokens = found.get("tokens")
     if not (tokens and isinstance(tokens, list) and all(t and isinstance(t, str) for t in tokens)):
         raise ValueError("the object needs its sentence under `tokens`, as a list of strings")

@@ -1,14 +1,12 @@
 """What the formats that hold GFL have in common: spelled sentences, and a record per annotation."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from parser_backend.formats.base import Output
-from parser_backend.formats.decoder import without_nuls
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.gfl import LAYER
 from parser_backend.layers.gfl.lexing import LINE_BREAK, lex
@@ -135,22 +133,6 @@ def read_annotation(text: str, sentence: Sentence, spelled: str) -> Annotation:
     unusual = respelled == text and spelled != " ".join(spell(sentence.words))
     analysis = read_script(respelled, sentence).analysis
     return Annotation("gfl", analysis, respelled, metadata={SPELLING: spelled} if unusual else {})
-
-
-def load_object(text: str) -> dict[str, Any]:
-    """A JSON object. ValueError says why the text is not one."""
-    try:
-        found = json.loads(without_nuls(text))
-        json.dumps(found, ensure_ascii=False).encode()
-    except json.JSONDecodeError as error:
-        raise ValueError(f"this is not valid JSON ({error.msg})") from None
-    except UnicodeEncodeError:
-        raise ValueError("this holds half of a surrogate pair: a character was cut") from None
-    except RecursionError:
-        raise ValueError("this JSON is nested too deeply") from None
-    if not isinstance(found, dict):
-        raise ValueError("this is not a JSON object")
-    return found
 
 
 def _with_usual_indices(text: str, words: Sequence[str], shown: Sequence[str]) -> str:

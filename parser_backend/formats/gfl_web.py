@@ -9,29 +9,25 @@ from typing import Any
 from parser_backend.formats import gfl_records
 from parser_backend.formats.base import Format, Output
 from parser_backend.formats.gfl_records import PREDICTED_BY, Record
+from parser_backend.formats.json_records import items_of, read_records
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.problem import Place, Problem
+from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Json, Sentence
 
 UNKNOWN_AUTHOR = "unknown"
 
 _DETAILS = ("comment", "newswire", "accessed", "analyzed", "submitted", "number", "last", "userAdd")
 _ANNOTATION_KEYS = ("anno", "user", PREDICTED_BY, *_DETAILS)
-_RECORD = re.compile(r'\s*\{(?=.*"sent"\s*:)(?=.*"(anno|pos)"\s*:)')
+_RECORD = re.compile(r'[\s[]*\{(?=.*"sent"\s*:)(?=.*"(anno|pos)"\s*:)', re.DOTALL)
 
 
 def sniff(opening: list[str]) -> float:
-    return 0.95 if any(map(_RECORD.match, opening)) else 0.0
+    return 0.95 if any(map(_RECORD.match, [*opening, "\n".join(opening)])) else 0.0
 
 
 def read(source: Source) -> Iterator[Item | Problem]:
-    for number, line in source.lines():
-        if line.strip():
-            try:
-                yield replace(_item(gfl_records.load_object(line)), line=number)
-            except ValueError as error:
-                yield Problem("error", str(error), Place(number))
+    return items_of(read_records(source), _item)
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
@@ -42,9 +38,9 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
 def _item(found: Mapping[str, Any]) -> Item:
     spelled, text, name = found.get("sent"), found.get("anno"), found.get("id")
     if not isinstance(spelled, str) or not (names := gfl_records.split(spelled)):
-        raise ValueError("the record needs its sentence under `sent`, with spaces between tokens")
+        raise InputError("the record needs its sentence under `sent`, with spaces between tokens")
     if not isinstance(text, str | None):
-        raise ValueError("`anno` must be the annotation as a string of GFL")
+        raise InputError("`anno` must be the annotation as a string of GFL")
     taken = {"sent", *(_ANNOTATION_KEYS if text is not None else ())}
     if name and isinstance(name, str):
         taken.add("id")

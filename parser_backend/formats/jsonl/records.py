@@ -57,7 +57,7 @@ def to_record(item: Item) -> dict[str, Json]:
     return {**record, "running_text": True} if item.running_text else record
 
 
-def from_record(record: Mapping[str, Any], line: int) -> Item:
+def from_record(record: Mapping[str, Any], line: int | None = None) -> Item:
     """Raises InputError. Nodes and edges are not read, since the notation says the same."""
     if record[MARK] != _VERSION:
         raise InputError(f"this record is of version {record[MARK]}, and only {_VERSION} is known")

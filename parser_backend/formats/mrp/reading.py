@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from parser_backend.formats.conllu.comments import PREDICTED_BY
-from parser_backend.formats.jsonl.reading import read_records
+from parser_backend.formats.json_records import items_of, read_records
 from parser_backend.formats.mrp.abstract import to_amr
 from parser_backend.formats.mrp.bilexical import to_dependencies, tokens_around
 from parser_backend.formats.mrp.graphs import Record, read_anchor, read_graph, take
 from parser_backend.formats.originals import original_field
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.problem import InputError, Place, Problem
+from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Sentence
 
 NAME = "mrp"
@@ -29,14 +29,7 @@ def sniff(opening: list[str]) -> float:
 
 
 def read(source: Source) -> Iterator[Item | Problem]:
-    for record in read_records(source):
-        if isinstance(record, Problem):
-            yield record
-            continue
-        try:
-            yield replace(item_of(record.values), line=record.line, problems=record.problems)
-        except InputError as error:
-            yield Problem("error", str(error), Place(record.line))
+    return items_of(read_records(source), item_of)
 
 
 def item_of(record: Record) -> Item:

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from parser_backend.formats.detection import read_items
+from parser_backend.formats.source import Source
 from parser_backend.layers.gfl import LAYER
 from parser_backend.problem import has_errors
 from tests.parser_backend.layers.gfl.files import read, write
@@ -44,12 +46,11 @@ def test_a_record_converts_back_to_the_same_keys_and_values(record):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ('{"sent": "a', "not valid JSON"),
-        ("[1]", "not a JSON object"),
+        ('{"sent": "a', "not JSON"),
+        ("[1]", "is an object"),
         ('{"anno": "a"}', "`sent`"),
         ('{"sent": "a", "anno": 3}', "`anno`"),
-        ('{"sent": "\\ud83d"}', "surrogate"),
-        pytest.param("[" * 100_000, "too deeply", id="deep"),
+        pytest.param('{"a":' * 100_000, "too deep", id="deep"),
     ],
 )
 def test_a_bad_record_is_named_by_line_and_costs_no_other(line, cause):
@@ -70,3 +71,11 @@ def test_tweebanks_annotations(data):
     assert all(problem.fixes for line in faulty - {277} for problem in reviews[line])
     written = write("gfl-web", items)[0]
     assert [*map(json.loads, written.split("\n")[:-1])] == [*map(json.loads, text.split("\n")[:-1])]
+
+
+@pytest.mark.parametrize("indent", [None, 0, 2])
+def test_a_json_list_of_records_is_detected_and_read(indent):
+    records = [RECORD, RECORD | {"id": "8"}]
+    format, items = read_items(Source("dump.json", json.dumps(records, indent=indent).encode()))
+    written, _ = write(format.name, items)
+    assert (format.name, [*map(json.loads, written.splitlines())]) == ("gfl-web", records)
