@@ -15,12 +15,10 @@ from annotator.counting import count_of
 from annotator.learning import trainings
 from annotator.learning.comparing import Comparison
 from annotator.learning.running import TRAINING_LOCK, comparisons_of, run_training
-from annotator.releases.keeping import items_of, require_release
+from annotator.releases.keeping import released_items
 from annotator.store.engine import Store
 from annotator.store.models import model_folder
-from annotator.store.tables import Corpus
 from annotator.store.trainings import Status, Training
-from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.training.adapting.plan import Plan
@@ -62,13 +60,8 @@ def _begun(store: Store, name: str, plan: Plan, release: str | None) -> int:
     is_local = plan.encoder and Path(plan.encoder).is_dir()
     encoder = str(Path(plan.encoder).absolute()) if is_local else plan.encoder
     plan = replace(plan, start=start, encoder=encoder)
-    released = partial(_released, store, corpus, release) if release else None
+    released = partial(released_items, store, corpus, release) if release else None
     return trainings.begin(store, corpus.id, plan, released).id
-
-
-def _released(store: Store, corpus: Corpus, name: str, split: str) -> Iterator[Item]:
-    with store.reading() as session:
-        yield from items_of(session, require_release(session, corpus, name), split)
 
 
 def _resumed(store: Store, name: str) -> int:

@@ -70,7 +70,10 @@ class Census:
         if self._proposers:
             yield f"People started from the predictions of {', '.join(sorted(self._proposers))}."
         if empty := [split for split in Split if split not in self.facts.sentences]:
-            yield f"No document of the {' or '.join(empty)} split has anything to release."
+            yield (
+                f"There is no {' or '.join(empty)} split: splits go by document,"
+                " and none with anything to release has gone there."
+            )
         if unfinished := self.seen - self.facts.total:
             yield f"Left out: {count_of(unfinished, 'sentence')} with no final annotation."
         if self._disputed:

@@ -15,6 +15,7 @@ from sqlalchemy.orm import Session
 
 from annotator.releases.facts import Facts
 from annotator.releases.records import path_of
+from annotator.store.engine import Store
 from annotator.store.releases import Release, ReleasePiece
 from annotator.store.tables import Corpus
 from parser_backend.formats.jsonl.records import from_record
@@ -89,9 +90,11 @@ def lines_of(session: Session, release: Release, splits: Sequence[str]) -> Itera
                 yield from member
 
 
-def items_of(session: Session, release: Release, split: str) -> Iterator[Item]:
-    for number, line in enumerate(lines_of(session, release, [split]), 1):
-        yield from_record(msgspec.json.decode(line), number)
+def released_items(store: Store, corpus: Corpus, name: str, split: str) -> Iterator[Item]:
+    with store.reading() as session:
+        lines = lines_of(session, require_release(session, corpus, name), [split])
+        for number, line in enumerate(lines, 1):
+            yield from_record(msgspec.json.decode(line), number)
 
 
 def member_of(zipped: ZipFile, path: str) -> IO[bytes]:

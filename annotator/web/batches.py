@@ -64,7 +64,8 @@ def cut(corpus_id: int) -> ResponseReturnValue:
             free = batches.deal(session, made, people)
     except InputError as error:
         return page(corpus_id, str(error)), 400
-    flash(f"Cut {count_of(len(made), 'batch', 'batches')}, with {free:,} free for anyone to take.")
+    fate = f"with {free:,} free for anyone to take" if free else "and dealt out"
+    flash(f"{count_of(len(made), 'batch', 'batches')} cut, {fate}.")
     return redirect(url_for(".page", corpus_id=corpus_id), 303)
 
 

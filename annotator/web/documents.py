@@ -10,6 +10,7 @@ from annotator.store.accounts import Role
 from annotator.store.tables import Document
 from annotator.web.access import needs
 from annotator.web.services import corpus_or_404, services
+from parser_backend.formats import FORMAT_NAMES, get_format
 
 blueprint = Blueprint("documents", __name__, url_prefix="/corpora/<int:corpus_id>/documents")
 
@@ -23,6 +24,7 @@ def page(corpus_id: int) -> str:
             "documents.html",
             corpus=corpus,
             documents=documents_of(session, corpus),
+            formats={name: get_format(name).title for name in FORMAT_NAMES},
             binned=bin.binned_documents(session, corpus),
         )
 

@@ -1,5 +1,6 @@
 """Exporting: a page that says what would be included and left out, and the download."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from flask import Blueprint, Response, render_template, request
@@ -31,15 +32,17 @@ PREVIEWED_CHARACTERS = 3000
 def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        documents = documents_of(session, corpus)
+        documents, counts = documents_of(session, corpus), stage_counts(session, corpus)
+        is_worked_on = any(n[Stage.DONE] or n[Stage.DISPUTED] for n in counts.values())
         return render_template(
             "export.html",
             corpus=corpus,
             formats=[get_format(name) for name in FORMAT_NAMES],
             sources=SOURCES,
+            source="final" if is_worked_on else "best",
             authors=authors_in(session, corpus),
             documents=documents,
-            likeliest=_likeliest_format(session, corpus, [each.format for each in documents]),
+            likeliest=_likeliest_format(counts, [each.format for each in documents]),
         )
 
 
@@ -96,9 +99,8 @@ def _file_name(export: Export) -> str:
     return f"{stem}.{export.format.extension.lstrip('.')}"
 
 
-def _likeliest_format(session: Session, corpus: Corpus, imported: list[str]) -> str:
+def _likeliest_format(counts: dict[str, Counter[str]], imported: list[str]) -> str:
     """One that carries the layer with most finished work: as imported, or else the layer's own."""
-    counts = stage_counts(session, corpus)
     layer = max(counts, key=lambda name: counts[name][Stage.DONE])
     known = (name for name in (*imported, layer, *FORMAT_NAMES) if name in FORMAT_NAMES)
     return next(name for name in known if get_format(name).carries(layer))

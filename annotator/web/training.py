@@ -1,5 +1,6 @@
 """The part of the Models page that trains a model on the corpus."""
 
+from functools import partial
 from typing import Any
 
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
@@ -11,6 +12,7 @@ from annotator.corpus.listing import stage_counts
 from annotator.learning import trainings
 from annotator.learning.curves import learning_curves
 from annotator.learning.running import comparisons_of
+from annotator.releases.keeping import released_items, releases_of
 from annotator.store.accounts import Role
 from annotator.store.models import chosen_model, find_model
 from annotator.store.tables import Corpus
@@ -43,6 +45,7 @@ def training_form(corpus_id: int) -> dict[str, Any]:
             "refusal": g.get("training_refusal", ""),
             "finished": {k: n[Stage.DONE] for k, n in stage_counts(session, corpus).items()},
             "starts": list(trainings.starting_points(session, services().home)),
+            "releases": [release.name for release in releases_of(session, corpus)],
             "encoder": "" if suits else MULTILINGUAL_ENCODER,
             "trainings": _trainings(session, corpus),
         }
@@ -60,10 +63,12 @@ def listing(corpus_id: int) -> str:
 def begin(corpus_id: int) -> ResponseReturnValue:
     """A refusal is shown in the form, which keeps what was typed."""
     with services().store.reading() as session:
-        corpus_or_404(session, corpus_id)
+        corpus = corpus_or_404(session, corpus_id)
         starts = trainings.starting_points(session, services().home)
+    store, release = services().store, request.form.get("release")
+    released = partial(released_items, store, corpus, release) if release else None
     try:
-        trainings.begin(services().store, corpus_id, _requested_plan(starts))
+        trainings.begin(store, corpus_id, _requested_plan(starts), released)
     except InputError as error:
         g.training_refusal = str(error)
         return models.page(corpus_id), 400

@@ -92,7 +92,7 @@ def test_the_card_tells_a_models_decisions_from_a_persons(project):
     assert "| me | annotated here | 1 |" in card
     assert "Left out: 1 sentence with no final annotation." in card
     assert "People started from the predictions of sembank-en-1." in card
-    assert "No document of the dev or test split" in card
+    assert "There is no dev or test split" in card
     assert "## Licence\n\nCC0-1.0" in card
 
 

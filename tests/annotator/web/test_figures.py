@@ -103,3 +103,8 @@ def test_tweebank_s_annotators_are_timed_as_its_file_says(client, project, data)
     [row] = csv.DictReader(client.get("/corpora/1/dashboard.csv").text.splitlines())
     figures = [float(row[name]) for name in ("timed_annotations", "seconds", "median_seconds")]
     assert figures == [len(kept), sum(kept), median(kept)]
+
+
+def test_nothing_finished_is_not_reported_as_consistent(client, project):
+    project.add("Boats leak.")
+    assert "No sentence has a final GFL" in part(client, "/corpora/1/consistency/report")

@@ -57,6 +57,13 @@ def test_the_account_of_an_export_comes_with_its_progress(client, project):
     assert "3 done UD annotations" in last["part"]
 
 
+def test_export_offers_the_parsers_work_until_some_is_finished(client, project):
+    project.add("Boats leak.")
+    assert 'value="best" selected' in client.get("/corpora/1/export").text
+    project.tab().done("Boats > leak**")
+    assert 'value="final" selected' in client.get("/corpora/1/export").text
+
+
 def test_nothing_to_import_makes_no_corpus(client):
     assert "paste some text" in client.post("/import", data={"text": " "}).json["error"]
     assert upload(client, "/import", ("empty.txt", b"")).status_code == 400

@@ -132,3 +132,8 @@ def test_tweebank_has_its_agreement_and_its_queue(client, project, data):
     assert "158 shared sentences, 26 annotators" in overall
     assert re.search(r"softComPrec</th>\s*<td[^>]*><b>([\d.]+)", overall)[1] == "0.67"
     assert "People differ on 138 sentences" in client.get("/corpora/1/adjudication").text
+
+
+def test_an_empty_queue_leads_to_the_layer_that_still_waits(client, project):
+    annotate(project, "a b c", ann="a > b > c", bob="[a b] > c")
+    assert "Go on with GFL" in client.get("/corpora/1/adjudication?on=ud").text

@@ -8,6 +8,7 @@ from sqlalchemy import select
 from annotator.learning.trainings import workshop_of
 from annotator.store.trainings import Training
 from tests.herds import iob
+from tests.releasing import release
 
 FORM = {"learn": "entities"}
 
@@ -46,6 +47,16 @@ def test_a_refusal_keeps_what_was_typed(client, models, project, fields, message
     assert (answer.status_code, message in answer.text) == (400, True)
     assert 'value="1.5"' in answer.text
     assert statuses(project) == {}
+
+
+def test_a_training_can_learn_from_a_release_whatever_came_since(client, models, project):
+    release(project)
+    project.add("Old boats leak", format="tokens")
+    project.tab("gfl", -1).done("Old > boats > leak**")
+    assert "Release v1" in client.get(models).text
+    refused = client.post(f"{models}/train", data={"learn": "gfl", "release": "v1"})
+    assert "no final GFL annotation" in refused.text
+    assert client.post(f"{models}/train", data=FORM | {"release": "v1"}).status_code == 303
 
 
 def test_a_corpus_has_one_training_at_a_time_and_each_its_own_name(client, models, project):
