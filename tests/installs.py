@@ -1,16 +1,13 @@
-"""A corpus with something in every table that travels, and empty installs to move it to."""
+"""A corpus with something in every table that travels."""
 
 from collections import deque
-from uuid import uuid4
 
-import psycopg
 from sqlalchemy import select
 
 from annotator.corpus.bin import bin_document, rename_document
 from annotator.corpus.listing import documents_of
 from annotator.corpus.preannotation import request_parses
 from annotator.corpus.schemes import define_scheme
-from annotator.home import Home
 from annotator.lexicons.own import save_entry
 from annotator.rewriting.applying import apply
 from annotator.store.courses import CourseStep, PassedStep
@@ -27,15 +24,6 @@ from tests.searching import previewed
 from tests.spans import MOOD
 from tests.teams import enrol
 from tests.treebanks import HARBOUR
-
-
-def new_home(request, kind, folder):
-    if kind == "sqlite":
-        return Home(folder)
-    socket, name = request.getfixturevalue("postgresql"), f"test_{uuid4().hex}"
-    with psycopg.connect(host=socket, user="tests", dbname="postgres", autocommit=True) as server:
-        server.execute(f"CREATE DATABASE {name}")
-    return Home(folder, f"postgresql://tests@/{name}?host={socket}")
 
 
 def live_in(project):

@@ -1,29 +1,23 @@
 from contextlib import closing
-from uuid import uuid4
 
-import psycopg
 import pytest
 
-from annotator.home import Home
 from annotator.store.engine import Store
-from tests.postgresql import postgresql_server
+from tests.databases import Databases
 from tests.projects import Project
 
 
 @pytest.fixture(scope="session")
-def postgresql():
-    with postgresql_server() as socket_folder:
-        yield socket_folder
+def databases(tmp_path_factory):
+    with closing(Databases(tmp_path_factory.mktemp("databases"))) as made:
+        yield made
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
-def home(request, tmp_path):
-    if request.param == "sqlite":
-        return Home(tmp_path / "home")
-    folder, name = request.getfixturevalue("postgresql"), f"test_{uuid4().hex}"
-    with psycopg.connect(host=folder, user="tests", dbname="postgres", autocommit=True) as server:
-        server.execute(f"CREATE DATABASE {name}")
-    return Home(tmp_path / "home", f"postgresql://tests@/{name}?host={folder}")
+def home(request, databases, tmp_path):
+    """Its database is up to date, unless the test is marked `unmigrated`."""
+    make = databases.blank if request.node.get_closest_marker("unmigrated") else databases.migrated
+    return make(request.param, tmp_path / "home")
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from annotator.home import Home
 from annotator.store.engine import Store
 from tests.browser.bench import Bench
+from tests.browser.pacing import wait_for_scripts
 from tests.chromium import chromium
 from tests.projects import Project
 from tests.servers import Server
@@ -40,12 +41,13 @@ def new_server(tmp_path):
 
 
 @pytest.fixture
-def new_page(browser):
+def new_page(browser, monkeypatch):
     """Each in a context of its own.
 
     Any script error, breach of the content policy or request to elsewhere fails the test.
     """
     faults = []
+    wait_for_scripts(monkeypatch, lambda: [page for c in browser.contexts for page in c.pages])
 
     def open_page(**options):
         context = browser.new_context(viewport={"width": 1440, "height": 900}, **options)

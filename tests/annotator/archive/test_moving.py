@@ -19,7 +19,7 @@ from annotator.store.people import DESKTOP
 from annotator.store.tables import Table
 from annotator.team.cutting import Cut, cut_batches
 from tests.archives import load, pack
-from tests.installs import live_in, new_home
+from tests.installs import live_in
 from tests.projects import Project, anno, everything_in
 from tests.releasing import zip_of
 from tests.searching import OBJECTS, TREEBANK, previewed
@@ -53,7 +53,9 @@ def as_seen(project):
     return counts, histories, exports
 
 
-def test_a_corpus_moves_to_the_other_kind_of_database_among_other_rows(request, project, tmp_path):
+def test_a_corpus_moves_to_the_other_kind_of_database_among_other_rows(
+    databases, project, tmp_path
+):
     content = pack(live_in(project).store)
     lines = lines_in(content)
     assert [name for name in lines if not lines[name]] == []
@@ -62,7 +64,7 @@ def test_a_corpus_moves_to_the_other_kind_of_database_among_other_rows(request, 
     assert b"root" not in b"".join(lines["authors.jsonl"])
 
     kind = "sqlite" if project.store.home.database_url else "postgresql"
-    with closing(Store(new_home(request, kind, tmp_path / "there"))) as store:
+    with closing(Store(databases.blank(kind, tmp_path / "there"))) as store:
         moved = Project(store, project.parser, project.renderer, "already there")
         moved.add(anno("a b", "a > b"), "bo")
         load(store, content)
@@ -77,10 +79,10 @@ def test_a_corpus_moves_to_the_other_kind_of_database_among_other_rows(request, 
         assert moved.revisions()[-1] == ("me", "done", "Goats > eat < maps")
 
 
-def test_in_an_empty_install_every_derived_column_comes_out_as_it_was(request, project, tmp_path):
+def test_in_an_empty_install_every_derived_column_comes_out_as_it_was(databases, project, tmp_path):
     project.add("Goats eat maps", format="tokens", parse=True)
     project.tab().done()
-    with closing(Store(new_home(request, "sqlite", tmp_path / "there"))) as store:
+    with closing(Store(databases.blank("sqlite", tmp_path / "there"))) as store:
         load(store, pack(project.store))
         before, after = everything_in(project.store), everything_in(store)
     for table in ("corpora", "documents", "sentences", "standings", "revisions"):

@@ -22,7 +22,7 @@ from annotator.resources import resource_folder
 from annotator.store.engine import Store, url_of
 from parser_backend import InputError
 from tests.archives import pack
-from tests.installs import live_in, new_home
+from tests.installs import live_in
 from tests.projects import Project, anno, everything_in
 from tests.releasing import release, zip_of
 
@@ -49,14 +49,14 @@ def killed(home, script):
 
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
-def test_a_backup_restores_everything_to_either_database(request, project, home, kind, tmp_path):
+def test_a_backup_restores_everything_to_either_database(databases, project, home, kind, tmp_path):
     live_in(project)
     (home.folder / "models" / "pets-1").mkdir(parents=True)
     (home.folder / "models" / "pets-1" / "heads.onnx").write_bytes(b"weights")
     home.file("propbank.lexicon").write_bytes(b"rolesets")
     backup = back_up(project.store)
     assert backup.stat().st_mode & 0o077 == 0
-    there = new_home(request, kind, tmp_path / "there")
+    there = databases.blank(kind, tmp_path / "there")
     assert restore(there, backup) is None
     assert contents(there) == contents(home)
     assert (there.folder / "models" / "pets-1" / "heads.onnx").read_bytes() == b"weights"
@@ -178,6 +178,7 @@ def state_of(engine):
         return found, sa.inspect(connection).get_table_names()
 
 
+@pytest.mark.unmigrated
 def test_an_upgrade_that_is_killed_leaves_the_old_data_whole(home, old_database):
     before = state_of(old_database)
     killed(
@@ -196,6 +197,7 @@ Store(Home.from_environment())
 
 
 @on_sqlite
+@pytest.mark.unmigrated
 def test_an_upgrade_backs_up_first_and_that_backup_restores(home, old_database, tmp_path):
     before = state_of(old_database)
     for _ in range(2):
@@ -207,6 +209,7 @@ def test_an_upgrade_backs_up_first_and_that_backup_restores(home, old_database, 
         assert everything_in(store)["authors"] == [(1, "ana", "person")]
 
 
+@pytest.mark.unmigrated
 def test_a_release_is_the_same_bytes_after_an_upgrade(home, tmp_path, parser, renderer):
     with closing(Store(Home(tmp_path / "maker"))) as maker:
         project = Project(maker, parser, renderer)

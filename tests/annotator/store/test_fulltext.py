@@ -18,7 +18,7 @@ TEXTS = [
 
 def found(store, *choices, index=WORDS):
     with store.reading() as session:
-        ids = rows_with(session, index, choices)
+        ids = rows_with(index, choices)
         if index is LEMMAS:
             return len(session.scalars(ids).all())
         return sorted(session.scalars(select(Tokenisation.text).where(Tokenisation.id.in_(ids))))
@@ -62,9 +62,8 @@ def test_what_is_deleted_leaves_the_index(project, store):
 
 
 @pytest.mark.parametrize("choices", [[], [" "], ["word", ""]])
-def test_a_choice_without_atoms_rules_nothing_out(store, choices):
-    with store.reading() as session:
-        assert rows_with(session, WORDS, choices) is None
+def test_a_choice_without_atoms_rules_nothing_out(choices):
+    assert rows_with(WORDS, choices) is None
 
 
 def test_what_a_migration_left_in_the_backlog_is_indexed_on_opening(project, store, home):

@@ -6,6 +6,8 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from annotator.store.authors import ensure_author
 from annotator.store.label_sets import LabelsInUse, conventions_of
 from annotator.store.tables import AuthorKind
@@ -39,6 +41,7 @@ def at_once(store, write, values):
         return list(pool.map(transaction, values))
 
 
+@pytest.mark.unmigrated
 def test_simultaneous_first_starts_make_one_database_and_one_key(home):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     environment = os.environ | home.environment()

@@ -1,5 +1,6 @@
 from collections import Counter
 
+import pytest
 from alembic import command
 from alembic.config import Config
 from sqlalchemy import delete, select, text, update
@@ -98,6 +99,7 @@ def test_a_save_does_not_wait_for_a_tally_that_another_holds(project):
     assert tallied(project.store) == {(1, 0, "<gfl=draft>"): 2}
 
 
+@pytest.mark.unmigrated
 def test_a_database_from_before_them_is_counted(home):
     config = Config()
     config.set_main_option("script_location", str(resource_folder("migrations")))

@@ -2,14 +2,13 @@ import re
 
 import pytest
 
-from annotator.home import Home
 from annotator.web import create_app
 from tests.projects import Project
 
 
 @pytest.fixture
-def app(tmp_path):
-    app = create_app(Home(tmp_path / "home"))
+def app(databases, tmp_path):
+    app = create_app(databases.migrated("sqlite", tmp_path / "home"))
     app.testing = True
     yield app
     app.extensions["annotator"].close()
