@@ -1,15 +1,23 @@
 """Which column of a table, or field of a record, holds the text."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from parser_backend.problem import InputError
 
-TEXT_NAMES = (
-    *("text", "full_text", "sentence", "tweet", "tweet_text", "utterance", "transcription"),
-    *("content", "body", "message", "post", "comment", "review"),
+_PLAIN_NAMES = (
+    "text",
+    "full_text",
+    "sentence",
+    "tweet",
+    "tweet_text",
+    "utterance",
+    "transcription",
 )
+_VAGUE_NAMES = ("content", "body", "message", "post", "comment", "review")
+TEXT_NAMES = (*_PLAIN_NAMES, *_VAGUE_NAMES)
 _ABOUT_THE_TEXT = re.compile("gloss|translation", re.IGNORECASE)
+_PERHAPS_ABOUT_IT = re.compile(r"english|meaning|(comment|note|remark)s?", re.IGNORECASE)
 
 
 class UnclearColumnError(InputError):
@@ -35,18 +43,30 @@ def find_column(names: Iterable[str], wanted: Iterable[str]) -> str | None:
 def choose_text_column(rows: Sequence[Mapping[str, object]], wanted: str | None, file: str) -> str:
     """The column that the user named, else one named as usual, else the only one with prose."""
     names = list(dict.fromkeys(name for row in rows for name in row))
-    if found := find_column(names, [wanted] if wanted else TEXT_NAMES):
+    if found := find_column(names, [wanted] if wanted else _PLAIN_NAMES):
         return found
-    wordy = [
-        name for name in names if sum(is_wordy(row.get(name)) for row in rows) >= len(rows) / 2
-    ]
-    original = [name for name in wordy if not _ABOUT_THE_TEXT.search(name)]
-    if not wanted and len(candidates := original or wordy or names) == 1:
+    if not wanted and len(candidates := _candidates(rows, names)) == 1:
         return candidates[0]
     cause = f"has no column `{wanted}`" if wanted else "has no column that is plainly the text"
     choices = ", ".join(f"`{name}`" for name in names)
     advice = f"give one of {choices} as the text column (--text-column)"
     raise UnclearColumnError(f"{file} {cause}: {advice}", names)
+
+
+def _candidates(rows: Sequence[Mapping[str, object]], names: Sequence[str]) -> Sequence[str]:
+    """Beside examples of a word or two, the only prose is their translation or a remark."""
+
+    def mostly(test: Callable[[object], bool], among: Iterable[str]) -> list[str]:
+        return [name for name in among if sum(test(row.get(name)) for row in rows) >= len(rows) / 2]
+
+    lettered = mostly(lambda cell: isinstance(cell, str) and any(map(str.isalpha, cell)), names)
+    original = [name for name in lettered if not _ABOUT_THE_TEXT.search(name)]
+    if original == lettered and (vague := find_column(lettered, _VAGUE_NAMES)):
+        return [vague]
+    wordy = mostly(is_wordy, original)
+    if all(_PERHAPS_ABOUT_IT.fullmatch(name.strip()) for name in wordy):
+        return lettered if wordy or original != lettered else names
+    return wordy
 
 
 def is_wordy(cell: object) -> bool:

@@ -18,7 +18,9 @@ from parser_backend.sentence import Json
 
 _AUTHOR = "annotator"
 _OWN_KEYS = (*GRAPH_KEYS, _AUTHOR, PREDICTED_BY)
-_OBJECT_START = re.compile(r'(?:^|(?<=\s))\{\s*"[^"]+"\s*:')
+_OBJECT_START = re.compile(r'(?<!\S)\{\s*"[^"]+"\s*:')
+_QUOTED_START = re.compile(r'(?<![^\t;,]) ?"(?=\s?\{\s?"")')
+"""As a spreadsheet saves the cell."""
 
 
 def sniff(opening: list[str]) -> float:
@@ -31,10 +33,7 @@ def read(source: Source) -> Iterator[Item | Problem]:
         if line.strip():
             try:
                 name, graph = _columns(line)
-                records = list(decode_records(graph, number))
-                if not records:
-                    raise ValueError("the third column is not a JSON object")
-                yield from items_of(records, partial(_item, name))
+                yield from items_of(decode_records(graph, number), partial(_item, name))
             except ValueError as error:
                 yield Problem("error", str(error), Place(number))
 
@@ -52,15 +51,18 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
 
 
 def _columns(line: str) -> tuple[str, str]:
-    """The id and the object. The object holds the sentence too."""
-    if line.count("\t") >= 2:
-        name, _, graph = line.split("\t", 2)
-        if graph.startswith('"{'):  # A spreadsheet has quoted the cells.
-            name, graph = name.strip('"'), graph.strip('"').replace('""', '"')
-        return name.strip(), graph
-    if start := _OBJECT_START.search(line):
-        return re.split(r"\s", line[: start.start()])[0], line[start.start() :]
-    raise ValueError("a line needs an id, a sentence and a JSON object, with tabs between them")
+    """The id, and the object at its place in the line. The object holds the sentence too."""
+    last_cell = line.rstrip().rfind("\t") + 1
+    if (trimmed := line.rstrip(" \t;,")).endswith('"') and (quoted := _QUOTED_START.search(line)):
+        start, graph = quoted.end(), trimmed[quoted.end() : -1].replace('""', '"')
+        cell = re.match(r'\s*"((?:[^"]|"")*)"|[^\t;,]*', line[: quoted.start()])
+        name = cell and (cell[0] if cell[1] is None else cell[1].replace('""', '"'))
+    elif found := _OBJECT_START.search(line, last_cell) or _OBJECT_START.search(line):
+        start, graph = found.start(), line[found.start() :]
+        name = re.split(r"\t" if "\t" in line[:start] else r"\s", line[:start])[0]
+    else:
+        raise ValueError("a line needs an id, a sentence and a JSON object, with tabs between them")
+    return (name or "").strip(), " " * start + graph
 
 
 def _item(name: str, found: dict[str, Any]) -> Item:

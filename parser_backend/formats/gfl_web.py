@@ -9,7 +9,7 @@ from typing import Any
 from parser_backend.formats import gfl_records
 from parser_backend.formats.base import Format, Output
 from parser_backend.formats.gfl_records import PREDICTED_BY, Record
-from parser_backend.formats.json_records import items_of, read_records
+from parser_backend.formats.json_records import items_of, read_records, unwrapped
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.problem import InputError, Problem
@@ -23,7 +23,7 @@ _RECORD = re.compile(r'[\s[]*\{(?=.*"sent"\s*:)(?=.*"(anno|pos)"\s*:)', re.DOTAL
 
 
 def sniff(opening: list[str]) -> float:
-    return 0.95 if any(map(_RECORD.match, [*opening, "\n".join(opening)])) else 0.0
+    return 0.95 if any(map(_RECORD.match, [*opening, "\n".join(map(unwrapped, opening))])) else 0.0
 
 
 def read(source: Source) -> Iterator[Item | Problem]:

@@ -36,14 +36,19 @@ def items_of(
             yield Problem("error", str(error), Place(record.line))
 
 
+def unwrapped(line: str) -> str:
+    """Blank, if the line is a comment or the fence of a block of Markdown."""
+    return "" if line.lstrip().startswith(("//", "```")) else line
+
+
 def read_records(source: Source) -> Iterator[JsonRecord | Problem]:
-    first = next((line.strip() for _, line in source.lines() if line.strip()), "")
+    first = next((line.strip() for _, line in source.lines() if unwrapped(line).strip()), "")
     is_list_over_lines = _LIST_START.match(first) and not first.endswith(("}", "},", "]"))
     if first == "{" or is_list_over_lines:
-        yield from decode_records("\n".join(line for _, line in source.lines()), 1)
+        yield from decode_records("\n".join(unwrapped(line) for _, line in source.lines()), 1)
         return
     for number, line in source.lines():
-        yield from decode_records(line, number)
+        yield from decode_records(unwrapped(line), number)
 
 
 def decode_records(text: str, line: int) -> Iterator[JsonRecord | Problem]:

@@ -31,7 +31,11 @@ def sniff(opening: list[str]) -> float:
     loose = sum(bool(tight.search(line)) for line in opening) < len(rows) / 2
     if delimiter == GAP or (loose and delimiter in ",;"):
         even = [row for row in rows[start:] if len(row.cells) == len(names)]
-        return likelihood if likelihood > 0.6 and len(even) >= 0.8 * len(rows[start:]) > 0 else 0.0
+        if likelihood > 0.6:
+            return likelihood if len(even) >= 0.8 * len(rows[start:]) > 0 else 0.0
+        is_headed = start > 0 and len(names) > 2 and len(even) == len(rows[start:]) > 1
+        has_values = not all(_is_name(cell) for row in even for cell in row.cells)
+        return likelihood if delimiter != GAP and is_headed and has_values else 0.0
     return likelihood
 
 

@@ -24,15 +24,21 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
 
 def _read_workbook(source: Source) -> Iterator[Item | Problem]:
-    """Every sheet that names a text column is read. If none does, the first with any rows is."""
+    """Every sheet that names a text column is read. If none does, the fullest is."""
     wanted = [source.text_column] if source.text_column else TEXT_NAMES
-    layouts = [find_layout(list(islice(s, _OPENING)), source.text_column) for s in sheets(source)]
-    filled = [number for number, layout in enumerate(layouts) if layout.names]
-    if not filled:
+    openings = [list(islice(rows, _OPENING)) for rows in sheets(source)]
+    sizes = {n: sum(row.width for row in rows) for n, rows in enumerate(openings) if rows}
+    if not sizes:
         raise InputError(f"{source.name} is empty")
-    chosen = [number for number in filled if find_column(layouts[number].names, wanted)]
+    names = {number: find_layout(openings[number], source.text_column).names for number in sizes}
+    chosen = [number for number in sizes if find_column(names[number], wanted)]
+    if not chosen:
+        chosen = [max(sizes, key=sizes.__getitem__)]
+        if len(sizes) > 1:
+            advice = "to read others, give their text column the heading `text`"
+            yield Problem("warning", f"only sheet {chosen[0] + 1} is read: {advice}")
     for number, rows in enumerate(sheets(source)):
-        if number in (chosen or filled[:1]):
+        if number in chosen:
             yield from _read_rows(rows, source)
 
 

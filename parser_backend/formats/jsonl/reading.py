@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import Any
 
 from parser_backend.formats.columns import TEXT_NAMES, choose_text_column, find_column
-from parser_backend.formats.json_records import JsonRecord, items_of, read_records
+from parser_backend.formats.json_records import JsonRecord, items_of, read_records, unwrapped
 from parser_backend.formats.jsonl.records import MARK, from_record, is_form
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
@@ -18,7 +18,7 @@ _RECORD_START = re.compile(r'\s*(\[\s*)?\{\s*"[^"]*"\s*:')
 
 
 def sniff(opening: list[str]) -> float:
-    lines = [line for line in opening if line]
+    lines = [line for line in opening if unwrapped(line)]
     if any(line.startswith(f'{{"{MARK}":') for line in lines):
         return 1.0
     records = sum(bool(_RECORD_START.match(line)) for line in lines)
@@ -41,12 +41,19 @@ def _item(wanted: list[str], values: dict[str, Any]) -> Item:
     text = values.pop(key) if key else None
     if not isinstance(text, str) or not text.strip():
         raise InputError(f"this record has no text under `{key or wanted[0]}`")
-    key = find_column((k for k, v in values.items() if isinstance(v, str | int)), ["id", "sent_id"])
-    id = str(values.pop(key)) if key else ""
+    key = find_column((k for k, value in values.items() if _as_id(value)), ["id", "sent_id"])
+    id = _as_id(values.pop(key)) if key else ""
     forms = values.pop("tokens") if _spell(values.get("tokens"), text) else []
     tokens = Sentence.from_forms(forms, text).tokens
     metadata = tuple(Field(key, value) for key, value in values.items())
     return Item(Sentence(text, tokens, id or None, metadata, "jsonl"))
+
+
+def _as_id(value: object) -> str:
+    """A data frame writes 7 as 7.0 once its column has a gap."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return str(int(value))
+    return str(value) if isinstance(value, str | int) else ""
 
 
 def _spell(forms: object, text: str) -> bool:

@@ -60,7 +60,8 @@ def to_record(item: Item) -> dict[str, Json]:
 def from_record(record: Mapping[str, Any], line: int | None = None) -> Item:
     """Raises InputError. Nodes and edges are not read, since the notation says the same."""
     if record[MARK] != _VERSION:
-        raise InputError(f"this record is of version {record[MARK]}, and only {_VERSION} is known")
+        version = json.dumps(record[MARK])
+        raise InputError(f"this record is of version {version}, and only {_VERSION} is known")
     text = _get(record, "text", "")
     tokens = tuple(_token(token, text) for token in _get(record, "tokens", _NO_ITEMS))
     # An AMR may come without its sentence.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from parser_backend.formats.conllu.comments import PREDICTED_BY
-from parser_backend.formats.json_records import items_of, read_records
+from parser_backend.formats.json_records import items_of, read_records, unwrapped
 from parser_backend.formats.mrp.abstract import to_amr
 from parser_backend.formats.mrp.bilexical import to_dependencies, tokens_around
 from parser_backend.formats.mrp.graphs import Record, read_anchor, read_graph, take
@@ -24,7 +24,7 @@ _KEYS = [re.compile(rf'"{key}"\s*:') for key in ("framework", "input", "(flavor|
 
 
 def sniff(opening: list[str]) -> float:
-    text = "\n".join(opening)
+    text = "\n".join(map(unwrapped, opening))
     return 0.97 if text.lstrip()[:1] in "[{" and all(key.search(text) for key in _KEYS) else 0.0
 
 

@@ -116,3 +116,38 @@ def test_cells_are_safe_and_come_back_unchanged(pairs):
     for cell in (cell for row in csv.reader(io.StringIO(table)) for cell in row):
         assert not cell.startswith((*"=+-@\t",)) or cell[1:].isdigit()
     assert read(table, "csv") == items
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "No,Form,Translation\n1,evlerimizde,in our houses\n2,gördüm,I saw it there",
+        "Turkish,English\nevlerimizde,in our houses\ngördüm,I saw it there",
+        "Turkish,Gloss,Comment\nevde,house-LOC,said with a laugh\ngördüm,see-PST,asked for twice",
+    ],
+)
+def test_prose_beside_short_examples_is_not_taken_for_the_text(table):
+    with pytest.raises(InputError, match="no column that is plainly the text"):
+        list(read_items(Source("t", table.encode()))[1])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Ref,Swahili,Comment\n1,Mbwa wanabweka sana,\n2,Mvua inanyesha leo,\n3,Paka analala tu,odd",
+        "Ref, Swahili, Who\n1, Mbwa wanabweka sana, Ann\n2, Mvua inanyesha leo, Bo",
+    ],
+)
+def test_a_sparse_comment_or_a_space_after_each_comma_does_not_hide_the_text(table):
+    assert next(read_items(Source("t", table.encode()))[1]).sentence.text == "Mbwa wanabweka sana"
+
+
+def test_a_cover_sheet_is_passed_over_with_a_warning():
+    workbook = openpyxl.Workbook()
+    workbook.active.append(["Collected in May"])
+    sheet = workbook.create_sheet()
+    sheet.append(["Ref", "Swahili"]), sheet.append([1, "Mbwa wanabweka sana"])
+    workbook.save(saved := io.BytesIO())
+    warning, item = read_items(Source("t.xlsx", saved.getvalue()))[1]
+    assert warning.message.startswith("only sheet 2 is read")
+    assert item.sentence.text == "Mbwa wanabweka sana"

@@ -58,3 +58,15 @@ def test_a_bad_graph_is_named_by_line_and_costs_no_other(change, cause):
     problem, item = read("fudg-json", f"x\ty\t{json.dumps(GRAPH | change)}\n{LINE}")
     assert (problem.place.line, item.annotations[0].value) == (1, ANALYSIS)
     assert cause in problem.message
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_a_file_that_a_spreadsheet_saved_again_is_the_same(delimiter):
+    cell = json.dumps(GRAPH).replace('"', '""')
+    saved = delimiter.join(["s1", '"we, eat"', f'"{cell}"', ""])
+    assert read("fudg-json", saved) == read("fudg-json", f"s1{LINE}")
+
+
+def test_a_fault_in_the_object_is_placed_in_the_line():
+    (problem,) = read("fudg-json", 's1\twe\teat\t{"tokens": ?}')
+    assert problem.place.column == 22

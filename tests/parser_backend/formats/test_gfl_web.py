@@ -76,6 +76,7 @@ def test_tweebanks_annotations(data):
 @pytest.mark.parametrize("indent", [None, 0, 2])
 def test_a_json_list_of_records_is_detected_and_read(indent):
     records = [RECORD, RECORD | {"id": "8"}]
-    format, items = read_items(Source("dump.json", json.dumps(records, indent=indent).encode()))
+    pasted = f"```json\n// Monday's\n{json.dumps(records, indent=indent)}\n```"
+    format, items = read_items(Source("dump.json", pasted.encode()))
     written, _ = write(format.name, items)
     assert (format.name, [*map(json.loads, written.splitlines())]) == ("gfl-web", records)

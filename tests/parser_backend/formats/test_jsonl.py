@@ -93,3 +93,8 @@ def test_a_damaged_record_is_read_or_reported(wrong):
 
 def inner(record, path):
     return record[path[0]][path[1]] if path else record
+
+
+def test_a_whole_number_with_a_point_is_an_id():
+    (item,) = read('{"id": 7.0, "text": "Goats eat maps"}')
+    assert (item.sentence.id, item.sentence.metadata) == ("7", ())
