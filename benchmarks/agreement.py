@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 import click
 
 from annotator.corpus.corpora import create_corpus
+from annotator.corpus.filtering import matching
 from annotator.corpus.importing import import_file
-from annotator.corpus.listing import matching
 from annotator.home import Home
 from annotator.store.engine import Store
 from annotator.team.adjudication import Case, disputed, open_case

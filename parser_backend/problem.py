@@ -1,10 +1,14 @@
 """What is wrong with an input, and where."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 Severity = Literal["error", "warning"]
+
+LINE_BREAK = re.compile(r"\r\n?|\n")
+"""What ends a line of any notation, as an editor counts them."""
 
 
 class Place(NamedTuple):

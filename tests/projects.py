@@ -9,8 +9,8 @@ from sqlalchemy import select
 
 from annotator.corpus.corpora import choose_options, create_corpus
 from annotator.corpus.exporting import Export
+from annotator.corpus.filtering import Filter
 from annotator.corpus.importing import import_file
-from annotator.corpus.listing import Filter
 from annotator.corpus.preannotation import parse_all
 from annotator.corpus.switching import compare_model, switch_models
 from annotator.store.people import DESKTOP

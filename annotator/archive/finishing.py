@@ -1,32 +1,21 @@
-"""Once an archive's rows are in: checks across its tables, and what is derived from them."""
+"""Once an archive's rows are in: what is derived from them, or differs on this install."""
 
-import hashlib
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-import msgspec
 from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session, joinedload
 
+from annotator.archive.checking import check_readable
 from annotator.archive.reading import Archive
 from annotator.archive.rows import located
-from annotator.archive.zips import naming_damage, unpacked_size
 from annotator.batching import batched
-from annotator.releases.comparing import Record
-from annotator.releases.keeping import bytes_of, facts_of, lines_of, member_of, opened
-from annotator.releases.records import path_of
 from annotator.store.batches import Batch
 from annotator.store.doubt import refresh_doubts
 from annotator.store.models import chosen_model
-from annotator.store.releases import Release
-from annotator.store.rewrites import Change, Rewrite
-from annotator.store.sentences import unpack_tokenisation
 from annotator.store.standings import put_stages
 from annotator.store.tables import Corpus, Document, Revision, State, StoredSentence
 from annotator.store.versions import load_versions
-from parser_backend.layers import get_layer
-from parser_backend.patterns.reading import read_pattern
-from parser_backend.problem import InputError
 
 
 def derive(
@@ -38,7 +27,7 @@ def derive(
         revisions = session.scalars(own.options(joinedload(Revision.tokenisation))).all()
         for revision in revisions:
             with located(archive, "revisions", bisect_left(ids["revisions"], revision.id) + 1):
-                _check_readable(revision)
+                check_readable(revision)
         versions = load_versions(session, batch)
         put_stages(session, {key: history.stage() for key, history in versions.items()})
         sentences = select(StoredSentence).where(StoredSentence.id.in_(batch))
@@ -50,27 +39,6 @@ def derive(
     session.execute(update(Document).filter_by(corpus_id=corpus.id).values(derived))
 
 
-def check_releases(session: Session, archive: Archive, ids: Sequence[int]) -> None:
-    for number, id_ in enumerate(ids, 1):
-        release = session.get_one(Release, id_)
-        with located(archive, "releases", number), naming_damage(f"the release `{release.name}`"):
-            _check_release(session, archive, release)
-
-
-def check_rewrites(session: Session, archive: Archive, ids: Mapping[str, Sequence[int]]) -> None:
-    """Each change must lead to annotations of its own sentence, on the layer of its rule."""
-    for number, id_ in enumerate(ids["rewrites"], 1):
-        rewrite = session.get_one(Rewrite, id_)
-        with located(archive, "rewrites", number):
-            pattern = read_pattern(rewrite.rule, rewrite.layer)
-            if pattern is None or pattern.changed_layer is None:
-                raise InputError("this rule has no commands")
-        for change in session.scalars(select(Change).filter_by(rewrite_id=id_)):
-            line = bisect_left(ids["rewrite_changes"], change.id) + 1
-            with located(archive, "rewrite_changes", line):
-                _check_change(session, change, pattern.changed_layer)
-
-
 def free_batches(session: Session, corpus: Corpus) -> int:
     """The unfinished ones, whose holders cannot log in here. Returns how many."""
     held = select(Batch).filter_by(corpus_id=corpus.id, finished_at=None).where(Batch.holder.has())
@@ -78,52 +46,3 @@ def free_batches(session: Session, corpus: Corpus) -> int:
     for batch in batches:
         batch.holder_id = None
     return len(batches)
-
-
-def _check_change(session: Session, change: Change, layer: str) -> None:
-    results = [change.revision_id] if change.revision_id else []
-    for id_ in (change.bases.get(layer, 0), *results):
-        revision = session.get(Revision, id_)
-        if not revision or (revision.sentence_id, revision.layer) != (change.sentence_id, layer):
-            raise InputError(f"this does not lead to its sentence's `{layer}` annotation")
-
-
-def _check_readable(revision: Revision) -> None:
-    if revision.state in (State.DONE, State.PREDICTED) and not revision.conflict:
-        is_due = revision.value is not None or revision.state is State.DONE
-        if is_due and not _is_readable(revision):
-            raise InputError(f"this `{revision.layer}` annotation cannot be read over its tokens")
-
-
-def _is_readable(revision: Revision) -> bool:
-    """`value_of` would trust the text."""
-    if revision.value is None:
-        return False
-    sentence = unpack_tokenisation(revision.tokenisation)
-    return get_layer(revision.layer).read(revision.value, sentence).value is not None
-
-
-def _check_release(session: Session, archive: Archive, release: Release) -> None:
-    facts = facts_of(release)
-    if _measure(bytes_of(session, release)) != (release.digest, facts.size):
-        raise InputError(f"the bytes of the release `{release.name}` do not match its checksum")
-    with opened(session, release) as zipped:
-        archive.spend(unpacked_size(zipped, release.name))
-        paths = [name.partition("/")[2] for name in zipped.namelist()]
-        splits = set(map(path_of, facts.sentences))
-        if paths != [file.path for file in facts.files] or not splits or not splits <= set(paths):
-            raise InputError(f"the release `{release.name}` has other files than it lists")
-        for file in facts.files:
-            with member_of(zipped, file.path) as member:
-                if _measure(member) != (file.sha256, file.size):
-                    raise InputError(f"{file.path} does not match its checksum")
-    for line in lines_of(session, release, list(facts.sentences)):
-        msgspec.json.decode(line, type=Record)
-
-
-def _measure(pieces: Iterable[bytes]) -> tuple[str, int]:
-    digest, size = hashlib.sha256(), 0
-    for piece in pieces:
-        digest.update(piece)
-        size += len(piece)
-    return digest.hexdigest(), size

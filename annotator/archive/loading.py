@@ -10,8 +10,9 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DataError, IntegrityError
 from sqlalchemy.orm import Session
 
+from annotator.archive.checking import check_releases, check_rewrites
 from annotator.archive.contents import PARTS, ArchivedAuthor, ArchivedEntry, Part
-from annotator.archive.finishing import check_releases, check_rewrites, derive, free_batches
+from annotator.archive.finishing import derive, free_batches
 from annotator.archive.reading import Archive
 from annotator.archive.rows import Row, located, row_reader
 from annotator.batching import BATCH_SIZE, batched

@@ -13,8 +13,8 @@ from annotator.cli.options import output_path
 from annotator.cli.reporting import progress_bar, tell
 from annotator.counting import count_of
 from annotator.home import Home
-from annotator.lexicons import installed_lexicons, lexicons_of
-from annotator.lexicons.installed import describe_size, uninstall
+from annotator.lexicons import lexicons_of
+from annotator.lexicons.installed import describe_size, installed_lexicons, uninstall
 from parser_backend.lexicons import KINDS
 from parser_backend.lexicons.base import EVOKER, Entry, Lexicon
 from parser_backend.lexicons.framenet import neighbours

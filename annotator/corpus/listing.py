@@ -10,9 +10,7 @@ from sqlalchemy.orm import Session
 from annotator.corpus.blocks import Blocks
 from annotator.corpus.doubted import Doubted
 from annotator.corpus.filtering import (
-    MARKS,
     MOST_USEFUL,
-    ORDERS,
     Filter,
     matching,
     on_stages,
@@ -31,7 +29,6 @@ from annotator.store.tables import (
 from annotator.store.tallies import Tally, unpack_stages
 from annotator.store.versions import Stage
 
-__all__ = ["MARKS", "MOST_USEFUL", "ORDERS", "Filter", "matching"]
 """These are offered here too, beside all that this module defines."""
 
 PAGE_SIZE = 50

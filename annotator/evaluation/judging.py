@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy.orm import Session
 
 from annotator.batching import batched
-from annotator.corpus.listing import Filter, matching
+from annotator.corpus.filtering import Filter, matching
 from annotator.evaluation.mistakes import Mistake, mistakes
 from annotator.store.notation import guesses_of, value_of
 from annotator.store.sentences import unpack_tokenisation

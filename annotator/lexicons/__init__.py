@@ -12,8 +12,6 @@ from parser_backend.lexicons.base import Lexicon
 if TYPE_CHECKING:
     from sqlalchemy.orm import Session
 
-__all__ = ["installed_lexicons", "lexicons_of"]
-
 _latest: dict[Home, tuple[object, Mapping[str, Lexicon]]] = {}
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import Select, exists, select
 
-from annotator.corpus.listing import MARKS, Filter, matching
+from annotator.corpus.filtering import MARKS, Filter, matching
 from annotator.store.tables import Author, Corpus, Revision, Standing, StoredSentence
 from annotator.store.versions import Stage
 from parser_backend.layers import check_layer_name

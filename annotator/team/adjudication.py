@@ -8,7 +8,8 @@ from typing import Any, Self
 from sqlalchemy.orm import Session
 
 from annotator.batching import batched
-from annotator.corpus.listing import PAGE_SIZE, Filter, documents_of, matching, number_of
+from annotator.corpus.filtering import Filter, matching
+from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
 from annotator.store.engine import Store
 from annotator.store.label_sets import LabelsInUse, conventions_of
 from annotator.store.notation import Notation

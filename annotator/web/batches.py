@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 from werkzeug import Response
 
 from annotator.corpus import listing
+from annotator.corpus.filtering import matching
 from annotator.counting import count_of
 from annotator.store.accounts import Account, Role
 from annotator.store.batches import Batch, Slot
@@ -125,7 +126,7 @@ def resume(batch_id: int) -> Response:
 
 
 def _chosen_sentences(session: Session, corpus: Corpus) -> list[int]:
-    chosen = listing.matching(corpus, requested_filter()).with_only_columns(StoredSentence.id)
+    chosen = matching(corpus, requested_filter()).with_only_columns(StoredSentence.id)
     if "fresh" in request.form:
         chosen = chosen.where(~exists().where(Slot.sentence_id == StoredSentence.id))
     most = entered_number("most") if request.form.get("most") else cutting.MOST_SENTENCES + 1

@@ -4,6 +4,7 @@ from flask import Blueprint, redirect, render_template, url_for
 from werkzeug import Response
 
 from annotator.corpus import listing, preannotation
+from annotator.corpus.filtering import MARKS, ORDERS
 from annotator.corpus.predictors import Roster
 from annotator.store.accounts import Role
 from annotator.store.versions import Stage
@@ -38,8 +39,8 @@ def page(corpus_id: int) -> str:
             chosen=chosen,
             parameters=filter_parameters(),
             stages=list(Stage),
-            marks=listing.MARKS,
-            orders=listing.ORDERS,
+            marks=MARKS,
+            orders=ORDERS,
             found=found,
             sentences=listing.list_page(session, corpus, chosen, number, requested_bookmark()),
             page=number,

@@ -2,7 +2,8 @@
 
 from flask import request
 
-from annotator.corpus.listing import Bookmark, Filter
+from annotator.corpus.filtering import Filter
+from annotator.corpus.listing import Bookmark
 from annotator.web.parameters import requested_number, requested_text
 
 _PARAMETERS = ("q", "on", "stage", "mark", "order", "document")

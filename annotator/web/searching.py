@@ -5,7 +5,8 @@ from typing import Any
 from flask import request
 from sqlalchemy.orm import Session
 
-from annotator.corpus.listing import MARKS, documents_of
+from annotator.corpus.filtering import MARKS
+from annotator.corpus.listing import documents_of
 from annotator.search.request import CURRENT, SOURCES, Search
 from annotator.store.label_sets import layers_of
 from annotator.store.tables import Corpus

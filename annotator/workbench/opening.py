@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from sqlalchemy.orm import Session
 
-from annotator.corpus.listing import Filter, neighbour
+from annotator.corpus.filtering import Filter
+from annotator.corpus.listing import neighbour
 from annotator.drawing.pictures import is_right_to_left
 from annotator.drawing.renderer import Renderer
 from annotator.store.batches import Batch

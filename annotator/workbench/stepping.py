@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
-from annotator.corpus.listing import Filter, documents_of, neighbour, number_of
+from annotator.corpus.filtering import Filter
+from annotator.corpus.listing import documents_of, neighbour, number_of
 from annotator.store.batches import Batch
 from annotator.store.slots import open_layers, slots_in
 from annotator.store.tables import StoredSentence

@@ -10,8 +10,7 @@ from parser_backend.formats.base import Format, Output
 from parser_backend.formats.gfl_records import SPELLING, Record
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.gfl.lexing import LINE_BREAK
-from parser_backend.problem import Place, Problem, Severity
+from parser_backend.problem import LINE_BREAK, Place, Problem, Severity
 from parser_backend.sentence import Sentence
 
 _ID, _TEXT, _ANNO, _AUTHOR, _MODEL = "ID", "TEXT", "ANNO", "ANNOTATOR", "PREDICTED BY"

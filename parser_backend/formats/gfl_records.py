@@ -9,10 +9,11 @@ from typing import NamedTuple
 from parser_backend.formats.base import Output
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.gfl import LAYER
-from parser_backend.layers.gfl.lexing import LINE_BREAK, lex
+from parser_backend.layers.gfl.lexing import lex
 from parser_backend.layers.gfl.reading import MAX_LENGTH, read_script
 from parser_backend.layers.gfl.spelling import spell, unspell
 from parser_backend.layers.gfl.vocabulary import Vocabulary
+from parser_backend.problem import LINE_BREAK
 from parser_backend.sentence import Field, Json, Sentence
 
 SPELLING = "sent"

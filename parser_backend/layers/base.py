@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from parser_backend.schemes.scheme import Scheme
 
 V = TypeVar("V")
+Action = TypeVar("Action")
 
 Picture = Literal["graph", "arcs", "spans"]
 
@@ -85,6 +86,15 @@ class Edit(NamedTuple):
     nodes: tuple[str, ...]
     key: str = ""
     value: str = ""
+
+    def chosen_from(self, actions: Mapping[str, tuple[Action, int]], kind: str) -> Action:
+        """`actions` has each with the number of nodes that it takes, one or two."""
+        if self.action not in actions:
+            raise unknown_name(kind, self.action, actions)
+        action, arity = actions[self.action]
+        if len(self.nodes) != arity:
+            raise InputError(f"`{self.action}` takes {'one node' if arity == 1 else 'two nodes'}")
+        return action
 
 
 class Query(NamedTuple):

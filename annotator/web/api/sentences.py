@@ -7,7 +7,7 @@ from msgspec import Struct
 from sqlalchemy import tuple_
 from sqlalchemy.orm import Session
 
-from annotator.corpus.listing import Filter, matching
+from annotator.corpus.filtering import Filter, matching
 from annotator.store.accounts import Role
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import Corpus, StoredSentence

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from werkzeug import Response
 
 from annotator.corpus import listing
+from annotator.corpus.filtering import MARKS
 from annotator.counting import count_of
 from annotator.store.accounts import Role
 from annotator.store.courses import Course
@@ -119,7 +120,7 @@ def sentences(corpus_id: int, course_id: int) -> str:
             course=course,
             present={row.sentence_id for row in rows_of(session, course)},
             chosen=chosen,
-            marks=listing.MARKS,
+            marks=MARKS,
             parameters=filter_parameters(),
             found=found,
             sentences=listing.list_page(session, corpus, chosen, number),

@@ -9,8 +9,9 @@ from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
 from annotator.drawing.frame_relations import draw_frame_relations
-from annotator.lexicons import installed_lexicons, lexicons_of
+from annotator.lexicons import lexicons_of
 from annotator.lexicons.adding import public_url
+from annotator.lexicons.installed import installed_lexicons
 from annotator.lexicons.own import own_entries, own_entry
 from annotator.lexicons.usage import usages_of
 from annotator.web.access import Who, may_open, needs, visitor

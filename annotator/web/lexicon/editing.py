@@ -7,7 +7,7 @@ from typing import get_args
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from annotator.lexicons import installed_lexicons
+from annotator.lexicons.installed import installed_lexicons
 from annotator.lexicons.own import own_entries, own_entry, remove_entry, save_entry
 from annotator.web.access import Who, needs
 from annotator.web.lexicon.routing import KIND

@@ -11,9 +11,9 @@ from parser_backend.formats.penman.comments import write_comments
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.anchoring import aligned
-from parser_backend.layers.amr.lexing import LINE_BREAK
 from parser_backend.layers.amr.remarks import remarks_in
 from parser_backend.layers.amr.value import Amr
+from parser_backend.problem import LINE_BREAK
 from parser_backend.sentence import Field, Json, Sentence
 
 _PLAIN_SPACE = re.compile(r"[ \t\r\n]+")

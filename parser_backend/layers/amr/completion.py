@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from parser_backend.layers.amr.aligning.cues import FUNCTION_WORDS
-from parser_backend.layers.amr.lexing import LINE_BREAK, Lexeme, lex
+from parser_backend.layers.amr.lexing import Lexeme, lex
 from parser_backend.layers.amr.spelling import fresh_variable, write_alignment
 from parser_backend.layers.amr.value import Words
 from parser_backend.layers.amr.vocabulary import Vocabulary, narrowed
 from parser_backend.layers.base import Query, Suggestion
+from parser_backend.problem import LINE_BREAK
 from parser_backend.sentence import Sentence
 
 

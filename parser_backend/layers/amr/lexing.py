@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 from parser_backend.layers.amr.spelling import STRING, SYMBOL, read_alignment
 from parser_backend.layers.amr.value import Words
-from parser_backend.problem import Place
-
-LINE_BREAK = re.compile(r"\r\n|\r|\n")
+from parser_backend.problem import LINE_BREAK, Place
 
 ALIGNMENT = r"~(?:[a-zA-Z]\.?)?[0-9]{1,9}(?:,[0-9]{1,9})*(?![^\s():/])"
 _LEXEME = re.compile(

@@ -7,11 +7,12 @@ import penman
 from penman.tree import Node as PenmanNode
 
 from parser_backend.layers.amr.ids import CONCEPT, name_sites
-from parser_backend.layers.amr.lexing import ALIGNMENT, LINE_BREAK
+from parser_backend.layers.amr.lexing import ALIGNMENT
 from parser_backend.layers.amr.spelling import write_alignment
 from parser_backend.layers.amr.syntax import Places, parse
 from parser_backend.layers.amr.value import Amr, Constant, Instance, Target
 from parser_backend.layers.base import Mention, Reading
+from parser_backend.problem import LINE_BREAK
 
 INDENT = 4
 

@@ -3,9 +3,10 @@
 from collections import defaultdict
 
 from parser_backend.layers.amr import notation
-from parser_backend.layers.amr.lexing import LINE_BREAK, Lexeme, lex
+from parser_backend.layers.amr.lexing import Lexeme, lex
 from parser_backend.layers.amr.syntax import parse
 from parser_backend.layers.amr.value import Amr, Instance
+from parser_backend.problem import LINE_BREAK
 
 
 def remarks_in(text: str) -> list[Lexeme]:

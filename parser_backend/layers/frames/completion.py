@@ -6,11 +6,12 @@ from parser_backend.layers.base import Suggestion
 from parser_backend.layers.frames.offers import Offers, nulls
 from parser_backend.layers.frames.phrases import Phrases
 from parser_backend.layers.frames.syntax import FILLS, cut_lines
-from parser_backend.layers.phrasing.lexemes import LINE_BREAK, Lexeme, read_name, spell_name
+from parser_backend.layers.phrasing.lexemes import Lexeme, read_name, spell_name
 from parser_backend.layers.phrasing.lines import Line
 from parser_backend.layers.phrasing.phrases import PhraseError
 from parser_backend.layers.phrasing.runs import words_of
 from parser_backend.layers.phrasing.typeahead import narrowed
+from parser_backend.problem import LINE_BREAK
 
 
 def complete(

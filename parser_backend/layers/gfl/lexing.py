@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from parser_backend.layers.gfl.spelling import VARIABLE
 from parser_backend.layers.gfl.vocabulary import Vocabulary
-from parser_backend.problem import Place
+from parser_backend.problem import LINE_BREAK, Place
 
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
-LINE_BREAK = re.compile(r"\r\n|\r|\n")
 
 _MARK = re.compile(r"\*\*|::|[()\[\]{}<>=*]")
 _BOUNDARY = re.compile(rf"(?={_MARK.pattern}|(?<!:)//|\Z)")

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from parser_backend.problem import Place
 
 COMMENT = "//"
-LINE_BREAK = re.compile(r"\r\n?|\n")
 
 _NEEDS_CODE = re.compile(r"[^\S ]|[\x00-\x1f\x7f␣]|~(?=u[0-9a-f]{4})|^/(?=/)")
 _CODE = re.compile(r"~u(?!d[89a-f]|0000)([0-9a-f]{4})")

@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-from parser_backend.layers.phrasing.lexemes import COMMENT, LINE_BREAK, Lexeme
+from parser_backend.layers.phrasing.lexemes import COMMENT, Lexeme
+from parser_backend.problem import LINE_BREAK
 
 EQUALS = "="
 

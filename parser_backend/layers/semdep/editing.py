@@ -30,11 +30,7 @@ from parser_backend.problem import InputError, unknown_name
 
 
 def apply(value: Dependencies, edit: Edit) -> Dependencies:
-    if edit.action not in _ACTIONS:
-        raise unknown_name("edit of semantic dependencies", edit.action, _ACTIONS)
-    action, arity = _ACTIONS[edit.action]
-    if len(edit.nodes) != arity:
-        raise InputError(f"`{edit.action}` takes {'one node' if arity == 1 else 'two nodes'}")
+    action = edit.chosen_from(_ACTIONS, "edit of semantic dependencies")
     return action(value, edit._replace(value=edit.value.strip()))
 
 

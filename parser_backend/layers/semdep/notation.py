@@ -12,16 +12,11 @@ from typing import Any, NamedTuple
 
 from parser_backend.graph import word_id
 from parser_backend.layers.base import Mention, Reading
-from parser_backend.layers.phrasing.lexemes import (
-    COMMENT,
-    LINE_BREAK,
-    Lexeme,
-    read_name,
-    spell_name,
-)
+from parser_backend.layers.phrasing.lexemes import COMMENT, Lexeme, read_name, spell_name
 from parser_backend.layers.phrasing.phrases import PhraseError, Phrases
 from parser_backend.layers.semdep.graphing import label_feature
 from parser_backend.layers.semdep.value import FEATURES, FLAGS, Arc, Dependencies, Entry
+from parser_backend.problem import LINE_BREAK
 from parser_backend.sentence import Sentence
 
 _EXPECTED = "write `LABEL: word`, `top`, `unattached`, `sense=…`, `lemma=…` or `pos=…`"

@@ -7,10 +7,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from parser_backend.layers.phrasing.lexemes import LINE_BREAK, Lexeme
+from parser_backend.layers.phrasing.lexemes import Lexeme
 from parser_backend.layers.phrasing.phrases import PhraseError
 from parser_backend.layers.trees.spelling import NO_TAG
 from parser_backend.layers.trees.value import EMPTY_TAG, Bracket, Leaf, Tree
+from parser_backend.problem import LINE_BREAK
 
 MOST_PHRASES = 4000
 LEXEME = re.compile(r"[()]|[^\s()]+")

@@ -29,11 +29,7 @@ _NO_RANGES = "a range cannot be a head or a dependent: choose one of its words"
 
 
 def apply(value: Analysis, edit: Edit) -> Analysis:
-    if edit.action not in _ACTIONS:
-        raise unknown_name("UD edit", edit.action, _ACTIONS)
-    action, arity = _ACTIONS[edit.action]
-    if len(edit.nodes) != arity:
-        raise InputError(f"`{edit.action}` takes {'one node' if arity == 1 else 'two nodes'}")
+    action = edit.chosen_from(_ACTIONS, "UD edit")
     table = Table.thaw(value)
     nodes = [_find(table, node) for node in edit.nodes]
     action(table, edit._replace(value=" ".join(edit.value.split())), *nodes)

@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from parser_backend.layers.ud.value import BLANK
-from parser_backend.problem import Place, Problem
+from parser_backend.problem import LINE_BREAK, Place, Problem
 
 COLUMNS = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
 
@@ -17,7 +17,6 @@ _KINDS: dict[str | None, Kind] = {None: "word", "-": "range", ".": "empty"}
 _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 _SPACED_CELL = re.compile(r"[^ \t]+")
 _WIDELY_SPACED_CELL = re.compile(r"[^ \t]+(?: [^ \t]+)*")
-_BREAK = re.compile(r"\r\n?|\n")
 
 
 class TokenLine(NamedTuple):
@@ -43,7 +42,7 @@ class TokenLine(NamedTuple):
 
 
 def numbered(text: str, start: int = 1) -> Iterator[tuple[int, str]]:
-    return enumerate(_BREAK.split(text), start)
+    return enumerate(LINE_BREAK.split(text), start)
 
 
 def cut_lines(lines: Iterable[tuple[int, str]]) -> tuple[list[TokenLine], list[Problem]]:

@@ -15,6 +15,7 @@ from parser_backend.problem import InputError
 from parser_backend.training.amr.propbank import Frames
 from parser_backend.training.amr.umr import read_utterances
 from parser_backend.training.data.corpora import read_tagged
+from parser_backend.training.downloads import downloaded
 from parser_backend.training.frames.corpora import read_documents
 
 TRAINING_FILES = ("little-prince-train", "bio-train-part", "wiser-dialogue", "qald9-train", "scout")
@@ -89,9 +90,7 @@ def _read_graphs(path: Path) -> list[Item]:
 
 
 def required(path: Path) -> Path:
-    if not path.is_file():
-        raise InputError(f"{path} is missing: docs/amr-parser.md says where to get it")
-    return path
+    return downloaded(path, "amr-parser")
 
 
 def amr_of(item: Item) -> Amr:

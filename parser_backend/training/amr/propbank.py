@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element
 from parser_backend.lexicons.documents import documents_at, parse_xml
 from parser_backend.lexicons.propbank import salvage
 from parser_backend.problem import InputError
+from parser_backend.training.downloads import downloaded
 
 _CORE_ARGUMENT = re.compile(r"ARG[0-9]")
 
@@ -52,9 +53,7 @@ def read_frames(path: Path) -> Frames:
 
 
 def _roleset_elements(path: Path) -> Iterator[Element]:
-    if not path.exists():
-        raise InputError(f"{path} is missing: docs/amr-parser.md says where to get it")
-    for document in documents_at(str(path)):
+    for document in documents_at(str(downloaded(path, "amr-parser"))):
         try:
             root = parse_xml(document)
         except InputError:

@@ -13,6 +13,7 @@ from parser_backend.item import Annotation, Item
 from parser_backend.layers.gfl.from_ud.compounds import Pair, fixed_pairs
 from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Sentence
+from parser_backend.training.downloads import downloaded
 
 
 class Splits(NamedTuple):
@@ -105,9 +106,7 @@ def _treebank_file(folder: Path, split: str) -> Path:
 
 
 def corpus_source(path: Path) -> Source:
-    if not path.is_file():
-        raise InputError(f"{path} is missing: docs/training.md says where to get it")
-    return Source(str(path), path)
+    return Source(str(path), downloaded(path, "training"))
 
 
 def read_corpus(path: Path, format_name: str) -> list[Item]:

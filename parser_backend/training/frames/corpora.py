@@ -21,6 +21,7 @@ from parser_backend.lexicons.base import Lexicon
 from parser_backend.lexicons.documents import documents_at
 from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Sentence
+from parser_backend.training.downloads import downloaded
 
 Split = Literal["train", "dev", "test"]
 Document = list[Item]
@@ -143,9 +144,7 @@ def _items(read: Iterable[Item | Problem], name: str) -> list[Item]:
 
 
 def _existing(path: Path) -> Path:
-    if not path.is_file():
-        raise InputError(f"{path} is missing: docs/frames-parser.md says where to get it")
-    return path
+    return downloaded(path, "frames-parser")
 
 
 def _letters(item: Item) -> str:

@@ -1,6 +1,7 @@
 import pytest
 
-from annotator.corpus.listing import Filter, first_unfinished, list_page, neighbour, stage_counts
+from annotator.corpus.filtering import Filter
+from annotator.corpus.listing import first_unfinished, list_page, neighbour, stage_counts
 from annotator.store.tables import StoredSentence
 
 

@@ -1,7 +1,8 @@
 import pytest
 
 from annotator.corpus import listing
-from annotator.corpus.listing import MOST_USEFUL, Bookmark, Filter, list_page, neighbour
+from annotator.corpus.filtering import MOST_USEFUL, Filter, matching
+from annotator.corpus.listing import Bookmark, list_page, neighbour
 from annotator.store.authors import ensure_author
 from annotator.store.notation import Notation
 from annotator.store.sentences import sentences_of, unpack_sentence
@@ -74,7 +75,7 @@ def test_the_index_gives_the_order_that_the_standings_do(project, monkeypatch, l
             session.add(Standing(sentence_id=ids[number], layer="ud", stage="empty", doubt=doubt))
     chosen = Filter(layer=layer, order=MOST_USEFUL)
     with project.changing() as (session, corpus):
-        rows = session.scalars(listing.matching(corpus, chosen)).all()
+        rows = session.scalars(matching(corpus, chosen)).all()
         assert len(rows) == 8
         pages = (list_page(session, corpus, chosen, page) for page in range(1, 6))
         assert [listed.row for page in pages for listed in page] == rows

@@ -9,7 +9,8 @@ from sqlalchemy import func, insert, literal, select, text, update
 
 from annotator.batching import BATCH_SIZE
 from annotator.corpus import importing, listing, preannotation, shelving
-from annotator.corpus.listing import PAGE_SIZE, Filter
+from annotator.corpus.filtering import MOST_USEFUL, Filter
+from annotator.corpus.listing import PAGE_SIZE
 from annotator.corpus.preannotation import commonest_failures, progress
 from annotator.store import turns
 from annotator.store.tables import Document, ParseRequest, Revision, Standing, StoredSentence, now
@@ -72,7 +73,7 @@ def work_of_everything(project, name):
                 for after in (False, True):
                     listing.neighbour(session, row, chosen, after=after)
         with measuring(project.store) as work["most useful first"]:
-            useful = Filter(order=listing.MOST_USEFUL)
+            useful = Filter(order=MOST_USEFUL)
             top = listing.list_page(session, corpus, useful, 1)[-1].row
             assert all(listing.neighbour(session, top, useful, after=a) for a in (False, True))
         with measuring(project.store) as work["most useful first, a deep page"]:

@@ -2,8 +2,8 @@ from contextlib import closing
 
 import pytest
 
-from annotator.lexicons import installed_lexicons, lexicons_of
-from annotator.lexicons.installed import install, uninstall
+from annotator.lexicons import lexicons_of
+from annotator.lexicons.installed import install, installed_lexicons, uninstall
 from annotator.lexicons.own import own_entries, put_entries, remove_entry, save_entry
 from annotator.store.engine import Store
 from parser_backend.problem import InputError

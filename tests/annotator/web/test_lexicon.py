@@ -4,8 +4,7 @@ import re
 
 import pytest
 
-from annotator.lexicons import installed_lexicons
-from annotator.lexicons.installed import install
+from annotator.lexicons.installed import install, installed_lexicons
 from parser_backend.lexicons.base import Entry, Lexicon, Relation
 from tests.projects import everything_in
 from tests.releases import FRAMENET, OWN, PROPBANK, TIE, lexicon_of, serving, zipped
