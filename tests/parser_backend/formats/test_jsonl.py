@@ -96,5 +96,5 @@ def inner(record, path):
 
 
 def test_a_whole_number_with_a_point_is_an_id():
-    (item,) = read('{"id": 7.0, "text": "Goats eat maps"}')
+    (item,) = read('{"id": 7.0, "text": "Goats eat maps"}', "jsonl")
     assert (item.sentence.id, item.sentence.metadata) == ("7", ())
