@@ -38,7 +38,7 @@ def delete(corpus_id: int) -> Response:
 @needs(Who.LOGGED_IN)
 def restore(binned_id: int) -> Response:
     with services().store.writing() as session:
-        bin.restore_corpus(session, corpus := _binned_or_404(session, binned_id))
+        bin.restore_corpus(session, corpus := binned_corpus_or_404(session, binned_id))
     services().queue.wake()
     flash(f"Restored {corpus.name}.")
     return redirect(url_for("corpus.page", corpus_id=corpus.id), 303)
@@ -48,11 +48,11 @@ def restore(binned_id: int) -> Response:
 @needs(Who.ADMINISTRATOR)
 def destroy(binned_id: int) -> Response:
     with services().store.writing() as session:
-        bin.destroy_corpus(session, corpus := _binned_or_404(session, binned_id))
+        bin.destroy_corpus(session, corpus := binned_corpus_or_404(session, binned_id))
     flash(f"{bin.former_name(corpus)} is gone for good.")
     return redirect(url_for(".page"), 303)
 
 
-def _binned_or_404(session: Session, id_: int) -> Corpus:
+def binned_corpus_or_404(session: Session, id_: int) -> Corpus:
     found = next((corpus for corpus in own_binned(session) if corpus.id == id_), None)
     return found or abort(404, f"There is no corpus {id_} of yours in the bin.")

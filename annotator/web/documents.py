@@ -51,7 +51,7 @@ def delete(corpus_id: int, document_id: int) -> Response:
 @needs(Role.MANAGER)
 def restore(corpus_id: int, binned_id: int) -> Response:
     with services().store.writing() as session:
-        document = _binned_or_404(session, corpus_id, binned_id)
+        document = binned_document_or_404(session, corpus_id, binned_id)
         report = bin.restore_document(session, document, services().parser)
     services().queue.wake()
     return _back(corpus_id, report)
@@ -61,12 +61,12 @@ def restore(corpus_id: int, binned_id: int) -> Response:
 @needs(Role.MANAGER)
 def destroy(corpus_id: int, binned_id: int) -> Response:
     with services().store.writing() as session:
-        document = _binned_or_404(session, corpus_id, binned_id)
+        document = binned_document_or_404(session, corpus_id, binned_id)
         bin.destroy_document(session, document)
     return _back(corpus_id, f"{document.name} is gone for good.")
 
 
-def _binned_or_404(session: Session, corpus_id: int, id_: int) -> Document:
+def binned_document_or_404(session: Session, corpus_id: int, id_: int) -> Document:
     binned = bin.binned_documents(session, corpus_or_404(session, corpus_id))
     found = next((document for document in binned if document.id == id_), None)
     return found or abort(404, f"There is no document {id_} in the bin.")

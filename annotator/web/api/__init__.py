@@ -2,6 +2,7 @@
 
 from annotator.web.api import (
     annotations,
+    bin,
     corpora,
     exports,
     identity,
@@ -26,6 +27,7 @@ _MODULES = (
     exports,
     releases,
     jobs,
+    bin,
 )
 GROUPS: list[Operations] = [module.operations for module in _MODULES]
 

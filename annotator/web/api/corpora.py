@@ -7,7 +7,7 @@ from msgspec import Struct
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from annotator.corpus import corpora, listing
+from annotator.corpus import bin, corpora, listing
 from annotator.corpus.reconfiguring import reconfiguring
 from annotator.store import tables
 from annotator.store.accounts import Role
@@ -75,6 +75,10 @@ class Document(Struct):
     imported_at: Time
 
 
+class Renaming(Input):
+    name: str
+
+
 class CorpusQuery(Paging):
     name: Annotated[str | None, about("Only the corpus of this name.")] = None
 
@@ -89,7 +93,7 @@ def list_corpora(query: CorpusQuery) -> Page[Corpus]:
     if query.name is not None:
         rows = rows.filter_by(name=query.name)
     with services().store.reading() as session:
-        return query.page(session, rows, tables.Corpus.id, partial(_corpus, session))
+        return query.page(session, rows, tables.Corpus.id, partial(described_corpus, session))
 
 
 @operations.post("/corpora", status=201)
@@ -100,7 +104,7 @@ def create_corpus(body: NewCorpus) -> Corpus:
     with services().store.writing() as session:
         row = corpora.create_corpus(session, body.name, body.language, body.token_style, layers)
         corpora.choose_options(row, body.options or {})
-        return _corpus(session, row)
+        return described_corpus(session, row)
 
 
 @operations.get("/corpora/<int:corpus_id>")
@@ -108,7 +112,7 @@ def create_corpus(body: NewCorpus) -> Corpus:
 def get_corpus(corpus_id: int) -> Corpus:
     """One corpus."""
     with services().store.reading() as session:
-        return _corpus(session, corpus_or_404(session, corpus_id))
+        return described_corpus(session, corpus_or_404(session, corpus_id))
 
 
 @operations.post("/corpora/<int:corpus_id>")
@@ -124,7 +128,7 @@ def configure_corpus(corpus_id: int, body: Settings) -> Corpus:
         with reconfiguring(session, row, services().parser):
             corpora.configure(session, row, **settings)
             corpora.choose_options(row, body.options or {})
-        changed = _corpus(session, row)
+        changed = described_corpus(session, row)
     services().queue.wake()
     return changed
 
@@ -145,10 +149,19 @@ def list_documents(corpus_id: int, query: Paging) -> Page[Document]:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         rows = select(tables.Document).filter_by(corpus_id=corpus.id, visible=True)
-        return query.page(session, rows, tables.Document.id, _document)
+        return query.page(session, rows, tables.Document.id, described_document)
 
 
-def _corpus(session: Session, row: tables.Corpus) -> Corpus:
+@operations.post("/corpora/<int:corpus_id>/documents/<int:document_id>")
+@needs(Role.MANAGER)
+def rename_document(corpus_id: int, document_id: int, body: Renaming) -> Document:
+    """Rename a document. It keeps the split that its file's name stated."""
+    with services().store.writing() as session:
+        bin.rename_document(row := session.get_one(tables.Document, document_id), body.name)
+        return described_document(row)
+
+
+def described_corpus(session: Session, row: tables.Corpus) -> Corpus:
     return Corpus(
         id=row.id,
         name=row.name,
@@ -163,5 +176,5 @@ def _corpus(session: Session, row: tables.Corpus) -> Corpus:
     )
 
 
-def _document(row: tables.Document) -> Document:
+def described_document(row: tables.Document) -> Document:
     return Document(row.id, row.name, row.format, row.size, zoned(row.imported_at))
