@@ -23,7 +23,11 @@ from parser_backend.problem import InputError
 @layers_option("those that the output format carries")
 @layer_choices
 @click.option("--keep", is_flag=True, help="Complete the annotation that is there.")
-@click.option("--model", type=click.Path(path_type=Path), help="The folder of another model.")
+@click.option(
+    "--model",
+    type=click.Path(path_type=Path),
+    help="A model's folder, or its name if trained here.",
+)
 @click.option(
     "--plugin",
     "plugins",
@@ -59,7 +63,7 @@ def parse(
     from parser_backend.planning import Plan
 
     protect_inputs(output, file)
-    parser = Parser(model, plugins=plugins)
+    parser = Parser(model and _folder_of(model), plugins=plugins)
     stages = parser.stages(language=language)
     available = in_usual_order(stages)
     if not available:
@@ -83,3 +87,13 @@ def parse(
                 f"Warning: the plug-in `{idle}` is not run, since no layer to be written needs it."
             )
         run.finish(output, account)
+
+
+def _folder_of(model: Path) -> Path:
+    if model.exists():
+        return model
+    from annotator.home import Home
+    from annotator.store.models import model_folder
+
+    trained = model_folder(Home.from_environment(), str(model))
+    return trained if trained.is_dir() else model

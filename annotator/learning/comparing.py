@@ -16,6 +16,8 @@ from parser_backend.problem import InputError
 from parser_backend.scoring import PROVEN, scores_of
 from parser_backend.training.adapting.progress import Progress
 
+FEWEST_TELLING_SENTENCES = 20
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -30,6 +32,10 @@ class Comparison:
     @property
     def rows(self) -> list[tuple[str, float | None, float]]:
         return [(metric, self.current.get(metric), new) for metric, new in self.new.items()]
+
+    @property
+    def is_telling(self) -> bool:
+        return self.sentences >= FEWEST_TELLING_SENTENCES
 
     @property
     def is_worse(self) -> bool:

@@ -68,6 +68,11 @@ def folder_of(home: Home, model: Model) -> Path:
     return home.folder / model.location
 
 
+def trained_here(session: Session, home: Home) -> set[str]:
+    folders = (model for model in added_models(session) if model.kind is ModelKind.FOLDER)
+    return {m.name for m in folders if folder_of(home, m) == model_folder(home, m.name)}
+
+
 def register_folder(session: Session, home: Home, name: str, folder: Path) -> Model:
     """Add the model in a folder, which must then stay as it is. No corpus uses it until chosen."""
     folder = folder.expanduser().absolute()

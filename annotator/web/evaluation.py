@@ -17,7 +17,7 @@ from annotator.evaluation.mistakes import Confusion
 from annotator.evaluation.scoreboard import scoreboard
 from annotator.store.accounts import Role
 from annotator.store.label_sets import conventions_of
-from annotator.store.models import chosen_model
+from annotator.store.models import chosen_model, trained_here
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import Corpus
 from annotator.store.versions import Stage, versions_on
@@ -45,6 +45,7 @@ def scores(corpus_id: int) -> Response:
             board=scoreboard(layer, judgements, only_shared="all" not in request.args),
             finished=stage_counts(session, corpus)[layer][Stage.DONE],
             chosen=chosen_model(corpus, layer),
+            trained=trained_here(session, services().home),
             serving=Roster.of(session, corpus, services().parser).serving(layer),
         )
 

@@ -111,4 +111,4 @@ def _field(name: str) -> str:
 def _back(corpus_id: int, message: str) -> Response:
     services().queue.wake()
     flash(message)
-    return redirect(url_for(".page", corpus_id=corpus_id), 303)
+    return redirect(url_for(".page", corpus_id=corpus_id, on=requested_text("on") or None), 303)

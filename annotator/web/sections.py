@@ -10,12 +10,16 @@ from annotator.web.services import services
 
 
 class Page(NamedTuple):
-    """A page `for_teams` waits for accounts. One that `compares` also suits imported authors."""
+    """A page `for_teams` waits for accounts. One that `compares` also suits imported authors.
+
+    `leads_to` names the blueprints of other pages that are reached from it.
+    """
 
     title: str
     endpoint: str
     for_teams: bool = False
     compares: bool = False
+    leads_to: tuple[str, ...] = ()
 
 
 class Link(NamedTuple):
@@ -25,7 +29,7 @@ class Link(NamedTuple):
 
 
 SECTIONS = {
-    "Sentences": [Page("Sentences", "corpus.page")],
+    "Sentences": [Page("Sentences", "corpus.page", leads_to=("imports", "exports"))],
     "Search": [Page("Search", "search.page"), Page("Rewrites", "rewrites.page")],
     "Review": [
         Page("Adjudication", "adjudication.queue", compares=True),
@@ -40,7 +44,7 @@ SECTIONS = {
     ],
     "Figures": [Page("Statistics", "statistics.page"), Page("Dashboard", "dashboard.page")],
     "Guidelines": [Page("Guidelines", "guidelines.page")],
-    "Models": [Page("Models", "models.page")],
+    "Models": [Page("Models", "models.page", leads_to=("evaluation", "training"))],
     "Releases": [Page("Releases", "releases.page")],
     "Settings": [Page("Settings", "settings.page"), Page("Documents", "documents.page")],
 }
@@ -66,5 +70,6 @@ def _is_offered(page: Page, corpus_id: int) -> bool:
 
 
 def _link(page: Page, corpus_id: int) -> Link:
-    current = page.endpoint.partition(".")[0] in request.blueprints
+    own = {page.endpoint.partition(".")[0], *page.leads_to}
+    current = not own.isdisjoint(request.blueprints)
     return Link(page.title, url_for(page.endpoint, corpus_id=corpus_id), current)

@@ -32,6 +32,8 @@ def test_annotate_train_compare_and_switch(page, new_server, parser, renderer):
     expect(page.get_by_label(f"Entities {len(TEXTS) + 1} done")).to_be_checked()
     page.get_by_role("button", name="Train").click()
     training = page.get_by_role("region", name="Training of herd-1")
+    expect(page.locator("#awaited > .card > progress")).to_have_count(0)
+    expect(training).to_be_in_viewport()
     training.get_by_role("button", name="Cancel").click()
     expect(training).to_contain_text("Cancelled")
     training.get_by_role("button", name="Resume").click()
@@ -45,10 +47,13 @@ def test_annotate_train_compare_and_switch(page, new_server, parser, renderer):
     row = scores.get_by_role("row").filter(has_text=re.compile(r"\blabelled"))
     expect(row.get_by_role("cell")).to_have_text(["0.0", "100.0", "+100.0"])
     assert len(training.locator("polyline.series-0").get_attribute("points").split()) == 11
+    expect(training).to_contain_text("a change may be chance")
     expect(page.locator("select[name=entities]")).to_have_value(parser.name)
 
     training.get_by_role("button", name="Use herd-1").click()
     expect(page.locator("select[name=entities]")).to_have_value("herd-1")
     expect(page.locator("#progress[data-parsing]")).to_have_count(0)
+    page.get_by_role("button", name="Predict them").click()
+    expect(page.locator("#awaited")).to_contain_text("herd-1 was trained here")
     bench.open(f"{untouched}?layer=entities").expect_text("horses = ANIMAL", "dogs = ANIMAL")
     bench.open(f"{by_hand}?layer=entities").expect_text("yaks = ANIMAL", "cats = ANIMAL")

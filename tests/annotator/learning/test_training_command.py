@@ -49,7 +49,7 @@ def test_an_interrupted_training_is_resumed_scored_and_left_unused(monkeypatch):
     assert "no unfinished training" in train("--resume").stderr
 
     text = "The cats chase the dogs."
-    parsed = run("parse", "-", "--to", "iob", "--model", home / "models" / "herd-1", input=text)
+    parsed = run("parse", "-", "--to", "iob", "--model", "herd-1", input=text)
     assert "cats\tB-ANIMAL" in parsed.stdout
     run("import", "Herd", "-", input="The dogs chase the yaks.")
     exported = run("export", "Herd", "--to", "iob", "--source", "parser").stdout

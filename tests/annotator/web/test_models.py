@@ -92,3 +92,8 @@ def test_plugins_are_tried_when_they_are_added(client, models, names, message):
 def test_an_unknown_layer_is_named(client, models, path):
     answer = client.get(f"{models}{path}?on=du")
     assert (answer.status_code, "no layer `du`" in answer.json["error"]) == (400, True)
+
+
+def test_predicting_the_finished_sentences_stays_on_their_layer(client, models, parser):
+    action = re.search(r'action="([^"]+)"', part(client, f"{models}/scores?on=ud"))[1]
+    assert client.post(action, data={"name": parser.name}).location == f"{models}?on=ud"
