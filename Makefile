@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 STATIC := $(shell find static/src static/styles -type f)
 
+# The tests start many processes, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test check
 
 run: .venv/run-ready static/dist/app.css
@@ -9,7 +12,7 @@ run: .venv/run-ready static/dist/app.css
 
 test: .venv/dev-ready static/dist/app.css
 	.ci/system-packages
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 check: .venv/dev-ready
 	$(BIN)/ruff check

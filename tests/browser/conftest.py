@@ -25,7 +25,7 @@ def running(folder):
 
 @pytest.fixture(scope="session")
 def browser():
-    with chromium() as launched:
+    with chromium(light=True) as launched:
         yield launched
 
 
