@@ -75,6 +75,11 @@ export function timeOf(time: string): string {
   return new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 }
 
+/** Resolves once what has been changed so far is on the screen. */
+export function painted(): Promise<void> {
+  return new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+}
+
 export function debounced(milliseconds: number, action: () => void): () => void {
   let timer: number | undefined;
   return () => {

@@ -7,7 +7,7 @@ import {
   isolateHistory,
   standardKeymap,
 } from "@codemirror/commands";
-import { setDiagnostics } from "@codemirror/lint";
+import { diagnosticCount, setDiagnostics } from "@codemirror/lint";
 import { EditorState, type Extension, StateEffect } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers, placeholder } from "@codemirror/view";
 import { byId, meta } from "../dom";
@@ -90,7 +90,9 @@ export class Notation {
         ? [{ ...rangeOf(state.doc, place), severity, message: message.replaceAll("`", "") }]
         : [],
     );
-    if (diagnostics) this.view.dispatch(setDiagnostics(state, diagnostics));
+    // Any dispatch forces a layout.
+    if (diagnostics && diagnostics.length + diagnosticCount(state))
+      this.view.dispatch(setDiagnostics(state, diagnostics));
   }
 
   light(node: string | null): void {

@@ -45,7 +45,7 @@ export class WordTable {
         "tr",
         {},
         h("td", { class: "number" }, rowNumber(sheet, node)),
-        h("th", { scope: "row", "data-node": node.id }, h("bdi", {}, node.label)),
+        h("th", { scope: "row", "data-node": node.id }, node.label),
         ...columns.map((column, number) => this.#cell(node, column, row, number)),
       ),
     );
@@ -76,7 +76,7 @@ export class WordTable {
       this.#open();
     };
     const attributes = { class: classes(looks), title: shown, tabindex: -1, onclick };
-    return h("td", { ...attributes, "data-key": column.key }, h("bdi", {}, shown));
+    return h("td", { ...attributes, "data-key": column.key }, shown);
   }
 
   #current(): HTMLElement | undefined {

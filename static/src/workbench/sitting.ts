@@ -6,6 +6,8 @@ import { outbox, type Save } from "./outbox";
 import type { Setup } from "./workbench";
 
 const TYPING_PAUSE_MILLISECONDS = 500;
+/** On a laptop, the server would take its time from drawing the next sentence. */
+const DRAWING_MILLISECONDS = 100;
 /** No revision has this id, so a save that names it stays a conflict until a person chooses. */
 const UNSETTLED = 0;
 
@@ -44,7 +46,7 @@ export class Sitting {
       batch_id: this.setup.batch_id,
       reason,
     };
-    const delay = state === "draft" ? TYPING_PAUSE_MILLISECONDS : 0;
+    const delay = state === "draft" ? TYPING_PAUSE_MILLISECONDS : DRAWING_MILLISECONDS;
     outbox.put(`/sentences/${opened.id}/layers/${sheet.layer.name}`, save, delay);
   }
 }

@@ -3,6 +3,7 @@
 import { drawTabs } from "../desk/bars";
 import { Desk } from "../desk/desk";
 import type { Sheet } from "../desk/sheet";
+import { painted } from "../dom";
 import { toast } from "../overlays";
 import { get, post, route } from "../server";
 import type { LayerInfo, Opened, Start } from "../types";
@@ -161,7 +162,8 @@ export class Workbench {
     // An identical sentence is to be offered what this one is about to be given.
     const usable = (next: Opened) =>
       next.awaits_parser || next.sentence.text === opened.sentence.text ? null : next;
-    this.#ahead = id === null ? null : { id, opened: this.#fetch(id).then(usable, () => null) };
+    const fetchAhead = (id: number) => painted().then(() => this.#fetch(id));
+    this.#ahead = id === null ? null : { id, opened: fetchAhead(id).then(usable, () => null) };
     if (opened.awaits_parser) void this.#awaitParser(opened);
   }
 
@@ -189,7 +191,7 @@ export class Workbench {
   #layerShown(): void {
     const url = new URL(location.href);
     url.searchParams.set("layer", this.desk.sheet.layer.name);
-    history.replaceState(history.state, "", url);
+    if (url.href !== location.href) history.replaceState(history.state, "", url);
     stopwatch.charge(this.sitting);
     drawNotices(this);
     drawSaveStatus(this);
