@@ -30,6 +30,12 @@ class Survey:
         return [layer for layer, _ in counts.most_common()]
 
     @property
+    def fields(self) -> list[str]:
+        """The names of its metadata, such as a table's other columns."""
+        fields = (field for item in self.sample for field in item.sentence.metadata)
+        return list(dict.fromkeys(each.key for each in fields if each.key and not each.is_source))
+
+    @property
     def language(self) -> str:
         return guess_language(item.sentence.text for item in self.sample)
 

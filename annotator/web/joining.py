@@ -55,7 +55,7 @@ def accept(secret: str) -> ResponseReturnValue:
     except InputError as error:
         return page(secret, str(error)), 400
     remember(account)
-    flash(f"Welcome, {account.name}.")
+    flash(f"Welcome, {account.name}. Any work that is meant for you appears on this page.")
     return redirect(url_for("front.page"), 303)
 
 

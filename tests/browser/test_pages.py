@@ -23,6 +23,7 @@ def test_a_file_is_previewed_imported_and_accounted_for(page, server, project):
 def test_field_notes_ask_for_their_column_and_keep_their_glosses(page, server):
     notes = "Swahili,Notes,Gloss,Free translation\n"
     notes += '"Mama, njoo hapa!",said at the well,mother come here,"Mum, come here!"\n'
+    notes += "Mvua inanyesha.,said at the door,rain it.falls,It is raining.\n"
     page.goto(f"{server.url}/import")
     page.get_by_label("Choose files").set_input_files(
         {"name": "notes.csv", "mimeType": "text/csv", "buffer": notes.encode()}
@@ -35,6 +36,9 @@ def test_field_notes_ask_for_their_column_and_keep_their_glosses(page, server):
     expect(page.locator("#strip .gloss")).to_have_text(["mother", "", "come", "here", ""])
     expect(page.locator("#translation")).to_contain_text("Mum, come here!")
     expect(Bench(page).notices).to_contain_text("No model predicts")
+    page.keyboard.press("PageDown")
+    Bench(page).expect_place("2 of 2")
+    expect(Bench(page).notices).to_be_empty()
 
 
 def test_the_corpus_page_follows_the_parser_and_its_filter_leads_the_workbench(

@@ -89,6 +89,8 @@ def test_from_invitation_through_tutorial_batches_and_adjudication_to_export(
     expect(ana.get_by_role("tab")).to_have_text(["GFLempty"])
     press(ana, "Guidelines")
     expect(ana.locator("#guide svg")).to_contain_text("Snow")
+    ana.set_viewport_size({"width": 900, "height": 700})
+    assert ana.locator("#desk").evaluate("desk => desk.scrollWidth <= desk.clientWidth")
     annotate(ana, "Old > boats > leak**", "Gulls > steal** < (warm > chips)")
     annotate(ben, "Gulls > steal** < {warm chips}", "Rain > fell**")
 

@@ -20,7 +20,8 @@ def check_installed() -> None:
     if missing := [name for name in _TRAIN_EXTRA if find_spec(name) is None]:
         raise InputError(
             f"training needs {', '.join(missing)}: install Sembank Annotator again with its"
-            ' `train` extra, as in `pip install ".[train]"`'
+            ' `train` extra, as in `pip install ".[train]"` in a clone, or'
+            ' `pip install "sembank-annotator[train] @ git+URL"` without one'
         )
 
 

@@ -62,10 +62,8 @@ export class Picture {
     this.#canvas.classList.toggle("stale", stale);
     if (view === this.#shown) return;
     this.#shown = view;
-    const svg =
-      view.svg && view.graph && (view.graph.nodes.length || this.#kind === "spans")
-        ? parsePicture(view.svg, view.graph)
-        : null;
+    const hasContent = this.#kind === "spans" || view.graph?.nodes.some((n) => n.kind !== "root");
+    const svg = view.svg && view.graph && hasContent ? parsePicture(view.svg, view.graph) : null;
     this.#blank.hidden = Boolean(svg) || stale;
     if (svg) this.#size = { width: svg.viewBox.baseVal.width, height: svg.viewBox.baseVal.height };
     // Fitting forces a layout, which is cheap while the stage is empty.

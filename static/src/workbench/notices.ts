@@ -70,6 +70,8 @@ export function drawNotices(bench: Workbench): void {
     unparsed &&
       !model &&
       !bench.setup.blind &&
+      // Once is enough, for someone who goes through a whole corpus.
+      opened.id === bench.setup.sentence_id &&
       notice("", "No model predicts this layer here, so it starts empty."),
   );
 }

@@ -26,6 +26,11 @@ def test_the_preview_says_what_was_detected_and_stores_nothing(client, project):
     assert everything_in(project.store) == before
 
 
+def test_the_preview_of_a_table_names_the_columns_that_it_keeps(client):
+    table = b"Text,Speaker,Place\nThe boats left at dawn.,S1,pier\n"
+    assert "<bdi>Speaker, Place</bdi>" in upload(client, "/import/preview", ("a.csv", table)).text
+
+
 def test_one_bad_file_among_several_costs_only_itself(client):
     files = [("scan.pdf", b"%PDF-1.7\n\x00\x01"), ("harbour.conllu", HARBOUR.encode())]
     report = outcome(upload(client, "/import", *files, name="Harbour"))
