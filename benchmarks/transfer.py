@@ -73,9 +73,9 @@ def held_milliseconds(data: Path, sentences: int) -> list[float]:
         writing = store.writing
 
         @contextmanager
-        def timed() -> Iterator[Session]:
+        def timed(*, staged: bool = False) -> Iterator[Session]:
             started = time.perf_counter()
-            with writing() as session:
+            with writing(staged=staged) as session:
                 yield session
             held.append(1000 * (time.perf_counter() - started))
 

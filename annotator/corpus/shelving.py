@@ -57,7 +57,7 @@ class Shelf:
         with self.turns.store.reading() as session:
             namesakes = self._namesakes(session, arrivals)
             placed = [(spot, a) for a in arrivals if (spot := self._place(session, a, namesakes))]
-        with self.turns.writing() as session:
+        with self.turns.writing(staged=True) as session:
             self._meet_authors(session, (arrival for _, arrival in placed))
             new = dict.fromkeys(spot for spot, _ in placed if not spot.id)
             sentences = [spot.sentence for spot in new]

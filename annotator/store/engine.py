@@ -29,6 +29,7 @@ class Store:
         self.home, url = home, url_of(home)
         self.engine = _engine(url)
         self._writer = self.engine.execution_options(writes=True)
+        self._stager = self._writer.execution_options(staged=True)
         on_sqlite = url.get_backend_name() == "sqlite"
         snapshot = {} if on_sqlite else {"isolation_level": "REPEATABLE READ"}
         self._reader = self.engine.execution_options(**snapshot)
@@ -47,9 +48,13 @@ class Store:
             yield session
 
     @contextmanager
-    def writing(self) -> Iterator[Session]:
-        """All or nothing. Keep it short: on SQLite, other writers wait."""
-        with Session(self._writer, expire_on_commit=False) as session, session.begin():
+    def writing(self, *, staged: bool = False) -> Iterator[Session]:
+        """All or nothing. Keep it short: on SQLite, other writers wait.
+
+        What is `staged` counts only once a later write shows it, so it need not wait for the disk.
+        """
+        writer = self._stager if staged else self._writer
+        with Session(writer, expire_on_commit=False) as session, session.begin():
             yield session
             fulltext.catch_up(session)
 
@@ -101,13 +106,20 @@ def _engine(url: URL) -> Engine:
 
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.isolation_level = None
-    for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+    for pragma in ("journal_mode = WAL", "foreign_keys = ON"):
         connection.execute(f"PRAGMA {pragma}")
     # SQLite's own folds only ASCII letters.
     connection.create_function("lower", 1, lambda text: text and text.lower(), deterministic=True)
 
 
 def _begin_on_sqlite(connection: Connection) -> None:
+    options = connection.get_execution_options()
+    if not options.get("writes"):
+        connection.exec_driver_sql("BEGIN")
+        return
+    # A FULL commit flushes the whole log, with all that was staged before it.
+    connection.exec_driver_sql(
+        f"PRAGMA synchronous = {'NORMAL' if 'staged' in options else 'FULL'}"
+    )
     # A transaction that reads first and then asks for the write lock fails instead of waiting.
-    writes = connection.get_execution_options().get("writes")
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+    connection.exec_driver_sql("BEGIN IMMEDIATE")

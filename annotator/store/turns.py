@@ -33,9 +33,9 @@ class Turns:
         self._free_until = 0.0
 
     @contextmanager
-    def writing(self) -> Iterator[Session]:
+    def writing(self, *, staged: bool = False) -> Iterator[Session]:
         time.sleep(max(0, self._free_until - time.perf_counter()))
-        with self.store.writing() as session:
+        with self.store.writing(staged=staged) as session:
             on_sqlite = session.connection().dialect.name == "sqlite"  # This waits for the lock.
             started = time.perf_counter()
             yield session

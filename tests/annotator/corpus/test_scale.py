@@ -153,10 +153,10 @@ def test_no_transaction_of_an_import_of_new_sentences_grows_with_the_file(projec
     counts = [select(func.count()).select_from(table) for table in (Revision, ParseRequest)]
     totals, writing = [0], project.store.writing
 
-    def counting_first():
+    def counting_first(**how):
         with project.store.reading() as session:
             totals.append(sum(map(session.scalar, counts)))
-        return writing()
+        return writing(**how)
 
     monkeypatch.setattr(project.store, "writing", counting_first)
     deque(project.importing(trees(900), "new.conllu", parse=True), maxlen=0)

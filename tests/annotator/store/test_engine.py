@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -45,3 +46,12 @@ def test_of_many_saves_at_once_one_wins_and_all_are_kept(project):
         answers = list(pool.map(lambda text: tabs[text].done(text), tabs))
     assert sorted(answer.conflict for answer in answers) == [False, True, True, True, True]
     assert {text for _, _, text in project.revisions()} == {"", *tabs}
+
+
+def test_a_write_waits_for_the_disk_unless_it_is_staged(tmp_path):
+    normal, full, levels = 1, 2, []
+    with closing(Store(Home(tmp_path))) as store:
+        for staged in (False, True, False):
+            with store.writing(staged=staged) as session:
+                levels.append(session.scalar(text("PRAGMA synchronous")))
+    assert levels == [full, normal, full]
