@@ -134,7 +134,7 @@ def _check_numbering(held: Sequence[tuple[Triple, Spot]]) -> Iterator[Problem]:
     for (_, role, _), spot in held:
         series, number = roles.numbering(role) or ("", 1)
         if number > 1 and f"{series}{number - 1}" not in taken:
-            message = f"there is `{role}` but no `{series}{number - 1}`"
+            message = f"the numbering has a gap: there is `{role}` but no `{series}{number - 1}`"
             yield spot.on_role(message, roles.next_in_series(series, taken))
 
 
