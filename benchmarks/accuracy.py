@@ -15,6 +15,7 @@ import click
 from udtools import udeval
 
 from benchmarks.figures import report_scores
+from benchmarks.options import data_option
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
 from parser_backend.item import Item
@@ -98,7 +99,7 @@ def _bare(item: Item) -> Item:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 @click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
 @click.option("--model", type=Path, help="A model's folder, in place of the bundled model.")
 @click.option("--threads", type=int)

@@ -7,6 +7,7 @@ from statistics import median
 import click
 
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from benchmarks.parser_speed import (
     read_treebank,
     ready_batches,
@@ -40,7 +41,7 @@ def torch_encoder(treebank: Sequence[Item], threads: int | None) -> Task:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 @click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
 @click.option("--threads", type=int, help="By default, one for each core.")
 @click.option("--rounds", type=click.IntRange(min=1), default=3)

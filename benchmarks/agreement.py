@@ -18,6 +18,7 @@ from annotator.store.engine import Store
 from annotator.team.adjudication import Case, disputed, open_case
 from annotator.team.agreement import SharedItem, overall, shared_items
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from parser_backend import Parser, get_layer
 from parser_backend.formats.source import Source
 from parser_backend.layers.gfl.agreement import precisions
@@ -57,7 +58,7 @@ def report_queue(cases: Sequence[Case]) -> None:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 def main(data: Path) -> None:
     """Import annotations.jsonl into an empty install, and measure it."""
     with TemporaryDirectory() as folder, closing(Store(Home(Path(folder)))) as store:

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from parser_backend.formats.penman.addresses import addresses_of
 from parser_backend.layers.amr.aligning import align
 from parser_backend.layers.amr.value import Amr, Reference, Words
@@ -45,7 +46,7 @@ def tally(gold: Sequence[Link], found: Sequence[Link]) -> Tally:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 def main(data: Path) -> None:
     """Align the 50 sentences of The Little Prince that Blodgett and Schneider (2021) aligned."""
     gold = json.loads((data / "amr" / "little-prince-alignments.json").read_text(encoding="utf-8"))

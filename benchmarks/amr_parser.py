@@ -12,6 +12,7 @@ from smatchpp.formalism.amr.tools import AMRStandardizer
 
 from benchmarks.amr_stages import with_gold_concepts, with_gold_relations
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from benchmarks.parser_speed import bare_encoder
 from benchmarks.timing import Task, cpu_seconds
 from parser_backend.item import Item
@@ -104,7 +105,7 @@ def text_to_penman(corpus: Sequence[Item]) -> Task:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 @click.option("--corpus", type=click.Choice(MEASURED_FILES), multiple=True, default=[*_TARGETS])
 @click.option("--stages/--no-stages", default=True, help="Measure each stage alone, too.")
 @click.option("--rounds", type=click.IntRange(min=1), default=3, help="Of timing.")

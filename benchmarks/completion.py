@@ -16,6 +16,7 @@ from benchmarks.annotators.frames import frame_edits
 from benchmarks.annotators.syntax import gfl_edits, ud_edits
 from benchmarks.figures import report
 from benchmarks.frames_parser import annotated
+from benchmarks.options import data_option
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.amr.value import Amr
@@ -93,7 +94,7 @@ def gold_items(parser: Parser, data: Path, name: str, split: Split) -> list[Item
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 @click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
 @click.option("--layer", "names", type=click.Choice([*ANNOTATORS]), multiple=True)
 @click.option("--every", type=click.IntRange(min=1), default=1, help="Take every Nth sentence.")

@@ -8,6 +8,7 @@ import numpy as np
 
 from annotator.workbench.proposal import DOUBTED_BELOW
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from parser_backend.decoding.arrays import Floats, Mask
 from parser_backend.graph import slot, word_id
 from parser_backend.pipeline import Parser
@@ -30,7 +31,7 @@ def calibration_error(probabilities: Floats, right: Mask) -> float:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 @click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
 def main(data: Path, split: str) -> None:
     """On EWT's gold tokens. An arc is wrong if its head is."""

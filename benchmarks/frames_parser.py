@@ -9,6 +9,7 @@ from statistics import median
 import click
 
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from benchmarks.parser_speed import bare_encoder
 from benchmarks.timing import Task, cpu_seconds
 from parser_backend.item import Item
@@ -150,7 +151,7 @@ def _report(title: str, tally: Tally) -> None:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 @click.option("--model", type=Path, default=BUNDLED_MODEL, help="By default, the bundled one.")
 @click.option("--split", type=click.Choice(["dev", "test"]), default="test")
 @click.option("--rounds", type=click.IntRange(min=0), default=3, help="Of timing.")

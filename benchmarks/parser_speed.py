@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from benchmarks.accuracy import conllu, raw_text
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from benchmarks.timing import Task, seconds
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
@@ -87,7 +88,7 @@ _TRIALS: dict[str, tuple[str, Parsing, float]] = {
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 @click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
 @click.option("--threads", type=int, help="By default, one for each core.")
 @click.option("--rounds", type=click.IntRange(min=1), default=5)

@@ -19,6 +19,7 @@ from annotator.corpus.importing import import_file
 from annotator.home import Home
 from annotator.store.engine import Store
 from annotator.store.tables import Document, StoredSentence, Table
+from benchmarks.options import data_option
 from parser_backend.formats.source import Source
 from parser_backend.layers import default_layers
 from parser_backend.pipeline import Parser
@@ -84,7 +85,7 @@ def _copied(column: Column[Any], number: int) -> ColumnElement[Any]:
 @click.command()
 @click.argument("folder", type=Path)
 @click.option("--sentences", default=1_000_000, show_default=True)
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 def main(folder: Path, sentences: int, data: Path) -> None:
     """Make FOLDER a data folder with one corpus, `ewt`."""
     if folder.exists():

@@ -17,6 +17,7 @@ from annotator.store.engine import Store
 from annotator.store.label_sets import conventions_of
 from annotator.store.tables import Corpus
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from benchmarks.repeating import build_corpus
 
 # Within one round of EWT, so that the larger corpus has new words all through.
@@ -35,7 +36,7 @@ def measure(folder: Path, name: str) -> tuple[float, float]:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 def main(data: Path) -> None:
     for size in SIZES:
         with TemporaryDirectory() as folder:

@@ -23,6 +23,7 @@ from annotator.home import Home
 from annotator.store.tables import Corpus, Standing, StoredSentence
 from annotator.web import create_app
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from benchmarks.repeating import EWT_SENTENCES, build_corpus
 
 SMALL, LARGE = 10_000, 1_000_000
@@ -154,7 +155,7 @@ def visiting(data: Path, sentences: int, built: Path | None = None) -> Iterator[
 
 @click.command()
 @click.option("--large", type=Path, help="A folder that `benchmarks.repeating` made. It is copied.")
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 def main(large: Path | None, data: Path) -> None:
     with visiting(data, SMALL) as few, visiting(data, LARGE, large) as many:
         click.echo(f"Medians at {few.size:,} and at {many.size:,} sentences")

@@ -24,6 +24,7 @@ from annotator.store import fulltext
 from annotator.store.engine import Store
 from annotator.web import create_app
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from benchmarks.repeating import CORPUS, EWT_SENTENCES, build_corpus, repeated_ewt
 
 ROUNDS = 5
@@ -135,7 +136,7 @@ def measure_first_pages(home: Home) -> None:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 @click.option("--sentences", default=1_000_000, show_default=True, help="0 leaves the pages out.")
 @click.option("--built", type=Path, help="A folder that `benchmarks.repeating` has filled.")
 def main(data: Path, sentences: int, built: Path | None) -> None:

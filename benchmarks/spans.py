@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from benchmarks.figures import report_scores
+from benchmarks.options import data_option
 from parser_backend import Item, Parser, get_layer, read
 from parser_backend.scoring import Scorecard, score_items
 
@@ -45,7 +46,7 @@ def report_entities(parser: Parser, gold: Sequence[Item]) -> None:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 @click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
 @click.option("--limit", type=click.IntRange(1), help="Only the first so many of each corpus.")
 @click.option("--model", type=Path, help="A model's folder, in place of the bundled model.")

@@ -10,6 +10,7 @@ from udtools import udeval
 
 from benchmarks.accuracy import conllu, layer_scores, validator_errors
 from benchmarks.figures import report_scores
+from benchmarks.options import data_option
 from parser_backend.item import Item
 from parser_backend.pipeline import Parser
 from parser_backend.training.data.corpora import read_corpus
@@ -38,7 +39,7 @@ def measure(parser: Parser, data: Path, split: str, limit: int | None) -> None:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 @click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
 @click.option("--limit", type=click.IntRange(min=1), help="Only the first so many sentences.")
 @click.option("--model", type=Path, help="A model's folder, in place of the bundled model.")

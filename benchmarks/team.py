@@ -33,6 +33,7 @@ from annotator.store.tables import Revision
 from annotator.team.accounts import create_account, hashed, set_role
 from annotator.team.cutting import Cut, cut_batches
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from parser_backend.formats.source import Source
 from parser_backend.pipeline import Parser
 from tests.servers import Server
@@ -170,7 +171,7 @@ def ninety_fifth(laps: Iterable[Lap]) -> float:
 
 
 @click.command()
-@click.option("--data", type=Path, envvar="ANNOTATOR_TEST_DATA", required=True)
+@data_option
 @click.option(
     "--seconds", default=120, show_default=True, help="How long to go on while it is parsed."
 )

@@ -22,6 +22,7 @@ from annotator.corpus.importing import import_file
 from annotator.home import Home
 from annotator.store.engine import Store
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from benchmarks.repeating import CORPUS, EWT_SENTENCES, repeated_ewt
 from parser_backend.formats.source import Source
 from parser_backend.pipeline import Parser
@@ -87,7 +88,7 @@ def held_milliseconds(data: Path, sentences: int) -> list[float]:
 
 @click.command()
 @click.option("--sentences", default=EWT_SENTENCES, show_default=True, help="The smaller size.")
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 def main(sentences: int, data: Path) -> None:
     small, large = costs(data, sentences), costs(data, 10 * sentences)
     for size, measured in ((sentences, small), (10 * sentences, large)):

@@ -15,6 +15,7 @@ from annotator.figures.efforts import Scope, efforts_in
 from annotator.home import Home
 from annotator.store.engine import Store
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from parser_backend.formats.source import Source
 from parser_backend.pipeline import Parser
 
@@ -42,7 +43,7 @@ def dashboards(data: Path) -> dict[str, Dashboard]:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 def main(data: Path) -> None:
     click.echo("The paper: 26 people, 906 annotations, a median of 30 s")
     for name, board in dashboards(data).items():

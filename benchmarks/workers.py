@@ -26,6 +26,7 @@ from annotator.store.engine import Store
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import Corpus, Revision, StoredSentence
 from benchmarks.figures import report
+from benchmarks.options import data_option
 from benchmarks.repeating import repeated_ewt
 from parser_backend.formats.source import Source
 from parser_backend.layers import default_layers
@@ -109,7 +110,7 @@ def timed(store: Store, workers: int, lines: Sequence[str]) -> Run:
 
 
 @click.command()
-@click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path, show_envvar=True)
+@data_option
 @click.option("--database", metavar="URL", help="A scratch database. By default, a SQLite file.")
 @click.option("--sentences", type=click.IntRange(min=1), default=600, show_default=True)
 @click.option("--rounds", type=click.IntRange(min=1), default=3, show_default=True)

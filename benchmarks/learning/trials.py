@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
+from benchmarks.options import data_option
 from parser_backend.item import Item
 from parser_backend.pipeline import Parser
 from parser_backend.scoring import score_items
@@ -17,7 +18,7 @@ from parser_backend.training.adapting.run import adapt
 
 def shared_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in (
-        click.option("--data", envvar="ANNOTATOR_TEST_DATA", required=True, type=Path),
+        data_option,
         click.option("--split", type=click.Choice(["dev", "test"]), default="dev"),
         click.option("--limit", type=click.IntRange(min=1), help="Sentences of each part."),
         click.option("--threads", type=click.IntRange(min=1)),

@@ -9,6 +9,7 @@ import { comparison } from "../workbench/comparison";
 const TYPING_PAUSE_MILLISECONDS = 150;
 const WARNING =
   "Once you have seen the answer, this step does not count as passed until a manager allows another try. Show it?";
+const BARRED = "To pass this step, ask a manager for another try.";
 
 type Outcome = "passed" | "seen" | null;
 
@@ -43,7 +44,7 @@ function showOutcome(recorded: Outcome, otherwise: Outcome = null): void {
   outcome = recorded ?? outcome ?? otherwise;
   byId("passed").hidden = outcome !== "passed";
   byId("seen").hidden = outcome !== "seen";
-  byId("barred").hidden = outcome !== "seen" || !required;
+  byId("barred").textContent = outcome === "seen" && required ? BARRED : "";
 }
 
 async function showVerdict(): Promise<void> {
