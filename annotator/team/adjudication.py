@@ -99,10 +99,18 @@ def adjudicate(
     if not notation.valid:
         error = next(problem for problem in notation.problems if problem.severity == "error")
         raise InputError(f"this cannot be final: {error.message}")
-    tokenisation_id, ids = case.versions[0].tokenisation_id, [r.id for r in case.versions]
-    author_id = person.writer_id(session)
+    # What the annotators took over from a model must still count as the model's.
+    basis = next((r for r in case.versions if r.prediction_id), case.versions[0])
     entry = Entry(
-        row.id, tokenisation_id, author_id, notation, State.DONE, supersedes=ids, seconds=seconds
+        row.id,
+        basis.tokenisation_id,
+        person.writer_id(session),
+        notation,
+        State.DONE,
+        prediction_id=basis.prediction_id,
+        reproposed=basis.reproposed or {},
+        supersedes=[r.id for r in case.versions],
+        seconds=seconds,
     )
     write_annotations(session, [entry])
     labels = LabelsInUse()

@@ -40,6 +40,7 @@ class Opened(Place):
     flagged: bool
     comments: Sequence[Remark]
     context: str
+    ends_document: bool
     awaits_parser: bool
     parser_failure: str | None
     settles_disputes: bool
@@ -80,6 +81,7 @@ def open_sentence(
         flagged=row.flagged,
         comments=remarks_on(session, row, sight),
         context=before.tokenisation.text if before else "",
+        ends_document=row.position == row.document.size - 1,
         awaits_parser=request is not None and request.failure is None,
         parser_failure=request.failure if request else None,
         settles_disputes=sight.settles_disputes,

@@ -176,6 +176,7 @@ export interface Opened extends Spread {
   flagged: boolean;
   comments: Remark[];
   context: string;
+  ends_document: boolean;
   previous_id: number | null;
   next_id: number | null;
   awaits_parser: boolean;

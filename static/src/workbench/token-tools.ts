@@ -58,7 +58,8 @@ export function showTokenTools(bench: Workbench): void {
     chosen.length > 0 &&
       first > 0 &&
       offer("Start a new sentence here", { action: "split-sentence" }),
-    offer("Join the next sentence to this one", { action: "join-sentence", first: 0, last: 0 }),
+    !bench.opened.ends_document &&
+      offer("Join the next sentence to this one", { action: "join-sentence", first: 0, last: 0 }),
   );
   const anchor = elementOf("strip", wordId(Math.min(...words))) ?? byId("show-tokens");
   const modal = popup("Tokens", anchor.getBoundingClientRect(), tools);

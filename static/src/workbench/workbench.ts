@@ -141,10 +141,26 @@ export class Workbench {
   async #onInBatch(batch: number): Promise<void> {
     const { opened, desk } = this;
     opened.open_layers = opened.open_layers.filter((name) => name !== desk.sheet.layer.name);
-    if (opened.open_layers[0]) return desk.showLayer(opened.open_layers[0], null);
+    if (opened.open_layers[0]) {
+      void this.#renew(desk.sheet);
+      return desk.showLayer(opened.open_layers[0], null);
+    }
     if (opened.next_id !== null) return this.go(opened.next_id, "push", true);
     await outbox.flush();
     if (outbox.empty) location.assign(route(`/batches/${batch}`));
+  }
+
+  /** A sheet that has been finished is no longer drawn as the parser's. */
+  async #renew(finished: Sheet): Promise<void> {
+    const { opened, desk } = this;
+    const { text } = finished;
+    const fresh = await this.#fetch(opened.id).catch(() => null);
+    const untouched = this.opened === opened && finished.text === text && outbox.empty;
+    if (!untouched || fresh?.tokenisation_id !== opened.tokenisation_id) return;
+    desk.renew(
+      fresh,
+      desk.sheets.filter((sheet) => sheet !== finished),
+    );
   }
 
   async #fetch(id: number): Promise<Opened> {

@@ -15,11 +15,14 @@ from annotator.releases.facts import Wish
 from annotator.releases.keeping import releases_of
 from annotator.releases.making import make_release
 from annotator.store.engine import Store
+from annotator.store.tables import StoredSentence
+from annotator.team.adjudication import adjudicate, open_case
 from parser_backend import InputError
 from parser_backend.layers import LAYER_NAMES
 from tests.projects import Project, anno, everything_in
 from tests.releasing import release, zip_of
 from tests.sembanks import ORCHARD
+from tests.teams import enrol
 from tests.treebanks import HARBOUR, read, violations
 
 on_sqlite = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
@@ -94,6 +97,23 @@ def test_the_card_tells_a_models_decisions_from_a_persons(project):
     assert "People started from the predictions of sembank-en-1." in card
     assert "There is no dev or test split" in card
     assert "## Licence\n\nCC0-1.0" in card
+
+
+@on_sqlite
+def test_a_models_decisions_stay_its_own_through_adjudication(project):
+    project.add("Goats eat", format="tokens", parse=True)
+    ana, bo = (enrol(project, name, "reviewer") for name in ("ana", "bo"))
+    first, second = project.tab("ud", by=ana), project.tab("ud", by=bo)
+    corrected = first.sheet.start.text.replace("nsubj", "obj")
+    first.done(corrected)
+    second.done()
+    with project.store.writing() as session:
+        case = open_case(session, session.get_one(StoredSentence, project.ids[0]), "ud")
+        adjudicate(session, case, corrected, ana)
+    release(project, layers=["ud"])
+    with project.store.reading() as session:
+        tally = releases_of(session, project.corpus)[0].facts["layers"]["ud"]
+    assert tally["accepted"] == tally["decisions"] - 2
 
 
 @on_sqlite
