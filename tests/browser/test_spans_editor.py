@@ -87,6 +87,16 @@ def test_a_predicted_supersense_is_corrected_and_exported(predicted, exported, p
     assert set(due) <= set(exported("conllulex", "supersenses"))
 
 
+def test_what_is_typed_before_the_labels_arrive_is_no_command(predicted, page):
+    bench = predicted("entities")
+    page.route("**/suggestions", lambda _held_back: None)
+    bench.drag(bench.word(5), bench.word(4))
+    page.keyboard.type("org\n")
+    expect(page.get_by_role("combobox").last).to_have_value("org")
+    page.unroute("**/suggestions")
+    bench.expect_text("John Smith = PER", "a pizza = ORG", "New York = LOC")
+
+
 def test_predicted_names_are_accepted_redrawn_added_and_exported(predicted, exported, page):
     bench = predicted("entities")
     bench.expect_text("John Smith = PER", "New York = LOC")

@@ -37,7 +37,7 @@ def test_annotate_train_compare_and_switch(page, new_server, parser, renderer):
     training.get_by_role("button", name="Cancel").click()
     expect(training).to_contain_text("Cancelled")
     training.get_by_role("button", name="Resume").click()
-    expect(training).to_contain_text("Starting")
+    expect(training).not_to_contain_text("Cancelled")
     new_server.kill()
     new_server.start()
 

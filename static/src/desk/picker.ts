@@ -1,7 +1,7 @@
 /** Choosing a label by typing into a list. */
 
 import { classes, fill, h, percent } from "../dom";
-import { popup } from "../overlays";
+import { placeBy, popup } from "../overlays";
 
 export interface Choice {
   label: string;
@@ -15,7 +15,8 @@ export interface Question {
   title: string;
   anchor: DOMRect;
   current?: string;
-  choices?: Choice[];
+  /** The list opens without waiting for them, or what is typed meanwhile would be commands. */
+  choices?: Choice[] | Promise<Choice[]>;
   /** In place of `choices`, for more than can be listed: those that suit what is typed. */
   search?(typed: string): Promise<Choice[]>;
   /** Where what was typed stands among the choices, if it is none of them. */
@@ -38,10 +39,11 @@ export function pick(question: Question): Promise<string | null> {
     spellcheck: "false",
     dir: "auto",
   });
-  const listed = Boolean(question.search || question.choices?.length);
+  const { search, choices: known = [] } = question;
+  const listed = Boolean(search) || known instanceof Promise || known.length > 0;
   const list = h("ul", {
     id: "choices",
-    class: classes({ choices: true, roomy: question.search }),
+    class: classes({ choices: true, roomy: search }),
     role: "listbox",
     hidden: !listed,
   });
@@ -64,8 +66,9 @@ export function pick(question: Question): Promise<string | null> {
   };
   /** The choices for the newest text are awaited by Enter, however fast it follows. */
   const offer = (typed: string, arrange: (choices: Choice[]) => void) => {
-    if (!question.search) return arrange(question.choices ?? []);
-    const mine = question.search(typed).then((choices) => {
+    const found = search?.(typed) ?? known;
+    if (Array.isArray(found)) return arrange(found);
+    const mine = found.then((choices) => {
       if (mine === searched) arrange(choices);
     });
     searched = mine;
@@ -73,7 +76,7 @@ export function pick(question: Question): Promise<string | null> {
   const narrow = () => {
     const typed = input.value.trim();
     offer(typed, (choices) => {
-      offered = question.search ? withTyped(question, choices, typed) : matches(question, typed);
+      offered = (search ? withTyped : matches)(question, choices, typed);
       highlight(0);
     });
   };
@@ -100,6 +103,7 @@ export function pick(question: Question): Promise<string | null> {
       highlight(offered.findIndex(({ label, value = label }) => value === question.current));
     });
   } else narrow();
+  if (known instanceof Promise) void searched.then(() => placeBy(question.anchor, modal));
   const end = input.value.length;
   input.setSelectionRange(question.opening || question.separator ? end : 0, end);
   return promise;
@@ -110,8 +114,8 @@ function withCurrent(choices: Choice[], current?: string): Choice[] {
   return listed || !current ? choices : [{ label: current }, ...choices];
 }
 
-function matches(question: Question, text: string): Choice[] {
-  const { choices = [], separator } = question;
+function matches(question: Question, choices: Choice[], text: string): Choice[] {
+  const { separator } = question;
   if (!text)
     return question.current === undefined
       ? choices

@@ -22,4 +22,4 @@ form.onsubmit = () => {
 addEventListener("beforeunload", (event) => {
   if (!saving && markdown.value !== markdown.defaultValue) event.preventDefault();
 });
-await preview();
+void preview();

@@ -96,4 +96,4 @@ byId("share").onclick = async () => {
   toast("The link is copied. It holds the sentence and your changes.");
 };
 addEventListener("hashchange", openLink);
-await openLink();
+void openLink();

@@ -11,4 +11,4 @@ document.addEventListener("visibilitychange", () => outbox.flush());
 
 void drawGuidelines();
 await recovered;
-await bench.go(bench.setup.sentence_id, "replace");
+void bench.go(bench.setup.sentence_id, "replace");

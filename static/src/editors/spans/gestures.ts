@@ -33,14 +33,15 @@ export async function label(desk: Desk, { span, words }: Subject, value: string)
 
 export async function chooseLabel(desk: Desk, subject: Subject): Promise<void> {
   const { sheet } = desk;
-  const choices = await offers(sheet, subject);
+  const { labels = {}, closed = false } = sheet.layer.label_sets[sheet.layer.name] ?? {};
+  const isLong = Object.keys(labels).length > LONGEST_PLAIN_LIST;
   const search = (typed: string) => offers(sheet, subject, typed);
   const value = await pick({
     title: subject.words.length ? `Label of “${titleOf(sheet, subject)}”` : "Label of the sentence",
     anchor: desk.boxOf(subject.span?.id ?? subject.words[0] ?? ""),
     current: subject.span?.label,
-    typed: sheet.layer.label_sets[sheet.layer.name]?.closed ? "never" : "last",
-    ...(choices.length > LONGEST_PLAIN_LIST ? { search } : { choices }),
+    typed: closed ? "never" : "last",
+    ...(isLong ? { search } : { choices: search("") }),
   });
   if (value) await label(desk, subject, value);
   else if (value === "" && subject.span) await reject(desk, subject.span);
