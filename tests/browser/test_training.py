@@ -37,7 +37,8 @@ def test_annotate_train_compare_and_switch(page, new_server, parser, renderer):
     training.get_by_role("button", name="Cancel").click()
     expect(training).to_contain_text("Cancelled")
     training.get_by_role("button", name="Resume").click()
-    expect(training).not_to_contain_text("Cancelled")
+    expect(training.get_by_role("button", name="Cancel")).to_be_visible()
+    page.wait_for_load_state()
     new_server.kill()
     new_server.start()
 
