@@ -49,7 +49,7 @@ def test_work_is_kept_in_the_browser_while_the_server_is_away(page, new_server, 
     with closing(Store(new_server.home)) as store:
         project = Project(store, parser, renderer)
         project.add(TWO, format="tokens")
-        with page.expect_response("**/sentences/2/sheets*"):
+        with page.expect_request_finished(lambda request: "/2/sheets" in request.url):
             bench = Bench(page).open(f"{new_server.url}/sentences/1")
         new_server.kill()
         bench.retype("old > boats")
@@ -126,7 +126,8 @@ def test_differing_annotations_are_settled_by_done(bench_on, project, page):
     bench = bench_on(anno("old boats", "boats > old"), name="two.anno")
     expect(bench.notices).to_contain_text("differ (one.anno, two.anno)")
     bench.press("Control+Enter")
-    expect(bench.notices).to_be_empty()
+    expect(bench.notices).to_contain_text("That was the last sentence")
+    expect(bench.notices).not_to_contain_text("differ")
     assert "boats > old" in project.export("gfl")
 
 
