@@ -57,14 +57,10 @@ export function dialog(title: string, size: "small" | "large" | "huge", ...child
 
 export function popup(title: string, anchor: DOMRect, ...children: Child[]): HTMLDialogElement {
   const modal = openModal({ class: "popup", "aria-label": title }, children);
-  placeBy(anchor, modal);
-  return modal;
-}
-
-export function placeBy(anchor: DOMRect, modal: HTMLDialogElement): void {
   const { offsetWidth: width, offsetHeight: height } = modal;
   const fitsBelow = anchor.bottom + height + MARGIN < innerHeight;
   const top = fitsBelow ? anchor.bottom + MARGIN / 2 : anchor.top - height - MARGIN / 2;
   const left = Math.min(anchor.left - MARGIN, innerWidth - width - MARGIN);
   modal.style.inset = `${Math.max(top, MARGIN)}px auto auto ${Math.max(left, MARGIN)}px`;
+  return modal;
 }

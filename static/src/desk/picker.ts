@@ -1,7 +1,7 @@
 /** Choosing a label by typing into a list. */
 
 import { classes, fill, h, percent } from "../dom";
-import { placeBy, popup } from "../overlays";
+import { popup } from "../overlays";
 
 export interface Choice {
   label: string;
@@ -103,7 +103,6 @@ export function pick(question: Question): Promise<string | null> {
       highlight(offered.findIndex(({ label, value = label }) => value === question.current));
     });
   } else narrow();
-  if (known instanceof Promise) void searched.then(() => placeBy(question.anchor, modal));
   const end = input.value.length;
   input.setSelectionRange(question.opening || question.separator ? end : 0, end);
   return promise;
