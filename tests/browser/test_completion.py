@@ -18,6 +18,14 @@ def drawn_after(page, action, text):
     return {edge["dependent"]: edge["head"] for edge in edges}
 
 
+def test_an_arc_typed_over_the_prediction_is_the_persons_though_the_parser_agrees(bench_on, page):
+    bench = bench_on(CAKE, format="tokens", parse=True)
+    own = page.locator("#picture .edge:not(.provisional)")
+    expect(own).to_have_count(0)
+    bench.retype("She > ate")
+    expect(own).to_have_count(1)
+
+
 def test_the_rest_is_redrawn_around_fragments_that_contradict_the_parser(bench_on, page, project):
     bench = bench_on(CAKE, format="tokens", parse=True)
     offered = page.locator("#picture .edge.offered")

@@ -31,6 +31,16 @@ const overtyping = EditorView.domEventHandlers({
 /** Who decided what goes back and forth with the text. */
 const propose = StateEffect.define<Proposal>();
 
+/** Typing over all the text is starting empty: what follows is the person's own. */
+function startingEmpty(sheet: Sheet): Extension {
+  return EditorState.transactionExtender.of((change) => {
+    const { doc, selection } = change.startState;
+    const isAll = doc.length > 0 && selection.main.to - selection.main.from === doc.length;
+    const isByKey = change.isUserEvent("input.type") || change.isUserEvent("delete");
+    return isAll && isByKey ? { effects: propose.of({ ...sheet.proposal, decisions: {} }) } : null;
+  });
+}
+
 interface Listener {
   changed(sheet: Sheet): void;
   hovered(node: string | null): void;
@@ -144,6 +154,7 @@ export class Notation {
       isolatingWords,
       lighting,
       sheet.editor.typing ?? [],
+      sheet.editor.fragments ? startingEmpty(sheet) : [],
       sheet.editor.table
         ? [EditorState.tabSize.of(10), overtyping]
         : [EditorView.lineWrapping, hangingIndent, completing(sheet)],
