@@ -6,6 +6,7 @@ from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import OperationalError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge, Unauthorized
 
+from annotator.store.confirmation import UnconfirmedError
 from annotator.store.trouble import describe_trouble, lacks_room
 from annotator.web.api.failures import failure, is_api_request
 from parser_backend.problem import InputError
@@ -14,6 +15,8 @@ from parser_backend.problem import InputError
 def explain(app: Flask) -> None:
     @app.errorhandler(InputError)
     def bad_input(error: InputError) -> ResponseReturnValue:
+        if isinstance(error, UnconfirmedError):
+            return _ask(error)
         return _answer(error, str(error), 400)
 
     @app.errorhandler(CSRFError)
@@ -55,6 +58,19 @@ def explain(app: Flask) -> None:
 def _wants_page() -> bool:
     """Not by `best`, which is the most specific type. Chromium's is a signed exchange."""
     return "text/html" in request.accept_mimetypes.values()
+
+
+def _ask(question: UnconfirmedError) -> ResponseReturnValue:
+    """A form gets a page that sends it again. A script asks, and repeats its request."""
+    if is_api_request():
+        return failure(409, f"{question} Send `confirmed` as true to go on.", question)
+    if not _wants_page():
+        return {"error": str(question), "confirm": True}, 409
+    action = request.script_root + request.full_path
+    fields = request.form.items(multi=True)
+    return render_template(
+        "confirm.html", question=str(question), action=action, fields=fields
+    ), 409
 
 
 def _answer(cause: Exception, message: str, status: int) -> ResponseReturnValue:

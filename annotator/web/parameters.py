@@ -30,6 +30,11 @@ def entered_text(name: str) -> str:
     return request.form.get(name, "").replace("\0", "")
 
 
+def is_confirmed() -> bool:
+    """Whether the visitor has agreed to the question that this request raised before."""
+    return "confirmed" in request.values
+
+
 def requested_layer(corpus: Corpus) -> str:
     layer = requested_text("on") or corpus.layers[0]
     if layer not in corpus.layers:

@@ -12,6 +12,13 @@ export class Refusal extends Error {
   }
 }
 
+/** The server asked before it would touch finished work, and the user said no. */
+export class Declined extends Refusal {
+  constructor() {
+    super("Nothing was changed.", 409);
+  }
+}
+
 export class Unreachable extends Error {
   constructor() {
     super("The server cannot be reached.");
@@ -29,7 +36,9 @@ export async function request(url: string, options: RequestInit = {}): Promise<R
   });
   if (response.ok) return response;
   const answer = await response.json().catch(() => ({ error: response.statusText }));
-  throw new Refusal(answer.error, response.status);
+  if (!answer.confirm) throw new Refusal(answer.error, response.status);
+  if (!confirm(`${answer.error.replaceAll("`", "")} Go on?`)) throw new Declined();
+  return request(`${url}${url.includes("?") ? "&" : "?"}confirmed=yes`, options);
 }
 
 export function postFor(path: string, body: unknown): Promise<Response> {

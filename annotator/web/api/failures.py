@@ -7,6 +7,7 @@ import msgspec
 from flask import Response, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
+from annotator.store.confirmation import UnconfirmedError
 from annotator.web.api.shapes import Problem
 from parser_backend.patterns.scanning import PatternError
 
@@ -19,7 +20,11 @@ CODES = {
     ),
     404: ("not_found", "There is no such path, or no such thing."),
     405: ("method_not_allowed", "The path takes only the methods in `Allow`."),
-    409: ("conflict", "What you read has changed since."),
+    409: (
+        "conflict",
+        "What you read has changed since. With the code `unconfirmed`, the request would touch"
+        " finished work: the message says how much, and `confirmed` lets it.",
+    ),
     413: ("too_large", "The request is over the limit that the message gives."),
     422: ("invalid_annotation", "An annotation with errors was sent as `done`."),
     429: ("too_many_requests", "Wait for the seconds in `Retry-After`, and slow down."),
@@ -55,6 +60,7 @@ def is_api_request() -> bool:
 
 def failure(status: int, message: str, cause: Exception) -> Response:
     code = CODES[status][0] if status in CODES else HTTPStatus(status).name.lower()
+    code = "unconfirmed" if isinstance(cause, UnconfirmedError) else code
     body = Failure(Error(status, code, _for_programs(status, cause) or message, _problems(cause)))
     response = Response(msgspec.json.encode(body), status, mimetype="application/json")
     if isinstance(cause, MethodNotAllowed):
