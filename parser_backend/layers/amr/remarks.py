@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from parser_backend.layers.amr import notation
+from parser_backend.layers.amr.formatting import keep_layout
 from parser_backend.layers.amr.lexing import Lexeme, lex
 from parser_backend.layers.amr.syntax import parse
 from parser_backend.layers.amr.value import Amr, Instance
@@ -14,10 +15,18 @@ def remarks_in(text: str) -> list[Lexeme]:
 
 
 def rewrite(text: str, value: Amr) -> str:
+    """`value` in the layout of `text`, unless that is one line, has comments, or is our own."""
+    is_laid_out = "\n" in text.strip() and not remarks_in(text)
+    old = parse(text).value if is_laid_out else None
+    kept = keep_layout(text, value) if old and notation.write(old) != text.strip() else None
+    return kept or indented(text, value)
+
+
+def indented(text: str, value: Amr) -> str:
     """`value`, indented, with the comments of `text`. Those whose node is gone come last.
 
     >>> text = "# doubtful\\n(s / see-01 :ARG0 (c / cat)) # or dog?"
-    >>> print(rewrite(text, notation.read(text).require()))
+    >>> print(indented(text, notation.read(text).require()))
     # doubtful
     (s / see-01
         :ARG0 (c / cat))  # or dog?

@@ -5,6 +5,7 @@ from typing import Any, cast
 
 from parser_backend.graph import Edge, EdgeKind, Graph, Node
 from parser_backend.layers.amr import roles
+from parser_backend.layers.amr.formatting import keep_layout
 from parser_backend.layers.amr.ids import CONCEPT
 from parser_backend.layers.amr.spelling import unquote
 from parser_backend.patterns.dialects.base import Dialect, Reviser, Tie
@@ -16,6 +17,13 @@ _NAMING = (LABEL, CONCEPT, "value")
 
 
 class AmrReviser(Reviser):
+    def edit(self, action: str, *nodes: str, key: str = "", value: str = "") -> None:
+        """A gesture indents a graph that is on one line, and a rewrite must not."""
+        before = self.text
+        super().edit(action, *nodes, key=key, value=value)
+        after = self.layer.read(self.text, self.sentence).require()
+        self.text = keep_layout(before, after) or self.text
+
     def set(self, node: str, feature: str, value: str) -> None:
         super().set(node, CONCEPT if feature in _NAMING else feature, value)
 

@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -164,3 +165,30 @@ def test_a_rewrite_that_is_cancelled_or_killed_changes_nothing(project, home):
     assert [after[n] == before[n] for n in ("revisions", "standings", "sentences")] == [True] * 3
     assert run(applying.apply, project, 2) == ["3 changes in 2 sentences"]
     assert project.export("conllu") == REWRITTEN
+
+
+WANT = """# ::id a
+# ::snt Cats want to go
+(w / want-01
+      :ARG0 (c / cat :quant 2)
+      :ARG1 (g / go-01
+            :ARG0 c))
+
+"""
+
+
+@pytest.mark.parametrize("one_line", [False, True])
+@pytest.mark.parametrize(
+    ("rule", "old", "new"),
+    [
+        ('(g / go-01) commands { g.concept = "go-02" }', "go-01", "go-02"),
+        ("pattern amr { Q [value=2] } commands { Q.value = 3 }", "quant 2", "quant 3"),
+        ("pattern amr { e: W -[ARG1]-> G } commands { e.label = ARG2 }", "ARG1", "ARG2"),
+        ("pattern amr { Q [value=2] } commands { del_node Q }", " :quant 2", ""),
+    ],
+)
+def test_an_amr_keeps_its_layout(project, one_line, rule, old, new):
+    penman = re.sub(r"\n +", " ", WANT) if one_line else WANT
+    project.add(penman, "bank")
+    run(applying.apply, project, previewed(project, rule))
+    assert project.export("penman").endswith(penman.replace(old, new))

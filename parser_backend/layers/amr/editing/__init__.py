@@ -1,4 +1,4 @@
-"""Gestures in the picture. Each keeps variables, order and comments, and indents the text.
+"""Gestures in the picture. Each keeps variables, order and comments. `remarks` lays it out.
 
 | Action | Nodes | Key | Value | Effect |
 |---|---|---|---|---|
@@ -16,7 +16,7 @@
 | `top` | node | | | inverts the roles above it, which keeps the meaning |
 | `negate` | node | | | adds `:polarity -`, or removes it |
 | `align` | node, words | | | it gains the words, or loses them if it has them all |
-| `tidy` | | | | names the variables of `(want-01 :ARG0 (boy))`, and closes brackets |
+| `tidy` | | | | names the variables of `(want-01 :ARG0 (boy))`, closes brackets, and indents |
 
 Nodes have the graph's ids: `var_b` for a variable, `const_b_quant` for a constant, `w3` for a word.
 An edge's head and dependent are as written and drawn. Its role may be left out to mean the first
@@ -34,7 +34,7 @@ from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.anchoring import aligned
 from parser_backend.layers.amr.editing import edges, nodes, reifying
 from parser_backend.layers.amr.editing.draft import Draft
-from parser_backend.layers.amr.remarks import rewrite
+from parser_backend.layers.amr.remarks import indented, rewrite
 from parser_backend.layers.base import Edit
 from parser_backend.problem import unknown_name
 from parser_backend.sentence import Sentence
@@ -72,7 +72,7 @@ def apply(text: str, sentence: Sentence, edit: Edit) -> str:
         value = aligned(value, sentence)
     draft = Draft(value)
     GESTURES[edit.action](draft, edit, sentence)
-    return rewrite(text, draft.settle())
+    return (indented if edit.action == "tidy" else rewrite)(text, draft.settle())
 
 
 def verdict(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:

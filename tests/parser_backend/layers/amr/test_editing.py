@@ -185,3 +185,11 @@ def test_dereifying_undoes_reifying(value):
             reified = edited(text, "reify", f"{edge.head} {edge.dependent}", "", edge.label)
             [new] = amr(reified).instances.keys() - value.instances.keys()
             assert meaning(amr(edited(reified, "dereify", f"var_{new}"))) == meaning(value)
+
+
+def test_a_layout_on_several_lines_is_kept_until_it_is_tidied():
+    text = "(s / sing-01\n  :ARG0 (b / boy :mod (t / tall))\n  :time (d / day\n    :quant 2))"
+    assert edited(text, "attach", "d b") == (
+        "(s / sing-01\n  :ARG0 (b / boy :mod (t / tall)\n    :time (d / day\n      :quant 2)))"
+    )
+    assert edited(text, "tidy").startswith("(s / sing-01\n    :ARG0 (b / boy\n")
