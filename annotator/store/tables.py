@@ -218,7 +218,10 @@ class StoredSentence(Table):
 
 
 class Revision(Table):
-    """One save. `writing.Entry` says what the columns mean."""
+    """One save. `writing.Entry` says what the columns mean.
+
+    One that was `undone` stays in the history, and counts for nothing.
+    """
 
     __tablename__ = "revisions"
     # An id is never used again, so a page can tell that the draft it saw has been replaced.
@@ -246,6 +249,8 @@ class Revision(Table):
     sitting: Mapped[str | None]
     conflict: Mapped[bool]
     blind: Mapped[bool] = mapped_column(default=False, server_default=false())
+    ruling: Mapped[bool] = mapped_column(default=False, server_default=false())
+    undone: Mapped[bool] = mapped_column(default=False, server_default=false())
     seconds: Mapped[float | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
 
