@@ -143,7 +143,7 @@ PARTS = (
 SHARED = {"authors": ArchivedAuthor, "lexicon_entries": ArchivedEntry}
 """Tables of the whole install. Their rows go by name, and are merged with those that are there."""
 
-_LOGINS = ("accounts", "memberships", "invitations", "api_tokens", "login_attempts")
+_LOGINS = ("accounts", "memberships", "invitations", "api_tokens", "login_attempts", "logins")
 _DERIVED = ("standings", "doubts", "tallies", "request_tallies")
 LEFT_OUT = {
     **dict.fromkeys(_LOGINS, "who may log in is each install's own affair"),

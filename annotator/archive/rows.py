@@ -69,7 +69,7 @@ def _declared(column: sa.Column[Any]) -> tuple[Any, Any]:
 
 
 def _check_meaning(part: Part, row: Row) -> None:
-    for layer in [row["layer"]] if "layer" in row else row.get("layers", ()):
+    for layer in [row["layer"]] if row.get("layer") is not None else row.get("layers", ()):
         check_layer_name(layer)
     check_options(row.get("options", {}))
     if "tokens" in row:

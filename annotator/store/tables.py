@@ -300,6 +300,7 @@ class Comment(Table):
     author_id: Mapped[int] = mapped_column(ForeignKey("authors.id"))
     text: Mapped[str]
     kind: Mapped[CommentKind] = mapped_column(default=CommentKind.REMARK, server_default="remark")
+    layer: Mapped[str | None]
     settled: Mapped[bool] = mapped_column(default=False, server_default=false())
     reply_to_id: Mapped[int | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
