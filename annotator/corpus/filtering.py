@@ -21,7 +21,7 @@ from annotator.store.tables import (
     Tokenisation,
 )
 from annotator.store.tallies import has_stage
-from annotator.store.versions import Stage
+from annotator.store.versions import Note, Stage
 
 MARKS = {"flagged": "Flagged", "commented": "With comments", "failed": "Parser failed"}
 MOST_USEFUL = "useful"
@@ -33,6 +33,8 @@ _FINISHED = (Stage.DONE.value, Stage.SKIPPED.value)
 @dataclass(frozen=True)
 class Filter:
     """`stage` applies to `layer`, or to any of the corpus's layers if none is named.
+
+    It may also be a note. `draft` includes what was changed since it was done.
 
     `text` is a sentence's key, or a stretch of its text from the beginning of a word.
     The most useful sentences are the unfinished ones that the model doubts most, on those layers.
@@ -69,7 +71,8 @@ def on_stages(
 ) -> list[ColumnElement[bool]]:
     layers = chosen.layers(corpus)
     if chosen.stage:
-        return [or_(*(has_stage(packed, layer, chosen.stage) for layer in layers))]
+        names = [chosen.stage, *([Note.CHANGED] if chosen.stage == Stage.DRAFT else [])]
+        return [or_(*(has_stage(packed, layer, name) for layer in layers for name in names))]
     if chosen.order == MOST_USEFUL:
         finished = (or_(*(has_stage(packed, n, stage) for stage in _FINISHED)) for n in layers)
         return [~and_(*finished)]

@@ -29,18 +29,22 @@ from annotator.store.tables import (
 from annotator.store.tallies import Tally, unpack_stages
 from annotator.store.versions import Stage
 
-"""These are offered here too, beside all that this module defines."""
-
 PAGE_SIZE = 50
 
 
 @dataclass(frozen=True)
 class Listed:
+    """`statuses` has, by layer, the stage and then the notes."""
+
     row: StoredSentence
     number: int
-    stages: dict[str, str]
+    statuses: dict[str, list[str]]
     comments: int
     failure: str | None
+
+    @property
+    def stages(self) -> dict[str, str]:
+        return {layer: names[0] for layer, names in self.statuses.items()}
 
 
 @dataclass(frozen=True)
@@ -62,12 +66,13 @@ def size_of(session: Session, corpus: Corpus) -> int:
 
 
 def stage_counts(session: Session, corpus: Corpus) -> dict[str, Counter[str]]:
-    """For each layer, how many sentences are at each stage."""
+    """For each layer, how many sentences are at each stage, and how many have each note."""
     counts = {layer: Counter[str]({Stage.EMPTY: 0}) for layer in corpus.layers}
     for packed, number in Blocks(session, corpus.id).count_by_stages().items():
         stages = unpack_stages(packed)
         for layer, by_stage in counts.items():
-            by_stage[stages.get(layer, Stage.EMPTY)] += number
+            for name in stages.get(layer, [Stage.EMPTY]):
+                by_stage[name] += number
     return counts
 
 

@@ -11,7 +11,7 @@ from annotator.corpus.preannotation import cancel_parses, request_parses
 from annotator.store.authors import find_author
 from annotator.store.doubt import refresh_doubts
 from annotator.store.models import chosen_model
-from annotator.store.standings import put_stages
+from annotator.store.standings import put_statuses
 from annotator.store.tables import AuthorKind, Corpus, Document, Revision, State, StoredSentence
 from annotator.store.versions import Versions, load_versions
 from parser_backend.pipeline import Parser
@@ -38,13 +38,15 @@ def _withdraw_predictions(session: Session, corpus: Corpus, model: str) -> None:
     for ids in batched(session.scalars(own.order_by(StoredSentence.id)).all()):
         sentences = select(StoredSentence).where(StoredSentence.id.in_(ids))
         session.execute(sentences.with_only_columns(StoredSentence.id).with_for_update())
-        withdrawn, stages = set(), {}
+        withdrawn, statuses = set(), {}
         for key, versions in load_versions(session, ids).items():
-            work = [r for r in versions.revisions if r.state is not State.PREDICTED]
+            work = [r for r in versions.history() if r.state is not State.PREDICTED]
             used = {id_ for r in work for id_ in (r.parent_id, r.prediction_id)}
             withdrawn |= {r.id for r in versions.revisions if r.author_id == author.id} - used
-            stages[key] = Versions([r for r in versions.revisions if r.id not in withdrawn]).stage()
+            statuses[key] = Versions(
+                [r for r in versions.revisions if r.id not in withdrawn]
+            ).status()
         session.execute(delete(Revision).where(Revision.id.in_(withdrawn)))
-        put_stages(session, stages)
-        for layer in {layer for _, layer in stages}:
+        put_statuses(session, statuses)
+        for layer in {layer for _, layer in statuses}:
             refresh_doubts(session, sentences, layer, chosen_model(corpus, layer))

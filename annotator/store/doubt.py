@@ -43,7 +43,7 @@ def refresh_doubts(
     predictions = (
         select(func.coalesce(Revision.doubt, 0))
         .where(Revision.sentence_id == Standing.sentence_id, Revision.layer == layer)
-        .where(Revision.state == State.PREDICTED, ~Revision.conflict)
+        .where(Revision.state == State.PREDICTED, ~Revision.conflict, ~Revision.undone)
         .order_by(Revision.id.desc())
         .limit(1)
     )

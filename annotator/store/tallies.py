@@ -5,7 +5,7 @@ on PostgreSQL, a writer that finds a row locked starts another, and so never wai
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from sqlalchemy import ColumnElement, Index
 from sqlalchemy.orm import InstrumentedAttribute, Mapped, mapped_column
@@ -43,20 +43,26 @@ class RequestTally(Table):
     sentences: Mapped[int]
 
 
-def pack_stages(stages: Mapping[str, str]) -> str:
-    """A sentence's stage on each layer, as one value that can be indexed and counted.
+def pack_stages(stages: Mapping[str, Sequence[str]]) -> str:
+    """A sentence's stage and notes on each layer, as one value that can be indexed and counted.
 
-    >>> pack_stages({"ud": "done", "amr": "draft", "gfl": "empty"})
-    '<amr=draft><ud=done>'
+    >>> pack_stages({"ud": ["done", "changed"], "amr": ["draft"], "gfl": ["empty"]})
+    '<amr=draft><ud=done><ud=changed>'
     """
-    return "".join(f"<{k}={stage}>" for k, stage in sorted(stages.items()) if stage != Stage.EMPTY)
+    pairs = ((layer, name) for layer in sorted(stages) for name in stages[layer])
+    return "".join(f"<{layer}={name}>" for layer, name in pairs if name != Stage.EMPTY)
 
 
-def unpack_stages(packed: str) -> dict[str, str]:
-    return dict(_LAYER_AND_STAGE.findall(packed))
+def unpack_stages(packed: str) -> dict[str, list[str]]:
+    """By layer: the stage, and then the notes."""
+    stages: dict[str, list[str]] = {}
+    for layer, name in _LAYER_AND_STAGE.findall(packed):
+        stages.setdefault(layer, []).append(name)
+    return stages
 
 
 def has_stage(packed: InstrumentedAttribute[str], layer: str, stage: str) -> ColumnElement[bool]:
+    """`stage` may also be a note."""
     if stage == Stage.EMPTY:
         return ~packed.contains(f"<{layer}=", autoescape=True)
     return packed.contains(f"<{layer}={stage}>", autoescape=True)

@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from annotator.batching import batched
 from annotator.store.bulk import insert_rows
 from annotator.store.doubt import doubt_in, refresh_doubts
 from annotator.store.models import chosen_model
 from annotator.store.notation import Notation, pack_guess
-from annotator.store.standings import put_stages
+from annotator.store.standings import put_statuses
 from annotator.store.tables import Corpus, Document, Revision, State, StoredSentence
-from annotator.store.versions import Stage, Versions, load_versions
+from annotator.store.versions import Effect, Stage, Status, Versions, load_versions
 from parser_backend.item import Guess
 
 LONGEST_SITTING = 24 * 3600
@@ -44,7 +45,9 @@ class Entry:
     prediction_id: int | None = None
     """The prediction that it goes back to, through any number of parents."""
     supersedes: Collection[int] = ()
-    """Others' `done` revisions that this one replaces, once it is done itself."""
+    """Others' `done` revisions that this one replaces, once it is done or skipped itself."""
+    ruling: bool = False
+    """Whether it is a reviewer's ruling. Nothing but another ruling replaces one."""
     accepted: Collection[str] = ()
     """The slots in which a person has confirmed the prediction."""
     reproposed: Mapping[str, str | None] = field(default_factory=dict)
@@ -63,6 +66,8 @@ class Entry:
     """The active time that the sitting has taken so far. Its later saves include it."""
     blind: bool = False
     """Whether its author was at work in a blind batch."""
+    refused: bool = False
+    """Whether its author was not allowed this work. It is kept as a conflict."""
 
     @property
     def key(self) -> tuple[int, str]:
@@ -80,8 +85,8 @@ class Written(NamedTuple):
 def write_annotations(session: Session, entries: Sequence[Entry]) -> list[Written]:
     """Append a revision for each entry, and bring the standings up to date.
 
-    An invalid value can only be a draft. A draft replaces the draft just before it from the same
-    sitting. A save that is based on an old revision, or on old tokens, is kept as a conflict.
+    An invalid value can only be a draft. A save that is based on an old revision, or on old
+    tokens, is kept as a conflict.
     """
     if not entries:
         return []
@@ -89,15 +94,36 @@ def write_annotations(session: Session, entries: Sequence[Entry]) -> list[Writte
     versions = load_versions(session, tokenisations, {entry.notation.layer for entry in entries})
     uses = Counter(entry.key for entry in entries)
     # Nearly all that an import or a model brings is alone on its layer, and can go in at once.
-    is_alone = [uses[entry.key] == 1 and entry.key not in versions for entry in entries]
+    is_alone = [uses[e.key] == 1 and e.key not in versions and not e.ruling for e in entries]
     alone = _begin(session, list(compress(entries, is_alone)), tokenisations)
     others = _append(session, list(compress(entries, map(not_, is_alone))), tokenisations, versions)
-    stages = {
-        key: versions[key].stage() if key in versions else _stage_of(alone[key]) for key in uses
-    }
-    put_stages(session, stages)
-    _update_doubts(session, [entry for entry in entries if entry.state is State.PREDICTED])
+    statuses = {key: versions[key].status() for key in uses if key not in alone}
+    for key, only in alone.items():
+        statuses[key] = Status(Stage.EMPTY if only.conflict else Stage(only.state))
+    put_statuses(session, statuses)
+    _update_doubts(session, [entry.key for entry in entries if entry.state is State.PREDICTED])
     return [alone.get(entry.key) or next(others) for entry in entries]
+
+
+def effect_of(entry: Entry, versions: Versions) -> Effect:
+    """What writing the entry would do to a sentence with these versions. Nothing is written."""
+    newest = max((revision.id for revision in versions.history()), default=0)
+    revision = Revision(id=newest + 1, **_columns(entry, versions, entry.tokenisation_id))
+    return Effect(versions.status(), Versions([*versions.revisions, revision]).status())
+
+
+def undo_revisions(session: Session, ids: Collection[int], undone: bool = True) -> None:
+    """Put back in force what these revisions replaced. They stay in the history."""
+    for batch in batched(sorted(ids)):
+        revisions = session.scalars(select(Revision).where(Revision.id.in_(batch))).all()
+        sentence_ids = _lock(session, {revision.sentence_id for revision in revisions})
+        for revision in revisions:
+            revision.undone = undone
+        session.flush()
+        versions = load_versions(session, sentence_ids, {revision.layer for revision in revisions})
+        put_statuses(session, {key: history.status() for key, history in versions.items()})
+        predictions = (r for r in revisions if r.state is State.PREDICTED)
+        _update_doubts(session, [(r.sentence_id, r.layer) for r in predictions])
 
 
 def _begin(
@@ -120,10 +146,6 @@ def _begin(
     }
 
 
-def _stage_of(only: Written) -> Stage:
-    return Stage.EMPTY if only.conflict else Stage(only.state)
-
-
 def _append(
     session: Session,
     entries: Sequence[Entry],
@@ -135,10 +157,6 @@ def _append(
     for entry in entries:
         history = versions[entry.key]
         revision = Revision(**_columns(entry, history, tokenisations[entry.sentence_id]))
-        if replaced := _replaced_autosave(revision, history):
-            revision.parent_id = replaced.parent_id
-            history.revisions.remove(replaced)
-            session.delete(replaced)
         history.revisions.append(revision)
         revisions.append(revision)
     session.add_all(revisions)
@@ -159,19 +177,21 @@ def _lock(session: Session, sentence_ids: Collection[int]) -> dict[int, int | No
 
 def _columns(entry: Entry, history: Versions, current_tokenisation: int | None) -> dict[str, Any]:
     notation = entry.notation
-    own_done = history.in_force().get(entry.author_id)
-    still_superseded = own_done.supersedes if own_done else None
+    state = State.DRAFT if entry.state is State.DONE and not notation.valid else entry.state
+    own = history.settled().get(entry.author_id)
+    still_superseded = own.supersedes if own else None
     return {
         "sentence_id": entry.sentence_id,
         "layer": notation.layer,
         "author_id": entry.author_id,
         "tokenisation_id": entry.tokenisation_id,
-        "state": State.DRAFT if entry.state is State.DONE and not notation.valid else entry.state,
+        "state": state,
         "value": notation.canonical,
         "typed": None if notation.text == notation.canonical else notation.text,
         "parent_id": entry.parent_id,
         "prediction_id": entry.prediction_id,
         "supersedes": sorted({*entry.supersedes, *(still_superseded or ())}) or None,
+        "ruling": entry.ruling and state in (State.DONE, State.SKIPPED),
         "accepted": sorted(entry.accepted) or None,
         "reproposed": dict(entry.reproposed) or None,
         "rejected": sorted(map(list, entry.rejected)) or None,
@@ -183,7 +203,9 @@ def _columns(entry: Entry, history: Versions, current_tokenisation: int | None) 
         "sitting": entry.sitting.id if entry.sitting else None,
         "seconds": entry.seconds and min(max(entry.seconds, 0), LONGEST_SITTING),
         "blind": entry.blind,
-        "conflict": entry.tokenisation_id != current_tokenisation or _is_stale(entry, history),
+        "conflict": entry.refused
+        or entry.tokenisation_id != current_tokenisation
+        or _is_stale(entry, history),
     }
 
 
@@ -192,27 +214,16 @@ def _is_stale(entry: Entry, history: Versions) -> bool:
     if entry.sitting is None or latest is None:
         return False
     # The page may never have heard the answer to its own last save.
-    return latest.id != entry.sitting.seen_id and latest.sitting != entry.sitting.id
+    return latest.id > (entry.sitting.seen_id or 0) and latest.sitting != entry.sitting.id
 
 
-def _replaced_autosave(revision: Revision, history: Versions) -> Revision | None:
-    if revision.sitting is None or revision.state is not State.DRAFT or not history.revisions:
-        return None
-    last = history.revisions[-1]
-    alike = all(
-        getattr(last, column) == getattr(revision, column)
-        for column in ("author_id", "sitting", "state", "conflict", "tokenisation_id")
-    )
-    return last if alike else None
-
-
-def _update_doubts(session: Session, predictions: Sequence[Entry]) -> None:
+def _update_doubts(session: Session, predictions: Sequence[tuple[int, str]]) -> None:
     if not predictions:
         return
-    predicted = StoredSentence.id.in_({entry.sentence_id for entry in predictions})
+    predicted = StoredSentence.id.in_({sentence_id for sentence_id, _ in predictions})
     owners = select(Document.corpus_id).join(StoredSentence).where(predicted)
     for corpus in session.scalars(select(Corpus).where(Corpus.id.in_(owners))).all():
         own = select(StoredSentence).join(Document).where(predicted)
         own = own.where(Document.corpus_id + 0 == corpus.id)  # `+ 0`: search by sentence
-        for layer in {entry.notation.layer for entry in predictions}:
+        for layer in {layer for _, layer in predictions}:
             refresh_doubts(session, own, layer, chosen_model(corpus, layer))

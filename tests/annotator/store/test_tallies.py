@@ -29,6 +29,10 @@ OLD_ROWS = """
 """
 
 
+def names(versions):
+    return [versions.status().stage, *versions.status().notes]
+
+
 def tallied(store):
     counts = Counter()
     with store.reading() as session:
@@ -46,7 +50,7 @@ def counted(store):
             (
                 row.document_id,
                 row.position // BLOCK,
-                pack_stages({layer: versions[row.id, layer].stage() for layer in ("gfl", "ud")}),
+                pack_stages({layer: names(versions[row.id, layer]) for layer in ("gfl", "ud")}),
             )
             for row in rows
             if row.position is not None

@@ -13,7 +13,7 @@ def blank(project):
     return project
 
 
-def test_autosaves_of_one_sitting_replace_each_other_and_nothing_else_does(blank):
+def test_every_save_is_kept(blank):
     tab = blank.tab()
     tab.save("old")
     tab.save("old > boats")
@@ -21,6 +21,7 @@ def test_autosaves_of_one_sitting_replace_each_other_and_nothing_else_does(blank
     tab.save("boats > leak")
     blank.tab().save("boats")
     assert blank.revisions() == [
+        ("me", "draft", "old"),
         ("me", "draft", "old > boats"),
         ("me", "done", "old > boats > leak**"),
         ("me", "draft", "boats > leak"),
@@ -66,7 +67,7 @@ def test_two_tabs_keep_both_versions_and_the_later_saver_chooses(blank):
     assert "boats > leak" in blank.export("gfl")
 
 
-def test_a_replaced_autosave_is_an_old_revision_too(blank):
+def test_an_earlier_autosave_is_an_old_revision_too(blank):
     first = blank.tab()
     first.save("old")
     second = blank.tab()
