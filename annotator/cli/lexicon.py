@@ -2,12 +2,14 @@
 
 import sys
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING
 
 import click
 
+from annotator.cli.confirmation import with_confirmation, yes_option
 from annotator.cli.files import Inputs, write_text
 from annotator.cli.options import output_path
 from annotator.cli.reporting import progress_bar, tell
@@ -35,7 +37,8 @@ def lexicon() -> None:
 @lexicon.command()
 @click.argument("source")
 @click.option("--encoding", help="Of a TOML file, such as cp1252. By default it is detected.")
-def add(source: str, encoding: str | None) -> None:
+@yes_option
+def add(source: str, encoding: str | None, yes: bool) -> None:
     """Install a release, or add the entries in a TOML file.
 
     SOURCE is `propbank` or `framenet`, to download the public release; a zip, a folder or a URL
@@ -57,7 +60,7 @@ def add(source: str, encoding: str | None) -> None:
         outcome = _follow(add_from_url(home, source))
     elif is_toml(source):
         with Inputs(encoding=encoding).open(source) as file, open_store() as store:
-            outcome = add_own_entries(store, home, file)
+            outcome = with_confirmation(partial(add_own_entries, store, home, file), yes)
     else:
         outcome = _follow(add_release(home, source, documents_at(source)))
     tell("\n  ".join([outcome.headline, *outcome.remarks]))
@@ -98,14 +101,22 @@ def show(name: str) -> None:
 @lexicon.command()
 @click.argument("kind", metavar="LEXICON", type=click.Choice(list(KINDS), case_sensitive=False))
 @click.argument("entry", required=False)
-def remove(kind: str, entry: str | None) -> None:
+@yes_option
+def remove(kind: str, entry: str | None, yes: bool) -> None:
     """Remove an installed release or, given ENTRY, one of the project's own entries."""
     from annotator.cli.database import open_session
+    from annotator.lexicons.impact import check_removal
     from annotator.lexicons.own import remove_entry
+
+    def check(confirmed: bool) -> None:
+        if entry and not confirmed:
+            with open_session() as session:
+                check_removal(session, Home.from_environment(), kind, entry)
 
     if entry is None:
         uninstall(Home.from_environment(), kind)
         return tell(f"Removed {KINDS[kind].title}. The project's own entries stay.")
+    with_confirmation(check, yes)
     with open_session(writes=True) as session:
         remove_entry(session, kind, entry)
     return tell(f"Removed the project's {entry}.")

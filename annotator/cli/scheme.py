@@ -1,9 +1,11 @@
 """`annotator scheme`"""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
+from annotator.cli.confirmation import with_confirmation, yes_option
 from annotator.cli.files import Inputs, write_text
 from annotator.cli.options import output_path
 from annotator.cli.reporting import tell
@@ -19,19 +21,39 @@ def scheme() -> None:
 @click.argument("corpus")
 @click.argument("file")
 @click.option("--encoding", metavar="NAME", help="The file's encoding. Detected by default.")
-def add(corpus: str, file: str, encoding: str | None) -> None:
+@yes_option
+def add(corpus: str, file: str, encoding: str | None, yes: bool) -> None:
     """Add the scheme in a TOML file, or replace the one of its name."""
-    from annotator.cli.database import open_corpus
-    from annotator.corpus.schemes import define_scheme
+    from annotator.cli.database import open_store
+    from annotator.corpus.corpora import require_corpus
+    from annotator.corpus.schemes import save_scheme
     from parser_backend.schemes.toml import read_scheme
 
     with Inputs(encoding=encoding).open(file) as source:
         defined = read_scheme(source)
         if source.warning:
             tell(source.warning.describe(source.name))
-    with open_corpus(corpus, writes=True) as opened:
-        report = define_scheme(*opened, defined)
+    with open_store() as store:
+        with store.reading() as session:
+            corpus_id = require_corpus(session, corpus).id
+        report = with_confirmation(partial(save_scheme, store, corpus_id, defined), yes)
     tell(f"{report} Its layer is `{defined.layer}`.")
+
+
+@scheme.command()
+@click.argument("corpus")
+@click.argument("name")
+@yes_option
+def undo(corpus: str, name: str, yes: bool) -> None:
+    """Take back the last change to a scheme."""
+    from annotator.cli.database import open_store
+    from annotator.corpus.corpora import require_corpus
+    from annotator.corpus.schemes import undo_scheme_change
+
+    with open_store() as store:
+        with store.reading() as session:
+            corpus_id = require_corpus(session, corpus).id
+        tell(with_confirmation(partial(undo_scheme_change, store, corpus_id, name), yes))
 
 
 @scheme.command("list")

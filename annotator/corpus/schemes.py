@@ -3,15 +3,37 @@
 from sqlalchemy import Select, delete, select
 from sqlalchemy.orm import Session
 
+from annotator.corpus.invalidation import check_scheme
+from annotator.store.engine import Store
 from annotator.store.label_sets import conventions_of, layers_of
 from annotator.store.notation import value_of
-from annotator.store.schemes import StoredScheme, find_scheme, put_scheme
+from annotator.store.schemes import StoredScheme, find_scheme, previous_scheme, put_scheme
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import Corpus, Document, Revision, StoredLabelSet, StoredSentence
 from parser_backend.layers import OWN_PREFIX, get_layer, is_own
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.schemes.checks import tidied
 from parser_backend.schemes.scheme import Label, Scheme, Scope
+
+
+def save_scheme(store: Store, corpus_id: int, scheme: Scheme, confirmed: bool = False) -> str:
+    """Define a scheme, after a question if it makes finished annotations invalid."""
+    if not confirmed:
+        with store.reading() as session:
+            check_scheme(session, session.get_one(Corpus, corpus_id), scheme)
+    with store.writing() as session:
+        return define_scheme(session, session.get_one(Corpus, corpus_id), scheme)
+
+
+def undo_scheme_change(store: Store, corpus_id: int, name: str, confirmed: bool = False) -> str:
+    """Bring a scheme back to what it was before its last change. Doing it again redoes that."""
+    with store.reading() as session:
+        corpus = session.get_one(Corpus, corpus_id)
+        previous = previous_scheme(session, corpus, require_scheme(session, corpus, name).layer)
+    if previous is None:
+        raise InputError(f"`{name}` has not been changed since it was added")
+    save_scheme(store, corpus_id, previous, confirmed)
+    return f"{get_layer(previous.layer).title} is as it was before its last change."
 
 
 def define_scheme(session: Session, corpus: Corpus, scheme: Scheme) -> str:

@@ -1,31 +1,40 @@
-"""Train, dev and test: the one rule for exports, releases and trainings.
+"""Train, dev and test: the one rule for exports, releases and trainings, and setting it by hand.
 
-Sentences go by *stretches*: the documents that a file marks, or else the file. A split that a file
-states is kept. A text that has a side, by a statement, a release or a training, stays on it.
+Sentences go by *sections*: the documents that a file marks, or else the file. A split that a person
+sets or a file states is kept. A text that a release or a training has used stays in its split.
 """
 
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from itertools import accumulate, groupby
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self, get_args
 
-from sqlalchemy import func, insert, or_, select, update
+from sqlalchemy import delete, func, insert, or_, select, update
 from sqlalchemy.orm import Session
 
 from annotator.batching import BATCH_SIZE, batched
-from annotator.store.releases import Placement, Split
+from annotator.counting import count_of
+from annotator.store.bulk import insert_rows
+from annotator.store.confirmation import UnconfirmedError
+from annotator.store.engine import Store
+from annotator.store.releases import DocumentSplit, Placement, SentenceSplit, Split
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import Corpus, Document, StoredSentence, Tokenisation
-from parser_backend.problem import unknown_name
+from parser_backend.problem import InputError, unknown_name
 
 LONGEST_WHOLE_FILE = 200
 """In sentences. A longer file that marks no documents is cut, lest a whole corpus go one way."""
 PASSAGE = 20
 REPEATED_SHARE = 0.2
-"""A stretch follows the sentences that it repeats, if they are this much of it."""
+"""A section follows the sentences that it repeats, if they are this much of it."""
+
+Setting = Literal["train", "dev", "test", "divide", "auto"]
+"""`divide` gives the first 80% to train, 10% to dev and 10% to test. `auto` removes a setting."""
+SETTINGS: tuple[Setting, ...] = get_args(Setting)
 
 # Taking turns gives the shares exactly, and fills each split early, which drawing lots would not.
 _TURNS = (Split.TRAIN, Split.TRAIN, Split.DEV, Split.TRAIN, Split.TEST, *[Split.TRAIN] * 5)
@@ -36,47 +45,70 @@ _NAMES = {
     **dict.fromkeys(("dev", "devel", "development", "val", "valid", "validation"), Split.DEV),
     **dict.fromkeys(("train", "training"), Split.TRAIN),
 }
+_SUFFIX = re.compile(
+    rf"""(?: (?:^|[-_.]) ({"|".join(_NAMES)})
+           | -ud- (train) -[a-z]+ )     # UD cuts a large training file into parts
+         (?: \ \(\d+\) )?               # as a browser names a second download
+         (?: \.\w+ ){{0,2}} $""",
+    re.VERBOSE,
+)
 
 
-class _Member(NamedTuple):
-    """`parent_id` is that of the sentence from which it was split off, or else its own."""
+class Reason(StrEnum):
+    """Why a sentence is in its split."""
+
+    SET = "set by hand"
+    STATED = "stated by its file"
+    SETTLED = "used by a release or a training"
+    DUPLICATE = "follows a duplicate"
+    AUTOMATIC = "automatic"
+
+
+class Member(NamedTuple):
+    """A sentence. `parent_id` is that of the one from which it was split off, or else its own."""
 
     id: int
     key: str
-    stated: Split | None
     parent_id: int
+    chosen: Split | None
+    stated: Split | None
+
+
+class Section(NamedTuple):
+    """Sentences that go to one split together. `name` is the id that their file gives them."""
+
+    document_id: int
+    name: str
+    turn: int
+    members: list[Member]
 
 
 @dataclass
 class Splits:
-    """`of_sentence` is by id, and `of_text` by `text_key`.
+    """`of_sentence` and `reasons` are by id, and `of_text` and `settled` by `text_key`.
 
-    They differ only where imported splits share a text, which then counts as held out.
+    A sentence and its text differ only where set or stated splits share a text, which then counts
+    as held out.
     """
 
     corpus_id: int
+    sections: list[Section]
+    settled: dict[str, Split]
     of_sentence: dict[int, Split] = field(default_factory=dict)
     of_text: dict[str, Split] = field(default_factory=dict)
-    _unsettled: dict[str, int] = field(default_factory=dict)
+    reasons: dict[int, Reason] = field(default_factory=dict)
 
     @classmethod
     def of(cls, session: Session, corpus: Corpus) -> Self:
         settled, earlier = _placements(session, corpus)
-        splits = cls(corpus.id, of_text=dict(settled))
-        stretches = list(_stretches(session, corpus))
-        members = [member for _, stretch in stretches for member in stretch]
-        for id_, key, stated, _ in members:
-            if known := stated or (key not in settled and earlier.get(id_)):
-                splits.of_text[key] = max(known, splits.of_text.get(key, known), key=_STRICTNESS)
-        for turn, stretch in stretches:
-            side = splits._followed(stretch) or _TURNS[turn % len(_TURNS)]
-            for id_, key, stated, parent_id in stretch:
-                inherited = splits.of_sentence.get(parent_id, side)
-                splits.of_sentence[id_] = stated or splits.of_text.setdefault(key, inherited)
-        splits._unsettled = {
-            key: id_ for id_, key, *_ in members if settled.get(key) != splits.of_text[key]
-        }
-        return splits
+        return cls(corpus.id, list(_sections(session, corpus)), settled)._decided(earlier)
+
+    def members(self, document_id: int | None = None) -> Iterator[Member]:
+        sections = (s for s in self.sections if document_id in (None, s.document_id))
+        return (member for section in sections for member in section.members)
+
+    def counts(self, document_id: int | None = None) -> Counter[Split]:
+        return Counter(self.of_sentence[member.id] for member in self.members(document_id))
 
     def ids_in(self, name: str) -> set[int]:
         if name not in list(Split):
@@ -88,29 +120,109 @@ class Splits:
         return split is not Split.TEST and split is self.of_text.get(text_key(text), split)
 
     def settle(self, session: Session) -> None:
-        """From now on no text changes sides, unless a file states a stricter one for it."""
+        """Record each text's split. Only a person, or a file with a stricter one, moves it."""
         session.get_one(Corpus, self.corpus_id, with_for_update=True)
         own = Placement.corpus_id == self.corpus_id
-        for keys in batched(self._unsettled):
+        chosen = self._chosen_texts()
+        moved = (m for m in self.members() if self.settled.get(m.key) != self.of_text[m.key])
+        holders = {member.key: member.id for member in moved}
+        for keys in batched(holders):
             found = select(Placement.text_key, Placement.split).where(Placement.text_key.in_(keys))
             settled = dict(session.execute(found.where(own)).all())
             rows = [
                 {"corpus_id": self.corpus_id, "text_key": key, "split": self.of_text[key]}
-                | {"sentence_id": self._unsettled[key]}
+                | {"sentence_id": holders[key]}
                 for key in keys
+                if key not in settled
             ]
-            if new := [row for key, row in zip(keys, rows, strict=True) if key not in settled]:
-                session.execute(insert(Placement), new)
-            for key, split in settled.items():
-                stricter = max(split, self.of_text[key], key=_STRICTNESS)
+            if rows:
+                session.execute(insert(Placement), rows)
+            for key, before in settled.items():
+                split = _strictest(self.of_text[key], None if key in chosen else before)
                 session.execute(
-                    update(Placement).where(own).filter_by(text_key=key).values(split=stricter)
+                    update(Placement).where(own).filter_by(text_key=key).values(split=split)
                 )
 
-    def _followed(self, stretch: Sequence[_Member]) -> Split | None:
-        sides = Counter(self.of_text[key] for _, key, *_ in stretch if key in self.of_text)
-        commonest = sides.most_common(1)
-        return next((side for side, n in commonest if n >= REPEATED_SHARE * len(stretch)), None)
+    def _chosen_texts(self) -> set[str]:
+        return {member.key for member in self.members() if member.chosen}
+
+    def _decided(self, earlier: Mapping[int, Split]) -> Self:
+        """`earlier` has the settled splits of the texts that sentences once had, by their ids."""
+        chosen = self._chosen_texts()
+        self.of_text = {key: split for key, split in self.settled.items() if key not in chosen}
+        for member in self.members():
+            former = None if member.key in self.settled else earlier.get(member.id)
+            if known := member.chosen or member.stated or former:
+                self.of_text[member.key] = _strictest(known, self.of_text.get(member.key))
+        for section in self.sections:
+            in_turn = _TURNS[section.turn % len(_TURNS)]
+            side = self._followed(section.members) or in_turn
+            for id_, key, parent_id, by_hand, stated in section.members:
+                inherited = self.of_sentence.get(parent_id, side)
+                split = by_hand or stated or self.of_text.setdefault(key, inherited)
+                self.of_sentence[id_] = split
+                if by_hand or stated:
+                    self.reasons[id_] = Reason.SET if by_hand else Reason.STATED
+                elif split in (self.settled.get(key), earlier.get(id_)):
+                    self.reasons[id_] = Reason.SETTLED
+                else:
+                    self.reasons[id_] = Reason.AUTOMATIC if split is in_turn else Reason.DUPLICATE
+        return self
+
+    def _followed(self, members: Sequence[Member]) -> Split | None:
+        """Sentences that were set by hand do not draw the rest of their section after them."""
+        known = (m.key for m in members if m.key in self.of_text and not m.chosen)
+        commonest = Counter(self.of_text[key] for key in known).most_common(1)
+        return next((side for side, n in commonest if n >= REPEATED_SHARE * len(members)), None)
+
+
+@dataclass(frozen=True)
+class SplitRequest:
+    """Set the split of a whole document, or of some sentences."""
+
+    setting: str
+    document_id: int | None = None
+    sentence_ids: Collection[int] = ()
+    confirmed: bool = False
+
+
+def set_split(store: Store, corpus_id: int, request: SplitRequest) -> str:
+    """Store the setting, and return a report. Asks first if it moves sentences that were used."""
+    if request.setting not in SETTINGS:
+        raise unknown_name("split", request.setting, SETTINGS)
+    with store.reading() as session:
+        corpus = session.get_one(Corpus, corpus_id)
+        before = Splits.of(session, corpus)
+        earlier = _placements(session, corpus)[1]
+        chosen = select(DocumentSplit).join(Document).where(Document.corpus_id == corpus_id)
+        of_documents: dict[int, Split | None] = {
+            row.document_id: row.split for row in session.scalars(chosen)
+        }
+    members = _requested(before, request)
+    whole = Split(request.setting) if request.setting in list(Split) else None
+    choices = _divided(members) if request.setting == "divide" else {m.id: whole for m in members}
+    if request.document_id is not None:
+        of_documents[request.document_id] = whole
+    after = _with_choices(before, choices, of_documents)._decided(earlier)
+    moved = [m for m in after.members() if after.of_sentence[m.id] != before.of_sentence[m.id]]
+    used = sum(before.settled.get(m.key) == before.of_sentence[m.id] for m in moved)
+    if used and not request.confirmed:
+        raise UnconfirmedError(
+            f"This moves {count_of(used, 'sentence')} that a release or a training has used in"
+            " another split. Scores from before and after cannot be compared, and a model may be"
+            " tested on what it has learned."
+        )
+    with store.writing() as session:
+        _store_choices(session, request.document_id, whole, choices)
+    return f"Moved {count_of(len(moved), 'sentence')}. Now {describe_counts(after.counts())}."
+
+
+def describe_counts(counts: Counter[Split]) -> str:
+    """
+    >>> describe_counts(Counter({Split.TRAIN: 1200, Split.TEST: 3}))
+    '1,200 train, 0 dev, 3 test'
+    """
+    return ", ".join(f"{counts[split]:,} {split}" for split in Split)
 
 
 def text_key(text: str) -> str:
@@ -124,12 +236,72 @@ def text_key(text: str) -> str:
 
 
 def split_named_in(name: str) -> Split | None:
-    """
-    >>> split_named_in("en_ewt-ud-dev.conllu"), split_named_in("contest.txt")
+    """The split that a file's name ends in.
+
+    >>> split_named_in("en_ewt-ud-dev.conllu"), split_named_in("Val_Gardena.conllu")
     (<Split.DEV: 'dev'>, None)
     """
-    words = re.findall(r"[^\W\d_]+", re.split(r"[/\\]", name)[-1].lower())
-    return next((split for word, split in _NAMES.items() if word in words), None)
+    found = _SUFFIX.search(re.split(r"[/\\]", name.strip())[-1].lower())
+    return _NAMES[found[1] or found[2]] if found else None
+
+
+def _strictest(split: Split, other: Split | None) -> Split:
+    return max(split, other or split, key=_STRICTNESS)
+
+
+def _requested(splits: Splits, request: SplitRequest) -> list[Member]:
+    if (request.document_id is None) == (not request.sentence_ids):
+        raise InputError("choose either a document or some sentences")
+    if request.document_id is not None:
+        if members := list(splits.members(request.document_id)):
+            return members
+        raise InputError(f"the corpus has no document {request.document_id} with sentences")
+    wanted = set(request.sentence_ids)
+    if unknown := wanted - splits.of_sentence.keys():
+        raise InputError(f"the corpus has no sentence {min(unknown)}")
+    return [member for member in splits.members() if member.id in wanted]
+
+
+def _divided(members: Sequence[Member]) -> dict[int, Split | None]:
+    """In three runs, so that neighbours stay together. Duplicates follow their first copy."""
+    if len(members) < len(Split):
+        raise InputError("it takes at least three sentences to divide them")
+    tenth = max(1, round(len(members) / 10))
+    sides = [Split.TRAIN] * (len(members) - 2 * tenth) + [Split.DEV] * tenth + [Split.TEST] * tenth
+    first: dict[str, Split] = {}
+    return {m.id: first.setdefault(m.key, side) for m, side in zip(members, sides, strict=True)}
+
+
+def _with_choices(
+    splits: Splits, choices: Mapping[int, Split | None], of_documents: Mapping[int, Split | None]
+) -> Splits:
+    def changed(section: Section) -> Section:
+        usual = of_documents.get(section.document_id)
+        members = [
+            member._replace(chosen=choices[member.id] or usual) if member.id in choices else member
+            for member in section.members
+        ]
+        return section._replace(members=members)
+
+    return Splits(splits.corpus_id, list(map(changed, splits.sections)), splits.settled)
+
+
+def _store_choices(
+    session: Session, document_id: int | None, whole: Split | None, of: Mapping[int, Split | None]
+) -> None:
+    """A document's setting replaces those of its sentences."""
+    if document_id is None:
+        for ids in batched(of):
+            session.execute(delete(SentenceSplit).where(SentenceSplit.sentence_id.in_(ids)))
+    else:
+        own = select(StoredSentence.id).filter_by(document_id=document_id)
+        session.execute(delete(SentenceSplit).where(SentenceSplit.sentence_id.in_(own)))
+        session.execute(delete(DocumentSplit).filter_by(document_id=document_id))
+    if document_id is not None and whole:
+        session.add(DocumentSplit(document_id=document_id, split=whole))
+    else:
+        rows = [{"sentence_id": id_, "split": split} for id_, split in of.items() if split]
+        insert_rows(session, SentenceSplit, rows)
 
 
 def _placements(session: Session, corpus: Corpus) -> tuple[dict[str, Split], dict[int, Split]]:
@@ -139,16 +311,28 @@ def _placements(session: Session, corpus: Corpus) -> tuple[dict[str, Split], dic
     by_text, by_sentence = dict[str, Split](), dict[int, Split]()
     for key, split, id_ in session.execute(rows.where(Placement.corpus_id == corpus.id)):
         by_text[key] = split
-        by_sentence[id_] = max(split, by_sentence.get(id_, split), key=_STRICTNESS)
+        by_sentence[id_] = _strictest(split, by_sentence.get(id_))
     return by_text, by_sentence
 
 
-def _stretches(session: Session, corpus: Corpus) -> Iterator[tuple[int, list[_Member]]]:
-    """Each with its turn. Files in the bin keep theirs, so that the others' do not shift."""
+def _sentence_choices(session: Session, corpus: Corpus) -> dict[int, Split]:
+    """A sentence that was joined to another passes its setting on, if that holds it out."""
+    rows = select(StoredSentence.id, StoredSentence.joined_to_id, SentenceSplit.split)
+    rows = rows.join(SentenceSplit).join(Document).where(Document.corpus_id == corpus.id)
+    choices: dict[int, Split] = {}
+    for id_, joined_to_id, split in session.execute(rows):
+        if not joined_to_id or split is not Split.TRAIN:
+            choices[joined_to_id or id_] = _strictest(split, choices.get(joined_to_id or id_))
+    return choices
+
+
+def _sections(session: Session, corpus: Corpus) -> Iterator[Section]:
+    """Files in the bin keep their turns, so that the others' do not shift."""
     imported = or_(Document.visible, Document.binned_at.is_not(None))
-    files = select(Document).filter_by(corpus_id=corpus.id).where(imported).order_by(Document.id)
-    turn = 0
-    for document in session.scalars(files).all():
+    files = select(Document, DocumentSplit.split).outerjoin(DocumentSplit)
+    files = files.where(Document.corpus_id == corpus.id, imported).order_by(Document.id)
+    choices, turn = _sentence_choices(session, corpus), 0
+    for document, chosen in session.execute(files).all():
         rows = session.execute(
             sentences_of(corpus.id)
             .join(Tokenisation, Tokenisation.id == StoredSentence.tokenisation_id)
@@ -157,31 +341,37 @@ def _stretches(session: Session, corpus: Corpus) -> Iterator[tuple[int, list[_Me
             .where(StoredSentence.document_id == document.id)
             .execution_options(yield_per=BATCH_SIZE)
         )
-        yield from enumerate(_cut(rows, split_named_in(document.file_name or document.name)), turn)
+        stated = split_named_in(document.file_name or document.name)
+        for number, (name, members) in enumerate(_cut(rows, choices, chosen, stated), turn):
+            yield Section(document.id, name, number, members)
         # A file that only added a layer to known sentences takes no turn.
         turn += document.size > 0
 
 
-def _cut(rows: Iterable[Any], of_file: Split | None) -> list[list[_Member]]:
-    members, marks = list[_Member](), list[object]()
-    mark: object = None
+def _cut(
+    rows: Iterable[Any], choices: Mapping[int, Split], chosen: Split | None, of_file: Split | None
+) -> list[tuple[str, list[Member]]]:
+    """One file's sections, each with its name."""
+    members, marks = list[Member](), list[tuple[int, str]]()
+    mark: tuple[int, str] | None = None
     ids: dict[str, int] = {}
     for id_, name, fields, text in rows:
         stated = None
         for key, value, *_ in fields:
             if key.startswith("newdoc"):
-                mark = id_
+                mark = id_, str(value or "")
             elif key.lower() in _DOCUMENT_KEYS:
-                mark = value
+                mark = 0, str(value)
             elif key.lower() == "split":
                 stated = stated or split_named_in(str(value))
         # The second half of a split sentence is named after the first, and its own id.
         parent_id = ids.get(name.removesuffix(f"-{id_}"), id_) if name not in ids else id_
         ids[name] = id_
-        members.append(_Member(id_, text_key(text), stated or of_file, parent_id))
-        marks.append(mark)
+        own = choices.get(id_) or choices.get(parent_id) or chosen
+        members.append(Member(id_, text_key(text), parent_id, own, stated or of_file))
+        marks.append(mark or (-1, ""))
     counts = list(accumulate(int(member.id == member.parent_id) for member in members))
     if mark is None and counts and counts[-1] > LONGEST_WHOLE_FILE:
-        marks = [(count - 1) // PASSAGE for count in counts]
+        marks = [((count - 1) // PASSAGE, "") for count in counts]
     runs = groupby(zip(marks, members, strict=True), key=lambda pair: pair[0])
-    return [[member for _, member in run] for _, run in runs]
+    return [(name, [member for _, member in run]) for (_, name), run in runs]

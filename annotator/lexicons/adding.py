@@ -9,6 +9,7 @@ from typing import NamedTuple
 from annotator.counting import count_of
 from annotator.home import Home
 from annotator.lexicons import lexicons_of
+from annotator.lexicons.impact import check_entries
 from annotator.lexicons.installed import describe_size, install, installed_lexicons
 from annotator.lexicons.own import put_entries
 from annotator.store.engine import Store
@@ -66,10 +67,13 @@ def add_release(home: Home, source: str, documents: Iterable[Document]) -> Steps
     yield Outcome(headline, release.remarks())
 
 
-def add_own_entries(store: Store, home: Home, source: Source) -> Outcome:
+def add_own_entries(store: Store, home: Home, source: Source, confirmed: bool = False) -> Outcome:
     read = list(read_additions(source))
     additions = [addition for addition in read if isinstance(addition, Addition)]
     problems = [problem for problem in read if isinstance(problem, Problem)]
+    if not confirmed:
+        with store.reading() as session:
+            check_entries(session, home, additions)
     with store.writing() as session:
         replaced = put_entries(session, additions)
         lexicons = lexicons_of(session, home)

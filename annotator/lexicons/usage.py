@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from sqlalchemy import case, func, select
+from sqlalchemy import Select, case, func, select
 from sqlalchemy.orm import Session
 
 from annotator.batching import batched
@@ -49,26 +49,37 @@ def usages_of(
     return sorted(found, key=lambda usage: list(Stage).index(usage.stage))[:most]
 
 
+def finished_usages(session: Session, kind: str, name: str) -> Iterator[Revision]:
+    """The finished annotations of all corpora that use an entry."""
+    corpora = session.scalars(select(Corpus.id).filter_by(binned_at=None)).all()
+    for layer in LAYER_NAMES:
+        ids = session.scalars(_candidates(corpora, layer, name)).all()
+        for _, _, revision in _current(session, layer, ids):
+            if revision.state is State.DONE and _naming(revision, kind, name):
+                yield revision
+
+
 def _usages_on(
     session: Session, corpora: Sequence[int], layer: str, kind: str, name: str
 ) -> Iterator[Usage]:
-    spell = KINDS[kind].spell
-    for row, stage, revision in _current(
-        session, layer, _candidates(session, corpora, layer, name)
-    ):
-        sentence = unpack_tokenisation(revision.tokenisation)
-        value = value_of(revision, sentence)
-        graph = Graph() if value is None else get_layer(layer).graph(value, sentence)
-        named = (
-            node
-            for node in graph.nodes
-            if any(spell(node.features.get(feature, "")) == name for feature in NAMING_FEATURES)
-        )
-        if node := next(named, None):
-            yield Usage(row, layer, stage, _marked(sentence.words, graph, node))
+    ids = session.scalars(_candidates(corpora, layer, name).limit(MOST_CANDIDATES)).all()
+    for row, stage, revision in _current(session, layer, ids):
+        if stretches := _naming(revision, kind, name):
+            yield Usage(row, layer, stage, stretches)
 
 
-def _candidates(session: Session, corpora: Sequence[int], layer: str, name: str) -> Sequence[int]:
+def _naming(revision: Revision, kind: str, name: str) -> tuple[Stretch, ...]:
+    """The sentence, marked around the first node that uses the entry. Empty if none does."""
+    spell, sentence = KINDS[kind].spell, unpack_tokenisation(revision.tokenisation)
+    value = value_of(revision, sentence)
+    graph = Graph() if value is None else get_layer(revision.layer).graph(value, sentence)
+    for node in graph.nodes:
+        if any(spell(node.features.get(feature, "")) == name for feature in NAMING_FEATURES):
+            return _marked(sentence.words, graph, node)
+    return ()
+
+
+def _candidates(corpora: Sequence[int], layer: str, name: str) -> Select[int]:
     """Sentences with the name somewhere in a revision's notation, in any of its spellings."""
     *stem, last = re.split(r"[-_.]", name)
     # Only the pattern keeps `Time` from finding `Timespan`, but it is slow, so a substring is
@@ -77,7 +88,7 @@ def _candidates(session: Session, corpora: Sequence[int], layer: str, name: str)
     pattern = rf"(^|\W){'[-_.]'.join(pieces)}(\W|$)"
     substring = Revision.value.contains(max(stem, key=len, default=last), autoescape=True)
     rank = case((Revision.state == State.DONE, 0), (Revision.state == State.DRAFT, 1), else_=2)
-    return session.scalars(
+    return (
         select(Revision.sentence_id)
         .join(StoredSentence)
         .join(Document)
@@ -86,8 +97,7 @@ def _candidates(session: Session, corpora: Sequence[int], layer: str, name: str)
         .where(substring, Revision.value.regexp_match(pattern))
         .group_by(Revision.sentence_id)
         .order_by(func.min(rank), Revision.sentence_id)
-        .limit(MOST_CANDIDATES)
-    ).all()
+    )
 
 
 def _current(

@@ -1,4 +1,4 @@
-"""Releases, and the splits that have been settled.
+"""Releases, and the splits that have been set or settled.
 
 A release's bytes are in the database, so they go wherever it goes and every host serves the same.
 """
@@ -32,6 +32,24 @@ class Placement(Table):
     sentence_id: Mapped[int | None] = mapped_column(
         ForeignKey("sentences.id", ondelete="SET NULL"), index=True
     )
+
+
+class DocumentSplit(Table):
+    """The split that a person has set for a whole document."""
+
+    __tablename__ = "document_splits"
+
+    document_id: Mapped[int] = mapped_column(owner("documents.id"), primary_key=True)
+    split: Mapped[Split] = mapped_column(by_value(Split))
+
+
+class SentenceSplit(Table):
+    """The split that a person has set for one sentence. It overrules its document's."""
+
+    __tablename__ = "sentence_splits"
+
+    sentence_id: Mapped[int] = mapped_column(owner("sentences.id"), primary_key=True)
+    split: Mapped[Split] = mapped_column(by_value(Split))
 
 
 class Release(Table):

@@ -5,10 +5,19 @@ from typing import cast
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from annotator.corpus.schemes import define_scheme, remove_scheme, require_scheme, schemes_of
+from annotator.corpus.schemes import (
+    remove_scheme,
+    require_scheme,
+    save_scheme,
+    schemes_of,
+    undo_scheme_change,
+)
 from annotator.store.accounts import Role
+from annotator.store.confirmation import UnconfirmedError
+from annotator.store.schemes import previous_scheme
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
+from annotator.web.parameters import is_confirmed
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
@@ -26,7 +35,8 @@ def page(corpus_id: int, name: str | None = None) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         scheme = require_scheme(session, corpus, name) if name else Scheme("", ())
-        return _form(corpus, scheme, name, [])
+        can_undo = previous_scheme(session, corpus, scheme.layer) is not None
+        return _form(corpus, scheme, name, [], can_undo=can_undo)
 
 
 @blueprint.post("/new-scheme")
@@ -37,13 +47,13 @@ def save(corpus_id: int, name: str | None = None) -> ResponseReturnValue:
     typed = _typed(name)
     scheme = tidied(typed)
     faults = [fault.message for fault in faults_in(scheme)]
-    with services().store.writing() as session:
+    with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         if not name and scheme.name in schemes_of(session, corpus):
             faults.append(f"this corpus already has a scheme `{scheme.name}`")
-        if faults:
-            return _form(corpus, typed, name, faults), 400
-        return _to_settings(corpus_id, define_scheme(session, corpus, scheme))
+    if faults:
+        return _form(corpus, typed, name, faults), 400
+    return _saved_or_asked(corpus, scheme)
 
 
 @blueprint.post("/schemes")
@@ -56,9 +66,16 @@ def upload(corpus_id: int) -> ResponseReturnValue:
     scheme = read_scheme(source)
     if source.warning:
         flash(source.warning.describe(source.name))
-    with services().store.writing() as session:
+    with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        return _to_settings(corpus_id, define_scheme(session, corpus, scheme))
+    return _saved_or_asked(corpus, scheme)
+
+
+@blueprint.post("/schemes/<name>/undo")
+@needs(Role.MANAGER)
+def undo(corpus_id: int, name: str) -> ResponseReturnValue:
+    report = undo_scheme_change(services().store, corpus_id, name, is_confirmed())
+    return _to_settings(corpus_id, report)
 
 
 @blueprint.get("/schemes/<name>.toml")
@@ -78,6 +95,15 @@ def remove(corpus_id: int, name: str) -> ResponseReturnValue:
     return _to_settings(corpus_id, f"Removed {name}.")
 
 
+def _saved_or_asked(corpus: Corpus, scheme: Scheme) -> ResponseReturnValue:
+    """The question stands over the form, which an uploaded file fills too."""
+    try:
+        report = save_scheme(services().store, corpus.id, scheme, is_confirmed())
+    except UnconfirmedError as question:
+        return _form(corpus, scheme, scheme.name, [], question=str(question)), 409
+    return _to_settings(corpus.id, report)
+
+
 def _typed(name: str | None) -> Scheme:
     form = request.form
     rows = zip(*map(form.getlist, ("label", "meaning", "key")), strict=False)
@@ -85,9 +111,11 @@ def _typed(name: str | None) -> Scheme:
     return Scheme(name or form["name"], labels, cast("Scope", form["on"]), form["description"])
 
 
-def _form(corpus: Corpus, scheme: Scheme, saved_as: str | None, faults: list[str]) -> str:
+def _form(
+    corpus: Corpus, scheme: Scheme, saved_as: str | None, faults: list[str], **more: object
+) -> str:
     return render_template(
-        "scheme.html", corpus=corpus, scheme=scheme, saved_as=saved_as, faults=faults
+        "scheme.html", corpus=corpus, scheme=scheme, saved_as=saved_as, faults=faults, **more
     )
 
 

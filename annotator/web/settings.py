@@ -4,6 +4,7 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from werkzeug import Response
 
 from annotator.corpus.corpora import TOKEN_STYLES, choose_options, configure
+from annotator.corpus.invalidation import check_label_set, check_settings
 from annotator.corpus.reconfiguring import reconfiguring
 from annotator.corpus.schemes import schemes_of
 from annotator.store.accounts import Role
@@ -11,6 +12,7 @@ from annotator.store.label_sets import conventions_of, layers_of, put_label_set
 from annotator.web import schemes
 from annotator.web.access import needs
 from annotator.web.layers import describe_layer
+from annotator.web.parameters import is_confirmed
 from annotator.web.services import corpus_or_404, services
 from parser_backend.layers import is_own
 from parser_backend.layers.base import LabelSet
@@ -40,13 +42,17 @@ def page(corpus_id: int) -> str:
 @needs(Role.MANAGER)
 def save(corpus_id: int) -> Response:
     form = request.form
+    ticked, language = form.getlist("layers"), form["language"].strip()
+    options = {name: form[name] for name in form if "." in name}
+    if not is_confirmed():
+        with services().store.reading() as session:
+            check_settings(session, corpus_or_404(session, corpus_id), language, options)
     with services().store.writing() as session:
         corpus = corpus_or_404(session, corpus_id)
-        ticked, language = form.getlist("layers"), form["language"].strip()
         layers = [layer for layer in corpus.layers if layer in ticked] + ticked
         with reconfiguring(session, corpus, services().parser):
             configure(session, corpus, form["name"], language, form["tokens"], layers)
-            choose_options(corpus, {name: form[name] for name in form if "." in name})
+            choose_options(corpus, options)
     services().queue.wake()
     flash("Settings saved.")
     return redirect(url_for(".page", corpus_id=corpus_id), 303)
@@ -58,10 +64,13 @@ def save_labels(corpus_id: int, layer: str, name: str) -> Response:
     label_set = LabelSet(frozenset(request.form["labels"].split()), "closed" in request.form)
     if label_set.closed and not label_set.labels:
         raise InputError("a closed set needs at least one label")
-    with services().store.writing() as session:
+    with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         if name not in (known := conventions_of(session, corpus, layer).label_sets):
             raise unknown_name("label set", name, known)
+        if not is_confirmed():
+            check_label_set(session, corpus, layer, name, label_set)
+    with services().store.writing() as session:
         put_label_set(session, corpus, layer, name, label_set)
     flash(f"Label set {name} saved.")
     return redirect(url_for(".page", corpus_id=corpus_id), 303)

@@ -13,6 +13,7 @@ from annotator.web.api import (
     releases,
     search,
     sentences,
+    splits,
 )
 from annotator.web.api.routing import Operations, blueprint_of
 
@@ -25,6 +26,7 @@ _MODULES = (
     parsing,
     imports,
     exports,
+    splits,
     releases,
     jobs,
     bin,

@@ -8,6 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.corpus import bin, corpora, listing
+from annotator.corpus.invalidation import check_settings
 from annotator.corpus.reconfiguring import reconfiguring
 from annotator.store import tables
 from annotator.store.accounts import Role
@@ -57,6 +58,7 @@ class Settings(Input):
     token_style: str | None = None
     layers: list[str] | None = None
     options: Options | None = None
+    confirmed: Annotated[bool, about("Go on though finished work becomes invalid.")] = False
 
 
 class Progress(Struct):
@@ -119,6 +121,10 @@ def get_corpus(corpus_id: int) -> Corpus:
 @needs(Role.MANAGER)
 def configure_corpus(corpus_id: int, body: Settings) -> Corpus:
     """Rename a corpus, or change its settings. The parser fills a layer that is switched on."""
+    if not body.confirmed:
+        with services().store.reading() as session:
+            row = corpus_or_404(session, corpus_id)
+            check_settings(session, row, body.language or row.language, body.options or {})
     with services().store.writing() as session:
         row = corpus_or_404(session, corpus_id)
         wanted = {

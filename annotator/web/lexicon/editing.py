@@ -7,10 +7,12 @@ from typing import get_args
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from annotator.lexicons.impact import check_entries, check_removal
 from annotator.lexicons.installed import installed_lexicons
 from annotator.lexicons.own import own_entries, own_entry, remove_entry, save_entry
 from annotator.web.access import Who, needs
 from annotator.web.lexicon.routing import KIND
+from annotator.web.parameters import is_confirmed
 from annotator.web.services import LARGEST_ID, services
 from annotator.web.wire import receive, send
 from parser_backend.lexicons import KINDS
@@ -92,6 +94,9 @@ def save(kind: str) -> Response:
     if not 0 <= (form.replacing or 0) <= LARGEST_ID:
         raise InputError(f"there is no entry {form.replacing}")
     addition = form.addition(kind)
+    if not is_confirmed():
+        with services().store.reading() as session:
+            check_entries(session, services().home, [addition], form.replacing)
     with services().store.writing() as session:
         save_entry(session, addition, form.replacing)
     flash(f"Saved {addition.entry.name}.")
@@ -101,6 +106,9 @@ def save(kind: str) -> Response:
 @blueprint.post(f"/remove/{KIND}/<name>")
 @needs(Who.ANY_MANAGER)
 def remove(kind: str, name: str) -> ResponseReturnValue:
+    if not is_confirmed():
+        with services().store.reading() as session:
+            check_removal(session, services().home, kind, name)
     with services().store.writing() as session:
         remove_entry(session, kind, name)
     flash(f"Removed the project's {name}.")

@@ -22,6 +22,7 @@ from annotator.lexicons.installed import uninstall
 from annotator.web.access import Who, needs
 from annotator.web.json_lines import json_lines
 from annotator.web.lexicon.routing import KIND
+from annotator.web.parameters import is_confirmed
 from annotator.web.services import services
 from parser_backend.formats.source import Source
 from parser_backend.lexicons import KINDS
@@ -50,7 +51,8 @@ def upload() -> Response:
         raise InputError("choose a zip, a TOML file, or a folder with XML files in it")
     name, content = files[0]
     if len(files) == 1 and is_toml(name):
-        return _streamed(iter([add_own_entries(services().store, home, Source(name, content))]))
+        added = add_own_entries(services().store, home, Source(name, content), is_confirmed())
+        return _streamed(iter([added]))
     if len(files) == 1:
         return _streamed(add_release(home, name, documents_in(name, BytesIO(content))))
     parts = [(path, partial(BytesIO, xml)) for path, xml in sorted(files) if is_wanted(path)]

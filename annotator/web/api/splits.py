@@ -1,0 +1,64 @@
+"""A corpus's train, dev and test splits."""
+
+from typing import Annotated
+
+from msgspec import Struct
+
+from annotator.corpus.splits import Reason, Setting, SplitRequest, Splits, set_split
+from annotator.store.accounts import Role
+from annotator.store.releases import Split
+from annotator.web.access import needs
+from annotator.web.api.paging import Page, Paging
+from annotator.web.api.routing import Input, Operations
+from annotator.web.api.shapes import about
+from annotator.web.services import corpus_or_404, services
+
+operations = Operations("Splits")
+
+_SPLITS = "/corpora/<int:corpus_id>/splits"
+
+
+class SentenceSplit(Struct):
+    """`id` is the sentence's."""
+
+    id: int
+    document_id: int
+    split: Split
+    reason: Reason
+
+
+class NewSplit(Input):
+    """Give either `document_id` or `sentence_ids`."""
+
+    split: Annotated[Setting, about("`divide` gives 80/10/10, and `auto` removes a setting.")]
+    document_id: int | None = None
+    sentence_ids: list[int] | None = None
+    confirmed: Annotated[bool, about("Move sentences that a release or training used.")] = False
+
+
+class SplitReport(Struct):
+    report: str
+
+
+@operations.get(_SPLITS)
+@needs(Role.VIEWER)
+def list_splits(corpus_id: int, query: Paging) -> Page[SentenceSplit]:
+    """Each sentence's split, and why it is there."""
+    with services().store.reading() as session:
+        splits = Splits.of(session, corpus_or_404(session, corpus_id))
+    last_id = query.last_id
+    ids = ((m.id, s.document_id) for s in splits.sections for m in s.members if m.id > last_id)
+    rows = [
+        SentenceSplit(id_, document_id, splits.of_sentence[id_], splits.reasons[id_])
+        for id_, document_id in sorted(ids)[: query.limit + 1]
+    ]
+    shown, cursor = query.cut(rows)
+    return Page(list(shown), cursor)
+
+
+@operations.post(_SPLITS)
+@needs(Role.MANAGER)
+def move_to_split(corpus_id: int, body: NewSplit) -> SplitReport:
+    """Set the split of a document, or of some sentences."""
+    wanted = SplitRequest(body.split, body.document_id, body.sentence_ids or (), body.confirmed)
+    return SplitReport(set_split(services().store, corpus_id, wanted))
