@@ -10,7 +10,7 @@ def cut(project, people=(), layers=("gfl",), numbers=None, **plan):
     """Returns their ids."""
     ids = project.ids if numbers is None else [project.ids[number] for number in numbers]
     with project.changing() as (session, corpus):
-        made = cut_batches(session, corpus, ids, Cut(layers, **plan))
+        made = cut_batches(session, corpus, ids, Cut(layers, **plan), confirmed=True)
         deal(session, made, [require_account(session, name) for name in people])
     return [batch.id for batch in made]
 

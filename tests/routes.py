@@ -31,7 +31,7 @@ def urls(app, method):
 
 def fill(project):
     project.add(anno("old boats", "old > boats"))
-    make_course(project)
+    make_course(project, required=False)
     release(project, "1")
     ids = project.ids
     with project.changing() as (session, corpus):

@@ -7,6 +7,7 @@ from werkzeug.security import generate_password_hash
 from annotator.store.accounts import Role
 from annotator.store.people import has_accounts, person_of
 from annotator.team.accounts import create_account, require_account, set_role
+from annotator.team.courses import with_courses
 
 PASSWORD = "a long enough password"
 CHEAP_HASH = generate_password_hash(PASSWORD, "pbkdf2:sha256:1")
@@ -24,7 +25,7 @@ def enrol(project, name, role=None, administrator=False):
 
 def person(project, name):
     with project.store.reading() as session:
-        return person_of(session, require_account(session, name))
+        return with_courses(session, person_of(session, require_account(session, name)))
 
 
 def visiting(app, name=None):

@@ -57,14 +57,14 @@ def rename(name: str, new_name: str, document: str | None) -> None:
     from annotator.cli.database import open_session
     from annotator.corpus.bin import rename_document
     from annotator.corpus.corpora import configure, require_corpus
-    from annotator.corpus.listing import documents_of
+    from annotator.corpus.documents import require_document
 
     with open_session(writes=True) as session:
         found = require_corpus(session, name)
         if document is None:
             configure(session, found, new_name, found.language, found.token_style, found.layers)
         else:
-            rename_document(_one_of(documents_of(session, found), document), new_name)
+            rename_document(require_document(session, found, document), new_name)
     tell(f"Renamed {document or name}.")
 
 
@@ -76,14 +76,14 @@ def delete(name: str, document: str | None) -> None:
     from annotator.cli.database import open_session
     from annotator.corpus.bin import bin_corpus, bin_document
     from annotator.corpus.corpora import require_corpus
-    from annotator.corpus.listing import documents_of
+    from annotator.corpus.documents import require_document
 
     with open_session(writes=True) as session:
         found = require_corpus(session, name)
         if document is None:
             bin_corpus(session, found)
         else:
-            bin_document(session, _one_of(documents_of(session, found), document))
+            bin_document(session, require_document(session, found, document))
     tell(f"{document or name} is in the bin. `annotator corpus restore` brings it back.")
 
 
@@ -135,19 +135,10 @@ def _binned_corpus(session: "Session", name: str) -> "Corpus":
 def _binned_document(session: "Session", corpus_name: str, name: str) -> "Document":
     from annotator.corpus.bin import binned_documents
     from annotator.corpus.corpora import require_corpus
+    from annotator.corpus.documents import document_among
 
     binned = binned_documents(session, require_corpus(session, corpus_name))
-    return _one_of(binned, name, "document in the bin")
-
-
-def _one_of(documents: Sequence["Document"], name: str, kind: str = "document") -> "Document":
-    named = [each for each in documents if each.name == name]
-    if len(named) > 1:
-        numbers = ", ".join(str(each.id) for each in named)
-        raise InputError(f"several documents are called `{name}`: give one's number ({numbers})")
-    if found := named or [each for each in documents if str(each.id) == name]:
-        return found[0]
-    raise _unknown(kind, name, [each.name for each in documents])
+    return document_among(binned, name, "document in the bin")
 
 
 def _unknown(kind: str, name: str, known: Sequence[str]) -> InputError:

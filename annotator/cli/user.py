@@ -63,7 +63,7 @@ def list_() -> None:
 @click.argument("name")
 @by_link
 def password(name: str, link: bool) -> None:
-    """Replace a password, which logs the person out everywhere."""
+    """Replace a password, which ends the person's logins and API tokens."""
     from annotator.team.accounts import set_password
     from annotator.team.invitations import reset_password
 
@@ -71,6 +71,7 @@ def password(name: str, link: bool) -> None:
     with _account(name) as (session, account):
         set_password(session, account, chosen)
         secret = reset_password(session, account) if link else None
+    tell(f"The old password, the logins and the API tokens of {account.name} have ended.")
     _print_link(secret)
 
 
@@ -87,6 +88,7 @@ def role(name: str, corpus: str, role: str) -> None:
     with _account(name) as (session, account):
         given = None if role == "none" else Role(role)
         set_role(session, account, require_corpus(session, corpus), given)
+    tell(f"{account.name} is now {f'one of the {role}s of' if given else 'out of'} {corpus}.")
 
 
 @user.command()
@@ -112,17 +114,19 @@ def admin(name: str, revoke: bool) -> None:
     from annotator.team.accounts import set_administrator
 
     with _account(name) as opened:
-        set_administrator(*opened, not revoke)
+        report = set_administrator(*opened, not revoke)
+    tell(report)
 
 
 @user.command()
 @click.argument("name")
 def deactivate(name: str) -> None:
-    """Shut someone out. Their work stays, and their unfinished batches become free."""
+    """Shut someone out, end their API tokens, and free their unfinished batches."""
     from annotator.team.accounts import set_active
 
     with _account(name) as opened:
-        set_active(*opened, False)
+        report = set_active(*opened, False)
+    tell(report)
 
 
 @user.command()
@@ -132,7 +136,8 @@ def activate(name: str) -> None:
     from annotator.team.accounts import set_active
 
     with _account(name) as opened:
-        set_active(*opened, True)
+        report = set_active(*opened, True)
+    tell(report)
 
 
 @user.command()
@@ -148,6 +153,17 @@ def token(name: str, label: str, revoke: bool) -> None:
             return revoke_token(*opened, label)
         issued = issue_token(*opened, label)
     return click.echo(issued)
+
+
+@user.command()
+def tokens() -> None:
+    """Name everyone's API tokens: the owner, the label, and the day on which it was made."""
+    from annotator.cli.database import open_session
+    from annotator.team.logins import all_tokens
+
+    with open_session() as session:
+        for owner, each in all_tokens(session):
+            click.echo(f"{owner}\t{each.name}\t{each.created_at.date()}")
 
 
 def _new_password() -> str:

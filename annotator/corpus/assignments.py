@@ -3,17 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.corpus.predictors import Roster
-from annotator.store.authors import ensure_author
+from annotator.store.authors import ANNOTATORS, ensure_author
+from annotator.store.batches import Batch, Slot
 from annotator.store.engine import Store
 from annotator.store.label_sets import LabelsInUse, conventions_of
 from annotator.store.models import chosen_model
 from annotator.store.notation import Notation, value_of
 from annotator.store.sentences import unpack_sentence
+from annotator.store.slots import shared_slots
 from annotator.store.tables import AuthorKind, ParseRequest, Revision, State, StoredSentence
 from annotator.store.versions import Versions, load_versions
 from annotator.store.writing import Entry, write_annotations
@@ -59,11 +62,19 @@ class Assignment:
         any_layer = self.roster.is_plugin(self.model)
         builds_on = [n for n in self.roster.corpus.layers if any_layer or n in guides]
         versions = load_versions(session, [row.id for row in rows], {*self.layers, *builds_on})
+        shared = shared_slots().where(Slot.sentence_id.in_([row.id for row in rows]))
+        cuts = dict(
+            session.execute(shared.add_columns(Batch.cut_at).order_by(Batch.cut_at.desc())).all()
+        )
         by_need = defaultdict(list)
         for row in rows:
             if due := tuple(n for n in self.layers if self._is_due(versions[row.id, n], n)):
                 sentence = unpack_sentence(row)
-                best = (self._best(versions[row.id, n], n) for n in builds_on if n not in due)
+                best = (
+                    self._best(_before(cuts.get(row.id), versions[row.id, n]), n)
+                    for n in builds_on
+                    if n not in due
+                )
                 known = (
                     Annotation(r.layer, value_of(r, sentence), predicted=r.state is State.PREDICTED)
                     for r in best
@@ -152,3 +163,10 @@ def still_waiting(session: Session, rows: Sequence[StoredSentence]) -> set[int]:
         .with_for_update()
     )
     return {id_ for id_, tokenisation in current if tokenisations[id_] == tokenisation}
+
+
+def _before(cut_at: datetime | None, versions: Versions) -> Versions:
+    """A prediction that built on one holder's work would carry it to the other."""
+    if cut_at is None:
+        return versions
+    return versions.where(lambda r: r.created_at < cut_at or r.author.kind not in ANNOTATORS)

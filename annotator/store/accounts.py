@@ -28,7 +28,7 @@ class Role(StrEnum):
 
 
 class Account(Table):
-    """A browser stays logged in while its cookie holds the account's `stamp`.
+    """A new `stamp` ends all its logins, even one whose password is being checked just then.
 
     There is no `password` until the person has followed their link.
     """
@@ -84,6 +84,16 @@ class ApiToken(Table):
     name: Mapped[str]
     digest: Mapped[str] = mapped_column(unique=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class Login(Table):
+    """One browser's. Its cookie holds the secret, and `stamp` is the account's at that time."""
+
+    __tablename__ = "logins"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    stamp: Mapped[str]
+    expires_at: Mapped[datetime]
 
 
 class LoginAttempt(Table):

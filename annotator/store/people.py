@@ -17,6 +17,7 @@ class Person:
     """`roles` are by corpus id. An administrator manages every corpus.
 
     In the corpora of `blind_in`, they may see only their own batches and their own work.
+    Those of `owes_course_in` are closed to them until they have passed the required courses.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Person:
     administrator: bool = False
     roles: Mapping[int, Role] = field(default_factory=dict)
     blind_in: frozenset[int] = frozenset()
+    owes_course_in: frozenset[int] = frozenset()
 
     def role_in(self, corpus_id: int) -> Role | None:
         return Role.MANAGER if self.administrator else self.roles.get(corpus_id)
@@ -34,7 +36,8 @@ class Person:
 
     def may_browse(self, corpus_id: int) -> bool:
         """Whether they may see everyone's work there, and the parser's."""
-        return self.holds(Role.VIEWER, corpus_id) and corpus_id not in self.blind_in
+        closed = self.blind_in | self.owes_course_in
+        return self.holds(Role.VIEWER, corpus_id) and corpus_id not in closed
 
     def author_id(self, session: Session) -> int | None:
         """None for the desktop's user, until they have written something."""

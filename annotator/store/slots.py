@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Sequence
 
-from sqlalchemy import Select, insert, literal, select
-from sqlalchemy.orm import Session
+from sqlalchemy import Select, exists, insert, literal, select
+from sqlalchemy.orm import Session, aliased
 
+from annotator.store.authors import ANNOTATORS
 from annotator.store.batches import Batch, Slot
-from annotator.store.tables import Document, StoredSentence, now
+from annotator.store.tables import Author, Document, Revision, StoredSentence, now
 
 
 def slots_in(batch_ids: Collection[int]) -> Select[Slot]:
@@ -23,6 +24,25 @@ def slots_in(batch_ids: Collection[int]) -> Select[Slot]:
 def batches_with(session: Session, sentence_id: int) -> Sequence[Batch]:
     having = select(Batch).join(Slot).where(Slot.sentence_id == sentence_id)
     return session.scalars(having.order_by(Batch.id)).all()
+
+
+def shared_slots() -> Select[int]:
+    """The ids of the sentences that are in an unfinished batch, and in another batch too."""
+    other = aliased(Slot)
+    twice = exists().where(other.sentence_id == Slot.sentence_id, other.batch_id != Slot.batch_id)
+    return select(Slot.sentence_id).join(Batch).where(Batch.finished_at.is_(None), twice)
+
+
+def hidden_sentences(account_id: int | None) -> Select[int]:
+    """Those shared sentences of a person's batches on which others have worked since the cut."""
+    theirs = aliased(Revision)
+    worked_on = exists().where(
+        theirs.sentence_id == Slot.sentence_id,
+        theirs.created_at >= Batch.cut_at,
+        theirs.author_id != Batch.holder_id,
+        theirs.author.has(Author.kind.in_(ANNOTATORS)),
+    )
+    return shared_slots().where(Batch.holder_id == (account_id or 0), worked_on)
 
 
 def open_layers(batch: Batch, slot: Slot) -> list[str]:

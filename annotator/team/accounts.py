@@ -8,7 +8,7 @@ from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import Session
 from werkzeug.security import generate_password_hash
 
-from annotator.store.accounts import Account, Invitation, Membership, Role
+from annotator.store.accounts import Account, ApiToken, Invitation, Membership, Role
 from annotator.store.authors import DESKTOP_USER, find_author
 from annotator.store.batches import Batch
 from annotator.store.people import has_accounts
@@ -79,24 +79,32 @@ def create_account(
 
 
 def set_password(session: Session, account: Account, password_hash: str | None) -> None:
-    """Logs the person out everywhere, and ends any link that would set another."""
-    account.password, account.stamp = password_hash, new_secret()
-    session.execute(delete(Invitation).filter_by(author_id=account.author_id))
+    """Ends the person's logins and API tokens, and any link that would set another password."""
+    account.password = password_hash
+    _end_access(session, account)
 
 
-def set_active(session: Session, account: Account, active: bool) -> None:
-    """Their work stays. The batches that they have not finished become free."""
-    if not active:
-        _keep_an_administrator(session, without=account)
-        _free_batches(session, account)
-        account.stamp = new_secret()
-    account.active = active
+def set_active(session: Session, account: Account, active: bool) -> str:
+    """Returns a report."""
+    if active:
+        account.active = True
+        return f"{account.name} can log in again."
+    _keep_an_administrator(session, without=account)
+    _free_batches(session, account)
+    _end_access(session, account)
+    account.active = False
+    return (
+        f"{account.name} is deactivated. Their logins and API tokens have ended,"
+        " their unfinished batches are free, and their work stays."
+    )
 
 
-def set_administrator(session: Session, account: Account, administrator: bool) -> None:
+def set_administrator(session: Session, account: Account, administrator: bool) -> str:
+    """Returns a report."""
     if not administrator:
         _keep_an_administrator(session, without=account)
     account.administrator = administrator
+    return f"{account.name} is {'now' if administrator else 'no longer'} an administrator."
 
 
 def set_role(session: Session, account: Account, corpus: Corpus, role: Role | None) -> None:
@@ -132,6 +140,12 @@ def annotators_of(session: Session, corpus: Corpus) -> list[Account]:
         for account in all_accounts(session)
         if account.active and (account.administrator or account.author_id in able)
     ]
+
+
+def _end_access(session: Session, account: Account) -> None:
+    account.stamp = new_secret()
+    session.execute(delete(ApiToken).filter_by(author_id=account.author_id))
+    session.execute(delete(Invitation).filter_by(author_id=account.author_id))
 
 
 def _keep_an_administrator(session: Session, without: Account) -> None:

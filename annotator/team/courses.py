@@ -1,20 +1,20 @@
 """Taking courses: their open steps, and who has passed which."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
 
-from sqlalchemy import Select, func, or_, select
-from sqlalchemy.orm import Session
+from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy.orm import Session, aliased
 
 from annotator.store.accounts import Account, Membership, Role
 from annotator.store.batches import Batch, Slot
 from annotator.store.courses import Course, CourseStep, PassedStep
 from annotator.store.people import Person
 from annotator.store.sentences import unpack_tokens
-from annotator.store.tables import Author, Corpus, Revision, StoredSentence, Tokenisation
+from annotator.store.tables import Author, Corpus, Document, Revision, StoredSentence, Tokenisation
 from annotator.workbench import tutorial
 from annotator.workbench.exercises import Step
 from parser_backend.layers import get_layer
@@ -30,7 +30,10 @@ class Outcome(StrEnum):
 
 @dataclass(frozen=True)
 class Progress:
-    """One person's, in one course. Steps whose answer they were shown are `seen`, not passed."""
+    """One person's, in one course. Steps whose answer they were shown are `seen`, not passed.
+
+    A required course counts all its steps, and any other only those that are open.
+    """
 
     id: int
     title: str
@@ -48,18 +51,35 @@ def courses_of(session: Session, corpus: Corpus) -> Sequence[Course]:
 
 
 def outstanding_courses(session: Session, corpus: Corpus, person: Person) -> list[Progress]:
-    """The required courses that stand between a person and their batches. Managers have none."""
-    if person.account_id is None or person.holds(Role.MANAGER, corpus.id):
+    """The required courses that stand between a person and the corpus. Managers have none."""
+    return [progress for _, progress in _outstanding(session, person, [corpus.id])]
+
+
+def with_courses(session: Session, person: Person) -> Person:
+    """The person, with the corpora that an outstanding course closes to them."""
+    owed = frozenset(course.corpus_id for course, _ in _outstanding(session, person, person.roles))
+    return replace(person, owes_course_in=owed)
+
+
+def _outstanding(
+    session: Session, person: Person, corpus_ids: Iterable[int]
+) -> list[tuple[Course, Progress]]:
+    taught = [id_ for id_ in corpus_ids if person.role_in(id_) in _PUPILS]
+    if (id_ := person.account_id) is None or not taught:
         return []
-    required = (course for course in courses_of(session, corpus) if course.required)
-    reached = (progress_in(session, c, [person.account_id])[person.account_id] for c in required)
-    return [progress for progress in reached if not progress.finished]
+    required = select(Course).where(Course.required, Course.corpus_id.in_(taught))
+    courses = session.scalars(required.order_by(Course.id)).all()
+    reached = ((course, progress_in(session, course, [id_])[id_]) for course in courses)
+    return [(course, progress) for course, progress in reached if not progress.finished]
 
 
 def progress_in(
     session: Session, course: Course, author_ids: Collection[int]
 ) -> dict[int, Progress]:
-    keys = {step.key for step in open_steps(session, course)}
+    if course.required and not course.built_in:
+        keys = set(map(str, session.scalars(select(CourseStep.id).filter_by(course_id=course.id))))
+    else:
+        keys = {step.key for step in open_steps(session, course)}
     outcomes, progress = outcomes_in(session, course, author_ids), {}
     for id_ in author_ids:
         counts = Counter(outcome for key, outcome in outcomes[id_].items() if key in keys)
@@ -111,21 +131,38 @@ def open_steps(session: Session, course: Course) -> list[Step]:
 
 def withheld_steps(session: Session, course: Course) -> set[int]:
     """Those that would give away a sentence of an unfinished blind batch, or one with its text."""
-    blind = (
-        select(StoredSentence.id)
-        .join(Slot)
-        .join(Batch)
-        .join(StoredSentence.tokenisation)
-        .where(Batch.corpus_id == course.corpus_id, Batch.blind, Batch.finished_at.is_(None))
-    )
-    texts = blind.with_only_columns(Tokenisation.text)
-    joined = select(StoredSentence.id).where(StoredSentence.joined_to_id.in_(blind))
-    parents = select(Revision.parent_id).where(Revision.sentence_id.in_(blind))
-    split = select(Revision.sentence_id).where(Revision.id.in_(parents))
-    related = (CourseStep.sentence_id.in_(ids) for ids in (blind, joined, split))
-    at_stake = or_(*related, CourseStep.text.in_(texts))
-    own = select(CourseStep.id).filter_by(course_id=course.id)
-    return set(session.scalars(own.where(at_stake)))
+    blind = select(Slot.sentence_id).join(Batch)
+    blind = blind.where(Batch.corpus_id == course.corpus_id, Batch.blind)
+    blind = blind.where(Batch.finished_at.is_(None))
+    return {step for step, _ in _giveaways(session, Course.id == course.id, blind)}
+
+
+def taught_sentences(session: Session, corpus: Corpus) -> set[int]:
+    """The ids of the sentences whose annotation a step of a required course would give away."""
+    required = Course.required & (Course.corpus_id == corpus.id)
+    own = select(StoredSentence.id).join(Document).where(Document.corpus_id == corpus.id)
+    return {sentence for _, sentence in _giveaways(session, required, own)}
+
+
+def _giveaways(
+    session: Session, courses: ColumnElement[bool], sentences: Select[int]
+) -> Iterator[tuple[int, int]]:
+    """Steps, each with a sentence that it was made from, has become part of, or reads like."""
+    steps = select(CourseStep.id).join(Course).where(courses)
+    if session.scalar(steps.limit(1)) is None:
+        return
+    source, heir = aliased(StoredSentence), aliased(Revision)
+    itself = steps.join(source, source.id == CourseStep.sentence_id)
+    alike = steps.join(Tokenisation, Tokenisation.text == CourseStep.text)
+    alike = alike.join(source, source.tokenisation_id == Tokenisation.id)
+    split = steps.join(Revision, Revision.sentence_id == CourseStep.sentence_id)
+    split = split.join(heir, heir.parent_id == Revision.id)
+    for related, id_ in (
+        (itself, func.coalesce(source.joined_to_id, source.id)),
+        (alike, source.id),
+        (split, heir.sentence_id),
+    ):
+        yield from session.execute(related.add_columns(id_).where(id_.in_(sentences)))
 
 
 def outcomes_in(

@@ -1,16 +1,23 @@
-"""Cutting sentences into batches that overlap."""
+"""Cutting sentences into batches that overlap, and undoing a cut."""
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import ceil
 from typing import TypeVar
 
-from sqlalchemy import func, insert, select
+from sqlalchemy import delete, func, insert, select
 from sqlalchemy.orm import Session
 
 from annotator.batching import batched
+from annotator.counting import count_of
 from annotator.store.batches import Batch, Slot
-from annotator.store.tables import Corpus
+from annotator.store.confirmation import UnconfirmedError
+from annotator.store.tables import Corpus, Revision, Standing, StoredSentence, now
+from annotator.store.versions import Stage, Versions, load_versions
+from annotator.store.writing import undo_revisions
+from annotator.team.courses import taught_sentences
+from parser_backend.layers import get_layer
 from parser_backend.problem import InputError, unknown_name
 
 T = TypeVar("T")
@@ -60,9 +67,12 @@ def overlapping(things: Sequence[T], size: int, overlap: int) -> list[list[T]]:
 
 
 def cut_batches(
-    session: Session, corpus: Corpus, sentence_ids: Sequence[int], cut: Cut
+    session: Session, corpus: Corpus, sentence_ids: Sequence[int], cut: Cut, confirmed: bool = False
 ) -> list[Batch]:
-    """`sentence_ids` are the corpus's own, in order."""
+    """`sentence_ids` are the corpus's own, in order.
+
+    It asks first if finished work could leave the export, or if a required course has some of them.
+    """
     cut.check(corpus)
     if not sentence_ids:
         raise InputError("there are no sentences to cut into batches")
@@ -70,10 +80,20 @@ def cut_batches(
         raise InputError(f"cut up to {MOST_SENTENCES:,} sentences at a time: narrow the choice")
     session.refresh(corpus, with_for_update=True)
     last = session.scalar(select(func.max(Batch.number)).filter_by(corpus_id=corpus.id)) or 0
-    groups = overlapping(sentence_ids, cut.size, cut.overlap)
+    taught = taught_sentences(session, corpus) if cut.blind else set()
+    chosen = [id_ for id_ in sentence_ids if id_ not in taught]
+    if not chosen:
+        raise InputError(
+            "a required course shows the answers to all these sentences, so they cannot be"
+            " annotated blind: choose others, or change the course"
+        )
+    groups = overlapping(chosen, cut.size, cut.overlap)
     layers = [layer for layer in corpus.layers if layer in cut.layers]
+    if not confirmed and (risks := _risks(session, groups, cut, len(sentence_ids) - len(chosen))):
+        raise UnconfirmedError(" ".join(risks))
+    cut_at = now()
     batches = [
-        Batch(corpus_id=corpus.id, number=number, layers=layers, blind=cut.blind)
+        Batch(corpus_id=corpus.id, number=number, layers=layers, blind=cut.blind, cut_at=cut_at)
         for number in range(last + 1, last + 1 + len(groups))
     ]
     session.add_all(batches)
@@ -85,3 +105,99 @@ def cut_batches(
     ]
     session.execute(insert(Slot), slots)
     return batches
+
+
+def undo_cut(session: Session, batch: Batch, confirmed: bool = False) -> str:
+    """Remove the batches that were cut with this one, and return a report.
+
+    Where their work displaced a finished annotation, it is undone. Elsewhere it stays.
+    """
+    session.refresh(batch.corpus, with_for_update=True)
+    same_cut = select(Batch).filter_by(corpus_id=batch.corpus_id, cut_at=batch.cut_at)
+    ids = [each.id for each in session.scalars(same_cut)]
+    displacing = list(_displacing_work(session, ids, batch.layers))
+    removed = count_of(len(ids), "batch", "batches")
+    restored = count_of(len(displacing), "earlier annotation")
+    if not confirmed:
+        raise UnconfirmedError(
+            f"This removes {removed}, and makes {restored} final again. The work that the batches"
+            " did on those stays in the history, but no longer counts, in agreement either."
+            " Their other work stays as it is."
+            if displacing
+            else f"This removes {removed}. They have displaced no finished work, and theirs stays."
+        )
+    undo_revisions(session, [revision.id for work in displacing for revision in work])
+    session.execute(delete(Batch).where(Batch.id.in_(same_cut.with_only_columns(Batch.id))))
+    return f"The cut is undone: {removed} removed, and {restored} final again."
+
+
+def _risks(session: Session, groups: Sequence[Sequence[int]], cut: Cut, taught: int) -> list[str]:
+    """One ordinary batch only corrects finished work. Two, or a blind one, can dispute it."""
+    uses = Counter(id_ for group in groups for id_ in group)
+    exposed = [id_ for id_ in uses if cut.blind or uses[id_] > 1]
+    done = select(Standing.layer).where(
+        Standing.layer.in_(cut.layers), Standing.stage == Stage.DONE
+    )
+    finished = Counter(
+        layer
+        for ids in batched(exposed)
+        for layer in session.scalars(done.where(Standing.sentence_id.in_(ids)))
+    )
+    risks = []
+    if finished:
+        by_layer = ", ".join(f"{n:,} on {get_layer(name).title}" for name, n in finished.items())
+        cause = "blind work differs from it" if cut.blind else "two people correct it differently"
+        risks.append(
+            f"Up to {count_of(finished.total(), 'finished annotation')} would leave the export"
+            f" ({by_layer}). Each is disputed as soon as {cause}, until a reviewer settles it."
+            " You can undo the cut on the Batches page."
+        )
+    if taught:
+        left_out = count_of(taught, "sentence")
+        risks.append(f"The cut leaves out {left_out} whose answer a required course shows.")
+    return risks
+
+
+def _displacing_work(
+    session: Session, batch_ids: Sequence[int], layers: Sequence[str]
+) -> Iterator[list[Revision]]:
+    """For each annotation that would be final but for these batches, their revisions there."""
+    own = set(batch_ids)
+    slots = select(Slot.sentence_id).where(Slot.batch_id.between(min(own), max(own)))
+    for ids in batched(session.scalars(slots.distinct()).all()):
+        batches = defaultdict(list)
+        having = select(Slot.sentence_id, Batch).join(Batch).where(Slot.sentence_id.in_(ids))
+        for id_, batch in session.execute(having.order_by(Batch.id)):
+            batches[id_].append(batch)
+        tokens = select(StoredSentence.id, StoredSentence.tokenisation_id)
+        current = dict(session.execute(tokens.where(StoredSentence.id.in_(ids))).all())
+        for (id_, _), versions in load_versions(session, ids, layers).items():
+            work = _work_in(versions, batches[id_], own)
+            earlier = Versions([r for r in versions.revisions if r not in work]).final()
+            if (
+                earlier
+                and earlier is not versions.final()
+                and earlier.tokenisation_id == current[id_]
+            ):
+                yield work
+
+
+def _work_in(versions: Versions, batches: Sequence[Batch], own: set[int]) -> list[Revision]:
+    """A revision belongs to its author's latest batch with the sentence. A ruling is in none."""
+    by_id = {revision.id: revision for revision in versions.revisions}
+    work: list[Revision] = []
+    for revision in (r for r in versions.revisions if not r.ruling):
+        parent = by_id.get(revision.parent_id or 0)
+        if parent and parent.tokenisation_id != revision.tokenisation_id:
+            belongs = parent in work  # It was only carried over to new tokens.
+        else:
+            cut = [
+                b for b in batches if b.cut_at <= revision.created_at and revision.layer in b.layers
+            ]
+            held = [b for b in cut if b.holder_id == revision.author_id]
+            # A batch may have gone to someone else since.
+            held = held or [b for b in cut if b.blind and revision.blind]
+            belongs = bool(held) and held[-1].id in own
+        if belongs:
+            work.append(revision)
+    return work

@@ -27,6 +27,7 @@ def annotated_twice(corpus_id: int, layer: str) -> Select[int]:
         Revision.sentence_id == StoredSentence.id,
         Revision.layer == layer,
         Revision.state == State.DONE,
+        ~Revision.undone,
     )
     sentences = sentences_of(corpus_id).where(authors.scalar_subquery() > 1)
     return sentences.with_only_columns(StoredSentence.id)

@@ -4,18 +4,19 @@ from datetime import timedelta
 from functools import cache
 from math import ceil
 
-from sqlalchemy import ColumnElement, delete, select
+from sqlalchemy import ColumnElement, delete, func, select
 from sqlalchemy.orm import Session
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from annotator.counting import count_of
-from annotator.store.accounts import Account, ApiToken, LoginAttempt
+from annotator.store.accounts import Account, ApiToken, Login, LoginAttempt
 from annotator.store.engine import Store
-from annotator.store.tables import now
+from annotator.store.tables import Author, now
 from annotator.team.accounts import LONGEST_NAME, LONGEST_PASSWORD, find_account, tidy_name
 from annotator.team.secrets import digest_of, new_secret
 from parser_backend.problem import InputError
 
+LIFETIME = timedelta(days=31)
 WINDOW = timedelta(minutes=10)
 TRIES_AT_A_NAME_FROM_AN_ADDRESS = 5
 TRIES_AT_A_NAME = 25
@@ -47,7 +48,21 @@ def authenticate(store: Store, name: str, password: str, address: str) -> Accoun
     return account
 
 
+def begin_login(session: Session, account: Account) -> str:
+    """Returns the secret for the browser's cookie."""
+    session.execute(delete(Login).where(Login.expires_at <= now()))
+    secret = new_secret()
+    session.add(Login(digest=digest_of(secret), stamp=account.stamp, expires_at=now() + LIFETIME))
+    return secret
+
+
+def end_login(session: Session, secret: str) -> None:
+    session.execute(delete(Login).filter_by(digest=digest_of(secret)))
+
+
 def issue_token(session: Session, account: Account, name: str) -> str:
+    if not account.active:
+        raise InputError(f"{account.name} is deactivated: activate the account first")
     if not 0 < len(name := tidy_name(name)) <= LONGEST_NAME:
         raise InputError(f"a token needs a name of 1 to {LONGEST_NAME} characters")
     if session.scalar(select(ApiToken).filter_by(author_id=account.author_id, name=name)):
@@ -62,6 +77,12 @@ def tokens_of(session: Session, account: Account) -> list[ApiToken]:
     return list(session.scalars(own.order_by(ApiToken.id)))
 
 
+def all_tokens(session: Session) -> list[tuple[str, ApiToken]]:
+    """Each with its owner's name."""
+    owned = select(Author.name, ApiToken).join(Author, Author.id == ApiToken.author_id)
+    return list(session.execute(owned.order_by(func.lower(Author.name), ApiToken.id)))
+
+
 def revoke_token(session: Session, account: Account, name: str) -> None:
     token = session.scalar(select(ApiToken).filter_by(author_id=account.author_id, name=name))
     if token is None:
@@ -74,8 +95,9 @@ def account_with_token(session: Session, token: str) -> Account | None:
     return session.scalar(holder.where(Account.active))
 
 
-def account_with_stamp(session: Session, stamp: str) -> Account | None:
-    return session.scalar(select(Account).filter_by(stamp=stamp, active=True))
+def account_with_login(session: Session, secret: str) -> Account | None:
+    holder = select(Account).join(Login, Login.stamp == Account.stamp).where(Account.active)
+    return session.scalar(holder.where(Login.digest == digest_of(secret), Login.expires_at > now()))
 
 
 def _throttle(session: Session, name: str, address: str) -> None:

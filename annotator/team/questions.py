@@ -8,7 +8,7 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session, aliased
 
 from annotator.store.tables import Comment, CommentKind, Corpus, Document, StoredSentence, now
-from annotator.workbench.remarks import add_remark
+from annotator.workbench.remarks import answer
 
 ANSWERS_STAY = timedelta(days=14)
 MOST_ANSWERS = 5
@@ -35,10 +35,10 @@ def count_waiting(session: Session, corpus: Corpus) -> int:
     return session.scalar(select(func.count()).select_from(waiting.subquery())) or 0
 
 
-def settle(session: Session, question: Comment, author_id: int, answer: str) -> None:
+def settle(session: Session, question: Comment, author_id: int, text: str) -> None:
     """An empty answer only takes it off the list."""
-    if answer.strip():
-        add_remark(session, question.sentence_id, author_id, answer, reply_to_id=question.id)
+    if text.strip():
+        answer(session, question, author_id, text)
     question.settled = True
 
 

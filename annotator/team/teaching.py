@@ -4,11 +4,13 @@ from collections.abc import Collection, Mapping, Sequence
 
 from sqlalchemy.orm import Session
 
+from annotator.store.batches import Batch, Slot
 from annotator.store.courses import Course, CourseStep
 from annotator.store.sentences import sentences_of
+from annotator.store.slots import shared_slots
 from annotator.store.tables import Corpus, StoredSentence
 from annotator.store.versions import versions_on
-from annotator.team.courses import courses_of, rows_of, step_of
+from annotator.team.courses import courses_of, rows_of, step_of, withheld_steps
 from annotator.workbench import tutorial
 from annotator.workbench.exercises import attributes_in
 from parser_backend.layers import get_layer
@@ -60,6 +62,7 @@ def add_steps(session: Session, course: Course, sentence_ids: Sequence[int]) -> 
     new = {
         name: shown for name, shown in attributes_of(session, course).items() if name not in known
     }
+    _check_open(session, course)
     course.unjudged = [*course.unjudged, *(name for name, shown in new.items() if not shown)]
     return len(wanted)
 
@@ -79,7 +82,10 @@ def revise_course(
     attributes = attributes_of(session, course)
     if attributes and attributes.keys() <= set(unjudged):
         raise InputError("judge at least one kind of decision, or any answer would pass")
+    newly_required = required and not course.required
     course.title, course.required = _checked_title(title), required
+    if newly_required:
+        _check_open(session, course)
     course.unjudged = [name for name in attributes if name in unjudged]
 
 
@@ -105,6 +111,16 @@ def remove_step(session: Session, course: Course, step_id: int) -> None:
     session.delete(rows[_place_of(step_id, rows)])
 
 
+def _check_open(session: Session, course: Course) -> None:
+    """Nobody could pass a required step that is withheld, and so nobody could finish its batch."""
+    withheld = withheld_steps(session, course) if course.required else set()
+    if row := next((row for row in rows_of(session, course) if row.id in withheld), None):
+        raise InputError(
+            f"“{row.text[:60]}” is in an unfinished blind batch, so a required course cannot have"
+            " it: leave it out, or wait until that batch is finished"
+        )
+
+
 def _place_of(step_id: int, rows: Sequence[CourseStep]) -> int:
     for place, row in enumerate(rows):
         if row.id == step_id:
@@ -120,6 +136,12 @@ def _copy(session: Session, course: Course, sentence_id: int, position: int) -> 
     if final is None:
         layer = get_layer(course.layer).title
         raise InputError(f"“{row.tokenisation.text[:60]}” has no final {layer} annotation")
+    awaited = shared_slots().where(Slot.sentence_id == row.id, Batch.cut_at <= final.created_at)
+    if session.scalar(awaited.limit(1)):
+        raise InputError(
+            f"someone has yet to annotate “{row.tokenisation.text[:60]}” independently, and a step"
+            " would show them the answer: wait until their batch is finished"
+        )
     return CourseStep(
         course_id=course.id,
         position=position,

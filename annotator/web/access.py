@@ -12,15 +12,29 @@ from sqlalchemy.orm import Session
 from annotator.store.accounts import Account, Role
 from annotator.store.batches import Batch
 from annotator.store.people import DESKTOP, Person, has_accounts, person_of
+from annotator.store.slots import hidden_sentences
 from annotator.store.tables import Document, Revision, StoredSentence
-from annotator.team.logins import account_with_stamp, account_with_token
+from annotator.team.courses import with_courses
+from annotator.team.logins import account_with_login, account_with_token
 from annotator.web.parameters import requested_number
-from annotator.web.services import corpus_or_404, row_or_404, services
+from annotator.web.services import corpus_or_404, row_or_404, sentence_or_404, services
 from annotator.workbench.sight import Sight, sight_on
 
 View = TypeVar("View", bound=Callable[..., Any])
 
 CLOSED_TO_THE_BLIND = "This is closed to you until the blind batches are finished."
+
+COURSE_COMES_FIRST = "This corpus requires a course. Pass it first: it is on your first page."
+
+# The blueprints and endpoints that quote everyone's annotations, and cannot leave a sentence out.
+_QUOTE_ALL_WORK = frozenset(
+    {
+        *("exports", "archives", "releases.download", "releases.changes", "courses.making"),
+        *("agreement", "evaluation", "statistics", "consistency", "rewrites"),
+        *("adjudication.merge_all", "api.export_corpus"),
+        *("api.download_release", "api.download_released_file"),
+    }
+)
 
 
 class Who(Enum):
@@ -40,21 +54,17 @@ class Rule:
 
 @dataclass
 class Login(UserMixin):  # type: ignore[misc]
-    """What Flask-Login holds of a person. Its cookie holds `id`, which is the account's stamp."""
+    """What Flask-Login holds of a person. Its cookie holds `id`, which is the login's secret."""
 
     id: str
     person: Person
-
-    @classmethod
-    def of(cls, session: Session, account: Account) -> "Login":
-        return cls(account.stamp, person_of(session, account))
 
 
 def needs(who: Who | Role, *, keeps_blind: bool = False) -> Callable[[View], View]:
     """A role is needed in the corpus that the URL leads to. Without one, it takes an administrator.
 
-    Someone who works blind in that corpus is refused, unless the view `keeps_blind`: it then has
-    to show them nothing of the parser's or of other people's.
+    Someone who works blind in that corpus, or has yet to pass its required courses, is refused,
+    unless the view `keeps_blind`: it then has to show nothing of the parser's or of other people's.
     """
 
     def rule(view: View) -> View:
@@ -73,7 +83,7 @@ def rule_of(app: Flask, endpoint: str) -> Rule | None:
 
 def control_access(app: Flask) -> None:
     logins = LoginManager(app, add_context_processor=False)
-    logins.user_loader(lambda stamp: _login(account_with_stamp, stamp))
+    logins.user_loader(lambda secret: _login(account_with_login, secret))
     app.before_request(_enforce)
     app.jinja_env.globals.update(visitor=visitor_if_any, may_open=may_open)
 
@@ -115,6 +125,8 @@ def require_sight() -> None:
 def sight_or_403(session: Session, row: StoredSentence) -> Sight:
     """For views of one sentence that keep people blind."""
     sight = sight_on(session, visitor(), row, requested_number("batch"))
+    if sight.owes_course:
+        abort(403, COURSE_COMES_FIRST)
     if sight.confined and sight.batch is None:
         abort(403, "Until the blind batches are finished, you can open only your own batches.")
     return sight
@@ -123,7 +135,19 @@ def sight_or_403(session: Session, row: StoredSentence) -> Sight:
 def may_open(endpoint: str, corpus_id: int | None = None) -> bool:
     """For pages that offer only what would be allowed."""
     rule, person = rule_of(current_app, endpoint), visitor_if_any()
-    return bool(rule and person and not _objection(rule, person, corpus_id))
+    if not rule or not person or _objection(rule, person, corpus_id):
+        return False
+    return not (corpus_id and _quotes_all_work(endpoint) and hidden_ids(corpus_id))
+
+
+def hidden_ids(corpus_id: int) -> frozenset[int]:
+    """The sentences of the visitor's open batches that someone else has annotated as well."""
+    known: dict[int, frozenset[int]] = g.setdefault("hidden_ids", {})
+    if corpus_id not in known:
+        own = hidden_sentences(visitor().account_id).where(Batch.corpus_id == corpus_id)
+        with services().store.reading() as session:
+            known[corpus_id] = frozenset(session.scalars(own))
+    return known[corpus_id]
 
 
 def _enforce() -> None:
@@ -139,6 +163,29 @@ def _enforce() -> None:
         if corpus_id := corpus_id or (request.view_args or {}).get("corpus_id"):
             with services().store.reading() as session:
                 corpus_or_404(session, corpus_id)
+            if not rule.keeps_blind:
+                _keep_independent(request.endpoint, corpus_id)
+
+
+def _keep_independent(endpoint: str, corpus_id: int) -> None:
+    """Two people who share a sentence must not see each other's work until they have finished."""
+    if (sentence_id := (request.view_args or {}).get("sentence_id")) is not None:
+        if request.blueprint not in {"adjudication", "evaluation"}:
+            return
+        with services().store.reading() as session:
+            closed = sentence_or_404(session, sentence_id).id in hidden_ids(corpus_id)
+    else:
+        closed = _quotes_all_work(endpoint) and bool(hidden_ids(corpus_id))
+    if closed:
+        abort(
+            403,
+            "This would show another person's work on sentences that are also in your batch."
+            " It opens again when that batch is finished, or given to someone else.",
+        )
+
+
+def _quotes_all_work(endpoint: str) -> bool:
+    return not _QUOTE_ALL_WORK.isdisjoint({endpoint, endpoint.rpartition(".")[0]})
 
 
 def _objection(rule: Rule, person: Person, corpus_id: int | None) -> str | None:
@@ -148,6 +195,8 @@ def _objection(rule: Rule, person: Person, corpus_id: int | None) -> str | None:
             return "You are not a member of this corpus. Ask its manager for an invitation."
         if not held.covers(who):
             return f"This is for the corpus's {who}s, and you are one of its {held}s."
+        if corpus_id in person.owes_course_in and not rule.keeps_blind:
+            return COURSE_COMES_FIRST
         blinded = corpus_id in person.blind_in and not rule.keeps_blind
         return CLOSED_TO_THE_BLIND if blinded else None
     who = Who.ADMINISTRATOR if isinstance(who, Role) else who
@@ -177,5 +226,6 @@ def _corpus_in_url() -> int | None:
 
 def _login(find: Callable[[Session, str], Account | None], secret: str) -> Login | None:
     with services().store.reading() as session:
-        account = find(session, secret)
-        return Login.of(session, account) if account else None
+        if account := find(session, secret):
+            return Login(secret, with_courses(session, person_of(session, account)))
+    return None

@@ -6,11 +6,12 @@ from werkzeug import Response
 
 from annotator.store.accounts import Account
 from annotator.store.people import has_accounts
-from annotator.team import accounts
+from annotator.team import accounts, logins
 from annotator.team.invitations import reset_password
 from annotator.web.access import Who, needs, visitor
 from annotator.web.joining import link_to, new_password
 from annotator.web.logins import remember
+from annotator.web.secrets import redirect_with_secret, take_secret
 from annotator.web.services import row_or_404, services
 from parser_backend.problem import InputError
 
@@ -19,17 +20,17 @@ blueprint = Blueprint("accounts", __name__, url_prefix="/accounts")
 
 @blueprint.get("")
 @needs(Who.ADMINISTRATOR)
-def page(refusal: str = "", link: tuple[str, str] | None = None) -> str:
-    """`link` is a person's name, and the address at which they set their password."""
+def page(refusal: str = "") -> str:
     if visitor().account_id is None:
         return render_template("team/first_account.html", refusal=refusal)
     with services().store.reading() as session:
         return render_template(
             "team/accounts.html",
             accounts=accounts.all_accounts(session),
+            tokens=logins.all_tokens(session),
             roles=accounts.roles_by_account(session),
             refusal=refusal,
-            link=link,
+            shown=take_secret(),
         )
 
 
@@ -60,18 +61,28 @@ def add() -> ResponseReturnValue:
             secret = reset_password(session, account)
     except InputError as error:
         return page(str(error)), 400
-    return page(link=(account.name, link_to(secret)))
+    return _show_link(account, secret)
 
 
 @blueprint.post("/<int:account_id>/reset")
 @needs(Who.ADMINISTRATOR)
-def reset(account_id: int) -> str:
+def reset(account_id: int) -> Response:
     if account_id == visitor().account_id:
         abort(400, "Change your own password on your account's page.")
     with services().store.writing() as session:
         account = row_or_404(session, Account, account_id, "account")
         secret = reset_password(session, account)
-    return page(link=(account.name, link_to(secret)))
+    return _show_link(account, secret)
+
+
+@blueprint.post("/<int:account_id>/tokens/revoke")
+@needs(Who.ADMINISTRATOR)
+def revoke_token(account_id: int) -> Response:
+    with services().store.writing() as session:
+        account = row_or_404(session, Account, account_id, "account")
+        logins.revoke_token(session, account, request.form["name"])
+    flash(f"The token “{request.form['name']}” of {account.name} no longer works.")
+    return redirect(url_for(".page"), 303)
 
 
 @blueprint.post("/<int:account_id>/<any(activate, deactivate, promote, demote):change>")
@@ -80,7 +91,13 @@ def change(account_id: int, change: str) -> Response:
     with services().store.writing() as session:
         account = row_or_404(session, Account, account_id, "account")
         if change in {"activate", "deactivate"}:
-            accounts.set_active(session, account, change == "activate")
+            report = accounts.set_active(session, account, change == "activate")
         else:
-            accounts.set_administrator(session, account, change == "promote")
+            report = accounts.set_administrator(session, account, change == "promote")
+    flash(report)
     return redirect(url_for("front.page" if account_id == visitor().account_id else ".page"), 303)
+
+
+def _show_link(account: Account, secret: str) -> Response:
+    label = f"Send this link to {account.name}, who has a week to choose a password there."
+    return redirect_with_secret(url_for(".page"), label, link_to(secret))

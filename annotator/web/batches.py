@@ -11,6 +11,7 @@ from annotator.corpus.filtering import matching
 from annotator.counting import count_of
 from annotator.store.accounts import Account, Role
 from annotator.store.batches import Batch, Slot
+from annotator.store.confirmation import UnconfirmedError
 from annotator.store.slots import shown_layers, slots_in
 from annotator.store.tables import Corpus, StoredSentence
 from annotator.team import batches, cutting
@@ -18,7 +19,7 @@ from annotator.team.accounts import annotators_of
 from annotator.team.courses import outstanding_courses
 from annotator.web.access import needs, visitor
 from annotator.web.filters import filter_parameters, requested_filter
-from annotator.web.parameters import entered_number, requested_number, requested_page
+from annotator.web.parameters import entered_number, is_confirmed, requested_number, requested_page
 from annotator.web.services import corpus_or_404, row_or_404, services
 from parser_backend.problem import InputError, unknown_name
 
@@ -60,9 +61,12 @@ def cut(corpus_id: int) -> ResponseReturnValue:
         plan = cutting.Cut(form.getlist("layers"), size, overlap, "blind" in form)
         with services().store.writing() as session:
             corpus = corpus_or_404(session, corpus_id)
-            made = cutting.cut_batches(session, corpus, _chosen_sentences(session, corpus), plan)
+            chosen = _chosen_sentences(session, corpus)
+            made = cutting.cut_batches(session, corpus, chosen, plan, is_confirmed())
             people = [_annotator(session, corpus, name) for name in form.getlist("people")]
             free = batches.deal(session, made, people)
+    except UnconfirmedError:
+        raise
     except InputError as error:
         return page(corpus_id, str(error)), 400
     fate = f"with {free:,} free for anyone to take" if free else "and dealt out"
@@ -88,6 +92,16 @@ def remove(batch_id: int) -> Response:
         session.delete(batch := row_or_404(session, Batch, batch_id, "batch"))
     flash(f"Batch {batch.number} is removed. The work done in it stays.")
     return _back_to_list(batch)
+
+
+@blueprint.post("/batches/<int:batch_id>/undo-cut")
+@needs(Role.MANAGER, keeps_blind=True)
+def undo_cut(batch_id: int) -> Response:
+    with services().store.writing() as session:
+        batch = row_or_404(session, Batch, batch_id, "batch")
+        report = cutting.undo_cut(session, batch, is_confirmed())
+    flash(report)
+    return redirect(url_for(".page", corpus_id=batch.corpus_id), 303)
 
 
 @blueprint.post("/corpora/<int:corpus_id>/batches/take")

@@ -41,7 +41,7 @@ def completer_for(viewer: Viewer, sentence_id: int | None) -> Completer:
             if not sight.blind and (as_stored or not visitor().blind_in):
                 parser = parser_of(session, row.document.corpus, viewer.layer.name)
             if as_stored and not sight.confined:
-                guidance = guidance_for(services().store, session, row, viewer.layer)
+                guidance = guidance_for(services().store, session, row, viewer.layer, sight)
     return _completer(viewer, parser, guidance)
 
 
@@ -52,7 +52,8 @@ def guided_sheet(
     corpus, layer, start = row.document.corpus, get_layer(name), sheet.start
     if start.state is not State.PREDICTED or sheet.conflict is not None or sight.confined:
         return sheet
-    guidance, sentence = guidance_for(services().store, session, row, layer), unpack_sentence(row)
+    guidance = guidance_for(services().store, session, row, layer, sight)
+    sentence = unpack_sentence(row)
     if not guidance.finished and not any(guidance.memory.recall(sentence.words)):
         return sheet
     viewer = Viewer(services().renderer, layer, sentence, editing_conventions(corpus.id, name))

@@ -2,13 +2,14 @@
 
 from flask import Blueprint, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
-from flask_login import login_user, logout_user
+from flask_login import current_user, login_user, logout_user
 from werkzeug import Response
 
 from annotator.store.accounts import Account
 from annotator.store.people import Person
-from annotator.team.logins import ThrottledError, authenticate
+from annotator.team.logins import ThrottledError, authenticate, begin_login, end_login
 from annotator.web.access import Login, Who, needs, visitor_if_any
+from annotator.web.secrets import forget_secret
 from annotator.web.services import services
 from parser_backend.problem import InputError
 
@@ -37,14 +38,26 @@ def log_in() -> ResponseReturnValue:
 @blueprint.post("/logout")
 @needs(Who.LOGGED_IN)
 def log_out() -> Response:
-    logout_user()
+    _forget()
     return redirect(url_for(".page"), 303)
 
 
 def remember(account: Account) -> None:
     """Log this browser in."""
+    _forget()
+    with services().store.writing() as transaction:
+        secret = begin_login(transaction, account)
     session.permanent = True
-    login_user(Login(account.stamp, Person(account.name)))
+    login_user(Login(secret, Person(account.name)))
+
+
+def _forget() -> None:
+    """The server ends the login too, so that a copy of the cookie is of no use."""
+    if current_user.is_authenticated:
+        with services().store.writing() as transaction:
+            end_login(transaction, current_user.id)
+    logout_user()
+    forget_secret()
 
 
 def _onward() -> str:

@@ -9,6 +9,7 @@ from annotator.team import accounts, invitations
 from annotator.web.access import needs, visitor
 from annotator.web.joining import link_to
 from annotator.web.parameters import entered_number
+from annotator.web.secrets import redirect_with_secret, take_secret
 from annotator.web.services import corpus_or_404, services
 from parser_backend.problem import unknown_name
 
@@ -17,7 +18,7 @@ blueprint = Blueprint("members", __name__, url_prefix="/corpora/<int:corpus_id>/
 
 @blueprint.get("")
 @needs(Role.MANAGER)
-def page(corpus_id: int, link: str = "") -> str:
+def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         members = accounts.members_of(session, corpus)
@@ -34,7 +35,7 @@ def page(corpus_id: int, link: str = "") -> str:
             invitations=invitations.open_invitations(session, corpus),
             roles=list(Role),
             most_places=invitations.MOST_PLACES,
-            link=link,
+            shown=take_secret(),
         )
 
 
@@ -53,11 +54,12 @@ def set_role(corpus_id: int) -> Response:
 
 @blueprint.post("/invitations")
 @needs(Role.MANAGER)
-def invite(corpus_id: int) -> str:
+def invite(corpus_id: int) -> Response:
     with services().store.writing() as session:
         corpus = corpus_or_404(session, corpus_id)
         secret = invitations.invite(session, corpus, _entered_role(), entered_number("places"))
-    return page(corpus_id, link_to(secret))
+    label = "Send this link to those whom you invite. It works for a week."
+    return redirect_with_secret(url_for(".page", corpus_id=corpus_id), label, link_to(secret))
 
 
 @blueprint.post("/invitations/withdraw")

@@ -11,6 +11,7 @@ from annotator.team.accounts import set_password
 from annotator.web.access import Who, needs, visitor
 from annotator.web.joining import new_password
 from annotator.web.logins import remember
+from annotator.web.secrets import redirect_with_secret, take_secret
 from annotator.web.services import services
 from parser_backend.problem import InputError
 
@@ -19,12 +20,12 @@ blueprint = Blueprint("profile", __name__, url_prefix="/account")
 
 @blueprint.get("")
 @needs(Who.LOGGED_IN)
-def page(refusal: str = "", token: str = "") -> ResponseReturnValue:
+def page(refusal: str = "") -> ResponseReturnValue:
     if visitor().account_id is None:
         return redirect(url_for("accounts.page"))
     with services().store.reading() as session:
         tokens = logins.tokens_of(session, _own(session))
-    page = render_template("team/profile.html", tokens=tokens, token=token, refusal=refusal)
+    page = render_template("team/profile.html", tokens=tokens, shown=take_secret(), refusal=refusal)
     return page, 400 if refusal else 200
 
 
@@ -42,7 +43,7 @@ def change_password() -> ResponseReturnValue:
     with store.writing() as session:
         set_password(session, account := _own(session), password)
     remember(account)
-    flash("Your password is changed, and your other browsers are logged out.")
+    flash("Your password is changed. Your other logins and your API tokens have ended.")
     return redirect(url_for(".page"), 303)
 
 
@@ -54,7 +55,7 @@ def issue_token() -> ResponseReturnValue:
             token = logins.issue_token(session, _own(session), request.form["name"])
     except InputError as error:
         return page(str(error))
-    return page(token=token)
+    return redirect_with_secret(url_for(".page"), "This is your new token.", token)
 
 
 @blueprint.post("/tokens/revoke")

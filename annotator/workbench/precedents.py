@@ -9,7 +9,9 @@ from sqlalchemy import func
 from sqlalchemy.orm import Session
 
 from annotator.store.notation import value_of
+from annotator.store.people import DESKTOP, Person
 from annotator.store.sentences import sentences_of, unpack_sentence
+from annotator.store.slots import hidden_sentences
 from annotator.store.tables import Corpus, Standing, StoredSentence, Tokenisation
 from annotator.store.versions import Stage, load_versions
 from parser_backend.layers.base import Layer
@@ -28,9 +30,11 @@ class Precedent:
     text: str
 
 
-def precedents(session: Session, corpus: Corpus, layer: Layer[Any], word: str) -> list[Precedent]:
+def precedents(
+    session: Session, corpus: Corpus, layer: Layer[Any], word: str, person: Person = DESKTOP
+) -> list[Precedent]:
     """From the final annotations of the newest sentences that have the word, commonest first."""
-    found = list(_fragments(session, corpus, layer, word.lower()))
+    found = list(_fragments(session, corpus, layer, word.lower(), person))
     examples = dict(reversed(found))
     return [
         Precedent(fragment, uses, examples[fragment].id, examples[fragment].tokenisation.text)
@@ -39,7 +43,7 @@ def precedents(session: Session, corpus: Corpus, layer: Layer[Any], word: str) -
 
 
 def _fragments(
-    session: Session, corpus: Corpus, layer: Layer[Any], word: str
+    session: Session, corpus: Corpus, layer: Layer[Any], word: str, person: Person
 ) -> Iterator[tuple[str, StoredSentence]]:
     candidates = session.scalars(
         sentences_of(corpus.id)
@@ -47,6 +51,7 @@ def _fragments(
         .join(Tokenisation, Tokenisation.id == StoredSentence.tokenisation_id)
         .where(Standing.layer == layer.name, Standing.stage == Stage.DONE)
         .where(func.lower(Tokenisation.text).contains(word, autoescape=True))
+        .where(StoredSentence.id.not_in(hidden_sentences(person.account_id)))
         .order_by(None)
         .order_by(StoredSentence.id.desc())
         .limit(20 * MOST_SENTENCES)

@@ -1,6 +1,7 @@
 """What a person is shown of the work on a sentence, and whose work theirs can replace."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from sqlalchemy.orm import Session
@@ -17,6 +18,7 @@ from parser_backend.sentence import Sentence
 _READING_AIDS = re.compile(
     r"(free.)?translation|english|gloss(es)?|text_\w+|text\[.+\]", re.IGNORECASE
 )
+_KEPT = "What you typed is kept in the history, but does not count."
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,8 @@ class Sight:
     """In a batch, nobody sees what others have done since it was cut, so that overlaps are
     independent. The `blind` see only their own work.
 
-    One who is `confined` may open only the sentences of their batches.
+    One who is `confined` may open only the sentences of their batches, and save only the
+    `batch_layers` of those. One who `owes_course` may do neither.
     """
 
     author_id: int | None
@@ -32,13 +35,30 @@ class Sight:
     blind: bool = False
     confined: bool = False
     settles_disputes: bool = True
+    batch_layers: frozenset[str] = frozenset()
+    owes_course: bool = False
+    answers_questions: bool = False
 
     def admits(self, revision: Revision) -> bool:
         own = revision.author_id == self.author_id
         earlier = self.batch is not None and revision.created_at < self.batch.cut_at
         if self.blind:
-            return own and not earlier
+            refused = revision.conflict and not revision.blind
+            return own and not earlier and not (refused and self.works_blind_on(revision.layer))
         return self.batch is None or own or earlier or revision.author.kind not in ANNOTATORS
+
+    def objection(self, layer: str, started_from: Iterable[Revision], assisted: bool) -> str | None:
+        """Why a save cannot count. Its page may have been opened before the rules changed.
+
+        It is `assisted` if that page showed the parser's proposals or other people's work.
+        """
+        if self.owes_course:
+            return f"This corpus now requires a course, which you have yet to pass. {_KEPT}"
+        if self.confined and layer not in self.batch_layers:
+            return f"Until the blind batches are finished, only your own batches are open. {_KEPT}"
+        if self.works_blind_on(layer) and (assisted or not all(map(self.admits, started_from))):
+            return f"This is now in a blind batch of yours: begin it again from there. {_KEPT}"
+        return None
 
     def works_blind_on(self, layer: str) -> bool:
         """Not once the corpus is open to them again, even in a blind batch that they reopen."""
@@ -46,7 +66,7 @@ class Sight:
         return batch is not None and batch.blind and self.confined and layer in batch.layers
 
     def of(self, versions: Versions) -> Versions:
-        return Versions(list(filter(self.admits, versions.revisions)))
+        return versions.where(self.admits)
 
     def replaceable(self, versions: Versions) -> list[Revision]:
         """Other people's finished work that this person's would supersede."""
@@ -79,8 +99,17 @@ def sight_on(
     blind = any(each.blind for each in own) or (
         confined and (batch is None or any(each.blind and _is_open(each) for each in batches))
     )
-    settles = batch is None and person.holds(Role.REVIEWER, corpus_id)
-    return Sight(author_id, batch, blind, confined, settles)
+    reviews = person.holds(Role.REVIEWER, corpus_id)
+    return Sight(
+        author_id,
+        batch,
+        blind,
+        confined,
+        settles_disputes=reviews and batch is None,
+        batch_layers=frozenset(layer for each in own for layer in each.layers),
+        owes_course=corpus_id in person.owes_course_in,
+        answers_questions=reviews,
+    )
 
 
 def _is_open(batch: Batch) -> bool:

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session, aliased
 from annotator.corpus.listing import documents_of, number_of
 from annotator.store.tables import Document, Revision, Standing, State, StoredSentence, Tokenisation
 from annotator.store.versions import Stage, load_versions
+from annotator.workbench.sight import Sight
 
 _MOST_CONSIDERED = 200
 
@@ -22,8 +23,13 @@ class Twin:
     text: str
 
 
-def finished_twins(session: Session, row: StoredSentence) -> dict[str, Twin]:
-    """For each layer, the last to be finished of the sentences with the same text and tokens."""
+def finished_twins(
+    session: Session, row: StoredSentence, sight: Sight | None = None
+) -> dict[str, Twin]:
+    """For each layer, the last to be finished of the sentences with the same text and tokens.
+
+    In a batch, it is not one that someone else has finished since the cut.
+    """
     corpus = row.document.corpus
     latest = {layer: sentence_id for sentence_id, layer in session.execute(_finished_like(row))}
     if not latest:
@@ -31,7 +37,8 @@ def finished_twins(session: Session, row: StoredSentence) -> dict[str, Twin]:
     versions = load_versions(session, set(latest.values()), corpus.layers)
     twins, documents = {}, documents_of(session, corpus)
     for layer, sentence_id in latest.items():
-        if final := versions[sentence_id, layer].final():
+        final = versions[sentence_id, layer].final()
+        if final and (sight is None or sight.admits(final)):
             number = number_of(session.get_one(StoredSentence, sentence_id), documents)
             twins[layer] = Twin(sentence_id, number, final.author.name, final.text)
     return twins
@@ -55,6 +62,7 @@ def _finished_like(row: StoredSentence) -> Select[int, str]:
         .subquery()
     )
     finished = select(func.max(Revision.id)).filter_by(
-        sentence_id=alike.c.sentence_id, layer=alike.c.layer, state=State.DONE, conflict=False
+        sentence_id=alike.c.sentence_id, layer=alike.c.layer, state=State.DONE
     )
+    finished = finished.where(~Revision.conflict, ~Revision.undone)
     return select(alike.c.sentence_id, alike.c.layer).order_by(finished.scalar_subquery())

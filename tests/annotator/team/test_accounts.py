@@ -85,11 +85,12 @@ def test_deactivation_keeps_the_work_and_shuts_every_door(project):
     project.tab(by=enrol(project, "ana", "annotator")).done("old > boats")
     with project.store.writing() as session:
         account = accounts.require_account(session, "ana")
-        token, stamp = logins.issue_token(session, account, "script"), account.stamp
+        token = logins.issue_token(session, account, "script")
+        login = logins.begin_login(session, account)
         assert logins.account_with_token(session, token) is account
         accounts.set_active(session, account, False)
         assert logins.account_with_token(session, token) is None
-        assert logins.account_with_stamp(session, stamp) is None
+        assert logins.account_with_login(session, login) is None
     assert "deactivated" in attempt(project)
     assert project.revisions() == [("ana", "done", "old > boats")]
 

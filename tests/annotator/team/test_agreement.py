@@ -27,7 +27,7 @@ def annotate_in_batches(project, blind):
         enrol(project, name, "annotator")
     ids = project.ids
     with project.changing() as (session, corpus):
-        cut_batches(session, corpus, ids, Cut(["gfl"], 1, 1, blind))
+        cut_batches(session, corpus, ids, Cut(["gfl"], 1, 1, blind), confirmed=True)
         for name, batch in zip(ORIGINALS, session.scalars(select(Batch)).all(), strict=True):
             assign(session, batch, require_account(session, name))
     for name, text in ORIGINALS.items():

@@ -74,13 +74,12 @@ def test_a_step_stays_as_it_was_copied(project):
 @pytest.mark.parametrize("in_batch", [0, 2], ids=["the sentence", "its duplicate"])
 def test_a_step_is_withheld_while_its_sentence_is_in_a_blind_batch(project, in_batch):
     project.add(BOATS + anno("old boats", "", "s3"))
-    course = make_course(project, numbers=(0, 1))
+    course = make_course(project, numbers=(0, 1), required=False)
     ids = project.ids
     with project.changing() as (session, corpus):
         cut_batches(session, corpus, [ids[1]], Cut(["gfl"], overlap=0))
         [batch] = cut_batches(session, corpus, [ids[in_batch]], Cut(["ud"], overlap=0, blind=True))
     assert [step.sentence.text for step in steps_of(project, course)] == ["red kites"]
-    assert owed(project, enrol(project, "ana", "annotator")) == [("Boats", 0, 1)]
     with project.store.writing() as session:
         session.get_one(Batch, batch.id).finished_at = now()
     assert len(steps_of(project, course)) == 2
@@ -91,11 +90,11 @@ def test_a_step_is_withheld_while_its_sentence_is_in_a_blind_batch(project, in_b
 )
 def test_a_step_is_withheld_after_its_sentence_is_split_or_joined(project, action, in_batch, left):
     project.add(BOATS)
-    course = make_course(project, numbers=(0, 1))
+    course = make_course(project, numbers=(0, 1), required=False)
     project.edit_tokens(action, 1, 1)
     ids = [project.ids[in_batch]]
     with project.changing() as (session, corpus):
-        cut_batches(session, corpus, ids, Cut(["gfl"], overlap=0, blind=True))
+        cut_batches(session, corpus, ids, Cut(["gfl"], overlap=0, blind=True), confirmed=True)
     assert [step.sentence.text for step in steps_of(project, course)] == left
 
 

@@ -75,7 +75,8 @@ def test_the_tutorial_resumes_for_someone_who_is_logged_in(app, project):
 def test_a_blind_annotator_takes_all_but_the_steps_of_blind_batches(app, project, course):
     first = project.ids[:1]
     with project.changing() as (session, corpus):
-        cut_batches(session, corpus, first, Cut(["gfl"], overlap=0, blind=True))
+        session.merge(course).required = False
+        cut_batches(session, corpus, first, Cut(["gfl"], overlap=0, blind=True), confirmed=True)
     assert enrol(project, "ana", "annotator").blind_in
     ana = visiting(app, "ana")
     assert "0 of 1" in ana.get("/corpora/1/courses").text

@@ -11,8 +11,9 @@ AS_A_BROWSER = {"Accept": "text/html"}
 NEW = {"password": "another long password", "again": "another long password"}
 
 
-def secret_in(response):
-    return re.search(r'id="secret" value="([^"]+)"', response.text)[1]
+def secret_from(client, url, **form):
+    page = client.post(url, data=form, follow_redirects=True).text
+    return re.search(r'id="secret" value="([^"]+)"', page)[1]
 
 
 def test_the_first_account_closes_the_door_behind_it(app, client):
@@ -39,7 +40,7 @@ def test_a_login_leads_on_only_within_the_site(app, project, wanted, reached):
 def test_a_reset_ends_the_old_password_and_logins_and_its_link_works_once(app, project):
     ana = enrol(project, "ana")
     before, after = visiting(app, "ana"), visiting(app)
-    link = secret_in(visiting(app, "root").post(f"/accounts/{ana.account_id}/reset"))
+    link = secret_from(visiting(app, "root"), f"/accounts/{ana.account_id}/reset")
     assert before.get("/").status_code == 401
     assert after.post("/login", data={"name": "ana", "password": PASSWORD}).status_code == 400
     assert "passwords differ" in after.post(link, data=NEW | {"again": "other"}).text
@@ -62,7 +63,7 @@ def test_changing_a_password_needs_the_old_one_and_logs_other_browsers_out(app, 
 def test_a_token_acts_as_its_owner_until_it_is_revoked(app, project):
     enrol(project, "ana", "viewer")
     ana = visiting(app, "ana")
-    sent = {"Authorization": f"Bearer {secret_in(ana.post('/account/tokens', data={'name': 'a'}))}"}
+    sent = {"Authorization": f"Bearer {secret_from(ana, '/account/tokens', name='a')}"}
     script = app.test_client()
     assert script.get("/corpora/1/export/file", headers=sent).status_code == 200
     assert script.post("/corpora/1/parse", headers=sent).status_code == 403
@@ -84,7 +85,7 @@ def test_a_flood_of_requests_is_refused_for_its_sender_alone(project, monkeypatc
 def test_someone_with_an_account_joins_by_a_link_as_themselves(app, project):
     enrol(project, "ana")
     invited = {"role": "reviewer", "places": 1}
-    link = secret_in(visiting(app, "root").post("/corpora/1/people/invitations", data=invited))
+    link = secret_from(visiting(app, "root"), "/corpora/1/people/invitations", **invited)
     ana = visiting(app, "ana")
     assert ana.get("/corpora/1/questions").status_code == 403
     ana.post(link)

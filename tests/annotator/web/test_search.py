@@ -77,7 +77,9 @@ def test_hits_become_batches_and_the_blind_cannot_search(app, project):
         assert sorted(session.scalars(select(Slot.sentence_id))) == project.ids[::2]
     assert "Find similar" in ana.get("/sentences/1").text
     with project.changing() as (session, corpus):
-        [batch] = cut_batches(session, corpus, [2], Cut(["ud"], overlap=0, blind=True))
+        [batch] = cut_batches(
+            session, corpus, [2], Cut(["ud"], overlap=0, blind=True), confirmed=True
+        )
         batch.holder_id = holder.account_id
     bench = ana.get(f"/sentences/2?batch={batch.id}")
     assert (bench.status_code, "Find similar" in bench.text) == (200, False)

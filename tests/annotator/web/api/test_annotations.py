@@ -24,7 +24,9 @@ def hand_out(project, people, blind):
     ids = project.ids[:1]
     with project.changing() as (session, corpus):
         for person in people:
-            [batch] = cut_batches(session, corpus, ids, Cut(["gfl"], overlap=0, blind=blind))
+            [batch] = cut_batches(
+                session, corpus, ids, Cut(["gfl"], overlap=0, blind=blind), confirmed=True
+            )
             batch.holder_id = person.account_id
 
 
