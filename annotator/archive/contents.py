@@ -98,13 +98,31 @@ PARTS = (
             "models": dict[str, str],
             "compared": list[str],
         },
-        left_out=("binned_at",),
+        left_out=("binned_at", "loading"),
     ),
     Part("label_sets", "corpus_id", shapes={"labels": list[str]}),
-    Part("schemes", "corpus_id", shapes={"content": Scheme}),
+    Part("schemes", "corpus_id", shapes={"content": Scheme, "previous": Scheme}),
     Part("documents", "corpus_id", left_out=("size", "visible")),
     Part("tokenisations", "document_id", shapes={"tokens": Tokens}),
     Part("sentences", "document_id", shapes={"fields": Fields}, left_out=("stages",)),
+    Part(
+        "imports",
+        "document_id",
+        shapes={
+            "authors": dict[str, int],
+            **dict.fromkeys(("changed_document_ids", "earlier_order", "added_ids"), list[int]),
+            **dict.fromkeys(("added_layers", "chose_model_on"), list[str]),
+        },
+        links={"authors": "authors", "changed_document_ids": "documents"}
+        | dict.fromkeys(("earlier_order", "added_ids"), "sentences"),
+        left_out=("path_digest",),
+    ),
+    Part(
+        "earlier_sentences",
+        "import_id",
+        shapes={"fields": Fields},
+        links={"later_tokenisation_id": "tokenisations"},
+    ),
     Part(
         "revisions",
         "sentence_id",
@@ -118,7 +136,8 @@ PARTS = (
             "details": dict[str, Any],
             "came_with": CameWith,
         },
-        links=dict.fromkeys(("parent_id", "prediction_id", "supersedes"), "revisions"),
+        links=dict.fromkeys(("parent_id", "prediction_id", "supersedes"), "revisions")
+        | {"import_id": "imports"},
     ),
     Part("comments", "sentence_id", links={"reply_to_id": "comments"}),
     Part("parse_requests", "sentence_id"),
@@ -135,6 +154,8 @@ PARTS = (
     Part("courses", "corpus_id", shapes={"unjudged": list[str]}),
     Part("course_steps", "course_id", shapes={"tokens": Tokens}),
     Part("passed_steps", "step_id"),
+    Part("document_splits", "document_id"),
+    Part("sentence_splits", "sentence_id"),
     Part("placements", "corpus_id"),
     Part("releases", "corpus_id", shapes={"facts": Facts}),
     Part("release_pieces", "release_id"),
@@ -148,5 +169,6 @@ _DERIVED = ("standings", "doubts", "tallies", "request_tallies")
 LEFT_OUT = {
     **dict.fromkeys(_LOGINS, "who may log in is each install's own affair"),
     **dict.fromkeys(("models", "trainings"), "they name folders and addresses of one install"),
+    **dict.fromkeys(("staged_changes", "staged_undos"), "they belong to an import under way"),
     **dict.fromkeys(_DERIVED, "they are worked out again"),
 }

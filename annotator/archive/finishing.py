@@ -13,7 +13,7 @@ from annotator.batching import batched
 from annotator.store.batches import Batch
 from annotator.store.doubt import refresh_doubts
 from annotator.store.models import chosen_model
-from annotator.store.standings import put_stages
+from annotator.store.standings import put_statuses
 from annotator.store.tables import Corpus, Document, Revision, State, StoredSentence
 from annotator.store.versions import load_versions
 
@@ -29,7 +29,7 @@ def derive(
             with located(archive, "revisions", bisect_left(ids["revisions"], revision.id) + 1):
                 check_readable(revision)
         versions = load_versions(session, batch)
-        put_stages(session, {key: history.stage() for key, history in versions.items()})
+        put_statuses(session, {key: history.status() for key, history in versions.items()})
         sentences = select(StoredSentence).where(StoredSentence.id.in_(batch))
         for layer in {r.layer for r in revisions if r.state is State.PREDICTED}:
             refresh_doubts(session, sentences, layer, chosen_model(corpus, layer))

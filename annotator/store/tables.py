@@ -120,7 +120,8 @@ class Corpus(Table):
     """`parse_total` is how many sentences the parser was asked for since it last caught up.
 
     `models` names each layer's model, where that is not the bundled one. Those in `compared`
-    predict every sentence, even a finished one.
+    predict every sentence, even a finished one. One that is `loading` from an archive is hidden as
+    if it were in the bin, but is not listed there.
     """
 
     __tablename__ = "corpora"
@@ -137,6 +138,7 @@ class Corpus(Table):
     guidelines: Mapped[str | None] = mapped_column(deferred=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
     binned_at: Mapped[datetime | None]
+    loading: Mapped[bool] = mapped_column(default=False, server_default=false())
 
 
 class StoredLabelSet(Table):
@@ -190,7 +192,8 @@ class StoredSentence(Table):
     """`key` is the id that the sentence came with if `key_given`, else one made for it.
 
     A sentence that was joined to another has no `position`, and stays for its history.
-    `stages` repeats its standings in one value (see `tallies`).
+    `stages` repeats its standings in one value (see `tallies`). `imported_digest` is of the text
+    and tokens as its file had them, which tells changes made here from those of a newer file.
     """
 
     __tablename__ = "sentences"
@@ -211,6 +214,7 @@ class StoredSentence(Table):
     origin: Mapped[str]
     flagged: Mapped[bool] = mapped_column(default=False)
     stages: Mapped[str] = mapped_column(server_default="", deferred=True)
+    imported_digest: Mapped[str | None]
     joined_to_id: Mapped[int | None] = mapped_column(owner("sentences.id"), index=True)
 
     document: Mapped[Document] = relationship()
@@ -220,12 +224,17 @@ class StoredSentence(Table):
 class Revision(Table):
     """One save. `writing.Entry` says what the columns mean.
 
-    One that was `undone` stays in the history, and counts for nothing.
+    One that was `undone` stays in the history, and counts for nothing. `import_id` is set on
+    what an import gave to a sentence that was already there.
     """
 
     __tablename__ = "revisions"
     # An id is never used again, so a page can tell that the draft it saw has been replaced.
-    __table_args__ = (Index(None, "sentence_id", "layer"), {"sqlite_autoincrement": True})
+    __table_args__ = (
+        Index(None, "sentence_id", "layer"),
+        _partial_index("ix_revisions_import_id", "import_id", column("import_id").is_not(None)),
+        {"sqlite_autoincrement": True},
+    )
 
     id: Mapped[int] = mapped_column(primary_key=True)
     sentence_id: Mapped[int] = mapped_column(owner("sentences.id"))
@@ -251,6 +260,7 @@ class Revision(Table):
     blind: Mapped[bool] = mapped_column(default=False, server_default=false())
     ruling: Mapped[bool] = mapped_column(default=False, server_default=false())
     undone: Mapped[bool] = mapped_column(default=False, server_default=false())
+    import_id: Mapped[int | None]
     seconds: Mapped[float | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
 
