@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import partial
 
 from annotator.home import Home
 
@@ -21,8 +22,11 @@ def wait_until(condition):
 
 
 class Server:
-    def __init__(self, home: Home, *options: str) -> None:
+    def __init__(
+        self, home: Home, *options: str, open_files: tuple[int, int] | None = None
+    ) -> None:
         self.home, self.options = home, options
+        self._limit = open_files and partial(resource.setrlimit, resource.RLIMIT_NOFILE, open_files)
         self.port = 0
         self.start()
 
@@ -38,7 +42,9 @@ class Server:
             *self.options,
         ]
         environment = os.environ | self.home.environment()
-        self.process = subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True)
+        self.process = subprocess.Popen(
+            command, env=environment, stderr=subprocess.PIPE, text=True, preexec_fn=self._limit
+        )
         assert self.process.stderr
         greeting = self.process.stderr.readline()
         found = re.search(r"(http://127.0.0.1:(\d+))/", greeting)

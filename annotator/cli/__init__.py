@@ -1,5 +1,6 @@
 """The command line. Each command lives in a module of its own, which is loaded when it is used."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -34,6 +35,12 @@ COMMANDS = (
 
 
 class Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        _use_utf8()
+        # On Windows click expands wildcards even in quotes, and a query may hold some.
+        takes_query = sys.argv[1:2] in (["search"], ["rewrite"])
+        return super().main(*arguments, **options | {"windows_expand_args": not takes_query})
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -56,6 +63,15 @@ class Commands(click.Group):
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             raise click.ClickException(f"{place}{error.strerror or error}") from error
+
+
+def _use_utf8() -> None:
+    """For files and pipes, whatever the locale. A terminal keeps the encoding that it can show."""
+    for stream in (sys.stdin, sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            errors = stream.errors if stream is sys.stdin else "backslashreplace"
+            stream.reconfigure(encoding=encoding, errors=errors)
 
 
 @click.group("annotator", cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -3,7 +3,7 @@
 import errno
 import gc
 import logging
-import os
+import select
 import socket
 import sys
 import threading
@@ -25,6 +25,16 @@ SWITCH_SECONDS = 0.0005
 """A save gives way to other threads at each query, and would wait 5 ms to go on."""
 MOST_CONNECTIONS = 900
 """A browser keeps up to six open, and a class has many browsers."""
+
+_MOST_WITHOUT_POLL = 500
+"""Windows has only `select`, which takes 512 sockets."""
+_FILES_OF_THE_PROCESS = 40
+_FILES_PER_THREAD = 4
+"""Two connections to SQLite, each with the database and its log."""
+_FILES_PER_CONNECTION = 2
+"""Its socket, and the file that it sends or receives."""
+_IDLE_SECONDS = 120
+_IDLE_SECONDS_IF_SCARCE = 20
 
 
 @click.command()
@@ -56,11 +66,16 @@ def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
     if address or not is_loopback(host):
         _require_accounts(address.geturl() if address else host)
     listener = _listen(host, port)
+    threads, connections = _capacity()
     server = create_server(
         create_app(home),
         sockets=[listener],
-        threads=THREADS,
-        connection_limit=MOST_CONNECTIONS,
+        threads=threads,
+        connection_limit=connections,  # Further ones wait until an idle one is closed.
+        channel_timeout=_IDLE_SECONDS_IF_SCARCE
+        if connections < MOST_CONNECTIONS
+        else _IDLE_SECONDS,
+        cleanup_interval=2,
         max_request_body_size=receiving.LARGEST_HEARD_OUT,
         asyncore_use_poll=True,
         clear_untrusted_proxy_headers=False,  # The app decides what to make of them.
@@ -79,6 +94,28 @@ def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
     if not no_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     server.run()
+
+
+def _capacity() -> tuple[int, int]:
+    """The threads and the connections that this system has open files and sockets for."""
+    most = MOST_CONNECTIONS if hasattr(select, "poll") else _MOST_WITHOUT_POLL
+    wanted = _FILES_OF_THE_PROCESS + THREADS * _FILES_PER_THREAD + most * _FILES_PER_CONNECTION
+    spare = _allow_open_files(wanted) - _FILES_OF_THE_PROCESS
+    threads = max(1, min(THREADS, spare // 3 // _FILES_PER_THREAD))
+    return threads, max(4, (spare - threads * _FILES_PER_THREAD) // _FILES_PER_CONNECTION)
+
+
+def _allow_open_files(wanted: int) -> int:
+    """How many of them were granted. macOS starts a process with 256, and gives more if asked."""
+    if sys.platform == "win32":
+        return wanted
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    granted = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+    if soft != resource.RLIM_INFINITY and soft < granted:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (granted, hard))
+    return granted
 
 
 def _require_accounts(place: str) -> None:
@@ -111,5 +148,5 @@ def _listen(host: str, port: int) -> socket.socket:
     except OSError as error:
         taken = error.errno == errno.EADDRINUSE
         advice = ": it may be running already; else choose another with --port" if taken else ""
-        cause = os.strerror(error.errno or 0).lower()
+        cause = str(error.strerror).partition(" (while")[0].lower()
         raise InputError(f"cannot listen on port {port} of {host} ({cause}){advice}") from error

@@ -5,8 +5,12 @@ import signal
 import subprocess
 import sys
 import threading
+import time
+from pathlib import Path
 
 from annotator.home import Home
+
+_POLL_SECONDS = 0.1
 
 
 def run_child(home: Home, module: str, *arguments: str) -> int:
@@ -14,17 +18,23 @@ def run_child(home: Home, module: str, *arguments: str) -> int:
     command = [sys.executable, "-P", "-m", module, *arguments]
     environment = os.environ | home.environment()
     with subprocess.Popen(command, stdin=subprocess.PIPE, env=environment) as child:
-        return child.wait()
+        while child.poll() is None:  # On Windows, Ctrl+C cannot interrupt `wait`.
+            time.sleep(_POLL_SECONDS)
+        return child.returncode
 
 
 def end_with_parent() -> None:
     """For the child. Work in hand is simply done again."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_await_closing, daemon=True).start()
+    # On Windows, loading NumPy touches standard input, and would wait for ever behind the read.
+    pipe = os.dup(0)
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    threading.Thread(target=_await_closing, args=(pipe,), daemon=True).start()
 
 
-def _await_closing() -> None:
-    # Not through `sys.stdin`, whose lock a child that ends by itself would wait for.
-    while os.read(sys.stdin.fileno(), 1):
+def _await_closing(pipe: int) -> None:
+    # Unbuffered, since a child that ends by itself would wait for a buffer's lock.
+    while os.read(pipe, 1):
         pass
     os._exit(0)

@@ -1,4 +1,4 @@
-"""The process that parses and starts trainings. It ends when its standard input does.
+"""The process that parses and starts trainings. It ends when its parent does.
 
 It also ends once it has been idle for a while, which gives its model's memory back. The next one
 loads a model only when there is something to parse.

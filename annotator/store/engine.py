@@ -16,6 +16,8 @@ from annotator.store.migrating import migrate
 from parser_backend.problem import InputError
 
 BUSY_TIMEOUT_SECONDS = 30
+OLDEST_SQLITE = (3, 35)
+"""The first with RETURNING."""
 
 # A request may hold one connection while it asks for another, so a cap could deadlock them all.
 _POOL = {"pool_size": 10, "max_overflow": -1}
@@ -96,12 +98,22 @@ def _engine(url: URL) -> Engine:
             return create_engine(url, json_serializer=compact, pool_pre_ping=True, **_POOL)
         except ImportError as error:
             raise InputError("PostgreSQL needs the `postgresql` extra: install it") from error
+    _check_sqlite()
     engine = create_engine(
         url, json_serializer=compact, connect_args={"timeout": BUSY_TIMEOUT_SECONDS}, **_POOL
     )
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_on_sqlite)
     return engine
+
+
+def _check_sqlite() -> None:
+    if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+        needed = ".".join(map(str, OLDEST_SQLITE))
+        raise InputError(
+            f"this Python has SQLite {sqlite3.sqlite_version}, and {needed} or newer is needed:"
+            " install a Python that brings its own, such as uv's or conda-forge's"
+        )
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:

@@ -1,5 +1,6 @@
 """The pages: an app factory, and a thin blueprint for each."""
 
+import mimetypes
 from hashlib import sha256
 
 from flask import Flask
@@ -54,10 +55,20 @@ from parser_backend.lexicons.documents import MOST_DOCUMENTS
 
 LARGEST_PASTE = 16 * 2**20
 
+_STATIC_TYPES = {
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".woff2": "font/woff2",
+}
+"""Python asks the system, and Windows' registry often calls a script `text/plain`."""
+
 
 def create_app(home: Home | None = None) -> Flask:
     """The app alone: `annotator serve` also runs the worker that parses what is imported."""
     home = home or Home.from_environment()
+    for extension, media_type in _STATIC_TYPES.items():
+        mimetypes.add_type(media_type, extension)
     app = Flask(
         "annotator",
         template_folder=resource_folder("templates"),

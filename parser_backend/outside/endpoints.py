@@ -1,6 +1,7 @@
 """A parser behind an HTTP address. No other address is reached: no proxy, no redirect."""
 
 import socket
+import ssl
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
@@ -10,6 +11,7 @@ from threading import Timer
 from urllib.parse import SplitResult, urlsplit
 
 import msgspec
+import truststore
 
 from parser_backend.outside.backend import (
     LARGEST_ANSWER,
@@ -22,7 +24,6 @@ from parser_backend.outside.backend import (
 from parser_backend.problem import InputError
 from parser_backend.sentence import Json, Sentence
 
-_CONNECTIONS = {"http": HTTPConnection, "https": HTTPSConnection}
 _HEADERS = {"Content-Type": "application/json", "Accept": "application/json"}
 
 
@@ -47,7 +48,7 @@ class Endpoint(Backend):
 
     def _post(self, body: bytes) -> tuple[int, bytes]:
         deadline = time.monotonic() + self.seconds
-        connection = _CONNECTIONS[self._url.scheme](self._url.netloc, timeout=self.seconds)
+        connection = self._connection()
         try:
             with closing(connection):
                 connection.connect()
@@ -60,6 +61,12 @@ class Endpoint(Backend):
         if time.monotonic() >= deadline:
             raise self.late()
         return answered
+
+    def _connection(self) -> HTTPConnection:
+        if self._url.scheme == "http":
+            return HTTPConnection(self._url.netloc, timeout=self.seconds)
+        system_trust = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        return HTTPSConnection(self._url.netloc, timeout=self.seconds, context=system_trust)
 
     def _converse(
         self, connection: HTTPConnection, body: bytes, deadline: float
@@ -83,7 +90,7 @@ def split_url(url: str) -> SplitResult:
     """
     try:
         parts = urlsplit(url)
-        sound = parts.scheme in _CONNECTIONS and parts.port != 0 and bool(parts.hostname)
+        sound = parts.scheme in ("http", "https") and parts.port != 0 and bool(parts.hostname)
         (parts.hostname or "").encode("idna")
     except ValueError:
         sound = False
