@@ -25,6 +25,7 @@ COMMANDS = (
     "lexicon",
     "scheme",
     "train",
+    "splits",
     "release",
     "corpus",
     "backup",
