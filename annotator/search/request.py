@@ -8,7 +8,7 @@ from sqlalchemy import Select, exists, select
 
 from annotator.corpus.filtering import MARKS, Filter, matching
 from annotator.store.tables import Author, Corpus, Revision, Standing, StoredSentence
-from annotator.store.versions import Stage
+from annotator.store.versions import TITLES
 from parser_backend.layers import check_layer_name
 from parser_backend.patterns.pattern import Pattern
 from parser_backend.patterns.phrases import Wording
@@ -33,6 +33,7 @@ class Search:
     `source` says whose annotations a pattern is matched in: one of SOURCES, or an author's name.
     The rest choose sentences. `stage`, `author` and `doubt`, which is a least value from 0 to 1,
     apply to the layer, if there is one. Each of `metadata` is `key=value`, or only a key.
+    The sentences in `hidden` are those that the person who searches may not see.
     """
 
     query: str
@@ -44,13 +45,14 @@ class Search:
     author: str = ""
     doubt: float = 0.0
     metadata: tuple[str, ...] = ()
+    hidden: frozenset[int] = frozenset()
 
     def read(self, corpus: Corpus) -> Pattern | Wording:
         """Raises PatternError for a fault in the query, and InputError for one in the rest."""
         if self.layer:
             check_layer_name(self.layer)
-        if self.stage and self.stage not in list(Stage):
-            raise unknown_name("state", self.stage, Stage)
+        if self.stage and self.stage not in TITLES:
+            raise unknown_name("state", self.stage, TITLES)
         if self.mark and self.mark not in MARKS:
             raise unknown_name("mark", self.mark, MARKS)
         if not 0 <= self.doubt <= 1:
@@ -61,6 +63,8 @@ class Search:
         """Those that pass all but the filter on metadata, in no order."""
         chosen = Filter(layer=layer, stage=self.stage, mark=self.mark, document=self.document)
         query, layers = matching(corpus, chosen).order_by(None), chosen.layers(corpus)
+        if self.hidden:
+            query = query.where(StoredSentence.id.not_in(self.hidden))
         if self.author:
             authors = select(Author.id).where(Author.name == self.author)
             own = Revision.sentence_id == StoredSentence.id, Revision.layer.in_(layers)

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, select
 
 from annotator.search.request import CURRENT, FINAL, SOURCES
 from annotator.store.tables import Revision, State
-from annotator.store.versions import Versions
+from annotator.store.versions import Stage, Versions
 
 _STATES = {
     CURRENT: {State.DONE, State.DRAFT, State.PREDICTED},
@@ -17,6 +17,7 @@ _STATES = {
     "best": {State.DONE, State.PREDICTED},
     "parser": {State.PREDICTED},
 }
+_UNFINISHED = (State.DRAFT, State.PREDICTED)
 # All that `Versions` looks at. Rows are several times quicker to load than whole revisions.
 _COLUMNS = select(
     Revision.sentence_id,
@@ -26,8 +27,22 @@ _COLUMNS = select(
     Revision.state,
     Revision.conflict,
     Revision.supersedes,
+    Revision.ruling,
+    Revision.parent_id,
     Revision.value,
-)
+).where(~Revision.undone)
+
+
+@dataclass
+class _RowVersions(Versions):
+    """Rows have no authors' names, so the chosen model goes by its ids."""
+
+    models: Collection[int] = ()
+
+    def prediction(self, model: str = "") -> Revision | None:
+        latest = self.latest()
+        own = (latest[id_] for id_ in self.models if id_ in latest)
+        return next(own, None) or self.newest(State.PREDICTED)
 
 
 @dataclass(frozen=True)
@@ -52,18 +67,17 @@ class Source:
         if len(history) == 1 and self.name in SOURCES:
             only = cast("Revision", history[0])
             return only if only.state in _STATES[self.name] and not only.conflict else None
-        versions = Versions(sorted(history, key=lambda row: row.id))
-        latest = versions.latest()
-        if self.name not in SOURCES:
-            unfinished = {a: r for a, r in latest.items() if r.state is not State.SKIPPED}
-            work = unfinished | versions.in_force()
-            return next((work[author] for author in self.authors if author in work), None)
-        predictions = (latest.get(model) for model in self.models)
-        prediction = next(filter(None, predictions), None) or versions.newest(State.PREDICTED)
-        preferences = {
-            CURRENT: (*versions.contenders()[-1:], versions.newest(State.DRAFT), prediction),
-            FINAL: (versions.final(),),
-            "best": (versions.final(), prediction),
-            "parser": (prediction,),
-        }
-        return next(filter(None, preferences[self.name]), None)
+        versions = _RowVersions(sorted(history, key=lambda row: row.id), models=self.models)
+        if self.name == CURRENT:
+            contenders = versions.contenders()
+            return (
+                contenders[-1]
+                if contenders
+                else versions.newest(State.DRAFT) or versions.prediction()
+            )
+        if self.name in SOURCES:
+            exported = versions.exported(self.name, model="")
+            return None if isinstance(exported, Stage) else exported
+        latest = {a: r for a, r in versions.latest().items() if r.state in _UNFINISHED}
+        work = latest | versions.exported_by_author()
+        return next((work[author] for author in self.authors if author in work), None)

@@ -19,7 +19,7 @@ from annotator.store.tables import Corpus
 from annotator.team.cutting import Cut, cut_batches
 from annotator.web.access import needs
 from annotator.web.awaiting import awaited
-from annotator.web.parameters import entered_number, requested_text
+from annotator.web.parameters import entered_number, is_confirmed, requested_text
 from annotator.web.searching import fault_of, requested_search, search_form, search_parameters
 from annotator.web.services import corpus_or_404, sentence_or_404, services
 from annotator.web.wire import receive, send
@@ -99,8 +99,8 @@ def cut(corpus_id: int) -> ResponseReturnValue:
     with services().store.reading() as session:
         ids = tally(session, corpus_or_404(session, corpus_id), requested_search()).sentence_ids
     with services().store.writing() as session:
-        made = cut_batches(session, corpus_or_404(session, corpus_id), ids, plan)
-    flash(f"Cut {count_of(len(ids), 'sentence')} into {count_of(len(made), 'batch', 'batches')}.")
+        made = cut_batches(session, corpus_or_404(session, corpus_id), ids, plan, is_confirmed())
+    flash(f"{count_of(len(made), 'batch', 'batches')} cut.")
     return redirect(url_for("batches.page", corpus_id=corpus_id), 303)
 
 

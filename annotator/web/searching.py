@@ -10,7 +10,8 @@ from annotator.corpus.listing import documents_of
 from annotator.search.request import CURRENT, SOURCES, Search
 from annotator.store.label_sets import layers_of
 from annotator.store.tables import Corpus
-from annotator.store.versions import Stage
+from annotator.store.versions import TITLES
+from annotator.web.access import hidden_ids
 from annotator.web.services import LARGEST_ID
 from parser_backend.patterns.scanning import PatternError
 from parser_backend.problem import InputError
@@ -41,6 +42,7 @@ def requested_search() -> Search:
         given.get("author", "").strip(),
         percent / 100,
         tuple(filter(str.strip, given.get("meta", "").split(";"))),
+        hidden_ids((request.view_args or {})["corpus_id"]),
     )
 
 
@@ -53,7 +55,7 @@ def search_form(session: Session, corpus: Corpus) -> dict[str, Any]:
         "is_filtered": any(name in given for name in FILTERS),
         "layers": list(dict.fromkeys([*corpus.layers, *asked_for])),
         "sources": SOURCES,
-        "stages": list(Stage),
+        "stages": TITLES,
         "marks": MARKS,
         "documents": [document for document in documents_of(session, corpus) if document.size],
     }

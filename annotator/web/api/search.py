@@ -8,7 +8,7 @@ from annotator.search import hits
 from annotator.search.request import CURRENT, Search
 from annotator.search.tallying import tally
 from annotator.store.accounts import Role
-from annotator.web.access import needs
+from annotator.web.access import hidden_ids, needs
 from annotator.web.api.paging import Cursor, Limit, Page
 from annotator.web.api.routing import Input, Operations
 from annotator.web.api.sentences import Mark, StageName
@@ -33,7 +33,7 @@ class SearchQuery(Input):
         default_factory=list
     )
 
-    def search(self) -> Search:
+    def search(self, corpus_id: int) -> Search:
         return Search(
             self.q,
             layer=self.layer,
@@ -44,6 +44,7 @@ class SearchQuery(Input):
             author=self.author,
             doubt=self.doubt,
             metadata=tuple(self.meta),
+            hidden=hidden_ids(corpus_id),
         )
 
 
@@ -109,7 +110,7 @@ def search_corpus(corpus_id: int, query: HitQuery) -> Page[Hit]:
     """
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        found = hits.find_page(session, corpus, query.search(), query.cursor, query.limit)
+        found = hits.find_page(session, corpus, query.search(corpus_id), query.cursor, query.limit)
     return Page([_hit(hit) for hit in found.hits], found.next)
 
 
@@ -118,7 +119,9 @@ def search_corpus(corpus_id: int, query: HitQuery) -> Page[Hit]:
 def count_hits(corpus_id: int, query: CountQuery) -> Count:
     """How many hits there are, in groups if that is wanted."""
     with services().store.reading() as session:
-        counted = tally(session, corpus_or_404(session, corpus_id), query.search(), query.by)
+        counted = tally(
+            session, corpus_or_404(session, corpus_id), query.search(corpus_id), query.by
+        )
     groups = [Group(list(values), number) for values, number in counted.commonest()]
     return Count(counted.matches, len(counted.sentence_ids), groups)
 
