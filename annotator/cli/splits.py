@@ -80,7 +80,7 @@ def _sentences(
 
     found = Splits.of(session, corpus)
     columns = sentences_of(corpus.id).with_only_columns(StoredSentence.id, StoredSentence.key)
-    keys = dict(session.execute(columns).tuples().all())
+    keys = dict(session.execute(columns).all())
     sections = [s for s in found.sections if document_id in (None, s.document_id)]
     ids = [] if names else [member.id for member in found.members(document_id)]
     for name in names:

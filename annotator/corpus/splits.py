@@ -315,15 +315,28 @@ def _placements(session: Session, corpus: Corpus) -> tuple[dict[str, Split], dic
     return by_text, by_sentence
 
 
-def _sentence_choices(session: Session, corpus: Corpus) -> dict[int, Split]:
-    """A sentence that was joined to another passes its setting on, if that holds it out."""
-    rows = select(StoredSentence.id, StoredSentence.joined_to_id, SentenceSplit.split)
-    rows = rows.join(SentenceSplit).join(Document).where(Document.corpus_id == corpus.id)
-    choices: dict[int, Split] = {}
-    for id_, joined_to_id, split in session.execute(rows):
-        if not joined_to_id or split is not Split.TRAIN:
-            choices[joined_to_id or id_] = _strictest(split, choices.get(joined_to_id or id_))
-    return choices
+class _Choices:
+    """The splits that people have set in one document."""
+
+    def __init__(self, session: Session, document_id: int, usual: Split | None) -> None:
+        self._usual, self._by_id, self._by_name = usual, dict[int, Split](), dict[str, Split]()
+        columns = (StoredSentence.id, StoredSentence.key, StoredSentence.joined_to_id)
+        rows = select(*columns, SentenceSplit.split).join(SentenceSplit)
+        for id_, name, joined_to_id, split in session.execute(
+            rows.where(StoredSentence.document_id == document_id)
+        ):
+            self._by_name[name] = split
+            # A sentence that was joined to another passes its split on, if that holds it out.
+            if not joined_to_id or split is not Split.TRAIN:
+                holder = joined_to_id or id_
+                self._by_id[holder] = _strictest(split, self._by_id.get(holder))
+
+    def of(self, id_: int, name: str, parent_name: str | None) -> Split | None:
+        """Ask in order, so that the second half of a split sentence can follow the first."""
+        own = self._by_id.get(id_) or (self._by_name.get(parent_name) if parent_name else None)
+        if own:
+            self._by_name[name] = own
+        return own or self._usual
 
 
 def _sections(session: Session, corpus: Corpus) -> Iterator[Section]:
@@ -331,8 +344,9 @@ def _sections(session: Session, corpus: Corpus) -> Iterator[Section]:
     imported = or_(Document.visible, Document.binned_at.is_not(None))
     files = select(Document, DocumentSplit.split).outerjoin(DocumentSplit)
     files = files.where(Document.corpus_id == corpus.id, imported).order_by(Document.id)
-    choices, turn = _sentence_choices(session, corpus), 0
+    turn = 0
     for document, chosen in session.execute(files).all():
+        choices = _Choices(session, document.id, chosen)
         rows = session.execute(
             sentences_of(corpus.id)
             .join(Tokenisation, Tokenisation.id == StoredSentence.tokenisation_id)
@@ -342,14 +356,14 @@ def _sections(session: Session, corpus: Corpus) -> Iterator[Section]:
             .execution_options(yield_per=BATCH_SIZE)
         )
         stated = split_named_in(document.file_name or document.name)
-        for number, (name, members) in enumerate(_cut(rows, choices, chosen, stated), turn):
+        for number, (name, members) in enumerate(_cut(rows, choices, stated), turn):
             yield Section(document.id, name, number, members)
         # A file that only added a layer to known sentences takes no turn.
         turn += document.size > 0
 
 
 def _cut(
-    rows: Iterable[Any], choices: Mapping[int, Split], chosen: Split | None, of_file: Split | None
+    rows: Iterable[Any], choices: _Choices, of_file: Split | None
 ) -> list[tuple[str, list[Member]]]:
     """One file's sections, each with its name."""
     members, marks = list[Member](), list[tuple[int, str]]()
@@ -365,9 +379,11 @@ def _cut(
             elif key.lower() == "split":
                 stated = stated or split_named_in(str(value))
         # The second half of a split sentence is named after the first, and its own id.
-        parent_id = ids.get(name.removesuffix(f"-{id_}"), id_) if name not in ids else id_
+        stem = name.removesuffix(f"-{id_}")
+        parent_name = stem if stem != name and name not in ids else None
+        parent_id = ids.get(parent_name or "", id_)
         ids[name] = id_
-        own = choices.get(id_) or choices.get(parent_id) or chosen
+        own = choices.of(id_, name, parent_name)
         members.append(Member(id_, text_key(text), parent_id, own, stated or of_file))
         marks.append(mark or (-1, ""))
     counts = list(accumulate(int(member.id == member.parent_id) for member in members))

@@ -34,9 +34,14 @@ def write_card(facts: Facts, made_at: datetime) -> str:
         "A layer's row counts the sentences that have it.",
         "## Who labelled it",
         _table(
-            ["Contributor", "Work", "Annotations"],
-            ([c.name, CREDITS[c.kind], f"{c.annotations:,}"] for c in facts.contributors),
+            ["Contributor", "Work", "Annotations", "Also annotated"],
+            (
+                [c.name, CREDITS[c.kind], f"{c.annotations:,}", f"{c.shared:,}"]
+                for c in facts.contributors
+            ),
         ),
+        "Each annotation counts once, for the author of the released version. The last column"
+        " counts those that the contributor finished too, before or beside that author.",
         _table(
             ["Layer", "Decisions", "Model-labelled", "A model's, accepted by a person"],
             (
@@ -51,6 +56,8 @@ def write_card(facts: Facts, made_at: datetime) -> str:
             ["Layer", "Agreement between annotators"],
             ([k.title, describe_agreement(n, k.agreement)] for n, k in facts.layers.items()),
         ),
+        "Agreement is over all independent work in the corpus, before adjudication. It includes"
+        " sentences that are still in dispute, and so are not in this release.",
         "## Files",
         _table(["File", "Bytes"], ([file.path, f"{file.size:,}"] for file in facts.files)),
         "`data/` has every layer of every sentence, and `datasets.load_dataset` reads this folder."

@@ -22,6 +22,14 @@ from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.sentence import Sentence
 
+_REASONS = {
+    Stage.DISPUTED: "awaiting adjudication",
+    Stage.DRAFT: "in draft",
+    Stage.SKIPPED: "skipped",
+    Stage.PREDICTED: "only predicted",
+    Stage.EMPTY: "not annotated",
+}
+
 
 @dataclass
 class Census:
@@ -36,8 +44,12 @@ class Census:
     )
     seen: int = 0
     _credits: Counter[tuple[str, AuthorKind]] = field(default_factory=Counter)
+    _shares: Counter[tuple[str, AuthorKind]] = field(default_factory=Counter)
     _proposers: set[str] = field(default_factory=set)
-    _disputed: int = 0
+    _left_out: defaultdict[str, Counter[Stage]] = field(
+        default_factory=lambda: defaultdict(Counter)
+    )
+    _changed: int = 0
     _shared: int = 0
 
     def items(self, split: Split) -> Iterator[tuple[Item, str]]:
@@ -59,39 +71,40 @@ class Census:
         facts = self.facts
         facts.layers = {k: facts.layers[k] for k in facts.wish.layers if k in facts.layers}
         for name, tally in facts.layers.items():
-            within = set().union(*(self.members[name, split] for split in Split))
             shared = shared_items(self.session, self.corpus, name, blind=False)
-            tally.agreement = overall(name, [s for s in shared if s.sentence_id in within]).values()
-        ranked = sorted(self._credits.items(), key=lambda pair: (-pair[1], pair[0]))
-        facts.contributors = [Contributor(*author, number) for author, number in ranked]
+            tally.agreement = overall(name, shared).values()
+        authors = sorted({*self._credits, *self._shares}, key=lambda a: (-self._credits[a], a))
+        facts.contributors = [Contributor(*a, self._credits[a], self._shares[a]) for a in authors]
         facts.remarks += self._remarks()
 
     def _remarks(self) -> Iterator[str]:
         if self._proposers:
             yield f"People started from the predictions of {', '.join(sorted(self._proposers))}."
         if empty := [split for split in Split if split not in self.facts.sentences]:
-            yield (
-                f"There is no {' or '.join(empty)} split: splits go by document,"
-                " and none with anything to release has gone there."
-            )
+            yield f"There is no {' or '.join(empty)} split: it had nothing to release."
         if unfinished := self.seen - self.facts.total:
             yield f"Left out: {count_of(unfinished, 'sentence')} with no final annotation."
-        if self._disputed:
-            yield f"Left out: {count_of(self._disputed, 'annotation')} awaiting adjudication."
+        for layer, stages in self._left_out.items():
+            reasons = (f"{stages[s]:,} {reason}" for s, reason in _REASONS.items() if stages[s])
+            yield f"Without {get_layer(layer).title}: {', '.join(reasons)}."
+        if self._changed:
+            changed = count_of(self._changed, "annotation")
+            yield f"Released as last marked done, without the changes made since: {changed}."
         if self._shared:
             shared = f"{count_of(self._shared, 'sentence')} whose text is held out elsewhere"
-            yield f"The imported splits are kept, though they leave {shared}."
+            yield f"The splits are kept as stated or set, though they leave {shared}."
 
     def _choose(self, layer: str, versions: Versions) -> Revision | None:
-        chosen = versions.final()
-        authors = [revision.author for revision in versions.in_force().values()]
-        if chosen is None and self.facts.wish.source == "best":
-            chosen = versions.prediction(chosen_model(self.corpus, layer))
-            authors = [chosen.author] if chosen else []
-        self._disputed += versions.stage() is Stage.DISPUTED
-        if chosen is None or chosen.value is None:
+        """An annotation is credited once, to its last author. Others may have a share in it."""
+        chosen = versions.exported(self.facts.wish.source, chosen_model(self.corpus, layer))
+        if isinstance(chosen, Stage) or chosen.value is None:
+            self._left_out[layer][chosen if isinstance(chosen, Stage) else Stage.EMPTY] += 1
             return None
-        self._credits.update((author.name, author.kind) for author in authors)
+        self._credits[chosen.author.name, chosen.author.kind] += 1
+        if chosen.state is State.DONE:
+            self._changed += versions.status().change is not None
+            others = (r.author for id_, r in versions.in_force().items() if id_ != chosen.author_id)
+            self._shares.update((author.name, author.kind) for author in others)
         return chosen
 
     def _item(self, row: StoredSentence, split: Split, revisions: Sequence[Revision]) -> Item:

@@ -32,9 +32,12 @@ class LayerFacts(Struct):
 
 
 class Contributor(Struct):
+    """`shared` counts other authors' annotations that agree with theirs, or followed them."""
+
     name: str
     kind: AuthorKind
     annotations: int
+    shared: int = 0
 
 
 class File(Struct):

@@ -2,7 +2,8 @@
 
 import hashlib
 import re
-from collections.abc import Generator, Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import chain
@@ -10,6 +11,7 @@ from tempfile import TemporaryFile
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import msgspec
+from sqlalchemy import false, or_
 from sqlalchemy.orm import Session
 
 from annotator.corpus.exporting import Export
@@ -22,7 +24,10 @@ from annotator.releases.records import path_of, record_line
 from annotator.store.engine import Store
 from annotator.store.label_sets import layers_of
 from annotator.store.releases import Release, Split
-from annotator.store.tables import Corpus, now
+from annotator.store.sentences import sentences_of
+from annotator.store.tables import Corpus, StoredSentence, now
+from annotator.store.tallies import has_stage
+from annotator.store.versions import Stage
 from parser_backend.formats.base import Output
 from parser_backend.formats.standard import standard_formats, write_standard
 from parser_backend.problem import InputError, unknown_name
@@ -56,6 +61,16 @@ def make_release(store: Store, corpus_id: int, wish: Wish) -> Generator[float, N
             session.add(release)
             session.flush()
             keep_bytes(session, release, content)
+
+
+def finished_by_split(session: Session, corpus: Corpus, layers: Collection[str]) -> Counter[Split]:
+    """How many sentences a release of these layers' finished work would have."""
+    finished = (has_stage(StoredSentence.stages, layer, Stage.DONE) for layer in layers)
+    ids = (
+        sentences_of(corpus.id).with_only_columns(StoredSentence.id).where(or_(false(), *finished))
+    )
+    splits = Splits.of(session, corpus)
+    return Counter(splits.of_sentence[id_] for id_ in session.scalars(ids))
 
 
 def next_wish(session: Session, corpus: Corpus) -> Wish:

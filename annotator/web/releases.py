@@ -9,11 +9,12 @@ from flask import Blueprint, Response, abort, render_template, request, url_for
 from sqlalchemy.orm import Session
 
 from annotator.corpus.listing import PAGE_SIZE, stage_counts
+from annotator.corpus.splits import describe_counts
 from annotator.releases.card import CREDITS, describe_agreement
 from annotator.releases.comparing import KINDS, compare_releases
 from annotator.releases.facts import Wish
 from annotator.releases.keeping import bytes_of, facts_of, file_of, folder_name, releases_of
-from annotator.releases.making import checked, make_release, next_wish
+from annotator.releases.making import checked, finished_by_split, make_release, next_wish
 from annotator.store.accounts import Role
 from annotator.store.releases import Release
 from annotator.web.access import needs
@@ -38,6 +39,16 @@ def page(corpus_id: int) -> str:
             wish=next_wish(session, corpus),
             counts=stage_counts(session, corpus),
         )
+
+
+@blueprint.get("/preview")
+@needs(Role.MANAGER)
+def preview(corpus_id: int) -> dict[str, str]:
+    """The form asks for it afterwards, since it reads every sentence."""
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        layers = set(corpus.layers).intersection(request.args.getlist("layers"))
+        return {"sizes": describe_counts(finished_by_split(session, corpus, layers))}
 
 
 @blueprint.post("")

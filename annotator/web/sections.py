@@ -45,7 +45,7 @@ SECTIONS = {
     "Figures": [Page("Statistics", "statistics.page"), Page("Dashboard", "dashboard.page")],
     "Guidelines": [Page("Guidelines", "guidelines.page")],
     "Models": [Page("Models", "models.page", leads_to=("evaluation", "training"))],
-    "Releases": [Page("Releases", "releases.page")],
+    "Releases": [Page("Releases", "releases.page"), Page("Splits", "splits.page")],
     "Settings": [Page("Settings", "settings.page"), Page("Documents", "documents.page")],
 }
 

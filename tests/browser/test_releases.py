@@ -43,3 +43,30 @@ def test_release_download_compare_archive_delete_and_restore(page, server, proje
     page.get_by_role("button", name="Annotate").click()
     expect(page.get_by_role("heading", name=project.corpus.name)).to_be_visible()
     expect(page.locator("#sentences")).to_contain_text("old boats")
+
+
+def test_splits_are_seen_and_set_before_a_double_click_makes_one_release(page, server, project):
+    project.add("".join(anno(f"boat{n} sinks", f"boat{n} > sinks", n) for n in range(10)), "b.anno")
+    page.goto(f"{server.url}/corpora/{project.corpus.id}/releases")
+    expect(page.locator("#sizes")).to_have_text("10 train, 0 dev, 0 test")
+    page.get_by_role("link", name="See or change the splits").click()
+    page.get_by_label("Split of b.anno").select_option("divide")
+    page.get_by_role("button", name="Move b.anno").click()
+    page.get_by_role("link", name="b.anno").click()
+    page.get_by_label("0", exact=True).check()
+    page.get_by_label("Move what is ticked to").select_option("test")
+    page.get_by_role("button", name="Move").click()
+    expect(page.get_by_role("status").first).to_contain_text("Now 7 train, 1 dev, 2 test.")
+
+    page.get_by_role("link", name="Releases").first.click()
+    expect(page.locator("#sizes")).to_have_text("7 train, 1 dev, 2 test")
+    page.get_by_role("button", name="Release").dblclick()
+    expect(page.get_by_role("heading", name="Release v1")).to_be_visible()
+    expect(page.get_by_role("row", name="Sentences 7 1 2 10")).to_be_visible()
+
+    page.get_by_role("link", name="Splits").click()
+    page.get_by_label("Split of b.anno").select_option("train")
+    page.get_by_role("button", name="Move b.anno").click()
+    expect(page.get_by_role("alert")).to_contain_text("This moves 3 sentences")
+    page.get_by_role("button", name="Go on").click()
+    expect(page.get_by_role("status").first).to_contain_text("Now 10 train, 0 dev, 0 test.")

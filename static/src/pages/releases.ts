@@ -1,7 +1,8 @@
 import { byId, fill, prose } from "../dom";
 import { jsonLines } from "../json-lines";
 import { recovered } from "../page";
-import { newestOnly, request } from "../server";
+import { reload } from "../reloading";
+import { formQuery, newestOnly, request } from "../server";
 
 interface Report {
   share?: number;
@@ -9,7 +10,18 @@ interface Report {
   page?: string;
 }
 
+/** A release that was being stored when it was cancelled is there by then. */
+const STORING_MILLISECONDS = 1500;
+
 const freshSignal = newestOnly();
+const freshPreviewSignal = newestOnly();
+
+async function showSizes(form: HTMLFormElement): Promise<void> {
+  const layers = new URLSearchParams([...formQuery(form)].filter(([name]) => name === "layers"));
+  const url = `${byId("sizes").dataset.from}?${layers}`;
+  const { sizes } = await (await request(url, { signal: freshPreviewSignal() })).json();
+  byId("sizes").textContent = sizes;
+}
 
 async function release(form: HTMLFormElement): Promise<void> {
   const bar = form.querySelector("progress");
@@ -27,16 +39,30 @@ async function release(form: HTMLFormElement): Promise<void> {
 function showBusy(busy: boolean, refusal = ""): void {
   byId("releasing").hidden = !busy;
   byId("ready").hidden = busy;
+  byId<HTMLButtonElement>("start").disabled = busy;
   byId("refusal").hidden = !refusal;
   fill(byId("refusal"), ...prose(refusal));
 }
 
+function showStopped(error: Error): void {
+  const cancelled = error.name === "AbortError";
+  showBusy(
+    false,
+    cancelled ? "Cancelled. Only a release that is listed above exists." : error.message,
+  );
+  if (cancelled) setTimeout(() => reload("releases"), STORING_MILLISECONDS);
+}
+
 // Only a manager is offered the form.
 const form = document.querySelector<HTMLFormElement>("#release");
-form?.addEventListener("submit", (event) => {
-  event.preventDefault();
-  if (byId("ready").hidden) return;
-  showBusy(true);
+if (form) {
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    if (byId("ready").hidden) return;
+    showBusy(true);
+    release(form).catch(showStopped);
+  });
   byId("cancel").onclick = freshSignal;
-  release(form).catch((error) => showBusy(false, error.name === "AbortError" ? "" : error.message));
-});
+  form.querySelector("fieldset")?.addEventListener("change", () => showSizes(form));
+  void showSizes(form);
+}

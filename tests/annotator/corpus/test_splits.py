@@ -5,7 +5,9 @@ import pytest
 
 from annotator.corpus.bin import bin_document, destroy_document
 from annotator.corpus.listing import documents_of
-from annotator.corpus.splits import Splits
+from annotator.corpus.splits import Reason, SplitRequest, Splits, set_split
+from annotator.store.confirmation import UnconfirmedError
+from parser_backend import InputError
 
 pytestmark = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 
@@ -62,9 +64,13 @@ def test_one_long_file_without_marks_goes_by_passages(project):
     ("field", "file", "side"),
     [
         (None, "oct27.test", "T"),
-        (None, "Valid_2.iob", "d"),
+        (None, "wnut_Valid.iob", "d"),
+        (None, "en_ewt-ud-test (1).conllu.gz", "T"),
+        (None, "Val_Gardena_interviews.conllu", "."),
+        (None, "driving_test_notes.txt", "."),
+        (None, "the latest.txt", "."),
         (None, "test/devices.txt", "."),
-        (None, "train+dev.conllu", "d"),
+        (None, "train+dev.conllu", "."),
         ("Test", "train.csv", "T"),
         ("other", "dev.csv", "d"),
     ],
@@ -123,3 +129,77 @@ def test_a_settled_text_keeps_its_side_when_it_is_destroyed_and_imported_again(p
         destroy_document(session, document)
     project.add("d4s0", format="tokens")
     assert sides(project) == "T"
+
+
+def move(project, setting, numbers=None, confirmed=False):
+    """The sentences with these numbers, or else the first document."""
+    with project.store.reading() as session:
+        document = None if numbers else documents_of(session, project.corpus)[0].id
+    ids = [project.ids[number] for number in numbers or ()]
+    wanted = SplitRequest(setting, document, ids, confirmed)
+    return set_split(project.store, project.corpus.id, wanted)
+
+
+def test_no_part_of_a_large_training_file_is_held_out(project):
+    project.add(treebank(5), "ru_syntagrus-ud-train-b.conllu")
+    assert sides(project) == "." * 10
+
+
+def test_one_file_without_marks_can_be_divided(project):
+    project.add(lines("post", 150), format="tokens")
+    assert move(project, "divide") == "Moved 30 sentences. Now 120 train, 15 dev, 15 test."
+    assert sides(project) == "." * 120 + "d" * 15 + "T" * 15
+    move(project, "auto")
+    assert sides(project) == "." * 150
+
+
+def test_a_sentence_overrules_its_document_which_overrules_its_file(project):
+    project.add(lines("post", 4), "a-dev.txt", "tokens")
+    move(project, "test")
+    move(project, "train", [1])
+    assert sides(project) == "T.TT"
+    move(project, "auto", [1])
+    assert sides(project) == "TTTT"
+    move(project, "auto")
+    assert sides(project) == "dddd"
+
+
+def test_set_sentences_draw_their_duplicates_along_but_not_their_neighbours(project):
+    project.add(lines("post", 4), format="tokens")
+    project.add(f"{lines('own', 6)}\npost line 0", "other", "tokens")
+    move(project, "test", [0, 1])
+    assert sides(project) == "TT.." + "......T"
+    with project.store.reading() as session:
+        reasons = Splits.of(session, project.corpus).reasons
+    found = [reasons[project.ids[number]] for number in (0, 2, 10)]
+    assert found == [Reason.SET, Reason.AUTOMATIC, Reason.DUPLICATE]
+
+
+def test_a_set_split_holds_through_a_cut_and_a_join(project):
+    project.add(lines("post", 3), format="tokens")
+    move(project, "test", [1])
+    project.edit_tokens("split-sentence", 2, 2, number=1)
+    assert sides(project) == ".TT."
+    project.edit_tokens("join-sentence", number=0)
+    assert sides(project) == "TT."
+
+
+def test_moving_what_a_release_has_used_asks_first_and_then_holds(project):
+    project.add(treebank(5))
+    before = sides(project, settle=True)
+    with pytest.raises(UnconfirmedError, match="moves 4 sentences"):
+        move(project, "train")
+    assert sides(project) == before
+    move(project, "train", confirmed=True)
+    assert sides(project, settle=True) == "." * 10
+    move(project, "auto")
+    assert sides(project) == "." * 10
+    with project.store.reading() as session:
+        splits = Splits.of(session, project.corpus)
+    assert splits.may_use(splits.of_sentence[project.ids[-1]], "d4s1")
+
+
+def test_another_corpus_sentence_cannot_be_moved(project):
+    project.add("one", format="tokens")
+    with pytest.raises(InputError, match="no sentence 99"):
+        set_split(project.store, project.corpus.id, SplitRequest("dev", None, [99]))

@@ -124,7 +124,28 @@ def test_the_card_gives_agreement_before_adjudication_and_credits_everyone(proje
     project.tab("ud").done(BARE.partition("Go\n")[2])
     card = release(project, "v2")["README.md"]
     assert re.search(r"\| UD \|.*LAS 1.000.*Kappa on UPOS 0.000.*on 1 shared sentence", card)
-    assert re.findall(r"\| (\w+) \| (?:imported|annotated here)", card) == ["ann", "bo", "me"]
+    assert re.findall(r"\| (\w+) \| (?:imported|annotated here)", card) == ["me", "ann", "bo"]
+    assert re.findall(r"(?:imported|annotated here) \| (\d) \| (\d)", card) == [
+        ("1", "0"),
+        ("0", "1"),
+        ("0", "1"),
+    ]
+
+
+@on_sqlite
+def test_the_card_counts_disputed_sentences_in_agreement_and_says_what_it_lacks(project):
+    project.add("Go\nStop\nRun\nWait", format="tokens")
+    ana, bo = (enrol(project, name, "annotator") for name in ("ana", "bo"))
+    for number, (word, tag) in enumerate([("Go", "VERB"), ("Stop", "NOUN")]):
+        tabs = [project.tab("ud", number, by) for by in (ana, bo)]
+        for tab, upos in zip(tabs, ("VERB", tag), strict=True):
+            tab.done(f"1\t{word}\t_\t{upos}\t_\t_\t0\troot\t_\t_")
+    project.tab("ud", 0, bo).save("1\tGo\t_\tX\t_\t_\t0\troot\t_\t_")
+    project.tab("ud", 2, bo).save(state="skipped")
+    card = release(project, layers=["ud"])["README.md"]
+    assert "on 2 shared sentences" in card
+    assert "Without UD: 1 awaiting adjudication, 1 skipped, 1 not annotated." in card
+    assert "without the changes made since: 1 annotation." in card
 
 
 @on_sqlite
