@@ -1,11 +1,13 @@
 """Sharing the server: nobody floods it, and pictures wait so that saves need not."""
 
-import time
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from threading import BoundedSemaphore, Condition, Lock
 
 from flask import Flask, abort, g, request
+from limits import RateLimitItemPerSecond
+from limits.storage import MemoryStorage
+from limits.strategies import FixedWindowRateLimiter
 
 from annotator.store.people import DESKTOP
 from annotator.web.access import visitor_if_any
@@ -18,31 +20,6 @@ PICTURES_AT_ONCE = 2
 """Python runs one thread at a time, so more would only slow every other request."""
 LONGEST_WAIT_SECONDS = 2
 LONGEST_WAIT_FOR_SAVES_SECONDS = 0.1
-
-_MOST_VISITORS = 10_000
-
-
-class Allowances:
-    """A bucket of requests for each visitor, which refills at a steady rate.
-
-    >>> allowances = Allowances(rate=1, burst=2)
-    >>> [allowances.spend("ana", now) for now in (0, 0, 0, 0.5, 1)], allowances.spend("ben", 1)
-    ([True, True, False, False, True], True)
-    """
-
-    def __init__(self, rate: float, burst: float) -> None:
-        self._rate, self._burst = rate, burst
-        self._buckets: dict[Hashable, tuple[float, float]] = {}
-        self._lock = Lock()
-
-    def spend(self, visitor: Hashable, now: float) -> bool:
-        with self._lock:
-            left, then = self._buckets.pop(visitor, (self._burst, now))
-            left = min(self._burst, left + (now - then) * self._rate)
-            self._buckets[visitor] = left - (left >= 1), now
-            if len(self._buckets) > _MOST_VISITORS:
-                del self._buckets[next(iter(self._buckets))]
-            return left >= 1
 
 
 class RightOfWay:
@@ -79,7 +56,9 @@ class RightOfWay:
 
 
 def pace(app: Flask) -> None:
-    allowances, way = Allowances(REQUESTS_A_SECOND, BURST), RightOfWay()
+    limit = RateLimitItemPerSecond(BURST, round(BURST / REQUESTS_A_SECOND))
+    limiter, way = FixedWindowRateLimiter(MemoryStorage()), RightOfWay()
+    counting = Lock()  # Two threads at once could start MemoryStorage's timer twice.
     turns = {"live.view": way.drawing, "workbench.save": way.saving}
 
     @app.before_request
@@ -89,7 +68,9 @@ def pace(app: Flask) -> None:
             g.turn.enter_context(turn())
         if request.endpoint != "static" and (person := visitor_if_any()) is not DESKTOP:
             who = person.account_id if person else request.remote_addr
-            if not allowances.spend(who, time.monotonic()):
+            with counting:
+                allowed = limiter.hit(limit, str(who))
+            if not allowed:
                 abort(429, f"Too many requests: send up to {REQUESTS_A_SECOND} a second.")
 
     @app.teardown_request
