@@ -1,5 +1,8 @@
 """Every route of the app, with a corpus in which each id that they take is 1."""
 
+from io import BytesIO
+from zipfile import ZipFile, is_zipfile
+
 from annotator.team.cutting import Cut, cut_batches
 from tests.courses import make_course
 from tests.projects import anno
@@ -16,11 +19,11 @@ ARGUMENTS = {
 }
 
 
-def routes(app):
+def routes(app, **arguments):
     """Each as its endpoint, its method and a URL."""
     adapter = app.url_map.bind("localhost")
     for rule in app.url_map.iter_rules():
-        given = {name: ARGUMENTS.get(name, 1) for name in rule.arguments}
+        given = {name: (ARGUMENTS | arguments).get(name, 1) for name in rule.arguments}
         for method in sorted(rule.methods - {"HEAD", "OPTIONS"}):
             yield rule.endpoint, method, adapter.build(rule.endpoint, given, method)
 
@@ -37,3 +40,42 @@ def fill(project):
     with project.changing() as (session, corpus):
         cut_batches(session, corpus, ids, Cut(["gfl"], overlap=0))
     return project
+
+
+def unzipped(data):
+    """The bytes, or those of all the files in them if they are a zip."""
+    if not is_zipfile(BytesIO(data)):
+        return data
+    with ZipFile(BytesIO(data)) as zipped:
+        return b"".join(unzipped(zipped.read(name)) for name in zipped.namelist())
+
+
+def routes_showing(app, client, word, layer):
+    """The endpoints whose answer to a GET has the word, which is in an annotation on that layer."""
+    revisions = [f"/revisions/{number}" for number in range(1, 13)]
+    asked = {"layer": layer, "layers": layer, "on": layer, "format": "jsonl", "corpus": 1}
+    asked |= {"word": "chase", "q": "pattern { X [concept] }", "by": "X.concept"}
+    found = set()
+    for endpoint, method, url in routes(app, layer=layer, kind="propbank"):
+        if method != "GET" or endpoint == "static":
+            continue
+        urls = [url.replace("/revisions/1", each) for each in revisions]
+        if endpoint == "lexicon.browsing.entry":
+            urls = [f"/lexicon/propbank/{word}"]
+        for each in dict.fromkeys(urls):
+            takes = asked if "api" not in url else _api_query(app, endpoint, asked)
+            shown = unzipped(client.get(each, query_string=takes, follow_redirects=True).data)
+            # The lexicon's page has the word in any case, and must not quote the sentence.
+            wanted = "chase" if endpoint == "lexicon.browsing.entry" else word
+            if wanted.encode() in shown:
+                found.add(endpoint)
+    return found
+
+
+def _api_query(app, endpoint, asked):
+    """The API refuses parameters that an operation does not take."""
+    paths = app.test_client().get("/api/v1/openapi.json").json["paths"].values()
+    operations = (path["get"] for path in paths if "get" in path)
+    operation = next((o for o in operations if endpoint == f"api.{o['operationId']}"), {})
+    names = {each["name"] for each in operation.get("parameters", ()) if each["in"] == "query"}
+    return {name: value for name, value in asked.items() if name in names}

@@ -12,6 +12,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from annotator.backups.copying import copy_tables
 from annotator.home import Home
 from annotator.store.engine import DATABASE_FILE, Store
+from annotator.store.erasure import erase_from_file
 from annotator.store.snapshots import BACKUPS, copy_database, database_file, stamped
 from parser_backend.problem import InputError
 
@@ -63,6 +64,7 @@ def staging_in(folder: Path) -> Iterator[Path]:
 def _snapshot(store: Store, folder: Path) -> None:
     if database := database_file(store.engine):
         copy_database(database, folder / DATABASE_FILE)
+        erase_from_file(folder / DATABASE_FILE)
         return
     with closing(Store(Home(folder))) as copy, store.reading() as source, copy.writing() as target:
         deque(copy_tables(source, target), maxlen=0)

@@ -111,15 +111,27 @@ def restore(name: str, document: str | None) -> None:
 @click.confirmation_option(prompt="This cannot be undone. Go on?", help="Do not ask first.")
 def destroy(name: str, document: str | None) -> None:
     """Remove for good a corpus, or a document of it, that is in the bin."""
-    from annotator.cli.database import open_session
-    from annotator.corpus.bin import destroy_corpus, destroy_document
+    from annotator.cli.database import open_store
+    from annotator.corpus.bin import destroy_corpus, destroy_document, erase
 
-    with open_session(writes=True) as session:
-        if document is None:
-            destroy_corpus(session, _binned_corpus(session, name))
-        else:
-            destroy_document(session, _binned_document(session, name, document))
-    tell(f"{document or name} is gone for good.")
+    with open_store() as store:
+        with store.writing() as session:
+            if document is None:
+                destroy_corpus(session, _binned_corpus(session, name))
+            else:
+                destroy_document(session, _binned_document(session, name, document))
+        tell(erase(store, document or name))
+
+
+@corpus.command("erase")
+def erase_() -> None:
+    """Clear all deleted text from the database's files, as `destroy` does at its end."""
+    from annotator.cli.database import open_store
+    from annotator.store.erasure import erase_deleted
+
+    with open_store() as store:
+        erase_deleted(store.engine)
+    tell("The database holds no deleted text.")
 
 
 def _binned_corpus(session: "Session", name: str) -> "Corpus":

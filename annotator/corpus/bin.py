@@ -10,6 +10,9 @@ from annotator.corpus.listing import documents_of
 from annotator.corpus.preannotation import cancel_parses, request_parses
 from annotator.corpus.splits import Splits
 from annotator.store.batches import Batch, Slot
+from annotator.store.courses import CourseStep
+from annotator.store.engine import Store
+from annotator.store.erasure import erase_deleted
 from annotator.store.slots import settle
 from annotator.store.tables import Corpus, Document, StoredSentence, now
 from annotator.store.trainings import Status, Training
@@ -45,7 +48,21 @@ def restore_document(session: Session, document: Document, parser: Parser) -> st
 def destroy_document(session: Session, document: Document) -> None:
     """The documents after it would each move up a turn, and so perhaps to another split."""
     Splits.of(session, document.corpus).settle(session)
+    own = select(StoredSentence.id).filter_by(document_id=document.id)
+    session.execute(delete(CourseStep).where(CourseStep.sentence_id.in_(own)))
     session.execute(delete(Document).filter_by(id=document.id))
+
+
+def erase(store: Store, name: str) -> str:
+    """Follows the transaction that destroyed a corpus or a document. Returns a report."""
+    try:
+        erase_deleted(store.engine)
+    except InputError as error:
+        raise InputError(
+            f"{name} is deleted, but its words may still be in the database's files ({error})."
+            " Run `annotator corpus erase` to finish"
+        ) from error
+    return f"{name} is gone for good, except from earlier backups and from releases that remain."
 
 
 def binned_documents(session: Session, corpus: Corpus) -> Sequence[Document]:

@@ -49,7 +49,7 @@ def restore(binned_id: int) -> Response:
 def destroy(binned_id: int) -> Response:
     with services().store.writing() as session:
         bin.destroy_corpus(session, corpus := binned_corpus_or_404(session, binned_id))
-    flash(f"{bin.former_name(corpus)} is gone for good.")
+    flash(bin.erase(services().store, bin.former_name(corpus)))
     return redirect(url_for(".page"), 303)
 
 
