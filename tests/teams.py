@@ -38,6 +38,12 @@ def visiting(app, name=None):
     return client
 
 
+def secret_from(client, url, **form):
+    """The link or token that a form makes."""
+    page = client.post(url, data=form, follow_redirects=True).text
+    return re.search(r'id="secret" value="([^"]+)"', page)[1]
+
+
 def log_in(page, server, name):
     page.goto(f"{server.url}/login")
     page.get_by_label("Name").fill(name)

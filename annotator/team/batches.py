@@ -65,6 +65,7 @@ def take_next(session: Session, corpus: Corpus, author_id: int) -> Batch | None:
 def assign(session: Session, batch: Batch, account: Account | None) -> None:
     """What was finished in it stays finished, under the name of whoever did it."""
     _take_turns(session, batch.corpus)
+    session.refresh(batch, with_for_update=True)
     if batch.finished_at is not None:
         raise InputError(f"batch {batch.number} is finished already")
     if account and (other := _overlap(session, batch, account.author_id)):

@@ -113,21 +113,26 @@ def undo_cut(session: Session, batch: Batch, confirmed: bool = False) -> str:
     Where their work displaced a finished annotation, it is undone. Elsewhere it stays.
     """
     session.refresh(batch.corpus, with_for_update=True)
-    same_cut = select(Batch).filter_by(corpus_id=batch.corpus_id, cut_at=batch.cut_at)
-    ids = [each.id for each in session.scalars(same_cut)]
-    displacing = list(_displacing_work(session, ids, batch.layers))
+    same_cut = Batch.corpus_id == batch.corpus_id, Batch.cut_at == batch.cut_at
+    ids = set(session.scalars(select(Batch.id).where(*same_cut)))
+    slots = select(Slot.sentence_id).join(Batch).where(*same_cut).distinct()
+    found = list(_displacing_work(session, session.scalars(slots).all(), ids, batch.layers))
+    displacing = [work for work, same_tokens in found if same_tokens]
     removed = count_of(len(ids), "batch", "batches")
     restored = count_of(len(displacing), "earlier annotation")
     if not confirmed:
-        raise UnconfirmedError(
-            f"This removes {removed}, and makes {restored} final again. The work that the batches"
-            " did on those stays in the history, but no longer counts, in agreement either."
-            " Their other work stays as it is."
-            if displacing
-            else f"This removes {removed}. They have displaced no finished work, and theirs stays."
-        )
+        question = f"This removes {removed}. The work done in them stays."
+        if displacing:
+            question = (
+                f"This removes {removed}, and makes {restored} final again. The batches' work on"
+                " those stays in the history, but no longer counts, in agreement either."
+                " Their other work stays as it is."
+            )
+        if lost := len(found) - len(displacing):
+            question += f" {lost:,} more cannot come back, since the tokens have changed."
+        raise UnconfirmedError(question)
     undo_revisions(session, [revision.id for work in displacing for revision in work])
-    session.execute(delete(Batch).where(Batch.id.in_(same_cut.with_only_columns(Batch.id))))
+    session.execute(delete(Batch).where(*same_cut))
     return f"The cut is undone: {removed} removed, and {restored} final again."
 
 
@@ -159,12 +164,13 @@ def _risks(session: Session, groups: Sequence[Sequence[int]], cut: Cut, taught: 
 
 
 def _displacing_work(
-    session: Session, batch_ids: Sequence[int], layers: Sequence[str]
-) -> Iterator[list[Revision]]:
-    """For each annotation that would be final but for these batches, their revisions there."""
-    own = set(batch_ids)
-    slots = select(Slot.sentence_id).where(Slot.batch_id.between(min(own), max(own)))
-    for ids in batched(session.scalars(slots.distinct()).all()):
+    session: Session, sentence_ids: Sequence[int], own: set[int], layers: Sequence[str]
+) -> Iterator[tuple[list[Revision], bool]]:
+    """For each annotation that would be final but for the `own` batches, their revisions there.
+
+    With each comes whether that annotation is for the tokens that the sentence has now.
+    """
+    for ids in batched(sentence_ids):
         batches = defaultdict(list)
         having = select(Slot.sentence_id, Batch).join(Batch).where(Slot.sentence_id.in_(ids))
         for id_, batch in session.execute(having.order_by(Batch.id)):
@@ -174,12 +180,8 @@ def _displacing_work(
         for (id_, _), versions in load_versions(session, ids, layers).items():
             work = _work_in(versions, batches[id_], own)
             earlier = Versions([r for r in versions.revisions if r not in work]).final()
-            if (
-                earlier
-                and earlier is not versions.final()
-                and earlier.tokenisation_id == current[id_]
-            ):
-                yield work
+            if earlier and earlier is not versions.final():
+                yield work, earlier.tokenisation_id == current[id_]
 
 
 def _work_in(versions: Versions, batches: Sequence[Batch], own: set[int]) -> list[Revision]:

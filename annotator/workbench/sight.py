@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from datetime import datetime
 
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, object_session
 
 from annotator.store.accounts import Role
 from annotator.store.authors import ANNOTATORS
@@ -41,7 +42,7 @@ class Sight:
 
     def admits(self, revision: Revision) -> bool:
         own = revision.author_id == self.author_id
-        earlier = self.batch is not None and revision.created_at < self.batch.cut_at
+        earlier = self.batch is not None and _made_before(revision, self.batch.cut_at)
         if self.blind:
             refused = revision.conflict and not revision.blind
             return own and not earlier and not (refused and self.works_blind_on(revision.layer))
@@ -109,6 +110,22 @@ def sight_on(
         batch_layers=frozenset(layer for each in own for layer in each.layers),
         owes_course=corpus_id in person.owes_course_in,
         answers_questions=reviews,
+    )
+
+
+def _made_before(revision: Revision, time: datetime) -> bool:
+    """Work that was only carried over to new tokens is as old as its source."""
+    if revision.created_at < time:
+        return True
+    session = object_session(revision)
+    if session is None or revision.parent_id is None or revision.sitting is not None:
+        return False
+    source = session.get(Revision, revision.parent_id)
+    return (
+        source is not None
+        and source.author_id == revision.author_id
+        and source.tokenisation_id != revision.tokenisation_id
+        and _made_before(source, time)
     )
 
 

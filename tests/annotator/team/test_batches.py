@@ -1,5 +1,5 @@
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 from hypothesis import given
@@ -163,3 +163,26 @@ def test_a_plan_that_cannot_be_cut_is_explained(project, plan, message):
     boats(project, 1)
     with pytest.raises(InputError, match=message):
         cut(project, **plan)
+
+
+def test_the_second_of_two_who_take_at_once_waits_and_gets_another_batch(project, ana, ben):
+    boats(project, 2)
+    ids = cut(project, size=1, overlap=0)
+    with ThreadPoolExecutor(1) as pool:
+        with project.changing() as (session, corpus):
+            first = take_next(session, corpus, ana.account_id)
+            second = pool.submit(take, project, ben)
+            assert not wait([second], timeout=0.5).done
+        assert [first.id, second.result()] == ids
+    assert [standing(project, id)[0] for id in ids] == ["ana", "ben"]
+
+
+def test_older_work_is_still_replaced_after_its_tokens_have_changed(project, ana):
+    boats(project, 1)
+    project.tab(by=person(project, "root")).done("old > boats")
+    cut(project, ["ana"], overlap=0)
+    project.edit_tokens("retype", 2, text="zero")
+    tab = project.tab(by=ana)
+    assert tab.sheet.start.text.strip() == "old > boats"
+    tab.done("old < boats")
+    assert project.tab(by=person(project, "root")).sheet.stage == "done"

@@ -1,19 +1,12 @@
-import re
-
 import pytest
 
 from annotator.home import Home
 from annotator.web import create_app, pacing
 from parser_backend import InputError
-from tests.teams import PASSWORD, enrol, visiting
+from tests.teams import PASSWORD, enrol, secret_from, visiting
 
 AS_A_BROWSER = {"Accept": "text/html"}
 NEW = {"password": "another long password", "again": "another long password"}
-
-
-def secret_from(client, url, **form):
-    page = client.post(url, data=form, follow_redirects=True).text
-    return re.search(r'id="secret" value="([^"]+)"', page)[1]
 
 
 def test_the_first_account_closes_the_door_behind_it(app, client):
@@ -74,7 +67,7 @@ def test_a_token_acts_as_its_owner_until_it_is_revoked(app, project):
 def test_a_flood_of_requests_is_refused_for_its_sender_alone(project, monkeypatch):
     enrol(project, "ana")
     monkeypatch.setattr(pacing, "BURST", 5)
-    monkeypatch.setattr(pacing, "REQUESTS_A_SECOND", 0)
+    monkeypatch.setattr(pacing, "REQUESTS_A_SECOND", 0.01)
     app = create_app(project.store.home)
     ana, root = visiting(app, "ana"), visiting(app, "root")
     assert [ana.get("/account").status_code for _ in range(6)] == [200] * 5 + [429]
