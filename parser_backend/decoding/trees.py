@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from ufal.chu_liu_edmonds import chu_liu_edmonds
 
 from parser_backend.decoding.arrays import Floats, without_loops
+from parser_backend.decoding.edmonds import best_spanning_tree
 from parser_backend.decoding.eisner import best_projective_tree
 
 CROSSING_COST = 2.0
@@ -44,7 +44,7 @@ def best_tree(
         scores[:, 0] -= _ROOT_COST
     # Each word's favourite parent mostly makes a tree, and then there is nothing to search.
     if _has_cycle(tree) or (single_root and tree.count(0) > 1):
-        tree = _best_spanning_tree(scores)
+        tree = best_spanning_tree(scores)
     if _arc_scores(scores, tree).min() <= _FORBIDDEN or (single_root and tree.count(0) > 1):
         raise NoTreeError
     if is_projective(tree):
@@ -85,10 +85,3 @@ def _has_cycle(parents: Sequence[int]) -> bool:
 
 def _arc_scores(scores: Floats, tree: Sequence[int]) -> Floats:
     return scores[np.arange(len(tree)), tree]
-
-
-def _best_spanning_tree(scores: Floats) -> list[int]:
-    square = np.zeros((len(scores) + 1, len(scores) + 1))
-    square[1:] = scores
-    parents, _ = chu_liu_edmonds(square)
-    return list(parents[1:])

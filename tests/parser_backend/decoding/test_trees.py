@@ -3,9 +3,11 @@
 from functools import cache
 from itertools import combinations, product
 
+import networkx as nx
 import numpy as np
 import pytest
 
+from parser_backend.decoding.edmonds import best_spanning_tree
 from parser_backend.decoding.eisner import best_projective_tree
 from parser_backend.decoding.marginals import arc_marginals
 from parser_backend.decoding.trees import NoTreeError, best_tree, is_projective, tree_score
@@ -50,6 +52,20 @@ def test_eisner_finds_the_best_projective_tree(size):
     for seed in range(20):
         scores = random_scores(size, seed)
         assert best_projective_tree(scores) == max(projective, key=lambda t: tree_score(scores, t))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_cycles_within_cycles_give_the_tree_that_networkx_finds(seed):
+    scores = random_scores(25, seed)
+    scores[:, 0] -= 10 * seed
+    graph = nx.DiGraph()
+    graph.add_weighted_edges_from(
+        (parent, word + 1, score + 1000)
+        for (word, parent), score in np.ndenumerate(scores)
+        if parent != word + 1
+    )
+    parents = {word: parent for parent, word in nx.maximum_spanning_arborescence(graph).edges}
+    assert best_spanning_tree(scores) == [parents[word] for word in range(1, 26)]
 
 
 @pytest.mark.parametrize("single_root", [True, False])

@@ -17,7 +17,8 @@ from parser_backend.sentence import Sentence
 
 _MOST_REPAIRS = 80
 _WORDS_TO_DECODE_AGAIN = 4000
-"""A long sentence gets fewer attempts at repair, since each costs more."""
+_STEPS_TO_DECODE_AGAIN = 800**3
+"""A long sentence gets fewer attempts at repair, since each costs the cube of its length."""
 
 
 def predict(scores: Scores, sentence: Sentence, fixed: Analysis | None) -> Prediction[Analysis]:
@@ -37,7 +38,8 @@ def predict_basic(
     first = decoder.decode(frozenset())
     if first is None:
         raise InputError("the heads to keep do not fit into one tree with one root")
-    attempts = min(_MOST_REPAIRS, _WORDS_TO_DECODE_AGAIN // len(sentence.words))
+    size = len(sentence.words)
+    attempts = min(_MOST_REPAIRS, _WORDS_TO_DECODE_AGAIN // size, _STEPS_TO_DECODE_AGAIN // size**3)
     rows = repair(first, decoder.decode, attempts)
     deferred = DeferredGuesses(partial(guesses, decoder.evidence(rows), rows, fixed.words))
     return Prediction(respace(replace(fixed, words=rows), sentence), deferred)
