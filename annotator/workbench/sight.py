@@ -12,7 +12,7 @@ from annotator.store.authors import ANNOTATORS
 from annotator.store.batches import Batch
 from annotator.store.people import Person
 from annotator.store.slots import batches_with
-from annotator.store.tables import Revision, StoredSentence
+from annotator.store.tables import Revision, State, StoredSentence
 from annotator.store.versions import Stage, Versions
 from parser_backend.sentence import Sentence
 
@@ -67,7 +67,20 @@ class Sight:
         return batch is not None and batch.blind and self.confined and layer in batch.layers
 
     def of(self, versions: Versions) -> Versions:
-        return versions.where(self.admits)
+        """What it admits, and a ruling on work that the person has finished in their batch."""
+        batch, ruling = self.batch, None if self.blind else versions.ruling()
+        is_judged = (
+            batch
+            and ruling
+            and any(
+                r.author_id == self.author_id
+                and r.id < ruling.id
+                and not _made_before(r, batch.cut_at)
+                for r in versions.revisions
+                if r.state is not State.DRAFT and not r.conflict
+            )
+        )
+        return versions.where(lambda r: self.admits(r) or bool(is_judged and r is ruling))
 
     def replaceable(self, versions: Versions) -> list[Revision]:
         """Other people's finished work that this person's would supersede."""
