@@ -53,7 +53,7 @@ def test_splits_are_seen_and_set_before_a_double_click_makes_one_release(page, s
     page.get_by_label("Split of b.anno").select_option("divide")
     page.get_by_role("button", name="Move b.anno").click()
     page.get_by_role("link", name="b.anno").click()
-    page.get_by_label("0", exact=True).check()
+    page.get_by_label("boat0 sinks").check()
     page.get_by_label("Move what is ticked to").select_option("test")
     page.get_by_role("button", name="Move").click()
     expect(page.get_by_role("status").first).to_contain_text("Now 7 train, 1 dev, 2 test.")
