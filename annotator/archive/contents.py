@@ -140,6 +140,20 @@ PARTS = (
         | {"import_id": "imports"},
     ),
     Part("comments", "sentence_id", links={"reply_to_id": "comments"}),
+    Part(
+        "token_changes",
+        "sentence_id",
+        shapes={
+            **dict.fromkeys(("fields_before", "fields_after"), Fields),
+            **dict.fromkeys(("carried", "moved_comments", "moved_sentences"), list[int]),
+        },
+        links={
+            "other_tokenisation_id": "tokenisations",
+            "carried": "revisions",
+            "moved_comments": "comments",
+            "moved_sentences": "sentences",
+        },
+    ),
     Part("parse_requests", "sentence_id"),
     Part("rewrites", "corpus_id"),
     Part(

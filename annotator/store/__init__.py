@@ -12,6 +12,7 @@ from annotator.store import (
     schemes,
     tables,
     tallies,
+    token_changes,
     trainings,
 )
 
@@ -26,5 +27,6 @@ __all__ = [
     "schemes",
     "tables",
     "tallies",
+    "token_changes",
     "trainings",
 ]
