@@ -130,7 +130,7 @@ class Tab:
         self.sheet = opened.sheets[layer]
         self.sitting = uuid4().hex
 
-    def save(self, text=None, state="draft", accepted=()):
+    def save(self, text=None, state="draft", accepted=(), **more):
         start = self.sheet.start
         save = Save(
             start.text if text is None else text,
@@ -142,6 +142,7 @@ class Tab:
             start.prediction_id,
             [rival.revision_id for rival in self.sheet.rivals],
             list(accepted),
+            **more,
         )
         return save_annotation(self.project.store, self.opened.id, self.layer, save, self.person)
 

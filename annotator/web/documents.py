@@ -63,7 +63,7 @@ def destroy(corpus_id: int, binned_id: int) -> Response:
     with services().store.writing() as session:
         document = binned_document_or_404(session, corpus_id, binned_id)
         bin.destroy_document(session, document)
-    return _back(corpus_id, f"{document.name} is gone for good.")
+    return _back(corpus_id, bin.erase(services().store, document.name))
 
 
 def binned_document_or_404(session: Session, corpus_id: int, id_: int) -> Document:
