@@ -1,10 +1,29 @@
 """Which sentences and words of two files are the same, told by their characters."""
 
+import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from parser_backend.sentence import Sentence, Token
+
+_PLAIN = {
+    **dict.fromkeys("‘’‚‛`´ʼ", "'"),
+    **dict.fromkeys('"“”„‟«»', "''"),
+    "-LRB-": "(",
+    "-RRB-": ")",
+    "-LSB-": "[",
+    "-RSB-": "]",
+    "-LCB-": "{",
+    "-RCB-": "}",
+    **dict.fromkeys("‐‑−", "-"),
+    **dict.fromkeys("‒–—―", "--"),
+    "…": "...",
+    "\\/": "/",
+    "\\*": "*",
+}
+_VARIANT = re.compile("|".join(map(re.escape, _PLAIN)))
 
 
 class Passage(NamedTuple):
@@ -71,6 +90,15 @@ def token_spans(sentences: Sequence[Sentence]) -> list[tuple[int, int]]:
     """Each token's offsets in the sentences' text, without its white space."""
     lengths = (len(_spelling(token)) for sentence in sentences for token in sentence.tokens)
     return list(pairwise(accumulate(lengths, initial=0)))
+
+
+def plain_spelling(form: str) -> str:
+    """One spelling for what tokenisers and treebanks write in several ways.
+
+    >>> [plain_spelling(form) for form in ["’s", "``", "-LRB-", "…", "—"]]
+    ["'s", "''", '(', '...', '--']
+    """
+    return _VARIANT.sub(lambda found: _PLAIN[found[0]], unicodedata.normalize("NFD", form))
 
 
 def _spelling(token: Token) -> str:

@@ -1,5 +1,6 @@
 """Reading and writing annotated files from Python."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
@@ -31,9 +32,25 @@ def read(
             raise InputError(entry.describe(str(path)))
 
 
-def write(items: Iterable[Item], format: str) -> str:
-    """The text of a file in this format. What it has no place for is left out."""
+def write(
+    items: Iterable[Item],
+    format: str,
+    *,
+    on_left_out: Callable[[dict[str, int]], object] | None = None,
+) -> str:
+    """The text of a file in this format.
+
+    What it has no place for is logged as a warning, unless `on_left_out` is there to be given it.
+    """
     from parser_backend.formats import get_format
     from parser_backend.formats.base import Output
+    from parser_backend.formats.losses import describe_losses, write_items
 
-    return "".join(get_format(format).write(items, Output()))
+    output = Output()
+    text = "".join(write_items(get_format(format), items, output))
+    if left_out := dict(+output.left_out):
+        if on_left_out:
+            on_left_out(left_out)
+        else:
+            logging.getLogger(__name__).warning("Left out: %s.", describe_losses(output))
+    return text

@@ -22,6 +22,7 @@ class Annotation:
     `value` is of the layer's own type, or None if `text`, the notation as typed, is unreadable.
     `guesses` holds a model's probabilities by slot (see `graph`). `metadata` is what a file said
     of this annotation rather than of its sentence, and `line` is where its notation starts there.
+    `draft` is set on unfinished work that is exported.
     """
 
     layer: str
@@ -32,6 +33,7 @@ class Annotation:
     guesses: Mapping[str, Guess] = field(default_factory=dict)
     metadata: Mapping[str, Json] = field(default_factory=dict)
     line: int | None = field(default=None, compare=False)
+    draft: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """Which stages some layers call for, and the order in which they run."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
-from parser_backend.item import Item
+from parser_backend.item import Annotation, Item
+from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 from parser_backend.stages import Stage, Work, is_layer
 
@@ -36,7 +37,7 @@ class Plan:
                 stage.run(ready)
         for work in works:
             for layer in filter(work.provided.__contains__, self._layers):
-                work.item = work.item.with_annotation(work.provided[layer])
+                work.item = _with_prediction(work.item, work.provided[layer])
         return [work.item for work in works]
 
     def _brought(self, item: Item) -> dict[str, Any]:
@@ -89,3 +90,11 @@ def _in_running_order(stages: Mapping[str, Stage]) -> list[Stage]:
             for earlier, later in pairwise(error.args[1])
         )
         raise InputError(f"these stages wait for each other: {'; '.join(links)}") from error
+
+
+def _with_prediction(item: Item, new: Annotation) -> Item:
+    old = item.annotation(new.layer)
+    if old and old is not new and old.value is not None and new.value is not None:
+        value = get_layer(new.layer).inherit(new.value, old.value)
+        new = new if value == new.value else replace(new, value=value, text=None)
+    return item.with_annotation(new)

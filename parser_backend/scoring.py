@@ -1,10 +1,10 @@
 """How well predicted annotations match a gold standard."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from parser_backend.alignment import align_sentences, align_words, token_spans
+from parser_backend.alignment import align_sentences, align_words, plain_spelling, token_spans
 from parser_backend.item import Item
 from parser_backend.layers import get_layer, in_usual_order
 from parser_backend.layers.base import Claim, Layer, Tally
@@ -48,6 +48,7 @@ def score_items(gold: Sequence[Item], predicted: Sequence[Item]) -> Scorecard:
     A gold sentence with no counterpart is all wrong. Where the gold standard has no sentence, or
     no annotation, the prediction is not counted.
     """
+    gold, predicted = (list(map(_plainly_spelled, side)) for side in (gold, predicted))
     ours, theirs = _layer_names(gold), _layer_names(predicted)
     card = Scorecard({name: {} for name in ours if name in theirs})
     if not card.layers:
@@ -61,6 +62,17 @@ def score_items(gold: Sequence[Item], predicted: Sequence[Item]) -> Scorecard:
     if card.missing == len(gold):
         raise InputError("the files share no sentence, so there is nothing to compare")
     return card
+
+
+def _plainly_spelled(item: Item) -> Item:
+    """Sentences and words are matched by their characters, in which `’` must equal `'`."""
+    sentence = item.sentence
+    forms = [plain_spelling(token.form) for token in sentence.tokens]
+    parts = {n: tuple(map(plain_spelling, t.parts)) for n, t in enumerate(sentence.tokens)}
+    if all((t.form, t.parts) == (forms[n], parts[n]) for n, t in enumerate(sentence.tokens)):
+        return item
+    tokens = (t._replace(form=forms[n], parts=parts[n]) for n, t in enumerate(sentence.tokens))
+    return replace(item, sentence=replace(sentence, tokens=tuple(tokens)))
 
 
 def _score_pairs(

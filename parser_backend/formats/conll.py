@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
-from parser_backend.formats import gfl_records
-from parser_backend.formats.base import Format, Output
+from parser_backend.formats.base import EMPTY, UNREADABLE, WORDS_ONLY, Format, Output
 from parser_backend.formats.conll_rows import LABELS, Row, default_row, fault_in
-from parser_backend.formats.gfl_records import Record
+from parser_backend.formats.marking import LOST_PREDICTION_MARKS, drop_metadata
+from parser_backend.formats.plain import further_metadata
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.gfl.conversion import from_attachments, settled_attachments
@@ -44,14 +44,30 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    for record in gfl_records.records(items, output, FORMAT.layers):
-        annotation = record.annotation
-        if annotation and annotation.value is None:
-            output.left_out["unreadable `gfl` annotations"] += 1
-        elif annotation and not promiscuity(annotation.value).trees:
-            output.left_out["`gfl` annotations that no tree fits"] += 1
-        else:
-            yield "\n".join(_lines(record, output)) + "\n\n"
+    """A sentence is written once for each of its GFL annotations."""
+    for item in output.tokenised(items):
+        sentence = item.sentence
+        others = tuple(a for a in item.annotations if a.layer != "gfl")
+        tags = output.choose(replace(item, annotations=others), "tags")
+        if tags and not any(tags.value):
+            output.omit(tags, EMPTY)
+        drop_metadata(further_metadata(sentence), output)
+        output.left_out.update(["sentence ids"] * (sentence.id is not None))
+        trees = [a for a in item.annotations if a.layer == "gfl" and _has_tree(a, output)]
+        output.left_out.update(LOST_PREDICTION_MARKS for a in (*trees, tags) if a and a.predicted)
+        if item.annotation("gfl") and not trees and not tags:
+            output.omit_sentence("without a tree or tags")
+            continue
+        for tree in trees or (None,):
+            yield "\n".join(_lines(item, tree, tags, output)) + "\n\n"
+
+
+def _has_tree(annotation: Annotation, output: Output) -> bool:
+    """One that has none is counted as left out."""
+    if annotation.value is not None and promiscuity(annotation.value).trees:
+        return True
+    output.omit(annotation, UNREADABLE if annotation.value is None else "that no tree fits")
+    return False
 
 
 def _blocks(lines: Iterable[tuple[int, str]]) -> Iterator[_Block]:
@@ -86,26 +102,26 @@ def _attachments(rows: Sequence[Row]) -> dict[int, Attachment]:
     return {number: row.attachment for number, row in enumerate(rows) if row.attachment}
 
 
-def _lines(record: Record, output: Output) -> list[str]:
-    words = record.sentence.words
-    comments, rows = _kept(record)
+def _lines(
+    item: Item, tree: Annotation | None, tagged: Annotation | None, output: Output
+) -> list[str]:
+    words = item.sentence.words
+    comments, rows = _kept(filter(None, (tree, *item.annotations)))
     if tuple(row.form for row in rows) != words:
         rows = [default_row(number, word) for number, word in enumerate(words, 1)]
         output.left_out.update("spaces within words" for w in words if re.search("[ \t\r\n]", w))
-    tagged = record.item.annotation("tags")
-    tags = tagged.value if tagged and tagged.value else [None] * len(words)
-    attachments = _plain(record.annotation.value, rows, record, output) if record.annotation else {}
-    if record.model or (tagged and tagged.predicted):
-        output.left_out["marks on predicted annotations"] += 1
+    tags = tagged.value if tagged else [None] * len(words)
+    attachments = _plain(tree.value, rows, item.sentence, output) if tree else {}
+    if tree and not attachments:
+        output.omit(tree, EMPTY)
     filled = (
         row.with_tag(tags[n]).with_attachment(attachments.get(n)) for n, row in enumerate(rows)
     )
     return [*comments, *map(str, filled)]
 
 
-def _kept(record: Record) -> tuple[list[str], list[Row]]:
+def _kept(annotations: Iterable[Annotation]) -> tuple[list[str], list[Row]]:
     """The comments and the rows that a sentence came with."""
-    annotations = filter(None, (record.annotation, *record.item.annotations))
     kept = next((a.metadata[_LINES] for a in annotations if _LINES in a.metadata), None)
     lines = list(map(str, kept)) if isinstance(kept, list | tuple) else []
     rows = [Row.parse(line) for line in lines if not line.startswith("#")]
@@ -113,16 +129,18 @@ def _kept(record: Record) -> tuple[list[str], list[Row]]:
 
 
 def _plain(
-    analysis: Analysis, rows: Sequence[Row], record: Record, output: Output
+    analysis: Analysis, rows: Sequence[Row], sentence: Sentence, output: Output
 ) -> Mapping[int, Attachment]:
     """The file's own arcs if they still say the same, and else those that the analysis settles."""
     own = _attachments(rows)
     if len(own) == len(rows) and from_attachments(own, len(rows)) == analysis:
         return dict(enumerate(normalise_multiwords(tuple(own.values()))))
-    settled = settled_attachments(analysis, record.sentence)
+    settled = settled_attachments(analysis, sentence)
     output.left_out.update("anaphora links" for _ in analysis.links)
     output.left_out.update("underspecified heads" for _ in range(len(rows) - len(settled)))
     return settled
 
 
-FORMAT = Format("conll", "Tweebank CoNLL", ".conll", ("gfl", "tags"), sniff, read, write)
+FORMAT = Format(
+    "conll", "Tweebank CoNLL", ".conll", ("gfl", "tags"), sniff, read, write, lacks=WORDS_ONLY
+)

@@ -3,11 +3,12 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from parser_backend.formats import gfl_records
-from parser_backend.formats.base import Format, Output
+from parser_backend.formats.base import UNREADABLE, Format, Output
 from parser_backend.formats.gfl_records import PREDICTED_BY, Record
 from parser_backend.formats.json_records import decode_records, items_of
 from parser_backend.formats.source import Source
@@ -39,15 +40,20 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    for record in gfl_records.records(items, output):
+    for record in gfl_records.records((_readable(item, output) for item in items), output):
         if record.annotation is None:
-            output.left_out["sentences without a `gfl` annotation"] += 1
-        elif record.annotation.value is None:
-            output.left_out["unreadable `gfl` annotations"] += 1
+            output.omit_sentence("without a `gfl` annotation")
         else:
             graph = json.dumps(_object(record, record.annotation, output), ensure_ascii=False)
             name = " ".join((record.id or "").split())
             yield f"{name}\t{' '.join(gfl_records.split(record.spelled()))}\t{graph}\n"
+
+
+def _readable(item: Item, output: Output) -> Item:
+    for annotation in item.annotations:
+        if annotation.value is None:
+            output.omit(annotation, UNREADABLE)
+    return replace(item, annotations=tuple(a for a in item.annotations if a.value is not None))
 
 
 def _columns(line: str) -> tuple[str, str]:
@@ -97,4 +103,6 @@ def _object(record: Record, annotation: Annotation, output: Output) -> dict[str,
     return found
 
 
-FORMAT = Format("fudg-json", "FUDG JSON", ".json", ("gfl",), sniff, read, write)
+FORMAT = Format(
+    "fudg-json", "FUDG JSON", ".json", ("gfl",), sniff, read, write, lacks=["multiword tokens"]
+)

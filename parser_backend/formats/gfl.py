@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from parser_backend.formats import gfl_records
-from parser_backend.formats.base import Format, Output
+from parser_backend.formats.base import EMPTY, Format, Output
 from parser_backend.formats.gfl_records import SPELLING, Record
+from parser_backend.formats.marking import drop_metadata
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.problem import LINE_BREAK, Place, Problem, Severity
-from parser_backend.sentence import Sentence
+from parser_backend.sentence import Field, Sentence
 
 _ID, _TEXT, _ANNO, _AUTHOR, _MODEL = "ID", "TEXT", "ANNO", "ANNOTATOR", "PREDICTED BY"
 _OWN = (_ID, _TEXT, _ANNO, _AUTHOR, _MODEL)
@@ -53,6 +54,8 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
     for record in gfl_records.records(items, output):
+        if record.annotation and not (record.notation or record.author_in("gfl") or record.model):
+            output.omit(record.annotation, EMPTY)
         yield "---\n" + "".join(_sections(record, output)) + "\n"
 
 
@@ -126,7 +129,7 @@ def _sections(record: Record, output: Output) -> Iterator[str]:
         if (match := _HEADING.fullmatch(f"% {heading}")) and not match[2] and heading not in _OWN:
             yield _section(heading, value if isinstance(value, str) else json.dumps(value))
         else:
-            output.left_out["metadata entries"] += 1
+            drop_metadata([Field(key, value)], output)
     yield _section(_TEXT, record.spelled(older_indices=True))
     yield "\n" + _section(_ANNO, record.notation)
     if record.annotation and record.annotation.metadata.keys() - {SPELLING, "user"}:
@@ -139,4 +142,4 @@ def _section(heading: str, content: str) -> str:
     return f"% {heading}\n{''.join(guarded)}"
 
 
-FORMAT = Format("gfl", "GFL", ".anno", ("gfl",), sniff, read, write)
+FORMAT = Format("gfl", "GFL", ".anno", ("gfl",), sniff, read, write, lacks=["multiword tokens"])

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from parser_backend.formats.base import Output
+from parser_backend.formats.base import NO_PLACE, UNREADABLE, Output
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.gfl import LAYER
 from parser_backend.layers.gfl.lexing import lex
@@ -77,18 +77,17 @@ class Record(NamedTuple):
         return " ".join(f"{n}~1" if _OLDER_INDEX.fullmatch(n) else n for n in spell(words))
 
 
-def records(
-    items: Iterable[Item], output: Output, layers: Sequence[str] = ("gfl",)
-) -> Iterator[Record]:
-    """A record for each GFL annotation. What is on other `layers` is counted as left out."""
-    for number, item in enumerate(items, 1):
-        sentence = item.sentence
-        if not sentence.words:
-            output.left_out["sentences without tokens"] += 1
-            continue
-        others = (a.layer for a in item.annotations if a.layer not in layers)
-        output.left_out.update(f"`{layer}` annotations" for layer in others)
-        found = [a for a in item.annotations if a.layer == "gfl" and (a.value or a.text)]
+def records(items: Iterable[Item], output: Output) -> Iterator[Record]:
+    """A record for each GFL annotation. What is on other layers is counted as left out."""
+    for number, item in enumerate(output.tokenised(items), 1):
+        sentence, found = item.sentence, []
+        for annotation in item.annotations:
+            if annotation.layer != "gfl":
+                output.omit(annotation, NO_PLACE)
+            elif annotation.value or annotation.text:
+                found.append(annotation)
+            else:
+                output.omit(annotation, UNREADABLE)
         name = sentence.id or (str(number) if output.add_ids else None)
         yield from (Record(name, item, a, len(found) > 1) for a in found or (None,))
 

@@ -86,4 +86,6 @@ def _object(record: Record, output: Output) -> dict[str, Json]:
     return found | own
 
 
-FORMAT = Format("gfl-web", "GFL-Web", ".jsonl", ("gfl",), sniff, read, write)
+FORMAT = Format(
+    "gfl-web", "GFL-Web", ".jsonl", ("gfl",), sniff, read, write, lacks=["multiword tokens"]
+)

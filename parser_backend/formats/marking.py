@@ -1,7 +1,8 @@
-"""Comments that say how a sentence's span layers stand, where a file has no column for that."""
+"""Comments that say how a sentence's layers stand, where a file has no column for that."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from parser_backend.formats.base import Output
 from parser_backend.formats.conllu.comments import PREDICTED_BY
 from parser_backend.item import Annotation
 from parser_backend.layers.spans.value import Groups
@@ -11,6 +12,16 @@ UNANNOTATED = "unannotated"
 """Names the layers on which nothing is known, though the file would seem to say there is none."""
 DRAFTS = "draft_layers"
 """Names the layers that are unfinished."""
+
+
+LOST_PREDICTION_MARKS = "marks on predicted annotations"
+
+
+def drop_metadata(fields: Iterable[Field], output: Output) -> None:
+    """Count these entries as left out."""
+    output.left_out.update(
+        "marks on drafts" if field.key == DRAFTS else "metadata entries" for field in fields
+    )
 
 
 def is_mark(field: Field) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from parser_backend.formats.base import Format, Output
+from parser_backend.formats.base import EMPTY, WORDS_ONLY, Format, Output
 from parser_backend.formats.conllu.comments import one_line, read_comment, write_comment
 from parser_backend.formats.marking import DRAFTS, is_mark, marked, marks_for
 from parser_backend.formats.originals import original_field, originals_of
@@ -22,6 +22,7 @@ from parser_backend.formats.streusle import (
     Unit,
     count_unfit,
     known_categories,
+    lexical_categories,
     syntax_of,
     values_to_write,
     writable,
@@ -75,15 +76,14 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    for number, item in enumerate(items, 1):
+    for number, item in enumerate(output.tokenised(items), 1):
         sentence, lexical = item.sentence, output.choose_each(item, LAYERS)
-        if not sentence.tokens:
-            output.left_out["sentences without tokens"] += 1
-            continue
         id = one_line(sentence.id or (str(number) if output.add_ids else ""))
         text = _text(item, lexical, output)
         # A line without labels has no supersenses to be mistaken about.
         told = LAYERS if _has_senses(Inline(text)) else LAYERS[:1]
+        if lexical[1] and told != LAYERS:
+            output.omit(lexical[1], EMPTY)
         marks = [*marks_for(dict(zip(told, lexical, strict=False)))]
         marks += (field for field in sentence.metadata if field.key == DRAFTS)
         yield "\t".join(filter(None, [id, text, *map(write_comment, marks)])) + "\n"
@@ -147,4 +147,18 @@ def _text(item: Item, lexical: Sequence[Annotation | None], output: Output) -> s
     return write_inline(sentence.words, fit, {unit.words[-1]: unit.label for unit in shown})
 
 
-FORMAT = Format(NAME, "Multiword expressions, inline", ".mwe", LAYERS, sniff, read, write)
+def _unread(record: str) -> Iterator[str]:
+    return lexical_categories(_lexis(Inline(record)))
+
+
+FORMAT = Format(
+    NAME,
+    "Multiword expressions, inline",
+    ".mwe",
+    LAYERS,
+    sniff,
+    read,
+    write,
+    lacks=WORDS_ONLY,
+    unread=_unread,
+)

@@ -8,6 +8,8 @@ from difflib import SequenceMatcher
 from zlib import crc32
 
 from parser_backend.formats.base import Output
+from parser_backend.formats.marking import drop_metadata
+from parser_backend.formats.plain import further_metadata
 from parser_backend.item import Item
 from parser_backend.sentence import Field, Sentence
 
@@ -22,23 +24,26 @@ def with_originals(
     items: Iterable[Item], format_name: str, output: Output
 ) -> Iterator[tuple[Item, list[str]]]:
     """Each item that has tokens, with its records."""
-    for item in items:
-        if item.sentence.tokens:
-            yield item, originals_of(item.sentence, format_name, output)
-        else:
-            output.left_out["sentences without tokens"] += 1
+    for item in output.tokenised(items):
+        yield item, originals_of(item.sentence, format_name, output)
 
 
 def originals_of(sentence: Sentence, format_name: str, output: Output) -> list[str]:
     """Several, if sentences have been joined. These formats have no place for other metadata."""
-    key = _KEY.format(format_name)
-    records = [
-        record
-        for field in sentence.metadata
-        if field.key == key and field.written == _sealed(record := field.written[:-8])
-    ]
-    output.left_out.update(["metadata entries"] * (len(sentence.metadata) - len(records)))
+    records = []
+    for field in further_metadata(sentence):
+        if (found := record_in(field)) and found[0] == format_name:
+            records.append(found[1])
+        else:
+            drop_metadata([field], output)
     return records
+
+
+def record_in(field: Field) -> tuple[str, str] | None:
+    """The name of a format and its record, if the entry holds one."""
+    if field.is_source and field.written == _sealed(record := field.written[:-8]):
+        return field.key.removesuffix(_KEY.format("")), record
+    return None
 
 
 def _sealed(record: str) -> str:

@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from parser_backend.formats.base import Output
+from parser_backend.item import Annotation
 from parser_backend.layers.frames.value import Element, Instance
 from parser_backend.layers.phrasing.runs import Span
 
 CONTINUED = "C-"
+
+_OTHERS = {"propbank": "FrameNet frames", "framenet": "PropBank rolesets"}
 
 Labelled = tuple[Span, str]
 
@@ -49,6 +53,22 @@ def labelled_spans(instance: Instance, taken: Iterable[int], output: Output) -> 
             further = CONTINUED + role if instance.inventory == "propbank" else role
             labelled += ((span, further if n else role) for n, span in enumerate(element.spans))
     return labelled
+
+
+def within_inventory(
+    annotation: Annotation | None, inventory: str, output: Output
+) -> Annotation | None:
+    """The instances of one inventory. If all are of the other, nothing is known of this one."""
+    if annotation is None:
+        return None
+    kept, name = annotation.value.only(inventory), _OTHERS[inventory]
+    if not (others := len(annotation.value.instances) - len(kept.instances)):
+        return annotation
+    if not kept.instances:
+        output.omit(annotation, f"with only {name}")
+        return None
+    output.left_out[name] += others
+    return replace(annotation, value=kept, text=None)
 
 
 def cell(text: str, blank: str) -> str:

@@ -6,9 +6,14 @@ from dataclasses import replace
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Format, Output
 from parser_backend.formats.conllu.treebanks import write_treebank
+from parser_backend.formats.iob.writing import NEW_DOCUMENT
+from parser_backend.formats.losses import write_items
+from parser_backend.formats.marking import LOST_PREDICTION_MARKS, drop_metadata
+from parser_backend.formats.plain import further_metadata
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
+from parser_backend.sentence import Field
 
 _STANDARD = {
     "gfl": ("gfl",),
@@ -44,15 +49,30 @@ def write_standard(
     """A file for the field's own tools, even if it cannot hold all. `items` may be called twice."""
     if file_format.name == "conllu":
         return write_treebank(items, output)
-    # A sentence without its graph would stop `penman`, or be taken for the next one's comments.
     if file_format.name == "penman":
-        return file_format.write(_with_one_graph(items(), output), output)
-    return file_format.write(items(), output)
+        return write_items(file_format, _with_one_graph(items(), output), output)
+    if "ids" in file_format.lacks:
+        # Ids and marks would be comments, which these formats' tools read as words.
+        output.add_ids = False
+        return write_items(file_format, (_unmarked(item, output) for item in items()), output)
+    return write_items(file_format, items(), output)
 
 
 def _with_one_graph(items: Iterable[Item], output: Output) -> Iterator[Item]:
+    """A sentence without one would stop `penman`, or be taken for the next one's comments."""
     for item in items:
         if (amr := item.annotation("amr")) and amr.value and len(amr.value.trees) == 1:
             yield replace(item, annotations=(amr,))
         else:
             output.left_out["empty or disconnected AMRs"] += 1
+
+
+def _unmarked(item: Item, output: Output) -> Item:
+    sentence = item.sentence
+    starts = [field for field in sentence.metadata if field.key.startswith(NEW_DOCUMENT)]
+    bare = Field(NEW_DOCUMENT, None)
+    kept = (bare,) if starts and sentence.origin == "iob" else ()
+    drop_metadata((field for field in further_metadata(sentence) if field not in kept), output)
+    output.left_out.update(LOST_PREDICTION_MARKS for a in item.annotations if a.predicted)
+    annotations = tuple(replace(a, predicted=False) for a in item.annotations)
+    return replace(item, sentence=replace(sentence, metadata=kept), annotations=annotations)

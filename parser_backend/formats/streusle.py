@@ -4,7 +4,7 @@ Each word is in one *unit*: by itself, or in a strong expression. A unit has a l
 perhaps a supersense. The category of a verbal expression is PARSEME's, after `V.`.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
 from typing import NamedTuple, Self
 
@@ -105,6 +105,13 @@ def known_categories(originals: Iterable[Original], sentence: Sentence) -> dict[
             if all(word in images for word in words):
                 known[tuple(images[word] for word in words)] = category
     return known
+
+
+def lexical_categories(lexis: Lexis) -> Iterator[str]:
+    """A name for each category that no layer holds."""
+    for unit in lexis.units:
+        if unit.category and not unit.category.startswith(VERBAL):
+            yield "lexical categories"
 
 
 def syntax_of(tree: Annotation | None, sentence: Sentence) -> Sequence[Row]:

@@ -238,6 +238,10 @@ class Layer(ABC, Generic[V]):
         """
         raise InputError(f"{self.title} can be predicted only by a plug-in or an endpoint")
 
+    def inherit(self, predicted: V, replaced: V) -> V:
+        """A prediction, with whatever the value that it replaces holds besides an analysis."""
+        return predicted
+
     def picture(self, wanted: str | None = None) -> Picture:
         """The way to draw it: the usual one, unless another of its own is wanted."""
         for picture in self.pictures:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from urllib.parse import unquote
 
 from parser_backend.formats.conllu.comments import PREDICTED_BY
+from parser_backend.formats.marking import UNANNOTATED
 
 ID, FORM, LEMMA, PLEMMA, POS, PPOS, FEAT, PFEAT, HEAD, PHEAD, DEPREL, PDEPREL = range(12)
 FILLPRED, PRED, APRED = range(12, 15)
@@ -15,9 +16,10 @@ Rows = Sequence[Sequence[str]]
 
 
 def notes(rows: Rows) -> dict[str, str]:
-    """Frame parsers cannot read comments, so the id and the mark of a prediction stand here."""
+    """Frame parsers cannot read comments, so the id and the marks stand here."""
     pairs = (note.partition("=") for note in rows[0][PFEAT].split("|"))
-    return {key: unquote(value) for key, _, value in pairs if key in (SENTENCE_ID, PREDICTED_BY)}
+    known = (SENTENCE_ID, PREDICTED_BY, UNANNOTATED)
+    return {key: unquote(value) for key, _, value in pairs if key in known}
 
 
 def with_notes(cell: str, new: Mapping[str, str | None]) -> str:

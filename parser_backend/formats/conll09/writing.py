@@ -7,6 +7,7 @@ from parser_backend.formats.conll09 import columns, heads, spans
 from parser_backend.formats.conll09.columns import BLANK, FEAT, FILLPRED, FORM, HEAD, PFEAT
 from parser_backend.formats.conll09.reading import NAME
 from parser_backend.formats.conllu.comments import PREDICTED_BY
+from parser_backend.formats.marking import UNANNOTATED
 from parser_backend.formats.originals import pack_rows, rows_by_word, unpack_rows, with_originals
 from parser_backend.formats.role_columns import cell
 from parser_backend.item import Item
@@ -23,6 +24,7 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
         originals = list(map(unpack_rows, records))
         rows = _rows(sentence, originals, output)
         notes = {columns.SENTENCE_ID: sentence.id, PREDICTED_BY: model}
+        notes[UNANNOTATED] = None if annotation else "frames"
         rows[0][PFEAT] = columns.with_notes(rows[0][PFEAT], notes)
         if originals and not spans.fits(originals[0]):
             copies = [heads.write_instances(value.instances, rows, output)]
@@ -32,6 +34,12 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
             copies = [spans.write_instance(instance, len(rows), output) for instance in instances]
         for cells in copies:
             yield pack_rows(row + more for row, more in zip(rows, cells, strict=True)) + "\n\n"
+
+
+def unread(record: str) -> Iterator[str]:
+    for row in unpack_rows(record):
+        yield from ["lemmas and tags"] * (set(row[FORM + 1 : FEAT]) != {BLANK})
+        yield from ["syntactic heads"] * (set(row[HEAD:FILLPRED]) != {BLANK})
 
 
 def _rows(sentence: Sentence, originals: list[list[list[str]]], output: Output) -> list[list[str]]:

@@ -3,15 +3,16 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from parser_backend.formats.base import Output
+from parser_backend.formats.base import EMPTY, Output
 from parser_backend.formats.conll12 import table as columns
 from parser_backend.formats.conll12 import trees
 from parser_backend.formats.conll12.brackets import BracketError, write_brackets
 from parser_backend.formats.conll12.reading import NAME, instances_in
 from parser_backend.formats.conll12.table import BLANK, OUTSIDE, PREDICATE, Table
 from parser_backend.formats.conllu.comments import PREDICTED_BY, write_comment
+from parser_backend.formats.marking import UNANNOTATED
 from parser_backend.formats.originals import pack_rows, rows_by_word, unpack_rows, with_originals
-from parser_backend.formats.role_columns import CONTINUED, cell, labelled_spans
+from parser_backend.formats.role_columns import CONTINUED, cell, labelled_spans, within_inventory
 from parser_backend.item import Item
 from parser_backend.layers.frames.inventory import frame_name
 from parser_backend.layers.frames.value import Frames, Instance
@@ -29,23 +30,54 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
     begun = ""
     for number, (item, records) in enumerate(with_originals(items, NAME, output), 1):
         annotation, tree = output.choose_each(item, LAYERS)
+        annotation = within_inventory(annotation, "propbank", output)
+        if tree and tree.value.without_empty_elements().is_blank:
+            output.omit(tree, EMPTY)
+            tree = None
         value: Frames = annotation.value if annotation else Frames()
-        others = value.only("framenet").instances
-        output.left_out.update("FrameNet frames" for _ in others)
         originals = [Table(unpack_rows(record)) for record in records]
-        table = _table(
-            item.sentence, value.only("propbank"), originals, number, output, tree is not None
-        )
-        table = _with_tree(table, tree.value, output) if tree else table
+        table = _table(item.sentence, value, originals, number, output, tree is not None)
+        unannotated = [] if annotation else ["frames"]
+        if tree:
+            table = _with_tree(table, tree.value, output)
+        elif _reads_as_tree(table):
+            table, unannotated = _flattened(table), [*unannotated, "trees"]
         if (beginning := _beginning(table)) != begun:
             yield _END * bool(begun) + beginning
             begun = beginning
         for key, marked in ((PREDICTED_BY, annotation), (trees.PREDICTED_BY, tree)):
             if marked and marked.predicted:
                 yield write_comment(Field(key, marked.author or "a model")) + "\n"
+        if unannotated:
+            yield write_comment(Field(UNANNOTATED, " ".join(unannotated))) + "\n"
         yield pack_rows(table.rows) + "\n\n"
     if begun:
         yield _END
+
+
+def unread(record: str) -> Iterator[str]:
+    table = Table(unpack_rows(record))
+    if table.is_shared_task:
+        yield from ("names" for cell in table.column(columns.NAMES) if "(" in cell)
+        yield from ("coreference mentions" for cell in table.column(-1) if "(" in cell)
+        yield from ("word senses" for cell in table.column(columns.SENSE) if cell != BLANK)
+        yield from ["speakers"] * (table.rows[0][columns.SPEAKER] != BLANK)
+
+
+def _reads_as_tree(table: Table) -> bool:
+    with suppress(BracketError):
+        return trees.tree_in(table) is not None
+    return False
+
+
+def _flattened(table: Table) -> Table:
+    """Without the tree that the sentence came with. Its tags stay, as a parser's input."""
+    pairs = zip(table.rows, _flat_tree(len(table.rows)), strict=True)
+    return Table([[*row[: columns.TREE], piece, *row[columns.LEMMA :]] for row, piece in pairs])
+
+
+def _flat_tree(length: int) -> list[str]:
+    return write_brackets([(span, "TOP") for span in spans_of(range(length))], length)
 
 
 def _beginning(table: Table) -> str:
@@ -103,7 +135,7 @@ def _rows(
         if old
         else columns.document_and_number(sentence.id or f"s{number}")
     )
-    flat = write_brackets([(span, "TOP") for span in spans_of(range(len(words)))], len(words))
+    flat = _flat_tree(len(words))
     rows, endings = [], []
     for n, word in enumerate(words):
         row = kept.get(n) or [BLANK] * columns.TAG + [NO_TAG] + [BLANK] * columns.NAMES

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
+from itertools import chain
 
-from parser_backend.formats.base import Output
+from parser_backend.formats.base import EMPTY, Output, own_layers
 from parser_backend.formats.conllu.comments import (
     LOOSE_MISC,
     PREDICTED_BY,
@@ -14,10 +15,13 @@ from parser_backend.formats.conllu.comments import (
     write_comment,
 )
 from parser_backend.formats.conllu.enhanced import without_mere_copies
+from parser_backend.formats.conllu.schemes import scheme_comments, with_spans
 from parser_backend.formats.ledger import Ledger
-from parser_backend.item import Item
+from parser_backend.item import Annotation, Item
+from parser_backend.layers import is_own
 from parser_backend.layers.ud import notation, spacing
-from parser_backend.layers.ud.value import BLANK, Analysis
+from parser_backend.layers.ud.misc import merged
+from parser_backend.layers.ud.value import BLANK, Analysis, Row
 from parser_backend.sentence import Field, Json, Sentence
 
 
@@ -27,13 +31,14 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
 
 
 def _blocks(items: Iterable[Item], ids: "_Ids", output: Output) -> Iterator[str]:
-    enhanced = Counter[bool]()
-    for item in without_mere_copies(items):
+    enhanced, treeless = Counter[bool](), 0
+    for item in without_mere_copies(output.tokenised(items)):
         sentence = item.sentence
-        if not sentence.tokens:
-            output.left_out["sentences without tokens"] += 1
-            continue
-        annotation = output.choose(item, "ud")
+        annotation, *chosen = output.choose_each(item, ("ud", *own_layers(item)))
+        schemes = list(filter(None, chosen))
+        if annotation and _is_blank(annotation.value):
+            output.omit(annotation, EMPTY)
+        treeless += bool(schemes) and not annotation
         native = sentence.origin == "conllu"
         value = annotation.value if annotation else spacing.empty(sentence)
         if not native:
@@ -47,9 +52,17 @@ def _blocks(items: Iterable[Item], ids: "_Ids", output: Output) -> Iterator[str]
         if annotation:
             own[PREDICTED_BY] = (annotation.author or "a model") if annotation.predicted else None
         fields = _native_fields(sentence, own) if native else _foreign_fields(sentence, own)
-        block = "\n".join([*map(write_comment, fields), *_token_lines(sentence, value), "\n"])
+        lines = _token_lines(sentence, value, output)
+        if schemes:
+            fields, lines = _with_schemes(fields, schemes), with_spans(lines, schemes)
+        block = "\n".join([*map(write_comment, fields), *lines, "\n"])
         enhanced[any(row.deps != BLANK for row in value.words)] += 1
         yield block if native else _composed(block)
+    if treeless:
+        output.cautions.append(
+            f"{treeless:,} of {enhanced.total():,} sentences have labels of an own scheme but no"
+            " tree, which the UD validator wants"
+        )
     if len(enhanced) > 1:
         output.cautions.append(
             f"only {enhanced[True]:,} of {enhanced.total():,} sentences have an enhanced graph,"
@@ -83,6 +96,20 @@ class _Ids:
         self._sentences += 1
         self._last_given = id or self._last_given
         return name
+
+
+def _is_blank(value: Analysis) -> bool:
+    """Whether it says nothing outside MISC."""
+    rows = chain(value.words, (row for _, row in value.ranges))
+    return not value.empty_nodes and all(row[:-1] == Row()[:-1] for row in rows)
+
+
+def _with_schemes(fields: Iterable[Field], schemes: list[Annotation]) -> Iterator[Field]:
+    """The mark of a predicted tree stays last, which is where the reader takes it from."""
+    layers = {annotation.layer for annotation in schemes}
+    kept = [f._replace(key=f"original_{f.key}") if f.key in layers else f for f in fields]
+    last = len(kept) - (bool(kept) and kept[-1].key == PREDICTED_BY)
+    return chain(kept[:last], scheme_comments(schemes), kept[last:])
 
 
 def _composed(text: str) -> str:
@@ -123,6 +150,7 @@ def _foreign_fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Fie
         if name in own and value == own[name]:
             continue
         reserved = name in ("text", PREDICTED_BY) or name.startswith(("sent_id", "parallel_id"))
+        reserved = reserved or is_own(name)
         yield Field(f"original_{name}" if reserved else name, value)
     if own.get(PREDICTED_BY):
         yield Field(PREDICTED_BY, own[PREDICTED_BY])
@@ -132,20 +160,24 @@ def _is_loose_misc(field: Field) -> bool:
     return field.key == LOOSE_MISC and isinstance(field.value, Mapping)
 
 
-def _token_lines(sentence: Sentence, value: Analysis) -> Iterable[str]:
+def _token_lines(sentence: Sentence, value: Analysis, output: Output) -> Iterable[str]:
     loose = sentence.get(LOOSE_MISC)
     if isinstance(loose, Mapping):
-        return _with_loose_misc(sentence, value, loose)
+        return _with_loose_misc(sentence, value, loose, output)
     return notation.written_lines(value, sentence)
 
 
 def _with_loose_misc(
-    sentence: Sentence, value: Analysis, loose: Mapping[str, Json]
+    sentence: Sentence, value: Analysis, loose: Mapping[str, Json], output: Output
 ) -> Iterator[str]:
+    unused = dict(loose)
     for entry in notation.entries(value, sentence):
         *cells, misc = entry.cells
+        kept = str(unused.pop(f"{entry.id} {entry.form}", misc))
         if misc in (BLANK, spacing.NO_SPACE):
-            kept = str(loose.get(f"{entry.id} {entry.form}", misc))
             is_last = entry.id.rpartition("-")[2] == str(len(sentence.words))
             misc = kept if is_last else spacing.with_space(kept, misc == BLANK)
+        else:
+            misc = merged(kept, misc)
         yield "\t".join([*cells, misc])
+    output.left_out.update("MISC cells of retokenised words" for _ in unused)

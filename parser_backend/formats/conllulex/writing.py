@@ -15,6 +15,7 @@ from parser_backend.formats.streusle import (
     Original,
     count_unfit,
     known_categories,
+    lexical_categories,
     syntax_of,
     values_to_write,
     writable,
@@ -32,12 +33,13 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
     return TABLE.write(_extensions(items, output), output)
 
 
+def unread(record: str) -> Iterator[str]:
+    return lexical_categories(read_lexis([Row(0, row[2:]) for row in unpack_rows(record)]))
+
+
 def _extensions(items: Iterable[Item], output: Output) -> Iterator[Extension]:
-    for item in items:
+    for item in output.tokenised(items):
         tree, *lexical = output.choose_each(item, ("ud", *LAYERS))
-        if not item.sentence.tokens:
-            output.left_out["sentences without tokens"] += 1
-            continue
         marks = marks_for(dict(zip(LAYERS, lexical, strict=True))) if any(lexical) else ()
         sentence, cells = _lexical(Item(item.sentence, (tree,) if tree else ()), lexical, output)
         fields = (*(field for field in sentence.metadata if not field.is_source), *marks)

@@ -5,4 +5,4 @@ from parser_backend.formats.csv.layout import sniff
 from parser_backend.formats.csv.reading import read
 from parser_backend.formats.csv.writing import write
 
-FORMAT = Format("csv", "Table (CSV, TSV, xlsx)", ".csv", (), sniff, read, write)
+FORMAT = Format("csv", "Table (CSV, TSV, xlsx)", ".csv", (), sniff, read, write, own_schemes=True)

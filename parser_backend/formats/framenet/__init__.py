@@ -2,8 +2,17 @@
 
 from parser_backend.formats.base import Format
 from parser_backend.formats.framenet.reading import NAME, read, sniff
-from parser_backend.formats.framenet.writing import write
+from parser_backend.formats.framenet.writing import unread, write
 
 FORMAT = Format(
-    NAME, "FrameNet XML", ".xml", ("frames",), sniff, read, write, {"frames.inventory": "framenet"}
+    NAME,
+    "FrameNet XML",
+    ".xml",
+    ("frames",),
+    sniff,
+    read,
+    write,
+    {"frames.inventory": "framenet"},
+    lacks=["multiword tokens"],
+    unread=unread,
 )

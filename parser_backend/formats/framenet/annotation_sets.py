@@ -13,6 +13,18 @@ TAGS = ("PENN", "BNC")
 UNANNOTATED, BY_HAND, BY_MODEL = "UNANN", "MANUAL", "AUTO"
 
 
+def mark(tag_set: Xml, key: str) -> str | None:
+    """What the name of an empty layer says of the sentence, as `unannotated=frames` does."""
+    said = (layer.get("name", "").partition("=") for layer in tag_set)
+    return next((value for name, _, value in said if name == key), None)
+
+
+def set_mark(tag_set: Xml, key: str, value: str | None) -> None:
+    tag_set[:] = [layer for layer in tag_set if layer.get("name", "").partition("=")[0] != key]
+    if value:
+        add_layer(tag_set, f"{key}={value}")
+
+
 def is_annotated(annotation_set: Xml) -> bool:
     """The other sets hold a sentence's tags, a construction, or a target that was only chosen."""
     return bool(frame_of(annotation_set)) and annotation_set.get("status") != UNANNOTATED

@@ -1,19 +1,22 @@
 """Read FrameNet's full-text XML. A file may hold several documents, one after another."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import pairwise
 from xml.etree.ElementTree import Element as Xml
 from xml.etree.ElementTree import SubElement, tostring
 
+from parser_backend.formats.conllu.comments import PREDICTED_BY
 from parser_backend.formats.framenet import annotation_sets as sets
 from parser_backend.formats.framenet.chunks import Chunk, chunks
 from parser_backend.formats.framenet.irregularities import irregularities
+from parser_backend.formats.marking import UNANNOTATED
 from parser_backend.formats.originals import original_field
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.frames.value import Frames
-from parser_backend.layers.phrasing.offsets import Ruler
+from parser_backend.layers.phrasing.offsets import Ruler, Stretch
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence, Token
 
@@ -42,23 +45,49 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
 def tokenised(element: Xml) -> Sentence:
     """White space parts tokens. So do the part-of-speech labels, if they cover the text exactly."""
-    text = element.findtext("text", "")
-    tags = (x for s in element for layer in sets.tag_layers(s) for x in layer)
-    tagged = sorted(set(filter(None, map(sets.stretch_of, tags))))
-    spelled = "".join(text[start:end] for start, end in tagged)
-    if spelled != "".join(text.split()) or any(a[1] > b[0] for a, b in pairwise(tagged)):
+    text, tagged = element.findtext("text", ""), _tagged(element)
+    if not _cover(tagged, text):
         tagged = [word.span() for word in re.finditer(r"\S+", text)]
     tokens = (Token(text[start:end], start, end) for start, end in tagged if text[start:end])
     return Sentence(text, tuple(tokens))
 
 
+def _tagged(element: Xml) -> list[Stretch]:
+    tags = (x for s in element for layer in sets.tag_layers(s) for x in layer)
+    return sorted(set(filter(None, map(sets.stretch_of, tags))))
+
+
+def _cover(tagged: list[Stretch], text: str) -> bool:
+    spelled = "".join(text[start:end] for start, end in tagged)
+    return spelled == "".join(text.split()) and all(a[1] <= b[0] for a, b in pairwise(tagged))
+
+
+def _fitted(chunk: Chunk) -> tuple[Chunk, list[str]]:
+    """The sentence with the text that its offsets count, and what must be said of that.
+
+    Editors compose and decompose accents, and leave the offsets as they were.
+    """
+    text, tagged = chunk.element.findtext("text", ""), _tagged(chunk.element)
+    if not tagged or _cover(tagged, text):
+        return chunk, []
+    for form in ("NFC", "NFD"):
+        if _cover(tagged, normal := unicodedata.normalize(form, text)):
+            next(chunk.element.iter("text")).text = normal
+            message = f"the offsets fit this text only in Unicode's form {form}, so it is read so"
+            return chunk._replace(compact=tostring(chunk.element, "unicode")), [message]
+    return chunk, ["the part-of-speech labels do not cover this text, so it is cut at spaces"]
+
+
 def _item(chunk: Chunk, header: Xml) -> Item:
-    line, element, compact = chunk
+    (line, element, compact), notices = _fitted(chunk)
     plain = tokenised(element)
     ruler = Ruler(plain)
     annotated = [(x, sets.instance_of(x, ruler)) for x in element if sets.is_annotated(x)]
     model = _model([annotation_set for annotation_set, _ in annotated])
     value = Frames(tuple(instance for _, instance in annotated if instance))
+    marks = [] if value.instances else element.findall("annotationSet")[:1]
+    model = model or next((sets.mark(x, PREDICTED_BY) for x in marks), None)
+    is_annotated = not any(sets.mark(x, UNANNOTATED) for x in marks)
     corpus = _corpus(element, header)
     document = "__".join(filter(None, (part.get("name") for part in corpus.iter())))
     kept = original_field(NAME, document, f"<kept>{tostring(corpus, 'unicode')}{compact}</kept>")
@@ -66,10 +95,11 @@ def _item(chunk: Chunk, header: Xml) -> Item:
         Sentence(
             plain.text, plain.tokens, element.get("externalID") or element.get("ID"), (kept,), NAME
         ),
-        (Annotation("frames", value, author=model, predicted=bool(model)),),
+        (Annotation("frames", value, author=model, predicted=bool(model)),) * is_annotated,
         line=line,
         problems=tuple(
-            Problem("warning", message, Place(line)) for message in irregularities(annotated, ruler)
+            Problem("warning", message, Place(line))
+            for message in (*notices, *irregularities(annotated, ruler))
         ),
     )
 

@@ -8,17 +8,19 @@ from xml.etree.ElementTree import Element as Xml
 from xml.etree.ElementTree import SubElement
 
 from parser_backend.formats.base import Output
+from parser_backend.formats.conllu.comments import PREDICTED_BY
 from parser_backend.formats.framenet import annotation_sets as sets
 from parser_backend.formats.framenet import relocating
 from parser_backend.formats.framenet.chunks import parse
 from parser_backend.formats.framenet.markup import FORBIDDEN, markup
 from parser_backend.formats.framenet.reading import NAME, tokenised
 from parser_backend.formats.framenet.revising import Reviser, made_id
+from parser_backend.formats.marking import UNANNOTATED
 from parser_backend.formats.originals import with_originals
+from parser_backend.formats.role_columns import within_inventory
 from parser_backend.item import Item
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames.inventory import Catalogue
-from parser_backend.layers.frames.value import Frames
 from parser_backend.layers.phrasing.offsets import Ruler
 from parser_backend.sentence import Sentence
 
@@ -31,6 +33,7 @@ xmlns="http://framenet.icsi.berkeley.edu" xmlns:xsi="http://www.w3.org/2001/XMLS
 _CLOSING = "</fullTextAnnotation>\n"
 _MOST_IN_MEMORY = 1 << 22
 _LABELS = "labels of other layers that no longer hold"
+_TEXTS = "texts that their words do not spell"
 _TARGETS = "unannotated targets whose words have changed"
 
 
@@ -47,6 +50,12 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
     yield _CLOSING
 
 
+def unread(record: str) -> Iterator[str]:
+    _, sentence = parse(record)
+    yield from ["labels of other layers"] * _other_labels(sentence)
+    yield from ["unannotated targets"] * _unannotated(sentence)
+
+
 @dataclass
 class _Writer:
     output: Output
@@ -59,6 +68,7 @@ class _Writer:
 
     def sentence(self, item: Item, records: list[str]) -> Xml:
         sentence = _placed(item.sentence)
+        self.output.left_out.update([_TEXTS] * (sentence is not item.sentence))
         originals = self._originals(sentence, records)
         element = Xml("sentence", originals[0].attrib if originals else {})
         SubElement(element, "text").text = sentence.text
@@ -97,16 +107,17 @@ class _Writer:
         listed.extend([new for new in corpus if all(new.attrib != x.attrib for x in listed)])
 
     def _revised(self, annotation_sets: list[Xml], item: Item, sentence: Sentence) -> list[Xml]:
-        annotation, ruler = self.output.choose(item, "frames"), Ruler(sentence)
-        value: Frames = annotation.value if annotation else Frames()
-        instances = value.only("framenet").instances
-        left_out = self.output.left_out
-        left_out.update("PropBank rolesets" for _ in value.only("propbank").instances)
+        annotation = within_inventory(self.output.choose(item, "frames"), "framenet", self.output)
+        instances = annotation.value.instances if annotation else ()
+        left_out, ruler = self.output.left_out, Ruler(sentence)
         spans = [
             s for i in instances for x in (i.target, *(e.spans for e in i.elements)) for s in x
         ]
         left_out.update("bounds within tokens" for s in spans if ruler.span(ruler.stretch(s)) != s)
         model = (annotation.author or "a model") if annotation and annotation.predicted else None
+        # Without a frame, there is no annotation set whose status could say these.
+        sets.set_mark(annotation_sets[0], UNANNOTATED, None if annotation else "frames")
+        sets.set_mark(annotation_sets[0], PREDICTED_BY, None if instances else model)
         reviser = Reviser(ruler, Catalogue.of("framenet", Conventions()), model)
         return reviser.revised(annotation_sets, instances)
 

@@ -10,7 +10,7 @@ from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence, Token
 
 PROPERTIES = ("pos", "frame")
-"""A node's tag and its sense."""
+"""A node's tag and its sense, in any case, as for mtool."""
 
 _UNANCHORED_TOKEN = re.compile(r"['’]?\w+(?:[-'’.]\w+)*|(\S)\1*")
 
@@ -42,7 +42,7 @@ def to_dependencies(graph: Graph, sentence: Sentence) -> Dependencies:
     for node in graph.nodes:
         if node.anchor is None or node.anchor not in places:
             raise InputError(f"node {node.id} needs the `anchors` of a token")
-        said, word = dict(node.properties), places[node.anchor]
+        said, word = {k.lower(): v for k, v in node.properties}, places[node.anchor]
         words[node.id] = word
         pos, sense = (said.get(name, "") for name in PROPERTIES)
         entries[word] = Entry(node.label, pos, sense, node.id in graph.tops)

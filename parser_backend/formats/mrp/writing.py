@@ -34,7 +34,7 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
         originals = [json.loads(record) for record in originals_of(sentence, NAME, output)]
         annotations = [a for a in output.choose_each(item, LAYERS) if a]
         if not annotations:
-            output.left_out["sentences without a graph"] += 1
+            output.omit_sentence("without a graph")
         for annotation in annotations:
             record = _record(annotation, sentence, originals, output)
             if "id" not in record and (sentence.origin != NAME or output.add_ids):
@@ -42,6 +42,17 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
             if annotation.predicted:
                 record = record | {PREDICTED_BY: annotation.author or "a model"}
             yield json.dumps(record, ensure_ascii=False) + "\n"
+
+
+def unread(record: str) -> Iterator[str]:
+    return _unread(json.loads(record))
+
+
+def _unread(record: Record) -> Iterator[str]:
+    if record.get("framework") != "amr":
+        names = (name for node in read_graph(record).nodes for name, _ in node.properties)
+        yield from (f"node properties `{name}`" for name in names if name.lower() not in PROPERTIES)
+    yield from ("edge attributes" for edge in record.get("edges") or () if edge.get("values"))
 
 
 def _record(
@@ -58,13 +69,16 @@ def _record(
                 return original
             record = {key: value for key, value in original.items() if key != TOKENS}
             record |= {"id": sentence.id} if sentence.id else {}
-            if annotation.layer == "semdep":
-                names = (name for node in read_graph(original).nodes for name, _ in node.properties)
-                output.left_out.update("node properties" for n in names if n not in PROPERTIES)
+            output.left_out.update(_unread(original))
+    record.setdefault("time", output.date.isoformat())  # mtool skips a graph that has none.
     if isinstance(annotation.value, Amr):
         output.left_out.update(["AMR alignments"] * annotation.value.is_aligned)
         return record | {"input": sentence.text} | write_graph(from_amr(annotation.value))
-    return record | _dependencies(annotation.value, word_by_word(sentence), output)
+    spelled = word_by_word(sentence)
+    output.left_out.update(
+        ["texts that their words do not spell"] * (spelled.text != sentence.text)
+    )
+    return record | _dependencies(annotation.value, spelled, output)
 
 
 def _dependencies(value: Dependencies, sentence: Sentence, output: Output) -> Record:

@@ -4,4 +4,6 @@ from parser_backend.formats.base import Format
 from parser_backend.formats.penman.reading import read, sniff
 from parser_backend.formats.penman.writing import write
 
-FORMAT = Format("penman", "PENMAN", ".amr", ("amr",), sniff, read, write)
+FORMAT = Format(
+    "penman", "PENMAN", ".amr", ("amr",), sniff, read, write, lacks=["multiword tokens"]
+)

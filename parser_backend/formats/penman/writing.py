@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
-from parser_backend.formats.base import Output
+from parser_backend.formats.base import EMPTY, Output
 from parser_backend.formats.conllu.comments import PREDICTED_BY, one_line
 from parser_backend.formats.penman import marks
 from parser_backend.formats.penman.addresses import style_of, write_alignments
@@ -12,11 +12,13 @@ from parser_backend.item import Annotation, Item
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.anchoring import aligned
 from parser_backend.layers.amr.remarks import remarks_in
+from parser_backend.layers.amr.syntax import parse
 from parser_backend.layers.amr.value import Amr
 from parser_backend.problem import LINE_BREAK
 from parser_backend.sentence import Field, Json, Sentence
 
 _PLAIN_SPACE = re.compile(r"[ \t\r\n]+")
+_SLIPS = "slips of AMRs that are written mended, as when a variable is declared twice"
 _OWN_KEYS = ("id", "snt", "tok", "alignments", PREDICTED_BY)
 _JAMR_LISTING = ("node", "root", "edge")
 """JAMR's comments that spell out the graph and its alignments again."""
@@ -33,6 +35,8 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
             in_comment = _brought(sentence, "alignments")
             is_inline = marks.came_inline(sentence) or (output.alignments and not in_comment)
             graph = _graph(annotation, value if is_inline else value.unaligned(), output)
+            if value.is_aligned and not is_inline and not in_comment:
+                output.left_out["AMR alignments that no file brought"] += 1
             if in_comment and not marks.is_as_it_came(value, sentence):
                 style = style_of(str(sentence.get("alignments") or ""))
                 own["alignments"] = write_alignments(value, style)
@@ -40,14 +44,17 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
         fields = _native_fields if sentence.origin == "penman" else _foreign_fields
         if block := "\n".join(filter(None, [write_comments(fields(sentence, own)), graph])):
             yield f"{block}\n\n"
+        else:
+            output.omit_sentence("with neither a text nor a graph")
 
 
 def _whole_graph(item: Item, output: Output) -> Annotation | None:
     """A file has one graph for each sentence, so loose parts would be read as other items."""
     annotation = output.choose(item, "amr")
-    if annotation and len(annotation.value.trees) > 1:
-        output.left_out["disconnected AMRs"] += 1
-    return annotation if annotation and len(annotation.value.trees) == 1 else None
+    if annotation and len(annotation.value.trees) != 1:
+        output.omit(annotation, "that are disconnected" if annotation.value.trees else EMPTY)
+        return None
+    return annotation
 
 
 def _graph(annotation: Annotation, value: Amr, output: Output) -> str:
@@ -56,6 +63,7 @@ def _graph(annotation: Annotation, value: Amr, output: Output) -> str:
     if remarks := remarks_in(text):
         output.left_out["comments within AMRs"] += len(remarks)
     if _PLAIN_SPACE.sub("", text) != _PLAIN_SPACE.sub("", notation.write(annotation.value)):
+        output.left_out.update([_SLIPS] * bool(text and parse(text).problems))
         return notation.write(value)
     text = text if value == annotation.value else notation.realign(text, value)
     return "\n".join(line.rstrip() for line in LINE_BREAK.split(text.strip()) if line.strip())

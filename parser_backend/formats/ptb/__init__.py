@@ -1,7 +1,9 @@
 """Bracketed trees, as in the Penn Treebank."""
 
-from parser_backend.formats.base import Format
+from parser_backend.formats.base import WORDS_ONLY, Format
 from parser_backend.formats.ptb.reading import NAME, read, sniff
 from parser_backend.formats.ptb.writing import write
 
-FORMAT = Format(NAME, "Bracketed trees", ".mrg", ("trees",), sniff, read, write)
+FORMAT = Format(
+    NAME, "Bracketed trees", ".mrg", ("trees",), sniff, read, write, lacks=(*WORDS_ONLY, "ids")
+)

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from parser_backend.formats.base import Output
+from parser_backend.formats.base import EMPTY, Output
 from parser_backend.formats.conllu.comments import PREDICTED_BY, write_comment
+from parser_backend.formats.marking import drop_metadata
+from parser_backend.formats.plain import further_metadata
 from parser_backend.formats.ptb.blocks import blocks
 from parser_backend.formats.ptb.reading import ID, NAME
 from parser_backend.item import Item
@@ -17,13 +19,13 @@ from parser_backend.sentence import Field, Sentence
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
     """Other tools know no comments, so a sentence from another format has its id on request."""
-    for number, item in enumerate(items, 1):
+    for number, item in enumerate(output.tokenised(items), 1):
         sentence, annotation = item.sentence, output.choose(_without_multiwords(item), LAYER.name)
-        if not sentence.tokens:
-            output.left_out["sentences without tokens"] += 1
-            continue
+        if annotation and annotation.value.is_blank:
+            output.omit(annotation, EMPTY)
+            annotation = None
         comments = list(sentence.metadata) if sentence.origin == NAME else []
-        output.left_out.update(["metadata entries"] * (len(sentence.metadata) - len(comments)))
+        drop_metadata(() if comments else further_metadata(sentence), output)
         if output.add_ids and all(comment.key != ID for comment in comments):
             comments.append(Field(ID, sentence.id or str(number)))
         if annotation and annotation.predicted:

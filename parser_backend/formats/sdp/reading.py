@@ -1,5 +1,6 @@
 """Read SemEval's tables."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -17,6 +18,7 @@ from parser_backend.sentence import Sentence
 NAME = "sdp"
 
 _SENTENCES_THAT_TELL_THE_LAYOUT = 50
+_BEFORE_MARK = re.compile(rf"(?<=\S)\s+(?=# {PREDICTED_BY} =)")
 
 
 def sniff(opening: list[str]) -> float:
@@ -44,6 +46,7 @@ def _is_header(line: str) -> bool:
 
 
 def _item(block: Block, has_senses: bool) -> Item:
+    block.comments = [part for line in block.comments for part in _BEFORE_MARK.split(line)]
     remarks = [c for c in block.comments if not _is_header(c) and PREDICTED_BY not in c]
     id = remarks[-1][1:].strip() if remarks else ""
     table, model = Table(block.rows), block.model

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from parser_backend.formats.base import Output
+from parser_backend.formats.base import EMPTY, Output
 from parser_backend.formats.conllu.comments import PREDICTED_BY, one_line, write_comment
 from parser_backend.formats.originals import pack_rows, unpack_rows, with_originals
 from parser_backend.formats.sdp.reading import NAME
@@ -22,13 +22,22 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
         if number == 1:
             has_senses = not originals or originals[0].is_bare or originals[0].has_senses
             yield f"{HEADER}\n" * has_senses
-        if sentence.id or sentence.origin != NAME or output.add_ids:
-            yield f"#{one_line(sentence.id or str(number))}\n"
-        annotation = output.choose(item, LAYER.name)
-        if annotation and annotation.predicted:
-            yield write_comment(Field(PREDICTED_BY, annotation.author or "a model")) + "\n"
+        annotation, mark = output.choose(item, LAYER.name), ""
+        if annotation and annotation.value == LAYER.empty(sentence):
+            output.omit(annotation, EMPTY)
+        elif annotation and annotation.predicted:
+            # mtool allows one comment, and takes its first cell for the id.
+            mark = "\t" + write_comment(Field(PREDICTED_BY, annotation.author or "a model"))
+        if sentence.id or mark or sentence.origin != NAME or output.add_ids:
+            yield f"#{one_line(sentence.id or str(number))}{mark}\n"
         original = next((table for table in originals if table.words == sentence.words), None)
         yield pack_rows(_table(sentence, annotation, original, has_senses, output).rows) + "\n\n"
+
+
+def unread(record: str) -> list[str]:
+    """The task's input has lemmas and tags, but no annotation to hold them."""
+    table = Table(unpack_rows(record))
+    return ["lemmas and tags"] * len(table.rows) * table.is_bare
 
 
 def _table(

@@ -89,6 +89,11 @@ class Tree:
         return bool(self.phrases) and self.phrases[0].span == (0, len(self.leaves))
 
     @property
+    def is_blank(self) -> bool:
+        """Whether it has only the words, and perhaps a wrapper."""
+        return not any(leaf.tag for leaf in self.leaves) and all(p.is_wrapper for p in self.phrases)
+
+    @property
     def is_wrapped(self) -> bool:
         return self.is_whole and self.phrases[0].is_wrapper
 

@@ -19,6 +19,7 @@ from parser_backend.layers.base import (
 from parser_backend.layers.ud import carrying, checks, editing, graphing, metrics, notation, spacing
 from parser_backend.layers.ud.features import split_features
 from parser_backend.layers.ud.inventory import INVENTORY
+from parser_backend.layers.ud.misc import with_misc_of
 from parser_backend.layers.ud.refereeing import UdReferee
 from parser_backend.layers.ud.value import BLANK, Analysis
 from parser_backend.problem import Problem
@@ -93,6 +94,9 @@ class UniversalDependencies(Layer[Analysis]):
         from parser_backend.layers.ud import prediction
 
         return prediction.predict(scores, sentence, fixed)
+
+    def inherit(self, predicted: Analysis, replaced: Analysis) -> Analysis:
+        return with_misc_of(predicted, replaced)
 
     def mend(
         self, scores: "Scores", sentence: Sentence, value: Analysis, open_slots: Collection[str]

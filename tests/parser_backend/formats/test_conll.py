@@ -61,7 +61,8 @@ def test_open_heads_stay_open_and_are_counted():
 
 def test_an_impossible_annotation_is_counted_and_not_written():
     item = Item(LETTERS, (Annotation("gfl", meaning("a > b > a")),))
-    assert write("conll", [item]) == ("", {"`gfl` annotations that no tree fits": 1})
+    left_out = {"`gfl` annotations that no tree fits": 1, "sentences without a tree or tags": 1}
+    assert write("conll", [item]) == ("", left_out)
 
 
 @pytest.mark.parametrize(

@@ -176,7 +176,10 @@ def test_what_has_no_place_is_counted():
         ],
         output=output,
     )
-    assert output.left_out == {"`tags` annotations": 1, "further `ud` annotations": 1}
+    assert output.left_out == {
+        "`tags` annotations": 1,
+        "`ud` annotations besides the one that a sentence has room for": 1,
+    }
 
 
 def test_predicted_deps_that_only_copy_the_basic_trees_are_left_blank():

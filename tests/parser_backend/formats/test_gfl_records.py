@@ -68,7 +68,7 @@ def test_an_unreadable_annotation_is_written_back_or_counted(name):
         (item,) = read(name, text)
         assert (item.annotations[0].value, item.annotations[0].text) == (None, typed)
     else:
-        assert (text, left_out) == ("", {"unreadable `gfl` annotations": 1})
+        assert (text, left_out["`gfl` annotations that cannot be read"]) == ("", 1)
 
 
 @pytest.mark.parametrize("name", ALL)

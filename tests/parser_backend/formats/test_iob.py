@@ -66,10 +66,11 @@ def test_comments_come_back_and_columns_that_do_not_are_announced():
     assert write([item], "iob") == comments + table()
 
 
-def test_a_prediction_and_an_unannotated_sentence_are_read_back_as_such():
+def test_with_ids_a_prediction_and_an_unannotated_sentence_are_read_back_as_such():
     sentence = sentence_of(" ".join(WORDS))
     guessed = Annotation("entities", NAMES, author="m-1", predicted=True)
-    _, items, _ = entries_in(write([Item(sentence, (guessed,)), Item(sentence)], "iob"))
+    given = [Item(sentence, (guessed,)), Item(sentence)]
+    _, items, _ = entries_in("".join(get_format("iob").write(given, Output(add_ids=True))))
     assert [item.annotations for item in items] == [(guessed,), ()]
 
 

@@ -102,7 +102,10 @@ def test_an_edited_graph_keeps_its_other_keys_and_a_prediction_is_marked():
     item = item.with_annotation(Annotation("semdep", value, author="m", predicted=True))
     text, left_out = write([item], "mrp")
     assert {key: json.loads(text)[key] for key in ("id", "framework", "time")}.items() <= DM.items()
-    assert (read(text)[0].annotations, left_out) == (item.annotations, {"node properties": 1})
+    assert (read(text)[0].annotations, left_out) == (
+        item.annotations,
+        {"node properties `mood`": 1},
+    )
 
 
 def test_sdp_loses_only_what_it_says_of_singletons():

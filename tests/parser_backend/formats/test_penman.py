@@ -157,7 +157,11 @@ def test_what_other_tools_could_not_read_is_counted_as_left_out():
     annotations = (Annotation("amr", LAYER.read(t, RAIN.sentence).value, t) for t in texts)
     written = treebanks.write(map(RAIN.with_annotation, annotations), "penman", output)
     assert [len(triples) for *_, triples in published_graphs(written)] == [1, 3]
-    assert output.left_out == {"disconnected AMRs": 1, "comments within AMRs": 1}
+    assert output.left_out == {
+        "`amr` annotations that are disconnected": 1,
+        "comments within AMRs": 1,
+        "slips of AMRs that are written mended, as when a variable is declared twice": 1,
+    }
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 import nltk
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.base import Edit
@@ -58,6 +58,7 @@ def test_an_unfinished_prediction_is_marked_and_made_readable_for_other_tools():
 @given(with_sentences(trees))
 def test_what_is_written_reads_back_here_and_in_nltk(pair):
     tree, sentence = pair
+    assume(not tree.is_blank)
     text, _ = write([Item(sentence, (Annotation("trees", tree),))], "ptb")
     [item] = read(text, "ptb")
     whole = tree if tree.is_whole else tree.wrapped()
@@ -99,7 +100,7 @@ def test_a_file_without_them_says_nothing_of_expressions():
 
 def test_propbanks_columns_hold_a_tree_but_no_empty_element():
     text, left_out = write([BLAME], "conll12")
-    assert [line.split("\t")[3:6] for line in text.strip().splitlines()] == [
+    assert [line.split("\t")[3:6] for line in text.strip().splitlines()[1:]] == [
         ["Blame", "VB", "(TOP(S-IMP(VP*"],
         ["Zoë", "NNP", "(NP*))))"],
     ]

@@ -1,0 +1,46 @@
+"""Writing items with a full account: what a writer leaves out, and what its format cannot say."""
+
+from collections.abc import Iterable, Iterator
+
+from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.formats.base import Format, Output
+from parser_backend.formats.originals import record_in
+from parser_backend.item import Item
+from parser_backend.sentence import Sentence
+
+
+def write_items(file_format: Format, items: Iterable[Item], output: Output) -> Iterator[str]:
+    """The text of a file. `output` has the account once that has been read."""
+
+    def counted() -> Iterator[Item]:
+        for item in items:
+            output.left_out.update(_lacking(item.sentence, file_format, output))
+            output.left_out.update(_unread(item.sentence, file_format))
+            yield item
+
+    return file_format.write(counted(), output)
+
+
+def describe_losses(output: Output) -> str:
+    return "; ".join(f"{phrase} ({count:,})" for phrase, count in (+output.left_out).items())
+
+
+def _lacking(sentence: Sentence, file_format: Format, output: Output) -> Iterator[str]:
+    lacks, is_native = file_format.lacks, sentence.origin == file_format.name
+    if not lacks or not sentence.tokens:
+        return
+    fused = [token for token in sentence.tokens if token.parts]
+    if "multiword tokens" in lacks:
+        yield from ("multiword tokens" for _ in fused)
+    has_text = is_native and sentence.get("text")
+    if "spacing" in lacks and not has_text and sentence.text != " ".join(sentence.words):
+        yield "sentences' own spacing"
+    if "ids" in lacks and sentence.id is not None and not is_native and not output.add_ids:
+        yield "sentence ids"
+
+
+def _unread(sentence: Sentence, file_format: Format) -> Iterator[str]:
+    """Only their own format, and `jsonl`, keep the records that a sentence came with."""
+    for name, record in filter(None, map(record_in, sentence.metadata)):
+        if file_format.name not in (name, "jsonl") and name in FORMAT_NAMES:
+            yield from (f"{what} from `{name}`" for what in get_format(name).unread(record))
