@@ -23,6 +23,11 @@ class Retokenisation:
     def sources(self, new_word: int) -> tuple[int, ...]:
         return tuple(old for old, image in enumerate(self.images) if new_word in image)
 
+    def then(self, later: "Retokenisation") -> "Retokenisation":
+        """This change and one of its result, as one."""
+        images = ({word for mid in image for word in later.images[mid]} for image in self.images)
+        return Retokenisation(self.old, later.new, tuple(tuple(sorted(i)) for i in images))
+
 
 def split_token(sentence: Sentence, token: int, pieces: Sequence[str]) -> Retokenisation:
     """Cut a token into `pieces`, which together must spell it.
@@ -50,12 +55,21 @@ def join_tokens(sentence: Sentence, first: int, last: int) -> Retokenisation:
     return _respell(sentence, first, last + 1, form, ())
 
 
-def correct_token(sentence: Sentence, token: int, form: str) -> Retokenisation:
-    """Respell a token, in the text too."""
+def correct_token(
+    sentence: Sentence, token: int, form: str, words: Sequence[str] | None = None
+) -> Retokenisation:
+    """Respell a token, in the text too. Unless its new `words` are given, they follow the spelling.
+
+    >>> sentence = set_words(Sentence.from_forms(["don't"]), 0, ["do", "n't"]).new
+    >>> [correct_token(sentence, 0, form).new.words for form in ("didn't", "dont", "never")]
+    [('did', "n't"), ('do', 'nt'), ('never',)]
+    """
     form = " ".join(form.split())
     if not form:
         raise InputError("a token cannot be empty: join it to its neighbour instead")
-    return _respell(sentence, token, token + 1, form, _token(sentence, token).parts)
+    old = _token(sentence, token)
+    parts = tuple(_respelt_words(old, form) if words is None else words)
+    return _respell(sentence, token, token + 1, form, parts if len(parts) > 1 else ())
 
 
 def set_words(sentence: Sentence, token: int, words: Sequence[str]) -> Retokenisation:
@@ -118,6 +132,29 @@ def _token(sentence: Sentence, number: int) -> Token:
 
 def _moved(token: Token, by: int) -> Token:
     return token._replace(start=token.start + by, end=token.end + by)
+
+
+def _respelt_words(old: Token, form: str) -> Sequence[str]:
+    """Words that still begin or end the token stay, and what lies between them is one word."""
+    words = list(old.parts)
+    if not words:
+        return words
+    if "".join(words).lower() != old.form.lower():
+        # The spelling says nothing of words like those of `du`, apart from their capital.
+        recase = str.upper if form[0].isupper() else str.lower
+        same_case = form[0].isupper() == old.form[0].isupper()
+        return words if same_case else [recase(words[0][0]) + words[0][1:], *words[1:]]
+    first: list[str] = []
+    last: list[str] = []
+    while words and form[-len(words[-1]) :].lower() == words[-1].lower():
+        size = len(words.pop())
+        form, last = form[:-size], [form[-size:], *last]
+    while len(words) > 1 and form[: len(words[0])].lower() == words[0].lower():
+        size = len(words.pop(0))
+        form, first = form[size:], [*first, form[:size]]
+    if not last and set(form.lower()).isdisjoint("".join(words).lower()):
+        return ()
+    return [*first, *filter(None, [form.strip()]), *last]
 
 
 def _respell(

@@ -9,11 +9,7 @@ from sqlalchemy.orm import Session
 from annotator.store.bulk import insert_rows
 from annotator.store.tables import Standing, StoredSentence
 from annotator.store.tallies import pack_stages, unpack_stages
-from annotator.store.versions import Stage, Status
-
-
-def put_stages(session: Session, stages: Mapping[tuple[int, str], Stage]) -> None:
-    put_statuses(session, {key: Status(stage) for key, stage in stages.items()})
+from annotator.store.versions import Status
 
 
 def put_statuses(session: Session, statuses: Mapping[tuple[int, str], Status]) -> None:

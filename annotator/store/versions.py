@@ -4,7 +4,7 @@ Pages, the API, exports and releases all ask `Versions.status`.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Self
@@ -44,6 +44,17 @@ TITLES: dict[str, str] = {
 }
 
 
+def title_of(names: Sequence[str]) -> str:
+    """A stage and its notes in words, without what goes without saying.
+
+    >>> title_of(["done", "changed"]), title_of(["skipped", "ruled", "objected"])
+    ('changed since done', 'skipped, ruled, with an objection')
+    """
+    implied = {Note.CHANGED: Stage.DONE, Note.OBJECTED: Note.RULED}
+    unsaid = [name for note, name in implied.items() if note in names]
+    return ", ".join(TITLES[name] for name in names if name not in unsaid)
+
+
 @dataclass(frozen=True)
 class Status:
     """Where a sentence stands on a layer."""
@@ -70,9 +81,7 @@ class Status:
     @property
     def title(self) -> str:
         """In words, for a page."""
-        notes = [note for note in self.notes if note is not Note.RULED or not self.objections]
-        stage = [] if self.change else [self.stage]
-        return ", ".join(TITLES[name] for name in (*stage, *notes))
+        return title_of([self.stage, *self.notes])
 
 
 @dataclass(frozen=True)
@@ -196,7 +205,7 @@ class Versions:
         """The last one, which new tokens end unless it is carried over to them."""
         found = None
         for revision in (r for r in self.revisions if not r.conflict):
-            if getattr(revision, "ruling", False) and revision.state in _SETTLED:
+            if revision.ruling and revision.state in _SETTLED:
                 found = revision
             elif found and revision.tokenisation_id != found.tokenisation_id:
                 found = None
@@ -239,7 +248,8 @@ class Versions:
     def _objections(self, ruling: Revision) -> tuple[Revision, ...]:
         settled = self.settled().values()
         seen = {ruling.id, *(ruling.supersedes or ())}
-        seen.update(id_ for r in settled if r.id < ruling.id for id_ in r.supersedes or ())
+        earlier = (r for r in self.revisions if r.id < ruling.id and not r.conflict)
+        seen.update(id_ for r in earlier if r.state in _SETTLED for id_ in r.supersedes or ())
         unseen = (r for r in settled if r.state is State.DONE and r.id not in seen)
         differing = (r for r in unseen if ruling.state is State.SKIPPED or r.value != ruling.value)
         return tuple(sorted(differing, key=lambda r: r.id))

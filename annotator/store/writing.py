@@ -1,6 +1,6 @@
 """The one function that writes annotations."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
@@ -19,6 +19,7 @@ from annotator.store.standings import put_statuses
 from annotator.store.tables import Corpus, Document, Revision, State, StoredSentence
 from annotator.store.versions import Effect, Stage, Status, Versions, load_versions
 from parser_backend.item import Guess
+from parser_backend.problem import InputError
 
 LONGEST_SITTING = 24 * 3600
 
@@ -114,16 +115,30 @@ def effect_of(entry: Entry, versions: Versions) -> Effect:
 
 def undo_revisions(session: Session, ids: Collection[int], undone: bool = True) -> None:
     """Put back in force what these revisions replaced. They stay in the history."""
+    session.flush()
+    touched: defaultdict[int, list[Revision]] = defaultdict(list)
     for batch in batched(sorted(ids)):
-        revisions = session.scalars(select(Revision).where(Revision.id.in_(batch))).all()
-        sentence_ids = _lock(session, {revision.sentence_id for revision in revisions})
+        for revision in session.scalars(select(Revision).where(Revision.id.in_(batch))):
+            touched[revision.sentence_id].append(revision)
+    for batch in batched(sorted(touched)):
+        tokenisations = _lock(session, batch)
+        revisions = [revision for sentence_id in batch for revision in touched.pop(sentence_id)]
         for revision in revisions:
             revision.undone = undone
         session.flush()
-        versions = load_versions(session, sentence_ids, {revision.layer for revision in revisions})
+        versions = load_versions(session, batch, {revision.layer for revision in revisions})
+        for (sentence_id, _), history in versions.items():
+            _require_tokens(history, tokenisations[sentence_id])
         put_statuses(session, {key: history.status() for key, history in versions.items()})
         predictions = (r for r in revisions if r.state is State.PREDICTED)
         _update_doubts(session, [(r.sentence_id, r.layer) for r in predictions])
+
+
+def _require_tokens(versions: Versions, tokenisation_id: int | None) -> None:
+    """An annotation of other tokens would be exported with the wrong words."""
+    live = (*versions.latest().values(), *versions.in_force().values(), *versions.contenders())
+    if tokenisation_id and any(r.tokenisation_id != tokenisation_id for r in live):
+        raise InputError("the sentence's tokens have been changed since: undo that change first")
 
 
 def _begin(

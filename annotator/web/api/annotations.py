@@ -111,7 +111,7 @@ def list_revisions(sentence_id: int, layer: str, query: Paging) -> Page[Revision
     with services().store.reading() as session:
         _, versions, sight = _opened(session, sentence_id, layer)
         after = query.last_id
-        rows, cursor = query.cut([r for r in sight.of(versions).revisions if r.id > after])
+        rows, cursor = query.cut([r for r in sight.of(versions).history() if r.id > after])
         return Page([Revision.of(row) for row in rows], cursor)
 
 
@@ -122,7 +122,8 @@ def get_revision(revision_id: int) -> Reading:
     with services().store.reading() as session:
         revision = row_or_404(session, tables.Revision, revision_id, "revision")
         row = sentence_or_404(session, revision.sentence_id)
-        if not sight_or_403(session, row).admits(revision):
+        versions = versions_on(session, revision.sentence_id, revision.layer)
+        if revision not in sight_or_403(session, row).of(versions).history():
             abort(403, "In a batch, this work is not shown to you.")
         sentence = unpack_tokenisation(revision.tokenisation)
         notation = _read(row, revision.layer, revision.text, revision.tokenisation)
@@ -158,7 +159,7 @@ def _version_sent(
     if not match or int(match[2]) > Version.of(row, versions, sight).revision_id:
         raise InputError("`version` is not one of this layer's: send it as you read it")
     sent = Version(int(match[1]), int(match[2]))
-    known = {row.tokenisation_id, *(revision.tokenisation_id for revision in versions.revisions)}
+    known = {row.tokenisation_id, *(revision.tokenisation_id for revision in versions.history())}
     if sent.tokenisation_id not in known:
         abort(
             409, "Nothing was saved, since `version` is for other tokens: read the sentence again."

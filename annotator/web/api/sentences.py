@@ -12,17 +12,20 @@ from annotator.store.accounts import Role
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import Corpus, StoredSentence
 from annotator.store.versions import load_versions
+from annotator.web import tokens
 from annotator.web.access import needs, sight_or_403
 from annotator.web.api.paging import Page, Paging, foreign_cursor
-from annotator.web.api.routing import Operations
+from annotator.web.api.routing import Input, Operations
 from annotator.web.api.shapes import Id, Token, about
 from annotator.web.api.standing import Annotations, annotations_on
 from annotator.web.services import corpus_or_404, sentence_or_404, services
+from annotator.workbench.tokens import Action, TokenEdit
 from parser_backend.problem import unknown_name
 
 operations = Operations("Sentences")
 
 StageName = Literal["done", "disputed", "draft", "skipped", "predicted", "empty"]
+NoteName = Literal["changed", "ruled", "objected"]
 Mark = Annotated[
     Literal["flagged", "commented", "failed"] | None,
     about("Only those with a flag, with comments, or on which the parser failed."),
@@ -53,10 +56,40 @@ class SentenceQuery(Paging):
     q: Annotated[str, about("Only those with this key, or this text from a word's start.")] = ""
     document_id: Annotated[Id | None, about("Only those of this document.")] = None
     layer: Annotated[str, about("Give only this layer's annotations.")] = ""
-    stage: Annotated[StageName | None, about("Only those at this stage on `layer`, or on any.")] = (
-        None
-    )
+    stage: Annotated[
+        Literal[StageName, NoteName] | None,
+        about(
+            "Only those at this stage, or with this note, on `layer` or on any."
+            " `draft` includes those that are `changed` since they were done."
+        ),
+    ] = None
     mark: Mark = None
+
+
+class TokenUndo(Input):
+    tokenisation_id: Annotated[Id, about("The sentence's, as you last read it.")]
+    confirmed: Annotated[bool, about("Go on even if this touches finished work.")] = False
+
+
+class TokenChange(TokenUndo, kw_only=True):
+    action: Annotated[
+        Action,
+        about(
+            "`retype` respells a token as `text`, and splits it at spaces. `join` makes one word of"
+            " several tokens, and `range` one token with several words. `words` gives a token the"
+            " words in `text`. `split-sentence` starts a sentence at the token `first`, and"
+            " `join-sentence` appends the next sentence."
+        ),
+    ]
+    first: Annotated[int, about("The first token, counted from 0.")] = 0
+    last: Annotated[int, about("The last token, for `join` and `range`.")] = 0
+    text: str = ""
+
+
+class Retokenised(Struct):
+    """The sentences whose tokens are now other than they were."""
+
+    sentences: list[Sentence]
 
 
 @operations.get("/corpora/<int:corpus_id>/sentences")
@@ -83,6 +116,32 @@ def get_sentence(sentence_id: int) -> Sentence:
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
         return shown_sentences(session, [row], row.document.corpus.layers)[0]
+
+
+@operations.post("/sentences/<int:sentence_id>/tokens")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def change_tokens(sentence_id: int, body: TokenChange) -> Retokenised:
+    """Split, join or correct tokens, or split or join sentences. Every layer follows.
+
+    If finished annotations would leave the export, the answer is 409 with their number, unless
+    the change is `confirmed`. Where several people have worked, it takes a reviewer.
+    """
+    edit = TokenEdit(body.action, body.tokenisation_id, body.first, body.last, body.text)
+    return _retokenised(tokens.change_tokens(sentence_id, edit, body.confirmed))
+
+
+@operations.post("/sentences/<int:sentence_id>/tokens/undo")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def undo_token_change(sentence_id: int, body: TokenUndo) -> Retokenised:
+    """Undo the last change of tokens, so that exports are as they were before it.
+
+    Drafts saved since are set aside, if that is `confirmed`. Work finished since rules it out.
+    """
+    return _retokenised(tokens.undo_tokens(sentence_id, body.tokenisation_id, body.confirmed))
+
+
+def _retokenised(sentence_ids: Sequence[int]) -> Retokenised:
+    return Retokenised([get_sentence(sentence_id) for sentence_id in sentence_ids])
 
 
 def check_layer(corpus: Corpus, layer: str) -> None:

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from annotator.store import tables
 from annotator.store.models import chosen_model
-from annotator.store.versions import Stage, Versions
+from annotator.store.versions import Note, Stage, Versions
 from annotator.web.api.shapes import Time, zoned
 from annotator.workbench.sight import Sight
 
@@ -14,7 +14,8 @@ from annotator.workbench.sight import Sight
 class Revision(Struct):
     """One save. `text` is in the layer's notation, for the tokens of `tokenisation_id`.
 
-    `parent_id` is the revision that it started from. One that lost a `conflict` counts for nothing.
+    `parent_id` is the revision that it started from. One that lost a `conflict`, or was `undone`,
+    counts for nothing. A `ruling` is a reviewer's.
     """
 
     id: int
@@ -27,6 +28,8 @@ class Revision(Struct):
     tokenisation_id: int
     parent_id: int | None
     conflict: bool
+    undone: bool
+    ruling: bool
     created_at: Time
 
     @classmethod
@@ -42,6 +45,8 @@ class Revision(Struct):
             tokenisation_id=row.tokenisation_id,
             parent_id=row.parent_id,
             conflict=row.conflict,
+            undone=row.undone,
+            ruling=row.ruling,
             created_at=zoned(row.created_at),
         )
 
@@ -51,6 +56,10 @@ class Annotations(Struct):
 
     `own` is your newest revision, and `prediction` that of the corpus's model. Where finished
     annotations differ there is no `final` one, and `disputed` lists them.
+
+    `change` is a later draft that differs from the `final` one, which exports still take. A
+    reviewer's `ruling` stands until the next, and `objections` are finished work that differs from
+    it. `notes` name those of the three that there are.
     """
 
     version: str
@@ -59,6 +68,10 @@ class Annotations(Struct):
     prediction: Revision | None
     own: Revision | None
     disputed: list[Revision]
+    notes: list[Note]
+    change: Revision | None
+    ruling: Revision | None
+    objections: list[Revision]
 
 
 class Version(NamedTuple):
@@ -69,9 +82,8 @@ class Version(NamedTuple):
 
     @classmethod
     def of(cls, row: tables.StoredSentence, versions: Versions, sight: Sight) -> Self:
-        known = (
-            r.id for r in versions.revisions if sight.admits(r) or r.author_id == sight.author_id
-        )
+        own = (r for r in versions.history() if r.author_id == sight.author_id)
+        known = (r.id for r in (*sight.of(versions).history(), *own))
         return cls(row.tokenisation_id, max(known, default=0))
 
     def __str__(self) -> str:
@@ -83,8 +95,20 @@ def annotations_on(
 ) -> Annotations:
     seen = sight.of(versions)
     prediction = seen.prediction(chosen_model(row.document.corpus, layer))
-    chosen = (seen.final(), prediction, seen.latest().get(sight.author_id or 0))
-    final, predicted, own = (Revision.of(each) if each else None for each in chosen)
-    disputed = [] if final else [Revision.of(each) for each in seen.contenders()]
-    version = str(Version.of(row, versions, sight))
-    return Annotations(version, seen.stage(), final, predicted, own, disputed)
+    status = seen.status()
+    return Annotations(
+        version=str(Version.of(row, versions, sight)),
+        stage=status.stage,
+        final=_shown(status.final),
+        prediction=_shown(prediction),
+        own=_shown(seen.latest().get(sight.author_id or 0)),
+        disputed=[] if status.final else [Revision.of(each) for each in seen.contenders()],
+        notes=status.notes,
+        change=_shown(status.change),
+        ruling=_shown(status.ruling),
+        objections=[Revision.of(each) for each in status.objections],
+    )
+
+
+def _shown(row: tables.Revision | None) -> Revision | None:
+    return Revision.of(row) if row else None
