@@ -27,6 +27,13 @@ MARKS = {"flagged": "Flagged", "commented": "With comments", "failed": "Parser f
 MOST_USEFUL = "useful"
 ORDERS = {"": "In text order", MOST_USEFUL: "Most useful first"}
 
+FOR_REVIEW = "review"
+"""As a stage: what is disputed, or has an objection to its ruling."""
+
+_UNIONS: dict[str, tuple[str, ...]] = {
+    Stage.DRAFT: (Stage.DRAFT, Note.CHANGED),
+    FOR_REVIEW: (Stage.DISPUTED, Note.OBJECTED),
+}
 _FINISHED = (Stage.DONE.value, Stage.SKIPPED.value)
 
 
@@ -71,7 +78,7 @@ def on_stages(
 ) -> list[ColumnElement[bool]]:
     layers = chosen.layers(corpus)
     if chosen.stage:
-        names = [chosen.stage, *([Note.CHANGED] if chosen.stage == Stage.DRAFT else [])]
+        names = _UNIONS.get(chosen.stage, (chosen.stage,))
         return [or_(*(has_stage(packed, layer, name) for layer in layers for name in names))]
     if chosen.order == MOST_USEFUL:
         finished = (or_(*(has_stage(packed, n, stage) for stage in _FINISHED)) for n in layers)

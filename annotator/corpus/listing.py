@@ -27,7 +27,7 @@ from annotator.store.tables import (
     StoredSentence,
 )
 from annotator.store.tallies import Tally, unpack_stages
-from annotator.store.versions import Stage
+from annotator.store.versions import Note, Stage, title_of
 
 PAGE_SIZE = 50
 
@@ -45,6 +45,14 @@ class Listed:
     @property
     def stages(self) -> dict[str, str]:
         return {layer: names[0] for layer, names in self.statuses.items()}
+
+    def title(self, layer: str) -> str:
+        return title_of(self.statuses.get(layer, [Stage.EMPTY]))
+
+    def symbol(self, layer: str) -> str:
+        """The note that calls for attention, or else the stage."""
+        stage, *notes = self.statuses.get(layer, [Stage.EMPTY])
+        return next((note for note in reversed(notes) if note != Note.RULED), stage)
 
 
 @dataclass(frozen=True)

@@ -5,19 +5,21 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Self
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.batching import batched
-from annotator.corpus.filtering import Filter, matching
+from annotator.corpus.filtering import FOR_REVIEW, Filter, matching
 from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
+from annotator.store.confirmation import UnconfirmedError
 from annotator.store.engine import Store
 from annotator.store.label_sets import LabelsInUse, conventions_of
 from annotator.store.notation import Notation
 from annotator.store.people import Person
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import Corpus, Revision, State, StoredSentence
-from annotator.store.versions import Stage, Versions, load_versions, versions_on
-from annotator.store.writing import Entry, write_annotations
+from annotator.store.versions import Stage, Status, Versions, load_versions, versions_on
+from annotator.store.writing import Entry, effect_of, write_annotations
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 from parser_backend.review.dispute import Dispute
@@ -33,11 +35,16 @@ class Case:
     row: StoredSentence
     layer: str
     versions: Sequence[Revision]
+    ruling: Revision | None = None
+    """The one that stands, if the other versions object to it."""
 
     @classmethod
     def of(cls, row: StoredSentence, layer: str, history: Versions) -> Self | None:
-        """None unless the sentence is disputed."""
-        if history.stage() is not Stage.DISPUTED:
+        """None unless the sentence is disputed, or has objections. A ruling comes first."""
+        status = history.status()
+        if status.ruling and status.objections:
+            return cls(row, layer, [*history.contenders(), *status.objections], status.ruling)
+        if status.stage is not Stage.DISPUTED:
             return None
         return cls(row, layer, sorted(history.contenders(), key=lambda r: r.author_id))
 
@@ -63,8 +70,8 @@ def dispute_of(name: str, sentence: Sentence, *texts: str) -> Dispute[Any]:
     return Dispute(layer.referee(), [layer.read(t, sentence).require() for t in texts], sentence)
 
 
-def disputed(layer: str) -> Filter:
-    return Filter(layer=layer, stage=Stage.DISPUTED)
+def for_review(layer: str) -> Filter:
+    return Filter(layer=layer, stage=FOR_REVIEW)
 
 
 def open_case(session: Session, row: StoredSentence, layer: str) -> Case | None:
@@ -75,7 +82,8 @@ def reopen_case(session: Session, row: StoredSentence, layer: str, ids: Sequence
     """With the versions that a page was given, whatever has been saved since."""
     history = versions_on(session, row.id, layer)
     finished = {r.id: r for r in history.revisions if r.state is State.DONE and not r.conflict}
-    if len(set(ids)) < max(len(ids), 2) or not finished.keys() >= set(ids):
+    fewest = 1 if (ruling := history.ruling()) and ruling.state is State.SKIPPED else 2
+    if len(set(ids)) < max(len(ids), fewest) or not finished.keys() >= set(ids):
         raise InputError("`versions` must be two or more finished annotations of this sentence")
     if any(finished[id_].tokenisation_id != row.tokenisation_id for id_ in ids):
         raise InputError("the sentence's tokens have been changed: reload the page")
@@ -84,16 +92,25 @@ def reopen_case(session: Session, row: StoredSentence, layer: str, ids: Sequence
 
 def queue_page(session: Session, corpus: Corpus, layer: str, page: int) -> dict[int, Case]:
     """By the numbers of their sentences. Pages count from 1."""
-    query = matching(corpus, disputed(layer)).offset((page - 1) * PAGE_SIZE).limit(PAGE_SIZE)
+    query = matching(corpus, for_review(layer)).offset((page - 1) * PAGE_SIZE).limit(PAGE_SIZE)
     documents, rows = documents_of(session, corpus), session.scalars(query).all()
     return {number_of(case.row, documents): case for case in _cases(session, rows, layer)}
 
 
 def adjudicate(
-    session: Session, case: Case, text: str, person: Person, seconds: float | None = None
-) -> Stage:
-    """A new annotation supersedes the versions, which stay. Any that came later is still there."""
+    session: Session,
+    case: Case,
+    text: str,
+    person: Person,
+    seconds: float | None = None,
+    confirmed: bool = False,
+) -> Status:
+    """A ruling supersedes the versions, which stay. Any that came later is still to be settled."""
     row, corpus = case.row, case.row.document.corpus
+    session.execute(select(StoredSentence.id).filter_by(id=row.id).with_for_update())
+    history, author_id = versions_on(session, row.id, case.layer), person.writer_id(session)
+    ruling = history.ruling()
+    unseen = [r for r in history.contenders() if r not in case.versions]
     conventions = conventions_of(session, corpus, case.layer)
     notation = Notation.read(case.layer, text, case.sentence, conventions)
     if not notation.valid:
@@ -104,19 +121,24 @@ def adjudicate(
     entry = Entry(
         row.id,
         basis.tokenisation_id,
-        person.writer_id(session),
+        author_id,
         notation,
         State.DONE,
         prediction_id=basis.prediction_id,
         reproposed=basis.reproposed or {},
         supersedes=[r.id for r in case.versions],
+        ruling=ruling is not None or all(r.author_id == author_id for r in unseen),
         seconds=seconds,
     )
+    if ruling and ruling not in case.versions and not confirmed:
+        question = effect_of(entry, history).question()
+        if question:
+            raise UnconfirmedError(f"{ruling.author.name} has ruled on this sentence. {question}")
     write_annotations(session, [entry])
     labels = LabelsInUse()
     labels.add(case.layer, notation.value)
     labels.store(session, corpus)
-    return versions_on(session, row.id, case.layer).stage()
+    return versions_on(session, row.id, case.layer).status()
 
 
 def merge_compatible(store: Store, corpus: Corpus, layer: str, person: Person) -> int:
@@ -128,8 +150,8 @@ def merge_compatible(store: Store, corpus: Corpus, layer: str, person: Person) -
         with store.writing() as session:
             for sentence_id, ids, text in mergers:
                 case = open_case(session, session.get_one(StoredSentence, sentence_id), layer)
-                if case and [revision.id for revision in case.versions] == ids:
-                    merged += adjudicate(session, case, text, person) is Stage.DONE
+                if case and not case.ruling and [revision.id for revision in case.versions] == ids:
+                    merged += adjudicate(session, case, text, person).stage is Stage.DONE
     return merged
 
 
@@ -137,7 +159,7 @@ def _mergers(
     store: Store, corpus: Corpus, layer: str
 ) -> Iterator[list[tuple[int, list[int], str]]]:
     """A few at a time, and worked out while no lock is held."""
-    queue = matching(corpus, disputed(layer))
+    queue = matching(corpus, Filter(layer=layer, stage=Stage.DISPUTED))
     with store.reading() as session:
         waiting = session.scalars(queue.with_only_columns(StoredSentence.id)).all()
     for ids in batched(waiting, _MERGERS_PER_STEP):

@@ -17,11 +17,12 @@ from annotator.drawing.pictures import USUAL_WIDTH, is_right_to_left
 from annotator.evaluation.findings import cut_at_words
 from annotator.store.accounts import Role
 from annotator.store.sentences import unpack_sentence
-from annotator.store.tables import StoredSentence
+from annotator.store.tables import Revision, StoredSentence
+from annotator.store.versions import Stage
 from annotator.team.adjudication import (
     Case,
     adjudicate,
-    disputed,
+    for_review,
     merge_compatible,
     open_case,
     queue_page,
@@ -30,7 +31,7 @@ from annotator.team.adjudication import (
 from annotator.team.deciding import Deliberation, deliberate, questions
 from annotator.web.access import needs, visitor
 from annotator.web.layers import describe_layer
-from annotator.web.parameters import requested_layer, requested_page, requested_text
+from annotator.web.parameters import is_confirmed, requested_layer, requested_page, requested_text
 from annotator.web.services import corpus_or_404, editing_conventions, sentence_or_404, services
 from annotator.web.wire import plain, receive, send
 from annotator.workbench.remarks import remarks_on
@@ -57,7 +58,9 @@ class Ruling:
 def queue(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        waiting = {name: count_matching(session, corpus, disputed(name)) for name in corpus.layers}
+        waiting = {
+            name: count_matching(session, corpus, for_review(name)) for name in corpus.layers
+        }
         layer = requested_layer(corpus)
         if not requested_text("on"):
             layer = next((name for name, count in waiting.items() if count), layer)
@@ -98,7 +101,7 @@ def page(sentence_id: int, layer: str) -> str | Redirect:
             "corpus_id": corpus.id,
             "url": f"/sentences/{row.id}/adjudication/{layer}",
             "layer": describe_layer(layer, viewer.conventions),
-            "versions": [{"id": r.id, "author": r.author.name} for r in case.versions],
+            "versions": [{"id": r.id, "author": _label(case, r)} for r in case.versions],
             "questions": questions(case),
             "spread": {
                 "sentence": unpack_sentence(row),
@@ -111,7 +114,7 @@ def page(sentence_id: int, layer: str) -> str | Redirect:
             corpus=corpus,
             case=case,
             number=number_of(row, documents_of(session, corpus)),
-            waiting=count_matching(session, corpus, disputed(layer)),
+            waiting=count_matching(session, corpus, for_review(layer)),
             remarks=remarks_on(session, row, Sight(visitor().author_id(session))),
             queue_url=queue_url,
             previous_url=_neighbour_url(session, row, layer, after=False),
@@ -138,7 +141,14 @@ def settle(sentence_id: int, layer: str) -> Response:
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
         case = reopen_case(session, row, get_layer(layer).name, ruling.versions)
-        return send({"stage": adjudicate(session, case, ruling.text, visitor(), ruling.seconds)})
+        status = adjudicate(session, case, ruling.text, visitor(), ruling.seconds, is_confirmed())
+        # An objection that came meanwhile opens the sentence again, like another version.
+        return send({"stage": Stage.DISPUTED if status.objections else status.stage})
+
+
+def _label(case: Case, version: Revision) -> str:
+    role = "" if case.ruling is None else " (ruling)" if version is case.ruling else " (objection)"
+    return version.author.name + role
 
 
 def _viewer(case: Case, width: float = USUAL_WIDTH) -> Viewer:
@@ -147,5 +157,5 @@ def _viewer(case: Case, width: float = USUAL_WIDTH) -> Viewer:
 
 
 def _neighbour_url(session: Session, row: StoredSentence, layer: str, *, after: bool) -> str | None:
-    other = neighbour(session, row, disputed(layer), after=after)
+    other = neighbour(session, row, for_review(layer), after=after)
     return url_for(".page", sentence_id=other.id, layer=layer) if other else None

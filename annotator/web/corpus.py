@@ -7,7 +7,7 @@ from annotator.corpus import listing, preannotation
 from annotator.corpus.filtering import MARKS, ORDERS
 from annotator.corpus.predictors import Roster
 from annotator.store.accounts import Role
-from annotator.store.versions import Stage
+from annotator.store.versions import TITLES
 from annotator.web.access import needs
 from annotator.web.filters import filter_parameters, requested_bookmark, requested_filter
 from annotator.web.parameters import requested_page
@@ -38,7 +38,7 @@ def page(corpus_id: int) -> str:
             served=[layer for layer in corpus.layers if roster.serving(layer)],
             chosen=chosen,
             parameters=filter_parameters(),
-            stages=list(Stage),
+            stages=TITLES,
             marks=MARKS,
             orders=ORDERS,
             found=found,

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import NamedTuple
 
 from parser_backend.cycles import has_cycle
 from parser_backend.layers.amr import roles
+from parser_backend.layers.amr.assembling import UNDECIDED
 from parser_backend.layers.amr.ids import CONCEPT, Names, name_sites, variable_id
 from parser_backend.layers.amr.spelling import is_roleset, lemma_of, looks_like_variable
 from parser_backend.layers.amr.triples import Triple, relation_at, relations
@@ -46,6 +48,7 @@ def check(value: Amr, sentence: Sentence, conventions: Conventions) -> Iterator[
         yield from _check_role(spot, known)
         yield from _check_constant(spot, value)
         yield from _check_words(spot, sentence)
+        yield from _check_decided(spot, sentence)
     yield from _check_cycles(spots, value)
     propbank = conventions.lexicons.get("propbank")
     held = _roles_by_variable(spots)
@@ -95,6 +98,16 @@ def _check_words(spot: Spot, sentence: Sentence) -> Iterator[Problem]:
     last, count = max(spot.site.target.words + spot.site.role_words, default=0), len(sentence.words)
     if 0 < count <= last:
         yield spot.on_target(f"`~e.{last}` is past the last word, which is `~e.{count - 1}`")
+
+
+def _check_decided(spot: Spot, sentence: Sentence) -> Iterator[Problem]:
+    """Adjudication writes this for a concept that is still open. It may also be a word's own."""
+    node = spot.site.target
+    is_open = isinstance(node, Instance) and node.concept == UNDECIDED
+    if is_open and UNDECIDED not in sentence.text.lower():
+        yield replace(
+            spot.on_target("this concept is still undecided: choose one"), severity="error"
+        )
 
 
 def _check_cycles(spots: Sequence[Spot], value: Amr) -> Iterator[Problem]:
