@@ -12,7 +12,7 @@ from annotator.corpus.invalidation import check_settings
 from annotator.corpus.reconfiguring import reconfiguring
 from annotator.store import tables
 from annotator.store.accounts import Role
-from annotator.store.versions import Stage
+from annotator.store.versions import Note, Stage
 from annotator.web.access import Who, needs, visitor
 from annotator.web.api.paging import Page, Paging
 from annotator.web.api.routing import Input, Operations
@@ -62,9 +62,10 @@ class Settings(Input):
 
 
 class Progress(Struct):
-    """For each layer, the number of sentences at each stage."""
+    """For each layer, the number of sentences at each stage, and the number with each note."""
 
     stages: dict[str, dict[str, int]]
+    notes: dict[str, dict[str, int]]
 
 
 class Document(Struct):
@@ -145,7 +146,10 @@ def get_progress(corpus_id: int) -> Progress:
     """How far each layer has come."""
     with services().store.reading() as session:
         counts = listing.stage_counts(session, corpus_or_404(session, corpus_id))
-    return Progress({layer: {s.value: n[s] for s in Stage} for layer, n in counts.items()})
+    return Progress(
+        {layer: {stage.value: n[stage] for stage in Stage} for layer, n in counts.items()},
+        {layer: {note.value: n[note] for note in Note} for layer, n in counts.items()},
+    )
 
 
 @operations.get("/corpora/<int:corpus_id>/documents")
