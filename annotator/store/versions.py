@@ -104,7 +104,7 @@ class Effect:
     def changes_ruling(self) -> bool:
         old, new = self.before.ruling, self.after.ruling
         if old is None or new is None:
-            return old is not new
+            return old is not None
         return old.state is not new.state or self.replaces_final
 
     @property
