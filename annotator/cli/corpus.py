@@ -123,6 +123,25 @@ def destroy(name: str, document: str | None) -> None:
         tell(erase(store, document or name))
 
 
+@corpus.command()
+@_corpus_argument
+def status(name: str) -> None:
+    """Count a corpus's sentences at each stage, by layer.
+
+    The last three columns count those that were changed since done, ruled on, or objected to.
+    """
+    from annotator.cli.database import open_session
+    from annotator.corpus.corpora import require_corpus
+    from annotator.corpus.listing import stage_counts
+    from annotator.store.versions import TITLES
+
+    with open_session() as session:
+        counts = stage_counts(session, require_corpus(session, name))
+    click.echo("\t".join(["layer", *TITLES]))
+    for layer, by_name in counts.items():
+        click.echo("\t".join([layer, *(str(by_name[column]) for column in TITLES)]))
+
+
 @corpus.command("erase")
 def erase_() -> None:
     """Clear all deleted text from the database's files, as `destroy` does at its end."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from annotator.corpus.predictors import Roster
@@ -63,9 +63,8 @@ class Assignment:
         builds_on = [n for n in self.roster.corpus.layers if any_layer or n in guides]
         versions = load_versions(session, [row.id for row in rows], {*self.layers, *builds_on})
         shared = shared_slots().where(Slot.sentence_id.in_([row.id for row in rows]))
-        cuts = dict(
-            session.execute(shared.add_columns(Batch.cut_at).order_by(Batch.cut_at.desc())).all()
-        )
+        earliest = shared.with_only_columns(Slot.sentence_id, func.min(Batch.cut_at))
+        cuts = dict(session.execute(earliest.group_by(Slot.sentence_id)).all())
         by_need = defaultdict(list)
         for row in rows:
             if due := tuple(n for n in self.layers if self._is_due(versions[row.id, n], n)):

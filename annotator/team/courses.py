@@ -155,11 +155,12 @@ def _giveaways(
     itself = steps.join(source, source.id == CourseStep.sentence_id)
     alike = steps.join(Tokenisation, Tokenisation.text == CourseStep.text)
     alike = alike.join(source, source.tokenisation_id == Tokenisation.id)
-    split = steps.join(Revision, Revision.sentence_id == CourseStep.sentence_id)
+    split = steps.join(Revision, Revision.sentence_id + 0 == CourseStep.sentence_id)
     split = split.join(heir, heir.parent_id == Revision.id)
+    # `+ 0`: search by the steps' texts, and by the sentences' revisions
     for related, id_ in (
         (itself, func.coalesce(source.joined_to_id, source.id)),
-        (alike, source.id),
+        (alike, source.id + 0),
         (split, heir.sentence_id),
     ):
         yield from session.execute(related.add_columns(id_).where(id_.in_(sentences)))

@@ -85,7 +85,7 @@ def control_access(app: Flask) -> None:
     logins = LoginManager(app, add_context_processor=False)
     logins.user_loader(lambda secret: _login(account_with_login, secret))
     app.before_request(_enforce)
-    app.jinja_env.globals.update(visitor=visitor_if_any, may_open=may_open)
+    app.jinja_env.globals.update(visitor=visitor_if_any, may_open=may_open, hidden_ids=hidden_ids)
 
 
 def bearer_token() -> str | None:

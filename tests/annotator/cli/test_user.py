@@ -51,3 +51,11 @@ def test_without_accounts_the_server_stays_on_this_machine(monkeypatch):
     assert "annotator user add" in run("serve --host 0.0.0.0").stderr
     monkeypatch.setenv("ANNOTATOR_URL", "https://lab.example")
     assert "https://lab.example is open to other machines" in run("serve").stderr
+
+
+def test_tokens_are_listed_and_end_with_the_password():
+    run("user add ana --link")
+    run("user token ana nightly")
+    assert re.fullmatch(r"ana\tnightly\t\d{4}-\d\d-\d\d\n", run("user tokens").stdout)
+    assert "API tokens of ana have ended" in run("user password ana", f"{PASSWORD}\n").stderr
+    assert run("user tokens").stdout == ""

@@ -1,15 +1,19 @@
 import pytest
+from click.testing import CliRunner
 from sqlalchemy import event, select, text
 
 from annotator.backups.making import back_up
+from annotator.cli import main
 from annotator.corpus import bin
 from annotator.store import erasure
 from annotator.store.snapshots import database_file
 from annotator.store.tables import Comment, Document
+from annotator.web import create_app
 from parser_backend import InputError
 from tests.courses import make_course
 from tests.projects import anno
 from tests.routes import unzipped
+from tests.teams import visiting
 
 # The index shares the first letters of neighbouring terms, so only an ending is sure to be in it.
 SECRET = b"ixotical"
@@ -78,4 +82,26 @@ def test_an_erasure_that_a_reader_holds_up_says_how_to_finish(project, patient, 
         with pytest.raises(InputError, match=r"may still be in .* `annotator corpus erase`"):
             bin.erase(project.store, "notes")
     erasure.erase_deleted(project.store.engine)
+    assert SECRET not in stored_bytes(project.store)
+
+
+@pytest.mark.parametrize("home", ["sqlite"], indirect=True)
+@pytest.mark.parametrize("way", ["destroy trial --document notes --yes", "erase"])
+def test_the_commands_erase(project, patient, way):
+    if way == "erase":
+        with project.store.writing() as session:
+            bin.destroy_document(session, session.merge(patient))
+    assert CliRunner().invoke(main, ["corpus", *way.split()]).exit_code == 0
+    assert SECRET not in stored_bytes(project.store)
+
+
+@pytest.mark.parametrize("home", ["sqlite"], indirect=True)
+@pytest.mark.parametrize("path", ["/corpora/1/documents/bin/2/destroy", "/bin/1/destroy"])
+def test_the_pages_erase(project, patient, path):
+    app = create_app(project.store.home)
+    client = visiting(app)
+    if path.startswith("/bin"):
+        client.post("/corpora/1/delete")
+    assert "is gone for good" in client.post(path, follow_redirects=True).text
+    app.extensions["annotator"].close()
     assert SECRET not in stored_bytes(project.store)
