@@ -1,15 +1,18 @@
 """The playground: any sentence, parsed as it is typed. Nothing is stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from flask import Blueprint, Response, render_template
 
 from annotator.corpus.corpora import TOKEN_STYLES
 from annotator.drawing.pictures import is_right_to_left
 from annotator.web.access import Who, needs, require_sight
+from annotator.web.completing import completer_for
 from annotator.web.layers import describe_layer
 from annotator.web.services import editing_conventions, services
 from annotator.web.wire import plain, receive, send
+from annotator.workbench.completing import Completer
+from annotator.workbench.corrections import Correction, carry_correction
 from annotator.workbench.sheet import Sheet, Start
 from annotator.workbench.view import Viewer
 from parser_backend.genre import guess_language
@@ -27,6 +30,7 @@ LONGEST_TEXT = 2000
 class Trial:
     text: str
     token_style: str
+    corrections: dict[str, Correction] = field(default_factory=dict)
 
 
 @blueprint.get("")
@@ -52,18 +56,25 @@ def parse() -> Response:
     applies = parser.applies_to(language)
     items = parser.segment([Item(Sentence(trial.text.strip()))], trial.token_style, language)
     (item,) = parser.annotate(items, parser.layers) if applies else items
-    sheets = {}
+    sheets, corrected = {}, {}
     for name in parser.layers:
         conventions = editing_conventions(None, name)
         viewer = Viewer(services().renderer, get_layer(name), item.sentence, conventions)
         prediction = item.annotation(name)
         start = Start.from_prediction(viewer, prediction) if prediction else Start.blank(viewer)
         sheets[name] = Sheet.starting_at(viewer, start)
+        if correction := trial.corrections.get(name):
+            plain_editor = Completer(viewer.layer, viewer.sentence, conventions)
+            completer = completer_for(viewer, None) if applies else plain_editor
+            if step := carry_correction(correction, completer):
+                view = viewer.view(step.text, step.proposal, completer.offer)
+                corrected[name] = vars(step) | {"view": view}
     return send(
         {
             "sentence": item.sentence,
             "right_to_left": is_right_to_left(item.sentence.text),
             "parser_applies": applies,
             "sheets": sheets,
+            "corrected": corrected,
         }
     )

@@ -23,7 +23,7 @@ from annotator.web.parameters import requested_number
 from annotator.web.services import row_or_404, sentence_or_404, services
 from annotator.web.wire import plain, receive, send
 from annotator.workbench.history import history_of, inspect_revision
-from annotator.workbench.opening import open_sentence
+from annotator.workbench.opening import open_sentence, stamp_of
 from annotator.workbench.remarks import add_remark, remarks_on
 from annotator.workbench.saving import Save, save_annotation
 from annotator.workbench.sight import Sight
@@ -74,9 +74,13 @@ def page(sentence_id: int) -> str:
 @blueprint.get("/sentences/<int:sentence_id>/sheets")
 @needs(Role.VIEWER, keeps_blind=True)
 def sheets(sentence_id: int) -> Response:
+    """The answer is null if the sentence still has the stamp given as `unless`."""
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
-        sight, lexicons = sight_or_403(session, row), lexicons_of(session, services().home)
+        sight = sight_or_403(session, row)
+        if "unless" in request.args and request.args["unless"] == stamp_of(session, row, sight):
+            return send(None)
+        lexicons = lexicons_of(session, services().home)
         among = _stepped_batch(sight) or requested_filter()
         opened = open_sentence(session, services().renderer, row, among, lexicons, sight)
         for name, sheet in opened.sheets.items():

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from hashlib import sha256
 
 from sqlalchemy.orm import Session
 
@@ -29,7 +30,7 @@ from parser_backend.sentence import Sentence
 
 @dataclass(frozen=True)
 class Opened(Place):
-    """`context` is the text just before."""
+    """`context` is the text just before. `stamp` changes with the work on the sentence."""
 
     id: int
     key: str
@@ -45,6 +46,7 @@ class Opened(Place):
     parser_failure: str | None
     settles_disputes: bool
     sheets: dict[str, Sheet]
+    stamp: str
 
 
 def open_sentence(
@@ -61,6 +63,8 @@ def open_sentence(
         layers, place = shown_layers(among), place_in_batch(session, row, among)
     else:
         layers, place = corpus.layers, place_in_corpus(session, row, among)
+    # Taken first, so that it is never newer than what it stands for.
+    stamp = stamp_of(session, row, sight)
     versions = load_versions(session, [row.id], layers)
     twins, sheets = {} if sight.confined else finished_twins(session, row), {}
     for name in layers:
@@ -86,4 +90,14 @@ def open_sentence(
         parser_failure=request.failure if request else None,
         settles_disputes=sight.settles_disputes,
         sheets=sheets,
+        stamp=stamp,
     )
+
+
+def stamp_of(session: Session, row: StoredSentence, sight: Sight) -> str:
+    """A digest of what this person sees of a sentence, far cheaper than opening it."""
+    layers = load_versions(session, [row.id]).values()
+    revisions = sorted(r.id for versions in layers for r in sight.of(versions).revisions)
+    sentence, comments = sight.sentence(unpack_sentence(row)), remarks_on(session, row, sight)
+    seen = (row.id, row.tokenisation_id, row.flagged, sentence, revisions, comments)
+    return sha256(repr(seen).encode()).hexdigest()[:16]

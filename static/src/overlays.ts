@@ -34,7 +34,7 @@ export function reportFailedRequests(): void {
 function openModal(attributes: Record<string, string>, children: Child[]): HTMLDialogElement {
   const modal = h("dialog", attributes, ...children);
   modal.addEventListener("close", () => modal.remove());
-  modal.addEventListener("pointerdown", ({ clientX: x, clientY: y }) => {
+  modal.addEventListener("mousedown", ({ clientX: x, clientY: y }) => {
     const box = modal.getBoundingClientRect();
     if (x < box.left || x > box.right || y < box.top || y > box.bottom) modal.close();
   });

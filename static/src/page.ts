@@ -1,6 +1,7 @@
 /** What every page does. */
 
 import { byId } from "./dom";
+import { guardAgainstDoubleClicks } from "./double-clicks";
 import { reportFailedRequests } from "./overlays";
 import { outbox } from "./workbench/outbox";
 
@@ -11,6 +12,8 @@ addEventListener("submit", (event) => {
     event.submitter?.dataset.confirm ?? (event.target as HTMLElement).dataset.confirm;
   if (question && !confirm(question)) event.preventDefault();
 });
+// After the question, since a form that was declined has not been sent.
+guardAgainstDoubleClicks();
 
 for (const copier of document.querySelectorAll<HTMLElement>("[data-copy]")) {
   copier.onclick = async () => {

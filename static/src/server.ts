@@ -2,6 +2,10 @@
 
 import { meta } from "./dom";
 
+export const RETRY_MILLISECONDS = 1500;
+/** A proxy answers with this or more, and not in JSON, while the server behind it is away. */
+const BAD_GATEWAY = 502;
+
 /** The server answered, and said no. */
 export class Refusal extends Error {
   constructor(
@@ -20,8 +24,8 @@ export class Declined extends Refusal {
 }
 
 export class Unreachable extends Error {
-  constructor() {
-    super("The server cannot be reached.");
+  constructor(message = "The server cannot be reached.") {
+    super(message);
   }
 }
 
@@ -35,7 +39,10 @@ export async function request(url: string, options: RequestInit = {}): Promise<R
     throw options.signal?.aborted ? error : new Unreachable();
   });
   if (response.ok) return response;
-  const answer = await response.json().catch(() => ({ error: response.statusText }));
+  const answer = await response.json().catch(() => {
+    if (response.status >= BAD_GATEWAY) throw new Unreachable();
+    return { error: response.statusText };
+  });
   if (!answer.confirm) throw new Refusal(answer.error, response.status);
   if (!confirm(`${answer.error.replaceAll("`", "")} Go on?`)) throw new Declined();
   return request(`${url}${url.includes("?") ? "&" : "?"}confirmed=yes`, options);

@@ -184,6 +184,7 @@ export interface Opened extends Spread {
   /** Those that its batch still wants. */
   open_layers: string[];
   settles_disputes: boolean;
+  stamp: string;
 }
 
 export interface Difference {

@@ -66,14 +66,20 @@ export function drawSwitches(desk: Desk): void {
     choice(sheet.editor.textTitle, !desk.tabular, () => desk.showTable(false)),
   );
   const pictures = sheet.layer.pictures.map((kind) =>
-    choice(PICTURE_NAMES[kind] ?? kind, kind === sheet.picture, () => desk.showPicture(kind)),
+    choice(PICTURE_NAMES[kind] ?? kind, kind === sheet.picture, () => {
+      desk.showPicture(kind);
+      desk.options.pictureChosen?.();
+    }),
   );
   fill(byId("picture-kinds"), ...(pictures.length > 1 ? pictures : []));
 }
 
-export function drawStatus({ sheet }: Desk): void {
-  const { doubts, measures } = sheet.drawn;
-  byId("measures").textContent = sheet.view.valid ? (sheet.editor.summary?.(measures) ?? "") : "";
+export function drawStatus({ sheet, outdated }: Desk): void {
+  const { doubts, measures, offered } = sheet.drawn;
+  const summary = (sheet.view.valid && !outdated && sheet.editor.summary?.(measures)) || "";
+  // The measures are of the text, which is less than the picture while the parser adds to it.
+  byId("measures").textContent =
+    summary && offered.length ? `Your text alone: ${summary}` : summary;
   byId("next-doubt").textContent = counted(doubts.length, "doubt");
   byId("next-doubt").hidden = !doubts.length;
   byId<HTMLButtonElement>("undo").disabled = !undoDepth(sheet.state);

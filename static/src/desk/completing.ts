@@ -3,6 +3,7 @@
 import { byId, counted, meta } from "../dom";
 import type { Command } from "../editors";
 import { toast } from "../overlays";
+import { Unreachable } from "../server";
 import type { Edge } from "../types";
 import type { Desk } from "./desk";
 import type { Sheet } from "./sheet";
@@ -31,6 +32,18 @@ export async function complete(desk: Desk): Promise<void> {
   sheet.completing = true;
   await desk.ask(sheet.view.offered.length ? { adopt: "all" } : { complete: true });
   if (sheet.text === before) toast("The parser has nothing to add.");
+}
+
+/** Write all that the picture adds into the text. Unlike `complete`, it keeps fudge expressions. */
+export async function adoptPicture(desk: Desk): Promise<void> {
+  const { offered } = desk.sheet.drawn;
+  if (!offered.length) return;
+  if (desk.sheet.failure)
+    throw new Unreachable(
+      "The dashed arcs cannot be added while the server is away. Wait, or finish without them.",
+    );
+  const adopted = desk.ask({ adopt: offered });
+  await Promise.race([adopted, desk.edits.emptied().then(() => adopted)]);
 }
 
 export function isOffered({ drawn }: Sheet, edge: Edge): boolean {

@@ -1,12 +1,13 @@
 /** The desk: a sentence, a tab for each layer, and the text and picture that both edit it. */
 
-import { byId } from "../dom";
+import { byId, debounced } from "../dom";
 import type { Command } from "../editors";
 import { toast } from "../overlays";
-import { ignoreAbsence } from "../server";
+import { ignoreAbsence, RETRY_MILLISECONDS, Unreachable } from "../server";
 import type { Edit, LayerInfo, Place, Proposal, Spread } from "../types";
 import * as bars from "./bars";
 import { drawCompletion, isSwitchedOn, offerCommands, paintOffers } from "./completing";
+import { EditQueue } from "./edit-queue";
 import { glossesOf, translationOf } from "./glossing";
 import { drawProblems, Help } from "./help";
 import { listenToKeys, type Shortcut } from "./keyboard";
@@ -16,7 +17,7 @@ import { Picture } from "./picture";
 import { listenToPointer } from "./pointing";
 import { accept, doubtAfter, isDoubted } from "./proposals";
 import { Selection } from "./selection";
-import { type Request, Sheet } from "./sheet";
+import { type Request, Sheet, type Step } from "./sheet";
 import { drawStrip } from "./strip";
 import { WordTable } from "./table";
 
@@ -33,6 +34,8 @@ export interface DeskOptions {
   /** A person changed a sheet's text, or accepted a part of it. */
   changed?(sheet: Sheet): void;
   layerShown?(sheet: Sheet): void;
+  /** The person chose another kind of picture. */
+  pictureChosen?(): void;
 }
 
 export class Desk {
@@ -47,12 +50,15 @@ export class Desk {
     hovered: (node) => this.light(node),
     caretAt: (node) => this.selection.collapse(node),
   });
+  readonly edits = new EditQueue(() => this.draw());
   readonly #table = new WordTable(this);
   /** By layer, as the person last chose. */
-  readonly #pictureKinds = new Map<string, string>();
+  readonly pictureKinds = new Map<string, string>();
   #prefersTable = true;
   #lit: string | null = null;
-  #edits: Promise<unknown> = Promise.resolve();
+  readonly #refreshSoon = debounced(RETRY_MILLISECONDS, () =>
+    this.sheet.settled().catch(ignoreAbsence),
+  );
 
   constructor(readonly options: DeskOptions) {}
 
@@ -80,7 +86,7 @@ export class Desk {
     this.sheet = sheet;
     this.notation.open(sheet);
     this.selection.collapse(cursor);
-    this.showPicture(this.#pictureKinds.get(sheet.layer.name) ?? sheet.picture);
+    this.showPicture(this.pictureKinds.get(sheet.layer.name) ?? sheet.picture);
     this.showTable(this.#prefersTable);
     bars.drawTabs(this);
     if (typing && !this.tabular) this.focusText();
@@ -110,14 +116,19 @@ export class Desk {
 
   showPicture(kind: string): void {
     const { sheet } = this;
-    this.#pictureKinds.set(sheet.layer.name, kind);
+    this.pictureKinds.set(sheet.layer.name, kind);
     byId("panes").dataset.picture = kind;
     this.picture.reset(kind, byId("strip").dir === "rtl");
     const width = (kind === "spans" && this.picture.width) || sheet.width;
     if (kind === sheet.picture && Math.abs(width - sheet.width) < WIDTH_SLACK) return;
     Object.assign(sheet, { picture: kind, width });
     bars.drawSwitches(this);
-    void sheet.refresh();
+    sheet.refresh().catch(ignoreAbsence);
+  }
+
+  /** Whether the picture and the problems lag behind what the person has done, and will for a while. */
+  get outdated(): boolean {
+    return this.sheet.failure !== null || this.edits.stalled;
   }
 
   /** Bring everything into line with the sheet's newest view. */
@@ -127,7 +138,11 @@ export class Desk {
     drawStrip(sheet, glosses);
     byId("translation").textContent = translationOf(sheet.sentence, glosses.length > 0);
     byId("translation").hidden = !byId("translation").textContent;
-    this.picture.show(sheet.drawn, sheet.drawn !== sheet.view || !sheet.view.graph);
+    this.picture.show(
+      sheet.drawn,
+      this.outdated || sheet.drawn !== sheet.view || !sheet.view.graph,
+    );
+    if (sheet.failure instanceof Unreachable) this.#refreshSoon();
     paintOffers(sheet);
     drawCompletion(this);
     this.#table.draw();
@@ -143,27 +158,30 @@ export class Desk {
     return this.ask({ edit }, confirms);
   }
 
-  /** Requests are made one after another, and each is one step for undo. */
-  ask(request: Request, confirms?: string): Promise<void> {
+  /**
+   * Each request is one step for undo, on the sheet that was on show when it was made.
+   * One that depends on an answer from the server is given as a function.
+   */
+  ask(request: Request | (() => Promise<Request>), confirms?: string): Promise<void> {
     const { sheet } = this;
     this.selection.collapse();
-    const made = this.#edits.then(async () => {
-      const before = sheet.text;
-      const answer = await sheet.preview(request, confirms);
-      if (sheet !== this.sheet || sheet.text !== before) return;
-      sheet.viewedText = answer.text;
-      sheet.viewedProposal = answer.proposal;
-      sheet.guesses = { ...sheet.guesses, ...answer.guesses };
-      this.notation.rewrite(answer.text, answer.proposal);
-      sheet.show(answer);
+    return this.edits.add(async () => {
+      const asked = typeof request === "function" ? await request() : request;
+      this.apply(await sheet.preview(asked, confirms), sheet);
     });
-    this.#edits = made.catch(() => {});
-    return made;
+  }
+
+  apply(step: Step, sheet: Sheet): void {
+    sheet.viewedText = step.text;
+    sheet.viewedProposal = step.proposal;
+    sheet.guesses = { ...sheet.guesses, ...step.guesses };
+    this.notation.rewrite(step.text, step.proposal, sheet);
+    sheet.show(step);
   }
 
   /** Resolves once the edits under way are in the text, and the view is that of the text. */
   async settled(): Promise<void> {
-    await this.#edits;
+    await this.edits.emptied();
     await this.sheet.settled().catch(ignoreAbsence);
   }
 
@@ -261,7 +279,8 @@ export class Desk {
     const sheet = new Sheet(layer, spread.sentence, data, setting);
     sheet.onView = () => sheet === this.sheet && this.draw();
     // Finished work is left in peace until a person asks.
-    sheet.completing = hasParser && isSwitchedOn() && sheet.start.state !== "done";
+    const finished = sheet.start.state === "done" || data.twin !== null;
+    sheet.completing = hasParser && isSwitchedOn() && !finished;
     return sheet;
   }
 

@@ -10,7 +10,15 @@ import { type Sheet, splitSlot } from "./sheet";
 export function drawProblems(desk: Desk): void {
   const { problems } = desk.sheet.view;
   const items = problems.map((problem) => problemItem(desk, problem));
-  fill(byId("problems"), ...items, !problems.length && h("li", { class: "sound" }, "No problems"));
+  if (desk.outdated) fill(byId("problems"), h("li", { class: "warning" }, whyOutdated(desk)));
+  else
+    fill(byId("problems"), ...items, !items.length && h("li", { class: "sound" }, "No problems"));
+}
+
+function whyOutdated({ sheet: { failure }, edits }: Desk): string {
+  if (edits.stalled)
+    return "The server cannot be reached. Your edit will be made when it is back: keep this page open.";
+  return `Not checked, and the picture is out of date. ${failure?.message}`;
 }
 
 function problemItem(desk: Desk, { severity, message, place, fixes }: Problem): HTMLElement {

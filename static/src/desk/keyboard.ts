@@ -90,7 +90,8 @@ export function listenToKeys(desk: Desk): void {
     if (!shortcut) return;
     event.preventDefault();
     event.stopPropagation();
-    void shortcut.run();
+    // A key that is held down must not finish sentences that nobody has seen.
+    if (!(event.repeat && name.endsWith("Enter"))) void shortcut.run();
   };
   const listening = (event: KeyboardEvent) =>
     !event.isComposing && !byId("desk").hidden && !document.querySelector("dialog[open]");

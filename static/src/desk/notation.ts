@@ -8,7 +8,7 @@ import {
   standardKeymap,
 } from "@codemirror/commands";
 import { diagnosticCount, setDiagnostics } from "@codemirror/lint";
-import { EditorState, type Extension, StateEffect } from "@codemirror/state";
+import { EditorState, type Extension, StateEffect, type Transaction } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers, placeholder } from "@codemirror/view";
 import { byId, meta } from "../dom";
 import type { Place, Proposal } from "../types";
@@ -60,19 +60,22 @@ export class Notation {
   }
 
   open(sheet: Sheet): void {
-    if (!this.#prepared.has(sheet)) {
-      sheet.state = EditorState.create({ doc: sheet.text, extensions: this.#extensions(sheet) });
-      this.#prepared.add(sheet);
-    }
+    this.#prepare(sheet);
     this.#sheet = sheet;
     this.view.setState(sheet.state);
   }
 
   /** One step for undo, which touches as little of the text as it can. */
-  rewrite(text: string, proposal?: Proposal): void {
-    const changes = smallestChange(this.view.state.doc.toString(), text);
-    const effects = proposal ? propose.of(proposal) : [];
-    this.view.dispatch({ changes, effects, annotations: isolateHistory.of("full") });
+  rewrite(text: string, proposal?: Proposal, sheet = this.#sheet): void {
+    if (!sheet) return;
+    this.#prepare(sheet);
+    const change = sheet.state.update({
+      changes: smallestChange(sheet.text, text),
+      effects: proposal ? propose.of(proposal) : [],
+      annotations: isolateHistory.of("full"),
+    });
+    if (sheet === this.#sheet) this.view.dispatch(change);
+    else this.#follow(sheet, change.state, [change]);
   }
 
   replace(place: Place, insert: string): void {
@@ -140,6 +143,23 @@ export class Notation {
     return mention?.node ?? null;
   }
 
+  #prepare(sheet: Sheet): void {
+    if (this.#prepared.has(sheet)) return;
+    sheet.state = EditorState.create({ doc: sheet.text, extensions: this.#extensions(sheet) });
+    this.#prepared.add(sheet);
+  }
+
+  /** Take changes into the sheet. Returns whether they touched the annotation. */
+  #follow(sheet: Sheet, state: EditorState, changes: readonly Transaction[]): boolean {
+    sheet.state = state;
+    const effects = changes.flatMap((change) => change.effects);
+    const proposed = effects.findLast((effect) => effect.is(propose));
+    sheet.proposal = proposed?.value ?? sheet.proposal;
+    const changed = Boolean(proposed) || changes.some((change) => change.docChanged);
+    if (changed) this.listener.changed(sheet);
+    return changed;
+  }
+
   #extensions(sheet: Sheet): Extension {
     return [
       history(),
@@ -165,12 +185,8 @@ export class Notation {
       STYLE_NONCE,
       EditorView.contentAttributes.of({ "aria-label": `${sheet.layer.title} notation` }),
       EditorView.updateListener.of((update) => {
-        sheet.state = update.state;
-        const effects = update.transactions.flatMap((change) => change.effects);
-        const proposed = effects.findLast((effect) => effect.is(propose));
-        sheet.proposal = proposed?.value ?? sheet.proposal;
-        if (update.docChanged || proposed) this.listener.changed(sheet);
-        else if (update.selectionSet) this.listener.caretAt(this.nodeAtCaret());
+        const changed = this.#follow(sheet, update.state, update.transactions);
+        if (!changed && update.selectionSet) this.listener.caretAt(this.nodeAtCaret());
       }),
     ];
   }

@@ -2,6 +2,7 @@
 
 import { classes, fill, h, percent } from "../dom";
 import { popup } from "../overlays";
+import { ignoreAbsence } from "../server";
 
 export interface Choice {
   label: string;
@@ -68,8 +69,9 @@ export function pick(question: Question): Promise<string | null> {
   const offer = (typed: string, arrange: (choices: Choice[]) => void) => {
     const found = search?.(typed) ?? known;
     if (Array.isArray(found)) return arrange(found);
-    const mine = found.then((choices) => {
-      if (mine === searched) arrange(choices);
+    // While the server is away, what is typed can still be chosen.
+    const mine = found.catch(ignoreAbsence).then((choices) => {
+      if (mine === searched) arrange(choices ?? []);
     });
     searched = mine;
   };

@@ -29,7 +29,7 @@ interface Answer {
   view: wire.View;
 }
 
-interface Step extends Answer {
+export interface Step extends Answer {
   proposal: wire.Proposal;
   guesses: Record<string, wire.Guess>;
 }
@@ -64,6 +64,8 @@ export class Sheet {
   viewedProposal: wire.Proposal;
   /** The newest view that has a picture. */
   drawn: wire.View;
+  /** Why there is no view of the text as it is now, if the last request for one failed. */
+  failure: Error | null = null;
   onView = () => {};
   readonly #answers = new Map<string, Promise<unknown>>();
   #stale = false;
@@ -133,19 +135,21 @@ export class Sheet {
 
   /** Resolves once the view is that of the text. */
   async settled(): Promise<void> {
-    if (this.viewedText !== this.text || this.viewedProposal !== this.proposal)
-      await this.refresh();
+    const behind = this.viewedText !== this.text || this.viewedProposal !== this.proposal;
+    await (behind || this.failure ? this.refresh() : this.#refreshing);
   }
 
   /** What the text would be after a request. The sheet itself does not change. */
-  preview(request: Request, confirms?: string): Promise<Step> {
-    const accepted = [...this.proposal.accepted, ...(confirms ? [confirms] : [])];
+  async preview(request: Request, confirms?: string): Promise<Step> {
+    const { text, proposal } = this;
+    const accepted = [...proposal.accepted, ...(confirms ? [confirms] : [])];
     const asked = "edit" in request ? { edit: editAsArray(request.edit) } : request;
-    return post("/live/view", {
-      ...this.#typed(),
-      ...asked,
-      proposal: { ...this.proposal, accepted },
-    });
+    const body = { ...this.#typed(), ...asked, proposal: { ...proposal, accepted } };
+    const step = await post<Step>("/live/view", body);
+    // What was typed or accepted meanwhile must not be overwritten.
+    return text === this.text && proposal === this.proposal
+      ? step
+      : this.preview(request, confirms);
   }
 
   /** Whether the parser will decode again after the next gesture. */
@@ -166,6 +170,7 @@ export class Sheet {
   }
 
   show({ text, view }: Answer): void {
+    this.failure = null;
     this.view = view;
     this.viewedText = text;
     if (view.graph) this.drawn = view;
@@ -181,10 +186,16 @@ export class Sheet {
     while (this.#stale) {
       this.#stale = false;
       const { proposal } = this;
-      const answer = await post<Answer>("/live/view", this.#typed());
+      const answer = await post<Answer>("/live/view", this.#typed()).catch((error) => {
+        this.failure = error;
+        this.onView();
+        throw error;
+      });
       this.viewedProposal = proposal;
       if (proposal === this.proposal) this.#forget(answer.view.lost);
       this.show(answer);
+      // An edit's answer may have overtaken this one.
+      this.#stale ||= answer.text !== this.text;
     }
   }
 
@@ -196,16 +207,23 @@ export class Sheet {
     this.viewedProposal = this.proposal;
   }
 
-  #typed() {
+  /** The annotation with its sentence, as the server reads them. */
+  annotation() {
     return {
-      layer: this.layer.name,
       sentence_text: this.sentence.text,
       tokens: this.sentence.tokens.map(({ form, start, end, parts }) => [form, start, end, parts]),
       text: this.text,
+      proposal: this.proposal,
+    };
+  }
+
+  #typed() {
+    return {
+      layer: this.layer.name,
+      ...this.annotation(),
       corpus_id: this.corpusId,
       picture: this.picture,
       width: this.width,
-      proposal: this.proposal,
       sentence_id: this.setting.sentenceId,
       completing: this.completing,
     };

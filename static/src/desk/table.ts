@@ -51,7 +51,7 @@ export class WordTable {
     );
     const head = h("tr", {}, ...titles.map((title) => h("th", { scope: "col" }, title)));
     fill(this.element, h("table", { role: "grid" }, h("thead", {}, head), h("tbody", {}, ...rows)));
-    this.element.classList.toggle("stale", !sheet.view.graph);
+    this.element.classList.toggle("stale", this.desk.outdated || !sheet.view.graph);
     this.#moveTo(this.#place.row, this.#place.column, focused);
   }
 

@@ -4,7 +4,7 @@ import { type Column, chooseCell } from "../desk/columns";
 import type { Desk } from "../desk/desk";
 import type { Choice } from "../desk/picker";
 import { wordNumber } from "../desk/sheet";
-import type { Edge, Guess } from "../types";
+import type { Edge, Edit, Guess } from "../types";
 import type { Command } from ".";
 
 /** The one node that is chosen, if it is in the graph and is not the root. */
@@ -28,8 +28,12 @@ export function columnCommand(key: string, column: Column): Command {
   };
 }
 
-export function removeEdge(desk: Desk, { head, dependent, kind, label }: Edge): Promise<void> {
-  return desk.edit({ action: "remove-edge", nodes: [head, dependent], key: kind, value: label });
+export function removalOf({ head, dependent, kind, label }: Edge): Edit {
+  return { action: "remove-edge", nodes: [head, dependent], key: kind, value: label };
+}
+
+export function removeEdge(desk: Desk, edge: Edge): Promise<void> {
+  return desk.edit(removalOf(edge));
 }
 
 export const detach: Command = {

@@ -5,7 +5,7 @@ import { rowNumber } from "../desk/table";
 import type { Edge } from "../types";
 import type { LayerEditor } from ".";
 import { ARC_CRIB, askForLabel, rootCommand } from "./arcs";
-import { columnCommand, detach, gesture, removeEdge, single } from "./commands";
+import { columnCommand, detach, gesture, removalOf, single } from "./commands";
 
 const lemma: Column = { key: "lemma", title: "Lemma" };
 const upos: Column = { key: "upos", title: "UPOS" };
@@ -43,8 +43,8 @@ async function enhance(desk: Desk, dependent: string, parent: string, replaced?:
     choices: labelChoices(desk.sheet, "deprel", replaced?.label_slot ?? `${dependent}.deprel`),
   });
   if (!value || value === replaced?.label) return;
-  await desk.edit({ action: "attach-enhanced", nodes: [dependent, parent], value });
-  if (replaced) await removeEdge(desk, replaced);
+  const added = desk.edit({ action: "attach-enhanced", nodes: [dependent, parent], value });
+  await (replaced ? desk.ask(() => added.then(() => ({ edit: removalOf(replaced) }))) : added);
 }
 
 function relabel(desk: Desk, edge: Edge) {
@@ -110,8 +110,9 @@ export const ud: LayerEditor = {
   async link(desk, dependent, parent, secondary) {
     const empty = [dependent, parent].some((id) => desk.sheet.node(id)?.kind === "empty");
     if (secondary || empty) return enhance(desk, dependent, parent);
+    const { sheet } = desk;
     await desk.edit({ action: "attach", nodes: [dependent, parent] }, `${dependent}.head`);
-    if (parent !== "root") await chooseCell(desk, dependent, deprel);
+    if (parent !== "root" && desk.sheet === sheet) await chooseCell(desk, dependent, deprel);
   },
   openEdge: relabel,
   openCaption: (desk, node) => chooseCell(desk, node, upos),

@@ -8,6 +8,7 @@ const bench = new Workbench(setup<Setup>());
 
 addEventListener("popstate", ({ state }) => state && bench.go(state, "replace"));
 document.addEventListener("visibilitychange", () => outbox.flush());
+addEventListener("focus", () => bench.opened && bench.catchUp());
 
 void drawGuidelines();
 await recovered;

@@ -1,6 +1,7 @@
 /** The dialog of a sentence's comments. */
 
 import { fill, h, timeOf } from "../dom";
+import { oneAtATime } from "../double-clicks";
 import { dialog } from "../overlays";
 import { post } from "../server";
 import type { Remark } from "../types";
@@ -25,19 +26,22 @@ export function showComments(bench: Workbench): void {
   input.onkeydown = (event) => {
     if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit();
   };
-  const send = async (event: SubmitEvent) => {
-    event.preventDefault();
-    const kind = event.submitter === ask ? "questions" : "comments";
+  const send = oneAtATime(async (submitter: HTMLElement | null) => {
+    const kind = submitter === ask ? "questions" : "comments";
     opened.comments = await post(`/sentences/${opened.id}/${kind}`, input.value);
     input.value = "";
     unsent.delete(opened.id);
     drawList();
     bench.drawHeader();
+  });
+  const onsubmit = (event: SubmitEvent) => {
+    event.preventDefault();
+    void send(event.submitter);
   };
   const submit = h("button", { class: "primary" }, "Comment", h("kbd", {}, "Ctrl+Enter"));
   const ask = bench.setup.in_team && h("button", {}, "Ask a reviewer");
   const actions = h("div", { class: "row" }, h("span", { class: "spacer" }), ask, submit);
-  const form = h("form", { class: "stack", onsubmit: send }, input, actions);
+  const form = h("form", { class: "stack", onsubmit }, input, actions);
   dialog("Comments", "small", list, !bench.setup.read_only && form);
   drawList();
 }

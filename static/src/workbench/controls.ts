@@ -29,6 +29,9 @@ export function shortcuts(bench: Workbench): Shortcut[] {
     ["find-similar", "/", "Find similar", () => findSimilar(bench)],
     ["show-guidelines", "U", "Guidelines", toggleGuidelines],
   ];
+  document
+    .getElementById("done-as-typed")
+    ?.addEventListener("click", () => bench.finish("done", true));
   const offered = controls.filter(([id]) => document.getElementById(id));
   return offered.map(([id, key, label, run]) => {
     byId(id).onclick = run;

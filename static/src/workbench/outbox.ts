@@ -1,10 +1,9 @@
 /** Saves on their way to the server. The browser keeps each one until the server has it. */
 
 import { meta } from "../dom";
-import { post, Refusal } from "../server";
+import { post, RETRY_MILLISECONDS, Refusal } from "../server";
 import type { Stage, State } from "../types";
 
-const RETRY_MILLISECONDS = 1500;
 /** On a shared computer, one person's work must not be sent in another's name. */
 const PREFIX = `annotator:${meta("install")}${meta("account")}:outbox:`;
 

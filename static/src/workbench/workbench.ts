@@ -1,11 +1,12 @@
 /** The workbench: moves through a corpus's sentences, and saves what is done on the desk. */
 
 import { drawTabs } from "../desk/bars";
+import { adoptPicture } from "../desk/completing";
 import { Desk } from "../desk/desk";
 import type { Sheet } from "../desk/sheet";
 import { painted } from "../dom";
 import { toast } from "../overlays";
-import { get, post, route } from "../server";
+import { get, ignoreAbsence, post, route } from "../server";
 import type { LayerInfo, Opened, Start } from "../types";
 import { drawHeader, drawSaveStatus, shortcuts } from "./controls";
 import { drawNotices } from "./notices";
@@ -37,7 +38,8 @@ export class Workbench {
   opened!: Opened;
   /** Whether the last sentence has just been finished. */
   atEnd = false;
-  #sittings = new Map<Sheet, Sitting>();
+  /** Those of sheets that have left the desk stay, for edits that the server answers late. */
+  #sittings = new WeakMap<Sheet, Sitting>();
   #ahead: { id: number; opened: Promise<Opened | null> } | null = null;
   #turn: Promise<unknown> = Promise.resolve();
 
@@ -60,8 +62,9 @@ export class Workbench {
 
   /** In a batch, `unfinished` turns to the first layer that is still wanted. */
   async go(id: number, how: "push" | "replace" = "push", unfinished = false): Promise<void> {
+    await this.desk.edits.emptied();
     const ready = this.#ahead?.id === id ? await this.#ahead.opened : null;
-    const opened = ready ?? (await this.#fetch(id));
+    const opened = ready ? ((await this.#newer(ready)) ?? ready) : await this.#fetch(id);
     const url = route(`/sentences/${opened.id}${location.search}`);
     if (how === "push") history.pushState(opened.id, "", url);
     else history.replaceState(opened.id, "", url);
@@ -75,12 +78,15 @@ export class Workbench {
     });
   }
 
-  finish(state: "done" | "skipped"): Promise<void> {
+  /** Done keeps what the picture shows, or with `asTyped` only the text. */
+  finish(state: "done" | "skipped", asTyped = false): Promise<void> {
     return this.#inTurn(async () => {
-      await this.desk.settled();
       const { sitting, opened } = this;
+      await this.desk.settled();
+      if (sitting !== this.sitting) return;
       const obstacle = obstacleTo(state, sitting, opened);
       if (obstacle) return toast(obstacle);
+      if (state === "done" && !asTyped) await adoptPicture(this.desk);
       const reason = state === "skipped" && this.setup.in_team ? await askWhy() : "";
       if (reason === null) return;
       sitting.save(state, reason);
@@ -115,9 +121,20 @@ export class Workbench {
 
   async editTokens(edit: TokenEdit): Promise<void> {
     const { id, tokenisation_id } = this.opened;
+    await this.desk.edits.emptied();
     await outbox.flush();
     await post(`/sentences/${id}/tokens`, { ...edit, tokenisation_id });
     await this.go(id, "replace");
+  }
+
+  /** Show what was done elsewhere, unless the person has begun to work here. */
+  catchUp(): Promise<void> {
+    return this.#inTurn(async () => {
+      const { opened } = this;
+      const fresh = await this.#newer(opened);
+      const begun = this.desk.sheets.some((sheet) => this.#sittings.get(sheet)?.touched);
+      if (fresh && this.opened === opened && !begun && !this.#inGesture) this.#show(fresh);
+    });
   }
 
   async toggleFlag(): Promise<void> {
@@ -134,7 +151,7 @@ export class Workbench {
   #inTurn(action: () => Promise<void>): Promise<void> {
     const turn = this.#turn.then(action);
     this.#turn = turn.catch(() => {});
-    return turn;
+    return turn.then();
   }
 
   /** To the sentence's next layer, the next sentence, or whatever the batch still wants. */
@@ -168,10 +185,25 @@ export class Workbench {
     return get(`/sentences/${id}/sheets${location.search}`);
   }
 
+  /** The sentence as it is now, if it has changed since and the server is there to say so. */
+  async #newer({ id, stamp }: Opened): Promise<Opened | null> {
+    const query = new URLSearchParams(location.search);
+    query.set("unless", stamp);
+    return (
+      (await get<Opened | null>(`/sentences/${id}/sheets?${query}`).catch(ignoreAbsence)) ?? null
+    );
+  }
+
+  get #inGesture(): boolean {
+    const { selection, edits } = this.desk;
+    return Boolean(
+      document.querySelector("dialog[open]") || selection.nodes.length || !edits.empty,
+    );
+  }
+
   #show(opened: Opened, layer = new URLSearchParams(location.search).get("layer")): void {
     this.opened = opened;
     this.atEnd = false;
-    this.#sittings.clear();
     this.desk.open(opened, layer);
     this.drawHeader();
     const { next_id: id } = opened;
@@ -188,8 +220,7 @@ export class Workbench {
     while (this.opened === waiting && waiting.awaits_parser) {
       await new Promise((resolve) => setTimeout(resolve, PARSER_POLL_MILLISECONDS));
       const fresh = await this.#fetch(waiting.id).catch(() => waiting);
-      const busy = document.querySelector("dialog[open]") || this.desk.selection.nodes.length;
-      if (this.opened !== waiting || fresh.awaits_parser || busy) continue;
+      if (this.opened !== waiting || fresh.awaits_parser || this.#inGesture) continue;
       const touched = this.desk.sheets.filter((sheet) => this.#sittings.get(sheet)?.touched);
       if (!touched.length) return this.#show(fresh);
       if (fresh.tokenisation_id !== waiting.tokenisation_id) return;
@@ -214,7 +245,9 @@ export class Workbench {
   }
 
   #saved(save: Save, saved: Saved): void {
-    const sitting = [...this.#sittings.values()].find(({ id }) => id === save.sitting);
+    const sitting = this.desk.sheets
+      .map((sheet) => this.#sittings.get(sheet))
+      .find((each) => each?.id === save.sitting);
     if (!sitting) {
       if (saved.conflict)
         toast("An earlier sentence was also changed elsewhere. Go back to choose a version.");
@@ -237,8 +270,6 @@ function obstacleTo(state: "done" | "skipped", sitting: Sitting, opened: Opened)
   if (state === "skipped") return null;
   if (viewedText === text && !view.valid)
     return "Mend the errors first. Until then it is kept as a draft.";
-  if (!text.trim() && view.offered.length)
-    return "The dashed arcs are not in your text yet. Accept them with P, or switch completion off.";
   const unseen = opened.awaits_parser && start.state === null && !sitting.touched;
   return unseen ? "The parser has not reached this sentence yet." : null;
 }

@@ -42,8 +42,11 @@ export async function add(desk: Desk, kind: string, words: string[], under?: str
 export async function insert(desk: Desk, value: string, word: string) {
   if (parserAttaches(desk, value)) return desk.edit({ action: "loose", nodes: [word], value });
   const head = likelyHeads(desk, wordsIn([word])[0])[0]?.id ?? "root";
-  const [role] = await desk.sheet.suggest({ kind: "role", nodes: [head, value] });
-  await desk.edit({ action: "add", nodes: [head, word], key: role?.value, value });
+  const { sheet } = desk;
+  await desk.ask(async () => {
+    const [role] = await sheet.suggest({ kind: "role", nodes: [head, value] });
+    return { edit: { action: "add", nodes: [head, word], key: role?.value, value } };
+  });
 }
 
 export async function rename(desk: Desk, node: GraphNode) {

@@ -51,7 +51,8 @@ export async function addInstance(desk: Desk, words: string[]): Promise<void> {
   const [value, ...target] = chosen.split("\t");
   const before = instancesOf(sheet).map(({ id }) => id);
   await desk.edit({ action: "add", nodes: target.length ? target : words, value });
-  release(desk, instancesOf(sheet).find(({ id }) => !before.includes(id))?.id);
+  if (desk.sheet === sheet)
+    release(desk, instancesOf(sheet).find(({ id }) => !before.includes(id))?.id);
 }
 
 export async function changeFrame(desk: Desk, node: GraphNode): Promise<void> {
@@ -97,9 +98,13 @@ export async function giveRole(desk: Desk, node: GraphNode, words: string[]): Pr
   const text = textOf(desk.sheet, words);
   const role = await choose(desk, "role", node, `Role of “${text}” in ${node.label}`);
   if (!role) return;
-  const [offer] = await desk.sheet.suggest({ kind: "role", nodes: [node.id], typed: role });
-  const action = offer?.hint.startsWith("core") ? "fill" : "repeat";
-  await editSlot(desk, { instance: node.id, role }, { action, nodes: words });
+  const { sheet } = desk;
+  release(desk, node.id);
+  await desk.ask(async () => {
+    const [offer] = await sheet.suggest({ kind: "role", nodes: [node.id], typed: role });
+    const action = offer?.hint.startsWith("core") ? "fill" : "repeat";
+    return { edit: { action, nodes: [node.id, ...words], key: role } };
+  });
 }
 
 export function slotsOf({ sheet }: Desk, node: GraphNode): string[] {
