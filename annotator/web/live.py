@@ -103,7 +103,8 @@ def earlier_fragments(corpus_id: int, layer: str) -> Response:
     if not visitor().may_browse(corpus_id):
         return send([])
     with services().store.reading() as session:
-        return send(precedents(session, corpus_or_404(session, corpus_id), get_layer(layer), word))
+        corpus = corpus_or_404(session, corpus_id)
+        return send(precedents(session, corpus, get_layer(layer), word, visitor()))
 
 
 @blueprint.post("/picture.<output>")

@@ -5,29 +5,31 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, render_template, request
 
-from annotator.corpus.preannotation import request_parses
 from annotator.corpus.predictors import Roster
 from annotator.lexicons import lexicons_of
 from annotator.store.accounts import Role
 from annotator.store.batches import Batch
+from annotator.store.confirmation import UnconfirmedError
 from annotator.store.label_sets import conventions_of
 from annotator.store.models import chosen_model
 from annotator.store.sentences import pack_fields
 from annotator.store.slots import shown_layers
 from annotator.store.tables import CommentKind, Revision, StoredSentence
+from annotator.store.versions import versions_on
+from annotator.web import tokens as token_changes
 from annotator.web.access import needs, sight_or_403, visitor
 from annotator.web.completing import guided_sheet, parser_of
 from annotator.web.filters import requested_filter
 from annotator.web.layers import describe_layer
-from annotator.web.parameters import requested_number
+from annotator.web.parameters import is_confirmed, requested_number
 from annotator.web.services import row_or_404, sentence_or_404, services
 from annotator.web.wire import plain, receive, send
 from annotator.workbench.history import history_of, inspect_revision
 from annotator.workbench.opening import open_sentence, stamp_of
-from annotator.workbench.remarks import add_remark, remarks_on
-from annotator.workbench.saving import Save, save_annotation
+from annotator.workbench.remarks import comment_on, remarks_on
+from annotator.workbench.saving import Save, save_annotation, undo_skip
 from annotator.workbench.sight import Sight
-from annotator.workbench.tokens import TokenEdit, edit_tokens, is_shared
+from annotator.workbench.tokens import TokenEdit
 from parser_backend.layers import get_layer
 from parser_backend.pipeline import Parser
 from parser_backend.problem import InputError
@@ -95,11 +97,22 @@ def sheets(sentence_id: int) -> Response:
 def save(sentence_id: int, layer: str) -> Response:
     with services().store.reading() as session:
         row_or_404(session, StoredSentence, sentence_id, "sentence")
-    return send(
-        save_annotation(
-            services().store, sentence_id, get_layer(layer).name, receive(Save), visitor()
-        )
-    )
+    name, sent = get_layer(layer).name, receive(Save)
+    try:
+        return send(save_annotation(services().store, sentence_id, name, sent, visitor()))
+    except UnconfirmedError as question:
+        # Not as an error: the page's outbox would send that again and again.
+        return send({"question": str(question)})
+
+
+@blueprint.post("/sentences/<int:sentence_id>/layers/<layer>/undo-skip")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def unskip(sentence_id: int, layer: str) -> Response:
+    with services().store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+        sight_or_403(session, row)
+    undo_skip(services().store, row.id, get_layer(layer).name, visitor(), is_confirmed())
+    return send({})
 
 
 @blueprint.get("/sentences/<int:sentence_id>/layers/<layer>/history")
@@ -125,25 +138,31 @@ def revision(revision_id: int) -> Response:
                 raise InputError("this layer has no model here that can be asked now")
         elif number := requested_number("against"):
             against = row_or_404(session, Revision, number, "revision")
-        if not all(sight.admits(each) for each in (row, against) if isinstance(each, Revision)):
+        asked = [each for each in (row, against) if isinstance(each, Revision)]
+        if not all(
+            r in sight.of(versions_on(session, r.sentence_id, r.layer)).history() for r in asked
+        ):
             abort(403, "In a batch, this work is not shown to you.")
         return send(inspect_revision(session, services().renderer, row, sight, against))
+
+
+@blueprint.get("/sentences/<int:sentence_id>/tokens")
+@needs(Role.VIEWER, keeps_blind=True)
+def last_token_change(sentence_id: int) -> Response:
+    return send({"last": token_changes.last_token_change(sentence_id)})
 
 
 @blueprint.post("/sentences/<int:sentence_id>/tokens")
 @needs(Role.ANNOTATOR, keeps_blind=True)
 def tokens(sentence_id: int) -> Response:
-    edit = receive(TokenEdit)
-    with services().store.writing() as session:
-        row = sentence_or_404(session, sentence_id)
-        confined = sight_or_403(session, row).confined
-        beyond_own = is_shared(session, row, edit) or (confined and edit.action == "join-sentence")
-        if beyond_own and not visitor().holds(Role.REVIEWER, row.document.corpus_id):
-            abort(403, "Others work on this too, so only a reviewer changes its tokens. Ask one.")
-        for changed in edit_tokens(session, row, edit):
-            request_parses(session, row.document.corpus, services().parser, sentence_id=changed.id)
-    services().queue.wake()
-    return send({})
+    return send(token_changes.change_tokens(sentence_id, receive(TokenEdit), is_confirmed()))
+
+
+@blueprint.post("/sentences/<int:sentence_id>/tokens/undo")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def undo_tokens(sentence_id: int) -> Response:
+    """The body is the id of the tokenisation that the page shows."""
+    return send(token_changes.undo_tokens(sentence_id, receive(int), is_confirmed()))
 
 
 @blueprint.post("/sentences/<int:sentence_id>/metadata")
@@ -181,11 +200,14 @@ def question(sentence_id: int) -> Response:
 
 
 def _remark(sentence_id: int, kind: CommentKind) -> Response:
-    text = receive(str)
+    """`layer` is what it is about, and `answers` the question that it answers."""
+    text, layer = receive(str), request.args.get("layer")
+    layer = get_layer(layer).name if layer else None
+    answers = (requested_number("answers") or 0) if "answers" in request.args else None
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
         sight = sight_or_403(session, row)
-        add_remark(session, row.id, visitor().writer_id(session), text, kind)
+        comment_on(session, row, visitor(), text, kind, layer, answers)
         return send(remarks_on(session, row, sight))
 
 

@@ -12,7 +12,7 @@ from annotator.drawing.renderer import Renderer
 from annotator.store.provenance import Origin, provenance
 from annotator.store.sentences import unpack_sentence, unpack_tokenisation
 from annotator.store.tables import Corpus, Revision, State, StoredSentence
-from annotator.store.versions import load_versions
+from annotator.store.versions import load_versions, versions_on
 from annotator.workbench.differences import Comparison, compare
 from annotator.workbench.sheet import Start
 from annotator.workbench.sight import Sight
@@ -26,6 +26,8 @@ from parser_backend.problem import InputError
 
 @dataclass(frozen=True)
 class Event:
+    """An `autosave` is a draft that its author went straight on from."""
+
     id: int
     author: str
     state: State
@@ -33,6 +35,9 @@ class Event:
     final: bool
     conflict: bool
     tokenisation_id: int
+    ruling: bool
+    undone: bool
+    autosave: bool
 
 
 @dataclass(frozen=True)
@@ -53,12 +58,32 @@ def history_of(session: Session, row: StoredSentence, layer: str, sight: Sight) 
     """Newest first, with that of any sentences that were joined to this one."""
     joined = session.scalars(select(StoredSentence.id).filter_by(joined_to_id=row.id))
     versions = load_versions(session, [row.id, *joined], [layer])
-    final = None if sight.batch else versions[row.id, layer].final()
-    revisions = (each for history in versions.values() for each in sight.of(history).revisions)
+    status = sight.of(versions[row.id, layer]).status()
+    final = status.final if status.ruling or not sight.batch else None
+    seen = (each for history in versions.values() for each in sight.of(history).history())
+    revisions = sorted(seen, key=lambda revision: -revision.id)
     return [
-        Event(r.id, r.author.name, r.state, r.created_at, r is final, r.conflict, r.tokenisation_id)
-        for r in sorted(revisions, key=lambda revision: -revision.id)
+        Event(
+            r.id,
+            r.author.name,
+            r.state,
+            r.created_at,
+            r is final,
+            r.conflict,
+            r.tokenisation_id,
+            r.ruling,
+            r.undone,
+            autosave=later is not None and _is_autosave(r, later),
+        )
+        for later, r in zip([None, *revisions], revisions, strict=False)
     ]
+
+
+def _is_autosave(revision: Revision, later: Revision) -> bool:
+    """Whether it is a draft that `later` went on from in the same page."""
+    alike = ("author_id", "sitting", "conflict", "tokenisation_id")
+    is_typed = revision.state is State.DRAFT and revision.sitting is not None
+    return is_typed and all(getattr(revision, name) == getattr(later, name) for name in alike)
 
 
 def inspect_revision(
@@ -101,15 +126,11 @@ def _prediction(parser: Parser, viewer: Viewer, corpus: Corpus) -> str:
 
 
 def _point_of_comparison(session: Session, revision: Revision, sight: Sight) -> Revision | None:
-    """The readable revision just before it, over the same tokens."""
-    earlier = session.scalars(
-        select(Revision)
-        .filter_by(
-            sentence_id=revision.sentence_id,
-            layer=revision.layer,
-            tokenisation_id=revision.tokenisation_id,
-        )
-        .where(Revision.id < revision.id, Revision.value.is_not(None))
-        .order_by(Revision.id.desc())
+    """The readable revision just before it, over the same tokens, other than its own autosaves."""
+    seen = sight.of(versions_on(session, revision.sentence_id, revision.layer)).history()
+    earlier = (
+        each
+        for each in reversed(seen)
+        if each.id < revision.id and each.tokenisation_id == revision.tokenisation_id
     )
-    return next(filter(sight.admits, earlier.all()), None)
+    return next((r for r in earlier if r.value is not None and not _is_autosave(r, revision)), None)

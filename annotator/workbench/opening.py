@@ -66,7 +66,7 @@ def open_sentence(
     # Taken first, so that it is never newer than what it stands for.
     stamp = stamp_of(session, row, sight)
     versions = load_versions(session, [row.id], layers)
-    twins, sheets = {} if sight.confined else finished_twins(session, row), {}
+    twins, sheets = {} if sight.confined else finished_twins(session, row, sight), {}
     for name in layers:
         conventions = replace(conventions_of(session, corpus, name), lexicons=lexicons)
         viewer = Viewer(renderer, get_layer(name), sentence, conventions)

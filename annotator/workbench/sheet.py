@@ -11,6 +11,7 @@ from annotator.store.provenance import prediction_behind, proposed_in
 from annotator.store.tables import Revision, State
 from annotator.store.versions import Stage, Versions
 from annotator.workbench.proposal import Proposal, doubtful_slots
+from annotator.workbench.sheet_status import SheetStatus, sheet_status
 from annotator.workbench.sight import Sight
 from annotator.workbench.twins import Twin
 from annotator.workbench.view import View, Viewer
@@ -76,8 +77,16 @@ class Rival:
 
 
 @dataclass(frozen=True)
+class Conflict:
+    """A save that clashed with another, and the state that it was to have."""
+
+    text: str
+    state: State
+
+
+@dataclass(frozen=True)
 class Sheet:
-    """`seen_id` is the person's own newest revision, and `conflict` a text that clashed with it.
+    """`seen_id` is the person's own newest revision, and `conflict` a save that clashed with it.
 
     `twin` is the identical sentence whose annotation it starts from.
     """
@@ -85,18 +94,24 @@ class Sheet:
     names: Sequence[str]
     start: Start
     view: View
-    stage: Stage = Stage.EMPTY
+    status: SheetStatus
     seen_id: int | None = None
     rivals: Sequence[Rival] = ()
-    conflict: str | None = None
+    conflict: Conflict | None = None
     choices: Sequence[str] = ()
     twin: Twin | None = None
+
+    @property
+    def stage(self) -> Stage:
+        return self.status.stage
 
     @classmethod
     def starting_at(cls, viewer: Viewer, start: Start) -> Self:
         stage = Stage.PREDICTED if start.state is State.PREDICTED else Stage.EMPTY
         view = viewer.view(start.text, start.proposal)
-        return cls(viewer.layer.names(viewer.sentence), start, view, stage)
+        return cls(
+            viewer.layer.names(viewer.sentence), start, view, SheetStatus(stage, stage, stage)
+        )
 
 
 def open_sheet(
@@ -118,23 +133,25 @@ def open_sheet(
         start = Start.from_revision(session, revision, viewer.sentence)
     else:
         start = Start.blank(viewer)
+    objections = versions.status().objections if sight.settles_disputes else ()
     return Sheet(
         viewer.layer.names(viewer.sentence),
         start,
         viewer.view(clash.text if clash else start.text, start.proposal),
-        versions.stage(),
+        sheet_status(versions, sight.author_id, clash or work),
         newest.id if newest else None,
-        [Rival(rival.id, rival.author.name) for rival in sight.replaceable(everything)],
-        clash.text if clash else None,
+        [Rival(r.id, r.author.name) for r in (*sight.replaceable(everything), *objections)],
+        Conflict(clash.text, clash.state) if clash else None,
         work.choices or () if work else (),
         twin,
     )
 
 
 def _work_so_far(versions: Versions, own: Revision | None) -> Revision | None:
-    contenders = versions.contenders()
-    if own and (own.state is not State.DONE or own in contenders):
+    contenders, ruling = versions.contenders(), versions.ruling()
+    if own and own.state is State.DRAFT and (ruling is None or own.id > ruling.id):
         return own
     if contenders:
-        return contenders[-1]
-    return versions.newest(State.DRAFT)
+        return own if own in contenders else contenders[-1]
+    # What a skip holds back is still the work to go on from.
+    return own or next(reversed(versions.withheld()), None) or versions.newest(State.DRAFT)

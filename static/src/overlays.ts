@@ -8,9 +8,15 @@ const MARGIN = 8;
 
 let toastTimer: number | undefined;
 
-export function toast(message: string): void {
+export function toast(message: string, action?: [label: string, run: () => unknown]): void {
   const element = byId("toast");
-  fill(element, ...prose(message.charAt(0).toUpperCase() + message.slice(1)));
+  const offer =
+    action &&
+    button(action[0], () => {
+      element.hidden = true;
+      return action[1]();
+    });
+  fill(element, ...prose(message.charAt(0).toUpperCase() + message.slice(1)), offer);
   // As a popover it shows above any open dialog.
   element.hidden = false;
   element.popover = "manual";
@@ -53,6 +59,22 @@ export function dialog(title: string, size: "small" | "large" | "huge", ...child
   );
   const modal = openModal({ class: size, "aria-label": title }, [header, ...children]);
   return modal;
+}
+
+/** Resolves to whether the person agrees. Enter does, and Escape does not. */
+export function confirmed(title: string, question: string, action: string): Promise<boolean> {
+  const agree = button(action, () => modal.close("yes"), { class: "primary", autofocus: true });
+  const cancel = button("Cancel", () => modal.close());
+  const actions = h("div", { class: "row" }, h("span", { class: "spacer" }), cancel, agree);
+  const modal = dialog(title, "small", h("p", {}, ...prose(question)), actions);
+  // The Enter that led here may still be held down, or be part of Ctrl+Enter once more.
+  modal.onkeydown = (event) => {
+    if (event.key === "Enter" && (event.repeat || event.ctrlKey || event.metaKey))
+      event.preventDefault();
+  };
+  return new Promise((resolve) => {
+    modal.addEventListener("close", () => resolve(modal.returnValue === "yes"));
+  });
 }
 
 export function popup(title: string, anchor: DOMRect, ...children: Child[]): HTMLDialogElement {

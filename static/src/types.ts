@@ -124,14 +124,30 @@ export interface Start {
   state: State | null;
 }
 
+export interface SheetStatus {
+  stage: Stage;
+  title: string;
+  mark: Stage | "changed";
+  differs: boolean;
+  final_id: number | null;
+  final_by: string | null;
+  changed_by: string | null;
+  ruled_by: string | null;
+  objections_by: string[];
+  objected: boolean;
+  skipped_by: string | null;
+  withheld: boolean;
+  may_undo_skip: boolean;
+}
+
 export interface SheetData {
   names: string[];
   start: Start;
   view: View;
-  stage: Stage;
+  status: SheetStatus;
   seen_id: number | null;
   rivals: { revision_id: number; author: string }[];
-  conflict: string | null;
+  conflict: { text: string; state: Exclude<State, "predicted"> } | null;
   choices: string[];
   twin: { number: number } | null;
 }
@@ -160,10 +176,14 @@ export interface Spread {
 }
 
 export interface Remark {
+  id: number;
   author: string;
   text: string;
   time: string;
   kind: "remark" | "question" | "skip";
+  layer: string | null;
+  reply_to_id: number | null;
+  answerable: boolean;
 }
 
 export interface Opened extends Spread {

@@ -1,5 +1,6 @@
 from contextlib import closing
 
+import pytest
 from playwright.sync_api import expect
 
 from annotator.corpus.preannotation import request_parses
@@ -146,3 +147,111 @@ def test_comments_flag_and_metadata_are_kept(bench_on, page):
     expect(bench.word(1)).to_contain_text("Boote")
     expect(bench.button("Flagged")).to_be_visible()
     expect(bench.button("Comments (1)")).to_be_visible()
+
+
+def tab_of(bench):
+    return bench.page.locator("#tabs [aria-selected=true] .stage")
+
+
+def test_a_corrected_sentence_says_that_it_has_changed_since_done(bench_on, page, project):
+    bench = bench_on(anno("old boats leak", "old > boats"), name="first.anno")
+    bench.retype("old > leak")
+    expect(tab_of(bench)).to_have_text("changed since done")
+    bench.expect_status("Saved as a draft")
+    page.reload()
+    expect(tab_of(bench)).to_have_text("changed since done")
+    expect(bench.notices).to_contain_text("holds the version that first.anno finished")
+    bench.button("Back to the final version").click()
+    expect(tab_of(bench)).to_have_text("done")
+    bench.expect_text("old > boats")
+    assert ("me", "draft", "old > leak") in project.revisions()
+
+
+@pytest.mark.parametrize(("keep", "kept"), [("mine", "boats > leak"), ("the other", "old > boats")])
+def test_the_version_that_is_kept_after_done_in_two_tabs_is_final(bench_on, project, keep, kept):
+    first = bench_on(anno("old boats leak", "old > leak"))
+    second = Bench(first.page.context.new_page()).open(first.page.url)
+    first.retype("old > boats")
+    first.press("Control+Enter")
+    expect(first.notices).to_contain_text("That was the last sentence")
+    second.retype("boats > leak")
+    second.press("Control+Enter")
+    expect(second.notices).to_contain_text("which should be final?")
+    second.button(f"Keep {keep}").click()
+    expect(second.notices).to_be_empty()
+    expect(tab_of(second)).to_have_text("done")
+    second.expect_text(kept)
+    assert kept in project.export("gfl")
+
+
+def test_a_done_that_clashed_is_found_again_from_the_next_sentence(bench_on, project):
+    bench = bench_on(TWO, format="tokens", parse=True)
+    predicted = project.open().sheets["gfl"].start.text
+    project.tab().done("boats > old")
+    bench.press("Control+Enter")
+    bench.expect_place("2 of 2")
+    bench.notices.get_by_role("link", name="Go to it").click()
+    bench.button("Keep mine").click()
+    expect(tab_of(bench)).to_have_text("done")
+    assert predicted in project.export("gfl")
+
+
+def test_a_restored_done_version_is_final_and_the_draft_stays(bench_on, page, project):
+    bench = bench_on(anno("old boats leak", "old > boats"), name="first.anno")
+    project.tab().done("old > leak")
+    page.reload()
+    for text in ("leak**", "boats > leak"):
+        bench.retype(text)
+        bench.expect_status("Saved as a draft")
+    bench.button("History").click()
+    bench.button("first.anno").click()
+    bench.button("Restore as done").click()
+    expect(tab_of(bench)).to_have_text("done")
+    assert "old > boats" in project.export("gfl")
+
+    bench.button("History").click()
+    drafts = page.locator(".events button:visible").filter(has_text="draft")
+    expect(drafts).to_have_count(1)
+    drafts.click()
+    expect(page.locator("dialog pre").last).to_have_text("boats > leak")
+    bench.button("autosaves").click()
+    drafts.last.click()
+    assert ("me", "draft", "leak**") in project.revisions()
+    expect(page.locator("dialog pre").last).not_to_have_text("boats > leak")
+
+
+def test_skipping_a_final_sentence_asks_and_can_be_undone(bench_on, page, project):
+    bench = bench_on(anno("old boats", "old > boats") + anno("gulls beg", "gulls > beg", "s2"))
+    exported = project.export("gfl")
+    bench.button("Skip").click()
+    expect(page.locator("dialog")).to_contain_text("1 finished annotation out of the export")
+    bench.press("Escape")
+    expect(page.locator("dialog")).to_have_count(0)
+    assert project.export("gfl") == exported
+    for undo in (page.locator("#toast button"), bench.button("Undo the skip")):
+        bench.button("Skip").click()
+        bench.button("Skip it").click()
+        bench.expect_place("2 of 2")
+        if undo.count() == 0:
+            bench.press("PageUp")
+            expect(tab_of(bench)).to_have_text("skipped")
+            assert "old > boats" not in project.export("gfl")
+        undo.click()
+        bench.expect_place("1 of 2")
+        expect(tab_of(bench)).to_have_text("done")
+        assert project.export("gfl") == exported
+
+
+def test_done_on_an_untouched_empty_annotation_asks(bench_on, page, project):
+    bench = bench_on(TWO, layer="ud", format="tokens")
+    bench.press("Control+Enter")
+    expect(page.locator("dialog")).to_contain_text("Nothing is annotated here")
+    bench.press("Control+Enter", "Escape")
+    expect(page.locator("dialog")).to_have_count(0)
+    assert project.revisions("ud") == []
+    bench.press("Control+Enter")
+    expect(bench.button("Mark it done")).to_be_focused()
+    with page.expect_response(lambda response: "layers/ud" in response.url):
+        bench.press("Enter")
+    bench.expect_place("2 of 2")
+    assert project.open().sheets["ud"].stage == "done"

@@ -28,8 +28,9 @@ export function listenToBars(desk: Desk): void {
 export function drawTabs(desk: Desk): void {
   const tabs = desk.sheets.map((sheet) => {
     const { name, title } = sheet.layer;
+    const { status } = sheet;
     const onclick = () => desk.showLayer(name);
-    const stage = h("span", { class: "stage", "data-stage": sheet.stage }, sheet.stage);
+    const stage = h("span", { class: "stage", "data-stage": status.mark }, status.title);
     const attributes = { role: "tab", "aria-selected": sheet === desk.sheet, onclick };
     return h("button", attributes, title, sheet.setting.sentenceId !== null && stage);
   });

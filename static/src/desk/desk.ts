@@ -279,7 +279,8 @@ export class Desk {
     const sheet = new Sheet(layer, spread.sentence, data, setting);
     sheet.onView = () => sheet === this.sheet && this.draw();
     // Finished work is left in peace until a person asks.
-    const finished = sheet.start.state === "done" || data.twin !== null;
+    const { final_id, withheld } = data.status;
+    const finished = data.start.state === "done" || data.twin || final_id !== null || withheld;
     sheet.completing = hasParser && isSwitchedOn() && !finished;
     return sheet;
   }

@@ -45,7 +45,7 @@ export class Sheet {
   readonly editor: LayerEditor;
   readonly words: string[];
   start: wire.Start;
-  stage: wire.Stage;
+  status: wire.SheetStatus;
   /** Never changed in place, since the undo history keeps earlier ones. */
   proposal: wire.Proposal;
   guesses: Record<string, wire.Guess>;
@@ -80,13 +80,13 @@ export class Sheet {
     this.editor = editorFor(layer);
     this.words = sentence.tokens.flatMap(({ form, parts }) => (parts.length ? parts : [form]));
     this.start = data.start;
-    this.stage = data.stage;
+    this.status = data.status;
     this.proposal = data.start.proposal;
     this.guesses = data.start.guesses;
     this.corpusId = setting.corpusId;
     this.hasParser = setting.hasParser;
     this.picture = layer.pictures[0] ?? "graph";
-    this.state = EditorState.create({ doc: data.conflict ?? data.start.text });
+    this.state = EditorState.create({ doc: data.conflict?.text ?? data.start.text });
     this.view = this.drawn = data.view;
     this.viewedText = this.text;
     this.viewedProposal = this.proposal;

@@ -64,7 +64,10 @@ export function drawSaveStatus({ sitting }: Workbench): void {
     status.textContent = away
       ? "Server away: kept in this browser"
       : "Not saved: kept in this browser";
-  else status.textContent = empty ? (stored ? "Saved" : "") : "Saving…";
+  else if (!empty) status.textContent = "Saving…";
+  else if (sitting.refusal) status.textContent = "Not counted";
+  else if (stored) status.textContent = sitting.sheet.status.differs ? "Saved as a draft" : "Saved";
+  else status.textContent = "";
   // Each new cause is told once, though the save is tried again and again.
   if (trouble && !away && status.title !== trouble.message) toast(trouble.message);
   status.title = trouble?.message ?? "";

@@ -1,6 +1,6 @@
 /** The dialog of a sheet's revisions. */
 
-import { button, fill, h, timeOf } from "../dom";
+import { button, counted, fill, h, timeOf } from "../dom";
 import { dialog } from "../overlays";
 import { get, route } from "../server";
 import type { Comparison, Start, State } from "../types";
@@ -16,7 +16,12 @@ interface Event {
   final: boolean;
   conflict: boolean;
   tokenisation_id: number;
+  ruling: boolean;
+  undone: boolean;
+  autosave: boolean;
 }
+
+const BADGES = ["final", "ruling", "conflict", "undone"] as const;
 
 interface Inspected {
   start: Start;
@@ -30,6 +35,7 @@ interface Inspected {
 
 export async function showHistory(bench: Workbench): Promise<void> {
   const { layer } = bench.desk.sheet;
+  await bench.desk.edits.emptied();
   await outbox.flush();
   const events = await get<Event[]>(
     `/sentences/${bench.opened.id}/layers/${layer.name}/history${location.search}`,
@@ -42,11 +48,17 @@ export async function showHistory(bench: Workbench): Promise<void> {
     for (const entry of entries) entry.ariaCurrent = String(entry === chosen);
     const revision = await get<Inspected>(`/revisions/${event.id}?against=${against}`);
     if (chosen.ariaCurrent !== "true") return;
+    const asFinal = event.state === "done" && !event.final && !bench.setup.read_only;
     const restore = () => {
       modal.close();
-      bench.restore(revision.start);
+      return bench.restore(revision.start, asFinal);
     };
-    const others = events.filter((e) => e !== event && e.tokenisation_id === event.tokenisation_id);
+    const others = events.filter(
+      (e, n) =>
+        e !== event &&
+        e.tokenisation_id === event.tokenisation_id &&
+        (!entries[n]?.hidden || e.id === revision.compared_with),
+    );
     const rival = h(
       "select",
       { "aria-label": "Compare with", onchange: () => inspect(event, chosen, rival.value) },
@@ -65,7 +77,10 @@ export async function showHistory(bench: Workbench): Promise<void> {
         h("span", { class: "muted" }, remarks(revision)),
         h("span", { class: "spacer" }),
         models.size > 1 && h("a", { class: "button", href: lineup }, "All models side by side"),
-        button("Restore", restore, { class: "primary", disabled: !revision.restorable }),
+        button(asFinal ? "Restore as done" : "Restore", restore, {
+          class: "primary",
+          disabled: !revision.restorable,
+        }),
       ),
     );
   };
@@ -73,20 +88,30 @@ export async function showHistory(bench: Workbench): Promise<void> {
   const entries = events.map((event, number) => {
     const entry: HTMLElement = h(
       "button",
-      { autofocus: number === 0, onclick: () => inspect(event, entry) },
+      { autofocus: number === 0, hidden: event.autosave, onclick: () => inspect(event, entry) },
       h("bdi", { class: "clipped" }, event.author),
       h(
         "span",
         { class: "row" },
         h("span", { class: "stage", "data-stage": event.state }, event.state),
-        (event.final || event.conflict) &&
-          h("span", { class: "badge" }, event.final ? "final" : "conflict"),
+        ...BADGES.map((name) => event[name] && h("span", { class: "badge" }, name)),
       ),
       h("span", { class: "muted" }, timeOf(event.time)),
     );
     return entry;
   });
-  const body = h("div", { class: "history" }, h("div", { class: "events" }, ...entries), detail);
+  const autosaves = entries.filter((entry) => entry.hidden);
+  const unfold = button(
+    `Show ${counted(autosaves.length, "autosave")}`,
+    () => {
+      for (const entry of autosaves) entry.hidden = false;
+      autosaves[0]?.focus();
+      unfold.remove();
+    },
+    { class: "muted", hidden: !autosaves.length },
+  );
+  const list = h("div", { class: "events" }, ...entries, unfold);
+  const body = h("div", { class: "history" }, list, detail);
   const modal = dialog(`${layer.title} history`, "huge", body);
   entries[0]?.click();
 }

@@ -1,8 +1,9 @@
 /** Saves on their way to the server. The browser keeps each one until the server has it. */
 
 import { meta } from "../dom";
+import { toast } from "../overlays";
 import { post, RETRY_MILLISECONDS, Refusal } from "../server";
-import type { Stage, State } from "../types";
+import type { SheetStatus, State } from "../types";
 
 /** On a shared computer, one person's work must not be sent in another's name. */
 const PREFIX = `annotator:${meta("install")}${meta("account")}:outbox:`;
@@ -21,13 +22,32 @@ export interface Save {
   proposed: Record<string, string>;
   seconds: number;
   batch_id: number | null;
+  blind: boolean;
   reason: string;
+  confirmed: boolean;
 }
 
 export interface Saved {
+  revision_id: number;
   state: State;
-  stage: Stage;
+  status: SheetStatus;
   conflict: boolean;
+  refusal: string | null;
+}
+
+/** A Done or a skip that has a question is not stored until it is sent again as confirmed. */
+export type Answer = Saved | { question: string };
+
+/** What went wrong with a save, for a person who has already moved on. */
+export function setback(save: Save, answer: Answer): string | null {
+  if ("question" in answer)
+    return `An earlier sentence is not ${save.state} yet, and waits for your answer: ${answer.question}`;
+  if (answer.refusal) return answer.refusal;
+  if (answer.conflict)
+    return "An earlier sentence was also changed elsewhere. Go back to choose a version.";
+  return answer.state === save.state
+    ? null
+    : "An earlier sentence has errors, and was kept as a draft.";
 }
 
 interface Parcel {
@@ -40,7 +60,10 @@ class Outbox {
   /** Why the last attempt failed, if it did. */
   trouble: Error | null = null;
   onStatus = () => {};
-  onSaved = (_save: Save, _saved: Saved) => {};
+  onAnswer = (_path: string, save: Save, answer: Answer) => {
+    const message = setback(save, answer);
+    if (message) toast(message);
+  };
   #parcels: Parcel[] = [];
   #count = 0;
   #sending: Promise<void> | null = null;
@@ -57,12 +80,12 @@ class Outbox {
     return this.flush();
   }
 
-  /** A save takes the place of its own sitting's draft, if that is still waiting. */
+  /** A draft takes the place of its own sitting's draft, if that is still waiting. */
   put(path: string, save: Save, delay: number): void {
     const last = this.#parcels.findLast((parcel) => parcel.save.sitting === save.sitting);
     const order = `${Date.now()}:${String(this.#count++).padStart(6, "0")}`;
     const parcel = { key: `${PREFIX}${order}:${save.sitting}`, path, save };
-    if (last?.save.state === "draft") this.#forget(last);
+    if (save.state === "draft" && last?.save.state === "draft") this.#forget(last);
     this.#parcels.push(parcel);
     this.#flushIn(delay);
     this.onStatus();
@@ -83,9 +106,9 @@ class Outbox {
     const next = () => this.#parcels.find((parcel) => !refused.has(parcel));
     for (let parcel = next(); parcel; parcel = next()) {
       try {
-        const saved = await post<Saved>(parcel.path, parcel.save);
+        const answer = await post<Answer>(parcel.path, parcel.save);
         this.#forget(parcel);
-        this.onSaved(parcel.save, saved);
+        this.onAnswer(parcel.path, parcel.save, answer);
       } catch (error) {
         this.trouble = error as Error;
         this.#flushIn(RETRY_MILLISECONDS);

@@ -2,7 +2,7 @@
 
 import type { Sheet } from "../desk/sheet";
 import type { Opened } from "../types";
-import { outbox, type Save } from "./outbox";
+import { outbox, type Save, type Saved } from "./outbox";
 import type { Setup } from "./workbench";
 
 const TYPING_PAUSE_MILLISECONDS = 500;
@@ -13,7 +13,12 @@ const UNSETTLED = 0;
 
 export class Sitting {
   readonly id = crypto.getRandomValues(new Uint32Array(2)).join("-");
-  conflicted: boolean;
+  /** The state that its text was to have, while it clashes with another version. */
+  conflict: Save["state"] | null;
+  /** Why its saves do not count, if they do not. */
+  refusal: string | null = null;
+  /** Set while the page waits to hear whether the server has a question. */
+  onQuestion: ((question: string) => void) | null = null;
   touched = false;
   /** The stopwatch adds to it. */
   seconds = 0;
@@ -23,10 +28,28 @@ export class Sitting {
     readonly sheet: Sheet,
     readonly setup: Setup,
   ) {
-    this.conflicted = sheet.data.conflict !== null;
+    this.conflict = sheet.data.conflict?.state ?? null;
   }
 
-  save(state: Save["state"], reason = ""): void {
+  get path(): string {
+    return `/sentences/${this.opened.id}/layers/${this.sheet.layer.name}`;
+  }
+
+  /** What "Keep mine" makes of a text that is in conflict. */
+  get stateToKeep(): Save["state"] {
+    const { final_id, changed_by, ruled_by } = this.sheet.status;
+    const otherIsFinal = final_id !== null && !changed_by && !ruled_by;
+    return this.conflict === "draft" && otherIsFinal ? "done" : (this.conflict ?? "draft");
+  }
+
+  heard(saved: Saved): void {
+    this.conflict = saved.conflict ? (saved.state as Save["state"]) : null;
+    this.refusal = saved.refusal;
+    this.sheet.status = saved.status;
+    if (!saved.conflict) this.sheet.data.seen_id = saved.revision_id;
+  }
+
+  save(state: Save["state"], reason = "", confirmed = false): void {
     const { opened, sheet } = this;
     this.touched = true;
     if (this.setup.read_only) return;
@@ -35,7 +58,7 @@ export class Sitting {
       state,
       tokenisation_id: opened.tokenisation_id,
       sitting: this.id,
-      seen_id: this.conflicted ? UNSETTLED : sheet.data.seen_id,
+      seen_id: this.conflict ? UNSETTLED : sheet.data.seen_id,
       parent_id: sheet.start.revision_id,
       prediction_id: sheet.start.prediction_id,
       supersedes: sheet.data.rivals.map((rival) => rival.revision_id),
@@ -44,9 +67,11 @@ export class Sitting {
       proposed: sheet.proposal.decisions,
       seconds: Math.round(10 * this.seconds) / 10,
       batch_id: this.setup.batch_id,
+      blind: this.setup.blind,
       reason,
+      confirmed,
     };
     const delay = state === "draft" ? TYPING_PAUSE_MILLISECONDS : DRAWING_MILLISECONDS;
-    outbox.put(`/sentences/${opened.id}/layers/${sheet.layer.name}`, save, delay);
+    outbox.put(this.path, save, delay);
   }
 }

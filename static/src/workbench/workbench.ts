@@ -5,12 +5,12 @@ import { adoptPicture } from "../desk/completing";
 import { Desk } from "../desk/desk";
 import type { Sheet } from "../desk/sheet";
 import { painted } from "../dom";
-import { toast } from "../overlays";
+import { confirmed, toast } from "../overlays";
 import { get, ignoreAbsence, post, route } from "../server";
 import type { LayerInfo, Opened, Start } from "../types";
 import { drawHeader, drawSaveStatus, shortcuts } from "./controls";
 import { drawNotices } from "./notices";
-import { outbox, type Save, type Saved } from "./outbox";
+import { type Answer, outbox, type Save, setback } from "./outbox";
 import { Sitting } from "./sitting";
 import { askWhy } from "./skipping";
 import { stopwatch } from "./stopwatch";
@@ -38,6 +38,10 @@ export class Workbench {
   opened!: Opened;
   /** Whether the last sentence has just been finished. */
   atEnd = false;
+  /** What went wrong with saves that the person had moved on from, by the saves' paths. */
+  readonly setbacks = new Map<string, string>();
+  /** The last reason for skipping, and its sentence. */
+  #reason: { id: number; text: string } | null = null;
   /** Those of sheets that have left the desk stay, for edits that the server answers late. */
   #sittings = new WeakMap<Sheet, Sitting>();
   #ahead: { id: number; opened: Promise<Opened | null> } | null = null;
@@ -49,10 +53,10 @@ export class Workbench {
       corpusId: setup.corpus_id,
       hasParser: (layer) => setup.completable.includes(layer),
       shortcuts: shortcuts(this),
-      changed: (sheet) => this.#sittingOn(sheet).save("draft"),
+      changed: (sheet) => this.#edited(sheet),
       layerShown: () => this.#layerShown(),
     });
-    outbox.onSaved = (save, saved) => this.#saved(save, saved);
+    outbox.onAnswer = (path, save, answer) => this.#heard(path, save, answer);
     outbox.onStatus = () => this.opened && drawSaveStatus(this);
   }
 
@@ -87,36 +91,68 @@ export class Workbench {
       const obstacle = obstacleTo(state, sitting, opened);
       if (obstacle) return toast(obstacle);
       if (state === "done" && !asTyped) await adoptPicture(this.desk);
-      const reason = state === "skipped" && this.setup.in_team ? await askWhy() : "";
-      if (reason === null) return;
-      sitting.save(state, reason);
+      const reason = state === "skipped" ? await this.#reasonToSkip() : "";
+      if (reason === null || !(await this.#submit(state, reason))) return;
+      if (state === "skipped") this.#offerUndo(opened, sitting.sheet);
       if (this.setup.batch_id !== null) return this.#onInBatch(this.setup.batch_id);
       if (opened.next_id !== null) return this.go(opened.next_id);
-      await outbox.flush();
       await this.go(opened.id, "replace");
       this.atEnd = true;
       drawNotices(this);
     });
   }
 
-  restore(start: Start): void {
-    const { sheet, notation } = this.desk;
-    sheet.start = start;
-    sheet.guesses = start.guesses;
-    notation.rewrite(start.text, start.proposal);
+  /** Show an earlier revision. With `asFinal` it also takes the final one's place. */
+  restore(start: Start, asFinal = false): Promise<void> {
+    return this.#inTurn(async () => {
+      const { sheet, notation, edits } = this.desk;
+      await edits.emptied();
+      await outbox.flush();
+      // A sitting of its own keeps the draft that it replaces in plain sight in History.
+      if (outbox.empty && !this.sitting.conflict) this.#sittings.delete(sheet);
+      stopwatch.charge(this.sitting);
+      Object.assign(sheet, { start, guesses: start.guesses });
+      sheet.completing &&= start.state !== "done";
+      notation.rewrite(start.text, start.proposal);
+      if (asFinal) await this.#makeFinal();
+    });
   }
 
-  async settleConflict(keepMine: boolean): Promise<void> {
-    const mine = this.desk.sheet;
-    const opened = await this.#fetch(this.opened.id);
-    const data = opened.sheets[mine.layer.name];
-    if (data) data.conflict = null;
-    this.#show(opened);
-    if (keepMine) this.desk.notation.rewrite(mine.text, mine.proposal);
-    const { state } = this.desk.sheet.start;
-    this.sitting.save(!keepMine && (state === "done" || state === "skipped") ? state : "draft");
-    await outbox.flush();
-    await this.go(opened.id, "replace");
+  /** Put the final version back into the editor. The change stays in History. */
+  async showFinal(): Promise<void> {
+    const { final_id } = this.desk.sheet.status;
+    await this.restore((await get<{ start: Start }>(`/revisions/${final_id}`)).start);
+  }
+
+  /** If either version was done, the one that is kept is final. */
+  settleConflict(keepMine: boolean): Promise<void> {
+    return this.#inTurn(async () => {
+      const { conflict, sheet: mine } = this.sitting;
+      if (!conflict) return;
+      await this.desk.settled();
+      const state = this.sitting.stateToKeep;
+      if (keepMine && state === "done" && conflict === "draft") await adoptPicture(this.desk);
+      const opened = await this.#fetch(this.opened.id);
+      const data = opened.sheets[mine.layer.name];
+      if (data) data.conflict = null;
+      this.#show(opened);
+      if (keepMine) this.desk.notation.rewrite(mine.text, mine.proposal);
+      // Saving the other once more marks the conflict as settled.
+      else this.sitting.save(data?.start.state === "skipped" ? "skipped" : "draft");
+      if (keepMine && state === "done") await this.#makeFinal();
+      else if (keepMine && state === "skipped") await this.#submit(state);
+      await this.go(opened.id, "replace");
+    });
+  }
+
+  undoSkip(id = this.opened.id, layer = this.desk.sheet.layer.name): Promise<void> {
+    return this.#inTurn(async () => {
+      await outbox.flush();
+      await post(`/sentences/${id}/layers/${layer}/undo-skip`, {});
+      this.#ahead = null;
+      await this.go(id, id === this.opened.id ? "replace" : "push");
+      this.desk.showLayer(layer);
+    });
   }
 
   async editTokens(edit: TokenEdit): Promise<void> {
@@ -152,6 +188,53 @@ export class Workbench {
     const turn = this.#turn.then(action);
     this.#turn = turn.catch(() => {});
     return turn.then();
+  }
+
+  /** Resolves to whether it was saved as meant, as far as can be known while the server is away. */
+  async #submit(state: "done" | "skipped", reason = ""): Promise<boolean> {
+    const { sitting, opened } = this;
+    const { status, start, text } = sitting.sheet;
+    sitting.save(state, reason);
+    // Most Dones have no question, and the next sentence does not wait for them.
+    const untouched = start.state !== "predicted" && start.state !== "done" && text === start.text;
+    const staying = opened.next_id === null;
+    if (state === "done" && status.final_id === null && !status.ruled_by && !untouched && !staying)
+      return true;
+    let question = "";
+    sitting.onQuestion = (asked) => {
+      question = asked;
+    };
+    await outbox.flush();
+    sitting.onQuestion = null;
+    if (!question) return !sitting.conflict;
+    const [title, action] =
+      state === "done" ? ["Mark it done?", "Mark it done"] : ["Skip this sentence?", "Skip it"];
+    if (!(await confirmed(title, question, action))) return false;
+    sitting.save(state, reason, true);
+    return true;
+  }
+
+  /** Done, without moving on. */
+  async #makeFinal(): Promise<void> {
+    await this.desk.settled();
+    const obstacle = obstacleTo("done", this.sitting, this.opened);
+    if (obstacle) toast(obstacle);
+    else await this.#submit("done");
+  }
+
+  /** It is asked once for a sentence, on however many layers that is skipped. */
+  async #reasonToSkip(): Promise<string | null> {
+    const { opened, desk, setup } = this;
+    const skippedBefore = desk.sheets.some(({ status }) => status.may_undo_skip);
+    if (!setup.in_team || skippedBefore) return "";
+    const reason = this.#reason?.id === opened.id ? this.#reason.text : await askWhy();
+    if (reason !== null) this.#reason = { id: opened.id, text: reason };
+    return reason;
+  }
+
+  #offerUndo({ id }: Opened, { layer, status }: Sheet): void {
+    if (status.final_id === null && !status.withheld) return;
+    toast("Skipped, and left out of exports.", ["Undo", () => this.undoSkip(id, layer.name)]);
   }
 
   /** To the sentence's next layer, the next sentence, or whatever the batch still wants. */
@@ -240,33 +323,40 @@ export class Workbench {
     url.searchParams.set("layer", this.desk.sheet.layer.name);
     if (url.href !== location.href) history.replaceState(history.state, "", url);
     stopwatch.charge(this.sitting);
+    this.setbacks.delete(this.sitting.path);
     drawNotices(this);
     drawSaveStatus(this);
   }
 
-  #saved(save: Save, saved: Saved): void {
-    const sitting = this.desk.sheets
-      .map((sheet) => this.#sittings.get(sheet))
-      .find((each) => each?.id === save.sitting);
-    if (!sitting) {
-      if (saved.conflict)
-        toast("An earlier sentence was also changed elsewhere. Go back to choose a version.");
-      else if (saved.state !== save.state)
-        toast("An earlier sentence has errors, and was kept as a draft.");
-      return;
+  #heard(path: string, save: Save, answer: Answer): void {
+    const sittings = this.desk.sheets.map((sheet) => this.#sittings.get(sheet));
+    const sitting = sittings.find((each) => each?.id === save.sitting);
+    if ("question" in answer && sitting?.onQuestion) sitting.onQuestion(answer.question);
+    else if (sitting && !("question" in answer)) {
+      sitting.heard(answer);
+      drawTabs(this.desk);
+      sitting.sheet.settled().catch(ignoreAbsence);
+    } else {
+      const message = setback(save, answer);
+      if (message) this.setbacks.set(path, message);
     }
-    sitting.conflicted = saved.conflict;
-    sitting.sheet.stage = saved.state === "draft" && saved.stage === "done" ? "draft" : saved.stage;
+    if (this.opened) drawNotices(this);
+  }
+
+  #edited(sheet: Sheet): void {
+    this.#sittingOn(sheet).save("draft");
+    // Until the server has answered, nothing says that this text is the final one.
+    if (sheet.status.mark !== "done") return;
+    sheet.status = { ...sheet.status, mark: "changed", title: "edited" };
     drawTabs(this.desk);
-    drawNotices(this);
-    sitting.sheet.settled().catch(() => {});
   }
 }
 
 function obstacleTo(state: "done" | "skipped", sitting: Sitting, opened: Opened): string | null {
   const { view, viewedText, text, start } = sitting.sheet;
   if (sitting.setup.read_only) return "As a viewer, you can try things out, but not save them.";
-  if (sitting.conflicted) return "First choose which version should count.";
+  if (sitting.refusal) return sitting.refusal;
+  if (sitting.conflict) return "First choose which version should count.";
   if (state === "skipped") return null;
   if (viewedText === text && !view.valid)
     return "Mend the errors first. Until then it is kept as a draft.";
