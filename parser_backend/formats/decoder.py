@@ -6,144 +6,114 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
-from typing import NamedTuple
 
-from parser_backend.formats import charsets, unpacking
+from parser_backend.formats import unpacking
 from parser_backend.problem import InputError, Place, Problem
 
 LONGEST_LINE = 64 * 2**20
 """Room for a whole document of XML or JSON."""
 
-_SAMPLE_SIZE = 1 << 16
+_OPENING_CHUNKS = 3
 _MARK = "\ufeff"
-_CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
-_BAD_BYTE = re.compile(r"[\udc80-\udcff]")
-
-
-class Decoding(NamedTuple):
-    """There is a warning if the encoding is in doubt, or the file mixes two."""
-
-    encoding: str
-    warning: Problem | None = None
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"),
+    *("utf-32", "utf-32-le", "utf-32-be", *(f"cp125{page}" for page in range(9))),
+    *("cp866", "cp874", "iso8859-2", "iso8859-5", "iso8859-7", "koi8-r", "mac-roman"),
+    *("cp932", "euc_jis_2004", "gb18030", "big5hkscs", "cp949"),
+)
+"""Those in which corpora come. Among all that chardet knows, a short text may fit EBCDIC best."""
 
 
 @dataclass(frozen=True)
 class Decoder:
-    """`encoding` is the one that the user named, if any."""
+    """`named` is the encoding that the user gave, if any."""
 
     name: str
     content: Path | bytes
-    encoding: str | None
+    named: str | None
 
     @cached_property
-    def decoding(self) -> Decoding:
+    def encoding(self) -> str:
         """Goes through the whole file, so that reading cannot fail half way."""
-        opening = next(unpacking.chunks(self.name, self.content), b"")
+        opening = b"".join(islice(unpacking.chunks(self.name, self.content), _OPENING_CHUNKS))
         unpacking.refuse_documents(self.name, opening)
-        stated = self._stated_encoding() or charsets.marked_encoding(opening)
-        self._refuse_other_data(stated or "latin-1")
-        if not stated:
-            return self._guess()
-        self._refuse_bad_bytes(stated)
-        return Decoding(stated)
+        encoding = self._looked_up(self.named or self._detected(opening))
+        is_empty = True
+        for lines in self._lines_by_chunk(encoding):
+            is_empty = is_empty and not "".join(lines).strip()
+        if is_empty:
+            raise InputError(f"{self.name} is empty")
+        return encoding
+
+    @property
+    def warning(self) -> Problem | None:
+        """At the first line that depends on the guess, if the encoding is one."""
+        if self.named or self.encoding.startswith("utf"):
+            return None
+        number = next((number for number, line in self.lines() if not line.isascii()), 1)
+        advice = "if this line looks wrong, name the real one (--encoding)"
+        return Problem(
+            "warning", f"the encoding {self.encoding} is a guess: {advice}", Place(number)
+        )
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        encoding, doubt = self.decoding
-        lines = self._lines(encoding, "surrogateescape")
-        return ((n, _BAD_BYTE.sub(_as_western, line)) for n, line in lines) if doubt else lines
+        return enumerate(chain.from_iterable(self._lines_by_chunk(self.encoding)), 1)
 
-    def _lines(self, encoding: str, errors: str) -> Iterator[tuple[int, str]]:
-        return enumerate(chain.from_iterable(self._lines_by_chunk(encoding, errors)), 1)
+    def _detected(self, opening: bytes) -> str:
+        import chardet
 
-    def _lines_by_chunk(self, encoding: str, errors: str) -> Iterator[list[str]]:
-        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
+        found = chardet.detect(opening, include_encodings=_ENCODINGS, compat_names=False)
+        if found["encoding"] is None:
+            raise InputError(f"{self.name} holds binary data, not text")
+        # Past a start in ASCII, the file may go on in UTF-8.
+        return "utf-8" if found["encoding"] == "ascii" else found["encoding"]
+
+    def _looked_up(self, encoding: str) -> str:
+        try:
+            b"\0".decode(encoding, "replace")
+        except (LookupError, ValueError) as error:
+            advice = "try utf-8, utf-16, cp1252 or another name that Python knows"
+            raise InputError(f"there is no encoding `{encoding}`: {advice}") from error
+        return codecs.lookup(encoding).name
+
+    def _lines_by_chunk(self, encoding: str) -> Iterator[list[str]]:
+        # A byte that does not decode becomes a surrogate, so that its line can be told.
+        incremental = codecs.getincrementaldecoder(encoding)("surrogateescape")
+        decoder = io.IncrementalNewlineDecoder(incremental, True)
         unfinished: list[str] = []
         number, length = 1, 0
-        for chunk in unpacking.chunks(self.name, self.content):
-            # Fixed-width exports pad with NUL, which PostgreSQL cannot hold.
-            text = decoder.decode(chunk).replace("\0", "")
+        for chunk in chain(unpacking.chunks(self.name, self.content), [b""]):
+            try:
+                # Fixed-width exports pad with NUL, which PostgreSQL cannot hold.
+                text = decoder.decode(chunk, not chunk).replace("\0", "")
+            except UnicodeError as error:  # UTF-16 and UTF-32 have bytes that cannot be escaped.
+                before = getattr(error, "object", b"")[: getattr(error, "start", 0)]
+                line = number + before.decode(getattr(error, "encoding", "ascii"), "ignore").count(
+                    "\n"
+                )
+                raise self._undecodable(encoding, line) from error
+            if not text.isascii() and (bad := _UNDECODED.search(text)):
+                raise self._undecodable(encoding, number + text.count("\n", 0, bad.start()))
             *finished, rest = text.split("\n")
-            number, length = number + len(finished), len(rest) + (0 if finished else length)
-            if length > LONGEST_LINE:
+            if length + len(finished[0] if finished else rest) > LONGEST_LINE:
                 limit = f"a line holds at most {LONGEST_LINE:,} characters"
                 raise InputError(f"{self.name}:{number}: {limit}: break it into several")
+            number, length = number + len(finished), len(rest) + (0 if finished else length)
             if finished:
                 finished[0], unfinished = "".join([*unfinished, finished[0]]), []
                 # Files that were joined end to end have byte-order marks inside.
                 is_marked = _MARK in text or _MARK in finished[0]
                 yield [line.lstrip(_MARK) for line in finished] if is_marked else finished
             unfinished.append(rest)
-        last = "".join([*unfinished, decoder.decode(b"", True)]).lstrip(_MARK).rstrip("\n\x1a")
-        if last:
+        if last := "".join(unfinished).lstrip(_MARK).rstrip("\x1a"):
             yield [last]
 
-    def _stated_encoding(self) -> str | None:
-        if not self.encoding:
-            return None
-        try:
-            b"\0".decode(self.encoding, "replace")
-        except (LookupError, ValueError) as error:
-            advice = "try utf-8, utf-16, cp1252 or another name that Python knows"
-            raise InputError(f"there is no encoding `{self.encoding}`: {advice}") from error
-        return codecs.lookup(self.encoding).name
-
-    def _refuse_other_data(self, encoding: str) -> None:
-        pieces = (c.decode(encoding, "replace") for c in unpacking.chunks(self.name, self.content))
-        text = next((piece for piece in pieces if piece.strip().strip(_MARK)), None)
-        if text is None:
-            raise InputError(f"{self.name} is empty")
-        if len(_CONTROL.findall(text)) > max(len(text) / 100, 1):
-            raise InputError(f"{self.name} holds binary data, not text")
-
-    def _refuse_bad_bytes(self, encoding: str) -> None:
-        try:
-            for _ in self._lines(encoding, "strict"):
-                pass
-        except UnicodeError as error:
-            lines = self._lines(encoding, "replace")
-            try:
-                number = next((number for number, line in lines if "\ufffd" in line), 1)
-            except UnicodeError:  # UTF-16 was named, but without its byte order.
-                number = 1
-            advice = "mend the line, or name the file's real encoding"
-            raise InputError(f"{self.name}:{number}: this is not {encoding}: {advice}") from error
-
-    def _is_utf8(self) -> bool:
-        try:
-            for _ in codecs.iterdecode(unpacking.chunks(self.name, self.content), "utf-8"):
-                pass
-        except UnicodeError:
-            return False
-        return True
-
-    def _guess(self) -> Decoding:
-        if self._is_utf8():
-            return Decoding("utf-8")
-        sample = bytearray()
-        first_bad = clean_lines = bad = good = 0
-        for number, line in self._lines("utf-8", "surrogateescape"):
-            if line.isascii():
-                continue
-            strays = len(_BAD_BYTE.findall(line))
-            bad += strays
-            good += len(line) - len(line.encode("ascii", "ignore")) - strays
-            clean_lines += not strays
-            first_bad = first_bad or (number if strays else 0)
-            if strays and len(sample) < _SAMPLE_SIZE:
-                sample += line[:_SAMPLE_SIZE].encode("utf-8", "surrogateescape") + b"\n"
-        page = charsets.guess_code_page(bytes(sample))
-        if good >= bad or (clean_lines and page == charsets.WESTERN):
-            message = (
-                "this file mixes encodings: bytes that are not UTF-8 were read as Windows-1252"
-            )
-            return Decoding("utf-8", Problem("warning", message, Place(first_bad)))
-        self._refuse_bad_bytes(page)
-        if page == charsets.WESTERN and charsets.looks_western(bytes(sample)):
-            return Decoding(page)
-        message = f"the encoding {page} is a guess: if this line looks wrong, name the real one"
-        return Decoding(page, Problem("warning", message, Place(first_bad)))
+    def _undecodable(self, encoding: str, line: int) -> InputError:
+        advice = "mend the line, or name the file's real encoding (--encoding)"
+        return InputError(f"{self.name}:{line}: this is not {encoding}: {advice}")
 
 
 def without_nuls(json_text: str) -> str:
@@ -155,7 +125,3 @@ def without_nuls(json_text: str) -> str:
     if r"\u0000" not in json_text:
         return json_text
     return r"\\".join(piece.replace(r"\u0000", r"\u0020") for piece in json_text.split(r"\\"))
-
-
-def _as_western(bad_byte: re.Match[str]) -> str:
-    return bad_byte[0].encode("ascii", "surrogateescape").decode(charsets.WESTERN, "replace")

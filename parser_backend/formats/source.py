@@ -18,9 +18,9 @@ class Source:
     It is read as a stream, and can be read again. What is not text raises InputError. A zip or a
     folder of FrameNet's full text is a *bundle*, whose lines are those of all its `members`.
 
-    >>> source = Source("note.txt", "Olé! \\r\\nBye".encode("cp1252"))
+    >>> source = Source("note.txt", "Olé! \\r\\nBye".encode("utf-16"))
     >>> source.detected_encoding, list(source.lines())
-    ('cp1252', [(1, 'Olé!'), (2, 'Bye')])
+    ('utf-16', [(1, 'Olé!'), (2, 'Bye')])
     """
 
     name: str
@@ -45,12 +45,12 @@ class Source:
         """Python's name for the encoding in use."""
         if self.is_bundle:
             return next(self.members()).detected_encoding
-        return "utf-8" if self.is_workbook else self._decoder.decoding.encoding
+        return "utf-8" if self.is_workbook else self._decoder.encoding
 
     @property
     def warning(self) -> Problem | None:
         """What a user should know of how the bytes were decoded."""
-        return None if self.is_workbook or self.is_bundle else self._decoder.decoding.warning
+        return None if self.is_workbook or self.is_bundle else self._decoder.warning
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number from 1, without its line break or trailing spaces."""

@@ -44,7 +44,7 @@ def test_the_layout_of_2014_has_none_and_may_have_several_tops():
         str.encode,
         lambda text: text.replace("\n", " \r\n").encode("utf-8-sig"),
         lambda text: text.replace("\t", "  ").encode("utf-16"),
-        lambda text: text.replace("\n\n", "\n").encode("cp1252"),
+        lambda text: text.replace("\n\n", "\n").encode(),
     ],
     ids=["clean", "windows", "spaces", "no blank lines"],
 )

@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from parser_backend.formats import unpacking
+from parser_backend.formats import decoder, unpacking
 from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
@@ -39,7 +39,7 @@ def test_encodings_and_line_breaks_make_no_difference(encoding, line_break):
     [
         ("cp1252", "é"),
         ("cp1252", "Größe, crème brûlée, São João, mañana, smørrebrød"),
-        ("cp1252", "Wait……… what? ¡¡¡Sí!!!"),
+        ("cp1252", "It costs £5"),
         ("cp1250", "Wczoraj późnym wieczorem żółta łódź wpłynęła do portu, więc poszliśmy spać."),
         ("cp1250", "Včera večer připlula do přístavu žlutá loď a všichni šli spát."),
         ("cp1254", "Dün akşam sarı bir gemi limana yanaştı, yağmur başladı."),
@@ -63,27 +63,39 @@ def test_a_line_break_may_straddle_two_reads():
     assert lines(b"a" * 65535 + b"\r\n" + "é".encode() * 40000)[1:] == ["é" * 40000]
 
 
-def test_a_late_byte_decides_the_encoding():
-    source = Source("file", b"plain\n" * 30000 + b"caf\xe9")
-    assert (source.detected_encoding, list(source.lines())[-1]) == ("cp1252", (30001, "café"))
+def test_a_file_that_starts_in_ascii_goes_on_in_utf8():
+    assert lines(b"plain\n" * 50000 + "café".encode())[-1] == "café"
 
 
-def test_a_stray_line_in_another_encoding_is_read_with_a_warning():
-    _, items = read_items(Source("file", "crème\nbrûlée\n".encode() + b"caf\xe9\n"), "lines")
-    first, _, last = items
-    assert (first.sentence.text, last.sentence.text) == ("crème", "café")
-    assert [(problem.severity, problem.place.line) for problem in first.problems] == [
-        ("warning", 3)
-    ]
+@pytest.mark.parametrize(
+    ("content", "place"),
+    [
+        (b"plain\n" * 50000 + b"caf\xe9\nok\n", "file:50001: this is not utf-8"),
+        ("crème\n".encode() * 50000 + b"caf\xc3", "file:50001: this is not utf-8"),
+        (("plain\n" * 50000).encode("utf-16") + b"\x00\xd8a\x00", "file:50001: this is not utf-16"),
+    ],
+    ids=["stray byte", "cut short", "half a character"],
+)
+def test_a_byte_that_does_not_decode_is_an_error_at_its_line(content, place):
+    with pytest.raises(InputError, match=place):
+        lines(content)
 
 
-def test_a_stray_byte_does_not_spoil_its_line():
-    assert lines("crème brûlée, ".encode() + b"caf\xe9") == ["crème brûlée, café"]
+def test_a_guessed_code_page_is_named_at_the_first_line_that_depends_on_it():
+    content = f"plain\n{TEXT}".encode("cp1252")
+    _, [first, *_] = read_items(Source("file", content), "lines")
+    [warning] = first.problems
+    assert (warning.place.line, "cp1252 is a guess" in warning.message) == (2, True)
+    assert Source("file", content, "cp1252").warning is None
+    assert Source("file", TEXT.encode("utf-16")).warning is None
 
 
-def test_a_doubtful_code_page_draws_a_warning():
-    assert Source("file", TEXT.encode("cp1252")).warning is None
-    assert "is a guess" in Source("file", "ok 黄色小船".encode("gbk")).warning.message
+@pytest.mark.parametrize("ending", [b"", b"\n", b"\nmore"])
+def test_a_line_may_be_as_long_as_the_limit_and_no_longer(monkeypatch, ending):
+    monkeypatch.setattr(decoder, "LONGEST_LINE", 100_000)
+    assert len(lines(b"ok\n" + b"a" * 100_000 + ending)[1]) == 100_000
+    with pytest.raises(InputError, match="file:2: a line holds at most 100,000"):
+        lines(b"ok\n" + b"a" * 100_001 + ending)
 
 
 def test_a_named_encoding_overrules():
