@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -15,11 +15,13 @@ from annotator.cli.reporting import Reporter, problem_counts, tell
 from annotator.counting import count_of
 from annotator.home import Home
 from annotator.lexicons.installed import installed_lexicons
+from annotator.store.label_sets import grown
 from parser_backend.formats.detection import read_items
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
-from parser_backend.layers.base import Conventions, Reading
-from parser_backend.problem import InputError, Problem
+from parser_backend.layers.base import Conventions, LabelSet, Reading
+from parser_backend.lexicons.base import Lexicon
+from parser_backend.problem import InputError, Problem, has_errors
 from parser_backend.sentence import Json
 
 
@@ -43,8 +45,9 @@ def check(files: tuple[str, ...], as_json: bool, output: Path | None, inputs: In
                     format, entries = read_items(source, inputs.format)
                     if not format.layers:
                         tell(f"{source.name} was read as `{format.name}`, which has no annotation.")
+                    checker = _Checker(installed_lexicons(Home.from_environment()))
                     for entry in entries:
-                        yield from (_as_json if as_json else _as_text)(entry, reporter)
+                        yield from (_as_json if as_json else _as_text)(entry, checker, reporter)
                         counts["annotation"] += len(getattr(entry, "annotations", ()))
             except InputError as error:
                 counts["error"] += 1
@@ -57,22 +60,64 @@ def check(files: tuple[str, ...], as_json: bool, output: Path | None, inputs: In
         sys.exit(1)
 
 
-def _as_text(entry: Item | Problem, reporter: Reporter) -> Iterator[str]:
+class _Checker:
+    """Judges one file as an import would: the labels that it uses count as its own.
+
+    A label that its layer would not accept otherwise draws a warning, where it first stands.
+    """
+
+    def __init__(self, lexicons: Mapping[str, Lexicon]) -> None:
+        self._conventions: dict[str, Conventions] = defaultdict(
+            lambda: Conventions(lexicons=lexicons)
+        )
+
+    def reviews(self, item: Item) -> Iterator[tuple[Annotation, Reading[object]]]:
+        for annotation in item.annotations:
+            layer, text = get_layer(annotation.layer), annotation.text
+            if text is None:
+                # The file does not hold this notation, so its lines are not the file's.
+                text = layer.write(annotation.value, item.sentence)
+                annotation = replace(annotation, text=text, line=None)
+            before = self._conventions[layer.name]
+            reading = layer.review(text, item.sentence, before)
+            if has_errors(reading.problems) and annotation.value is not None:
+                after = grown(
+                    _with_inventory(before, layer.inventory), layer.labels(annotation.value)
+                )
+                self._conventions[layer.name] = after
+                reading = _excused(reading, layer.review(text, item.sentence, after))
+            yield annotation, reading
+
+
+def _with_inventory(
+    conventions: Conventions, inventory: Mapping[str, Iterable[str]]
+) -> Conventions:
+    own = {name: LabelSet(frozenset(labels)) for name, labels in inventory.items()}
+    return replace(conventions, label_sets={**own, **conventions.label_sets})
+
+
+def _excused(strict: Reading[object], lenient: Reading[object]) -> Reading[object]:
+    gone = (problem for problem in strict.problems if problem not in lenient.problems)
+    warnings = (replace(problem, severity="warning") for problem in gone)
+    return replace(lenient, problems=(*lenient.problems, *warnings))
+
+
+def _as_text(entry: Item | Problem, checker: _Checker, reporter: Reporter) -> Iterator[str]:
     if isinstance(entry, Problem):
         yield f"{reporter.describe(entry)}\n"
         return
     yield from (f"{reporter.describe(problem)}\n" for problem in entry.problems)
-    for annotation, reading in _reviews(entry):
+    for annotation, reading in checker.reviews(entry):
         yield from (f"{reporter.describe(p, (annotation, entry))}\n" for p in reading.problems)
 
 
-def _as_json(entry: Item | Problem, reporter: Reporter) -> Iterator[str]:
+def _as_json(entry: Item | Problem, checker: _Checker, reporter: Reporter) -> Iterator[str]:
     """A line for each annotation. The problems of the file itself go with the first."""
     if isinstance(entry, Problem):
         yield _json_line(None, None, [entry], {}, reporter)
         return
     sentence, problems = entry.sentence, list(entry.problems)
-    for annotation, reading in _reviews(entry):
+    for annotation, reading in checker.reviews(entry):
         problems += [entry.locate(problem, annotation) for problem in reading.problems]
         layer = get_layer(annotation.layer)
         measures = {} if reading.value is None else layer.measures(reading.value, sentence)
@@ -80,17 +125,6 @@ def _as_json(entry: Item | Problem, reporter: Reporter) -> Iterator[str]:
         problems = []
     if problems:
         yield _json_line(sentence.id, None, problems, {}, reporter)
-
-
-def _reviews(item: Item) -> Iterator[tuple[Annotation, Reading[object]]]:
-    conventions = Conventions(lexicons=installed_lexicons(Home.from_environment()))
-    for annotation in item.annotations:
-        layer, text = get_layer(annotation.layer), annotation.text
-        if text is None:
-            # The file does not hold this notation, so its lines are not the file's.
-            text = layer.write(annotation.value, item.sentence)
-            annotation = replace(annotation, text=text, line=None)
-        yield annotation, layer.review(text, item.sentence, conventions)
 
 
 def _json_line(
