@@ -8,6 +8,8 @@ from parser_backend.problem import unknown_name
 
 FORMAT_NAMES = (
     "conllu",
+    "conllup",
+    "conll-x",
     "conll",
     "penman",
     "sdp",

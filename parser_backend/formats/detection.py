@@ -1,11 +1,10 @@
 """Which format a file is in, told from its content."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import dropwhile, islice
 
-from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.formats import FORMAT_NAMES, get_format, structure
 from parser_backend.formats.base import Format
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
@@ -13,30 +12,50 @@ from parser_backend.limits import excess_of_sentence
 from parser_backend.problem import InputError, Place, Problem
 
 _OPENING_LINES = 200
-_FIRST_IN_A_TIE = ("conllulex", "cupt", "iob")
+_FIRST_IN_A_TIE = ("conllup", "conllulex", "cupt", "iob")
 """Their files may have the comments and the numbering that mark CoNLL-U."""
-_PLAIN = ("text", "lines", "tokens")
-_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html)\b", re.IGNORECASE)
+_PLAIN = ("text", "lines", "tokens", "markdown")
+_CONFIDENT = 0.5
+"""A format that rates a file lower has seen only what prose may have too."""
 
 
 def detect_format(source: Source) -> Format:
-    """
+    """Raises InputError if the file is neither in a known format nor plain text.
+
     >>> detect_format(Source("posts", b"id;Text\\n7;Nice weather, for ducks")).name
     'csv'
     """
     if source.is_workbook:
         return get_format("csv")
-    lines = (line if line.strip() else "" for _, line in source.lines())
-    opening = list(islice(dropwhile(lambda line: not line, lines), _OPENING_LINES))
+    lines = dropwhile(lambda pair: not pair[1].strip(), source.lines())
+    numbered = list(islice(lines, _OPENING_LINES))
+    opening = [line if line.strip() else "" for _, line in numbered]
     names = ("csv", "jsonl") if source.text_column else FORMAT_NAMES
-    formats = sorted(map(get_format, names), key=lambda format: format.name not in _FIRST_IN_A_TIE)
-    best = max(formats, key=lambda format: format.sniff(opening))
-    if best.name in _PLAIN and opening and _MARKUP.match(opening[0]):
-        raise InputError(
-            f"{source.name} is XML or HTML, but not FrameNet's full text. Save its text alone,"
-            " or name the format `lines` to read the markup as text"
-        )
-    return best
+    formats = sorted(map(get_format, names), key=_place_in_a_tie)
+    outer = structure.without_examples(opening)
+    ratings = {each.name: each.sniff(opening if each.name in _PLAIN else outer) for each in formats}
+    best = max(ratings, key=ratings.__getitem__)
+    if not source.text_column and (refusal := _refusal(opening, best, ratings[best])):
+        line = numbered[refusal.index][0]
+        raise InputError(f"{source.name}:{line}: this file {refusal.cause}")
+    return get_format(best)
+
+
+def _place_in_a_tie(format: Format) -> int:
+    return (*_FIRST_IN_A_TIE, format.name).index(format.name)
+
+
+def _refusal(opening: list[str], best: str, rating: float) -> structure.Refusal | None:
+    """Other formats have PENMAN graphs, brackets or tags in them, so their marks count first."""
+    if rating >= _CONFIDENT and best not in ("penman", "ptb", "iob", "csv"):
+        return None
+    if refusal := structure.known_format(opening) or structure.coreference_columns(opening):
+        return refusal
+    if best == "csv" and (refusal := structure.sentences_in_columns(opening)):
+        return refusal
+    if rating >= _CONFIDENT:
+        return None
+    return structure.other_than_prose(opening, may_be_a_table=best == "csv")
 
 
 def read_items(

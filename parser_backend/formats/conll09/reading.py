@@ -8,6 +8,7 @@ from parser_backend.formats.blocks import Block, blocks, share_of_rows
 from parser_backend.formats.conll09 import columns, heads, spans
 from parser_backend.formats.conll09.columns import APRED, BLANK, FILLPRED, FORM, PRED, Rows
 from parser_backend.formats.conllu.comments import PREDICTED_BY
+from parser_backend.formats.marking import UNANNOTATED
 from parser_backend.formats.originals import original_field, pack_rows
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
@@ -89,7 +90,8 @@ def _item(copies: list[Block]) -> Item:
     value, model = Frames(tuple(instances_in([c.rows for c in copies]))), notes.get(PREDICTED_BY)
     annotation = Annotation("frames", value, author=model, predicted=bool(model))
     problems = tuple(problem for copy in copies for problem in _irregularities(copy))
-    return Item(sentence, (annotation,), line=copies[0].lines[0], problems=problems)
+    is_annotated = bool(value.instances) or UNANNOTATED not in notes
+    return Item(sentence, (annotation,) * is_annotated, line=copies[0].lines[0], problems=problems)
 
 
 def _irregularities(block: Block) -> Iterator[Problem]:

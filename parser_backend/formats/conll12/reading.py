@@ -8,6 +8,7 @@ from parser_backend.formats.conll12 import table as columns
 from parser_backend.formats.conll12 import trees
 from parser_backend.formats.conll12.brackets import BracketError, is_cell, read_brackets
 from parser_backend.formats.conll12.table import BLANK, PREDICATE, Table, sentence_id
+from parser_backend.formats.marking import UNANNOTATED
 from parser_backend.formats.originals import original_field, pack_rows
 from parser_backend.formats.role_columns import CONTINUED, elements_of
 from parser_backend.formats.source import Source
@@ -74,7 +75,10 @@ def _item(block: Block) -> Item:
         for row, instance in zip(table.predicates, instances, strict=True)
         for message in _irregularities(instance, row)
     )
-    item = Item(sentence, (annotation,), line=block.lines[0], problems=tuple(problems))
+    is_annotated = bool(instances) or not _is_unannotated(block, "frames")
+    item = Item(
+        sentence, (annotation,) * is_annotated, line=block.lines[0], problems=tuple(problems)
+    )
     return _with_tree(item, block)
 
 
@@ -86,9 +90,15 @@ def _with_tree(item: Item, block: Block) -> Item:
         message = f"this sentence's tree is passed over: {error}"
         problem = Problem("warning", message, Place(block.lines[error.row]))
         return replace(item, problems=(*item.problems, problem))
+    if tree and not tree.constituents and _is_unannotated(block, "trees"):
+        return item
     model = block.comment(trees.PREDICTED_BY)
     annotation = Annotation("trees", tree, author=model, predicted=bool(model))
     return item.with_annotation(annotation) if tree else item
+
+
+def _is_unannotated(block: Block, layer: str) -> bool:
+    return layer in (block.comment(UNANNOTATED) or "").split()
 
 
 def _irregularities(instance: Instance, row: int) -> Iterator[str]:

@@ -25,6 +25,8 @@ def sniff(opening: list[str]) -> float:
     body = [line for line in opening if line.strip() and not line.startswith("#")]
     lines, _ = cut_lines(enumerate(body))
     headed = [line for line in lines if re.fullmatch(r"_|[0-9]+", line.cells[6])]
+    if len(body) > 1 and not lines:
+        return 0.0
     if any(map(_OWN_COMMENT.match, opening)) and (not body or any(map(_FIRST_LINE.match, body))):
         return 1.0
     return 0.8 if len(headed) > len(body) / 2 else 0.0

@@ -10,10 +10,13 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple, Self
 
-from parser_backend.formats.iob.tags import UNTAGGED, is_regular
+from parser_backend.formats.iob.tags import UNKNOWN, UNTAGGED, is_named, is_regular
+from parser_backend.layers.spans.iob import OUTSIDE
 
 DOCUMENT_START = "-DOCSTART-"
 
+_MOST_SPACES = 3
+_CHUNKS = {"NP", "VP", "PP", "ADVP", "ADJP", "SBAR", "PRT", "NC", "VC", "PC"}
 _KEYED_COMMENT = re.compile(r"#\s*+[\w. ]+ = ")
 _TAG_HEADING = re.compile(r"(ner?[ _-]?)?(tag|label)s?|ner|[bi][io][ob]2?", re.IGNORECASE)
 
@@ -41,17 +44,37 @@ class Layout(NamedTuple):
         lines = (line for line in opening if line.strip() and not _KEYED_COMMENT.match(line))
         rows = [cells(line) for line in lines if not line.startswith(DOCUMENT_START)]
         rows = [row for row in rows if not row[0].startswith("#")] or rows
-        width = max(2, Counter(map(len, rows)).most_common(1)[0][0]) if rows else 2
+        count = len(rows)
+        # Spaces in a token or a label add cells, and an `O` row has none in its label.
+        plain = [row for row in rows if OUTSIDE in row] or rows
+        widths = Counter(map(len, plain))
+        width = max(2, min(widths, key=lambda each: (-widths[each], each))) if rows else 2
         whole = [row for row in rows if len(row) == width]
         if width == 2 and sum(is_regular(a) > is_regular(b) for a, b in whole) > len(rows) * 0.9:
             return cls(width, token=1, tag=0, fit=len(whole) / len(rows))
         token = int(width > 2 and _are_numbered(whole))
-        tagged = {
-            column: sum(is_regular(row[column]) and row[column] != UNTAGGED for row in whole)
-            for column in (range(2, width) if token else range(width - 1, 0, -1))
-        }
-        tag = next((c for c, count in tagged.items() if count > len(whole) / 2), next(iter(tagged)))
-        return cls(width, token, tag, sum(is_regular(row[tag]) for row in whole) / (len(rows) or 1))
+        layout = cls(width, token, _tag_column(whole, width, token))
+        rows = [row for row in map(layout.joined, rows) if len(row) == width]
+        return layout._replace(fit=sum(is_regular(row[layout.tag]) for row in rows) / (count or 1))
+
+    def cut(self, line: str) -> list[str]:
+        return cells(line) if "\t" in line.strip() else self.joined(cells(line))
+
+    def joined(self, row: list[str]) -> list[str]:
+        """A row that spaces part, with the pieces of its token or of its label in one cell.
+
+        >>> Layout().joined(["van", "Dorn", "B-PER"]), Layout().joined(["Part", "B-Heading", "2"])
+        (['van Dorn', 'B-PER'], ['Part', 'B-Heading 2'])
+        """
+        extra, is_last = len(row) - self.width, self.tag == self.width - 1
+        if not 0 < extra <= _MOST_SPACES or self.token > self.tag:
+            return row
+        if is_regular(row[self.tag + extra]):
+            end = self.token + extra + 1
+            return [*row[: self.token], " ".join(row[self.token : end]), *row[end:]]
+        if is_last and is_named(row[self.tag]):
+            return [*row[: self.tag], " ".join(row[self.tag :])]
+        return row
 
     @property
     def is_numbered(self) -> bool:
@@ -74,6 +97,20 @@ class Layout(NamedTuple):
         is_spaced_remark = row[0] == "#" and "\t" not in line and not is_regular(row[-1])
         is_row = len(row) == self.width and not self.is_numbered and not is_spaced_remark
         return not is_row or bool(_KEYED_COMMENT.match(line))
+
+
+def _tag_column(rows: list[list[str]], width: int, token: int) -> int:
+    """The last column of tags, or the first after a number, unless another has far more names.
+
+    Corpora of nested names have a column for each depth, and the deeper ones are nearly empty.
+    """
+    columns = range(2, width) if token else range(width - 1, 0, -1)
+    tags = {n: [row[n] for row in rows if is_regular(row[n])] for n in columns}
+    filled = [n for n in columns if len(tags[n]) - tags[n].count(UNTAGGED) > len(rows) / 2]
+    filled = [n for n in filled if set(tags[n]) != {UNKNOWN}] or [columns[0]]
+    labels = {n: [tag[2:] for tag in tags[n] if is_named(tag)] for n in filled}
+    names = {n: len(each) for n, each in labels.items() if _CHUNKS.isdisjoint(each)}
+    return next((n for n in names if 2 * names[n] >= max(names.values())), filled[0])
 
 
 def _are_numbered(rows: list[list[str]]) -> bool:

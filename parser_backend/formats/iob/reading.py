@@ -6,9 +6,9 @@ from itertools import islice
 
 from parser_backend.formats.blocks import Block
 from parser_backend.formats.conllu.comments import PREDICTED_BY, read_comment
-from parser_backend.formats.iob.layout import DOCUMENT_START, Layout, cells
+from parser_backend.formats.iob.layout import DOCUMENT_START, Layout
 from parser_backend.formats.iob.spreadsheets import with_tabs
-from parser_backend.formats.iob.tags import UNTAGGED, is_regular, regular
+from parser_backend.formats.iob.tags import UNKNOWN, UNTAGGED, is_regular, regular
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.spans.iob import OUTSIDE, from_tags
@@ -25,10 +25,11 @@ _WIDEST = 6
 def sniff(opening: list[str]) -> float:
     opening = list(map(with_tabs(opening), opening))
     layout = Layout.of(opening)
-    rows = [row for row in map(cells, opening) if len(row) == layout.width]
+    rows = [row for row in map(layout.cut, opening) if len(row) == layout.width]
     tags = {row[layout.tag] for row in rows if is_regular(row[layout.tag])}
-    is_table = layout.width <= _WIDEST and (len(rows) > 1 or "\t" in "".join(opening))
-    is_telling = layout.width == 2 or tags != {UNTAGGED}
+    is_narrow = layout.width <= _WIDEST or all(map(is_regular, rows[-1][1:] if rows else ()))
+    is_table = is_narrow and (len(rows) > 1 or "\t" in "".join(opening))
+    is_telling = tags - {UNTAGGED, UNKNOWN} or (layout.width == 2 and tags == {UNTAGGED})
     return 1.0 if layout.fit > 0.6 and is_table and is_telling else 0.0
 
 
@@ -53,7 +54,9 @@ def _blocks(lines: Iterable[tuple[int, str]], layout: Layout) -> Iterator[Block]
     """A blank line ends a sentence. So does a comment, or a numbering that starts again."""
     block, is_first = Block(), True
     for number, line in lines:
-        row, is_comment = cells(line), layout.is_comment(line)
+        row, is_comment = layout.cut(line), layout.is_comment(line)
+        if line[:1] in (" ", "\t") and row == [OUTSIDE]:  # The token is itself a space.
+            continue
         is_break = not line.strip() or row[0] == DOCUMENT_START
         restarts = layout.is_numbered and block.rows and row[:1] == block.rows[0][:1]
         is_break = is_break or (is_first and layout.is_heading(row))
@@ -92,7 +95,7 @@ def _item(block: Block, layout: Layout) -> Item:
     sentence = Sentence.from_forms(forms, _said(block, "text"))
     sentence = replace(sentence, id=_said(block, "sent_id"), metadata=fields, origin=NAME)
     typed = [row[layout.tag] for row in block.rows]
-    if set(typed) == {UNTAGGED}:
+    if set(typed) <= {UNTAGGED, UNKNOWN}:
         return Item(sentence, line=block.lines[0])
     tags = [regular(tag) or OUTSIDE for tag in typed]
     slips = tuple(

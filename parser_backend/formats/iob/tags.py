@@ -5,16 +5,23 @@ import re
 from parser_backend.layers.spans.iob import OUTSIDE
 
 UNTAGGED = "_"
+UNKNOWN = "-"
+"""spaCy's tag for a token of which nothing is known."""
 
 _UNNAMED = "entity"
-_REGULAR = re.compile(r"O|_|[BIMELSU]-[^\s_-]\S*")
+_REGULAR = re.compile(r"O|_|-|[BIMELSU]-[^\s_-]\S*(?: \S+){0,3}")
 _OUTSIDE = re.compile(r"[BI]?[O0]+|[BI]-[O0]|O-\S*|-|_", re.IGNORECASE)
-_PLACED = re.compile(r"([BIMELSU])[-_]+(\S*)|([BI])", re.IGNORECASE)
+_PLACED = re.compile(r"([BIMELSU])[-_]+(.*)|([BI])", re.IGNORECASE)
 _LABEL = re.compile(r"[^\W\d_][\w.-]*")
 
 
 def is_regular(tag: str) -> bool:
     return bool(_REGULAR.fullmatch(tag))
+
+
+def is_named(tag: str) -> bool:
+    """Whether it puts its token in an entity."""
+    return len(tag) > 2 and is_regular(tag)
 
 
 def regular(tag: str) -> str | None:

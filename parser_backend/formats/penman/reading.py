@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from parser_backend.formats.conllu.comments import PREDICTED_BY
+from parser_backend.formats.penman import chinese
 from parser_backend.formats.penman.addresses import read_alignments
 from parser_backend.formats.penman.blocks import Block, blocks
 from parser_backend.formats.penman.comments import HEADER, REMARK, read_comment
@@ -51,11 +52,16 @@ def _sentence(block: Block) -> Sentence:
     sentence = Sentence(said.get("snt", ""))
     if "tok" in said:
         sentence = Sentence.from_forms(said["tok"].split(), said.get("snt"))
+    elif words := chinese.words_of(said.get(chinese.WORD_IDS, "")):
+        sentence = Sentence.from_forms(words, said.get("snt"))
     return replace(sentence, id=said.get("id"), metadata=tuple(fields), origin="penman")
 
 
 def _annotated(item: Item, block: Block) -> Item:
     sentence, text = item.sentence, "\n".join(block.graph)
+    if chinese.is_chinese(text, sentence):
+        sentence = replace(sentence, metadata=(*sentence.metadata, chinese.original(text)))
+        text = chinese.to_penman(text, len(sentence.words or sentence.text.split()))
     value, slips, _ = parse(text)
     value = None if slips else value
     model = sentence.get(PREDICTED_BY)

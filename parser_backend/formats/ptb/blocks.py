@@ -3,11 +3,15 @@
 Indentation tells, so that a bracket too many or too few costs one tree and never cuts one short.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 BANNER = "*x*"
 """Starts each line of the notice at the top of the Penn Treebank's files."""
+
+_SGML = re.compile(r"\s*(</?[A-Z]+(\s[^<>]*)?>([^<>()]*</[A-Z]+>)?\s*)+$|<\?xml\b")
+_COMMENT_ENDS = {"/*": "*/", "/~*": "*~/", "<+": "+>"}
 
 Lines = Iterable[tuple[int, str]]
 
@@ -20,6 +24,10 @@ class Block:
     lines: dict[int, str] = field(default_factory=dict)
     depth: int = 0
 
+    @property
+    def text(self) -> str:
+        return "\n".join(self.lines.values())
+
     def ends_before(self, line: str, by_brackets: bool) -> bool:
         if not self.lines or not line.lstrip().startswith(("(", "#")):
             return False
@@ -28,6 +36,21 @@ class Block:
         # A stray space before a tree is no indentation.
         slack = self.depth == 0
         return _indent(line) <= _indent(next(iter(self.lines.values()))) + slack
+
+
+def is_remark(line: str) -> bool:
+    return line.startswith(("#", BANNER))
+
+
+def trees_only(lines: Lines) -> Iterator[tuple[int, str]]:
+    """Without the Chinese Treebank's SGML, and CorpusSearch's comments, which quote sentences."""
+    end = ""
+    for number, line in lines:
+        end = end or next((e for start, e in _COMMENT_ENDS.items() if line.startswith(start)), "")
+        if end:
+            end = "" if end in line else end
+        elif not _SGML.match(line) and not line.startswith(("//", "%%", ";;")):
+            yield number, line
 
 
 def has_lost_indentation(lines: Lines) -> bool:

@@ -50,9 +50,11 @@ def test_a_bad_code_costs_only_its_sentence(cell, cause):
     assert cause in problem.message
 
 
-def test_other_columns_are_refused():
+def test_other_columns_are_for_conllup():
+    text = "# global.columns = ID FORM PARSEME:MWE\n1\tHi\t*\n"
+    assert entries_in(text)[0] == "conllup"
     with pytest.raises(InputError, match="file:1: only these columns"):
-        entries_in("# global.columns = ID FORM PARSEME:MWE\n1\tHi\t*\n")
+        entries_in(text, "cupt")
 
 
 def test_another_format_gets_a_source_id_and_a_caution_about_strengths():

@@ -69,5 +69,5 @@ def test_a_text_column_implies_a_table():
 
 @pytest.mark.parametrize("opening", ['<?xml version="1.0"?>', "<!DOCTYPE html>", " <HTML>"])
 def test_markup_is_not_taken_for_sentences(opening):
-    with pytest.raises(InputError, match="page is XML or HTML"):
+    with pytest.raises(InputError, match="page:1: this file is XML or HTML"):
         detect_format(Source("page", f"{opening}\n<p>It rained.</p>\n".encode()))

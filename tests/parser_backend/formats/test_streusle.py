@@ -113,7 +113,6 @@ def test_plain_inline_text_has_expressions_alone_and_a_stray_sign_is_a_warning()
         "Set max_size to ten.\nThen call read_all, and wait.",
         "tale_one\tWe sail at dawn\ntale_two\tIt rained on us",
         "tale_7.1 We sail at dawn\ntale_7.2 It rained on us",
-        "The_DT dog_NN barks_VBZ ._.",
         "id\ttext\nrow_one\tWe sail at dawn .\nrow_two\tIt rained on us .",
     ],
 )

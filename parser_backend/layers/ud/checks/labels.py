@@ -104,6 +104,8 @@ def _feats_fault(cell: str, known: LabelSet) -> Fault:
             message, *fixes = fault
             mended = ("|".join(fix if i == item else i for i in items) for fix in fixes)
             return message, *map(sort_features, mended)
+    if not all("=" in item for item in items):  # CoNLL-X's bare values are told by their order.
+        return ()
     names = [item.partition("=")[0] for item in dict.fromkeys(items)]
     if repeated := next((name for name in names if names.count(name) > 1), None):
         return (f"`{repeated}` is given twice: keep one, or join the values with a comma",)

@@ -6,6 +6,7 @@ from functools import lru_cache
 from parser_backend.layers.ud import enhanced
 from parser_backend.layers.ud.enhanced import read_deps, write_deps
 from parser_backend.layers.ud.ids import TOP
+from parser_backend.layers.ud.inventory import DEPRELS, universal
 from parser_backend.layers.ud.notation import Entry
 from parser_backend.layers.ud.value import BLANK, Analysis
 from parser_backend.problem import Problem
@@ -20,7 +21,9 @@ def check_tree(words: Sequence[Entry]) -> Iterator[Problem]:
             advice = f"a head is a number from 1 to {len(words)}, or 0 for the root"
             yield word.problem("head", f"there is no word {word.row.head}: {advice}")
     roots = [word for word in words if word.row.head == 0]
-    for word in roots[1:]:
+    # CoNLL-X treebanks, which name their relations otherwise, attach several words to the root.
+    is_ud = all(universal(word.row.deprel) in (BLANK, *DEPRELS) for word in roots)
+    for word in roots[1:] if is_ud else ():
         message = f"`{roots[0].form}` is the root already: give `{word.form}` a head"
         yield word.problem("head", message, roots[0].id)
     for cycle in _cycles(words):
