@@ -93,7 +93,7 @@ def destroy_corpus(session: Session, corpus: Corpus) -> None:
 
 def binned_corpora(session: Session) -> Sequence[Corpus]:
     """The last to be deleted first."""
-    binned = select(Corpus).where(Corpus.binned_at.is_not(None))
+    binned = select(Corpus).where(Corpus.binned_at.is_not(None), ~Corpus.loading)
     return session.scalars(binned.order_by(Corpus.binned_at.desc())).all()
 
 
