@@ -56,8 +56,8 @@ class Dialect(NamedTuple):
         """
         leaves = [(tag, word) for tag, _, word in LEAF.findall(_METADATA.sub("", opening))]
         phrases = sum(category(tag) in CATEGORIES for tag, _ in leaves)
-        if bare_words(opening) + phrases > 0.9 * (bare_words(opening) + len(leaves)):
-            return cls(is_untagged=bare_words(opening) > 0)
+        if (bare := bare_words(opening)) and bare + phrases > 2 * (len(leaves) - phrases):
+            return cls(is_untagged=True)
         has_traces = any(_TRACE.fullmatch(word) and word != "*" for _, word in leaves)
         if EMPTY_TAG in opening or not (has_traces or _HISTORICAL_MARK.search(opening)):
             return cls()
