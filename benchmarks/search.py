@@ -19,7 +19,7 @@ from annotator.corpus.corpora import require_corpus
 from annotator.corpus.listing import size_of
 from annotator.home import Home
 from annotator.search.request import Search
-from annotator.search.tallying import tally
+from annotator.search.results import COUNT_SECONDS, run_search
 from annotator.store import fulltext
 from annotator.store.engine import Store
 from annotator.web import create_app
@@ -74,7 +74,8 @@ def _timed(work: Callable[[], int], clock: Callable[[], float]) -> tuple[float, 
 
 def _count_here(home: Home, pattern: str) -> int:
     with closing(Store(home)) as store, store.reading() as session:
-        return tally(session, require_corpus(session, CORPUS), Search(pattern)).matches
+        corpus = require_corpus(session, CORPUS)
+        return run_search(session, corpus, Search(pattern), COUNT_SECONDS).count().matches
 
 
 def _count_in_udapi(file: Path, counts: Callable[[Any], bool]) -> int:

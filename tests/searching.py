@@ -1,8 +1,8 @@
 """A small treebank, and short ways to search and rewrite it."""
 
 from annotator.rewriting.previewing import preview
-from annotator.search.hits import find_page
 from annotator.search.request import Search
+from annotator.search.results import run_search
 from annotator.store.people import DESKTOP
 
 
@@ -34,7 +34,7 @@ def all_pages(project, search, size=20):
     hits, after = [], ""
     with project.store.reading() as session:
         while after is not None:
-            page = find_page(session, project.corpus, search, after, size, seconds=120)
+            page = run_search(session, project.corpus, search, 120).page(after, size)
             hits, after = hits + page.hits, page.next
     return hits
 

@@ -2,15 +2,18 @@
 
 from collections.abc import Generator
 from difflib import unified_diff
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 import click
 
+from annotator.cli.confirmation import with_confirmation, yes_option
 from annotator.cli.reporting import progress_bar, tell
-from annotator.cli.searching import Filters, filter_options, given_query, seconds_option
+from annotator.cli.searching import search_options, seconds_option
 from parser_backend.problem import InputError
 
 if TYPE_CHECKING:
+    from annotator.search.request import Search
     from annotator.store.engine import Store
     from annotator.store.people import Person
     from annotator.store.tables import Corpus
@@ -25,16 +28,17 @@ T = TypeVar("T")
 @click.option("--undo", "undone", type=int, metavar="NUMBER", help="Undo this rewrite.")
 @click.option("--list", "listing", is_flag=True, help="List the corpus's rewrites.")
 @click.option("--as", "user", metavar="NAME", help="The account to act as, if there are accounts.")
-@filter_options
+@yes_option
+@search_options("rule")
 @seconds_option(600)
 def rewrite(
     name: str,
-    rule: str | None,
+    search: "Search | None",
     at_once: bool,
     undone: int | None,
     listing: bool,
     user: str | None,
-    filters: Filters,
+    yes: bool,
     seconds: float,
 ) -> None:
     """Change finished annotations wherever a pattern matches.
@@ -44,29 +48,34 @@ def rewrite(
     """
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import require_corpus
-    from annotator.rewriting import applying, previewing
+    from annotator.rewriting import previewing
 
-    if [rule is not None, undone is not None, listing].count(True) != 1:
+    if [search is not None, undone is not None, listing].count(True) != 1:
         raise click.UsageError("give one of RULE, --undo and --list")
     with open_store() as store:
         with store.reading() as session:
             corpus = require_corpus(session, name)
-            search = filters.search(session, corpus, given_query(rule or ""))
         if listing:
             _list(store, corpus)
         elif undone is not None:
-            _finish(
-                "Undoing", applying.undo(store, corpus.id, undone, _person(store, corpus, user))
-            )
-            tell(f"Rewrite {undone}: {_report(store, corpus, undone, only_hindered=True)}.")
-        else:
+            _undo(store, corpus, undone, _person(store, corpus, user), yes)
+        elif search is not None:
             person = _person(store, corpus, user)
             id_ = _finish("Searching", previewing.preview(store, corpus, search, person, seconds))
-            _carry_out(store, corpus, id_, person, at_once=at_once)
+            _carry_out(store, corpus, id_, person, at_once=at_once, yes=yes)
+
+
+def _undo(store: "Store", corpus: "Corpus", id_: int, person: "Person", yes: bool) -> None:
+    from annotator.rewriting import applying
+
+    work = partial(applying.undo, store, corpus.id, id_, person)
+    others = with_confirmation(lambda confirmed: _finish("Undoing", work(confirmed)), yes)
+    for each in (id_, *others):
+        tell(f"Rewrite {each}: {_report(store, corpus, each, only_hindered=True)}.")
 
 
 def _carry_out(
-    store: "Store", corpus: "Corpus", id_: int, person: "Person", *, at_once: bool
+    store: "Store", corpus: "Corpus", id_: int, person: "Person", *, at_once: bool, yes: bool
 ) -> None:
     from annotator.rewriting import applying, previewing, records
 
@@ -74,16 +83,19 @@ def _carry_out(
         has_changes = records.account_of(
             session, records.find_rewrite(session, corpus.id, id_)
         ).going
-    if at_once and has_changes:
-        _finish("Rewriting", applying.apply(store, corpus.id, id_, person))
-        account = _report(store, corpus, id_, only_hindered=True)
-        tell(f"Made {account}. `--undo {id_}` takes them back.")
-        return
     try:
+        if at_once and has_changes:
+            work = partial(applying.apply, store, corpus.id, id_, person)
+            with_confirmation(lambda confirmed: _finish("Rewriting", work(confirmed)), yes)
+            account = _report(store, corpus, id_, only_hindered=True)
+            tell(f"Made {account}. `--undo {id_}` takes them back.")
+            return
         account = _report(store, corpus, id_, only_hindered=False)
     finally:
         with store.writing() as session:
-            previewing.discard(session, records.find_rewrite(session, corpus.id, id_))
+            found = records.find_rewrite(session, corpus.id, id_)
+            if found.applied_at is None:
+                previewing.discard(session, found)
     hint = (
         "Nothing is changed without `--apply`" if has_changes else "Only finished work is rewritten"
     )
@@ -93,13 +105,11 @@ def _carry_out(
 def _report(store: "Store", corpus: "Corpus", id_: int, *, only_hindered: bool) -> str:
     """Print the changes as differences, and their obstacles. Returns the account."""
     from annotator.rewriting import records
-    from annotator.rewriting.rules import Rule
 
     with store.reading() as session:
         found = records.find_rewrite(session, corpus.id, id_)
         changes = session.scalars(records.changes_of(found, only_hindered=only_hindered)).all()
-        rule = Rule.stored(session, store.home, found)
-        for change, key, _, step in records.shown(session, rule, changes):
+        for change, key, _, _, step in records.shown(session, store.home, found, changes):
             if change.obstacle:
                 tell(f"{key}: {'kept' if change.revision_id else 'skipped'}: {change.obstacle}")
             elif step:
@@ -115,7 +125,8 @@ def _list(store: "Store", corpus: "Corpus") -> None:
 
     with store.reading() as session:
         for found in session.scalars(rewrites_of(corpus.id)).all():
-            cells = (found.id, found.phase, found.author.name, account_of(session, found))
+            account = account_of(session, found)
+            cells = (found.id, account.state, found.author.name, account)
             click.echo("\t".join([*map(str, cells), " ".join(found.rule.split())]))
 
 

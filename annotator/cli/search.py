@@ -9,11 +9,12 @@ import click
 
 from annotator.cli.options import json_option
 from annotator.cli.reporting import tell
-from annotator.cli.searching import Filters, filter_options, given_query, seconds_option
+from annotator.cli.searching import search_options, seconds_option
 from annotator.counting import count_of
 
 if TYPE_CHECKING:
     from annotator.search.hits import Hit
+    from annotator.search.request import Search
     from annotator.search.tallying import Tally
 
 
@@ -26,19 +27,18 @@ if TYPE_CHECKING:
     "keys",
     metavar="KEY",
     multiple=True,
-    help="Count by a feature, such as V.lemma, e.label or meta.genre. May be repeated.",
+    help="Count by a key, such as V.lemma, e.length, V#S or meta.genre. May be repeated.",
 )
 @click.option("--limit", type=click.IntRange(0, 2**31), help="Stop after this many hits or groups.")
-@filter_options
+@search_options("query")
 @seconds_option(600)
 @json_option
 def search(
     name: str,
-    query: str,
+    search: "Search",
     count: bool,
     keys: tuple[str, ...],
     limit: int | None,
-    filters: Filters,
     seconds: float,
     as_json: bool,
 ) -> None:
@@ -48,17 +48,16 @@ def search(
     wildcards, as in '(w / want-01 :ARG1 (* :polarity -))'.
     """
     from annotator.cli.database import open_corpus
-    from annotator.search.hits import all_hits
-    from annotator.search.tallying import tally
+    from annotator.search.results import run_search
 
     with open_corpus(name) as (session, corpus):
-        wanted = filters.search(session, corpus, given_query(query))
+        results = run_search(session, corpus, search, seconds)
         if keys:
-            _print_groups(tally(session, corpus, wanted, keys, seconds), keys, limit, as_json)
+            _print_groups(results.count(keys), keys, limit, as_json)
         elif count:
-            click.echo(tally(session, corpus, wanted, seconds=seconds).matches)
+            click.echo(results.count().matches)
         else:
-            _print_hits(islice(all_hits(session, corpus, wanted, seconds), limit), as_json)
+            _print_hits(islice(results.hits(), limit), as_json)
 
 
 def _print_hits(hits: Iterable["Hit"], as_json: bool) -> None:

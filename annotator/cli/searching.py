@@ -1,65 +1,47 @@
-"""What `annotator search` and `annotator rewrite` share: the filters, and how a fault is shown."""
+"""What `annotator search` and `annotator rewrite` share: the request, and how a fault is shown."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import wraps
-from typing import TYPE_CHECKING, Any
+from functools import partial, wraps
+from typing import Any
 
 import click
 
 from annotator.cli.options import Command, layer_option
-from parser_backend.problem import InputError, unknown_name
-
-if TYPE_CHECKING:
-    from sqlalchemy.orm import Session
-
-    from annotator.search.request import Search
-    from annotator.store.tables import Corpus
+from parser_backend.problem import InputError
 
 
-@dataclass(frozen=True)
-class Filters:
-    """`others` are named as `Search` names them."""
-
-    document: str | None
-    others: dict[str, Any]
-
-    def search(self, session: "Session", corpus: "Corpus", query: str) -> "Search":
-        from annotator.corpus.listing import documents_of
-        from annotator.search.request import Search
-
-        ids = {document.name: document.id for document in documents_of(session, corpus)}
-        if self.document is not None and self.document not in ids:
-            raise unknown_name("document", self.document, ids)
-        given = {name: value for name, value in self.others.items() if value}
-        return Search(query, document=ids.get(self.document or ""), **given)
+def search_options(argument: str) -> Callable[[Command], Command]:
+    """Makes the parameter `search` of the filters, and of the query in this argument."""
+    return partial(_with_search, argument)
 
 
-def filter_options(command: Command) -> Command:
-    """Adds the parameter `filters`."""
-
+def _with_search(argument: str, command: Command) -> Command:
     @layer_option("ud, or amr for PENMAN")
     @click.option(
         "--source",
         help="Whose annotations: current (the default: final, else a draft, else the parser's);"
         " final; best; parser; or the name of an author or a model.",
     )
-    @click.option("--document", metavar="NAME", help="Only in this document.")
+    @click.option("--document", metavar="NAME", help="Only in the document of this name or number.")
     @click.option("--state", "stage", metavar="STATE", help="Only sentences in this state.")
     @click.option(
         "--mark", metavar="MARK", help="Only those that are flagged, commented or failed."
     )
     @click.option("--author", metavar="NAME", help="Only those that this author has annotated.")
     @click.option("--doubt", type=float, help="Only those that the model doubts this much, 0 to 1.")
-    @click.option("--meta", "metadata", metavar="KEY=VALUE", multiple=True, help="May be repeated.")
+    @click.option("--meta", metavar="KEY=VALUE", multiple=True, help="May be repeated.")
     @wraps(command)
-    def bundled(document: str | None, **rest: Any) -> None:
-        names = ("layer", "source", "stage", "mark", "author", "doubt", "metadata")
-        filters = Filters(document, {name: rest.pop(name) for name in names})
+    def bundled(**rest: Any) -> None:
+        from annotator.search.request import Search
+
+        given = {name: rest.pop(name) for name in Search.__struct_fields__ if name in rest}
+        given = {name: value for name, value in given.items() if value}
+        query = rest.pop(argument)
+        search = None if query is None else Search(_given_query(query), **given)
         with _faults_shown():
-            command(filters=filters, **rest)
+            command(search=search, **rest)
 
     return bundled
 
@@ -70,7 +52,7 @@ def seconds_option(default: int) -> Callable[[Command], Command]:
     return click.option("--seconds", type=kind, default=default, show_default=True, help=help)
 
 
-def given_query(query: str) -> str:
+def _given_query(query: str) -> str:
     """`-` is standard input, however its text was saved."""
     if query != "-":
         return query

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import delete, insert, update
 from sqlalchemy.orm import Session
 
-from annotator.rewriting.rules import OWN_DRAFT, Rule, has_draft
+from annotator.rewriting.rules import Rule, draft_in_the_way
 from annotator.search.hits import matching_sentences
 from annotator.search.request import Search
 from annotator.search.sifting import Sieve, Sifted
@@ -46,7 +46,7 @@ def preview(
         rewrite = Rewrite(
             corpus_id=corpus.id,
             author_id=person.writer_id(session),
-            rule=search.query,
+            rule=search.q,
             layer=rule.pattern.request.layer,
         )
         session.add(rewrite)
@@ -88,7 +88,7 @@ def _changes(
     for number, id_ in ids.items():
         sieve.deadline.check()
         bases = {layer: revisions[number].id for layer, revisions in sifted.revisions.items()}
-        in_the_way = OWN_DRAFT if has_draft(histories[id_, rule.layer], author_id) else None
+        in_the_way = draft_in_the_way(histories[id_, rule.layer], author_id)
         for step in rule.steps(sieve.session, bases):
             yield {
                 "sentence_id": id_,

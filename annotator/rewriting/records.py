@@ -7,12 +7,16 @@ from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session
 
 from annotator.counting import count_of
+from annotator.home import Home
 from annotator.rewriting.rules import Rule
 from annotator.search.hits import pieces_of, spans_of_words
 from annotator.store.rewrites import Change, Phase, Rewrite
-from annotator.store.sentences import unpack_tokenisation
+from annotator.store.sentences import unpack_sentence, unpack_tokenisation
 from annotator.store.tables import Revision, StoredSentence
+from parser_backend.patterns.matching import Match
+from parser_backend.patterns.reading import read_pattern
 from parser_backend.patterns.revising import Step
+from parser_backend.patterns.scanning import UnsupportedError
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 
@@ -20,7 +24,10 @@ _MADE, _HINDERED = Change.revision_id.is_not(None), Change.obstacle.is_not(None)
 
 
 class Account(NamedTuple):
-    """`going` changes are ticked, or were made. Of those, `kept` could not be undone."""
+    """`going` changes are ticked, or were made. Of those, `kept` could not be undone yet.
+
+    A preview's `rulings` are the sentences in which they would replace a reviewer's ruling.
+    """
 
     phase: Phase
     going: int
@@ -28,12 +35,25 @@ class Account(NamedTuple):
     unticked: int
     skipped: int
     kept: int
+    rulings: int
+
+    @property
+    def state(self) -> str:
+        if self.kept:
+            return "applied" if self.kept == self.going else "partly undone"
+        return self.phase
+
+    @property
+    def can_be_undone(self) -> bool:
+        return bool(self.going if self.phase is Phase.APPLIED else self.kept)
 
     def __str__(self) -> str:
         if self.phase is Phase.UNDONE:
             undone = f"{count_of(self.going - self.kept, 'change')} undone"
             return f"{undone}, {self.kept:,} kept" if self.kept else undone
         going = f"{count_of(self.going, 'change')} in {count_of(self.sentences, 'sentence')}"
+        if self.rulings:
+            going += f" ({self.rulings:,} ruled by a reviewer)"
         others = {"unticked": self.unticked, "skipped": self.skipped}
         return ", ".join([going, *(f"{n:,} {how}" for how, n in others.items() if n)])
 
@@ -43,6 +63,7 @@ class Shown(NamedTuple):
 
     change: Change
     key: str
+    layer: str
     sentence: Sentence
     step: Step | None
 
@@ -72,7 +93,23 @@ def account_of(session: Session, rewrite: Rewrite) -> Account:
         func.count().filter(_HINDERED & ~_MADE),
         func.count().filter(_HINDERED & _MADE),
     )
-    return Account(rewrite.phase, *session.execute(counts.filter_by(rewrite_id=rewrite.id)).one())
+    own = Change.rewrite_id == rewrite.id
+    rulings = _rulings(session, rewrite, going) if rewrite.phase is Phase.PREVIEWED else 0
+    return Account(rewrite.phase, *session.execute(counts.where(own)).one(), rulings)
+
+
+def layer_of(rewrite: Rewrite) -> str | None:
+    """The layer that it changes. None if its rule says what is not supported."""
+    try:
+        return read_pattern(rewrite.rule, rewrite.layer).changed_layer
+    except UnsupportedError:
+        return None
+
+
+def _rulings(session: Session, rewrite: Rewrite, going: ColumnElement[bool]) -> int:
+    base = Change.bases[layer_of(rewrite) or rewrite.layer].as_integer()
+    ruled = select(func.count(Revision.id.distinct())).join(Change, Revision.id == base)
+    return session.scalar(ruled.where(Change.rewrite_id == rewrite.id, going, Revision.ruling)) or 0
 
 
 def changes_of(rewrite: Rewrite, *, only_hindered: bool = False) -> Select[Change]:
@@ -81,13 +118,27 @@ def changes_of(rewrite: Rewrite, *, only_hindered: bool = False) -> Select[Chang
     return select(Change).where(Change.rewrite_id == rewrite.id, *wanted).order_by(Change.id)
 
 
-def shown(session: Session, rule: Rule, changes: Sequence[Change]) -> Iterator[Shown]:
-    """Each change as it would be alone, or else after those before it in its sentence."""
+def shown(
+    session: Session, home: Home, rewrite: Rewrite, changes: Sequence[Change]
+) -> Iterator[Shown]:
+    """Where the rule cannot show a change that was made, the stored revisions do."""
+    rule = Rule.stored(session, home, rewrite) if layer_of(rewrite) else None
     for change in changes:
-        base = session.get_one(Revision, change.bases[rule.layer])
-        step = next(rule.steps(session, change.bases, [change.number]), None)
-        if not change.obstacle and (step is None or step.obstacle):
-            steps = rule.steps(session, change.bases, range(change.number + 1))
-            step = next((each for each in steps if each.number == change.number), None)
-        key = session.get_one(StoredSentence, change.sentence_id).key
-        yield Shown(change, key, unpack_tokenisation(base.tokenisation), step)
+        row = session.get_one(StoredSentence, change.sentence_id)
+        result = session.get(Revision, change.revision_id or 0)
+        layer = rule.layer if rule else result.layer if result else rewrite.layer
+        base = session.get(Revision, change.bases.get(layer, 0))
+        step = _step(session, rule, change) if rule else None
+        if base and result and (step is None or step.obstacle):
+            step = Step(change.number, Match((), ()), base.text, result.text)
+        sentence = unpack_tokenisation(base.tokenisation) if base else unpack_sentence(row)
+        yield Shown(change, row.key, layer, sentence, step)
+
+
+def _step(session: Session, rule: Rule, change: Change) -> Step | None:
+    """The change as it would be alone, or else after those before it in its sentence."""
+    step = next(rule.steps(session, change.bases, [change.number]), None)
+    if (change.revision_id or not change.obstacle) and (step is None or step.obstacle):
+        steps = rule.steps(session, change.bases, range(change.number + 1))
+        return next((each for each in steps if each.number == change.number), None)
+    return step

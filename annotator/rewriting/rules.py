@@ -8,10 +8,11 @@ from sqlalchemy.orm import Session
 
 from annotator.home import Home
 from annotator.lexicons import lexicons_of
+from annotator.search.request import metadata_of
 from annotator.store.label_sets import conventions_of
 from annotator.store.rewrites import Rewrite
 from annotator.store.sentences import unpack_tokenisation
-from annotator.store.tables import Corpus, Revision, State
+from annotator.store.tables import Corpus, Revision, State, StoredSentence
 from annotator.store.versions import Versions
 from parser_backend.layers.base import Conventions
 from parser_backend.patterns.limits import Deadline
@@ -22,7 +23,6 @@ from parser_backend.problem import InputError
 
 SENTENCE_SECONDS = 20
 EDITED = "it was edited since the preview"
-OWN_DRAFT = "you have a draft of it: finish that first"
 
 Histories = Mapping[tuple[int, str], Versions]
 
@@ -40,9 +40,8 @@ class Rule:
                 "a rewrite is a pattern with commands, such as"
                 " `pattern { e: V -[dobj]-> O } commands { e.label = obj }`"
             )
-        conventions = conventions_of(session, corpus, pattern.changed_layer)
-        with_lexicons = replace(conventions, lexicons=lexicons_of(session, home))
-        return cls(pattern, pattern.changed_layer, with_lexicons)
+        layer = pattern.changed_layer
+        return cls(pattern, layer, conventions_with_lexicons(session, home, corpus, layer))
 
     @classmethod
     def stored(cls, session: Session, home: Home, rewrite: Rewrite) -> Self:
@@ -58,8 +57,19 @@ class Rule:
         if (base := found[self.layer]) is None or len(texts) < len(bases):
             return iter(())
         sentence, deadline = unpack_tokenisation(base.tokenisation), Deadline(SENTENCE_SECONDS)
+        metadata = {}
+        if self.pattern.needs_metadata:
+            row = session.get_one(StoredSentence, base.sentence_id)
+            metadata = metadata_of(row.document.name, row.key, sentence.text, row.fields)
         rewriter = Rewriter(
-            self.pattern, self.layer, sentence, texts, base.text, self.conventions, deadline
+            self.pattern,
+            self.layer,
+            sentence,
+            texts,
+            base.text,
+            self.conventions,
+            deadline,
+            metadata,
         )
         return rewriter.steps(numbers)
 
@@ -69,7 +79,17 @@ class Rule:
         return max((r.id for r in revisions if r.state is not State.PREDICTED), default=0)
 
 
-def has_draft(versions: Versions, author_id: int | None) -> bool:
-    """A new revision of theirs would bury it."""
+def conventions_with_lexicons(
+    session: Session, home: Home, corpus: Corpus, layer: str
+) -> Conventions:
+    return replace(conventions_of(session, corpus, layer), lexicons=lexicons_of(session, home))
+
+
+def draft_in_the_way(versions: Versions, author_id: int | None) -> str | None:
+    """A new revision would bury its author's own draft, and anyone's change of the final one."""
     own = versions.latest().get(author_id or 0)
-    return own is not None and own.state is State.DRAFT
+    if own is not None and own.state is State.DRAFT:
+        return "you have a draft of it: finish that first"
+    if change := versions.status().change:
+        return f"{change.author.name} has changed it since it was done: finish that first"
+    return None

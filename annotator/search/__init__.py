@@ -1,1 +1,1 @@
-"""Searching a corpus: a page of hits (`hits.find_page`), or their number (`tallying.tally`)."""
+"""Searching a corpus: `results.run_search` answers a `request.Search`."""

@@ -6,24 +6,19 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 from sqlalchemy import select
-from sqlalchemy.orm import Session
 
 from annotator.corpus.listing import number_of
-from annotator.search.request import Search
 from annotator.search.sifting import Sieve, Sifted
 from annotator.search.walking import Place
 from annotator.store.sentences import unpack_sentence
-from annotator.store.tables import Corpus, State, StoredSentence
+from annotator.store.tables import State, StoredSentence
 from parser_backend.garbage import seldom_collecting
-from parser_backend.patterns.limits import Deadline, OverdueError
+from parser_backend.patterns.limits import OverdueError
 from parser_backend.patterns.matching import Match, Matcher
 from parser_backend.patterns.pattern import Pattern
 from parser_backend.patterns.phrases import Span, spans_of
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
-
-PAGE_SIZE = 20
-PAGE_SECONDS = 10
 
 
 class Matched(NamedTuple):
@@ -82,19 +77,11 @@ class Page(NamedTuple):
 
 
 @seldom_collecting()
-def find_page(
-    session: Session,
-    corpus: Corpus,
-    search: Search,
-    after: str = "",
-    size: int = PAGE_SIZE,
-    seconds: float = PAGE_SECONDS,
-) -> Page:
-    """`after` is an earlier page's `next`. Raises InputError, or PatternError with its place."""
+def find_page(sieve: Sieve, after: str, size: int) -> Page:
     start = reached = Cursor.parse(after)
     hits: list[Hit] = []
     try:
-        for at, hit in _walk(Sieve(session, corpus, search, Deadline(seconds)), start):
+        for at, hit in _walk(sieve, start):
             if hit and len(hits) == size:
                 return Page(hits, str(at))
             hits += [hit] if hit else []
@@ -106,9 +93,8 @@ def find_page(
     return Page(hits)
 
 
-def all_hits(session: Session, corpus: Corpus, search: Search, seconds: float) -> Iterator[Hit]:
-    found = _walk(Sieve(session, corpus, search, Deadline(seconds)), Cursor())
-    return (hit for _, hit in found if hit)
+def all_hits(sieve: Sieve) -> Iterator[Hit]:
+    return (hit for _, hit in _walk(sieve, Cursor()) if hit)
 
 
 def matching_sentences(sieve: Sieve, sifted: Sifted) -> Iterator[int]:
@@ -141,7 +127,8 @@ def _hits_in(sieve: Sieve, sifted: Sifted, number: int) -> Iterator[Hit]:
     revisions = {layer: each[number] for layer, each in sifted.revisions.items()}
     annotations = {on: Matched(r.id, r.state, r.value or "") for on, r in revisions.items()}
     texts = {layer: matched.notation for layer, matched in annotations.items()}
-    matcher = Matcher.of(sieve.query, sentence, texts, sieve.deadline)
+    metadata = sieve.metadata(sifted.rows[number]) if sieve.query.needs_metadata else {}
+    matcher = Matcher.of(sieve.query, sentence, texts, sieve.deadline, metadata)
     for match in map(matcher.match, matcher.in_order(0)):
         sieve.deadline.check()
         yield Hit(*where, spans_of_words(sentence, match.words), match, annotations)

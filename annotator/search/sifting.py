@@ -1,6 +1,6 @@
 """Running a search over a corpus, a stretch of sentences at a time."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,17 +10,19 @@ from sqlalchemy.orm import Session
 from annotator.batching import BATCH_SIZE
 from annotator.corpus.listing import documents_of
 from annotator.search.deadlines import until
-from annotator.search.request import FINAL, SOURCES, Search, as_text
+from annotator.search.request import FINAL, SOURCES, Search, metadata_of
 from annotator.search.sources import Source
 from annotator.search.walking import Fetched, Place, Selection, Walk, leads_of
 from annotator.store.models import chosen_model
-from annotator.store.sentences import unpack_fields, unpack_tokens
+from annotator.store.sentences import unpack_tokens
 from annotator.store.tables import Author, Corpus, Revision, StoredSentence, Tokenisation
 from parser_backend.patterns.dialects import dialect_of
+from parser_backend.patterns.grove import Memo
 from parser_backend.patterns.limits import Deadline
 from parser_backend.patterns.matching import Matcher
-from parser_backend.patterns.pattern import METADATA, Pattern
+from parser_backend.patterns.pattern import Pattern
 from parser_backend.patterns.phrases import Phrase
+from parser_backend.patterns.syntax import METADATA
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 
@@ -42,7 +44,7 @@ class Sifted(NamedTuple):
 
 @dataclass
 class Sieve:
-    """`keys` are what the hits will be grouped by.
+    """`hidden` are the ids of sentences that the person who searches may not see.
 
     With `to_rewrite`, the layer that the commands change is matched in its final annotations.
     """
@@ -51,7 +53,7 @@ class Sieve:
     corpus: Corpus
     search: Search
     deadline: Deadline
-    keys: Sequence[str] = ()
+    hidden: Collection[int] = ()
     to_rewrite: bool = False
 
     def __post_init__(self) -> None:
@@ -60,51 +62,48 @@ class Sieve:
         self.documents = documents_of(self.session, self.corpus)
         self._names = {document.id: document.name for document in self.documents}
         self._tests = list(self.search.metadata_tests())
-        self._tests += self.pattern.request.metadata if self.pattern else ()
+        self._tests += self.pattern.metadata if self.pattern else ()
         self._sources = list(map(self._source, self.pattern.layers if self.pattern else ()))
         self._reads_alone = all(dialect_of(each.layer).reads_alone for each in self._sources)
         if self.search.author:
             self._require_author(self.search.author, "author")
         if self.search.source not in SOURCES:
             self._require_author(self.search.source, "source")
-        if self.search.document not in {None, *self._names}:
-            raise InputError(f"the corpus has no document {self.search.document}")
+        self._searched = self.search.documents(self.documents)
 
-    def sift(self, start: Place | None = None) -> Iterator[Sifted]:
-        documents = [d for d in self.documents if self.search.document in (None, d.id)]
-        walk = Walk(self.session, self._columns(), documents, leads_of(self.query), self.deadline)
+    def sift(self, start: Place | None = None, keys: Sequence[str] = ()) -> Iterator[Sifted]:
+        """`keys` are what the hits will be grouped by."""
+        columns, leads = self._columns(keys), leads_of(self.query)
+        walk = Walk(self.session, columns, self._searched, leads, self.deadline)
         size = BATCH_SIZE if self._reads_alone else _SLOW_BATCH_SIZE
         for rows, share in walk.stretches(start or Place(), size):
             after = Place(rows[-1].document_id, rows[-1].position + 1)
             rows = list(filter(self._has_metadata, rows)) if self._tests else rows
             sifted = Sifted(rows, after, share)
-            yield self._with_graphs(self.pattern, sifted) if self.pattern else sifted
+            yield self._with_graphs(self.pattern, sifted, keys) if self.pattern else sifted
 
     def metadata(self, row: Fetched) -> dict[str, str]:
-        """Besides its own, each sentence has `sent_id`, `text` and `document`."""
-        own = {field.key: as_text(field.value) for field in reversed(unpack_fields(row.fields))}
-        return (
-            {"document": self._names[row.document_id]}
-            | own
-            | {"sent_id": row.key, "text": row.text}
-        )
+        return metadata_of(self._names[row.document_id], row.key, row.text, row.fields)
 
     def sentence(self, row: Fetched, *, with_tokens: bool = True) -> Sentence:
         with_tokens = with_tokens and "tokens" in row._fields
         return Sentence(row.text, unpack_tokens(row.tokens) if with_tokens else ())
 
-    def _columns(self) -> Selection:
+    def _columns(self, keys: Sequence[str]) -> Selection:
         """No more than is needed, since loading is most of what a count costs."""
         columns: list[Any] = [
             StoredSentence.id,
             StoredSentence.document_id,
             StoredSentence.position,
         ]
-        with_metadata = self._tests or any(METADATA in key for key in self.keys)
+        with_metadata = bool(self._tests) or any(METADATA in key for key in keys)
+        with_metadata |= self.pattern is not None and self.pattern.needs_metadata
         columns += [StoredSentence.key, StoredSentence.fields] if with_metadata else []
         columns += [Tokenisation.tokens] * (isinstance(self.query, Phrase) or not self._reads_alone)
         layer = self.pattern.layers[0] if self.pattern else self.search.layer
         chosen: Selection = self.search.sentences(self.corpus, layer).with_only_columns(*columns)
+        if self.hidden:
+            chosen = chosen.where(StoredSentence.id.not_in(self.hidden))
         if self.pattern and self._reads_alone and not with_metadata:
             return chosen
         return chosen.add_columns(Tokenisation.text).join(StoredSentence.tokenisation)
@@ -113,7 +112,7 @@ class Sieve:
         metadata = self.metadata(row)
         return all(test.admits(metadata.get(test.feature), self.deadline) for test in self._tests)
 
-    def _with_graphs(self, pattern: Pattern, sifted: Sifted) -> Sifted:
+    def _with_graphs(self, pattern: Pattern, sifted: Sifted, keys: Sequence[str]) -> Sifted:
         rows, found = sifted.rows, {}
         for source in self._sources:
             with until(self.session, self.deadline) as connection:
@@ -126,11 +125,12 @@ class Sieve:
         for layer, in_order in chosen.items():
             dialect = dialect_of(layer)
             # Aligning is slow, and a layer that abstracts from the words does none without them.
-            with_tokens = dialect.layer.anchored or pattern.needs_words or bool(self.keys)
+            with_tokens = dialect.layer.anchored or pattern.needs_words or bool(keys)
             needed = () if dialect.reads_alone else rows
             sentences = [self.sentence(row, with_tokens=with_tokens) for row in needed]
             groves[layer] = dialect.grove([r.value or "" for r in in_order], sentences)
-        matcher = Matcher(pattern, groves, self.deadline)
+        metadata = Memo[int, dict[str, str]](lambda number: self.metadata(rows[number]))
+        matcher = Matcher(pattern, groves, self.deadline, metadata.__getitem__)
         return sifted._replace(rows=rows, revisions=chosen, matcher=matcher)
 
     def _source(self, layer: str) -> Source:

@@ -11,13 +11,14 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from annotator.rewriting import applying, previewing, records
-from annotator.rewriting.rules import Rule
+from annotator.rewriting.rules import conventions_with_lexicons
 from annotator.store.accounts import Role
+from annotator.store.confirmation import UnconfirmedError
 from annotator.store.rewrites import Rewrite
 from annotator.store.tables import Corpus
 from annotator.web.access import needs, visitor
 from annotator.web.json_lines import json_lines
-from annotator.web.parameters import entered_number, requested_number, requested_page
+from annotator.web.parameters import entered_number, is_confirmed, requested_number, requested_page
 from annotator.web.searching import fault_of, requested_search, search_form
 from annotator.web.services import corpus_or_404, services
 from annotator.web.wire import receive, send
@@ -74,7 +75,7 @@ def preview(corpus_id: int) -> Response:
 @needs(Role.REVIEWER)
 def apply(corpus_id: int) -> Response:
     number = entered_number("number")
-    work = applying.apply(services().store, corpus_id, number, visitor())
+    work = applying.apply(services().store, corpus_id, number, visitor(), is_confirmed())
     return _reported(work, lambda _: url_for(".page", corpus_id=corpus_id, number=number))
 
 
@@ -82,7 +83,7 @@ def apply(corpus_id: int) -> Response:
 @needs(Role.REVIEWER)
 def undo(corpus_id: int) -> Response:
     number = entered_number("number")
-    work = applying.undo(services().store, corpus_id, number, visitor())
+    work = applying.undo(services().store, corpus_id, number, visitor(), is_confirmed())
     return _reported(work, lambda _: url_for(".page", corpus_id=corpus_id, number=number))
 
 
@@ -107,26 +108,26 @@ def discard(corpus_id: int) -> ResponseReturnValue:
 
 
 def _changes(session: Session, corpus: Corpus, rewrite: Rewrite) -> str:
-    rule = Rule.stored(session, services().home, rewrite)
     wanted = records.changes_of(rewrite, only_hindered="skipped" in request.args)
     total = session.scalar(select(func.count()).select_from(wanted.subquery())) or 0
     number, pages = requested_page(total, CHANGES_SHOWN)
     changes = session.scalars(wanted.offset((number - 1) * CHANGES_SHOWN).limit(CHANGES_SHOWN))
+    shown = list(records.shown(session, services().home, rewrite, changes.all()))
     return render_template(
         "search/changes.html",
         corpus=corpus,
         rewrite=rewrite,
-        layer=rule.layer,
         account=records.account_of(session, rewrite),
-        changes=[(s, _compared(rule, s)) for s in records.shown(session, rule, changes.all())],
+        changes=[(each, _compared(session, corpus, each)) for each in shown],
         page=number,
         pages=pages,
     )
 
 
-def _compared(rule: Rule, shown: records.Shown) -> Comparison | None:
+def _compared(session: Session, corpus: Corpus, shown: records.Shown) -> Comparison | None:
     """None also where the sentence is too large to draw."""
-    viewer = Viewer(services().renderer, get_layer(rule.layer), shown.sentence, rule.conventions)
+    conventions = conventions_with_lexicons(session, services().home, corpus, shown.layer)
+    viewer = Viewer(services().renderer, get_layer(shown.layer), shown.sentence, conventions)
     if shown.step and not shown.step.obstacle:
         with suppress(InputError):
             return compare(viewer, shown.step.before, shown.step.after)
@@ -134,7 +135,7 @@ def _compared(rule: Rule, shown: records.Shown) -> Comparison | None:
 
 
 def _reported(work: Generator[float, None, Any], onward: Callable[[Any], str]) -> Response:
-    """Progress, and then where to go or what went wrong. Closing the request cancels the work."""
+    """Progress, and then where to go, a question or a fault. Closing the request cancels it."""
 
     def lines() -> Iterator[dict[str, object]]:
         try:
@@ -143,6 +144,8 @@ def _reported(work: Generator[float, None, Any], onward: Callable[[Any], str]) -
                     yield {"share": next(work)}
         except StopIteration as end:
             yield {"url": onward(end.value)}
+        except UnconfirmedError as question:
+            yield {"question": str(question)}
         except InputError as error:
             yield {"part": render_template("search/fault.html", fault=fault_of(error))}
 

@@ -1,7 +1,7 @@
 """Searching a corpus. A page of hits comes at once, and their count follows in JSON lines."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -11,8 +11,8 @@ from flask.typing import ResponseReturnValue
 from sqlalchemy.orm import Session
 
 from annotator.counting import count_of
-from annotator.search.hits import find_page
-from annotator.search.tallying import COUNT_SECONDS, MATCHED_TEXT, Tally, tally, tallying
+from annotator.search.results import COUNT_SECONDS, PAGE_SECONDS
+from annotator.search.tallying import MATCHED_TEXT, Tally
 from annotator.store.accounts import Role
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import Corpus
@@ -20,15 +20,22 @@ from annotator.team.cutting import Cut, cut_batches
 from annotator.web.access import needs
 from annotator.web.awaiting import awaited
 from annotator.web.parameters import entered_number, is_confirmed, requested_text
-from annotator.web.searching import fault_of, requested_search, search_form, search_parameters
+from annotator.web.searching import (
+    fault_of,
+    requested_search,
+    results_of,
+    search_form,
+    search_parameters,
+)
 from annotator.web.services import corpus_or_404, sentence_or_404, services
 from annotator.web.wire import receive, send
 from annotator.workbench.lighting import pictures_of
 from parser_backend.layers import check_layer_name
 from parser_backend.patterns.dialects import dialect_of
-from parser_backend.patterns.pattern import METADATA, Pattern
-from parser_backend.patterns.scanning import quote
+from parser_backend.patterns.keys import Key
+from parser_backend.patterns.pattern import Pattern
 from parser_backend.patterns.similar import similar
+from parser_backend.patterns.syntax import METADATA
 from parser_backend.problem import InputError
 
 blueprint = Blueprint("search", __name__)
@@ -55,13 +62,10 @@ def page(corpus_id: int) -> str:
         shown: dict[str, Any] = {"form": search_form(session, corpus), "cut": Cut(corpus.layers)}
         try:
             if "q" in search_parameters():
-                search = requested_search()
-                query = search.read(corpus)
-                pattern = query if isinstance(query, Pattern) else None
+                results = results_of(session, corpus, requested_search(), PAGE_SECONDS)
+                pattern = results.pattern
                 view = PICTURES if pattern and requested_text("view") != LINES else LINES
-                found = find_page(
-                    session, corpus, search, requested_text("after"), PAGE_SIZES[view]
-                )
+                found = results.page(requested_text("after"), PAGE_SIZES[view])
                 drawn = found.hits if view == PICTURES else []
                 pictures = [list(pictures_of(services().renderer, hit)) for hit in drawn]
                 shown |= {"found": found, "pattern": pattern, "view": view, "pictures": pictures}
@@ -75,17 +79,18 @@ def page(corpus_id: int) -> str:
 @needs(Role.VIEWER)
 def count(corpus_id: int) -> Response:
     # A comma inside brackets belongs to its key: `length(V, S)`.
-    keys = [key.strip() for key in re.split(r",(?![^(]*\))", requested_text("by")[:500])]
+    keys = [key.strip() for key in re.split(r",(?![^(\[{]*[)\]}])", requested_text("by")[:500])]
     keys = list(filter(None, keys))
 
     def work(session: Session, corpus: Corpus) -> Iterator[float | str]:
         try:
-            for total in tallying(session, corpus, requested_search(), keys, COUNT_SECONDS):
+            results = results_of(session, corpus, requested_search(), COUNT_SECONDS)
+            for total in results.counting(keys):
                 yield total.share
         except InputError as error:
             yield render_template("search/fault.html", fault=fault_of(error))
         else:
-            groups = _groups(corpus_id, total, keys)
+            groups = _groups(corpus_id, total)
             yield render_template("search/count.html", total=total, keys=keys, groups=groups)
 
     return awaited(corpus_id, work)
@@ -97,7 +102,8 @@ def cut(corpus_id: int) -> ResponseReturnValue:
     sizes = entered_number("size"), entered_number("overlap")
     plan = Cut(request.form.getlist("layers"), *sizes, "blind" in request.form)
     with services().store.reading() as session:
-        ids = tally(session, corpus_or_404(session, corpus_id), requested_search()).sentence_ids
+        corpus = corpus_or_404(session, corpus_id)
+        ids = results_of(session, corpus, requested_search(), COUNT_SECONDS).count().sentence_ids
     with services().store.writing() as session:
         made = cut_batches(session, corpus_or_404(session, corpus_id), ids, plan, is_confirmed())
     flash(f"{count_of(len(made), 'batch', 'batches')} cut.")
@@ -126,26 +132,25 @@ def _offered_keys(pattern: Pattern | None) -> list[str]:
     return [*keys, f"{METADATA}.document"]
 
 
-def _groups(
-    corpus_id: int, total: Tally, keys: Sequence[str]
-) -> list[tuple[tuple[str | None, ...], int, str | None]]:
+def _groups(corpus_id: int, total: Tally) -> list[tuple[tuple[str | None, ...], int, str | None]]:
     """Each with the address of its own hits, where a pattern can say which those are."""
     given, groups = search_parameters(), []
     for values, number in total.commonest()[:GROUPS_SHOWN]:
         url = None
         with suppress(LookupError):
             narrowed: dict[str, Any] = dict(given)
-            for key, value in zip(keys, values, strict=True):
+            for key, value in zip(total.keys, values, strict=True):
                 narrowed |= _narrowing(narrowed, key, value)
             url = url_for(".page", corpus_id=corpus_id, **narrowed)
         groups.append((values, number, url))
     return groups
 
 
-def _narrowing(given: dict[str, str], key: str, value: str | None) -> dict[str, str]:
-    owner, _, feature = key.partition(".")
-    if value is None or key == MATCHED_TEXT or (owner == METADATA and ";" in value):
-        raise LookupError(key)
-    if owner == METADATA:
-        return {"meta": ";".join(filter(None, [given.get("meta"), f"{feature}={value}"]))}
-    return {"q": f"{given['q']}\nwith {{ {key} = {value if '(' in key else quote(value)} }}"}
+def _narrowing(given: dict[str, str], key: Key | str, value: str | None) -> dict[str, str]:
+    if isinstance(key, Key):
+        if block := key.block(value):
+            return {"q": f"{given['q']}\n{block}"}
+    elif key != MATCHED_TEXT and value is not None and ";" not in value:
+        test = f"{key.removeprefix(f'{METADATA}.')}={value}"
+        return {"meta": ";".join(filter(None, [given.get("meta"), test]))}
+    raise LookupError(key)

@@ -8,11 +8,11 @@ from sqlalchemy.orm import Session
 from annotator.corpus.filtering import MARKS
 from annotator.corpus.listing import documents_of
 from annotator.search.request import CURRENT, SOURCES, Search
+from annotator.search.results import Results, run_search
 from annotator.store.label_sets import layers_of
 from annotator.store.tables import Corpus
 from annotator.store.versions import TITLES
 from annotator.web.access import hidden_ids
-from annotator.web.services import LARGEST_ID
 from parser_backend.patterns.scanning import PatternError
 from parser_backend.problem import InputError
 
@@ -34,16 +34,20 @@ def requested_search() -> Search:
         raise InputError("the document and the doubt must be numbers") from error
     return Search(
         given.get("q", ""),
-        given.get("on", ""),
-        given.get("source", CURRENT),
-        given.get("stage", ""),
-        given.get("mark", ""),
-        min(document, LARGEST_ID) or None,
-        given.get("author", "").strip(),
-        percent / 100,
-        tuple(filter(str.strip, given.get("meta", "").split(";"))),
-        hidden_ids((request.view_args or {})["corpus_id"]),
+        layer=given.get("on", ""),
+        source=given.get("source", CURRENT),
+        document_id=document or None,
+        stage=given.get("stage", ""),
+        mark=given.get("mark", ""),
+        author=given.get("author", "").strip(),
+        doubt=percent / 100,
+        meta=list(filter(str.strip, given.get("meta", "").split(";"))),
     )
+
+
+def results_of(session: Session, corpus: Corpus, search: Search, seconds: float) -> Results:
+    """As the visitor may see them."""
+    return run_search(session, corpus, search, seconds, hidden_ids(corpus.id))
 
 
 def search_form(session: Session, corpus: Corpus) -> dict[str, Any]:

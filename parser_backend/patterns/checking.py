@@ -3,18 +3,33 @@
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
+from math import isfinite
 from typing import Any, TypeAlias
+from unicodedata import normalize
 
 from parser_backend.patterns.grove import Arc, Grove
 from parser_backend.patterns.limits import Deadline
-from parser_backend.patterns.pattern import Check, Variable
-from parser_backend.patterns.shapes import cross, extent
-from parser_backend.patterns.syntax import ENHANCED, LABEL, Bound, Comparison, Condition, Distance
+from parser_backend.patterns.pattern import SENTENCE, Check, Variable
+from parser_backend.patterns.shapes import SHAPES, cross, extent
+from parser_backend.patterns.syntax import (
+    LABEL,
+    MEASURES,
+    NUMBER,
+    Bound,
+    Comparison,
+    Condition,
+    Distance,
+    Relation,
+    Shape,
+    label_features,
+)
 
 Row: TypeAlias = tuple[Any, ...]
 """A sentence's number, and then what each variable is bound to: a node's number, or an arc."""
-
-NUMBER = "__id__"
+Metadata: TypeAlias = Callable[[int], Mapping[str, str]]
+"""A sentence's, by its number."""
+Places: TypeAlias = Callable[[int], tuple[int, ...]]
 
 _OPERATORS: dict[str, Callable[[Any, Any], bool]] = {
     "=": operator.eq,
@@ -36,79 +51,117 @@ _BETWEEN_EXTENTS: dict[str, Callable[[tuple[int, int], tuple[int, int]], bool]] 
 }
 
 
+@lru_cache(maxsize=4096)
 def part_of_label(label: str, feature: str) -> str | None:
-    """
-    >>> [part_of_label("E:obl:in", feature) for feature in ("label", "1", "2")]
-    ['E:obl:in', 'obl', 'in']
-    """
-    if feature == LABEL:
-        return label
-    first, _, second = label.removeprefix(ENHANCED).partition(":")
-    return first if feature == "1" else second or None
+    return label if feature == LABEL else label_features(label).get(feature)
 
 
 @dataclass
 class Bindings:
-    """Reads rows of this `width`. `slots` gives each variable's place in them."""
+    """Reads rows of this `width`. `slots` gives each variable's place in them.
+
+    `with_empty` says that empty nodes have a place in the order of the words.
+    """
 
     groves: Mapping[str, Grove]
     deadline: Deadline
-    slots: dict[Variable, int] = field(default_factory=dict)
+    metadata: Metadata
+    with_empty: bool = False
+    slots: dict[Variable, int] = field(default_factory=lambda: {SENTENCE: 0})
     width: int = 1
 
-    def feature(self, owner: Variable, name: str) -> Callable[[Row], Any]:
+    def feature(self, owner: Variable, name: str) -> Callable[[Row], str | None]:
         slot = self.slots[owner]
-        if owner.is_edge:
-            return lambda row: part_of_label(row[slot][2], name)
+        if owner == SENTENCE:
+            return lambda row: self.metadata(row[slot]).get(name)
+        grove = self.groves[owner.layer]
+        if not owner.is_edge:
+            column = grove.column(name)
+            return lambda row: column[row[slot]]
         if name == NUMBER:
-            return operator.itemgetter(slot)
-        column = self.groves[owner.layer].column(name)
-        return lambda row: column[row[slot]]
+            return lambda row: _edge_number(grove, row[slot])
+        if name not in MEASURES:
+            return lambda row: part_of_label(row[slot][2], name)
+        places = self.places(owner)[0]
+        return lambda row: _distance(name, places(row[slot][0]), places(row[slot][1]))
 
-    def distance(self, distance: Distance, *ends: Variable) -> Callable[[Row], int | None]:
-        left, right = map(self._words, ends)
+    def distance(self, distance: Distance, *ends: Variable) -> Callable[[Row], str | None]:
+        left, right = self.readers(*ends)
+        return lambda row: _distance(distance.measure, left(row), right(row))
 
-        def measured(row: Row) -> int | None:
-            if not ((one := left(row)) and (other := right(row))):
-                return None
-            return other[0] - one[0] if distance.measure == "delta" else abs(other[0] - one[0])
+    def places(self, *variables: Variable) -> list[Places]:
+        """For each variable's layer, where a node stands. Layers share only the words."""
+        groves = [self.groves[variable.layer] for variable in variables]
+        is_whole = self.with_empty and len({variable.layer for variable in variables}) == 1
+        return [grove.positions if is_whole else grove.words for grove in groves]
 
-        return measured
+    def readers(self, *variables: Variable) -> list[Callable[[Row], Any]]:
+        """Of each node's places, or each edge's extent. They give None where there is none."""
+        return list(map(self._reader, variables, self.places(*variables)))
 
     def test(self, check: Check) -> Callable[[Row], bool]:
         clause, variables = check
+        if isinstance(clause, Shape):
+            return self._has_shape(clause)
         if isinstance(clause, Condition):
             value = self.feature(variables[0], clause.test.feature)
             return lambda row: clause.test.admits(value(row), self.deadline)
+        if isinstance(clause, Relation):
+            return self._is_related(clause, *variables)
+        holds = _OPERATORS[clause.operator]
         if isinstance(clause, Bound):
-            distance = self.distance(clause.distance, *variables)
-            return _both(distance, lambda _: clause.number, _OPERATORS[clause.operator])
-        left, right = variables
-        if isinstance(clause, Comparison):
-            sides = self.feature(left, clause.left.name), self.feature(right, clause.right.name)
-            return _both(*sides, lambda *pair: _OPERATORS[clause.operator](*_comparable(*pair)))
-        if clause.operator == "->>":
+            if isinstance(clause.measured, Distance):
+                measured = self.distance(clause.measured, *variables)
+            else:
+                measured = self.feature(variables[0], clause.measured.name)
+            return _both(lambda row: as_number(measured(row)), lambda _: clause.number, holds)
+        assert isinstance(clause, Comparison)
+        left, right = map(self.feature, variables, (clause.left.name, clause.right.name))
+        if clause.operator in ("=", "<>"):
+            return _both(left, right, lambda *pair: holds(*(normalize("NFC", v) for v in pair)))
+        return _both(left, right, lambda *pair: holds(*_ordered(*pair)))
+
+    def _has_shape(self, shape: Shape) -> Callable[[Row], bool]:
+        grove, deadline = self.groves[shape.layer], self.deadline
+
+        @lru_cache(maxsize=1)
+        def has_shape(sentence: int) -> bool:
+            deadline.check()
+            return SHAPES[shape.name](grove, sentence) == shape.wanted
+
+        return lambda row: has_shape(row[0])
+
+    def _is_related(
+        self, relation: Relation, left: Variable, right: Variable
+    ) -> Callable[[Row], bool]:
+        if relation.operator == "->>":
             above, below = self.slots[left], self.slots[right]
             ancestors = self.groves[left.layer].ancestors
             return lambda row: row[above] in ancestors(row[below])
+        one, other = self.readers(left, right)
         if left.is_edge:
-            return _both(self._extent(left), self._extent(right), _BETWEEN_EXTENTS[clause.operator])
-        if right.is_edge:
-            return _both(self._words(left), self._extent(right), _is_within)
-        return _both(self._words(left), self._words(right), _BETWEEN_WORDS[clause.operator])
+            return _both(one, other, _BETWEEN_EXTENTS[relation.operator])
+        return _both(one, other, _is_within if right.is_edge else _BETWEEN_WORDS[relation.operator])
 
-    def _words(self, node: Variable) -> Callable[[Row], tuple[int, ...] | None]:
-        slot, words = self.slots[node], self.groves[node.layer].words
-        return lambda row: words(row[slot]) or None
+    def _reader(self, variable: Variable, places: Places) -> Callable[[Row], Any]:
+        slot = self.slots[variable]
+        if variable.is_edge:
+            return lambda row: extent(places, row[slot])
+        return lambda row: places(row[slot]) or None
 
-    def _extent(self, edge: Variable) -> Callable[[Row], tuple[int, int] | None]:
-        slot, grove = self.slots[edge], self.groves[edge.layer]
 
-        def of(row: Row) -> tuple[int, int] | None:
-            arc: Arc = row[slot]
-            return extent(grove, arc)
+def _distance(
+    measure: str, one: tuple[int, ...] | None, other: tuple[int, ...] | None
+) -> str | None:
+    if not (one and other):
+        return None
+    return str(other[0] - one[0] if measure == "delta" else abs(other[0] - one[0]))
 
-        return of
+
+def _edge_number(grove: Grove, arc: Arc) -> str:
+    """It only has to put the edges of one sentence in some order."""
+    start = grove.starts[grove.owners[arc[0]]]
+    return f"{arc[0] - start:05}-{arc[1] - start:05}-{arc[2]}"
 
 
 def _both(
@@ -127,8 +180,15 @@ def _is_within(words: tuple[int, ...], ends: tuple[int, int]) -> bool:
     return ends[0] < words[0] and words[-1] < ends[1]
 
 
-def _comparable(*values: str | int) -> list[tuple[int, str]]:
-    """Whole numbers compare as numbers, and all else as text."""
-    texts = list(map(str, values))
-    numbers = all(text.isdecimal() for text in texts)
-    return [(len(text) if numbers else 0, text) for text in texts]
+def as_number(value: str | None) -> float | None:
+    try:
+        number = float(value or "")
+    except ValueError:
+        return None
+    return number if isfinite(number) else None
+
+
+def _ordered(one: str, other: str) -> tuple[Any, Any]:
+    """Two numbers compare as numbers, and all else as text."""
+    numbers = as_number(one), as_number(other)
+    return (one, other) if None in numbers else numbers

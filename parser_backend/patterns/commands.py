@@ -1,14 +1,19 @@
 """Reading the commands of a rewrite."""
 
 from parser_backend.patterns.clauses import (
+    EDGE_LABEL,
     NAME,
+    OF_A_NAME,
+    check_label_feature,
     read_feature,
+    read_feature_name,
     read_labels,
     read_name,
     read_value,
 )
 from parser_backend.patterns.scanning import Scanner
 from parser_backend.patterns.syntax import (
+    LABEL,
     AddEdge,
     Assign,
     Command,
@@ -22,12 +27,14 @@ from parser_backend.patterns.syntax import (
 
 _SHIFTS = {"shift": ("in", "out"), "shift_in": ("in",), "shift_out": ("out",)}
 _WANTED = "a command: `X.feature = value`, add_edge, del_edge, del_feat, del_node or shift"
-_OF_A_NAME = rf"{NAME}\.\w"
+_UNSUPPORTED = r"(add_node|unorder|insert|append_feats|prepend_feats)\b"
 
 
 def read_command(scanner: Scanner) -> Command:
-    if scanner.sees(_OF_A_NAME):
+    if scanner.sees(OF_A_NAME):
         return _assignment(scanner)
+    if unsupported := scanner.sees(_UNSUPPORTED):
+        scanner.refuse(f"Grew's command `{unsupported[0]}` is not supported")
     verb = scanner.need(r"(add_edge|del_edge|del_feat|del_node|shift(_in|_out)?)\b", _WANTED)
     if verb == "del_feat":
         return Assign(read_feature(scanner))
@@ -41,16 +48,31 @@ def read_command(scanner: Scanner) -> Command:
     if verb == "del_edge":
         label = _label(scanner)
         return DeleteEdge(first, read_name(scanner), label)
-    like, head = (first, read_name(scanner)) if scanner.take(":") else (None, first)
-    label = _label(scanner)
-    return AddEdge(head, read_name(scanner), label, like)
+    name, head = (first, read_name(scanner)) if scanner.take(":") else (None, first)
+    features = _label_features(scanner)
+    return AddEdge(head, read_name(scanner), features, name)
+
+
+def _label_features(scanner: Scanner) -> tuple[tuple[str, Piece], ...]:
+    """`-[obj]->`, or `-[1=obl, 2=e.2]->`."""
+    if not scanner.take(r"-\[(?=\s*\w+\s*=)"):
+        label = _label(scanner)
+        return ((LABEL, Piece(label)),) if label else ()
+    features = list[tuple[str, Piece]]()
+    while not features or scanner.take(","):
+        start, feature = scanner.offset, read_feature_name(scanner)
+        check_label_feature(scanner, feature, start)
+        scanner.need("=", "`=`")
+        features.append((feature, _piece(scanner)))
+    scanner.need(r"\]->", "`,` or `]->`")
+    return tuple(features)
 
 
 def _label(scanner: Scanner) -> str:
     if scanner.take("->"):
         return ""
     scanner.need(r"-\[", "`->` or `-[`")
-    label = read_value(scanner, "a label")
+    label = read_value(scanner, "a label", EDGE_LABEL)
     scanner.need(r"\]->", "`]->`")
     return label
 
@@ -60,8 +82,8 @@ def _shift(scanner: Scanner, directions: tuple[str, ...]) -> Shift:
     tests: tuple[Test, ...] = ()
     if not scanner.take("==>"):
         opening = scanner.need(r"=\[", "`==>` or `=[`")
-        tests, enhanced = read_labels(scanner)
-        if enhanced:
+        tests = read_labels(scanner)
+        if any(test.names_enhanced for test in tests):
             scanner.fail(
                 "only basic edges are shifted: their enhanced twins follow", opening.offset
             )

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import accumulate, islice
 from math import prod
+from typing import NoReturn
 
 import regex
 
@@ -16,6 +17,10 @@ _INERT = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]", re.DOTALL)
 _COUNT = re.compile(r"\{(\d+)")
 # Recursion has no bound on its memory, and in verbose mode a count could be written in disguise.
 _UNBOUNDED = re.compile(r"\(\?(?:[R&0-9]|[+-]\d|P[>&]|#|[a-zA-Z0-9]*[xV])")
+
+_OCAML_PIECE = re.compile(r"\\.|\[\^?\]?[^\]]*\]|[*+?]+|\{\d+(?:,\d*)?\}|.", re.DOTALL)
+# What other dialects give a meaning that OCaml's does not.
+_NOT_OCAML = re.compile(r"\||\{.+|\\[ac-zA-Z]|\[.*(?:\\[a-zA-Z]|\[:).*", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -45,23 +50,58 @@ def wildcard(text: str) -> Expression:
 def read_expression(scanner: Scanner) -> Expression:
     """`re"..."`, `/.../` or `/.../i`."""
     if scanner.take("re"):
-        written = scanner.quoted()
-        return _compiled(scanner, Name(_from_ocaml(written), written.offset), 0)
+        start = scanner.offset + 1
+        return _compiled(scanner, _from_ocaml(scanner, Name(scanner.string(), start)), 0)
     if not (whole := scanner.take(r"/(?:[^/\\\n]|\\.)*/i?")):
         scanner.fail("this `/` is never closed: write /.../ for an expression, or quote the value")
     source = Name(whole[1:].rpartition("/")[0], whole.offset + 1)
     return _compiled(scanner, source, regex.IGNORECASE if whole.endswith("i") else 0)
 
 
-def _from_ocaml(source: str) -> str:
-    r"""Grew writes alternatives as OCaml does.
+def _from_ocaml(scanner: Scanner, source: Name) -> Name:
+    r"""Grew's `re"..."` is in the syntax of OCaml's Str, where `(`, `|` and `{` are plain.
 
-    >>> _from_ocaml(r"\(a\|b\)c"), _from_ocaml(r"\(")
-    ('(a|b)c', '\\(')
+    An expression that is likely meant in another syntax is refused, since it would match nothing.
+
+    >>> print(_from_ocaml(Scanner(""), Name(r"\(a\|b\)+?:)")))
+    (a|b)*:\)
     """
-    if r"\|" not in source[1:-1]:
-        return source
-    return re.sub(r"\\(.)", lambda match: match[1] if match[1] in "|()" else match[0], source)
+    pieces, groups, bracket = [], [], None
+    for piece in _OCAML_PIECE.finditer(source):
+        text, offset = piece[0], source.offset + piece.start()
+        if text == ")" and bracket is not None:
+            _refuse_syntax(scanner, "(…)", bracket)
+        if _NOT_OCAML.fullmatch(text):
+            _refuse_syntax(scanner, text, offset)
+        bracket = offset if text == "(" else bracket
+        if text == r"\(":
+            groups.append(offset)
+        elif text == r"\)":
+            if not groups:
+                scanner.refuse(r"this `\)` closes no group: the character itself is `)`", offset)
+            groups.pop()
+        pieces.append(_python_piece(text))
+    if groups:
+        scanner.refuse(r"this `\(` is never closed: the character itself is `(`", groups[-1])
+    return Name("".join(pieces), source.offset)
+
+
+def _python_piece(text: str) -> str:
+    if text in (r"\(", r"\)", r"\|"):
+        return text[1]
+    if text in "(){}":
+        return "\\" + text
+    if text[0] in "*+?":
+        return text[0] if len(set(text)) == 1 else "*"
+    return text[0] + re.sub(r"[\\\[]", r"\\\g<0>", text[1:]) if text[0] == "[" else text
+
+
+def _refuse_syntax(scanner: Scanner, written: str, offset: int) -> NoReturn:
+    scanner.refuse(
+        f'`{written}` has no special meaning in Grew\'s re"…", which has `\\(`, `\\)` and `\\|`.'
+        " Write /…/ for the usual syntax, or put a plain character in brackets: `[|]`",
+        offset,
+    )
 
 
 def _compiled(scanner: Scanner, source: Name, flags: int) -> Expression:

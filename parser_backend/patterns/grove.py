@@ -8,6 +8,7 @@ from itertools import accumulate, chain, repeat
 from typing import Generic, TypeAlias, TypeVar
 
 from parser_backend.graph import Graph, Node
+from parser_backend.patterns.syntax import NUMBER
 from parser_backend.sentence import Sentence
 
 K = TypeVar("K", bound=Hashable)
@@ -48,10 +49,14 @@ class Grove(ABC):
 
     @abstractmethod
     def arcs(self, admits: Callable[[str], bool], *, enhanced: bool = False) -> list[Arc]:
-        """The edges whose labels it admits."""
+        """The basic edges, or else the enhanced ones, whose labels it admits."""
 
     @abstractmethod
     def words(self, node: int) -> tuple[int, ...]: ...
+
+    def positions(self, node: int) -> tuple[int, ...]:
+        """Like `words`, in an order that has a place for each empty node too."""
+        return self.words(node)
 
     @abstractmethod
     def id(self, node: int) -> str:
@@ -62,6 +67,8 @@ class Grove(ABC):
 
     def column(self, feature: str) -> Column:
         """Each node's value, or None where it has none."""
+        if feature == NUMBER:
+            return [str(node - self.starts[owner]) for node, owner in enumerate(self.owners)]
         if feature not in self._columns:
             self._columns[feature] = self._column(feature)
         return self._columns[feature]

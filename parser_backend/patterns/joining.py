@@ -14,11 +14,10 @@ from operator import and_, itemgetter, or_
 from typing import Any, NamedTuple, TypeAlias
 
 from parser_backend.patterns.checking import Bindings, Row, part_of_label
-from parser_backend.patterns.dialects import dialect_of
-from parser_backend.patterns.grove import KIND, Grove, Memo
+from parser_backend.patterns.grove import Arc, Grove, Memo
 from parser_backend.patterns.limits import MOST_TRIES, Deadline
-from parser_backend.patterns.pattern import Link, Scope, Variable
-from parser_backend.patterns.syntax import Relation, Test
+from parser_backend.patterns.pattern import Link, Pattern, Scope, Variable
+from parser_backend.patterns.syntax import ENHANCED, IS_ENHANCED, LABEL, Relation, Test
 from parser_backend.problem import InputError
 
 Step: TypeAlias = Callable[[Iterable[Row]], Iterable[Row]]
@@ -68,6 +67,7 @@ def label_test(tests: Sequence[Test], deadline: Deadline) -> Callable[[str], boo
 class Planner:
     """Adds the scope's variables to the slots of `bindings`."""
 
+    pattern: Pattern
     scope: Scope
     bindings: Bindings
     budget: Budget
@@ -104,33 +104,35 @@ class Planner:
             _combined(or_, [self._passing(grove, tests) for tests in alternatives])
             for alternatives in clauses
         ]
-        tests = [test for alternatives in clauses for tests in alternatives for test in tests]
         mask = _combined(and_, masks) if masks else self._passing(grove, [])
-        if node not in self.bindings.slots and all(test.feature != KIND for test in tests):
-            for hidden in chain.from_iterable(map(grove.of_kind, self._hidden(node))):
+        if node not in self.bindings.slots:
+            kinds = self.pattern.hidden(self.scope, node)
+            for hidden in chain.from_iterable(map(grove.of_kind, kinds)):
                 mask[hidden] = False
         return mask
 
-    def _hidden(self, node: Variable) -> frozenset[str]:
-        """The kinds of node that are matched only where the pattern leads to them."""
-        links = [link for link in self.scope.links if node in (link.head, link.dependent)]
-        hidden = set[str]() if any(link.head == node for link in links) else {"root"}
-        if not any(link.enhanced for link in links):
-            hidden |= dialect_of(node.layer).only_enhanced
-        return frozenset(hidden)
-
     def _passing(self, grove: Grove, tests: Sequence[Test]) -> Mask:
-        deadline = self.bindings.deadline
-        deadline.check()
-        masks = [
-            Memo(partial(test.admits, deadline=deadline)).over(grove.column(test.feature))
-            for test in tests
-        ]
+        self.bindings.deadline.check()
+        masks = [self._passing_one(grove, test) for test in tests]
         return _combined(and_, masks) if masks else [True] * len(grove.owners)
 
-    def _arcs(self, link: Link, masks: dict[Variable, Mask]) -> Listing:
+    def _passing_one(self, grove: Grove, test: Test) -> Mask:
+        column = grove.column(test.feature)
+        mask = Memo(partial(test.admits, deadline=self.bindings.deadline)).over(column)
+        if test.otherwise is None:
+            return mask
+        choices = zip(column, mask, self._passing_one(grove, test.otherwise), strict=True)
+        return [otherwise if value is None else own for value, own, otherwise in choices]
+
+    def _labelled(self, link: Link) -> list[Arc]:
+        grove = self.bindings.groves[link.edge.layer]
         admits = label_test(link.tests, self.bindings.deadline)
-        arcs = self.bindings.groves[link.edge.layer].arcs(admits, enhanced=link.enhanced)
+        basic = [] if any(map(_needs_enhanced, link.tests)) else grove.arcs(admits)
+        with_enhanced = link.edge in self.scope.enhanced
+        return basic + grove.arcs(admits, enhanced=True) if with_enhanced else basic
+
+    def _arcs(self, link: Link, masks: dict[Variable, Mask]) -> Listing:
+        arcs = self._labelled(link)
         ends = [(node, end) for end, node in enumerate((link.head, link.dependent)) if node]
         for node, end in ends:
             arcs = list(compress(arcs, map(masks[node].__getitem__, map(itemgetter(end), arcs))))
@@ -166,9 +168,9 @@ class Planner:
         if not (found := self._neighbour(node)):
             return lambda entry: grove.owners[entry[0]], itemgetter(0)
         neighbour, step = found
-        slot, words = slots[neighbour], self.bindings.groves[neighbour.layer].words
+        slot, (own, words) = slots[neighbour], self.bindings.places(node, neighbour)
         return (
-            lambda entry: (grove.owners[entry[0]], *grove.words(entry[0])[::step][:1]),
+            lambda entry: (grove.owners[entry[0]], *own(entry[0])[::step][:1]),
             lambda row: (row[0], *(word + step for word in words(row[slot])[::step][-1:])),
         )
 
@@ -181,6 +183,12 @@ class Planner:
                     if this == node and other in self.bindings.slots:
                         return other, step
         return None
+
+
+def _needs_enhanced(test: Test) -> bool:
+    if test.feature == LABEL and test.literals:
+        return all(label.startswith(ENHANCED) for label in test.literals)
+    return test.feature == IS_ENHANCED and test.names_enhanced
 
 
 def _must_differ(one: Variable, other: Variable) -> bool:

@@ -1,19 +1,18 @@
 """Matching a pattern in the graphs of some sentences."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
-from parser_backend.patterns.checking import Bindings, Row
+from parser_backend.patterns.checking import Bindings, Metadata, Row
 from parser_backend.patterns.dialects import dialect_of
 from parser_backend.patterns.dialects.base import Tie
 from parser_backend.patterns.grove import Arc, Grove
 from parser_backend.patterns.joining import Budget, Planner, Step
 from parser_backend.patterns.limits import Deadline
-from parser_backend.patterns.pattern import Pattern, Variable
-from parser_backend.patterns.shapes import SHAPES
-from parser_backend.patterns.syntax import Distance, Key, Shape
+from parser_backend.patterns.pattern import Pattern, Scope, Variable
 from parser_backend.sentence import Sentence
 
 
@@ -49,27 +48,35 @@ class Matcher:
     [['want-01', 'cat', 'sleep-01']]
     """
 
-    def __init__(self, pattern: Pattern, groves: Mapping[str, Grove], deadline: Deadline) -> None:
-        self.pattern, self.groves = pattern, groves
-        self.bindings, budget = Bindings(groves, deadline), Budget(deadline)
-        self._steps: list[Step] = [
-            partial(filter, partial(_has_shape, groves[s.layer], s, deadline))
-            for s in pattern.request.shapes
-        ]
-        self._steps += Planner(pattern.scope, self.bindings, budget).plan()
+    def __init__(
+        self, pattern: Pattern, groves: Mapping[str, Grove], deadline: Deadline, metadata: Metadata
+    ) -> None:
+        self.pattern, self.groves, self._budget = pattern, groves, Budget(deadline)
+        self.bindings = Bindings(groves, deadline, metadata, pattern.with_empty)
+        self._steps = Planner(pattern, pattern.scope, self.bindings, self._budget).plan()
         for scope, wanted in pattern.filters:
-            bindings = replace(self.bindings, slots=dict(self.bindings.slots))
-            self._steps.append(partial(_filtered, Planner(scope, bindings, budget).plan(), wanted))
+            keep: Callable[..., Iterable[Row]] = filter if wanted else filterfalse
+            self._steps.append(partial(keep, self.extends(scope)))
 
     @classmethod
     def of(
-        cls, pattern: Pattern, sentence: Sentence, texts: Mapping[str, str], deadline: Deadline
+        cls,
+        pattern: Pattern,
+        sentence: Sentence,
+        texts: Mapping[str, str],
+        deadline: Deadline,
+        metadata: Mapping[str, str] | None = None,
     ) -> "Matcher":
         """For one sentence, from its notation on each layer."""
         groves = {
             name: dialect_of(name).grove([texts[name]], [sentence]) for name in pattern.layers
         }
-        return cls(pattern, groves, deadline)
+        return cls(pattern, groves, deadline, lambda _: metadata or {})
+
+    def extends(self, scope: Scope) -> Callable[[Row], bool]:
+        """Tests whether a match can be extended by the clauses of a scope that filters."""
+        bindings = replace(self.bindings, slots=dict(self.bindings.slots))
+        return partial(_extends, Planner(self.pattern, scope, bindings, self._budget).plan())
 
     def rows(self, sentences: Iterable[int]) -> Iterable[Row]:
         return _run(self._steps, zip(sentences))
@@ -78,12 +85,6 @@ class Matcher:
         """One sentence's matches, in an order that no other sentence has a part in."""
         slots = [self.bindings.slots[variable] for variable in self._variables]
         return sorted(self.rows([sentence]), key=lambda row: [row[slot] for slot in slots])
-
-    def reader(self, key: Key) -> Callable[[Row], Any]:
-        homes = self.pattern.scope.homes
-        if isinstance(key, Distance):
-            return self.bindings.distance(key, homes[key.left], homes[key.right])
-        return self.bindings.feature(homes[key.owner], key.name)
 
     def bound(self, row: Row, name: str) -> Any:
         return row[self.bindings.slots[self.pattern.scope.homes[name]]]
@@ -111,16 +112,11 @@ class Matcher:
         return Found(name, variable.layer, grove.id(node), label, words)
 
 
-def _has_shape(grove: Grove, shape: Shape, deadline: Deadline, row: Row) -> bool:
-    deadline.check()
-    return SHAPES[shape.name](grove, row[0]) == shape.wanted
-
-
 def _run(steps: Sequence[Step], rows: Iterable[Row]) -> Iterable[Row]:
     for step in steps:
         rows = step(rows)
     return rows
 
 
-def _filtered(steps: Sequence[Step], wanted: bool, rows: Iterable[Row]) -> Iterator[Row]:
-    return (row for row in rows if any(_run(steps, (row,))) == wanted)
+def _extends(steps: Sequence[Step], row: Row) -> bool:
+    return any(_run(steps, (row,)))

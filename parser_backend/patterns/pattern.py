@@ -1,15 +1,19 @@
 """A pattern whose names are resolved: each node has its layer, and each edge its ends."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn
+from unicodedata import is_normalized
 
 from parser_backend.patterns.dialects import dialect_of
 from parser_backend.patterns.grove import KIND
 from parser_backend.patterns.scanning import Name, PatternError
 from parser_backend.patterns.syntax import (
-    ENHANCED,
+    IS_ENHANCED,
+    LABEL_FEATURES,
+    MEASURES,
+    METADATA,
+    NUMBER,
     AddEdge,
     Assign,
     Block,
@@ -18,20 +22,20 @@ from parser_backend.patterns.syntax import (
     Command,
     Comparison,
     Condition,
+    Constraint,
     Delete,
     Distance,
     EdgeClause,
     Feature,
-    Key,
     NodeClause,
     Relation,
     Request,
+    Shape,
     Shift,
     Test,
 )
 
-METADATA = "meta"
-EDGE_FEATURES = ("label", "1", "2")
+EDGE_FEATURES = (*LABEL_FEATURES, *MEASURES, NUMBER)
 
 
 class Variable(NamedTuple):
@@ -42,6 +46,10 @@ class Variable(NamedTuple):
     is_edge: bool = False
 
 
+SENTENCE = Variable(METADATA, "")
+"""Its features are the metadata."""
+
+
 class Link(NamedTuple):
     """An edge clause, in the direction in which its layer counts the edge."""
 
@@ -49,13 +57,12 @@ class Link(NamedTuple):
     head: Variable | None
     dependent: Variable | None
     tests: tuple[Test, ...]
-    enhanced: bool
 
 
 class Check(NamedTuple):
     """A clause that binds nothing, and the variables that its names stand for."""
 
-    clause: Relation | Bound | Comparison | Condition
+    clause: Constraint
     variables: tuple[Variable, ...]
 
 
@@ -64,60 +71,113 @@ class Scope:
     """All the `pattern` blocks, or one that filters. `homes` has each name's first variable.
 
     A name that comes back in a block of another layer is a further variable, which shares a word
-    with the first.
+    with the first. The edges in `enhanced` are looked for in the enhanced graph too.
     """
 
     homes: dict[str, Variable] = field(default_factory=dict)
     nodes: dict[Variable, list[tuple[tuple[Test, ...], ...]]] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
+    enhanced: set[Variable] = field(default_factory=set)
+
+    def tests(self, node: Variable) -> Iterator[Test]:
+        alternatives = (tests for clause in self.nodes.get(node, ()) for tests in clause)
+        return (each for tests in alternatives for test in tests for each in test.chain())
 
 
 class Pattern:
-    """`filters` pairs each `with` or `without` block with whether it has to match."""
+    """`filters` pairs each `with` or `without` block with whether it has to match.
+
+    `metadata` are tests that each sentence has to pass before it is matched.
+    """
 
     def __init__(self, request: Request) -> None:
-        self.request = request
-        self.scope = self._resolve([b for b in request.blocks if b.kind == "pattern"], {})
+        self.request, self.metadata = request, list(request.metadata)
+        self.scope, self.scopes = Scope(), list[Scope]()
+        self._resolve([block for block in request.blocks if block.kind == "pattern"], self.scope)
         self.filters = [
-            (self._resolve([block], self.scope.homes), block.kind == "with")
+            (self.extension(block), block.kind == "with")
             for block in request.blocks
             if block.kind != "pattern"
         ]
         blocks = sorted(request.blocks, key=lambda block: block.kind != "pattern")
-        named = [each.layer for each in blocks] + [shape.layer for shape in request.shapes]
+        named = [block.layer for block in blocks if _needs_layer(block)]
         self.layers = tuple(dict.fromkeys(named or [request.layer]))
         self.changed_layer = self._check_commands()
 
     @property
     def needs_words(self) -> bool:
         """Whether it matters which words a node stands for."""
-        scopes = [self.scope, *(scope for scope, _ in self.filters)]
-        clauses = [check.clause for scope in scopes for check in scope.checks]
+        clauses = [check.clause for scope in self.scopes for check in scope.checks]
         by_place = any(not isinstance(c, Relation) or c.operator != "->>" for c in clauses)
-        return by_place or bool(self.request.shapes) or "form" in self.request.text
+        return by_place or "form" in self.request.text
+
+    @property
+    def needs_metadata(self) -> bool:
+        """Whether the matcher reads any."""
+        return any(SENTENCE in check.variables for scope in self.scopes for check in scope.checks)
+
+    @property
+    def with_empty(self) -> bool:
+        """Whether it speaks of the enhanced graph, where empty nodes stand among the words."""
+        return any(
+            scope.enhanced or any(_asks_for("empty", scope, node) for node in scope.nodes)
+            for scope in self.scopes
+        )
+
+    def extension(self, block: Block) -> Scope:
+        """The scope of a block that tests the matches of the `pattern` blocks."""
+        return self._resolve([block], Scope(dict(self.scope.homes)))
+
+    def hidden(self, scope: Scope, node: Variable) -> set[str]:
+        """The kinds of node that a variable of this scope is not matched with."""
+        kinds = set(dialect_of(node.layer).hidden)
+        for each in self._required() if scope is self.scope else [scope]:
+            if any(test.feature == KIND for test in each.tests(node)):
+                return set()
+            kinds -= {kind for kind in kinds if _asks_for(kind, each, node)}
+            for link in each.links:
+                if link.head == node:
+                    kinds.discard("root")
+                if link.edge in each.enhanced and node in (link.head, link.dependent):
+                    kinds.discard("empty")
+        return kinds
 
     def needed(self, feature: str) -> Iterator[frozenset[str]]:
         """Sets of words or of lemmas. Each sentence that matches has one from each set."""
-        # An empty node's form is none of the words.
-        if feature == "form" and re.search(f"{KIND}|{ENHANCED}|enhanced", self.request.text):
-            return
-        for variable, test in self._requirements():
-            if test.feature == feature and feature in dialect_of(variable.layer).indexed:
+        for scope, variable, test in self._requirements():
+            # The form of the root, or of an empty node, is none of the words.
+            is_word = not (self.with_empty or _asks_for("root", scope, variable))
+            is_word &= all(each.feature != KIND for each in scope.tests(variable))
+            is_indexed = feature in dialect_of(variable.layer).indexed
+            if test.feature == feature and is_indexed and (is_word or feature != "form"):
                 yield test.literals
 
     def promising(self, layer: str, texts: Mapping[int, str]) -> Mapping[int, str]:
         """Those of a layer's notations that spell out what any match would have to have."""
         dialect = dialect_of(layer)
-        for variable, test in self._requirements():
+        for _, variable, test in self._requirements():
             wanted = dialect.spelled(test, of_edge=variable.is_edge)
             if variable.layer == layer and wanted:
-                texts = {n: text for one in wanted for n, text in texts.items() if one in text}
+                kept = {n: text for one in wanted for n, text in texts.items() if one in text}
+                if not all(map(str.isascii, wanted)):
+                    kept |= {n: t for n, t in texts.items() if not is_normalized("NFC", t)}
+                texts = kept
         return texts
 
-    def _requirements(self) -> Iterator[tuple[Variable, Test]]:
+    def node(self, name: Name) -> Variable:
+        return _known(self.scope, name, self.request.text, is_edge=False)
+
+    def owner(self, feature: Feature) -> Variable:
+        """The node, the edge or the sentence that has the feature."""
+        return self._owner(self.scope, feature)
+
+    def _required(self) -> list[Scope]:
+        return [self.scope, *(scope for scope, wanted in self.filters if wanted)]
+
+    def _requirements(self) -> Iterator[tuple[Scope, Variable, Test]]:
         """Tests that list their values, and that something passes in each sentence that matches."""
-        for scope in (self.scope, *(scope for scope, wanted in self.filters if wanted)):
+        for scope in self._required():
             tests = [
                 (node, test)
                 for node, clauses in scope.nodes.items()
@@ -126,41 +186,68 @@ class Pattern:
                 for test in alternatives[0]
             ]
             tests += ((link.edge, test) for link in scope.links for test in link.tests)
-            yield from ((variable, test) for variable, test in tests if test.literals)
+            for variable, test in tests:
+                if test.literals and test.feature not in (NUMBER, IS_ENHANCED):
+                    yield scope, variable, test
 
-    def check_key(self, key: Key, text: str) -> None:
-        """`text` is how the key was written."""
-        if isinstance(key, Distance):
-            for name in (key.left, key.right):
-                _known(self.scope, name, text, is_edge=False)
-        elif key.owner != METADATA or METADATA in self.scope.homes:
-            _feature_of(self.scope, key, text)
-
-    def _resolve(self, blocks: Sequence[Block], outer: dict[str, Variable]) -> Scope:
-        scope = Scope(dict(outer))
+    def _resolve(self, blocks: Sequence[Block], scope: Scope) -> Scope:
         clauses = [(clause, block.layer) for block in blocks for clause in block.clauses]
         for clause, layer in sorted(clauses, key=lambda pair: _turn(pair[0])):
             self._add(scope, clause, layer)
+        self.scopes.append(scope)
         return scope
 
     def _add(self, scope: Scope, clause: Clause, layer: str) -> None:
-        text = self.request.text
         if isinstance(clause, NodeClause):
             scope.nodes[self._node(scope, clause.node, layer)].append(clause.alternatives)
         elif isinstance(clause, EdgeClause):
             scope.links.append(self._link(scope, clause, layer))
+        elif isinstance(clause, Shape):
+            scope.checks.append(Check(clause._replace(layer=layer), ()))
         elif isinstance(clause, Relation):
             scope.checks.append(Check(clause, self._related(scope, clause, layer)))
-        elif isinstance(clause, Bound):
-            ends = (_known(scope, name, text, is_edge=False) for name in clause.distance[1:])
-            scope.checks.append(Check(clause, tuple(ends)))
-        elif isinstance(clause, Comparison):
-            owners = (_feature_of(scope, side, text) for side in (clause.left, clause.right))
-            scope.checks.append(Check(clause, tuple(owners)))
-        elif (owner := _feature_of(scope, Feature(clause.owner, clause.test[0]), text)).is_edge:
+        elif isinstance(clause, Condition):
+            self._condition(scope, clause)
+        else:
+            scope.checks.append(Check(clause, self._compared(scope, clause)))
+
+    def _condition(self, scope: Scope, clause: Condition) -> None:
+        test = clause.test
+        owner = self._owner(scope, Feature(clause.owner, test.feature))
+        if owner == SENTENCE and scope is self.scope:
+            self.metadata.append(test)
+        elif owner == SENTENCE or owner.is_edge:
             scope.checks.append(Check(clause, (owner,)))
         else:
-            scope.nodes.setdefault(owner, []).append(((clause.test,),))
+            scope.nodes.setdefault(owner, []).append(((test,),))
+        if owner.is_edge and test.names_enhanced:
+            self._see_enhanced(scope, owner)
+
+    def _compared(self, scope: Scope, clause: Bound | Comparison) -> tuple[Variable, ...]:
+        if isinstance(clause, Comparison):
+            if clause.right.owner not in (*scope.homes, METADATA):
+                cause = f"{_unknown(scope, clause.right.owner)}. Lexicons are not supported"
+                _fail(cause, self.request.text, clause.right.owner)
+            return self._owner(scope, clause.left), self._owner(scope, clause.right)
+        if isinstance(clause.measured, Distance):
+            ends = clause.measured[1:]
+            return tuple(_known(scope, name, self.request.text, is_edge=False) for name in ends)
+        return (self._owner(scope, clause.measured),)
+
+    def _owner(self, scope: Scope, feature: Feature) -> Variable:
+        if feature.owner == METADATA and METADATA not in scope.homes:
+            return SENTENCE
+        owner = _known(scope, feature.owner, self.request.text)
+        if owner.is_edge and feature.name not in EDGE_FEATURES:
+            known = ", ".join(f"`{name}`" for name in EDGE_FEATURES)
+            cause = f"an edge has no feature `{feature.name}`: it has {known}"
+            _fail(cause, self.request.text, feature.owner)
+        if owner.is_edge and feature.name == IS_ENHANCED:
+            self._see_enhanced(scope, owner)
+        return owner
+
+    def _see_enhanced(self, scope: Scope, edge: Variable) -> None:
+        (self.scope if edge in self.scope.homes.values() else scope).enhanced.add(edge)
 
     def _node(self, scope: Scope, name: Name, layer: str) -> Variable:
         node = Variable(str(name), layer)
@@ -180,7 +267,9 @@ class Pattern:
         scope.homes[edge.name] = edge
         tests, reverse = dialect_of(layer).oriented(clause.tests)
         head, dependent = reversed(ends) if reverse else ends
-        return Link(edge, head, dependent, tests, clause.enhanced)
+        if any(test.names_enhanced for test in tests):
+            scope.enhanced.add(edge)
+        return Link(edge, head, dependent, tests)
 
     def _related(self, scope: Scope, clause: Relation, layer: str) -> tuple[Variable, ...]:
         names = (clause.left, clause.right)
@@ -196,18 +285,42 @@ class Pattern:
         return left, right
 
     def _check_commands(self) -> str | None:
-        layers = []
+        layers, text, scope = [], self.request.text, Scope(dict(self.scope.homes))
         for command in self.request.commands:
+            if isinstance(command, AddEdge) and command.name:
+                layer = _known(scope, command.head, text).layer
+                scope.homes.setdefault(command.name, Variable(command.name, layer, is_edge=True))
             for name, is_edge in _changed_by(command):
-                layers.append(_known(self.scope, name, self.request.text, is_edge=is_edge).layer)
+                layers.append(_known(scope, name, text, is_edge=is_edge).layer)
                 if layers[-1] != layers[0]:
                     cause = f"a rewrite changes one layer, and `{name}` is not on {layers[0]}"
-                    _fail(cause, self.request.text, name)
-            if isinstance(command, Assign):
-                for source in (command.feature, *(piece.source for piece in command.pieces)):
-                    if isinstance(source, Feature):
-                        _feature_of(self.scope, source, self.request.text)
+                    _fail(cause, text, name)
+            for owner, feature in _read_by(command):
+                if _known(scope, owner, text).is_edge and feature not in LABEL_FEATURES:
+                    _fail(f"a command cannot use an edge's `{feature}`", text, owner)
         return layers[0] if layers else None
+
+
+def _needs_layer(block: Block) -> bool:
+    """A block that only tests what others have matched needs no annotation of its own."""
+    tests = Condition | Comparison | Bound
+    return not block.clauses or not all(isinstance(clause, tests) for clause in block.clauses)
+
+
+def _asks_for(kind: str, scope: Scope, node: Variable) -> bool:
+    """Whether a test names a value that only a hidden kind of node has."""
+    hidden = dialect_of(node.layer).hidden
+    marks = {KIND: kind, **hidden[kind]} if kind in hidden else {}
+    return any(marks.get(t.feature) in t.values and not t.negated for t in scope.tests(node))
+
+
+def _read_by(command: Command) -> list[Feature]:
+    sources: list[str | Feature] = []
+    if isinstance(command, Assign):
+        sources = [command.feature, *(piece.source for piece in command.pieces)]
+    elif isinstance(command, AddEdge):
+        sources = [piece.source for _, piece in command.label]
+    return [source for source in sources if isinstance(source, Feature)]
 
 
 def _turn(clause: Clause) -> int:
@@ -223,24 +336,21 @@ def _changed_by(command: Command) -> list[tuple[Name, bool | None]]:
         return [(command.name, command.is_edge)]
     if isinstance(command, Shift):
         return [(command.source, False), (command.target, False)]
-    like = [(command.like, True)] if isinstance(command, AddEdge) and command.like else []
-    return [(command.head, False), (command.dependent, False), *like]
+    named = [(command.name, True)] if isinstance(command, AddEdge) and command.name else []
+    return [(command.head, False), (command.dependent, False), *named]
 
 
 def _known(scope: Scope, name: Name, text: str, *, is_edge: bool | None = None) -> Variable:
     if name not in scope.homes:
-        known = ", ".join(each for each in scope.homes if not each.startswith("#"))
-        _fail(f"the pattern has no `{name}`" + (f": it has {known}" if known else ""), text, name)
+        _fail(_unknown(scope, name), text, name)
     if is_edge is not None and scope.homes[name].is_edge != is_edge:
         _fail(f"`{name}` is not {'an edge' if is_edge else 'a node'}", text, name)
     return scope.homes[name]
 
 
-def _feature_of(scope: Scope, feature: Feature, text: str) -> Variable:
-    owner = _known(scope, feature.owner, text)
-    if owner.is_edge and feature.name not in EDGE_FEATURES:
-        _fail("an edge has only the features `label`, `1` and `2`", text, feature.owner)
-    return owner
+def _unknown(scope: Scope, name: str) -> str:
+    known = ", ".join(each for each in scope.homes if not each.startswith("#"))
+    return f"the pattern has no `{name}`" + (f": it has {known}" if known else "")
 
 
 def _fail(cause: str, text: str, name: Name) -> NoReturn:

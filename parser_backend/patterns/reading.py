@@ -1,30 +1,30 @@
 """From the text of a query to what it asks for."""
 
 import re
-from collections.abc import Callable
-from typing import TypeVar
 
 from parser_backend.layers import check_layer_name
-from parser_backend.patterns.clauses import read_clause, read_distance, read_feature, read_test
+from parser_backend.patterns.clauses import read_braced, read_clause, read_shape, read_test
 from parser_backend.patterns.commands import read_command
 from parser_backend.patterns.expressions import read_expression
 from parser_backend.patterns.limits import MOST_CLAUSES
 from parser_backend.patterns.pattern import Pattern
 from parser_backend.patterns.phrases import Phrase, Wording
 from parser_backend.patterns.scanning import Scanner, check_query
-from parser_backend.patterns.shapes import SHAPES
-from parser_backend.patterns.syntax import Block, Key, Request, Shape, Test
+from parser_backend.patterns.syntax import Block, Request, Shape, Test
 from parser_backend.patterns.wildcards import read_penman
 from parser_backend.problem import InputError
-
-T = TypeVar("T")
 
 USUAL_LAYER, PENMAN_LAYER = "ud", "amr"
 
 _COMMENTS = r"(?:\s*%[^\n]*\n)*\s*"
 _PENMAN = re.compile(rf"{_COMMENTS}\(\s*(\w+\s*/|[^\s()]+\s+:[\w*]|[\w*-]+-[\d*]+\s*\)|\*\s*\))")
 # What is meant as a pattern should be told its fault, and not be looked up as words.
-_GREW = re.compile(r"\w\s*\{|\w\s*-\[|\]->|\[\s*\w+\s*(=|<>)|^\s*pattern\b.*[\[\]{}]", re.DOTALL)
+_GREW = re.compile(
+    r"\w\s*\{|\w\s*-\[|\]->|\[\s*\w+\s*(=|<>)|^\s*pattern\b.*[\[\]{}]"
+    r"|^\s*(global\.is_|!?\w+\.\w+\s*(=|<>)|(\w+\s*:\s*)?[A-Z]\d*\s*(->>?|<<)\s*[A-Z]\d*\s*$)",
+    re.DOTALL,
+)
+_RULE_SYSTEMS = r"(rule|strat|package|include|import)\b|#BEGIN"
 _EXPRESSION = re.compile(r'\s*(re"|/.+/i?\s*$)')
 
 
@@ -63,26 +63,25 @@ def read_pattern(text: str, layer: str = "", usual: str = USUAL_LAYER) -> Patter
     return Pattern(request)
 
 
-def read_key(text: str) -> Key:
-    """`V.lemma`, `e.label`, `meta.genre` or `length(V, S)`."""
-    scanner = Scanner(text)
-    key = read_distance(scanner) if scanner.sees(r"\w+\s*\(") else read_feature(scanner)
-    return key if scanner.at_end else scanner.expected("nothing after the feature")
-
-
 def _read_block(scanner: Scanner, request: Request) -> None:
+    if unsupported := scanner.sees(_RULE_SYSTEMS):
+        scanner.refuse(
+            f"Grew's `{unsupported[0]}` is not supported: give one rule's blocks,"
+            " without strategies or lexicons"
+        )
     wanted = "`pattern`, `with`, `without`, `global` or `commands`"
     kind = scanner.need(r"(pattern|without|with|global|commands)\b", wanted)
     if kind == "commands":
-        request.commands += _braced(scanner, read_command)
+        request.commands += read_braced(scanner, read_command)
         return
     layer = _layer(scanner) or request.layer
     if kind == "global":
-        found = _braced(scanner, lambda scanner: _global(scanner, layer))
-        request.shapes += (each for each in found if isinstance(each, Shape))
+        found = read_braced(scanner, _global)
+        if shapes := tuple(each for each in found if isinstance(each, Shape)):
+            request.blocks.append(Block("pattern", layer, shapes))
         request.metadata += (each for each in found if isinstance(each, Test))
     else:
-        request.blocks.append(Block(kind, layer, tuple(_braced(scanner, read_clause))))
+        request.blocks.append(Block(kind, layer, tuple(read_braced(scanner, read_clause))))
 
 
 def _layer(scanner: Scanner) -> str:
@@ -96,24 +95,5 @@ def _layer(scanner: Scanner) -> str:
     return str(name)
 
 
-def _braced(scanner: Scanner, read: Callable[[Scanner], T]) -> list[T]:
-    """Its items are parted by `;`, or start a line each."""
-    opening, items = scanner.need(r"\{", "`{`"), []
-    while not scanner.take(r"\}"):
-        if scanner.at_end:
-            scanner.fail("this `{` is never closed", opening.offset)
-        items.append(read(scanner))
-        starts_line = not scanner.text[: scanner.offset].rpartition("\n")[2].strip()
-        if not (scanner.take(";") or starts_line or scanner.at_end or scanner.sees(r"\}")):
-            scanner.expected("`;` or `}`")
-    return items
-
-
-def _global(scanner: Scanner, layer: str) -> Shape | Test:
-    if not (written := scanner.take(r"is_\w+\b(?!\s*(=|<>))")):
-        return read_test(scanner)
-    name = re.sub("^is_(not_)?", "", written)
-    if name not in SHAPES:
-        known = ", ".join(f"is_{name}" for name in SHAPES)
-        scanner.fail(f"there is no `{written}`: choose from {known}", written.offset)
-    return Shape(layer, name, wanted=not written.startswith("is_not_"))
+def _global(scanner: Scanner) -> Shape | Test:
+    return read_shape(scanner) if scanner.sees(r"is_\w+\b(?!\s*(=|<>))") else read_test(scanner)

@@ -14,6 +14,7 @@ from parser_backend.patterns.matching import Match, Matcher
 from parser_backend.patterns.pattern import Pattern
 from parser_backend.patterns.syntax import (
     ENHANCED,
+    IS_ENHANCED,
     LABEL,
     AddEdge,
     Assign,
@@ -23,6 +24,8 @@ from parser_backend.patterns.syntax import (
     Feature,
     Piece,
     Shift,
+    label_features,
+    label_of,
 )
 from parser_backend.problem import InputError, has_errors
 from parser_backend.sentence import Sentence
@@ -53,11 +56,12 @@ class Rewriter:
     text: str
     conventions: Conventions
     deadline: Deadline
+    metadata: Mapping[str, str] = field(default_factory=dict)
 
     def steps(self, numbers: Collection[int] | None = None) -> Iterator[Step]:
         """For all the matches, or those of these numbers. One that changes nothing is no step."""
         layer = dialect_of(self.layer).layer
-        matcher = Matcher.of(self.pattern, self.sentence, self.texts, self.deadline)
+        matcher = self._matcher(self.texts)
         rows = matcher.in_order(0)
         if len(rows) > MOST_CHANGES:
             raise InputError(f"a sentence has over {MOST_CHANGES} matches: narrow the pattern")
@@ -78,8 +82,11 @@ class Rewriter:
                 new = tuple(p.message for p in revised.problems if p.message not in known)
                 before, self.text, reading = self.text, text, revised
                 texts = {**self.texts, self.layer: layer.write(revised.value, self.sentence)}
-                matcher = Matcher.of(self.pattern, self.sentence, texts, self.deadline)
+                matcher = self._matcher(texts)
                 yield Step(number, match, before, text, warnings=new)
+
+    def _matcher(self, texts: Mapping[str, str]) -> Matcher:
+        return Matcher.of(self.pattern, self.sentence, texts, self.deadline, self.metadata)
 
     def _revised(
         self, matcher: Matcher, row: Row | None, before: Reading[Any]
@@ -99,6 +106,10 @@ class Rewriter:
         return text, after
 
 
+def _relabelled(label: str, feature: str, value: str) -> str:
+    return value if feature == LABEL else label_of(label_features(label) | {feature: value})
+
+
 def _same(one: Match, other: Match) -> bool:
     ids = ([node.id for node in match.nodes] for match in (one, other))
     return next(ids) == next(ids) and one.edges == other.edges
@@ -106,7 +117,10 @@ def _same(one: Match, other: Match) -> bool:
 
 @dataclass
 class _Commands:
-    """An edge that is deleted waits until the end: a new edge to its dependent takes its place."""
+    """An edge that is deleted waits until the end: a new edge to its dependent takes its place.
+
+    So does a new edge that has a name, since later commands may give it its label.
+    """
 
     matcher: Matcher
     row: Row
@@ -114,11 +128,14 @@ class _Commands:
     reviser: Reviser
     doomed: list[Tie] = field(default_factory=list)
     ties: dict[str, Tie] = field(default_factory=dict)
+    new: list[str] = field(default_factory=list)
     values: dict[Feature, str] = field(default_factory=dict)
 
     def run(self) -> str:
         for command in self.matcher.pattern.request.commands:
             self._do(command)
+        for name in self.new:
+            self._add(self.ties[name])
         for tie in self.doomed:
             self.reviser.remove(tie)
         return self.reviser.finished()
@@ -127,11 +144,12 @@ class _Commands:
         match command:
             case Assign(feature, pieces):
                 self._assign(feature, "".join(map(self._piece, pieces)))
-            case AddEdge(head, dependent, label, like):
-                label = label or (self._tie(like).label if like else "")
-                self._add(Tie(self._id(head), self._id(dependent), label))
+            case AddEdge():
+                self._add_edge(command)
             case DeleteEdge():
                 self.doomed.append(self._described(command))
+            case Delete(name, is_edge=True) if name in self.new:
+                self.new.remove(name)
             case Delete(name, is_edge=True):
                 self.doomed.append(self._tie(name))
             case Delete(name):
@@ -140,20 +158,38 @@ class _Commands:
                 self._shift(command)
 
     def _assign(self, feature: Feature, value: str) -> None:
-        if not self.matcher.pattern.scope.homes[feature.owner].is_edge:
-            self.reviser.set(self._id(feature.owner), feature.name, value)
+        owner, name = feature
+        if owner not in self.ties and not self.matcher.pattern.scope.homes[owner].is_edge:
+            self.reviser.set(self._id(owner), name, value)
             self.values[feature] = value
             return
-        old = self._tie(feature.owner)
-        if feature.name != LABEL:
-            parts = {key: part_of_label(old.label, key) for key in "12"} | {feature.name: value}
-            value = ":".join(filter(None, parts.values()))
-        if not value:
+        old = self._tie(owner)
+        label = _relabelled(old.label, name, value)
+        if owner in self.new:
+            self.ties[owner] = old._replace(label=label)
+            return
+        if "1" not in label_features(label):
             raise InputError("an edge cannot be left without a label")
-        if old.label.startswith(ENHANCED):
-            value = ENHANCED + value.removeprefix(ENHANCED)
-        self.ties[feature.owner] = old._replace(label=value)
-        self.reviser.replace(old, self.ties[feature.owner])
+        was_enhanced = old.label.startswith(ENHANCED)
+        if label.startswith(ENHANCED) != was_enhanced and (name == IS_ENHANCED or not was_enhanced):
+            raise InputError("an edge stays basic or enhanced: use `del_edge` and `add_edge`")
+        self.ties[owner] = old._replace(
+            label=ENHANCED * was_enhanced + label.removeprefix(ENHANCED)
+        )
+        self.reviser.replace(old, self.ties[owner])
+
+    def _add_edge(self, command: AddEdge) -> None:
+        name, label = command.name, ""
+        for feature, piece in command.label:
+            label = _relabelled(label, feature, self._piece(piece))
+        tie = Tie(self._id(command.head), self._id(command.dependent), label)
+        if name is None:
+            self._add(tie)
+        elif name in self.ties or name in self.matcher.pattern.scope.homes:
+            self._add(tie._replace(label=label or self._tie(name).label))
+        else:
+            self.new.append(name)
+            self.ties[name] = tie
 
     def _add(self, new: Tie) -> None:
         def place(tie: Tie) -> tuple[str, bool]:
@@ -194,10 +230,12 @@ class _Commands:
         if source.owner in self.ties:
             value = part_of_label(self.ties[source.owner].label, source.name)
         else:
-            value = self.values.get(source, self.matcher.reader(source)(self.row))
+            owner = self.matcher.pattern.scope.homes[source.owner]
+            read = self.matcher.bindings.feature(owner, source.name)
+            value = self.values.get(source, read(self.row))
         if not value:
             raise InputError(f"`{source.owner}` has no `{source.name}`")
-        return str(value)[piece.start : piece.stop]
+        return value[piece.start : piece.stop]
 
     def _id(self, name: str) -> str:
         return self.matcher.groves[self.layer].id(self.matcher.bound(self.row, name))

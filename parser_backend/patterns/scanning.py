@@ -39,6 +39,10 @@ class PatternError(InputError):
         return f"{self}\n{self.excerpt()}"
 
 
+class UnsupportedError(PatternError):
+    """The query is well formed, but says something that is not supported."""
+
+
 class Name(str):
     """A name that knows its `offset` in the query."""
 
@@ -101,6 +105,9 @@ class Scanner:
     def fail(self, cause: str, offset: int | None = None) -> NoReturn:
         last = len(self.text.rstrip())
         raise PatternError(cause, self.text, min(self.offset if offset is None else offset, last))
+
+    def refuse(self, cause: str, offset: int | None = None) -> NoReturn:
+        raise UnsupportedError(cause, self.text, self.offset if offset is None else offset)
 
     def _move_to(self, offset: int) -> None:
         gap = _GAP.match(self.text, offset)

@@ -6,9 +6,9 @@ from itertools import combinations
 from parser_backend.patterns.grove import Arc, Grove
 
 
-def extent(grove: Grove, arc: Arc) -> tuple[int, int] | None:
+def extent(places: Callable[[int], tuple[int, ...]], arc: Arc) -> tuple[int, int] | None:
     """The first and the last of the two places that an edge joins."""
-    head, dependent = grove.words(arc[0]), grove.words(arc[1])
+    head, dependent = places(arc[0]), places(arc[1])
     return (min(head[0], dependent[0]), max(head[0], dependent[0])) if head and dependent else None
 
 
@@ -34,7 +34,7 @@ def _is_tree(grove: Grove, sentence: int) -> bool:
 
 
 def _is_projective(grove: Grove, sentence: int) -> bool:
-    extents = filter(None, (extent(grove, arc) for arc in grove.arcs_by_sentence[sentence]))
+    extents = filter(None, (extent(grove.words, arc) for arc in grove.arcs_by_sentence[sentence]))
     return not any(cross(*pair) for pair in combinations(extents, 2))
 
 

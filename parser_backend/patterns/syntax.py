@@ -1,36 +1,89 @@
 """What a pattern says, whether it was written in Grew's language or in PENMAN."""
 
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
+from unicodedata import normalize
 
 from parser_backend.patterns.expressions import Expression
 from parser_backend.patterns.limits import Deadline
 from parser_backend.patterns.scanning import Name
 
 LABEL = "label"
+NUMBER = "__id__"
+METADATA = "meta"
 ENHANCED = "E:"
+IS_ENHANCED = "enhanced"
+MEASURES = ("length", "delta")
+
+_SIGNS = {"1": "", "2": ":", "subsem": "$", "deep": "@", "type": "/"}
+_PARTS = re.compile(r"([^:$@/]*)(?::([^$@/]*))?(?:\$([^@/]*))?(?:@([^/]*))?(?:/(.*))?", re.DOTALL)
+LABEL_FEATURES = (LABEL, *_SIGNS, IS_ENHANCED)
+
+
+def label_features(label: str) -> dict[str, str]:
+    """An edge's label as Grew's features, for UD and SUD alike.
+
+    >>> label_features("E:comp:aux@tense")
+    {'1': 'comp', '2': 'aux', 'deep': 'tense', 'enhanced': 'yes', 'label': 'E:comp:aux@tense'}
+    """
+    parts = _PARTS.match(label.removeprefix(ENHANCED))
+    features = dict(zip(_SIGNS, parts.groups() if parts else (), strict=False))
+    features |= {IS_ENHANCED: "yes" * label.startswith(ENHANCED), LABEL: label}
+    return {name: value for name, value in features.items() if value}
+
+
+def label_of(features: Mapping[str, str]) -> str:
+    """
+    >>> label_of({"deep": "expl", "1": "subj"})
+    'subj@expl'
+    """
+    parts = (sign + features[name] for name, sign in _SIGNS.items() if features.get(name))
+    return ENHANCED * (features.get(IS_ENHANCED) == "yes") + "".join(parts)
 
 
 class Test(NamedTuple):
-    """With neither values nor expressions, it asks only whether the feature is there."""
+    """With neither values nor expressions, it asks only whether the feature is there.
+
+    `otherwise` decides for a node that lacks the feature: `ExtPos=ADV/upos=ADV`.
+    """
 
     feature: str
     values: frozenset[str] = frozenset()
     expressions: tuple[Expression, ...] = ()
     negated: bool = False
+    otherwise: "Test | None" = None
 
     @property
     def literals(self) -> frozenset[str]:
         """The values of which the feature must have one, if they can be listed."""
-        return frozenset() if self.negated or self.expressions else self.values
+        return frozenset() if self.negated or self.expressions or self.otherwise else self.values
+
+    @property
+    def names_enhanced(self) -> bool:
+        """Whether a test of an edge speaks of the enhanced graph."""
+        if self.feature == IS_ENHANCED:
+            return bool(self.values or self.expressions) or not self.negated
+        written = (*self.values, *(each.compiled.pattern for each in self.expressions))
+        return self.feature == LABEL and any(ENHANCED in label for label in written)
+
+    def chain(self) -> Iterator["Test"]:
+        yield self
+        yield from self.otherwise.chain() if self.otherwise else ()
 
     def admits(self, value: str | None, deadline: Deadline) -> bool:
         if not self.values and not self.expressions:
             return (value is None) == self.negated
         if value is None:
             return False
-        fits = value in self.values or any(e.covers(value, deadline) for e in self.expressions)
+        fits = self._fits(value, deadline)
+        if not (fits or value.isascii()) and (composed := normalize("NFC", value)) != value:
+            fits = self._fits(composed, deadline)
         return fits != self.negated
+
+    def _fits(self, value: str, deadline: Deadline) -> bool:
+        return value in self.values or any(e.covers(value, deadline) for e in self.expressions)
 
 
 class Feature(NamedTuple):
@@ -54,7 +107,6 @@ class EdgeClause(NamedTuple):
     head: Name | None
     dependent: Name | None
     tests: tuple[Test, ...] = ()
-    enhanced: bool = False
 
 
 class Relation(NamedTuple):
@@ -74,9 +126,11 @@ class Distance(NamedTuple):
 
 
 class Bound(NamedTuple):
-    distance: Distance
+    """A distance, or a feature whose value is a number, against a number."""
+
+    measured: Distance | Feature
     operator: str
-    number: int
+    number: float
 
 
 class Comparison(NamedTuple):
@@ -86,23 +140,10 @@ class Comparison(NamedTuple):
 
 
 class Condition(NamedTuple):
-    """A test that is written as `V.lemma = go`."""
+    """A test that is written as `V.lemma = go`, `!V.Tense` or `meta.genre = blog`."""
 
     owner: Name
     test: Test
-
-
-Clause: TypeAlias = NodeClause | EdgeClause | Relation | Bound | Comparison | Condition
-Key: TypeAlias = Feature | Distance
-"""What matches are grouped by."""
-
-
-class Block(NamedTuple):
-    """`kind` is `pattern`, `with` or `without`."""
-
-    kind: str
-    layer: str
-    clauses: tuple[Clause, ...]
 
 
 class Shape(NamedTuple):
@@ -111,6 +152,18 @@ class Shape(NamedTuple):
     layer: str
     name: str
     wanted: bool
+
+
+Constraint: TypeAlias = Relation | Bound | Comparison | Condition | Shape
+Clause: TypeAlias = NodeClause | EdgeClause | Constraint
+
+
+class Block(NamedTuple):
+    """`kind` is `pattern`, `with` or `without`."""
+
+    kind: str
+    layer: str
+    clauses: tuple[Clause, ...]
 
 
 class Piece(NamedTuple):
@@ -129,12 +182,12 @@ class Assign(NamedTuple):
 
 
 class AddEdge(NamedTuple):
-    """`like` names the edge whose label it takes."""
+    """`label` gives features of the label. A `name` from the pattern lends that edge's label."""
 
     head: Name
     dependent: Name
-    label: str = ""
-    like: Name | None = None
+    label: tuple[tuple[str, Piece], ...] = ()
+    name: Name | None = None
 
 
 class DeleteEdge(NamedTuple):
@@ -169,6 +222,5 @@ class Request:
     text: str
     layer: str
     blocks: list[Block] = field(default_factory=list)
-    shapes: list[Shape] = field(default_factory=list)
     metadata: list[Test] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)

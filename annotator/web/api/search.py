@@ -5,58 +5,29 @@ from typing import Annotated
 from msgspec import Struct, field
 
 from annotator.search import hits
-from annotator.search.request import CURRENT, Search
-from annotator.search.tallying import tally
+from annotator.search.request import Search
+from annotator.search.results import COUNT_SECONDS, PAGE_SECONDS
 from annotator.store.accounts import Role
-from annotator.web.access import hidden_ids, needs
+from annotator.web.access import needs
 from annotator.web.api.paging import Cursor, Limit, Page
-from annotator.web.api.routing import Input, Operations
-from annotator.web.api.sentences import Mark, StageName
-from annotator.web.api.shapes import Id, about
+from annotator.web.api.routing import Operations
+from annotator.web.api.shapes import about
+from annotator.web.searching import results_of
 from annotator.web.services import corpus_or_404, services
 
 operations = Operations("Search")
 
-_SOURCES = "Whose annotations: `current`, `final`, `best`, `parser`, or an author's name."
 
-
-class SearchQuery(Input):
-    q: Annotated[str, about("Words, a regular expression, or a graph pattern.")]
-    layer: Annotated[str, about("By default `ud`, or `amr` for PENMAN.")] = ""
-    source: Annotated[str, about(_SOURCES)] = CURRENT
-    document_id: Annotated[Id | None, about("Only in this document.")] = None
-    stage: Annotated[StageName | None, about("Only sentences at this stage.")] = None
-    mark: Mark = None
-    author: Annotated[str, about("Only those that this author has annotated.")] = ""
-    doubt: Annotated[float, about("Only those doubted at least this much.", ge=0, le=1)] = 0.0
-    meta: Annotated[list[str], about("`key=value`, or a key. Repeatable.")] = field(
-        default_factory=list
-    )
-
-    def search(self, corpus_id: int) -> Search:
-        return Search(
-            self.q,
-            layer=self.layer,
-            source=self.source,
-            stage=self.stage or "",
-            mark=self.mark or "",
-            document=self.document_id,
-            author=self.author,
-            doubt=self.doubt,
-            metadata=tuple(self.meta),
-            hidden=hidden_ids(corpus_id),
-        )
-
-
-class HitQuery(SearchQuery):
+class HitQuery(Search):
     cursor: Cursor = ""
     limit: Limit = 50
 
 
-class CountQuery(SearchQuery):
+class CountQuery(Search):
     by: Annotated[list[str], about("Group by this, such as `V.lemma`. Repeatable.")] = field(
         default_factory=list
     )
+    limit: Annotated[int, about("The most groups. By default, all.", ge=0)] | None = None
 
 
 class Span(Struct):
@@ -110,7 +81,7 @@ def search_corpus(corpus_id: int, query: HitQuery) -> Page[Hit]:
     """
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        found = hits.find_page(session, corpus, query.search(corpus_id), query.cursor, query.limit)
+        found = results_of(session, corpus, query, PAGE_SECONDS).page(query.cursor, query.limit)
     return Page([_hit(hit) for hit in found.hits], found.next)
 
 
@@ -119,10 +90,9 @@ def search_corpus(corpus_id: int, query: HitQuery) -> Page[Hit]:
 def count_hits(corpus_id: int, query: CountQuery) -> Count:
     """How many hits there are, in groups if that is wanted."""
     with services().store.reading() as session:
-        counted = tally(
-            session, corpus_or_404(session, corpus_id), query.search(corpus_id), query.by
-        )
-    groups = [Group(list(values), number) for values, number in counted.commonest()]
+        corpus = corpus_or_404(session, corpus_id)
+        counted = results_of(session, corpus, query, COUNT_SECONDS).count(query.by)
+    groups = [Group(list(values), number) for values, number in counted.commonest()[: query.limit]]
     return Count(counted.matches, len(counted.sentence_ids), groups)
 
 

@@ -1,6 +1,6 @@
 """How a layer is matched by its graph, and changed by the gestures that layers share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -61,8 +61,8 @@ class Dialect:
     reviser: ClassVar[type[Reviser]] = Reviser
     reads_alone: ClassVar[bool] = False
     """Whether a grove can be made from the notation, without the sentences."""
-    only_enhanced: ClassVar[frozenset[str]] = frozenset()
-    """The kinds of node that belong to the enhanced graph alone."""
+    hidden: ClassVar[Mapping[str, Mapping[str, str]]] = {"root": {}}
+    """The kinds of node that a pattern must ask for, each with the features that only it has."""
     indexed: ClassVar[tuple[str, ...]] = ("form",)
     """The features whose values are the sentence's words, or the layer's `lemmas`."""
     defining: ClassVar[tuple[str, ...]] = (LABEL,)

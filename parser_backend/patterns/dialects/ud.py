@@ -4,9 +4,10 @@ Treebanks are large, so the grove is cut straight from CoNLL-U's lines, without 
 """
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import compress, count, pairwise
+from typing import ClassVar
 
 from parser_backend.layers.ud.enhanced import Dep, read_deps
 from parser_backend.layers.ud.features import sort_features, split_features
@@ -18,12 +19,17 @@ from parser_backend.layers.ud.value import BLANK, Analysis
 from parser_backend.patterns.cells import Cells
 from parser_backend.patterns.dialects.base import Dialect, Reviser, Tie
 from parser_backend.patterns.grove import BEFORE_ALL, KIND, Arc, Column, Grove, Memo
-from parser_backend.patterns.syntax import ENHANCED, LABEL, Test
+from parser_backend.patterns.syntax import ENHANCED, LABEL, NUMBER, Test
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 
 _ROOT_LINE = "\t".join(["0", *BLANK * 9])
 _RANGE_OR_EMPTY = re.compile(r"\n[0-9]+([-.])[^\n]*")
+_RANGE = re.compile(r"^([0-9]+)-([0-9]+)\t([^\t]*)", re.MULTILINE)
+_UNIVERSAL_FEATURES = frozenset(label.partition("=")[0] for label in FEATS)
+_IN_MISC, _RAW_MISC = "__MISC__", "__RAW_MISC__"
+_ROOT_FORM = "__0__"
+_OF_EMPTY_NODES = {"wordform": "__EMPTY__", "textform": BLANK}
 
 
 class Treebank(Grove):
@@ -33,7 +39,7 @@ class Treebank(Grove):
         tables = list(map(_in_node_order, texts))
         super().__init__([table.count("\n") + 1 for table in tables])
         self._cells = Cells("\n".join([*tables, ""]), len(COLUMNS))
-        self._ids = self._cut("id")
+        self._ids, self._texts = self._cut("id"), texts
 
     def arcs(self, admits: Callable[[str], bool], *, enhanced: bool = False) -> list[Arc]:
         if enhanced:
@@ -52,6 +58,9 @@ class Treebank(Grove):
         id = self._ids[node]
         return () if "." in id else BEFORE_ALL if id == "0" else (int(id) - 1,)
 
+    def positions(self, node: int) -> tuple[int, ...]:
+        return (self._positions[node],) if node in self._positions else self.words(node)
+
     def id(self, node: int) -> str:
         return (Id.parse(self._ids[node]) or TOP).node
 
@@ -63,6 +72,16 @@ class Treebank(Grove):
             sentences = (nodes for nodes in sentences if "." in self._ids[nodes[-1]])
         return [node for nodes in sentences for node in nodes if _kind(self._ids[node]) == kind]
 
+    @cached_property
+    def _positions(self) -> dict[int, int]:
+        """For the sentences that have empty nodes."""
+        positions = dict[int, int]()
+        for start, end in pairwise(self.starts):
+            if "." in self._ids[end - 1]:
+                nodes = sorted(range(start, end), key=lambda n: Id.parse(self._ids[n]) or TOP)
+                positions.update(zip(nodes, count(-1)))
+        return positions
+
     def _cut(self, column: str) -> list[str]:
         return self._cells.column(COLUMNS.index(column))
 
@@ -72,15 +91,36 @@ class Treebank(Grove):
         if feature in ("form", LABEL):
             forms: list[str | None] = list(self._cut("form"))
             for root in self.starts[:-1]:
-                forms[root] = None
+                forms[root] = _ROOT_FORM if feature == "form" else None
             return forms
         if feature in COLUMNS[2:]:
             return [None if cell == BLANK else cell for cell in self._cut(feature)]
-        value_in = Memo(partial(_value_in, _layered(feature)))
+        if feature in _OF_EMPTY_NODES:
+            return self._spellings(feature)
+        if feature == _RAW_MISC:
+            return Memo(_unless_features).over(self._cut("misc"))
+        name = _layered(feature.removeprefix(_IN_MISC))
+        value_in = Memo(partial(_value_in, name))
+        if feature.startswith(_IN_MISC):
+            return value_in.over(self._cut("misc"))
+        if name.partition("[")[0] in _UNIVERSAL_FEATURES:
+            return value_in.over(self._cut("feats"))
         pairs = zip(
             value_in.over(self._cut("feats")), value_in.over(self._cut("misc")), strict=True
         )
         return [in_feats or in_misc for in_feats, in_misc in pairs]
+
+    def _spellings(self, feature: str) -> Column:
+        """`textform` is as the text has it, and `wordform` as the word is. MISC overrules both."""
+        forms = list(self.column(LABEL))
+        for node in self.of_kind("empty"):
+            forms[node] = _OF_EMPTY_NODES[feature]
+        for text, root in zip(self._texts, self.starts, strict=False):
+            for first, last, token in _RANGE.findall(text) if feature == "textform" else ():
+                for number in range(int(first), int(last) + 1):
+                    forms[root + number] = token if number == int(first) else BLANK
+        given = self.column(_IN_MISC + feature)
+        return [own or form for own, form in zip(given, forms, strict=True)]
 
     def _enhanced_arcs(self, admits: Callable[[str], bool]) -> list[Arc]:
         def admitted(cell: str) -> list[tuple[str, str]]:
@@ -115,6 +155,10 @@ def _layered(feature: str) -> str:
     return re.sub(r"(?<=[^_])__([^_]+)$", r"[\1]", feature)
 
 
+def _unless_features(cell: str) -> str | None:
+    return None if cell == BLANK or all("=" in item for item in cell.split("|")) else cell
+
+
 def _value_in(name: str, cell: str) -> str | None:
     return f"|{cell}".partition(f"|{name}=")[2].partition("|")[0] or None
 
@@ -132,8 +176,9 @@ class TreebankReviser(Reviser):
         return Table.thaw(self._before)
 
     def set(self, node: str, feature: str, value: str) -> None:
-        id, feature = self._id(node), _layered(feature)
-        if id == TOP or feature in ("id", "form", LABEL, KIND, "head"):
+        id, in_misc = self._id(node), feature.startswith(_IN_MISC)
+        feature = "misc" if feature == _RAW_MISC else _layered(feature.removeprefix(_IN_MISC))
+        if id == TOP or feature in ("id", NUMBER, "form", LABEL, KIND, "head"):
             raise InputError(
                 f"`{feature}` cannot be set on {'the root' if id == TOP else 'a word'}"
             )
@@ -144,7 +189,7 @@ class TreebankReviser(Reviser):
             self._table.move(id, self._table.head(id), value or BLANK)
             return
         if feature not in COLUMNS:
-            column = "misc" if self._is_in_misc(id, feature) else "feats"
+            column = "misc" if in_misc or self._is_in_misc(id, feature) else "feats"
             feature, value = column, _with_item(getattr(row, column), feature, value)
         cell = sort_features(value) if feature == "feats" else value or BLANK
         self._table.rows[id] = row._replace(**{feature: cell})  # type: ignore[arg-type]
@@ -193,10 +238,12 @@ class TreebankReviser(Reviser):
     def _is_in_misc(self, id: Id, feature: str) -> bool:
         """A feature stays in its column. A new one goes to FEATS if the corpus knows it there."""
         row = self._table.rows[id]
+        if feature.partition("[")[0] in _UNIVERSAL_FEATURES:
+            return False
         if _value_in(feature, row.feats) or _value_in(feature, row.misc):
             return not _value_in(feature, row.feats)
         own = self.conventions.label_sets.get("feats")
-        names = {label.partition("=")[0] for label in (*FEATS, *(own.labels if own else ()))}
+        names = {label.partition("=")[0] for label in (own.labels if own else ())}
         return names.isdisjoint([feature, feature.partition("[")[0]])
 
 
@@ -210,7 +257,10 @@ def _with_item(cell: str, name: str, value: str) -> str:
 class UniversalDependencies(Dialect):
     reviser = TreebankReviser
     reads_alone = True
-    only_enhanced = frozenset(["empty"])
+    hidden: ClassVar[Mapping[str, Mapping[str, str]]] = {
+        "root": {"form": _ROOT_FORM},
+        "empty": _OF_EMPTY_NODES,
+    }
     indexed = ("form", "lemma")
     defining = ("upos",)
 
@@ -218,7 +268,7 @@ class UniversalDependencies(Dialect):
         return Treebank(texts)
 
     def spelled(self, test: Test, *, of_edge: bool) -> frozenset[str]:
-        if test.feature == KIND:
+        if test.feature == KIND or test.literals & {_ROOT_FORM, *_OF_EMPTY_NODES.values()}:
             return frozenset()
         return frozenset(v.removeprefix(ENHANCED) if of_edge else v for v in test.literals)
 

@@ -9,6 +9,7 @@ import { formQuery, post, request } from "../server";
 interface Report {
   share?: number;
   part?: string;
+  question?: string;
   url?: string;
 }
 
@@ -27,8 +28,12 @@ async function work(form: HTMLFormElement): Promise<void> {
     await ticking;
     const options = { method: "POST", body: formQuery(form), signal: cancelling.signal };
     let last: Report = {};
-    for await (last of jsonLines<Report>(await request(form.action, options))) {
-      bar.querySelector("progress")?.setAttribute("value", String(last.share ?? 1));
+    for (const address of [form.action, `${form.action}?confirmed=yes`]) {
+      for await (last of jsonLines<Report>(await request(address, options))) {
+        bar.querySelector("progress")?.setAttribute("value", String(last.share ?? 1));
+      }
+      if (!last.question) break;
+      if (!confirm(`${last.question} Go on?`)) return;
     }
     if (last.url) return location.assign(last.url);
     outcome.innerHTML = last.part ?? "The server broke off. Reload to see how things stand.";

@@ -11,7 +11,7 @@ from udapi.core.document import Document
 from annotator.home import Home
 from annotator.rewriting import applying
 from annotator.search.request import Search
-from annotator.search.tallying import tally
+from annotator.search.results import run_search
 from annotator.store.engine import Store
 from annotator.store.people import DESKTOP
 from tests.projects import Project
@@ -110,7 +110,7 @@ def ewt(request, data, tmp_path_factory, parser, renderer):
 
 def counted(ewt, query, *keys):
     with ewt.store.reading() as session:
-        return tally(session, ewt.corpus, Search(query), keys, seconds=600)
+        return run_search(session, ewt.corpus, Search(query), 600).count(keys)
 
 
 @pytest.mark.parametrize("pattern", PATTERNS)

@@ -4,14 +4,17 @@ import signal
 import subprocess
 import sys
 from collections import deque
+from itertools import permutations
 
 import pytest
 from sqlalchemy import update
 
 from annotator.rewriting import applying, previewing, records
+from annotator.store.confirmation import UnconfirmedError
 from annotator.store.label_sets import conventions_of, put_label_set
 from annotator.store.people import DESKTOP
-from annotator.store.tables import Document
+from annotator.store.tables import Document, Revision
+from annotator.store.versions import versions_on
 from parser_backend import InputError
 from parser_backend.layers.base import LabelSet
 from tests.projects import everything_in
@@ -33,8 +36,8 @@ def _treebank(project):
     project.add(TREEBANK)
 
 
-def run(work, project, number, by=DESKTOP):
-    deque(work(project.store, project.corpus.id, number, by), maxlen=0)
+def run(work, project, number, by=DESKTOP, confirmed=False):
+    deque(work(project.store, project.corpus.id, number, by, confirmed), maxlen=0)
     return report(project, number)
 
 
@@ -69,7 +72,7 @@ def test_what_is_ticked_is_applied_once_and_undone_once(project):
         run(applying.apply, project, number)
     assert run(applying.undo, project, number) == ["2 changes undone"]
     assert project.export("conllu") == TREEBANK
-    assert [author for author, _, _ in project.revisions("ud")] == ["file", "me", "me"]
+    assert [author for author, _, _ in project.revisions("ud")] == ["file", "me"]
 
 
 @pytest.mark.parametrize("edit", ["done", "draft", "tokens"])
@@ -131,9 +134,112 @@ def test_undo_keeps_later_edits_but_passes_through_a_rewrite_that_was_undone(pro
     project.tab("ud", by=bo).done(tree(edited))
     assert run(applying.undo, project, first, bo) == [
         "2 changes undone, 1 kept",
-        "it was edited since the rewrite",
+        "it was edited since the rewrite, by bo",
     ]
     assert project.export("conllu") == TREEBANK.replace(tree(CHASE), tree(edited))
+
+
+def applied(project, rule, by=DESKTOP):
+    number = previewed(project, rule, by)
+    run(applying.apply, project, number, by)
+    return number
+
+
+OVERLAPPING = (
+    OBJECTS,
+    "pattern { W [lemma=mouse] } commands { W.lemma = rat }",
+    "pattern { W [lemma=rat]; * -[obl]-> W } commands { W.lemma = mouse }",
+)
+
+
+def test_overlapping_rewrites_undone_in_any_order_give_the_original_bytes(project):
+    original = project.export("jsonl")
+    for order in permutations(range(3)):
+        numbers = [applied(project, rule) for rule in OVERLAPPING]
+        for place in order:
+            run(applying.undo, project, numbers[place])
+        assert (project.export("conllu"), project.export("jsonl")) == (TREEBANK, original)
+        assert [report(project, number) for number in numbers] == [
+            ["3 changes undone"],
+            ["2 changes undone"],
+            ["1 change undone"],
+        ]
+
+
+def test_undo_names_the_rewrite_in_its_way(project):
+    first = applied(project, OBJECTS)
+    applied(project, "pattern { W [lemma=chase] } commands { W.lemma = hunt }")
+    assert run(applying.undo, project, first) == [
+        "2 changes undone, 1 kept",
+        "rewrite 2 has changed it since: it follows when that is undone",
+    ]
+    hunt = CHASE.replace("/chase", "/hunt").replace("/obj", "/obl")
+    assert project.export("conllu") == TREEBANK.replace(tree(CHASE), tree(hunt))
+
+
+@pytest.mark.parametrize(
+    ("state", "obstacle"),
+    [("done", "it was edited since the rewrite, by ana"), ("draft", "ana has changed it since")],
+)
+def test_what_was_kept_is_undone_once_nothing_is_in_the_way(project, state, obstacle):
+    bo, ana = enrol(project, "bo", "reviewer"), enrol(project, "ana", "annotator")
+    number = applied(project, OBJECTS, bo)
+    project.tab("ud", by=ana).save(tree(CHASE.replace("/obj", "/iobj")), state)
+    for _ in range(2):
+        assert obstacle in run(applying.undo, project, number, bo)[1]
+    project.tab("ud", by=ana).done(tree(CHASE.replace("/obj", "/obl")))
+    assert run(applying.undo, project, number, bo) == ["3 changes undone"]
+    assert project.export("conllu") == TREEBANK
+    with pytest.raises(InputError, match="has been undone already"):
+        run(applying.undo, project, number, bo)
+
+
+def test_another_persons_change_of_a_done_sentence_is_not_buried(project):
+    ana = enrol(project, "ana", "annotator")
+    project.tab("ud", by=ana).save(tree(CHASE.replace("/cat/", "/tom/")))
+    assert run(applying.apply, project, previewed(project, OBJECTS))[1:] == [
+        "ana has changed it since it was done: finish that first"
+    ]
+
+
+def test_a_ruling_is_replaced_only_after_a_question_and_comes_back(project):
+    def ruling():
+        with project.store.reading() as session:
+            return versions_on(session, project.ids[0], "ud").status().ruling
+
+    with project.store.writing() as session:
+        session.execute(update(Revision).filter_by(sentence_id=project.ids[0]).values(ruling=True))
+    number, original = previewed(project, OBJECTS), ruling().id
+    assert report(project, number) == ["3 changes in 2 sentences (1 ruled by a reviewer)"]
+    with pytest.raises(UnconfirmedError, match="replace a reviewer's ruling in 1 sentence"):
+        run(applying.apply, project, number)
+    assert project.export("conllu") == TREEBANK
+    run(applying.apply, project, number, confirmed=True)
+    assert (project.export("conllu"), "obl" in ruling().value) == (REWRITTEN, True)
+    run(applying.undo, project, number)
+    assert (project.export("conllu"), ruling().id) == (TREEBANK, original)
+
+
+def test_a_graph_is_erased_only_after_a_question(project):
+    project.add("# ::id a\n# ::snt Go\n(g / go-01)\n", "bank")
+    before, number = project.export("penman"), previewed(project, "(g / *) commands { del_node g }")
+    with pytest.raises(UnconfirmedError, match="take 1 finished annotation out of the export"):
+        run(applying.apply, project, number)
+    run(applying.apply, project, number, confirmed=True)
+    assert "go-01" not in project.export("penman")
+    run(applying.undo, project, number)
+    assert project.export("penman") == before
+
+
+def test_a_rule_may_test_metadata_in_a_filter(project):
+    rule = OBJECTS.replace("commands", "without { meta.sent_id = eat; O [lemma=corn] } commands")
+    assert report(project, applied(project, rule)) == ["2 changes in 2 sentences"]
+
+
+def test_parts_of_a_sud_label_are_rewritten_apart(project):
+    project.add(conllu("sud", "Il/il/PRON/2/subj@expl pleut/pleuvoir/VERB/0/root"), "sud")
+    applied(project, "pattern { e: V -[deep=expl]-> S } commands { e.1 = comp; e.2 = obj }")
+    assert "\tcomp:obj@expl\t" in project.export("conllu")
 
 
 def test_predictions_are_not_rewritten(project):

@@ -5,9 +5,8 @@ from sqlalchemy import text, update
 
 from annotator.search import walking
 from annotator.search.deadlines import until
-from annotator.search.hits import find_page
 from annotator.search.request import Search
-from annotator.search.tallying import tally
+from annotator.search.results import run_search
 from annotator.store.tables import Standing, StoredSentence
 from parser_backend import InputError
 from parser_backend.patterns.limits import Deadline, OverdueError
@@ -94,12 +93,15 @@ def test_filters_choose_sentences(project, query):
     with project.store.writing() as session:
         session.execute(update(StoredSentence).filter_by(key="chase").values(flagged=True))
         session.execute(update(Standing).filter_by(layer="ud", stage="predicted").values(doubt=0.4))
-    assert keys(project, query, metadata=("genre=news",)) == ["break"]
-    assert keys(project, query, metadata=("genre", "sent_id = eat")) == ["eat"]
+    assert keys(project, query, meta=["genre=news"]) == ["break"]
+    assert keys(project, query, meta=["genre", "sent_id = eat"]) == ["eat"]
     assert keys(project, query, mark="flagged") == ["chase"]
     assert keys(project, query, author="ana") == ["eat"]
     assert keys(project, query, layer="ud", stage="predicted") == last
-    assert keys(project, query, layer="ud", doubt=0.3) == keys(project, query, document=2) == last
+    assert (
+        keys(project, query, layer="ud", doubt=0.3) == keys(project, query, document_id=2) == last
+    )
+    assert keys(project, query, document="second") == last
     assert keys(project, query, layer="ud", doubt=0.5) == []
 
 
@@ -129,7 +131,9 @@ def test_a_pattern_spans_layers_and_an_unaligned_amr_is_aligned(project):
     assert lit(project, "(* :ARG1 (window))") == ["Windows break"]
     with project.store.reading() as session:
         query = Search(f"{SUBJECTS} pattern amr {{ e: V -> A; A ~ S }}")
-        total = tally(session, project.corpus, query, ["e.label", "A.concept", "meta.genre"])
+        total = run_search(session, project.corpus, query, 60).count(
+            ["e.label", "A.concept", "meta.genre"]
+        )
     assert total.groups == {("ARG0", "cat", "tale"): 1, ("ARG1", "window", "news"): 1}
 
 
@@ -139,7 +143,8 @@ def test_a_pattern_spans_layers_and_an_unaligned_amr_is_aligned(project):
         (Search("cats", stage="odd"), "no state `odd`"),
         (Search("cats", author="zed"), "no author `zed`"),
         (Search(SUBJECTS, source="zed"), "no source `zed`"),
-        (Search("cats", document=9), "no document 9"),
+        (Search("cats", document_id=9), "no document 9"),
+        (Search("cats", document="x"), "there is no document"),
         (Search("cats", doubt=float("nan")), "from 0 to 1"),
         (Search(" "), "type some words"),
     ],
@@ -166,7 +171,7 @@ def test_a_page_that_runs_out_of_time_keeps_its_hits_and_says_where_it_was(proje
     project.add(f"aab\n{'a' * 80}\n", format="lines")
     search = Search("/^(a|aa)+(?:b|(?<=c))/")
     with project.store.reading() as session:
-        page = find_page(session, project.corpus, search, seconds=2)
+        page = run_search(session, project.corpus, search, 2).page("", 20)
         assert ([hit.number for hit in page.hits], page.overdue) == ([1], True)
         with pytest.raises(OverdueError, match=r"stopped after 0\.2 s"):
-            find_page(session, project.corpus, search, page.next, seconds=0.2)
+            run_search(session, project.corpus, search, 0.2).page(page.next, 20)

@@ -85,6 +85,13 @@ CHANGES = {
     " commands { shift_in V ==> S; del_edge V -> S; add_edge S -[acl]-> V }": (
         "NOUN\t_\t_\t0\troot\t_\t_\n3\tchase\tchase\tVERB\t_\t_\t2\tacl"
     ),
+    "pattern { e: V -[obj]-> O } commands { e.2 = lvc; e.1 = obl }": "obl:lvc",
+    "pattern { e: N -[amod]-> A; V -[obj]-> O }"
+    " commands { add_edge f: O -> A; f.label = e.label; f.2 = x; del_edge e }": "4\tamod:x",
+    "pattern { e: N -[amod]-> A; V -[obj]-> O } commands { add_edge O -[1=acl, 2=e.1]-> A }": (
+        "4\tacl:amod"
+    ),
+    "pattern { W [lemma=cat] } commands { W.__MISC__Case = Gen }": "nsubj\t_\tCase=Gen",
     "pattern { V -[obj]-> O } commands { add_edge V -[E:nsubj]-> O }": "3:nsubj|3:obj",
     "pattern amr { e: P -[ARG0]-> A } commands { e.label = ARG2 }": ":ARG2-of (c2",
     "(c / cat :mod (o / old) :ARG0-of (* :ARG1 (m / *)))"
@@ -129,6 +136,8 @@ def test_commands_change_every_layer(rule):
     ("commands", "obstacle"),
     [
         ("add_edge S -[acl]-> V", "it would be invalid"),
+        ("e.enhanced = yes", "stays basic or enhanced"),
+        ("del_feat e.1", "without a label"),
         ("del_edge e", "leave a whole annotation partial"),
         ("S.form = x", "`form` cannot be set"),
         ("S.lemma = V.Mood", "`V` has no `Mood`"),
@@ -156,11 +165,10 @@ def test_a_match_that_an_earlier_change_takes_away_is_skipped():
         ("pattern { V [] ", (1, 9), "never closed"),
         ("patern { V [] }", (1, 1), "expected `pattern`"),
         ("V -[obj]-> O", (1, 1), "expected `pattern`"),
-        ('pattern { V [form="😀", lemma=re"a(b"] }', (1, 36), "not a regular expression"),
+        ('pattern { V [form="😀", lemma=/a(b/] }', (1, 34), "not a regular expression"),
         ("pattern { V []; W.lemma = V.lemma }", (1, 17), "no `W`: it has V"),
         ("pattern syntax { V [] }", (1, 9), "no layer `syntax`"),
         ("pattern { e: A -> B; e < A }", (1, 22), "between an edge and a node"),
-        ("pattern { A -[obj|E:obj]-> B }", (1, 15), "basic or enhanced"),
         ("pattern { A [] } without { B [] } commands { B.x = y }", (1, 46), "no `B`"),
         ("(a / x :ARG0 (a / y))", (1, 15), "already in use"),
         ("(a / x" + " :op1 (y" * 10, (1, 85), "nested 10 deep"),
@@ -186,7 +194,7 @@ def test_a_pattern_that_explodes_is_refused_and_a_slow_one_is_stopped():
     loose = "pattern { A []; B []; C []; D []; E [] }"
     with pytest.raises(InputError, match="500,000 tries"):
         matches(loose, 60, sentence, texts)
-    for query in (loose, 'pattern { A [form=re"(a|aa)+(?:b|(?<=c))"] }'):
+    for query in (loose, "pattern { A [form=/(a|aa)+(?:b|(?<=c))/] }"):
         with pytest.raises(OverdueError):
             matches(query, 0.01, sentence, texts)
 

@@ -32,6 +32,10 @@ def test_hits_are_counted_in_groups_and_filtered(api):
     assert (count["matches"], count["sentences"], len(count["groups"])) == (4, 3, 4)
     assert {"values": ["PRON", None], "matches": 1} in count["groups"]
     assert api.get(f"{SEARCH}/count", q=SUBJECTS, meta="text_pt")["matches"] == 1
+    assert len(api.get(f"{SEARCH}/count", q=SUBJECTS, by="S.upos", limit=1)["groups"]) == 1
+    assert api.get(f"{SEARCH}/count", q=SUBJECTS, document="file")["matches"] == 4
+    assert api.get(f"{SEARCH}/count", q=SUBJECTS, stage="changed")["matches"] == 0
+    assert "no state `odd`" in api.get(SEARCH, 400, q=SUBJECTS, stage="odd")["message"]
 
 
 @on_sqlite
