@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from annotator.figures import suspects
 from annotator.figures.census import Census, Count
-from annotator.figures.facts import Observer
+from annotator.figures.facts import Fact, Observer
 from annotator.figures.ranking import Ranking, rank
 from annotator.figures.variation import contrasts, variations
 
@@ -50,7 +50,7 @@ class Variants(NamedTuple):
 
 
 class Rarity(NamedTuple):
-    """`uses` is how often the subject meets any label in this way."""
+    """`uses` is how many words, nodes or edges have the subject."""
 
     rare: Count
     uses: int
@@ -74,7 +74,9 @@ class Consistency:
             finished += count.times * (count.fact.value != suspects.UNFINISHED)
         varied = (v for v in _variants(census, "variation") if len(v.counts) > 1)
         repeated = (v for v in _variants(census, "duplicate") if v.total > 1)
-        rarities = (r for v in _variants(census, "combination") for r in _rarities(v))
+        common = (count for count in census.counts(suspects.USE) if count.times >= _FEWEST_USES)
+        uses = {count.fact: count.times for count in common}
+        rarities = (r for v in _variants(census, "combination") for r in _rarities(v, uses))
         return cls(
             sentences,
             finished,
@@ -89,11 +91,11 @@ def _variants(census: Census, kind: str) -> Iterator[Variants]:
     return map(Variants.of, census.alternatives(kind))
 
 
-def _rarities(variants: Variants) -> list[Rarity]:
+def _rarities(variants: Variants, common: Mapping[Fact, int]) -> list[Rarity]:
     """None for a label that is seldom used, or that often meets new ones."""
-    uses = variants.total
+    uses = common.get(suspects.use_of(variants.counts[0].fact))
     rare = [count for count in variants.counts if count.times <= _MOST_TIMES_IF_RARE]
-    if uses < _FEWEST_USES or sum(count.times for count in rare) > _MOST_RARE_SHARE * uses:
+    if uses is None or sum(count.times for count in rare) > _MOST_RARE_SHARE * variants.total:
         return []
     return [Rarity(count, uses, variants.counts[0]) for count in rare]
 

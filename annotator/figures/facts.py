@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from annotator.store.notation import value_of
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import Revision, StoredSentence
-from annotator.store.versions import Versions
+from annotator.store.versions import Stage, Versions
 from annotator.workbench.differences import attribute_of
 from parser_backend.graph import Edge, Graph, Node
 from parser_backend.layers import get_layer
@@ -63,8 +63,10 @@ class Specimen:
     @cached_property
     def revision(self) -> Revision | None:
         model = self.survey.model
-        found = self.versions.final() or (self.versions.prediction(model) if model else None)
-        return found if found and found.tokenisation_id == self.row.tokenisation_id else None
+        found = self.versions.exported("best" if model else "final", model or "")
+        if isinstance(found, Stage) or found.tokenisation_id != self.row.tokenisation_id:
+            return None
+        return found
 
     @cached_property
     def value(self) -> Any:
@@ -79,6 +81,11 @@ class Specimen:
     @cached_property
     def nodes(self) -> Mapping[str, Node]:
         return {node.id: node for node in self.graph.nodes}
+
+    @property
+    def overt_nodes(self) -> list[Node]:
+        """An empty node is no word, so its labels are not counted with those of words."""
+        return [node for node in self.graph.nodes if node.kind != "empty"]
 
     @cached_property
     def labels(self) -> Mapping[str, Mapping[str, str]]:

@@ -67,5 +67,6 @@ def _stamp(session: Session, corpus: Corpus, layer: str) -> object:
     shown = sentences_of(corpus.id).order_by(None)
     tokens = shown.with_only_columns(func.count(), func.sum(StoredSentence.tokenisation_id))
     own = Revision.sentence_id.in_(shown.with_only_columns(StoredSentence.id))
-    revisions = select(func.count(), func.max(Revision.id)).where(own, Revision.layer == layer)
+    counted = select(func.count(), func.max(Revision.id), func.sum(Revision.id))
+    revisions = counted.where(own, Revision.layer == layer, ~Revision.undone)
     return session.execute(tokens).one(), session.execute(revisions).one()

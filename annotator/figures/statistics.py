@@ -79,7 +79,7 @@ def labels(specimen: Specimen) -> Iterator[Sighting]:
         if edge.label:
             fact = Fact("label", edge_attribute(edge), "", edge.label)
             yield Sighting(fact, specimen.ends(edge)[1].words)
-    for node in specimen.graph.nodes:
+    for node in specimen.overt_nodes:
         for key, value in specimen.labels[node.id].items():
             yield Sighting(Fact("label", key, "", value), node.words)
 

@@ -1,7 +1,8 @@
 """The other signs of a slip: labels that meet, checks that fail, and sentences that recur."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from hashlib import blake2s
 
 from annotator.figures.facts import LEMMA, Fact, Sighting, Specimen, category, edge_attribute
@@ -10,37 +11,54 @@ from parser_backend.layers import get_layer
 from parser_backend.problem import Problem
 
 UNFINISHED = "unfinished"
+USE = "use"
 
+_OF_EDGES = ("with the head", "with the dependent")
 _LONGEST_SUBJECT = 200
 _PARTICULARS = re.compile(r"`[^`]*`|\b\d+\b")
 
 
 def combinations(specimen: Specimen) -> Iterator[Sighting]:
-    """The attribute says how the subject, a label, meets the value, another."""
+    """The attribute says how the subject, a label, meets the value, another.
 
-    def meeting(subject: str, how: str, value: str, words: Sequence[int]) -> Iterator[Sighting]:
-        if subject and value:
-            yield Sighting(Fact("combination", how, subject, value), words)
-
-    for edge in specimen.graph.edges:
+    Each node or edge that has the subject is one `use` of it, and meets each value once.
+    """
+    below = defaultdict[str, dict[tuple[str, str], Sequence[int]]](dict)
+    for edge in (each for each in specimen.graph.edges if each.kind != "secondary"):
         head, dependent = specimen.ends(edge)
         words = specimen.words_of(edge)
         if not edge.label:
-            yield from meeting(category(head), "above", category(dependent), dependent.words)
+            below[head.id]["above", category(dependent)] = dependent.words
         elif head.kind == "word":
-            yield from meeting(edge.label, "with the head", category(head), words)
-            yield from meeting(edge.label, "with the dependent", category(dependent), words)
+            ends = zip(_OF_EDGES, (category(head), category(dependent)), strict=True)
+            yield from _meetings("edge", edge.label, dict.fromkeys(ends, words))
         else:
-            how = f"with the {edge_attribute(edge)}"
-            yield from meeting(category(head), how, edge.label, words)
-    for node in specimen.graph.nodes:
-        own = category(node)
+            below[head.id][f"with the {edge_attribute(edge)}", edge.label] = words
+    for node in specimen.overt_nodes:
+        own, met = category(node), below[node.id]
         for key, value in specimen.labels[node.id].items():
             if key != LEMMA and value != own:
-                for part in value.split("|"):
-                    yield from meeting(own, f"with the {key}", part, node.words)
+                met |= {(f"with the {key}", part): node.words for part in value.split("|")}
         if node.kind == "group":
-            yield from meeting(own, "on a span of length", str(len(node.words)), node.words)
+            met["on a span of length", str(len(node.words))] = node.words
+        yield from _meetings("node", own, met)
+
+
+def use_of(combination: Fact) -> Fact:
+    """The fact that counts the nodes or the edges which have a combination's subject."""
+    return Fact(
+        USE, "edge" if combination.attribute in _OF_EDGES else "node", combination.subject, ""
+    )
+
+
+def _meetings(
+    owner: str, subject: str, met: Mapping[tuple[str, str], Sequence[int]]
+) -> Iterator[Sighting]:
+    if subject:
+        yield Sighting(Fact(USE, owner, subject, ""))
+        for (how, value), words in met.items():
+            if value:
+                yield Sighting(Fact("combination", how, subject, value), words)
 
 
 def failed_checks(specimen: Specimen) -> Iterator[Sighting]:

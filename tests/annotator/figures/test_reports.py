@@ -8,6 +8,11 @@ from annotator.figures.finding import Lead, Page
 from annotator.figures.reports import REPORTS, Reporter
 from annotator.store.label_sets import conventions_of
 from annotator.store.models import chosen_model
+from annotator.store.notation import Notation
+from annotator.store.people import DESKTOP
+from annotator.store.tables import State
+from annotator.store.versions import versions_on
+from annotator.store.writing import Entry, undo_revisions, write_annotations
 from parser_backend.layers import LAYER_NAMES
 from tests.projects import anno
 
@@ -107,6 +112,48 @@ def test_a_combination_is_rare_only_beside_a_common_one(project):
     rarities = {r.rare.fact[1:]: r for r in report(project, "consistency").rarities.rows}
     rarity = rarities["with the head", "nsubj", "ADP"]
     assert (rarity.rare.times, rarity.uses, rarity.usual.fact.value) == (1, 50, "VERB")
+
+
+def test_a_rarity_is_one_of_so_many_words_however_many_features_they_have(project):
+    verb = "VERB\t_\tMood=Ind|Number=Plur|Tense={}"
+    usual, odd = (birds().replace("VERB\t_\t_", verb.format(tense)) for tense in ("Pres", "Fut"))
+    project.add(usual * 58 + odd + birds())
+    [rarity] = report(project, "consistency").rarities.rows
+    assert (rarity.rare.fact.value, rarity.rare.times, rarity.uses) == ("Tense=Fut", 1, 60)
+
+
+def test_empty_nodes_and_enhanced_edges_are_not_counted_as_words(project):
+    gapped = (
+        "1\tSalt\tsalt\tNOUN\t_\t_\t0\troot\t1.1:obj\t_\n"
+        "1.1\tadd\tadd\tVERB\tVB\t_\t_\t_\t0:root\t_\n"
+        "2\ttoo\ttoo\tADV\t_\t_\t1\torphan\t1:advmod\t_\n\n"
+    )
+    project.add(birds() * 60 + gapped)
+    found = report(project, "statistics")
+    assert times(found.labels["upos"])["VERB"] == 60
+    assert found.labels["upos"].total == found.words.total == 242
+    assert "xpos" not in found.labels
+    assert report(project, "consistency").rarities.rows == []
+
+
+def test_a_report_follows_skips_and_undoing(project):
+    project.add(birds() + birds(last="now"))
+    reporter = Reporter()
+
+    def counted(**choices):
+        return report(project, "statistics", reporter=reporter, **choices).sentences
+
+    with project.store.writing() as session:
+        [done] = versions_on(session, project.ids[0], "ud").revisions
+        notation = Notation("ud", done.text, None, done.value, ())
+        place = done.sentence_id, done.tokenisation_id, DESKTOP.writer_id(session)
+        skip = Entry(*place, notation, State.SKIPPED, supersedes=[done.id])
+        [skipped] = write_annotations(session, [skip])
+    project.parse()
+    assert (counted(), counted(best=True)) == (1, 1)
+    with project.store.writing() as session:
+        undo_revisions(session, [skipped.id])
+    assert (counted(), counted(best=True)) == (2, 2)
 
 
 def test_failed_checks_are_grouped_by_their_kind(project):
