@@ -203,9 +203,7 @@ class _Undo:
         if obstacle := _difference(result, found, status.stage):
             return obstacle
         if later:
-            return (
-                f"rewrite {later.rewrite_id} has changed it since: it follows when that is undone"
-            )
+            return f"rewrite {later.rewrite_id} has changed it since, and has to be undone too"
         if status.change:
             return f"{status.change.author.name} has changed it since, in a draft"
         earlier = versions.where(lambda revision: revision is not result)

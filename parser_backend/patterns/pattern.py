@@ -101,7 +101,9 @@ class Pattern:
             if block.kind != "pattern"
         ]
         blocks = sorted(request.blocks, key=lambda block: block.kind != "pattern")
-        named = [block.layer for block in blocks if _needs_layer(block)]
+        # A block that only tests what others have matched needs no annotation of its own.
+        used = {node.layer for scope in self.scopes for node in scope.nodes}
+        named = [b.layer for b in blocks if b.layer in used or _is_about_graph(b)]
         self.layers = tuple(dict.fromkeys(named or [request.layer]))
         self.changed_layer = self._check_commands()
 
@@ -301,10 +303,8 @@ class Pattern:
         return layers[0] if layers else None
 
 
-def _needs_layer(block: Block) -> bool:
-    """A block that only tests what others have matched needs no annotation of its own."""
-    tests = Condition | Comparison | Bound
-    return not block.clauses or not all(isinstance(clause, tests) for clause in block.clauses)
+def _is_about_graph(block: Block) -> bool:
+    return not block.clauses or any(isinstance(clause, Shape) for clause in block.clauses)
 
 
 def _asks_for(kind: str, scope: Scope, node: Variable) -> bool:

@@ -1,8 +1,10 @@
 from playwright.sync_api import expect
+from sqlalchemy import update
 
+from annotator.store.tables import Revision
 from tests.browser.bench import Bench
 from tests.releasing import files_in
-from tests.searching import TREEBANK
+from tests.searching import OBJECTS, TREEBANK
 
 
 def test_search_rewrite_undo_release_and_download(page, server, project):
@@ -49,6 +51,47 @@ def test_search_rewrite_undo_release_and_download(page, server, project):
     expect(page.locator("#account")).to_have_text("2 changes undone")
     restored = released("restored")
     assert (restored.count("\tiobj\t"), restored.count("\tobj\t")) == (0, 3)
+
+
+def test_a_ruling_is_asked_about_and_undo_stays_until_all_is_back(page, server, project):
+    def previewed(rule):
+        page.goto(f"{server.url}/corpora/{project.corpus.id}/rewrites")
+        page.get_by_label("A pattern with commands").fill(rule)
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("heading", level=1)).to_contain_text("Preview")
+        return page.url
+
+    def answer(dialog):
+        questions.append(dialog.message)
+        dialog.accept() if len(questions) > 1 else dialog.dismiss()
+
+    project.add(TREEBANK)
+    with project.store.writing() as session:
+        session.execute(update(Revision).filter_by(sentence_id=project.ids[0]).values(ruling=True))
+    questions = []
+    page.on("dialog", answer)
+    first = previewed(OBJECTS)
+    expect(page.locator("#account")).to_contain_text("(1 ruled by a reviewer)")
+    with page.expect_event("dialog"):
+        page.get_by_role("button", name="Apply").click()
+    expect(page.locator(".working")).to_be_hidden()
+    assert project.export("conllu") == TREEBANK
+    page.get_by_role("button", name="Apply").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("applied")
+    assert questions == ["This would replace a reviewer's ruling in 1 sentence. Go on?"] * 2
+
+    second = previewed("pattern { W [lemma=corn] } commands { W.lemma = maize }")
+    page.get_by_role("button", name="Apply").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("applied")
+    page.goto(first)
+    page.get_by_role("button", name="Undo").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("partly undone")
+    expect(page.locator(".notice").first).to_contain_text("has changed it since")
+    expect(page.get_by_role("button", name="Undo the rest")).to_be_visible()
+    page.goto(second)
+    page.get_by_role("button", name="Undo").click()
+    expect(page.locator("#account")).to_have_text("1 change undone")
+    assert project.export("conllu") == TREEBANK
 
 
 def test_find_similar_writes_the_pattern_and_a_hit_opens_the_workbench(page, server, project):

@@ -171,7 +171,7 @@ def test_undo_names_the_rewrite_in_its_way(project):
     applied(project, "pattern { W [lemma=chase] } commands { W.lemma = hunt }")
     assert run(applying.undo, project, first) == [
         "2 changes undone, 1 kept",
-        "rewrite 2 has changed it since: it follows when that is undone",
+        "rewrite 2 has changed it since, and has to be undone too",
     ]
     hunt = CHASE.replace("/chase", "/hunt").replace("/obj", "/obl")
     assert project.export("conllu") == TREEBANK.replace(tree(CHASE), tree(hunt))
@@ -237,9 +237,13 @@ def test_a_rule_may_test_metadata_in_a_filter(project):
 
 
 def test_parts_of_a_sud_label_are_rewritten_apart(project):
-    project.add(conllu("sud", "Il/il/PRON/2/subj@expl pleut/pleuvoir/VERB/0/root"), "sud")
-    applied(project, "pattern { e: V -[deep=expl]-> S } commands { e.1 = comp; e.2 = obj }")
-    assert "\tcomp:obj@expl\t" in project.export("conllu")
+    words = "Il/il/PRON/2/subj@expl a/avoir/AUX/0/root plu/pleuvoir/VERB/2/comp:aux@tense"
+    project.add(conllu("sud", words), "sud")
+    applied(
+        project,
+        "pattern { e: V -[deep=expl]-> S } commands { e.1 = comp; e.2 = aux; e.deep = tense }",
+    )
+    assert project.export("conllu").count("\tcomp:aux@tense\t") == 2
 
 
 def test_predictions_are_not_rewritten(project):

@@ -151,6 +151,11 @@ def test_a_change_that_cannot_be_made_says_why(commands, obstacle):
     assert step.after == step.before
 
 
+def test_a_block_that_only_tests_needs_no_layer_of_its_own():
+    query = "pattern amr { A -> B } with { A.concept = cat; B << A } without { meta.genre }"
+    assert read_pattern(query).layers == ("amr",)
+
+
 def test_a_match_that_an_earlier_change_takes_away_is_skipped():
     rule = "pattern { V [upos=VERB]; V -> N } commands { V.upos = AUX }"
     first, second = steps(read_pattern(rule))
