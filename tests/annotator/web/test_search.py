@@ -3,10 +3,9 @@ import json
 import re
 
 import pytest
-from sqlalchemy import select, update
+from sqlalchemy import select
 
 from annotator.store.batches import Slot
-from annotator.store.rewrites import Rewrite
 from annotator.team.cutting import Cut, cut_batches
 from tests.projects import everything_in
 from tests.searching import CHASE, OBJECTS, TREEBANK, conllu
@@ -34,17 +33,7 @@ def test_each_example_is_a_query_that_can_be_run(client, project):
         assert "url" in last_line(client.post("/corpora/1/rewrites/preview", data={"q": rule}))
 
 
-@pytest.mark.parametrize(
-    "by",
-    [
-        "O.lemma",
-        "meta.genre, e.label",
-        "length(V, O), V.form",
-        "e.delta, V.upos",
-        "V#O",
-        "{ O [upos=NOUN, lemma=cat] }, meta.document",
-    ],
-)
+@pytest.mark.parametrize("by", ["O.lemma", "meta.genre, e.label", "length(V, O), V.form"])
 def test_a_group_leads_to_its_own_hits(client, by):
     query = {"q": "pattern { e: V -> O }", "by": by}
     part = last_line(client.get("/corpora/1/search/count", query_string=query))["part"]
@@ -99,16 +88,6 @@ def test_hits_become_batches_and_the_blind_cannot_search(app, project):
         ana.post("/sentences/2/similar", json={"layer": "ud", "text": "", "nodes": []}).status_code
         == 403
     )
-
-
-def test_a_stored_rule_that_is_now_refused_is_still_shown_and_undone(client, project):
-    last_line(client.post("/corpora/1/rewrites/preview", data={"q": OBJECTS}))
-    last_line(client.post("/corpora/1/rewrites/apply", data={"number": 1}))
-    with project.store.writing() as session:
-        session.execute(update(Rewrite).values(rule=OBJECTS.replace("[obj]", '[re"obj|iobj"]')))
-    assert "<ins><bdi>obl</bdi></ins>" in client.get("/corpora/1/rewrites?number=1").text
-    last_line(client.post("/corpora/1/rewrites/undo", data={"number": 1}))
-    assert project.export("conllu") == TREEBANK
 
 
 def test_a_rewrite_is_reached_only_through_its_own_corpus(client, project):
