@@ -13,6 +13,7 @@ from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
 from annotator.store.people import DESKTOP, Person
 from annotator.store.sentences import unpack_tokenisation
+from annotator.store.slots import hidden_sentences
 from annotator.store.tables import Corpus, Document, Revision, State, StoredSentence
 from annotator.store.versions import Stage, Versions, load_versions
 from parser_backend.graph import Graph, Node
@@ -44,7 +45,7 @@ def usages_of(
     found = [
         usage
         for layer in LAYER_NAMES
-        for usage in islice(_usages_on(session, corpora, layer, kind, name), most)
+        for usage in islice(_usages_on(session, person, corpora, layer, kind, name), most)
     ]
     return sorted(found, key=lambda usage: list(Stage).index(usage.stage))[:most]
 
@@ -60,9 +61,11 @@ def finished_usages(session: Session, kind: str, name: str) -> Iterator[Revision
 
 
 def _usages_on(
-    session: Session, corpora: Sequence[int], layer: str, kind: str, name: str
+    session: Session, person: Person, corpora: Sequence[int], layer: str, kind: str, name: str
 ) -> Iterator[Usage]:
-    ids = session.scalars(_candidates(corpora, layer, name).limit(MOST_CANDIDATES)).all()
+    shown = Revision.sentence_id.not_in(hidden_sentences(person.account_id))
+    candidates = _candidates(corpora, layer, name).where(shown).limit(MOST_CANDIDATES)
+    ids = session.scalars(candidates).all()
     for row, stage, revision in _current(session, layer, ids):
         if stretches := _naming(revision, kind, name):
             yield Usage(row, layer, stage, stretches)

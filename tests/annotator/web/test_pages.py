@@ -89,7 +89,8 @@ def test_the_sample_is_made_once(client):
 
 def test_a_closed_label_set_is_enforced_as_one_types(client, project):
     project.add(HARBOUR)
-    client.post("/corpora/1/settings/labels/ud/upos", data={"labels": "DET NOUN", "closed": "on"})
+    closed = {"labels": "DET NOUN", "closed": "on", "confirmed": "yes"}
+    client.post("/corpora/1/settings/labels/ud/upos", data=closed)
     problems = client.get("/sentences/1/sheets").json["sheets"]["ud"]["view"]["problems"]
     assert any("`VERB`" in problem["message"] for problem in problems)
 
