@@ -1,9 +1,11 @@
 """`annotator backup`"""
 
 from pathlib import Path
+from zipfile import is_zipfile
 
 import click
 
+from annotator.cli.files import protect_store
 from annotator.cli.reporting import tell
 
 _PATH = click.Path(readable=False, path_type=Path)
@@ -25,7 +27,9 @@ def backup(path: Path | None, output: Path | None) -> None:
         raise click.UsageError("give either PATH or -o")
     if str(path or output) == "-":
         raise click.UsageError("a backup goes to a file or a folder, not to standard output")
+    if (target := path or output) and not is_zipfile(target):  # An older backup may be replaced.
+        protect_store(target)
     with open_store() as store:
-        written = back_up(store, path or output)
+        written = back_up(store, target)
     click.echo(written)
     tell("It holds everyone's work and the digests of their passwords, so keep it private.")

@@ -8,6 +8,8 @@ from annotator.cli.files import Inputs, protect_inputs
 from annotator.cli.options import input_options, output_options, token_options
 from parser_backend.formats.base import Output
 
+_PROSE = ("text", "markdown")
+
 
 @click.command()
 @click.argument("file")
@@ -33,8 +35,9 @@ def convert(
     protect_inputs(output, file)
     with inputs.open(file) as source:
         run = Pass(source, inputs.format, to_format)
-        needs_tokens = to_format not in ("text", "lines", "csv", "jsonl")
-        needs_sentences = to_format != "text" and run.sample[0].running_text
+        needs_tokens = to_format not in (*_PROSE, "lines", "csv", "jsonl")
+        is_prose = run.origin.name in _PROSE or any(item.running_text for item in run.sample)
+        needs_sentences = is_prose and to_format not in _PROSE
         if needs_tokens or needs_sentences:
             from parser_backend.pipeline import Parser
 

@@ -75,7 +75,9 @@ def draw(
             content = pictures.draw(
                 renderer, graph, item.sentence.words, formalism.picture(picture), kind
             )
-            write_bytes([content], output.with_stem(f"{output.stem}-{number}") if every else output)
+            target = output.with_stem(f"{output.stem}-{number}") if every else output
+            protect_inputs(target, file)
+            write_bytes([content], target)
             drawn += 1
         more = not every and not wanted and next(items, None)
         others = " There are more: see --sentence and --all." if more else ""

@@ -2,17 +2,20 @@
 
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from annotator.cli.archives import export_archive
 from annotator.cli.collecting import MORE_THAN_A_BATCH
-from annotator.cli.files import write_text
-from annotator.cli.options import ARCHIVE, CORPUS_FORMATS, output_options
+from annotator.cli.files import write_sentences
+from annotator.cli.options import ARCHIVE, CORPUS_FORMATS, layers_option, output_options
 from annotator.cli.reporting import tell
-from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
 from parser_backend.garbage import seldom_collecting
+
+if TYPE_CHECKING:
+    from annotator.corpus.exporting import Export
 
 
 @click.command()
@@ -25,50 +28,48 @@ from parser_backend.garbage import seldom_collecting
     help="final; parser; best (final, else the parser's); all (every author's);"
     " or the name of an author or a model.",
 )
+@click.option("--document", metavar="NAME", help="Only the document of this name or number.")
+@layers_option("all that the format holds")
 @click.option("--split", type=click.Choice(["train", "dev", "test"]), help="Only this split.")
-@click.option("--drafts", is_flag=True, help="Where nothing is finished, take a draft and mark it.")
+@click.option("--drafts", is_flag=True, help="Take drafts and changes since done, and mark them.")
 @click.option("--complete", is_flag=True, help="Let the parser complete what is partial.")
 def export(
     name: str,
     to_format: str,
     output: Path | None,
     account: Output,
-    source: str,
-    split: str | None,
-    drafts: bool,
-    complete: bool,
+    **chosen: Any,
 ) -> None:
     """Write a corpus to a file. By default, only finished work."""
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import require_corpus
-    from annotator.corpus.exporting import Export
-    from annotator.corpus.predictors import local_parsers
-    from annotator.corpus.splits import Splits
+    from annotator.corpus.exporting import ExportRequest, open_export
     from parser_backend.pipeline import Parser
 
+    request = ExportRequest(
+        to_format, add_ids=account.add_ids, alignments=account.alignments, **chosen
+    )
     if to_format == ARCHIVE:
-        if source != "final" or split or drafts or complete or account != Output():
+        if request != ExportRequest(ARCHIVE):
             raise click.UsageError("an archive holds the whole corpus, so it takes only -o")
         export_archive(name, output)
         return
     with open_store() as store, store.reading() as session:
-        corpus = require_corpus(session, name)
-        parsers = local_parsers(session, store.home, Parser(), corpus) if complete else {}
-        run = Export(
-            session, corpus, get_format(to_format), source, drafts, output=account, parsers=parsers
-        )
-        run.only = Splits.of(session, corpus).ids_in(split) if split else None
+        run = open_export(session, require_corpus(session, name), request, store.home, Parser())
         with seldom_collecting(MORE_THAN_A_BATCH):
-            write_text(run.text(), output)
-    included, left_out = run.account()
-    tell(f"Exported {', '.join(included)}.")
-    if left_out:
-        tell(f"Left out: {'; '.join(left_out)}.")
+            write_sentences(run.text(), output, lambda: _sum_up(run))
+
+
+def _sum_up(run: "Export") -> int:
+    """Tells the account, and gives the number of sentences written."""
+    account = run.account()
+    tell(f"Exported {', '.join(account.included())}.")
+    if left_out := account.left_out():
+        tell("\n  ".join(["Left out:", *left_out]))
     for caution in account.cautions:
         tell(f"Warning: {caution}.")
-    if split and not run.only:
-        tell(
-            f"The {split} split is empty: of each ten documents, the third is dev, the fifth test."
-        )
-    elif source == "final" and not run.sentences:
+    if run.only is not None and not run.only:
+        tell("This split is empty. `annotator splits` shows and sets the splits.")
+    elif run.source == "final" and not account.sentences:
         tell("Nothing is finished on this format's layers. `--source best` takes the parser's.")
+    return account.sentences

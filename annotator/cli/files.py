@@ -2,10 +2,11 @@
 
 import gzip
 import os
+import re
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -14,6 +15,10 @@ from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
 
 STANDARD_STREAM = "-"
+
+_SQLITE = b"SQLite format 3\0"
+_COMPANION = re.compile(r"(?<=.)-(wal|shm|journal)$")
+_KEPT_IN_HOME = re.compile(r"secret-key|[^/]+\.(lexicon|sqlite)|(backups|models|trainings)/.+")
 
 
 class Inputs(NamedTuple):
@@ -31,7 +36,7 @@ class Inputs(NamedTuple):
 
 
 def protect_inputs(output: Path | None, *files: str) -> None:
-    """Refuse an output that is one of the inputs, under whatever name."""
+    """Refuse an output that is one of the inputs, under whatever name, or a file in one."""
     if output is None or not output.is_file():
         return
     for file in files:
@@ -41,6 +46,42 @@ def protect_inputs(output: Path | None, *files: str) -> None:
             continue
         if os.path.samestat(read, output.stat()):
             raise InputError(f"{output} is also the input: write to another file")
+        if any(os.path.samestat(read, folder.stat()) for folder in _folders_around(output)):
+            raise InputError(f"{output} is a file of the input {file}: write to another file")
+
+
+def protect_store(output: Path) -> None:
+    """Refuse to replace a database, or one of the files that the data folder keeps."""
+    from annotator.home import Home
+
+    target = output.resolve()
+    database = target.with_name(_COMPANION.sub("", target.name))
+    if database.is_file() and _is_database(database):
+        raise InputError(f"{output} is a database, or a part of one: write to another file")
+    home = Home.from_environment().folder
+    if target.is_file() and home.is_dir():
+        for folder in filter(home.samefile, target.parents):
+            if _KEPT_IN_HOME.fullmatch(target.relative_to(folder).as_posix()):
+                raise InputError(f"{output} belongs to the data folder: write to another file")
+
+
+def write_sentences(pieces: Iterable[str], output: Path | None, sum_up: Callable[[], int]) -> None:
+    """`sum_up` is called after the last piece, and gives the number of sentences written.
+
+    Without any, no file is made or replaced.
+    """
+
+    def checked() -> Iterator[str]:
+        yield from pieces
+        if not sum_up():
+            outcome = "left as it was" if output and output.exists() else "not made"
+            raise InputError(f"there is no sentence to write, so {output} is {outcome}")
+
+    if _names_file(output):
+        write_text(checked(), output)
+    else:
+        write_text(pieces, output)
+        sum_up()
 
 
 def write_text(pieces: Iterable[str], output: Path | None) -> None:
@@ -60,7 +101,26 @@ def write_bytes(pieces: Iterable[bytes], output: Path | None) -> None:
         _replace_file(pieces, output)
 
 
+def _names_file(output: Path | None) -> bool:
+    """Whether it is neither standard output nor a device."""
+    if output is None or str(output) == STANDARD_STREAM:
+        return False
+    return output.is_file() or not output.exists()
+
+
+def _folders_around(path: Path) -> set[Path]:
+    """A link may lead into a folder, or out of one."""
+    return {*path.resolve().parents, *(path.parent.resolve() / path.name).parents}
+
+
+def _is_database(path: Path) -> bool:
+    with suppress(PermissionError), path.open("rb") as stream:
+        return stream.read(len(_SQLITE)) == _SQLITE
+    return False
+
+
 def _replace_file(pieces: Iterable[bytes], output: Path) -> None:
+    protect_store(output)
     target = output.resolve()
     if not target.parent.is_dir():
         raise InputError(f"cannot write {output}: there is no folder {output.parent}")

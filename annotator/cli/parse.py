@@ -58,12 +58,14 @@ def parse(
     """
     from annotator.cli.passing import Pass
     from parser_backend.layers import in_usual_order
+    from parser_backend.model.manifest import BUNDLED_MODEL
     from parser_backend.options import fitting_options
     from parser_backend.pipeline import Parser
     from parser_backend.planning import Plan
 
-    protect_inputs(output, file)
-    parser = Parser(model and _folder_of(model), plugins=plugins)
+    folder = model and _folder_of(model)
+    protect_inputs(output, file, str(folder or BUNDLED_MODEL))
+    parser = Parser(folder, plugins=plugins)
     stages = parser.stages(language=language)
     available = in_usual_order(stages)
     if not available:
@@ -80,7 +82,9 @@ def parse(
         # A file that is completed, or goes back to its own format, keeps to its own choices.
         own = fitting_options(run.sample) if keep or run.origin is run.target else {}
         chosen = {**run.target.options, **own, **options}
-        run.items = parser.annotate(sentences, layers, keep, chosen, language)
+        run.items = parser.annotate(
+            sentences if keep else run.replacing(sentences, layers), layers, keep, chosen, language
+        )
         running = {stage.name for stage in Plan(layers, stages).stages}
         for idle in sorted(set(plugins) - running):
             tell(

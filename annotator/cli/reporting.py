@@ -97,11 +97,6 @@ def tell(message: str) -> None:
     click.echo(message, file=sys.stderr)
 
 
-def tell_left_out(left_out: Counter[str], format_name: str) -> None:
-    if things := ", ".join(f"{phrase} ({count:,})" for phrase, count in (+left_out).items()):
-        tell(f"Left out, since `{format_name}` has no place for them: {things}.")
-
-
 def problem_counts(counts: Counter[str]) -> str:
     return f"{count_of(counts['error'], 'error')}, {count_of(counts['warning'], 'warning')}"
 

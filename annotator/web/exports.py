@@ -3,16 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 
+import msgspec
 from flask import Blueprint, Response, render_template, request
 from sqlalchemy.orm import Session
 
-from annotator.corpus.exporting import SOURCES, Export, authors_in
-from annotator.corpus.file_names import stem_of
-from annotator.corpus.listing import documents_of, stage_counts
-from annotator.corpus.predictors import local_parsers
-from annotator.corpus.splits import Splits, split_named_in
+from annotator.corpus.exporting import SOURCES, Export, ExportRequest, author_names, open_export
+from annotator.corpus.listing import documents_of, size_of, stage_counts
 from annotator.store.accounts import Role
-from annotator.store.tables import Corpus, Document
+from annotator.store.tables import Corpus
 from annotator.store.versions import Stage
 from annotator.web.access import needs
 from annotator.web.awaiting import awaited
@@ -20,7 +18,8 @@ from annotator.web.downloads import attachment
 from annotator.web.parameters import requested_number
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
-from parser_backend.formats.base import Output
+from parser_backend.layers import get_layer
+from parser_backend.problem import InputError
 
 blueprint = Blueprint("exports", __name__, url_prefix="/corpora/<int:corpus_id>/export")
 
@@ -40,7 +39,8 @@ def page(corpus_id: int) -> str:
             formats=[get_format(name) for name in FORMAT_NAMES],
             sources=SOURCES,
             source="final" if is_worked_on else "best",
-            authors=authors_in(session, corpus),
+            authors=author_names(session, corpus).values(),
+            layers=[get_layer(name) for name in counts],
             documents=documents,
             likeliest=_likeliest_format(counts, [each.format for each in documents]),
         )
@@ -56,7 +56,7 @@ def account(corpus_id: int) -> Response:
 @needs(Role.VIEWER)
 def download(corpus_id: int) -> Response:
     with services().store.reading() as session:
-        name = _file_name(_requested_export(session, corpus_or_404(session, corpus_id)))
+        name = _requested_export(session, corpus_or_404(session, corpus_id)).file_name
 
     def pieces() -> Iterator[str]:
         with services().store.reading() as session:
@@ -67,36 +67,18 @@ def download(corpus_id: int) -> Response:
 
 def _account(session: Session, corpus: Corpus) -> Iterator[float | str]:
     export, opening, reported = _requested_export(session, corpus), "", 0
-    total = sum(document.size for document in _chosen_documents(export))
+    total = export.document.size if export.document else size_of(session, corpus)
     for piece in export.text():
         if len(opening) <= PREVIEWED_CHARACTERS:
             opening += piece
         if export.passed > reported:
             reported = export.passed
             yield reported / total
-    included, left_out = export.account()
     yield render_template(
         "parts/export_account.html",
-        export=export,
-        included=included,
-        left_out=left_out,
+        account=export.account(),
         opening=opening[:PREVIEWED_CHARACTERS],
     )
-
-
-def _chosen_documents(export: Export) -> list[Document]:
-    documents = documents_of(export.session, export.corpus)
-    return [document for document in documents if export.document_id in (None, document.id)]
-
-
-def _file_name(export: Export) -> str:
-    """It says which part this is, lest one part be saved over another."""
-    stem, split = export.corpus.name, request.args.get("split")
-    if export.document_id is not None and (documents := _chosen_documents(export)):
-        stem = stem_of(documents[0].name)
-    if split and split_named_in(stem) != split:
-        stem += f"-{split}"
-    return f"{stem}.{export.format.extension.lstrip('.')}"
 
 
 def _likeliest_format(counts: dict[str, Counter[str]], imported: list[str]) -> str:
@@ -107,18 +89,13 @@ def _likeliest_format(counts: dict[str, Counter[str]], imported: list[str]) -> s
 
 
 def _requested_export(session: Session, corpus: Corpus) -> Export:
-    parsers = {}
-    if "complete" in request.args:
-        parsers = local_parsers(session, services().home, services().parser, corpus)
-    split = request.args.get("split")
-    return Export(
-        session,
-        corpus,
-        get_format(request.args.get("format", "conllu")),
-        request.args.get("source", "final"),
-        drafts="drafts" in request.args,
-        document_id=requested_number("document"),
-        output=Output("add_ids" in request.args, "alignments" in request.args),
-        parsers=parsers,
-        only=Splits.of(session, corpus).ids_in(split) if split else None,
-    )
+    """A form sends its empty choices too, and a ticked box under any value."""
+    sent = request.args
+    fields = {name: sent[name] for name in ("format", "source", "split") if sent.get(name)}
+    ticked = {name: name in sent for name in ("drafts", "complete", "add_ids", "alignments")}
+    chosen = {"document_id": requested_number("document"), "layers": sent.get("layer", "").split()}
+    try:
+        wanted = msgspec.convert({**fields, **ticked, **chosen}, ExportRequest)
+    except msgspec.ValidationError as error:
+        raise InputError(f"this export cannot be made: {error}") from error
+    return open_export(session, corpus, wanted, services().home, services().parser)

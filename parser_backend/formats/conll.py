@@ -52,7 +52,7 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
         if tags and not any(tags.value):
             output.omit(tags, EMPTY)
         drop_metadata(further_metadata(sentence), output)
-        output.left_out.update(["sentence ids"] * (sentence.id is not None))
+        output.left_out.update(["sentence ids"] * (output.add_ids and sentence.id is not None))
         trees = [a for a in item.annotations if a.layer == "gfl" and _has_tree(a, output)]
         output.left_out.update(LOST_PREDICTION_MARKS for a in (*trees, tags) if a and a.predicted)
         if item.annotation("gfl") and not trees and not tags:
@@ -142,5 +142,12 @@ def _plain(
 
 
 FORMAT = Format(
-    "conll", "Tweebank CoNLL", ".conll", ("gfl", "tags"), sniff, read, write, lacks=WORDS_ONLY
+    "conll",
+    "Tweebank CoNLL",
+    ".conll",
+    ("gfl", "tags"),
+    sniff,
+    read,
+    write,
+    lacks=(*WORDS_ONLY, "ids"),
 )

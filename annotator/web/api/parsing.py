@@ -11,6 +11,7 @@ from annotator.web.api.shapes import Graph, Problem, Token, about
 from annotator.web.services import services
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
+from parser_backend.formats.losses import write_items
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
@@ -57,11 +58,15 @@ class ParsedSentence(Struct):
 
 
 class Parse(Struct):
-    """`file` holds the sentences in the format that was asked for."""
+    """`file` holds the sentences in the format that was asked for.
+
+    `left_out` counts what that format had no place for.
+    """
 
     model: str
     sentences: list[ParsedSentence]
     file: str | None
+    left_out: dict[str, int]
 
 
 @operations.post("/parse")
@@ -79,8 +84,9 @@ def parse_text(body: Text) -> Parse:
     layers = carried if body.layers is None else list(dict.fromkeys(body.layers))
     sentences = parser.segment(_items(body), body.token_style)
     items = list(parser.annotate(sentences, layers, options=options))
-    file = "".join(file_format.write(items, Output())) if file_format else None
-    return Parse(parser.name, [_parsed(item) for item in items], file)
+    output = Output()
+    file = "".join(write_items(file_format, items, output)) if file_format else None
+    return Parse(parser.name, [_parsed(item) for item in items], file, dict(+output.left_out))
 
 
 def _items(body: Text) -> list[Item]:

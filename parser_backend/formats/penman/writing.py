@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from parser_backend.formats.base import EMPTY, Output
 from parser_backend.formats.conllu.comments import PREDICTED_BY, one_line
-from parser_backend.formats.penman import marks
+from parser_backend.formats.penman import chinese, marks
 from parser_backend.formats.penman.addresses import style_of, write_alignments
 from parser_backend.formats.penman.comments import write_comments
 from parser_backend.item import Annotation, Item
@@ -35,6 +35,7 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
             in_comment = _brought(sentence, "alignments")
             is_inline = marks.came_inline(sentence) or (output.alignments and not in_comment)
             graph = _graph(annotation, value if is_inline else value.unaligned(), output)
+            graph = chinese.as_it_came(value, sentence) or graph
             if value.is_aligned and not is_inline and not in_comment:
                 output.left_out["AMR alignments that no file brought"] += 1
             if in_comment and not marks.is_as_it_came(value, sentence):
@@ -78,6 +79,10 @@ def _wording(sentence: Sentence, counts_words: bool) -> dict[str, Json]:
     text, words = one_line(sentence.text), ["_".join(word.split()) for word in sentence.words]
     is_foreign, has_tok = sentence.origin != "penman", _brought(sentence, "tok")
     needs_tok = (counts_words or is_foreign) and words != text.split()
+    needs_tok = needs_tok or chinese.words_of(str(sentence.get(chinese.WORD_IDS))) not in (
+        [],
+        words,
+    )
     needs_snt = _brought(sentence, "snt") or not has_tok or words != text.split()
     return {
         "snt": text if text and needs_snt else None,
@@ -88,7 +93,7 @@ def _wording(sentence: Sentence, counts_words: bool) -> dict[str, Json]:
 def _native_fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Field]:
     """The comments in their order, with those that the item itself decides kept current."""
     due = dict(own)
-    for field in sentence.metadata:
+    for field in (field for field in sentence.metadata if not field.is_source):
         if field.key in due and (field.value or due[field.key]):
             if (value := due.pop(field.key)) is not None:
                 is_same = str(value).split() == str(field.value).split()

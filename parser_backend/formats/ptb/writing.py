@@ -8,6 +8,7 @@ from parser_backend.formats.conllu.comments import PREDICTED_BY, write_comment
 from parser_backend.formats.marking import drop_metadata
 from parser_backend.formats.plain import further_metadata
 from parser_backend.formats.ptb.blocks import blocks
+from parser_backend.formats.ptb.dialects import as_it_came, comments_of
 from parser_backend.formats.ptb.reading import ID, NAME
 from parser_backend.item import Item
 from parser_backend.layers.trees import LAYER, notation
@@ -24,15 +25,17 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
         if annotation and annotation.value.is_blank:
             output.omit(annotation, EMPTY)
             annotation = None
-        comments = list(sentence.metadata) if sentence.origin == NAME else []
-        drop_metadata(() if comments else further_metadata(sentence), output)
+        comments = comments_of(sentence) if sentence.origin == NAME else []
+        drop_metadata(() if sentence.origin == NAME else further_metadata(sentence), output)
         if output.add_ids and all(comment.key != ID for comment in comments):
             comments.append(Field(ID, sentence.id or str(number)))
         if annotation and annotation.predicted:
             comments.append(Field(PREDICTED_BY, annotation.author or "a model"))
         yield from (write_comment(comment) + "\n" for comment in comments)
         tree: Tree = annotation.value if annotation else LAYER.empty(sentence)
-        if annotation and annotation.text and _stands_as_typed(annotation.text, sentence):
+        if sentence.origin == NAME and (text := as_it_came(tree, sentence)):
+            yield text + "\n"
+        elif annotation and annotation.text and _stands_as_typed(annotation.text, sentence):
             yield annotation.text.rstrip() + "\n"
         else:
             tree = tree if tree.is_whole else tree.wrapped()
@@ -43,6 +46,8 @@ def _without_multiwords(item: Item) -> Item:
     """Those that the tree holds are not lost."""
     tree = item.annotation(LAYER.name)
     held = multiwords(tree.value) if tree and tree.value else None
+    if not held and item.sentence.origin != NAME:
+        return item  # A file says that there are none only if its other trees have some.
     rest = (a for a in item.annotations if a.layer != "mwe" or a.value != held)
     return replace(item, annotations=tuple(rest))
 

@@ -19,7 +19,7 @@ def test_a_fudge_expression_is_settled_and_unmentioned_words_stay_out(project, p
     assert "badly" not in first.partition("% ANNO")[2]
     assert "w0.head w1.head w2.head" in first
     assert "completed" not in second.lower()
-    assert project.exported.account()[0][-1] == "1 of them completed by the parser"
+    assert project.exported.account().included()[-1] == "1 of them completed by the parser"
 
 
 def test_blank_cells_are_filled_around_those_that_are_given(project, parsers):

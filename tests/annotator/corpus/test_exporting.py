@@ -22,29 +22,30 @@ def mixed(project):
 
 def test_only_approved_work_is_exported_by_default(mixed):
     assert [item.sentence.text for item in read(mixed.export("conllu"))] == ["Boats leak."]
-    assert mixed.exported.account() == (
-        ["1 sentence", "1 done UD annotation"],
-        [
-            "1 sentence skipped",
-            "1 sentence still in draft",
-            "1 sentence with only the parser's prediction",
-        ],
-    )
+    account = mixed.exported.account()
+    assert account.included() == ["1 sentence", "1 done UD annotation"]
+    assert account.left_out() == [
+        "1 sentence skipped",
+        "1 sentence still in draft",
+        "1 sentence with only the parser's prediction",
+        "GFL: 4 predicted that the format has no place for",
+        "UD: 1 skipped; 1 still in draft; 1 with only the parser's prediction",
+    ]
 
 
 def test_anything_else_is_marked(mixed):
     text = mixed.export("conllu", "best", drafts=True)
     items = read(text)
-    assert [item.annotation("ud").predicted for item in items] == [False, True, False, True]
-    assert [item.sentence.get("draft_layers") for item in items] == [None, None, "ud", None]
+    assert [item.annotation("ud").predicted for item in items] == [False, False, True]
+    assert [item.sentence.get("draft_layers") for item in items] == [None, "ud", None]
     assert violations(text) == set()
 
 
 def test_marks_survive_an_import(mixed, store, parser, renderer):
     other = type(mixed)(store, parser, renderer, "other")
     other.add(mixed.export("conllu", "best", drafts=True))
-    stages = [other.open(number).sheets["ud"].stage for number in range(4)]
-    assert stages == ["done", "predicted", "draft", "predicted"]
+    stages = [other.open(number).sheets["ud"].stage for number in range(3)]
+    assert stages == ["done", "draft", "predicted"]
 
 
 def test_a_source_may_be_an_author_or_all_of_them(project):
@@ -79,7 +80,7 @@ def test_a_large_corpus_streams_past_the_limit_on_sql_variables(project):
     project.add(lines, format="tokens")
     assert project.export("tokens") == lines
     assert project.export("conllu") == ""
-    assert project.exported.left_out.total() == 33_000
+    assert project.exported.account().sentences_left_out == {"not annotated": 33_000}
 
 
 @on_sqlite

@@ -28,7 +28,7 @@ def test_every_layer_follows_and_the_export_stays_valid(project, edit):
         project.tab("gfl", number).done()
     project.edit_tokens(*edit, number=1)
     assert violations(project.export("conllu")) == set()
-    assert project.exported.sentences == len(project.ids)
+    assert project.exported.account().sentences == len(project.ids)
     for number in range(len(project.ids)):
         opened = project.open(number)
         assert (opened.number, opened.total) == (number + 1, len(project.ids))
