@@ -17,9 +17,9 @@ from parser_backend.layers.base import (
     Tally,
 )
 from parser_backend.layers.ud import carrying, checks, editing, graphing, metrics, notation, spacing
-from parser_backend.layers.ud.features import split_features
 from parser_backend.layers.ud.inventory import INVENTORY
 from parser_backend.layers.ud.misc import with_misc_of
+from parser_backend.layers.ud.own_labels import own_labels
 from parser_backend.layers.ud.refereeing import UdReferee
 from parser_backend.layers.ud.value import BLANK, Analysis
 from parser_backend.problem import Problem
@@ -129,10 +129,4 @@ class UniversalDependencies(Layer[Analysis]):
         return set(text.split("\t")[2::9])
 
     def labels(self, value: Analysis) -> Mapping[str, Collection[str]]:
-        rows = [*value.words, *(node.row for node in value.empty_nodes)]
-        return {
-            "upos": {row.upos for row in rows} - {BLANK},
-            "xpos": {row.xpos for row in rows} - {BLANK},
-            "deprel": {row.deprel for row in value.words} - {BLANK},
-            "feats": set().union(*map(split_features, {row.feats for row in rows})),
-        }
+        return own_labels(value)
