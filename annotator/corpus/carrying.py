@@ -61,7 +61,7 @@ class Carrier:
         """Where an author has only one half, the other is the final one, or else the parser's."""
         histories = [versions for versions, _ in halves]
         contenders = [r for versions in histories for r in versions.contenders()]
-        leaders = {r.author_id for r in contenders}
+        leaders = {r.author_id for r in contenders} - _objectors(histories)
         finished = all(versions.contenders() for versions in histories)
         own: dict[tuple[int, State], list[Revision | None]] = {}
         for half, (versions, sentence) in enumerate(halves):
@@ -217,16 +217,23 @@ def _unfinished(step: _Step, why: str) -> _Step:
     return step._replace(entry=replace(entry, state=State.DRAFT, choices=(*entry.choices, why)))
 
 
+def _objectors(halves: Sequence[Versions]) -> set[int]:
+    """Those who object to a ruling that will outlast the join."""
+    statuses = [versions.status() for versions in halves]
+    rulers = {status.ruling.author_id for status in statuses if status.ruling}
+    objectors = {r.author_id for status in statuses for r in status.objections}
+    return objectors - rulers if all(status.final for status in statuses) else set()
+
+
 def _ranked(
     steps: Sequence[_Step], halves: Sequence[Versions], leaders: Collection[int]
 ) -> list[_Step]:
     """Those who led in either half supersede the rest, and never each other."""
     statuses = [versions.status() for versions in halves]
     rulings = [status.ruling for status in statuses if all(s.final for s in statuses)]
-    objectors = {r.author_id for status in statuses for r in status.objections}
     done = [r for step in steps for r in step.sources if r.state is State.DONE]
     leading = [r.id for r in done if r.author_id in leaders]
-    spared = {*leaders, *(objectors if any(rulings) else ())}
+    spared = {*leaders, *_objectors(halves)}
     beaten = [r.id for r in done if r.author_id not in spared]
     ranked = []
     for entry, sources in steps:

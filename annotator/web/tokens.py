@@ -15,7 +15,7 @@ from annotator.workbench.tokens import (
     TokenEdit,
     affected_by,
     edit_after_asking,
-    has_several_authors,
+    is_shared,
     require_tokens,
     undoable,
 )
@@ -27,6 +27,7 @@ def change_tokens(sentence_id: int, edit: TokenEdit, confirmed: bool) -> list[in
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
         sight_or_403(session, row)
+        lock_sentence(session, row)
         ids = [each.id for each in affected_by(session, row, edit)]
         _require_right(session, row, ids, joins=len(ids) > 1)
         changed = _parse_again(session, edit_after_asking(session, row, edit, confirmed))
@@ -58,9 +59,7 @@ def last_token_change(sentence_id: int) -> str | None:
 
 
 def _require_right(session: Session, row: StoredSentence, ids: Sequence[int], joins: bool) -> None:
-    beyond_own = has_several_authors(session, ids) or (
-        joins and sight_or_403(session, row).confined
-    )
+    beyond_own = is_shared(session, ids) or (joins and sight_or_403(session, row).confined)
     if beyond_own and not visitor().holds(Role.REVIEWER, row.document.corpus_id):
         abort(403, "Others work on this too, so only a reviewer changes its tokens. Ask one.")
 

@@ -92,11 +92,7 @@ def affected_by(session: Session, row: StoredSentence, edit: TokenEdit) -> list[
     return [row, next_sentence(session, row)] if edit.action == "join-sentence" else [row]
 
 
-def is_shared(session: Session, row: StoredSentence, edit: TokenEdit) -> bool:
-    return has_several_authors(session, [each.id for each in affected_by(session, row, edit)])
-
-
-def has_several_authors(session: Session, sentence_ids: Sequence[int]) -> bool:
+def is_shared(session: Session, sentence_ids: Sequence[int]) -> bool:
     """Whether several people have worked on these sentences."""
     annotators = session.scalars(
         select(Revision.author_id)
@@ -115,7 +111,7 @@ def undoable(session: Session, row: StoredSentence) -> str | None:
 
 def describe(session: Session, change: TokenChange) -> str:
     if change.other_id:
-        return "joining two sentences" if change.joined else "splitting the sentence"
+        return "joined two sentences" if change.joined else "split the sentence"
     old, new = (
         [
             f"{token.form} ({' '.join(token.parts)})" if token.parts else token.form
@@ -126,7 +122,7 @@ def describe(session: Session, change: TokenChange) -> str:
     for end in (0, -1):
         while min(len(old), len(new)) > 1 and old[end] == new[end]:
             del old[end], new[end]
-    return f"changing “{' '.join(old)}” to “{' '.join(new)}”"
+    return f"changed “{' '.join(old)}” to “{' '.join(new)}”"
 
 
 def _statuses(session: Session, rows: Sequence[StoredSentence]) -> dict[str, list[Status]]:

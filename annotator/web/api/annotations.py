@@ -18,11 +18,11 @@ from annotator.web.access import needs, sight_or_403, visitor
 from annotator.web.api.failures import LocatedError
 from annotator.web.api.paging import Page, Paging
 from annotator.web.api.routing import Input, Operations
-from annotator.web.api.sentences import check_layer
+from annotator.web.api.sentences import Confirmed, check_layer
 from annotator.web.api.shapes import Graph, Id, Problem, Token, about
 from annotator.web.api.standing import Annotations, Revision, Version, annotations_on
 from annotator.web.services import editing_conventions, row_or_404, sentence_or_404, services
-from annotator.workbench.saving import Save, save_annotation
+from annotator.workbench.saving import Save, save_annotation, undo_skip
 from annotator.workbench.sight import Sight
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
@@ -39,6 +39,11 @@ class NewRevision(Input):
     state: Literal["draft", "done", "skipped"] = "done"
     parent_id: Annotated[Id | None, about("The revision that you started from.")] = None
     reason: Annotated[str, about("Why it is skipped, for the reviewers.")] = ""
+    confirmed: Confirmed = False
+
+
+class SkipUndo(Input):
+    confirmed: Confirmed = False
 
 
 class Saved(Struct):
@@ -77,6 +82,10 @@ def save_revision(sentence_id: int, layer: str, body: NewRevision) -> Saved:
 
     If your own annotation or the tokens have changed since `version`, the answer is 409. Your text
     then stays in the history, but counts for nothing.
+
+    A skip that takes finished work out of the export, and a save that differs from a reviewer's
+    ruling, get 409 unless they are `confirmed`. A reviewer's then replaces the ruling, and anyone
+    else's is an objection to it.
     """
     store = services().store
     with store.reading() as session:
@@ -93,6 +102,8 @@ def save_revision(sentence_id: int, layer: str, body: NewRevision) -> Saved:
             422, f"Nothing was saved, since the text has errors: {advice}.", problems
         )
     saved = save_annotation(store, sentence_id, layer, save, visitor())
+    if saved.refusal:
+        abort(403, f"{saved.refusal} This text is kept as revision {saved.revision_id}.")
     if saved.conflict:
         abort(
             409,
@@ -102,6 +113,16 @@ def save_revision(sentence_id: int, layer: str, body: NewRevision) -> Saved:
     with store.reading() as session:
         revision = Revision.of(session.get_one(tables.Revision, saved.revision_id))
     return Saved(revision, problems, get_annotations(sentence_id, layer))
+
+
+@operations.post(f"{_LAYER}/unskip")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def undo_own_skip(sentence_id: int, layer: str, body: SkipUndo) -> Annotations:
+    """Undo your skip, so that what it set aside is in force again."""
+    with services().store.reading() as session:
+        row, _, _ = _opened(session, sentence_id, layer)
+    undo_skip(services().store, row.id, layer, visitor(), body.confirmed)
+    return get_annotations(row.id, layer)
 
 
 @operations.get(f"{_LAYER}/revisions")
@@ -177,6 +198,7 @@ def _save(
     if body.parent_id and parent is None:
         raise InputError(f"`parent_id` {body.parent_id} is no revision of this sentence and layer")
     prediction = prediction_behind(session, parent) if parent else None
+    objections = then.status().objections if sight.settles_disputes else ()
     return Save(
         body.text,
         body.state,
@@ -185,6 +207,8 @@ def _save(
         seen_id=own.id if own else None,
         parent_id=body.parent_id,
         prediction_id=prediction.id if prediction else None,
-        supersedes=[revision.id for revision in sight.replaceable(then)],
+        supersedes=[revision.id for revision in (*sight.replaceable(then), *objections)],
         reason=body.reason,
+        confirmed=body.confirmed,
+        allow_empty=True,
     )

@@ -26,6 +26,7 @@ operations = Operations("Sentences")
 
 StageName = Literal["done", "disputed", "draft", "skipped", "predicted", "empty"]
 NoteName = Literal["changed", "ruled", "objected"]
+Confirmed = Annotated[bool, about("Go on, though the answer would be 409 `unconfirmed`.")]
 Mark = Annotated[
     Literal["flagged", "commented", "failed"] | None,
     about("Only those with a flag, with comments, or on which the parser failed."),
@@ -68,7 +69,7 @@ class SentenceQuery(Paging):
 
 class TokenUndo(Input):
     tokenisation_id: Annotated[Id, about("The sentence's, as you last read it.")]
-    confirmed: Annotated[bool, about("Go on even if this touches finished work.")] = False
+    confirmed: Confirmed = False
 
 
 class TokenChange(TokenUndo, kw_only=True):

@@ -3,7 +3,9 @@
 import { elementOf } from "../desk/lighting";
 import { wordId, wordNumber } from "../desk/sheet";
 import { button, byId, h } from "../dom";
-import { popup } from "../overlays";
+import { popup, toast } from "../overlays";
+import { get, post } from "../server";
+import { outbox } from "./outbox";
 import type { Workbench } from "./workbench";
 
 export interface TokenEdit {
@@ -11,6 +13,21 @@ export interface TokenEdit {
   first: number;
   last: number;
   text?: string;
+}
+
+/** The last change of a sentence's tokens in words, unless there is none to undo. */
+async function lastChange(sentenceId: number): Promise<string | null> {
+  return (await get<{ last: string | null }>(`/sentences/${sentenceId}/tokens`)).last;
+}
+
+async function undoChange(bench: Workbench): Promise<void> {
+  await bench.desk.edits.emptied();
+  await outbox.flush();
+  const { id, tokenisation_id } = bench.opened;
+  const [first] = await post<number[]>(`/sentences/${id}/tokens/undo`, tokenisation_id);
+  await bench.go(first ?? id, "replace");
+  bench.desk.focusWords();
+  toast("The change of tokens is undone.");
 }
 
 export function showTokenTools(bench: Workbench): void {
@@ -23,9 +40,18 @@ export function showTokenTools(bench: Workbench): void {
   const token = first === last ? tokens[first] : undefined;
 
   const run = async (edit: Partial<TokenEdit> & Pick<TokenEdit, "action">) => {
+    const before = bench.opened.tokenisation_id;
     await bench.editTokens({ first, last, ...edit });
     modal.close();
     bench.desk.focusWords();
+    const { id, tokenisation_id } = bench.opened;
+    const made = tokenisation_id !== before && (await lastChange(id));
+    // The offer outlives a move to another sentence, whose change it must not undo.
+    if (made) toast(`${made}.`, ["Undo", () => bench.opened.id === id && undoChange(bench)]);
+  };
+  const undo = () => {
+    modal.close();
+    return undoChange(bench);
   };
   const offer = (label: string, edit: Parameters<typeof run>[0]) =>
     button(label, () => run(edit), { class: "quiet" });
@@ -63,4 +89,7 @@ export function showTokenTools(bench: Workbench): void {
   );
   const anchor = elementOf("strip", wordId(Math.min(...words))) ?? byId("show-tokens");
   const modal = popup("Tokens", anchor.getBoundingClientRect(), tools);
+  void lastChange(bench.opened.id).then((made) => {
+    if (made) tools.append(button(`Undo: ${made}`, undo, { class: "quiet" }));
+  });
 }

@@ -44,14 +44,14 @@ def test_an_unreadable_or_impossible_value_can_only_be_a_draft(blank, text):
 
 @pytest.mark.parametrize("layer", ["gfl", "ud"])
 def test_done_may_be_partial(blank, layer):
-    assert blank.tab(layer).done().stage == "done"
+    assert blank.tab(layer).save(state="done", confirmed=True).stage == "done"
 
 
 def test_done_stays_in_force_under_a_draft_until_it_is_skipped(blank):
     blank.tab().done("old > boats")
     assert blank.tab().save("boats > leak").stage == "done"
     assert "old > boats" in blank.export("gfl")
-    assert blank.tab().save(state="skipped").stage == "skipped"
+    assert blank.tab().save(state="skipped", confirmed=True).stage == "skipped"
     assert blank.export("gfl") == ""
 
 
@@ -61,8 +61,11 @@ def test_two_tabs_keep_both_versions_and_the_later_saver_chooses(blank):
     assert second.done("boats > leak").conflict
     assert "old > boats" in blank.export("gfl")
     chooser = blank.tab()
-    assert (chooser.sheet.start.text, chooser.sheet.conflict) == ("old > boats", "boats > leak")
-    assert not chooser.done(chooser.sheet.conflict).conflict
+    assert (chooser.sheet.start.text, chooser.sheet.conflict.text) == (
+        "old > boats",
+        "boats > leak",
+    )
+    assert not chooser.done(chooser.sheet.conflict.text).conflict
     assert blank.open().sheets["gfl"].conflict is None
     assert "boats > leak" in blank.export("gfl")
 
@@ -79,7 +82,7 @@ def test_a_save_for_tokens_that_have_changed_is_kept_as_a_conflict(blank):
     tab = blank.tab()
     blank.edit_tokens("join", 0, 1)
     assert tab.done("old > boats").conflict
-    assert blank.open().sheets["gfl"].conflict == "old > boats"
+    assert blank.open().sheets["gfl"].conflict.text == "old > boats"
     assert blank.export("gfl") == ""
 
 
