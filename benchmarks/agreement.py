@@ -15,7 +15,7 @@ from annotator.corpus.filtering import matching
 from annotator.corpus.importing import import_file
 from annotator.home import Home
 from annotator.store.engine import Store
-from annotator.team.adjudication import Case, disputed, open_case
+from annotator.team.adjudication import Case, for_review, open_case
 from annotator.team.agreement import SharedItem, overall, shared_items
 from benchmarks.figures import report
 from benchmarks.options import data_option
@@ -68,7 +68,7 @@ def main(data: Path) -> None:
         deque(import_file(store, corpus, source, Parser(), parse=False), maxlen=0)
         with store.reading() as session:
             report_agreement(shared_items(session, corpus, LAYER, blind=False))
-            rows = session.scalars(matching(corpus, disputed(LAYER))).all()
+            rows = session.scalars(matching(corpus, for_review(LAYER))).all()
             report_queue([case for row in rows if (case := open_case(session, row, LAYER))])
 
 

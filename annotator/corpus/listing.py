@@ -42,10 +42,6 @@ class Listed:
     comments: int
     failure: str | None
 
-    @property
-    def stages(self) -> dict[str, str]:
-        return {layer: names[0] for layer, names in self.statuses.items()}
-
     def title(self, layer: str) -> str:
         return title_of(self.statuses.get(layer, [Stage.EMPTY]))
 

@@ -156,12 +156,12 @@ class Versions:
     def exported(self, source: str, model: str, drafts: bool = False) -> Revision | Stage:
         """What the source `final`, `best` or `parser` takes, or else the stage as the reason."""
         status = self.status()
+        if status.stage is Stage.SKIPPED:
+            return status.stage
         if source == "parser":
             return self.prediction(model) or status.stage
         if status.final:
             return status.change if drafts and status.change else status.final
-        if status.stage is Stage.SKIPPED:
-            return status.stage
         draft = self.newest(State.DRAFT) if drafts else None
         may_predict = source == "best" and not self.withheld()
         return draft or (self.prediction(model) if may_predict else None) or status.stage

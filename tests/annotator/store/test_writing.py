@@ -101,7 +101,7 @@ def test_independent_annotations_are_final_only_if_they_mean_the_same(project):
     project.add(anno(TEXT, "old > leak"), "three.anno")
     assert project.open().sheets["gfl"].stage == "disputed"
     assert project.export("gfl") == ""
-    assert project.exported.account()[1] == ["1 sentence whose finished annotations differ"]
+    assert project.exported.account().sentences_left_out == {"whose finished annotations differ": 1}
     assert project.tab().done("boats > leak").stage == "done"
 
 
