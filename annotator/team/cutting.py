@@ -139,6 +139,9 @@ def undo_cut(session: Session, batch: Batch, confirmed: bool = False) -> str:
 def _risks(session: Session, groups: Sequence[Sequence[int]], cut: Cut, taught: int) -> list[str]:
     """One ordinary batch only corrects finished work. Two, or a blind one, can dispute it."""
     uses = Counter(id_ for group in groups for id_ in group)
+    unfinished = select(Slot.sentence_id).join(Batch).where(Batch.finished_at.is_(None))
+    for ids in batched(list(uses)):
+        uses.update(session.scalars(unfinished.where(Slot.sentence_id.in_(ids))))
     exposed = [id_ for id_ in uses if cut.blind or uses[id_] > 1]
     done = select(Standing.layer).where(
         Standing.layer.in_(cut.layers), Standing.stage == Stage.DONE

@@ -12,7 +12,7 @@ from tests.batches import cut
 from tests.browser.bench import Bench, download
 from tests.projects import Project
 from tests.proxies import tls_proxy
-from tests.teams import PASSWORD, enrol, log_in
+from tests.teams import PASSWORD, enrol, log_in, person
 
 TEXT = "Old boats leak\nGulls steal warm chips\nRain fell"
 GUIDELINES = "# Roots\n\nMark the verb.\n\n```gfl\nSnow fell\nSnow > fell**\n```"
@@ -208,3 +208,82 @@ def test_work_goes_on_behind_a_tls_proxy_under_a_prefix(new_page, new_server, pr
         assert [(u, status) for u, status in answers if status >= 400 or url not in u] == []
         assert [(c["secure"], c["path"]) for c in page.context.cookies()] == [(True, "/lab/trees")]
     assert project.revisions()[-1] == ("ana", "done", "Old > boats")
+
+
+def test_a_blind_cut_asks_first_refuses_an_older_page_and_can_be_undone(
+    page, new_page, new_server, project
+):
+    project.add(TEXT, format="tokens")
+    project.tab().done("Old > boats")
+    enrol(project, "ana", "annotator")
+    before, manager = project.export("jsonl"), new_page()
+    log_in(page, new_server, "ana")
+    bench = Bench(page).open(f"{new_server.url}/sentences/3")
+    log_in(manager, new_server, "root")
+    manager.goto(f"{new_server.url}/corpora/1/batches")
+    manager.get_by_label("Only the first").fill("1")
+    manager.get_by_label("Overlap").fill("0")
+    manager.get_by_label("ana").check()
+    manager.get_by_label("Blind").check()
+    press(manager, "Cut")
+    expect(manager.get_by_role("alert")).to_contain_text("Up to 1 finished annotation would leave")
+    press(manager, "Go on")
+    expect(manager.get_by_role("status").first).to_contain_text("1 batch cut, and dealt out")
+
+    bench.retype("Rain > fell")
+    expect(page.locator("#notices")).to_contain_text("only your own batches are open")
+    follow(page, "Your first page", "Start")
+    annotate(page, "Old < boats")
+    assert project.export("jsonl") == ""
+    press(manager, "Undo the cut with batch 1")
+    expect(manager.get_by_role("alert")).to_contain_text("makes 1 earlier annotation final again")
+    press(manager, "Go on")
+    expect(manager.get_by_role("status").first).to_contain_text("The cut is undone")
+    assert project.export("jsonl") == before
+    assert project.revisions(number=2)[-1] == ("ana", "draft", "Rain > fell")
+
+
+def test_a_skip_asks_once_and_a_reviewer_answers_on_its_layer(page, new_page, new_server, project):
+    project.add(TEXT, format="tokens", parse=True)
+    enrol(project, "ana", "annotator")
+    (batch,) = cut(project, ["ana"], ["gfl", "ud"], overlap=0)
+    log_in(page, new_server, "ana")
+    bench = Bench(page).open(f"{new_server.url}/sentences/1?layer=ud&batch={batch}")
+    bench.press("Control+Shift+Enter")
+    page.get_by_label("Why?").fill("Is it a headline?")
+    bench.press("Enter")
+    expect(page.get_by_role("tab", selected=True)).to_contain_text("GFL")
+    bench.press("Control+Shift+Enter")
+    bench.expect_place("2 of 3")
+
+    reviewer = new_page()
+    log_in(reviewer, new_server, "root")
+    follow(reviewer, "Answer")
+    follow(reviewer, "Old boats leak")
+    expect(reviewer.get_by_role("tab", selected=True)).to_contain_text("UD")
+    Bench(reviewer).press(";")
+    reviewer.get_by_role("textbox", name="Comment").fill("It is a sentence.")
+    reviewer.keyboard.press("Control+Enter")
+    expect(reviewer.locator(".comments")).to_contain_text("It is a sentence.")
+    page.get_by_role("link", name="Batch 1").click()
+    expect(page.locator(".agenda")).to_contain_text("root: It is a sentence.")
+
+
+def test_changes_to_accounts_ask_first_and_a_reload_repeats_nothing(page, new_server, project):
+    enrol(project, "ana")
+    log_in(page, new_server, "root")
+    follow(page, "root")
+    page.get_by_label("What the token is for").fill("nightly export")
+    press(page, "Make a token")
+    follow(page, "Accounts")
+    page.once("dialog", lambda question: question.dismiss())
+    press(page, "Make an administrator")
+    assert not person(project, "ana").administrator
+    page.on("dialog", lambda question: question.accept())
+    press(page, "Make an administrator")
+    expect(page.get_by_role("status").first).to_have_text("ana is now an administrator.")
+    press(page, "Reset password")
+    link = page.locator("#secret").input_value()
+    page.reload()
+    expect(page.locator("#secret")).to_have_count(0)
+    assert page.goto(link).status == 200

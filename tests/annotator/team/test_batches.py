@@ -124,7 +124,10 @@ def test_an_overlap_is_annotated_independently_and_both_replace_the_older_work(p
     assert second.sheet.start.text.strip() == "old > boats"
     assert second.done("grey > boats").stage == "done"
     reviewed = project.tab(by=person(project, "root")).sheet
-    assert (reviewed.stage, [r.author for r in reviewed.rivals]) == ("disputed", ["ana", "ben"])
+    assert (reviewed.status.stage, [r.author for r in reviewed.rivals]) == (
+        "disputed",
+        ["ana", "ben"],
+    )
 
 
 def test_only_a_reviewer_settles_a_dispute(project, ana, ben):
@@ -185,4 +188,4 @@ def test_older_work_is_still_replaced_after_its_tokens_have_changed(project, ana
     tab = project.tab(by=ana)
     assert tab.sheet.start.text.strip() == "old > boats"
     tab.done("old < boats")
-    assert project.tab(by=person(project, "root")).sheet.stage == "done"
+    assert project.tab(by=person(project, "root")).sheet.status.stage == "done"

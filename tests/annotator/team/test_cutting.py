@@ -52,6 +52,12 @@ def test_a_cut_that_can_dispute_nothing_asks_nothing(project, plan):
     assert len(ask(project, **plan)) == 1
 
 
+def test_a_second_cut_of_the_same_sentence_is_an_overlap_too(project):
+    cut(project, numbers=[0], overlap=0)
+    with pytest.raises(UnconfirmedError, match="Up to 1 finished annotation would"):
+        ask(project, overlap=0)
+
+
 @pytest.mark.parametrize("blind", [True, False])
 def test_undoing_a_cut_restores_the_export_and_keeps_the_history(project, blind):
     before = project.export("jsonl")

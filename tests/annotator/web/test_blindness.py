@@ -54,7 +54,9 @@ def test_no_route_shows_the_blind_anything_of_others(app, ana):
 
 def test_the_blind_start_empty_and_see_only_their_own_history(project, ana):
     opened = ana.get("/sentences/1/sheets").json
-    starts = [(s["start"]["state"], s["stage"], s["rivals"]) for s in opened["sheets"].values()]
+    starts = [
+        (s["start"]["state"], s["status"]["stage"], s["rivals"]) for s in opened["sheets"].values()
+    ]
     assert starts == [(None, "empty", [])] * 2
     assert [field["key"] for field in opened["sentence"]["metadata"]] == ["translation"]
     saved = project.tab(by=person(project, "ana")).done("old > boats")

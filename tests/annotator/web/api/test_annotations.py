@@ -131,6 +131,7 @@ def test_the_blind_get_no_parse_and_nothing_of_others_work(api, project):
     ann, bob = api.acting_as("ann"), api.acting_as("bob")
     theirs = bob.save("old > leak")["revision"]["id"]
     nothing = {"stage": "empty", "final": None, "prediction": None, "own": None, "disputed": []}
+    nothing |= {"notes": [], "change": None, "ruling": None, "objections": []}
     assert [*ann.get("/sentences/1")["annotations"].values()] == [nothing | {"version": "1.0"}] * 2
     assert ann.get(f"{LAYER}/revisions")["items"] == []
     for path in ("/sentences/2", "/revisions/1", f"/revisions/{theirs}", "/corpora/1/sentences"):
