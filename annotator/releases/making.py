@@ -142,7 +142,13 @@ class _Packer:
         for file_format in standard_formats(layer, census.corpus.options):
             output = Output(add_ids=True)
             for split in filter(facts.layers[layer].sentences.get, Split):
-                export = Export(census.session, census.corpus, file_format, facts.wish.source)
+                export = Export(
+                    census.session,
+                    census.corpus,
+                    file_format,
+                    facts.wish.source,
+                    layers=file_format.layers,
+                )
                 export.output, export.only = output, census.members[layer, split]
                 pieces = write_standard(file_format, export.items, output)
                 yield from self._add(f"{layer}/{split}{file_format.extension}", pieces)
