@@ -55,7 +55,7 @@ def routes_showing(app, client, word, layer):
     revisions = [f"/revisions/{number}" for number in range(1, 13)]
     asked = {"layer": layer, "layers": layer, "on": layer, "format": "jsonl", "corpus": 1}
     asked |= {"word": "chase", "q": "pattern { X [concept] }", "by": "X.concept"}
-    found = set()
+    found, api = set(), _api_parameters(app)
     for endpoint, method, url in routes(app, layer=layer, kind="propbank"):
         if method != "GET" or endpoint == "static":
             continue
@@ -63,7 +63,7 @@ def routes_showing(app, client, word, layer):
         if endpoint == "lexicon.browsing.entry":
             urls = [f"/lexicon/propbank/{word}"]
         for each in dict.fromkeys(urls):
-            takes = asked if "api" not in url else _api_query(app, endpoint, asked)
+            takes = {name: asked[name] for name in asked if name in api.get(endpoint, asked)}
             shown = unzipped(client.get(each, query_string=takes, follow_redirects=True).data)
             # The lexicon's page has the word in any case, and must not quote the sentence.
             wanted = "chase" if endpoint == "lexicon.browsing.entry" else word
@@ -72,10 +72,12 @@ def routes_showing(app, client, word, layer):
     return found
 
 
-def _api_query(app, endpoint, asked):
-    """The API refuses parameters that an operation does not take."""
+def _api_parameters(app):
+    """By endpoint, since the API refuses those that an operation does not take."""
     paths = app.test_client().get("/api/v1/openapi.json").json["paths"].values()
-    operations = (path["get"] for path in paths if "get" in path)
-    operation = next((o for o in operations if endpoint == f"api.{o['operationId']}"), {})
-    names = {each["name"] for each in operation.get("parameters", ()) if each["in"] == "query"}
-    return {name: value for name, value in asked.items() if name in names}
+    return {
+        f"api.{operation['operationId']}": {
+            each["name"] for each in operation.get("parameters", ()) if each["in"] == "query"
+        }
+        for operation in (path["get"] for path in paths if "get" in path)
+    }

@@ -51,7 +51,7 @@ def test_no_route_shows_one_holder_of_an_overlap_the_other_s_work(app, project, 
     assert CONCEPT not in bob.post("/live/view", json=TYPED).json["text"]
     assert "Gulls" in bob.get("/corpora/1/search?q=squabble").text
     finish(project, "bob", GRAPH.replace(CONCEPT, "chase-01"))
-    assert CONCEPT in bob.get("/corpora/1/export/file?format=penman&source=all").text
+    assert CONCEPT in bob.get("/corpora/1/export/file?format=penman&source=ann").text
 
 
 def test_the_parser_still_learns_from_work_on_other_sentences(app, project):
