@@ -15,6 +15,7 @@ from sqlalchemy import Column, ColumnElement, func, insert, literal, select, upd
 from sqlalchemy.orm import Session
 
 from annotator.corpus.corpora import create_corpus
+from annotator.corpus.import_plan import ImportRequest
 from annotator.corpus.importing import import_file
 from annotator.home import Home
 from annotator.store.engine import Store
@@ -51,7 +52,7 @@ def build_corpus(home: Home, data: Path, sentences: int) -> None:
         with store.writing() as session:
             corpus = create_corpus(session, CORPUS, "en", "ud", default_layers("ud"))
         source = Source("ewt.conllu", first.encode())
-        deque(import_file(store, corpus, source, Parser(), parse=False), maxlen=0)
+        deque(import_file(store, corpus, source, Parser(), ImportRequest(parse=False)), maxlen=0)
         for number in range(1, ceil(sentences / EWT_SENTENCES)):
             with store.writing() as session:
                 _copy(session, number, min(EWT_SENTENCES, sentences - number * EWT_SENTENCES))

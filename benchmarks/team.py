@@ -23,6 +23,7 @@ import click
 from sqlalchemy import select
 
 from annotator.corpus.corpora import create_corpus, require_corpus
+from annotator.corpus.import_plan import ImportRequest
 from annotator.corpus.importing import import_file
 from annotator.corpus.preannotation import parse_batch, progress
 from annotator.home import Home
@@ -148,7 +149,15 @@ def prepare(store: Store, texts: list[str]) -> None:
     parser, password = Parser(), hashed(PASSWORD)
     with store.writing() as session:
         corpus = create_corpus(session, "batches", "en", "ud", ["gfl", "ud"])
-    deque(import_file(store, corpus, Source("texts", "\n".join(texts).encode()), parser, "lines"))
+    deque(
+        import_file(
+            store,
+            corpus,
+            Source("texts", "\n".join(texts).encode()),
+            parser,
+            ImportRequest("lines"),
+        )
+    )
     while parse_batch(store, parser, corpus.id):
         pass
     with store.writing() as session:

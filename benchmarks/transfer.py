@@ -18,6 +18,7 @@ import psutil
 from sqlalchemy.orm import Session
 
 from annotator.corpus.corpora import create_corpus
+from annotator.corpus.import_plan import ImportRequest
 from annotator.corpus.importing import import_file
 from annotator.home import Home
 from annotator.store.engine import Store
@@ -82,7 +83,12 @@ def held_milliseconds(data: Path, sentences: int) -> list[float]:
 
         with patch.object(store, "writing", timed):
             for name in ("first", "second"):
-                deque(import_file(store, corpus, Source(name, content), Parser(), again=True), 0)
+                deque(
+                    import_file(
+                        store, corpus, Source(name, content), Parser(), ImportRequest(author=name)
+                    ),
+                    0,
+                )
     return held
 
 

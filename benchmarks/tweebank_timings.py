@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 import click
 
 from annotator.corpus.corpora import create_corpus
+from annotator.corpus.import_plan import ImportRequest
 from annotator.corpus.importing import import_file
 from annotator.figures.dashboard import Dashboard
 from annotator.figures.efforts import Scope, efforts_in
@@ -34,7 +35,7 @@ def dashboards(data: Path) -> dict[str, Dashboard]:
         with store.writing() as session:
             corpus = create_corpus(session, "tweebank", "en", "tweet", ["gfl"])
         source = Source(file.name, file.read_bytes())
-        deque(import_file(store, corpus, source, Parser(), parse=False), maxlen=0)
+        deque(import_file(store, corpus, source, Parser(), ImportRequest(parse=False)), maxlen=0)
         with store.reading() as session:
             for name, scope in SCOPES.items():
                 for _, efforts in efforts_in(session, corpus, scope):

@@ -18,6 +18,7 @@ import psutil
 from sqlalchemy import func, select
 
 from annotator.corpus.corpora import create_corpus, unused_name
+from annotator.corpus.import_plan import ImportRequest
 from annotator.corpus.importing import import_file
 from annotator.corpus.preannotation import request_parses, waiting_corpora
 from annotator.home import Home
@@ -66,7 +67,7 @@ def new_corpus(store: Store, lines: Sequence[str]) -> int:
         name = unused_name(session, "workers")
         corpus = create_corpus(session, name, "en", "ud", default_layers("ud"))
     source = Source("ewt", "\n".join(lines).encode())
-    deque(import_file(store, corpus, source, Parser(), "tokens", parse=False))
+    deque(import_file(store, corpus, source, Parser(), ImportRequest("tokens", parse=False)))
     return corpus.id
 
 

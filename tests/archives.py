@@ -14,7 +14,7 @@ def pack(store, name="trial"):
         return b"".join(archive_of(session, require_corpus(session, name)))
 
 
-def load(store, content, name="trial"):
+def load(store, content, name="trial", author=None):
     with open_archive(Source("a.zip", content)) as archive:
-        [arrival] = deque(load_archive(store, archive, name), maxlen=1)
+        [arrival] = deque(load_archive(store, archive, name, author), maxlen=1)
     return arrival

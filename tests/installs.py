@@ -8,6 +8,7 @@ from annotator.corpus.bin import bin_document, rename_document
 from annotator.corpus.listing import documents_of
 from annotator.corpus.preannotation import request_parses
 from annotator.corpus.schemes import define_scheme
+from annotator.corpus.splits import SplitRequest, set_split
 from annotator.lexicons.own import save_entry
 from annotator.rewriting.applying import apply
 from annotator.store.courses import CourseStep, PassedStep
@@ -28,6 +29,7 @@ from tests.treebanks import HARBOUR
 
 def live_in(project):
     project.add("Goats eat maps\nDogs bark loudly\nCats nap", "pets.txt", "tokens", parse=True)
+    project.add(HARBOUR.replace("Inês pediu", "Inês pedio"), "harbour-dev.conllu")
     project.add(HARBOUR, "harbour-dev.conllu")
     project.add(anno("old boats", "old > boats"), "ann")
     project.add(anno("old boats", "old < boats"), "bo")
@@ -59,5 +61,7 @@ def live_in(project):
         rename_document(documents[1], "Harbour")
         bin_document(session, documents[-1])
         request_parses(session, corpus, project.parser, sentence_id=ids[3])
+    for chosen in ({"document_id": 1}, {"sentence_ids": ids[:1]}):
+        set_split(project.store, project.corpus.id, SplitRequest("train", **chosen, confirmed=True))
     release(project, licence="CC0-1.0")
     return project

@@ -10,6 +10,8 @@ from sqlalchemy import select
 from annotator.corpus.corpora import choose_options, create_corpus
 from annotator.corpus.exporting import Export
 from annotator.corpus.filtering import Filter
+from annotator.corpus.import_plan import ImportRequest, UnclearImportError
+from annotator.corpus.import_undo import find_import, undo_import
 from annotator.corpus.importing import import_file
 from annotator.corpus.preannotation import parse_all
 from annotator.corpus.switching import compare_model, switch_models
@@ -75,15 +77,24 @@ class Project:
 
     def importing(self, text, name="file", format=None, parse=False, **options):
         source = Source(name, text.encode() if isinstance(text, str) else text)
-        return import_file(
-            self.store, self.corpus, source, self.parser, format, parse=parse, **options
-        )
+        request = ImportRequest(format, parse=parse, **options)
+        return import_file(self.store, self.corpus, source, self.parser, request)
 
     def add(self, text, name="file", format=None, parse=False, **options):
-        [summary] = deque(self.importing(text, name, format, parse, **options), maxlen=1)
+        """If it is asked what the file is: a newer version of its namesake, else an annotator's."""
+        try:
+            [plan] = deque(self.importing(text, name, format, parse, **options), maxlen=1)
+        except UnclearImportError as question:
+            kind = "update" if question.plan.choices["update"].related == name else "annotator"
+            return self.add(text, name, format, parse, kind=kind, **options)
         if parse:
             self.parse()
-        return summary
+        return plan
+
+    def undo_import(self, name=None, confirmed=False):
+        with self.store.reading() as session:
+            record = find_import(session, self.corpus, name)
+        return undo_import(self.store, self.corpus.id, record.id, confirmed=confirmed)
 
     def parse(self):
         deque(parse_all(self.store, self.parser, self.corpus.id))

@@ -20,6 +20,7 @@ from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import Revision, State
 from parser_backend.layers import get_layer
 from parser_backend.patterns.reading import read_pattern
+from parser_backend.patterns.scanning import UnsupportedError
 from parser_backend.problem import InputError
 
 
@@ -35,7 +36,10 @@ def check_rewrites(session: Session, archive: Archive, ids: Mapping[str, Sequenc
     for number, id_ in enumerate(ids["rewrites"], 1):
         rewrite = session.get_one(Rewrite, id_)
         with located(archive, "rewrites", number):
-            pattern = read_pattern(rewrite.rule, rewrite.layer)
+            try:
+                pattern = read_pattern(rewrite.rule, rewrite.layer)
+            except UnsupportedError:
+                continue  # It is shown and undone from its stored revisions.
             if pattern is None or pattern.changed_layer is None:
                 raise InputError("this rule has no commands")
         for change in session.scalars(select(Change).filter_by(rewrite_id=id_)):

@@ -13,8 +13,11 @@ from annotator.store.tables import AuthorKind, Table
 from parser_backend.schemes.scheme import Scheme
 
 FORMAT = "sembank-archive"
-VERSION = 1
-"""It rises when a column changes its meaning. A new column needs only a default."""
+VERSION = 2
+"""It rises when a column changes its meaning. A new column needs only a default.
+
+Version 1 did not mark rulings.
+"""
 MANIFEST = "archive.json"
 
 Count = Annotated[int, Meta(ge=0, lt=2**31)]

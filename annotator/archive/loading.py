@@ -1,9 +1,10 @@
-"""From an archive to a new corpus, in one transaction."""
+"""From an archive to a new corpus, which is filled in short transactions and then shown."""
 
+from array import array
 from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import chain, count
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 import sqlalchemy as sa
@@ -15,15 +16,20 @@ from annotator.archive.contents import PARTS, ArchivedAuthor, ArchivedEntry, Par
 from annotator.archive.finishing import derive, free_batches
 from annotator.archive.reading import Archive
 from annotator.archive.rows import Row, located, row_reader
-from annotator.batching import BATCH_SIZE, batched
+from annotator.batching import batched
 from annotator.corpus.corpora import configure, find_corpus
+from annotator.corpus.import_plan import check_author_name
+from annotator.corpus.importing import ARCHIVE_LOCK, discard_abandoned
 from annotator.counting import count_of
 from annotator.lexicons.own import own_entry, save_entry
-from annotator.store.authors import ensure_author
+from annotator.store.authors import DESKTOP_USER, distinct_name, ensure_author, find_author
+from annotator.store.discarding import discard_corpus
 from annotator.store.engine import Store
 from annotator.store.models import bundled_name, find_model
+from annotator.store.people import has_accounts
 from annotator.store.sequences import reserve_ids
-from annotator.store.tables import AuthorKind, Corpus
+from annotator.store.tables import Author, AuthorKind, Corpus, Document, now
+from annotator.store.turns import Turns
 from parser_backend.lexicons import KINDS
 from parser_backend.lexicons.tables import from_table
 from parser_backend.problem import InputError, unknown_name
@@ -47,69 +53,122 @@ def describe_contents(archive: Archive) -> str:
     return ", ".join(count_of(archive.count(f"{noun}s"), noun) for noun in _COUNTED)
 
 
-def load_archive(store: Store, archive: Archive, name: str) -> Generator[Arrival, None, None]:
-    """Yields after each batch. Nothing is kept unless it is run to the end."""
+def load_archive(
+    store: Store, archive: Archive, name: str, author: str | None = None
+) -> Generator[Arrival, None, None]:
+    """Yields after each batch. Nothing is kept unless it is run to the end.
+
+    `author` is who its desktop user was: an account here, or anybody else.
+    """
+    if author is not None:
+        check_author_name(author)
     arrival = Arrival(name)
-    with store.writing() as session:
-        if find_corpus(session, name):
-            advice = "an archive makes a new one, so choose another name"
-            raise InputError(f"there is already a corpus called `{name}`: {advice}")
-        loader, total = _Loader(session, archive, arrival), sum(archive.manifest.rows.values())
-        for rows in loader.load():
-            arrival.share += rows / total / 2
-            yield arrival
-        corpus = session.get_one(Corpus, loader.ids["corpora"][0])
-        for sentences in derive(session, archive, corpus, loader.ids):
-            arrival.share += sentences / archive.count("sentences") / 2
-            yield arrival
-        check_releases(session, archive, loader.ids.get("releases", ()))
-        check_rewrites(session, archive, loader.ids)
-        if freed := free_batches(session, corpus):
-            batches = count_of(freed, "unfinished batch", "unfinished batches")
-            arrival.remarks.append(f"Accounts do not come with an archive, so it frees {batches}.")
-        wanted = {*corpus.models.values(), *corpus.compared} - {bundled_name()}
-        arrival.remarks += (
-            f"The model `{model}` is not installed here. Its predictions are kept."
-            for model in sorted(wanted)
-            if not find_model(session, model)
-        )
-    arrival.corpus_id, arrival.share = corpus.id, 1.0
+    with store.reading() as session:
+        _check_unused(session, name)
+    discard_abandoned(store)
+    with store.holding(ARCHIVE_LOCK):
+        loader = _Loader(Turns(store), archive, arrival, author)
+        total = sum(archive.manifest.rows.values())
+        try:
+            for rows in loader.load():
+                arrival.share += rows / total / 2
+                yield arrival
+            for sentences in derive(loader.turns, archive, loader.ids):
+                arrival.share += sentences / archive.count("sentences") / 2
+                yield arrival
+            with store.reading() as session:
+                check_releases(session, archive, loader.ids["releases"])
+                check_rewrites(session, archive, loader.ids)
+            with loader.turns.writing() as session:
+                loader.show(session)
+        except BaseException:
+            loader.discard()
+            raise
+    arrival.corpus_id, arrival.share = loader.ids["corpora"][0], 1.0
     yield arrival
+
+
+def _check_unused(session: Session, name: str) -> None:
+    if find_corpus(session, name):
+        advice = "an archive makes a new one, so choose another name"
+        raise InputError(f"there is already a corpus called `{name}`: {advice}")
 
 
 @dataclass
 class _Loader:
     """`ids` has each table's new ids, in the order of the archive's rows."""
 
-    session: Session
+    turns: Turns
     archive: Archive
     arrival: Arrival
-    ids: dict[str, Sequence[int]] = field(default_factory=dict)
+    desktop_user: str | None
+    ids: dict[str, "array[int]"] = field(default_factory=dict)
+    _new_author_ids: list[int] = field(default_factory=list)
+    _corpus_id: int | None = None
 
     def load(self) -> Iterator[int]:
         """Yields the size of each batch."""
-        self.ids["authors"] = list(self._authors())
+        self.ids["authors"], taken = array("q"), set[tuple[str, AuthorKind]]()
+        for authors in self.turns.batches(self._authors()):
+            with self.turns.writing(staged=True) as session:
+                self.ids["authors"].extend(self._author(session, each, taken) for each in authors)
         for part in PARTS:
-            if "id" in part.table.c:
-                size = self.archive.count(part.name)
-                self.ids[part.name] = reserve_ids(self.session, part.table, size)
+            self.ids[part.name] = array("q")
             yield from self._table(part)
-        self._lexicon_entries()
+
+    def show(self, session: Session) -> None:
+        _check_unused(session, self.arrival.name)
+        corpus, remarks = session.get_one(Corpus, self._corpus_id), self.arrival.remarks
+        corpus.name, corpus.binned_at, corpus.loading = self.arrival.name, None, False
+        documents = sa.update(Document).filter_by(corpus_id=corpus.id, binned_at=None)
+        session.execute(documents.values(visible=True))
+        self._lexicon_entries(session)
+        if freed := free_batches(session, corpus):
+            batches = count_of(freed, "unfinished batch", "unfinished batches")
+            remarks.append(f"Accounts do not come with an archive, so it frees {batches}.")
+        wanted = {*corpus.models.values(), *corpus.compared} - {bundled_name()}
+        remarks += (
+            f"The model `{model}` is not installed here. Its predictions are kept."
+            for model in sorted(wanted)
+            if not find_model(session, model)
+        )
+
+    def discard(self) -> None:
+        if self._corpus_id is not None:
+            discard_corpus(self.turns.store, self._corpus_id)
+        for id_ in self._new_author_ids:
+            # Someone may have used the name meanwhile.
+            with suppress(IntegrityError), self.turns.writing() as session:
+                session.execute(sa.delete(Author).filter_by(id=id_))
 
     def _table(self, part: Part) -> Iterator[int]:
-        # A sentence may have been joined to one that comes later.
-        joins = []
-        size = 1 if part.name == "release_pieces" else BATCH_SIZE
-        for batch in batched(self._rows(part), size):
-            for _, row in batch:
-                if joined_to := row.get("joined_to_id"):
-                    joins.append({"own": row["id"], "joined_to_id": joined_to})
-                    row["joined_to_id"] = None
-            self._insert(part, batch)
+        postponed: list[tuple[int, Row]] = []
+        rows = self._rows(part)
+        for batch in (
+            batched(rows, 1) if part.name == "release_pieces" else self.turns.batches(rows)
+        ):
+            with self.turns.writing(staged=True) as session:
+                if "id" in part.table.c:
+                    self.ids[part.name].extend(reserve_ids(session, part.table, len(batch)))
+                for number, row in batch:
+                    if later := _references_ahead(part, number, row):
+                        postponed.append((number, later))
+                    with located(self.archive, part.name, number):
+                        part.renumber(row, self._new_id)
+                        if part.name == "corpora":
+                            self._hide(session, row)
+                self._insert(session, part, batch)
+            if part.name == "corpora":
+                self._corpus_id = self.ids["corpora"][0]
             yield len(batch)
-        if joins:
-            statement = sa.update(part.table).where(part.table.c.id == sa.bindparam("own"))
-            self.session.connection().execute(statement, joins)
+        for batch in self.turns.batches(postponed):
+            with self.turns.writing(staged=True) as session:
+                for number, later in batch:
+                    row = dict.fromkeys(part.targets) | later | {"id": number}
+                    with located(self.archive, part.name, number):
+                        part.renumber(row, self._new_id)
+                    own = sa.update(part.table).filter_by(id=row["id"])
+                    session.execute(own.values({column: row[column] for column in later}))
 
     def _rows(self, part: Part) -> Iterator[tuple[int, Row]]:
         read = row_reader(part)
@@ -117,58 +176,91 @@ class _Loader:
             with located(self.archive, part.name, number):
                 row = read(line)
                 _check_number(row.get("id", number), number)
-                part.renumber(row, self._new_id)
-                if part.name == "corpora":
-                    row["name"] = self._checked_name(row)
             yield number, row
 
-    def _checked_name(self, row: Row) -> str:
+    def _hide(self, session: Session, row: Row) -> None:
+        """No other name can have a line break."""
         corpus, settings = Corpus(), (row["language"], row["token_style"], row["layers"])
-        configure(self.session, corpus, self.arrival.name, *settings)
-        return corpus.name
+        configure(session, corpus, self.arrival.name, *settings)
+        self.arrival.name = corpus.name
+        row |= {"name": f"{corpus.name}\n{row['id']}", "binned_at": now(), "loading": True}
 
     def _new_id(self, table: str, number: int) -> int:
         if not 0 < number <= len(self.ids[table]):
             raise InputError(f"this refers to row {number} of {table}, and there is none")
         return self.ids[table][number - 1]
 
-    def _insert(self, part: Part, batch: Sequence[tuple[int, Row]]) -> None:
+    def _insert(self, session: Session, part: Part, batch: Sequence[tuple[int, Row]]) -> None:
         try:
-            with self.session.begin_nested():
-                self.session.connection().execute(sa.insert(part.table), [r for _, r in batch])
+            with session.begin_nested():
+                session.connection().execute(sa.insert(part.table), [row for _, row in batch])
         except (IntegrityError, DataError) as error:
             # One at a time, to find the line.
             for one in batch if len(batch) > 1 else ():
-                self._insert(part, [one])
+                self._insert(session, part, [one])
             cause = str(error.orig).partition("\n")[0]
             place = self.archive.place(part.name, batch[0][0])
             raise InputError(f"{place}: the database refuses this row: {cause}") from error
 
-    def _authors(self) -> Iterator[int]:
-        """Its people are nobody here, whatever their names. Namesakes in it are numbered."""
-        taken: set[tuple[str, AuthorKind]] = set()
+    def _authors(self) -> Iterator[ArchivedAuthor]:
+        has_desktop_user = False
         for number, line in self.archive.lines("authors"):
             with located(self.archive, "authors", number):
                 author = _decode(line, ArchivedAuthor)
                 _check_number(author.id, number)
-            kind = AuthorKind.ARCHIVED if author.kind is AuthorKind.PERSON else author.kind
-            names = chain([author.name], (f"{author.name} {n}" for n in count(2)))
-            name = next(name for name in names if (name, kind) not in taken)
-            taken.add((name, kind))
-            yield ensure_author(self.session, name, kind).id
+            has_desktop_user |= _is_desktop_user(author)
+            yield author
+        if self.desktop_user is not None and not has_desktop_user:
+            raise InputError(f"{self.archive.name} names its own authors: give no other")
 
-    def _lexicon_entries(self) -> None:
+    def _author(
+        self, session: Session, author: ArchivedAuthor, taken: set[tuple[str, AuthorKind]]
+    ) -> int:
+        """Its people are nobody here, whatever their names, but for one who worked alone."""
+        kind: AuthorKind = AuthorKind.ARCHIVED if author.kind is AuthorKind.PERSON else author.kind
+        name, wanted = author.name, [author.name, f"{author.name} ({kind})"]
+        if _is_desktop_user(author):
+            name = self.desktop_user or DESKTOP_USER
+            wanted = [name, f"{name} ({self.arrival.name})"]
+            is_here = find_author(session, name, AuthorKind.PERSON)
+            if is_here or (name == DESKTOP_USER and not has_accounts(session)):
+                kind = AuthorKind.PERSON
+        if kind not in (AuthorKind.MODEL, AuthorKind.PERSON):
+            name = distinct_name(session, kind, wanted, {n for n, k in taken if k is kind})
+            if name != (self.desktop_user if _is_desktop_user(author) else author.name):
+                self.arrival.remarks.append(f"Its author `{author.name}` is `{name}` here.")
+        taken.add((name, kind))
+        if found := find_author(session, name, kind):
+            return found.id
+        self._new_author_ids.append(ensure_author(session, name, kind).id)
+        return self._new_author_ids[-1]
+
+    def _lexicon_entries(self, session: Session) -> None:
         for number, line in self.archive.lines("lexicon_entries"):
             with located(self.archive, "lexicon_entries", number):
                 entry = _decode(line, ArchivedEntry)
                 if entry.kind not in KINDS:
                     raise unknown_name("lexicon", entry.kind, KINDS)
                 addition = from_table(entry.kind, entry.name, entry.content)
-                if (own := own_entry(self.session, entry.kind, addition.entry.name)) is None:
-                    save_entry(self.session, addition)
+                if (own := own_entry(session, entry.kind, addition.entry.name)) is None:
+                    save_entry(session, addition)
                 elif own.addition != addition:
                     remark = f"This install's own `{entry.name}` differs, and is kept as it is."
                     self.arrival.remarks.append(remark)
+
+
+def _is_desktop_user(author: ArchivedAuthor) -> bool:
+    return (author.name, author.kind) == (DESKTOP_USER, AuthorKind.PERSON)
+
+
+def _references_ahead(part: Part, number: int, row: Row) -> dict[str, Any]:
+    """Takes them out of the row. A sentence may have been joined to one that comes later."""
+    later = {}
+    for column in (name for name, table in part.targets.items() if table == part.name):
+        held = row[column]
+        if held and (max(held) if isinstance(held, list) else held) > number:
+            later[column], row[column] = held, None
+    return later
 
 
 def _decode(line: bytes, kind: type[Named]) -> Named:

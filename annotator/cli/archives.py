@@ -26,14 +26,20 @@ def export_archive(name: str, output: Path | None) -> None:
     tell("Exported the corpus with its history and releases. Accounts and models stay here.")
 
 
-def import_archive(store: "Store", source: Source, name: str) -> "Corpus":
+def import_archive(
+    store: "Store", source: Source, name: str, author: str | None, *, dry_run: bool
+) -> "Corpus | None":
     from annotator.archive.loading import describe_contents, load_archive
     from annotator.archive.reading import open_archive
     from annotator.corpus.corpora import require_corpus
 
     with open_archive(source) as archive, progress_bar() as show:
-        for arrival in load_archive(store, archive, name):
+        headline = f"{source.name}: {describe_contents(archive)}."
+        if dry_run:
+            click.echo(headline)
+            return None
+        for arrival in load_archive(store, archive, name, author):
             show("Importing", arrival.share)
-    tell("\n  ".join([f"{source.name}: {describe_contents(archive)}.", *arrival.remarks]))
+    tell("\n  ".join([headline, *arrival.remarks]))
     with store.reading() as session:
         return require_corpus(session, name)

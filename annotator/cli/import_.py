@@ -1,7 +1,8 @@
 """`annotator import`"""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ import click
 
 from annotator.cli.archives import import_archive
 from annotator.cli.collecting import MORE_THAN_A_BATCH, collecting_between
+from annotator.cli.confirmation import with_confirmation, yes_option
 from annotator.cli.files import Inputs
 from annotator.cli.options import (
     ARCHIVE,
@@ -18,25 +20,45 @@ from annotator.cli.options import (
     layers_option,
     token_options,
 )
-from annotator.cli.reporting import tell, with_progress
+from annotator.cli.reporting import progress_bar, tell, with_progress
 from annotator.counting import count_of
 from parser_backend.garbage import seldom_collecting
 from parser_backend.problem import InputError
 
 if TYPE_CHECKING:
-    from annotator.corpus.summary import Summary
+    from annotator.corpus.import_plan import ImportRequest, Plan
     from annotator.store.engine import Store
     from parser_backend.pipeline import Parser
+
+_KINDS = click.Choice(["update", "annotator", "new"])
 
 
 @click.command("import")
 @click.argument("name", metavar="CORPUS")
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@click.option("--no-parse", is_flag=True, help="Do not run the parser.")
-@click.option("--again", is_flag=True, help="Import a file even if the corpus already has it.")
+@click.argument("files", metavar="FILE...", nargs=-1)
+@click.option(
+    "--as",
+    "kind",
+    type=_KINDS,
+    help="What the file is: a newer version of a document, another annotator's work on the same"
+    " sentences, or separate text.",
+)
 @click.option(
     "--as-model", "model", metavar="NAME", help="Keep the annotations as its predictions."
 )
+@click.option("--author", metavar="NAME", help="Whose work the annotations are.")
+@click.option(
+    "--remove-missing",
+    is_flag=True,
+    help="With --as update, move the sentences that the file lacks to the bin.",
+)
+@click.option("--dry-run", is_flag=True, help="Print the plan, and change nothing.")
+@click.option(
+    "--undo", is_flag=True, help="Take back the last import, or that of the document named."
+)
+@yes_option
+@click.option("--no-parse", is_flag=True, help="Do not run the parser.")
+@click.option("--again", is_flag=True, help="Import a file even if the corpus already has it.")
 @layers_option("the corpus keeps its own")
 @layer_choices
 @partial(input_options, formats=CORPUS_FORMATS)
@@ -44,9 +66,15 @@ if TYPE_CHECKING:
 def import_(
     name: str,
     files: tuple[str, ...],
+    kind: str | None,
+    model: str | None,
+    author: str | None,
+    remove_missing: bool,
+    dry_run: bool,
+    undo: bool,
+    yes: bool,
     no_parse: bool,
     again: bool,
-    model: str | None,
     layers: list[str],
     options: dict[str, str],
     inputs: Inputs,
@@ -55,75 +83,111 @@ def import_(
 ) -> None:
     """Add files to a corpus, which is made if need be.
 
-    The parser fills the layers that a file does not bring. The exit status is 1 if a file or an
-    item could not be read. An annotation with errors is kept as a draft.
+    It asks what a file is where that is unclear. The parser fills the layers that a file does not
+    bring. The exit status is 1 if a file or an item was not imported. An annotation with errors is
+    kept as a draft.
     """
     from annotator.archive.reading import is_archive
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import choose_options, corpus_for
-    from annotator.corpus.importing import import_file
+    from annotator.corpus.import_plan import ImportRequest
+    from annotator.corpus.importing import import_file, labels_for
     from annotator.corpus.survey import survey
-    from annotator.store.models import check_model_name
     from parser_backend.pipeline import Parser
 
-    if model is not None:
-        check_model_name(model)
-    parser, corpus, failed = Parser(), None, False
+    settings = (kind, model, remove_missing, layers, options, token_style, language)
+    if undo:
+        if len(files) > 1 or any((*settings, author, again)):
+            raise click.UsageError("--undo takes one document at most, and no options of importing")
+        _undo(name, next(iter(files), None), dry_run=dry_run, yes=yes)
+        return
+    if not files:
+        raise click.UsageError("name a file to import, or give --undo")
+    request = ImportRequest(
+        inputs.format, kind, author, model, remove_missing, again, not no_parse, dry_run
+    )
+    parser, corpus, failed, plans = Parser(), None, False, list["Plan"]()
     with open_store() as store:
-        for file in files:
+        for file, label in zip(files, labels_for(files), strict=True):
             try:
                 with inputs.open(file) as source:
                     if inputs.format == ARCHIVE or is_archive(source):
-                        if any((model, layers, options, token_style, language)):
+                        if any(settings):
                             raise InputError(f"{file} is an archive, and brings its own settings")
-                        corpus = import_archive(store, source, name)
+                        corpus = import_archive(store, source, name, author, dry_run=dry_run)
                         continue
                     first = survey(source, inputs.format)
-                    with store.writing() as session:
-                        corpus = corpus_for(session, name, first, language, token_style)
+                    # What a reading session changes is never stored.
+                    with store.reading() if dry_run else store.writing() as session:
+                        corpus = corpus_for(
+                            session, name, first, language, token_style, dry_run=dry_run
+                        )
                         corpus.layers = layers or corpus.layers
                         choose_options(corpus, options)
-                    steps = import_file(
-                        store,
-                        corpus,
-                        source,
-                        parser,
-                        inputs.format,
-                        parse=not no_parse,
-                        again=again,
-                        model=model,
+                    own = label if file == source.name else None
+                    steps = partial(
+                        import_file, store, corpus, source, parser, siblings=plans, label=own
                     )
-                    failed |= _report(_run(steps), source.name)
+                    plans.append(_run_asking(steps, request))
+                    failed |= _report(plans[-1], source.name, dry_run=dry_run)
             except InputError as error:
                 failed = True
                 tell(f"Error: {error}")
-        if corpus and not no_parse:
+        if corpus and not no_parse and not dry_run:
             failed |= _parse(store, parser, corpus.id)
     sys.exit(failed)
 
 
+def _undo(name: str, document: str | None, *, dry_run: bool, yes: bool) -> None:
+    from annotator.cli.database import open_store
+    from annotator.corpus.corpora import require_corpus
+    from annotator.corpus.import_undo import describe_undo, find_import, undo_import
+
+    with open_store() as store:
+        with store.reading() as session:
+            record = find_import(session, require_corpus(session, name), document)
+            if dry_run:
+                click.echo(describe_undo(session, record))
+                return
+        undo = partial(undo_import, store, record.corpus_id, record.id)
+        tell(with_confirmation(lambda confirmed: undo(confirmed=confirmed), yes).report())
+
+
+def _run_asking(
+    steps: Callable[["ImportRequest"], Iterator["Plan"]], request: "ImportRequest"
+) -> "Plan":
+    from annotator.corpus.import_plan import UnclearImportError
+
+    try:
+        return _run(steps(request))
+    except UnclearImportError as question:
+        if not sys.stdin.isatty():
+            advice = "Nothing of it was imported: give --as update, --as annotator or --as new."
+            raise InputError(f"{question}\n{advice}") from question
+        tell(str(question))
+    return _run(steps(replace(request, kind=click.prompt("It is", type=_KINDS, err=True))))
+
+
 @seldom_collecting(MORE_THAN_A_BATCH)
-def _run(steps: Iterator["Summary"]) -> "Summary":
-    summaries: list[Summary] = []
-
-    def sentences() -> Iterator[int]:
-        done = 0
-        for summary in collecting_between(steps):
-            summaries[:] = [summary]
-            yield from range(done, done := summary.sentences + summary.matched)
-
-    for _ in with_progress(sentences(), "Importing"):
-        pass
-    return summaries[0]
+def _run(steps: Iterator["Plan"]) -> "Plan":
+    with progress_bar() as show:
+        for plan in collecting_between(steps):
+            show("Importing", plan.share)
+    return plan
 
 
-def _report(summary: "Summary", file: str) -> bool:
+def _report(plan: "Plan", file: str, *, dry_run: bool) -> bool:
     """Returns whether anything was lost."""
-    for problem in summary.problems:
+    for problem in plan.problems:
         tell(problem.describe(file))
-    again = ". Give --again to import it anyway" if summary.duplicate_of is not None else ""
-    tell("\n  ".join([f"{summary.headline()}{again}.", *summary.remarks()]))
-    return summary.lost + summary.unusable > 0
+    again = ". Give --again to import it anyway" if plan.duplicate_of is not None else ""
+    lines = [f"{plan.headline()}{again}.", *plan.remarks(), *(f"  {c}" for c in plan.changes)]
+    if dry_run:
+        click.echo(plan.question() if plan.choices else "\n  ".join(lines))
+    else:
+        undo = ["--undo takes this import back"] if plan.warnings() or plan.changed else []
+        tell("\n  ".join([*lines, *undo]))
+    return plan.lost + plan.unusable > 0
 
 
 def _parse(store: "Store", parser: "Parser", corpus_id: int) -> bool:

@@ -54,23 +54,44 @@ def create_corpus(
 
 
 def corpus_to_suit(
-    session: Session, name: str, first: Survey, language: str | None, token_style: str | None
+    session: Session,
+    name: str,
+    first: Survey,
+    language: str | None,
+    token_style: str | None,
+    *,
+    dry_run: bool = False,
 ) -> Corpus:
-    """A new corpus. What is not given follows the file that is to start it."""
+    """A new corpus. What is not given follows the file that is to start it.
+
+    With `dry_run` it is not stored, and has the id 0.
+    """
     style = token_style or first.token_style
     layers = [*first.layers, *default_layers(style)]
-    corpus = create_corpus(session, name, language or first.language, style, layers)
+    corpus = Corpus(options={}, models={})
+    configure(session, corpus, name, language or first.language, style, layers)
     choose_options(corpus, fitting_options(first.sample))
+    if dry_run:
+        corpus.id = 0
+    else:
+        session.add(corpus)
+        session.flush()
     return corpus
 
 
 def corpus_for(
-    session: Session, name: str, first: Survey, language: str | None, token_style: str | None
+    session: Session,
+    name: str,
+    first: Survey,
+    language: str | None,
+    token_style: str | None,
+    *,
+    dry_run: bool = False,
 ) -> Corpus:
     """The corpus of this name, made if need be."""
     corpus = find_corpus(session, name)
     if corpus is None:
-        return corpus_to_suit(session, name, first, language, token_style)
+        return corpus_to_suit(session, name, first, language, token_style, dry_run=dry_run)
     if (language or corpus.language, token_style or corpus.token_style) != (
         corpus.language,
         corpus.token_style,

@@ -4,6 +4,7 @@ from collections import deque
 from pathlib import Path
 
 from annotator.corpus.corpora import create_corpus, find_corpus
+from annotator.corpus.import_plan import ImportRequest
 from annotator.corpus.importing import import_file
 from annotator.store.engine import Store
 from annotator.store.tables import Corpus
@@ -24,5 +25,5 @@ def ensure_sample(store: Store, parser: Parser) -> Corpus:
         corpus = create_corpus(session, SAMPLE_NAME, "en", "ud", default_layers("ud"))
     for name, format_name in _FILES.items():
         source = Source(name, Path(__file__).with_name("samples") / f"{format_name}.txt")
-        deque(import_file(store, corpus, source, parser, format_name), maxlen=0)
+        deque(import_file(store, corpus, source, parser, ImportRequest(format_name)), maxlen=0)
     return corpus

@@ -1,5 +1,8 @@
 """Who annotates: people here, people named in imported files and archives, and models."""
 
+from collections.abc import Container, Iterable
+from itertools import chain, count
+
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -7,6 +10,8 @@ from annotator.store.locks import take_turn
 from annotator.store.tables import Author, AuthorKind
 
 DESKTOP_USER = "me"
+SOURCE_NAMES = ("all", "best", "final", "parser")
+"""Exports and searches take these in place of an author's name."""
 ANNOTATORS = (AuthorKind.PERSON, AuthorKind.ARCHIVED)
 """Those who worked in this application, here or on another install."""
 
@@ -30,3 +35,28 @@ def ensure_author(session: Session, name: str, kind: AuthorKind) -> Author:
         session.add(author)
         session.flush()
     return author
+
+
+def distinct_name(
+    session: Session, kind: AuthorKind, wanted: Iterable[str], taken: Container[str] = ()
+) -> str:
+    """The first name that is not `taken`, nor that of an author of another kind.
+
+    The last is numbered if need be. So a name in an export or a table is always one author's.
+    """
+    *others, last = wanted
+    for name in chain(others, [last], (f"{last} {number}" for number in count(2))):
+        if name != DESKTOP_USER and name not in SOURCE_NAMES and name not in taken:
+            namesake = select(Author.id).where(Author.name == name, Author.kind != kind)
+            if session.scalar(namesake.limit(1)) is None:
+                break
+    return name
+
+
+def free_name(session: Session, name: str) -> None:
+    """For a new account. An author from a file or an archive who has the name gets a longer one."""
+    for kind in (AuthorKind.ARCHIVED, AuthorKind.IMPORTED):
+        if author := find_author(session, name, kind):
+            taken = set(session.scalars(select(Author.name).filter_by(kind=kind)))
+            author.name = distinct_name(session, kind, [f"{name} ({kind})"], taken)
+            session.flush()

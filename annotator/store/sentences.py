@@ -1,8 +1,9 @@
 """Sentences to rows and back."""
 
 from collections.abc import Iterable, Sequence
+from hashlib import blake2b
 from itertools import count, starmap
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
@@ -17,6 +18,33 @@ IN_ITS_DOCUMENT = EitherDatabase(
 )
 """For a query that starts from the sentences' ids. `+ 0` keeps SQLite from starting at the
 documents. It would spoil PostgreSQL's estimates."""
+
+
+class PackedSentence(NamedTuple):
+    """A sentence as plain values, which are quick to set aside on disk and to insert."""
+
+    id: str | None
+    text: str
+    tokens: list[Any]
+    fields: list[Any]
+    origin: str
+    digest: str
+
+    @classmethod
+    def of(cls, sentence: Sentence) -> Self:
+        tokens, fields = pack_tokens(sentence.tokens), pack_fields(sentence.metadata)
+        return cls(sentence.id, sentence.text, tokens, fields, sentence.origin, digest_of(sentence))
+
+    def unpacked(self) -> Sentence:
+        tokens, fields = unpack_tokens(self.tokens), unpack_fields(self.fields)
+        return Sentence(self.text, tokens, self.id, fields, self.origin)
+
+
+def digest_of(sentence: Sentence) -> str:
+    """Of its text and tokens. It is stored, so it must not change."""
+    spelled = ["\t".join((t.form, *t.parts)) if t.parts else t.form for t in sentence.tokens]
+    content = "\n".join([sentence.text, *spelled]).encode(errors="replace")
+    return blake2b(content, digest_size=8).hexdigest()
 
 
 def pack_tokens(tokens: Iterable[Token]) -> list[Any]:
@@ -38,7 +66,8 @@ def unpack_fields(rows: Iterable[Any]) -> tuple[Field, ...]:
 
 
 def pack_tokenisation(sentence: Sentence, document_id: int) -> Tokenisation:
-    return Tokenisation(**_tokenisation_columns(sentence, document_id))
+    tokens = pack_tokens(sentence.tokens)
+    return Tokenisation(document_id=document_id, text=sentence.text, tokens=tokens)
 
 
 def unpack_tokenisation(row: Tokenisation) -> Sentence:
@@ -47,19 +76,38 @@ def unpack_tokenisation(row: Tokenisation) -> Sentence:
 
 def pack_sentence(sentence: Sentence, document_id: int, position: int, key: str) -> StoredSentence:
     """`key` serves if the sentence has no id of its own."""
-    columns = _sentence_columns(sentence, document_id, position, key)
-    return StoredSentence(**columns, tokenisation=pack_tokenisation(sentence, document_id))
+    return StoredSentence(
+        document_id=document_id,
+        position=position,
+        key=key if sentence.id is None else sentence.id,
+        key_given=sentence.id is not None,
+        fields=pack_fields(sentence.metadata),
+        origin=sentence.origin,
+        tokenisation=pack_tokenisation(sentence, document_id),
+    )
 
 
 def insert_sentences(
-    session: Session, sentences: Sequence[Sentence], document_id: int, start: int, key_prefix: str
+    session: Session,
+    sentences: Sequence[PackedSentence],
+    document_id: int,
+    start: int,
+    key_prefix: str,
 ) -> list[tuple[int, int]]:
     """Add them to a hidden document from position `start`. Gives each one's id and its tokens'."""
-    rows = [_tokenisation_columns(sentence, document_id) for sentence in sentences]
+    rows = [{"document_id": document_id, "text": s.text, "tokens": s.tokens} for s in sentences]
     tokenisation_ids = _insert(session, Tokenisation, rows)
     rows = [
-        _sentence_columns(sentence, document_id, position, f"{key_prefix}-{position + 1}")
-        | {"tokenisation_id": id_}
+        {
+            "document_id": document_id,
+            "position": position,
+            "key": f"{key_prefix}-{position + 1}" if sentence.id is None else sentence.id,
+            "key_given": sentence.id is not None,
+            "fields": sentence.fields,
+            "origin": sentence.origin,
+            "imported_digest": sentence.digest,
+            "tokenisation_id": id_,
+        }
         for position, sentence, id_ in zip(count(start), sentences, tokenisation_ids)
     ]
     return list(zip(_insert(session, StoredSentence, rows), tokenisation_ids, strict=True))
@@ -84,24 +132,6 @@ def sentences_of(corpus_id: int) -> Select[StoredSentence]:
         .where(StoredSentence.position.is_not(None))
         .order_by(Document.id, StoredSentence.position)
     )
-
-
-def _tokenisation_columns(sentence: Sentence, document_id: int) -> dict[str, Any]:
-    tokens = pack_tokens(sentence.tokens)
-    return {"document_id": document_id, "text": sentence.text, "tokens": tokens}
-
-
-def _sentence_columns(
-    sentence: Sentence, document_id: int, position: int, key: str
-) -> dict[str, Any]:
-    return {
-        "document_id": document_id,
-        "position": position,
-        "key": key if sentence.id is None else sentence.id,
-        "key_given": sentence.id is not None,
-        "fields": pack_fields(sentence.metadata),
-        "origin": sentence.origin,
-    }
 
 
 def _insert(

@@ -38,12 +38,14 @@ def preview_archive(source: Source, name: str | None) -> str:
         return _card(source, contents=describe_contents(archive), name=_name(archive, name))
 
 
-def archive_reports(source: Source, name: str | None) -> Iterator[dict[str, Any]]:
+def archive_reports(
+    source: Source, name: str | None, author: str | None
+) -> Iterator[dict[str, Any]]:
     """Progress, and then the outcome."""
     try:
         with (
             open_archive(source) as archive,
-            closing(load_archive(services().store, archive, _name(archive, name))) as steps,
+            closing(load_archive(services().store, archive, _name(archive, name), author)) as steps,
         ):
             for arrival in steps:
                 yield {"share": arrival.share}

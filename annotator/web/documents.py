@@ -1,14 +1,18 @@
-"""A corpus's documents, and its bin of them."""
+"""A corpus's documents, the imports that can be undone, and its bin."""
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from sqlalchemy.orm import Session
 from werkzeug import Response
 
 from annotator.corpus import bin
+from annotator.corpus.import_undo import describe_undo, imports_of, undo_import
 from annotator.corpus.listing import documents_of
 from annotator.store.accounts import Role
+from annotator.store.confirmation import UnconfirmedError
+from annotator.store.imports import Import
 from annotator.store.tables import Document
 from annotator.web.access import needs
+from annotator.web.parameters import is_confirmed
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
 
@@ -25,6 +29,7 @@ def page(corpus_id: int) -> str:
             corpus=corpus,
             documents=documents_of(session, corpus),
             formats={name: get_format(name).title for name in FORMAT_NAMES},
+            imports=imports_of(session, corpus),
             binned=bin.binned_documents(session, corpus),
         )
 
@@ -47,6 +52,17 @@ def delete(corpus_id: int, document_id: int) -> Response:
     return _back(corpus_id, f"{document.name} is in the bin, below.")
 
 
+@blueprint.post("/imports/<int:import_id>/undo")
+@needs(Role.MANAGER)
+def undo(corpus_id: int, import_id: int) -> Response:
+    with services().store.reading() as session:
+        record = import_or_404(session, corpus_id, import_id)
+        if not is_confirmed():
+            raise UnconfirmedError(describe_undo(session, record))
+    undone = undo_import(services().store, corpus_id, import_id, confirmed=True)
+    return _back(corpus_id, undone.report())
+
+
 @blueprint.post("/bin/<int:binned_id>/restore")
 @needs(Role.MANAGER)
 def restore(corpus_id: int, binned_id: int) -> Response:
@@ -64,6 +80,12 @@ def destroy(corpus_id: int, binned_id: int) -> Response:
         document = binned_document_or_404(session, corpus_id, binned_id)
         bin.destroy_document(session, document)
     return _back(corpus_id, bin.erase(services().store, document.name))
+
+
+def import_or_404(session: Session, corpus_id: int, id_: int) -> Import:
+    records = imports_of(session, corpus_or_404(session, corpus_id))
+    found = next((record for record in records if record.id == id_), None)
+    return found or abort(404, f"There is no import {id_} to undo.")
 
 
 def binned_document_or_404(session: Session, corpus_id: int, id_: int) -> Document:

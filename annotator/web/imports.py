@@ -1,4 +1,4 @@
-"""Importing pasted text and files, with a preview of what was detected."""
+"""Importing pasted text and files, with a preview of what was detected, and the plan."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -11,11 +11,10 @@ from flask import Blueprint, Response, render_template, request, url_for
 from annotator.archive.reading import is_archive
 from annotator.corpus.corpora import TOKEN_STYLES, corpus_to_suit, unused_name
 from annotator.corpus.file_names import shared_stem
-from annotator.corpus.importing import earlier_import, import_file
-from annotator.corpus.summary import Summary
+from annotator.corpus.import_plan import KINDS, ImportRequest, Plan, UnclearImportError
+from annotator.corpus.importing import import_file, labels_for
 from annotator.corpus.survey import Survey, survey
 from annotator.store.accounts import Role
-from annotator.store.models import check_model_name
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
 from annotator.web.archives import archive_reports, preview_archive
@@ -32,15 +31,16 @@ blueprint = Blueprint("imports", __name__, url_prefix="/import")
 PASTED = "Pasted text"
 PREVIEWED_SENTENCES = 5
 
+_TICKS = ("remove_missing", "again", "parse", "dry_run")
+
 
 @dataclass(frozen=True)
 class Upload:
     """The import form. `corpus` is None if one is to be made."""
 
     sources: list[Source]
-    format_name: str | None
     corpus: Corpus | None
-    model: str | None
+    asked: ImportRequest
 
     @classmethod
     def from_request(cls) -> Self:
@@ -51,9 +51,14 @@ class Upload:
             sources.append(Source(PASTED, request.form["text"].encode(), "utf-8", column))
         if not sources:
             raise InputError("paste some text or choose a file first")
-        if model := _option("model"):
-            check_model_name(model)
-        return cls(sources, _option("format"), _requested_corpus(), model)
+        asked = ImportRequest(
+            format=_option("format"),
+            kind=_option("as"),
+            author=_option("author"),
+            model=_option("model"),
+            **{name: name in request.form for name in _TICKS},
+        )
+        return cls(sources, _requested_corpus(), asked)
 
     def archive(self) -> Source | None:
         found = next(filter(is_archive, self.sources), None)
@@ -73,11 +78,12 @@ class Upload:
         language, style = self.settings(first)
         with services().store.writing() as session:
             name = _option("name") or unused_name(session, fallback)
-            return corpus_to_suit(session, name, first, language, style)
+            return corpus_to_suit(session, name, first, language, style, dry_run=self.asked.dry_run)
 
 
 def form_choices() -> dict[str, Any]:
-    return {"formats": [get_format(name) for name in FORMAT_NAMES], "token_styles": TOKEN_STYLES}
+    formats = [get_format(name) for name in FORMAT_NAMES]
+    return {"formats": formats, "token_styles": TOKEN_STYLES, "kinds": KINDS}
 
 
 @blueprint.get("")
@@ -92,20 +98,17 @@ def preview() -> str:
     upload, parser = Upload.from_request(), services().parser
     if archive := upload.archive():
         return preview_archive(archive, _option("name"))
-    has_models = bool(upload.model or (upload.corpus and upload.corpus.models))
+    has_models = bool(upload.asked.model or (upload.corpus and upload.corpus.models))
     previews: list[dict[str, Any]] = []
     for source in upload.sources:
         try:
-            seen = survey(source, upload.format_name)
+            seen = survey(source, upload.asked.format)
         except InputError as error:
             columns = error.columns if isinstance(error, UnclearColumnError) else ()
             previews.append({"source": source, "refusal": str(error), "columns": columns})
             continue
         language, style = upload.settings(seen)
         shown = parser.segment(seen.sample[:PREVIEWED_SENTENCES], style, language)
-        known = upload.corpus and earlier_import(
-            services().store, upload.corpus, source, seen.format, upload.model
-        )
         previews.append(
             {
                 "source": source,
@@ -114,61 +117,74 @@ def preview() -> str:
                 "token_style": TOKEN_STYLES[style],
                 "guessed_language": None if upload.corpus or _option("language") else language,
                 "unparsed": not parser.applies_to(language) and not has_models,
-                "duplicate_of": known,
             }
         )
     return render_template(
-        "parts/import_preview.html", previews=previews, pasted=PASTED, model=upload.model
+        "parts/import_preview.html", previews=previews, pasted=PASTED, model=upload.asked.model
     )
 
 
 @blueprint.post("")
 @needs(Role.MANAGER)
 def run() -> Response:
-    """Answers in JSON lines: progress, and then the outcome. Hanging up cancels the import."""
+    """Answers in JSON lines: progress, and then the outcome. Hanging up cancels the import.
+
+    With `dry_run`, the outcome is the plan. `question` says that a file waits for an answer.
+    """
     upload = Upload.from_request()
     if archive := upload.archive():
-        reports = archive_reports(archive, _option("name"))
+        if upload.asked.dry_run:
+            return json_lines([{"outcome": preview_archive(archive, _option("name"))}])
+        reports = archive_reports(archive, _option("name"), upload.asked.author)
     else:
         reports = _reports(upload, upload.corpus or upload.make_corpus(_first_readable(upload)))
     return json_lines(reports)
 
 
 def _reports(upload: Upload, corpus: Corpus) -> Iterator[dict[str, Any]]:
-    summaries: list[Summary] = []
+    plans: list[Plan] = []
     refusals: list[str] = []
-    options: dict[str, Any] = {name: name in request.form for name in ("parse", "again")}
-    options["model"] = upload.model
-    store, parser = services().store, services().parser
-    for source in upload.sources:
+    store, parser, asked = services().store, services().parser, upload.asked
+    labels = labels_for([source.name for source in upload.sources])
+    for source, label in zip(upload.sources, labels, strict=True):
         try:
-            with closing(
-                import_file(store, corpus, source, parser, upload.format_name, **options)
-            ) as steps:
-                for summary in steps:
-                    yield {"name": summary.name, "share": summary.share}
-            summaries.append(summary)
+            with closing(import_file(store, corpus, source, parser, asked, plans, label)) as steps:
+                for plan in steps:
+                    yield {"name": plan.name, "share": plan.share}
+            plans.append(plan)
+        except UnclearImportError as unclear:
+            plans.append(unclear.plan)
         except InputError as error:
             refusals.append(str(error))
-        services().queue.wake()
-    first = next((summary.document_id for summary in summaries if summary.sentences), None)
+        if not asked.dry_run:
+            services().queue.wake()
+    first = next((plan.document_id for plan in plans if plan.sentences), None)
     start = url_for("corpus.annotate", corpus_id=corpus.id, document=first)
-    uneventful = not refusals and all(summary.uneventful for summary in summaries)
+    question = any(plan.choices for plan in plans)
+    uneventful = not (refusals or question or asked.dry_run) and all(p.uneventful for p in plans)
     outcome = render_template(
         "parts/import_outcome.html",
         corpus=corpus,
-        summaries=summaries,
+        plans=plans,
         refusals=refusals,
         start=start,
+        dry_run=asked.dry_run,
+        question=question,
+        kinds=KINDS,
     )
-    yield {"outcome": outcome, "start": start if uneventful else None}
+    yield {
+        "outcome": outcome,
+        "start": start if uneventful else None,
+        "question": question,
+        "imports": [plan.import_id for plan in plans if plan.import_id],
+    }
 
 
 def _first_readable(upload: Upload) -> Survey:
     refusals = []
     for source in upload.sources:
         try:
-            return survey(source, upload.format_name)
+            return survey(source, upload.asked.format)
         except InputError as error:
             refusals.append(str(error))
     raise InputError("\n".join(refusals))

@@ -9,5 +9,7 @@ down_revision = "0012"
 
 def upgrade() -> None:
     for name in ("ruling", "undone"):
-        flag = sa.Column(name, sa.Boolean(), nullable=False, server_default=sa.false())
+        flag: sa.Column[bool] = sa.Column(
+            name, sa.Boolean(), nullable=False, server_default=sa.false()
+        )
         op.add_column("revisions", flag)

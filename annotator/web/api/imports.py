@@ -1,16 +1,23 @@
-"""Importing a file."""
+"""Importing a file, and taking an import back."""
 
 from collections import deque
-from typing import Annotated
+from typing import Annotated, Literal, Self
 
-from flask import request
-from msgspec import Struct
+from flask import abort, request
+from msgspec import Struct, field
+from sqlalchemy import select
 
+from annotator.corpus import import_undo
+from annotator.corpus.import_plan import ImportRequest, Plan, UnclearImportError
 from annotator.corpus.importing import import_file
+from annotator.store import imports
 from annotator.store.accounts import Role
+from annotator.store.imports import ImportKind
 from annotator.web.access import needs
+from annotator.web.api.paging import Page, Paging
 from annotator.web.api.routing import Input, Operations
-from annotator.web.api.shapes import Problem, about
+from annotator.web.api.shapes import Problem, Time, about, zoned
+from annotator.web.documents import import_or_404
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
@@ -18,6 +25,7 @@ from parser_backend.problem import InputError
 operations = Operations("Import")
 
 _FILE = about("One file, sent with its name.", extra_json_schema={"format": "binary"})
+_KIND = about("A newer version, another annotator's work or separate text. It may be clear.")
 
 
 class Upload(Input):
@@ -32,24 +40,91 @@ class Upload(Input):
     parse: Annotated[bool, about("Have the parser fill the layers that it lacks.")] = True
     again: Annotated[bool, about("Import it even if the corpus already has it.")] = False
     model: Annotated[str | None, about("Keep its annotations as this model's predictions.")] = None
+    kind: Annotated[Literal["update", "annotator", "new"] | None, _KIND] = field(
+        default=None, name="as"
+    )
+    author: Annotated[str | None, about("Whose work its annotations are.")] = None
+    remove_missing: Annotated[bool, about("In an update, bin the sentences that it lacks.")] = False
+    dry_run: Annotated[bool, about("Only give the plan.")] = False
 
 
 class Import(Struct):
-    """`sentences` are new, `matched` items joined a known sentence, and `lost` were unreadable.
+    """What an import did, or would do.
 
-    `annotations` are counted by layer. A file that the corpus already has adds nothing, and
-    `duplicate_of` then names its document.
+    `sentences` are new, `matched` ones were known, and of those some have `changed`. `missing` are
+    the updated document's that the file lacks, and `lost` items were unreadable. `replaced` and
+    `disputed` count finished sentences. `annotations` are counted by layer.
+
+    A file that the corpus already has adds nothing, and `duplicate_of` then names its document. If
+    a dry run cannot tell what the file is, `kind` is null, and `choices` has a plan for each kind.
     """
 
+    id: int | None
     document_id: int | None
     duplicate_of: str | None
     format: str
+    kind: ImportKind | None
+    authors: list[str]
     sentences: int
     matched: int
+    changed: int
+    missing: int
     lost: int
+    replaced: int
+    disputed: int
     annotations: dict[str, int]
     remarks: list[str]
+    changes: list[str]
     problems: list[Problem]
+    choices: list["Import"]
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        return cls(
+            id=plan.import_id,
+            document_id=plan.document_id,
+            duplicate_of=plan.duplicate_of,
+            format=plan.format,
+            kind=plan.kind,
+            authors=plan.authors,
+            sentences=plan.sentences,
+            matched=plan.matched,
+            changed=plan.changed,
+            missing=plan.missing,
+            lost=plan.lost,
+            replaced=plan.replaced,
+            disputed=plan.disputed,
+            annotations=dict(+plan.annotations),
+            remarks=plan.remarks(),
+            changes=plan.changes,
+            problems=[Problem.of(problem) for problem in plan.problems],
+            choices=[cls.of(choice) for choice in plan.choices.values()],
+        )
+
+
+class PastImport(Struct):
+    """`document_id` is that of the document which it made or updated."""
+
+    id: int
+    name: str
+    kind: ImportKind
+    document_id: int
+    imported_at: Time
+
+
+class ImportUndo(Input):
+    confirmed: Annotated[bool, about("Go on even if people's work goes to the bin.")] = False
+
+
+class UndoneImport(Struct):
+    """`restored` sentences are as they were before it, and its own are `binned`.
+
+    `kept` has the keys of the sentences where later work rests on it.
+    """
+
+    restored: int
+    binned: int
+    kept: list[str]
 
 
 @operations.post("/corpora/<int:corpus_id>/import")
@@ -58,35 +133,54 @@ def import_document(corpus_id: int, form: Upload) -> Import:
     """Add a file to a corpus.
 
     The answer comes when its sentences are in. Parsing goes on as a job. A bad item is listed in
-    `problems`, and never costs the good ones.
+    `problems`, and never costs the good ones. If it is unclear what the file is, the status is 409,
+    and the message says what each value of `as` would do.
     """
     store, parser = services().store, services().parser
     with store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-    source = _source(form)
-    steps = import_file(
-        store,
-        corpus,
-        source,
-        parser,
-        form.format,
-        parse=form.parse,
-        again=form.again,
+    asked = ImportRequest(
+        format=form.format,
+        kind=form.kind,
+        author=form.author,
         model=form.model,
+        remove_missing=form.remove_missing,
+        again=form.again,
+        parse=form.parse,
+        dry_run=form.dry_run,
     )
-    [summary] = deque(steps, maxlen=1)
-    services().queue.wake()
-    return Import(
-        document_id=summary.document_id,
-        duplicate_of=summary.duplicate_of,
-        format=summary.format,
-        sentences=summary.sentences,
-        matched=summary.matched,
-        lost=summary.lost,
-        annotations=dict(summary.annotations),
-        remarks=summary.remarks(),
-        problems=[Problem.of(problem) for problem in summary.problems],
-    )
+    try:
+        [plan] = deque(import_file(store, corpus, _source(form), parser, asked), maxlen=1)
+    except UnclearImportError as question:
+        abort(409, f"{question}\nSend one of these as `as`.")
+    if not form.dry_run:
+        services().queue.wake()
+    return Import.of(plan)
+
+
+@operations.get("/corpora/<int:corpus_id>/imports")
+@needs(Role.MANAGER)
+def list_imports(corpus_id: int, query: Paging) -> Page[PastImport]:
+    """The imports that can be undone."""
+
+    def described(row: imports.Import) -> PastImport:
+        return PastImport(row.id, row.name, row.kind, row.document_id, zoned(row.imported_at))
+
+    with services().store.reading() as session:
+        found = import_undo.imports_of(session, corpus_or_404(session, corpus_id))
+        rows = select(imports.Import).where(imports.Import.id.in_([row.id for row in found]))
+        return query.page(session, rows, imports.Import.id, described)
+
+
+@operations.post("/corpora/<int:corpus_id>/imports/<int:import_id>/undo")
+@needs(Role.MANAGER)
+def undo_import(corpus_id: int, import_id: int, body: ImportUndo) -> UndoneImport:
+    """Take an import back, all in one step."""
+    store = services().store
+    with store.reading() as session:
+        import_or_404(session, corpus_id, import_id)
+    undone = import_undo.undo_import(store, corpus_id, import_id, confirmed=body.confirmed)
+    return UndoneImport(undone.restored, undone.binned, undone.kept)
 
 
 def _source(form: Upload) -> Source:

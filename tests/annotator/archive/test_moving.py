@@ -2,14 +2,20 @@ import json
 from collections import deque
 from contextlib import closing
 from io import BytesIO
+from unittest.mock import patch
 from zipfile import ZipFile
 
 import pytest
 import sqlalchemy as sa
 
+from annotator.archive import loading
 from annotator.archive.contents import LEFT_OUT, PARTS, SHARED
-from annotator.corpus.corpora import require_corpus
+from annotator.archive.loading import load_archive
+from annotator.archive.reading import open_archive
+from annotator.corpus.bin import binned_corpora
+from annotator.corpus.corpora import all_corpora, require_corpus
 from annotator.corpus.exporting import authors_in
+from annotator.corpus.importing import discard_abandoned
 from annotator.corpus.listing import stage_counts
 from annotator.rewriting.applying import apply, undo
 from annotator.rewriting.records import rewrites_of
@@ -18,12 +24,14 @@ from annotator.store.engine import Store
 from annotator.store.people import DESKTOP
 from annotator.store.tables import Table
 from annotator.team.cutting import Cut, cut_batches
+from parser_backend.formats.source import Source
 from tests.archives import load, pack
 from tests.installs import live_in
 from tests.projects import Project, anno, everything_in
 from tests.releasing import zip_of
 from tests.searching import OBJECTS, TREEBANK, previewed
 from tests.teams import CHEAP_HASH, enrol
+from tests.treebanks import HARBOUR
 
 
 def test_every_table_and_column_is_archived_or_left_out_on_purpose():
@@ -96,7 +104,7 @@ def test_no_account_inherits_the_work_of_an_archives_people(project):
         cut_batches(session, corpus, ids, Cut(["gfl"], overlap=0))[0].holder_id = ana.account_id
     project.tab(by=ana).save("old > boats")
     arrival = load(project.store, pack(project.store), "copy")
-    assert arrival.remarks[0].endswith("it frees 1 unfinished batch.")
+    assert arrival.remarks[-1].endswith("it frees 1 unfinished batch.")
     with project.store.reading() as session:
         assert session.scalar(sa.select(Batch).filter_by(number=1, corpus_id=2)).holder is None
         project.corpus = require_corpus(session, "copy")
@@ -107,8 +115,8 @@ def test_no_account_inherits_the_work_of_an_archives_people(project):
             [(a.name, a.kind) for a in authors_in(session, require_corpus(session, name))]
             for name in ("copy", "third")
         ]
-    assert sorted(authors[0]) == [("ana", "archived"), ("ana", "person")]
-    assert authors[1] == [("ana", "archived"), ("ana 2", "archived")]
+    assert sorted(authors[0]) == [("ana", "person"), ("ana (archived)", "archived")]
+    assert authors[1] == [("ana (archived)", "archived"), ("ana (archived) 2", "archived")]
 
 
 def test_a_rewrite_can_be_undone_after_the_move_and_a_preview_stays_behind(project):
@@ -128,6 +136,72 @@ def test_a_rewrite_can_be_undone_after_the_move_and_a_preview_stays_behind(proje
 def test_an_import_under_way_is_no_part_of_an_archive(project):
     project.add(anno("old boats", "old > boats"))
     with closing(project.importing("Not yet", format="tokens")) as steps:
-        next(steps)
+        assert next(plan for plan in steps if len(everything_in(project.store)["sentences"]) == 2)
         manifest = json.loads(ZipFile(BytesIO(pack(project.store))).read("archive.json"))
     assert [manifest["rows"][table] for table in ("documents", "sentences")] == [1, 1]
+
+
+def authors_of(project, name):
+    with project.store.reading() as session:
+        return [(a.name, a.kind) for a in authors_in(session, require_corpus(session, name))]
+
+
+def test_moving_ones_own_corpus_makes_no_second_person(project):
+    project.add("old boats", format="tokens")
+    project.tab().done("old > boats")
+    content = pack(project.store)
+    load(project.store, content, "moved")
+    with project.store.reading() as session:
+        project.corpus = require_corpus(session, "moved")
+    project.tab().done("old < boats")
+    assert authors_of(project, "moved") == [("me", "person")]
+    load(project.store, content, "from a friend", author="Ann")
+    assert authors_of(project, "from a friend") == [("Ann", "archived")]
+    enrol(project, "ana", "manager")
+    load(project.store, content, "on the server", author="ana")
+    assert authors_of(project, "on the server") == [("ana", "person")]
+    load(project.store, content, "unnamed")
+    assert authors_of(project, "unnamed") == [("me (unnamed)", "archived")]
+
+
+def test_saves_go_through_while_an_archive_loads_unseen(project):
+    project.add("".join(anno(f"boat {n}", f"{n} > boat", f"s{n}") for n in range(130)))
+    content, exported, saves = pack(project.store), project.export("jsonl"), 0
+    with open_archive(Source("a.zip", content)) as archive:
+        for arrival in load_archive(project.store, archive, "copy"):
+            project.tab("ud").save("#" * (saves := saves + 1))
+            with project.store.reading() as session:
+                names = [each.name for each in (*all_corpora(session), *binned_corpora(session))]
+            assert names == (["copy", "trial"] if arrival.corpus_id else ["trial"])
+    assert len(project.revisions("ud")) == saves > 6
+    with project.store.reading() as session:
+        project.corpus = require_corpus(session, "copy")
+    assert project.export("jsonl") == exported
+
+
+def test_what_a_killed_archive_left_goes_with_the_next_import(project):
+    project.add(anno("old boats", "old > boats"))
+    before = everything_in(project.store)
+    with open_archive(Source("a.zip", pack(project.store))) as archive:
+        steps = load_archive(project.store, archive, "copy")
+        next(step for step in steps if len(everything_in(project.store)["revisions"]) == 2)
+        with patch.object(loading, "discard_corpus"):
+            steps.close()
+    assert len(everything_in(project.store)["corpora"]) == 2
+    discard_abandoned(project.store)
+    assert everything_in(project.store) == before
+
+
+def test_an_import_can_be_undone_after_the_move(project):
+    project.add(HARBOUR, "harbour.conllu")
+    newer = HARBOUR.replace("ferry", "boat").replace("harbour-3", "harbour-4")
+    newer = newer.replace(
+        "# newpar", "# sent_id = x\n1\tHi\thi\tINTJ\t_\t_\t0\troot\t_\t_\n\n# newpar"
+    )
+    project.add(newer, "harbour.conllu", kind="update")
+    load(project.store, pack(project.store), "copy")
+    with project.store.reading() as session:
+        project.corpus = require_corpus(session, "copy")
+    assert project.export("conllu") == newer
+    project.undo_import()
+    assert project.export("conllu") == HARBOUR

@@ -1,11 +1,8 @@
 import json
-from datetime import timedelta
 
 import pytest
-from sqlalchemy import update
 
 from annotator.store.label_sets import conventions_of, put_label_set
-from annotator.store.tables import Document, now
 from parser_backend import InputError
 from parser_backend.layers.base import LabelSet
 from tests.projects import anno, everything_in
@@ -52,7 +49,7 @@ def test_a_second_files_metadata_comes_back_with_its_annotation(project):
 def test_a_known_id_with_other_words_is_kept_apart_and_reported(project):
     summary = project.add(anno("old boats", "old > boats") + anno("new boats", "new > boats"))
     assert len(project.ids) == 2
-    assert summary.remarks() == ["1 item kept apart, having a known id but other words"]
+    assert summary.remarks() == ["1 item kept apart from other text with the same id"]
     assert [problem.severity for problem in summary.problems if "`s1`" in problem.message]
 
 
@@ -93,22 +90,14 @@ def test_a_file_with_nothing_readable_leaves_nothing(project):
 def test_an_interrupted_import_leaves_no_half_of_a_file(project):
     project.add(anno("boat 0", "boat**", "s0"), "first.anno")
     ids, revisions = project.ids, project.revisions()
-    steps = project.importing(MANY)
-    assert 0 < next(steps).share < 1
+    steps = project.importing(MANY, kind="annotator")
+    while len(everything_in(project.store)["sentences"]) == 1:
+        assert 0 < next(steps).share < 1
     assert (project.ids, project.revisions()) == (ids, revisions)
     steps.close()
     stored = everything_in(project.store)
     assert [len(stored[table]) for table in ("documents", "sentences", "revisions")] == [1, 1, 1]
     assert project.add(MANY).sentences == 899
-
-
-def test_what_a_killed_import_left_is_cleared_later(project):
-    killed = project.importing(MANY)
-    next(killed)
-    with project.store.writing() as session:
-        session.execute(update(Document).values(imported_at=now() - timedelta(days=2)))
-    project.add(anno("a b", "a > b"))
-    assert len(everything_in(project.store)["sentences"]) == 1
 
 
 def test_label_sets_grow_with_imports_until_they_are_closed(project):
