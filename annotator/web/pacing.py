@@ -1,10 +1,12 @@
 """Sharing the server: nobody floods it, and pictures wait so that saves need not."""
 
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from math import ceil
 from threading import BoundedSemaphore, Condition, Lock
 
-from flask import Flask, abort, g, request
+from flask import Flask, Response, abort, g, request
 from limits import RateLimitItemPerSecond
 from limits.storage import MemoryStorage
 from limits.strategies import FixedWindowRateLimiter
@@ -71,7 +73,14 @@ def pace(app: Flask) -> None:
             with counting:
                 allowed = limiter.hit(limit, str(who))
             if not allowed:
+                g.window_ends = limiter.get_window_stats(limit, str(who)).reset_time
                 abort(429, f"Too many requests: send up to {REQUESTS_A_SECOND} a second.")
+
+    @app.after_request
+    def say_when_to_retry(response: Response) -> Response:
+        if "window_ends" in g:
+            response.headers["Retry-After"] = str(max(1, ceil(g.window_ends - time.time())))
+        return response
 
     @app.teardown_request
     def give_way(_error: BaseException | None) -> None:

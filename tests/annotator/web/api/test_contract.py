@@ -6,7 +6,7 @@ import pytest
 from openapi_spec_validator import validate
 
 from annotator.corpus import listing
-from annotator.web.pacing import Allowances
+from annotator.web import create_app, pacing
 from tests.api import on_sqlite
 from tests.projects import everything_in
 from tests.routes import fill, routes
@@ -69,12 +69,13 @@ def test_a_fault_of_the_servers_has_it_too_and_tells_nothing(api, project, monke
 
 def test_a_flood_is_told_when_to_come_back(api, project, monkeypatch):
     enrol(project, "ada")
-    monkeypatch.setattr(Allowances, "spend", lambda *_: False)
-    response = api.client.get("/api/v1/me")
-    assert (api.failure(response)["code"], response.headers["Retry-After"]) == (
-        "too_many_requests",
-        "1",
-    )
+    monkeypatch.setattr(pacing, "BURST", 1)
+    monkeypatch.setattr(pacing, "REQUESTS_A_SECOND", 0.01)
+    app = create_app(project.store.home)
+    response = [app.test_client().get("/api/v1/me") for _ in range(2)][-1]
+    app.extensions["annotator"].close()
+    assert api.failure(response)["code"] == "too_many_requests"
+    assert 60 < int(response.headers["Retry-After"]) <= 100
 
 
 @pytest.mark.parametrize("body", [b"[1", b'{"colour": 5}', b'{"name": "a\\u0000"}', b"\xff"])
