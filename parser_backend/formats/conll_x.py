@@ -13,6 +13,7 @@ from tempfile import TemporaryFile
 
 from parser_backend.formats.base import EMPTY, WORDS_ONLY, Format, Output
 from parser_backend.formats.blocks import Block, blocks, cells
+from parser_backend.formats.columns import is_wordy
 from parser_backend.formats.conllu.comments import PREDICTED_BY, read_comment, write_comment
 from parser_backend.formats.marking import LOST_PREDICTION_MARKS
 from parser_backend.formats.originals import original_field, originals_of, pack_rows, unpack_rows
@@ -47,7 +48,8 @@ def sniff(opening: list[str]) -> float:
     found = list(_blocks(enumerate(opening), layout))
     rows = [row for block in found for row in block.rows]
     named = [dict(zip(layout, row, strict=True)) for row in rows if len(row) == len(layout)]
-    if len(layout) == 2 or len(named) <= 0.8 * len(rows):
+    words = sum(not is_wordy(row["form"]) for row in named)
+    if len(layout) == 2 or words <= 0.8 * len(rows):
         return 0.0
     if "id" not in layout:
         # The opening may end in the middle of a sentence.
@@ -58,7 +60,8 @@ def sniff(opening: list[str]) -> float:
         return 0.85 * (
             is_numbered and any(BLANK in row.values() for row in named) and _tagged(named)
         )
-    is_headed = sum(_is_head(row["head"]) for row in named) > 0.8 * len(named)
+    heads = [row["head"] for row in named if _is_head(row["head"])]
+    is_headed = len(heads) > 0.8 * len(named) and not {"0", BLANK}.isdisjoint(heads)
     is_conllu = len(layout) == len(_CONLL_X) and _may_be_ud(named, found)
     return 0.85 if is_numbered and is_headed and not is_conllu else 0.0
 
@@ -114,7 +117,11 @@ def _is_tree(rows: Sequence[list[str]]) -> bool:
     heads = [int(row[2]) for row in rows if len(row) > 2 and _NUMBER.fullmatch(row[2])]
     is_tagged = not all(row[1].isdecimal() for row in rows if len(row) > 1)
     own = sum(head == number for number, head in enumerate(heads, 1))
-    fits = len(heads) == len(rows) >= max(heads, default=0) and heads.count(0) > 0 and not own
+    fits = (
+        len(heads) == len(rows) >= max(heads, default=0)
+        and 0 < heads.count(0) < 2 + len(rows) / 3
+        and not own
+    )
     return fits and is_tagged and any(heads)
 
 

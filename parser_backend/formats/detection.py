@@ -34,6 +34,8 @@ def detect_format(source: Source) -> Format:
     formats = sorted(map(get_format, names), key=_place_in_a_tie)
     outer = structure.without_examples(opening)
     ratings = {each.name: each.sniff(opening if each.name in _PLAIN else outer) for each in formats}
+    if not source.text_column:
+        _drop_lookalikes(ratings, opening)
     best = max(ratings, key=ratings.__getitem__)
     if not source.text_column and (refusal := _refusal(opening, best, ratings[best])):
         line = numbered[refusal.index][0]
@@ -43,6 +45,14 @@ def detect_format(source: Source) -> Format:
 
 def _place_in_a_tie(format: Format) -> int:
     return (*_FIRST_IN_A_TIE, format.name).index(format.name)
+
+
+def _drop_lookalikes(ratings: dict[str, float], opening: list[str]) -> None:
+    """Prose may have a comma on every line, and Markdown has underscores."""
+    if ratings["csv"] < _CONFIDENT and structure.has_commas_of_prose(opening):
+        del ratings["csv"]
+    if ratings["mwe"] < _CONFIDENT and ratings.get("markdown"):
+        del ratings["mwe"]
 
 
 def _refusal(opening: list[str], best: str, rating: float) -> structure.Refusal | None:

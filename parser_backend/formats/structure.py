@@ -50,7 +50,7 @@ _LINE_FORMATS = {
     "a treebank in NEGRA's export format": (r"#BOS \d",),
     "a file of CCG derivations": (r"\(<[TL] \S+ .*>",),
     "an RST tree": (r"\(\s*Root\s+\((span|leaf) \d",),
-    "a file of discontinuous trees": (r"\(.*\(\S+ 0=\S+\)", r"\(.*\(\S+ 1=\S+\)"),
+    "a file of discontinuous trees": (r"\(.* 0=[^\s()]+\)", r"\(.* 1=[^\s()]+\)"),
     "an M2 file of corrections": (r"S\s", r"A -?\d+ -?\d+\|\|\|"),
     "brat's standoff annotation": (r"T\d+\t\S+ \d+ \d+[\d ;]*\t",),
     "GIZA++'s word alignment": (r"NULL \(\{[\d ]*\}\)",),
@@ -74,13 +74,20 @@ _COMMENT = re.compile(r"#[#\s]|#[\w.]+\s*=|#(begin|end)\b|%%|-DOCSTART-")
 
 _LABELLED_BRACKET = re.compile(r"[(\[]\s?(?:[A-Z][A-Z$]*+(?:[-=:_][\w-]+)?(?=[\s(\[])|\w+ ?/ )")
 _ROLE_LINE = re.compile(r":[A-Za-z][\w-]*[\s(]")
-_FORMULA = re.compile(r"[\w:-]+\(\S+-\d+'*, \S+-\d+'*\)$|\(.*\(.*\(.*\)\s*\)$|[()\[\]{}\s,]+$")
+_FORMULA = re.compile(
+    r"[\w:-]+\(\S+-\d+'*, \S+-\d+'*\)$|\([^(]*\([^(]*\(.*\)\s*\)$|[()\[\]{}\s,]+$"
+)
 _JSON = re.compile(r"""[\[{\s]*(["'])[^"']*\1\s*:\s*["'\[{\dtfn-]|\[+\s*["'].*["']\s*\]+,?$""")
 _TAGGED_WORD = re.compile(
     r"(?!https?:|[@#])\S+[/_|](?:[A-Z][\w$+-]*|[^\w\s]{1,2})|\S+/[a-z$+-]{1,6}"
 )
+_NUMERAL = re.compile(r"(?<![A-Za-z0-9])[A-Za-z]*+[0-9][A-Za-z0-9]*")
+_CODE = re.compile(r"(?!https?:|[@#])(?=.*[0-9_=|*])[!-~]+")
+_JSON_LIST = re.compile(r'\[\s*(?:"(?:[^"\\]|\\.)*"\s*[,\]]|\[\s*["\d])')
+_FIRST_CELL = re.compile(r'"?[\w.-]{1,24}"?[,;]\S', re.ASCII)
 _LABEL = re.compile(r"[A-Z\d_*(][A-Z\d_*()$+|.:=-]*|-")
 _SENTENCE_END = regex.compile(r"\p{L}[\p{Sentence_Terminal},][\"'’”»)]*$")
+_FULL_STOP = regex.compile(r"[\p{Sentence_Terminal}…:][\s\"'’”»」)]*$")
 _LONE_MARK = regex.compile(r"[\p{Sentence_Terminal},，]")
 _LETTER = regex.compile(r"\p{L}")
 
@@ -94,19 +101,19 @@ _MARKUP = f"is XML or HTML, but not FrameNet's full text. Save its text alone, o
 _BRACKETS = f"has brackets, but neither a treebank's trees nor PENMAN graphs: {_AS_TEXT}"
 _RECORDS = f"is JSON or other data, but not a list of records with a text: {_AS_TEXT}"
 _TAGGED = f"has a tag joined to each word, as in `ferry/NN`, which no format reads: {_AS_TEXT}"
-_NUMBERS = f"holds numbers, and no sentences: {_AS_TEXT}"
+_NUMBERS = f"holds numbers or codes, and no sentences: {_AS_TEXT}"
 _WORDS = (
     "has one word on each line. To read it as sentences that blank lines part, give it the first"
     " line `# global.columns = FORM`"
 )
 
 
-def without_examples(opening: list[str]) -> list[str]:
+def without_examples(opening: Sequence[str]) -> list[str]:
     """Markdown less its code and tables, which no reader should take for the whole file."""
     outer = dict(_outside_code(opening))
     prose = {n for n, line in outer.items() if not _TABLE_ROW.match(line)}
     if not any(_HEADING.match(outer[n]) for n in prose):
-        return opening
+        return list(opening)
     return [line if n in prose else "" for n, line in enumerate(opening)]
 
 
@@ -157,6 +164,21 @@ def sentences_in_columns(opening: Sequence[str]) -> Refusal | None:
     return None
 
 
+def has_commas_of_prose(opening: Sequence[str]) -> bool:
+    """Whether lines that could be a table's rows are whole sentences, the first one too.
+
+    >>> has_commas_of_prose(["It fell 8,3 percent.", "It rose 2,5 percent."])
+    True
+    >>> has_commas_of_prose(["1,It fell.", "2,It rose."])
+    False
+    """
+    lines = [line.strip() for line in opening if line]
+    has_cells = any(re.search(r'[\t|]|"[,;]"|\w\w\.[,;]\S', line) for line in lines[:2])
+    ends = [bool(_FULL_STOP.search(line[-20:])) for line in lines]
+    is_keyed = all(map(_FIRST_CELL.match, lines))
+    return any(ends[:1]) and sum(ends) > len(lines) / 2 and not has_cells and not is_keyed
+
+
 def other_than_prose(opening: Sequence[str], may_be_a_table: bool = False) -> Refusal | None:
     """What most of the text is, unless enough of it is prose. Code in Markdown's fences is neither.
 
@@ -168,7 +190,10 @@ def other_than_prose(opening: Sequence[str], may_be_a_table: bool = False) -> Re
     comments = _MARKUP_COMMENTS.match(text)
     if _MARKUP_DOCUMENT.match(text, comments.end() if comments else 0):
         return Refusal(_MARKUP)
-    lines = {n: line for n, line in _outside_code(opening) if not _COMMENT.match(line)}
+    if _JSON_LIST.match(text[:_LONGEST_LINE]):
+        return Refusal(_RECORDS)
+    outer = _outside_code(without_examples(opening))
+    lines = {n: line for n, line in outer if not _COMMENT.match(line)}
     is_markdown = any(_MARKDOWN.match(line) for line in opening)
     if not may_be_a_table and (cause := _column_layout(lines)):
         return Refusal(cause, min(lines))
@@ -192,8 +217,8 @@ def _outside_code(opening: Sequence[str]) -> Iterator[tuple[int, str]]:
     for index, line in enumerate(opening):
         if _FENCE.match(line):
             is_fenced = not is_fenced
-        elif line and not is_fenced:
-            yield index, line[:_LONGEST_LINE].strip()
+        elif line.strip() and not is_fenced:
+            yield index, line.strip()[:_LONGEST_LINE]
 
 
 def _first(lines: dict[int, str], test: Callable[[str], object]) -> int | None:
@@ -215,7 +240,10 @@ def _cause(line: str, is_markdown: bool, may_be_a_table: bool) -> str | None:
         return _BRACKETS
     if len(words) > 2 and sum(bool(_TAGGED_WORD.fullmatch(w)) for w in words) > 0.7 * len(words):
         return _TAGGED
-    return _NUMBERS if re.search(r"\d", line) and not _LETTER.search(line) else None
+    words = [word for word in words if re.search("[^0-9.,:-]", word)]
+    codes = sum(bool(_CODE.fullmatch(word)) for word in words)
+    is_numeric = bool(re.search("[0-9]", line)) and not _LETTER.search(_NUMERAL.sub("", line))
+    return _NUMBERS if is_numeric or codes > max(2, 0.6 * len(words)) else None
 
 
 def _is_markup(line: str) -> bool:

@@ -29,7 +29,10 @@ def sniff(opening: list[str]) -> float:
     tags = {row[layout.tag] for row in rows if is_regular(row[layout.tag])}
     is_narrow = layout.width <= _WIDEST or all(map(is_regular, rows[-1][1:] if rows else ()))
     is_table = is_narrow and (len(rows) > 1 or "\t" in "".join(opening))
-    is_telling = tags - {UNTAGGED, UNKNOWN} or (layout.width == 2 and tags == {UNTAGGED})
+    # A sentence may have an `E-mail` in it, so labels with spaces need an `O` beside them.
+    is_spaced = "\t" not in "".join(opening) and any(" " in cell for row in rows for cell in row)
+    is_named = OUTSIDE in tags if is_spaced else bool(tags - {UNTAGGED, UNKNOWN})
+    is_telling = is_named or (layout.width == 2 and tags == {UNTAGGED} and not is_spaced)
     return 1.0 if layout.fit > 0.6 and is_table and is_telling else 0.0
 
 

@@ -67,6 +67,11 @@ REFUSED = {
     "relations": ("brackets", "det(ferry-2, The-1)\nnsubj(left-3, ferry-2)\n"),
     "formulae": ("brackets", "(lambda x (and (ferry x) (leave x)))\n"),
     "lists": ("JSON", '[["The", "ferry", "left"],\n["Nobody", "waved"]]\n'),
+    "strings": ("JSON", '[\n  "The ferry left.",\n  "Nobody waved."\n]\n'),
+    "pointers": (
+        "codes",
+        "".join(f"a/b_01.mrg {n} 8 gold go.01 ----- {'0:2-ARG0 ' * n}\n" for n in (2, 3, 4)),
+    ),
     "alignments": ("numbers", "0-0 1-2 2-1\n0-0 1-1\n0-1 1-0\n"),
 }
 ACCEPTED = {
@@ -83,6 +88,10 @@ ACCEPTED = {
     "posts": "@a_b lol <3 :-) http://t.co/x\n#ferry #late #again\n>_< ugh\n(y) 10/10 and/or more\n",
     "reviews": "Great boat.<br /><br />Would sail again.\nToo <b>slow</b> for me.\n",
     "unknown words": "<unk> left at dawn , <unk>\nthe <unk> waved .\n",
+    "decimal commas": "It fell 8,3 percent in May.\nThen it rose 2,5 percent.\nIt is 1,1 now.\n",
+    "tight commas": "船が来ると,みんな見に行った。\n雨が降ったので,家に帰った。\n",
+    "like tags": "The E-mail came\nA U-turn was made here\nMy B-side\nOur E-bike is late\n",
+    "padded": " " * 3000 + "It rained.\nWe left.\nThey slept.\n",
     "smileys": ":)\n",
     "emoji": "😀😀\n🙂\n👍\n",
     "a date": "12.05.2024\n",
@@ -109,6 +118,19 @@ def test_what_no_reader_claims_is_refused_with_the_cause(kind, line_break):
 @pytest.mark.parametrize("kind", ACCEPTED)
 def test_prose_comes_in_whatever_else_it_has(kind):
     assert detect_format(Source("file", ACCEPTED[kind].encode())).name in PLAIN
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "It rained all night\tweather\t0",
+        "{n}\tIt rained all night\ta\tb\tc\td\t0\te",
+        "{n},It rained all night.",
+    ],
+)
+def test_a_table_of_texts_with_numbers_in_it_is_no_treebank_and_no_prose(row):
+    text = "".join(row.format(n=n) + "\n" for n in (1, 2, 3)).replace("\t0", "\t2", 1)
+    assert detect_format(Source("file", text.encode())).name == "csv"
 
 
 def test_a_refusal_names_a_line_that_shows_the_cause():
