@@ -12,6 +12,7 @@ import click
 
 from annotator.corpus.corpora import create_corpus
 from annotator.corpus.filtering import matching
+from annotator.corpus.import_plan import ImportRequest
 from annotator.corpus.importing import import_file
 from annotator.home import Home
 from annotator.store.engine import Store
@@ -65,7 +66,7 @@ def main(data: Path) -> None:
         with store.writing() as session:
             corpus = create_corpus(session, "tweebank", "en", "tweet", [LAYER])
         source = Source("annotations", data / "tweebank" / "annotations.jsonl")
-        deque(import_file(store, corpus, source, Parser(), parse=False), maxlen=0)
+        deque(import_file(store, corpus, source, Parser(), ImportRequest(parse=False)), maxlen=0)
         with store.reading() as session:
             report_agreement(shared_items(session, corpus, LAYER, blind=False))
             rows = session.scalars(matching(corpus, for_review(LAYER))).all()

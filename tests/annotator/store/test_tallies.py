@@ -60,7 +60,7 @@ def counted(store):
 def test_they_follow_saves_splits_joins_and_deletions(project):
     project.add("".join(anno("a b c", "a > b" * (n % 2), f"s{n}") for n in range(BLOCK + 2)))
     project.tab("ud", BLOCK - 1).save()
-    project.tab("gfl", 1).save("", "skipped")
+    project.tab("gfl", 1).save("", "skipped", confirmed=True)
     assert tallied(project.store) == counted(project.store)
     project.edit_tokens("split-sentence", first=1, number=3)
     assert len(project.ids) == BLOCK + 3
