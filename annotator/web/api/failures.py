@@ -67,8 +67,6 @@ def failure(status: int, message: str, cause: Exception) -> Response:
         response.allow.update(cause.valid_methods or ())
     if status == HTTPStatus.UNAUTHORIZED:
         response.headers["WWW-Authenticate"] = "Bearer"
-    if status == HTTPStatus.TOO_MANY_REQUESTS:
-        response.headers["Retry-After"] = "1"
     return response
 
 
