@@ -2,10 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, VOCABULARY_FILE
+from parser_backend.tokenising.boundaries import ends_sentence
 
 UNDETERMINED = "und"
 
@@ -22,8 +23,9 @@ _WORD = re.compile(r"(?<![@#\w/.'’])[^\W\d_]+")
 _LATIN_WORD = re.compile(r"[A-Za-z]+")
 _ENDING = re.compile(r"(s|es|d|ed|ing|ly)$")
 _DOUBT_ENOUGH = 3
-_TWEET_SIGN = re.compile(r"(?<![\w&])[@#][^\W\d]\w+")
+_TWEET_SIGN = re.compile(r"(?<![\w&/])(?:@\w\w+|#[^\W\d]\w+)|^RT\b")
 _LONGEST_POST = 400
+_OPENING_CHARACTERS = 2000
 
 
 def guess_language(texts: Iterable[str]) -> str:
@@ -32,7 +34,7 @@ def guess_language(texts: Iterable[str]) -> str:
     >>> guess_language(["Otters juggle stones."]), guess_language(["Le chat dort."])
     ('en', 'und')
     """
-    sentences = [_WORD.findall(text) for text in texts]
+    sentences = [_WORD.findall(text[:_OPENING_CHARACTERS]) for text in texts]
     words = [word.lower() for sentence in sentences for word in sentence]
     if sum(bool(_LATIN_WORD.fullmatch(word)) for word in words) < len(words) / 2:
         return UNDETERMINED
@@ -48,14 +50,14 @@ def _doubt(word: str, is_first: bool) -> float:
     may_be_name = word != lower and not is_first
     if _FOREIGN.fullmatch(lower) or not word.isascii():
         return 0.5 if may_be_name else 2
-    known = _english_words()
+    known = english_words()
     if lower in known or _ENDING.sub("", lower) in known:
         return -1 if len(word) > 4 and not may_be_name else 0
     return 0.25 if may_be_name else 1 if word != lower else 1.25
 
 
 @cache
-def _english_words() -> frozenset[str]:
+def english_words() -> frozenset[str]:
     """The bundled encoder's vocabulary has the commonest ones whole."""
     tokenizer = BUNDLED_MODEL / PARSER / VOCABULARY_FILE
     return frozenset(json.loads(tokenizer.read_bytes())["model"]["vocab"])
@@ -66,7 +68,28 @@ def guess_token_style(texts: Iterable[str]) -> str:
     >>> guess_token_style(["@otter nice rock #blessed", "so tired"])
     'tweet'
     """
-    lines = [line for text in texts for line in text.splitlines()]
-    tweets = sum(bool(_TWEET_SIGN.search(line)) for line in lines)
-    short = all(len(line) <= _LONGEST_POST for line in lines)
-    return "tweet" if short and tweets and tweets >= len(lines) / 3 else "ud"
+    lines = [line for text in texts for line in text.splitlines() if line.strip()]
+    return "tweet" if are_posts(lines) else "ud"
+
+
+def is_post(line: str) -> bool:
+    """Whether it is short, and has a mention, a hashtag or `RT`. Prose has emoji too."""
+    return len(line) <= _LONGEST_POST and bool(_TWEET_SIGN.search(line))
+
+
+def are_posts(lines: Sequence[str]) -> bool:
+    """Whether they are plainly posts, of which many have no sign of it.
+
+    >>> are_posts(["RT @ines: Seals!", "so tired", "Rain. Great."]), are_posts(["Ask @ines. Go."])
+    (True, False)
+    """
+    posts = [line for line in lines if is_post(line)]
+    if len(posts) == 1 and len(lines) <= 2 and _is_edited(posts[0]):
+        return False
+    long = sum(len(line) > _LONGEST_POST for line in lines)
+    return bool(posts) and len(posts) >= len(lines) / 4 and long <= len(lines) / 10
+
+
+def _is_edited(line: str) -> bool:
+    one_sign = len(_TWEET_SIGN.findall(line)) == 1
+    return one_sign and line.lstrip()[:2].istitle() and line[0] not in "@#" and ends_sentence(line)

@@ -17,7 +17,7 @@ from parser_backend.sentence import Sentence
 from parser_backend.stages import Encoding, Predicting, Stage, encode
 from parser_backend.streaming import in_batches
 from parser_backend.tokenising import rules
-from parser_backend.tokenising.items import Segmenter, segment_items
+from parser_backend.tokenising.items import Segmenter, in_parts, segment_items
 
 if TYPE_CHECKING:
     from parser_backend.model import Scores
@@ -75,8 +75,12 @@ class Parser:
         self, items: Iterable[Item], style: str = "ud", language: str = "en"
     ) -> Iterator[Item]:
         """Split running text into sentences, and tokenise each sentence that has no tokens."""
-        segmenter = self._segmenter(style, language)
-        return in_batches(lambda batch: [*segment_items(batch, segmenter)], items, self._threads)
+        segmenter, keeps_posts = self._segmenter(style, language), style == "tweet"
+        return in_batches(
+            lambda batch: [*segment_items(batch, segmenter, keeps_posts)],
+            in_parts(items),
+            self._threads,
+        )
 
     def annotate(
         self,
@@ -166,7 +170,7 @@ class Parser:
         if style not in STYLES:
             raise unknown_name("token style", style, STYLES)
         if style == "tweet":
-            return lambda texts: [rules.posts(text, rules.tweet_tokens(text)) for text in texts]
+            return lambda texts: [rules.sentences(rules.tweet_tokens(text)) for text in texts]
         if not self.applies_to(language) or not (self._folder / SEGMENTER).is_dir():
             return lambda texts: [rules.sentences(rules.plain_tokens(text)) for text in texts]
         from parser_backend.tokenising import learned  # It brings NumPy with it.

@@ -1,76 +1,62 @@
-"""Signs that tell running text from a list of posts."""
+"""Signs that tell running text from a list of sentences or posts."""
 
-import re
 from itertools import groupby, pairwise
-from statistics import median, median_high
 
-_CLOSERS = "\"'’”»)]」"
-_SENTENCE_BREAK = re.compile(r"[^\W\d_]{3}[.!?][\"'’”»)]?\s+[\"'‘“«(]?(\w)|[。！？।](\w)")
-_TWEET_SIGN = re.compile(
-    r"(?<!\S)(?:[@#][^\W\d]\w|RT\b|[:;]-?[()DP](?!\S))|[\U0001f300-\U0001faff]"
-)
+from parser_backend.formats.typesetting import LIGATURE, runs_over
+from parser_backend.genre import are_posts, is_post
+from parser_backend.tokenising.boundaries import ends_sentence, has_several_sentences
+from parser_backend.tokenising.passages import deliberate_breaks
+
 _SHORT_POST = 140
-_LONGER_THAN_A_POST = 200
-_WRAPPING_WIDTHS = range(25, 133)
+_LONG_POST = 280
+_CHARACTERS_TO_SEARCH = 5000
 
 
-def ends_sentence(line: str) -> bool:
-    return line.rstrip(_CLOSERS).endswith((*".!?…。！？؟।",))
-
-
-def is_tweet(text: str) -> bool:
-    """Whether a text has a mention, a hashtag, an emoticon or an emoji."""
-    return bool(_TWEET_SIGN.search(text))
+def has_sentences_to_cut(line: str) -> bool:
+    return has_several_sentences(line[:_CHARACTERS_TO_SEARCH])
 
 
 def is_running_text(opening: list[str]) -> bool:
-    """
-    >>> is_running_text(["The ferry left at dawn, and nobody on the", "quay waved. It rained."])
+    """Whether sentences run over line breaks, or a line has several and they are not posts.
+
+    >>> is_running_text(["The ferry left at dawn, and nobody on the", "quay waved."])
     True
-    >>> is_running_text(["missed the ferry again", "Rain. Great."])
+    >>> is_running_text(["missed the ferry again #typical", "Rain. Great."])
     False
     """
     blocks = [list(block) for filled, block in groupby(opening, bool) if filled]
     lines = [line for block in blocks for line in block]
-    if not lines:
-        return False
-    if _is_wrapped(blocks):
-        return True
-    several = [line for line in lines if _has_several_sentences(line) and not is_tweet(line)]
-    if _is_prose_among_posts(blocks, several):
-        return True
-    if not several or sum(map(is_tweet, lines)) > len(lines) / 2:
-        return False
-    set_apart = len(blocks) > len(lines) / 2 and any(map(ends_sentence, several))
-    long = len(several) > len(lines) / 3 and median(map(len, several)) > _LONGER_THAN_A_POST
-    return len(lines) == 1 or set_apart or long
+    if are_posts(lines):
+        return _has_prose_among_posts(blocks)
+    return _is_wrapped(blocks) or any(
+        has_sentences_to_cut(line) or LIGATURE.search(line) for line in lines
+    )
 
 
-def _is_prose_among_posts(blocks: list[list[str]], several: list[str]) -> bool:
-    """Whether finished paragraphs, long or set apart, are a good part of a text with posts."""
+def _has_prose_among_posts(blocks: list[list[str]]) -> bool:
+    """Whether finished paragraphs, long or set apart from a list, are a good part of the text."""
     lines = [line for block in blocks for line in block]
-    paragraphs = [
+    prose = [
         line
-        for line in several
-        if ends_sentence(line) and ([line] in blocks or len(line) > _SHORT_POST)
+        for line in lines
+        if ends_sentence(line) and not is_post(line) and has_sentences_to_cut(line)
     ]
-    return any(map(is_tweet, lines)) and len("".join(paragraphs)) >= len("".join(lines)) / 4
-
-
-def _has_several_sentences(line: str) -> bool:
-    return any(not (match[1] or match[2]).islower() for match in _SENTENCE_BREAK.finditer(line))
+    posts_are_listed = any(len(block) > 1 and is_post(block[0]) for block in blocks)
+    plain = [p for p in prose if len(p) > _LONG_POST or (posts_are_listed and [p] in blocks)]
+    long = [p for p in prose if len(p) > _SHORT_POST]
+    return max(4 * sum(map(len, plain)), 2 * sum(map(len, long))) >= sum(map(len, lines))
 
 
 def _is_wrapped(blocks: list[list[str]]) -> bool:
-    """Whether most breaks fall inside a sentence, and about where a line has become full."""
-    breaks = [pair for block in blocks for pair in pairwise(block)]
-    width = median_high(len(line) for line, _ in breaks) if breaks else 0
-    lines = [line for block in blocks for line in block]
-    if width not in _WRAPPING_WIDTHS or sum(map(is_tweet, lines)) > len(lines) / 4:
-        return False
-    full = [(a, b) for a, b in breaks if len(a) + len(b.split()[0]) >= 0.9 * width]
-    run_on = [b for a, b in full if not ends_sentence(a) and not b.lstrip()[0].isupper()]
-    sentences = any(ends_sentence(block[-1]) for block in blocks) or any(
-        map(_has_several_sentences, lines)
-    )
-    return sentences and len(full) >= 0.6 * len(breaks) and len(run_on) >= 0.3 * len(breaks)
+    """Whether a good share of the line breaks fall inside sentences."""
+    inside = [
+        not (is_deliberate or ends_sentence(line))
+        and (line.endswith("-") or not following.lstrip()[0].isupper())
+        for block in blocks
+        for (line, following), is_deliberate in zip(
+            pairwise(block), deliberate_breaks(block), strict=True
+        )
+    ]
+    inside += (True for a, b in pairwise(blocks) if runs_over(a[-1], b[0]))
+    has_stops = any(ends_sentence(block[-1]) for block in blocks)
+    return has_stops and any(inside) and sum(inside) >= 0.3 * len(inside)

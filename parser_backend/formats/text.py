@@ -1,21 +1,23 @@
-"""Running text. An item is a paragraph, yet to be split into sentences, or a post from a list."""
+"""Running text. An item is a paragraph, yet to be split into sentences, or a line from a list."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-
-import regex
 
 from parser_backend.formats.base import Format, Output
 from parser_backend.formats.plain import bare_text
-from parser_backend.formats.prose import ends_sentence, is_running_text, is_tweet
+from parser_backend.formats.prose import has_sentences_to_cut, is_running_text
 from parser_backend.formats.source import Source
+from parser_backend.formats.typesetting import Line, LineJoiner, page_furniture, runs_over
+from parser_backend.genre import are_posts, is_post
 from parser_backend.item import Item
+from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence
+from parser_backend.tokenising.boundaries import ends_sentence
+from parser_backend.tokenising.passages import deliberate_breaks
 
-_WIDEST_WRAPPING = 132
 _MOST_LINES = 200
-_UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\u3000-\u303f\uff00-\uffef]"
-_BREAK_WITHOUT_SPACE = regex.compile(rf"(?<={_UNSPACED})\n(?={_UNSPACED})")
+_LONGEST_LINE_TO_JOIN = 10_000
+_PAGE_BREAK = "\f"
 
 
 def sniff(opening: list[str]) -> float:
@@ -23,27 +25,71 @@ def sniff(opening: list[str]) -> float:
 
 
 def read(source: Source) -> Iterator[Item]:
-    for start, lines in _paragraphs(source):
-        if len(lines) == 1 or sum(map(is_tweet, lines)) < len(lines) / 2:
-            yield _item(lines, start)
-            continue
-        for number, line in enumerate(lines, start):
-            yield replace(_item([line], number), running_text=not is_tweet(line))
+    furniture = page_furniture(source.lines())
+    joiner = LineJoiner(line for _, line in source.lines())
+    problems = (_left_out(furniture),) if furniture else ()
+    lines = ((n, _PAGE_BREAK if n in furniture else line) for n, line in source.lines())
+    for block in _blocks(lines):
+        for item in paragraphs(block, joiner):
+            yield replace(item, problems=problems)
+            problems = ()
 
 
-def _paragraphs(source: Source) -> Iterator[tuple[int, list[str]]]:
-    paragraph: list[str] = []
+def paragraphs(block: Sequence[Line], joiner: LineJoiner) -> Iterator[Item]:
+    """Lines with no blank one between them, joined where they were only wrapped."""
+    lines = [line for _, line in block]
+    among_posts = len(lines) > 1 and are_posts(lines)
     start = 0
-    for number, padded in source.lines():
-        line = padded.strip()
-        if paragraph and (not line or _starts_paragraph(line, paragraph)):
-            yield start, paragraph
-            paragraph = []
-        if line:
-            start = start if paragraph else number
-            paragraph.append(line)
-    if paragraph:
-        yield start, paragraph
+    for end, is_deliberate in enumerate([*deliberate_breaks(lines), True], 1):
+        if is_deliberate:
+            text = joiner.join(lines[start:end])
+            # A line of a list is one sentence already, unless its punctuation says otherwise.
+            is_listed = len(lines) > 1 and end - start == 1
+            is_whole = is_listed and (
+                (among_posts and is_post(text)) or not has_sentences_to_cut(text)
+            )
+            if text.strip():
+                yield Item(Sentence(text, origin="text"), (), not is_whole, block[start][0])
+            start = end
+
+
+def _blocks(lines: Iterable[Line]) -> Iterator[list[Line]]:
+    """A blank line ends one, but not in the middle of a sentence, as between two pages."""
+    block: list[Line] = []
+    after_gap = after_page = False
+    for number, padded in lines:
+        after_page |= padded.startswith(_PAGE_BREAK)
+        if not (line := padded.strip()):
+            after_gap = True
+            continue
+        if block:
+            last = block[-1][1]
+            ends = after_gap and (ends_sentence(last) if after_page else not runs_over(last, line))
+            if ends or _is_long(block, line):
+                yield block
+                block = []
+        block.append((number, line))
+        after_gap = after_page = False
+    if block:
+        yield block
+
+
+def _is_long(block: Sequence[Line], following: str) -> bool:
+    """A text without blank lines must still stream, so it is parted where a sentence ends."""
+    last = block[-1][1]
+    is_due = len(block) >= _MOST_LINES or len(last) > _LONGEST_LINE_TO_JOIN
+    return len(block) >= 2 * _MOST_LINES or (
+        is_due and ends_sentence(last) and not following[0].islower()
+    )
+
+
+def _left_out(furniture: dict[int, str]) -> Problem:
+    examples = ", ".join(f"`{line}`" for line in list(dict.fromkeys(furniture.values()))[:4])
+    message = (
+        f"lines with a page number or a running head were left out ({len(furniture):,}),"
+        f" such as {examples}: the format `lines` keeps every line"
+    )
+    return Problem("warning", message, Place(min(furniture)))
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
@@ -55,20 +101,6 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
         last = item
     if last:
         yield "\n"
-
-
-def _starts_paragraph(line: str, before: list[str]) -> bool:
-    """Without a blank line, a paragraph ends with a heading or with a line that is not wrapped."""
-    last = before[-1]
-    if ends_sentence(last):
-        return len(last) > _WIDEST_WRAPPING or len(before) >= _MOST_LINES
-    heading = len(before) == 1 and len(last) < len(line) / 2 and line[0].isupper()
-    return heading or len(before) >= 2 * _MOST_LINES
-
-
-def _item(lines: list[str], start: int) -> Item:
-    text = _BREAK_WITHOUT_SPACE.sub("", "\n".join(lines)).replace("\n", " ")
-    return Item(Sentence(text, origin="text"), running_text=True, line=start)
 
 
 def _continues_paragraph(item: Item, last: Item) -> bool:

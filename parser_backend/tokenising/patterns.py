@@ -24,6 +24,9 @@ _FACES = (
 EMOTICON = regex.compile("|".join(_FACES))
 EMOJI = regex.compile(r"(?=[\p{ExtPict}\p{Regional_Indicator}]|[\d#*]\ufe0f?\u20e3)\X")
 
+UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\u3000-\u303f\uff00-\uffef]"
+"""A character of a script that sets no spaces between its words."""
+
 WEB_TOKEN = "|".join(pattern.pattern for pattern in (EMAIL, URL, MENTION, HASHTAG, EMOTICON, EMOJI))
 """Any of the above, to be built into a tokeniser's own pattern."""
 

@@ -9,8 +9,6 @@ from parser_backend.sentence import Token
 from parser_backend.tokenising.patterns import WEB_TOKEN, whole_characters
 from parser_backend.tokenising.spans import cut_chunks
 
-LONGEST_POST = 280
-
 _LETTERS = r"(?:(?=[\p{L}\p{N}_])\X)+"
 _WORD = rf"{_LETTERS}(?:(?:['’\-·]|(?<=\d)[.,:/](?=\d)){_LETTERS})*"
 _INITIALS = r"(?:\p{L}\.){2,}(?!\p{L})"
@@ -71,12 +69,6 @@ def sentences(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
         stop = None
     if tokens:
         yield tokens[start:]
-
-
-def posts(text: str, tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
-    """A line that is short enough to be a post stays whole, however many utterances it has."""
-    is_one_post = len(text) <= LONGEST_POST and len(text.splitlines()) == 1
-    return iter([tokens]) if is_one_post else sentences(tokens)
 
 
 def _tokens(text: str, pattern: regex.Pattern[str]) -> list[Token]:

@@ -15,7 +15,7 @@ def test_running_text_is_read_as_paragraphs():
         (2, "The ferry left at dawn, and nobody waved."),
         (7, "雨が降った。"),
     ]
-    assert all(item.running_text for item in read(content, "text"))
+    assert [item.running_text for item in read(content, "text")] == [False, True, True]
 
 
 def test_a_long_line_is_a_paragraph():
@@ -24,7 +24,15 @@ def test_a_long_line_is_a_paragraph():
 
 
 def test_text_without_blank_lines_still_streams():
-    assert len(read("It rained.\n" * 1000, "text")) == 5
+    assert (
+        len(
+            read(
+                "The ferry left at dawn, and on the\nquay nobody waved at it or at us.\n" * 500,
+                "text",
+            )
+        )
+        == 5
+    )
 
 
 def test_running_text_is_written_in_paragraphs():

@@ -1,6 +1,6 @@
 import pytest
 
-from parser_backend.tokenising.rules import plain_tokens, posts, sentences, tweet_tokens
+from parser_backend.tokenising.rules import plain_tokens, sentences, tweet_tokens
 from parser_backend.training.data.corpora import read_tagged
 
 
@@ -58,10 +58,3 @@ def test_combining_marks_stay_in_their_word():
         ",",
         "हिन्दी",
     ]
-
-
-def test_a_post_stays_whole_but_a_paragraph_does_not():
-    post = "Rain again. I give up."
-    assert texts(post, posts(post, tweet_tokens(post))) == [post]
-    paragraph = " ".join([post] * 20)
-    assert len(list(posts(paragraph, tweet_tokens(paragraph)))) == 40

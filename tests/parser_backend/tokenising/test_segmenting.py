@@ -52,6 +52,12 @@ def test_a_line_break_ends_a_post_but_not_a_wrapped_line():
     assert [sentence.text for sentence in found] == [wrapped, *posts]
 
 
+def test_among_tweets_a_post_stays_whole_but_a_paragraph_does_not():
+    post = "Rain again. I give up."
+    assert [sentence.text for sentence in segment(post, "tweet")] == [post]
+    assert len(segment(" ".join([post] * 20), "tweet")) == 40
+
+
 def test_a_paragraph_longer_than_the_window_is_split_throughout():
     expected = [f"The train left platform {number} a little late." for number in range(100)]
     assert [sentence.text for sentence in segment(" ".join(expected))] == expected
