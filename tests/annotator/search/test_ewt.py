@@ -80,6 +80,18 @@ PATTERNS = {
     "pattern { H -[E:obl:in]-> W; W [upos=PROPN] }": lambda w: (
         w.upos == "PROPN" and sum(edge["deprel"] == "obl:in" for edge in w.deps)
     ),
+    "pattern { H -[E:nsubj]-> W; W << H }": lambda w: sum(
+        edge["deprel"] == "nsubj" and w.ord < edge["parent"].ord for edge in w.deps
+    ),
+    "pattern { W [ExtPos=ADV/upos=ADV] }": lambda w: (w.feats["ExtPos"] or w.upos) == "ADV",
+    "pattern { W [textform=_] } without { W.wordform = __EMPTY__ }": lambda w: bool(
+        w.multiword_token and w is not w.multiword_token.words[0]
+    ),
+    "pattern { e: H -[obj]-> W; e.delta < 0; global.is_not_projective }": lambda w: (
+        w.deprel == "obj"
+        and w.ord < w.parent.ord
+        and any(map(crosses_later_arcs, w.root.descendants))
+    ),
     "pattern { V -[nsubj]-> S; V.Number <> S.Number }": lambda w: (
         w.deprel == "nsubj" and len({w.feats["Number"], w.parent.feats["Number"]} - {""}) == 2
     ),

@@ -7,6 +7,7 @@ from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions, Edit
 from parser_backend.patterns.dialects.base import Dialect
 from parser_backend.patterns.dialects.ud import Treebank
+from parser_backend.patterns.keys import read_key
 from parser_backend.patterns.limits import Deadline, OverdueError
 from parser_backend.patterns.matching import Matcher
 from parser_backend.patterns.pattern import Pattern
@@ -56,6 +57,8 @@ MATCHES = {
     "pattern { e: R -[root]-> V; X << e; delta(V, X) = -2 }": ["root chase Old"],
     "global { is_tree; is_projective; is_not_cyclic }": [""],
     "global amr { is_tree }": [],
+    "pattern { X [ExtPos=ADJ/upos=ADJ]; !X.Tense; global.is_tree } without { meta.genre }": ["Old"],
+    "pattern { e: X -[1=obj, !deep]-> Y; e.length >= 1; Y.lemma }": ["chase mice"],
     "pattern gfl { R -[root]-> V; V ->> X; X < Y; Y < V }": ["root chase Old cats"],
     "pattern amr { P -[ARG0]-> A }": ["chase-01 cat"],
     "pattern amr { A -[:ARG0-of]-> P }": ["cat chase-01"],
@@ -229,8 +232,8 @@ def test_what_find_similar_writes_finds_the_sentence_itself(layer, chosen):
 
 
 @st.composite
-def damaged(draw):
-    text = draw(st.sampled_from([*MATCHES, *CHANGES, "/a(b|c)+[d-f]{2}/i", "old cats"]))
+def damaged(draw, texts=(*MATCHES, *CHANGES, "/a(b|c)+[d-f]{2}/i", "old cats")):
+    text = draw(st.sampled_from(texts))
     pieces = [
         *'{}[]()<>=|;:,.*!~^$%"\\/-+\n\0 #',
         "->",
@@ -266,3 +269,20 @@ def test_a_damaged_query_gives_a_value_or_a_located_error(text):
         Matcher.of(query, SENTENCE, TEXTS, Deadline(30)).in_order(0)
         for step in steps(query) if query.changed_layer else ():
             assert get_layer(query.changed_layer).read(step.after, SENTENCE).value is not None
+
+
+KEYS = ("V.ExtPos/upos", "e.length[gap=2, min=0]", "V#O", "V <-> O", "{ O << V }", "delta(V, O)")
+
+
+@settings(max_examples=300)
+@given(damaged(KEYS))
+def test_a_damaged_key_gives_a_group_or_a_located_error(text):
+    pattern = read_pattern("pattern { e: V -[obj]-> O }")
+    try:
+        key = read_key(text, pattern)
+    except PatternError:
+        return
+    matcher = Matcher.of(pattern, SENTENCE, TEXTS, Deadline(30))
+    [row] = matcher.in_order(0)
+    if block := key.block(key.reader(matcher)(row)):
+        assert matches(f"{pattern.request.text} {block}") == ["chase mice"]
