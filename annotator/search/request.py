@@ -34,7 +34,7 @@ _SOURCE = "Whose annotations: `current`, `final`, `best`, `parser`, or an author
 
 def _about(description: str, choices: Iterable[str] = ()) -> Meta:
     return Meta(
-        description=description, extra_json_schema={"enum": [*choices]} if choices else None
+        description=description, extra_json_schema={"enum": ["", *choices]} if choices else None
     )
 
 
