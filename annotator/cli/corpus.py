@@ -146,9 +146,11 @@ def status(name: str) -> None:
 def erase_() -> None:
     """Clear all deleted text from the database's files, as `destroy` does at its end."""
     from annotator.cli.database import open_store
+    from annotator.corpus.importing import discard_abandoned
     from annotator.store.erasure import erase_deleted
 
     with open_store() as store:
+        discard_abandoned(store)
         erase_deleted(store.engine)
     tell("The database holds no deleted text.")
 

@@ -6,6 +6,7 @@ from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from annotator.corpus.corpora import LONGEST_NAME, unused_name
+from annotator.corpus.importing import discard_abandoned
 from annotator.corpus.listing import documents_of
 from annotator.corpus.preannotation import cancel_parses, request_parses
 from annotator.corpus.splits import Splits
@@ -55,6 +56,7 @@ def destroy_document(session: Session, document: Document) -> None:
 
 def erase(store: Store, name: str) -> str:
     """Follows the transaction that destroyed a corpus or a document. Returns a report."""
+    discard_abandoned(store)  # An import that was killed may have left a hidden copy.
     try:
         erase_deleted(store.engine)
     except InputError as error:

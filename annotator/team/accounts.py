@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from werkzeug.security import generate_password_hash
 
 from annotator.store.accounts import Account, ApiToken, Invitation, Membership, Role
-from annotator.store.authors import DESKTOP_USER, find_author
+from annotator.store.authors import DESKTOP_USER, SOURCE_NAMES, find_author, free_name
 from annotator.store.batches import Batch
 from annotator.store.people import has_accounts
 from annotator.store.tables import Author, AuthorKind, Corpus
@@ -19,8 +19,6 @@ from parser_backend.problem import InputError, unknown_name
 LONGEST_NAME = 60
 SHORTEST_PASSWORD = 10
 LONGEST_PASSWORD = 200
-RESERVED_NAMES = ("all", "best", "final", "parser")
-"""`export --source` takes these, or a person's name."""
 
 
 def tidy_name(name: str) -> str:
@@ -58,13 +56,14 @@ def create_account(
     name, first = tidy_name(name), not has_accounts(session)
     if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
         raise InputError(f"a name needs 1 to {LONGEST_NAME} printable characters")
-    if name.lower() in RESERVED_NAMES:
+    if name.lower() in SOURCE_NAMES:
         raise InputError(f"`{name}` already names a source of exports: choose another name")
     if find_account(session, name):
         raise InputError(f"there is already an account called `{name}`")
     author = find_author(session, DESKTOP_USER, AuthorKind.PERSON) if first else None
     if find_author(session, name, AuthorKind.PERSON) not in {None, author}:
         raise InputError(f"`{name}` is already the author of work here: choose another name")
+    free_name(session, name)
     author = author or Author(kind=AuthorKind.PERSON)
     author.name = name
     account = Account(

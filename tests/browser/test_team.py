@@ -204,10 +204,10 @@ def test_work_goes_on_behind_a_tls_proxy_under_a_prefix(new_page, new_server, pr
         page.on("response", lambda response: answers.append((response.url, response.status)))
         log_in(page, SimpleNamespace(url=url), "ana")
         follow(page, "Start")
-        annotate(page, "Old > boats")
+        annotate(page, "Old > boats > leak**")
         assert [(u, status) for u, status in answers if status >= 400 or url not in u] == []
         assert [(c["secure"], c["path"]) for c in page.context.cookies()] == [(True, "/lab/trees")]
-    assert project.revisions()[-1] == ("ana", "done", "Old > boats")
+    assert project.revisions()[-1] == ("ana", "done", "Old > boats > leak**")
 
 
 def test_a_blind_cut_asks_first_refuses_an_older_page_and_can_be_undone(
