@@ -15,7 +15,6 @@ from annotator.cli.reporting import Reporter, problem_counts, tell
 from annotator.counting import count_of
 from annotator.home import Home
 from annotator.lexicons.installed import installed_lexicons
-from annotator.store.label_sets import grown
 from parser_backend.formats.detection import read_items
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
@@ -72,6 +71,8 @@ class _Checker:
         )
 
     def reviews(self, item: Item) -> Iterator[tuple[Annotation, Reading[object]]]:
+        from annotator.store.label_sets import grown  # `--help` must not load SQLAlchemy.
+
         for annotation in item.annotations:
             layer, text = get_layer(annotation.layer), annotation.text
             if text is None:

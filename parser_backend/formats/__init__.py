@@ -28,6 +28,7 @@ FORMAT_NAMES = (
     "jsonl",
     "csv",
     "text",
+    "markdown",
     "lines",
     "tokens",
 )

@@ -67,7 +67,7 @@ class Decoder:
 
         found = chardet.detect(opening, include_encodings=_ENCODINGS, compat_names=False)
         if found["encoding"] is None:
-            raise InputError(f"{self.name} holds binary data, not text")
+            raise InputError(f"{self.name} holds binary data: if it is text, name its --encoding")
         # Past a start in ASCII, the file may go on in UTF-8.
         return "utf-8" if found["encoding"] == "ascii" else found["encoding"]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import dropwhile, islice
+from itertools import dropwhile, islice, takewhile
 
 from parser_backend.formats import FORMAT_NAMES, get_format, structure
 from parser_backend.formats.base import Format
@@ -12,6 +12,7 @@ from parser_backend.limits import excess_of_sentence
 from parser_backend.problem import InputError, Place, Problem
 
 _OPENING_LINES = 200
+_LONGEST_PREAMBLE = 30
 _FIRST_IN_A_TIE = ("conllup", "conllulex", "cupt", "iob")
 """Their files may have the comments and the numbering that mark CoNLL-U."""
 _PLAIN = ("text", "lines", "tokens", "markdown")
@@ -48,7 +49,10 @@ def _place_in_a_tie(format: Format) -> int:
 
 
 def _drop_lookalikes(ratings: dict[str, float], opening: list[str]) -> None:
-    """Prose may have a comma on every line, and Markdown has underscores."""
+    """Prose may have a comma on every line or quote a file, and Markdown has underscores."""
+    preamble = takewhile(lambda line: not line.lstrip().startswith("%"), opening)
+    if sum(line[:1].isalpha() for line in preamble) > _LONGEST_PREAMBLE:
+        del ratings["gfl"]
     if ratings["csv"] < _CONFIDENT and structure.has_commas_of_prose(opening):
         del ratings["csv"]
     if ratings["mwe"] < _CONFIDENT and ratings.get("markdown"):

@@ -26,9 +26,9 @@ PROSE = (
         ("text", "It rained. We left."),
         ("text", "[Laughs] It rained. We left."),
         ("lines", "Well, it rained.\nLuckily, we left.\nSadly, Tom stayed.\n"),
-        ("lines", f"It rained.\n{PROSE}\nWe left.\nTom stayed.\n"),
+        ("text", f"It rained.\n{PROSE}\nWe left.\nTom stayed.\n"),
         ("lines", "Hello, world\nThanks, friend\n"),
-        ("lines", "Loved it. Will come back.\nToo loud! Never again.\nFine I guess\n"),
+        ("text", "Loved it. Will come back.\nToo loud! Never again.\nFine I guess\n"),
         ("lines", "@ines missed the ferry again. Typical\nso tired of this rain #mondays\n"),
         ("lines", "#ferry is late\n#gulls ate my lunch\n"),
         (
@@ -38,7 +38,7 @@ PROSE = (
         ("lines", "1 ticket please\n2 gulls on the roof\n"),
         ("lines", "Il pleut encore ?\nQuelle journée !\n"),
         (
-            "lines",
+            "text",
             "The rain stopped.  We left.\nThe boat sank.  We swam.\nAll was well.  Really.\n",
         ),
         ("lines", "It costs 1,200 euros\nWe saw 3,000 gulls\nOnly 2,500 came back\n"),

@@ -92,6 +92,8 @@ ACCEPTED = {
     "tight commas": "船が来ると,みんな見に行った。\n雨が降ったので,家に帰った。\n",
     "like tags": "The E-mail came\nA U-turn was made here\nMy B-side\nOur E-bike is late\n",
     "padded": " " * 3000 + "It rained.\nWe left.\nThey slept.\n",
+    "quoted GFL": "A file is like the one below.\n" * 40
+    + "% TEXT\nIt rained\n% ANNO\nIt > rained\n",
     "smileys": ":)\n",
     "emoji": "😀😀\n🙂\n👍\n",
     "a date": "12.05.2024\n",
