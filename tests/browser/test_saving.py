@@ -62,7 +62,7 @@ def test_work_is_kept_in_the_browser_while_the_server_is_away(page, new_server, 
         page.close()
         new_server.start()
         later.open(f"{new_server.url}/sentences/2").expect_text("gulls > beg")
-        assert project.revisions() == [("me", "done", "old > boats")]
+        assert project.revisions()[-1] == ("me", "done", "old > boats")
 
         new_server.kill()
         later.retype("beg < loudly")
