@@ -63,6 +63,7 @@ def test_a_whole_annotation_by_keyboard(bench_on, project, page):
         "$a :: {goat sheep} :: {and}",
         "$a > [woke up]**",
         "the~1 > goat",
+        "the~2 > sheep",  # The parser's, which the picture showed.
     ]
 
 

@@ -50,6 +50,19 @@ def test_an_edit_is_saved_though_one_moves_on_before_it_is_made(bench_on, page, 
     assert [state for _, state, _ in project.revisions("gfl")] == ["predicted"]
 
 
+def test_undo_takes_back_the_edit_that_is_still_under_way(bench_on, page):
+    bench = bench_on(THREE, layer="ud", format="tokens", parse=True)
+    enter_lemma(bench, "ship")
+    expect(bench.cell(1, "lemma")).to_have_text("ship")
+    hold(page, "**/live/view")
+    with page.expect_request("**/live/view"):
+        enter_lemma(bench, "dinghy")
+    bench.press("Control+z")
+    page.unroute_all()
+    expect(bench.button("Redo")).to_be_enabled()
+    expect(bench.cell(1, "lemma")).to_have_text("ship")
+
+
 def test_an_edit_waits_while_the_server_is_away_and_the_page_says_so(bench_on, page, project):
     bench = bench_on(THREE, layer="ud", format="tokens", parse=True)
     page.context.set_offline(True)
@@ -108,7 +121,7 @@ def test_done_keeps_the_tree_that_the_picture_shows(bench_on, page, project, fra
     bench = bench_on(CAKE, format="tokens", parse=True)
     bench.retype(fragment)
     bench.expect_status("Saved")
-    expect(page.locator("#offer")).to_contain_text("which Done keeps")
+    expect(page.locator("#offer")).to_contain_text("Done adds")
     expect(page.locator("#measures")).to_contain_text("Your text alone")
     with page.expect_request("**/layers/gfl"), page.expect_request("**/live/view") as adopting:
         bench.press("Control+Enter")
@@ -190,7 +203,10 @@ def test_the_playground_keeps_corrections_while_its_sentence_is_edited(page, ser
         expect(bench.cell(word, "head")).to_contain_text("leak")
     sentence.fill("Gulls beg loudly")
     expect(bench.cell(1, "lemma")).to_have_text("beg")
+    page.context.set_offline(True)
     sentence.fill("Old boats leak")
+    expect(page.get_by_text("of an earlier sentence")).to_be_visible()
+    page.context.set_offline(False)
     expect(bench.cell(1, "lemma")).to_have_text("dinghy")
 
 

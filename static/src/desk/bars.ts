@@ -1,6 +1,6 @@
 /** The bars round the panes: tabs, commands, switches and downloads. */
 
-import { redo, redoDepth, undo, undoDepth } from "@codemirror/commands";
+import { redo, redoDepth, undoDepth } from "@codemirror/commands";
 import { button, byId, counted, fill, h } from "../dom";
 import { complete, toggleCompletion } from "./completing";
 import type { Desk } from "./desk";
@@ -9,7 +9,7 @@ import { showKeys } from "./key-list";
 const PICTURE_NAMES: Record<string, string> = { arcs: "Arcs", graph: "Graph", spans: "Spans" };
 
 export function listenToBars(desk: Desk): void {
-  byId("undo").onclick = () => undo(desk.notation.view);
+  byId("undo").onclick = () => desk.undo();
   byId("redo").onclick = () => redo(desk.notation.view);
   byId("fit").onclick = () => desk.picture.fit();
   byId("next-doubt").onclick = () => desk.nextDoubt();

@@ -1,5 +1,6 @@
 /** The desk: a sentence, a tab for each layer, and the text and picture that both edit it. */
 
+import { undo } from "@codemirror/commands";
 import { byId, debounced } from "../dom";
 import type { Command } from "../editors";
 import { toast } from "../overlays";
@@ -183,6 +184,12 @@ export class Desk {
   async settled(): Promise<void> {
     await this.edits.emptied();
     await this.sheet.settled().catch(ignoreAbsence);
+  }
+
+  /** An edit that is still under way is the step to take back. */
+  async undo(): Promise<void> {
+    if (!this.edits.empty) await this.edits.emptied();
+    undo(this.notation.view);
   }
 
   accept(slots: string[]): void {

@@ -1,6 +1,6 @@
 /** The keys. Single letters act only while the focus is not in something that takes text. */
 
-import { redo, undo } from "@codemirror/commands";
+import { redo } from "@codemirror/commands";
 import { byId } from "../dom";
 import { complete } from "./completing";
 import type { Desk } from "./desk";
@@ -75,7 +75,7 @@ export function deskShortcuts(desk: Desk): Shortcut[] {
     { keys: ["P", "F2"], label: "Let the parser complete (also F2)", run: () => complete(desk) },
     { keys: ["]"], label: "Next layer", run: () => desk.stepLayer(1) },
     { keys: ["["], label: "Previous layer", run: () => desk.stepLayer(-1) },
-    { keys: ["Ctrl+Z"], label: "Undo", run: () => undo(notation.view) },
+    { keys: ["Ctrl+Z"], label: "Undo", run: () => desk.undo() },
     { keys: ["Ctrl+Shift+Z", "Ctrl+Y"], label: "Redo", run: () => redo(notation.view) },
     { keys: ["+"], label: "Zoom in (Ctrl+wheel)", run: () => picture.zoomBy(1.25) },
     { keys: ["-"], label: "Zoom out", run: () => picture.zoomBy(0.8) },

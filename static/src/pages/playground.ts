@@ -4,7 +4,7 @@ import type { Sheet, Step } from "../desk/sheet";
 import { stillPicture } from "../desk/svg";
 import { button, byId, debounced, fill, h, setup } from "../dom";
 import { toast } from "../overlays";
-import { post } from "../server";
+import { ignoreAbsence, post, RETRY_MILLISECONDS } from "../server";
 import type { LayerInfo, Proposal, Spread } from "../types";
 
 const TYPING_PAUSE_MILLISECONDS = 120;
@@ -150,7 +150,22 @@ async function openLink(): Promise<void> {
   else showOverview();
 }
 
-form.addEventListener("input", debounced(TYPING_PAUSE_MILLISECONDS, parse));
+/** While the server is away, the pictures are of an earlier sentence, and are dimmed. */
+async function follow(): Promise<void> {
+  let away = false;
+  try {
+    await parse();
+  } catch (error) {
+    ignoreAbsence(error);
+    away = true;
+    followSoon();
+  }
+  byId("away").hidden = !away;
+  for (const id of ["overview", "panes"]) byId(id).classList.toggle("stale", away);
+}
+
+const followSoon = debounced(RETRY_MILLISECONDS, follow);
+form.addEventListener("input", debounced(TYPING_PAUSE_MILLISECONDS, follow));
 form.addEventListener("submit", (event) => event.preventDefault());
 byId("show-overview").onclick = showOverview;
 byId("share").onclick = async () => {

@@ -57,9 +57,11 @@ function statusNotice(bench: Workbench): Child {
     const object = writes && button("Object", () => showComments(bench, true));
     return notice("careful", writes ? ruling + next : ruling, compare, own, object);
   }
-  if (skipped_by) {
+  // A draft does not end a skip.
+  const skipper = skipped_by ?? (status.may_undo_skip && status.final_id === null && "You");
+  if (skipper) {
     const work = status.withheld ? "its finished annotation" : "it";
-    return notice("", `${skipped_by} skipped this sentence, so exports leave ${work} out.`, undo);
+    return notice("", `${skipper} skipped this sentence, so exports leave ${work} out.`, undo);
   }
   // A notice that came with the first edit would move the picture under the pointer.
   if (status.mark !== "changed" || data.status.mark !== "changed") return null;

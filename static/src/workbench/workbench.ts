@@ -86,7 +86,7 @@ export class Workbench {
   finish(state: "done" | "skipped", asTyped = false): Promise<void> {
     return this.#inTurn(async () => {
       const { sitting, opened } = this;
-      await this.desk.settled();
+      await (state === "done" ? this.desk.settled() : this.desk.edits.emptied());
       if (sitting !== this.sitting) return;
       const obstacle = obstacleTo(state, sitting, opened);
       if (obstacle) return toast(obstacle);

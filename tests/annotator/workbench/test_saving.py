@@ -183,3 +183,26 @@ def test_a_reviewer_who_has_not_seen_a_dispute_does_not_rule_on_it(project):
     stages = [tab.done(text).stage for tab, text in zip(tabs, (OLD, NEW, RULED), strict=True)]
     assert stages == ["done", "disputed", "disputed"]
     refused(project, project.tab(by=people[2]), None, "skipped", "3 finished annotations")
+
+
+def test_the_stamp_follows_only_the_work_that_one_may_see(project):
+    project.add(f"{WORDS}\ngulls beg", format="tokens")
+    ann, bob = enrol(project, "ann", "annotator"), enrol(project, "bob", "annotator")
+    rex = enrol(project, "rex", "reviewer")
+    cut(project, ["ann", "bob"], size=2, overlap=2)
+    before = [project.open(by=person).stamp for person in (ann, bob, rex)]
+    project.tab(by=ann).done(OLD)
+    after = [project.open(by=person).stamp for person in (ann, bob, rex)]
+    assert [old != new for old, new in zip(before, after, strict=True)] == [True, False, True]
+
+
+def test_no_question_gives_away_a_ruling_to_someone_still_at_work_in_a_batch(project):
+    project.add(f"{WORDS}\ngulls beg", format="tokens")
+    ann, bob = enrol(project, "ann", "annotator"), enrol(project, "bob", "annotator")
+    rex, cy = enrol(project, "rex", "reviewer"), enrol(project, "cy", "annotator")
+    cut(project, ["ann"], size=2, overlap=0)
+    for tab, text in [(project.tab(by=bob), OLD), (project.tab(by=cy), NEW)]:
+        tab.done(text)
+    assert project.tab(by=rex).done(RULED).status.ruled_by == "rex"
+    assert project.tab(by=ann).done(OLD).status.ruled_by is None
+    assert RULED in project.export("gfl")
