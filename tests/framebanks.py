@@ -130,7 +130,7 @@ def assert_valid(text, data):
 
 def read_with_nltk(text, data, folder, monkeypatch):
     """The first sentence's instances, with the export in the place of a real document."""
-    frames = [instance.frame for instance in read(text)[0].annotations[0].value.instances]
+    frames = [instance.frame for a in read(text)[0].annotations for instance in a.value.instances]
     indexes = ["frameIndex", "luIndex", "fulltextIndex", "frRelation", "semTypes"]
     names = [*indexes, *(f"frame/{frame}" for frame in frames)]
     with ZipFile(data / "framenet/framenet_v17.zip") as release:

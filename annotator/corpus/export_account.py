@@ -14,7 +14,7 @@ from parser_backend.layers import get_layer, in_usual_order
 NOT_ANNOTATED = "not annotated"
 
 
-class Count(Struct):
+class LeftOut(Struct):
     state: Annotated[str, Meta(description="Such as `done`, unless the reason says it.")]
     reason: str
     count: int
@@ -24,7 +24,7 @@ class LayerAccount(Struct):
     """Each sentence counts once, as written or as left out. With `all`, once for each author."""
 
     written: Annotated[dict[str, int], Meta(description="By `done`, `draft` or `predicted`.")]
-    left_out: list[Count]
+    left_out: list[LeftOut]
     changes: Annotated[int, Meta(description="Changes since done, which `drafts` would write.")]
     replaced: Annotated[
         dict[str, int],
@@ -94,7 +94,7 @@ class Counts:
         return LayerAccount(
             dict(sorted((+written).items())),
             [
-                Count(each.state, each.reason, n)
+                LeftOut(each.state, each.reason, n)
                 for each, n in omitted.items()
                 if each.layer == layer
             ],

@@ -82,6 +82,8 @@ def _extensions(items: Iterable[Item], output: Output) -> Iterator[Extension]:
         marks = marks_for({"mwe": annotation}) if annotation else ()
         if sentence.origin == NAME and not sentence.get(_ID) and not output.add_ids:
             sentence = replace(sentence, id=None) if sentence.get(_SOURCE_ID) else sentence
+        elif sentence.origin == "conllu":
+            sentence = replace(sentence, origin="")  # So that it is sure to get a unique id.
         sentence = replace(sentence, metadata=(*sentence.metadata, *marks))
         value, filler = (annotation.value, NONE) if annotation else ((), UNSAID)
         wanting[_CATEGORY] += sum(group.label in STRENGTHS for group in value)

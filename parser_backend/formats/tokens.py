@@ -42,4 +42,6 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
         yield " ".join(words) + "\n"
 
 
-FORMAT = Format("tokens", "One tokenised sentence per line", ".txt", (), sniff, read, write)
+FORMAT = Format(
+    "tokens", "One tokenised sentence per line", ".txt", (), sniff, read, write, lacks=["spacing"]
+)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, filterfalse
 
 from parser_backend.formats.base import EMPTY, Output, own_layers
 from parser_backend.formats.conllu.comments import (
@@ -145,7 +145,7 @@ def _native_fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Fiel
 def _foreign_fields(sentence: Sentence, own: Mapping[str, Json]) -> Iterator[Field]:
     """Another format's metadata, under keys that cannot be mistaken for CoNLL-U's own."""
     yield from (Field(key, own[key]) for key in ("sent_id", "text"))
-    for key, value, _ in sentence.metadata:
+    for key, value, _ in filterfalse(_is_loose_misc, sentence.metadata):
         name = one_line(key).replace("=", "_")
         if name in own and value == own[name]:
             continue

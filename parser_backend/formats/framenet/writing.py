@@ -18,7 +18,7 @@ from parser_backend.formats.framenet.revising import Reviser, made_id
 from parser_backend.formats.marking import UNANNOTATED
 from parser_backend.formats.originals import with_originals
 from parser_backend.formats.role_columns import within_inventory
-from parser_backend.item import Item
+from parser_backend.item import Annotation, Item
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames.inventory import Catalogue
 from parser_backend.layers.phrasing.offsets import Ruler
@@ -74,10 +74,15 @@ class _Writer:
         SubElement(element, "text").text = sentence.text
         found = [x for original in originals for x in relocating.relocated(original, sentence.text)]
         self.lost[_TARGETS] -= _unannotated(found)
-        element.extend(self._revised(relocating.with_one_tag_set(found), item, sentence))
+        annotation = within_inventory(self.output.choose(item, "frames"), "framenet", self.output)
+        element.extend(self._revised(relocating.with_one_tag_set(found), annotation, sentence))
         tokens = [(token.start, token.end) for token in tokenised(element).tokens]
         if not sets.tag_layers(element[1]) or tokens != relocating.word_stretches(sentence):
             relocating.tag_words(element[1], sentence)
+        # Without a frame, there is no annotation set whose status could say these.
+        is_empty = annotation is not None and not annotation.value.instances
+        sets.set_mark(element[1], UNANNOTATED, None if annotation else "frames")
+        sets.set_mark(element[1], PREDICTED_BY, _model(annotation) if is_empty else None)
         self._number(element, sentence)
         self.lost[_LABELS] -= _other_labels(element)
         controls = FORBIDDEN.findall(sentence.text)
@@ -106,19 +111,16 @@ class _Writer:
         listed = SubElement(self.header, "corpus", corpus.attrib) if listed is None else listed
         listed.extend([new for new in corpus if all(new.attrib != x.attrib for x in listed)])
 
-    def _revised(self, annotation_sets: list[Xml], item: Item, sentence: Sentence) -> list[Xml]:
-        annotation = within_inventory(self.output.choose(item, "frames"), "framenet", self.output)
+    def _revised(
+        self, annotation_sets: list[Xml], annotation: Annotation | None, sentence: Sentence
+    ) -> list[Xml]:
         instances = annotation.value.instances if annotation else ()
         left_out, ruler = self.output.left_out, Ruler(sentence)
         spans = [
             s for i in instances for x in (i.target, *(e.spans for e in i.elements)) for s in x
         ]
         left_out.update("bounds within tokens" for s in spans if ruler.span(ruler.stretch(s)) != s)
-        model = (annotation.author or "a model") if annotation and annotation.predicted else None
-        # Without a frame, there is no annotation set whose status could say these.
-        sets.set_mark(annotation_sets[0], UNANNOTATED, None if annotation else "frames")
-        sets.set_mark(annotation_sets[0], PREDICTED_BY, None if instances else model)
-        reviser = Reviser(ruler, Catalogue.of("framenet", Conventions()), model)
+        reviser = Reviser(ruler, Catalogue.of("framenet", Conventions()), _model(annotation))
         return reviser.revised(annotation_sets, instances)
 
     def _number(self, element: Xml, sentence: Sentence) -> None:
@@ -138,6 +140,10 @@ class _Writer:
             id = str(made_id(f"{name} {id} {len(self._ids) if id else ''}"))
         self._ids.add((element.tag, id))
         element.set("ID", id)
+
+
+def _model(annotation: Annotation | None) -> str | None:
+    return (annotation.author or "a model") if annotation and annotation.predicted else None
 
 
 def _placed(sentence: Sentence) -> Sentence:

@@ -32,7 +32,7 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
     for number, item in enumerate(items, 1):
         sentence = item.sentence
         originals = [json.loads(record) for record in originals_of(sentence, NAME, output)]
-        annotations = [a for a in output.choose_each(item, LAYERS) if a]
+        annotations = [a for a in output.choose_each(item, LAYERS) if a and _fits(a, output)]
         if not annotations:
             output.omit_sentence("without a graph")
         for annotation in annotations:
@@ -42,6 +42,13 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
             if annotation.predicted:
                 record = record | {PREDICTED_BY: annotation.author or "a model"}
             yield json.dumps(record, ensure_ascii=False) + "\n"
+
+
+def _fits(annotation: Annotation, output: Output) -> bool:
+    """An AMR has one top. One with several is counted as left out."""
+    if is_disconnected := isinstance(annotation.value, Amr) and len(annotation.value.trees) > 1:
+        output.omit(annotation, "that are disconnected")
+    return not is_disconnected
 
 
 def unread(record: str) -> Iterator[str]:

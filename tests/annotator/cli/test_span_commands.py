@@ -48,6 +48,8 @@ def test_link_f1_is_in_the_table_and_in_the_json():
     ],
 )
 def test_text_is_parsed_into_each_format(name, layer, due):
-    found, [item], _ = entries_in(run(f"parse - --to {name}", input="We live in New York."))
+    found, [item], _ = entries_in(
+        run(f"parse - --to {name} --add-ids", input="We live in New York.")
+    )
     assert (found, item.annotation(layer).predicted) == (name, True)
     assert item.annotation(layer).value == groups(due)
