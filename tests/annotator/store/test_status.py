@@ -163,7 +163,8 @@ def test_the_statuses_of_the_last_release_are_worked_out_again(unmarked):
 
 
 @on_sqlite
-def test_so_are_those_in_its_archives(unmarked):
+def test_so_are_those_in_its_archives(unmarked, monkeypatch):
+    monkeypatch.setattr("annotator.archive.writing.VERSION", 1)
     arrival = load(unmarked.store, pack(unmarked.store), "moved")
     with unmarked.store.reading() as session:
         unmarked.corpus = session.get_one(Corpus, arrival.corpus_id)
