@@ -39,7 +39,7 @@ def detect_format(source: Source) -> Format:
         _drop_lookalikes(ratings, opening)
     best = max(ratings, key=ratings.__getitem__)
     if not source.text_column and (refusal := _refusal(opening, best, ratings[best])):
-        line = numbered[refusal.index][0]
+        line = numbered[refusal.at][0]
         raise InputError(f"{source.name}:{line}: this file {refusal.cause}")
     return get_format(best)
 

@@ -21,10 +21,10 @@ _LEAST_PROSE = 1 / 3
 
 
 class Refusal(NamedTuple):
-    """`cause` follows the file's name. `index` is that of a line of the opening that shows it."""
+    """`cause` follows the file's name. `at` is the index of a line that shows it."""
 
     cause: str
-    index: int = 0
+    at: int = 0
 
 
 def _unread(what: str) -> str:

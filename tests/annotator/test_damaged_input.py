@@ -95,7 +95,7 @@ def test_a_damaged_file(parser, format):
 @pytest.mark.parametrize(
     "line",
     [
-        "old\0 boats",
+        "old\0 boats" + " " * 200,  # More of them make a file binary.
         r'{"text": "old\u0000 boats"}',
         r'{"text": "old boats", "id": "a\u0000", "k\u0000": "\u0000"}',
         r'{"sent": "old boats", "anno": "old > boats // \u0000", "user": "a\u0000"}',

@@ -74,7 +74,7 @@ def _forms(tokens: object, text: str) -> list[str]:
     """The tokens, if they spell the text. Prodigy's are objects, and some are white space."""
     if not isinstance(tokens, list):
         return []
-    given = [token.get("text") if isinstance(token, dict) else token for token in tokens]
+    given: list[Any] = [token.get("text") if isinstance(token, dict) else token for token in tokens]
     forms = [form for form in given if not (isinstance(form, str) and form.isspace())]
     is_spelled = all(map(is_form, forms)) and "".join("".join(forms).split()) == "".join(
         text.split()

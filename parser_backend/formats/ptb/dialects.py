@@ -137,9 +137,7 @@ def comments_of(sentence: Sentence) -> list[Field]:
 
 def as_it_came(tree: Tree, sentence: Sentence) -> str | None:
     """For a sentence that came in another dialect: its file's lines, but for any changes."""
-    own = [
-        (f, found[1]) for f in sentence.metadata if (found := record_in(f)) and found[0] == "ptb"
-    ]
+    own = [(f, kept[1]) for f in sentence.metadata if (kept := record_in(f)) and kept[0] == "ptb"]
     if not own:
         return None
     dialect = Dialect.named(str(own[0][0].value))

@@ -9,7 +9,7 @@ from parser_backend.layers.ud.inventory import DEPRELS, FEATS, UPOS, universal
 from parser_backend.layers.ud.value import BLANK, Analysis
 
 _OF_OTHER_SCHEMES = {
-    *("CONJ", "PRT", "PUNC", "ROOT", "acomp", "comp", "dobj", "mod", "obj1", "obj2"),
+    *("ART", "CONJ", "PRT", "PUNC", "ROOT", "acomp", "comp", "dobj", "mod", "obj1", "obj2"),
     *("pcomp", "pobj", "punc", "subj", "tmod", "udep", "vmod", "npmod", "ncmod", "xsubj"),
 }
 """Labels of UD 1, SUD, Stanford's and others that are one letter away from UD's."""
