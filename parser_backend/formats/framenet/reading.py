@@ -75,7 +75,9 @@ def _fitted(chunk: Chunk) -> tuple[Chunk, list[str]]:
             next(chunk.element.iter("text")).text = normal
             message = f"the offsets fit this text only in Unicode's form {form}, so it is read so"
             return chunk._replace(compact=tostring(chunk.element, "unicode")), [message]
-    return chunk, ["the part-of-speech labels do not cover this text, so it is cut at spaces"]
+    words = {word.span() for word in re.finditer(r"\S+", text)}
+    message = "the part-of-speech labels do not fit this text, so it is cut at spaces"
+    return chunk, [] if words.issuperset(tagged) else [message]
 
 
 def _item(chunk: Chunk, header: Xml) -> Item:
