@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple, Self
 
 from parser_backend.formats.iob.tags import UNKNOWN, UNTAGGED, is_named, is_regular
-from parser_backend.layers.spans.iob import OUTSIDE
+from parser_backend.layers.spans.iob import OUTSIDE, from_tags
 
 DOCUMENT_START = "-DOCSTART-"
 
@@ -108,7 +108,8 @@ def _tag_column(rows: list[list[str]], width: int, token: int) -> int:
     tags = {n: [row[n] for row in rows if is_regular(row[n])] for n in columns}
     filled = [n for n in columns if len(tags[n]) - tags[n].count(UNTAGGED) > len(rows) / 2]
     filled = [n for n in filled if set(tags[n]) != {UNKNOWN}] or [columns[0]]
-    labels = {n: [tag[2:] for tag in tags[n] if is_named(tag)] for n in filled}
+    spans = {n: from_tags(tag if is_named(tag) else OUTSIDE for tag in tags[n]) for n in filled}
+    labels = {n: [span.label for span in each] for n, each in spans.items()}
     names = {n: len(each) for n, each in labels.items() if _CHUNKS.isdisjoint(each)}
     return next((n for n in names if 2 * names[n] >= max(names.values())), filled[0])
 

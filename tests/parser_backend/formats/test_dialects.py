@@ -153,6 +153,13 @@ def test_iob_gives_the_words_and_the_column_with_the_names(text, words, names):
     assert layer.read(layer.write(value, item.sentence), item.sentence).value == value
 
 
+def test_of_nested_columns_that_with_the_most_names_is_read_however_long_the_others_are():
+    rows = ["Mira B-PER B-PER", "of O I-PER", "Oslo B-GPE I-PER", "", "Tom B-PER O"]
+    text = "".join(f"{row} O O \n" if row else "\n" for row in rows).replace(" ", "\t")
+    names = [item.annotation("entities").value for item in read(text)]
+    assert names == [groups("0 PER", "2 GPE"), groups("0 PER")]
+
+
 TEXT = "😀 Mira's off to New Harbor."
 SPANS = [(2, 6, "PER"), (16, 26, "LOC")]
 
