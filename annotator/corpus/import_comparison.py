@@ -91,8 +91,7 @@ class Comparison:
             self.plan.kept_metadata += 1
         change.entries = brought
         if change.retokenisation:
-            self._choose_what_to_carry(change, change.retokenisation)
-        self._count_effects(change)
+            self._choose_what_to_carry(change)
         if any(entry.refused for entry in brought) and not row.flagged:
             change.columns["flagged"] = True
         return change
@@ -246,20 +245,17 @@ class Comparison:
         self.plan.annotations[each.layer] -= 1
         self.plan.drafts -= each.state is State.DRAFT
 
-    def _choose_what_to_carry(self, change: Change, retokenisation: Retokenisation) -> None:
+    def _choose_what_to_carry(self, change: Change) -> None:
         """To new tokens goes all work but that which the file replaces."""
-        is_reopened = False
         for layer, versions in change.versions.items():
             own = (e for e in change.entries if e.notation.layer == layer and not e.refused)
-            latest, final = versions.latest(), versions.final()
+            latest = versions.latest()
             if others := latest.keys() - {entry.author_id for entry in own}:
                 change.carried[layer] = versions
                 self.plan.carried += sum(latest[a].state is not State.PREDICTED for a in others)
-            if final and final.value is not None and final.author_id in others:
-                is_reopened |= not _carried(layer, final.value, final.text, retokenisation)[0].valid
-        self.plan.reopened += is_reopened
 
-    def _count_effects(self, change: Change) -> None:
+    def count_effects(self, change: Change) -> None:
+        """On finished work."""
         effects = []
         for layer in {e.notation.layer for e in change.entries if e.state is State.DONE}:
             versions = change.versions.get(layer, Versions())
@@ -271,6 +267,7 @@ class Comparison:
             self.disputed_earlier_work += effect.leaves_export and is_earlier
         self.plan.replaced += any(effect.replaces_final for effect in effects)
         self.plan.disputed += any(effect.leaves_export for effect in effects)
+        self.plan.reopened += any(_is_reopened(change, layer) for layer in change.carried)
 
 
 def align(old: Sentence, new: Sentence) -> Retokenisation:
@@ -328,6 +325,17 @@ def _carried(
         text = carried.text if carried.text is not None else layer.write(value, change.new)
     conventions = grown(Conventions(), layer.labels(value))
     return Notation.read(name, text, change.new, conventions), choices
+
+
+def _is_reopened(change: Change, layer: str) -> bool:
+    """Whether finished work that the file does not replace has errors over the new tokens."""
+    final = change.carried[layer].final()
+    if final is None or final.value is None or change.retokenisation is None:
+        return False
+    own = (e for e in change.entries if e.notation.layer == layer and not e.refused)
+    if any(entry.author_id == final.author_id for entry in own):
+        return False
+    return not _carried(layer, final.value, final.text, change.retokenisation)[0].valid
 
 
 def _brought(own: Sentence, sentence: Sentence) -> dict[str, Any] | None:

@@ -16,14 +16,15 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from msgspec import msgpack
 from sqlalchemy import ColumnElement, or_, select
 from sqlalchemy.orm import Session
 
 from annotator.batching import BATCH_SIZE, batched
-from annotator.corpus.arrivals import Arrival
+from annotator.corpus.arrivals import Arrival, Contribution, StatedAuthor
 from annotator.store.imports import ImportKind
-from annotator.store.sentences import unpack_tokens
-from annotator.store.tables import Document, StoredSentence, Tokenisation
+from annotator.store.sentences import PackedSentence, unpack_tokens
+from annotator.store.tables import Document, State, StoredSentence, Tokenisation
 from parser_backend.sentence import Sentence
 
 _LEAST_LIKENESS = 0.8
@@ -31,6 +32,7 @@ _SAMPLE = 30
 _WIDEST_GAP = 20
 
 _SCHEMA = """
+    PRAGMA page_size = 16384;
     PRAGMA journal_mode = OFF;
     CREATE TABLE contents (n INTEGER PRIMARY KEY, arrival BLOB);
     CREATE TABLE items (
@@ -98,7 +100,7 @@ class Matching:
     def add(self, arrivals: Sequence[Arrival]) -> None:
         numbered = list(enumerate(arrivals, self._items))
         self._items += len(arrivals)
-        contents = ((n, pickle.dumps(arrival)) for n, arrival in numbered)
+        contents = ((n, _packed(arrival)) for n, arrival in numbered)
         self._database.executemany("INSERT INTO contents VALUES (?, ?)", contents)
         items = (
             (n, n, s.id, words, words and s.digest, s.text, bool(contributions), line)
@@ -124,13 +126,15 @@ class Matching:
         """Pair items with the sentences of these documents, surest first."""
         kind = hints.kind
         self._load_hits(session, documents, by_text=hints.by_words and kind is not ImportKind.NEW)
-        if kind is ImportKind.NEW:
+        if kind is ImportKind.NEW or not documents:
             return
         ranked, related, by_words = self._rank(documents, hints)
         if kind is not None and not related and kind is not ImportKind.MODEL:
             # Spacing may differ, so the index of texts is not enough.
             self._load_documents(session, documents)
             ranked, related, by_words = self._rank(documents, hints)
+        if not related and (kind is None or not ranked) and kind is not ImportKind.MODEL:
+            return
         if kind is ImportKind.UPDATE and not related:
             related = by_words = [id_ for id_ in ranked if id_ in hints.namesakes][:1] or ranked[:1]
         self._consider(related if kind in (None, ImportKind.UPDATE) else ranked)
@@ -198,9 +202,10 @@ class Matching:
     def ids_in_use(self) -> Iterator[tuple[str, int | None]]:
         """The id and the line of each new sentence whose id another one has."""
         return self._database.execute(f"""
-            SELECT key, line FROM {_UNPAIRED_ITEMS} AND key NOT NULL AND (
-                key IN (SELECT key FROM known)
-                OR n NOT IN (SELECT min(n) FROM items GROUP BY key)
+            SELECT key, line FROM {_UNPAIRED_ITEMS} AND key IN (
+                SELECT key FROM known UNION SELECT key FROM items GROUP BY key HAVING count(*) > 1
+            ) AND (
+                key IN (SELECT key FROM known) OR n NOT IN (SELECT min(n) FROM items GROUP BY key)
             ) ORDER BY n
         """)
 
@@ -210,7 +215,7 @@ class Matching:
             LEFT JOIN pairs ON pairs.n = first WHERE {condition} ORDER BY first, items.n
         """
         for (number, id_), rows in groupby(self._database.execute(query, values), itemgetter(0, 1)):
-            yield Group(number, id_, [pickle.loads(row[2]) for row in rows])
+            yield Group(number, id_, [_unpacked(row[2]) for row in rows])
 
     def _value(self, query: str, *values: object) -> int:
         return int(self._database.execute(query, values).fetchone()[0])
@@ -359,6 +364,27 @@ def are_alike(one: str, other: str) -> bool:
     matcher = SequenceMatcher(None, ours, theirs, autojunk=False)
     bounds = (matcher.real_quick_ratio, matcher.quick_ratio, matcher.ratio)
     return all(bound() >= _LEAST_LIKENESS for bound in bounds)
+
+
+def _packed(arrival: Arrival) -> bytes:
+    """As plain values: `pickle` would look up each class by its name, for every item."""
+    contributions = [
+        (*each[:3], each.state.value, tuple(each.author), *each[5:])
+        for each in arrival.contributions
+    ]
+    id_, text, tokens, *rest = arrival.sentence
+    sentence = (id_, text, msgpack.encode(tokens), *rest)
+    return pickle.dumps((sentence, arrival.words, contributions, arrival.line))
+
+
+def _unpacked(packed: bytes) -> Arrival:
+    (id_, text, tokens, *rest), words, rows, line = pickle.loads(packed)
+    sentence = PackedSentence(id_, text, msgpack.decode(tokens), *rest)
+    contributions = [
+        Contribution(layer, text, canonical, State(state), StatedAuthor(*author), guesses, details)
+        for layer, text, canonical, state, author, guesses, details in rows
+    ]
+    return Arrival(sentence, words, tuple(contributions), line)
 
 
 def _known_row(row: Sequence[Any]) -> tuple[Any, ...]:

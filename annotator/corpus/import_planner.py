@@ -205,7 +205,8 @@ class Planner:
         for ids in batched(matching.sentence_ids()):
             loaded = load_sentences(self._session, ids)
             for group in matching.groups_of(ids):
-                comparison.change(group.arrivals, *loaded[group.sentence_id or 0])
+                change = comparison.change(group.arrivals, *loaded[group.sentence_id or 0])
+                comparison.count_effects(change)
         for key, line in matching.ids_in_use():
             plan.kept_apart += 1
             if plan.kept_apart <= _MOST_WARNINGS:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path, PurePath
 
@@ -26,7 +27,8 @@ from annotator.store.engine import Store
 from annotator.store.imports import Import, ImportKind
 from annotator.store.label_sets import LabelsInUse, conventions_by_layer
 from annotator.store.sentences import insert_sentences
-from annotator.store.tables import Author, Corpus, Document
+from annotator.store.tables import Author, Corpus, Document, State
+from annotator.store.tallies import pack_stages
 from annotator.store.turns import Turns
 from annotator.store.writing import write_annotations
 from parser_backend.formats.base import Format
@@ -237,11 +239,15 @@ class _Writer:
         return record.id
 
     def _add_sentences(self) -> Iterator[int]:
-        start, document = 0, self._document
+        start, document, prefix = 0, self._document, self._key_prefix
         for groups in self._turns.batches(self._file.matching.new_groups()):
             sentences = [group.arrivals[0].sentence for group in groups]
+            stages = [
+                _stages(tuple([(c.layer, c.state) for c in group.arrivals[0].contributions]))
+                for group in groups
+            ]
             with self._turns.writing(staged=True) as session:
-                ids = insert_sentences(session, sentences, document.id, start, self._key_prefix)
+                ids = insert_sentences(session, sentences, document.id, start, prefix, stages)
                 entries = (
                     entry
                     for group, pair in zip(groups, ids, strict=True)
@@ -314,6 +320,11 @@ class _Writer:
         for id_ in staging.retokenised_documents | ({own.id} if self._plan.sentences else set()):
             session.get_one(Document, id_).unrequested_from = 0
         request_stretch(session, corpus, parser, own)
+
+
+@lru_cache(maxsize=256)
+def _stages(states: tuple[tuple[str, State], ...]) -> str:
+    return pack_stages({layer: [state] for layer, state in states})
 
 
 def _check_predictions(plan: Plan) -> None:

@@ -93,8 +93,12 @@ def insert_sentences(
     document_id: int,
     start: int,
     key_prefix: str,
+    stages: Sequence[str],
 ) -> list[tuple[int, int]]:
-    """Add them to a hidden document from position `start`. Gives each one's id and its tokens'."""
+    """Add them to a hidden document from position `start`. Gives each one's id and its tokens'.
+
+    `stages` are those that their annotations will give them, which saves writing each row twice.
+    """
     rows = [{"document_id": document_id, "text": s.text, "tokens": s.tokens} for s in sentences]
     tokenisation_ids = _insert(session, Tokenisation, rows)
     rows = [
@@ -107,8 +111,11 @@ def insert_sentences(
             "origin": sentence.origin,
             "imported_digest": sentence.digest,
             "tokenisation_id": id_,
+            "stages": packed,
         }
-        for position, sentence, id_ in zip(count(start), sentences, tokenisation_ids)
+        for position, sentence, id_, packed in zip(
+            count(start), sentences, tokenisation_ids, stages
+        )
     ]
     return list(zip(_insert(session, StoredSentence, rows), tokenisation_ids, strict=True))
 
