@@ -93,7 +93,7 @@ def test_a_faulty_zip_is_refused_with_its_cause(store, files):
         (cut, "not copied whole"),
         (zipped({"notes.txt": b""}), "has no archive.json"),
         (zipped(files, ZIP_BZIP2), "not packed by deflate"),
-        (zipped(files | {"archive.json": json.dumps(manifest | {"version": 2})}), "newer"),
+        (zipped(files | {"archive.json": json.dumps(manifest | {"version": 3})}), "newer"),
         (zipped(files | {"archive.json": json.dumps(more)}), "table `accounts`"),
         (zipped(files | {"revisions.jsonl": shorter}), "should end at line"),
         (zipped(files | {"comments.jsonl": b""}), "comments.jsonl is missing"),

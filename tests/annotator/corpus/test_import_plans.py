@@ -21,6 +21,7 @@ from annotator.store.tables import Corpus, Revision, Standing, StoredSentence
 from annotator.store.versions import Stage, load_versions
 from parser_backend import InputError, Parser
 from parser_backend.formats.source import Source
+from parser_backend.layers import LAYER_NAMES
 from tests.projects import Project, anno, everything_in
 from tests.teams import enrol
 from tests.treebanks import HARBOUR, violations
@@ -453,3 +454,30 @@ def test_rows_that_share_an_id_cost_no_more_than_rows_with_their_own(project):
             assert bring(project, f"id,text\n{rows}", f"{name}.csv").sentences == 900
         costs.append(work.total)
     assert costs[1] < 1.3 * costs[0]
+
+
+@on_sqlite
+@pytest.mark.parametrize(
+    "newer",
+    [
+        "Old goats eat the maps .",
+        "Goats eat .",
+        "eat the maps",
+        "Goats can not eat them all .",
+        "No",
+    ],
+)
+def test_work_on_every_layer_survives_words_that_come_and_go(project, newer):
+    for layer in LAYER_NAMES:
+        project.switch_on(layer)
+    project.add("id,text\na,Goats eat the maps .\n", "a.csv", parse=True)
+    for layer, sheet in project.open().sheets.items():
+        project.tab(layer).done(sheet.start.text)
+    before = shown(project)
+    plan = bring(project, f"id,text\na,{newer}\n", "a.csv", kind="update")
+    stages = {sheet.stage for sheet in project.open().sheets.values()}
+    assert project.export("tokens") == f"{newer}\n"
+    assert stages <= {"done", "draft"}
+    assert plan.reopened == ("draft" in stages)
+    project.undo_import()
+    assert shown(project) == before
