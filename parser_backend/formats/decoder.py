@@ -68,8 +68,12 @@ class Decoder:
         found = chardet.detect(opening, include_encodings=_ENCODINGS, compat_names=False)
         if found["encoding"] is None:
             raise InputError(f"{self.name} holds binary data: if it is text, name its --encoding")
-        # Past a start in ASCII, the file may go on in UTF-8.
-        return "utf-8" if found["encoding"] == "ascii" else found["encoding"]
+        # A code page would garble the UTF-8 around a stray byte, which has to be an error instead.
+        # And past a start in ASCII, the file may go on in UTF-8.
+        good = opening.decode("utf-8", "ignore")
+        stray, accented = len(opening) - len(good.encode()), sum(c > "\x7f" for c in good)
+        is_unicode = found["encoding"].startswith("utf")
+        return found["encoding"] if is_unicode or stray > accented else "utf-8"
 
     def _looked_up(self, encoding: str) -> str:
         try:

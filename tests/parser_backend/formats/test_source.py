@@ -81,6 +81,12 @@ def test_a_byte_that_does_not_decode_is_an_error_at_its_line(content, place):
         lines(content)
 
 
+def test_utf_8_with_a_line_in_a_code_page_is_an_error_at_that_line():
+    content = "Zoë’s café\nnaïve\n".encode() + "crème\n".encode("cp1252")
+    with pytest.raises(InputError, match=":3: this is not utf-8"):
+        lines(content)
+
+
 def test_a_guessed_code_page_is_named_at_the_first_line_that_depends_on_it():
     content = f"plain\n{TEXT}".encode("cp1252")
     _, [first, *_] = read_items(Source("file", content), "lines")
