@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 
 def download(page, format):
-    page.get_by_label("Format").select_option(format)
+    page.locator("select[name=format]").select_option(format)
     expect(page.locator("#awaited")).to_contain_text("Included")
     with page.expect_download() as started:
         page.get_by_role("button", name="Download").click()
