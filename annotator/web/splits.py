@@ -25,7 +25,8 @@ def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         splits = Splits.of(session, corpus)
-        counts, reasons = defaultdict(Counter[Split]), defaultdict(Counter[Reason])
+        counts = defaultdict[int, Counter[Split]](Counter)
+        reasons = defaultdict[int, Counter[Reason]](Counter)
         for document_id, *_, members in splits.sections:
             counts[document_id].update(splits.of_sentence[member.id] for member in members)
             reasons[document_id].update(splits.reasons[member.id] for member in members)
