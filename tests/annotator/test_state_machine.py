@@ -10,6 +10,7 @@ import re
 from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import cache
 from uuid import uuid4
 
 import pytest
@@ -24,11 +25,23 @@ from hypothesis.stateful import (
 )
 from sqlalchemy import select
 
+from annotator.corpus.exporting import Export
+from annotator.corpus.filtering import Filter, matching
+from annotator.corpus.listing import stage_counts
 from annotator.store.accounts import Role
-from annotator.store.tables import Revision
+from annotator.store.sentences import unpack_sentence
+from annotator.store.tables import Corpus, Revision, StoredSentence
+from annotator.store.versions import load_versions
 from annotator.team.accounts import create_account, require_account, set_role
-from annotator.web import create_app, pacing
+from annotator.web import access, create_app, pacing
+from annotator.workbench.history import history_of
+from annotator.workbench.sheet import open_sheet
+from annotator.workbench.sight import sight_on
+from annotator.workbench.view import Viewer
 from parser_backend import Sentence, get_layer
+from parser_backend.formats import get_format
+from parser_backend.layers.base import Conventions
+from tests import teams
 from tests.archives import load
 from tests.projects import Project
 from tests.teams import CHEAP_HASH, visiting
@@ -117,7 +130,7 @@ class Team(RuleBasedStateMachine):
     def __init__(self, install):
         super().__init__()
         self.install, self.clients = install, install.clients
-        self.corpus = install.new_corpus()
+        self.corpus, self.people = install.new_corpus()
         self.tabs, self.undos, self.imports, self.rewrites, self.binned = [], [], [], [], []
         self.sentences, self.final, self.acknowledged = {}, {}, {}
         self.touched, self.writes_since_archive = set(), 0
@@ -125,6 +138,8 @@ class Team(RuleBasedStateMachine):
         self.api("POST", "/import", data={"text": "gulls cry\ntides turn", "format": "tokens"})
         self.look()
         self.touched.clear()
+        # The rules are also checked before the first step.
+        install.steps["all"] -= 1
 
     # Requests
 
@@ -154,8 +169,13 @@ class Team(RuleBasedStateMachine):
         answer = last()
         return last(confirmed="yes") if "question" in answer else answer
 
-    def export(self, corpus=None, format="jsonl"):
-        url = f"/api/v1/corpora/{corpus or self.corpus}/export?format={format}"
+    def export(self):
+        with self.install.store.reading() as session:
+            corpus = session.get_one(Corpus, self.corpus)
+            return "".join(Export(session, corpus, get_format("jsonl"), "final").text())
+
+    def download(self, corpus, format):
+        url = f"/api/v1/corpora/{corpus}/export?format={format}"
         response = self.ask("root", "GET", url, 200, 400)
         return response.text if response.status_code == 200 else ""
 
@@ -401,61 +421,71 @@ class Team(RuleBasedStateMachine):
         content = self.ask("root", "GET", f"/corpora/{self.corpus}/archive").data
         copy = load(self.install.store, content, uuid4().hex).corpus_id
         self.install.steps["archive"] += 1
+        assert self.download(self.corpus, "jsonl") == self.exported
         for format in ("conllu", "gfl"):
             # Its authors are told apart from their namesakes here.
             moved, own = (
-                re.sub(r"% ANNOTATOR .*", "", self.export(each, format)) for each in (copy, None)
+                re.sub(r"% ANNOTATOR .*", "", self.download(each, format))
+                for each in (copy, self.corpus)
             )
             assert moved == own
         progress = self.ask("root", "GET", f"/api/v1/corpora/{copy}/progress").json
         assert progress == self.api("GET", "/progress").json
 
-    # What must hold after every step
+    # What must hold after every step. It asks what the routes ask, which is many times quicker.
 
     @invariant()
-    def no_acknowledged_text_has_left_the_history(self):
+    def the_rules_of_the_store_hold(self):
         self.install.steps["all"] += 1
         with self.install.store.reading() as session:
-            kept = session.scalars(select(Revision).where(Revision.id.in_(self.acknowledged)))
-            texts = {revision.id: revision.text.strip() for revision in kept}
-        assert texts == {id_: text.strip() for id_, (*_, text) in self.acknowledged.items()}
-        for sentence_id, layer in {(s, k) for s, k, _ in self.acknowledged.values()}:
-            if sentence_id in self.touched and sentence_id in self.sentences:
-                events = self.ask("rev", "GET", f"/sentences/{sentence_id}/layers/{layer}/history")
-                own = {k for k, v in self.acknowledged.items() if v[:2] == (sentence_id, layer)}
-                assert own <= {event["id"] for event in events.json}
-
-    @invariant()
-    def what_the_workbench_calls_done_is_what_the_export_writes(self):
-        for sentence_id in self.touched & self.sentences.keys():
-            tab = self.open(pick(ROLES, self.install.steps["all"]), sentence_id, "ud")
-            for layer, sheet in tab.opened["sheets"].items():
-                final, status = self.final_text(sentence_id, layer), sheet["status"]
-                listed = self.sentences[sentence_id]["annotations"][layer]
-                assert (status["stage"], final is not None) == (
-                    listed["stage"],
-                    listed["stage"] == "done",
-                )
-                if status["mark"] == "done":
-                    shown = sheet["conflict"] or sheet["start"]
-                    assert meaning(layer, shown["text"], tab.words) == meaning(
-                        layer, final, tab.words
-                    )
+            self.check_counts(session, session.get_one(Corpus, self.corpus))
+            self.check_texts(session)
+            for sentence_id in self.touched & self.sentences.keys():
+                row = session.get_one(StoredSentence, sentence_id)
+                self.check_history(session, row)
+                self.check_workbench(session, row)
         self.touched = set()
 
-    @invariant()
-    def the_counts_agree_with_the_rows(self):
-        progress = self.api("GET", "/progress").json
+    def check_texts(self, session):
+        """No acknowledged text has left the store."""
+        kept = session.scalars(select(Revision).where(Revision.id.in_(self.acknowledged)))
+        texts = {revision.id: revision.text.strip() for revision in kept}
+        assert texts == {id_: text.strip() for id_, (*_, text) in self.acknowledged.items()}
+
+    def check_history(self, session, row):
+        """Nor has it left History."""
+        sight = sight_on(session, self.people["rev"], row)
+        for layer in LAYERS:
+            if own := {k for k, v in self.acknowledged.items() if v[:2] == (row.id, layer)}:
+                assert own <= {event.id for event in history_of(session, row, layer, sight)}
+
+    def check_workbench(self, session, row):
+        """What it calls done is what the export writes."""
+        sight = sight_on(session, pick(self.people.values(), self.install.steps["all"]), row)
+        sentence, versions = unpack_sentence(row), load_versions(session, [row.id])
+        for layer in LAYERS:
+            viewer = Viewer(self.install.renderer, get_layer(layer), sentence, Conventions())
+            sheet = open_sheet(session, viewer, versions[row.id, layer], sight, "", None)
+            final = self.final_text(row.id, layer)
+            assert sheet.stage == self.sentences[row.id]["annotations"][layer]["stage"]
+            assert (sheet.stage == "done") == (final is not None)
+            if sheet.status.mark == "done":
+                shown, words = (sheet.conflict or sheet.start).text, sentence.words
+                assert meaning(layer, shown, words) == meaning(layer, final, words)
+
+    def check_counts(self, session, corpus):
+        """They agree with the rows, and so does each filter in its turn."""
+        counts = stage_counts(session, corpus)
         for layer in LAYERS:
             counted = Counter(name for s in self.sentences for name in self.names_of(s, layer))
-            assert +Counter(progress["stages"][layer] | progress["notes"][layer]) == counted
+            assert +counts[layer] == counted
             assert counted["done"] == sum(key[1] == layer for key in self.final)
         turn = self.install.steps["all"]
         layer, name = pick(LAYERS, turn // len(FILTERS)), pick(FILTERS, turn)
-        found = self.api("GET", f"/sentences?layer={layer}&stage={name}").json["items"]
+        found = session.scalars(matching(corpus, Filter(layer=layer, stage=name)))
         wanted = {name, "changed"} if name == "draft" else {name}
         expected = [s for s in self.sentences if wanted & self.names_of(s, layer)]
-        assert [sentence["id"] for sentence in found] == expected
+        assert [row.id for row in found] == expected
 
     def names_of(self, sentence_id, layer):
         annotations = self.sentences[sentence_id]["annotations"][layer]
@@ -466,7 +496,8 @@ class Install:
     """One for all games, each of which has a corpus of its own."""
 
     def __init__(self, app):
-        self.store, self.steps = app.extensions["annotator"].store, Counter()
+        services = app.extensions["annotator"]
+        self.store, self.renderer, self.steps = services.store, services.renderer, Counter()
         with self.store.writing() as session:
             for name in ("root", *ROLES):
                 create_account(session, name, CHEAP_HASH)
@@ -478,12 +509,15 @@ class Install:
         with project.changing() as (session, corpus):
             for name, role in ROLES.items():
                 set_role(session, require_account(session, name), corpus, role)
-        return corpus.id
+        access._login.cache_clear()
+        return corpus.id, {name: teams.person(project, name) for name in ROLES}
 
 
 @pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 def test_the_rules_of_the_store_hold_whatever_a_team_does(home, monkeypatch):
     monkeypatch.setattr(pacing, "BURST", 10**9)
+    # Nobody's role changes within a game.
+    monkeypatch.setattr(access, "_login", cache(access._login))
     app = create_app(home)
     app.testing = True
     with closing(app.extensions["annotator"]):
