@@ -22,9 +22,12 @@ LAYERS = {"gfl", "ud", "frames", "amr", "mwe", "supersenses", "entities", "semde
 
 
 def annotator(*arguments: str) -> str:
-    run = subprocess.run([*ANNOTATOR, *arguments], input=b"", capture_output=True, timeout=300)
-    assert run.returncode == 0, f"{arguments}: {run.stderr.decode()}"
-    return run.stdout.decode()
+    """What it writes to standard output, which goes to a file as with `>`."""
+    output, log = Path("output.txt"), Path("log.txt")
+    with output.open("wb") as out, log.open("wb") as err:
+        run = subprocess.run([*ANNOTATOR, *arguments], stdout=out, stderr=err, timeout=300)
+    assert run.returncode == 0, f"{arguments}: {log.read_text('utf-8')}"
+    return output.read_text("utf-8")
 
 
 def use_files() -> None:
@@ -46,9 +49,11 @@ def use_files() -> None:
 
 
 def keep_a_corpus() -> None:
-    annotator("import", "trial", "notes.conllu")
-    Path("goat.txt").touch()  # The query below is no wildcard for files.
-    assert "猫" in annotator("search", "trial", "goa*")
+    parsed = Path("notes.conllu").read_text("utf-8")
+    Path("final.conllu").write_text(re.sub(r"# predicted_by.*\n", "", parsed), "utf-8")
+    annotator("import", "trial", "final.conllu")
+    assert "猫" in annotator("search", "trial", "goat")
+    assert "goat" not in annotator("search", "trial", "*")  # A star, and not the folder's files.
     rule = "pattern { N [lemma=goat] } commands { N.lemma = kid }"
     annotator("rewrite", "trial", rule, "--apply")
     annotator("release", "trial", "v1", "-o", "release.zip")
@@ -60,7 +65,7 @@ def keep_a_corpus() -> None:
 
 
 def serve() -> None:
-    annotator("import", "later", "old.txt", "--no-parse")
+    annotator("import", "later", "old.txt", "--no-parse", "--language", "en")
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     url = f"http://127.0.0.1:{port}/"
