@@ -66,7 +66,7 @@ def test_each_example_names_a_command_and_its_options(page):
 def test_the_examples_run_in_order(page, tmp_path):
     for name, text in FILES.items():
         (tmp_path / name).write_text(text, encoding="utf-8")
-    for name in ("tuesday.conllu", "stanza.conllu"):
+    for name in ("tuesday.conllu", "tuesday (1).conllu", "stanza.conllu"):
         shutil.copy(ROOT / "tests/samples/harbour.conllu", tmp_path / name)
     workbook = Workbook()
     for row in (["id", "answer"], [1, "The ferry was late."]):

@@ -7,10 +7,10 @@ from annotator.corpus import listing, preannotation
 from annotator.corpus.filtering import MARKS, ORDERS
 from annotator.corpus.predictors import Roster
 from annotator.store.accounts import Role
-from annotator.store.versions import TITLES
 from annotator.web.access import needs
 from annotator.web.filters import filter_parameters, requested_bookmark, requested_filter
 from annotator.web.parameters import requested_page
+from annotator.web.sections import offered_stages
 from annotator.web.services import corpus_or_404, services
 
 blueprint = Blueprint("corpus", __name__, url_prefix="/corpora/<int:corpus_id>")
@@ -38,7 +38,7 @@ def page(corpus_id: int) -> str:
             served=[layer for layer in corpus.layers if roster.serving(layer)],
             chosen=chosen,
             parameters=filter_parameters(),
-            stages=TITLES,
+            stages=offered_stages(),
             marks=MARKS,
             orders=ORDERS,
             found=found,

@@ -11,8 +11,8 @@ from annotator.search.request import CURRENT, SOURCES, Search
 from annotator.search.results import Results, run_search
 from annotator.store.label_sets import layers_of
 from annotator.store.tables import Corpus
-from annotator.store.versions import TITLES
 from annotator.web.access import hidden_ids
+from annotator.web.sections import offered_stages
 from parser_backend.patterns.scanning import PatternError
 from parser_backend.problem import InputError
 
@@ -59,7 +59,7 @@ def search_form(session: Session, corpus: Corpus) -> dict[str, Any]:
         "is_filtered": any(name in given for name in FILTERS),
         "layers": list(dict.fromkeys([*corpus.layers, *asked_for])),
         "sources": SOURCES,
-        "stages": TITLES,
+        "stages": offered_stages(),
         "marks": MARKS,
         "documents": [document for document in documents_of(session, corpus) if document.size],
     }

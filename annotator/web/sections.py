@@ -5,6 +5,7 @@ from typing import NamedTuple
 from flask import request, url_for
 
 from annotator.store.authors import has_several_people
+from annotator.store.versions import TITLES, Note
 from annotator.web.access import may_open, visitor
 from annotator.web.services import services
 
@@ -61,11 +62,23 @@ def sections_of(corpus_id: int) -> tuple[list[Link], list[Link]]:
     return sections, beside
 
 
+def offered_stages() -> dict[str, str]:
+    """The titles of the stages and notes to filter by. Someone who works alone has no rulings."""
+    of_review = () if _has_company() else (Note.RULED, Note.OBJECTED)
+    return {name: title for name, title in TITLES.items() if name not in of_review}
+
+
+def _has_company() -> bool:
+    if visitor().account_id is not None:
+        return True
+    with services().store.reading() as session:
+        return has_several_people(session)
+
+
 def _is_offered(page: Page, corpus_id: int) -> bool:
     alone = visitor().account_id is None
     if alone and page.compares:
-        with services().store.reading() as session:
-            return has_several_people(session)
+        return _has_company()
     return not (page.for_teams and alone) and may_open(page.endpoint, corpus_id)
 
 

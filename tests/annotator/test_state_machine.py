@@ -222,7 +222,7 @@ class Team(RuleBasedStateMachine):
         if response.status_code != 200:
             assert sentence_id not in self.sentences
             return None
-        was_final = sentence_id in self.sentences and self.final_text(sentence_id, tab.layer)
+        was_final = (sentence_id, tab.layer) in self.final
         if asked := "question" in response.json:
             assert self.export() == self.exported
             response = self.ask(tab.person, "POST", tab.url, json=sent | {"confirmed": True})
@@ -233,7 +233,7 @@ class Team(RuleBasedStateMachine):
         self.did("conflict" if saved["conflict"] else state, touched=[sentence_id])
         if sentence_id in self.sentences:
             final, stage = self.final_text(sentence_id, tab.layer), saved["status"]["stage"]
-            assert asked or final or not was_final or stage == "disputed"
+            assert asked or final is not None or not was_final or stage == "disputed"
             if saved["status"]["mark"] == "done":
                 assert meaning(tab.layer, final, tab.words) == meaning(tab.layer, text, tab.words)
         return saved
@@ -332,12 +332,12 @@ class Team(RuleBasedStateMachine):
         url = f"/sentences/{sentence['id']}/tokens"
         edit = {"action": action, "first": token, "last": token + 1, "text": text}
         edit["tokenisation_id"] = sentence["tokenisation_id"]
-        finished = [layer for layer in LAYERS if self.final_text(sentence["id"], layer)]
+        finished = [layer for layer in LAYERS if (sentence["id"], layer) in self.final]
         response, asked = self.confirming("rev", url, 200, 400, json=edit)
         tokens = self.tokenisation_of(sentence["id"])
         if response.status_code == 200 and tokens != sentence["tokenisation_id"]:
             self.did("retokenise", lambda: self.undo_tokens(sentence["id"], 200))
-            assert asked or all(self.final_text(sentence["id"], layer) for layer in finished)
+            assert asked or all((sentence["id"], layer) in self.final for layer in finished)
 
     def tokenisation_of(self, sentence_id):
         return self.ask("rev", "GET", f"/api/v1/sentences/{sentence_id}").json["tokenisation_id"]

@@ -2,6 +2,7 @@ import pytest
 
 from annotator.corpus.schemes import define_scheme, remove_scheme, schemes_of
 from parser_backend import InputError
+from parser_backend.formats.base import Output
 from parser_backend.formats.source import Source
 from parser_backend.schemes.scheme import Label, Scheme
 from parser_backend.schemes.toml import read_scheme
@@ -78,5 +79,6 @@ def test_an_exported_draft_is_imported_as_a_draft(project, name, layer):
     project.add("La Paz sleeps .", format="tokens")
     project.tab(layer).save("La Paz = LOC" if name == "iob" else "La_Paz sleeps .")
     other = Project(project.store, project.parser, project.renderer, "other")
-    other.add(project.export(name, drafts=True))
+    # Without ids, `iob` gets no comments, and so no mark.
+    other.add(project.export(name, drafts=True, output=Output(add_ids=name == "iob")))
     assert [state for _, state, _ in other.revisions(layer)] == ["draft"]

@@ -17,7 +17,8 @@ def test_a_file_is_written_as_it_was_read():
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_as_windows_saves_it_gives_the_same_entries(encoding):
     saved = Source("own.toml", OWN.replace("\n", "\r\n").encode(encoding))
-    assert list(read_additions(saved)) == additions_in(OWN)
+    read = [each for each in read_additions(saved) if each != saved.warning]
+    assert read == additions_in(OWN)
 
 
 def test_propbanks_own_spelling_of_a_roleset_is_understood():

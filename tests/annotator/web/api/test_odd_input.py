@@ -9,6 +9,7 @@ from tests.routes import fill
 ODD_TEXTS = ["", " ", "-1", "9" * 30, "nan", "٣", "%", "a/../b", "🙂\n\t", "x" * 3000]
 ODD_VALUES = [*ODD_TEXTS, None, 2**70, [], [""], [[""]], {"": ""}]
 USUAL = {"text": "boats", "version": "1.1", "name": "n", "q": "boats", "path": "README.md"}
+USUAL |= {"tokenisation_id": 1, "action": "retype", "split": "dev"}
 
 
 def requests(document, method, operation):

@@ -13,7 +13,7 @@ def test_a_release_is_made_and_its_bytes_outlast_an_edit(api, project):
     assert list(api.every(RELEASES)) == [made] == [api.get(f"{RELEASES}/v1")]
     assert sum(made["sentences"].values()) == len(project.ids)
     content = api.get(f"{RELEASES}/v1/zip")
-    api.save("", layer="ud", state="skipped")
+    api.save("", layer="ud", state="skipped", confirmed=True)
     assert api.get(f"{RELEASES}/v1/zip") == content
     assert "README.md" in [file["path"] for file in made["files"]]
     for file in made["files"]:
