@@ -40,3 +40,12 @@ class Home:
             if not path.read_text():
                 path.write_text(secrets.token_hex(32))
             return path.read_text()
+
+
+_PACKAGE = Path(__file__).parent
+
+
+def resource_folder(name: str) -> Path:
+    """A wheel holds the folder inside the package; a checkout, beside it."""
+    packaged = _PACKAGE / name
+    return packaged if packaged.is_dir() else _PACKAGE.parent / name

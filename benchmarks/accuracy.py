@@ -21,7 +21,7 @@ from parser_backend.formats.base import Output
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Tally
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.sentence import Sentence
 from parser_backend.training.data.corpora import paragraphs, read_corpora
 from parser_backend.training.recipe import Recipe

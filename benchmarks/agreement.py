@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 import click
 
 from annotator.corpus.corpora import create_corpus
-from annotator.corpus.filtering import matching
-from annotator.corpus.import_plan import ImportRequest
-from annotator.corpus.importing import import_file
+from annotator.corpus.filters import matching
+from annotator.corpus.imports.importer import import_file
+from annotator.corpus.imports.plan import ImportRequest
 from annotator.home import Home
 from annotator.store.engine import Store
 from annotator.team.adjudication import Case, for_review, open_case
@@ -22,7 +22,7 @@ from benchmarks.figures import report
 from benchmarks.options import data_option
 from parser_backend import Parser, get_layer
 from parser_backend.formats.source import Source
-from parser_backend.layers.gfl.agreement import precisions
+from parser_backend.layers.gfl.scoring import precisions
 
 QUICK = True
 LAYER = "gfl"

@@ -12,8 +12,8 @@ import click
 
 from benchmarks.figures import report
 from benchmarks.options import data_option
-from parser_backend.formats.penman.addresses import addresses_of
-from parser_backend.layers.amr.aligning import align
+from parser_backend.formats.penman.comments import addresses_of
+from parser_backend.layers.amr.aligner import align
 from parser_backend.layers.amr.value import Amr, Reference, Words
 from parser_backend.layers.base import Tally
 from parser_backend.sentence import Sentence

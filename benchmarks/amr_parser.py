@@ -17,11 +17,12 @@ from benchmarks.parser_speed import bare_encoder
 from benchmarks.timing import Task, cpu_seconds
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
-from parser_backend.layers.amr import metrics, notation
+from parser_backend.layers.amr import notation
+from parser_backend.layers.amr.scoring import claims
 from parser_backend.layers.amr.value import Amr, Instance
 from parser_backend.layers.base import Tally
 from parser_backend.model.manifest import BUNDLED_MODEL
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.sentence import Sentence
 from parser_backend.training.amr.corpora import MEASURED_FILES, amr_of, read_sembank
 from parser_backend.training.semantic.encoding import FrozenEncoder
@@ -61,7 +62,7 @@ def _described(total: Tally) -> str:
 
 
 def sub_scores(golds: Sequence[Amr], found: Sequence[Amr]) -> str:
-    pairs = zip(map(metrics.claims, golds), map(metrics.claims, found), strict=True)
+    pairs = zip(map(claims, golds), map(claims, found), strict=True)
     tallies = [get_layer("amr").tally(*pair) for pair in pairs]
     totals = {name: reduce(Tally.plus, (each[name] for each in tallies)) for name in tallies[0]}
     return ", ".join(f"{name} {total.f1 or 0:.1%}" for name, total in totals.items())

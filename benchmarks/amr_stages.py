@@ -8,16 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from parser_backend.guidance import Guidance
-from parser_backend.layers.amr.aligning.associations import AMR, bundled_associations
-from parser_backend.layers.amr.aligning.concepts import ConceptGraph
-from parser_backend.layers.amr.prediction.concepts import identify_concepts
-from parser_backend.layers.amr.prediction.hints import Hints
-from parser_backend.layers.amr.prediction.inputs import Vertex
-from parser_backend.layers.amr.prediction.layout import Layout
+from parser_backend.layers.amr.concept_graph import ConceptGraph
+from parser_backend.layers.amr.lexical_cues import AMR, bundled_associations
+from parser_backend.layers.amr.prediction.concepts import ConceptHints, identify_concepts
+from parser_backend.layers.amr.prediction.graph import Concept, SketchFragment, TreeLayout, links_of
 from parser_backend.layers.amr.prediction.lexicon import general_role
-from parser_backend.layers.amr.prediction.network import AmrNetwork, RelationScores
-from parser_backend.layers.amr.prediction.parsing import connect
-from parser_backend.layers.amr.prediction.sketch import Concept, Piece, links_of
+from parser_backend.layers.amr.prediction.network import AmrNetwork, InputNode, RelationScores
+from parser_backend.layers.amr.prediction.parser import connect
 from parser_backend.layers.amr.value import Amr
 from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.training.amr.readings import Reading
@@ -31,13 +28,17 @@ def with_gold_concepts(encoder: FrozenEncoder, syntax: Syntax, gold: Amr) -> Amr
     for span, nodes, *_ in reading.pieces:
         graph = reading.graph.fragment(nodes)
         concepts = [Concept(*node, place=syntax.head_of(span)) for node in graph.nodes]
-        pieces.append(Piece(graph, concepts, graph.open_nodes(), links_of(graph, concepts)))
-    return Layout(connect(AmrNetwork(encoder.network.layer_heads(AMR), syntax), pieces)).value
+        pieces.append(
+            SketchFragment(graph, concepts, graph.open_nodes(), links_of(graph, concepts))
+        )
+    return TreeLayout(connect(AmrNetwork(encoder.network.layer_heads(AMR), syntax), pieces)).value
 
 
 def with_gold_relations(encoder: FrozenEncoder, syntax: Syntax, gold: Amr) -> Amr:
     network = _Oracle(encoder, _reading(syntax, gold))
-    return Layout(connect(network, identify_concepts(network, Hints(Guidance(), (), syntax)))).value
+    return TreeLayout(
+        connect(network, identify_concepts(network, ConceptHints(Guidance(), (), syntax)))
+    ).value
 
 
 def _reading(syntax: Syntax, gold: Amr) -> Reading:
@@ -51,7 +52,7 @@ class _Oracle(AmrNetwork):
         super().__init__(encoder.network.layer_heads(AMR), reading.syntax)
         self._reading = reading
 
-    def relations(self, vertices: Sequence[Vertex]) -> RelationScores:
+    def relations(self, vertices: Sequence[InputNode]) -> RelationScores:
         rows, names = self._counterparts(vertices), self.lexicon.labels.roles
         roles = np.full((len(vertices), len(vertices), len(names)), -_SURE)
         for source, role, target in self._reading.graph.relations:
@@ -61,7 +62,7 @@ class _Oracle(AmrNetwork):
         parents[rows.get(0, 0), rows.get(0, 0)] = 1
         return RelationScores(roles, parents)
 
-    def _counterparts(self, vertices: Sequence[Vertex]) -> dict[int, int]:
+    def _counterparts(self, vertices: Sequence[InputNode]) -> dict[int, int]:
         """For gold nodes, a vertex on their words with their label, or else with one of the two."""
         graph = self._reading.graph
         spans = {node: piece.span for piece in self._reading.pieces for node in piece.nodes}

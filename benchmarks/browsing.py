@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 from playwright.sync_api import Page
 
 from annotator.home import Home
-from tests.chromium import chromium
-from tests.servers import Server
+from tests.support.chromium import chromium
+from tests.support.servers import Server
 
 SENTENCE = (
     "When the storm finally reached our island last winter , two old sailors tied lanterns "

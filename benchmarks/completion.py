@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from annotator.workbench.completing import Completer, Step
+from annotator.workbench.completion import Completer, CompletionStep
 from benchmarks.amr_parser import without_wiki
 from benchmarks.annotators.amr import AmrAnnotator
 from benchmarks.annotators.frames import frame_edits
@@ -21,7 +21,7 @@ from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.amr.value import Amr
 from parser_backend.layers.base import Conventions, Edit
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 from parser_backend.training.amr.corpora import amr_of, read_sembank
@@ -40,7 +40,9 @@ ANNOTATORS: dict[str, Callable[[Any, Sentence], Annotator]] = {
 _MOST_EDITS = 150
 
 
-def edits_to_gold(completer: Completer, start: Step, annotator: Annotator) -> Counter[str] | None:
+def edits_to_gold(
+    completer: Completer, start: CompletionStep, annotator: Annotator
+) -> Counter[str] | None:
     """By action. None if the annotator gets stuck, since a gesture is refused or goes round."""
     step, made = start, Counter[str]()
     while made.total() < _MOST_EDITS:

@@ -6,12 +6,12 @@ from pathlib import Path
 import click
 import numpy as np
 
-from annotator.workbench.proposal import DOUBTED_BELOW
+from annotator.workbench.view import DOUBTED_BELOW
 from benchmarks.figures import report
 from benchmarks.options import data_option
 from parser_backend.decoding.arrays import Floats, Mask
 from parser_backend.graph import slot, word_id
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.training.data.corpora import read_corpora
 from parser_backend.training.recipe import Recipe
 

@@ -13,7 +13,7 @@ from annotator.drawing.renderer import Renderer
 from benchmarks.figures import report
 from benchmarks.timing import seconds
 from parser_backend.layers import get_layer
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 
 QUICK = True
 ROUNDS = 3

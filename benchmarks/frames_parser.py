@@ -16,18 +16,18 @@ from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions, Tally
 from parser_backend.layers.frames import ids
-from parser_backend.layers.frames.prediction import predict
-from parser_backend.layers.frames.value import INVENTORIES, Frames, Instance, Inventory
+from parser_backend.layers.frames.prediction.parser import predict
+from parser_backend.layers.frames.value import INVENTORIES, FrameInstance, Frames, Inventory
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER
 from parser_backend.model.network import Network
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.sentence import Sentence
 from parser_backend.training.frames.corpora import Split, frames_of, read_documents, read_lexicons
 
-GIVEN: dict[str, Callable[[Instance], Instance] | None] = {
+GIVEN: dict[str, Callable[[FrameInstance], FrameInstance] | None] = {
     "words": None,
-    "targets": lambda gold: Instance(gold.target, ""),
-    "units": lambda gold: Instance(gold.target, "", gold.unit),
+    "targets": lambda gold: FrameInstance(gold.target, ""),
+    "units": lambda gold: FrameInstance(gold.target, "", gold.unit),
     "frames": lambda gold: replace(gold, elements=()),
 }
 """What the parser is told of each gold instance, in each setting."""
@@ -94,7 +94,9 @@ class Trial:
                 counts["instances"] += len(value.instances)
         return counts
 
-    def _predictions(self, given: Callable[[Instance], Instance] | None) -> Iterator[Frames]:
+    def _predictions(
+        self, given: Callable[[FrameInstance], FrameInstance] | None
+    ) -> Iterator[Frames]:
         """Where targets are given, any others that the parser finds are left out."""
         for item, scores in zip(self.items, self._scores, strict=True):
             gold = frames_of(item).instances

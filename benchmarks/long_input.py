@@ -16,9 +16,9 @@ from benchmarks.timing import cpu_seconds
 from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
+from parser_backend.pipeline.stages import LONGEST_SENTENCE
 from parser_backend.sentence import Sentence
-from parser_backend.stages import LONGEST_SENTENCE
 
 QUICK = True
 

@@ -18,8 +18,8 @@ from benchmarks.timing import Task, seconds
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.model.manifest import BUNDLED_MODEL, ENCODER, PARSER, graph_path
-from parser_backend.model.pieces import Vocabulary, encoder_inputs
-from parser_backend.pipeline import Parser
+from parser_backend.model.pieces import PieceVocabulary, encoder_inputs
+from parser_backend.pipeline.parser import Parser
 from parser_backend.training.data.corpora import read_corpora
 from parser_backend.training.recipe import Recipe
 
@@ -30,7 +30,7 @@ Parsing = Callable[[Parser, list[Item]], object]
 
 def ready_batches(treebank: Sequence[Item]) -> list[dict[str, NDArray[np.int64]]]:
     """The encoder's inputs, sorted by length."""
-    vocabulary = Vocabulary.read(BUNDLED_MODEL / PARSER)
+    vocabulary = PieceVocabulary.read(BUNDLED_MODEL / PARSER)
     inputs = [vocabulary.join(vocabulary.cut(item.sentence.words)) for item in treebank]
     inputs.sort(key=lambda pieces: len(pieces.ids))
     starts = range(0, len(inputs), _BARE_BATCH)

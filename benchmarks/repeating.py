@@ -15,15 +15,15 @@ from sqlalchemy import Column, ColumnElement, func, insert, literal, select, upd
 from sqlalchemy.orm import Session
 
 from annotator.corpus.corpora import create_corpus
-from annotator.corpus.import_plan import ImportRequest
-from annotator.corpus.importing import import_file
+from annotator.corpus.imports.importer import import_file
+from annotator.corpus.imports.plan import ImportRequest
 from annotator.home import Home
 from annotator.store.engine import Store
 from annotator.store.tables import Document, StoredSentence, Table
 from benchmarks.options import data_option
 from parser_backend.formats.source import Source
 from parser_backend.layers import default_layers
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 
 CORPUS = "ewt"
 EWT_SENTENCES = 16_622

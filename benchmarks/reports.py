@@ -10,11 +10,11 @@ from tempfile import TemporaryDirectory
 import click
 import psutil
 
-from annotator.figures.facts import Survey
-from annotator.figures.reports import REPORTS, Reporter
 from annotator.home import Home
+from annotator.reports.builder import REPORTS, ReportBuilder
+from annotator.reports.facts import FactCollector
+from annotator.store.conventions import conventions_of
 from annotator.store.engine import Store
-from annotator.store.label_sets import conventions_of
 from annotator.store.tables import Corpus
 from benchmarks.figures import report
 from benchmarks.options import data_option
@@ -28,9 +28,9 @@ def measure(folder: Path, name: str) -> tuple[float, float]:
     """Seconds of CPU time, and the most megabytes that the process held after any step."""
     with closing(Store(Home(folder))) as store, store.reading() as session:
         corpus = session.get_one(Corpus, 1)
-        survey = Survey("ud", conventions_of(session, corpus, "ud"))
+        survey = FactCollector("ud", conventions_of(session, corpus, "ud"))
         started = time.process_time()
-        steps = Reporter().make(session, corpus, REPORTS[name], survey)
+        steps = ReportBuilder().make(session, corpus, REPORTS[name], survey)
         most = max(psutil.Process().memory_info().rss for _ in steps)
         return time.process_time() - started, most / 1e6
 

@@ -18,9 +18,9 @@ import click
 from sqlalchemy import update
 
 from annotator.corpus.listing import PAGE_SIZE, size_of
-from annotator.corpus.preannotation import request_parses
 from annotator.home import Home
-from annotator.store.tables import Corpus, Standing, StoredSentence
+from annotator.models.preannotation import request_parses
+from annotator.store.tables import CachedStatus, Corpus, StoredSentence
 from annotator.web import create_app
 from benchmarks.figures import report
 from benchmarks.options import data_option
@@ -33,7 +33,7 @@ SLOW_ROUNDS = 3
 MARKED = 200
 """Sentences that are flagged, and others that are drafts, spread over the whole corpus."""
 
-_MADE_UP_DOUBT = (Standing.sentence_id * 7919 % 1_000_003 + 1) / 1e7
+_MADE_UP_DOUBT = (CachedStatus.sentence_id * 7919 % 1_000_003 + 1) / 1e7
 """Parsing a million sentences would take hours."""
 
 Request = Callable[[], object]
@@ -52,7 +52,7 @@ class Visitor:
             corpus = session.get_one(Corpus, 1)
             self.size = size_of(session, corpus)
             request_parses(session, corpus, self.services.parser)
-            session.execute(update(Standing).values(doubt=_MADE_UP_DOUBT))
+            session.execute(update(CachedStatus).values(doubt=_MADE_UP_DOUBT))
             spread = range(1, self.size, self.size // MARKED)
             flagged = update(StoredSentence).where(StoredSentence.id.in_(spread))
             session.execute(flagged.values(flagged=True))

@@ -6,8 +6,8 @@ from tempfile import TemporaryDirectory
 from playwright.sync_api import Page
 
 from annotator.home import Home
-from tests.chromium import chromium
-from tests.servers import Server
+from tests.support.chromium import chromium
+from tests.support.servers import Server
 
 DOCS = Path(__file__).parent.parent / "docs"
 TEXT = """The old captain did not want to leave Oslo on Monday.

@@ -17,9 +17,9 @@ from udapi.core.document import Document
 
 from annotator.corpus.corpora import require_corpus
 from annotator.corpus.listing import size_of
+from annotator.corpus.search.request import Search
+from annotator.corpus.search.results import COUNT_SECONDS, run_search
 from annotator.home import Home
-from annotator.search.request import Search
-from annotator.search.results import COUNT_SECONDS, run_search
 from annotator.store import fulltext
 from annotator.store.engine import Store
 from annotator.web import create_app

@@ -16,7 +16,7 @@ from benchmarks.options import data_option
 from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.training.data.corpora import paragraphs
 
 QUICK = True

@@ -16,12 +16,10 @@ from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
-from parser_backend.layers.amr.ids import variable_id
-from parser_backend.layers.amr.smatch import smatch
-from parser_backend.layers.amr.smatch.rewards import counted_triples
-from parser_backend.layers.amr.value import Amr
+from parser_backend.layers.amr.smatch import counted_triples, smatch
+from parser_backend.layers.amr.value import Amr, variable_id
 from parser_backend.layers.base import Edit, Tally
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 

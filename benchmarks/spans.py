@@ -9,7 +9,7 @@ import click
 from benchmarks.figures import report_scores
 from benchmarks.options import data_option
 from parser_backend import Item, Parser, get_layer, read
-from parser_backend.scoring import Scorecard, score_items
+from parser_backend.scoring.scorecard import Scorecard, score_items
 
 QUICK = True
 

@@ -14,11 +14,11 @@ import psutil
 from playwright.sync_api import expect
 
 from annotator.home import Home
-from annotator.jobs.worker import IDLE_SECONDS
+from annotator.models.worker import IDLE_SECONDS
 from benchmarks.figures import report
 from benchmarks.timing import compile_to_bytecode, seconds
-from tests.chromium import chromium
-from tests.servers import Server
+from tests.support.chromium import chromium
+from tests.support.servers import Server
 
 QUICK = True
 ROUNDS = 5

@@ -12,7 +12,7 @@ from benchmarks.accuracy import conllu, layer_scores, validator_errors
 from benchmarks.figures import report_scores
 from benchmarks.options import data_option
 from parser_backend.item import Item
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.training.data.corpora import read_corpus
 from parser_backend.training.teachers.trees import read_trees
 

@@ -23,21 +23,21 @@ import click
 from sqlalchemy import select
 
 from annotator.corpus.corpora import create_corpus, require_corpus
-from annotator.corpus.import_plan import ImportRequest
-from annotator.corpus.importing import import_file
-from annotator.corpus.preannotation import parse_batch, progress
+from annotator.corpus.imports.importer import import_file
+from annotator.corpus.imports.plan import ImportRequest
 from annotator.home import Home
+from annotator.models.preannotation import parse_batch, progress
 from annotator.store.accounts import Role
 from annotator.store.engine import Store
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import Revision
 from annotator.team.accounts import create_account, hashed, set_role
-from annotator.team.cutting import Cut, cut_batches
+from annotator.team.batches import Cut, cut_batches
 from benchmarks.figures import report
 from benchmarks.options import data_option
 from parser_backend.formats.source import Source
-from parser_backend.pipeline import Parser
-from tests.servers import Server
+from parser_backend.pipeline.parser import Parser
+from tests.support.servers import Server
 
 ANNOTATORS = 30
 PASSWORD = "only for this benchmark"

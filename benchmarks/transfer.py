@@ -18,15 +18,15 @@ import psutil
 from sqlalchemy.orm import Session
 
 from annotator.corpus.corpora import create_corpus
-from annotator.corpus.import_plan import ImportRequest
-from annotator.corpus.importing import import_file
+from annotator.corpus.imports.importer import import_file
+from annotator.corpus.imports.plan import ImportRequest
 from annotator.home import Home
 from annotator.store.engine import Store
 from benchmarks.figures import report
 from benchmarks.options import data_option
 from benchmarks.repeating import CORPUS, EWT_SENTENCES, repeated_ewt
 from parser_backend.formats.source import Source
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 
 _READ = "import conllu, sys\nfor _ in conllu.parse_incr(open(sys.argv[1], encoding='utf-8')): pass"
 

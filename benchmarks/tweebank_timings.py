@@ -9,22 +9,21 @@ from tempfile import TemporaryDirectory
 import click
 
 from annotator.corpus.corpora import create_corpus
-from annotator.corpus.import_plan import ImportRequest
-from annotator.corpus.importing import import_file
-from annotator.figures.dashboard import Dashboard
-from annotator.figures.efforts import Scope, efforts_in
+from annotator.corpus.imports.importer import import_file
+from annotator.corpus.imports.plan import ImportRequest
 from annotator.home import Home
+from annotator.reports.dashboard import Dashboard, EffortFilter, efforts_in
 from annotator.store.engine import Store
 from benchmarks.figures import report
 from benchmarks.options import data_option
 from parser_backend.formats.source import Source
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 
 QUICK = True
 SCOPES = {
-    "30 October 2013": Scope(["gfl"], until=date(2013, 10, 30)),
-    "2013": Scope(["gfl"], until=date(2013, 12, 31)),
-    "whole file": Scope(["gfl"]),
+    "30 October 2013": EffortFilter(["gfl"], until=date(2013, 10, 30)),
+    "2013": EffortFilter(["gfl"], until=date(2013, 12, 31)),
+    "whole file": EffortFilter(["gfl"]),
 }
 
 

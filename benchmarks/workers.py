@@ -18,11 +18,11 @@ import psutil
 from sqlalchemy import func, select
 
 from annotator.corpus.corpora import create_corpus, unused_name
-from annotator.corpus.import_plan import ImportRequest
-from annotator.corpus.importing import import_file
-from annotator.corpus.preannotation import request_parses, waiting_corpora
+from annotator.corpus.imports.importer import import_file
+from annotator.corpus.imports.plan import ImportRequest
 from annotator.home import Home
-from annotator.jobs.queue import Queue
+from annotator.models.preannotation import request_parses, waiting_corpora
+from annotator.models.queue import Queue
 from annotator.store.engine import Store
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import Corpus, Revision, StoredSentence
@@ -31,7 +31,7 @@ from benchmarks.options import data_option
 from benchmarks.repeating import repeated_ewt
 from parser_backend.formats.source import Source
 from parser_backend.layers import default_layers
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 
 _FORM = re.compile(r"^\d+\t([^\t]+)", re.MULTILINE)
 _WARMING_UP = 160

@@ -15,7 +15,7 @@ from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Sentence, Token
 
 if TYPE_CHECKING:
-    from parser_backend.pipeline import Parser
+    from parser_backend.pipeline.parser import Parser
 
 __all__ = [
     "Annotation",
@@ -36,6 +36,6 @@ if not TYPE_CHECKING:
         """The parser brings NumPy with it, which reading and checking a file need not wait for."""
         if name != "Parser":
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from parser_backend.pipeline import Parser
+        from parser_backend.pipeline.parser import Parser
 
         return Parser

@@ -11,8 +11,9 @@ their probabilities by slot, and the store records who made each decision by slo
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
 from typing import Literal, NamedTuple
 
 ROOT = "root"
@@ -113,3 +114,19 @@ class Graph:
             if edge.label_slot and edge.label:
                 filled[edge.label_slot] = edge.label
         return filled
+
+
+def has_cycle(edges: Iterable[tuple[Hashable, Hashable]]) -> bool:
+    """Few graphs do, so checks ask this before they load NetworkX to say where.
+
+    >>> has_cycle(["ab", "bc", "ac"]), has_cycle(["ab", "bc", "ca"]), has_cycle(["aa"])
+    (False, True, True)
+    """
+    sorter = TopologicalSorter[Hashable]()
+    for source, target in edges:
+        sorter.add(target, source)
+    try:
+        sorter.prepare()
+    except CycleError:
+        return True
+    return False

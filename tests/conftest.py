@@ -7,8 +7,8 @@ from hypothesis import settings
 
 from annotator.drawing.renderer import Renderer
 from parser_backend import Parser
-from tests.endpoints import mock_endpoint
-from tests.plugins import install
+from tests.support.endpoints import mock_endpoint
+from tests.support.plugins import install
 
 settings.register_profile("repeatable", deadline=None, derandomize=True, database=None)
 settings.load_profile("repeatable")

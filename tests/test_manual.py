@@ -9,7 +9,7 @@ import pytest
 from openpyxl import Workbook
 
 from annotator.cli import main
-from tests.manual import ROOT, printed_by, script_of
+from tests.support.manual import ROOT, printed_by, script_of
 
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
 SYNOPSIS = re.compile(r"\[-")
@@ -67,7 +67,7 @@ def test_the_examples_run_in_order(page, tmp_path):
     for name, text in FILES.items():
         (tmp_path / name).write_text(text, encoding="utf-8")
     for name in ("tuesday.conllu", "tuesday (1).conllu", "stanza.conllu"):
-        shutil.copy(ROOT / "tests/samples/harbour.conllu", tmp_path / name)
+        shutil.copy(ROOT / "tests/support/samples/harbour.conllu", tmp_path / name)
     workbook = Workbook()
     for row in (["id", "answer"], [1, "The ferry was late."]):
         workbook.active.append(row)

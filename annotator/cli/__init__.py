@@ -40,7 +40,8 @@ class Commands(click.Group):
         _use_utf8()
         # On Windows click expands wildcards even in quotes, and a query may hold some.
         takes_query = sys.argv[1:2] in (["search"], ["rewrite"])
-        return super().main(*arguments, **options | {"windows_expand_args": not takes_query})
+        options["windows_expand_args"] = not takes_query
+        return super().main(*arguments, **options)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)

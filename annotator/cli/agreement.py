@@ -10,7 +10,7 @@ import click
 
 from annotator.cli.files import write_text
 from annotator.cli.options import json_option, output_path
-from annotator.counting import count_of
+from annotator.plurals import count_of
 from parser_backend.layers import get_layer
 from parser_backend.problem import unknown_name
 

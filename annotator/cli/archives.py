@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from annotator.cli.files import write_bytes
-from annotator.cli.reporting import progress_bar, tell
+from annotator.cli.terminal import progress_bar, tell
 from parser_backend.formats.source import Source
 
 if TYPE_CHECKING:
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 
 def export_archive(name: str, output: Path | None) -> None:
-    from annotator.archive.writing import archive_of
     from annotator.cli.database import open_corpus
+    from annotator.snapshots.archives.writer import archive_of
 
     if output is None and sys.stdout.isatty():
         raise click.UsageError("an archive is a zip: name its file with -o")
@@ -29,9 +29,9 @@ def export_archive(name: str, output: Path | None) -> None:
 def import_archive(
     store: "Store", source: Source, name: str, author: str | None, *, dry_run: bool
 ) -> "Corpus | None":
-    from annotator.archive.loading import describe_contents, load_archive
-    from annotator.archive.reading import open_archive
     from annotator.corpus.corpora import require_corpus
+    from annotator.snapshots.archives.loader import describe_contents, load_archive
+    from annotator.snapshots.archives.reader import open_archive
 
     with open_archive(source) as archive, progress_bar() as show:
         headline = f"{source.name}: {describe_contents(archive)}."

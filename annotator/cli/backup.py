@@ -6,7 +6,7 @@ from zipfile import is_zipfile
 import click
 
 from annotator.cli.files import protect_store
-from annotator.cli.reporting import tell
+from annotator.cli.terminal import tell
 
 _PATH = click.Path(readable=False, path_type=Path)
 
@@ -20,8 +20,8 @@ def backup(path: Path | None, output: Path | None) -> None:
     PATH is a file or a folder. By default it is `backups` in the data folder. The zip's path is
     printed.
     """
-    from annotator.backups.making import back_up
     from annotator.cli.database import open_store
+    from annotator.snapshots.backups import back_up
 
     if path and output:
         raise click.UsageError("give either PATH or -o")

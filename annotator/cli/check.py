@@ -9,12 +9,12 @@ from pathlib import Path
 
 import click
 
-from annotator.cli.files import Inputs, protect_inputs, write_text
+from annotator.cli.files import InputFiles, protect_inputs, write_text
 from annotator.cli.options import input_options, json_option, output_path
-from annotator.cli.reporting import Reporter, problem_counts, tell
-from annotator.counting import count_of
+from annotator.cli.terminal import Reporter, problem_counts, tell
+from annotator.corpus.lexicons.registry import installed_lexicons
 from annotator.home import Home
-from annotator.lexicons.installed import installed_lexicons
+from annotator.plurals import count_of
 from parser_backend.formats.detection import read_items
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
@@ -29,7 +29,7 @@ from parser_backend.sentence import Json
 @json_option
 @output_path
 @input_options
-def check(files: tuple[str, ...], as_json: bool, output: Path | None, inputs: Inputs) -> None:
+def check(files: tuple[str, ...], as_json: bool, output: Path | None, inputs: InputFiles) -> None:
     """List what is wrong with annotated files.
 
     The exit status is 1 if there is an error. Warnings do not change it.
@@ -71,7 +71,7 @@ class _Checker:
         )
 
     def reviews(self, item: Item) -> Iterator[tuple[Annotation, Reading[object]]]:
-        from annotator.store.label_sets import grown  # `--help` must not load SQLAlchemy.
+        from annotator.store.conventions import grown  # `--help` must not load SQLAlchemy.
 
         for annotation in item.annotations:
             layer, text = get_layer(annotation.layer), annotation.text

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from annotator.cli.reporting import tell
-from annotator.counting import count_of
+from annotator.cli.terminal import tell
+from annotator.plurals import count_of
 from parser_backend.problem import InputError, unknown_name
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def rename(name: str, new_name: str, document: str | None) -> None:
     from annotator.cli.database import open_session
     from annotator.corpus.bin import rename_document
     from annotator.corpus.corpora import configure, require_corpus
-    from annotator.corpus.documents import require_document
+    from annotator.corpus.listing import require_document
 
     with open_session(writes=True) as session:
         found = require_corpus(session, name)
@@ -76,7 +76,7 @@ def delete(name: str, document: str | None) -> None:
     from annotator.cli.database import open_session
     from annotator.corpus.bin import bin_corpus, bin_document
     from annotator.corpus.corpora import require_corpus
-    from annotator.corpus.documents import require_document
+    from annotator.corpus.listing import require_document
 
     with open_session(writes=True) as session:
         found = require_corpus(session, name)
@@ -94,7 +94,7 @@ def restore(name: str, document: str | None) -> None:
     """Bring a corpus, or a document of it, back from the bin."""
     from annotator.cli.database import open_session
     from annotator.corpus.bin import restore_corpus, restore_document
-    from parser_backend.pipeline import Parser
+    from parser_backend.pipeline.parser import Parser
 
     with open_session(writes=True) as session:
         if document is None:
@@ -133,7 +133,7 @@ def status(name: str) -> None:
     from annotator.cli.database import open_session
     from annotator.corpus.corpora import require_corpus
     from annotator.corpus.listing import stage_counts
-    from annotator.store.versions import TITLES
+    from annotator.store.status import TITLES
 
     with open_session() as session:
         counts = stage_counts(session, require_corpus(session, name))
@@ -146,7 +146,7 @@ def status(name: str) -> None:
 def erase_() -> None:
     """Clear all deleted text from the database's files, as `destroy` does at its end."""
     from annotator.cli.database import open_store
-    from annotator.corpus.importing import discard_abandoned
+    from annotator.corpus.imports.importer import discard_abandoned
     from annotator.store.erasure import erase_deleted
 
     with open_store() as store:
@@ -168,7 +168,7 @@ def _binned_corpus(session: "Session", name: str) -> "Corpus":
 def _binned_document(session: "Session", corpus_name: str, name: str) -> "Document":
     from annotator.corpus.bin import binned_documents
     from annotator.corpus.corpora import require_corpus
-    from annotator.corpus.documents import document_among
+    from annotator.corpus.listing import document_among
 
     binned = binned_documents(session, require_corpus(session, corpus_name))
     return document_among(binned, name, "document in the bin")

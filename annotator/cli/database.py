@@ -1,16 +1,17 @@
 """The store, for the commands that need one."""
 
-from collections.abc import Iterator
+import gc
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from typing import TypeVar
 
 from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
 from annotator.corpus.corpora import require_corpus
 from annotator.home import Home
-from annotator.store.engine import Store
+from annotator.store.engine import Store, describe_trouble
 from annotator.store.tables import Corpus
-from annotator.store.trouble import describe_trouble
 from parser_backend.problem import InputError
 
 
@@ -33,3 +34,18 @@ def open_session(*, writes: bool = False) -> Iterator[Session]:
 def open_corpus(name: str, *, writes: bool = False) -> Iterator[tuple[Session, Corpus]]:
     with open_session(writes=writes) as session:
         yield session, require_corpus(session, name)
+
+
+T = TypeVar("T")
+
+MORE_THAN_A_BATCH = 200_000
+"""In objects. A batch frees itself: searching it for cycles would take a quarter of the time."""
+_BATCHES_BETWEEN_COLLECTIONS = 16
+
+
+def collecting_between(batches: Iterable[T]) -> Iterator[T]:
+    """Spent SQL statements are cycles. They are too few to start a collection, but hold much."""
+    for number, batch in enumerate(batches, 1):
+        yield batch
+        if number % _BATCHES_BETWEEN_COLLECTIONS == 0:
+            gc.collect(generation=1)

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import click
 
-from annotator.cli.files import Inputs, protect_inputs, write_bytes
+from annotator.cli.files import InputFiles, protect_inputs, write_bytes
 from annotator.cli.options import input_options, layer_choices, layer_option
-from annotator.cli.reporting import Reporter, tell
-from annotator.counting import count_of
+from annotator.cli.terminal import Reporter, tell
+from annotator.plurals import count_of
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
@@ -51,7 +51,7 @@ def draw(
     wanted: str | None,
     every: bool,
     options: dict[str, str],
-    inputs: Inputs,
+    inputs: InputFiles,
 ) -> None:
     """Draw a sentence's annotation. Plain text is parsed first."""
     from annotator.drawing import pictures
@@ -86,7 +86,7 @@ def draw(
 
 
 def _annotated(items: Iterator[Item], layer: str | None, options: dict[str, str]) -> Iterator[Item]:
-    from parser_backend.pipeline import Parser
+    from parser_backend.pipeline.parser import Parser
 
     opening = list(islice(items, 20))
     items = chain(opening, items)

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from annotator.cli.archives import export_archive
-from annotator.cli.collecting import MORE_THAN_A_BATCH
+from annotator.cli.database import MORE_THAN_A_BATCH
 from annotator.cli.files import write_sentences
 from annotator.cli.options import ARCHIVE, CORPUS_FORMATS, layers_option, output_options
-from annotator.cli.reporting import tell
+from annotator.cli.terminal import tell
 from parser_backend.formats.base import Output
-from parser_backend.garbage import seldom_collecting
+from parser_backend.model.threads import seldom_collecting
 
 if TYPE_CHECKING:
-    from annotator.corpus.exporting import Export
+    from annotator.corpus.export import Export
 
 
 @click.command()
@@ -43,8 +43,8 @@ def export(
     """Write a corpus to a file. By default, only finished work."""
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import require_corpus
-    from annotator.corpus.exporting import ExportRequest, open_export
-    from parser_backend.pipeline import Parser
+    from annotator.corpus.export import ExportRequest, open_export
+    from parser_backend.pipeline.parser import Parser
 
     request = ExportRequest(
         to_format, add_ids=account.add_ids, alignments=account.alignments, **chosen

@@ -21,7 +21,7 @@ _COMPANION = re.compile(r"(?<=.)-(wal|shm|journal)$")
 _KEPT_IN_HOME = re.compile(r"secret-key|[^/]+\.(lexicon|sqlite)|(backups|models|trainings)/.+")
 
 
-class Inputs(NamedTuple):
+class InputFiles(NamedTuple):
     """What the user said of the input files. Whatever is None is detected."""
 
     format: str | None = None

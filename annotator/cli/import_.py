@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING
 import click
 
 from annotator.cli.archives import import_archive
-from annotator.cli.collecting import MORE_THAN_A_BATCH, collecting_between
-from annotator.cli.confirmation import with_confirmation, yes_option
-from annotator.cli.files import Inputs
+from annotator.cli.database import MORE_THAN_A_BATCH, collecting_between
+from annotator.cli.files import InputFiles
 from annotator.cli.options import (
     ARCHIVE,
     CORPUS_FORMATS,
@@ -20,15 +19,15 @@ from annotator.cli.options import (
     layers_option,
     token_options,
 )
-from annotator.cli.reporting import progress_bar, tell, with_progress
-from annotator.counting import count_of
-from parser_backend.garbage import seldom_collecting
+from annotator.cli.terminal import progress_bar, tell, with_confirmation, with_progress, yes_option
+from annotator.plurals import count_of
+from parser_backend.model.threads import seldom_collecting
 from parser_backend.problem import InputError
 
 if TYPE_CHECKING:
-    from annotator.corpus.import_plan import ImportRequest, Plan
+    from annotator.corpus.imports.plan import ImportPlan, ImportRequest
     from annotator.store.engine import Store
-    from parser_backend.pipeline import Parser
+    from parser_backend.pipeline.parser import Parser
 
 _KINDS = click.Choice(["update", "annotator", "new"])
 
@@ -77,7 +76,7 @@ def import_(
     again: bool,
     layers: list[str],
     options: dict[str, str],
-    inputs: Inputs,
+    inputs: InputFiles,
     token_style: str | None,
     language: str | None,
 ) -> None:
@@ -87,13 +86,13 @@ def import_(
     bring. The exit status is 1 if a file or an item was not imported. An annotation with errors is
     kept as a draft.
     """
-    from annotator.archive.reading import is_archive
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import choose_options, corpus_for
-    from annotator.corpus.import_plan import ImportRequest
-    from annotator.corpus.importing import import_file, labels_for
-    from annotator.corpus.survey import survey
-    from parser_backend.pipeline import Parser
+    from annotator.corpus.imports.importer import import_file, labels_for
+    from annotator.corpus.imports.plan import ImportRequest
+    from annotator.corpus.imports.preview import survey
+    from annotator.snapshots.archives.reader import is_archive
+    from parser_backend.pipeline.parser import Parser
 
     settings = (kind, model, remove_missing, layers, options, token_style, language)
     if undo:
@@ -106,7 +105,7 @@ def import_(
     request = ImportRequest(
         inputs.format, kind, author, model, remove_missing, again, not no_parse, dry_run
     )
-    parser, corpus, failed, plans = Parser(), None, False, list["Plan"]()
+    parser, corpus, failed, plans = Parser(), None, False, list["ImportPlan"]()
     with open_store() as store:
         for file, label in zip(files, labels_for(files), strict=True):
             try:
@@ -141,7 +140,7 @@ def import_(
 def _undo(name: str, document: str | None, *, dry_run: bool, yes: bool) -> None:
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import require_corpus
-    from annotator.corpus.import_undo import describe_undo, find_import, undo_import
+    from annotator.corpus.imports.undo import describe_undo, find_import, undo_import
 
     with open_store() as store:
         with store.reading() as session:
@@ -154,9 +153,9 @@ def _undo(name: str, document: str | None, *, dry_run: bool, yes: bool) -> None:
 
 
 def _run_asking(
-    steps: Callable[["ImportRequest"], Iterator["Plan"]], request: "ImportRequest"
-) -> "Plan":
-    from annotator.corpus.import_plan import UnclearImportError
+    steps: Callable[["ImportRequest"], Iterator["ImportPlan"]], request: "ImportRequest"
+) -> "ImportPlan":
+    from annotator.corpus.imports.plan import UnclearImportError
 
     try:
         return _run(steps(request))
@@ -169,14 +168,14 @@ def _run_asking(
 
 
 @seldom_collecting(MORE_THAN_A_BATCH)
-def _run(steps: Iterator["Plan"]) -> "Plan":
+def _run(steps: Iterator["ImportPlan"]) -> "ImportPlan":
     with progress_bar() as show:
         for plan in collecting_between(steps):
             show("Importing", plan.share)
     return plan
 
 
-def _report(plan: "Plan", file: str, *, dry_run: bool) -> bool:
+def _report(plan: "ImportPlan", file: str, *, dry_run: bool) -> bool:
     """Returns whether anything was lost."""
     for problem in plan.problems:
         tell(problem.describe(file))
@@ -192,14 +191,14 @@ def _report(plan: "Plan", file: str, *, dry_run: bool) -> bool:
 
 def _parse(store: "Store", parser: "Parser", corpus_id: int) -> bool:
     """Returns whether the parser failed on anything."""
-    from annotator.corpus.preannotation import commonest_failures, parse_all, progress
-    from annotator.corpus.predictors import Roster
+    from annotator.models.corpus_models import CorpusModels
+    from annotator.models.preannotation import commonest_failures, parse_all, progress
     from annotator.store.tables import Corpus
 
     with store.reading() as session:
         corpus = session.get_one(Corpus, corpus_id)
         before = progress(session, corpus)
-        if not corpus.models and not Roster.of(session, corpus, parser).duties():
+        if not corpus.models and not CorpusModels.of(session, corpus, parser).duties():
             tell(
                 f"The language of `{corpus.name}` is `{corpus.language}`, and the bundled parser"
                 " knows only English (`en`), so annotations start empty. The corpus's Models page"

@@ -9,21 +9,24 @@ from typing import TYPE_CHECKING
 
 import click
 
-from annotator.cli.confirmation import with_confirmation, yes_option
-from annotator.cli.files import Inputs, write_text
+from annotator.cli.files import InputFiles, write_text
 from annotator.cli.options import output_path
-from annotator.cli.reporting import progress_bar, tell
-from annotator.counting import count_of
+from annotator.cli.terminal import progress_bar, tell, with_confirmation, yes_option
+from annotator.corpus.lexicons.registry import (
+    describe_size,
+    installed_lexicons,
+    lexicons_of,
+    uninstall,
+)
 from annotator.home import Home
-from annotator.lexicons import lexicons_of
-from annotator.lexicons.installed import describe_size, installed_lexicons, uninstall
+from annotator.plurals import count_of
 from parser_backend.lexicons import KINDS
 from parser_backend.lexicons.base import EVOKER, Entry, Lexicon
 from parser_backend.lexicons.framenet import neighbours
 from parser_backend.problem import InputError
 
 if TYPE_CHECKING:
-    from annotator.lexicons.adding import Outcome, Steps
+    from annotator.corpus.lexicons.install import InstallOutcome, Steps
 
 WIDTH = 100
 SUGGESTIONS = 8
@@ -46,10 +49,14 @@ def add(source: str, encoding: str | None, yes: bool) -> None:
     own entries as they are.
     """
     from annotator.cli.database import open_store
-    from annotator.lexicons.adding import add_from_url, add_own_entries, add_release, public_url
-    from parser_backend.lexicons.documents import documents_at
-    from parser_backend.lexicons.download import is_url
-    from parser_backend.lexicons.toml import is_toml
+    from annotator.corpus.lexicons.install import (
+        add_from_url,
+        add_own_entries,
+        add_release,
+        public_url,
+    )
+    from parser_backend.lexicons.additions import is_toml
+    from parser_backend.lexicons.documents import documents_at, is_url
 
     home = Home.from_environment()
     if source.lower() in KINDS:
@@ -59,7 +66,7 @@ def add(source: str, encoding: str | None, yes: bool) -> None:
     elif is_url(source):
         outcome = _follow(add_from_url(home, source))
     elif is_toml(source):
-        with Inputs(encoding=encoding).open(source) as file, open_store() as store:
+        with InputFiles(encoding=encoding).open(source) as file, open_store() as store:
             outcome = with_confirmation(partial(add_own_entries, store, home, file), yes)
     else:
         outcome = _follow(add_release(home, source, documents_at(source)))
@@ -71,7 +78,7 @@ def add(source: str, encoding: str | None, yes: bool) -> None:
 def list_() -> None:
     """Say what is installed, and how much the project has added."""
     from annotator.cli.database import open_session
-    from annotator.lexicons.own import own_entries
+    from annotator.corpus.lexicons.own_entries import own_entries
 
     releases = installed_lexicons(Home.from_environment())
     with open_session() as session:
@@ -105,8 +112,8 @@ def show(name: str) -> None:
 def remove(kind: str, entry: str | None, yes: bool) -> None:
     """Remove an installed release or, given ENTRY, one of the project's own entries."""
     from annotator.cli.database import open_session
-    from annotator.lexicons.impact import check_removal
-    from annotator.lexicons.own import remove_entry
+    from annotator.corpus.lexicons.own_entries import remove_entry
+    from annotator.corpus.lexicons.usage import check_removal
 
     def check(confirmed: bool) -> None:
         if entry and not confirmed:
@@ -127,8 +134,8 @@ def remove(kind: str, entry: str | None, yes: bool) -> None:
 def export(output: Path | None) -> None:
     """Write the project's own entries, as the TOML that `add` reads."""
     from annotator.cli.database import open_session
-    from annotator.lexicons.own import own_entries
-    from parser_backend.lexicons.toml import write_additions
+    from annotator.corpus.lexicons.own_entries import own_entries
+    from parser_backend.lexicons.additions import write_additions
 
     with open_session() as session:
         additions = [own.addition for own in own_entries(session)]
@@ -137,12 +144,12 @@ def export(output: Path | None) -> None:
     write_text([write_additions(additions)], output)
 
 
-def _follow(steps: "Steps") -> "Outcome":
+def _follow(steps: "Steps") -> "InstallOutcome":
     """Runs the steps, with a progress bar if a person is watching."""
-    from annotator.lexicons.adding import Outcome
+    from annotator.corpus.lexicons.install import InstallOutcome
 
     with progress_bar() as show:
-        while not isinstance(step := next(steps), Outcome):
+        while not isinstance(step := next(steps), InstallOutcome):
             show(step.doing, step.share)
     return step
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from annotator.cli.files import Inputs, protect_inputs
+from annotator.cli.files import InputFiles, protect_inputs
 from annotator.cli.options import (
     input_options,
     layer_choices,
@@ -12,7 +12,7 @@ from annotator.cli.options import (
     output_options,
     token_options,
 )
-from annotator.cli.reporting import tell
+from annotator.cli.terminal import tell
 from parser_backend.formats.base import Output
 from parser_backend.problem import InputError
 
@@ -47,7 +47,7 @@ def parse(
     keep: bool,
     model: Path | None,
     plugins: tuple[str, ...],
-    inputs: Inputs,
+    inputs: InputFiles,
     token_style: str | None,
     language: str | None,
 ) -> None:
@@ -56,12 +56,12 @@ def parse(
     A file that has sentences and tokens keeps them, and its annotation is replaced. FILE may be -
     for standard input.
     """
-    from annotator.cli.passing import Pass
+    from annotator.cli.conversion import Pass
     from parser_backend.layers import in_usual_order
     from parser_backend.model.manifest import BUNDLED_MODEL
     from parser_backend.options import fitting_options
-    from parser_backend.pipeline import Parser
-    from parser_backend.planning import Plan
+    from parser_backend.pipeline.parser import Parser
+    from parser_backend.pipeline.stages import StagePlan
 
     folder = model and _folder_of(model)
     protect_inputs(output, file, str(folder or BUNDLED_MODEL))
@@ -85,7 +85,7 @@ def parse(
         run.items = parser.annotate(
             sentences if keep else run.replacing(sentences, layers), layers, keep, chosen, language
         )
-        running = {stage.name for stage in Plan(layers, stages).stages}
+        running = {stage.name for stage in StagePlan(layers, stages).stages}
         for idle in sorted(set(plugins) - running):
             tell(
                 f"Warning: the plug-in `{idle}` is not run, since no layer to be written needs it."

@@ -9,8 +9,8 @@ from click.core import ParameterSource
 
 from annotator.cli.files import write_bytes
 from annotator.cli.options import json_option, layers_option
-from annotator.cli.reporting import progress_bar, tell
-from annotator.counting import count_of
+from annotator.cli.terminal import progress_bar, tell
+from annotator.plurals import count_of
 
 if TYPE_CHECKING:
     from sqlalchemy.orm import Session
@@ -53,7 +53,7 @@ def release(
     """Freeze a version of a corpus under NAME. Without a name, list its releases."""
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import require_corpus
-    from annotator.releases.keeping import releases_of, require_release
+    from annotator.snapshots.releases.storage import releases_of, require_release
 
     source_of = click.get_current_context().get_parameter_source
     given = {k: wished[k] for k in _FOR_MAKING if source_of(k) is ParameterSource.COMMANDLINE}
@@ -80,17 +80,17 @@ def release(
 def _make(store: "Store", corpus: "Corpus", name: str, given: dict[str, Any]) -> None:
     from msgspec.structs import replace
 
-    from annotator.releases.making import make_release, next_wish
+    from annotator.snapshots.releases.builder import make_release, next_spec
 
     with store.reading() as session:
-        wish = replace(next_wish(session, corpus), name=name, **given)
+        wish = replace(next_spec(session, corpus), name=name, **given)
     with progress_bar() as show:
         for share in make_release(store, corpus.id, wish):
             show("Releasing", share)
 
 
 def _hand_out(session: "Session", made: "Release", output: Path | None, as_json: bool) -> None:
-    from annotator.releases.keeping import bytes_of, facts_of, file_of
+    from annotator.snapshots.releases.storage import bytes_of, facts_of, file_of
 
     facts = facts_of(made)
     splits = ", ".join(f"{number:,} {split}" for split, number in facts.sentences.items())
@@ -112,7 +112,7 @@ def _hand_out(session: "Session", made: "Release", output: Path | None, as_json:
 
 
 def _list(session: "Session", corpus: "Corpus", as_json: bool) -> None:
-    from annotator.releases.keeping import facts_of, releases_of
+    from annotator.snapshots.releases.storage import facts_of, releases_of
 
     releases = releases_of(session, corpus)
     for each in reversed(releases):
@@ -129,7 +129,7 @@ def _as_json(made: "Release") -> str:
 
 
 def _compare(session: "Session", *pair: "Release", as_json: bool) -> None:
-    from annotator.releases.comparing import compare_releases
+    from annotator.snapshots.releases.comparison import compare_releases
 
     comparison = compare_releases(session, pair[0], pair[1])
     for change in comparison.changes:

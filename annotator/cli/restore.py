@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from annotator.cli.reporting import progress_bar, tell
+from annotator.cli.terminal import progress_bar, tell
 from parser_backend.problem import InputError
 
 
@@ -16,8 +16,8 @@ def restore(backup: Path, replace: bool) -> None:
     """Put the install back as it was at a backup. Stop the server first."""
     from sqlalchemy.exc import DatabaseError
 
-    from annotator.backups.restoring import restore_backup
     from annotator.home import Home
+    from annotator.snapshots.backups import restore_backup
 
     try:
         with progress_bar() as show:

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
-from annotator.cli.confirmation import with_confirmation, yes_option
-from annotator.cli.reporting import progress_bar, tell
-from annotator.cli.searching import search_options, seconds_option
+from annotator.cli.options import search_options, seconds_option
+from annotator.cli.terminal import progress_bar, tell, with_confirmation, yes_option
 from parser_backend.problem import InputError
 
 if TYPE_CHECKING:
-    from annotator.search.request import Search
+    from annotator.corpus.search.request import Search
     from annotator.store.engine import Store
     from annotator.store.people import Person
     from annotator.store.tables import Corpus
@@ -48,7 +47,7 @@ def rewrite(
     """
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import require_corpus
-    from annotator.rewriting import previewing
+    from annotator.corpus.rewrites.plan import preview
 
     if [search is not None, undone is not None, listing].count(True) != 1:
         raise click.UsageError("give one of RULE, --undo and --list")
@@ -61,14 +60,14 @@ def rewrite(
             _undo(store, corpus, undone, _person(store, corpus, user), yes)
         elif search is not None:
             person = _person(store, corpus, user)
-            id_ = _finish("Searching", previewing.preview(store, corpus, search, person, seconds))
+            id_ = _finish("Searching", preview(store, corpus, search, person, seconds))
             _carry_out(store, corpus, id_, person, at_once=at_once, yes=yes)
 
 
 def _undo(store: "Store", corpus: "Corpus", id_: int, person: "Person", yes: bool) -> None:
-    from annotator.rewriting import applying
+    from annotator.corpus.rewrites.writer import undo
 
-    work = partial(applying.undo, store, corpus.id, id_, person)
+    work = partial(undo, store, corpus.id, id_, person)
     others = with_confirmation(lambda confirmed: _finish("Undoing", work(confirmed)), yes)
     for each in (id_, *others):
         tell(f"Rewrite {each}: {_report(store, corpus, each, only_hindered=True)}.")
@@ -77,15 +76,18 @@ def _undo(store: "Store", corpus: "Corpus", id_: int, person: "Person", yes: boo
 def _carry_out(
     store: "Store", corpus: "Corpus", id_: int, person: "Person", *, at_once: bool, yes: bool
 ) -> None:
-    from annotator.rewriting import applying, previewing, records
+    from annotator.corpus.rewrites.plan import (
+        discard,
+        find_rewrite,
+        summary_of,
+    )
+    from annotator.corpus.rewrites.writer import apply
 
     with store.reading() as session:
-        has_changes = records.account_of(
-            session, records.find_rewrite(session, corpus.id, id_)
-        ).going
+        has_changes = summary_of(session, find_rewrite(session, corpus.id, id_)).going
     try:
         if at_once and has_changes:
-            work = partial(applying.apply, store, corpus.id, id_, person)
+            work = partial(apply, store, corpus.id, id_, person)
             with_confirmation(lambda confirmed: _finish("Rewriting", work(confirmed)), yes)
             account = _report(store, corpus, id_, only_hindered=True)
             tell(f"Made {account}. `--undo {id_}` takes them back.")
@@ -93,9 +95,9 @@ def _carry_out(
         account = _report(store, corpus, id_, only_hindered=False)
     finally:
         with store.writing() as session:
-            found = records.find_rewrite(session, corpus.id, id_)
+            found = find_rewrite(session, corpus.id, id_)
             if found.applied_at is None:
-                previewing.discard(session, found)
+                discard(session, found)
     hint = (
         "Nothing is changed without `--apply`" if has_changes else "Only finished work is rewritten"
     )
@@ -104,12 +106,12 @@ def _carry_out(
 
 def _report(store: "Store", corpus: "Corpus", id_: int, *, only_hindered: bool) -> str:
     """Print the changes as differences, and their obstacles. Returns the account."""
-    from annotator.rewriting import records
+    from annotator.corpus.rewrites.plan import changes_of, find_rewrite, shown, summary_of
 
     with store.reading() as session:
-        found = records.find_rewrite(session, corpus.id, id_)
-        changes = session.scalars(records.changes_of(found, only_hindered=only_hindered)).all()
-        for change, key, _, _, step in records.shown(session, store.home, found, changes):
+        found = find_rewrite(session, corpus.id, id_)
+        changes = session.scalars(changes_of(found, only_hindered=only_hindered)).all()
+        for change, key, _, _, step in shown(session, store.home, found, changes):
             if change.obstacle:
                 tell(f"{key}: {'kept' if change.revision_id else 'skipped'}: {change.obstacle}")
             elif step:
@@ -117,15 +119,15 @@ def _report(store: "Store", corpus: "Corpus", id_: int, *, only_hindered: bool) 
                 click.echo("\n".join([f"# {key}", *(n for n in list(lines)[2:] if n[0] != "@")]))
                 for warning in step.warnings:
                     tell(f"{key}: warning: {warning}")
-        return str(records.account_of(session, found))
+        return str(summary_of(session, found))
 
 
 def _list(store: "Store", corpus: "Corpus") -> None:
-    from annotator.rewriting.records import account_of, rewrites_of
+    from annotator.corpus.rewrites.plan import rewrites_of, summary_of
 
     with store.reading() as session:
         for found in session.scalars(rewrites_of(corpus.id)).all():
-            account = account_of(session, found)
+            account = summary_of(session, found)
             cells = (found.id, account.state, found.author.name, account)
             click.echo("\t".join([*map(str, cells), " ".join(found.rule.split())]))
 

@@ -5,11 +5,10 @@ from pathlib import Path
 
 import click
 
-from annotator.cli.confirmation import with_confirmation, yes_option
-from annotator.cli.files import Inputs, write_text
+from annotator.cli.files import InputFiles, write_text
 from annotator.cli.options import output_path
-from annotator.cli.reporting import tell
-from annotator.counting import count_of
+from annotator.cli.terminal import tell, with_confirmation, yes_option
+from annotator.plurals import count_of
 
 
 @click.group()
@@ -27,9 +26,9 @@ def add(corpus: str, file: str, encoding: str | None, yes: bool) -> None:
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import require_corpus
     from annotator.corpus.schemes import save_scheme
-    from parser_backend.schemes.toml import read_scheme
+    from parser_backend.schemes import read_scheme
 
-    with Inputs(encoding=encoding).open(file) as source:
+    with InputFiles(encoding=encoding).open(file) as source:
         defined = read_scheme(source)
         if source.warning:
             tell(source.warning.describe(source.name))
@@ -76,7 +75,7 @@ def show(corpus: str, name: str, output: Path | None) -> None:
     """Print a scheme as a TOML file."""
     from annotator.cli.database import open_corpus
     from annotator.corpus.schemes import require_scheme
-    from parser_backend.schemes.toml import write_scheme
+    from parser_backend.schemes import write_scheme
 
     with open_corpus(corpus) as opened:
         write_text([write_scheme(require_scheme(*opened, name))], output)

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import click
 
-from annotator.cli.files import STANDARD_STREAM, Inputs, protect_inputs, write_text
+from annotator.cli.files import STANDARD_STREAM, InputFiles, protect_inputs, write_text
 from annotator.cli.options import input_options, json_option, output_path
-from annotator.cli.reporting import Reporter, tell
-from annotator.counting import count_of
+from annotator.cli.terminal import Reporter, tell
+from annotator.plurals import count_of
 from parser_backend.formats.detection import read_items
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
-from parser_backend.scoring import PROVEN, Scorecard, score_items
+from parser_backend.scoring.scorecard import PROVEN, Scorecard, score_items
 
 
 @click.command()
@@ -24,7 +24,9 @@ from parser_backend.scoring import PROVEN, Scorecard, score_items
 @json_option
 @output_path
 @input_options
-def score(gold: str, predicted: str, as_json: bool, output: Path | None, inputs: Inputs) -> None:
+def score(
+    gold: str, predicted: str, as_json: bool, output: Path | None, inputs: InputFiles
+) -> None:
     """Compare annotations with a gold standard.
 
     Every layer that both files have is scored. Their tokens and sentence breaks may differ.

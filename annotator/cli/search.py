@@ -7,15 +7,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from annotator.cli.options import json_option
-from annotator.cli.reporting import tell
-from annotator.cli.searching import search_options, seconds_option
-from annotator.counting import count_of
+from annotator.cli.options import json_option, search_options, seconds_option
+from annotator.cli.terminal import tell
+from annotator.plurals import count_of
 
 if TYPE_CHECKING:
-    from annotator.search.hits import Hit
-    from annotator.search.request import Search
-    from annotator.search.tallying import Tally
+    from annotator.corpus.search.request import Search
+    from annotator.corpus.search.results import HitCounts, SearchHit
 
 
 @click.command()
@@ -48,7 +46,7 @@ def search(
     wildcards, as in '(w / want-01 :ARG1 (* :polarity -))'.
     """
     from annotator.cli.database import open_corpus
-    from annotator.search.results import run_search
+    from annotator.corpus.search.results import run_search
 
     with open_corpus(name) as (session, corpus):
         results = run_search(session, corpus, search, seconds)
@@ -60,7 +58,7 @@ def search(
             _print_hits(islice(results.hits(), limit), as_json)
 
 
-def _print_hits(hits: Iterable["Hit"], as_json: bool) -> None:
+def _print_hits(hits: Iterable["SearchHit"], as_json: bool) -> None:
     matches, sentences = 0, set()
     for hit in hits:
         click.echo(_as_json(hit) if as_json else _as_line(hit))
@@ -69,7 +67,7 @@ def _print_hits(hits: Iterable["Hit"], as_json: bool) -> None:
     tell(f"{count_of(matches, 'hit')} in {count_of(len(sentences), 'sentence')}.")
 
 
-def _as_line(hit: "Hit") -> str:
+def _as_line(hit: "SearchHit") -> str:
     text = "".join(
         click.style(f"[{piece}]", bold=True) if matched else piece
         for piece, matched in hit.pieces()
@@ -78,13 +76,15 @@ def _as_line(hit: "Hit") -> str:
     return _row(hit.key, text, " ".join(dict.fromkeys(nodes))).rstrip("\t")
 
 
-def _as_json(hit: "Hit") -> str:
+def _as_json(hit: "SearchHit") -> str:
     nodes = [node._asdict() for node in hit.match.nodes] if hit.match else []
     record = {"id": hit.key, "text": hit.sentence.text, "spans": hit.spans, "nodes": nodes}
     return json.dumps(record, ensure_ascii=False)
 
 
-def _print_groups(total: "Tally", keys: tuple[str, ...], limit: int | None, as_json: bool) -> None:
+def _print_groups(
+    total: "HitCounts", keys: tuple[str, ...], limit: int | None, as_json: bool
+) -> None:
     for values, number in total.commonest()[:limit]:
         record = {**dict(zip(keys, values, strict=True)), "count": number}
         line = _row(str(number), *("_" if value is None else value for value in values))

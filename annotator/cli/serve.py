@@ -13,9 +13,8 @@ from contextlib import contextmanager
 
 import click
 
-from annotator.address import public_address
-from annotator.cli.reporting import tell
-from annotator.loopback import is_loopback
+from annotator.addresses import is_loopback, public_address
+from annotator.cli.terminal import tell
 from parser_backend.problem import InputError
 
 USUAL_PORT = 8421
@@ -59,7 +58,7 @@ def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
         from waitress.server import create_server
 
         from annotator.home import Home
-        from annotator.jobs.supervisor import start_worker
+        from annotator.models.processes import start_worker
         from annotator.web import create_app, receiving
 
     address, home = public_address(), Home.from_environment()

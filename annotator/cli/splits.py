@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from annotator.cli.confirmation import with_confirmation, yes_option
-from annotator.cli.reporting import tell
+from annotator.cli.terminal import tell, with_confirmation, yes_option
 from parser_backend.problem import InputError
 
 if TYPE_CHECKING:
@@ -38,7 +37,7 @@ def splits(
     """Show or set which documents and sentences are in train, dev and test."""
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import require_corpus
-    from annotator.corpus.documents import require_document
+    from annotator.corpus.listing import require_document
     from annotator.corpus.splits import SplitRequest, set_split
 
     if setting and not (document or names):

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from annotator.address import public_address
-from annotator.cli.reporting import tell
+from annotator.addresses import public_address
 from annotator.cli.serve import USUAL_PORT
+from annotator.cli.terminal import tell
 
 if TYPE_CHECKING:
     from sqlalchemy.orm import Session
@@ -35,7 +35,7 @@ def user() -> None:
 def add(name: str, admin: bool, link: bool) -> None:
     """Make an account. The password is asked for, or read from standard input."""
     from annotator.team.accounts import create_account
-    from annotator.team.invitations import reset_password
+    from annotator.team.logins import reset_password
 
     password = None if link else _new_password()
     with _writing() as session:
@@ -65,7 +65,7 @@ def list_() -> None:
 def password(name: str, link: bool) -> None:
     """Replace a password, which ends the person's logins and API tokens."""
     from annotator.team.accounts import set_password
-    from annotator.team.invitations import reset_password
+    from annotator.team.logins import reset_password
 
     chosen = None if link else _new_password()
     with _account(name) as (session, account):
@@ -99,10 +99,10 @@ def invite(corpus: str, role: str, places: int) -> None:
     """Print a link that admits people to a corpus."""
     from annotator.corpus.corpora import require_corpus
     from annotator.store.accounts import Role
-    from annotator.team import invitations
+    from annotator.team import logins
 
     with _writing() as session:
-        secret = invitations.invite(session, require_corpus(session, corpus), Role(role), places)
+        secret = logins.invite(session, require_corpus(session, corpus), Role(role), places)
     _print_link(secret)
 
 

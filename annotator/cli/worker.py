@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import click
 
-from annotator.cli.reporting import tell
+from annotator.cli.terminal import tell
 
 
 @click.command()
@@ -15,7 +15,7 @@ def worker() -> None:
     loses nothing.
     """
     from annotator.cli.database import open_store
-    from annotator.jobs.supervisor import ONE_OF_MANY, supervise
+    from annotator.models.processes import ONE_OF_MANY, supervise
 
     with open_store() as store:
         tell(f"Working for the database {store.place}. Ctrl+C stops it.")

@@ -6,18 +6,17 @@ from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from annotator.corpus.corpora import LONGEST_NAME, unused_name
-from annotator.corpus.importing import discard_abandoned
+from annotator.corpus.imports.importer import discard_abandoned
 from annotator.corpus.listing import documents_of
-from annotator.corpus.preannotation import cancel_parses, request_parses
 from annotator.corpus.splits import Splits
-from annotator.store.batches import Batch, Slot
+from annotator.models.preannotation import cancel_parses, request_parses
+from annotator.store.batches import Batch, BatchItem, settle
 from annotator.store.courses import CourseStep
 from annotator.store.engine import Store
 from annotator.store.erasure import erase_deleted
-from annotator.store.slots import settle
+from annotator.store.models import Training, TrainingStatus
 from annotator.store.tables import Corpus, Document, StoredSentence, now
-from annotator.store.trainings import Status, Training
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 
 
@@ -78,8 +77,8 @@ def bin_corpus(session: Session, corpus: Corpus) -> None:
     corpus.name, corpus.binned_at = f"{corpus.name}\n{corpus.id}", now()
     shown = update(Document).filter_by(corpus_id=corpus.id, visible=True)
     session.execute(shown.values(visible=False, binned_at=corpus.binned_at))
-    active = update(Training).filter_by(corpus_id=corpus.id, status=Status.ACTIVE)
-    session.execute(active.values(status=Status.CANCELLED))
+    active = update(Training).filter_by(corpus_id=corpus.id, status=TrainingStatus.ACTIVE)
+    session.execute(active.values(status=TrainingStatus.CANCELLED))
 
 
 def restore_corpus(session: Session, corpus: Corpus) -> None:
@@ -105,6 +104,6 @@ def former_name(corpus: Corpus) -> str:
 
 def _settle_batches(session: Session, document: Document) -> None:
     """A batch does not wait for what is in the bin."""
-    having = select(Slot.batch_id).join(StoredSentence).filter_by(document_id=document.id)
+    having = select(BatchItem.batch_id).join(StoredSentence).filter_by(document_id=document.id)
     for batch in session.scalars(select(Batch).where(Batch.id.in_(having))).all():
         settle(session, batch)

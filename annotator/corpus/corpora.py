@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from annotator.corpus.survey import Survey
+from annotator.corpus.imports.preview import FilePreview
 from annotator.store.tables import Corpus
 from parser_backend.layers import default_layers, get_layer
 from parser_backend.options import check_options, fitting_options
@@ -56,7 +56,7 @@ def create_corpus(
 def corpus_to_suit(
     session: Session,
     name: str,
-    first: Survey,
+    first: FilePreview,
     language: str | None,
     token_style: str | None,
     *,
@@ -82,7 +82,7 @@ def corpus_to_suit(
 def corpus_for(
     session: Session,
     name: str,
-    first: Survey,
+    first: FilePreview,
     language: str | None,
     token_style: str | None,
     *,

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from annotator.counting import count_of
+from annotator.plurals import count_of
 from parser_backend.formats.base import Omission, Output
 from parser_backend.layers import get_layer, in_usual_order
 

@@ -3,17 +3,22 @@
 from sqlalchemy import Select, delete, select
 from sqlalchemy.orm import Session
 
-from annotator.corpus.invalidation import check_scheme
+from annotator.corpus.settings import check_scheme
+from annotator.store.conventions import (
+    StoredScheme,
+    conventions_of,
+    find_scheme,
+    layers_of,
+    previous_scheme,
+    put_scheme,
+)
 from annotator.store.engine import Store
-from annotator.store.label_sets import conventions_of, layers_of
 from annotator.store.notation import value_of
-from annotator.store.schemes import StoredScheme, find_scheme, previous_scheme, put_scheme
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import Corpus, Document, Revision, StoredLabelSet, StoredSentence
 from parser_backend.layers import OWN_PREFIX, get_layer, is_own
 from parser_backend.problem import InputError, unknown_name
-from parser_backend.schemes.checks import tidied
-from parser_backend.schemes.scheme import Label, Scheme, Scope
+from parser_backend.schemes import Label, Scheme, Scope, tidied
 
 
 def save_scheme(store: Store, corpus_id: int, scheme: Scheme, confirmed: bool = False) -> str:

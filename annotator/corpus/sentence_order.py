@@ -6,9 +6,8 @@ from collections.abc import Collection, Iterable, Sequence
 from sqlalchemy import delete, or_, select, update
 from sqlalchemy.orm import Session
 
-from annotator.batching import batched
-from annotator.store.batches import Batch, Slot
-from annotator.store.slots import settle
+from annotator.chunks import batched
+from annotator.store.batches import Batch, BatchItem, settle
 from annotator.store.tables import (
     Document,
     ParseRequest,
@@ -87,6 +86,6 @@ def _bring_along(session: Session, document: Document, ids: Collection[int]) -> 
     earlier = select(Revision.tokenisation_id).join(StoredSentence).where(own)
     tokens = update(Tokenisation).where(Tokenisation.id.in_(current.union(earlier)))
     session.connection().execute(tokens.values(document_id=document.id))
-    having = select(Slot.batch_id).where(Slot.sentence_id.in_(ids))
+    having = select(BatchItem.batch_id).where(BatchItem.sentence_id.in_(ids))
     for batch in session.scalars(select(Batch).where(Batch.id.in_(having))).all():
         settle(session, batch)

@@ -16,13 +16,13 @@ from typing import Any, Literal, NamedTuple, Self, get_args
 from sqlalchemy import delete, func, insert, or_, select, update
 from sqlalchemy.orm import Session
 
-from annotator.batching import BATCH_SIZE, batched
-from annotator.counting import count_of
-from annotator.store.bulk import insert_rows
+from annotator.chunks import BATCH_SIZE, batched
+from annotator.plurals import count_of
 from annotator.store.confirmation import UnconfirmedError
 from annotator.store.engine import Store
 from annotator.store.releases import DocumentSplit, Placement, SentenceSplit, Split
 from annotator.store.sentences import sentences_of
+from annotator.store.sql import insert_rows
 from annotator.store.tables import Corpus, Document, StoredSentence, Tokenisation
 from parser_backend.problem import InputError, unknown_name
 

@@ -1,24 +1,26 @@
-"""Words in a row with arcs above them, and secondary arcs below.
+"""Arcs and phrase structure over a row of words.
 
 The positions are worked out here, in points. Graphviz only renders them, in any of its formats.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 import graphviz
 
-from annotator.drawing.geometry import box_at, text_width
-from annotator.drawing.marks import (
+from annotator.drawing.style import (
+    INK,
     MUTED,
     Marks,
+    box_at,
     colour,
     edge_look,
     literal,
     new_picture,
     questioned,
+    text_width,
 )
 from parser_backend.graph import ROOT, Edge, Graph, Node
 
@@ -30,7 +32,7 @@ ROOT_WIDTH = 44
 
 
 @dataclass
-class Arc:
+class DrawnArc:
     """The edge of this `number`, between two columns. A root's arc has both ends in one."""
 
     number: int
@@ -52,17 +54,19 @@ def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digra
     row = [node for node in graph.nodes if node.kind != "root"][:: -1 if right_to_left else 1]
     columns = {node.id: column for column, node in enumerate(row)}
     arcs = [
-        Arc(number, edge, columns.get(edge.head, columns[edge.dependent]), columns[edge.dependent])
+        DrawnArc(
+            number, edge, columns.get(edge.head, columns[edge.dependent]), columns[edge.dependent]
+        )
         for number, edge in enumerate(graph.edges)
     ]
     above = [arc for arc in arcs if arc.edge.kind != "secondary"]
     below = [arc for arc in arcs if arc.edge.kind == "secondary"]
     top = _stack(above)
     _stack(below)
-    widths = list(map(word_width, row))
+    widths = list(map(_word_width, row))
     centres = _centres(widths, arcs)
     for node, centre, width in zip(row, centres, widths, strict=True):
-        add_word(picture, numbers[node.id], node, marks.on_node(node), centre, width)
+        _add_word(picture, numbers[node.id], node, marks.on_node(node), centre, width)
     first_top = min((arc.dependent for arc in above if arc.head == arc.dependent), default=0)
     for root in (node for node in graph.nodes if node.kind == "root"):
         _add_root(picture, numbers[root.id], root, centres[first_top] if row else 0, top)
@@ -80,7 +84,7 @@ def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digra
     return picture
 
 
-def _stack(arcs: Iterable[Arc]) -> int:
+def _stack(arcs: Iterable[DrawnArc]) -> int:
     """Lift each arc above the shorter ones that it overlaps. Returns the highest level."""
     heights: defaultdict[int, int] = defaultdict(int)
     ordered = sorted(arcs, key=lambda arc: arc.span[1] - arc.span[0])
@@ -95,7 +99,7 @@ def _stack(arcs: Iterable[Arc]) -> int:
     return top
 
 
-def _centres(widths: Sequence[float], arcs: Iterable[Arc]) -> list[float]:
+def _centres(widths: Sequence[float], arcs: Iterable[DrawnArc]) -> list[float]:
     """Words stand as close as they, and the labels between them, allow."""
     steps = [(left + right) / 2 + 4 for left, right in pairwise(widths)]
     for arc in sorted(arcs, key=lambda arc: arc.span[1] - arc.span[0]):
@@ -107,7 +111,7 @@ def _centres(widths: Sequence[float], arcs: Iterable[Arc]) -> list[float]:
 
 
 def _feet(
-    arcs: Iterable[Arc], centres: Sequence[float], widths: Sequence[float]
+    arcs: Iterable[DrawnArc], centres: Sequence[float], widths: Sequence[float]
 ) -> dict[tuple[int, int], float]:
     """Where each arc meets each of its words: side by side, in the order that avoids crossings."""
     meeting = defaultdict(list)
@@ -124,7 +128,7 @@ def _feet(
 
 
 def _route(
-    start: float, end: float, base: float, upward: int, arc: Arc, taller: Iterable[float]
+    start: float, end: float, base: float, upward: int, arc: DrawnArc, taller: Iterable[float]
 ) -> dict[str, str]:
     """Up, across and down with round corners, as the Bézier pieces that Graphviz expects."""
     top = base + upward * arc.level * LEVEL_HEIGHT
@@ -172,11 +176,11 @@ def _root_height(level: int) -> float:
     return ABOVE + level * LEVEL_HEIGHT + 16
 
 
-def word_width(node: Node) -> float:
+def _word_width(node: Node) -> float:
     return max(text_width(node.label, WORD_SIZE), text_width(f"{node.caption} ?", CAPTION_SIZE)) + 8
 
 
-def add_word(
+def _add_word(
     picture: graphviz.Digraph, number: int, node: Node, marks: list[str], x: float, width: float
 ) -> None:
     outlined = node.kind == "empty" or "faulty" in marks or "changed" in marks
@@ -204,3 +208,92 @@ def _add_root(picture: graphviz.Digraph, number: int, node: Node, x: float, leve
     look = {"id": f"n{number}", "class": "root", "fontsize": str(CAPTION_SIZE), "fontcolor": MUTED}
     box = box_at(x, _root_height(level), ROOT_WIDTH, 18)
     picture.node(f"n{number}", literal(node.label), **look, **box)
+
+
+# A phrase structure over a row of words.
+#
+# Each phrase stands one level under its parent, within the width of its own words, so no branch
+# meets another or runs through a label. `dot` cannot promise that, and Graphviz only renders this.
+
+
+CATEGORY_SIZE, BOX_HEIGHT, TREE_LEVEL_HEIGHT, GAP = 13, 20, 38, 4
+
+_LEAVES = ("word", "empty")
+
+
+def has_branches(graph: Graph) -> bool:
+    return any(edge.kind == "branch" for edge in graph.edges)
+
+
+def draw_constituents(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digraph:
+    """Each node of the graph comes after its parent, and after its sisters to the left."""
+    picture = new_picture("neato", layout="nop2", splines="true")
+    picture.node_attr.update(shape="box", style="rounded", penwidth="0", fixedsize="true")
+    children, depths = defaultdict(list), {node.id: 0 for node in graph.nodes}
+    for edge in graph.edges:
+        children[edge.head].append(edge.dependent)
+        depths[edge.dependent] = depths[edge.head] + 1
+    deepest = max(depths[node.id] for node in graph.nodes if node.kind not in _LEAVES)
+    across = _node_centres(graph.nodes, children)
+    xs = {node: -x for node, x in across.items()} if right_to_left else across
+    ys = {
+        node: ABOVE + (deepest - depth + 0.75) * TREE_LEVEL_HEIGHT for node, depth in depths.items()
+    }
+    numbers = {node.id: number for number, node in enumerate(graph.nodes)}
+    for number, node in enumerate(graph.nodes):
+        if node.kind in _LEAVES:
+            _add_word(picture, number, node, marks.on_node(node), xs[node.id], _word_width(node))
+        else:
+            _add_phrase(picture, number, node, marks.on_node(node), xs[node.id], ys[node.id])
+    for number, edge in enumerate(graph.edges):
+        start = xs[edge.head], ys[edge.head] - BOX_HEIGHT / 2
+        bend = xs[edge.dependent], max(ys[edge.dependent] + BOX_HEIGHT / 2, ABOVE)
+        points = [start, start, bend, bend]
+        if edge.dependent not in children:
+            points += [bend, *[(bend[0], ABOVE)] * 2]
+        look = edge_look(number, edge, marks.on_edge(edge), "")
+        look["pos"] = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+        picture.edge(f"n{numbers[edge.head]}", f"n{numbers[edge.dependent]}", **look)
+    return picture
+
+
+def _node_centres(nodes: Sequence[Node], children: Mapping[str, Sequence[str]]) -> dict[str, float]:
+    """Midway between a phrase's first and last child. A long label pushes its words apart."""
+    widths = [_word_width(node) + GAP for node in nodes if node.kind in _LEAVES]
+    leaves = (node.id for node in nodes if node.kind in _LEAVES)
+    columns = {leaf: range(column, column + 1) for column, leaf in enumerate(leaves)}
+    phrases = [node for node in reversed(nodes) if node.kind not in _LEAVES]
+    for node in phrases:
+        first, last = columns[children[node.id][0]], columns[children[node.id][-1]]
+        own = columns[node.id] = range(first.start, last.stop)
+        lack = _width(node) + GAP - sum(widths[own.start : own.stop])
+        for column in own if lack > 0 else ():
+            widths[column] += lack / len(own)
+    edges = list(accumulate(widths, initial=0.0))
+    centres = {id: (edges[own.start] + edges[own.stop]) / 2 for id, own in columns.items()}
+    for node in phrases:
+        own, half = columns[node.id], (_width(node) + GAP) / 2
+        midway = (centres[children[node.id][0]] + centres[children[node.id][-1]]) / 2
+        centres[node.id] = min(max(midway, edges[own.start] + half), edges[own.stop] - half)
+    return centres
+
+
+def _width(phrase: Node) -> float:
+    return text_width(f"{phrase.label} ?", CATEGORY_SIZE) + 4
+
+
+def _add_phrase(
+    picture: graphviz.Digraph, number: int, node: Node, marks: Collection[str], x: float, y: float
+) -> None:
+    is_root = node.kind == "root"
+    look = {
+        "id": f"n{number}",
+        "class": " ".join([node.kind, *marks]),
+        "fontsize": str(CAPTION_SIZE if is_root else CATEGORY_SIZE),
+        "fontcolor": MUTED if is_root else INK,
+        "color": colour(marks, otherwise=MUTED),
+        "penwidth": "0" if is_root else "2.4" if {"faulty", "changed"} & {*marks} else "1",
+        "style": "rounded,dashed" if "provisional" in marks else "rounded",
+    }
+    label = literal(questioned(node.label, marks))
+    picture.node(f"n{number}", label, **look, **box_at(x, y, _width(node), BOX_HEIGHT))

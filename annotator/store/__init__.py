@@ -1,32 +1,26 @@
-"""Tables, transactions, and the one function that writes annotations."""
+"""Tables, transactions, revisions and their status."""
 
 # Each of these adds its tables to the metadata.
 from annotator.store import (
     accounts,
     batches,
+    conventions,
     courses,
-    doubt,
-    imports,
+    models,
     releases,
-    rewrites,
-    schemes,
+    status_cache,
     tables,
-    tallies,
-    token_changes,
-    trainings,
+    undo_records,
 )
 
 __all__ = [
     "accounts",
     "batches",
+    "conventions",
     "courses",
-    "doubt",
-    "imports",
+    "models",
     "releases",
-    "rewrites",
-    "schemes",
+    "status_cache",
     "tables",
-    "tallies",
-    "token_changes",
-    "trainings",
+    "undo_records",
 ]

@@ -1,19 +1,105 @@
 """The database connection, with one kind of transaction for reading and one for writing."""
 
+import errno
 import json
 import sqlite3
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
+from itertools import count
+from pathlib import Path
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DatabaseError
+from sqlalchemy import URL, Connection, Engine, create_engine, event, inspect, make_url, text
+from sqlalchemy.exc import ArgumentError, DatabaseError, OperationalError
 from sqlalchemy.orm import Session
 
-from annotator.home import Home
+from annotator.home import Home, resource_folder
 from annotator.store import fulltext
 from annotator.store.locks import holding
-from annotator.store.migrating import migrate
+from annotator.store.tables import now
 from parser_backend.problem import InputError
+
+# Copies of a SQLite database that is in use.
+
+
+BACKUPS = "backups"
+
+_PAGES_PER_STEP = 16
+
+
+def database_file(engine: Engine) -> Path | None:
+    """None on PostgreSQL."""
+    name = engine.url.database
+    return Path(name) if name and engine.dialect.name == "sqlite" else None
+
+
+def stamped(folder: Path, occasion: str, suffix: str) -> Path:
+    """A new name that gives the time."""
+    stem = f"{occasion}-{now():%Y%m%d-%H%M%S}"
+    paths = (folder / f"{stem}{f'-{n}' * (n > 1)}{suffix}" for n in count(1))
+    return next(path for path in paths if not path.exists())
+
+
+def copy_database(source: Path, target: Path, show: Callable[[float], None] | None = None) -> None:
+    """The target changes in one transaction.
+
+    With `show`, it goes in steps, and each write to the source would make it start again.
+    """
+
+    def report(_status: int, remaining: int, total: int) -> None:
+        if show:
+            show(1 - remaining / (total or 1))
+
+    try:
+        with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as new:
+            old.backup(new, pages=_PAGES_PER_STEP if show else -1, progress=report)
+    except sqlite3.Error as error:
+        raise InputError(f"cannot copy the database {source} to {target}: {error}") from error
+
+
+def _keep_before_migration(database: Path, revision: str) -> None:
+    """In the folder of backups beside it. A copy that was cut short never gets a backup's name."""
+    folder = database.parent / BACKUPS
+    folder.mkdir(mode=0o700, exist_ok=True)
+    partial = folder / f".partial-{database.name}"
+    partial.unlink(missing_ok=True)
+    partial.touch(mode=0o600)
+    try:
+        copy_database(database, partial)
+        partial.replace(stamped(folder, f"before-upgrade-from-{revision}", ".sqlite"))
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _migrate(engine: Engine) -> None:
+    """All pending migrations run in one transaction. A SQLite file is backed up first."""
+    folder, current = resource_folder("migrations"), _current_revision(engine)
+    # A migration's file is named after its number.
+    if current == max(path.name.partition("_")[0] for path in folder.glob("versions/[0-9]*.py")):
+        return
+    # Imported late, since Alembic is slow to load and takes 15 MB.
+    from alembic import command
+    from alembic.config import Config
+    from alembic.script import ScriptDirectory
+
+    config = Config()
+    config.set_main_option("script_location", str(folder).replace("%", "%%"))
+    scripts = ScriptDirectory.from_config(config)
+    if current and current not in {script.revision for script in scripts.walk_revisions()}:
+        raise InputError("this database was written by a newer Sembank Annotator: upgrade to it")
+    if current and (database := database_file(engine)):
+        _keep_before_migration(database, current)
+    with engine.begin() as connection:
+        config.attributes["connection"] = connection
+        command.upgrade(config, "head")
+
+
+def _current_revision(engine: Engine) -> str | None:
+    with engine.execution_options(writes=False).connect() as connection:
+        if not inspect(connection).has_table("alembic_version"):
+            return None
+        revision: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))
+        return revision
+
 
 BUSY_TIMEOUT_SECONDS = 30
 OLDEST_SQLITE = (3, 35)
@@ -38,7 +124,7 @@ class Store:
         self.place = url.database if on_sqlite else url.render_as_string()
         try:
             with self.holding("migration"):
-                migrate(self._writer)
+                _migrate(self._writer)
                 self._index_what_was_there()
         except DatabaseError as error:
             raise InputError(f"cannot open the database {self.place}: {error.orig}") from error
@@ -135,3 +221,31 @@ def _begin_on_sqlite(connection: Connection) -> None:
     )
     # A transaction that reads first and then asks for the write lock fails instead of waiting.
     connection.exec_driver_sql("BEGIN IMMEDIATE")
+
+
+_NO_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
+# SQLite knows that the disk is full only by ENOSPC. Under a quota, it just cannot write.
+_SQLITE_NO_ROOM = {"SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE"}
+_POSTGRESQL_DISK_FULL = "53100"
+
+
+def lacks_room(error: BaseException | None) -> bool:
+    cause = error.orig if isinstance(error, OperationalError) else error
+    return (
+        getattr(cause, "errno", None) in _NO_ROOM
+        or getattr(cause, "sqlite_errorname", None) in _SQLITE_NO_ROOM
+        or getattr(cause, "sqlstate", None) == _POSTGRESQL_DISK_FULL
+    )
+
+
+def describe_trouble(error: OperationalError | OSError) -> str:
+    """
+    >>> print(describe_trouble(OSError(errno.ENOSPC, "No space left")))
+    The disk is full or cannot be written (No space left): make room, and try again.
+    """
+    cause = error.orig if isinstance(error, OperationalError) else error.strerror or error
+    if lacks_room(error):
+        return f"The disk is full or cannot be written ({cause}): make room, and try again."
+    if isinstance(error, OperationalError):
+        return f"The database refused, and nothing was changed: {cause}"
+    return f"A file could not be read or written: {cause}"

@@ -7,9 +7,8 @@ from pathlib import Path
 from sqlalchemy import Engine
 from sqlalchemy.exc import OperationalError
 
-from annotator.store.engine import BUSY_TIMEOUT_SECONDS
+from annotator.store.engine import BUSY_TIMEOUT_SECONDS, database_file
 from annotator.store.fulltext import LEMMAS, WORDS
-from annotator.store.snapshots import database_file
 from annotator.store.tables import Table
 from parser_backend.problem import InputError
 

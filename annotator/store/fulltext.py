@@ -13,10 +13,10 @@ from sqlalchemy import Integer, Select, TableClause, cast, column, delete, selec
 from sqlalchemy.orm import Session
 from sqlalchemy.types import UserDefinedType
 
-from annotator.store.dialects import EitherDatabase
+from annotator.store.sql import EitherDatabase
 from annotator.store.tables import Revision, Tokenisation
 from parser_backend.layers import get_layer
-from parser_backend.patterns.atoms import atoms
+from parser_backend.query.phrases import atoms
 
 PREFIX = "fulltext_"
 WORDS, LEMMAS = (table(PREFIX + name, column("rowid", Integer)) for name in ("words", "lemmas"))

@@ -1,17 +1,20 @@
-"""The models that have been added to this install. A model's name is its predictions' author."""
+"""The models that this install has, and the trainings that make them."""
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
+from enum import StrEnum
 from functools import cache
 from pathlib import Path
+from typing import Any
 
-from sqlalchemy import select
-from sqlalchemy.orm import Session
+from sqlalchemy import ForeignKey, Text, select
+from sqlalchemy.orm import Mapped, Session, mapped_column, relationship
 
 from annotator.home import Home
 from annotator.store.authors import find_author
-from annotator.store.tables import AuthorKind, Corpus, Model, ModelKind
-from parser_backend.pipeline import Parser
+from annotator.store.tables import AuthorKind, Corpus, Model, ModelKind, Table, now
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 
 _NAME = re.compile(r"\w[\w.+-]{0,59}")
@@ -98,3 +101,33 @@ def register(
     session.add(model)
     session.flush()
     return model
+
+
+class TrainingStatus(StrEnum):
+    ACTIVE = "active"
+    """Running, or waiting for its turn or for a restart."""
+    CANCELLED = "cancelled"
+    FAILED = "failed"
+    DONE = "done"
+
+
+class Training(Table):
+    """`name` is that of the model to be. `annotator.models` says what the JSON columns hold."""
+
+    __tablename__ = "trainings"
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    corpus_id: Mapped[int] = mapped_column(ForeignKey("corpora.id", ondelete="CASCADE"), index=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    plan: Mapped[dict[str, Any]]
+    status: Mapped[TrainingStatus] = mapped_column(Text, default=TrainingStatus.ACTIVE)
+    doing: Mapped[str] = mapped_column(default="Waiting")
+    share_done: Mapped[float] = mapped_column(default=0.0)
+    curves: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    notes: Mapped[list[str]] = mapped_column(default=list)
+    scores: Mapped[list[Any]] = mapped_column(default=list)
+    failure: Mapped[str | None]
+    started_at: Mapped[datetime] = mapped_column(default=now)
+
+    corpus: Mapped[Corpus] = relationship()

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple, Self
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
-from annotator.store.bulk import insert_rows
-from annotator.store.dialects import EitherDatabase
+from annotator.store.sql import EitherDatabase, insert_rows
 from annotator.store.tables import Document, StoredSentence, Tokenisation
 from parser_backend.sentence import Field, Sentence, Token
 

@@ -273,7 +273,7 @@ class Revision(Table):
         return self.typed if self.typed is not None else self.value or ""
 
 
-class Standing(Table):
+class CachedStatus(Table):
     """How far a sentence has come on a layer. Derived from the revisions, to make lists fast.
 
     `doubt` is that of the prediction which the editor would start from.

@@ -3,6 +3,8 @@
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
+from hashlib import sha256
+from secrets import token_urlsafe
 
 from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import Session
@@ -13,8 +15,17 @@ from annotator.store.authors import DESKTOP_USER, SOURCE_NAMES, find_author, fre
 from annotator.store.batches import Batch
 from annotator.store.people import has_accounts
 from annotator.store.tables import Author, AuthorKind, Corpus
-from annotator.team.secrets import new_secret
 from parser_backend.problem import InputError, unknown_name
+
+
+def new_secret() -> str:
+    return token_urlsafe(32)
+
+
+def digest_of(secret: str) -> str:
+    """A fast hash is enough: unlike a password, a secret of 256 bits cannot be guessed."""
+    return sha256(secret.encode(errors="replace")).hexdigest()
+
 
 LONGEST_NAME = 60
 SHORTEST_PASSWORD = 10

@@ -8,21 +8,21 @@ from typing import Any, Self
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from annotator.batching import batched
-from annotator.corpus.filtering import FOR_REVIEW, Filter, matching
+from annotator.chunks import batched
+from annotator.corpus.filters import FOR_REVIEW, Filter, matching
 from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
 from annotator.store.confirmation import UnconfirmedError
+from annotator.store.conventions import LabelsInUse, conventions_of
 from annotator.store.engine import Store
-from annotator.store.label_sets import LabelsInUse, conventions_of
 from annotator.store.notation import Notation
 from annotator.store.people import Person
+from annotator.store.revisions import RevisionEntry, effect_of, write_annotations
 from annotator.store.sentences import unpack_tokenisation
+from annotator.store.status import Stage, Status, Versions, load_versions, versions_on
 from annotator.store.tables import Corpus, Revision, State, StoredSentence
-from annotator.store.versions import Stage, Status, Versions, load_versions, versions_on
-from annotator.store.writing import Entry, effect_of, write_annotations
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
-from parser_backend.review.dispute import Dispute
+from parser_backend.scoring.adjudication import Dispute
 from parser_backend.sentence import Sentence
 
 _MERGERS_PER_STEP = 25
@@ -118,7 +118,7 @@ def adjudicate(
         raise InputError(f"this cannot be final: {error.message}")
     # What the annotators took over from a model must still count as the model's.
     basis = next((r for r in case.versions if r.prediction_id), case.versions[0])
-    entry = Entry(
+    entry = RevisionEntry(
         row.id,
         basis.tokenisation_id,
         author_id,

@@ -1,23 +1,92 @@
 """How far a corpus's independent annotations agree."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
+from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
-from annotator.batching import batched
-from annotator.store.sentences import unpack_tokenisation
-from annotator.store.tables import Corpus
-from annotator.store.versions import load_versions
-from annotator.team.independence import Panel, annotated_twice, blind_panels, panels
+from annotator.chunks import batched
+from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
+from annotator.store.sentences import sentences_of, unpack_tokenisation
+from annotator.store.status import Versions, load_versions
+from annotator.store.tables import CachedStatus, Corpus, Revision, State, StoredSentence
+from annotator.team.adjudication import dispute_of
 from parser_backend.layers import get_layer
-from parser_backend.review.estimates import Estimate, estimate
-from parser_backend.review.evidence import Evidence, Weighing, weigh
+from parser_backend.scoring.adjudication import DifferenceKind
+from parser_backend.scoring.agreement import Estimate, Evidence, Weighing, estimate, weigh
 from parser_backend.sentence import Sentence
+
+# Which annotations of a sentence were made independently of each other.
+#
+# An annotation's *basis* is the authors whose work it superseded or started from, with their own
+# bases. Annotations with the same basis are independent. So a correction is never held against what
+# it corrected, while two corrections of one older annotation are held against each other.
+
+
+Panel: TypeAlias = list[Revision]
+"""Two or more independent annotations over the same tokens, in the order of their authors' ids."""
+
+_Basis: TypeAlias = frozenset[int]
+
+
+def _annotated_twice(corpus_id: int, layer: str) -> Select[int]:
+    """The ids of the sentences that several authors have finished, in order."""
+    authors = select(func.count(Revision.author_id.distinct())).where(
+        Revision.sentence_id == StoredSentence.id,
+        Revision.layer == layer,
+        Revision.state == State.DONE,
+        ~Revision.undone,
+    )
+    sentences = sentences_of(corpus_id).where(authors.scalar_subquery() > 1)
+    return sentences.with_only_columns(StoredSentence.id)
+
+
+def _panels(versions: Versions) -> Iterator[Panel]:
+    """Of each author, the last `done` revision on each basis, unless they have skipped since."""
+    bases = _bases(versions)
+    groups: defaultdict[tuple[_Basis, int], dict[int, Revision]] = defaultdict(dict)
+    for revision in (r for r in versions.revisions if not r.conflict):
+        if revision.state is State.DONE:
+            groups[bases[revision.id], revision.tokenisation_id][revision.author_id] = revision
+        elif revision.state is State.SKIPPED:
+            for group in groups.values():
+                group.pop(revision.author_id, None)
+    # People who met before, as they have over a sentence's earlier tokens, do not count again.
+    met: list[Collection[int]] = []
+    for key in sorted(groups, key=lambda key: (len(key[0]), -len(groups[key]), -key[1])):
+        group = groups[key]
+        if len(group) > 1 and all(len(group.keys() & others) < 2 for others in met):
+            met.append(group.keys())
+            yield [group[author] for author in sorted(group)]
+
+
+def _blind_panels(versions: Versions) -> Iterator[Panel]:
+    """Only work that was done blind from its beginning, as it stood when it was last blind."""
+    blind: dict[int, Revision] = {}
+    for revision in versions.revisions:
+        if revision.blind and (revision.parent_id is None or revision.parent_id in blind):
+            blind[revision.id] = revision
+    return _panels(Versions(list(blind.values())))
+
+
+def _bases(versions: Versions) -> dict[int, _Basis]:
+    """By revision. A model's prediction is nobody's work."""
+    bases: dict[int, _Basis] = {}
+    authors: dict[int, int] = {}
+    for revision in (r for r in versions.revisions if r.state is not State.PREDICTED):
+        basis: set[int] = set()
+        for id_ in (id_ for id_ in revision.supersedes or () if id_ in bases):
+            basis |= {authors[id_], *bases[id_]}
+        if (parent := revision.parent_id) in bases:
+            basis |= bases[parent] | ({authors[parent]} - {revision.author_id})
+        bases[revision.id], authors[revision.id] = frozenset(basis), revision.author_id
+    return bases
+
 
 _SENTENCES_PER_STEP = 50
 MOST_REMEMBERED = 5000
@@ -67,10 +136,10 @@ def gather(
     session: Session, corpus: Corpus, layer: str, blind: bool
 ) -> Iterator[tuple[float, list[SharedItem]]]:
     """A few shared items at a time, with the share of the work that is done."""
-    ids, done = session.scalars(annotated_twice(corpus.id, layer)).all(), 0
+    ids, done = session.scalars(_annotated_twice(corpus.id, layer)).all(), 0
     for batch in batched(ids, _SENTENCES_PER_STEP):
         versions = load_versions(session, batch, [layer])
-        found = ((blind_panels if blind else panels)(versions[id_, layer]) for id_ in batch)
+        found = ((_blind_panels if blind else _panels)(versions[id_, layer]) for id_ in batch)
         done += len(batch)
         yield done / len(ids), [_item(panel) for each in found for panel in each]
 
@@ -115,3 +184,75 @@ def _item(panel: Panel) -> SharedItem:
 def _weighing(name: str, sentence: Sentence, texts: Sequence[str]) -> Weighing:
     layer = get_layer(name)
     return weigh(layer.referee(), [layer.read(t, sentence).require() for t in texts], sentence)
+
+
+# What annotators disagree about, and in which sentences.
+
+
+class Disagreement(NamedTuple):
+    """One difference between two annotators, with what each of them says."""
+
+    kind: DifferenceKind
+    subject: str
+    words: tuple[int, ...]
+    sides: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Encounter:
+    """Two annotators on one sentence."""
+
+    item: SharedItem
+    pair: Pair
+    disagreements: Sequence[Disagreement]
+
+    @property
+    def words(self) -> set[int]:
+        return {word for disagreement in self.disagreements for word in disagreement.words}
+
+
+class ListedDisagreement(NamedTuple):
+    encounter: Encounter
+    number: int
+    stage: str
+
+
+def encounters(
+    items: Sequence[SharedItem], pair: Pair | None = None, kind: DifferenceKind | None = None
+) -> list[Encounter]:
+    """With a `kind`, only its disagreements, and only where there are any."""
+    found = []
+    for item in items:
+        for met, places in item.pairs().items():
+            if pair in (None, met):
+                every = _disagreements(item.layer, item.sentence, *(item.texts[n] for n in places))
+                found.append(Encounter(item, met, [d for d in every if kind in (None, d.kind)]))
+    return [encounter for encounter in found if encounter.disagreements or kind is None]
+
+
+def commonest(found: Sequence[Encounter]) -> list[tuple[DifferenceKind, int]]:
+    """Each with the number of sentences that have it."""
+    occurrences = {(d.kind, each.item.sentence_id) for each in found for d in each.disagreements}
+    counts = Counter(kind for kind, _ in occurrences)
+    return sorted(counts.items(), key=lambda entry: (-entry[1], entry[0]))
+
+
+def list_page(
+    session: Session, corpus: Corpus, found: Sequence[Encounter], page: int
+) -> list[ListedDisagreement]:
+    """Pages count from 1."""
+    documents, listed = documents_of(session, corpus), []
+    for encounter in found[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]:
+        row = session.get_one(StoredSentence, encounter.item.sentence_id)
+        standing = session.get_one(CachedStatus, (row.id, encounter.item.layer))
+        listed.append(ListedDisagreement(encounter, number_of(row, documents), standing.stage))
+    return listed
+
+
+@lru_cache(MOST_REMEMBERED)
+def _disagreements(layer: str, sentence: Sentence, *texts: str) -> list[Disagreement]:
+    dispute = dispute_of(layer, sentence, *texts)
+    return [
+        Disagreement(d.kind, dispute.subject(d), d.words, [d.wording(0), d.wording(1)])
+        for d in dispute.differences
+    ]

@@ -8,8 +8,7 @@ from markdown_it.token import Token
 from markupsafe import Markup
 
 from annotator.store.tables import Corpus
-from annotator.workbench.proposal import Proposal
-from annotator.workbench.view import Viewer
+from annotator.workbench.view import Proposal, Viewer
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 

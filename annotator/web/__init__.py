@@ -5,15 +5,14 @@ from hashlib import sha256
 
 from flask import Flask
 
-from annotator.counting import count_of
-from annotator.home import Home
-from annotator.resources import resource_folder
-from annotator.web import (
-    access,
+from annotator.home import Home, resource_folder
+from annotator.plurals import count_of
+from annotator.web import access, api, errors, security
+from annotator.web.navigation import code_spans, inline_markup, sections_of
+from annotator.web.pages import (
     accounts,
     adjudication,
     agreement,
-    api,
     archives,
     batches,
     bin,
@@ -21,13 +20,12 @@ from annotator.web import (
     courses,
     dashboard,
     documents,
-    errors,
     evaluation,
     exports,
     front,
     guidelines,
     imports,
-    joining,
+    invitations,
     lexicon,
     live,
     logins,
@@ -40,16 +38,13 @@ from annotator.web import (
     reports,
     rewrites,
     search,
-    security,
     settings,
     splits,
     training,
     tutorial,
     workbench,
 )
-from annotator.web.markup import code_spans, inline_markup
 from annotator.web.receiving import LARGEST_UPLOAD
-from annotator.web.sections import sections_of
 from annotator.web.services import Services
 from parser_backend.layers import get_layer
 from parser_backend.lexicons.documents import MOST_DOCUMENTS
@@ -98,7 +93,7 @@ def create_app(home: Home | None = None) -> Flask:
     for page in (
         front,
         logins,
-        joining,
+        invitations,
         accounts,
         profile,
         members,

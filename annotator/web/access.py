@@ -10,15 +10,14 @@ from flask_login import LoginManager, UserMixin, current_user
 from sqlalchemy.orm import Session
 
 from annotator.store.accounts import Account, Role
-from annotator.store.batches import Batch
+from annotator.store.batches import Batch, hidden_sentences
 from annotator.store.people import DESKTOP, Person, has_accounts, person_of
-from annotator.store.slots import hidden_sentences
 from annotator.store.tables import Document, Revision, StoredSentence
 from annotator.team.courses import with_courses
 from annotator.team.logins import account_with_login, account_with_token
-from annotator.web.parameters import requested_number
+from annotator.web.requests import requested_number
 from annotator.web.services import corpus_or_404, row_or_404, sentence_or_404, services
-from annotator.workbench.sight import Sight, sight_on
+from annotator.workbench.visibility import Visibility, visibility_of
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -47,13 +46,13 @@ class Who(Enum):
 
 
 @dataclass(frozen=True)
-class Rule:
+class AccessRule:
     who: Who | Role
     keeps_blind: bool = False
 
 
 @dataclass
-class Login(UserMixin):  # type: ignore[misc]
+class LoggedIn(UserMixin):  # type: ignore[misc]
     """What Flask-Login holds of a person. Its cookie holds `id`, which is the login's secret."""
 
     id: str
@@ -68,17 +67,17 @@ def needs(who: Who | Role, *, keeps_blind: bool = False) -> Callable[[View], Vie
     """
 
     def rule(view: View) -> View:
-        vars(view)["rule"] = Rule(who, keeps_blind)
+        vars(view)["rule"] = AccessRule(who, keeps_blind)
         return view
 
     return rule
 
 
-def rule_of(app: Flask, endpoint: str) -> Rule | None:
+def rule_of(app: Flask, endpoint: str) -> AccessRule | None:
     if endpoint.rpartition(".")[2] == "static":
-        return Rule(Who.ANYONE)
+        return AccessRule(Who.ANYONE)
     view = app.view_functions[endpoint]
-    return cast("Rule | None", getattr(view, "rule", None))
+    return cast("AccessRule | None", getattr(view, "rule", None))
 
 
 def control_access(app: Flask) -> None:
@@ -112,19 +111,19 @@ def visitor() -> Person:
 
 def require(role: Role, corpus_id: int, *, keeps_blind: bool = False) -> None:
     """For a corpus that is named elsewhere than in the URL."""
-    if objection := _objection(Rule(role, keeps_blind), visitor(), corpus_id):
+    if objection := _objection(AccessRule(role, keeps_blind), visitor(), corpus_id):
         abort(403, objection)
 
 
-def require_sight() -> None:
+def refuse_if_blind() -> None:
     """For what would parse any text, and so also a blind batch's."""
     if visitor().blind_in:
         abort(403, CLOSED_TO_THE_BLIND)
 
 
-def sight_or_403(session: Session, row: StoredSentence) -> Sight:
+def visibility_or_403(session: Session, row: StoredSentence) -> Visibility:
     """For views of one sentence that keep people blind."""
-    sight = sight_on(session, visitor(), row, requested_number("batch"))
+    sight = visibility_of(session, visitor(), row, requested_number("batch"))
     if sight.owes_course:
         abort(403, COURSE_COMES_FIRST)
     if sight.confined and sight.batch is None:
@@ -188,7 +187,7 @@ def _quotes_all_work(endpoint: str) -> bool:
     return not _QUOTE_ALL_WORK.isdisjoint({endpoint, endpoint.rpartition(".")[0]})
 
 
-def _objection(rule: Rule, person: Person, corpus_id: int | None) -> str | None:
+def _objection(rule: AccessRule, person: Person, corpus_id: int | None) -> str | None:
     who = rule.who
     if isinstance(who, Role) and corpus_id is not None:
         if (held := person.role_in(corpus_id)) is None:
@@ -224,8 +223,8 @@ def _corpus_in_url() -> int | None:
     return owner if named.get("corpus_id", owner) == owner else abort(404, "There is no such page.")
 
 
-def _login(find: Callable[[Session, str], Account | None], secret: str) -> Login | None:
+def _login(find: Callable[[Session, str], Account | None], secret: str) -> LoggedIn | None:
     with services().store.reading() as session:
         if account := find(session, secret):
-            return Login(secret, with_courses(session, person_of(session, account)))
+            return LoggedIn(secret, with_courses(session, person_of(session, account)))
     return None

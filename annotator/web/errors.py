@@ -7,7 +7,7 @@ from sqlalchemy.exc import OperationalError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge, Unauthorized
 
 from annotator.store.confirmation import UnconfirmedError
-from annotator.store.trouble import describe_trouble, lacks_room
+from annotator.store.engine import describe_trouble, lacks_room
 from annotator.web.api.failures import failure, is_api_request
 from parser_backend.problem import InputError
 

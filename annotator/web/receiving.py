@@ -9,7 +9,7 @@ from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge, ServiceUnavailable
 
-from annotator.store.trouble import describe_trouble
+from annotator.store.engine import describe_trouble
 
 LARGEST_UPLOAD = 512 * 2**20
 LARGEST_HEARD_OUT = 64 * LARGEST_UPLOAD

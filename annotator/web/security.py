@@ -1,20 +1,123 @@
 """Guards that hold for every route: no other site may read or write."""
 
 import secrets
-from urllib.parse import urlsplit
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from math import ceil
+from threading import BoundedSemaphore, Condition, Lock
+from urllib.parse import SplitResult, urlsplit
+from wsgiref.types import StartResponse, WSGIEnvironment
 
 from flask import Flask, Response, abort, g, request
 from flask_login import current_user
 from flask_wtf import CSRFProtect
+from limits import RateLimitItemPerSecond
+from limits.storage import MemoryStorage
+from limits.strategies import FixedWindowRateLimiter
+from werkzeug.middleware.proxy_fix import ProxyFix
 
-from annotator.address import public_address
-from annotator.loopback import is_loopback
-from annotator.store.people import has_accounts
-from annotator.web.access import bearer_token
+from annotator.addresses import is_loopback, public_address
+from annotator.store.people import DESKTOP, has_accounts
+from annotator.web.access import bearer_token, visitor_if_any
 from annotator.web.api.failures import is_api_request
-from annotator.web.pacing import pace
-from annotator.web.proxy import serve_at
 from annotator.web.services import services
+
+
+def _serve_at(app: Flask, address: SplitResult) -> None:
+    """Only the visitor's address is taken from the proxy's headers. It may strip the prefix."""
+    app.config.update(
+        SESSION_COOKIE_SECURE=address.scheme == "https", SESSION_COOKIE_PATH=address.path or "/"
+    )
+    inner = ProxyFix(app.wsgi_app, x_for=1, x_proto=0)
+
+    def placed(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        path = environ["PATH_INFO"]
+        if f"{path}/".startswith(f"{address.path}/"):
+            path = path.removeprefix(address.path)
+        environ.update(HTTP_HOST=address.netloc, SCRIPT_NAME=address.path, PATH_INFO=path)
+        environ["wsgi.url_scheme"] = address.scheme
+        return inner(environ, start_response)
+
+    app.wsgi_app = placed  # type: ignore[method-assign]
+
+
+# Sharing the server: nobody floods it, and pictures wait so that saves need not.
+
+
+REQUESTS_A_SECOND = 100
+"""Ten times what the fastest typist sends."""
+BURST = 2000
+
+PICTURES_AT_ONCE = 2
+"""Python runs one thread at a time, so more would only slow every other request."""
+LONGEST_WAIT_SECONDS = 2
+LONGEST_WAIT_FOR_SAVES_SECONDS = 0.1
+
+
+class RightOfWay:
+    """A save goes ahead at once. A picture waits for saves, and for the pictures before it."""
+
+    def __init__(self) -> None:
+        self._easels = BoundedSemaphore(PICTURES_AT_ONCE)
+        self._saving = 0
+        self._change = Condition()
+
+    @contextmanager
+    def saving(self) -> Iterator[None]:
+        self._count(1)
+        try:
+            yield
+        finally:
+            self._count(-1)
+
+    @contextmanager
+    def drawing(self) -> Iterator[None]:
+        has_easel = self._easels.acquire(timeout=LONGEST_WAIT_SECONDS)
+        try:
+            with self._change:
+                self._change.wait_for(lambda: not self._saving, LONGEST_WAIT_FOR_SAVES_SECONDS)
+            yield
+        finally:
+            if has_easel:
+                self._easels.release()
+
+    def _count(self, more: int) -> None:
+        with self._change:
+            self._saving += more
+            self._change.notify_all()
+
+
+def _pace(app: Flask) -> None:
+    limit = RateLimitItemPerSecond(BURST, round(BURST / REQUESTS_A_SECOND))
+    limiter, way = FixedWindowRateLimiter(MemoryStorage()), RightOfWay()
+    counting = Lock()  # Two threads at once could start MemoryStorage's timer twice.
+    turns = {"live.view": way.drawing, "workbench.save": way.saving}
+
+    @app.before_request
+    def take_turns() -> None:
+        if turn := turns.get(request.endpoint or ""):
+            g.turn = ExitStack()
+            g.turn.enter_context(turn())
+        if request.endpoint != "static" and (person := visitor_if_any()) is not DESKTOP:
+            who = person.account_id if person else request.remote_addr
+            with counting:
+                allowed = limiter.hit(limit, str(who))
+            if not allowed:
+                g.window_ends = limiter.get_window_stats(limit, str(who)).reset_time
+                abort(429, f"Too many requests: send up to {REQUESTS_A_SECOND} a second.")
+
+    @app.after_request
+    def say_when_to_retry(response: Response) -> Response:
+        if "window_ends" in g:
+            response.headers["Retry-After"] = str(max(1, ceil(g.window_ends - time.time())))
+        return response
+
+    @app.teardown_request
+    def give_way(_error: BaseException | None) -> None:
+        if turn := g.pop("turn", None):
+            turn.close()
+
 
 _POLICY = (
     "default-src 'self'; style-src 'self' 'nonce-{nonce}'; img-src 'self' data:;"
@@ -28,9 +131,9 @@ def protect(app: Flask) -> None:
     app.config.update(WTF_CSRF_TIME_LIMIT=None, WTF_CSRF_CHECK_DEFAULT=False)
     app.config.update(SESSION_COOKIE_SAMESITE="Lax", SESSION_REFRESH_EACH_REQUEST=False)
     if address := public_address():
-        serve_at(app, address)
+        _serve_at(app, address)
     app.before_request(_check_host_and_origin)
-    pace(app)
+    _pace(app)
     csrf = CSRFProtect(app)
     app.before_request(lambda: csrf.protect() if _could_be_forged() else None)
     app.after_request(_add_headers)

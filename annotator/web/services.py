@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Self, TypeVar, cast
 from flask import abort, current_app
 from sqlalchemy.orm import Session
 
+from annotator.corpus.lexicons.registry import lexicons_of
 from annotator.drawing.renderer import Renderer
-from annotator.evaluation.judging import Judge
-from annotator.figures.reports import Reporter
 from annotator.home import Home
-from annotator.lexicons import lexicons_of
+from annotator.reports.builder import ReportBuilder
+from annotator.reports.evaluation import Judge
+from annotator.store.conventions import conventions_of
 from annotator.store.engine import Store
-from annotator.store.label_sets import conventions_of
 from annotator.store.tables import Corpus, StoredSentence, Table
 from parser_backend.layers.base import Conventions
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 
 if TYPE_CHECKING:
-    from annotator.jobs.queue import Queue
+    from annotator.models.queue import Queue
 
 Row = TypeVar("Row", bound=Table)
 
@@ -33,7 +33,7 @@ class Services:
     parser: Parser
     renderer: Renderer
     judge: Judge = field(default_factory=Judge)
-    reporter: Reporter = field(default_factory=Reporter)
+    reporter: ReportBuilder = field(default_factory=ReportBuilder)
 
     @classmethod
     def open(cls, home: Home) -> Self:
@@ -42,7 +42,7 @@ class Services:
     @cached_property
     def queue(self) -> "Queue":
         """Huey loads every database driver that it finds, which the first page need not await."""
-        from annotator.jobs.queue import Queue
+        from annotator.models.queue import Queue
 
         return Queue(self.store)
 

@@ -1,20 +1,25 @@
 """How two annotations of the same words differ, on any layer."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from annotator.drawing.marks import Marks
+from annotator.corpus.search.results import SearchHit
+from annotator.drawing.renderer import Renderer
+from annotator.drawing.style import Marks
 from annotator.workbench.view import Viewer
 from parser_backend.graph import Edge, Graph, Node, slot
-from parser_backend.layers.base import Layer, V
+from parser_backend.layers import get_layer
+from parser_backend.layers.base import Conventions, Layer, V
 from parser_backend.problem import InputError
-from parser_backend.scoring import Scorecard
+from parser_backend.query.dialects.base import Tie
+from parser_backend.query.matcher import PatternMatch
+from parser_backend.scoring.scorecard import Scorecard
 from parser_backend.sentence import Sentence
 
 
 @dataclass(frozen=True)
-class Difference:
+class SlotDifference:
     """`before` or `after` is None where the slot is empty on that side."""
 
     slot: str
@@ -38,7 +43,7 @@ class Comparison:
 
     before: Side | None
     after: Side
-    differences: Sequence[Difference] = ()
+    differences: Sequence[SlotDifference] = ()
     scores: Mapping[str, float] | None = None
 
 
@@ -70,7 +75,7 @@ def paired_graphs(layer: Layer[V], old: V, new: V, sentence: Sentence) -> tuple[
     return old_graph, new_graph
 
 
-def differences(before: Graph, after: Graph) -> list[Difference]:
+def differences(before: Graph, after: Graph) -> list[SlotDifference]:
     old, new = before.decisions(), after.decisions()
     heads = {edge.head_slot for graph in (before, after) for edge in graph.edges}
     old_labels, new_labels = ({n.id: _called(n) for n in graph.nodes} for graph in (before, after))
@@ -83,7 +88,7 @@ def differences(before: Graph, after: Graph) -> list[Difference]:
             was, now = old.get(name), new.get(name)
             if name in heads:
                 was, now = old_labels.get(was or "", was), new_labels.get(now or "", now)
-            difference = Difference(name, labels.get(node, node), attribute_of(name), was, now)
+            difference = SlotDifference(name, labels.get(node, node), attribute_of(name), was, now)
             found.append((order.get(node, len(order)), difference))
     return [difference for _, difference in sorted(found, key=lambda pair: pair[0])]
 
@@ -136,3 +141,27 @@ def _named_like(model: Graph, graph: Graph, counterparts: Mapping[str, str]) -> 
 
 def _unique(edge: Edge, name: str | None, number: int) -> str:
     return slot(edge.dependent, f"{(name or '').partition('.')[2]}:{number}")
+
+
+def pictures_of(renderer: Renderer, hit: SearchHit) -> Iterator[tuple[str, str]]:
+    """Each layer's SVG. A sentence that is too large to draw is still a hit."""
+    for layer, matched in hit.annotations.items():
+        viewer = Viewer(renderer, get_layer(layer), hit.sentence, Conventions())
+        if hit.match and (graph := viewer.graph(matched.notation)):
+            try:
+                yield layer, viewer.svg(graph, Marks(changed=set(_lit(graph, layer, hit.match))))
+            except InputError:
+                continue
+
+
+def _lit(graph: Graph, layer: str, match: PatternMatch) -> Iterator[str]:
+    yield from (node.id for node in match.nodes if node.layer == layer)
+    for tie in (tie for on, tie in match.edges if on == layer):
+        between = [e for e in graph.edges if {e.head, e.dependent} == {tie.head, tie.dependent}]
+        if between:
+            yield max(between, key=lambda edge: _likeness(edge, tie)).head_slot
+
+
+def _likeness(edge: Edge, tie: Tie) -> tuple[bool, bool]:
+    """A pattern may spell a label otherwise than the picture: `E:obl:in` for `obl`."""
+    return edge.label in tie.label or tie.label in edge.label, edge.kind == tie.kind

@@ -1,7 +1,10 @@
 """An exercise on any layer. An answer is judged by its meaning, not its spelling."""
 
+import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
 from annotator.workbench.differences import attribute_of, differences, paired_graphs
 from parser_backend.graph import Graph, slot
@@ -10,7 +13,7 @@ from parser_backend.sentence import Sentence
 
 
 @dataclass(frozen=True)
-class Step:
+class Exercise:
     """`key` names it within its course. An answer may differ in the `unjudged` attributes."""
 
     key: str
@@ -56,3 +59,16 @@ def attributes_in(graph: Graph) -> Mapping[str, bool]:
 def _selected(graph: Graph) -> set[str]:
     """A word can be part of an annotation though nothing is decided about it."""
     return {node.id for node in graph.nodes if node.kind == "word"}
+
+
+LAYER = "gfl"
+TITLE = "GFL tutorial"
+
+
+@cache
+def steps() -> list[Exercise]:
+    course = tomllib.loads(Path(__file__).with_name("tutorial.toml").read_text(encoding="utf-8"))
+    return [
+        Exercise(layer=LAYER, sentence=Sentence.from_forms(step.pop("tokens").split()), **step)
+        for step in course["step"]
+    ]

@@ -9,18 +9,18 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.drawing.renderer import Renderer
-from annotator.store.provenance import Origin, provenance
+from annotator.store.notation import Origin, provenance
 from annotator.store.sentences import unpack_sentence, unpack_tokenisation
+from annotator.store.status import load_versions, versions_on
 from annotator.store.tables import Corpus, Revision, State, StoredSentence
-from annotator.store.versions import load_versions, versions_on
 from annotator.workbench.differences import Comparison, compare
-from annotator.workbench.sheet import Start
-from annotator.workbench.sight import Sight
+from annotator.workbench.layer_state import Start
 from annotator.workbench.view import Viewer
+from annotator.workbench.visibility import Visibility
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 
 
@@ -54,7 +54,7 @@ class Inspected:
     comment: str
 
 
-def history_of(session: Session, row: StoredSentence, layer: str, sight: Sight) -> list[Event]:
+def history_of(session: Session, row: StoredSentence, layer: str, sight: Visibility) -> list[Event]:
     """Newest first, with that of any sentences that were joined to this one."""
     joined = session.scalars(select(StoredSentence.id).filter_by(joined_to_id=row.id))
     versions = load_versions(session, [row.id, *joined], [layer])
@@ -90,7 +90,7 @@ def inspect_revision(
     session: Session,
     renderer: Renderer,
     revision: Revision,
-    sight: Sight,
+    sight: Visibility,
     against: Revision | Parser | None = None,
 ) -> Inspected:
     """Beside another revision, or what a parser makes of it now. By default, the one before."""
@@ -125,7 +125,9 @@ def _prediction(parser: Parser, viewer: Viewer, corpus: Corpus) -> str:
     return layer.write(item.annotations[0].value, sentence)
 
 
-def _point_of_comparison(session: Session, revision: Revision, sight: Sight) -> Revision | None:
+def _point_of_comparison(
+    session: Session, revision: Revision, sight: Visibility
+) -> Revision | None:
     """The readable revision just before it, over the same tokens, other than its own autosaves."""
     seen = sight.of(versions_on(session, revision.sentence_id, revision.layer)).history()
     earlier = (

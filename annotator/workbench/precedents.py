@@ -8,12 +8,12 @@ from typing import Any
 from sqlalchemy import func
 from sqlalchemy.orm import Session
 
+from annotator.store.batches import hidden_sentences
 from annotator.store.notation import value_of
 from annotator.store.people import DESKTOP, Person
 from annotator.store.sentences import sentences_of, unpack_sentence
-from annotator.store.slots import hidden_sentences
-from annotator.store.tables import Corpus, Standing, StoredSentence, Tokenisation
-from annotator.store.versions import Stage, load_versions
+from annotator.store.status import Stage, load_versions
+from annotator.store.tables import CachedStatus, Corpus, StoredSentence, Tokenisation
 from parser_backend.layers.base import Layer
 
 MOST_SENTENCES = 60
@@ -47,9 +47,9 @@ def _fragments(
 ) -> Iterator[tuple[str, StoredSentence]]:
     candidates = session.scalars(
         sentences_of(corpus.id)
-        .join(Standing)
+        .join(CachedStatus)
         .join(Tokenisation, Tokenisation.id == StoredSentence.tokenisation_id)
-        .where(Standing.layer == layer.name, Standing.stage == Stage.DONE)
+        .where(CachedStatus.layer == layer.name, CachedStatus.stage == Stage.DONE)
         .where(func.lower(Tokenisation.text).contains(word, autoescape=True))
         .where(StoredSentence.id.not_in(hidden_sentences(person.account_id)))
         .order_by(None)

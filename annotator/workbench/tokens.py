@@ -16,10 +16,11 @@ from annotator.corpus.retokenising import (
     next_sentence,
     split_sentence,
 )
-from annotator.counting import count_of
+from annotator.plurals import count_of
 from annotator.store.confirmation import UnconfirmedError
 from annotator.store.fulltext import WORDS, rows_with
 from annotator.store.sentences import IN_ITS_DOCUMENT, unpack_sentence, unpack_tokens
+from annotator.store.status import Stage, Status, load_versions
 from annotator.store.tables import (
     Author,
     AuthorKind,
@@ -28,8 +29,7 @@ from annotator.store.tables import (
     StoredSentence,
     Tokenisation,
 )
-from annotator.store.token_changes import TokenChange
-from annotator.store.versions import Stage, Status, load_versions
+from annotator.store.undo_records import TokenChange
 from parser_backend import retokenising
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError

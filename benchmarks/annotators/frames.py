@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from parser_backend.graph import word_id
 from parser_backend.layers.base import Edit
 from parser_backend.layers.frames import ids
-from parser_backend.layers.frames.value import Element, Frames, Instance
+from parser_backend.layers.frames.value import Element, FrameInstance, Frames
 
 
 def frame_edits(gold: Frames, value: Frames) -> Iterator[Edit]:
@@ -23,7 +23,7 @@ def frame_edits(gold: Frames, value: Frames) -> Iterator[Edit]:
             yield from _element_edits(node, wanted[node], found[node])
 
 
-def _element_edits(node: str, gold: Instance, instance: Instance) -> Iterator[Edit]:
+def _element_edits(node: str, gold: FrameInstance, instance: FrameInstance) -> Iterator[Edit]:
     """One gesture mends an element that has either the right words or the right role."""
     missing, wrong = _lacking(gold, instance), _lacking(instance, gold)
     for element in missing:
@@ -42,7 +42,7 @@ def _element_edits(node: str, gold: Instance, instance: Instance) -> Iterator[Ed
         yield Edit("remove", (node, ids.filler_id(node, element)), element.role)
 
 
-def _lacking(instance: Instance, other: Instance) -> list[Element]:
+def _lacking(instance: FrameInstance, other: FrameInstance) -> list[Element]:
     held = {(each.role, each.words, each.null) for each in other.elements}
     return [each for each in instance.elements if (each.role, each.words, each.null) not in held]
 

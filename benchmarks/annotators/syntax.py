@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from parser_backend.graph import ROOT, word_id
 from parser_backend.layers.base import Edit
-from parser_backend.layers.gfl.picture import node_ids
-from parser_backend.layers.gfl.value import Analysis as Fudg
+from parser_backend.layers.gfl.graph import node_ids
 from parser_backend.layers.gfl.value import Coordination, Node, depth, in_order, position
-from parser_backend.layers.ud.value import Analysis
+from parser_backend.layers.gfl.value import GflAnalysis as Fudg
+from parser_backend.layers.ud.value import UdAnalysis
 
 
-def ud_edits(gold: Analysis, value: Analysis) -> Iterator[Edit]:
+def ud_edits(gold: UdAnalysis, value: UdAnalysis) -> Iterator[Edit]:
     """Word by word: its head, and then its relation."""
     for word, (wanted, row) in enumerate(zip(gold.words, value.words, strict=True)):
         if row.head != wanted.head:

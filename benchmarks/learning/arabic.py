@@ -14,7 +14,7 @@ import click
 from benchmarks.learning.trials import report, shared_options, trial
 from parser_backend.formats import get_format
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.entities.layer import CLASSES
+from parser_backend.layers.entities import CLASSES
 from parser_backend.layers.spans.value import Group
 from parser_backend.training.adapting.plan import MULTILINGUAL_ENCODER, Plan
 from parser_backend.training.data.corpora import corpus_source, without

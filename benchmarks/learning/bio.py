@@ -18,7 +18,7 @@ from benchmarks.learning.trials import shared_options, trial
 from parser_backend.item import Item
 from parser_backend.layers.amr.value import Amr
 from parser_backend.model.manifest import BUNDLED_MODEL, NETWORKS, has_own_heads
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.training.adapting.plan import Plan
 from parser_backend.training.amr.corpora import TRAINING_FILES, amr_of, read_sembank
 from parser_backend.training.amr.gathering import gather

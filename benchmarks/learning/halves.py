@@ -10,7 +10,7 @@ import click
 
 from benchmarks.learning.trials import report, shared_options, trial
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.gfl.conversion import from_attachments, to_tree
+from parser_backend.layers.gfl.tree import from_attachments, to_tree
 from parser_backend.training.adapting.plan import Plan
 from parser_backend.training.data.corpora import read_corpora
 from parser_backend.training.recipe import Recipe

@@ -10,8 +10,8 @@ import click
 
 from benchmarks.options import data_option
 from parser_backend.item import Item
-from parser_backend.pipeline import Parser
-from parser_backend.scoring import score_items
+from parser_backend.pipeline.parser import Parser
+from parser_backend.scoring.scorecard import score_items
 from parser_backend.training.adapting.plan import Plan
 from parser_backend.training.adapting.run import adapt
 

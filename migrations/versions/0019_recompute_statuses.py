@@ -9,11 +9,10 @@ from collections.abc import Sequence
 import sqlalchemy as sa
 from alembic import op
 
-from annotator.batching import batched
-from annotator.store.rulings import unmarked_ruling
-from annotator.store.tables import Revision, Standing, State, StoredSentence
-from annotator.store.tallies import pack_stages, unpack_stages
-from annotator.store.versions import Versions
+from annotator.chunks import batched
+from annotator.store.status import Versions, unmarked_ruling
+from annotator.store.status_cache import pack_stages, unpack_stages
+from annotator.store.tables import CachedStatus, Revision, State, StoredSentence
 
 revision = "0019"
 down_revision = "0018"
@@ -60,7 +59,7 @@ def _recompute(connection: sa.Connection, ids: Sequence[int]) -> None:
         status = versions.status()
         if (names := [status.stage.value, *status.notes]) != stages[sentence_id].get(layer):
             stages[sentence_id][layer] = names
-            standing = sa.update(Standing).filter_by(sentence_id=sentence_id, layer=layer)
+            standing = sa.update(CachedStatus).filter_by(sentence_id=sentence_id, layer=layer)
             connection.execute(standing.values(stage=status.stage.value))
             sentence = sa.update(StoredSentence).filter_by(id=sentence_id)
             connection.execute(sentence.values(stages=pack_stages(stages[sentence_id])))

@@ -12,7 +12,7 @@ FAULT_COST = 15.0
 
 
 @dataclass(frozen=True)
-class Candidate(Generic[V, Ban]):
+class RepairCandidate(Generic[V, Ban]):
     """A structure, its score and its number of faults.
 
     `remedies` are the bans that might remove a fault, each with the least that it would cost.
@@ -29,15 +29,15 @@ class Candidate(Generic[V, Ban]):
 
 
 def repair(
-    first: Candidate[V, Ban],
-    decode: Callable[[frozenset[Ban]], Candidate[V, Ban] | None],
+    first: RepairCandidate[V, Ban],
+    decode: Callable[[frozenset[Ban]], RepairCandidate[V, Ban] | None],
     attempts: int,
 ) -> V:
     """The best of `first` and of up to `attempts` structures that are decoded under bans.
 
     >>> def best_odd_number(bans):
     ...     number = max({5, 6, 8} - bans)
-    ...     return Candidate(number, number, *((0, {}) if number % 2 else (1, {number: 1})))
+    ...     return RepairCandidate(number, number, *((0, {}) if number % 2 else (1, {number: 1})))
     >>> repair(best_odd_number(frozenset()), best_odd_number, attempts=5)
     5
     """
@@ -56,7 +56,7 @@ def repair(
     return best.value
 
 
-def _hopes(bans: frozenset[Ban], candidate: Candidate[V, Ban]) -> dict[frozenset[Ban], float]:
+def _hopes(bans: frozenset[Ban], candidate: RepairCandidate[V, Ban]) -> dict[frozenset[Ban], float]:
     """The merit that each further ban would bring if it removed a fault at its least cost."""
     mended = candidate.merit + FAULT_COST
     return {bans | {ban}: mended - cost for ban, cost in candidate.remedies.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
-from parser_backend.formats.conllu.comments import PREDICTED_BY, read_comment
+from parser_backend.formats.metadata import PREDICTED_BY, read_comment
 from parser_backend.problem import Place, Problem
 
 

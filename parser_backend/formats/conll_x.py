@@ -14,15 +14,28 @@ from tempfile import TemporaryFile
 from parser_backend.formats.base import EMPTY, WORDS_ONLY, Format, Output
 from parser_backend.formats.blocks import Block, blocks, cells
 from parser_backend.formats.columns import is_wordy
-from parser_backend.formats.conllu.comments import PREDICTED_BY, read_comment, write_comment
-from parser_backend.formats.marking import LOST_PREDICTION_MARKS
-from parser_backend.formats.originals import original_field, originals_of, pack_rows, unpack_rows
+from parser_backend.formats.metadata import (
+    LOST_PREDICTION_MARKS,
+    PREDICTED_BY,
+    original_field,
+    originals_of,
+    pack_rows,
+    read_comment,
+    unpack_rows,
+    write_comment,
+)
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.ud import spacing
-from parser_backend.layers.ud.features import sort_features, split_features
 from parser_backend.layers.ud.inventory import DEPRELS, UPOS, universal
-from parser_backend.layers.ud.value import BLANK, Analysis, Row
+from parser_backend.layers.ud.value import (
+    BLANK,
+    NO_SPACE,
+    Row,
+    UdAnalysis,
+    empty,
+    sort_features,
+    split_features,
+)
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Field, Sentence
 
@@ -171,7 +184,7 @@ def _item(block: Block, layout: Sequence[str]) -> Item:
         metadata=(*comments, original_field(NAME, title, pack_rows(block.rows))),
         origin=NAME,
     )
-    value = Analysis(tuple(map(_read_row, rows)))
+    value = UdAnalysis(tuple(map(_read_row, rows)))
     if set(value.words) == {Row()}:
         return Item(sentence, line=block.lines[0])
     annotation = Annotation("ud", value, author=block.model, predicted=bool(block.model))
@@ -203,7 +216,7 @@ def _table(item: Item, number: int, output: Output) -> tuple[list[str], list[Cel
     rest = tuple(entry for entry in sentence.metadata if entry not in comments)
     records = originals_of(replace(sentence, metadata=rest), NAME, output)
     old = [row for record in records for row in unpack_rows(record)]
-    value = annotation.value if annotation else spacing.empty(sentence)
+    value = annotation.value if annotation else empty(sentence)
     rows = _rows(sentence, value, old, output)
     _count_left_out(value, output)
     filled = {name for row in rows for name in _COLUMNS_OF_UD if row[name] != BLANK}
@@ -218,7 +231,7 @@ def _table(item: Item, number: int, output: Output) -> tuple[list[str], list[Cel
 
 
 def _rows(
-    sentence: Sentence, value: Analysis, old: Sequence[list[str]], output: Output
+    sentence: Sentence, value: UdAnalysis, old: Sequence[list[str]], output: Output
 ) -> list[Cells]:
     """The file's own cells where they still say the same. Projective heads need the whole tree."""
     before = [dict(zip(_LAYOUTS[len(row)], row, strict=True)) for row in old]
@@ -239,13 +252,13 @@ def _rows(
     return rows
 
 
-def _count_left_out(value: Analysis, output: Output) -> None:
+def _count_left_out(value: UdAnalysis, output: Output) -> None:
     rows = chain(value.words, (each.row for each in value.ranges))
     output.left_out += Counter(
         {
             "empty nodes": len(value.empty_nodes),
             "enhanced graphs": any(row.deps != BLANK for row in value.words),
-            "MISC cells": sum(row.misc not in (BLANK, spacing.NO_SPACE) for row in rows),
+            "MISC cells": sum(row.misc not in (BLANK, NO_SPACE) for row in rows),
         }
     )
 

@@ -16,10 +16,11 @@ from typing import NamedTuple
 from parser_backend.formats import conllu, cupt
 from parser_backend.formats.base import Format, Output, own_layers
 from parser_backend.formats.blocks import cells
-from parser_backend.formats.conllu_plus import Row, RowError
-from parser_backend.formats.iob.tags import is_named, is_regular
-from parser_backend.formats.marking import is_mark, marked, marks_for
-from parser_backend.formats.originals import (
+from parser_backend.formats.iob import is_named, is_regular
+from parser_backend.formats.metadata import (
+    is_mark,
+    marked,
+    marks_for,
     original_field,
     pack_rows,
     record_in,
@@ -27,12 +28,11 @@ from parser_backend.formats.originals import (
     unpack_rows,
 )
 from parser_backend.formats.source import Source
+from parser_backend.formats.wide_conllu import RowError, WideRow
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.spans.iob import OUTSIDE, from_tags, taggable, to_tags
-from parser_backend.layers.spans.value import Groups
-from parser_backend.layers.ud import lines as ud_lines
-from parser_backend.layers.ud import spacing
-from parser_backend.layers.ud.value import BLANK
+from parser_backend.layers.spans.value import OUTSIDE, Groups, from_tags, taggable, to_tags
+from parser_backend.layers.ud import notation as ud_lines
+from parser_backend.layers.ud.value import BLANK, NO_SPACE, respace
 from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Field, Sentence
 
@@ -135,7 +135,7 @@ class _AsConllu(Source):
     """The file in CoNLL-U's ten columns. Each line's own cells wait in `rows`."""
 
     header: Header = field(kw_only=True)
-    rows: deque[Row] = field(default_factory=deque)
+    rows: deque[WideRow] = field(default_factory=deque)
 
     def raw_lines(self) -> Iterator[tuple[int, str]]:
         columns, count = self.header.columns, 0
@@ -146,7 +146,7 @@ class _AsConllu(Source):
                 yield number, "" if _DECLARATION.match(line) else line
                 continue
             count += 1
-            self.rows.append(Row(number, row))
+            self.rows.append(WideRow(number, row))
             # A row that is too short or too long is named later, and must only keep its place.
             named = dict(zip(columns, row, strict=False))
             known = named if len(row) == len(columns) else {_ID: named.get(_ID, str(count))}
@@ -172,7 +172,7 @@ def _items(table: _AsConllu) -> Iterator[Item | Problem]:
             yield error.problem
 
 
-def _take(waiting: deque[Row], item: Item) -> list[Row]:
+def _take(waiting: deque[WideRow], item: Item) -> list[WideRow]:
     """The rows of the item's words, ranges and empty nodes."""
     sentence, tree = item.sentence, item.annotation("ud")
     count = len(sentence.words) + sum(bool(token.parts) for token in sentence.tokens)
@@ -183,7 +183,7 @@ def _take(waiting: deque[Row], item: Item) -> list[Row]:
     return [waiting.popleft() for _ in range(count)]
 
 
-def _extended(item: Item, rows: Sequence[Row], header: Header) -> Item:
+def _extended(item: Item, rows: Sequence[WideRow], header: Header) -> Item:
     columns, sentence = header.columns, item.sentence
     for row in rows:
         if len(row.cells) != len(columns):
@@ -193,7 +193,7 @@ def _extended(item: Item, rows: Sequence[Row], header: Header) -> Item:
     words = [(row.line, each) for row, each in zip(rows, named, strict=True) if _is_word(each)]
     values: dict[str, Groups] = {}
     for layer, column in (("entities", header.entities), ("mwe", _EXPRESSIONS)):
-        own = [Row(line, [each[column]]) for line, each in words if column in columns]
+        own = [WideRow(line, [each[column]]) for line, each in words if column in columns]
         if any(row.cells != [BLANK] for row in own):
             values[layer] = _groups(layer, own)
     fields = [each for each in sentence.metadata if not is_mark(each)]
@@ -225,7 +225,7 @@ def _is_word(row: Mapping[str, str]) -> bool:
     return row.get(_ID, "1").isdecimal()
 
 
-def _groups(layer: str, rows: Sequence[Row]) -> Groups:
+def _groups(layer: str, rows: Sequence[WideRow]) -> Groups:
     if layer == "mwe":
         return cupt.expressions(rows)
     for row in rows:
@@ -240,7 +240,7 @@ def _trees(item: Item, has_misc: bool) -> Iterator[Annotation]:
         if has_misc or tree.layer != "ud" or tree.value is None:
             yield tree
         else:
-            yield replace(tree, value=spacing.respace(tree.value, item.sentence), text=None)
+            yield replace(tree, value=respace(tree.value, item.sentence), text=None)
 
 
 class _Table(NamedTuple):
@@ -280,7 +280,7 @@ def _tables(items: Iterable[Item], output: Output) -> Iterator[_Table]:
         for number, row in enumerate(words):
             row |= original.words.get(number, {}) | {n: own[number] for n, own in further.items()}
         has_text = any(comment.startswith("# text") for comment in comments)
-        blank = {_MISC: (BLANK, spacing.NO_SPACE) if has_text else (BLANK,)}
+        blank = {_MISC: (BLANK, NO_SPACE) if has_text else (BLANK,)}
         needed = [n for n in _STANDARD[1:] if any(r[n] not in blank.get(n, (BLANK,)) for r in rows)]
         is_numbered = len(words) < len(rows) or "HEAD" in needed
         declared = original.header.columns or _STANDARD
@@ -349,7 +349,7 @@ def _layer_cells(
         return [BLANK] * len(old)
     value, own = annotation.value, [cell for cell in old if cell]
     is_whole = len(own) == len(old) and set(own) != {BLANK}
-    if is_whole and _groups(layer, [Row(0, [cell]) for cell in own]) == value:
+    if is_whole and _groups(layer, [WideRow(0, [cell]) for cell in own]) == value:
         return own
     if layer == "mwe":
         return [codes or cupt.NONE for codes in cupt.codes_of(value, len(old))]

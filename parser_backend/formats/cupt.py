@@ -7,11 +7,11 @@ from dataclasses import replace
 from itertools import islice, tee
 
 from parser_backend.formats.base import Format, Output
-from parser_backend.formats.conllu_plus import Extension, Row, RowError, WideTable
-from parser_backend.formats.marking import is_mark, marked, marks_for
+from parser_backend.formats.metadata import is_mark, marked, marks_for
 from parser_backend.formats.source import Source
+from parser_backend.formats.wide_conllu import Extension, RowError, WideRow, WideTable
 from parser_backend.item import Item
-from parser_backend.layers.mwe.inventory import STRENGTHS, STRONG
+from parser_backend.layers.mwe.value import STRENGTHS, STRONG
 from parser_backend.layers.spans.value import Group, Groups, ordered
 from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Sentence
@@ -52,7 +52,7 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
         yield _identified(block, extension.item.sentence, output)
 
 
-def _extended(item: Item, rows: Sequence[Row]) -> Item:
+def _extended(item: Item, rows: Sequence[WideRow]) -> Item:
     sentence = item.sentence
     is_blind = all(row.cells == [UNSAID] for row in rows)
     annotations = () if is_blind else marked({"mwe": expressions(rows)}, sentence.metadata)
@@ -62,7 +62,7 @@ def _extended(item: Item, rows: Sequence[Row]) -> Item:
     return replace(item, sentence=sentence, annotations=(*item.annotations, *annotations))
 
 
-def expressions(rows: Sequence[Row]) -> Groups:
+def expressions(rows: Sequence[WideRow]) -> Groups:
     words, categories = defaultdict(set), dict[str, str]()
     for word, row in enumerate(rows):
         if not _CELL.fullmatch(cell := "".join(row.cells[0].split())):

@@ -9,7 +9,7 @@ from typing import Any
 
 from parser_backend.formats import gfl_records
 from parser_backend.formats.base import UNREADABLE, Format, Output
-from parser_backend.formats.gfl_records import PREDICTED_BY, Record
+from parser_backend.formats.gfl_records import PREDICTED_BY, GflRecord
 from parser_backend.formats.json_records import decode_records, items_of
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
@@ -89,7 +89,7 @@ def _item(name: str, found: dict[str, Any]) -> Item:
     return Item(sentence, (annotation,))
 
 
-def _object(record: Record, annotation: Annotation, output: Output) -> dict[str, Json]:
+def _object(record: GflRecord, annotation: Annotation, output: Output) -> dict[str, Json]:
     found = to_fudg(annotation.value, record.sentence)
     if record.model:
         found[PREDICTED_BY] = record.model

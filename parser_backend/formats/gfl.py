@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 
 from parser_backend.formats import gfl_records
 from parser_backend.formats.base import EMPTY, Format, Output
-from parser_backend.formats.gfl_records import SPELLING, Record
-from parser_backend.formats.marking import drop_metadata
+from parser_backend.formats.gfl_records import SPELLING, GflRecord
+from parser_backend.formats.metadata import drop_metadata
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.problem import LINE_BREAK, Place, Problem, Severity
@@ -114,7 +114,7 @@ def _key(heading: str) -> str:
     return "pos" if heading == "POS TEXT" else heading.lower()
 
 
-def _sections(record: Record, output: Output) -> Iterator[str]:
+def _sections(record: GflRecord, output: Output) -> Iterator[str]:
     fields = record.fields
     comments = record.sentence.get(_COMMENTS)
     if isinstance(comments, str) and all(map(_COMMENT.match, LINE_BREAK.split(comments))):

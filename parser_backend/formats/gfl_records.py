@@ -9,10 +9,9 @@ from typing import NamedTuple
 from parser_backend.formats.base import NO_PLACE, UNREADABLE, Output
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.gfl import LAYER
-from parser_backend.layers.gfl.lexing import lex
-from parser_backend.layers.gfl.reading import MAX_LENGTH, read_script
-from parser_backend.layers.gfl.spelling import spell, unspell
-from parser_backend.layers.gfl.vocabulary import Vocabulary
+from parser_backend.layers.gfl.notation import MAX_LENGTH, read_script
+from parser_backend.layers.gfl.spelling import WordLookup, spell, unspell
+from parser_backend.layers.gfl.syntax import lex
 from parser_backend.problem import LINE_BREAK
 from parser_backend.sentence import Field, Json, Sentence
 
@@ -25,7 +24,7 @@ PREDICTED_BY = "predicted_by"
 _OLDER_INDEX = re.compile(r"([^\W\d]+(?:['’][^\W\d]+)?)[-^.]([1-9])")
 
 
-class Record(NamedTuple):
+class GflRecord(NamedTuple):
     """A sentence with one of its annotations, or with none."""
 
     id: str | None
@@ -77,7 +76,7 @@ class Record(NamedTuple):
         return " ".join(f"{n}~1" if _OLDER_INDEX.fullmatch(n) else n for n in spell(words))
 
 
-def records(items: Iterable[Item], output: Output) -> Iterator[Record]:
+def records(items: Iterable[Item], output: Output) -> Iterator[GflRecord]:
     """A record for each GFL annotation. What is on other layers is counted as left out."""
     for number, item in enumerate(output.tokenised(items), 1):
         sentence, found = item.sentence, []
@@ -89,7 +88,7 @@ def records(items: Iterable[Item], output: Output) -> Iterator[Record]:
             else:
                 output.omit(annotation, UNREADABLE)
         name = sentence.id or (str(number) if output.add_ids else None)
-        yield from (Record(name, item, a, len(found) > 1) for a in found or (None,))
+        yield from (GflRecord(name, item, a, len(found) > 1) for a in found or (None,))
 
 
 def split(spelled: str) -> list[str]:
@@ -137,11 +136,11 @@ def read_annotation(text: str, sentence: Sentence, spelled: str) -> Annotation:
 
 def _with_usual_indices(text: str, words: Sequence[str], shown: Sequence[str]) -> str:
     """Renumber the text where its file did not count a word's occurrences from the left."""
-    usual = Vocabulary(words)
+    usual = WordLookup(words)
     if len(text) > MAX_LENGTH or all(usual.find(name) == (n,) for n, name in enumerate(shown)):
         return text
     lines = []
-    for _, line, lexemes, _ in lex(text, Vocabulary(words, shown)):
+    for _, line, lexemes, _ in lex(text, WordLookup(words, shown)):
         for lexeme in reversed(lexemes):
             if len(lexeme.words) == 1 and usual.find(lexeme.text) != lexeme.words:
                 line = line[: lexeme.start] + usual.names[lexeme.words[0]] + line[lexeme.end :]

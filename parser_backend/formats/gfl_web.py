@@ -8,7 +8,7 @@ from typing import Any
 
 from parser_backend.formats import gfl_records
 from parser_backend.formats.base import Format, Output
-from parser_backend.formats.gfl_records import PREDICTED_BY, Record
+from parser_backend.formats.gfl_records import PREDICTED_BY, GflRecord
 from parser_backend.formats.json_records import items_of, read_records, unwrapped
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
@@ -64,7 +64,7 @@ def _annotation(found: Mapping[str, Any], sentence: Sentence) -> Annotation:
     )
 
 
-def _object(record: Record, output: Output) -> dict[str, Json]:
+def _object(record: GflRecord, output: Output) -> dict[str, Json]:
     found: dict[str, Json] = {"id": record.id} if record.id else {}
     found["sent"] = record.spelled()
     own: dict[str, Json] = {}

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from parser_backend.formats.decoder import without_nuls
-from parser_backend.formats.source import Source
+from parser_backend.formats.source import Source, without_nuls
 from parser_backend.item import Item
 from parser_backend.problem import InputError, Place, Problem
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.formats.base import Format, Output
-from parser_backend.formats.originals import record_in
+from parser_backend.formats.metadata import record_in
 from parser_backend.item import Item
 from parser_backend.sentence import Sentence
 

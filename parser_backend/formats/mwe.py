@@ -9,9 +9,17 @@ from dataclasses import replace
 from itertools import islice
 
 from parser_backend.formats.base import EMPTY, WORDS_ONLY, Format, Output
-from parser_backend.formats.conllu.comments import one_line, read_comment, write_comment
-from parser_backend.formats.marking import DRAFTS, is_mark, marked, marks_for
-from parser_backend.formats.originals import original_field, originals_of
+from parser_backend.formats.metadata import (
+    DRAFTS,
+    is_mark,
+    marked,
+    marks_for,
+    one_line,
+    original_field,
+    originals_of,
+    read_comment,
+    write_comment,
+)
 from parser_backend.formats.plain import filled_lines
 from parser_backend.formats.source import Source
 from parser_backend.formats.streusle import (
@@ -28,9 +36,8 @@ from parser_backend.formats.streusle import (
     writable,
 )
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.mwe.inline import Inline, inlinable, write_inline
-from parser_backend.layers.mwe.inventory import VERBAL_CATEGORIES
-from parser_backend.layers.mwe.links import from_links, is_weak
+from parser_backend.layers.mwe.notation import Inline, inlinable, write_inline
+from parser_backend.layers.mwe.value import VERBAL_CATEGORIES, from_links, is_weak
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Field, Sentence
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from parser_backend.formats.base import Output
 from parser_backend.item import Annotation
-from parser_backend.layers.frames.value import Element, Instance
-from parser_backend.layers.phrasing.runs import Span
+from parser_backend.layers.frames.value import Element, FrameInstance
+from parser_backend.layers.offsets import Span
 
 CONTINUED = "C-"
 
@@ -36,7 +36,7 @@ def elements_of(labelled: Iterable[Labelled], *, repeats_continue: bool = False)
     return elements
 
 
-def labelled_spans(instance: Instance, taken: Iterable[int], output: Output) -> list[Labelled]:
+def labelled_spans(instance: FrameInstance, taken: Iterable[int], output: Output) -> list[Labelled]:
     """The elements that fit in one column, beside the words that are `taken`."""
     labelled, taken = list[Labelled](), set(taken)
     spans = [*instance.target, *(span for element in instance.elements for span in element.spans)]

@@ -1,14 +1,138 @@
 """A file as people really save it, turned into clean lines of text."""
 
+import codecs
+import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
 
 from parser_backend.formats import unpacking
-from parser_backend.formats.decoder import Decoder
-from parser_backend.formats.full_texts import full_text_names, full_texts
-from parser_backend.problem import InputError, Problem
+from parser_backend.formats.unpacking import full_text_names, full_texts
+from parser_backend.problem import InputError, Place, Problem
+
+# A file's bytes as lines of text.
+
+
+LONGEST_LINE = 64 * 2**20
+"""Room for a whole document of XML or JSON."""
+
+_OPENING_CHUNKS = 3
+_MARK = "\ufeff"
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"),
+    *("utf-32", "utf-32-le", "utf-32-be", *(f"cp125{page}" for page in range(9))),
+    *("cp866", "cp874", "iso8859-2", "iso8859-5", "iso8859-7", "koi8-r", "mac-roman"),
+    *("cp932", "euc_jis_2004", "gb18030", "big5hkscs", "cp949"),
+)
+"""Those in which corpora come. Among all that chardet knows, a short text may fit EBCDIC best."""
+
+
+@dataclass(frozen=True)
+class TextDecoder:
+    """`named` is the encoding that the user gave, if any."""
+
+    name: str
+    content: Path | bytes
+    named: str | None
+
+    @cached_property
+    def encoding(self) -> str:
+        """Goes through the whole file, so that reading cannot fail half way."""
+        opening = b"".join(islice(unpacking.chunks(self.name, self.content), _OPENING_CHUNKS))
+        unpacking.refuse_documents(self.name, opening)
+        encoding = self._looked_up(self.named or self._detected(opening))
+        is_empty = True
+        for lines in self._lines_by_chunk(encoding):
+            is_empty = is_empty and not "".join(lines).strip()
+        if is_empty:
+            raise InputError(f"{self.name} is empty")
+        return encoding
+
+    @property
+    def warning(self) -> Problem | None:
+        """At the first line that depends on the guess, if the encoding is one."""
+        if self.named or self.encoding.startswith("utf"):
+            return None
+        number = next((number for number, line in self.lines() if not line.isascii()), 1)
+        advice = "if this line looks wrong, name the real one (--encoding)"
+        return Problem(
+            "warning", f"the encoding {self.encoding} is a guess: {advice}", Place(number)
+        )
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        return enumerate(chain.from_iterable(self._lines_by_chunk(self.encoding)), 1)
+
+    def _detected(self, opening: bytes) -> str:
+        import chardet
+
+        found = chardet.detect(opening, include_encodings=_ENCODINGS, compat_names=False)
+        if found["encoding"] is None:
+            raise InputError(f"{self.name} holds binary data: if it is text, name its --encoding")
+        # A code page would garble the UTF-8 around a stray byte, which has to be an error instead.
+        # And past a start in ASCII, the file may go on in UTF-8.
+        good = opening.decode("utf-8", "ignore")
+        stray, accented = len(opening) - len(good.encode()), sum(c > "\x7f" for c in good)
+        is_unicode = found["encoding"].startswith("utf")
+        return found["encoding"] if is_unicode or stray > accented else "utf-8"
+
+    def _looked_up(self, encoding: str) -> str:
+        try:
+            b"\0".decode(encoding, "replace")
+        except (LookupError, ValueError) as error:
+            advice = "try utf-8, utf-16, cp1252 or another name that Python knows"
+            raise InputError(f"there is no encoding `{encoding}`: {advice}") from error
+        return codecs.lookup(encoding).name
+
+    def _lines_by_chunk(self, encoding: str) -> Iterator[list[str]]:
+        # A byte that does not decode becomes a surrogate, so that its line can be told.
+        incremental = codecs.getincrementaldecoder(encoding)("surrogateescape")
+        decoder = io.IncrementalNewlineDecoder(incremental, True)
+        unfinished: list[str] = []
+        number, length = 1, 0
+        for chunk in chain(unpacking.chunks(self.name, self.content), [b""]):
+            try:
+                # Fixed-width exports pad with NUL, which PostgreSQL cannot hold.
+                text = decoder.decode(chunk, not chunk).replace("\0", "")
+            except UnicodeError as error:  # UTF-16 and UTF-32 have bytes that cannot be escaped.
+                before = getattr(error, "object", b"")[: getattr(error, "start", 0)]
+                line = number + before.decode(getattr(error, "encoding", "ascii"), "ignore").count(
+                    "\n"
+                )
+                raise self._undecodable(encoding, line) from error
+            if not text.isascii() and (bad := _UNDECODED.search(text)):
+                raise self._undecodable(encoding, number + text.count("\n", 0, bad.start()))
+            *finished, rest = text.split("\n")
+            if length + len(finished[0] if finished else rest) > LONGEST_LINE:
+                limit = f"a line holds at most {LONGEST_LINE:,} characters"
+                raise InputError(f"{self.name}:{number}: {limit}: break it into several")
+            number, length = number + len(finished), len(rest) + (0 if finished else length)
+            if finished:
+                finished[0], unfinished = "".join([*unfinished, finished[0]]), []
+                # Files that were joined end to end have byte-order marks inside.
+                is_marked = _MARK in text or _MARK in finished[0]
+                yield [line.lstrip(_MARK) for line in finished] if is_marked else finished
+            unfinished.append(rest)
+        if last := "".join(unfinished).lstrip(_MARK).rstrip("\x1a"):
+            yield [last]
+
+    def _undecodable(self, encoding: str, line: int) -> InputError:
+        advice = "mend the line, or name the file's real encoding (--encoding)"
+        return InputError(f"{self.name}:{line}: this is not {encoding}: {advice}")
+
+
+def without_nuls(json_text: str) -> str:
+    r"""A space takes the place of each, so that offsets into a string still hold.
+
+    >>> print(without_nuls(r'"a\u0000b \\u0000"'))
+    "a\u0020b \\u0000"
+    """
+    if r"\u0000" not in json_text:
+        return json_text
+    return r"\\".join(piece.replace(r"\u0000", r"\u0020") for piece in json_text.split(r"\\"))
 
 
 @dataclass(frozen=True)
@@ -69,5 +193,5 @@ class Source:
         return full_text_names(self.name, self.content)
 
     @cached_property
-    def _decoder(self) -> Decoder:
-        return Decoder(self.name, self.content, self.encoding)
+    def _decoder(self) -> TextDecoder:
+        return TextDecoder(self.name, self.content, self.encoding)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Format, Output
-from parser_backend.formats.conllu.treebanks import write_treebank
-from parser_backend.formats.iob.writing import NEW_DOCUMENT
+from parser_backend.formats.conllu.writer import write_treebank
+from parser_backend.formats.iob import NEW_DOCUMENT
 from parser_backend.formats.losses import write_items
-from parser_backend.formats.marking import LOST_PREDICTION_MARKS, drop_metadata
+from parser_backend.formats.metadata import LOST_PREDICTION_MARKS, drop_metadata
 from parser_backend.formats.plain import further_metadata
 from parser_backend.item import Item
 from parser_backend.layers import get_layer

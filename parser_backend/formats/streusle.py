@@ -10,8 +10,7 @@ from typing import NamedTuple, Self
 
 from parser_backend.formats.base import Output
 from parser_backend.item import Annotation
-from parser_backend.layers.mwe.inventory import STRENGTHS, STRONG, WEAK
-from parser_backend.layers.mwe.links import is_weak
+from parser_backend.layers.mwe.value import STRENGTHS, STRONG, WEAK, is_weak
 from parser_backend.layers.spans.value import Group, Groups, are_apart, fitting, ordered
 from parser_backend.layers.ud.value import BLANK, Row
 from parser_backend.sentence import Sentence

@@ -11,7 +11,7 @@ import regex
 
 from parser_backend.genre import english_words
 from parser_backend.tokenising.boundaries import ends_sentence
-from parser_backend.tokenising.patterns import UNSPACED
+from parser_backend.tokenising.rules import UNSPACED
 
 Line: TypeAlias = tuple[int, str]
 

@@ -34,7 +34,7 @@ _OWN = re.compile(rf"{OWN_PREFIX}(?=.{{1,{LONGEST_OWN_NAME}}}\Z)[a-z0-9]+(-[a-z0
 def get_layer(name: str) -> Layer[Any]:
     check_layer_name(name)
     if is_own(name):
-        return cast("Layer[Any]", import_module(f"{__name__}.own.layer").OwnScheme(name))
+        return cast("Layer[Any]", import_module(f"{__name__}.own").OwnScheme(name))
     return cast("Layer[Any]", import_module(f"{__name__}.{name}").LAYER)
 
 

@@ -7,19 +7,18 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 from parser_backend.graph import Graph
-from parser_backend.guidance import Decision, Verdict
+from parser_backend.guidance import Decision, RememberedEvocation, Verdict
 from parser_backend.item import Guess
 from parser_backend.limits import excess_of_annotation
-from parser_backend.memory import Evocation
 from parser_backend.problem import InputError, Place, Problem, unknown_name
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
 
 if TYPE_CHECKING:
     from parser_backend.lexicons.base import Lexicon
-    from parser_backend.model import Scores
-    from parser_backend.review.referee import Referee
-    from parser_backend.schemes.scheme import Scheme
+    from parser_backend.model.network import Scores
+    from parser_backend.schemes import Scheme
+    from parser_backend.scoring.referee import Referee
 
 V = TypeVar("V")
 Action = TypeVar("Action")
@@ -221,13 +220,13 @@ class Layer(ABC, Generic[V]):
 
     def claims(self, value: V, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
         """For each metric, what it counts in this value. By default, all that its graph says."""
-        from parser_backend.review.graphs import graph_claims
+        from parser_backend.scoring.graph_referee import graph_claims
 
         return graph_claims(self.graph(value, sentence))
 
     def referee(self) -> "Referee[V]":
         """What measures and adjudicates several people's values. By default, their graphs."""
-        from parser_backend.review.graphs import GraphReferee
+        from parser_backend.scoring.graph_referee import GraphReferee
 
         return GraphReferee(self)
 
@@ -305,7 +304,7 @@ class Layer(ABC, Generic[V]):
         """What a finished value rejects by not saying it."""
         return ()
 
-    def evocations(self, value: V, sentence: Sentence) -> Iterable[Evocation]:
+    def evocations(self, value: V, sentence: Sentence) -> Iterable[RememberedEvocation]:
         """What is worth remembering of a value for other sentences with the same words."""
         return ()
 

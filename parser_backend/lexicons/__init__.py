@@ -6,13 +6,13 @@ from xml.etree.ElementTree import Element
 
 from parser_backend.lexicons import framenet, propbank
 from parser_backend.lexicons.base import Entry, Example, Lexicon, Relation, plain_name
-from parser_backend.lexicons.documents import Document, parse_xml
+from parser_backend.lexicons.documents import XmlFile, parse_xml
 from parser_backend.problem import InputError
 
 NAMED_DUPLICATES = 10
 
 
-class Kind(NamedTuple):
+class LexiconKind(NamedTuple):
     """`read` gives the entries in an XML document, and none for a document of another kind.
 
     `spell` turns any usual spelling of an entry's name into the lexicon's own.
@@ -27,12 +27,12 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "propbank": Kind("PropBank", "roleset", propbank.URL, propbank.read, spell=plain_name),
-    "framenet": Kind("FrameNet", "frame", framenet.URL, framenet.read, framenet.relations),
+    "propbank": LexiconKind("PropBank", "roleset", propbank.URL, propbank.read, spell=plain_name),
+    "framenet": LexiconKind("FrameNet", "frame", framenet.URL, framenet.read, framenet.relations),
 }
 
 
-class Release:
+class ReleaseReader:
     """Takes documents one by one. `faults` says what is wrong with any of them."""
 
     def __init__(self, source: str) -> None:
@@ -42,7 +42,7 @@ class Release:
         self._relations: dict[str, list[Relation]] = {name: [] for name in KINDS}
         self._duplicates: list[str] = []
 
-    def add(self, document: Document) -> None:
+    def add(self, document: XmlFile) -> None:
         try:
             root = parse_xml(document)
         except InputError as error:
@@ -78,9 +78,9 @@ class Release:
         return [*self.faults, f"defined more than once, and the last definition kept: {names}"]
 
 
-def read_lexicon(source: str, documents: Iterable[Document]) -> tuple[Lexicon, list[str]]:
+def read_lexicon(source: str, documents: Iterable[XmlFile]) -> tuple[Lexicon, list[str]]:
     """The lexicon, and remarks on whatever of the documents is not in it."""
-    release = Release(source)
+    release = ReleaseReader(source)
     for document in documents:
         release.add(document)
     return release.lexicon(), release.remarks()

@@ -13,7 +13,7 @@ import msgspec
 Standing = Literal["core", "core-unexpressed", "peripheral", "extra-thematic"]
 
 
-class Role(NamedTuple):
+class LexiconRole(NamedTuple):
     """An argument of a roleset or an element of a frame. It names other roles of its entry."""
 
     name: str
@@ -40,7 +40,7 @@ class Relation(NamedTuple):
     child: str
 
 
-class Stretch(NamedTuple):
+class MarkedText(NamedTuple):
     """Some of an example's text, with its role if it has one."""
 
     text: str
@@ -51,7 +51,7 @@ class Example(NamedTuple):
     """`notation` is its analysis in the layer's notation, if the lexicon gives one."""
 
     title: str
-    stretches: tuple[Stretch, ...]
+    stretches: tuple[MarkedText, ...]
     notation: str = ""
 
 
@@ -66,7 +66,7 @@ class Entry(NamedTuple):
     name: str
     gloss: str
     lemmas: tuple[str, ...] = ()
-    roles: tuple[Role, ...] = ()
+    roles: tuple[LexiconRole, ...] = ()
     units: tuple[str, ...] = ()
     core_sets: tuple[tuple[str, ...], ...] = ()
     senses: tuple[Sense, ...] = ()
@@ -93,7 +93,7 @@ class Lexicon:
     One that is not `complete` holds only a project's own entries, or its additions to published
     ones: that it lacks an entry or a role does not make that unknown.
 
-    >>> nap = Entry("nap-01", "sleep briefly", ("nap",), (Role("ARG0", "sleeper"),))
+    >>> nap = Entry("nap-01", "sleep briefly", ("nap",), (LexiconRole("ARG0", "sleeper"),))
     >>> lexicon = Lexicon.unpack(Lexicon.of("propbank", "naps.zip", [(nap, [])]).pack())
     >>> [entry.name for entry in lexicon.search("sleep")]
     ['nap-01']
@@ -199,11 +199,11 @@ def _alphabetical(entry: Entry) -> tuple[str, str]:
 
 def stretches_of(
     pieces: Sequence[str], roles: Sequence[str], between: str = " "
-) -> tuple[Stretch, ...]:
+) -> tuple[MarkedText, ...]:
     """Joins the neighbouring pieces of a text that have the same role."""
     runs = groupby(zip(pieces, roles, strict=True), key=lambda pair: pair[1])
     joined = ((role, between.join(piece for piece, _ in run).split()) for role, run in runs)
-    return tuple(Stretch(" ".join(words), role) for role, words in joined if words)
+    return tuple(MarkedText(" ".join(words), role) for role, words in joined if words)
 
 
 def lemmas_of(units: Iterable[str]) -> tuple[str, ...]:

@@ -1,16 +1,22 @@
-"""The XML files of a zip or a folder, read within limits and without expanding entities.
+"""A release's XML files, from a folder, a zip or a URL, read within limits.
 
 Nothing is ever unpacked to disk.
 """
 
+import ssl
+import time
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from http.client import HTTPException, IncompleteRead
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
+from urllib.request import HTTPRedirectHandler, HTTPSHandler, Request, build_opener
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, is_zipfile
+
+import truststore
 
 from parser_backend.problem import InputError
 
@@ -24,7 +30,7 @@ PASSED_OVER = ("lu", "fulltext", "__MACOSX")
 _DAMAGE = (BadZipFile, EOFError, OSError, RuntimeError, UnicodeError, zlib.error)
 
 
-class Document(NamedTuple):
+class XmlFile(NamedTuple):
     """`share` is how much of its release has been read with it."""
 
     name: str
@@ -32,7 +38,7 @@ class Document(NamedTuple):
     share: float = 1.0
 
 
-def documents_at(source: str) -> Iterator[Document]:
+def documents_at(source: str) -> Iterator[XmlFile]:
     """`source` is the path of a folder, a zip or one XML file."""
     try:
         path = Path(source).expanduser()
@@ -49,7 +55,7 @@ def documents_at(source: str) -> Iterator[Document]:
         raise InputError(f"cannot read {source}: {error}") from error
 
 
-def documents_in(name: str, stream: IO[bytes]) -> Iterator[Document]:
+def documents_in(name: str, stream: IO[bytes]) -> Iterator[XmlFile]:
     """`stream` holds a zip or one XML file."""
     if not is_zipfile(stream):
         stream.seek(0)
@@ -69,9 +75,9 @@ def documents_in(name: str, stream: IO[bytes]) -> Iterator[Document]:
         raise InputError(f"cannot unpack {name}: {error}") from error
 
 
-def parse_xml(document: Document) -> Element:
+def parse_xml(document: XmlFile) -> Element:
     """
-    >>> parse_xml(Document("a.xml", b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'))
+    >>> parse_xml(XmlFile("a.xml", b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'))
     Traceback (most recent call last):
     parser_backend.problem.InputError: a.xml:1: it declares an entity, which is not allowed
     """
@@ -104,7 +110,7 @@ def is_wanted(path: str) -> bool:
     return name.lower().endswith(".xml") and not passed_over
 
 
-def within_limits(files: Sequence[tuple[str, Callable[[], IO[bytes]]]]) -> Iterator[Document]:
+def within_limits(files: Sequence[tuple[str, Callable[[], IO[bytes]]]]) -> Iterator[XmlFile]:
     """`files` are names, each with the way to open it."""
     total = 0
     for number, (name, open_file) in enumerate(files, 1):
@@ -116,8 +122,57 @@ def within_limits(files: Sequence[tuple[str, Callable[[], IO[bytes]]]]) -> Itera
         if total > LARGEST_TOTAL or len(files) > MOST_DOCUMENTS:
             limit = f"{MOST_DOCUMENTS:,} files and {LARGEST_TOTAL // MEGABYTE:,} MB"
             raise InputError(f"there is too much XML here for a lexicon: the limit is {limit}")
-        yield Document(name, content, number / len(files))
+        yield XmlFile(name, content, number / len(files))
 
 
 def _open(file: Path) -> IO[bytes]:
     return file.open("rb")
+
+
+# Fetching a release, within limits of size and time.
+
+
+LARGEST_DOWNLOAD = 256 * MEGABYTE
+PATIENCE_SECONDS = 30
+LONGEST_DOWNLOAD_SECONDS = 1800
+
+
+class _Redirects(HTTPRedirectHandler):
+    """Only to the web, and never from https to http."""
+
+    inf_msg = "it redirects in a circle: "
+
+    def redirect_request(self, req: Request, *arguments: Any, **options: Any) -> Request | None:
+        onward = super().redirect_request(req, *arguments, **options)
+        if onward and onward.type not in ("https", req.type):
+            raise ValueError(f"it redirects from {req.type} to {onward.full_url}")
+        return onward
+
+
+def is_url(source: str) -> bool:
+    return source.lower().startswith(("http://", "https://"))
+
+
+def download(url: str, copy: IO[bytes]) -> Iterator[float | None]:
+    """Yields the share that has arrived, or None if the server does not tell the size."""
+    deadline = time.monotonic() + LONGEST_DOWNLOAD_SECONDS
+    try:
+        if not is_url(url):
+            raise ValueError("it is not an http or https address")
+        # python.org's Python for macOS has no root certificates of its own.
+        secure = HTTPSHandler(context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
+        with build_opener(secure, _Redirects).open(url, timeout=PATIENCE_SECONDS) as response:
+            size = response.length or 0
+            while chunk := response.read1(MEGABYTE):
+                copy.write(chunk)
+                if max(size, copy.tell()) > LARGEST_DOWNLOAD:
+                    raise ValueError(f"it is larger than {LARGEST_DOWNLOAD // MEGABYTE} MB")
+                if time.monotonic() > deadline:
+                    raise TimeoutError("it takes too long")
+                yield copy.tell() / size if size else None
+            if copy.tell() < size:
+                raise IncompleteRead(b"")
+    except (IncompleteRead, ConnectionResetError) as error:
+        raise InputError(f"cannot download {url}: the connection broke off") from error
+    except (OSError, HTTPException, ValueError) as error:
+        raise InputError(f"cannot download {url}: {getattr(error, 'reason', error)}") from error

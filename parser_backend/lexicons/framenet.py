@@ -2,11 +2,59 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from xml.etree.ElementTree import Element
 
-from parser_backend.lexicons.base import Entry, Example, Relation, Role, Sense, Standing, lemmas_of
-from parser_backend.lexicons.definitions import read_definition
+from parser_backend.lexicons.base import (
+    EVOKER,
+    Entry,
+    Example,
+    LexiconRole,
+    MarkedText,
+    Relation,
+    Sense,
+    Standing,
+    lemmas_of,
+    stretches_of,
+)
+
+_TAG = re.compile(r"<(/?)([a-z-]+)(?:\s+name\s*=\s*\"([^\"<>]*)\")?\s*/?>")
+_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
+_EXAMPLE = re.compile(r"<ex>(.*?)(?:</ex>|(?=<ex>)|\Z)", re.DOTALL)
+
+
+def _read_definition(
+    markup: str, title: str, full_names: Mapping[str, str]
+) -> tuple[str, list[Example]]:
+    """The prose, and the examples. `full_names` has the roles, by lower-case abbreviation.
+
+    >>> markup = 'A <fen>Sleeper</fen> naps. <ex><fex name="slp">Kim</fex> <t>dozed</t>.</ex>'
+    >>> prose, [example] = _read_definition(markup, "", {"slp": "Sleeper"})
+    >>> prose, [tuple(stretch) for stretch in example.stretches]
+    ('A Sleeper naps.', [('Kim', 'Sleeper'), ('dozed', '*'), ('.', '')])
+    """
+    markup = _COMMENT.sub("", markup)
+    prose = " ".join(_TAG.sub("", _EXAMPLE.sub(" ", markup)).split())
+    examples = (_stretches(example, full_names) for example in _EXAMPLE.findall(markup))
+    return prose, [Example(title, stretches) for stretches in examples if stretches]
+
+
+def _stretches(markup: str, full_names: Mapping[str, str]) -> tuple[MarkedText, ...]:
+    """Where roles are nested, the innermost is kept."""
+    pieces, open_roles, start = [], [""], 0
+    for tag in _TAG.finditer(markup):
+        pieces.append(MarkedText(markup[start : tag.start()], open_roles[-1]))
+        start = tag.end()
+        closes, kind, name = tag.groups("")
+        if kind not in {"fex", "t", "target"}:
+            continue
+        if not closes:
+            open_roles.append(full_names.get(name.lower(), name) if kind == "fex" else EVOKER)
+        elif len(open_roles) > 1:
+            open_roles.pop()
+    pieces.append(MarkedText(markup[start:], open_roles[-1]))
+    return stretches_of([text for text, _ in pieces], [role for _, role in pieces], between="")
+
 
 URL = "https://raw.githubusercontent.com/nltk/nltk_data/gh-pages/packages/corpora/framenet_v17.zip"
 
@@ -37,11 +85,11 @@ def read(root: Element) -> Iterator[tuple[Entry, list[Example]]]:
         return
     elements = root.findall("FE[@name]")
     full_names = _full_names(elements)
-    gloss, examples = read_definition(root.findtext("definition", ""), "", full_names)
+    gloss, examples = _read_definition(root.findtext("definition", ""), "", full_names)
     roles = []
     for element in elements:
         markup = element.findtext("definition", "")
-        description, shown = read_definition(markup, element.attrib["name"], full_names)
+        description, shown = _read_definition(markup, element.attrib["name"], full_names)
         roles.append(_role(element, description))
         examples += shown
     senses = tuple(map(_sense, root.iterfind("lexUnit[@name]")))
@@ -73,10 +121,12 @@ def neighbours(name: str, related: Iterable[Relation]) -> dict[str, list[str]]:
     return {wording: found[wording] for wording in [*known, *found]}
 
 
-def _role(element: Element, description: str) -> Role:
+def _role(element: Element, description: str) -> LexiconRole:
     standing = _STANDINGS.get(element.get("coreType", ""), "peripheral")
     requires, excludes = _names(element, "requiresFE"), _names(element, "excludesFE")
-    return Role(element.attrib["name"], description, standing, requires, excludes, _id(element))
+    return LexiconRole(
+        element.attrib["name"], description, standing, requires, excludes, _id(element)
+    )
 
 
 def _sense(unit: Element) -> Sense:

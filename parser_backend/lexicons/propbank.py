@@ -5,8 +5,15 @@ import textwrap
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, SubElement
 
-from parser_backend.lexicons.base import EVOKER, Entry, Example, Role, plain_name, stretches_of
-from parser_backend.lexicons.documents import Document, parse_xml
+from parser_backend.lexicons.base import (
+    EVOKER,
+    Entry,
+    Example,
+    LexiconRole,
+    plain_name,
+    stretches_of,
+)
+from parser_backend.lexicons.documents import XmlFile, parse_xml
 from parser_backend.problem import InputError
 
 URL = "https://github.com/propbank/propbank-frames/archive/refs/heads/main.zip"
@@ -22,7 +29,7 @@ def read(root: Element) -> Iterator[tuple[Entry, list[Example]]]:
         yield entry, [_example(example) for example in roleset.iterfind("example")]
 
 
-def salvage(document: Document) -> tuple[Element, str]:
+def salvage(document: XmlFile) -> tuple[Element, str]:
     """What can be read of a file that is not well formed, and what became of the rest.
 
     The release has a few such files, among them the one with AMR's `-91` rolesets.
@@ -45,13 +52,13 @@ def salvage(document: Document) -> tuple[Element, str]:
 
 def _closed(roleset: bytes) -> Element | None:
     try:
-        return parse_xml(Document("", roleset + b"</roleset>"))
+        return parse_xml(XmlFile("", roleset + b"</roleset>"))
     except InputError:
         return None
 
 
-def _role(role: Element) -> Role:
-    return Role(_role_name(role), role.get("descr", "").strip())
+def _role(role: Element) -> LexiconRole:
+    return LexiconRole(_role_name(role), role.get("descr", "").strip())
 
 
 def _role_name(element: Element) -> str:

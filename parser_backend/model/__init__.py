@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from parser_backend.model.scores import LabelScores, Scores
+    from parser_backend.model.network import LabelScores, Scores
 
 __all__ = ["LabelScores", "Scores"]
 
@@ -14,6 +14,6 @@ if not TYPE_CHECKING:
         """Scores need NumPy, which commands that only name a model should not wait for."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from parser_backend.model import scores
+        from parser_backend.model import network
 
-        return getattr(scores, name)
+        return getattr(network, name)

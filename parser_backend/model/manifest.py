@@ -4,8 +4,11 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
+import msgspec
+
+from parser_backend.decoding.arrays import Floats, log_softmax
 from parser_backend.problem import InputError
 
 BUNDLED_MODEL = Path(__file__).with_name("weights")
@@ -89,3 +92,37 @@ def table_path(folder: Path, name: str) -> Path:
 
 def has_own_heads(model: Path, layer: str) -> bool:
     return table_path(model / layer, LAYER_MANIFEST).is_file()
+
+
+T = TypeVar("T")
+
+
+def write_table(folder: Path, name: str, table: object) -> None:
+    table_path(folder, name).write_bytes(msgspec.json.encode(table))
+
+
+def read_table(folder: Path, name: str, kind: type[T]) -> T:
+    path = table_path(folder, name)
+    try:
+        return msgspec.json.decode(path.read_bytes(), type=kind)
+    except (OSError, msgspec.DecodeError) as error:
+        raise InputError(f"{path} cannot be loaded: {error}") from error
+
+
+TEMPERATURES = "temperatures"
+
+
+def read_temperatures(folder: Path) -> Mapping[str, float]:
+    """By head. A network that was never calibrated has none."""
+    is_calibrated = table_path(folder, TEMPERATURES).is_file()
+    return read_table(folder, TEMPERATURES, dict[str, float]) if is_calibrated else {}
+
+
+def tempered(scores: Floats, temperature: float) -> Floats:
+    """Log probabilities that are less sure at a temperature above 1.
+
+    >>> import numpy as np
+    >>> np.exp(tempered(np.log([[0.9, 0.1]]), 2)).round(2).tolist()
+    [[0.75, 0.25]]
+    """
+    return scores if temperature == 1 else log_softmax(scores / temperature)

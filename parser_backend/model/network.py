@@ -1,29 +1,232 @@
-"""An exported network, run by onnxruntime."""
+"""An exported network in onnxruntime, and its scores. A head runs only when it is asked for."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from copy import copy
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 from threading import Lock
-from typing import Any
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_backend.garbage import give_back_memory
-from parser_backend.model.cohorts import Cohort
-from parser_backend.model.lemmatiser import LemmaRules
-from parser_backend.model.manifest import ENCODER, FOUNDATION, Manifest, graph_path
-from parser_backend.model.pieces import Pieces, Vocabulary, WordPieces, encoder_inputs
-from parser_backend.model.scores import Scores
+from parser_backend.decoding.arrays import Floats, Integers, log_softmax
+from parser_backend.guidance import Guidance
+from parser_backend.model.guesses import Odds, plausible
+from parser_backend.model.lemmatiser import LemmaRules, lemma_odds, tag_of
+from parser_backend.model.manifest import (
+    ENCODER,
+    FOUNDATION,
+    HeadDescription,
+    Manifest,
+    graph_path,
+    read_temperatures,
+    tempered,
+)
+from parser_backend.model.pieces import Pieces, PieceVocabulary, WordPieces, encoder_inputs
 from parser_backend.model.semantic.heads import LayerHeads
 from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.model.sessions import Session
-from parser_backend.model.tag_counts import TagCounts, read_tag_counts
-from parser_backend.model.temperatures import read_temperatures
-from parser_backend.model.windows import windows
+from parser_backend.model.session import Session
+from parser_backend.model.tag_counts import TagCounts, read_tag_counts, with_counts
+from parser_backend.model.threads import give_back_memory, stepping_aside
 from parser_backend.sentence import Sentence
-from parser_backend.turns import stepping_aside
+
+# Sentences of like length, for all of which a head runs at once.
+
+
+class HeadBatch:
+    """Calling a head costs more than its arithmetic on one sentence.
+
+    So the first member to ask for a head's scores has them worked out for all.
+    """
+
+    def __init__(self, network: "Network", states: Sequence[NDArray[np.float32]]) -> None:
+        self._network = network
+        self._sizes = [len(each) for each in states]
+        self._states = np.zeros((len(states), max(self._sizes), states[0].shape[1]), np.float32)
+        for padded, each in zip(self._states, states, strict=True):
+            padded[: len(each)] = each
+        self._scores: dict[str, NDArray[np.float32]] = {}
+
+    def states(self, member: int) -> NDArray[np.float32]:
+        return self._states[member, : self._sizes[member]]
+
+    def word_labels(self, head: str, member: int) -> Floats:
+        return self._of(member, self._run(head))
+
+    def arcs(self, head: str, member: int) -> Floats:
+        return self._of(member, self._run(head)[:, :, : self._sizes[member]])
+
+    def favourite_parents(self, head: str, member: int) -> list[int]:
+        """Each word's likeliest, whether or not they make a tree."""
+        return list(self.arcs(head, member).argmax(axis=1).tolist())
+
+    def favourite_labels(self, head: str, arcs: str, member: int) -> Floats:
+        """Of the arcs to the favourite parents of the head `arcs`."""
+        if head not in self._scores:
+            self._run(head, parents=self._run(arcs).argmax(axis=2))
+        return self._of(member, self._scores[head])
+
+    def _of(self, member: int, scores: NDArray[np.float32]) -> Floats:
+        return scores[member, : self._sizes[member] - 1].astype(np.float64)
+
+    def _run(self, head: str, **inputs: Integers) -> NDArray[np.float32]:
+        if head not in self._scores:
+            scores = self._network.run(head, {"states": self._states, **inputs})
+            if self._network.manifest.heads[head].kind == "arcs":
+                for member, size in enumerate(self._sizes):
+                    scores[member, :, size:] = -np.inf
+            scores /= self._network.temperatures.get(head, 1)
+            self._scores[head] = log_softmax(scores)
+        return self._scores[head]
+
+
+# What a network makes of one sentence. A head runs only when its scores are asked for.
+
+
+T = TypeVar("T")
+
+_FEW_PAIRS = 100
+
+
+class LabelScores(NamedTuple):
+    """Log probabilities, with a row for each word and a column for each label."""
+
+    labels: tuple[str, ...]
+    scores: Floats
+
+
+class Scores:
+    """The encoder's states for a sentence, and the heads that read them."""
+
+    def __init__(self, network: "Network", cohort: HeadBatch, member: int = 0) -> None:
+        self.states = cohort.states(member)
+        """A row for the root, and then one for each word."""
+        self.guidance = Guidance()
+        self._cohort, self._member = cohort, member
+        self._network = network
+        self._shared: dict[str, Any] = {}
+
+    def guided(self, guidance: Guidance) -> Self:
+        """The same scores, for predicting in the light of what people have said."""
+        twin = copy(self)
+        twin.guidance = guidance
+        return twin
+
+    def shared(self, name: str, work_out: Callable[[], T]) -> T:
+        """Something that depends on the sentence alone, worked out once for all who ask."""
+        if name not in self._shared:
+            self._shared[name] = work_out()
+        result: T = self._shared[name]
+        return result
+
+    def syntax(self, sentence: Sentence) -> Syntax:
+        """The plain syntax of the sentence that was scored."""
+        return self.shared("syntax", lambda: Syntax.of(self, sentence))
+
+    def layer_heads(self, layer: str) -> "LayerHeads":
+        """The heads and tables that a layer has in a folder of its own."""
+        return self._network.layer_heads(layer)
+
+    def has(self, head: str) -> bool:
+        return head in self._network.manifest.heads
+
+    def description(self, head: str) -> HeadDescription:
+        return self._network.manifest.heads[head]
+
+    def labels(self, head: str) -> tuple[str, ...]:
+        return self.description(head).labels
+
+    def word_labels(self, head: str) -> LabelScores:
+        return LabelScores(self.labels(head), self._cohort.word_labels(head, self._member))
+
+    def lemmas(self, forms: Sequence[str]) -> list[Odds]:
+        """The plausible lemmas of each word."""
+        return self.shared("lemmas", lambda: self._lemmas(forms))
+
+    def twitter_tags(self, forms: Sequence[str]) -> LabelScores:
+        tags, scores = self.word_labels("tags")
+        return LabelScores(tags, with_counts(scores, tags, forms, self._network.tag_counts))
+
+    def arcs(self, head: str) -> Floats:
+        """The log probability of each parent for each word, laid out as `decoding` wants it."""
+        return self._cohort.arcs(head, self._member)
+
+    def arc_labels(self, head: str, parents: Sequence[int], arcs: str = "") -> LabelScores:
+        """The labels of the arcs to these parents, which count from 1 with 0 for the root.
+
+        It is quicker if they are the favourites of the head that `arcs` names, as most trees' are.
+        """
+        if arcs and list(parents) == self._cohort.favourite_parents(arcs, self._member):
+            scores = self._cohort.favourite_labels(head, arcs, self._member)
+        else:
+            scores = self._run(head, parents=np.array([parents], dtype=np.int64))
+        return LabelScores(self.labels(head), scores)
+
+    def graph_arcs(self, head: str) -> Floats:
+        """The log odds of each arc, laid out as `arcs` are. An arc from the root marks a top."""
+        scores = self._run(head)
+        log_odds: Floats = scores[..., 1] - scores[..., 0]
+        return log_odds
+
+    def pair_labels(self, head: str, firsts: Integers, seconds: Integers) -> LabelScores:
+        """A row for each pair of words, from 1: a parent and a dependent, or a span's ends."""
+        with stepping_aside() if len(firsts) > _FEW_PAIRS else nullcontext():
+            scores = self._run(head, firsts=firsts[None], seconds=seconds[None])
+        return LabelScores(self.labels(head), scores)
+
+    def _lemmas(self, forms: Sequence[str]) -> list[Odds]:
+        scripts, by_script = self.word_labels("ud.lemma")
+        readings, by_reading = self.word_labels("ud.morphology")
+        rules, is_word = self._network.lemma_rules, self._network.vocabulary.has_word
+        tags = (tag_of(readings[column]) for column in by_reading.argmax(axis=1).tolist())
+        words = zip(forms, plausible(np.exp(by_script), scripts), tags, strict=True)
+        return [
+            lemma_odds(form, odds, rules.lemma(form, tag), is_word) for form, odds, tag in words
+        ]
+
+    def _run(self, head: str, **inputs: NDArray[np.int64]) -> Floats:
+        scores = self._network.run(head, {"states": self.states[None], **inputs})[0]
+        temperature = self._network.temperatures.get(head, 1)
+        return tempered(np.asarray(scores, dtype=np.float64), temperature)
+
+
+class Window(NamedTuple):
+    """The words that the encoder reads, and those among them whose states are kept."""
+
+    read: range
+    kept: range
+
+
+def windows(lengths: Sequence[int], size: int) -> Iterator[Window]:
+    """Cover words of the given lengths with windows of at most `size` pieces.
+
+    Each word is kept exactly once, from a window that shows it context on both sides.
+
+    >>> list(windows([1] * 10, size=16))
+    [Window(read=range(0, 10), kept=range(0, 10))]
+    >>> for window in windows([1] * 20, size=16):
+    ...     print(window)
+    Window(read=range(0, 16), kept=range(0, 14))
+    Window(read=range(12, 20), kept=range(14, 20))
+    """
+    margin = size // 8
+    offsets = [0, *accumulate(lengths)]
+    done = 0
+    while True:
+        start = bisect_left(offsets, offsets[done] - margin)
+        stop = bisect_right(offsets, offsets[start] + size) - 1
+        if stop >= len(lengths):
+            yield Window(range(start, len(lengths)), range(done, len(lengths)))
+            return
+        reliable = max(done + 1, bisect_right(offsets, offsets[stop] - margin) - 1)
+        yield Window(range(start, max(stop, reliable)), range(done, reliable))
+        done = reliable
+
 
 _PIECES_PER_BATCH = 256
 
@@ -35,7 +238,7 @@ class Network:
 
     def __init__(self, folder: Path) -> None:
         self.manifest = Manifest.read(folder)
-        self.vocabulary = Vocabulary.read(folder)
+        self.vocabulary = PieceVocabulary.read(folder)
         self.temperatures = read_temperatures(folder)
         parts = (ENCODER, *self.manifest.heads)
         self._sessions = {part: Session(graph_path(folder, part)) for part in parts}
@@ -108,7 +311,7 @@ class Network:
     def _in_cohorts(self, states: Sequence[States]) -> list[Scores]:
         scores: dict[int, Scores] = {}
         for batch in _batches([len(each) for each in states]):
-            cohort = Cohort(self, [states[index] for index in batch])
+            cohort = HeadBatch(self, [states[index] for index in batch])
             scores |= {index: _FoundedScores(self, cohort, n) for n, index in enumerate(batch)}
         return [scores[index] for index in range(len(states))]
 
@@ -133,7 +336,7 @@ class _FoundedScores(Scores):
     def _below(self, sentence: Sentence) -> Scores:
         below = self._network.foundation
         if below.fingerprint == self._network.fingerprint:
-            return Scores(below, Cohort(below, [self.states]))
+            return Scores(below, HeadBatch(below, [self.states]))
         return below.score([below.vocabulary.cut(sentence.words)])[0]
 
 

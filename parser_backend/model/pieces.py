@@ -1,7 +1,9 @@
 """From words to the word pieces that the encoder reads. Training and parsing share this."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import lru_cache
 from itertools import repeat
 from pathlib import Path
@@ -11,12 +13,74 @@ from numpy.typing import NDArray
 from tokenizers import Tokenizer
 
 from parser_backend.model.manifest import VOCABULARY_FILE
-from parser_backend.model.shapes import Shape, shape_of
 from parser_backend.problem import InputError
+from parser_backend.tokenising.rules import EMAIL, EMOJI, EMOTICON, HASHTAG, MENTION, URL
+
+# What a word looks like, which an uncased encoder cannot see for itself.
+
+
+class WordShape(IntEnum):
+    """The numbers index the network's shape embeddings, so they must never change."""
+
+    CONTINUATION = 0
+    LOWER = 1
+    CAPITALISED = 2
+    UPPER = 3
+    MIXED = 4
+    NUMBER = 5
+    PUNCTUATION = 6
+    SYMBOL = 7
+    EMOTICON = 8
+    HASHTAG = 9
+    MENTION = 10
+    URL = 11
+    EMAIL = 12
+
+
+SHAPE_COUNT = 2 * len(WordShape)
+"""Each shape has a twin for words that touch the one before."""
+
+_SPECIAL_SHAPES = (
+    (EMAIL, WordShape.EMAIL),
+    (URL, WordShape.URL),
+    (MENTION, WordShape.MENTION),
+    (HASHTAG, WordShape.HASHTAG),
+    (EMOTICON, WordShape.EMOTICON),
+    (EMOJI, WordShape.EMOTICON),
+)
+
+
+def shape_of(form: str) -> WordShape:
+    """Classify a word by its looks.
+
+    >>> [shape_of(form).name for form in ["Paris", "iPod", "#win", ":-)", "3.5", "?!"]]
+    ['CAPITALISED', 'MIXED', 'HASHTAG', 'EMOTICON', 'NUMBER', 'PUNCTUATION']
+    """
+    if not form.isalpha():
+        for pattern, shape in _SPECIAL_SHAPES:
+            if pattern.fullmatch(form):
+                return shape
+    letters = "".join(filter(str.isalpha, form))
+    if letters:
+        return _case_of(letters)
+    if any(map(str.isdigit, form)):
+        return WordShape.NUMBER
+    if all(unicodedata.category(character).startswith("P") for character in form):
+        return WordShape.PUNCTUATION
+    return WordShape.SYMBOL
+
+
+def _case_of(letters: str) -> WordShape:
+    if letters == letters.lower():
+        return WordShape.LOWER
+    if letters == letters.capitalize():
+        return WordShape.CAPITALISED
+    return WordShape.UPPER if letters.isupper() else WordShape.MIXED
+
 
 MOST_PIECES_PER_WORD = 8
 
-_PLACEHOLDERS = {Shape.URL: "http", Shape.EMAIL: "email", Shape.MENTION: "user"}
+_PLACEHOLDERS = {WordShape.URL: "http", WordShape.EMAIL: "email", WordShape.MENTION: "user"}
 _WORD_MARKS = ("", "▁", "Ġ")
 """What the first piece of a word starts with: in WordPiece, SentencePiece and byte-level BPE."""
 _PLAIN_PUNCTUATION = str.maketrans(
@@ -43,7 +107,7 @@ class WordPieces:
     shape: int
 
 
-class Vocabulary:
+class PieceVocabulary:
     """Cuts words into pieces. Every word gets at least one piece, however odd it is."""
 
     def __init__(self, tokenizer: Tokenizer) -> None:
@@ -59,7 +123,7 @@ class Vocabulary:
         self.has_word = lru_cache(maxsize=20_000)(self._has_word)
 
     @staticmethod
-    def read(folder: Path) -> "Vocabulary":
+    def read(folder: Path) -> "PieceVocabulary":
         """Read the vocabulary of the network in `folder`."""
         path = folder / VOCABULARY_FILE
         try:
@@ -89,13 +153,13 @@ class Vocabulary:
 
     def _cut_unseen_word(self, form: str, glued: bool) -> WordPieces:
         shape = shape_of(form)
-        text = form[1:] if shape is Shape.HASHTAG else _PLACEHOLDERS.get(shape, form)
+        text = form[1:] if shape is WordShape.HASHTAG else _PLACEHOLDERS.get(shape, form)
         # Lone surrogates are legal in Python's strings but not in the tokenizer's.
         text = text.translate(_PLAIN_PUNCTUATION).encode(errors="replace").decode()
         ids = self.tokenizer.encode(text, add_special_tokens=False).ids
         if len(ids) > MOST_PIECES_PER_WORD:
             ids = [*ids[: MOST_PIECES_PER_WORD - 1], ids[-1]]
-        return WordPieces(tuple(ids) or self._filler, shape + glued * len(Shape))
+        return WordPieces(tuple(ids) or self._filler, shape + glued * len(WordShape))
 
 
 def encoder_inputs(batch: Sequence[Pieces]) -> dict[str, NDArray[np.int64]]:
@@ -122,6 +186,6 @@ def pad(rows: Sequence[Sequence[int]], filler: int = 0) -> NDArray[np.int64]:
 
 
 @lru_cache(maxsize=1)
-def _vocabulary_in(definition: str) -> Vocabulary:
+def _vocabulary_in(definition: str) -> PieceVocabulary:
     """A model's segmenter and parser have the same one."""
-    return Vocabulary(Tokenizer.from_str(definition))
+    return PieceVocabulary(Tokenizer.from_str(definition))

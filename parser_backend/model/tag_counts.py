@@ -11,9 +11,8 @@ from typing import TypeAlias
 import numpy as np
 
 from parser_backend.decoding.arrays import Floats, log_softmax
-from parser_backend.model.manifest import table_path
-from parser_backend.model.semantic.tables import read_table
-from parser_backend.model.shapes import Shape, shape_of
+from parser_backend.model.manifest import read_table, table_path
+from parser_backend.model.pieces import WordShape, shape_of
 
 TagCounts: TypeAlias = Mapping[str, Mapping[str, int]]
 
@@ -29,7 +28,7 @@ def count_tags(tagged: Iterable[tuple[str, str]]) -> TagCounts:
     """
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for form, tag in tagged:
-        if shape_of(form) not in (Shape.URL, Shape.MENTION):
+        if shape_of(form) not in (WordShape.URL, WordShape.MENTION):
             counts[form.lower()][tag] += 1
     return dict(sorted(counts.items()))
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import regex
 
 from parser_backend.sentence import Token
-from parser_backend.tokenising.patterns import EMOJI, EMOTICON
+from parser_backend.tokenising.rules import EMOJI, EMOTICON
 
 
 def _any_of(words: str) -> str:

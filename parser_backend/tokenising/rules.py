@@ -1,13 +1,76 @@
 """Tokens and sentences by rule: for tweets, and for languages that no model covers."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
+from typing import TypeAlias
 
 import regex
 
 from parser_backend.sentence import Token
-from parser_backend.tokenising.patterns import WEB_TOKEN, whole_characters
-from parser_backend.tokenising.spans import cut_chunks
+
+_DOMAINS = "com|org|net|edu|gov|mil|info|biz|io|ly|fm|tv|uk|ca|au|de|fr|nz"
+_ADDRESS_CHARACTER = r"""[^\s<>"()\[\]{}\u2018-\u201f\u2026\u3000-\u303f\uff00-\uff65\p{ExtPict}]"""
+# An address may hold brackets in pairs, and does not end in the sentence's punctuation.
+_PATH = rf"(?:{_ADDRESS_CHARACTER}|\({_ADDRESS_CHARACTER}*\))+(?<![.,;:!?'*])"
+_HOST = rf"(?<![\w.-])(?:[a-z0-9][a-z0-9-]{{0,62}}\.){{1,6}}(?:{_DOMAINS})\b"
+
+URL = regex.compile(rf"(?i:(?:https?://|ftp://|www\.){_PATH})|(?ai:{_HOST})(?:/(?:{_PATH})?)?")
+EMAIL = regex.compile(r"(?:mailto:)?\w[\w.+-]{0,63}@\w[\w-]*(?:\.\w[\w-]*)+")
+MENTION = regex.compile(r"(?<!\w)@\w+")
+HASHTAG = regex.compile(r"(?<![\w&])#\d*[\p{L}_]\w*")
+
+_FACES = (
+    r">?[:;=]['\-o^]?(?:\)+|\(+|\]+|\[+|[/\\|*](?![/\\])|(?:D+|[Pp]+|[Oo3Ss])(?!\w))",
+    r"(?<!\S)(?:\(+-?[:;=]|[xX]D+|D:|\\o/)(?![^\s.,!?])",
+    r"</?3+(?!\d)",
+    r"(?<!\w)(?:[\^\-*>;=@TOo0]_+[\^\-*<>;=@TOo0]|\^[.\-]?\^|>\.<|-\.-|[Oo]\.O|O\.o)(?!\w)",
+)
+EMOTICON = regex.compile("|".join(_FACES))
+EMOJI = regex.compile(r"(?=[\p{ExtPict}\p{Regional_Indicator}]|[\d#*]\ufe0f?\u20e3)\X")
+
+UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\u3000-\u303f\uff00-\uffef]"
+"""A character of a script that sets no spaces between its words."""
+
+WEB_TOKEN = "|".join(pattern.pattern for pattern in (EMAIL, URL, MENTION, HASHTAG, EMOTICON, EMOJI))
+"""Any of the above, to be built into a tokeniser's own pattern."""
+
+
+def whole_characters(kinds: Iterable[str]) -> regex.Pattern[str]:
+    """A pattern for the first of `kinds` that fits, with any marks that combine with its end."""
+    return regex.compile(rf"(?:{'|'.join(kinds)})[\p{{M}}\p{{Emoji_Modifier}}\u200c\u200d]*")
+
+
+Span: TypeAlias = tuple[int, int]
+
+_CHUNK = re.compile(r"\S+")
+
+
+def cut_chunks(text: str, cut: Callable[[str], Iterable[Span]]) -> list[Span]:
+    """Cut a text at white space, and then cut each chunk further.
+
+    >>> cut_chunks(" ab c", lambda chunk: [(n, n + 1) for n in range(len(chunk))])
+    [(1, 2), (2, 3), (4, 5)]
+    """
+    return [
+        (chunk.start() + start, chunk.start() + end)
+        for chunk in _CHUNK.finditer(text)
+        for start, end in cut(chunk[0])
+    ]
+
+
+def glued(spans: Sequence[Span]) -> list[bool]:
+    """Which spans touch the one before.
+
+    >>> glued([(0, 2), (2, 3), (4, 6)])
+    [False, True, False]
+    """
+    return [index > 0 and spans[index - 1][1] == start for index, (start, _) in enumerate(spans)]
+
+
+def moved(tokens: Iterable[Token], offset: int) -> tuple[Token, ...]:
+    return tuple(Token(form, start + offset, end + offset, ws) for form, start, end, ws in tokens)
+
 
 _LETTERS = r"(?:(?=[\p{L}\p{N}_])\X)+"
 _WORD = rf"{_LETTERS}(?:(?:['’\-·]|(?<=\d)[.,:/](?=\d)){_LETTERS})*"

@@ -7,8 +7,7 @@ from torch import Tensor, nn
 from transformers import AutoConfig, AutoModel, PreTrainedModel
 
 from parser_backend.model.manifest import Manifest
-from parser_backend.model.pieces import Vocabulary
-from parser_backend.model.shapes import SHAPE_COUNT
+from parser_backend.model.pieces import SHAPE_COUNT, PieceVocabulary
 from parser_backend.training.heads import Heads, states_at
 
 _UNSEEN = -1e4
@@ -51,7 +50,7 @@ class Encoder(nn.Module):
 class TrainableNetwork(nn.Module):
     """The network that a manifest describes, with weights that are yet to be set."""
 
-    def __init__(self, manifest: Manifest, vocabulary: Vocabulary) -> None:
+    def __init__(self, manifest: Manifest, vocabulary: PieceVocabulary) -> None:
         super().__init__()
         self.manifest = manifest
         self.vocabulary = vocabulary

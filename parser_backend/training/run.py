@@ -9,8 +9,14 @@ from pathlib import Path
 
 import torch
 
-from parser_backend.model.manifest import FOUNDATION, NETWORKS, PARSER, Manifest, has_own_heads
-from parser_backend.model.semantic.tables import write_table
+from parser_backend.model.manifest import (
+    FOUNDATION,
+    NETWORKS,
+    PARSER,
+    Manifest,
+    has_own_heads,
+    write_table,
+)
 from parser_backend.model.tag_counts import TAG_COUNTS
 from parser_backend.problem import InputError
 from parser_backend.training import starting

@@ -11,7 +11,7 @@ from transformers import AutoModel, AutoTokenizer, PreTrainedModel
 from transformers.utils import logging
 
 from parser_backend.model.manifest import ENCODER, HeadDescription, Manifest, graph_path
-from parser_backend.model.pieces import Vocabulary, encoder_inputs
+from parser_backend.model.pieces import PieceVocabulary, encoder_inputs
 from parser_backend.problem import InputError
 from parser_backend.training.network import TrainableNetwork
 from parser_backend.training.restoring import restore
@@ -32,7 +32,7 @@ def from_encoder(
     configuration.num_hidden_layers = min(layers or depth, depth)
     window = min(window, configuration.max_position_embeddings - _RESERVED_POSITIONS)
     manifest = Manifest(name, "", "und", window, configuration.to_diff_dict(), heads)
-    network = TrainableNetwork(manifest, Vocabulary(tokenizer))
+    network = TrainableNetwork(manifest, PieceVocabulary(tokenizer))
     network.encoder.transformer.load_state_dict(pretrained.state_dict(), strict=False)
     _check_padding(network, name)
     return network
@@ -41,7 +41,7 @@ def from_encoder(
 def from_model(folder: Path, heads: Mapping[str, HeadDescription]) -> TrainableNetwork:
     """An exported encoder under these heads. Those that it already has keep their weights."""
     earlier = Manifest.read(folder)
-    network = TrainableNetwork(replace(earlier, heads=heads), Vocabulary.read(folder))
+    network = TrainableNetwork(replace(earlier, heads=heads), PieceVocabulary.read(folder))
     restore(network.encoder, graph_path(folder, ENCODER))
     for name in heads.keys() & earlier.heads.keys():
         restore(network.head_modules.by_name[name], graph_path(folder, name))

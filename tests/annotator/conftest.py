@@ -3,8 +3,8 @@ from contextlib import closing
 import pytest
 
 from annotator.store.engine import Store
-from tests.databases import Databases
-from tests.projects import Project
+from tests.support.databases import Databases
+from tests.support.projects import Project
 
 
 @pytest.fixture(scope="session")

@@ -19,7 +19,7 @@ from parser_backend.formats.source import Source
 from parser_backend.layers import LAYER_NAMES
 from parser_backend.layers.base import Conventions
 from parser_backend.problem import has_errors
-from tests.damage import damaged, sound_files, sound_notations
+from tests.support.damaged_input import damaged, sound_files, sound_notations
 
 ROUNDS = int(os.environ.get("ANNOTATOR_TEST_ROUNDS", "50"))
 

@@ -14,8 +14,8 @@ import pytest
 from sqlalchemy import select
 
 from annotator.store.tables import Revision
-from tests.api import on_sqlite
-from tests.servers import Server, wait_until
+from tests.support.api import on_sqlite
+from tests.support.servers import Server, wait_until
 
 BOATS = "\n".join(f"boat {number} sails" for number in range(3000))
 NO_ROOM = "The disk is full or cannot be written"

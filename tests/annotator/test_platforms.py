@@ -14,13 +14,13 @@ from click.testing import CliRunner
 
 from annotator.cli import main, serve
 from annotator.home import Home
-from annotator.jobs.lifeline import run_child
+from annotator.models.processes import run_child
 from annotator.web import create_app
-from tests.servers import Server
+from tests.support.servers import Server
 
 READS_ITS_INPUT = """
 import os, signal
-from annotator.jobs.lifeline import end_with_parent
+from annotator.models.processes import end_with_parent
 end_with_parent()
 signal.alarm(20)
 raise SystemExit(7 if os.read(0, 1) == b"" else 1)

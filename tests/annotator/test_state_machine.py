@@ -25,26 +25,26 @@ from hypothesis.stateful import (
 )
 from sqlalchemy import select
 
-from annotator.corpus.exporting import Export
-from annotator.corpus.filtering import Filter, matching
+from annotator.corpus.export import Export
+from annotator.corpus.filters import Filter, matching
 from annotator.corpus.listing import stage_counts
 from annotator.store.accounts import Role
 from annotator.store.sentences import unpack_sentence
+from annotator.store.status import load_versions
 from annotator.store.tables import Corpus, Revision, StoredSentence
-from annotator.store.versions import load_versions
 from annotator.team.accounts import create_account, require_account, set_role
-from annotator.web import access, create_app, pacing
+from annotator.web import access, create_app, security
 from annotator.workbench.history import history_of
-from annotator.workbench.sheet import open_sheet
-from annotator.workbench.sight import sight_on
+from annotator.workbench.layer_state import open_layer
 from annotator.workbench.view import Viewer
+from annotator.workbench.visibility import visibility_of
 from parser_backend import Sentence, get_layer
 from parser_backend.formats import get_format
 from parser_backend.layers.base import Conventions
-from tests import teams
-from tests.archives import load
-from tests.projects import Project
-from tests.teams import CHEAP_HASH, visiting
+from tests.support import teams
+from tests.support.archives import load
+from tests.support.projects import Project
+from tests.support.teams import CHEAP_HASH, visiting
 
 STEPS = int(os.environ.get("ANNOTATOR_TEST_STEPS", "400"))
 STEPS_IN_A_GAME = 40
@@ -454,18 +454,18 @@ class Team(RuleBasedStateMachine):
 
     def check_history(self, session, row):
         """Nor has it left History."""
-        sight = sight_on(session, self.people["rev"], row)
+        sight = visibility_of(session, self.people["rev"], row)
         for layer in LAYERS:
             if own := {k for k, v in self.acknowledged.items() if v[:2] == (row.id, layer)}:
                 assert own <= {event.id for event in history_of(session, row, layer, sight)}
 
     def check_workbench(self, session, row):
         """What it calls done is what the export writes."""
-        sight = sight_on(session, pick(self.people.values(), self.install.steps["all"]), row)
+        sight = visibility_of(session, pick(self.people.values(), self.install.steps["all"]), row)
         sentence, versions = unpack_sentence(row), load_versions(session, [row.id])
         for layer in LAYERS:
             viewer = Viewer(self.install.renderer, get_layer(layer), sentence, Conventions())
-            sheet = open_sheet(session, viewer, versions[row.id, layer], sight, "", None)
+            sheet = open_layer(session, viewer, versions[row.id, layer], sight, "", None)
             final = self.final_text(row.id, layer)
             assert sheet.stage == self.sentences[row.id]["annotations"][layer]["stage"]
             assert (sheet.stage == "done") == (final is not None)
@@ -515,7 +515,7 @@ class Install:
 
 @pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 def test_the_rules_of_the_store_hold_whatever_a_team_does(home, monkeypatch):
-    monkeypatch.setattr(pacing, "BURST", 10**9)
+    monkeypatch.setattr(security, "BURST", 10**9)
     # Nobody's role changes within a game.
     monkeypatch.setattr(access, "_login", cache(access._login))
     app = create_app(home)

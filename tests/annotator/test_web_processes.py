@@ -10,10 +10,10 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_ope
 import psutil
 import pytest
 
-from annotator.lexicons.installed import install
+from annotator.corpus.lexicons.registry import install
 from parser_backend.lexicons.base import Lexicon
-from tests.servers import Server, WorkerCommand, wait_until
-from tests.teams import PASSWORD, enrol
+from tests.support.servers import Server, WorkerCommand, wait_until
+from tests.support.teams import PASSWORD, enrol
 
 
 @pytest.mark.parametrize("home", ["postgresql"], indirect=True)

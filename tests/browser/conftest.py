@@ -6,11 +6,11 @@ from playwright.sync_api import expect
 
 from annotator.home import Home
 from annotator.store.engine import Store
-from tests.browser.bench import Bench
-from tests.browser.pacing import wait_for_scripts
-from tests.chromium import chromium
-from tests.projects import Project
-from tests.servers import Server
+from tests.browser.script_waits import wait_for_scripts
+from tests.browser.workbench_page import Bench
+from tests.support.chromium import chromium
+from tests.support.projects import Project
+from tests.support.servers import Server
 
 PATIENCE_MILLISECONDS = 30_000
 

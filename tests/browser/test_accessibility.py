@@ -8,13 +8,13 @@ import pytest
 from playwright.sync_api import expect
 
 from annotator.store.accounts import Role
-from annotator.team.invitations import invite
+from annotator.team.logins import invite
 from annotator.web import create_app
-from tests.browser.bench import Bench
-from tests.projects import Project
-from tests.routes import urls
-from tests.teams import enrol, log_in, visiting
-from tests.touring import furnish, tour
+from tests.browser.workbench_page import Bench
+from tests.support.page_crawl import furnish, tour
+from tests.support.projects import Project
+from tests.support.routes import urls
+from tests.support.teams import enrol, log_in, visiting
 
 AXE = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
 OF_COLOUR = {"runOnly": ["color-contrast", "link-in-text-block"]}

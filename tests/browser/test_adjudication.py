@@ -1,9 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.bench import Bench
-from tests.disputes import annotate, compared
-from tests.projects import everything_in
+from tests.browser.workbench_page import Bench
+from tests.support.disputes import annotate, compared
+from tests.support.projects import everything_in
 
 
 @pytest.fixture

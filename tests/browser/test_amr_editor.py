@@ -3,7 +3,7 @@ import re
 import penman
 from playwright.sync_api import expect
 
-from tests.browser.bench import Bench, download
+from tests.browser.workbench_page import Bench, download
 
 SLEEPER = """# ::id a1
 # ::snt The teacher sleeps .

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from annotator.store.provenance import Origin, provenance
-from annotator.store.versions import load_versions
+from annotator.store.notation import Origin, provenance
+from annotator.store.status import load_versions
 
 CAKE = "She ate a cake at the party with her hands"
 

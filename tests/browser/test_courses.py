@@ -3,9 +3,9 @@ from contextlib import closing
 from playwright.sync_api import expect
 
 from annotator.store.engine import Store
-from tests.browser.bench import Bench
-from tests.projects import Project, anno
-from tests.teams import enrol, log_in
+from tests.browser.workbench_page import Bench
+from tests.support.projects import Project, anno
+from tests.support.teams import enrol, log_in
 
 
 def test_a_manager_makes_a_course_and_sees_who_has_passed(page, new_server, parser, renderer):

@@ -7,9 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from annotator.home import Home
-from tests.browser.bench import Bench
-from tests.manual import ROOT, printed_by, promised_by, script_of
-from tests.servers import Server
+from tests.browser.workbench_page import Bench
+from tests.support.manual import ROOT, printed_by, promised_by, script_of
+from tests.support.servers import Server
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.bench import Bench, download
-from tests.framebanks import read_with_nltk
+from tests.browser.workbench_page import Bench, download
+from tests.support.framebanks import read_with_nltk
 
 SALE = "😀 The old sailor bought a goat from my aunt ."
 

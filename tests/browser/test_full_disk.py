@@ -3,8 +3,8 @@ from contextlib import closing
 from playwright.sync_api import expect
 
 from annotator.store.engine import Store
-from tests.browser.bench import Bench
-from tests.projects import Project
+from tests.browser.workbench_page import Bench
+from tests.support.projects import Project
 
 
 def test_a_full_disk_is_named_and_what_was_typed_is_kept(page, new_server, parser, renderer):

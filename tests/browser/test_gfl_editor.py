@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.projects import anno
+from tests.support.projects import anno
 
 SENTENCE = "the goat and the sheep woke up"
 

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.treebanks import HARBOUR
+from tests.support.treebanks import HARBOUR
 
 RETAGGED = HARBOUR.replace("soup\tNOUN", "soup\tPROPN")
 

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.releases import FRAMENET, PROPBANK, serving, unpacked, zipped
+from tests.support.lexicons import FRAMENET, PROPBANK, serving, unpacked, zipped
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from annotator.store.engine import Store
-from tests.browser.bench import Bench
-from tests.projects import Project
+from tests.browser.workbench_page import Bench
+from tests.support.projects import Project
 
 THREE = "old boats leak\ngulls beg loudly\nnets dry slowly\n"
 CAKE = "She ate a cake at the party with her hands"

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.browser.bench import Bench, download
-from tests.treebanks import read
+from tests.browser.workbench_page import Bench, download
+from tests.support.treebanks import read
 
 PASTE = """She saw the goat with a telescope. The ferry doesn't stop here.
 

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from tests.browser.bench import Bench
-from tests.plugins import chain
+from tests.browser.workbench_page import Bench
+from tests.support.plugins import chain
 
 LINES = "The goat sleeps .\nThe dog barks .\nraise the anchor .\n"
 

@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
-from annotator.workbench.tutorial import steps
-from tests.browser.bench import Bench
-from tests.treebanks import HARBOUR
+from annotator.workbench.exercises import steps
+from tests.browser.workbench_page import Bench
+from tests.support.treebanks import HARBOUR
 
 
 def test_a_file_is_previewed_imported_and_accounted_for(page, server, project):

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from tests.projects import anno
-from tests.releasing import files_in
+from tests.support.projects import anno
+from tests.support.releases import files_in
 
 
 def test_release_download_compare_archive_delete_and_restore(page, server, project):

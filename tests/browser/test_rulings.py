@@ -6,10 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 from annotator.store.engine import Store
-from tests.batches import cut
-from tests.browser.bench import Bench
-from tests.projects import Project
-from tests.teams import enrol, log_in
+from tests.browser.workbench_page import Bench
+from tests.support.batches import cut
+from tests.support.projects import Project
+from tests.support.teams import enrol, log_in
 
 
 @pytest.fixture

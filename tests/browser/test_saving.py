@@ -3,10 +3,10 @@ from contextlib import closing
 import pytest
 from playwright.sync_api import expect
 
-from annotator.corpus.preannotation import request_parses
+from annotator.models.preannotation import request_parses
 from annotator.store.engine import Store
-from tests.browser.bench import Bench
-from tests.projects import Project, anno, everything_in
+from tests.browser.workbench_page import Bench
+from tests.support.projects import Project, anno, everything_in
 
 TWO = "old boats leak\ngulls beg loudly\n"
 

@@ -2,9 +2,9 @@ from playwright.sync_api import expect
 from sqlalchemy import update
 
 from annotator.store.tables import Revision
-from tests.browser.bench import Bench
-from tests.releasing import files_in
-from tests.searching import OBJECTS, TREEBANK
+from tests.browser.workbench_page import Bench
+from tests.support.releases import files_in
+from tests.support.search import OBJECTS, TREEBANK
 
 
 def test_search_rewrite_undo_release_and_download(page, server, project):

@@ -3,8 +3,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.bench import Bench, download
-from tests.spans import DEFINITENESS, entries_in, groups
+from tests.browser.workbench_page import Bench, download
+from tests.support.spans import DEFINITENESS, entries_in, groups
 
 ERRAND = "John Smith picked up a pizza in New York ."
 ARABIC = "زار\tO\nابن\tO\nبطوطة\tB-PER\nمدينة\tO\nدمشق\tB-ORG\n.\tO\n"

@@ -1,9 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.bench import download
-from tests.framebanks import read
-from tests.structures import SDP_2015, bracketed
+from tests.browser.workbench_page import download
+from tests.support.framebanks import read
+from tests.support.structures import SDP_2015, bracketed
 
 
 @pytest.fixture

@@ -7,12 +7,12 @@ from sqlalchemy import select
 
 from annotator.store.engine import Store
 from annotator.store.tables import Revision
-from annotator.workbench.tutorial import steps
-from tests.batches import cut
-from tests.browser.bench import Bench, download
-from tests.projects import Project
-from tests.proxies import tls_proxy
-from tests.teams import PASSWORD, enrol, log_in, person
+from annotator.workbench.exercises import steps
+from tests.browser.workbench_page import Bench, download
+from tests.support.batches import cut
+from tests.support.projects import Project
+from tests.support.proxies import tls_proxy
+from tests.support.teams import PASSWORD, enrol, log_in, person
 
 TEXT = "Old boats leak\nGulls steal warm chips\nRain fell"
 GUIDELINES = "# Roots\n\nMark the verb.\n\n```gfl\nSnow fell\nSnow > fell**\n```"

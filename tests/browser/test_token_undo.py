@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.statuses import write
+from tests.support.statuses import write
 
 
 @pytest.mark.parametrize("through", ["message", "tools"])

@@ -6,9 +6,9 @@ from contextlib import closing
 from playwright.sync_api import expect
 
 from annotator.store.engine import Store
-from tests.browser.bench import Bench
-from tests.herds import HELD_OUT, TEXTS, iob
-from tests.projects import Project
+from tests.browser.workbench_page import Bench
+from tests.support.own_labels import HELD_OUT, TEXTS, iob
+from tests.support.projects import Project
 
 TRAINING_MILLISECONDS = 180_000
 BY_HAND = "The yaks chase the cats ."

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.treebanks import HARBOUR, violations
+from tests.support.treebanks import HARBOUR, violations
 
 
 @pytest.fixture

@@ -19,18 +19,18 @@ from annotator.home import Home
 from annotator.store.engine import Store
 from annotator.store.notation import decisions_of
 from annotator.store.sentences import sentences_of, unpack_sentence, unpack_tokenisation
+from annotator.store.status import load_versions
 from annotator.store.tables import Comment
-from annotator.store.versions import load_versions
 from annotator.team.accounts import require_account
 from annotator.team.batches import batches_of, progress_of
 from annotator.team.courses import courses_of
 from annotator.team.logins import issue_token
 from parser_backend import Parser
 from parser_backend.layers import LAYER_NAMES
-from tests.archives import pack
-from tests.installs import live_in
-from tests.projects import Project
-from tests.releasing import zip_of
+from tests.support.archives import pack
+from tests.support.full_corpus import live_in
+from tests.support.projects import Project
+from tests.support.releases import zip_of
 
 VERSIONS = Path(__file__).parent / "versions"
 

@@ -8,9 +8,9 @@ import pytest
 from annotator.home import Home
 from annotator.store.engine import Store
 from annotator.web import create_app
-from tests.archives import load
 from tests.promises.stored import VERSIONS, contents
-from tests.teams import visiting
+from tests.support.archives import load
+from tests.support.teams import visiting
 
 
 @pytest.fixture(params=sorted(VERSIONS.glob("*")), ids=lambda folder: folder.name)

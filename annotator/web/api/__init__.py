@@ -9,12 +9,12 @@ from annotator.web.api import (
     imports,
     jobs,
     parsing,
-    reference,
     releases,
     search,
     sentences,
     splits,
 )
+from annotator.web.api.openapi import blueprint_for
 from annotator.web.api.routing import Operations, blueprint_of
 
 _MODULES = (
@@ -34,4 +34,4 @@ _MODULES = (
 GROUPS: list[Operations] = [module.operations for module in _MODULES]
 
 blueprint = blueprint_of(GROUPS)
-blueprint.register_blueprint(reference.blueprint_for(GROUPS))
+blueprint.register_blueprint(blueprint_for(GROUPS))

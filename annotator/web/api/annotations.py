@@ -10,20 +10,18 @@ from sqlalchemy.orm import Session
 
 from annotator.store import tables
 from annotator.store.accounts import Role
-from annotator.store.notation import Notation
-from annotator.store.provenance import prediction_behind
+from annotator.store.notation import Notation, prediction_behind
 from annotator.store.sentences import unpack_tokenisation
-from annotator.store.versions import Versions, versions_on
-from annotator.web.access import needs, sight_or_403, visitor
+from annotator.store.status import Versions, versions_on
+from annotator.web.access import needs, visibility_or_403, visitor
+from annotator.web.api.annotation_types import Annotations, Revision, Version, annotations_on
 from annotator.web.api.failures import LocatedError
-from annotator.web.api.paging import Page, Paging
-from annotator.web.api.routing import Input, Operations
+from annotator.web.api.routing import Input, Operations, Page, Paging
 from annotator.web.api.sentences import Confirmed, check_layer
-from annotator.web.api.shapes import Graph, Id, Problem, Token, about
-from annotator.web.api.standing import Annotations, Revision, Version, annotations_on
+from annotator.web.api.types import Graph, Id, Problem, Token, about
 from annotator.web.services import editing_conventions, row_or_404, sentence_or_404, services
-from annotator.workbench.saving import Save, save_annotation, undo_skip
-from annotator.workbench.sight import Sight
+from annotator.workbench.save import Save, save_annotation, undo_skip
+from annotator.workbench.visibility import Visibility
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 
@@ -144,7 +142,7 @@ def get_revision(revision_id: int) -> Reading:
         revision = row_or_404(session, tables.Revision, revision_id, "revision")
         row = sentence_or_404(session, revision.sentence_id)
         versions = versions_on(session, revision.sentence_id, revision.layer)
-        if revision not in sight_or_403(session, row).of(versions).history():
+        if revision not in visibility_or_403(session, row).of(versions).history():
             abort(403, "In a batch, this work is not shown to you.")
         sentence = unpack_tokenisation(revision.tokenisation)
         notation = _read(row, revision.layer, revision.text, revision.tokenisation)
@@ -159,9 +157,9 @@ def get_revision(revision_id: int) -> Reading:
 
 def _opened(
     session: Session, sentence_id: int, layer: str
-) -> tuple[tables.StoredSentence, Versions, Sight]:
+) -> tuple[tables.StoredSentence, Versions, Visibility]:
     row = sentence_or_404(session, sentence_id)
-    sight = sight_or_403(session, row)
+    sight = visibility_or_403(session, row)
     check_layer(row.document.corpus, layer)
     return row, versions_on(session, row.id, layer), sight
 
@@ -174,7 +172,7 @@ def _read(
 
 
 def _version_sent(
-    body: NewRevision, row: tables.StoredSentence, versions: Versions, sight: Sight
+    body: NewRevision, row: tables.StoredSentence, versions: Versions, sight: Visibility
 ) -> Version:
     match = _VERSION.fullmatch(body.version)
     if not match or int(match[2]) > Version.of(row, versions, sight).revision_id:
@@ -189,7 +187,7 @@ def _version_sent(
 
 
 def _save(
-    session: Session, body: NewRevision, version: Version, versions: Versions, sight: Sight
+    session: Session, body: NewRevision, version: Version, versions: Versions, sight: Visibility
 ) -> Save:
     """What a workbench that was opened at `version` would send."""
     then = Versions([r for r in versions.revisions if r.id <= version.revision_id])

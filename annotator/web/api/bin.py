@@ -11,11 +11,10 @@ from annotator.store import tables
 from annotator.store.accounts import Role
 from annotator.web.access import Who, needs
 from annotator.web.api.corpora import Corpus, Document, described_corpus, described_document
-from annotator.web.api.paging import Page, Paging
-from annotator.web.api.routing import Operations
-from annotator.web.api.shapes import Time, zoned
-from annotator.web.bin import binned_corpus_or_404, own_binned
-from annotator.web.documents import binned_document_or_404
+from annotator.web.api.routing import Operations, Page, Paging
+from annotator.web.api.types import Time, zoned
+from annotator.web.pages.bin import binned_corpus_or_404, own_binned
+from annotator.web.pages.documents import binned_document_or_404
 from annotator.web.services import corpus_or_404, services
 
 operations = Operations("The bin")

@@ -8,15 +8,13 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.corpus import bin, corpora, listing
-from annotator.corpus.invalidation import check_settings
-from annotator.corpus.reconfiguring import reconfiguring
+from annotator.corpus.settings import check_settings, reconfiguring
 from annotator.store import tables
 from annotator.store.accounts import Role
-from annotator.store.versions import Note, Stage
+from annotator.store.status import Note, Stage
 from annotator.web.access import Who, needs, visitor
-from annotator.web.api.paging import Page, Paging
-from annotator.web.api.routing import Input, Operations
-from annotator.web.api.shapes import Time, about, zoned
+from annotator.web.api.routing import Input, Operations, Page, Paging
+from annotator.web.api.types import Time, about, zoned
 from annotator.web.services import corpus_or_404, services
 from parser_backend.layers import default_layers
 

@@ -5,13 +5,12 @@ from collections import deque
 from flask import Response, abort
 from sqlalchemy.orm import Session
 
+from annotator.corpus.export import Export, ExportRequest, open_export
 from annotator.corpus.export_account import ExportAccount
-from annotator.corpus.exporting import Export, ExportRequest, open_export
 from annotator.corpus.listing import documents_of
 from annotator.store.accounts import Role
 from annotator.web.access import needs
-from annotator.web.api.routing import Operations
-from annotator.web.api.streams import streamed
+from annotator.web.api.routing import Operations, streamed
 from annotator.web.services import corpus_or_404, services
 
 operations = Operations("Export")

@@ -8,8 +8,8 @@ from flask import Response, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
 from annotator.store.confirmation import UnconfirmedError
-from annotator.web.api.shapes import Problem
-from parser_backend.patterns.scanning import PatternError
+from annotator.web.api.types import Problem
+from parser_backend.query.scanner import PatternError
 
 CODES = {
     400: ("bad_request", "Something that was sent cannot be used. The message names it."),

@@ -7,17 +7,16 @@ from flask import abort, request
 from msgspec import Struct, field
 from sqlalchemy import select
 
-from annotator.corpus import import_undo
-from annotator.corpus.import_plan import ImportRequest, Plan, UnclearImportError
-from annotator.corpus.importing import import_file
-from annotator.store import imports
+from annotator.corpus.imports import undo
+from annotator.corpus.imports.importer import import_file
+from annotator.corpus.imports.plan import ImportPlan, ImportRequest, UnclearImportError
+from annotator.store import undo_records
 from annotator.store.accounts import Role
-from annotator.store.imports import ImportKind
+from annotator.store.undo_records import ImportKind
 from annotator.web.access import needs
-from annotator.web.api.paging import Page, Paging
-from annotator.web.api.routing import Input, Operations
-from annotator.web.api.shapes import Problem, Time, about, zoned
-from annotator.web.documents import import_or_404
+from annotator.web.api.routing import Input, Operations, Page, Paging
+from annotator.web.api.types import Problem, Time, about, zoned
+from annotator.web.pages.documents import import_or_404
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
@@ -79,7 +78,7 @@ class Import(Struct):
     choices: list["Import"]
 
     @classmethod
-    def of(cls, plan: Plan) -> Self:
+    def of(cls, plan: ImportPlan) -> Self:
         return cls(
             id=plan.import_id,
             document_id=plan.document_id,
@@ -163,13 +162,15 @@ def import_document(corpus_id: int, form: Upload) -> Import:
 def list_imports(corpus_id: int, query: Paging) -> Page[PastImport]:
     """The imports that can be undone."""
 
-    def described(row: imports.Import) -> PastImport:
+    def described(row: undo_records.Import) -> PastImport:
         return PastImport(row.id, row.name, row.kind, row.document_id, zoned(row.imported_at))
 
     with services().store.reading() as session:
-        found = import_undo.imports_of(session, corpus_or_404(session, corpus_id))
-        rows = select(imports.Import).where(imports.Import.id.in_([row.id for row in found]))
-        return query.page(session, rows, imports.Import.id, described)
+        found = undo.imports_of(session, corpus_or_404(session, corpus_id))
+        rows = select(undo_records.Import).where(
+            undo_records.Import.id.in_([row.id for row in found])
+        )
+        return query.page(session, rows, undo_records.Import.id, described)
 
 
 @operations.post("/corpora/<int:corpus_id>/imports/<int:import_id>/undo")
@@ -179,7 +180,7 @@ def undo_import(corpus_id: int, import_id: int, body: ImportUndo) -> UndoneImpor
     store = services().store
     with store.reading() as session:
         import_or_404(session, corpus_id, import_id)
-    undone = import_undo.undo_import(store, corpus_id, import_id, confirmed=body.confirmed)
+    undone = undo.undo_import(store, corpus_id, import_id, confirmed=body.confirmed)
     return UndoneImport(undone.restored, undone.binned, undone.kept)
 
 

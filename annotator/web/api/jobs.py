@@ -7,15 +7,13 @@ from msgspec import Struct
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from annotator.corpus import preannotation
-from annotator.learning import trainings
-from annotator.store import trainings as stored
+from annotator.models import preannotation, trainings
+from annotator.store import models as stored
 from annotator.store.accounts import Role
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
-from annotator.web.api.paging import Page, Paging
-from annotator.web.api.routing import Input, Operations
-from annotator.web.api.shapes import Time, about, zoned
+from annotator.web.api.routing import Input, Operations, Page, Paging
+from annotator.web.api.types import Time, about, zoned
 from annotator.web.services import corpus_or_404, row_or_404, services
 from parser_backend.problem import unknown_name
 from parser_backend.training.adapting.plan import Plan
@@ -48,7 +46,7 @@ class Training(Struct):
 
     id: int
     model: str
-    status: stored.Status
+    status: stored.TrainingStatus
     doing: str
     share_done: float
     notes: list[str]
@@ -135,7 +133,7 @@ def _training(row: stored.Training) -> Training:
     return Training(
         id=row.id,
         model=row.name,
-        status=stored.Status(row.status),
+        status=stored.TrainingStatus(row.status),
         doing=row.doing,
         share_done=row.share_done,
         notes=row.notes,

@@ -1,18 +1,22 @@
 """The OpenAPI 3.1 document, made from the operations' types, docstrings and rules of access."""
 
 import inspect
+import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from http import HTTPStatus
 from importlib.metadata import version
 from typing import Any
 
 import msgspec
+from flask import Blueprint, Response, render_template, request
 
 from annotator.store.accounts import Role
-from annotator.web.access import Rule, Who
-from annotator.web.api.failures import Failure
-from annotator.web.api.routing import Operation, Operations
+from annotator.web.access import AccessRule, Who, needs
+from annotator.web.api.failures import CODES, Failure
+from annotator.web.api.routing import PREFIX, Operation, Operations
+from annotator.web.requests import send
 
 Json = dict[str, Any]
 
@@ -21,7 +25,7 @@ _IN_PATH = re.compile(r"<(?:(int):)?(\w+)>")
 _MEDIA_TYPES = {"body": "application/json", "form": "multipart/form-data"}
 
 
-def document(groups: Sequence[Operations], server: str) -> Json:
+def _document(groups: Sequence[Operations], server: str) -> Json:
     operations = [(group.title, each) for group in groups for each in group.members]
     shapes = list(dict.fromkeys([Failure, *(s for _, each in operations for s in _shapes(each))]))
     references, schemas = msgspec.json.schema_components(shapes, ref_template=_SCHEMAS + "{name}")
@@ -79,7 +83,7 @@ def _operation(tag: str, operation: Operation, reference_to: Mapping[Any, Json])
     return described
 
 
-def _audience(rule: Rule) -> str:
+def _audience(rule: AccessRule) -> str:
     if rule.who is Role.VIEWER:
         return "For every member of the corpus."
     if isinstance(rule.who, Role):
@@ -115,3 +119,70 @@ def _query_parameters(operation: Operation) -> list[Json]:
         }
         for name, schema in query["properties"].items()
     ]
+
+
+# The OpenAPI document, and the page that sets it out. The page needs no script and no network.
+
+
+@dataclass(frozen=True)
+class ReferenceEntry:
+    """An operation. `body` is the schema of what is sent, in `media_type`."""
+
+    method: str
+    path: str
+    described: Json
+    media_type: str | None
+    body: Json | None
+
+    def command(self, root: str) -> str:
+        """With what is required. Capitals stand for what the reader fills in."""
+        parameters = [each for each in self.described["parameters"] if each["required"]]
+        path = self.path.format_map({each["name"]: each["name"].upper() for each in parameters})
+        query = "&".join(
+            f"{p['name']}={p['name'].upper()}" for p in parameters if p["in"] == "query"
+        )
+        lines = ['curl -H "Authorization: Bearer $TOKEN"', f"'{root}{path}{query and '?'}{query}'"]
+        if self.body is None:
+            lines[0] += " -X POST" * (self.method == "post")
+        elif self.media_type == "application/json":
+            names = self.body["required"] or [
+                name for name in self.body["properties"] if name == "text"
+            ]
+            lines.append(f"--json '{json.dumps({name: name.upper() for name in names})}'")
+        else:
+            lines.append("-F file=@PATH")
+        return " \\\n  ".join(lines)
+
+
+def blueprint_for(groups: Sequence[Operations]) -> Blueprint:
+    blueprint = Blueprint("reference", __name__)
+
+    @blueprint.get("/openapi.json")
+    @needs(Who.ANYONE)
+    def openapi() -> Response:
+        return send(_document(groups, request.script_root + PREFIX))
+
+    @blueprint.get("/docs")
+    @needs(Who.ANYONE)
+    def page() -> str:
+        described = _document(groups, request.url_root.removesuffix("/") + PREFIX)
+        return render_template(
+            "api.html",
+            root=described["servers"][0]["url"],
+            groups={group.title: list(_entries(described, group.title)) for group in groups},
+            schemas=described["components"]["schemas"],
+            codes=CODES,
+        )
+
+    return blueprint
+
+
+def _entries(described: Json, tag: str) -> Iterator[ReferenceEntry]:
+    for path, methods in described["paths"].items():
+        for method, operation in methods.items():
+            if tag in operation["tags"]:
+                sent = operation.get("requestBody", {"content": {}})["content"]
+                media_type = next(iter(sent), None)
+                name = sent[media_type]["schema"]["$ref"].rpartition("/")[2] if sent else None
+                body = described["components"]["schemas"].get(name)
+                yield ReferenceEntry(method, path, operation, media_type, body)

@@ -4,10 +4,10 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from annotator.web.access import Who, needs, require_sight
+from annotator.web.access import Who, needs, refuse_if_blind
 from annotator.web.api.corpora import Options
 from annotator.web.api.routing import Input, Operations
-from annotator.web.api.shapes import Graph, Problem, Token, about
+from annotator.web.api.types import Graph, Problem, Token, about
 from annotator.web.services import services
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
@@ -76,7 +76,7 @@ def parse_text(body: Text) -> Parse:
 
     It is closed to anyone who works blind.
     """
-    require_sight()
+    refuse_if_blind()
     parser, file_format = services().parser, get_format(body.format) if body.format else None
     check_options(body.options or {})
     options = {**(file_format.options if file_format else {}), **(body.options or {})}

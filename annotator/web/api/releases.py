@@ -8,16 +8,14 @@ from msgspec import Struct
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
-from annotator.releases.facts import Wish
-from annotator.releases.keeping import bytes_of, facts_of, file_of, folder_name
-from annotator.releases.making import make_release
+from annotator.snapshots.releases.builder import make_release
+from annotator.snapshots.releases.card import ReleaseSpec
+from annotator.snapshots.releases.storage import bytes_of, facts_of, file_of, folder_name
 from annotator.store import releases as stored
 from annotator.store.accounts import Role
 from annotator.web.access import needs
-from annotator.web.api.paging import Page, Paging
-from annotator.web.api.routing import Input, Operations
-from annotator.web.api.shapes import Time, about, zoned
-from annotator.web.api.streams import streamed
+from annotator.web.api.routing import Input, Operations, Page, Paging, streamed
+from annotator.web.api.types import Time, about, zoned
 from annotator.web.services import corpus_or_404, services
 
 operations = Operations("Releases")
@@ -72,7 +70,7 @@ def create_release(corpus_id: int, body: NewRelease) -> Release:
     store = services().store
     with store.reading() as session:
         corpus_or_404(session, corpus_id)
-    wish = Wish(body.name, body.description, body.licence, body.source, body.layers or [])
+    wish = ReleaseSpec(body.name, body.description, body.licence, body.source, body.layers or [])
     deque(make_release(store, corpus_id, wish), maxlen=0)
     return get_release(corpus_id, body.name.strip())
 

@@ -4,16 +4,23 @@ A parameter called `query`, `body` or `form` gets that part of the request, chec
 type. The others come from the path.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cache, partial, wraps
-from typing import Any, Literal, TypeVar, get_origin, get_type_hints
+from typing import Annotated, Any, Generic, Literal, Protocol, TypeVar, get_origin, get_type_hints
 
 import msgspec
 from flask import Blueprint, Response, request
+from msgspec import Struct
+from sqlalchemy import Select
+from sqlalchemy.orm import InstrumentedAttribute, Session
 from werkzeug.datastructures import MultiDict
 
-from annotator.web.wire import receive
+from annotator.web.api.types import about
+from annotator.web.requests import receive
+from annotator.web.responses import attachment
+from annotator.web.services import LARGEST_ID, services
 from parser_backend.problem import InputError
 
 PREFIX = "/api/v1"
@@ -106,3 +113,79 @@ def _converted(part: str, sent: MultiDict[str, str], shape: type[Input]) -> Inpu
         return msgspec.convert(values, shape, strict=False)
     except msgspec.ValidationError as error:
         raise InputError(f"the request's {part} is malformed: {error}") from error
+
+
+# Lists, a page at a time. A cursor names a page's last item, so additions shift nothing.
+
+
+class Identified(Protocol):
+    @property
+    def id(self) -> int: ...
+
+
+Item = TypeVar("Item")
+Row = TypeVar("Row", bound=Identified)
+
+Cursor = Annotated[str, about("The `next_cursor` of the page before.")]
+Limit = Annotated[int, about("The most items on a page, up to 500.", ge=1, le=500)]
+
+
+class Page(Struct, Generic[Item]):
+    """Send `next_cursor` as `cursor` for the next page. It is null on the last."""
+
+    items: list[Item]
+    next_cursor: str | None
+
+
+class Paging(Input):
+    cursor: Cursor = ""
+    limit: Limit = 50
+
+    @property
+    def last_id(self) -> int:
+        """0 for the first page."""
+        cursor = self.cursor or "0"
+        if not (cursor.isdecimal() and len(cursor) <= 10 and int(cursor) <= LARGEST_ID):
+            raise foreign_cursor()
+        return int(cursor)
+
+    def cut(self, rows: Sequence[Row]) -> tuple[Sequence[Row], str | None]:
+        """Given more rows than `limit` if there are more: the page's, and the next cursor."""
+        shown = rows[: self.limit]
+        return shown, str(shown[-1].id) if len(rows) > self.limit else None
+
+    def page(
+        self,
+        session: Session,
+        rows: Select[Row],
+        ids: InstrumentedAttribute[int],
+        show: Callable[[Row], Item],
+    ) -> Page[Item]:
+        """In the order of their ids."""
+        following = rows.where(ids > self.last_id).order_by(None).order_by(ids)
+        shown, cursor = self.cut(session.scalars(following.limit(self.limit + 1)).all())
+        return Page([show(row) for row in shown], cursor)
+
+
+def foreign_cursor() -> InputError:
+    return InputError("`cursor` is not one that this list gave: send its `next_cursor` unchanged")
+
+
+def streamed(read: Callable[[Session], Iterator[str] | Iterator[bytes]], name: str) -> Response:
+    """What `read` refuses before its first piece is still a failure, and not a file cut short."""
+
+    def pieces() -> Generator[Any, None, None]:
+        with services().store.reading() as session:
+            content = read(session)
+            yield next(content, b"")
+            yield from content
+
+    started = pieces()
+    first = next(started)
+
+    def resumed() -> Iterator[Any]:
+        with closing(started):
+            yield first
+            yield from started
+
+    return attachment(resumed(), name)

@@ -4,15 +4,13 @@ from typing import Annotated
 
 from msgspec import Struct, field
 
-from annotator.search import hits
-from annotator.search.request import Search
-from annotator.search.results import COUNT_SECONDS, PAGE_SECONDS
+from annotator.corpus.search.request import Search
+from annotator.corpus.search.results import COUNT_SECONDS, PAGE_SECONDS, SearchHit
 from annotator.store.accounts import Role
 from annotator.web.access import needs
-from annotator.web.api.paging import Cursor, Limit, Page
-from annotator.web.api.routing import Operations
-from annotator.web.api.shapes import about
-from annotator.web.searching import results_of
+from annotator.web.api.routing import Cursor, Limit, Operations, Page
+from annotator.web.api.types import about
+from annotator.web.search_form import results_of
 from annotator.web.services import corpus_or_404, services
 
 operations = Operations("Search")
@@ -96,7 +94,7 @@ def count_hits(corpus_id: int, query: CountQuery) -> Count:
     return Count(counted.matches, len(counted.sentence_ids), groups)
 
 
-def _hit(hit: hits.Hit) -> Hit:
+def _hit(hit: SearchHit) -> Hit:
     nodes = hit.match.nodes if hit.match else ()
     return Hit(
         hit.sentence_id,

@@ -7,17 +7,16 @@ from msgspec import Struct
 from sqlalchemy import tuple_
 from sqlalchemy.orm import Session
 
-from annotator.corpus.filtering import Filter, matching
+from annotator.corpus.filters import Filter, matching
 from annotator.store.accounts import Role
 from annotator.store.sentences import unpack_sentence
+from annotator.store.status import load_versions
 from annotator.store.tables import Corpus, StoredSentence
-from annotator.store.versions import load_versions
-from annotator.web import tokens
-from annotator.web.access import needs, sight_or_403
-from annotator.web.api.paging import Page, Paging, foreign_cursor
-from annotator.web.api.routing import Input, Operations
-from annotator.web.api.shapes import Id, Token, about
-from annotator.web.api.standing import Annotations, annotations_on
+from annotator.web import editors
+from annotator.web.access import needs, visibility_or_403
+from annotator.web.api.annotation_types import Annotations, annotations_on
+from annotator.web.api.routing import Input, Operations, Page, Paging, foreign_cursor
+from annotator.web.api.types import Id, Token, about
 from annotator.web.services import corpus_or_404, sentence_or_404, services
 from annotator.workbench.tokens import Action, TokenEdit
 from parser_backend.problem import unknown_name
@@ -128,7 +127,7 @@ def change_tokens(sentence_id: int, body: TokenChange) -> Retokenised:
     the change is `confirmed`. Where several people have worked, it takes a reviewer.
     """
     edit = TokenEdit(body.action, body.tokenisation_id, body.first, body.last, body.text)
-    return _retokenised(tokens.change_tokens(sentence_id, edit, body.confirmed))
+    return _retokenised(editors.change_tokens(sentence_id, edit, body.confirmed))
 
 
 @operations.post("/sentences/<int:sentence_id>/tokens/undo")
@@ -138,7 +137,7 @@ def undo_token_change(sentence_id: int, body: TokenUndo) -> Retokenised:
 
     Drafts saved since are set aside, if that is `confirmed`. Work finished since rules it out.
     """
-    return _retokenised(tokens.undo_tokens(sentence_id, body.tokenisation_id, body.confirmed))
+    return _retokenised(editors.undo_tokens(sentence_id, body.tokenisation_id, body.confirmed))
 
 
 def _retokenised(sentence_ids: Sequence[int]) -> Retokenised:
@@ -165,7 +164,7 @@ def shown_sentences(
     versions = load_versions(session, [row.id for row in rows], layers)
     shown = []
     for row in rows:
-        sight = sight_or_403(session, row)
+        sight = visibility_or_403(session, row)
         sentence = sight.sentence(unpack_sentence(row))
         shown.append(
             Sentence(

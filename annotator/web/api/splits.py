@@ -8,9 +8,8 @@ from annotator.corpus.splits import Reason, Setting, SplitRequest, Splits, set_s
 from annotator.store.accounts import Role
 from annotator.store.releases import Split
 from annotator.web.access import needs
-from annotator.web.api.paging import Page, Paging
-from annotator.web.api.routing import Input, Operations
-from annotator.web.api.shapes import about
+from annotator.web.api.routing import Input, Operations, Page, Paging
+from annotator.web.api.types import about
 from annotator.web.services import corpus_or_404, services
 
 operations = Operations("Splits")

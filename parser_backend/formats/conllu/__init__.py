@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 from parser_backend.formats.base import Format
-from parser_backend.formats.conllu import reading
+from parser_backend.formats.conllu import reader
 from parser_backend.formats.conllu.schemes import with_schemes
-from parser_backend.formats.conllu.writing import write
+from parser_backend.formats.conllu.writer import write
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
 from parser_backend.problem import Problem
 
 
 def read(source: Source) -> Iterator[Item | Problem]:
-    return (with_schemes(e) if isinstance(e, Item) else e for e in reading.read(source))
+    return (with_schemes(e) if isinstance(e, Item) else e for e in reader.read(source))
 
 
 FORMAT = Format(
-    "conllu", "CoNLL-U", ".conllu", ("ud",), reading.sniff, read, write, own_schemes=True
+    "conllu", "CoNLL-U", ".conllu", ("ud",), reader.sniff, read, write, own_schemes=True
 )

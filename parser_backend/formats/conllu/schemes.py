@@ -11,12 +11,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from urllib.parse import quote, unquote
 
-from parser_backend.formats.conllu.comments import LOOSE_MISC, PREDICTED_BY
+from parser_backend.formats.metadata import LOOSE_MISC, PREDICTED_BY
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import OWN_PREFIX, is_own
 from parser_backend.layers.spans.value import Group, Groups, ordered
-from parser_backend.layers.ud import spacing
-from parser_backend.layers.ud.value import BLANK
+from parser_backend.layers.ud.value import BLANK, empty
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Field, Sentence
 
@@ -131,9 +130,7 @@ def _with_misc_cells(item: Item, cells: Sequence[str]) -> Item:
         others = (a for a in item.annotations if a.layer != tree.layer)
         return replace(item, annotations=(tree, *others))
     loose = _loose_misc(sentence)
-    for key, misc, row in zip(
-        _loose_keys(sentence), cells, spacing.empty(sentence).words, strict=True
-    ):
+    for key, misc, row in zip(_loose_keys(sentence), cells, empty(sentence).words, strict=True):
         if misc in (BLANK, row.misc):
             loose.pop(key, None)
         else:

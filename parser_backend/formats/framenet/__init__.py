@@ -1,8 +1,8 @@
 """FrameNet's full-text XML."""
 
 from parser_backend.formats.base import Format
-from parser_backend.formats.framenet.reading import NAME, read, sniff
-from parser_backend.formats.framenet.writing import unread, write
+from parser_backend.formats.framenet.reader import NAME, read, sniff
+from parser_backend.formats.framenet.writer import unread, write
 
 FORMAT = Format(
     NAME,

@@ -1,7 +1,7 @@
 """JSON lines. Any records with a text field are read. Those written hold every layer."""
 
 from parser_backend.formats.base import Format
-from parser_backend.formats.jsonl.reading import read, sniff
+from parser_backend.formats.jsonl.reader import read, sniff
 from parser_backend.formats.jsonl.records import write
 from parser_backend.layers import LAYER_NAMES
 

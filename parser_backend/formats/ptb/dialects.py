@@ -10,14 +10,12 @@ from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple, Self
 
-from parser_backend.formats.originals import record_in, rows_by_word
-from parser_backend.layers.phrasing.phrases import PhraseError
+from parser_backend.formats.metadata import record_in, rows_by_word
+from parser_backend.layers.phrases import PhraseError
 from parser_backend.layers.trees import notation
-from parser_backend.layers.trees.inventory import CATEGORIES
-from parser_backend.layers.trees.labels import category
-from parser_backend.layers.trees.spelling import NO_TAG, spell, unspell
-from parser_backend.layers.trees.syntax import Parse, parse
-from parser_backend.layers.trees.value import EMPTY_TAG, Tree
+from parser_backend.layers.trees.checks import CATEGORIES
+from parser_backend.layers.trees.notation import NO_TAG, TreeParse, parse, spell, unspell
+from parser_backend.layers.trees.value import EMPTY_TAG, Tree, category
 from parser_backend.sentence import Field, Sentence
 
 LEAF = re.compile(r"\(\s*([^\s()]+)(\s+)([^\s()]+)\s*\)")
@@ -43,7 +41,7 @@ class Converted(NamedTuple):
     lemmas: tuple[str, ...] = ()
 
 
-class Dialect(NamedTuple):
+class BracketDialect(NamedTuple):
     is_untagged: bool = False
     is_historical: bool = False
     has_lemmas: bool = False
@@ -51,7 +49,7 @@ class Dialect(NamedTuple):
     @classmethod
     def of(cls, opening: str) -> Self:
         """
-        >>> Dialect.of("( (IP-MAT (NP-SBJ *pro*) (VBDI sá-sjá)) (ID A,.1))")
+        >>> BracketDialect.of("( (IP-MAT (NP-SBJ *pro*) (VBDI sá-sjá)) (ID A,.1))")
         Dialect(is_untagged=False, is_historical=True, has_lemmas=True)
         """
         leaves = [(tag, word) for tag, _, word in LEAF.findall(_METADATA.sub("", opening))]
@@ -88,14 +86,14 @@ class Dialect(NamedTuple):
 
     def convert(self, text: str) -> Converted:
         """
-        >>> Dialect(is_untagged=True).convert("(S (NP-SBJ *-1) (VP left (NP it)))").text
+        >>> BracketDialect(is_untagged=True).convert("(S (NP-SBJ *-1) (VP left (NP it)))").text
         '(S (NP-SBJ (-NONE- *-1)) (VP left (NP (XX it))))'
         """
         if self.is_untagged:
             return Converted("".join(_with_tags(text)))
         return _from_historical(text, self.has_lemmas) if self.is_historical else Converted(text)
 
-    def parse(self, text: str) -> tuple[Converted, Parse]:
+    def parse(self, text: str) -> tuple[Converted, TreeParse]:
         """Raises PhraseError."""
         try:
             return (converted := self.convert(text)), parse(converted.text)
@@ -140,7 +138,7 @@ def as_it_came(tree: Tree, sentence: Sentence) -> str | None:
     own = [(f, kept[1]) for f in sentence.metadata if (kept := record_in(f)) and kept[0] == "ptb"]
     if not own:
         return None
-    dialect = Dialect.named(str(own[0][0].value))
+    dialect = BracketDialect.named(str(own[0][0].value))
     notes, gaps, originals = zip(*(record.rpartition("\n\n") for _, record in own), strict=True)
     _, found = dialect.parse(originals[0])
     is_same = len(own) == 1 and found.tree == tree and tuple(words_in(found)) == sentence.words
@@ -148,7 +146,7 @@ def as_it_came(tree: Tree, sentence: Sentence) -> str | None:
     return "".join(chain(*zip(notes, gaps, strict=True))) + text + "\n" * dialect.is_historical
 
 
-def words_in(found: Parse) -> Iterator[str]:
+def words_in(found: TreeParse) -> Iterator[str]:
     return (unspell(word.text) for word in found.words)
 
 

@@ -6,13 +6,26 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from parser_backend.cycles import has_cycle
+from parser_backend.graph import has_cycle
 from parser_backend.layers.amr import roles
-from parser_backend.layers.amr.assembling import UNDECIDED
-from parser_backend.layers.amr.ids import CONCEPT, Names, name_sites, variable_id
-from parser_backend.layers.amr.spelling import is_roleset, lemma_of, looks_like_variable
-from parser_backend.layers.amr.triples import Triple, relation_at, relations
-from parser_backend.layers.amr.value import Amr, Constant, Instance, Reference, Site
+from parser_backend.layers.amr.scoring import UNDECIDED
+from parser_backend.layers.amr.value import (
+    CONCEPT,
+    Amr,
+    Constant,
+    Instance,
+    Names,
+    Reference,
+    Site,
+    Triple,
+    is_roleset,
+    lemma_of,
+    looks_like_variable,
+    name_sites,
+    relation_at,
+    relations,
+    variable_id,
+)
 from parser_backend.layers.base import Conventions, LabelSet
 from parser_backend.lexicons.base import Lexicon
 from parser_backend.problem import Problem

@@ -1,26 +1,26 @@
-"""The AMR layer's answers to the questions that every layer is asked."""
+"""The AMR layer."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
-from parser_backend.graph import Graph
-from parser_backend.guidance import Verdict
-from parser_backend.layers.amr import (
-    anchoring,
-    carrying,
-    checks,
-    editing,
-    graphing,
-    metrics,
-    notation,
-    prediction,
-    remarks,
-    roles,
-    suggesting,
+from parser_backend.graph import ROOT, Edge, EdgeKind, Graph, Node, NodeKind
+from parser_backend.guidance import RememberedEvocation, Verdict
+from parser_backend.layers.amr import checks, editing, notation, prediction, roles
+from parser_backend.layers.amr.alignments import aligned, evocations, fragment, uncovered
+from parser_backend.layers.amr.editing import carry, join
+from parser_backend.layers.amr.formatting import rewrite
+from parser_backend.layers.amr.scoring import AmrReferee, claims, correspondence, match
+from parser_backend.layers.amr.suggestions import suggest
+from parser_backend.layers.amr.value import (
+    CONCEPT,
+    Amr,
+    Constant,
+    Reference,
+    name_sites,
+    variable_id,
 )
-from parser_backend.layers.amr.refereeing import AmrReferee
-from parser_backend.layers.amr.value import Amr
-from parser_backend.layers.amr.vocabulary import Vocabulary
+from parser_backend.layers.amr.vocabulary import AmrVocabulary
 from parser_backend.layers.base import (
     Carried,
     Claim,
@@ -33,13 +33,32 @@ from parser_backend.layers.base import (
     Suggestion,
     Tally,
 )
-from parser_backend.memory import Evocation
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
 
 if TYPE_CHECKING:
-    from parser_backend.model import Scores
+    from parser_backend.model.network import Scores
+
+
+def _graph(value: Amr, sentence: Sentence) -> Graph:
+    """A node has the words of all its mentions. Edges are labelled and directed as written."""
+    sites = list(zip(aligned(value, sentence).sites, name_sites(value), strict=True))
+    words: defaultdict[str, set[int]] = defaultdict(set)
+    for site, names in sites:
+        words[names.node].update(word for word in site.target.words if word < len(sentence.words))
+    nodes, edges = [Node(ROOT, "top", "root")], []
+    for (path, target, head, role, _), (node, head_slot, role_slot) in sites:
+        if not isinstance(target, Reference):
+            kind: NodeKind = "constant" if isinstance(target, Constant) else "concept"
+            label = target.text if isinstance(target, Constant) else target.concept
+            nodes.append(Node(node, label, kind, tuple(sorted(words[node])), {CONCEPT: label}))
+        if head:
+            line: EdgeKind = "reentrancy" if isinstance(target, Reference) else "arc"
+            edges.append(Edge(variable_id(head.variable), node, head_slot, line, role, role_slot))
+        elif path == (0,):
+            edges.append(Edge(ROOT, node, head_slot))
+    return Graph(tuple(nodes), tuple(edges))
 
 
 class AbstractMeaningRepresentation(Layer[Amr]):
@@ -70,7 +89,7 @@ class AbstractMeaningRepresentation(Layer[Amr]):
         return checks.check(value, sentence, conventions)
 
     def graph(self, value: Amr, sentence: Sentence) -> Graph:
-        return graphing.graph(value, sentence)
+        return _graph(value, sentence)
 
     def edit(
         self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
@@ -81,23 +100,23 @@ class AbstractMeaningRepresentation(Layer[Amr]):
         self, text: str, sentence: Sentence, query: Query, conventions: Conventions
     ) -> Sequence[Suggestion]:
         propbank, own = conventions.lexicons.get("propbank"), conventions.label_sets.get(roles.ROLE)
-        vocabulary = Vocabulary(prediction.inventory(), propbank, own)
-        return suggesting.suggest(text, sentence, query, vocabulary)
+        vocabulary = AmrVocabulary(prediction.inventory(), propbank, own)
+        return suggest(text, sentence, query, vocabulary)
 
     def fragment(self, value: Amr, sentence: Sentence, word: int) -> str | None:
-        return anchoring.fragment(value, sentence, word)
+        return fragment(value, sentence, word)
 
     def referee(self) -> AmrReferee:
         return AmrReferee(self)
 
     def claims(self, value: Amr, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
-        return metrics.claims(value)
+        return claims(value)
 
     def compare(self, gold: Amr, predicted: Amr, sentence: Sentence) -> dict[str, Tally]:
-        return metrics.match(gold, predicted) | super().compare(gold, predicted, sentence)
+        return match(gold, predicted) | super().compare(gold, predicted, sentence)
 
     def correspondence(self, one: Amr, other: Amr) -> Mapping[str, str]:
-        return metrics.correspondence(one, other)
+        return correspondence(one, other)
 
     def predict(self, scores: "Scores", sentence: Sentence, fixed: Amr | None) -> Prediction[Amr]:
         return prediction.predict(scores, sentence, fixed)
@@ -105,7 +124,7 @@ class AbstractMeaningRepresentation(Layer[Amr]):
     def mend(
         self, scores: "Scores", sentence: Sentence, value: Amr, open_slots: Collection[str]
     ) -> Prediction[Amr]:
-        from parser_backend.layers.amr.prediction.mending import mend
+        from parser_backend.layers.amr.prediction.completion import mend
 
         return mend(scores, sentence, value, open_slots)
 
@@ -113,22 +132,22 @@ class AbstractMeaningRepresentation(Layer[Amr]):
         return editing.verdict(edit, before, after)
 
     def rewrite(self, text: str, value: Amr, sentence: Sentence) -> str:
-        return remarks.rewrite(text, value)
+        return rewrite(text, value)
 
-    def evocations(self, value: Amr, sentence: Sentence) -> Iterable[Evocation]:
-        return anchoring.evocations(value, sentence)
+    def evocations(self, value: Amr, sentence: Sentence) -> Iterable[RememberedEvocation]:
+        return evocations(value, sentence)
 
     def carry(self, value: Amr, change: Retokenisation, text: str | None = None) -> Carried[Amr]:
-        return carrying.carry(value, change, text)
+        return carry(value, change, text)
 
     def join(
         self, first: tuple[Amr, Sentence], second: tuple[Amr, Sentence], joined: Sentence
     ) -> Carried[Amr]:
-        return carrying.join(first, second)
+        return join(first, second)
 
     def labels(self, value: Amr) -> Mapping[str, Collection[str]]:
         used = {roles.base_of(site.role) for site in value.sites if site.head}
         return {roles.ROLE: set(filter(roles.is_listable, used))}
 
     def measures(self, value: Amr, sentence: Sentence) -> Mapping[str, Json]:
-        return {"concepts": len(value.instances), "uncovered": anchoring.uncovered(value, sentence)}
+        return {"concepts": len(value.instances), "uncovered": uncovered(value, sentence)}

@@ -4,10 +4,16 @@ Roles are as written, with their colon and any `-of`. `words` are the numbers of
 a part is aligned to.
 """
 
-from collections.abc import Callable, Iterator
+import re
+from collections import Counter
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import count
 from typing import NamedTuple, TypeAlias
+
+from parser_backend.graph import slot
+from parser_backend.layers.amr.roles import orient
 
 Words: TypeAlias = tuple[int, ...]
 
@@ -128,3 +134,163 @@ def _descend(top: Site) -> Iterator[Site]:
             for number, branch in reversed(list(enumerate(head.branches))):
                 path = (*site.path, number)
                 waiting.append(Site(path, branch.target, head, branch.role, branch.words))
+
+
+# How variables, constants and alignments are spelled.
+
+
+SYMBOL = r'[^\s"()/:~]+'
+STRING = r'"(?:[^"\\\r\n]|\\.)*"'
+MODES = ("imperative", "expressive", "interrogative")
+
+_NUMBER = re.compile(r"[+-]?([0-9]+(?:\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_VARIABLE = re.compile(r"[a-z][0-9]*|[a-z]{2}[0-9]+")
+_ROLESET = re.compile(r"([\W\d]*+.+)-[0-9]{2,3}")
+
+
+def fresh_variable(concept: str, taken: Container[str]) -> str:
+    """
+    >>> fresh_variable("boy", {"b", "b2"})
+    'b3'
+    """
+    letter = concept[:1].lower()
+    letter = letter if letter.isascii() and letter.isalpha() else "x"
+    names = (f"{letter}{number if number > 1 else ''}" for number in count(1))
+    return next(name for name in names if name not in taken)
+
+
+def looks_like_variable(symbol: str) -> bool:
+    return bool(_VARIABLE.fullmatch(symbol))
+
+
+def is_number(symbol: str) -> bool:
+    return bool(_NUMBER.fullmatch(symbol))
+
+
+def is_literal(text: str) -> bool:
+    """Whether it can only be a constant."""
+    return text in ("-", "+") or is_number(text) or text.startswith('"')
+
+
+def is_concept(symbol: str) -> bool:
+    """Whether it is fit to offer as one: a symbol that starts with a letter."""
+    return symbol[:1].isalpha() and bool(re.fullmatch(SYMBOL, symbol))
+
+
+def is_roleset(concept: str) -> bool:
+    return bool(_ROLESET.fullmatch(concept))
+
+
+def lemma_of(concept: str) -> str:
+    """
+    >>> lemma_of("give-up-07"), lemma_of("boy")
+    ('give-up', 'boy')
+    """
+    return match[1] if (match := _ROLESET.fullmatch(concept)) else concept
+
+
+def quote(text: str) -> str:
+    r"""
+    >>> print(quote('5" (approx.)'))
+    "5\" (approx.)"
+    """
+    return '"{}"'.format(re.sub(r'["\\]', r"\\\g<0>", " ".join(text.split())))
+
+
+def unquote(constant: str) -> str:
+    return re.sub(r"\\(.)", r"\1", constant[1:-1]) if constant.startswith('"') else constant
+
+
+def write_alignment(words: Words) -> str:
+    return f"~e.{','.join(map(str, words))}" if words else ""
+
+
+def read_alignment(marker: str) -> Words:
+    """
+    >>> read_alignment(write_alignment((3, 4)))
+    (3, 4)
+    """
+    return tuple(map(int, re.findall(r"[0-9]+", marker)))
+
+
+# What the parts of an AMR are called in the layer's graph.
+
+
+CONCEPT = "concept"
+
+
+class Names(NamedTuple):
+    """A site's node, and the slots of the edge that leads to it."""
+
+    node: str
+    head_slot: str
+    role_slot: str
+
+    @property
+    def role_feature(self) -> str:
+        """Mentions and problems treat a role as a feature of the node that it leads to."""
+        return self.role_slot.partition(".")[2]
+
+
+def variable_id(variable: str) -> str:
+    """
+    >>> variable_id("b2"), variable_id("s1.w2")
+    ('var_b2', 'var_s1_2e_w2')
+    """
+    return f"var_{_plain(variable)}"
+
+
+def name_sites(value: Amr) -> list[Names]:
+    """The names of each site. They stay the same while other parts are edited."""
+    uses: Counter[str] = Counter()
+
+    def distinct(name: str) -> str:
+        uses[name] += 1
+        return name if uses[name] == 1 else f"{name}__{uses[name]}"
+
+    names = []
+    for site in value.sites:
+        head, suffix = _plain(site.head.variable) if site.head else "", ""
+        if isinstance(site.target, Constant):
+            node = distinct(f"const_{head}_{_plain(site.role[1:])}")
+        else:
+            node = variable_id(site.target.variable)
+        if isinstance(site.target, Reference):
+            suffix = distinct(f"{node}_{head}").removeprefix(node)
+        names.append(Names(node, slot(node, f"head{suffix}"), slot(node, f"role{suffix}")))
+    return names
+
+
+@lru_cache(maxsize=1024)
+def _plain(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]", lambda match: f"_{ord(match[0]):x}_", name)
+
+
+class Triple(NamedTuple):
+    source: str
+    role: str
+    target: str
+
+
+def relation_at(site: Site) -> Triple | None:
+    """The relation between two variables that a site states, with any inversion undone."""
+    if site.head is None or isinstance(site.target, Constant):
+        return None
+    role, is_reversed = orient(site.role)
+    ends = site.head.variable, site.target.variable
+    return Triple(ends[is_reversed], role, ends[not is_reversed])
+
+
+def relations(value: Amr) -> list[Triple]:
+    """Each one once, in the order of the text."""
+    return list(dict.fromkeys(filter(None, map(relation_at, value.sites))))
+
+
+def attributes(value: Amr) -> list[Triple]:
+    """Each constant once, as it is written, with its variable and role."""
+    found = (
+        Triple(site.head.variable, site.role, site.target.text)
+        for site in value.sites
+        if site.head and isinstance(site.target, Constant)
+    )
+    return list(dict.fromkeys(found))

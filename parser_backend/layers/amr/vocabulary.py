@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from itertools import chain
 
 from parser_backend.layers.amr import roles
-from parser_backend.layers.amr.aligning.cues import CUES, PRONOUNS
-from parser_backend.layers.amr.aligning.stemming import stems
-from parser_backend.layers.amr.prediction import Inventory
-from parser_backend.layers.amr.spelling import MODES, is_concept, is_literal, is_number, is_roleset
+from parser_backend.layers.amr.lexical_cues import CUES, PRONOUNS, stems
+from parser_backend.layers.amr.prediction.counts import ConceptCounts
+from parser_backend.layers.amr.value import MODES, is_concept, is_literal, is_number, is_roleset
 from parser_backend.layers.base import LabelSet, Suggestion
 from parser_backend.lexicons.base import Entry, Lexicon
 
@@ -36,10 +35,10 @@ def narrowed(choices: Iterable[Suggestion], typed: str) -> list[Suggestion]:
 
 
 @dataclass(frozen=True)
-class Vocabulary:
+class AmrVocabulary:
     """`own_roles` are those that the corpus lists."""
 
-    seen: Inventory = field(default_factory=Inventory)
+    seen: ConceptCounts = field(default_factory=ConceptCounts)
     propbank: Lexicon | None = None
     own_roles: LabelSet | None = None
 

@@ -6,14 +6,13 @@ from itertools import combinations
 
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames import ids
-from parser_backend.layers.frames.ids import Link
+from parser_backend.layers.frames.ids import ElementLink
 from parser_backend.layers.frames.inventory import TITLES, Catalogue
-from parser_backend.layers.frames.value import Frames, Instance
-from parser_backend.layers.gfl.wording import listed, quoted
-from parser_backend.layers.phrasing.lexemes import spell_name
-from parser_backend.layers.phrasing.offsets import Ruler
-from parser_backend.layers.phrasing.runs import Span
-from parser_backend.lexicons.base import Entry, Role
+from parser_backend.layers.frames.value import FrameInstance, Frames
+from parser_backend.layers.gfl.spelling import listed, quoted
+from parser_backend.layers.offsets import Ruler, Span
+from parser_backend.layers.phrases import spell_name
+from parser_backend.lexicons.base import Entry, LexiconRole
 from parser_backend.problem import Problem
 from parser_backend.sentence import Sentence
 
@@ -44,7 +43,7 @@ def _unknown_frame(node: str, frame: str, catalogue: Catalogue) -> Problem:
 
 
 def _unknown_roles(
-    node: str, frame: str, links: list[Link], catalogue: Catalogue
+    node: str, frame: str, links: list[ElementLink], catalogue: Catalogue
 ) -> Iterator[Problem]:
     for link in links:
         if not catalogue.allows(frame, role := link.element.role):
@@ -54,7 +53,9 @@ def _unknown_roles(
             yield _of_role(node, link, f"`{frame}` has no {quoted(role)}: {advice}", fixes)
 
 
-def _clashes(node: str, instance: Instance, links: list[Link], ruler: Ruler) -> Iterator[Problem]:
+def _clashes(
+    node: str, instance: FrameInstance, links: list[ElementLink], ruler: Ruler
+) -> Iterator[Problem]:
     def overlap(ours: Iterable[Span], theirs: Collection[Span]) -> bool:
         pairs = ((ruler.stretch(a), ruler.stretch(b), a, b) for a in ours for b in theirs)
         return any(
@@ -78,7 +79,9 @@ def _clashes(node: str, instance: Instance, links: list[Link], ruler: Ruler) -> 
             yield _of_role(node, link, f"`{link.element.role}` overlaps its own predicate")
 
 
-def _relations(node: str, links: list[Link], roles: Mapping[str, Role]) -> Iterator[Problem]:
+def _relations(
+    node: str, links: list[ElementLink], roles: Mapping[str, LexiconRole]
+) -> Iterator[Problem]:
     """A null instantiation meets a requirement, but neither makes one nor excludes anything."""
     given = {link.element.role for link in links}
     filled = {x.element.role: x for x in links if x.element.spans and x.element.role in roles}
@@ -91,7 +94,7 @@ def _relations(node: str, links: list[Link], roles: Mapping[str, Role]) -> Itera
 
 
 def _missing_core(
-    node: str, instance: Instance, entry: Entry, roles: Mapping[str, Role]
+    node: str, instance: FrameInstance, entry: Entry, roles: Mapping[str, LexiconRole]
 ) -> Iterator[Problem]:
     given = {element.role for element in instance.elements}
     covered = given.union(*(core_set for core_set in entry.core_sets if given & set(core_set)))
@@ -106,7 +109,7 @@ def _missing_core(
         yield _of_frame(node, f"`{instance.frame}` has no words or null mark yet for {names}")
 
 
-def _exclusive(one: Role, other: Role) -> bool:
+def _exclusive(one: LexiconRole, other: LexiconRole) -> bool:
     return one.name in other.excludes or other.name in one.excludes
 
 
@@ -125,6 +128,6 @@ def _of_frame(node: str, message: str, fixes: Iterable[str] = ()) -> Problem:
     return Problem("warning", message, None, (node,), ids.FRAME, tuple(map(spell_name, fixes)))
 
 
-def _of_role(node: str, link: Link, message: str, fixes: Iterable[str] = ()) -> Problem:
+def _of_role(node: str, link: ElementLink, message: str, fixes: Iterable[str] = ()) -> Problem:
     spelled = tuple(map(spell_name, fixes))
     return Problem("warning", message, None, (link.filler, node), link.role_feature, spelled)

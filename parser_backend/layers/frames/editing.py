@@ -1,4 +1,4 @@
-"""Gestures. Among their nodes, *words* are ids such as `w3`, in any order and perhaps apart.
+"""Edits of frames and their elements, and carrying them over a change of tokens.
 
 | Action | Nodes | Key | Value | What it does |
 |---|---|---|---|---|
@@ -22,22 +22,120 @@ with the role, but `extend` only the last.
 for a second frame on the same target. A refusal is an InputError that says why.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
 from parser_backend.graph import word_number
-from parser_backend.layers.base import Conventions, Edit
-from parser_backend.layers.frames import ids
-from parser_backend.layers.frames.draft import Draft
-from parser_backend.layers.frames.evoking import unit_for
-from parser_backend.layers.frames.inventory import Catalogue
-from parser_backend.layers.frames.notation import Outline, Paragraph
-from parser_backend.layers.frames.value import NULLS, Element, Instance, inventory_of
-from parser_backend.layers.phrasing.lines import Line
-from parser_backend.layers.phrasing.runs import Span, merged, spans_of, words_of
+from parser_backend.guidance import Decision
+from parser_backend.layers.base import Carried, Conventions, Edit
+from parser_backend.layers.frames import ids, notation
+from parser_backend.layers.frames.inventory import Catalogue, unit_for
+from parser_backend.layers.frames.notation import INDENT, FramePhrases, Outline, Paragraph
+from parser_backend.layers.frames.value import (
+    NULLS,
+    Element,
+    FrameInstance,
+    Frames,
+    inventory_of,
+    position,
+)
+from parser_backend.layers.offsets import Ruler, Span, merged, spans_of, words_of
+from parser_backend.layers.phrases import Lexeme, Line, PhraseError, spell_name
 from parser_backend.problem import InputError, unknown_name
+from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Sentence
+
+# A text in the course of a change. What still says the right thing stays as it was typed.
+
+
+T = TypeVar("T")
+
+
+class FramesDraft:
+    """`phrases` are those of the sentence that the text is to be about."""
+
+    def __init__(self, outline: Outline, phrases: FramePhrases) -> None:
+        self._outline, self._phrases = outline, phrases
+        self._lines = {line.number: line.text for line in outline.lines}
+        self._before: defaultdict[int, list[str]] = defaultdict(list)
+
+    def text(self) -> str:
+        lines = []
+        for number in range(len(self._outline.lines) + 1):
+            lines += self._before[number]
+            lines += [self._lines[number]] if number in self._lines else []
+        return "\n".join(lines)
+
+    def add_instance(self, instance: FrameInstance) -> None:
+        """Before the first instance that is further on in the sentence, and the comments on it."""
+        lines = self._outline.lines
+        paragraphs = self._outline.paragraphs.values()
+        later = [p.head.number for p in paragraphs if position(p.bare) > position(instance)]
+        last = max((line.number for line in lines if line.text.strip()), default=-1)
+        number = min(later, default=last + 1)
+        while later and number and lines[number - 1].text.startswith("//"):
+            number -= 1
+        if not any(line.text for line in lines):
+            self._lines.clear()
+        self._before[number] += notation.write_instance(instance, self._phrases)
+
+    def set_instance(self, paragraph: Paragraph, instance: FrameInstance) -> None:
+        """Its target, frame and unit."""
+        line, changes = paragraph.head, []
+        assert line.name
+        typed = self._reread(notation.read_target, line)
+        if not typed or typed.target != instance.target:
+            changes.append((line.covering(line.words), self._phrases.write(instance.target)))
+        if (paragraph.bare.frame, paragraph.bare.unit) != (instance.frame, instance.unit):
+            changes.append((line.covering((line.name, *line.unit)), notation.write_frame(instance)))
+        self._change(line, changes)
+
+    def remove_instance(self, paragraph: Paragraph, keep_comments: bool = True) -> None:
+        for line in (paragraph.head, *(line for line, _ in paragraph.rows)):
+            self.remove(line if keep_comments else line._replace(comment=""))
+
+    def add_element(self, paragraph: Paragraph, element: Element) -> None:
+        """In the order of the sentence, and indented as the others are."""
+        order = replace(paragraph.bare, elements=(*paragraph.instance.elements, element)).elements
+        rows = paragraph.rows
+        earlier = [line for line, other in rows if order.index(other) < order.index(element)]
+        indent = rows[0][0].text.removesuffix(rows[0][0].text.lstrip()) if rows else INDENT
+        written = indent + notation.write_element(element, self._phrases)
+        self._before[[paragraph.head, *earlier][-1].number + 1].append(written)
+
+    def set_element(self, line: Line, element: Element) -> None:
+        assert line.name
+        typed, changes = self._reread(notation.read_element, line), []
+        if not typed or typed.role != element.role:
+            changes.append((line.name, spell_name(element.role)))
+        if not typed or (typed.spans, typed.null) != (element.spans, element.null):
+            filler = element.null or self._phrases.write(element.spans)
+            # A word that touches the colon could be taken for part of the role.
+            gap = " " * (line.sign is not None and line.sign.end == line.words[0].start)
+            changes.append((line.covering(line.words), gap + filler))
+        self._change(line, changes)
+
+    def remove(self, line: Line) -> None:
+        """A comment on the line stays."""
+        if line.comment:
+            self._lines[line.number] = line.text.removesuffix(line.text.lstrip()) + line.comment
+        else:
+            del self._lines[line.number]
+
+    def _reread(self, read: Callable[[Line, FramePhrases], T], line: Line) -> T | None:
+        try:
+            return read(line, self._phrases)
+        except PhraseError:
+            return None
+
+    def _change(self, line: Line, changes: list[tuple[Lexeme, str]]) -> None:
+        text = line.text
+        for lexeme, written in sorted(changes, key=lambda change: -change[0].start):
+            text = text[: lexeme.start] + written + text[lexeme.end :]
+        self._lines[line.number] = text
 
 
 def apply(text: str, sentence: Sentence, edit: Edit, conventions: Conventions) -> str:
@@ -63,7 +161,7 @@ class _Gesture:
     def __init__(self, outline: Outline, edit: Edit, conventions: Conventions) -> None:
         self.outline, self.nodes, self.conventions = outline, edit.nodes, conventions
         self.key, self.value = edit.key.strip(), edit.value.strip()
-        self.draft = Draft(outline, outline.phrases)
+        self.draft = FramesDraft(outline, outline.phrases)
 
     @cached_property
     def paragraph(self) -> Paragraph:
@@ -128,7 +226,9 @@ def _required(name: str, kind: str) -> str:
 def _add(gesture: _Gesture) -> None:
     target, frame = gesture.spans, _required(gesture.value, "a frame")
     gesture.refuse_twin(target, frame)
-    gesture.draft.add_instance(Instance(target, frame, gesture.key or gesture.unit(target, frame)))
+    gesture.draft.add_instance(
+        FrameInstance(target, frame, gesture.key or gesture.unit(target, frame))
+    )
 
 
 def _set(gesture: _Gesture) -> None:
@@ -152,7 +252,7 @@ def _set_frame(gesture: _Gesture, frame: str) -> None:
     unit = gesture.unit(old.target, frame)
     if akin and (not unit or (entry and old.unit in entry.units)):
         unit = old.unit
-    gesture.draft.set_instance(paragraph, Instance(old.target, frame, unit))
+    gesture.draft.set_instance(paragraph, FrameInstance(old.target, frame, unit))
     for line, element in paragraph.rows:
         if not akin or not catalogue.allows(frame, element.role):
             gesture.draft.remove(line)
@@ -164,7 +264,7 @@ def _target(gesture: _Gesture) -> None:
         gesture.refuse_twin(target, old.frame)
         overlaps = not set(old.words).isdisjoint(words_of(target))
         unit = gesture.unit(target, old.frame) or (old.unit if overlaps else "")
-        gesture.draft.set_instance(gesture.paragraph, Instance(target, old.frame, unit))
+        gesture.draft.set_instance(gesture.paragraph, FrameInstance(target, old.frame, unit))
 
 
 def _delete(gesture: _Gesture) -> None:
@@ -218,3 +318,161 @@ _ACTIONS: dict[str, Callable[[_Gesture], None]] = {
     "relabel": _relabel,
     "remove": _remove,
 }
+
+
+# Frames over new tokens, and over sentences that are split or joined.
+
+
+def carry(value: Frames, change: Retokenisation, text: str | None = None) -> Carried[Frames]:
+    """An instance goes with the first word of its target. A span grows to whole words."""
+    carrier = _Carrier(change)
+    carried = Frames(tuple(filter(None, map(carrier.instance, value.instances))))
+    choices = tuple(dict.fromkeys(carrier.choices))
+    outline = Outline(text or "", change.old)
+    if not text or outline.reading().value != value:
+        return Carried(carried, choices)
+    text = _carried_text(outline, carrier)
+    # Targets that have become the same stay in the order in which they were typed.
+    return Carried(Outline(text, change.new).value, choices, text)
+
+
+def join(first: Frames, second: Frames, offset: int) -> Frames:
+    """`offset` is the number of the first sentence's words."""
+
+    def moved(spans: Iterable[Span]) -> tuple[Span, ...]:
+        return tuple(s._replace(first=s.first + offset, last=s.last + offset) for s in spans)
+
+    shifted = (
+        replace(
+            instance,
+            target=moved(instance.target),
+            elements=tuple(replace(e, spans=moved(e.spans)) for e in instance.elements),
+        )
+        for instance in second.instances
+    )
+    return Frames((*first.instances, *shifted))
+
+
+@dataclass
+class _Carrier:
+    change: Retokenisation
+    choices: list[str] = field(default_factory=list)
+
+    def instance(self, instance: FrameInstance) -> FrameInstance | None:
+        if not self.change.images[instance.target[0].first]:
+            return None
+        target = self._spans(instance.target, f"the target of `{instance.frame}`")
+        elements = (self.element(element, instance.frame) for element in instance.elements)
+        return replace(instance, target=target, elements=tuple(filter(None, elements)))
+
+    def element(self, element: Element, frame: str) -> Element | None:
+        spans = self._spans(element.spans, f"`{element.role}` of `{frame}`")
+        return replace(element, spans=spans) if spans or element.null else None
+
+    def _spans(self, spans: Iterable[Span], name: str) -> tuple[Span, ...]:
+        images, spans = self.change.images, tuple(spans)
+        carried = tuple(filter(None, map(self._span, spans)))
+        if any(not images[word] for span in spans for word in span.words):
+            fate = "lost the words that are" if carried else "was removed, since it is"
+            self.choices.append(f"{name} {fate} now in another sentence")
+        elif any(map(self._grows, spans)):
+            self.choices.append(
+                f"{name} now takes in all of `{Ruler(self.change.new).text(carried)}`"
+            )
+        return carried
+
+    def _span(self, span: Span) -> Span | None:
+        words = [new for old in span.words for new in self.change.images[old]]
+        if not words:
+            return None
+        first, last, skip, trim = words[0], words[-1], 0, 0
+        if span.skip and self._keeps_spelling(span.first):
+            first, skip = self._past(self.change.images[span.first], span.skip)
+        if span.trim and self._keeps_spelling(span.last):
+            last, trim = self._past(reversed(self.change.images[span.last]), span.trim)
+        return Span(first, last, skip, trim)
+
+    def _grows(self, span: Span) -> bool:
+        images = self.change.images
+        before, after = images[span.first - 1 : span.first], images[span.last + 1 : span.last + 2]
+        return (
+            any(images[span.first][0] in image for image in before)
+            or any(images[span.last][-1] in image for image in after)
+            or (span.skip > 0 and not self._keeps_spelling(span.first))
+            or (span.trim > 0 and not self._keeps_spelling(span.last))
+        )
+
+    def _keeps_spelling(self, word: int) -> bool:
+        change = self.change
+        return "".join(change.new.words[n] for n in change.images[word]) == change.old.words[word]
+
+    def _past(self, words: Iterable[int], characters: int) -> tuple[int, int]:
+        """The word in which a cut of so many characters ends, and what is cut from it."""
+        for word in words:
+            if characters < len(self.change.new.words[word]):
+                break
+            characters -= len(self.change.new.words[word])
+        return word, characters
+
+
+def _carried_text(outline: Outline, carrier: _Carrier) -> str:
+    draft = FramesDraft(outline, FramePhrases(carrier.change.new))
+    for paragraph in outline.paragraphs.values():
+        if not (instance := carrier.instance(paragraph.bare)):
+            draft.remove_instance(paragraph, keep_comments=False)
+            continue
+        draft.set_instance(paragraph, instance)
+        for line, element in paragraph.rows:
+            if carried := carrier.element(element, instance.frame):
+                draft.set_element(line, carried)
+            else:
+                draft.remove(line)
+    return draft.text()
+
+
+# What completion needs of a sentence's frames: leaving decisions unsaid, and retyping little.
+
+
+def loosened(value: Frames, open_slots: Collection[str]) -> Frames:
+    """Without the elements of which a person has settled neither the words nor the role."""
+
+    def settled(node: str, instance: FrameInstance) -> FrameInstance:
+        links = ids.links(node, instance)
+        kept = (e for e, _, *slots in links if any(name not in open_slots for name in slots))
+        return replace(instance, elements=tuple(kept))
+
+    return Frames(tuple(settled(*pair) for pair in ids.identified(value).items()))
+
+
+def less_rejected(found: Frames, fixed: Frames, rejected: Collection[Decision]) -> Frames:
+    """Without the targets and the elements that a person removed, unless they are `fixed`."""
+    given, removed, kept = ids.identified(fixed), {name for name, _ in rejected}, []
+    for node, instance in ids.identified(found).items():
+        if node in given or ids.frame_slot(node) not in removed:
+            own = given[node].elements if node in given else ()
+            elements = (
+                link.element
+                for link in ids.links(node, instance)
+                if link.element in own or (link.role_slot, link.element.role) not in rejected
+            )
+            kept.append(replace(instance, elements=tuple(elements)))
+    return Frames(tuple(kept))
+
+
+def rewrite(text: str, value: Frames, sentence: Sentence) -> str:
+    outline, wanted = Outline(text, sentence), ids.identified(value)
+    draft = FramesDraft(outline, outline.phrases)
+    for node, paragraph in outline.paragraphs.items():
+        if (instance := wanted.pop(node, None)) is None:
+            draft.remove_instance(paragraph)
+            continue
+        draft.set_instance(paragraph, instance)
+        for line, element in paragraph.rows:
+            if element not in instance.elements:
+                draft.remove(line)
+        for element in instance.elements:
+            if element not in paragraph.instance.elements:
+                draft.add_element(paragraph, element)
+    for instance in wanted.values():
+        draft.add_instance(instance)
+    return draft.text()

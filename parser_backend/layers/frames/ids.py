@@ -1,4 +1,4 @@
-"""The graph's ids for instances and their fillers, and the slots of the decisions about them.
+"""Frames as the common graph: the ids of instances and fillers, and the slots of decisions.
 
 | Node | Id | Slots |
 |---|---|---|
@@ -15,9 +15,10 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from parser_backend.graph import slot, word_id
-from parser_backend.layers.frames.value import Element, Frames, Instance
-from parser_backend.layers.phrasing.runs import Span
+from parser_backend.graph import Edge, Graph, Node, slot, word_id
+from parser_backend.layers.frames.value import Element, FrameInstance, Frames
+from parser_backend.layers.offsets import Ruler, Span
+from parser_backend.sentence import Sentence
 
 FRAME = "frame"
 """The feature of an instance's node that holds the name of its frame."""
@@ -25,7 +26,7 @@ FRAME = "frame"
 _PREFIXES = {"framenet": "frame", "propbank": "roleset"}
 
 
-class Link(NamedTuple):
+class ElementLink(NamedTuple):
     """An element in the graph. `head_slot` holds its instance's id, and `role_slot` its role."""
 
     element: Element
@@ -39,11 +40,11 @@ class Link(NamedTuple):
         return self.role_slot.partition(".")[2]
 
 
-def identified(value: Frames) -> dict[str, Instance]:
+def identified(value: Frames) -> dict[str, FrameInstance]:
     """The instances by id.
 
-    >>> buy = Instance((Span(1, 1),), "buy.01")
-    >>> list(identified(Frames((buy, buy, Instance((Span(1, 2),), "Getting")))))
+    >>> buy = FrameInstance((Span(1, 1),), "buy.01")
+    >>> list(identified(Frames((buy, buy, FrameInstance((Span(1, 2),), "Getting")))))
     ['roleset:w1', 'roleset:w1:2', 'frame:w1+w2']
     """
     ids = _distinct(
@@ -57,11 +58,11 @@ def frame_slot(node: str) -> str:
     return slot(node, FRAME)
 
 
-def links(node: str, instance: Instance) -> list[Link]:
+def links(node: str, instance: FrameInstance) -> list[ElementLink]:
     """The elements of the instance whose id is `node`.
 
     >>> buyer = Element("ARG0", (Span(0, 0),))
-    >>> links("roleset:w1", Instance((Span(1, 1),), "buy.01", "buy", (buyer,)))[0][1:]
+    >>> links("roleset:w1", FrameInstance((Span(1, 1),), "buy.01", "buy", (buyer,)))[0][1:]
     ('span:w0-w0', 'span:w0-w0.head.roleset:w1', 'span:w0-w0.role.roleset:w1')
     """
     seen: Counter[str] = Counter()
@@ -71,7 +72,9 @@ def links(node: str, instance: Instance) -> list[Link]:
         seen[filler] += 1
         owner = node if seen[filler] == 1 else f"{node}::{seen[filler]}"
         found.append(
-            Link(element, filler, slot(filler, f"head.{owner}"), slot(filler, f"role.{owner}"))
+            ElementLink(
+                element, filler, slot(filler, f"head.{owner}"), slot(filler, f"role.{owner}")
+            )
         )
     return found
 
@@ -92,3 +95,21 @@ def _distinct(ids: Iterable[str]) -> Iterable[str]:
     for id in ids:
         seen[id] += 1
         yield id if seen[id] == 1 else f"{id}:{seen[id]}"
+
+
+def graph(value: Frames, sentence: Sentence) -> Graph:
+    """Instances come first, in the order of their targets, and then the fillers."""
+    ruler = Ruler(sentence)
+    frames, fillers, edges = [], {}, []
+    for node, instance in identified(value).items():
+        features = {FRAME: instance.frame}
+        frames.append(Node(node, instance.frame, "frame", instance.words, features, instance.unit))
+        for element, filler, head_slot, role_slot in links(node, instance):
+            fillers[filler] = (
+                Node(filler, element.null, "null", features={"null": element.null})
+                if element.null
+                else Node(filler, ruler.text(element.spans), "span", element.words)
+            )
+            edges.append(Edge(node, filler, head_slot, label=element.role, label_slot=role_slot))
+    in_order = sorted(fillers.values(), key=lambda filler: (not filler.words, filler.words))
+    return Graph((*frames, *in_order), tuple(edges))

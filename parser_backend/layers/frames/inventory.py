@@ -1,16 +1,16 @@
 """What is known of frames and rolesets: the model's own inventory, under a project's lexicons."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from typing import Self
+from functools import cache, lru_cache
+from typing import NamedTuple, Self
 
 import msgspec
 
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames.value import INVENTORIES, Inventory, inventory_of
-from parser_backend.lexicons.base import Entry, Lexicon, Role, plain_name
+from parser_backend.lexicons.base import Entry, Lexicon, LexiconRole, lemmas_of, plain_name
 from parser_backend.model.manifest import BUNDLED_MODEL
 
 FOLDER = BUNDLED_MODEL / "frames"
@@ -40,7 +40,7 @@ MODIFIERS = {
 }
 """The roles that any roleset may have."""
 
-NUMBERED = tuple(Role(f"ARG{number}", "") for number in range(6))
+NUMBERED = tuple(LexiconRole(f"ARG{number}", "") for number in range(6))
 
 _LIGHT = "-lv"
 _LIGHT_VERBS = {"do", "get", "give", "have", "keep", "make", "pay", "take"}
@@ -97,12 +97,14 @@ class Catalogue:
             return Entry(name, "a light verb, whose ARGM-PRR is the true predicate", (), NUMBERED)
         return merged
 
-    def roles(self, frame: str) -> dict[str, Role]:
+    def roles(self, frame: str) -> dict[str, LexiconRole]:
         entry = self.entry(frame)
         roles = {role.name: role for role in entry.roles} if entry else {}
         if self.inventory == "propbank":
             for name, meaning in MODIFIERS.items():
-                roles[name] = roles.get(name, Role(name, meaning))._replace(standing="peripheral")
+                roles[name] = roles.get(name, LexiconRole(name, meaning))._replace(
+                    standing="peripheral"
+                )
         return roles
 
     def allows(self, frame: str, role: str) -> bool:
@@ -165,3 +167,171 @@ def _with_additions(entry: Entry, own: Entry) -> Entry:
         core_sets=entry.core_sets + own.core_sets,
         senses=own.senses + entry.senses,
     )
+
+
+# The lemmas that an English word might be a form of.
+
+
+_NOUN, _VERB, _GRADED = ("n", "idio"), ("v", "idio"), ("a", "adv")
+
+_ENDINGS = {
+    _NOUN + _VERB: "s: es: ies:y",
+    _NOUN: "ves:f ves:fe men:man",
+    _VERB: "ed: ed:e ied:y ing: ing:e ying:ie",
+    _GRADED: "er: er:e ier:y est: est:e iest:y",
+}
+_IRREGULAR = {
+    _NOUN: """analysis:analyses child:children crisis:crises criterion:criteria datum:data foot:feet
+        goose:geese man:men medium:media mouse:mice person:people phenomenon:phenomena
+        tooth:teeth""",
+    _GRADED: "bad:worse,worst far:farther,further good:better,best little:less,least",
+    _VERB: """arise:arose,arisen awake:awoke,awoken be:am,is,are,was,were,been,'s,'m,'re
+        bear:bore,born,borne beat:beaten become:became begin:began,begun bend:bent bind:bound
+        bite:bit,bitten bleed:bled blow:blew,blown break:broke,broken breed:bred bring:brought
+        build:built burn:burnt buy:bought can:could catch:caught choose:chose,chosen cling:clung
+        come:came creep:crept deal:dealt dig:dug do:did,done draw:drew,drawn dream:dreamt
+        drink:drank,drunk drive:drove,driven dwell:dwelt eat:ate,eaten fall:fell,fallen feed:fed
+        feel:felt fight:fought find:found flee:fled fling:flung fly:flew,flown
+        forbid:forbade,forbidden foresee:foresaw,foreseen forget:forgot,forgotten
+        forgive:forgave,forgiven freeze:froze,frozen get:got,gotten give:gave,given go:went,gone
+        grind:ground grow:grew,grown hang:hung have:has,had,'ve,'d hear:heard hide:hid,hidden
+        hold:held keep:kept kneel:knelt know:knew,known lay:laid lead:led leap:leapt learn:learnt
+        leave:left lend:lent lie:lay,lain light:lit lose:lost make:made mean:meant meet:met
+        mislead:misled mistake:mistook,mistaken overcome:overcame oversee:oversaw,overseen
+        overthrow:overthrew,overthrown pay:paid prove:proven rebuild:rebuilt ride:rode,ridden
+        ring:rang,rung rise:rose,risen run:ran say:said see:saw,seen seek:sought sell:sold send:sent
+        shake:shook,shaken shine:shone shoot:shot show:shown shrink:shrank,shrunk sing:sang,sung
+        sink:sank,sunk sit:sat slay:slew,slain sleep:slept slide:slid smell:smelt speak:spoke,spoken
+        speed:sped spend:spent spin:spun spit:spat spring:sprang,sprung stand:stood
+        steal:stole,stolen stick:stuck sting:stung stink:stank,stunk stride:strode
+        strike:struck,stricken strive:strove,striven swear:swore,sworn sweep:swept swell:swollen
+        swim:swam,swum swing:swung take:took,taken teach:taught tear:tore,torn tell:told
+        think:thought throw:threw,thrown tread:trod,trodden undergo:underwent,undergone
+        understand:understood undertake:undertook,undertaken uphold:upheld wake:woke,woken
+        wear:wore,worn weave:wove,woven weep:wept win:won wind:wound withdraw:withdrew,withdrawn
+        withhold:withheld write:wrote,written""",
+}
+_LEMMAS = {
+    form: (lemma, parts_of_speech)
+    for parts_of_speech, table in _IRREGULAR.items()
+    for lemma, forms in (row.split(":") for row in table.split())
+    for form in forms.split(",")
+}
+_SHORTEST_STEM = 2
+_PUNCTUATION = '.,;:!?"“”()#'
+
+
+@lru_cache(maxsize=20_000)
+def lemmas(word: str) -> tuple[tuple[str, tuple[str, ...]], ...]:
+    """Each with the parts of speech that inflect so, as lexical units abbreviate them.
+
+    The word itself comes first, and may be of any.
+
+    >>> lemmas("Bought")
+    (('bought', ()), ('buy', ('v', 'idio')))
+    >>> "stop" in dict(lemmas("stopped"))
+    True
+    """
+    form = word.lower().replace("’", "'")
+    irregular = [_LEMMAS[form]] if form in _LEMMAS else []
+    bare = form.strip(_PUNCTUATION)
+    return ((form, ()), *irregular, *(lemmas(bare) if form != bare != "" else _regular(form)))
+
+
+def _regular(form: str) -> Iterator[tuple[str, tuple[str, ...]]]:
+    for parts_of_speech, rules in _ENDINGS.items():
+        for ending, replacement in (rule.split(":") for rule in rules.split()):
+            stem = form.removesuffix(ending)
+            if stem != form and stem and len(stem + replacement) >= _SHORTEST_STEM:
+                yield stem + replacement, parts_of_speech
+                if not replacement and stem[-2:] == stem[-1] * 2:
+                    yield stem[:-1], parts_of_speech
+
+
+# Which words can evoke which frames.
+
+
+_LONGEST_UNIT = 5
+_LONGEST_GAP = 4
+_PARTICLES = {
+    *("about", "across", "along", "apart", "around", "aside", "away", "back", "down"),
+    *("in", "off", "on", "out", "over", "through", "together", "up"),
+}
+
+
+class Evocation(NamedTuple):
+    """`seen` says how often the words, or their lemma, evoked the frame in training."""
+
+    frame: str
+    unit: str
+    entry: Entry
+    seen: int
+
+
+def evocations(forms: Sequence[str], catalogue: Catalogue) -> list[Evocation]:
+    """What these words evoke together, likeliest first, and each frame once."""
+    spelled = plain_name(" ".join(forms))
+    found = [
+        Evocation(catalogue.name_of(entry), unit, entry, catalogue.count({lemma, spelled}, entry))
+        for lemma, parts_of_speech in _readings(forms)
+        for entry in catalogue.evoked_by(lemma)
+        for unit in _units(entry, lemma, parts_of_speech, catalogue)[:1]
+    ]
+    likeliest: dict[str, Evocation] = {}
+    for evocation in sorted(found, key=lambda evocation: -evocation.seen):
+        likeliest.setdefault(evocation.frame, evocation)
+    return list(likeliest.values())
+
+
+def unit_for(forms: Sequence[str], frame: str, catalogue: Catalogue) -> str:
+    """The frame's unit for these words. Blank if it has none, but a roleset names its lemma."""
+    known = (found.unit for found in evocations(forms, catalogue) if found.frame == frame)
+    return next(known, frame.rpartition(".")[0])
+
+
+def targets(words: Sequence[str], catalogue: Catalogue) -> Iterator[tuple[tuple[int, ...], str]]:
+    """The words that can evoke something, with their likeliest frame."""
+    for numbers in _groups(words):
+        found = evocations([words[number] for number in numbers], catalogue)
+        apart = numbers[-1] - numbers[0] >= len(numbers)
+        frames = (e.frame for e in found if not apart or e.unit.endswith(".v") or "." not in e.unit)
+        if frame := next(frames, None):
+            yield numbers, frame
+
+
+def _groups(words: Sequence[str]) -> Iterator[tuple[int, ...]]:
+    """Each run of words, and each word with a particle that follows at a distance."""
+    for first, word in enumerate(words):
+        if not any(map(str.isalnum, word)):
+            continue
+        for last in range(first, min(first + _LONGEST_UNIT, len(words))):
+            if words[last] != "-":
+                yield tuple(range(first, last + 1))
+        for last in range(first + 2, min(first + 2 + _LONGEST_GAP, len(words))):
+            if not any(map(str.isalnum, words[last - 1])):
+                break
+            if words[last].lower() in _PARTICLES:
+                yield first, last
+
+
+def _readings(forms: Sequence[str]) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """A unit of several words is inflected on one of them: `gave up`, `prime ministers`."""
+    forms = [form for form in forms if form != "-"]
+    for place, form in enumerate(forms):
+        for lemma, parts_of_speech in lemmas(form)[bool(place) :]:
+            phrase = " ".join([*forms[:place], lemma, *forms[place + 1 :]])
+            yield plain_name(phrase), parts_of_speech
+
+
+def _units(
+    entry: Entry, lemma: str, parts_of_speech: Sequence[str], catalogue: Catalogue
+) -> list[str]:
+    if catalogue.inventory == "propbank":
+        return [] if "a" in parts_of_speech else [catalogue.name_of(entry).rpartition(".")[0]]
+    fitting = (
+        unit
+        for unit in entry.units
+        if unit[:1].lower() in (lemma[0], "(") and lemma in lemmas_of([unit])
+        if not parts_of_speech or unit.rpartition(".")[2] in parts_of_speech
+    )
+    return sorted(fitting, key=lambda unit: not unit.endswith(".v"))

@@ -1,10 +1,11 @@
-"""The frames layer's answers to the questions that every layer is asked."""
+"""The frames layer."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, Self
 
 from parser_backend.graph import Graph
+from parser_backend.guidance import RememberedEvocation
 from parser_backend.layers.base import (
     Carried,
     Conventions,
@@ -16,28 +17,20 @@ from parser_backend.layers.base import (
     Suggestion,
     Tally,
 )
-from parser_backend.layers.frames import (
-    carrying,
-    checks,
-    editing,
-    graphing,
-    mending,
-    metrics,
-    notation,
-    suggesting,
-)
+from parser_backend.layers.frames import checks, editing, notation
+from parser_backend.layers.frames.editing import carry, join, less_rejected, loosened, rewrite
+from parser_backend.layers.frames.ids import graph
 from parser_backend.layers.frames.inventory import TITLES
-from parser_backend.layers.frames.offers import Offers
-from parser_backend.layers.frames.phrases import Phrases
-from parser_backend.layers.frames.refereeing import FramesReferee
+from parser_backend.layers.frames.notation import FramePhrases
+from parser_backend.layers.frames.scoring import Claims, FramesReferee, claims, tally
+from parser_backend.layers.frames.suggestions import Offers, suggest
 from parser_backend.layers.frames.value import INVENTORIES, Frames, Inventory
-from parser_backend.memory import Evocation
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
 
 if TYPE_CHECKING:
-    from parser_backend.model import Scores
+    from parser_backend.model.network import Scores
 
 
 @dataclass(frozen=True)
@@ -72,7 +65,7 @@ class FrameSemantics(Layer[Frames]):
         return notation.write(value, sentence)
 
     def names(self, sentence: Sentence) -> tuple[str, ...]:
-        return Phrases(sentence).names
+        return FramePhrases(sentence).names
 
     def check(
         self, value: Frames, sentence: Sentence, conventions: Conventions
@@ -80,7 +73,7 @@ class FrameSemantics(Layer[Frames]):
         return checks.check(value, sentence, conventions)
 
     def graph(self, value: Frames, sentence: Sentence) -> Graph:
-        return graphing.graph(value, sentence)
+        return graph(value, sentence)
 
     def edit(
         self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
@@ -91,21 +84,21 @@ class FrameSemantics(Layer[Frames]):
         self, text: str, sentence: Sentence, query: Query, conventions: Conventions
     ) -> Sequence[Suggestion]:
         offers = Offers(conventions, self._inventories(conventions))
-        return suggesting.suggest(text, sentence, query, offers)
+        return suggest(text, sentence, query, offers)
 
     def referee(self) -> FramesReferee:
         return FramesReferee(self)
 
-    def claims(self, value: Frames, sentence: Sentence) -> metrics.Claims:
-        return metrics.claims(value, sentence)
+    def claims(self, value: Frames, sentence: Sentence) -> Claims:
+        return claims(value, sentence)
 
-    def tally(self, gold: metrics.Claims, found: metrics.Claims) -> dict[str, Tally]:
-        return metrics.tally(gold, found)
+    def tally(self, gold: Claims, found: Claims) -> dict[str, Tally]:
+        return tally(gold, found)
 
     def predict(
         self, scores: "Scores", sentence: Sentence, fixed: Frames | None
     ) -> Prediction[Frames]:
-        from parser_backend.layers.frames.prediction import predict
+        from parser_backend.layers.frames.prediction.parser import predict
 
         return predict(scores, sentence, fixed, self.inventories)
 
@@ -113,16 +106,16 @@ class FrameSemantics(Layer[Frames]):
         self, scores: "Scores", sentence: Sentence, value: Frames, open_slots: Collection[str]
     ) -> Prediction[Frames]:
         """Targets and frames stay, and their open elements are decoded again."""
-        fixed = mending.loosened(value, open_slots)
+        fixed = loosened(value, open_slots)
         found = self.predict(scores, sentence, fixed)
-        kept = mending.less_rejected(found.value, fixed, scores.guidance.rejected)
+        kept = less_rejected(found.value, fixed, scores.guidance.rejected)
         return replace(found, value=kept)
 
     def rewrite(self, text: str, value: Frames, sentence: Sentence) -> str:
-        return mending.rewrite(text, value, sentence)
+        return rewrite(text, value, sentence)
 
-    def evocations(self, value: Frames, sentence: Sentence) -> Iterable[Evocation]:
-        return [Evocation(instance.words, instance.frame) for instance in value.instances]
+    def evocations(self, value: Frames, sentence: Sentence) -> Iterable[RememberedEvocation]:
+        return [RememberedEvocation(instance.words, instance.frame) for instance in value.instances]
 
     def tuned(self, conventions: Conventions) -> Self:
         return replace(self, inventories=tuple(self._inventories(conventions)))
@@ -133,12 +126,12 @@ class FrameSemantics(Layer[Frames]):
     def carry(
         self, value: Frames, change: Retokenisation, text: str | None = None
     ) -> Carried[Frames]:
-        return carrying.carry(value, change, text)
+        return carry(value, change, text)
 
     def join(
         self, first: tuple[Frames, Sentence], second: tuple[Frames, Sentence], joined: Sentence
     ) -> Carried[Frames]:
-        return Carried(carrying.join(first[0], second[0], len(first[1].words)))
+        return Carried(join(first[0], second[0], len(first[1].words)))
 
     def measures(self, value: Frames, sentence: Sentence) -> Mapping[str, Json]:
         elements = sum(len(instance.elements) for instance in value.instances)

@@ -3,17 +3,77 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from parser_backend.layers import phrases
 from parser_backend.layers.base import Mention, Reading
 from parser_backend.layers.frames import ids
-from parser_backend.layers.frames.phrases import Phrases
-from parser_backend.layers.frames.syntax import EVOKES, FILLS, cut_lines, spell_unit
-from parser_backend.layers.frames.value import NULLS, Element, Frames, Instance, position
-from parser_backend.layers.gfl.wording import quoted
-from parser_backend.layers.phrasing.lexemes import read_name, spell_name
-from parser_backend.layers.phrasing.lines import Line
-from parser_backend.layers.phrasing.phrases import PhraseError
+from parser_backend.layers.frames.value import NULLS, Element, FrameInstance, Frames, position
+from parser_backend.layers.gfl.spelling import quoted
+from parser_backend.layers.phrases import (
+    EQUALS,
+    Lexeme,
+    Line,
+    PhraseError,
+    at_equals,
+    plain_lines,
+    read_name,
+    spell_name,
+)
 from parser_backend.problem import Problem
 from parser_backend.sentence import Sentence
+
+# The notation's lines, cut into their parts.
+#
+# bought = Commerce_buy buy.v     // a target, its frame and its unit
+#   Buyer: The .. woman           // an element of the instance above
+
+
+EVOKES, FILLS = EQUALS, ":"
+
+
+def cut_lines(text: str) -> list[Line]:
+    """A line with a `sign` is a target's or an element's, and its `name` the frame or the role.
+
+    >>> [line.name.text for line in cut_lines("left = Departing\\n  Theme: She")]
+    ['Departing', 'Theme']
+    """
+    return [_cut(line) if line.words else line for line in plain_lines(text)]
+
+
+def _spell_unit(unit: str) -> str:
+    parts = unit.split(" ")
+    return " ".join(map(spell_name, parts)) if all(parts) else spell_name(unit)
+
+
+def _cut(line: Line) -> Line:
+    first, target = line.words[0], at_equals(line)
+    is_indented_role = first.start and first.text.endswith(FILLS)
+    return target if target.sign and not is_indented_role else _element(line)
+
+
+def _element(line: Line) -> Line:
+    """The colon may also stand apart, or touch the first word."""
+    first, *rest = line.words
+    if rest and rest[0].text == FILLS and FILLS not in first.text:
+        return line._replace(words=tuple(rest[1:]), sign=rest[0], name=first)
+    colon = len(first.text) - 1 if first.text.endswith(FILLS) else first.text.find(FILLS)
+    if colon < 1:
+        return line
+    sign = Lexeme(FILLS, line.number, first.start + colon)
+    attached = Lexeme(first.text[colon + 1 :], line.number, sign.end)
+    words = tuple(word for word in (attached, *rest) if word.text)
+    return line._replace(words=words, sign=sign, name=first._replace(text=first.text[:colon]))
+
+
+class FramePhrases(phrases.Phrases):
+    reserved = phrases.Phrases.reserved.union(NULLS)
+
+    def _unknown(self, lexeme: Lexeme) -> PhraseError:
+        typed = lexeme.text
+        if typed.upper() in NULLS:
+            message = f"`{typed.upper()}` stands alone after a role, in capitals"
+            return PhraseError(lexeme, message, [typed.upper()] * (typed not in NULLS))
+        return super()._unknown(lexeme)
+
 
 INDENT = "  "
 
@@ -25,11 +85,11 @@ class Paragraph:
     """An instance as it is typed: the line of its target, and the line of each element."""
 
     head: Line
-    bare: Instance
+    bare: FrameInstance
     rows: list[tuple[Line, Element]] = field(default_factory=list)
 
     @property
-    def instance(self) -> Instance:
+    def instance(self) -> FrameInstance:
         return replace(self.bare, elements=tuple(element for _, element in self.rows))
 
 
@@ -37,7 +97,7 @@ class Outline:
     """A text, with the paragraphs that can be read by their instances' ids."""
 
     def __init__(self, text: str, sentence: Sentence) -> None:
-        self.lines, self.phrases = cut_lines(text), Phrases(sentence)
+        self.lines, self.phrases = cut_lines(text), FramePhrases(sentence)
         self.problems: list[Problem] = []
         found = sorted(self._paragraphs(), key=lambda paragraph: position(paragraph.bare))
         self.value = Frames(tuple(paragraph.instance for paragraph in found))
@@ -71,24 +131,24 @@ def read(text: str, sentence: Sentence) -> Reading[Frames]:
 
 
 def write(value: Frames, sentence: Sentence) -> str:
-    phrases = Phrases(sentence)
+    phrases = FramePhrases(sentence)
     return "\n".join(line for i in value.instances for line in write_instance(i, phrases))
 
 
-def write_instance(instance: Instance, phrases: Phrases) -> list[str]:
+def write_instance(instance: FrameInstance, phrases: FramePhrases) -> list[str]:
     head = f"{phrases.write(instance.target)} {EVOKES} {write_frame(instance)}"
     return [head, *(INDENT + write_element(element, phrases) for element in instance.elements)]
 
 
-def write_frame(instance: Instance) -> str:
-    return f"{spell_name(instance.frame)} {spell_unit(instance.unit)}".rstrip()
+def write_frame(instance: FrameInstance) -> str:
+    return f"{spell_name(instance.frame)} {_spell_unit(instance.unit)}".rstrip()
 
 
-def write_element(element: Element, phrases: Phrases) -> str:
+def write_element(element: Element, phrases: FramePhrases) -> str:
     return f"{spell_name(element.role)}{FILLS} {element.null or phrases.write(element.spans)}"
 
 
-def read_target(line: Line, phrases: Phrases) -> Instance:
+def read_target(line: Line, phrases: FramePhrases) -> FrameInstance:
     """The instance without its elements. Raises PhraseError."""
     assert line.sign
     if not line.words:
@@ -105,10 +165,10 @@ def read_target(line: Line, phrases: Phrases) -> Instance:
         raise
     if not line.name:
         raise PhraseError(line.sign, f"name a frame or a roleset after `{EVOKES}`")
-    return Instance(target, read_name(line.name.text), read_name(*(x.text for x in line.unit)))
+    return FrameInstance(target, read_name(line.name.text), read_name(*(x.text for x in line.unit)))
 
 
-def read_element(line: Line, phrases: Phrases) -> Element:
+def read_element(line: Line, phrases: FramePhrases) -> Element:
     """Raises PhraseError."""
     assert line.name
     role = read_name(line.name.text)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from parser_backend.layers.phrasing.runs import Span, merged, words_of
+from parser_backend.layers.offsets import Span, merged, words_of
 
 Inventory = Literal["framenet", "propbank"]
 
@@ -39,12 +39,12 @@ class Element:
 
 
 @dataclass(frozen=True)
-class Instance:
+class FrameInstance:
     """A frame or a roleset, evoked by the words of `target`.
 
     `unit` is FrameNet's lexical unit (`buy.v`) or PropBank's lemma (`buy`), and may be blank.
 
-    >>> Instance((Span(1, 1),), "buy.01").inventory
+    >>> FrameInstance((Span(1, 1),), "buy.01").inventory
     'propbank'
     """
 
@@ -71,7 +71,7 @@ class Instance:
 class Frames:
     """A sentence's instances, in the order of their targets."""
 
-    instances: tuple[Instance, ...] = ()
+    instances: tuple[FrameInstance, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "instances", tuple(sorted(self.instances, key=position)))
@@ -80,7 +80,7 @@ class Frames:
         return Frames(tuple(i for i in self.instances if i.inventory in inventories))
 
 
-def position(instance: Instance) -> tuple[tuple[int, ...], Inventory]:
+def position(instance: FrameInstance) -> tuple[tuple[int, ...], Inventory]:
     """What instances are ordered by. Those that tie stay in the order in which they came."""
     return instance.words, instance.inventory
 

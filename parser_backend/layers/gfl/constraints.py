@@ -1,25 +1,31 @@
-"""What an analysis demands of a tree.
+"""The trees that an analysis supports, and why it supports none.
 
 Once the top of each fudge expression is chosen, every demand has one form: this lexical node's
 parent is among those. A tree settles each top, so no tree belongs to two choices.
 """
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections import Counter, defaultdict, deque
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
+from parser_backend.layers.gfl.graph import node_ids
+from parser_backend.layers.gfl.notation import Script
+from parser_backend.layers.gfl.spelling import NodeLabels, listed, quoted
 from parser_backend.layers.gfl.value import (
     ROOT,
-    Analysis,
-    Arc,
     Coordination,
     Fudge,
+    GflAnalysis,
+    GflArc,
     Lexical,
     Node,
     depth,
     in_order,
 )
+from parser_backend.problem import Place, Problem
+from parser_backend.sentence import Sentence
 
 Parents: TypeAlias = dict[Lexical, frozenset[Lexical]]
 """The parents that lexical nodes may have. A node without an entry may have any."""
@@ -45,7 +51,7 @@ class Budget:
 
 
 def choices(
-    analysis: Analysis, budget: Budget | None = None, settled: Collection[Node] = ()
+    analysis: GflAnalysis, budget: Budget | None = None, settled: Collection[Node] = ()
 ) -> Iterator[Parents]:
     """The parents allowed under each choice of tops, but for choices that plainly allow no tree.
 
@@ -53,7 +59,7 @@ def choices(
     """
     compounds = _innermost_first(analysis)
     stage = {node: number for number, node in enumerate(compounds, 1)}
-    arcs: list[list[Arc]] = [[] for _ in range(len(compounds) + 1)]
+    arcs: list[list[GflArc]] = [[] for _ in range(len(compounds) + 1)]
     for arc in analysis.arcs:
         arcs[max(stage.get(end, 0) for end in arc)].append(arc)
     tops: dict[Node, frozenset[Lexical]] = {n: frozenset({n}) for n in (ROOT, *analysis.lexicals)}
@@ -77,7 +83,7 @@ def choices(
         waiting += ((done + 1, candidate, narrowed) for candidate in reversed(tried))
 
 
-def loose_parents(analysis: Analysis) -> Parents:
+def loose_parents(analysis: GflAnalysis) -> Parents:
     """Parents that cover every choice of tops, and may allow trees that no one choice does.
 
     This is the FUDG paper's upward and downward pass.
@@ -98,7 +104,7 @@ def loose_parents(analysis: Analysis) -> Parents:
     return {n: allowed[n] - {n} for n in analysis.lexicals if allowed[n] != everything}
 
 
-def symmetric_fudges(analysis: Analysis) -> set[Node]:
+def symmetric_fudges(analysis: GflAnalysis) -> set[Node]:
     """The fudge expressions that allow equally many trees whichever member is their top.
 
     That holds where no possible top is *entangled*, that is, bound in two ways at once, and
@@ -128,12 +134,12 @@ def leaders(node: Node) -> list[Node]:
     return in_order(node.parts)
 
 
-def _innermost_first(analysis: Analysis) -> list[Node]:
+def _innermost_first(analysis: GflAnalysis) -> list[Node]:
     compounds = (node for node in analysis.nodes if node.parts)
     return sorted(in_order(compounds), key=depth)
 
 
-def _possible_tops(analysis: Analysis) -> _Tops:
+def _possible_tops(analysis: GflAnalysis) -> _Tops:
     tops: dict[Node, frozenset[Lexical]] = {n: frozenset({n}) for n in (ROOT, *analysis.lexicals)}
     for node in _innermost_first(analysis):
         tops[node] = frozenset().union(*(tops[part] for part in leaders(node)))
@@ -157,3 +163,203 @@ def _narrowed(parents: Parents, demands: Iterable[_Demand], tops: _Tops) -> Pare
         if lexical == ROOT or not narrowed[lexical]:
             return None
     return narrowed
+
+
+# The trees that an analysis supports, and the parents that each node has in them.
+
+
+class Support(NamedTuple):
+    """If it is not `exact`, `parents` has all the supported parents and perhaps others."""
+
+    parents: Parents
+    exact: bool
+
+
+def allowed_parents(analysis: GflAnalysis, budget: Budget | None = None) -> Iterator[Parents]:
+    """For each choice of fudge tops that has a tree, the parents allowed to each lexical node.
+
+    The supported trees are exactly the trees that keep within one of these, and none keeps within
+    two. There may be exponentially many: with a `budget`, TooTangledError ends the search.
+    """
+    everything = frozenset({ROOT, *analysis.lexicals})
+    for parents in choices(analysis, budget):
+        if _spanning_tree(analysis.lexicals, parents, budget) is not None:
+            yield {node: parents.get(node) or everything - {node} for node in analysis.lexicals}
+
+
+def supported_parents(analysis: GflAnalysis) -> Support:
+    """The parents that each lexical node has in at least one supported tree."""
+    budget = Budget(1_000_000)
+    found: Parents = dict.fromkeys(analysis.lexicals, frozenset())
+    try:
+        for parents in choices(analysis, budget):
+            for node, usable in _usable(analysis.lexicals, parents, budget).items():
+                found[node] |= usable
+    except TooTangledError:
+        return Support(found | _loosely_usable(analysis), False)
+    return Support(found, True)
+
+
+def some_tree(analysis: GflAnalysis, budget: Budget) -> dict[Lexical, Lexical] | None:
+    """Each node's parent in one supported tree, if there is any. The root takes all that it can."""
+    options = choices(analysis, budget, symmetric_fudges(analysis))
+    trees = (_spanning_tree(analysis.lexicals, parents, budget) for parents in options)
+    return next((tree for tree in trees if tree is not None), None)
+
+
+def _loosely_usable(analysis: GflAnalysis) -> Parents:
+    parents = loose_parents(analysis)
+    try:
+        return _usable(analysis.lexicals, parents, Budget(5_000_000))
+    except TooTangledError:
+        everything = frozenset({ROOT, *analysis.lexicals})
+        return {node: parents.get(node, everything - {node}) for node in analysis.lexicals}
+
+
+def _usable(nodes: Sequence[Lexical], parents: Parents, budget: Budget | None) -> Parents:
+    """An allowed parent is in some tree if it can reach the root without the node's help."""
+    if _spanning_tree(nodes, parents, budget) is None:
+        return {}
+    usable = dict(parents)
+    for node in nodes:
+        if len(parents.get(node, ())) != 1:
+            others = [other for other in nodes if other != node]
+            reached = frozenset({ROOT, *_grow(others, parents, budget)})
+            usable[node] = reached & parents.get(node, reached)
+    return usable
+
+
+def _spanning_tree(
+    nodes: Sequence[Lexical], parents: Parents, budget: Budget | None
+) -> dict[Lexical, Lexical] | None:
+    tree = _grow(nodes, parents, budget)
+    return tree if len(tree) == len(nodes) else None
+
+
+def _grow(
+    nodes: Sequence[Lexical], parents: Parents, budget: Budget | None
+) -> dict[Lexical, Lexical]:
+    """The shallowest tree over those of `nodes` that can reach the root."""
+    children = defaultdict(list)
+    for node in nodes:
+        for parent in parents.get(node, [ROOT]):
+            children[parent].append(node)
+    if budget:
+        budget.spend(sum(map(len, children.values())))
+    tree: dict[Lexical, Lexical] = {}
+    waiting = deque([ROOT])
+    while waiting:
+        parent = waiting.popleft()
+        adopted = [child for child in children[parent] if child not in tree]
+        tree.update(dict.fromkeys(adopted, parent))
+        waiting += adopted
+    return tree
+
+
+# Why an analysis supports no tree: the fewest statements that cannot all hold.
+
+
+MAX_CONFLICTS = 10
+
+Statement: TypeAlias = GflArc | Node
+"""An arc, a fudge expression or a coordination."""
+
+
+def find_conflicts(
+    analysis: GflAnalysis, sentence: Sentence, script: Script | None = None
+) -> Iterator[Problem]:
+    """An error for each conflict, which quotes the `script` if the analysis was typed."""
+    budget = Budget()
+    try:
+        if some_tree(analysis, budget) is not None:
+            return
+    except TooTangledError:
+        message = "the fudge expressions overlap too much to be checked: mark some tops with `*`"
+        yield Problem("warning", message)
+        return
+    ids = node_ids(analysis)
+    statements = _in_order(analysis)
+    budget = Budget()
+    with suppress(TooTangledError):
+        for _ in range(MAX_CONFLICTS):
+            conflict = _smallest_conflict(statements, budget)
+            yield _explained(conflict, ids, NodeLabels(analysis, sentence), script)
+            statements.remove(conflict[-1])
+            statements = [s for s in statements if conflict[-1] not in _stated([s]).nodes]
+            if some_tree(_stated(statements), budget) is not None:
+                return
+
+
+def first_conflict(analysis: GflAnalysis) -> list[Statement]:
+    """Empty unless it is certain that no tree fits."""
+    with suppress(TooTangledError):
+        if some_tree(analysis, Budget()) is None:
+            return _smallest_conflict(_in_order(analysis), Budget())
+    return []
+
+
+def _in_order(analysis: GflAnalysis) -> list[Statement]:
+    rank = {node: number for number, node in enumerate(node_ids(analysis))}
+    arcs = sorted(analysis.arcs, key=lambda arc: (rank[arc.dependent], rank[arc.head]))
+    return [*(node for node in rank if node.parts), *arcs]
+
+
+def _stated(statements: Sequence[Statement]) -> GflAnalysis:
+    arcs = [statement for statement in statements if isinstance(statement, GflArc)]
+    return GflAnalysis.of((node for node in statements if not isinstance(node, GflArc)), arcs)
+
+
+def _smallest_conflict(statements: list[Statement], budget: Budget) -> list[Statement]:
+    """Drop ever shorter runs of statements, as long as the rest still clash."""
+    run = len(statements)
+    with suppress(TooTangledError):
+        while run > 1:
+            run = (run + 1) // 2
+            for start in reversed(range(0, len(statements), run)):
+                rest = statements[:start] + statements[start + run :]
+                if some_tree(_stated(rest), budget) is None:
+                    statements = rest
+    return statements
+
+
+def _explained(
+    conflict: Sequence[Statement],
+    ids: Mapping[Node, str],
+    labels: NodeLabels,
+    script: Script | None,
+) -> Problem:
+    arcs = [statement for statement in conflict if isinstance(statement, GflArc)]
+    involved = _stated(conflict).nodes
+    coordinations = in_order(node for node in involved if isinstance(node, Coordination))
+    cited = list(dict.fromkeys([*conflict, *coordinations]))
+    place = None
+    if script:
+        places = sorted({_fragment_place(statement, script) for statement in cited})
+        quotes = [f"{quoted(script.text_at(place))} (line {place.line})" for place in places]
+        place = places[-1]
+    else:
+        quotes = [quoted(labels.statement(statement)) for statement in cited]
+    dependents = list(dict.fromkeys(arc.dependent for arc in arcs))
+    if len(arcs) == 2 and len(dependents) == 1:
+        message = f"{quoted(labels[dependents[0]])} has two heads, in {listed(quotes)}: keep one"
+    elif len(arcs) == len(conflict) and set(dependents) == {arc.head for arc in arcs}:
+        message = f"there is a cycle in {listed(quotes)}: remove an arc, or turn one round"
+    elif len(quotes) == 1:
+        message = f"no tree fits {quotes[0]}: it gives a node two heads, or makes a cycle"
+    else:
+        message = f"no tree fits {listed(quotes)} together: change or remove one of them"
+    ends = (end for s in conflict for end in (s if isinstance(s, GflArc) else [s]))
+    return Problem(
+        "error", message, place, tuple(ids[n] for n in dict.fromkeys([*dependents, *ends]))
+    )
+
+
+def _fragment_place(statement: Statement, script: Script) -> Place:
+    """Where the fragment that makes a statement was typed."""
+    meanings = script.interpretation.meanings
+    if isinstance(statement, GflArc):
+        inside = script.interpretation.arcs[statement].place
+    else:
+        defining = (t for t in script.terms if t.definition or len(t.contents) > 1)
+        inside = next(term.place for term in defining if meanings.get(term) == (statement,))
+    return max(fragment.place for fragment in script.fragments if fragment.place[:2] <= inside[:2])

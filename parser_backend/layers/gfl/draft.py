@@ -4,14 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from functools import cache
 
-from parser_backend.layers.gfl.constraints import Budget, TooTangledError
-from parser_backend.layers.gfl.support import some_tree
+from parser_backend.layers.gfl.constraints import Budget, TooTangledError, some_tree
 from parser_backend.layers.gfl.value import (
     ROOT,
-    Analysis,
-    Arc,
     Coordination,
     Fudge,
+    GflAnalysis,
+    GflArc,
     Lexical,
     Node,
     in_order,
@@ -19,31 +18,33 @@ from parser_backend.layers.gfl.value import (
 )
 
 
-class Draft:
+class GflDraft:
     """`images` says what became of each original node, so that typed text can follow.
 
     A change to a node changes the identity of all that hold it. So hold on to the nodes that you
     started with: every method takes those, and `now` gives their present form.
     """
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: GflAnalysis) -> None:
         self.start = self.analysis = analysis
         self.images: dict[Node, Node | None] = {node: node for node in analysis.nodes}
 
     def now(self, node: Node) -> Node:
         return self.images.get(node) or node
 
-    def add(self, *nodes: Node, arcs: Iterable[Arc] = ()) -> None:
+    def add(self, *nodes: Node, arcs: Iterable[GflArc] = ()) -> None:
         old = self.analysis
-        self.analysis = Analysis.of([*old.nodes, *nodes], [*old.arcs, *arcs], old.links)
+        self.analysis = GflAnalysis.of([*old.nodes, *nodes], [*old.arcs, *arcs], old.links)
 
-    def remove_arcs(self, arcs: Iterable[Arc]) -> None:
+    def remove_arcs(self, arcs: Iterable[GflArc]) -> None:
         old = self.analysis
-        self.analysis = Analysis(old.nodes, old.arcs.difference(arcs), old.links)
+        self.analysis = GflAnalysis(old.nodes, old.arcs.difference(arcs), old.links)
 
     def toggle_link(self, first: Node, second: Node) -> None:
         old = self.analysis
-        self.analysis = Analysis.of(old.nodes, old.arcs, old.links ^ {frozenset({first, second})})
+        self.analysis = GflAnalysis.of(
+            old.nodes, old.arcs, old.links ^ {frozenset({first, second})}
+        )
 
     def substitute(self, changes: Mapping[Node, Node | None]) -> None:
         """Replace present nodes wherever they occur. None removes a node and its arcs."""
@@ -58,9 +59,9 @@ class Draft:
         old = self.analysis
         arcs = ((image(head), image(dependent)) for head, dependent in old.arcs)
         links = (frozenset(filter(None, map(image, link))) for link in old.links)
-        self.analysis = Analysis.of(
+        self.analysis = GflAnalysis.of(
             filter(None, map(image, old.nodes)),
-            (Arc(head, dep) for head, dep in arcs if head and dep and dep not in (head, ROOT)),
+            (GflArc(head, dep) for head, dep in arcs if head and dep and dep not in (head, ROOT)),
             (link for link in links if len(link - {ROOT}) == 2),
         )
         self.images = {start: node and image(node) for start, node in self.images.items()}
@@ -70,7 +71,7 @@ class Draft:
         node = self.now(node)
         return in_order(whole for whole in self.analysis.nodes if node in whole.parts)
 
-    def arcs_to(self, node: Node) -> list[Arc]:
+    def arcs_to(self, node: Node) -> list[GflArc]:
         return [arc for arc in self.analysis.arcs if arc.dependent == self.now(node)]
 
     def led_by(self, node: Node) -> Node:
@@ -109,9 +110,9 @@ class Draft:
     def hand_over(self, node: Node, heir: Node) -> None:
         """Give a node's head and its place to another. Its dependents stay."""
         arcs, node, heir = self.arcs_to(node), self.now(node), self.now(heir)
-        wholes = set(self.holders(node)) - Analysis.of([heir]).nodes
+        wholes = set(self.holders(node)) - GflAnalysis.of([heir]).nodes
         self.remove_arcs(arcs)
-        self.add(heir, arcs=(Arc(head, heir) for head, _ in arcs if head != heir))
+        self.add(heir, arcs=(GflArc(head, heir) for head, _ in arcs if head != heir))
         self.substitute({whole: rebuilt(whole, {node: heir}) for whole in wholes})
 
     def merge(self, nodes: Sequence[Lexical]) -> None:
@@ -136,7 +137,7 @@ class Draft:
         kept = {n: tuple(w for w in n.words if w not in struck) for n in self.analysis.lexicals}
         self.substitute({node: Lexical(rest) if rest else None for node, rest in kept.items()})
 
-    def adopt(self, other: "Draft") -> None:
+    def adopt(self, other: "GflDraft") -> None:
         self.analysis, self.images = other.analysis, other.images
 
     def is_possible(self) -> bool:

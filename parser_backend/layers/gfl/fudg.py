@@ -5,20 +5,18 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import count
 from typing import Any
 
-from parser_backend.layers.gfl.labels import Labels
-from parser_backend.layers.gfl.reading import MAX_LENGTH, read_script
-from parser_backend.layers.gfl.spelling import spell
+from parser_backend.layers.gfl.notation import MAX_LENGTH, read_script
+from parser_backend.layers.gfl.spelling import NodeLabels, WordLookup, spell
 from parser_backend.layers.gfl.value import (
     ROOT,
-    Analysis,
     Coordination,
     Fudge,
+    GflAnalysis,
     Node,
     in_order,
     position,
     words_of,
 )
-from parser_backend.layers.gfl.vocabulary import Vocabulary
 from parser_backend.sentence import Json, Sentence
 
 GRAPH_KEYS = ("tokens", "nodes", "n2w", "varnodes", "coords", "deps", "anaph", "node_edges")
@@ -27,7 +25,7 @@ _ROOT = "**"
 _MEMBER, _TOP = "fe", "fe*"
 
 
-def to_fudg(analysis: Analysis, sentence: Sentence) -> dict[str, Json]:
+def to_fudg(analysis: GflAnalysis, sentence: Sentence) -> dict[str, Json]:
     """
     >>> sentence = Sentence.from_forms("cats give up".split())
     >>> to_fudg(read_script("cats > [give up]**", sentence).analysis, sentence)["deps"]
@@ -67,7 +65,7 @@ def to_fudg(analysis: Analysis, sentence: Sentence) -> dict[str, Json]:
     }
 
 
-def from_fudg(found: Mapping[str, Any], sentence: Sentence) -> Analysis:
+def from_fudg(found: Mapping[str, Any], sentence: Sentence) -> GflAnalysis:
     """The graph is put into GFL and read, so the same rules hold. ValueError says what is wrong."""
     try:
         text = "\n".join(_statements(found, sentence))
@@ -84,8 +82,8 @@ def from_fudg(found: Mapping[str, Any], sentence: Sentence) -> Analysis:
     return script.analysis
 
 
-def _names(analysis: Analysis, sentence: Sentence) -> dict[Node, str]:
-    labels, tokens = Labels(analysis, sentence), spell(sentence.words)
+def _names(analysis: GflAnalysis, sentence: Sentence) -> dict[Node, str]:
+    labels, tokens = NodeLabels(analysis, sentence), spell(sentence.words)
     names: dict[Node, str] = {ROOT: _ROOT}
     fudges = count(1)
     for node in in_order(analysis.nodes):
@@ -100,7 +98,7 @@ def _names(analysis: Analysis, sentence: Sentence) -> dict[Node, str]:
 
 
 def _statements(found: Mapping[str, Any], sentence: Sentence) -> Iterator[str]:
-    vocabulary = Vocabulary(sentence.words, found["tokens"])
+    vocabulary = WordLookup(sentence.words, found["tokens"])
     labels = {_ROOT: _ROOT} | {n: _lexical(ts, vocabulary) for n, ts in found["n2w"].items()}
     coords = found.get("coords", ())
     labels |= {name: f"$v{number}" for number, (name, _, _) in enumerate(coords)}
@@ -122,7 +120,7 @@ def _statements(found: Mapping[str, Any], sentence: Sentence) -> Iterator[str]:
     yield from (f"{labels[first]} = {labels[second]}" for first, second in found.get("anaph", ()))
 
 
-def _lexical(tokens: Sequence[str] | str, vocabulary: Vocabulary) -> str:
+def _lexical(tokens: Sequence[str] | str, vocabulary: WordLookup) -> str:
     names = []
     for token in [tokens] if isinstance(tokens, str) else tokens:
         if len(meant := vocabulary.find(token)) != 1:

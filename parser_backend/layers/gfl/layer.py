@@ -1,34 +1,31 @@
-"""The GFL layer's answers to the questions that every layer is asked."""
+"""The GFL layer."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from parser_backend.graph import Graph
-from parser_backend.guidance import Decision, Verdict
+from parser_backend.guidance import Decision, RememberedEvocation, Verdict
 from parser_backend.layers.base import Carried, Claim, Conventions, Edit, Layer, Prediction, Reading
-from parser_backend.layers.gfl import mending
-from parser_backend.layers.gfl.carrying import carry, join
-from parser_backend.layers.gfl.conflicts import find_conflicts
-from parser_backend.layers.gfl.conversion import settled_attachments
-from parser_backend.layers.gfl.counting import commitment, promiscuity
-from parser_backend.layers.gfl.editing import apply_edit
-from parser_backend.layers.gfl.picture import to_graph
-from parser_backend.layers.gfl.reading import read_script
-from parser_backend.layers.gfl.refereeing import GflReferee
+from parser_backend.layers.gfl.completion import adopt, omissions, rewrite, verdict, without
+from parser_backend.layers.gfl.constraints import find_conflicts
+from parser_backend.layers.gfl.editing import apply_edit, carry, join
+from parser_backend.layers.gfl.graph import to_graph
+from parser_backend.layers.gfl.notation import read_script
+from parser_backend.layers.gfl.scoring import GflReferee, commitment, promiscuity
 from parser_backend.layers.gfl.spelling import spell
-from parser_backend.layers.gfl.value import Analysis
-from parser_backend.layers.gfl.writing import write
-from parser_backend.memory import Evocation
+from parser_backend.layers.gfl.tree import settled_attachments
+from parser_backend.layers.gfl.value import GflAnalysis
+from parser_backend.layers.gfl.writer import write
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Json, Sentence
 
 if TYPE_CHECKING:
-    from parser_backend.model import Scores
+    from parser_backend.model.network import Scores
 
 
-class GflLayer(Layer[Analysis]):
+class GflLayer(Layer[GflAnalysis]):
     """Unlabelled dependencies that may be left partly open.
 
     >>> layer, sentence = GflLayer(), Sentence.from_forms("Few if any witches".split())
@@ -43,35 +40,35 @@ class GflLayer(Layer[Analysis]):
     title = "GFL"
     typed_in_fragments = True
 
-    def empty(self, sentence: Sentence) -> Analysis:
-        return Analysis()
+    def empty(self, sentence: Sentence) -> GflAnalysis:
+        return GflAnalysis()
 
     def names(self, sentence: Sentence) -> tuple[str, ...]:
         return spell(sentence.words)
 
-    def interpret(self, text: str, sentence: Sentence) -> Reading[Analysis]:
+    def interpret(self, text: str, sentence: Sentence) -> Reading[GflAnalysis]:
         return read_script(text, sentence).reading()
 
-    def write(self, value: Analysis, sentence: Sentence) -> str:
+    def write(self, value: GflAnalysis, sentence: Sentence) -> str:
         return write(value, sentence)
 
     def check(
-        self, value: Analysis, sentence: Sentence, conventions: Conventions
+        self, value: GflAnalysis, sentence: Sentence, conventions: Conventions
     ) -> Iterable[Problem]:
         return list(find_conflicts(value, sentence))
 
     def review(
         self, text: str, sentence: Sentence, conventions: Conventions | None = None
-    ) -> Reading[Analysis]:
+    ) -> Reading[GflAnalysis]:
         """Unlike `check`, this quotes the fragments that clash as they were typed."""
         script = read_script(text, sentence)
-        conflicts = find_conflicts(script.analysis or Analysis(), sentence, script)
+        conflicts = find_conflicts(script.analysis or GflAnalysis(), sentence, script)
         return replace(script.reading(), problems=(*script.problems, *conflicts))
 
-    def graph(self, value: Analysis, sentence: Sentence) -> Graph:
+    def graph(self, value: GflAnalysis, sentence: Sentence) -> Graph:
         return to_graph(value, sentence)
 
-    def measures(self, value: Analysis, sentence: Sentence) -> Mapping[str, Json]:
+    def measures(self, value: GflAnalysis, sentence: Sentence) -> Mapping[str, Json]:
         trees, exact = promiscuity(value)
         return {
             "promiscuity": trees,
@@ -82,7 +79,7 @@ class GflLayer(Layer[Analysis]):
     def referee(self) -> GflReferee:
         return GflReferee(self)
 
-    def claims(self, value: Analysis, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
+    def claims(self, value: GflAnalysis, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
         """`f1` counts each word's head in the plain tree. A head that is left open is no claim."""
         return {
             "f1": [
@@ -95,45 +92,49 @@ class GflLayer(Layer[Analysis]):
         }
 
     def predict(
-        self, scores: "Scores", sentence: Sentence, fixed: Analysis | None
-    ) -> Prediction[Analysis]:
+        self, scores: "Scores", sentence: Sentence, fixed: GflAnalysis | None
+    ) -> Prediction[GflAnalysis]:
         from parser_backend.layers.gfl import prediction  # It needs NumPy, which is slow to load.
 
         return prediction.predict(scores, sentence, fixed)
 
     def mend(
-        self, scores: "Scores", sentence: Sentence, value: Analysis, open_slots: Collection[str]
-    ) -> Prediction[Analysis]:
+        self, scores: "Scores", sentence: Sentence, value: GflAnalysis, open_slots: Collection[str]
+    ) -> Prediction[GflAnalysis]:
         """The decoder itself keeps to rejections. What a person has left vague stays so."""
         fixed = self.without(value, sentence, open_slots)
         found = self.predict(scores, sentence, fixed)
         if fixed.nodes <= found.value.nodes:
             return found
         stated = self.graph(fixed, sentence).decisions()
-        return replace(found, value=mending.adopt(fixed, found.value, {*open_slots} - {*stated}))
+        return replace(found, value=adopt(fixed, found.value, {*open_slots} - {*stated}))
 
-    def without(self, value: Analysis, sentence: Sentence, slots: Collection[str]) -> Analysis:
-        return mending.without(value, slots)
+    def without(
+        self, value: GflAnalysis, sentence: Sentence, slots: Collection[str]
+    ) -> GflAnalysis:
+        return without(value, slots)
 
     def adopt(
-        self, value: Analysis, completed: Analysis, sentence: Sentence, slots: Collection[str]
-    ) -> Analysis:
-        return mending.adopt(value, completed, slots)
+        self, value: GflAnalysis, completed: GflAnalysis, sentence: Sentence, slots: Collection[str]
+    ) -> GflAnalysis:
+        return adopt(value, completed, slots)
 
     def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
-        return mending.verdict(edit, before, after)
+        return verdict(edit, before, after)
 
-    def rewrite(self, text: str, value: Analysis, sentence: Sentence) -> str:
-        return mending.rewrite(text, value, sentence)
+    def rewrite(self, text: str, value: GflAnalysis, sentence: Sentence) -> str:
+        return rewrite(text, value, sentence)
 
-    def is_partial(self, value: Analysis, sentence: Sentence) -> bool:
+    def is_partial(self, value: GflAnalysis, sentence: Sentence) -> bool:
         return promiscuity(value).trees > 1
 
-    def omissions(self, value: Analysis, sentence: Sentence) -> Iterable[Decision]:
-        return mending.omissions(value, sentence)
+    def omissions(self, value: GflAnalysis, sentence: Sentence) -> Iterable[Decision]:
+        return omissions(value, sentence)
 
-    def evocations(self, value: Analysis, sentence: Sentence) -> Iterable[Evocation]:
-        return [Evocation(n.words, "multiword") for n in value.lexicals if len(n.words) > 1]
+    def evocations(self, value: GflAnalysis, sentence: Sentence) -> Iterable[RememberedEvocation]:
+        return [
+            RememberedEvocation(n.words, "multiword") for n in value.lexicals if len(n.words) > 1
+        ]
 
     def edit(
         self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
@@ -142,11 +143,14 @@ class GflLayer(Layer[Analysis]):
         return apply_edit(text, sentence, edit)
 
     def carry(
-        self, value: Analysis, change: Retokenisation, text: str | None = None
-    ) -> Carried[Analysis]:
+        self, value: GflAnalysis, change: Retokenisation, text: str | None = None
+    ) -> Carried[GflAnalysis]:
         return carry(value, change, text)
 
     def join(
-        self, first: tuple[Analysis, Sentence], second: tuple[Analysis, Sentence], joined: Sentence
-    ) -> Carried[Analysis]:
+        self,
+        first: tuple[GflAnalysis, Sentence],
+        second: tuple[GflAnalysis, Sentence],
+        joined: Sentence,
+    ) -> Carried[GflAnalysis]:
         return join(first, second)

@@ -1,4 +1,4 @@
-"""The grammar of a line of GFL.
+"""The lexer and the grammar of a line of GFL.
 
 line  = chain*
 chain = term (("<" | ">" | "=") term)*
@@ -6,11 +6,131 @@ term  = atom ("*" | "**")* ("::" term ("::" term)?)?
 atom  = word | variable | "**" | "[" word+ "]" | "(" chain+ ")" | "{" chain* "}"
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
+from typing import NamedTuple
 
-from parser_backend.layers.gfl.lexing import BRACKETS, Lexeme, Line
-from parser_backend.problem import Place, Problem
+from parser_backend.layers.gfl.spelling import VARIABLE, WordLookup
+from parser_backend.problem import LINE_BREAK, Place, Problem
+
+# GFL text cut into words, variables and marks. It takes the sentence to tell them apart.
+
+
+BRACKETS = {"(": ")", "[": "]", "{": "}"}
+
+_MARK = re.compile(r"\*\*|::|[()\[\]{}<>=*]")
+_BOUNDARY = re.compile(rf"(?={_MARK.pattern}|(?<!:)//|\Z)")
+_DEFINITION = re.compile(rf"({VARIABLE.pattern})[\s*]*::")
+_PASTED_ITEM = re.compile(r"\s*% ID\b")
+
+
+class GflLexeme(NamedTuple):
+    """`kind` is `word`, `variable`, `comment` or the mark itself.
+
+    `words` are those that a `word` may mean: one, if it is well spelled.
+    """
+
+    kind: str
+    text: str
+    place: Place
+    words: tuple[int, ...] = ()
+
+    @property
+    def start(self) -> int:
+        return self.place.column - 1
+
+    @property
+    def end(self) -> int:
+        return self.start + self.place.length
+
+
+class GflLine(NamedTuple):
+    """A line is `set_aside` if it belongs to another item, pasted after the annotation."""
+
+    number: int
+    text: str
+    lexemes: tuple[GflLexeme, ...] = ()
+    set_aside: bool = False
+
+
+def lex(text: str, vocabulary: WordLookup) -> list[GflLine]:
+    """Each line of a text, with its lexemes.
+
+    >>> [line] = lex("(I >like) <3 :)", WordLookup(["I", "like", "<3", ":)"]))
+    >>> [lexeme.text for lexeme in line.lexemes]
+    ['(', 'I', '>', 'like', ')', '<3', ':)']
+    """
+    defined = frozenset(_DEFINITION.findall(text))
+    lexers = [_Lexer(vocabulary, defined, unescaped) for unescaped in range(3)]
+    lines = []
+    set_aside = False
+    for number, line in enumerate(LINE_BREAK.split(text), 1):
+        set_aside = set_aside or bool(_PASTED_ITEM.match(line))
+        lexemes = () if set_aside else _best_reading(lexers, number, line)
+        lines.append(GflLine(number, line, lexemes, set_aside))
+    return lines
+
+
+def _best_reading(lexers: list["_Lexer"], number: int, line: str) -> tuple[GflLexeme, ...]:
+    readings = []
+    for lexer in lexers:
+        readings.append(tuple(lexer.lexemes(number, line)))
+        if not _faults(readings[-1]):
+            return readings[-1]
+    return min(readings, key=_faults)
+
+
+def _faults(lexemes: tuple[GflLexeme, ...]) -> int:
+    kinds = [lexeme.kind for lexeme in lexemes]
+    unknown = sum(lexeme.kind == "word" and not lexeme.words for lexeme in lexemes)
+    return unknown + sum(abs(kinds.count(a) - kinds.count(b)) for a, b in BRACKETS.items())
+
+
+class _Lexer(NamedTuple):
+    """People leave words such as `:)` unescaped, so brackets at a word's edge have two readings.
+
+    With `unescaped` at 0 they are notation, at 2 they are the word's if the sentence has such a
+    word, and at 1 only if it also lacks the word without them.
+    """
+
+    vocabulary: WordLookup
+    defined: frozenset[str]
+    unescaped: int
+
+    def lexemes(self, number: int, line: str) -> Iterator[GflLexeme]:
+        for chunk in re.finditer(r"\S+", line):
+            start = chunk.start()
+            while start < chunk.end():
+                kind, text, words = self._next(line, start, chunk.end())
+                yield GflLexeme(kind, text, Place(number, start + 1, len(text)), words)
+                if kind == "comment":
+                    return
+                start += len(text)
+
+    def _next(self, line: str, start: int, stop: int) -> tuple[str, str, tuple[int, ...]]:
+        """The longest word that starts here, or else a comment, a mark or a variable."""
+        boundaries = _BOUNDARY.finditer(line, start + 1, stop)
+        ends = [found.start() for found in islice(boundaries, self.vocabulary.most_marks + 1)]
+        for text in (line[start:end] for end in reversed(ends)):
+            if (words := self.vocabulary.find(text)) and self._may_be_word(text):
+                return "word", text, words
+        if line.startswith("//", start):
+            return "comment", line[start:], ()
+        if mark := _MARK.match(line, start, stop):
+            return mark[0], mark[0], ()
+        text = line[start : ends[0]]
+        return "variable" if VARIABLE.fullmatch(text) else "word", text, ()
+
+    def _may_be_word(self, text: str) -> bool:
+        if text in self.defined or text == "//" or _MARK.fullmatch(text):
+            return False
+        inner = text.lstrip("([{").rstrip(")]}*")
+        if inner == text or self.unescaped == 2:
+            return True
+        return self.unescaped == 1 and bool(inner) and not self.vocabulary.find(inner)
+
 
 MAX_BRACKET_DEPTH = 64
 
@@ -25,10 +145,10 @@ class Term:
     The words of a multiword are its `contents`, each a chain of one.
     """
 
-    first: Lexeme
-    last: Lexeme
+    first: GflLexeme
+    last: GflLexeme
     contents: tuple["Chain", ...] = ()
-    stars: tuple[Lexeme, ...] = ()
+    stars: tuple[GflLexeme, ...] = ()
     definition: tuple["Term", ...] = ()
 
     @property
@@ -60,7 +180,7 @@ class Chain:
     """Terms with an operator between each two. One that stands on a line itself is a *fragment*."""
 
     terms: tuple[Term, ...]
-    operators: tuple[Lexeme, ...] = ()
+    operators: tuple[GflLexeme, ...] = ()
 
     @property
     def head(self) -> Term:
@@ -78,7 +198,7 @@ class Chain:
             yield from term.walk()
 
 
-def parse(line: Line) -> list[Chain] | Problem:
+def parse(line: GflLine) -> list[Chain] | Problem:
     """The fragments on a line, or the first thing that is wrong with its grammar."""
     try:
         return _Parser(line).fragments()
@@ -87,14 +207,14 @@ def parse(line: Line) -> list[Chain] | Problem:
 
 
 class _GrammarError(Exception):
-    def __init__(self, lexeme: Lexeme, message: str, *fixes: str) -> None:
+    def __init__(self, lexeme: GflLexeme, message: str, *fixes: str) -> None:
         self.problem = Problem("error", message, lexeme.place, fixes=fixes)
 
 
 class _Parser:
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: GflLine) -> None:
         self._ahead = [lexeme for lexeme in reversed(line.lexemes) if lexeme.kind != "comment"]
-        self._open: list[Lexeme] = []
+        self._open: list[GflLexeme] = []
 
     def fragments(self) -> list[Chain]:
         chains = self._chains()
@@ -122,7 +242,7 @@ class _Parser:
             terms.append(self._term())
         return Chain(tuple(terms), tuple(operators))
 
-    def _operator(self) -> Lexeme:
+    def _operator(self) -> GflLexeme:
         operator = self._ahead.pop()
         if not self._sees(*_ATOMS):
             message = f"`{operator.text}` needs a word or an expression after it"
@@ -140,7 +260,7 @@ class _Parser:
     def _starred_atom(self) -> Term:
         first = self._ahead.pop()
         contents, last = self._bracketed(first) if first.kind in BRACKETS else ((), first)
-        stars: list[Lexeme] = []
+        stars: list[GflLexeme] = []
         while self._sees("*", "**"):
             apart = self._ahead[-1].start > (stars[-1] if stars else last).end
             if apart and self._sees("**") and self._open and self._open[-1].kind == "(":
@@ -151,7 +271,7 @@ class _Parser:
             stars.append(self._ahead.pop())
         return Term(first, last, contents, tuple(stars))
 
-    def _bracketed(self, opening: Lexeme) -> tuple[tuple[Chain, ...], Lexeme]:
+    def _bracketed(self, opening: GflLexeme) -> tuple[tuple[Chain, ...], GflLexeme]:
         if len(self._open) == MAX_BRACKET_DEPTH:
             message = f"brackets nest more than {MAX_BRACKET_DEPTH} deep: use several lines"
             raise _GrammarError(opening, message)
@@ -169,7 +289,7 @@ class _Parser:
         raise _GrammarError(wrong, message, closer)
 
 
-def _misplaced(mark: Lexeme) -> _GrammarError:
+def _misplaced(mark: GflLexeme) -> _GrammarError:
     if mark.kind == "::":
         form = "`$a :: {conjuncts} :: {coordinators}`"
         return _GrammarError(mark, f"`::` is out of place: a coordination is written {form}")

@@ -51,26 +51,26 @@ Link: TypeAlias = frozenset[Node]
 ROOT = Lexical(())
 
 
-class Arc(NamedTuple):
+class GflArc(NamedTuple):
     head: Node
     dependent: Node
 
 
 @dataclass(frozen=True)
-class Analysis:
+class GflAnalysis:
     """What an annotation says. Build one with `of`, which fills in `nodes`."""
 
     nodes: frozenset[Node] = frozenset()
-    arcs: frozenset[Arc] = frozenset()
+    arcs: frozenset[GflArc] = frozenset()
     links: frozenset[Link] = frozenset()
 
     @classmethod
     def of(
-        cls, nodes: Iterable[Node] = (), arcs: Iterable[Arc] = (), links: Iterable[Link] = ()
+        cls, nodes: Iterable[Node] = (), arcs: Iterable[GflArc] = (), links: Iterable[Link] = ()
     ) -> Self:
         """The analysis with every node that is named here, or is part of one, but the root.
 
-        >>> Analysis.of(arcs=[Arc(ROOT, word(1))]).lexicals
+        >>> GflAnalysis.of(arcs=[GflArc(ROOT, word(1))]).lexicals
         (Lexical(words=(1,)),)
         """
         arcs, links = frozenset(arcs), frozenset(links)

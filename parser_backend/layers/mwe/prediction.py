@@ -6,18 +6,24 @@ from functools import cached_property
 import numpy as np
 
 from parser_backend.decoding.arrays import Floats
-from parser_backend.decoding.chains import Grammar, best_tags, tag_marginals
+from parser_backend.decoding.spans import Grammar, best_tags, tag_marginals
+from parser_backend.guidance import Recollection
 from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
-from parser_backend.layers.mwe.inventory import STRONG, WEAK
-from parser_backend.layers.mwe.links import is_weak, uncategorised
-from parser_backend.layers.mwe.tagging import TAGS, fits_among, from_tags, may_follow
-from parser_backend.layers.spans.graphing import label_slot
+from parser_backend.layers.mwe.value import (
+    STRONG,
+    TAGS,
+    WEAK,
+    fits_among,
+    from_tags,
+    is_weak,
+    may_follow,
+    uncategorised,
+)
 from parser_backend.layers.spans.prediction import in_columns
-from parser_backend.layers.spans.value import Group, Groups, ordered
-from parser_backend.memory import Recollection
-from parser_backend.model import LabelScores
+from parser_backend.layers.spans.value import Group, Groups, label_slot, ordered
 from parser_backend.model.guesses import DeferredGuesses, guess
+from parser_backend.model.network import LabelScores
 
 _GRAMMAR = Grammar.of(TAGS, may_follow, edge="O")
 _OUTSIDE, _STRONG, _WEAK = (TAGS.index(tag) for tag in ("O", "I_", "I~"))

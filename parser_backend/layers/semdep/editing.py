@@ -1,4 +1,6 @@
-"""Gestures in the picture. An arc from `root` makes a word a top.
+"""Edits of semantic dependencies, and carrying them over a change of tokens.
+
+An arc from `root` makes a word a top.
 
 | Action | Nodes | Key | Value |
 |---|---|---|---|
@@ -11,22 +13,24 @@
 `detach` takes all of a word's heads away. A word that is set `unattached` loses its dependents too.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from parser_backend.graph import ROOT, word_number
-from parser_backend.layers.base import Edit
+from parser_backend.layers.base import Carried, Edit
 from parser_backend.layers.semdep.value import (
     FEATURES,
     FLAGS,
     TOP,
     UNATTACHED,
     UNSPECIFIED,
-    Arc,
     Dependencies,
+    SemdepArc,
+    WordEntry,
 )
 from parser_backend.problem import InputError, unknown_name
+from parser_backend.retokenising import Retokenisation
 
 
 def apply(value: Dependencies, edit: Edit) -> Dependencies:
@@ -45,7 +49,7 @@ def _attach(value: Dependencies, edit: Edit) -> Dependencies:
         raise InputError("a word cannot be its own head")
     old = {arc for arc in value.arcs if arc.ends == (head, dependent)}
     label = edit.value or next((arc.label for arc in old), UNSPECIFIED)
-    arcs = others.arcs - old | {Arc(head, dependent, label)}
+    arcs = others.arcs - old | {SemdepArc(head, dependent, label)}
     return _saying(replace(others, arcs=arcs), head, unattached=False)
 
 
@@ -92,7 +96,7 @@ def _saying(value: Dependencies, word: int, **said: Any) -> Dependencies:
     return replace(value, entries=tuple(entries))
 
 
-def _without(value: Dependencies, is_doomed: Callable[[Arc], bool]) -> Dependencies:
+def _without(value: Dependencies, is_doomed: Callable[[SemdepArc], bool]) -> Dependencies:
     return replace(value, arcs=frozenset(arc for arc in value.arcs if not is_doomed(arc)))
 
 
@@ -102,3 +106,50 @@ _ACTIONS: dict[str, tuple[Callable[[Dependencies, Edit], Dependencies], int]] = 
     "remove-edge": (_remove_edge, 2),
     "set": (_set, 1),
 }
+
+
+# A graph carried over a change of tokens.
+
+
+def carry(value: Dependencies, change: Retokenisation) -> Carried[Dependencies]:
+    """A split word lives on in its first piece with a letter or digit. Joined words pool arcs."""
+    old, new = change.old.words, change.new.words
+    heirs = {word: _heir(image, new) for word, image in enumerate(change.images) if image}
+    arcs: dict[tuple[int, int], SemdepArc] = {}
+    choices = []
+    for head, dependent, label in sorted(value.arcs):
+        is_lost = head in heirs or dependent in heirs
+        if head in heirs and dependent in heirs and heirs[head] != heirs[dependent]:
+            moved = SemdepArc(heirs[head], heirs[dependent], label)
+            is_lost = arcs.setdefault(moved.ends, moved) != moved
+        if is_lost:
+            choices.append(f"the arc `{label}` from `{old[head]}` to `{old[dependent]}` is gone")
+    entries = []
+    for word, form in enumerate(new):
+        sources = [source for source in change.sources(word) if heirs[source] == word]
+        # Of joined words, the one that takes part in the graph speaks for all.
+        sources.sort(key=lambda source: source not in value.attached)
+        said = [source for source in sources if value.entries[source] != WordEntry()]
+        entries.append(_pooled([value.entries[source] for source in said], sources, value))
+        is_split = any(len(change.images[source]) > 1 for source in sources)
+        if len(said) > 1 or (is_split and (said or sources[0] in value.attached)):
+            choices.append(f"`{form}` has the annotation of `{old[(said or sources)[0]]}`")
+    return Carried(Dependencies(tuple(entries), frozenset(arcs.values())), tuple(choices))
+
+
+def join(first: Dependencies, second: Dependencies) -> Dependencies:
+    """Each keeps its tops."""
+    offset = len(first.entries)
+    moved = {SemdepArc(arc.head + offset, arc.dependent + offset, arc.label) for arc in second.arcs}
+    return Dependencies(first.entries + second.entries, first.arcs | moved)
+
+
+def _heir(pieces: Sequence[int], words: Sequence[str]) -> int:
+    return next((piece for piece in pieces if any(map(str.isalnum, words[piece]))), pieces[0])
+
+
+def _pooled(entries: Sequence[WordEntry], sources: Sequence[int], value: Dependencies) -> WordEntry:
+    if not entries:
+        return WordEntry()
+    unattached = entries[0].unattached and value.attached.isdisjoint(sources)
+    return entries[0]._replace(top=any(entry.top for entry in entries), unattached=unattached)

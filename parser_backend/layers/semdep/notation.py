@@ -12,10 +12,22 @@ from typing import Any, NamedTuple
 
 from parser_backend.graph import word_id
 from parser_backend.layers.base import Mention, Reading
-from parser_backend.layers.phrasing.lexemes import COMMENT, Lexeme, read_name, spell_name
-from parser_backend.layers.phrasing.phrases import PhraseError, Phrases
-from parser_backend.layers.semdep.graphing import label_feature
-from parser_backend.layers.semdep.value import FEATURES, FLAGS, Arc, Dependencies, Entry
+from parser_backend.layers.phrases import (
+    COMMENT,
+    Lexeme,
+    PhraseError,
+    Phrases,
+    read_name,
+    spell_name,
+)
+from parser_backend.layers.semdep.value import (
+    FEATURES,
+    FLAGS,
+    Dependencies,
+    SemdepArc,
+    WordEntry,
+    label_feature,
+)
 from parser_backend.problem import LINE_BREAK
 from parser_backend.sentence import Sentence
 
@@ -96,11 +108,11 @@ class _Reader:
         self.mentions: list[Mention] = []
         self._phrases = Phrases(sentence)
         self._said: list[dict[str, Any]] = [{} for _ in sentence.words]
-        self._arcs: dict[tuple[int, int], Arc] = {}
+        self._arcs: dict[tuple[int, int], SemdepArc] = {}
 
     @property
     def value(self) -> Dependencies:
-        entries = tuple(Entry(**said) for said in self._said)
+        entries = tuple(WordEntry(**said) for said in self._said)
         return Dependencies(entries, frozenset(self._arcs.values()))
 
     def read(self, lexemes: Sequence[Lexeme]) -> None:
@@ -132,7 +144,7 @@ class _Reader:
     def _add_arc(self, head: int, label: Lexeme, dependent: Lexeme | None) -> None:
         if dependent is None:
             raise PhraseError(label, f"`{label.text}` needs a word after it")
-        arc = Arc(head, self._mention(dependent), read_name(label.text[:-1]))
+        arc = SemdepArc(head, self._mention(dependent), read_name(label.text[:-1]))
         if arc.dependent == head:
             raise PhraseError(dependent, "a word cannot be its own dependent")
         if (earlier := self._arcs.setdefault(arc.ends, arc)) != arc:

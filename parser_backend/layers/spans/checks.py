@@ -4,10 +4,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from itertools import islice
 
-from parser_backend.layers.gfl.wording import listed, quoted
-from parser_backend.layers.spans.graphing import LABEL
-from parser_backend.layers.spans.value import Group
-from parser_backend.layers.spans.wording import phrase
+from parser_backend.layers.gfl.spelling import listed, quoted
+from parser_backend.layers.spans.value import LABEL, Group, phrase
 from parser_backend.problem import Problem, Severity
 from parser_backend.sentence import Sentence
 

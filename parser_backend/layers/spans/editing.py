@@ -26,8 +26,7 @@ from typing import TYPE_CHECKING
 
 from parser_backend.graph import word_number
 from parser_backend.layers.base import Edit
-from parser_backend.layers.spans.graphing import LABEL, identified
-from parser_backend.layers.spans.value import Group, Groups, ordered
+from parser_backend.layers.spans.value import LABEL, Group, Groups, identified, ordered
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.sentence import Sentence
 

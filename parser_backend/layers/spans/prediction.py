@@ -6,15 +6,22 @@ from functools import lru_cache
 import numpy as np
 
 from parser_backend.decoding.arrays import Floats, log_softmax
-from parser_backend.decoding.chains import Grammar, best_tags, tag_marginals
+from parser_backend.decoding.spans import Grammar, best_tags, tag_marginals
 from parser_backend.guidance import Decision
 from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
-from parser_backend.layers.spans import iob
-from parser_backend.layers.spans.graphing import label_slot, words_named
-from parser_backend.layers.spans.value import Group, Groups, ordered
-from parser_backend.model import LabelScores
+from parser_backend.layers.spans.value import (
+    OUTSIDE,
+    Group,
+    Groups,
+    from_tags,
+    label_slot,
+    may_follow,
+    ordered,
+    words_named,
+)
 from parser_backend.model.guesses import DeferredGuesses, guess, plausible
+from parser_backend.model.network import LabelScores
 
 _NEVER_TAUGHT = -1e4
 """Finite, so that a head that lacks a tag still leaves some tagging possible."""
@@ -50,7 +57,7 @@ def predict_iob(
     taken = {word for group in fixed for word in group.words}
     scores[list(taken | words_named(slot for slot, _ in rejected)), 1:] = -np.inf
     biased = scores - eagerness * (np.arange(len(tags)) == 0)
-    found = iob.from_tags(tags[column] for column in best_tags(biased, grammar))
+    found = from_tags(tags[column] for column in best_tags(biased, grammar))
 
     def guesses() -> dict[str, Guess]:
         marginals = tag_marginals(scores, grammar)
@@ -62,9 +69,9 @@ def predict_iob(
 @lru_cache
 def _tagset(taught: tuple[str, ...]) -> tuple[list[str], list[str], Grammar]:
     """The labels, and the tags: `O`, and then `B-` and `I-` for each label in turn."""
-    labels = sorted({tag[2:] for tag in taught if tag != iob.OUTSIDE})
-    tags = [iob.OUTSIDE, *(f"{place}-{label}" for label in labels for place in "BI")]
-    return labels, tags, Grammar.of(tags, iob.may_follow, edge=iob.OUTSIDE)
+    labels = sorted({tag[2:] for tag in taught if tag != OUTSIDE})
+    tags = [OUTSIDE, *(f"{place}-{label}" for label in labels for place in "BI")]
+    return labels, tags, Grammar.of(tags, may_follow, edge=OUTSIDE)
 
 
 def _support(group: Group, marginals: Floats) -> Floats:

@@ -1,21 +1,18 @@
-"""What sets supersenses apart from the other span layers."""
+"""The supersense layer."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from parser_backend.layers.base import Claim, Conventions, Prediction, Suggestion
 from parser_backend.layers.spans import checks
-from parser_backend.layers.spans.iob import OUTSIDE
-from parser_backend.layers.spans.layer import SpanLayer
-from parser_backend.layers.spans.suggesting import matching
-from parser_backend.layers.spans.value import Group, Groups
-from parser_backend.layers.supersenses.fitness import fittest
-from parser_backend.layers.supersenses.inventory import CONSTRUED_AS, SUPERSENSES, UNKNOWN
+from parser_backend.layers.spans.layer import SpanLayer, matching
+from parser_backend.layers.spans.value import OUTSIDE, Group, Groups
+from parser_backend.layers.supersenses.inventory import CONSTRUED_AS, SUPERSENSES, UNKNOWN, fittest
 from parser_backend.problem import Problem
 from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
-    from parser_backend.model import Scores
+    from parser_backend.model.network import Scores
 
 _KINDS = {"nouns": "n.", "verbs": "v.", "prepositions": "p."}
 

@@ -10,14 +10,20 @@ from typing import NamedTuple
 from parser_backend.guidance import Guidance
 from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
-from parser_backend.layers.mwe.links import is_weak
 from parser_backend.layers.mwe.prediction import Decoding
-from parser_backend.layers.spans.graphing import label_slot
-from parser_backend.layers.spans.iob import OUTSIDE
+from parser_backend.layers.mwe.value import is_weak
 from parser_backend.layers.spans.prediction import consensus, guess_among
-from parser_backend.layers.spans.value import Group, Groups, are_apart, fitting, ordered
-from parser_backend.model import LabelScores
+from parser_backend.layers.spans.value import (
+    OUTSIDE,
+    Group,
+    Groups,
+    are_apart,
+    fitting,
+    label_slot,
+    ordered,
+)
 from parser_backend.model.guesses import DeferredGuesses
+from parser_backend.model.network import LabelScores
 
 
 class _Multiwords(NamedTuple):

@@ -1,6 +1,6 @@
-"""The tags layer's answers to the questions that every layer is asked."""
+"""The Twitter tags layer."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from parser_backend.graph import Graph, Node, slot, word_id, word_number
@@ -15,15 +15,29 @@ from parser_backend.layers.base import (
     Reading,
 )
 from parser_backend.layers.tags import notation
-from parser_backend.layers.tags.inventory import TAGS
-from parser_backend.layers.tags.refereeing import TagsReferee
-from parser_backend.layers.tags.value import Tags
+from parser_backend.layers.tags.notation import TAGS, Tags
 from parser_backend.problem import InputError, Problem, Severity, unknown_name
 from parser_backend.retokenising import Retokenisation
+from parser_backend.scoring.referee import Coding, Measure, Referee, Statement, cell, contents
 from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
-    from parser_backend.model import Scores
+    from parser_backend.model.network import Scores
+
+
+class TagsReferee(Referee[Tags]):
+    measures = (Measure("accuracy", "Same tag"), Measure("tag_kappa", "Kappa on tags", "kappa"))
+    aspects = ("tag",)
+
+    def codings(self, value: Tags, sentence: Sentence) -> Mapping[str, Coding]:
+        return {"tag_kappa": {word: tag for word, tag in enumerate(value) if tag}}
+
+    def statements(self, values: Sequence[Tags], sentence: Sentence) -> list[list[Statement]]:
+        return [[cell("tag", n, tag) for n, tag in enumerate(value) if tag] for value in values]
+
+    def assemble(self, statements: Sequence[Statement], sentence: Sentence) -> Tags:
+        tags = dict(contents(statements, "tag"))
+        return tuple(map(tags.get, range(len(sentence.words))))
 
 
 class TwitterTags(Layer[Tags]):

@@ -1,13 +1,45 @@
-"""Tags as `word/TAG`, with white space between words. An untagged word stands alone."""
+"""The 25 Twitter tags of Gimpel et al. (2011), written as `word/TAG`."""
 
 import re
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from parser_backend.graph import word_id
 from parser_backend.layers.base import Mention, Reading
-from parser_backend.layers.tags.value import Tags
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Sentence
+
+TAGS = {
+    "N": "common noun",
+    "O": "pronoun, not possessive",
+    "^": "name",
+    "S": "noun or pronoun with a possessive ending: dog's",
+    "Z": "name with a possessive ending: Ana's",
+    "V": "verb, auxiliary or copula",
+    "A": "adjective",
+    "R": "adverb",
+    "!": "interjection: lol, yeah",
+    "D": "determiner or possessive pronoun",
+    "P": "adposition or subordinator",
+    "&": "coordinator",
+    "T": "particle of a verb: give up",
+    "X": "existential there, or predeterminer",
+    "#": "hashtag that gives the topic",
+    "@": "mention of a user",
+    "~": "marker of a retweet or a continuation: RT, ...",
+    "U": "web or email address",
+    "E": "emoticon or emoji",
+    "$": "number",
+    ",": "punctuation",
+    "G": "anything else: ily, foreign words, symbols",
+    "L": "noun or pronoun fused with a verb: I'm, let's",
+    "M": "name fused with a verb: Ana'll",
+    "Y": "existential there or predeterminer fused with a verb: there's",
+}
+
+
+Tags: TypeAlias = tuple[str | None, ...]
+"""One tag for each word, or None where it has none yet."""
+
 
 # Some corpora of tweets have a no-break space as a token, so only ASCII's spaces part words.
 _SPACE = re.compile(r"\s*", re.ASCII)

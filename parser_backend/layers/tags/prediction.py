@@ -5,9 +5,9 @@ import numpy as np
 from parser_backend.graph import slot, word_id
 from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
-from parser_backend.layers.tags.value import Tags
-from parser_backend.model import Scores
+from parser_backend.layers.tags.notation import Tags
 from parser_backend.model.guesses import DeferredGuesses, guess, plausible
+from parser_backend.model.network import Scores
 from parser_backend.sentence import Sentence
 
 

@@ -1,15 +1,121 @@
-"""What is not allowed, unlikely or unfinished in a tree."""
+"""The English Web Treebank's labels, and what is wrong or unfinished in a tree."""
 
 from collections.abc import Iterator, Sequence
 
 from parser_backend.graph import ROOT, word_id
 from parser_backend.layers.base import Conventions
-from parser_backend.layers.trees.ids import LABEL, TAG, leaf_ids, phrase_ids
-from parser_backend.layers.trees.inventory import CATEGORIES
-from parser_backend.layers.trees.labels import category, functions, indices
-from parser_backend.layers.trees.spelling import NO_TAG, spell
-from parser_backend.layers.trees.value import Tree
+from parser_backend.layers.trees.notation import NO_TAG, spell
+from parser_backend.layers.trees.value import (
+    LABEL,
+    TAG,
+    Tree,
+    category,
+    functions,
+    indices,
+    leaf_ids,
+    phrase_ids,
+)
 from parser_backend.problem import Problem
+
+# The labels that a new corpus starts with, which are those of the English Web Treebank.
+
+
+CATEGORIES = {
+    "S": "clause",
+    "SBAR": "subordinate or relative clause",
+    "SBARQ": "question that opens with a wh-phrase",
+    "SQ": "yes-no question, or what follows the wh-phrase",
+    "SINV": "statement with its subject after the verb",
+    "NP": "noun phrase",
+    "NML": "nominal modifier within a noun phrase",
+    "VP": "verb phrase",
+    "PP": "prepositional phrase",
+    "ADJP": "adjective phrase",
+    "ADVP": "adverb phrase",
+    "QP": "complex number or amount",
+    "PRT": "verb particle",
+    "WHNP": "wh- noun phrase",
+    "WHPP": "wh- prepositional phrase",
+    "WHADJP": "wh- adjective phrase",
+    "WHADVP": "wh- adverb phrase",
+    "CONJP": "conjunction of several words",
+    "UCP": "coordination of unlike categories",
+    "PRN": "parenthetical",
+    "INTJ": "interjection",
+    "FRAG": "fragment",
+    "LST": "list marker",
+    "NAC": "modifier that is not a constituent",
+    "RRC": "reduced relative clause",
+}
+FUNCTIONS = {
+    "SBJ": "subject",
+    "PRD": "predicate that is not a verb phrase",
+    "LGS": "agent of a passive",
+    "TPC": "fronted topic",
+    "VOC": "vocative",
+    "NOM": "clause that acts as a noun",
+    "ADV": "adverbial of no other kind",
+    "TMP": "time",
+    "LOC": "place",
+    "DIR": "direction",
+    "MNR": "manner",
+    "PRP": "purpose or reason",
+    "EXT": "extent",
+    "CLR": "closely tied to the verb",
+}
+TAGS = {
+    "NN": "noun, singular or mass",
+    "NNS": "noun, plural",
+    "NNP": "name, singular",
+    "NNPS": "name, plural",
+    "PRP": "personal pronoun",
+    "PRP$": "possessive pronoun",
+    "POS": "possessive ending",
+    "EX": "existential there",
+    "VB": "verb, base form",
+    "VBP": "verb, present",
+    "VBZ": "verb, present, third person singular",
+    "VBD": "verb, past",
+    "VBG": "verb, -ing form",
+    "VBN": "verb, past participle",
+    "MD": "modal",
+    "TO": "infinitive to",
+    "RP": "particle",
+    "JJ": "adjective",
+    "JJR": "adjective, comparative",
+    "JJS": "adjective, superlative",
+    "RB": "adverb",
+    "RBR": "adverb, comparative",
+    "RBS": "adverb, superlative",
+    "DT": "determiner",
+    "PDT": "word before a determiner",
+    "CD": "number",
+    "IN": "preposition or subordinator",
+    "CC": "coordinator",
+    "WDT": "wh- determiner",
+    "WP": "wh- pronoun",
+    "WP$": "whose",
+    "WRB": "wh- adverb",
+    "UH": "interjection",
+    "FW": "foreign word",
+    "LS": "list marker",
+    "SYM": "symbol",
+    "ADD": "web or mail address",
+    "AFX": "affix that stands apart",
+    "GW": "piece of a broken word",
+    "$": "currency sign",
+    ".": "end of a sentence",
+    ",": "comma or the like",
+    ":": "colon or dash",
+    "``": "opening quote",
+    "''": "closing quote",
+    "-LRB-": "opening bracket",
+    "-RRB-": "closing bracket",
+    "HYPH": "hyphen",
+    "NFP": "other punctuation, or an emoticon",
+}
+
+INVENTORY = {"category": CATEGORIES, "function": FUNCTIONS, "tag": TAGS}
 
 
 def check(tree: Tree, words: Sequence[str], conventions: Conventions) -> Iterator[Problem]:

@@ -1,4 +1,4 @@
-"""Gestures on the words and in the picture. Nodes are named as `ids` says.
+"""Edits of a tree, what each one decides, and carrying a tree over a change of tokens.
 
 | Action | Nodes | Key | Value |
 |---|---|---|---|
@@ -13,16 +13,30 @@
 `wrap` takes all from the first of its nodes to the last, and goes around phrases on the same words.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from parser_backend.graph import word_number
-from parser_backend.layers.base import Edit
-from parser_backend.layers.trees.ids import LABEL, TAG, leaf_ids, phrase_ids
-from parser_backend.layers.trees.spelling import NO_TAG, spell
-from parser_backend.layers.trees.value import EMPTY_TAG, Bracket, Leaf, Tree
+from parser_backend.graph import ROOT, slot, word_number
+from parser_backend.guidance import Verdict
+from parser_backend.layers.base import Carried, Edit
+from parser_backend.layers.trees.notation import NO_TAG, spell
+from parser_backend.layers.trees.value import (
+    EMPTY_TAG,
+    INDEX,
+    LABEL,
+    PARENT,
+    TAG,
+    Bracket,
+    Leaf,
+    Tree,
+    graph,
+    indices,
+    leaf_ids,
+    phrase_ids,
+)
 from parser_backend.problem import InputError, unknown_name
+from parser_backend.retokenising import Retokenisation
 
 _SIDES = ("before", "after")
 
@@ -146,3 +160,93 @@ _ACTIONS: dict[str, Callable[..., Tree]] = {
     "add-empty": _add_empty,
     "remove-empty": _remove_empty,
 }
+
+
+# A tree carried over a change of tokens.
+
+
+def carry(tree: Tree, change: Retokenisation) -> Carried[Tree]:
+    """A split word's pieces stand where it stood. Joined words stand where the first did."""
+    images: list[list[Leaf]] = []
+    placed: set[int] = set()
+    for place, leaf in enumerate(tree.leaves):
+        image = change.images[_host(tree, place)]
+        if leaf.empty:
+            images.append([leaf] if image else [])
+        else:
+            images.append([leaf for word in image if word not in placed])
+            placed.update(image)
+    return Carried(tree.substituted(images), tuple(dict.fromkeys(_choices(tree, change))))
+
+
+def join(first: Tree, second: Tree) -> Tree:
+    """Side by side under one wrapper, if either had one. The second's indices count on."""
+    used = [*(leaf.empty for leaf in first.leaves), *(phrase.label for phrase in first.phrases)]
+    highest = max((index for label in used for index in indices(label)), default=0)
+
+    def reindexed(label: str) -> str:
+        return INDEX.sub(lambda index: str(int(index[0]) + highest), label)
+
+    offset = len(first.leaves)
+    leaves = first.leaves + tuple(Leaf(tag, reindexed(empty)) for tag, empty in second.leaves)
+    moved = (Bracket(p.start + offset, p.stop + offset, reindexed(p.label)) for p in second.phrases)
+    phrases = (*first.phrases, *moved)
+    wrappers = [Bracket(0, len(leaves), p.label) for p in phrases if p.is_wrapper]
+    tree = Tree(leaves, tuple(phrase for phrase in phrases if not phrase.is_wrapper))
+    return replace(tree, phrases=(*wrappers[:1], *tree.phrases))
+
+
+def _host(tree: Tree, place: int) -> int:
+    """The word that a leaf is. For an empty element, the nearest in the least phrase with one."""
+    word = tree.words_before[place]
+    if not tree.leaves[place].empty:
+        return word
+    around = (tree.on_words(p) for p in reversed(tree.phrases) if p.start <= place < p.stop)
+    return max(word - 1, next((words.start for words in around if words.start < words.stop), 0))
+
+
+def _choices(tree: Tree, change: Retokenisation) -> Iterator[str]:
+    old, new, tags = change.old.words, change.new.words, tree.tags
+    for word, image in enumerate(change.images):
+        if len(image) > 1 and tags[word]:
+            yield f"each piece of `{old[word]}` has its tag"
+        if word and image and image[0] in change.images[word - 1]:
+            first = change.sources(image[0])[0]
+            is_parted = any(word in phrase.span for phrase in tree.constituents)
+            if is_parted or tags[word] != tags[first]:
+                yield f"`{new[image[0]]}` has the tag and the place of `{old[first]}`"
+    for start, stop, label in tree.constituents:
+        if bool(change.images[start]) != bool(change.images[stop - 1]):
+            yield f"the `{label}` from `{old[start]}` to `{old[stop - 1]}` is cut in two"
+
+
+def verdict(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
+    """Parents follow from the brackets, unless a node was moved. An old label is rejected."""
+    moved = slot(edit.nodes[0], PARENT) if edit.action == "attach" else None
+    decided = [
+        name
+        for name, value in after.items()
+        if name == moved or (before.get(name) != value and not name.endswith(PARENT))
+    ]
+    rejected = [
+        (name, value)
+        for name, value in before.items()
+        if after.get(name) != value and not name.endswith(PARENT)
+    ]
+    return Verdict(decided, rejected)
+
+
+def without(tree: Tree, words: Sequence[str], slots: Collection[str]) -> Tree:
+    """A branch holds both its ends. A phrase holds those under it on the same words, by its id."""
+    branches = (edge for edge in graph(tree, words).edges if edge.head_slot not in slots)
+    held = {end for edge in branches for end in (edge.head, edge.dependent)}
+    phrases, held_spans = [], set()
+    for node, phrase in zip(phrase_ids(tree), tree.phrases, strict=True):
+        start, stop = span = tree.on_words(phrase).span
+        if node != ROOT and (slot(node, LABEL) not in slots or node in held):
+            held_spans.add(span)
+        if node == ROOT or span in held_spans or start == stop:
+            phrases.append(phrase)
+    pairs = zip(leaf_ids(tree), tree.leaves, strict=True)
+    leaves = (Leaf() if slot(node, TAG) in slots else leaf for node, leaf in pairs)
+    return Tree(tuple(leaves), tuple(phrases))

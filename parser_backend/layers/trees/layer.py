@@ -1,4 +1,4 @@
-"""The phrase structure layer's answers to the questions that every layer is asked."""
+"""The phrase structure layer."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
@@ -15,25 +15,17 @@ from parser_backend.layers.base import (
     Reading,
     Tally,
 )
-from parser_backend.layers.trees import (
-    carrying,
-    checks,
-    editing,
-    graphing,
-    metrics,
-    notation,
-    settling,
-)
-from parser_backend.layers.trees.inventory import INVENTORY
-from parser_backend.layers.trees.labels import category, functions
-from parser_backend.layers.trees.refereeing import TreesReferee
-from parser_backend.layers.trees.value import Leaf, Tree
+from parser_backend.layers.trees import checks, editing, notation
+from parser_backend.layers.trees.checks import INVENTORY
+from parser_backend.layers.trees.editing import carry, join, verdict, without
+from parser_backend.layers.trees.scoring import TreesReferee, claims
+from parser_backend.layers.trees.value import Leaf, Tree, category, functions, graph
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
-    from parser_backend.model import Scores
+    from parser_backend.model.network import Scores
 
 
 class PhraseStructure(Layer[Tree]):
@@ -61,7 +53,7 @@ class PhraseStructure(Layer[Tree]):
         return checks.check(value, sentence.words, conventions)
 
     def graph(self, value: Tree, sentence: Sentence) -> Graph:
-        return graphing.graph(value, sentence.words)
+        return graph(value, sentence.words)
 
     def edit(
         self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
@@ -73,11 +65,11 @@ class PhraseStructure(Layer[Tree]):
         return TreesReferee(self)
 
     def claims(self, value: Tree, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
-        return metrics.claims(value, value.tags)
+        return claims(value, value.tags)
 
     def compare(self, gold: Tree, predicted: Tree, sentence: Sentence) -> dict[str, Tally]:
         """The gold tags say what is punctuation. evalb skips a sentence if the two disagree."""
-        return self.tally(metrics.claims(gold, gold.tags), metrics.claims(predicted, gold.tags))
+        return self.tally(claims(gold, gold.tags), claims(predicted, gold.tags))
 
     def predict(self, scores: "Scores", sentence: Sentence, fixed: Tree | None) -> Prediction[Tree]:
         from parser_backend.layers.trees import prediction
@@ -92,21 +84,21 @@ class PhraseStructure(Layer[Tree]):
         return prediction.mend(scores, sentence, value, open_slots)
 
     def without(self, value: Tree, sentence: Sentence, slots: Collection[str]) -> Tree:
-        return settling.without(value, sentence.words, slots)
+        return without(value, sentence.words, slots)
 
     def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
-        return settling.verdict(edit, before, after)
+        return verdict(edit, before, after)
 
     def rewrite(self, text: str, value: Tree, sentence: Sentence) -> str:
         return notation.rewrite(text, value, sentence)
 
     def carry(self, value: Tree, change: Retokenisation, text: str | None = None) -> Carried[Tree]:
-        return carrying.carry(value, change)
+        return carry(value, change)
 
     def join(
         self, first: tuple[Tree, Sentence], second: tuple[Tree, Sentence], joined: Sentence
     ) -> Carried[Tree]:
-        return Carried(carrying.join(first[0], second[0]))
+        return Carried(join(first[0], second[0]))
 
     def labels(self, value: Tree) -> Mapping[str, Collection[str]]:
         labels = {phrase.label for phrase in value.phrases if not phrase.is_wrapper}

@@ -1,17 +1,145 @@
-"""A tree in the Penn Treebank's brackets, around the words of its sentence."""
+"""Reading and writing a tree in the Penn Treebank's brackets."""
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from itertools import zip_longest
 
 from parser_backend.layers.base import Mention, Reading
-from parser_backend.layers.phrasing.lexemes import Lexeme
-from parser_backend.layers.phrasing.phrases import PhraseError
-from parser_backend.layers.trees.ids import LABEL, TAG, leaf_ids, phrase_ids
-from parser_backend.layers.trees.spelling import NO_TAG, spell, spells
-from parser_backend.layers.trees.syntax import LEXEME, Parse, parse
-from parser_backend.layers.trees.value import Leaf, Tree
+from parser_backend.layers.phrases import Lexeme, PhraseError
+from parser_backend.layers.spans.value import Group, Groups
+from parser_backend.layers.trees.value import (
+    EMPTY_TAG,
+    LABEL,
+    TAG,
+    Bracket,
+    Leaf,
+    Tree,
+    leaf_ids,
+    phrase_ids,
+)
+from parser_backend.problem import LINE_BREAK
 from parser_backend.sentence import Sentence
+
+NO_TAG = "XX"
+
+_CODES = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
+_CODE = re.compile("|".join(_CODES))
+
+
+def spell(word: str) -> str:
+    """
+    >>> spell(":-)"), spell("New York")
+    (':--RRB-', 'New␣York')
+    """
+    return re.sub(r"\s", "␣", word).replace("(", "-LRB-").replace(")", "-RRB-")
+
+
+def unspell(atom: str) -> str:
+    """
+    >>> unspell(":--RRB-"), unspell("-LCB-")
+    (':-)', '{')
+    """
+    return _CODE.sub(lambda code: _CODES[code[0]], atom).replace("␣", " ")
+
+
+def _spells(atom: str, word: str) -> bool:
+    return atom == spell(word) or unspell(atom) == word
+
+
+# Bracketed text taken apart, with no regard to a sentence.
+#
+# `(X y)` is a word with its tag. Any other bracket is a phrase, in which a word may stand bare.
+
+
+MOST_PHRASES = 4000
+LEXEME = re.compile(r"[()]|[^\s()]+")
+
+_SHAPE = re.compile(r"(?P<tagged>\(aa\))|(?P<open>\(a?)|(?P<close>\))|(?P<bare>a)")
+
+
+@dataclass
+class TreeParse:
+    """A tree, with the lexemes of each leaf and the label of each phrase."""
+
+    leaves: list[Leaf] = field(default_factory=list)
+    phrases: list[Bracket] = field(default_factory=list)
+    forms: list[Lexeme] = field(default_factory=list)
+    tags: list[Lexeme | None] = field(default_factory=list)
+    labels: list[Lexeme] = field(default_factory=list)
+
+    @property
+    def tree(self) -> Tree:
+        return Tree(tuple(self.leaves), tuple(self.phrases))
+
+    @property
+    def words(self) -> list[Lexeme]:
+        return [form for form, leaf in zip(self.forms, self.leaves, strict=True) if not leaf.empty]
+
+    def add_leaf(self, form: Lexeme, tag: Lexeme | None = None) -> None:
+        name = tag.text if tag and tag.text != NO_TAG else ""
+        self.leaves.append(Leaf(name, form.text if name == EMPTY_TAG else ""))
+        self.forms.append(form)
+        self.tags.append(tag)
+
+
+def parse(text: str) -> TreeParse:
+    """Raises PhraseError.
+
+    >>> parse("(NP the (NN cat))").tree.phrases
+    (Bracket(start=0, stop=2, label='NP'),)
+    """
+    found, unclosed = TreeParse(), list[int]()
+    for kind, lexemes in _pieces(text):
+        if kind == "tagged":
+            found.add_leaf(lexemes[2], lexemes[1])
+        elif kind == "bare":
+            found.add_leaf(lexemes[0])
+        elif kind == "open":
+            if len(found.phrases) == MOST_PHRASES:
+                raise PhraseError(lexemes[0], f"a tree holds at most {MOST_PHRASES:,} phrases")
+            unclosed.append(len(found.phrases))
+            found.phrases.append(Bracket(len(found.leaves), 0, lexemes[-1].text.strip("(")))
+            found.labels.append(lexemes[-1])
+        elif unclosed:
+            _close(found, unclosed.pop())
+        else:
+            raise PhraseError(lexemes[0], "`)` closes a bracket that was never opened", [""])
+    if unclosed:
+        number = unclosed[-1]
+        raise PhraseError(found.labels[number], f"`({found.phrases[number].label}` is never closed")
+    _check_unlabelled(found)
+    return found
+
+
+def outside(word: Lexeme) -> PhraseError:
+    return PhraseError(word, f"`{word.text}` is outside the brackets of its tree")
+
+
+def _pieces(text: str) -> Iterator[tuple[str | None, list[Lexeme]]]:
+    lines = enumerate(LINE_BREAK.split(text))
+    lexemes = [Lexeme(m[0], n, m.start()) for n, line in lines for m in LEXEME.finditer(line)]
+    shapes = "".join(lexeme.text if lexeme.text in "()" else "a" for lexeme in lexemes)
+    for match in _SHAPE.finditer(shapes):
+        yield match.lastgroup, lexemes[match.start() : match.end()]
+
+
+def _close(found: TreeParse, number: int) -> None:
+    phrase = found.phrases[number]
+    if phrase.start == len(found.leaves):
+        raise PhraseError(found.labels[number], f"`({phrase.label})` holds no word")
+    found.phrases[number] = phrase._replace(stop=len(found.leaves))
+
+
+def _check_unlabelled(found: TreeParse) -> None:
+    for number, phrase in enumerate(found.phrases):
+        if not phrase.label and (number or phrase.start):
+            message = "this bracket needs a label: only one around the whole tree may go without"
+            raise PhraseError(found.labels[number], message)
+        if not phrase.label and phrase.stop < len(found.leaves):
+            raise outside(found.forms[phrase.stop])
+
 
 _DEEPEST_INDENT = 40
 _ADVICE = "every layer shares the words, so change them with the token tools"
@@ -77,19 +205,19 @@ def _spaced(text: str) -> list[tuple[str, str]]:
     return list(zip(LEXEME.split(text), LEXEME.findall(text), strict=False))
 
 
-def _check_words(found: Parse, words: Sequence[str]) -> None:
+def _check_words(found: TreeParse, words: Sequence[str]) -> None:
     for typed, word in zip_longest(found.words, words):
         if word is None:
             raise PhraseError(typed, f"the sentence has ended: {_ADVICE}")
         if typed is None:
             end = Lexeme("", found.forms[-1].line, found.forms[-1].end)
             raise PhraseError(end, f"`{word}` is missing: {_ADVICE}")
-        if not spells(typed.text, word):
+        if not _spells(typed.text, word):
             message = f"the sentence has `{word}` here, not `{typed.text}`: {_ADVICE}"
             raise PhraseError(typed, message, [spell(word)])
 
 
-def _mentions(found: Parse) -> Iterator[Mention]:
+def _mentions(found: TreeParse) -> Iterator[Mention]:
     tree = found.tree
     for node, label in zip(phrase_ids(tree), found.labels, strict=True):
         yield Mention(label.place, node)
@@ -98,3 +226,22 @@ def _mentions(found: Parse) -> Iterator[Mention]:
         yield Mention(form.place, node)
         if tag:
             yield Mention(tag.place, node, TAG)
+
+
+MULTIWORD = re.compile(r"MW([A-Z]+)|([A-Z][A-Z+]*)\+")
+"""The category `MWN`, or `N+`, is that of a multiword of the word class `N`."""
+
+
+def multiwords(tree: Tree) -> Groups:
+    """Each is labelled with its word class. One within another is only a part of that one.
+
+    >>> from parser_backend.layers.trees.notation import parse
+    >>> multiwords(parse("(NP (D la) (MWN (N pomme) (P de) (N terre)))").tree)
+    (Group(words=(1, 2, 3), label='N'),)
+    """
+    found: list[Group] = []
+    for start, stop, label in tree.constituents:
+        is_free = not found or found[-1].words[-1] < start
+        if (match := MULTIWORD.fullmatch(label)) and stop - start > 1 and is_free:
+            found.append(Group(tuple(range(start, stop)), match[1] or match[2]))
+    return tuple(found)

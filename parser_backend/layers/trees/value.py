@@ -4,13 +4,49 @@ Brackets are listed flat, so that no tree is too deep to read, compare or draw. 
 simply has fewer of them.
 """
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple, Self
 
-from parser_backend.layers.trees.labels import WRAPPERS, category
+from parser_backend.graph import ROOT, Edge, Graph, Node, slot, word_id
+
+WRAPPERS = ("TOP", "ROOT", "")
+"""The labels of the bracket that treebanks put around a whole tree, which is no constituent."""
+
+INDEX = re.compile(r"(?<=.[-=])[0-9]{1,9}(?=[-=]|$)")
+
+_PARTING = re.compile(r"[-=]")
+
+
+def category(label: str) -> str:
+    """
+    >>> category("NP-SBJ=2"), category("-LRB-")
+    ('NP', '-LRB-')
+    """
+    return _PARTING.split(label)[0] or label
+
+
+def functions(label: str) -> list[str]:
+    """
+    >>> functions("PP-LOC-PRD-3")
+    ['LOC', 'PRD']
+    """
+    parts = _PARTING.split(label.removeprefix(category(label)))
+    return [part for part in parts if part and not part.isdecimal()]
+
+
+def indices(label: str) -> list[int]:
+    """Those of a label, or of an empty element.
+
+    >>> indices("NP-SBJ-1=2"), indices("*T*-3"), indices("0")
+    ([1, 2], [3], [])
+    """
+    return [int(index) for index in INDEX.findall(label)]
+
 
 EMPTY_TAG = "-NONE-"
 
@@ -141,3 +177,85 @@ class Tree:
             opening[phrase.start].append(phrase)
             closing[phrase.stop - 1] += 1
         return zip(range(len(self.leaves)), opening, closing, strict=True)
+
+
+# The graph's ids for the parts of a tree.
+#
+# A phrase is named by its first and last words, `phrase:w0+w3`. Those above it on the same words
+# add `/2`, `/3` and so on, and the wrapper is `root`. What has no word is named by the word before
+# it: `empty:w3` is an empty element, and `phrase:empty:w3` a phrase of nothing else.
+
+
+LABEL, TAG, PARENT = "label", "tag", "parent"
+
+_PHRASE = re.compile(r"phrase:w([0-9]{1,9})\+w([0-9]{1,9})(?:/[0-9]+)?")
+
+
+def leaf_ids(tree: Tree) -> list[str]:
+    pairs = zip(tree.leaves, tree.words_before, strict=False)
+    return _ranked(_gap(before) if leaf.empty else word_id(before) for leaf, before in pairs)
+
+
+def phrase_ids(tree: Tree) -> list[str]:
+    """Ranks count from the inside, so that a new phrase around others changes no id."""
+    names = [_name(tree.on_words(phrase)) for phrase in tree.phrases]
+    if tree.is_wrapped:
+        names[0] = ROOT
+    return _ranked(reversed(names))[::-1]
+
+
+def words_named(node: str) -> tuple[int, int] | None:
+    """The span of words of the phrase with this id.
+
+    >>> words_named("phrase:w2+w4/2"), words_named("w2")
+    ((2, 5), None)
+    """
+    return (int(match[1]), int(match[2]) + 1) if (match := _PHRASE.fullmatch(node)) else None
+
+
+def _name(words: Bracket) -> str:
+    if words.start == words.stop:
+        return f"phrase:{_gap(words.start)}"
+    return f"phrase:{word_id(words.start)}+{word_id(words.stop - 1)}"
+
+
+def _gap(words_before: int) -> str:
+    return f"empty:{word_id(words_before - 1) if words_before else 'start'}"
+
+
+def _ranked(names: Iterable[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    ranked = []
+    for name in names:
+        seen[name] += 1
+        ranked.append(name if seen[name] == 1 else f"{name}/{seen[name]}")
+    return ranked
+
+
+def graph(tree: Tree, words: Sequence[str]) -> Graph:
+    phrases, leaves = iter(phrase_ids(tree)), leaf_ids(tree)
+    nodes: list[Node] = []
+    edges: list[Edge] = []
+    above: list[str] = []
+    for place, opening, closing in tree.walk():
+        branch = [_phrase(next(phrases), tree.on_words(phrase)) for phrase in opening]
+        for node in (*branch, _leaf(leaves[place], tree, place, words)):
+            if above:
+                edges.append(Edge(above[-1], node.id, slot(node.id, PARENT), "branch"))
+            nodes.append(node)
+            above.append(node.id)
+        del above[-1 - closing :]
+    return Graph(tuple(nodes), tuple(edges))
+
+
+def _phrase(node: str, words: Bracket) -> Node:
+    if node == ROOT:
+        return Node(ROOT, words.label or "TOP", "root")
+    return Node(node, words.label, "phrase", tuple(range(*words.span)), {LABEL: words.label})
+
+
+def _leaf(node: str, tree: Tree, place: int, words: Sequence[str]) -> Node:
+    (tag, empty), word = tree.leaves[place], tree.words_before[place]
+    if empty:
+        return Node(node, empty, "empty", (), {LABEL: empty})
+    return Node(node, words[word], "word", (word,), {TAG: tag} if tag else {}, tag)

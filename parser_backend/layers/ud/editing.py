@@ -1,4 +1,4 @@
-"""Gestures in the picture and the table.
+"""Edits in the picture and the table. The enhanced graph follows the basic tree.
 
 | Action | Nodes | Key | Value |
 |---|---|---|---|
@@ -11,26 +11,219 @@
 | `remove-empty` | empty node | | |
 """
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
 
 from parser_backend.graph import slot
 from parser_backend.guidance import Verdict
 from parser_backend.layers.base import Edit
 from parser_backend.layers.ud import enhanced
-from parser_backend.layers.ud.attaching import attach, detach, relabel
 from parser_backend.layers.ud.enhanced import UNSPECIFIED, Dep, read_deps, write_deps
-from parser_backend.layers.ud.features import sort_features
-from parser_backend.layers.ud.ids import RANGE, TOP, Id
-from parser_backend.layers.ud.table import Table
-from parser_backend.layers.ud.value import BLANK, Analysis, Row
+from parser_backend.layers.ud.inventory import universal
+from parser_backend.layers.ud.value import (
+    BLANK,
+    RANGE,
+    TOP,
+    EmptyNode,
+    Id,
+    Range,
+    Row,
+    UdAnalysis,
+    sort_features,
+)
 from parser_backend.problem import InputError, unknown_name
+
+# An analysis while it is being changed, with the enhanced graph following the basic tree.
+
+
+_COPY_OF = re.compile(r"(?<![^|])CopyOf=([0-9]+)(?![^|])")
+
+
+@dataclass
+class EditableTable:
+    """The rows of words and empty nodes, and the `forms` of the latter."""
+
+    rows: dict[Id, Row]
+    forms: dict[Id, str]
+
+    @classmethod
+    def thaw(cls, value: UdAnalysis) -> Self:
+        forms = {Id(node.after, node.rank): node.form for node in value.empty_nodes}
+        return cls(enhanced.rows_by_id(value), forms)
+
+    def freeze(self, ranges: Iterable[Range]) -> UdAnalysis:
+        rows = sorted(self.rows.items())
+        return UdAnalysis(
+            tuple(row for id, row in rows if not id.rank),
+            tuple(ranges),
+            tuple(
+                EmptyNode(id.number, id.rank, self.forms[id], row) for id, row in rows if id.rank
+            ),
+        )
+
+    @property
+    def is_enhanced(self) -> bool:
+        return enhanced.is_enhanced(self.rows)
+
+    @property
+    def is_connected(self) -> bool:
+        return not enhanced.unreached(self.rows)
+
+    def head(self, word: Id) -> Id | None:
+        number = self.rows[word].head
+        return None if number is None else Id(number)
+
+    def roots(self) -> list[Id]:
+        return sorted(id for id, row in self.rows.items() if row.head == 0 and not id.rank)
+
+    def ancestors(self, word: Id) -> list[Id]:
+        """The words above this one, nearest first. A cycle is followed once."""
+        path = [word]
+        while (head := self.head(path[-1])) and head in self.rows and head not in path:
+            path.append(head)
+        return path[1:]
+
+    def edges(self, node: Id) -> tuple[Dep, ...]:
+        return read_deps(self.rows[node].deps).edges
+
+    def set_edges(self, node: Id, edges: Iterable[Dep]) -> None:
+        row = self.rows[node]
+        before = read_deps(row.deps)
+        if (edges := tuple(edges)) != before.edges:
+            self.rows[node] = row._replace(deps=write_deps(edges, before.unreadable))
+
+    def move(self, word: Id, head: Id | None, label: str) -> None:
+        """Set a word's basic arc. Its twin follows, and keeps its case marker if it can."""
+        old = self.rows[word]
+        new = old._replace(head=head.number if head else None, deprel=label)
+        self.rows[word] = new
+        twin, basic = enhanced.twin(old), enhanced.basic_edge(new)
+        edges = [edge for edge in self.edges(word) if edge != twin]
+        if basic and twin and universal(label) == universal(old.deprel):
+            basic = basic._replace(label=label + twin.label.removeprefix(old.deprel))
+        if basic and self.is_enhanced and (twin or old.head is None or not edges):
+            edges.append(basic)
+        self.set_edges(word, edges)
+
+    def enhance(self) -> None:
+        """Start the enhanced graph as a copy of the basic tree, unless there is one."""
+        if not self.is_enhanced:
+            for word, row in self.rows.items():
+                self.set_edges(word, filter(None, [enhanced.basic_edge(row)]))
+
+    def reconnect(self) -> list[Id]:
+        """Give an enhanced edge to just enough nodes that the root reaches all. Returns them."""
+
+        def urgency(node: Id) -> tuple[bool, bool, int]:
+            return bool(self.edges(node)), not node.rank, len(self.ancestors(node))
+
+        mended: list[Id] = []
+        while lost := [node for node in enhanced.unreached(self.rows) if node not in mended]:
+            node = min(lost, key=urgency)
+            edge = self._anchor(lost) if node.rank else enhanced.basic_edge(self.rows[node])
+            self.set_edges(node, filter(None, [*self.edges(node), edge]))
+            mended.append(node)
+        return [node for node in mended if self.edges(node)]
+
+    def renumbered(self, ids: Mapping[Id, Id], kept: Iterable[Id] | None = None) -> "EditableTable":
+        """The rows of `kept` under their new `ids`. Edges from nodes without one are dropped."""
+        ids = {TOP: TOP, **ids}
+        table = EditableTable({}, {})
+        for old in [id for id in self.rows if id in ids] if kept is None else kept:
+            new, row = ids[old], self.rows[old]
+            head = None if row.head is None else ids.get(Id(row.head))
+            misc = _COPY_OF.sub(lambda m: f"CopyOf={ids.get(Id(int(m[1])), -1)}", row.misc)
+            table.rows[new] = row._replace(head=head.number if head else None, misc=misc)
+            moved = (Dep(ids[e.head], e.label) for e in self.edges(old) if e.head in ids)
+            table.set_edges(new, (edge for edge in moved if edge.head != new))
+            if old.rank:
+                table.forms[new] = self.forms[old]
+        return table
+
+    def _anchor(self, lost: list[Id]) -> Dep:
+        """Where an empty node hangs when nothing better is known."""
+        root = next((word for word in self.roots() if word not in lost), None)
+        return Dep(root, UNSPECIFIED) if root else Dep(TOP, "root")
+
+
+# Changes to basic arcs that leave a tree a tree.
+
+
+def attach(table: EditableTable, dependent: Id, head: Id, label: str = "") -> None:
+    """Put a word under a head.
+
+    A head that lay under the word first takes the word's place. A new root takes the old root as
+    a dependent. An arc that is thereby reversed keeps its label.
+    """
+    _require_word(dependent)
+    if head.rank:
+        raise InputError("an empty node can be a head only in the enhanced graph")
+    if head == dependent:
+        raise InputError("a word cannot be its own head")
+    was_connected = table.is_connected
+    place, role = table.head(dependent), table.rows[dependent].deprel
+    if head == TOP:
+        for root in table.roots():
+            if root != dependent:
+                _move(table, root, dependent, role if place == root else UNSPECIFIED)
+    elif dependent in table.ancestors(head):
+        if table.head(head) == dependent:
+            label = label or table.rows[head].deprel
+        _move(table, head, None if place == head else place, role)
+    _move(table, dependent, head, label or role)
+    if was_connected:
+        table.reconnect()
+
+
+def detach(table: EditableTable, word: Id) -> None:
+    _require_word(word)
+    table.move(word, None, BLANK)
+
+
+def _relabel(table: EditableTable, word: Id, label: str) -> None:
+    """To call a word `root` is to make it the root."""
+    _require_word(word)
+    if universal(label) == "root":
+        attach(table, word, TOP, label)
+    else:
+        table.move(word, table.head(word), label)
+
+
+def follow(value: UdAnalysis, rows: Sequence[Row]) -> UdAnalysis:
+    """`value` with these rows for its words, and its enhanced graph following their arcs."""
+    table = EditableTable.thaw(value)
+    was_connected = table.is_connected
+    for word, row in ((Id(number), row) for number, row in enumerate(rows, 1)):
+        if (row.head, row.deprel) != (table.rows[word].head, table.rows[word].deprel):
+            table.move(word, None if row.head is None else Id(row.head), row.deprel)
+        table.rows[word] = row._replace(deps=table.rows[word].deps)
+    if was_connected:
+        table.reconnect()
+    return table.freeze(value.ranges)
+
+
+def _move(table: EditableTable, word: Id, head: Id | None, label: str) -> None:
+    """Move a word, and see that it is labelled `root` just if it is the root."""
+    if (head == TOP) != (universal(label) == "root"):
+        label = "root" if head == TOP else UNSPECIFIED
+    table.move(word, head, label)
+
+
+def _require_word(node: Id) -> None:
+    if node == TOP:
+        raise InputError("the root cannot be a dependent")
+    if node.rank:
+        raise InputError("an empty node has a head only in the enhanced graph")
+
 
 _NO_RANGES = "a range cannot be a head or a dependent: choose one of its words"
 
 
-def apply(value: Analysis, edit: Edit) -> Analysis:
+def apply(value: UdAnalysis, edit: Edit) -> UdAnalysis:
     action = edit.chosen_from(_ACTIONS, "UD edit")
-    table = Table.thaw(value)
+    table = EditableTable.thaw(value)
     nodes = [_find(table, node) for node in edit.nodes]
     action(table, edit._replace(value=" ".join(edit.value.split())), *nodes)
     return table.freeze(value.ranges)
@@ -52,7 +245,7 @@ def verdict(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> 
     return Verdict(meant & after.keys(), [pair for pair in everything.rejected if pair[0] in meant])
 
 
-def _find(table: Table, node: str) -> Id:
+def _find(table: EditableTable, node: str) -> Id:
     if node.startswith(RANGE):
         raise InputError(_NO_RANGES)
     found = next((id for id in (TOP, *table.rows) if id.node == node), None)
@@ -61,15 +254,15 @@ def _find(table: Table, node: str) -> Id:
     return found
 
 
-def _attach(table: Table, edit: Edit, dependent: Id, head: Id) -> None:
+def _attach(table: EditableTable, edit: Edit, dependent: Id, head: Id) -> None:
     attach(table, dependent, head, _label(edit.value))
 
 
-def _detach(table: Table, edit: Edit, dependent: Id) -> None:
+def _detach(table: EditableTable, edit: Edit, dependent: Id) -> None:
     detach(table, dependent)
 
 
-def _set(table: Table, edit: Edit, node: Id) -> None:
+def _set(table: EditableTable, edit: Edit, node: Id) -> None:
     keys = (*Row._fields, "form") if node.rank else Row._fields
     if node == TOP:
         raise InputError("the root has no columns to set")
@@ -83,13 +276,13 @@ def _set(table: Table, edit: Edit, node: Id) -> None:
     elif edit.key == "head":
         _set_head(table, node, cell)
     elif edit.key == "deprel":
-        relabel(table, node, _label(cell))
+        _relabel(table, node, _label(cell))
     else:
         tidy = _TIDY.get(edit.key, str)
         table.rows[node] = table.rows[node]._replace(**{edit.key: tidy(cell)})  # type: ignore[arg-type]
 
 
-def _set_head(table: Table, word: Id, cell: str) -> None:
+def _set_head(table: EditableTable, word: Id, cell: str) -> None:
     head = Id.parse(cell)
     if cell == BLANK:
         detach(table, word)
@@ -101,7 +294,7 @@ def _set_head(table: Table, word: Id, cell: str) -> None:
         raise InputError(f"there is no word `{cell}`: write a word's ID, or 0 for the root")
 
 
-def _attach_enhanced(table: Table, edit: Edit, dependent: Id, head: Id) -> None:
+def _attach_enhanced(table: EditableTable, edit: Edit, dependent: Id, head: Id) -> None:
     if dependent in (TOP, head):
         raise InputError("an edge leads to a word or an empty node, from another node")
     label = _label(edit.value) or ("root" if head == TOP else UNSPECIFIED)
@@ -109,7 +302,7 @@ def _attach_enhanced(table: Table, edit: Edit, dependent: Id, head: Id) -> None:
     table.set_edges(dependent, [*table.edges(dependent), Dep(head, label)])
 
 
-def _remove_edge(table: Table, edit: Edit, head: Id, dependent: Id) -> None:
+def _remove_edge(table: EditableTable, edit: Edit, head: Id, dependent: Id) -> None:
     row = table.rows.get(dependent, Row())
     if edit.key == "secondary":
         edges = set(read_deps(row.deps).edges)
@@ -121,14 +314,14 @@ def _remove_edge(table: Table, edit: Edit, head: Id, dependent: Id) -> None:
     raise InputError(f"there is no such edge from {head} to {dependent}")
 
 
-def _add_empty(table: Table, edit: Edit, after: Id) -> None:
+def _add_empty(table: EditableTable, edit: Edit, after: Id) -> None:
     table.enhance()
     _shift_ranks(table, after, +1)
     new = Id(after.number, after.rank + 1)
     table.rows[new], table.forms[new] = Row(), edit.value or BLANK
 
 
-def _remove_empty(table: Table, edit: Edit, node: Id) -> None:
+def _remove_empty(table: EditableTable, edit: Edit, node: Id) -> None:
     if not node.rank:
         raise InputError("this is not an empty node: words are changed with the token tools")
     had_dependents = any(edge.head == node for id in table.rows for edge in table.edges(id))
@@ -138,7 +331,7 @@ def _remove_empty(table: Table, edit: Edit, node: Id) -> None:
         table.reconnect()
 
 
-def _shift_ranks(table: Table, after: Id, by: int) -> None:
+def _shift_ranks(table: EditableTable, after: Id, by: int) -> None:
     """Renumber the empty nodes between `after` and the next word."""
     later = {id for id in table.rows if id.number == after.number and id > after}
     shifted = table.renumbered(

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from parser_backend.layers.ud.ids import TOP, Id
-from parser_backend.layers.ud.value import BLANK, Analysis, Row
+from parser_backend.layers.ud.value import BLANK, TOP, Id, Row, UdAnalysis
 
 UNSPECIFIED = "dep"
 
@@ -64,7 +63,7 @@ def twin(row: Row) -> Dep | None:
     return next(longer, None)
 
 
-def rows_by_id(value: Analysis) -> dict[Id, Row]:
+def rows_by_id(value: UdAnalysis) -> dict[Id, Row]:
     """Words and empty nodes, in sentence order."""
     rows = dict(zip(_word_ids(len(value.words)), value.words, strict=True))
     if not value.empty_nodes:

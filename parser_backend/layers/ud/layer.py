@@ -1,4 +1,4 @@
-"""The UD layer's answers to the questions that every layer is asked."""
+"""The UD layer."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
@@ -16,21 +16,23 @@ from parser_backend.layers.base import (
     Reading,
     Tally,
 )
-from parser_backend.layers.ud import carrying, checks, editing, graphing, metrics, notation, spacing
+from parser_backend.layers.ud import checks, editing, notation
+from parser_backend.layers.ud.graph import graph
 from parser_backend.layers.ud.inventory import INVENTORY
 from parser_backend.layers.ud.misc import with_misc_of
 from parser_backend.layers.ud.own_labels import own_labels
-from parser_backend.layers.ud.refereeing import UdReferee
-from parser_backend.layers.ud.value import BLANK, Analysis
+from parser_backend.layers.ud.retokenising import carry, join
+from parser_backend.layers.ud.scoring import UdReferee, claims, excuse_lemmas
+from parser_backend.layers.ud.value import BLANK, UdAnalysis, empty
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
-    from parser_backend.model import Scores
+    from parser_backend.model.network import Scores
 
 
-class UniversalDependencies(Layer[Analysis]):
+class UniversalDependencies(Layer[UdAnalysis]):
     """Its notation is CoNLL-U's token lines. `editing` lists its gestures.
 
     >>> layer, sentence = UniversalDependencies(), Sentence.from_forms(["Birds", "sing"])
@@ -47,28 +49,28 @@ class UniversalDependencies(Layer[Analysis]):
     inventory = INVENTORY
     guides = ("gfl",)
 
-    def empty(self, sentence: Sentence) -> Analysis:
-        return spacing.empty(sentence)
+    def empty(self, sentence: Sentence) -> UdAnalysis:
+        return empty(sentence)
 
-    def interpret(self, text: str, sentence: Sentence) -> Reading[Analysis]:
+    def interpret(self, text: str, sentence: Sentence) -> Reading[UdAnalysis]:
         return notation.read(text, sentence)
 
-    def write(self, value: Analysis, sentence: Sentence) -> str:
+    def write(self, value: UdAnalysis, sentence: Sentence) -> str:
         return notation.write(value, sentence)
 
     def check(
-        self, value: Analysis, sentence: Sentence, conventions: Conventions
+        self, value: UdAnalysis, sentence: Sentence, conventions: Conventions
     ) -> Iterable[Problem]:
         return checks.check(value, sentence, conventions)
 
-    def restore(self, text: str, sentence: Sentence) -> Analysis | None:
+    def restore(self, text: str, sentence: Sentence) -> UdAnalysis | None:
         return notation.restore(text, sentence)
 
-    def is_sound(self, value: Analysis, sentence: Sentence, conventions: Conventions) -> bool:
+    def is_sound(self, value: UdAnalysis, sentence: Sentence, conventions: Conventions) -> bool:
         return checks.is_sound(value, sentence, conventions)
 
-    def graph(self, value: Analysis, sentence: Sentence) -> Graph:
-        return graphing.graph(value, sentence)
+    def graph(self, value: UdAnalysis, sentence: Sentence) -> Graph:
+        return graph(value, sentence)
 
     def edit(
         self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
@@ -79,54 +81,57 @@ class UniversalDependencies(Layer[Analysis]):
     def referee(self) -> UdReferee:
         return UdReferee(self)
 
-    def claims(self, value: Analysis, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
-        return metrics.claims(value)
+    def claims(self, value: UdAnalysis, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
+        return claims(value)
 
     def tally(
         self, gold: Mapping[str, Collection[Claim]], found: Mapping[str, Collection[Claim]]
     ) -> dict[str, Tally]:
-        lemmas = metrics.excuse_lemmas(gold["lemma"], found["lemma"])
+        lemmas = excuse_lemmas(gold["lemma"], found["lemma"])
         return super().tally(gold, {**found, "lemma": lemmas})
 
     def predict(
-        self, scores: "Scores", sentence: Sentence, fixed: Analysis | None
-    ) -> Prediction[Analysis]:
+        self, scores: "Scores", sentence: Sentence, fixed: UdAnalysis | None
+    ) -> Prediction[UdAnalysis]:
         from parser_backend.layers.ud import prediction
 
         return prediction.predict(scores, sentence, fixed)
 
-    def inherit(self, predicted: Analysis, replaced: Analysis) -> Analysis:
+    def inherit(self, predicted: UdAnalysis, replaced: UdAnalysis) -> UdAnalysis:
         return with_misc_of(predicted, replaced)
 
     def mend(
-        self, scores: "Scores", sentence: Sentence, value: Analysis, open_slots: Collection[str]
-    ) -> Prediction[Analysis]:
-        from parser_backend.layers.ud.prediction.mending import mend
+        self, scores: "Scores", sentence: Sentence, value: UdAnalysis, open_slots: Collection[str]
+    ) -> Prediction[UdAnalysis]:
+        from parser_backend.layers.ud.prediction import mend
 
         return mend(scores, sentence, value, open_slots)
 
     def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
         return editing.verdict(edit, before, after)
 
-    def is_partial(self, value: Analysis, sentence: Sentence) -> bool:
+    def is_partial(self, value: UdAnalysis, sentence: Sentence) -> bool:
         return any(row.head is None or BLANK in (row.upos, row.deprel) for row in value.words)
 
-    def rewrite(self, text: str, value: Analysis, sentence: Sentence) -> str:
+    def rewrite(self, text: str, value: UdAnalysis, sentence: Sentence) -> str:
         return notation.rewrite(text, value, sentence)
 
     def carry(
-        self, value: Analysis, change: Retokenisation, text: str | None = None
-    ) -> Carried[Analysis]:
-        carried = carrying.carry(value, change)
+        self, value: UdAnalysis, change: Retokenisation, text: str | None = None
+    ) -> Carried[UdAnalysis]:
+        carried = carry(value, change)
         return replace(carried, text=notation.rewrite(text or "", carried.value, change.new))
 
     def join(
-        self, first: tuple[Analysis, Sentence], second: tuple[Analysis, Sentence], joined: Sentence
-    ) -> Carried[Analysis]:
-        return carrying.join(first, second, joined)
+        self,
+        first: tuple[UdAnalysis, Sentence],
+        second: tuple[UdAnalysis, Sentence],
+        joined: Sentence,
+    ) -> Carried[UdAnalysis]:
+        return join(first, second, joined)
 
     def lemmas(self, text: str) -> Collection[str]:
         return set(text.split("\t")[2::9])
 
-    def labels(self, value: Analysis) -> Mapping[str, Collection[str]]:
+    def labels(self, value: UdAnalysis) -> Mapping[str, Collection[str]]:
         return own_labels(value)

@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from parser_backend.layers.ud import spacing
-from parser_backend.layers.ud.value import BLANK, Analysis, Range, Row
+from parser_backend.layers.ud.value import BLANK, Range, Row, UdAnalysis, has_space, with_space
 
 
 def merged(given: str, own: str) -> str:
@@ -17,10 +16,10 @@ def merged(given: str, own: str) -> str:
     added = [entry for entry in own.split("|") if entry not in (BLANK, *given.split("|"))]
     keys = {entry.partition("=")[0] for entry in added}
     kept = [entry for entry in given.split("|") if entry.partition("=")[0] not in keys]
-    return spacing.with_space("|".join([*kept, *added]), spacing.has_space(own))
+    return with_space("|".join([*kept, *added]), has_space(own))
 
 
-def with_misc_of(value: Analysis, given: Analysis) -> Analysis:
+def with_misc_of(value: UdAnalysis, given: UdAnalysis) -> UdAnalysis:
     """`value`, with the MISC cells of another analysis of the same words."""
     pairs = zip(value.words, given.words, strict=True)
     words = tuple(row._replace(misc=_kept(old.misc, row.misc)) for row, old in pairs)
@@ -34,4 +33,4 @@ def with_misc_of(value: Analysis, given: Analysis) -> Analysis:
 
 def _kept(given: str, own: str) -> str:
     """Only the file knows whether a space follows the last word."""
-    return merged(given, own if spacing.has_space(given) else spacing.with_space(own, False))
+    return merged(given, own if has_space(given) else with_space(own, False))

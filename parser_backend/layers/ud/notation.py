@@ -1,27 +1,152 @@
 """An analysis as CoNLL-U's token lines, and back."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from itertools import accumulate
 from operator import itemgetter
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from parser_backend.graph import word_id
 from parser_backend.layers.base import Mention, Reading
-from parser_backend.layers.ud.ids import RANGE, Id, range_id
-from parser_backend.layers.ud.lines import (
-    COLUMNS,
-    Kind,
-    TokenLine,
-    cut_lines,
-    misnumbering,
-    numbered,
+from parser_backend.layers.ud.value import (
+    BLANK,
+    RANGE,
+    EmptyNode,
+    Id,
+    Range,
+    Row,
+    UdAnalysis,
+    empty,
+    range_id,
 )
-from parser_backend.layers.ud.spacing import empty
-from parser_backend.layers.ud.value import BLANK, Analysis, EmptyNode, Range, Row
-from parser_backend.problem import Place, Problem
+from parser_backend.problem import LINE_BREAK, Place, Problem
 from parser_backend.sentence import Sentence
+
+# CoNLL-U's token lines, cut into cells. Both the notation and the file format read them.
+
+
+COLUMNS = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
+
+Kind = Literal["word", "range", "empty"]
+
+_KINDS: dict[str | None, Kind] = {None: "word", "-": "range", ".": "empty"}
+_ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
+_SPACED_CELL = re.compile(r"[^ \t]+")
+_WIDELY_SPACED_CELL = re.compile(r"[^ \t]+(?: [^ \t]+)*")
+
+
+class TokenLine(NamedTuple):
+    """`first` and `second` are the numbers in its ID: 3 and 0, or 3 and 4 for `3-4` and `3.4`."""
+
+    number: int
+    kind: Kind
+    first: int
+    second: int
+    cells: list[str]
+    text: str
+
+    @property
+    def form(self) -> str:
+        return self.cells[1]
+
+    @property
+    def places(self) -> list[Place]:
+        return [Place(self.number, start + 1, len(cell)) for start, cell in _cut(self.text)]
+
+    def problem(self, column: str, message: str, *fixes: str) -> Problem:
+        return Problem("error", message, self.places[COLUMNS.index(column)], fixes=fixes)
+
+
+def _numbered(text: str, start: int = 1) -> Iterator[tuple[int, str]]:
+    return enumerate(LINE_BREAK.split(text), start)
+
+
+def cut_lines(lines: Iterable[tuple[int, str]]) -> tuple[list[TokenLine], list[Problem]]:
+    """The lines that have an ID and ten cells, and a problem for each other that is not blank.
+
+    >>> lines, problems = cut_lines([(1, "1 Hi hi INTJ _ _ 0 root _ _"), (2, "2 !")])
+    >>> lines[0].cells[3], problems[0].message
+    ('INTJ', 'this line has 2 columns, not 10: separate them with tabs, and write `_` for a blank')
+    """
+    cut, problems = [], []
+    for number, line in lines:
+        text = line.rstrip(" \t")
+        cells = text.split("\t")
+        if len(cells) != len(COLUMNS) or " " in text or "" in cells:
+            cells = [cell.strip(" ") or BLANK for _, cell in _cut(text)]
+        if len(cells) == len(COLUMNS) and (id := _read_id(cells[0])):
+            cut.append(TokenLine(number, *id, cells, text))
+        elif line.strip():
+            problems.append(_unreadable(number, cells, text))
+    return cut, problems
+
+
+def misnumbering(lines: list[TokenLine]) -> Problem | None:
+    """The first ID that is out of sequence, if any is."""
+    words = rank = range_end = 0
+    for line in lines:
+        if line.kind == "word":
+            words, rank = words + 1, 0
+            due = str(words)
+        elif line.kind == "empty":
+            rank += 1
+            due = f"{words}.{rank}"
+        elif words < range_end:
+            return line.problem("id", f"the range `{line.cells[0]}` overlaps the one before it")
+        else:
+            range_end = max(line.second, words + 2)
+            due = f"{words + 1}-{range_end}"
+        if line.cells[0] != due:
+            message = f"the ID `{line.cells[0]}` is out of sequence: `{due}` is due here"
+            return line.problem("id", message, due)
+    if words < range_end:
+        last = next(line for line in reversed(lines) if line.kind == "range")
+        return last.problem("id", f"the range `{last.cells[0]}` runs past the last word")
+    return None
+
+
+@lru_cache(maxsize=1 << 12)
+def _read_id(cell: str) -> tuple[Kind, int, int] | None:
+    match = _ID.fullmatch(cell)
+    return (_KINDS[match[2]], int(match[1]), int(match[3] or 0)) if match else None
+
+
+def _unreadable(number: int, cells: list[str], text: str) -> Problem:
+    if cells[0].startswith("#"):
+        message = "a comment cannot stand among the words: it belongs in the sentence's metadata"
+        return Problem("error", message, Place(number, 1, len(text)), fixes=("",))
+    if len(cells) != len(COLUMNS):
+        count = "1 column" if len(cells) == 1 else f"{len(cells)} columns"
+        advice = "separate them with tabs, and write `_` for a blank"
+        message = f"this line has {count}, not 10: {advice}"
+        return Problem("error", message, Place(number, 1, len(text)))
+    advice = "write `3` for a word, `3-4` for a range or `3.1` for an empty node"
+    place = Place(number, text.find(cells[0]) + 1 or 1, len(cells[0]))
+    return Problem("error", f"`{cells[0]}` is not an ID: {advice}", place)
+
+
+def _cut(text: str) -> list[tuple[int, str]]:
+    """Each cell with its offset: cut at tabs, else at wide gaps, else at any white space."""
+    cells = text.split("\t")
+    if len(cells) != len(COLUMNS):
+        spaced, wide = (
+            [(match.start(), match[0]) for match in pattern.finditer(text)]
+            for pattern in (_SPACED_CELL, _WIDELY_SPACED_CELL)
+        )
+        if len(wide) == len(COLUMNS):
+            return wide
+        # Among tabs, a space inside a cell must not make up for a missing column.
+        if len(cells) == 1 or (len(spaced) == len(COLUMNS) and _could_be_head(spaced[6][1])):
+            return spaced
+    starts = accumulate((len(cell) + 1 for cell in cells), initial=0)
+    return list(zip(starts, cells, strict=False))
+
+
+def _could_be_head(cell: str) -> bool:
+    return cell == BLANK or cell.isdecimal()
+
 
 T = TypeVar("T")
 
@@ -32,7 +157,7 @@ _FEATURES = ("id", None, *COLUMNS[2:])
 _USE_TOKEN_TOOLS = "every layer shares the tokens, so change them with the token tools"
 
 
-class Entry(NamedTuple):
+class NotationRow(NamedTuple):
     """What one line says. `id` is CoNLL-U's, and `node` the graph's."""
 
     kind: Kind
@@ -53,28 +178,30 @@ class Entry(NamedTuple):
         return self.id, self.form, lemma, upos, xpos, feats, written, deprel, deps, misc
 
 
-def entries(value: Analysis, sentence: Sentence) -> list[Entry]:
+def entries(value: UdAnalysis, sentence: Sentence) -> list[NotationRow]:
     """Words, ranges and empty nodes in the order of their lines."""
     rows = value.words
-    words = [Entry("word", *_names(n), form, rows[n]) for n, form in enumerate(sentence.words)]
+    words = [
+        NotationRow("word", *_names(n), form, rows[n]) for n, form in enumerate(sentence.words)
+    ]
     return _interleaved(words, _other_entries(value, sentence))
 
 
-def write(value: Analysis, sentence: Sentence) -> str:
+def write(value: UdAnalysis, sentence: Sentence) -> str:
     return "\n".join(written_lines(value, sentence))
 
 
-def written_lines(value: Analysis, sentence: Sentence) -> list[str]:
+def written_lines(value: UdAnalysis, sentence: Sentence) -> list[str]:
     rows = value.words
     words = [_line(n + 1, form, rows[n]) for n, form in enumerate(sentence.words)]
     others = [(after, _line(e.id, e.form, e.row)) for after, e in _other_entries(value, sentence)]
     return _interleaved(words, others)
 
 
-def rewrite(text: str, value: Analysis, sentence: Sentence) -> str:
+def rewrite(text: str, value: UdAnalysis, sentence: Sentence) -> str:
     """`value` in the layout of `text`, whose lines stay as typed unless their cells differ."""
-    lines, _ = cut_lines(numbered(text))
-    typed = dict(numbered(text))
+    lines, _ = cut_lines(_numbered(text))
+    typed = dict(_numbered(text))
     as_typed = {tuple(line.cells): typed[line.number] for line in lines}
     written = [as_typed.get(e.cells) or "\t".join(e.cells) for e in entries(value, sentence)]
     for number, line in typed.items():
@@ -83,10 +210,10 @@ def rewrite(text: str, value: Analysis, sentence: Sentence) -> str:
     return "\n".join(written)
 
 
-def read(text: str, sentence: Sentence) -> Reading[Analysis]:
+def read(text: str, sentence: Sentence) -> Reading[UdAnalysis]:
     if not text.strip():
         return Reading(empty(sentence))
-    lines, problems = cut_lines(numbered(text))
+    lines, problems = cut_lines(_numbered(text))
     mentions = tuple(mention for line in lines for mention in _mentions(line))
     if not problems:
         misnumbered = misnumbering(lines)
@@ -96,7 +223,7 @@ def read(text: str, sentence: Sentence) -> Reading[Analysis]:
     return Reading(value, tuple(problems), mentions)
 
 
-def restore(text: str, sentence: Sentence) -> Analysis | None:
+def restore(text: str, sentence: Sentence) -> UdAnalysis | None:
     """The value of what `write` gave, which needs no more than a look at its forms and heads."""
     lines = [line.split("\t") for line in text.split("\n")]
     forms = tuple([cells[1] for cells in lines if len(cells) == _WIDTH and cells[0].isdecimal()])
@@ -106,7 +233,7 @@ def restore(text: str, sentence: Sentence) -> Analysis | None:
     return read(text, sentence).value
 
 
-def interpret(lines: Iterable[Sequence[str]], sentence: Sentence) -> Analysis:
+def interpret(lines: Iterable[Sequence[str]], sentence: Sentence) -> UdAnalysis:
     """The value of lines, as cells, that fit the sentence and whose heads are readable."""
     words, ranges, empty_nodes = [], [], []
     for id, form, lemma, upos, xpos, feats, head, deprel, deps, misc in lines:
@@ -120,7 +247,7 @@ def interpret(lines: Iterable[Sequence[str]], sentence: Sentence) -> Analysis:
             empty_nodes.append(EmptyNode(after, rank, form, row))
         elif row != _BLANK_ROW:
             ranges.append(Range(sentence.token_numbers[len(words)], row))
-    return Analysis(tuple(words), tuple(ranges), tuple(empty_nodes))
+    return UdAnalysis(tuple(words), tuple(ranges), tuple(empty_nodes))
 
 
 def unreadable_heads(lines: list[TokenLine]) -> list[Problem]:
@@ -138,10 +265,10 @@ def _line(id: int | str, form: str, row: Row) -> str:
     return f"{id}\t{form}\t{lemma}\t{upos}\t{xpos}\t{feats}\t{written}\t{deprel}\t{deps}\t{misc}"
 
 
-def _other_entries(value: Analysis, sentence: Sentence) -> list[tuple[int, Entry]]:
+def _other_entries(value: UdAnalysis, sentence: Sentence) -> list[tuple[int, NotationRow]]:
     """Empty nodes and ranges in their order, each with the number of words before it."""
     others = [
-        (after, Entry("empty", f"{after}.{rank}", Id(after, rank).node, form, row))
+        (after, NotationRow("empty", f"{after}.{rank}", Id(after, rank).node, form, row))
         for after, rank, form, row in value.empty_nodes
         if after <= len(sentence.words)
     ]
@@ -149,7 +276,7 @@ def _other_entries(value: Analysis, sentence: Sentence) -> list[tuple[int, Entry
     for number, token in [pair for pair in enumerate(sentence.tokens) if pair[1].parts]:
         word, row = number + extra_words, ranges.get(number, _BLANK_ROW)
         span = f"{word + 1}-{word + len(token.parts)}"
-        others.append((word, Entry("range", span, range_id(word), token.form, row)))
+        others.append((word, NotationRow("range", span, range_id(word), token.form, row)))
         extra_words += len(token.parts) - 1
     return sorted(others, key=itemgetter(0))
 
@@ -181,7 +308,7 @@ def _mentions(line: TokenLine) -> list[Mention]:
 
 def _other_tokens(lines: list[TokenLine], sentence: Sentence) -> list[Problem]:
     """Where the lines' words and ranges differ from the sentence's."""
-    blank = Analysis((Row(),) * len(sentence.words))
+    blank = UdAnalysis((Row(),) * len(sentence.words))
     due = {entry.id: entry for entry in entries(blank, sentence)}
     problems = []
     for line in lines:

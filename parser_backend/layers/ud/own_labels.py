@@ -4,9 +4,8 @@ from collections.abc import Collection
 
 import regex
 
-from parser_backend.layers.ud.features import split_features
 from parser_backend.layers.ud.inventory import DEPRELS, FEATS, UPOS, universal
-from parser_backend.layers.ud.value import BLANK, Analysis
+from parser_backend.layers.ud.value import BLANK, UdAnalysis, split_features
 
 _OF_OTHER_SCHEMES = {
     *("ART", "CONJ", "PRT", "PUNC", "ROOT", "acomp", "comp", "dobj", "mod", "obj1", "obj2"),
@@ -17,12 +16,12 @@ _OF_OTHER_SCHEMES = {
 _FEATURES = {feature.lower(): feature for feature in FEATS}
 
 
-def own_labels(value: Analysis) -> dict[str, set[str]]:
+def own_labels(value: UdAnalysis) -> dict[str, set[str]]:
     """By label set.
 
     >>> from parser_backend.layers.ud.value import Row
     >>> rows = Row(upos="NUON", deprel="subj"), Row(upos="VERB", deprel="root")
-    >>> found = own_labels(Analysis(rows))
+    >>> found = own_labels(UdAnalysis(rows))
     >>> found["upos"], sorted(found["deprel"])
     ({'VERB'}, ['root', 'subj'])
     """

@@ -1,23 +1,140 @@
 """A layer's own heads and tables, in the model's folder of the layer's name."""
 
-from collections.abc import Callable
+import hashlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from threading import Lock
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_backend.model.manifest import LAYER_MANIFEST, graph_path
-from parser_backend.model.pieces import Vocabulary
-from parser_backend.model.semantic.inputs import Arrays, WordLabels, as_batch, word_inputs
-from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.model.semantic.tables import read_table
-from parser_backend.model.semantic.vectors import WordVectors
-from parser_backend.model.sessions import Session
+from parser_backend.model.manifest import LAYER_MANIFEST, graph_path, read_table
+from parser_backend.model.pieces import PieceVocabulary
+from parser_backend.model.semantic.syntax import Integers, Syntax
+from parser_backend.model.session import Session
+from parser_backend.model.threads import stepping_aside
 from parser_backend.problem import InputError
-from parser_backend.turns import stepping_aside
+
+# What words mean out of context, which the encoder's last layer has traded for syntax.
+
+
+_FILE = "pieces.npy"
+
+STEPS_PER_UNIT = 32
+"""The table holds small integers, in this many steps to a standard deviation."""
+
+_in_use: WeakValueDictionary[tuple[bytes, PieceVocabulary], "WordVectors"] = WeakValueDictionary()
+
+
+class WordVectors:
+    """The encoder's own embeddings of word pieces, in fewer dimensions."""
+
+    def __init__(self, table: NDArray[np.int8], vocabulary: PieceVocabulary) -> None:
+        self.width: int = table.shape[1]
+        self._table = table
+        self._vocabulary = vocabulary
+        self._vector = lru_cache(maxsize=20_000)(self._compute)
+
+    @staticmethod
+    def read(folder: Path, vocabulary: PieceVocabulary) -> "WordVectors":
+        """Layers on one encoder have the same table, and share it."""
+        try:
+            table = np.load(folder / _FILE)
+        except (OSError, ValueError, EOFError) as error:
+            raise InputError(f"{folder / _FILE} cannot be loaded: {error}") from error
+        key = hashlib.sha256(table.tobytes()).digest(), vocabulary
+        return _in_use.get(key) or _in_use.setdefault(key, WordVectors(table, vocabulary))
+
+    def write(self, folder: Path) -> None:
+        np.save(folder / _FILE, self._table)
+
+    def of(self, texts: Sequence[str]) -> NDArray[np.float32]:
+        """A row for each word or short phrase."""
+        return np.array([self._vector(text) for text in texts])
+
+    def _compute(self, text: str) -> NDArray[np.float32]:
+        [word] = self._vocabulary.cut([text])
+        total = self._table[list(word.ids)].sum(axis=0, dtype=np.float32)
+        vector: NDArray[np.float32] = total / np.float32(STEPS_PER_UNIT * len(word.ids) ** 0.5)
+        return vector
+
+
+# Words and the paths between them as the arrays that heads take. Training shares this.
+
+
+Arrays: TypeAlias = Mapping[str, NDArray[Any]]
+
+UNKNOWN = 0
+"""The number of every label that is not listed."""
+
+_LONGEST_PATH = 4
+"""Up or down the dependency tree."""
+_GAPS = np.array([-20, -12, -7, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 8, 13, 21])
+
+PATHS = (_LONGEST_PATH + 1) ** 2
+GAPS = len(_GAPS)
+"""The highest numbers that `pair_inputs` gives to a path and to a gap."""
+
+
+@dataclass(frozen=True)
+class WordLabels:
+    """The labels of words that the heads have an embedding for, numbered from 1."""
+
+    lemmas: Mapping[str, int]
+    word_classes: Mapping[str, int]
+    dependencies: Mapping[str, int]
+
+
+def numbers_of(labels: Iterable[str], numbers: Mapping[str, int]) -> Integers:
+    """
+    >>> numbers_of(["NOUN", "INTJ"], {"NOUN": 1}).tolist()
+    [1, 0]
+    """
+    return np.array([numbers.get(label, UNKNOWN) for label in labels], dtype=np.int64)
+
+
+def word_inputs(syntax: Syntax, labels: WordLabels, vectors: WordVectors) -> Arrays:
+    """What the context network reads, by word."""
+    markers = syntax.dependent_by("case", "mark")
+    marking = (syntax.lemmas[markers[n]] if n in markers else "" for n in range(len(syntax.words)))
+    return {
+        "states": syntax.states,
+        "spellings": vectors.of(syntax.keys),
+        "lemmas": numbers_of(syntax.lemmas, labels.lemmas),
+        "markers": numbers_of(marking, labels.lemmas),
+        "word_classes": numbers_of(syntax.word_classes, labels.word_classes),
+        "dependencies": numbers_of(syntax.dependencies, labels.dependencies),
+        "parents": np.array(syntax.parents, dtype=np.int64),
+    }
+
+
+def pair_inputs(syntax: Syntax, labels: WordLabels, words: Integers) -> Arrays:
+    """For each pair of these words, which may repeat, how one gets from the first to the second.
+
+    `paths` says how far up and down the tree, `branches` by which dependency the first word's
+    side leaves the summit of the path, and `gaps` how far along the sentence.
+    """
+    shared = syntax.shared_depths(words)
+    rises = np.minimum(syntax.depths[words][:, None] - shared, _LONGEST_PATH)
+    # The -1 that ends a lineage picks the last entry: the word is the summit itself.
+    arcs = np.append(numbers_of(syntax.dependencies, labels.dependencies), UNKNOWN)
+    paths = rises * (_LONGEST_PATH + 1) + rises.T
+    np.fill_diagonal(paths, PATHS)
+    return {
+        "paths": paths,
+        "branches": arcs[syntax.lineages[words[:, None], shared]],
+        "gaps": np.searchsorted(_GAPS, words[None, :] - words[:, None], side="right"),
+    }
+
+
+def as_batch(arrays: Arrays) -> Arrays:
+    """One sentence's arrays as a batch of one."""
+    return {name: array[None] for name, array in arrays.items()}
+
 
 CONTEXT = "context"
 """The head that every layer has: it reads the words, and the others read what it gives."""
@@ -35,7 +152,7 @@ class LayerManifest:
 class LayerHeads:
     """Each file is loaded once, when it is first needed. Several threads may ask at once."""
 
-    def __init__(self, folder: Path, encoder: str, vocabulary: Vocabulary) -> None:
+    def __init__(self, folder: Path, encoder: str, vocabulary: PieceVocabulary) -> None:
         manifest = read_table(folder, LAYER_MANIFEST, LayerManifest)
         if manifest.encoder != encoder:
             raise InputError(

@@ -1,19 +1,86 @@
-"""What the UD heads make of a sentence, as the heads of the semantic layers read it."""
+"""The words and the predicted UD tree of a sentence, as the semantic heads read them."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Self, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from parser_backend.decoding.trees import best_tree
 from parser_backend.model.pieces import pad
-from parser_backend.model.semantic.words import Span, Word, visible_words, without_clitic
 from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
-    from parser_backend.model.scores import LabelScores, Scores
+    from parser_backend.model.network import LabelScores, Scores
+
+# The words of a sentence that can carry meaning, and stretches of them.
+
+
+_MARKUP = re.compile(r"</?[a-z]+(?: [\w-]+=\"[^\"<>]*\")*/?>")
+_CLITIC = re.compile(r"(?<=\w)(?:n't|'(?:s|m|d|re|ve|ll))$")
+
+
+class ContentWord(NamedTuple):
+    """`number` is its place in the sentence. A `glued` word has no space before it."""
+
+    number: int
+    form: str
+    glued: bool
+
+    @property
+    def key(self) -> str:
+        """The spelling by which it is looked up."""
+        return self.form.lower().replace("’", "'")
+
+
+class ContentSpan(NamedTuple):
+    """A stretch of the visible words."""
+
+    start: int
+    stop: int
+
+    @property
+    def places(self) -> range:
+        return range(self.start, self.stop)
+
+
+def visible_words(sentence: Sentence) -> list[ContentWord]:
+    """The words less any XML markup, which corpora of scientific articles are full of.
+
+    >>> sentence = Sentence.from_forms(["in", "<", "i", ">vivo</", "i", ">"], "in <i>vivo</i>")
+    >>> visible_words(sentence)
+    [Word(number=0, form='in', glued=False), Word(number=3, form='vivo', glued=False)]
+    """
+    hidden = {at for tag in _MARKUP.finditer(sentence.text) for at in range(*tag.span())}
+    words: list[ContentWord] = []
+    end = -1
+    for number, form in enumerate(sentence.words):
+        token = sentence.token_of(number)
+        if hidden and not token.parts:
+            form = "".join(char for at, char in enumerate(form, token.start) if at not in hidden)
+        if form.strip():
+            words.append(ContentWord(number, form, glued=token.start <= end))
+            end = token.end
+    return words
+
+
+def spaced_groups(words: Sequence[ContentWord]) -> list[str]:
+    """The words as white space parted them.
+
+    >>> words = [(0, "IL", False), (1, "-6", True), (2, "gene", False)]
+    >>> spaced_groups([ContentWord(*word) for word in words])
+    ['IL-6', 'gene']
+    """
+    return "".join(word.form if word.glued else f" {word.form}" for word in words).split()
+
+
+def without_clitic(key: str) -> str:
+    """For tweet tokens, which keep theirs: `i'm` is `i`."""
+    return _CLITIC.sub("", key)
+
 
 Integers: TypeAlias = NDArray[np.int64]
 
@@ -22,7 +89,7 @@ Integers: TypeAlias = NDArray[np.int64]
 class Syntax:
     """The visible words of a sentence, which all numbers here count. A root is its own parent."""
 
-    words: list[Word]
+    words: list[ContentWord]
     states: NDArray[np.float32]
     lemmas: list[str]
     word_classes: list[str]
@@ -74,7 +141,7 @@ class Syntax:
         depths: Integers = (self.lineages >= 0).sum(axis=1)
         return depths
 
-    def head_of(self, span: Span) -> int:
+    def head_of(self, span: ContentSpan) -> int:
         """The word that is highest in the tree."""
         if span.stop - span.start == 1:
             return span.start
@@ -96,5 +163,5 @@ def _best(scored: "LabelScores") -> list[str]:
     return [scored.labels[column] for column in scored.scores.argmax(axis=1)]
 
 
-def _plain(word: Word, lemma: str) -> str:
+def _plain(word: ContentWord, lemma: str) -> str:
     return without_clitic(lemma.lower().replace("’", "'")).lstrip("#") or word.key

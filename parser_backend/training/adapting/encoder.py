@@ -15,7 +15,7 @@ from parser_backend.item import Item
 from parser_backend.model.manifest import PARSER
 from parser_backend.model.network import Network, States
 from parser_backend.model.pieces import Pieces
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 from parser_backend.training import starting

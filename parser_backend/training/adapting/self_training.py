@@ -5,7 +5,7 @@ from random import Random
 
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.training.adapting.progress import Progress
 from parser_backend.training.adapting.study import Study, annotated
 

@@ -7,16 +7,14 @@ from pathlib import Path
 
 import torch
 
-from parser_backend.layers.amr.aligning.associations import AMR, ASSOCIATIONS, Associations
-from parser_backend.layers.amr.aligning.concepts import ConceptGraph, stem
-from parser_backend.layers.amr.prediction.counts import INVENTORY, Inventory
-from parser_backend.layers.amr.prediction.inputs import Inputs
-from parser_backend.layers.amr.prediction.lexicon import LEXICON, Labels, Lexicon
-from parser_backend.layers.amr.prediction.network import CONCEPTS, RELATIONS
+from parser_backend.layers.amr.concept_graph import ConceptGraph, stem
+from parser_backend.layers.amr.lexical_cues import AMR, ASSOCIATIONS, Associations
+from parser_backend.layers.amr.prediction.counts import INVENTORY, ConceptCounts
+from parser_backend.layers.amr.prediction.lexicon import LEXICON, AmrLabels, AmrLexicon
+from parser_backend.layers.amr.prediction.network import CONCEPTS, RELATIONS, AmrInputs
 from parser_backend.layers.amr.value import Amr
-from parser_backend.model.manifest import graph_path
+from parser_backend.model.manifest import graph_path, read_table, write_table
 from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.model.semantic.tables import read_table, write_table
 from parser_backend.training.adapting.fitting import Course, Loss, Pace
 from parser_backend.training.adapting.progress import Progress
 from parser_backend.training.adapting.rates import FOR_OWN_HEADS
@@ -51,7 +49,7 @@ def adapt(study: Study, progress: Progress) -> bool:
     readings = list(_readings(train, associations))
     if not readings:
         return False
-    old = read_table(start, LEXICON, Lexicon)
+    old = read_table(start, LEXICON, AmrLexicon)
     bare = extending.with_labels(old, readings)
     lexicon = extending.with_more_usages(bare, readings)
     reader = WordReader.restore(encoder.network.layer_heads(AMR), start, Recipe.read().heads[AMR])
@@ -73,7 +71,7 @@ def adapt(study: Study, progress: Progress) -> bool:
     heads.export(max(examples, key=lambda each: len(each.parents)), folder)
     reader.export_context(readings[0].syntax, folder)
     seen = tables.collect_inventory([value for _, value in train], readings)
-    inventory = extending.added_inventories(read_table(start, INVENTORY, Inventory), seen)
+    inventory = extending.added_inventories(read_table(start, INVENTORY, ConceptCounts), seen)
     for name, table in {LEXICON: lexicon, ASSOCIATIONS: associations, INVENTORY: inventory}.items():
         write_table(folder, name, table)
     return True
@@ -104,8 +102,10 @@ def _readings(sembank: _Sembank, associations: Associations) -> Iterator[Reading
             yield reading if len(value.trees) == 1 else replace(reading, certain=covered)
 
 
-def _examples(readings: Sequence[Reading], lexicon: Lexicon, reader: WordReader) -> list[Example]:
-    inputs, examples = Inputs(lexicon, reader.labels, reader.vectors), []
+def _examples(
+    readings: Sequence[Reading], lexicon: AmrLexicon, reader: WordReader
+) -> list[Example]:
+    inputs, examples = AmrInputs(lexicon, reader.labels, reader.vectors), []
     for reading in readings:
         example = example_of(reading, reader.inputs(reading.syntax), lexicon, inputs, dialect=0)
         if reading.certain is not None:
@@ -114,7 +114,7 @@ def _examples(readings: Sequence[Reading], lexicon: Lexicon, reader: WordReader)
     return examples
 
 
-def _restored(reader: WordReader, old: Labels, new: Labels, start: Path) -> AmrHeads:
+def _restored(reader: WordReader, old: AmrLabels, new: AmrLabels, start: Path) -> AmrHeads:
     heads = AmrHeads(reader, new, dialects=1)
     for name, scorer in {CONCEPTS: heads.concepts, RELATIONS: heads.relations}.items():
         path = graph_path(start, name)

@@ -3,13 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from parser_backend.layers.amr.aligning.aligner import Aligner
-from parser_backend.layers.amr.aligning.associations import Associations
-from parser_backend.layers.amr.aligning.concepts import ConceptGraph, stem
-from parser_backend.layers.amr.aligning.cues import FUNCTION_WORDS
-from parser_backend.layers.amr.aligning.matching import FAINT
-from parser_backend.layers.amr.aligning.stemming import stems
-from parser_backend.model.semantic.words import Word
+from parser_backend.layers.amr.aligner import FAINT, Aligner
+from parser_backend.layers.amr.concept_graph import ConceptGraph, stem
+from parser_backend.layers.amr.lexical_cues import FUNCTION_WORDS, Associations, stems
+from parser_backend.model.semantic.syntax import ContentWord
 from parser_backend.training.amr.propbank import Roleset
 
 _INFLECTED, _RELATED = 0.9, 0.7
@@ -18,7 +15,7 @@ _LEAST_SHARE = 0.25
 
 
 def learn_associations(
-    sembank: Sequence[tuple[ConceptGraph, Sequence[Word]]],
+    sembank: Sequence[tuple[ConceptGraph, Sequence[ContentWord]]],
     rolesets: Iterable[Roleset],
     lemmas: Iterable[tuple[str, str]],
     known: Associations | None = None,
@@ -43,7 +40,7 @@ def learn_associations(
 
 
 def _left_over_together(
-    sembank: Sequence[tuple[ConceptGraph, Sequence[Word]]], table: Associations
+    sembank: Sequence[tuple[ConceptGraph, Sequence[ContentWord]]], table: Associations
 ) -> dict[tuple[str, str], float]:
     """For a word, the concept most regularly left unaligned with it, and how regularly (0 to 1)."""
     spare_words: Counter[str] = Counter()

@@ -5,12 +5,11 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from parser_backend.formats.penman import reading
+from parser_backend.formats.penman.reader import read
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
 from parser_backend.layers.amr import notation, roles
-from parser_backend.layers.amr.spelling import looks_like_variable
-from parser_backend.layers.amr.value import Amr, Constant
+from parser_backend.layers.amr.value import Amr, Constant, looks_like_variable
 from parser_backend.problem import InputError
 from parser_backend.training.amr.propbank import Frames
 from parser_backend.training.amr.umr import read_utterances
@@ -82,7 +81,7 @@ def read_everyday() -> list[Item]:
 
 def _read_graphs(path: Path) -> list[Item]:
     """The sentences of a file that have one readable graph."""
-    items = reading.read(Source(str(path), path))
+    items = read(Source(str(path), path))
     found = [item for item in items if isinstance(item, Item) and len(amr_of(item).trees) == 1]
     if not found:
         raise InputError(f"{path} holds no sentence with a readable AMR")

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 from typing import NamedTuple
 
-from parser_backend.layers.amr.prediction.inputs import Inputs
-from parser_backend.layers.amr.prediction.lexicon import Lexicon
+from parser_backend.layers.amr.prediction.lexicon import AmrLexicon
+from parser_backend.layers.amr.prediction.network import AmrInputs
 from parser_backend.training.amr.corpora import EVERYDAY, UMR
 from parser_backend.training.amr.examples import Example, example_of
 from parser_backend.training.amr.gathering import ENTITIES, PROPOSITIONS, Material
@@ -42,9 +42,9 @@ def course_of(corpus: str) -> Course:
 class Curriculum:
     """No sentence is seen with a lexicon that counted it, or the network would trust it blindly."""
 
-    def __init__(self, material: Material, lexicon: Lexicon, reader: WordReader) -> None:
+    def __init__(self, material: Material, lexicon: AmrLexicon, reader: WordReader) -> None:
         self._reader = reader
-        self._inputs = Inputs(lexicon, reader.labels, reader.vectors)
+        self._inputs = AmrInputs(lexicon, reader.labels, reader.vectors)
         sembanks = material.sembanks
         self._familiar: dict[str, list[Example]] = {name: [] for name in sembanks}
         for fold in range(FOLDS):
@@ -70,7 +70,9 @@ class Curriculum:
                 for _ in range(int(times + random.random())):
                     yield strange if random.random() < _AS_A_STRANGER else familiar
 
-    def _examples(self, name: str, readings: Sequence[Reading], lexicon: Lexicon) -> list[Example]:
+    def _examples(
+        self, name: str, readings: Sequence[Reading], lexicon: AmrLexicon
+    ) -> list[Example]:
         dialect = course_of(name).dialect
         return [
             example_of(each, self._reader.inputs(each.syntax), lexicon, self._inputs, dialect)

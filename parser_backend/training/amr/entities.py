@@ -7,11 +7,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from parser_backend.layers.amr.aligning.concepts import ConceptGraph
-from parser_backend.layers.amr.aligning.places import PLACES
-from parser_backend.layers.amr.prediction.fragments import Core, entity
-from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.model.semantic.words import Span
+from parser_backend.layers.amr.concept_graph import ConceptGraph
+from parser_backend.layers.amr.lexical_cues import PLACES
+from parser_backend.layers.amr.prediction.lexicon import Core, entity
+from parser_backend.model.semantic.syntax import ContentSpan, Syntax
 from parser_backend.sentence import Sentence
 from parser_backend.training.amr.corpora import required
 from parser_backend.training.amr.readings import Piece, Reading
@@ -30,7 +29,7 @@ TYPES = tuple(_LIKELIEST_TYPES.values())
 
 class Entities(NamedTuple):
     sentence: Sentence
-    types: dict[Span, str]
+    types: dict[ContentSpan, str]
 
 
 def read_entities(path: Path) -> Iterator[Entities]:
@@ -46,7 +45,7 @@ def read_entities(path: Path) -> Iterator[Entities]:
             yield Entities(item.sentence, types)
 
 
-def _spans(tags: Sequence[str]) -> Iterator[tuple[Span, str]]:
+def _spans(tags: Sequence[str]) -> Iterator[tuple[ContentSpan, str]]:
     """
     >>> list(_spans(["O", "B-person", "I-person"]))
     [(Span(start=1, stop=3), 'person')]
@@ -54,10 +53,10 @@ def _spans(tags: Sequence[str]) -> Iterator[tuple[Span, str]]:
     for start, tag in enumerate(tags):
         if tag.startswith("B-"):
             after = (n for n in range(start + 1, len(tags)) if not tags[n].startswith("I-"))
-            yield Span(start, next(after, len(tags))), tag.removeprefix("B-")
+            yield ContentSpan(start, next(after, len(tags))), tag.removeprefix("B-")
 
 
-def reading_of(syntax: Syntax, types: dict[Span, str]) -> Reading:
+def reading_of(syntax: Syntax, types: dict[ContentSpan, str]) -> Reading:
     """It has no graph, and so teaches only where names are and what they name."""
     pieces = []
     for span, concept in types.items():

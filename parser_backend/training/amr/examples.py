@@ -6,15 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from parser_backend.layers.amr.aligning.concepts import ConceptGraph
-from parser_backend.layers.amr.prediction.candidates import Candidate, candidates
+from parser_backend.layers.amr.concept_graph import ConceptGraph
+from parser_backend.layers.amr.prediction.candidates import ConceptCandidate, candidates
 from parser_backend.layers.amr.prediction.concepts import rivals_by_word
-from parser_backend.layers.amr.prediction.fragments import NOTHING, Core
-from parser_backend.layers.amr.prediction.inputs import Inputs, Vertex
-from parser_backend.layers.amr.prediction.lexicon import COREFERENCE, Lexicon, general_role
+from parser_backend.layers.amr.prediction.lexicon import (
+    COREFERENCE,
+    NOTHING,
+    AmrLexicon,
+    Core,
+    general_role,
+)
+from parser_backend.layers.amr.prediction.network import AmrInputs, InputNode
 from parser_backend.model.pieces import pad
-from parser_backend.model.semantic.inputs import Arrays
-from parser_backend.model.semantic.words import Span
+from parser_backend.model.semantic.heads import Arrays
+from parser_backend.model.semantic.syntax import ContentSpan
 from parser_backend.training.amr.readings import Reading, steps_between
 from parser_backend.training.semantic.batching import IGNORED
 
@@ -44,7 +49,7 @@ class Example:
 
 
 def example_of(
-    reading: Reading, words: Arrays, lexicon: Lexicon, inputs: Inputs, dialect: int
+    reading: Reading, words: Arrays, lexicon: AmrLexicon, inputs: AmrInputs, dialect: int
 ) -> Example:
     syntax, certain = reading.syntax, reading.certain
     found = candidates(syntax, lexicon)
@@ -73,10 +78,13 @@ def example_of(
 
 
 def _concept_answers(
-    reading: Reading, found: Sequence[Candidate], rivals: Sequence[list[int]], lexicon: Lexicon
+    reading: Reading,
+    found: Sequence[ConceptCandidate],
+    rivals: Sequence[list[int]],
+    lexicon: AmrLexicon,
 ) -> tuple[list[int], list[int]]:
     numbers = {(each.span, _folded(each.core)): n for n, each in reversed(list(enumerate(found)))}
-    right = [numbers.get((Span(n, n + 1), NOTHING)) for n in range(len(rivals))]
+    right = [numbers.get((ContentSpan(n, n + 1), NOTHING)) for n in range(len(rivals))]
     shells = [IGNORED] * len(found)
     for span, _, core, shell in reading.pieces:
         number = numbers.get((span, _folded(core)))
@@ -96,13 +104,13 @@ def _folded(core: Core) -> Core:
     return core
 
 
-def _vertices(reading: Reading) -> tuple[list[int], list[Vertex]]:
+def _vertices(reading: Reading) -> tuple[list[int], list[InputNode]]:
     nodes, vertices = [], []
     for piece in reading.pieces:
         fragment = reading.graph.fragment(piece.nodes)
         for number in fragment.open_nodes():
             nodes.append(piece.nodes[number])
-            vertices.append(Vertex(reading.syntax.head_of(piece.span), fragment, number))
+            vertices.append(InputNode(reading.syntax.head_of(piece.span), fragment, number))
     return nodes, vertices
 
 
@@ -121,7 +129,9 @@ def _relation_answers(reading: Reading, nodes: Sequence[int], roles: Sequence[st
     return answers
 
 
-def _doubtful(reading: Reading, vertices: Sequence[Vertex], certain: frozenset[int]) -> np.ndarray:
+def _doubtful(
+    reading: Reading, vertices: Sequence[InputNode], certain: frozenset[int]
+) -> np.ndarray:
     """The pairs that an AMR might relate though PropBank does not.
 
     Those are the pairs without a predicate, neighbours in the tree, and those with a conjunction.

@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_backend.layers.amr.prediction.counts import Counts, Inventory
-from parser_backend.layers.amr.prediction.fragments import Core
-from parser_backend.layers.amr.prediction.inputs import TRAITS
+from parser_backend.layers.amr.prediction.counts import ConceptCounts, Counts
 from parser_backend.layers.amr.prediction.lexicon import (
+    AmrLabels,
+    AmrLexicon,
     Argument,
-    Labels,
-    Lexicon,
-    Usage,
+    ConceptUsage,
+    Core,
     general_role,
 )
+from parser_backend.layers.amr.prediction.network import TRAITS
 from parser_backend.layers.amr.roles import is_core
 from parser_backend.training.amr.readings import Reading
 from parser_backend.training.amr.tables import usable_shells, with_usages
@@ -28,10 +28,10 @@ _LEAST_SEEN = 2
 _USUAL = 4
 """A new output starts from the first few, such as the core roles. Rare ones score too low."""
 
-_Usages = Mapping[str, Sequence[Usage]]
+_Usages = Mapping[str, Sequence[ConceptUsage]]
 
 
-def with_labels(lexicon: Lexicon, readings: Sequence[Reading]) -> Lexicon:
+def with_labels(lexicon: AmrLexicon, readings: Sequence[Reading]) -> AmrLexicon:
     """Known labels keep their numbers. A roleset gains the core roles that it is seen with."""
     old, graphs = lexicon.labels, [reading.graph for reading in readings]
     concepts = dict(old.concepts)
@@ -45,10 +45,10 @@ def with_labels(lexicon: Lexicon, readings: Sequence[Reading]) -> Lexicon:
             if is_core(role) and (roleset := graph.nodes[source].label) in arguments:
                 arguments[roleset] = {role: Argument("", 0, 0), **arguments[roleset]}
     shells = dict.fromkeys([*old.shells, *usable_shells(readings, _LEAST_SEEN)])
-    return replace(lexicon, labels=Labels(concepts, [*roles], [*shells]), arguments=arguments)
+    return replace(lexicon, labels=AmrLabels(concepts, [*roles], [*shells]), arguments=arguments)
 
 
-def novelties(old: Labels, new: Labels, readings: Sequence[Reading]) -> Iterator[Hashable]:
+def novelties(old: AmrLabels, new: AmrLabels, readings: Sequence[Reading]) -> Iterator[Hashable]:
     """Each use of a new role or shell. New concepts come from the tables, and need no learning."""
     added = {*new.roles[len(old.roles) :], *new.shells[len(old.shells) :]}
     for reading in readings:
@@ -56,7 +56,7 @@ def novelties(old: Labels, new: Labels, readings: Sequence[Reading]) -> Iterator
         yield from (x for x in (*roles, *(piece.shell for piece in reading.pieces)) if x in added)
 
 
-def with_more_usages(lexicon: Lexicon, readings: Sequence[Reading]) -> Lexicon:
+def with_more_usages(lexicon: AmrLexicon, readings: Sequence[Reading]) -> AmrLexicon:
     more = with_usages(lexicon, readings)
     return replace(
         lexicon,
@@ -66,11 +66,11 @@ def with_more_usages(lexicon: Lexicon, readings: Sequence[Reading]) -> Lexicon:
     )
 
 
-def added_inventories(one: Inventory, other: Inventory) -> Inventory:
+def added_inventories(one: ConceptCounts, other: ConceptCounts) -> ConceptCounts:
     def by_key(ours: Mapping[str, Counts], theirs: Mapping[str, Counts]) -> dict[str, Counts]:
         return {**ours, **{key: _added(ours.get(key, {}), each) for key, each in theirs.items()}}
 
-    return Inventory(
+    return ConceptCounts(
         _added(one.concepts, other.concepts),
         _added(one.roles, other.roles),
         by_key(one.roles_by_concept, other.roles_by_concept),
@@ -78,7 +78,7 @@ def added_inventories(one: Inventory, other: Inventory) -> Inventory:
     )
 
 
-def grown(weights: Weights, old: Labels, new: Labels) -> Weights:
+def grown(weights: Weights, old: AmrLabels, new: AmrLabels) -> Weights:
     """A scorer's weights, in which each new label starts out as the unknown or a usual one."""
     weights = dict(weights)
     concepts, roles = len(new.concepts) - len(old.concepts), len(new.roles) - len(old.roles)
@@ -113,7 +113,7 @@ def _added(one: Counts, other: Counts) -> Counts:
 def _added_usages(old: _Usages, new: _Usages) -> _Usages:
     table = dict(old)
     for words, usages in new.items():
-        by_core: dict[Core, Usage] = {usage.core: usage for usage in old.get(words, ())}
+        by_core: dict[Core, ConceptUsage] = {usage.core: usage for usage in old.get(words, ())}
         for usage in usages:
             by_core[usage.core] = (
                 _sum(by_core[usage.core], usage) if usage.core in by_core else usage
@@ -122,6 +122,6 @@ def _added_usages(old: _Usages, new: _Usages) -> _Usages:
     return table
 
 
-def _sum(one: Usage, other: Usage) -> Usage:
+def _sum(one: ConceptUsage, other: ConceptUsage) -> ConceptUsage:
     shells = Counter({other.shell: other.shell_times}) + Counter({one.shell: one.shell_times})
-    return Usage(one.core, one.times + other.times, *shells.most_common(1)[0])
+    return ConceptUsage(one.core, one.times + other.times, *shells.most_common(1)[0])

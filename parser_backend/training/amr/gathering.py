@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from parser_backend.item import Item
-from parser_backend.layers.amr.aligning.associations import Associations
-from parser_backend.layers.amr.aligning.concepts import ConceptGraph
+from parser_backend.layers.amr.concept_graph import ConceptGraph
+from parser_backend.layers.amr.lexical_cues import Associations
 from parser_backend.layers.amr.value import Amr
 from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.sentence import Sentence

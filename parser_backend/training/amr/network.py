@@ -7,13 +7,11 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import gelu
 
-from parser_backend.layers.amr.prediction.evidence import Evidence
-from parser_backend.layers.amr.prediction.fragments import KINDS
-from parser_backend.layers.amr.prediction.inputs import TRAITS
-from parser_backend.layers.amr.prediction.lexicon import Labels
-from parser_backend.layers.amr.prediction.network import CONCEPTS, RELATIONS
+from parser_backend.layers.amr.prediction.candidates import ConceptEvidence
+from parser_backend.layers.amr.prediction.lexicon import KINDS, AmrLabels
+from parser_backend.layers.amr.prediction.network import CONCEPTS, RELATIONS, TRAITS
 from parser_backend.model.manifest import graph_path
-from parser_backend.model.semantic.inputs import GAPS, PATHS, as_batch
+from parser_backend.model.semantic.heads import GAPS, PATHS, as_batch
 from parser_backend.training.amr.examples import Example
 from parser_backend.training.heads import states_at
 from parser_backend.training.recipe import HeadSettings
@@ -30,7 +28,7 @@ _PAIR_FEATURES = 48
 class ConceptScorer(nn.Module):
     """Scores each candidate core, and the shells around it."""
 
-    def __init__(self, labels: Labels, settings: HeadSettings) -> None:
+    def __init__(self, labels: AmrLabels, settings: HeadSettings) -> None:
         super().__init__()
         size = settings.width // 2
         self.forgetting = Forgetting(settings.dropout)
@@ -38,12 +36,12 @@ class ConceptScorer(nn.Module):
         self.kinds = embedding(len(KINDS), size)
         self.concepts = embedding(len(labels.concepts), size)
         self.usual_shells = embedding(len(labels.shells), size)
-        self.evidence = nn.Linear(len(Evidence) + TRAITS, size)
+        self.evidence = nn.Linear(len(ConceptEvidence) + TRAITS, size)
         self.hidden = nn.Linear(2 * size, size)
-        self.core = nn.Linear(size + len(Evidence), 1)
+        self.core = nn.Linear(size + len(ConceptEvidence), 1)
         self.shell_hidden = nn.Linear(2 * size, 2 * size)
         self.shells = nn.Linear(2 * size, len(labels.shells))
-        self.habit = nn.Linear(2 * size + len(Evidence), 1)
+        self.habit = nn.Linear(2 * size + len(ConceptEvidence), 1)
 
     def forward(
         self,
@@ -103,7 +101,7 @@ class VertexLayer(nn.Module):
 class RelationScorer(nn.Module):
     """Scores each role from each vertex to each other, and each vertex as another's parent."""
 
-    def __init__(self, labels: Labels, reader: WordReader) -> None:
+    def __init__(self, labels: AmrLabels, reader: WordReader) -> None:
         super().__init__()
         settings = reader.settings
         width, size = settings.width, settings.width // 2
@@ -150,7 +148,7 @@ class RelationScorer(nn.Module):
 
 
 class AmrHeads(nn.Module):
-    def __init__(self, reader: WordReader, labels: Labels, dialects: int) -> None:
+    def __init__(self, reader: WordReader, labels: AmrLabels, dialects: int) -> None:
         super().__init__()
         settings = reader.settings
         self.context = reader.context

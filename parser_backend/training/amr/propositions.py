@@ -10,11 +10,10 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from parser_backend.layers.amr.aligning.concepts import ConceptGraph, Node, Relation
-from parser_backend.layers.amr.aligning.cues import CUES, FUNCTION_WORDS, PRONOUNS
-from parser_backend.layers.amr.prediction.fragments import Core, Shell
-from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.model.semantic.words import Span
+from parser_backend.layers.amr.concept_graph import ConceptGraph, ConceptNode, ConceptRelation
+from parser_backend.layers.amr.lexical_cues import CUES, FUNCTION_WORDS, PRONOUNS
+from parser_backend.layers.amr.prediction.lexicon import Core, Shell
+from parser_backend.model.semantic.syntax import ContentSpan, Syntax
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 from parser_backend.training.amr.corpora import required
@@ -40,7 +39,7 @@ _OWN_CONCEPTS = {"before", "after", "until", "since", "for", "between", "near", 
 class Proposition(NamedTuple):
     word: int
     concept: str
-    arguments: list[tuple[str, Span]]
+    arguments: list[tuple[str, ContentSpan]]
 
 
 class Propositions(NamedTuple):
@@ -68,7 +67,7 @@ def _propositions(rows: Sequence[Sequence[str]]) -> Iterator[Proposition]:
             yield Proposition(word, concept, list(_arguments([row[column] for row in rows])))
 
 
-def _arguments(cells: Sequence[str]) -> Iterator[tuple[str, Span]]:
+def _arguments(cells: Sequence[str]) -> Iterator[tuple[str, ContentSpan]]:
     """
     >>> list(_arguments(["(ARG0*", "*)", "(V*)"]))
     [(':ARG0', Span(start=0, stop=2))]
@@ -79,7 +78,7 @@ def _arguments(cells: Sequence[str]) -> Iterator[tuple[str, Span]]:
             label, start = opening[1], word
         role = f":{label}" if re.fullmatch("ARG[0-9]", label) else _ADJUNCTS.get(label)
         if role and cell.endswith(")"):
-            yield role, Span(start, word + 1)
+            yield role, ContentSpan(start, word + 1)
 
 
 def reading_of(syntax: Syntax, propositions: Sequence[Proposition]) -> Reading:
@@ -88,14 +87,16 @@ def reading_of(syntax: Syntax, propositions: Sequence[Proposition]) -> Reading:
     labels |= {word: concept for word, concept, _ in propositions}
     nodes = {word: node for node, word in enumerate(sorted(labels))}
     relations = [
-        Relation(nodes[word], role, nodes[head])
+        ConceptRelation(nodes[word], role, nodes[head])
         for word, _, arguments in propositions
         for role, span in arguments
         if (head := _filler(syntax, role, span)) in nodes and head != word
     ]
-    graph = ConceptGraph(tuple(Node(labels[w], labels[w] == "-") for w in nodes), tuple(relations))
+    graph = ConceptGraph(
+        tuple(ConceptNode(labels[w], labels[w] == "-") for w in nodes), tuple(relations)
+    )
     pieces = [
-        Piece(Span(word, word + 1), (node,), Core("concept", labels[word]), Shell("nothing"))
+        Piece(ContentSpan(word, word + 1), (node,), Core("concept", labels[word]), Shell("nothing"))
         for word, node in nodes.items()
     ]
     return Reading(syntax, graph, pieces, certain=frozenset(each.word for each in propositions))
@@ -115,7 +116,7 @@ def _label(syntax: Syntax, word: int) -> str | None:
     return syntax.lemmas[word] if is_content else PRONOUNS.get(key)
 
 
-def _filler(syntax: Syntax, role: str, span: Span) -> int | None:
+def _filler(syntax: Syntax, role: str, span: ContentSpan) -> int | None:
     """The word whose concept is the argument: its head, or the conjunction that joins several."""
     if not role.startswith(":ARG") and syntax.keys[span.start] in _OWN_CONCEPTS:
         return None

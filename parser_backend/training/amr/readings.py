@@ -6,15 +6,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from parser_backend.layers.amr.aligning.aligner import Aligner, Evocation
-from parser_backend.layers.amr.aligning.associations import Associations
-from parser_backend.layers.amr.aligning.concepts import ConceptGraph, Node, Relation
-from parser_backend.layers.amr.aligning.cues import PRONOUNS
-from parser_backend.layers.amr.prediction.fragments import Core, Shell, split
-from parser_backend.layers.amr.prediction.lexicon import COREFERENCE
-from parser_backend.layers.amr.spelling import is_roleset
-from parser_backend.model.semantic.syntax import Integers, Syntax
-from parser_backend.model.semantic.words import Span, without_clitic
+from parser_backend.layers.amr.aligner import Aligner, Alignment
+from parser_backend.layers.amr.concept_graph import ConceptGraph, ConceptNode, ConceptRelation
+from parser_backend.layers.amr.lexical_cues import PRONOUNS, Associations
+from parser_backend.layers.amr.prediction.lexicon import COREFERENCE, Core, Shell, split
+from parser_backend.layers.amr.value import is_roleset
+from parser_backend.model.semantic.syntax import ContentSpan, Integers, Syntax, without_clitic
 
 _THIRD_PERSON = ("he", "she", "it", "they")
 
@@ -22,7 +19,7 @@ _THIRD_PERSON = ("he", "she", "it", "they")
 class Piece(NamedTuple):
     """What one span evokes."""
 
-    span: Span
+    span: ContentSpan
     nodes: tuple[int, ...]
     core: Core
     shell: Shell
@@ -58,14 +55,14 @@ def steps_between(syntax: Syntax, words: Sequence[int]) -> Integers:
 
 
 class _Mentions:
-    def __init__(self, syntax: Syntax, graph: ConceptGraph, evocations: list[Evocation]) -> None:
+    def __init__(self, syntax: Syntax, graph: ConceptGraph, evocations: list[Alignment]) -> None:
         self.nodes, self.relations = list(graph.nodes), list(graph.relations)
         self._keys = syntax.keys
         self._taken = {place for span, _ in evocations for place in span.places}
         self._words = {node: syntax.head_of(span) for span, nodes in evocations for node in nodes}
         self._steps = steps_between(syntax, range(len(syntax.words)))
 
-    def separate(self) -> Iterator[Evocation]:
+    def separate(self) -> Iterator[Alignment]:
         """Give a node to each pronoun that has none, if it can take over a relation."""
         for word, key in enumerate(self._keys):
             pronoun = PRONOUNS.get(without_clitic(key))
@@ -76,15 +73,15 @@ class _Mentions:
             moves = [move for twin in twins for move in self._nearer(twin, word)]
             if not twins and pronoun in _THIRD_PERSON:
                 moves = self._antecedent_moves(word)
-                self.relations += [Relation(mention, COREFERENCE, node) for _, node in moves]
+                self.relations += [ConceptRelation(mention, COREFERENCE, node) for _, node in moves]
             for number, node in moves:
                 source, role, target = self.relations[number]
                 ends = (mention, target) if source == node else (source, mention)
-                self.relations[number] = Relation(ends[0], role, ends[1])
+                self.relations[number] = ConceptRelation(ends[0], role, ends[1])
             if moves:
-                self.nodes.append(Node(pronoun))
+                self.nodes.append(ConceptNode(pronoun))
                 self._words[mention] = word
-                yield Evocation(Span(word, word + 1), (mention,))
+                yield Alignment(ContentSpan(word, word + 1), (mention,))
 
     def _nearer(self, node: int, word: int) -> list[tuple[int, int]]:
         """The numbers of a node's relations whose other end is nearer to `word`, if not all are."""

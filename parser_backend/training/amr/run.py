@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from parser_backend.layers.amr.aligning.associations import ASSOCIATIONS
+from parser_backend.layers.amr.lexical_cues import ASSOCIATIONS
 from parser_backend.layers.amr.prediction.counts import INVENTORY
 from parser_backend.layers.amr.prediction.lexicon import LEXICON
-from parser_backend.model.semantic.tables import write_table
+from parser_backend.model.manifest import write_table
 from parser_backend.training.amr import tables
 from parser_backend.training.amr.curriculum import DIALECTS, Curriculum, course_of
 from parser_backend.training.amr.gathering import Material, gather

@@ -7,27 +7,25 @@ from dataclasses import replace
 import networkx as nx
 
 from parser_backend.layers.amr.prediction.candidates import LONGEST_PHRASE
-from parser_backend.layers.amr.prediction.counts import Counts, Inventory
-from parser_backend.layers.amr.prediction.fragments import (
-    NOTHING,
-    WEEKDAY,
-    Core,
-    Shell,
-    entity,
-    nominal,
-)
+from parser_backend.layers.amr.prediction.counts import ConceptCounts, Counts
 from parser_backend.layers.amr.prediction.lexicon import (
     COREFERENCE,
+    NOTHING,
+    WEEKDAY,
+    AmrLabels,
+    AmrLexicon,
     Argument,
-    Labels,
-    Lexicon,
-    Sense,
-    Usage,
+    ConceptUsage,
+    Core,
+    RolesetSense,
+    Shell,
+    entity,
     general_role,
+    nominal,
 )
 from parser_backend.layers.amr.roles import is_standard, numbering
 from parser_backend.layers.amr.value import Amr
-from parser_backend.model.semantic.inputs import UNKNOWN
+from parser_backend.model.semantic.heads import UNKNOWN
 from parser_backend.training.amr.entities import TYPES
 from parser_backend.training.amr.propbank import Roleset
 from parser_backend.training.amr.readings import Reading
@@ -41,12 +39,12 @@ _NAME_SHELLS = tuple(map(entity, ["country", "state", "continent", *TYPES]))
 _Seen = defaultdict[str, defaultdict[Core, Counter[int]]]
 
 
-def collect_labels(readings: Sequence[Reading]) -> Labels:
+def collect_labels(readings: Sequence[Reading]) -> AmrLabels:
     """The labels that are common enough to learn something about."""
     graphs = [reading.graph for reading in readings]
     roles = (general_role(role) for graph in graphs for _, role, _ in graph.relations)
     usable = usable_shells(readings, _LEAST_SHELLS)
-    return Labels(
+    return AmrLabels(
         numbered((node.label for graph in graphs for node in graph.nodes), _LEAST_CONCEPTS),
         sorted({":mod", *filter(_is_learnable, common(roles, _LEAST_ROLES))}),
         list(dict.fromkeys([Shell("nothing"), *_PLAIN_SHELLS, *_NAME_SHELLS, *usable])),
@@ -59,27 +57,29 @@ def usable_shells(readings: Sequence[Reading], least: int) -> list[Shell]:
 
 
 def propbank_lexicon(
-    labels: Labels, rolesets: Sequence[Roleset], attested: Mapping[str, int]
-) -> Lexicon:
+    labels: AmrLabels, rolesets: Sequence[Roleset], attested: Mapping[str, int]
+) -> AmrLexicon:
     """A lexicon that knows no sembank yet. `attested` counts rolesets in running text."""
-    senses: dict[str, dict[str, Sense]] = defaultdict(dict)
+    senses: dict[str, dict[str, RolesetSense]] = defaultdict(dict)
     for roleset in rolesets:
         concept, times = roleset.concept, attested.get(roleset.concept, 0) + len(roleset.forms)
         for lemma, role in roleset.participants:
             shell = labels.shell_number(nominal("person" if role == ":ARG0" else "thing", role))
-            senses[lemma][concept] = Sense(concept, "n", times, shell)
+            senses[lemma][concept] = RolesetSense(concept, "n", times, shell)
         for lemma, _ in roleset.aliases:
             letters = "".join(letter for alias, letter in roleset.aliases if alias == lemma)
-            senses[lemma.replace("-", " ")][concept] = Sense(concept, letters, times, UNKNOWN)
+            senses[lemma.replace("-", " ")][concept] = RolesetSense(
+                concept, letters, times, UNKNOWN
+            )
     ranked = {
         lemma: sorted(found.values(), key=lambda sense: (-sense.times, sense.concept))
         for lemma, found in senses.items()
     }
     arguments = {roleset.concept: _arguments(roleset) for roleset in rolesets}
-    return Lexicon(labels, {}, {}, {}, ranked, arguments)
+    return AmrLexicon(labels, {}, {}, {}, ranked, arguments)
 
 
-def with_usages(lexicon: Lexicon, readings: Sequence[Reading]) -> Lexicon:
+def with_usages(lexicon: AmrLexicon, readings: Sequence[Reading]) -> AmrLexicon:
     """`lexicon` with what the words of these sentences evoke."""
     phrases: _Seen = defaultdict(lambda: defaultdict(Counter))
     lemmas: _Seen = defaultdict(lambda: defaultdict(Counter))
@@ -96,7 +96,7 @@ def with_usages(lexicon: Lexicon, readings: Sequence[Reading]) -> Lexicon:
     return replace(lexicon, phrases=_usages(phrases), lemmas=_usages(lemmas), concepts=concepts)
 
 
-def collect_inventory(values: Sequence[Amr], readings: Sequence[Reading]) -> Inventory:
+def collect_inventory(values: Sequence[Amr], readings: Sequence[Reading]) -> ConceptCounts:
     sites = [site for value in values for site in value.sites]
     roles: dict[str, Counter[str]] = defaultdict(Counter)
     for site in sites:
@@ -107,7 +107,7 @@ def collect_inventory(values: Sequence[Amr], readings: Sequence[Reading]) -> Inv
         for span, _, core, _ in reading.pieces:
             if core.kind == "concept":
                 evoked[reading.syntax.keys[span.start]][core.text] += 1
-    return Inventory(
+    return ConceptCounts(
         _ranked(Counter(node.concept for value in values for node in value.instances.values())),
         _ranked(Counter(site.role for site in sites if site.head)),
         {concept: _ranked(counts) for concept, counts in roles.items()},
@@ -129,11 +129,12 @@ def _count_silences(reading: Reading, phrases: _Seen, lemmas: _Seen) -> None:
                 phrases[phrase][NOTHING][UNKNOWN] += 1
 
 
-def _usages(seen: _Seen) -> dict[str, list[Usage]]:
+def _usages(seen: _Seen) -> dict[str, list[ConceptUsage]]:
     table = {}
     for words, cores in seen.items():
         usages = [
-            Usage(core, each.total(), *each.most_common(1)[0]) for core, each in cores.items()
+            ConceptUsage(core, each.total(), *each.most_common(1)[0])
+            for core, each in cores.items()
         ]
         least = _LEAST_SHARE * sum(usage.times for usage in usages)
         table[words] = [usage for usage in usages if usage.times >= least]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from parser_backend.formats import get_format
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.gfl.from_ud.compounds import Pair, fixed_pairs
+from parser_backend.layers.gfl.from_ud import Pair, fixed_pairs
 from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Sentence
 from parser_backend.training.downloads import downloaded

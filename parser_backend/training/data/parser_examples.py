@@ -7,12 +7,9 @@ from random import Random
 from typing import Any, NamedTuple
 
 from parser_backend.item import Item
-from parser_backend.layers.gfl.conversion import to_tree
-from parser_backend.layers.gfl.from_ud.conversion import to_fudg
-from parser_backend.layers.gfl.from_ud.words import Word, words_of
-from parser_backend.layers.gfl.tree import Tree, normalise
-from parser_backend.model.lemmas import edit_script
-from parser_backend.model.lemmatiser import LemmaRules, tag_of
+from parser_backend.layers.gfl.from_ud import UdWord, to_fudg, words_of
+from parser_backend.layers.gfl.tree import Tree, normalise, to_tree
+from parser_backend.model.lemmatiser import LemmaRules, edit_script, tag_of
 from parser_backend.model.tag_counts import TagCounts, count_tags
 from parser_backend.training.data.corpora import Corpora
 from parser_backend.training.data.example import Example, Target
@@ -34,7 +31,7 @@ _RARE = 0.5
 class _Lesson(NamedTuple):
     """A sentence of the treebank, and the teachers' targets for it."""
 
-    words: list[Word]
+    words: list[UdWord]
     further: dict[str, Target]
 
 
@@ -108,7 +105,7 @@ class ParserExamples:
             return self._treebank_example(words, tweet_tokens=True)
         return self._plain(lesson)
 
-    def _treebank_example(self, words: Sequence[Word], tweet_tokens: bool) -> Example:
+    def _treebank_example(self, words: Sequence[UdWord], tweet_tokens: bool) -> Example:
         tree = to_fudg(words, self._corpora.compounds)
         if tweet_tokens:
             groups = tweet_groups(words)
@@ -126,15 +123,15 @@ def _value(item: Item, layer: str) -> Any:
     return next(annotation.value for annotation in item.annotations if annotation.layer == layer)
 
 
-def _forms(words: Sequence[Word]) -> list[str]:
+def _forms(words: Sequence[UdWord]) -> list[str]:
     return [word.form for word in words]
 
 
-def _reading(word: Word) -> str:
+def _reading(word: UdWord) -> str:
     return f"{word.upos} {word.xpos} {word.features}"
 
 
-def _ud_targets(words: Sequence[Word]) -> dict[str, Target]:
+def _ud_targets(words: Sequence[UdWord]) -> dict[str, Target]:
     heads = [word.head for word in words]
     scripts = [None if w.lemma == "_" != w.form else edit_script(w.form, w.lemma) for w in words]
     return {

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 
-from parser_backend.layers.gfl.from_ud.words import Word
+from parser_backend.layers.gfl.from_ud import UdWord
 
 _FACES = (":)", ":(", ":D", ";)", ":-)", ":P", "<3", ":/", "-_-", "^_^", "=)", "😂", "❤️", "🙄")
 _INTERJECTIONS = ("lol", "lmao", "haha", "omg", "smh", "ugh", "LOL", "hahaha", "yay", "wtf")
@@ -19,7 +19,7 @@ _SPELLINGS = {
 }  # fmt: skip
 
 
-def as_post(words: Sequence[Word], sequel: Sequence[Word], random: Random) -> list[Word]:
+def as_post(words: Sequence[UdWord], sequel: Sequence[UdWord], random: Random) -> list[UdWord]:
     """Rewrite a sentence as a post, which sometimes goes on with the sentence `sequel`."""
     post = list(words)
     if random.random() < 0.3:
@@ -50,7 +50,7 @@ def as_post(words: Sequence[Word], sequel: Sequence[Word], random: Random) -> li
     return post
 
 
-def _respell(word: Word, random: Random) -> Word:
+def _respell(word: UdWord, random: Random) -> UdWord:
     form, chance = word.form, random.random()
     if word.upos == "PROPN" and form.isalpha() and word.function in {"nsubj", "obj", "obl", "nmod"}:
         if chance < 0.3:
@@ -65,32 +65,32 @@ def _respell(word: Word, random: Random) -> Word:
     return word
 
 
-def _ends_in_spare_stop(words: Sequence[Word]) -> bool:
+def _ends_in_spare_stop(words: Sequence[UdWord]) -> bool:
     is_leaf = all(word.head != len(words) for word in words)
     return words[-1].form == "." and words[-1].head > 0 and is_leaf
 
 
-def _lone(form: str, upos: str, xpos: str) -> Word:
+def _lone(form: str, upos: str, xpos: str) -> UdWord:
     features = "Number=Sing" if xpos == "NNP" else "_"
-    return Word(form, form.lower() if upos == "INTJ" else form, upos, xpos, features, 0, "root")
+    return UdWord(form, form.lower() if upos == "INTJ" else form, upos, xpos, features, 0, "root")
 
 
-def _append(words: Sequence[Word], addition: Sequence[Word], relation: str) -> list[Word]:
+def _append(words: Sequence[UdWord], addition: Sequence[UdWord], relation: str) -> list[UdWord]:
     return [*words, *_hang(_shift(addition, len(words)), _root(words), relation)]
 
 
-def _prepend(words: Sequence[Word], addition: Sequence[Word], relation: str) -> list[Word]:
+def _prepend(words: Sequence[UdWord], addition: Sequence[UdWord], relation: str) -> list[UdWord]:
     root = len(addition) + _root(words)
     return [*_hang(addition, root, relation), *_shift(words, len(addition))]
 
 
-def _root(words: Sequence[Word]) -> int:
+def _root(words: Sequence[UdWord]) -> int:
     return next(number for number, word in enumerate(words, 1) if word.head == 0)
 
 
-def _shift(words: Sequence[Word], places: int) -> list[Word]:
+def _shift(words: Sequence[UdWord], places: int) -> list[UdWord]:
     return [replace(word, head=word.head + places) if word.head else word for word in words]
 
 
-def _hang(words: Sequence[Word], head: int, relation: str) -> list[Word]:
+def _hang(words: Sequence[UdWord], head: int, relation: str) -> list[UdWord]:
     return [word if word.head else replace(word, head=head, relation=relation) for word in words]

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from random import Random
 
-from parser_backend.model.windows import windows
+from parser_backend.model.network import windows
 from parser_backend.sentence import Sentence
-from parser_backend.tokenising.atoms import BOUNDARY_HEAD, Boundary, atoms
-from parser_backend.tokenising.spans import glued
+from parser_backend.tokenising.rules import glued
+from parser_backend.tokenising.segmenter import BOUNDARY_HEAD, Boundary, atoms
 from parser_backend.training.data.corpora import Corpora, paragraphs
 from parser_backend.training.data.example import Example, Target
 

@@ -4,11 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from parser_backend.layers.gfl.from_ud.words import Word
+from parser_backend.layers.gfl.from_ud import UdWord
 from parser_backend.layers.gfl.tree import Attachment, Tree
-from parser_backend.model.shapes import Shape, shape_of
+from parser_backend.model.pieces import WordShape, shape_of
 
-_TAG_OF_SHAPE = {Shape.URL: "U", Shape.EMAIL: "U", Shape.MENTION: "@", Shape.EMOTICON: "E"}
+_TAG_OF_SHAPE = {
+    WordShape.URL: "U",
+    WordShape.EMAIL: "U",
+    WordShape.MENTION: "@",
+    WordShape.EMOTICON: "E",
+}
 _TAG_OF_XPOS = {"PRP$": "D", "WP$": "D", "RP": "T", "EX": "X", "PDT": "X", "TO": "P", "WRB": "R"}
 _TAG_OF_UPOS = {
     "NOUN": "N", "PROPN": "^", "PRON": "O", "VERB": "V", "AUX": "V", "ADJ": "A", "ADV": "R",
@@ -18,7 +23,7 @@ _WITH_POSSESSIVE = {"N": "S", "O": "S", "^": "Z"}
 _WITH_VERB = {"N": "L", "O": "L", "R": "L", "V": "V", "^": "M", "X": "Y"}
 
 
-def tweet_groups(words: Sequence[Word]) -> list[range]:
+def tweet_groups(words: Sequence[UdWord]) -> list[range]:
     """The words that make up each tweet token: `I'm`, `well-known` and `$20` are one each."""
     starts = [1]
     for number, (before, word) in enumerate(pairwise(words), 2):
@@ -28,7 +33,7 @@ def tweet_groups(words: Sequence[Word]) -> list[range]:
     return [range(start, stop) for start, stop in pairwise([*starts, len(words) + 1])]
 
 
-def merge_words(words: Sequence[Word], groups: Sequence[range]) -> list[Word]:
+def merge_words(words: Sequence[UdWord], groups: Sequence[range]) -> list[UdWord]:
     """Make one word of each group, analysed as its highest word was."""
     merged = []
     contracted = _contract([word.head for word in words], groups)
@@ -68,7 +73,7 @@ def _contract(
         yield highest, group_of[head] if head else head
 
 
-def twitter_tag(members: Sequence[Word]) -> str | None:
+def twitter_tag(members: Sequence[UdWord]) -> str | None:
     """The Twitter tag of a token made of these words, or None where no rule is safe."""
     tag = _word_tag(members[0])
     if len(members) == 1:
@@ -81,9 +86,9 @@ def twitter_tag(members: Sequence[Word]) -> str | None:
     return _WITH_VERB.get(tag) if last.upos in {"AUX", "VERB"} or tag == "V" else None
 
 
-def _word_tag(word: Word) -> str | None:
+def _word_tag(word: UdWord) -> str | None:
     shape = shape_of(word.form)
-    if shape is Shape.HASHTAG and word.relation == "parataxis":
+    if shape is WordShape.HASHTAG and word.relation == "parataxis":
         return "#"
     if word.lemma == "not":
         return "R"

@@ -5,10 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import torch
 
-from parser_backend.layers.frames.prediction.dictionary import Dictionary, Usage
-from parser_backend.layers.frames.prediction.knowledge import Knowledge, Vectors
-from parser_backend.layers.frames.prediction.repertoire import Repertoire
-from parser_backend.layers.frames.prediction.scorer import ELEMENTS, SENSES, TARGETS
+from parser_backend.layers.frames.prediction.lexicon import Dictionary, Repertoire, Usage
+from parser_backend.layers.frames.prediction.parser import (
+    ELEMENTS,
+    SENSES,
+    TARGETS,
+    Knowledge,
+    Vectors,
+)
 from parser_backend.layers.frames.prediction.targets import places_of
 from parser_backend.layers.frames.value import INVENTORIES, Frames, Inventory
 from parser_backend.model.manifest import graph_path

@@ -11,8 +11,8 @@ import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
-from parser_backend.layers.frames.prediction.scorer import ELEMENTS
-from parser_backend.model.semantic.inputs import Arrays
+from parser_backend.layers.frames.prediction.parser import ELEMENTS
+from parser_backend.model.semantic.heads import Arrays
 from parser_backend.training.frames.examples import Example
 from parser_backend.training.semantic.batching import padded, stacked
 

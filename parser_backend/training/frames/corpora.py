@@ -8,14 +8,13 @@ from zipfile import BadZipFile, ZipFile
 
 import msgspec
 
-from parser_backend.formats.conll12 import reading as conll12
-from parser_backend.formats.framenet import reading as framenet
-from parser_backend.formats.penman import reading as penman
+from parser_backend.formats import conll12 as conll12
+from parser_backend.formats.framenet import reader as framenet
+from parser_backend.formats.penman import reader as penman
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.frames.value import Element, Frames, Instance, Inventory
-from parser_backend.layers.phrasing.offsets import Ruler, Stretch
-from parser_backend.layers.phrasing.runs import Span
+from parser_backend.layers.frames.value import Element, FrameInstance, Frames, Inventory
+from parser_backend.layers.offsets import Ruler, Span, Stretch
 from parser_backend.lexicons import read_lexicon
 from parser_backend.lexicons.base import Lexicon
 from parser_backend.lexicons.documents import documents_at
@@ -124,7 +123,7 @@ def _exemplar_item(exemplar: _Exemplar) -> Item | None:
             filled[label.name] = (*filled.get(label.name, ()), span)
     elements = tuple(Element(role, spans) for role, spans in filled.items())
     target = tuple(filter(None, map(ruler.span, exemplar.target)))
-    value = Frames((Instance(target, exemplar.frame, exemplar.lu, elements),))
+    value = Frames((FrameInstance(target, exemplar.frame, exemplar.lu, elements),))
     return Item(sentence, (Annotation("frames", value),)) if target else None
 
 

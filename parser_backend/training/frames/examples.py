@@ -5,27 +5,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from parser_backend.layers.frames.prediction.dictionary import Dictionary
-from parser_backend.layers.frames.prediction.repertoire import (
+from parser_backend.layers.frames.prediction.elements import role_inputs, span_inputs, view_inputs
+from parser_backend.layers.frames.prediction.lexicon import (
     RELATIVE,
     UNLISTED,
-    Piece,
+    Dictionary,
     Repertoire,
+    RolePart,
     RoleSet,
 )
-from parser_backend.layers.frames.prediction.scorer import ELEMENTS, SENSES, TARGETS
-from parser_backend.layers.frames.prediction.senses import sense_inputs
-from parser_backend.layers.frames.prediction.spans import role_inputs, span_inputs, view_inputs
+from parser_backend.layers.frames.prediction.parser import ELEMENTS, SENSES, TARGETS
 from parser_backend.layers.frames.prediction.targets import (
     SOURCES,
     Inputs,
     Target,
     places_of,
     possible_targets,
+    sense_inputs,
     target_inputs,
 )
-from parser_backend.layers.frames.value import Instance
-from parser_backend.model.semantic.inputs import Arrays
+from parser_backend.layers.frames.value import FrameInstance
+from parser_backend.model.semantic.heads import Arrays
 from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.training.frames.passages import Passage
 from parser_backend.training.semantic.batching import IGNORED
@@ -100,7 +100,7 @@ def _place(entry: int, entries: Sequence[int]) -> int:
 
 
 def _fillings(
-    instances: Sequence[Instance], role_sets: Sequence[RoleSet], spans: Arrays, syntax: Syntax
+    instances: Sequence[FrameInstance], role_sets: Sequence[RoleSet], spans: Arrays, syntax: Syntax
 ) -> Inputs:
     """By instance and span, its role, counted from 1, and which piece of that it is."""
     roles, pieces = np.zeros((2, len(instances), len(spans["firsts"])), dtype=np.int8)
@@ -109,11 +109,11 @@ def _fillings(
     for row, (instance, role_set) in enumerate(zip(instances, role_sets, strict=True)):
         for element in instance.elements:
             role = element.role.removeprefix(RELATIVE)
-            piece = Piece.FIRST if role == element.role else Piece.RELATIVE
+            piece = RolePart.FIRST if role == element.role else RolePart.RELATIVE
             for span in element.spans:
                 found = (firsts == span.first) & (lasts == span.last) & (spans["shapes"] > 0)
                 roles[row, found] = (
                     role_set.names.index(role) + 1 if role in role_set.names else IGNORED
                 )
-                pieces[row, found], piece = piece, Piece.FURTHER
+                pieces[row, found], piece = piece, RolePart.FURTHER
     return {"roles": roles, "pieces": pieces}

@@ -8,12 +8,18 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from parser_backend.layers.frames.prediction.dictionary import Dictionary, Usage, Use
-from parser_backend.layers.frames.prediction.knowledge import Knowledge
-from parser_backend.layers.frames.prediction.repertoire import RELATIVE, UNLISTED, Repertoire
+from parser_backend.layers.frames.prediction.lexicon import (
+    RELATIVE,
+    UNLISTED,
+    Dictionary,
+    Repertoire,
+    Usage,
+    Use,
+)
+from parser_backend.layers.frames.prediction.parser import Knowledge
 from parser_backend.layers.frames.prediction.targets import Target, places_of
 from parser_backend.layers.frames.value import INVENTORIES, Inventory
-from parser_backend.lexicons.base import Entry, Lexicon, Role, plain_name
+from parser_backend.lexicons.base import Entry, Lexicon, LexiconRole, plain_name
 from parser_backend.training.frames.passages import Passage
 
 _STRIDE = 10
@@ -114,6 +120,6 @@ def _extended(lexicon: Lexicon, passages: Sequence[Passage], dictionary: Diction
             changed[name] = entry._replace(
                 lemmas=tuple(dict.fromkeys([*entry.lemmas, plain_name(headword.lemma)])),
                 units=entry.units if is_roleset else tuple(dict.fromkeys([*entry.units, unit])),
-                roles=(*entry.roles, *(Role(role, "") for role in new)),
+                roles=(*entry.roles, *(LexiconRole(role, "") for role in new)),
             )
     return lexicon.extended(changed.values(), ())

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from torch import nn
 from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy, nll_loss
 
-from parser_backend.layers.frames.prediction.repertoire import UNLISTED, Repertoire
-from parser_backend.layers.frames.prediction.scorer import ELEMENTS, SENSES, TARGETS
+from parser_backend.layers.frames.prediction.lexicon import UNLISTED, Repertoire
+from parser_backend.layers.frames.prediction.parser import ELEMENTS, SENSES, TARGETS
 from parser_backend.model.manifest import graph_path
 from parser_backend.training.frames import network
 from parser_backend.training.frames.batches import Tensors, lessons_of, words_of

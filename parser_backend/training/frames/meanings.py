@@ -13,9 +13,9 @@ import torch
 from scipy.sparse import coo_array
 from torch import Tensor, nn
 
-from parser_backend.layers.frames.prediction.repertoire import Repertoire
+from parser_backend.layers.frames.prediction.lexicon import Repertoire
 from parser_backend.lexicons.base import Standing
-from parser_backend.model.semantic.vectors import WordVectors
+from parser_backend.model.semantic.heads import WordVectors
 from parser_backend.training.semantic.context import Forgetting, embedding
 from parser_backend.training.semantic.labels import common, numbered
 

@@ -9,12 +9,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import gelu, pad
 
-from parser_backend.layers.frames.prediction.dictionary import EVIDENCE
-from parser_backend.layers.frames.prediction.repertoire import Piece
-from parser_backend.layers.frames.prediction.senses import BAGS
-from parser_backend.layers.frames.prediction.spans import SHAPES, SHORTLIST, WIDTHS
-from parser_backend.layers.frames.prediction.targets import SOURCES, TARGET_TRAITS
-from parser_backend.model.semantic.inputs import GAPS, PATHS, WordLabels
+from parser_backend.layers.frames.prediction.elements import SHAPES, SHORTLIST, WIDTHS
+from parser_backend.layers.frames.prediction.lexicon import EVIDENCE, RolePart
+from parser_backend.layers.frames.prediction.targets import BAGS, SOURCES, TARGET_TRAITS
+from parser_backend.model.semantic.heads import GAPS, PATHS, WordLabels
 from parser_backend.training.heads import states_at
 from parser_backend.training.recipe import HeadSettings
 from parser_backend.training.semantic.context import embedding
@@ -169,7 +167,7 @@ class ElementScorer(nn.Module):
         self.shapes, self.widths = embedding(SHAPES, _PLACE), embedding(WIDTHS, _PLACE)
         self.rivalry = Rivalry(size)
         self.dropout = nn.Dropout(settings.dropout / 2)
-        self.output = nn.Linear(size, role_width(settings) + 1 + len(Piece))
+        self.output = nn.Linear(size, role_width(settings) + 1 + len(RolePart))
         self.scale = 2 * role_width(settings) ** -0.5
 
     def forward(
@@ -210,8 +208,8 @@ class ElementScorer(nn.Module):
         output = self.output(self.dropout(gelu(self.rivalry(hidden, firsts, lasts, told))))
         none, pieces, queries = (
             output[..., :1],
-            output[..., 1 : 1 + len(Piece)],
-            output[..., 1 + len(Piece) :],
+            output[..., 1 : 1 + len(RolePart)],
+            output[..., 1 + len(RolePart) :],
         )
         fits = (queries @ roles.transpose(1, 2)).float() * self.scale
         fits = fits.masked_fill(~offered[:, None], IMPOSSIBLE)

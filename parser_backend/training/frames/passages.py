@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from parser_backend.item import Item
-from parser_backend.layers.frames.prediction.dictionary import Dictionary, Usage, Use
-from parser_backend.layers.frames.prediction.repertoire import Repertoire
+from parser_backend.layers.frames.prediction.lexicon import Dictionary, Repertoire, Usage, Use
 from parser_backend.layers.frames.prediction.targets import Target, places_of, words_and_phrases
-from parser_backend.layers.frames.value import Instance, Inventory
+from parser_backend.layers.frames.value import FrameInstance, Inventory
 from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.training.frames.corpora import Document, frames_of
 from parser_backend.training.semantic.encoding import FrozenEncoder
@@ -22,7 +21,7 @@ class Passage(NamedTuple):
     """It is `exhaustive` if its other words are known not to be targets."""
 
     syntax: Syntax
-    instances: Sequence[Instance]
+    instances: Sequence[FrameInstance]
     exhaustive: bool = False
     document: int = 0
 

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from random import Random
 
-from parser_backend.layers.frames.prediction.dictionary import Dictionary
-from parser_backend.layers.frames.prediction.knowledge import Knowledge, Vectors
-from parser_backend.layers.frames.prediction.repertoire import Repertoire
+from parser_backend.layers.frames.prediction.lexicon import Dictionary, Repertoire
+from parser_backend.layers.frames.prediction.parser import Knowledge, Vectors
 from parser_backend.layers.frames.prediction.targets import EXEMPLARS
 from parser_backend.layers.frames.value import INVENTORIES, Inventory
 from parser_backend.training.frames.corpora import read_lexicons, read_training_texts

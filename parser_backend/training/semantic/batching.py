@@ -9,7 +9,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from parser_backend.model.semantic.inputs import Arrays
+from parser_backend.model.semantic.heads import Arrays
 
 IGNORED = -100
 """An answer that teaches nothing, as torch's losses spell it."""

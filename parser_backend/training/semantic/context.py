@@ -4,7 +4,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import gelu
 
-from parser_backend.model.semantic.inputs import WordLabels
+from parser_backend.model.semantic.heads import WordLabels
 from parser_backend.training.heads import states_at
 from parser_backend.training.recipe import HeadSettings
 

@@ -8,9 +8,9 @@ import numpy as np
 from parser_backend.item import Item
 from parser_backend.model.manifest import ENCODER, PARSER, graph_path
 from parser_backend.model.network import Network
+from parser_backend.model.semantic.heads import STEPS_PER_UNIT, WordVectors
 from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.model.semantic.vectors import STEPS_PER_UNIT, WordVectors
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.sentence import Sentence
 from parser_backend.training.restoring import read_weights
 

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import torch
 from torch import nn
 
-from parser_backend.model.semantic.inputs import Arrays
+from parser_backend.model.semantic.heads import Arrays
 from parser_backend.training.export import PackedEmbedding, quantise
 
 

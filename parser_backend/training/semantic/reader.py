@@ -5,12 +5,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from parser_backend.model.manifest import LAYER_MANIFEST, graph_path
-from parser_backend.model.semantic.heads import CONTEXT, LayerHeads, LayerManifest
-from parser_backend.model.semantic.inputs import Arrays, WordLabels, as_batch, word_inputs
+from parser_backend.model.manifest import LAYER_MANIFEST, graph_path, write_table
+from parser_backend.model.semantic.heads import (
+    CONTEXT,
+    Arrays,
+    LayerHeads,
+    LayerManifest,
+    WordLabels,
+    WordVectors,
+    as_batch,
+    word_inputs,
+)
 from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.model.semantic.tables import write_table
-from parser_backend.model.semantic.vectors import WordVectors
 from parser_backend.training.recipe import HeadSettings
 from parser_backend.training.restoring import read_weights, restore
 from parser_backend.training.semantic.context import Context

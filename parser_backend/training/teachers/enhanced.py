@@ -6,8 +6,13 @@ from random import Random
 
 from parser_backend.item import Item
 from parser_backend.layers.ud.enhanced import read_deps
-from parser_backend.layers.ud.prediction.enhancing import ARCS, LABELS, MARKERS
-from parser_backend.layers.ud.prediction.markers import UNMARKED, without_marker
+from parser_backend.layers.ud.prediction.enhanced import (
+    ARCS,
+    LABELS,
+    MARKERS,
+    UNMARKED,
+    without_marker,
+)
 from parser_backend.layers.ud.value import BLANK, Row
 from parser_backend.training.data.corpora import Corpora
 from parser_backend.training.data.example import Example, Target, graph_targets

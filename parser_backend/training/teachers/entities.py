@@ -8,8 +8,7 @@ from pathlib import Path
 from random import Random
 
 from parser_backend.item import Item
-from parser_backend.layers.spans.iob import from_tags, to_tags
-from parser_backend.layers.spans.value import Group, Groups
+from parser_backend.layers.spans.value import Group, Groups, from_tags, to_tags
 from parser_backend.training.data.corpora import Corpora, corpus_source, read_tagged, without
 from parser_backend.training.data.example import Example, Target
 from parser_backend.training.teachers.names import model_labelled

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import torch
 from transformers import AutoModelForTokenClassification, AutoTokenizer
 
-from parser_backend.layers.spans.iob import OUTSIDE
+from parser_backend.layers.spans.value import OUTSIDE
 from parser_backend.problem import InputError
 
 logger = logging.getLogger(__name__)

@@ -4,9 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from parser_backend.item import Item
-from parser_backend.layers.entities.layer import CLASSES
-from parser_backend.layers.spans.iob import from_tags
-from parser_backend.layers.spans.value import Group, Groups
+from parser_backend.layers.entities import CLASSES
+from parser_backend.layers.spans.value import Group, Groups, from_tags
 from parser_backend.layers.ud.value import Row
 from parser_backend.training.teachers.name_tagger import tag_names
 

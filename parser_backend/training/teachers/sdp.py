@@ -48,10 +48,12 @@ def dependency_targets(
     arcs: dict[tuple[int, int], str | None] = {(0, word + 1): "" for word in value.tops}
     for head, dependent, label in value.arcs:
         arcs[head + 1, dependent + 1] = None if label == UNSPECIFIED else label
-    targets = graph_targets(heads.ARCS, heads.LABELS, arcs)
+    targets = graph_targets(heads.SDP_ARCS, heads.SDP_LABELS, arcs)
     if not whole:
         free = [word for word, entry in enumerate(value.entries, 1) if not entry.unattached]
-        targets[heads.ARCS] = replace(targets[heads.ARCS], unknown=[*product([0, *free], free)])
+        targets[heads.SDP_ARCS] = replace(
+            targets[heads.SDP_ARCS], unknown=[*product([0, *free], free)]
+        )
     attachment: list[str | None] = []
     for word, entry in enumerate(value.entries):
         alone = heads.SINGLETON if whole or entry.unattached else None

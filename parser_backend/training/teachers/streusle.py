@@ -6,10 +6,9 @@ from pathlib import Path
 from random import Random
 
 from parser_backend.item import Item
-from parser_backend.layers.mwe.inline import Inline
-from parser_backend.layers.mwe.links import from_links
-from parser_backend.layers.mwe.tagging import to_tags
-from parser_backend.layers.spans.iob import OUTSIDE
+from parser_backend.layers.mwe.notation import Inline
+from parser_backend.layers.mwe.value import from_links, to_tags
+from parser_backend.layers.spans.value import OUTSIDE
 from parser_backend.training.data.corpora import Corpora, corpus_source
 from parser_backend.training.data.example import Example, Target
 

@@ -9,8 +9,7 @@ from pathlib import Path
 from random import Random
 
 from parser_backend.item import Item
-from parser_backend.layers.trees.chains import chains
-from parser_backend.layers.trees.prediction import SPANS
+from parser_backend.layers.trees.prediction import SPANS, chains
 from parser_backend.layers.trees.value import Bracket, Leaf, Tree
 from parser_backend.training.data.corpora import Corpora, fingerprint, read_corpus
 from parser_backend.training.data.example import Example, Target

@@ -5,8 +5,8 @@ import pytest
 from click.testing import CliRunner
 
 from annotator.cli import main
-from parser_backend.layers.amr.smatch import program
-from tests.sembanks import ORCHARD, tangle
+from parser_backend.layers.amr import smatch
+from tests.support.sembanks import ORCHARD, tangle
 
 RAIN = "# ::id 1\n# ::snt Rain-clouds gather.\n(g / gather-03 :ARG0 (c / cloud))\n\n"
 SNOW = "# ::id 2\n# ::snt It snows.\n(s / snow-01)\n\n"
@@ -78,7 +78,7 @@ def test_files_that_cannot_be_paired_are_refused(score, predicted, complaint):
 
 
 def test_the_fallback_is_reported(score, monkeypatch):
-    monkeypatch.setattr(program, "MOST_LINKS", 0)
+    monkeypatch.setattr(smatch, "MOST_LINKS", 0)
     gold, predicted = (f"{tangle(random.Random(seed), 7)}\n\n(s / snow-01)" for seed in (1, 2))
     result = score(gold, predicted, "--json")
     assert json.loads(result.stdout)["amr"]["proven"] == 0.5

@@ -9,10 +9,10 @@ from click.testing import CliRunner
 
 from annotator.cli import main
 from annotator.corpus.corpora import require_corpus
-from annotator.corpus.preannotation import progress
-from tests.projects import anno, everything_in
-from tests.servers import Server
-from tests.treebanks import HARBOUR, HARBOUR_FILE, read, violations
+from annotator.models.preannotation import progress
+from tests.support.projects import anno, everything_in
+from tests.support.servers import Server
+from tests.support.treebanks import HARBOUR, HARBOUR_FILE, read, violations
 
 on_sqlite = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 

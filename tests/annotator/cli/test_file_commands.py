@@ -17,7 +17,7 @@ from annotator.cli.files import write_text
 from annotator.cli.parse import parse
 from annotator.cli.score import score
 from parser_backend.problem import InputError
-from tests.treebanks import FERRY, GULLS, HARBOUR, MUSSELS, read, violations, write
+from tests.support.treebanks import FERRY, GULLS, HARBOUR, MUSSELS, read, violations, write
 
 MALFORMED = HARBOUR.replace("4\tand", "14\tand")
 

@@ -7,7 +7,7 @@ import pytest
 from click.testing import _NamedTextIOWrapper
 
 from tests.annotator.cli.test_corpus_commands import run
-from tests.treebanks import HARBOUR
+from tests.support.treebanks import HARBOUR
 
 RETAGGED = HARBOUR.replace("soup\tNOUN", "soup\tPROPN")
 

@@ -2,7 +2,7 @@ import pytest
 from click.testing import CliRunner
 
 from annotator.cli import main
-from tests.releases import FRAMENET, OWN, PROPBANK, serving, unpacked, zipped
+from tests.support.lexicons import FRAMENET, OWN, PROPBANK, serving, unpacked, zipped
 
 
 def lexicon(*arguments):

@@ -9,9 +9,9 @@ import pytest
 from click.testing import CliRunner
 
 from annotator.cli import main
-from tests.framebanks import FULL_TEXT
-from tests.spans import MOOD
-from tests.treebanks import HARBOUR
+from tests.support.framebanks import FULL_TEXT
+from tests.support.spans import MOOD
+from tests.support.treebanks import HARBOUR
 
 ENTRY = '[frames.Mooring]\ndefinition = "A boat is made fast."\nunits = ["moor.v"]\n'
 COMMANDS = {

@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from annotator.cli import main
-from tests.searching import OBJECTS, TREEBANK
+from tests.support.search import OBJECTS, TREEBANK
 
 
 def run(*arguments, input=None):

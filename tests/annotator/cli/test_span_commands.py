@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from annotator.cli import main
-from tests.spans import LEXICAL, MOOD, VIS, entries_in, groups
+from tests.support.spans import LEXICAL, MOOD, VIS, entries_in, groups
 
 
 @pytest.fixture(autouse=True)

@@ -1,8 +1,8 @@
 from click.testing import CliRunner
 
 from annotator.cli import main
-from tests.api import on_sqlite
-from tests.projects import anno
+from tests.support.api import on_sqlite
+from tests.support.projects import anno
 
 
 @on_sqlite

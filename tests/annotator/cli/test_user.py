@@ -6,7 +6,7 @@ from annotator.cli import main
 from annotator.cli.user import ROLES
 from annotator.store.accounts import Role
 from annotator.web import create_app
-from tests.teams import PASSWORD, visiting
+from tests.support.teams import PASSWORD, visiting
 
 
 def run(command, input=None):

@@ -2,8 +2,8 @@ import pytest
 from click.testing import CliRunner
 
 from annotator.cli import main
-from tests.sembanks import ORCHARD, published_graphs
-from tests.whole import first_or_whole
+from tests.support.large_files import first_or_whole
+from tests.support.sembanks import ORCHARD, published_graphs
 
 FILES = [
     *(f"little-prince-{part}" for part in ("dev", "train", "test")),

@@ -5,12 +5,12 @@ import pytest
 from annotator.corpus import bin
 from annotator.corpus.corpora import find_corpus
 from annotator.corpus.listing import documents_of
-from annotator.corpus.preannotation import parse_batch, progress, waiting_corpora
 from annotator.corpus.splits import Splits
-from annotator.team.cutting import Cut, cut_batches
-from tests.archives import pack
-from tests.installs import live_in
-from tests.projects import Project, anno, everything_in
+from annotator.models.preannotation import parse_batch, progress, waiting_corpora
+from annotator.team.batches import Cut, cut_batches
+from tests.support.archives import pack
+from tests.support.full_corpus import live_in
+from tests.support.projects import Project, anno, everything_in
 
 on_sqlite = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 

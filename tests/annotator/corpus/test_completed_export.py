@@ -1,7 +1,7 @@
 import pytest
 
-from tests.projects import anno
-from tests.treebanks import read, violations
+from tests.support.projects import anno
+from tests.support.treebanks import read, violations
 
 pytestmark = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 

@@ -2,18 +2,18 @@ import pytest
 from click.testing import CliRunner
 from sqlalchemy import event, select, text
 
-from annotator.backups.making import back_up
 from annotator.cli import main
 from annotator.corpus import bin
+from annotator.snapshots.backups import back_up
 from annotator.store import erasure
-from annotator.store.snapshots import database_file
+from annotator.store.engine import database_file
 from annotator.store.tables import Comment, Document
 from annotator.web import create_app
 from parser_backend import InputError
-from tests.courses import make_course
-from tests.projects import anno
-from tests.routes import unzipped
-from tests.teams import visiting
+from tests.support.courses import make_course
+from tests.support.projects import anno
+from tests.support.routes import unzipped
+from tests.support.teams import visiting
 
 # The index shares the first letters of neighbouring terms, so only an ending is sure to be in it.
 SECRET = b"ixotical"

@@ -12,11 +12,11 @@ from annotator.store.authors import ensure_author
 from annotator.store.tables import AuthorKind
 from parser_backend.formats import FORMAT_NAMES
 from parser_backend.formats.source import Source
-from parser_backend.schemes.toml import read_scheme
-from tests.losses import layers_in, read_back
-from tests.spans import DEFINITENESS, MOOD
-from tests.teams import enrol
-from tests.treebanks import read, violations
+from parser_backend.schemes import read_scheme
+from tests.support.losses import layers_in, read_back
+from tests.support.spans import DEFINITENESS, MOOD
+from tests.support.teams import enrol
+from tests.support.treebanks import read, violations
 
 on_sqlite = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 

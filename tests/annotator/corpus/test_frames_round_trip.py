@@ -7,8 +7,8 @@ from click.testing import CliRunner
 from annotator.cli import main
 from parser_backend.layers.frames import inventory
 from parser_backend.lexicons import read_lexicon
-from parser_backend.lexicons.documents import Document
-from tests.framebanks import FULL_TEXT, assert_valid, read, read_with_nltk, write
+from parser_backend.lexicons.documents import XmlFile
+from tests.support.framebanks import FULL_TEXT, assert_valid, read, read_with_nltk, write
 
 on_sqlite = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 
@@ -70,7 +70,7 @@ def test_other_layers_outlive_edits_and_changes_of_tokens(project):
 
 @on_sqlite
 def test_a_pasted_and_typed_sentence_reads_in_nltk(project, data, release, tmp_path, monkeypatch):
-    frame = Document("frame.xml", release.read("framenet_v17/frame/Commerce_buy.xml"))
+    frame = XmlFile("frame.xml", release.read("framenet_v17/frame/Commerce_buy.xml"))
     lexicon, _ = read_lexicon("one frame", [frame])
     monkeypatch.setattr(inventory, "bundled_lexicons", lambda: {"framenet": lexicon})
     project.switch_on("frames")

@@ -1,6 +1,6 @@
 import pytest
 
-from annotator.corpus.filtering import Filter
+from annotator.corpus.filters import Filter
 from annotator.corpus.listing import first_unfinished, list_page, neighbour, stage_counts
 from annotator.store.tables import StoredSentence
 

@@ -4,10 +4,10 @@ import pytest
 
 from annotator.store.tables import Revision, StoredSentence
 from annotator.workbench.history import history_of, inspect_revision
-from annotator.workbench.sight import Sight
+from annotator.workbench.visibility import Visibility
 from parser_backend import InputError
-from tests.projects import anno, everything_in
-from tests.treebanks import HARBOUR, read, violations
+from tests.support.projects import anno, everything_in
+from tests.support.treebanks import HARBOUR, read, violations
 
 EDITS = [
     ("retype", 2, 2, "mus sels"),
@@ -96,10 +96,12 @@ def test_history_keeps_its_own_tokens_and_that_of_a_joined_sentence(project):
     project.edit_tokens("join-sentence")
     with project.store.reading() as session:
         events = history_of(
-            session, session.get_one(StoredSentence, project.ids[0]), "gfl", Sight(None)
+            session, session.get_one(StoredSentence, project.ids[0]), "gfl", Visibility(None)
         )
         seen = [
-            inspect_revision(session, project.renderer, session.get(Revision, e.id), Sight(None))
+            inspect_revision(
+                session, project.renderer, session.get(Revision, e.id), Visibility(None)
+            )
             for e in events
         ]
     assert [("".join(revision.words), revision.restorable) for revision in seen] == [

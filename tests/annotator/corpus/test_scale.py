@@ -7,17 +7,25 @@ from types import SimpleNamespace
 import pytest
 from sqlalchemy import func, insert, literal, select, text, update
 
-from annotator.batching import BATCH_SIZE
-from annotator.corpus import listing, preannotation
-from annotator.corpus.filtering import MOST_USEFUL, Filter
+from annotator.chunks import BATCH_SIZE
+from annotator.corpus import listing
+from annotator.corpus.filters import MOST_USEFUL, Filter
 from annotator.corpus.listing import PAGE_SIZE
-from annotator.corpus.preannotation import commonest_failures, progress
-from annotator.store import turns
-from annotator.store.tables import Document, ParseRequest, Revision, Standing, StoredSentence, now
-from annotator.store.tallies import BLOCK
-from annotator.workbench.twins import finished_twins
-from tests.projects import anno, everything_in
-from tests.work import measuring
+from annotator.models import preannotation
+from annotator.models.preannotation import commonest_failures, progress
+from annotator.store import chunked_writes
+from annotator.store.status_cache import BLOCK
+from annotator.store.tables import (
+    CachedStatus,
+    Document,
+    ParseRequest,
+    Revision,
+    StoredSentence,
+    now,
+)
+from annotator.workbench.layer_state import finished_duplicates
+from tests.support.database_work import measuring
+from tests.support.projects import anno, everything_in
 
 SIZE = BLOCK + 300
 
@@ -32,7 +40,7 @@ def fill(project, name, size=SIZE):
             StoredSentence.id, literal("amr"), literal("predicted"), 1.0 / StoredSentence.id
         )
         new = own.where(StoredSentence.key.startswith(name))
-        session.execute(insert(Standing).from_select(Standing.__table__.columns, new))
+        session.execute(insert(CachedStatus).from_select(CachedStatus.__table__.columns, new))
         if project.store.engine.dialect.name == "postgresql":
             session.execute(text("ANALYZE"))
 
@@ -55,7 +63,7 @@ def work_of_everything(project, name):
             "counts": lambda: listing.stage_counts(session, corpus),
             "progress": lambda: (progress(session, corpus), commonest_failures(session, corpus)),
             "annotate": lambda: listing.first_unfinished(session, corpus, "ud", None),
-            "twins": lambda: finished_twins(session, row),
+            "twins": lambda: finished_duplicates(session, row),
         }
         for what, ask in asks.items():
             with measuring(project.store) as work[what]:
@@ -134,7 +142,7 @@ def test_pages_and_steps_are_right_across_blocks_and_documents(project):
 @pytest.fixture
 def steady(monkeypatch):
     """Batches as large as they can be, however slow the machine."""
-    monkeypatch.setattr(turns, "AIMED_SECONDS", 1000)
+    monkeypatch.setattr(chunked_writes, "AIMED_SECONDS", 1000)
 
 
 @pytest.mark.usefixtures("steady")
@@ -171,13 +179,13 @@ def test_no_transaction_of_an_import_of_new_sentences_grows_with_the_file(projec
 def test_turns_leave_the_lock_free_and_shrink_when_slow(store, monkeypatch):
     clock = SimpleNamespace(now=0.0, pauses=[])
     fake = SimpleNamespace(perf_counter=lambda: clock.now, sleep=clock.pauses.append)
-    monkeypatch.setattr(turns, "time", fake)
-    taking, sizes = turns.Turns(store), []
+    monkeypatch.setattr(chunked_writes, "time", fake)
+    taking, sizes = chunked_writes.ChunkedWriter(store), []
     for batch, seconds in zip(taking.batches(range(999)), [1 / 64, 1 / 16, 1, 1], strict=False):
         with taking.writing():
             clock.now += seconds
         sizes.append(len(batch))
-    assert sizes == [100, 200, 128, turns.SMALLEST_BATCH]
+    assert sizes == [100, 200, 128, chunked_writes.SMALLEST_BATCH]
     on_sqlite = store.engine.dialect.name == "sqlite"
     assert clock.pauses == pytest.approx([0, 1 / 64, 0.03, 0.03] if on_sqlite else [0] * 4)
 

@@ -4,10 +4,9 @@ from annotator.corpus.schemes import define_scheme, remove_scheme, schemes_of
 from parser_backend import InputError
 from parser_backend.formats.base import Output
 from parser_backend.formats.source import Source
-from parser_backend.schemes.scheme import Label, Scheme
-from parser_backend.schemes.toml import read_scheme
-from tests.projects import Project
-from tests.spans import DEFINITENESS, LEXICAL, MOOD, VIS, entries_in, groups, said
+from parser_backend.schemes import Label, Scheme, read_scheme
+from tests.support.projects import Project
+from tests.support.spans import DEFINITENESS, LEXICAL, MOOD, VIS, entries_in, groups, said
 
 SPANS, SENTENCES = "own-definiteness", "own-mood"
 

@@ -3,8 +3,8 @@ from click.testing import CliRunner
 
 from annotator.cli import main
 from parser_backend import read
-from tests.spans import entries_in, said
-from tests.whole import first_or_whole
+from tests.support.large_files import first_or_whole
+from tests.support.spans import entries_in, said
 
 
 def run(*arguments):

@@ -4,8 +4,8 @@ import pytest
 from click.testing import CliRunner
 
 from annotator.cli import main
-from tests.framebanks import read, write
-from tests.structures import FRENCH, PENN, SDP_2014, SDP_2015
+from tests.support.framebanks import read, write
+from tests.support.structures import FRENCH, PENN, SDP_2014, SDP_2015
 
 on_sqlite = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 

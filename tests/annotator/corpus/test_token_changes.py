@@ -5,16 +5,25 @@ from random import Random
 import pytest
 
 from annotator.store.confirmation import UnconfirmedError
+from annotator.store.revisions import undo_revisions
 from annotator.store.tables import Corpus, Revision, StoredSentence
-from annotator.store.writing import undo_revisions
-from annotator.workbench.remarks import add_remark
+from annotator.workbench.comments import add_remark
 from parser_backend import InputError
 from parser_backend.layers import LAYER_NAMES
-from tests.api import on_sqlite
-from tests.archives import load, pack
-from tests.projects import everything_in
-from tests.statuses import edit, exports, play, status, statuses, undo, work_at_random, write
-from tests.treebanks import HARBOUR, violations
+from tests.support.api import on_sqlite
+from tests.support.archives import load, pack
+from tests.support.projects import everything_in
+from tests.support.statuses import (
+    edit,
+    exports,
+    play,
+    status,
+    statuses,
+    undo,
+    work_at_random,
+    write,
+)
+from tests.support.treebanks import HARBOUR, violations
 
 
 @pytest.fixture

@@ -3,12 +3,12 @@ from xml.etree import ElementTree
 
 import pytest
 
-from annotator.drawing.marks import Marks
 from annotator.drawing.pictures import draw
 from annotator.drawing.renderer import Renderer
+from annotator.drawing.style import Marks
 from parser_backend import InputError, get_layer
 from parser_backend.graph import Edge, Graph, Node
-from tests.treebanks import MUSSELS
+from tests.support.treebanks import MUSSELS
 
 SVG = "{http://www.w3.org/2000/svg}"
 HOSTILE = [

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from annotator.drawing.pictures import draw
-from annotator.drawing.span_layout import lay_out
+from annotator.drawing.spans import lay_out
 from parser_backend import Sentence, get_layer
-from parser_backend.layers.frames.value import Element, Frames, Instance
-from parser_backend.layers.phrasing.runs import spans_of
+from parser_backend.layers.frames.value import Element, FrameInstance, Frames
+from parser_backend.layers.offsets import spans_of
 
 LAYER = get_layer("frames")
 SENTENCE = Sentence.from_forms(f"{'a' * (1 + number % 7)}{number}" for number in range(30))
@@ -17,7 +17,7 @@ SPANS = st.sets(st.integers(0, 29), min_size=1, max_size=12).map(spans_of)
 ROLES = st.sampled_from(["Use", "Desired_state_of_affairs"])
 ELEMENTS = st.builds(Element, ROLES, SPANS) | st.builds(Element, ROLES, null=st.just("DNI"))
 INSTANCES = st.builds(
-    Instance, SPANS, st.just("Giving"), st.just(""), st.lists(ELEMENTS, max_size=4).map(tuple)
+    FrameInstance, SPANS, st.just("Giving"), st.just(""), st.lists(ELEMENTS, max_size=4).map(tuple)
 )
 
 
@@ -42,6 +42,6 @@ def test_bars_never_overlap_and_lie_under_exactly_their_words(instances, width):
 @pytest.mark.parametrize("word", ["<b>&amp;", '"];x[label="', "\\N😀"])
 def test_words_stay_text(renderer, word):
     sentence = Sentence.from_forms([word, "sings"])
-    graph = LAYER.graph(Frames((Instance(spans_of([0]), "Giving"),)), sentence)
+    graph = LAYER.graph(Frames((FrameInstance(spans_of([0]), "Giving"),)), sentence)
     svg = ElementTree.fromstring(draw(renderer, graph, sentence.words, "spans", "svg"))
     assert [text.text for text in svg.iterfind(".//{*}text")] == [word, "sings", "Giving", word]

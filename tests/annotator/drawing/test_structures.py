@@ -3,13 +3,12 @@ from itertools import combinations, pairwise
 
 from hypothesis import given
 
-from annotator.drawing.arcs import draw_arcs
-from annotator.drawing.constituents import draw_constituents, has_branches
-from annotator.drawing.marks import Marks
+from annotator.drawing.arcs import draw_arcs, draw_constituents, has_branches
 from annotator.drawing.pictures import draw
+from annotator.drawing.style import Marks
 from parser_backend import get_layer
-from tests.framebanks import read
-from tests.structures import PENN, SDP_2014, trees, with_sentences
+from tests.support.framebanks import read
+from tests.support.structures import PENN, SDP_2014, trees, with_sentences
 
 
 def graph_of(item):

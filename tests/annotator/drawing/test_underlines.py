@@ -3,10 +3,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from annotator.drawing.marks import Marks
 from annotator.drawing.pictures import draw
+from annotator.drawing.style import Marks
 from parser_backend import get_layer
-from tests.spans import groups, sentence_of
+from tests.support.spans import groups, sentence_of
 
 
 def drawn(renderer, words, value, **options):

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from annotator.store.authors import ensure_author
-from annotator.store.label_sets import LabelsInUse, conventions_of
+from annotator.store.conventions import LabelsInUse, conventions_of
 from annotator.store.tables import AuthorKind
 from parser_backend.layers import get_layer
 from parser_backend.sentence import Sentence
@@ -17,7 +17,7 @@ from parser_backend.sentence import Sentence
 FIRST_START = """
 import sys
 from annotator.home import Home
-from annotator.jobs.queue import Queue
+from annotator.models.queue import Queue
 from annotator.store.engine import Store
 print(flush=True)
 sys.stdin.read()

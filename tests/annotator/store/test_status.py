@@ -5,16 +5,16 @@ from alembic import command
 from alembic.config import Config
 from sqlalchemy import text, update
 
-from annotator.corpus.filtering import FOR_REVIEW, Filter
+from annotator.corpus.filters import FOR_REVIEW, Filter
 from annotator.corpus.listing import count_matching, list_page, stage_counts
-from annotator.resources import resource_folder
-from annotator.store.tables import Corpus, Standing, StoredSentence
-from annotator.store.versions import TITLES, versions_on
-from annotator.store.writing import undo_revisions
-from tests.api import on_sqlite
-from tests.archives import load, pack
-from tests.projects import anno
-from tests.statuses import exports, status, statuses, write
+from annotator.home import resource_folder
+from annotator.store.revisions import undo_revisions
+from annotator.store.status import TITLES, versions_on
+from annotator.store.tables import CachedStatus, Corpus, StoredSentence
+from tests.support.api import on_sqlite
+from tests.support.archives import load, pack
+from tests.support.projects import anno
+from tests.support.statuses import exports, status, statuses, write
 
 
 @pytest.fixture
@@ -139,7 +139,7 @@ def unmarked(project):
     write(project, "bob", "", "skipped", number=4)
     write(project, "bob", "c > a", number=5)
     with project.store.writing() as session:
-        session.execute(update(Standing).values(stage="done"))
+        session.execute(update(CachedStatus).values(stage="done"))
         session.execute(update(StoredSentence).values(stages="<gfl=done>"))
     return project
 
@@ -159,12 +159,12 @@ def test_the_statuses_of_the_last_release_are_worked_out_again(unmarked):
     with unmarked.store.reading() as session:
         counts = +stage_counts(session, unmarked.corpus)["gfl"]
         assert counts == {"done": 5, "skipped": 1, "ruled": 2, "changed": 1}
-        assert session.get_one(Standing, (unmarked.ids[4], "gfl")).stage == "skipped"
+        assert session.get_one(CachedStatus, (unmarked.ids[4], "gfl")).stage == "skipped"
 
 
 @on_sqlite
 def test_so_are_those_in_its_archives(unmarked, monkeypatch):
-    monkeypatch.setattr("annotator.archive.writing.VERSION", 1)
+    monkeypatch.setattr("annotator.snapshots.archives.writer.VERSION", 1)
     arrival = load(unmarked.store, pack(unmarked.store), "moved")
     with unmarked.store.reading() as session:
         unmarked.corpus = session.get_one(Corpus, arrival.corpus_id)

@@ -6,10 +6,10 @@ from sqlalchemy import update
 
 from annotator.store.accounts import Invitation, LoginAttempt, Role
 from annotator.store.tables import now
-from annotator.team import accounts, invitations, logins
+from annotator.team import accounts, logins
 from parser_backend import InputError
-from tests.projects import anno, everything_in
-from tests.teams import CHEAP_HASH, PASSWORD, enrol, person
+from tests.support.projects import anno, everything_in
+from tests.support.teams import CHEAP_HASH, PASSWORD, enrol, person
 
 
 def attempt(project, name="ana", password=PASSWORD, address="192.0.2.1"):
@@ -78,7 +78,7 @@ def test_no_secret_is_stored_as_it_is(project):
     with project.changing() as (session, corpus):
         account = accounts.create_account(session, "ana", accounts.hashed(PASSWORD))
         token = logins.issue_token(session, account, "script")
-        link = invitations.invite(session, corpus, Role.VIEWER)
+        link = logins.invite(session, corpus, Role.VIEWER)
     stored = str(everything_in(project.store))
     assert [secret in stored for secret in (PASSWORD, token, link, "scrypt:")] == [0, 0, 0, 1]
 
@@ -109,13 +109,13 @@ def test_a_link_has_places_and_an_end_and_lowers_no_role(project):
     enrol(project, "ana", "reviewer")
     enrol(project, "ben")
     with project.changing() as (session, corpus):
-        secret, late = (invitations.invite(session, corpus, Role.ANNOTATOR) for _ in range(2))
+        secret, late = (logins.invite(session, corpus, Role.ANNOTATOR) for _ in range(2))
         for name in ("ana", "ben"):
-            link = invitations.find_invitation(session, secret)
-            invitations.admit(session, link, accounts.require_account(session, name))
-        assert invitations.find_invitation(session, secret) is None
-        assert invitations.find_invitation(session, late)
+            link = logins.find_invitation(session, secret)
+            logins.admit(session, link, accounts.require_account(session, name))
+        assert logins.find_invitation(session, secret) is None
+        assert logins.find_invitation(session, late)
         session.execute(update(Invitation).values(expires_at=now()))
-        assert invitations.find_invitation(session, late) is None
+        assert logins.find_invitation(session, late) is None
     roles = [person(project, name).role_in(project.corpus.id) for name in ("ana", "ben")]
     assert roles == ["reviewer", "annotator"]

@@ -7,11 +7,10 @@ from sqlalchemy import select
 from annotator.cli import main
 from annotator.store.batches import Batch
 from annotator.team.accounts import require_account
-from annotator.team.batches import assign
-from annotator.team.cutting import Cut, cut_batches
-from tests.disputes import annotate, compared
-from tests.projects import anno
-from tests.teams import enrol, person
+from annotator.team.batches import Cut, assign, cut_batches
+from tests.support.disputes import annotate, compared
+from tests.support.projects import anno
+from tests.support.teams import enrol, person
 
 ORIGINALS = {"ann": "old > boats", "bob": "old < boats"}
 

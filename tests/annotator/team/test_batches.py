@@ -8,12 +8,11 @@ from hypothesis import strategies as st
 from annotator.store.batches import Batch
 from annotator.store.tables import Corpus
 from annotator.team.accounts import require_account, set_active, set_role
-from annotator.team.batches import assign, next_place, take_next
-from annotator.team.cutting import overlapping
+from annotator.team.batches import assign, next_place, overlapping, take_next
 from parser_backend import InputError
-from tests.batches import cut, standing
-from tests.projects import anno
-from tests.teams import enrol, person
+from tests.support.batches import cut, standing
+from tests.support.projects import anno
+from tests.support.teams import enrol, person
 
 
 def boats(project, number):

@@ -4,14 +4,14 @@ from annotator.store.batches import Batch
 from annotator.store.courses import Course
 from annotator.store.people import DESKTOP
 from annotator.store.tables import now
-from annotator.team import teaching
-from annotator.team.courses import Outcome, open_steps, outstanding_courses, record_outcome
-from annotator.team.cutting import Cut, cut_batches
-from annotator.workbench import tutorial
+from annotator.team import courses
+from annotator.team.batches import Cut, cut_batches
+from annotator.team.courses import StepOutcome, open_steps, outstanding_courses, record_outcome
+from annotator.workbench import exercises
 from parser_backend.problem import InputError
-from tests.courses import make_course
-from tests.projects import Project, anno
-from tests.teams import enrol
+from tests.support.courses import make_course
+from tests.support.projects import Project, anno
+from tests.support.teams import enrol
 
 BOATS = anno("old boats", "old > boats") + anno("red kites", "red > kites", "s2")
 CONLLU = """# text = Otters swim
@@ -35,7 +35,7 @@ def owed(project, person):
 
 def passing(project, course, step, person):
     with project.store.writing() as session:
-        record_outcome(session, course, step, person.account_id, Outcome.PASSED)
+        record_outcome(session, course, step, person.account_id, StepOutcome.PASSED)
 
 
 def test_a_required_course_is_owed_until_each_step_is_passed(project):
@@ -55,10 +55,10 @@ def test_a_required_course_is_owed_until_each_step_is_passed(project):
 
 def test_the_tutorial_counts_wherever_it_was_taken(project):
     ana = enrol(project, "ana", "annotator")
-    passing(project, None, tutorial.steps()[3], ana)
+    passing(project, None, exercises.steps()[3], ana)
     with project.changing() as (session, corpus):
-        teaching.adopt_tutorial(session, corpus).required = True
-        teaching.adopt_tutorial(session, corpus).required = True
+        courses.adopt_tutorial(session, corpus).required = True
+        courses.adopt_tutorial(session, corpus).required = True
     assert owed(project, ana) == [("GFL tutorial", 1, 15)]
 
 
@@ -106,7 +106,7 @@ def test_only_the_corpus_s_own_finished_sentences_become_steps(project, parser, 
     other.add(anno("green hats", "green > hats"))
     course, foreign = make_course(project), other.ids
     with pytest.raises(InputError, match="has no sentence"), project.store.writing() as session:
-        teaching.add_steps(session, session.get_one(Course, course.id), foreign)
+        courses.add_steps(session, session.get_one(Course, course.id), foreign)
 
 
 def test_what_the_picture_shows_is_judged_at_first(project):

@@ -1,15 +1,15 @@
 import pytest
 from sqlalchemy import select
 
-from annotator.store.batches import Batch, Slot
+from annotator.store.batches import Batch, BatchItem
 from annotator.store.confirmation import UnconfirmedError
-from annotator.team.cutting import Cut, cut_batches, undo_cut
-from annotator.team.teaching import revise_course
+from annotator.team.batches import Cut, cut_batches, undo_cut
+from annotator.team.courses import revise_course
 from parser_backend import InputError
-from tests.batches import cut
-from tests.courses import make_course
-from tests.projects import anno, everything_in
-from tests.teams import enrol, person
+from tests.support.batches import cut
+from tests.support.courses import make_course
+from tests.support.projects import anno, everything_in
+from tests.support.teams import enrol, person
 
 
 @pytest.fixture(autouse=True)
@@ -109,7 +109,7 @@ def test_a_blind_cut_leaves_out_what_a_required_course_teaches(project):
         cut(project, numbers=[0], blind=True)
     cut(project, blind=True, overlap=0)
     with project.store.reading() as session:
-        assert sorted(session.scalars(select(Slot.sentence_id))) == project.ids[1:4]
+        assert sorted(session.scalars(select(BatchItem.sentence_id))) == project.ids[1:4]
     assert person(project, "ana").owes_course_in
 
 

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from annotator.web import create_app
-from tests.projects import Project
+from tests.support.projects import Project
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ from functools import wraps
 import pytest
 
 from annotator.web.access import rule_of
-from tests.projects import Project
-from tests.routes import fill, routes
-from tests.teams import enrol, visiting
+from tests.support.projects import Project
+from tests.support.routes import fill, routes
+from tests.support.teams import enrol, visiting
 
 RANKS = [None, "outsider", "viewer", "annotator", "reviewer", "manager", "root"]
 """The outsider annotates another corpus."""

@@ -3,9 +3,9 @@ from sqlalchemy import select
 
 from annotator.store.tables import Revision
 from annotator.web.access import rule_of
-from tests.batches import cut
-from tests.routes import fill, routes
-from tests.teams import enrol, person, visiting
+from tests.support.batches import cut
+from tests.support.routes import fill, routes
+from tests.support.teams import enrol, person, visiting
 
 TELLTALE = "telltale"
 TYPED = {

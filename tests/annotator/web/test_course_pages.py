@@ -3,12 +3,12 @@ import re
 
 import pytest
 
+from annotator.team.batches import Cut, cut_batches
 from annotator.team.courses import outstanding_courses
-from annotator.team.cutting import Cut, cut_batches
 from parser_backend.layers import LAYER_NAMES
-from tests.courses import make_course
-from tests.projects import Project, anno, everything_in
-from tests.teams import enrol, visiting
+from tests.support.courses import make_course
+from tests.support.projects import Project, anno, everything_in
+from tests.support.teams import enrol, visiting
 
 COURSE = "/corpora/1/courses/1"
 

@@ -11,13 +11,13 @@ from xml.etree import ElementTree
 import pygraphviz
 import pytest
 
-from annotator.team.cutting import Cut, cut_batches
+from annotator.team.batches import Cut, cut_batches
 from parser_backend import Sentence, get_layer
-from tests.courses import make_course
-from tests.disputes import annotate
-from tests.releasing import release
-from tests.routes import urls
-from tests.teams import enrol, visiting
+from tests.support.courses import make_course
+from tests.support.disputes import annotate
+from tests.support.releases import release
+from tests.support.routes import urls
+from tests.support.teams import enrol, visiting
 
 HOSTILE = """="'onevil=1></script></title></textarea><x-evil>"""
 SENTENCE = f"{HOSTILE} old boats"

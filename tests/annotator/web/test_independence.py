@@ -3,12 +3,12 @@
 import pytest
 
 from annotator.web.access import rule_of
-from tests.batches import cut, standing
-from tests.courses import make_course
-from tests.projects import everything_in
-from tests.releasing import release
-from tests.routes import routes, routes_showing
-from tests.teams import enrol, person, visiting
+from tests.support.batches import cut, standing
+from tests.support.courses import make_course
+from tests.support.projects import everything_in
+from tests.support.releases import release
+from tests.support.routes import routes, routes_showing
+from tests.support.teams import enrol, person, visiting
 
 CONCEPT = "pursue-01"
 GRAPH = f"(p / {CONCEPT}~e.1 :ARG0 (d / dog~e.0) :ARG1 (c / cat~e.2))"

@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from annotator.lexicons.installed import install, installed_lexicons
+from annotator.corpus.lexicons.registry import install, installed_lexicons
 from parser_backend.lexicons.base import Entry, Lexicon, Relation
-from tests.projects import everything_in
-from tests.releases import FRAMENET, OWN, PROPBANK, TIE, lexicon_of, serving, zipped
+from tests.support.lexicons import FRAMENET, OWN, PROPBANK, TIE, lexicon_of, serving, zipped
+from tests.support.projects import everything_in
 
 
 @pytest.fixture

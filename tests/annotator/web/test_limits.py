@@ -9,9 +9,9 @@ import pytest
 
 from annotator.drawing.pictures import MOST_EDGES
 from parser_backend import InputError, Sentence, get_layer
-from parser_backend.formats import decoder
+from parser_backend.formats import source
 from parser_backend.layers import LAYER_NAMES
-from parser_backend.layers.gfl.support import supported_parents
+from parser_backend.layers.gfl.constraints import supported_parents
 from parser_backend.limits import LONGEST_ANNOTATION, LONGEST_TEXT, MOST_LINES, MOST_WORDS
 
 WORDS = [f"w{number}" for number in range(MOST_WORDS + 1)]
@@ -109,7 +109,7 @@ def test_no_route_makes_too_long_a_sentence(client, project):
 
 
 def test_too_long_a_line_is_named(project, monkeypatch):
-    monkeypatch.setattr(decoder, "LONGEST_LINE", 100_000)
+    monkeypatch.setattr(source, "LONGEST_LINE", 100_000)
     with pytest.raises(InputError, match="file:2: a line holds at most 100,000 characters"):
         project.add("old boats\n" + "a " * 100_000, format="tokens")
 

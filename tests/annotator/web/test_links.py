@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from tests.projects import anno
-from tests.teams import enrol, visiting
-from tests.touring import furnish, tour
+from tests.support.page_crawl import furnish, tour
+from tests.support.projects import anno
+from tests.support.teams import enrol, visiting
 
 OF_TEAMS = re.compile(
     r"\b(batch|blind|manager|reviewer|administrator|invit|log in|adjudicat|agreement)\w*",

@@ -1,9 +1,9 @@
 import pytest
 
 from annotator.home import Home
-from annotator.web import create_app, pacing
+from annotator.web import create_app, security
 from parser_backend import InputError
-from tests.teams import PASSWORD, enrol, secret_from, visiting
+from tests.support.teams import PASSWORD, enrol, secret_from, visiting
 
 AS_A_BROWSER = {"Accept": "text/html"}
 NEW = {"password": "another long password", "again": "another long password"}
@@ -66,8 +66,8 @@ def test_a_token_acts_as_its_owner_until_it_is_revoked(app, project):
 
 def test_a_flood_of_requests_is_refused_for_its_sender_alone(project, monkeypatch):
     enrol(project, "ana")
-    monkeypatch.setattr(pacing, "BURST", 5)
-    monkeypatch.setattr(pacing, "REQUESTS_A_SECOND", 0.01)
+    monkeypatch.setattr(security, "BURST", 5)
+    monkeypatch.setattr(security, "REQUESTS_A_SECOND", 0.01)
     app = create_app(project.store.home)
     ana, root = visiting(app, "ana"), visiting(app, "root")
     assert [ana.get("/account").status_code for _ in range(6)] == [200] * 5 + [429]

@@ -4,8 +4,8 @@ from html import unescape
 
 import pytest
 
-from tests.plugins import chain
-from tests.projects import everything_in
+from tests.support.plugins import chain
+from tests.support.projects import everything_in
 
 
 def tree(text, *arcs):

@@ -5,8 +5,8 @@ from html import unescape
 
 import pytest
 
-from tests.projects import everything_in
-from tests.treebanks import HARBOUR
+from tests.support.projects import everything_in
+from tests.support.treebanks import HARBOUR
 
 
 def upload(client, url, *files, **form):

@@ -5,8 +5,8 @@ import re
 import pytest
 from sqlalchemy import update
 
-from annotator.store.rewrites import Rewrite
-from tests.searching import OBJECTS, TREEBANK
+from annotator.store.undo_records import Rewrite
+from tests.support.search import OBJECTS, TREEBANK
 
 
 @pytest.fixture(autouse=True)

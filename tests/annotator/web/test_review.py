@@ -4,9 +4,9 @@ from html import unescape
 
 import pytest
 
-from annotator.store.versions import Stage
-from tests.disputes import annotate
-from tests.projects import everything_in
+from annotator.store.status import Stage
+from tests.support.disputes import annotate
+from tests.support.projects import everything_in
 
 CASE = "/sentences/1/adjudication/gfl"
 ROWS = "1\ta\t_\tX\t_\t_\t{}\t_\t_\n2\tb\t_\tX\t_\t_\t{}\t_\t_\n3\tc\t_\t{}\t_\t_\t0\troot\t_\t_"

@@ -9,11 +9,11 @@ import pytest
 from werkzeug.datastructures import MultiDict
 
 from annotator.store.tables import now
-from annotator.team import invitations, logins
+from annotator.team import logins
 from annotator.web.access import Who, rule_of
-from tests.projects import everything_in
-from tests.routes import fill, routes, urls
-from tests.teams import PASSWORD, enrol, secret_from, visiting
+from tests.support.projects import everything_in
+from tests.support.routes import fill, routes, urls
+from tests.support.teams import PASSWORD, enrol, secret_from, visiting
 
 NEW = {"password": "another long password", "again": "another long password"}
 REACHED = 299
@@ -111,7 +111,7 @@ def test_a_link_lasts_a_week(app, ana, monkeypatch, age, status):
         secret_from(root, f"/accounts/{ana.account_id}/reset"),
         secret_from(root, "/corpora/1/people/invitations", role="viewer", places=1),
     ]
-    monkeypatch.setattr(invitations, "now", lambda: now() + age)
+    monkeypatch.setattr(logins, "now", lambda: now() + age)
     answers = [visiting(app).post(link, data={"name": "cai", **NEW}) for link in links]
     assert [answer.status_code for answer in answers] == [status] * 2
 

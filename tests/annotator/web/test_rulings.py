@@ -3,8 +3,8 @@
 import pytest
 
 from tests.annotator.web.test_review import CASE, setup_of
-from tests.disputes import annotate
-from tests.statuses import status, write
+from tests.support.disputes import annotate
+from tests.support.statuses import status, write
 
 
 @pytest.fixture

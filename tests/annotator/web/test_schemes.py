@@ -2,8 +2,8 @@ from io import BytesIO
 
 import pytest
 
-from tests.projects import everything_in
-from tests.spans import DEFINITENESS, MOOD, entries_in
+from tests.support.projects import everything_in
+from tests.support.spans import DEFINITENESS, MOOD, entries_in
 
 SETTINGS = "/corpora/1/settings"
 FORM = {

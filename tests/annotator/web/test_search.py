@@ -5,11 +5,11 @@ import re
 import pytest
 from sqlalchemy import select
 
-from annotator.store.batches import Slot
-from annotator.team.cutting import Cut, cut_batches
-from tests.projects import everything_in
-from tests.searching import CHASE, OBJECTS, TREEBANK, conllu
-from tests.teams import enrol, visiting
+from annotator.store.batches import BatchItem
+from annotator.team.batches import Cut, cut_batches
+from tests.support.projects import everything_in
+from tests.support.search import CHASE, OBJECTS, TREEBANK, conllu
+from tests.support.teams import enrol, visiting
 
 
 @pytest.fixture(autouse=True)
@@ -74,7 +74,7 @@ def test_hits_become_batches_and_the_blind_cannot_search(app, project):
     form = {"q": "mice", "size": 5, "overlap": 0, "layers": "ud"}
     assert boss.post("/corpora/1/search/batches", data=form).status_code == 303
     with project.store.reading() as session:
-        assert sorted(session.scalars(select(Slot.sentence_id))) == project.ids[::2]
+        assert sorted(session.scalars(select(BatchItem.sentence_id))) == project.ids[::2]
     assert "Find similar" in ana.get("/sentences/1").text
     with project.changing() as (session, corpus):
         [batch] = cut_batches(

@@ -3,9 +3,9 @@ import re
 
 import pytest
 
-from tests.courses import make_course
-from tests.projects import anno, everything_in
-from tests.routes import fill, urls
+from tests.support.courses import make_course
+from tests.support.projects import anno, everything_in
+from tests.support.routes import fill, urls
 
 HOSTILE = "<script>alert(1)</script>"
 REQUIRED_BY_THE_API = {"file": {"path": "README.md"}, "search": {"q": "old"}, "count": {"q": "old"}}

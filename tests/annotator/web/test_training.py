@@ -5,10 +5,10 @@ import sys
 import pytest
 from sqlalchemy import select
 
-from annotator.learning.trainings import workshop_of
-from annotator.store.trainings import Training
-from tests.herds import iob
-from tests.releasing import release
+from annotator.models.trainings import workshop_of
+from annotator.store.models import Training
+from tests.support.own_labels import iob
+from tests.support.releases import release
 
 FORM = {"learn": "entities"}
 

@@ -2,9 +2,8 @@
 
 import pytest
 
-from annotator.workbench.completing import Completer
-from annotator.workbench.corrections import Correction, carry_correction
-from annotator.workbench.proposal import Proposal
+from annotator.workbench.completion import Completer, Correction, carry_correction
+from annotator.workbench.view import Proposal
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions

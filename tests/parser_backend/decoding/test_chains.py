@@ -3,8 +3,8 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from parser_backend.decoding.chains import Grammar, best_tags, tag_marginals
-from parser_backend.layers.mwe.tagging import TAGS, may_follow
+from parser_backend.decoding.spans import Grammar, best_tags, tag_marginals
+from parser_backend.layers.mwe.value import TAGS, may_follow
 
 GRAMMAR = Grammar.of(TAGS, may_follow, edge="O")
 

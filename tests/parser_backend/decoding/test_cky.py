@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from parser_backend.decoding.cky import best_spans, crossing
+from parser_backend.decoding.spans import best_spans, crossing
 
 
 def cross(one, other):

@@ -1,4 +1,4 @@
-from parser_backend.decoding.repair import FAULT_COST, Candidate, repair
+from parser_backend.decoding.repair import FAULT_COST, RepairCandidate, repair
 
 
 def decoder(scores, faulty, calls):
@@ -7,7 +7,7 @@ def decoder(scores, faulty, calls):
         best = max(scores.keys() - bans, key=scores.get, default=None)
         if best is None:
             return None
-        return Candidate(
+        return RepairCandidate(
             best, scores[best], int(best in faulty), {best: 0} if best in faulty else {}
         )
 

@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from parser_backend.decoding.subgraphs import (
+from parser_backend.decoding.graphs import (
     NoSubgraphError,
     connected_subgraph,
     deterministic_subgraph,

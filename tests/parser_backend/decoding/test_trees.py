@@ -7,10 +7,15 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from parser_backend.decoding.edmonds import best_spanning_tree
-from parser_backend.decoding.eisner import best_projective_tree
-from parser_backend.decoding.marginals import arc_marginals
-from parser_backend.decoding.trees import NoTreeError, best_tree, is_projective, tree_score
+from parser_backend.decoding.trees import (
+    NoTreeError,
+    arc_marginals,
+    best_projective_tree,
+    best_spanning_tree,
+    best_tree,
+    is_projective,
+    tree_score,
+)
 
 CASES = [(size, seed) for size in range(1, 6) for seed in range(12)]
 

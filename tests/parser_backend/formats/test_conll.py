@@ -1,7 +1,7 @@
 import pytest
 
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.gfl.conversion import to_tree
+from parser_backend.layers.gfl.tree import to_tree
 from tests.parser_backend.layers.gfl.examples import LETTERS, meaning
 from tests.parser_backend.layers.gfl.files import read, write
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from parser_backend.item import Annotation, Item
-from tests.framebanks import annotated, item_of, notation_of, read, sentence_of, write
+from tests.support.framebanks import annotated, item_of, notation_of, read, sentence_of, write
 
 SPANS = """\
 1 Zoë _ Zoë NP NNP 7 _ _ _ _ _ _ _ S-Buyer

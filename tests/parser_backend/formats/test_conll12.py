@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from parser_backend import retokenising
 from parser_backend.item import Annotation, Item
-from tests.framebanks import annotated, changed, item_of, notation_of, read, write
+from tests.support.framebanks import annotated, changed, item_of, notation_of, read, write
 
 PROPBANK = """\
 notes.xml 1 0 Figs NNS (TOP(S(NP*) - - (ARG1*) (ARG1*)

@@ -4,9 +4,9 @@ import pytest
 
 from parser_backend.item import Annotation
 from parser_backend.layers.ud.value import Row
-from tests.framebanks import read, write
-from tests.spans import entries_in
-from tests.treebanks import FERRY
+from tests.support.framebanks import read, write
+from tests.support.spans import entries_in
+from tests.support.treebanks import FERRY
 
 CONLL_X = """\
 1 Gulls gull N NNS pl|nom 2 SBJ 2 SBJ

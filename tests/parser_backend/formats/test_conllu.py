@@ -9,7 +9,7 @@ from parser_backend.layers import get_layer
 from parser_backend.problem import Problem
 from parser_backend.retokenising import correct_token
 from parser_backend.sentence import Field, Sentence, Token
-from tests.treebanks import FERRY, GULLS, HARBOUR, MUSSELS, read, violations, write
+from tests.support.treebanks import FERRY, GULLS, HARBOUR, MUSSELS, read, violations, write
 
 ODD = (
     "#\n#no space\n#sent_id=odd\n#  spaced  =  out \n# a = 1\n# a = 2\n# = \n# blank =\n"

@@ -9,9 +9,9 @@ from parser_backend.item import Annotation
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError, has_errors
 from parser_backend.sentence import Sentence
-from tests.framebanks import read, write
-from tests.spans import entries_in, groups
-from tests.treebanks import HARBOUR
+from tests.support.framebanks import read, write
+from tests.support.spans import entries_in, groups
+from tests.support.treebanks import HARBOUR
 
 
 def tabbed(text):

@@ -12,7 +12,7 @@ from parser_backend.formats.source import Source
 from parser_backend.item import Item
 from parser_backend.problem import InputError
 from parser_backend.sentence import Field, Sentence
-from tests.treebanks import read, write
+from tests.support.treebanks import read, write
 
 TABLE = 'id,text,who\n1,"Well, it rained",Inês\n2,"Say ""when""\nplease",\n'
 ROWS = [("1", "Well, it rained", {"who": "Inês"}), ("2", 'Say "when"\nplease', {})]

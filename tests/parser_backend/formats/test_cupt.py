@@ -3,7 +3,7 @@ import pytest
 from parser_backend import InputError, write
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
-from tests.spans import LEXICAL, entries_in, groups
+from tests.support.spans import LEXICAL, entries_in, groups
 
 HEADER = "# global.columns = ID FORM LEMMA UPOS XPOS FEATS HEAD DEPREL DEPS MISC PARSEME:MWE\n"
 SENTENCE = """\

@@ -5,7 +5,7 @@ import pytest
 from parser_backend.formats.detection import detect_format
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
-from tests.treebanks import FERRY, HARBOUR, write
+from tests.support.treebanks import FERRY, HARBOUR, write
 
 PROSE = (
     "The ferry left at dawn, and nobody on the quay waved. It had rained all night, so the ropes "

@@ -7,8 +7,8 @@ import pytest
 from parser_backend.item import Annotation
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Edit
-from tests.framebanks import read, write
-from tests.spans import entries_in, groups, said
+from tests.support.framebanks import read, write
+from tests.support.spans import entries_in, groups, said
 
 HISTORICAL = """\
 ( (CODE <P_12>))

@@ -11,7 +11,7 @@ from parser_backend.item import Annotation, Item
 from parser_backend.layers.frames import LAYER
 from parser_backend.problem import Problem
 from parser_backend.sentence import Sentence
-from tests.framebanks import (
+from tests.support.framebanks import (
     FULL_TEXT,
     annotated,
     assert_valid,

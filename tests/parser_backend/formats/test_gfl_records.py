@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from parser_backend.formats.detection import detect_format
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.gfl.conversion import from_tree
+from parser_backend.layers.gfl.tree import from_tree
 from parser_backend.sentence import Field, Sentence
 from tests.parser_backend.layers.gfl.examples import LETTERS, analyses, meaning, sentences, trees
 from tests.parser_backend.layers.gfl.files import read, write

@@ -5,7 +5,7 @@ from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
 from parser_backend.formats.detection import detect_format
 from parser_backend.formats.source import Source
-from tests.spans import entries_in, groups, said, sentence_of
+from tests.support.spans import entries_in, groups, said, sentence_of
 
 WORDS = ("#", "Ana", "Bo", "Li", "saw", "#Oslo")
 NAMES = groups("1 PER", "23 PER", "5 LOC")

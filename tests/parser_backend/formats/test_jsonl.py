@@ -5,7 +5,7 @@ import pytest
 from parser_backend.item import Annotation, Guess, Item
 from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Field, Sentence
-from tests.treebanks import FERRY, MUSSELS, read, write
+from tests.support.treebanks import FERRY, MUSSELS, read, write
 
 
 def test_any_record_with_a_text_is_read():

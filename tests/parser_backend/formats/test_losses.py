@@ -15,9 +15,9 @@ from parser_backend.formats.base import Output
 from parser_backend.formats.losses import write_items
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import LAYER_NAMES, get_layer
-from parser_backend.layers.ud import spacing
+from parser_backend.layers.ud.value import respace
 from parser_backend.sentence import Field, Sentence
-from tests.losses import layers_in, read_back
+from tests.support.losses import layers_in, read_back
 
 TREE = """\
 1 {name} _ PROPN _ _ 2 nsubj _ _
@@ -73,7 +73,7 @@ def annotations(draw, sentence, layers):
     text, spaced = typed.format(name=sentence.words[0]), Sentence.from_forms(sentence.words)
     value = None if typed == UNREADABLE else layer.read(text, spaced).require()
     if layer.name == "ud" and value:
-        value = spacing.respace(value, sentence)
+        value = respace(value, sentence)
     return Annotation(layer.name, value, text if value is None else None, model, bool(model))
 
 

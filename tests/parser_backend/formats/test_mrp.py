@@ -7,10 +7,10 @@ from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
-from parser_backend.layers.semdep.value import Entry
+from parser_backend.layers.semdep.value import WordEntry
 from parser_backend.sentence import Sentence
-from tests.framebanks import read, write
-from tests.structures import SDP_2015, graphs, with_sentences
+from tests.support.framebanks import read, write
+from tests.support.structures import SDP_2015, graphs, with_sentences
 
 AMR, SEMDEP = get_layer("amr"), get_layer("semdep")
 
@@ -114,7 +114,7 @@ def test_sdp_loses_only_what_it_says_of_singletons():
     before, after = old.annotations[0].value, new.annotations[0].value
     assert (new.sentence.words, after.arcs) == (old.sentence.words, before.arcs)
     assert after.entries == tuple(
-        Entry() if n in (2, 6) else e for n, e in enumerate(before.entries)
+        WordEntry() if n in (2, 6) else e for n, e in enumerate(before.entries)
     )
     assert left_out["lemmas and tags of unattached words"] == 2
 

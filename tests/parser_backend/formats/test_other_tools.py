@@ -15,11 +15,11 @@ from parser_backend.formats.base import Output
 from parser_backend.formats.losses import write_items
 from parser_backend.formats.standard import write_standard
 from parser_backend.item import Annotation, Item
-from parser_backend.scoring import score_items
-from tests.framebanks import FULL_TEXT, assert_valid, read, read_with_nltk
-from tests.spans import LEXICAL
-from tests.structures import PENN
-from tests.treebanks import HARBOUR, violations
+from parser_backend.scoring.scorecard import score_items
+from tests.support.framebanks import FULL_TEXT, assert_valid, read, read_with_nltk
+from tests.support.spans import LEXICAL
+from tests.support.structures import PENN
+from tests.support.treebanks import HARBOUR, violations
 
 SDP = """\
 #SDP 2015

@@ -12,8 +12,8 @@ from parser_backend.layers.base import Edit
 from parser_backend.problem import Place
 from parser_backend.retokenising import split_token
 from parser_backend.sentence import Field, Sentence
-from tests import treebanks
-from tests.sembanks import ORCHARD, amr, graphs, published_graphs
+from tests.support import treebanks
+from tests.support.sembanks import ORCHARD, amr, graphs, published_graphs
 
 
 def read(text):

@@ -1,7 +1,7 @@
 from parser_backend.formats.base import Output
 from parser_backend.item import Item
 from parser_backend.sentence import Sentence
-from tests.treebanks import FERRY, GULLS, MUSSELS, read, write
+from tests.support.treebanks import FERRY, GULLS, MUSSELS, read, write
 
 
 def texts(content, format):

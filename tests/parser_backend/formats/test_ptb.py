@@ -5,8 +5,8 @@ from hypothesis import assume, given
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.base import Edit
 from parser_backend.layers.trees import LAYER
-from tests.framebanks import read, write
-from tests.structures import FRENCH, PENN, bracketed, trees, with_sentences
+from tests.support.framebanks import read, write
+from tests.support.structures import FRENCH, PENN, bracketed, trees, with_sentences
 
 ROPE, BLAME = read(PENN)
 

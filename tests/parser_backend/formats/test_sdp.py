@@ -6,8 +6,8 @@ from hypothesis import given
 from parser_backend import retokenising
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.semdep import LAYER
-from tests.framebanks import read, sentence_of, write
-from tests.structures import SDP_2014, SDP_2015, graphs, with_sentences
+from tests.support.framebanks import read, sentence_of, write
+from tests.support.structures import SDP_2014, SDP_2015, graphs, with_sentences
 
 GULLS, HUSH = read(SDP_2015)
 BARE = "#SDP 2015\n#7\n1\tGulls\tGULL\tN\n2\tscream\tSCREAM\tV\n\n"

@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from parser_backend.formats import decoder, unpacking
+from parser_backend.formats import source, unpacking
 from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
@@ -98,7 +98,7 @@ def test_a_guessed_code_page_is_named_at_the_first_line_that_depends_on_it():
 
 @pytest.mark.parametrize("ending", [b"", b"\n", b"\nmore"])
 def test_a_line_may_be_as_long_as_the_limit_and_no_longer(monkeypatch, ending):
-    monkeypatch.setattr(decoder, "LONGEST_LINE", 100_000)
+    monkeypatch.setattr(source, "LONGEST_LINE", 100_000)
     assert len(lines(b"ok\n" + b"a" * 100_000 + ending)[1]) == 100_000
     with pytest.raises(InputError, match="file:2: a line holds at most 100,000"):
         lines(b"ok\n" + b"a" * 100_001 + ending)

@@ -11,8 +11,8 @@ from parser_backend.formats.base import Output
 from parser_backend.formats.detection import detect_format
 from parser_backend.formats.source import Source
 from parser_backend.formats.streusle import Original
-from parser_backend.scoring import score_items
-from tests.spans import LEXICAL, VIS, annotated, entries_in, groups, said, sentence_of
+from parser_backend.scoring.scorecard import score_items
+from tests.support.spans import LEXICAL, VIS, annotated, entries_in, groups, said, sentence_of
 
 EXPRESSIONS = groups("14 VPC.full", "67 weak")
 SENSES = groups("14 v.social", "2 p.Agent:p.Gestalt", "3 n.COGNITION")

@@ -6,7 +6,7 @@ from examples.anaphora.anaphora import LAYER
 from parser_backend.layers.base import Edit
 from parser_backend.problem import InputError
 from parser_backend.retokenising import join_sentences, join_tokens, split_sentence
-from parser_backend.review.dispute import Dispute
+from parser_backend.scoring.adjudication import Dispute
 from parser_backend.sentence import Sentence
 
 SENTENCE = Sentence.from_forms(["old", "boats", "leak", "as", "they", "age"])

@@ -3,11 +3,15 @@ from pathlib import Path
 import pytest
 
 from parser_backend.formats.source import Source
-from parser_backend.lexicons.additions import loose_ends, with_additions
-from parser_backend.lexicons.base import Lexicon, Role
-from parser_backend.lexicons.toml import read_additions, write_additions
+from parser_backend.lexicons.additions import (
+    loose_ends,
+    read_additions,
+    with_additions,
+    write_additions,
+)
+from parser_backend.lexicons.base import Lexicon, LexiconRole
 from parser_backend.problem import InputError
-from tests.releases import FRAMENET, OWN, additions_in, lexicon_of
+from tests.support.lexicons import FRAMENET, OWN, additions_in, lexicon_of
 
 
 def test_a_file_is_written_as_it_was_read():
@@ -23,7 +27,7 @@ def test_a_file_as_windows_saves_it_gives_the_same_entries(encoding):
 
 def test_propbanks_own_spelling_of_a_roleset_is_understood():
     [addition] = additions_in('[rolesets.tow_in.02]\nroles.arg1 = "boat"')
-    assert addition.entry[:4] == ("tow-in-02", "", ("tow-in",), (Role("ARG1", "boat"),))
+    assert addition.entry[:4] == ("tow-in-02", "", ("tow-in",), (LexiconRole("ARG1", "boat"),))
 
 
 def test_names_may_be_in_any_script():
@@ -35,7 +39,7 @@ def test_an_addition_extends_a_published_frame_and_leaves_the_release_alone():
     release = lexicon_of(FRAMENET)
     published = release.entries["Securing_a_boat"]
     joined = with_additions(release, additions_in(OWN)[:2])
-    tide = Role("Tide", "The state of the water.", "peripheral", ("Vessel",))
+    tide = LexiconRole("Tide", "The state of the water.", "peripheral", ("Vessel",))
     assert joined.entries["Securing_a_boat"] == published._replace(
         roles=(*published.roles, tide),
         units=(*published.units, "berth.v"),
@@ -50,7 +54,9 @@ def test_an_addition_extends_a_published_frame_and_leaves_the_release_alone():
 def test_a_published_element_can_be_given_another_standing():
     additions = additions_in('[frames.Securing_a_boat]\nelements.Rope = {standing = "core"}')
     joined = with_additions(lexicon_of(FRAMENET), additions)
-    assert joined.entries["Securing_a_boat"].roles[2] == Role("Rope", "What holds it.", id=73)
+    assert joined.entries["Securing_a_boat"].roles[2] == LexiconRole(
+        "Rope", "What holds it.", id=73
+    )
 
 
 def test_references_that_lead_nowhere_are_left_out_and_named():

@@ -3,10 +3,10 @@ from zipfile import ZIP_BZIP2
 
 import pytest
 
-from parser_backend.lexicons import documents, download
-from parser_backend.lexicons.documents import Document, documents_at, documents_in, parse_xml
+from parser_backend.lexicons import documents
+from parser_backend.lexicons.documents import XmlFile, documents_at, documents_in, parse_xml
 from parser_backend.problem import InputError
-from tests.releases import FRAMENET, serving, unpacked, zipped
+from tests.support.lexicons import FRAMENET, serving, unpacked, zipped
 
 
 def opened(content):
@@ -15,7 +15,7 @@ def opened(content):
 
 def fetched(url):
     copy = io.BytesIO()
-    return list(download.download(url, copy))[-1], copy.getvalue()
+    return list(documents.download(url, copy))[-1], copy.getvalue()
 
 
 def test_a_zip_and_a_folder_give_the_same_documents_without_annotated_sentences(tmp_path):
@@ -61,9 +61,9 @@ def test_xml_brings_in_nothing_from_its_declarations(tmp_path):
     (tmp_path / "note").write_text("private")
     entity = f'<!DOCTYPE a [<!ENTITY b SYSTEM "{(tmp_path / "note").as_uri()}">]><a>&b;</a>'
     with pytest.raises(InputError, match="declares an entity"):
-        parse_xml(Document("a.xml", entity.encode()))
+        parse_xml(XmlFile("a.xml", entity.encode()))
     default = b'<!DOCTYPE a [<!ATTLIST a b CDATA "long">]><a/>'
-    assert parse_xml(Document("a.xml", default)).attrib == {}
+    assert parse_xml(XmlFile("a.xml", default)).attrib == {}
 
 
 @pytest.mark.parametrize(("claimed_size", "share"), [(None, 1), (0, None)])
@@ -83,7 +83,7 @@ def test_a_download_tells_its_share_if_the_server_tells_the_size(claimed_size, s
 )
 def test_a_download_is_whole_and_bounded(monkeypatch, claimed_size, limits, message):
     for name, limit in limits.items():
-        monkeypatch.setattr(download, name, limit)
+        monkeypatch.setattr(documents, name, limit)
     with serving(b"content", claimed_size) as url, pytest.raises(InputError, match=message):
         fetched(url)
 

@@ -1,16 +1,20 @@
 import pytest
 
 from parser_backend.lexicons import read_lexicon
-from parser_backend.lexicons.base import Entry, Example, Lexicon, Role, Sense
-from parser_backend.lexicons.documents import Document, documents_at
+from parser_backend.lexicons.base import Entry, Example, Lexicon, LexiconRole, Sense
+from parser_backend.lexicons.documents import XmlFile, documents_at
 from parser_backend.lexicons.framenet import neighbours
 from parser_backend.problem import InputError
-from tests.releases import FRAMENET, PROPBANK, TIE, lexicon_of
+from tests.support.lexicons import FRAMENET, PROPBANK, TIE, lexicon_of
 
 
 def test_a_roleset_has_amrs_name_its_roles_and_its_marked_examples():
     propbank = Lexicon.unpack(lexicon_of(PROPBANK).pack())
-    roles = (Role("ARG0", "sailor"), Role("ARG1", "vessel"), Role("ARGM-LOC", "quay"))
+    roles = (
+        LexiconRole("ARG0", "sailor"),
+        LexiconRole("ARG1", "vessel"),
+        LexiconRole("ARGM-LOC", "quay"),
+    )
     assert propbank.entries["tie-up-07"] == Entry(
         "tie-up-07", "make a boat fast", ("tie-up",), roles
     )
@@ -26,10 +30,10 @@ def test_a_frame_has_its_constraints_units_ids_and_relations():
         "A Sailor makes a Vessel fast. It then stays put.",
         ("tie-up", "line"),
         (
-            Role("Sailor", "", "core", id=71),
-            Role("Vessel", "", "core-unexpressed", id=72),
-            Role("Rope", "What holds it.", "peripheral", ("Vessel",), ("Weather",), 73),
-            Role("Weather", "", "extra-thematic", id=74),
+            LexiconRole("Sailor", "", "core", id=71),
+            LexiconRole("Vessel", "", "core-unexpressed", id=72),
+            LexiconRole("Rope", "What holds it.", "peripheral", ("Vessel",), ("Weather",), 73),
+            LexiconRole("Weather", "", "extra-thematic", id=74),
         ),
         ("tie up.v", "line [rope].n"),
         (("Sailor", "Vessel"),),
@@ -78,7 +82,7 @@ def test_search(files, query, names):
     ],
 )
 def test_a_slip_in_a_propbank_file_costs_only_its_place(right, wrong, names, remark):
-    broken = Document("tie.xml", TIE.replace(right, wrong).encode())
+    broken = XmlFile("tie.xml", TIE.replace(right, wrong).encode())
     propbank, [told] = read_lexicon("release", [broken])
     assert list(propbank.entries) == names
     assert len(propbank.examples("tie-up-07")) == 1
@@ -88,8 +92,8 @@ def test_a_slip_in_a_propbank_file_costs_only_its_place(right, wrong, names, rem
 
 def test_two_definitions_of_a_name_are_reported():
     files = [
-        Document("a.xml", TIE.encode()),
-        Document("b.xml", TIE.replace("rope", "cord").encode()),
+        XmlFile("a.xml", TIE.encode()),
+        XmlFile("b.xml", TIE.replace("rope", "cord").encode()),
     ]
     assert read_lexicon("release", files)[1] == [
         "defined more than once, and the last definition kept: tie-01"
@@ -112,7 +116,7 @@ def test_what_is_not_one_release_is_refused(files, message):
 def test_the_published_propbank_is_read_with_amrs_own_rolesets(data):
     propbank, remarks = read_lexicon("", documents_at(str(data / "propbank/propbank-frames.zip")))
     assert len(propbank.entries) == 11_306
-    assert propbank.entries["have-org-role-91"].roles[0] == Role("ARG0", "office holder")
+    assert propbank.entries["have-org-role-91"].roles[0] == LexiconRole("ARG0", "office holder")
     assert propbank.examples("have-org-role-91")[0].notation.startswith("(h / have-org-role-91")
     assert {"check-01", "rend-01"} < propbank.entries.keys()
     assert len(remarks) == 4

@@ -3,12 +3,10 @@ import shutil
 import numpy as np
 import pytest
 
-from parser_backend.model.cohorts import Cohort
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER
-from parser_backend.model.network import Network
+from parser_backend.model.network import HeadBatch, Network, Scores
 from parser_backend.model.pieces import MOST_PIECES_PER_WORD
-from parser_backend.model.scores import Scores
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 
 
@@ -54,7 +52,7 @@ def test_heads_give_log_probabilities(network):
 def test_a_sentence_gets_its_own_scores_from_a_head_that_ran_for_several(network):
     texts = ["The cat that we fed ran away .", "Dogs bark", "She quickly bought it"]
     for together in network.score([network.vocabulary.cut(text.split()) for text in texts]):
-        alone = Scores(network, Cohort(network, [together.states]))
+        alone = Scores(network, HeadBatch(network, [together.states]))
         tree = alone.arcs("ud.arcs").argmax(axis=1).tolist()
         pairs = [
             (together.arcs("ud.arcs"), alone.arcs("ud.arcs")),

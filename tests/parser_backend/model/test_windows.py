@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from parser_backend.model.windows import windows
+from parser_backend.model.network import windows
 
 
 @given(st.lists(st.integers(1, 8), max_size=200), st.integers(16, 64))

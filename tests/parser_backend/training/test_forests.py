@@ -8,7 +8,7 @@ from parser_backend.layers.gfl.value import ROOT
 from parser_backend.training.adapting.tutors import gfl
 from parser_backend.training.forests import log_likelihood
 from tests.parser_backend.layers.gfl.examples import LETTERS, analyses, meaning
-from tests.parser_backend.layers.gfl.test_counting import all_trees, fits
+from tests.parser_backend.layers.gfl.test_scoring import all_trees, fits
 
 LENGTH = len(LETTERS.words)
 

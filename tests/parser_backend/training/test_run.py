@@ -15,7 +15,7 @@ from annotator.cli.train import train
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER
 from parser_backend.model.network import Network
 from parser_backend.model.pieces import encoder_inputs
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.training import starting
 from parser_backend.training.data.example import Example, Target, describe_heads
 from parser_backend.training.loop import Trainer

@@ -9,9 +9,9 @@ from parser_backend import Item, Parser, get_layer
 from parser_backend.item import Annotation
 from parser_backend.layers.base import Edit
 from parser_backend.model.manifest import PARSER
-from tests.framebanks import sentence_of, write
 from tests.parser_backend.training.test_run import NOUNS, VERBS, run, workshop  # noqa: F401
-from tests.structures import Correction
+from tests.support.framebanks import sentence_of, write
+from tests.support.structures import Correction
 
 LAYER = get_layer("semdep")
 GRAPH = "{1} top ARG1: {0} and: {2} sense=v:{1}\n{2} ARG1: {0} sense=v:{2}"

@@ -12,8 +12,8 @@ from parser_backend.training.data.example import describe_heads
 from parser_backend.training.data.parser_examples import ParserExamples
 from parser_backend.training.recipe import Recipe
 from parser_backend.training.teachers import hire, name_tagger
-from tests.toy_encoders import tokenizer_for
-from tests.treebanks import read
+from tests.support.toy_encoders import tokenizer_for
+from tests.support.treebanks import read
 
 TREE = """# sent_id = reviews-1-0001
 # text = {0} gave up.

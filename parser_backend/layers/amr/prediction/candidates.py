@@ -1,37 +1,316 @@
 """The cores that each span of a sentence may evoke, each with the evidence for it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum, auto
 from math import log1p
+from typing import NamedTuple
 
-from parser_backend.layers.amr.prediction import rules
-from parser_backend.layers.amr.prediction.evidence import Evidence, Proposal
-from parser_backend.layers.amr.prediction.fragments import NOTHING, Core
-from parser_backend.layers.amr.prediction.lexicon import Lexicon, Usage
-from parser_backend.layers.amr.prediction.rolesets import propose_rolesets
-from parser_backend.model.semantic.inputs import UNKNOWN
-from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.model.semantic.words import Span
+from parser_backend.layers.amr import lexical_cues
+from parser_backend.layers.amr.concept_graph import stem
+from parser_backend.layers.amr.lexical_cues import (
+    CUES,
+    FUNCTION_WORDS,
+    NEGATIVE_PREFIXES,
+    PLACES,
+    PRONOUNS,
+    stems,
+)
+from parser_backend.layers.amr.prediction.lexicon import (
+    NEGATED,
+    NOTHING,
+    POSSIBLE,
+    WEEKDAY,
+    AmrLabels,
+    AmrLexicon,
+    ConceptUsage,
+    Core,
+    Shell,
+    date,
+    entity,
+    nominal,
+)
+from parser_backend.layers.amr.value import is_number, quote
+from parser_backend.model.semantic.heads import UNKNOWN
+from parser_backend.model.semantic.syntax import ContentSpan, Syntax, spaced_groups, without_clitic
+
+# The reasons that speak for a core, whose weights the network learns.
+
+
+class ConceptEvidence(IntEnum):
+    """The numbers index the network's inputs, so a change calls for training again."""
+
+    PHRASE_COUNT = 0
+    PHRASE_SHARE = auto()
+    PHRASE_SHELL_SHARE = auto()
+    LEMMA_COUNT = auto()
+    LEMMA_SHARE = auto()
+    LEMMA_SHELL_SHARE = auto()
+    CONCEPT_COUNT = auto()
+    FAMILIAR_WORD = auto()
+
+    LENGTH = auto()
+    CUTS_BEFORE = auto()
+    CUTS_AFTER = auto()
+
+    SENSE_COUNT = auto()
+    SENSE_SHARE = auto()
+    FIRST_SENSE = auto()
+    SAME_WORD_CLASS = auto()
+    SAME_STEM = auto()
+    HAS_VERB = auto()
+    WITH_PARTICLE = auto()
+    WITH_AFFIX = auto()
+    INVENTED_SENSE = auto()
+
+    LEMMA = auto()
+    FORM = auto()
+    ADJECTIVE_OF_ADVERB = auto()
+    CUE = auto()
+    NUMBER = auto()
+    WHOLE_LITERAL = auto()
+    STRING = auto()
+
+    LISTED = auto()
+    """A place or a weekday, whose shell is beyond doubt."""
+    CAPITALS = auto()
+    PROPER_NOUNS = auto()
+    NAME_BEFORE = auto()
+    NAME_AFTER = auto()
+    CONSTITUENT = auto()
+
+
+class ConceptProposal(NamedTuple):
+    span: ContentSpan
+    core: Core
+    evidence: dict[ConceptEvidence, float]
+    shell: int = UNKNOWN
+
+
+# The rolesets that words may evoke according to PropBank, whether a sembank has them or not.
+
+
+_LETTERS = {"VERB": "v", "AUX": "v", "NOUN": "n", "PROPN": "n", "ADJ": "j", "ADV": "j"}
+_MOST_SENSES = 6
+_LONGEST_IDIOM = 3
+
+_AGENT = nominal("person", ":ARG0")
+_SUFFIXES = {
+    "NOUN": (("er", _AGENT), ("or", _AGENT), ("ness", None), ("ity", None), ("ation", None)),
+    "ADJ": (("able", POSSIBLE), ("less", NEGATED), ("ed", None), ("ing", None), ("ive", None)),
+    "ADV": (("ly", None), ("ally", None)),
+}
+
+
+def _propose_rolesets(syntax: Syntax, lexicon: AmrLexicon) -> Iterator[ConceptProposal]:
+    particles = syntax.dependent_by("compound:prt")
+    for start, (lemma, upos) in enumerate(zip(syntax.lemmas, syntax.word_classes, strict=True)):
+        word = ContentSpan(start, start + 1)
+        if upos == "PUNCT":
+            continue
+        for stop in range(start + 2, min(start + _LONGEST_IDIOM, len(syntax.keys)) + 1):
+            idiom = " ".join([lemma, *(key for key in syntax.keys[start + 1 : stop] if key != "-")])
+            if syntax.keys[stop - 1] != "-":
+                adjoins = {ConceptEvidence.WITH_PARTICLE: float(particles.get(start) == stop - 1)}
+                yield from _senses(ContentSpan(start, stop), idiom, upos, lexicon, adjoins)
+        if particles.get(start, 0) > start + 1:
+            phrasal = f"{lemma} {syntax.keys[particles[start]]}"
+            yield from _senses(word, phrasal, upos, lexicon, {ConceptEvidence.WITH_PARTICLE: 1})
+        yield from _senses(word, lemma, upos, lexicon, {})
+        if lemma not in lexicon.senses:
+            yield from _derivations(word, lemma, upos, lexicon)
+
+
+def _derivations(
+    word: ContentSpan, lemma: str, upos: str, lexicon: AmrLexicon
+) -> Iterator[ConceptProposal]:
+    """For a lemma that PropBank lacks: the rolesets of what it is derived from, or a new one."""
+    bases: dict[str, Shell | None] = {}
+    for suffix, shell in _SUFFIXES.get(upos, ()):
+        if lemma.endswith(suffix) and len(lemma) > len(suffix) + 2:
+            bases |= dict.fromkeys(sorted(stems(f"{lemma.removesuffix(suffix)}ed")), shell)
+    for prefix in NEGATIVE_PREFIXES if upos in ("ADJ", "ADV") else ():
+        if lemma.startswith(prefix) and len(lemma) > len(prefix) + 3:
+            base = lemma.removeprefix(prefix)
+            bases |= dict.fromkeys(sorted(stems(base)), NEGATED)
+            if base in lexicon.concepts:
+                number = lexicon.labels.shell_number(NEGATED)
+                yield ConceptProposal(
+                    word, Core("concept", base), {ConceptEvidence.WITH_AFFIX: 1}, number
+                )
+    for base, shell in bases.items():
+        number = lexicon.labels.shell_number(shell) if shell else UNKNOWN
+        for proposal in _senses(word, base, upos, lexicon, {ConceptEvidence.WITH_AFFIX: 1}):
+            yield proposal._replace(shell=number)
+    if upos == "VERB" and lemma.isalpha():
+        yield ConceptProposal(
+            word, Core("concept", f"{lemma}-01"), {ConceptEvidence.INVENTED_SENSE: 1}
+        )
+
+
+def _senses(
+    span: ContentSpan,
+    lemma: str,
+    upos: str,
+    lexicon: AmrLexicon,
+    more: dict[ConceptEvidence, float],
+) -> Iterator[ConceptProposal]:
+    senses = lexicon.senses.get(lemma)
+    if not senses:
+        return
+    letter = _LETTERS.get(upos, "p")
+    fitting = sorted(senses, key=lambda sense: letter not in sense.word_classes)[:_MOST_SENSES]
+    total = sum(sense.times + 1 for sense in fitting)
+    for rank, (concept, word_classes, times, shell) in enumerate(fitting):
+        evidence = {
+            ConceptEvidence.SENSE_COUNT: log1p(times + 1) / 3,
+            ConceptEvidence.SENSE_SHARE: (times + 1) / total,
+            ConceptEvidence.FIRST_SENSE: rank == 0,
+            ConceptEvidence.SAME_WORD_CLASS: letter in word_classes,
+            ConceptEvidence.SAME_STEM: stem(concept) == lemma,
+            ConceptEvidence.HAS_VERB: "v" in word_classes,
+        }
+        yield ConceptProposal(span, Core("concept", concept), evidence | more, shell)
+
+
+# The cores that words spell by themselves: their lemmas, numbers, dates and names.
+
+
+_CONCEPT = re.compile(r"[^\W\d_][^\W_]*(-[^\W\d_]+)*")
+_WITHIN_NAMES = {"of", "the", "and", "for", "de", "von", "van", "in", "on", "-", "&", "'s", "."}
+_MAY_BE_NAMES = {"PROPN", "NOUN", "X"}
+_WEEKDAYS = {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}
+_LONGEST_NAME = 8
+_LONGEST_PLACE = 2
+_LONGEST_STRING = 3
+
+
+def _cue_cores() -> dict[str, list[Core]]:
+    cores = {form: [Core("concept", pronoun)] for form, pronoun in PRONOUNS.items()}
+    for label, phrases in CUES.items():
+        core = Core("concept" if label[0].isalpha() else "constant", label)
+        for word in (phrase[0] for phrase in phrases if len(phrase) == 1):
+            cores.setdefault(word, []).append(core)
+    return cores
+
+
+_CUE_CORES = _cue_cores()
+
+
+def _propose_spellings(syntax: Syntax) -> Iterator[ConceptProposal]:
+    """Concepts that are spelled like a word, or that a word of a closed class stands for."""
+    keys = syntax.keys
+    for start, (key, lemma) in enumerate(zip(keys, syntax.lemmas, strict=True)):
+        word = ContentSpan(start, start + 1)
+        for core in _CUE_CORES.get(key) or _CUE_CORES.get(without_clitic(key), []):
+            yield ConceptProposal(word, core, {ConceptEvidence.CUE: 1})
+        if key.endswith("n't"):
+            yield ConceptProposal(word, Core("constant", "-"), {ConceptEvidence.CUE: 1})
+        if key in FUNCTION_WORDS:
+            continue
+        spellings = [(word, lemma, ConceptEvidence.LEMMA), (word, key, ConceptEvidence.FORM)]
+        if syntax.word_classes[start] == "ADV" and key.endswith("ly"):
+            adjective = re.sub("ily$", "y", re.sub("bly$", "ble", key)).removesuffix("ly")
+            spellings.append((word, adjective, ConceptEvidence.ADJECTIVE_OF_ADVERB))
+        if keys[start + 1 : start + 2] == ["-"] and start + 2 < len(keys):
+            compound = f"{key}-{syntax.lemmas[start + 2]}"
+            spellings.append((ContentSpan(start, start + 3), compound, ConceptEvidence.LEMMA))
+        for span, spelling, evidence in spellings:
+            if _CONCEPT.fullmatch(spelling):
+                yield ConceptProposal(span, Core("concept", spelling), {evidence: 1})
+
+
+def _propose_literals(syntax: Syntax) -> Iterator[ConceptProposal]:
+    """Numbers, dates, and labels such as `3b`."""
+    numbers = [(span, Core("constant", text)) for span, text in lexical_cues.numbers(syntax.keys)]
+    dates = [(span, date(fields)) for span, fields in lexical_cues.dates(syntax.keys)]
+    for found in (numbers, dates):
+        for span, core in found:
+            inside = (s != span and s.start <= span.start < span.stop <= s.stop for s, _ in found)
+            evidence = {ConceptEvidence.NUMBER: 1.0, ConceptEvidence.WHOLE_LITERAL: not any(inside)}
+            yield ConceptProposal(span, core, evidence)
+    for start, key in enumerate(syntax.keys):
+        for stop in range(start + 1, min(start + _LONGEST_STRING, len(syntax.keys)) + 1):
+            if not key[0].isdigit() or (stop > start + 1 and not syntax.words[stop - 1].glued):
+                break
+            text = "".join(word.form for word in syntax.words[start:stop])
+            if text[-1].isalnum() and not is_number(text):
+                yield ConceptProposal(
+                    ContentSpan(start, stop),
+                    Core("constant", quote(text)),
+                    {ConceptEvidence.STRING: 1},
+                )
+
+
+def _propose_listed(syntax: Syntax, labels: AmrLabels) -> Iterator[ConceptProposal]:
+    """Places and weekdays, of which a sembank shows too few to learn them all."""
+    forms, listed = [word.form for word in syntax.words], {ConceptEvidence.LISTED: 1.0}
+    for start, lemma in enumerate(syntax.lemmas):
+        if lemma in _WEEKDAYS:
+            core = Core("concept", lemma)
+            yield ConceptProposal(
+                ContentSpan(start, start + 1), core, listed, labels.shell_number(WEEKDAY)
+            )
+        for stop in range(start + 1, min(start + _LONGEST_PLACE, len(forms)) + 1):
+            if place := PLACES.get(" ".join(forms[start:stop])):
+                shell = labels.shell_number(entity(place.kind))
+                yield ConceptProposal(
+                    ContentSpan(start, stop), Core("name", place.name), listed, shell
+                )
+
+
+def _propose_names(syntax: Syntax) -> Iterator[ConceptProposal]:
+    """Any noun, and any run of capitalised words with the little words that join them."""
+    words, keys = syntax.words, syntax.keys
+    proper = [upos == "PROPN" for upos in syntax.word_classes]
+    capital = [word.form != word.form.lower() for word in words]
+    named = [
+        proper[n] or (capital[n] and (n > 0 or not words[0].form.istitle()))
+        for n in range(len(words))
+    ]
+    for start, upos in enumerate(syntax.word_classes):
+        opens = named[start] or upos in _MAY_BE_NAMES or (capital[start] and any(named[1:2]))
+        if not (opens or keys[start + 1 : start + 2] == ["-"]) or keys[start] in PRONOUNS:
+            continue
+        for stop in range(start + 1, min(start + _LONGEST_NAME, len(words)) + 1):
+            last = stop - 1
+            is_part = last == start or named[last] or words[last].glued or keys[last].isdigit()
+            if keys[last] in ",;" or not (is_part or keys[last] in _WITHIN_NAMES):
+                break
+            can_end = keys[last] not in ("'s", *_WEEKDAYS) and any(map(str.isalnum, keys[last]))
+            if is_part and can_end:
+                roots = sum(not start <= parent < stop for parent in syntax.parents[start:stop])
+                evidence = {
+                    ConceptEvidence.CAPITALS: sum(capital[start:stop]) / (stop - start),
+                    ConceptEvidence.PROPER_NOUNS: sum(proper[start:stop]) / (stop - start),
+                    ConceptEvidence.NAME_BEFORE: start > 0 and named[start - 1],
+                    ConceptEvidence.NAME_AFTER: any(named[stop : stop + 1]),
+                    ConceptEvidence.CONSTITUENT: roots <= 1,
+                }
+                name = " ".join(spaced_groups(words[start:stop])).lstrip("@#")
+                yield ConceptProposal(ContentSpan(start, stop), Core("name", name), evidence)
+
 
 LONGEST_PHRASE = 6
 
 
 @dataclass
-class Candidate:
-    span: Span
+class ConceptCandidate:
+    span: ContentSpan
     core: Core
     shell: int = UNKNOWN
     """The one that the first evidence speaks for."""
-    evidence: dict[Evidence, float] = field(default_factory=dict)
+    evidence: dict[ConceptEvidence, float] = field(default_factory=dict)
 
 
-def candidates(syntax: Syntax, lexicon: Lexicon) -> list[Candidate]:
+def candidates(syntax: Syntax, lexicon: AmrLexicon) -> list[ConceptCandidate]:
     """Each word can evoke nothing, so some of them always cover the sentence."""
-    found: dict[tuple[Span, Core], Candidate] = {}
+    found: dict[tuple[ContentSpan, Core], ConceptCandidate] = {}
     for span, core, evidence, shell in _proposals(syntax, lexicon):
         candidate = found.get((span, core))
         if candidate is None:
-            candidate = found[span, core] = Candidate(span, core)
+            candidate = found[span, core] = ConceptCandidate(span, core)
         candidate.evidence = evidence | candidate.evidence
         candidate.shell = candidate.shell or shell
     for candidate in found.values():
@@ -39,44 +318,58 @@ def candidates(syntax: Syntax, lexicon: Lexicon) -> list[Candidate]:
     return list(found.values())
 
 
-def _proposals(syntax: Syntax, lexicon: Lexicon) -> Iterator[Proposal]:
+def _proposals(syntax: Syntax, lexicon: AmrLexicon) -> Iterator[ConceptProposal]:
     keys = syntax.keys
-    yield from rules.propose_listed(syntax, lexicon.labels)
+    yield from _propose_listed(syntax, lexicon.labels)
     for start, lemma in enumerate(syntax.lemmas):
-        yield Proposal(Span(start, start + 1), NOTHING, {})
+        yield ConceptProposal(ContentSpan(start, start + 1), NOTHING, {})
         for stop in range(start + 1, min(start + LONGEST_PHRASE, len(keys)) + 1):
             if usages := lexicon.phrases.get(" ".join(keys[start:stop])):
-                yield from _from_table(Span(start, stop), usages, _BY_PHRASE)
-        yield from _from_table(Span(start, start + 1), lexicon.lemmas.get(lemma, ()), _BY_LEMMA)
-    yield from propose_rolesets(syntax, lexicon)
-    yield from rules.propose_spellings(syntax)
-    yield from rules.propose_literals(syntax)
-    yield from rules.propose_names(syntax)
+                yield from _from_table(ContentSpan(start, stop), usages, _BY_PHRASE)
+        yield from _from_table(
+            ContentSpan(start, start + 1), lexicon.lemmas.get(lemma, ()), _BY_LEMMA
+        )
+    yield from _propose_rolesets(syntax, lexicon)
+    yield from _propose_spellings(syntax)
+    yield from _propose_literals(syntax)
+    yield from _propose_names(syntax)
 
 
-_BY_PHRASE = (Evidence.PHRASE_COUNT, Evidence.PHRASE_SHARE, Evidence.PHRASE_SHELL_SHARE)
-_BY_LEMMA = (Evidence.LEMMA_COUNT, Evidence.LEMMA_SHARE, Evidence.LEMMA_SHELL_SHARE)
+_BY_PHRASE = (
+    ConceptEvidence.PHRASE_COUNT,
+    ConceptEvidence.PHRASE_SHARE,
+    ConceptEvidence.PHRASE_SHELL_SHARE,
+)
+_BY_LEMMA = (
+    ConceptEvidence.LEMMA_COUNT,
+    ConceptEvidence.LEMMA_SHARE,
+    ConceptEvidence.LEMMA_SHELL_SHARE,
+)
 
 
 def _from_table(
-    span: Span, usages: Sequence[Usage], kinds: Sequence[Evidence]
-) -> Iterator[Proposal]:
+    span: ContentSpan, usages: Sequence[ConceptUsage], kinds: Sequence[ConceptEvidence]
+) -> Iterator[ConceptProposal]:
     total = sum(usage.times for usage in usages)
     for core, times, shell, shell_times in usages:
         if core != NOTHING or len(span.places) == 1:
             values = (log1p(times) / 2, times / total, shell_times / (times + 1))
-            yield Proposal(span, core, dict(zip(kinds, values, strict=True)), shell)
+            yield ConceptProposal(span, core, dict(zip(kinds, values, strict=True)), shell)
 
 
-def _circumstances(candidate: Candidate, syntax: Syntax, lexicon: Lexicon) -> dict[Evidence, float]:
+def _circumstances(
+    candidate: ConceptCandidate, syntax: Syntax, lexicon: AmrLexicon
+) -> dict[ConceptEvidence, float]:
     start, stop = candidate.span
     words, keys = syntax.words, syntax.keys
     return {
-        Evidence.CONCEPT_COUNT: log1p(lexicon.concepts.get(candidate.core.text, 0)) / 3,
-        Evidence.FAMILIAR_WORD: syntax.lemmas[start] in lexicon.lemmas,
-        Evidence.LENGTH: log1p(stop - start - 1),
-        Evidence.CUTS_BEFORE: start > 0 and words[start].glued and keys[start - 1] not in "([\"'",
-        Evidence.CUTS_AFTER: stop < len(words)
+        ConceptEvidence.CONCEPT_COUNT: log1p(lexicon.concepts.get(candidate.core.text, 0)) / 3,
+        ConceptEvidence.FAMILIAR_WORD: syntax.lemmas[start] in lexicon.lemmas,
+        ConceptEvidence.LENGTH: log1p(stop - start - 1),
+        ConceptEvidence.CUTS_BEFORE: start > 0
+        and words[start].glued
+        and keys[start - 1] not in "([\"'",
+        ConceptEvidence.CUTS_AFTER: stop < len(words)
         and words[stop].glued
         and keys[stop] not in ".,;:?!)",
     }

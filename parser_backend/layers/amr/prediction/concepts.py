@@ -1,30 +1,122 @@
 """Concept identification: the best way to cut a sentence into spans that each evoke a fragment."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from math import exp
 
 import numpy as np
 
 from parser_backend.decoding.arrays import Floats, log_softmax
 from parser_backend.decoding.spans import best_cover
-from parser_backend.layers.amr.prediction.candidates import Candidate, candidates
-from parser_backend.layers.amr.prediction.evidence import Evidence
-from parser_backend.layers.amr.prediction.fragments import NOTHING
-from parser_backend.layers.amr.prediction.hints import Hints
-from parser_backend.layers.amr.prediction.lexicon import Labels
+from parser_backend.guidance import Guidance
+from parser_backend.layers.amr.concept_graph import stem
+from parser_backend.layers.amr.prediction.candidates import (
+    ConceptCandidate,
+    ConceptEvidence,
+    candidates,
+)
+from parser_backend.layers.amr.prediction.graph import Concept, SketchFragment, links_of
+from parser_backend.layers.amr.prediction.lexicon import NOTHING, AmrLabels, Core, Shell, entity
 from parser_backend.layers.amr.prediction.network import AmrNetwork
-from parser_backend.layers.amr.prediction.sketch import Concept, Piece, links_of
+from parser_backend.layers.mwe.value import WEAK
 from parser_backend.model.guesses import Odds, plausible
-from parser_backend.model.semantic.syntax import Syntax
+from parser_backend.model.semantic.syntax import ContentSpan, Syntax, spaced_groups
+
+# What people have said elsewhere, as changes to the candidates for concepts and their scores.
+
+
+_TYPES = {"PER": "person", "ORG": "organization", "LOC": "location"}
+_KINDS_OF = {
+    "person": {"family", "animal"},
+    "organization": {"company", "government-organization", "military", "political-party", "school"}
+    | {"criminal-organization", "university", "research-institute", "team", "league", "newspaper"},
+    "location": {"city", "city-district", "county", "state", "province", "territory", "country"}
+    | {"local-region", "country-region", "world-region", "continent", "ocean", "sea", "lake"}
+    | {"river", "island", "mountain", "planet", "facility", "building", "park", "road"},
+}
+_LEAD = 3.0
+"""How far a candidate that people have spoken for is put ahead of its best rival."""
+
+
+class ConceptHints:
+    """Finished entities and multiword expressions, and the concepts that the project has used."""
+
+    def __init__(self, guidance: Guidance, forms: Sequence[str], syntax: Syntax) -> None:
+        self._syntax = syntax
+        entities, expressions = (guidance.finished.get(name, ()) for name in ("entities", "mwe"))
+        self._names = {span: label for words, label in entities if (span := self._span(words))}
+        self._multiwords = [words for words, label in expressions if label != WEAK]
+        self._recalled = list(guidance.memory.recall(forms))
+        self._leads: dict[int, float] = {}
+
+    def widen(
+        self, found: list[ConceptCandidate], taken: Collection[int]
+    ) -> list[ConceptCandidate]:
+        """The candidates, with those that people have spoken for on words that are not `taken`."""
+        if not (wanted := list(self._wanted(found))):
+            return found
+        numbers = {(each.span, each.core): number for number, each in enumerate(found)}
+        widened = list(found)
+        for span, core, lead, if_known in wanted:
+            if any(place in taken for place in span.places):
+                continue
+            if (span, core) not in numbers:
+                numbers[span, core] = len(widened)
+                widened.append(ConceptCandidate(span, core))
+            if if_known or numbers[span, core] >= len(found):
+                self._leads[numbers[span, core]] = lead
+        return widened
+
+    def sway(
+        self, scores: Floats, found: Sequence[ConceptCandidate], rivals: list[list[int]]
+    ) -> None:
+        """Change the scores of what `widen` gave."""
+        for number, lead in self._leads.items():
+            others = {n for place in found[number].span.places for n in rivals[place]}
+            scores[number] = scores[list(others - self._leads.keys())].max() + lead
+
+    def shell_of(self, name: ContentSpan, guessed: Shell) -> Shell | None:
+        """The type that a finished entity gives a name, if it rules out the model's guess."""
+        general = _TYPES.get(self._names.get(name, ""))
+        if general is None or guessed.kind != "name":
+            return None
+        fits = any(node.label in {general, *_KINDS_OF[general]} for node in guessed.nodes)
+        return None if fits else entity(general)
+
+    def _wanted(
+        self, found: Sequence[ConceptCandidate]
+    ) -> Iterator[tuple[ContentSpan, Core, float, bool]]:
+        """Each with its lead, and whether that holds for one that the model has weighed itself."""
+        for each in self._recalled:
+            if span := self._span(each.words):
+                yield span, Core("concept", each.label), _LEAD if each.is_usual else -_LEAD, False
+        for words in self._multiwords:
+            places = self._places(words)
+            spelled = "-".join(self._syntax.lemmas[place] for place in places)
+            fitting = (c for c in found if stem(c.core.text) == spelled and c.span.start in places)
+            if candidate := next(fitting, None):
+                yield candidate.span, candidate.core, _LEAD, True
+        for span in self._names:
+            name = " ".join(spaced_groups(self._syntax.words[span.start : span.stop]))
+            listed = (each.core for each in found if each.span == span and each.core.kind == "name")
+            yield span, next(listed, Core("name", name)), 2 * _LEAD, True
+
+    def _span(self, words: Sequence[int]) -> ContentSpan | None:
+        places = self._places(words)
+        is_unbroken = places and places[-1] - places[0] < len(places)
+        return ContentSpan(places[0], places[-1] + 1) if is_unbroken else None
+
+    def _places(self, words: Sequence[int]) -> list[int]:
+        return [place for place, word in enumerate(self._syntax.words) if word.number in words]
+
 
 _RELUCTANCE_TO_SKIP = 0.5
 """Taken off the score of evoking nothing: a missing concept costs its relations as well."""
 
 
 def identify_concepts(
-    network: AmrNetwork, hints: Hints, taken: Collection[int] = ()
-) -> list[Piece]:
+    network: AmrNetwork, hints: ConceptHints, taken: Collection[int] = ()
+) -> list[SketchFragment]:
     """In the order of the sentence. The visible words in `taken` are accounted for already.
 
     A word's probability of each candidate that covers it is a softmax of the candidates' scores.
@@ -55,7 +147,7 @@ def identify_concepts(
     return pieces
 
 
-def rivals_by_word(found: Sequence[Candidate], length: int) -> list[list[int]]:
+def rivals_by_word(found: Sequence[ConceptCandidate], length: int) -> list[list[int]]:
     """For each word, the numbers of the candidates that cover it."""
     rivals: list[list[int]] = [[] for _ in range(length)]
     for number, candidate in enumerate(found):
@@ -65,10 +157,14 @@ def rivals_by_word(found: Sequence[Candidate], length: int) -> list[list[int]]:
 
 
 def _piece(
-    syntax: Syntax, chosen: Candidate, labels: Labels, shell_scores: Floats, hints: Hints
-) -> Piece:
+    syntax: Syntax,
+    chosen: ConceptCandidate,
+    labels: AmrLabels,
+    shell_scores: Floats,
+    hints: ConceptHints,
+) -> SketchFragment:
     """The core in its likeliest shell."""
-    is_listed = Evidence.LISTED in chosen.evidence and chosen.shell
+    is_listed = ConceptEvidence.LISTED in chosen.evidence and chosen.shell
     fitting = np.array([chosen.shell]) if is_listed else labels.shells_by_kind[chosen.core.kind]
     shell = labels.shells[fitting[shell_scores[fitting].argmax()]]
     said = hints.shell_of(chosen.span, shell)
@@ -77,7 +173,7 @@ def _piece(
     place = syntax.head_of(chosen.span)
     concepts = [Concept(label, constant, words, place) for label, constant in graph.nodes]
     if said or len(concepts) == 1:
-        return Piece(graph, concepts, graph.open_nodes(), links_of(graph, concepts))
+        return SketchFragment(graph, concepts, graph.open_nodes(), links_of(graph, concepts))
     chances = np.zeros_like(shell_scores)
     chances[fitting] = np.exp(log_softmax(shell_scores[fitting]))
     alike = labels.shells_by_shape[shell.shape]
@@ -85,11 +181,14 @@ def _piece(
         names = [labels.shells[number].nodes[node].label for number in alike.tolist()]
         [concepts[1 + node].odds] = plausible(chances[None, alike], names)
     links = links_of(graph, concepts, float(chances[alike].sum()))
-    return Piece(graph, concepts, graph.open_nodes(), links)
+    return SketchFragment(graph, concepts, graph.open_nodes(), links)
 
 
 def _weigh(
-    piece: Piece, chosen: Candidate, rivals: Sequence[Candidate], scores: list[float]
+    piece: SketchFragment,
+    chosen: ConceptCandidate,
+    rivals: Sequence[ConceptCandidate],
+    scores: list[float],
 ) -> None:
     """Give the core's nodes their odds. Only a concept can take the place of a concept."""
     odds: Odds = defaultdict(float)

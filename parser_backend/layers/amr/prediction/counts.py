@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from parser_backend.layers.amr.aligning.associations import AMR
-from parser_backend.model.manifest import BUNDLED_MODEL, table_path
-from parser_backend.model.semantic.tables import read_table
+from parser_backend.layers.amr.lexical_cues import AMR
+from parser_backend.model.manifest import BUNDLED_MODEL, read_table, table_path
 
 INVENTORY = "inventory"
 """The name of the table."""
@@ -17,7 +16,7 @@ Counts = Mapping[str, int]
 
 
 @dataclass(frozen=True)
-class Inventory:
+class ConceptCounts:
     """Roles are as written, with their colon and any `-of`. Words are in lower case."""
 
     concepts: Counts = field(default_factory=dict)
@@ -27,8 +26,8 @@ class Inventory:
 
 
 @cache
-def inventory(model: Path = BUNDLED_MODEL) -> Inventory:
+def inventory(model: Path = BUNDLED_MODEL) -> ConceptCounts:
     """Empty if the model has no AMR network. The network itself is not loaded."""
     if not table_path(model / AMR, INVENTORY).is_file():
-        return Inventory()
-    return read_table(model / AMR, INVENTORY, Inventory)
+        return ConceptCounts()
+    return read_table(model / AMR, INVENTORY, ConceptCounts)

@@ -1,4 +1,4 @@
-"""The third stage: an instance's elements, decoded together around those that it already has."""
+"""Argument identification: the spans that might fill a role, decoded together for each target."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -6,22 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parser_backend.decoding.arrays import Floats
+from parser_backend.decoding.arrays import Floats, Mask
 from parser_backend.decoding.roles import Filling, Rules, best_roles
-from parser_backend.layers.frames.prediction.repertoire import RELATIVE, Piece, RoleSet, column
-from parser_backend.layers.frames.value import Element, Instance
-from parser_backend.layers.phrasing.runs import Span
+from parser_backend.layers.frames.prediction.lexicon import RELATIVE, RolePart, RoleSet, column
+from parser_backend.layers.frames.prediction.targets import Inputs, Target, bags
+from parser_backend.layers.frames.value import Element, FrameInstance
+from parser_backend.layers.offsets import Span
 from parser_backend.model.guesses import Odds, plausible
+from parser_backend.model.pieces import pad
+from parser_backend.model.semantic.heads import WordLabels, pair_inputs
+from parser_backend.model.semantic.syntax import Integers, Syntax
 
 _LEAST_PROBABILITY = 0.4
 """A filling gains what its probability has over this. About half the F1 score is best for F1."""
 _DEMANDED = 100.0
 """More than all other fillings can gain together."""
-_FRAMENET_PIECES = np.array([piece != Piece.RELATIVE for piece in Piece])
+_FRAMENET_PIECES = np.array([piece != RolePart.RELATIVE for piece in RolePart])
 
 
 class Shortlist(NamedTuple):
-    """For each span, the probability of each role, and that of being each `Piece` of it."""
+    """For each span, the probability of each role, and that of being each `RolePart` of it."""
 
     spans: Sequence[Span]
     role_set: RoleSet
@@ -36,7 +40,7 @@ class Shortlist(NamedTuple):
         return plausible(self.roles[rows].mean(axis=0, keepdims=True), names)[0]
 
 
-def with_elements(instance: Instance, shortlist: Shortlist) -> Instance:
+def with_elements(instance: FrameInstance, shortlist: Shortlist) -> FrameInstance:
     pieces = shortlist.pieces
     if instance.inventory == "framenet":
         pieces = pieces * _FRAMENET_PIECES
@@ -48,7 +52,7 @@ def with_elements(instance: Instance, shortlist: Shortlist) -> Instance:
     return replace(instance, elements=(*instance.elements, *found))
 
 
-def _around(instance: Instance, shortlist: Shortlist, gains: Floats) -> Rules:
+def _around(instance: FrameInstance, shortlist: Shortlist, gains: Floats) -> Rules:
     """Change the gains so as to leave what the instance says as it is. The rules that remain."""
     names, _, rules = shortlist.role_set
     taken = {word for element in instance.elements for word in element.words}
@@ -58,8 +62,8 @@ def _around(instance: Instance, shortlist: Shortlist, gains: Floats) -> Rules:
         gains[[not taken.isdisjoint(span.words) for span in shortlist.spans]] = -np.inf
     if not instance.elements:
         return rules
-    columns = {name: column(role, Piece.FIRST) for role, name in enumerate(names)}
-    columns |= {RELATIVE + name: column(role, Piece.RELATIVE) for role, name in enumerate(names)}
+    columns = {name: column(role, RolePart.FIRST) for role, name in enumerate(names)}
+    columns |= {RELATIVE + name: column(role, RolePart.RELATIVE) for role, name in enumerate(names)}
     known = [element for element in instance.elements if element.role in columns]
     given = {columns[element.role] for element in known}
     filled = {columns[element.role] for element in known if element.spans}
@@ -68,21 +72,103 @@ def _around(instance: Instance, shortlist: Shortlist, gains: Floats) -> Rules:
     gains[:, list(closed)] = -np.inf
     gains[:, list({b for a, b in rules.requires if a in filled} - given)] += _DEMANDED
     # A given role meets what others require, but gets no further pieces.
-    requires = (p for p in rules.requires if p[1] not in given or p[0] == p[1] + Piece.FURTHER)
+    requires = (p for p in rules.requires if p[1] not in given or p[0] == p[1] + RolePart.FURTHER)
     return rules._replace(requires=tuple(requires))
 
 
 def _elements(fillings: Sequence[Filling], shortlist: Shortlist) -> Iterator[Element]:
     """A further piece joins the nearest first piece before it, or else the one after it."""
-    found = sorted((shortlist.spans[span], *divmod(role, len(Piece))) for span, role in fillings)
-    wholes = {span: (role, [span]) for span, role, piece in found if piece == Piece.FIRST}
+    found = sorted((shortlist.spans[span], *divmod(role, len(RolePart))) for span, role in fillings)
+    wholes = {span: (role, [span]) for span, role, piece in found if piece == RolePart.FIRST}
     for span, role, piece in found:
-        if piece == Piece.RELATIVE:
+        if piece == RolePart.RELATIVE:
             yield Element(RELATIVE + shortlist.role_set.names[role], (span,))
-        elif piece == Piece.FURTHER:
+        elif piece == RolePart.FURTHER:
             firsts = [first for first, (other, _) in wholes.items() if other == role]
             wholes[max((first for first in firsts if first < span), default=firsts[0])][1].append(
                 span
             )
     for role, spans in wholes.values():
         yield Element(shortlist.role_set.names[role], tuple(spans))
+
+
+# The spans that might fill a role, and how each of them sits in the predicted tree.
+#
+# Any span of moderate length is a candidate, since the tree is often wrong where roles are hard.
+
+
+LONGEST_SPAN = 60
+SHORTLIST = 12
+"""How many spans the head `elements` gives roles to, for each target."""
+
+SHAPES = 3**3
+_WIDTHS = np.array([2, 3, 4, 5, 7, 10, 15, 22, 32])
+WIDTHS = len(_WIDTHS)
+"""The highest numbers of a shape and of a width. The shape 0 is that of padding."""
+
+
+def span_inputs(syntax: Syntax) -> Inputs:
+    """A number for each span, padded to at least the length of the shortlist.
+
+    A shape tells how many subtrees the span touches, and on each side whether it leaves out
+    nothing of them but punctuation, only dependents of its head, or more.
+    """
+    count = len(syntax.words)
+    words = np.arange(count)
+    reach = words - words[:, None]
+    firsts, lasts = np.nonzero((reach >= 0) & (reach < LONGEST_SPAN))
+    ranks = np.where(reach >= 0, syntax.depths * count + words, np.iinfo(np.int64).max)
+    heads = np.minimum.accumulate(ranks, axis=1)[firsts, lasts] % count
+    parents, stops = np.array(syntax.parents), lasts + 1
+    inner = _ArcCounter(parents, parents != words).between((firsts, stops), (firsts, stops))
+    shapes = np.minimum(stops - firsts - inner, 3) - 1
+    arcs = _ArcCounter(parents, np.array(syntax.dependencies) != "punct")
+    for side in (0, firsts), (stops, count):
+        left_out = arcs.between(side, (firsts, stops))
+        shapes = 3 * shapes + (left_out > 0) + (left_out > arcs.between(side, (heads, heads + 1)))
+    widths = np.searchsorted(_WIDTHS, stops - firsts, side="right")
+    table = np.zeros((5, max(len(firsts), SHORTLIST)), dtype=np.int64)
+    table[:, : len(firsts)] = firsts, lasts, heads, shapes + 1, widths
+    return dict(zip(("firsts", "lasts", "heads", "shapes", "widths"), table, strict=True))
+
+
+def view_inputs(targets: Sequence[Target], syntax: Syntax, labels: WordLabels) -> Inputs:
+    """By target and word, how the word looks from the target."""
+    pairs = pair_inputs(syntax, labels, np.arange(len(syntax.words)))
+    heads = [target.head for target in targets]
+    return {
+        "bags": bags(targets, syntax)[:, :2],
+        "paths": pairs["paths"][heads],
+        "gaps": pairs["gaps"][heads],
+        "rises": pairs["branches"][heads],
+        "falls": pairs["branches"].T[heads],
+    }
+
+
+def role_inputs(entries: Sequence[int], role_sets: Sequence[RoleSet]) -> Inputs:
+    """The numbers of the vectors of each target's entry and roles, and which of those are real."""
+    roles = pad([role_set.numbers or [-1] for role_set in role_sets], -1)
+    return {
+        "entries": np.array(entries, dtype=np.int64),
+        "roles": np.maximum(roles, 0),
+        "offered": roles >= 0,
+    }
+
+
+_Range = tuple[Integers | int, Integers | int]
+
+
+class _ArcCounter:
+    """Counts the arcs between any two ranges of words at once."""
+
+    def __init__(self, parents: Integers, counted: Mask) -> None:
+        arcs = np.zeros((len(parents) + 1, len(parents) + 1), dtype=np.int64)
+        arcs[np.arange(len(parents)) + 1, parents + 1] = counted
+        self._sums = arcs.cumsum(axis=0).cumsum(axis=1)
+
+    def between(self, dependents: _Range, parents: _Range) -> Integers:
+        (top, bottom), (left, right), sums = dependents, parents, self._sums
+        counts: Integers = (
+            sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]
+        )
+        return counts

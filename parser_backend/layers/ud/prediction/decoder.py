@@ -1,20 +1,211 @@
 """The best rows for a sentence, given what a person has fixed and what repair has banned."""
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from parser_backend.decoding.arrays import Floats, log_softmax
-from parser_backend.decoding.repair import Candidate
-from parser_backend.decoding.trees import NoTreeError, best_tree, crossing_cost, tree_score
-from parser_backend.layers.ud.prediction.faults import Ban, faulty_words, mark_split_words, suspects
-from parser_backend.layers.ud.prediction.from_gfl import expected_arcs
-from parser_backend.layers.ud.prediction.guesses import Evidence
-from parser_backend.layers.ud.prediction.morphology import reading_scores
-from parser_backend.layers.ud.value import BLANK, Row
-from parser_backend.model import LabelScores, Scores
+from parser_backend.decoding.arrays import Floats, Mask, log_softmax
+from parser_backend.decoding.repair import RepairCandidate
+from parser_backend.decoding.trees import (
+    NoTreeError,
+    arc_marginals,
+    best_tree,
+    crossing_cost,
+    is_projective,
+    tree_score,
+)
+from parser_backend.graph import ROOT, slot, word_id, word_number
+from parser_backend.item import Guess
+from parser_backend.layers.gfl.tree import settled_attachments
+from parser_backend.layers.gfl.value import GflAnalysis
+from parser_backend.layers.ud.checks import check_guidelines
+from parser_backend.layers.ud.inventory import universal
+from parser_backend.layers.ud.notation import entries
+from parser_backend.layers.ud.prediction.morphology import (
+    MorphologyInventory,
+    reading_scores,
+    word_class,
+)
+from parser_backend.layers.ud.value import BLANK, Row, UdAnalysis, feature, sort_features
 from parser_backend.model.arcs import rejected_arcs
+from parser_backend.model.guesses import Odds, guess, plausible
+from parser_backend.model.network import LabelScores, Scores
 from parser_backend.sentence import Sentence
+
+# Where predicted rows break UD's guidelines, and which decisions could be to blame.
+
+
+_ENGLISH_COPULA = "be"
+_ENGLISH_AUXILIARIES = {
+    "be", "can", "could", "dare", "do", "get", "have", "may", "might", "must", "need", "ought",
+    "shall", "should", "will", "would",
+}  # fmt: skip
+
+
+class Ban(NamedTuple):
+    """A word is denied a head, a relation, or a word class."""
+
+    word: int
+    column: Literal["head", "deprel", "upos"]
+    value: str
+
+
+def _faulty_words(rows: tuple[Row, ...], sentence: Sentence) -> list[int]:
+    """The word at which each fault shows."""
+    words = [entry for entry in entries(UdAnalysis(rows), sentence) if entry.kind == "word"]
+    return [
+        *(word_number(problem.nodes[0]) or 0 for problem in check_guidelines(words)),
+        *(word for word in range(len(rows)) if _breaks_further_rule(word, rows, sentence)),
+        *_crossing_punctuation(rows),
+    ]
+
+
+def _suspects(word: int, rows: Sequence[Row]) -> Iterator[Ban]:
+    """The word's own decisions, its head's labels, and the place of any rival for its role."""
+    row = rows[word]
+    yield Ban(word, "upos", word_class(row))
+    for number, other in enumerate(rows):
+        if other.head == row.head and _role(other) == _role(row):
+            yield Ban(number, "deprel", other.deprel)
+            yield Ban(number, "head", str(other.head))
+    if row.head:
+        head = rows[row.head - 1]
+        yield Ban(row.head - 1, "deprel", head.deprel)
+        yield Ban(row.head - 1, "upos", word_class(head))
+
+
+def _mark_split_words(rows: list[Row]) -> list[Row]:
+    """Annotate the parts of a word that was typed with a space in it as `goeswith` demands."""
+    for word, row in enumerate(rows):
+        if row.deprel == "goeswith" and row.head:
+            rows[word] = row._replace(lemma=BLANK, upos="X", feats=BLANK)
+            first = rows[row.head - 1]
+            rows[row.head - 1] = first._replace(feats=sort_features(f"{first.feats}|Typo=Yes"))
+    return rows
+
+
+def _breaks_further_rule(word: int, rows: Sequence[Row], sentence: Sentence) -> bool:
+    """The validator's rules that the editor's live checks leave out."""
+    row = rows[word]
+    if row.deprel == "goeswith":
+        before = rows[word - 1]
+        follows = row.head == word or (before.deprel == "goeswith" and before.head == row.head)
+        token = sentence.token_of(word)
+        return not follows or bool(token.parts) or token.start == sentence.token_of(word - 1).end
+    if row.deprel == "fixed":
+        first = rows[(row.head or 0) - 1]
+        return "PROPN" in (row.upos, first.upos) or not feature(first.feats, "ExtPos")
+    if row.deprel == "cop":
+        return row.lemma != _ENGLISH_COPULA
+    return row.upos == "AUX" and row.lemma not in _ENGLISH_AUXILIARIES
+
+
+def _crossing_punctuation(rows: Sequence[Row]) -> Iterator[int]:
+    """Punctuation whose arc crosses another, whichever of the two is out of place."""
+    heads = [row.head or 0 for row in rows]
+    if is_projective(heads):
+        return
+    arcs = [sorted(arc) for arc in enumerate(heads, 1)]
+    for word, (start, end) in enumerate(arcs):
+        crosses = (left < start < right < end or start < left < end < right for left, right in arcs)
+        if rows[word].deprel == "punct" and any(crosses):
+            yield word
+
+
+def _role(row: Row) -> str:
+    return universal(row.deprel).replace("csubj", "nsubj")
+
+
+# The heads that a finished GFL annotation speaks for, as far as the two conventions agree.
+#
+# GFL puts a function word above its content word, and a coordinator above its conjuncts. So each
+# word has a *core*, the content word that stands for it in UD, and arcs are read between cores.
+
+
+_FUNCTION_WORDS = {"ADP", "AUX", "SCONJ", "PART", "CCONJ"}
+
+
+def _expected_arcs(gfl: GflAnalysis, sentence: Sentence, upos: Sequence[str], arcs: Floats) -> Mask:
+    """Laid out as `arcs`, the model's own scores, which settle what GFL leaves open."""
+    return _Reading(gfl, sentence, upos, arcs).expected()
+
+
+class _Reading:
+    """Words count from 1 here, and 0 is the root."""
+
+    def __init__(self, gfl: GflAnalysis, sentence: Sentence, upos: Sequence[str], arcs: Floats):
+        self._upos, self._arcs = upos, arcs
+        self._multiwords = {n.words[0] + 1: [word + 1 for word in n.words] for n in gfl.lexicals}
+        self._parents: dict[int, int] = {}
+        self._dependents: dict[int, list[int]] = defaultdict(list)
+        self._conjuncts: dict[int, list[int]] = defaultdict(list)
+        for number, (head, label) in sorted(settled_attachments(gfl, sentence).items()):
+            if head is not None and label in ("_", "CONJ"):
+                self._parents[number + 1] = head
+                (self._conjuncts if label == "CONJ" else self._dependents)[head].append(number + 1)
+        self._cores = {0: 0}
+
+    def expected(self) -> Mask:
+        expected = np.zeros(self._arcs.shape, dtype=np.bool_)
+        for word, parent in self._parents.items():
+            if self._core(word) != self._core(parent):
+                expected[self._core(word) - 1, self._core(parent)] = True
+        for first, words in self._multiwords.items():
+            top, conjuncts = self._top(first), self._conjuncts[first]
+            expected[np.ix_([word - 1 for word in words if word != top], words)] = True
+            if top != self._core(first):
+                later = [word for word in conjuncts if word > first]
+                expected[top - 1, self._core(later[0] if later else first)] = True
+        return expected
+
+    def _core(self, word: int) -> int:
+        if word not in self._cores:
+            top, below = self._top(word), map(self._core, self._dependents[word])
+            if self._conjuncts[word]:
+                self._cores[word] = self._core(self._conjuncts[word][0])
+            elif self._upos[top - 1] in _FUNCTION_WORDS:
+                self._cores[word] = max(below, key=self._arcs[top - 1].__getitem__, default=top)
+            else:
+                self._cores[word] = top
+        return self._cores[word]
+
+    def _top(self, first: int) -> int:
+        """The word of a multiword that is least likely to depend on another of its words."""
+        words = self._multiwords[first]
+        return min(words, key=lambda word: np.exp(self._arcs[word - 1, words]).sum())
+
+
+class CellProbabilities(NamedTuple):
+    """The scores that some rows were chosen from."""
+
+    lemmas: Sequence[Odds]
+    inventory: MorphologyInventory
+    readings: Floats
+    arcs: Floats
+    relations: LabelScores
+
+
+def guesses(
+    evidence: CellProbabilities, rows: Sequence[Row], fixed: Sequence[Row]
+) -> dict[str, Guess]:
+    """By slot, for each cell that the model filled."""
+    nodes = [ROOT, *map(word_id, range(len(rows)))]
+    readings = np.exp(evidence.readings)
+    odds = {name: plausible(readings, each) for name, each in evidence.inventory.columns.items()}
+    odds["lemma"] = list(evidence.lemmas)
+    odds["deprel"] = plausible(np.exp(evidence.relations.scores), evidence.relations.labels)
+    heads = plausible(arc_marginals(evidence.arcs, single_root=True), nodes)
+    found = {}
+    for word, (node, row, said) in enumerate(zip(nodes[1:], rows, fixed, strict=True)):
+        if said.head is None:
+            found[slot(node, "head")] = guess(heads[word], nodes[row.head or 0])
+        for column, column_odds in odds.items():
+            if getattr(said, column) == BLANK and getattr(row, column) != BLANK:
+                found[slot(node, column)] = guess(column_odds[word], getattr(row, column))
+    return found
+
 
 Rows = tuple[Row, ...]
 
@@ -23,7 +214,7 @@ _AS_IN_GFL = 5.0
 """Added to the score of an arc that a finished GFL annotation speaks for."""
 
 
-class Decoder:
+class UdDecoder:
     def __init__(self, scores: Scores, sentence: Sentence, fixed: Sequence[Row]) -> None:
         self._scores = scores
         self._sentence = sentence
@@ -35,7 +226,7 @@ class Decoder:
         self._deprels = scores.labels("ud.relations")
         self._relations_by_tree: dict[tuple[int, ...], Floats] = {}
 
-    def decode(self, bans: Collection[Ban]) -> Candidate[Rows, Ban] | None:
+    def decode(self, bans: Collection[Ban]) -> RepairCandidate[Rows, Ban] | None:
         """None if no tree is left."""
         arcs = self._without(bans, "head", self._arcs)
         try:
@@ -46,26 +237,28 @@ class Decoder:
         readings = self._without(bans, "upos", self._readings)
         rows = self._rows(readings, tree, relations)
         score = tree_score(arcs, tree) + readings.max(axis=1).sum() + relations.max(axis=1).sum()
-        faulty = faulty_words(rows, self._sentence)
+        faulty = _faulty_words(rows, self._sentence)
         by_column = {"head": arcs, "deprel": relations, "upos": readings}
         remedies = {
             ban: self._least_cost(ban, by_column[ban.column][ban.word])
             for word in faulty
-            for ban in suspects(word, rows)
+            for ban in _suspects(word, rows)
             if ban not in bans and getattr(self._fixed[ban.word], ban.column) in (None, BLANK)
         }
-        return Candidate(rows, score, len(faulty), remedies)
+        return RepairCandidate(rows, score, len(faulty), remedies)
 
-    def evidence(self, rows: Rows) -> Evidence:
+    def evidence(self, rows: Rows) -> CellProbabilities:
         relations = self._relations(tuple(row.head or 0 for row in rows))
         labelled = LabelScores(self._deprels, relations)
-        return Evidence(self._lemmas, self._inventory, self._readings, self._arcs, labelled)
+        return CellProbabilities(
+            self._lemmas, self._inventory, self._readings, self._arcs, labelled
+        )
 
     def _guided(self, arcs: Floats) -> Floats:
         guidance = self._scores.guidance
         if gfl := guidance.finished.get("gfl"):
             upos = [self._inventory.readings[n].upos for n in self._readings.argmax(axis=1)]
-            arcs += _AS_IN_GFL * expected_arcs(gfl, self._sentence, upos, arcs)
+            arcs += _AS_IN_GFL * _expected_arcs(gfl, self._sentence, upos, arcs)
         for word, parent in rejected_arcs(guidance, len(arcs)):
             arcs[word, parent] = -np.inf
         return arcs
@@ -103,13 +296,13 @@ class Decoder:
         cells = zip(lemmas, chosen, tree, deprels, strict=True)
         rows = [Row(lemma, r.upos, r.xpos, r.feats, head, label) for lemma, r, head, label in cells]
         if self._fixed.count(_UNSAID) == len(rows):
-            return tuple(mark_split_words(rows))
+            return tuple(_mark_split_words(rows))
         # A relation that a person gave counts in telling which words are pieces of another.
         pairs = zip(self._fixed, rows, strict=True)
         rows = [
             row if said.deprel == BLANK else row._replace(deprel=said.deprel) for said, row in pairs
         ]
-        return tuple(map(_completed, self._fixed, mark_split_words(rows)))
+        return tuple(map(_completed, self._fixed, _mark_split_words(rows)))
 
 
 def _within_fixed(arcs: Floats, fixed: Sequence[Row]) -> Floats:

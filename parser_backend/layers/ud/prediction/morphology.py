@@ -11,25 +11,26 @@ from typing import NamedTuple
 import numpy as np
 
 from parser_backend.decoding.arrays import Floats, Mask, log_softmax
-from parser_backend.layers.ud.features import feature
-from parser_backend.layers.ud.value import BLANK, Row
-from parser_backend.model import Scores
+from parser_backend.layers.ud.value import BLANK, Row, feature
+from parser_backend.model.network import Scores
 
 _UPOS_WEIGHT = 0.5
 
 
-class Reading(NamedTuple):
+class MorphologyReading(NamedTuple):
     upos: str
     xpos: str
     feats: str
 
 
-class Inventory:
+class MorphologyInventory:
     """The readings that a model knows, in the order of its columns."""
 
     def __init__(self, labels: Sequence[str], upos_labels: Sequence[str]) -> None:
-        self.readings = [Reading(*label.split(" ")) for label in labels]
-        self.columns = dict(zip(Reading._fields, zip(*self.readings, strict=True), strict=True))
+        self.readings = [MorphologyReading(*label.split(" ")) for label in labels]
+        self.columns = dict(
+            zip(MorphologyReading._fields, zip(*self.readings, strict=True), strict=True)
+        )
         self.upos_columns = np.array([upos_labels.index(each.upos) for each in self.readings])
         self.word_classes: dict[str, list[int]] = {}
         for column, reading in enumerate(self.readings):
@@ -45,12 +46,12 @@ class Inventory:
         return fits
 
 
-def word_class(reading: Reading | Row) -> str:
+def word_class(reading: MorphologyReading | Row) -> str:
     """All that the guidelines ask of a reading: its UPOS, and that of a phrase that it heads."""
     return f"{reading.upos} {feature(reading.feats, 'ExtPos')}"
 
 
-def reading_scores(scores: Scores, fixed: Sequence[Row]) -> tuple[Inventory, Floats]:
+def reading_scores(scores: Scores, fixed: Sequence[Row]) -> tuple[MorphologyInventory, Floats]:
     """The log probability of each reading for each word, given the columns that are fixed."""
     said = {n: row for n, row in enumerate(fixed) if {row.upos, row.xpos, row.feats} != {BLANK}}
     inventory, readings = scores.shared("readings", lambda: _unconstrained(scores))
@@ -61,7 +62,7 @@ def reading_scores(scores: Scores, fixed: Sequence[Row]) -> tuple[Inventory, Flo
     return inventory, readings
 
 
-def _unconstrained(scores: Scores) -> tuple[Inventory, Floats]:
+def _unconstrained(scores: Scores) -> tuple[MorphologyInventory, Floats]:
     joint, upos = scores.word_labels("ud.morphology"), scores.word_labels("ud.upos")
     inventory = _inventory(joint.labels, upos.labels)
     combined = joint.scores + (_UPOS_WEIGHT * upos.scores).take(inventory.upos_columns, axis=1)
@@ -70,4 +71,4 @@ def _unconstrained(scores: Scores) -> tuple[Inventory, Floats]:
     return inventory, readings
 
 
-_inventory = cache(Inventory)
+_inventory = cache(MorphologyInventory)

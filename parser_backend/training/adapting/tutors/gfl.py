@@ -4,12 +4,16 @@ from contextlib import suppress
 from itertools import islice
 from typing import get_args
 
-from parser_backend.layers.gfl.constraints import Budget, Parents, TooTangledError
-from parser_backend.layers.gfl.conversion import settled_attachments
-from parser_backend.layers.gfl.prediction.opinions import ARCS, TWEET_ARCS
-from parser_backend.layers.gfl.support import allowed_parents, supported_parents
-from parser_backend.layers.gfl.tree import Label
-from parser_backend.layers.gfl.value import Analysis
+from parser_backend.layers.gfl.constraints import (
+    Budget,
+    Parents,
+    TooTangledError,
+    allowed_parents,
+    supported_parents,
+)
+from parser_backend.layers.gfl.prediction import ARCS, TWEET_ARCS
+from parser_backend.layers.gfl.tree import Label, settled_attachments
+from parser_backend.layers.gfl.value import GflAnalysis
 from parser_backend.model.manifest import HeadDescription
 from parser_backend.sentence import Sentence
 from parser_backend.training.adapting.tutors.base import Descriptions, Tutor
@@ -25,7 +29,7 @@ MOST_CHOICES = 64
 class GflTutor(Tutor):
     supersedes = (TWEET_ARCS,)
 
-    def targets(self, value: Analysis, sentence: Sentence) -> dict[str, Target]:
+    def targets(self, value: GflAnalysis, sentence: Sentence) -> dict[str, Target]:
         length, settled = len(sentence.words), settled_attachments(value, sentence)
         parents: list[int | None] = [None] * length
         labels: list[str | None] = [None] * length
@@ -43,7 +47,7 @@ class GflTutor(Tutor):
         }
 
 
-def forests(value: Analysis, length: int) -> list[Forest]:
+def forests(value: GflAnalysis, length: int) -> list[Forest]:
     """One for each choice of fudge tops, which together hold just the supported trees.
 
     With too many choices, one over all the supported parents, which may hold other trees too.

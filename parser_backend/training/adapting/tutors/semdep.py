@@ -5,7 +5,7 @@ from functools import cached_property
 
 from parser_backend.layers.semdep import prediction as heads
 from parser_backend.layers.semdep.value import UNSPECIFIED, Dependencies
-from parser_backend.layers.ud.prediction import enhancing
+from parser_backend.layers.ud.prediction.enhanced import ARCS, LABELS
 from parser_backend.model.manifest import HeadDescription
 from parser_backend.sentence import Sentence
 from parser_backend.training.adapting.tutors.base import Descriptions, Tutor
@@ -19,13 +19,13 @@ class SemdepTutor(Tutor):
 
     def required(self) -> Descriptions:
         return {
-            heads.ARCS: HeadDescription("graph_arcs"),
-            heads.LABELS: HeadDescription("graph_labels", (UNSPECIFIED,)),
+            heads.SDP_ARCS: HeadDescription("graph_arcs"),
+            heads.SDP_LABELS: HeadDescription("graph_labels", (UNSPECIFIED,)),
             heads.SINGLETONS: HeadDescription("word_labels", (heads.ATTACHED, heads.SINGLETON)),
         }
 
     def elders(self) -> Mapping[str, str]:
-        return {heads.ARCS: enhancing.ARCS, heads.LABELS: enhancing.LABELS}
+        return {heads.SDP_ARCS: ARCS, heads.SDP_LABELS: LABELS}
 
     @cached_property
     def _has_senses(self) -> bool:

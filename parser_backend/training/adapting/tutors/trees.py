@@ -3,10 +3,9 @@
 from functools import cached_property
 from itertools import combinations
 
-from parser_backend.decoding.cky import crossing
-from parser_backend.layers.trees.chains import chains
-from parser_backend.layers.trees.prediction import SPANS, TAGS
-from parser_backend.layers.trees.spelling import spell
+from parser_backend.decoding.spans import crossing
+from parser_backend.layers.trees.notation import spell
+from parser_backend.layers.trees.prediction import SPANS, TAGS, chains
 from parser_backend.layers.trees.value import Tree
 from parser_backend.sentence import Sentence
 from parser_backend.training.adapting.tutors.base import Tutor

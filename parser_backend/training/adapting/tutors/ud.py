@@ -5,10 +5,9 @@ from functools import cached_property
 from pathlib import Path
 
 from parser_backend.layers.ud.enhanced import UNSPECIFIED
-from parser_backend.layers.ud.prediction import enhancing
-from parser_backend.layers.ud.value import BLANK, Analysis, Row
-from parser_backend.model.lemmas import edit_script
-from parser_backend.model.lemmatiser import RULES_FILE, LemmaRules, tag_of
+from parser_backend.layers.ud.prediction.enhanced import LABELS
+from parser_backend.layers.ud.value import BLANK, Row, UdAnalysis
+from parser_backend.model.lemmatiser import RULES_FILE, LemmaRules, edit_script, tag_of
 from parser_backend.model.manifest import HeadDescription
 from parser_backend.sentence import Sentence
 from parser_backend.training.adapting.tutors.base import Descriptions, Tutor
@@ -23,7 +22,7 @@ Pattern = tuple[str | None, ...]
 
 
 class UdTutor(Tutor):
-    def targets(self, value: Analysis, sentence: Sentence) -> dict[str, Target]:
+    def targets(self, value: UdAnalysis, sentence: Sentence) -> dict[str, Target]:
         rows = value.words
         heads = [0 if row.head is None and row.deprel == "root" else row.head for row in rows]
         relations = [
@@ -54,7 +53,7 @@ class UdTutor(Tutor):
             RELATIONS: HeadDescription("arc_labels", ("root", UNSPECIFIED)),
         }
         if any(enhanced_targets(value.words, self._relations) for _, value in self.corpus):
-            heads[enhancing.LABELS] = HeadDescription("graph_labels", (UNSPECIFIED,))
+            heads[LABELS] = HeadDescription("graph_labels", (UNSPECIFIED,))
         return heads
 
     def write_tables(self, folder: Path) -> None:
@@ -63,7 +62,7 @@ class UdTutor(Tutor):
         rules = LemmaRules.read(folder).corrected(words) if inherited else LemmaRules.learn(words)
         rules.write(folder)
 
-    def _morphology(self, value: Analysis) -> Target:
+    def _morphology(self, value: UdAnalysis) -> Target:
         """A word with some of its tags teaches the sum over the readings that have those."""
         fitting = [self._fitting(pattern) if any(pattern) else () for pattern in _patterns(value)]
         among = {word: readings for word, readings in enumerate(fitting) if len(readings) > 1}
@@ -107,7 +106,7 @@ def _said(cell: str) -> str | None:
     return None if cell == BLANK or cell.split() != [cell] else cell
 
 
-def _patterns(value: Analysis) -> list[Pattern]:
+def _patterns(value: UdAnalysis) -> list[Pattern]:
     """Blank features mean that a tagged word has none, if its sentence gives any word some."""
     has_features = any(row.feats != BLANK for row in value.words)
 

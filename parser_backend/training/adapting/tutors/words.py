@@ -4,12 +4,10 @@ from pathlib import Path
 from typing import cast
 
 from parser_backend.layers import get_layer
-from parser_backend.layers.mwe.inventory import STRONG
-from parser_backend.layers.mwe.tagging import to_tags
-from parser_backend.layers.spans.iob import OUTSIDE
+from parser_backend.layers.mwe.value import STRONG, to_tags
 from parser_backend.layers.spans.layer import SpanLayer
-from parser_backend.layers.spans.value import Group, Groups, ordered
-from parser_backend.layers.tags.value import Tags
+from parser_backend.layers.spans.value import OUTSIDE, Group, Groups, ordered
+from parser_backend.layers.tags.notation import Tags
 from parser_backend.model.manifest import HeadDescription, table_path
 from parser_backend.model.tag_counts import TAG_COUNTS
 from parser_backend.sentence import Sentence

@@ -1,7 +1,7 @@
 import pytest
 
 from annotator.web import create_app
-from tests.api import Api
+from tests.support.api import Api
 
 
 @pytest.fixture

@@ -6,10 +6,10 @@ import pytest
 
 from annotator.store.batches import Batch
 from annotator.store.tables import Revision
-from annotator.team.cutting import Cut, cut_batches
-from tests.api import on_sqlite
-from tests.projects import anno, everything_in
-from tests.teams import enrol
+from annotator.team.batches import Cut, cut_batches
+from tests.support.api import on_sqlite
+from tests.support.projects import anno, everything_in
+from tests.support.teams import enrol
 
 LAYER = "/sentences/1/annotations/gfl"
 

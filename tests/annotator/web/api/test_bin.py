@@ -1,7 +1,7 @@
 """Renaming a document, and the bin."""
 
-from tests.api import on_sqlite
-from tests.teams import enrol
+from tests.support.api import on_sqlite
+from tests.support.teams import enrol
 
 
 def test_a_document_is_renamed_deleted_and_restored(api, project):

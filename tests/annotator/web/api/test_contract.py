@@ -6,11 +6,11 @@ import pytest
 from openapi_spec_validator import validate
 
 from annotator.corpus import listing
-from annotator.web import create_app, pacing
-from tests.api import on_sqlite
-from tests.projects import everything_in
-from tests.routes import fill, routes
-from tests.teams import enrol, visiting
+from annotator.web import create_app, security
+from tests.support.api import on_sqlite
+from tests.support.projects import everything_in
+from tests.support.routes import fill, routes
+from tests.support.teams import enrol, visiting
 
 pytestmark = on_sqlite
 
@@ -69,8 +69,8 @@ def test_a_fault_of_the_servers_has_it_too_and_tells_nothing(api, project, monke
 
 def test_a_flood_is_told_when_to_come_back(api, project, monkeypatch):
     enrol(project, "ada")
-    monkeypatch.setattr(pacing, "BURST", 1)
-    monkeypatch.setattr(pacing, "REQUESTS_A_SECOND", 0.01)
+    monkeypatch.setattr(security, "BURST", 1)
+    monkeypatch.setattr(security, "REQUESTS_A_SECOND", 0.01)
     app = create_app(project.store.home)
     response = [app.test_client().get("/api/v1/me") for _ in range(2)][-1]
     app.extensions["annotator"].close()

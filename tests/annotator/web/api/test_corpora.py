@@ -4,9 +4,9 @@ from io import BytesIO
 
 import pytest
 
-from tests.api import on_sqlite
-from tests.projects import anno
-from tests.treebanks import HARBOUR
+from tests.support.api import on_sqlite
+from tests.support.projects import anno
+from tests.support.treebanks import HARBOUR
 
 
 def file(text, name="harbour.conllu", encoding="utf-8"):

@@ -8,8 +8,8 @@ from annotator.home import Home
 from annotator.store.engine import Store
 from annotator.team.accounts import create_account
 from annotator.team.logins import issue_token
-from tests.servers import Server
-from tests.teams import CHEAP_HASH
+from tests.support.servers import Server
+from tests.support.teams import CHEAP_HASH
 
 PAGE = Path(__file__).parents[4] / "docs" / "api.md"
 

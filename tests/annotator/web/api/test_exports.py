@@ -1,5 +1,5 @@
-from tests.api import on_sqlite
-from tests.treebanks import HARBOUR
+from tests.support.api import on_sqlite
+from tests.support.treebanks import HARBOUR
 
 
 @on_sqlite

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.routes import fill
+from tests.support.routes import fill
 
 ODD_TEXTS = ["", " ", "-1", "9" * 30, "nan", "٣", "%", "a/../b", "🙂\n\t", "x" * 3000]
 ODD_VALUES = [*ODD_TEXTS, None, 2**70, [], [""], [[""]], {"": ""}]

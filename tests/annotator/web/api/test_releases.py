@@ -2,7 +2,7 @@ from hashlib import sha256
 from io import BytesIO
 from zipfile import ZipFile
 
-from tests.treebanks import HARBOUR
+from tests.support.treebanks import HARBOUR
 
 RELEASES = "/corpora/1/releases"
 

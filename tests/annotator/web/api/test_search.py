@@ -1,7 +1,7 @@
 import pytest
 
-from tests.api import on_sqlite
-from tests.treebanks import HARBOUR
+from tests.support.api import on_sqlite
+from tests.support.treebanks import HARBOUR
 
 SEARCH = "/corpora/1/search"
 SUBJECTS = "pattern { V -[nsubj]-> S }"

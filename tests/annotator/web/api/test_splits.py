@@ -1,5 +1,5 @@
-from tests.projects import anno
-from tests.releasing import release
+from tests.support.projects import anno
+from tests.support.releases import release
 
 
 def test_splits_are_listed_and_set_and_a_used_sentence_moves_only_when_confirmed(api, project):

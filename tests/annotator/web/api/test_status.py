@@ -2,11 +2,11 @@
 
 import pytest
 
-from tests.api import on_sqlite
-from tests.disputes import annotate
-from tests.projects import anno
-from tests.statuses import exports, status, write
-from tests.teams import enrol
+from tests.support.api import on_sqlite
+from tests.support.disputes import annotate
+from tests.support.projects import anno
+from tests.support.statuses import exports, status, write
+from tests.support.teams import enrol
 
 LAYER = "/sentences/1/annotations/gfl"
 

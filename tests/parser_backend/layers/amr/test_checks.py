@@ -4,7 +4,7 @@ from parser_backend.layers.amr import LAYER
 from parser_backend.layers.base import Conventions, LabelSet
 from parser_backend.lexicons.base import Lexicon
 from parser_backend.sentence import Sentence
-from tests.sembanks import PROPBANK
+from tests.support.sembanks import PROPBANK
 
 SENTENCE = Sentence.from_forms(["The", "boy", "sings"])
 WITH_PROPBANK = Conventions(lexicons={"propbank": PROPBANK})

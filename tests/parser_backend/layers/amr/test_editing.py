@@ -4,11 +4,11 @@ from hypothesis import strategies as st
 
 from parser_backend.layers.amr import LAYER, notation
 from parser_backend.layers.amr.editing import GESTURES
-from parser_backend.layers.amr.triples import attributes, relations
+from parser_backend.layers.amr.value import attributes, relations
 from parser_backend.layers.base import Edit
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
-from tests.sembanks import amr, flat, graphs
+from tests.support.sembanks import amr, flat, graphs
 
 SENTENCE = Sentence.from_forms(["The", "boy", "wants", "to", "sing", "in", "Oslo"])
 WANT = "(w / want-01 :ARG0 (b / boy) :ARG1 (s / sing-01 :ARG0 b))"

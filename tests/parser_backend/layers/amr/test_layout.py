@@ -1,17 +1,21 @@
 """From the parser's graph to PENMAN, with no model."""
 
 from parser_backend.layers.amr import notation
-from parser_backend.layers.amr.prediction.layout import Layout
+from parser_backend.layers.amr.prediction.graph import (
+    Concept,
+    Sketch,
+    SketchEdge,
+    TreeLayout,
+    merge_mentions,
+)
 from parser_backend.layers.amr.prediction.lexicon import COREFERENCE
-from parser_backend.layers.amr.prediction.pronouns import merge_mentions
-from parser_backend.layers.amr.prediction.sketch import Concept, Link, Sketch
 
 
 def write(labels, *links):
     """The labels are in the order of their words, and the first is the top."""
     nodes = [Concept(label, label == "-", place=n) for n, label in enumerate(labels.split())]
-    linked = [Link(nodes[a], role, nodes[b], *score) for a, role, b, *score in links]
-    return notation.write(Layout(merge_mentions(Sketch(nodes[0], linked))).value, one_line=True)
+    linked = [SketchEdge(nodes[a], role, nodes[b], *score) for a, role, b, *score in links]
+    return notation.write(TreeLayout(merge_mentions(Sketch(nodes[0], linked))).value, one_line=True)
 
 
 def test_a_relation_towards_the_top_is_inverted():

@@ -7,7 +7,7 @@ from parser_backend.layers.amr import LAYER, notation
 from parser_backend.layers.amr.value import Constant, Reference
 from parser_backend.problem import Place, has_errors
 from parser_backend.sentence import Sentence
-from tests.sembanks import amr, graphs
+from tests.support.sembanks import amr, graphs
 
 SENTENCE = Sentence.from_forms(["The", "boy", "wants", "to", "go"])
 

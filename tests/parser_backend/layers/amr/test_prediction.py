@@ -9,7 +9,7 @@ from parser_backend.layers import get_layer
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.value import Instance, Reference
 from parser_backend.layers.base import Conventions
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.sentence import Sentence
 
 LAYER = get_layer("amr")

@@ -7,12 +7,10 @@ from smatchpp import Smatchpp, solvers
 
 from benchmarks.smatch_speed import graphs_of, items_in, judge
 from parser_backend.layers.amr import LAYER
-from parser_backend.layers.amr.smatch import smatch
-from parser_backend.layers.amr.smatch.program import solve
-from parser_backend.layers.amr.smatch.rewards import Rewards, counted_triples
+from parser_backend.layers.amr.smatch import Rewards, counted_triples, smatch, solve
 from parser_backend.layers.base import Tally
 from parser_backend.sentence import Sentence
-from tests.sembanks import amr, graphs, tangle
+from tests.support.sembanks import amr, graphs, tangle
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 

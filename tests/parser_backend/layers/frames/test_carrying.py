@@ -3,8 +3,8 @@ from hypothesis import strategies as st
 
 from parser_backend import retokenising
 from parser_backend.layers.frames import LAYER
-from parser_backend.layers.phrasing.offsets import Ruler
-from tests.framebanks import annotated, changes, sentence_of, value_of
+from parser_backend.layers.offsets import Ruler
+from tests.support.framebanks import annotated, changes, sentence_of, value_of
 
 SENTENCE = sentence_of("😀 we cannot buy figs. any way")
 TEXT = "buy = Trading  // sure\n  Buyer:  we\n  Goods: figs.[:4]\n  How: any\ncannot = Ability"

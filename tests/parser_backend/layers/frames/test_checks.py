@@ -2,8 +2,8 @@ import pytest
 
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames import LAYER
-from parser_backend.lexicons.base import Lexicon, Role
-from tests.framebanks import KNOWING, LEXICONS, frame, sentence_of
+from parser_backend.lexicons.base import Lexicon, LexiconRole
+from tests.support.framebanks import KNOWING, LEXICONS, frame, sentence_of
 
 pytestmark = pytest.mark.usefixtures("bundle")
 
@@ -63,7 +63,7 @@ def test_an_element_requires_its_partner():
 OWN = Lexicon(
     "framenet",
     "own",
-    [frame("Trading", [], Role("Tip", "", "peripheral")), frame("Snacking", ["fig.n"])],
+    [frame("Trading", [], LexiconRole("Tip", "", "peripheral")), frame("Snacking", ["fig.n"])],
     complete=False,
 )
 

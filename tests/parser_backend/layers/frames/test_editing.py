@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from parser_backend.layers.base import Edit
 from parser_backend.layers.frames import LAYER
 from parser_backend.problem import InputError
-from tests.framebanks import KNOWING, ODD_NAMES, annotated, sentence_of, value_of
+from tests.support.framebanks import KNOWING, ODD_NAMES, annotated, sentence_of, value_of
 
 pytestmark = pytest.mark.usefixtures("bundle")
 

@@ -3,9 +3,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from parser_backend.layers.frames import LAYER
-from parser_backend.layers.frames.value import Element, Frames, Instance
-from parser_backend.layers.phrasing.runs import Span
-from tests.framebanks import AWKWARD, annotated, sentence_of, sentences, value_of
+from parser_backend.layers.frames.value import Element, FrameInstance, Frames
+from parser_backend.layers.offsets import Span
+from tests.support.framebanks import AWKWARD, annotated, sentence_of, sentences, value_of
 
 SENTENCE = sentence_of("the old cook picked the ripe figs up at the market.")
 TEXT = """\
@@ -21,7 +21,7 @@ def test_a_text_is_read_and_written():
         Element("Goods", (Span(4, 10, trim=1),)),
         Element("Seller", null="INI"),
     )
-    value = Frames((Instance((Span(3, 3), Span(7, 7)), "Trading", "pick up.v", elements),))
+    value = Frames((FrameInstance((Span(3, 3), Span(7, 7)), "Trading", "pick up.v", elements),))
     assert value_of(TEXT, SENTENCE) == value
     assert LAYER.write(value, SENTENCE) == TEXT
 

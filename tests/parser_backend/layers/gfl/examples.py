@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from parser_backend.layers.gfl import LAYER
 from parser_backend.layers.gfl.tree import Attachment
-from parser_backend.layers.gfl.value import ROOT, Analysis, Arc, Coordination, Fudge, Lexical
+from parser_backend.layers.gfl.value import ROOT, Coordination, Fudge, GflAnalysis, GflArc, Lexical
 from parser_backend.sentence import Sentence
 
 AWKWARD_WORDS = [
@@ -80,9 +80,9 @@ def analyses(draw, size, most_arcs=5):
             "list": Coordination(frozenset(parts)),
         }[kind]
         nodes += [whole] * (whole not in nodes)
-    arcs = st.builds(Arc, st.sampled_from([*nodes, ROOT]), st.sampled_from(nodes))
+    arcs = st.builds(GflArc, st.sampled_from([*nodes, ROOT]), st.sampled_from(nodes))
     links = [frozenset(some(2, 2)) for _ in range(draw(st.integers(0, 2)) * (len(nodes) > 1))]
-    return Analysis.of(
+    return GflAnalysis.of(
         nodes[draw(st.integers(0, 1)) :], draw(st.lists(arcs, max_size=most_arcs)), links
     )
 

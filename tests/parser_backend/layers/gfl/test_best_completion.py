@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from parser_backend import Parser
 from parser_backend.decoding.trees import crossing_cost, is_projective, tree_score
 from parser_backend.layers import get_layer
-from parser_backend.layers.gfl.counting import promiscuity
-from parser_backend.layers.gfl.prediction.decoder import Decoder
-from parser_backend.layers.gfl.value import ROOT, Analysis, Arc
+from parser_backend.layers.gfl.prediction import GflDecoder
+from parser_backend.layers.gfl.scoring import promiscuity
+from parser_backend.layers.gfl.value import ROOT, GflAnalysis, GflArc
 from parser_backend.sentence import Sentence
 
 PARSER, GFL = Parser(), get_layer("gfl")
@@ -24,8 +24,8 @@ def fragments(draw):
 
 
 def supports(fixed, parents):
-    arcs = (Arc(parent, node) for node, parent in parents.items())
-    return promiscuity(Analysis.of(fixed.nodes, [*fixed.arcs, *arcs])).trees == 1
+    arcs = (GflArc(parent, node) for node, parent in parents.items())
+    return promiscuity(GflAnalysis.of(fixed.nodes, [*fixed.arcs, *arcs])).trees == 1
 
 
 @settings(max_examples=30)
@@ -33,7 +33,7 @@ def supports(fixed, parents):
 def test_a_completion_is_the_best_of_all_the_supported_trees(lines):
     fixed = GFL.read("\n".join(lines), SENTENCE).value
     assume(fixed is not None and promiscuity(fixed).trees)
-    decoder = Decoder(PARSER.scores(SENTENCE), SENTENCE, fixed)
+    decoder = GflDecoder(PARSER.scores(SENTENCE), SENTENCE, fixed)
     ends, cost = [ROOT, *decoder.nodes], crossing_cost(bool(fixed.arcs))
 
     def merit(tree):

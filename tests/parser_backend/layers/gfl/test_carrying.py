@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from parser_backend.layers.gfl import LAYER
-from parser_backend.layers.gfl.conversion import from_tree
-from parser_backend.layers.gfl.counting import promiscuity
+from parser_backend.layers.gfl.scoring import promiscuity
+from parser_backend.layers.gfl.tree import from_tree
 from parser_backend.retokenising import (
     correct_token,
     join_sentences,

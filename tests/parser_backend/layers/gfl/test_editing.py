@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from parser_backend import Sentence, get_layer
 from parser_backend.layers.base import Edit
 from parser_backend.layers.gfl import LAYER
-from parser_backend.layers.gfl.conversion import from_tree
 from parser_backend.layers.gfl.editing import ACTIONS
+from parser_backend.layers.gfl.tree import from_tree
 from parser_backend.problem import InputError, has_errors
 from tests.parser_backend.layers.gfl.examples import LETTERS, analyses, meaning, sentence, trees
 

@@ -6,9 +6,9 @@ from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
-from parser_backend.layers.gfl.counting import promiscuity
-from parser_backend.layers.gfl.value import Analysis, Fudge
-from parser_backend.pipeline import Parser
+from parser_backend.layers.gfl.scoring import promiscuity
+from parser_backend.layers.gfl.value import Fudge, GflAnalysis
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import has_errors
 from parser_backend.sentence import Sentence
 
@@ -34,7 +34,9 @@ def assert_completes(fixed, item):
     assert not any(isinstance(node, Fudge) for node in value.nodes)
     assert promiscuity(value).trees == 1
     assert set(fixed.lexicals) <= set(value.lexicals)
-    assert promiscuity(Analysis.of(fixed.nodes | value.nodes, fixed.arcs | value.arcs)).trees == 1
+    assert (
+        promiscuity(GflAnalysis.of(fixed.nodes | value.nodes, fixed.arcs | value.arcs)).trees == 1
+    )
     assert GFL.read(GFL.write(value, item.sentence), item.sentence).value == value
 
 

@@ -5,8 +5,8 @@ from parser_backend import retokenising
 from parser_backend.layers.base import Conventions, Edit
 from parser_backend.layers.semdep import LAYER
 from parser_backend.problem import InputError, has_errors
-from tests.framebanks import changes, sentence_of
-from tests.structures import decisions, graphs, with_sentences
+from tests.support.framebanks import changes, sentence_of
+from tests.support.structures import decisions, graphs, with_sentences
 
 SENTENCE = sentence_of("gulls try to steal chips.")
 TRY, STEAL = "try top ARG1: gulls ARG2: steal // control", "steal   ARG1: gulls  ARG2: chips."

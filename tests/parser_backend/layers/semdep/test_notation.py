@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 
 from parser_backend.layers.base import Conventions, LabelSet, Tally
 from parser_backend.layers.semdep import LAYER
-from parser_backend.layers.semdep.value import Arc, Entry
-from tests.framebanks import sentence_of
-from tests.structures import graphs, with_sentences
+from parser_backend.layers.semdep.value import SemdepArc, WordEntry
+from tests.support.framebanks import sentence_of
+from tests.support.structures import graphs, with_sentences
 
 SENTENCE = sentence_of("the gull ate the chip .")
 
@@ -21,8 +21,8 @@ def value_of(text):
 
 def test_a_line_says_all_of_its_word():
     value = value_of("ate sense=v:e ARG1: gull top lemma=eat // ARG2: chip\n. unattached")
-    assert value.arcs == {Arc(2, 1, "ARG1")}
-    assert value.entries[2] == Entry("eat", "", "v:e", top=True)
+    assert value.arcs == {SemdepArc(2, 1, "ARG1")}
+    assert value.entries[2] == WordEntry("eat", "", "v:e", top=True)
     assert LAYER.write(value, SENTENCE) == "ate top ARG1: gull sense=v:e lemma=eat\n. unattached"
 
 

@@ -3,10 +3,10 @@ from hypothesis import strategies as st
 
 from parser_backend.layers.base import Conventions, Edit
 from parser_backend.layers.semdep import LAYER
-from parser_backend.layers.semdep.value import Arc
+from parser_backend.layers.semdep.value import SemdepArc
 from parser_backend.problem import has_errors
-from tests.framebanks import sentence_of
-from tests.structures import Correction, decisions, graphs
+from tests.support.framebanks import sentence_of
+from tests.support.structures import Correction, decisions, graphs
 
 TEXT = "The gulls that we saw want to eat and sleep ."
 SENTENCE = sentence_of(TEXT)
@@ -22,7 +22,11 @@ def predict(parser, sentence, fixed=None):
 def test_a_word_gets_several_heads_with_a_lemma_and_a_tag(parser):
     sentence = sentence_of("The children sang and danced .")
     found = predict(parser, sentence)
-    assert found.value.arcs >= {Arc(2, 1, "nsubj"), Arc(4, 1, "nsubj"), Arc(2, 4, "conj:and")}
+    assert found.value.arcs >= {
+        SemdepArc(2, 1, "nsubj"),
+        SemdepArc(4, 1, "nsubj"),
+        SemdepArc(2, 4, "conj:and"),
+    }
     assert (found.value.tops, found.value.entries[1][:2]) == ([2], ("child", "NNS"))
     arcs = {slot for edge in LAYER.graph(found.value, sentence).edges for slot in edge.slots}
     assert set(found.guesses) == arcs
@@ -47,7 +51,7 @@ def test_a_new_head_takes_the_place_of_the_models(parser):
         fixed = LAYER.read(f"{head} {label}: binoculars", sentence).require()
         arcs = predict(parser, sentence, fixed).value.arcs
         assert {arc for arc in arcs if arc.dependent == 5} == fixed.arcs
-        assert Arc(5, 4, "case") in arcs
+        assert SemdepArc(5, 4, "case") in arcs
 
 
 def test_a_shared_subject_does_not_displace_the_first(parser):

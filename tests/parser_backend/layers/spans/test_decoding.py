@@ -7,16 +7,15 @@ from hypothesis import strategies as st
 
 from parser_backend import Sentence, get_layer
 from parser_backend.decoding.arrays import log_softmax
-from parser_backend.guidance import Guidance
+from parser_backend.guidance import Guidance, Recollection
+from parser_backend.layers import own as own
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.mwe import prediction as expressions
-from parser_backend.layers.mwe.tagging import TAGS, taggable
-from parser_backend.layers.own import prediction as own
+from parser_backend.layers.mwe.value import TAGS, taggable
 from parser_backend.layers.spans.prediction import predict_iob
 from parser_backend.layers.supersenses import prediction as supersenses
-from parser_backend.memory import Recollection
-from parser_backend.model import LabelScores
-from tests.spans import groups, sentence_of
+from parser_backend.model.network import LabelScores
+from tests.support.spans import groups, sentence_of
 
 SEEDS = st.integers(0, 10_000)
 WORDS = Sentence.from_forms("abcdefghi")

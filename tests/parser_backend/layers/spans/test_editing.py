@@ -3,7 +3,7 @@ import pytest
 from parser_backend import InputError, get_layer, retokenising
 from parser_backend.layers.base import Edit
 from parser_backend.retokenising import Retokenisation
-from tests.spans import groups, sentence_of, value_of
+from tests.support.spans import groups, sentence_of, value_of
 
 SENTENCE = sentence_of("Ana left New York City today")
 

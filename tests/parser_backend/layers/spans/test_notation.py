@@ -4,8 +4,8 @@ from hypothesis import given
 from parser_backend import get_layer
 from parser_backend.layers.base import Conventions, LabelSet, Query
 from parser_backend.layers.supersenses.inventory import SUPERSENSES
-from parser_backend.schemes.scheme import Label, Scheme
-from tests.spans import annotated, groups, sentence_of
+from parser_backend.schemes import Label, Scheme
+from tests.support.spans import annotated, groups, sentence_of
 
 SENTENCE = sentence_of("She gave the ice cream up to the cat")
 

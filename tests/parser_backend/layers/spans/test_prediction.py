@@ -3,10 +3,9 @@
 import pytest
 
 from parser_backend import Item, get_layer
-from parser_backend.guidance import Guidance
+from parser_backend.guidance import Guidance, Memory
 from parser_backend.layers.spans.value import Group
-from parser_backend.memory import Memory
-from tests.spans import groups, sentence_of
+from tests.support.spans import groups, sentence_of
 
 SENTENCE = sentence_of("John Smith picked up a pizza in New York yesterday .")
 LAYERS = ["mwe", "supersenses", "entities"]

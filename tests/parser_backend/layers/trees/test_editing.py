@@ -9,8 +9,8 @@ from parser_backend import retokenising
 from parser_backend.layers.base import Edit
 from parser_backend.layers.trees import LAYER
 from parser_backend.problem import InputError
-from tests.framebanks import changes
-from tests.structures import bracketed, trees, with_sentences
+from tests.support.framebanks import changes
+from tests.support.structures import bracketed, trees, with_sentences
 
 TEXT = "(S I (VP saw (NP the man) (PP with (NP a hat))))"
 PP, MAN, VP = "phrase:w4+w6", "phrase:w2+w3", "phrase:w1+w6"

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from parser_backend.layers.base import Conventions, LabelSet
 from parser_backend.layers.trees import LAYER
 from parser_backend.layers.trees.value import Bracket, Leaf
-from tests.framebanks import sentence_of
-from tests.structures import bracketed, trees, with_sentences
+from tests.support.framebanks import sentence_of
+from tests.support.structures import bracketed, trees, with_sentences
 
 SENTENCE = sentence_of("gulls scream")
 

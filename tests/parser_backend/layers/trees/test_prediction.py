@@ -10,14 +10,12 @@ from hypothesis import strategies as st
 from benchmarks.accuracy import layer_scores
 from parser_backend.layers.base import Edit
 from parser_backend.layers.trees import LAYER
-from parser_backend.layers.trees.bracketing import PRICE
-from parser_backend.layers.trees.chains import chains
-from parser_backend.layers.trees.prediction import SPANS
+from parser_backend.layers.trees.prediction import PRICE, SPANS, chains
 from parser_backend.layers.trees.value import Bracket
 from parser_backend.problem import InputError
 from parser_backend.training.teachers.trees import read_trees
-from tests.framebanks import sentence_of
-from tests.structures import Correction, bracketed, trees
+from tests.support.framebanks import sentence_of
+from tests.support.structures import Correction, bracketed, trees
 
 TEXT = "I want to see the man with binoculars ."
 SENTENCE = sentence_of(TEXT)

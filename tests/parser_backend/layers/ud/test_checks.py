@@ -4,9 +4,9 @@ import pytest
 
 from parser_backend.layers.base import Conventions, LabelSet
 from parser_backend.layers.ud import LAYER
-from parser_backend.layers.ud.lines import COLUMNS
+from parser_backend.layers.ud.notation import COLUMNS
 from parser_backend.problem import has_errors
-from tests.treebanks import FERRY, GULLS, MUSSELS, ewt, violations, write
+from tests.support.treebanks import FERRY, GULLS, MUSSELS, ewt, violations, write
 
 DAMAGE = {
     "id": ["0", "2", "1-2", "3.1", "x"],

@@ -6,7 +6,7 @@ from parser_backend.layers.base import Edit
 from parser_backend.layers.ud import LAYER
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
-from tests.treebanks import FERRY, GULLS, MUSSELS, as_conllu, violations
+from tests.support.treebanks import FERRY, GULLS, MUSSELS, as_conllu, violations
 
 
 def edited(item, *edits):

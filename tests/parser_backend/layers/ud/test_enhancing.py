@@ -6,10 +6,10 @@ from benchmarks.accuracy import validator_errors
 from benchmarks.structure import enhanced_scores
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.ud import LAYER
-from parser_backend.layers.ud.prediction.propagation import BasicTree, implied_arcs
-from parser_backend.layers.ud.value import Analysis, Row
-from tests.framebanks import sentence_of
-from tests.treebanks import as_conllu, ewt, violations
+from parser_backend.layers.ud.prediction.enhanced import BasicTree, implied_arcs
+from parser_backend.layers.ud.value import Row, UdAnalysis
+from tests.support.framebanks import sentence_of
+from tests.support.treebanks import as_conllu, ewt, violations
 
 
 def deps(parser, text, fixed=None):
@@ -38,7 +38,7 @@ def test_each_kind_of_enhancement_is_proposed(parser, text, wanted):
 
 def test_a_kept_tree_is_enhanced_as_it_stands_and_a_filled_cell_stays(parser):
     rows = [Row(deps="2:dep"), Row(head=0), Row(), Row(), Row(), Row(head=4, deprel="nmod")]
-    found = deps(parser, "I saw a man with binoculars", Analysis(tuple(rows)))
+    found = deps(parser, "I saw a man with binoculars", UdAnalysis(tuple(rows)))
     assert (found["I"], found["binoculars"]) == ("2:dep", "4:nmod:with")
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from parser_backend.layers.ud import LAYER
 from parser_backend.problem import Place
 from parser_backend.sentence import Sentence
-from tests.treebanks import FERRY, GULLS, MUSSELS
+from tests.support.treebanks import FERRY, GULLS, MUSSELS
 
 TEXT, VALUE = FERRY.annotations[0].text, FERRY.annotations[0].value
 

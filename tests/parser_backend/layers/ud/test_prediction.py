@@ -4,8 +4,8 @@ from benchmarks.accuracy import raw_text, ud_scores, validator_errors
 from parser_backend.formats import get_format
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.ud.value import Analysis, EmptyNode, Row
-from parser_backend.pipeline import Parser
+from parser_backend.layers.ud.value import EmptyNode, Row, UdAnalysis
+from parser_backend.pipeline.parser import Parser
 from parser_backend.sentence import Sentence
 
 PARSER = Parser()
@@ -13,7 +13,7 @@ PARSER = Parser()
 
 def complete(text, rows, **rest):
     sentence = Sentence.from_forms(text.split())
-    fixed = Analysis(tuple(rows.get(form, Row()) for form in sentence.words), **rest)
+    fixed = UdAnalysis(tuple(rows.get(form, Row()) for form in sentence.words), **rest)
     [item] = PARSER.annotate([Item(sentence, (Annotation("ud", fixed),))], ["ud"], keep=True)
     return item
 

@@ -8,7 +8,7 @@ from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
 from parser_backend.problem import has_errors
 from parser_backend.sentence import Sentence
-from tests.treebanks import FERRY, GULLS, MUSSELS
+from tests.support.treebanks import FERRY, GULLS, MUSSELS
 
 UD = get_layer("ud")
 CELLS = ["_", "0", "1", "2", "99", "a  b", "SpaceAfter=No", "3:obj|2:nsubj", "NOUN", "B=1|A=1"]

@@ -5,7 +5,7 @@ from itertools import permutations
 
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.sentence import Sentence
 from parser_backend.training.adapting.plan import Plan
 from parser_backend.training.adapting.progress import Progress, Watcher

@@ -5,12 +5,12 @@ import pytest
 import torch
 from transformers import AutoModel
 
-from parser_backend.layers.semdep.value import Arc, Dependencies, Entry
+from parser_backend.layers.semdep.value import Dependencies, SemdepArc, WordEntry
 from parser_backend.layers.spans.value import Group
-from parser_backend.layers.ud.value import Analysis, Row
+from parser_backend.layers.ud.value import Row, UdAnalysis
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER
 from parser_backend.model.network import Network
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 from parser_backend.training import starting
@@ -24,7 +24,7 @@ from tests.parser_backend.training.adapting.examples import (
     sentence,
     trained,
 )
-from tests.toy_encoders import save_encoder
+from tests.support.toy_encoders import save_encoder
 
 TOWNS = ["دمشق", "حلب", "بغداد", "القاهرة"]
 TEXTS = [f"{verb} أحمد {town} أمس" for verb in ("زار", "ترك") for town in TOWNS]
@@ -70,8 +70,10 @@ def arabic(text):
         Sentence.from_forms(words),
         entities=(Group((1,), "PER"), Group((2,), "LOC")),
         supersenses=(Group((0,), "v.motion"),),
-        ud=Analysis((Row(head=0), Row(head=1), Row(head=1), Row(head=3))),
-        semdep=Dependencies((Entry(top=True), *[Entry()] * 3), frozenset({Arc(0, 1, "A")})),
+        ud=UdAnalysis((Row(head=0), Row(head=1), Row(head=1), Row(head=3))),
+        semdep=Dependencies(
+            (WordEntry(top=True), *[WordEntry()] * 3), frozenset({SemdepArc(0, 1, "A")})
+        ),
         amr="(g / go-02)",
     )
 

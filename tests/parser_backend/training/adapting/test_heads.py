@@ -4,11 +4,11 @@ from filecmp import cmp
 
 import pytest
 
-from parser_backend.layers.semdep.value import Arc, Dependencies, Entry
+from parser_backend.layers.semdep.value import Dependencies, SemdepArc, WordEntry
 from parser_backend.layers.spans.value import Group
-from parser_backend.layers.ud.value import Analysis, Row
+from parser_backend.layers.ud.value import Row, UdAnalysis
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 from tests.parser_backend.training.adapting.examples import (
@@ -37,11 +37,17 @@ def everything(one, other):
         Row(other, "NOUN", head=3, deprel="comp"),
         Row(".", "PUNCT", head=2, deprel="punct"),
     )
-    entries = (Entry(), Entry(sense="v:e-i-p", top=True), Entry(), Entry(), Entry())
-    arcs = frozenset({Arc(1, 0, "ARG1"), Arc(1, 3, "ARG2"), Arc(2, 3, "BV")})
+    entries = (
+        WordEntry(),
+        WordEntry(sense="v:e-i-p", top=True),
+        WordEntry(),
+        WordEntry(),
+        WordEntry(),
+    )
+    arcs = frozenset({SemdepArc(1, 0, "ARG1"), SemdepArc(1, 3, "ARG2"), SemdepArc(2, 3, "BV")})
     return item(
         sentence(one, other),
-        ud=Analysis(rows),
+        ud=UdAnalysis(rows),
         gfl=f"{one} > chase** < (the* {other})",
         tags=tagged(one, other).annotations[0].value,
         semdep=Dependencies(entries, arcs),

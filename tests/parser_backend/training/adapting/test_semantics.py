@@ -6,8 +6,9 @@ import torch
 
 from parser_backend.layers import get_layer
 from parser_backend.layers.amr import notation
-from parser_backend.layers.amr.prediction import inventory
-from parser_backend.layers.frames.value import Element, Frames, Instance, Span
+from parser_backend.layers.amr.prediction.counts import inventory
+from parser_backend.layers.frames.value import Element, FrameInstance, Frames
+from parser_backend.layers.offsets import Span
 from parser_backend.model.manifest import BUNDLED_MODEL
 from parser_backend.sentence import Sentence
 from parser_backend.training.adapting.fitting import Rate
@@ -40,7 +41,7 @@ def instances(elements=True):
     roles = {"Harrying": ("Harrier", "Quarry"), "harry.77": ("ARG0", "ARG5")}
     return Frames(
         tuple(
-            Instance(
+            FrameInstance(
                 (Span(1, 1),), frame, "", tuple(map(Element, names if elements else (), spans))
             )
             for frame, names in roles.items()

@@ -3,9 +3,9 @@
 import pytest
 import torch
 
-from parser_backend.layers.semdep.value import Arc, Dependencies, Entry
+from parser_backend.layers.semdep.value import Dependencies, SemdepArc, WordEntry
 from parser_backend.layers.trees.value import Bracket, Leaf, Tree
-from parser_backend.layers.ud.value import Analysis, Row
+from parser_backend.layers.ud.value import Row, UdAnalysis
 from parser_backend.model.manifest import HeadDescription
 from parser_backend.training.adapting.plan import Plan
 from parser_backend.training.adapting.study import Study
@@ -42,7 +42,7 @@ def moved(slope):
 def test_only_the_filled_cells_of_a_ud_table_teach():
     rows = (Row(head=2), Row(lemma="chase", deprel="root"), Row(), Row(upos="NOUN"), Row())
     known = {"ud.morphology": HeadDescription("word_labels", READINGS)}
-    found = slopes("ud", Analysis(rows), known)
+    found = slopes("ud", UdAnalysis(rows), known)
     assert {head: moved(slope) for head, (_, slope) in found.items()} == {
         "ud.arcs": [0, 1],
         "ud.relations": [1],
@@ -74,8 +74,14 @@ def test_an_unfinished_tree_rules_out_only_the_spans_that_cross_its_brackets():
 
 @pytest.mark.parametrize(("top", "taught"), [(True, 5 * 6), (False, 1 + 6 + 4)])
 def test_a_graph_without_a_top_teaches_its_arcs_and_its_unattached_words(top, taught):
-    entries = (Entry(), Entry(top=top), Entry(), Entry(), Entry(unattached=True))
-    _, slope = slopes("semdep", Dependencies(entries, frozenset({Arc(1, 0, "ARG1")})))[
+    entries = (
+        WordEntry(),
+        WordEntry(top=top),
+        WordEntry(),
+        WordEntry(),
+        WordEntry(unattached=True),
+    )
+    _, slope = slopes("semdep", Dependencies(entries, frozenset({SemdepArc(1, 0, "ARG1")})))[
         "semdep.arcs"
     ]
     assert (slope[..., 1] != 0).sum() == taught

@@ -9,9 +9,9 @@ from click.testing import CliRunner
 
 from annotator.cli.train import train
 from parser_backend.layers.amr import notation
-from parser_backend.layers.amr.prediction import inventory
+from parser_backend.layers.amr.prediction.counts import inventory
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.training.amr.corpora import MEASURED_FILES, TRAINING_FILES
 

@@ -1,7 +1,7 @@
 """Corpora that annotate only a part of an AMR."""
 
 from parser_backend.model.manifest import BUNDLED_MODEL
-from parser_backend.model.semantic.words import Span
+from parser_backend.model.semantic.syntax import ContentSpan
 from parser_backend.training.amr import entities, propositions
 from parser_backend.training.semantic.encoding import FrozenEncoder
 
@@ -10,7 +10,7 @@ ENCODER = FrozenEncoder(BUNDLED_MODEL)
 
 def test_an_argument_is_its_head_or_the_conjunction_that_joins_its_parts():
     [syntax] = ENCODER.read(ENCODER.tokenise(["The old farmer sold apples and oranges."]))
-    arguments = [(":ARG0", Span(0, 3)), (":ARG1", Span(4, 7))]
+    arguments = [(":ARG0", ContentSpan(0, 3)), (":ARG1", ContentSpan(4, 7))]
     reading = propositions.reading_of(syntax, [propositions.Proposition(3, "sell-01", arguments)])
     labels = [node.label for node in reading.graph.nodes]
     assert [(labels[a], role, labels[b]) for a, role, b in reading.graph.relations] == [

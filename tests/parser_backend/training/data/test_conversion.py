@@ -5,9 +5,8 @@ from random import Random
 import pytest
 
 from parser_backend.layers import get_layer
-from parser_backend.layers.gfl.conversion import from_tree
-from parser_backend.layers.gfl.from_ud.conversion import to_fudg
-from parser_backend.layers.gfl.from_ud.words import Word
+from parser_backend.layers.gfl.from_ud import UdWord, to_fudg
+from parser_backend.layers.gfl.tree import from_tree
 from parser_backend.sentence import Sentence
 from parser_backend.training.data.posts import as_post
 from parser_backend.training.data.tweet_tokens import (
@@ -26,7 +25,7 @@ CLITICS = (
 def words(analysis):
     cells = (word.split("/") for word in analysis.split())
     return [
-        Word(form, form, upos, XPOS.get(upos, "_"), "_", int(head), label, *[form[0] == "'"] * 2)
+        UdWord(form, form, upos, XPOS.get(upos, "_"), "_", int(head), label, *[form[0] == "'"] * 2)
         for form, upos, head, label in cells
     ]
 

@@ -11,11 +11,11 @@ import pytest
 import torch
 
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.frames.value import Element, Frames, Instance
-from parser_backend.layers.phrasing.runs import Span
+from parser_backend.layers.frames.value import Element, FrameInstance, Frames
+from parser_backend.layers.offsets import Span
 from parser_backend.lexicons.base import Lexicon
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER
-from parser_backend.pipeline import Parser
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 from parser_backend.training.data.corpora import Corpora, Splits
@@ -24,8 +24,8 @@ from parser_backend.training.recipe import Recipe
 from parser_backend.training.registry import LAYER_TRAINERS
 from parser_backend.training.semantic.encoding import FrozenEncoder
 from parser_backend.training.semantic.job import Job
-from tests.framebanks import write
-from tests.releases import zipped
+from tests.support.framebanks import write
+from tests.support.lexicons import zipped
 
 PAIRS = list(permutations(["cats", "dogs", "birds", "goats"], 2))
 FRAME = """<frame name="Pursuit" ID="7"><definition>A secret gloss.</definition>
@@ -42,7 +42,7 @@ def chases(one, other):
     """`one chase the other .` in each inventory."""
     spans = (Span(0, 0),), (Span(2, 3),)
     return tuple(
-        Instance((Span(1, 1),), frame, unit, tuple(map(Element, roles, spans)))
+        FrameInstance((Span(1, 1),), frame, unit, tuple(map(Element, roles, spans)))
         for frame, unit, roles in [
             ("Pursuit", "chase.v", ("Hunter", "Prey")),
             ("chase.01", "chase", ("ARG0", "ARG1")),

@@ -3,13 +3,11 @@
 import numpy as np
 import pytest
 
-from parser_backend.layers.frames.prediction.dictionary import Dictionary, Use
-from parser_backend.layers.frames.prediction.repertoire import Repertoire
-from parser_backend.layers.frames.prediction.spans import LONGEST_SPAN, span_inputs
+from parser_backend.layers.frames.prediction.elements import LONGEST_SPAN, span_inputs
+from parser_backend.layers.frames.prediction.lexicon import Dictionary, Repertoire, Use
 from parser_backend.layers.frames.prediction.targets import Target, choose_targets, possible_targets
 from parser_backend.lexicons.base import Entry, Lexicon, lemmas_of
-from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.model.semantic.words import Word
+from parser_backend.model.semantic.syntax import ContentWord, Syntax
 
 UNITS = {"Giving": ["give.v"], "Quitting": ["give up.v"], "Place": ["up.prep"], "Job": ["work.n"]}
 FRAMES = [Entry(name, "", lemmas_of(units), units=tuple(units)) for name, units in UNITS.items()]
@@ -24,7 +22,7 @@ def syntax_of(text, parents):
     forms = text.split()
     classes = ["VERB" if parent == n else "NOUN" for n, parent in enumerate(parents)]
     lemmas = [{"gave": "give"}.get(form, form) for form in forms]
-    words = [Word(number, form, False) for number, form in enumerate(forms)]
+    words = [ContentWord(number, form, False) for number, form in enumerate(forms)]
     arcs = ["punct" if form == "." else "dep" for form in forms]
     return Syntax(words, np.zeros((len(forms), 1)), lemmas, classes, parents, arcs)
 

@@ -4,21 +4,21 @@ import numpy as np
 import pytest
 
 from parser_backend.layers.frames.prediction.elements import Shortlist, with_elements
-from parser_backend.layers.frames.prediction.repertoire import Piece, Repertoire
-from parser_backend.layers.frames.value import Element, Instance
-from parser_backend.layers.phrasing.runs import Span
-from parser_backend.lexicons.base import Entry, Lexicon, Role
+from parser_backend.layers.frames.prediction.lexicon import Repertoire, RolePart
+from parser_backend.layers.frames.value import Element, FrameInstance
+from parser_backend.layers.offsets import Span
+from parser_backend.lexicons.base import Entry, Lexicon, LexiconRole
 
 SIMILARITY = Entry(
     "Similarity",
     "",
     roles=(
-        Role("One", "", requires=("Other",), excludes=("Both",)),
-        Role("Other", "", requires=("One",)),
-        Role("Both", ""),
+        LexiconRole("One", "", requires=("Other",), excludes=("Both",)),
+        LexiconRole("Other", "", requires=("One",)),
+        LexiconRole("Both", ""),
     ),
 )
-LOOK = Entry("look-01", "", roles=(Role("ARG0", ""), Role("ARG1", "")))
+LOOK = Entry("look-01", "", roles=(LexiconRole("ARG0", ""), LexiconRole("ARG1", "")))
 REPERTOIRE = Repertoire(
     {"framenet": Lexicon("framenet", "", [SIMILARITY]), "propbank": Lexicon("propbank", "", [LOOK])}
 )
@@ -34,13 +34,13 @@ def decode(frame, scored, given=()):
     role_set = REPERTOIRE.role_set(REPERTOIRE.number(frame))
     roles, pieces = (
         np.zeros((len(scored), len(role_set.names))),
-        np.zeros((len(scored), len(Piece))),
+        np.zeros((len(scored), len(RolePart))),
     )
     for row, (_, role, probability, *piece) in enumerate(scored):
         roles[row, role_set.names.index(role)] = probability
-        pieces[row, piece or Piece.FIRST] = 1
+        pieces[row, piece or RolePart.FIRST] = 1
     shortlist = Shortlist([Span(word, word) for word, *_ in scored], role_set, roles, pieces)
-    instance = Instance((Span(TARGET, TARGET),), frame, elements=tuple(given))
+    instance = FrameInstance((Span(TARGET, TARGET),), frame, elements=tuple(given))
     return set(with_elements(instance, shortlist).elements)
 
 
@@ -84,14 +84,14 @@ def test_only_modifiers_repeat():
 
 
 def test_pieces_are_joined_and_relative_pronouns_named():
-    scored = [(0, "ARG0", 0.9), (1, "ARG0", 0.9, Piece.RELATIVE)]
-    scored += [(3, "ARG1", 0.9), (5, "ARG1", 0.9, Piece.FURTHER)]
+    scored = [(0, "ARG0", 0.9), (1, "ARG0", 0.9, RolePart.RELATIVE)]
+    scored += [(3, "ARG1", 0.9), (5, "ARG1", 0.9, RolePart.FURTHER)]
     expected = {element("ARG0", 0), element("R-ARG0", 1), element("ARG1", 3, 5)}
     assert decode("look.01", scored) == expected
 
 
 def test_a_further_piece_needs_a_first():
-    assert decode("look.01", [(5, "ARG1", 0.9, Piece.FURTHER)]) == set()
+    assert decode("look.01", [(5, "ARG1", 0.9, RolePart.FURTHER)]) == set()
 
 
 def test_only_a_frames_target_can_fill_its_own_role():

@@ -1,1 +1,0 @@
-"""A whole install in one file, and the way back from it."""

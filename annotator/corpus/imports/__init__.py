@@ -1,0 +1,1 @@
+"""Importing a file: validate it, match it with known sentences, plan, write, and undo."""

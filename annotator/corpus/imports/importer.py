@@ -1,0 +1,401 @@
+"""Importing a file: it is read, a plan is made, and what that writes is shown in one step."""
+
+import re
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from functools import lru_cache
+from hashlib import sha256
+from pathlib import Path, PurePath
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from annotator.chunks import batched
+from annotator.corpus.corpora import create_corpus, find_corpus
+from annotator.corpus.imports.matching import SentenceMatcher
+from annotator.corpus.imports.plan import ImportPlan, ImportRequest, UnclearImportError
+from annotator.corpus.imports.planner import Decision, ImportedFile, ImportPlanner
+from annotator.corpus.imports.preview import nothing_readable
+from annotator.corpus.imports.validation import Validator
+from annotator.corpus.imports.writer import SentenceChange, StagedWriter, load_sentences
+from annotator.corpus.listing import size_of
+from annotator.corpus.sentence_order import arranged, move_to_bin, put_in_order, sentence_order
+from annotator.models.preannotation import request_stretch, request_the_rest
+from annotator.store.authors import ensure_author
+from annotator.store.chunked_writes import ChunkedWriter, discard_corpus, discard_document
+from annotator.store.conventions import LabelsInUse, conventions_by_layer
+from annotator.store.engine import Store
+from annotator.store.revisions import write_annotations
+from annotator.store.sentences import insert_sentences
+from annotator.store.status_cache import pack_stages
+from annotator.store.tables import Author, Corpus, Document, State
+from annotator.store.undo_records import Import, ImportKind
+from parser_backend.formats.base import Format
+from parser_backend.formats.detection import read_items, within_limits
+from parser_backend.formats.source import Source
+from parser_backend.item import Item
+from parser_backend.layers import default_layers
+from parser_backend.pipeline.parser import Parser
+from parser_backend.problem import InputError, Problem
+
+ARCHIVE_LOCK = "import-archive"
+
+_READING = 0.6
+"""Its share of the time."""
+
+
+def import_file(
+    store: Store,
+    corpus: Corpus,
+    source: Source,
+    parser: Parser,
+    request: ImportRequest = ImportRequest(),  # noqa: B008
+    siblings: Sequence[ImportPlan] = (),
+    label: str | None = None,
+) -> Generator[ImportPlan, None, None]:
+    """Yields its plan as the work goes on. Nothing shows unless it is run to the end.
+
+    Raises UnclearImportError if the user has to say what the file is. `siblings` are the plans of
+    the request's earlier files, and `label` tells the file from those with the same name.
+    """
+    file_format, entries = read_items(source, request.format)
+    name = PurePath(source.name).name
+    plan = ImportPlan(label or name, file_format.name, request.model)
+    digest, length = _fingerprint(source, request.model)
+    path_digest = _path_digest(source)
+
+    def is_refused(session: Session) -> bool:
+        found = _duplicates(session, corpus, digest, file_format)
+        same = [d for d in found if _is_same_work(session, d, request, plan.name, path_digest)]
+        plan.duplicate_of = same[0].name if same and not request.again else None
+        return plan.duplicate_of is not None
+
+    with store.reading() as session:
+        inspection = Validator(conventions_by_layer(session, corpus), plan)
+        is_known = is_refused(session)
+    if is_known:
+        yield plan
+        return
+    with closing(SentenceMatcher()) as matching:
+        reader = _Reader(plan)
+        tokenised = parser.segment(reader.items(entries), corpus.token_style, corpus.language)
+        checked = _usable(map(within_limits, tokenised), plan)
+        for arrivals in batched(map(inspection.admit, checked)):
+            matching.add(arrivals)
+            plan.share = _READING * (arrivals[-1].line or 0) / length if length else 0
+            yield plan
+        matching.finish()
+        if not matching.size:
+            raise nothing_readable(source, file_format, plan.problems)
+        with holding_imports(store, corpus.id, needed=not request.dry_run):
+            with store.reading() as session:
+                if is_refused(session):
+                    yield plan
+                    return
+                is_duplicate = bool(_duplicates(session, corpus, digest, file_format))
+                file = ImportedFile(
+                    name,
+                    plan.name,
+                    path_digest,
+                    matching,
+                    inspection.authors,
+                    reader.has_tokens,
+                    is_duplicate,
+                )
+                decided = ImportPlanner(session, corpus, file, plan, request, siblings).decide()
+            plan = decided if isinstance(decided, ImportPlan) else decided.plan
+            _check_predictions(plan)
+            if not request.dry_run:
+                if isinstance(decided, ImportPlan):
+                    raise UnclearImportError(plan)
+                writer = _Writer(store, corpus.id, file, decided, digest)
+                yield from writer.write(inspection.labels, parser if request.parse else None)
+    plan.share = 1.0
+    yield plan
+
+
+def labels_for(names: Sequence[str]) -> list[str]:
+    """Each file's name, with as many of its folders as tell it from the others.
+
+    >>> labels_for(["in/ann/one.conllu", "in/bob/one.conllu", "in/two.conllu"])
+    ['ann/one.conllu', 'bob/one.conllu', 'two.conllu']
+    """
+    paths = [PurePath(name).parts for name in names]
+
+    def label(path: tuple[str, ...]) -> str:
+        others = set(paths) - {path}
+        lengths = (n for n in range(1, len(path)) if all(o[-n:] != path[-n:] for o in others))
+        return PurePath(*path[-next(lengths, len(path)) :]).as_posix()
+
+    return [label(path) for path in paths]
+
+
+@contextmanager
+def holding_imports(store: Store, corpus_id: int, *, needed: bool = True) -> Iterator[None]:
+    """A corpus takes one import or undo at a time. What killed ones have left is cleared first."""
+    if not needed:
+        yield
+        return
+    discard_abandoned(store)
+    with store.holding(_lock_name(corpus_id)):
+        yield
+
+
+def discard_abandoned(store: Store) -> None:
+    """A hidden document is abandoned if nobody holds its corpus's lock, and likewise a corpus."""
+    hidden = select(Document.id, Document.corpus_id).filter_by(visible=False, binned_at=None)
+    hidden = hidden.join(Corpus).where(~Corpus.loading).order_by(Document.id.desc())
+    with store.reading() as session:
+        corpus_ids = {corpus_id for _, corpus_id in session.execute(hidden)}
+        loading = session.scalars(select(Corpus.id).filter_by(loading=True)).all()
+    for corpus_id in loading:
+        with store.holding(ARCHIVE_LOCK, wait=False) as is_free:
+            if is_free:
+                discard_corpus(store, corpus_id)
+    for corpus_id in corpus_ids:
+        with store.holding(_lock_name(corpus_id), wait=False) as is_free:
+            with store.reading() as session:
+                ids = session.scalars(hidden.where(Document.corpus_id == corpus_id)).all()
+            for id_ in ids if is_free else ():
+                discard_document(store, id_)
+
+
+def _lock_name(corpus_id: int) -> str:
+    return f"import-{corpus_id}"
+
+
+class _Reader:
+    """Notes whether the file has tokens of its own."""
+
+    def __init__(self, plan: ImportPlan) -> None:
+        self._plan, self.has_tokens = plan, False
+
+    def items(self, entries: Iterator[Item | Problem]) -> Iterator[Item]:
+        for item in _usable(entries, self._plan):
+            self.has_tokens = self.has_tokens or bool(item.sentence.tokens)
+            yield item
+
+
+class _Writer:
+    """New sentences fill a hidden document, and changes to known ones are staged."""
+
+    def __init__(
+        self, store: Store, corpus_id: int, file: ImportedFile, decision: Decision, digest: str
+    ) -> None:
+        self._turns, self._corpus_id = ChunkedWriter(store), corpus_id
+        self._file, self._decision, self._plan = file, decision, decision.plan
+        self._document = Document(
+            corpus_id=corpus_id, name=file.label, format=self._plan.format, digest=digest
+        )
+        # The plan has been counted. Going through the file again must not add to it.
+        self._comparison = replace(decision.comparison, plan=ImportPlan("", ""))
+
+    def write(self, labels: LabelsInUse, parser: Parser | None) -> Iterator[ImportPlan]:
+        plan, turns, matching = self._plan, self._turns, self._file.matching
+        step = (1 - plan.share) / (matching.size + 1)
+        record_id = self._begin()
+        staging = StagedWriter(turns, self._corpus_id, self._changes, record_id)
+        try:
+            for size in self._add_sentences():
+                plan.share += step * size
+                yield plan
+            for size in staging.stage(matching.sentence_ids()):
+                plan.share += step * size
+                yield plan
+            with turns.writing() as session:
+                corpus = session.get(Corpus, self._corpus_id, with_for_update={"key_share": True})
+                if corpus is None or corpus.binned_at:
+                    raise InputError("the corpus was deleted meanwhile")
+                record = session.get_one(Import, record_id)
+                staging.show(session)
+                self._configure(session, corpus, record, labels)
+                document = self._show(session, record)
+                if parser:
+                    self._request_parses(session, corpus, parser, document, staging)
+            plan.import_id, plan.document_id = record_id, document.id
+            staging.finish()
+        finally:
+            staging.close()
+            if plan.document_id != self._document.id:
+                discard_document(turns.store, self._document.id)
+        if parser:
+            request_the_rest(turns, parser)
+
+    def _begin(self) -> int:
+        with self._turns.writing(staged=True) as session:
+            authors = self._decision.authors
+            ids = {stated: ensure_author(session, *author).id for stated, author in authors.items()}
+            self._comparison.authors = ids
+            record = Import(
+                corpus_id=self._corpus_id,
+                document=self._document,
+                name=self._file.label,
+                kind=self._comparison.kind,
+                path_digest=self._file.path_digest,
+                authors={stated.name: id_ for stated, id_ in ids.items() if not stated.is_model},
+                changed_document_ids=sorted(self._file.matching.documents()) or None,
+            )
+            session.add(record)
+        return record.id
+
+    def _add_sentences(self) -> Iterator[int]:
+        start, document, prefix = 0, self._document, self._key_prefix
+        for groups in self._turns.batches(self._file.matching.new_groups()):
+            sentences = [group.arrivals[0].sentence for group in groups]
+            stages = [
+                _stages(tuple([(c.layer, c.state) for c in group.arrivals[0].contributions]))
+                for group in groups
+            ]
+            with self._turns.writing(staged=True) as session:
+                ids = insert_sentences(session, sentences, document.id, start, prefix, stages)
+                entries = (
+                    entry
+                    for group, pair in zip(groups, ids, strict=True)
+                    for entry in self._comparison.new_entries(group.arrivals, *pair)
+                )
+                write_annotations(session, list(entries))
+            start += len(groups)
+            yield len(groups)
+
+    @property
+    def _key_prefix(self) -> str:
+        """The start of the ids made for its sentences."""
+        stem = re.sub(r"[\W_]+", "-", self._file.name.partition(".")[0]).strip("-").lower()
+        return f"{stem[:30] or 'text'}-{self._document.digest[:4]}"
+
+    def _changes(self, session: Session, ids: Sequence[int]) -> Iterator[SentenceChange]:
+        loaded = load_sentences(session, ids)
+        for group in self._file.matching.groups_of(ids):
+            if group.sentence_id in loaded:
+                yield self._comparison.change(group.arrivals, *loaded[group.sentence_id])
+
+    def _configure(
+        self, session: Session, corpus: Corpus, record: Import, labels: LabelsInUse
+    ) -> None:
+        layers = list(+self._plan.annotations)
+        if self._plan.model and not size_of(session, corpus):
+            record.chose_model_on = [layer for layer in layers if layer not in corpus.models]
+            corpus.models = dict.fromkeys(layers, self._plan.model) | corpus.models
+        labels.store(session, corpus)
+        record.added_layers = [layer for layer in layers if layer not in corpus.layers]
+        corpus.layers = [*corpus.layers, *record.added_layers]
+
+    def _show(self, session: Session, record: Import) -> Document:
+        """Returns the file's document: the new one, or the one that it updates."""
+        if self._decision.document is None:
+            document = record.document
+            document.size, document.visible = self._plan.sentences, True
+        else:
+            found = session.get(Document, self._decision.document.id)
+            if found is None or not found.visible:
+                raise InputError(f"{self._plan.related} was deleted meanwhile")
+            record.document = document = found
+            record.earlier_digest, document.digest = document.digest, self._document.digest
+            self._reorder(session, record, document)
+        session.flush()
+        return document
+
+    def _reorder(self, session: Session, record: Import, document: Document) -> None:
+        """A file with only part of the document cannot say where its new sentences belong."""
+        current = sentence_order(session, document.id, lock=True)
+        added, own = sentence_order(session, self._document.id), set(current)
+        order = [*current, *added]
+        if self._decision.covers_document:
+            new = iter(added)
+            found = (id_ for id_ in self._file.matching.order() if id_ is None or id_ in own)
+            order = arranged((id_ or next(new) for id_ in found), current)
+        if removed := own.intersection(self._decision.removed):
+            ids = [id_ for id_ in current if id_ in removed]
+            name = f"Removed from {document.name}"
+            record.removed_to_id = move_to_bin(session, document, ids, name).id
+            order = [id_ for id_ in order if id_ not in removed]
+        if order != current:
+            record.earlier_order, record.added_ids = current, added or None
+            put_in_order(session, document, order)
+
+    def _request_parses(
+        self, session: Session, corpus: Corpus, parser: Parser, own: Document, staging: StagedWriter
+    ) -> None:
+        """The first stretch. The rest follows in later transactions."""
+        for id_ in staging.retokenised_documents | ({own.id} if self._plan.sentences else set()):
+            session.get_one(Document, id_).unrequested_from = 0
+        request_stretch(session, corpus, parser, own)
+
+
+@lru_cache(maxsize=256)
+def _stages(states: tuple[tuple[str, State], ...]) -> str:
+    return pack_stages({layer: [state] for layer, state in states})
+
+
+def _check_predictions(plan: ImportPlan) -> None:
+    if plan.model and not +plan.annotations and not plan.unchanged:
+        causes = "".join(f"\n{problem.describe(plan.name)}" for problem in plan.problems[:5])
+        raise InputError(f"{plan.name} has no annotation that can serve as a prediction{causes}")
+
+
+def _usable(entries: Iterator[Item | Problem], plan: ImportPlan) -> Iterator[Item]:
+    for entry in entries:
+        if isinstance(entry, Problem):
+            plan.report(entry)
+            plan.lost += entry.severity == "error"
+        else:
+            yield entry
+
+
+def _fingerprint(source: Source, model: str | None) -> tuple[str, int]:
+    """A digest of the text, the same however the file was saved, and its number of lines."""
+    digest, length = sha256((model or "").encode()), 0
+    if source.is_workbook:
+        content = source.content
+        digest.update(content if isinstance(content, bytes) else content.read_bytes())
+        return digest.hexdigest(), 0
+    for lines in batched(source.raw_lines()):
+        length += len(lines)
+        if filled := [text for _, line in lines if (text := line.rstrip(" \t"))]:
+            digest.update("\n".join([*filled, ""]).encode())
+    return digest.hexdigest(), length
+
+
+def _path_digest(source: Source) -> str | None:
+    content = source.content
+    return sha256(bytes(content.resolve())).hexdigest() if isinstance(content, Path) else None
+
+
+def _duplicates(
+    session: Session, corpus: Corpus, digest: str, file_format: Format
+) -> Sequence[Document]:
+    same = select(Document).filter_by(digest=digest, format=file_format.name, visible=True)
+    return session.scalars(same.filter_by(corpus_id=corpus.id).order_by(Document.id)).all()
+
+
+def _is_same_work(
+    session: Session, document: Document, request: ImportRequest, name: str, path: str | None
+) -> bool:
+    """Two annotators who agree in everything hand in the same bytes."""
+    records = session.scalars(select(Import).filter_by(document_id=document.id)).all()
+    if request.author is not None:
+        ids = [id_ for record in records for id_ in record.authors.values()]
+        names = {session.get_one(Author, id_).name for id_ in ids}
+        return not names or bool(names & {request.author, f"{request.author} (imported)"})
+    if request.kind == ImportKind.ANNOTATOR and records:
+        return any(r.path_digest == path and (path or r.name == name) for r in records)
+    return True
+
+
+SAMPLE_NAME = "Sample"
+
+_FILES = {"The night ferry.txt": "text", "Harbour posts.txt": "lines"}
+
+
+def ensure_sample(store: Store, parser: Parser) -> Corpus:
+    with store.writing() as session:
+        corpus = find_corpus(session, SAMPLE_NAME)
+        if corpus:
+            return corpus
+        corpus = create_corpus(session, SAMPLE_NAME, "en", "ud", default_layers("ud"))
+    for name, format_name in _FILES.items():
+        source = Source(name, Path(__file__).with_name("samples") / f"{format_name}.txt")
+        deque(import_file(store, corpus, source, parser, ImportRequest(format_name)), maxlen=0)
+    return corpus

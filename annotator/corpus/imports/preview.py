@@ -1,0 +1,69 @@
+"""A look at the start of a file before anything is written."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+
+from parser_backend.formats.base import Format
+from parser_backend.formats.detection import read_items
+from parser_backend.formats.source import Source
+from parser_backend.genre import guess_language, guess_token_style
+from parser_backend.item import Item
+from parser_backend.problem import InputError, Problem
+
+SAMPLE_SIZE = 200
+
+
+@dataclass(frozen=True)
+class FilePreview:
+    """`whole` says whether the sample is all of the file."""
+
+    format: Format
+    sample: list[Item]
+    problems: list[Problem]
+    whole: bool
+
+    @property
+    def layers(self) -> list[str]:
+        """The layers that the file brings, commonest first."""
+        counts = Counter(a.layer for item in self.sample for a in item.annotations)
+        return [layer for layer, _ in counts.most_common()]
+
+    @property
+    def fields(self) -> list[str]:
+        """The names of its metadata, such as a table's other columns."""
+        fields = (field for item in self.sample for field in item.sentence.metadata)
+        return list(dict.fromkeys(each.key for each in fields if each.key and not each.is_source))
+
+    @property
+    def language(self) -> str:
+        return guess_language(item.sentence.text for item in self.sample)
+
+    @property
+    def token_style(self) -> str:
+        if self.sample[0].running_text:
+            return "ud"
+        return guess_token_style(item.sentence.text for item in self.sample)
+
+
+def survey(source: Source, format_name: str | None = None) -> FilePreview:
+    """Raises InputError if the file has nothing to import."""
+    file_format, entries = read_items(source, format_name)
+    problems: list[Problem] = []
+    sample: list[Item] = []
+    for entry in entries:
+        if isinstance(entry, Problem):
+            problems.append(entry)
+            continue
+        sample.append(entry)
+        problems.extend(entry.problems)
+        if len(sample) == SAMPLE_SIZE:
+            break
+    if not sample:
+        raise nothing_readable(source, file_format, problems)
+    return FilePreview(file_format, sample, problems, whole=not list(islice(entries, 1)))
+
+
+def nothing_readable(source: Source, file_format: Format, problems: list[Problem]) -> InputError:
+    causes = "".join(f"\n{problem.describe(source.name)}" for problem in problems[:5])
+    return InputError(f"{source.name}: nothing in it can be read as {file_format.name}{causes}")

@@ -1,0 +1,1 @@
+"""The lexicons in use, and the stored sentences that use their entries."""

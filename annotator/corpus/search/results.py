@@ -1,0 +1,294 @@
+"""The one way to run a search, for the page, the API and the command."""
+
+import re
+from collections import Counter, deque
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from operator import itemgetter
+from typing import NamedTuple, Self
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from annotator.corpus.listing import number_of
+from annotator.corpus.search.executor import ChunkMatches, CorpusPosition, SearchExecutor
+from annotator.corpus.search.request import Search
+from annotator.store.sentences import unpack_sentence
+from annotator.store.tables import Corpus, State, StoredSentence
+from parser_backend.model.threads import seldom_collecting
+from parser_backend.problem import InputError
+from parser_backend.query.conditions import Row
+from parser_backend.query.graph_batch import Memo
+from parser_backend.query.grouping import Key, read_key
+from parser_backend.query.limits import Deadline, OverdueError
+from parser_backend.query.matcher import PatternMatch, PatternMatcher
+from parser_backend.query.parser import read_feature
+from parser_backend.query.pattern import Pattern
+from parser_backend.query.phrases import Span, spans_of
+from parser_backend.query.scanner import PatternError, Scanner
+from parser_backend.query.syntax import METADATA
+from parser_backend.sentence import Sentence
+
+# The hits of a search, in the order of the text: all of them, or one page.
+
+
+class Matched(NamedTuple):
+    """The annotation that a pattern was matched in, on one layer."""
+
+    revision_id: int
+    state: State
+    notation: str
+
+
+@dataclass(frozen=True)
+class SearchHit:
+    """One match. `number` is its sentence's in the corpus, from 1, and `key` that one's own id.
+
+    `spans` are the stretches of the text that it covers, in code points. Only a pattern's hit has
+    a `match`, and `annotations` by layer.
+    """
+
+    sentence_id: int
+    key: str
+    number: int
+    sentence: Sentence
+    spans: Sequence[Span]
+    match: PatternMatch | None = None
+    annotations: Mapping[str, Matched] = field(default_factory=dict)
+
+    def pieces(self) -> list[tuple[str, bool]]:
+        return pieces_of(self.sentence.text, self.spans)
+
+
+class Cursor(NamedTuple):
+    """A sentence's place, and how many of its hits come before."""
+
+    place: CorpusPosition = CorpusPosition()
+    skipped: int = 0
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        if not text:
+            return cls()
+        if not re.fullmatch(r"([0-9]{1,9}-){2}[0-9]{1,9}", text):
+            raise InputError("this is not a place in the hits: start from the first page")
+        document_id, position, skipped = map(int, text.split("-"))
+        return cls(CorpusPosition(document_id, position), skipped)
+
+    def __str__(self) -> str:
+        return f"{self.place.document_id}-{self.place.position}-{self.skipped}"
+
+
+class HitPage(NamedTuple):
+    """`next` leads on, unless this is the last. An `overdue` page was cut short by its deadline."""
+
+    hits: list[SearchHit]
+    next: str | None = None
+    overdue: bool = False
+
+
+@seldom_collecting()
+def find_page(sieve: SearchExecutor, after: str, size: int) -> HitPage:
+    start = reached = Cursor.parse(after)
+    hits: list[SearchHit] = []
+    try:
+        for at, hit in _walk(sieve, start):
+            if hit and len(hits) == size:
+                return HitPage(hits, str(at))
+            hits += [hit] if hit else []
+            reached = at._replace(skipped=at.skipped + 1) if hit else at
+    except OverdueError:
+        if reached == start:
+            raise
+        return HitPage(hits, str(reached), overdue=True)
+    return HitPage(hits)
+
+
+def _all_hits(sieve: SearchExecutor) -> Iterator[SearchHit]:
+    return (hit for _, hit in _walk(sieve, Cursor()) if hit)
+
+
+def matching_sentences(sieve: SearchExecutor, sifted: ChunkMatches) -> Iterator[int]:
+    """The numbers of the stretch's rows that have a hit."""
+    for number, row in enumerate(sifted.rows):
+        if sifted.matcher:
+            yield from [number] * any(sifted.matcher.rows([number]))
+        elif not isinstance(sieve.query, Pattern):
+            yield from [number] * bool(spans_of(sieve.query, sieve.sentence(row), sieve.deadline))
+
+
+def _walk(sieve: SearchExecutor, start: Cursor) -> Iterator[tuple[Cursor, SearchHit | None]]:
+    """Each hit with its place, and after each stretch the place that has been reached."""
+    for sifted in sieve.sift(start.place):
+        for number in matching_sentences(sieve, sifted):
+            place = CorpusPosition(*sifted.rows[number][1:3])
+            for rank, hit in enumerate(_hits_in(sieve, sifted, number)):
+                if Cursor(place, rank) >= start:
+                    yield Cursor(place, rank), hit
+        yield Cursor(sifted.after), None
+
+
+def _hits_in(sieve: SearchExecutor, sifted: ChunkMatches, number: int) -> Iterator[SearchHit]:
+    row = sieve.session.scalars(select(StoredSentence).filter_by(id=sifted.rows[number].id)).one()
+    sentence = unpack_sentence(row)
+    where = row.id, row.key, number_of(row, sieve.documents), sentence
+    if not isinstance(sieve.query, Pattern):
+        yield from (
+            SearchHit(*where, [span]) for span in spans_of(sieve.query, sentence, sieve.deadline)
+        )
+        return
+    revisions = {layer: each[number] for layer, each in sifted.revisions.items()}
+    annotations = {on: Matched(r.id, r.state, r.value or "") for on, r in revisions.items()}
+    texts = {layer: matched.notation for layer, matched in annotations.items()}
+    metadata = sieve.metadata(sifted.rows[number]) if sieve.query.needs_metadata else {}
+    matcher = PatternMatcher.of(sieve.query, sentence, texts, sieve.deadline, metadata)
+    for match in map(matcher.match, matcher.in_order(0)):
+        sieve.deadline.check()
+        yield SearchHit(*where, spans_of_words(sentence, match.words), match, annotations)
+
+
+def pieces_of(text: str, spans: Sequence[Span]) -> list[tuple[str, bool]]:
+    """Each with whether it is one of the spans. The first and the last never are."""
+    ends = [0, *(end for span in spans for end in span), len(text)]
+    return [(text[ends[n] : ends[n + 1]], bool(n % 2)) for n in range(len(ends) - 1)]
+
+
+def spans_of_words(sentence: Sentence, words: Sequence[int]) -> list[Span]:
+    """Tokens that stand next to each other make one span.
+
+    >>> spans_of_words(Sentence.from_forms(["a", "big", "red", "dog"]), [0, 2, 3])
+    [(0, 1), (6, 13)]
+    """
+    numbers, spans = {sentence.token_numbers[word] for word in words}, list[Span]()
+    for number in sorted(numbers):
+        token = sentence.tokens[number]
+        spans.append((spans.pop()[0] if number - 1 in numbers else token.start, token.end))
+    return spans
+
+
+# Counting a search's hits, in groups if that is wanted.
+
+
+MOST_KEYS = 3
+MOST_GROUPS = 200_000
+MATCHED_TEXT = "match"
+"""The key for what a phrase or a regular expression has found."""
+
+
+@dataclass
+class HitCounts:
+    """A group is a value for each key, or None where a hit has none."""
+
+    matches: int = 0
+    sentence_ids: list[int] = field(default_factory=list)
+    groups: Counter[tuple[str | None, ...]] = field(default_factory=Counter)
+    share: float = 0.0
+    keys: Sequence[Key | str] = ()
+    """Those of a pattern, or else `match` and names of metadata, with their prefix."""
+
+    def commonest(self) -> list[tuple[tuple[str | None, ...], int]]:
+        return sorted(self.groups.items(), key=lambda pair: (-pair[1], list(map(str, pair[0]))))
+
+
+def _tallying(sieve: SearchExecutor, keys: Sequence[str]) -> Iterator[HitCounts]:
+    """Yields the one tally as it grows."""
+    if len(keys) > MOST_KEYS:
+        raise InputError(f"group by up to {MOST_KEYS} things at a time")
+    total = HitCounts(keys=[_key(sieve, text) for text in keys])
+    with seldom_collecting():
+        for sifted in sieve.sift(keys=keys):
+            _add(total, sieve, sifted)
+            yield total
+    total.share = 1.0
+    yield total
+
+
+def _add(total: HitCounts, sieve: SearchExecutor, sifted: ChunkMatches) -> None:
+    matcher, numbers = sifted.matcher, dict[int, None]()
+    readers = [_reader(sieve, sifted, key) for key in total.keys]
+    for row in matcher.rows(range(len(sifted.rows))) if matcher else _spans(sieve, sifted):
+        total.matches += 1
+        numbers[row[0]] = None
+        if readers:
+            total.groups[tuple(reader(row) for reader in readers)] += 1
+    if len(total.groups) > MOST_GROUPS:
+        raise InputError(f"there are over {MOST_GROUPS:,} groups: group by something coarser")
+    total.sentence_ids += (sifted.rows[number][0] for number in numbers)
+    total.share = sifted.share
+
+
+def _key(sieve: SearchExecutor, text: str) -> Key | str:
+    try:
+        if sieve.pattern:
+            return read_key(text, sieve.pattern)
+        if text.strip() == MATCHED_TEXT:
+            return MATCHED_TEXT
+        scanner = Scanner(text)
+        name = read_feature(scanner).name if scanner.sees(rf"{METADATA}\.") else None
+    except PatternError as error:
+        raise InputError(f"cannot group by `{text[:50]}`: {error.cause}") from error
+    if name is None or not scanner.at_end:
+        raise InputError(f"words are grouped by `{MATCHED_TEXT}`, or by metadata: `meta.document`")
+    return f"{METADATA}.{name}"
+
+
+def _spans(sieve: SearchExecutor, sifted: ChunkMatches) -> Iterator[Row]:
+    assert not isinstance(sieve.query, Pattern)
+    for number, row in enumerate(sifted.rows):
+        for start, end in spans_of(sieve.query, sieve.sentence(row), sieve.deadline):
+            yield number, row.text[start:end]
+
+
+def _reader(
+    sieve: SearchExecutor, sifted: ChunkMatches, key: Key | str
+) -> Callable[[Row], str | None]:
+    if isinstance(key, Key):
+        assert sifted.matcher
+        return key.reader(sifted.matcher)
+    if key == MATCHED_TEXT:
+        return itemgetter(1)
+    name = key.removeprefix(f"{METADATA}.")
+    values = Memo[int, str | None](lambda number: sieve.metadata(sifted.rows[number]).get(name))
+    return lambda row: values[row[0]]
+
+
+PAGE_SECONDS = 10
+COUNT_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class SearchResults:
+    """The corpus is read only when hits or a count are asked for, and only as far as needed."""
+
+    _sieve: SearchExecutor
+
+    @property
+    def pattern(self) -> Pattern | None:
+        """None if the query is words or a regular expression."""
+        return self._sieve.pattern
+
+    def hits(self) -> Iterator[SearchHit]:
+        """In the order of the text."""
+        return _all_hits(self._sieve)
+
+    def page(self, after: str, size: int) -> HitPage:
+        """`after` is an earlier page's `next`, or empty for the first."""
+        return find_page(self._sieve, after, size)
+
+    def count(self, by: Sequence[str] = ()) -> HitCounts:
+        """`by` are keys to group by, such as `V.lemma`, `length(V, S)` or `meta.genre`."""
+        return deque(self.counting(by), maxlen=1)[0]
+
+    def counting(self, by: Sequence[str] = ()) -> Iterator[HitCounts]:
+        """The count, as it grows."""
+        return _tallying(self._sieve, by)
+
+
+def run_search(
+    session: Session, corpus: Corpus, search: Search, seconds: float, hidden: Collection[int] = ()
+) -> SearchResults:
+    """`hidden` are the ids of sentences that the person who searches may not see.
+
+    Raises PatternError for a fault in the query, and InputError for one in the filters.
+    """
+    return SearchResults(SearchExecutor(session, corpus, search, Deadline(seconds), hidden))

@@ -1,1 +1,0 @@
-"""Models' predictions beside the final annotations: scores, confusions and disputes."""

@@ -1,1 +1,0 @@
-"""What a corpus and its team come to: the dashboard, statistics and consistency."""

@@ -1,0 +1,1 @@
+"""Models at work on corpora: the registry, pre-annotation, training and the worker."""

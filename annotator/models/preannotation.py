@@ -1,0 +1,400 @@
+"""The models' pass over a corpus.
+
+The database lists the sentences that remain, so the work can be stopped, resumed or repeated at
+any point, and each sentence still ends with one prediction from each model.
+"""
+
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from sqlalchemy import Select, delete, exists, func, insert, literal, select, update
+from sqlalchemy.orm import Session
+
+from annotator.models.corpus_models import CorpusModels
+from annotator.store.authors import ANNOTATORS, ensure_author
+from annotator.store.batches import Batch, BatchItem, shared_slots
+from annotator.store.chunked_writes import ChunkedWriter
+from annotator.store.conventions import LabelsInUse, conventions_of
+from annotator.store.engine import Store
+from annotator.store.locks import take_turn
+from annotator.store.models import chosen_model
+from annotator.store.notation import Notation, value_of
+from annotator.store.revisions import RevisionEntry, write_annotations
+from annotator.store.sentences import sentences_of, unpack_sentence
+from annotator.store.status import Versions, load_versions
+from annotator.store.status_cache import RequestCount
+from annotator.store.tables import (
+    AuthorKind,
+    Corpus,
+    Document,
+    ParseRequest,
+    Revision,
+    State,
+    StoredSentence,
+)
+from parser_backend.item import Annotation, Item
+from parser_backend.layers import get_layer
+from parser_backend.layers.base import Conventions
+from parser_backend.options import narrowed
+from parser_backend.pipeline.parser import Parser
+from parser_backend.problem import InputError, Problem
+
+# One model's work on a batch of sentences: what is due, the run, and keeping what came of it.
+
+
+_OPTIONS = "options"
+
+Parsed = tuple[StoredSentence, Item]
+
+
+@dataclass(frozen=True)
+class PredictionJob:
+    store: Store
+    roster: CorpusModels
+    model: str
+    layers: Sequence[str]
+
+    def carry_out(self, rows: Sequence[StoredSentence]) -> dict[int, str]:
+        """Returns why it failed, for each sentence on which it did."""
+        corpus = self.roster.corpus
+        with self.store.reading() as session:
+            conventions = {layer: conventions_of(session, corpus, layer) for layer in self.layers}
+            by_need = self._due_by_layers(session, rows)
+        parsed = [pair for layers, due in by_need.items() for pair in self._run(layers, due)]
+        predictions = [
+            (row, annotation, Notation.of(annotation, item.sentence, conventions[annotation.layer]))
+            for row, item in parsed
+            for annotation in item.annotations
+        ]
+        if predictions:
+            with self.store.writing() as session:
+                self._keep(session, predictions)
+        return {row.id: item.problems[0].message for row, item in parsed if item.problems}
+
+    def _due_by_layers(
+        self, session: Session, rows: Sequence[StoredSentence]
+    ) -> dict[tuple[str, ...], list[Parsed]]:
+        guides = {guide for layer in self.layers for guide in get_layer(layer).guides}
+        any_layer = self.roster.is_plugin(self.model)
+        builds_on = [n for n in self.roster.corpus.layers if any_layer or n in guides]
+        versions = load_versions(session, [row.id for row in rows], {*self.layers, *builds_on})
+        shared = shared_slots().where(BatchItem.sentence_id.in_([row.id for row in rows]))
+        earliest = shared.with_only_columns(BatchItem.sentence_id, func.min(Batch.cut_at))
+        cuts = dict(session.execute(earliest.group_by(BatchItem.sentence_id)).all())
+        by_need = defaultdict(list)
+        for row in rows:
+            if due := tuple(n for n in self.layers if self._is_due(versions[row.id, n], n)):
+                sentence = unpack_sentence(row)
+                best = (
+                    self._best(_before(cuts.get(row.id), versions[row.id, n]), n)
+                    for n in builds_on
+                    if n not in due
+                )
+                known = (
+                    Annotation(r.layer, value_of(r, sentence), predicted=r.state is State.PREDICTED)
+                    for r in best
+                    if r
+                )
+                by_need[due].append((row, Item(sentence, tuple(known))))
+        return by_need
+
+    def _is_due(self, versions: Versions, layer: str) -> bool:
+        if own := versions.predictions().get(self.model):
+            return self._is_stale(own)
+        if self.model in self.roster.corpus.compared:
+            return True
+        return self._best(versions, layer) is None and not versions.contenders()
+
+    def _best(self, versions: Versions, layer: str) -> Revision | None:
+        """What the corpus already has, and is content with."""
+        prediction = versions.predictions().get(chosen_model(self.roster.corpus, layer))
+        return versions.final() or (None if not prediction or prediction.choices else prediction)
+
+    def _is_stale(self, prediction: Revision) -> bool:
+        """A prediction with `choices` was only carried over from other tokens."""
+        made_for = (prediction.details or {}).get(_OPTIONS)
+        wanted = self._options(prediction.layer).get(_OPTIONS)
+        return bool(prediction.choices) or made_for not in (None, wanted)
+
+    def _options(self, name: str) -> dict[str, dict[str, str]]:
+        """What a prediction records of the corpus's choices, if its layer has any."""
+        layer, conventions = get_layer(name), Conventions(options=self.roster.corpus.options)
+        chosen = {option: layer.option(option, conventions) for option in layer.options}
+        return {_OPTIONS: chosen} if chosen else {}
+
+    def _run(self, layers: Sequence[str], due: Sequence[Parsed]) -> Iterator[Parsed]:
+        items = [item for _, item in due]
+        try:
+            items = self.roster.plan(self.store.home, self.model, layers).annotate(items)
+        except InputError as error:
+            problem = Problem("error", f"the model `{self.model}` could not be run: {error}")
+            items = [replace(item, problems=(problem,)) for item in items]
+        for (row, _), item in zip(due, items, strict=True):
+            # Guesses are worked out on first use, which must not be while others wait to write.
+            own = (a for a in item.annotations if a.layer in layers)
+            new = tuple(replace(a, guesses=dict(a.guesses.items())) for a in own)
+            yield row, narrowed(replace(item, annotations=new), self.roster.corpus.options)
+
+    def _keep(
+        self, session: Session, predictions: Sequence[tuple[StoredSentence, Annotation, Notation]]
+    ) -> None:
+        waiting = _still_waiting(session, [row for row, _, _ in predictions])
+        versions = load_versions(session, waiting, self.layers)
+        author = ensure_author(session, self.model, AuthorKind.MODEL)
+        entries = [
+            RevisionEntry(
+                row.id,
+                row.tokenisation_id,
+                author.id,
+                notation,
+                State.PREDICTED,
+                guesses=a.guesses,
+                details=self._options(a.layer),
+            )
+            for row, a, notation in predictions
+            if row.id in waiting and not self._is_there(versions[row.id, a.layer])
+        ]
+        write_annotations(session, entries)
+        labels = LabelsInUse()
+        served = {layer for layer in self.layers if self.roster.serving(layer) == self.model}
+        for entry in entries:
+            if entry.notation.layer in served:
+                labels.add(entry.notation.layer, entry.notation.value)
+        labels.store(session, self.roster.corpus)
+
+    def _is_there(self, versions: Versions) -> bool:
+        own = versions.predictions().get(self.model)
+        return own is not None and not self._is_stale(own)
+
+
+def _still_waiting(session: Session, rows: Sequence[StoredSentence]) -> set[int]:
+    """Meanwhile another worker may have finished a sentence, or a person changed its tokens."""
+    tokenisations = {row.id: row.tokenisation_id for row in rows}
+    current = session.execute(
+        select(StoredSentence.id, StoredSentence.tokenisation_id)
+        .join(ParseRequest, ParseRequest.sentence_id == StoredSentence.id)
+        .where(StoredSentence.id.in_(tokenisations), ParseRequest.failure.is_(None))
+        .order_by(StoredSentence.id)
+        .with_for_update()
+    )
+    return {id_ for id_, tokenisation in current if tokenisations[id_] == tokenisation}
+
+
+def _before(cut_at: datetime | None, versions: Versions) -> Versions:
+    """A prediction that built on one holder's work would carry it to the other."""
+    if cut_at is None:
+        return versions
+    return versions.where(lambda r: r.created_at < cut_at or r.author.kind not in ANNOTATORS)
+
+
+# Sharing out the sentences that wait, so that no two workers parse the same.
+#
+# A claim is a lock on a block of neighbouring ids. It writes nothing, and ends with its holder.
+
+
+BLOCK = 16
+"""Small, since people's saves wait while a batch's predictions are written to SQLite."""
+FIRST_BATCH = 8
+"""Smaller still at the start of a document, so that it can be opened at once."""
+_LOCKS = 1024
+"""Blocks that lie far apart share a lock, so that there are only so many lock files."""
+
+
+@contextmanager
+def claim_batch(store: Store, corpus_id: int) -> Iterator[Sequence[StoredSentence]]:
+    """The first sentences that wait and that no other worker has in hand. There may be none."""
+    start = 0
+    while (block := _next_block(store, corpus_id, start)) is not None:
+        with store.holding(f"sentences-{block % _LOCKS}", wait=False) as had:
+            if had and (rows := _batch_in(store, corpus_id, block)):
+                yield rows
+                return
+        start = (block + 1) * BLOCK
+    yield ()
+
+
+def _waiting(corpus_id: int, start: int) -> Select[int]:
+    requests = select(ParseRequest.sentence_id).filter_by(corpus_id=corpus_id, failure=None)
+    return requests.where(ParseRequest.sentence_id >= start).order_by(ParseRequest.sentence_id)
+
+
+def _next_block(store: Store, corpus_id: int, start: int) -> int | None:
+    with store.reading() as session:
+        first = session.scalar(_waiting(corpus_id, start).limit(1))
+    return None if first is None else first // BLOCK
+
+
+def _batch_in(store: Store, corpus_id: int, block: int) -> Sequence[StoredSentence]:
+    """Read with the lock held, since its last holder may have just finished them."""
+    ids = _waiting(corpus_id, block * BLOCK).where(ParseRequest.sentence_id < (block + 1) * BLOCK)
+    with store.reading() as session:
+        query = select(StoredSentence).where(StoredSentence.id.in_(ids))
+        rows = session.scalars(query.order_by(StoredSentence.id)).all()
+    return rows[:FIRST_BATCH] if rows and rows[0].position == 0 else rows
+
+
+REQUESTS_AT_A_TIME = 2000
+RETRY_SECONDS = 0.2
+"""Between looks at sentences that another worker has in hand."""
+
+_MOST_CAUSES = 3
+_WAITING = ParseRequest.failure.is_(None)
+
+
+@dataclass(frozen=True)
+class ParseProgress:
+    total: int
+    waiting: int
+    failed: int
+
+
+def request_parses(
+    session: Session,
+    corpus: Corpus,
+    parser: Parser,
+    document_id: int | None = None,
+    sentence_id: int | None = None,
+    positions: range | None = None,
+) -> None:
+    """Ask for the whole corpus, or one document or sentence of it. Failures are tried again.
+
+    `positions` keeps it to one stretch of the document.
+    """
+    if not CorpusModels.of(session, corpus, parser).duties():
+        return
+    _hold_requests(session, corpus)
+    chosen = sentences_of(corpus.id).with_only_columns(StoredSentence.id).order_by(None)
+    if document_id is not None:
+        chosen = chosen.where(StoredSentence.document_id == document_id)
+    if sentence_id is not None:
+        chosen = chosen.where(StoredSentence.id == sentence_id)
+    if positions is not None:
+        chosen = chosen.where(StoredSentence.position.between(positions.start, positions.stop - 1))
+    before = progress(session, corpus)
+    session.execute(delete(ParseRequest).where(~_WAITING, ParseRequest.sentence_id.in_(chosen)))
+    new = chosen.where(~exists().where(ParseRequest.sentence_id == StoredSentence.id))
+    columns = (ParseRequest.sentence_id, ParseRequest.corpus_id)
+    session.execute(insert(ParseRequest).from_select(columns, new.add_columns(literal(corpus.id))))
+    finished = before.total - before.waiting if before.waiting else 0
+    corpus.parse_total = finished + progress(session, corpus).waiting
+
+
+def request_stretch(session: Session, corpus: Corpus, parser: Parser, document: Document) -> None:
+    """Ask for the next sentences of a new document, and note where the rest begins."""
+    if (start := document.unrequested_from) is not None:
+        positions = range(start, start + REQUESTS_AT_A_TIME)
+        request_parses(session, corpus, parser, document.id, positions=positions)
+        document.unrequested_from = positions.stop if positions.stop < document.size else None
+
+
+def request_the_rest(turns: ChunkedWriter, parser: Parser) -> None:
+    """Of every new document, whether its import is still running or was killed."""
+    unfinished = select(Document).where(Document.visible, Document.unrequested_from.is_not(None))
+    while True:
+        with turns.store.reading() as session:
+            found = session.scalar(unfinished.limit(1))
+        if found is None:
+            return
+        with turns.writing() as session:
+            corpus = session.get(Corpus, found.corpus_id, with_for_update=True)
+            if corpus and (document := session.scalar(unfinished.filter_by(id=found.id))):
+                request_stretch(session, corpus, parser, document)
+
+
+def cancel_parses(session: Session, corpus: Corpus, document_id: int | None = None) -> None:
+    requests = delete(ParseRequest).filter_by(corpus_id=corpus.id)
+    documents = update(Document).where(Document.unrequested_from.is_not(None))
+    if document_id is not None:
+        own = select(StoredSentence.id).filter_by(document_id=document_id)
+        requests = requests.where(ParseRequest.sentence_id.in_(own))
+        documents = documents.filter_by(id=document_id)
+    session.execute(documents.filter_by(corpus_id=corpus.id).values(unrequested_from=None))
+    session.execute(requests)
+
+
+def progress(session: Session, corpus: Corpus) -> ParseProgress:
+    tallies = select(RequestCount.failed, func.sum(RequestCount.sentences))
+    by_failure = tallies.filter_by(corpus_id=corpus.id).group_by(RequestCount.failed)
+    counts = dict(session.execute(by_failure).all())
+    return ParseProgress(corpus.parse_total, counts.get(False, 0), counts.get(True, 0))
+
+
+def commonest_failures(session: Session, corpus: Corpus) -> list[tuple[str, int]]:
+    """A few kinds of failure, each as its first example and its number of sentences."""
+    failed = select(ParseRequest.failure).where(ParseRequest.corpus_id == corpus.id, ~_WAITING)
+    examples: dict[tuple[str, ...], str] = {}
+    counts: Counter[str] = Counter()
+    for failure in map(str, session.scalars(failed.order_by(ParseRequest.sentence_id))):
+        # A message says where, then what, and then the particulars.
+        counts[examples.setdefault(tuple(failure.split(": ")[:2]), failure)] += 1
+    commonest = counts.most_common(_MOST_CAUSES)
+    return [(cause.removeprefix("this sentence was "), number) for cause, number in commonest]
+
+
+def waiting_corpora(session: Session) -> list[int]:
+    waits = exists().where(ParseRequest.corpus_id == Corpus.id, _WAITING)
+    shown = select(Corpus.id).filter_by(binned_at=None)
+    return list(session.scalars(shown.where(waits).order_by(Corpus.id.desc())))
+
+
+def parse_all(store: Store, parser: Parser, corpus_id: int) -> Iterator[int]:
+    """Until none waits, whoever parses it. Yields the size of each batch that was parsed here."""
+    request_the_rest(ChunkedWriter(store), parser)
+    while True:
+        while parsed := parse_batch(store, parser, corpus_id):
+            yield parsed
+        with store.reading() as session:
+            if corpus_id not in waiting_corpora(session):
+                return
+        time.sleep(RETRY_SECONDS)
+
+
+def parse_batch(store: Store, parser: Parser, corpus_id: int) -> int:
+    """Annotate a few sentences that wait and that no other worker has. Returns how many."""
+    with claim_batch(store, corpus_id) as rows:
+        with store.reading() as session:
+            corpus = session.get(Corpus, corpus_id)
+            if not rows or corpus is None or corpus.binned_at:
+                return 0
+            roster = CorpusModels.of(session, corpus, parser)
+        _parse(store, roster, rows)
+        return len(rows)
+
+
+def _parse(store: Store, roster: CorpusModels, rows: Sequence[StoredSentence]) -> None:
+    failures = defaultdict(list)
+    # Each model's predictions are kept at once, so that none waits for a slow one's.
+    for model, layers in roster.duties().items():
+        for sentence_id, cause in (
+            PredictionJob(store, roster, model, layers).carry_out(rows).items()
+        ):
+            failures[sentence_id].append(cause)
+    with store.writing() as session:
+        _hold_requests(session, roster.corpus)
+        corpus = session.get(Corpus, roster.corpus.id)
+        if corpus and _settings(corpus) == _settings(roster.corpus):
+            _settle(session, rows, failures)
+
+
+def _hold_requests(session: Session, corpus: Corpus) -> None:
+    take_turn(session, f"parse requests of {corpus.id}")
+
+
+def _settings(corpus: Corpus) -> tuple[object, ...]:
+    """If they change while a batch is in hand, it has to be looked at again."""
+    return corpus.language, corpus.layers, corpus.options, corpus.models, corpus.compared
+
+
+def _settle(
+    session: Session, rows: Sequence[StoredSentence], failures: Mapping[int, list[str]]
+) -> None:
+    waiting = _still_waiting(session, rows)
+    parsed = waiting.difference(failures)
+    session.execute(delete(ParseRequest).where(ParseRequest.sentence_id.in_(parsed)))
+    for sentence_id in waiting.intersection(failures):
+        request = update(ParseRequest).filter_by(sentence_id=sentence_id)
+        session.execute(request.values(failure="; ".join(failures[sentence_id])))

@@ -1,0 +1,1 @@
+"""Reports on a corpus: the dashboard, statistics, consistency, and the models' scores."""

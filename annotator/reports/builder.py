@@ -1,0 +1,144 @@
+"""Making a report from a whole corpus, and remembering it until the corpus changes."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, func, select, tuple_
+from sqlalchemy.orm import Session
+
+from annotator.corpus.iteration import walk
+from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
+from annotator.reports import consistency, statistics
+from annotator.reports.evaluation import cut_at_words
+from annotator.reports.facts import AnnotatedSentence, Fact, FactCollector, FactCounts, Observer
+from annotator.store.sentences import sentences_of
+from annotator.store.tables import Corpus, Revision, StoredSentence
+
+_MOST_REMEMBERED = 12
+
+
+@dataclass(frozen=True)
+class Report:
+    """`observers` are by the kind of fact that they find."""
+
+    observers: Mapping[str, Observer]
+    conclude: Callable[[FactCounts], Any]
+
+
+REPORTS = {
+    "statistics": Report(statistics.OBSERVERS, statistics.Statistics.of),
+    "consistency": Report(consistency.OBSERVERS, consistency.Consistency.of),
+}
+
+
+class ReportProgress(NamedTuple):
+    """Only the last has a `result`."""
+
+    share: float
+    result: Any = None
+
+
+class ReportBuilder:
+    def __init__(self) -> None:
+        self._remembered = deque[tuple[object, Any]](maxlen=_MOST_REMEMBERED)
+
+    def make(
+        self, session: Session, corpus: Corpus, report: Report, survey: FactCollector
+    ) -> Iterator[ReportProgress]:
+        asked = (corpus.id, _stamp(session, corpus, survey.layer), report, survey)
+        result = next((known for key, known in list(self._remembered) if key == asked), None)
+        if result is None:
+            with closing(FactCounts()) as census:
+                for share, rows, versions in walk(session, corpus, [survey.layer]):
+                    for row in rows:
+                        specimen = AnnotatedSentence(row, versions[row.id, survey.layer], survey)
+                        seen = (s for each in report.observers.values() for s in each(specimen))
+                        census.add(row.id, (sighting.fact for sighting in seen))
+                    yield ReportProgress(share)
+                result = report.conclude(census)
+            self._remembered.append((asked, result))
+        yield ReportProgress(1, result)
+
+
+def _stamp(session: Session, corpus: Corpus, layer: str) -> object:
+    """It changes with the corpus's sentences, their tokens, and their revisions on the layer."""
+    shown = sentences_of(corpus.id).order_by(None)
+    tokens = shown.with_only_columns(func.count(), func.sum(StoredSentence.tokenisation_id))
+    own = Revision.sentence_id.in_(shown.with_only_columns(StoredSentence.id))
+    counted = select(func.count(), func.max(Revision.id), func.sum(Revision.id))
+    revisions = counted.where(own, Revision.layer == layer, ~Revision.undone)
+    return session.execute(tokens).one(), session.execute(revisions).one()
+
+
+# From a report's row back to its sentences, a page at a time.
+
+
+@dataclass(frozen=True)
+class ReportRow:
+    """A fact, or with `sizes` any that differs from it only by a value in that range.
+
+    Where to look is known from the report: at the sentences `among`, or from `start` on.
+    """
+
+    fact: Fact
+    sizes: range | None = None
+    among: Sequence[int] = ()
+    start: int | None = None
+
+    def fits(self, fact: Fact) -> bool:
+        if self.sizes is None:
+            return fact == self.fact
+        return fact[:3] == self.fact[:3] and int(fact.value) in self.sizes
+
+
+class FoundSentence(NamedTuple):
+    """`pieces` make up the text, and each says whether the fact concerns it."""
+
+    sentence_id: int
+    number: int
+    pieces: Sequence[tuple[str, bool]]
+    notes: Sequence[str]
+
+
+@dataclass
+class SentencePage:
+    """`next_id` is the sentence at which the next page starts."""
+
+    found: list[FoundSentence] = field(default_factory=list)
+    next_id: int | None = None
+
+    def fill(
+        self,
+        session: Session,
+        corpus: Corpus,
+        observer: Observer,
+        survey: FactCollector,
+        lead: ReportRow,
+    ) -> Iterator[float]:
+        """Yields the share of the work that is done."""
+        documents = documents_of(session, corpus)
+        for share, rows, versions in walk(session, corpus, [survey.layer], *_places(session, lead)):
+            for row in rows:
+                specimen = AnnotatedSentence(row, versions[row.id, survey.layer], survey)
+                if seen := [each for each in observer(specimen) if lead.fits(each.fact)]:
+                    if len(self.found) == PAGE_SIZE:
+                        self.next_id = row.id
+                        return
+                    pieces = cut_at_words(specimen.sentence, {w for s in seen for w in s.words})
+                    notes = list(dict.fromkeys(each.note for each in seen if each.note))
+                    self.found.append(
+                        FoundSentence(row.id, number_of(row, documents), pieces, notes)
+                    )
+            yield max(share, len(self.found) / PAGE_SIZE)
+
+
+def _places(session: Session, lead: ReportRow) -> Iterator[ColumnElement[bool]]:
+    if lead.among:
+        yield StoredSentence.id.in_(lead.among)
+    place = (StoredSentence.document_id, StoredSentence.position)
+    start = session.execute(select(*place).where(StoredSentence.id == lead.start)).first()
+    if start:
+        yield tuple_(*place) >= (start.document_id, start.position or 0)

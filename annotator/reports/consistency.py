@@ -1,0 +1,331 @@
+"""The consistency report: which of the counted facts deserve a second look, likeliest first."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from hashlib import blake2s
+from typing import NamedTuple, Self
+
+from annotator.reports.facts import (
+    LEMMA,
+    AnnotatedSentence,
+    Fact,
+    FactCount,
+    FactCounts,
+    Observer,
+    Occurrence,
+    Ranking,
+    category,
+    edge_attribute,
+    rank,
+)
+from annotator.store.tables import State
+from parser_backend.layers import get_layer
+from parser_backend.problem import Problem
+
+# The other signs of a slip: labels that meet, checks that fail, and sentences that recur.
+
+
+UNFINISHED = "unfinished"
+USE = "use"
+
+_OF_EDGES = ("with the head", "with the dependent")
+_LONGEST_SUBJECT = 200
+_PARTICULARS = re.compile(r"`[^`]*`|\b\d+\b")
+
+
+def _combinations(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
+    """The attribute says how the subject, a label, meets the value, another.
+
+    Each node or edge that has the subject is one `use` of it, and meets each value once.
+    """
+    below = defaultdict[str, dict[tuple[str, str], Sequence[int]]](dict)
+    for edge in (each for each in specimen.graph.edges if each.kind != "secondary"):
+        head, dependent = specimen.ends(edge)
+        words = specimen.words_of(edge)
+        if not edge.label:
+            below[head.id]["above", category(dependent)] = dependent.words
+        elif head.kind == "word":
+            ends = zip(_OF_EDGES, (category(head), category(dependent)), strict=True)
+            yield from _meetings("edge", edge.label, dict.fromkeys(ends, words))
+        else:
+            below[head.id][f"with the {edge_attribute(edge)}", edge.label] = words
+    for node in specimen.overt_nodes:
+        own, met = category(node), below[node.id]
+        for key, value in specimen.labels[node.id].items():
+            if key != LEMMA and value != own:
+                met |= {(f"with the {key}", part): node.words for part in value.split("|")}
+        if node.kind == "group":
+            met["on a span of length", str(len(node.words))] = node.words
+        yield from _meetings("node", own, met)
+
+
+def _use_of(combination: Fact) -> Fact:
+    """The fact that counts the nodes or the edges which have a combination's subject."""
+    return Fact(
+        USE, "edge" if combination.attribute in _OF_EDGES else "node", combination.subject, ""
+    )
+
+
+def _meetings(
+    owner: str, subject: str, met: Mapping[tuple[str, str], Sequence[int]]
+) -> Iterator[Occurrence]:
+    if subject:
+        yield Occurrence(Fact(USE, owner, subject, ""))
+        for (how, value), words in met.items():
+            if value:
+                yield Occurrence(Fact("combination", how, subject, value), words)
+
+
+def _failed_checks(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
+    """Messages that differ only in the words and numbers that they quote are one fact."""
+    for problem in _problems(specimen):
+        message = _PARTICULARS.sub("…", problem.message)
+        nodes = (specimen.nodes[id_] for id_ in problem.nodes if id_ in specimen.nodes)
+        words = [word for node in nodes for word in node.words]
+        yield Occurrence(Fact("check", problem.severity, "", message), words, problem.message)
+
+
+def _duplicates(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
+    """The value stands for the annotation, whatever its variables are called."""
+    text = " ".join(specimen.sentence.words) or specimen.sentence.text
+    if len(text) > _LONGEST_SUBJECT:
+        subject, attribute = f"{text[:_LONGEST_SUBJECT]}…", _digest(text)
+    else:
+        subject, attribute = text, ""
+    value = UNFINISHED if specimen.value is None else _digest(repr(_meaning(specimen)))
+    yield Occurrence(Fact("duplicate", attribute, subject, value))
+
+
+def _problems(specimen: AnnotatedSentence) -> Iterator[Problem]:
+    """Without a final annotation: those of the rival ones, and the errors of drafts."""
+    layer, conventions = get_layer(specimen.survey.layer), specimen.survey.conventions
+    sentence, versions = specimen.sentence, specimen.versions
+    if specimen.value is not None:
+        yield from layer.check(specimen.value, sentence, conventions)
+    else:
+        for rival in versions.contenders():
+            yield from layer.review(rival.text, sentence, conventions).problems
+    for draft in versions.latest().values():
+        if draft.state is State.DRAFT and draft.tokenisation_id == specimen.row.tokenisation_id:
+            problems = layer.review(draft.text, sentence, conventions).problems
+            yield from (problem for problem in problems if problem.severity == "error")
+
+
+def _meaning(specimen: AnnotatedSentence) -> object:
+    named = {
+        id_: repr((node.kind, node.label, node.words, sorted(specimen.labels[id_].items())))
+        for id_, node in specimen.nodes.items()
+    }
+    edges = [(named[e.head], named[e.dependent], e.kind, e.label) for e in specimen.graph.edges]
+    return sorted(named.values()), sorted(edges)
+
+
+def _digest(text: str) -> str:
+    return blake2s(text.encode(), digest_size=8).hexdigest()
+
+
+# What an annotation says of each word, phrase and pair of words, to be compared across sentences.
+#
+# This is Dickinson and Meurers's method of variation n-grams: the same words among the same
+# neighbours are likely to deserve the same annotation.
+
+
+_NEAR = 3
+_LONGEST_PHRASE = 6
+_OPEN, _CLOSE = "⟦", "⟧"
+_AND = " · "
+_UNITS = {"multiword", "group", "frame", "concept"}
+_WITHOUT_ARCS = {"phrase", "fudge", "coordination"}
+
+
+def _variations(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
+    if specimen.value is not None:
+        yield from (*_words(specimen), *_phrases(specimen), *_arcs(specimen))
+
+
+def pieces_of(subject: str) -> list[tuple[str, bool]]:
+    """Its words, each with whether it is more than context.
+
+    >>> pieces_of("a ⟦red⟧ kite")
+    [('a', False), ('red', True), ('kite', False)]
+    """
+    return [
+        (word[1:-1], True) if word[:1] + word[-1:] == _OPEN + _CLOSE else (word, False)
+        for word in subject.split(" ")
+    ]
+
+
+def _contrasts(values: Sequence[str]) -> list[str]:
+    """Each of a subject's values, less what they all say.
+
+    >>> _contrasts(["lemma saw · upos NOUN", "lemma saw · upos VERB", "lemma saw"])
+    ['upos NOUN', 'upos VERB', 'lemma saw']
+    """
+    parts = [value.split(_AND) for value in values]
+    shared = set(parts[0]).intersection(*parts)
+    return [_AND.join([part for part in own if part not in shared] or own) for own in parts]
+
+
+def _sighting(
+    specimen: AnnotatedSentence, attribute: str, nucleus: Sequence[int], value: str
+) -> Occurrence:
+    """The words between two that are far apart are left out."""
+    words, context = specimen.sentence.words, specimen.survey.context
+    first, last = nucleus[0], nucleus[-1]
+    before, after = words[max(0, first - context) : first], words[last + 1 : last + 1 + context]
+    if len(nucleus) == 2 and last - first > _NEAR:
+        inside = [_OPEN + words[first] + _CLOSE, "…", _OPEN + words[last] + _CLOSE]
+    else:
+        inside = [
+            _OPEN + words[n] + _CLOSE if n in nucleus else words[n] for n in range(first, last + 1)
+        ]
+    subject = " ".join((*before, *inside, *after))
+    return Occurrence(Fact("variation", attribute, subject, value), nucleus)
+
+
+def _words(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
+    """Each word's labels, and what it is part of, as far as that lies within the context."""
+    words, context = specimen.sentence.words, specimen.survey.context
+    said = defaultdict[int, list[str]](list)
+    for node in specimen.graph.nodes:
+        if node.kind == "word":
+            features = [f"{key} {value}" for key, value in specimen.labels[node.id].items()]
+            said[node.words[0]] += features or ["a word of its own"]
+        elif node.kind in _UNITS:
+            name = category(node) or node.kind
+            for number in node.words:
+                near = [words[n] for n in node.words if abs(n - number) <= context]
+                said[number].append(f"{name} “{' '.join(near)}”" if len(near) > 1 else name)
+    for number in range(len(words)):
+        value = _AND.join(sorted(set(said[number]))) or "nothing"
+        yield _sighting(specimen, "word", (number,), value)
+
+
+def _phrases(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
+    chains = defaultdict[tuple[int, ...], list[str]](list)
+    for node in specimen.graph.nodes:
+        if node.kind == "phrase" and 0 < len(node.words) <= _LONGEST_PHRASE:
+            chains[node.words].append(node.label)
+    for covered, chain in chains.items():
+        yield _sighting(specimen, "phrase", covered, _AND.join(chain))
+
+
+def _arcs(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
+    """Between the first words of their nodes. That two near words have none is also compared."""
+    words, arcs = specimen.sentence.words, defaultdict[tuple[int, int], set[str]](set)
+    for edge in specimen.graph.edges:
+        head, dependent = ends = specimen.ends(edge)
+        if edge.kind == "arc" and all(n.words and n.kind not in _WITHOUT_ARCS for n in ends):
+            above, below = head.words[0], dependent.words[0]
+            if above != below:
+                first, last = sorted((above, below))
+                arrow = "→" if above < below else "←"
+                arcs[first, last].add(f"{edge.label} {words[first]} {arrow} {words[last]}".strip())
+    attached = {number for pair in arcs for number in pair}
+    for first in sorted(attached):
+        for last in range(first + 1, first + _NEAR + 1):
+            if last in attached and (first, last) not in arcs:
+                yield _sighting(specimen, "arc", (first, last), "no arc")
+    for pair, said in arcs.items():
+        yield _sighting(specimen, "arc", pair, _AND.join(sorted(said)))
+
+
+MOST_ROWS = 300
+
+_MOST_TIMES_IF_RARE = 2
+_FEWEST_USES = 50
+_MOST_RARE_SHARE = 0.05
+
+OBSERVERS: Mapping[str, Observer] = {
+    "variation": _variations,
+    "combination": _combinations,
+    "check": _failed_checks,
+    "duplicate": _duplicates,
+}
+
+
+class Variants(NamedTuple):
+    """The ways in which one subject is annotated, commonest first."""
+
+    counts: Sequence[FactCount]
+
+    @classmethod
+    def of(cls, counts: Iterable[FactCount]) -> Self:
+        return cls(sorted(counts, key=lambda count: -count.times))
+
+    @property
+    def total(self) -> int:
+        return sum(count.times for count in self.counts)
+
+    @property
+    def contrasted(self) -> list[tuple[FactCount, str]]:
+        """Each with what sets it apart."""
+        values = [count.fact.value for count in self.counts]
+        return list(zip(self.counts, _contrasts(values), strict=True))
+
+    @property
+    def finished(self) -> list[FactCount]:
+        """Of a duplicate's."""
+        return [count for count in self.counts if count.fact.value != UNFINISHED]
+
+
+class Rarity(NamedTuple):
+    """`uses` is how many words, nodes or edges have the subject."""
+
+    rare: FactCount
+    uses: int
+    usual: FactCount
+
+
+@dataclass(frozen=True)
+class Consistency:
+    sentences: int
+    finished: int
+    variations: Ranking[Variants]
+    rarities: Ranking[Rarity]
+    checks: Ranking[FactCount]
+    duplicates: Ranking[Variants]
+
+    @classmethod
+    def of(cls, census: FactCounts) -> Self:
+        sentences = finished = 0
+        for count in census.counts("duplicate"):
+            sentences += count.times
+            finished += count.times * (count.fact.value != UNFINISHED)
+        varied = (v for v in _variants(census, "variation") if len(v.counts) > 1)
+        repeated = (v for v in _variants(census, "duplicate") if v.total > 1)
+        common = (count for count in census.counts(USE) if count.times >= _FEWEST_USES)
+        uses = {count.fact: count.times for count in common}
+        rarities = (r for v in _variants(census, "combination") for r in _rarities(v, uses))
+        return cls(
+            sentences,
+            finished,
+            rank(varied, MOST_ROWS, _most_lopsided_first),
+            rank(rarities, MOST_ROWS, lambda rarity: rarity.rare.times / rarity.uses),
+            rank(census.counts("check"), MOST_ROWS, _gravest_first),
+            rank(repeated, MOST_ROWS, lambda v: (len(v.finished) < 2, -v.total)),
+        )
+
+
+def _variants(census: FactCounts, kind: str) -> Iterator[Variants]:
+    return map(Variants.of, census.alternatives(kind))
+
+
+def _rarities(variants: Variants, common: Mapping[Fact, int]) -> list[Rarity]:
+    """None for a label that is seldom used, or that often meets new ones."""
+    uses = common.get(_use_of(variants.counts[0].fact))
+    rare = [count for count in variants.counts if count.times <= _MOST_TIMES_IF_RARE]
+    if uses is None or sum(count.times for count in rare) > _MOST_RARE_SHARE * variants.total:
+        return []
+    return [Rarity(count, uses, variants.counts[0]) for count in rare]
+
+
+def _most_lopsided_first(variants: Variants) -> tuple[float, int]:
+    """One against twenty is likelier a slip than ten against eleven."""
+    return -variants.counts[0].times / variants.total, -variants.total
+
+
+def _gravest_first(count: FactCount) -> tuple[bool, int]:
+    return count.fact.attribute != "error", -count.times

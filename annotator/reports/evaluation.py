@@ -1,0 +1,347 @@
+"""Models' predictions against the final annotations: scores, confusions and disagreements."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from sqlalchemy.orm import Session
+
+from annotator.chunks import batched
+from annotator.corpus.filters import Filter, matching
+from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
+from annotator.store.notation import guesses_of, value_of
+from annotator.store.sentences import unpack_sentence, unpack_tokenisation
+from annotator.store.status import Stage, Versions, load_versions
+from annotator.store.tables import Corpus, Revision, StoredSentence
+from annotator.workbench.differences import (
+    Comparison,
+    SlotDifference,
+    attribute_of,
+    compare,
+    differences,
+    paired_graphs,
+)
+from annotator.workbench.view import Viewer
+from parser_backend.graph import Edge, Graph, word_number
+from parser_backend.item import Guess
+from parser_backend.layers import get_layer
+from parser_backend.layers.base import Tally
+from parser_backend.scoring.scorecard import PROVEN, Scorecard
+from parser_backend.sentence import Sentence
+
+# Where a prediction parts from the final annotation, said in the same way on every layer.
+
+
+class Confusion(NamedTuple):
+    """A kind of mistake, which many sentences can share. An empty side has nothing there.
+
+    An edge with another head is `misattached`, and `annotated` is then its label or its word.
+    """
+
+    attribute: str
+    annotated: str
+    predicted: str
+    misattached: bool = False
+
+
+class Mistake(NamedTuple):
+    """`difference` goes from the final annotation to the prediction."""
+
+    confusion: Confusion
+    difference: SlotDifference
+    words: tuple[int, ...]
+    confidence: float | None
+
+
+def mistakes(final: Graph, predicted: Graph, guesses: Mapping[str, Guess]) -> Iterator[Mistake]:
+    """Finished work may be partial, and so may a model: silence on a word is no mistake."""
+    final = _without_fudge(final)
+    ours, theirs = ({edge.head_slot: edge for edge in graph.edges} for graph in (final, predicted))
+    nodes = {node.id: node for node in (*predicted.nodes, *final.nodes)}
+    both_speak_of = _attributes(final) & _attributes(predicted)
+    confidences = _confidences(predicted, guesses)
+    for difference in differences(final, predicted):
+        name, _, attribute = difference.slot.partition(".")
+        # A slot such as `w3.head` is there to be filled, while `w3.head:w1` comes with its edge.
+        undecided = difference.before is None and ":" not in attribute
+        if word_number(name) is not None and (
+            undecided or difference.attribute not in both_speak_of
+        ):
+            continue
+        edges = ours.get(difference.slot), theirs.get(difference.slot)
+        if confusion := _confusion(difference, *edges):
+            words = nodes[name].words if name in nodes else ()
+            yield Mistake(confusion, difference, words, confidences.get(difference.slot))
+
+
+def _attributes(graph: Graph) -> set[str]:
+    return set(map(attribute_of, graph.decisions()))
+
+
+def _confidences(graph: Graph, guesses: Mapping[str, Guess]) -> dict[str, float]:
+    """A model is no surer of a label than of the edge that bears it."""
+    chances = {slot: guess.probability for slot, guess in guesses.items()}
+    for edge in graph.edges:
+        if edge.label_slot in chances:
+            chances[edge.label_slot] = min(chances.get(slot, 1) for slot in edge.slots)
+    return chances
+
+
+def _confusion(
+    difference: SlotDifference, ours: Edge | None, theirs: Edge | None
+) -> Confusion | None:
+    attribute, word = difference.attribute, difference.subject.lower()
+    if ours and theirs:
+        return Confusion(attribute, ours.label or word, "", misattached=True)
+    if edge := ours or theirs:
+        # If the edge has a label, that slot says what is missing or spurious.
+        sides = (word if side else "" for side in (ours, theirs))
+        return None if edge.label else Confusion(attribute, next(sides), next(sides))
+    return Confusion(attribute, difference.before or "", difference.after or "")
+
+
+def _without_fudge(graph: Graph) -> Graph:
+    """A fudge expression leaves a choice open, so no single edge contradicts it."""
+    vague = {node.id for node in graph.nodes if node.kind == "fudge"}
+    edges = (edge for edge in graph.edges if vague.isdisjoint((edge.head, edge.dependent)))
+    return replace(graph, edges=tuple(edges))
+
+
+_SENTENCES_PER_STEP = 100
+_MOST_REMEMBERED = 60_000
+
+
+@dataclass(frozen=True, slots=True)
+class Judgement:
+    """`corrected` says that the final annotation began as this very prediction."""
+
+    sentence_id: int
+    model: str
+    revision_ids: tuple[int, int]
+    corrected: bool
+    tallies: Mapping[str, Tally]
+    mistakes: Sequence[Mistake]
+
+
+class Judge:
+    """It remembers, since neither a prediction nor a finished revision ever changes."""
+
+    def __init__(self) -> None:
+        self._remembered: dict[tuple[int, str, str], Judgement] = {}
+
+    def judge(
+        self, session: Session, corpus: Corpus, layer: str
+    ) -> Iterator[tuple[float, list[Judgement]]]:
+        """A few sentences at a time, with the share of the work that is done."""
+        finished = matching(corpus, Filter(layer=layer, stage=Stage.DONE))
+        ids = session.scalars(finished.with_only_columns(StoredSentence.id)).all()
+        done = 0
+        for batch in batched(ids, _SENTENCES_PER_STEP):
+            versions = load_versions(session, batch, [layer])
+            judgements = [
+                self._judgement(final, prediction)
+                for history in (versions[id_, layer] for id_ in batch)
+                if (final := history.final())
+                for prediction in history.predictions().values()
+                if is_comparable(final, prediction)
+            ]
+            done += len(batch)
+            yield done / len(ids), judgements
+
+    def _judgement(self, final: Revision, prediction: Revision) -> Judgement:
+        key = (final.sentence_id, final.layer, prediction.author.name)
+        known = self._remembered.get(key)
+        if known and known.revision_ids == (final.id, prediction.id):
+            return known
+        judgement = _judged(final, prediction)
+        if known or len(self._remembered) < _MOST_REMEMBERED:
+            self._remembered[key] = judgement
+        return judgement
+
+
+def is_comparable(final: Revision, prediction: Revision) -> bool:
+    """What was only carried over from other tokens is not the model's own answer."""
+    same_tokens = final.tokenisation_id == prediction.tokenisation_id
+    return same_tokens and prediction.value is not None and not prediction.choices
+
+
+def _judged(final: Revision, prediction: Revision) -> Judgement:
+    layer, sentence = get_layer(final.layer), unpack_tokenisation(final.tokenisation)
+    wanted, found = value_of(final, sentence), value_of(prediction, sentence)
+    graphs = paired_graphs(layer, wanted, found, sentence)
+    return Judgement(
+        final.sentence_id,
+        prediction.author.name,
+        (final.id, prediction.id),
+        final.prediction_id == prediction.id,
+        layer.compare(wanted, found, sentence),
+        tuple(mistakes(*graphs, guesses_of(prediction))),
+    )
+
+
+# Lists of finished sentences: those with one confusion, and those that a model disputes.
+
+
+CONFIDENT = 0.9
+
+
+class Finding(NamedTuple):
+    sentence_id: int
+    corrected: bool
+    mistakes: Sequence[Mistake]
+
+
+@dataclass(frozen=True)
+class ShownFinding:
+    """`pieces` make up the text, and each says whether a mistake concerns it."""
+
+    finding: Finding
+    number: int
+    pieces: Sequence[tuple[str, bool]]
+
+
+def _is_disputed(mistake: Mistake) -> bool:
+    return (mistake.confidence or 0) >= CONFIDENT
+
+
+def confused(judgements: Iterable[Judgement], confusion: Confusion) -> list[Finding]:
+    return _findings(judgements, lambda mistake: mistake.confusion == confusion)
+
+
+def disputed(judgements: Iterable[Judgement]) -> list[Finding]:
+    """The surest first. Among equals, the fewer the differences, the likelier a slip."""
+
+    def rank(judgement: Judgement) -> tuple[float, int]:
+        surest = max((mistake.confidence or 0 for mistake in judgement.mistakes), default=0)
+        return -surest, len(judgement.mistakes)
+
+    return _findings(sorted(judgements, key=rank), _is_disputed)
+
+
+def show_page(
+    session: Session, corpus: Corpus, findings: Sequence[Finding], page: int
+) -> list[ShownFinding]:
+    """Pages count from 1."""
+    documents, shown = documents_of(session, corpus), []
+    for finding in findings[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]:
+        row = session.get_one(StoredSentence, finding.sentence_id)
+        words = {word for mistake in finding.mistakes for word in mistake.words}
+        shown.append(
+            ShownFinding(
+                finding, number_of(row, documents), cut_at_words(unpack_sentence(row), words)
+            )
+        )
+    return shown
+
+
+def _findings(judgements: Iterable[Judgement], wanted: Callable[[Mistake], bool]) -> list[Finding]:
+    return [
+        Finding(judgement.sentence_id, judgement.corrected, found)
+        for judgement in judgements
+        if (found := list(filter(wanted, judgement.mistakes)))
+    ]
+
+
+def cut_at_words(sentence: Sentence, words: Iterable[int]) -> list[tuple[str, bool]]:
+    """
+    >>> cut_at_words(Sentence.from_forms(["Gulls", "beg", "."], "Gulls beg."), [1])
+    [('Gulls ', False), ('beg', True), ('.', False)]
+    """
+    pieces, end = [], 0
+    for token in dict.fromkeys(map(sentence.token_of, sorted(words))):
+        marked = sentence.text[token.start : token.end]
+        pieces += [(sentence.text[end : token.start], False), (marked, True)]
+        end = token.end
+    return [*pieces, (sentence.text[end:], False)]
+
+
+# What the judgements on one layer add up to, for each model.
+
+
+MOST_CONFUSIONS = 10
+
+
+@dataclass(frozen=True)
+class ModelScores:
+    """One model's. `scores` are over `shared` sentences, and the counts over all of its own."""
+
+    model: str
+    sentences: int
+    corrected: int
+    disputed: int
+    scores: dict[str, float]
+    confusions: list[tuple[Confusion, int]]
+
+
+@dataclass(frozen=True)
+class Scoreboard:
+    """`shared` is how many sentences every model is scored on, or 0 if each is on its own."""
+
+    records: list[ModelScores]
+    shared: int
+
+    @property
+    def metrics(self) -> list[str]:
+        return list(dict.fromkeys(metric for record in self.records for metric in record.scores))
+
+    def best(self, metric: str) -> float:
+        return max(record.scores.get(metric, 0) for record in self.records)
+
+
+def scoreboard(layer: str, judgements: Iterable[Judgement], only_shared: bool) -> Scoreboard:
+    """Scores can be compared only over the sentences that all of the models have predicted."""
+    by_model = defaultdict(list)
+    for judgement in judgements:
+        by_model[judgement.model].append(judgement)
+    covered = [{judgement.sentence_id for judgement in own} for own in by_model.values()]
+    shared = set.intersection(*covered) if covered and only_shared else set()
+    records = [
+        _record(
+            model, own, _scores(layer, (j for j in own if not shared or j.sentence_id in shared))
+        )
+        for model, own in sorted(by_model.items())
+    ]
+    return Scoreboard(records, len(shared))
+
+
+def _record(model: str, own: Sequence[Judgement], scores: dict[str, float]) -> ModelScores:
+    confusions = Counter(mistake.confusion for judgement in own for mistake in judgement.mistakes)
+    return ModelScores(
+        model,
+        len(own),
+        sum(judgement.corrected for judgement in own),
+        sum(any(map(_is_disputed, judgement.mistakes)) for judgement in own),
+        scores,
+        confusions.most_common(MOST_CONFUSIONS),
+    )
+
+
+def _scores(layer: str, judgements: Iterable[Judgement]) -> dict[str, float]:
+    totals: defaultdict[str, Tally] = defaultdict(Tally)
+    for judgement in judgements:
+        for metric, tally in judgement.tallies.items():
+            totals[metric] = totals[metric].plus(tally)
+    scores = Scorecard({layer: dict(totals)}).scores[layer]
+    return {metric: score for metric, score in scores.items() if metric != PROVEN or score < 1}
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """`comparison` is with the first in the line, and marks where this one differs from it."""
+
+    author: str
+    role: str
+    comparison: Comparison
+
+
+def line_up(viewer: Viewer, versions: Versions, chosen: str) -> list[Entrant]:
+    """The final annotation leads, and then the chosen model."""
+    final, predictions = versions.final(), versions.predictions()
+    names = sorted(predictions, key=lambda name: (name != chosen, name))
+    line: list[tuple[Revision, str]] = [(final, "final")] if final else []
+    line += ((predictions[name], "in use" if name == chosen else "") for name in names)
+    return [
+        Entrant(r.author.name, role, compare(viewer, line[0][0].text if place else None, r.text))
+        for place, (r, role) in enumerate(line)
+    ]

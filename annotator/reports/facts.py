@@ -1,0 +1,244 @@
+"""The facts that reports count in a sentence, and their counts over a corpus."""
+
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from heapq import nsmallest
+from itertools import groupby
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
+
+from annotator.store.notation import value_of
+from annotator.store.sentences import unpack_tokenisation
+from annotator.store.status import Stage, Versions
+from annotator.store.tables import Revision, StoredSentence
+from annotator.workbench.differences import attribute_of
+from parser_backend.graph import Edge, Graph, Node
+from parser_backend.layers import get_layer
+from parser_backend.layers.base import Conventions
+from parser_backend.sentence import Sentence
+
+LEMMA = "lemma"
+
+
+class Fact(NamedTuple):
+    """Facts that differ only in `value` are alternatives, such as the tags of one word."""
+
+    kind: str
+    attribute: str
+    subject: str
+    value: str
+
+
+class Occurrence(NamedTuple):
+    """A fact, the words at which it holds, and what else a list of sentences should say."""
+
+    fact: Fact
+    words: Sequence[int] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class FactCollector:
+    """What a report reads. If a `model` is named, its prediction stands in for a final annotation.
+
+    `context` is how many words on each side must be the same, for words to count as the same.
+    """
+
+    layer: str
+    conventions: Conventions
+    model: str | None = None
+    context: int = 1
+
+
+@dataclass
+class AnnotatedSentence:
+    """One sentence, as a survey sees it."""
+
+    row: StoredSentence
+    versions: Versions
+    survey: FactCollector
+
+    @cached_property
+    def sentence(self) -> Sentence:
+        return unpack_tokenisation(self.row.tokenisation)
+
+    @cached_property
+    def revision(self) -> Revision | None:
+        model = self.survey.model
+        found = self.versions.exported("best" if model else "final", model or "")
+        if isinstance(found, Stage) or found.tokenisation_id != self.row.tokenisation_id:
+            return None
+        return found
+
+    @cached_property
+    def value(self) -> Any:
+        """None if there is no annotation to count."""
+        return value_of(self.revision, self.sentence) if self.revision else None
+
+    @cached_property
+    def graph(self) -> Graph:
+        layer = get_layer(self.survey.layer)
+        return Graph() if self.value is None else layer.graph(self.value, self.sentence)
+
+    @cached_property
+    def nodes(self) -> Mapping[str, Node]:
+        return {node.id: node for node in self.graph.nodes}
+
+    @property
+    def overt_nodes(self) -> list[Node]:
+        """An empty node is no word, so its labels are not counted with those of words."""
+        return [node for node in self.graph.nodes if node.kind != "empty"]
+
+    @cached_property
+    def labels(self) -> Mapping[str, Mapping[str, str]]:
+        """Each node's features, less an edge's label and what only restates the structure."""
+        layer = get_layer(self.survey.layer)
+        named = {LEMMA, *(layer.labels(self.value) if self.value is not None else ())}
+        named -= {edge_attribute(edge) for edge in self.graph.edges}
+        return {
+            node.id: {
+                key: value
+                for key, value in node.features.items()
+                if key in named or value == category(node)
+            }
+            for node in self.graph.nodes
+        }
+
+    def ends(self, edge: Edge) -> tuple[Node, Node]:
+        return self.nodes[edge.head], self.nodes[edge.dependent]
+
+    def words_of(self, edge: Edge) -> tuple[int, ...]:
+        head, dependent = self.ends(edge)
+        return (*head.words, *dependent.words)
+
+
+Observer: TypeAlias = Callable[[AnnotatedSentence], Iterator[Occurrence]]
+
+
+def category(node: Node) -> str:
+    """The label that the picture gives a node, apart from its words. It may have none.
+
+    >>> category(Node("w0", "cat", features={"upos": "NOUN"}, caption="NOUN"))
+    'NOUN'
+    >>> category(Node("span:w0", "PER", "group", features={"label": "PER"}, caption="Ann"))
+    'PER'
+    """
+    shown = node.caption if node.kind in {"word", "empty"} else node.label
+    return shown if shown in node.features.values() else ""
+
+
+def edge_attribute(edge: Edge) -> str:
+    return attribute_of(edge.label_slot) if edge.label_slot else ""
+
+
+# Counts of facts. They go to a scratch file, since a large corpus has more than memory holds.
+
+
+MOST_EXAMPLES = 20
+
+_MOST_HELD = 50_000
+_TABLE = """
+CREATE TABLE counts (
+    kind TEXT, attribute TEXT, subject TEXT, value TEXT, times INT, sentences INT, examples TEXT,
+    PRIMARY KEY (kind, attribute, subject, value)
+) WITHOUT ROWID"""
+_ADDITION = f"""
+INSERT INTO counts VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
+    times = times + excluded.times,
+    sentences = sentences + excluded.sentences,
+    examples = CASE
+        WHEN sentences < {MOST_EXAMPLES} THEN examples || ' ' || excluded.examples ELSE examples
+    END"""
+_IN_ORDER = "SELECT * FROM counts WHERE kind = ? ORDER BY attribute, subject, value"
+
+
+class FactCount(NamedTuple):
+    """`examples` are the ids of the first of its `sentences`."""
+
+    fact: Fact
+    times: int
+    sentences: int
+    examples: tuple[int, ...]
+
+
+class _Held:
+    __slots__ = ("examples", "last", "sentences", "times")
+
+    def __init__(self) -> None:
+        self.times = self.sentences = self.last = 0
+        self.examples: list[int] = []
+
+
+class FactCounts:
+    def __init__(self, most_held: int = _MOST_HELD) -> None:
+        # With no name, SQLite makes a temporary file, which goes even if the process is killed.
+        self._file = sqlite3.connect("", check_same_thread=False)
+        self._file.execute("PRAGMA journal_mode = OFF")
+        self._file.execute(_TABLE)
+        self._held: dict[Fact, _Held] = {}
+        self._most_held = most_held
+
+    def add(self, sentence_id: int, facts: Iterable[Fact]) -> None:
+        """All the facts of one sentence."""
+        for fact in facts:
+            held = self._held.get(fact) or self._held.setdefault(fact, _Held())
+            held.times += 1
+            if held.last != sentence_id:
+                held.last = sentence_id
+                held.sentences += 1
+                if held.sentences <= MOST_EXAMPLES:
+                    held.examples.append(sentence_id)
+        if len(self._held) >= self._most_held:
+            self._spill()
+
+    def counts(self, kind: str) -> Iterator[FactCount]:
+        """Ordered by attribute, subject and value."""
+        self._spill()
+        for *fact, times, sentences, examples in self._file.execute(_IN_ORDER, [kind]):
+            ids = tuple(map(int, examples.split()[:MOST_EXAMPLES]))
+            yield FactCount(Fact(*fact), times, sentences, ids)
+
+    def alternatives(self, kind: str) -> Iterator[Iterator[FactCount]]:
+        """The counts of each subject's values."""
+        return (group for _, group in groupby(self.counts(kind), lambda count: count.fact[:3]))
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _spill(self) -> None:
+        rows = (
+            (*fact, held.times, held.sentences, " ".join(map(str, held.examples)))
+            for fact, held in sorted(self._held.items())
+        )
+        with self._file:
+            self._file.executemany(_ADDITION, rows)
+        self._held.clear()
+
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Ranking(Generic[T]):
+    """The first `rows` of `found`."""
+
+    rows: Sequence[T]
+    found: int
+
+
+def rank(things: Iterable[T], most: int, order: Callable[[T], Any]) -> Ranking[T]:
+    """
+    >>> rank("hello", 2, ord)
+    Ranking(rows=['e', 'h'], found=5)
+    """
+    found = 0
+
+    def counted() -> Iterator[T]:
+        nonlocal found
+        for thing in things:
+            found += 1
+            yield thing
+
+    rows = nsmallest(most, counted(), order)
+    return Ranking(rows, found)

@@ -1,0 +1,1 @@
+"""Copies of a corpus or of the whole install: releases, archives and backups."""

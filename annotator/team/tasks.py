@@ -1,0 +1,99 @@
+"""What waits for a person: their batches and courses, and questions to and from reviewers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import NamedTuple
+
+from sqlalchemy import Select, func, select
+from sqlalchemy.orm import Session, aliased
+
+from annotator.store.accounts import Role
+from annotator.store.batches import Batch
+from annotator.store.people import Person
+from annotator.store.tables import Comment, CommentKind, Corpus, Document, StoredSentence, now
+from annotator.team import courses
+from annotator.team.batches import BatchProgress, batches_of, free_batch, progress_of
+from annotator.workbench.comments import answer
+
+# Questions and reasons for skipping, on their way to a reviewer and back.
+
+
+ANSWERS_STAY = timedelta(days=14)
+MOST_ANSWERS = 5
+
+
+class Answer(NamedTuple):
+    question: Comment
+    reply: Comment
+
+
+def waiting_questions(corpus: Corpus) -> Select[Comment, StoredSentence]:
+    return (
+        select(Comment, StoredSentence)
+        .join(StoredSentence)
+        .join(Document)
+        .where(Comment.kind != CommentKind.REMARK, ~Comment.settled)
+        .where(Document.corpus_id + 0 == corpus.id, Document.visible)  # `+ 0`: search by comment
+        .order_by(Comment.id)
+    )
+
+
+def count_waiting(session: Session, corpus: Corpus) -> int:
+    waiting = waiting_questions(corpus).with_only_columns(Comment.id).order_by(None)
+    return session.scalar(select(func.count()).select_from(waiting.subquery())) or 0
+
+
+def settle(session: Session, question: Comment, author_id: int, text: str) -> None:
+    """An empty answer only takes it off the list."""
+    if text.strip():
+        answer(session, question, author_id, text)
+    question.settled = True
+
+
+def _recent_answers(session: Session, corpus: Corpus, author_id: int) -> Sequence[Answer]:
+    reply = aliased(Comment)
+    rows = session.execute(
+        select(Comment, reply)
+        .join(reply, reply.reply_to_id == Comment.id)
+        .join(StoredSentence, StoredSentence.id == Comment.sentence_id)
+        .join(Document)
+        .where(Comment.author_id == author_id, reply.created_at > now() - ANSWERS_STAY)
+        .where(Document.corpus_id + 0 == corpus.id, Document.visible)
+        .order_by(reply.id.desc())
+        .limit(MOST_ANSWERS)
+    )
+    return [Answer(*row) for row in rows]
+
+
+@dataclass(frozen=True)
+class Agenda:
+    """`questions` wait for them as a reviewer, and `answers` are to their own."""
+
+    corpus: Corpus
+    courses: Sequence[courses.CourseProgress]
+    unfinished: Sequence[BatchProgress]
+    finished: Sequence[Batch]
+    may_take: bool
+    questions: int
+    answers: Sequence[Answer]
+
+
+def agenda_of(session: Session, corpus: Corpus, person: Person) -> Agenda | None:
+    """None if there is nothing to show."""
+    if person.account_id is None or not person.holds(Role.ANNOTATOR, corpus.id):
+        return None
+    held = session.scalars(batches_of(corpus, Batch.holder_id == person.account_id)).all()
+    unfinished = [batch for batch in held if batch.finished_at is None]
+    reviews = person.holds(Role.REVIEWER, corpus.id) and person.may_browse(corpus.id)
+    agenda = Agenda(
+        corpus,
+        courses.outstanding_courses(session, corpus, person),
+        progress_of(session, unfinished),
+        [batch for batch in held if batch.finished_at is not None],
+        not unfinished and free_batch(session, corpus, person.account_id) is not None,
+        count_waiting(session, corpus) if reviews else 0,
+        _recent_answers(session, corpus, person.account_id),
+    )
+    waits = agenda.courses or agenda.may_take or agenda.questions or agenda.answers
+    return agenda if held or waits or corpus.id in person.blind_in else None

@@ -1,0 +1,171 @@
+"""What the editors' routes share: the layers' descriptions, the parser, and changes of tokens."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from flask import abort
+from sqlalchemy.orm import Session
+
+from annotator.corpus.retokenising import last_change, lock_sentence, undo_change
+from annotator.models.corpus_models import local_parser
+from annotator.models.preannotation import request_parses
+from annotator.store.accounts import Role
+from annotator.store.sentences import unpack_sentence
+from annotator.store.tables import Corpus, State, StoredSentence
+from annotator.web.access import require, visibility_or_403, visitor
+from annotator.web.services import editing_conventions, sentence_or_404, services
+from annotator.workbench.completion import Completer, guidance_for
+from annotator.workbench.layer_state import LayerState
+from annotator.workbench.tokens import (
+    TokenEdit,
+    affected_by,
+    edit_after_asking,
+    is_shared,
+    require_tokens,
+    undoable,
+)
+from annotator.workbench.view import Viewer
+from annotator.workbench.visibility import Visibility
+from parser_backend.guidance import Guidance
+from parser_backend.layers import get_layer
+from parser_backend.layers.base import Conventions, LabelSet
+from parser_backend.pipeline.parser import Parser
+from parser_backend.problem import InputError
+from parser_backend.schemes import Scheme
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A label set, with the meaning of each label that has a known one."""
+
+    labels: dict[str, str]
+    closed: bool
+
+
+@dataclass(frozen=True)
+class LayerInfo:
+    name: str
+    title: str
+    pictures: Sequence[str]
+    label_sets: dict[str, Choices]
+    scheme: Scheme | None
+
+
+def describe_layer(name: str, conventions: Conventions | None = None) -> LayerInfo:
+    layer = get_layer(name)
+    own = {key: LabelSet(frozenset(labels)) for key, labels in layer.inventory.items()}
+    label_sets = {}
+    for key, (labels, closed) in (conventions.label_sets if conventions else own).items():
+        meanings = layer.inventory.get(key, {})
+        label_sets[key] = Choices(
+            {label: meanings.get(label, "") for label in sorted(labels)}, closed
+        )
+    scheme = conventions.scheme if conventions else None
+    return LayerInfo(layer.name, layer.title, layer.pictures, label_sets, scheme)
+
+
+# The parser that an editor's layer has, and what the store tells it.
+
+
+def parser_of(session: Session, corpus: Corpus, layer: str) -> Parser | None:
+    """Only a model on this machine can decode again."""
+    parser = local_parser(session, services().home, services().parser, corpus, layer)
+    return parser if parser and layer in parser.layers else None
+
+
+def completer_for(viewer: Viewer, sentence_id: int | None) -> Completer:
+    """Without a stored sentence, the bundled model completes, though not for the blind."""
+    parser = None if visitor().blind_in else services().parser
+    guidance = Guidance()
+    if sentence_id is not None:
+        with services().store.reading() as session:
+            row = sentence_or_404(session, sentence_id)
+            require(Role.VIEWER, row.document.corpus_id, keeps_blind=True)
+            sight = visibility_or_403(session, row)
+            as_stored = unpack_sentence(row).words == viewer.sentence.words
+            if not sight.blind and (as_stored or not visitor().blind_in):
+                parser = parser_of(session, row.document.corpus, viewer.layer.name)
+            if as_stored and not sight.confined:
+                guidance = guidance_for(services().store, session, row, viewer.layer, sight)
+    return _completer(viewer, parser, guidance)
+
+
+def guided_sheet(
+    session: Session, row: StoredSentence, name: str, sheet: LayerState, sight: Visibility
+) -> LayerState:
+    """An untouched prediction, made again if people have since said something that bears on it."""
+    corpus, layer, start = row.document.corpus, get_layer(name), sheet.start
+    if start.state is not State.PREDICTED or sheet.conflict is not None or sight.confined:
+        return sheet
+    guidance = guidance_for(services().store, session, row, layer, sight)
+    sentence = unpack_sentence(row)
+    if not guidance.finished and not any(guidance.memory.recall(sentence.words)):
+        return sheet
+    viewer = Viewer(services().renderer, layer, sentence, editing_conventions(corpus.id, name))
+    with suppress(InputError):
+        step = _completer(viewer, parser_of(session, corpus, name), guidance).afresh(start.text)
+        start = replace(start, text=step.text, proposal=step.proposal, guesses=step.guesses)
+    if (start.text, start.proposal) == (sheet.start.text, sheet.start.proposal):
+        return replace(sheet, start=start)
+    return replace(sheet, start=start, view=viewer.view(start.text, start.proposal))
+
+
+def _completer(viewer: Viewer, parser: Parser | None, guidance: Guidance) -> Completer:
+    scores = None
+    # A sentence may be too long for the parser, and can still be edited.
+    with suppress(InputError):
+        if parser and viewer.layer.name in parser.layers:
+            scores = parser.scores(viewer.sentence).guided(guidance)
+    return Completer(viewer.layer, viewer.sentence, viewer.conventions, scores)
+
+
+# Changing a sentence's tokens and undoing that, for the workbench and the API alike.
+
+
+def change_tokens(sentence_id: int, edit: TokenEdit, confirmed: bool) -> list[int]:
+    """Returns the ids of the sentences that have new tokens."""
+    with services().store.writing() as session:
+        row = sentence_or_404(session, sentence_id)
+        visibility_or_403(session, row)
+        lock_sentence(session, row)
+        ids = [each.id for each in affected_by(session, row, edit)]
+        _require_right(session, row, ids, joins=len(ids) > 1)
+        changed = _parse_again(session, edit_after_asking(session, row, edit, confirmed))
+    services().queue.wake()
+    return changed
+
+
+def undo_tokens(sentence_id: int, tokenisation_id: int, confirmed: bool) -> list[int]:
+    """Returns the ids of the sentences that have their old tokens again."""
+    with services().store.writing() as session:
+        row = sentence_or_404(session, sentence_id)
+        visibility_or_403(session, row)
+        lock_sentence(session, row)
+        require_tokens(row, tokenisation_id)
+        if (change := last_change(session, row)) is None:
+            raise InputError("this sentence has no change of tokens to undo")
+        ids = [change.sentence_id, *filter(None, [change.other_id])]
+        _require_right(session, row, ids, joins=change.joined)
+        changed = _parse_again(session, undo_change(session, change, confirmed))
+    services().queue.wake()
+    return changed
+
+
+def last_token_change(sentence_id: int) -> str | None:
+    with services().store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+        visibility_or_403(session, row)
+        return undoable(session, row)
+
+
+def _require_right(session: Session, row: StoredSentence, ids: Sequence[int], joins: bool) -> None:
+    beyond_own = is_shared(session, ids) or (joins and visibility_or_403(session, row).confined)
+    if beyond_own and not visitor().holds(Role.REVIEWER, row.document.corpus_id):
+        abort(403, "Others work on this too, so only a reviewer changes its tokens. Ask one.")
+
+
+def _parse_again(session: Session, rows: Sequence[StoredSentence]) -> list[int]:
+    for row in rows:
+        request_parses(session, row.document.corpus, services().parser, sentence_id=row.id)
+    return [row.id for row in rows]

@@ -1,0 +1,1 @@
+"""The pages: a blueprint for each, which translates requests and calls one function."""

@@ -1,0 +1,68 @@
+"""Downloading a corpus's archive, and the import page's handling of one."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+
+from flask import Blueprint, Response, render_template, url_for
+
+from annotator.corpus.corpora import unused_name
+from annotator.snapshots.archives.loader import describe_contents, load_archive
+from annotator.snapshots.archives.reader import Archive, open_archive
+from annotator.snapshots.archives.writer import archive_of
+from annotator.store.accounts import Role
+from annotator.web.access import needs
+from annotator.web.responses import attachment
+from annotator.web.services import corpus_or_404, services
+from parser_backend.formats.source import Source
+from parser_backend.problem import InputError
+
+blueprint = Blueprint("archives", __name__)
+
+
+@blueprint.get("/corpora/<int:corpus_id>/archive")
+@needs(Role.MANAGER)
+def download(corpus_id: int) -> Response:
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+
+    def pieces() -> Iterator[bytes]:
+        with services().store.reading() as session:
+            yield from archive_of(session, corpus)
+
+    return attachment(pieces(), f"{corpus.name}.archive.zip")
+
+
+def preview_archive(source: Source, name: str | None) -> str:
+    with open_archive(source) as archive:
+        return _card(source, contents=describe_contents(archive), name=_name(archive, name))
+
+
+def archive_reports(
+    source: Source, name: str | None, author: str | None
+) -> Iterator[dict[str, Any]]:
+    """Progress, and then the outcome."""
+    try:
+        with (
+            open_archive(source) as archive,
+            closing(load_archive(services().store, archive, _name(archive, name), author)) as steps,
+        ):
+            for arrival in steps:
+                yield {"share": arrival.share}
+    except InputError as error:
+        yield {"outcome": _card(source, refusal=str(error))}
+        return
+    services().queue.wake()
+    start = url_for("corpus.page", corpus_id=arrival.corpus_id)
+    outcome = _card(source, name=arrival.name, remarks=arrival.remarks, start=start)
+    yield {"outcome": outcome, "start": None if arrival.remarks else start}
+
+
+def _card(source: Source, **shown: object) -> str:
+    return render_template("parts/archive.html", file=source.name, **shown)
+
+
+def _name(archive: Archive, wanted: str | None) -> str:
+    own = archive.manifest.corpus.replace("\0", "") or "Archive"
+    with services().store.reading() as session:
+        return wanted or unused_name(session, own)

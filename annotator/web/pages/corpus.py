@@ -1,0 +1,83 @@
+"""A corpus's page: its progress, and a list of its sentences to filter."""
+
+from flask import Blueprint, redirect, render_template, url_for
+from werkzeug import Response
+
+from annotator.corpus import listing
+from annotator.corpus.filters import MARKS, ORDERS
+from annotator.models import preannotation
+from annotator.models.corpus_models import CorpusModels
+from annotator.store.accounts import Role
+from annotator.web.access import needs
+from annotator.web.navigation import offered_stages
+from annotator.web.requests import (
+    filter_parameters,
+    requested_bookmark,
+    requested_filter,
+    requested_page,
+)
+from annotator.web.services import corpus_or_404, services
+
+blueprint = Blueprint("corpus", __name__, url_prefix="/corpora/<int:corpus_id>")
+
+
+@blueprint.get("")
+@needs(Role.VIEWER)
+def page(corpus_id: int) -> str:
+    chosen = requested_filter()
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        found = listing.count_matching(session, corpus, chosen)
+        number, pages = requested_page(found)
+        parsing = preannotation.progress(session, corpus)
+        roster = CorpusModels.of(session, corpus, services().parser)
+        if parsing.waiting:
+            services().queue.wake()
+        return render_template(
+            "corpus.html",
+            corpus=corpus,
+            documents=listing.documents_of(session, corpus),
+            counts=listing.stage_counts(session, corpus),
+            parsing=parsing,
+            failures=preannotation.commonest_failures(session, corpus),
+            served=[layer for layer in corpus.layers if roster.serving(layer)],
+            chosen=chosen,
+            parameters=filter_parameters(),
+            stages=offered_stages(),
+            marks=MARKS,
+            orders=ORDERS,
+            found=found,
+            sentences=listing.list_page(session, corpus, chosen, number, requested_bookmark()),
+            page=number,
+            pages=pages,
+        )
+
+
+@blueprint.get("/annotate")
+@needs(Role.VIEWER)
+def annotate(corpus_id: int) -> Response:
+    """To the first sentence that is not finished on the layer, or in the document, asked for."""
+    chosen = requested_filter()
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        row = listing.first_unfinished(session, corpus, chosen.layer, chosen.document)
+    if row is None:
+        return redirect(url_for(".page", corpus_id=corpus_id))
+    return redirect(url_for("workbench.page", sentence_id=row.id, layer=chosen.layer or None))
+
+
+@blueprint.post("/parse")
+@needs(Role.MANAGER)
+def parse(corpus_id: int) -> Response:
+    with services().store.writing() as session:
+        preannotation.request_parses(session, corpus_or_404(session, corpus_id), services().parser)
+    services().queue.wake()
+    return redirect(url_for(".page", corpus_id=corpus_id), 303)
+
+
+@blueprint.post("/parse/cancel")
+@needs(Role.MANAGER)
+def cancel_parse(corpus_id: int) -> Response:
+    with services().store.writing() as session:
+        preannotation.cancel_parses(session, corpus_or_404(session, corpus_id))
+    return redirect(url_for(".page", corpus_id=corpus_id), 303)

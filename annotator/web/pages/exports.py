@@ -1,0 +1,100 @@
+"""Exporting: a page that says what would be included and left out, and the download."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import msgspec
+from flask import Blueprint, Response, render_template, request
+from sqlalchemy.orm import Session
+
+from annotator.corpus.export import SOURCES, Export, ExportRequest, author_names, open_export
+from annotator.corpus.listing import documents_of, size_of, stage_counts
+from annotator.store.accounts import Role
+from annotator.store.status import Stage
+from annotator.store.tables import Corpus
+from annotator.web.access import needs
+from annotator.web.requests import requested_number
+from annotator.web.responses import attachment, awaited
+from annotator.web.services import corpus_or_404, services
+from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.layers import get_layer
+from parser_backend.problem import InputError
+
+blueprint = Blueprint("exports", __name__, url_prefix="/corpora/<int:corpus_id>/export")
+
+PREVIEWED_CHARACTERS = 3000
+
+
+@blueprint.get("")
+@needs(Role.VIEWER)
+def page(corpus_id: int) -> str:
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        documents, counts = documents_of(session, corpus), stage_counts(session, corpus)
+        is_worked_on = any(n[Stage.DONE] or n[Stage.DISPUTED] for n in counts.values())
+        return render_template(
+            "export.html",
+            corpus=corpus,
+            formats=[get_format(name) for name in FORMAT_NAMES],
+            sources=SOURCES,
+            source="final" if is_worked_on else "best",
+            authors=author_names(session, corpus).values(),
+            layers=[get_layer(name) for name in counts],
+            documents=documents,
+            likeliest=_likeliest_format(counts, [each.format for each in documents]),
+        )
+
+
+@blueprint.get("/account")
+@needs(Role.VIEWER)
+def account(corpus_id: int) -> Response:
+    return awaited(corpus_id, _account)
+
+
+@blueprint.get("/file")
+@needs(Role.VIEWER)
+def download(corpus_id: int) -> Response:
+    with services().store.reading() as session:
+        name = _requested_export(session, corpus_or_404(session, corpus_id)).file_name
+
+    def pieces() -> Iterator[str]:
+        with services().store.reading() as session:
+            yield from _requested_export(session, corpus_or_404(session, corpus_id)).text()
+
+    return attachment(pieces(), name)
+
+
+def _account(session: Session, corpus: Corpus) -> Iterator[float | str]:
+    export, opening, reported = _requested_export(session, corpus), "", 0
+    total = export.document.size if export.document else size_of(session, corpus)
+    for piece in export.text():
+        if len(opening) <= PREVIEWED_CHARACTERS:
+            opening += piece
+        if export.passed > reported:
+            reported = export.passed
+            yield reported / total
+    yield render_template(
+        "parts/export_account.html",
+        account=export.account(),
+        opening=opening[:PREVIEWED_CHARACTERS],
+    )
+
+
+def _likeliest_format(counts: dict[str, Counter[str]], imported: list[str]) -> str:
+    """One that carries the layer with most finished work: as imported, or else the layer's own."""
+    layer = max(counts, key=lambda name: counts[name][Stage.DONE])
+    known = (name for name in (*imported, layer, *FORMAT_NAMES) if name in FORMAT_NAMES)
+    return next(name for name in known if get_format(name).carries(layer))
+
+
+def _requested_export(session: Session, corpus: Corpus) -> Export:
+    """A form sends its empty choices too, and a ticked box under any value."""
+    sent = request.args
+    fields = {name: sent[name] for name in ("format", "source", "split") if sent.get(name)}
+    ticked = {name: name in sent for name in ("drafts", "complete", "add_ids", "alignments")}
+    chosen = {"document_id": requested_number("document"), "layers": sent.get("layer", "").split()}
+    try:
+        wanted = msgspec.convert({**fields, **ticked, **chosen}, ExportRequest)
+    except msgspec.ValidationError as error:
+        raise InputError(f"this export cannot be made: {error}") from error
+    return open_export(session, corpus, wanted, services().home, services().parser)

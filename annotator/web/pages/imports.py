@@ -1,0 +1,200 @@
+"""Importing pasted text and files, with a preview of what was detected, and the plan."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, Self
+
+from flask import Blueprint, Response, render_template, request, url_for
+
+from annotator.corpus.corpora import TOKEN_STYLES, corpus_to_suit, unused_name
+from annotator.corpus.export import shared_stem
+from annotator.corpus.imports.importer import import_file, labels_for
+from annotator.corpus.imports.plan import KINDS, ImportPlan, ImportRequest, UnclearImportError
+from annotator.corpus.imports.preview import FilePreview, survey
+from annotator.snapshots.archives.reader import is_archive
+from annotator.store.accounts import Role
+from annotator.store.tables import Corpus
+from annotator.web.access import needs
+from annotator.web.pages.archives import archive_reports, preview_archive
+from annotator.web.requests import requested_number
+from annotator.web.responses import json_lines
+from annotator.web.services import corpus_or_404, services
+from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.formats.columns import UnclearColumnError
+from parser_backend.formats.source import Source
+from parser_backend.problem import InputError
+
+blueprint = Blueprint("imports", __name__, url_prefix="/import")
+
+PASTED = "Pasted text"
+PREVIEWED_SENTENCES = 5
+
+_TICKS = ("remove_missing", "again", "parse", "dry_run")
+
+
+@dataclass(frozen=True)
+class ImportForm:
+    """The import form. `corpus` is None if one is to be made."""
+
+    sources: list[Source]
+    corpus: Corpus | None
+    asked: ImportRequest
+
+    @classmethod
+    def from_request(cls) -> Self:
+        encoding, column = _option("encoding"), _option("text_column")
+        files = [file for file in request.files.getlist("files") if file.filename]
+        sources = [Source(str(file.filename), file.read(), encoding, column) for file in files]
+        if _option("text"):
+            sources.append(Source(PASTED, request.form["text"].encode(), "utf-8", column))
+        if not sources:
+            raise InputError("paste some text or choose a file first")
+        asked = ImportRequest(
+            format=_option("format"),
+            kind=_option("as"),
+            author=_option("author"),
+            model=_option("model"),
+            **{name: name in request.form for name in _TICKS},
+        )
+        return cls(sources, _requested_corpus(), asked)
+
+    def archive(self) -> Source | None:
+        found = next(filter(is_archive, self.sources), None)
+        if found and (self.corpus or len(self.sources) > 1):
+            raise InputError(f"{found.name} is an archive: import it alone, as a new corpus")
+        return found
+
+    def settings(self, first: FilePreview) -> tuple[str, str]:
+        """The language and the token style: the corpus's, else as chosen, else as guessed."""
+        if self.corpus:
+            return self.corpus.language, self.corpus.token_style
+        return _option("language") or first.language, _option("tokens") or first.token_style
+
+    def make_corpus(self, first: FilePreview) -> Corpus:
+        files = [source.name for source in self.sources if source.name != PASTED]
+        fallback = shared_stem(files) if files else "My corpus"
+        language, style = self.settings(first)
+        with services().store.writing() as session:
+            name = _option("name") or unused_name(session, fallback)
+            return corpus_to_suit(session, name, first, language, style, dry_run=self.asked.dry_run)
+
+
+def form_choices() -> dict[str, Any]:
+    formats = [get_format(name) for name in FORMAT_NAMES]
+    return {"formats": formats, "token_styles": TOKEN_STYLES, "kinds": KINDS}
+
+
+@blueprint.get("")
+@needs(Role.MANAGER)
+def page() -> str:
+    return render_template("import.html", corpus=_requested_corpus(), **form_choices())
+
+
+@blueprint.post("/preview")
+@needs(Role.MANAGER)
+def preview() -> str:
+    upload, parser = ImportForm.from_request(), services().parser
+    if archive := upload.archive():
+        return preview_archive(archive, _option("name"))
+    has_models = bool(upload.asked.model or (upload.corpus and upload.corpus.models))
+    previews: list[dict[str, Any]] = []
+    for source in upload.sources:
+        try:
+            seen = survey(source, upload.asked.format)
+        except InputError as error:
+            columns = error.columns if isinstance(error, UnclearColumnError) else ()
+            previews.append({"source": source, "refusal": str(error), "columns": columns})
+            continue
+        language, style = upload.settings(seen)
+        shown = parser.segment(seen.sample[:PREVIEWED_SENTENCES], style, language)
+        previews.append(
+            {
+                "source": source,
+                "survey": seen,
+                "sample": list(islice(shown, PREVIEWED_SENTENCES)),
+                "token_style": TOKEN_STYLES[style],
+                "guessed_language": None if upload.corpus or _option("language") else language,
+                "unparsed": not parser.applies_to(language) and not has_models,
+            }
+        )
+    return render_template(
+        "parts/import_preview.html", previews=previews, pasted=PASTED, model=upload.asked.model
+    )
+
+
+@blueprint.post("")
+@needs(Role.MANAGER)
+def run() -> Response:
+    """Answers in JSON lines: progress, and then the outcome. Hanging up cancels the import.
+
+    With `dry_run`, the outcome is the plan. `question` says that a file waits for an answer.
+    """
+    upload = ImportForm.from_request()
+    if archive := upload.archive():
+        if upload.asked.dry_run:
+            return json_lines([{"outcome": preview_archive(archive, _option("name"))}])
+        reports = archive_reports(archive, _option("name"), upload.asked.author)
+    else:
+        reports = _reports(upload, upload.corpus or upload.make_corpus(_first_readable(upload)))
+    return json_lines(reports)
+
+
+def _reports(upload: ImportForm, corpus: Corpus) -> Iterator[dict[str, Any]]:
+    plans: list[ImportPlan] = []
+    refusals: list[str] = []
+    store, parser, asked = services().store, services().parser, upload.asked
+    labels = labels_for([source.name for source in upload.sources])
+    for source, label in zip(upload.sources, labels, strict=True):
+        try:
+            with closing(import_file(store, corpus, source, parser, asked, plans, label)) as steps:
+                for plan in steps:
+                    yield {"name": plan.name, "share": plan.share}
+            plans.append(plan)
+        except UnclearImportError as unclear:
+            plans.append(unclear.plan)
+        except InputError as error:
+            refusals.append(str(error))
+        if not asked.dry_run:
+            services().queue.wake()
+    first = next((plan.document_id for plan in plans if plan.sentences), None)
+    start = url_for("corpus.annotate", corpus_id=corpus.id, document=first)
+    question = any(plan.choices for plan in plans)
+    uneventful = not (refusals or question or asked.dry_run) and all(p.uneventful for p in plans)
+    outcome = render_template(
+        "parts/import_outcome.html",
+        corpus=corpus,
+        plans=plans,
+        refusals=refusals,
+        start=start,
+        dry_run=asked.dry_run,
+        question=question,
+        kinds=KINDS,
+    )
+    yield {
+        "outcome": outcome,
+        "start": start if uneventful else None,
+        "question": question,
+        "imports": [plan.import_id for plan in plans if plan.import_id],
+    }
+
+
+def _first_readable(upload: ImportForm) -> FilePreview:
+    refusals = []
+    for source in upload.sources:
+        try:
+            return survey(source, upload.asked.format)
+        except InputError as error:
+            refusals.append(str(error))
+    raise InputError("\n".join(refusals))
+
+
+def _option(name: str) -> str | None:
+    return request.form.get(name, "").strip() or None
+
+
+def _requested_corpus() -> Corpus | None:
+    corpus_id = requested_number("corpus")
+    with services().store.reading() as session:
+        return corpus_or_404(session, corpus_id) if corpus_id else None

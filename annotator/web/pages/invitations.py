@@ -1,0 +1,66 @@
+"""Following a link: into a corpus, or to a new password."""
+
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy.orm import Session
+
+from annotator.store.accounts import Account, Invitation
+from annotator.team.accounts import create_account, hashed, set_password
+from annotator.team.logins import admit, find_invitation
+from annotator.web.access import Who, needs, visitor_if_any
+from annotator.web.pages.logins import remember
+from annotator.web.services import services
+from parser_backend.problem import InputError
+
+blueprint = Blueprint("joining", __name__, url_prefix="/join/<secret>")
+
+
+def link_to(secret: str) -> str:
+    return url_for("joining.page", secret=secret, _external=True)
+
+
+def new_password() -> str:
+    """The hash of the one that the form gives twice."""
+    if request.form["password"] != request.form["again"]:
+        raise InputError("the two passwords differ")
+    return hashed(request.form["password"])
+
+
+@blueprint.get("")
+@needs(Who.ANYONE)
+def page(secret: str, refusal: str = "") -> str:
+    with services().store.reading() as session:
+        invitation = _invitation(session, secret)
+        return render_template("team/join.html", invitation=invitation, refusal=refusal)
+
+
+@blueprint.post("")
+@needs(Who.ANYONE)
+def accept(secret: str) -> ResponseReturnValue:
+    person = visitor_if_any()
+    with services().store.reading() as session:
+        to_a_corpus = _invitation(session, secret).corpus is not None
+    as_oneself = person.account_id if person and to_a_corpus else None
+    try:
+        password = None if as_oneself else new_password()
+        with services().store.writing() as session:
+            invitation = _invitation(session, secret, hold=True)
+            if account := invitation.account:
+                set_password(session, account, password)
+            elif as_oneself:
+                account = session.get_one(Account, as_oneself)
+            else:
+                account = create_account(session, request.form["name"], password)
+            admit(session, invitation, account)
+    except InputError as error:
+        return page(secret, str(error)), 400
+    remember(account)
+    flash(f"Welcome, {account.name}. Any work that is meant for you appears on this page.")
+    return redirect(url_for("front.page"), 303)
+
+
+def _invitation(session: Session, secret: str, *, hold: bool = False) -> Invitation:
+    found = find_invitation(session, secret, hold=hold)
+    if found is None or (found.account and not found.account.active):
+        abort(404, "There is no such link, or it has expired or been used. Ask for a new one.")
+    return found

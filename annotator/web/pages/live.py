@@ -1,0 +1,118 @@
+"""The routes behind typing and clicking in an editor. They store nothing."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from flask import Blueprint, Response, request
+
+from annotator.drawing.pictures import MEDIA_TYPES, USUAL_WIDTH
+from annotator.store.accounts import Role
+from annotator.web.access import Who, needs, require, visitor
+from annotator.web.editors import completer_for
+from annotator.web.requests import receive, send
+from annotator.web.services import corpus_or_404, editing_conventions, services
+from annotator.workbench.completion import Completer, CompletionStep
+from annotator.workbench.precedents import precedents
+from annotator.workbench.view import Proposal, Viewer
+from parser_backend.layers import get_layer
+from parser_backend.layers.base import Edit, Query
+from parser_backend.limits import excess_of_annotation, excess_of_sentence
+from parser_backend.problem import InputError
+from parser_backend.sentence import Sentence, Token
+
+blueprint = Blueprint("live", __name__, url_prefix="/live")
+
+
+@dataclass(frozen=True)
+class Typed:
+    """An editor's state, with what it does or asks."""
+
+    layer: str
+    sentence_text: str
+    tokens: tuple[Token, ...]
+    text: str
+    corpus_id: int | None = None
+    picture: str = ""
+    width: float = USUAL_WIDTH
+    proposal: Proposal = field(default_factory=Proposal)
+    sentence_id: int | None = None
+    completing: bool = False
+    """Whether the parser is to follow what a person does."""
+    edit: Edit | None = None
+    complete: bool = False
+    adopt: list[str] | Literal["all"] | None = None
+    query: Query | None = None
+
+    def viewer(self) -> Viewer:
+        if self.corpus_id is not None:
+            require(Role.VIEWER, self.corpus_id, keeps_blind=True)
+        layer = get_layer(self.layer)
+        conventions = editing_conventions(self.corpus_id, layer.name)
+        sentence = Sentence(self.sentence_text, self.tokens)
+        if excess := excess_of_sentence(sentence):
+            raise InputError(excess)
+        return Viewer(services().renderer, layer, sentence, conventions, self.picture, self.width)
+
+    def completer(self, viewer: Viewer) -> Completer:
+        asks = self.edit or self.complete or self.adopt
+        if self.completing and (asks or viewer.layer.typed_in_fragments):
+            return completer_for(viewer, self.sentence_id)
+        return Completer(viewer.layer, viewer.sentence, viewer.conventions)
+
+    def step(self, completer: Completer) -> CompletionStep | None:
+        if self.edit:
+            if excess := excess_of_annotation(self.text):
+                raise InputError(excess.message)
+            return completer.edit(self.text, self.proposal, self.edit)
+        if self.adopt:
+            slots = None if self.adopt == "all" else self.adopt
+            return completer.adopt(self.text, self.proposal, slots)
+        return completer.complete(self.text, self.proposal) if self.complete else None
+
+
+@blueprint.post("/view")
+@needs(Who.LOGGED_IN)
+def view() -> Response:
+    """The text after the step that is asked for, if any is, with its checks and picture."""
+    typed = receive(Typed)
+    viewer = typed.viewer()
+    completer = typed.completer(viewer)
+    step = typed.step(completer)
+    text, proposal = (step.text, step.proposal) if step else (typed.text, typed.proposal)
+    answer = {"text": text, "view": viewer.view(text, proposal, completer.offer)}
+    return send(answer | ({"proposal": proposal, "guesses": step.guesses} if step else {}))
+
+
+@blueprint.post("/suggestions")
+@needs(Who.LOGGED_IN)
+def suggestions() -> Response:
+    typed = receive(Typed)
+    if typed.query is None:
+        raise InputError("say what to suggest, in `query`")
+    viewer = typed.viewer()
+    if excess_of_annotation(typed.text):
+        return send([])
+    return send(viewer.layer.suggest(typed.text, viewer.sentence, typed.query, viewer.conventions))
+
+
+@blueprint.get("/precedents/<int:corpus_id>/<layer>")
+@needs(Role.VIEWER, keeps_blind=True)
+def earlier_fragments(corpus_id: int, layer: str) -> Response:
+    word = request.args["word"].replace("\0", "")
+    if not visitor().may_browse(corpus_id):
+        return send([])
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        return send(precedents(session, corpus, get_layer(layer), word, visitor()))
+
+
+@blueprint.post("/picture.<output>")
+@needs(Who.LOGGED_IN)
+def picture(output: str) -> Response:
+    """For print: nothing is marked as provisional."""
+    typed = receive(Typed)
+    viewer = typed.viewer()
+    graph = viewer.graph(typed.text)
+    if graph is None:
+        raise InputError("the text cannot be read, so there is no picture: mend its errors first")
+    return Response(viewer.file(graph, output), mimetype=MEDIA_TYPES[output])

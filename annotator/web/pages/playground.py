@@ -1,0 +1,78 @@
+"""The playground: any sentence, parsed as it is typed. Nothing is stored."""
+
+from dataclasses import dataclass, field
+
+from flask import Blueprint, Response, render_template
+
+from annotator.corpus.corpora import TOKEN_STYLES
+from annotator.drawing.pictures import is_right_to_left
+from annotator.web.access import Who, needs, refuse_if_blind
+from annotator.web.editors import completer_for, describe_layer
+from annotator.web.requests import plain, receive, send
+from annotator.web.services import editing_conventions, services
+from annotator.workbench.completion import Completer, Correction, carry_correction
+from annotator.workbench.layer_state import LayerState, Start
+from annotator.workbench.view import Viewer
+from parser_backend.genre import guess_language
+from parser_backend.item import Item
+from parser_backend.layers import get_layer
+from parser_backend.problem import InputError, unknown_name
+from parser_backend.sentence import Sentence
+
+blueprint = Blueprint("playground", __name__, url_prefix="/playground")
+
+LONGEST_TEXT = 2000
+
+
+@dataclass(frozen=True)
+class Trial:
+    text: str
+    token_style: str
+    corrections: dict[str, Correction] = field(default_factory=dict)
+
+
+@blueprint.get("")
+@needs(Who.LOGGED_IN)
+def page() -> str:
+    refuse_if_blind()
+    setup = plain({"layers": [describe_layer(name) for name in services().parser.layers]})
+    return render_template(
+        "playground.html", setup=setup, token_styles=TOKEN_STYLES, longest=LONGEST_TEXT
+    )
+
+
+@blueprint.post("/parse")
+@needs(Who.LOGGED_IN)
+def parse() -> Response:
+    refuse_if_blind()
+    trial, parser = receive(Trial), services().parser
+    if not trial.text.strip() or len(trial.text) > LONGEST_TEXT:
+        raise InputError(f"type a sentence of up to {LONGEST_TEXT:,} characters")
+    if trial.token_style not in TOKEN_STYLES:
+        raise unknown_name("token style", trial.token_style, TOKEN_STYLES)
+    language = guess_language([trial.text])
+    applies = parser.applies_to(language)
+    items = parser.segment([Item(Sentence(trial.text.strip()))], trial.token_style, language)
+    (item,) = parser.annotate(items, parser.layers) if applies else items
+    sheets, corrected = {}, {}
+    for name in parser.layers:
+        conventions = editing_conventions(None, name)
+        viewer = Viewer(services().renderer, get_layer(name), item.sentence, conventions)
+        prediction = item.annotation(name)
+        start = Start.from_prediction(viewer, prediction) if prediction else Start.blank(viewer)
+        sheets[name] = LayerState.starting_at(viewer, start)
+        if correction := trial.corrections.get(name):
+            plain_editor = Completer(viewer.layer, viewer.sentence, conventions)
+            completer = completer_for(viewer, None) if applies else plain_editor
+            if step := carry_correction(correction, completer):
+                view = viewer.view(step.text, step.proposal, completer.offer)
+                corrected[name] = vars(step) | {"view": view}
+    return send(
+        {
+            "sentence": item.sentence,
+            "right_to_left": is_right_to_left(item.sentence.text),
+            "parser_applies": applies,
+            "sheets": sheets,
+            "corrected": corrected,
+        }
+    )

@@ -1,0 +1,75 @@
+"""A corpus's settings and its label sets."""
+
+from flask import Blueprint, flash, redirect, render_template, request, url_for
+from werkzeug import Response
+
+from annotator.corpus.corpora import TOKEN_STYLES, choose_options, configure
+from annotator.corpus.schemes import schemes_of
+from annotator.corpus.settings import check_label_set, check_settings, reconfiguring
+from annotator.store.accounts import Role
+from annotator.store.conventions import conventions_of, layers_of, put_label_set
+from annotator.web.access import needs
+from annotator.web.editors import describe_layer
+from annotator.web.pages import schemes
+from annotator.web.requests import is_confirmed
+from annotator.web.services import corpus_or_404, services
+from parser_backend.layers import is_own
+from parser_backend.layers.base import LabelSet
+from parser_backend.problem import InputError, unknown_name
+
+blueprint = Blueprint("settings", __name__, url_prefix="/corpora/<int:corpus_id>/settings")
+blueprint.register_blueprint(schemes.blueprint)
+
+
+@blueprint.get("")
+@needs(Role.MANAGER)
+def page(corpus_id: int) -> str:
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        shown = [name for name in corpus.layers if not is_own(name)]
+        return render_template(
+            "settings.html",
+            corpus=corpus,
+            layer_names=layers_of(session, corpus),
+            schemes=schemes_of(session, corpus).values(),
+            token_styles=TOKEN_STYLES,
+            layers=[describe_layer(n, conventions_of(session, corpus, n)) for n in shown],
+        )
+
+
+@blueprint.post("")
+@needs(Role.MANAGER)
+def save(corpus_id: int) -> Response:
+    form = request.form
+    ticked, language = form.getlist("layers"), form["language"].strip()
+    options = {name: form[name] for name in form if "." in name}
+    if not is_confirmed():
+        with services().store.reading() as session:
+            check_settings(session, corpus_or_404(session, corpus_id), language, options)
+    with services().store.writing() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        layers = [layer for layer in corpus.layers if layer in ticked] + ticked
+        with reconfiguring(session, corpus, services().parser):
+            configure(session, corpus, form["name"], language, form["tokens"], layers)
+            choose_options(corpus, options)
+    services().queue.wake()
+    flash("Settings saved.")
+    return redirect(url_for(".page", corpus_id=corpus_id), 303)
+
+
+@blueprint.post("/labels/<layer>/<name>")
+@needs(Role.MANAGER)
+def save_labels(corpus_id: int, layer: str, name: str) -> Response:
+    label_set = LabelSet(frozenset(request.form["labels"].split()), "closed" in request.form)
+    if label_set.closed and not label_set.labels:
+        raise InputError("a closed set needs at least one label")
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        if name not in (known := conventions_of(session, corpus, layer).label_sets):
+            raise unknown_name("label set", name, known)
+        if not is_confirmed():
+            check_label_set(session, corpus, layer, name, label_set)
+    with services().store.writing() as session:
+        put_label_set(session, corpus, layer, name, label_set)
+    flash(f"Label set {name} saved.")
+    return redirect(url_for(".page", corpus_id=corpus_id), 303)

@@ -1,0 +1,221 @@
+"""The workbench: one sentence, its layers, its history and its comments."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from flask import Blueprint, Response, abort, render_template, request
+
+from annotator.corpus.lexicons.registry import lexicons_of
+from annotator.models.corpus_models import CorpusModels
+from annotator.store.accounts import Role
+from annotator.store.batches import Batch, shown_layers
+from annotator.store.confirmation import UnconfirmedError
+from annotator.store.conventions import conventions_of
+from annotator.store.models import chosen_model
+from annotator.store.sentences import pack_fields
+from annotator.store.status import versions_on
+from annotator.store.tables import CommentKind, Revision, StoredSentence
+from annotator.web import editors as token_changes
+from annotator.web.access import needs, visibility_or_403, visitor
+from annotator.web.editors import describe_layer, guided_sheet, parser_of
+from annotator.web.requests import (
+    is_confirmed,
+    plain,
+    receive,
+    requested_filter,
+    requested_number,
+    send,
+)
+from annotator.web.services import row_or_404, sentence_or_404, services
+from annotator.workbench.comments import comment_on, remarks_on
+from annotator.workbench.history import history_of, inspect_revision
+from annotator.workbench.save import Save, save_annotation, undo_skip
+from annotator.workbench.sentence import open_sentence, stamp_of
+from annotator.workbench.tokens import TokenEdit
+from annotator.workbench.visibility import Visibility
+from parser_backend.layers import get_layer
+from parser_backend.pipeline.parser import Parser
+from parser_backend.problem import InputError
+from parser_backend.sentence import Field
+
+blueprint = Blueprint("workbench", __name__)
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """Each is a key, a value, and the file's own spelling if the entry is unchanged."""
+
+    fields: list[tuple[str, Any, str]]
+
+
+@blueprint.get("/sentences/<int:sentence_id>")
+@needs(Role.VIEWER, keeps_blind=True)
+def page(sentence_id: int) -> str:
+    with services().store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+        corpus, sight = row.document.corpus, visibility_or_403(session, row)
+        batch = _stepped_batch(sight)
+        names = shown_layers(batch) if batch else corpus.layers
+        parsed = [] if sight.blind else names
+        roster = CorpusModels.of(session, corpus, services().parser)
+        setup = {
+            "corpus_id": corpus.id,
+            "sentence_id": row.id,
+            "batch_id": batch.id if batch else None,
+            "blind": sight.blind,
+            "in_team": visitor().account_id is not None,
+            "read_only": not visitor().holds(Role.ANNOTATOR, corpus.id),
+            "layers": [describe_layer(n, conventions_of(session, corpus, n)) for n in names],
+            "completable": [name for name in parsed if parser_of(session, corpus, name)],
+            "models": {
+                name: chosen_model(corpus, name)
+                for name in parsed
+                if name in corpus.models or roster.serving(name)
+            },
+        }
+        return render_template("workbench.html", corpus=corpus, batch=batch, setup=plain(setup))
+
+
+@blueprint.get("/sentences/<int:sentence_id>/sheets")
+@needs(Role.VIEWER, keeps_blind=True)
+def sheets(sentence_id: int) -> Response:
+    """The answer is null if the sentence still has the stamp given as `unless`."""
+    with services().store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+        sight = visibility_or_403(session, row)
+        if "unless" in request.args and request.args["unless"] == stamp_of(session, row, sight):
+            return send(None)
+        lexicons = lexicons_of(session, services().home)
+        among = _stepped_batch(sight) or requested_filter()
+        opened = open_sentence(session, services().renderer, row, among, lexicons, sight)
+        for name, sheet in opened.sheets.items():
+            opened.sheets[name] = guided_sheet(session, row, name, sheet, sight)
+    if opened.awaits_parser:
+        services().queue.wake()
+    return send(opened)
+
+
+@blueprint.post("/sentences/<int:sentence_id>/layers/<layer>")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def save(sentence_id: int, layer: str) -> Response:
+    with services().store.reading() as session:
+        row_or_404(session, StoredSentence, sentence_id, "sentence")
+    name, sent = get_layer(layer).name, receive(Save)
+    try:
+        return send(save_annotation(services().store, sentence_id, name, sent, visitor()))
+    except UnconfirmedError as question:
+        # Not as an error: the page's outbox would send that again and again.
+        return send({"question": str(question)})
+
+
+@blueprint.post("/sentences/<int:sentence_id>/layers/<layer>/undo-skip")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def unskip(sentence_id: int, layer: str) -> Response:
+    with services().store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+        visibility_or_403(session, row)
+    undo_skip(services().store, row.id, get_layer(layer).name, visitor(), is_confirmed())
+    return send({})
+
+
+@blueprint.get("/sentences/<int:sentence_id>/layers/<layer>/history")
+@needs(Role.VIEWER, keeps_blind=True)
+def history(sentence_id: int, layer: str) -> Response:
+    with services().store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+        return send(
+            history_of(session, row, get_layer(layer).name, visibility_or_403(session, row))
+        )
+
+
+@blueprint.get("/revisions/<int:revision_id>")
+@needs(Role.VIEWER, keeps_blind=True)
+def revision(revision_id: int) -> Response:
+    """`against` is the id of a revision to compare with, or `parser`."""
+    with services().store.reading() as session:
+        row = row_or_404(session, Revision, revision_id, "revision")
+        sentence = sentence_or_404(session, row.sentence_id)
+        sight = visibility_or_403(session, sentence)
+        against: Revision | Parser | None = None
+        if request.args.get("against") == "parser":
+            against = parser_of(session, sentence.document.corpus, row.layer)
+            if against is None or sight.blind:
+                raise InputError("this layer has no model here that can be asked now")
+        elif number := requested_number("against"):
+            against = row_or_404(session, Revision, number, "revision")
+        asked = [each for each in (row, against) if isinstance(each, Revision)]
+        if not all(
+            r in sight.of(versions_on(session, r.sentence_id, r.layer)).history() for r in asked
+        ):
+            abort(403, "In a batch, this work is not shown to you.")
+        return send(inspect_revision(session, services().renderer, row, sight, against))
+
+
+@blueprint.get("/sentences/<int:sentence_id>/tokens")
+@needs(Role.VIEWER, keeps_blind=True)
+def last_token_change(sentence_id: int) -> Response:
+    return send({"last": token_changes.last_token_change(sentence_id)})
+
+
+@blueprint.post("/sentences/<int:sentence_id>/tokens")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def tokens(sentence_id: int) -> Response:
+    return send(token_changes.change_tokens(sentence_id, receive(TokenEdit), is_confirmed()))
+
+
+@blueprint.post("/sentences/<int:sentence_id>/tokens/undo")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def undo_tokens(sentence_id: int) -> Response:
+    """The body is the id of the tokenisation that the page shows."""
+    return send(token_changes.undo_tokens(sentence_id, receive(int), is_confirmed()))
+
+
+@blueprint.post("/sentences/<int:sentence_id>/metadata")
+@needs(Role.ANNOTATOR)
+def metadata(sentence_id: int) -> Response:
+    fields = [Field(*entry) for entry in receive(Metadata).fields]
+    if any(not field.key.strip() and not field.written for field in fields):
+        raise InputError("each entry needs a name")
+    with services().store.writing() as session:
+        sentence_or_404(session, sentence_id).fields = pack_fields(fields)
+    return send(fields)
+
+
+@blueprint.post("/sentences/<int:sentence_id>/flag")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def flag(sentence_id: int) -> Response:
+    flagged = receive(bool)
+    with services().store.writing() as session:
+        row = sentence_or_404(session, sentence_id)
+        visibility_or_403(session, row)
+        row.flagged = flagged
+    return send(flagged)
+
+
+@blueprint.post("/sentences/<int:sentence_id>/comments")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def comment(sentence_id: int) -> Response:
+    return _remark(sentence_id, CommentKind.REMARK)
+
+
+@blueprint.post("/sentences/<int:sentence_id>/questions")
+@needs(Role.ANNOTATOR, keeps_blind=True)
+def question(sentence_id: int) -> Response:
+    return _remark(sentence_id, CommentKind.QUESTION)
+
+
+def _remark(sentence_id: int, kind: CommentKind) -> Response:
+    """`layer` is what it is about, and `answers` the question that it answers."""
+    text, layer = receive(str), request.args.get("layer")
+    layer = get_layer(layer).name if layer else None
+    answers = (requested_number("answers") or 0) if "answers" in request.args else None
+    with services().store.writing() as session:
+        row = sentence_or_404(session, sentence_id)
+        sight = visibility_or_403(session, row)
+        comment_on(session, row, visitor(), text, kind, layer, answers)
+        return send(remarks_on(session, row, sight))
+
+
+def _stepped_batch(sight: Visibility) -> Batch | None:
+    """Someone who came from the corpus's list goes on through that."""
+    return sight.batch if sight.confined or "batch" in request.args else None

@@ -1,0 +1,48 @@
+"""Streamed responses: progress as JSON lines, parts of a page that take a while, and downloads."""
+
+from collections.abc import Callable, Iterable, Iterator
+from urllib.parse import quote
+
+from flask import Response, stream_with_context
+from sqlalchemy.exc import OperationalError
+from sqlalchemy.orm import Session
+
+from annotator.store.engine import describe_trouble
+from annotator.store.tables import Corpus
+from annotator.web.requests import encode
+from annotator.web.services import corpus_or_404, services
+from parser_backend.problem import InputError
+
+
+def json_lines(reports: Iterable[object]) -> Response:
+    """The status has gone out before anything can fail, so a failure is the last line."""
+
+    def lines() -> Iterator[bytes]:
+        try:
+            for report in reports:
+                yield encode(report) + b"\n"
+        except InputError as error:
+            yield encode({"error": str(error)}) + b"\n"
+        except (OperationalError, OSError) as error:
+            yield encode({"error": describe_trouble(error)}) + b"\n"
+
+    return Response(stream_with_context(lines()), mimetype="application/jsonl")
+
+
+def awaited(corpus_id: int, work: Callable[[Session, Corpus], Iterator[float | str]]) -> Response:
+    """`work` yields the share of it that is done, and last the part. It stops if the page goes."""
+
+    def reports() -> Iterator[dict[str, float | str]]:
+        with services().store.reading() as session:
+            for report in work(session, corpus_or_404(session, corpus_id)):
+                yield {"part" if isinstance(report, str) else "share": report}
+
+    return json_lines(reports())
+
+
+def attachment(pieces: Iterator[bytes] | Iterator[str], name: str) -> Response:
+    return Response(
+        stream_with_context(pieces),
+        mimetype="application/zip" if name.endswith(".zip") else "text/plain",
+        headers={"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"},
+    )

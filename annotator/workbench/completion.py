@@ -1,0 +1,330 @@
+"""The parser in the loop: it decodes again around whatever a person decides.
+
+Each step takes a text with its proposal and gives new ones, and touches no database.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from difflib import SequenceMatcher
+from functools import lru_cache
+from threading import Lock
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from annotator.store.authors import ANNOTATORS
+from annotator.store.engine import Store
+from annotator.store.notation import value_of
+from annotator.store.sentences import unpack_tokenisation
+from annotator.store.status import load_versions
+from annotator.store.tables import Author, Document, Revision, State, StoredSentence
+from annotator.workbench.view import Proposal, doubtful_slots
+from annotator.workbench.visibility import Visibility
+from parser_backend.graph import renumber
+from parser_backend.guidance import Decision, Guidance, Memory, RememberedEvocation
+from parser_backend.item import Guess
+from parser_backend.layers.base import Conventions, Edit, Layer, Prediction
+from parser_backend.limits import excess_of_annotation, excess_of_sentence
+from parser_backend.problem import InputError
+from parser_backend.retokenising import Retokenisation
+from parser_backend.sentence import Sentence, Token
+
+if TYPE_CHECKING:
+    from parser_backend.model.network import Scores
+
+
+@dataclass(frozen=True)
+class CompletionStep:
+    """`guesses` are for the slots that the parser has just weighed."""
+
+    text: str
+    proposal: Proposal
+    guesses: Mapping[str, Guess] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Completer:
+    """For one sentence on one layer. Without `scores`, it only keeps track of who decided what."""
+
+    layer: Layer[Any]
+    sentence: Sentence
+    conventions: Conventions
+    scores: "Scores | None" = None
+
+    def edit(self, text: str, proposal: Proposal, edit: Edit) -> CompletionStep:
+        """Make a gesture. If the text holds a proposal, the parser then mends the rest."""
+        edited = self.layer.edit(text, self.sentence, edit, self.conventions)
+        before, after = self._decisions(text), self._decisions(edited)
+        decided, rejected = self.layer.verdict(edit, before, after)
+        judged = replace(
+            proposal,
+            accepted=sorted({*proposal.accepted, *decided}),
+            rejected=sorted({*proposal.rejected, *rejected} - after.items()),
+            moved=[],
+        )
+        held = proposal.open_slots(before) if self.layer.typed_in_fragments else proposal.decisions
+        if self.scores and held:
+            followed = {s: after[s] for s in after.keys() - decided if before.get(s) != after[s]}
+            gone = before.keys() - after.keys()
+            standing = {s: value for s, value in judged.decisions.items() if s not in gone}
+            accepted = [slot for slot in judged.accepted if slot not in followed]
+            opened = replace(judged, decisions=standing | followed, accepted=accepted)
+            # A gesture counts even where it leaves nothing that the parser can complete.
+            with suppress(InputError):
+                return self.complete(edited, opened, since=before)
+        return CompletionStep(edited, judged)
+
+    def complete(
+        self, text: str, proposal: Proposal, since: Mapping[str, str] | None = None
+    ) -> CompletionStep:
+        """Decide anew all that is not a person's. What differs from `since` counts as moved."""
+        value = self._value(text)
+        now = self.layer.graph(value, self.sentence).decisions()
+        open_slots = proposal.open_slots(now)
+        theirs = {slot: now[slot] for slot in now.keys() - open_slots}
+        erased = ((slot, was) for slot, was in proposal.decisions.items() if slot not in now)
+        rejected = {*proposal.rejected, *(() if self.layer.typed_in_fragments else erased)}
+        is_mending = bool(proposal.decisions or rejected)
+        found = self._predict(value, open_slots if is_mending else None, rejected)
+        new = self.layer.graph(found.value, self.sentence).decisions()
+        if is_mending and not theirs.items() <= new.items():
+            raise InputError("the parser found nothing that keeps all that you have decided")
+        mine = {slot: new[slot] for slot in new if theirs.get(slot) != new[slot]}
+        kept = {slot: was for slot, was in proposal.decisions.items() if slot in theirs}
+        doubtful = [slot for slot in proposal.doubtful if slot not in found.guesses]
+        earlier = now if since is None else since
+        amended = Proposal(
+            kept | mine,
+            [*doubtful, *doubtful_slots(found.guesses)],
+            [slot for slot in proposal.accepted if slot not in mine],
+            sorted(rejected),
+            [slot for slot in mine if mine[slot] != earlier.get(slot)] if earlier else [],
+        )
+        return CompletionStep(
+            self._rewritten(text, value, found.value), amended, dict(found.guesses)
+        )
+
+    def afresh(self, text: str) -> CompletionStep:
+        """A prediction in the place of the one that `text` holds."""
+        before, found = self._decisions(text), self._predict(None, None, ())
+        after = self.layer.graph(found.value, self.sentence).decisions()
+        proposal = Proposal(after, doubtful_slots(found.guesses))
+        written = text if after == before else self.layer.write(found.value, self.sentence)
+        return CompletionStep(written, proposal, dict(found.guesses))
+
+    def offer(self, value: Any, proposal: Proposal) -> Prediction[Any] | None:
+        """The best whole analysis that keeps all of a value, if the layer's fragments want one."""
+        if self.scores and self.layer.typed_in_fragments:
+            with suppress(InputError):
+                return self._predict(value, None, proposal.rejected)
+        return None
+
+    def adopt(self, text: str, proposal: Proposal, slots: Collection[str] | None) -> CompletionStep:
+        """Write into the text what is offered in these slots, or all of it, as accepted."""
+        value = self._value(text)
+        wanted = self._predict(value, None, proposal.rejected).value
+        if slots is not None:
+            wanted = self.layer.adopt(value, wanted, self.sentence, slots)
+        before, after = self._decisions(text), self.layer.graph(wanted, self.sentence).decisions()
+        taken = dict(after.items() - before.items())
+        accepted = sorted({*proposal.accepted, *taken})
+        amended = replace(proposal, decisions=proposal.decisions | taken, accepted=accepted)
+        return CompletionStep(self._rewritten(text, value, wanted), amended)
+
+    def _predict(
+        self, value: Any, open_slots: Collection[str] | None, rejected: Collection[Decision]
+    ) -> Prediction[Any]:
+        """Without `open_slots`, all of the value is a person's, and the parser only adds to it."""
+        if self.scores is None:
+            raise InputError(f"no parser here can complete {self.layer.title}")
+        scores = self.scores.guided(replace(self.scores.guidance, rejected=rejected))
+        layer = self.layer.tuned(self.conventions)
+        if open_slots is None:
+            return layer.predict(scores, self.sentence, value)
+        return layer.mend(scores, self.sentence, value, open_slots)
+
+    def _value(self, text: str) -> Any:
+        return self.layer.read(text, self.sentence).require()
+
+    def _decisions(self, text: str) -> dict[str, str]:
+        value = self.layer.read(text, self.sentence).value
+        return {} if value is None else self.layer.graph(value, self.sentence).decisions()
+
+    def _rewritten(self, text: str, old: Any, new: Any) -> str:
+        return text if new == old else self.layer.rewrite(text, new, self.sentence)
+
+
+# What the store can tell the parser: the other layers of a sentence, and what people accepted.
+
+
+MOST_REMEMBERED = 1000
+"""Sentences, on each layer of a corpus. Older work reaches the parser through training."""
+_MOST_MEMORIES = 32
+
+
+def guidance_for(
+    store: Store, session: Session, row: StoredSentence, layer: Layer[Any], sight: Visibility
+) -> Guidance:
+    """In a batch, nothing that others have done on this sentence goes into it."""
+    finished, sentence = {}, unpack_tokenisation(row.tokenisation)
+    if layer.guides:
+        for (_, name), versions in load_versions(session, [row.id], layer.guides).items():
+            final = sight.of(versions).final()
+            if final and final.tokenisation_id == row.tokenisation_id:
+                finished[name] = value_of(final, sentence)
+    record = _record(store, row.document.corpus_id, layer.name)
+    record.catch_up(session, layer)
+    if sight.batch is None:
+        return Guidance(finished=finished, memory=record.memory())
+    joined = session.scalars(select(StoredSentence.id).filter_by(joined_to_id=row.id))
+    return Guidance(finished=finished, memory=record.memory({row.id, *joined}, sentence.words))
+
+
+class _Record:
+    """What people have finished on one layer of a corpus. It reads each revision only once."""
+
+    def __init__(self, corpus_id: int) -> None:
+        self._corpus_id = corpus_id
+        self._by_sentence: dict[int, tuple[Sequence[str], list[RememberedEvocation]]] = {}
+        self._memories: dict[frozenset[int], Memory] = {}
+        self._read_up_to = 0
+        self._catching_up = Lock()
+
+    def catch_up(self, session: Session, layer: Layer[Any]) -> None:
+        with self._catching_up:
+            newest = session.scalar(select(func.max(Revision.id))) or 0
+            if newest > self._read_up_to and (fresh := self._fresh(session, layer)):
+                for revision in reversed(fresh):
+                    self._remember(revision, layer)
+                self._memories.clear()
+            self._read_up_to = max(newest, self._read_up_to)
+
+    def memory(self, sentence_ids: Collection[int] = (), words: Sequence[str] = ()) -> Memory:
+        """It leaves out these sentences, and any others with these words."""
+        with self._catching_up:
+            known = self._by_sentence
+            left_out = frozenset(
+                id_ for id_, (forms, _) in known.items() if id_ in sentence_ids or forms == words
+            )
+            if left_out not in self._memories:
+                if len(self._memories) >= _MOST_MEMORIES:
+                    self._memories.clear()
+                self._memories[left_out] = Memory(
+                    known[id_] for id_ in known if id_ not in left_out
+                )
+            return self._memories[left_out]
+
+    def _fresh(self, session: Session, layer: Layer[Any]) -> Sequence[Revision]:
+        return session.scalars(
+            select(Revision)
+            .join(Author)
+            .join(StoredSentence, StoredSentence.id == Revision.sentence_id)
+            .join(Document)
+            .where(Revision.id > self._read_up_to, Revision.layer == layer.name)
+            .where(Revision.state == State.DONE, ~Revision.conflict, ~Revision.undone)
+            # `+ 0` makes SQLite go by the revisions' ids, and not through the whole corpus.
+            .where(Author.kind.in_(ANNOTATORS), Document.corpus_id + 0 == self._corpus_id)
+            .order_by(Revision.id.desc())
+            .limit(MOST_REMEMBERED)
+        ).all()
+
+    def _remember(self, revision: Revision, layer: Layer[Any]) -> None:
+        sentence = unpack_tokenisation(revision.tokenisation)
+        evocations = list(layer.evocations(value_of(revision, sentence), sentence))
+        self._by_sentence.pop(revision.sentence_id, None)
+        self._by_sentence[revision.sentence_id] = sentence.words, evocations
+        if len(self._by_sentence) > MOST_REMEMBERED:
+            del self._by_sentence[next(iter(self._by_sentence))]
+
+
+@lru_cache(maxsize=64)
+def _record(_store: Store, corpus_id: int, _layer: str) -> _Record:
+    return _Record(corpus_id)
+
+
+# Keeping the playground's corrections while its sentence is edited.
+
+
+@dataclass(frozen=True)
+class Correction:
+    """An annotation that a person changed, and the sentence as it then was."""
+
+    sentence_text: str
+    tokens: tuple[Token, ...]
+    text: str
+    proposal: Proposal
+
+
+def carry_correction(correction: Correction, completer: Completer) -> CompletionStep | None:
+    """Keep what the person decided over the completer's sentence, and predict the rest again.
+
+    Gives None for a sentence that shares less than half of the old one's words.
+    """
+    layer, new, proposal = completer.layer, completer.sentence, correction.proposal
+    old = Sentence(correction.sentence_text, correction.tokens)
+    if excess := excess_of_sentence(old):
+        raise InputError(excess)
+    if old.words == new.words:
+        return CompletionStep(correction.text, proposal)
+    holds_every_word = any(node.words for node in layer.graph(layer.empty(old), old).nodes)
+    change = align_words(old, new, splitting=holds_every_word)
+    if change is None:
+        return None
+    value = (
+        None if excess_of_annotation(correction.text) else layer.read(correction.text, old).value
+    )
+    if value is None:
+        return CompletionStep(correction.text, Proposal())
+
+    places = {
+        word: next((n for n in image if new.words[n] == old.words[word]), image[0])
+        for word, image in enumerate(change.images)
+        if image
+    }
+
+    def moved(name: str) -> str:
+        return renumber(name, lambda word: places.get(word, len(new.words)))
+
+    before = layer.graph(value, old).decisions()
+    own = {(moved(s), moved(before[s])) for s in before.keys() - proposal.open_slots(before)}
+    carried = layer.carry(value, change, correction.text)
+    after = layer.graph(carried.value, new).decisions()
+    step = CompletionStep(
+        carried.text or layer.write(carried.value, new),
+        Proposal(
+            # Where nothing was the parser's, nothing becomes so.
+            dict(after.items() - own) if proposal.decisions else {},
+            rejected=[(moved(slot), moved(was)) for slot, was in _refused(proposal, before)],
+        ),
+    )
+    if step.proposal.decisions:
+        with suppress(InputError):
+            return completer.complete(step.text, step.proposal, since={})
+    return step
+
+
+def _refused(proposal: Proposal, decisions: dict[str, str]) -> list[tuple[str, str]]:
+    erased = [(slot, was) for slot, was in proposal.decisions.items() if slot not in decisions]
+    return [*proposal.rejected, *erased]
+
+
+def align_words(old: Sentence, new: Sentence, splitting: bool) -> Retokenisation | None:
+    """Where each word went. An inserted word is split off its neighbour, or else has no source.
+
+    >>> old, new = Sentence.from_forms("a b c d".split()), Sentence.from_forms("a x b d".split())
+    >>> align_words(old, new, splitting=True).images
+    ((0, 1), (2,), (), (3,))
+    >>> align_words(old, new, splitting=False).images
+    ((0,), (2,), (), (3,))
+    """
+    matcher = SequenceMatcher(None, old.words, new.words, autojunk=False)
+    if 2 * sum(block.size for block in matcher.get_matching_blocks()) < max(len(old.words), 1):
+        return None
+    images: list[list[int]] = [[] for _ in old.words]
+    for _, old_start, old_stop, new_start, new_stop in matcher.get_opcodes():
+        for offset, word in enumerate(range(new_start, new_stop)):
+            if splitting or old_start + offset < old_stop:
+                images[max(min(old_start + offset, old_stop - 1), 0)].append(word)
+    return Retokenisation(old, new, tuple(map(tuple, images)))

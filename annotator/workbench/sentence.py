@@ -1,0 +1,128 @@
+"""Everything that the workbench shows of a sentence. Opening one writes nothing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from hashlib import sha256
+
+from sqlalchemy.orm import Session
+
+from annotator.corpus.filters import Filter
+from annotator.corpus.listing import documents_of, neighbour, number_of
+from annotator.drawing.pictures import is_right_to_left
+from annotator.drawing.renderer import Renderer
+from annotator.store.batches import Batch, open_layers, shown_layers, slots_in
+from annotator.store.conventions import conventions_of
+from annotator.store.models import chosen_model
+from annotator.store.sentences import unpack_sentence
+from annotator.store.status import load_versions
+from annotator.store.tables import ParseRequest, StoredSentence
+from annotator.workbench.comments import Remark, remarks_on
+from annotator.workbench.layer_state import LayerState, finished_duplicates, open_layer
+from annotator.workbench.view import Viewer
+from annotator.workbench.visibility import Visibility
+from parser_backend.layers import get_layer
+from parser_backend.lexicons.base import Lexicon
+from parser_backend.sentence import Sentence
+
+
+@dataclass(frozen=True)
+class SentencePosition:
+    """`open_layers` are those that a batch still wants of the sentence."""
+
+    number: int
+    total: int
+    previous_id: int | None
+    next_id: int | None
+    open_layers: Sequence[str]
+
+
+def _place_in_corpus(session: Session, row: StoredSentence, chosen: Filter) -> SentencePosition:
+    """Its neighbours pass the filter."""
+    documents = documents_of(session, row.document.corpus)
+    sides = (neighbour(session, row, chosen, after=side) for side in (False, True))
+    previous, following = (side.id if side else None for side in sides)
+    total = sum(document.size for document in documents)
+    return SentencePosition(number_of(row, documents), total, previous, following, ())
+
+
+def _place_in_batch(session: Session, row: StoredSentence, batch: Batch) -> SentencePosition:
+    slots = session.scalars(slots_in([batch.id])).all()
+    ids = [None, *(slot.sentence_id for slot in slots), None]
+    number = ids.index(row.id)
+    wanted = open_layers(batch, slots[number - 1])
+    return SentencePosition(number, len(slots), ids[number - 1], ids[number + 1], wanted)
+
+
+@dataclass(frozen=True)
+class Opened(SentencePosition):
+    """`context` is the text just before. `stamp` changes with the work on the sentence."""
+
+    id: int
+    key: str
+    document: str
+    sentence: Sentence
+    tokenisation_id: int
+    right_to_left: bool
+    flagged: bool
+    comments: Sequence[Remark]
+    context: str
+    ends_document: bool
+    awaits_parser: bool
+    parser_failure: str | None
+    settles_disputes: bool
+    sheets: dict[str, LayerState]
+    stamp: str
+
+
+def open_sentence(
+    session: Session,
+    renderer: Renderer,
+    row: StoredSentence,
+    among: Filter | Batch,
+    lexicons: Mapping[str, Lexicon],
+    sight: Visibility,
+) -> Opened:
+    """A batch shows only its own layers."""
+    corpus, sentence = row.document.corpus, unpack_sentence(row)
+    if isinstance(among, Batch):
+        layers, place = shown_layers(among), _place_in_batch(session, row, among)
+    else:
+        layers, place = corpus.layers, _place_in_corpus(session, row, among)
+    # Taken first, so that it is never newer than what it stands for.
+    stamp = stamp_of(session, row, sight)
+    versions = load_versions(session, [row.id], layers)
+    twins, sheets = {} if sight.confined else finished_duplicates(session, row, sight), {}
+    for name in layers:
+        conventions = replace(conventions_of(session, corpus, name), lexicons=lexicons)
+        viewer = Viewer(renderer, get_layer(name), sentence, conventions)
+        model, twin = chosen_model(corpus, name), twins.get(name)
+        sheets[name] = open_layer(session, viewer, versions[row.id, name], sight, model, twin)
+    before = neighbour(session, row, Filter(document=row.document_id), after=False)
+    request = None if sight.blind else session.get(ParseRequest, row.id)
+    return Opened(
+        **vars(place),
+        id=row.id,
+        key=row.key,
+        document=row.document.name,
+        sentence=sight.sentence(sentence),
+        tokenisation_id=row.tokenisation_id,
+        right_to_left=is_right_to_left(sentence.text),
+        flagged=row.flagged,
+        comments=remarks_on(session, row, sight),
+        context=before.tokenisation.text if before else "",
+        ends_document=row.position == row.document.size - 1,
+        awaits_parser=request is not None and request.failure is None,
+        parser_failure=request.failure if request else None,
+        settles_disputes=sight.settles_disputes,
+        sheets=sheets,
+        stamp=stamp,
+    )
+
+
+def stamp_of(session: Session, row: StoredSentence, sight: Visibility) -> str:
+    """A digest of what this person sees of a sentence, far cheaper than opening it."""
+    layers = load_versions(session, [row.id]).values()
+    revisions = sorted(r.id for versions in layers for r in sight.of(versions).revisions)
+    sentence, comments = sight.sentence(unpack_sentence(row)), remarks_on(session, row, sight)
+    seen = (row.id, row.tokenisation_id, row.flagged, sentence, revisions, comments)
+    return sha256(repr(seen).encode()).hexdigest()[:16]

@@ -1,0 +1,436 @@
+"""PropBank's bracketed columns, and those of the CoNLL-2012 shared task."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from parser_backend.formats.base import EMPTY, WORDS_ONLY, Format, Output
+from parser_backend.formats.blocks import Block, blocks, share_of_rows
+from parser_backend.formats.metadata import (
+    PREDICTED_BY,
+    UNANNOTATED,
+    original_field,
+    pack_rows,
+    rows_by_word,
+    unpack_rows,
+    with_originals,
+    write_comment,
+)
+from parser_backend.formats.role_columns import (
+    CONTINUED,
+    cell,
+    elements_of,
+    labelled_spans,
+    within_inventory,
+)
+from parser_backend.formats.source import Source
+from parser_backend.item import Annotation, Item
+from parser_backend.layers.frames.inventory import frame_name
+from parser_backend.layers.frames.value import FrameInstance, Frames
+from parser_backend.layers.offsets import Span, spans_of
+from parser_backend.layers.phrases import PhraseError
+from parser_backend.layers.trees.notation import NO_TAG, parse, spell
+from parser_backend.layers.trees.value import EMPTY_TAG, Tree
+from parser_backend.problem import Place, Problem
+from parser_backend.sentence import Field, Sentence
+
+# A sentence's lines as a table, in either layout.
+#
+# PropBank's: document, sentence, word number, word, tag, tree, lemma, roleset, then a column for
+# each predicate. The shared task's has the document's part for the sentence, the roleset's number
+# alone, three more columns (sense, speaker, names) before the predicates', and coreference after
+# them.
+
+
+DOCUMENT, PART, NUMBER, WORD, TAG, TREE, LEMMA, ROLESET, SENSE, SPEAKER, NAMES = range(11)
+BLANK, OUTSIDE = "-", "*"
+PREDICATE = "V"
+
+
+def sentence_id(document: str, number: str) -> str:
+    """A document's first sentence has its name, so that any id can be written as a document."""
+    return document if number == "0" else f"{document}:{number}"
+
+
+def _document_and_number(id: str) -> list[str]:
+    """
+    >>> _document_and_number("news.xml:12"), _document_and_number("post-7")
+    (['news.xml', '12'], ['post-7', '0'])
+    """
+    id = re.sub(r"\s|^#|^$", "_", id)
+    numbered = re.fullmatch(r"(.+):([1-9][0-9]*)", id)
+    return list(numbered.groups()) if numbered else [id, "0"]
+
+
+@dataclass(frozen=True)
+class Conll12Table:
+    rows: Sequence[Sequence[str]]
+
+    @cached_property
+    def is_shared_task(self) -> bool:
+        return len(self.rows[0]) > NAMES + 1 and OUTSIDE not in "".join(self.column(SENSE))
+
+    @property
+    def role_columns(self) -> range:
+        width = len(self.rows[0])
+        return range(NAMES + 1, width - 1) if self.is_shared_task else range(ROLESET + 1, width)
+
+    @property
+    def predicates(self) -> list[int]:
+        """The rows that name a roleset."""
+        return [n for n, row in enumerate(self.rows) if row[ROLESET] != BLANK]
+
+    def column(self, number: int) -> list[str]:
+        return [row[number] for row in self.rows]
+
+    def roleset(self, row: int) -> str:
+        lemma, roleset = self.rows[row][LEMMA], self.rows[row][ROLESET]
+        return roleset if "." in roleset else f"{lemma}.{roleset}"
+
+
+# One predicate's column: `(ARG0*`, `*`, `*)`, `(V*)`.
+
+
+_CELL = re.compile(r"((?:\([^()*\s]+)*)\*(\)*)")
+
+
+class BracketError(ValueError):
+    def __init__(self, row: int, message: str) -> None:
+        super().__init__(message)
+        self.row = row
+
+
+def _is_cell(text: str) -> bool:
+    return bool(_CELL.fullmatch(text))
+
+
+def _read_brackets(column: Sequence[str]) -> list[tuple[Span, str]]:
+    """
+    >>> [(*span[:2], label) for span, label in _read_brackets(["(ARG0*", "*)", "(V*)"])]
+    [(0, 1, 'ARG0'), (2, 2, 'V')]
+    """
+    found, unclosed = [], list[tuple[int, str]]()
+    for row, text in enumerate(column):
+        if text == OUTSIDE:
+            continue
+        if not (cell := _CELL.fullmatch(text)):
+            raise BracketError(row, f"`{text}` should look like `(ARG0*`, `*` or `*)`")
+        unclosed += ((row, label) for label in cell[1].split("(")[1:])
+        for _ in cell[2]:
+            if not unclosed:
+                raise BracketError(row, f"`{text}` closes a bracket that was never opened")
+            first, label = unclosed.pop()
+            found.append((Span(first, row), label))
+    if unclosed:
+        raise BracketError(unclosed[0][0], f"`({unclosed[0][1]}` is never closed")
+    return sorted(found)
+
+
+def _write_brackets(labelled: Iterable[tuple[Span, str]], length: int) -> list[str]:
+    """The spans must not overlap."""
+    column = [OUTSIDE] * length
+    for span, label in labelled:
+        column[span.first] = f"({label}{column[span.first]}"
+        column[span.last] += ")"
+    return column
+
+
+# The columns of tags and of the tree, in which `*` stands for the word: `(TOP(S(NP*)`.
+
+
+TREE_PREDICTED_BY = "tree_predicted_by"
+"""The key of the comment that marks the tree as a prediction. Frames have the usual one."""
+
+
+def _tree_in(table: Conll12Table) -> Tree | None:
+    """None if the columns only hold the place of one. Raises BracketError."""
+    if set(table.column(TREE)) <= {BLANK, OUTSIDE}:
+        return None
+    try:
+        tree = parse("\n".join(_lines(table))).tree
+    except PhraseError as error:
+        row = error.problem.place.line - 1 if error.problem.place else 0
+        raise BracketError(row, str(error)) from error
+    return tree if tree.constituents or any(tree.tags) else None
+
+
+def _write_tree(tree: Tree, output: Output) -> list[list[str]]:
+    """Each word's tag and its piece of the tree."""
+    output.left_out.update("empty elements" for leaf in tree.leaves if leaf.empty)
+    tree = tree.without_empty_elements()
+    tree = tree if tree.is_whole else tree.wrapped()
+    cells = []
+    for word, opening, closing in tree.walk():
+        labels = (phrase.label.replace(OUTSIDE, "_") or "TOP" for phrase in opening)
+        piece = "".join(f"({label}" for label in labels) + OUTSIDE + ")" * closing
+        cells.append([tree.leaves[word].tag or NO_TAG, piece])
+    return cells
+
+
+def _lines(table: Conll12Table) -> Iterator[str]:
+    for number, row in enumerate(table.rows):
+        tag, piece = row[TAG], row[TREE]
+        if not _is_cell(piece):
+            raise BracketError(number, f"`{piece}` should look like `(S(NP*`, `*` or `*)`")
+        tag = NO_TAG if tag in ("", BLANK, EMPTY_TAG) else spell(tag)
+        yield piece.replace(OUTSIDE, f"({tag} word)")
+
+
+# Read PropBank's bracketed columns.
+
+
+NAME = "conll12"
+
+
+def _sniff(opening: list[str]) -> float:
+    def fits(row: list[str]) -> bool:
+        if len(row) <= ROLESET:
+            return False
+        numbered = row[PART].isdecimal() and row[NUMBER].isdecimal()
+        return numbered and _is_cell(row[TREE])
+
+    return 0.95 if share_of_rows(opening, fits) > 0.5 else 0.0
+
+
+def read(source: Source) -> Iterator[Item | Problem]:
+    for block in blocks(source.lines(), NUMBER):
+        try:
+            yield block.ragged(ROLESET + 1) or _item(block)
+        except BracketError as error:
+            yield Problem("error", str(error), Place(block.lines[error.row]))
+
+
+def _instances_in(table: Conll12Table) -> list[FrameInstance]:
+    """In the order of their columns. Raises BracketError."""
+    predicates, role_columns = table.predicates, table.role_columns
+    if not predicates and all(set(table.column(n)) <= {"*", BLANK} for n in role_columns):
+        return []
+    if len(predicates) != len(role_columns):
+        counts = f"rolesets ({len(predicates)}) as columns of roles ({len(role_columns)})"
+        raise BracketError(0, f"this sentence should have as many {counts}")
+    return [_instance(table, *pair) for pair in zip(predicates, role_columns, strict=True)]
+
+
+def _instance(table: Conll12Table, row: int, column: int) -> FrameInstance:
+    brackets = _read_brackets(table.column(column))
+    target = [span for span, label in brackets if label.removeprefix(CONTINUED) == PREDICATE]
+    elements = elements_of(pair for pair in brackets if pair[0] not in target)
+    lemma = table.rows[row][LEMMA]
+    unit = "" if lemma == BLANK else lemma
+    return FrameInstance(
+        tuple(target or [Span(row, row)]), table.roleset(row), unit, tuple(elements)
+    )
+
+
+def _item(block: Block) -> Item:
+    table, model = Conll12Table(block.rows), block.model
+    instances = _instances_in(table)
+    document, part = block.rows[0][:NUMBER]
+    sentence = replace(
+        Sentence.from_forms(table.column(WORD)),
+        id=None if table.is_shared_task else sentence_id(document, part),
+        metadata=(original_field(NAME, document, pack_rows(block.rows)),),
+        origin=NAME,
+    )
+    annotation = Annotation("frames", Frames(tuple(instances)), author=model, predicted=bool(model))
+    problems = (
+        Problem("warning", message, Place(block.lines[row]))
+        for row, instance in zip(table.predicates, instances, strict=True)
+        for message in _irregularities(instance, row)
+    )
+    is_annotated = bool(instances) or not _is_unannotated(block, "frames")
+    item = Item(
+        sentence, (annotation,) * is_annotated, line=block.lines[0], problems=tuple(problems)
+    )
+    return _with_tree(item, block)
+
+
+def _with_tree(item: Item, block: Block) -> Item:
+    """A broken tree does not cost the roles."""
+    try:
+        tree = _tree_in(Conll12Table(block.rows))
+    except BracketError as error:
+        message = f"this sentence's tree is passed over: {error}"
+        problem = Problem("warning", message, Place(block.lines[error.row]))
+        return replace(item, problems=(*item.problems, problem))
+    if tree and not tree.constituents and _is_unannotated(block, "trees"):
+        return item
+    model = block.comment(TREE_PREDICTED_BY)
+    annotation = Annotation("trees", tree, author=model, predicted=bool(model))
+    return item.with_annotation(annotation) if tree else item
+
+
+def _is_unannotated(block: Block, layer: str) -> bool:
+    return layer in (block.comment(UNANNOTATED) or "").split()
+
+
+def _irregularities(instance: FrameInstance, row: int) -> Iterator[str]:
+    if row not in instance.words:
+        yield f"`{instance.frame}` is named on a word outside its target, the `V` brackets"
+    for element in instance.elements:
+        if element.role.startswith(CONTINUED):
+            yield f"in `{instance.frame}`, `{element.role}` continues nothing: it is kept as a role"
+
+
+# Write PropBank's bracketed columns, in the layout that each sentence came in.
+
+
+LAYERS = ("frames", "trees")
+
+_END = "#end document\n"
+
+
+def _write(items: Iterable[Item], output: Output) -> Iterator[str]:
+    begun = ""
+    for number, (item, records) in enumerate(with_originals(items, NAME, output), 1):
+        annotation, tree = output.choose_each(item, LAYERS)
+        annotation = within_inventory(annotation, "propbank", output)
+        if tree and tree.value.without_empty_elements().is_blank:
+            output.omit(tree, EMPTY)
+            tree = None
+        value: Frames = annotation.value if annotation else Frames()
+        originals = [Conll12Table(unpack_rows(record)) for record in records]
+        table = _table(item.sentence, value, originals, number, output, tree is not None)
+        unannotated = [] if annotation else ["frames"]
+        if tree:
+            table = _add_tree_columns(table, tree.value, output)
+        elif _reads_as_tree(table):
+            table, unannotated = _flattened(table), [*unannotated, "trees"]
+        if (beginning := _beginning(table)) != begun:
+            yield _END * bool(begun) + beginning
+            begun = beginning
+        for key, marked in ((PREDICTED_BY, annotation), (TREE_PREDICTED_BY, tree)):
+            if marked and marked.predicted:
+                yield write_comment(Field(key, marked.author or "a model")) + "\n"
+        if unannotated:
+            yield write_comment(Field(UNANNOTATED, " ".join(unannotated))) + "\n"
+        yield pack_rows(table.rows) + "\n\n"
+    if begun:
+        yield _END
+
+
+def _unread(record: str) -> Iterator[str]:
+    table = Conll12Table(unpack_rows(record))
+    if table.is_shared_task:
+        yield from ("names" for cell in table.column(NAMES) if "(" in cell)
+        yield from ("coreference mentions" for cell in table.column(-1) if "(" in cell)
+        yield from ("word senses" for cell in table.column(SENSE) if cell != BLANK)
+        yield from ["speakers"] * (table.rows[0][SPEAKER] != BLANK)
+
+
+def _reads_as_tree(table: Conll12Table) -> bool:
+    with suppress(BracketError):
+        return _tree_in(table) is not None
+    return False
+
+
+def _flattened(table: Conll12Table) -> Conll12Table:
+    """Without the tree that the sentence came with. Its tags stay, as a parser's input."""
+    pairs = zip(table.rows, _flat_tree(len(table.rows)), strict=True)
+    return Conll12Table([[*row[:TREE], piece, *row[LEMMA:]] for row, piece in pairs])
+
+
+def _flat_tree(length: int) -> list[str]:
+    return _write_brackets([(span, "TOP") for span in spans_of(range(length))], length)
+
+
+def _beginning(table: Conll12Table) -> str:
+    document, part = table.rows[0][:NUMBER]
+    return f"#begin document ({document}); part {part:0>3}\n" if table.is_shared_task else ""
+
+
+def _add_tree_columns(table: Conll12Table, tree: Tree, output: Output) -> Conll12Table:
+    with suppress(BracketError):
+        if _tree_in(table) == tree:
+            return table
+    pairs = zip(table.rows, _write_tree(tree, output), strict=True)
+    return Conll12Table([[*row[:TAG], *cells, *row[LEMMA:]] for row, cells in pairs])
+
+
+def _table(
+    sentence: Sentence,
+    value: Frames,
+    originals: list[Conll12Table],
+    number: int,
+    output: Output,
+    has_tree: bool,
+) -> Conll12Table:
+    same_words = [tuple(table.column(WORD)) for table in originals] == [sentence.words]
+    if same_words and Frames(tuple(_instances_in(originals[0]))) == value:
+        return originals[0]
+    rows, endings = _rows(sentence, originals, number, output, has_tree)
+    shared_task = bool(originals) and originals[0].is_shared_task
+    for row, instance in sorted(_by_row(value, output).items()):
+        lemma = cell(instance.unit, BLANK)
+        roleset = cell(instance.frame if "." in instance.frame else frame_name(instance.frame), "")
+        rows[row][LEMMA] = lemma
+        rows[row][ROLESET] = roleset.removeprefix(f"{lemma}.") if shared_task else roleset
+        for cells, bracket in zip(rows, _column(instance, len(rows), output), strict=True):
+            cells.append(bracket)
+    return Conll12Table([row + ending for row, ending in zip(rows, endings, strict=True)])
+
+
+def _rows(
+    sentence: Sentence, originals: list[Conll12Table], number: int, output: Output, has_tree: bool
+) -> tuple[list[list[str]], list[list[str]]]:
+    """The cells before the predicates' columns, and those after. Brackets need all their words."""
+    words = sentence.words
+    shared_task = bool(originals) and originals[0].is_shared_task
+    old = [list(r) for t in originals if t.is_shared_task == shared_task for r in t.rows]
+    kept = rows_by_word(old, WORD, sentence)
+    intact = len(kept) == len(old) == len(words)
+    if old and not intact and shared_task:
+        output.left_out["names and coreference of retokenised sentences"] += 1
+    if old and not intact and not has_tree:
+        output.left_out["trees of retokenised sentences"] += 1
+        output.left_out.update(["tags of retokenised words"] * (len(old) - len(kept)))
+    start = old[0][:NUMBER] if old else _document_and_number(sentence.id or f"s{number}")
+    flat = _flat_tree(len(words))
+    rows, endings = [], []
+    for n, word in enumerate(words):
+        row = kept.get(n) or [BLANK] * TAG + [NO_TAG] + [BLANK] * NAMES
+        lemma = row[LEMMA] if row[ROLESET] == BLANK else BLANK
+        tree = row[TREE] if intact else flat[n]
+        rows.append([*start, str(n), cell(word, "_"), row[TAG], tree, lemma, BLANK])
+        if shared_task:
+            rows[-1] += [
+                *row[SENSE:NAMES],
+                row[NAMES] if intact else OUTSIDE,
+            ]
+        endings.append([row[-1] if intact else BLANK] * shared_task)
+    return rows, endings
+
+
+def _by_row(value: Frames, output: Output) -> dict[int, FrameInstance]:
+    """Each roleset is named on a word of its target, and a word can name only one."""
+    named: dict[int, FrameInstance] = {}
+    for instance in value.instances:
+        if free := [word for word in instance.words if word not in named]:
+            named[free[0]] = instance
+        else:
+            output.left_out["further rolesets of one word"] += 1
+    return named
+
+
+def _column(instance: FrameInstance, length: int, output: Output) -> list[str]:
+    pieces = enumerate(spans_of(instance.words))
+    target = [(span, CONTINUED * bool(n) + PREDICATE) for n, span in pieces]
+    return _write_brackets([*target, *labelled_spans(instance, instance.words, output)], length)
+
+
+_OPTIONS = {"frames.inventory": "propbank"}
+
+FORMAT = Format(
+    NAME,
+    "PropBank columns",
+    ".gold_conll",
+    LAYERS,
+    _sniff,
+    read,
+    _write,
+    _OPTIONS,
+    lacks=WORDS_ONLY,
+    unread=_unread,
+)

@@ -1,0 +1,322 @@
+"""The steps from a sentence to an AMR: concepts, relations, coreference and layout."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from parser_backend.decoding.arrays import Floats, Mask, log_softmax
+from parser_backend.decoding.graphs import ScoredEdge, deterministic_subgraph
+from parser_backend.graph import ROOT, slot
+from parser_backend.item import Guess
+from parser_backend.layers.amr.aligner import align
+from parser_backend.layers.amr.concept_graph import ConceptGraph, node_numbers
+from parser_backend.layers.amr.lexical_cues import AMR, PRONOUNS
+from parser_backend.layers.amr.prediction.concepts import ConceptHints, identify_concepts
+from parser_backend.layers.amr.prediction.graph import (
+    Arm,
+    Concept,
+    Sketch,
+    SketchEdge,
+    SketchFragment,
+    TreeLayout,
+    links_of,
+    merge_mentions,
+)
+from parser_backend.layers.amr.prediction.lexicon import (
+    COREFERENCE,
+    AmrLabels,
+    AmrLexicon,
+    is_single,
+)
+from parser_backend.layers.amr.prediction.network import AmrNetwork, InputNode
+from parser_backend.layers.amr.value import (
+    CONCEPT,
+    MAX_DEPTH,
+    MAX_SIZE,
+    Amr,
+    Instance,
+    Reference,
+    is_number,
+    is_roleset,
+    name_sites,
+    quote,
+    variable_id,
+)
+from parser_backend.layers.base import Prediction
+from parser_backend.model.guesses import DeferredGuesses, Odds, guess, plausible
+from parser_backend.model.network import Scores
+from parser_backend.model.pieces import WordShape, shape_of
+from parser_backend.model.semantic.syntax import Syntax, spaced_groups
+from parser_backend.sentence import Sentence
+
+# Relation identification: the best relations that connect the pieces, and the top.
+
+
+_LEAST_LIKELY = 0.005
+_ONLY_TO_CONSTANTS = (":mode", ":polite")
+
+
+def _identify_relations(network: AmrNetwork, pieces: Sequence[SketchFragment]) -> Sketch:
+    """At least one of the pieces must be more than a constant."""
+    ports = [(number, node) for number, each in enumerate(pieces) for node in each.open_nodes]
+    concepts = [pieces[number].concepts[node] for number, node in ports]
+    vertices = [
+        InputNode(concept.place, pieces[number].graph, node)
+        for (number, node), concept in zip(ports, concepts, strict=True)
+    ]
+    odds, parents = network.relations(vertices)
+    scores = np.where(allowed_roles(vertices, concepts, network.lexicon), odds, -np.inf)
+    owners = np.array([number for number, _ in ports])
+    constant = np.array([concept.constant for concept in concepts])
+    names = network.lexicon.labels.roles
+    edges = _edges(scores, owners[:, None] == owners, constant, network.lexicon.labels)
+    for child, parent in np.argwhere(parents > _LEAST_LIKELY).tolist():
+        concepts[child].parents[concepts[parent]] = float(parents[child, parent])
+    links = [
+        SketchEdge(
+            concepts[edge.source],
+            names[edge.label],
+            concepts[edge.target],
+            float(scores[edge]),
+            tuple(role_odds.items()),
+        )
+        for edge, role_odds in zip(edges, _role_odds(odds, edges, names), strict=True)
+    ]
+    top = concepts[np.where(constant, -1, parents.diagonal()).argmax()]
+    return Sketch(top, [*(link for piece in pieces for link in piece.links), *links])
+
+
+def allowed_roles(
+    vertices: Sequence[InputNode], concepts: Sequence[Concept], lexicon: AmrLexicon
+) -> Mask:
+    """By source, target and role. `:mod` is always among them, so the graph can be connected."""
+    columns = lexicon.labels.role_numbers
+    outgoing, incoming = np.ones((2, len(vertices), len(columns)), dtype=np.bool_)
+    for row, (vertex, concept) in enumerate(zip(vertices, concepts, strict=True)):
+        lacking = columns if concept.constant else _barred_roles(vertex, concept, lexicon)
+        refused = (COREFERENCE, ":snt") if concept.constant else _ONLY_TO_CONSTANTS
+        for free, barred in ((outgoing[row], lacking), (incoming[row], refused)):
+            free.put([columns[role] for role in barred if role in columns], False)
+    allowed: Mask = outgoing[:, None] & incoming
+    return allowed
+
+
+def _barred_roles(vertex: InputNode, concept: Concept, lexicon: AmrLexicon) -> set[str]:
+    """Those that the vertex cannot have, or has had its one of in its fragment."""
+    label = vertex.fragment.nodes[vertex.node].label
+    barred = {role for _, role, _ in vertex.fragment.outgoing(vertex.node) if is_single(role)}
+    defined = lexicon.arguments.get(label, lexicon.labels.core_roles if is_roleset(label) else ())
+    barred.update(role for role in lexicon.labels.core_roles if role not in defined)
+    if is_roleset(label):
+        barred.add(":op")
+    if label != "multi-sentence":
+        barred.add(":snt")
+    if label not in PRONOUNS or concept.written:
+        barred.add(COREFERENCE)
+    return barred
+
+
+def _edges(scores: Floats, joined: Mask, constant: Mask, labels: AmrLabels) -> list[ScoredEdge]:
+    """Constants cannot connect anything, so each takes its best free place afterwards."""
+    names, single = labels.roles, labels.single_roles
+    rows = np.flatnonzero(~constant)
+    among = np.ix_(rows, rows)
+    found = deterministic_subgraph(scores[among], joined[among], single).edges
+    edges = [
+        ScoredEdge(int(rows[source]), int(rows[target]), label) for source, target, label in found
+    ]
+    free = np.ones((len(scores), len(names)), dtype=np.bool_)
+    for source, _, label in edges:
+        free[source, label] = label not in single
+    for target in sorted(np.flatnonzero(constant).tolist(), key=lambda n: -scores[:, n].max()):
+        best = int(np.where(free, scores[:, target], -np.inf).argmax())
+        source, label = divmod(best, len(names))
+        free[source, label] = label not in single
+        edges.append(ScoredEdge(source, target, label))
+    return edges
+
+
+def _role_odds(odds: Floats, edges: Sequence[ScoredEdge], names: Sequence[str]) -> list[Odds]:
+    """A pair has one of the roles in one of the two directions, or none."""
+    sources, targets = [edge.source for edge in edges], [edge.target for edge in edges]
+    outcomes = np.hstack(
+        [odds[sources, targets], odds[targets, sources], np.zeros((len(edges), 1))]
+    )
+    return plausible(np.exp(log_softmax(outcomes)[:, : len(names)]), names)
+
+
+# How sure the model is of each concept, role and head that it chose.
+
+
+def _guesses(layout: TreeLayout) -> dict[str, Guess]:
+    """By slot, for all that was not written before."""
+    value, found = layout.value, {}
+    concepts = {variable: concept for concept, variable in layout.variables.items()}
+    for site, names in zip(value.sites, name_sites(value), strict=True):
+        if not site.head:
+            if not layout.top.written:
+                found[slot(names.node, CONCEPT)] = guess(layout.top.odds, layout.top.label)
+                found[names.head_slot] = guess(_head_odds(layout, layout.top), ROOT)
+            continue
+        head = concepts[site.head.variable]
+        # Added branches come last, so they are counted from the end.
+        from_end = site.path[-1] - len(site.head.branches)
+        if -from_end > len(layout.arms[head]):
+            continue
+        arm = layout.arms[head][from_end]
+        head_id = variable_id(site.head.variable)
+        others = _head_odds(layout, arm.end) if isinstance(site.target, Instance) else {}
+        found[names.head_slot] = guess(others | {head_id: _likelihood(arm)}, head_id)
+        found[names.role_slot] = guess({arm.turned(r): p for r, p in arm.link.odds}, site.role)
+        if arm.declares and not arm.end.written:
+            found[slot(names.node, CONCEPT)] = guess(arm.end.odds, arm.end.label)
+    return found
+
+
+def _likelihood(arm: Arm) -> float:
+    """That there is a relation this way round, whatever its role."""
+    return min(1.0, sum(probability for _, probability in arm.link.odds))
+
+
+def _head_odds(layout: TreeLayout, concept: Concept) -> Odds:
+    return {
+        ROOT if parent is concept else variable_id(layout.variables[parent]): probability
+        for parent, probability in concept.parents.items()
+        if parent in layout.variables
+    }
+
+
+# What a person has written, as pieces that the parser builds around.
+
+
+def _written_pieces(value: Amr, syntax: Syntax) -> list[SketchFragment]:
+    """A piece for each tree. A loose one opens only at its top, and so keeps its layout."""
+    graph, numbers = ConceptGraph.of(value), node_numbers(value)
+    concepts = [Concept(label, constant) for label, constant in graph.nodes]
+    pieces = [SketchFragment(graph, concepts, [], []) for _ in value.trees]
+    for path, target, head, *_ in value.sites:
+        if not isinstance(target, Instance):
+            continue
+        concept, above = concepts[numbers[path]], concepts[numbers.get(path[:-1], 0)]
+        places = _places(target.words, syntax)
+        concept.place = min(places, key=syntax.depths.__getitem__, default=above.place)
+        concept.written = target
+        if head:
+            above.inside.append(concept)
+        if not head or (path[0] == 0 and target.concept != "name"):
+            pieces[path[0]].open_nodes.append(numbers[path])
+    return pieces
+
+
+def written_vertices(value: Amr, syntax: Syntax) -> dict[str, tuple[InputNode, Concept]]:
+    """By variable, each instance as the network was taught to see it: in its words' fragment."""
+    graph, numbers = ConceptGraph.of(value), node_numbers(value)
+    concepts = _written_pieces(value, syntax)[0].concepts
+    members: dict[int, list[int]] = {}
+    for path, target, head, role, _ in value.sites:
+        if path in numbers and not isinstance(target, Reference):
+            shares_words = head and target.words and set(target.words) == set(head.words)
+            is_inside = head and (shares_words or role == ":name" or head.concept == "name")
+            members[numbers[path]] = members[numbers[path[:-1]]] if is_inside else []
+            members[numbers[path]].append(numbers[path])
+    fragments = {nodes[0]: graph.fragment(nodes) for nodes in members.values()}
+    return {
+        written.variable: (
+            InputNode(concept.place, fragments[nodes[0]], nodes.index(node)),
+            concept,
+        )
+        for node, nodes in members.items()
+        if (written := (concept := concepts[node]).written)
+    }
+
+
+def _covered_places(value: Amr, syntax: Syntax) -> set[int]:
+    """The visible words that some part is aligned to."""
+    words = [word for site in value.sites for word in (*site.target.words, *site.role_words)]
+    return set(_places(words, syntax))
+
+
+def _places(words: Sequence[int], syntax: Syntax) -> list[int]:
+    return [place for place, word in enumerate(syntax.words) if word.number in words]
+
+
+MOST_VERTICES = MAX_DEPTH - 5
+"""That are linked at once. The cost grows by their square, and even a chain must stay readable."""
+
+
+def parse(scores: Scores, sentence: Sentence, fixed: Amr) -> Prediction[Amr]:
+    syntax = scores.syntax(sentence)
+    if not syntax.words:
+        nothing = Concept("amr-empty", words=tuple(range(len(sentence.words))))
+        return (
+            Prediction(fixed, {}) if fixed.trees else _prediction(TreeLayout(Sketch(nothing, [])))
+        )
+    network = AmrNetwork(scores.layer_heads(AMR), syntax)
+    hints = ConceptHints(scores.guidance, sentence.words, syntax)
+    if not fixed.trees:
+        return _prediction(TreeLayout(connect(network, identify_concepts(network, hints))))
+    layout = _completed(network, hints, align(fixed, sentence))
+    return _prediction(layout) if layout else Prediction(fixed, {})
+
+
+def connect(network: AmrNetwork, pieces: Sequence[SketchFragment]) -> Sketch:
+    """One graph. A very long sentence is taken in parts, as if each were a sentence."""
+    runs = [run for run in _runs(pieces, network.syntax) if not all(p.is_constant for p in run)]
+    parts = [merge_mentions(_identify_relations(network, run)) for run in runs]
+    if len(parts) <= 1:
+        return parts[0] if parts else _literally(network.syntax, pieces)
+    whole = Sketch(Concept("multi-sentence", words=parts[0].top.words), [])
+    for top, links in parts:
+        if len(whole.links) + len(links) + 2 <= MAX_SIZE:
+            whole.links.extend([SketchEdge(whole.top, ":snt", top), *links])
+    return whole
+
+
+def _completed(network: AmrNetwork, hints: ConceptHints, fixed: Amr) -> TreeLayout | None:
+    """What was written, with concepts for the words that it leaves out. None if nothing is new."""
+    written = _written_pieces(fixed, network.syntax)
+    room = MOST_VERTICES - _size(written)
+    pieces = identify_concepts(network, hints, _covered_places(fixed, network.syntax))
+    while pieces and _size(pieces) > room:
+        pieces.pop()
+    if room < 0 or len(written) + len(pieces) == 1:
+        return None
+    graph, concepts, *_ = written[0]
+    sketch = _identify_relations(network, [*written, *pieces])._replace(top=concepts[0])
+    layout = TreeLayout(merge_mentions(sketch), links_of(graph, concepts))
+    return None if layout.value == fixed else layout
+
+
+def _runs(pieces: Sequence[SketchFragment], syntax: Syntax) -> Iterator[Sequence[SketchFragment]]:
+    """Halve the pieces until they are few enough, near the middle and high in the syntax."""
+    if _size(pieces) <= MOST_VERTICES:
+        yield pieces
+        return
+    third = len(pieces) // 3
+    middle = np.array([piece.place for piece in pieces[third : len(pieces) - third]])
+    cut = third + 1 + int(syntax.shared_depths(middle).diagonal(1).argmin())
+    yield from _runs(pieces[:cut], syntax)
+    yield from _runs(pieces[cut:], syntax)
+
+
+def _size(pieces: Sequence[SketchFragment]) -> int:
+    return sum(len(piece.open_nodes) for piece in pieces)
+
+
+def _literally(syntax: Syntax, pieces: Sequence[SketchFragment]) -> Sketch:
+    """For words that evoke no concept: the number that they are, or else the words as a string."""
+    words = tuple(word.number for word in syntax.words)
+    labels = [piece.concepts[0].label for piece in pieces]
+    if len(labels) == 1 and is_number(labels[0]):
+        concept, role, text = "thing", ":quant", labels[0]
+    else:
+        is_emoticon = all(shape_of(word.form) is WordShape.EMOTICON for word in syntax.words)
+        concept, role = "emoticon" if is_emoticon else "string-entity", ":value"
+        text = quote(" ".join(spaced_groups(syntax.words)))
+    top = Concept(concept, words=words)
+    return Sketch(top, [SketchEdge(top, role, Concept(text, constant=True, words=words))])
+
+
+def _prediction(layout: TreeLayout) -> Prediction[Amr]:
+    return Prediction(layout.value, DeferredGuesses(partial(_guesses, layout)))

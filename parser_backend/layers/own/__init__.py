@@ -1,1 +1,0 @@
-"""A project's own schemes: a set of labels for spans or for whole sentences."""

@@ -1,0 +1,486 @@
+"""What is wrong with an analysis.
+
+What the UD validator rejects at level 2 is an error, except that cells left blank draw only a
+warning. The commonest of its level 3 rules are warnings too.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from functools import lru_cache
+from itertools import accumulate
+
+import regex
+
+from parser_backend.layers.base import Conventions, LabelSet
+from parser_backend.layers.ud import enhanced
+from parser_backend.layers.ud.enhanced import read_deps, write_deps
+from parser_backend.layers.ud.inventory import DEPRELS, INVENTORY, UPOS, universal
+from parser_backend.layers.ud.notation import COLUMNS, NotationRow, entries
+from parser_backend.layers.ud.value import (
+    BLANK,
+    NO_SPACE,
+    TOP,
+    UdAnalysis,
+    feature,
+    has_space,
+    sort_features,
+    split_features,
+    with_space,
+)
+from parser_backend.problem import Problem
+from parser_backend.sentence import Sentence, Token
+
+# The rules of UD's guidelines that annotators break most often.
+
+
+_NEVER_MARKERS = {"PROPN", "ADJ", "PRON", "DET", "NUM", "AUX"}
+
+# For a relation, its usual tag and all those that it admits.
+_TAGS = {
+    "advmod": ("ADV", {"ADV", "ADJ", "CCONJ", "DET", "PART", "SYM"}),
+    "aux": ("AUX", {"AUX"}),
+    "case": ("ADP", UPOS.keys() - _NEVER_MARKERS),
+    "cc": ("CCONJ", UPOS.keys() - _NEVER_MARKERS - {"NOUN", "VERB", "INTJ"}),
+    "cop": ("AUX", {"AUX", "PRON", "DET", "SYM"}),
+    "det": ("DET", {"DET", "PRON"}),
+    "expl": ("PRON", {"PRON", "DET", "PART"}),
+    "goeswith": ("X", {"X"}),
+    "mark": ("SCONJ", UPOS.keys() - _NEVER_MARKERS - {"NOUN", "INTJ"}),
+    "nummod": ("NUM", {"NUM", "NOUN", "SYM"}),
+    "punct": ("PUNCT", {"PUNCT"}),
+}
+
+_UNDER_ANY = {"goeswith", "reparandum", "conj", "punct"}
+_UNDER_MARKERS = _UNDER_ANY | {"fixed", "cc", "advmod", "obl"}
+
+# The only dependents that each kind of function word takes.
+_DEPENDENTS = {
+    "aux": _UNDER_ANY | {"fixed", "cc"},
+    "case": _UNDER_MARKERS,
+    "cc": _UNDER_ANY | {"fixed"},
+    "clf": _UNDER_MARKERS,
+    "cop": _UNDER_ANY | {"fixed", "cc"},
+    "det": _UNDER_MARKERS | {"det", "case", "clf", "flat", "compound", "discourse", "parataxis"},
+    "fixed": _UNDER_ANY,
+    "goeswith": set(),
+    "mark": _UNDER_MARKERS,
+    "punct": {"punct"},
+}
+
+_HEAD_FIRST = {"appos", "conj", "fixed", "flat", "goeswith"}
+_SUBJECTS = {"nsubj", "csubj"}
+_NOMINAL_ROLES = {"nsubj", "obj", "iobj", "obl", "vocative", "dislocated", "expl", "nmod"}
+
+
+def check_guidelines(words: Sequence[NotationRow]) -> Iterator[Problem]:
+    """`words` must have no cycle, and no head that does not exist."""
+    tree = _Tree(words)
+    for number, word in enumerate(words, 1):
+        if tree.relations[number] in DEPRELS:
+            for problem in tree.check_word(number, word):
+                yield replace(problem, severity="warning")
+
+
+class _Tree:
+    """Words by their numbers from 1."""
+
+    def __init__(self, words: Sequence[NotationRow]) -> None:
+        self.words = dict(enumerate(words, 1))
+        self.heads = {n: word.row.head for n, word in self.words.items()}
+        self.relations = {n: universal(word.row.deprel) for n, word in self.words.items()}
+        self.dependents: dict[int | None, list[int]] = {}
+        for number, head in self.heads.items():
+            self.dependents.setdefault(head, []).append(number)
+
+    def check_word(self, number: int, word: NotationRow) -> Iterator[Problem]:
+        relation, head = self.relations[number], word.row.head
+        yield from self._check_tag(number, word)
+        if head == 0 and relation != "root":
+            yield word.problem("deprel", "the word whose head is 0 is labelled `root`", "root")
+        if head:
+            yield from self._check_arc(number, word, head)
+            if relation == "punct" and self._crosses(number, head):
+                message = f"the arc to `{word.form}` crosses another: attach it to a nearer phrase"
+                yield word.problem("head", message)
+
+    def _check_tag(self, number: int, word: NotationRow) -> Iterator[Problem]:
+        relation = self.relations[number]
+        tag = feature(word.row.feats, "ExtPos") or word.row.upos
+        usual, admitted = _TAGS.get(relation, (tag, {tag}))
+        if tag == "PUNCT" and relation not in ("punct", "root"):
+            yield word.problem("deprel", "a word tagged PUNCT is attached as `punct`", "punct")
+        elif tag not in admitted and tag in UPOS and "goeswith" not in self._below(number):
+            message = (
+                f"a word attached as `{relation}` is usually {usual}, not {tag}: change either"
+            )
+            yield word.problem("upos", message, usual)
+
+    def _check_arc(self, number: int, word: NotationRow, head: int) -> Iterator[Problem]:
+        relation, above = self.relations[number], self.words[head]
+        if relation == "root":
+            yield word.problem("deprel", "only the word whose head is 0 is labelled `root`")
+        if relation in _HEAD_FIRST and head > number:
+            message = f"`{relation}` runs from left to right: make `{word.form}` the head"
+            yield word.problem("head", message)
+        if not self._may_depend(number, head):
+            message = f"`{above.form}`, as `{self.relations[head]}`, takes no `{relation}`"
+            fixes = [str(above.row.head)] if above.row.head else []
+            yield word.problem("head", f"{message}: attach `{word.form}` higher up", *fixes)
+        role = self._sole_role(number)
+        if role and any(self._sole_role(n) == role for n in self.dependents[head] if n < number):
+            other = "`iobj`" if role == "an object" else "`:outer`"
+            message = f"`{above.form}` has {role} already: move one, or mark it {other}"
+            yield word.problem("deprel", message)
+        if relation == "obl" and self._is_plain_nominal(head):
+            yield word.problem("deprel", "a nominal that modifies a nominal is `nmod`", "nmod")
+
+    def _below(self, number: int) -> set[str]:
+        return {self.relations[dependent] for dependent in self.dependents.get(number, ())}
+
+    def _sole_role(self, number: int) -> str | None:
+        relation, row = self.relations[number], self.words[number].row
+        if relation in _SUBJECTS:
+            outer = row.deprel.endswith(":outer") or feature(row.misc, "Subject") == "Outer"
+            return None if outer else "a subject"
+        return "an object" if relation == "obj" else None
+
+    def _may_depend(self, number: int, head: int) -> bool:
+        relation, role = self.relations[number], self.relations[head]
+        if role not in _DEPENDENTS or relation in _DEPENDENTS[role]:
+            return True
+        if relation == "advmod":
+            return role != "punct" and feature(self.words[number].row.feats, "Polarity") == "Neg"
+        possessive = role == "det" and feature(self.words[head].row.feats, "Poss") == "Yes"
+        return possessive and relation in ("appos", "acl", "nmod")
+
+    def _is_plain_nominal(self, number: int) -> bool:
+        return (
+            self.words[number].row.upos in ("NOUN", "PROPN", "PRON")
+            and self.relations[number] in _NOMINAL_ROLES
+            and not self._below(number) & {"cop", *_SUBJECTS}
+        )
+
+    def _crosses(self, number: int, head: int) -> bool:
+        """Whether the arc passes over a word that does not lie under its head."""
+        for between in range(min(number, head) + 1, max(number, head)):
+            above = self.heads[between]
+            while above and above != head:
+                above = self.heads[above]
+            if above == 0:
+                return True
+        return False
+
+
+# Labels, judged by the corpus's sets first and by UD's rules of form second.
+
+
+Fault = tuple[str, ...]
+"""A message, and then any cells that would mend it."""
+
+_OPEN = LabelSet(frozenset())
+_SUBTYPE = regex.compile(r"[a-z]+")
+_CASE_MARKER = regex.compile(r"(?:[\p{Ll}\p{Lm}\p{Lo}\p{M}]++(?:_(?!$)|$))+")
+_FEATURE_NAME = regex.compile(r"[A-Z][A-Za-z0-9]*(\[[a-z0-9]+\])?")
+_FEATURE_VALUE = regex.compile(r"[A-Z0-9][A-Za-z0-9]*")
+
+
+def _check_labels(nodes: Sequence[NotationRow], sets: Mapping[str, LabelSet]) -> Iterator[Problem]:
+    upos, xpos, deprels, feats = (sets.get(name, _OPEN) for name in INVENTORY)
+    for entry in nodes:
+        row = entry.row
+        if row.upos not in upos.labels and (fault := _upos_fault(row.upos, upos)):
+            yield entry.problem("upos", *fault)
+        if row.xpos not in xpos.labels and (fault := _xpos_fault(row.xpos, xpos)):
+            yield entry.problem("xpos", *fault)
+        if fault := _feats_fault(row.feats, feats):
+            yield entry.problem("feats", *fault)
+        is_new = row.deprel not in deprels.labels and entry.kind == "word"
+        if is_new and (fault := _deprel_fault(row.deprel, deprels)):
+            yield entry.problem("deprel", *fault)
+        if fault := _deps_fault(row.deps, deprels):
+            yield entry.problem("deps", *fault)
+
+
+def _upos_fault(tag: str, known: LabelSet) -> Fault:
+    if tag == BLANK or (tag in UPOS and not known.closed):
+        return ()
+    if known.closed:
+        return _unknown(tag, "one of this corpus's UPOS tags", known.labels)
+    return _unknown(tag, "a UPOS tag", {*UPOS, *known.labels})
+
+
+def _xpos_fault(tag: str, known: LabelSet) -> Fault:
+    if tag == BLANK:
+        return ()
+    if known.closed:
+        return _unknown(tag, "one of this corpus's XPOS tags", known.labels)
+    return ("XPOS cannot hold a space", "".join(tag.split())) if len(tag.split()) > 1 else ()
+
+
+def _deprel_fault(label: str, known: LabelSet) -> Fault:
+    if label == BLANK:
+        return ()
+    if known.closed:
+        return _unknown(label, "one of this corpus's relations", known.labels)
+    relation, colon, subtype = label.partition(":")
+    if relation not in DEPRELS:
+        return _unknown(label, "a UD relation", {*DEPRELS, *known.labels})
+    if colon and not _SUBTYPE.fullmatch(subtype):
+        return f"a subtype of `{relation}` is one word in the letters a to z", relation
+    return ()
+
+
+@lru_cache(maxsize=1 << 14)
+def _deps_fault(cell: str, known: LabelSet) -> Fault:
+    for _, label in read_deps(cell).edges:
+        stems = accumulate(label.split(":"), lambda stem, part: f"{stem}:{part}")
+        listed = [stem for stem in stems if stem in known.labels]
+        if label in listed:
+            continue
+        if not listed and label != "ref":
+            if known.closed:
+                return (f"`{label}` does not start with one of this corpus's relations",)
+            if universal(label) not in (*DEPRELS, "ref"):
+                return (f"`{label}` does not start with a UD relation, or `ref`",)
+        if not _are_extensions(label.split(":")[1:]):
+            return (f"write `{label}` in lower case, as relation:subtype:case_marker:case",)
+    return ()
+
+
+def _are_extensions(parts: list[str]) -> bool:
+    """Whether these are a subtype, a case marker and a case, any of which may be missing."""
+    for pattern in (_SUBTYPE, _CASE_MARKER, _SUBTYPE):
+        if parts and pattern.fullmatch(parts[0]):
+            parts = parts[1:]
+    return not parts
+
+
+@lru_cache(maxsize=1 << 14)
+def _feats_fault(cell: str, known: LabelSet) -> Fault:
+    items = split_features(cell)
+    for item in items:
+        if item not in known.labels and (fault := _feature_fault(item, known)):
+            message, *fixes = fault
+            mended = ("|".join(fix if i == item else i for i in items) for fix in fixes)
+            return message, *map(sort_features, mended)
+    if not all("=" in item for item in items):  # CoNLL-X's bare values are told by their order.
+        return ()
+    names = [item.partition("=")[0] for item in dict.fromkeys(items)]
+    if repeated := next((name for name in names if names.count(name) > 1), None):
+        return (f"`{repeated}` is given twice: keep one, or join the values with a comma",)
+    if (tidy := sort_features(cell)) != cell:
+        return "list features and their values once each, in alphabetical order", tidy
+    return ()
+
+
+def _feature_fault(item: str, known: LabelSet) -> Fault:
+    name, _, written = item.partition("=")
+    values = written.split(",")
+    if all(f"{name}={value}" in known.labels for value in values):
+        return ()
+    if known.closed:
+        return _unknown(item, "one of this corpus's features", known.labels)
+    if _FEATURE_NAME.fullmatch(name) and all(map(_FEATURE_VALUE.fullmatch, values)):
+        return ()
+    kind = "a feature, written like `Number=Sing`"
+    return _unknown(item, kind, {*INVENTORY["feats"], *known.labels})
+
+
+def _unknown(label: str, kind: str, choices: Collection[str]) -> Fault:
+    spellings = {choice.lower(): choice for choice in sorted(choices)}
+    close = (
+        [label.lower()]
+        if label.lower() in spellings
+        else get_close_matches(label.lower(), spellings)
+    )
+    fixes = [spellings[match] for match in close]
+    advice = f": did you mean `{fixes[0]}`?" if fixes else ""
+    return f"`{label}` is not {kind}{advice}", *fixes
+
+
+# Cells that must be blank, white space, and MISC.
+
+
+_MUST_BE_BLANK = {"word": (), "empty": ("head", "deprel"), "range": COLUMNS[2:-1]}
+_USUAL_MISC = (BLANK, NO_SPACE)
+_SINGLE_KEYS = ("SpaceAfter", "Lang", "Translit", "LTranslit", "Gloss", "LId", "LDeriv", "Ref")
+
+
+def _check_cells(lines: Sequence[NotationRow], sentence: Sentence) -> Iterator[Problem]:
+    for entry in lines:
+        for column in _MUST_BE_BLANK[entry.kind]:
+            cell = entry.cells[COLUMNS.index(column)]
+            if cell != BLANK and (column, cell) != ("feats", "Typo=Yes"):
+                owner = "a range" if entry.kind == "range" else "an empty node"
+                yield entry.problem(column, f"{owner} has no {column.upper()}: write `_`", BLANK)
+        lemma, misc = entry.row.lemma, entry.row.misc
+        if "  " in lemma:
+            yield _doubled_spaces(entry, "lemma", lemma)
+        if "  " in misc:
+            yield _doubled_spaces(entry, "misc", misc)
+        if misc not in _USUAL_MISC:
+            yield from (entry.problem("misc", *fault) for fault in _misc_faults(misc))
+    yield from _check_spacing(lines, sentence)
+
+
+def _doubled_spaces(entry: NotationRow, column: str, cell: str) -> Problem:
+    return entry.problem(column, "spaces cannot be doubled", " ".join(cell.split()))
+
+
+@lru_cache(maxsize=1 << 12)
+def _misc_faults(misc: str) -> tuple[Fault, ...]:
+    items = misc.split("|")
+    keys = [item.partition("=")[0] for item in items]
+    faults: list[Fault] = [
+        (f"`{key}` is given twice: keep one",) for key in _SINGLE_KEYS if keys.count(key) > 1
+    ]
+    for key, item in zip(keys, items, strict=True):
+        if item == "NoSpaceAfter=Yes" or (item.startswith("SpaceAfter=") and item != NO_SPACE):
+            rest = "|".join(other for other in items if other != item) or BLANK
+            faults.append((f"`{key}` is either `{NO_SPACE}` or left out", rest))
+    return tuple(faults)
+
+
+def _check_spacing(lines: Sequence[NotationRow], sentence: Sentence) -> Iterator[Problem]:
+    tokens = sentence.tokens
+    token = inner_words = 0
+    for entry in lines:
+        misc = entry.row.misc
+        if entry.kind == "empty" or inner_words:
+            inner_words -= entry.kind == "word"
+            if not has_space(misc):
+                owner = "an empty node" if entry.kind == "empty" else "a word inside a range"
+                message = f"{owner} cannot have `{NO_SPACE}`"
+                yield entry.problem("misc", message, with_space(misc, True))
+            continue
+        space = sentence.space_after(token)
+        if space != has_space(misc) and _are_in_text(tokens[token : token + 2]):
+            found, advice = ("a", "remove") if space else ("no", "add")
+            message = f"the text has {found} space after `{entry.form}`: {advice} `{NO_SPACE}`"
+            yield entry.problem("misc", message, with_space(misc, space))
+        inner_words = len(tokens[token].parts)
+        token += 1
+
+
+def _are_in_text(pair: Sequence[Token]) -> bool:
+    return len(pair) == 2 and all(token.start < token.end for token in pair)
+
+
+# The basic arcs must make a tree, and the enhanced edges a connected graph.
+
+
+_tidied = lru_cache(maxsize=1 << 12)(write_deps)
+_UNREADABLE_EDGE = "`{}` is not an enhanced edge: write it as `2:obj`"
+
+
+def _check_tree(words: Sequence[NotationRow]) -> Iterator[Problem]:
+    for word in words:
+        if (word.row.head or 0) > len(words):
+            advice = f"a head is a number from 1 to {len(words)}, or 0 for the root"
+            yield word.problem("head", f"there is no word {word.row.head}: {advice}")
+    roots = [word for word in words if word.row.head == 0]
+    # CoNLL-X treebanks, which name their relations otherwise, attach several words to the root.
+    is_ud = all(universal(word.row.deprel) in (BLANK, *DEPRELS) for word in roots)
+    for word in roots[1:] if is_ud else ():
+        message = f"`{roots[0].form}` is the root already: give `{word.form}` a head"
+        yield word.problem("head", message, roots[0].id)
+    for cycle in _cycles(words):
+        if len(cycle) == 1:
+            yield cycle[0].problem("head", f"`{cycle[0].form}` cannot be its own head")
+        else:
+            message = f"{_listed(cycle)} head each other in a cycle: attach one of them elsewhere"
+            yield Problem("error", message, nodes=tuple(w.node for w in cycle), feature="head")
+
+
+def _check_enhanced(value: UdAnalysis, nodes: Sequence[NotationRow]) -> Iterator[Problem]:
+    rows = enhanced.rows_by_id(value)
+    if not enhanced.is_enhanced(rows):
+        return
+    entries = dict(zip(rows, nodes, strict=True))
+    excused = [id for id, row in rows.items() if row.deps == BLANK]
+    for id, entry in entries.items():
+        edges, unreadable = read_deps(entry.row.deps)
+        faults = list(map(_UNREADABLE_EDGE.format, unreadable)) if unreadable else []
+        for head, _ in edges:
+            if head == id:
+                faults.append(f"`{entry.form}` cannot be its own enhanced head")
+            elif head not in rows and head != TOP:
+                faults.append(f"there is no word or empty node {head}")
+        if faults:
+            excused.append(id)
+            yield from (entry.problem("deps", fault) for fault in faults)
+        elif len(edges) > 1 and (tidy := _tidied(edges)) != entry.row.deps:
+            yield entry.problem("deps", "list each enhanced edge once, by head, then label", tidy)
+    if lost := [entries[id] for id in enhanced.unreached(rows, excused)]:
+        message = f"no enhanced path leads from the root to {_listed(lost)}: add an edge"
+        yield Problem("error", message, nodes=tuple(e.node for e in lost), feature="deps")
+
+
+def _check_blanks(nodes: Sequence[NotationRow]) -> Iterator[Problem]:
+    """One warning for each column that a finished tree would fill."""
+    words = [entry for entry in nodes if entry.kind == "word"]
+    has_graph = any(entry.kind == "empty" or entry.row.deps != BLANK for entry in nodes)
+    unfilled = {
+        "upos": [word for word in words if word.row.upos == BLANK],
+        "head": [word for word in words if word.row.head is None],
+        "deprel": [w for w in words if w.row.deprel == BLANK and w.row.head is not None],
+        "deps": [entry for entry in nodes if has_graph and entry.row.deps == BLANK],
+    }
+    for column, blank in unfilled.items():
+        if blank:
+            which = "every word" if 1 < len(blank) == len(nodes) else _listed(blank)
+            message = f"{column.upper()} is still blank for {which}"
+            yield Problem("warning", message, nodes=tuple(e.node for e in blank), feature=column)
+
+
+def _cycles(words: Sequence[NotationRow]) -> Iterator[list[NotationRow]]:
+    heads = {number: word.row.head for number, word in enumerate(words, 1)}
+    for start in range(1, len(words) + 1):
+        path = []
+        number: int | None = start
+        while number in heads:
+            path.append(number)
+            number = heads.pop(number)
+        if number in path:
+            yield [words[n - 1] for n in sorted(path[path.index(number) :])]
+
+
+def _listed(entries: Sequence[NotationRow]) -> str:
+    names = [f"`{entry.form}`" for entry in entries]
+    if len(names) > 4:
+        names[3:] = [f"{len(names) - 3} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def check(value: UdAnalysis, sentence: Sentence, conventions: Conventions) -> list[Problem]:
+    lines = entries(value, sentence)
+    words = [entry for entry in lines if entry.kind == "word"]
+    nodes = [entry for entry in lines if entry.kind != "range"]
+    broken_tree = list(_check_tree(words))
+    return [
+        *broken_tree,
+        *_check_columns(value, lines, sentence, conventions),
+        *([] if broken_tree else check_guidelines(words)),
+        *_check_blanks(nodes),
+    ]
+
+
+def is_sound(value: UdAnalysis, sentence: Sentence, conventions: Conventions) -> bool:
+    """Whether `check` would find no error. The search for warnings takes longer, and is spared."""
+    if len(value.words) != len(sentence.words):
+        return False
+    lines = entries(value, sentence)
+    words = [entry for entry in lines if entry.kind == "word"]
+    return not any(_check_tree(words)) and not _check_columns(value, lines, sentence, conventions)
+
+
+def _check_columns(
+    value: UdAnalysis, lines: list[NotationRow], sentence: Sentence, conventions: Conventions
+) -> list[Problem]:
+    nodes = [entry for entry in lines if entry.kind != "range"]
+    return [
+        *_check_enhanced(value, nodes),
+        *_check_labels(nodes, conventions.label_sets),
+        *_check_cells(lines, sentence),
+    ]

@@ -1,0 +1,117 @@
+"""The scores of the CoNLL 2018 shared task, and comparing several people's analyses."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
+
+from parser_backend.layers.base import Claim
+from parser_backend.layers.ud.enhanced import basic_edge, write_deps
+from parser_backend.layers.ud.inventory import FEATS, universal
+from parser_backend.layers.ud.value import BLANK, Row, UdAnalysis, split_features
+from parser_backend.scoring.referee import Coding, Measure, Referee, Statement, cell, contents
+from parser_backend.sentence import Sentence
+
+METRICS = ("upos", "xpos", "feats", "lemma", "uas", "las")
+
+# These features became universal after the shared task, so its scorer passes over them.
+_LATER_FEATURES = {"Clusivity", "Deixis", "DeixisRef", "ExtPos", "Typo"}
+_SCORED_FEATURES = {item.partition("=")[0] for item in FEATS} - _LATER_FEATURES
+
+
+def claims(value: UdAnalysis) -> dict[str, list[Claim]]:
+    """Subtypes and language-specific features do not count. An untouched word claims nothing."""
+    found: dict[str, list[Claim]] = {metric: [] for metric in METRICS}
+    for word, row in enumerate(value.words):
+        if row == Row(misc=row.misc):
+            continue
+        feats = (f for f in split_features(row.feats) if f.partition("=")[0] in _SCORED_FEATURES)
+        found["upos"].append(Claim((word,), row.upos))
+        found["xpos"].append(Claim((word,), row.xpos))
+        found["feats"].append(Claim((word,), "|".join(sorted(feats))))
+        found["lemma"].append(Claim((word,), row.lemma))
+        if row.head is not None and row.head <= len(value.words):
+            arc = (word, row.head - 1) if row.head else (word,)
+            found["uas"].append(Claim(arc))
+            found["las"].append(Claim(arc, universal(row.deprel)))
+    return found
+
+
+def excuse_lemmas(gold: Collection[Claim], found: Collection[Claim]) -> list[Claim]:
+    """Where the gold standard gives no lemma, any lemma is right."""
+    blank = {claim.words: claim for claim in gold if claim.label == BLANK}
+    return [blank.get(claim.words, claim) for claim in found]
+
+
+# Several people's UD analyses. A word's head, relation and enhanced edges are decided together.
+
+
+_CELLS = ("upos", "xpos", "lemma", "feats", "misc")
+_ARC = ("head", "deprel", "deps")
+
+
+class UdReferee(Referee[UdAnalysis]):
+    measures = (
+        Measure("las", "LAS"),
+        Measure("uas", "UAS"),
+        Measure("upos_kappa", "Kappa on UPOS", "kappa"),
+        Measure("xpos_kappa", "Kappa on XPOS", "kappa"),
+        Measure("deprel_kappa", "Kappa on relations", "kappa"),
+    )
+    aspects = ("empty node", "arc", *_CELLS, "range")
+
+    def codings(self, value: UdAnalysis, sentence: Sentence) -> Mapping[str, Coding]:
+        columns = {
+            "upos_kappa": [row.upos for row in value.words],
+            "xpos_kappa": [row.xpos for row in value.words],
+            "deprel_kappa": [universal(row.deprel) for row in value.words],
+        }
+        return {
+            name: {word: label for word, label in enumerate(labels) if label != BLANK}
+            for name, labels in columns.items()
+        }
+
+    def statements(self, values: Sequence[UdAnalysis], sentence: Sentence) -> list[list[Statement]]:
+        return [list(_statements(value, sentence)) for value in values]
+
+    def assemble(self, statements: Sequence[Statement], sentence: Sentence) -> UdAnalysis:
+        rows: list[dict[str, Any]] = [{} for _ in sentence.words]
+        for word, *arc in contents(statements, "arc"):
+            rows[word].update(zip(_ARC, arc, strict=True))
+        for column in _CELLS:
+            for word, text in contents(statements, column):
+                rows[word][column] = text
+        return UdAnalysis(
+            tuple(Row(**row) for row in rows),
+            tuple(sorted(contents(statements, "range"), key=lambda range_: range_.token)),
+            tuple(sorted(contents(statements, "empty node"), key=lambda node: node[:2])),
+        )
+
+
+def _statements(value: UdAnalysis, sentence: Sentence) -> Iterator[Statement]:
+    empty = {}
+    for node in value.empty_nodes:
+        name, words = f"{node.after}.{node.rank}", (max(node.after - 1, 0),)
+        says = f"{name} {node.form} {_filled(node.row)}"
+        empty[name] = Statement("empty node", node, says, node.form, words, [("empty", name)])
+    yield from empty.values()
+    for word, row in enumerate(value.words):
+        if (arc := (row.head, row.deprel, row.deps)) != (None, BLANK, BLANK):
+            heads = {item.partition(":")[0] for item in row.deps.split("|")}
+            needs = [statement for name, statement in empty.items() if name in heads]
+            says = _arc_in_words(row, sentence)
+            yield Statement("arc", (word, *arc), says, row.deprel, (word,), [("arc", word)], needs)
+        yield from (cell(c, word, getattr(row, c)) for c in _CELLS if getattr(row, c) != BLANK)
+    for range_ in value.ranges:
+        form = sentence.tokens[range_.token].form
+        says, topics = f"{form} {_filled(range_.row)}", [("range", range_.token)]
+        yield Statement("range", range_, says, form, (), topics)
+
+
+def _arc_in_words(row: Row, sentence: Sentence) -> str:
+    head = f" of {sentence.words[row.head - 1]} ({row.head})" if row.head else ""
+    basic = basic_edge(row)
+    is_plain = row.deps == BLANK or (basic and row.deps == write_deps([basic]))
+    return row.deprel + head + ("" if is_plain else f", enhanced {row.deps}")
+
+
+def _filled(row: Row) -> str:
+    return " ".join(str(text) for text in row if text not in (None, BLANK))

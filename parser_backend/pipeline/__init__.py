@@ -1,0 +1,1 @@
+"""The parser: its stages, and the plug-ins and endpoints that can stand in for them."""

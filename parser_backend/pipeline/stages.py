@@ -1,0 +1,246 @@
+"""The steps that annotate tokenised sentences, each saying what it requires and provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from parser_backend.guidance import Guidance
+from parser_backend.item import Annotation, Item
+from parser_backend.layers import get_layer, in_usual_order
+from parser_backend.layers.base import Conventions, Layer
+from parser_backend.model.threads import in_turn
+from parser_backend.problem import InputError, Place, Problem
+
+if TYPE_CHECKING:
+    from parser_backend.model.network import Network, Scores
+
+LONGEST_SENTENCE = 1000
+"""In words. Decoding needs memory by the square of the length, and time by its cube."""
+
+
+@dataclass
+class Work:
+    """An item on its way through the stages, with what they have provided so far."""
+
+    item: Item
+    provided: dict[str, Any] = field(default_factory=dict)
+
+
+class PipelineStage(ABC):
+    """`name` is that of the model or the plug-in. A layer is provided as an annotation."""
+
+    name: str
+    requires: frozenset[str] = frozenset()
+    provides: str
+
+    def prepare(self) -> None:  # noqa: B027
+        """Raises InputError for a fault that is the model's, and not each sentence's."""
+
+    @abstractmethod
+    def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
+        """For each piece of work, what this stage provides, or the exception that says why not."""
+
+    def run(self, batch: Sequence[Work]) -> None:
+        """A failure costs only its own sentence."""
+        try:
+            results = self.compute(batch)
+        except Exception as error:
+            if len(batch) > 1:
+                for work in batch:
+                    self.run([work])
+                return
+            results = [error]
+        for work, result in zip(batch, results, strict=True):
+            if isinstance(result, Exception):
+                self._report(work, result)
+            else:
+                work.provided[self.provides] = result
+
+    def _report(self, work: Work, error: Exception) -> None:
+        cause = str(error) if isinstance(error, InputError) else repr(error)
+        subject = f" on the layer `{self.provides}`" if is_layer(self.provides) else ""
+        place = None if work.item.line is None else Place(work.item.line)
+        problem = Problem("error", f"this sentence was not parsed{subject}: {cause}", place)
+        work.item = replace(work.item, problems=(*work.item.problems, problem))
+
+
+@dataclass
+class Encoding(PipelineStage):
+    """The one pass of the encoder that all of a model's layers share.
+
+    Quantised scores vary a little with the batch. `singly` gives just those of `Parser.scores`.
+    """
+
+    name: str
+    provides: str
+    network: Callable[[], "Network"]
+    singly: bool
+
+    def prepare(self) -> None:
+        self.network()
+
+    def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
+        sentences = [work.item.sentence.words for work in batch]
+        if self.singly:
+            return [encode(self.network(), [words])[0] for words in sentences]
+        return encode(self.network(), sentences)
+
+
+@dataclass
+class Predicting(PipelineStage):
+    """A layer's prediction, which with `keep` completes the annotation that is there."""
+
+    encoding: Encoding
+    provides: str
+    has_own_heads: bool
+    keep: bool
+    options: Mapping[str, str] | None
+
+    def __post_init__(self) -> None:
+        self.name, self.requires = self.encoding.name, frozenset({self.encoding.provides})
+
+    def prepare(self) -> None:
+        self.encoding.network().open_heads(self._layer.name)
+        if self.has_own_heads:
+            self.encoding.network().layer_heads(self._layer.name)
+
+    def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
+        with in_turn():
+            return [self._annotation(work) for work in batch]
+
+    @cached_property
+    def _layer(self) -> Layer[Any]:
+        layer = get_layer(self.provides)
+        return layer if self.options is None else layer.tuned(Conventions(options=self.options))
+
+    def _finished_guides(self, item: Item) -> dict[str, Any]:
+        guides = filter(None, map(item.annotation, self._layer.guides))
+        return {a.layer: a.value for a in guides if not a.predicted and a.value is not None}
+
+    def _annotation(self, work: Work) -> Annotation:
+        kept = work.item.annotation(self.provides) if self.keep else None
+        if kept and kept.value is None:
+            raise InputError("the annotation to keep cannot be read")
+        fixed = kept.value if kept else None
+        scores = work.provided[self.encoding.provides]
+        if finished := self._finished_guides(work.item):
+            scores = scores.guided(Guidance(finished=finished))
+        prediction = self._layer.predict(scores, work.item.sentence, fixed)
+        if kept and prediction.value == fixed:
+            return kept
+        return Annotation(
+            self.provides,
+            prediction.value,
+            author=self.name,
+            predicted=True,
+            guesses=prediction.guesses,
+        )
+
+
+def encode(network: "Network", sentences: Sequence[Sequence[str]]) -> list["Scores"]:
+    if not all(sentences):
+        raise InputError("it has no tokens")
+    if any(len(words) > LONGEST_SENTENCE for words in sentences):
+        raise InputError(f"it has more than {LONGEST_SENTENCE} words, so split it")
+    return network.score([network.vocabulary.cut(words) for words in sentences])
+
+
+def is_layer(name: str) -> bool:
+    return bool(in_usual_order([name]))
+
+
+# Which stages some layers call for, and the order in which they run.
+
+
+class StagePlan:
+    """`providers` holds the stages that may be called on, by what they provide.
+
+    A layer that is only required is taken from the item, if the item has it.
+    """
+
+    def __init__(self, layers: Sequence[str], providers: Mapping[str, PipelineStage]) -> None:
+        self._layers = layers
+        self.stages = _in_running_order(_called_for(layers, providers))
+
+    def annotate(self, batch: list[Item]) -> list[Item]:
+        """Each item comes back in its place, with a problem for each stage that failed on it."""
+        works = [Work(item, self._brought(item)) for item in batch]
+        wants = [self._wants(work) for work in works]
+        for stage in self.stages:
+            ready = [
+                work
+                for work, wanted in zip(works, wants, strict=True)
+                if stage.provides in wanted and stage.requires.issubset(work.provided)
+            ]
+            if ready:
+                stage.prepare()
+                stage.run(ready)
+        for work in works:
+            for layer in filter(work.provided.__contains__, self._layers):
+                work.item = _with_prediction(work.item, work.provided[layer])
+        return [work.item for work in works]
+
+    def _brought(self, item: Item) -> dict[str, Any]:
+        readable = (annotation for annotation in item.annotations if annotation.value is not None)
+        return {a.layer: a for a in readable if a.layer not in self._layers}
+
+    def _wants(self, work: Work) -> set[str]:
+        wanted = set(self._layers)
+        for stage in reversed(self.stages):
+            if stage.provides in wanted:
+                wanted |= stage.requires.difference(work.provided)
+        return wanted
+
+
+@dataclass
+class _Lacking(PipelineStage):
+    """Stands for a layer that `name` requires, and that each item has to bring."""
+
+    name: str
+    provides: str
+
+    def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
+        cause = f"`{self.name}` requires it, but the sentence lacks it and no model predicts it"
+        return [InputError(cause)] * len(batch)
+
+
+def _called_for(
+    layers: Sequence[str], providers: Mapping[str, PipelineStage]
+) -> dict[str, PipelineStage]:
+    chosen = {layer: providers[layer] for layer in layers}
+    unexamined = list(chosen.values())
+    while unexamined:
+        stage = unexamined.pop()
+        for need in sorted(stage.requires.difference(chosen)):
+            if need not in providers and not is_layer(need):
+                advice = "add the plug-in that does"
+                raise InputError(
+                    f"`{stage.name}` requires `{need}`, which nothing provides: {advice}"
+                )
+            chosen[need] = providers.get(need) or _Lacking(stage.name, need)
+            unexamined.append(chosen[need])
+    return chosen
+
+
+def _in_running_order(stages: Mapping[str, PipelineStage]) -> list[PipelineStage]:
+    needs = {name: sorted(stage.requires) for name, stage in stages.items()}
+    try:
+        return [stages[name] for name in TopologicalSorter(needs).static_order()]
+    except CycleError as error:
+        links = (
+            f"`{stages[later].name}` requires `{earlier}` from `{stages[earlier].name}`"
+            for earlier, later in pairwise(error.args[1])
+        )
+        raise InputError(f"these stages wait for each other: {'; '.join(links)}") from error
+
+
+def _with_prediction(item: Item, new: Annotation) -> Item:
+    old = item.annotation(new.layer)
+    if old and old is not new and old.value is not None and new.value is not None:
+        value = get_layer(new.layer).inherit(new.value, old.value)
+        new = new if value == new.value else replace(new, value=value, text=None)
+    return item.with_annotation(new)

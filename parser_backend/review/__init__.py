@@ -1,1 +1,0 @@
-"""Several people's values for one sentence: how far they agree, and how to make one of them."""

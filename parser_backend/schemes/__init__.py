@@ -1,1 +1,0 @@
-"""A project's own schemes: what they define, and their TOML files."""

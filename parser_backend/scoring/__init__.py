@@ -1,0 +1,1 @@
+"""Comparing annotations: with a gold standard, and between annotators."""
