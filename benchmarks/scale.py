@@ -114,7 +114,7 @@ class Visitor:
 
     def _ready_to_save(self) -> Request:
         sentence_id = self.any_sentence()
-        text = self.get(f"/sentences/{sentence_id}/sheets").json["sheets"]["ud"]["start"]["text"]
+        text = self.get(f"/sentences/{sentence_id}/sheets").json["states"]["ud"]["start"]["text"]
         return partial(self.save, sentence_id, "ud", text, "done")
 
 

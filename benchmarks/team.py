@@ -102,7 +102,7 @@ class Annotator:
 
     def _annotate(self, opened: dict[str, Any]) -> None:
         text = ""
-        for line in opened["sheets"]["gfl"]["start"]["text"].splitlines(keepends=True):
+        for line in opened["states"]["gfl"]["start"]["text"].splitlines(keepends=True):
             time.sleep(self.chance.uniform(*THINKING_SECONDS))
             self._type(opened, text, line)
             text += line

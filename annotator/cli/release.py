@@ -48,7 +48,7 @@ def release(
     output: Path | None,
     compare: str | None,
     as_json: bool,
-    **wished: Any,
+    **options: Any,
 ) -> None:
     """Freeze a version of a corpus under NAME. Without a name, list its releases."""
     from annotator.cli.database import open_store
@@ -56,7 +56,7 @@ def release(
     from annotator.snapshots.releases.storage import releases_of, require_release
 
     source_of = click.get_current_context().get_parameter_source
-    given = {k: wished[k] for k in _FOR_MAKING if source_of(k) is ParameterSource.COMMANDLINE}
+    given = {k: options[k] for k in _FOR_MAKING if source_of(k) is ParameterSource.COMMANDLINE}
     if name is None and (output or compare or given):
         raise click.UsageError("name the release, as in: annotator release CORPUS v1")
     if compare and (output or given):
@@ -83,9 +83,9 @@ def _make(store: "Store", corpus: "Corpus", name: str, given: dict[str, Any]) ->
     from annotator.snapshots.releases.builder import make_release, next_spec
 
     with store.reading() as session:
-        wish = replace(next_spec(session, corpus), name=name, **given)
+        spec = replace(next_spec(session, corpus), name=name, **given)
     with progress_bar() as show:
-        for share in make_release(store, corpus.id, wish):
+        for share in make_release(store, corpus.id, spec):
             show("Releasing", share)
 
 

@@ -37,11 +37,11 @@ def bin_document(session: Session, document: Document) -> None:
 def restore_document(session: Session, document: Document, parser: Parser) -> str:
     """Returns a report."""
     shown = documents_of(session, document.corpus)
-    twin = next((each for each in shown if each.digest == document.digest), None)
+    duplicate = next((each for each in shown if each.digest == document.digest), None)
     document.visible, document.binned_at = True, None
     _settle_batches(session, document)
     request_parses(session, document.corpus, parser, document_id=document.id)
-    warning = f" The corpus has the same file as {twin.name} too." if twin else ""
+    warning = f" The corpus has the same file as {duplicate.name} too." if duplicate else ""
     return f"Restored {document.name}.{warning}"
 
 

@@ -110,10 +110,10 @@ def local_parser(
     session: Session, home: Home, bundled: Parser, corpus: Corpus, layer: str
 ) -> Parser | None:
     """The parser behind a layer's predictions, unless they come from outside or from nowhere."""
-    roster, name = CorpusModels.of(session, corpus, bundled), chosen_model(corpus, layer)
-    if layer not in roster.layers(name):
+    corpus_models, name = CorpusModels.of(session, corpus, bundled), chosen_model(corpus, layer)
+    if layer not in corpus_models.layers(name):
         return None
-    if name not in roster.added:
+    if name not in corpus_models.added:
         return bundled
-    model = roster.added[name]
+    model = corpus_models.added[name]
     return _parser_in(folder_of(home, model)) if model.kind is ModelKind.FOLDER else None

@@ -54,13 +54,13 @@ Parsed = tuple[StoredSentence, Item]
 @dataclass(frozen=True)
 class PredictionJob:
     store: Store
-    roster: CorpusModels
+    corpus_models: CorpusModels
     model: str
     layers: Sequence[str]
 
     def carry_out(self, rows: Sequence[StoredSentence]) -> dict[int, str]:
         """Returns why it failed, for each sentence on which it did."""
-        corpus = self.roster.corpus
+        corpus = self.corpus_models.corpus
         with self.store.reading() as session:
             conventions = {layer: conventions_of(session, corpus, layer) for layer in self.layers}
             by_need = self._due_by_layers(session, rows)
@@ -79,8 +79,8 @@ class PredictionJob:
         self, session: Session, rows: Sequence[StoredSentence]
     ) -> dict[tuple[str, ...], list[Parsed]]:
         guides = {guide for layer in self.layers for guide in get_layer(layer).guides}
-        any_layer = self.roster.is_plugin(self.model)
-        builds_on = [n for n in self.roster.corpus.layers if any_layer or n in guides]
+        any_layer = self.corpus_models.is_plugin(self.model)
+        builds_on = [n for n in self.corpus_models.corpus.layers if any_layer or n in guides]
         versions = load_versions(session, [row.id for row in rows], {*self.layers, *builds_on})
         shared = shared_slots().where(BatchItem.sentence_id.in_([row.id for row in rows]))
         earliest = shared.with_only_columns(BatchItem.sentence_id, func.min(Batch.cut_at))
@@ -105,13 +105,13 @@ class PredictionJob:
     def _is_due(self, versions: Versions, layer: str) -> bool:
         if own := versions.predictions().get(self.model):
             return self._is_stale(own)
-        if self.model in self.roster.corpus.compared:
+        if self.model in self.corpus_models.corpus.compared:
             return True
         return self._best(versions, layer) is None and not versions.contenders()
 
     def _best(self, versions: Versions, layer: str) -> Revision | None:
         """What the corpus already has, and is content with."""
-        prediction = versions.predictions().get(chosen_model(self.roster.corpus, layer))
+        prediction = versions.predictions().get(chosen_model(self.corpus_models.corpus, layer))
         return versions.final() or (None if not prediction or prediction.choices else prediction)
 
     def _is_stale(self, prediction: Revision) -> bool:
@@ -122,14 +122,14 @@ class PredictionJob:
 
     def _options(self, name: str) -> dict[str, dict[str, str]]:
         """What a prediction records of the corpus's choices, if its layer has any."""
-        layer, conventions = get_layer(name), Conventions(options=self.roster.corpus.options)
+        layer, conventions = get_layer(name), Conventions(options=self.corpus_models.corpus.options)
         chosen = {option: layer.option(option, conventions) for option in layer.options}
         return {_OPTIONS: chosen} if chosen else {}
 
     def _run(self, layers: Sequence[str], due: Sequence[Parsed]) -> Iterator[Parsed]:
         items = [item for _, item in due]
         try:
-            items = self.roster.plan(self.store.home, self.model, layers).annotate(items)
+            items = self.corpus_models.plan(self.store.home, self.model, layers).annotate(items)
         except InputError as error:
             problem = Problem("error", f"the model `{self.model}` could not be run: {error}")
             items = [replace(item, problems=(problem,)) for item in items]
@@ -137,7 +137,7 @@ class PredictionJob:
             # Guesses are worked out on first use, which must not be while others wait to write.
             own = (a for a in item.annotations if a.layer in layers)
             new = tuple(replace(a, guesses=dict(a.guesses.items())) for a in own)
-            yield row, narrowed(replace(item, annotations=new), self.roster.corpus.options)
+            yield row, narrowed(replace(item, annotations=new), self.corpus_models.corpus.options)
 
     def _keep(
         self, session: Session, predictions: Sequence[tuple[StoredSentence, Annotation, Notation]]
@@ -160,11 +160,11 @@ class PredictionJob:
         ]
         write_annotations(session, entries)
         labels = LabelsInUse()
-        served = {layer for layer in self.layers if self.roster.serving(layer) == self.model}
+        served = {layer for layer in self.layers if self.corpus_models.serving(layer) == self.model}
         for entry in entries:
             if entry.notation.layer in served:
                 labels.add(entry.notation.layer, entry.notation.value)
-        labels.store(session, self.roster.corpus)
+        labels.store(session, self.corpus_models.corpus)
 
     def _is_there(self, versions: Versions) -> bool:
         own = versions.predictions().get(self.model)
@@ -360,23 +360,23 @@ def parse_batch(store: Store, parser: Parser, corpus_id: int) -> int:
             corpus = session.get(Corpus, corpus_id)
             if not rows or corpus is None or corpus.binned_at:
                 return 0
-            roster = CorpusModels.of(session, corpus, parser)
-        _parse(store, roster, rows)
+            corpus_models = CorpusModels.of(session, corpus, parser)
+        _parse(store, corpus_models, rows)
         return len(rows)
 
 
-def _parse(store: Store, roster: CorpusModels, rows: Sequence[StoredSentence]) -> None:
+def _parse(store: Store, corpus_models: CorpusModels, rows: Sequence[StoredSentence]) -> None:
     failures = defaultdict(list)
     # Each model's predictions are kept at once, so that none waits for a slow one's.
-    for model, layers in roster.duties().items():
+    for model, layers in corpus_models.duties().items():
         for sentence_id, cause in (
-            PredictionJob(store, roster, model, layers).carry_out(rows).items()
+            PredictionJob(store, corpus_models, model, layers).carry_out(rows).items()
         ):
             failures[sentence_id].append(cause)
     with store.writing() as session:
-        _hold_requests(session, roster.corpus)
-        corpus = session.get(Corpus, roster.corpus.id)
-        if corpus and _settings(corpus) == _settings(roster.corpus):
+        _hold_requests(session, corpus_models.corpus)
+        corpus = session.get(Corpus, corpus_models.corpus.id)
+        if corpus and _settings(corpus) == _settings(corpus_models.corpus):
             _settle(session, rows, failures)
 
 

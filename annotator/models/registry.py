@@ -38,7 +38,7 @@ class ModelChoice:
 
 def candidates(session: Session, corpus: Corpus, parser: Parser) -> list[ModelChoice]:
     """The bundled model, those that were added, and those known only by their predictions."""
-    roster = CorpusModels.of(session, corpus, parser)
+    corpus_models = CorpusModels.of(session, corpus, parser)
     shown = sentences_of(corpus.id).with_only_columns(StoredSentence.id).order_by(None)
     counts = session.execute(
         select(Author.name, Revision.layer, func.count(distinct(Revision.sentence_id)))
@@ -51,9 +51,13 @@ def candidates(session: Session, corpus: Corpus, parser: Parser) -> list[ModelCh
         predicted[name][layer] = number
     return [
         ModelChoice(
-            name, roster.added.get(name), name == parser.name, roster.layers(name), predicted[name]
+            name,
+            corpus_models.added.get(name),
+            name == parser.name,
+            corpus_models.layers(name),
+            predicted[name],
         )
-        for name in dict.fromkeys([parser.name, *roster.added, *sorted(predicted)])
+        for name in dict.fromkeys([parser.name, *corpus_models.added, *sorted(predicted)])
     ]
 
 

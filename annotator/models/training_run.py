@@ -1,6 +1,7 @@
 """Carrying a training out, for the worker and for the command line alike."""
 
 import shutil
+import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -12,6 +13,7 @@ import msgspec
 
 from annotator.home import Home
 from annotator.models.corpus_models import CorpusModels
+from annotator.models.processes import end_with_parent
 from annotator.models.training_data import TrainingData
 from annotator.models.trainings import material_path, workshop_of
 from annotator.plurals import count_of
@@ -115,20 +117,20 @@ class ScoreComparison:
 
 def _compare(
     home: Home,
-    roster: CorpusModels,
+    corpus_models: CorpusModels,
     new: Parser,
     layer: str,
     dev: Sequence[Item],
     progress: Progress,
 ) -> ScoreComparison:
-    gold, rival = [item for item in dev if item.annotation(layer)], roster.serving(layer)
+    gold, rival = [item for item in dev if item.annotation(layer)], corpus_models.serving(layer)
     ours, theirs = progress.split(1, 1)
-    annotate = partial(new.annotate, layers=[layer], options=roster.corpus.options)
+    annotate = partial(new.annotate, layers=[layer], options=corpus_models.corpus.options)
     scores, current = _scores(new.name, annotate, layer, gold, ours), {}
     if rival and gold:
         try:
             current = _scores(
-                rival, roster.plan(home, rival, [layer]).annotate, layer, gold, theirs
+                rival, corpus_models.plan(home, rival, [layer]).annotate, layer, gold, theirs
             )
         except InputError as error:
             progress.watcher.note(f"{rival} could not be scored: {error}")
@@ -170,9 +172,11 @@ def run_training(
         training = session.get(Training, training_id)
         if training is None or training.status != TrainingStatus.ACTIVE:
             return
-        roster = CorpusModels.of(session, training.corpus, Parser())
+        corpus_models = CorpusModels.of(session, training.corpus, Parser())
     try:
-        folder, comparisons = _train(store.home, training, roster, Recorder(store, training, show))
+        folder, comparisons = _train(
+            store.home, training, corpus_models, Recorder(store, training, show)
+        )
         _finish(store, training, folder, comparisons)
     except CancelledError:
         with store.reading() as session:
@@ -200,7 +204,7 @@ def comparisons_of(training: Training) -> list[ScoreComparison]:
 
 
 def _train(
-    home: Home, training: Training, roster: CorpusModels, recorder: Recorder
+    home: Home, training: Training, corpus_models: CorpusModels, recorder: Recorder
 ) -> tuple[Path, list[ScoreComparison]]:
     learning, scoring = Progress(recorder).split(9, 1)
     learning.tell("Starting")
@@ -213,7 +217,7 @@ def _train(
     folder, layers = adapt(plan, train, dev, workshop, training.name, learning)
     new, parts = Parser(folder), scoring.split(*[1] * len(layers))
     pairs = zip(layers, parts, strict=True)
-    return folder, [_compare(home, roster, new, layer, dev, part) for layer, part in pairs]
+    return folder, [_compare(home, corpus_models, new, layer, dev, part) for layer, part in pairs]
 
 
 def _finish(
@@ -237,3 +241,11 @@ def _finish(
             msgspec.to_builtins(comparisons),
         )
     shutil.rmtree(workshop_of(store.home, training.name), ignore_errors=True)
+
+
+if __name__ == "__main__":
+    end_with_parent()
+    store = Store(Home.from_environment())
+    with store.holding(TRAINING_LOCK, wait=False) as is_its_turn:
+        if is_its_turn:
+            run_training(store, int(sys.argv[1]))

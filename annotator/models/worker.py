@@ -42,13 +42,15 @@ from parser_backend.training.adapting.plan import check_installed
 logger = logging.getLogger(__name__)
 
 
-def _can_parse(home: Home, roster: CorpusModels) -> bool:
-    models = (roster.added[name] for name in roster.duties() if name in roster.added)
+def _can_parse(home: Home, corpus_models: CorpusModels) -> bool:
+    models = (
+        corpus_models.added[name] for name in corpus_models.duties() if name in corpus_models.added
+    )
     try:
         for model in models:
             _check_model(home, model)
     except InputError as error:
-        _tell_once(f"Leaving the corpus `{roster.corpus.name}` to other workers: {error}")
+        _tell_once(f"Leaving the corpus `{corpus_models.corpus.name}` to other workers: {error}")
         return False
     return True
 
@@ -113,17 +115,9 @@ class Trainer(threading.Thread):
 
     def _train(self, training_id: int) -> None:
         self.is_busy = True
-        if status := run_child(self._store.home, __name__, str(training_id)):
+        if status := run_child(self._store.home, run_training.__module__, str(training_id)):
             cause = f"its process ended with status {status}, perhaps for lack of memory"
             end(self._store, training_id, TrainingStatus.FAILED, cause)
-
-
-if __name__ == "__main__":
-    end_with_parent()
-    store = Store(Home.from_environment())
-    with store.holding(TRAINING_LOCK, wait=False) as is_its_turn:
-        if is_its_turn:
-            run_training(store, int(sys.argv[1]))
 
 
 LOOK_SECONDS = 3
@@ -162,10 +156,14 @@ class Worker:
             ids = waiting_corpora(session)
             if not self.one_of_many:
                 return ids
-            rosters = (
+            models_by_corpus = (
                 CorpusModels.of(session, session.get_one(Corpus, id_), self.parser) for id_ in ids
             )
-            return [roster.corpus.id for roster in rosters if _can_parse(self.store.home, roster)]
+            return [
+                corpus_models.corpus.id
+                for corpus_models in models_by_corpus
+                if _can_parse(self.store.home, corpus_models)
+            ]
 
 
 def work(store: Store, one_of_many: bool) -> None:

@@ -51,14 +51,14 @@ class ReportBuilder:
         asked = (corpus.id, _stamp(session, corpus, survey.layer), report, survey)
         result = next((known for key, known in list(self._remembered) if key == asked), None)
         if result is None:
-            with closing(FactCounts()) as census:
+            with closing(FactCounts()) as counts:
                 for share, rows, versions in walk(session, corpus, [survey.layer]):
                     for row in rows:
                         specimen = AnnotatedSentence(row, versions[row.id, survey.layer], survey)
                         seen = (s for each in report.observers.values() for s in each(specimen))
-                        census.add(row.id, (sighting.fact for sighting in seen))
+                        counts.add(row.id, (occurrence.fact for occurrence in seen))
                     yield ReportProgress(share)
-                result = report.conclude(census)
+                result = report.conclude(counts)
             self._remembered.append((asked, result))
         yield ReportProgress(1, result)
 

@@ -168,7 +168,7 @@ def _contrasts(values: Sequence[str]) -> list[str]:
     return [_AND.join([part for part in own if part not in shared] or own) for own in parts]
 
 
-def _sighting(
+def _occurrence(
     specimen: AnnotatedSentence, attribute: str, nucleus: Sequence[int], value: str
 ) -> Occurrence:
     """The words between two that are far apart are left out."""
@@ -200,7 +200,7 @@ def _words(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
                 said[number].append(f"{name} “{' '.join(near)}”" if len(near) > 1 else name)
     for number in range(len(words)):
         value = _AND.join(sorted(set(said[number]))) or "nothing"
-        yield _sighting(specimen, "word", (number,), value)
+        yield _occurrence(specimen, "word", (number,), value)
 
 
 def _phrases(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
@@ -209,7 +209,7 @@ def _phrases(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
         if node.kind == "phrase" and 0 < len(node.words) <= _LONGEST_PHRASE:
             chains[node.words].append(node.label)
     for covered, chain in chains.items():
-        yield _sighting(specimen, "phrase", covered, _AND.join(chain))
+        yield _occurrence(specimen, "phrase", covered, _AND.join(chain))
 
 
 def _arcs(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
@@ -227,9 +227,9 @@ def _arcs(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
     for first in sorted(attached):
         for last in range(first + 1, first + _NEAR + 1):
             if last in attached and (first, last) not in arcs:
-                yield _sighting(specimen, "arc", (first, last), "no arc")
+                yield _occurrence(specimen, "arc", (first, last), "no arc")
     for pair, said in arcs.items():
-        yield _sighting(specimen, "arc", pair, _AND.join(sorted(said)))
+        yield _occurrence(specimen, "arc", pair, _AND.join(sorted(said)))
 
 
 MOST_ROWS = 300
@@ -289,28 +289,28 @@ class Consistency:
     duplicates: Ranking[Variants]
 
     @classmethod
-    def of(cls, census: FactCounts) -> Self:
+    def of(cls, counts: FactCounts) -> Self:
         sentences = finished = 0
-        for count in census.counts("duplicate"):
+        for count in counts.counts("duplicate"):
             sentences += count.times
             finished += count.times * (count.fact.value != UNFINISHED)
-        varied = (v for v in _variants(census, "variation") if len(v.counts) > 1)
-        repeated = (v for v in _variants(census, "duplicate") if v.total > 1)
-        common = (count for count in census.counts(USE) if count.times >= _FEWEST_USES)
+        varied = (v for v in _variants(counts, "variation") if len(v.counts) > 1)
+        repeated = (v for v in _variants(counts, "duplicate") if v.total > 1)
+        common = (count for count in counts.counts(USE) if count.times >= _FEWEST_USES)
         uses = {count.fact: count.times for count in common}
-        rarities = (r for v in _variants(census, "combination") for r in _rarities(v, uses))
+        rarities = (r for v in _variants(counts, "combination") for r in _rarities(v, uses))
         return cls(
             sentences,
             finished,
             rank(varied, MOST_ROWS, _most_lopsided_first),
             rank(rarities, MOST_ROWS, lambda rarity: rarity.rare.times / rarity.uses),
-            rank(census.counts("check"), MOST_ROWS, _gravest_first),
+            rank(counts.counts("check"), MOST_ROWS, _gravest_first),
             rank(repeated, MOST_ROWS, lambda v: (len(v.finished) < 2, -v.total)),
         )
 
 
-def _variants(census: FactCounts, kind: str) -> Iterator[Variants]:
-    return map(Variants.of, census.alternatives(kind))
+def _variants(counts: FactCounts, kind: str) -> Iterator[Variants]:
+    return map(Variants.of, counts.alternatives(kind))
 
 
 def _rarities(variants: Variants, common: Mapping[Fact, int]) -> list[Rarity]:

@@ -130,18 +130,18 @@ class Statistics:
     words: Frequencies
 
     @classmethod
-    def of(cls, census: FactCounts) -> Self:
+    def of(cls, counts: FactCounts) -> Self:
         sized = defaultdict[str, Counter[int]](Counter)
-        for count in census.counts("size"):
+        for count in counts.counts("size"):
             sized[count.fact.attribute][int(count.fact.value)] = count.times
-        frequencies = map(Frequencies.of, census.alternatives("label"))
+        frequencies = map(Frequencies.of, counts.alternatives("label"))
         fewest_first = sorted(frequencies, key=lambda each: each.commonest.found)
         return cls(
             sized["length"].total(),
             {name: Histogram.of(sized[name].items()) for name in SIZES if sized[name]},
-            Frequencies.of(census.counts("shape")),
+            Frequencies.of(counts.counts("shape")),
             {each.commonest.rows[0].fact.attribute: each for each in fewest_first},
-            Frequencies.of(census.counts("word")),
+            Frequencies.of(counts.counts("word")),
         )
 
 

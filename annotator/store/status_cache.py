@@ -83,7 +83,7 @@ def has_stage(packed: InstrumentedAttribute[str], layer: str, stage: str) -> Col
 
 def put_statuses(session: Session, statuses: Mapping[tuple[int, str], Status]) -> None:
     """`statuses` are by sentence and layer. The sentences must be locked."""
-    _put_standings(session, statuses)
+    _put_cached(session, statuses)
     sentences = select(StoredSentence.id, StoredSentence.stages)
     ids = {sentence_id for sentence_id, _ in statuses}
     before = dict(session.execute(sentences.where(StoredSentence.id.in_(ids))).all())
@@ -99,7 +99,7 @@ def put_statuses(session: Session, statuses: Mapping[tuple[int, str], Status]) -
         session.connection().execute(rows.values(stages=packed))
 
 
-def _put_standings(session: Session, statuses: Mapping[tuple[int, str], Status]) -> None:
+def _put_cached(session: Session, statuses: Mapping[tuple[int, str], Status]) -> None:
     ids = {sentence_id for sentence_id, _ in statuses}
     rows = select(CachedStatus.sentence_id, CachedStatus.layer, CachedStatus.stage)
     known = {

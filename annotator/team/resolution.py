@@ -144,7 +144,7 @@ class Question:
 
 @dataclass(frozen=True)
 class Edited:
-    """The result as it was changed on the desk, and the choices that had been made by then."""
+    """The result as it was changed in the editor, and the choices that had been made by then."""
 
     text: str
     choices: dict[int, list[int]]

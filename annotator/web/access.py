@@ -123,12 +123,12 @@ def refuse_if_blind() -> None:
 
 def visibility_or_403(session: Session, row: StoredSentence) -> Visibility:
     """For views of one sentence that keep people blind."""
-    sight = visibility_of(session, visitor(), row, requested_number("batch"))
-    if sight.owes_course:
+    visibility = visibility_of(session, visitor(), row, requested_number("batch"))
+    if visibility.owes_course:
         abort(403, COURSE_COMES_FIRST)
-    if sight.confined and sight.batch is None:
+    if visibility.confined and visibility.batch is None:
         abort(403, "Until the blind batches are finished, you can open only your own batches.")
-    return sight
+    return visibility
 
 
 def may_open(endpoint: str, corpus_id: int | None = None) -> bool:

@@ -82,33 +82,41 @@ def completer_for(viewer: Viewer, sentence_id: int | None) -> Completer:
         with services().store.reading() as session:
             row = sentence_or_404(session, sentence_id)
             require(Role.VIEWER, row.document.corpus_id, keeps_blind=True)
-            sight = visibility_or_403(session, row)
+            visibility = visibility_or_403(session, row)
             as_stored = unpack_sentence(row).words == viewer.sentence.words
-            if not sight.blind and (as_stored or not visitor().blind_in):
+            if not visibility.blind and (as_stored or not visitor().blind_in):
                 parser = parser_of(session, row.document.corpus, viewer.layer.name)
-            if as_stored and not sight.confined:
-                guidance = guidance_for(services().store, session, row, viewer.layer, sight)
+            if as_stored and not visibility.confined:
+                guidance = guidance_for(services().store, session, row, viewer.layer, visibility)
     return _completer(viewer, parser, guidance)
 
 
-def guided_sheet(
-    session: Session, row: StoredSentence, name: str, sheet: LayerState, sight: Visibility
+def guided_state(
+    session: Session,
+    row: StoredSentence,
+    name: str,
+    layer_state: LayerState,
+    visibility: Visibility,
 ) -> LayerState:
     """An untouched prediction, made again if people have since said something that bears on it."""
-    corpus, layer, start = row.document.corpus, get_layer(name), sheet.start
-    if start.state is not State.PREDICTED or sheet.conflict is not None or sight.confined:
-        return sheet
-    guidance = guidance_for(services().store, session, row, layer, sight)
+    corpus, layer, start = row.document.corpus, get_layer(name), layer_state.start
+    if (
+        start.state is not State.PREDICTED
+        or layer_state.conflict is not None
+        or visibility.confined
+    ):
+        return layer_state
+    guidance = guidance_for(services().store, session, row, layer, visibility)
     sentence = unpack_sentence(row)
     if not guidance.finished and not any(guidance.memory.recall(sentence.words)):
-        return sheet
+        return layer_state
     viewer = Viewer(services().renderer, layer, sentence, editing_conventions(corpus.id, name))
     with suppress(InputError):
         step = _completer(viewer, parser_of(session, corpus, name), guidance).afresh(start.text)
         start = replace(start, text=step.text, proposal=step.proposal, guesses=step.guesses)
-    if (start.text, start.proposal) == (sheet.start.text, sheet.start.proposal):
-        return replace(sheet, start=start)
-    return replace(sheet, start=start, view=viewer.view(start.text, start.proposal))
+    if (start.text, start.proposal) == (layer_state.start.text, layer_state.start.proposal):
+        return replace(layer_state, start=start)
+    return replace(layer_state, start=start, view=viewer.view(start.text, start.proposal))
 
 
 def _completer(viewer: Viewer, parser: Parser | None, guidance: Guidance) -> Completer:

@@ -28,7 +28,7 @@ class Remark:
     answerable: bool
 
 
-def remarks_on(session: Session, row: StoredSentence, sight: Visibility) -> list[Remark]:
+def remarks_on(session: Session, row: StoredSentence, visibility: Visibility) -> list[Remark]:
     return [
         Remark(
             comment.id,
@@ -38,9 +38,9 @@ def remarks_on(session: Session, row: StoredSentence, sight: Visibility) -> list
             comment.kind,
             comment.layer,
             comment.reply_to_id,
-            _is_answerable(comment, sight),
+            _is_answerable(comment, visibility),
         )
-        for comment in _visible(session, row, sight)
+        for comment in _visible(session, row, visibility)
     ]
 
 
@@ -58,13 +58,15 @@ def comment_on(
     A reviewer's comment answers the waiting question with the id `answers`, or by default the
     newest. With 0 it answers none.
     """
-    author_id, sight = person.writer_id(session), visibility_of(session, person, row)
-    comments = _visible(session, row, sight) if kind is CommentKind.REMARK else []
+    author_id, visibility = person.writer_id(session), visibility_of(session, person, row)
+    comments = _visible(session, row, visibility) if kind is CommentKind.REMARK else []
     if answers is None:
-        questions = [each for each in comments if _is_answerable(each, sight)]
+        questions = [each for each in comments if _is_answerable(each, visibility)]
     else:
         # Another reviewer may have settled it meanwhile, and this is still an answer.
-        questions = [each for each in comments if each.id == answers and sight.answers_questions]
+        questions = [
+            each for each in comments if each.id == answers and visibility.answers_questions
+        ]
     if questions:
         answer(session, questions[-1], author_id, text)
     else:
@@ -110,19 +112,21 @@ def add_remark(
         session.flush()
 
 
-def _visible(session: Session, row: StoredSentence, sight: Visibility) -> list[Comment]:
+def _visible(session: Session, row: StoredSentence, visibility: Visibility) -> list[Comment]:
     """In a batch: one's own, the answers to those, and unless it is blind, those from before it."""
     said = select(Comment).filter_by(sentence_id=row.id).order_by(Comment.id)
     comments = session.scalars(said).all()
-    own = {comment.id for comment in comments if comment.author_id == sight.author_id}
+    own = {comment.id for comment in comments if comment.author_id == visibility.author_id}
     return [
         comment
         for comment in comments
         if own & {comment.id, comment.reply_to_id}
-        or not (sight.blind or (sight.batch and comment.created_at >= sight.batch.cut_at))
+        or not (
+            visibility.blind or (visibility.batch and comment.created_at >= visibility.batch.cut_at)
+        )
     ]
 
 
-def _is_answerable(comment: Comment, sight: Visibility) -> bool:
+def _is_answerable(comment: Comment, visibility: Visibility) -> bool:
     waits = comment.kind is not CommentKind.REMARK and not comment.settled
-    return waits and sight.answers_questions and comment.author_id != sight.author_id
+    return waits and visibility.answers_questions and comment.author_id != visibility.author_id

@@ -165,18 +165,18 @@ _MOST_MEMORIES = 32
 
 
 def guidance_for(
-    store: Store, session: Session, row: StoredSentence, layer: Layer[Any], sight: Visibility
+    store: Store, session: Session, row: StoredSentence, layer: Layer[Any], visibility: Visibility
 ) -> Guidance:
     """In a batch, nothing that others have done on this sentence goes into it."""
     finished, sentence = {}, unpack_tokenisation(row.tokenisation)
     if layer.guides:
         for (_, name), versions in load_versions(session, [row.id], layer.guides).items():
-            final = sight.of(versions).final()
+            final = visibility.of(versions).final()
             if final and final.tokenisation_id == row.tokenisation_id:
                 finished[name] = value_of(final, sentence)
     record = _record(store, row.document.corpus_id, layer.name)
     record.catch_up(session, layer)
-    if sight.batch is None:
+    if visibility.batch is None:
         return Guidance(finished=finished, memory=record.memory())
     joined = session.scalars(select(StoredSentence.id).filter_by(joined_to_id=row.id))
     return Guidance(finished=finished, memory=record.memory({row.id, *joined}, sentence.words))

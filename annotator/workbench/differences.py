@@ -122,17 +122,17 @@ def _named_like(model: Graph, graph: Graph, counterparts: Mapping[str, str]) -> 
     """`graph` with the ids and slots of its counterparts in `model`, and new ones for the rest."""
     ids = {node.id: counterparts.get(node.id, f"other_{node.id}") for node in graph.nodes}
     edges = [e._replace(head=ids[e.head], dependent=ids[e.dependent]) for e in graph.edges]
-    free, twins = list(model.edges), dict[int, Edge]()
+    free, duplicates = list(model.edges), dict[int, Edge]()
     # The likest edges pair off first.
     for fields in (("dependent", "head", "label"), ("dependent", "head"), ("dependent", "kind")):
         for number, edge in enumerate(edges):
             alike = (e for e in free if all(getattr(e, f) == getattr(edge, f) for f in fields))
-            if number not in twins and (twin := next(alike, None)):
-                twins[number] = twin
-                free.remove(twin)
+            if number not in duplicates and (duplicate := next(alike, None)):
+                duplicates[number] = duplicate
+                free.remove(duplicate)
     for number, edge in enumerate(edges):
-        if twin := twins.get(number):
-            slots = twin.head_slot, twin.label_slot
+        if duplicate := duplicates.get(number):
+            slots = duplicate.head_slot, duplicate.label_slot
         else:
             slots = _unique(edge, edge.head_slot, number), _unique(edge, edge.label_slot, number)
         edges[number] = edge._replace(head_slot=slots[0], label_slot=slots[1])

@@ -54,13 +54,15 @@ class Inspected:
     comment: str
 
 
-def history_of(session: Session, row: StoredSentence, layer: str, sight: Visibility) -> list[Event]:
+def history_of(
+    session: Session, row: StoredSentence, layer: str, visibility: Visibility
+) -> list[Event]:
     """Newest first, with that of any sentences that were joined to this one."""
     joined = session.scalars(select(StoredSentence.id).filter_by(joined_to_id=row.id))
     versions = load_versions(session, [row.id, *joined], [layer])
-    status = sight.of(versions[row.id, layer]).status()
-    final = status.final if status.ruling or not sight.batch else None
-    seen = (each for history in versions.values() for each in sight.of(history).history())
+    status = visibility.of(versions[row.id, layer]).status()
+    final = status.final if status.ruling or not visibility.batch else None
+    seen = (each for history in versions.values() for each in visibility.of(history).history())
     revisions = sorted(seen, key=lambda revision: -revision.id)
     return [
         Event(
@@ -90,7 +92,7 @@ def inspect_revision(
     session: Session,
     renderer: Renderer,
     revision: Revision,
-    sight: Visibility,
+    visibility: Visibility,
     against: Revision | Parser | None = None,
 ) -> Inspected:
     """Beside another revision, or what a parser makes of it now. By default, the one before."""
@@ -101,7 +103,7 @@ def inspect_revision(
     if isinstance(against, Parser):
         other, other_text = None, _prediction(against, viewer, row.document.corpus)
     else:
-        other = against or _point_of_comparison(session, revision, sight)
+        other = against or _point_of_comparison(session, revision, visibility)
         other_text = other.text if other else None
     if other and (other.layer, other.tokenisation_id) != (revision.layer, revision.tokenisation_id):
         raise InputError("only revisions of one layer, over the same tokens, can be compared")
@@ -126,10 +128,10 @@ def _prediction(parser: Parser, viewer: Viewer, corpus: Corpus) -> str:
 
 
 def _point_of_comparison(
-    session: Session, revision: Revision, sight: Visibility
+    session: Session, revision: Revision, visibility: Visibility
 ) -> Revision | None:
     """The readable revision just before it, over the same tokens, other than its own autosaves."""
-    seen = sight.of(versions_on(session, revision.sentence_id, revision.layer)).history()
+    seen = visibility.of(versions_on(session, revision.sentence_id, revision.layer)).history()
     earlier = (
         each
         for each in reversed(seen)

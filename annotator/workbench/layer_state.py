@@ -99,7 +99,7 @@ class Duplicate:
 
 
 def finished_duplicates(
-    session: Session, row: StoredSentence, sight: Visibility | None = None
+    session: Session, row: StoredSentence, visibility: Visibility | None = None
 ) -> dict[str, Duplicate]:
     """For each layer, the last to be finished of the sentences with the same text and tokens.
 
@@ -110,13 +110,13 @@ def finished_duplicates(
     if not latest:
         return {}
     versions = load_versions(session, set(latest.values()), corpus.layers)
-    twins, documents = {}, documents_of(session, corpus)
+    duplicates, documents = {}, documents_of(session, corpus)
     for layer, sentence_id in latest.items():
         final = versions[sentence_id, layer].final()
-        if final and (sight is None or sight.admits(final)):
+        if final and (visibility is None or visibility.admits(final)):
             number = number_of(session.get_one(StoredSentence, sentence_id), documents)
-            twins[layer] = Duplicate(sentence_id, number, final.author.name, final.text)
-    return twins
+            duplicates[layer] = Duplicate(sentence_id, number, final.author.name, final.text)
+    return duplicates
 
 
 def _finished_like(row: StoredSentence) -> Select[int, str]:
@@ -196,7 +196,7 @@ class Start:
 
 @dataclass(frozen=True)
 class Rival:
-    """Another author's finished annotation. Marking the sheet done supersedes it."""
+    """Another author's finished annotation. Marking the layer done supersedes it."""
 
     revision_id: int
     author: str
@@ -214,7 +214,7 @@ class Conflict:
 class LayerState:
     """`seen_id` is the person's own newest revision, and `conflict` a save that clashed with it.
 
-    `twin` is the identical sentence whose annotation it starts from.
+    `duplicate` is the identical sentence whose annotation it starts from.
     """
 
     names: Sequence[str]
@@ -225,7 +225,7 @@ class LayerState:
     rivals: Sequence[Rival] = ()
     conflict: Conflict | None = None
     choices: Sequence[str] = ()
-    twin: Duplicate | None = None
+    duplicate: Duplicate | None = None
 
     @property
     def stage(self) -> Stage:
@@ -244,32 +244,32 @@ def open_layer(
     session: Session,
     viewer: Viewer,
     everything: Versions,
-    sight: Visibility,
+    visibility: Visibility,
     model: str,
-    twin: Duplicate | None,
+    duplicate: Duplicate | None,
 ) -> LayerState:
-    """Where nobody has begun, it starts from the twin's annotation, or else from the model's."""
-    versions, person = sight.of(everything), sight.author_id or 0
+    """Where nobody has begun, it starts from a duplicate's annotation, or the model's."""
+    versions, person = visibility.of(everything), visibility.author_id or 0
     newest, clash = everything.latest().get(person), versions.unsettled_conflict(person)
     work = _work_so_far(versions, versions.latest().get(person))
-    twin = None if work else twin
-    if twin:
-        start = Start(twin.text, author=twin.author, state=State.DRAFT)
+    duplicate = None if work else duplicate
+    if duplicate:
+        start = Start(duplicate.text, author=duplicate.author, state=State.DRAFT)
     elif revision := work or versions.prediction(model):
         start = Start.from_revision(session, revision, viewer.sentence)
     else:
         start = Start.blank(viewer)
-    objections = versions.status().objections if sight.settles_disputes else ()
+    objections = versions.status().objections if visibility.settles_disputes else ()
     return LayerState(
         viewer.layer.names(viewer.sentence),
         start,
         viewer.view(clash.text if clash else start.text, start.proposal),
-        layer_status(versions, sight.author_id, clash or work),
+        layer_status(versions, visibility.author_id, clash or work),
         newest.id if newest else None,
-        [Rival(r.id, r.author.name) for r in (*sight.replaceable(everything), *objections)],
+        [Rival(r.id, r.author.name) for r in (*visibility.replaceable(everything), *objections)],
         Conflict(clash.text, clash.state) if clash else None,
         work.choices or () if work else (),
-        twin,
+        duplicate,
     )
 
 

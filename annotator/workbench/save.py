@@ -101,14 +101,18 @@ def save_annotation(
         row = session.get_one(StoredSentence, sentence_id, with_for_update=True)
         author_id = person.writer_id(session)
         before = versions_on(session, sentence_id, layer)
-        sight = visibility_of(session, person, row, save.batch_id)
+        visibility = visibility_of(session, person, row, save.batch_id)
         sources = [r for r in before.revisions if r.id in (save.parent_id, save.prediction_id)]
-        refusal = sight.objection(layer, sources, bool(save.proposed) or save.blind is False)
-        entry = _entry(sentence_id, author_id, sight, notation, save, before, refusal is not None)
-        entry = replace(entry, ruling=sight.settles_disputes and _is_ruling(entry, before, person))
+        refusal = visibility.objection(layer, sources, bool(save.proposed) or save.blind is False)
+        entry = _entry(
+            sentence_id, author_id, visibility, notation, save, before, refusal is not None
+        )
+        entry = replace(
+            entry, ruling=visibility.settles_disputes and _is_ruling(entry, before, person)
+        )
         counts = not refusal and entry.tokenisation_id == row.tokenisation_id
         if entry.state is not State.DRAFT and counts and not save.confirmed:
-            _ask(entry, sight.of(before), None if save.allow_empty else sentence)
+            _ask(entry, visibility.of(before), None if save.allow_empty else sentence)
         (written,) = write_annotations(session, [replace(entry, reproposed=amendments)])
         if written.state is State.DONE and not refusal:
             labels = LabelsInUse()
@@ -118,7 +122,7 @@ def save_annotation(
             finish_slots(session, author_id, sentence_id, layer)
         if written.state is State.SKIPPED and save.reason.strip() and not refusal:
             add_remark(session, sentence_id, author_id, save.reason, CommentKind.SKIP, layer=layer)
-        after = sight.of(versions_on(session, sentence_id, layer))
+        after = visibility.of(versions_on(session, sentence_id, layer))
         status = layer_status(after, author_id, session.get_one(Revision, written.id))
         return SaveResult(written.id, written.state, status, written.conflict, refusal)
 
@@ -129,10 +133,10 @@ def undo_skip(
     """Put back in force what the person's skip set aside. The skip stays in the history."""
     with store.writing() as session:
         row = session.get_one(StoredSentence, sentence_id, with_for_update=True)
-        author_id, sight = person.writer_id(session), visibility_of(session, person, row)
-        if sight.objection(layer, (), assisted=False):
+        author_id, visibility = person.writer_id(session), visibility_of(session, person, row)
+        if visibility.objection(layer, (), assisted=False):
             raise InputError("this sentence is not open to you now, so its skip cannot be undone")
-        versions = sight.of(versions_on(session, sentence_id, layer))
+        versions = visibility.of(versions_on(session, sentence_id, layer))
         after, skips = Versions(list(versions.revisions)), []
         while (own := after.settled().get(author_id)) and own.state is State.SKIPPED:
             after.revisions.remove(own)
@@ -216,14 +220,14 @@ def _amendments(
 def _entry(
     sentence_id: int,
     author_id: int,
-    sight: Visibility,
+    visibility: Visibility,
     notation: Notation,
     save: Save,
     before: Versions,
     refused: bool,
 ) -> RevisionEntry:
     """The page's word is taken only for revisions that the person was allowed to see."""
-    states = {revision.id: revision.state for revision in sight.of(before).revisions}
+    states = {revision.id: revision.state for revision in visibility.of(before).revisions}
     own = before.latest().get(author_id)
     supersedes = [id_ for id_ in save.supersedes if states.get(id_) is State.DONE]
     parent_id = own.id if own and own.sitting == save.sitting else save.parent_id
@@ -236,12 +240,12 @@ def _entry(
         # Even one that is now hidden, so that work begun from another's is never independent.
         parent_id=parent_id if any(r.id == parent_id for r in before.history()) else None,
         prediction_id=save.prediction_id if save.prediction_id in states else None,
-        supersedes=supersedes if sight.may_supersede(before) else (),
+        supersedes=supersedes if visibility.may_supersede(before) else (),
         accepted=save.accepted if save.state != "done" else (),
         rejected=save.rejected,
         sitting=EditSession(save.sitting, save.seen_id),
         seconds=save.seconds,
-        blind=not refused and sight.works_blind_on(notation.layer),
+        blind=not refused and visibility.works_blind_on(notation.layer),
         refused=refused,
     )
 

@@ -70,7 +70,7 @@ class Opened(SentencePosition):
     awaits_parser: bool
     parser_failure: str | None
     settles_disputes: bool
-    sheets: dict[str, LayerState]
+    states: dict[str, LayerState]
     stamp: str
 
 
@@ -80,7 +80,7 @@ def open_sentence(
     row: StoredSentence,
     among: Filter | Batch,
     lexicons: Mapping[str, Lexicon],
-    sight: Visibility,
+    visibility: Visibility,
 ) -> Opened:
     """A batch shows only its own layers."""
     corpus, sentence = row.document.corpus, unpack_sentence(row)
@@ -89,40 +89,48 @@ def open_sentence(
     else:
         layers, place = corpus.layers, _place_in_corpus(session, row, among)
     # Taken first, so that it is never newer than what it stands for.
-    stamp = stamp_of(session, row, sight)
+    stamp = stamp_of(session, row, visibility)
     versions = load_versions(session, [row.id], layers)
-    twins, sheets = {} if sight.confined else finished_duplicates(session, row, sight), {}
+    duplicates, states = (
+        {} if visibility.confined else finished_duplicates(session, row, visibility),
+        {},
+    )
     for name in layers:
         conventions = replace(conventions_of(session, corpus, name), lexicons=lexicons)
         viewer = Viewer(renderer, get_layer(name), sentence, conventions)
-        model, twin = chosen_model(corpus, name), twins.get(name)
-        sheets[name] = open_layer(session, viewer, versions[row.id, name], sight, model, twin)
+        model, duplicate = chosen_model(corpus, name), duplicates.get(name)
+        states[name] = open_layer(
+            session, viewer, versions[row.id, name], visibility, model, duplicate
+        )
     before = neighbour(session, row, Filter(document=row.document_id), after=False)
-    request = None if sight.blind else session.get(ParseRequest, row.id)
+    request = None if visibility.blind else session.get(ParseRequest, row.id)
     return Opened(
         **vars(place),
         id=row.id,
         key=row.key,
         document=row.document.name,
-        sentence=sight.sentence(sentence),
+        sentence=visibility.sentence(sentence),
         tokenisation_id=row.tokenisation_id,
         right_to_left=is_right_to_left(sentence.text),
         flagged=row.flagged,
-        comments=remarks_on(session, row, sight),
+        comments=remarks_on(session, row, visibility),
         context=before.tokenisation.text if before else "",
         ends_document=row.position == row.document.size - 1,
         awaits_parser=request is not None and request.failure is None,
         parser_failure=request.failure if request else None,
-        settles_disputes=sight.settles_disputes,
-        sheets=sheets,
+        settles_disputes=visibility.settles_disputes,
+        states=states,
         stamp=stamp,
     )
 
 
-def stamp_of(session: Session, row: StoredSentence, sight: Visibility) -> str:
+def stamp_of(session: Session, row: StoredSentence, visibility: Visibility) -> str:
     """A digest of what this person sees of a sentence, far cheaper than opening it."""
     layers = load_versions(session, [row.id]).values()
-    revisions = sorted(r.id for versions in layers for r in sight.of(versions).revisions)
-    sentence, comments = sight.sentence(unpack_sentence(row)), remarks_on(session, row, sight)
+    revisions = sorted(r.id for versions in layers for r in visibility.of(versions).revisions)
+    sentence, comments = (
+        visibility.sentence(unpack_sentence(row)),
+        remarks_on(session, row, visibility),
+    )
     seen = (row.id, row.tokenisation_id, row.flagged, sentence, revisions, comments)
     return sha256(repr(seen).encode()).hexdigest()[:16]

@@ -103,11 +103,11 @@ class LabelScores(NamedTuple):
 class Scores:
     """The encoder's states for a sentence, and the heads that read them."""
 
-    def __init__(self, network: "Network", cohort: HeadBatch, member: int = 0) -> None:
-        self.states = cohort.states(member)
+    def __init__(self, network: "Network", head_batch: HeadBatch, member: int = 0) -> None:
+        self.states = head_batch.states(member)
         """A row for the root, and then one for each word."""
         self.guidance = Guidance()
-        self._cohort, self._member = cohort, member
+        self._head_batch, self._member = head_batch, member
         self._network = network
         self._shared: dict[str, Any] = {}
 
@@ -142,7 +142,7 @@ class Scores:
         return self.description(head).labels
 
     def word_labels(self, head: str) -> LabelScores:
-        return LabelScores(self.labels(head), self._cohort.word_labels(head, self._member))
+        return LabelScores(self.labels(head), self._head_batch.word_labels(head, self._member))
 
     def lemmas(self, forms: Sequence[str]) -> list[Odds]:
         """The plausible lemmas of each word."""
@@ -154,15 +154,15 @@ class Scores:
 
     def arcs(self, head: str) -> Floats:
         """The log probability of each parent for each word, laid out as `decoding` wants it."""
-        return self._cohort.arcs(head, self._member)
+        return self._head_batch.arcs(head, self._member)
 
     def arc_labels(self, head: str, parents: Sequence[int], arcs: str = "") -> LabelScores:
         """The labels of the arcs to these parents, which count from 1 with 0 for the root.
 
         It is quicker if they are the favourites of the head that `arcs` names, as most trees' are.
         """
-        if arcs and list(parents) == self._cohort.favourite_parents(arcs, self._member):
-            scores = self._cohort.favourite_labels(head, arcs, self._member)
+        if arcs and list(parents) == self._head_batch.favourite_parents(arcs, self._member):
+            scores = self._head_batch.favourite_labels(head, arcs, self._member)
         else:
             scores = self._run(head, parents=np.array([parents], dtype=np.int64))
         return LabelScores(self.labels(head), scores)
@@ -306,13 +306,13 @@ class Network:
                 first = 1 + kept.start - read.start if parts else 0
                 parts.append(states[first : 1 + kept.stop - read.start])
             whole.append(np.concatenate(parts))
-        return self._in_cohorts(whole)
+        return self._in_head_batches(whole)
 
-    def _in_cohorts(self, states: Sequence[States]) -> list[Scores]:
+    def _in_head_batches(self, states: Sequence[States]) -> list[Scores]:
         scores: dict[int, Scores] = {}
         for batch in _batches([len(each) for each in states]):
-            cohort = HeadBatch(self, [states[index] for index in batch])
-            scores |= {index: _FoundedScores(self, cohort, n) for n, index in enumerate(batch)}
+            head_batch = HeadBatch(self, [states[index] for index in batch])
+            scores |= {index: _FoundedScores(self, head_batch, n) for n, index in enumerate(batch)}
         return [scores[index] for index in range(len(states))]
 
     def _encode(self, inputs: Sequence[Pieces]) -> list[States]:

@@ -38,25 +38,29 @@ def _cross(one: tuple[int, int], other: tuple[int, int]) -> bool:
     return one[0] < other[0] < one[1] < other[1] or other[0] < one[0] < other[1] < one[1]
 
 
-def _is_cyclic(grove: GraphBatch, sentence: int) -> bool:
-    return any(arc[0] in grove.ancestors(arc[0]) for arc in grove.arcs_by_sentence[sentence])
+def _is_cyclic(graph_batch: GraphBatch, sentence: int) -> bool:
+    return any(
+        arc[0] in graph_batch.ancestors(arc[0]) for arc in graph_batch.arcs_by_sentence[sentence]
+    )
 
 
-def _is_forest(grove: GraphBatch, sentence: int) -> bool:
-    arcs = grove.arcs_by_sentence[sentence]
-    return len({arc[1] for arc in arcs}) == len(arcs) and not _is_cyclic(grove, sentence)
+def _is_forest(graph_batch: GraphBatch, sentence: int) -> bool:
+    arcs = graph_batch.arcs_by_sentence[sentence]
+    return len({arc[1] for arc in arcs}) == len(arcs) and not _is_cyclic(graph_batch, sentence)
 
 
-def _is_tree(grove: GraphBatch, sentence: int) -> bool:
+def _is_tree(graph_batch: GraphBatch, sentence: int) -> bool:
     """An empty node that no basic edge reaches is no part of the basic tree."""
-    arcs, kinds = grove.arcs_by_sentence[sentence], grove.column("kind")
-    nodes = range(grove.starts[sentence], grove.starts[sentence + 1])
+    arcs, kinds = graph_batch.arcs_by_sentence[sentence], graph_batch.column("kind")
+    nodes = range(graph_batch.starts[sentence], graph_batch.starts[sentence + 1])
     tops = {node for node in nodes if kinds[node] != "empty"} - {arc[1] for arc in arcs}
-    return len(tops) == 1 and _is_forest(grove, sentence)
+    return len(tops) == 1 and _is_forest(graph_batch, sentence)
 
 
-def _is_projective(grove: GraphBatch, sentence: int) -> bool:
-    extents = filter(None, (_extent(grove.words, arc) for arc in grove.arcs_by_sentence[sentence]))
+def _is_projective(graph_batch: GraphBatch, sentence: int) -> bool:
+    extents = filter(
+        None, (_extent(graph_batch.words, arc) for arc in graph_batch.arcs_by_sentence[sentence])
+    )
     return not any(_cross(*pair) for pair in combinations(extents, 2))
 
 
@@ -106,7 +110,7 @@ class Bindings:
     `with_empty` says that empty nodes have a place in the order of the words.
     """
 
-    groves: Mapping[str, GraphBatch]
+    graph_batches: Mapping[str, GraphBatch]
     deadline: Deadline
     metadata: Metadata
     with_empty: bool = False
@@ -117,12 +121,12 @@ class Bindings:
         slot = self.slots[owner]
         if owner == SENTENCE:
             return lambda row: self.metadata(row[slot]).get(name)
-        grove = self.groves[owner.layer]
+        graph_batch = self.graph_batches[owner.layer]
         if not owner.is_edge:
-            column = grove.column(name)
+            column = graph_batch.column(name)
             return lambda row: column[row[slot]]
         if name == NUMBER:
-            return lambda row: _edge_number(grove, row[slot])
+            return lambda row: _edge_number(graph_batch, row[slot])
         if name not in MEASURES:
             return lambda row: part_of_label(row[slot][2], name)
         places = self.places(owner)[0]
@@ -134,9 +138,12 @@ class Bindings:
 
     def places(self, *variables: PatternNode) -> list[Places]:
         """For each variable's layer, where a node stands. Layers share only the words."""
-        groves = [self.groves[variable.layer] for variable in variables]
+        graph_batches = [self.graph_batches[variable.layer] for variable in variables]
         is_whole = self.with_empty and len({variable.layer for variable in variables}) == 1
-        return [grove.positions if is_whole else grove.words for grove in groves]
+        return [
+            graph_batch.positions if is_whole else graph_batch.words
+            for graph_batch in graph_batches
+        ]
 
     def readers(self, *variables: PatternNode) -> list[Callable[[Row], Any]]:
         """Of each node's places, or each edge's extent. They give None where there is none."""
@@ -165,12 +172,12 @@ class Bindings:
         return _both(left, right, lambda *pair: holds(*_ordered(*pair)))
 
     def _has_shape(self, shape: ShapeClause) -> Callable[[Row], bool]:
-        grove, deadline = self.groves[shape.layer], self.deadline
+        graph_batch, deadline = self.graph_batches[shape.layer], self.deadline
 
         @lru_cache(maxsize=1)
         def has_shape(sentence: int) -> bool:
             deadline.check()
-            return SHAPES[shape.name](grove, sentence) == shape.wanted
+            return SHAPES[shape.name](graph_batch, sentence) == shape.wanted
 
         return lambda row: has_shape(row[0])
 
@@ -179,7 +186,7 @@ class Bindings:
     ) -> Callable[[Row], bool]:
         if relation.operator == "->>":
             above, below = self.slots[left], self.slots[right]
-            ancestors = self.groves[left.layer].ancestors
+            ancestors = self.graph_batches[left.layer].ancestors
             return lambda row: row[above] in ancestors(row[below])
         one, other = self.readers(left, right)
         if left.is_edge:
@@ -201,9 +208,9 @@ def _distance(
     return str(other[0] - one[0] if measure == "delta" else abs(other[0] - one[0]))
 
 
-def _edge_number(grove: GraphBatch, arc: Arc) -> str:
+def _edge_number(graph_batch: GraphBatch, arc: Arc) -> str:
     """It only has to put the edges of one sentence in some order."""
-    start = grove.starts[grove.owners[arc[0]]]
+    start = graph_batch.starts[graph_batch.owners[arc[0]]]
     return f"{arc[0] - start:05}-{arc[1] - start:05}-{arc[2]}"
 
 

@@ -45,7 +45,7 @@ class GraphBatch(ABC):
     def __init__(self, sizes: Sequence[int]) -> None:
         self.starts = list(accumulate(sizes, initial=0))
         self.owners = list(chain.from_iterable(map(repeat, range(len(sizes)), sizes)))
-        # Nothing here refers back to the grove, so it is freed without the garbage collector.
+        # Nothing here refers back to the batch, so it is freed without the garbage collector.
         self._columns: dict[str, Column] = {}
         self._above: dict[int, set[int]] = {}
 

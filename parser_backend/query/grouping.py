@@ -130,7 +130,7 @@ class _Relation(Key):
 
     def reader(self, matcher: PatternMatcher) -> Reader:
         labels = defaultdict[tuple[int, int], list[str]](list)
-        for head, dependent, label, _ in matcher.groves[self.ends[0].layer].arcs(bool):
+        for head, dependent, label, _ in matcher.graph_batches[self.ends[0].layer].arcs(bool):
             labels[head, dependent].append(label)
             if self.either_way:
                 labels[dependent, head].append(f"-{label}")

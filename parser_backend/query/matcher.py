@@ -104,37 +104,37 @@ class JoinPlanner:
         return -bound or -bool(self._neighbour(listing.variables[0])), len(listing.entries)
 
     def _mask(self, node: PatternNode) -> Mask:
-        grove, clauses = self.bindings.groves[node.layer], self.scope.nodes[node]
+        graph_batch, clauses = self.bindings.graph_batches[node.layer], self.scope.nodes[node]
         masks = [
-            _combined(or_, [self._passing(grove, tests) for tests in alternatives])
+            _combined(or_, [self._passing(graph_batch, tests) for tests in alternatives])
             for alternatives in clauses
         ]
-        mask = _combined(and_, masks) if masks else self._passing(grove, [])
+        mask = _combined(and_, masks) if masks else self._passing(graph_batch, [])
         if node not in self.bindings.slots:
             kinds = self.pattern.hidden(self.scope, node)
-            for hidden in chain.from_iterable(map(grove.of_kind, kinds)):
+            for hidden in chain.from_iterable(map(graph_batch.of_kind, kinds)):
                 mask[hidden] = False
         return mask
 
-    def _passing(self, grove: GraphBatch, tests: Sequence[Test]) -> Mask:
+    def _passing(self, graph_batch: GraphBatch, tests: Sequence[Test]) -> Mask:
         self.bindings.deadline.check()
-        masks = [self._passing_one(grove, test) for test in tests]
-        return _combined(and_, masks) if masks else [True] * len(grove.owners)
+        masks = [self._passing_one(graph_batch, test) for test in tests]
+        return _combined(and_, masks) if masks else [True] * len(graph_batch.owners)
 
-    def _passing_one(self, grove: GraphBatch, test: Test) -> Mask:
-        column = grove.column(test.feature)
+    def _passing_one(self, graph_batch: GraphBatch, test: Test) -> Mask:
+        column = graph_batch.column(test.feature)
         mask = Memo(partial(test.admits, deadline=self.bindings.deadline)).over(column)
         if test.otherwise is None:
             return mask
-        choices = zip(column, mask, self._passing_one(grove, test.otherwise), strict=True)
+        choices = zip(column, mask, self._passing_one(graph_batch, test.otherwise), strict=True)
         return [otherwise if value is None else own for value, own, otherwise in choices]
 
     def _labelled(self, link: PatternEdge) -> list[Arc]:
-        grove = self.bindings.groves[link.edge.layer]
+        graph_batch = self.bindings.graph_batches[link.edge.layer]
         admits = label_test(link.tests, self.bindings.deadline)
-        basic = [] if any(map(_needs_enhanced, link.tests)) else grove.arcs(admits)
+        basic = [] if any(map(_needs_enhanced, link.tests)) else graph_batch.arcs(admits)
         with_enhanced = link.edge in self.scope.enhanced
-        return basic + grove.arcs(admits, enhanced=True) if with_enhanced else basic
+        return basic + graph_batch.arcs(admits, enhanced=True) if with_enhanced else basic
 
     def _arcs(self, link: PatternEdge, masks: dict[PatternNode, Mask]) -> MatchList:
         arcs = self._labelled(link)
@@ -169,13 +169,13 @@ class JoinPlanner:
         slots, node = self.bindings.slots, listing.variables[0]
         if shared := {n: slots[v] for n, v in enumerate(listing.variables) if v in slots}:
             return itemgetter(*shared), itemgetter(*shared.values())
-        grove = self.bindings.groves[node.layer]
+        graph_batch = self.bindings.graph_batches[node.layer]
         if not (found := self._neighbour(node)):
-            return lambda entry: grove.owners[entry[0]], itemgetter(0)
+            return lambda entry: graph_batch.owners[entry[0]], itemgetter(0)
         neighbour, step = found
         slot, (own, words) = slots[neighbour], self.bindings.places(node, neighbour)
         return (
-            lambda entry: (grove.owners[entry[0]], *own(entry[0])[::step][:1]),
+            lambda entry: (graph_batch.owners[entry[0]], *own(entry[0])[::step][:1]),
             lambda row: (row[0], *(word + step for word in words(row[slot])[::step][-1:])),
         )
 
@@ -241,7 +241,7 @@ class PatternMatch(NamedTuple):
 
 
 class PatternMatcher:
-    """`groves` holds the same sentences on each of the pattern's layers.
+    """`graph_batches` holds the same sentences on each of the pattern's layers.
 
     >>> from parser_backend.query.parser import read_pattern
     >>> pattern = read_pattern("(w / want-* :ARG0 (x / *) :ARG1 (* :ARG0 x))")
@@ -254,12 +254,16 @@ class PatternMatcher:
     def __init__(
         self,
         pattern: Pattern,
-        groves: Mapping[str, GraphBatch],
+        graph_batches: Mapping[str, GraphBatch],
         deadline: Deadline,
         metadata: Metadata,
     ) -> None:
-        self.pattern, self.groves, self._budget = pattern, groves, MatchBudget(deadline)
-        self.bindings = Bindings(groves, deadline, metadata, pattern.with_empty)
+        self.pattern, self.graph_batches, self._budget = (
+            pattern,
+            graph_batches,
+            MatchBudget(deadline),
+        )
+        self.bindings = Bindings(graph_batches, deadline, metadata, pattern.with_empty)
         self._steps = JoinPlanner(pattern, pattern.scope, self.bindings, self._budget).plan()
         for scope, wanted in pattern.filters:
             keep: Callable[..., Iterable[Row]] = filter if wanted else filterfalse
@@ -275,10 +279,10 @@ class PatternMatcher:
         metadata: Mapping[str, str] | None = None,
     ) -> "PatternMatcher":
         """For one sentence, from its notation on each layer."""
-        groves = {
-            name: dialect_of(name).grove([texts[name]], [sentence]) for name in pattern.layers
+        graph_batches = {
+            name: dialect_of(name).graph_batch([texts[name]], [sentence]) for name in pattern.layers
         }
-        return cls(pattern, groves, deadline, lambda _: metadata or {})
+        return cls(pattern, graph_batches, deadline, lambda _: metadata or {})
 
     def extends(self, scope: PatternScope) -> Callable[[Row], bool]:
         """Tests whether a match can be extended by the clauses of a scope that filters."""
@@ -304,7 +308,9 @@ class PatternMatcher:
         )
 
     def tie(self, layer: str, arc: Arc) -> Tie:
-        return Tie(self.groves[layer].id(arc[0]), self.groves[layer].id(arc[1]), *arc[2:])
+        return Tie(
+            self.graph_batches[layer].id(arc[0]), self.graph_batches[layer].id(arc[1]), *arc[2:]
+        )
 
     @property
     def _variables(self) -> list[PatternNode]:
@@ -312,11 +318,11 @@ class PatternMatcher:
         return [*scope.nodes, *(link.edge for link in scope.links if link.head and link.dependent)]
 
     def _found(self, variable: PatternNode, node: int) -> Found:
-        grove = self.groves[variable.layer]
+        graph_batch = self.graph_batches[variable.layer]
         name = "" if variable.name.startswith("#") else variable.name
-        words = tuple(word for word in grove.words(node) if word >= 0)
-        label = grove.column("label")[node] or "root"
-        return Found(name, variable.layer, grove.id(node), label, words)
+        words = tuple(word for word in graph_batch.words(node) if word >= 0)
+        label = graph_batch.column("label")[node] or "root"
+        return Found(name, variable.layer, graph_batch.id(node), label, words)
 
 
 def _run(steps: Sequence[Step], rows: Iterable[Row]) -> Iterable[Row]:

@@ -201,11 +201,14 @@ class _Commands:
             self.reviser.add(new)
 
     def _shift(self, shift: Shift) -> None:
-        homes, grove = self.matcher.pattern.scope.homes, self.matcher.groves[self.layer]
+        homes, graph_batch = (
+            self.matcher.pattern.scope.homes,
+            self.matcher.graph_batches[self.layer],
+        )
         nodes = (name for name, v in homes.items() if v.layer == self.layer and not v.is_edge)
         matched = {self.matcher.bound(self.row, name) for name in nodes}
         source, target = self.matcher.bound(self.row, shift.source), self._id(shift.target)
-        for arc in grove.arcs(label_test(shift.tests, self.matcher.bindings.deadline)):
+        for arc in graph_batch.arcs(label_test(shift.tests, self.matcher.bindings.deadline)):
             tie = self.matcher.tie(self.layer, arc)
             if "out" in shift.directions and arc[0] == source and arc[1] not in matched:
                 self.doomed.append(tie)
@@ -217,7 +220,9 @@ class _Commands:
     def _described(self, command: DeleteEdge) -> Tie:
         ends = tuple(self.matcher.bound(self.row, n) for n in (command.head, command.dependent))
         label = command.label.removeprefix(":")
-        arcs = self.matcher.groves[self.layer].arcs(bool, enhanced=label.startswith(ENHANCED))
+        arcs = self.matcher.graph_batches[self.layer].arcs(
+            bool, enhanced=label.startswith(ENHANCED)
+        )
         for arc in arcs:
             if arc[:2] == ends and label in ("", arc[2]):
                 return self.matcher.tie(self.layer, arc)
@@ -237,7 +242,7 @@ class _Commands:
         return value[piece.start : piece.stop]
 
     def _id(self, name: str) -> str:
-        return self.matcher.groves[self.layer].id(self.matcher.bound(self.row, name))
+        return self.matcher.graph_batches[self.layer].id(self.matcher.bound(self.row, name))
 
     def _tie(self, name: str) -> Tie:
         return self.ties.get(name) or self.matcher.tie(

@@ -1,6 +1,6 @@
 /** A corpus's guidelines, as the server has typeset them. */
 
-import { stillPicture } from "./desk/svg";
+import { stillPicture } from "./editor/svg";
 
 export async function showTypeset(place: HTMLElement, response: Response): Promise<void> {
   place.innerHTML = await response.text();

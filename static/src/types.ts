@@ -124,7 +124,7 @@ export interface Start {
   state: State | null;
 }
 
-export interface SheetStatus {
+export interface LayerStatus {
   stage: Stage;
   title: string;
   mark: Stage | "changed";
@@ -140,16 +140,16 @@ export interface SheetStatus {
   may_undo_skip: boolean;
 }
 
-export interface SheetData {
+export interface LayerData {
   names: string[];
   start: Start;
   view: View;
-  status: SheetStatus;
+  status: LayerStatus;
   seen_id: number | null;
   rivals: { revision_id: number; author: string }[];
   conflict: { text: string; state: Exclude<State, "predicted"> } | null;
   choices: string[];
-  twin: { number: number } | null;
+  duplicate: { number: number } | null;
 }
 
 export interface LayerInfo {
@@ -166,13 +166,13 @@ export interface Scheme {
   description: string;
 }
 
-/** A sentence with a sheet for each layer. */
+/** A sentence with a layer for each layer. */
 export interface Spread {
   /** If it is stored. */
   id?: number;
   sentence: Sentence;
   right_to_left: boolean;
-  sheets: Record<string, SheetData>;
+  states: Record<string, LayerData>;
 }
 
 export interface Remark {

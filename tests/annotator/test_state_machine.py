@@ -98,8 +98,8 @@ class Tab:
     sitting: str = field(default_factory=lambda: uuid4().hex)
 
     @property
-    def sheet(self):
-        return self.opened["sheets"][self.layer]
+    def layer_state(self):
+        return self.opened["states"][self.layer]
 
     @property
     def url(self):
@@ -110,7 +110,7 @@ class Tab:
             return "( unfinished"
         if self.layer == "ud":
             return rows(self.words, variant)
-        return pick((" > ", " < ", "\n"), variant).join(self.sheet["names"])
+        return pick((" > ", " < ", "\n"), variant).join(self.layer_state["names"])
 
     def save(self, text, state):
         return {
@@ -118,9 +118,9 @@ class Tab:
             "state": state,
             "tokenisation_id": self.opened["tokenisation_id"],
             "sitting": self.sitting,
-            "seen_id": self.sheet["seen_id"],
-            "parent_id": self.sheet["start"]["revision_id"],
-            "supersedes": [rival["revision_id"] for rival in self.sheet["rivals"]],
+            "seen_id": self.layer_state["seen_id"],
+            "parent_id": self.layer_state["start"]["revision_id"],
+            "supersedes": [rival["revision_id"] for rival in self.layer_state["rivals"]],
         }
 
 
@@ -229,7 +229,7 @@ class Team(RuleBasedStateMachine):
         saved = response.json
         self.acknowledged[saved["revision_id"]] = sentence_id, tab.layer, text
         if not saved["conflict"]:
-            tab.sheet["seen_id"] = saved["revision_id"]
+            tab.layer_state["seen_id"] = saved["revision_id"]
         self.did("conflict" if saved["conflict"] else state, touched=[sentence_id])
         if sentence_id in self.sentences:
             final, stage = self.final_text(sentence_id, tab.layer), saved["status"]["stage"]
@@ -292,8 +292,8 @@ class Team(RuleBasedStateMachine):
     def skip(self, person, number, layer):
         tab = self.open(person, pick(self.sentences, number), layer)
         undos, before = self.undos, self.exported
-        saved = self.save(tab, tab.sheet["start"]["text"], "skipped")
-        if saved["status"]["may_undo_skip"] and not tab.sheet["status"]["may_undo_skip"]:
+        saved = self.save(tab, tab.layer_state["start"]["text"], "skipped")
+        if saved["status"]["may_undo_skip"] and not tab.layer_state["status"]["may_undo_skip"]:
             url = f"{tab.url}/undo-skip"
             self.undos = [*undos, ("skip", lambda: self.confirming(person, url, 200), before)]
 
@@ -454,23 +454,25 @@ class Team(RuleBasedStateMachine):
 
     def check_history(self, session, row):
         """Nor has it left History."""
-        sight = visibility_of(session, self.people["rev"], row)
+        visibility = visibility_of(session, self.people["rev"], row)
         for layer in LAYERS:
             if own := {k for k, v in self.acknowledged.items() if v[:2] == (row.id, layer)}:
-                assert own <= {event.id for event in history_of(session, row, layer, sight)}
+                assert own <= {event.id for event in history_of(session, row, layer, visibility)}
 
     def check_workbench(self, session, row):
         """What it calls done is what the export writes."""
-        sight = visibility_of(session, pick(self.people.values(), self.install.steps["all"]), row)
+        visibility = visibility_of(
+            session, pick(self.people.values(), self.install.steps["all"]), row
+        )
         sentence, versions = unpack_sentence(row), load_versions(session, [row.id])
         for layer in LAYERS:
             viewer = Viewer(self.install.renderer, get_layer(layer), sentence, Conventions())
-            sheet = open_layer(session, viewer, versions[row.id, layer], sight, "", None)
+            layer_state = open_layer(session, viewer, versions[row.id, layer], visibility, "", None)
             final = self.final_text(row.id, layer)
-            assert sheet.stage == self.sentences[row.id]["annotations"][layer]["stage"]
-            assert (sheet.stage == "done") == (final is not None)
-            if sheet.status.mark == "done":
-                shown, words = (sheet.conflict or sheet.start).text, sentence.words
+            assert layer_state.stage == self.sentences[row.id]["annotations"][layer]["stage"]
+            assert (layer_state.stage == "done") == (final is not None)
+            if layer_state.status.mark == "done":
+                shown, words = (layer_state.conflict or layer_state.start).text, sentence.words
                 assert meaning(layer, shown, words) == meaning(layer, final, words)
 
     def check_counts(self, session, corpus):

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from annotator.home import Home
 from annotator.store.engine import Store
 from tests.browser.script_waits import wait_for_scripts
-from tests.browser.workbench_page import Bench
+from tests.browser.workbench_page import WorkbenchPage
 from tests.support.chromium import chromium
 from tests.support.projects import Project
 from tests.support.servers import Server
@@ -75,11 +75,11 @@ def project(server, parser, renderer):
 
 
 @pytest.fixture
-def bench_on(page, server, project):
+def workbench_on(page, server, project):
     """Imports a file, and opens its first sentence."""
 
-    def open_bench(text, layer="gfl", **options):
+    def open_workbench(text, layer="gfl", **options):
         project.add(text, **options)
-        return Bench(page).open(f"{server.url}/sentences/{project.ids[0]}?layer={layer}")
+        return WorkbenchPage(page).open(f"{server.url}/sentences/{project.ids[0]}?layer={layer}")
 
-    return open_bench
+    return open_workbench

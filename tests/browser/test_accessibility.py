@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from annotator.store.accounts import Role
 from annotator.team.logins import invite
 from annotator.web import create_app
-from tests.browser.workbench_page import Bench
+from tests.browser.workbench_page import WorkbenchPage
 from tests.support.page_crawl import furnish, tour
 from tests.support.projects import Project
 from tests.support.routes import urls
@@ -117,21 +117,21 @@ def test_every_editor_and_dialog(audit, page, project, new_server):
     furnish(project)
     enrol(project, "kim", "manager", administrator=True)
     log_in(page, new_server, "kim")
-    bench = Bench(page)
+    workbench = WorkbenchPage(page)
     for layer in (*layers, "ud"):
         audit.open(f"/sentences/{project.ids[-1]}?layer={layer}")
-        bench.press("ArrowRight", "ArrowRight")
+        workbench.press("ArrowRight", "ArrowRight")
         audit.look(layer)
     for key in ("?", "t", "h", ";", "i", "Control+Shift+Enter"):
         audit.look_at_dialog(key)
-    bench.press("Enter", "ArrowRight")
+    workbench.press("Enter", "ArrowRight")
     audit.look_at_dialog("Enter")
     audit.open("/tutorial")
     audit.look_at_dialog("Control+Shift+Enter")
     audit.open(f"/sentences/{project.ids[1]}/adjudication/gfl")
     audit.look_at_dialog("?")
-    bench.press("e")
-    bench.retype("b > c** < d")
+    workbench.press("e")
+    workbench.retype("b > c** < d")
     audit.look_at_dialog("Control+Enter")
     assert not audit.faults, "\n".join(audit.faults)
 

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.workbench_page import Bench
+from tests.browser.workbench_page import WorkbenchPage
 from tests.support.disputes import annotate, compared
 from tests.support.projects import everything_in
 
@@ -12,7 +12,7 @@ def begin(page, server, project):
         page.goto(f"{server.url}/corpora/{project.corpus.id}/adjudication")
         page.get_by_role("link", name="Start adjudicating").click()
         expect(page.locator("#overlay .node").first).to_be_visible()
-        return Bench(page)
+        return WorkbenchPage(page)
 
     return start_adjudicating
 
@@ -20,61 +20,61 @@ def begin(page, server, project):
 def test_a_queue_is_worked_through_by_key(page, project, begin):
     annotate(project, "a b c d", ann="a > b > c < d", bob="b > a > c\nd > a")
     annotate(project, "the cat purrs", ann="the > cat", bob="(the cat) > purrs**")
-    originals, bench = compared(project), begin()
+    originals, workbench = compared(project), begin()
     expect(page.locator("#overlay .edge.provisional")).to_have_count(6)
-    bench.press("Control+Enter")
+    workbench.press("Control+Enter")
     expect(page.locator("#toast")).to_have_text("Decide 3 differences first.")
-    bench.press("m")
+    workbench.press("m")
     expect(page.locator("#findings")).to_contain_text("Conflict: a > b (ann) and a > c (bob)")
 
-    bench.press("1", "2", "2")
+    workbench.press("1", "2", "2")
     expect(page.locator("#findings")).to_contain_text("This cannot be final: there is a cycle")
-    bench.press("Control+Enter")
+    workbench.press("Control+Enter")
     expect(page.locator("#toast")).to_contain_text("cycle")
-    bench.press("ArrowUp", "1")
+    workbench.press("ArrowUp", "1")
     expect(page.locator("#findings")).to_be_empty()
-    bench.press("Control+Enter")
+    workbench.press("Control+Enter")
 
     expect(page.locator("#words")).to_contain_text("purrs")
-    bench.press("m", "Control+Enter")
+    workbench.press("m", "Control+Enter")
     expect(page.get_by_text("Nothing waits on GFL")).to_be_visible()
     assert project.revisions()[-1] == ("me", "done", "(a < d) > b > c")
     assert 0 < everything_in(project.store)["revisions"][-1].seconds < 120
-    assert project.tab(number=1).sheet.view.measures["promiscuity"] == 1
+    assert project.tab(number=1).layer_state.view.measures["promiscuity"] == 1
     assert compared(project) == originals
 
 
-def test_edits_on_the_desk_outlast_a_reload_and_later_choices(page, project, begin):
+def test_edits_in_the_editor_outlast_a_reload_and_later_choices(page, project, begin):
     annotate(project, "a b c d", ann="a > b > c", bob="a > c < b")
-    bench = begin()
-    bench.press("e")
-    bench.expect_text("a", "b > c")
-    bench.retype("b > c < d // mine")
-    bench.press("Control+Enter")
+    workbench = begin()
+    workbench.press("e")
+    workbench.expect_text("a", "b > c")
+    workbench.retype("b > c < d // mine")
+    workbench.press("Control+Enter")
     expect(page.get_by_role("dialog")).to_contain_text("You have not decided 1 difference")
     page.reload()
     expect(page.locator("#tally")).to_have_text("1 of 1 difference to decide · edited")
     page.locator("#overlay .edge.provisional", has_text="1").locator("text").click()
     expect(page.locator("#tally")).to_contain_text("All differences are decided")
-    bench.press("Control+z")
+    workbench.press("Control+z")
     expect(page.locator("#tally")).to_contain_text("1 of 1")
-    bench.press("Shift+Digit2", "Control+Enter")
+    workbench.press("Shift+Digit2", "Control+Enter")
     expect(page.get_by_text("Nothing waits on GFL")).to_be_visible()
-    sheet = project.tab().sheet
-    assert sheet.view.graph.decisions() == {f"w{word}.head": "w2" for word in (0, 1, 3)}
-    assert "// mine" in sheet.start.text
+    layer_state = project.tab().layer_state
+    assert layer_state.view.graph.decisions() == {f"w{word}.head": "w2" for word in (0, 1, 3)}
+    assert "// mine" in layer_state.start.text
 
 
 def test_a_ud_result_is_corrected_in_the_table_before_it_is_final(page, project, begin):
     rows = "1\tsee\t_\tVERB\t_\t_\t0\troot\t_\t_\n2\tyou\t_\tPRON\t_\t_\t1\t{}\t_\t_"
     annotate(project, "see you", "ud", ann=rows.format("obj"), bob=rows.format("nsubj"))
-    bench = begin()
-    bench.press("1", "Control+e")
-    expect(bench.cell(1, "deprel")).to_have_text("obj")
-    bench.cell(1, "upos").click()
-    bench.choose("NOUN")
-    expect(bench.cell(1, "upos")).to_have_text("NOUN")
-    bench.press("Control+Enter")
+    workbench = begin()
+    workbench.press("1", "Control+e")
+    expect(workbench.cell(1, "deprel")).to_have_text("obj")
+    workbench.cell(1, "upos").click()
+    workbench.choose("NOUN")
+    expect(workbench.cell(1, "upos")).to_have_text("NOUN")
+    workbench.press("Control+Enter")
     expect(page.get_by_text("Nothing waits")).to_be_visible()
     assert project.revisions("ud")[-1][2] == rows.format("obj").replace("PRON", "NOUN")
 

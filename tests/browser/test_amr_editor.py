@@ -3,7 +3,7 @@ import re
 import penman
 from playwright.sync_api import expect
 
-from tests.browser.workbench_page import Bench, download
+from tests.browser.workbench_page import WorkbenchPage, download
 
 SLEEPER = """# ::id a1
 # ::snt The teacher sleeps .
@@ -15,29 +15,29 @@ FOLLOWER = """# ::id a2
 """
 
 
-def expect_triples(bench, wanted):
+def expect_triples(workbench, wanted):
     """The editor's graph, whatever its alignments and layout."""
     tokens = re.findall(r'[()]|"[^"]*"|[^\s()]+', wanted)
     pattern = r"(?:~e\.[\d,]+)?\s*".join(map(re.escape, tokens))
-    expect(bench.editor).to_have_text(re.compile(f"^{pattern}$"), use_inner_text=True)
+    expect(workbench.editor).to_have_text(re.compile(f"^{pattern}$"), use_inner_text=True)
 
 
 def test_paste_correct_in_the_text_and_the_graph_and_export(page, new_server):
-    bench = Bench(page)
+    workbench = WorkbenchPage(page)
     page.goto(new_server.url)
     page.get_by_label("Text to annotate").fill("The boy wants to sleep.")
     page.get_by_role("button", name="Annotate").click()
     page.get_by_role("tab", name="AMR").click()
     expect(page.locator("#picture .concept.provisional")).to_have_count(3)
 
-    bench.editor.click()
-    bench.press("Control+End", "ArrowLeft", "Enter")
+    workbench.editor.click()
+    workbench.press("Control+End", "ArrowLeft", "Enter")
     page.keyboard.type(":time (now)")
-    expect(bench.node("now")).to_be_visible()
-    bench.drag(bench.node("now"), bench.node("sleep-01"))
-    bench.choose(":time")
-    expect(bench.editor).to_contain_text(re.compile(r"now\S*\)\)\)"))
-    bench.press("Control+Enter")
+    expect(workbench.node("now")).to_be_visible()
+    workbench.drag(workbench.node("now"), workbench.node("sleep-01"))
+    workbench.choose(":time")
+    expect(workbench.editor).to_contain_text(re.compile(r"now\S*\)\)\)"))
+    workbench.press("Control+Enter")
     expect(page.get_by_role("tab", name="AMR")).to_contain_text("done")
 
     page.goto(f"{new_server.url}/corpora/1/export")
@@ -48,97 +48,97 @@ def test_paste_correct_in_the_text_and_the_graph_and_export(page, new_server):
     assert graph.metadata["snt"] == "The boy wants to sleep."
 
 
-def test_typing_names_variables_indents_and_completes(bench_on, page):
-    bench = bench_on(SLEEPER, "amr")
-    bench.retype("(sleep-01\n:ARG0 (scholar :mod (sad))\n:loca")
+def test_typing_names_variables_indents_and_completes(workbench_on, page):
+    workbench = workbench_on(SLEEPER, "amr")
+    workbench.retype("(sleep-01\n:ARG0 (scholar :mod (sad))\n:loca")
     expect(page.get_by_role("option", name=":location").first).to_be_visible()
-    bench.press("Tab")
+    workbench.press("Tab")
     page.keyboard.type(' (city :name (name :op1 "A (b: c)")))')
-    bench.expect_text(
+    workbench.expect_text(
         "(s / sleep-01",
         "    :ARG0 (s2 / scholar :mod (s3 / sad))",
         '    :location (c / city :name (n / name :op1 "A (b: c)")))',
     )
 
 
-def test_a_word_gets_a_concept_by_click_template_or_precedent(bench_on, page):
-    bench = bench_on(FOLLOWER + "\n" + SLEEPER, "amr")
+def test_a_word_gets_a_concept_by_click_template_or_precedent(workbench_on, page):
+    workbench = workbench_on(FOLLOWER + "\n" + SLEEPER, "amr")
     expect(page.locator("#strip .uncovered")).to_have_text(["teacher", "three", "days"])
 
-    bench.word(6).click()
+    workbench.word(6).click()
     expect(page.get_by_role("option", name="teach-01").first).to_contain_text("1× in this corpus")
-    bench.press("Escape")
+    workbench.press("Escape")
     expect(page.locator("#word-help")).to_contain_text("The teacher sleeps")
-    bench.press("1")
-    expect(bench.node("teach-01")).to_be_visible()
+    workbench.press("1")
+    expect(workbench.node("teach-01")).to_be_visible()
 
-    bench.node("follow-02").click()
-    bench.word(8).click(modifiers=["Control"])
-    bench.word(9).click(modifiers=["Control"])
-    bench.press("m")
-    bench.choose("temporal")
-    bench.choose(":duration")
-    expect(bench.editor).to_contain_text(re.compile(r":duration \(t\d? / temporal-quantity"))
-    expect(bench.node("3")).to_be_visible()
+    workbench.node("follow-02").click()
+    workbench.word(8).click(modifiers=["Control"])
+    workbench.word(9).click(modifiers=["Control"])
+    workbench.press("m")
+    workbench.choose("temporal")
+    workbench.choose(":duration")
+    expect(workbench.editor).to_contain_text(re.compile(r":duration \(t\d? / temporal-quantity"))
+    expect(workbench.node("3")).to_be_visible()
     expect(page.locator("#strip .uncovered")).to_have_count(0)
 
-    bench.word(0).click()
-    bench.choose("this")
-    bench.choose("goat")
-    bench.choose(":mod")
-    expect(bench.editor).to_contain_text(re.compile(r"goat\S*\s+:mod \(t\d? / this~e.0\)"))
+    workbench.word(0).click()
+    workbench.choose("this")
+    workbench.choose("goat")
+    workbench.choose(":mod")
+    expect(workbench.editor).to_contain_text(re.compile(r"goat\S*\s+:mod \(t\d? / this~e.0\)"))
 
 
-def test_gestures_in_the_graph(bench_on, page):
-    bench = bench_on(FOLLOWER, "amr")
-    bench.drag(bench.node("goat"), bench.node("follow-02"), "Alt")
-    bench.choose(":ARG0")
+def test_gestures_in_the_graph(workbench_on, page):
+    workbench = workbench_on(FOLLOWER, "amr")
+    workbench.drag(workbench.node("goat"), workbench.node("follow-02"), "Alt")
+    workbench.choose(":ARG0")
     expect(page.locator("#picture .reentrancy")).to_have_count(1)
-    bench.node("want-01").click()
-    bench.press("x")
+    workbench.node("want-01").click()
+    workbench.press("x")
     expect_triples(
-        bench, "(w / want-01 :polarity - :ARG0 (g / goat) :ARG1 (f / follow-02 :ARG0 g))"
+        workbench, "(w / want-01 :polarity - :ARG0 (g / goat) :ARG1 (f / follow-02 :ARG0 g))"
     )
-    bench.press("Control+z", "Control+z")
-    expect(bench.node("-")).to_have_count(0)
+    workbench.press("Control+z", "Control+z")
+    expect(workbench.node("-")).to_have_count(0)
 
-    bench.node("goat").click()
-    bench.press("l")
-    bench.choose(":location")
-    expect_triples(bench, "(w / want-01 :location (g / goat) :ARG1 (f / follow-02))")
-    expect(bench.button("Reify")).to_be_visible()
-    bench.press("y")
-    bench.node("be-located-at-91").click()
-    bench.press("y")
-    expect(bench.node("be-located-at-91")).to_have_count(0)
-    bench.node("goat").click()
-    bench.press("Delete")
-    expect(bench.node("goat")).to_have_count(0)
-    bench.node("follow-02").click()
-    bench.press("r")
-    expect_triples(bench, "(f / follow-02 :ARG1-of (w / want-01))")
-    bench.node("want-01").click()
-    bench.press("v")
-    expect_triples(bench, "(f / follow-02 :ARG1 (w / want-01))")
-    bench.press("c")
-    bench.choose("wish-01")
-    expect_triples(bench, "(f / follow-02 :ARG1 (w / wish-01))")
+    workbench.node("goat").click()
+    workbench.press("l")
+    workbench.choose(":location")
+    expect_triples(workbench, "(w / want-01 :location (g / goat) :ARG1 (f / follow-02))")
+    expect(workbench.button("Reify")).to_be_visible()
+    workbench.press("y")
+    workbench.node("be-located-at-91").click()
+    workbench.press("y")
+    expect(workbench.node("be-located-at-91")).to_have_count(0)
+    workbench.node("goat").click()
+    workbench.press("Delete")
+    expect(workbench.node("goat")).to_have_count(0)
+    workbench.node("follow-02").click()
+    workbench.press("r")
+    expect_triples(workbench, "(f / follow-02 :ARG1-of (w / want-01))")
+    workbench.node("want-01").click()
+    workbench.press("v")
+    expect_triples(workbench, "(f / follow-02 :ARG1 (w / want-01))")
+    workbench.press("c")
+    workbench.choose("wish-01")
+    expect_triples(workbench, "(f / follow-02 :ARG1 (w / wish-01))")
 
 
-def test_a_node_lights_its_words_and_can_be_aligned_to_others(bench_on, page):
-    bench = bench_on(FOLLOWER, "amr")
-    bench.node("goat").hover()
+def test_a_node_lights_its_words_and_can_be_aligned_to_others(workbench_on, page):
+    workbench = workbench_on(FOLLOWER, "amr")
+    workbench.node("goat").hover()
     expect(page.locator("#strip .lit")).to_have_text(["goat"])
-    bench.drag(bench.node("goat"), bench.word(0))
-    expect(bench.editor).to_contain_text("goat~e.0,1")
-    bench.node("goat").hover()
+    workbench.drag(workbench.node("goat"), workbench.word(0))
+    expect(workbench.editor).to_contain_text("goat~e.0,1")
+    workbench.node("goat").hover()
     expect(page.locator("#strip .lit")).to_have_text(["The", "goat"])
 
 
-def test_history_matches_nodes_whatever_their_variables(bench_on, page):
-    bench = bench_on(SLEEPER, "amr")
-    bench.retype("(x / sleep-01 :ARG0 (y / person :ARG0-of (z / learn-01)))")
-    bench.button("History").click()
+def test_history_matches_nodes_whatever_their_variables(workbench_on, page):
+    workbench = workbench_on(SLEEPER, "amr")
+    workbench.retype("(x / sleep-01 :ARG0 (y / person :ARG0-of (z / learn-01)))")
+    workbench.button("History").click()
     expect(page.locator(".differences h3")).to_have_text("1 difference")
     expect(page.locator(".differences")).to_contain_text("smatch 83%")
     expect(page.locator("dialog .node.changed")).to_have_text(["teach-01", "learn-01"])

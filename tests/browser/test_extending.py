@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from annotator.home import Home
-from tests.browser.workbench_page import Bench
+from tests.browser.workbench_page import WorkbenchPage
 from tests.support.manual import ROOT, printed_by, promised_by, script_of
 from tests.support.servers import Server
 
@@ -29,18 +29,18 @@ def test_a_new_layer_and_format_work_everywhere(checkout, page):
     assert printed_by(script, checkout) == promised_by(script) != []
     assert ">part<" in (checkout / "examples/anaphora/ann.svg").read_text()
 
-    server, bench = Server(Home.from_environment()), Bench(page)
+    server, workbench = Server(Home.from_environment()), WorkbenchPage(page)
     try:
         page.goto(f"{server.url}/corpora/1/adjudication?on=anaphora")
         page.get_by_role("link", name="Start adjudicating").click()
         expect(page.locator("#tally")).to_have_text("1 of 1 difference to decide")
         expect(page.locator("#overlay .edge.provisional")).to_have_count(2)
-        bench.press("2", "Control+Enter")
+        workbench.press("2", "Control+Enter")
         expect(page.get_by_text("Nothing waits on Anaphora")).to_be_visible()
 
-        bench.open(f"{server.url}/sentences/1?layer=anaphora")
-        bench.expect_text("sail part boat", "it same sail")
-        bench.retype("boat same it")
+        workbench.open(f"{server.url}/sentences/1?layer=anaphora")
+        workbench.expect_text("sail part boat", "it same sail")
+        workbench.retype("boat same it")
         expect(page.get_by_text("an antecedent comes first")).to_be_visible()
 
         page.goto(f"{server.url}/corpora/1/statistics?on=anaphora")

@@ -3,7 +3,7 @@ from contextlib import closing
 from playwright.sync_api import expect
 
 from annotator.store.engine import Store
-from tests.browser.workbench_page import Bench
+from tests.browser.workbench_page import WorkbenchPage
 from tests.support.projects import Project
 
 
@@ -11,12 +11,12 @@ def test_a_full_disk_is_named_and_what_was_typed_is_kept(page, new_server, parse
     with closing(Store(new_server.home)) as store:
         project = Project(store, parser, renderer)
         project.add("old boats", format="tokens")
-        bench = Bench(page).open(f"{new_server.url}/sentences/1")
+        workbench = WorkbenchPage(page).open(f"{new_server.url}/sentences/1")
         with new_server.files_limited_to(1):
-            bench.retype("old > boats")
+            workbench.retype("old > boats")
             expect(page.locator("#toast")).to_contain_text("The disk is full")
-            bench.expect_status("Not saved: kept in this browser")
-        bench.expect_status("Saved")
+            workbench.expect_status("Not saved: kept in this browser")
+        workbench.expect_status("Saved")
         assert project.revisions() == [("me", "draft", "old > boats")]
 
         page.goto(f"{new_server.url}/import?corpus=1")

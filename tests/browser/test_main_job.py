@@ -4,7 +4,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.browser.workbench_page import Bench, download
+from tests.browser.workbench_page import WorkbenchPage, download
 from tests.support.treebanks import read
 
 PASTE = """She saw the goat with a telescope. The ferry doesn't stop here.
@@ -15,33 +15,33 @@ omg so tired today :( http://example.org/zzz
 
 
 def test_paste_mend_restart_and_export(page, new_server):
-    bench = Bench(page)
+    workbench = WorkbenchPage(page)
     page.goto(new_server.url)
     page.get_by_label("Text to annotate").fill(PASTE)
     page.get_by_role("button", name="Annotate").click()
     expect(page.get_by_role("tab", name="UD")).to_contain_text("predicted")
     expect(page.locator("#picture .edge.provisional")).to_have_count(7)
-    bench.expect_place("1 of 4")
+    workbench.expect_place("1 of 4")
 
-    bench.retype("She > saw** < (the > goat < with < (a > telescope))")
+    workbench.retype("She > saw** < (the > goat < with < (a > telescope))")
     expect(page.locator("#picture .edge:not(.provisional)")).not_to_have_count(0)
-    expect(bench.problems).to_have_text("No problems")
-    bench.press("Control+Enter")
-    bench.expect_place("2 of 4")
+    expect(workbench.problems).to_have_text("No problems")
+    workbench.press("Control+Enter")
+    workbench.expect_place("2 of 4")
 
-    bench.press("PageUp")
-    bench.expect_place("1 of 4")
+    workbench.press("PageUp")
+    workbench.expect_place("1 of 4")
     page.get_by_role("tab", name="UD").click()
-    bench.node("telescope").click()
-    bench.node("goat").click()
-    bench.choose("nmod")
-    expect(bench.cell(6, "head")).to_have_text("4 goat")
+    workbench.node("telescope").click()
+    workbench.node("goat").click()
+    workbench.choose("nmod")
+    expect(workbench.cell(6, "head")).to_have_text("4 goat")
     for place in ("2 of 4", "3 of 4", "4 of 4"):
-        bench.press("Control+Enter")
-        bench.expect_place(place)
-        expect(bench.edges.first).to_be_attached()
-    expect(bench.node("http://example.org/zzz")).to_be_visible()
-    bench.press("Control+Enter")
+        workbench.press("Control+Enter")
+        workbench.expect_place(place)
+        expect(workbench.edges.first).to_be_attached()
+    expect(workbench.node("http://example.org/zzz")).to_be_visible()
+    workbench.press("Control+Enter")
     expect(page.get_by_role("tab", name="UD")).to_contain_text("done")
 
     new_server.kill()

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.workbench_page import Bench
+from tests.browser.workbench_page import WorkbenchPage
 from tests.support.plugins import chain
 
 LINES = "The goat sleeps .\nThe dog barks .\nraise the anchor .\n"
@@ -21,7 +21,9 @@ def test_an_endpoint_is_added_compared_traced_to_a_sentence_and_chosen(
     expect(form.get_by_role("alert")).to_contain_text("would predict no layer")
     form.get_by_label("UD").check()
     form.get_by_role("button", name="Add").click()
-    page.locator("#roster tr", has_text="endpoint").get_by_role("button", name="Compare").click()
+    page.locator("#corpus-models tr", has_text="endpoint").get_by_role(
+        "button", name="Compare"
+    ).click()
     expect(page.locator("#progress")).to_contain_text("far answered HTTP 500")
     expect(page.locator(".scores tbody tr")).to_have_count(2)
 
@@ -37,14 +39,14 @@ def test_an_endpoint_is_added_compared_traced_to_a_sentence_and_chosen(
     page.get_by_role("combobox", name="UD").select_option("far")
     page.get_by_role("button", name="Use these").click()
     expect(page.locator(".scores tr", has_text="far")).to_contain_text("in use")
-    bench = Bench(page).open(f"{server.url}/sentences/{project.ids[1]}?layer=ud")
-    expect(bench.edges.filter(has_text="dep")).to_have_count(3)
-    bench.button("History").click()
+    workbench = WorkbenchPage(page).open(f"{server.url}/sentences/{project.ids[1]}?layer=ud")
+    expect(workbench.edges.filter(has_text="dep")).to_have_count(3)
+    workbench.button("History").click()
     page.get_by_role("link", name="All models side by side").click()
     expect(page.locator("#lineup svg")).to_have_count(2)
 
-    bench.open(f"{server.url}/sentences/{project.ids[2]}?layer=ud")
-    expect(bench.notices).to_contain_text("since far has made none here")
+    workbench.open(f"{server.url}/sentences/{project.ids[2]}?layer=ud")
+    expect(workbench.notices).to_contain_text("since far has made none here")
     page.goto(f"{server.url}/corpora/{project.corpus.id}")
     page.locator("#progress").get_by_role("link", name="1 sentence").click()
     expect(page.locator("tbody tr")).to_contain_text(["out of memory"])
@@ -63,7 +65,7 @@ def test_the_import_page_takes_a_file_as_a_models_predictions(page, server, proj
     expect(page.locator("#report")).to_contain_text("kept as predictions by theirs")
     page.get_by_role("button", name="Annotate").click()
     page.get_by_role("link", name="Compare and choose models").click()
-    expect(page.locator("#roster tr", has_text="theirs")).to_contain_text("UD 1")
+    expect(page.locator("#corpus-models tr", has_text="theirs")).to_contain_text("UD 1")
 
 
 def test_the_most_useful_sentence_comes_first_and_the_workbench_keeps_the_order(
@@ -76,16 +78,16 @@ def test_the_most_useful_sentence_comes_first_and_the_workbench_keeps_the_order(
     expect(page.locator("tbody tr").first).to_contain_text(muddle)
     second = page.locator("tbody .number").nth(1).inner_text()
     page.get_by_role("link", name=muddle).click()
-    bench = Bench(page)
-    bench.expect_place("3 of 3")
-    bench.press("Control+Enter")
-    bench.expect_place(f"{second} of 3")
+    workbench = WorkbenchPage(page)
+    workbench.expect_place("3 of 3")
+    workbench.press("Control+Enter")
+    workbench.expect_place(f"{second} of 3")
 
 
-def test_the_next_sentence_is_offered_what_its_twin_was_just_given(bench_on):
-    bench = bench_on("Thanks a lot\nThanks a lot\n", format="tokens", parse=True)
-    bench.retype("[Thanks a lot]**")
-    bench.press("Control+Enter")
-    bench.expect_place("2 of 2")
-    bench.expect_text("[Thanks a lot]**")
-    expect(bench.notices).to_contain_text("sentence 1")
+def test_the_next_sentence_is_offered_what_its_twin_was_just_given(workbench_on):
+    workbench = workbench_on("Thanks a lot\nThanks a lot\n", format="tokens", parse=True)
+    workbench.retype("[Thanks a lot]**")
+    workbench.press("Control+Enter")
+    workbench.expect_place("2 of 2")
+    workbench.expect_text("[Thanks a lot]**")
+    expect(workbench.notices).to_contain_text("sentence 1")

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from annotator.workbench.exercises import steps
-from tests.browser.workbench_page import Bench
+from tests.browser.workbench_page import WorkbenchPage
 from tests.support.treebanks import HARBOUR
 
 
@@ -17,7 +17,7 @@ def test_a_file_is_previewed_imported_and_accounted_for(page, server, project):
     page.get_by_role("button", name="Annotate").click()
     expect(page.locator("#report")).to_contain_text("1 item not imported")
     page.get_by_role("link", name="Start annotating").click()
-    Bench(page).expect_place("1 of 2")
+    WorkbenchPage(page).expect_place("1 of 2")
 
 
 def test_field_notes_ask_for_their_column_and_keep_their_glosses(page, server):
@@ -35,10 +35,10 @@ def test_field_notes_ask_for_their_column_and_keep_their_glosses(page, server):
     page.get_by_role("button", name="Annotate").click()
     expect(page.locator("#strip .gloss")).to_have_text(["mother", "", "come", "here", ""])
     expect(page.locator("#translation")).to_contain_text("Mum, come here!")
-    expect(Bench(page).notices).to_contain_text("No model predicts")
+    expect(WorkbenchPage(page).notices).to_contain_text("No model predicts")
     page.keyboard.press("PageDown")
-    Bench(page).expect_place("2 of 2")
-    expect(Bench(page).notices).to_be_empty()
+    WorkbenchPage(page).expect_place("2 of 2")
+    expect(WorkbenchPage(page).notices).to_be_empty()
 
 
 def test_the_corpus_page_follows_the_parser_and_its_filter_leads_the_workbench(
@@ -53,10 +53,10 @@ def test_the_corpus_page_follows_the_parser_and_its_filter_leads_the_workbench(
     page.get_by_role("searchbox").fill("goat")
     expect(page.locator("tbody tr")).to_have_count(3)
     page.get_by_role("link", name="Goat 5 sinks.").click()
-    bench = Bench(page)
-    bench.expect_place("6 of 60")
-    bench.press("PageDown")
-    bench.expect_place("26 of 60")
+    workbench = WorkbenchPage(page)
+    workbench.expect_place("6 of 60")
+    workbench.press("PageDown")
+    workbench.expect_place("26 of 60")
 
 
 def test_the_playground_draws_as_one_types_and_its_link_holds_the_edits(page, server):
@@ -67,31 +67,31 @@ def test_the_playground_draws_as_one_types_and_its_link_holds_the_edits(page, se
     expect(page.locator("#overview")).to_contain_text("climb")
     expect(page.locator("#overview")).to_contain_text("punct")
     page.get_by_role("button", name="Edit GFL").click()
-    Bench(page).retype("(Goats climb rocks)")
-    other = Bench(page.context.new_page()).open(page.url)
+    WorkbenchPage(page).retype("(Goats climb rocks)")
+    other = WorkbenchPage(page.context.new_page()).open(page.url)
     other.expect_text("(Goats climb rocks)")
     expect(other.node("fudge")).to_be_visible()
 
 
 def test_the_tutorial_judges_an_answer_and_goes_on(page, server):
-    bench = Bench(page).open(f"{server.url}/tutorial")
+    workbench = WorkbenchPage(page).open(f"{server.url}/tutorial")
     page.keyboard.type("harbour > quiet")
     expect(page.locator("#verdict")).to_have_text("Not there yet")
-    bench.press("Control+Shift+Enter")
+    workbench.press("Control+Shift+Enter")
     expect(page.locator("dialog pre")).to_have_text("quiet > harbour")
-    bench.press("Escape")
-    bench.retype("harbour < quiet")
+    workbench.press("Escape")
+    workbench.retype("harbour < quiet")
     expect(page.locator("#verdict")).to_contain_text("That is right")
-    bench.press("Control+Enter")
+    workbench.press("Control+Enter")
     expect(page.get_by_text("Step 2 of")).to_be_visible()
-    bench.open(f"{server.url}/tutorial/{len(steps())}").press("Control+Enter")
+    workbench.open(f"{server.url}/tutorial/{len(steps())}").press("Control+Enter")
     expect(page.get_by_text("That was the whole tutorial")).to_be_visible()
 
 
 def test_the_sample_opens_parsed_and_the_keys_are_listed(page, server):
     page.goto(f"{server.url}/")
     page.get_by_role("button", name="Open the sample").click()
-    bench = Bench(page)
-    expect(bench.node("ferry")).to_be_visible()
-    bench.press("?")
+    workbench = WorkbenchPage(page)
+    expect(workbench.node("ferry")).to_be_visible()
+    workbench.press("?")
     expect(page.get_by_role("dialog")).to_contain_text("Next doubt")

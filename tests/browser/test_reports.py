@@ -3,7 +3,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.browser.workbench_page import Bench
+from tests.browser.workbench_page import WorkbenchPage
 from tests.support.projects import anno
 
 
@@ -17,15 +17,15 @@ def test_a_row_of_a_report_leads_to_the_workbench(page, server, project):
     page.goto(f"{server.url}/corpora/{project.corpus.id}/consistency")
     page.get_by_role("link", name="multiword “a lot”").first.click()
     page.get_by_role("link", name="a lot of rain").click()
-    Bench(page).expect_text("[a lot] < of < rain")
+    WorkbenchPage(page).expect_text("[a lot] < of < rain")
 
 
-def test_work_in_the_workbench_is_timed_on_the_dashboard(page, server, project, bench_on):
-    bench = bench_on("old boats\nred kites\n", format="tokens")
-    bench.editor.click()
+def test_work_in_the_workbench_is_timed_on_the_dashboard(page, server, project, workbench_on):
+    workbench = workbench_on("old boats\nred kites\n", format="tokens")
+    workbench.editor.click()
     page.keyboard.type("old > boats", delay=40)
     with page.expect_response(lambda answer: '"done"' in (answer.request.post_data or "")):
-        bench.press("Control+Enter")
+        workbench.press("Control+Enter")
     page.goto(f"{server.url}/corpora/{project.corpus.id}/dashboard")
     expect(page.get_by_role("img", name="Finished annotations over time")).to_be_visible()
     with page.expect_download() as started:

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from annotator.store.engine import Store
-from tests.browser.workbench_page import Bench
+from tests.browser.workbench_page import WorkbenchPage
 from tests.support.batches import cut
 from tests.support.projects import Project
 from tests.support.teams import enrol, log_in
@@ -22,11 +22,11 @@ def project(new_server, parser, renderer):
 
 @pytest.fixture
 def bench_of(new_page, new_server):
-    def open_bench(name, query=""):
+    def open_workbench(name, query=""):
         log_in(page := new_page(), new_server, name)
-        return Bench(page).open(f"{new_server.url}/sentences/1{query}")
+        return WorkbenchPage(page).open(f"{new_server.url}/sentences/1{query}")
 
-    return open_bench
+    return open_workbench
 
 
 def test_an_annotator_objects_to_a_ruling_and_the_reviewer_answers(project, bench_of):
@@ -80,5 +80,5 @@ def test_the_reason_for_skipping_is_asked_once_for_all_layers(project, bench_of)
     ann.button("Skip").click()
     ann.expect_place("2 of 2")
     opened = project.open()
-    assert [sheet.stage for sheet in opened.sheets.values()] == ["skipped", "skipped"]
+    assert [layer_state.stage for layer_state in opened.states.values()] == ["skipped", "skipped"]
     assert [(each.text, each.layer) for each in opened.comments] == [("Not English", "gfl")]

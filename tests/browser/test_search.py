@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 from sqlalchemy import update
 
 from annotator.store.tables import Revision
-from tests.browser.workbench_page import Bench
+from tests.browser.workbench_page import WorkbenchPage
 from tests.support.releases import files_in
 from tests.support.search import OBJECTS, TREEBANK
 
@@ -96,9 +96,9 @@ def test_a_ruling_is_asked_about_and_undo_stays_until_all_is_back(page, server, 
 
 def test_find_similar_writes_the_pattern_and_a_hit_opens_the_workbench(page, server, project):
     project.add(TREEBANK)
-    bench = Bench(page).open(f"{server.url}/sentences/{project.ids[0]}?layer=ud")
-    bench.word(2).click()
-    bench.button("Find similar").click()
+    workbench = WorkbenchPage(page).open(f"{server.url}/sentences/{project.ids[0]}?layer=ud")
+    workbench.word(2).click()
+    workbench.button("Find similar").click()
     expect(page.locator("#query")).to_have_value(
         "pattern {\n  A [lemma=mouse, upos=NOUN];\n  * -[obj]-> A\n}"
     )
@@ -106,4 +106,4 @@ def test_find_similar_writes_the_pattern_and_a_hit_opens_the_workbench(page, ser
     page.keyboard.press("Enter")
     expect(page.locator(".concordance mark")).to_have_text(["mice", "Mice"])
     page.locator(".concordance a").last.click()
-    bench.expect_place("3 of 3")
+    workbench.expect_place("3 of 3")

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from annotator.store.engine import Store
 from annotator.store.tables import Revision
 from annotator.workbench.exercises import steps
-from tests.browser.workbench_page import Bench, download
+from tests.browser.workbench_page import WorkbenchPage, download
 from tests.support.batches import cut
 from tests.support.projects import Project
 from tests.support.proxies import tls_proxy
@@ -41,11 +41,11 @@ def sign_up(page, name, button):
 
 
 def annotate(page, *texts):
-    bench = Bench(page)
+    workbench = WorkbenchPage(page)
     for number, text in enumerate(texts, 1):
-        bench.expect_place(f"{number} of {len(texts)}")
-        bench.retype(text)
-        bench.press("Control+Enter")
+        workbench.expect_place(f"{number} of {len(texts)}")
+        workbench.retype(text)
+        workbench.press("Control+Enter")
     expect(page.get_by_role("status").first).to_contain_text("is finished")
 
 
@@ -82,7 +82,7 @@ def test_from_invitation_through_tutorial_batches_and_adjudication_to_export(
         follow(page, "Start")
         for step in steps():
             expect(page.get_by_role("heading", level=1)).to_have_text(step.title)
-            Bench(page).editor.fill(step.answer)
+            WorkbenchPage(page).editor.fill(step.answer)
             expect(page.locator("#verdict")).to_contain_text("That is right")
             page.keyboard.press("Control+Enter")
         press(page, "Take the next batch")
@@ -90,7 +90,7 @@ def test_from_invitation_through_tutorial_batches_and_adjudication_to_export(
     press(ana, "Guidelines")
     expect(ana.locator("#guide svg")).to_contain_text("Snow")
     ana.set_viewport_size({"width": 900, "height": 700})
-    assert ana.locator("#desk").evaluate("desk => desk.scrollWidth <= desk.clientWidth")
+    assert ana.locator("#editor").evaluate("area => area.scrollWidth <= area.clientWidth")
     annotate(ana, "Old > boats > leak**", "Gulls > steal** < (warm > chips)")
     annotate(ben, "Gulls > steal** < {warm chips}", "Rain > fell**")
 
@@ -118,24 +118,24 @@ def test_a_batch_asks_for_each_layer_and_resumes_where_it_stopped(
     cut(project, ["ana"], ["gfl", "ud"], overlap=0)
     log_in(page, new_server, "ana")
     follow(page, "Start")
-    bench = Bench(page)
-    bench.expect_place("1 of 3")
+    workbench = WorkbenchPage(page)
+    workbench.expect_place("1 of 3")
     expect(page.locator("#picture .provisional")).not_to_have_count(0)
-    bench.press("Control+Enter")
+    workbench.press("Control+Enter")
     expect(page.get_by_role("tab", selected=True)).to_contain_text("UD")
     page.get_by_role("tab").first.click()
     expect(page.locator("#picture .provisional")).to_have_count(0)
     page.get_by_role("tab").last.click()
-    bench.press("Control+Shift+Enter")
+    workbench.press("Control+Shift+Enter")
     page.get_by_label("Why?").fill("Is it a headline?")
-    bench.press("Enter")
-    bench.expect_place("2 of 3")
+    workbench.press("Enter")
+    workbench.expect_place("2 of 3")
     expect(page.get_by_role("tab", selected=True)).to_contain_text("GFL")
-    bench.press(";")
+    workbench.press(";")
     page.get_by_role("textbox", name="Comment").fill("Are chips food?")
     press(page, "Ask a reviewer")
     expect(page.get_by_role("dialog")).to_contain_text("ana asked a reviewer")
-    bench.press("Escape", "Control+Enter")
+    workbench.press("Escape", "Control+Enter")
     expect(page.get_by_role("tab").first).to_contain_text("done")
 
     reviewer = new_page()
@@ -149,21 +149,21 @@ def test_a_batch_asks_for_each_layer_and_resumes_where_it_stopped(
     page.get_by_role("link", name="Batch 1").click()
     expect(page.locator(".agenda")).to_contain_text("root: Yes.")
     follow(page, "Continue")
-    bench.expect_place("2 of 3")
+    workbench.expect_place("2 of 3")
     expect(page.get_by_role("tab", selected=True)).to_contain_text("UD")
 
 
 def test_idle_time_is_not_counted(page, new_server, project):
     project.add(TEXT, format="tokens")
     page.clock.install()
-    bench = Bench(page).open(f"{new_server.url}/sentences/1")
+    workbench = WorkbenchPage(page).open(f"{new_server.url}/sentences/1")
     for pause in ("00:50", "20:00", "00:50"):
         page.clock.fast_forward(pause)
-        bench.press("ArrowRight")
-    bench.retype("Old > boats")
-    bench.press("Control+Enter")
-    bench.expect_place("2 of 3")
-    bench.press("PageUp")
+        workbench.press("ArrowRight")
+    workbench.retype("Old > boats")
+    workbench.press("Control+Enter")
+    workbench.expect_place("2 of 3")
+    workbench.press("PageUp")
     expect(page.get_by_role("tab").first).to_contain_text("done")
     with project.store.reading() as session:
         assert 100 <= session.scalar(select(Revision.seconds).filter_by(state="done")) < 160
@@ -182,12 +182,12 @@ def test_a_viewer_can_try_things_but_saves_nothing(page, new_server, project):
     project.add(TEXT, format="tokens")
     enrol(project, "vic", "viewer")
     log_in(page, new_server, "vic")
-    bench = Bench(page).open(f"{new_server.url}/sentences/1")
-    bench.retype("[Old boats]")
-    expect(bench.node("Old boats")).to_be_visible()
-    bench.expect_status("Viewing only")
-    bench.press("Control+Enter", "PageDown")
-    bench.expect_place("2 of 3")
+    workbench = WorkbenchPage(page).open(f"{new_server.url}/sentences/1")
+    workbench.retype("[Old boats]")
+    expect(workbench.node("Old boats")).to_be_visible()
+    workbench.expect_status("Viewing only")
+    workbench.press("Control+Enter", "PageDown")
+    workbench.expect_place("2 of 3")
     assert project.revisions() == []
 
 
@@ -218,7 +218,7 @@ def test_a_blind_cut_asks_first_refuses_an_older_page_and_can_be_undone(
     enrol(project, "ana", "annotator")
     before, manager = project.export("jsonl"), new_page()
     log_in(page, new_server, "ana")
-    bench = Bench(page).open(f"{new_server.url}/sentences/3")
+    workbench = WorkbenchPage(page).open(f"{new_server.url}/sentences/3")
     log_in(manager, new_server, "root")
     manager.goto(f"{new_server.url}/corpora/1/batches")
     manager.get_by_label("Only the first").fill("1")
@@ -230,7 +230,7 @@ def test_a_blind_cut_asks_first_refuses_an_older_page_and_can_be_undone(
     press(manager, "Go on")
     expect(manager.get_by_role("status").first).to_contain_text("1 batch cut, and dealt out")
 
-    bench.retype("Rain > fell")
+    workbench.retype("Rain > fell")
     expect(page.locator("#notices")).to_contain_text("only your own batches are open")
     follow(page, "Your first page", "Start")
     annotate(page, "Old < boats")
@@ -248,20 +248,20 @@ def test_a_skip_asks_once_and_a_reviewer_answers_on_its_layer(page, new_page, ne
     enrol(project, "ana", "annotator")
     (batch,) = cut(project, ["ana"], ["gfl", "ud"], overlap=0)
     log_in(page, new_server, "ana")
-    bench = Bench(page).open(f"{new_server.url}/sentences/1?layer=ud&batch={batch}")
-    bench.press("Control+Shift+Enter")
+    workbench = WorkbenchPage(page).open(f"{new_server.url}/sentences/1?layer=ud&batch={batch}")
+    workbench.press("Control+Shift+Enter")
     page.get_by_label("Why?").fill("Is it a headline?")
-    bench.press("Enter")
+    workbench.press("Enter")
     expect(page.get_by_role("tab", selected=True)).to_contain_text("GFL")
-    bench.press("Control+Shift+Enter")
-    bench.expect_place("2 of 3")
+    workbench.press("Control+Shift+Enter")
+    workbench.expect_place("2 of 3")
 
     reviewer = new_page()
     log_in(reviewer, new_server, "root")
     follow(reviewer, "Answer")
     follow(reviewer, "Old boats leak")
     expect(reviewer.get_by_role("tab", selected=True)).to_contain_text("UD")
-    Bench(reviewer).press(";")
+    WorkbenchPage(reviewer).press(";")
     reviewer.get_by_role("textbox", name="Comment").fill("It is a sentence.")
     reviewer.keyboard.press("Control+Enter")
     expect(reviewer.locator(".comments")).to_contain_text("It is a sentence.")

@@ -6,7 +6,7 @@ from contextlib import closing
 from playwright.sync_api import expect
 
 from annotator.store.engine import Store
-from tests.browser.workbench_page import Bench
+from tests.browser.workbench_page import WorkbenchPage
 from tests.support.own_labels import HELD_OUT, TEXTS, iob
 from tests.support.projects import Project
 
@@ -22,11 +22,11 @@ def test_annotate_train_compare_and_switch(page, new_server, parser, renderer):
         project.add(f"{BY_HAND}\n{UNTOUCHED}", "train.txt", format="tokens", parse=True)
         project.add(iob())
         by_hand, untouched = (f"{new_server.url}/sentences/{n}" for n in project.ids[:2])
-    bench = Bench(page).open(f"{by_hand}?layer=entities")
-    bench.retype("yaks = ANIMAL\ncats = ANIMAL")
-    bench.press("Control+Enter")
-    bench.expect_place(f"2 of {len(TEXTS) + 2}")
-    expect(bench.editor).not_to_contain_text("ANIMAL")
+    workbench = WorkbenchPage(page).open(f"{by_hand}?layer=entities")
+    workbench.retype("yaks = ANIMAL\ncats = ANIMAL")
+    workbench.press("Control+Enter")
+    workbench.expect_place(f"2 of {len(TEXTS) + 2}")
+    expect(workbench.editor).not_to_contain_text("ANIMAL")
 
     page.goto(f"{new_server.url}/corpora/1/models")
     expect(page.get_by_label(f"Entities {len(TEXTS) + 1} done")).to_be_checked()
@@ -56,5 +56,5 @@ def test_annotate_train_compare_and_switch(page, new_server, parser, renderer):
     expect(page.locator("#progress[data-parsing]")).to_have_count(0)
     page.get_by_role("button", name="Predict them").click()
     expect(page.locator("#awaited")).to_contain_text("herd-1 was trained here")
-    bench.open(f"{untouched}?layer=entities").expect_text("horses = ANIMAL", "dogs = ANIMAL")
-    bench.open(f"{by_hand}?layer=entities").expect_text("yaks = ANIMAL", "cats = ANIMAL")
+    workbench.open(f"{untouched}?layer=entities").expect_text("horses = ANIMAL", "dogs = ANIMAL")
+    workbench.open(f"{by_hand}?layer=entities").expect_text("yaks = ANIMAL", "cats = ANIMAL")

@@ -14,7 +14,7 @@ def download(page, format):
     return Path(started.value.path())
 
 
-class Bench:
+class WorkbenchPage:
     def __init__(self, page):
         self.page = page
         self.editor = page.locator(".cm-content")

@@ -38,7 +38,7 @@ def test_a_database_opens_whole_and_its_people_go_on_working(kept, facts, tmp_pa
         opened = ana.get("/sentences/1/sheets").json
         save = {"text": "Goats > eat", "state": "done", "sitting": "later"}
         save |= {"tokenisation_id": opened["tokenisation_id"]}
-        save |= {"seen_id": opened["sheets"]["gfl"]["seen_id"]}
+        save |= {"seen_id": opened["states"]["gfl"]["seen_id"]}
         assert ana.post("/sentences/1/layers/gfl", json=save).json["status"]["stage"] == "done"
         assert "sailor" in ana.get("/lexicon/propbank/moor-01").text
         assert "scrap.txt" in visiting(app, "root").get("/corpora/1/documents").text

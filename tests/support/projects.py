@@ -138,20 +138,20 @@ class Tab:
 
     def __init__(self, project, opened, layer, person=DESKTOP):
         self.project, self.opened, self.layer, self.person = project, opened, layer, person
-        self.sheet = opened.sheets[layer]
+        self.layer_state = opened.states[layer]
         self.sitting = uuid4().hex
 
     def save(self, text=None, state="draft", accepted=(), **more):
-        start = self.sheet.start
+        start = self.layer_state.start
         save = Save(
             start.text if text is None else text,
             state,
             self.opened.tokenisation_id,
             self.sitting,
-            self.sheet.seen_id,
+            self.layer_state.seen_id,
             start.revision_id,
             start.prediction_id,
-            [rival.revision_id for rival in self.sheet.rivals],
+            [rival.revision_id for rival in self.layer_state.rivals],
             list(accepted),
             **more,
         )

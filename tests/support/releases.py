@@ -10,8 +10,8 @@ from annotator.snapshots.releases.card import ReleaseSpec
 from annotator.snapshots.releases.storage import bytes_of, require_release
 
 
-def release(project, name="v1", **wished):
-    deque(make_release(project.store, project.corpus.id, ReleaseSpec(name, **wished)), maxlen=0)
+def release(project, name="v1", **options):
+    deque(make_release(project.store, project.corpus.id, ReleaseSpec(name, **options)), maxlen=0)
     return files_in(zip_of(project.store, name, project.corpus.name))
 
 

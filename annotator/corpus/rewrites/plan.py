@@ -120,15 +120,15 @@ def preview(
     """Yields the share of the corpus that has been searched, and returns the rewrite's id."""
     changes: list[dict[str, Any]] = []
     with store.reading() as session:
-        sieve = SearchExecutor(session, corpus, search, Deadline(seconds), to_rewrite=True)
-        rule = RewriteRule.of(session, store.home, corpus, sieve.pattern)
-        for sifted in sieve.sift():
-            changes += _changes(sieve, sifted, rule, person.author_id(session))
+        executor = SearchExecutor(session, corpus, search, Deadline(seconds), to_rewrite=True)
+        rule = RewriteRule.of(session, store.home, corpus, executor.pattern)
+        for chunk in executor.matches_by_chunk():
+            changes += _changes(executor, chunk, rule, person.author_id(session))
             if len(changes) > LARGEST_REWRITE:
                 raise InputError(
                     f"a rewrite makes up to {LARGEST_REWRITE:,} changes: take a document at a time"
                 )
-            yield sifted.share
+            yield chunk.share
     with store.writing() as session:
         stale = Rewrite.previewed_at < now() - PREVIEWS_LAST
         session.execute(delete(Rewrite).where(Rewrite.phase == Phase.PREVIEWED, stale))
@@ -172,15 +172,15 @@ def require_phase(session: Session, rewrite: Rewrite, phase: Phase, *, lock: boo
 
 
 def _changes(
-    sieve: SearchExecutor, sifted: ChunkMatches, rule: RewriteRule, author_id: int | None
+    executor: SearchExecutor, chunk: ChunkMatches, rule: RewriteRule, author_id: int | None
 ) -> Iterator[dict[str, Any]]:
-    ids = {number: sifted.rows[number].id for number in matching_sentences(sieve, sifted)}
-    histories = load_versions(sieve.session, list(ids.values()), rule.pattern.layers)
+    ids = {number: chunk.rows[number].id for number in matching_sentences(executor, chunk)}
+    histories = load_versions(executor.session, list(ids.values()), rule.pattern.layers)
     for number, id_ in ids.items():
-        sieve.deadline.check()
-        bases = {layer: revisions[number].id for layer, revisions in sifted.revisions.items()}
+        executor.deadline.check()
+        bases = {layer: revisions[number].id for layer, revisions in chunk.revisions.items()}
         in_the_way = draft_in_the_way(histories[id_, rule.layer], author_id)
-        for step in rule.steps(sieve.session, bases):
+        for step in rule.steps(executor.session, bases):
             yield {
                 "sentence_id": id_,
                 "number": step.number,

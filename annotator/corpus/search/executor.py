@@ -321,7 +321,7 @@ class SearchExecutor:
             self._require_author(self.search.source, "source")
         self._searched = self.search.documents(self.documents)
 
-    def sift(
+    def matches_by_chunk(
         self, start: CorpusPosition | None = None, keys: Sequence[str] = ()
     ) -> Iterator[ChunkMatches]:
         """`keys` are what the hits will be grouped by."""
@@ -331,8 +331,8 @@ class SearchExecutor:
         for rows, share in walk.stretches(start or CorpusPosition(), size):
             after = CorpusPosition(rows[-1].document_id, rows[-1].position + 1)
             rows = list(filter(self._has_metadata, rows)) if self._tests else rows
-            sifted = ChunkMatches(rows, after, share)
-            yield self._with_graphs(self.pattern, sifted, keys) if self.pattern else sifted
+            chunk = ChunkMatches(rows, after, share)
+            yield self._with_graphs(self.pattern, chunk, keys) if self.pattern else chunk
 
     def metadata(self, row: Fetched) -> dict[str, str]:
         return metadata_of(self._names[row.document_id], row.key, row.text, row.fields)
@@ -365,9 +365,9 @@ class SearchExecutor:
         return all(test.admits(metadata.get(test.feature), self.deadline) for test in self._tests)
 
     def _with_graphs(
-        self, pattern: Pattern, sifted: ChunkMatches, keys: Sequence[str]
+        self, pattern: Pattern, chunk: ChunkMatches, keys: Sequence[str]
     ) -> ChunkMatches:
-        rows, found = sifted.rows, {}
+        rows, found = chunk.rows, {}
         for source in self._sources:
             with until(self.session, self.deadline) as connection:
                 revisions = source.revisions(connection, [row[0] for row in rows])
@@ -375,17 +375,17 @@ class SearchExecutor:
             kept = pattern.promising(source.layer, {n: r.value or "" for n, r in revisions.items()})
             rows = [row for row in rows if row[0] in kept]
         chosen = {layer: [by_id[row[0]] for row in rows] for layer, by_id in found.items()}
-        groves = {}
+        graph_batches = {}
         for layer, in_order in chosen.items():
             dialect = dialect_of(layer)
             # Aligning is slow, and a layer that abstracts from the words does none without them.
             with_tokens = dialect.layer.anchored or pattern.needs_words or bool(keys)
             needed = () if dialect.reads_alone else rows
             sentences = [self.sentence(row, with_tokens=with_tokens) for row in needed]
-            groves[layer] = dialect.grove([r.value or "" for r in in_order], sentences)
+            graph_batches[layer] = dialect.graph_batch([r.value or "" for r in in_order], sentences)
         metadata = Memo[int, dict[str, str]](lambda number: self.metadata(rows[number]))
-        matcher = PatternMatcher(pattern, groves, self.deadline, metadata.__getitem__)
-        return sifted._replace(rows=rows, revisions=chosen, matcher=matcher)
+        matcher = PatternMatcher(pattern, graph_batches, self.deadline, metadata.__getitem__)
+        return chunk._replace(rows=rows, revisions=chosen, matcher=matcher)
 
     def _source(self, layer: str) -> RevisionSource:
         changes = self.to_rewrite and self.pattern and layer == self.pattern.changed_layer

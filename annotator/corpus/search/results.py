@@ -88,11 +88,11 @@ class HitPage(NamedTuple):
 
 
 @seldom_collecting()
-def find_page(sieve: SearchExecutor, after: str, size: int) -> HitPage:
+def find_page(executor: SearchExecutor, after: str, size: int) -> HitPage:
     start = reached = Cursor.parse(after)
     hits: list[SearchHit] = []
     try:
-        for at, hit in _walk(sieve, start):
+        for at, hit in _walk(executor, start):
             if hit and len(hits) == size:
                 return HitPage(hits, str(at))
             hits += [hit] if hit else []
@@ -104,46 +104,49 @@ def find_page(sieve: SearchExecutor, after: str, size: int) -> HitPage:
     return HitPage(hits)
 
 
-def _all_hits(sieve: SearchExecutor) -> Iterator[SearchHit]:
-    return (hit for _, hit in _walk(sieve, Cursor()) if hit)
+def _all_hits(executor: SearchExecutor) -> Iterator[SearchHit]:
+    return (hit for _, hit in _walk(executor, Cursor()) if hit)
 
 
-def matching_sentences(sieve: SearchExecutor, sifted: ChunkMatches) -> Iterator[int]:
+def matching_sentences(executor: SearchExecutor, chunk: ChunkMatches) -> Iterator[int]:
     """The numbers of the stretch's rows that have a hit."""
-    for number, row in enumerate(sifted.rows):
-        if sifted.matcher:
-            yield from [number] * any(sifted.matcher.rows([number]))
-        elif not isinstance(sieve.query, Pattern):
-            yield from [number] * bool(spans_of(sieve.query, sieve.sentence(row), sieve.deadline))
+    for number, row in enumerate(chunk.rows):
+        if chunk.matcher:
+            yield from [number] * any(chunk.matcher.rows([number]))
+        elif not isinstance(executor.query, Pattern):
+            yield from [number] * bool(
+                spans_of(executor.query, executor.sentence(row), executor.deadline)
+            )
 
 
-def _walk(sieve: SearchExecutor, start: Cursor) -> Iterator[tuple[Cursor, SearchHit | None]]:
+def _walk(executor: SearchExecutor, start: Cursor) -> Iterator[tuple[Cursor, SearchHit | None]]:
     """Each hit with its place, and after each stretch the place that has been reached."""
-    for sifted in sieve.sift(start.place):
-        for number in matching_sentences(sieve, sifted):
-            place = CorpusPosition(*sifted.rows[number][1:3])
-            for rank, hit in enumerate(_hits_in(sieve, sifted, number)):
+    for chunk in executor.matches_by_chunk(start.place):
+        for number in matching_sentences(executor, chunk):
+            place = CorpusPosition(*chunk.rows[number][1:3])
+            for rank, hit in enumerate(_hits_in(executor, chunk, number)):
                 if Cursor(place, rank) >= start:
                     yield Cursor(place, rank), hit
-        yield Cursor(sifted.after), None
+        yield Cursor(chunk.after), None
 
 
-def _hits_in(sieve: SearchExecutor, sifted: ChunkMatches, number: int) -> Iterator[SearchHit]:
-    row = sieve.session.scalars(select(StoredSentence).filter_by(id=sifted.rows[number].id)).one()
+def _hits_in(executor: SearchExecutor, chunk: ChunkMatches, number: int) -> Iterator[SearchHit]:
+    row = executor.session.scalars(select(StoredSentence).filter_by(id=chunk.rows[number].id)).one()
     sentence = unpack_sentence(row)
-    where = row.id, row.key, number_of(row, sieve.documents), sentence
-    if not isinstance(sieve.query, Pattern):
+    where = row.id, row.key, number_of(row, executor.documents), sentence
+    if not isinstance(executor.query, Pattern):
         yield from (
-            SearchHit(*where, [span]) for span in spans_of(sieve.query, sentence, sieve.deadline)
+            SearchHit(*where, [span])
+            for span in spans_of(executor.query, sentence, executor.deadline)
         )
         return
-    revisions = {layer: each[number] for layer, each in sifted.revisions.items()}
+    revisions = {layer: each[number] for layer, each in chunk.revisions.items()}
     annotations = {on: Matched(r.id, r.state, r.value or "") for on, r in revisions.items()}
     texts = {layer: matched.notation for layer, matched in annotations.items()}
-    metadata = sieve.metadata(sifted.rows[number]) if sieve.query.needs_metadata else {}
-    matcher = PatternMatcher.of(sieve.query, sentence, texts, sieve.deadline, metadata)
+    metadata = executor.metadata(chunk.rows[number]) if executor.query.needs_metadata else {}
+    matcher = PatternMatcher.of(executor.query, sentence, texts, executor.deadline, metadata)
     for match in map(matcher.match, matcher.in_order(0)):
-        sieve.deadline.check()
+        executor.deadline.check()
         yield SearchHit(*where, spans_of_words(sentence, match.words), match, annotations)
 
 
@@ -190,37 +193,37 @@ class HitCounts:
         return sorted(self.groups.items(), key=lambda pair: (-pair[1], list(map(str, pair[0]))))
 
 
-def _tallying(sieve: SearchExecutor, keys: Sequence[str]) -> Iterator[HitCounts]:
+def _tallying(executor: SearchExecutor, keys: Sequence[str]) -> Iterator[HitCounts]:
     """Yields the one tally as it grows."""
     if len(keys) > MOST_KEYS:
         raise InputError(f"group by up to {MOST_KEYS} things at a time")
-    total = HitCounts(keys=[_key(sieve, text) for text in keys])
+    total = HitCounts(keys=[_key(executor, text) for text in keys])
     with seldom_collecting():
-        for sifted in sieve.sift(keys=keys):
-            _add(total, sieve, sifted)
+        for chunk in executor.matches_by_chunk(keys=keys):
+            _add(total, executor, chunk)
             yield total
     total.share = 1.0
     yield total
 
 
-def _add(total: HitCounts, sieve: SearchExecutor, sifted: ChunkMatches) -> None:
-    matcher, numbers = sifted.matcher, dict[int, None]()
-    readers = [_reader(sieve, sifted, key) for key in total.keys]
-    for row in matcher.rows(range(len(sifted.rows))) if matcher else _spans(sieve, sifted):
+def _add(total: HitCounts, executor: SearchExecutor, chunk: ChunkMatches) -> None:
+    matcher, numbers = chunk.matcher, dict[int, None]()
+    readers = [_reader(executor, chunk, key) for key in total.keys]
+    for row in matcher.rows(range(len(chunk.rows))) if matcher else _spans(executor, chunk):
         total.matches += 1
         numbers[row[0]] = None
         if readers:
             total.groups[tuple(reader(row) for reader in readers)] += 1
     if len(total.groups) > MOST_GROUPS:
         raise InputError(f"there are over {MOST_GROUPS:,} groups: group by something coarser")
-    total.sentence_ids += (sifted.rows[number][0] for number in numbers)
-    total.share = sifted.share
+    total.sentence_ids += (chunk.rows[number][0] for number in numbers)
+    total.share = chunk.share
 
 
-def _key(sieve: SearchExecutor, text: str) -> Key | str:
+def _key(executor: SearchExecutor, text: str) -> Key | str:
     try:
-        if sieve.pattern:
-            return read_key(text, sieve.pattern)
+        if executor.pattern:
+            return read_key(text, executor.pattern)
         if text.strip() == MATCHED_TEXT:
             return MATCHED_TEXT
         scanner = Scanner(text)
@@ -232,23 +235,23 @@ def _key(sieve: SearchExecutor, text: str) -> Key | str:
     return f"{METADATA}.{name}"
 
 
-def _spans(sieve: SearchExecutor, sifted: ChunkMatches) -> Iterator[Row]:
-    assert not isinstance(sieve.query, Pattern)
-    for number, row in enumerate(sifted.rows):
-        for start, end in spans_of(sieve.query, sieve.sentence(row), sieve.deadline):
+def _spans(executor: SearchExecutor, chunk: ChunkMatches) -> Iterator[Row]:
+    assert not isinstance(executor.query, Pattern)
+    for number, row in enumerate(chunk.rows):
+        for start, end in spans_of(executor.query, executor.sentence(row), executor.deadline):
             yield number, row.text[start:end]
 
 
 def _reader(
-    sieve: SearchExecutor, sifted: ChunkMatches, key: Key | str
+    executor: SearchExecutor, chunk: ChunkMatches, key: Key | str
 ) -> Callable[[Row], str | None]:
     if isinstance(key, Key):
-        assert sifted.matcher
-        return key.reader(sifted.matcher)
+        assert chunk.matcher
+        return key.reader(chunk.matcher)
     if key == MATCHED_TEXT:
         return itemgetter(1)
     name = key.removeprefix(f"{METADATA}.")
-    values = Memo[int, str | None](lambda number: sieve.metadata(sifted.rows[number]).get(name))
+    values = Memo[int, str | None](lambda number: executor.metadata(chunk.rows[number]).get(name))
     return lambda row: values[row[0]]
 
 
@@ -260,20 +263,20 @@ COUNT_SECONDS = 60
 class SearchResults:
     """The corpus is read only when hits or a count are asked for, and only as far as needed."""
 
-    _sieve: SearchExecutor
+    _executor: SearchExecutor
 
     @property
     def pattern(self) -> Pattern | None:
         """None if the query is words or a regular expression."""
-        return self._sieve.pattern
+        return self._executor.pattern
 
     def hits(self) -> Iterator[SearchHit]:
         """In the order of the text."""
-        return _all_hits(self._sieve)
+        return _all_hits(self._executor)
 
     def page(self, after: str, size: int) -> HitPage:
         """`after` is an earlier page's `next`, or empty for the first."""
-        return find_page(self._sieve, after, size)
+        return find_page(self._executor, after, size)
 
     def count(self, by: Sequence[str] = ()) -> HitCounts:
         """`by` are keys to group by, such as `V.lemma`, `length(V, S)` or `meta.genre`."""
@@ -281,7 +284,7 @@ class SearchResults:
 
     def counting(self, by: Sequence[str] = ()) -> Iterator[HitCounts]:
         """The count, as it grows."""
-        return _tallying(self._sieve, by)
+        return _tallying(self._executor, by)
 
 
 def run_search(

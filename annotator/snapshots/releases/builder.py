@@ -80,7 +80,7 @@ class ReleaseContents:
 
     def items(self, split: Split) -> Iterator[tuple[Item, str]]:
         """Each with the name of its document."""
-        layers = self.facts.wish.layers
+        layers = self.facts.spec.layers
         wanted = (id_ for id_, side in self.splits.of_sentence.items() if side is split)
         for ids in batched(wanted):
             rows = self.session.scalars(
@@ -95,7 +95,7 @@ class ReleaseContents:
 
     def conclude(self) -> None:
         facts = self.facts
-        facts.layers = {k: facts.layers[k] for k in facts.wish.layers if k in facts.layers}
+        facts.layers = {k: facts.layers[k] for k in facts.spec.layers if k in facts.layers}
         for name, tally in facts.layers.items():
             shared = shared_items(self.session, self.corpus, name, blind=False)
             tally.agreement = overall(name, shared).values()
@@ -122,7 +122,7 @@ class ReleaseContents:
 
     def _choose(self, layer: str, versions: Versions) -> Revision | None:
         """An annotation is credited once, to its last author. Others may have a share in it."""
-        chosen = versions.exported(self.facts.wish.source, chosen_model(self.corpus, layer))
+        chosen = versions.exported(self.facts.spec.source, chosen_model(self.corpus, layer))
         if isinstance(chosen, Stage) or chosen.value is None:
             self._left_out[layer][chosen if isinstance(chosen, Stage) else Stage.EMPTY] += 1
             return None
@@ -166,23 +166,23 @@ LONGEST_DESCRIPTION = 20_000
 _STEP = 200
 
 
-def make_release(store: Store, corpus_id: int, wish: ReleaseSpec) -> Generator[float, None, None]:
+def make_release(store: Store, corpus_id: int, spec: ReleaseSpec) -> Generator[float, None, None]:
     """Yields the share that is done. Nothing is kept unless it is run to the end."""
     made_at = now().replace(microsecond=0)
     with TemporaryFile() as content:
         with store.reading() as session, ZipFile(content, "w") as zipped:
             corpus = session.get_one(Corpus, corpus_id)
-            facts = Facts(checked(session, corpus, wish), corpus.name, corpus.language)
-            census = ReleaseContents(session, corpus, Splits.of(session, corpus), facts)
-            yield from _Packer(zipped, census, made_at).pack()
+            facts = Facts(checked(session, corpus, spec), corpus.name, corpus.language)
+            contents = ReleaseContents(session, corpus, Splits.of(session, corpus), facts)
+            yield from _Packer(zipped, contents, made_at).pack()
         facts.size = content.tell()
         content.seek(0)
         digest = hashlib.file_digest(content, "sha256").hexdigest()
         content.seek(0)
         with store.writing() as session:
-            census.splits.settle(session)
-            _check_name(session, corpus, facts.wish.name)
-            release = Release(corpus_id=corpus_id, name=facts.wish.name, made_at=made_at)
+            contents.splits.settle(session)
+            _check_name(session, corpus, facts.spec.name)
+            release = Release(corpus_id=corpus_id, name=facts.spec.name, made_at=made_at)
             release.facts, release.digest = msgspec.to_builtins(facts), digest
             session.add(release)
             session.flush()
@@ -204,7 +204,7 @@ def next_spec(session: Session, corpus: Corpus) -> ReleaseSpec:
     releases = releases_of(session, corpus)
     if not releases:
         return ReleaseSpec("v1")
-    last = facts_of(releases[0]).wish
+    last = facts_of(releases[0]).spec
     found = re.fullmatch(r"(.*?)(\d+)", last.name)
     stem, number = (found[1], int(found[2])) if found else (f"{last.name}-", 1)
     while any(release.name == f"{stem}{number + 1}" for release in releases):
@@ -212,21 +212,21 @@ def next_spec(session: Session, corpus: Corpus) -> ReleaseSpec:
     return ReleaseSpec(f"{stem}{number + 1}", last.description, last.licence)
 
 
-def checked(session: Session, corpus: Corpus, wish: ReleaseSpec) -> ReleaseSpec:
-    """The wish, tidied and with its layers spelled out."""
-    name, licence = wish.name.strip(), " ".join(wish.licence.split())
-    description = "\n".join(wish.description.replace("\0", "").strip().splitlines())
+def checked(session: Session, corpus: Corpus, spec: ReleaseSpec) -> ReleaseSpec:
+    """The spec, tidied and with its layers spelled out."""
+    name, licence = spec.name.strip(), " ".join(spec.licence.split())
+    description = "\n".join(spec.description.replace("\0", "").strip().splitlines())
     _check_name(session, corpus, name)
-    if wish.source not in SOURCES:
-        raise unknown_name("source", wish.source, SOURCES)
+    if spec.source not in SOURCES:
+        raise unknown_name("source", spec.source, SOURCES)
     if len(licence) > LONGEST_LICENCE or not licence.isprintable():
         raise InputError(f"name the licence in up to {LONGEST_LICENCE} characters, as CC-BY-4.0")
     if len(description) > LONGEST_DESCRIPTION:
         raise InputError(f"a description has up to {LONGEST_DESCRIPTION:,} characters")
-    for layer in set(wish.layers).difference(known := layers_of(session, corpus)):
+    for layer in set(spec.layers).difference(known := layers_of(session, corpus)):
         raise unknown_name("layer", layer, known)
-    layers = list(dict.fromkeys(wish.layers or corpus.layers))
-    return ReleaseSpec(name, description, licence, wish.source, layers)
+    layers = list(dict.fromkeys(spec.layers or corpus.layers))
+    return ReleaseSpec(name, description, licence, spec.source, layers)
 
 
 def _check_name(session: Session, corpus: Corpus, name: str) -> None:
@@ -242,21 +242,21 @@ def _check_name(session: Session, corpus: Corpus, name: str) -> None:
 @dataclass
 class _Packer:
     zipped: ZipFile
-    census: ReleaseContents
+    contents: ReleaseContents
     made_at: datetime
 
     def pack(self) -> Iterator[float]:
-        census, facts = self.census, self.census.facts
+        contents, facts = self.contents, self.contents.facts
         for split in Split:
-            lines = (record_line(item, split, name) for item, name in census.items(split))
+            lines = (record_line(item, split, name) for item, name in contents.items(split))
             for _ in self._add(path_of(split), lines):
-                yield census.seen / len(census.splits.of_sentence) / 2
+                yield contents.seen / len(contents.splits.of_sentence) / 2
         if not facts.total:
             raise InputError(
                 f"`{facts.corpus}` has no final annotation to release: mark some sentences as done,"
                 " or include the parser's work with the source `best`"
             )
-        census.conclude()
+        contents.conclude()
         for number, layer in enumerate(facts.layers):
             for _ in self._add_standard_files(layer):
                 yield (1 + number / len(facts.layers)) / 2
@@ -264,18 +264,18 @@ class _Packer:
         list(self._add("SHA256SUMS", [f"{file.sha256}  {file.path}\n" for file in facts.files]))
 
     def _add_standard_files(self, layer: str) -> Iterator[None]:
-        census, facts = self.census, self.census.facts
-        for file_format in standard_formats(layer, census.corpus.options):
+        contents, facts = self.contents, self.contents.facts
+        for file_format in standard_formats(layer, contents.corpus.options):
             output = Output(add_ids=True)
             for split in filter(facts.layers[layer].sentences.get, Split):
                 export = Export(
-                    census.session,
-                    census.corpus,
+                    contents.session,
+                    contents.corpus,
                     file_format,
-                    facts.wish.source,
+                    facts.spec.source,
                     layers=file_format.layers,
                 )
-                export.output, export.only = output, census.members[layer, split]
+                export.output, export.only = output, contents.members[layer, split]
                 pieces = write_standard(file_format, export.items, output)
                 yield from self._add(f"{layer}/{split}{file_format.extension}", pieces)
             if lacking := [f"{what} ({n:,})" for what, n in output.left_out.items() if n]:
@@ -287,7 +287,7 @@ class _Packer:
         remaining = iter(pieces)
         if (first := next(remaining, None)) is None:
             return
-        entry = ZipInfo(f"{folder_name(self.census.facts)}/{path}", self.made_at.timetuple()[:6])
+        entry = ZipInfo(f"{folder_name(self.contents.facts)}/{path}", self.made_at.timetuple()[:6])
         entry.compress_type, entry.external_attr = ZIP_DEFLATED, 0o644 << 16
         digest = hashlib.sha256()
         with self.zipped.open(entry, "w", force_zip64=True) as member:
@@ -296,4 +296,4 @@ class _Packer:
                 digest.update(encoded)
                 if not number % _STEP:
                     yield
-        self.census.facts.files.append(File(path, entry.file_size, digest.hexdigest()))
+        self.contents.facts.files.append(File(path, entry.file_size, digest.hexdigest()))

@@ -58,7 +58,7 @@ class File(Struct):
 class Facts(Struct):
     """`sentences` and `words` are by split. `size` is the zip's."""
 
-    wish: ReleaseSpec
+    spec: ReleaseSpec = field(name="wish")
     corpus: str
     language: str
     sentences: dict[str, int] = field(default_factory=dict)
@@ -86,14 +86,14 @@ CREDITS = {
 
 
 def write_card(facts: Facts, made_at: datetime) -> str:
-    wish, splits = facts.wish, list(facts.sentences)
+    spec, splits = facts.spec, list(facts.sentences)
     blocks = [
         _front_matter(facts),
-        f"# {_plain(facts.corpus)} {_plain(wish.name)}",
-        wish.description,
+        f"# {_plain(facts.corpus)} {_plain(spec.name)}",
+        spec.description,
         f"Released on {made_at:%Y-%m-%d} with Sembank Annotator. Language: {facts.language}.",
         "## Licence",
-        _plain(wish.licence) or "None is stated. Ask the corpus's keepers before you use it.",
+        _plain(spec.licence) or "None is stated. Ask the corpus's keepers before you use it.",
         "## Size",
         _table(["", *splits, "All"], _sizes(facts, splits)),
         "A layer's row counts the sentences that have it.",
@@ -157,9 +157,9 @@ def _front_matter(facts: Facts) -> str:
     """YAML takes JSON as its values."""
     files = [{"split": split, "path": path_of(split)} for split in facts.sentences]
     metadata = {
-        "pretty_name": f"{facts.corpus} {facts.wish.name}",
+        "pretty_name": f"{facts.corpus} {facts.spec.name}",
         "language": [facts.language],
-        "license": facts.wish.licence.lower().replace(" ", "-") or "unknown",
+        "license": facts.spec.licence.lower().replace(" ", "-") or "unknown",
         "configs": [{"config_name": "default", "data_files": files}],
         "dataset_info": {"features": _features(SHAPE)},
     }

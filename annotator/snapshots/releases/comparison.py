@@ -107,9 +107,9 @@ def _pairs(
     unmatched = []
     for record in records_of(session, new):
         namesakes = earlier.get(record.id, [])
-        if twin := next((each for each in namesakes if each.text == record.text), None):
-            namesakes.remove(twin)
-            yield twin, record
+        if duplicate := next((each for each in namesakes if each.text == record.text), None):
+            namesakes.remove(duplicate)
+            yield duplicate, record
         elif namesakes:
             unmatched.append(record)
         else:

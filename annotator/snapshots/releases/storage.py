@@ -47,7 +47,7 @@ def facts_of(release: Release) -> Facts:
 def folder_name(facts: Facts) -> str:
     """That of the one folder in the zip, and of the zip itself."""
     corpus = re.sub(r"[\W_]+", "-", facts.corpus).strip("-").lower()[:40]
-    return f"{corpus or 'corpus'}-{facts.wish.name}"
+    return f"{corpus or 'corpus'}-{facts.spec.name}"
 
 
 def keep_bytes(session: Session, release: Release, content: IO[bytes]) -> None:

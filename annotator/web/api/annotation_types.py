@@ -81,9 +81,9 @@ class Version(NamedTuple):
     revision_id: int
 
     @classmethod
-    def of(cls, row: tables.StoredSentence, versions: Versions, sight: Visibility) -> Self:
-        own = (r for r in versions.history() if r.author_id == sight.author_id)
-        known = (r.id for r in (*sight.of(versions).history(), *own))
+    def of(cls, row: tables.StoredSentence, versions: Versions, visibility: Visibility) -> Self:
+        own = (r for r in versions.history() if r.author_id == visibility.author_id)
+        known = (r.id for r in (*visibility.of(versions).history(), *own))
         return cls(row.tokenisation_id, max(known, default=0))
 
     def __str__(self) -> str:
@@ -91,17 +91,17 @@ class Version(NamedTuple):
 
 
 def annotations_on(
-    row: tables.StoredSentence, layer: str, versions: Versions, sight: Visibility
+    row: tables.StoredSentence, layer: str, versions: Versions, visibility: Visibility
 ) -> Annotations:
-    seen = sight.of(versions)
+    seen = visibility.of(versions)
     prediction = seen.prediction(chosen_model(row.document.corpus, layer))
     status = seen.status()
     return Annotations(
-        version=str(Version.of(row, versions, sight)),
+        version=str(Version.of(row, versions, visibility)),
         stage=status.stage,
         final=_shown(status.final),
         prediction=_shown(prediction),
-        own=_shown(seen.latest().get(sight.author_id or 0)),
+        own=_shown(seen.latest().get(visibility.author_id or 0)),
         disputed=[] if status.final else [Revision.of(each) for each in seen.contenders()],
         notes=status.notes,
         change=_shown(status.change),

@@ -66,8 +66,8 @@ class Reading(Struct):
 def get_annotations(sentence_id: int, layer: str) -> Annotations:
     """Where one layer of a sentence stands."""
     with services().store.reading() as session:
-        row, versions, sight = _opened(session, sentence_id, layer)
-        return annotations_on(row, layer, versions, sight)
+        row, versions, visibility = _opened(session, sentence_id, layer)
+        return annotations_on(row, layer, versions, visibility)
 
 
 @operations.post(_LAYER, status=201)
@@ -87,10 +87,12 @@ def save_revision(sentence_id: int, layer: str, body: NewRevision) -> Saved:
     """
     store = services().store
     with store.reading() as session:
-        row, versions, sight = _opened(session, sentence_id, layer)
+        row, versions, visibility = _opened(session, sentence_id, layer)
         if row.id != sentence_id:
             abort(409, f"This sentence has been joined to sentence {row.id}: read that one.")
-        save = _save(session, body, _version_sent(body, row, versions, sight), versions, sight)
+        save = _save(
+            session, body, _version_sent(body, row, versions, visibility), versions, visibility
+        )
         tokenisation = session.get_one(tables.Tokenisation, save.tokenisation_id)
         notation = _read(row, layer, body.text, tokenisation)
     problems = [Problem.of(problem) for problem in notation.problems]
@@ -128,9 +130,9 @@ def undo_own_skip(sentence_id: int, layer: str, body: SkipUndo) -> Annotations:
 def list_revisions(sentence_id: int, layer: str, query: Paging) -> Page[Revision]:
     """The history of one layer of a sentence, oldest first."""
     with services().store.reading() as session:
-        _, versions, sight = _opened(session, sentence_id, layer)
+        _, versions, visibility = _opened(session, sentence_id, layer)
         after = query.last_id
-        rows, cursor = query.cut([r for r in sight.of(versions).history() if r.id > after])
+        rows, cursor = query.cut([r for r in visibility.of(versions).history() if r.id > after])
         return Page([Revision.of(row) for row in rows], cursor)
 
 
@@ -159,9 +161,9 @@ def _opened(
     session: Session, sentence_id: int, layer: str
 ) -> tuple[tables.StoredSentence, Versions, Visibility]:
     row = sentence_or_404(session, sentence_id)
-    sight = visibility_or_403(session, row)
+    visibility = visibility_or_403(session, row)
     check_layer(row.document.corpus, layer)
-    return row, versions_on(session, row.id, layer), sight
+    return row, versions_on(session, row.id, layer), visibility
 
 
 def _read(
@@ -172,10 +174,10 @@ def _read(
 
 
 def _version_sent(
-    body: NewRevision, row: tables.StoredSentence, versions: Versions, sight: Visibility
+    body: NewRevision, row: tables.StoredSentence, versions: Versions, visibility: Visibility
 ) -> Version:
     match = _VERSION.fullmatch(body.version)
-    if not match or int(match[2]) > Version.of(row, versions, sight).revision_id:
+    if not match or int(match[2]) > Version.of(row, versions, visibility).revision_id:
         raise InputError("`version` is not one of this layer's: send it as you read it")
     sent = Version(int(match[1]), int(match[2]))
     known = {row.tokenisation_id, *(revision.tokenisation_id for revision in versions.history())}
@@ -187,16 +189,20 @@ def _version_sent(
 
 
 def _save(
-    session: Session, body: NewRevision, version: Version, versions: Versions, sight: Visibility
+    session: Session,
+    body: NewRevision,
+    version: Version,
+    versions: Versions,
+    visibility: Visibility,
 ) -> Save:
     """What a workbench that was opened at `version` would send."""
     then = Versions([r for r in versions.revisions if r.id <= version.revision_id])
-    own = then.latest().get(sight.author_id or 0)
-    parent = next((r for r in sight.of(versions).revisions if r.id == body.parent_id), None)
+    own = then.latest().get(visibility.author_id or 0)
+    parent = next((r for r in visibility.of(versions).revisions if r.id == body.parent_id), None)
     if body.parent_id and parent is None:
         raise InputError(f"`parent_id` {body.parent_id} is no revision of this sentence and layer")
     prediction = prediction_behind(session, parent) if parent else None
-    objections = then.status().objections if sight.settles_disputes else ()
+    objections = then.status().objections if visibility.settles_disputes else ()
     return Save(
         body.text,
         body.state,
@@ -205,7 +211,7 @@ def _save(
         seen_id=own.id if own else None,
         parent_id=body.parent_id,
         prediction_id=prediction.id if prediction else None,
-        supersedes=[revision.id for revision in (*sight.replaceable(then), *objections)],
+        supersedes=[revision.id for revision in (*visibility.replaceable(then), *objections)],
         reason=body.reason,
         confirmed=body.confirmed,
         allow_empty=True,

@@ -70,8 +70,8 @@ def create_release(corpus_id: int, body: NewRelease) -> Release:
     store = services().store
     with store.reading() as session:
         corpus_or_404(session, corpus_id)
-    wish = ReleaseSpec(body.name, body.description, body.licence, body.source, body.layers or [])
-    deque(make_release(store, corpus_id, wish), maxlen=0)
+    spec = ReleaseSpec(body.name, body.description, body.licence, body.source, body.layers or [])
+    deque(make_release(store, corpus_id, spec), maxlen=0)
     return get_release(corpus_id, body.name.strip())
 
 
@@ -115,10 +115,10 @@ def _release(row: stored.Release) -> Release:
     facts = facts_of(row)
     return Release(
         name=row.name,
-        description=facts.wish.description,
-        licence=facts.wish.licence,
-        source=facts.wish.source,
-        layers=facts.wish.layers,
+        description=facts.spec.description,
+        licence=facts.spec.licence,
+        source=facts.spec.source,
+        layers=facts.spec.layers,
         sentences=facts.sentences,
         files=[ReleasedFile(file.path, file.size, file.sha256) for file in facts.files],
         remarks=facts.remarks,

@@ -164,8 +164,8 @@ def shown_sentences(
     versions = load_versions(session, [row.id for row in rows], layers)
     shown = []
     for row in rows:
-        sight = visibility_or_403(session, row)
-        sentence = sight.sentence(unpack_sentence(row))
+        visibility = visibility_or_403(session, row)
+        sentence = visibility.sentence(unpack_sentence(row))
         shown.append(
             Sentence(
                 id=row.id,
@@ -177,7 +177,9 @@ def shown_sentences(
                 tokenisation_id=row.tokenisation_id,
                 metadata=[Metadatum(f.key, f.value) for f in sentence.metadata if not f.is_source],
                 flagged=row.flagged,
-                annotations={n: annotations_on(row, n, versions[row.id, n], sight) for n in layers},
+                annotations={
+                    n: annotations_on(row, n, versions[row.id, n], visibility) for n in layers
+                },
             )
         )
     return shown

@@ -113,7 +113,7 @@ def page(sentence_id: int, layer: str) -> str | Redirect:
             "spread": {
                 "sentence": unpack_sentence(row),
                 "right_to_left": is_right_to_left(case.sentence.text),
-                "sheets": {layer: LayerState.starting_at(viewer, Start.blank(viewer))},
+                "states": {layer: LayerState.starting_at(viewer, Start.blank(viewer))},
             },
         }
         return render_template(

@@ -30,7 +30,7 @@ def page(corpus_id: int) -> str:
         found = listing.count_matching(session, corpus, chosen)
         number, pages = requested_page(found)
         parsing = preannotation.progress(session, corpus)
-        roster = CorpusModels.of(session, corpus, services().parser)
+        corpus_models = CorpusModels.of(session, corpus, services().parser)
         if parsing.waiting:
             services().queue.wake()
         return render_template(
@@ -40,7 +40,7 @@ def page(corpus_id: int) -> str:
             counts=listing.stage_counts(session, corpus),
             parsing=parsing,
             failures=preannotation.commonest_failures(session, corpus),
-            served=[layer for layer in corpus.layers if roster.serving(layer)],
+            served=[layer for layer in corpus.layers if corpus_models.serving(layer)],
             chosen=chosen,
             parameters=filter_parameters(),
             stages=offered_stages(),

@@ -49,7 +49,7 @@ class Lessons:
         exercise = {
             "sentence": step.sentence,
             "right_to_left": is_right_to_left(step.sentence.text),
-            "sheets": {step.layer: LayerState.starting_at(viewer, Start.blank(viewer))},
+            "states": {step.layer: LayerState.starting_at(viewer, Start.blank(viewer))},
         }
         setup = {
             "url": self.url_of(step),

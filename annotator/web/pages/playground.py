@@ -54,13 +54,13 @@ def parse() -> Response:
     applies = parser.applies_to(language)
     items = parser.segment([Item(Sentence(trial.text.strip()))], trial.token_style, language)
     (item,) = parser.annotate(items, parser.layers) if applies else items
-    sheets, corrected = {}, {}
+    states, corrected = {}, {}
     for name in parser.layers:
         conventions = editing_conventions(None, name)
         viewer = Viewer(services().renderer, get_layer(name), item.sentence, conventions)
         prediction = item.annotation(name)
         start = Start.from_prediction(viewer, prediction) if prediction else Start.blank(viewer)
-        sheets[name] = LayerState.starting_at(viewer, start)
+        states[name] = LayerState.starting_at(viewer, start)
         if correction := trial.corrections.get(name):
             plain_editor = Completer(viewer.layer, viewer.sentence, conventions)
             completer = completer_for(viewer, None) if applies else plain_editor
@@ -72,7 +72,7 @@ def parse() -> Response:
             "sentence": item.sentence,
             "right_to_left": is_right_to_left(item.sentence.text),
             "parser_applies": applies,
-            "sheets": sheets,
+            "states": states,
             "corrected": corrected,
         }
     )

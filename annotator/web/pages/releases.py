@@ -40,7 +40,7 @@ def page(corpus_id: int) -> str:
             "releases/list.html",
             corpus=corpus,
             releases=[(each, facts_of(each)) for each in releases_of(session, corpus)],
-            wish=next_spec(session, corpus),
+            spec=next_spec(session, corpus),
             counts=stage_counts(session, corpus),
         )
 
@@ -64,9 +64,9 @@ def make(corpus_id: int) -> Response:
         raise InputError("tick at least one layer")
     texts = {key: form[key] for key in ("description", "licence", "source") if key in form}
     with services().store.reading() as session:
-        wish = ReleaseSpec(form.get("name", ""), layers=form.getlist("layers"), **texts)
-        wish = checked(session, corpus_or_404(session, corpus_id), wish)
-    return json_lines(_reports(corpus_id, wish))
+        spec = ReleaseSpec(form.get("name", ""), layers=form.getlist("layers"), **texts)
+        spec = checked(session, corpus_or_404(session, corpus_id), spec)
+    return json_lines(_reports(corpus_id, spec))
 
 
 @blueprint.get("/<release_name>/card")
@@ -135,14 +135,14 @@ def changes(corpus_id: int) -> str:
         )
 
 
-def _reports(corpus_id: int, wish: ReleaseSpec) -> Iterator[dict[str, Any]]:
+def _reports(corpus_id: int, spec: ReleaseSpec) -> Iterator[dict[str, Any]]:
     try:
-        with closing(make_release(services().store, corpus_id, wish)) as shares:
+        with closing(make_release(services().store, corpus_id, spec)) as shares:
             yield from ({"share": share} for share in shares)
     except InputError as error:
         yield {"refusal": str(error)}
     else:
-        yield {"page": url_for(".card", corpus_id=corpus_id, release_name=wish.name)}
+        yield {"page": url_for(".card", corpus_id=corpus_id, release_name=spec.name)}
 
 
 def _release_or_404(session: Session, corpus_id: int, name: str) -> Release:

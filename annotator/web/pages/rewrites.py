@@ -96,10 +96,10 @@ def undo(corpus_id: int) -> Response:
 @blueprint.post("/tick")
 @needs(Role.REVIEWER)
 def tick(corpus_id: int) -> Response:
-    wish = receive(TickRequest)
+    spec = receive(TickRequest)
     with services().store.writing() as session:
-        rewrite = plan.find_rewrite(session, corpus_id, wish.number)
-        plan.tick(session, rewrite, wish.change, ticked=wish.ticked)
+        rewrite = plan.find_rewrite(session, corpus_id, spec.number)
+        plan.tick(session, rewrite, spec.change, ticked=spec.ticked)
         account = plan.summary_of(session, rewrite)
     return send({"account": str(account), "going": account.going})
 

@@ -17,7 +17,7 @@ from annotator.store.status import versions_on
 from annotator.store.tables import CommentKind, Revision, StoredSentence
 from annotator.web import editors as token_changes
 from annotator.web.access import needs, visibility_or_403, visitor
-from annotator.web.editors import describe_layer, guided_sheet, parser_of
+from annotator.web.editors import describe_layer, guided_state, parser_of
 from annotator.web.requests import (
     is_confirmed,
     plain,
@@ -53,16 +53,16 @@ class Metadata:
 def page(sentence_id: int) -> str:
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
-        corpus, sight = row.document.corpus, visibility_or_403(session, row)
-        batch = _stepped_batch(sight)
+        corpus, visibility = row.document.corpus, visibility_or_403(session, row)
+        batch = _stepped_batch(visibility)
         names = shown_layers(batch) if batch else corpus.layers
-        parsed = [] if sight.blind else names
-        roster = CorpusModels.of(session, corpus, services().parser)
+        parsed = [] if visibility.blind else names
+        corpus_models = CorpusModels.of(session, corpus, services().parser)
         setup = {
             "corpus_id": corpus.id,
             "sentence_id": row.id,
             "batch_id": batch.id if batch else None,
-            "blind": sight.blind,
+            "blind": visibility.blind,
             "in_team": visitor().account_id is not None,
             "read_only": not visitor().holds(Role.ANNOTATOR, corpus.id),
             "layers": [describe_layer(n, conventions_of(session, corpus, n)) for n in names],
@@ -70,7 +70,7 @@ def page(sentence_id: int) -> str:
             "models": {
                 name: chosen_model(corpus, name)
                 for name in parsed
-                if name in corpus.models or roster.serving(name)
+                if name in corpus.models or corpus_models.serving(name)
             },
         }
         return render_template("workbench.html", corpus=corpus, batch=batch, setup=plain(setup))
@@ -78,18 +78,20 @@ def page(sentence_id: int) -> str:
 
 @blueprint.get("/sentences/<int:sentence_id>/sheets")
 @needs(Role.VIEWER, keeps_blind=True)
-def sheets(sentence_id: int) -> Response:
+def open_layers(sentence_id: int) -> Response:
     """The answer is null if the sentence still has the stamp given as `unless`."""
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
-        sight = visibility_or_403(session, row)
-        if "unless" in request.args and request.args["unless"] == stamp_of(session, row, sight):
+        visibility = visibility_or_403(session, row)
+        if "unless" in request.args and request.args["unless"] == stamp_of(
+            session, row, visibility
+        ):
             return send(None)
         lexicons = lexicons_of(session, services().home)
-        among = _stepped_batch(sight) or requested_filter()
-        opened = open_sentence(session, services().renderer, row, among, lexicons, sight)
-        for name, sheet in opened.sheets.items():
-            opened.sheets[name] = guided_sheet(session, row, name, sheet, sight)
+        among = _stepped_batch(visibility) or requested_filter()
+        opened = open_sentence(session, services().renderer, row, among, lexicons, visibility)
+        for name, layer_state in opened.states.items():
+            opened.states[name] = guided_state(session, row, name, layer_state, visibility)
     if opened.awaits_parser:
         services().queue.wake()
     return send(opened)
@@ -135,20 +137,21 @@ def revision(revision_id: int) -> Response:
     with services().store.reading() as session:
         row = row_or_404(session, Revision, revision_id, "revision")
         sentence = sentence_or_404(session, row.sentence_id)
-        sight = visibility_or_403(session, sentence)
+        visibility = visibility_or_403(session, sentence)
         against: Revision | Parser | None = None
         if request.args.get("against") == "parser":
             against = parser_of(session, sentence.document.corpus, row.layer)
-            if against is None or sight.blind:
+            if against is None or visibility.blind:
                 raise InputError("this layer has no model here that can be asked now")
         elif number := requested_number("against"):
             against = row_or_404(session, Revision, number, "revision")
         asked = [each for each in (row, against) if isinstance(each, Revision)]
         if not all(
-            r in sight.of(versions_on(session, r.sentence_id, r.layer)).history() for r in asked
+            r in visibility.of(versions_on(session, r.sentence_id, r.layer)).history()
+            for r in asked
         ):
             abort(403, "In a batch, this work is not shown to you.")
-        return send(inspect_revision(session, services().renderer, row, sight, against))
+        return send(inspect_revision(session, services().renderer, row, visibility, against))
 
 
 @blueprint.get("/sentences/<int:sentence_id>/tokens")
@@ -211,11 +214,11 @@ def _remark(sentence_id: int, kind: CommentKind) -> Response:
     answers = (requested_number("answers") or 0) if "answers" in request.args else None
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
-        sight = visibility_or_403(session, row)
+        visibility = visibility_or_403(session, row)
         comment_on(session, row, visitor(), text, kind, layer, answers)
-        return send(remarks_on(session, row, sight))
+        return send(remarks_on(session, row, visibility))
 
 
-def _stepped_batch(sight: Visibility) -> Batch | None:
+def _stepped_batch(visibility: Visibility) -> Batch | None:
     """Someone who came from the corpus's list goes on through that."""
-    return sight.batch if sight.confined or "batch" in request.args else None
+    return visibility.batch if visibility.confined or "batch" in request.args else None

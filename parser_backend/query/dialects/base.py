@@ -60,7 +60,7 @@ class Dialect:
 
     reviser: ClassVar[type[Reviser]] = Reviser
     reads_alone: ClassVar[bool] = False
-    """Whether a grove can be made from the notation, without the sentences."""
+    """Whether a batch can be made from the notation, without the sentences."""
     hidden: ClassVar[Mapping[str, Mapping[str, str]]] = {"root": {}}
     """The kinds of node that a pattern must ask for, each with the features that only it has."""
     indexed: ClassVar[tuple[str, ...]] = ("form",)
@@ -68,7 +68,7 @@ class Dialect:
     defining: ClassVar[tuple[str, ...]] = (LABEL,)
     """The features that say most about a node, for a pattern that finds others like it."""
 
-    def grove(self, texts: Sequence[str], sentences: Sequence[Sentence]) -> GraphBatch:
+    def graph_batch(self, texts: Sequence[str], sentences: Sequence[Sentence]) -> GraphBatch:
         graphs = []
         for text, sentence in zip(texts, sentences, strict=True):
             value = self.layer.restore(text, sentence)
@@ -79,7 +79,7 @@ class Dialect:
         return self.layer.graph(value, sentence)
 
     def oriented(self, tests: tuple[Test, ...]) -> tuple[tuple[Test, ...], bool]:
-        """An edge clause's tests as the grove needs them, and whether its ends change places."""
+        """An edge clause's tests as the batch needs them, and whether its ends change places."""
         return tests, False
 
     def spelled(self, test: Test, *, of_edge: bool) -> frozenset[str]:

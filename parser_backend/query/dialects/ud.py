@@ -1,6 +1,6 @@
 """UD as Grew sees it: FEATS and MISC are features, and `E:` marks an edge of DEPS.
 
-Treebanks are large, so the grove is cut straight from CoNLL-U's lines, without reading each value.
+Treebanks are large, so the batch is cut straight from CoNLL-U's lines, without reading each value.
 """
 
 import re
@@ -261,7 +261,7 @@ class UdDialect(Dialect):
     indexed = ("form", "lemma")
     defining = ("upos",)
 
-    def grove(self, texts: Sequence[str], sentences: Sequence[Sentence]) -> GraphBatch:
+    def graph_batch(self, texts: Sequence[str], sentences: Sequence[Sentence]) -> GraphBatch:
         return Treebank(texts)
 
     def spelled(self, test: Test, *, of_edge: bool) -> frozenset[str]:

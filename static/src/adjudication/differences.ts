@@ -1,7 +1,7 @@
 /** The sentence, the list of differences, and what is wrong with the result so far. */
 
 import { button, byId, type Child, classes, counted, fill, h, prose } from "../dom";
-import type { Deliberation } from "./deliberation";
+import type { Deliberation } from "./choices";
 import type { Clash, Question } from "./wire";
 
 export function drawWords({ setup, state, open }: Deliberation): void {

@@ -1,10 +1,10 @@
 /** The keys that decide differences. */
 
-import { keyName, type Shortcut } from "../desk/keyboard";
-import type { Picture } from "../desk/picture";
 import { byId, h, pairs } from "../dom";
+import { keyName, type Shortcut } from "../editor/keyboard";
+import type { Picture } from "../editor/picture";
 import { dialog, toast } from "../overlays";
-import type { Deliberation } from "./deliberation";
+import type { Deliberation } from "./choices";
 
 export function listenToKeys(deliberation: Deliberation, picture: Picture, page: Shortcut[]): void {
   const current = () => deliberation.state.current;
@@ -22,7 +22,7 @@ export function listenToKeys(deliberation: Deliberation, picture: Picture, page:
     { keys: ["Up", "K"], label: "Previous difference", run: step(-1) },
     { keys: ["Backspace", "Delete"], label: "Open it again", run: () => deliberation.reopen() },
     { keys: ["Ctrl+Z"], label: "Undo", run: () => deliberation.undo() },
-    { keys: ["E"], label: "Edit the result on the desk", run: () => byId("turn").click() },
+    { keys: ["E"], label: "Edit the result in the editor", run: () => byId("turn").click() },
     ...page,
     { keys: ["+"], label: "Zoom in", run: () => picture.zoomBy(1.25) },
     { keys: ["-"], label: "Zoom out", run: () => picture.zoomBy(0.8) },

@@ -1,8 +1,8 @@
 /** The picture of all versions, in which a click takes an option. */
 
-import { Picture } from "../desk/picture";
 import { byId } from "../dom";
-import type { Deliberation } from "./deliberation";
+import { Picture } from "../editor/picture";
+import type { Deliberation } from "./choices";
 import type { Part } from "./wire";
 
 export class Overlay {

@@ -2,7 +2,7 @@
 
 import { byId } from "../dom";
 import { request } from "../server";
-import { showOutcome } from "./installing";
+import { showOutcome } from "./install";
 
 function valuesIn(group: Element): Record<string, string> {
   const fields = group.querySelectorAll<HTMLInputElement>("[name]");

@@ -1,5 +1,5 @@
 import "../page";
-import { Deliberation } from "../adjudication/deliberation";
+import { Deliberation } from "../adjudication/choices";
 import {
   drawDifferences,
   drawFindings,
@@ -9,9 +9,9 @@ import {
 import { listenToKeys } from "../adjudication/keys";
 import { Overlay } from "../adjudication/overlay";
 import type { Setup } from "../adjudication/wire";
-import { Desk } from "../desk/desk";
-import { translationOf } from "../desk/glossing";
 import { button, byId, counted, fill, h, setup } from "../dom";
+import { Editor } from "../editor/editor";
+import { translationOf } from "../editor/glosses";
 import { dialog, toast } from "../overlays";
 import { Refusal } from "../server";
 
@@ -19,7 +19,7 @@ const given = setup<Setup>();
 const follow = (id: string) => () => document.getElementById(id)?.click();
 const shortcuts = [
   { keys: ["Ctrl+Enter"], label: "Done, and on to the next", run: finish },
-  { keys: ["Ctrl+E"], label: "Between the differences and the desk", run: turn },
+  { keys: ["Ctrl+E"], label: "Between the differences and the editor", run: turn },
   { keys: ["PageDown"], label: "Leave it for later", run: follow("next") },
   { keys: ["PageUp"], label: "Previous disputed sentence", run: follow("previous") },
 ];
@@ -28,16 +28,16 @@ const deliberation: Deliberation = new Deliberation(given, {
   width: () => overlay.picture.width,
 });
 const overlay = new Overlay(deliberation);
-const desk = new Desk({
+const editor = new Editor({
   layers: [given.layer],
   corpusId: given.corpus_id,
   shortcuts,
   changed: ({ text }) => {
-    if (text !== deskText) deliberation.edit(text);
-    deskText = text;
+    if (text !== editorText) deliberation.edit(text);
+    editorText = text;
   },
 });
-let deskText = "";
+let editorText = "";
 let finishing = false;
 
 function isEditing(): boolean {
@@ -52,35 +52,35 @@ function draw(): void {
 
 function show(editing: boolean): void {
   byId("deciding").hidden = editing;
-  byId("editing").hidden = byId("desk").hidden = !editing;
+  byId("editing").hidden = byId("editor").hidden = !editing;
   fill(byId("turn"), editing ? "Differences" : "Edit", h("kbd", {}, "Ctrl+E"));
   draw();
 }
 
-function showDesk(text: string): void {
+function showEditor(text: string): void {
   show(true);
-  deskText = text.replaceAll(/\r\n?/g, "\n");
-  if (desk.sheets.length) desk.notation.rewrite(deskText);
+  editorText = text.replaceAll(/\r\n?/g, "\n");
+  if (editor.states.length) editor.notation.rewrite(editorText);
   else {
-    for (const { start } of Object.values(given.spread.sheets)) start.text = deskText;
-    desk.open(given.spread);
-    void desk.sheet.refresh();
+    for (const { start } of Object.values(given.spread.states)) start.text = editorText;
+    editor.open(given.spread);
+    void editor.layerState.refresh();
   }
-  desk.focusWords();
+  editor.focusWords();
 }
 
 async function turn(): Promise<void> {
-  if (isEditing()) await desk.settled();
-  if (isEditing() && !desk.sheet.view.graph)
+  if (isEditing()) await editor.settled();
+  if (isEditing() && !editor.layerState.view.graph)
     return toast("Mend the text first: it cannot be read.");
   await deliberation.refresh();
   if (isEditing()) show(false);
-  else showDesk(deliberation.outcome?.text ?? "");
+  else showEditor(deliberation.outcome?.text ?? "");
 }
 
 async function finish(): Promise<void> {
-  await (isEditing() ? desk.settled() : deliberation.refresh());
-  const text = isEditing() ? desk.sheet.text : (deliberation.outcome?.text ?? "");
+  await (isEditing() ? editor.settled() : deliberation.refresh());
+  const text = isEditing() ? editor.layerState.text : (deliberation.outcome?.text ?? "");
   const { open, state } = deliberation;
   const left = counted(open.length, "difference");
   if (!open.length) await settle(text);
@@ -111,7 +111,7 @@ async function settle(text: string): Promise<void> {
   }
 }
 
-byId("desk").hidden = true;
+byId("editor").hidden = true;
 byId("meaning").textContent = translationOf(given.spread.sentence, false);
 byId("meaning").hidden = !byId("meaning").textContent;
 byId("turn").onclick = turn;
@@ -122,8 +122,8 @@ listenToKeys(deliberation, overlay.picture, shortcuts);
 drawVersions(deliberation);
 draw();
 await deliberation.refresh().catch((error) => {
-  // An edit that was left unreadable can only be mended on the desk.
+  // An edit that was left unreadable can only be mended in the editor.
   const { edited } = deliberation.state;
   if (!(error instanceof Refusal && edited)) throw error;
-  showDesk(edited.text);
+  showEditor(edited.text);
 });

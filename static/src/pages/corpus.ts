@@ -1,7 +1,7 @@
 import "../page";
 import { byId } from "../dom";
-import { followParser } from "../parsing";
-import { followForm } from "../reloading";
+import { followForm } from "../live-parts";
+import { followParser } from "../parser-progress";
 
 const PARTS = ["progress", "sentences"];
 

@@ -1,4 +1,4 @@
-import { fetchAwaited } from "../awaiting";
+import { fetchAwaited } from "../deferred-parts";
 import { byId, fill } from "../dom";
 import { recovered } from "../page";
 import { formQuery } from "../server";

@@ -1,4 +1,4 @@
 import "../page";
-import { fetchAwaited } from "../awaiting";
+import { fetchAwaited } from "../deferred-parts";
 
 void fetchAwaited();

@@ -1,7 +1,7 @@
 import "../page";
 import { editOwnEntry } from "../lexicon/form";
-import { offerInstalling } from "../lexicon/installing";
-import { followForm } from "../reloading";
+import { offerInstalling } from "../lexicon/install";
+import { followForm } from "../live-parts";
 
 followForm("lookup", "listing");
 if (document.getElementById("installing")) offerInstalling();

@@ -1,7 +1,7 @@
 import "../page";
 import "../training";
-import { fetchAwaited } from "../awaiting";
-import { followParser } from "../parsing";
+import { fetchAwaited } from "../deferred-parts";
+import { followParser } from "../parser-progress";
 
 let hasMoved = false;
 for (const gesture of ["wheel", "keydown", "pointerdown"]) {
@@ -15,4 +15,6 @@ void fetchAwaited().then(() => {
   // The scores have pushed down the part of the page that the address names.
   if (!hasMoved) document.querySelector(":target")?.scrollIntoView();
 });
-void followParser("progress", "roster").then((parsed) => (parsed ? fetchAwaited() : undefined));
+void followParser("progress", "corpus-models").then((parsed) =>
+  parsed ? fetchAwaited() : undefined,
+);

@@ -1,8 +1,8 @@
 import "../page";
-import { Desk } from "../desk/desk";
-import type { Sheet, Step } from "../desk/sheet";
-import { stillPicture } from "../desk/svg";
 import { button, byId, debounced, fill, h, setup } from "../dom";
+import { Editor } from "../editor/editor";
+import type { LayerState, Step } from "../editor/layer-state";
+import { stillPicture } from "../editor/svg";
 import { toast } from "../overlays";
 import { ignoreAbsence, post, RETRY_MILLISECONDS } from "../server";
 import type { LayerInfo, Proposal, Spread } from "../types";
@@ -19,31 +19,32 @@ interface Parsed extends Spread {
 const form = byId<HTMLFormElement>("trial");
 const text = form.elements.namedItem("text") as HTMLInputElement;
 const tokens = form.elements.namedItem("tokens") as HTMLSelectElement;
-const desk = new Desk({
+const editor = new Editor({
   layers: setup<{ layers: LayerInfo[] }>().layers,
   corpusId: null,
   hasParser: () => parserApplies,
   shortcuts: [],
-  changed(sheet) {
-    if (!carrying) remember(sheet);
+  changed(layerState) {
+    if (!carrying) remember(layerState);
     updateLink();
   },
   layerShown: updateLink,
   pictureChosen: updateLink,
 });
 /** By layer, as the person last left it. Each new sentence starts from these, so none wears away. */
-const corrections = new Map<string, ReturnType<Sheet["annotation"]>>();
+const corrections = new Map<string, ReturnType<LayerState["annotation"]>>();
 let carrying = false;
 let parserApplies = true;
 let latestParse = 0;
 
-function remember(sheet: Sheet): void {
-  if (sheet.text === sheet.start.text && !amendments(sheet)) corrections.delete(sheet.layer.name);
-  else corrections.set(sheet.layer.name, sheet.annotation());
+function remember(layerState: LayerState): void {
+  if (layerState.text === layerState.start.text && !amendments(layerState))
+    corrections.delete(layerState.layer.name);
+  else corrections.set(layerState.layer.name, layerState.annotation());
 }
 
 /** How who decided what differs from the prediction, if it does. Null empties a slot. */
-function amendments({ proposal: { decisions, accepted, rejected }, start }: Sheet): string {
+function amendments({ proposal: { decisions, accepted, rejected }, start }: LayerState): string {
   const predicted = start.proposal.decisions;
   const slots = Object.keys({ ...predicted, ...decisions });
   const changed = slots.filter((s) => decisions[s] !== predicted[s]).map((s) => [s, decisions[s]]);
@@ -67,86 +68,86 @@ function amended(predicted: Proposal, written: string | null): Proposal {
 /** The link holds the whole state, after its `#`, so that opening it sends no text to a log. */
 function updateLink(): void {
   const state = new URLSearchParams({ text: text.value, tokens: tokens.value });
-  if (!byId("desk").hidden) state.set("layer", desk.sheet.layer.name);
-  for (const sheet of desk.sheets) {
-    const { name, pictures } = sheet.layer;
-    const [decided, picture] = [amendments(sheet), desk.pictureKinds.get(name)];
-    if (sheet.text !== sheet.start.text) state.set(name, sheet.text);
+  if (!byId("editor").hidden) state.set("layer", editor.layerState.layer.name);
+  for (const layerState of editor.states) {
+    const { name, pictures } = layerState.layer;
+    const [decided, picture] = [amendments(layerState), editor.pictureKinds.get(name)];
+    if (layerState.text !== layerState.start.text) state.set(name, layerState.text);
     if (decided) state.set(`${name}.decided`, decided);
     if (picture && picture !== pictures[0]) state.set(`${name}.picture`, picture);
   }
   history.replaceState(null, "", `#${state}`);
 }
 
-function showDesk(layer: string): void {
+function showEditor(layer: string): void {
   byId("overview").hidden = true;
-  byId("desk").hidden = false;
-  desk.showLayer(layer);
+  byId("editor").hidden = false;
+  editor.showLayer(layer);
 }
 
 function showOverview(): void {
-  const cards = desk.sheets.map(({ layer, drawn }) =>
+  const cards = editor.states.map(({ layer, drawn }) =>
     h(
       "section",
       { class: "card" },
       h("h2", {}, layer.title),
       h("div", { class: "drawing", tabindex: 0 }, drawn.svg && stillPicture(drawn.svg)),
-      button("Edit", () => showDesk(layer.name), { "aria-label": `Edit ${layer.title}` }),
+      button("Edit", () => showEditor(layer.name), { "aria-label": `Edit ${layer.title}` }),
     ),
   );
   const foreign = "This does not look like English, so the bundled parser does not apply.";
   fill(byId("overview"), !parserApplies && h("p", { class: "notice" }, foreign), ...cards);
   byId("overview").hidden = false;
-  byId("desk").hidden = true;
+  byId("editor").hidden = true;
   updateLink();
 }
 
 async function parse(): Promise<void> {
   const number = ++latestParse;
   if (!text.value.trim()) return;
-  await desk.edits.emptied();
+  await editor.edits.emptied();
   const sent = Object.fromEntries(corrections);
   const trial = { text: text.value, token_style: tokens.value, corrections: sent };
   const spread = await post<Parsed>("/playground/parse", trial);
   if (number !== latestParse) return;
   const correctedSince = [...corrections].some(([name, latest]) => sent[name] !== latest);
-  if (correctedSince || !desk.edits.empty) return parse();
+  if (correctedSince || !editor.edits.empty) return parse();
   const focused = document.activeElement;
   parserApplies = spread.parser_applies;
-  desk.open(spread);
+  editor.open(spread);
   carrying = true;
-  for (const sheet of desk.sheets) {
-    const step = spread.corrected[sheet.layer.name];
-    if (step) desk.apply(step, sheet);
+  for (const layerState of editor.states) {
+    const step = spread.corrected[layerState.layer.name];
+    if (step) editor.apply(step, layerState);
   }
   carrying = false;
-  if (byId("desk").hidden) showOverview();
+  if (byId("editor").hidden) showOverview();
   if (focused instanceof HTMLElement) focused.focus();
 }
 
 async function openLink(): Promise<void> {
   const state = new URLSearchParams(location.hash.slice(1));
-  byId("desk").hidden = true;
+  byId("editor").hidden = true;
   text.value = state.get("text") ?? EXAMPLE;
   tokens.value = state.get("tokens") ?? tokens.value;
   text.select();
   corrections.clear();
-  desk.pictureKinds.clear();
-  for (const { name, pictures } of desk.options.layers) {
+  editor.pictureKinds.clear();
+  for (const { name, pictures } of editor.options.layers) {
     const picture = state.get(`${name}.picture`) ?? "";
-    if (pictures.includes(picture)) desk.pictureKinds.set(name, picture);
+    if (pictures.includes(picture)) editor.pictureKinds.set(name, picture);
   }
   await parse();
-  for (const sheet of desk.sheets) {
-    const { name } = sheet.layer;
+  for (const layerState of editor.states) {
+    const { name } = layerState.layer;
     const [typed, decided] = [state.get(name), state.get(`${name}.decided`)];
     if (typed === null && !decided) continue;
-    desk.showLayer(name);
-    desk.notation.rewrite(typed ?? sheet.text, amended(sheet.proposal, decided));
-    await sheet.settled();
+    editor.showLayer(name);
+    editor.notation.rewrite(typed ?? layerState.text, amended(layerState.proposal, decided));
+    await layerState.settled();
   }
   const layer = state.get("layer");
-  if (layer) showDesk(layer);
+  if (layer) showEditor(layer);
   else showOverview();
 }
 

@@ -1,7 +1,7 @@
 import { byId, fill, prose } from "../dom";
 import { jsonLines } from "../json-lines";
+import { reload } from "../live-parts";
 import { recovered } from "../page";
-import { reload } from "../reloading";
 import { formQuery, newestOnly, request } from "../server";
 
 interface Report {

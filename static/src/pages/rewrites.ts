@@ -51,8 +51,8 @@ function tick(boxes: HTMLInputElement[], ticked: boolean, change?: number): Prom
   const { tick: path = "", number } = byId("changes").dataset;
   const before = boxes.map((box) => (change === undefined ? box.checked : !ticked));
   const sent = ticking.then(async () => {
-    const wish = { number: Number(number), ticked, change };
-    const { account, going } = await post<{ account: string; going: number }>(path, wish);
+    const tick = { number: Number(number), ticked, change };
+    const { account, going } = await post<{ account: string; going: number }>(path, tick);
     if (change === undefined) for (const box of boxes) box.checked = ticked;
     byId("account").textContent = account;
     byId<HTMLButtonElement>("apply").disabled = !going;

@@ -1,5 +1,5 @@
 import "../page";
-import { fetchAwaited } from "../awaiting";
+import { fetchAwaited } from "../deferred-parts";
 import { prepareQuery, showWhatIsLit } from "../search/query";
 
 prepareQuery();

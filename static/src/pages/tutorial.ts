@@ -1,6 +1,6 @@
 import "../page";
-import { Desk } from "../desk/desk";
 import { byId, debounced, meta, setup } from "../dom";
+import { Editor } from "../editor/editor";
 import { dialog } from "../overlays";
 import { post } from "../server";
 import type { Comparison, LayerInfo, Spread } from "../types";
@@ -24,7 +24,7 @@ const { url, corpus_id, layers, exercise, required, ...start } = setup<{
 const path = url.slice(meta("root").length);
 const draftKey = `annotator:${meta("install")}${meta("account")}:attempt:${path}`;
 const onward = byId<HTMLAnchorElement>("onward");
-const desk = new Desk({
+const editor = new Editor({
   layers,
   corpusId: corpus_id,
   shortcuts: [
@@ -32,7 +32,7 @@ const desk = new Desk({
     { keys: ["Ctrl+Shift+Enter"], label: "Show the answer", run: () => byId("reveal").click() },
   ],
   changed: () => {
-    localStorage.setItem(draftKey, desk.sheet.text);
+    localStorage.setItem(draftKey, editor.layerState.text);
     showVerdictSoon();
   },
 });
@@ -48,11 +48,11 @@ function showOutcome(recorded: Outcome, otherwise: Outcome = null): void {
 }
 
 async function showVerdict(): Promise<void> {
-  const judged = desk.sheet.text;
+  const judged = editor.layerState.text;
   const verdict = await post<{ correct: boolean; outcome: Outcome }>(`${path}/verdict`, judged);
   const { correct } = verdict;
   if (correct) showOutcome(verdict.outcome, "passed");
-  if (judged !== desk.sheet.text) return;
+  if (judged !== editor.layerState.text) return;
   if (correct) localStorage.removeItem(draftKey);
   byId("verdict").textContent = correct ? "✓ That is right" : judged.trim() && "Not there yet";
   byId("verdict").classList.toggle("correct", correct);
@@ -62,7 +62,7 @@ async function showVerdict(): Promise<void> {
 // An answer counts even if the person goes on before its verdict has come.
 onward.onclick = async (event) => {
   event.preventDefault();
-  await desk.settled();
+  await editor.settled();
   await showVerdict();
   location.assign(onward.href);
 };
@@ -70,7 +70,7 @@ byId("reveal").onclick = async () => {
   if (required && !outcome && !confirm(WARNING)) return;
   const shown = await post<{ comparison: Comparison; outcome: Outcome }>(
     `${path}/comparison`,
-    desk.sheet.text,
+    editor.layerState.text,
   );
   showOutcome(shown.outcome, "seen");
   dialog("The answer", "large", comparison(shown.comparison, ["Yours", "The answer"]));
@@ -78,6 +78,6 @@ byId("reveal").onclick = async () => {
 
 const draft = localStorage.getItem(draftKey);
 showOutcome(start.outcome);
-desk.open(exercise);
-if (draft) desk.notation.rewrite(draft);
-desk.focusText();
+editor.open(exercise);
+if (draft) editor.notation.rewrite(draft);
+editor.focusText();

@@ -4,12 +4,12 @@ import { drawGuidelines } from "../workbench/guide";
 import { outbox } from "../workbench/outbox";
 import { type Setup, Workbench } from "../workbench/workbench";
 
-const bench = new Workbench(setup<Setup>());
+const workbench = new Workbench(setup<Setup>());
 
-addEventListener("popstate", ({ state }) => state && bench.go(state, "replace"));
+addEventListener("popstate", ({ state }) => state && workbench.go(state, "replace"));
 document.addEventListener("visibilitychange", () => outbox.flush());
-addEventListener("focus", () => bench.opened && bench.catchUp());
+addEventListener("focus", () => workbench.opened && workbench.catchUp());
 
 void drawGuidelines();
 await recovered;
-void bench.go(bench.setup.sentence_id, "replace");
+void workbench.go(workbench.setup.sentence_id, "replace");

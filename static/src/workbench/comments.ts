@@ -13,14 +13,14 @@ const DEEDS = { remark: "", question: "asked a reviewer", skip: "skipped it" };
 const unsent = new Map<number, string>();
 
 /** With `asking`, what is typed goes to a reviewer unless the person chooses otherwise. */
-export function showComments(bench: Workbench, asking = false): void {
-  const { opened, setup } = bench;
-  const { name: layer } = bench.desk.sheet.layer;
+export function showComments(workbench: Workbench, asking = false): void {
+  const { opened, setup } = workbench;
+  const { name: layer } = workbench.editor.layerState.layer;
   const actions = h("div", { class: "row wrapping" });
   const list = h("div", { class: "comments" });
   const draw = () => {
     const none = !opened.comments.length && h("p", { class: "muted" }, "No comments yet.");
-    fill(list, none, ...opened.comments.map((each) => remark(each, bench)));
+    fill(list, none, ...opened.comments.map((each) => remark(each, workbench)));
     list.scrollTop = list.scrollHeight;
     const buttons = waysToSend(opened.comments, setup.in_team, asking).map(([label, value], n) =>
       h("button", { value, class: n ? "" : "primary" }, label, !n && h("kbd", {}, "Ctrl+Enter")),
@@ -40,7 +40,7 @@ export function showComments(bench: Workbench, asking = false): void {
     unsent.delete(opened.id);
     draw();
     input.focus();
-    bench.drawHeader();
+    workbench.drawHeader();
   });
   const onsubmit = (event: SubmitEvent) => {
     event.preventDefault();

@@ -1,8 +1,8 @@
 /** Two annotations side by side, with their differences marked and listed. */
 
-import { splitSlot } from "../desk/sheet";
-import { stillPicture } from "../desk/svg";
 import { type Child, classes, counted, h, pairs, percent } from "../dom";
+import { splitSlot } from "../editor/layer-state";
+import { stillPicture } from "../editor/svg";
 import type { Comparison, Difference, Side } from "../types";
 
 /** Pictures that are this much wider than high stand one above the other. */

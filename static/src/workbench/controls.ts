@@ -1,7 +1,7 @@
 /** The workbench's buttons, keys and header. */
 
-import type { Shortcut } from "../desk/keyboard";
 import { byId } from "../dom";
+import type { Shortcut } from "../editor/keyboard";
 import { toast } from "../overlays";
 import { Unreachable } from "../server";
 import type { Opened } from "../types";
@@ -15,23 +15,23 @@ import { showTokenTools } from "./token-tools";
 import type { Workbench } from "./workbench";
 
 /** Each is also put on the button of its id. */
-export function shortcuts(bench: Workbench): Shortcut[] {
+export function shortcuts(workbench: Workbench): Shortcut[] {
   const controls: [id: string, key: string, label: string, run: () => unknown][] = [
-    ["done", "Ctrl+Enter", "Done, and on to the next", () => bench.finish("done")],
-    ["skip", "Ctrl+Shift+Enter", "Skip", () => bench.finish("skipped")],
-    ["next", "PageDown", "Next sentence", () => bench.step("next_id")],
-    ["previous", "PageUp", "Previous sentence", () => bench.step("previous_id")],
-    ["show-tokens", "T", "Token tools", () => showTokenTools(bench)],
-    ["flag", "!", "Flag", () => bench.toggleFlag()],
-    ["show-comments", ";", "Comments", () => showComments(bench)],
-    ["show-metadata", "I", "Metadata", () => showMetadata(bench)],
-    ["show-history", "H", "History", () => showHistory(bench)],
-    ["find-similar", "/", "Find similar", () => findSimilar(bench)],
+    ["done", "Ctrl+Enter", "Done, and on to the next", () => workbench.finish("done")],
+    ["skip", "Ctrl+Shift+Enter", "Skip", () => workbench.finish("skipped")],
+    ["next", "PageDown", "Next sentence", () => workbench.step("next_id")],
+    ["previous", "PageUp", "Previous sentence", () => workbench.step("previous_id")],
+    ["show-tokens", "T", "Token tools", () => showTokenTools(workbench)],
+    ["flag", "!", "Flag", () => workbench.toggleFlag()],
+    ["show-comments", ";", "Comments", () => showComments(workbench)],
+    ["show-metadata", "I", "Metadata", () => showMetadata(workbench)],
+    ["show-history", "H", "History", () => showHistory(workbench)],
+    ["find-similar", "/", "Find similar", () => findSimilar(workbench)],
     ["show-guidelines", "U", "Guidelines", toggleGuidelines],
   ];
   document
     .getElementById("done-as-typed")
-    ?.addEventListener("click", () => bench.finish("done", true));
+    ?.addEventListener("click", () => workbench.finish("done", true));
   const offered = controls.filter(([id]) => document.getElementById(id));
   return offered.map(([id, key, label, run]) => {
     byId(id).onclick = run;
@@ -54,19 +54,20 @@ export function drawHeader(opened: Opened): void {
     : "Comments";
 }
 
-export function drawSaveStatus({ sitting }: Workbench): void {
+export function drawSaveStatus({ session }: Workbench): void {
   const { trouble, empty } = outbox;
   const status = byId("save-status");
   const away = trouble instanceof Unreachable;
-  const stored = sitting.touched || sitting.sheet.data.seen_id !== null;
-  if (sitting.setup.read_only) status.textContent = "Viewing only: nothing is saved";
+  const stored = session.touched || session.layerState.data.seen_id !== null;
+  if (session.setup.read_only) status.textContent = "Viewing only: nothing is saved";
   else if (trouble)
     status.textContent = away
       ? "Server away: kept in this browser"
       : "Not saved: kept in this browser";
   else if (!empty) status.textContent = "Saving…";
-  else if (sitting.refusal) status.textContent = "Not counted";
-  else if (stored) status.textContent = sitting.sheet.status.differs ? "Saved as a draft" : "Saved";
+  else if (session.refusal) status.textContent = "Not counted";
+  else if (stored)
+    status.textContent = session.layerState.status.differs ? "Saved as a draft" : "Saved";
   else status.textContent = "";
   // Each new cause is told once, though the save is tried again and again.
   if (trouble && !away && status.title !== trouble.message) toast(trouble.message);

@@ -1,4 +1,4 @@
-/** The guidelines beside the desk. The browser remembers whether they are open. */
+/** The guidelines beside the editor. The browser remembers whether they are open. */
 
 import { byId, meta } from "../dom";
 import { showTypeset } from "../guidelines";

@@ -1,4 +1,4 @@
-/** The dialog of a sheet's revisions. */
+/** The dialog of a layer's revisions. */
 
 import { button, counted, fill, h, timeOf } from "../dom";
 import { dialog } from "../overlays";
@@ -33,25 +33,25 @@ interface Inspected {
   comment: string;
 }
 
-export async function showHistory(bench: Workbench): Promise<void> {
-  const { layer } = bench.desk.sheet;
-  await bench.desk.edits.emptied();
+export async function showHistory(workbench: Workbench): Promise<void> {
+  const { layer } = workbench.editor.layerState;
+  await workbench.editor.edits.emptied();
   await outbox.flush();
   const events = await get<Event[]>(
-    `/sentences/${bench.opened.id}/layers/${layer.name}/history${location.search}`,
+    `/sentences/${workbench.opened.id}/layers/${layer.name}/history${location.search}`,
   );
   const models = new Set(events.filter((e) => e.state === "predicted").map((e) => e.author));
-  const lineup = route(`/sentences/${bench.opened.id}/models?on=${layer.name}`);
+  const lineup = route(`/sentences/${workbench.opened.id}/models?on=${layer.name}`);
   const detail = h("div", { class: "revision" }, "Nothing has been saved on this layer yet.");
 
   const inspect = async (event: Event, chosen: HTMLElement, against = "") => {
     for (const entry of entries) entry.ariaCurrent = String(entry === chosen);
     const revision = await get<Inspected>(`/revisions/${event.id}?against=${against}`);
     if (chosen.ariaCurrent !== "true") return;
-    const asFinal = event.state === "done" && !event.final && !bench.setup.read_only;
+    const asFinal = event.state === "done" && !event.final && !workbench.setup.read_only;
     const restore = () => {
       modal.close();
-      return bench.restore(revision.start, asFinal);
+      return workbench.restore(revision.start, asFinal);
     };
     const others = events.filter(
       (e, n) =>
@@ -64,7 +64,7 @@ export async function showHistory(bench: Workbench): Promise<void> {
       { "aria-label": "Compare with", onchange: () => inspect(event, chosen, rival.value) },
       !others.some(({ id }) => id < event.id) && h("option", { value: "" }, "Compare with…"),
       ...others.map((other) => h("option", { value: other.id }, title(other))),
-      bench.setup.completable.includes(layer.name) &&
+      workbench.setup.completable.includes(layer.name) &&
         h("option", { value: "parser" }, "The parser, asked now"),
     );
     rival.value = against || String(revision.compared_with ?? "");

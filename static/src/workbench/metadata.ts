@@ -43,7 +43,7 @@ function entry(field: Field) {
   return { row, read, key };
 }
 
-export function showMetadata({ opened, desk }: Workbench): void {
+export function showMetadata({ opened, editor }: Workbench): void {
   const entries = opened.sentence.metadata.map(entry);
   const rows = h("div", { class: "metadata" }, ...entries.map(({ row }) => row));
   const add = () => {
@@ -57,7 +57,7 @@ export function showMetadata({ opened, desk }: Workbench): void {
     const fields = entries.flatMap(({ read }) => read());
     opened.sentence.metadata = await post(`/sentences/${opened.id}/metadata`, { fields });
     modal.close();
-    desk.draw();
+    editor.draw();
   };
   const actions = h(
     "div",

@@ -1,4 +1,4 @@
-/** What a person should know before working on the sheet in front of them. */
+/** What a person should know before working on the layer in front of them. */
 
 import { button, byId, type Child, fill, h, prose } from "../dom";
 import { route } from "../server";
@@ -30,14 +30,15 @@ function linkTo(path: string, search: string): string {
 }
 
 /** Why the export does not simply hold the text in the editor, or who has ruled that it does. */
-function statusNotice(bench: Workbench): Child {
-  const { opened, setup } = bench;
-  const { status, data, layer } = bench.desk.sheet;
+function statusNotice(workbench: Workbench): Child {
+  const { opened, setup } = workbench;
+  const { status, data, layer } = workbench.editor.layerState;
   const { ruled_by, skipped_by, changed_by, objections_by } = status;
-  const compare = button("Compare", () => showHistory(bench));
+  const compare = button("Compare", () => showHistory(workbench));
   const writes = !setup.read_only;
-  const back = writes && button("Back to the final version", () => bench.showFinal());
-  const undo = writes && status.may_undo_skip && button("Undo the skip", () => bench.undoSkip());
+  const back = writes && button("Back to the final version", () => workbench.showFinal());
+  const undo =
+    writes && status.may_undo_skip && button("Undo the skip", () => workbench.undoSkip());
   if (ruled_by) {
     const ruling = skipped_by
       ? `${ruled_by} ruled that this sentence is left out of exports.`
@@ -54,7 +55,7 @@ function statusNotice(bench: Workbench): Child {
     const next = status.objected
       ? " Your version is with the reviewers, as an objection."
       : " If you disagree, say why, or mark your own version done.";
-    const object = writes && button("Object", () => showComments(bench, true));
+    const object = writes && button("Object", () => showComments(workbench, true));
     return notice("careful", writes ? ruling + next : ruling, compare, own, object);
   }
   // A draft does not end a skip.
@@ -76,39 +77,39 @@ function statusNotice(bench: Workbench): Child {
   return notice("careful", `${exported}. ${changed_by} has changed it since, in a draft.`, compare);
 }
 
-export function drawNotices(bench: Workbench): void {
-  const { opened, sitting } = bench;
-  const { status, start, data, layer } = sitting.sheet;
-  const compare = () => button("Compare", () => showHistory(bench));
+export function drawNotices(workbench: Workbench): void {
+  const { opened, session } = workbench;
+  const { status, start, data, layer } = session.layerState;
+  const compare = () => button("Compare", () => showHistory(workbench));
   const authors = data.rivals.map((rival) => rival.author).join(", ");
   const outcome = opened.settles_disputes
     ? "Done makes what you see final."
     : "A reviewer will decide.";
-  const unparsed = start.state === null && !sitting.touched;
-  const model = bench.setup.models[layer.name];
+  const unparsed = start.state === null && !session.touched;
+  const model = workbench.setup.models[layer.name];
   const standIn = start.state === "predicted" && model && model !== start.author;
   fill(
     byId("notices"),
-    bench.atEnd &&
+    workbench.atEnd &&
       notice(
         "good",
         "That was the last sentence.",
-        link("See the corpus", `/corpora/${bench.setup.corpus_id}`),
-        link("Export", `/corpora/${bench.setup.corpus_id}/export`),
+        link("See the corpus", `/corpora/${workbench.setup.corpus_id}`),
+        link("Export", `/corpora/${workbench.setup.corpus_id}/export`),
       ),
-    ...[...bench.setbacks].map(([path, message]) =>
+    ...[...workbench.setbacks].map(([path, message]) =>
       notice("careful", message, link("Go to it", linkTo(path, location.search))),
     ),
-    sitting.refusal && notice("bad", sitting.refusal, link("Your first page", "/")),
-    !sitting.conflict && statusNotice(bench),
-    sitting.conflict &&
-      !sitting.refusal &&
+    session.refusal && notice("bad", session.refusal, link("Your first page", "/")),
+    !session.conflict && statusNotice(workbench),
+    session.conflict &&
+      !session.refusal &&
       notice(
         "careful",
-        `This sentence was also changed somewhere else. Both versions are kept: which should ${sitting.stateToKeep === "done" ? "be final" : "count"}?`,
+        `This sentence was also changed somewhere else. Both versions are kept: which should ${session.stateToKeep === "done" ? "be final" : "count"}?`,
         compare(),
-        button("Keep the other", () => bench.settleConflict(false)),
-        button("Keep mine", () => bench.settleConflict(true)),
+        button("Keep the other", () => workbench.settleConflict(false)),
+        button("Keep mine", () => workbench.settleConflict(true)),
       ),
     status.stage === "disputed" &&
       notice(
@@ -119,21 +120,24 @@ export function drawNotices(bench: Workbench): void {
           link("Adjudicate", `/sentences/${opened.id}/adjudication/${layer.name}`),
       ),
     data.choices.length > 0 &&
-      !sitting.touched &&
+      !session.touched &&
       notice("careful", `Check what followed the change of tokens: ${data.choices.join("; ")}.`),
-    data.twin &&
-      !sitting.touched &&
-      notice("", `This is the annotation of sentence ${data.twin.number}, which is identical.`),
+    data.duplicate &&
+      !session.touched &&
+      notice(
+        "",
+        `This is the annotation of sentence ${data.duplicate.number}, which is identical.`,
+      ),
     standIn &&
-      !sitting.touched &&
+      !session.touched &&
       notice("", `This prediction is by ${start.author}, since ${model} has made none here.`),
     unparsed && opened.awaits_parser && notice("", "The parser is on its way to this sentence…"),
     unparsed && opened.parser_failure && notice("bad", opened.parser_failure),
     unparsed &&
       !model &&
-      !bench.setup.blind &&
+      !workbench.setup.blind &&
       // Once is enough, for someone who goes through a whole corpus.
-      opened.id === bench.setup.sentence_id &&
+      opened.id === workbench.setup.sentence_id &&
       notice("", "No model predicts this layer here, so it starts empty."),
   );
 }

@@ -3,7 +3,7 @@
 import { meta } from "../dom";
 import { toast } from "../overlays";
 import { post, RETRY_MILLISECONDS, Refusal } from "../server";
-import type { SheetStatus, State } from "../types";
+import type { LayerStatus, State } from "../types";
 
 /** On a shared computer, one person's work must not be sent in another's name. */
 const PREFIX = `annotator:${meta("install")}${meta("account")}:outbox:`;
@@ -30,7 +30,7 @@ export interface Save {
 export interface Saved {
   revision_id: number;
   state: State;
-  status: SheetStatus;
+  status: LayerStatus;
   conflict: boolean;
   refusal: string | null;
 }
@@ -80,7 +80,7 @@ class Outbox {
     return this.flush();
   }
 
-  /** A draft takes the place of its own sitting's draft, if that is still waiting. */
+  /** A draft takes the place of its own edit session's draft, if that is still waiting. */
   put(path: string, save: Save, delay: number): void {
     const last = this.#parcels.findLast((parcel) => parcel.save.sitting === save.sitting);
     const order = `${Date.now()}:${String(this.#count++).padStart(6, "0")}`;

@@ -3,10 +3,10 @@
 import { post } from "../server";
 import type { Workbench } from "./workbench";
 
-export async function findSimilar({ desk, opened }: Workbench): Promise<void> {
-  const { edge, chosen } = desk.selection;
+export async function findSimilar({ editor, opened }: Workbench): Promise<void> {
+  const { edge, chosen } = editor.selection;
   const nodes = edge ? [edge.head, edge.dependent] : chosen;
-  const selected = { layer: desk.sheet.layer.name, text: desk.sheet.text, nodes };
+  const selected = { layer: editor.layerState.layer.name, text: editor.layerState.text, nodes };
   const { url } = await post<{ url: string }>(`/sentences/${opened.id}/similar`, selected);
   location.assign(url);
 }

@@ -1,8 +1,8 @@
 /** The pop-up that splits, joins and corrects the chosen tokens. */
 
-import { elementOf } from "../desk/lighting";
-import { wordId, wordNumber } from "../desk/sheet";
 import { button, byId, h } from "../dom";
+import { elementOf } from "../editor/highlights";
+import { wordId, wordNumber } from "../editor/layer-state";
 import { popup, toast } from "../overlays";
 import { get, post } from "../server";
 import { outbox } from "./outbox";
@@ -20,19 +20,19 @@ async function lastChange(sentenceId: number): Promise<string | null> {
   return (await get<{ last: string | null }>(`/sentences/${sentenceId}/tokens`)).last;
 }
 
-async function undoChange(bench: Workbench): Promise<void> {
-  await bench.desk.edits.emptied();
+async function undoChange(workbench: Workbench): Promise<void> {
+  await workbench.editor.edits.emptied();
   await outbox.flush();
-  const { id, tokenisation_id } = bench.opened;
+  const { id, tokenisation_id } = workbench.opened;
   const [first] = await post<number[]>(`/sentences/${id}/tokens/undo`, tokenisation_id);
-  await bench.go(first ?? id, "replace");
-  bench.desk.focusWords();
+  await workbench.go(first ?? id, "replace");
+  workbench.editor.focusWords();
   toast("The change of tokens is undone.");
 }
 
-export function showTokenTools(bench: Workbench): void {
-  const { selection, sheet } = bench.desk;
-  const { tokens } = sheet.sentence;
+export function showTokenTools(workbench: Workbench): void {
+  const { selection, layerState } = workbench.editor;
+  const { tokens } = layerState.sentence;
   const tokenOfWord = tokens.flatMap(({ parts }, number) => Array(parts.length || 1).fill(number));
   const words = selection.chosen.flatMap((id) => wordNumber(id) ?? []);
   const chosen: number[] = words.map((word) => tokenOfWord[word]);
@@ -40,18 +40,19 @@ export function showTokenTools(bench: Workbench): void {
   const token = first === last ? tokens[first] : undefined;
 
   const run = async (edit: Partial<TokenEdit> & Pick<TokenEdit, "action">) => {
-    const before = bench.opened.tokenisation_id;
-    await bench.editTokens({ first, last, ...edit });
+    const before = workbench.opened.tokenisation_id;
+    await workbench.editTokens({ first, last, ...edit });
     modal.close();
-    bench.desk.focusWords();
-    const { id, tokenisation_id } = bench.opened;
+    workbench.editor.focusWords();
+    const { id, tokenisation_id } = workbench.opened;
     const made = tokenisation_id !== before && (await lastChange(id));
     // The offer outlives a move to another sentence, whose change it must not undo.
-    if (made) toast(`${made}.`, ["Undo", () => bench.opened.id === id && undoChange(bench)]);
+    if (made)
+      toast(`${made}.`, ["Undo", () => workbench.opened.id === id && undoChange(workbench)]);
   };
   const undo = () => {
     modal.close();
-    return undoChange(bench);
+    return undoChange(workbench);
   };
   const offer = (label: string, edit: Parameters<typeof run>[0]) =>
     button(label, () => run(edit), { class: "quiet" });
@@ -84,12 +85,12 @@ export function showTokenTools(bench: Workbench): void {
     chosen.length > 0 &&
       first > 0 &&
       offer("Start a new sentence here", { action: "split-sentence" }),
-    !bench.opened.ends_document &&
+    !workbench.opened.ends_document &&
       offer("Join the next sentence to this one", { action: "join-sentence", first: 0, last: 0 }),
   );
   const anchor = elementOf("strip", wordId(Math.min(...words))) ?? byId("show-tokens");
   const modal = popup("Tokens", anchor.getBoundingClientRect(), tools);
-  void lastChange(bench.opened.id).then((made) => {
+  void lastChange(workbench.opened.id).then((made) => {
     if (made) tools.append(button(`Undo: ${made}`, undo, { class: "quiet" }));
   });
 }

@@ -1,18 +1,18 @@
-/** The workbench: moves through a corpus's sentences, and saves what is done on the desk. */
+/** The workbench: moves through a corpus's sentences, and saves what is done in the editor. */
 
-import { drawTabs } from "../desk/bars";
-import { adoptPicture } from "../desk/completing";
-import { Desk } from "../desk/desk";
-import type { Sheet } from "../desk/sheet";
 import { painted } from "../dom";
+import { drawTabs } from "../editor/bars";
+import { Editor } from "../editor/editor";
+import type { LayerState } from "../editor/layer-state";
+import { adoptPicture } from "../editor/parser-completion";
 import { confirmed, toast } from "../overlays";
 import { get, ignoreAbsence, post, route } from "../server";
 import type { LayerInfo, Opened, Start } from "../types";
 import { drawHeader, drawSaveStatus, shortcuts } from "./controls";
+import { EditSession } from "./edit-session";
 import { drawNotices } from "./notices";
 import { type Answer, outbox, type Save, setback } from "./outbox";
-import { Sitting } from "./sitting";
-import { askWhy } from "./skipping";
+import { askWhy } from "./skip";
 import { stopwatch } from "./stopwatch";
 import type { TokenEdit } from "./token-tools";
 
@@ -33,7 +33,7 @@ export interface Setup {
 }
 
 export class Workbench {
-  readonly desk: Desk;
+  readonly editor: Editor;
   /** The sentence on show. There is none before `go`. */
   opened!: Opened;
   /** Whether the last sentence has just been finished. */
@@ -42,31 +42,31 @@ export class Workbench {
   readonly setbacks = new Map<string, string>();
   /** The last reason for skipping, and its sentence. */
   #reason: { id: number; text: string } | null = null;
-  /** Those of sheets that have left the desk stay, for edits that the server answers late. */
-  #sittings = new WeakMap<Sheet, Sitting>();
+  /** Those of layers that have left the editor stay, for edits that the server answers late. */
+  #sessions = new WeakMap<LayerState, EditSession>();
   #ahead: { id: number; opened: Promise<Opened | null> } | null = null;
   #turn: Promise<unknown> = Promise.resolve();
 
   constructor(readonly setup: Setup) {
-    this.desk = new Desk({
+    this.editor = new Editor({
       layers: setup.layers,
       corpusId: setup.corpus_id,
       hasParser: (layer) => setup.completable.includes(layer),
       shortcuts: shortcuts(this),
-      changed: (sheet) => this.#edited(sheet),
+      changed: (layerState) => this.#edited(layerState),
       layerShown: () => this.#layerShown(),
     });
     outbox.onAnswer = (path, save, answer) => this.#heard(path, save, answer);
     outbox.onStatus = () => this.opened && drawSaveStatus(this);
   }
 
-  get sitting(): Sitting {
-    return this.#sittingOn(this.desk.sheet);
+  get session(): EditSession {
+    return this.#sessionOn(this.editor.layerState);
   }
 
   /** In a batch, `unfinished` turns to the first layer that is still wanted. */
   async go(id: number, how: "push" | "replace" = "push", unfinished = false): Promise<void> {
-    await this.desk.edits.emptied();
+    await this.editor.edits.emptied();
     const ready = this.#ahead?.id === id ? await this.#ahead.opened : null;
     const opened = ready ? ((await this.#newer(ready)) ?? ready) : await this.#fetch(id);
     const url = route(`/sentences/${opened.id}${location.search}`);
@@ -85,15 +85,15 @@ export class Workbench {
   /** Done keeps what the picture shows, or with `asTyped` only the text. */
   finish(state: "done" | "skipped", asTyped = false): Promise<void> {
     return this.#inTurn(async () => {
-      const { sitting, opened } = this;
-      await (state === "done" ? this.desk.settled() : this.desk.edits.emptied());
-      if (sitting !== this.sitting) return;
-      const obstacle = obstacleTo(state, sitting, opened);
+      const { session, opened } = this;
+      await (state === "done" ? this.editor.settled() : this.editor.edits.emptied());
+      if (session !== this.session) return;
+      const obstacle = obstacleTo(state, session, opened);
       if (obstacle) return toast(obstacle);
-      if (state === "done" && !asTyped) await adoptPicture(this.desk);
+      if (state === "done" && !asTyped) await adoptPicture(this.editor);
       const reason = state === "skipped" ? await this.#reasonToSkip() : "";
       if (reason === null || !(await this.#submit(state, reason))) return;
-      if (state === "skipped") this.#offerUndo(opened, sitting.sheet);
+      if (state === "skipped") this.#offerUndo(opened, session.layerState);
       if (this.setup.batch_id !== null) return this.#onInBatch(this.setup.batch_id);
       if (opened.next_id !== null) return this.go(opened.next_id);
       await this.go(opened.id, "replace");
@@ -105,14 +105,14 @@ export class Workbench {
   /** Show an earlier revision. With `asFinal` it also takes the final one's place. */
   restore(start: Start, asFinal = false): Promise<void> {
     return this.#inTurn(async () => {
-      const { sheet, notation, edits } = this.desk;
+      const { layerState, notation, edits } = this.editor;
       await edits.emptied();
       await outbox.flush();
-      // A sitting of its own keeps the draft that it replaces in plain sight in History.
-      if (outbox.empty && !this.sitting.conflict) this.#sittings.delete(sheet);
-      stopwatch.charge(this.sitting);
-      Object.assign(sheet, { start, guesses: start.guesses });
-      sheet.completing &&= start.state !== "done";
+      // An edit session of its own keeps the draft that it replaces in plain sight in History.
+      if (outbox.empty && !this.session.conflict) this.#sessions.delete(layerState);
+      stopwatch.charge(this.session);
+      Object.assign(layerState, { start, guesses: start.guesses });
+      layerState.completing &&= start.state !== "done";
       notation.rewrite(start.text, start.proposal);
       if (asFinal) await this.#makeFinal();
     });
@@ -120,44 +120,44 @@ export class Workbench {
 
   /** Put the final version back into the editor. The change stays in History. */
   async showFinal(): Promise<void> {
-    const { final_id } = this.desk.sheet.status;
+    const { final_id } = this.editor.layerState.status;
     await this.restore((await get<{ start: Start }>(`/revisions/${final_id}`)).start);
   }
 
   /** If either version was done, the one that is kept is final. */
   settleConflict(keepMine: boolean): Promise<void> {
     return this.#inTurn(async () => {
-      const { conflict, sheet: mine } = this.sitting;
+      const { conflict, layerState: mine } = this.session;
       if (!conflict) return;
-      await this.desk.settled();
-      const state = this.sitting.stateToKeep;
-      if (keepMine && state === "done" && conflict === "draft") await adoptPicture(this.desk);
+      await this.editor.settled();
+      const state = this.session.stateToKeep;
+      if (keepMine && state === "done" && conflict === "draft") await adoptPicture(this.editor);
       const opened = await this.#fetch(this.opened.id);
-      const data = opened.sheets[mine.layer.name];
+      const data = opened.states[mine.layer.name];
       if (data) data.conflict = null;
       this.#show(opened);
-      if (keepMine) this.desk.notation.rewrite(mine.text, mine.proposal);
+      if (keepMine) this.editor.notation.rewrite(mine.text, mine.proposal);
       // Saving the other once more marks the conflict as settled.
-      else this.sitting.save(data?.start.state === "skipped" ? "skipped" : "draft");
+      else this.session.save(data?.start.state === "skipped" ? "skipped" : "draft");
       if (keepMine && state === "done") await this.#makeFinal();
       else if (keepMine && state === "skipped") await this.#submit(state);
       await this.go(opened.id, "replace");
     });
   }
 
-  undoSkip(id = this.opened.id, layer = this.desk.sheet.layer.name): Promise<void> {
+  undoSkip(id = this.opened.id, layer = this.editor.layerState.layer.name): Promise<void> {
     return this.#inTurn(async () => {
       await outbox.flush();
       await post(`/sentences/${id}/layers/${layer}/undo-skip`, {});
       this.#ahead = null;
       await this.go(id, id === this.opened.id ? "replace" : "push");
-      this.desk.showLayer(layer);
+      this.editor.showLayer(layer);
     });
   }
 
   async editTokens(edit: TokenEdit): Promise<void> {
     const { id, tokenisation_id } = this.opened;
-    await this.desk.edits.emptied();
+    await this.editor.edits.emptied();
     await outbox.flush();
     await post(`/sentences/${id}/tokens`, { ...edit, tokenisation_id });
     await this.go(id, "replace");
@@ -168,7 +168,9 @@ export class Workbench {
     return this.#inTurn(async () => {
       const { opened } = this;
       const fresh = await this.#newer(opened);
-      const begun = this.desk.sheets.some((sheet) => this.#sittings.get(sheet)?.touched);
+      const begun = this.editor.states.some(
+        (layerState) => this.#sessions.get(layerState)?.touched,
+      );
       if (fresh && this.opened === opened && !begun && !this.#inGesture) this.#show(fresh);
     });
   }
@@ -192,74 +194,74 @@ export class Workbench {
 
   /** Resolves to whether it was saved as meant, as far as can be known while the server is away. */
   async #submit(state: "done" | "skipped", reason = ""): Promise<boolean> {
-    const { sitting, opened } = this;
-    const { status, start, text } = sitting.sheet;
-    sitting.save(state, reason);
+    const { session, opened } = this;
+    const { status, start, text } = session.layerState;
+    session.save(state, reason);
     // Most Dones have no question, and the next sentence does not wait for them.
     const untouched = start.state !== "predicted" && start.state !== "done" && text === start.text;
     const staying = opened.next_id === null;
     if (state === "done" && status.final_id === null && !status.ruled_by && !untouched && !staying)
       return true;
     let question = "";
-    sitting.onQuestion = (asked) => {
+    session.onQuestion = (asked) => {
       question = asked;
     };
     await outbox.flush();
-    sitting.onQuestion = null;
-    if (!question) return !sitting.conflict;
+    session.onQuestion = null;
+    if (!question) return !session.conflict;
     const [title, action] =
       state === "done" ? ["Mark it done?", "Mark it done"] : ["Skip this sentence?", "Skip it"];
     if (!(await confirmed(title, question, action))) return false;
-    sitting.save(state, reason, true);
+    session.save(state, reason, true);
     return true;
   }
 
   /** Done, without moving on. */
   async #makeFinal(): Promise<void> {
-    await this.desk.settled();
-    const obstacle = obstacleTo("done", this.sitting, this.opened);
+    await this.editor.settled();
+    const obstacle = obstacleTo("done", this.session, this.opened);
     if (obstacle) toast(obstacle);
     else await this.#submit("done");
   }
 
   /** It is asked once for a sentence, on however many layers that is skipped. */
   async #reasonToSkip(): Promise<string | null> {
-    const { opened, desk, setup } = this;
-    const skippedBefore = desk.sheets.some(({ status }) => status.may_undo_skip);
+    const { opened, editor, setup } = this;
+    const skippedBefore = editor.states.some(({ status }) => status.may_undo_skip);
     if (!setup.in_team || skippedBefore) return "";
     const reason = this.#reason?.id === opened.id ? this.#reason.text : await askWhy();
     if (reason !== null) this.#reason = { id: opened.id, text: reason };
     return reason;
   }
 
-  #offerUndo({ id }: Opened, { layer, status }: Sheet): void {
+  #offerUndo({ id }: Opened, { layer, status }: LayerState): void {
     if (status.final_id === null && !status.withheld) return;
     toast("Skipped, and left out of exports.", ["Undo", () => this.undoSkip(id, layer.name)]);
   }
 
   /** To the sentence's next layer, the next sentence, or whatever the batch still wants. */
   async #onInBatch(batch: number): Promise<void> {
-    const { opened, desk } = this;
-    opened.open_layers = opened.open_layers.filter((name) => name !== desk.sheet.layer.name);
+    const { opened, editor } = this;
+    opened.open_layers = opened.open_layers.filter((name) => name !== editor.layerState.layer.name);
     if (opened.open_layers[0]) {
-      void this.#renew(desk.sheet);
-      return desk.showLayer(opened.open_layers[0], null);
+      void this.#renew(editor.layerState);
+      return editor.showLayer(opened.open_layers[0], null);
     }
     if (opened.next_id !== null) return this.go(opened.next_id, "push", true);
     await outbox.flush();
     if (outbox.empty) location.assign(route(`/batches/${batch}`));
   }
 
-  /** A sheet that has been finished is no longer drawn as the parser's. */
-  async #renew(finished: Sheet): Promise<void> {
-    const { opened, desk } = this;
+  /** A layer that has been finished is no longer drawn as the parser's. */
+  async #renew(finished: LayerState): Promise<void> {
+    const { opened, editor } = this;
     const { text } = finished;
     const fresh = await this.#fetch(opened.id).catch(() => null);
     const untouched = this.opened === opened && finished.text === text && outbox.empty;
     if (!untouched || fresh?.tokenisation_id !== opened.tokenisation_id) return;
-    desk.renew(
+    editor.renew(
       fresh,
-      desk.sheets.filter((sheet) => sheet !== finished),
+      editor.states.filter((layerState) => layerState !== finished),
     );
   }
 
@@ -278,7 +280,7 @@ export class Workbench {
   }
 
   get #inGesture(): boolean {
-    const { selection, edits } = this.desk;
+    const { selection, edits } = this.editor;
     return Boolean(
       document.querySelector("dialog[open]") || selection.nodes.length || !edits.empty,
     );
@@ -287,7 +289,7 @@ export class Workbench {
   #show(opened: Opened, layer = new URLSearchParams(location.search).get("layer")): void {
     this.opened = opened;
     this.atEnd = false;
-    this.desk.open(opened, layer);
+    this.editor.open(opened, layer);
     this.drawHeader();
     const { next_id: id } = opened;
     // An identical sentence is to be offered what this one is about to be given.
@@ -298,44 +300,47 @@ export class Workbench {
     if (opened.awaits_parser) void this.#awaitParser(opened);
   }
 
-  /** Predictions fill the untouched sheets, once the person is not in the middle of a gesture. */
+  /** Predictions fill the untouched layers, once the person is not in the middle of a gesture. */
   async #awaitParser(waiting: Opened): Promise<void> {
     while (this.opened === waiting && waiting.awaits_parser) {
       await new Promise((resolve) => setTimeout(resolve, PARSER_POLL_MILLISECONDS));
       const fresh = await this.#fetch(waiting.id).catch(() => waiting);
       if (this.opened !== waiting || fresh.awaits_parser || this.#inGesture) continue;
-      const touched = this.desk.sheets.filter((sheet) => this.#sittings.get(sheet)?.touched);
+      const touched = this.editor.states.filter(
+        (layerState) => this.#sessions.get(layerState)?.touched,
+      );
       if (!touched.length) return this.#show(fresh);
       if (fresh.tokenisation_id !== waiting.tokenisation_id) return;
       Object.assign(waiting, { awaits_parser: false, parser_failure: fresh.parser_failure });
-      this.desk.renew(fresh, touched);
+      this.editor.renew(fresh, touched);
     }
   }
 
-  #sittingOn(sheet: Sheet): Sitting {
-    const sitting = this.#sittings.get(sheet) ?? new Sitting(this.opened, sheet, this.setup);
-    this.#sittings.set(sheet, sitting);
-    return sitting;
+  #sessionOn(layerState: LayerState): EditSession {
+    const session =
+      this.#sessions.get(layerState) ?? new EditSession(this.opened, layerState, this.setup);
+    this.#sessions.set(layerState, session);
+    return session;
   }
 
   #layerShown(): void {
     const url = new URL(location.href);
-    url.searchParams.set("layer", this.desk.sheet.layer.name);
+    url.searchParams.set("layer", this.editor.layerState.layer.name);
     if (url.href !== location.href) history.replaceState(history.state, "", url);
-    stopwatch.charge(this.sitting);
-    this.setbacks.delete(this.sitting.path);
+    stopwatch.charge(this.session);
+    this.setbacks.delete(this.session.path);
     drawNotices(this);
     drawSaveStatus(this);
   }
 
   #heard(path: string, save: Save, answer: Answer): void {
-    const sittings = this.desk.sheets.map((sheet) => this.#sittings.get(sheet));
-    const sitting = sittings.find((each) => each?.id === save.sitting);
-    if ("question" in answer && sitting?.onQuestion) sitting.onQuestion(answer.question);
-    else if (sitting && !("question" in answer)) {
-      sitting.heard(answer);
-      drawTabs(this.desk);
-      sitting.sheet.settled().catch(ignoreAbsence);
+    const sessions = this.editor.states.map((layerState) => this.#sessions.get(layerState));
+    const session = sessions.find((each) => each?.id === save.sitting);
+    if ("question" in answer && session?.onQuestion) session.onQuestion(answer.question);
+    else if (session && !("question" in answer)) {
+      session.heard(answer);
+      drawTabs(this.editor);
+      session.layerState.settled().catch(ignoreAbsence);
     } else {
       const message = setback(save, answer);
       if (message) this.setbacks.set(path, message);
@@ -343,23 +348,27 @@ export class Workbench {
     if (this.opened) drawNotices(this);
   }
 
-  #edited(sheet: Sheet): void {
-    this.#sittingOn(sheet).save("draft");
+  #edited(layerState: LayerState): void {
+    this.#sessionOn(layerState).save("draft");
     // Until the server has answered, nothing says that this text is the final one.
-    if (sheet.status.mark !== "done") return;
-    sheet.status = { ...sheet.status, mark: "changed", title: "edited" };
-    drawTabs(this.desk);
+    if (layerState.status.mark !== "done") return;
+    layerState.status = { ...layerState.status, mark: "changed", title: "edited" };
+    drawTabs(this.editor);
   }
 }
 
-function obstacleTo(state: "done" | "skipped", sitting: Sitting, opened: Opened): string | null {
-  const { view, viewedText, text, start } = sitting.sheet;
-  if (sitting.setup.read_only) return "As a viewer, you can try things out, but not save them.";
-  if (sitting.refusal) return sitting.refusal;
-  if (sitting.conflict) return "First choose which version should count.";
+function obstacleTo(
+  state: "done" | "skipped",
+  session: EditSession,
+  opened: Opened,
+): string | null {
+  const { view, viewedText, text, start } = session.layerState;
+  if (session.setup.read_only) return "As a viewer, you can try things out, but not save them.";
+  if (session.refusal) return session.refusal;
+  if (session.conflict) return "First choose which version should count.";
   if (state === "skipped") return null;
   if (viewedText === text && !view.valid)
     return "Mend the errors first. Until then it is kept as a draft.";
-  const unseen = opened.awaits_parser && start.state === null && !sitting.touched;
+  const unseen = opened.awaits_parser && start.state === null && !session.touched;
   return unseen ? "The parser has not reached this sentence yet." : null;
 }

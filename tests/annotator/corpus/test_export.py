@@ -44,7 +44,7 @@ def test_anything_else_is_marked(mixed):
 def test_marks_survive_an_import(mixed, store, parser, renderer):
     other = type(mixed)(store, parser, renderer, "other")
     other.add(mixed.export("conllu", "best", drafts=True))
-    stages = [other.open(number).sheets["ud"].stage for number in range(3)]
+    stages = [other.open(number).states["ud"].stage for number in range(3)]
     assert stages == ["done", "draft", "predicted"]
 
 

@@ -32,9 +32,9 @@ def test_every_layer_follows_and_the_export_stays_valid(project, edit):
     for number in range(len(project.ids)):
         opened = project.open(number)
         assert (opened.number, opened.total) == (number + 1, len(project.ids))
-        assert {(sheet.stage, sheet.view.valid) for sheet in opened.sheets.values()} == {
-            ("done", True)
-        }
+        assert {
+            (layer_state.stage, layer_state.view.valid) for layer_state in opened.states.values()
+        } == {("done", True)}
 
 
 def test_text_heads_and_enhanced_edges_follow_a_split(project):
@@ -48,7 +48,7 @@ def test_text_heads_and_enhanced_edges_follow_a_split(project):
         item.annotation("ud").value.words[6].deps,
     ) == (3, "6.1:obj")
     assert project.open(1).flagged
-    assert project.open(1).sheets["ud"].choices
+    assert project.open(1).states["ud"].choices
 
 
 def test_a_correction_still_supersedes_and_a_draft_is_still_a_draft(project):
@@ -56,8 +56,8 @@ def test_a_correction_still_supersedes_and_a_draft_is_still_a_draft(project):
     project.tab().done("old > boat")
     project.tab().save("boat > leak // to check")
     project.edit_tokens("join", 1, 2)
-    sheet = project.open().sheets["gfl"]
-    assert (sheet.stage, sheet.start.state, sheet.start.text) == (
+    layer_state = project.open().states["gfl"]
+    assert (layer_state.stage, layer_state.start.state, layer_state.start.text) == (
         "done",
         "draft",
         "boats > leak // to check",
@@ -68,14 +68,14 @@ def test_a_correction_still_supersedes_and_a_draft_is_still_a_draft(project):
 def test_splitting_a_token_mends_a_draft_that_named_its_pieces(project):
     project.add(anno("he's late", "he > 's < late"))
     project.edit_tokens("retype", 0, text="he 's")
-    assert project.open().sheets["gfl"].view.valid
+    assert project.open().states["gfl"].view.valid
 
 
 def test_what_is_still_the_parsers_stays_provisional(project):
     project.add("The goat ate my map", format="tokens", parse=True)
     project.tab().save(accepted=["w3.head"])
     project.edit_tokens("join", 0, 1)
-    assert sorted(project.open().sheets["gfl"].view.provisional) == [
+    assert sorted(project.open().states["gfl"].view.provisional) == [
         "w0.head",
         "w1.head",
         "w3.head",
@@ -86,9 +86,9 @@ def test_joining_with_an_unfinished_sentence_is_not_finished(project):
     project.add("Boats leak.\nGulls beg.\n", format="lines", parse=True)
     project.tab().done("Boats > leak**")
     project.edit_tokens("join-sentence")
-    sheet = project.open().sheets["gfl"]
-    assert sheet.stage == "draft"
-    assert "Gulls > beg**" in sheet.start.text
+    layer_state = project.open().states["gfl"]
+    assert layer_state.stage == "draft"
+    assert "Gulls > beg**" in layer_state.start.text
 
 
 def test_history_keeps_its_own_tokens_and_that_of_a_joined_sentence(project):

@@ -47,8 +47,8 @@ def test_a_scheme_that_is_switched_off_still_follows_the_tokens(labelled):
 
 def test_a_label_that_is_dropped_stays_in_annotations_as_an_error(labelled):
     assert "no longer has glad" in define(labelled, MOOD.replace("glad", "happy"))
-    sheet = labelled.tab(SENTENCES).sheet
-    assert (sheet.start.text, sheet.view.valid) == ("= glad", False)
+    layer_state = labelled.tab(SENTENCES).layer_state
+    assert (layer_state.start.text, layer_state.view.valid) == ("= glad", False)
 
 
 def test_only_a_scheme_without_annotations_can_be_removed(labelled):

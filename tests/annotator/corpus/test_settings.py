@@ -48,14 +48,14 @@ def test_a_scheme_that_breaks_finished_work_asks_with_the_count_and_can_be_undon
     asked = upload(client, ON_SENTENCES)
     assert asked.status_code == 409
     assert "makes 2 finished Definiteness annotations invalid" in asked.text
-    assert project.tab("own-definiteness").sheet.view.valid
+    assert project.tab("own-definiteness").layer_state.view.valid
 
     form = {"on": "sentences", "description": "", "label": "new", "meaning": "", "key": ""}
     url = "/corpora/1/settings/schemes/definiteness"
     assert client.post(url, data=form | {"confirmed": "yes"}).status_code == 303
-    assert not project.tab("own-definiteness").sheet.view.valid
+    assert not project.tab("own-definiteness").layer_state.view.valid
     assert client.post(f"{url}/undo").status_code == 303
-    assert project.tab("own-definiteness").sheet.view.valid
+    assert project.tab("own-definiteness").layer_state.view.valid
     assert "other" in client.get(f"{url}.toml").text
 
 

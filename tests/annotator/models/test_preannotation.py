@@ -29,11 +29,11 @@ def test_the_first_sentences_can_be_opened_while_the_rest_wait(project):
     request(project, LINES)
     parse_batch(project.store, project.parser, project.corpus.id)
     assert progress_of(project) == ParseProgress(30, 30 - FIRST_BATCH, 0)
-    assert project.open(0).sheets["ud"].start.author == project.parser.name
+    assert project.open(0).states["ud"].start.author == project.parser.name
     assert project.open(29).awaits_parser
     project.parse()
     assert progress_of(project).waiting == 0
-    assert project.open(29).sheets["ud"].stage == "predicted"
+    assert project.open(29).states["ud"].stage == "predicted"
 
 
 def test_only_the_layers_that_a_file_did_not_bring_are_filled(project):
@@ -72,7 +72,7 @@ def test_another_language_starts_empty(store, parser, renderer):
     opened = project.open(1)
     assert opened.sentence.words == ("Les", "mouettes", "mendient", ".")
     assert not opened.awaits_parser
-    assert {sheet.stage for sheet in opened.sheets.values()} == {"empty"}
+    assert {layer_state.stage for layer_state in opened.states.values()} == {"empty"}
 
 
 KILLED_ONCE_SHOWN = """

@@ -18,7 +18,7 @@ def conllu(*texts):
 
 
 def authors(project, layer="ud"):
-    return [project.open(n).sheets[layer].start.author for n in range(len(project.ids))]
+    return [project.open(n).states[layer].start.author for n in range(len(project.ids))]
 
 
 def failures(project):
@@ -47,7 +47,7 @@ def test_switching_refreshes_predictions_and_touches_nobodys_work(project, far):
     assert authors(project) == ["me", "me", "far"]
     assert authors(project, "gfl") == [bundled] * 3
     assert project.export("conllu") == finished
-    assert project.open(1).sheets["ud"].start == draft.sheets["ud"].start
+    assert project.open(1).states["ud"].start == draft.states["ud"].start
     assert chain(["Goats", "climb", "."]) in project.export("conllu", "best")
     assert "\tdep\t" not in project.export("conllu", bundled)
     assert project.export("conllu", "far").count("\troot\t") == 2
@@ -209,8 +209,8 @@ def test_imported_predictions_that_are_invalid_or_for_other_tokens_are_left_out(
 def test_imported_predictions_take_on_the_corpuss_spacing(project):
     project.add("Boats leak.\n", format="lines")
     project.add(conllu("Boats leak ."), model="theirs")
-    sheet = project.open(0).sheets["ud"]
-    assert (sheet.view.valid, sheet.start.text.count("SpaceAfter=No")) == (True, 1)
+    layer_state = project.open(0).states["ud"]
+    assert (layer_state.view.valid, layer_state.start.text.count("SpaceAfter=No")) == (True, 1)
 
 
 def test_a_new_corpus_chooses_the_model_whose_file_starts_it(project):

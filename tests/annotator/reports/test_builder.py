@@ -208,10 +208,10 @@ def test_a_common_row_is_paged_without_gap_or_repeat(project):
 
 @pytest.mark.parametrize("most_held", [1, 7, 1000])
 def test_counts_are_the_same_however_often_they_go_to_disk(most_held):
-    with closing(FactCounts(most_held)) as census:
+    with closing(FactCounts(most_held)) as counted:
         for id in range(1, 61):
-            census.add(id, [Fact("k", "", "", "all")] * 2 + [Fact("k", "", "", f"n{id % 10}")])
-        counts = {count.fact.value: count[1:] for count in census.counts("k")}
+            counted.add(id, [Fact("k", "", "", "all")] * 2 + [Fact("k", "", "", f"n{id % 10}")])
+        counts = {count.fact.value: count[1:] for count in counted.counts("k")}
     assert counts["all"] == (120, 60, tuple(range(1, MOST_EXAMPLES + 1)))
     assert counts["n3"] == (6, 6, (3, 13, 23, 33, 43, 53))
 

@@ -31,7 +31,7 @@ def people(board, layer="gfl"):
 def sit(project, person, *saves, number=0):
     tab = project.tab(number=number, by=person)
     for state, seconds in saves:
-        tokens, seen = tab.opened.tokenisation_id, tab.sheet.seen_id
+        tokens, seen = tab.opened.tokenisation_id, tab.layer_state.seen_id
         save = Save("old > boats", state, tokens, tab.sitting, seen, seconds=seconds)
         save_annotation(project.store, tab.opened.id, "gfl", save, person)
 

@@ -31,14 +31,14 @@ def test_every_save_is_kept(blank):
 
 def test_the_text_is_kept_as_typed(blank):
     blank.tab().done("leak** <   boats // sure of this")
-    assert blank.open().sheets["gfl"].start.text == "leak** <   boats // sure of this"
+    assert blank.open().states["gfl"].start.text == "leak** <   boats // sure of this"
 
 
 @pytest.mark.parametrize("text", ["old > (boats", "old > boats\nboats > old"])
 def test_an_unreadable_or_impossible_value_can_only_be_a_draft(blank, text):
     saved = blank.tab().done(text)
     assert (saved.state, saved.stage) == ("draft", "draft")
-    assert blank.open().sheets["gfl"].start.text == text
+    assert blank.open().states["gfl"].start.text == text
     assert blank.export("gfl") == ""
 
 
@@ -61,12 +61,12 @@ def test_two_tabs_keep_both_versions_and_the_later_saver_chooses(blank):
     assert second.done("boats > leak").conflict
     assert "old > boats" in blank.export("gfl")
     chooser = blank.tab()
-    assert (chooser.sheet.start.text, chooser.sheet.conflict.text) == (
+    assert (chooser.layer_state.start.text, chooser.layer_state.conflict.text) == (
         "old > boats",
         "boats > leak",
     )
-    assert not chooser.done(chooser.sheet.conflict.text).conflict
-    assert blank.open().sheets["gfl"].conflict is None
+    assert not chooser.done(chooser.layer_state.conflict.text).conflict
+    assert blank.open().states["gfl"].conflict is None
     assert "boats > leak" in blank.export("gfl")
 
 
@@ -82,7 +82,7 @@ def test_a_save_for_tokens_that_have_changed_is_kept_as_a_conflict(blank):
     tab = blank.tab()
     blank.edit_tokens("join", 0, 1)
     assert tab.done("old > boats").conflict
-    assert blank.open().sheets["gfl"].conflict.text == "old > boats"
+    assert blank.open().states["gfl"].conflict.text == "old > boats"
     assert blank.export("gfl") == ""
 
 
@@ -97,9 +97,9 @@ def test_a_correction_supersedes_what_it_started_from(project):
 def test_independent_annotations_are_final_only_if_they_mean_the_same(project):
     project.add(anno(TEXT, "old > boats"), "one.anno")
     project.add(anno(TEXT, "boats < old"), "two.anno")
-    assert project.open().sheets["gfl"].stage == "done"
+    assert project.open().states["gfl"].stage == "done"
     project.add(anno(TEXT, "old > leak"), "three.anno")
-    assert project.open().sheets["gfl"].stage == "disputed"
+    assert project.open().states["gfl"].stage == "disputed"
     assert project.export("gfl") == ""
     assert project.exported.account().sentences_left_out == {"whose finished annotations differ": 1}
     assert project.tab().done("boats > leak").stage == "done"
@@ -115,7 +115,7 @@ def test_work_that_never_saw_an_import_does_not_supersede_it(project):
 def test_each_decision_is_known_to_be_the_models_or_a_persons(project):
     project.add("The goat ate my map", format="tokens", parse=True)
     tab = project.tab()
-    assert tab.sheet.start.text == "The > goat > ate** < (my > map)"
+    assert tab.layer_state.start.text == "The > goat > ate** < (my > map)"
     text = "The > goat > ate**\nmap > goat"
 
     def origins(saved):
@@ -129,9 +129,9 @@ def test_each_decision_is_known_to_be_the_models_or_a_persons(project):
         "w3.head": "rejected",
         "w4.head": "set",
     }
-    assert sorted(project.open().sheets["gfl"].view.provisional) == ["w1.head", "w2.head"]
+    assert sorted(project.open().states["gfl"].view.provisional) == ["w1.head", "w2.head"]
     assert origins(project.tab().done())["w1.head"] == "accepted"
-    assert project.open().sheets["gfl"].view.provisional == []
+    assert project.open().states["gfl"].view.provisional == []
 
 
 def test_opening_and_exporting_change_nothing(project):

@@ -49,7 +49,7 @@ def test_an_imported_author_cannot_log_in_and_is_not_their_namesake(project):
     enrol(project, "ben")
     assert attempt(project) == "the name or the password is wrong"
     tab = project.tab(by=enrol(project, "ana", "annotator"))
-    assert ([rival.author for rival in tab.sheet.rivals], tab.sheet.seen_id) == (
+    assert ([rival.author for rival in tab.layer_state.rivals], tab.layer_state.seen_id) == (
         ["ana (imported)"],
         None,
     )

@@ -120,9 +120,9 @@ def test_an_overlap_is_annotated_independently_and_both_replace_the_older_work(p
     cut(project, ["ana", "ben"], size=1, overlap=1)
     project.tab(by=ana).done("old > grey")
     second = project.tab(by=ben)
-    assert second.sheet.start.text.strip() == "old > boats"
+    assert second.layer_state.start.text.strip() == "old > boats"
     assert second.done("grey > boats").stage == "done"
-    reviewed = project.tab(by=person(project, "root")).sheet
+    reviewed = project.tab(by=person(project, "root")).layer_state
     assert (reviewed.status.stage, [r.author for r in reviewed.rivals]) == (
         "disputed",
         ["ana", "ben"],
@@ -135,8 +135,8 @@ def test_only_a_reviewer_settles_a_dispute(project, ana, ben):
     first = project.tab(by=ana).done("old > boats")
     project.tab(by=ben).done("old < boats")
     insisting = project.tab(by=ben)
-    assert insisting.sheet.rivals == []
-    insisting.sheet.rivals.append(first)
+    assert insisting.layer_state.rivals == []
+    insisting.layer_state.rivals.append(first)
     assert insisting.done().stage == "disputed"
     assert project.tab(by=enrol(project, "rui", "reviewer")).done().stage == "done"
 
@@ -185,6 +185,6 @@ def test_older_work_is_still_replaced_after_its_tokens_have_changed(project, ana
     cut(project, ["ana"], overlap=0)
     project.edit_tokens("retype", 2, text="zero")
     tab = project.tab(by=ana)
-    assert tab.sheet.start.text.strip() == "old > boats"
+    assert tab.layer_state.start.text.strip() == "old > boats"
     tab.done("old < boats")
-    assert project.tab(by=person(project, "root")).sheet.status.stage == "done"
+    assert project.tab(by=person(project, "root")).layer_state.status.stage == "done"

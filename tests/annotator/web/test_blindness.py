@@ -55,7 +55,7 @@ def test_no_route_shows_the_blind_anything_of_others(app, ana):
 def test_the_blind_start_empty_and_see_only_their_own_history(project, ana):
     opened = ana.get("/sentences/1/sheets").json
     starts = [
-        (s["start"]["state"], s["status"]["stage"], s["rivals"]) for s in opened["sheets"].values()
+        (s["start"]["state"], s["status"]["stage"], s["rivals"]) for s in opened["states"].values()
     ]
     assert starts == [(None, "empty", [])] * 2
     assert [field["key"] for field in opened["sentence"]["metadata"]] == ["translation"]
@@ -74,7 +74,7 @@ def test_the_blind_start_empty_and_see_only_their_own_history(project, ana):
 def test_blind_work_supersedes_nothing_whatever_the_page_says(project, ana):
     save = {"text": "old > boats", "state": "done", "tokenisation_id": 1, "sitting": "s"}
     ana.post("/sentences/1/layers/gfl", json=save | {"supersedes": list(range(20))})
-    rivals = project.tab(by=enrol(project, "rui", "reviewer")).sheet.rivals
+    rivals = project.tab(by=enrol(project, "rui", "reviewer")).layer_state.rivals
     assert [rival.author for rival in rivals] == ["root", "ben", "ana"]
 
 

@@ -132,8 +132,10 @@ def test_a_course_can_be_taken_on_every_layer(client, project):
         tab.done()
         step = client.get(f"/corpora/1/courses/{make_course(project, layer).id}").location
         setup = json.loads(re.search(r'id="setup">(.*?)</script>', client.get(step).text)[1])
-        blank = setup["exercise"]["sheets"][layer]["start"]["text"]
-        verdicts = [client.post(f"{step}/verdict", json=t) for t in (blank, tab.sheet.start.text)]
+        blank = setup["exercise"]["states"][layer]["start"]["text"]
+        verdicts = [
+            client.post(f"{step}/verdict", json=t) for t in (blank, tab.layer_state.start.text)
+        ]
         assert [verdict.json["correct"] for verdict in verdicts] == [False, True], layer
         assert client.post(f"{step}/comparison", json=blank).json["comparison"]["after"]["svg"], (
             layer

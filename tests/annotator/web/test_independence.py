@@ -46,7 +46,7 @@ def test_no_route_shows_one_holder_of_an_overlap_the_other_s_work(app, project, 
     release(project, "1")
     bob, root = visiting(app, "bob"), visiting(app, "root")
     shown = routes_showing(app, root, CONCEPT, "amr")
-    assert {"workbench.sheets", "search.page", "exports.download", "api.search_corpus"} < shown
+    assert {"workbench.open_layers", "search.page", "exports.download", "api.search_corpus"} < shown
     assert routes_showing(app, bob, CONCEPT, "amr") == set()
     assert CONCEPT not in bob.post("/live/view", json=TYPED).json["text"]
     assert "Gulls" in bob.get("/corpora/1/search?q=squabble").text
@@ -74,7 +74,7 @@ def test_one_holder_s_gfl_does_not_guide_the_other_s_ud(app, project, parsed_fir
     visiting(app, "root").post("/corpora/1/parse")
     project.parse()
     bob = visiting(app, "bob")
-    trees = [bob.get(f"/sentences/{n}/sheets").json["sheets"]["ud"]["start"] for n in (3, 4, 5, 6)]
+    trees = [bob.get(f"/sentences/{n}/sheets").json["states"]["ud"]["start"] for n in (3, 4, 5, 6)]
     assert {tree["state"] for tree in trees} == {"predicted"}
     assert trees[0]["text"] == trees[1]["text"]
     assert trees[2]["text"] != trees[3]["text"]
@@ -87,8 +87,8 @@ def test_the_other_holder_s_work_does_not_come_by_an_identical_sentence(app, pro
     bob = visiting(app, "bob")
 
     def proposals():
-        sheets = bob.get("/sentences/1/sheets").json["sheets"]
-        return {layer: sheet["start"]["text"] for layer, sheet in sheets.items()}
+        states = bob.get("/sentences/1/sheets").json["states"]
+        return {layer: layer_state["start"]["text"] for layer, layer_state in states.items()}
 
     before = proposals()
     finish(project, "ann", GRAPH, number=2)
@@ -153,7 +153,7 @@ def test_a_blind_batch_begins_empty_after_a_refused_save(project):
     tab.person = person(project, "ann")
     assert tab.done().refusal
     again = project.tab("amr", by=tab.person)
-    assert (again.sheet.start.state, again.sheet.conflict) == (None, None)
+    assert (again.layer_state.start.state, again.layer_state.conflict) == (None, None)
     assert again.done(GRAPH).conflict is False
 
 

@@ -55,7 +55,7 @@ def test_scores_count_shared_sentences_and_follow_a_correction(client, project, 
     assert las("&all=1") == {"close": ("2", "87.5"), "chain": ("1", "0.0")}
     assert everything_in(project.store) == before
     tab = project.tab("ud", 1)
-    tab.done(tab.sheet.start.text.replace("obj", "nsubj"))
+    tab.done(tab.layer_state.start.text.replace("obj", "nsubj"))
     assert las("&all=1")["close"] == ("2", "100.0")
 
 

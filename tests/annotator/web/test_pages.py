@@ -91,7 +91,7 @@ def test_a_closed_label_set_is_enforced_as_one_types(client, project):
     project.add(HARBOUR)
     closed = {"labels": "DET NOUN", "closed": "on", "confirmed": "yes"}
     client.post("/corpora/1/settings/labels/ud/upos", data=closed)
-    problems = client.get("/sentences/1/sheets").json["sheets"]["ud"]["view"]["problems"]
+    problems = client.get("/sentences/1/sheets").json["states"]["ud"]["view"]["problems"]
     assert any("`VERB`" in problem["message"] for problem in problems)
 
 
@@ -113,8 +113,8 @@ def test_a_layer_that_is_switched_on_gets_parsed(client, project):
     settings = {"name": "x", "language": "en", "tokens": "ud", "layers": ["gfl", "tags"]}
     client.post("/corpora/1/settings", data=settings)
     project.parse()
-    assert list(project.open().sheets) == ["gfl", "tags"]
-    assert project.open().sheets["tags"].start.text.split() == ["so/R", "tired/A"]
+    assert list(project.open().states) == ["gfl", "tags"]
+    assert project.open().states["tags"].start.text.split() == ["so/R", "tired/A"]
 
 
 def test_edited_metadata_is_exported_and_the_rest_is_untouched(client, project):
@@ -131,7 +131,7 @@ def test_edited_metadata_is_exported_and_the_rest_is_untouched(client, project):
 def test_the_playground_stores_nothing(client, project):
     before = everything_in(project.store)
     answer = client.post("/playground/parse", json={"text": "Goats climb.", "token_style": "ud"})
-    assert answer.json["sheets"]["gfl"]["start"]["text"] == "Goats > climb**"
+    assert answer.json["states"]["gfl"]["start"]["text"] == "Goats > climb**"
     assert everything_in(project.store) == before
 
 

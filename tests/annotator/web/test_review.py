@@ -112,8 +112,8 @@ def test_all_that_is_compatible_merges_in_one_step(client, project):
     assert client.get("/corpora/1/adjudication").text.count(">compatible<") == 1
     page = client.post("/corpora/1/adjudication/gfl/mergers", follow_redirects=True)
     assert "Merged the annotations of 1 sentence." in page.text
-    assert [project.tab(number=n).sheet.stage for n in (0, 1)] == [Stage.DONE, Stage.DISPUTED]
-    assert project.tab().sheet.view.measures["promiscuity"] == 1
+    assert [project.tab(number=n).layer_state.stage for n in (0, 1)] == [Stage.DONE, Stage.DISPUTED]
+    assert project.tab().layer_state.view.measures["promiscuity"] == 1
     assert client.post("/corpora/1/adjudication/ud/mergers").status_code == 400
 
 

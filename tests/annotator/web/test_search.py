@@ -81,8 +81,8 @@ def test_hits_become_batches_and_the_blind_cannot_search(app, project):
             session, corpus, [2], Cut(["ud"], overlap=0, blind=True), confirmed=True
         )
         batch.holder_id = holder.account_id
-    bench = ana.get(f"/sentences/2?batch={batch.id}")
-    assert (bench.status_code, "Find similar" in bench.text) == (200, False)
+    workbench = ana.get(f"/sentences/2?batch={batch.id}")
+    assert (workbench.status_code, "Find similar" in workbench.text) == (200, False)
     assert ana.get("/corpora/1/search?q=mice").status_code == 403
     assert (
         ana.post("/sentences/2/similar", json={"layer": "ud", "text": "", "nodes": []}).status_code

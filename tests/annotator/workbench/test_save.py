@@ -18,7 +18,7 @@ OLD, NEW, RULED = "old > boats", "boats > leak", "old > leak"
 
 
 def status(project, **who):
-    return project.tab(**who).sheet.status
+    return project.tab(**who).layer_state.status
 
 
 def history(project):
@@ -66,8 +66,8 @@ def test_a_draft_that_began_apart_from_the_final_version_is_not_called_done(proj
     project.tab(by=ann).save(OLD)
     tab = project.tab(by=bob)
     tab.done(NEW)
-    sheet = project.tab(by=ann).sheet
-    assert (sheet.start.text, sheet.status.title) == (OLD, "not the final version")
+    layer_state = project.tab(by=ann).layer_state
+    assert (layer_state.start.text, layer_state.status.title) == (OLD, "not the final version")
     assert status(project, by=bob).mark == "done"
 
 
@@ -106,10 +106,10 @@ def test_others_go_on_from_the_work_that_a_skip_holds_back(project):
     project.add(anno(WORDS, OLD), "first.anno")
     ann, bob = enrol(project, "ann", "annotator"), enrol(project, "bob", "annotator")
     project.tab(by=ann).save(None, "skipped", confirmed=True)
-    sheet = project.tab(by=bob).sheet
-    assert (sheet.start.text.strip(), sheet.status.title) == (OLD, "skipped")
-    assert sheet.status.withheld
-    assert not sheet.status.may_undo_skip
+    layer_state = project.tab(by=bob).layer_state
+    assert (layer_state.start.text.strip(), layer_state.status.title) == (OLD, "skipped")
+    assert layer_state.status.withheld
+    assert not layer_state.status.may_undo_skip
 
 
 def test_an_undone_skip_is_wanted_by_its_batch_again(project):
@@ -127,16 +127,16 @@ def test_done_on_an_untouched_empty_annotation_asks_or_is_only_a_draft(project, 
     project.switch_on(layer)
     project.add(WORDS, format="tokens")
     tab = project.tab(layer)
-    if tab.sheet.view.valid:
+    if tab.layer_state.view.valid:
         refused(project, tab, None, "done", "Nothing is annotated")
     saved = tab.save(None, "done", confirmed=True)
-    assert saved.stage == ("done" if tab.sheet.view.valid else "draft")
+    assert saved.stage == ("done" if tab.layer_state.view.valid else "draft")
 
 
 def test_an_empty_prediction_or_an_emptied_one_is_done_unasked(project):
     project.switch_on("entities")
     project.add(WORDS, format="tokens", parse=True)
-    assert project.tab("entities").sheet.start.text == ""
+    assert project.tab("entities").layer_state.start.text == ""
     assert project.tab("entities").done().stage == "done"
     assert project.tab().done("").stage == "done"
 
@@ -145,12 +145,12 @@ def test_an_empty_prediction_or_an_emptied_one_is_done_unasked(project):
 def test_an_annotator_sees_a_ruling_and_their_done_is_an_objection(project, ruled, text):
     ann, rex = ruled
     tab = project.tab(by=ann)
-    assert (tab.sheet.start.text, tab.sheet.status.ruled_by) == (RULED, "rex")
+    assert (tab.layer_state.start.text, tab.layer_state.status.ruled_by) == (RULED, "rex")
     refused(project, tab, text, "done", "as an objection")
     saved = tab.save(text, "done", confirmed=True)
     assert (saved.status.objected, saved.status.mark) == (True, "changed")
     assert RULED in project.export("gfl")
-    assert project.tab(by=ann).sheet.start.text == RULED
+    assert project.tab(by=ann).layer_state.start.text == RULED
     assert status(project, by=rex).objections_by == ["ann"]
     assert project.tab(by=rex).done().status.objections_by == []
 

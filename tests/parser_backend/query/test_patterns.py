@@ -210,17 +210,24 @@ def test_a_pattern_that_explodes_is_refused_and_a_slow_one_is_stopped():
 def test_uds_quick_grove_is_the_common_graph():
     layer, items = get_layer("ud"), read(HARBOUR)
     texts = [layer.write(item.annotation("ud").value, item.sentence) for item in items]
-    groves = Treebank(texts), Dialect(layer).grove(texts, [item.sentence for item in items])
+    graph_batches = (
+        Treebank(texts),
+        Dialect(layer).graph_batch(texts, [item.sentence for item in items]),
+    )
 
-    def seen(grove):
-        columns = zip(*map(grove.column, ("kind", "label", "lemma", "feats")), strict=True)
-        nodes = {(grove.owners[n], grove.id(n), grove.words(n), *c) for n, c in enumerate(columns)}
+    def seen(graph_batch):
+        columns = zip(*map(graph_batch.column, ("kind", "label", "lemma", "feats")), strict=True)
+        nodes = {
+            (graph_batch.owners[n], graph_batch.id(n), graph_batch.words(n), *c)
+            for n, c in enumerate(columns)
+        }
         return nodes, {
-            (grove.owners[h], grove.id(h), grove.id(d), x) for h, d, x, _ in grove.arcs(bool)
+            (graph_batch.owners[h], graph_batch.id(h), graph_batch.id(d), x)
+            for h, d, x, _ in graph_batch.arcs(bool)
         }
 
-    assert seen(groves[0]) == seen(groves[1])
-    assert "empty" in groves[0].column("kind")
+    assert seen(graph_batches[0]) == seen(graph_batches[1])
+    assert "empty" in graph_batches[0].column("kind")
 
 
 @pytest.mark.parametrize("layer", TEXTS)

@@ -36,7 +36,7 @@ def test_a_known_id_with_the_same_words_adds_a_layer(project):
     project.add(HARBOUR)
     summary = project.add(anno("The ferry did n't stop at the pier .", "The > ferry", "harbour-1"))
     assert (summary.sentences, summary.matched) == (0, 1)
-    assert [sheet.stage for sheet in project.open().sheets.values()] == ["done", "done"]
+    assert [layer_state.stage for layer_state in project.open().states.values()] == ["done", "done"]
     assert project.export("conllu") == HARBOUR
 
 
@@ -77,7 +77,7 @@ def test_one_malformed_sentence_is_named_by_line_and_costs_no_other(project):
 def test_a_faulty_annotation_is_a_draft_whose_problem_is_shown(project):
     summary = project.add(anno("Don't go", "Don > go"))
     assert (summary.drafts, summary.lost, summary.problems[0].place.line) == (1, 0, 6)
-    assert project.open().sheets["gfl"].view.problems[0].fixes == ("Don't",)
+    assert project.open().states["gfl"].view.problems[0].fixes == ("Don't",)
 
 
 def test_a_file_with_nothing_readable_leaves_nothing(project):
@@ -102,7 +102,7 @@ def test_an_interrupted_import_leaves_no_half_of_a_file(project):
 
 def test_label_sets_grow_with_imports_until_they_are_closed(project):
     project.add(HARBOUR.replace("5\tnsubj\t5:nsubj", "5\tsubj\t5:subj"), "sud.conllu")
-    assert project.open().sheets["ud"].stage == "done"
+    assert project.open().states["ud"].stage == "done"
     with project.store.writing() as session:
         labels = conventions_of(session, project.corpus, "ud").label_sets["deprel"].labels
         put_label_set(session, project.corpus, "ud", "deprel", LabelSet(labels, closed=True))

@@ -89,8 +89,8 @@ def shown(project):
 
 def correct(project, number=1, old="soup\tNOUN", new="soup\tX"):
     tab = project.tab("ud", number)
-    assert old in tab.sheet.start.text
-    tab.done(tab.sheet.start.text.replace(old, new))
+    assert old in tab.layer_state.start.text
+    tab.done(tab.layer_state.start.text.replace(old, new))
 
 
 def test_rows_that_share_only_their_numbers_are_separate_text(project):
@@ -399,7 +399,7 @@ def test_a_save_just_before_an_import_shows_is_taken_into_account(project, monke
     monkeypatch.setattr(StagedWriter, "stage", then_saving)
     bring(project, HARBOUR, "a.conllu")
     assert shown(project)[1] == HARBOUR
-    assert project.open().sheets["gfl"].start.text.strip() == "The > ferry"
+    assert project.open().states["gfl"].start.text.strip() == "The > ferry"
 
 
 def import_until_killed(home, corpus_id):
@@ -471,11 +471,11 @@ def test_work_on_every_layer_survives_words_that_come_and_go(project, newer):
     for layer in LAYER_NAMES:
         project.switch_on(layer)
     project.add("id,text\na,Goats eat the maps .\n", "a.csv", parse=True)
-    for layer, sheet in project.open().sheets.items():
-        project.tab(layer).done(sheet.start.text)
+    for layer, layer_state in project.open().states.items():
+        project.tab(layer).done(layer_state.start.text)
     before = shown(project)
     plan = bring(project, f"id,text\na,{newer}\n", "a.csv", kind="update")
-    stages = {sheet.stage for sheet in project.open().sheets.values()}
+    stages = {layer_state.stage for layer_state in project.open().states.values()}
     assert project.export("tokens") == f"{newer}\n"
     assert stages <= {"done", "draft"}
     assert plan.reopened == ("draft" in stages)

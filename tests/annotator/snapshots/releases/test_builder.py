@@ -85,7 +85,7 @@ def test_every_layer_has_files_that_read_back_and_amr_loads_in_penman(project, t
 def test_the_card_tells_a_models_decisions_from_a_persons(project):
     project.add("Goats eat\nDogs bark", format="tokens", parse=True)
     tab = project.tab("ud")
-    tab.done(tab.sheet.start.text.replace("nsubj", "obj"))
+    tab.done(tab.layer_state.start.text.replace("nsubj", "obj"))
     with project.store.reading() as session:
         release(project, source="best", layers=["ud"], licence="CC0-1.0")
         tally = releases_of(session, project.corpus)[0].facts["layers"]["ud"]
@@ -104,7 +104,7 @@ def test_a_models_decisions_stay_its_own_through_adjudication(project):
     project.add("Goats eat", format="tokens", parse=True)
     ana, bo = (enrol(project, name, "reviewer") for name in ("ana", "bo"))
     first, second = project.tab("ud", by=ana), project.tab("ud", by=bo)
-    corrected = first.sheet.start.text.replace("nsubj", "obj")
+    corrected = first.layer_state.start.text.replace("nsubj", "obj")
     first.done(corrected)
     second.done()
     with project.store.writing() as session:
@@ -173,7 +173,7 @@ print(json.dumps([{split: list(each[split]["words"]) for split in each} for each
 
 @on_sqlite
 @pytest.mark.parametrize(
-    ("wish", "message"),
+    ("spec", "message"),
     [
         (ReleaseSpec("v1"), "already has a release `v1`"),
         (ReleaseSpec("../v2"), "cannot name a release"),
@@ -182,12 +182,12 @@ print(json.dumps([{split: list(each[split]["words"]) for split in each} for each
         (ReleaseSpec("v2", source="all"), "no source `all`"),
     ],
 )
-def test_a_refused_release_leaves_nothing(project, wish, message):
+def test_a_refused_release_leaves_nothing(project, spec, message):
     project.add(anno("old boats", "old > boats"))
     release(project)
     before = everything_in(project.store)
     with pytest.raises(InputError, match=message):
-        list(make_release(project.store, project.corpus.id, wish))
+        list(make_release(project.store, project.corpus.id, spec))
     assert everything_in(project.store) == before
 
 

@@ -33,7 +33,7 @@ def hand_out(project, people, blind):
 def test_a_correction_becomes_final_and_the_history_stays(api, project):
     saved = api.save("old > boats > leak", parent_id=1)
     assert saved["annotations"]["final"] == saved["annotations"]["own"] == saved["revision"]
-    assert project.open().sheets["gfl"].start.text == "old > boats > leak"
+    assert project.open().states["gfl"].start.text == "old > boats > leak"
     history = list(api.every(f"{LAYER}/revisions", limit=1))
     assert [(r["author_kind"], r["parent_id"]) for r in history] == [
         ("imported", None),

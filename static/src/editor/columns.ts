@@ -1,0 +1,59 @@
+/** A node's features as columns, each chosen from a list with the parser's likeliest first. */
+
+import type { GraphNode } from "../types";
+import type { Editor } from "./editor";
+import type { LayerState } from "./layer-state";
+import { type Choice, pick } from "./picker";
+
+export interface Column {
+  key: string;
+  title: string;
+  separator?: string;
+  /** For a column that is not a plain feature: its cell, and all that it can be. */
+  cell?(layerState: LayerState, node: GraphNode): { value: string; shown: string };
+  choices?(layerState: LayerState, node: GraphNode): Choice[];
+}
+
+export function cellOf(column: Column, layerState: LayerState, node: GraphNode) {
+  const value = node.features[column.key] ?? "";
+  return column.cell?.(layerState, node) ?? { value, shown: value };
+}
+
+/** The labels of the set named `key`, after the candidates that the parser had for `slot`. */
+export function labelChoices(layerState: LayerState, key: string, slot: string): Choice[] {
+  const { labels = {}, closed = false } = layerState.layer.label_sets[key] ?? {};
+  const likely = (layerState.guesses[slot]?.candidates ?? []).filter(
+    ([label]) => label !== "_" && (!closed || label.split("|").every((part) => part in labels)),
+  );
+  const rest = Object.keys(labels).filter((label) => !likely.some(([other]) => other === label));
+  return [
+    ...likely.map(([label, chance]) => ({ label, chance, hint: labels[label] })),
+    ...rest.map((label) => ({ label, hint: labels[label] })),
+  ];
+}
+
+export async function chooseCell(
+  editor: Editor,
+  id: string,
+  column: Column,
+  anchor = editor.boxOf(id),
+  opening?: string,
+): Promise<void> {
+  const { layerState } = editor;
+  const node = layerState.node(id);
+  if (!node) return;
+  const slot = `${node.id}.${column.key}`;
+  const labelSet = layerState.layer.label_sets[column.key];
+  const fixed = column.choices || (labelSet?.closed && !column.separator);
+  const value = await pick({
+    title: `${column.title} of “${node.label}”`,
+    anchor,
+    current: cellOf(column, layerState, node).value,
+    choices: column.choices?.(layerState, node) ?? labelChoices(layerState, column.key, slot),
+    typed: fixed ? "never" : labelSet ? "last" : "first",
+    separator: column.separator,
+    opening,
+  });
+  if (value !== null)
+    await editor.edit({ action: "set", nodes: [node.id], key: column.key, value }, slot);
+}

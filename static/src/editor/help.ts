@@ -1,0 +1,129 @@
+/** The pane of problems, and of help for the word at the cursor. */
+
+import { button, byId, type Child, fill, h, pairs, percent, prose } from "../dom";
+import { route } from "../server";
+import type { Problem } from "../types";
+import type { Editor } from "./editor";
+import { crib } from "./key-list";
+import { type LayerState, splitSlot } from "./layer-state";
+
+export function drawProblems(editor: Editor): void {
+  const { problems } = editor.layerState.view;
+  const items = problems.map((problem) => problemItem(editor, problem));
+  if (editor.outdated) fill(byId("problems"), h("li", { class: "warning" }, whyOutdated(editor)));
+  else
+    fill(byId("problems"), ...items, !items.length && h("li", { class: "sound" }, "No problems"));
+}
+
+function whyOutdated({ layerState: { failure }, edits }: Editor): string {
+  if (edits.stalled)
+    return "The server cannot be reached. Your edit will be made when it is back: keep this page open.";
+  return `Not checked, and the picture is out of date. ${failure?.message}`;
+}
+
+function problemItem(editor: Editor, { severity, message, place, fixes }: Problem): HTMLElement {
+  const offers = place && [
+    ...fixes.map((fix) =>
+      button(fix ? `Write ${fix}` : "Remove it", () => editor.mend(place, fix)),
+    ),
+    button(`Line ${place.line}`, () => editor.goTo(place), { class: "quiet" }),
+  ];
+  const sentence = message.charAt(0).toUpperCase() + message.slice(1);
+  return h("li", { class: severity }, ...prose(sentence), ...(offers ?? []));
+}
+
+/** The help pane. An editor's own help may take a while, and only the newest is shown. */
+export class Help {
+  #drawn: Promise<void> = Promise.resolve();
+
+  draw(editor: Editor, id: string | null): void {
+    const { layerState } = editor;
+    const show = (content: Child[] | null) =>
+      fill(byId("word-help"), ...(content ?? plainHelp(layerState, id)));
+    if (!layerState.layerEditor.help) show(null);
+    const drawn = Promise.resolve(layerState.layerEditor.help?.(editor, id)).then(
+      (content) => {
+        if (content !== undefined && drawn === this.#drawn) show(content);
+      },
+      () => show(null),
+    );
+    this.#drawn = drawn;
+  }
+
+  /** Presses the button that `keyedButton` gave this key. */
+  async press(key: string): Promise<void> {
+    await this.#drawn;
+    byId("word-help").querySelector<HTMLElement>(`[data-key="${key}"]`)?.click();
+  }
+}
+
+export const HELP_KEYS = [..."123456789"];
+
+export function keyedButton(number: number, label: Child, run: () => unknown): HTMLElement {
+  const key = HELP_KEYS[number];
+  const onclick = () => {
+    byId("strip").focus();
+    return run();
+  };
+  return h(
+    "button",
+    { class: "quiet", "data-key": key, onclick },
+    h("kbd", { class: key ? "" : "keyless" }, key),
+    label,
+  );
+}
+
+/** With a link to the entry, if it belongs in a lexicon. */
+export function entryHeading(name: string, lexicon: string | null, gloss = ""): HTMLElement {
+  const href = route(`/lexicon/${lexicon}/${encodeURIComponent(name)}`);
+  const title = lexicon ? h("a", { href, target: "lexicon" }, name) : h("bdi", {}, name);
+  return h("h2", {}, title, gloss && h("span", { class: "gloss" }, gloss));
+}
+
+function plainHelp(layerState: LayerState, id: string | null): Child[] {
+  if (!id || id === "root") return [crib(layerState)];
+  return [h("h2", {}, h("bdi", {}, layerState.label(id))), pairs(facts(layerState, id))];
+}
+
+function facts(layerState: LayerState, id: string): [Child, Child[]][] {
+  const node = layerState.node(id);
+  const edges = layerState.graph.edges.filter((edge) => edge.kind !== "link");
+  const heads = edges.filter((edge) => edge.dependent === node?.id).map((edge) => edge.head);
+  const dependents = edges.filter((edge) => edge.head === node?.id).map((edge) => edge.dependent);
+  const names = (ids: string[]) =>
+    [...new Set(ids)].map((other) => layerState.label(other)).join(", ");
+  const labelled = Object.entries(node?.features ?? {}).filter(
+    ([key]) => key in layerState.layer.label_sets,
+  );
+  const rows: [Child, Child[]][] = [
+    ...doubtsAbout(layerState, id),
+    ["head", [node ? names(heads) : "left out of the annotation"]],
+    ["dependents", [names(dependents)]],
+    ...labelled.map(([key, label]): [Child, Child[]] => {
+      const meaning = layerState.layer.label_sets[key]?.labels[label];
+      return [
+        key,
+        [label.replaceAll("|", " "), meaning && h("span", { class: "muted" }, ` ${meaning}`)],
+      ];
+    }),
+  ];
+  return rows.filter(([, meaning]) => meaning.some(Boolean));
+}
+
+export function doubtsAbout(layerState: LayerState, id: string): [Child, Child[]][] {
+  const ids = [id, layerState.node(id)?.id];
+  const slots = layerState.drawn.doubts.filter((slot) => ids.includes(splitSlot(slot)[0]));
+  return slots.map((slot) => doubt(layerState, slot));
+}
+
+export function doubt(layerState: LayerState, slot: string): [Child, Child[]] {
+  const { probability = 0, candidates = [] } = layerState.guesses[slot] ?? {};
+  const odds = candidates
+    .slice(0, 3)
+    .map(
+      ([label, chance]) =>
+        `${layerState.node(label)?.label ?? layerState.label(label)} ${percent(chance)}`,
+    );
+  const question = h("span", { class: "doubt" }, `${splitSlot(slot)[1].split(/[:_]/)[0]}?`);
+  return [question, [odds.join(" · ") || percent(probability)]];
+}

@@ -1,0 +1,161 @@
+/** The keys. Single letters act only while the focus is not in something that takes text. */
+
+import { redo } from "@codemirror/commands";
+import { byId } from "../dom";
+import type { Editor } from "./editor";
+import { HELP_KEYS } from "./help";
+import { showKeys } from "./key-list";
+import { wordId, wordNumber } from "./layer-state";
+import { complete } from "./parser-completion";
+
+export interface Shortcut {
+  /** Each as `keyName` gives it. The first is the one that is shown. */
+  keys: string[];
+  label: string;
+  run(): unknown;
+}
+
+/** Such as `Ctrl+Shift+Enter`, `N` or `?`. Command counts as Ctrl. */
+export function keyName(event: KeyboardEvent): string {
+  const letter = /^Key([A-Z])$/.exec(event.code)?.[1];
+  // On a keyboard for another script, a letter goes by its place.
+  const foreign = letter && /^[^\p{Script=Latin}\P{L}]$/u.test(event.key);
+  const key = foreign ? letter : event.key === " " ? "Space" : event.key.replace("Arrow", "");
+  const symbol = key.length === 1 && !/[a-z]/i.test(key);
+  return [
+    (event.ctrlKey || event.metaKey) && "Ctrl",
+    event.altKey && "Alt",
+    event.shiftKey && !symbol && "Shift",
+    key.length === 1 ? key.toUpperCase() : key,
+  ]
+    .filter(Boolean)
+    .join("+");
+}
+
+export function wordShortcuts(editor: Editor): Shortcut[] {
+  const { selection } = editor;
+  const atCursor = (act: (node: string) => void) => () => selection.cursor && act(selection.cursor);
+  return [
+    { keys: ["Right"], label: "Next word", run: () => step(editor, 1, false) },
+    { keys: ["Left"], label: "Previous word", run: () => step(editor, -1, false) },
+    { keys: ["Up"], label: "To the head", run: () => climb(editor, "dependent", "head") },
+    { keys: ["Down"], label: "To a dependent", run: () => climb(editor, "head", "dependent") },
+    { keys: ["."], label: "Next node", run: () => visit(editor, 1) },
+    { keys: [","], label: "Previous node", run: () => visit(editor, -1) },
+    {
+      keys: ["Enter"],
+      label: "Pick a dependent, then its head",
+      run: atCursor((n) => editor.activate(n)),
+    },
+    {
+      keys: ["Alt+Enter"],
+      label: "The same, for a second kind of link",
+      run: atCursor((n) => editor.activate(n, true)),
+    },
+    {
+      keys: ["Space"],
+      label: "Select or unselect (Ctrl+click)",
+      run: atCursor((n) => selection.toggle(n)),
+    },
+    {
+      keys: ["Shift+Right"],
+      label: "Select onwards (Shift+click)",
+      run: () => step(editor, 1, true),
+    },
+    { keys: ["Shift+Left"], label: "Select backwards", run: () => step(editor, -1, true) },
+  ];
+}
+
+export function editorShortcuts(editor: Editor): Shortcut[] {
+  const { picture, notation } = editor;
+  return [
+    { keys: ["E"], label: "To the text or table", run: () => editor.focusText() },
+    { keys: ["Escape"], label: "Back to the words; unselect", run: () => leave(editor) },
+    { keys: ["N", "F8"], label: "Next doubt (also F8)", run: () => editor.nextDoubt() },
+    { keys: ["P", "F2"], label: "Let the parser complete (also F2)", run: () => complete(editor) },
+    { keys: ["]"], label: "Next layer", run: () => editor.stepLayer(1) },
+    { keys: ["["], label: "Previous layer", run: () => editor.stepLayer(-1) },
+    { keys: ["Ctrl+Z"], label: "Undo", run: () => editor.undo() },
+    { keys: ["Ctrl+Shift+Z", "Ctrl+Y"], label: "Redo", run: () => redo(notation.view) },
+    { keys: ["+"], label: "Zoom in (Ctrl+wheel)", run: () => picture.zoomBy(1.25) },
+    { keys: ["-"], label: "Zoom out", run: () => picture.zoomBy(0.8) },
+    { keys: ["0"], label: "Fit the picture", run: () => picture.fit() },
+    { keys: ["?", "F1"], label: "This list", run: () => showKeys(editor) },
+  ];
+}
+
+export function listenToKeys(editor: Editor): void {
+  const press = (event: KeyboardEvent, name: string, shortcuts: Shortcut[]) => {
+    const shortcut = shortcuts.find(({ keys }) => keys.includes(name));
+    if (!shortcut) return;
+    event.preventDefault();
+    event.stopPropagation();
+    // A key that is held down must not finish sentences that nobody has seen.
+    if (!(event.repeat && name.endsWith("Enter"))) void shortcut.run();
+  };
+  const listening = (event: KeyboardEvent) =>
+    !event.isComposing && !byId("editor").hidden && !document.querySelector("dialog[open]");
+
+  // The page's own chords come before the text editor's.
+  addEventListener(
+    "keydown",
+    (event) => {
+      const name = keyName(event);
+      if (listening(event) && /^(Ctrl\+|Page)/.test(name))
+        press(event, name, editor.options.shortcuts);
+    },
+    { capture: true },
+  );
+  addEventListener("keydown", (event) => {
+    if (event.defaultPrevented || !listening(event)) return;
+    const [name, target] = [keyName(event), event.target as Element];
+    const typing = target.closest("input, textarea, select, [contenteditable]");
+    if (typing && !/^(Escape|F\d+)$/.test(name)) return;
+    const onWords = target === byId("strip") || target === document.body;
+    press(event, name, [
+      ...editor.commands().map(({ key, label, run }) => ({
+        keys: key === "Delete" ? [key, "Backspace"] : [key],
+        label,
+        run: () => run(editor),
+      })),
+      ...HELP_KEYS.map((key) => ({ keys: [key], label: key, run: () => editor.help.press(key) })),
+      ...(onWords ? wordShortcuts(editor) : []),
+      ...editorShortcuts(editor),
+      ...editor.options.shortcuts,
+    ]);
+  });
+}
+
+function step(editor: Editor, rightward: 1 | -1, extending: boolean): void {
+  const { selection, layerState } = editor;
+  const { cursor } = selection;
+  const here =
+    cursor === null ? null : (wordNumber(cursor) ?? layerState.node(cursor)?.words[0] ?? null);
+  const onward = byId("strip").dir === "rtl" ? -rightward : rightward;
+  const next =
+    here === null ? 0 : Math.max(0, Math.min(here + onward, layerState.words.length - 1));
+  if (extending) selection.extend([cursor ?? wordId(next), wordId(next)]);
+  else selection.moveTo(wordId(next));
+}
+
+function visit({ selection, layerState }: Editor, onward: 1 | -1): void {
+  const nodes = layerState.graph.nodes.filter(
+    (node) => !["root", "span", "null"].includes(node.kind),
+  );
+  const here = nodes.findIndex((node) => node === layerState.node(selection.cursor ?? ""));
+  selection.moveTo(nodes.at((here + onward) % nodes.length)?.id ?? null);
+}
+
+function climb(editor: Editor, from: "head" | "dependent", to: "head" | "dependent"): void {
+  const here = editor.layerState.node(editor.selection.cursor ?? "root")?.id;
+  const edge = editor.layerState.graph.edges.find(
+    (edge) => edge[from] === here && edge.kind !== "link",
+  );
+  if (edge) editor.selection.moveTo(edge[to]);
+}
+
+function leave(editor: Editor): void {
+  const { selection } = editor;
+  if (document.activeElement !== byId("strip")) editor.focusWords();
+  else selection.collapse(selection.nodes.length || selection.edge ? selection.cursor : null);
+}

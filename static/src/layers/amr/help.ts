@@ -1,0 +1,72 @@
+/** What a concept and its roles mean, and how the corpus has annotated a word before. */
+
+import { type Child, h, pairs } from "../../dom";
+import type { Editor } from "../../editor/editor";
+import { doubtsAbout, entryHeading, keyedButton } from "../../editor/help";
+import { wordId, wordNumber } from "../../editor/layer-state";
+import { codePoints } from "../../editor/places";
+import { route } from "../../server";
+import type { Suggestion } from "../../types";
+import { insert } from "./gestures";
+import { precedentsOf } from "./precedents";
+
+const ROLESET = /-\d\d+$/;
+
+export async function help(editor: Editor, id: string | null): Promise<Child[] | null> {
+  const { layerState } = editor;
+  if (id === "root") return null;
+  if (id === null) return editor.notation.view.hasFocus ? helpAtCaret(editor) : null;
+  const node = layerState.node(id);
+  const word = wordNumber(id) ?? node?.words[0];
+  const [explained, earlier] = await Promise.all([
+    node
+      ? layerState.remembered(`help on ${node.label}`, () =>
+          layerState.suggest({ kind: "help", nodes: [node.id] }),
+        )
+      : [],
+    word === undefined ? [] : precedentList(editor, word),
+  ]);
+  return [
+    ...explanation(layerState.label(id), explained),
+    !node && h("p", { class: "muted" }, "No concept is aligned to this word."),
+    pairs(doubtsAbout(layerState, id)),
+    ...earlier,
+  ];
+}
+
+async function helpAtCaret({ layerState }: Editor): Promise<Child[] | null> {
+  const offset = codePoints(layerState.state.doc, layerState.state.selection.main.head);
+  const explained = await layerState.suggest({ kind: "help-at", offset });
+  return explained[0] ? explanation(explained[0].label, explained) : null;
+}
+
+function explanation(name: string, [own, ...roles]: Suggestion[]): Child[] {
+  return [
+    entryHeading(name, ROLESET.test(name) ? "propbank" : null, own?.hint),
+    pairs(roles.map(({ label, hint }) => [h("code", {}, label), hint])),
+  ];
+}
+
+/** Without the one that is only this word's own annotation. */
+async function precedentList(editor: Editor, word: number): Promise<Child[]> {
+  const form = editor.layerState.words[word] ?? "";
+  const found = (await precedentsOf(editor.layerState, form)).filter(
+    ({ uses, text }) =>
+      uses > 1 || text !== editor.layerState.sentence.text || !editor.layerState.node(wordId(word)),
+  );
+  const rows = found.map(({ fragment, uses, sentence_id, text }, number) => {
+    const href = route(`/sentences/${sentence_id}?layer=${editor.layerState.layer.name}`);
+    return h(
+      "li",
+      {},
+      keyedButton(number, h("code", {}, fragment), () => insert(editor, fragment, wordId(word))),
+      h(
+        "a",
+        { class: "muted clipped", href, target: "precedent", title: text },
+        `${uses}× ${text}`,
+      ),
+    );
+  });
+  if (!rows.length) return [];
+  return [h("h3", {}, `How “${form}” was annotated before`), h("ul", { class: "keyed" }, ...rows)];
+}

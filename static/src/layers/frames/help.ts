@@ -1,0 +1,70 @@
+/** An instance's frame, with its roles as slots to fill. */
+
+import { type Child, classes, h, pairs } from "../../dom";
+import type { Editor } from "../../editor/editor";
+import { doubt, entryHeading, keyedButton } from "../../editor/help";
+import type { GraphNode, Suggestion } from "../../types";
+import { awaitWords, chosenInstance, chosenSlot, elementsOf, release } from "./slots";
+
+export async function help(editor: Editor, id: string | null): Promise<Child[] | null> {
+  const { layerState } = editor;
+  const node = chosenInstance(editor) ?? ownerOf(editor, id);
+  if (!node) return id ? framesOfWord(editor, id) : null;
+  const [frame, ...listed] = await layerState.remembered(`help on ${node.label}`, () =>
+    layerState.suggest({ kind: "help", nodes: [node.id] }),
+  );
+  const used = layerState.graph.edges.filter((edge) => edge.head === node.id).map((e) => e.label);
+  const unlisted = [...new Set(used)].filter((role) => !listed.some((r) => r.value === role));
+  const roles = [...listed, ...unlisted.map((role) => ({ label: role, hint: "", value: role }))];
+  // Core roles keep their keys, and the others that are in use come next.
+  const rank = (role: Suggestion) => (isCore(role) ? 0 : used.includes(role.value) ? 1 : 2);
+  roles.sort((one, other) => rank(one) - rank(other));
+  const about = [`${node.id}.frame`, editor.selection.edge?.label_slot];
+  const doubts = layerState.drawn.doubts.filter((slot) => about.includes(slot));
+  return [
+    entryHeading(node.label, node.id.startsWith("roleset") ? "propbank" : "framenet", node.caption),
+    frame?.hint && h("p", { class: "definition", title: frame.hint }, frame.hint),
+    pairs(doubts.map((slot) => doubt(layerState, slot))),
+    h("ul", { class: "keyed" }, ...roles.map((role, n) => slotRow(editor, node, role, n))),
+  ];
+}
+
+function isCore({ hint }: Suggestion): boolean {
+  return hint.startsWith("core");
+}
+
+/** The first instance that has this node as an element. */
+function ownerOf({ layerState }: Editor, id: string | null): GraphNode | undefined {
+  return layerState.node(layerState.graph.edges.find((edge) => edge.dependent === id)?.head ?? "");
+}
+
+function slotRow(editor: Editor, node: GraphNode, role: Suggestion, number: number): HTMLElement {
+  const slot = { instance: node.id, role: role.value };
+  const chosen = chosenSlot(editor)?.role === role.value;
+  const fillers = elementsOf(editor, slot).map((edge) => editor.layerState.label(edge.dependent));
+  const meaning = role.hint.replace(/^[\w-]+(: |$)/, "");
+  const key = keyedButton(number, role.label, () =>
+    chosen ? release(editor, node.id) : awaitWords(editor, slot),
+  );
+  key.ariaPressed = String(chosen);
+  return h(
+    "li",
+    { class: classes({ core: isCore(role) }), title: role.hint },
+    key,
+    fillers.length
+      ? h("bdi", { class: "filler clipped" }, fillers.join(" · "))
+      : h("span", { class: "muted clipped" }, meaning),
+  );
+}
+
+async function framesOfWord({ layerState }: Editor, id: string): Promise<Child[]> {
+  const frames = await layerState.remembered(`frames of ${id}`, () =>
+    layerState.suggest({ kind: "frame", nodes: [id] }),
+  );
+  const advice = frames.length ? "It can evoke:" : "The lexicon has no frame for this word.";
+  return [
+    h("h2", {}, h("bdi", {}, layerState.label(id))),
+    h("p", { class: "muted" }, advice),
+    pairs(frames.map(({ label, hint }) => [label, hint])),
+  ];
+}

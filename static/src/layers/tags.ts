@@ -1,0 +1,16 @@
+import { type Column, chooseCell } from "../editor/columns";
+import type { LayerEditor } from ".";
+import { columnCommand } from "./commands";
+
+const tag: Column = { key: "tag", title: "Tag" };
+
+export const tags: LayerEditor = {
+  textTitle: "Text",
+  placeholder: "so/R tired/A",
+  hint: "Click a tag to change it.",
+  colours: /(?<operator>\/[^\s/]+(?!\S))/g,
+  crib: [["word/N", "a word and its tag"]],
+  table: [tag],
+  commands: [columnCommand("L", tag)],
+  openCaption: (editor, node) => chooseCell(editor, node, tag),
+};
