@@ -6,7 +6,9 @@ import pytest
 from hypothesis import settings
 
 from annotator.drawing.renderer import Renderer
+from annotator.store.engine import Store
 from parser_backend import Parser
+from tests.support.databases import Databases
 from tests.support.endpoints import mock_endpoint
 from tests.support.plugins import install
 
@@ -58,3 +60,22 @@ def endpoint():
 @pytest.fixture
 def plugins(monkeypatch, tmp_path):
     monkeypatch.syspath_prepend(install(tmp_path / "site"))
+
+
+@pytest.fixture(scope="session")
+def databases(tmp_path_factory):
+    with closing(Databases(tmp_path_factory.mktemp("databases"))) as made:
+        yield made
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def home(request, databases, tmp_path):
+    """Its database is up to date, unless the test is marked `unmigrated`."""
+    make = databases.blank if request.node.get_closest_marker("unmigrated") else databases.migrated
+    return make(request.param, tmp_path / "home")
+
+
+@pytest.fixture
+def store(home):
+    with closing(Store(home)) as opened:
+        yield opened

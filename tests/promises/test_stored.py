@@ -6,7 +6,6 @@ from importlib.metadata import version
 import pytest
 
 from annotator.home import Home
-from annotator.store.engine import Store
 from annotator.web import create_app
 from tests.promises.stored import VERSIONS, contents
 from tests.support.archives import load
@@ -44,8 +43,7 @@ def test_a_database_opens_whole_and_its_people_go_on_working(kept, facts, tmp_pa
         assert "scrap.txt" in visiting(app, "root").get("/corpora/1/documents").text
 
 
-def test_an_archive_opens_whole(kept, facts, tmp_path):
-    with closing(Store(Home(tmp_path))) as store:
-        load(store, (kept / "archive.zip").read_bytes())
-        freed = [[None, *progress] for _, *progress in facts["contents"]["batches"]]
-        assert contents(store) == facts["contents"] | {"batches": freed}
+def test_an_archive_opens_whole(kept, facts, store):
+    load(store, (kept / "archive.zip").read_bytes())
+    freed = [[None, *progress] for _, *progress in facts["contents"]["batches"]]
+    assert contents(store) == facts["contents"] | {"batches": freed}
