@@ -73,7 +73,7 @@ def queue(corpus_id: int) -> str:
             layer = next((name for name, count in waiting.items() if count), layer)
         page, pages = requested_page(waiting[layer])
         return render_template(
-            "review/queue.html",
+            "team/adjudication/queue.html",
             corpus=corpus,
             layer=layer,
             waiting=waiting,
@@ -110,14 +110,14 @@ def page(sentence_id: int, layer: str) -> str | Redirect:
             "layer": describe_layer(layer, viewer.conventions),
             "versions": [{"id": r.id, "author": _label(case, r)} for r in case.versions],
             "questions": questions(case),
-            "spread": {
+            "sentence_data": {
                 "sentence": unpack_sentence(row),
                 "right_to_left": is_right_to_left(case.sentence.text),
                 "states": {layer: LayerState.starting_at(viewer, Start.blank(viewer))},
             },
         }
         return render_template(
-            "review/case.html",
+            "team/adjudication/page.html",
             corpus=corpus,
             case=case,
             number=number_of(row, documents_of(session, corpus)),

@@ -27,7 +27,7 @@ def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         return render_template(
-            "review/agreement.html",
+            "team/agreement/page.html",
             corpus=corpus,
             layer=requested_layer(corpus) if requested_text("on") else _busiest(session, corpus),
             blind=_wants_blind(),
@@ -57,7 +57,7 @@ def _body(session: Session, corpus: Corpus, layer: str, items: Sequence[SharedIt
     page, pages = requested_page(len(encounters))
     scope = {"corpus_id": corpus.id, "on": layer, "blind": 1 if _wants_blind() else None}
     return render_template(
-        "review/figures.html",
+        "team/agreement/figures.html",
         layer=layer,
         scope=scope,
         measures=measures,

@@ -59,7 +59,7 @@ def archive_reports(
 
 
 def _card(source: Source, **shown: object) -> str:
-    return render_template("parts/archive.html", file=source.name, **shown)
+    return render_template("snapshots/archive_import.html", file=source.name, **shown)
 
 
 def _name(archive: Archive, wanted: str | None) -> str:

@@ -22,7 +22,7 @@ def own_binned(session: Session) -> list[Corpus]:
 def page() -> str:
     with services().store.reading() as session:
         binned = [(corpus, bin.former_name(corpus)) for corpus in own_binned(session)]
-    return render_template("bin.html", binned=binned)
+    return render_template("corpus/bin.html", binned=binned)
 
 
 @blueprint.post("/corpora/<int:corpus_id>/delete")

@@ -34,7 +34,7 @@ def page(corpus_id: int) -> str:
         if parsing.waiting:
             services().queue.wake()
         return render_template(
-            "corpus.html",
+            "corpus/page.html",
             corpus=corpus,
             documents=listing.documents_of(session, corpus),
             counts=listing.stage_counts(session, corpus),

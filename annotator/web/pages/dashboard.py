@@ -36,7 +36,7 @@ def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         return render_template(
-            "figures/dashboard.html",
+            "reports/dashboard.html",
             corpus=corpus,
             person=_person(session, corpus, requested_number("by")),
             parameters=_parameters(),
@@ -55,7 +55,7 @@ def figures(corpus_id: int) -> Response:
             board.add(efforts)
             yield share
         yield render_template(
-            "figures/efforts.html",
+            "reports/dashboard_figures.html",
             corpus=corpus,
             board=board,
             parameters=_parameters(),

@@ -25,7 +25,7 @@ def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         return render_template(
-            "documents.html",
+            "corpus/documents.html",
             corpus=corpus,
             documents=documents_of(session, corpus),
             formats={name: get_format(name).title for name in FORMAT_NAMES},

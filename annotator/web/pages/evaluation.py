@@ -43,7 +43,7 @@ Summing = Callable[[Session, Corpus, str, list[Judgement]], str]
 def scores(corpus_id: int) -> Response:
     def summed(session: Session, corpus: Corpus, layer: str, judgements: list[Judgement]) -> str:
         return render_template(
-            "models/scores.html",
+            "reports/evaluation/scores.html",
             corpus=corpus,
             layer=layer,
             board=scoreboard(layer, judgements, only_shared="all" not in request.args),
@@ -64,7 +64,7 @@ def sentences(corpus_id: int) -> str:
         corpus = corpus_or_404(session, corpus_id)
         layer = requested_layer(corpus)
         return render_template(
-            "models/sentences.html",
+            "reports/evaluation/sentences.html",
             corpus=corpus,
             layer=layer,
             model=_requested_model(corpus, layer),
@@ -82,7 +82,7 @@ def listed(corpus_id: int) -> Response:
         found = confused(own, confusion) if confusion else disputed(own)
         page, pages = requested_page(len(found))
         return render_template(
-            "models/findings.html",
+            "reports/evaluation/findings.html",
             corpus=corpus,
             layer=layer,
             judged=len(own),
@@ -110,12 +110,12 @@ def lineup(sentence_id: int) -> str:
         versions = versions_on(session, row.id, layer)
         entrants = line_up(viewer, versions, chosen_model(corpus, layer))
         return render_template(
-            "models/lineup.html",
+            "reports/evaluation/side_by_side.html",
             corpus=corpus,
             layer=layer,
             row=row,
             number=number_of(row, documents_of(session, corpus)),
-            setup=plain({"entrants": entrants}),
+            setup=plain({"annotations": entrants}),
         )
 
 

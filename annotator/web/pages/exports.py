@@ -33,7 +33,7 @@ def page(corpus_id: int) -> str:
         documents, counts = documents_of(session, corpus), stage_counts(session, corpus)
         is_worked_on = any(n[Stage.DONE] or n[Stage.DISPUTED] for n in counts.values())
         return render_template(
-            "export.html",
+            "corpus/export.html",
             corpus=corpus,
             formats=[get_format(name) for name in FORMAT_NAMES],
             sources=SOURCES,
@@ -74,7 +74,7 @@ def _account(session: Session, corpus: Corpus) -> Iterator[float | str]:
             reported = export.passed
             yield reported / total
     yield render_template(
-        "parts/export_account.html",
+        "corpus/export_account.html",
         account=export.account(),
         opening=opening[:PREVIEWED_CHARACTERS],
     )

@@ -22,14 +22,16 @@ def page() -> str:
     with services().store.reading() as session:
         every, binned = all_corpora(session), own_binned(session)
         if not every and person.administrator:
-            return render_template("welcome.html", corpus=None, binned=binned, **form_choices())
+            return render_template(
+                "corpus/welcome.html", corpus=None, binned=binned, **form_choices()
+            )
         corpora = [
             (corpus, size_of(session, corpus), stage_counts(session, corpus))
             for corpus in every
             if person.may_browse(corpus.id)
         ]
         agendas = list(filter(None, (agenda_of(session, corpus, person) for corpus in every)))
-        return render_template("corpora.html", corpora=corpora, agendas=agendas, binned=binned)
+        return render_template("corpus/list.html", corpora=corpora, agendas=agendas, binned=binned)
 
 
 @blueprint.post("/sample")

@@ -89,7 +89,7 @@ def form_choices() -> dict[str, Any]:
 @blueprint.get("")
 @needs(Role.MANAGER)
 def page() -> str:
-    return render_template("import.html", corpus=_requested_corpus(), **form_choices())
+    return render_template("corpus/imports/page.html", corpus=_requested_corpus(), **form_choices())
 
 
 @blueprint.post("/preview")
@@ -120,7 +120,7 @@ def preview() -> str:
             }
         )
     return render_template(
-        "parts/import_preview.html", previews=previews, pasted=PASTED, model=upload.asked.model
+        "corpus/imports/preview.html", previews=previews, pasted=PASTED, model=upload.asked.model
     )
 
 
@@ -163,7 +163,7 @@ def _reports(upload: ImportForm, corpus: Corpus) -> Iterator[dict[str, Any]]:
     question = any(plan.choices for plan in plans)
     uneventful = not (refusals or question or asked.dry_run) and all(p.uneventful for p in plans)
     outcome = render_template(
-        "parts/import_outcome.html",
+        "corpus/imports/outcome.html",
         corpus=corpus,
         plans=plans,
         refusals=refusals,

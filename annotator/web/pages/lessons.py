@@ -60,7 +60,7 @@ class Lessons:
             "required": is_required_of(session, self.course, visitor()),
         }
         return render_template(
-            "tutorial.html",
+            "workbench/tutorial.html",
             corpus=corpus,
             lessons=self,
             step=step,

@@ -42,7 +42,7 @@ def page(corpus_id: int, refusal: str = "") -> str:
         finished = {k: counts[Stage.DONE] for k, counts in stage_counts(session, corpus).items()}
         layer = requested_text("on")
         return render_template(
-            "models.html",
+            "models/page.html",
             corpus=corpus,
             parsing=parsing,
             failures=preannotation.commonest_failures(session, corpus),

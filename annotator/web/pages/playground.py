@@ -37,7 +37,7 @@ def page() -> str:
     refuse_if_blind()
     setup = plain({"layers": [describe_layer(name) for name in services().parser.layers]})
     return render_template(
-        "playground.html", setup=setup, token_styles=TOKEN_STYLES, longest=LONGEST_TEXT
+        "workbench/playground.html", setup=setup, token_styles=TOKEN_STYLES, longest=LONGEST_TEXT
     )
 
 

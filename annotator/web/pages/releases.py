@@ -37,7 +37,7 @@ def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         return render_template(
-            "releases/list.html",
+            "snapshots/releases/list.html",
             corpus=corpus,
             releases=[(each, facts_of(each)) for each in releases_of(session, corpus)],
             spec=next_spec(session, corpus),
@@ -76,7 +76,7 @@ def card(corpus_id: int, release_name: str) -> str:
         release = _release_or_404(session, corpus_id, release_name)
         earlier = (each for each in releases_of(session, release.corpus) if each.id < release.id)
         return render_template(
-            "releases/card.html",
+            "snapshots/releases/card.html",
             corpus=release.corpus,
             release=release,
             facts=facts_of(release),
@@ -122,7 +122,7 @@ def changes(corpus_id: int) -> str:
         comparison = compare_releases(session, old, new, wanted, kind)
         found = comparison.kinds[kind] if kind else comparison.kinds.total()
         return render_template(
-            "releases/changes.html",
+            "snapshots/releases/changes.html",
             corpus=corpus,
             releases=known,
             names=names,

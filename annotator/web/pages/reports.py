@@ -80,7 +80,7 @@ def _report_name() -> str:
 
 def _render(corpus: Corpus, template: str, **values: object) -> str:
     return render_template(
-        f"figures/{template}",
+        f"reports/{template}",
         corpus=corpus,
         layer=requested_layer(corpus),
         name=_report_name(),

@@ -61,7 +61,7 @@ def page(corpus_id: int) -> str:
             )
         rewrites = session.scalars(plan.rewrites_of(corpus_id).limit(REWRITES_SHOWN)).all()
         return render_template(
-            "search/rewrites.html",
+            "corpus/rewrites/list.html",
             corpus=corpus,
             form=search_form(session, corpus),
             rewrites=[(each, plan.summary_of(session, each)) for each in rewrites],
@@ -120,7 +120,7 @@ def _changes(session: Session, corpus: Corpus, rewrite: Rewrite) -> str:
     changes = session.scalars(wanted.offset((number - 1) * CHANGES_SHOWN).limit(CHANGES_SHOWN))
     shown = list(plan.shown(session, services().home, rewrite, changes.all()))
     return render_template(
-        "search/changes.html",
+        "corpus/rewrites/changes.html",
         corpus=corpus,
         rewrite=rewrite,
         account=plan.summary_of(session, rewrite),
@@ -153,6 +153,6 @@ def _reported(work: Generator[float, None, Any], onward: Callable[[Any], str]) -
         except UnconfirmedError as question:
             yield {"question": str(question)}
         except InputError as error:
-            yield {"part": render_template("search/fault.html", fault=fault_of(error))}
+            yield {"part": render_template("corpus/search/error.html", fault=fault_of(error))}
 
     return json_lines(lines())

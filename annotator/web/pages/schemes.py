@@ -121,7 +121,7 @@ def _form(
     corpus: Corpus, scheme: Scheme, saved_as: str | None, faults: list[str], **more: object
 ) -> str:
     return render_template(
-        "scheme.html", corpus=corpus, scheme=scheme, saved_as=saved_as, faults=faults, **more
+        "corpus/scheme.html", corpus=corpus, scheme=scheme, saved_as=saved_as, faults=faults, **more
     )
 
 

@@ -70,7 +70,7 @@ def page(corpus_id: int) -> str:
                 shown |= {"keys": _offered_keys(pattern)}
         except InputError as error:
             shown["fault"] = fault_of(error)
-        return render_template("search/page.html", corpus=corpus, **shown)
+        return render_template("corpus/search/page.html", corpus=corpus, **shown)
 
 
 @blueprint.get("/corpora/<int:corpus_id>/search/count")
@@ -86,10 +86,10 @@ def count(corpus_id: int) -> Response:
             for total in results.counting(keys):
                 yield total.share
         except InputError as error:
-            yield render_template("search/fault.html", fault=fault_of(error))
+            yield render_template("corpus/search/error.html", fault=fault_of(error))
         else:
             groups = _groups(corpus_id, total)
-            yield render_template("search/count.html", total=total, keys=keys, groups=groups)
+            yield render_template("corpus/search/count.html", total=total, keys=keys, groups=groups)
 
     return awaited(corpus_id, work)
 

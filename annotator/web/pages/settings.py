@@ -28,7 +28,7 @@ def page(corpus_id: int) -> str:
         corpus = corpus_or_404(session, corpus_id)
         shown = [name for name in corpus.layers if not is_own(name)]
         return render_template(
-            "settings.html",
+            "corpus/settings.html",
             corpus=corpus,
             layer_names=layers_of(session, corpus),
             schemes=schemes_of(session, corpus).values(),

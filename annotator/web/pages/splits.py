@@ -31,7 +31,7 @@ def page(corpus_id: int) -> str:
             counts[document_id].update(splits.of_sentence[member.id] for member in members)
             reasons[document_id].update(splits.reasons[member.id] for member in members)
         return render_template(
-            "releases/splits.html",
+            "corpus/splits.html",
             corpus=corpus,
             documents=[each for each in documents_of(session, corpus) if each.id in counts],
             total=splits.counts(),
@@ -53,7 +53,7 @@ def document(corpus_id: int, document_id: int) -> str:
         shown = listed[(number - 1) * PAGE_SIZE : number * PAGE_SIZE]
         rows = select(StoredSentence).where(StoredSentence.id.in_([id_ for _, id_ in shown]))
         return render_template(
-            "releases/document_splits.html",
+            "corpus/document_splits.html",
             corpus=corpus,
             document=session.get_one(Document, document_id),
             splits=splits,

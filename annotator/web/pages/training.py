@@ -99,7 +99,7 @@ def _trainings(session: Session, corpus: Corpus) -> str:
         for run in runs
     }
     return render_template(
-        "parts/trainings.html",
+        "models/trainings.html",
         corpus=corpus,
         runs=runs,
         plots=plots,

@@ -73,7 +73,9 @@ def page(sentence_id: int) -> str:
                 if name in corpus.models or corpus_models.serving(name)
             },
         }
-        return render_template("workbench.html", corpus=corpus, batch=batch, setup=plain(setup))
+        return render_template(
+            "workbench/page.html", corpus=corpus, batch=batch, setup=plain(setup)
+        )
 
 
 @blueprint.get("/sentences/<int:sentence_id>/sheets")

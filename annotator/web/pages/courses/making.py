@@ -51,7 +51,7 @@ def page(corpus_id: int, course_id: int, refusal: str = "") -> str:
     with services().store.reading() as session:
         course = course_or_404(session, corpus_id, course_id)
         return render_template(
-            "courses/edit.html",
+            "team/courses/edit.html",
             corpus=corpus_or_404(session, corpus_id),
             course=course,
             rows=rows_of(session, course),
@@ -114,7 +114,7 @@ def sentences(corpus_id: int, course_id: int) -> str:
         found = listing.count_matching(session, corpus, chosen)
         number, pages = requested_page(found)
         return render_template(
-            "courses/sentences.html",
+            "team/courses/sentences.html",
             corpus=corpus,
             course=course,
             present={row.sentence_id for row in rows_of(session, course)},

@@ -25,7 +25,7 @@ def page(corpus_id: int) -> str:
         pupils = pupils_of(session, corpus) if visitor().holds(Role.MANAGER, corpus_id) else []
         ids = [own_id, *(pupil.id for pupil in pupils)]
         return render_template(
-            "courses/list.html",
+            "team/courses/list.html",
             corpus=corpus,
             courses=courses,
             pupils=pupils,

@@ -52,7 +52,7 @@ def page() -> str:
         lexicons = lexicons_of(session, services().home)
         additions = [own.addition for own in own_entries(session)]
     return render_template(
-        "lexicon/front.html",
+        "corpus/lexicons/front.html",
         lexicons=lexicons,
         additions=additions,
         passed_over=PASSED_OVER,
@@ -70,7 +70,7 @@ def index(kind: str) -> str:
         by_letter[listed.name[0].upper() if listed.name[0].isalpha() else "#"].append(listed)
     asked = request.args.get("letter", "A")
     return render_template(
-        "lexicon/index.html",
+        "corpus/lexicons/index.html",
         kind=kind,
         lexicon=lexicon,
         by_letter=by_letter,
@@ -94,10 +94,10 @@ def entry(kind: str, name: str) -> ResponseReturnValue:
         if lexicon is None or found is None:
             similar = _similar(lexicon, name) if lexicon else []
             status = 404 if lexicon and lexicon.complete else 200
-            return render_template("lexicon/absent.html", similar=similar, **shown), status
+            return render_template("corpus/lexicons/absent.html", similar=similar, **shown), status
         own = own_entry(session, kind, name)
         return render_template(
-            "lexicon/entry.html",
+            "corpus/lexicons/entry.html",
             entry=found,
             own=own.addition.entry if own else None,
             loose_ends=list(loose_ends(own.addition, lexicon)) if own else [],

@@ -75,7 +75,7 @@ def page(kind: str) -> str:
     with services().store.reading() as session:
         own = own_entry(session, kind, name)
     return render_template(
-        "lexicon/edit.html",
+        "corpus/lexicons/edit.html",
         kind=kind,
         addition=own.addition if own else Addition(kind, Entry(name, "")),
         replacing=own.id if own else None,
