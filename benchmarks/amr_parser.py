@@ -63,7 +63,7 @@ def _described(total: Tally) -> str:
 
 def sub_scores(golds: Sequence[Amr], found: Sequence[Amr]) -> str:
     pairs = zip(map(claims, golds), map(claims, found), strict=True)
-    tallies = [get_layer("amr").tally(*pair) for pair in pairs]
+    tallies = [get_layer("amr").scorer().tally(*pair) for pair in pairs]
     totals = {name: reduce(Tally.plus, (each[name] for each in tallies)) for name in tallies[0]}
     return ", ".join(f"{name} {total.f1 or 0:.1%}" for name, total in totals.items())
 

@@ -46,7 +46,7 @@ def main() -> None:
     with closing(Renderer()) as running:
         running.render("digraph { start }", "dot", "svg")
         for layer, value, sentence in drawings:
-            graph, kind = layer.graph(value, sentence), layer.picture()
+            graph, kind = layer.graph(value, sentence), layer.editor().picture()
             counts[kind] += 1
             for renderer, totals in ((running, ours), (FreshDot(), theirs)):
                 task = partial(draw, renderer, graph, sentence.words, kind, "svg")

@@ -13,14 +13,14 @@ Phrase: TypeAlias = tuple[str, ...]
 _USUAL_ABOVE = 0.5
 
 
-class RememberedEvocation(NamedTuple):
+class LabelledPhrase(NamedTuple):
     """Words of a sentence, and the concept, frame or kind of multiword that they have."""
 
     words: tuple[int, ...]
     label: str
 
 
-class Recollection(NamedTuple):
+class RecalledPhrase(NamedTuple):
     """`share` is how often these words had the label, of all the times that they occurred."""
 
     words: tuple[int, ...]
@@ -35,14 +35,14 @@ class Recollection(NamedTuple):
 class Memory:
     """Of one layer. Case is ignored, and a phrase is recognised only where it has no gap.
 
-    >>> booting = RememberedEvocation((0,), "boot-02")
+    >>> booting = LabelledPhrase((0,), "boot-02")
     >>> memory = Memory([(["Boot", "it"], [booting]), (["A", "boot"], [])])
     >>> list(memory.recall(["They", "boot"]))
-    [Recollection(words=(1,), label='boot-02', share=0.5)]
+    [RecalledPhrase(words=(1,), label='boot-02', share=0.5)]
     """
 
     def __init__(
-        self, annotated: Iterable[tuple[Sequence[str], Iterable[RememberedEvocation]]] = ()
+        self, annotated: Iterable[tuple[Sequence[str], Iterable[LabelledPhrase]]] = ()
     ) -> None:
         self._labels: dict[Phrase, Counter[str]] = defaultdict(Counter)
         self._lengths: dict[str, set[int]] = defaultdict(set)
@@ -55,13 +55,13 @@ class Memory:
                     self._lengths[phrase[0]].add(len(phrase))
         self._occurrences = Counter(phrase for each in sentences for _, phrase in self._find(each))
 
-    def recall(self, forms: Sequence[str]) -> Iterator[Recollection]:
+    def recall(self, forms: Sequence[str]) -> Iterator[RecalledPhrase]:
         """In the order of the sentence: longer phrases first, and then commoner labels."""
         for words, phrase in self._find(forms):
             for label, times in self._labels[phrase].most_common():
-                yield Recollection(words, label, times / max(self._occurrences[phrase], times))
+                yield RecalledPhrase(words, label, times / max(self._occurrences[phrase], times))
 
-    def usual(self, forms: Sequence[str], taken: Iterable[int] = ()) -> Iterator[Recollection]:
+    def usual(self, forms: Sequence[str], taken: Iterable[int] = ()) -> Iterator[RecalledPhrase]:
         """Those that are usual, and that share no word with `taken` or with each other."""
         used = set(taken)
         for each in self.recall(forms):
@@ -92,18 +92,18 @@ class Guidance:
     memory: Memory = field(default_factory=Memory)
 
 
-class Verdict(NamedTuple):
+class EditIntent(NamedTuple):
     """What a person meant by a gesture. Whatever else it changed merely followed."""
 
     decided: Collection[str] = ()
     rejected: Collection[Decision] = ()
 
     @classmethod
-    def on_all(cls, before: Mapping[str, str], after: Mapping[str, str]) -> "Verdict":
+    def from_difference(cls, before: Mapping[str, str], after: Mapping[str, str]) -> "EditIntent":
         """Each new decision is theirs, and each that is gone is rejected.
 
-        >>> Verdict.on_all({"a": "1", "b": "2", "c": "3"}, {"a": "1", "b": "4"})
-        Verdict(decided=['b'], rejected=[('c', '3')])
+        >>> EditIntent.from_difference({"a": "1", "b": "2", "c": "3"}, {"a": "1", "b": "4"})
+        EditIntent(decided=['b'], rejected=[('c', '3')])
         """
         decided = [slot for slot, value in after.items() if before.get(slot) != value]
         return cls(decided, [(slot, value) for slot, value in before.items() if slot not in after])

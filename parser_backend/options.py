@@ -29,7 +29,7 @@ def fitting_options(items: Iterable[Item]) -> dict[str, str]:
         for name, choices in layer.options.items():
             for choice in reversed(list(choices)):
                 conventions = Conventions(options={f"{layer.name}.{name}": choice})
-                if all(layer.narrow(value, conventions) == value for value in values):
+                if all(layer.predictor().narrow(value, conventions) == value for value in values):
                     chosen.update(conventions.options)
     return chosen
 
@@ -41,7 +41,7 @@ def narrowed(item: Item, options: Mapping[str, str]) -> Item:
         layer = get_layer(annotation.layer)
         if not annotation.predicted or annotation.value is None or not layer.options:
             return annotation
-        value = layer.narrow(annotation.value, Conventions(options=options))
+        value = layer.predictor().narrow(annotation.value, Conventions(options=options))
         return (
             annotation if value == annotation.value else replace(annotation, value=value, text=None)
         )

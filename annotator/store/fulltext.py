@@ -60,7 +60,11 @@ def catch_up(session: Session) -> None:
         values = select(Revision.id, Revision.layer, Revision.value).where(Revision.id.in_(ids))
         found = session.connection().execute(values).all()
         layers = {name: get_layer(name) for name in {row.layer for row in found}}
-        _add(session, LEMMAS, {id_: layers[on].lemmas(value or "") for id_, on, value in found})
+        _add(
+            session,
+            LEMMAS,
+            {id_: layers[on].storage().lemmas(value or "") for id_, on, value in found},
+        )
 
 
 def rows_with(

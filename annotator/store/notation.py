@@ -44,7 +44,7 @@ class Notation:
             text = layer.write(value, sentence)
         elif (
             value is not None
-            and layer.is_sound(value, sentence, conventions)
+            and layer.storage().is_surely_valid(value, sentence, conventions)
             and layer.write(value, sentence) == text
         ):
             return cls(layer.name, text, value, text, ())
@@ -59,7 +59,7 @@ def value_of(revision: Revision, sentence: Sentence) -> Any:
     """The revision's value, or None if it is unreadable. `sentence` has the revision's tokens."""
     if revision.value is None:
         return None
-    return get_layer(revision.layer).restore(revision.value, sentence)
+    return get_layer(revision.layer).storage().restore(revision.value, sentence)
 
 
 def decisions_of(revision: Revision, sentence: Sentence) -> dict[str, str]:

@@ -23,7 +23,7 @@ from annotator.store.tables import Author, Document, Revision, State, StoredSent
 from annotator.workbench.view import Proposal, doubtful_slots
 from annotator.workbench.visibility import Visibility
 from parser_backend.graph import renumber
-from parser_backend.guidance import Decision, Guidance, Memory, RememberedEvocation
+from parser_backend.guidance import Decision, Guidance, LabelledPhrase, Memory
 from parser_backend.item import Guess
 from parser_backend.layers.base import Conventions, Edit, Layer, Prediction
 from parser_backend.limits import excess_of_annotation, excess_of_sentence
@@ -57,7 +57,7 @@ class Completer:
         """Make a gesture. If the text holds a proposal, the parser then mends the rest."""
         edited = self.layer.edit(text, self.sentence, edit, self.conventions)
         before, after = self._decisions(text), self._decisions(edited)
-        decided, rejected = self.layer.verdict(edit, before, after)
+        decided, rejected = self.layer.editor().intent(edit, before, after)
         judged = replace(
             proposal,
             accepted=sorted({*proposal.accepted, *decided}),
@@ -126,7 +126,7 @@ class Completer:
         value = self._value(text)
         wanted = self._predict(value, None, proposal.rejected).value
         if slots is not None:
-            wanted = self.layer.adopt(value, wanted, self.sentence, slots)
+            wanted = self.layer.predictor().adopt(value, wanted, self.sentence, slots)
         before, after = self._decisions(text), self.layer.graph(wanted, self.sentence).decisions()
         taken = dict(after.items() - before.items())
         accepted = sorted({*proposal.accepted, *taken})
@@ -140,7 +140,7 @@ class Completer:
         if self.scores is None:
             raise InputError(f"no parser here can complete {self.layer.title}")
         scores = self.scores.guided(replace(self.scores.guidance, rejected=rejected))
-        layer = self.layer.tuned(self.conventions)
+        layer = self.layer.predictor().tuned(self.conventions)
         if open_slots is None:
             return layer.predict(scores, self.sentence, value)
         return layer.mend(scores, self.sentence, value, open_slots)
@@ -153,7 +153,7 @@ class Completer:
         return {} if value is None else self.layer.graph(value, self.sentence).decisions()
 
     def _rewritten(self, text: str, old: Any, new: Any) -> str:
-        return text if new == old else self.layer.rewrite(text, new, self.sentence)
+        return text if new == old else self.layer.editor().rewrite(text, new, self.sentence)
 
 
 # What the store can tell the parser: the other layers of a sentence, and what people accepted.
@@ -187,7 +187,7 @@ class _Record:
 
     def __init__(self, corpus_id: int) -> None:
         self._corpus_id = corpus_id
-        self._by_sentence: dict[int, tuple[Sequence[str], list[RememberedEvocation]]] = {}
+        self._by_sentence: dict[int, tuple[Sequence[str], list[LabelledPhrase]]] = {}
         self._memories: dict[frozenset[int], Memory] = {}
         self._read_up_to = 0
         self._catching_up = Lock()
@@ -232,7 +232,9 @@ class _Record:
 
     def _remember(self, revision: Revision, layer: Layer[Any]) -> None:
         sentence = unpack_tokenisation(revision.tokenisation)
-        evocations = list(layer.evocations(value_of(revision, sentence), sentence))
+        evocations = list(
+            layer.predictor().labelled_phrases(value_of(revision, sentence), sentence)
+        )
         self._by_sentence.pop(revision.sentence_id, None)
         self._by_sentence[revision.sentence_id] = sentence.words, evocations
         if len(self._by_sentence) > MOST_REMEMBERED:

@@ -70,7 +70,7 @@ def compare(
 def paired_graphs(layer: Layer[V], old: V, new: V, sentence: Sentence) -> tuple[Graph, Graph]:
     """The two values' graphs, in which what corresponds has the new one's ids and slots."""
     old_graph, new_graph = layer.graph(old, sentence), layer.graph(new, sentence)
-    if counterparts := layer.correspondence(old, new):
+    if counterparts := layer.scorer().correspondence(old, new):
         old_graph = _named_like(new_graph, old_graph, counterparts)
     return old_graph, new_graph
 

@@ -164,7 +164,7 @@ class Start:
     @classmethod
     def from_prediction(cls, viewer: Viewer, prediction: Annotation) -> Self:
         """For a prediction that is not stored."""
-        value = viewer.layer.narrow(prediction.value, viewer.conventions)
+        value = viewer.layer.predictor().narrow(prediction.value, viewer.conventions)
         decisions = viewer.layer.graph(value, viewer.sentence).decisions()
         proposal = Proposal(decisions, doubtful_slots(prediction.guesses))
         text = viewer.layer.write(value, viewer.sentence)

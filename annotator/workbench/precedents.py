@@ -64,5 +64,7 @@ def _fragments(
         if final is None or (value := value_of(final, sentence)) is None:
             continue
         for number, form in enumerate(sentence.words):
-            if form.lower() == word and (fragment := layer.fragment(value, sentence, number)):
+            if form.lower() == word and (
+                fragment := layer.editor().fragment(value, sentence, number)
+            ):
                 yield fragment, row

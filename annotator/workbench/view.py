@@ -106,7 +106,7 @@ class Viewer:
         if completion:
             graph, proposal, offered = self._beside(graph, proposal, completion)
         marks = replace(proposal.marks(graph), faulty=faulty)
-        measures = self.layer.measures(reading.value, self.sentence)
+        measures = self.layer.editor().measures(reading.value, self.sentence)
         try:
             svg = self.svg(graph, marks)
         except InputError as error:
@@ -130,7 +130,7 @@ class Viewer:
         return None if value is None else self.layer.graph(value, self.sentence)
 
     def file(self, graph: Graph, output: str, marks: Marks | None = None) -> bytes:
-        picture = self.layer.picture(self.picture)
+        picture = self.layer.editor().picture(self.picture)
         return draw(self.renderer, graph, self.sentence.words, picture, output, marks, self.width)
 
     def svg(self, graph: Graph, marks: Marks) -> str:

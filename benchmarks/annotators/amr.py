@@ -49,7 +49,7 @@ class AmrAnnotator:
 
     def _paired(self, value: Amr, concepts: Mapping[str, str]) -> dict[str, str]:
         if self._partners is None:
-            self._partners = dict(self._layer.correspondence(self._value, value))
+            self._partners = dict(self._layer.scorer().correspondence(self._value, value))
         if self._awaited:
             node, known = self._awaited
             self._partners |= {node: min(concepts.keys() - known)}

@@ -1,24 +1,29 @@
-"""The questions that every layer answers about its own immutable value type."""
+"""The interface of an annotation layer.
+
+A new layer subclasses `Layer`, and writes its eight abstract methods. What only some layers need
+is in optional parts, each with defaults: `Editor`, `Predictor`, `Scorer`, `Storage` and `Referee`.
+The types that they all exchange come first.
+"""
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
-from parser_backend.graph import Graph
-from parser_backend.guidance import Decision, RememberedEvocation, Verdict
+from parser_backend.graph import Graph, slot
+from parser_backend.guidance import Decision, EditIntent, LabelledPhrase
 from parser_backend.item import Guess
 from parser_backend.limits import excess_of_annotation
 from parser_backend.problem import InputError, Place, Problem, unknown_name
 from parser_backend.retokenising import Retokenisation
+from parser_backend.review.referee import Measure, Referee, Statement, contents
 from parser_backend.sentence import Json, Sentence
 
 if TYPE_CHECKING:
     from parser_backend.lexicons.base import Lexicon
     from parser_backend.model.network import Scores
     from parser_backend.schemes import Scheme
-    from parser_backend.scoring.referee import Referee
 
 V = TypeVar("V")
 Action = TypeVar("Action")
@@ -27,7 +32,7 @@ Picture = Literal["graph", "arcs", "spans"]
 
 
 class Mention(NamedTuple):
-    """Where the notation names a node of the graph, or gives one of its features."""
+    """A place in the notation that names a node of the graph, or gives one of its features."""
 
     place: Place
     node: str
@@ -36,21 +41,24 @@ class Mention(NamedTuple):
 
 @dataclass(frozen=True)
 class Reading(Generic[V]):
-    """`value` is None only if the text is unreadable. An impossible value can still be drawn."""
+    """The result of reading a layer's notation.
+
+    `value` is None only if the text is unreadable: a value that fails its checks can be drawn.
+    """
 
     value: V | None
     problems: tuple[Problem, ...] = ()
     mentions: tuple[Mention, ...] = ()
 
     def require(self) -> V:
-        """The value, for work that cannot go on without one."""
+        """Return the value, or raise InputError if the text was unreadable."""
         if self.value is None:
             raise InputError(f"mend the text first: {self.problems[0].message}")
         return self.value
 
 
 class LabelSet(NamedTuple):
-    """A label outside a closed set is a problem."""
+    """A corpus's labels of one kind. If the set is closed, any other label is an error."""
 
     labels: frozenset[str]
     closed: bool = False
@@ -58,7 +66,7 @@ class LabelSet(NamedTuple):
 
 @dataclass(frozen=True)
 class Conventions:
-    """What a corpus has settled. A label set that is not named here is the layer's own."""
+    """A corpus's annotation settings. A label set that is not given here is the layer's default."""
 
     language: str = "und"
     label_sets: Mapping[str, LabelSet] = field(default_factory=dict)
@@ -66,16 +74,20 @@ class Conventions:
     options: Mapping[str, str] = field(default_factory=dict)
     """Choices by the names of a layer and its option, such as `frames.inventory`."""
     scheme: "Scheme | None" = None
-    """What the project has defined, if the layer is one of its own."""
+    """The layer's definition, if it is one of the project's own schemes."""
 
     def forbids(self, label_set: str, label: str) -> bool:
         """Whether the set of this name is closed, and lacks the label."""
         known = self.label_sets.get(label_set)
         return known is not None and known.closed and label not in known.labels
 
+    def option(self, layer: "Layer[Any]", name: str) -> str:
+        """The corpus's choice for one of a layer's options, or else the default."""
+        return self.options.get(f"{layer.name}.{name}") or next(iter(layer.options[name]))
+
 
 class Edit(NamedTuple):
-    """A gesture in the picture or the table, on nodes of the graph or on words (`w3`).
+    """A change made in the picture or the table, to nodes of the graph or to words (`w3`).
 
     Each layer documents its actions. Those with arcs share `attach` (dependent, head) and
     `detach` (dependent); those with features share `set`, with a `key` and a `value`.
@@ -87,7 +99,7 @@ class Edit(NamedTuple):
     value: str = ""
 
     def chosen_from(self, actions: Mapping[str, tuple[Action, int]], kind: str) -> Action:
-        """`actions` has each with the number of nodes that it takes, one or two."""
+        """Look up the action in a table that gives each with its number of nodes, one or two."""
         if self.action not in actions:
             raise unknown_name(kind, self.action, actions)
         action, arity = actions[self.action]
@@ -97,9 +109,9 @@ class Edit(NamedTuple):
 
 
 class Query(NamedTuple):
-    """What a person is choosing. Each layer documents its kinds.
+    """A request for suggestions. Each layer documents its kinds.
 
-    `typed` is what they have typed of it so far. In the notation, that ends at `offset`, which
+    `typed` is what the person has typed so far. In the notation, that ends at `offset`, which
     counts code points.
     """
 
@@ -110,7 +122,7 @@ class Query(NamedTuple):
 
 
 class Suggestion(NamedTuple):
-    """`label` and `hint` are shown, and `value` is what choosing it gives."""
+    """An entry of a completion list: `label` and `hint` are shown, and `value` is inserted."""
 
     label: str
     hint: str = ""
@@ -119,7 +131,7 @@ class Suggestion(NamedTuple):
 
 @dataclass(frozen=True)
 class Carried(Generic[V]):
-    """A value over new tokens. `choices` says what had to be decided, for a person to check.
+    """A value moved onto new tokens. `choices` says what had to be decided, for review.
 
     `text` is given where the layer could keep the notation as it was typed.
     """
@@ -131,12 +143,14 @@ class Carried(Generic[V]):
 
 @dataclass(frozen=True)
 class Prediction(Generic[V]):
+    """A predicted value, with the model's probabilities by slot."""
+
     value: V
     guesses: Mapping[str, Guess]
 
 
 class Claim(NamedTuple):
-    """One thing that a value says of some words, and that a score counts."""
+    """One unit that a metric counts, such as a labelled arc or span."""
 
     words: tuple[int, ...]
     label: str = ""
@@ -164,191 +178,260 @@ class Tally(NamedTuple):
 
 
 class Layer(ABC, Generic[V]):
-    """A formalism. Layers hold no state."""
+    """One annotation formalism, whose annotations are immutable values of type `V`.
+
+    A layer holds no state. docs/extending.md shows how to write one.
+    """
 
     name: str
     title: str
     pictures: ClassVar[tuple[Picture, ...]] = ("graph",)
-    """The ways to draw it, the usual one first."""
+    """The ways to draw it, the default first."""
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {}
     """For each label set, the labels that a new corpus starts with, and what they mean."""
     options: ClassVar[Mapping[str, Mapping[str, str]]] = {}
-    """For each thing that a corpus may choose, the choices and their titles, the usual first."""
+    """For each setting that a corpus may choose, the choices and titles, the default first."""
     anchored: ClassVar[bool] = True
-    """Whether values can be compared only over the same words."""
-    claims_text: ClassVar[bool] = False
-    """Whether its claims give offsets in the text without its white space, in place of words."""
+    """Whether values are tied to words, and so can be compared only over the same words."""
     guides: ClassVar[tuple[str, ...]] = ()
-    """The layers whose finished values sway its predictions."""
+    """The layers whose finished annotations its predictions take into account."""
     typed_in_fragments: ClassVar[bool] = False
-    """Whether what the text leaves unsaid is undecided, and is completed as a person types."""
+    """Whether what the text leaves out is undecided, and is completed as a person types."""
+
+    # What every layer must answer.
 
     @abstractmethod
     def empty(self, sentence: Sentence) -> V:
-        """The value that says nothing."""
+        """The value of a sentence that is not annotated yet."""
 
     @abstractmethod
     def interpret(self, text: str, sentence: Sentence) -> Reading[V]:
-        """`read`, for a text within the limits."""
+        """Parse the notation. Callers use `read`, which first checks the text's size."""
 
     @abstractmethod
     def write(self, value: V, sentence: Sentence) -> str:
-        """Notation that `read` turns back into `value`."""
+        """Write notation that `read` turns back into `value`."""
 
     @abstractmethod
     def check(self, value: V, sentence: Sentence, conventions: Conventions) -> Iterable[Problem]:
-        """What is wrong with a value, located by node."""
+        """Find a value's errors and warnings, each with the nodes that it concerns."""
 
     @abstractmethod
-    def graph(self, value: V, sentence: Sentence) -> Graph: ...
+    def graph(self, value: V, sentence: Sentence) -> Graph:
+        """The value as nodes and edges, for drawing, search and comparison."""
 
     @abstractmethod
     def edit(
         self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
     ) -> str:
-        """`text` with as little changed as the edit needs. Raises InputError to refuse."""
+        """Apply an edit to `text`, changing as little as possible. Raises InputError to refuse."""
 
     @abstractmethod
     def carry(self, value: V, change: Retokenisation, text: str | None = None) -> Carried[V]:
-        """`value`, typed as `text`, over the new tokens."""
+        """Move a value onto changed tokens. `text` is its notation as it was typed."""
 
     @abstractmethod
     def join(
         self, first: tuple[V, Sentence], second: tuple[V, Sentence], joined: Sentence
     ) -> Carried[V]:
-        """The values of two sentences over the one that they have become."""
+        """Combine the values of two sentences that have been joined."""
+
+    # What a layer may override.
+
+    def names(self, sentence: Sentence) -> tuple[str, ...]:
+        """How the notation refers to each word."""
+        return sentence.words
+
+    def labels(self, value: V) -> Mapping[str, Collection[str]]:
+        """The labels that a value uses, by label set."""
+        return {}
 
     def claims(self, value: V, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
-        """For each metric, what it counts in this value. By default, all that its graph says."""
-        from parser_backend.scoring.graph_referee import graph_claims
-
-        return graph_claims(self.graph(value, sentence))
-
-    def referee(self) -> "Referee[V]":
-        """What measures and adjudicates several people's values. By default, their graphs."""
-        from parser_backend.scoring.graph_referee import GraphReferee
-
-        return GraphReferee(self)
+        """What each metric counts in this value. By default, its graph's edges and features."""
+        return _graph_claims(self.graph(value, sentence))
 
     def predict(self, scores: "Scores", sentence: Sentence, fixed: V | None) -> Prediction[V]:
-        """The model's best value among those that keep what `fixed` says.
+        """Decode the best value that keeps all of `fixed`.
 
-        It is asked only of a model that has heads for the layer.
+        It is called only with a model that has heads for the layer.
         """
         raise InputError(f"{self.title} can be predicted only by a plug-in or an endpoint")
 
-    def inherit(self, predicted: V, replaced: V) -> V:
-        """A prediction, with whatever the value that it replaces holds besides an analysis."""
-        return predicted
-
-    def picture(self, wanted: str | None = None) -> Picture:
-        """The way to draw it: the usual one, unless another of its own is wanted."""
-        for picture in self.pictures:
-            if picture == (wanted or picture):
-                return picture
-        raise unknown_name(f"picture of {self.title}", str(wanted), self.pictures)
-
-    def read(self, text: str, sentence: Sentence) -> Reading[V]:
-        """Never raises: what cannot be read becomes a located problem."""
-        excess = excess_of_annotation(text)
-        return Reading(None, (excess,)) if excess else self.interpret(text, sentence)
-
-    def restore(self, text: str, sentence: Sentence) -> V | None:
-        """The value of a text that `write` gave. A layer may trust it, and so be quicker."""
-        return self.interpret(text, sentence).value
-
-    def is_sound(self, value: V, sentence: Sentence, conventions: Conventions) -> bool:
-        """Whether a value that was read surely has no error. False leaves it to `review`."""
-        return False
-
-    def option(self, name: str, conventions: Conventions) -> str:
-        """What the corpus chose, or else the usual choice."""
-        return conventions.options.get(f"{self.name}.{name}") or next(iter(self.options[name]))
-
-    def tuned(self, conventions: Conventions) -> Self:
-        """The layer as it should predict under the corpus's options."""
-        return self
-
-    def rewrite(self, text: str, value: V, sentence: Sentence) -> str:
-        """Notation for `value`, with as much of `text` as the layer can keep."""
-        return self.write(value, sentence)
-
-    def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
-        """What a gesture decides, given the graph's decisions before and after it."""
-        return Verdict.on_all(before, after)
-
     def without(self, value: V, sentence: Sentence, slots: Collection[str]) -> V:
-        """`value` with these decisions unsaid, as far as the others can stand without them."""
+        """Clear these slots of a value, except those that the rest of it depends on."""
         return value
 
     def mend(
         self, scores: "Scores", sentence: Sentence, value: V, open_slots: Collection[str]
     ) -> Prediction[V]:
-        """`value` with the open slots decided anew around the others, and with nothing rejected."""
+        """Predict the open slots again, keeping the others and leaving out what was rejected."""
         fixed = self.without(value, sentence, open_slots)
         found = self.predict(scores, sentence, fixed)
         rejected = self.graph(found.value, sentence).decisions().items() & scores.guidance.rejected
         refused = dict(rejected - self.graph(fixed, sentence).decisions().items())
         return replace(found, value=self.without(found.value, sentence, refused))
 
-    def adopt(self, value: V, completed: V, sentence: Sentence, slots: Collection[str]) -> V:
-        """`value`, with what its completion says in these slots."""
-        said, offered = (self.graph(each, sentence).decisions() for each in (value, completed))
-        return self.without(completed, sentence, offered.keys() - said.keys() - set(slots))
+    # Optional parts. A layer returns a subclass of the one whose defaults do not suit it.
 
-    def is_partial(self, value: V, sentence: Sentence) -> bool:
-        """Whether a finished value plainly leaves something open."""
-        return False
+    def editor(self) -> "Editor[V]":
+        return Editor(self)
 
-    def omissions(self, value: V, sentence: Sentence) -> Iterable[Decision]:
-        """What a finished value rejects by not saying it."""
-        return ()
+    def predictor(self) -> "Predictor[V]":
+        return Predictor(self)
 
-    def evocations(self, value: V, sentence: Sentence) -> Iterable[RememberedEvocation]:
-        """What is worth remembering of a value for other sentences with the same words."""
-        return ()
+    def scorer(self) -> "Scorer[V]":
+        return Scorer(self)
 
-    def narrow(self, value: V, conventions: Conventions) -> V:
-        """As much of a prediction as the corpus wants."""
-        return value
+    def storage(self) -> "Storage[V]":
+        return Storage(self)
 
-    def names(self, sentence: Sentence) -> tuple[str, ...]:
-        """How the notation refers to each word."""
-        return sentence.words
+    def referee(self) -> Referee[V]:
+        return GraphReferee(self)
 
-    def lemmas(self, text: str) -> Collection[str]:
-        """The lemmas in a text that `write` gave, for the search index. It is run on each save."""
-        return ()
-
-    def labels(self, value: V) -> Mapping[str, Collection[str]]:
-        """The labels that a value uses, by label set."""
-        return {}
+    # Until the callers have moved.
 
     def measures(self, value: V, sentence: Sentence) -> Mapping[str, Json]:
-        return {}
+        return self.editor().measures(value, sentence)
+
+    def picture(self, wanted: str | None = None) -> Picture:
+        return self.editor().picture(wanted)
+
+    def rewrite(self, text: str, value: V, sentence: Sentence) -> str:
+        return self.editor().rewrite(text, value, sentence)
 
     def suggest(
         self, text: str, sentence: Sentence, query: Query, conventions: Conventions
     ) -> Sequence[Suggestion]:
-        """Likeliest first. `text` may be unreadable."""
+        return self.editor().suggest(text, sentence, query, conventions)
+
+    def overall(self, tallies: Mapping[str, Tally]) -> Mapping[str, float]:
+        return self.scorer().overall(tallies)
+
+    def is_partial(self, value: V, sentence: Sentence) -> bool:
+        return self.predictor().is_partial(value, sentence)
+
+    def tuned(self, conventions: Conventions) -> "Layer[V]":
+        return self.predictor().tuned(conventions)
+
+    def omissions(self, value: V, sentence: Sentence) -> Iterable[Decision]:
+        return self.predictor().omissions(value, sentence)
+
+    def restore(self, text: str, sentence: Sentence) -> V | None:
+        return self.storage().restore(text, sentence)
+
+    def option(self, name: str, conventions: Conventions) -> str:
+        return conventions.option(self, name)
+
+    # What callers use, built on the above.
+
+    def read(self, text: str, sentence: Sentence) -> Reading[V]:
+        """Parse the notation. It never raises: what cannot be read becomes a located problem."""
+        excess = excess_of_annotation(text)
+        return Reading(None, (excess,)) if excess else self.interpret(text, sentence)
+
+    def review(
+        self, text: str, sentence: Sentence, conventions: Conventions | None = None
+    ) -> Reading[V]:
+        """Read and check, and locate each problem in the text."""
+        reading = self.read(text, sentence)
+        if reading.value is None:
+            return reading
+        found = self.check(reading.value, sentence, conventions or Conventions())
+        places = {(m.node, m.feature): m.place for m in reversed(reading.mentions)}
+        placed = (_placed(problem, places) for problem in found)
+        return replace(reading, problems=(*reading.problems, *placed))
+
+    def compare(self, gold: V, predicted: V, sentence: Sentence) -> dict[str, Tally]:
+        """Score one value against another, by metric."""
+        return self.scorer().tally(self.claims(gold, sentence), self.claims(predicted, sentence))
+
+
+@dataclass(frozen=True)
+class Editor(Generic[V]):
+    """The part of a layer that helps a person who is annotating."""
+
+    layer: Layer[V]
+
+    def picture(self, wanted: str | None = None) -> Picture:
+        """The wanted kind of picture, or the default. Raises InputError if the layer lacks it."""
+        for picture in self.layer.pictures:
+            if picture == (wanted or picture):
+                return picture
+        raise unknown_name(f"picture of {self.layer.title}", str(wanted), self.layer.pictures)
+
+    def rewrite(self, text: str, value: V, sentence: Sentence) -> str:
+        """Write `value`, keeping as much of the layout and comments of `text` as possible."""
+        return self.layer.write(value, sentence)
+
+    def intent(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
+        """Which changes an edit was meant to make, given the graph's decisions around it."""
+        return EditIntent.from_difference(before, after)
+
+    def suggest(
+        self, text: str, sentence: Sentence, query: Query, conventions: Conventions
+    ) -> Sequence[Suggestion]:
+        """Suggest labels or words, the likeliest first. `text` may be unreadable."""
         return ()
 
     def fragment(self, value: V, sentence: Sentence, word: int) -> str | None:
         """The notation of the piece that a word evokes, if it can be used in other sentences."""
         return None
 
-    def correspondence(self, one: V, other: V) -> Mapping[str, str]:
-        """For nodes of `one`, their counterparts in `other`. Empty if ids already correspond."""
+    def measures(self, value: V, sentence: Sentence) -> Mapping[str, Json]:
+        """Figures to show beside the annotation, such as its number of concepts."""
         return {}
 
-    def compare(self, gold: V, predicted: V, sentence: Sentence) -> dict[str, Tally]:
-        """How alike two values are, by metric."""
-        return self.tally(self.claims(gold, sentence), self.claims(predicted, sentence))
+
+@dataclass(frozen=True)
+class Predictor(Generic[V]):
+    """The part of a layer that fits predictions to a corpus's options and to people's work."""
+
+    layer: Layer[V]
+
+    def tuned(self, conventions: Conventions) -> Layer[V]:
+        """The layer, set up to predict under the corpus's options."""
+        return self.layer
+
+    def narrow(self, value: V, conventions: Conventions) -> V:
+        """Drop from a prediction what the corpus's options do not ask for."""
+        return value
+
+    def inherit(self, predicted: V, replaced: V) -> V:
+        """Copy into a prediction what the value it replaces holds besides an analysis."""
+        return predicted
+
+    def adopt(self, value: V, completed: V, sentence: Sentence, slots: Collection[str]) -> V:
+        """Add to `value` what its completion has in these slots."""
+        layer = self.layer
+        said, offered = (layer.graph(each, sentence).decisions() for each in (value, completed))
+        return layer.without(completed, sentence, offered.keys() - said.keys() - set(slots))
+
+    def is_partial(self, value: V, sentence: Sentence) -> bool:
+        """Whether a finished value leaves something for the parser to complete."""
+        return False
+
+    def omissions(self, value: V, sentence: Sentence) -> Iterable[Decision]:
+        """The decisions that a finished value rejects by leaving them out."""
+        return ()
+
+    def labelled_phrases(self, value: V, sentence: Sentence) -> Iterable[LabelledPhrase]:
+        """The phrases whose labels the parser should offer again in other sentences."""
+        return ()
+
+
+@dataclass(frozen=True)
+class Scorer(Generic[V]):
+    """The part of a layer that turns its claims into scores."""
+
+    layer: Layer[V]
+
+    by_characters: ClassVar[bool] = False
+    """Whether claims hold offsets in the text without its white space, in place of words."""
 
     def tally(
         self, gold: Mapping[str, Collection[Claim]], found: Mapping[str, Collection[Claim]]
     ) -> dict[str, Tally]:
-        """How many claims two sides share, once their words are numbered alike."""
+        """Count the claims that two sides share, by metric. Their words are numbered alike."""
         return {
             metric: Tally(
                 (Counter(wanted) & Counter(found[metric])).total(), len(wanted), len(found[metric])
@@ -357,20 +440,87 @@ class Layer(ABC, Generic[V]):
         }
 
     def overall(self, tallies: Mapping[str, Tally]) -> Mapping[str, float]:
-        """The scores that are no one tally's F1, from the tallies of a whole corpus."""
+        """Scores that combine several of a corpus's tallies."""
         return {}
 
-    def review(
-        self, text: str, sentence: Sentence, conventions: Conventions | None = None
-    ) -> Reading[V]:
-        """Read and check, with each problem placed in the text."""
-        reading = self.read(text, sentence)
-        if reading.value is None:
-            return reading
-        found = self.check(reading.value, sentence, conventions or Conventions())
-        places = {(m.node, m.feature): m.place for m in reversed(reading.mentions)}
-        placed = (_placed(problem, places) for problem in found)
-        return replace(reading, problems=(*reading.problems, *placed))
+    def correspondence(self, one: V, other: V) -> Mapping[str, str]:
+        """Map the nodes of `one` to those of `other`. Empty if their ids already correspond."""
+        return {}
+
+
+@dataclass(frozen=True)
+class Storage(Generic[V]):
+    """The part of a layer that speeds up importing, loading and indexing its annotations."""
+
+    layer: Layer[V]
+
+    def restore(self, text: str, sentence: Sentence) -> V | None:
+        """Read a text that `write` produced. A layer may trust it, and skip its checks."""
+        return self.layer.interpret(text, sentence).value
+
+    def is_surely_valid(self, value: V, sentence: Sentence, conventions: Conventions) -> bool:
+        """A quick test that a value has no error. False only means that `review` must decide."""
+        return False
+
+    def lemmas(self, text: str) -> Collection[str]:
+        """The lemmas in a text that `write` produced, for the search index. Run on each save."""
+        return ()
+
+
+_GRAPH_METRIC = "f1"
+
+
+class GraphReferee(Referee[V]):
+    """The default referee, for a layer whose nodes are its words.
+
+    Each edge and feature is a statement, held as the edit that makes it: `attach` or `set`.
+    Statements that fill the same slot conflict.
+
+    >>> from parser_backend.layers import get_layer
+    >>> from parser_backend.scoring.adjudication import Dispute
+    >>> referee, sentence = GraphReferee(get_layer("tags")), Sentence.from_forms(["so", "tired"])
+    >>> Dispute(referee, [("R", "A"), ("R", "V")], sentence).result({0: [1]})
+    ('R', 'V')
+    """
+
+    measures = (Measure(_GRAPH_METRIC, "F1"),)
+    aspects = ("edge", "feature")
+
+    def statements(self, values: Sequence[V], sentence: Sentence) -> list[list[Statement]]:
+        return [list(_statements(self.graph(value, sentence))) for value in values]
+
+    def assemble(self, statements: Sequence[Statement], sentence: Sentence) -> V:
+        text = self.layer.write(self.layer.empty(sentence), sentence)
+        for edit in contents(statements, *self.aspects):
+            text = self.layer.edit(text, sentence, edit)
+        return self.layer.read(text, sentence).require()
+
+
+def _graph_claims(graph: Graph) -> dict[str, list[Claim]]:
+    words = {node.id: node.words for node in graph.nodes}
+    edits: list[Edit] = [statement.content for statement in _statements(graph)]
+    return {
+        _GRAPH_METRIC: [
+            Claim(
+                tuple(word for node in edit.nodes for word in words[node]),
+                f"{edit.key}={edit.value}" if edit.key else edit.value,
+            )
+            for edit in edits
+        ]
+    }
+
+
+def _statements(graph: Graph) -> Iterator[Statement]:
+    nodes = {node.id: node for node in graph.nodes}
+    for edge in graph.edges:
+        edit = Edit("attach", (edge.dependent, edge.head), value=edge.label)
+        says = f"{edge.label} → {nodes[edge.head].label}".strip()
+        words = nodes[edge.dependent].words
+        yield Statement("edge", edit, says, edge.label or "edge", words, [edge.head_slot])
+    for node in graph.nodes:
+        for key, value in node.features.items():
+            edit, says = Edit("set", (node.id,), key, value), f"{key}={value}"
+            yield Statement("feature", edit, says, says, node.words, [slot(node.id, key)])
 
 
 def _placed(problem: Problem, places: Mapping[tuple[str, str | None], Place]) -> Problem:

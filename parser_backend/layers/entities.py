@@ -1,10 +1,10 @@
 """Named entities."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, Self
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
 
-from parser_backend.layers.base import Conventions, Prediction
+from parser_backend.layers.base import Conventions, Prediction, Predictor
 from parser_backend.layers.spans import checks
 from parser_backend.layers.spans.layer import SpanLayer
 from parser_backend.layers.spans.value import Group, Groups, to_tags
@@ -57,12 +57,6 @@ class NamedEntities(SpanLayer):
     def word_labels(self, value: Groups, sentence: Sentence) -> Sequence[str]:
         return to_tags(value, len(sentence.words))
 
-    def tuned(self, conventions: Conventions) -> Self:
-        choice = self.option("suggestions", conventions)
-        if choice not in _EAGERNESS:
-            raise unknown_name("choice of suggestions", choice, _EAGERNESS)
-        return replace(self, eagerness=_EAGERNESS[choice])
-
     def predict(
         self, scores: "Scores", sentence: Sentence, fixed: Groups | None
     ) -> Prediction[Groups]:
@@ -70,6 +64,17 @@ class NamedEntities(SpanLayer):
 
         head = scores.word_labels(self.name)
         return predict_iob(head, fixed or (), scores.guidance.rejected, self.eagerness)
+
+    def predictor(self) -> "EntitiesPredictor":
+        return EntitiesPredictor(self)
+
+
+class EntitiesPredictor(Predictor[Groups]):
+    def tuned(self, conventions: Conventions) -> NamedEntities:
+        choice = conventions.option(self.layer, "suggestions")
+        if choice not in _EAGERNESS:
+            raise unknown_name("choice of suggestions", choice, _EAGERNESS)
+        return NamedEntities(eagerness=_EAGERNESS[choice])
 
 
 LAYER = NamedEntities()

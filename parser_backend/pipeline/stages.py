@@ -115,7 +115,11 @@ class Predicting(PipelineStage):
     @cached_property
     def _layer(self) -> Layer[Any]:
         layer = get_layer(self.provides)
-        return layer if self.options is None else layer.tuned(Conventions(options=self.options))
+        return (
+            layer
+            if self.options is None
+            else layer.predictor().tuned(Conventions(options=self.options))
+        )
 
     def _finished_guides(self, item: Item) -> dict[str, Any]:
         guides = filter(None, map(item.annotation, self._layer.guides))
@@ -241,6 +245,6 @@ def _in_running_order(stages: Mapping[str, PipelineStage]) -> list[PipelineStage
 def _with_prediction(item: Item, new: Annotation) -> Item:
     old = item.annotation(new.layer)
     if old and old is not new and old.value is not None and new.value is not None:
-        value = get_layer(new.layer).inherit(new.value, old.value)
+        value = get_layer(new.layer).predictor().inherit(new.value, old.value)
         new = new if value == new.value else replace(new, value=value, text=None)
     return item.with_annotation(new)

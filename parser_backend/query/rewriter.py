@@ -99,7 +99,9 @@ class Rewriter:
         if after.value is None or has_errors(after.problems):
             error = next(problem for problem in after.problems if problem.severity == "error")
             raise InputError(f"it would be invalid: {error.message}")
-        is_partial = [dialect.layer.is_partial(r.value, self.sentence) for r in (before, after)]
+        is_partial = [
+            dialect.layer.predictor().is_partial(r.value, self.sentence) for r in (before, after)
+        ]
         if is_partial == [False, True]:
             raise InputError("it would leave a whole annotation partial")
         return text, after

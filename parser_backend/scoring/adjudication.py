@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeAlias
 
 from parser_backend.layers.base import V
-from parser_backend.scoring.referee import Pool, Referee, Statement, spelled
+from parser_backend.review.referee import Pool, Referee, Statement, spelled
 from parser_backend.sentence import Sentence
 
 Choices: TypeAlias = Mapping[int, Collection[int]]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_backend.layers.base import V
-from parser_backend.scoring.referee import Coding, Measure, Overlap, Referee
+from parser_backend.review.referee import Coding, Measure, Overlap, Referee
 from parser_backend.sentence import Sentence
 
 Column: TypeAlias = tuple[str, str]

@@ -44,7 +44,7 @@ class Scorecard:
 def scores_of(layer: Layer[Any], tallies: Mapping[str, Tally]) -> dict[str, float]:
     """The layer's overall scores, and then the F1 of each tally that counted something."""
     counted = {metric: tally.f1 for metric, tally in tallies.items() if tally.f1 is not None}
-    return {**layer.overall(tallies), **counted}
+    return {**layer.scorer().overall(tallies), **counted}
 
 
 def score_items(gold: Sequence[Item], predicted: Sequence[Item]) -> Scorecard:
@@ -134,8 +134,8 @@ def _compare(
         if theirs is not None:
             return layer.compare(ours, theirs, gold[0].sentence)
     wanted, found = _claims(layer, gold), _claims(layer, predicted)
-    if layer.claims_text:
-        return layer.tally(wanted, found)
+    if layer.scorer().by_characters:
+        return layer.scorer().tally(wanted, found)
     # A word that is no gold word gets a number below zero, which nothing can match.
     renumbered = {
         metric: [
@@ -143,7 +143,7 @@ def _compare(
         ]
         for metric in wanted
     }
-    return layer.tally(wanted, renumbered)
+    return layer.scorer().tally(wanted, renumbered)
 
 
 def _claims(layer: Layer[Any], items: list[Item]) -> dict[str, list[Claim]]:
@@ -156,7 +156,7 @@ def _claims(layer: Layer[Any], items: list[Item]) -> dict[str, list[Claim]]:
                 moved = (Claim(tuple(n + offset for n in c.words), c.label) for c in made)
                 claims.setdefault(metric, []).extend(moved)
         words, letters = item.sentence.words, token_spans([item.sentence])
-        offset += letters[-1][1] if layer.claims_text and letters else len(words)
+        offset += letters[-1][1] if layer.scorer().by_characters and letters else len(words)
     return claims
 
 

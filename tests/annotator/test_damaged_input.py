@@ -37,7 +37,7 @@ def use(layer, value, sentence):
     """What a page does with a value, whether or not it is valid."""
     graph = layer.graph(value, sentence)
     layer.labels(value)
-    layer.measures(value, sentence)
+    layer.editor().measures(value, sentence)
     for picture in layer.pictures:
         draw(None, graph, sentence.words, picture, "dot").decode()
 
@@ -52,7 +52,7 @@ def try_notation(layer, text, sentence, sound):
     assert "\0" not in notation.canonical
     use(layer, notation.value, sentence)
     if notation.valid:
-        assert layer.restore(notation.canonical, sentence) is not None
+        assert layer.storage().restore(notation.canonical, sentence) is not None
         layer.referee().overlaps(notation.value, layer.read(sound, sentence).value, sentence)
 
 

@@ -131,7 +131,7 @@ class Correction:
         text = self.layer.edit(self.layer.write(self.value, self.sentence), self.sentence, edit)
         self.value = self.layer.read(text, self.sentence).require()
         after = self.decisions
-        decided, rejected = self.layer.verdict(edit, before, after)
+        decided, rejected = self.layer.editor().intent(edit, before, after)
         self.settled = {slot: after[slot] for slot in (*self.settled, *decided) if slot in after}
         self.rejected = self.rejected.union(rejected) - self.settled.items()
         self.mend()

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import lru_cache
 
-from parser_backend.guidance import RememberedEvocation
+from parser_backend.guidance import LabelledPhrase
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.aligner import align
 from parser_backend.layers.amr.lexical_cues import FUNCTION_WORDS
@@ -46,12 +46,12 @@ def uncovered(value: Amr, sentence: Sentence) -> list[int]:
     ]
 
 
-def evocations(value: Amr, sentence: Sentence) -> list[RememberedEvocation]:
+def labelled_phrases(value: Amr, sentence: Sentence) -> list[LabelledPhrase]:
     """The concepts that have some words to themselves."""
     sites = aligned(value, sentence).sites
     words = Counter(w for s in sites if not isinstance(s.target, Reference) for w in s.target.words)
     return [
-        RememberedEvocation(node.words, node.concept)
+        LabelledPhrase(node.words, node.concept)
         for node in (site.target for site in sites if isinstance(site.target, Instance))
         if node.words
         and all(words[word] == 1 and word < len(sentence.words) for word in node.words)

@@ -31,7 +31,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from parser_backend.graph import ROOT, slot, word_number
-from parser_backend.guidance import Verdict
+from parser_backend.guidance import EditIntent
 from parser_backend.layers.amr import notation, roles
 from parser_backend.layers.amr.alignments import aligned
 from parser_backend.layers.amr.draft import AmrDraft, DraftArc, DraftNode, reach
@@ -411,14 +411,14 @@ def apply(text: str, sentence: Sentence, edit: Edit) -> str:
     return (indented if edit.action == "tidy" else rewrite)(text, draft.settle())
 
 
-def verdict(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
+def intent(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
     """A deleted node takes its edges along, and a move without a role leaves the role open."""
-    everything = Verdict.on_all(before, after)
+    everything = EditIntent.from_difference(before, after)
     if edit.action == "delete":
-        return Verdict()
+        return EditIntent()
     if edit.action == "attach":
         attributes = ("head", "role") if edit.value else ("head",)
-        return Verdict({slot(edit.nodes[0], name) for name in attributes} & after.keys())
+        return EditIntent({slot(edit.nodes[0], name) for name in attributes} & after.keys())
     return everything
 
 

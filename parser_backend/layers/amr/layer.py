@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from parser_backend.graph import ROOT, Edge, EdgeKind, Graph, Node, NodeKind
-from parser_backend.guidance import RememberedEvocation, Verdict
+from parser_backend.guidance import EditIntent, LabelledPhrase
 from parser_backend.layers.amr import checks, editing, notation, prediction, roles
-from parser_backend.layers.amr.alignments import aligned, evocations, fragment, uncovered
+from parser_backend.layers.amr.alignments import aligned, fragment, labelled_phrases, uncovered
 from parser_backend.layers.amr.editing import carry, join
 from parser_backend.layers.amr.formatting import rewrite
 from parser_backend.layers.amr.scoring import AmrReferee, claims, correspondence, match
@@ -26,10 +26,13 @@ from parser_backend.layers.base import (
     Claim,
     Conventions,
     Edit,
+    Editor,
     Layer,
     Prediction,
+    Predictor,
     Query,
     Reading,
+    Scorer,
     Suggestion,
     Tally,
 )
@@ -62,11 +65,12 @@ def _graph(value: Amr, sentence: Sentence) -> Graph:
 
 
 class AbstractMeaningRepresentation(Layer[Amr]):
-    """Its notation is PENMAN. `editing` lists its gestures, and `suggesting` its queries.
+    """Its notation is PENMAN. `editing` lists its edits, and `suggestions` its queries.
 
     >>> layer, sentence = AbstractMeaningRepresentation(), Sentence.from_forms(["Birds", "sing"])
     >>> text = layer.edit("", sentence, Edit("add", ("root", "w1"), value="sing-01"))
-    >>> text, layer.measures(layer.read(text, sentence).require(), sentence)["uncovered"]
+    >>> value = layer.read(text, sentence).require()
+    >>> text, layer.editor().measures(value, sentence)["uncovered"]
     ('(s / sing-01~e.1)', [0])
     """
 
@@ -96,16 +100,6 @@ class AbstractMeaningRepresentation(Layer[Amr]):
     ) -> str:
         return editing.apply(text, sentence, edit)
 
-    def suggest(
-        self, text: str, sentence: Sentence, query: Query, conventions: Conventions
-    ) -> Sequence[Suggestion]:
-        propbank, own = conventions.lexicons.get("propbank"), conventions.label_sets.get(roles.ROLE)
-        vocabulary = AmrVocabulary(prediction.inventory(), propbank, own)
-        return suggest(text, sentence, query, vocabulary)
-
-    def fragment(self, value: Amr, sentence: Sentence, word: int) -> str | None:
-        return fragment(value, sentence, word)
-
     def referee(self) -> AmrReferee:
         return AmrReferee(self)
 
@@ -114,9 +108,6 @@ class AbstractMeaningRepresentation(Layer[Amr]):
 
     def compare(self, gold: Amr, predicted: Amr, sentence: Sentence) -> dict[str, Tally]:
         return match(gold, predicted) | super().compare(gold, predicted, sentence)
-
-    def correspondence(self, one: Amr, other: Amr) -> Mapping[str, str]:
-        return correspondence(one, other)
 
     def predict(self, scores: "Scores", sentence: Sentence, fixed: Amr | None) -> Prediction[Amr]:
         return prediction.predict(scores, sentence, fixed)
@@ -127,15 +118,6 @@ class AbstractMeaningRepresentation(Layer[Amr]):
         from parser_backend.layers.amr.prediction.completion import mend
 
         return mend(scores, sentence, value, open_slots)
-
-    def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
-        return editing.verdict(edit, before, after)
-
-    def rewrite(self, text: str, value: Amr, sentence: Sentence) -> str:
-        return rewrite(text, value)
-
-    def evocations(self, value: Amr, sentence: Sentence) -> Iterable[RememberedEvocation]:
-        return evocations(value, sentence)
 
     def carry(self, value: Amr, change: Retokenisation, text: str | None = None) -> Carried[Amr]:
         return carry(value, change, text)
@@ -149,5 +131,42 @@ class AbstractMeaningRepresentation(Layer[Amr]):
         used = {roles.base_of(site.role) for site in value.sites if site.head}
         return {roles.ROLE: set(filter(roles.is_listable, used))}
 
+    def editor(self) -> "AmrEditor":
+        return AmrEditor(self)
+
+    def predictor(self) -> "AmrPredictor":
+        return AmrPredictor(self)
+
+    def scorer(self) -> "AmrScorer":
+        return AmrScorer(self)
+
+
+class AmrEditor(Editor[Amr]):
+    def suggest(
+        self, text: str, sentence: Sentence, query: Query, conventions: Conventions
+    ) -> Sequence[Suggestion]:
+        propbank, own = conventions.lexicons.get("propbank"), conventions.label_sets.get(roles.ROLE)
+        vocabulary = AmrVocabulary(prediction.inventory(), propbank, own)
+        return suggest(text, sentence, query, vocabulary)
+
+    def fragment(self, value: Amr, sentence: Sentence, word: int) -> str | None:
+        return fragment(value, sentence, word)
+
+    def intent(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
+        return editing.intent(edit, before, after)
+
+    def rewrite(self, text: str, value: Amr, sentence: Sentence) -> str:
+        return rewrite(text, value)
+
     def measures(self, value: Amr, sentence: Sentence) -> Mapping[str, Json]:
         return {"concepts": len(value.instances), "uncovered": uncovered(value, sentence)}
+
+
+class AmrPredictor(Predictor[Amr]):
+    def labelled_phrases(self, value: Amr, sentence: Sentence) -> Iterable[LabelledPhrase]:
+        return labelled_phrases(value, sentence)
+
+
+class AmrScorer(Scorer[Amr]):
+    def correspondence(self, one: Amr, other: Amr) -> Mapping[str, str]:
+        return correspondence(one, other)

@@ -26,7 +26,7 @@ from parser_backend.layers.amr.value import (
     variable_id,
 )
 from parser_backend.layers.base import Claim, Tally
-from parser_backend.scoring.referee import Measure, Overlap, Referee, Statement, contents, spelled
+from parser_backend.review.referee import Measure, Overlap, Referee, Statement, contents, spelled
 from parser_backend.scoring.scorecard import PROVEN
 from parser_backend.sentence import Sentence
 

@@ -2,18 +2,21 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar
 
 from parser_backend.graph import Graph
-from parser_backend.guidance import RememberedEvocation
+from parser_backend.guidance import LabelledPhrase
 from parser_backend.layers.base import (
     Carried,
     Conventions,
     Edit,
+    Editor,
     Layer,
     Prediction,
+    Predictor,
     Query,
     Reading,
+    Scorer,
     Suggestion,
     Tally,
 )
@@ -35,7 +38,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class FrameSemantics(Layer[Frames]):
-    """`editing` lists its gestures, `suggesting` its queries, and `ids` its nodes and slots.
+    """`editing` lists its edits, `suggestions` its queries, and `ids` its nodes and slots.
 
     >>> layer, sentence = FrameSemantics(), Sentence.from_forms(["She", "gave", "it", "up"])
     >>> text = layer.edit("", sentence, Edit("add", ("w1", "w3"), value="give_up.07"))
@@ -53,7 +56,6 @@ class FrameSemantics(Layer[Frames]):
     options: ClassVar[Mapping[str, Mapping[str, str]]] = {
         "inventory": {**TITLES, "both": "FrameNet and PropBank"}
     }
-    claims_text = True
 
     def empty(self, sentence: Sentence) -> Frames:
         return Frames()
@@ -80,20 +82,11 @@ class FrameSemantics(Layer[Frames]):
     ) -> str:
         return editing.apply(text, sentence, edit, conventions or Conventions())
 
-    def suggest(
-        self, text: str, sentence: Sentence, query: Query, conventions: Conventions
-    ) -> Sequence[Suggestion]:
-        offers = Offers(conventions, self._inventories(conventions))
-        return suggest(text, sentence, query, offers)
-
     def referee(self) -> FramesReferee:
         return FramesReferee(self)
 
     def claims(self, value: Frames, sentence: Sentence) -> Claims:
         return claims(value, sentence)
-
-    def tally(self, gold: Claims, found: Claims) -> dict[str, Tally]:
-        return tally(gold, found)
 
     def predict(
         self, scores: "Scores", sentence: Sentence, fixed: Frames | None
@@ -111,18 +104,6 @@ class FrameSemantics(Layer[Frames]):
         kept = less_rejected(found.value, fixed, scores.guidance.rejected)
         return replace(found, value=kept)
 
-    def rewrite(self, text: str, value: Frames, sentence: Sentence) -> str:
-        return rewrite(text, value, sentence)
-
-    def evocations(self, value: Frames, sentence: Sentence) -> Iterable[RememberedEvocation]:
-        return [RememberedEvocation(instance.words, instance.frame) for instance in value.instances]
-
-    def tuned(self, conventions: Conventions) -> Self:
-        return replace(self, inventories=tuple(self._inventories(conventions)))
-
-    def narrow(self, value: Frames, conventions: Conventions) -> Frames:
-        return value.only(*self._inventories(conventions))
-
     def carry(
         self, value: Frames, change: Retokenisation, text: str | None = None
     ) -> Carried[Frames]:
@@ -133,10 +114,49 @@ class FrameSemantics(Layer[Frames]):
     ) -> Carried[Frames]:
         return Carried(join(first[0], second[0], len(first[1].words)))
 
+    def editor(self) -> "FramesEditor":
+        return FramesEditor(self)
+
+    def predictor(self) -> "FramesPredictor":
+        return FramesPredictor(self)
+
+    def scorer(self) -> "FramesScorer":
+        return FramesScorer(self)
+
+
+class FramesEditor(Editor[Frames]):
+    def suggest(
+        self, text: str, sentence: Sentence, query: Query, conventions: Conventions
+    ) -> Sequence[Suggestion]:
+        offers = Offers(conventions, _inventories(self.layer, conventions))
+        return suggest(text, sentence, query, offers)
+
+    def rewrite(self, text: str, value: Frames, sentence: Sentence) -> str:
+        return rewrite(text, value, sentence)
+
     def measures(self, value: Frames, sentence: Sentence) -> Mapping[str, Json]:
         elements = sum(len(instance.elements) for instance in value.instances)
         return {"instances": len(value.instances), "elements": elements}
 
-    def _inventories(self, conventions: Conventions) -> list[Inventory]:
-        chosen = self.option("inventory", conventions)
-        return [name for name in INVENTORIES if chosen == name] or list(INVENTORIES)
+
+class FramesPredictor(Predictor[Frames]):
+    def labelled_phrases(self, value: Frames, sentence: Sentence) -> Iterable[LabelledPhrase]:
+        return [LabelledPhrase(instance.words, instance.frame) for instance in value.instances]
+
+    def tuned(self, conventions: Conventions) -> FrameSemantics:
+        return FrameSemantics(tuple(_inventories(self.layer, conventions)))
+
+    def narrow(self, value: Frames, conventions: Conventions) -> Frames:
+        return value.only(*_inventories(self.layer, conventions))
+
+
+class FramesScorer(Scorer[Frames]):
+    by_characters = True
+
+    def tally(self, gold: Claims, found: Claims) -> dict[str, Tally]:
+        return tally(gold, found)
+
+
+def _inventories(layer: Layer[Frames], conventions: Conventions) -> list[Inventory]:
+    chosen = conventions.option(layer, "inventory")
+    return [name for name in INVENTORIES if chosen == name] or list(INVENTORIES)

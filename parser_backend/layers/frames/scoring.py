@@ -12,8 +12,8 @@ from parser_backend.layers.base import Claim, Tally
 from parser_backend.layers.frames.value import INVENTORIES, FrameInstance, Frames
 from parser_backend.layers.offsets import Ruler, Span, merged
 from parser_backend.lexicons.base import plain_name
+from parser_backend.review.referee import Coding, Measure, Overlap, Referee, Statement, contents
 from parser_backend.scoring.pairing import token_spans
-from parser_backend.scoring.referee import Coding, Measure, Overlap, Referee, Statement, contents
 from parser_backend.sentence import Sentence
 
 Claims = Mapping[str, Collection[Claim]]

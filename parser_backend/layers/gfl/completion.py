@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from parser_backend.graph import slot, word_id
-from parser_backend.guidance import Decision, Verdict
+from parser_backend.guidance import Decision, EditIntent
 from parser_backend.layers.base import Edit
 from parser_backend.layers.gfl.draft import GflDraft
 from parser_backend.layers.gfl.graph import head_slot, node_ids
@@ -16,19 +16,19 @@ SELECTED, KEPT, LEFT_OUT = "selected", "yes", "no"
 """The slot that says whether a word is in the tree, and what can fill it."""
 
 
-def verdict(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
+def intent(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
     """Arcs that a gesture moves or removes to make room were not what the person meant."""
-    everything = Verdict.on_all(before, after)
+    everything = EditIntent.from_difference(before, after)
     match edit.action:
         case "omit":
-            return Verdict(rejected=[(slot(word, SELECTED), KEPT) for word in edit.nodes])
+            return EditIntent(rejected=[(slot(word, SELECTED), KEPT) for word in edit.nodes])
         case "attach" | "root" if (name := _head_slot_of(edit.nodes[0])) in after:
-            return Verdict([name])
+            return EditIntent([name])
         case "detach" | "remove-edge" | "root":
             return everything
         case "multiword":
-            return Verdict([name for name in everything.decided if name.endswith(".words")])
-    return Verdict(everything.decided)
+            return EditIntent([name for name in everything.decided if name.endswith(".words")])
+    return EditIntent(everything.decided)
 
 
 def omissions(value: GflAnalysis, sentence: Sentence) -> list[Decision]:

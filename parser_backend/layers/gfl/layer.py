@@ -5,9 +5,19 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from parser_backend.graph import Graph
-from parser_backend.guidance import Decision, RememberedEvocation, Verdict
-from parser_backend.layers.base import Carried, Claim, Conventions, Edit, Layer, Prediction, Reading
-from parser_backend.layers.gfl.completion import adopt, omissions, rewrite, verdict, without
+from parser_backend.guidance import Decision, EditIntent, LabelledPhrase
+from parser_backend.layers.base import (
+    Carried,
+    Claim,
+    Conventions,
+    Edit,
+    Editor,
+    Layer,
+    Prediction,
+    Predictor,
+    Reading,
+)
+from parser_backend.layers.gfl.completion import adopt, intent, omissions, rewrite, without
 from parser_backend.layers.gfl.constraints import find_conflicts
 from parser_backend.layers.gfl.editing import apply_edit, carry, join
 from parser_backend.layers.gfl.graph import to_graph
@@ -32,7 +42,7 @@ class GflLayer(Layer[GflAnalysis]):
     >>> analysis = layer.read("witches** < (any if Few)", sentence).value
     >>> layer.write(analysis, sentence)
     '(Few if any) > witches**'
-    >>> layer.measures(analysis, sentence)["promiscuity"]
+    >>> layer.editor().measures(analysis, sentence)["promiscuity"]
     9
     """
 
@@ -67,14 +77,6 @@ class GflLayer(Layer[GflAnalysis]):
 
     def graph(self, value: GflAnalysis, sentence: Sentence) -> Graph:
         return to_graph(value, sentence)
-
-    def measures(self, value: GflAnalysis, sentence: Sentence) -> Mapping[str, Json]:
-        trees, exact = promiscuity(value)
-        return {
-            "promiscuity": trees,
-            "exact": exact,
-            "commitment": commitment(trees, len(value.lexicals)),
-        }
 
     def referee(self) -> GflReferee:
         return GflReferee(self)
@@ -114,28 +116,6 @@ class GflLayer(Layer[GflAnalysis]):
     ) -> GflAnalysis:
         return without(value, slots)
 
-    def adopt(
-        self, value: GflAnalysis, completed: GflAnalysis, sentence: Sentence, slots: Collection[str]
-    ) -> GflAnalysis:
-        return adopt(value, completed, slots)
-
-    def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
-        return verdict(edit, before, after)
-
-    def rewrite(self, text: str, value: GflAnalysis, sentence: Sentence) -> str:
-        return rewrite(text, value, sentence)
-
-    def is_partial(self, value: GflAnalysis, sentence: Sentence) -> bool:
-        return promiscuity(value).trees > 1
-
-    def omissions(self, value: GflAnalysis, sentence: Sentence) -> Iterable[Decision]:
-        return omissions(value, sentence)
-
-    def evocations(self, value: GflAnalysis, sentence: Sentence) -> Iterable[RememberedEvocation]:
-        return [
-            RememberedEvocation(n.words, "multiword") for n in value.lexicals if len(n.words) > 1
-        ]
-
     def edit(
         self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
     ) -> str:
@@ -154,3 +134,41 @@ class GflLayer(Layer[GflAnalysis]):
         joined: Sentence,
     ) -> Carried[GflAnalysis]:
         return join(first, second)
+
+    def editor(self) -> "GflEditor":
+        return GflEditor(self)
+
+    def predictor(self) -> "GflPredictor":
+        return GflPredictor(self)
+
+
+class GflEditor(Editor[GflAnalysis]):
+    def measures(self, value: GflAnalysis, sentence: Sentence) -> Mapping[str, Json]:
+        trees, exact = promiscuity(value)
+        return {
+            "promiscuity": trees,
+            "exact": exact,
+            "commitment": commitment(trees, len(value.lexicals)),
+        }
+
+    def intent(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
+        return intent(edit, before, after)
+
+    def rewrite(self, text: str, value: GflAnalysis, sentence: Sentence) -> str:
+        return rewrite(text, value, sentence)
+
+
+class GflPredictor(Predictor[GflAnalysis]):
+    def adopt(
+        self, value: GflAnalysis, completed: GflAnalysis, sentence: Sentence, slots: Collection[str]
+    ) -> GflAnalysis:
+        return adopt(value, completed, slots)
+
+    def is_partial(self, value: GflAnalysis, sentence: Sentence) -> bool:
+        return promiscuity(value).trees > 1
+
+    def omissions(self, value: GflAnalysis, sentence: Sentence) -> Iterable[Decision]:
+        return omissions(value, sentence)
+
+    def labelled_phrases(self, value: GflAnalysis, sentence: Sentence) -> Iterable[LabelledPhrase]:
+        return [LabelledPhrase(n.words, "multiword") for n in value.lexicals if len(n.words) > 1]

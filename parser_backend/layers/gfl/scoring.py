@@ -31,7 +31,7 @@ from parser_backend.layers.gfl.value import (
     word,
     words_of,
 )
-from parser_backend.scoring.referee import (
+from parser_backend.review.referee import (
     Measure,
     Overlap,
     Pool,

@@ -5,8 +5,16 @@ from itertools import pairwise, permutations
 from statistics import fmean, harmonic_mean
 from typing import TYPE_CHECKING, ClassVar
 
-from parser_backend.guidance import RememberedEvocation
-from parser_backend.layers.base import Claim, Conventions, Prediction, Reading, Tally
+from parser_backend.guidance import LabelledPhrase
+from parser_backend.layers.base import (
+    Claim,
+    Conventions,
+    Prediction,
+    Predictor,
+    Reading,
+    Scorer,
+    Tally,
+)
 from parser_backend.layers.mwe import notation
 from parser_backend.layers.mwe.value import STRENGTHS, STRONG, VERBAL_CATEGORIES, is_weak, to_tags
 from parser_backend.layers.spans.checks import overlaps
@@ -14,7 +22,7 @@ from parser_backend.layers.spans.layer import LABEL_ALPHA, SpanLayer, SpansRefer
 from parser_backend.layers.spans.value import Group, Groups, phrase, words_named
 from parser_backend.problem import InputError, Problem
 from parser_backend.retokenising import Retokenisation
-from parser_backend.scoring.referee import Measure, Overlap
+from parser_backend.review.referee import Measure, Overlap
 from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
@@ -187,19 +195,8 @@ class MultiwordExpressions(SpanLayer):
     def claims(self, value: Groups, sentence: Sentence) -> dict[str, list[Claim]]:
         return _claims(value)
 
-    def tally(
-        self, gold: Mapping[str, Collection[Claim]], found: Mapping[str, Collection[Claim]]
-    ) -> dict[str, Tally]:
-        return _tally(gold, found)
-
-    def overall(self, tallies: Mapping[str, Tally]) -> Mapping[str, float]:
-        return _overall(tallies)
-
     def word_labels(self, value: Groups, sentence: Sentence) -> Sequence[str]:
         return to_tags(value, len(sentence.words))
-
-    def evocations(self, value: Groups, sentence: Sentence) -> Iterable[RememberedEvocation]:
-        return (RememberedEvocation(*group) for group in value if len(group.words) > 1)
 
     def predict(
         self, scores: "Scores", sentence: Sentence, fixed: Groups | None
@@ -210,3 +207,24 @@ class MultiwordExpressions(SpanLayer):
         taken = words_named(slot for slot, _ in guidance.rejected)
         remembered = guidance.memory.usual(sentence.words, taken)
         return predict(scores.word_labels(self.name), fixed or (), remembered)
+
+    def predictor(self) -> "MwePredictor":
+        return MwePredictor(self)
+
+    def scorer(self) -> "MweScorer":
+        return MweScorer(self)
+
+
+class MwePredictor(Predictor[Groups]):
+    def labelled_phrases(self, value: Groups, sentence: Sentence) -> Iterable[LabelledPhrase]:
+        return (LabelledPhrase(*group) for group in value if len(group.words) > 1)
+
+
+class MweScorer(Scorer[Groups]):
+    def tally(
+        self, gold: Mapping[str, Collection[Claim]], found: Mapping[str, Collection[Claim]]
+    ) -> dict[str, Tally]:
+        return _tally(gold, found)
+
+    def overall(self, tallies: Mapping[str, Tally]) -> Mapping[str, float]:
+        return _overall(tallies)

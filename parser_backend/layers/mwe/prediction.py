@@ -7,7 +7,7 @@ import numpy as np
 
 from parser_backend.decoding.arrays import Floats
 from parser_backend.decoding.spans import Grammar, best_tags, tag_marginals
-from parser_backend.guidance import Recollection
+from parser_backend.guidance import RecalledPhrase
 from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
 from parser_backend.layers.mwe.value import (
@@ -33,7 +33,7 @@ _EAGERNESS = 0.8
 
 
 def predict(
-    head: LabelScores, fixed: Groups, remembered: Iterable[Recollection] = ()
+    head: LabelScores, fixed: Groups, remembered: Iterable[RecalledPhrase] = ()
 ) -> Prediction[Groups]:
     """`fixed`, then as much as fits of what the project `remembered`, then of the model's."""
     shares = {Group(words, label): share for words, label, share in remembered}

@@ -5,7 +5,16 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from parser_backend.graph import Graph, has_cycle, word_id
-from parser_backend.layers.base import Carried, Claim, Conventions, Edit, Layer, Prediction, Reading
+from parser_backend.layers.base import (
+    Carried,
+    Claim,
+    Conventions,
+    Edit,
+    Editor,
+    Layer,
+    Prediction,
+    Reading,
+)
 from parser_backend.layers.gfl.spelling import listed
 from parser_backend.layers.phrases import Phrases
 from parser_backend.layers.semdep import editing, notation
@@ -24,7 +33,7 @@ from parser_backend.layers.semdep.value import (
 )
 from parser_backend.problem import Problem, Severity
 from parser_backend.retokenising import Retokenisation
-from parser_backend.scoring.referee import Coding, Measure, Referee, Statement, cell, contents
+from parser_backend.review.referee import Coding, Measure, Referee, Statement, cell, contents
 from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
@@ -189,9 +198,6 @@ class SemanticDependencies(Layer[Dependencies]):
     ) -> Dependencies:
         return without(value, slots)
 
-    def rewrite(self, text: str, value: Dependencies, sentence: Sentence) -> str:
-        return notation.rewrite(text, value, sentence)
-
     def carry(
         self, value: Dependencies, change: Retokenisation, text: str | None = None
     ) -> Carried[Dependencies]:
@@ -210,3 +216,11 @@ class SemanticDependencies(Layer[Dependencies]):
             "label": {arc.label for arc in value.arcs},
             "sense": {entry.sense for entry in value.entries if entry.sense},
         }
+
+    def editor(self) -> "SemdepEditor":
+        return SemdepEditor(self)
+
+
+class SemdepEditor(Editor[Dependencies]):
+    def rewrite(self, text: str, value: Dependencies, sentence: Sentence) -> str:
+        return notation.rewrite(text, value, sentence)

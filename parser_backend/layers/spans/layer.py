@@ -23,6 +23,7 @@ from parser_backend.layers.base import (
     Claim,
     Conventions,
     Edit,
+    Editor,
     LabelSet,
     Layer,
     Query,
@@ -57,7 +58,7 @@ from parser_backend.layers.spans.value import (
 )
 from parser_backend.problem import Problem, Severity, unknown_name
 from parser_backend.retokenising import Retokenisation
-from parser_backend.scoring.referee import Coding, Measure, Referee, Statement, contents, spelled
+from parser_backend.review.referee import Coding, Measure, Referee, Statement, contents, spelled
 from parser_backend.sentence import Json, Sentence
 
 # What an editor offers, likeliest first. What has been `typed` narrows a list.
@@ -220,22 +221,11 @@ class SpanLayer(Layer[Groups]):
         self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
     ) -> str:
         wanted = editing.apply(self, self.read(text, sentence).require(), sentence, edit)
-        return self.rewrite(text, wanted, sentence)
-
-    def rewrite(self, text: str, value: Groups, sentence: Sentence) -> str:
-        if self.read(text, sentence).value is None:
-            return self.write(value, sentence)
-        in_place = tuple((word,) for word in range(len(sentence.words)))
-        return self.revise(text, value, Retokenisation(sentence, sentence, in_place))
+        return self.editor().rewrite(text, wanted, sentence)
 
     def without(self, value: Groups, sentence: Sentence, slots: Collection[str]) -> Groups:
         groups = identified(value).items()
         return tuple(group for node, group in groups if slot(node, LABEL) not in slots)
-
-    def suggest(
-        self, text: str, sentence: Sentence, query: Query, conventions: Conventions
-    ) -> Sequence[Suggestion]:
-        return _suggest(self, text, sentence, query, conventions)
 
     def referee(self) -> SpansReferee:
         return SpansReferee(self)
@@ -262,8 +252,26 @@ class SpanLayer(Layer[Groups]):
     def labels(self, value: Groups) -> Mapping[str, Collection[str]]:
         return {self.name: {part for group in value for part in self.parts(group.label)}}
 
-    def measures(self, value: Groups, sentence: Sentence) -> Mapping[str, Json]:
-        return {"spans": sum(bool(group.words) for group in value)}
-
     def _label_set(self, conventions: Conventions) -> LabelSet:
         return conventions.label_sets.get(self.name, LabelSet(frozenset()))
+
+    def editor(self) -> "SpansEditor":
+        return SpansEditor(self)
+
+
+class SpansEditor(Editor[Groups]):
+    layer: SpanLayer
+
+    def rewrite(self, text: str, value: Groups, sentence: Sentence) -> str:
+        if self.layer.read(text, sentence).value is None:
+            return self.layer.write(value, sentence)
+        in_place = tuple((word,) for word in range(len(sentence.words)))
+        return self.layer.revise(text, value, Retokenisation(sentence, sentence, in_place))
+
+    def suggest(
+        self, text: str, sentence: Sentence, query: Query, conventions: Conventions
+    ) -> Sequence[Suggestion]:
+        return _suggest(self.layer, text, sentence, query, conventions)
+
+    def measures(self, value: Groups, sentence: Sentence) -> Mapping[str, Json]:
+        return {"spans": sum(bool(group.words) for group in value)}

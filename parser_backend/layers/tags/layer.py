@@ -9,16 +9,18 @@ from parser_backend.layers.base import (
     Claim,
     Conventions,
     Edit,
+    Editor,
     LabelSet,
     Layer,
     Prediction,
+    Predictor,
     Reading,
 )
 from parser_backend.layers.tags import notation
 from parser_backend.layers.tags.notation import TAGS, Tags
 from parser_backend.problem import InputError, Problem, Severity, unknown_name
 from parser_backend.retokenising import Retokenisation
-from parser_backend.scoring.referee import Coding, Measure, Referee, Statement, cell, contents
+from parser_backend.review.referee import Coding, Measure, Referee, Statement, cell, contents
 from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
@@ -113,15 +115,6 @@ class TwitterTags(Layer[Tags]):
     def without(self, value: Tags, sentence: Sentence, slots: Collection[str]) -> Tags:
         return tuple(None if slot(word_id(n), "tag") in slots else t for n, t in enumerate(value))
 
-    def is_partial(self, value: Tags, sentence: Sentence) -> bool:
-        return not all(value)
-
-    def rewrite(self, text: str, value: Tags, sentence: Sentence) -> str:
-        for word, old in enumerate(self.read(text, sentence).require()):
-            if old != value[word]:
-                text = notation.retag(text, sentence, word, value[word] or "")
-        return text
-
     def carry(self, value: Tags, change: Retokenisation, text: str | None = None) -> Carried[Tags]:
         """A split word's pieces all keep its tag. A joined word takes the first of its parts'."""
         tags, choices = [], []
@@ -140,3 +133,22 @@ class TwitterTags(Layer[Tags]):
 
     def labels(self, value: Tags) -> Mapping[str, Collection[str]]:
         return {"tag": {tag for tag in value if tag}}
+
+    def editor(self) -> "TagsEditor":
+        return TagsEditor(self)
+
+    def predictor(self) -> "TagsPredictor":
+        return TagsPredictor(self)
+
+
+class TagsEditor(Editor[Tags]):
+    def rewrite(self, text: str, value: Tags, sentence: Sentence) -> str:
+        for word, old in enumerate(self.layer.read(text, sentence).require()):
+            if old != value[word]:
+                text = notation.retag(text, sentence, word, value[word] or "")
+        return text
+
+
+class TagsPredictor(Predictor[Tags]):
+    def is_partial(self, value: Tags, sentence: Sentence) -> bool:
+        return not all(value)

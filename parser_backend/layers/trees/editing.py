@@ -18,7 +18,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from parser_backend.graph import ROOT, slot, word_number
-from parser_backend.guidance import Verdict
+from parser_backend.guidance import EditIntent
 from parser_backend.layers.base import Carried, Edit
 from parser_backend.layers.trees.notation import NO_TAG, spell
 from parser_backend.layers.trees.value import (
@@ -220,7 +220,7 @@ def _choices(tree: Tree, change: Retokenisation) -> Iterator[str]:
             yield f"the `{label}` from `{old[start]}` to `{old[stop - 1]}` is cut in two"
 
 
-def verdict(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
+def intent(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
     """Parents follow from the brackets, unless a node was moved. An old label is rejected."""
     moved = slot(edit.nodes[0], PARENT) if edit.action == "attach" else None
     decided = [
@@ -233,7 +233,7 @@ def verdict(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> 
         for name, value in before.items()
         if after.get(name) != value and not name.endswith(PARENT)
     ]
-    return Verdict(decided, rejected)
+    return EditIntent(decided, rejected)
 
 
 def without(tree: Tree, words: Sequence[str], slots: Collection[str]) -> Tree:

@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from parser_backend.graph import Graph
-from parser_backend.guidance import Verdict
+from parser_backend.guidance import EditIntent
 from parser_backend.layers.base import (
     Carried,
     Claim,
     Conventions,
     Edit,
+    Editor,
     Layer,
     Prediction,
     Reading,
@@ -17,7 +18,7 @@ from parser_backend.layers.base import (
 )
 from parser_backend.layers.trees import checks, editing, notation
 from parser_backend.layers.trees.checks import INVENTORY
-from parser_backend.layers.trees.editing import carry, join, verdict, without
+from parser_backend.layers.trees.editing import carry, intent, join, without
 from parser_backend.layers.trees.scoring import TreesReferee, claims
 from parser_backend.layers.trees.value import Leaf, Tree, category, functions, graph
 from parser_backend.problem import Problem
@@ -69,7 +70,7 @@ class PhraseStructure(Layer[Tree]):
 
     def compare(self, gold: Tree, predicted: Tree, sentence: Sentence) -> dict[str, Tally]:
         """The gold tags say what is punctuation. evalb skips a sentence if the two disagree."""
-        return self.tally(claims(gold, gold.tags), claims(predicted, gold.tags))
+        return self.scorer().tally(claims(gold, gold.tags), claims(predicted, gold.tags))
 
     def predict(self, scores: "Scores", sentence: Sentence, fixed: Tree | None) -> Prediction[Tree]:
         from parser_backend.layers.trees import prediction
@@ -86,12 +87,6 @@ class PhraseStructure(Layer[Tree]):
     def without(self, value: Tree, sentence: Sentence, slots: Collection[str]) -> Tree:
         return without(value, sentence.words, slots)
 
-    def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
-        return verdict(edit, before, after)
-
-    def rewrite(self, text: str, value: Tree, sentence: Sentence) -> str:
-        return notation.rewrite(text, value, sentence)
-
     def carry(self, value: Tree, change: Retokenisation, text: str | None = None) -> Carried[Tree]:
         return carry(value, change)
 
@@ -107,3 +102,14 @@ class PhraseStructure(Layer[Tree]):
             "function": {function for label in labels for function in functions(label)},
             "tag": set(value.tags) - {""},
         }
+
+    def editor(self) -> "TreesEditor":
+        return TreesEditor(self)
+
+
+class TreesEditor(Editor[Tree]):
+    def intent(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
+        return intent(edit, before, after)
+
+    def rewrite(self, text: str, value: Tree, sentence: Sentence) -> str:
+        return notation.rewrite(text, value, sentence)

@@ -10,7 +10,7 @@ from parser_backend.graph import Graph, Node
 from parser_backend.layers.base import Claim, Picture
 from parser_backend.layers.trees.value import Bracket, Leaf, Tree
 from parser_backend.problem import InputError
-from parser_backend.scoring.referee import (
+from parser_backend.review.referee import (
     Coding,
     Measure,
     Referee,

@@ -466,7 +466,7 @@ def check(value: UdAnalysis, sentence: Sentence, conventions: Conventions) -> li
     ]
 
 
-def is_sound(value: UdAnalysis, sentence: Sentence, conventions: Conventions) -> bool:
+def is_surely_valid(value: UdAnalysis, sentence: Sentence, conventions: Conventions) -> bool:
     """Whether `check` would find no error. The search for warnings takes longer, and is spared."""
     if len(value.words) != len(sentence.words):
         return False

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from parser_backend.graph import slot
-from parser_backend.guidance import Verdict
+from parser_backend.guidance import EditIntent
 from parser_backend.layers.base import Edit
 from parser_backend.layers.ud import enhanced
 from parser_backend.layers.ud.enhanced import UNSPECIFIED, Dep, read_deps, write_deps
@@ -229,9 +229,9 @@ def apply(value: UdAnalysis, edit: Edit) -> UdAnalysis:
     return table.freeze(value.ranges)
 
 
-def verdict(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
+def intent(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
     """A move decides only the arc that was named, and not those that made room or followed."""
-    everything = Verdict.on_all(before, after)
+    everything = EditIntent.from_difference(before, after)
     if edit.action == "set":
         columns = [edit.key]
     elif edit.action == "attach":
@@ -242,7 +242,9 @@ def verdict(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> 
         return everything
     node = edit.nodes[1 if edit.action == "remove-edge" else 0]
     meant = {slot(node, column) for column in columns}
-    return Verdict(meant & after.keys(), [pair for pair in everything.rejected if pair[0] in meant])
+    return EditIntent(
+        meant & after.keys(), [pair for pair in everything.rejected if pair[0] in meant]
+    )
 
 
 def _find(table: EditableTable, node: str) -> Id:

@@ -5,15 +5,19 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from parser_backend.graph import Graph
-from parser_backend.guidance import Verdict
+from parser_backend.guidance import EditIntent
 from parser_backend.layers.base import (
     Carried,
     Claim,
     Conventions,
     Edit,
+    Editor,
     Layer,
     Prediction,
+    Predictor,
     Reading,
+    Scorer,
+    Storage,
     Tally,
 )
 from parser_backend.layers.ud import checks, editing, notation
@@ -63,12 +67,6 @@ class UniversalDependencies(Layer[UdAnalysis]):
     ) -> Iterable[Problem]:
         return checks.check(value, sentence, conventions)
 
-    def restore(self, text: str, sentence: Sentence) -> UdAnalysis | None:
-        return notation.restore(text, sentence)
-
-    def is_sound(self, value: UdAnalysis, sentence: Sentence, conventions: Conventions) -> bool:
-        return checks.is_sound(value, sentence, conventions)
-
     def graph(self, value: UdAnalysis, sentence: Sentence) -> Graph:
         return graph(value, sentence)
 
@@ -84,12 +82,6 @@ class UniversalDependencies(Layer[UdAnalysis]):
     def claims(self, value: UdAnalysis, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
         return claims(value)
 
-    def tally(
-        self, gold: Mapping[str, Collection[Claim]], found: Mapping[str, Collection[Claim]]
-    ) -> dict[str, Tally]:
-        lemmas = excuse_lemmas(gold["lemma"], found["lemma"])
-        return super().tally(gold, {**found, "lemma": lemmas})
-
     def predict(
         self, scores: "Scores", sentence: Sentence, fixed: UdAnalysis | None
     ) -> Prediction[UdAnalysis]:
@@ -97,24 +89,12 @@ class UniversalDependencies(Layer[UdAnalysis]):
 
         return prediction.predict(scores, sentence, fixed)
 
-    def inherit(self, predicted: UdAnalysis, replaced: UdAnalysis) -> UdAnalysis:
-        return with_misc_of(predicted, replaced)
-
     def mend(
         self, scores: "Scores", sentence: Sentence, value: UdAnalysis, open_slots: Collection[str]
     ) -> Prediction[UdAnalysis]:
         from parser_backend.layers.ud.prediction import mend
 
         return mend(scores, sentence, value, open_slots)
-
-    def verdict(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> Verdict:
-        return editing.verdict(edit, before, after)
-
-    def is_partial(self, value: UdAnalysis, sentence: Sentence) -> bool:
-        return any(row.head is None or BLANK in (row.upos, row.deprel) for row in value.words)
-
-    def rewrite(self, text: str, value: UdAnalysis, sentence: Sentence) -> str:
-        return notation.rewrite(text, value, sentence)
 
     def carry(
         self, value: UdAnalysis, change: Retokenisation, text: str | None = None
@@ -130,8 +110,54 @@ class UniversalDependencies(Layer[UdAnalysis]):
     ) -> Carried[UdAnalysis]:
         return join(first, second, joined)
 
-    def lemmas(self, text: str) -> Collection[str]:
-        return set(text.split("\t")[2::9])
-
     def labels(self, value: UdAnalysis) -> Mapping[str, Collection[str]]:
         return own_labels(value)
+
+    def editor(self) -> "UdEditor":
+        return UdEditor(self)
+
+    def predictor(self) -> "UdPredictor":
+        return UdPredictor(self)
+
+    def scorer(self) -> "UdScorer":
+        return UdScorer(self)
+
+    def storage(self) -> "UdStorage":
+        return UdStorage(self)
+
+
+class UdEditor(Editor[UdAnalysis]):
+    def intent(self, edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
+        return editing.intent(edit, before, after)
+
+    def rewrite(self, text: str, value: UdAnalysis, sentence: Sentence) -> str:
+        return notation.rewrite(text, value, sentence)
+
+
+class UdPredictor(Predictor[UdAnalysis]):
+    def inherit(self, predicted: UdAnalysis, replaced: UdAnalysis) -> UdAnalysis:
+        return with_misc_of(predicted, replaced)
+
+    def is_partial(self, value: UdAnalysis, sentence: Sentence) -> bool:
+        return any(row.head is None or BLANK in (row.upos, row.deprel) for row in value.words)
+
+
+class UdScorer(Scorer[UdAnalysis]):
+    def tally(
+        self, gold: Mapping[str, Collection[Claim]], found: Mapping[str, Collection[Claim]]
+    ) -> dict[str, Tally]:
+        lemmas = excuse_lemmas(gold["lemma"], found["lemma"])
+        return super().tally(gold, {**found, "lemma": lemmas})
+
+
+class UdStorage(Storage[UdAnalysis]):
+    def restore(self, text: str, sentence: Sentence) -> UdAnalysis | None:
+        return notation.restore(text, sentence)
+
+    def is_surely_valid(
+        self, value: UdAnalysis, sentence: Sentence, conventions: Conventions
+    ) -> bool:
+        return checks.is_surely_valid(value, sentence, conventions)
+
+    def lemmas(self, text: str) -> Collection[str]:
+        return set(text.split("\t")[2::9])

@@ -71,7 +71,7 @@ class Dialect:
     def graph_batch(self, texts: Sequence[str], sentences: Sequence[Sentence]) -> GraphBatch:
         graphs = []
         for text, sentence in zip(texts, sentences, strict=True):
-            value = self.layer.restore(text, sentence)
+            value = self.layer.storage().restore(text, sentence)
             graphs.append(Graph() if value is None else self.graph(value, sentence))
         return CommonGraphBatch(graphs, sentences)
 

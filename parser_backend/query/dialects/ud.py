@@ -227,7 +227,7 @@ class TreebankReviser(Reviser):
         if moved and before.is_connected:
             self._table.reconnect()
         value = self._table.freeze(self._before.ranges)
-        return self.layer.rewrite(self.text, value, self.sentence)
+        return self.layer.editor().rewrite(self.text, value, self.sentence)
 
     def _id(self, node: str) -> Id:
         return next(id for id in (TOP, *self._table.rows) if id.node == node)

@@ -8,7 +8,7 @@ from annotator.workbench.completion import Completer, CompletionStep
 from annotator.workbench.view import Proposal, Viewer
 from parser_backend import Parser
 from parser_backend.graph import word_id
-from parser_backend.guidance import Guidance, Memory, RememberedEvocation
+from parser_backend.guidance import Guidance, LabelledPhrase, Memory
 from parser_backend.layers import LAYER_NAMES, get_layer
 from parser_backend.layers.base import Conventions, Edit
 from parser_backend.layers.spans.value import Group
@@ -149,7 +149,7 @@ def test_one_offered_arc_or_all_of_them_can_be_accepted():
     assert one.text.replace("\n", " ").count(">") + one.text.count("<") == 2
     assert one.proposal.accepted == ["w0.head"]
     editor.step = editor.completer.adopt(one.text, one.proposal, None)
-    assert editor.layer.measures(editor.reading.value, editor.sentence)["promiscuity"] == 1
+    assert editor.layer.editor().measures(editor.reading.value, editor.sentence)["promiscuity"] == 1
     assert editor.decisions["w5.head"] == "w1"
     assert "// the instrument" in editor.step.text
 
@@ -229,15 +229,13 @@ def test_finished_names_and_multiwords_guide_amr():
     ],
 )
 def test_what_the_project_accepted_is_offered_at_once(layer, words, label, expected):
-    memory = Memory([(["We", "shortened", "the", "main"], [RememberedEvocation(words, label)])])
+    memory = Memory([(["We", "shortened", "the", "main"], [LabelledPhrase(words, label)])])
     text = "They shortened the main at dusk ."
     assert expected not in Desk(layer, text).step.text
     assert expected in Desk(layer, text, memory=memory).step.text
 
 
 def test_a_rare_precedent_is_only_an_alternative():
-    uses = [
-        (["shortened"], [RememberedEvocation((0,), "Sail_handling")] * used) for used in (1, 0, 0)
-    ]
+    uses = [(["shortened"], [LabelledPhrase((0,), "Sail_handling")] * used) for used in (1, 0, 0)]
     editor = Desk("frames", "They sold it and shortened it .", memory=Memory(uses))
     assert "Sail_handling" not in editor.step.text

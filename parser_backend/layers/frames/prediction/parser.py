@@ -12,7 +12,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_backend.guidance import Recollection
+from parser_backend.guidance import RecalledPhrase
 from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
 from parser_backend.layers.frames import ids
@@ -294,7 +294,7 @@ def _add_frames(scorer: Scorer, growing: Sequence[_Growing]) -> None:
         each.frames = sense.odds
 
 
-def _offer(recalled: Recollection, scorer: Scorer, growing: list[_Growing]) -> None:
+def _offer(recalled: RecalledPhrase, scorer: Scorer, growing: list[_Growing]) -> None:
     """A frame that the project has given these words, and that the model would not think of.
 
     It is chosen if it is their usual one, and is otherwise an alternative.

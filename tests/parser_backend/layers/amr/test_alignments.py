@@ -15,7 +15,9 @@ def words_by_label(text):
 
 
 def uncovered(text):
-    return [SENTENCE.words[word] for word in LAYER.measures(amr(text), SENTENCE)["uncovered"]]
+    return [
+        SENTENCE.words[word] for word in LAYER.editor().measures(amr(text), SENTENCE)["uncovered"]
+    ]
 
 
 def test_a_graph_without_alignments_is_drawn_with_the_aligners():
@@ -51,7 +53,7 @@ def test_every_node_and_decision_has_a_name_of_its_own(value):
 
 
 def test_a_words_fragment_can_be_used_elsewhere():
-    fragments = [LAYER.fragment(amr(WANT), SENTENCE, word) for word in (1, 2, 7)]
+    fragments = [LAYER.editor().fragment(amr(WANT), SENTENCE, word) for word in (1, 2, 7)]
     assert fragments == [None, "(b / boy)", '(c / city :name (n / name :op1 "New" :op2 "York"))']
 
 

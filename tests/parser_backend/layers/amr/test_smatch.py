@@ -103,7 +103,7 @@ def test_each_sub_score_counts_its_own_kind():
 def test_nodes_correspond_as_smatch_matches_them():
     one = amr("(s / sing-01 :ARG0 (b / boy :quant 2) :time (n / now))")
     other = amr("(b / sing-01 :ARG0 (s / girl :quant 3))")
-    assert LAYER.correspondence(one, other) == {
+    assert LAYER.scorer().correspondence(one, other) == {
         "root": "root",
         "var_s": "var_b",
         "var_b": "var_s",

@@ -178,7 +178,8 @@ def test_no_query_fails_or_repeats_itself_whatever_the_text(text, kind, nodes, o
 def test_the_layer_uses_the_corpuss_propbank_and_refuses_an_unknown_query():
     conventions = Conventions(lexicons={"propbank": PROPBANK})
     assert (
-        LAYER.suggest(WANT, SENTENCE, Query("help", ("var_w",)), conventions)[0].hint == "wish for"
+        LAYER.editor().suggest(WANT, SENTENCE, Query("help", ("var_w",)), conventions)[0].hint
+        == "wish for"
     )
     with pytest.raises(InputError, match="there is no query `frame`"):
-        LAYER.suggest(WANT, SENTENCE, Query("frame"), conventions)
+        LAYER.editor().suggest(WANT, SENTENCE, Query("frame"), conventions)

@@ -19,7 +19,7 @@ def choosing(inventory):
 
 
 def offered(kind, *nodes, typed="", text=TEXT, conventions=KNOWING, offset=0):
-    return LAYER.suggest(text, SENTENCE, Query(kind, nodes, typed, offset), conventions)
+    return LAYER.editor().suggest(text, SENTENCE, Query(kind, nodes, typed, offset), conventions)
 
 
 def values(*query, **details):
@@ -37,7 +37,9 @@ def test_targets_include_inflected_forms_and_units_of_several_words():
 
 
 def test_an_ending_must_fit_the_part_of_speech():
-    assert LAYER.suggest("", sentence_of("swapped sailer"), Query("targets"), KNOWING) == []
+    assert (
+        LAYER.editor().suggest("", sentence_of("swapped sailer"), Query("targets"), KNOWING) == []
+    )
 
 
 @pytest.mark.parametrize(
@@ -50,7 +52,7 @@ def test_an_ending_must_fit_the_part_of_speech():
 )
 def test_a_corpus_picks_its_inventory(inventory, frames, kept):
     assert values("frame", "w1", conventions=choosing(inventory)) == frames
-    narrowed = LAYER.narrow(value_of(TEXT, SENTENCE), choosing(inventory))
+    narrowed = LAYER.predictor().narrow(value_of(TEXT, SENTENCE), choosing(inventory))
     assert [instance.frame for instance in narrowed.instances] == kept
 
 
@@ -118,6 +120,6 @@ def test_a_light_verb_has_a_roleset_that_no_frame_file_lists():
     lexicon = Lexicon("propbank", "test", [Entry("take-01", "acquire", ("take",))])
     conventions = replace(choosing("propbank"), lexicons={"propbank": lexicon})
     sentence = sentence_of("took. walks")
-    found = LAYER.suggest("", sentence, Query("frame", ("w0",)), conventions)
+    found = LAYER.editor().suggest("", sentence, Query("frame", ("w0",)), conventions)
     assert [suggestion.value for suggestion in found] == ["take.01", "take.LV"]
     assert not LAYER.review("took. = take.LV\n ARGM-PRR: walks", sentence, conventions).problems

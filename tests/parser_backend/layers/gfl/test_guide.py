@@ -29,7 +29,7 @@ def test_each_annotation_has_the_stated_outcome(text):
         assert last in reading.problems[0].describe("guide")
     else:
         assert reading.problems == ()
-        assert LAYER.measures(reading.value, words)["promiscuity"] == int(last.split()[0])
+        assert LAYER.editor().measures(reading.value, words)["promiscuity"] == int(last.split()[0])
 
 
 def test_the_table_of_names():

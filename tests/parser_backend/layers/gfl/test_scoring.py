@@ -74,7 +74,7 @@ def fits(tree, analysis):
     ],
 )
 def test_known_counts(text, trees, commitment):
-    assert LAYER.measures(meaning(text, WORDS), WORDS) == {
+    assert LAYER.editor().measures(meaning(text, WORDS), WORDS) == {
         "promiscuity": trees,
         "exact": True,
         "commitment": pytest.approx(commitment, abs=0.0005),
@@ -111,7 +111,7 @@ def numbered(count):
 
 def test_counts_outgrow_floats():
     words = numbered(400)
-    measures = LAYER.measures(meaning(" ".join(words.words), words), words)
+    measures = LAYER.editor().measures(meaning(" ".join(words.words), words), words)
     assert measures == {"promiscuity": 401**399, "exact": True, "commitment": 0}
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from parser_backend import Sentence, get_layer
 from parser_backend.decoding.arrays import log_softmax
-from parser_backend.guidance import Guidance, Recollection
+from parser_backend.guidance import Guidance, RecalledPhrase
 from parser_backend.layers import own as own
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.mwe import prediction as expressions
@@ -63,7 +63,7 @@ def test_what_a_head_is_taught_decodes_to_the_value_again(layer, value, predict)
 
 
 def test_a_remembered_expression_is_offered_unless_it_clashes_with_a_fixed_one():
-    head, remembered = sure_of(["O"] * 4, TAGS), [Recollection((1, 2), "VID", 0.75)]
+    head, remembered = sure_of(["O"] * 4, TAGS), [RecalledPhrase((1, 2), "VID", 0.75)]
     found = expressions.predict(head, (), remembered)
     assert found.value == groups("12 VID")
     assert found.guesses["span:w1+w2.label"].probability == 0.75
@@ -86,7 +86,11 @@ def test_the_words_that_were_trimmed_from_a_name_do_not_come_back_as_another():
 )
 def test_the_setting_moves_the_bar_for_a_name_but_not_its_probability(choice, found):
     head = LabelScores(("O", "B-PER"), np.log([[0.01, 0.99], [0.4, 0.6], [0.7, 0.3], [0.99, 0.01]]))
-    layer = get_layer("entities").tuned(Conventions(options={"entities.suggestions": choice}))
+    layer = (
+        get_layer("entities")
+        .predictor()
+        .tuned(Conventions(options={"entities.suggestions": choice}))
+    )
     prediction = predict_iob(head, (), eagerness=layer.eagerness)
     assert prediction.value == groups(*found)
     assert prediction.guesses["span:w0.label"].probability == 0.99
@@ -110,7 +114,7 @@ def test_links_are_scored_with_weak_ones_strengthened_and_removed():
     tallies = layer.compare(groups("012 strong", "34 weak"), groups("02 strong"), sentence)
     # The one predicted link is right. No gold link, of three or of two, is found.
     assert tallies["strengthened_link_precision"].f1 == 1
-    assert layer.overall(tallies) == {"links": 0}
+    assert layer.scorer().overall(tallies) == {"links": 0}
     tallies = layer.compare(groups("012 strong", "34 weak"), groups("01 strong"), sentence)
-    assert layer.overall(tallies)["links"] == pytest.approx((1 / 2 + 2 / 3) / 2)
-    assert layer.overall(layer.compare((), (), sentence)) == {}
+    assert layer.scorer().overall(tallies)["links"] == pytest.approx((1 / 2 + 2 / 3) / 2)
+    assert layer.scorer().overall(layer.compare((), (), sentence)) == {}

@@ -110,7 +110,7 @@ def test_a_scheme_is_held_to_its_scope(on, fit, unfit):
 )
 def test_supersenses_are_offered_by_word_class_and_found_by_definition(word, typed, first):
     query = Query("label", (word,), typed)
-    offer, *_ = get_layer("supersenses").suggest("", SENTENCE, query, Conventions())
+    offer, *_ = get_layer("supersenses").editor().suggest("", SENTENCE, query, Conventions())
     assert offer.value == first
     assert offer.hint == SUPERSENSES[first.rpartition(":")[2]]
 
@@ -119,7 +119,8 @@ def test_the_text_completes_words_and_then_labels():
     def offers(text, typed):
         query = Query("complete", typed=typed, offset=len(text))
         return [
-            s.value for s in get_layer("entities").suggest(text, SENTENCE, query, Conventions())
+            s.value
+            for s in get_layer("entities").editor().suggest(text, SENTENCE, query, Conventions())
         ]
 
     assert (offers("cr", "cr"), offers("cat = OR", "OR")[0]) == (["cream"], "ORG")

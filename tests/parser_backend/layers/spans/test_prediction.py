@@ -51,7 +51,9 @@ def test_mending_keeps_what_a_person_said_and_never_brings_back_what_they_reject
 
 def test_an_expression_that_the_project_accepted_is_offered_at_once(parser):
     layer, earlier = get_layer("mwe"), sentence_of("A pizza , please")
-    memory = Memory([(earlier.words, layer.evocations(groups("01 weak"), earlier))])
+    memory = Memory(
+        [(earlier.words, layer.predictor().labelled_phrases(groups("01 weak"), earlier))]
+    )
     guided = parser.scores(SENTENCE).guided(Guidance(memory=memory))
     assert Group((4, 5), "weak") not in predicted(parser, "mwe")
     assert Group((4, 5), "weak") in layer.predict(guided, SENTENCE, None).value

@@ -24,15 +24,18 @@ def test_they_agree_whatever_the_cells_hold(item, changes):
         lines[line % len(lines)][column] = cell
     reading = UD.review("\n".join(map("\t".join, lines)), item.sentence)
     if reading.value is not None:
-        is_sound = UD.is_sound(reading.value, item.sentence, Conventions())
+        is_sound = UD.storage().is_surely_valid(reading.value, item.sentence, Conventions())
         assert is_sound != has_errors(reading.problems)
-        assert UD.restore(UD.write(reading.value, item.sentence), item.sentence) == reading.value
+        assert (
+            UD.storage().restore(UD.write(reading.value, item.sentence), item.sentence)
+            == reading.value
+        )
 
 
 def test_neither_takes_a_value_for_other_words():
     annotation = FERRY.annotation("ud")
-    assert UD.restore(annotation.text, GULLS.sentence) is None
-    assert not UD.is_sound(annotation.value, GULLS.sentence, Conventions())
+    assert UD.storage().restore(annotation.text, GULLS.sentence) is None
+    assert not UD.storage().is_surely_valid(annotation.value, GULLS.sentence, Conventions())
 
 
 @pytest.mark.parametrize(
@@ -40,4 +43,7 @@ def test_neither_takes_a_value_for_other_words():
 )
 def test_a_damaged_text_has_no_value(damage):
     sentence = Sentence.from_forms(["Hi"])
-    assert UD.restore(damage.format(UD.write(UD.empty(sentence), sentence)), sentence) is None
+    assert (
+        UD.storage().restore(damage.format(UD.write(UD.empty(sentence), sentence)), sentence)
+        is None
+    )

@@ -1,20 +1,24 @@
-"""What a layer answers when several people have annotated the same words."""
+"""The part of a layer that measures agreement between annotators, and merges their work."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
-from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 from parser_backend.graph import Graph
-from parser_backend.layers.base import Layer, Picture, Tally, V
 from parser_backend.sentence import Sentence
+
+if TYPE_CHECKING:
+    from parser_backend.layers.base import Layer, Picture, Tally
+
+V = TypeVar("V")
 
 _WORDS_AT_EACH_END = 3
 
 
 class Measure(NamedTuple):
-    """A figure of agreement. An `overlap` comes from `overlaps`, and the others from `codings`."""
+    """An agreement measure. An `overlap` is computed from `overlaps`, the others from `codings`."""
 
     name: str
     title: str
@@ -22,7 +26,7 @@ class Measure(NamedTuple):
 
 
 class Overlap(NamedTuple):
-    """How much of what each of two values says the other bears out."""
+    """For each of two values, how many of its units the other also has, and how many it has."""
 
     first_held: float = 0
     first_total: float = 0
@@ -30,21 +34,21 @@ class Overlap(NamedTuple):
     second_total: float = 0
 
     @classmethod
-    def of(cls, tally: Tally) -> "Overlap":
+    def of(cls, tally: "Tally") -> "Overlap":
         return cls(tally.shared, tally.gold, tally.shared, tally.predicted)
 
 
 Coding: TypeAlias = Mapping[Hashable, str]
-"""The label that a value gives to each thing that it labels."""
+"""A value's label for each unit that it labels: the input of kappa and alpha."""
 
 
 @dataclass(frozen=True)
 class Statement:
-    """One thing that a value says. Its `aspect` and `content` are all that it is compared by.
+    """One piece of a value, such as an arc. Two are equal if `aspect` and `content` are.
 
     Disputed statements are decided together if they share one of their `topics`, or if one `needs`
-    the other. `says` puts it to a reviewer, unless others imply it, and `gist` is what it has in
-    common with its like in other sentences. An `essential` one can be replaced but not left out.
+    the other. `says` is the text that a reviewer sees, blank if other statements imply it. `gist`
+    groups similar differences across sentences. An `essential` one can be replaced, not dropped.
     """
 
     aspect: str
@@ -63,33 +67,33 @@ Pool: TypeAlias = Mapping[Statement, frozenset[int]]
 
 @dataclass(frozen=True)
 class Referee(ABC, Generic[V]):
-    """Measures a layer's values against each other, takes them apart, and puts parts together."""
+    """Measures agreement on a layer, splits values into statements, and merges statements."""
 
-    layer: Layer[V]
+    layer: "Layer[V]"
 
     measures: ClassVar[tuple[Measure, ...]]
-    """The chief one first."""
+    """The agreement measures, the main one first."""
     aspects: ClassVar[tuple[str, ...]]
-    """Those of its statements. A difference is named after the earliest that it has."""
+    """The kinds of statement. A difference is named after the first kind that it involves."""
 
     @abstractmethod
     def statements(self, values: Sequence[V], sentence: Sentence) -> list[list[Statement]]:
-        """All that each value says, in terms that are common to them."""
+        """Split each value into statements that can be compared across the values."""
 
     @abstractmethod
     def assemble(self, statements: Sequence[Statement], sentence: Sentence) -> V:
-        """The value that says just this. It may be invalid: the layer's checks will tell."""
+        """Build the value that makes just these statements. It may fail the layer's checks."""
 
     def overlaps(self, one: V, other: V, sentence: Sentence) -> Mapping[str, Overlap]:
-        """By measure. Neither is a gold standard, so each is scored against the other."""
+        """Score each value against the other, by measure, since neither is a gold standard."""
         forth, back = (self.layer.compare(*pair, sentence) for pair in ((one, other), (other, one)))
         return {
-            name: Overlap(*forth.get(name, Tally())[:2], *back.get(name, Tally())[:2])
+            name: Overlap(*forth.get(name, (0, 0))[:2], *back.get(name, (0, 0))[:2])
             for name in forth | back
         }
 
     def codings(self, value: V, sentence: Sentence) -> Mapping[str, Coding]:
-        """By measure."""
+        """The value's labels, for each kappa or alpha measure."""
         return {}
 
     def clash(self, pool: Pool, sentence: Sentence) -> Sequence[Statement]:
@@ -97,9 +101,9 @@ class Referee(ABC, Generic[V]):
         return next(iter(rivals(pool)), ())
 
     @property
-    def picture(self) -> Picture:
+    def picture(self) -> "Picture":
         """A way to draw `graph` that has room for statements that contradict each other."""
-        return self.layer.picture()
+        return self.layer.pictures[0]
 
     def graph(self, value: V, sentence: Sentence) -> Graph:
         return self.layer.graph(value, sentence)
@@ -119,12 +123,12 @@ def contents(statements: Iterable[Statement], *aspects: str) -> list[Any]:
 
 
 def cell(aspect: str, word: int, value: str) -> Statement:
-    """That a word has this value, of which it can have only one. The content is the two."""
+    """The statement that a word has this value of a single-valued feature."""
     return Statement(aspect, (word, value), value, value, (word,), [(aspect, word)])
 
 
 def spelled(words: Iterable[int], sentence: Sentence) -> str:
-    """A long stretch is given by its ends.
+    """The words as text, with `…` for a gap or for the middle of a long span.
 
     >>> spelled([0, 2, 3], Sentence.from_forms("give it all up".split()))
     'give … all up'

@@ -1,0 +1,1 @@
+"""What a layer tells agreement and adjudication about its values."""
