@@ -5,8 +5,8 @@ from pathlib import Path
 from parser_backend.problem import InputError
 
 
-def downloaded(path: Path, page: str) -> Path:
-    """`page` is the one in docs/ that says where it is from."""
+def downloaded(path: Path) -> Path:
+    """Return the path, or raise an error that says where to get the missing file."""
     if not path.exists():
-        raise InputError(f"{path} is missing: docs/{page}.md says where to get it")
+        raise InputError(f"{path} is missing: docs/development.md says where to get it")
     return path

@@ -89,7 +89,7 @@ def _read_graphs(path: Path) -> list[Item]:
 
 
 def required(path: Path) -> Path:
-    return downloaded(path, "amr-parser")
+    return downloaded(path)
 
 
 def amr_of(item: Item) -> Amr:

@@ -53,7 +53,7 @@ def read_frames(path: Path) -> Frames:
 
 
 def _roleset_elements(path: Path) -> Iterator[Element]:
-    for document in documents_at(str(downloaded(path, "amr-parser"))):
+    for document in documents_at(str(downloaded(path))):
         try:
             root = parse_xml(document)
         except InputError:

@@ -39,7 +39,7 @@ def read_utterances(path: Path) -> Iterator[tuple[str, str]]:
             names = sorted(name for name in archive.namelist() if name.endswith(".umr"))
             files = [archive.read(name).decode() for name in names]
     except (OSError, BadZipFile, UnicodeDecodeError) as error:
-        raise InputError(f"{path}: {error}. docs/amr-parser.md says where to get it") from error
+        raise InputError(f"{path}: {error}. docs/development.md says where to get it") from error
     for text in files:
         for words, graph in _UTTERANCE.findall(text):
             yield " ".join(words.split()), to_amr(graph)

@@ -37,7 +37,7 @@ class Corpora:
 
 
 def read_corpora(folder: Path, held_out_tweets: int) -> Corpora:
-    """Read the corpora from a folder laid out as docs/training.md says."""
+    """Read the corpora from a folder laid out as docs/development.md says."""
     treebank = Splits(
         *(read_corpus(_treebank_file(folder, split), "conllu") for split in Splits._fields)
     )
@@ -106,7 +106,7 @@ def _treebank_file(folder: Path, split: str) -> Path:
 
 
 def corpus_source(path: Path) -> Source:
-    return Source(str(path), downloaded(path, "training"))
+    return Source(str(path), downloaded(path))
 
 
 def read_corpus(path: Path, format_name: str) -> list[Item]:

@@ -143,7 +143,7 @@ def _items(read: Iterable[Item | Problem], name: str) -> list[Item]:
 
 
 def _existing(path: Path) -> Path:
-    return downloaded(path, "frames-parser")
+    return downloaded(path)
 
 
 def _letters(item: Item) -> str:
