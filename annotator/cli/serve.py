@@ -19,11 +19,13 @@ from parser_backend.problem import InputError
 
 USUAL_PORT = 8421
 THREADS = 48
-"""Most of them only wait for their turn to draw."""
+"""Many, since most of them only wait for Graphviz."""
 SWITCH_SECONDS = 0.0005
-"""A save gives way to other threads at each query, and would wait 5 ms to go on."""
+"""Python's thread switch interval. At the usual 5 ms, a save waits that long after each query."""
 MOST_CONNECTIONS = 900
 """A browser keeps up to six open, and a class has many browsers."""
+LARGEST_IN_MEMORY = 4 * 2**20
+"""A larger request is received into a file. Every save is smaller, so a full disk can be named."""
 
 _MOST_WITHOUT_POLL = 500
 """Windows has only `select`, which takes 512 sockets."""
@@ -54,20 +56,21 @@ _IDLE_SECONDS_IF_SCARCE = 20
 @click.option("--no-worker", is_flag=True, help="Leave parsing and training to `annotator worker`.")
 def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
     """Run the application, and open it in a browser."""
-    with _kept_for_good():
+    with _without_garbage_collection():
         from waitress.server import create_server
 
         from annotator.home import Home
         from annotator.models.processes import start_worker
-        from annotator.web import create_app, receiving
+        from annotator.web import create_app
 
     address, home = public_address(), Home.from_environment()
     if address or not is_loopback(host):
         _require_accounts(address.geturl() if address else host)
     listener = _listen(host, port)
     threads, connections = _capacity()
+    app = create_app(home)
     server = create_server(
-        create_app(home),
+        app,
         sockets=[listener],
         threads=threads,
         connection_limit=connections,  # Further ones wait until an idle one is closed.
@@ -75,11 +78,12 @@ def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
         if connections < MOST_CONNECTIONS
         else _IDLE_SECONDS,
         cleanup_interval=2,
-        max_request_body_size=receiving.LARGEST_HEARD_OUT,
+        # Up to here, the app refuses an upload in its own words. Past it, waitress does.
+        max_request_body_size=2 * app.config["MAX_CONTENT_LENGTH"],
+        inbuf_overflow=LARGEST_IN_MEMORY,
         asyncore_use_poll=True,
         clear_untrusted_proxy_headers=False,  # The app decides what to make of them.
     )
-    server.channel_class = receiving.Channel  # type: ignore[union-attr]
     sys.setswitchinterval(SWITCH_SECONDS)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     if not no_worker:
@@ -105,7 +109,7 @@ def _capacity() -> tuple[int, int]:
 
 
 def _allow_open_files(wanted: int) -> int:
-    """How many of them were granted. macOS starts a process with 256, and gives more if asked."""
+    """Raise the limit on open files, which is 256 on macOS, and return how many were granted."""
     if sys.platform == "win32":
         return wanted
     import resource
@@ -130,8 +134,8 @@ def _require_accounts(place: str) -> None:
 
 
 @contextmanager
-def _kept_for_good() -> Iterator[None]:
-    """Collecting among modules frees nothing, but slows the start and stalls a keystroke."""
+def _without_garbage_collection() -> Iterator[None]:
+    """Exempt what is imported from collection, which would slow the start and stall keystrokes."""
     gc.disable()
     try:
         yield

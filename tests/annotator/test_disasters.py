@@ -3,9 +3,10 @@
 import json
 import re
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from http.client import HTTPException
+from contextlib import closing, suppress
+from http.client import HTTPConnection, HTTPException
 from itertools import count
+from pathlib import Path
 from urllib.error import HTTPError
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, Request, build_opener
@@ -13,6 +14,7 @@ from urllib.request import HTTPCookieProcessor, Request, build_opener
 import pytest
 from sqlalchemy import select
 
+from annotator.cli.serve import LARGEST_IN_MEMORY
 from annotator.store.tables import Revision
 from tests.support.api import on_sqlite
 from tests.support.servers import Server, wait_until
@@ -110,8 +112,29 @@ def test_a_full_disk_is_named_and_work_goes_on_once_there_is_room(server, projec
 
 @on_sqlite
 def test_an_upload_that_the_disk_has_no_room_for_is_refused_in_words(server):
-    page = Page(server)
+    upload = '--b\r\nContent-Disposition: form-data; name="files"; filename="boats.txt"\r\n\r\n'
+    page, body = Page(server), f"{upload}{BOATS * 20}\r\n--b--\r\n"
     with server.files_limited_to(100_000), pytest.raises(HTTPError) as refused:
-        page.start_import(BOATS * 20)
+        page.post("/import?corpus=1", body, "multipart/form-data; boundary=b")
     with refused.value as refusal:
         assert (refusal.status, NO_ROOM in json.load(refusal)["error"]) == (503, True)
+
+
+@on_sqlite
+def test_an_upload_that_cannot_even_be_received_leaves_nothing_and_stops_nothing(server, project):
+    page = Page(server)
+    with server.files_limited_to(100_000), pytest.raises(OSError, match="reset|pipe|closed"):
+        page.start_import("x" * 2 * LARGEST_IN_MEMORY)
+    assert len(project.ids) == 2
+    assert page.last_report_of_import("boat 0 sails")["outcome"]
+    assert len(project.ids) == 3
+    files = Path(f"/proc/{server.process.pid}/fd").iterdir()
+    assert [file for file in files if file.is_file() and file.stat().st_size == 100_000] == []
+    assert "File too large" in server.kill()
+
+
+@on_sqlite
+def test_an_upload_far_over_the_limit_is_refused_before_it_is_sent(server):
+    with closing(HTTPConnection("127.0.0.1", server.port, timeout=30)) as connection:
+        connection.request("POST", "/import", headers={"Content-Length": str(2**31)})
+        assert connection.getresponse().status == 413
