@@ -243,6 +243,14 @@ def _kept(annotations: Iterable[Annotation]) -> tuple[list[str], list[TweebankRo
     return [line for line in lines if line.startswith("#")], [row for row in rows if row.is_whole]
 
 
+def has_further_columns(annotations: Iterable[Annotation]) -> bool:
+    """Whether the rows kept with these annotations say more than words, tags and heads."""
+    comments, rows = _kept(annotations)
+    read = (_NUMBER, _FORM, _TAG, _FINE_TAG, _HEAD, _LABEL)
+    further = (cell for row in rows for n, cell in enumerate(row.cells) if n not in read)
+    return bool(comments) or any(cell.strip("_") for cell in further)
+
+
 def _plain(
     analysis: GflAnalysis, rows: Sequence[TweebankRow], sentence: Sentence, output: Output
 ) -> Mapping[int, Attachment]:

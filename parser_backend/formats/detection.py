@@ -344,9 +344,14 @@ def detect_format(source: Source) -> Format:
     names = ("csv", "jsonl") if source.text_column else FORMAT_NAMES
     formats = sorted(map(get_format, names), key=_place_in_a_tie)
     outer = _without_examples(opening)
-    ratings = {each.name: each.sniff(opening if each.name in _PLAIN else outer) for each in formats}
-    if not source.text_column:
-        _drop_lookalikes(ratings, opening)
+    ratings: dict[str, float] = {}
+    for each in formats:
+        ratings[each.name] = each.sniff(opening if each.name in _PLAIN else outer)
+        if ratings[each.name] == 1:  # The first of the best wins, so the rest need not be asked.
+            break
+    else:
+        if not source.text_column:
+            _drop_lookalikes(ratings, opening)
     best = max(ratings, key=ratings.__getitem__)
     if not source.text_column and (refusal := _refusal(opening, best, ratings[best])):
         line = numbered[refusal.at][0]

@@ -22,7 +22,7 @@ from parser_backend.formats.plain import further_metadata
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import is_own
-from parser_backend.layers.spans.value import OUTSIDE, from_tags, ordered, taggable, to_tags
+from parser_backend.layers.spans.value import OUTSIDE, Groups, from_tags, ordered, taggable, to_tags
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Field, Sentence
 
@@ -80,18 +80,23 @@ def cells(line: str) -> list[str]:
 
 
 class IobLayout(NamedTuple):
-    """`fit` is the share of the rows that have a tag where one is due."""
+    """Which columns hold the token and the tags, counted from 0.
+
+    `fit` is the share of the rows that have a tag where one is due. `nested` are further columns
+    of tags, whose entities lie inside or around those of the column `tag`.
+    """
 
     width: int = 2
     token: int = 0
     tag: int = 1
     fit: float = 0.0
+    nested: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, opening: Iterable[str]) -> Self:
         """
         >>> IobLayout.of(["1 Oslo B-LOC - ines", "2 froze O - -"])
-        Layout(width=5, token=1, tag=2, fit=1.0)
+        IobLayout(width=5, token=1, tag=2, fit=1.0, nested=())
         """
         lines = (line for line in opening if line.strip() and not _KEYED_COMMENT.match(line))
         rows = [cells(line) for line in lines if not line.startswith(DOCUMENT_START)]
@@ -107,7 +112,10 @@ class IobLayout(NamedTuple):
         token = int(width > 2 and _are_numbered(whole))
         layout = cls(width, token, _tag_column(whole, width, token))
         rows = [row for row in map(layout.joined, rows) if len(row) == width]
-        return layout._replace(fit=sum(is_regular(row[layout.tag]) for row in rows) / (count or 1))
+        fit = sum(is_regular(row[layout.tag]) for row in rows) / (count or 1)
+        body = [row for row in rows if not layout.is_heading(row)]
+        nested = tuple(n - 1 for n in layout.unread if _is_nested(body, n - 1, layout.tag))
+        return layout._replace(fit=fit, nested=nested)
 
     def cut(self, line: str) -> list[str]:
         return cells(line) if "\t" in line.strip() else self.joined(cells(line))
@@ -137,7 +145,8 @@ class IobLayout(NamedTuple):
     @property
     def unread(self) -> list[int]:
         """The other columns, counted from 1."""
-        return [column + 1 for column in range(self.token + 1, self.width) if column != self.tag]
+        read = (self.tag, *self.nested)
+        return [column + 1 for column in range(self.token + 1, self.width) if column not in read]
 
     def is_heading(self, row: list[str]) -> bool:
         """Whether it names the columns, as a spreadsheet's first row does."""
@@ -162,10 +171,30 @@ def _tag_column(rows: list[list[str]], width: int, token: int) -> int:
     tags = {n: [row[n] for row in rows if is_regular(row[n])] for n in columns}
     filled = [n for n in columns if len(tags[n]) - tags[n].count(UNTAGGED) > len(rows) / 2]
     filled = [n for n in filled if set(tags[n]) != {UNKNOWN}] or [columns[0]]
-    spans = {n: from_tags(tag if is_named(tag) else OUTSIDE for tag in tags[n]) for n in filled}
-    labels = {n: [span.label for span in each] for n, each in spans.items()}
+    labels = {n: [span.label for span in _entities(tags[n])] for n in filled}
     names = {n: len(each) for n, each in labels.items() if _CHUNKS.isdisjoint(each)}
     return next((n for n in names if 2 * names[n] >= max(names.values())), filled[0])
+
+
+def _entities(tags: Iterable[str]) -> Groups:
+    return from_tags(tag if is_named(tag) else OUTSIDE for tag in tags)
+
+
+def _is_nested(rows: list[list[str]], column: int, main: int) -> bool:
+    """Whether a column holds another depth of the entities in the column `main`.
+
+    A column of chunks does not, nor one of predictions or finer labels, which repeats their spans.
+    """
+    tags = [row[column] for row in rows]
+    if OUTSIDE not in tags and not any(map(is_named, tags)):
+        return False
+    spans = _entities(tags)
+    if sum(map(is_regular, tags)) < 0.9 * len(tags) or _CHUNKS & {span.label for span in spans}:
+        return False
+    others = [set(span.words) for span in _entities(row[main] for row in rows)]
+    own = [set(span.words) for span in spans]
+    nesting = sum(any(words <= other or other <= words for other in others) for words in own)
+    return nesting >= 0.9 * len(own) and sum(words in others for words in own) <= len(own) / 2
 
 
 def _are_numbered(rows: list[list[str]]) -> bool:
@@ -235,7 +264,8 @@ def _read(source: Source) -> Iterator[Item | Problem]:
 
 
 def _notices(layout: IobLayout) -> tuple[Problem, ...]:
-    read = f"tokens are read from column {layout.token + 1} and tags from column {layout.tag + 1}"
+    tags = " and ".join(str(column + 1) for column in sorted((layout.tag, *layout.nested)))
+    read = f"tokens are read from column {layout.token + 1} and tags from column {tags}"
     return (Problem("warning", f"{read}: the others are not kept"),) if layout.unread else ()
 
 
@@ -286,14 +316,19 @@ def _item(block: Block, layout: IobLayout) -> Item:
     typed = [row[layout.tag] for row in block.rows]
     if set(typed) <= {UNTAGGED, UNKNOWN}:
         return Item(sentence, line=block.lines[0])
-    tags = [_regular(tag) or OUTSIDE for tag in typed]
-    slips = tuple(
-        Problem("warning", f"the tag `{slip}` is read as `{tag}`", Place(line))
-        for line, slip, tag in zip(block.lines, typed, tags, strict=True)
-        if slip != tag
-    )
-    annotation = Annotation(LAYER, from_tags(tags), author=block.model, predicted=bool(block.model))
-    return Item(sentence, (annotation,), line=block.lines[0], problems=slips)
+    nested = ([row[n] if n < len(row) else OUTSIDE for row in block.rows] for n in layout.nested)
+    value: Groups = ()
+    slips = list[Problem]()
+    for column in (typed, *nested):
+        tags = [_regular(tag) or OUTSIDE for tag in column]
+        value += from_tags(tags)
+        slips += (
+            Problem("warning", f"the tag `{slip}` is read as `{tag}`", Place(line))
+            for line, slip, tag in zip(block.lines, column, tags, strict=True)
+            if slip != tag
+        )
+    annotation = Annotation(LAYER, ordered(value), author=block.model, predicted=bool(block.model))
+    return Item(sentence, (annotation,), line=block.lines[0], problems=tuple(slips))
 
 
 def _said(block: Block, key: str) -> str | None:
@@ -372,6 +407,8 @@ def _tags(annotation: Annotation, length: int, output: Output) -> list[str]:
     things = "entities" if annotation.layer == LAYER else f"`{annotation.layer}` spans"
     unfit = len(annotation.value) - len(taggable(value))
     output.left_out.update([f"{things} that overlap others or have gaps"] * unfit)
+    spaced = (group for group in taggable(value) if len(group.label.split()) > 1)
+    output.left_out.update("spaces within labels" for _ in spaced)
     return ["_".join(tag.split()) for tag in to_tags(value, length)]
 
 

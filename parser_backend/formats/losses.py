@@ -1,9 +1,10 @@
 """Writing items with a full account: what a writer leaves out, and what its format cannot say."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.formats.base import Format, Output
+from parser_backend.formats.conll import has_further_columns
 from parser_backend.formats.metadata import record_in
 from parser_backend.item import Item
 from parser_backend.sentence import Sentence
@@ -23,6 +24,13 @@ def write_items(file_format: Format, items: Iterable[Item], output: Output) -> I
 
 def describe_losses(output: Output) -> str:
     return "; ".join(f"{phrase} ({count:,})" for phrase, count in (+output.left_out).items())
+
+
+def lost_by_replacing(item: Item, layers: Container[str]) -> Iterator[str]:
+    """What the item's file kept with its annotations on `layers`, and is lost if they are replaced."""
+    staying = [annotation for annotation in item.annotations if annotation.layer not in layers]
+    if has_further_columns(item.annotations) and not has_further_columns(staying):
+        yield "sentences' further columns and comments from `conll`"
 
 
 def _lacking(sentence: Sentence, file_format: Format, output: Output) -> Iterator[str]:

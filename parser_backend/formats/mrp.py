@@ -254,6 +254,7 @@ def _to_dependencies(graph: MrpGraph, sentence: Sentence) -> Dependencies:
 
 def _from_dependencies(value: Dependencies, sentence: Sentence, output: Output) -> MrpGraph:
     """Each of the sentence's tokens must be one word."""
+    output.left_out.update("`unattached` marks" for entry in value.entries if entry.unattached)
     nodes = []
     for word, (entry, token) in enumerate(zip(value.entries, sentence.tokens, strict=True)):
         if word in value.attached or entry.sense:

@@ -49,9 +49,10 @@ _MARK = re.compile(
 _ID = re.compile(r"[A-Za-z]\w*[-.][\w.-]*\d(?= )")
 _LABELLED = re.compile(r"[^\s|]\|(?:[A-Z]+(?:\.\w+)*-[nvp]\.[A-Za-z]|PUNCT\b|V\.[A-Z])")
 _LINKED = re.compile(
-    r"(?<!\S)[^\W\d_]+(?:[_~](?![A-Z$]+\b)[^\W\d_]+(?![^\s_~|])|[_~] .+ [_~]\w)(?!.*\t)"
+    r"(?<!\S)(?!\w[_~]\w(?!\w))[^\W\d_]+(?:[_~](?![A-Z$]+\b)[^\W\d_]+(?![^\s_~|])|[_~] .+ [_~]\w)(?!.*\t)"
 )
-"""Words that are linked in a line's last cell, since an id may have `_` too."""
+"""Words that are linked in a line's last cell, since an id may have `_` too. `x_x` is a face."""
+_GAP_OR_LONE_MARK = re.compile(r"\w[_~] .+ [_~]\w| [.,!?](?!\S)")
 _UNTOKENISED = re.compile(r"[^\W\d_]{4}[.,!?](?!\S)|\w\(|[@#]\w|://")
 
 
@@ -64,7 +65,10 @@ def sniff(opening: list[str]) -> float:
 
     if share(_LABELLED) > 0.5 or share(_MARK) > 0.5:
         return 0.9
-    return 0.45 if share(_LINKED) >= 0.2 and share(_UNTOKENISED) < share(_LINKED) / 4 else 0.0
+    # One word with an underscore may be a name such as `my_file`.
+    is_telling = sum(len(_LINKED.findall(line)) for line in lines) > 1 or share(_GAP_OR_LONE_MARK)
+    is_tokenised = share(_UNTOKENISED) < share(_LINKED) / 4
+    return 0.45 if share(_LINKED) >= 0.2 and is_tokenised and is_telling else 0.0
 
 
 def read(source: Source) -> Iterator[Item | Problem]:

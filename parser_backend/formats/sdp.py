@@ -80,7 +80,7 @@ class SdpTable:
         return len(self.rows[0]) - len(self.predicates) > FRAME
 
     def graph(self, has_senses: bool) -> Dependencies:
-        """Raises RowError."""
+        """Raises SdpRowError."""
         self._check(has_senses)
         entries, arcs = [], set()
         for word, row in enumerate(self.rows):
@@ -202,6 +202,7 @@ def _table(
             return original
         if annotation and annotation.predicted:
             value = _with_given_words(value, given)
+    output.left_out.update("`unattached` marks" for entry in value.entries if entry.unattached)
     if not has_senses:
         output.left_out.update("senses" for entry in value.entries if entry.sense)
     return SdpTable.of(sentence.words, value, has_senses)

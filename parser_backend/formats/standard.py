@@ -37,7 +37,7 @@ def standard_formats(layer: str, options: Mapping[str, str]) -> list[Format]:
     """
     formats = [get_format(name) for name in _STANDARD.get(layer, ())]
     chosen = {
-        f"{layer}.{name}": get_layer(layer).option(name, Conventions(options=options))
+        f"{layer}.{name}": Conventions(options=options).option(get_layer(layer), name)
         for name in get_layer(layer).options
     }
     return [each for each in formats if each.options.items() <= chosen.items()] or formats

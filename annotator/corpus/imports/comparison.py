@@ -324,7 +324,7 @@ def _carried(
 ) -> tuple[Notation, Sequence[str]]:
     """With what was decided for its author. Without words on one side, it is only read again."""
     layer = get_layer(name)
-    value = layer.restore(canonical, change.old)
+    value = layer.storage().restore(canonical, change.old)
     choices: Sequence[str] = ()
     if change.old.words and change.new.words:
         carried = layer.carry(value, change, text)

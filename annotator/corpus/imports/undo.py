@@ -290,7 +290,7 @@ def _worked_on(session: Session, ids: Sequence[int]) -> int:
 def _take_back_sentences(session: Session, record: Import) -> None:
     document = record.document
     if record.kind is not ImportKind.UPDATE:
-        if document.visible:
+        if document.visible and document.size:
             bin_document(session, document)
         return
     document.digest = record.earlier_digest or document.digest

@@ -34,8 +34,8 @@ from parser_backend.sentence import Field, Json, Sentence
 _MOST_HELD_BACK = 1000
 
 
-def _without_mere_copies(items: Iterable[Item]) -> Iterator[Item]:
-    """The same items, if any of them has DEPS worth writing."""
+def _without_mere_copies(items: Iterable[Item], output: Output) -> Iterator[Item]:
+    """The items with their DEPS column blanked, unless one of them has DEPS worth writing."""
     remaining, held = iter(items), list[Item]()
     for item in remaining:
         if not held and not _enhanced(item):
@@ -47,6 +47,7 @@ def _without_mere_copies(items: Iterable[Item]) -> Iterator[Item]:
             yield from remaining
             return
     for item in held:
+        output.left_out.update("enhanced graphs that only copy the tree" for _ in _enhanced(item))
         yield replace(item, annotations=tuple(map(_basic, item.annotations)))
 
 
@@ -81,8 +82,8 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
 
 
 def _blocks(items: Iterable[Item], ids: "_Ids", output: Output) -> Iterator[str]:
-    enhanced, treeless = Counter[bool](), 0
-    for item in _without_mere_copies(output.tokenised(items)):
+    enhanced, treeless, renamed = Counter[bool](), 0, 0
+    for item in _without_mere_copies(output.tokenised(items), output):
         sentence = item.sentence
         annotation, *chosen = output.choose_each(item, ("ud", *own_layers(item)))
         schemes = list(filter(None, chosen))
@@ -95,10 +96,15 @@ def _blocks(items: Iterable[Item], ids: "_Ids", output: Output) -> Iterator[str]
             sentence = _with_valid_text(sentence)
             value = respace(value, sentence, (value, sentence))
         complete = output.add_ids or not native
+        is_repeated = sentence.id is not None and ids.is_taken(sentence.id)
         own: dict[str, Json] = {
-            "sent_id": ids.assign(sentence.id) if complete else ids.keep(sentence.id),
+            "sent_id": (ids.assign if complete or is_repeated else ids.keep)(sentence.id),
             "text": sentence.text if complete or sentence.get("text") else None,
         }
+        if is_repeated:
+            renamed += 1
+            if native:
+                sentence = sentence.with_field("original_sent_id", sentence.id)
         if annotation:
             own[PREDICTED_BY] = (annotation.author or "a model") if annotation.predicted else None
         fields = _native_fields(sentence, own) if native else _foreign_fields(sentence, own)
@@ -108,6 +114,11 @@ def _blocks(items: Iterable[Item], ids: "_Ids", output: Output) -> Iterator[str]
         block = "\n".join([*map(write_comment, fields), *lines, "\n"])
         enhanced[any(row.deps != BLANK for row in value.words)] += 1
         yield block if native else _composed(block)
+    if renamed:
+        output.cautions.append(
+            f"{renamed:,} of {enhanced.total():,} sentences have the id of an earlier one, so a"
+            " number is added to it"
+        )
     if treeless:
         output.cautions.append(
             f"{treeless:,} of {enhanced.total():,} sentences have labels of an own scheme but no"
@@ -128,6 +139,9 @@ class _Ids:
         self._sentences = 0
         self._last_given: str | None = None
 
+    def is_taken(self, id: str) -> bool:
+        return bool(self._uses[id])
+
     def keep(self, id: str | None) -> str | None:
         if id is not None:
             self._uses[id] += 1
@@ -136,7 +150,10 @@ class _Ids:
         return id
 
     def assign(self, id: str | None) -> str:
-        """Sentences are numbered until one has an id, since a later one may have that number."""
+        """A valid, unused id made from `id`.
+
+        Sentences without one are numbered until one has an id, as a later one may have that number.
+        """
         wanted = id or self._last_given or str(self._sentences + 1)
         name = stem = "_".join(wanted.replace("/", " ").split()) or "_"
         while self._uses[name]:
@@ -250,7 +267,7 @@ def write_treebank(items: Callable[[], Iterable[Item]], output: Output) -> Itera
 def _whole(items: Iterable[Item], output: Output) -> Iterator[Tree]:
     for item in items:
         ud = item.annotation("ud")
-        if ud and ud.value and not get_layer("ud").is_partial(ud.value, item.sentence):
+        if ud and ud.value and not get_layer("ud").predictor().is_partial(ud.value, item.sentence):
             yield item, ud
         else:
             output.left_out["partial trees"] += 1

@@ -1,6 +1,7 @@
 """`annotator import` on files that meet what the corpus has."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -72,3 +73,23 @@ def test_a_dry_run_makes_no_corpus_and_changes_no_setting():
     listed = run("corpus", "list").stdout
     bring(file("b.conllu", RETAGGED), "--dry-run", "--layers", "amr", "--as", "new")
     assert run("corpus", "list").stdout == listed
+
+
+@pytest.mark.parametrize("name", ["conllu", "conllup", "conllulex"])
+def test_sentences_that_share_an_id_are_exported_with_ids_of_their_own(name):
+    bring(file("a.conllu", HARBOUR))
+    bring(file("b.conllu", RETAGGED), "--as", "new")
+    told = run("export", "c", "--to", name, "-o", "out").stderr
+    text = Path("out").read_text(encoding="utf-8")
+    ids = re.findall("# sent_id = (.*)", text)
+    assert (len(set(ids)), "3 of 6 sentences have the id of an earlier one" in told) == (6, True)
+    assert re.findall("# original_sent_id = (.*)", text) == ids[:3]
+    assert run("check", "out").exit_code == 0
+
+
+def test_an_export_with_numbered_ids_finds_its_sentences_again():
+    bring(file("a.conllu", HARBOUR))
+    bring(file("b.conllu", HARBOUR.replace("soup", "stew").replace("sopa", "caldo")), "--as", "new")
+    before = exported()
+    assert "0 new sentences" in bring(file("out.conllu", before), "--as", "update").stderr
+    assert exported() == before

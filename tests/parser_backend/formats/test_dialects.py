@@ -153,11 +153,24 @@ def test_iob_gives_the_words_and_the_column_with_the_names(text, words, names):
     assert layer.read(layer.write(value, item.sentence), item.sentence).value == value
 
 
-def test_of_nested_columns_that_with_the_most_names_is_read_however_long_the_others_are():
+def test_nested_columns_give_nested_entities():
     rows = ["Mira B-PER B-PER", "of O I-PER", "Oslo B-GPE I-PER", "", "Tom B-PER O"]
     text = "".join(f"{row} O O \n" if row else "\n" for row in rows).replace(" ", "\t")
     names = [item.annotation("entities").value for item in read(text)]
-    assert names == [groups("0 PER", "2 GPE"), groups("0 PER")]
+    assert names == [groups("0 PER", "012 PER", "2 GPE"), groups("0 PER")]
+    assert not any(item.problems for item in read(text))
+
+
+def test_germevals_inner_column_is_read_even_where_it_starts_late():
+    plain = "1\tTom\tB-PER\tO\n2\tswims\tO\tO\n\n" * 300
+    *_, item = read(plain + "1\tReal\tB-ORG\tO\n2\tOviedo\tI-ORG\tB-LOC\n")
+    assert item.annotation("entities").value == groups("01 ORG", "1 LOC")
+
+
+def test_a_column_that_repeats_the_spans_is_not_nested_and_is_said_to_be_left():
+    [item] = read("Mira B-PER B-ORG\nof O O\nOslo B-LOC B-LOC\n")
+    assert item.annotation("entities").value == groups("0 ORG", "2 LOC")
+    assert "the others are not kept" in item.problems[0].message
 
 
 TEXT = "😀 Mira's off to New Harbor."

@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 import parser_backend
 from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.formats.base import Output
-from parser_backend.formats.losses import write_items
+from parser_backend.formats.detection import read_items
+from parser_backend.formats.losses import lost_by_replacing, write_items
+from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import LAYER_NAMES, get_layer
 from parser_backend.layers.ud.value import respace
@@ -36,7 +38,7 @@ NOTATIONS = {
     "mwe": ["{name} gave_ it _up", "{name} gave~it up"],
     "supersenses": ["gave = v.social", "gave + up = v.social\n{name} = n.PERSON"],
     "entities": ["{name} = PER", "{name} gave = ORG\n{name} = PER"],
-    "semdep": ["gave top ARG1: {name}", "gave top ARG2: it lemma=give"],
+    "semdep": ["gave top ARG1: {name}", "gave top ARG2: it lemma=give", "it unattached"],
     "trees": [
         "(TOP (S (NP (NNP {name})) (VP (VBD gave) (NP (PRP it)) (RP up))))",
         "(TOP (S (NP (-NONE- *)) (NNP {name}) (VBD gave) (PRP it) (RP up)))",
@@ -142,6 +144,36 @@ def test_what_comes_back_otherwise_was_reported(name, data):
         if name == "iob":  # A sentence's label is written over all its words.
             values = [tuple(g.over(g.words or range(4)) for g in value) for value in values]
         assert [a.value for a in found.annotations] == values
+
+
+def lost_in(name, layer, text):
+    sentence = Sentence.from_forms(["Ana", "gave", "it", "up"])
+    value = get_layer(layer).read(text, sentence).require()
+    return +written([Item(sentence, (Annotation(layer, value),))], name)[1].left_out
+
+
+@pytest.mark.parametrize("name", ["sdp", "mrp"])
+def test_the_mark_of_an_unattached_word_is_reported(name):
+    assert lost_in(name, "semdep", "gave top\nit unattached") == {"`unattached` marks": 1}
+
+
+def test_enhanced_graphs_that_only_copy_the_tree_are_reported():
+    copying = re.sub(r"\t(\d)\t(\S+)\t_", r"\t\1\t\2\t\1:\2", TREE.format(name="Ana"))
+    assert lost_in("conllu", "ud", copying) == {"enhanced graphs that only copy the tree": 1}
+
+
+def test_spaces_in_a_label_are_reported():
+    [item] = read_items(Source("file", b"Part\tB-Work of art\nends\tO\n"))[1]
+    assert written([item], "iob")[1].left_out["spaces within labels"] == 1
+
+
+@pytest.mark.parametrize(
+    ("lemma", "layers", "count"),
+    [("go", ["gfl", "tags"], 1), ("go", ["gfl"], 0), ("_", ["gfl", "tags"], 0)],
+)
+def test_tweebanks_further_columns_go_with_the_last_annotation_replaced(lemma, layers, count):
+    [item] = read_items(Source("file", f"1 go {lemma} V V _ 0 _".encode()), "conll")[1]
+    assert len(list(lost_by_replacing(item, layers))) == count
 
 
 def test_python_is_told_too(caplog):

@@ -94,6 +94,8 @@ ACCEPTED = {
     "padded": " " * 3000 + "It rained.\nWe left.\nThey slept.\n",
     "quoted GFL": "A file is like the one below.\n" * 40
     + "% TEXT\nIt rained\n% ANNO\nIt > rained\n",
+    "a face": "so tired x_x\nthe ferry is late lol\nwhat a day o_O\n",
+    "a file's name": "my_file is gone\nok then\n",
     "smileys": ":)\n",
     "emoji": "😀😀\n🙂\n👍\n",
     "a date": "12.05.2024\n",
