@@ -146,7 +146,7 @@ def test_a_damaged_file_of_the_model_is_named(model, tmp_path, name):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("propbank/ewt-dev.gold_conll.gz", None, r"ewt-dev.gold_conll.gz is missing: docs/frames"),
+        ("propbank/ewt-dev.gold_conll.gz", None, r"ewt-dev.gold_conll.gz is missing: docs/dev"),
         ("framenet/dev.txt", "lost.xml", r"framenet_v17.zip lacks lost.xml, which dev.txt lists"),
         ("framenet/framenet_v17.zip", "no zip", r"cannot unpack .*framenet_v17.zip"),
         ("framenet/exemplars.jsonl.gz", '\n{"text": 1}', r"exemplars.jsonl.gz:2: Expected `str`"),
