@@ -1,8 +1,7 @@
 /** A part of a page that takes the server a while, with its progress. */
 
 import { byId, fill, h, prose } from "./dom";
-import { jsonLines } from "./json-lines";
-import { newestOnly, request } from "./server";
+import { jsonLines, newestOnly, request } from "./server";
 
 interface Report {
   share?: number;

@@ -27,3 +27,16 @@ export function followForm(form: string, ...ids: string[]): void {
     if ((event.target as Element).closest(`#${form}`)) search();
   });
 }
+
+const POLL_MILLISECONDS = 1000;
+
+/** Keeps these parts up to date until the parser has caught up. Says whether it was at work. */
+export async function followParser(...parts: string[]): Promise<boolean> {
+  const atWork = () => byId("progress").hasAttribute("data-parsing");
+  const was = atWork();
+  while (atWork()) {
+    await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
+    await reload(...parts).catch(() => {});
+  }
+  return was;
+}

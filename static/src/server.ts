@@ -76,7 +76,22 @@ export function formQuery(form: HTMLFormElement): URLSearchParams {
   return new URLSearchParams(filled as [string, string][]);
 }
 
-/** Typing goes on while the server is away, and the page says so once, not at each key. */
-export function ignoreAbsence(error: unknown): void {
+/** Rethrows any error but `Unreachable`, which the page tells of once, and not at each key. */
+export function ignoreUnreachable(error: unknown): void {
   if (!(error instanceof Unreachable)) throw error;
+}
+
+/** Reads an answer in JSON lines as it arrives. A line with an `error` is thrown. */
+export async function* jsonLines<T>(response: Response): AsyncGenerator<T> {
+  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+  let unfinished = "";
+  for (let piece = await reader?.read(); piece?.value; piece = await reader?.read()) {
+    const lines = (unfinished + piece.value).split("\n");
+    unfinished = lines.pop() ?? "";
+    for (const line of lines) {
+      const report = JSON.parse(line);
+      if (report.error) throw new Error(report.error);
+      yield report;
+    }
+  }
 }

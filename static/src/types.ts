@@ -1,4 +1,4 @@
-/** What the server sends. The dataclasses of the same names say what each field means. */
+/** The JSON between the scripts and the server, whose dataclasses say what each field means. */
 
 export interface Token {
   form: string;
@@ -88,7 +88,7 @@ export interface Edit {
 export interface Query {
   kind: string;
   nodes?: string[];
-  typed?: string;
+  requestBody?: string;
   offset?: number;
 }
 
@@ -166,9 +166,9 @@ export interface Scheme {
   description: string;
 }
 
-/** A sentence with a layer for each layer. */
-export interface Spread {
-  /** If it is stored. */
+/** A sentence with the data of each of its layers. */
+export interface SentenceData {
+  /** Missing if the sentence is not stored. */
   id?: number;
   sentence: Sentence;
   right_to_left: boolean;
@@ -186,7 +186,7 @@ export interface Remark {
   answerable: boolean;
 }
 
-export interface Opened extends Spread {
+export interface Opened extends SentenceData {
   id: number;
   key: string;
   number: number;
@@ -201,7 +201,7 @@ export interface Opened extends Spread {
   next_id: number | null;
   awaits_parser: boolean;
   parser_failure: string | null;
-  /** Those that its batch still wants. */
+  /** The layers that its batch still wants. */
   open_layers: string[];
   settles_disputes: boolean;
   stamp: string;
@@ -225,4 +225,25 @@ export interface Comparison {
   after: Side;
   differences: Difference[];
   scores: Record<string, number> | null;
+}
+
+export interface WorkbenchSetup {
+  corpus_id: number;
+  sentence_id: number;
+  /** The batch that is being stepped through. */
+  batch_id: number | null;
+  blind: boolean;
+  in_team: boolean;
+  read_only: boolean;
+  layers: LayerInfo[];
+  /** The model of each layer that has one. */
+  models: Record<string, string>;
+  completable: string[];
+}
+
+export interface TokenEdit {
+  action: "retype" | "join" | "range" | "words" | "split-sentence" | "join-sentence";
+  first: number;
+  last: number;
+  text?: string;
 }

@@ -1,11 +1,13 @@
 /** The sentence, the list of differences, and what is wrong with the result so far. */
 
 import { button, byId, type Child, classes, counted, fill, h, prose } from "../dom";
-import type { Deliberation } from "./choices";
-import type { Clash, Question } from "./wire";
+import type { Adjudication } from "./state";
+import type { Clash, Question } from "./types";
 
-export function drawWords({ setup, state, open }: Deliberation): void {
-  const words = setup.spread.sentence.tokens.flatMap((t) => (t.parts.length ? t.parts : [t.form]));
+export function drawWords({ setup, state, open }: Adjudication): void {
+  const words = setup.sentence_data.sentence.tokens.flatMap((t) =>
+    t.parts.length ? t.parts : [t.form],
+  );
   const disputed = new Set(open.flatMap((number) => setup.questions[number]?.words ?? []));
   const current = setup.questions[state.current]?.words ?? [];
   const word = (form: string, number: number) => {
@@ -15,17 +17,17 @@ export function drawWords({ setup, state, open }: Deliberation): void {
   fill(byId("words"), ...words.map(word));
 }
 
-export function drawVersions(deliberation: Deliberation): void {
-  const buttons = deliberation.setup.versions.map(({ author }, version) => {
+export function drawVersions(adjudication: Adjudication): void {
+  const buttons = adjudication.setup.versions.map(({ author }, version) => {
     const title = `Take this version in all open differences (Shift+${version + 1})`;
-    const onclick = () => deliberation.choose(deliberation.open, [version]);
+    const onclick = () => adjudication.choose(adjudication.open, [version]);
     return h("button", { class: "quiet", title, onclick }, key(version), h("bdi", {}, author));
   });
   fill(byId("versions"), ...buttons);
 }
 
-export function drawDifferences(deliberation: Deliberation): void {
-  const { setup, state, open } = deliberation;
+export function drawDifferences(adjudication: Adjudication): void {
+  const { setup, state, open } = adjudication;
   const total = setup.questions.length;
   const tally = open.length
     ? `${open.length} of ${counted(total, "difference")} to decide`
@@ -33,11 +35,11 @@ export function drawDifferences(deliberation: Deliberation): void {
       ? "All differences are decided"
       : "The versions differ only in how they are written";
   byId("tally").textContent = tally + (state.edited ? " · edited" : "");
-  fill(byId("differences"), ...setup.questions.map((q, n) => entry(deliberation, q, n)));
+  fill(byId("differences"), ...setup.questions.map((q, n) => entry(adjudication, q, n)));
   byId("differences").children[state.current]?.scrollIntoView({ block: "nearest" });
 }
 
-export function drawFindings({ setup, outcome, clashes }: Deliberation): void {
+export function drawFindings({ setup, outcome, clashes }: Adjudication): void {
   const inWords = (clash: Clash) =>
     clash.flatMap(({ text, values }, number): Child[] => [
       number > 0 && (number === clash.length - 1 ? " and " : ", "),
@@ -59,12 +61,12 @@ function key(version: number): HTMLElement {
   return h("kbd", {}, String(version + 1));
 }
 
-function entry(deliberation: Deliberation, question: Question, number: number): HTMLElement {
-  const { choices, current } = deliberation.state;
+function entry(adjudication: Adjudication, question: Question, number: number): HTMLElement {
+  const { choices, current } = adjudication.state;
   const taken = choices[number];
   const here = (act: () => unknown) => (event?: Event) => {
     event?.stopPropagation();
-    deliberation.goTo(number);
+    adjudication.goTo(number);
     return act();
   };
   const options = question.options.map(({ versions, says }) => {
@@ -75,8 +77,8 @@ function entry(deliberation: Deliberation, question: Question, number: number): 
       "button",
       {
         "aria-pressed": pressed,
-        title: versions.map((n) => deliberation.setup.versions[n]?.author).join(", "),
-        onclick: here(() => deliberation.choose([number], versions.slice(0, 1))),
+        title: versions.map((n) => adjudication.setup.versions[n]?.author).join(", "),
+        onclick: here(() => adjudication.choose([number], versions.slice(0, 1))),
       },
       ...versions.map(key),
       h("span", { class: "says" }, ...(lines.length ? lines : [h("i", {}, "nothing")])),
@@ -108,7 +110,7 @@ function entry(deliberation: Deliberation, question: Question, number: number): 
       ...options,
       (allSpeak || isLeftOut) &&
         !question.essential &&
-        other("neither", "X", isLeftOut, () => deliberation.choose([number], [])),
+        other("neither", "X", isLeftOut, () => adjudication.choose([number], [])),
     ),
   );
 }

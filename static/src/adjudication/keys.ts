@@ -1,27 +1,27 @@
 /** The keys that decide differences. */
 
 import { byId, h, pairs } from "../dom";
-import { keyName, type Shortcut } from "../editor/keyboard";
 import type { Picture } from "../editor/picture";
 import { dialog, toast } from "../overlays";
-import type { Deliberation } from "./choices";
+import { keyName, type Shortcut } from "../shortcuts";
+import type { Adjudication } from "./state";
 
-export function listenToKeys(deliberation: Deliberation, picture: Picture, page: Shortcut[]): void {
-  const current = () => deliberation.state.current;
-  const step = (by: number) => () => deliberation.goTo(current() + by);
-  const here = () => (deliberation.setup.questions.length ? [current()] : []);
+export function listenToKeys(adjudication: Adjudication, picture: Picture, page: Shortcut[]): void {
+  const current = () => adjudication.state.current;
+  const step = (by: number) => () => adjudication.goTo(current() + by);
+  const here = () => (adjudication.setup.questions.length ? [current()] : []);
   const leaveOut = () =>
-    deliberation.setup.questions[current()]?.essential
+    adjudication.setup.questions[current()]?.essential
       ? toast("One of these has to be taken. You can change it afterwards, with Edit.")
-      : deliberation.choose(here(), []);
+      : adjudication.choose(here(), []);
   const shortcuts: Shortcut[] = [
     { keys: ["X"], label: "Take neither", run: leaveOut },
-    { keys: ["B"], label: "Take both, if they fit", run: () => deliberation.merge(here()) },
+    { keys: ["B"], label: "Take both, if they fit", run: () => adjudication.merge(here()) },
     { keys: ["M"], label: "Merge all open differences that fit", run: () => byId("merge").click() },
     { keys: ["Down", "J"], label: "Next difference", run: step(1) },
     { keys: ["Up", "K"], label: "Previous difference", run: step(-1) },
-    { keys: ["Backspace", "Delete"], label: "Open it again", run: () => deliberation.reopen() },
-    { keys: ["Ctrl+Z"], label: "Undo", run: () => deliberation.undo() },
+    { keys: ["Backspace", "Delete"], label: "Open it again", run: () => adjudication.reopen() },
+    { keys: ["Ctrl+Z"], label: "Undo", run: () => adjudication.undo() },
     { keys: ["E"], label: "Edit the result in the editor", run: () => byId("turn").click() },
     ...page,
     { keys: ["+"], label: "Zoom in", run: () => picture.zoomBy(1.25) },
@@ -37,8 +37,8 @@ export function listenToKeys(deliberation: Deliberation, picture: Picture, page:
     const version = Number(/^(?:Digit|Numpad)([1-9])$/.exec(event.code)?.[1]) - 1;
     const isChord = event.ctrlKey || event.metaKey || event.altKey;
     const shortcut = shortcuts.find(({ keys }) => keys.includes(keyName(event)));
-    if (deliberation.setup.versions[version] && !isChord)
-      void deliberation.choose(event.shiftKey ? deliberation.open : here(), [version]);
+    if (adjudication.setup.versions[version] && !isChord)
+      void adjudication.choose(event.shiftKey ? adjudication.open : here(), [version]);
     else if (shortcut) void shortcut.run();
     else return;
     event.preventDefault();

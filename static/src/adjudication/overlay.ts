@@ -2,24 +2,24 @@
 
 import { byId } from "../dom";
 import { Picture } from "../editor/picture";
-import type { Deliberation } from "./choices";
-import type { Part } from "./wire";
+import type { Adjudication } from "./state";
+import type { Part } from "./types";
 
 export class Overlay {
   readonly #pane = byId("overlay");
   readonly picture = new Picture(this.#pane);
   #kind = "";
 
-  constructor(readonly deliberation: Deliberation) {
+  constructor(readonly adjudication: Adjudication) {
     this.#pane.addEventListener("click", ({ target }) => this.#take(target as Element));
   }
 
   draw(): void {
-    const { outcome, state, setup } = this.deliberation;
+    const { outcome, state, setup } = this.adjudication;
     if (!outcome) return;
     if (outcome.picture !== this.#kind) {
       this.#kind = byId("dispute").dataset.picture = outcome.picture;
-      this.picture.reset(outcome.picture, setup.spread.right_to_left);
+      this.picture.reset(outcome.picture, setup.sentence_data.right_to_left);
     }
     this.picture.show(outcome, false);
     const parts = outcome.parts.filter(({ difference }) => difference === state.current);
@@ -36,11 +36,11 @@ export class Overlay {
   #take(target: Element): void {
     const element = target.closest<SVGElement>(DRAWN);
     const [part, ...others] =
-      this.deliberation.outcome?.parts.filter((each) => element && holds(each, element)) ?? [];
+      this.adjudication.outcome?.parts.filter((each) => element && holds(each, element)) ?? [];
     if (!part) return;
-    this.deliberation.goTo(part.difference);
+    this.adjudication.goTo(part.difference);
     if (part.versions.length && !others.length)
-      void this.deliberation.choose([part.difference], part.versions.slice(0, 1));
+      void this.adjudication.choose([part.difference], part.versions.slice(0, 1));
   }
 }
 

@@ -15,10 +15,12 @@ import type { Suggestion } from "../types";
 import type { LayerState } from "./layer-state";
 import { codePoints } from "./places";
 
-export function completing(layerState: LayerState): Extension {
-  const { completes } = layerState.layerEditor;
+/** The layer suggests what follows a match of `completes`. Without one, words are offered. */
+export function autocomplete(layerState: LayerState, completes?: RegExp): Extension {
   const source = (context: CompletionContext) =>
-    completes ? layersOffers(layerState, completes, context) : sentencesWords(layerState, context);
+    completes
+      ? layerSuggestions(layerState, completes, context)
+      : wordSuggestions(layerState, context);
   return [
     autocompletion({ override: [source], defaultKeymap: false, icons: false, interactionDelay: 0 }),
     Prec.high(
@@ -33,22 +35,28 @@ export function completing(layerState: LayerState): Extension {
   ];
 }
 
-function sentencesWords({ data: { names } }: LayerState, context: CompletionContext) {
-  const typed = context.matchBefore(/[^\s()[\]{}<>=]+/);
-  if (!typed || names.includes(typed.text)) return null;
-  const start = typed.text.toLowerCase();
+function wordSuggestions({ data: { names } }: LayerState, context: CompletionContext) {
+  const requestBody = context.matchBefore(/[^\s()[\]{}<>=]+/);
+  if (!requestBody || names.includes(requestBody.text)) return null;
+  const start = requestBody.text.toLowerCase();
   const options = names
     .filter((name) => name.toLowerCase().startsWith(start))
     .map((label) => ({ label, detail: "Tab" }));
-  return { from: typed.from, options, filter: false };
+  return { from: requestBody.from, options, filter: false };
 }
 
-async function layersOffers(layerState: LayerState, pattern: RegExp, context: CompletionContext) {
-  const typed = context.matchBefore(pattern)?.text ?? "";
-  if (!typed && !context.explicit) return null;
+async function layerSuggestions(
+  layerState: LayerState,
+  pattern: RegExp,
+  context: CompletionContext,
+) {
+  const requestBody = context.matchBefore(pattern)?.text ?? "";
+  if (!requestBody && !context.explicit) return null;
   const offset = codePoints(context.state.doc, context.pos);
-  const offers = await layerState.suggest({ kind: "complete", typed, offset }).catch(() => []);
-  return { from: context.pos - typed.length, options: offers.map(completion), filter: false };
+  const offers = await layerState
+    .suggest({ kind: "complete", requestBody, offset })
+    .catch(() => []);
+  return { from: context.pos - requestBody.length, options: offers.map(completion), filter: false };
 }
 
 /** The caret stays inside a bracket that the offer closes, where typing goes on. */

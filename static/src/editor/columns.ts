@@ -1,18 +1,9 @@
 /** A node's features as columns, each chosen from a list with the parser's likeliest first. */
 
 import type { GraphNode } from "../types";
-import type { Editor } from "./editor";
+import type { Column, EditorContext } from "./layer-editor";
 import type { LayerState } from "./layer-state";
 import { type Choice, pick } from "./picker";
-
-export interface Column {
-  key: string;
-  title: string;
-  separator?: string;
-  /** For a column that is not a plain feature: its cell, and all that it can be. */
-  cell?(layerState: LayerState, node: GraphNode): { value: string; shown: string };
-  choices?(layerState: LayerState, node: GraphNode): Choice[];
-}
 
 export function cellOf(column: Column, layerState: LayerState, node: GraphNode) {
   const value = node.features[column.key] ?? "";
@@ -33,7 +24,7 @@ export function labelChoices(layerState: LayerState, key: string, slot: string):
 }
 
 export async function chooseCell(
-  editor: Editor,
+  editor: EditorContext,
   id: string,
   column: Column,
   anchor = editor.boxOf(id),
@@ -50,7 +41,7 @@ export async function chooseCell(
     anchor,
     current: cellOf(column, layerState, node).value,
     choices: column.choices?.(layerState, node) ?? labelChoices(layerState, column.key, slot),
-    typed: fixed ? "never" : labelSet ? "last" : "first",
+    requestBody: fixed ? "never" : labelSet ? "last" : "first",
     separator: column.separator,
     opening,
   });

@@ -2,25 +2,23 @@
 
 import { undo } from "@codemirror/commands";
 import { byId, debounced } from "../dom";
-import type { Command } from "../layers";
 import { toast } from "../overlays";
-import { ignoreAbsence, RETRY_MILLISECONDS, Unreachable } from "../server";
-import type { Edit, LayerInfo, Place, Proposal, Spread } from "../types";
+import { ignoreUnreachable, RETRY_MILLISECONDS, Unreachable } from "../server";
+import type { Shortcut } from "../shortcuts";
+import type { Edit, LayerInfo, Place, Proposal, SentenceData } from "../types";
 import * as bars from "./bars";
 import { EditQueue } from "./edit-queue";
-import { glossesOf, translationOf } from "./glosses";
 import { drawProblems, Help } from "./help";
 import { elementOf, paintHover, paintSelection } from "./highlights";
-import { listenToKeys, type Shortcut } from "./keyboard";
+import type { Command, EditorContext, LayerEditor } from "./layer-editor";
 import { LayerState, type Request, type Step } from "./layer-state";
-import { listenToPointer } from "./mouse";
 import { Notation } from "./notation";
 import { drawCompletion, isSwitchedOn, offerCommands, paintOffers } from "./parser-completion";
 import { Picture } from "./picture";
 import { accept, doubtAfter, isDoubted } from "./proposals";
 import { Selection } from "./selection";
 import { WordTable } from "./table";
-import { drawStrip } from "./word-row";
+import { drawWordRow, glossesOf, translationOf } from "./word-row";
 
 /** In pixels. Within this, scaling a picture is better than drawing it again. */
 const WIDTH_SLACK = 80;
@@ -30,7 +28,7 @@ export interface EditorOptions {
   corpusId: number | null;
   /** Whether a parser can complete this layer. */
   hasParser?(layer: string): boolean;
-  /** The page's own. */
+  /** The page's own shortcuts. */
   shortcuts: Shortcut[];
   /** A person changed a layer's text, or accepted a part of it. */
   changed?(layerState: LayerState): void;
@@ -39,16 +37,24 @@ export interface EditorOptions {
   pictureChosen?(): void;
 }
 
-export class Editor {
+/** What is built on top of the editor. `createEditor` hands it in. */
+interface EditorParts {
+  layerEditorFor(layer: LayerInfo): LayerEditor;
+  /** Starts listening to the keys and the mouse, once there is a layer to act on. */
+  listen(editor: Editor): void;
+}
+
+export class Editor implements EditorContext {
   states: LayerState[] = [];
-  /** The one on show. There is none before `open`. */
+  /** The layer on show. There is none before `open`. */
   layerState!: LayerState;
   readonly selection = new Selection(() => this.#showSelection());
   readonly picture = new Picture();
   readonly help = new Help();
   readonly notation = new Notation({
+    layerEditorOf: (layerState) => this.layerEditorOf(layerState),
     changed: (layerState) => this.#changed(layerState),
-    hovered: (node) => this.light(node),
+    hovered: (node) => this.highlight(node),
     caretAt: (node) => this.selection.collapse(node),
   });
   readonly edits = new EditQueue(() => this.draw());
@@ -58,25 +64,42 @@ export class Editor {
   #prefersTable = true;
   #lit: string | null = null;
   readonly #refreshSoon = debounced(RETRY_MILLISECONDS, () =>
-    this.layerState.settled().catch(ignoreAbsence),
+    this.layerState.settled().catch(ignoreUnreachable),
   );
+  readonly #layerEditors = new WeakMap<LayerInfo, LayerEditor>();
 
-  constructor(readonly options: EditorOptions) {}
+  constructor(
+    readonly options: EditorOptions,
+    readonly parts: EditorParts,
+  ) {}
 
-  open(spread: Spread, layer: string | null = this.layerState?.layer.name): void {
-    if (!this.layerState)
-      for (const listen of [listenToPointer, listenToKeys, bars.listenToBars]) listen(this);
-    this.states = this.options.layers.flatMap((info) => this.#stateOf(spread, info) ?? []);
-    byId("strip").dir = spread.right_to_left ? "rtl" : "ltr";
+  get layerEditor(): LayerEditor {
+    return this.layerEditorOf(this.layerState);
+  }
+
+  layerEditorOf({ layer }: LayerState): LayerEditor {
+    const layerEditor = this.#layerEditors.get(layer) ?? this.parts.layerEditorFor(layer);
+    this.#layerEditors.set(layer, layerEditor);
+    return layerEditor;
+  }
+
+  get typing(): boolean {
+    return this.notation.view.hasFocus;
+  }
+
+  open(sentenceData: SentenceData, layer: string | null = this.layerState?.layer.name): void {
+    if (!this.layerState) this.parts.listen(this);
+    this.states = this.options.layers.flatMap((info) => this.#stateOf(sentenceData, info) ?? []);
+    byId("strip").dir = sentenceData.right_to_left ? "rtl" : "ltr";
     this.showLayer(layer, null);
   }
 
-  /** Take a newer spread of the same sentence, except on the layers that are `kept`. */
-  renew(spread: Spread, kept: LayerState[]): void {
+  /** Takes newer data for the same sentence, except on the layers that are `kept`. */
+  renew(sentenceData: SentenceData, kept: LayerState[]): void {
     this.states = this.states.map((layerState) =>
       kept.includes(layerState)
         ? layerState
-        : (this.#stateOf(spread, layerState.layer) ?? layerState),
+        : (this.#stateOf(sentenceData, layerState.layer) ?? layerState),
     );
     if (this.states.includes(this.layerState)) bars.drawTabs(this);
     else this.showLayer(this.layerState.layer.name);
@@ -85,7 +108,7 @@ export class Editor {
   showLayer(name: string | null, cursor = this.selection.cursor): void {
     const layerState = this.states.find(({ layer }) => layer.name === name) ?? this.states[0];
     if (!layerState) return;
-    const typing = this.notation.view.hasFocus;
+    const { typing } = this;
     this.layerState = layerState;
     this.notation.open(layerState);
     this.selection.collapse(cursor);
@@ -96,10 +119,10 @@ export class Editor {
     else this.focusWords();
     if (
       layerState.completing &&
-      layerState.layerEditor.fragments &&
+      this.layerEditor.fragments &&
       layerState.start.state !== "predicted"
     )
-      layerState.refresh().catch(ignoreAbsence);
+      layerState.refresh().catch(ignoreUnreachable);
     this.options.layerShown?.(layerState);
   }
 
@@ -109,13 +132,13 @@ export class Editor {
   }
 
   get tabular(): boolean {
-    return Boolean(this.layerState.layerEditor.table) && !this.#table.element.hidden;
+    return Boolean(this.layerEditor.table) && !this.#table.element.hidden;
   }
 
   showTable(wanted: boolean): void {
-    const { layerEditor, drawn } = this.layerState;
+    const { layerEditor, layerState } = this;
     if (layerEditor.table) this.#prefersTable = wanted;
-    this.#table.element.hidden = !(wanted && layerEditor.table && drawn.graph);
+    this.#table.element.hidden = !(wanted && layerEditor.table && layerState.drawn.graph);
     byId("notation").hidden = this.tabular;
     bars.drawSwitches(this);
     this.draw();
@@ -130,10 +153,10 @@ export class Editor {
     if (kind === layerState.picture && Math.abs(width - layerState.width) < WIDTH_SLACK) return;
     Object.assign(layerState, { picture: kind, width });
     bars.drawSwitches(this);
-    layerState.refresh().catch(ignoreAbsence);
+    layerState.refresh().catch(ignoreUnreachable);
   }
 
-  /** Whether the picture and the problems lag behind what the person has done, and will for a while. */
+  /** Whether the picture and the problems are out of date, since a request has failed. */
   get outdated(): boolean {
     return this.layerState.failure !== null || this.edits.stalled;
   }
@@ -141,8 +164,8 @@ export class Editor {
   /** Bring everything into line with the layer's newest view. */
   draw(): void {
     const { layerState } = this;
-    const glosses = glossesOf(layerState.sentence, this.states);
-    drawStrip(layerState, glosses);
+    const glosses = glossesOf(this);
+    drawWordRow(this, glosses);
     byId("translation").textContent = translationOf(layerState.sentence, glosses.length > 0);
     byId("translation").hidden = !byId("translation").textContent;
     this.picture.show(
@@ -156,11 +179,11 @@ export class Editor {
     this.notation.underlineProblems();
     drawProblems(this);
     bars.drawStatus(this);
-    if (this.notation.view.hasFocus) this.selection.collapse(this.notation.nodeAtCaret());
+    if (this.typing) this.selection.collapse(this.notation.nodeAtCaret());
     else this.#showSelection();
   }
 
-  /** `confirms` is a slot that the person has thereby decided, even if it stays as it was. */
+  /** Has the server make an edit. The slot `confirms` counts as decided, even if unchanged. */
   edit(edit: Edit, confirms?: string): Promise<void> {
     return this.ask({ edit }, confirms);
   }
@@ -189,10 +212,10 @@ export class Editor {
   /** Resolves once the edits under way are in the text, and the view is that of the text. */
   async settled(): Promise<void> {
     await this.edits.emptied();
-    await this.layerState.settled().catch(ignoreAbsence);
+    await this.layerState.settled().catch(ignoreUnreachable);
   }
 
-  /** An edit that is still under way is the step to take back. */
+  /** Undoes the last step, after waiting for any edit that is still under way. */
   async undo(): Promise<void> {
     if (!this.edits.empty) await this.edits.emptied();
     undo(this.notation.view);
@@ -209,7 +232,7 @@ export class Editor {
 
   /** The first node that is activated is a dependent, and the second is its head. */
   activate(node: string, secondary = false): void {
-    if (this.layerState.layerEditor.activate?.(this, node, secondary)) return;
+    if (this.layerEditor.activate?.(this, node, secondary)) return;
     const [first, ...others] = this.selection.nodes;
     if (first === node && !others.length) this.selection.collapse();
     else if (first && !others.length && first !== "root") this.link(first, node, secondary);
@@ -217,23 +240,23 @@ export class Editor {
   }
 
   drag(from: string, to: string, secondary: boolean): void {
-    if (!this.layerState.layerEditor.drag?.(this, from, to)) this.link(from, to, secondary);
+    if (!this.layerEditor.drag?.(this, from, to)) this.link(from, to, secondary);
   }
 
   link(dependent: string, head: string, secondary: boolean): void {
-    if (!this.layerState.layerEditor.link) this.selection.only(head);
+    if (!this.layerEditor.link) this.selection.only(head);
     else {
       this.selection.collapse(dependent);
-      void this.layerState.layerEditor.link(this, dependent, head, secondary);
+      void this.layerEditor.link(this, dependent, head, secondary);
     }
   }
 
   allCommands(): Command[] {
-    const { layerEditor } = this.layerState;
+    const { layerEditor } = this;
     return [layerEditor.accept ?? accept, ...layerEditor.commands];
   }
 
-  /** Those that apply to what is selected now. */
+  /** The commands that apply to what is selected now. */
   commands(): Command[] {
     const apt = [...offerCommands, ...this.allCommands()].filter((each) => each.applies(this));
     return apt.filter((command) => command === apt.find(({ key }) => key === command.key));
@@ -253,7 +276,7 @@ export class Editor {
     else toast("The parser has no doubts left here.");
   }
 
-  mend(place: Place, fix: string): void {
+  applyFix(place: Place, fix: string): void {
     if (this.layerState.viewedText === this.layerState.text) this.notation.replace(place, fix);
     this.focusText();
   }
@@ -263,12 +286,12 @@ export class Editor {
     this.notation.goTo(place);
   }
 
-  light(id: string | null): void {
+  highlight(id: string | null): void {
     if (id === this.#lit) return;
     this.#lit = id;
     paintHover(this.layerState, id);
-    this.notation.light(id && (this.layerState.node(id)?.id ?? id));
-    if (this.layerState.layerEditor.helpsOnHover) this.help.draw(this, id ?? this.selection.cursor);
+    this.notation.highlight(id && (this.layerState.node(id)?.id ?? id));
+    if (this.layerEditor.helpsOnHover) this.help.draw(this, id ?? this.selection.cursor);
   }
 
   /** Where a node is on the screen, for a pop-up to stand by. */
@@ -286,14 +309,18 @@ export class Editor {
     else this.notation.view.focus();
   }
 
-  #stateOf(spread: Spread, layer: LayerInfo): LayerState | null {
-    const data = spread.states[layer.name];
+  #stateOf(sentenceData: SentenceData, layer: LayerInfo): LayerState | null {
+    const data = sentenceData.states[layer.name];
     if (!data) return null;
     const hasParser = this.options.hasParser?.(layer.name) ?? false;
-    const setting = { corpusId: this.options.corpusId, sentenceId: spread.id ?? null, hasParser };
-    const layerState = new LayerState(layer, spread.sentence, data, setting);
+    const options = {
+      corpusId: this.options.corpusId,
+      sentenceId: sentenceData.id ?? null,
+      hasParser,
+    };
+    const layerState = new LayerState(layer, sentenceData.sentence, data, options);
     layerState.onView = () => layerState === this.layerState && this.draw();
-    // Finished work is left in peace until a person asks.
+    // The parser does not complete finished work until a person asks.
     const { final_id, withheld } = data.status;
     const finished = data.start.state === "done" || data.duplicate || final_id !== null || withheld;
     layerState.completing = hasParser && isSwitchedOn() && !finished;
@@ -302,7 +329,7 @@ export class Editor {
 
   #changed(layerState: LayerState): void {
     this.options.changed?.(layerState);
-    layerState.settled().catch(ignoreAbsence);
+    layerState.settled().catch(ignoreUnreachable);
   }
 
   #showSelection(): void {

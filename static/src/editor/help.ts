@@ -2,12 +2,19 @@
 
 import { button, byId, type Child, fill, h, pairs, percent, prose } from "../dom";
 import { route } from "../server";
-import type { Problem } from "../types";
-import type { Editor } from "./editor";
-import { crib } from "./key-list";
+import type { Place, Problem } from "../types";
+import type { EditorContext, LayerEditor } from "./layer-editor";
 import { type LayerState, splitSlot } from "./layer-state";
 
-export function drawProblems(editor: Editor): void {
+interface ProblemsContext {
+  readonly layerState: LayerState;
+  readonly outdated: boolean;
+  readonly edits: { stalled: boolean };
+  applyFix(place: Place, fix: string): void;
+  goTo(place: Place): void;
+}
+
+export function drawProblems(editor: ProblemsContext): void {
   const { problems } = editor.layerState.view;
   const items = problems.map((problem) => problemItem(editor, problem));
   if (editor.outdated) fill(byId("problems"), h("li", { class: "warning" }, whyOutdated(editor)));
@@ -15,16 +22,19 @@ export function drawProblems(editor: Editor): void {
     fill(byId("problems"), ...items, !items.length && h("li", { class: "sound" }, "No problems"));
 }
 
-function whyOutdated({ layerState: { failure }, edits }: Editor): string {
+function whyOutdated({ layerState: { failure }, edits }: ProblemsContext): string {
   if (edits.stalled)
     return "The server cannot be reached. Your edit will be made when it is back: keep this page open.";
   return `Not checked, and the picture is out of date. ${failure?.message}`;
 }
 
-function problemItem(editor: Editor, { severity, message, place, fixes }: Problem): HTMLElement {
+function problemItem(
+  editor: ProblemsContext,
+  { severity, message, place, fixes }: Problem,
+): HTMLElement {
   const offers = place && [
     ...fixes.map((fix) =>
-      button(fix ? `Write ${fix}` : "Remove it", () => editor.mend(place, fix)),
+      button(fix ? `Write ${fix}` : "Remove it", () => editor.applyFix(place, fix)),
     ),
     button(`Line ${place.line}`, () => editor.goTo(place), { class: "quiet" }),
   ];
@@ -32,16 +42,16 @@ function problemItem(editor: Editor, { severity, message, place, fixes }: Proble
   return h("li", { class: severity }, ...prose(sentence), ...(offers ?? []));
 }
 
-/** The help pane. An editor's own help may take a while, and only the newest is shown. */
+/** The help pane. A layer's own help may take a while, and only the newest is shown. */
 export class Help {
   #drawn: Promise<void> = Promise.resolve();
 
-  draw(editor: Editor, id: string | null): void {
-    const { layerState } = editor;
+  draw(editor: EditorContext, id: string | null): void {
+    const { layerState, layerEditor } = editor;
     const show = (content: Child[] | null) =>
-      fill(byId("word-help"), ...(content ?? plainHelp(layerState, id)));
-    if (!layerState.layerEditor.help) show(null);
-    const drawn = Promise.resolve(layerState.layerEditor.help?.(editor, id)).then(
+      fill(byId("word-help"), ...(content ?? plainHelp(layerState, layerEditor, id)));
+    if (!layerEditor.help) show(null);
+    const drawn = Promise.resolve(layerEditor.help?.(editor, id)).then(
       (content) => {
         if (content !== undefined && drawn === this.#drawn) show(content);
       },
@@ -50,7 +60,7 @@ export class Help {
     this.#drawn = drawn;
   }
 
-  /** Presses the button that `keyedButton` gave this key. */
+  /** Presses the button that `numberedButton` gave this key. */
   async press(key: string): Promise<void> {
     await this.#drawn;
     byId("word-help").querySelector<HTMLElement>(`[data-key="${key}"]`)?.click();
@@ -59,7 +69,7 @@ export class Help {
 
 export const HELP_KEYS = [..."123456789"];
 
-export function keyedButton(number: number, label: Child, run: () => unknown): HTMLElement {
+export function numberedButton(number: number, label: Child, run: () => unknown): HTMLElement {
   const key = HELP_KEYS[number];
   const onclick = () => {
     byId("strip").focus();
@@ -80,8 +90,8 @@ export function entryHeading(name: string, lexicon: string | null, gloss = ""): 
   return h("h2", {}, title, gloss && h("span", { class: "gloss" }, gloss));
 }
 
-function plainHelp(layerState: LayerState, id: string | null): Child[] {
-  if (!id || id === "root") return [crib(layerState)];
+function plainHelp(layerState: LayerState, layerEditor: LayerEditor, id: string | null): Child[] {
+  if (!id || id === "root") return [cheatSheet(layerEditor)];
   return [h("h2", {}, h("bdi", {}, layerState.label(id))), pairs(facts(layerState, id))];
 }
 
@@ -126,4 +136,10 @@ export function doubt(layerState: LayerState, slot: string): [Child, Child[]] {
     );
   const question = h("span", { class: "doubt" }, `${splitSlot(slot)[1].split(/[:_]/)[0]}?`);
   return [question, [odds.join(" · ") || percent(probability)]];
+}
+
+export function cheatSheet(layerEditor: LayerEditor): HTMLElement {
+  return pairs(
+    layerEditor.cheatSheet.map(([written, meaning]) => [h("code", {}, written), meaning]),
+  );
 }

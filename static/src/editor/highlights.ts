@@ -12,7 +12,7 @@ export function elementOf(within: "strip" | "picture" | "word-table", node: stri
   return byId(within).querySelector(`[data-node="${CSS.escape(node ?? "")}"]`);
 }
 
-/** A node lights its words too, and a word its nodes. */
+/** Highlights a node with its words, or a word with its nodes. */
 export function paintHover(layerState: LayerState, id: string | null): void {
   const node = id === null ? undefined : layerState.node(id);
   const evoked = layerState.nodesOn(id ?? "").map((other) => other.id);
@@ -22,7 +22,7 @@ export function paintHover(layerState: LayerState, id: string | null): void {
 }
 
 /** The words that a drag has passed over. */
-export function paintSweep(words: number[]): void {
+export function paintDraggedWords(words: number[]): void {
   for (const element of shown()) {
     element.classList.toggle("swept", words.includes(wordNumber(element.dataset.node ?? "") ?? -1));
   }

@@ -1,38 +1,15 @@
 /** The keys. Single letters act only while the focus is not in something that takes text. */
 
 import { redo } from "@codemirror/commands";
-import { byId } from "../dom";
+import { byId, h, pairs } from "../dom";
+import { dialog } from "../overlays";
+import { keyName, type Shortcut } from "../shortcuts";
 import type { Editor } from "./editor";
-import { HELP_KEYS } from "./help";
-import { showKeys } from "./key-list";
+import { cheatSheet, HELP_KEYS } from "./help";
 import { wordId, wordNumber } from "./layer-state";
 import { complete } from "./parser-completion";
 
-export interface Shortcut {
-  /** Each as `keyName` gives it. The first is the one that is shown. */
-  keys: string[];
-  label: string;
-  run(): unknown;
-}
-
-/** Such as `Ctrl+Shift+Enter`, `N` or `?`. Command counts as Ctrl. */
-export function keyName(event: KeyboardEvent): string {
-  const letter = /^Key([A-Z])$/.exec(event.code)?.[1];
-  // On a keyboard for another script, a letter goes by its place.
-  const foreign = letter && /^[^\p{Script=Latin}\P{L}]$/u.test(event.key);
-  const key = foreign ? letter : event.key === " " ? "Space" : event.key.replace("Arrow", "");
-  const symbol = key.length === 1 && !/[a-z]/i.test(key);
-  return [
-    (event.ctrlKey || event.metaKey) && "Ctrl",
-    event.altKey && "Alt",
-    event.shiftKey && !symbol && "Shift",
-    key.length === 1 ? key.toUpperCase() : key,
-  ]
-    .filter(Boolean)
-    .join("+");
-}
-
-export function wordShortcuts(editor: Editor): Shortcut[] {
+function wordShortcuts(editor: Editor): Shortcut[] {
   const { selection } = editor;
   const atCursor = (act: (node: string) => void) => () => selection.cursor && act(selection.cursor);
   return [
@@ -66,7 +43,7 @@ export function wordShortcuts(editor: Editor): Shortcut[] {
   ];
 }
 
-export function editorShortcuts(editor: Editor): Shortcut[] {
+function editorShortcuts(editor: Editor): Shortcut[] {
   const { picture, notation } = editor;
   return [
     { keys: ["E"], label: "To the text or table", run: () => editor.focusText() },
@@ -158,4 +135,23 @@ function leave(editor: Editor): void {
   const { selection } = editor;
   if (document.activeElement !== byId("strip")) editor.focusWords();
   else selection.collapse(selection.nodes.length || selection.edge ? selection.cursor : null);
+}
+
+export function showKeys(editor: Editor): void {
+  const { layerState } = editor;
+  const listed = (title: string, shortcuts: { keys: string[]; label: string }[]) => [
+    shortcuts.length > 0 && h("h3", {}, title),
+    pairs(shortcuts.map(({ keys, label }) => [h("kbd", {}, keys[0]), label])),
+  ];
+  const commands = editor.allCommands().map(({ key, label }) => ({ keys: [key], label }));
+  const columns = [
+    [
+      ...listed("The sentence", editor.options.shortcuts),
+      ...listed("The editor", editorShortcuts(editor)),
+    ],
+    [...listed("On the words", wordShortcuts(editor)), ...listed(layerState.layer.title, commands)],
+    [h("h3", {}, "Notation"), cheatSheet(editor.layerEditor)],
+  ];
+  const body = columns.map((children) => h("div", {}, ...children));
+  dialog("Keys", "large", h("div", { class: "keys", tabindex: 0 }, ...body));
 }

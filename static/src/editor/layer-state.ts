@@ -1,7 +1,6 @@
 /** One layer of one sentence: its text, and what the server makes of it. */
 
 import { EditorState } from "@codemirror/state";
-import { type LayerEditor, layerEditorFor } from "../layers";
 import { post, postFor } from "../server";
 import type * as wire from "../types";
 
@@ -24,25 +23,24 @@ const FOR_WORDS = ["multiword", "concept", "constant", "frame", "group"];
 /** What a person asks for: a gesture, decoding again, or taking what is offered. */
 export type Request = { edit: wire.Edit } | { complete: true } | { adopt: string[] | "all" };
 
-interface Answer {
+interface ViewResponse {
   text: string;
   view: wire.View;
 }
 
-export interface Step extends Answer {
+export interface Step extends ViewResponse {
   proposal: wire.Proposal;
   guesses: Record<string, wire.Guess>;
 }
 
-/** Where a layer's sentence is stored, and whether a parser can complete its layer. */
-export interface Setting {
+/** Where the sentence is stored, and whether a parser can complete this layer. */
+export interface LayerOptions {
   corpusId: number | null;
   sentenceId: number | null;
   hasParser: boolean;
 }
 
 export class LayerState {
-  readonly layerEditor: LayerEditor;
   readonly words: string[];
   start: wire.Start;
   status: wire.LayerStatus;
@@ -50,14 +48,15 @@ export class LayerState {
   proposal: wire.Proposal;
   guesses: Record<string, wire.Guess>;
   readonly corpusId: number | null;
+  readonly sentenceId: number | null;
   readonly hasParser: boolean;
   /** Whether the parser follows what the person does. */
   completing = false;
   picture: string;
-  /** At which lines of words break in the picture. This is the server's usual one. */
+  /** The width at which lines of words break in the picture. It starts as the server's default. */
   width = 820;
   /** The text with its undo history. */
-  state: EditorState;
+  textState: EditorState;
   /** The newest view, and the text that it is of. */
   view: wire.View;
   viewedText: string;
@@ -75,25 +74,25 @@ export class LayerState {
     readonly layer: wire.LayerInfo,
     readonly sentence: wire.Sentence,
     readonly data: wire.LayerData,
-    readonly setting: Setting,
+    options: LayerOptions,
   ) {
-    this.layerEditor = layerEditorFor(layer);
     this.words = sentence.tokens.flatMap(({ form, parts }) => (parts.length ? parts : [form]));
     this.start = data.start;
     this.status = data.status;
     this.proposal = data.start.proposal;
     this.guesses = data.start.guesses;
-    this.corpusId = setting.corpusId;
-    this.hasParser = setting.hasParser;
+    this.corpusId = options.corpusId;
+    this.sentenceId = options.sentenceId;
+    this.hasParser = options.hasParser;
     this.picture = layer.pictures[0] ?? "graph";
-    this.state = EditorState.create({ doc: data.conflict?.text ?? data.start.text });
+    this.textState = EditorState.create({ doc: data.conflict?.text ?? data.start.text });
     this.view = this.drawn = data.view;
     this.viewedText = this.text;
     this.viewedProposal = this.proposal;
   }
 
   get text(): string {
-    return this.state.doc.toString();
+    return this.textState.doc.toString();
   }
 
   get graph(): wire.Graph {
@@ -139,12 +138,12 @@ export class LayerState {
     await (behind || this.failure ? this.refresh() : this.#refreshing);
   }
 
-  /** What the text would be after a request. The layer itself does not change. */
+  /** What the text would be after a request. This state does not change. */
   async preview(request: Request, confirms?: string): Promise<Step> {
     const { text, proposal } = this;
     const accepted = [...proposal.accepted, ...(confirms ? [confirms] : [])];
     const asked = "edit" in request ? { edit: editAsArray(request.edit) } : request;
-    const body = { ...this.#typed(), ...asked, proposal: { ...proposal, accepted } };
+    const body = { ...this.#requestBody(), ...asked, proposal: { ...proposal, accepted } };
     const step = await post<Step>("/live/view", body);
     // What was typed or accepted meanwhile must not be overwritten.
     return text === this.text && proposal === this.proposal
@@ -153,23 +152,31 @@ export class LayerState {
   }
 
   /** Whether the parser will decode again after the next gesture. */
-  get mends(): boolean {
+  get repredicts(): boolean {
     return this.completing && Object.keys(this.proposal.decisions).length > 0;
   }
 
-  suggest({ kind, nodes = [], typed = "", offset = 0 }: wire.Query): Promise<wire.Suggestion[]> {
-    return post("/live/suggestions", { ...this.#typed(), query: [kind, nodes, typed, offset] });
+  suggest({
+    kind,
+    nodes = [],
+    requestBody = "",
+    offset = 0,
+  }: wire.Query): Promise<wire.Suggestion[]> {
+    return post("/live/suggestions", {
+      ...this.#requestBody(),
+      query: [kind, nodes, requestBody, offset],
+    });
   }
 
-  /** For answers that do not depend on the text. A question that fails is asked again. */
-  remembered<T>(question: string, ask: () => Promise<T>): Promise<T> {
+  /** Caches an answer that does not depend on the text. A failure is not cached. */
+  cached<T>(question: string, ask: () => Promise<T>): Promise<T> {
     const answer = (this.#answers.get(question) as Promise<T> | undefined) ?? ask();
     this.#answers.set(question, answer);
     answer.catch(() => this.#answers.delete(question));
     return answer;
   }
 
-  show({ text, view }: Answer): void {
+  show({ text, view }: ViewResponse): void {
     this.failure = null;
     this.view = view;
     this.viewedText = text;
@@ -179,14 +186,14 @@ export class LayerState {
   }
 
   async pictureFile(output: string): Promise<Blob> {
-    return (await postFor(`/live/picture.${output}`, this.#typed())).blob();
+    return (await postFor(`/live/picture.${output}`, this.#requestBody())).blob();
   }
 
   async #catchUp(): Promise<void> {
     while (this.#stale) {
       this.#stale = false;
       const { proposal } = this;
-      const answer = await post<Answer>("/live/view", this.#typed()).catch((error) => {
+      const answer = await post<ViewResponse>("/live/view", this.#requestBody()).catch((error) => {
         this.failure = error;
         this.onView();
         throw error;
@@ -199,7 +206,7 @@ export class LayerState {
     }
   }
 
-  /** What a person types again after deleting it is their own. */
+  /** Drops the parser's decisions on deleted slots: what is typed there again is the person's. */
   #forget(lost: string[]): void {
     if (!lost.length) return;
     const kept = Object.entries(this.proposal.decisions).filter(([slot]) => !lost.includes(slot));
@@ -207,7 +214,7 @@ export class LayerState {
     this.viewedProposal = this.proposal;
   }
 
-  /** The annotation with its sentence, as the server reads them. */
+  /** The annotation with its sentence, in the form that the server reads. */
   annotation() {
     return {
       sentence_text: this.sentence.text,
@@ -217,14 +224,14 @@ export class LayerState {
     };
   }
 
-  #typed() {
+  #requestBody() {
     return {
       layer: this.layer.name,
       ...this.annotation(),
       corpus_id: this.corpusId,
       picture: this.picture,
       width: this.width,
-      sentence_id: this.setting.sentenceId,
+      sentence_id: this.sentenceId,
       completing: this.completing,
     };
   }
@@ -232,4 +239,10 @@ export class LayerState {
 
 function editAsArray({ action, nodes, key = "", value = "" }: wire.Edit) {
   return [action, nodes, key, value];
+}
+
+/** Both ends included, in the direction given. */
+export function wordsBetween(from: number, to: number): number[] {
+  const count = Math.abs(to - from) + 1;
+  return Array.from({ length: count }, (_, n) => from + n * Math.sign(to - from));
 }

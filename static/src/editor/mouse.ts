@@ -1,12 +1,13 @@
-/** The mouse, wherever a node is shown: in the sentence, the picture or the table. */
+/** The mouse: on a node in the sentence, the picture or the table, and on the bars' buttons. */
 
-import { byId } from "../dom";
+import { redo } from "@codemirror/commands";
+import { byId, h } from "../dom";
 import type { Editor } from "./editor";
-import { paintSweep } from "./highlights";
-import { wordId, wordNumber } from "./layer-state";
-import { adopt, isOffered } from "./parser-completion";
+import { paintDraggedWords } from "./highlights";
+import { showKeys } from "./keyboard";
+import { wordId, wordNumber, wordsBetween } from "./layer-state";
+import { adopt, complete, isOffered, toggleCompletion } from "./parser-completion";
 import { SVG } from "./svg";
-import { wordsBetween } from "./syntax";
 
 const DRAG_PIXELS = 6;
 
@@ -25,7 +26,7 @@ export function listenToPointer(editor: Editor): void {
   let pressedOnNode = false;
   area.addEventListener("pointerover", ({ target }) => {
     // The text editor works out for itself which word is under the pointer.
-    if (!byId("notation").contains(target as Node)) editor.light(nodeUnder(editor, target));
+    if (!byId("notation").contains(target as Node)) editor.highlight(nodeUnder(editor, target));
   });
   area.addEventListener("pointerdown", (event) => {
     const node = dataAt(event.target, "node");
@@ -38,11 +39,11 @@ export function listenToPointer(editor: Editor): void {
   });
   byId("strip").addEventListener("dblclick", ({ target }) => {
     const name = editor.layerState.data.names[wordNumber(dataAt(target, "node") ?? "") ?? -1];
-    if (name && editor.layerState.layerEditor.namesWords) editor.notation.insertWord(name);
+    if (name && editor.layerEditor.namesWords) editor.notation.insertWord(name);
   });
   byId("picture").addEventListener("dblclick", ({ target }) => {
     const node = editor.layerState.node(dataAt(target, "node") ?? "");
-    if (node && node.kind !== "root") editor.layerState.layerEditor.openNode?.(editor, node);
+    if (node && node.kind !== "root") editor.layerEditor.openNode?.(editor, node);
   });
   byId("picture").addEventListener("click", ({ target }) => {
     // After a drag between two nodes, the click lands on the element that holds both.
@@ -53,9 +54,8 @@ export function listenToPointer(editor: Editor): void {
     if (edge && isOffered(editor.layerState, edge)) return void adopt(editor, [edge]);
     if (edge) editor.selection.pickEdge(edge);
     else editor.selection.collapse(captioned ?? null);
-    if (captioned) editor.layerState.layerEditor.openCaption?.(editor, captioned);
-    else if (edge && target instanceof SVGTextElement)
-      editor.layerState.layerEditor.openEdge?.(editor, edge);
+    if (captioned) editor.layerEditor.openCaption?.(editor, captioned);
+    else if (edge && target instanceof SVGTextElement) editor.layerEditor.openEdge?.(editor, edge);
   });
 }
 
@@ -70,16 +70,16 @@ function follow(editor: Editor, node: string, press: PointerEvent): void {
   let dragged = false;
   gesture.signal.onabort = () => {
     band.remove();
-    paintSweep([]);
+    paintDraggedWords([]);
   };
 
   listen("pointercancel", () => gesture.abort());
   listen("pointermove", ({ x, y, target }) => {
     dragged ||= Math.hypot(x - press.x, y - press.y) > DRAG_PIXELS;
     if (!dragged) return;
-    if (editor.layerState.layerEditor.sweeps) {
+    if (editor.layerEditor.dragSelectsWords) {
       const [from, to] = [wordNumber(node), wordNumber(dataAt(target, "node") ?? "")];
-      if (from !== null && to !== null) paintSweep(wordsBetween(from, to));
+      if (from !== null && to !== null) paintDraggedWords(wordsBetween(from, to));
     } else {
       line.setAttribute("d", `M${press.x} ${press.y}L${x} ${y}`);
       document.body.append(band);
@@ -89,8 +89,8 @@ function follow(editor: Editor, node: string, press: PointerEvent): void {
     const other = dataAt(document.elementFromPoint(release.x, release.y), "node");
     gesture.abort();
     editor.focusWords();
-    // A sweep within one word takes just that word.
-    if (!dragged || (other === node && !editor.layerState.layerEditor.sweeps))
+    // A drag within one word takes just that word.
+    if (!dragged || (other === node && !editor.layerEditor.dragSelectsWords))
       click(editor, node, release);
     else if (other) editor.drag(node, other, release.altKey);
   });
@@ -104,4 +104,28 @@ function click(editor: Editor, node: string, event: PointerEvent): void {
   } else if (event.shiftKey || event.ctrlKey || event.metaKey) {
     selection.toggle(node);
   } else editor.activate(node, event.altKey);
+}
+
+export function listenToBars(editor: Editor): void {
+  byId("undo").onclick = () => editor.undo();
+  byId("redo").onclick = () => redo(editor.notation.view);
+  byId("fit").onclick = () => editor.picture.fit();
+  byId("next-doubt").onclick = () => editor.nextDoubt();
+  byId("completing").onclick = () => toggleCompletion(editor);
+  byId("accept-offer").onclick = () => complete(editor);
+  byId("start-empty").onclick = () => {
+    editor.notation.rewrite("", { ...editor.layerState.proposal, decisions: {} });
+    editor.focusText();
+  };
+  byId("show-keys").onclick = () => showKeys(editor);
+  for (const link of document.querySelectorAll<HTMLElement>("[data-download]")) {
+    link.onclick = () => download(editor, link.dataset.download ?? "");
+  }
+}
+
+async function download({ layerState }: Editor, output: string): Promise<void> {
+  const href = URL.createObjectURL(await layerState.pictureFile(output));
+  const stem = layerState.words.slice(0, 4).join("-");
+  h("a", { href, download: `${stem}.${layerState.layer.name}.${output}` }).click();
+  URL.revokeObjectURL(href);
 }

@@ -8,14 +8,94 @@ import {
   standardKeymap,
 } from "@codemirror/commands";
 import { diagnosticCount, setDiagnostics } from "@codemirror/lint";
-import { EditorState, type Extension, StateEffect, type Transaction } from "@codemirror/state";
-import { EditorView, keymap, lineNumbers, placeholder } from "@codemirror/view";
+import {
+  EditorState,
+  type Extension,
+  StateEffect,
+  StateField,
+  type Transaction,
+} from "@codemirror/state";
+import {
+  Decoration,
+  type DecorationSet,
+  Direction,
+  EditorView,
+  keymap,
+  lineNumbers,
+  MatchDecorator,
+  placeholder,
+  ViewPlugin,
+  type ViewUpdate,
+} from "@codemirror/view";
 import { byId, meta } from "../dom";
 import type { Place, Proposal } from "../types";
-import { completing } from "./autocomplete";
-import { colouring, hangingIndent, isolatingWords, light, lighting } from "./decorations";
+import { autocomplete } from "./autocomplete";
+import type { LayerEditor } from "./layer-editor";
 import type { LayerState } from "./layer-state";
 import { rangeOf, smallestChange } from "./places";
+
+function matching(regexp: RegExp, decoration: (match: RegExpExecArray) => Decoration | null) {
+  const decorator = new MatchDecorator({ regexp, decoration });
+  return ViewPlugin.define(
+    (view) => ({
+      marks: decorator.createDeco(view),
+      update(update: ViewUpdate) {
+        this.marks = decorator.updateDeco(update, this.marks);
+      },
+    }),
+    { decorations: (plugin) => plugin.marks },
+  );
+}
+
+/** Each named group of the pattern is a CSS class. */
+function colouring(pattern: RegExp): Extension {
+  return matching(pattern, ({ groups = {} }) => {
+    const name = Object.keys(groups).find((group) => groups[group] !== undefined);
+    return name ? Decoration.mark({ class: name }) : null;
+  });
+}
+
+const isolate = Decoration.mark({
+  class: "right-to-left",
+  attributes: { dir: "rtl" },
+  bidiIsolate: Direction.RTL,
+});
+const isolates = matching(/[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]+/g, () => isolate);
+
+/** Lines run left to right whatever their words, so that an arrow always points at the head. */
+const isolatingWords: Extension = [
+  isolates,
+  EditorView.bidiIsolatedRanges.of((view) => view.plugin(isolates)?.marks ?? Decoration.none),
+];
+
+const highlight = StateEffect.define<{ from: number; to: number }[]>();
+
+const lit = Decoration.mark({ class: "lit" });
+
+const highlighting = StateField.define<DecorationSet>({
+  create: () => Decoration.none,
+  update(marks, transaction) {
+    const ranges = transaction.effects.find((effect) => effect.is(highlight))?.value;
+    if (!ranges) return transaction.docChanged ? Decoration.none : marks;
+    const filled = ranges.filter(({ from, to }) => from < to);
+    return Decoration.set(
+      filled.map(({ from, to }) => lit.range(from, to)),
+      true,
+    );
+  },
+  provide: (field) => EditorView.decorations.from(field),
+});
+
+/** Indents a wrapped line's continuation, so that indentation still shows the depth. */
+const hangingIndent = EditorView.decorations.compute(["doc"], ({ doc }) => {
+  const lines = Array.from({ length: doc.lines }, (_, number) => doc.line(number + 1));
+  const hung = lines.map(({ text, from }) => {
+    const depth = text.length - text.trimStart().length + 2;
+    const style = `padding-left: calc(6px + ${depth}ch); text-indent: -${depth}ch`;
+    return Decoration.line({ attributes: { style } }).range(from);
+  });
+  return Decoration.set(hung);
+});
 
 const STYLE_NONCE = EditorView.cspNonce.of(meta("style-nonce"));
 
@@ -28,7 +108,7 @@ const overtyping = EditorView.domEventHandlers({
   },
 });
 
-/** Who decided what goes back and forth with the text. */
+/** Sets the proposal, so that undo and redo restore it along with the text. */
 const propose = StateEffect.define<Proposal>();
 
 /** Typing over all the text is starting empty: what follows is the person's own. */
@@ -43,7 +123,8 @@ function startingEmpty(layerState: LayerState): Extension {
   });
 }
 
-interface Listener {
+interface NotationHost {
+  layerEditorOf(layerState: LayerState): LayerEditor;
   changed(layerState: LayerState): void;
   hovered(node: string | null): void;
   caretAt(node: string | null): void;
@@ -54,24 +135,24 @@ export class Notation {
   #layerState: LayerState | null = null;
   #prepared = new WeakSet<LayerState>();
 
-  constructor(readonly listener: Listener) {
+  constructor(readonly host: NotationHost) {
     this.view.dom.addEventListener("mousemove", (event) => {
-      listener.hovered(this.#nodeAt(this.view.posAtCoords(event)));
+      host.hovered(this.#nodeAt(this.view.posAtCoords(event)));
     });
-    this.view.dom.addEventListener("mouseleave", () => listener.hovered(null));
+    this.view.dom.addEventListener("mouseleave", () => host.hovered(null));
   }
 
   open(layerState: LayerState): void {
     this.#prepare(layerState);
     this.#layerState = layerState;
-    this.view.setState(layerState.state);
+    this.view.setState(layerState.textState);
   }
 
   /** One step for undo, which touches as little of the text as it can. */
   rewrite(text: string, proposal?: Proposal, layerState = this.#layerState): void {
     if (!layerState) return;
     this.#prepare(layerState);
-    const change = layerState.state.update({
+    const change = layerState.textState.update({
       changes: smallestChange(layerState.text, text),
       effects: proposal ? propose.of(proposal) : [],
       annotations: isolateHistory.of("full"),
@@ -110,11 +191,11 @@ export class Notation {
       this.view.dispatch(setDiagnostics(state, diagnostics));
   }
 
-  light(node: string | null): void {
+  highlight(node: string | null): void {
     const mentions = this.#currentView()?.mentions ?? [];
     const named = mentions.filter((mention) => mention.node === node && !mention.feature);
     const ranges = named.map(({ place }) => rangeOf(this.view.state.doc, place));
-    this.view.dispatch({ effects: light.of(ranges) });
+    this.view.dispatch({ effects: highlight.of(ranges) });
   }
 
   /** Scroll to where a node is written, unless the person is typing. */
@@ -149,25 +230,26 @@ export class Notation {
 
   #prepare(layerState: LayerState): void {
     if (this.#prepared.has(layerState)) return;
-    layerState.state = EditorState.create({
+    layerState.textState = EditorState.create({
       doc: layerState.text,
       extensions: this.#extensions(layerState),
     });
     this.#prepared.add(layerState);
   }
 
-  /** Take changes into the layer. Returns whether they touched the annotation. */
+  /** Takes changes into the layer's state. Returns whether they touched the annotation. */
   #follow(layerState: LayerState, state: EditorState, changes: readonly Transaction[]): boolean {
-    layerState.state = state;
+    layerState.textState = state;
     const effects = changes.flatMap((change) => change.effects);
     const proposed = effects.findLast((effect) => effect.is(propose));
     layerState.proposal = proposed?.value ?? layerState.proposal;
     const changed = Boolean(proposed) || changes.some((change) => change.docChanged);
-    if (changed) this.listener.changed(layerState);
+    if (changed) this.host.changed(layerState);
     return changed;
   }
 
   #extensions(layerState: LayerState): Extension {
+    const layerEditor = this.host.layerEditorOf(layerState);
     return [
       history(),
       invertedEffects.of((change) =>
@@ -176,15 +258,15 @@ export class Notation {
           : [],
       ),
       lineNumbers(),
-      placeholder(layerState.layerEditor.placeholder),
-      colouring(layerState.layerEditor.colours),
+      placeholder(layerEditor.placeholder),
+      colouring(layerEditor.colours),
       isolatingWords,
-      lighting,
-      layerState.layerEditor.typing ?? [],
-      layerState.layerEditor.fragments ? startingEmpty(layerState) : [],
-      layerState.layerEditor.table
+      highlighting,
+      layerEditor.typing ?? [],
+      layerEditor.fragments ? startingEmpty(layerState) : [],
+      layerEditor.table
         ? [EditorState.tabSize.of(10), overtyping]
-        : [EditorView.lineWrapping, hangingIndent, completing(layerState)],
+        : [EditorView.lineWrapping, hangingIndent, autocomplete(layerState, layerEditor.completes)],
       keymap.of([
         ...standardKeymap.filter(({ key }) => !key?.startsWith("Page")),
         ...historyKeymap,
@@ -193,7 +275,7 @@ export class Notation {
       EditorView.contentAttributes.of({ "aria-label": `${layerState.layer.title} notation` }),
       EditorView.updateListener.of((update) => {
         const changed = this.#follow(layerState, update.state, update.transactions);
-        if (!changed && update.selectionSet) this.listener.caretAt(this.nodeAtCaret());
+        if (!changed && update.selectionSet) this.host.caretAt(this.nodeAtCaret());
       }),
     ];
   }

@@ -1,12 +1,17 @@
 /** The parser in the loop: its switch, and the keys that take or refuse what it offers. */
 
 import { byId, counted, meta } from "../dom";
-import type { Command } from "../layers";
 import { toast } from "../overlays";
 import { Unreachable } from "../server";
 import type { Edge } from "../types";
-import type { Editor } from "./editor";
+import type { EditQueue } from "./edit-queue";
+import type { Command, EditorContext } from "./layer-editor";
 import type { LayerState } from "./layer-state";
+
+interface CompletionContext extends EditorContext {
+  readonly edits: EditQueue;
+  settled(): Promise<void>;
+}
 
 const SWITCH = `annotator:${meta("install")}:completing`;
 
@@ -14,7 +19,7 @@ export function isSwitchedOn(): boolean {
   return localStorage.getItem(SWITCH) !== "off";
 }
 
-export function toggleCompletion(editor: Editor): void {
+export function toggleCompletion(editor: EditorContext): void {
   const on = !editor.layerState.completing;
   localStorage.setItem(SWITCH, on ? "on" : "off");
   for (const layerState of editor.states) layerState.completing &&= on;
@@ -23,8 +28,8 @@ export function toggleCompletion(editor: Editor): void {
   void editor.layerState.refresh();
 }
 
-/** Write what is offered into the text. If nothing is, decode again around the person's decisions. */
-export async function complete(editor: Editor): Promise<void> {
+/** Writes what is offered into the text, or else predicts again around the person's decisions. */
+export async function complete(editor: CompletionContext): Promise<void> {
   const { layerState } = editor;
   if (!layerState.hasParser) return toast("No parser here can complete this layer.");
   await editor.settled();
@@ -35,7 +40,7 @@ export async function complete(editor: Editor): Promise<void> {
 }
 
 /** Write all that the picture adds into the text. Unlike `complete`, it keeps fudge expressions. */
-export async function adoptPicture(editor: Editor): Promise<void> {
+export async function adoptPicture(editor: CompletionContext): Promise<void> {
   const { offered } = editor.layerState.drawn;
   if (!offered.length) return;
   if (editor.layerState.failure)
@@ -50,22 +55,27 @@ export function isOffered({ drawn }: LayerState, edge: Edge): boolean {
   return drawn.offered.includes(edge.head_slot);
 }
 
-export function adopt(editor: Editor, edges: Edge[]): Promise<void> {
+export function adopt(editor: EditorContext, edges: Edge[]): Promise<void> {
   return editor.ask({ adopt: edges.map((edge) => edge.head_slot) });
 }
 
-function offeredToChosen({ layerState, selection }: Editor): Edge[] {
+function offeredToChosen({ layerState, selection }: EditorContext): Edge[] {
   const nodes = selection.chosen.map((id) => layerState.node(id)?.id);
   return layerState.graph.edges.filter(
     (e) => isOffered(layerState, e) && nodes.includes(e.dependent),
   );
 }
 
-const isOnOffer = (editor: Editor) => offeredToChosen(editor).length > 0;
+const isOnOffer = (editor: EditorContext) => offeredToChosen(editor).length > 0;
 
-/** They take the place of an editor's own commands with the same keys. */
+/** They take the place of a layer's own commands with the same keys. */
 export const offerCommands: Command[] = [
-  { key: "A", label: "Accept", applies: isOnOffer, run: (d) => adopt(d, offeredToChosen(d)) },
+  {
+    key: "A",
+    label: "Accept",
+    applies: isOnOffer,
+    run: (editor) => adopt(editor, offeredToChosen(editor)),
+  },
   {
     key: "Delete",
     label: "Another head",
@@ -78,7 +88,7 @@ export const offerCommands: Command[] = [
   },
 ];
 
-export function drawCompletion({ layerState }: Editor): void {
+export function drawCompletion({ layerState, layerEditor }: EditorContext): void {
   const offered = layerState.graph.edges.filter((edge) => isOffered(layerState, edge));
   Object.assign(byId("completing"), {
     hidden: !layerState.hasParser,
@@ -87,13 +97,13 @@ export function drawCompletion({ layerState }: Editor): void {
   byId("offer").hidden = !offered.length;
   byId("offer-count").textContent = counted(offered.length, "arc");
   byId("start-empty").hidden = !(
-    layerState.layerEditor.fragments &&
+    layerEditor.fragments &&
     layerState.completing &&
     layerState.drawn.provisional.some((slot) => !layerState.drawn.offered.includes(slot))
   );
 }
 
-/** Graphviz knows only that these are provisional. */
+/** Marks what the parser offers. Graphviz draws it like any other provisional part. */
 export function paintOffers(layerState: LayerState): void {
   for (const element of byId("picture").querySelectorAll<SVGElement>("[data-edge], [data-node]")) {
     const { node, edge } = element.dataset;

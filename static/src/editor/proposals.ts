@@ -1,10 +1,10 @@
-/** Going through what the parser proposed. */
+/** Accepting what the parser proposed, and finding its doubts. */
 
-import type { Command } from "../layers";
 import type { Edge } from "../types";
+import type { Command } from "./layer-editor";
 import { type LayerState, splitSlot, wordNumber } from "./layer-state";
 
-/** Whether it is still only the parser's word. */
+/** Whether a slot is the parser's, and no person has accepted it yet. */
 export function isOpen({ drawn }: LayerState, slot: string): boolean {
   return drawn.provisional.includes(slot) || drawn.doubts.includes(slot);
 }
@@ -13,7 +13,7 @@ export function isDoubted({ drawn }: LayerState, edge: Edge): boolean {
   return drawn.doubts.some((slot) => slot === edge.head_slot || slot === edge.label_slot);
 }
 
-/** The slots on these nodes that are still only the parser's word. */
+/** The slots on these nodes that no person has accepted yet. */
 function openSlots(layerState: LayerState, ids: string[]): string[] {
   const nodes = new Set(ids.flatMap((id) => [id, layerState.node(id)?.id]));
   const { provisional, doubts } = layerState.drawn;

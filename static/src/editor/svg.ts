@@ -25,7 +25,7 @@ export function parsePicture(markup: string, graph?: Graph): SVGSVGElement {
 }
 
 /** For a picture that is only looked at: one point to the pixel, as in the editor. */
-export function stillPicture(markup: string): SVGSVGElement {
+export function staticPicture(markup: string): SVGSVGElement {
   const svg = parsePicture(markup);
   svg.setAttribute("width", String(svg.viewBox.baseVal.width));
   svg.setAttribute("height", String(svg.viewBox.baseVal.height));

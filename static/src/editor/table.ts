@@ -2,8 +2,8 @@
 
 import { byId, classes, fill, h } from "../dom";
 import type { GraphNode } from "../types";
-import { type Column, cellOf, chooseCell } from "./columns";
-import type { Editor } from "./editor";
+import { cellOf, chooseCell } from "./columns";
+import type { Column, EditorContext } from "./layer-editor";
 import type { LayerState } from "./layer-state";
 
 const MOVES: Record<string, [down: number, right: number]> = {
@@ -30,14 +30,14 @@ export class WordTable {
   readonly element = byId("word-table");
   #place = { row: 0, column: 0 };
 
-  constructor(readonly editor: Editor) {
+  constructor(readonly editor: EditorContext & { readonly outdated: boolean }) {
     this.element.addEventListener("keydown", (event) => this.#press(event));
   }
 
   draw(): void {
     if (this.element.hidden) return;
     const { layerState } = this.editor;
-    const columns = layerState.layerEditor.table ?? [];
+    const columns = this.editor.layerEditor.table ?? [];
     const focused = this.element.contains(document.activeElement);
     const titles = ["No.", "Word", ...columns.map((column) => column.title)];
     const rows = rowsOf(layerState).map((node, row) =>
@@ -90,7 +90,7 @@ export class WordTable {
     this.#current()?.setAttribute("tabindex", "-1");
     this.#place = {
       row: within(row, rowsOf(layerState).length),
-      column: within(column, layerState.layerEditor.table?.length),
+      column: within(column, this.editor.layerEditor.table?.length),
     };
     this.#current()?.setAttribute("tabindex", "0");
     if (!focus) return;
@@ -102,7 +102,7 @@ export class WordTable {
     const { layerState } = this.editor;
     const [node, column] = [
       rowsOf(layerState)[this.#place.row],
-      layerState.layerEditor.table?.[this.#place.column],
+      this.editor.layerEditor.table?.[this.#place.column],
     ];
     const anchor = this.#current()?.getBoundingClientRect();
     if (node && column) void chooseCell(this.editor, node.id, column, anchor, opening);

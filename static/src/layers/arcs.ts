@@ -1,12 +1,11 @@
 /** What the editors of labelled arcs over words share. */
 
-import type { Editor } from "../editor/editor";
+import type { Command, EditorContext } from "../editor/layer-editor";
 import { type Choice, pick } from "../editor/picker";
 import type { Edge } from "../types";
-import type { Command } from ".";
 import { single } from "./commands";
 
-export const ARC_CRIB: [string, string][] = [
+export const ARC_CHEAT_SHEET: [string, string][] = [
   ["dashed", "proposed by the parser"],
   ["solid", "set or accepted by a person"],
   ["?", "the parser has doubts"],
@@ -25,19 +24,19 @@ interface ArcQuestion {
 }
 
 /** Resolves to null if the person backs out, and to nothing if they clear the label. */
-export function askForLabel(editor: Editor, question: ArcQuestion): Promise<string | null> {
+export function askForLabel(editor: EditorContext, question: ArcQuestion): Promise<string | null> {
   const { noun, dependent, head, choices, current, closed } = question;
   return pick({
     title: `${noun} of “${editor.layerState.label(dependent)}” to “${editor.layerState.label(head)}”`,
     anchor: editor.boxOf(dependent),
     current,
     choices,
-    typed: closed ? "never" : "last",
+    requestBody: closed ? "never" : "last",
   });
 }
 
 /** The edges that lead to a node from other words. */
-export function arcsTo({ layerState }: Editor, dependent: string | undefined): Edge[] {
+export function arcsTo({ layerState }: EditorContext, dependent: string | undefined): Edge[] {
   return layerState.graph.edges.filter(
     (edge) => edge.dependent === dependent && edge.head !== "root",
   );

@@ -1,21 +1,20 @@
 /** Commands that several editors share. */
 
-import { type Column, chooseCell } from "../editor/columns";
-import type { Editor } from "../editor/editor";
+import { chooseCell } from "../editor/columns";
+import type { Column, Command, EditorContext } from "../editor/layer-editor";
 import { wordNumber } from "../editor/layer-state";
 import type { Choice } from "../editor/picker";
 import type { Edge, Edit, Guess } from "../types";
-import type { Command } from ".";
 
 /** The one node that is chosen, if it is in the graph and is not the root. */
-export function single({ selection, layerState }: Editor) {
+export function single({ selection, layerState }: EditorContext) {
   const [id, ...others] = selection.chosen;
   return id && id !== "root" && !others.length ? layerState.node(id) : undefined;
 }
 
 /** A command that sends the chosen nodes to the layer's edit of this name. */
 export function gesture(key: string, label: string, action: string, applies: Command["applies"]) {
-  const run = (editor: Editor) => editor.edit({ action, nodes: editor.selection.chosen });
+  const run = (editor: EditorContext) => editor.edit({ action, nodes: editor.selection.chosen });
   return { key, label, applies, run };
 }
 
@@ -32,7 +31,7 @@ export function removalOf({ head, dependent, kind, label }: Edge): Edit {
   return { action: "remove-edge", nodes: [head, dependent], key: kind, value: label };
 }
 
-export function removeEdge(editor: Editor, edge: Edge): Promise<void> {
+export function removeEdge(editor: EditorContext, edge: Edge): Promise<void> {
   return editor.edit(removalOf(edge));
 }
 
@@ -65,10 +64,10 @@ export function likeliestFirst(guess: Guess | undefined, choices: Choice[]): Cho
 
 /** A command on the thing that `find` finds, if it finds any. */
 export function on<T>(
-  find: (editor: Editor) => T | undefined | false,
+  find: (editor: EditorContext) => T | undefined | false,
   key: string,
   label: string,
-  run: (editor: Editor, found: T) => unknown,
+  run: (editor: EditorContext, found: T) => unknown,
 ): Command {
   return {
     key,
@@ -78,6 +77,6 @@ export function on<T>(
   };
 }
 
-export function chosenWords({ selection }: Editor): string[] {
+export function chosenWords({ selection }: EditorContext): string[] {
   return selection.chosen.filter((id) => wordNumber(id) !== null);
 }

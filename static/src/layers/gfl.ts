@@ -1,22 +1,21 @@
 import { counted, percent } from "../dom";
-import type { Editor } from "../editor/editor";
+import type { EditorContext, LayerEditor } from "../editor/layer-editor";
 import { wordId } from "../editor/layer-state";
-import type { LayerEditor } from ".";
 import { detach, gesture, single, tidy } from "./commands";
 
 const MOST_DIGITS = 9;
 
 /** Several nodes are made into a group, and one group is taken apart again. */
-const grouping = (kind: string) => (editor: Editor) =>
+const grouping = (kind: string) => (editor: EditorContext) =>
   editor.selection.chosen.length > 1 || single(editor)?.kind === kind;
 
-const isMember = (editor: Editor) =>
+const isMember = (editor: EditorContext) =>
   editor.layerState.graph.edges.some(
     ({ dependent, kind }) => dependent === single(editor)?.id && ["member", "top"].includes(kind),
   );
 
 /** Those in the tree. A multiword's first word stands for all of it, as in the picture. */
-function wordsInTree({ selection, layerState }: Editor): string[] {
+function wordsInTree({ selection, layerState }: EditorContext): string[] {
   return selection.chosen.flatMap((id) => {
     const node = layerState.node(id);
     if (!node || !["word", "multiword"].includes(node.kind)) return [];
@@ -30,7 +29,7 @@ export const gfl: LayerEditor = {
   hint: "Click a word and then its head. Shift+click or Ctrl+click to select several.",
   colours:
     /(?<faint>(?<!\S)\/\/.*|~\d+)|(?<variable>\$[a-z]\w*)|(?<operator>(?<!\S)(?:[<>=]|::)(?!\S)|[()[\]{}]|\*+(?![^\s)\]}]))/g,
-  crib: [
+  cheatSheet: [
     ["a > b", "a depends on b"],
     ["{a b} > c", "several dependents"],
     ["(a > b) > c", "a phrase stands for its head"],

@@ -1,15 +1,19 @@
-import { type Column, chooseCell, labelChoices } from "../editor/columns";
-import type { Editor } from "../editor/editor";
+import { chooseCell, labelChoices } from "../editor/columns";
+import type { Column, EditorContext, LayerEditor } from "../editor/layer-editor";
 import { wordNumber } from "../editor/layer-state";
 import type { Edge } from "../types";
-import type { LayerEditor } from ".";
-import { ARC_CRIB, arcsTo, askForLabel, rootCommand } from "./arcs";
+import { ARC_CHEAT_SHEET, arcsTo, askForLabel, rootCommand } from "./arcs";
 import { columnCommand, detach, on, removeEdge, single } from "./commands";
 
 const sense: Column = { key: "sense", title: "Sense" };
 
 /** Draws an arc, or relabels the one that is there. With `alone`, the word's other heads go. */
-async function join(editor: Editor, dependent: string, head: string, alone = false): Promise<void> {
+async function join(
+  editor: EditorContext,
+  dependent: string,
+  head: string,
+  alone = false,
+): Promise<void> {
   const edit = { action: "attach", nodes: [dependent, head], key: alone ? "replace" : "" };
   if (head === "root") return toggleTop(editor, dependent, edit.key);
   const { layerState } = editor;
@@ -24,18 +28,18 @@ async function join(editor: Editor, dependent: string, head: string, alone = fal
   else if (value === "" && arc) await removeEdge(editor, arc);
 }
 
-function toggleTop(editor: Editor, word: string, key: string): Promise<void> {
+function toggleTop(editor: EditorContext, word: string, key: string): Promise<void> {
   const top = editor.layerState.graph.edges.find((edge) => edge.head_slot === `${word}.top`);
   if (top && !key) return removeEdge(editor, top);
   return editor.edit({ action: "attach", nodes: [word, "root"], key }, `${word}.top`);
 }
 
-function relabel(editor: Editor, edge: Edge) {
+function relabel(editor: EditorContext, edge: Edge) {
   return edge.head !== "root" && join(editor, edge.dependent, edge.head);
 }
 
 /** The selected arc, or else the chosen word's only one. */
-function chosenArc(editor: Editor): Edge | undefined {
+function chosenArc(editor: EditorContext): Edge | undefined {
   const { edge } = editor.selection;
   const arcs = edge ? [edge] : arcsTo(editor, single(editor)?.id);
   return arcs.length === 1 && arcs[0]?.head !== "root" ? arcs[0] : undefined;
@@ -49,12 +53,12 @@ export const semdep: LayerEditor = {
     selection.nodes.length === 1 ? "Now a head (with Alt, its only one), or:" : "",
   colours:
     /(?<faint>(?<!\S)(?:\/\/.*|(?:lemma|pos)=\S*)|~\d+)|(?<operator>(?<=\S\s+)\S+:(?!\S))|(?<variable>(?<=[^\s:]\s+)(?:top|unattached|sense=\S*)(?!\S))/g,
-  crib: [
+  cheatSheet: [
     ["a ARG1: b", "an arc from a to b"],
     ["a top", "the focus of the sentence"],
     ["a unattached", "a has no arcs"],
     ["a sense=v:e-i", "also lemma= and pos="],
-    ...ARC_CRIB,
+    ...ARC_CHEAT_SHEET,
   ],
   commands: [
     on(chosenArc, "L", "Label", relabel),

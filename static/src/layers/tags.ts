@@ -1,5 +1,5 @@
-import { type Column, chooseCell } from "../editor/columns";
-import type { LayerEditor } from ".";
+import { chooseCell } from "../editor/columns";
+import type { Column, LayerEditor } from "../editor/layer-editor";
 import { columnCommand } from "./commands";
 
 const tag: Column = { key: "tag", title: "Tag" };
@@ -9,7 +9,7 @@ export const tags: LayerEditor = {
   placeholder: "so/R tired/A",
   hint: "Click a tag to change it.",
   colours: /(?<operator>\/[^\s/]+(?!\S))/g,
-  crib: [["word/N", "a word and its tag"]],
+  cheatSheet: [["word/N", "a word and its tag"]],
   table: [tag],
   commands: [columnCommand("L", tag)],
   openCaption: (editor, node) => chooseCell(editor, node, tag),

@@ -1,9 +1,8 @@
-import { type Column, chooseCell, labelChoices } from "../editor/columns";
-import type { Editor } from "../editor/editor";
+import { chooseCell, labelChoices } from "../editor/columns";
+import type { Column, EditorContext, LayerEditor } from "../editor/layer-editor";
 import type { LayerState } from "../editor/layer-state";
 import { type Choice, pick } from "../editor/picker";
 import type { GraphNode } from "../types";
-import type { LayerEditor } from ".";
 import { on, single } from "./commands";
 
 const tag: Column = { key: "tag", title: "Tag" };
@@ -43,17 +42,17 @@ function quoted(layerState: LayerState, ids: string[]): string {
 }
 
 /** The phrases that the new one would cross make way for it. */
-async function wrap(editor: Editor, nodes: string[]): Promise<void> {
+async function wrap(editor: EditorContext, nodes: string[]): Promise<void> {
   const value = await pick({
     title: `A new phrase around ${quoted(editor.layerState, nodes)}`,
     anchor: editor.boxOf(nodes.at(-1) ?? ""),
     choices: phraseLabels(editor.layerState, ""),
-    typed: "last",
+    requestBody: "last",
   });
   if (value) await editor.edit({ action: "wrap", nodes, key: "replace", value });
 }
 
-async function relabel(editor: Editor, node: GraphNode): Promise<void> {
+async function relabel(editor: EditorContext, node: GraphNode): Promise<void> {
   if (node.kind === "word") return chooseCell(editor, node.id, tag);
   const slot = `${node.id}.label`;
   const value = await pick({
@@ -61,27 +60,27 @@ async function relabel(editor: Editor, node: GraphNode): Promise<void> {
     anchor: editor.boxOf(node.id),
     current: node.label,
     choices: node.kind === "empty" ? EMPTY_ELEMENTS : phraseLabels(editor.layerState, slot),
-    typed: "last",
+    requestBody: "last",
   });
   if (value) await editor.edit({ action: "set", nodes: [node.id], key: "label", value }, slot);
   else if (value === "") await remove(editor, node);
 }
 
-function remove(editor: Editor, { id, kind }: GraphNode): Promise<void> {
+function remove(editor: EditorContext, { id, kind }: GraphNode): Promise<void> {
   return editor.edit({ action: kind === "empty" ? "remove-empty" : "unwrap", nodes: [id] });
 }
 
-const addEmpty = (side: string) => async (editor: Editor, sister: GraphNode) => {
+const addEmpty = (side: string) => async (editor: EditorContext, sister: GraphNode) => {
   const value = await pick({
     title: `An empty element ${side} ${quoted(editor.layerState, [sister.id])}`,
     anchor: editor.boxOf(sister.id),
     choices: EMPTY_ELEMENTS,
-    typed: "last",
+    requestBody: "last",
   });
   if (value) await editor.edit({ action: "add-empty", nodes: [sister.id], key: side, value });
 };
 
-function chosenParts({ selection }: Editor): string[] | false {
+function chosenParts({ selection }: EditorContext): string[] | false {
   return selection.chosen.length > 0 && !selection.chosen.includes("root") && selection.chosen;
 }
 
@@ -92,7 +91,7 @@ export const trees: LayerEditor = {
   prompt: ({ selection }) =>
     selection.nodes.length === 1 ? "Now a last word or a new parent, or:" : "",
   colours: /(?<faint>[()]|(?<=\()[^\s()]+(?=\s+[^\s()]+\)))|(?<operator>(?<=\()[^\s()]+)/g,
-  crib: [
+  cheatSheet: [
     ["(NP a b)", "a phrase"],
     ["(NN a)", "a word and its tag"],
     ["NP-SBJ-1", "a category, a function and an index"],
@@ -106,7 +105,7 @@ export const trees: LayerEditor = {
     on(single, "B", "Empty before", addEmpty("before")),
     on((editor) => single(editor)?.kind !== "word" && single(editor), "Delete", "Remove", remove),
   ],
-  sweeps: true,
+  dragSelectsWords: true,
   link(editor, first, second) {
     const nodes = [first, second];
     const isParent = ["phrase", "root"].includes(editor.layerState.node(second)?.kind ?? "");

@@ -1,10 +1,9 @@
-import { type Column, chooseCell, labelChoices } from "../editor/columns";
-import type { Editor } from "../editor/editor";
+import { chooseCell, labelChoices } from "../editor/columns";
+import type { Column, EditorContext, LayerEditor } from "../editor/layer-editor";
 import { pick } from "../editor/picker";
 import { rowNumber } from "../editor/table";
 import type { Edge } from "../types";
-import type { LayerEditor } from ".";
-import { ARC_CRIB, askForLabel, rootCommand } from "./arcs";
+import { ARC_CHEAT_SHEET, askForLabel, rootCommand } from "./arcs";
 import { columnCommand, detach, gesture, removalOf, single } from "./commands";
 
 const lemma: Column = { key: "lemma", title: "Lemma" };
@@ -36,7 +35,7 @@ const head: Column = {
 };
 
 /** An enhanced edge, which takes the place of `replaced` if that is given. */
-async function enhance(editor: Editor, dependent: string, parent: string, replaced?: Edge) {
+async function enhance(editor: EditorContext, dependent: string, parent: string, replaced?: Edge) {
   const value = await askForLabel(editor, {
     noun: "Enhanced relation",
     dependent,
@@ -53,12 +52,12 @@ async function enhance(editor: Editor, dependent: string, parent: string, replac
   await (replaced ? editor.ask(() => added.then(() => ({ edit: removalOf(replaced) }))) : added);
 }
 
-function relabel(editor: Editor, edge: Edge) {
+function relabel(editor: EditorContext, edge: Edge) {
   if (edge.kind === "secondary") return enhance(editor, edge.dependent, edge.head, edge);
   return chooseCell(editor, edge.dependent, deprel);
 }
 
-async function addEmptyNode(editor: Editor) {
+async function addEmptyNode(editor: EditorContext) {
   const nodes = editor.selection.chosen;
   const anchor = editor.boxOf(nodes[0] ?? "");
   const title = "The form of the empty node";
@@ -67,7 +66,7 @@ async function addEmptyNode(editor: Editor) {
     anchor,
     current: "",
     choices: [],
-    typed: "first",
+    requestBody: "first",
     opening: "",
   });
   if (value !== null) await editor.edit({ action: "add-empty", nodes, value });
@@ -78,7 +77,7 @@ export const ud: LayerEditor = {
   placeholder: "One line for each word, with CoNLL-U's ten columns",
   hint: "Click a word and then its head; with Alt, for an enhanced edge. Click a label to change it.",
   colours: /(?<faint>^\S+|(?<!\S)_(?!\S))/g,
-  crib: [...ARC_CRIB, ["below", "enhanced edges"]],
+  cheatSheet: [...ARC_CHEAT_SHEET, ["below", "enhanced edges"]],
   table: [
     lemma,
     upos,

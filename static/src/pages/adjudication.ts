@@ -1,5 +1,4 @@
 import "../page";
-import { Deliberation } from "../adjudication/choices";
 import {
   drawDifferences,
   drawFindings,
@@ -8,10 +7,11 @@ import {
 } from "../adjudication/differences";
 import { listenToKeys } from "../adjudication/keys";
 import { Overlay } from "../adjudication/overlay";
-import type { Setup } from "../adjudication/wire";
+import { Adjudication } from "../adjudication/state";
+import type { Setup } from "../adjudication/types";
+import { createEditor } from "../create-editor";
 import { button, byId, counted, fill, h, setup } from "../dom";
-import { Editor } from "../editor/editor";
-import { translationOf } from "../editor/glosses";
+import { translationOf } from "../editor/word-row";
 import { dialog, toast } from "../overlays";
 import { Refusal } from "../server";
 
@@ -19,21 +19,21 @@ const given = setup<Setup>();
 const follow = (id: string) => () => document.getElementById(id)?.click();
 const shortcuts = [
   { keys: ["Ctrl+Enter"], label: "Done, and on to the next", run: finish },
-  { keys: ["Ctrl+E"], label: "Between the differences and the editor", run: turn },
+  { keys: ["Ctrl+E"], label: "Between the differences and the editor", run: toggleEditor },
   { keys: ["PageDown"], label: "Leave it for later", run: follow("next") },
   { keys: ["PageUp"], label: "Previous disputed sentence", run: follow("previous") },
 ];
-const deliberation: Deliberation = new Deliberation(given, {
+const adjudication: Adjudication = new Adjudication(given, {
   changed: draw,
   width: () => overlay.picture.width,
 });
-const overlay = new Overlay(deliberation);
-const editor = new Editor({
+const overlay = new Overlay(adjudication);
+const editor = createEditor({
   layers: [given.layer],
   corpusId: given.corpus_id,
   shortcuts,
   changed: ({ text }) => {
-    if (text !== editorText) deliberation.edit(text);
+    if (text !== editorText) adjudication.edit(text);
     editorText = text;
   },
 });
@@ -46,7 +46,7 @@ function isEditing(): boolean {
 
 function draw(): void {
   if (isEditing()) return;
-  for (const part of [drawWords, drawDifferences, drawFindings]) part(deliberation);
+  for (const part of [drawWords, drawDifferences, drawFindings]) part(adjudication);
   overlay.draw();
 }
 
@@ -62,26 +62,26 @@ function showEditor(text: string): void {
   editorText = text.replaceAll(/\r\n?/g, "\n");
   if (editor.states.length) editor.notation.rewrite(editorText);
   else {
-    for (const { start } of Object.values(given.spread.states)) start.text = editorText;
-    editor.open(given.spread);
+    for (const { start } of Object.values(given.sentence_data.states)) start.text = editorText;
+    editor.open(given.sentence_data);
     void editor.layerState.refresh();
   }
   editor.focusWords();
 }
 
-async function turn(): Promise<void> {
+async function toggleEditor(): Promise<void> {
   if (isEditing()) await editor.settled();
   if (isEditing() && !editor.layerState.view.graph)
     return toast("Mend the text first: it cannot be read.");
-  await deliberation.refresh();
+  await adjudication.refresh();
   if (isEditing()) show(false);
-  else showEditor(deliberation.outcome?.text ?? "");
+  else showEditor(adjudication.outcome?.text ?? "");
 }
 
 async function finish(): Promise<void> {
-  await (isEditing() ? editor.settled() : deliberation.refresh());
-  const text = isEditing() ? editor.layerState.text : (deliberation.outcome?.text ?? "");
-  const { open, state } = deliberation;
+  await (isEditing() ? editor.settled() : adjudication.refresh());
+  const text = isEditing() ? editor.layerState.text : (adjudication.outcome?.text ?? "");
+  const { open, state } = adjudication;
   const left = counted(open.length, "difference");
   if (!open.length) await settle(text);
   else if (state.edited) {
@@ -93,7 +93,7 @@ async function finish(): Promise<void> {
     dialog("Finish anyway?", "small", h("p", {}, warning), h("div", { class: "row" }, confirm));
   } else {
     show(false);
-    deliberation.goTo(open[0] ?? 0);
+    adjudication.goTo(open[0] ?? 0);
     toast(`Decide ${left} first.`);
   }
 }
@@ -103,7 +103,7 @@ async function settle(text: string): Promise<void> {
   if (finishing) return;
   finishing = true;
   try {
-    if ((await deliberation.settle(text)) === "disputed") location.reload();
+    if ((await adjudication.settle(text)) === "disputed") location.reload();
     else follow(document.getElementById("next") ? "next" : "queue")();
   } catch (error) {
     finishing = false;
@@ -112,18 +112,18 @@ async function settle(text: string): Promise<void> {
 }
 
 byId("editor").hidden = true;
-byId("meaning").textContent = translationOf(given.spread.sentence, false);
+byId("meaning").textContent = translationOf(given.sentence_data.sentence, false);
 byId("meaning").hidden = !byId("meaning").textContent;
-byId("turn").onclick = turn;
+byId("turn").onclick = toggleEditor;
 byId("done").onclick = finish;
-byId("merge").onclick = () => deliberation.merge(deliberation.open);
+byId("merge").onclick = () => adjudication.merge(adjudication.open);
 byId("fit-overlay").onclick = () => overlay.picture.fit();
-listenToKeys(deliberation, overlay.picture, shortcuts);
-drawVersions(deliberation);
+listenToKeys(adjudication, overlay.picture, shortcuts);
+drawVersions(adjudication);
 draw();
-await deliberation.refresh().catch((error) => {
+await adjudication.refresh().catch((error) => {
   // An edit that was left unreadable can only be mended in the editor.
-  const { edited } = deliberation.state;
+  const { edited } = adjudication.state;
   if (!(error instanceof Refusal && edited)) throw error;
   showEditor(edited.text);
 });

@@ -1,7 +1,6 @@
 import "../page";
 import { byId } from "../dom";
-import { followForm } from "../live-parts";
-import { followParser } from "../parser-progress";
+import { followForm, followParser } from "../live-parts";
 
 const PARTS = ["progress", "sentences"];
 

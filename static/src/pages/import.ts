@@ -1,7 +1,6 @@
 import "../page";
 import { byId, debounced, fill, h, prose } from "../dom";
-import { jsonLines } from "../json-lines";
-import { newestOnly, request } from "../server";
+import { jsonLines, newestOnly, request } from "../server";
 
 const PREVIEW_PAUSE_MILLISECONDS = 350;
 

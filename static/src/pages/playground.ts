@@ -1,16 +1,16 @@
 import "../page";
+import { createEditor } from "../create-editor";
 import { button, byId, debounced, fill, h, setup } from "../dom";
-import { Editor } from "../editor/editor";
 import type { LayerState, Step } from "../editor/layer-state";
-import { stillPicture } from "../editor/svg";
+import { staticPicture } from "../editor/svg";
 import { toast } from "../overlays";
-import { ignoreAbsence, post, RETRY_MILLISECONDS } from "../server";
-import type { LayerInfo, Proposal, Spread } from "../types";
+import { ignoreUnreachable, post, RETRY_MILLISECONDS } from "../server";
+import type { LayerInfo, Proposal, SentenceData } from "../types";
 
 const TYPING_PAUSE_MILLISECONDS = 120;
 const EXAMPLE = "The old ferry that crosses the bay carries bicycles and goats.";
 
-interface Parsed extends Spread {
+interface Parsed extends SentenceData {
   parser_applies: boolean;
   /** By layer, the corrections over the new words. */
   corrected: Record<string, Step>;
@@ -19,7 +19,7 @@ interface Parsed extends Spread {
 const form = byId<HTMLFormElement>("trial");
 const text = form.elements.namedItem("text") as HTMLInputElement;
 const tokens = form.elements.namedItem("tokens") as HTMLSelectElement;
-const editor = new Editor({
+const editor = createEditor({
   layers: setup<{ layers: LayerInfo[] }>().layers,
   corpusId: null,
   hasParser: () => parserApplies,
@@ -31,7 +31,7 @@ const editor = new Editor({
   layerShown: updateLink,
   pictureChosen: updateLink,
 });
-/** By layer, as the person last left it. Each new sentence starts from these, so none wears away. */
+/** By layer, the person's last corrections. Each new parse starts from these, so none is lost. */
 const corrections = new Map<string, ReturnType<LayerState["annotation"]>>();
 let carrying = false;
 let parserApplies = true;
@@ -91,7 +91,7 @@ function showOverview(): void {
       "section",
       { class: "card" },
       h("h2", {}, layer.title),
-      h("div", { class: "drawing", tabindex: 0 }, drawn.svg && stillPicture(drawn.svg)),
+      h("div", { class: "drawing", tabindex: 0 }, drawn.svg && staticPicture(drawn.svg)),
       button("Edit", () => showEditor(layer.name), { "aria-label": `Edit ${layer.title}` }),
     ),
   );
@@ -108,16 +108,16 @@ async function parse(): Promise<void> {
   await editor.edits.emptied();
   const sent = Object.fromEntries(corrections);
   const trial = { text: text.value, token_style: tokens.value, corrections: sent };
-  const spread = await post<Parsed>("/playground/parse", trial);
+  const parsed = await post<Parsed>("/playground/parse", trial);
   if (number !== latestParse) return;
   const correctedSince = [...corrections].some(([name, latest]) => sent[name] !== latest);
   if (correctedSince || !editor.edits.empty) return parse();
   const focused = document.activeElement;
-  parserApplies = spread.parser_applies;
-  editor.open(spread);
+  parserApplies = parsed.parser_applies;
+  editor.open(parsed);
   carrying = true;
   for (const layerState of editor.states) {
-    const step = spread.corrected[layerState.layer.name];
+    const step = parsed.corrected[layerState.layer.name];
     if (step) editor.apply(step, layerState);
   }
   carrying = false;
@@ -140,10 +140,10 @@ async function openLink(): Promise<void> {
   await parse();
   for (const layerState of editor.states) {
     const { name } = layerState.layer;
-    const [typed, decided] = [state.get(name), state.get(`${name}.decided`)];
-    if (typed === null && !decided) continue;
+    const [requestBody, decided] = [state.get(name), state.get(`${name}.decided`)];
+    if (requestBody === null && !decided) continue;
     editor.showLayer(name);
-    editor.notation.rewrite(typed ?? layerState.text, amended(layerState.proposal, decided));
+    editor.notation.rewrite(requestBody ?? layerState.text, amended(layerState.proposal, decided));
     await layerState.settled();
   }
   const layer = state.get("layer");
@@ -157,7 +157,7 @@ async function follow(): Promise<void> {
   try {
     await parse();
   } catch (error) {
-    ignoreAbsence(error);
+    ignoreUnreachable(error);
     away = true;
     followSoon();
   }

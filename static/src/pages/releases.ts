@@ -1,8 +1,7 @@
 import { byId, fill, prose } from "../dom";
-import { jsonLines } from "../json-lines";
 import { reload } from "../live-parts";
 import { recovered } from "../page";
-import { formQuery, newestOnly, request } from "../server";
+import { formQuery, jsonLines, newestOnly, request } from "../server";
 
 interface Report {
   share?: number;

@@ -2,9 +2,8 @@
 
 import "../page";
 import { byId } from "../dom";
-import { jsonLines } from "../json-lines";
-import { goToFault, prepareQuery, showWhatIsLit } from "../search/query";
-import { formQuery, post, request } from "../server";
+import { goToQueryError, prepareQuery, scrollToMatches } from "../search-box";
+import { formQuery, jsonLines, post, request } from "../server";
 
 interface Report {
   share?: number;
@@ -37,7 +36,7 @@ async function work(form: HTMLFormElement): Promise<void> {
     }
     if (last.url) return location.assign(last.url);
     outcome.innerHTML = last.part ?? "The server broke off. Reload to see how things stand.";
-    goToFault();
+    goToQueryError();
   } catch (error) {
     if (!cancelling.signal.aborted) throw error;
     // It may have been too late to cancel.
@@ -64,7 +63,7 @@ function tick(boxes: HTMLInputElement[], ticked: boolean, change?: number): Prom
 }
 
 prepareQuery();
-showWhatIsLit();
+scrollToMatches();
 for (const form of document.querySelectorAll<HTMLFormElement>("form[data-long]")) {
   form.onsubmit = (event) => {
     if (event.submitter?.hasAttribute("formaction")) return;

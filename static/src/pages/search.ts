@@ -1,7 +1,7 @@
 import "../page";
 import { fetchAwaited } from "../deferred-parts";
-import { prepareQuery, showWhatIsLit } from "../search/query";
+import { prepareQuery, scrollToMatches } from "../search-box";
 
 prepareQuery();
-showWhatIsLit();
+scrollToMatches();
 if (document.getElementById("awaited")) void fetchAwaited();

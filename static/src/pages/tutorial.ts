@@ -1,9 +1,9 @@
 import "../page";
+import { createEditor } from "../create-editor";
 import { byId, debounced, meta, setup } from "../dom";
-import { Editor } from "../editor/editor";
 import { dialog } from "../overlays";
 import { post } from "../server";
-import type { Comparison, LayerInfo, Spread } from "../types";
+import type { Comparison, LayerInfo, SentenceData } from "../types";
 import { comparison } from "../workbench/comparison";
 
 const TYPING_PAUSE_MILLISECONDS = 150;
@@ -17,14 +17,14 @@ const { url, corpus_id, layers, exercise, required, ...start } = setup<{
   url: string;
   corpus_id: number | null;
   layers: LayerInfo[];
-  exercise: Spread;
+  exercise: SentenceData;
   outcome: Outcome;
   required: boolean;
 }>();
 const path = url.slice(meta("root").length);
 const draftKey = `annotator:${meta("install")}${meta("account")}:attempt:${path}`;
 const onward = byId<HTMLAnchorElement>("onward");
-const editor = new Editor({
+const editor = createEditor({
   layers,
   corpusId: corpus_id,
   shortcuts: [

@@ -1,10 +1,11 @@
 import { setup } from "../dom";
 import { recovered } from "../page";
-import { drawGuidelines } from "../workbench/guide";
+import type { WorkbenchSetup } from "../types";
+import { drawGuidelines, shortcuts } from "../workbench/controls";
 import { outbox } from "../workbench/outbox";
-import { type Setup, Workbench } from "../workbench/workbench";
+import { Workbench } from "../workbench/workbench";
 
-const workbench = new Workbench(setup<Setup>());
+const workbench = new Workbench(setup<WorkbenchSetup>(), shortcuts);
 
 addEventListener("popstate", ({ state }) => state && workbench.go(state, "replace"));
 document.addEventListener("visibilitychange", () => outbox.flush());

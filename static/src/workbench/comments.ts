@@ -5,15 +5,16 @@ import { oneAtATime } from "../double-clicks";
 import { dialog } from "../overlays";
 import { post } from "../server";
 import type { Remark } from "../types";
-import type { Workbench } from "./workbench";
+import type { WorkbenchContext } from "./context";
+import { drawHeader } from "./header";
 
-const DEEDS = { remark: "", question: "asked a reviewer", skip: "skipped it" };
+const ACTIONS = { remark: "", question: "asked a reviewer", skip: "skipped it" };
 
 /** What was typed and not sent, by sentence, in case the dialog is closed by accident. */
 const unsent = new Map<number, string>();
 
 /** With `asking`, what is typed goes to a reviewer unless the person chooses otherwise. */
-export function showComments(workbench: Workbench, asking = false): void {
+export function showComments(workbench: WorkbenchContext, asking = false): void {
   const { opened, setup } = workbench;
   const { name: layer } = workbench.editor.layerState.layer;
   const actions = h("div", { class: "row wrapping" });
@@ -40,7 +41,7 @@ export function showComments(workbench: Workbench, asking = false): void {
     unsent.delete(opened.id);
     draw();
     input.focus();
-    workbench.drawHeader();
+    drawHeader(workbench.opened);
   });
   const onsubmit = (event: SubmitEvent) => {
     event.preventDefault();
@@ -67,12 +68,12 @@ function waysToSend(comments: Remark[], inTeam: boolean, asking: boolean): [stri
   return asking ? [question, comment] : [comment, question];
 }
 
-function remark(said: Remark, { opened, setup }: Workbench): HTMLElement {
+function remark(said: Remark, { opened, setup }: WorkbenchContext): HTMLElement {
   const { author, text, time, kind, layer, reply_to_id } = said;
   const asker = opened.comments.find(({ id }) => id === reply_to_id)?.author;
   const title = setup.layers.find(({ name }) => name === layer)?.title;
-  const deed = [asker ? `answered ${asker}` : DEEDS[kind], title && `on ${title}`];
-  const parts = [deed.filter(Boolean).join(" "), timeOf(time)].filter(Boolean);
+  const action = [asker ? `answered ${asker}` : ACTIONS[kind], title && `on ${title}`];
+  const parts = [action.filter(Boolean).join(" "), timeOf(time)].filter(Boolean);
   const heading = h("h3", {}, author, h("span", { class: "muted" }, ` ${parts.join(", ")}`));
   return h("article", {}, heading, h("p", { dir: "auto" }, text));
 }

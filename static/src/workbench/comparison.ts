@@ -2,7 +2,7 @@
 
 import { type Child, classes, counted, h, pairs, percent } from "../dom";
 import { splitSlot } from "../editor/layer-state";
-import { stillPicture } from "../editor/svg";
+import { staticPicture } from "../editor/svg";
 import type { Comparison, Difference, Side } from "../types";
 
 /** Pictures that are this much wider than high stand one above the other. */
@@ -36,7 +36,7 @@ export function differenceList({ differences, scores }: Comparison): HTMLElement
 
 export function drawing(side: Side | null): HTMLElement {
   const absence = side ? "This text is unreadable, or too large to draw." : "Nothing earlier";
-  return h("div", { class: "drawing" }, side?.svg ? stillPicture(side.svg) : absence);
+  return h("div", { class: "drawing" }, side?.svg ? staticPicture(side.svg) : absence);
 }
 
 function figure(side: Side | null, title: Child): HTMLElement {

@@ -1,20 +1,16 @@
-/** The workbench's buttons, keys and header. */
+/** The workbench's buttons and keys. */
 
-import { byId } from "../dom";
-import type { Shortcut } from "../editor/keyboard";
-import { toast } from "../overlays";
-import { Unreachable } from "../server";
-import type { Opened } from "../types";
+import { byId, meta } from "../dom";
+import { showTypeset } from "../guidelines";
+import { post, request } from "../server";
+import type { Shortcut } from "../shortcuts";
 import { showComments } from "./comments";
-import { toggleGuidelines } from "./guide";
 import { showHistory } from "./history";
 import { showMetadata } from "./metadata";
-import { outbox } from "./outbox";
-import { findSimilar } from "./similar";
 import { showTokenTools } from "./token-tools";
 import type { Workbench } from "./workbench";
 
-/** Each is also put on the button of its id. */
+/** Returns the workbench's shortcuts, and makes each one's button do the same. */
 export function shortcuts(workbench: Workbench): Shortcut[] {
   const controls: [id: string, key: string, label: string, run: () => unknown][] = [
     ["done", "Ctrl+Enter", "Done, and on to the next", () => workbench.finish("done")],
@@ -39,38 +35,28 @@ export function shortcuts(workbench: Workbench): Shortcut[] {
   });
 }
 
-export function drawHeader(opened: Opened): void {
-  const { number, total, comments, context } = opened;
-  byId("document").textContent = opened.document;
-  byId("place").textContent = `${number.toLocaleString("en")} of ${total.toLocaleString("en")}`;
-  Object.assign(byId<HTMLProgressElement>("position"), { max: total, value: number });
-  byId<HTMLButtonElement>("previous").disabled = opened.previous_id === null;
-  byId<HTMLButtonElement>("next").disabled = opened.next_id === null;
-  Object.assign(byId("context"), { textContent: context, title: context, hidden: false });
-  byId("flag").ariaPressed = String(opened.flagged);
-  byId("flag").textContent = opened.flagged ? "Flagged" : "Flag";
-  byId("show-comments").textContent = comments.length
-    ? `Comments (${comments.length})`
-    : "Comments";
+/** Goes to a search for what is like the selection. */
+async function findSimilar({ editor, opened }: Workbench): Promise<void> {
+  const { edge, chosen } = editor.selection;
+  const nodes = edge ? [edge.head, edge.dependent] : chosen;
+  const selected = { layer: editor.layerState.layer.name, text: editor.layerState.text, nodes };
+  const { url } = await post<{ url: string }>(`/sentences/${opened.id}/similar`, selected);
+  location.assign(url);
 }
 
-export function drawSaveStatus({ session }: Workbench): void {
-  const { trouble, empty } = outbox;
-  const status = byId("save-status");
-  const away = trouble instanceof Unreachable;
-  const stored = session.touched || session.layerState.data.seen_id !== null;
-  if (session.setup.read_only) status.textContent = "Viewing only: nothing is saved";
-  else if (trouble)
-    status.textContent = away
-      ? "Server away: kept in this browser"
-      : "Not saved: kept in this browser";
-  else if (!empty) status.textContent = "Saving…";
-  else if (session.refusal) status.textContent = "Not counted";
-  else if (stored)
-    status.textContent = session.layerState.status.differs ? "Saved as a draft" : "Saved";
-  else status.textContent = "";
-  // Each new cause is told once, though the save is tried again and again.
-  if (trouble && !away && status.title !== trouble.message) toast(trouble.message);
-  status.title = trouble?.message ?? "";
-  status.classList.toggle("trouble", trouble !== null);
+/** The browser remembers whether the guidelines are open. */
+const GUIDELINES_KEY = `annotator:${meta("install")}:guidelines`;
+
+function toggleGuidelines(): Promise<void> {
+  localStorage.setItem(GUIDELINES_KEY, byId("guide").hidden ? "open" : "");
+  return drawGuidelines();
+}
+
+export async function drawGuidelines(): Promise<void> {
+  const guide = document.getElementById("guide");
+  if (!guide) return;
+  guide.hidden = !localStorage.getItem(GUIDELINES_KEY);
+  byId("show-guidelines").ariaPressed = String(!guide.hidden);
+  if (!guide.hidden && !guide.hasChildNodes())
+    await showTypeset(guide, await request(guide.dataset.source ?? ""));
 }

@@ -1,19 +1,18 @@
-/** One spell of editing on one layer, and the saves that it makes. */
+/** One person's editing of one layer of a sentence, and the saves that it makes. */
 
 import type { LayerState } from "../editor/layer-state";
-import type { Opened } from "../types";
-import { outbox, type Save, type Saved } from "./outbox";
-import type { Setup } from "./workbench";
+import type { Opened, WorkbenchSetup } from "../types";
+import { outbox, type Save, type SaveResult } from "./outbox";
 
 const TYPING_PAUSE_MILLISECONDS = 500;
-/** On a laptop, the server would take its time from drawing the next sentence. */
+/** A Done waits this long, so that on a laptop the next sentence is drawn first. */
 const DRAWING_MILLISECONDS = 100;
 /** No revision has this id, so a save that names it stays a conflict until a person chooses. */
 const UNSETTLED = 0;
 
 export class EditSession {
   readonly id = crypto.getRandomValues(new Uint32Array(2)).join("-");
-  /** The state that its text was to have, while it clashes with another version. */
+  /** While its text conflicts with another version, the state that it was to be saved in. */
   conflict: Save["state"] | null;
   /** Why its saves do not count, if they do not. */
   refusal: string | null = null;
@@ -26,7 +25,7 @@ export class EditSession {
   constructor(
     readonly opened: Opened,
     readonly layerState: LayerState,
-    readonly setup: Setup,
+    readonly setup: WorkbenchSetup,
   ) {
     this.conflict = layerState.data.conflict?.state ?? null;
   }
@@ -42,7 +41,7 @@ export class EditSession {
     return this.conflict === "draft" && otherIsFinal ? "done" : (this.conflict ?? "draft");
   }
 
-  heard(saved: Saved): void {
+  onSaved(saved: SaveResult): void {
     this.conflict = saved.conflict ? (saved.state as Save["state"]) : null;
     this.refusal = saved.refusal;
     this.layerState.status = saved.status;
@@ -61,7 +60,7 @@ export class EditSession {
       seen_id: this.conflict ? UNSETTLED : layerState.data.seen_id,
       parent_id: layerState.start.revision_id,
       prediction_id: layerState.start.prediction_id,
-      supersedes: layerState.data.rivals.map((rival) => rival.revision_id),
+      supersedes: layerState.data.rivals.map((other) => other.revision_id),
       accepted: layerState.proposal.accepted,
       rejected: layerState.proposal.rejected,
       proposed: layerState.proposal.decisions,

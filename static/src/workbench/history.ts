@@ -5,10 +5,10 @@ import { dialog } from "../overlays";
 import { get, route } from "../server";
 import type { Comparison, Start, State } from "../types";
 import { comparison } from "./comparison";
+import type { WorkbenchContext } from "./context";
 import { outbox } from "./outbox";
-import type { Workbench } from "./workbench";
 
-interface Event {
+interface HistoryEvent {
   id: number;
   author: string;
   state: State;
@@ -33,18 +33,18 @@ interface Inspected {
   comment: string;
 }
 
-export async function showHistory(workbench: Workbench): Promise<void> {
+export async function showHistory(workbench: WorkbenchContext): Promise<void> {
   const { layer } = workbench.editor.layerState;
   await workbench.editor.edits.emptied();
   await outbox.flush();
-  const events = await get<Event[]>(
+  const events = await get<HistoryEvent[]>(
     `/sentences/${workbench.opened.id}/layers/${layer.name}/history${location.search}`,
   );
   const models = new Set(events.filter((e) => e.state === "predicted").map((e) => e.author));
-  const lineup = route(`/sentences/${workbench.opened.id}/models?on=${layer.name}`);
+  const sideBySide = route(`/sentences/${workbench.opened.id}/models?on=${layer.name}`);
   const detail = h("div", { class: "revision" }, "Nothing has been saved on this layer yet.");
 
-  const inspect = async (event: Event, chosen: HTMLElement, against = "") => {
+  const inspect = async (event: HistoryEvent, chosen: HTMLElement, against = "") => {
     for (const entry of entries) entry.ariaCurrent = String(entry === chosen);
     const revision = await get<Inspected>(`/revisions/${event.id}?against=${against}`);
     if (chosen.ariaCurrent !== "true") return;
@@ -59,24 +59,24 @@ export async function showHistory(workbench: Workbench): Promise<void> {
         e.tokenisation_id === event.tokenisation_id &&
         (!entries[n]?.hidden || e.id === revision.compared_with),
     );
-    const rival = h(
+    const compareWith = h(
       "select",
-      { "aria-label": "Compare with", onchange: () => inspect(event, chosen, rival.value) },
+      { "aria-label": "Compare with", onchange: () => inspect(event, chosen, compareWith.value) },
       !others.some(({ id }) => id < event.id) && h("option", { value: "" }, "Compare with…"),
       ...others.map((other) => h("option", { value: other.id }, title(other))),
       workbench.setup.completable.includes(layer.name) &&
         h("option", { value: "parser" }, "The parser, asked now"),
     );
-    rival.value = against || String(revision.compared_with ?? "");
+    compareWith.value = against || String(revision.compared_with ?? "");
     fill(
       detail,
-      comparison(revision.comparison, [rival, title(event)]),
+      comparison(revision.comparison, [compareWith, title(event)]),
       h(
         "div",
         { class: "row" },
         h("span", { class: "muted" }, remarks(revision)),
         h("span", { class: "spacer" }),
-        models.size > 1 && h("a", { class: "button", href: lineup }, "All models side by side"),
+        models.size > 1 && h("a", { class: "button", href: sideBySide }, "All models side by side"),
         button(asFinal ? "Restore as done" : "Restore", restore, {
           class: "primary",
           disabled: !revision.restorable,
@@ -116,7 +116,7 @@ export async function showHistory(workbench: Workbench): Promise<void> {
   entries[0]?.click();
 }
 
-function title({ author, state, time }: Event): string {
+function title({ author, state, time }: HistoryEvent): string {
   return `${author}, ${state}, ${timeOf(time)}`;
 }
 

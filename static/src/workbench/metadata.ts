@@ -4,7 +4,7 @@ import { button, h } from "../dom";
 import { dialog } from "../overlays";
 import { post } from "../server";
 import type { Field } from "../types";
-import type { Workbench } from "./workbench";
+import type { WorkbenchContext } from "./context";
 
 /** These follow the sentence itself. */
 const FIXED_KEYS = ["sent_id", "text"];
@@ -15,7 +15,7 @@ function asText(value: unknown): string {
   return typeof value === "string" ? value : value === null ? "" : JSON.stringify(value);
 }
 
-/** A row of the form, and what it now says. An entry that was not touched stays exactly as it was. */
+/** A row of the form, and a reader of it. An untouched entry stays exactly as it was. */
 function entry(field: Field) {
   const isRecord = FORMATS_RECORD.test(field.key) && Boolean(field.written);
   const disabled = isRecord || FIXED_KEYS.includes(field.key);
@@ -43,7 +43,7 @@ function entry(field: Field) {
   return { row, read, key };
 }
 
-export function showMetadata({ opened, editor }: Workbench): void {
+export function showMetadata({ opened, editor }: WorkbenchContext): void {
   const entries = opened.sentence.metadata.map(entry);
   const rows = h("div", { class: "metadata" }, ...entries.map(({ row }) => row));
   const add = () => {

@@ -3,8 +3,18 @@
 import { button, byId, type Child, fill, h, prose } from "../dom";
 import { route } from "../server";
 import { showComments } from "./comments";
+import type { WorkbenchContext } from "./context";
+import type { EditSession } from "./edit-session";
 import { showHistory } from "./history";
-import type { Workbench } from "./workbench";
+
+interface NoticesContext extends WorkbenchContext {
+  readonly session: EditSession;
+  readonly atEnd: boolean;
+  readonly saveWarnings: ReadonlyMap<string, string>;
+  showFinal(): Promise<void>;
+  undoSkip(): Promise<void>;
+  settleConflict(keepMine: boolean): Promise<void>;
+}
 
 function notice(tone: string, message: string, ...actions: Child[]): HTMLElement {
   const text = h("span", {}, ...prose(message));
@@ -30,7 +40,7 @@ function linkTo(path: string, search: string): string {
 }
 
 /** Why the export does not simply hold the text in the editor, or who has ruled that it does. */
-function statusNotice(workbench: Workbench): Child {
+function statusNotice(workbench: NoticesContext): Child {
   const { opened, setup } = workbench;
   const { status, data, layer } = workbench.editor.layerState;
   const { ruled_by, skipped_by, changed_by, objections_by } = status;
@@ -77,17 +87,17 @@ function statusNotice(workbench: Workbench): Child {
   return notice("careful", `${exported}. ${changed_by} has changed it since, in a draft.`, compare);
 }
 
-export function drawNotices(workbench: Workbench): void {
+export function drawNotices(workbench: NoticesContext): void {
   const { opened, session } = workbench;
   const { status, start, data, layer } = session.layerState;
   const compare = () => button("Compare", () => showHistory(workbench));
-  const authors = data.rivals.map((rival) => rival.author).join(", ");
+  const authors = data.rivals.map((other) => other.author).join(", ");
   const outcome = opened.settles_disputes
     ? "Done makes what you see final."
     : "A reviewer will decide.";
   const unparsed = start.state === null && !session.touched;
   const model = workbench.setup.models[layer.name];
-  const standIn = start.state === "predicted" && model && model !== start.author;
+  const isFallback = start.state === "predicted" && model && model !== start.author;
   fill(
     byId("notices"),
     workbench.atEnd &&
@@ -97,7 +107,7 @@ export function drawNotices(workbench: Workbench): void {
         link("See the corpus", `/corpora/${workbench.setup.corpus_id}`),
         link("Export", `/corpora/${workbench.setup.corpus_id}/export`),
       ),
-    ...[...workbench.setbacks].map(([path, message]) =>
+    ...[...workbench.saveWarnings].map(([path, message]) =>
       notice("careful", message, link("Go to it", linkTo(path, location.search))),
     ),
     session.refusal && notice("bad", session.refusal, link("Your first page", "/")),
@@ -128,7 +138,7 @@ export function drawNotices(workbench: Workbench): void {
         "",
         `This is the annotation of sentence ${data.duplicate.number}, which is identical.`,
       ),
-    standIn &&
+    isFallback &&
       !session.touched &&
       notice("", `This prediction is by ${start.author}, since ${model} has made none here.`),
     unparsed && opened.awaits_parser && notice("", "The parser is on its way to this sentence…"),

@@ -12,6 +12,7 @@ export interface Save {
   text: string;
   state: Exclude<State, "predicted">;
   tokenisation_id: number;
+  /** The edit session's id. Unsent saves in browsers' storage have it under this name. */
   sitting: string;
   seen_id: number | null;
   parent_id: number | null;
@@ -27,7 +28,7 @@ export interface Save {
   confirmed: boolean;
 }
 
-export interface Saved {
+export interface SaveResult {
   revision_id: number;
   state: State;
   status: LayerStatus;
@@ -36,10 +37,10 @@ export interface Saved {
 }
 
 /** A Done or a skip that has a question is not stored until it is sent again as confirmed. */
-export type Answer = Saved | { question: string };
+export type SaveResponse = SaveResult | { question: string };
 
 /** What went wrong with a save, for a person who has already moved on. */
-export function setback(save: Save, answer: Answer): string | null {
+export function saveWarning(save: Save, answer: SaveResponse): string | null {
   if ("question" in answer)
     return `An earlier sentence is not ${save.state} yet, and waits for your answer: ${answer.question}`;
   if (answer.refusal) return answer.refusal;
@@ -50,7 +51,7 @@ export function setback(save: Save, answer: Answer): string | null {
     : "An earlier sentence has errors, and was kept as a draft.";
 }
 
-interface Parcel {
+interface PendingSave {
   key: string;
   path: string;
   save: Save;
@@ -58,38 +59,38 @@ interface Parcel {
 
 class Outbox {
   /** Why the last attempt failed, if it did. */
-  trouble: Error | null = null;
+  failure: Error | null = null;
   onStatus = () => {};
-  onAnswer = (_path: string, save: Save, answer: Answer) => {
-    const message = setback(save, answer);
+  onAnswer = (_path: string, save: Save, answer: SaveResponse) => {
+    const message = saveWarning(save, answer);
     if (message) toast(message);
   };
-  #parcels: Parcel[] = [];
+  #queue: PendingSave[] = [];
   #count = 0;
   #sending: Promise<void> | null = null;
   #timer: number | undefined;
 
   get empty(): boolean {
-    return this.#parcels.length === 0;
+    return this.#queue.length === 0;
   }
 
   /** Take over what earlier pages could not send. */
   recover(): Promise<void> {
     const keys = Object.keys(localStorage).filter((key) => key.startsWith(PREFIX));
-    this.#parcels = keys.sort().flatMap((key) => JSON.parse(localStorage.getItem(key) ?? "[]"));
+    this.#queue = keys.sort().flatMap((key) => JSON.parse(localStorage.getItem(key) ?? "[]"));
     return this.flush();
   }
 
   /** A draft takes the place of its own edit session's draft, if that is still waiting. */
   put(path: string, save: Save, delay: number): void {
-    const last = this.#parcels.findLast((parcel) => parcel.save.sitting === save.sitting);
+    const last = this.#queue.findLast((pending) => pending.save.sitting === save.sitting);
     const order = `${Date.now()}:${String(this.#count++).padStart(6, "0")}`;
-    const parcel = { key: `${PREFIX}${order}:${save.sitting}`, path, save };
+    const pending = { key: `${PREFIX}${order}:${save.sitting}`, path, save };
     if (save.state === "draft" && last?.save.state === "draft") this.#forget(last);
-    this.#parcels.push(parcel);
+    this.#queue.push(pending);
     this.#flushIn(delay);
     this.onStatus();
-    localStorage.setItem(parcel.key, JSON.stringify(parcel));
+    localStorage.setItem(pending.key, JSON.stringify(pending));
   }
 
   /** Resolves when all is sent, or an attempt has failed. */
@@ -102,22 +103,22 @@ class Outbox {
   }
 
   async #sendAll(): Promise<void> {
-    const refused = new Set<Parcel>();
-    const next = () => this.#parcels.find((parcel) => !refused.has(parcel));
-    for (let parcel = next(); parcel; parcel = next()) {
+    const refused = new Set<PendingSave>();
+    const next = () => this.#queue.find((pending) => !refused.has(pending));
+    for (let pending = next(); pending; pending = next()) {
       try {
-        const answer = await post<Answer>(parcel.path, parcel.save);
-        this.#forget(parcel);
-        this.onAnswer(parcel.path, parcel.save, answer);
+        const answer = await post<SaveResponse>(pending.path, pending.save);
+        this.#forget(pending);
+        this.onAnswer(pending.path, pending.save, answer);
       } catch (error) {
-        this.trouble = error as Error;
+        this.failure = error as Error;
         this.#flushIn(RETRY_MILLISECONDS);
         // One save that is refused must not hold up the others.
         if (!(error instanceof Refusal) || error.status >= 500) return;
-        refused.add(parcel);
+        refused.add(pending);
       }
     }
-    if (!refused.size) this.trouble = null;
+    if (!refused.size) this.failure = null;
   }
 
   #flushIn(milliseconds: number): void {
@@ -125,9 +126,9 @@ class Outbox {
     this.#timer = setTimeout(() => this.flush(), milliseconds);
   }
 
-  #forget(parcel: Parcel): void {
-    this.#parcels = this.#parcels.filter((other) => other !== parcel);
-    localStorage.removeItem(parcel.key);
+  #forget(pending: PendingSave): void {
+    this.#queue = this.#queue.filter((other) => other !== pending);
+    localStorage.removeItem(pending.key);
   }
 }
 

@@ -5,15 +5,9 @@ import { elementOf } from "../editor/highlights";
 import { wordId, wordNumber } from "../editor/layer-state";
 import { popup, toast } from "../overlays";
 import { get, post } from "../server";
+import type { TokenEdit } from "../types";
 import { outbox } from "./outbox";
 import type { Workbench } from "./workbench";
-
-export interface TokenEdit {
-  action: "retype" | "join" | "range" | "words" | "split-sentence" | "join-sentence";
-  first: number;
-  last: number;
-  text?: string;
-}
 
 /** The last change of a sentence's tokens in words, unless there is none to undo. */
 async function lastChange(sentenceId: number): Promise<string | null> {

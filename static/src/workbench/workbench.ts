@@ -1,36 +1,22 @@
 /** The workbench: moves through a corpus's sentences, and saves what is done in the editor. */
 
-import { painted } from "../dom";
+import { createEditor } from "../create-editor";
+import { h, painted } from "../dom";
 import { drawTabs } from "../editor/bars";
-import { Editor } from "../editor/editor";
+import type { Editor } from "../editor/editor";
 import type { LayerState } from "../editor/layer-state";
 import { adoptPicture } from "../editor/parser-completion";
-import { confirmed, toast } from "../overlays";
-import { get, ignoreAbsence, post, route } from "../server";
-import type { LayerInfo, Opened, Start } from "../types";
-import { drawHeader, drawSaveStatus, shortcuts } from "./controls";
+import { confirmed, dialog, toast } from "../overlays";
+import { get, ignoreUnreachable, post, route } from "../server";
+import type { Shortcut } from "../shortcuts";
+import { stopwatch } from "../stopwatch";
+import type { Opened, Start, TokenEdit, WorkbenchSetup } from "../types";
 import { EditSession } from "./edit-session";
+import { drawHeader, drawSaveStatus } from "./header";
 import { drawNotices } from "./notices";
-import { type Answer, outbox, type Save, setback } from "./outbox";
-import { askWhy } from "./skip";
-import { stopwatch } from "./stopwatch";
-import type { TokenEdit } from "./token-tools";
+import { outbox, type Save, type SaveResponse, saveWarning } from "./outbox";
 
 const PARSER_POLL_MILLISECONDS = 400;
-
-export interface Setup {
-  corpus_id: number;
-  sentence_id: number;
-  /** The batch that is being stepped through. */
-  batch_id: number | null;
-  blind: boolean;
-  in_team: boolean;
-  read_only: boolean;
-  layers: LayerInfo[];
-  /** The model of each layer that has one. */
-  models: Record<string, string>;
-  completable: string[];
-}
 
 export class Workbench {
   readonly editor: Editor;
@@ -39,16 +25,19 @@ export class Workbench {
   /** Whether the last sentence has just been finished. */
   atEnd = false;
   /** What went wrong with saves that the person had moved on from, by the saves' paths. */
-  readonly setbacks = new Map<string, string>();
+  readonly saveWarnings = new Map<string, string>();
   /** The last reason for skipping, and its sentence. */
   #reason: { id: number; text: string } | null = null;
-  /** Those of layers that have left the editor stay, for edits that the server answers late. */
+  /** A layer keeps its session after it has left the editor, for edits that are answered late. */
   #sessions = new WeakMap<LayerState, EditSession>();
   #ahead: { id: number; opened: Promise<Opened | null> } | null = null;
   #turn: Promise<unknown> = Promise.resolve();
 
-  constructor(readonly setup: Setup) {
-    this.editor = new Editor({
+  constructor(
+    readonly setup: WorkbenchSetup,
+    shortcuts: (workbench: Workbench) => Shortcut[],
+  ) {
+    this.editor = createEditor({
       layers: setup.layers,
       corpusId: setup.corpus_id,
       hasParser: (layer) => setup.completable.includes(layer),
@@ -56,8 +45,8 @@ export class Workbench {
       changed: (layerState) => this.#edited(layerState),
       layerShown: () => this.#layerShown(),
     });
-    outbox.onAnswer = (path, save, answer) => this.#heard(path, save, answer);
-    outbox.onStatus = () => this.opened && drawSaveStatus(this);
+    outbox.onAnswer = (path, save, answer) => this.#onSaveResponse(path, save, answer);
+    outbox.onStatus = () => this.opened && drawSaveStatus(this.session);
   }
 
   get session(): EditSession {
@@ -76,7 +65,7 @@ export class Workbench {
   }
 
   step(side: "previous_id" | "next_id"): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       const id = this.opened[side];
       if (id !== null) await this.go(id);
     });
@@ -84,7 +73,7 @@ export class Workbench {
 
   /** Done keeps what the picture shows, or with `asTyped` only the text. */
   finish(state: "done" | "skipped", asTyped = false): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       const { session, opened } = this;
       await (state === "done" ? this.editor.settled() : this.editor.edits.emptied());
       if (session !== this.session) return;
@@ -104,13 +93,13 @@ export class Workbench {
 
   /** Show an earlier revision. With `asFinal` it also takes the final one's place. */
   restore(start: Start, asFinal = false): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       const { layerState, notation, edits } = this.editor;
       await edits.emptied();
       await outbox.flush();
       // An edit session of its own keeps the draft that it replaces in plain sight in History.
       if (outbox.empty && !this.session.conflict) this.#sessions.delete(layerState);
-      stopwatch.charge(this.session);
+      stopwatch.startFor(this.session);
       Object.assign(layerState, { start, guesses: start.guesses });
       layerState.completing &&= start.state !== "done";
       notation.rewrite(start.text, start.proposal);
@@ -126,7 +115,7 @@ export class Workbench {
 
   /** If either version was done, the one that is kept is final. */
   settleConflict(keepMine: boolean): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       const { conflict, layerState: mine } = this.session;
       if (!conflict) return;
       await this.editor.settled();
@@ -146,7 +135,7 @@ export class Workbench {
   }
 
   undoSkip(id = this.opened.id, layer = this.editor.layerState.layer.name): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       await outbox.flush();
       await post(`/sentences/${id}/layers/${layer}/undo-skip`, {});
       this.#ahead = null;
@@ -165,7 +154,7 @@ export class Workbench {
 
   /** Show what was done elsewhere, unless the person has begun to work here. */
   catchUp(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       const { opened } = this;
       const fresh = await this.#newer(opened);
       const begun = this.editor.states.some(
@@ -178,15 +167,11 @@ export class Workbench {
   async toggleFlag(): Promise<void> {
     const { opened } = this;
     opened.flagged = await post(`/sentences/${opened.id}/flag`, !opened.flagged);
-    this.drawHeader();
-  }
-
-  drawHeader(): void {
     drawHeader(this.opened);
   }
 
   /** Keys that are pressed quickly act one after another, each on the sentence then on show. */
-  #inTurn(action: () => Promise<void>): Promise<void> {
+  #enqueue(action: () => Promise<void>): Promise<void> {
     const turn = this.#turn.then(action);
     this.#turn = turn.catch(() => {});
     return turn.then();
@@ -229,7 +214,7 @@ export class Workbench {
     const { opened, editor, setup } = this;
     const skippedBefore = editor.states.some(({ status }) => status.may_undo_skip);
     if (!setup.in_team || skippedBefore) return "";
-    const reason = this.#reason?.id === opened.id ? this.#reason.text : await askWhy();
+    const reason = this.#reason?.id === opened.id ? this.#reason.text : await askSkipReason();
     if (reason !== null) this.#reason = { id: opened.id, text: reason };
     return reason;
   }
@@ -275,7 +260,8 @@ export class Workbench {
     const query = new URLSearchParams(location.search);
     query.set("unless", stamp);
     return (
-      (await get<Opened | null>(`/sentences/${id}/sheets?${query}`).catch(ignoreAbsence)) ?? null
+      (await get<Opened | null>(`/sentences/${id}/sheets?${query}`).catch(ignoreUnreachable)) ??
+      null
     );
   }
 
@@ -290,7 +276,7 @@ export class Workbench {
     this.opened = opened;
     this.atEnd = false;
     this.editor.open(opened, layer);
-    this.drawHeader();
+    drawHeader(this.opened);
     const { next_id: id } = opened;
     // An identical sentence is to be offered what this one is about to be given.
     const usable = (next: Opened) =>
@@ -327,23 +313,23 @@ export class Workbench {
     const url = new URL(location.href);
     url.searchParams.set("layer", this.editor.layerState.layer.name);
     if (url.href !== location.href) history.replaceState(history.state, "", url);
-    stopwatch.charge(this.session);
-    this.setbacks.delete(this.session.path);
+    stopwatch.startFor(this.session);
+    this.saveWarnings.delete(this.session.path);
     drawNotices(this);
-    drawSaveStatus(this);
+    drawSaveStatus(this.session);
   }
 
-  #heard(path: string, save: Save, answer: Answer): void {
+  #onSaveResponse(path: string, save: Save, answer: SaveResponse): void {
     const sessions = this.editor.states.map((layerState) => this.#sessions.get(layerState));
     const session = sessions.find((each) => each?.id === save.sitting);
     if ("question" in answer && session?.onQuestion) session.onQuestion(answer.question);
     else if (session && !("question" in answer)) {
-      session.heard(answer);
+      session.onSaved(answer);
       drawTabs(this.editor);
-      session.layerState.settled().catch(ignoreAbsence);
+      session.layerState.settled().catch(ignoreUnreachable);
     } else {
-      const message = setback(save, answer);
-      if (message) this.setbacks.set(path, message);
+      const message = saveWarning(save, answer);
+      if (message) this.saveWarnings.set(path, message);
     }
     if (this.opened) drawNotices(this);
   }
@@ -371,4 +357,20 @@ function obstacleTo(
     return "Mend the errors first. Until then it is kept as a draft.";
   const unseen = opened.awaits_parser && start.state === null && !session.touched;
   return unseen ? "The parser has not reached this sentence yet." : null;
+}
+
+/** Asks why a sentence is skipped. Resolves to null if the person cancels. */
+function askSkipReason(): Promise<string | null> {
+  return new Promise((resolve) => {
+    const reason = h("input", { dir: "auto", autofocus: true, maxlength: 1000 });
+    const label = h("label", {}, "Why? A reason reaches the reviewer.", reason);
+    const skip = h("button", { class: "primary" }, "Skip", h("kbd", {}, "Enter"));
+    const form = h(
+      "form",
+      { class: "stack", method: "dialog", onsubmit: () => resolve(reason.value) },
+      h("div", { class: "fields single" }, label),
+      h("div", { class: "row" }, h("span", { class: "spacer" }), skip),
+    );
+    dialog("Skip this sentence", "small", form).addEventListener("close", () => resolve(null));
+  });
 }

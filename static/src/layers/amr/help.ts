@@ -1,26 +1,25 @@
 /** What a concept and its roles mean, and how the corpus has annotated a word before. */
 
 import { type Child, h, pairs } from "../../dom";
-import type { Editor } from "../../editor/editor";
-import { doubtsAbout, entryHeading, keyedButton } from "../../editor/help";
+import { doubtsAbout, entryHeading, numberedButton } from "../../editor/help";
+import type { EditorContext } from "../../editor/layer-editor";
 import { wordId, wordNumber } from "../../editor/layer-state";
 import { codePoints } from "../../editor/places";
 import { route } from "../../server";
 import type { Suggestion } from "../../types";
-import { insert } from "./gestures";
-import { precedentsOf } from "./precedents";
+import { insert, precedentsOf } from "./gestures";
 
 const ROLESET = /-\d\d+$/;
 
-export async function help(editor: Editor, id: string | null): Promise<Child[] | null> {
+export async function help(editor: EditorContext, id: string | null): Promise<Child[] | null> {
   const { layerState } = editor;
   if (id === "root") return null;
-  if (id === null) return editor.notation.view.hasFocus ? helpAtCaret(editor) : null;
+  if (id === null) return editor.typing ? helpAtCaret(editor) : null;
   const node = layerState.node(id);
   const word = wordNumber(id) ?? node?.words[0];
   const [explained, earlier] = await Promise.all([
     node
-      ? layerState.remembered(`help on ${node.label}`, () =>
+      ? layerState.cached(`help on ${node.label}`, () =>
           layerState.suggest({ kind: "help", nodes: [node.id] }),
         )
       : [],
@@ -34,8 +33,8 @@ export async function help(editor: Editor, id: string | null): Promise<Child[] |
   ];
 }
 
-async function helpAtCaret({ layerState }: Editor): Promise<Child[] | null> {
-  const offset = codePoints(layerState.state.doc, layerState.state.selection.main.head);
+async function helpAtCaret({ layerState }: EditorContext): Promise<Child[] | null> {
+  const offset = codePoints(layerState.textState.doc, layerState.textState.selection.main.head);
   const explained = await layerState.suggest({ kind: "help-at", offset });
   return explained[0] ? explanation(explained[0].label, explained) : null;
 }
@@ -48,7 +47,7 @@ function explanation(name: string, [own, ...roles]: Suggestion[]): Child[] {
 }
 
 /** Without the one that is only this word's own annotation. */
-async function precedentList(editor: Editor, word: number): Promise<Child[]> {
+async function precedentList(editor: EditorContext, word: number): Promise<Child[]> {
   const form = editor.layerState.words[word] ?? "";
   const found = (await precedentsOf(editor.layerState, form)).filter(
     ({ uses, text }) =>
@@ -59,7 +58,7 @@ async function precedentList(editor: Editor, word: number): Promise<Child[]> {
     return h(
       "li",
       {},
-      keyedButton(number, h("code", {}, fragment), () => insert(editor, fragment, wordId(word))),
+      numberedButton(number, h("code", {}, fragment), () => insert(editor, fragment, wordId(word))),
       h(
         "a",
         { class: "muted clipped", href, target: "precedent", title: text },

@@ -1,8 +1,7 @@
 import { counted } from "../../dom";
-import type { Editor } from "../../editor/editor";
+import type { EditorContext, LayerEditor } from "../../editor/layer-editor";
 import { wordNumber } from "../../editor/layer-state";
 import type { Edge, GraphNode } from "../../types";
-import type { LayerEditor } from "..";
 import { chosenWords, on, single, tidy } from "../commands";
 import { add, edgeTo, link, relabel, rename } from "./gestures";
 import { help } from "./help";
@@ -11,13 +10,13 @@ import { typingPenman } from "./penman-keys";
 const isWord = (id: string) => wordNumber(id) !== null;
 
 /** The one node that is chosen by itself, and not through a word. */
-function chosenNode({ selection, layerState }: Editor): GraphNode | undefined {
+function chosenNode({ selection, layerState }: EditorContext): GraphNode | undefined {
   const [id, ...others] = selection.chosen.filter((id) => !isWord(id) && id !== "root");
   return id && !others.length ? layerState.node(id) : undefined;
 }
 
 /** The selected edge, else the one between two chosen nodes, else the one above a single node. */
-function chosenEdge(editor: Editor): Edge | undefined {
+function chosenEdge(editor: EditorContext): Edge | undefined {
   const { selection, layerState } = editor;
   const ends = selection.chosen.map((id) => layerState.node(id)?.id);
   const between = (edge: Edge) =>
@@ -27,20 +26,22 @@ function chosenEdge(editor: Editor): Edge | undefined {
   return edge?.label ? edge : undefined;
 }
 
-const concept = (editor: Editor) => single(editor)?.kind === "concept" && single(editor);
-const reification = (editor: Editor) => single(editor)?.label.endsWith("-91") && single(editor);
-const lowerConcept = (editor: Editor) => Boolean(edgeTo(editor, single(editor))) && concept(editor);
-const plainEdge = (editor: Editor) =>
+const concept = (editor: EditorContext) => single(editor)?.kind === "concept" && single(editor);
+const reification = (editor: EditorContext) =>
+  single(editor)?.label.endsWith("-91") && single(editor);
+const lowerConcept = (editor: EditorContext) =>
+  Boolean(edgeTo(editor, single(editor))) && concept(editor);
+const plainEdge = (editor: EditorContext) =>
   !reification(editor) &&
   !/^:(ARG|op|snt)\d/.test(chosenEdge(editor)?.label ?? "") &&
   chosenEdge(editor);
-const bareWords = (editor: Editor) =>
+const bareWords = (editor: EditorContext) =>
   !single(editor) && chosenWords(editor).length > 0 && chosenWords(editor);
-const anything = ({ selection }: Editor) => !selection.edge && selection.chosen;
+const anything = ({ selection }: EditorContext) => !selection.edge && selection.chosen;
 
-const onNode = (action: string) => (editor: Editor, node: GraphNode) =>
+const onNode = (action: string) => (editor: EditorContext, node: GraphNode) =>
   editor.edit({ action, nodes: [node.id] });
-const onEdge = (action: string) => (editor: Editor, edge: Edge) =>
+const onEdge = (action: string) => (editor: EditorContext, edge: Edge) =>
   editor.edit({ action, nodes: [edge.head, edge.dependent], value: edge.label });
 
 export const amr: LayerEditor = {
@@ -49,7 +50,7 @@ export const amr: LayerEditor = {
   hint: "Click a word to add its concept. Drag a node to its head; with Alt, to share it.",
   colours:
     /(?<faint>(?<!\S)#.*|~e\.[\d,]+|(?<=\s)\/(?=\s))|(?<string>"(?:\\.|[^"\\])*")|(?<operator>:[\w-]+)|(?<variable>(?<=\()[^\s()]+(?=\s*\/))/g,
-  crib: [
+  cheatSheet: [
     ["(b / boy)", "a variable and its concept"],
     [":ARG0 (b / boy)", "a role, to a new node"],
     [":ARG0 b", "a re-entrancy"],

@@ -1,15 +1,14 @@
 /** The edits of frames, each with the questions that it has to ask first. */
 
-import type { Editor } from "../../editor/editor";
+import type { EditorContext } from "../../editor/layer-editor";
 import { type Choice, pick } from "../../editor/picker";
 import type { Edit, GraphNode } from "../../types";
 import { likeliestFirst } from "../commands";
 import { nextWithOpenSlot, textOf } from "../phrases";
-import { elementsOf, instancesOf, release, type Slot } from "./slots";
-import { targetsOf } from "./targets";
+import { elementsOf, instancesOf, type RoleSlot, release, targetsOf } from "./selection";
 
 function choose(
-  editor: Editor,
+  editor: EditorContext,
   kind: string,
   node: GraphNode,
   title: string,
@@ -21,30 +20,34 @@ function choose(
     title,
     anchor: editor.boxOf(node.id),
     current,
-    typed: kind === "null" ? "never" : "last",
-    search: async (typed) =>
+    requestBody: kind === "null" ? "never" : "last",
+    search: async (requestBody) =>
       likeliestFirst(
         layerState.guesses[slot],
-        await layerState.suggest({ kind, nodes: [node.id], typed }),
+        await layerState.suggest({ kind, nodes: [node.id], requestBody }),
       ),
   });
 }
 
 /** A single word also offers the frames of the longer targets that it is part of. */
-export async function addInstance(editor: Editor, words: string[]): Promise<void> {
+export async function addInstance(editor: EditorContext, words: string[]): Promise<void> {
   const { layerState } = editor;
   const own = { text: textOf(layerState, words), words };
   const holds = (target: string[]) => words.length === 1 && target.includes(words[0] ?? "");
   const chosen = await pick({
     title: `Frame of “${own.text}”`,
     anchor: editor.boxOf(words[0] ?? "", "strip"),
-    typed: "last",
-    async search(typed) {
+    requestBody: "last",
+    async search(requestBody) {
       const longer = (await targetsOf(layerState)).filter(
         (t) => t.words.length > 1 && holds(t.words),
       );
-      const lists = [...(typed ? [] : longer), own].map(async (target) => {
-        const offers = await layerState.suggest({ kind: "frame", nodes: target.words, typed });
+      const lists = [...(requestBody ? [] : longer), own].map(async (target) => {
+        const offers = await layerState.suggest({
+          kind: "frame",
+          nodes: target.words,
+          requestBody,
+        });
         return offers.map(
           ({ label, hint, value }): Choice =>
             target === own
@@ -67,65 +70,81 @@ export async function addInstance(editor: Editor, words: string[]): Promise<void
     release(editor, instancesOf(layerState).find(({ id }) => !before.includes(id))?.id);
 }
 
-export async function changeFrame(editor: Editor, node: GraphNode): Promise<void> {
+export async function changeFrame(editor: EditorContext, node: GraphNode): Promise<void> {
   const slot = `${node.id}.frame`;
   const value = await choose(editor, "frame", node, `Instead of ${node.label}`, node.label, slot);
   if (value) await editor.edit({ action: "set", nodes: [node.id], key: "frame", value }, slot);
 }
 
-export async function changeUnit(editor: Editor, node: GraphNode): Promise<void> {
+export async function changeUnit(editor: EditorContext, node: GraphNode): Promise<void> {
   const value = await choose(editor, "unit", node, `Lexical unit of ${node.label}`, node.caption);
   if (value !== null) await editor.edit({ action: "set", nodes: [node.id], key: "unit", value });
 }
 
-/** Of the elements in the slot. */
-async function editSlot(editor: Editor, slot: Slot, { action, nodes, value }: Edit): Promise<void> {
+/** Makes an edit to the elements that fill a role. */
+async function editSlot(
+  editor: EditorContext,
+  slot: RoleSlot,
+  { action, nodes, value }: Edit,
+): Promise<void> {
   const { instance, role, edge } = slot;
   const filler = edge ? [edge.dependent] : [];
   release(editor, instance);
   await editor.edit({ action, nodes: [instance, ...filler, ...nodes], key: role, value });
 }
 
-export function fill(editor: Editor, slot: Slot, words: string[]): Promise<void> {
+export function fill(editor: EditorContext, slot: RoleSlot, words: string[]): Promise<void> {
   return editSlot(editor, slot, { action: slot.extending ? "extend" : "fill", nodes: words });
 }
 
-export function remove(editor: Editor, slot: Slot): Promise<void> {
+export function remove(editor: EditorContext, slot: RoleSlot): Promise<void> {
   return editSlot(editor, slot, { action: "remove", nodes: [] });
 }
 
-export async function markNull(editor: Editor, node: GraphNode, slot: Slot): Promise<void> {
+export async function markNull(
+  editor: EditorContext,
+  node: GraphNode,
+  slot: RoleSlot,
+): Promise<void> {
   const value = await choose(editor, "null", node, `Why ${slot.role} has no words`);
   if (value) await editSlot(editor, slot, { action: "null", nodes: [], value });
 }
 
-export async function relabel(editor: Editor, node: GraphNode, slot: Slot): Promise<void> {
+export async function relabel(
+  editor: EditorContext,
+  node: GraphNode,
+  slot: RoleSlot,
+): Promise<void> {
   const guessed = elementsOf(editor, slot)[0]?.label_slot ?? "";
   const value = await choose(editor, "role", node, `Instead of ${slot.role}`, slot.role, guessed);
   if (value) await editSlot(editor, slot, { action: "relabel", nodes: [], value });
 }
 
 /** The words first, and then their role. A role that is not core may have several elements. */
-export async function giveRole(editor: Editor, node: GraphNode, words: string[]): Promise<void> {
+export async function giveRole(
+  editor: EditorContext,
+  node: GraphNode,
+  words: string[],
+): Promise<void> {
   const text = textOf(editor.layerState, words);
   const role = await choose(editor, "role", node, `Role of “${text}” in ${node.label}`);
   if (!role) return;
   const { layerState } = editor;
   release(editor, node.id);
   await editor.ask(async () => {
-    const [offer] = await layerState.suggest({ kind: "role", nodes: [node.id], typed: role });
+    const [offer] = await layerState.suggest({ kind: "role", nodes: [node.id], requestBody: role });
     const action = offer?.hint.startsWith("core") ? "fill" : "repeat";
     return { edit: { action, nodes: [node.id, ...words], key: role } };
   });
 }
 
-export function slotsOf({ layerState }: Editor, node: GraphNode): string[] {
+export function slotsOf({ layerState }: EditorContext, node: GraphNode): string[] {
   const elements = layerState.graph.edges.filter((edge) => edge.head === node.id);
   return [`${node.id}.frame`, ...elements.flatMap((e) => [e.head_slot, e.label_slot ?? ""])];
 }
 
-/** The next instance of which something is still only the parser's word. */
-export function nextOpen(editor: Editor, node: GraphNode): string | undefined {
+/** The next instance that has a slot which no person has accepted yet. */
+export function nextOpen(editor: EditorContext, node: GraphNode): string | undefined {
   return nextWithOpenSlot(editor.layerState, instancesOf(editor.layerState), node, (n) =>
     slotsOf(editor, n),
   );

@@ -1,16 +1,16 @@
 /** An instance's frame, with its roles as slots to fill. */
 
 import { type Child, classes, h, pairs } from "../../dom";
-import type { Editor } from "../../editor/editor";
-import { doubt, entryHeading, keyedButton } from "../../editor/help";
+import { doubt, entryHeading, numberedButton } from "../../editor/help";
+import type { EditorContext } from "../../editor/layer-editor";
 import type { GraphNode, Suggestion } from "../../types";
-import { awaitWords, chosenInstance, chosenSlot, elementsOf, release } from "./slots";
+import { awaitWords, chosenInstance, chosenSlot, elementsOf, release } from "./selection";
 
-export async function help(editor: Editor, id: string | null): Promise<Child[] | null> {
+export async function help(editor: EditorContext, id: string | null): Promise<Child[] | null> {
   const { layerState } = editor;
   const node = chosenInstance(editor) ?? ownerOf(editor, id);
   if (!node) return id ? framesOfWord(editor, id) : null;
-  const [frame, ...listed] = await layerState.remembered(`help on ${node.label}`, () =>
+  const [frame, ...listed] = await layerState.cached(`help on ${node.label}`, () =>
     layerState.suggest({ kind: "help", nodes: [node.id] }),
   );
   const used = layerState.graph.edges.filter((edge) => edge.head === node.id).map((e) => e.label);
@@ -34,16 +34,21 @@ function isCore({ hint }: Suggestion): boolean {
 }
 
 /** The first instance that has this node as an element. */
-function ownerOf({ layerState }: Editor, id: string | null): GraphNode | undefined {
+function ownerOf({ layerState }: EditorContext, id: string | null): GraphNode | undefined {
   return layerState.node(layerState.graph.edges.find((edge) => edge.dependent === id)?.head ?? "");
 }
 
-function slotRow(editor: Editor, node: GraphNode, role: Suggestion, number: number): HTMLElement {
+function slotRow(
+  editor: EditorContext,
+  node: GraphNode,
+  role: Suggestion,
+  number: number,
+): HTMLElement {
   const slot = { instance: node.id, role: role.value };
   const chosen = chosenSlot(editor)?.role === role.value;
   const fillers = elementsOf(editor, slot).map((edge) => editor.layerState.label(edge.dependent));
   const meaning = role.hint.replace(/^[\w-]+(: |$)/, "");
-  const key = keyedButton(number, role.label, () =>
+  const key = numberedButton(number, role.label, () =>
     chosen ? release(editor, node.id) : awaitWords(editor, slot),
   );
   key.ariaPressed = String(chosen);
@@ -57,8 +62,8 @@ function slotRow(editor: Editor, node: GraphNode, role: Suggestion, number: numb
   );
 }
 
-async function framesOfWord({ layerState }: Editor, id: string): Promise<Child[]> {
-  const frames = await layerState.remembered(`frames of ${id}`, () =>
+async function framesOfWord({ layerState }: EditorContext, id: string): Promise<Child[]> {
+  const frames = await layerState.cached(`frames of ${id}`, () =>
     layerState.suggest({ kind: "frame", nodes: [id] }),
   );
   const advice = frames.length ? "It can evoke:" : "The lexicon has no frame for this word.";

@@ -1,12 +1,10 @@
 import { counted } from "../../dom";
-import type { Editor } from "../../editor/editor";
+import type { EditorContext, LayerEditor } from "../../editor/layer-editor";
 import { wordId, wordNumber } from "../../editor/layer-state";
 import { isOpen } from "../../editor/proposals";
-import { phraseOf } from "../../editor/syntax";
 import type { GraphNode } from "../../types";
-import type { LayerEditor } from "..";
 import { chosenWords, on } from "../commands";
-import { sweptWords } from "../phrases";
+import { draggedWords, phraseOf } from "../phrases";
 import * as gestures from "./gestures";
 import { help } from "./help";
 import {
@@ -14,25 +12,25 @@ import {
   chosenInstance,
   chosenSlot,
   elementsOf,
+  evokingWords,
   instancesOf,
+  type RoleSlot,
   release,
-  type Slot,
   waitingSlot,
-} from "./slots";
-import { evokingWords } from "./targets";
+} from "./selection";
 
-const instanceAlone = (editor: Editor) => !chosenSlot(editor) && chosenInstance(editor);
-const filledSlot = (editor: Editor) => {
+const instanceAlone = (editor: EditorContext) => !chosenSlot(editor) && chosenInstance(editor);
+const filledSlot = (editor: EditorContext) => {
   const slot = chosenSlot(editor);
   return slot && elementsOf(editor, slot).length > 0 && slot;
 };
-const instanceWithWords = (editor: Editor) =>
+const instanceWithWords = (editor: EditorContext) =>
   editor.selection.nodes.length > 1 &&
   wordNumber(editor.selection.nodes[0] ?? "") === null &&
   instanceAlone(editor);
 
 /** The words that are chosen, or else the target of the instance that is. */
-function wordsForFrame(editor: Editor): string[] | false {
+function wordsForFrame(editor: EditorContext): string[] | false {
   if (chosenSlot(editor) || instanceWithWords(editor)) return false;
   const words = chosenWords(editor).length
     ? chosenWords(editor)
@@ -40,7 +38,7 @@ function wordsForFrame(editor: Editor): string[] | false {
   return words ?? false;
 }
 
-function openSlots(editor: Editor): string[] | false {
+function openSlots(editor: EditorContext): string[] | false {
   const [slot, node] = [chosenSlot(editor), chosenInstance(editor)];
   const slots = slot
     ? elementsOf(editor, slot).flatMap((edge) => [edge.head_slot, edge.label_slot ?? ""])
@@ -49,30 +47,36 @@ function openSlots(editor: Editor): string[] | false {
   return open.length > 0 && open;
 }
 
-function accept(editor: Editor, slots: string[]): void {
+function accept(editor: EditorContext, slots: string[]): void {
   const node = chosenInstance(editor) as GraphNode;
   const next = chosenSlot(editor) ? undefined : gestures.nextOpen(editor, node);
   editor.accept(slots);
   release(editor, next ?? node.id);
 }
 
-function reject(editor: Editor, node: GraphNode): Promise<void> {
+function reject(editor: EditorContext, node: GraphNode): Promise<void> {
   release(editor, gestures.nextOpen(editor, node) ?? wordId(node.words[0] ?? 0));
   return editor.edit({ action: "delete", nodes: [node.id] });
 }
 
 const onSlot =
-  (act: (editor: Editor, node: GraphNode, slot: Slot) => unknown) => (editor: Editor, slot: Slot) =>
+  (act: (editor: EditorContext, node: GraphNode, slot: RoleSlot) => unknown) =>
+  (editor: EditorContext, slot: RoleSlot) =>
     act(editor, chosenInstance(editor) as GraphNode, slot);
 
 /** It is selected, so that words can be selected along with it. */
-function choose(editor: Editor, node: string): void {
+function choose(editor: EditorContext, node: string): void {
   release(editor, node);
   editor.selection.only(node);
 }
 
 /** A waiting slot takes the selected words, or else the word's whole phrase. */
-function fillByWord(editor: Editor, slot: Slot, word: number, alone: boolean): Promise<void> {
+function fillByWord(
+  editor: EditorContext,
+  slot: RoleSlot,
+  word: number,
+  alone: boolean,
+): Promise<void> {
   const selected = editor.selection.nodes.filter((id) => wordNumber(id) !== null);
   const target = editor.layerState.node(slot.instance)?.words ?? [];
   const phrase = alone || target.includes(word) ? [word] : phraseOf(editor, word, target);
@@ -90,7 +94,7 @@ export const frames: LayerEditor = {
   },
   colours:
     /(?<faint>(?<!\S)\/\/.*|~\d+)|(?<variable>(?<= = )\S+)|(?<operator>(?<=^\s+)[^\s:]+:|(?<!\S)(?:=|\.\.|\+)(?!\S))/g,
-  crib: [
+  cheatSheet: [
     ["ate = Ingestion", "a target and its frame"],
     ["gave + up = give_up.07", "words that stand apart"],
     ["Ingestor: The .. goat", "an element, indented below it"],
@@ -120,7 +124,7 @@ export const frames: LayerEditor = {
     on(waitingSlot, "Escape", "Cancel", (editor) => release(editor)),
   ],
   completes: /\S*/,
-  sweeps: true,
+  dragSelectsWords: true,
   help,
   activate(editor, id, alone) {
     const { layerState, selection } = editor;
@@ -138,7 +142,7 @@ export const frames: LayerEditor = {
     return true;
   },
   drag(editor, from, to) {
-    const words = sweptWords(from, to);
+    const words = draggedWords(from, to);
     if (!words.length) return true;
     const [slot, node] = [chosenSlot(editor), chosenInstance(editor)];
     if (slot) void gestures.fill(editor, slot, words);

@@ -1,19 +1,18 @@
 /** The labels that the chosen words can have, each with its key. */
 
 import { type Child, h, pairs } from "../../dom";
-import type { Editor } from "../../editor/editor";
-import { doubt, HELP_KEYS, keyedButton } from "../../editor/help";
-import { crib } from "../../editor/key-list";
+import { cheatSheet, doubt, HELP_KEYS, numberedButton } from "../../editor/help";
+import type { EditorContext } from "../../editor/layer-editor";
 import type { Choice } from "../../editor/picker";
-import { labelSlot, type Subject, subjectOf } from "./chosen";
 import { label, offers, titleOf } from "./gestures";
+import { labelSlot, type Subject, subjectOf } from "./selection";
 
-export async function help(editor: Editor): Promise<Child[]> {
+export async function help(editor: EditorContext): Promise<Child[]> {
   const { layerState } = editor;
   const { scheme } = layerState.layer;
   const advice = scheme?.description && h("p", { class: "muted", dir: "auto" }, scheme.description);
   const subject = subjectOf(editor);
-  if (!subject) return [advice, crib(layerState)];
+  if (!subject) return [advice, cheatSheet(editor.layerEditor)];
   // A scheme's labels keep their order, so that their numbers can be learned.
   const choices = scheme
     ? scheme.labels.map(({ name, description }) => ({ label: name, hint: description }))
@@ -30,11 +29,11 @@ export async function help(editor: Editor): Promise<Child[]> {
 }
 
 /** A scheme's own keys take the place of the numbers. */
-function row(editor: Editor, subject: Subject, choice: Choice, number: number): HTMLElement {
+function row(editor: EditorContext, subject: Subject, choice: Choice, number: number): HTMLElement {
   const keys = editor.layerState.layer.scheme?.labels.map(({ key }) => key.toUpperCase()) ?? [];
   const hasKeys = keys.some(Boolean);
   const run = () => label(editor, subject, choice.value ?? choice.label);
-  const button = keyedButton(hasKeys ? -1 : number, h("bdi", {}, choice.label), run);
+  const button = numberedButton(hasKeys ? -1 : number, h("bdi", {}, choice.label), run);
   if (keys[number]) button.querySelector("kbd")?.replaceWith(h("kbd", {}, keys[number]));
   button.ariaPressed = String(choice.label === subject.span?.label);
   const meaning = h("span", { class: "muted clipped", dir: "auto" }, choice.hint);

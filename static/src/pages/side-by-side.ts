@@ -1,9 +1,11 @@
+/** Each model's annotation of one sentence, side by side. */
+
 import "../page";
 import { byId, fill, h, setup } from "../dom";
 import type { Comparison } from "../types";
 import { differenceList, drawing } from "../workbench/comparison";
 
-interface Entrant {
+interface AuthoredAnnotation {
   author: string;
   role: string;
   comparison: Comparison;
@@ -14,7 +16,7 @@ const HALF_A_ROW = 560;
 /** A picture scrolls rather than become too small to read. */
 const LEAST_SCALE = 0.75;
 
-function card({ author, role, comparison }: Entrant): HTMLElement {
+function card({ author, role, comparison }: AuthoredAnnotation): HTMLElement {
   return h(
     "section",
     { class: "card", "aria-label": author },
@@ -24,11 +26,11 @@ function card({ author, role, comparison }: Entrant): HTMLElement {
   );
 }
 
-const lineup = byId("lineup");
-fill(lineup, ...setup<{ entrants: Entrant[] }>().entrants.map(card));
-const pictures = [...lineup.querySelectorAll("svg")];
+const cards = byId("lineup");
+fill(cards, ...setup<{ annotations: AuthoredAnnotation[] }>().annotations.map(card));
+const pictures = [...cards.querySelectorAll("svg")];
 for (const svg of pictures) svg.style.minWidth = `${LEAST_SCALE * svg.viewBox.baseVal.width}px`;
-lineup.classList.toggle(
+cards.classList.toggle(
   "stacked",
   pictures.some((svg) => svg.viewBox.baseVal.width > HALF_A_ROW),
 );

@@ -1,6 +1,6 @@
-/** What the server sends of a case. The dataclasses of the same names say what each field means. */
+/** What the server sends for adjudicating a sentence. Its dataclasses say what fields mean. */
 
-import type { Graph, LayerInfo, Problem, Spread } from "../types";
+import type { Graph, LayerInfo, Problem, SentenceData } from "../types";
 
 export interface Question {
   subject: string;
@@ -16,7 +16,7 @@ export interface Setup {
   layer: LayerInfo;
   versions: { id: number; author: string }[];
   questions: Question[];
-  spread: Spread;
+  sentence_data: SentenceData;
 }
 
 export type Choices = Record<number, number[]>;

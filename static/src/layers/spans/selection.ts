@@ -1,6 +1,6 @@
 /** The span or the words that a person is working on. */
 
-import type { Editor } from "../../editor/editor";
+import type { EditorContext } from "../../editor/layer-editor";
 import { type LayerState, wordId, wordNumber } from "../../editor/layer-state";
 import type { GraphNode } from "../../types";
 import { chosenWords } from "../commands";
@@ -21,7 +21,7 @@ export function spansOn(layerState: LayerState, word: string): GraphNode[] {
 }
 
 /** One that is selected. With nothing selected, the one at the cursor. */
-export function chosenSpan({ layerState, selection }: Editor): GraphNode | undefined {
+export function chosenSpan({ layerState, selection }: EditorContext): GraphNode | undefined {
   if (layerState.layer.scheme?.on === "sentences") return layerState.graph.nodes[0];
   const span = layerState.graph.nodes.find(({ id }) => selection.chosen.includes(id));
   return (
@@ -30,11 +30,11 @@ export function chosenSpan({ layerState, selection }: Editor): GraphNode | undef
 }
 
 /** Selected as well as a span, they are to change its shape. */
-export function selectedWords({ selection }: Editor): string[] {
+export function selectedWords({ selection }: EditorContext): string[] {
   return selection.nodes.filter((id) => wordNumber(id) !== null);
 }
 
-export function subjectOf(editor: Editor): Subject | undefined {
+export function subjectOf(editor: EditorContext): Subject | undefined {
   const span = chosenSpan(editor);
   if (editor.layerState.layer.scheme?.on === "sentences") return { span, words: [] };
   const own = span?.words.map(wordId) ?? [];

@@ -2,9 +2,9 @@
 
 import { meta } from "../dom";
 import { post, Refusal } from "../server";
+import { stopwatch } from "../stopwatch";
 import type { Stage } from "../types";
-import { stopwatch } from "../workbench/stopwatch";
-import type { Choices, Clash, Outcome, Setup } from "./wire";
+import type { Choices, Clash, Outcome, Setup } from "./types";
 
 interface State {
   choices: Choices;
@@ -12,7 +12,7 @@ interface State {
   current: number;
 }
 
-export class Deliberation {
+export class Adjudication {
   state: State;
   outcome: Outcome | null = null;
   clashes: Clash[] = [];
@@ -32,7 +32,7 @@ export class Deliberation {
     this.#storageKey = `adjudication:${meta("install")}:${this.#ids}:${setup.questions.length}`;
     const kept = localStorage.getItem(this.#storageKey);
     this.state = kept ? JSON.parse(kept) : { choices: {}, edited: null, current: 0 };
-    stopwatch.charge(this);
+    stopwatch.startFor(this);
   }
 
   /** The numbers of the differences that are still to be decided. */
@@ -42,7 +42,7 @@ export class Deliberation {
 
   /** Resolves once the outcome is that of the state. Steps wait for those before them. */
   refresh(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       while (!this.#isAnswered) {
         const { state } = this;
         try {
@@ -80,7 +80,7 @@ export class Deliberation {
   }
 
   async merge(differences: number[]): Promise<void> {
-    await this.#inTurn(async () => {
+    await this.#enqueue(async () => {
       const { choices, clashes } = await this.#ask(this.state, differences);
       const merged = Object.entries(choices).filter(([n]) => differences.includes(Number(n)));
       this.#record({ ...this.state.choices, ...Object.fromEntries(merged) }, !clashes.length);
@@ -135,7 +135,7 @@ export class Deliberation {
     return post(`${this.setup.url}/outcome`, asked);
   }
 
-  #inTurn(step: () => Promise<void>): Promise<void> {
+  #enqueue(step: () => Promise<void>): Promise<void> {
     const made = this.#work.then(step);
     this.#work = made.catch(() => {});
     return made;

@@ -10,7 +10,7 @@ export function prepareQuery(): void {
   const emptyCommands = box?.value.endsWith("{  }");
   const end = (box?.value.length ?? 0) - (emptyCommands ? 2 : 0);
   box?.setSelectionRange(end, end);
-  goToFault();
+  goToQueryError();
   for (const button of document.querySelectorAll<HTMLElement>("button[aria-controls]")) {
     button.onclick = () => {
       const panel = document.getElementById(button.getAttribute("aria-controls") ?? "");
@@ -19,8 +19,8 @@ export function prepareQuery(): void {
   }
 }
 
-/** The server counts code points, and the box counts UTF-16 units. */
-export function goToFault(): void {
+/** Puts the caret at the query's error. The server counts code points, and the box UTF-16 units. */
+export function goToQueryError(): void {
   const box = document.querySelector<HTMLTextAreaElement>("#query");
   const offset = document.querySelector<HTMLElement>(".fault")?.dataset.offset;
   if (!box || offset === undefined) return;
@@ -29,8 +29,8 @@ export function goToFault(): void {
   box.setSelectionRange(at, at);
 }
 
-/** A picture that is larger than its frame starts at what is lit. */
-export function showWhatIsLit(): void {
+/** Scrolls each picture that is larger than its frame to its highlighted part. */
+export function scrollToMatches(): void {
   for (const frame of document.querySelectorAll(".strip-of-picture")) {
     const boxes = [...frame.querySelectorAll(".changed")].map((lit) => lit.getBoundingClientRect());
     if (!boxes.length) continue;

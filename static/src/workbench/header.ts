@@ -1,0 +1,44 @@
+/** Draws the workbench's header: the sentence's place, and whether it is saved. */
+
+import { byId } from "../dom";
+import { toast } from "../overlays";
+import { Unreachable } from "../server";
+import type { Opened } from "../types";
+import type { EditSession } from "./edit-session";
+import { outbox } from "./outbox";
+
+export function drawHeader(opened: Opened): void {
+  const { number, total, comments, context } = opened;
+  byId("document").textContent = opened.document;
+  byId("place").textContent = `${number.toLocaleString("en")} of ${total.toLocaleString("en")}`;
+  Object.assign(byId<HTMLProgressElement>("position"), { max: total, value: number });
+  byId<HTMLButtonElement>("previous").disabled = opened.previous_id === null;
+  byId<HTMLButtonElement>("next").disabled = opened.next_id === null;
+  Object.assign(byId("context"), { textContent: context, title: context, hidden: false });
+  byId("flag").ariaPressed = String(opened.flagged);
+  byId("flag").textContent = opened.flagged ? "Flagged" : "Flag";
+  byId("show-comments").textContent = comments.length
+    ? `Comments (${comments.length})`
+    : "Comments";
+}
+
+export function drawSaveStatus(session: EditSession): void {
+  const { failure, empty } = outbox;
+  const status = byId("save-status");
+  const away = failure instanceof Unreachable;
+  const stored = session.touched || session.layerState.data.seen_id !== null;
+  if (session.setup.read_only) status.textContent = "Viewing only: nothing is saved";
+  else if (failure)
+    status.textContent = away
+      ? "Server away: kept in this browser"
+      : "Not saved: kept in this browser";
+  else if (!empty) status.textContent = "Saving…";
+  else if (session.refusal) status.textContent = "Not counted";
+  else if (stored)
+    status.textContent = session.layerState.status.differs ? "Saved as a draft" : "Saved";
+  else status.textContent = "";
+  // Each new cause is told once, though the save is tried again and again.
+  if (failure && !away && status.title !== failure.message) toast(failure.message);
+  status.title = failure?.message ?? "";
+  status.classList.toggle("trouble", failure !== null);
+}
