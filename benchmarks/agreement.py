@@ -17,7 +17,7 @@ from annotator.corpus.imports.plan import ImportRequest
 from annotator.home import Home
 from annotator.store.engine import Store
 from annotator.team.adjudication import Case, for_review, open_case
-from annotator.team.agreement import SharedItem, overall, shared_items
+from annotator.team.agreement import Agreement, AgreementRequest, SharedItem, measure_agreement
 from benchmarks.figures import report
 from benchmarks.options import data_option
 from parser_backend import Parser, get_layer
@@ -29,7 +29,7 @@ LAYER = "gfl"
 
 
 def report_agreement(items: Sequence[SharedItem]) -> None:
-    figures = overall(LAYER, items)
+    figures = Agreement(LAYER, list(items)).overall()
     report("Tweets with independent annotations", figures.items, "{:.0f}")
     for name, (value, interval, _) in figures.estimates.items():
         if value is not None and interval:
@@ -68,7 +68,7 @@ def main(data: Path) -> None:
         source = Source("annotations", data / "tweebank" / "annotations.jsonl")
         deque(import_file(store, corpus, source, Parser(), ImportRequest(parse=False)), maxlen=0)
         with store.reading() as session:
-            report_agreement(shared_items(session, corpus, LAYER, blind=False))
+            report_agreement(measure_agreement(session, corpus, AgreementRequest(LAYER)).items)
             rows = session.scalars(matching(corpus, for_review(LAYER))).all()
             report_queue([case for row in rows if (case := open_case(session, row, LAYER))])
 

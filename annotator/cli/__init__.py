@@ -1,4 +1,4 @@
-"""The command line. Each command lives in a module of its own, which is loaded when it is used."""
+"""The command line. A command's module is loaded when it is used, and imports the rest later."""
 
 import io
 import os
@@ -33,6 +33,8 @@ COMMANDS = (
     "user",
     "worker",
 )
+_MODULES = {"import": "import_", "parse": "convert", "restore": "backup"}
+"""Any other command is in the module of its own name."""
 
 
 class Commands(click.Group):
@@ -49,11 +51,11 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        name = "import_" if cmd_name == "import" else cmd_name
-        return cast("click.Command", getattr(import_module(f"{__name__}.{name}"), name))
+        module = import_module(f"{__name__}.{_MODULES.get(cmd_name, cmd_name)}")
+        return cast("click.Command", getattr(module, cmd_name.replace("import", "import_")))
 
     def invoke(self, ctx: click.Context) -> Any:
-        """What a user can mend is a message, not a traceback."""
+        """Run the command, and show an error that the user can mend without a traceback."""
         try:
             return super().invoke(ctx)
         except BrokenPipeError:

@@ -36,15 +36,15 @@ def agreement(
 ) -> None:
     """Measure how far independent annotations of the same sentences agree."""
     from annotator.cli.database import open_corpus
-    from annotator.team.agreement import by_pair, overall, shared_items
+    from annotator.team.agreement import AgreementRequest, measure_agreement
 
     reports = {}
     with open_corpus(name) as (session, corpus):
         for layer in map(str.strip, layers.split(",")) if layers else corpus.layers:
             if layer not in corpus.layers:
                 raise unknown_name(f"layer of `{name}` called", layer, corpus.layers)
-            items = shared_items(session, corpus, layer, blind)
-            reports[layer] = _Report(overall(layer, items), by_pair(layer, items) if pairs else {})
+            measured = measure_agreement(session, corpus, AgreementRequest(layer, blind))
+            reports[layer] = _Report(measured.overall(), measured.by_pair() if pairs else {})
     if as_json:
         shown = {n: _in_full(r) if pairs else r.overall.values() for n, r in reports.items()}
         write_text([json.dumps(shown), "\n"], output)

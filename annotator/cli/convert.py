@@ -1,13 +1,34 @@
-"""`annotator convert`"""
+"""`annotator convert` and `annotator parse`: each reads one file and writes another."""
 
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from pathlib import Path
 
 import click
 
-from annotator.cli.files import InputFiles, protect_inputs
-from annotator.cli.options import input_options, output_options, token_options
+from annotator.cli.files import InputFiles, protect_inputs, write_sentences
+from annotator.cli.options import (
+    input_options,
+    layer_choices,
+    layers_option,
+    output_options,
+    token_options,
+)
+from annotator.cli.terminal import Reporter, tell, with_progress
+from annotator.plurals import count_of
+from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
+from parser_backend.formats.detection import read_items
+from parser_backend.formats.losses import describe_losses, write_items
+from parser_backend.formats.source import Source
+from parser_backend.genre import guess_language, guess_token_style
+from parser_backend.item import Item
+from parser_backend.problem import InputError
 
+_TWEET_FORMATS = {"conll", "gfl-web"}
+_SAMPLE_SIZE = 50
 _PROSE = ("text", "markdown")
 
 
@@ -30,11 +51,9 @@ def convert(
     Text is cut into sentences and tokens if that format needs them. FILE may be - for standard
     input.
     """
-    from annotator.cli.conversion import Pass
-
     protect_inputs(output, file)
     with inputs.open(file) as source:
-        run = Pass(source, inputs.format, to_format)
+        run = _Conversion(source, inputs.format, to_format)
         needs_tokens = to_format not in (*_PROSE, "lines", "csv", "jsonl")
         is_prose = run.origin.name in _PROSE or any(item.running_text for item in run.sample)
         needs_sentences = is_prose and to_format not in _PROSE
@@ -44,3 +63,140 @@ def convert(
             style = token_style or run.likely_token_style
             run.items = Parser().segment(run.items, style, language or run.likely_language)
         run.finish(output, account)
+
+
+@click.command()
+@click.argument("file")
+@output_options
+@layers_option("those that the output format carries")
+@layer_choices
+@click.option("--keep", is_flag=True, help="Complete the annotation that is there.")
+@click.option(
+    "--model",
+    type=click.Path(path_type=Path),
+    help="A model's folder, or its name if trained here.",
+)
+@click.option(
+    "--plugin",
+    "plugins",
+    metavar="NAME",
+    multiple=True,
+    help="An installed stage, to use on the layer that it provides. May be repeated.",
+)
+@input_options
+@token_options
+def parse(
+    file: str,
+    to_format: str,
+    output: Path | None,
+    account: Output,
+    layers: list[str],
+    options: dict[str, str],
+    keep: bool,
+    model: Path | None,
+    plugins: tuple[str, ...],
+    inputs: InputFiles,
+    token_style: str | None,
+    language: str | None,
+) -> None:
+    """Annotate a file with the parser.
+
+    A file that has sentences and tokens keeps them, and its annotation is replaced. FILE may be -
+    for standard input.
+    """
+    from annotator.parsing import ParseTextRequest, parse_items
+    from parser_backend.layers import in_usual_order
+    from parser_backend.model.manifest import BUNDLED_MODEL
+    from parser_backend.options import fitting_options
+    from parser_backend.pipeline.parser import Parser
+    from parser_backend.pipeline.stages import StagePlan
+
+    folder = model and _folder_of(model)
+    protect_inputs(output, file, str(folder or BUNDLED_MODEL))
+    parser = Parser(folder, plugins=plugins)
+    stages = parser.stages(language=language)
+    if not in_usual_order(stages):
+        advice = "give --model or --plugin, or use `convert` for tokens without annotation"
+        raise InputError(f"the model is not for the language `{language}`: {advice}")
+    with inputs.open(file) as source:
+        run = _Conversion(source, inputs.format, to_format)
+        if not language and not model and not parser.applies_to(run.likely_language):
+            tell(f"{source.name}: warning: the model is for English, and this may not be English")
+        # A file that is completed, or goes back to its own format, keeps to its own choices.
+        own = fitting_options(run.sample) if keep or run.origin is run.target else {}
+        style = token_style or run.likely_token_style
+        request = ParseTextRequest(layers or None, run.target, style, language, own | options, keep)
+        run.items = parse_items(parser, run.items, request, run.replaced)
+        running = {stage.name for stage in StagePlan(request.layers_for(parser), stages).stages}
+        for idle in sorted(set(plugins) - running):
+            tell(
+                f"Warning: the plug-in `{idle}` is not run, since no layer to be written needs it."
+            )
+        run.finish(output, account)
+
+
+def _folder_of(model: Path) -> Path:
+    if model.exists():
+        return model
+    from annotator.home import Home
+    from annotator.store.models import model_folder
+
+    trained = model_folder(Home.from_environment(), str(model))
+    return trained if trained.is_dir() else model
+
+
+class _Conversion:
+    """One file on its way to another format. A command may change `items` before `finish`."""
+
+    def __init__(self, source: Source, from_format: str | None, to_format: str) -> None:
+        self.reporter = Reporter(source)
+        self.origin, entries = read_items(source, from_format)
+        self.target = get_format(to_format)
+        items = self.reporter.usable(entries)
+        self.sample = list(islice(items, _SAMPLE_SIZE))
+        self.items: Iterable[Item] = chain(self.sample, items)
+        self._given = 0
+        self.replaced = Counter[str]()
+
+    @property
+    def likely_language(self) -> str:
+        return guess_language(item.sentence.text for item in self.sample)
+
+    @property
+    def likely_token_style(self) -> str:
+        if {self.origin.name, self.target.name} & _TWEET_FORMATS:
+            return "tweet"
+        if self.target.name == "conllu":
+            return "ud"
+        return guess_token_style(item.sentence.text for item in self.sample)
+
+    def finish(self, output: Path | None, account: Output) -> None:
+        """Write the items, sum up, and exit with status 1 if there were errors."""
+        items = self._reported()
+        if output or not sys.stdout.isatty():
+            items = with_progress(items, "Writing")
+        pieces = write_items(self.target, items, account)
+        write_sentences(pieces, output, lambda: self._sum_up(account))
+        if self.reporter.counts["error"]:
+            sys.exit(1)
+
+    def _sum_up(self, account: Output) -> int:
+        errors, number = self.reporter.counts["error"], self._given - account.omitted_sentences
+        trouble = f", with {count_of(errors, 'error')}" if errors else ""
+        written = count_of(number, "sentence")
+        tell(f"{written} from `{self.origin.name}` to `{self.target.name}`{trouble}.")
+        if replaced := [count_of(n, f"`{k}` annotation") for k, n in self.replaced.items()]:
+            tell(f"Replaced by predictions: {', '.join(replaced)}. `--keep` would complete them.")
+        if losses := describe_losses(account):
+            tell(f"Left out, since `{self.target.name}` has no place for them: {losses}.")
+        for caution in account.cautions:
+            tell(f"Warning: {caution}.")
+        return number
+
+    def _reported(self) -> Iterator[Item]:
+        for item in self.items:
+            for problem in item.problems:
+                self.reporter.report(problem)
+            self.reporter.report_unreadable(item)
+            self._given += 1
+            yield item

@@ -54,16 +54,20 @@ def list_(name: str | None, in_bin: bool) -> None:
 @_document_option
 def rename(name: str, new_name: str, document: str | None) -> None:
     """Give a corpus, or a document of it, another name."""
-    from annotator.cli.database import open_session
+    from annotator.cli.database import open_corpus, open_store
     from annotator.corpus.bin import rename_document
-    from annotator.corpus.corpora import configure, require_corpus
+    from annotator.corpus.corpora import CorpusSettings, require_corpus
     from annotator.corpus.listing import require_document
+    from annotator.corpus.settings import configure_corpus
+    from parser_backend.pipeline.parser import Parser
 
-    with open_session(writes=True) as session:
-        found = require_corpus(session, name)
-        if document is None:
-            configure(session, found, new_name, found.language, found.token_style, found.layers)
-        else:
+    if document is None:
+        with open_store() as store:
+            with store.reading() as session:
+                found = require_corpus(session, name)
+            configure_corpus(store, found, CorpusSettings(name=new_name), Parser())
+    else:
+        with open_corpus(name, writes=True) as (session, found):
             rename_document(require_document(session, found, document), new_name)
     tell(f"Renamed {document or name}.")
 
@@ -112,15 +116,16 @@ def restore(name: str, document: str | None) -> None:
 def destroy(name: str, document: str | None) -> None:
     """Remove for good a corpus, or a document of it, that is in the bin."""
     from annotator.cli.database import open_store
-    from annotator.corpus.bin import destroy_corpus, destroy_document, erase
+    from annotator.corpus.bin import destroy_and_erase
 
     with open_store() as store:
-        with store.writing() as session:
-            if document is None:
-                destroy_corpus(session, _binned_corpus(session, name))
-            else:
-                destroy_document(session, _binned_document(session, name, document))
-        tell(erase(store, document or name))
+        with store.reading() as session:
+            binned = (
+                _binned_corpus(session, name)
+                if document is None
+                else _binned_document(session, name, document)
+            )
+        tell(destroy_and_erase(store, binned))
 
 
 @corpus.command()

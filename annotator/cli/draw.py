@@ -86,14 +86,14 @@ def draw(
 
 
 def _annotated(items: Iterator[Item], layer: str | None, options: dict[str, str]) -> Iterator[Item]:
+    from annotator.parsing import ParseTextRequest, parse_items
     from parser_backend.pipeline.parser import Parser
 
     opening = list(islice(items, 20))
     items = chain(opening, items)
     if any(item.annotations for item in opening):
         return items
-    parser = Parser()
-    return parser.annotate(parser.segment(items), [layer or "ud"], options=options)
+    return parse_items(Parser(), items, ParseTextRequest([layer or "ud"], options=options))
 
 
 def _find(items: Iterator[Item], wanted: str) -> tuple[int, Item]:

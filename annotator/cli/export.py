@@ -1,18 +1,16 @@
 """`annotator export`"""
 
+import sys
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from annotator.cli.archives import export_archive
-from annotator.cli.database import MORE_THAN_A_BATCH
-from annotator.cli.files import write_sentences
+from annotator.cli.files import write_bytes, write_sentences
 from annotator.cli.options import ARCHIVE, CORPUS_FORMATS, layers_option, output_options
 from annotator.cli.terminal import tell
 from parser_backend.formats.base import Output
-from parser_backend.model.threads import seldom_collecting
 
 if TYPE_CHECKING:
     from annotator.corpus.export import Export
@@ -41,9 +39,10 @@ def export(
     **chosen: Any,
 ) -> None:
     """Write a corpus to a file. By default, only finished work."""
-    from annotator.cli.database import open_store
+    from annotator.cli.database import MORE_THAN_A_BATCH, open_store
     from annotator.corpus.corpora import require_corpus
     from annotator.corpus.export import ExportRequest, open_export
+    from parser_backend.model.threads import seldom_collecting
     from parser_backend.pipeline.parser import Parser
 
     request = ExportRequest(
@@ -52,7 +51,7 @@ def export(
     if to_format == ARCHIVE:
         if request != ExportRequest(ARCHIVE):
             raise click.UsageError("an archive holds the whole corpus, so it takes only -o")
-        export_archive(name, output)
+        _export_archive(name, output)
         return
     with open_store() as store, store.reading() as session:
         run = open_export(session, require_corpus(session, name), request, store.home, Parser())
@@ -73,3 +72,14 @@ def _sum_up(run: "Export") -> int:
     elif run.source == "final" and not account.sentences:
         tell("Nothing is finished on this format's layers. `--source best` takes the parser's.")
     return account.sentences
+
+
+def _export_archive(name: str, output: Path | None) -> None:
+    from annotator.cli.database import open_corpus
+    from annotator.snapshots.archives.writer import archive_of
+
+    if output is None and sys.stdout.isatty():
+        raise click.UsageError("an archive is a zip: name its file with -o")
+    with open_corpus(name) as (session, corpus):
+        write_bytes(archive_of(session, corpus), output)
+    tell("Exported the corpus with its history and releases. Accounts and models stay here.")

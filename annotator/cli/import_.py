@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING
 
 import click
 
-from annotator.cli.archives import import_archive
-from annotator.cli.database import MORE_THAN_A_BATCH, collecting_between
 from annotator.cli.files import InputFiles
 from annotator.cli.options import (
     ARCHIVE,
@@ -21,12 +19,13 @@ from annotator.cli.options import (
 )
 from annotator.cli.terminal import progress_bar, tell, with_confirmation, with_progress, yes_option
 from annotator.plurals import count_of
-from parser_backend.model.threads import seldom_collecting
+from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
 
 if TYPE_CHECKING:
     from annotator.corpus.imports.plan import ImportPlan, ImportRequest
     from annotator.store.engine import Store
+    from annotator.store.tables import Corpus
     from parser_backend.pipeline.parser import Parser
 
 _KINDS = click.Choice(["update", "annotator", "new"])
@@ -87,7 +86,7 @@ def import_(
     kept as a draft.
     """
     from annotator.cli.database import open_store
-    from annotator.corpus.corpora import choose_options, corpus_for
+    from annotator.corpus.corpora import CorpusSettings, find_or_create_corpus
     from annotator.corpus.imports.importer import import_file, labels_for
     from annotator.corpus.imports.plan import ImportRequest
     from annotator.corpus.imports.preview import survey
@@ -105,6 +104,7 @@ def import_(
     request = ImportRequest(
         inputs.format, kind, author, model, remove_missing, again, not no_parse, dry_run
     )
+    wanted = CorpusSettings(name, language, token_style, layers or None, options)
     parser, corpus, failed, plans = Parser(), None, False, list["ImportPlan"]()
     with open_store() as store:
         for file, label in zip(files, labels_for(files), strict=True):
@@ -113,16 +113,12 @@ def import_(
                     if inputs.format == ARCHIVE or is_archive(source):
                         if any(settings):
                             raise InputError(f"{file} is an archive, and brings its own settings")
-                        corpus = import_archive(store, source, name, author, dry_run=dry_run)
+                        corpus = _import_archive(store, source, name, author, dry_run=dry_run)
                         continue
                     first = survey(source, inputs.format)
                     # What a reading session changes is never stored.
                     with store.reading() if dry_run else store.writing() as session:
-                        corpus = corpus_for(
-                            session, name, first, language, token_style, dry_run=dry_run
-                        )
-                        corpus.layers = layers or corpus.layers
-                        choose_options(corpus, options)
+                        corpus = find_or_create_corpus(session, wanted, first, dry_run=dry_run)
                     own = label if file == source.name else None
                     steps = partial(
                         import_file, store, corpus, source, parser, siblings=plans, label=own
@@ -167,9 +163,11 @@ def _run_asking(
     return _run(steps(replace(request, kind=click.prompt("It is", type=_KINDS, err=True))))
 
 
-@seldom_collecting(MORE_THAN_A_BATCH)
 def _run(steps: Iterator["ImportPlan"]) -> "ImportPlan":
-    with progress_bar() as show:
+    from annotator.cli.database import MORE_THAN_A_BATCH, collecting_between
+    from parser_backend.model.threads import seldom_collecting
+
+    with seldom_collecting(MORE_THAN_A_BATCH), progress_bar() as show:
         for plan in collecting_between(steps):
             show("Importing", plan.share)
     return plan
@@ -221,3 +219,22 @@ def _parse(store: "Store", parser: "Parser", corpus_id: int) -> bool:
     for cause, number in causes:
         tell(f"  {count_of(number, 'sentence')}{' like this' * (number > 1)}: {cause}")
     return True
+
+
+def _import_archive(
+    store: "Store", source: Source, name: str, author: str | None, *, dry_run: bool
+) -> "Corpus | None":
+    from annotator.corpus.corpora import require_corpus
+    from annotator.snapshots.archives.loader import describe_contents, load_archive
+    from annotator.snapshots.archives.reader import open_archive
+
+    with open_archive(source) as archive, progress_bar() as show:
+        headline = f"{source.name}: {describe_contents(archive)}."
+        if dry_run:
+            click.echo(headline)
+            return None
+        for step in load_archive(store, archive, name, author):
+            show("Importing", step.share)
+    tell("\n  ".join([headline, *step.remarks]))
+    with store.reading() as session:
+        return require_corpus(session, name)

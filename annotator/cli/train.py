@@ -4,33 +4,24 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
 
-from annotator.cli.database import open_store
 from annotator.cli.options import layers_option
 from annotator.cli.terminal import progress_bar, tell
-from annotator.corpus.corpora import require_corpus
-from annotator.models import trainings
-from annotator.models.training_run import (
-    TRAINING_LOCK,
-    ScoreComparison,
-    comparisons_of,
-    run_training,
-)
 from annotator.plurals import count_of
-from annotator.snapshots.releases.storage import released_items
-from annotator.store.engine import Store
-from annotator.store.models import Training, TrainingStatus, model_folder
 from parser_backend.layers import get_layer
-from parser_backend.model.manifest import BUNDLED_MODEL
-from parser_backend.problem import InputError, unknown_name
-from parser_backend.training.adapting.plan import Plan, check_installed
+from parser_backend.problem import InputError
 from parser_backend.training.registry import PARTS
+
+if TYPE_CHECKING:
+    from annotator.models.training_run import ScoreComparison
+    from annotator.store.engine import Store
+    from annotator.store.models import Training
+    from annotator.training import TrainingRequest
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 _FOR_DATA = ("output", "recipe", "only")
@@ -75,6 +66,8 @@ _FOR_CORPUS = ("layers", "tune_encoder", "recall_cost", "self_train", "epochs")
 )
 def train(corpus: str | None, data: Path | None, resume: bool, **given: Any) -> None:
     """Fine-tune a model on a corpus, or build one from the public corpora."""
+    from parser_backend.training.adapting.plan import check_installed
+
     if (corpus is None) == (data is None):
         raise click.UsageError("name either a corpus with --corpus, or a folder with --data")
     unfit = (*_FOR_CORPUS, "release") if data else _FOR_DATA
@@ -91,7 +84,7 @@ def train(corpus: str | None, data: Path | None, resume: bool, **given: Any) -> 
         if data:
             _build(data, resume, given)
         else:
-            _adapt(corpus or "", resume, given)
+            _fine_tune(corpus or "", resume, given)
     except (InputError, OSError) as error:
         raise click.ClickException(str(error)) from error
 
@@ -102,15 +95,20 @@ def _refuse(options: tuple[str, ...], why: str) -> None:
             raise click.UsageError(f"--{option.replace('_', '-')} {why}")
 
 
-def _adapt(corpus: str, resume: bool, given: dict[str, Any]) -> None:
+def _fine_tune(corpus: str, resume: bool, given: dict[str, Any]) -> None:
+
+    from annotator.training import TrainingRequest
+    from parser_backend.training.adapting.plan import Plan
 
     chosen = {name: given[name] for name in _FOR_CORPUS}
     chosen["layers"] = tuple(chosen["layers"])
-    plan = Plan(**chosen, start=given["start"] or "", encoder=given["encoder"] or "")
-    _train_on_corpus(corpus, None if resume else plan, given["threads"], given["release"])
+    plan = Plan(**chosen, encoder=given["encoder"] or "")
+    request = TrainingRequest(plan, given["start"], given["release"], local_paths=True)
+    _train_on_corpus(corpus, None if resume else request, given["threads"])
 
 
 def _build(data: Path, resume: bool, given: dict[str, Any]) -> None:
+    from parser_backend.model.manifest import BUNDLED_MODEL
     from parser_backend.training import run
     from parser_backend.training.recipe import Recipe
 
@@ -134,12 +132,14 @@ def _build(data: Path, resume: bool, given: dict[str, Any]) -> None:
 # `annotator train --corpus`: a training in the foreground, which the Models page shows too.
 
 
-def _train_on_corpus(
-    name: str, plan: Plan | None, threads: int | None, release: str | None
-) -> None:
-    """Without a plan, go on with the corpus's last unfinished training."""
-    with open_store() as store, _turn(store):
-        training_id = _resumed(store, name) if plan is None else _begun(store, name, plan, release)
+def _train_on_corpus(name: str, request: "TrainingRequest | None", threads: int | None) -> None:
+    """Start a training and run it. Without a request, resume the last unfinished one."""
+    from annotator.cli.database import open_store
+    from annotator.models.training_run import run_training
+    from annotator.store.models import Training
+
+    with open_store() as store, _training_lock(store):
+        training_id = _resume(store, name) if request is None else _start(store, name, request)
         if threads:
             from parser_backend.training.threads import use_threads
 
@@ -152,7 +152,9 @@ def _train_on_corpus(
 
 
 @contextmanager
-def _turn(store: Store) -> Iterator[None]:
+def _training_lock(store: "Store") -> Iterator[None]:
+    from annotator.models.training_run import TRAINING_LOCK
+
     with store.holding(TRAINING_LOCK, wait=False) as is_free:
         if not is_free:
             tell("Waiting for another training to end.")
@@ -160,23 +162,20 @@ def _turn(store: Store) -> Iterator[None]:
         yield
 
 
-def _begun(store: Store, name: str, plan: Plan, release: str | None) -> int:
+def _start(store: "Store", name: str, request: "TrainingRequest") -> int:
+    from annotator.corpus.corpora import require_corpus
+    from annotator.training import start_training
+
     with store.reading() as session:
         corpus = require_corpus(session, name)
-        starts = trainings.starting_points(session, store.home)
-    start = {"": "", "bundled": "", **starts}.get(plan.start)
-    if start is None and not Path(plan.start).is_dir():
-        raise unknown_name("model", plan.start, starts)
-    # The worker may resume it, from another folder.
-    start = str(Path(plan.start).absolute()) if start is None else start
-    is_local = plan.encoder and Path(plan.encoder).is_dir()
-    encoder = str(Path(plan.encoder).absolute()) if is_local else plan.encoder
-    plan = replace(plan, start=start, encoder=encoder)
-    released = partial(released_items, store, corpus, release) if release else None
-    return trainings.begin(store, corpus.id, plan, released).id
+    return start_training(store, corpus, request).id
 
 
-def _resumed(store: Store, name: str) -> int:
+def _resume(store: "Store", name: str) -> int:
+    from annotator.corpus.corpora import require_corpus
+    from annotator.models import trainings
+    from annotator.store.models import TrainingStatus
+
     with store.writing() as session:
         runs = trainings.trainings_of(session, require_corpus(session, name))
         unfinished = [run for run in runs if run.status != TrainingStatus.DONE]
@@ -187,7 +186,10 @@ def _resumed(store: Store, name: str) -> int:
         return training.id
 
 
-def _report(store: Store, training: Training | None) -> None:
+def _report(store: "Store", training: "Training | None") -> None:
+    from annotator.models.training_run import comparisons_of
+    from annotator.store.models import TrainingStatus, model_folder
+
     if training is None:
         raise InputError("the training was discarded")
     if training.status != TrainingStatus.DONE:
@@ -201,7 +203,7 @@ def _report(store: Store, training: Training | None) -> None:
     tell(f"The model {training.name} is in {folder}. Choose it on the Models page to use it.")
 
 
-def _table(comparison: ScoreComparison, name: str) -> Iterator[str]:
+def _table(comparison: "ScoreComparison", name: str) -> Iterator[str]:
     title, rival = get_layer(comparison.layer).title, comparison.rival or "none"
     heading = f"{title}, {count_of(comparison.sentences, 'held-out sentence')}"
     first = max(len(heading), *(len(metric) + 2 for metric in ["", *comparison.new]))

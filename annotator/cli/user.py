@@ -34,13 +34,11 @@ def user() -> None:
 @by_link
 def add(name: str, admin: bool, link: bool) -> None:
     """Make an account. The password is asked for, or read from standard input."""
-    from annotator.team.accounts import create_account
-    from annotator.team.logins import reset_password
+    from annotator.team.logins import add_account
 
     password = None if link else _new_password()
     with _writing() as session:
-        account = create_account(session, name, password, admin)
-        secret = reset_password(session, account) if link else None
+        account, secret = add_account(session, name, password, admin)
     tell(f"Added {account.name}{', an administrator' if account.administrator else ''}.")
     _print_link(secret)
 

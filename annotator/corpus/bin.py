@@ -10,18 +10,20 @@ from annotator.corpus.imports.importer import discard_abandoned
 from annotator.corpus.listing import documents_of
 from annotator.corpus.splits import Splits
 from annotator.models.preannotation import cancel_parses, request_parses
+from annotator.store.accounts import Role
 from annotator.store.batches import Batch, BatchItem, settle
 from annotator.store.courses import CourseStep
 from annotator.store.engine import Store
 from annotator.store.erasure import erase_deleted
 from annotator.store.models import Training, TrainingStatus
+from annotator.store.people import DESKTOP, Person
 from annotator.store.tables import Corpus, Document, StoredSentence, now
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 
 
 def rename_document(document: Document, name: str) -> None:
-    """It keeps the split that its file's name stated."""
+    """Rename a document. It keeps the split that its file's name stated."""
     name = " ".join(name.split())
     if not name or len(name) > LONGEST_NAME or "\0" in name:
         raise InputError(f"a document needs a name of 1 to {LONGEST_NAME} characters")
@@ -35,7 +37,7 @@ def bin_document(session: Session, document: Document) -> None:
 
 
 def restore_document(session: Session, document: Document, parser: Parser) -> str:
-    """Returns a report."""
+    """Take a document out of the bin, and return a report."""
     shown = documents_of(session, document.corpus)
     duplicate = next((each for each in shown if each.digest == document.digest), None)
     document.visible, document.binned_at = True, None
@@ -46,15 +48,31 @@ def restore_document(session: Session, document: Document, parser: Parser) -> st
 
 
 def destroy_document(session: Session, document: Document) -> None:
-    """The documents after it would each move up a turn, and so perhaps to another split."""
+    """Delete a document. The splits are recorded first, or later documents could change split."""
     Splits.of(session, document.corpus).settle(session)
     own = select(StoredSentence.id).filter_by(document_id=document.id)
     session.execute(delete(CourseStep).where(CourseStep.sentence_id.in_(own)))
     session.execute(delete(Document).filter_by(id=document.id))
 
 
+def destroy_and_erase(store: Store, binned: Corpus | Document) -> str:
+    """Delete for good a corpus or a document that is in the bin, and return a report."""
+    name = former_name(binned) if isinstance(binned, Corpus) else binned.name
+    with store.writing() as session:
+        current: Corpus | Document | None = session.get(
+            type(binned), binned.id, with_for_update=True
+        )
+        if current is None or current.binned_at is None:
+            raise InputError(f"{name} is no longer in the bin, so nothing was destroyed")
+        if isinstance(current, Corpus):
+            destroy_corpus(session, current)
+        else:
+            destroy_document(session, current)
+    return erase(store, name)
+
+
 def erase(store: Store, name: str) -> str:
-    """Follows the transaction that destroyed a corpus or a document. Returns a report."""
+    """Clear deleted text from the database's files, and return a report."""
     discard_abandoned(store)  # An import that was killed may have left a hidden copy.
     try:
         erase_deleted(store.engine)
@@ -67,13 +85,13 @@ def erase(store: Store, name: str) -> str:
 
 
 def binned_documents(session: Session, corpus: Corpus) -> Sequence[Document]:
-    """The last to be deleted first."""
+    """List a corpus's documents in the bin, the last to be deleted first."""
     binned = select(Document).filter_by(corpus_id=corpus.id).where(Document.binned_at.is_not(None))
     return session.scalars(binned.order_by(Document.binned_at.desc())).all()
 
 
 def bin_corpus(session: Session, corpus: Corpus) -> None:
-    """Its name becomes free, since no other name can have a line break."""
+    """Move a corpus to the bin. A line break, which no other name has, frees its name."""
     corpus.name, corpus.binned_at = f"{corpus.name}\n{corpus.id}", now()
     shown = update(Document).filter_by(corpus_id=corpus.id, visible=True)
     session.execute(shown.values(visible=False, binned_at=corpus.binned_at))
@@ -82,7 +100,10 @@ def bin_corpus(session: Session, corpus: Corpus) -> None:
 
 
 def restore_corpus(session: Session, corpus: Corpus) -> None:
-    """It is numbered if its name has been taken. Documents that were deleted before stay so."""
+    """Take a corpus out of the bin, with a number if its name has been taken.
+
+    Documents that were deleted before it stay in the bin.
+    """
     with_it = update(Document).filter_by(corpus_id=corpus.id, binned_at=corpus.binned_at)
     session.execute(with_it.values(visible=True, binned_at=None))
     corpus.name, corpus.binned_at = unused_name(session, former_name(corpus)), None
@@ -92,10 +113,11 @@ def destroy_corpus(session: Session, corpus: Corpus) -> None:
     session.execute(delete(Corpus).filter_by(id=corpus.id))
 
 
-def binned_corpora(session: Session) -> Sequence[Corpus]:
-    """The last to be deleted first."""
+def binned_corpora(session: Session, manager: Person = DESKTOP) -> list[Corpus]:
+    """List the corpora in the bin that this person manages, the last to be deleted first."""
     binned = select(Corpus).where(Corpus.binned_at.is_not(None), ~Corpus.loading)
-    return session.scalars(binned.order_by(Corpus.binned_at.desc())).all()
+    in_order = session.scalars(binned.order_by(Corpus.binned_at.desc()))
+    return [corpus for corpus in in_order if manager.holds(Role.MANAGER, corpus.id)]
 
 
 def former_name(corpus: Corpus) -> str:
@@ -103,7 +125,7 @@ def former_name(corpus: Corpus) -> str:
 
 
 def _settle_batches(session: Session, document: Document) -> None:
-    """A batch does not wait for what is in the bin."""
+    """Update the document's batches, which do not wait for sentences in the bin."""
     having = select(BatchItem.batch_id).join(StoredSentence).filter_by(document_id=document.id)
     for batch in session.scalars(select(Batch).where(Batch.id.in_(having))).all():
         settle(session, batch)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -18,8 +19,19 @@ LONGEST_NAME = 200
 _LANGUAGE_CODE = re.compile(r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{1,8})*")
 
 
+@dataclass(frozen=True)
+class CorpusSettings:
+    """Settings to give a corpus. What is None stays as it is, and `options` are added."""
+
+    name: str | None = None
+    language: str | None = None
+    token_style: str | None = None
+    layers: Sequence[str] | None = None
+    options: Mapping[str, str] = field(default_factory=dict)
+
+
 def all_corpora(session: Session) -> Sequence[Corpus]:
-    """By name, without those in the bin."""
+    """List the corpora by name, without those in the bin."""
     return session.scalars(select(Corpus).filter_by(binned_at=None).order_by(Corpus.name)).all()
 
 
@@ -44,33 +56,23 @@ def unused_name(session: Session, wanted: str) -> str:
 
 
 def create_corpus(
-    session: Session, name: str, language: str, token_style: str, layers: Sequence[str]
-) -> Corpus:
-    corpus = Corpus()
-    configure(session, corpus, name, language, token_style, layers)
-    session.add(corpus)
-    session.flush()
-    return corpus
-
-
-def corpus_to_suit(
     session: Session,
     name: str,
-    first: FilePreview,
-    language: str | None,
-    token_style: str | None,
+    language: str = "en",
+    token_style: str = "ud",
+    layers: Sequence[str] | None = None,
+    options: Mapping[str, str] | None = None,
     *,
     dry_run: bool = False,
 ) -> Corpus:
-    """A new corpus. What is not given follows the file that is to start it.
+    """Make an empty corpus, by default with the token style's usual layers.
 
     With `dry_run` it is not stored, and has the id 0.
     """
-    style = token_style or first.token_style
-    layers = [*first.layers, *default_layers(style)]
+    layers = default_layers(token_style) if layers is None else layers
     corpus = Corpus(options={}, models={})
-    configure(session, corpus, name, language or first.language, style, layers)
-    choose_options(corpus, fitting_options(first.sample))
+    settings = CorpusSettings(name, language, token_style, layers, options or {})
+    apply_settings(session, corpus, settings)
     if dry_run:
         corpus.id = 0
     else:
@@ -79,52 +81,72 @@ def corpus_to_suit(
     return corpus
 
 
-def corpus_for(
-    session: Session,
-    name: str,
-    first: FilePreview,
-    language: str | None,
-    token_style: str | None,
-    *,
-    dry_run: bool = False,
+def create_corpus_for_file(
+    session: Session, settings: CorpusSettings, first: FilePreview, *, dry_run: bool = False
 ) -> Corpus:
-    """The corpus of this name, made if need be."""
-    corpus = find_corpus(session, name)
+    """Make a corpus for an import. The settings that are not given follow its first file."""
+    style = settings.token_style or first.token_style
+    return create_corpus(
+        session,
+        settings.name or "",
+        settings.language or first.language,
+        style,
+        settings.layers or [*first.layers, *default_layers(style)],
+        {**fitting_options(first.sample), **settings.options},
+        dry_run=dry_run,
+    )
+
+
+def find_or_create_corpus(
+    session: Session, settings: CorpusSettings, first: FilePreview, *, dry_run: bool = False
+) -> Corpus:
+    """Find the corpus to import into and give it the layers and options, or else make it."""
+    corpus = find_corpus(session, settings.name or "")
     if corpus is None:
-        return corpus_to_suit(session, name, first, language, token_style, dry_run=dry_run)
-    if (language or corpus.language, token_style or corpus.token_style) != (
-        corpus.language,
-        corpus.token_style,
-    ):
+        return create_corpus_for_file(session, settings, first, dry_run=dry_run)
+    wanted = settings.language or corpus.language, settings.token_style or corpus.token_style
+    if wanted != (corpus.language, corpus.token_style):
         raise InputError(
-            f"`{name}` has the language `{corpus.language}` and `{corpus.token_style}` tokens:"
-            " change that in its settings, or import into another corpus"
+            f"`{corpus.name}` has the language `{corpus.language}` and `{corpus.token_style}`"
+            " tokens: change that in its settings, or import into another corpus"
         )
+    apply_settings(
+        session, corpus, CorpusSettings(layers=settings.layers, options=settings.options)
+    )
     return corpus
 
 
-def configure(
-    session: Session,
-    corpus: Corpus,
-    name: str,
-    language: str,
-    token_style: str,
-    layers: Sequence[str],
-) -> None:
-    """Switching a layer off hides its annotations, and loses none."""
+def apply_settings(session: Session, corpus: Corpus, settings: CorpusSettings) -> None:
+    """Check the settings and set them. Switching a layer off hides its annotations, and loses none.
+
+    `configure_corpus` also asks before finished work becomes invalid, and updates predictions.
+    """
+    if settings.name is not None:
+        corpus.name = _checked_name(session, corpus, settings.name)
+    if (language := settings.language) is not None:
+        if not _LANGUAGE_CODE.fullmatch(language):
+            advice = "write one such as en, fr or und"
+            raise InputError(f"`{language}` is not a language code: {advice}")
+        corpus.language = language
+    if settings.token_style is not None:
+        if settings.token_style not in TOKEN_STYLES:
+            raise unknown_name("token style", settings.token_style, TOKEN_STYLES)
+        corpus.token_style = settings.token_style
+    if settings.layers is not None:
+        if not settings.layers:
+            raise InputError("a corpus needs at least one layer")
+        corpus.layers = [get_layer(layer).name for layer in dict.fromkeys(settings.layers)]
+    if settings.options:
+        choose_options(corpus, settings.options)
+
+
+def _checked_name(session: Session, corpus: Corpus, name: str) -> str:
     name = " ".join(name.split())
     if not name or len(name) > LONGEST_NAME:
         raise InputError(f"a corpus needs a name of 1 to {LONGEST_NAME} characters")
     if find_corpus(session, name) not in {None, corpus}:
         raise InputError(f"there is already a corpus called `{name}`")
-    if not _LANGUAGE_CODE.fullmatch(language):
-        raise InputError(f"`{language}` is not a language code: write one such as en, fr or und")
-    if token_style not in TOKEN_STYLES:
-        raise unknown_name("token style", token_style, TOKEN_STYLES)
-    if not layers:
-        raise InputError("a corpus needs at least one layer")
-    corpus.name, corpus.language, corpus.token_style = name, language, token_style
-    corpus.layers = [get_layer(layer).name for layer in dict.fromkeys(layers)]
+    return name
 
 
 def choose_options(corpus: Corpus, chosen: Mapping[str, str]) -> None:

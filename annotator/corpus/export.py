@@ -8,10 +8,11 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 from sqlalchemy import select
-from sqlalchemy.orm import Session, undefer
+from sqlalchemy.orm import Session
 
 from annotator.chunks import BATCH_SIZE
 from annotator.corpus.export_account import NOT_ANNOTATED, Counts, ExportAccount
+from annotator.corpus.iteration import WalkProgress, walk
 from annotator.corpus.listing import Blocks, documents_of, require_document
 from annotator.corpus.splits import Splits, split_named_in
 from annotator.home import Home
@@ -19,8 +20,8 @@ from annotator.models.corpus_models import local_parsers
 from annotator.store.conventions import layers_of
 from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
-from annotator.store.sentences import sentences_of, unpack_fields, unpack_sentence
-from annotator.store.status import Stage, Status, Versions, load_versions
+from annotator.store.sentences import unpack_fields, unpack_sentence
+from annotator.store.status import Stage, Status, Versions
 from annotator.store.status_cache import unpack_stages
 from annotator.store.tables import (
     Author,
@@ -176,7 +177,7 @@ class Export:
 
     With `drafts`, a draft stands in for finished work that it changes, or where there is none.
     `parsers`, by layer, complete what is partial. `only` holds the ids of the sentences wanted.
-    `passed` counts the sentences read so far, wanted or not.
+    `progress` is there once the first sentences have been read.
     """
 
     session: Session
@@ -190,7 +191,7 @@ class Export:
     parsers: Mapping[str, Parser] = field(default_factory=dict)
     only: Container[int] | None = None
     stem: str = ""
-    passed: int = 0
+    progress: WalkProgress | None = None
 
     def __post_init__(self) -> None:
         self._counts = Counts()
@@ -216,15 +217,11 @@ class Export:
         return self._counts.account(self.output)
 
     def items(self) -> Iterator[Item]:
-        query = sentences_of(self.corpus.id).options(undefer(StoredSentence.stages))
-        if self.document:
-            query = query.where(Document.id == self.document.id)
-        for batch in self.session.scalars(
-            query.execution_options(yield_per=BATCH_SIZE)
-        ).partitions():
-            self.passed += len(batch)
-            rows = [row for row in batch if self.only is None or row.id in self.only]
-            versions = load_versions(self.session, [row.id for row in rows], self._written)
+        within = [Document.id == self.document.id] if self.document else []
+        for progress, rows, versions in walk(
+            self.session, self.corpus, self._written, *within, only=self.only, size=BATCH_SIZE
+        ):
+            self.progress = progress
             for row in rows:
                 if item := self._exported(row, versions):
                     self._counts.sentences += 1

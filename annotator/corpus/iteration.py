@@ -1,35 +1,74 @@
-"""Going through a corpus a few sentences at a time, so that memory stays flat."""
+"""Reading a corpus in text order, a chunk of sentences at a time, so that memory stays flat.
 
-from collections.abc import Collection, Iterator, Mapping
+Exports, releases, training data, reports, agreement and evaluation all call `walk`. Search has its
+own scan, since it reads single columns, resumes at a position, and stops at a deadline.
+"""
+
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, func, select
-from sqlalchemy.orm import Session
+from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy.orm import Session, undefer
 
+from annotator.chunks import batched
 from annotator.store.sentences import sentences_of
 from annotator.store.status import Versions, load_versions
 from annotator.store.tables import Corpus, StoredSentence
 
-_SENTENCES_PER_STEP = 200
+CHUNK_SIZE = 200
+
+
+@dataclass
+class WalkProgress:
+    """How many of a walk's sentences have been read. They are counted only if `share` is used."""
+
+    session: Session
+    sentences: Select[StoredSentence]
+    read: int = 0
+
+    @property
+    def share(self) -> float:
+        return self.read / max(self._total, self.read, 1)
+
+    @cached_property
+    def _total(self) -> int:
+        ids = self.sentences.with_only_columns(StoredSentence.id).order_by(None).subquery()
+        return self.session.scalar(select(func.count()).select_from(ids)) or 0
+
+    def counting(self, rows: Iterable[StoredSentence]) -> Iterator[StoredSentence]:
+        for row in rows:
+            self.read += 1
+            yield row
 
 
 class SentenceChunk(NamedTuple):
-    """`share` is how much of the walk is done with it. `versions` are by sentence and layer."""
+    """Consecutive sentences, with their `versions` by sentence id and layer."""
 
-    share: float
+    progress: WalkProgress
     rows: list[StoredSentence]
     versions: Mapping[tuple[int, str], Versions]
 
 
 def walk(
-    session: Session, corpus: Corpus, layers: Collection[str], *conditions: ColumnElement[bool]
+    session: Session,
+    corpus: Corpus,
+    layers: Collection[str],
+    *conditions: ColumnElement[bool],
+    only: Container[int] | None = None,
+    size: int = CHUNK_SIZE,
 ) -> Iterator[SentenceChunk]:
-    """The sentences that meet the conditions, in order."""
-    chosen = sentences_of(corpus.id).where(*conditions)
-    ids = chosen.with_only_columns(StoredSentence.id).order_by(None).subquery()
-    total, done = session.scalar(select(func.count()).select_from(ids)) or 1, 0
-    with session.scalars(chosen.execution_options(yield_per=_SENTENCES_PER_STEP)) as found:
-        for rows in found.partitions():
-            done += len(rows)
+    """Yield the sentences that meet the conditions, with their revisions on these layers.
+
+    `only` narrows them to a set of ids, which may be too large for SQL. It takes one statement for
+    the sentences, and one for each chunk's revisions.
+    """
+    sentences = sentences_of(corpus.id).where(*conditions)
+    progress = WalkProgress(session, sentences)
+    query = sentences.options(undefer(StoredSentence.stages)).execution_options(yield_per=size)
+    with session.scalars(query) as found:
+        wanted = (row for row in progress.counting(found) if only is None or row.id in only)
+        for rows in batched(wanted, size):
             versions = load_versions(session, [row.id for row in rows], layers)
-            yield SentenceChunk(done / total, list(rows), versions)
+            yield SentenceChunk(progress, rows, versions)

@@ -1,19 +1,20 @@
 """Changing a corpus's settings: asking before finished work breaks, and updating predictions."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from annotator.chunks import batched
+from annotator.corpus.corpora import CorpusSettings, apply_settings
 from annotator.corpus.iteration import walk
 from annotator.models.preannotation import cancel_parses, request_parses
 from annotator.plurals import count_of
 from annotator.store.authors import find_author
 from annotator.store.confirmation import UnconfirmedError
-from annotator.store.conventions import conventions_of
+from annotator.store.conventions import conventions_of, put_label_set
+from annotator.store.engine import Store
 from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
 from annotator.store.sentences import unpack_tokenisation
@@ -24,25 +25,51 @@ from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions, LabelSet
 from parser_backend.options import check_options
 from parser_backend.pipeline.parser import Parser
-from parser_backend.problem import has_errors
+from parser_backend.problem import InputError, has_errors, unknown_name
 from parser_backend.schemes import Scheme
 
 
-@contextmanager
-def reconfiguring(session: Session, corpus: Corpus, parser: Parser) -> Iterator[None]:
-    """The settings are changed within it."""
-    language, *others = corpus.language, corpus.layers, corpus.options
-    yield
-    if [corpus.language, corpus.layers, corpus.options] == [language, *others]:
-        return
-    cancel_parses(session, corpus)
-    if parser.applies_to(language) and not parser.applies_to(corpus.language):
-        _withdraw_predictions(session, corpus, parser.name)
-    request_parses(session, corpus, parser)
+def configure_corpus(
+    store: Store, corpus: Corpus, settings: CorpusSettings, parser: Parser, confirmed: bool = False
+) -> Corpus:
+    """Change a corpus's settings, and ask the parser for what they now need.
+
+    Raises UnconfirmedError if finished annotations would become invalid.
+    """
+    if not confirmed:
+        with store.reading() as session:
+            _check_settings(session, corpus, settings.language or corpus.language, settings.options)
+    with store.writing() as session:
+        changed = session.get(Corpus, corpus.id)
+        if changed is None or changed.binned_at:
+            raise InputError(f"`{corpus.name}` has been deleted meanwhile")
+        language, *others = changed.language, changed.layers, changed.options
+        apply_settings(session, changed, settings)
+        if [changed.language, changed.layers, changed.options] != [language, *others]:
+            cancel_parses(session, changed)
+            if parser.applies_to(language) and not parser.applies_to(changed.language):
+                _withdraw_predictions(session, changed, parser.name)
+            request_parses(session, changed, parser)
+    return changed
+
+
+def save_label_set(
+    store: Store, corpus: Corpus, layer: str, name: str, labels: LabelSet, confirmed: bool = False
+) -> None:
+    """Replace one of a layer's label sets. Asks first if finished annotations would be invalid."""
+    if labels.closed and not labels.labels:
+        raise InputError("a closed set needs at least one label")
+    with store.reading() as session:
+        if name not in (known := conventions_of(session, corpus, layer).label_sets):
+            raise unknown_name("label set", name, known)
+        if labels.closed and not confirmed:
+            _check(session, corpus, [layer], lambda c: _with(c, {name: labels}))
+    with store.writing() as session:
+        put_label_set(session, corpus, layer, name, labels)
 
 
 def _withdraw_predictions(session: Session, corpus: Corpus, model: str) -> None:
-    """Those that somebody started from stay, as part of their work's history."""
+    """Delete a model's predictions, except those that somebody's work started from."""
     if (author := find_author(session, model, AuthorKind.MODEL)) is None:
         return
     own = select(StoredSentence.id).join(Document).filter_by(corpus_id=corpus.id)
@@ -71,14 +98,7 @@ def check_scheme(session: Session, corpus: Corpus, scheme: Scheme) -> None:
     _check(session, corpus, [scheme.layer], lambda c: replace(_with(c, labels), scheme=scheme))
 
 
-def check_label_set(
-    session: Session, corpus: Corpus, layer: str, name: str, labels: LabelSet
-) -> None:
-    if labels.closed:
-        _check(session, corpus, [layer], lambda c: _with(c, {name: labels}))
-
-
-def check_settings(
+def _check_settings(
     session: Session, corpus: Corpus, language: str, options: Mapping[str, str]
 ) -> None:
     """An option is named after its layer, and the language bears on all."""
@@ -99,7 +119,10 @@ def _check(
     layers: Collection[str],
     changed: Callable[[Conventions], Conventions],
 ) -> None:
-    """It reads every finished annotation, so it must not run in a transaction that writes."""
+    """Raise UnconfirmedError if the changed conventions make finished annotations invalid.
+
+    It reads all of them, so it must not run in a transaction that writes.
+    """
     amounts = []
     for layer in layers:
         before = conventions_of(session, corpus, layer)

@@ -52,12 +52,12 @@ class ReportBuilder:
         result = next((known for key, known in list(self._remembered) if key == asked), None)
         if result is None:
             with closing(FactCounts()) as counts:
-                for share, rows, versions in walk(session, corpus, [survey.layer]):
+                for progress, rows, versions in walk(session, corpus, [survey.layer]):
                     for row in rows:
                         specimen = AnnotatedSentence(row, versions[row.id, survey.layer], survey)
                         seen = (s for each in report.observers.values() for s in each(specimen))
                         counts.add(row.id, (occurrence.fact for occurrence in seen))
-                    yield ReportProgress(share)
+                    yield ReportProgress(progress.share)
                 result = report.conclude(counts)
             self._remembered.append((asked, result))
         yield ReportProgress(1, result)
@@ -120,7 +120,8 @@ class SentencePage:
     ) -> Iterator[float]:
         """Yields the share of the work that is done."""
         documents = documents_of(session, corpus)
-        for share, rows, versions in walk(session, corpus, [survey.layer], *_places(session, lead)):
+        places = _places(session, lead)
+        for progress, rows, versions in walk(session, corpus, [survey.layer], *places):
             for row in rows:
                 specimen = AnnotatedSentence(row, versions[row.id, survey.layer], survey)
                 if seen := [each for each in observer(specimen) if lead.fits(each.fact)]:
@@ -132,7 +133,7 @@ class SentencePage:
                     self.found.append(
                         FoundSentence(row.id, number_of(row, documents), pieces, notes)
                     )
-            yield max(share, len(self.found) / PAGE_SIZE)
+            yield max(progress.share, len(self.found) / PAGE_SIZE)
 
 
 def _places(session: Session, lead: ReportRow) -> Iterator[ColumnElement[bool]]:

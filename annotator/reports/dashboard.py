@@ -78,9 +78,9 @@ def efforts_in(
     )
     if scope.author_id is not None:
         finished = finished.where(Revision.author_id == scope.author_id)
-    for share, rows, versions in walk(session, corpus, scope.layers, finished):
+    for progress, rows, versions in walk(session, corpus, scope.layers, finished):
         histories = ((row, versions[row.id, layer]) for row in rows for layer in scope.layers)
-        yield share, [effort for pair in histories for effort in _efforts(*pair, scope)]
+        yield progress.share, [effort for pair in histories for effort in _efforts(*pair, scope)]
 
 
 def imported_seconds(details: Mapping[str, Any]) -> float | None:

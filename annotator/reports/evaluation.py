@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
-from annotator.chunks import batched
-from annotator.corpus.filters import Filter, matching
+from annotator.corpus.iteration import walk
 from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
 from annotator.store.notation import guesses_of, value_of
 from annotator.store.sentences import unpack_sentence, unpack_tokenisation
-from annotator.store.status import Stage, Versions, load_versions
+from annotator.store.status import Stage, Versions
+from annotator.store.status_cache import has_stage
 from annotator.store.tables import Corpus, Revision, StoredSentence
 from annotator.workbench.differences import (
     Comparison,
@@ -108,7 +108,7 @@ def _without_fudge(graph: Graph) -> Graph:
     return replace(graph, edges=tuple(edges))
 
 
-_SENTENCES_PER_STEP = 100
+_CHUNK_SIZE = 100
 _MOST_REMEMBERED = 60_000
 
 
@@ -134,20 +134,16 @@ class Judge:
         self, session: Session, corpus: Corpus, layer: str
     ) -> Iterator[tuple[float, list[Judgement]]]:
         """A few sentences at a time, with the share of the work that is done."""
-        finished = matching(corpus, Filter(layer=layer, stage=Stage.DONE))
-        ids = session.scalars(finished.with_only_columns(StoredSentence.id)).all()
-        done = 0
-        for batch in batched(ids, _SENTENCES_PER_STEP):
-            versions = load_versions(session, batch, [layer])
+        finished = has_stage(StoredSentence.stages, layer, Stage.DONE)
+        for progress, rows, versions in walk(session, corpus, [layer], finished, size=_CHUNK_SIZE):
             judgements = [
                 self._judgement(final, prediction)
-                for history in (versions[id_, layer] for id_ in batch)
+                for history in (versions[row.id, layer] for row in rows)
                 if (final := history.final())
                 for prediction in history.predictions().values()
                 if is_comparable(final, prediction)
             ]
-            done += len(batch)
-            yield done / len(ids), judgements
+            yield progress.share, judgements
 
     def _judgement(self, final: Revision, prediction: Revision) -> Judgement:
         key = (final.sentence_id, final.layer, prediction.author.name)

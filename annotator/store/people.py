@@ -10,6 +10,11 @@ from annotator.store.accounts import Account, Membership, Role
 from annotator.store.authors import DESKTOP_USER, ensure_author, find_author
 from annotator.store.batches import Batch
 from annotator.store.tables import AuthorKind
+from parser_backend.problem import InputError
+
+
+class NotAllowedError(InputError):
+    """The person's role does not allow this. Pages and the API answer with 403."""
 
 
 @dataclass(frozen=True)

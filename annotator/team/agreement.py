@@ -1,19 +1,19 @@
 """How far a corpus's independent annotations agree."""
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
-from sqlalchemy import Select, func, select
+from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
-from annotator.chunks import batched
+from annotator.corpus.iteration import walk
 from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
-from annotator.store.sentences import sentences_of, unpack_tokenisation
-from annotator.store.status import Versions, load_versions
+from annotator.store.sentences import unpack_tokenisation
+from annotator.store.status import Versions
 from annotator.store.tables import CachedStatus, Corpus, Revision, State, StoredSentence
 from annotator.team.adjudication import dispute_of
 from parser_backend.layers import get_layer
@@ -34,16 +34,15 @@ Panel: TypeAlias = list[Revision]
 _Basis: TypeAlias = frozenset[int]
 
 
-def _annotated_twice(corpus_id: int, layer: str) -> Select[int]:
-    """The ids of the sentences that several authors have finished, in order."""
+def _annotated_twice(layer: str) -> ColumnElement[bool]:
+    """The condition that several authors have finished a sentence."""
     authors = select(func.count(Revision.author_id.distinct())).where(
         Revision.sentence_id == StoredSentence.id,
         Revision.layer == layer,
         Revision.state == State.DONE,
         ~Revision.undone,
     )
-    sentences = sentences_of(corpus_id).where(authors.scalar_subquery() > 1)
-    return sentences.with_only_columns(StoredSentence.id)
+    return authors.scalar_subquery() > 1
 
 
 def _panels(versions: Versions) -> Iterator[Panel]:
@@ -88,7 +87,7 @@ def _bases(versions: Versions) -> dict[int, _Basis]:
     return bases
 
 
-_SENTENCES_PER_STEP = 50
+_CHUNK_SIZE = 50
 MOST_REMEMBERED = 5000
 
 
@@ -128,34 +127,53 @@ class Figures:
         return {"items": self.items} | {name: e.value for name, e in self.estimates.items()}
 
 
-def shared_items(session: Session, corpus: Corpus, layer: str, blind: bool) -> list[SharedItem]:
-    return [item for _, items in gather(session, corpus, layer, blind) for item in items]
+@dataclass(frozen=True)
+class AgreementRequest:
+    """With `blind`, only what was annotated in blind batches counts."""
+
+    layer: str
+    blind: bool = False
 
 
-def gather(
-    session: Session, corpus: Corpus, layer: str, blind: bool
-) -> Iterator[tuple[float, list[SharedItem]]]:
-    """A few shared items at a time, with the share of the work that is done."""
-    ids, done = session.scalars(_annotated_twice(corpus.id, layer)).all(), 0
-    for batch in batched(ids, _SENTENCES_PER_STEP):
-        versions = load_versions(session, batch, [layer])
-        found = ((_blind_panels if blind else _panels)(versions[id_, layer]) for id_ in batch)
-        done += len(batch)
-        yield done / len(ids), [_item(panel) for each in found for panel in each]
+@dataclass
+class Agreement:
+    """The independently annotated sentences of one layer. `share` of the corpus has been read."""
+
+    layer: str
+    items: list[SharedItem] = field(default_factory=list)
+    share: float = 0.0
+
+    def overall(self) -> Figures:
+        """Everyone's figures. For two people, they are those of their pair."""
+        if len(pairs := _evidence_by_pair(self.items)) == 1:
+            return _figures(self.layer, *pairs.values())
+        figures = _figures(self.layer, [item.weighing.whole for item in self.items])
+        return Figures(len({item.sentence_id for item in self.items}), figures.estimates)
+
+    def by_pair(self) -> dict[Pair, Figures]:
+        """Each pair's figures. The pairs that share most sentences come first."""
+        pairs = _evidence_by_pair(self.items)
+        in_order = sorted(pairs, key=lambda pair: (-len(pairs[pair]), pair))
+        return {pair: _figures(self.layer, pairs[pair]) for pair in in_order}
 
 
-def overall(layer: str, items: Sequence[SharedItem]) -> Figures:
-    """Two people's overall figures are those of their pair."""
-    if len(pairs := _evidence_by_pair(items)) == 1:
-        return _figures(layer, *pairs.values())
-    figures = _figures(layer, [item.weighing.whole for item in items])
-    return Figures(len({item.sentence_id for item in items}), figures.estimates)
+def measure_agreement(session: Session, corpus: Corpus, request: AgreementRequest) -> Agreement:
+    """Compare the independent annotations of each sentence that has several."""
+    return deque(agreement_steps(session, corpus, request), maxlen=1)[0]
 
 
-def by_pair(layer: str, items: Sequence[SharedItem]) -> dict[Pair, Figures]:
-    """Those that share most come first."""
-    pairs = _evidence_by_pair(items)
-    return {p: _figures(layer, pairs[p]) for p in sorted(pairs, key=lambda p: (-len(pairs[p]), p))}
+def agreement_steps(
+    session: Session, corpus: Corpus, request: AgreementRequest
+) -> Iterator[Agreement]:
+    """Yield the same measurement as it grows, for a progress bar. The last one is complete."""
+    layer, panels = request.layer, _blind_panels if request.blind else _panels
+    agreement, shared = Agreement(layer), _annotated_twice(layer)
+    for progress, rows, versions in walk(session, corpus, [layer], shared, size=_CHUNK_SIZE):
+        agreement.items += (_item(p) for row in rows for p in panels(versions[row.id, layer]))
+        agreement.share = progress.share
+        yield agreement
+    agreement.share = 1.0
+    yield agreement
 
 
 def _evidence_by_pair(items: Sequence[SharedItem]) -> dict[Pair, list[Evidence]]:

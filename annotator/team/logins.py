@@ -25,6 +25,7 @@ from annotator.store.tables import Author, Corpus, now
 from annotator.team.accounts import (
     LONGEST_NAME,
     LONGEST_PASSWORD,
+    create_account,
     digest_of,
     find_account,
     new_secret,
@@ -167,6 +168,37 @@ def reset_password(session: Session, account: Account) -> str:
     """The old password stops working at once. Returns the secret of a link that sets a new one."""
     set_password(session, account, None)
     return _issue(session, Invitation(author_id=account.author_id, places=1))
+
+
+def add_account(
+    session: Session, name: str, password_hash: str | None, administrator: bool = False
+) -> tuple[Account, str | None]:
+    """Make an account. Without a password, also return the secret of a link that sets one."""
+    account = create_account(session, name, password_hash, administrator)
+    return account, None if password_hash else reset_password(session, account)
+
+
+def withdraw_invitation(session: Session, corpus_id: int, invitation_id: int) -> None:
+    session.execute(delete(Invitation).filter_by(id=invitation_id, corpus_id=corpus_id))
+
+
+def accept_invitation(
+    session: Session,
+    invitation: Invitation,
+    *,
+    account_id: int | None,
+    name: str,
+    password_hash: str | None,
+) -> Account:
+    """Follow a link: set its owner's password, or admit the given account, or else a new one."""
+    if account := invitation.account:
+        set_password(session, account, password_hash)
+    elif account_id:
+        account = session.get_one(Account, account_id)
+    else:
+        account = create_account(session, name, password_hash)
+    admit(session, invitation, account)
+    return account
 
 
 def open_invitations(session: Session, corpus: Corpus) -> Sequence[Invitation]:

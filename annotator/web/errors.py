@@ -8,6 +8,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge, Unauthoriz
 
 from annotator.store.confirmation import UnconfirmedError
 from annotator.store.engine import describe_trouble, lacks_room
+from annotator.store.people import NotAllowedError
 from annotator.web.api.failures import failure, is_api_request
 from parser_backend.problem import InputError
 
@@ -17,7 +18,7 @@ def explain(app: Flask) -> None:
     def bad_input(error: InputError) -> ResponseReturnValue:
         if isinstance(error, UnconfirmedError):
             return _ask(error)
-        return _answer(error, str(error), 400)
+        return _answer(error, str(error), 403 if isinstance(error, NotAllowedError) else 400)
 
     @app.errorhandler(CSRFError)
     def foreign_request(error: CSRFError) -> ResponseReturnValue:

@@ -1,13 +1,17 @@
 """Streamed responses: progress as JSON lines, parts of a page that take a while, and downloads."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from typing import Any
 from urllib.parse import quote
 
 from flask import Response, stream_with_context
 from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
+from annotator.snapshots.releases.storage import bytes_of, facts_of, file_of, folder_name
 from annotator.store.engine import describe_trouble
+from annotator.store.releases import Release
 from annotator.store.tables import Corpus
 from annotator.web.requests import encode
 from annotator.web.services import corpus_or_404, services
@@ -46,3 +50,38 @@ def attachment(pieces: Iterator[bytes] | Iterator[str], name: str) -> Response:
         mimetype="application/zip" if name.endswith(".zip") else "text/plain",
         headers={"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"},
     )
+
+
+def streamed(read: Callable[[Session], Iterator[str] | Iterator[bytes]], name: str) -> Response:
+    """Send a download that is read from the database as it goes.
+
+    The first piece is read at once, so that a refusal is an error and not a truncated file.
+    """
+
+    def pieces() -> Generator[Any, None, None]:
+        with services().store.reading() as session:
+            content = read(session)
+            yield next(content, b"")
+            yield from content
+
+    started = pieces()
+    first = next(started)
+
+    def resumed() -> Iterator[Any]:
+        with closing(started):
+            yield first
+            yield from started
+
+    return attachment(resumed(), name)
+
+
+def release_download(release: Release, path: str | None = None) -> Response:
+    """Send a release's zip, or the file at this path in it."""
+    facts = facts_of(release)
+    if path is None:
+        response = streamed(lambda session: bytes_of(session, release), f"{folder_name(facts)}.zip")
+    else:
+        name = path.rpartition("/")[2]
+        response = streamed(lambda session: file_of(session, release, path), name)
+    response.content_length = next((f.size for f in facts.files if f.path == path), facts.size)
+    return response

@@ -5,8 +5,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Self, TypeVar, cast
 
 from flask import abort, current_app
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from annotator.corpus.bin import binned_corpora, binned_documents
+from annotator.corpus.imports.undo import imports_of
 from annotator.corpus.lexicons.registry import lexicons_of
 from annotator.drawing.renderer import Renderer
 from annotator.home import Home
@@ -14,7 +17,11 @@ from annotator.reports.builder import ReportBuilder
 from annotator.reports.evaluation import Judge
 from annotator.store.conventions import conventions_of
 from annotator.store.engine import Store
-from annotator.store.tables import Corpus, StoredSentence, Table
+from annotator.store.models import Training
+from annotator.store.people import Person
+from annotator.store.releases import Release
+from annotator.store.tables import Corpus, Document, StoredSentence, Table
+from annotator.store.undo_records import Import
 from parser_backend.layers.base import Conventions
 from parser_backend.pipeline.parser import Parser
 
@@ -87,3 +94,31 @@ def sentence_or_404(session: Session, sentence_id: int) -> StoredSentence:
     if not row.document.visible:
         abort(404, f"There is no sentence {sentence_id}.")
     return session.get_one(StoredSentence, row.joined_to_id) if row.joined_to_id else row
+
+
+def import_or_404(session: Session, corpus_id: int, id_: int) -> Import:
+    records = imports_of(session, corpus_or_404(session, corpus_id))
+    found = next((record for record in records if record.id == id_), None)
+    return found or abort(404, f"There is no import {id_} to undo.")
+
+
+def binned_document_or_404(session: Session, corpus_id: int, id_: int) -> Document:
+    binned = binned_documents(session, corpus_or_404(session, corpus_id))
+    found = next((document for document in binned if document.id == id_), None)
+    return found or abort(404, f"There is no document {id_} in the bin.")
+
+
+def binned_corpus_or_404(session: Session, id_: int, manager: Person) -> Corpus:
+    found = next((corpus for corpus in binned_corpora(session, manager) if corpus.id == id_), None)
+    return found or abort(404, f"There is no corpus {id_} of yours in the bin.")
+
+
+def release_or_404(session: Session, corpus_id: int, name: str) -> Release:
+    own = select(Release).filter_by(corpus_id=corpus_or_404(session, corpus_id).id)
+    found = None if "\0" in name else session.scalar(own.filter_by(name=name))
+    return found or abort(404, f"There is no release `{name}`.")
+
+
+def training_or_404(session: Session, corpus_id: int, id_: int) -> Training:
+    found = row_or_404(session, Training, id_, "training")
+    return found if found.corpus_id == corpus_id else abort(404, f"There is no training {id_}.")

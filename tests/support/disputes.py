@@ -7,7 +7,7 @@ from annotator.store.notation import Notation
 from annotator.store.revisions import RevisionEntry, write_annotations
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import AuthorKind, State, StoredSentence
-from annotator.team.agreement import shared_items
+from annotator.team.agreement import AgreementRequest, measure_agreement
 from parser_backend.layers.base import Conventions
 
 
@@ -32,5 +32,5 @@ def annotate(project, text, layer="gfl", **versions):
 def compared(project, blind=False):
     """For each shared item, who is held against whom, with what."""
     with project.store.reading() as session:
-        items = shared_items(session, project.corpus, "gfl", blind)
+        items = measure_agreement(session, project.corpus, AgreementRequest("gfl", blind)).items
     return [{a.name: text for a, text in zip(i.annotators, i.texts, strict=True)} for i in items]

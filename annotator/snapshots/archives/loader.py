@@ -15,7 +15,7 @@ from sqlalchemy.exc import DataError, IntegrityError
 from sqlalchemy.orm import Session, joinedload
 
 from annotator.chunks import batched
-from annotator.corpus.corpora import configure, find_corpus
+from annotator.corpus.corpora import CorpusSettings, apply_settings, find_corpus
 from annotator.corpus.imports.importer import ARCHIVE_LOCK, discard_abandoned
 from annotator.corpus.imports.plan import check_author_name
 from annotator.corpus.lexicons.own_entries import own_entry, save_entry
@@ -347,7 +347,7 @@ class _Loader:
     def _hide(self, session: Session, row: Row) -> None:
         """No other name can have a line break."""
         corpus, settings = Corpus(), (row["language"], row["token_style"], row["layers"])
-        configure(session, corpus, self.arrival.name, *settings)
+        apply_settings(session, corpus, CorpusSettings(self.arrival.name, *settings))
         self.arrival.name = corpus.name
         row |= {"name": f"{corpus.name}\n{row['id']}", "binned_at": now(), "loading": True}
 

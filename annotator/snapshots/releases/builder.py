@@ -14,8 +14,9 @@ import msgspec
 from sqlalchemy import false, or_
 from sqlalchemy.orm import Session
 
-from annotator.chunks import batched
+from annotator.chunks import BATCH_SIZE
 from annotator.corpus.export import Export
+from annotator.corpus.iteration import walk
 from annotator.corpus.splits import Splits, text_key
 from annotator.plurals import count_of
 from annotator.snapshots.releases.card import (
@@ -34,10 +35,10 @@ from annotator.store.models import chosen_model
 from annotator.store.notation import prediction_behind, proposed_in, value_of
 from annotator.store.releases import Release, Split
 from annotator.store.sentences import sentences_of, unpack_sentence
-from annotator.store.status import Stage, Versions, load_versions
+from annotator.store.status import Stage, Versions
 from annotator.store.status_cache import has_stage
 from annotator.store.tables import AuthorKind, Corpus, Revision, State, StoredSentence, now
-from annotator.team.agreement import overall, shared_items
+from annotator.team.agreement import AgreementRequest, measure_agreement
 from parser_backend.formats.base import Output
 from parser_backend.formats.standard import standard_formats, write_standard
 from parser_backend.item import Annotation, Item
@@ -81,12 +82,11 @@ class ReleaseContents:
     def items(self, split: Split) -> Iterator[tuple[Item, str]]:
         """Each with the name of its document."""
         layers = self.facts.spec.layers
-        wanted = (id_ for id_, side in self.splits.of_sentence.items() if side is split)
-        for ids in batched(wanted):
-            rows = self.session.scalars(
-                sentences_of(self.corpus.id).where(StoredSentence.id.in_(ids))
-            ).all()
-            versions = load_versions(self.session, ids, layers)
+        if not (wanted := self.splits.ids_in(split)):
+            return
+        for _, rows, versions in walk(
+            self.session, self.corpus, layers, only=wanted, size=BATCH_SIZE
+        ):
             for row in rows:
                 self.seen += 1
                 chosen = (self._choose(layer, versions[row.id, layer]) for layer in layers)
@@ -97,8 +97,8 @@ class ReleaseContents:
         facts = self.facts
         facts.layers = {k: facts.layers[k] for k in facts.spec.layers if k in facts.layers}
         for name, tally in facts.layers.items():
-            shared = shared_items(self.session, self.corpus, name, blind=False)
-            tally.agreement = overall(name, shared).values()
+            agreement = measure_agreement(self.session, self.corpus, AgreementRequest(name))
+            tally.agreement = agreement.overall().values()
         authors = sorted({*self._credits, *self._shares}, key=lambda a: (-self._credits[a], a))
         facts.contributors = [Contributor(*a, self._credits[a], self._shares[a]) for a in authors]
         facts.remarks += self._remarks()

@@ -9,13 +9,16 @@ from sqlalchemy import select
 from annotator.corpus import bin
 from annotator.store import tables
 from annotator.store.accounts import Role
-from annotator.web.access import Who, needs
+from annotator.web.access import Who, needs, visitor
 from annotator.web.api.corpora import Corpus, Document, described_corpus, described_document
 from annotator.web.api.routing import Operations, Page, Paging
 from annotator.web.api.types import Time, zoned
-from annotator.web.pages.bin import binned_corpus_or_404, own_binned
-from annotator.web.pages.documents import binned_document_or_404
-from annotator.web.services import corpus_or_404, services
+from annotator.web.services import (
+    binned_corpus_or_404,
+    binned_document_or_404,
+    corpus_or_404,
+    services,
+)
 
 operations = Operations("The bin")
 
@@ -42,7 +45,7 @@ def delete_corpus(corpus_id: int) -> Binned:
 def list_binned_corpora(query: Paging) -> Page[Binned]:
     """The corpora in the bin of which you are a manager."""
     with services().store.reading() as session:
-        own = tables.Corpus.id.in_([corpus.id for corpus in own_binned(session)])
+        own = tables.Corpus.id.in_([corpus.id for corpus in bin.binned_corpora(session, visitor())])
         return query.page(session, select(tables.Corpus).where(own), tables.Corpus.id, _binned)
 
 
@@ -51,7 +54,7 @@ def list_binned_corpora(query: Paging) -> Page[Binned]:
 def restore_corpus(binned_id: int) -> Corpus:
     """Bring back a corpus of which you are a manager. It is numbered if its name has been taken."""
     with services().store.writing() as session:
-        bin.restore_corpus(session, corpus := binned_corpus_or_404(session, binned_id))
+        bin.restore_corpus(session, corpus := binned_corpus_or_404(session, binned_id, visitor()))
         restored = described_corpus(session, corpus)
     services().queue.wake()
     return restored

@@ -7,8 +7,7 @@ from msgspec import Struct
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from annotator.corpus import bin, corpora, listing
-from annotator.corpus.settings import check_settings, reconfiguring
+from annotator.corpus import bin, corpora, listing, settings
 from annotator.store import tables
 from annotator.store.accounts import Role
 from annotator.store.status import Note, Stage
@@ -16,7 +15,6 @@ from annotator.web.access import Who, needs, visitor
 from annotator.web.api.routing import Input, Operations, Page, Paging
 from annotator.web.api.types import Time, about, zoned
 from annotator.web.services import corpus_or_404, services
-from parser_backend.layers import default_layers
 
 operations = Operations("Corpora")
 
@@ -101,10 +99,10 @@ def list_corpora(query: CorpusQuery) -> Page[Corpus]:
 @needs(Who.ADMINISTRATOR)
 def create_corpus(body: NewCorpus) -> Corpus:
     """Make an empty corpus."""
-    layers = default_layers(body.token_style) if body.layers is None else body.layers
     with services().store.writing() as session:
-        row = corpora.create_corpus(session, body.name, body.language, body.token_style, layers)
-        corpora.choose_options(row, body.options or {})
+        row = corpora.create_corpus(
+            session, body.name, body.language, body.token_style, body.layers, body.options
+        )
         return described_corpus(session, row)
 
 
@@ -120,22 +118,16 @@ def get_corpus(corpus_id: int) -> Corpus:
 @needs(Role.MANAGER)
 def configure_corpus(corpus_id: int, body: Settings) -> Corpus:
     """Rename a corpus, or change its settings. The parser fills a layer that is switched on."""
-    if not body.confirmed:
-        with services().store.reading() as session:
-            row = corpus_or_404(session, corpus_id)
-            check_settings(session, row, body.language or row.language, body.options or {})
-    with services().store.writing() as session:
+    store = services().store
+    with store.reading() as session:
         row = corpus_or_404(session, corpus_id)
-        wanted = {
-            name: getattr(body, name) for name in ("name", "language", "token_style", "layers")
-        }
-        settings = {k: getattr(row, k) if value is None else value for k, value in wanted.items()}
-        with reconfiguring(session, row, services().parser):
-            corpora.configure(session, row, **settings)
-            corpora.choose_options(row, body.options or {})
-        changed = described_corpus(session, row)
+    wanted = corpora.CorpusSettings(
+        body.name, body.language, body.token_style, body.layers, body.options or {}
+    )
+    changed = settings.configure_corpus(store, row, wanted, services().parser, body.confirmed)
     services().queue.wake()
-    return changed
+    with store.reading() as session:
+        return described_corpus(session, changed)
 
 
 @operations.get("/corpora/<int:corpus_id>/progress")

@@ -10,7 +10,8 @@ from annotator.corpus.export_account import ExportAccount
 from annotator.corpus.listing import documents_of
 from annotator.store.accounts import Role
 from annotator.web.access import needs
-from annotator.web.api.routing import Operations, streamed
+from annotator.web.api.routing import Operations
+from annotator.web.responses import streamed
 from annotator.web.services import corpus_or_404, services
 
 operations = Operations("Export")

@@ -16,8 +16,7 @@ from annotator.store.undo_records import ImportKind
 from annotator.web.access import needs
 from annotator.web.api.routing import Input, Operations, Page, Paging
 from annotator.web.api.types import Problem, Time, about, zoned
-from annotator.web.pages.documents import import_or_404
-from annotator.web.services import corpus_or_404, services
+from annotator.web.services import corpus_or_404, import_or_404, services
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
 

@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from flask import abort
 from msgspec import Struct
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from annotator import training
 from annotator.models import preannotation, trainings
 from annotator.store import models as stored
 from annotator.store.accounts import Role
@@ -14,8 +14,7 @@ from annotator.store.tables import Corpus
 from annotator.web.access import needs
 from annotator.web.api.routing import Input, Operations, Page, Paging
 from annotator.web.api.types import Time, about, zoned
-from annotator.web.services import corpus_or_404, row_or_404, services
-from parser_backend.problem import unknown_name
+from annotator.web.services import corpus_or_404, services, training_or_404
 from parser_backend.training.adapting.plan import Plan
 
 operations = Operations("Jobs")
@@ -102,13 +101,10 @@ def list_trainings(corpus_id: int, query: Paging) -> Page[Training]:
 def start_training(corpus_id: int, body: NewTraining) -> Training:
     """Fine-tune a model on the corpus's final annotations. It needs the `train` extra."""
     with services().store.reading() as session:
-        corpus_or_404(session, corpus_id)
-        starts = trainings.starting_points(session, services().home)
-    if body.start and body.start not in starts:
-        raise unknown_name("model", body.start, starts)
-    start = starts[body.start] if body.start else ""
-    plan = Plan(layers=tuple(dict.fromkeys(body.layers or ())), start=start, epochs=body.epochs)
-    return _training(trainings.begin(services().store, corpus_id, plan))
+        corpus = corpus_or_404(session, corpus_id)
+    plan = Plan(layers=tuple(dict.fromkeys(body.layers or ())), epochs=body.epochs)
+    request = training.TrainingRequest(plan, body.start)
+    return _training(training.start_training(services().store, corpus, request))
 
 
 @operations.post(f"{_TRAININGS}/<int:training_id>/cancel")
@@ -116,9 +112,7 @@ def start_training(corpus_id: int, body: NewTraining) -> Training:
 def cancel_training(corpus_id: int, training_id: int) -> Training:
     """Stop a training. The corpus's Models page can resume it."""
     with services().store.writing() as session:
-        row = row_or_404(session, stored.Training, training_id, "training")
-        if row.corpus_id != corpus_id:
-            abort(404, f"There is no training {training_id}.")
+        row = training_or_404(session, corpus_id, training_id)
         trainings.cancel(row)
         return _training(row)
 

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
+from annotator.parsing import ParseTextRequest, parse_items
 from annotator.web.access import Who, needs, refuse_if_blind
 from annotator.web.api.corpora import Options
 from annotator.web.api.routing import Input, Operations
@@ -15,7 +16,6 @@ from parser_backend.formats.losses import write_items
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
-from parser_backend.options import check_options
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 
@@ -78,12 +78,10 @@ def parse_text(body: Text) -> Parse:
     """
     refuse_if_blind()
     parser, file_format = services().parser, get_format(body.format) if body.format else None
-    check_options(body.options or {})
-    options = {**(file_format.options if file_format else {}), **(body.options or {})}
-    carried = [name for name in parser.layers if not file_format or file_format.carries(name)]
-    layers = carried if body.layers is None else list(dict.fromkeys(body.layers))
-    sentences = parser.segment(_items(body), body.token_style)
-    items = list(parser.annotate(sentences, layers, options=options))
+    request = ParseTextRequest(
+        body.layers, file_format, body.token_style, options=body.options or {}
+    )
+    items = list(parse_items(parser, _items(body), request))
     output = Output()
     file = "".join(write_items(file_format, items, output)) if file_format else None
     return Parse(parser.name, [_parsed(item) for item in items], file, dict(+output.left_out))

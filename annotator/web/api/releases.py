@@ -3,20 +3,20 @@
 from collections import deque
 from typing import Annotated, Literal
 
-from flask import Response, abort
+from flask import Response
 from msgspec import Struct
-from sqlalchemy import Select, select
-from sqlalchemy.orm import Session
+from sqlalchemy import select
 
 from annotator.snapshots.releases.builder import make_release
 from annotator.snapshots.releases.card import ReleaseSpec
-from annotator.snapshots.releases.storage import bytes_of, facts_of, file_of, folder_name
+from annotator.snapshots.releases.storage import facts_of
 from annotator.store import releases as stored
 from annotator.store.accounts import Role
 from annotator.web.access import needs
-from annotator.web.api.routing import Input, Operations, Page, Paging, streamed
+from annotator.web.api.routing import Input, Operations, Page, Paging
 from annotator.web.api.types import Time, about, zoned
-from annotator.web.services import corpus_or_404, services
+from annotator.web.responses import release_download
+from annotator.web.services import corpus_or_404, release_or_404, services
 
 operations = Operations("Releases")
 
@@ -60,7 +60,8 @@ class FileQuery(Input):
 def list_releases(corpus_id: int, query: Paging) -> Page[Release]:
     """A corpus's releases, oldest first."""
     with services().store.reading() as session:
-        return query.page(session, _releases(session, corpus_id), stored.Release.id, _release)
+        rows = select(stored.Release).filter_by(corpus_id=corpus_or_404(session, corpus_id).id)
+        return query.page(session, rows, stored.Release.id, _release)
 
 
 @operations.post(_RELEASES, status=201)
@@ -80,7 +81,7 @@ def create_release(corpus_id: int, body: NewRelease) -> Release:
 def get_release(corpus_id: int, release_name: str) -> Release:
     """One release."""
     with services().store.reading() as session:
-        return _release(_named(session, corpus_id, release_name))
+        return _release(release_or_404(session, corpus_id, release_name))
 
 
 @operations.get(f"{_RELEASES}/<release_name>/zip", media_type="application/zip")
@@ -88,8 +89,8 @@ def get_release(corpus_id: int, release_name: str) -> Release:
 def download_release(corpus_id: int, release_name: str) -> Response:
     """All of a release. Its bytes never change."""
     with services().store.reading() as session:
-        row = _named(session, corpus_id, release_name)
-    return streamed(lambda session: bytes_of(session, row), f"{folder_name(facts_of(row))}.zip")
+        row = release_or_404(session, corpus_id, release_name)
+    return release_download(row)
 
 
 @operations.get(f"{_RELEASES}/<release_name>/file", media_type="text/plain")
@@ -97,18 +98,8 @@ def download_release(corpus_id: int, release_name: str) -> Response:
 def download_released_file(corpus_id: int, release_name: str, query: FileQuery) -> Response:
     """One file of a release."""
     with services().store.reading() as session:
-        row = _named(session, corpus_id, release_name)
-    name = query.path.rpartition("/")[2]
-    return streamed(lambda session: file_of(session, row, query.path), name)
-
-
-def _releases(session: Session, corpus_id: int) -> Select[stored.Release]:
-    return select(stored.Release).filter_by(corpus_id=corpus_or_404(session, corpus_id).id)
-
-
-def _named(session: Session, corpus_id: int, name: str) -> stored.Release:
-    row = session.scalar(_releases(session, corpus_id).filter_by(name=name))
-    return row or abort(404, f"There is no release `{name}`.")
+        row = release_or_404(session, corpus_id, release_name)
+    return release_download(row, query.path)
 
 
 def _release(row: stored.Release) -> Release:

@@ -4,8 +4,7 @@ A parameter called `query`, `body` or `form` gets that part of the request, chec
 type. The others come from the path.
 """
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial, wraps
 from typing import Annotated, Any, Generic, Literal, Protocol, TypeVar, get_origin, get_type_hints
@@ -19,8 +18,7 @@ from werkzeug.datastructures import MultiDict
 
 from annotator.web.api.types import about
 from annotator.web.requests import receive
-from annotator.web.responses import attachment
-from annotator.web.services import LARGEST_ID, services
+from annotator.web.services import LARGEST_ID
 from parser_backend.problem import InputError
 
 PREFIX = "/api/v1"
@@ -169,23 +167,3 @@ class Paging(Input):
 
 def foreign_cursor() -> InputError:
     return InputError("`cursor` is not one that this list gave: send its `next_cursor` unchanged")
-
-
-def streamed(read: Callable[[Session], Iterator[str] | Iterator[bytes]], name: str) -> Response:
-    """What `read` refuses before its first piece is still a failure, and not a file cut short."""
-
-    def pieces() -> Generator[Any, None, None]:
-        with services().store.reading() as session:
-            content = read(session)
-            yield next(content, b"")
-            yield from content
-
-    started = pieces()
-    first = next(started)
-
-    def resumed() -> Iterator[Any]:
-        with closing(started):
-            yield first
-            yield from started
-
-    return attachment(resumed(), name)

@@ -57,10 +57,10 @@ def add() -> ResponseReturnValue:
         abort(400, "Make your own account first.")
     try:
         with services().store.writing() as session:
-            account = accounts.create_account(session, request.form["name"], None)
-            secret = reset_password(session, account)
+            account, secret = logins.add_account(session, request.form["name"], None)
     except InputError as error:
         return page(str(error)), 400
+    assert secret
     return _show_link(account, secret)
 
 

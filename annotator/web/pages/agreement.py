@@ -10,7 +10,12 @@ from annotator.store.accounts import Role
 from annotator.store.status import Stage
 from annotator.store.tables import Corpus
 from annotator.team import agreement
-from annotator.team.agreement import Pair, SharedItem, by_pair, gather, overall
+from annotator.team.agreement import (
+    Agreement,
+    AgreementRequest,
+    Pair,
+    agreement_steps,
+)
 from annotator.web.access import needs
 from annotator.web.requests import requested_layer, requested_number, requested_page, requested_text
 from annotator.web.responses import awaited
@@ -41,17 +46,16 @@ def figures(corpus_id: int) -> Response:
         layer = requested_layer(corpus_or_404(session, corpus_id))
 
     def work(session: Session, corpus: Corpus) -> Iterator[float | str]:
-        items = []
-        for share, more in gather(session, corpus, layer, _wants_blind()):
-            items += more
-            yield share
-        yield _body(session, corpus, layer, items)
+        for measured in agreement_steps(session, corpus, AgreementRequest(layer, _wants_blind())):
+            yield measured.share
+        yield _body(session, corpus, measured)
 
     return awaited(corpus_id, work)
 
 
-def _body(session: Session, corpus: Corpus, layer: str, items: Sequence[SharedItem]) -> str:
-    measures, pairs = get_layer(layer).referee().measures, by_pair(layer, items)
+def _body(session: Session, corpus: Corpus, measured: Agreement) -> str:
+    layer, items = measured.layer, measured.items
+    measures, pairs = get_layer(layer).referee().measures, measured.by_pair()
     pair, kind = _requested_pair(list(pairs)), _requested_kind()
     encounters = agreement.encounters(items, pair, kind)
     page, pages = requested_page(len(encounters))
@@ -62,7 +66,7 @@ def _body(session: Session, corpus: Corpus, layer: str, items: Sequence[SharedIt
         scope=scope,
         measures=measures,
         measure=next((m for m in measures if m.name == requested_text("measure")), measures[0]),
-        figures=pairs[pair] if pair else overall(layer, items),
+        figures=pairs[pair] if pair else measured.overall(),
         annotators=sorted({each for met in pairs for each in met}, key=lambda a: a.name.casefold()),
         pairs=pairs,
         pair=pair,

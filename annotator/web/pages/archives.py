@@ -12,7 +12,7 @@ from annotator.snapshots.archives.reader import Archive, open_archive
 from annotator.snapshots.archives.writer import archive_of
 from annotator.store.accounts import Role
 from annotator.web.access import needs
-from annotator.web.responses import attachment
+from annotator.web.responses import streamed
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
@@ -26,11 +26,7 @@ def download(corpus_id: int) -> Response:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
 
-    def pieces() -> Iterator[bytes]:
-        with services().store.reading() as session:
-            yield from archive_of(session, corpus)
-
-    return attachment(pieces(), f"{corpus.name}.archive.zip")
+    return streamed(lambda session: archive_of(session, corpus), f"{corpus.name}.archive.zip")
 
 
 def preview_archive(source: Source, name: str | None) -> str:

@@ -1,27 +1,22 @@
 """The bin of corpora. Each is still its managers' to restore."""
 
-from flask import Blueprint, abort, flash, redirect, render_template, url_for
-from sqlalchemy.orm import Session
+from flask import Blueprint, flash, redirect, render_template, url_for
 from werkzeug import Response
 
 from annotator.corpus import bin
 from annotator.store.accounts import Role
-from annotator.store.tables import Corpus
 from annotator.web.access import Who, needs, visitor
-from annotator.web.services import corpus_or_404, services
+from annotator.web.services import binned_corpus_or_404, corpus_or_404, services
 
 blueprint = Blueprint("bin", __name__)
-
-
-def own_binned(session: Session) -> list[Corpus]:
-    return [c for c in bin.binned_corpora(session) if visitor().holds(Role.MANAGER, c.id)]
 
 
 @blueprint.get("/bin")
 @needs(Who.LOGGED_IN)
 def page() -> str:
     with services().store.reading() as session:
-        binned = [(corpus, bin.former_name(corpus)) for corpus in own_binned(session)]
+        corpora = bin.binned_corpora(session, visitor())
+        binned = [(corpus, bin.former_name(corpus)) for corpus in corpora]
     return render_template("corpus/bin.html", binned=binned)
 
 
@@ -38,7 +33,7 @@ def delete(corpus_id: int) -> Response:
 @needs(Who.LOGGED_IN)
 def restore(binned_id: int) -> Response:
     with services().store.writing() as session:
-        bin.restore_corpus(session, corpus := binned_corpus_or_404(session, binned_id))
+        bin.restore_corpus(session, corpus := binned_corpus_or_404(session, binned_id, visitor()))
     services().queue.wake()
     flash(f"Restored {corpus.name}.")
     return redirect(url_for("corpus.page", corpus_id=corpus.id), 303)
@@ -47,12 +42,7 @@ def restore(binned_id: int) -> Response:
 @blueprint.post("/bin/<int:binned_id>/destroy")
 @needs(Who.ADMINISTRATOR)
 def destroy(binned_id: int) -> Response:
-    with services().store.writing() as session:
-        bin.destroy_corpus(session, corpus := binned_corpus_or_404(session, binned_id))
-    flash(bin.erase(services().store, bin.former_name(corpus)))
+    with services().store.reading() as session:
+        corpus = binned_corpus_or_404(session, binned_id, visitor())
+    flash(bin.destroy_and_erase(services().store, corpus))
     return redirect(url_for(".page"), 303)
-
-
-def binned_corpus_or_404(session: Session, id_: int) -> Corpus:
-    found = next((corpus for corpus in own_binned(session) if corpus.id == id_), None)
-    return found or abort(404, f"There is no corpus {id_} of yours in the bin.")

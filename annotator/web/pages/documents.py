@@ -1,7 +1,6 @@
 """A corpus's documents, the imports that can be undone, and its bin."""
 
-from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
-from sqlalchemy.orm import Session
+from flask import Blueprint, flash, redirect, render_template, request, url_for
 from werkzeug import Response
 
 from annotator.corpus import bin
@@ -10,10 +9,9 @@ from annotator.corpus.listing import documents_of
 from annotator.store.accounts import Role
 from annotator.store.confirmation import UnconfirmedError
 from annotator.store.tables import Document
-from annotator.store.undo_records import Import
 from annotator.web.access import needs
 from annotator.web.requests import is_confirmed
-from annotator.web.services import corpus_or_404, services
+from annotator.web.services import binned_document_or_404, corpus_or_404, import_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
 
 blueprint = Blueprint("documents", __name__, url_prefix="/corpora/<int:corpus_id>/documents")
@@ -76,22 +74,9 @@ def restore(corpus_id: int, binned_id: int) -> Response:
 @blueprint.post("/bin/<int:binned_id>/destroy")
 @needs(Role.MANAGER)
 def destroy(corpus_id: int, binned_id: int) -> Response:
-    with services().store.writing() as session:
+    with services().store.reading() as session:
         document = binned_document_or_404(session, corpus_id, binned_id)
-        bin.destroy_document(session, document)
-    return _back(corpus_id, bin.erase(services().store, document.name))
-
-
-def import_or_404(session: Session, corpus_id: int, id_: int) -> Import:
-    records = imports_of(session, corpus_or_404(session, corpus_id))
-    found = next((record for record in records if record.id == id_), None)
-    return found or abort(404, f"There is no import {id_} to undo.")
-
-
-def binned_document_or_404(session: Session, corpus_id: int, id_: int) -> Document:
-    binned = bin.binned_documents(session, corpus_or_404(session, corpus_id))
-    found = next((document for document in binned if document.id == id_), None)
-    return found or abort(404, f"There is no document {id_} in the bin.")
+    return _back(corpus_id, bin.destroy_and_erase(services().store, document))
 
 
 def _back(corpus_id: int, message: str) -> Response:

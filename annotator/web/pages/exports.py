@@ -8,13 +8,13 @@ from flask import Blueprint, Response, render_template, request
 from sqlalchemy.orm import Session
 
 from annotator.corpus.export import SOURCES, Export, ExportRequest, author_names, open_export
-from annotator.corpus.listing import documents_of, size_of, stage_counts
+from annotator.corpus.listing import documents_of, stage_counts
 from annotator.store.accounts import Role
 from annotator.store.status import Stage
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
 from annotator.web.requests import requested_number
-from annotator.web.responses import attachment, awaited
+from annotator.web.responses import awaited, streamed
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.layers import get_layer
@@ -57,22 +57,18 @@ def download(corpus_id: int) -> Response:
     with services().store.reading() as session:
         name = _requested_export(session, corpus_or_404(session, corpus_id)).file_name
 
-    def pieces() -> Iterator[str]:
-        with services().store.reading() as session:
-            yield from _requested_export(session, corpus_or_404(session, corpus_id)).text()
-
-    return attachment(pieces(), name)
+    return streamed(
+        lambda session: _requested_export(session, corpus_or_404(session, corpus_id)).text(), name
+    )
 
 
 def _account(session: Session, corpus: Corpus) -> Iterator[float | str]:
-    export, opening, reported = _requested_export(session, corpus), "", 0
-    total = export.document.size if export.document else size_of(session, corpus)
+    export, opening, reported = _requested_export(session, corpus), "", 0.0
     for piece in export.text():
         if len(opening) <= PREVIEWED_CHARACTERS:
             opening += piece
-        if export.passed > reported:
-            reported = export.passed
-            yield reported / total
+        if export.progress and export.progress.share > reported:
+            yield (reported := export.progress.share)
     yield render_template(
         "corpus/export_account.html",
         account=export.account(),

@@ -3,12 +3,12 @@
 from flask import Blueprint, redirect, render_template, url_for
 from werkzeug import Response
 
+from annotator.corpus.bin import binned_corpora
 from annotator.corpus.corpora import all_corpora
 from annotator.corpus.imports.importer import ensure_sample
 from annotator.corpus.listing import size_of, stage_counts
 from annotator.team.tasks import agenda_of
 from annotator.web.access import Who, needs, visitor
-from annotator.web.pages.bin import own_binned
 from annotator.web.pages.imports import form_choices
 from annotator.web.services import services
 
@@ -20,7 +20,7 @@ blueprint = Blueprint("front", __name__)
 def page() -> str:
     person = visitor()
     with services().store.reading() as session:
-        every, binned = all_corpora(session), own_binned(session)
+        every, binned = all_corpora(session), binned_corpora(session, person)
         if not every and person.administrator:
             return render_template(
                 "corpus/welcome.html", corpus=None, binned=binned, **form_choices()

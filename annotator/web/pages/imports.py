@@ -8,7 +8,12 @@ from typing import Any, Self
 
 from flask import Blueprint, Response, render_template, request, url_for
 
-from annotator.corpus.corpora import TOKEN_STYLES, corpus_to_suit, unused_name
+from annotator.corpus.corpora import (
+    TOKEN_STYLES,
+    CorpusSettings,
+    create_corpus_for_file,
+    unused_name,
+)
 from annotator.corpus.export import shared_stem
 from annotator.corpus.imports.importer import import_file, labels_for
 from annotator.corpus.imports.plan import KINDS, ImportPlan, ImportRequest, UnclearImportError
@@ -78,7 +83,8 @@ class ImportForm:
         language, style = self.settings(first)
         with services().store.writing() as session:
             name = _option("name") or unused_name(session, fallback)
-            return corpus_to_suit(session, name, first, language, style, dry_run=self.asked.dry_run)
+            settings = CorpusSettings(name, language, style)
+            return create_corpus_for_file(session, settings, first, dry_run=self.asked.dry_run)
 
 
 def form_choices() -> dict[str, Any]:

@@ -4,9 +4,9 @@ from flask import Blueprint, abort, flash, redirect, render_template, request, u
 from flask.typing import ResponseReturnValue
 from sqlalchemy.orm import Session
 
-from annotator.store.accounts import Account, Invitation
-from annotator.team.accounts import create_account, hashed, set_password
-from annotator.team.logins import admit, find_invitation
+from annotator.store.accounts import Invitation
+from annotator.team.accounts import hashed
+from annotator.team.logins import accept_invitation, find_invitation
 from annotator.web.access import Who, needs, visitor_if_any
 from annotator.web.pages.logins import remember
 from annotator.web.services import services
@@ -45,13 +45,10 @@ def accept(secret: str) -> ResponseReturnValue:
         password = None if as_oneself else new_password()
         with services().store.writing() as session:
             invitation = _invitation(session, secret, hold=True)
-            if account := invitation.account:
-                set_password(session, account, password)
-            elif as_oneself:
-                account = session.get_one(Account, as_oneself)
-            else:
-                account = create_account(session, request.form["name"], password)
-            admit(session, invitation, account)
+            name = request.form.get("name", "")
+            account = accept_invitation(
+                session, invitation, account_id=as_oneself, name=name, password_hash=password
+            )
     except InputError as error:
         return page(secret, str(error)), 400
     remember(account)

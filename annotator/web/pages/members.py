@@ -1,10 +1,9 @@
 """A corpus's people, their roles, and the links that invite more."""
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
-from sqlalchemy import delete
 from werkzeug import Response
 
-from annotator.store.accounts import Invitation, Role
+from annotator.store.accounts import Role
 from annotator.team import accounts, logins
 from annotator.web.access import needs, visitor
 from annotator.web.one_time_secrets import redirect_with_secret, take_secret
@@ -66,7 +65,7 @@ def invite(corpus_id: int) -> Response:
 @needs(Role.MANAGER)
 def withdraw(corpus_id: int) -> Response:
     with services().store.writing() as session:
-        session.execute(delete(Invitation).filter_by(id=entered_number("id"), corpus_id=corpus_id))
+        logins.withdraw_invitation(session, corpus_id, entered_number("id"))
     flash("That link no longer works.")
     return redirect(url_for(".page", corpus_id=corpus_id), 303)
 

@@ -6,7 +6,6 @@ from math import ceil
 from typing import Any
 
 from flask import Blueprint, Response, abort, render_template, request, url_for
-from sqlalchemy.orm import Session
 
 from annotator.corpus.listing import PAGE_SIZE, stage_counts
 from annotator.corpus.splits import describe_counts
@@ -14,18 +13,14 @@ from annotator.snapshots.releases.builder import checked, finished_by_split, mak
 from annotator.snapshots.releases.card import CREDITS, ReleaseSpec, describe_agreement
 from annotator.snapshots.releases.comparison import KINDS, compare_releases
 from annotator.snapshots.releases.storage import (
-    bytes_of,
     facts_of,
-    file_of,
-    folder_name,
     releases_of,
 )
 from annotator.store.accounts import Role
-from annotator.store.releases import Release
 from annotator.web.access import needs
 from annotator.web.requests import requested_number, requested_text
-from annotator.web.responses import attachment, json_lines
-from annotator.web.services import corpus_or_404, services
+from annotator.web.responses import json_lines, release_download
+from annotator.web.services import corpus_or_404, release_or_404, services
 from parser_backend.problem import InputError
 
 blueprint = Blueprint("releases", __name__, url_prefix="/corpora/<int:corpus_id>/releases")
@@ -73,7 +68,7 @@ def make(corpus_id: int) -> Response:
 @needs(Role.VIEWER)
 def card(corpus_id: int, release_name: str) -> str:
     with services().store.reading() as session:
-        release = _release_or_404(session, corpus_id, release_name)
+        release = release_or_404(session, corpus_id, release_name)
         earlier = (each for each in releases_of(session, release.corpus) if each.id < release.id)
         return render_template(
             "snapshots/releases/card.html",
@@ -90,21 +85,12 @@ def card(corpus_id: int, release_name: str) -> str:
 @needs(Role.VIEWER)
 def download(corpus_id: int, release_name: str) -> Response:
     """The zip, or the one file of it that `path` names."""
-    store, path = services().store, requested_text("path")
-    with store.reading() as session:
-        release = _release_or_404(session, corpus_id, release_name)
-    facts = facts_of(release)
-    sizes = {"": facts.size} | {file.path: file.size for file in facts.files}
-    if path not in sizes:
+    path = requested_text("path") or None
+    with services().store.reading() as session:
+        release = release_or_404(session, corpus_id, release_name)
+    if path not in (None, *(file.path for file in facts_of(release).files)):
         abort(404, f"There is no file {path} in this release.")
-
-    def pieces() -> Iterator[bytes]:
-        with store.reading() as session:
-            yield from file_of(session, release, path) if path else bytes_of(session, release)
-
-    response = attachment(pieces(), path.rpartition("/")[2] or f"{folder_name(facts)}.zip")
-    response.content_length = sizes[path]
-    return response
+    return release_download(release, path)
 
 
 @blueprint.get("/changes")
@@ -117,7 +103,7 @@ def changes(corpus_id: int) -> str:
         known = releases_of(session, corpus) or abort(404, "There is no release to compare.")
         usual = {"old": known[:2][-1].name, "new": known[0].name}
         names = {side: requested_text(side) or name for side, name in usual.items()}
-        old, new = (_release_or_404(session, corpus_id, name) for name in names.values())
+        old, new = (release_or_404(session, corpus_id, name) for name in names.values())
         wanted = range((number - 1) * PAGE_SIZE, number * PAGE_SIZE)
         comparison = compare_releases(session, old, new, wanted, kind)
         found = comparison.kinds[kind] if kind else comparison.kinds.total()
@@ -143,9 +129,3 @@ def _reports(corpus_id: int, spec: ReleaseSpec) -> Iterator[dict[str, Any]]:
         yield {"refusal": str(error)}
     else:
         yield {"page": url_for(".card", corpus_id=corpus_id, release_name=spec.name)}
-
-
-def _release_or_404(session: Session, corpus_id: int, name: str) -> Release:
-    releases = releases_of(session, corpus_or_404(session, corpus_id))
-    found = next((release for release in releases if release.name == name), None)
-    return found or abort(404, f"There is no release {name}.")

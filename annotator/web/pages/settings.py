@@ -3,11 +3,14 @@
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from werkzeug import Response
 
-from annotator.corpus.corpora import TOKEN_STYLES, choose_options, configure
+from annotator.corpus.corpora import TOKEN_STYLES, CorpusSettings
 from annotator.corpus.schemes import schemes_of
-from annotator.corpus.settings import check_label_set, check_settings, reconfiguring
+from annotator.corpus.settings import (
+    configure_corpus,
+    save_label_set,
+)
 from annotator.store.accounts import Role
-from annotator.store.conventions import conventions_of, layers_of, put_label_set
+from annotator.store.conventions import conventions_of, layers_of
 from annotator.web.access import needs
 from annotator.web.editors import describe_layer
 from annotator.web.pages import schemes
@@ -15,7 +18,6 @@ from annotator.web.requests import is_confirmed
 from annotator.web.services import corpus_or_404, services
 from parser_backend.layers import is_own
 from parser_backend.layers.base import LabelSet
-from parser_backend.problem import InputError, unknown_name
 
 blueprint = Blueprint("settings", __name__, url_prefix="/corpora/<int:corpus_id>/settings")
 blueprint.register_blueprint(schemes.blueprint)
@@ -43,15 +45,11 @@ def save(corpus_id: int) -> Response:
     form = request.form
     ticked, language = form.getlist("layers"), form["language"].strip()
     options = {name: form[name] for name in form if "." in name}
-    if not is_confirmed():
-        with services().store.reading() as session:
-            check_settings(session, corpus_or_404(session, corpus_id), language, options)
-    with services().store.writing() as session:
+    with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        layers = [layer for layer in corpus.layers if layer in ticked] + ticked
-        with reconfiguring(session, corpus, services().parser):
-            configure(session, corpus, form["name"], language, form["tokens"], layers)
-            choose_options(corpus, options)
+    layers = [layer for layer in corpus.layers if layer in ticked] + ticked
+    settings = CorpusSettings(form["name"], language, form["tokens"], layers, options)
+    configure_corpus(services().store, corpus, settings, services().parser, is_confirmed())
     services().queue.wake()
     flash("Settings saved.")
     return redirect(url_for(".page", corpus_id=corpus_id), 303)
@@ -61,15 +59,8 @@ def save(corpus_id: int) -> Response:
 @needs(Role.MANAGER)
 def save_labels(corpus_id: int, layer: str, name: str) -> Response:
     label_set = LabelSet(frozenset(request.form["labels"].split()), "closed" in request.form)
-    if label_set.closed and not label_set.labels:
-        raise InputError("a closed set needs at least one label")
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        if name not in (known := conventions_of(session, corpus, layer).label_sets):
-            raise unknown_name("label set", name, known)
-        if not is_confirmed():
-            check_label_set(session, corpus, layer, name, label_set)
-    with services().store.writing() as session:
-        put_label_set(session, corpus, layer, name, label_set)
+    save_label_set(services().store, corpus, layer, name, label_set, is_confirmed())
     flash(f"Label set {name} saved.")
     return redirect(url_for(".page", corpus_id=corpus_id), 303)

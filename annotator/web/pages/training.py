@@ -1,9 +1,8 @@
 """The part of the Models page that trains a model on the corpus."""
 
-from functools import partial
 from typing import Any
 
-from flask import Blueprint, abort, g, redirect, render_template, request, url_for
+from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy.orm import Session
 from werkzeug import Response
@@ -12,16 +11,17 @@ from annotator.corpus.listing import stage_counts
 from annotator.models import trainings
 from annotator.models.training_run import comparisons_of
 from annotator.models.trainings import learning_curves
-from annotator.snapshots.releases.storage import released_items, releases_of
+from annotator.snapshots.releases.storage import releases_of
 from annotator.store.accounts import Role
 from annotator.store.models import Training, chosen_model, find_model
 from annotator.store.status import Stage
 from annotator.store.tables import Corpus
+from annotator.training import TrainingRequest, start_training
 from annotator.web.access import needs, visitor
 from annotator.web.pages import models
 from annotator.web.requests import entered_text
-from annotator.web.services import corpus_or_404, row_or_404, services
-from parser_backend.problem import InputError, unknown_name
+from annotator.web.services import corpus_or_404, services, training_or_404
+from parser_backend.problem import InputError
 from parser_backend.training.adapting.plan import MULTILINGUAL_ENCODER, Plan, check_installed
 from parser_backend.training.adapting.progress import Point
 
@@ -63,11 +63,8 @@ def begin(corpus_id: int) -> ResponseReturnValue:
     """A refusal is shown in the form, which keeps what was typed."""
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        starts = trainings.starting_points(session, services().home)
-    store, release = services().store, request.form.get("release")
-    released = partial(released_items, store, corpus, release) if release else None
     try:
-        trainings.begin(store, corpus_id, _requested_plan(starts), released)
+        start_training(services().store, corpus, _requested_training())
     except InputError as error:
         g.training_refusal = str(error)
         return models.page(corpus_id), 400
@@ -78,9 +75,7 @@ def begin(corpus_id: int) -> ResponseReturnValue:
 @needs(Role.MANAGER)
 def change(corpus_id: int, training_id: int, action: str) -> Response:
     with services().store.writing() as session:
-        training = row_or_404(session, Training, training_id, "training")
-        if training.corpus_id != corpus_id:
-            abort(404, f"This corpus has no training {training_id}.")
+        training = training_or_404(session, corpus_id, training_id)
         if action == "cancel":
             trainings.cancel(training)
         elif action == "resume":
@@ -116,15 +111,13 @@ def _choosable(session: Session, corpus: Corpus, run: Training) -> list[str]:
     return [layer for layer in learned if chosen_model(corpus, layer) != run.name]
 
 
-def _requested_plan(starts: dict[str, str]) -> Plan:
+def _requested_training() -> TrainingRequest:
     form = {name: entered_text(name).strip() for name in request.form}
-    encoder, start = form.get("encoder", ""), form.get("start") or next(iter(starts))
+    encoder = form.get("encoder", "")
     if encoder not in {"", MULTILINGUAL_ENCODER} and not visitor().administrator:
         raise InputError(
             f"only an administrator names an encoder other than {MULTILINGUAL_ENCODER}"
         )
-    if start not in starts:
-        raise unknown_name("model", start, starts)
     if not (layers := tuple(dict.fromkeys(request.form.getlist("learn")))):
         raise InputError("choose at least one layer to learn")
     try:
@@ -132,15 +125,15 @@ def _requested_plan(starts: dict[str, str]) -> Plan:
         epochs = int(form["epochs"]) if form.get("epochs") else None
     except ValueError:
         raise InputError("the recall cost must be a number, and the epochs a whole one") from None
-    return Plan(
+    plan = Plan(
         layers,
-        start="" if encoder else starts[start],
         encoder=encoder,
         tune_encoder="tune_encoder" in form,
         recall_cost=cost,
         self_train="self_train" in form,
         epochs=epochs,
     )
+    return TrainingRequest(plan, None if encoder else form.get("start"), form.get("release"))
 
 
 def _back(corpus_id: int) -> Response:

@@ -12,9 +12,8 @@ import pytest
 from click.testing import CliRunner
 
 from annotator.cli.check import check
-from annotator.cli.convert import convert
+from annotator.cli.convert import convert, parse
 from annotator.cli.files import write_text
-from annotator.cli.parse import parse
 from annotator.cli.score import score
 from parser_backend.problem import InputError
 from tests.support.treebanks import FERRY, GULLS, HARBOUR, MUSSELS, read, violations, write
@@ -117,7 +116,7 @@ def test_a_wrong_call_has_status_2():
 
 def test_output_is_utf8_whatever_the_locale_and_the_commands_load_no_model():
     script = (
-        "import sys; from annotator.cli import check, convert, parse, score\n"
+        "import sys; from annotator.cli import check, convert, score\n"
         "assert not {'numpy', 'onnxruntime', 'openpyxl', 'rich'} & sys.modules.keys()\n"
         "convert.convert(['harbour.conllu', '--to', 'conllu'])"
     )

@@ -1,0 +1,57 @@
+"""Parsing text that is in no corpus, for `annotator parse`, `annotator draw` and the API."""
+
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from parser_backend.formats.base import Format
+from parser_backend.item import Item
+from parser_backend.layers import in_usual_order
+from parser_backend.options import check_options
+from parser_backend.pipeline.parser import Parser
+
+
+@dataclass(frozen=True)
+class ParseTextRequest:
+    """The `format` that the result is meant for gives the default layers and options.
+
+    With `keep`, existing annotations are completed, and not replaced.
+    """
+
+    layers: Sequence[str] | None = None
+    format: Format | None = None
+    token_style: str = "ud"
+    language: str | None = None
+    options: Mapping[str, str] = field(default_factory=dict)
+    keep: bool = False
+
+    def layers_for(self, parser: Parser) -> list[str]:
+        """The layers asked for, or else all that the parser predicts and the format carries."""
+        if self.layers is not None:
+            return list(dict.fromkeys(self.layers))
+        available = in_usual_order(parser.stages(language=self.language))
+        return [layer for layer in available if not self.format or self.format.carries(layer)]
+
+
+def parse_items(
+    parser: Parser,
+    items: Iterable[Item],
+    request: ParseTextRequest,
+    replaced: Counter[str] | None = None,
+) -> Iterator[Item]:
+    """Segment and annotate the items, as a stream. `replaced` counts lost annotations by layer."""
+    check_options(request.options)
+    layers = request.layers_for(parser)
+    options = {**(request.format.options if request.format else {}), **request.options}
+    sentences = parser.segment(items, request.token_style, request.language or "en")
+    if replaced is not None and not request.keep:
+        sentences = _counting(sentences, layers, replaced)
+    return parser.annotate(sentences, layers, request.keep, options, request.language)
+
+
+def _counting(
+    items: Iterable[Item], layers: Container[str], counts: Counter[str]
+) -> Iterator[Item]:
+    for item in items:
+        counts.update(each.layer for each in item.annotations if each.layer in layers)
+        yield item
