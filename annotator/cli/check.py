@@ -121,7 +121,7 @@ def _as_json(entry: Item | Problem, checker: _Checker, reporter: Reporter) -> It
     for annotation, reading in checker.reviews(entry):
         problems += [entry.locate(problem, annotation) for problem in reading.problems]
         layer = get_layer(annotation.layer)
-        measures = {} if reading.value is None else layer.measures(reading.value, sentence)
+        measures = {} if reading.value is None else layer.editor().measures(reading.value, sentence)
         yield _json_line(sentence.id, layer.name, problems, measures, reporter)
         problems = []
     if problems:

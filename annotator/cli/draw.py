@@ -73,7 +73,7 @@ def draw(
             graph = formalism.graph(annotation.value, item.sentence)
             kind = output.suffix.lower().removeprefix(".")
             content = pictures.draw(
-                renderer, graph, item.sentence.words, formalism.picture(picture), kind
+                renderer, graph, item.sentence.words, formalism.editor().picture(picture), kind
             )
             target = output.with_stem(f"{output.stem}-{number}") if every else output
             protect_inputs(target, file)

@@ -69,7 +69,7 @@ def _table(card: Scorecard) -> Iterator[str]:
 def _shares(card: Scorecard) -> Iterator[tuple[str, str, tuple[float, ...]]]:
     """An overall score has no one precision or recall."""
     for layer, tallies in {"text": card.segmentation, **card.layers}.items():
-        overall = get_layer(layer).overall(tallies) if layer in card.layers else {}
+        overall = get_layer(layer).scorer().overall(tallies) if layer in card.layers else {}
         yield from ((layer, metric, (share,)) for metric, share in overall.items())
         for metric, tally in tallies.items():
             if tally.f1 is not None and metric != PROVEN:

@@ -59,8 +59,10 @@ def destroy_and_erase(store: Store, binned: Corpus | Document) -> str:
     """Delete for good a corpus or a document that is in the bin, and return a report."""
     name = former_name(binned) if isinstance(binned, Corpus) else binned.name
     with store.writing() as session:
-        current: Corpus | Document | None = session.get(
-            type(binned), binned.id, with_for_update=True
+        current = (
+            session.get(Corpus, binned.id, with_for_update=True)
+            if isinstance(binned, Corpus)
+            else session.get(Document, binned.id, with_for_update=True)
         )
         if current is None or current.binned_at is None:
             raise InputError(f"{name} is no longer in the bin, so nothing was destroyed")

@@ -56,7 +56,7 @@ def _is_unfinished(revision: Revision, annotation: Annotation, sentence: Sentenc
     if annotation.value is None or annotation.predicted:
         return False
     layer = get_layer(revision.layer)
-    return revision.state is State.DRAFT or layer.is_partial(annotation.value, sentence)
+    return revision.state is State.DRAFT or layer.predictor().is_partial(annotation.value, sentence)
 
 
 def _completed(
@@ -67,10 +67,10 @@ def _completed(
     conventions: Conventions,
 ) -> tuple[Annotation, list[str]]:
     """The annotation made whole, and the slots that are the model's. Raises InputError."""
-    layer, value = get_layer(revision.layer).tuned(conventions), annotation.value
+    layer, value = get_layer(revision.layer).predictor().tuned(conventions), annotation.value
     rejected = [(slot, refused) for slot, refused in revision.rejected or ()]
     if revision.state is State.DONE:
-        rejected += layer.omissions(value, sentence)
+        rejected += layer.predictor().omissions(value, sentence)
     scores = parser.scores(sentence).guided(Guidance(rejected))
     # Only `mend` keeps to every kind of rejection, but it leaves a fragment's vagueness alone.
     if revision.rejected and not layer.typed_in_fragments:

@@ -149,14 +149,15 @@ def _active_seconds(own: Sequence[Revision]) -> float | None:
 @cache
 def _measures_commitment(name: str) -> bool:
     layer, sentence = get_layer(name), Sentence.from_forms(["word"])
-    return "commitment" in layer.measures(layer.empty(sentence), sentence)
+    return "commitment" in layer.editor().measures(layer.empty(sentence), sentence)
 
 
 def _commitment(done: Revision) -> float | None:
     if not _measures_commitment(done.layer):
         return None
     sentence = unpack_tokenisation(done.tokenisation)
-    found = get_layer(done.layer).measures(value_of(done, sentence), sentence)["commitment"]
+    editor = get_layer(done.layer).editor()
+    found = editor.measures(value_of(done, sentence), sentence)["commitment"]
     return found if isinstance(found, float) else None
 
 

@@ -256,7 +256,7 @@ def _notation(case: Case, viewer: Viewer, value: Any, edited: Edited | None) -> 
     canonical = layer.write(value, sentence)
     if edited:
         is_same = layer.read(edited.text, sentence).value == value
-        return edited.text if is_same else layer.rewrite(edited.text, value, sentence)
+        return edited.text if is_same else layer.editor().rewrite(edited.text, value, sentence)
     return next((r.text for r in case.versions if r.value == canonical), canonical)
 
 

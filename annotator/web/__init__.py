@@ -44,11 +44,11 @@ from annotator.web.pages import (
     tutorial,
     workbench,
 )
-from annotator.web.receiving import LARGEST_UPLOAD
 from annotator.web.services import Services
 from parser_backend.layers import get_layer
 from parser_backend.lexicons.documents import MOST_DOCUMENTS
 
+LARGEST_UPLOAD = 512 * 2**20
 LARGEST_PASTE = 16 * 2**20
 
 _STATIC_TYPES = {

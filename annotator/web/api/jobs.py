@@ -104,7 +104,9 @@ def start_training(corpus_id: int, body: NewTraining) -> Training:
         corpus = corpus_or_404(session, corpus_id)
     plan = Plan(layers=tuple(dict.fromkeys(body.layers or ())), epochs=body.epochs)
     request = training.TrainingRequest(plan, body.start)
-    return _training(training.start_training(services().store, corpus, request))
+    started = training.start_training(services().store, corpus, request)
+    services().queue.wake()
+    return _training(started)
 
 
 @operations.post(f"{_TRAININGS}/<int:training_id>/cancel")

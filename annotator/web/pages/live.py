@@ -92,7 +92,8 @@ def suggestions() -> Response:
     viewer = typed.viewer()
     if excess_of_annotation(typed.text):
         return send([])
-    return send(viewer.layer.suggest(typed.text, viewer.sentence, typed.query, viewer.conventions))
+    editor = viewer.layer.editor()
+    return send(editor.suggest(typed.text, viewer.sentence, typed.query, viewer.conventions))
 
 
 @blueprint.get("/precedents/<int:corpus_id>/<layer>")

@@ -137,4 +137,5 @@ def _requested_training() -> TrainingRequest:
 
 
 def _back(corpus_id: int) -> Response:
+    services().queue.wake()
     return redirect(url_for("models.page", corpus_id=corpus_id, _anchor="training"), 303)

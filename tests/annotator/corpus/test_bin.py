@@ -3,11 +3,13 @@ from datetime import timedelta
 import pytest
 
 from annotator.corpus import bin
-from annotator.corpus.corpora import find_corpus
+from annotator.corpus.corpora import CorpusSettings, find_corpus
 from annotator.corpus.listing import documents_of
+from annotator.corpus.settings import configure_corpus
 from annotator.corpus.splits import Splits
-from annotator.models.preannotation import parse_batch, progress, waiting_corpora
+from annotator.models.preannotation import parse_all, progress, waiting_corpora
 from annotator.team.batches import Cut, cut_batches
+from parser_backend import InputError
 from tests.support.archives import pack
 from tests.support.full_corpus import live_in
 from tests.support.projects import Project, anno, everything_in
@@ -41,7 +43,7 @@ def test_a_deleted_corpus_frees_its_name_is_not_parsed_and_comes_back_whole(proj
     with project.changing() as (session, corpus):
         bin.bin_corpus(session, corpus)
         assert (find_corpus(session, "trial"), waiting_corpora(session)) == (None, [])
-    assert parse_batch(project.store, project.parser, corpus.id) == 0
+    assert list(parse_all(project.store, project.parser, corpus.id)) == []
     with project.changing() as (session, corpus):
         bin.restore_corpus(session, corpus)
     after = everything_in(project.store)
@@ -85,3 +87,29 @@ def test_no_split_moves_when_documents_are_renamed_deleted_or_destroyed(project)
         assert splits(session, corpus) == ["train", "dev", "train", "test", "test"]
         bin.destroy_document(session, first)
         assert splits(session, corpus) == ["train", "dev", "train", "test", "test"]
+
+
+@pytest.mark.parametrize("what", ["corpus", "document"])
+def test_what_was_restored_meanwhile_is_not_destroyed(project, what):
+    project.add("old boats", format="tokens")
+    with project.changing() as (session, corpus):
+        bin.bin_corpus(session, corpus)
+    with project.store.reading() as session:
+        [binned] = (
+            bin.binned_corpora(session)
+            if what == "corpus"
+            else bin.binned_documents(session, corpus)
+        )
+    with project.changing() as (session, corpus):
+        bin.restore_corpus(session, corpus)
+    with pytest.raises(InputError, match="no longer in the bin"):
+        bin.destroy_and_erase(project.store, binned)
+    assert len(project.ids) == 1
+
+
+def test_a_corpus_that_was_deleted_meanwhile_is_not_configured(project):
+    stale = project.corpus
+    with project.changing() as (session, corpus):
+        bin.bin_corpus(session, corpus)
+    with pytest.raises(InputError, match="deleted meanwhile"):
+        configure_corpus(project.store, stale, CorpusSettings(name="new"), project.parser)
