@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from parser_backend.formats.base import Format
+from parser_backend.formats.losses import lost_by_replacing
 from parser_backend.item import Item
 from parser_backend.layers import in_usual_order
 from parser_backend.options import check_options
@@ -33,25 +34,31 @@ class ParseTextRequest:
         return [layer for layer in available if not self.format or self.format.carries(layer)]
 
 
+@dataclass
+class Replaced:
+    """What predictions replaced: `annotations` by layer, and `extras` that came with them."""
+
+    annotations: Counter[str] = field(default_factory=Counter)
+    extras: Counter[str] = field(default_factory=Counter)
+
+    def counting(self, items: Iterable[Item], layers: Container[str]) -> Iterator[Item]:
+        for item in items:
+            self.annotations.update(each.layer for each in item.annotations if each.layer in layers)
+            self.extras.update(lost_by_replacing(item, layers))
+            yield item
+
+
 def parse_items(
     parser: Parser,
     items: Iterable[Item],
     request: ParseTextRequest,
-    replaced: Counter[str] | None = None,
+    replaced: Replaced | None = None,
 ) -> Iterator[Item]:
-    """Segment and annotate the items, as a stream. `replaced` counts lost annotations by layer."""
+    """Segment and annotate the items, as a stream. `replaced` counts what that overwrites."""
     check_options(request.options)
     layers = request.layers_for(parser)
     options = {**(request.format.options if request.format else {}), **request.options}
     sentences = parser.segment(items, request.token_style, request.language or "en")
     if replaced is not None and not request.keep:
-        sentences = _counting(sentences, layers, replaced)
+        sentences = replaced.counting(sentences, layers)
     return parser.annotate(sentences, layers, request.keep, options, request.language)
-
-
-def _counting(
-    items: Iterable[Item], layers: Container[str], counts: Counter[str]
-) -> Iterator[Item]:
-    for item in items:
-        counts.update(each.layer for each in item.annotations if each.layer in layers)
-        yield item

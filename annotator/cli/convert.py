@@ -1,10 +1,10 @@
 """`annotator convert` and `annotator parse`: each reads one file and writes another."""
 
 import sys
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -23,12 +23,14 @@ from parser_backend.formats.base import Output
 from parser_backend.formats.detection import read_items
 from parser_backend.formats.losses import describe_losses, write_items
 from parser_backend.formats.source import Source
-from parser_backend.genre import guess_language, guess_token_style
 from parser_backend.item import Item
 from parser_backend.problem import InputError
 
 _TWEET_FORMATS = {"conll", "gfl-web"}
 _SAMPLE_SIZE = 50
+if TYPE_CHECKING:
+    from annotator.parsing import Replaced
+
 _PROSE = ("text", "markdown")
 
 
@@ -104,7 +106,7 @@ def parse(
     A file that has sentences and tokens keeps them, and its annotation is replaced. FILE may be -
     for standard input.
     """
-    from annotator.parsing import ParseTextRequest, parse_items
+    from annotator.parsing import ParseTextRequest, Replaced, parse_items
     from parser_backend.layers import in_usual_order
     from parser_backend.model.manifest import BUNDLED_MODEL
     from parser_backend.options import fitting_options
@@ -126,6 +128,7 @@ def parse(
         own = fitting_options(run.sample) if keep or run.origin is run.target else {}
         style = token_style or run.likely_token_style
         request = ParseTextRequest(layers or None, run.target, style, language, own | options, keep)
+        run.replaced = Replaced()
         run.items = parse_items(parser, run.items, request, run.replaced)
         running = {stage.name for stage in StagePlan(request.layers_for(parser), stages).stages}
         for idle in sorted(set(plugins) - running):
@@ -156,14 +159,18 @@ class _Conversion:
         self.sample = list(islice(items, _SAMPLE_SIZE))
         self.items: Iterable[Item] = chain(self.sample, items)
         self._given = 0
-        self.replaced = Counter[str]()
+        self.replaced: Replaced | None = None
 
     @property
     def likely_language(self) -> str:
+        from parser_backend.genre import guess_language
+
         return guess_language(item.sentence.text for item in self.sample)
 
     @property
     def likely_token_style(self) -> str:
+        from parser_backend.genre import guess_token_style
+
         if {self.origin.name, self.target.name} & _TWEET_FORMATS:
             return "tweet"
         if self.target.name == "conllu":
@@ -185,8 +192,13 @@ class _Conversion:
         trouble = f", with {count_of(errors, 'error')}" if errors else ""
         written = count_of(number, "sentence")
         tell(f"{written} from `{self.origin.name}` to `{self.target.name}`{trouble}.")
-        if replaced := [count_of(n, f"`{k}` annotation") for k, n in self.replaced.items()]:
-            tell(f"Replaced by predictions: {', '.join(replaced)}. `--keep` would complete them.")
+        if self.replaced and self.replaced.annotations:
+            counts = (
+                count_of(n, f"`{k}` annotation") for k, n in self.replaced.annotations.items()
+            )
+            tell(f"Replaced by predictions: {', '.join(counts)}. `--keep` would complete them.")
+            for what, count in self.replaced.extras.items():
+                tell(f"Left out with them: {what} ({count:,}).")
         if losses := describe_losses(account):
             tell(f"Left out, since `{self.target.name}` has no place for them: {losses}.")
         for caution in account.cautions:

@@ -1,5 +1,6 @@
 """Renaming documents, and the bin. What is in it is hidden, and loses nothing."""
 
+import shlex
 from collections.abc import Sequence
 
 from sqlalchemy import delete, select, update
@@ -18,6 +19,7 @@ from annotator.store.erasure import erase_deleted
 from annotator.store.models import Training, TrainingStatus
 from annotator.store.people import DESKTOP, Person
 from annotator.store.tables import Corpus, Document, StoredSentence, now
+from annotator.store.undo_records import Import
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 
@@ -31,6 +33,14 @@ def rename_document(document: Document, name: str) -> None:
 
 
 def bin_document(session: Session, document: Document) -> None:
+    """Move a document to the bin. One that only annotated other documents' sentences is refused."""
+    imports = select(Import).filter_by(document_id=document.id)
+    if not document.size and any(each.changed_document_ids for each in session.scalars(imports)):
+        command = shlex.join(["annotator", "import", document.corpus.name, "--undo", document.name])
+        raise InputError(
+            f"{document.name} has no sentences of its own, so deleting it would take nothing back."
+            f" To remove its annotations, undo its import on the Documents page or with `{command}`"
+        )
     cancel_parses(session, document.corpus, document.id)
     document.visible, document.binned_at = False, now()
     _settle_batches(session, document)
