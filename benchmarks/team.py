@@ -26,7 +26,7 @@ from annotator.corpus.corpora import create_corpus, require_corpus
 from annotator.corpus.imports.importer import import_file
 from annotator.corpus.imports.plan import ImportRequest
 from annotator.home import Home
-from annotator.models.preannotation import parse_batch, progress
+from annotator.models.preannotation import parse_all, progress
 from annotator.store.accounts import Role
 from annotator.store.engine import Store
 from annotator.store.sentences import sentences_of
@@ -158,8 +158,7 @@ def prepare(store: Store, texts: list[str]) -> None:
             ImportRequest("lines"),
         )
     )
-    while parse_batch(store, parser, corpus.id):
-        pass
+    deque(parse_all(store, parser, corpus.id))
     with store.writing() as session:
         create_account(session, "manager", password)
         for number in range(ANNOTATORS):

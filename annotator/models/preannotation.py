@@ -1,4 +1,4 @@
-"""The models' pass over a corpus.
+"""Pre-annotation: running a corpus's models on its sentences, and storing their predictions.
 
 The database lists the sentences that remain, so the work can be stopped, resumed or repeated at
 any point, and each sentence still ends with one prediction from each model.
@@ -7,7 +7,6 @@ any point, and each sentence still ends with one prediction from each model.
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -43,9 +42,6 @@ from parser_backend.options import narrowed
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError, Problem
 
-# One model's work on a batch of sentences: what is due, the run, and keeping what came of it.
-
-
 _OPTIONS = "options"
 
 Parsed = tuple[StoredSentence, Item]
@@ -53,18 +49,20 @@ Parsed = tuple[StoredSentence, Item]
 
 @dataclass(frozen=True)
 class PredictionJob:
+    """One model's predictions for a batch of sentences, on the layers that still lack them."""
+
     store: Store
     corpus_models: CorpusModels
     model: str
     layers: Sequence[str]
 
-    def carry_out(self, rows: Sequence[StoredSentence]) -> dict[int, str]:
-        """Returns why it failed, for each sentence on which it did."""
+    def run(self, rows: Sequence[StoredSentence]) -> dict[int, str]:
+        """Predict and store. Returns the cause of each failure, by sentence id."""
         corpus = self.corpus_models.corpus
         with self.store.reading() as session:
             conventions = {layer: conventions_of(session, corpus, layer) for layer in self.layers}
             by_need = self._due_by_layers(session, rows)
-        parsed = [pair for layers, due in by_need.items() for pair in self._run(layers, due)]
+        parsed = [pair for layers, due in by_need.items() for pair in self._predict(layers, due)]
         predictions = [
             (row, annotation, Notation.of(annotation, item.sentence, conventions[annotation.layer]))
             for row, item in parsed
@@ -72,7 +70,7 @@ class PredictionJob:
         ]
         if predictions:
             with self.store.writing() as session:
-                self._keep(session, predictions)
+                self._store(session, predictions)
         return {row.id: item.problems[0].message for row, item in parsed if item.problems}
 
     def _due_by_layers(
@@ -110,12 +108,12 @@ class PredictionJob:
         return self._best(versions, layer) is None and not versions.contenders()
 
     def _best(self, versions: Versions, layer: str) -> Revision | None:
-        """What the corpus already has, and is content with."""
+        """The final annotation, or else the chosen model's prediction for these tokens."""
         prediction = versions.predictions().get(chosen_model(self.corpus_models.corpus, layer))
         return versions.final() or (None if not prediction or prediction.choices else prediction)
 
     def _is_stale(self, prediction: Revision) -> bool:
-        """A prediction with `choices` was only carried over from other tokens."""
+        """Whether it was made for other options, or carried over from other tokens (`choices`)."""
         made_for = (prediction.details or {}).get(_OPTIONS)
         wanted = self._options(prediction.layer).get(_OPTIONS)
         return bool(prediction.choices) or made_for not in (None, wanted)
@@ -123,10 +121,10 @@ class PredictionJob:
     def _options(self, name: str) -> dict[str, dict[str, str]]:
         """What a prediction records of the corpus's choices, if its layer has any."""
         layer, conventions = get_layer(name), Conventions(options=self.corpus_models.corpus.options)
-        chosen = {option: layer.option(option, conventions) for option in layer.options}
+        chosen = {option: conventions.option(layer, option) for option in layer.options}
         return {_OPTIONS: chosen} if chosen else {}
 
-    def _run(self, layers: Sequence[str], due: Sequence[Parsed]) -> Iterator[Parsed]:
+    def _predict(self, layers: Sequence[str], due: Sequence[Parsed]) -> Iterator[Parsed]:
         items = [item for _, item in due]
         try:
             items = self.corpus_models.plan(self.store.home, self.model, layers).annotate(items)
@@ -139,7 +137,7 @@ class PredictionJob:
             new = tuple(replace(a, guesses=dict(a.guesses.items())) for a in own)
             yield row, narrowed(replace(item, annotations=new), self.corpus_models.corpus.options)
 
-    def _keep(
+    def _store(
         self, session: Session, predictions: Sequence[tuple[StoredSentence, Annotation, Notation]]
     ) -> None:
         waiting = _still_waiting(session, [row for row, _, _ in predictions])
@@ -156,7 +154,7 @@ class PredictionJob:
                 details=self._options(a.layer),
             )
             for row, a, notation in predictions
-            if row.id in waiting and not self._is_there(versions[row.id, a.layer])
+            if row.id in waiting and not self._is_current(versions[row.id, a.layer])
         ]
         write_annotations(session, entries)
         labels = LabelsInUse()
@@ -166,13 +164,13 @@ class PredictionJob:
                 labels.add(entry.notation.layer, entry.notation.value)
         labels.store(session, self.corpus_models.corpus)
 
-    def _is_there(self, versions: Versions) -> bool:
+    def _is_current(self, versions: Versions) -> bool:
         own = versions.predictions().get(self.model)
         return own is not None and not self._is_stale(own)
 
 
 def _still_waiting(session: Session, rows: Sequence[StoredSentence]) -> set[int]:
-    """Meanwhile another worker may have finished a sentence, or a person changed its tokens."""
+    """Lock and return the ids of those that still wait, and still have the same tokens."""
     tokenisations = {row.id: row.tokenisation_id for row in rows}
     current = session.execute(
         select(StoredSentence.id, StoredSentence.tokenisation_id)
@@ -185,62 +183,16 @@ def _still_waiting(session: Session, rows: Sequence[StoredSentence]) -> set[int]
 
 
 def _before(cut_at: datetime | None, versions: Versions) -> Versions:
-    """A prediction that built on one holder's work would carry it to the other."""
+    """Hide annotators' work since the batch was cut, so no prediction leaks it to the others."""
     if cut_at is None:
         return versions
     return versions.where(lambda r: r.created_at < cut_at or r.author.kind not in ANNOTATORS)
 
 
-# Sharing out the sentences that wait, so that no two workers parse the same.
-#
-# A claim is a lock on a block of neighbouring ids. It writes nothing, and ends with its holder.
-
-
-BLOCK = 16
-"""Small, since people's saves wait while a batch's predictions are written to SQLite."""
-FIRST_BATCH = 8
-"""Smaller still at the start of a document, so that it can be opened at once."""
-_LOCKS = 1024
-"""Blocks that lie far apart share a lock, so that there are only so many lock files."""
-
-
-@contextmanager
-def claim_batch(store: Store, corpus_id: int) -> Iterator[Sequence[StoredSentence]]:
-    """The first sentences that wait and that no other worker has in hand. There may be none."""
-    start = 0
-    while (block := _next_block(store, corpus_id, start)) is not None:
-        with store.holding(f"sentences-{block % _LOCKS}", wait=False) as had:
-            if had and (rows := _batch_in(store, corpus_id, block)):
-                yield rows
-                return
-        start = (block + 1) * BLOCK
-    yield ()
-
-
-def _waiting(corpus_id: int, start: int) -> Select[int]:
-    requests = select(ParseRequest.sentence_id).filter_by(corpus_id=corpus_id, failure=None)
-    return requests.where(ParseRequest.sentence_id >= start).order_by(ParseRequest.sentence_id)
-
-
-def _next_block(store: Store, corpus_id: int, start: int) -> int | None:
-    with store.reading() as session:
-        first = session.scalar(_waiting(corpus_id, start).limit(1))
-    return None if first is None else first // BLOCK
-
-
-def _batch_in(store: Store, corpus_id: int, block: int) -> Sequence[StoredSentence]:
-    """Read with the lock held, since its last holder may have just finished them."""
-    ids = _waiting(corpus_id, block * BLOCK).where(ParseRequest.sentence_id < (block + 1) * BLOCK)
-    with store.reading() as session:
-        query = select(StoredSentence).where(StoredSentence.id.in_(ids))
-        rows = session.scalars(query.order_by(StoredSentence.id)).all()
-    return rows[:FIRST_BATCH] if rows and rows[0].position == 0 else rows
+# Parse requests: the list of sentences that wait.
 
 
 REQUESTS_AT_A_TIME = 2000
-RETRY_SECONDS = 0.2
-"""Between looks at sentences that another worker has in hand."""
-
 _MOST_CAUSES = 3
 _WAITING = ParseRequest.failure.is_(None)
 
@@ -266,7 +218,7 @@ def request_parses(
     """
     if not CorpusModels.of(session, corpus, parser).duties():
         return
-    _hold_requests(session, corpus)
+    _lock_requests(session, corpus)
     chosen = sentences_of(corpus.id).with_only_columns(StoredSentence.id).order_by(None)
     if document_id is not None:
         chosen = chosen.where(StoredSentence.document_id == document_id)
@@ -292,7 +244,7 @@ def request_stretch(session: Session, corpus: Corpus, parser: Parser, document: 
 
 
 def request_the_rest(turns: ChunkedWriter, parser: Parser) -> None:
-    """Of every new document, whether its import is still running or was killed."""
+    """Ask for the remaining sentences of each new document, even if its import was killed."""
     unfinished = select(Document).where(Document.visible, Document.unrequested_from.is_not(None))
     while True:
         with turns.store.reading() as session:
@@ -341,28 +293,96 @@ def waiting_corpora(session: Session) -> list[int]:
     return list(session.scalars(shown.where(waits).order_by(Corpus.id.desc())))
 
 
+# Parsing what waits, a block of neighbouring sentence ids at a time.
+
+
+BLOCK = 16
+"""Small, since people's saves wait while a block's predictions are written to SQLite."""
+FIRST_BATCH = 8
+"""A document's first sentences are stored ahead of their block, so that it opens at once."""
+_LOCKS = 1024
+"""Blocks that lie far apart share a lock, so that there are only so many lock files."""
+_RETRY_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Block:
+    """The sentences of a corpus that have one of the `BLOCK` ids from `start`."""
+
+    corpus_id: int
+    start: int
+
+    @property
+    def stop(self) -> int:
+        return self.start + BLOCK
+
+    @property
+    def lock(self) -> str:
+        return f"sentences-{(self.corpus_id + self.start // BLOCK) % _LOCKS}"
+
+
+def next_block(session: Session, corpus_id: int, start: int = 0) -> Block | None:
+    """The first block in which a sentence waits, from the sentence id `start` on."""
+    first = session.scalar(
+        _waiting_ids(corpus_id, start).order_by(ParseRequest.sentence_id).limit(1)
+    )
+    return None if first is None else Block(corpus_id, first - first % BLOCK)
+
+
+def first_blocks(session: Session, corpus_id: int) -> list[Block]:
+    """Where to begin: at the first sentence that waits, and in the newest document that does."""
+    last = (
+        _waiting_ids(corpus_id, 0)
+        .order_by(ParseRequest.sentence_id.desc())
+        .limit(1)
+        .scalar_subquery()
+    )
+    newest = session.scalar(select(StoredSentence.document_id).where(StoredSentence.id == last))
+    its_sentences = select(StoredSentence.id).filter_by(document_id=newest)
+    its_first = session.scalar(its_sentences.order_by(StoredSentence.position).limit(1)) or 0
+    return [block for start in (0, its_first) if (block := next_block(session, corpus_id, start))]
+
+
 def parse_all(store: Store, parser: Parser, corpus_id: int) -> Iterator[int]:
-    """Until none waits, whoever parses it. Yields the size of each batch that was parsed here."""
+    """Parse in this process until no sentence waits. Yields the size of each batch parsed here."""
     request_the_rest(ChunkedWriter(store), parser)
+    start = 0
     while True:
-        while parsed := parse_batch(store, parser, corpus_id):
-            yield parsed
         with store.reading() as session:
-            if corpus_id not in waiting_corpora(session):
+            block = next_block(session, corpus_id, start)
+            if block is None and next_block(session, corpus_id) is None:
                 return
-        time.sleep(RETRY_SECONDS)
+        if block:
+            yield from parse_block(store, parser, block)
+        else:
+            time.sleep(_RETRY_SECONDS)  # Workers have the rest, but may yet be killed.
+        start = block.stop if block else 0
 
 
-def parse_batch(store: Store, parser: Parser, corpus_id: int) -> int:
-    """Annotate a few sentences that wait and that no other worker has. Returns how many."""
-    with claim_batch(store, corpus_id) as rows:
-        with store.reading() as session:
-            corpus = session.get(Corpus, corpus_id)
-            if not rows or corpus is None or corpus.binned_at:
-                return 0
-            corpus_models = CorpusModels.of(session, corpus, parser)
-        _parse(store, corpus_models, rows)
-        return len(rows)
+def parse_block(store: Store, parser: Parser, block: Block) -> Iterator[int]:
+    """Parse what waits in a block, unless another process is at it. Yields each batch's size.
+
+    The lock only saves work. `_still_waiting` is what prevents a second prediction.
+    """
+    ids = _waiting_ids(block.corpus_id, block.start).where(ParseRequest.sentence_id < block.stop)
+    waiting = select(StoredSentence).where(StoredSentence.id.in_(ids)).order_by(StoredSentence.id)
+    with store.holding(block.lock, wait=False) as had:
+        while had:
+            with store.reading() as session:
+                if not (rows := session.scalars(waiting).all()):
+                    return
+                corpus = session.get_one(Corpus, block.corpus_id)
+                corpus_models = CorpusModels.of(session, corpus, parser)
+            batch = rows[:FIRST_BATCH] if rows[0].position == 0 else rows
+            _parse(store, corpus_models, batch)
+            yield len(batch)
+
+
+def _waiting_ids(corpus_id: int, start: int) -> Select[int]:
+    is_shown = exists().where(Corpus.id == corpus_id, Corpus.binned_at.is_(None))
+    return select(ParseRequest.sentence_id).where(
+        ParseRequest.corpus_id == corpus_id, ParseRequest.sentence_id >= start, _WAITING, is_shown
+    )
 
 
 def _parse(store: Store, corpus_models: CorpusModels, rows: Sequence[StoredSentence]) -> None:
@@ -370,26 +390,26 @@ def _parse(store: Store, corpus_models: CorpusModels, rows: Sequence[StoredSente
     # Each model's predictions are kept at once, so that none waits for a slow one's.
     for model, layers in corpus_models.duties().items():
         for sentence_id, cause in (
-            PredictionJob(store, corpus_models, model, layers).carry_out(rows).items()
+            PredictionJob(store, corpus_models, model, layers).run(rows).items()
         ):
             failures[sentence_id].append(cause)
     with store.writing() as session:
-        _hold_requests(session, corpus_models.corpus)
+        _lock_requests(session, corpus_models.corpus)
         corpus = session.get(Corpus, corpus_models.corpus.id)
         if corpus and _settings(corpus) == _settings(corpus_models.corpus):
-            _settle(session, rows, failures)
+            _close_requests(session, rows, failures)
 
 
-def _hold_requests(session: Session, corpus: Corpus) -> None:
+def _lock_requests(session: Session, corpus: Corpus) -> None:
     take_turn(session, f"parse requests of {corpus.id}")
 
 
 def _settings(corpus: Corpus) -> tuple[object, ...]:
-    """If they change while a batch is in hand, it has to be looked at again."""
+    """The settings that predictions depend on. If they change meanwhile, a batch is done again."""
     return corpus.language, corpus.layers, corpus.options, corpus.models, corpus.compared
 
 
-def _settle(
+def _close_requests(
     session: Session, rows: Sequence[StoredSentence], failures: Mapping[int, list[str]]
 ) -> None:
     waiting = _still_waiting(session, rows)

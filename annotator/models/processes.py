@@ -14,7 +14,7 @@ _POLL_SECONDS = 0.1
 
 
 def run_child(home: Home, module: str, *arguments: str) -> int:
-    """Returns its exit status. The child holds a pipe from this process, and watches it."""
+    """Run a module in a child process, with a pipe for it to watch. Returns its exit status."""
     command = [sys.executable, "-P", "-m", module, *arguments]
     environment = os.environ | home.environment()
     with subprocess.Popen(command, stdin=subprocess.PIPE, env=environment) as child:
@@ -24,7 +24,7 @@ def run_child(home: Home, module: str, *arguments: str) -> int:
 
 
 def end_with_parent() -> None:
-    """For the child. Work in hand is simply done again."""
+    """Make this child process exit as soon as the pipe from its parent closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # On Windows, loading NumPy touches standard input, and would wait for ever behind the read.
     pipe = os.dup(0)
@@ -45,11 +45,12 @@ ONE_OF_MANY = "--one-of-many"
 
 
 def start_worker(home: Home) -> None:
-    """The server's own, in the background."""
+    """Start the server's own worker, in the background."""
     threading.Thread(target=supervise, args=(home,), daemon=True).start()
 
 
 def supervise(home: Home, *arguments: str) -> None:
+    """Run a worker, and another whenever it ends."""
     while True:
         if run_child(home, "annotator.models.worker", *arguments) != 0:
             time.sleep(RESTART_SECONDS)

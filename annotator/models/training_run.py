@@ -1,4 +1,4 @@
-"""Carrying a training out, for the worker and for the command line alike."""
+"""Running a training and scoring its model, for the worker and for the command line alike."""
 
 import shutil
 import sys
@@ -34,9 +34,6 @@ from parser_backend.scoring.scorecard import PROVEN, scores_of
 from parser_backend.training.adapting.plan import Plan, check_installed
 from parser_backend.training.adapting.progress import Point, Progress, Watcher
 
-# A training's progress, written to its row, where a cancellation is noticed too.
-
-
 _SECONDS_BETWEEN_WRITES = 0.5
 
 
@@ -45,7 +42,10 @@ class CancelledError(Exception):
 
 
 class Recorder(Watcher):
-    """`show` is told what is being done, and the share of it all that is done."""
+    """Writes a training's progress to its row, and raises if it has been cancelled there.
+
+    `show` is told what is being done, and the share of it all that is done.
+    """
 
     def __init__(
         self, store: Store, training: Training, show: Callable[[str, float], None] | None
@@ -75,7 +75,7 @@ class Recorder(Watcher):
         self._write()
 
     def note(self, message: str) -> None:
-        """Once, though a resumed training says it again."""
+        """Add a note, unless it is there from before the training was resumed."""
         self._notes = list(dict.fromkeys([*self._notes, message]))
         self._write()
 
@@ -93,7 +93,7 @@ FEWEST_TELLING_SENTENCES = 20
 
 @dataclass(frozen=True)
 class ScoreComparison:
-    """On one layer. `rival` names the model in use, if there is one. Scores are by metric."""
+    """One layer's scores by metric, of the new model and of `rival`, the one in use if any."""
 
     layer: str
     sentences: int
@@ -111,7 +111,7 @@ class ScoreComparison:
 
     @property
     def is_worse(self) -> bool:
-        """Over all its metrics together."""
+        """Whether the new model scores lower, summed over the metrics."""
         return sum(new - old for _, old, new in self.rows if old is not None) < 0
 
 
@@ -167,7 +167,7 @@ TRAINING_LOCK = "training"
 def run_training(
     store: Store, training_id: int, show: Callable[[str, float], None] | None = None
 ) -> None:
-    """With the lock held. It ends done, cancelled or failed, unless the process is killed."""
+    """Train until it is done, cancelled or failed. The caller holds `TRAINING_LOCK`."""
     with store.reading() as session:
         training = session.get(Training, training_id)
         if training is None or training.status != TrainingStatus.ACTIVE:
@@ -184,15 +184,17 @@ def run_training(
                 # It was discarded before it had saved its last checkpoint.
                 shutil.rmtree(workshop_of(store.home, training.name), ignore_errors=True)
     except KeyboardInterrupt:
-        end(store, training_id, TrainingStatus.CANCELLED)
+        end_training(store, training_id, TrainingStatus.CANCELLED)
     except (InputError, OSError) as error:
-        end(store, training_id, TrainingStatus.FAILED, str(error))
+        end_training(store, training_id, TrainingStatus.FAILED, str(error))
     except Exception as error:
-        end(store, training_id, TrainingStatus.FAILED, repr(error))
+        end_training(store, training_id, TrainingStatus.FAILED, repr(error))
         raise
 
 
-def end(store: Store, training_id: int, status: TrainingStatus, failure: str | None = None) -> None:
+def end_training(
+    store: Store, training_id: int, status: TrainingStatus, failure: str | None = None
+) -> None:
     with store.writing() as session:
         training = session.get(Training, training_id)
         if training and training.status == TrainingStatus.ACTIVE:
@@ -245,7 +247,4 @@ def _finish(
 
 if __name__ == "__main__":
     end_with_parent()
-    store = Store(Home.from_environment())
-    with store.holding(TRAINING_LOCK, wait=False) as is_its_turn:
-        if is_its_turn:
-            run_training(store, int(sys.argv[1]))
+    run_training(Store(Home.from_environment()), int(sys.argv[1]))

@@ -3,14 +3,13 @@ import signal
 import subprocess
 import sys
 from collections import deque
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 
-from annotator.models.preannotation import FIRST_BATCH, ParseProgress, parse_batch, progress
-from annotator.models.queue import Queue
-from annotator.models.worker import Worker
+from annotator.models.preannotation import FIRST_BATCH, ParseProgress, parse_all, progress
 from annotator.store.tables import Corpus
 from parser_backend.layers import get_layer
 from tests.support.projects import Project, everything_in
+from tests.support.tasks import parse_queued
 from tests.support.treebanks import HARBOUR
 
 LINES = "".join(f"Boat {number} leaks.\n" for number in range(30))
@@ -27,7 +26,8 @@ def request(project, text):
 
 def test_the_first_sentences_can_be_opened_while_the_rest_wait(project):
     request(project, LINES)
-    parse_batch(project.store, project.parser, project.corpus.id)
+    with closing(parse_all(project.store, project.parser, project.corpus.id)) as batches:
+        next(batches)
     assert progress_of(project) == ParseProgress(30, 30 - FIRST_BATCH, 0)
     assert project.open(0).states["ud"].start.author == project.parser.name
     assert project.open(29).awaits_parser
@@ -43,7 +43,7 @@ def test_only_the_layers_that_a_file_did_not_bring_are_filled(project):
 
 
 def test_a_batch_that_another_worker_finishes_first_is_not_stored_twice(project, monkeypatch):
-    """As when the first has lost its claim, with its connection."""
+    """As when the first has lost its lock, with its connection."""
     monkeypatch.setattr(project.store, "holding", lambda *_, **__: nullcontext(True))
     request(project, "Boats leak.\n")
     with project.meanwhile(project.parse):
@@ -81,7 +81,7 @@ from annotator.cli import main
 from annotator.corpus.imports import importer
 from annotator.models import preannotation
 preannotation.REQUESTS_AT_A_TIME = 2
-importing.request_the_rest = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+importer.request_the_rest = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 main(["import", "trial", "-", "--from", "tokens"])
 """
 
@@ -93,5 +93,4 @@ def test_a_worker_asks_for_the_rest_of_an_import_that_was_killed_once_shown(proj
     killed = subprocess.run(command, input=text, text=True, env=os.environ | place)
     assert killed.returncode == -signal.SIGKILL
     assert (len(project.ids), len(everything_in(project.store)["parse_requests"])) == (5, 2)
-    worker = Worker(project.store, Queue(project.store), project.parser)
-    assert [worker.preannotate(), worker.preannotate()] == [5, 0]
+    assert [parse_queued(project.store), parse_queued(project.store)] == [5, 0]

@@ -2,25 +2,27 @@
 
 import signal
 from collections import Counter
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import replace
 
 import psutil
 import pytest
+from huey import SqliteHuey
 from sqlalchemy import select, text
 
 from annotator.home import Home
-from annotator.models.preannotation import claim_batch, progress
+from annotator.models.preannotation import BLOCK, Block, progress
 from annotator.models.queue import Queue
 from annotator.models.training_run import TRAINING_LOCK
 from annotator.models.trainings import begin
-from annotator.models.worker import Worker
 from annotator.store.engine import Store
 from annotator.store.models import Training, register
 from annotator.store.tables import Corpus, ModelKind, Revision
 from parser_backend.training.adapting.plan import Plan
+from tests.support.api import on_sqlite
 from tests.support.projects import Project
 from tests.support.servers import Server, WorkerCommand, wait_until
+from tests.support.tasks import parse_queued, run_next
 from tests.support.treebanks import HARBOUR
 
 on_postgresql = pytest.mark.parametrize("home", ["postgresql"], indirect=True)
@@ -75,7 +77,7 @@ def test_an_idle_worker_gives_way_to_one_that_still_parses(tmp_path, parser, ren
 
 
 def test_a_worker_killed_in_mid_batch_leaves_one_prediction_each(project, endpoint, start_worker):
-    """It has stored the bundled model's part of the batch, and awaits the endpoint's."""
+    """It has stored the bundled model's part, and awaits the endpoint's. Nobody wakes the other."""
     with project.store.writing() as session:
         register(session, "far", ModelKind.ENDPOINT, endpoint.url, ["ud"], 600)
     project.use(parse=False, ud="far")
@@ -83,12 +85,11 @@ def test_a_worker_killed_in_mid_batch_leaves_one_prediction_each(project, endpoi
     doomed = start_worker()
     wait_until(lambda: endpoint.requests)
     assert predictions(project) == {(id_, "gfl"): 1 for id_ in project.ids[:8]}
-    with claim_batch(project.store, project.corpus.id) as rows:
-        assert [row.id for row in rows] == project.ids[15:]
-    doomed.kill()
     endpoint.mended.add("hang")
-    assert parsing(project).waiting == 20
     start_worker()
+    wait_until(lambda: parsing(project).waiting == 15)
+    assert {id_ for id_, layer in predictions(project) if layer == "ud"} == {*project.ids[15:]}
+    doomed.kill()
     wait_until(lambda: not parsing(project).waiting)
     assert predictions(project) == one_each(project)
 
@@ -97,12 +98,11 @@ def test_a_worker_killed_in_mid_batch_leaves_one_prediction_each(project, endpoi
 def test_workers_on_two_hosts_share_the_sentences_and_outlast_a_lost_connection(
     project, start_worker
 ):
-    with ExitStack() as claims:
+    with project.store.holding(Block(project.corpus.id, 0).lock):
         request(project, 40)
-        kept = claims.enter_context(claim_batch(project.store, project.corpus.id))
         workers = [start_worker(), start_worker()]
         wait_until(lambda: parsing(project).waiting == 15)
-        assert not {id_ for id_, _ in predictions(project)}.intersection(row.id for row in kept)
+        assert {id_ for id_, _ in predictions(project)} == {*project.ids[15:]}
     wait_until(lambda: not parsing(project).waiting)
     with project.store.writing() as session:
         others = "datname = current_database() AND pid <> pg_backend_pid()"
@@ -116,25 +116,46 @@ def test_workers_on_two_hosts_share_the_sentences_and_outlast_a_lost_connection(
     assert workers[0].process.wait(30) == 0
 
 
-def test_claims_never_overlap_and_come_back(project):
-    request(project, 40)
+def test_each_block_is_a_task_and_repeating_tasks_does_not_lengthen_the_queue(project):
+    request(project, 4 * BLOCK - 1)
+    with closing(Queue(project.store)) as queue:
+        queue.wake()
+        queue.wake()
+        assert queue.parsing.huey.pending_count() == 1
+        run_next(queue.parsing)
+        assert [run_next(queue.parsing), run_next(queue.parsing)] == [BLOCK - 1, BLOCK]
+        for start in (0, BLOCK, 2 * BLOCK):
+            queue.parsing.parse(project.corpus.id, start)
+        assert sum(run_next(queue.parsing) for _ in range(5)) == 2 * BLOCK
+        assert queue.parsing.huey.pending_count() <= 1
+    assert predictions(project) == one_each(project)
 
-    def claimed():
-        rows = claims.enter_context(claim_batch(project.store, project.corpus.id))
-        return [row.position for row in rows]
 
-    with ExitStack() as claims:
-        batches = [claimed() for _ in range(4)]
-    assert batches == [[*range(8)], [*range(15, 31)], [*range(31, 40)], []]
-    with ExitStack() as claims:
-        assert claimed() == batches[0]
+@pytest.mark.parametrize("into", ["another corpus", "the same corpus"])
+def test_a_pasted_sentence_waits_for_one_block_of_a_large_import(project, into):
+    request(project, 10 * BLOCK - 1)
+    target = project
+    if into == "another corpus":
+        target = Project(project.store, project.parser, project.renderer, name="other")
+    with closing(Queue(project.store)) as queue:
+        queue.wake()
+        run_next(queue.parsing)
+        request(target, 1, noun="Raft")
+        queue.wake()
+        assert [run_next(queue.parsing) for _ in range(3)] == [0, BLOCK - 1, 1]
+    assert not target.open(-1).awaits_parser
 
 
-def test_a_call_reaches_one_worker_once(store):
-    with closing(Queue(store)) as here, closing(Queue(store)) as there:
-        here.wake()
-        here.wake()
-        assert [there.await_call(0), there.await_call(0)] == [True, False]
+@on_sqlite
+def test_parsing_that_waited_under_the_first_release_goes_on(project, start_worker):
+    """That release left a task of its own in the same file."""
+    request(project, 2)
+    old = SqliteHuey("annotator", filename=str(project.store.home.file("queue.sqlite")))
+    with closing(old.storage):
+        old.task(name="preannotate")(print)()
+    start_worker()
+    wait_until(lambda: not parsing(project).waiting)
+    assert predictions(project) == one_each(project)
 
 
 @pytest.mark.parametrize(
@@ -150,11 +171,13 @@ def test_what_a_host_cannot_run_is_left_to_others(project, caplog, kind, locatio
         corpus.name = f"for {project.store.engine.name}"
     project.use(parse=False, ud="own")
     request(project, 2)
-    with closing(Queue(project.store)) as queue:
-        assert Worker(project.store, queue, project.parser, one_of_many=True).preannotate() == 0
-        assert cause in caplog.text
-        assert (parsing(project).waiting, parsing(project).failed) == (2, 0)
-        Worker(project.store, queue, project.parser).preannotate()
+    with closing(Queue(project.store, one_of_many=True)) as queue:
+        queue.wake()
+        assert [run_next(queue.parsing), run_next(queue.parsing)] == [0, 0]
+        assert [task.args for task in queue.parsing.huey.pending()] == [(project.corpus.id, 0)]
+    assert cause in caplog.text
+    assert (parsing(project).waiting, parsing(project).failed) == (2, 0)
+    parse_queued(project.store)
     assert (parsing(project).waiting, parsing(project).failed) == (0, 2)
 
 
@@ -174,3 +197,31 @@ def test_a_training_is_taken_up_by_a_host_that_has_its_sentences(home, project, 
     wait_until(lambda: training().doing != "Waiting")
     with project.store.holding(TRAINING_LOCK, wait=False) as is_free:
         assert (is_free, training().failure) == (False, None)
+
+
+@on_sqlite
+def test_parsing_goes_on_during_a_training_which_outlasts_its_worker(project, start_worker):
+    def trainer(worker):
+        descendants = psutil.Process(worker.process.pid).children(recursive=True)
+        return descendants[1:] and descendants[1]
+
+    def training():
+        with project.store.reading() as session:
+            return session.get_one(Training, 1)
+
+    project.add(HARBOUR)
+    begin(project.store, project.corpus.id, Plan(layers=("ud",), epochs=1000))
+    first = start_worker()
+    child = wait_until(lambda: trainer(first))
+    child.suspend()  # It would only take the processor.
+    try:
+        request(project, 2)
+        wait_until(lambda: not parsing(project).waiting)
+        child.parent().terminate()
+    finally:
+        child.terminate()
+        child.resume()
+    wait_until(lambda: (again := trainer(first)) and again != child)
+    assert (training().status, training().failure) == ("active", None)
+    trainer(first).kill()
+    assert "its process ended with status -9" in wait_until(lambda: training().failure)
