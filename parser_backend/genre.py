@@ -1,70 +1,57 @@
-"""Rough guesses at what kind of text this is, as defaults that a person can overrule."""
+"""Guesses a text's language and whether it is tweets, as defaults that a person can overrule."""
 
 import json
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache
+from typing import TYPE_CHECKING
 
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, VOCABULARY_FILE
 from parser_backend.tokenising.boundaries import ends_sentence
 
+if TYPE_CHECKING:
+    from py3langid.langid import LanguageIdentifier
+
 UNDETERMINED = "und"
 
-# Common English words that are not also common in its neighbours, and the reverse.
-_ENGLISH = re.compile(
-    r"the|and|of|to|is|are|you|that|it|for|with|this|have|not|but|they|she|his|my|be|at|from|what"
-    r"|were|would|there|i|we|your|just|been|who|when|can|our|about|out|up|had|by|its|how|why|get"
-)
-_FOREIGN = re.compile(
-    r"de|la|le|les|el|los|las|un|une|una|uno|il|du|des|del|di|da|et|est|es|en|que|qui|je|ne|se|sur"
-    r"|por|para|con|pas|der|das|und|ist|ein|eine|ich|mit|von|zu|het|een|van|och|att|og|ja|na|ni"
-)
-_WORD = re.compile(r"(?<![@#\w/.'’])[^\W\d_]+")
-_LATIN_WORD = re.compile(r"[A-Za-z]+")
-_ENDING = re.compile(r"(s|es|d|ed|ing|ly)$")
-_DOUBT_ENOUGH = 3
+_ODDS_AGAINST_ENGLISH = 30
+"""A few words fit many languages. Chosen on EWT's dev sentences and tweets."""
+_NO_LANGUAGE = "zxx"
+_HANDLE_OR_LINK = re.compile(r"[@#/]\S+")
 _TWEET_SIGN = re.compile(r"(?<![\w&/])(?:@\w\w+|#[^\W\d]\w+)|^RT\b")
 _LONGEST_POST = 400
 _OPENING_CHARACTERS = 2000
 
 
 def guess_language(texts: Iterable[str]) -> str:
-    """`en`, unless the text gives good reason to doubt it.
+    """Return `en`, or `und` if another language is far likelier.
 
-    >>> guess_language(["Otters juggle stones."]), guess_language(["Le chat dort."])
+    >>> guess_language(["Otters juggle stones."]), guess_language(["Les loutres jonglent."])
     ('en', 'und')
     """
-    sentences = [_WORD.findall(text[:_OPENING_CHARACTERS]) for text in texts]
-    words = [word.lower() for sentence in sentences for word in sentence]
-    if sum(bool(_LATIN_WORD.fullmatch(word)) for word in words) < len(words) / 2:
-        return UNDETERMINED
-    doubt = sum(_doubt(word, n == 0) for each in sentences for n, word in enumerate(each))
-    return UNDETERMINED if doubt >= _DOUBT_ENOUGH else "en"
+    sample = _HANDLE_OR_LINK.sub("", " ".join(text[:_OPENING_CHARACTERS] for text in texts))
+    chances = dict(_identifier().rank(sample))
+    del chances[_NO_LANGUAGE]
+    return UNDETERMINED if max(chances.values()) > _ODDS_AGAINST_ENGLISH * chances["en"] else "en"
 
 
-def _doubt(word: str, is_first: bool) -> float:
-    """How far a word speaks against English. A name or a short word could be of any language."""
-    lower = word.lower()
-    if _ENGLISH.fullmatch(lower):
-        return -2
-    may_be_name = word != lower and not is_first
-    if _FOREIGN.fullmatch(lower) or not word.isascii():
-        return 0.5 if may_be_name else 2
-    known = english_words()
-    if lower in known or _ENDING.sub("", lower) in known:
-        return -1 if len(word) > 4 and not may_be_name else 0
-    return 0.25 if may_be_name else 1 if word != lower else 1.25
+@cache
+def _identifier() -> "LanguageIdentifier":
+    from py3langid.langid import MODEL_FILE, LanguageIdentifier  # It loads NumPy.
+
+    return LanguageIdentifier.from_model_file(MODEL_FILE, norm_probs=True)
 
 
 @cache
 def english_words() -> frozenset[str]:
-    """The bundled encoder's vocabulary has the commonest ones whole."""
+    """Common English words and word pieces: the bundled encoder's vocabulary."""
     tokenizer = BUNDLED_MODEL / PARSER / VOCABULARY_FILE
     return frozenset(json.loads(tokenizer.read_bytes())["model"]["vocab"])
 
 
 def guess_token_style(texts: Iterable[str]) -> str:
-    """
+    """Return `tweet` for social media posts, and `ud` for other text.
+
     >>> guess_token_style(["@otter nice rock #blessed", "so tired"])
     'tweet'
     """
@@ -73,12 +60,12 @@ def guess_token_style(texts: Iterable[str]) -> str:
 
 
 def is_post(line: str) -> bool:
-    """Whether it is short, and has a mention, a hashtag or `RT`. Prose has emoji too."""
+    """Whether a line is short, and has a mention, a hashtag or `RT`. Prose has emoji too."""
     return len(line) <= _LONGEST_POST and bool(_TWEET_SIGN.search(line))
 
 
 def are_posts(lines: Sequence[str]) -> bool:
-    """Whether they are plainly posts, of which many have no sign of it.
+    """Whether the lines are social media posts. A quarter must show a sign of it.
 
     >>> are_posts(["RT @ines: Seals!", "so tired", "Rain. Great."]), are_posts(["Ask @ines. Go."])
     (True, False)

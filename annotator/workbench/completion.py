@@ -174,7 +174,7 @@ def guidance_for(
             final = visibility.of(versions).final()
             if final and final.tokenisation_id == row.tokenisation_id:
                 finished[name] = value_of(final, sentence)
-    record = _record(store, row.document.corpus_id, layer.name)
+    record = _finished_work(store, row.document.corpus_id, layer.name)
     record.catch_up(session, layer)
     if visibility.batch is None:
         return Guidance(finished=finished, memory=record.memory())
@@ -182,7 +182,7 @@ def guidance_for(
     return Guidance(finished=finished, memory=record.memory({row.id, *joined}, sentence.words))
 
 
-class _Record:
+class _FinishedWork:
     """What people have finished on one layer of a corpus. It reads each revision only once."""
 
     def __init__(self, corpus_id: int) -> None:
@@ -242,8 +242,8 @@ class _Record:
 
 
 @lru_cache(maxsize=64)
-def _record(_store: Store, corpus_id: int, _layer: str) -> _Record:
-    return _Record(corpus_id)
+def _finished_work(_store: Store, corpus_id: int, _layer: str) -> _FinishedWork:
+    return _FinishedWork(corpus_id)
 
 
 # Keeping the playground's corrections while its sentence is edited.

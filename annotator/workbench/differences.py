@@ -12,7 +12,7 @@ from parser_backend.graph import Edge, Graph, Node, slot
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions, Layer, V
 from parser_backend.problem import InputError
-from parser_backend.query.dialects.base import Tie
+from parser_backend.query.dialects.base import MatchedEdge
 from parser_backend.query.matcher import PatternMatch
 from parser_backend.scoring.scorecard import Scorecard
 from parser_backend.sentence import Sentence
@@ -149,12 +149,15 @@ def pictures_of(renderer: Renderer, hit: SearchHit) -> Iterator[tuple[str, str]]
         viewer = Viewer(renderer, get_layer(layer), hit.sentence, Conventions())
         if hit.match and (graph := viewer.graph(matched.notation)):
             try:
-                yield layer, viewer.svg(graph, Marks(changed=set(_lit(graph, layer, hit.match))))
+                yield (
+                    layer,
+                    viewer.svg(graph, Marks(changed=set(_highlighted(graph, layer, hit.match)))),
+                )
             except InputError:
                 continue
 
 
-def _lit(graph: Graph, layer: str, match: PatternMatch) -> Iterator[str]:
+def _highlighted(graph: Graph, layer: str, match: PatternMatch) -> Iterator[str]:
     yield from (node.id for node in match.nodes if node.layer == layer)
     for tie in (tie for on, tie in match.edges if on == layer):
         between = [e for e in graph.edges if {e.head, e.dependent} == {tie.head, tie.dependent}]
@@ -162,6 +165,6 @@ def _lit(graph: Graph, layer: str, match: PatternMatch) -> Iterator[str]:
             yield max(between, key=lambda edge: _likeness(edge, tie)).head_slot
 
 
-def _likeness(edge: Edge, tie: Tie) -> tuple[bool, bool]:
+def _likeness(edge: Edge, tie: MatchedEdge) -> tuple[bool, bool]:
     """A pattern may spell a label otherwise than the picture: `E:obl:in` for `obl`."""
     return edge.label in tie.label or tie.label in edge.label, edge.kind == tie.kind

@@ -42,7 +42,7 @@ def best_cover(spans: Sequence[tuple[int, int]], scores: Sequence[float], length
 _NO_TAGGING = "the grammar allows no tagging of these words"
 
 
-class Grammar(NamedTuple):
+class TagTransitions(NamedTuple):
     """0 where a tag may come first, follow the tag of a row, or come last. Else minus infinity."""
 
     first: Floats
@@ -57,10 +57,10 @@ class Grammar(NamedTuple):
         return cls(steps[tags.index(edge)], steps, steps[:, tags.index(edge)])
 
 
-def best_tags(scores: Floats, grammar: Grammar) -> list[int]:
+def best_tags(scores: Floats, grammar: TagTransitions) -> list[int]:
     """The columns with the highest total that the grammar allows, by Viterbi's algorithm.
 
-    >>> grammar = Grammar.of("OBI", lambda before, tag: before + tag != "OI", edge="O")
+    >>> grammar = TagTransitions.of("OBI", lambda before, tag: before + tag != "OI", edge="O")
     >>> best_tags(np.array([[1.0, 0.0, 0.0], [0.0, 1.0, 5.0]]), grammar)
     [1, 2]
     """
@@ -83,7 +83,7 @@ def best_tags(scores: Floats, grammar: Grammar) -> list[int]:
     return tags[::-1]
 
 
-def tag_marginals(scores: Floats, grammar: Grammar) -> Floats:
+def tag_marginals(scores: Floats, grammar: TagTransitions) -> Floats:
     """Each tag's probability at each word, over all allowed taggings, by forward-backward."""
     forward = _arriving(scores, grammar.first, grammar.steps)
     backward = _arriving(scores[::-1], grammar.last, grammar.steps.T)[::-1]

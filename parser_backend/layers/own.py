@@ -67,7 +67,6 @@ class OwnScheme(SpanLayer):
     def predict(
         self, scores: "Scores", sentence: Sentence, fixed: Groups | None
     ) -> Prediction[Groups]:
-
         return predict(scores.word_labels(self.name), fixed or (), scores.guidance.rejected)
 
 

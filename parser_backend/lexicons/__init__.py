@@ -46,7 +46,7 @@ class ReleaseReader:
         try:
             root = parse_xml(document)
         except InputError as error:
-            root, outcome = propbank.salvage(document)
+            root, outcome = propbank.recover_xml(document)
             self.faults.append(f"{error}; {outcome}")
         for name, kind in KINDS.items():
             self._relations[name] += kind.relations(root)

@@ -29,7 +29,7 @@ def read(root: Element) -> Iterator[tuple[Entry, list[Example]]]:
         yield entry, [_example(example) for example in roleset.iterfind("example")]
 
 
-def salvage(document: XmlFile) -> tuple[Element, str]:
+def recover_xml(document: XmlFile) -> tuple[Element, str]:
     """What can be read of a file that is not well formed, and what became of the rest.
 
     The release has a few such files, among them the one with AMR's `-91` rolesets.

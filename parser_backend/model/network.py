@@ -32,7 +32,7 @@ from parser_backend.model.semantic.heads import LayerHeads
 from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.model.session import Session
 from parser_backend.model.tag_counts import TagCounts, read_tag_counts, with_counts
-from parser_backend.model.threads import give_back_memory, stepping_aside
+from parser_backend.model.threads import give_back_memory, releasing_decode_lock
 from parser_backend.sentence import Sentence
 
 # Sentences of like length, for all of which a head runs at once.
@@ -175,7 +175,7 @@ class Scores:
 
     def pair_labels(self, head: str, firsts: Integers, seconds: Integers) -> LabelScores:
         """A row for each pair of words, from 1: a parent and a dependent, or a span's ends."""
-        with stepping_aside() if len(firsts) > _FEW_PAIRS else nullcontext():
+        with releasing_decode_lock() if len(firsts) > _FEW_PAIRS else nullcontext():
             scores = self._run(head, firsts=firsts[None], seconds=seconds[None])
         return LabelScores(self.labels(head), scores)
 
@@ -319,7 +319,7 @@ class Network:
         encoded: dict[int, States] = {}
         for batch in _batches([len(pieces.ids) for pieces in inputs]):
             padded = encoder_inputs([inputs[index] for index in batch])
-            with stepping_aside():
+            with releasing_decode_lock():
                 states = self.run(ENCODER, padded)
             encoded.update(zip(batch, states, strict=True))
         return [encoded[index] for index in range(len(inputs))]

@@ -20,17 +20,17 @@ class _Place(local):
 _place = _Place()
 
 
-def share_turns(turn: Lock) -> None:
+def share_decode_lock(turn: Lock) -> None:
     """From now on, this thread takes turns with the others that were given the same lock."""
     _place.turn = turn
 
 
-def in_turn() -> AbstractContextManager[None]:
+def holding_decode_lock() -> AbstractContextManager[None]:
     """Around work in Python. A thread that shares with nobody never waits."""
     return _having_turn(True)
 
 
-def stepping_aside() -> AbstractContextManager[None]:
+def releasing_decode_lock() -> AbstractContextManager[None]:
     """Around a long call that does not hold Python's lock."""
     return _having_turn(False)
 

@@ -12,9 +12,15 @@ from typing import TYPE_CHECKING
 from parser_backend.item import Item
 from parser_backend.layers import LAYER_NAMES, in_usual_order
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER, Manifest, has_own_heads
-from parser_backend.model.threads import give_back_memory, seldom_collecting, share_turns
+from parser_backend.model.threads import give_back_memory, seldom_collecting, share_decode_lock
 from parser_backend.options import narrowed
-from parser_backend.pipeline.stages import Encoding, PipelineStage, Predicting, StagePlan, encode
+from parser_backend.pipeline.stages import (
+    EncoderStage,
+    PipelineStage,
+    PredictionStage,
+    StagePlan,
+    encode,
+)
 from parser_backend.problem import unknown_name
 from parser_backend.sentence import Sentence
 from parser_backend.tokenising import rules
@@ -42,7 +48,7 @@ def in_batches(
     A thread for each batch does better than sharing out each matrix product: while one decodes in
     Python, the others are in the encoder, and none spins waiting on a busy machine.
     """
-    pool = ThreadPoolExecutor(threads, "parser", initializer=share_turns, initargs=(Lock(),))
+    pool = ThreadPoolExecutor(threads, "parser", initializer=share_decode_lock, initargs=(Lock(),))
     begun: deque[Future[list[Item]]] = deque()
     characters = 0
     try:
@@ -166,11 +172,11 @@ class Parser:
         if language is None or self.applies_to(language):
             scores = f"the scores of {self._folder}"
             network = partial(self._network, PARSER)
-            stages[scores] = encoding = Encoding(self.name, scores, network, singly)
+            stages[scores] = encoding = EncoderStage(self.name, scores, network, singly)
             served = {head.partition(".")[0] for head in self._manifest.heads}
             for layer in in_usual_order(served | self._own_heads):
                 own_heads = layer in self._own_heads
-                stages[layer] = Predicting(encoding, layer, own_heads, keep, options)
+                stages[layer] = PredictionStage(encoding, layer, own_heads, keep, options)
         if self._plugin_names:
             from parser_backend.pipeline.plugins import plugin_stages
 

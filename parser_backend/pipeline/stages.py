@@ -12,7 +12,7 @@ from parser_backend.guidance import Guidance
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer, in_usual_order
 from parser_backend.layers.base import Conventions, Layer
-from parser_backend.model.threads import in_turn
+from parser_backend.model.threads import holding_decode_lock
 from parser_backend.problem import InputError, Place, Problem
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ class PipelineStage(ABC):
 
 
 @dataclass
-class Encoding(PipelineStage):
+class EncoderStage(PipelineStage):
     """The one pass of the encoder that all of a model's layers share.
 
     Quantised scores vary a little with the batch. `singly` gives just those of `Parser.scores`.
@@ -91,10 +91,10 @@ class Encoding(PipelineStage):
 
 
 @dataclass
-class Predicting(PipelineStage):
+class PredictionStage(PipelineStage):
     """A layer's prediction, which with `keep` completes the annotation that is there."""
 
-    encoding: Encoding
+    encoding: EncoderStage
     provides: str
     has_own_heads: bool
     keep: bool
@@ -109,7 +109,7 @@ class Predicting(PipelineStage):
             self.encoding.network().layer_heads(self._layer.name)
 
     def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
-        with in_turn():
+        with holding_decode_lock():
             return [self._annotation(work) for work in batch]
 
     @cached_property

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 from parser_backend.problem import InputError
 from parser_backend.query.conditions import Bindings, Metadata, Row, part_of_label
 from parser_backend.query.dialects import dialect_of
-from parser_backend.query.dialects.base import Tie
+from parser_backend.query.dialects.base import MatchedEdge
 from parser_backend.query.graph_batch import Arc, GraphBatch, Memo
 from parser_backend.query.limits import MOST_TRIES, Deadline
 from parser_backend.query.pattern import Pattern, PatternEdge, PatternNode, PatternScope
@@ -233,7 +233,7 @@ class PatternMatch(NamedTuple):
     """`edges` pairs each with its layer."""
 
     nodes: tuple[Found, ...]
-    edges: tuple[tuple[str, Tie], ...]
+    edges: tuple[tuple[str, MatchedEdge], ...]
 
     @property
     def words(self) -> list[int]:
@@ -307,8 +307,8 @@ class PatternMatcher:
             tuple((v.layer, self.tie(v.layer, arc)) for v, arc in bound if v.is_edge),
         )
 
-    def tie(self, layer: str, arc: Arc) -> Tie:
-        return Tie(
+    def tie(self, layer: str, arc: Arc) -> MatchedEdge:
+        return MatchedEdge(
             self.graph_batches[layer].id(arc[0]), self.graph_batches[layer].id(arc[1]), *arc[2:]
         )
 

@@ -8,7 +8,7 @@ from parser_backend.layers.base import Conventions, Reading
 from parser_backend.problem import InputError, has_errors
 from parser_backend.query.conditions import Row, part_of_label
 from parser_backend.query.dialects import dialect_of
-from parser_backend.query.dialects.base import Reviser, Tie
+from parser_backend.query.dialects.base import MatchedEdge, Reviser
 from parser_backend.query.limits import MOST_CHANGES, Deadline
 from parser_backend.query.matcher import PatternMatch, PatternMatcher, label_test
 from parser_backend.query.pattern import Pattern
@@ -127,8 +127,8 @@ class _Commands:
     row: Row
     layer: str
     reviser: Reviser
-    doomed: list[Tie] = field(default_factory=list)
-    ties: dict[str, Tie] = field(default_factory=dict)
+    doomed: list[MatchedEdge] = field(default_factory=list)
+    ties: dict[str, MatchedEdge] = field(default_factory=dict)
     new: list[str] = field(default_factory=list)
     values: dict[Feature, str] = field(default_factory=dict)
 
@@ -183,7 +183,7 @@ class _Commands:
         name, label = command.name, ""
         for feature, piece in command.label:
             label = _relabelled(label, feature, self._piece(piece))
-        tie = Tie(self._id(command.head), self._id(command.dependent), label)
+        tie = MatchedEdge(self._id(command.head), self._id(command.dependent), label)
         if name is None:
             self._add(tie)
         elif name in self.ties or name in self.matcher.pattern.scope.homes:
@@ -192,8 +192,8 @@ class _Commands:
             self.new.append(name)
             self.ties[name] = tie
 
-    def _add(self, new: Tie) -> None:
-        def place(tie: Tie) -> tuple[str, bool]:
+    def _add(self, new: MatchedEdge) -> None:
+        def place(tie: MatchedEdge) -> tuple[str, bool]:
             return tie.dependent, tie.label.startswith(ENHANCED)
 
         if old := next((tie for tie in self.doomed if place(tie) == place(new)), None):
@@ -214,12 +214,12 @@ class _Commands:
             tie = self.matcher.tie(self.layer, arc)
             if "out" in shift.directions and arc[0] == source and arc[1] not in matched:
                 self.doomed.append(tie)
-                self._add(Tie(target, tie.dependent, tie.label))
+                self._add(MatchedEdge(target, tie.dependent, tie.label))
             elif "in" in shift.directions and arc[1] == source and arc[0] not in matched:
                 self.doomed.append(tie)
-                self._add(Tie(tie.head, target, tie.label))
+                self._add(MatchedEdge(tie.head, target, tie.label))
 
-    def _described(self, command: DeleteEdge) -> Tie:
+    def _described(self, command: DeleteEdge) -> MatchedEdge:
         ends = tuple(self.matcher.bound(self.row, n) for n in (command.head, command.dependent))
         label = command.label.removeprefix(":")
         arcs = self.matcher.graph_batches[self.layer].arcs(
@@ -246,7 +246,7 @@ class _Commands:
     def _id(self, name: str) -> str:
         return self.matcher.graph_batches[self.layer].id(self.matcher.bound(self.row, name))
 
-    def _tie(self, name: str) -> Tie:
+    def _tie(self, name: str) -> MatchedEdge:
         return self.ties.get(name) or self.matcher.tie(
             self.layer, self.matcher.bound(self.row, name)
         )

@@ -71,7 +71,7 @@ class Fragment(NamedTuple):
     values: list[int]
 
 
-class Merger(NamedTuple):
+class MergeResult(NamedTuple):
     """The differences in which all sides can be taken, and what clashes in the others."""
 
     merged: list[int]
@@ -126,9 +126,9 @@ class Dispute(Generic[V]):
             statements = list(dict.fromkeys([*kept, *chosen, *needed]))
         return self.referee.assemble(statements, self.sentence)
 
-    def merge(self, choices: Choices, wanted: Iterable[int]) -> Merger:
+    def merge(self, choices: Choices, wanted: Iterable[int]) -> MergeResult:
         """Take all sides in as many of the `wanted` differences as allow it."""
-        merger = Merger(list(wanted), [])
+        merger = MergeResult(list(wanted), [])
         others = {n: taken for n, taken in choices.items() if n not in merger.merged}
         while merger.merged:
             every_side = {n: range(len(self.differences[n].sides)) for n in merger.merged}

@@ -319,7 +319,7 @@ class Anchors:
                 self._settle(node, options[node])
         self._reconsider(matches)
 
-    def remoteness(self, node: int, span: ContentSpan) -> float:
+    def distance_to_neighbours(self, node: int, span: ContentSpan) -> float:
         """How far a span lies from the words of the nodes around this one."""
         total = 0.0
         for neighbour in self._graph.neighbours(node):
@@ -340,7 +340,10 @@ class Anchors:
             first = label in PRONOUNS and len(self._graph.incoming(node)) > 1
             nearest = first or len(free) == 1
             self.place(
-                node, free[0] if nearest else min(free, key=lambda s: self.remoteness(node, s))
+                node,
+                free[0]
+                if nearest
+                else min(free, key=lambda s: self.distance_to_neighbours(node, s)),
             )
 
     def _reconsider(self, matches: Mapping[int, Sequence[WordMatch]]) -> None:
@@ -361,7 +364,7 @@ class Anchors:
                     self._swap(first, second)
 
     def _strain(self, *nodes: int) -> float:
-        return sum(self.remoteness(node, self.spans[node]) for node in nodes)
+        return sum(self.distance_to_neighbours(node, self.spans[node]) for node in nodes)
 
     def _swap(self, first: int, second: int) -> None:
         self.spans[first], self.spans[second] = self.spans[second], self.spans[first]

@@ -34,7 +34,7 @@ from parser_backend.sentence import Sentence
 MOST_FIXES = 4
 
 
-class Spot(NamedTuple):
+class NamedSite(NamedTuple):
     """A site, with the names by which a problem points to it."""
 
     site: Site
@@ -52,7 +52,7 @@ class Spot(NamedTuple):
 
 
 def check(value: Amr, sentence: Sentence, conventions: Conventions) -> Iterator[Problem]:
-    spots = list(map(Spot, value.sites, name_sites(value)))
+    spots = list(map(NamedSite, value.sites, name_sites(value)))
     for tree in value.trees[1:]:
         message = f"`{tree.concept}` is not connected to the top: attach it, or delete it"
         yield Problem("error", message, nodes=(variable_id(tree.variable),))
@@ -73,7 +73,7 @@ def check(value: Amr, sentence: Sentence, conventions: Conventions) -> Iterator[
                 yield from _check_roleset(spot, node, held[node.variable], propbank)
 
 
-def _roles_by_variable(spots: Sequence[Spot]) -> dict[str, list[tuple[Triple, Spot]]]:
+def _roles_by_variable(spots: Sequence[NamedSite]) -> dict[str, list[tuple[Triple, NamedSite]]]:
     """The roles that each variable has, including those that are written from their other end."""
     held = defaultdict(list)
     for spot in spots:
@@ -85,7 +85,7 @@ def _roles_by_variable(spots: Sequence[Spot]) -> dict[str, list[tuple[Triple, Sp
     return held
 
 
-def _check_role(spot: Spot, known: LabelSet) -> Iterator[Problem]:
+def _check_role(spot: NamedSite, known: LabelSet) -> Iterator[Problem]:
     role = roles.base_of(spot.site.role)
     if not role or role in known.labels or not roles.is_listable(role):
         return
@@ -97,7 +97,7 @@ def _check_role(spot: Spot, known: LabelSet) -> Iterator[Problem]:
         yield spot.on_role(f"`{role}` is not {kind}", *close)
 
 
-def _check_constant(spot: Spot, value: Amr) -> Iterator[Problem]:
+def _check_constant(spot: NamedSite, value: Amr) -> Iterator[Problem]:
     if not isinstance(constant := spot.site.target, Constant):
         return
     if looks_like_variable(constant.text):
@@ -107,13 +107,13 @@ def _check_constant(spot: Spot, value: Amr) -> Iterator[Problem]:
         yield spot.on_role(f"`{role}` is inverted, but a constant cannot have roles of its own")
 
 
-def _check_words(spot: Spot, sentence: Sentence) -> Iterator[Problem]:
+def _check_words(spot: NamedSite, sentence: Sentence) -> Iterator[Problem]:
     last, count = max(spot.site.target.words + spot.site.role_words, default=0), len(sentence.words)
     if 0 < count <= last:
         yield spot.on_target(f"`~e.{last}` is past the last word, which is `~e.{count - 1}`")
 
 
-def _check_decided(spot: Spot, sentence: Sentence) -> Iterator[Problem]:
+def _check_decided(spot: NamedSite, sentence: Sentence) -> Iterator[Problem]:
     """Adjudication writes this for a concept that is still open. It may also be a word's own."""
     node = spot.site.target
     is_open = isinstance(node, Instance) and node.concept == UNDECIDED
@@ -123,7 +123,7 @@ def _check_decided(spot: Spot, sentence: Sentence) -> Iterator[Problem]:
         )
 
 
-def _check_cycles(spots: Sequence[Spot], value: Amr) -> Iterator[Problem]:
+def _check_cycles(spots: Sequence[NamedSite], value: Amr) -> Iterator[Problem]:
     """Each cycle has a re-entrancy, and is reported at its first."""
     closers = [(s, relation_at(s.site)) for s in spots if isinstance(s.site.target, Reference)]
     edges = [(r.source, r.target) for r in relations(value)] if closers else []
@@ -141,7 +141,7 @@ def _check_cycles(spots: Sequence[Spot], value: Amr) -> Iterator[Problem]:
                 break
 
 
-def _check_repeats(node: Instance, held: Sequence[tuple[Triple, Spot]]) -> Iterator[Problem]:
+def _check_repeats(node: Instance, held: Sequence[tuple[Triple, NamedSite]]) -> Iterator[Problem]:
     seen: defaultdict[str, set[str]] = defaultdict(set)
     for (_, role, target), spot in held:
         if target in seen[role]:
@@ -155,7 +155,7 @@ def _check_repeats(node: Instance, held: Sequence[tuple[Triple, Spot]]) -> Itera
         seen[role].add(target)
 
 
-def _check_numbering(held: Sequence[tuple[Triple, Spot]]) -> Iterator[Problem]:
+def _check_numbering(held: Sequence[tuple[Triple, NamedSite]]) -> Iterator[Problem]:
     taken = {triple.role for triple, _ in held}
     for (_, role, _), spot in held:
         series, number = roles.numbering(role) or ("", 1)
@@ -165,7 +165,7 @@ def _check_numbering(held: Sequence[tuple[Triple, Spot]]) -> Iterator[Problem]:
 
 
 def _check_roleset(
-    spot: Spot, node: Instance, held: Collection[tuple[Triple, Spot]], propbank: Lexicon
+    spot: NamedSite, node: Instance, held: Collection[tuple[Triple, NamedSite]], propbank: Lexicon
 ) -> Iterator[Problem]:
     if not (roleset := propbank.entries.get(node.concept)):
         others = (entry.name for entry in propbank.evoked_by(lemma_of(node.concept)))

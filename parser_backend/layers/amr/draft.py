@@ -105,7 +105,7 @@ class AmrDraft:
         declared = {arc.target for node in kept for arc in node.arcs if arc.declares}
         self.roots = []
         for orphan in (node for node in kept if node not in declared):
-            self.rehouse(orphan)
+            self.reattach(orphan)
 
     def lift(self, node: DraftNode) -> None:
         """Make a node the root of its tree. Inverting the arcs above it keeps the meaning."""
@@ -116,7 +116,7 @@ class AmrDraft:
             root = head
         self.roots[self.roots.index(root)] = node
 
-    def rehouse(self, orphan: DraftNode) -> None:
+    def reattach(self, orphan: DraftNode) -> None:
         """Hang a node by any edge that still joins its subtree to the rest, or else loose."""
         placed = set(self.nodes())
         if orphan in placed:

@@ -193,7 +193,7 @@ def _remove_edge(draft: AmrDraft, edit: Edit, _sentence: Sentence) -> None:
     head, arc = _arc_of(draft, edit, edit.value)
     head.arcs.remove(arc)
     if arc.declares and arc.target.variable:
-        draft.rehouse(arc.target)
+        draft.reattach(arc.target)
 
 
 def _set_top(draft: AmrDraft, edit: Edit, _sentence: Sentence) -> None:

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, ClassVar
 
 from parser_backend.graph import ROOT, Edge, EdgeKind, Graph, Node, NodeKind
 from parser_backend.guidance import EditIntent, LabelledPhrase
-from parser_backend.layers.amr import checks, editing, notation, prediction, roles
+from parser_backend.layers.amr import checks, editing, notation, roles
 from parser_backend.layers.amr.alignments import aligned, fragment, labelled_phrases, uncovered
 from parser_backend.layers.amr.editing import carry, join
 from parser_backend.layers.amr.formatting import rewrite
+from parser_backend.layers.amr.prediction.counts import inventory
 from parser_backend.layers.amr.scoring import AmrReferee, claims, correspondence, match
 from parser_backend.layers.amr.suggestions import suggest
 from parser_backend.layers.amr.value import (
@@ -110,7 +111,9 @@ class AbstractMeaningRepresentation(Layer[Amr]):
         return match(gold, predicted) | super().compare(gold, predicted, sentence)
 
     def predict(self, scores: "Scores", sentence: Sentence, fixed: Amr | None) -> Prediction[Amr]:
-        return prediction.predict(scores, sentence, fixed)
+        from parser_backend.layers.amr.prediction.parser import parse
+
+        return parse(scores, sentence, fixed or Amr())
 
     def mend(
         self, scores: "Scores", sentence: Sentence, value: Amr, open_slots: Collection[str]
@@ -146,7 +149,7 @@ class AmrEditor(Editor[Amr]):
         self, text: str, sentence: Sentence, query: Query, conventions: Conventions
     ) -> Sequence[Suggestion]:
         propbank, own = conventions.lexicons.get("propbank"), conventions.label_sets.get(roles.ROLE)
-        vocabulary = AmrVocabulary(prediction.inventory(), propbank, own)
+        vocabulary = AmrVocabulary(inventory(), propbank, own)
         return suggest(text, sentence, query, vocabulary)
 
     def fragment(self, value: Amr, sentence: Sentence, word: int) -> str | None:

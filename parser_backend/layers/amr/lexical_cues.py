@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
+from parser_backend.layers.inflection import regular_stems
 from parser_backend.model.manifest import BUNDLED_MODEL, read_table, table_path
 from parser_backend.model.semantic.syntax import ContentSpan, without_clitic
 
@@ -277,15 +278,6 @@ PLACES |= _places("continent", _CONTINENTS)
 """By each word or phrase that names a place or its people."""
 
 
-_INFLECTIONS = (
-    ("s", ""), ("es", ""), ("ies", "y"), ("ves", "f"), ("ves", "fe"), ("men", "man"),
-    ("ed", ""), ("ed", "e"), ("ied", "y"), ("ing", ""), ("ing", "e"), ("ying", "ie"),
-    ("er", ""), ("er", "e"), ("ier", "y"), ("est", ""), ("est", "e"), ("iest", "y"),
-    ("ly", ""), ("ly", "le"), ("ily", "y"), ("ally", ""),
-)  # fmt: skip
-_SHORTEST_STEM = 2
-
-
 def shared_prefix(first: str, second: str) -> int:
     """How many letters two words begin alike with."""
     differing = (
@@ -302,16 +294,7 @@ def stems(key: str) -> frozenset[str]:
     ['stop', 'stopp', 'stoppe', 'stopped']
     """
     bare = without_clitic(key).lstrip("#@").strip("-") or key
-    return frozenset({key, bare, *_uninflected(bare)})
-
-
-def _uninflected(key: str) -> Iterator[str]:
-    for ending, replacement in _INFLECTIONS:
-        base = key.removesuffix(ending)
-        if base != key and len(base + replacement) >= _SHORTEST_STEM and base:
-            yield base + replacement
-            if not replacement and base[-2:] == base[-1] * 2:
-                yield base[:-1]
+    return frozenset({key, bare, *regular_stems(bare)})
 
 
 AMR = "amr"

@@ -52,7 +52,7 @@ def counted_triples(value: Amr) -> Triples:
 
 
 @dataclass(frozen=True)
-class Rewards:
+class MatchWeights:
     """A *cell* pairs a variable of each graph, and is numbered row by row in `shape`.
 
     `alone` is what a cell earns by itself. A *link* pairs two relations with the same role, whose
@@ -125,7 +125,7 @@ MOST_SECONDS = 5
 TOLERANCE = 1e-6
 
 
-def _relax(rewards: Rewards) -> Matching:
+def _relax(rewards: MatchWeights) -> Matching:
     shares = np.full(rewards.sources.size, 0.5)
     best = Matching(-1, np.zeros_like(rewards.alone))
     deadline = time.monotonic() + MOST_SECONDS
@@ -145,7 +145,7 @@ def _relax(rewards: Rewards) -> Matching:
     return best
 
 
-def _climb(rewards: Rewards, matching: Matching) -> Matching:
+def _climb(rewards: MatchWeights, matching: Matching) -> Matching:
     """Reassign all variables in view of where their neighbours are, for as long as that helps."""
     while (better := rewards.assign(rewards.given(matching.chosen))).score > matching.score:
         matching = better
@@ -164,7 +164,7 @@ MOST_LINKS = 100_000
 """Beyond this, the solver would overrun its time limit just in setting up."""
 
 
-def solve(rewards: Rewards, best: Matching, seconds: float) -> Matching:
+def solve(rewards: MatchWeights, best: Matching, seconds: float) -> Matching:
     """The optimum, or else `best`, so that the result does not depend on how far the solver got.
 
     The program without integrality is tried first, since its bound is nearly always tight.
@@ -196,7 +196,7 @@ def solve(rewards: Rewards, best: Matching, seconds: float) -> Matching:
     return best
 
 
-def _constraints(rewards: Rewards) -> LinearConstraint:
+def _constraints(rewards: MatchWeights) -> LinearConstraint:
     """A variable has at most one counterpart, and a link needs both its cells.
 
     The links that one relation has through one cell exclude each other. Bounding their sum, and
@@ -245,7 +245,7 @@ def smatch(gold: Amr, predicted: Amr, seconds: float = SECONDS) -> SmatchResult:
     ours, theirs = counted_triples(gold), counted_triples(predicted)
     if not ours.variables or not theirs.variables:
         return SmatchResult(Tally(0, ours.size, theirs.size), {})
-    rewards = Rewards.between(ours, theirs)
+    rewards = MatchWeights.between(ours, theirs)
     best = _relax(rewards)
     if not best.optimal:
         best = solve(rewards, best, seconds)

@@ -33,7 +33,7 @@ from parser_backend.guidance import Decision
 from parser_backend.layers.base import Carried, Conventions, Edit
 from parser_backend.layers.frames import ids, notation
 from parser_backend.layers.frames.inventory import Catalogue, unit_for
-from parser_backend.layers.frames.notation import INDENT, FramePhrases, Outline, Paragraph
+from parser_backend.layers.frames.notation import INDENT, FramePhrases, InstanceLines, Outline
 from parser_backend.layers.frames.value import (
     NULLS,
     Element,
@@ -82,7 +82,7 @@ class FramesDraft:
             self._lines.clear()
         self._before[number] += notation.write_instance(instance, self._phrases)
 
-    def set_instance(self, paragraph: Paragraph, instance: FrameInstance) -> None:
+    def set_instance(self, paragraph: InstanceLines, instance: FrameInstance) -> None:
         """Its target, frame and unit."""
         line, changes = paragraph.head, []
         assert line.name
@@ -93,11 +93,11 @@ class FramesDraft:
             changes.append((line.covering((line.name, *line.unit)), notation.write_frame(instance)))
         self._change(line, changes)
 
-    def remove_instance(self, paragraph: Paragraph, keep_comments: bool = True) -> None:
+    def remove_instance(self, paragraph: InstanceLines, keep_comments: bool = True) -> None:
         for line in (paragraph.head, *(line for line, _ in paragraph.rows)):
             self.remove(line if keep_comments else line._replace(comment=""))
 
-    def add_element(self, paragraph: Paragraph, element: Element) -> None:
+    def add_element(self, paragraph: InstanceLines, element: Element) -> None:
         """In the order of the sentence, and indented as the others are."""
         order = replace(paragraph.bare, elements=(*paragraph.instance.elements, element)).elements
         rows = paragraph.rows
@@ -164,7 +164,7 @@ class _Gesture:
         self.draft = FramesDraft(outline, outline.phrases)
 
     @cached_property
-    def paragraph(self) -> Paragraph:
+    def paragraph(self) -> InstanceLines:
         if not self.nodes or self.nodes[0] not in self.outline.paragraphs:
             raise InputError("choose one of the sentence's frames first")
         return self.outline.paragraphs[self.nodes[0]]
@@ -433,7 +433,7 @@ def _carried_text(outline: Outline, carrier: _Carrier) -> str:
 # What completion needs of a sentence's frames: leaving decisions unsaid, and retyping little.
 
 
-def loosened(value: Frames, open_slots: Collection[str]) -> Frames:
+def without_open_elements(value: Frames, open_slots: Collection[str]) -> Frames:
     """Without the elements of which a person has settled neither the words nor the role."""
 
     def settled(node: str, instance: FrameInstance) -> FrameInstance:
@@ -444,7 +444,7 @@ def loosened(value: Frames, open_slots: Collection[str]) -> Frames:
     return Frames(tuple(settled(*pair) for pair in ids.identified(value).items()))
 
 
-def less_rejected(found: Frames, fixed: Frames, rejected: Collection[Decision]) -> Frames:
+def without_rejected(found: Frames, fixed: Frames, rejected: Collection[Decision]) -> Frames:
     """Without the targets and the elements that a person removed, unless they are `fixed`."""
     given, removed, kept = ids.identified(fixed), {name for name, _ in rejected}, []
     for node, instance in ids.identified(found).items():

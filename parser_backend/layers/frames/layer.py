@@ -21,12 +21,18 @@ from parser_backend.layers.base import (
     Tally,
 )
 from parser_backend.layers.frames import checks, editing, notation
-from parser_backend.layers.frames.editing import carry, join, less_rejected, loosened, rewrite
+from parser_backend.layers.frames.editing import (
+    carry,
+    join,
+    rewrite,
+    without_open_elements,
+    without_rejected,
+)
 from parser_backend.layers.frames.ids import graph
 from parser_backend.layers.frames.inventory import TITLES
 from parser_backend.layers.frames.notation import FramePhrases
 from parser_backend.layers.frames.scoring import Claims, FramesReferee, claims, tally
-from parser_backend.layers.frames.suggestions import Offers, suggest
+from parser_backend.layers.frames.suggestions import FrameSuggester, suggest
 from parser_backend.layers.frames.value import INVENTORIES, Frames, Inventory
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
@@ -99,9 +105,9 @@ class FrameSemantics(Layer[Frames]):
         self, scores: "Scores", sentence: Sentence, value: Frames, open_slots: Collection[str]
     ) -> Prediction[Frames]:
         """Targets and frames stay, and their open elements are decoded again."""
-        fixed = loosened(value, open_slots)
+        fixed = without_open_elements(value, open_slots)
         found = self.predict(scores, sentence, fixed)
-        kept = less_rejected(found.value, fixed, scores.guidance.rejected)
+        kept = without_rejected(found.value, fixed, scores.guidance.rejected)
         return replace(found, value=kept)
 
     def carry(
@@ -128,7 +134,7 @@ class FramesEditor(Editor[Frames]):
     def suggest(
         self, text: str, sentence: Sentence, query: Query, conventions: Conventions
     ) -> Sequence[Suggestion]:
-        offers = Offers(conventions, _inventories(self.layer, conventions))
+        offers = FrameSuggester(conventions, _inventories(self.layer, conventions))
         return suggest(text, sentence, query, offers)
 
     def rewrite(self, text: str, value: Frames, sentence: Sentence) -> str:

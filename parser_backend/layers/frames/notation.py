@@ -81,7 +81,7 @@ _SHAPES = "write a target as `bought = Commerce_buy`, and an element below it as
 
 
 @dataclass
-class Paragraph:
+class InstanceLines:
     """An instance as it is typed: the line of its target, and the line of each element."""
 
     head: Line
@@ -107,14 +107,14 @@ class Outline:
         mentions = (m for node, p in self.paragraphs.items() for m in _mentions(node, p))
         return Reading(None if self.problems else self.value, tuple(self.problems), tuple(mentions))
 
-    def _paragraphs(self) -> list[Paragraph]:
-        found: list[Paragraph] = []
+    def _paragraphs(self) -> list[InstanceLines]:
+        found: list[InstanceLines] = []
         rows: list[tuple[Line, Element]] | None = None
         for line in self.lines:
             try:
                 if line.is_target:
                     rows = []  # The elements below a broken target are still checked.
-                    found.append(Paragraph(line, read_target(line, self.phrases), rows))
+                    found.append(InstanceLines(line, read_target(line, self.phrases), rows))
                 elif line.name and rows is not None:
                     rows.append((line, read_element(line, self.phrases)))
                 elif line.name:
@@ -179,7 +179,7 @@ def read_element(line: Line, phrases: FramePhrases) -> Element:
     return Element(role, phrases.read(line.words))
 
 
-def _mentions(node: str, paragraph: Paragraph) -> Iterator[Mention]:
+def _mentions(node: str, paragraph: InstanceLines) -> Iterator[Mention]:
     head = paragraph.head
     yield from _line_mentions(head, node, ids.FRAME)
     if head.unit:

@@ -56,7 +56,7 @@ _STANDINGS = ("core", "core-unexpressed", "peripheral", "extra-thematic")
 
 
 @dataclass(frozen=True)
-class Offers:
+class FrameSuggester:
     """`inventories` are those that the corpus has chosen."""
 
     conventions: Conventions
@@ -140,7 +140,7 @@ def _role(role: LexiconRole) -> Suggestion:
 
 
 def _complete(
-    text: str, offset: int, typed: str, phrases: FramePhrases, offers: Offers
+    text: str, offset: int, typed: str, phrases: FramePhrases, offers: FrameSuggester
 ) -> list[Suggestion]:
     """What can stand in place of `typed`, which ends at `offset`."""
     *above, line = cut_lines(text[: max(offset - len(typed), 0)])
@@ -161,7 +161,7 @@ def _complete(
     return [role._replace(value=spell_name(role.value) + ending) for role in roles]
 
 
-def _explain(text: str, offset: int, offers: Offers) -> list[Suggestion]:
+def _explain(text: str, offset: int, offers: FrameSuggester) -> list[Suggestion]:
     *above, start = LINE_BREAK.split(text[: max(offset, 0)])
     lines = cut_lines(text)[: len(above) + 1]
     line, frame = lines[-1], _frame_above(lines)
@@ -197,7 +197,9 @@ def _forms(line: Line, phrases: FramePhrases) -> list[str]:
 KINDS = ("targets", "frame", "unit", "role", "null", "help", "complete", "help-at")
 
 
-def suggest(text: str, sentence: Sentence, query: Query, offers: Offers) -> list[Suggestion]:
+def suggest(
+    text: str, sentence: Sentence, query: Query, offers: FrameSuggester
+) -> list[Suggestion]:
     if query.kind not in KINDS:
         raise unknown_name("query", query.kind, KINDS)
     if query.kind == "targets":
@@ -215,7 +217,7 @@ def suggest(text: str, sentence: Sentence, query: Query, offers: Offers) -> list
     return offers.frames(forms, query.typed) if query.kind == "frame" else []
 
 
-def _targets(sentence: Sentence, offers: Offers) -> list[Suggestion]:
+def _targets(sentence: Sentence, offers: FrameSuggester) -> list[Suggestion]:
     ruler, likeliest = Ruler(sentence), dict[tuple[int, ...], str]()
     for catalogue in offers.catalogues:
         likeliest = dict(targets(sentence.words, catalogue)) | likeliest
@@ -226,7 +228,7 @@ def _targets(sentence: Sentence, offers: Offers) -> list[Suggestion]:
 
 
 def _for_instance(
-    instance: FrameInstance, sentence: Sentence, query: Query, offers: Offers
+    instance: FrameInstance, sentence: Sentence, query: Query, offers: FrameSuggester
 ) -> list[Suggestion]:
     frame, typed, forms = instance.frame, query.typed, [sentence.words[n] for n in instance.words]
     if query.kind == "frame":

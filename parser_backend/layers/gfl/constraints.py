@@ -34,7 +34,7 @@ _Tops: TypeAlias = Mapping[Node, frozenset[Lexical]]
 _Demand: TypeAlias = tuple[Node, Collection[Node]]
 
 
-class TooTangledError(Exception):
+class TooComplexError(Exception):
     """An exact answer would take more work than is allowed."""
 
 
@@ -47,7 +47,7 @@ class Budget:
     def spend(self, steps: int) -> None:
         self.steps -= steps
         if self.steps < 0:
-            raise TooTangledError
+            raise TooComplexError
 
 
 def choices(
@@ -179,7 +179,7 @@ def allowed_parents(analysis: GflAnalysis, budget: Budget | None = None) -> Iter
     """For each choice of fudge tops that has a tree, the parents allowed to each lexical node.
 
     The supported trees are exactly the trees that keep within one of these, and none keeps within
-    two. There may be exponentially many: with a `budget`, TooTangledError ends the search.
+    two. There may be exponentially many: with a `budget`, TooComplexError ends the search.
     """
     everything = frozenset({ROOT, *analysis.lexicals})
     for parents in choices(analysis, budget):
@@ -195,7 +195,7 @@ def supported_parents(analysis: GflAnalysis) -> Support:
         for parents in choices(analysis, budget):
             for node, usable in _usable(analysis.lexicals, parents, budget).items():
                 found[node] |= usable
-    except TooTangledError:
+    except TooComplexError:
         return Support(found | _loosely_usable(analysis), False)
     return Support(found, True)
 
@@ -211,7 +211,7 @@ def _loosely_usable(analysis: GflAnalysis) -> Parents:
     parents = loose_parents(analysis)
     try:
         return _usable(analysis.lexicals, parents, Budget(5_000_000))
-    except TooTangledError:
+    except TooComplexError:
         everything = frozenset({ROOT, *analysis.lexicals})
         return {node: parents.get(node, everything - {node}) for node in analysis.lexicals}
 
@@ -273,14 +273,14 @@ def find_conflicts(
     try:
         if some_tree(analysis, budget) is not None:
             return
-    except TooTangledError:
+    except TooComplexError:
         message = "the fudge expressions overlap too much to be checked: mark some tops with `*`"
         yield Problem("warning", message)
         return
     ids = node_ids(analysis)
     statements = _in_order(analysis)
     budget = Budget()
-    with suppress(TooTangledError):
+    with suppress(TooComplexError):
         for _ in range(MAX_CONFLICTS):
             conflict = _smallest_conflict(statements, budget)
             yield _explained(conflict, ids, NodeLabels(analysis, sentence), script)
@@ -292,7 +292,7 @@ def find_conflicts(
 
 def first_conflict(analysis: GflAnalysis) -> list[Statement]:
     """Empty unless it is certain that no tree fits."""
-    with suppress(TooTangledError):
+    with suppress(TooComplexError):
         if some_tree(analysis, Budget()) is None:
             return _smallest_conflict(_in_order(analysis), Budget())
     return []
@@ -312,7 +312,7 @@ def _stated(statements: Sequence[Statement]) -> GflAnalysis:
 def _smallest_conflict(statements: list[Statement], budget: Budget) -> list[Statement]:
     """Drop ever shorter runs of statements, as long as the rest still clash."""
     run = len(statements)
-    with suppress(TooTangledError):
+    with suppress(TooComplexError):
         while run > 1:
             run = (run + 1) // 2
             for start in reversed(range(0, len(statements), run)):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from functools import cache
 
-from parser_backend.layers.gfl.constraints import Budget, TooTangledError, some_tree
+from parser_backend.layers.gfl.constraints import Budget, TooComplexError, some_tree
 from parser_backend.layers.gfl.value import (
     ROOT,
     Coordination,
@@ -144,7 +144,7 @@ class GflDraft:
         """False only if it is certain that no tree fits."""
         try:
             return some_tree(self.analysis, Budget()) is not None
-        except TooTangledError:
+        except TooComplexError:
             return True
 
 

@@ -23,7 +23,7 @@ from parser_backend.guidance import Guidance
 from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
 from parser_backend.layers.gfl.completion import KEPT, LEFT_OUT, SELECTED
-from parser_backend.layers.gfl.constraints import Budget, Parents, TooTangledError, choices
+from parser_backend.layers.gfl.constraints import Budget, Parents, TooComplexError, choices
 from parser_backend.layers.gfl.from_ud import to_fudg, words_of
 from parser_backend.layers.gfl.graph import to_graph
 from parser_backend.layers.gfl.tree import Attachment, Label, Tree, from_tree, normalise
@@ -213,7 +213,7 @@ class GflDecoder:
 
     def _trees(self, arcs: Floats, fixed: GflAnalysis) -> Iterator[tuple[Floats, list[int]]]:
         """For each choice of fudge tops, the arcs that it allows and the best tree of them."""
-        with suppress(TooTangledError):
+        with suppress(TooComplexError):
             for parents in islice(choices(fixed, Budget()), _MOST_CHOICES):
                 allowed = self._within(arcs, parents)
                 with suppress(NoTreeError):

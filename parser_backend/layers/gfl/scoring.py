@@ -9,7 +9,7 @@ from typing import NamedTuple
 from parser_backend.layers.gfl.constraints import (
     Budget,
     Parents,
-    TooTangledError,
+    TooComplexError,
     choices,
     first_conflict,
     loose_parents,
@@ -59,7 +59,7 @@ def promiscuity(analysis: GflAnalysis) -> Promiscuity:
     try:
         options = choices(analysis, budget, symmetric)
         trees = sum(count_trees(analysis.lexicals, parents, budget) for parents in options)
-    except TooTangledError:
+    except TooComplexError:
         return Promiscuity(_upper_bound(analysis), exact=False)
     return Promiscuity(trees * prod(len(fudge.parts) for fudge in symmetric))
 
@@ -102,7 +102,7 @@ def _upper_bound(analysis: GflAnalysis) -> int:
     nodes, parents = analysis.lexicals, loose_parents(analysis)
     try:
         return count_trees(nodes, parents, Budget())
-    except TooTangledError:
+    except TooComplexError:
         every_pick = prod(len(parents.get(node, nodes)) for node in nodes)
         return min(every_pick, _all_trees(len(nodes)))
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from parser_backend.layers.gfl.constraints import (
     Budget,
-    TooTangledError,
+    TooComplexError,
     some_tree,
     supported_parents,
 )
@@ -184,7 +184,7 @@ def to_tree(analysis: GflAnalysis, sentence: Sentence) -> Tree:
     """
     try:
         parents = some_tree(analysis, Budget())
-    except TooTangledError:
+    except TooComplexError:
         parents = None
     if parents is None:
         raise InputError("no tree was found that fits the annotation")

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from parser_backend.decoding.arrays import Floats
-from parser_backend.decoding.spans import Grammar, best_tags, tag_marginals
+from parser_backend.decoding.spans import TagTransitions, best_tags, tag_marginals
 from parser_backend.guidance import RecalledPhrase
 from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
@@ -25,7 +25,7 @@ from parser_backend.layers.spans.value import Group, Groups, label_slot, ordered
 from parser_backend.model.guesses import DeferredGuesses, guess
 from parser_backend.model.network import LabelScores
 
-_GRAMMAR = Grammar.of(TAGS, may_follow, edge="O")
+_GRAMMAR = TagTransitions.of(TAGS, may_follow, edge="O")
 _OUTSIDE, _STRONG, _WEAK = (TAGS.index(tag) for tag in ("O", "I_", "I~"))
 _IS_ALONE = np.isin(TAGS, ("O", "o"))
 _EAGERNESS = 0.8

@@ -1,19 +1,7 @@
-"""The base class of the span layers, with the suggestions and agreement that they share.
-
-What an editor offers, likeliest first. What has been `typed` narrows a list.
-
-| Kind | Nodes | Offers | Hint | Value |
-|---|---|---|---|---|
-| `label` | words, or a span | the corpus's labels, those fit for the words first | meaning | the label |
-| `help` | a span | the parts of its label | meaning | the part |
-| `complete` | | labels after `=`, and else the words' names | | replaces `typed`, which ends at `offset` |
-
-Typing also finds a label by a word of its meaning. All kinds work on unreadable text.
-"""  # noqa: E501
+"""The base class of the span layers."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
@@ -30,13 +18,9 @@ from parser_backend.layers.base import (
     Reading,
     Suggestion,
 )
-from parser_backend.layers.offsets import words_of
 from parser_backend.layers.phrases import (
-    PhraseError,
     Phrases,
     labelling_lines,
-    narrowed,
-    spell_name,
 )
 from parser_backend.layers.spans import checks, editing
 from parser_backend.layers.spans.notation import (
@@ -47,97 +31,22 @@ from parser_backend.layers.spans.notation import (
     revise_lines,
     write_line,
 )
+from parser_backend.layers.spans.scoring import SpansReferee
+from parser_backend.layers.spans.suggestions import matching, suggest
 from parser_backend.layers.spans.value import (
     LABEL,
     Group,
     Groups,
     graph,
     identified,
-    ordered,
-    words_named,
 )
-from parser_backend.problem import Problem, Severity, unknown_name
+from parser_backend.problem import Problem, Severity
 from parser_backend.retokenising import Retokenisation
-from parser_backend.review.referee import Coding, Measure, Referee, Statement, contents, spelled
 from parser_backend.sentence import Json, Sentence
-
-# What an editor offers, likeliest first. What has been `typed` narrows a list.
-
-
-KINDS = ("label", "help", "complete")
-
-
-def _suggest(
-    layer: "SpanLayer", text: str, sentence: Sentence, query: Query, conventions: Conventions
-) -> list[Suggestion]:
-    if query.kind not in KINDS:
-        raise unknown_name("query", query.kind, KINDS)
-    meanings = layer.meanings(conventions)
-    labels = [Suggestion(label, meaning, label) for label, meaning in meanings.items()]
-    if query.kind == "complete":
-        return _complete(layer, labels, text, sentence, query)
-    if query.kind == "label":
-        words = sorted(w for w in words_named(query.nodes) if w < len(sentence.words))
-        return layer.offer(labels, sentence, words, query.typed)
-    groups = identified(layer.read(text, sentence).value or ())
-    chosen = (groups[node].label for node in query.nodes if node in groups)
-    parts = (part for label in chosen for part in layer.parts(label))
-    return [Suggestion(part, meanings.get(part, ""), part) for part in parts]
-
-
-def matching(labels: Sequence[Suggestion], typed: str) -> list[Suggestion]:
-    """Those whose label has what is typed, and then those whose meaning has."""
-    found = narrowed(labels, typed)
-    return found + [s for s in labels if s not in found and typed.casefold() in s.hint.casefold()]
-
-
-def _complete(
-    layer: "SpanLayer", labels: Sequence[Suggestion], text: str, sentence: Sentence, query: Query
-) -> list[Suggestion]:
-    line = labelling_lines(text[: max(query.offset - len(query.typed), 0)])[-1]
-    phrases, words = Phrases(sentence), tuple[int, ...]()
-    if line.comment or line.name:
-        return []
-    if not line.is_target:
-        return narrowed((Suggestion(name, "", name) for name in phrases.names), query.typed)
-    with suppress(PhraseError):
-        words = words_of(phrases.read(line.words))
-    offered = layer.offer(labels, sentence, words, query.typed)
-    return [label._replace(value=spell_name(label.value)) for label in offered]
-
-
-LABEL_ALPHA = Measure("label_alpha", "Alpha on labels", "alpha")
-
-
-class SpansReferee(Referee[Groups]):
-    measures: ClassVar[tuple[Measure, ...]] = (
-        Measure("labelled", "Labelled F1"),
-        Measure("unlabelled", "Unlabelled F1"),
-        LABEL_ALPHA,
-    )
-    aspects = ("span",)
-
-    def codings(self, value: Groups, sentence: Sentence) -> Mapping[str, Coding]:
-        """Several labels on the same words count as one."""
-        labels: dict[Hashable, str] = {}
-        for words, label in value:
-            labels[words] = f"{labels[words]} {label}" if words in labels else label
-        return {LABEL_ALPHA.name: labels}
-
-    def statements(self, values: Sequence[Groups], sentence: Sentence) -> list[list[Statement]]:
-        return [[_statement(group, sentence) for group in value] for value in values]
-
-    def assemble(self, statements: Sequence[Statement], sentence: Sentence) -> Groups:
-        return ordered(contents(statements, "span"))
-
-
-def _statement(group: Group, sentence: Sentence) -> Statement:
-    says = f"{spelled(group.words, sentence)} = {group.label}".lstrip()
-    return Statement("span", group, says, group.label, group.words, group.words or ["sentence"])
 
 
 class SpanLayer(Layer[Groups]):
-    """`editing` lists its gestures, `suggesting` its queries, and `graphing` its nodes and slots.
+    """A layer of labelled spans. `editing` lists its edits, and `suggestions` its queries.
 
     Its one label set, and the head that predicts it, have the layer's name.
     """
@@ -175,7 +84,7 @@ class SpanLayer(Layer[Groups]):
     def offer(
         self, labels: Sequence[Suggestion], sentence: Sentence, words: Sequence[int], typed: str
     ) -> list[Suggestion]:
-        """The labels to offer for these words, the fittest first."""
+        """The labels to offer for these words, the likeliest first."""
         return matching(labels, typed)
 
     def meanings(self, conventions: Conventions) -> dict[str, str]:
@@ -271,7 +180,7 @@ class SpansEditor(Editor[Groups]):
     def suggest(
         self, text: str, sentence: Sentence, query: Query, conventions: Conventions
     ) -> Sequence[Suggestion]:
-        return _suggest(self.layer, text, sentence, query, conventions)
+        return suggest(self.layer, text, sentence, query, conventions)
 
     def measures(self, value: Groups, sentence: Sentence) -> Mapping[str, Json]:
         return {"spans": sum(bool(group.words) for group in value)}

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from parser_backend.decoding.arrays import Floats, log_softmax
-from parser_backend.decoding.spans import Grammar, best_tags, tag_marginals
+from parser_backend.decoding.spans import TagTransitions, best_tags, tag_marginals
 from parser_backend.guidance import Decision
 from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
@@ -67,11 +67,11 @@ def predict_iob(
 
 
 @lru_cache
-def _tagset(taught: tuple[str, ...]) -> tuple[list[str], list[str], Grammar]:
+def _tagset(taught: tuple[str, ...]) -> tuple[list[str], list[str], TagTransitions]:
     """The labels, and the tags: `O`, and then `B-` and `I-` for each label in turn."""
     labels = sorted({tag[2:] for tag in taught if tag != OUTSIDE})
     tags = [OUTSIDE, *(f"{place}-{label}" for label in labels for place in "BI")]
-    return labels, tags, Grammar.of(tags, may_follow, edge=OUTSIDE)
+    return labels, tags, TagTransitions.of(tags, may_follow, edge=OUTSIDE)
 
 
 def _support(group: Group, marginals: Floats) -> Floats:

@@ -160,11 +160,11 @@ _BEFORE_NOUNS = "a an the my your his its our their some any no every each of"
 _COMMON_VERBS = "be am is are was were been 'm 're have has had do does did go went get got"
 
 
-def fittest(sentence: Sentence, words: Sequence[int]) -> list[str]:
+def likely_prefixes(sentence: Sentence, words: Sequence[int]) -> list[str]:
     """The starts of the labels that suit the words, the best first.
 
     >>> sentence = Sentence.from_forms("We sail until dawn".split())
-    >>> [fittest(sentence, [word]) for word in (1, 2, 3)]
+    >>> [likely_prefixes(sentence, [word]) for word in (1, 2, 3)]
     [['v.', 'n.'], ['p.EndTime', 'p.'], ['n.', 'v.']]
     """
     first = sentence.words[words[0]].lower()

@@ -5,9 +5,15 @@ from typing import TYPE_CHECKING, ClassVar
 
 from parser_backend.layers.base import Claim, Conventions, Prediction, Suggestion
 from parser_backend.layers.spans import checks
-from parser_backend.layers.spans.layer import SpanLayer, matching
+from parser_backend.layers.spans.layer import SpanLayer
+from parser_backend.layers.spans.suggestions import matching
 from parser_backend.layers.spans.value import OUTSIDE, Group, Groups
-from parser_backend.layers.supersenses.inventory import CONSTRUED_AS, SUPERSENSES, UNKNOWN, fittest
+from parser_backend.layers.supersenses.inventory import (
+    CONSTRUED_AS,
+    SUPERSENSES,
+    UNKNOWN,
+    likely_prefixes,
+)
 from parser_backend.problem import Problem
 from parser_backend.sentence import Sentence
 
@@ -37,7 +43,7 @@ class Supersenses(SpanLayer):
         self, labels: Sequence[Suggestion], sentence: Sentence, words: Sequence[int], typed: str
     ) -> list[Suggestion]:
         """Once a role and `:` are typed, the functions that may follow."""
-        starts = [*(fittest(sentence, words) if words else ()), ""]
+        starts = [*(likely_prefixes(sentence, words) if words else ()), ""]
         ranked = sorted(labels, key=lambda s: [*map(s.label.startswith, starts)].index(True))
         role, sign, typed = typed.rpartition(CONSTRUED_AS)
         offered = matching([s for s in ranked if not sign or s.label.startswith("p.")], typed)

@@ -25,9 +25,9 @@ _PUNCTUATION = {",", ":", "``", "''", "."}
 _SAME = {"PRT": "ADVP"}
 
 
-def claims(tree: Tree, judging_tags: Sequence[str]) -> dict[str, list[Claim]]:
-    """The words that `judging_tags` call punctuation are passed over, as if they were not there."""
-    counted = [word for word, tag in enumerate(judging_tags) if tag not in _PUNCTUATION]
+def claims(tree: Tree, gold_tags: Sequence[str]) -> dict[str, list[Claim]]:
+    """The words that `gold_tags` call punctuation are passed over, as if they were not there."""
+    counted = [word for word, tag in enumerate(gold_tags) if tag not in _PUNCTUATION]
     brackets = []
     for start, stop, label in tree.constituents:
         if words := counted[bisect_left(counted, start) : bisect_left(counted, stop)]:

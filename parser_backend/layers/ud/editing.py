@@ -95,15 +95,15 @@ class EditableTable:
             self.rows[node] = row._replace(deps=write_deps(edges, before.unreadable))
 
     def move(self, word: Id, head: Id | None, label: str) -> None:
-        """Set a word's basic arc. Its twin follows, and keeps its case marker if it can."""
+        """Set a word's basic arc. Its enhanced edge follows, keeping its case marker if it can."""
         old = self.rows[word]
         new = old._replace(head=head.number if head else None, deprel=label)
         self.rows[word] = new
-        twin, basic = enhanced.twin(old), enhanced.basic_edge(new)
-        edges = [edge for edge in self.edges(word) if edge != twin]
-        if basic and twin and universal(label) == universal(old.deprel):
-            basic = basic._replace(label=label + twin.label.removeprefix(old.deprel))
-        if basic and self.is_enhanced and (twin or old.head is None or not edges):
+        matching_edge, basic = enhanced.matching_edge(old), enhanced.basic_edge(new)
+        edges = [edge for edge in self.edges(word) if edge != matching_edge]
+        if basic and matching_edge and universal(label) == universal(old.deprel):
+            basic = basic._replace(label=label + matching_edge.label.removeprefix(old.deprel))
+        if basic and self.is_enhanced and (matching_edge or old.head is None or not edges):
             edges.append(basic)
         self.set_edges(word, edges)
 
@@ -308,7 +308,7 @@ def _remove_edge(table: EditableTable, edit: Edit, head: Id, dependent: Id) -> N
     row = table.rows.get(dependent, Row())
     if edit.key == "secondary":
         edges = set(read_deps(row.deps).edges)
-        secondary = edges - {enhanced.twin(row)}
+        secondary = edges - {enhanced.matching_edge(row)}
         if doomed := {e for e in secondary if e.head == head and edit.value in ("", e.label)}:
             return table.set_edges(dependent, edges - doomed)
     elif row.head is not None and Id(row.head) == head:

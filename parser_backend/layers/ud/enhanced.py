@@ -49,10 +49,10 @@ def basic_edge(row: Row) -> Dep | None:
     return Dep(Id(row.head), UNSPECIFIED if row.deprel == BLANK else row.deprel)
 
 
-def twin(row: Row) -> Dep | None:
+def matching_edge(row: Row) -> Dep | None:
     """The enhanced edge that repeats the basic arc, perhaps with a case marker added.
 
-    >>> twin(Row(head=2, deprel="obl", deps="2:obl:in|5:obl:in")).label
+    >>> matching_edge(Row(head=2, deprel="obl", deps="2:obl:in|5:obl:in")).label
     'obl:in'
     """
     basic = basic_edge(row)

@@ -41,8 +41,10 @@ def graph(value: UdAnalysis, sentence: Sentence) -> Graph:
 
 def _secondary_edges(node: str, row: Row, names: Mapping[Id, str]) -> Iterator[Edge]:
     """Their slots name the head: `w3.enhanced:w1`, then `w3.enhanced:w1/2` for a second edge."""
-    twin = enhanced.twin(row)
-    edges = [e for e in enhanced.read_deps(row.deps).edges if e != twin and e.head in names]
+    matching_edge = enhanced.matching_edge(row)
+    edges = [
+        e for e in enhanced.read_deps(row.deps).edges if e != matching_edge and e.head in names
+    ]
     for number, (head, label) in enumerate(edges, 1):
         rank = Counter(edge.head for edge in edges[:number])[head]
         name = names[head] if rank == 1 else f"{names[head]}/{rank}"

@@ -22,11 +22,10 @@ from parser_backend.layers.base import (
 )
 from parser_backend.layers.ud import checks, editing, notation
 from parser_backend.layers.ud.graph import graph
-from parser_backend.layers.ud.inventory import INVENTORY
+from parser_backend.layers.ud.inventory import INVENTORY, own_labels
 from parser_backend.layers.ud.misc import with_misc_of
-from parser_backend.layers.ud.own_labels import own_labels
 from parser_backend.layers.ud.retokenising import carry, join
-from parser_backend.layers.ud.scoring import UdReferee, claims, excuse_lemmas
+from parser_backend.layers.ud.scoring import UdReferee, accept_lemmas_without_gold, claims
 from parser_backend.layers.ud.value import BLANK, UdAnalysis, empty
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
@@ -146,7 +145,7 @@ class UdScorer(Scorer[UdAnalysis]):
     def tally(
         self, gold: Mapping[str, Collection[Claim]], found: Mapping[str, Collection[Claim]]
     ) -> dict[str, Tally]:
-        lemmas = excuse_lemmas(gold["lemma"], found["lemma"])
+        lemmas = accept_lemmas_without_gold(gold["lemma"], found["lemma"])
         return super().tally(gold, {**found, "lemma": lemmas})
 
 

@@ -35,7 +35,7 @@ def claims(value: UdAnalysis) -> dict[str, list[Claim]]:
     return found
 
 
-def excuse_lemmas(gold: Collection[Claim], found: Collection[Claim]) -> list[Claim]:
+def accept_lemmas_without_gold(gold: Collection[Claim], found: Collection[Claim]) -> list[Claim]:
     """Where the gold standard gives no lemma, any lemma is right."""
     blank = {claim.words: claim for claim in gold if claim.label == BLANK}
     return [blank.get(claim.words, claim) for claim in found]

@@ -16,7 +16,7 @@ from parser_backend.model.manifest import LAYER_MANIFEST, graph_path, read_table
 from parser_backend.model.pieces import PieceVocabulary
 from parser_backend.model.semantic.syntax import Integers, Syntax
 from parser_backend.model.session import Session
-from parser_backend.model.threads import stepping_aside
+from parser_backend.model.threads import releasing_decode_lock
 from parser_backend.problem import InputError
 
 # What words mean out of context, which the encoder's last layer has traded for syntax.
@@ -179,7 +179,7 @@ class LayerHeads:
     def run(self, head: str, inputs: Arrays) -> list[NDArray[np.float32]]:
         """All the outputs of a head."""
         session = self._once(f"head {head}", lambda: Session(graph_path(self._folder, head)))
-        with stepping_aside():
+        with releasing_decode_lock():
             return session.run(inputs)
 
     def context(self, syntax: Syntax) -> NDArray[np.float32]:

@@ -7,7 +7,7 @@ from parser_backend.graph import Edge, EdgeKind, Graph, Node
 from parser_backend.layers.amr import roles
 from parser_backend.layers.amr.formatting import keep_layout
 from parser_backend.layers.amr.value import CONCEPT, unquote
-from parser_backend.query.dialects.base import Dialect, Reviser, Tie
+from parser_backend.query.dialects.base import Dialect, MatchedEdge, Reviser
 from parser_backend.query.syntax import LABEL, Test
 from parser_backend.sentence import Sentence
 
@@ -26,14 +26,14 @@ class AmrReviser(Reviser):
     def set(self, node: str, feature: str, value: str) -> None:
         super().set(node, CONCEPT if feature in _NAMING else feature, value)
 
-    def add(self, tie: Tie) -> None:
+    def add(self, tie: MatchedEdge) -> None:
         self.edit("share", tie.dependent, tie.head, value=tie.label)
 
-    def remove(self, tie: Tie) -> None:
+    def remove(self, tie: MatchedEdge) -> None:
         head, dependent, role = _written(tie)
         self.edit("remove-edge", head, dependent, value=role)
 
-    def replace(self, old: Tie, new: Tie) -> None:
+    def replace(self, old: MatchedEdge, new: MatchedEdge) -> None:
         if old.head == new.head:
             head, dependent, role = _written(old)
             relabelled = _written(old._replace(label=new.label))[2]
@@ -80,7 +80,7 @@ def _upright(edge: Edge) -> Edge:
     return edge._replace(head=edge.dependent, dependent=edge.head, label=label, kind=kind)
 
 
-def _written(tie: Tie) -> tuple[str, str, str]:
+def _written(tie: MatchedEdge) -> tuple[str, str, str]:
     role = f":{tie.label.removeprefix(':')}"
     if tie.kind == _INVERSE:
         return tie.dependent, tie.head, f"{role}-of"

@@ -11,7 +11,7 @@ from parser_backend.query.syntax import LABEL, Test
 from parser_backend.sentence import Sentence
 
 
-class Tie(NamedTuple):
+class MatchedEdge(NamedTuple):
     """An edge as patterns see it, between the graph's ids."""
 
     head: str
@@ -35,13 +35,13 @@ class Reviser:
     def delete(self, node: str) -> None:
         self.edit("delete", node)
 
-    def add(self, tie: Tie) -> None:
+    def add(self, tie: MatchedEdge) -> None:
         self.edit("attach", tie.dependent, tie.head, value=tie.label)
 
-    def remove(self, tie: Tie) -> None:
+    def remove(self, tie: MatchedEdge) -> None:
         self.edit("remove-edge", tie.head, tie.dependent, key=tie.kind)
 
-    def replace(self, old: Tie, new: Tie) -> None:
+    def replace(self, old: MatchedEdge, new: MatchedEdge) -> None:
         """`new` has the same dependent."""
         self.remove(old)
         self.add(new)

@@ -7,7 +7,7 @@ from typing import Any
 from parser_backend.graph import Graph, word_id
 from parser_backend.layers.frames.ids import FRAME
 from parser_backend.problem import InputError
-from parser_backend.query.dialects.base import Dialect, Reviser, Tie
+from parser_backend.query.dialects.base import Dialect, MatchedEdge, Reviser
 from parser_backend.query.syntax import LABEL, Test
 from parser_backend.sentence import Sentence
 
@@ -16,7 +16,7 @@ class FramesReviser(Reviser):
     def set(self, node: str, feature: str, value: str) -> None:
         super().set(node, FRAME if feature == LABEL else feature, value)
 
-    def add(self, tie: Tie) -> None:
+    def add(self, tie: MatchedEdge) -> None:
         spans = re.findall(r"w(\d+)-w(\d+)", tie.dependent)
         if not spans:
             raise InputError("a new role has to lead to words that fill a role already")
@@ -25,10 +25,10 @@ class FramesReviser(Reviser):
         )
         self.edit("repeat", tie.head, *words, key=tie.label)
 
-    def remove(self, tie: Tie) -> None:
+    def remove(self, tie: MatchedEdge) -> None:
         self.edit("remove", tie.head, tie.dependent, key=tie.label)
 
-    def replace(self, old: Tie, new: Tie) -> None:
+    def replace(self, old: MatchedEdge, new: MatchedEdge) -> None:
         if old.head == new.head:
             self.edit("relabel", old.head, old.dependent, key=old.label, value=new.label)
         else:

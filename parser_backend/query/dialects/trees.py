@@ -2,7 +2,7 @@
 
 from parser_backend.layers.trees.value import TAG
 from parser_backend.problem import InputError
-from parser_backend.query.dialects.base import Dialect, Reviser, Tie
+from parser_backend.query.dialects.base import Dialect, MatchedEdge, Reviser
 from parser_backend.query.syntax import LABEL
 
 
@@ -10,10 +10,10 @@ class TreeReviser(Reviser):
     def delete(self, node: str) -> None:
         self.edit("remove-empty" if node.startswith("empty") else "unwrap", node)
 
-    def remove(self, tie: Tie) -> None:
+    def remove(self, tie: MatchedEdge) -> None:
         raise InputError("a node keeps its parent until `add_edge` gives it another")
 
-    def replace(self, old: Tie, new: Tie) -> None:
+    def replace(self, old: MatchedEdge, new: MatchedEdge) -> None:
         if old.head == new.head:
             raise InputError("a branch has no label: set that of the phrase")
         self.add(new)

@@ -15,7 +15,7 @@ from parser_backend.layers.ud.inventory import FEATS
 from parser_backend.layers.ud.notation import COLUMNS
 from parser_backend.layers.ud.value import BLANK, TOP, Id, UdAnalysis, sort_features, split_features
 from parser_backend.problem import InputError
-from parser_backend.query.dialects.base import Dialect, Reviser, Tie
+from parser_backend.query.dialects.base import Dialect, MatchedEdge, Reviser
 from parser_backend.query.graph_batch import BEFORE_ALL, KIND, Arc, Cells, Column, GraphBatch, Memo
 from parser_backend.query.syntax import ENHANCED, LABEL, NUMBER, Test
 from parser_backend.sentence import Sentence
@@ -29,7 +29,7 @@ _ROOT_FORM = "__0__"
 _OF_EMPTY_NODES = {"wordform": "__EMPTY__", "textform": BLANK}
 
 
-class Treebank(GraphBatch):
+class UdGraphBatch(GraphBatch):
     """Each sentence has its root, then its words, and then its empty nodes."""
 
     def __init__(self, texts: Sequence[str]) -> None:
@@ -160,7 +160,7 @@ def _value_in(name: str, cell: str) -> str | None:
     return f"|{cell}".partition(f"|{name}=")[2].partition("|")[0] or None
 
 
-class TreebankReviser(Reviser):
+class UdReviser(Reviser):
     """Arcs go just where the commands put them, so the tree may be broken until the last one."""
 
     @cached_property
@@ -194,7 +194,7 @@ class TreebankReviser(Reviser):
     def delete(self, node: str) -> None:
         raise InputError("every layer shares the words, so a rewrite cannot delete one")
 
-    def add(self, tie: Tie) -> None:
+    def add(self, tie: MatchedEdge) -> None:
         head, dependent = self._id(tie.head), self._id(tie.dependent)
         if dependent == TOP:
             raise InputError("the root cannot be a dependent")
@@ -207,7 +207,7 @@ class TreebankReviser(Reviser):
         else:
             self._table.move(dependent, head, tie.label or self._table.rows[dependent].deprel)
 
-    def remove(self, tie: Tie) -> None:
+    def remove(self, tie: MatchedEdge) -> None:
         head, dependent = self._id(tie.head), self._id(tie.dependent)
         if tie.label.startswith(ENHANCED):
             old = Dep(head, tie.label.removeprefix(ENHANCED))
@@ -215,7 +215,7 @@ class TreebankReviser(Reviser):
         elif (self._table.head(dependent), self._table.rows[dependent].deprel) == (head, tie.label):
             self._table.move(dependent, None, BLANK)
 
-    def replace(self, old: Tie, new: Tie) -> None:
+    def replace(self, old: MatchedEdge, new: MatchedEdge) -> None:
         if old.label.startswith(ENHANCED):
             self.remove(old)
             new = new._replace(label=ENHANCED + new.label.removeprefix(ENHANCED))
@@ -252,7 +252,7 @@ def _with_item(cell: str, name: str, value: str) -> str:
 
 
 class UdDialect(Dialect):
-    reviser = TreebankReviser
+    reviser = UdReviser
     reads_alone = True
     hidden: ClassVar[Mapping[str, Mapping[str, str]]] = {
         "root": {"form": _ROOT_FORM},
@@ -262,7 +262,7 @@ class UdDialect(Dialect):
     defining = ("upos",)
 
     def graph_batch(self, texts: Sequence[str], sentences: Sequence[Sentence]) -> GraphBatch:
-        return Treebank(texts)
+        return UdGraphBatch(texts)
 
     def spelled(self, test: Test, *, of_edge: bool) -> frozenset[str]:
         if test.feature == KIND or test.literals & {_ROOT_FORM, *_OF_EMPTY_NODES.values()}:

@@ -8,7 +8,7 @@ import numpy as np
 
 from parser_backend.layers.amr.concept_graph import ConceptGraph
 from parser_backend.layers.amr.prediction.candidates import ConceptCandidate, candidates
-from parser_backend.layers.amr.prediction.concepts import rivals_by_word
+from parser_backend.layers.amr.prediction.concepts import candidates_by_word
 from parser_backend.layers.amr.prediction.lexicon import (
     COREFERENCE,
     NOTHING,
@@ -55,7 +55,7 @@ def example_of(
     found = candidates(syntax, lexicon)
     if certain is not None:
         found = [each for each in found if not certain.isdisjoint(each.span.places)]
-    rivals = rivals_by_word(found, len(syntax.words))
+    rivals = candidates_by_word(found, len(syntax.words))
     choices, shells = _concept_answers(reading, found, rivals, lexicon)
     nodes, vertices = _vertices(reading)
     relations = _relation_answers(reading, nodes, lexicon.labels.roles)

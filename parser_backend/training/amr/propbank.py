@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from parser_backend.lexicons.documents import documents_at, parse_xml
-from parser_backend.lexicons.propbank import salvage
+from parser_backend.lexicons.propbank import recover_xml
 from parser_backend.problem import InputError
 from parser_backend.training.downloads import downloaded
 
@@ -57,7 +57,7 @@ def _roleset_elements(path: Path) -> Iterator[Element]:
         try:
             root = parse_xml(document)
         except InputError:
-            root, _ = salvage(document)
+            root, _ = recover_xml(document)
         yield from root.iter("roleset")
 
 

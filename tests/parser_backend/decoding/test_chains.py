@@ -3,10 +3,10 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from parser_backend.decoding.spans import Grammar, best_tags, tag_marginals
+from parser_backend.decoding.spans import TagTransitions, best_tags, tag_marginals
 from parser_backend.layers.mwe.value import TAGS, may_follow
 
-GRAMMAR = Grammar.of(TAGS, may_follow, edge="O")
+GRAMMAR = TagTransitions.of(TAGS, may_follow, edge="O")
 
 
 @pytest.mark.parametrize("length", [1, 2, 3, 4, 5])

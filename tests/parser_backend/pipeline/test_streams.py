@@ -5,7 +5,11 @@ from threading import Barrier
 import pytest
 
 from parser_backend import Item, Sentence
-from parser_backend.model.threads import in_turn, seldom_collecting, stepping_aside
+from parser_backend.model.threads import (
+    holding_decode_lock,
+    releasing_decode_lock,
+    seldom_collecting,
+)
 from parser_backend.pipeline.parser import in_batches
 
 FULL_BATCHES = [Item(Sentence(f"{number} " * 16_000)) for number in range(6)]
@@ -15,7 +19,7 @@ def test_one_thread_decodes_at_a_time():
     decoding, crowds = [], []
 
     def work(batch):
-        with in_turn():
+        with holding_decode_lock():
             decoding.append(batch)
             time.sleep(0.01)
             crowds.append(len(decoding))
@@ -30,7 +34,7 @@ def test_threads_that_step_aside_work_at_once():
     meeting = Barrier(3, timeout=20)
 
     def work(batch):
-        with in_turn(), stepping_aside():
+        with holding_decode_lock(), releasing_decode_lock():
             meeting.wait()
         return batch
 
@@ -41,7 +45,7 @@ def test_a_failure_gives_up_its_turn_and_leaves_the_collector_as_it_was():
     before = gc.get_threshold()
 
     def work(batch):
-        with in_turn(), stepping_aside():
+        with holding_decode_lock(), releasing_decode_lock():
             raise KeyError(batch[0].sentence.text[0])
 
     with pytest.raises(KeyError, match="0"):

@@ -67,7 +67,7 @@ class ConceptHints:
                 self._leads[numbers[span, core]] = lead
         return widened
 
-    def sway(
+    def adjust_scores(
         self, scores: Floats, found: Sequence[ConceptCandidate], rivals: list[list[int]]
     ) -> None:
         """Change the scores of what `widen` gave."""
@@ -130,8 +130,8 @@ def identify_concepts(
     ]
     found = hints.widen(found, taken)
     scores, shell_scores = network.concepts(found)
-    rivals = rivals_by_word(found, len(syntax.words))
-    hints.sway(scores, found, rivals)
+    rivals = candidates_by_word(found, len(syntax.words))
+    hints.adjust_scores(scores, found, rivals)
     totals = [
         score * len(each.span.places) - _RELUCTANCE_TO_SKIP * (each.core == NOTHING)
         for each, score in zip(found, scores.tolist(), strict=True)
@@ -147,7 +147,7 @@ def identify_concepts(
     return pieces
 
 
-def rivals_by_word(found: Sequence[ConceptCandidate], length: int) -> list[list[int]]:
+def candidates_by_word(found: Sequence[ConceptCandidate], length: int) -> list[list[int]]:
     """For each word, the numbers of the candidates that cover it."""
     rivals: list[list[int]] = [[] for _ in range(length)]
     for number, candidate in enumerate(found):

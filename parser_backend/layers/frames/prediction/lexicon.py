@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_backend.decoding.roles import Rules
-from parser_backend.layers.frames.inventory import MODIFIERS, frame_name, lemmas
+from parser_backend.layers.frames.inventory import MODIFIERS, frame_name
 from parser_backend.layers.frames.value import Inventory, inventory_of
+from parser_backend.layers.inflection import lemmas
 from parser_backend.lexicons.base import Entry, Lexicon, LexiconRole, lemmas_of, plain_name
 
 UNLISTED = 0

@@ -164,7 +164,7 @@ _VIEWED_WORDS_AT_ONCE = 800
 """Each target has its own view of all words and spans, so long sentences would need much memory."""
 
 
-class Scorer:
+class FrameHeads:
     """For a sentence that has visible words."""
 
     def __init__(self, heads: LayerHeads, syntax: Syntax) -> None:
@@ -257,7 +257,7 @@ def predict(
     fixed, syntax = fixed or Frames(), scores.syntax(sentence)
     if not syntax.words:
         return Prediction(fixed, {})
-    scorer = Scorer(scores.layer_heads("frames"), syntax)
+    scorer = FrameHeads(scores.layer_heads("frames"), syntax)
     kept, growing = [], []
     for instance in fixed.instances:
         inventory = instance.inventory if instance.frame else inventories[0]
@@ -277,7 +277,7 @@ def predict(
 
 
 def _new_targets(
-    scorer: Scorer, inventories: Iterable[Inventory], given: Sequence[Target]
+    scorer: FrameHeads, inventories: Iterable[Inventory], given: Sequence[Target]
 ) -> Iterator[_Growing]:
     syntax, dictionaries = scorer.syntax, scorer.knowledge.dictionaries
     possible = [t for name in inventories for t in possible_targets(syntax, dictionaries[name])]
@@ -286,7 +286,7 @@ def _new_targets(
         yield _Growing(FrameInstance(words, ""), target, probability)
 
 
-def _add_frames(scorer: Scorer, growing: Sequence[_Growing]) -> None:
+def _add_frames(scorer: FrameHeads, growing: Sequence[_Growing]) -> None:
     found = scorer.senses([g.target for g in growing], [g.instance.unit for g in growing])
     for each, sense in zip(growing, found, strict=True):
         unit = each.instance.unit or sense.unit
@@ -294,7 +294,7 @@ def _add_frames(scorer: Scorer, growing: Sequence[_Growing]) -> None:
         each.frames = sense.odds
 
 
-def _offer(recalled: RecalledPhrase, scorer: Scorer, growing: list[_Growing]) -> None:
+def _offer(recalled: RecalledPhrase, scorer: FrameHeads, growing: list[_Growing]) -> None:
     """A frame that the project has given these words, and that the model would not think of.
 
     It is chosen if it is their usual one, and is otherwise an alternative.
@@ -322,7 +322,7 @@ def _offer(recalled: RecalledPhrase, scorer: Scorer, growing: list[_Growing]) ->
         growing.append(_Growing(instance, target, frames=odds))
 
 
-def _add_elements(scorer: Scorer, growing: Sequence[_Growing]) -> None:
+def _add_elements(scorer: FrameHeads, growing: Sequence[_Growing]) -> None:
     entries = [scorer.knowledge.repertoire.pattern(each.instance.frame) for each in growing]
     known = [
         (each, entry) for each, entry in zip(growing, entries, strict=True) if entry is not None

@@ -7,7 +7,7 @@ from typing import get_args
 from parser_backend.layers.gfl.constraints import (
     Budget,
     Parents,
-    TooTangledError,
+    TooComplexError,
     allowed_parents,
     supported_parents,
 )
@@ -52,7 +52,7 @@ def forests(value: GflAnalysis, length: int) -> list[Forest]:
 
     With too many choices, one over all the supported parents, which may hold other trees too.
     """
-    with suppress(TooTangledError):
+    with suppress(TooComplexError):
         choices = list(islice(allowed_parents(value, Budget()), MOST_CHOICES + 1))
         if len(choices) <= MOST_CHOICES:
             return [_over_words(parents, length) for parents in choices]

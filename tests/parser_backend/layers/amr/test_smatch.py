@@ -7,7 +7,7 @@ from smatchpp import Smatchpp, solvers
 
 from benchmarks.smatch_speed import graphs_of, items_in, judge
 from parser_backend.layers.amr import LAYER
-from parser_backend.layers.amr.smatch import Rewards, counted_triples, smatch, solve
+from parser_backend.layers.amr.smatch import MatchWeights, counted_triples, smatch, solve
 from parser_backend.layers.base import Tally
 from parser_backend.sentence import Sentence
 from tests.support.sembanks import amr, graphs, tangle
@@ -39,7 +39,7 @@ def test_no_matching_shares_more_and_the_one_given_shares_as_much(gold, predicte
 @given(graphs(most=5), graphs(most=5))
 def test_the_integer_program_alone_finds_the_optimum(gold, predicted):
     ours, theirs = counted_triples(gold), counted_triples(predicted)
-    rewards = Rewards.between(ours, theirs)
+    rewards = MatchWeights.between(ours, theirs)
     best = solve(rewards, rewards.assign(-rewards.alone), seconds=60)
     assert (best.score, best.optimal) == (brute_force(ours, theirs), True)
 
