@@ -2,8 +2,8 @@
 
 import io
 import re
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 
@@ -17,6 +17,56 @@ from parser_backend.limits import LONGEST_ANNOTATION, LONGEST_TEXT, MOST_LINES, 
 WORDS = [f"w{number}" for number in range(MOST_WORDS + 1)]
 LONGEST = Sentence.from_forms(WORDS[:-1])
 PAGE = Path(__file__).parents[3] / "docs" / "limits.md"
+CONSTANTS = {
+    "An upload": "annotator.web.receiving.LARGEST_UPLOAD",
+    "Pasted text": "annotator.web.LARGEST_PASTE",
+    "A JSON request": "annotator.web.requests.LARGEST_BODY",
+    "A text for the API to parse": "annotator.web.api.parsing.LONGEST_TEXT",
+    "A text in the playground": "annotator.web.pages.playground.LONGEST_TEXT",
+    "A gzip file, unpacked": "parser_backend.formats.unpacking.GZIP_LIMIT",
+    "An Excel workbook, unpacked": "parser_backend.formats.unpacking.WORKBOOK_LIMIT",
+    "A line of a file": "parser_backend.formats.source.LONGEST_LINE",
+    "A comment or a question": "annotator.workbench.comments.LONGEST_REMARK",
+    "Guidelines": "annotator.team.guidelines.LONGEST_GUIDELINES",
+    "Requests from one account to one web process": "annotator.web.security.REQUESTS_A_SECOND",
+    "A burst of requests from one account": "annotator.web.security.BURST",
+    "Connections to one web process": "annotator.cli.serve.MOST_CONNECTIONS",
+    "Words in a sentence": "parser_backend.limits.MOST_WORDS",
+    "Characters in a sentence": "parser_backend.limits.LONGEST_TEXT",
+    "Words in a sentence for the parser": "parser_backend.pipeline.stages.LONGEST_SENTENCE",
+    "Characters, on any layer": "parser_backend.limits.LONGEST_ANNOTATION",
+    "Lines, on any layer": "parser_backend.limits.MOST_LINES",
+    "Characters in GFL": "parser_backend.layers.gfl.notation.MAX_LENGTH",
+    "Tokens named in GFL": "parser_backend.layers.gfl.notation.MAX_WORDS",
+    "Brackets in GFL": "parser_backend.layers.gfl.syntax.MAX_BRACKET_DEPTH",
+    "Fudge expressions and coordinations in GFL": "parser_backend.layers.gfl.value.MAX_DEPTH",
+    "Brackets in AMR": "parser_backend.layers.amr.value.MAX_DEPTH",
+    "Nodes and roles in AMR": "parser_backend.layers.amr.value.MAX_SIZE",
+    "Phrases in a bracketed tree": "parser_backend.layers.trees.notation.MOST_PHRASES",
+    "Total length of the spans on a layer, or of frames": (
+        "parser_backend.layers.phrases.MOST_COVERED"
+    ),
+    "Edges in a picture": "annotator.drawing.pictures.MOST_EDGES",
+    "Graphviz's layout of a picture": "annotator.drawing.renderer.TIMEOUT_SECONDS",
+    "Smatch's first search, for one pair": "parser_backend.layers.amr.smatch.MOST_SECONDS",
+    "Smatch's exact search, for one pair": "parser_backend.layers.amr.smatch.SECONDS",
+    "A query": "parser_backend.query.limits.LONGEST_QUERY",
+    "Clauses in a query": "parser_backend.query.limits.MOST_CLAUSES",
+    "Brackets in a pattern, in PENMAN or in a regular expression": (
+        "parser_backend.query.limits.DEEPEST_NESTING"
+    ),
+    "The product of a regular expression's counts, such as `{3}`": (
+        "parser_backend.query.limits.MOST_REPEATS"
+    ),
+    "Partial matches in one sentence": "parser_backend.query.limits.MOST_TRIES",
+    "Finding a page of hits": "annotator.corpus.search.results.PAGE_SECONDS",
+    "Counting hits": "annotator.corpus.search.results.COUNT_SECONDS",
+    "Groups in a count": "annotator.corpus.search.results.MOST_GROUPS",
+    "Previewing a rewrite": "annotator.corpus.rewrites.plan.PREVIEW_SECONDS",
+    "Changes in a rewrite": "annotator.corpus.rewrites.plan.LARGEST_REWRITE",
+    "Matches of a rewrite in one sentence": "parser_backend.query.limits.MOST_CHANGES",
+}
+"""The constant behind each row of that page."""
 
 
 def typed(layer, text, sentence=LONGEST, **more):
@@ -25,14 +75,12 @@ def typed(layer, text, sentence=LONGEST, **more):
 
 
 def test_the_page_gives_the_figures_of_the_constants():
-    rows = [line.split("|")[2:4] for line in PAGE.read_text().splitlines() if line.startswith("|")]
-    stated = [(limit, name.strip(" `")) for limit, name in rows if re.search(r"\d", limit)]
-    assert len(stated) > 30
-    for limit, name in stated:
-        module, _, constant = name.rpartition(".")
-        figure, unit = re.match(r" ([\d,]+) ?(\w*)", limit).groups()
-        value = int(figure.replace(",", "")) * (2**20 if unit in ("MB", "Mi") else 1)
-        assert getattr(import_module(module), constant) == value, name
+    rows = re.findall(r"^\| (.+) \| (\d[\d,]*)( MB)?.* \|$", PAGE.read_text(), re.MULTILINE)
+    stated = {
+        what: int(figure.replace(",", "")) * (2**20 if megabytes else 1)
+        for what, figure, megabytes in rows
+    }
+    assert stated == {what: resolve_name(name) for what, name in CONSTANTS.items()}
 
 
 @pytest.mark.parametrize("layer", [*LAYER_NAMES, "own-names"])
@@ -144,5 +192,5 @@ def test_a_long_run_does_not_stall_a_regular_expression(name, method, text):
     module, _, constant = f"parser_backend.{name}".rpartition(".")
     runs = {"spaces": " ", "dashes": "-", "digits": "1", "letters": "a"}
     text = text.format(**{key: unit * 10**6 for key, unit in runs.items()})
-    found = getattr(getattr(import_module(module), constant), method)(text)
+    found = getattr(resolve_name(f"{module}:{constant}"), method)(text)
     assert bool(found) == ("unannotated" in text)
