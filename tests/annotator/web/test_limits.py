@@ -18,7 +18,7 @@ WORDS = [f"w{number}" for number in range(MOST_WORDS + 1)]
 LONGEST = Sentence.from_forms(WORDS[:-1])
 PAGE = Path(__file__).parents[3] / "docs" / "limits.md"
 CONSTANTS = {
-    "An upload": "annotator.web.receiving.LARGEST_UPLOAD",
+    "An upload": "annotator.web.LARGEST_UPLOAD",
     "Pasted text": "annotator.web.LARGEST_PASTE",
     "A JSON request": "annotator.web.requests.LARGEST_BODY",
     "A text for the API to parse": "annotator.web.api.parsing.LONGEST_TEXT",
@@ -177,20 +177,19 @@ def test_too_large_a_request_is_told_its_limit(client):
 @pytest.mark.parametrize(
     ("name", "method", "text"),
     [
-        ("formats.iob.layout._KEYED_COMMENT", "match", "#{spaces}!"),
+        ("formats.iob._KEYED_COMMENT", "match", "#{spaces}!"),
         ("formats.mwe._MARK", "search", "a{spaces}# unannotated = x{spaces}!"),
         ("formats.mwe._ID", "match", "a{dashes}!"),
         ("formats.penman.comments._KEY", "search", "a{spaces}!"),
-        ("formats.ptb.reading._OPENING", "search", "{spaces}!"),
-        ("layers.amr.spelling._NUMBER", "fullmatch", "{digits}!"),
-        ("layers.amr.spelling._ROLESET", "fullmatch", "{letters}!"),
-        ("layers.ud.checks.labels._CASE_MARKER", "fullmatch", "{letters}!"),
+        ("formats.ptb.reader._OPENING", "search", "{spaces}!"),
+        ("layers.amr.value._NUMBER", "fullmatch", "{digits}!"),
+        ("layers.amr.value._ROLESET", "fullmatch", "{letters}!"),
+        ("layers.ud.checks._CASE_MARKER", "fullmatch", "{letters}!"),
     ],
 )
 def test_a_long_run_does_not_stall_a_regular_expression(name, method, text):
     """By the square of this length, one match would take hours."""
-    module, _, constant = f"parser_backend.{name}".rpartition(".")
     runs = {"spaces": " ", "dashes": "-", "digits": "1", "letters": "a"}
     text = text.format(**{key: unit * 10**6 for key, unit in runs.items()})
-    found = getattr(resolve_name(f"{module}:{constant}"), method)(text)
+    found = getattr(resolve_name(f"parser_backend.{name}"), method)(text)
     assert bool(found) == ("unannotated" in text)
