@@ -15,10 +15,14 @@ from annotator.corpus.retokenising import (
     lock_sentence,
     next_sentence,
     split_sentence,
+    undo_change,
 )
+from annotator.models.preannotation import request_parses
 from annotator.plurals import count_of
+from annotator.store.accounts import Role
 from annotator.store.confirmation import UnconfirmedError
 from annotator.store.fulltext import WORDS, rows_with
+from annotator.store.people import NotAllowedError, Person
 from annotator.store.sentences import IN_ITS_DOCUMENT, unpack_sentence, unpack_tokens
 from annotator.store.status import Stage, Status, load_versions
 from annotator.store.tables import (
@@ -30,8 +34,10 @@ from annotator.store.tables import (
     Tokenisation,
 )
 from annotator.store.undo_records import TokenChange
+from annotator.workbench.visibility import Visibility
 from parser_backend import retokenising
 from parser_backend.layers import get_layer
+from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 
 Action = Literal["retype", "join", "range", "words", "split-sentence", "join-sentence"]
@@ -48,6 +54,57 @@ class TokenEdit:
     first: int = 0
     last: int = 0
     text: str = ""
+
+
+def apply_token_edit(
+    session: Session,
+    row: StoredSentence,
+    edit: TokenEdit,
+    person: Person,
+    visibility: Visibility,
+    parser: Parser,
+    confirmed: bool,
+) -> list[int]:
+    """Change a sentence's tokens as this person. Returns the ids of the changed sentences."""
+    lock_sentence(session, row)
+    ids = [each.id for each in affected_by(session, row, edit)]
+    _require_right(session, row, ids, person, len(ids) > 1 and visibility.confined)
+    return _parse_again(session, edit_after_asking(session, row, edit, confirmed), parser)
+
+
+def undo_token_edit(
+    session: Session,
+    row: StoredSentence,
+    tokenisation_id: int,
+    person: Person,
+    visibility: Visibility,
+    parser: Parser,
+    confirmed: bool,
+) -> list[int]:
+    """Undo the last change of tokens. Returns the ids of the restored sentences."""
+    lock_sentence(session, row)
+    require_tokens(row, tokenisation_id)
+    if (change := last_change(session, row)) is None:
+        raise InputError("this sentence has no change of tokens to undo")
+    ids = [change.sentence_id, *filter(None, [change.other_id])]
+    _require_right(session, row, ids, person, change.joined and visibility.confined)
+    return _parse_again(session, undo_change(session, change, confirmed), parser)
+
+
+def _require_right(
+    session: Session, row: StoredSentence, ids: Sequence[int], person: Person, leaves_batch: bool
+) -> None:
+    is_reviewer = person.holds(Role.REVIEWER, row.document.corpus_id)
+    if not is_reviewer and (leaves_batch or is_shared(session, ids)):
+        raise NotAllowedError(
+            "Others work on this too, so only a reviewer changes its tokens. Ask one."
+        )
+
+
+def _parse_again(session: Session, rows: Sequence[StoredSentence], parser: Parser) -> list[int]:
+    for row in rows:
+        request_parses(session, row.document.corpus, parser, sentence_id=row.id)
+    return [row.id for row in rows]
 
 
 def edit_after_asking(
