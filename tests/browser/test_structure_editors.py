@@ -108,3 +108,13 @@ def test_a_right_to_left_tree_keeps_its_words_in_order(workbench_on):
     workbench = workbench_on("(S (VP (VBD قرأ) (NP (NN الولد)) (NP (NN كتابا))))", layer="trees")
     places = [workbench.page.locator(f"#picture [data-node=w{n}]").bounding_box() for n in range(3)]
     assert places[0]["x"] > places[1]["x"] > places[2]["x"]
+
+
+def test_a_predicted_tag_is_corrected_and_saved(predicted, project):
+    workbench = predicted("tags", "Gulls scream")
+    workbench.cell(1, "tag").click()
+    workbench.choose("E")
+    expect(workbench.cell(1, "tag")).to_have_text("E")
+    workbench.press("Control+Enter")
+    expect(workbench.notices).to_contain_text("That was the last sentence")
+    assert project.revisions("tags")[-1] == ("me", "done", "Gulls/N scream/E")
