@@ -64,7 +64,10 @@ def renumber(name: str, number: Callable[[int], int]) -> str:
 
 @dataclass(frozen=True)
 class Node:
-    """Each of `features` fills the slot of its key. `caption` is shown under the label."""
+    """A word, concept or group in a layer's graph.
+
+    Each of `features` fills the slot of its key. `caption` is shown under the label.
+    """
 
     id: str
     label: str
@@ -75,7 +78,7 @@ class Node:
 
 
 class Edge(NamedTuple):
-    """From a head to its dependent; a `link` has no direction.
+    """An edge from a head to its dependent. A `link` has no direction.
 
     `head_slot` is the decision that the edge stands for, and `label_slot` that of its label.
     """
@@ -94,7 +97,7 @@ class Edge(NamedTuple):
 
 @dataclass(frozen=True)
 class Graph:
-    """Nodes stand in sentence order, or in the notation's if they are not words."""
+    """Nodes and edges. Nodes are in sentence order, or the notation's if they are not words."""
 
     nodes: tuple[Node, ...] = ()
     edges: tuple[Edge, ...] = ()
@@ -117,7 +120,7 @@ class Graph:
 
 
 def has_cycle(edges: Iterable[tuple[Hashable, Hashable]]) -> bool:
-    """Few graphs do, so checks ask this before they load NetworkX to say where.
+    """Whether the edges make a cycle. Checks ask this before they load NetworkX to locate it.
 
     >>> has_cycle(["ab", "bc", "ac"]), has_cycle(["ab", "bc", "ca"]), has_cycle(["aa"])
     (False, True, True)

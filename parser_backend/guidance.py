@@ -1,4 +1,4 @@
-"""What people have said, for the parser to decode around: on a sentence, and across a project."""
+"""What people have annotated or rejected, in the form in which the parser takes it into account."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -21,7 +21,7 @@ class LabelledPhrase(NamedTuple):
 
 
 class RecalledPhrase(NamedTuple):
-    """`share` is how often these words had the label, of all the times that they occurred."""
+    """A known phrase in a new sentence. `share` is how often its occurrences had the label."""
 
     words: tuple[int, ...]
     label: str
@@ -33,7 +33,9 @@ class RecalledPhrase(NamedTuple):
 
 
 class Memory:
-    """Of one layer. Case is ignored, and a phrase is recognised only where it has no gap.
+    """The phrases that a corpus has labelled on one layer.
+
+    Of one layer. Case is ignored, and a phrase is recognised only where it has no gap.
 
     >>> booting = LabelledPhrase((0,), "boot-02")
     >>> memory = Memory([(["Boot", "it"], [booting]), (["A", "boot"], [])])
@@ -56,13 +58,13 @@ class Memory:
         self._occurrences = Counter(phrase for each in sentences for _, phrase in self._find(each))
 
     def recall(self, forms: Sequence[str]) -> Iterator[RecalledPhrase]:
-        """In the order of the sentence: longer phrases first, and then commoner labels."""
+        """Find known phrases, in sentence order: longer ones first, and then commoner labels."""
         for words, phrase in self._find(forms):
             for label, times in self._labels[phrase].most_common():
                 yield RecalledPhrase(words, label, times / max(self._occurrences[phrase], times))
 
     def usual(self, forms: Sequence[str], taken: Iterable[int] = ()) -> Iterator[RecalledPhrase]:
-        """Those that are usual, and that share no word with `taken` or with each other."""
+        """Find phrases that usually have their label, and overlap no other and no `taken` word."""
         used = set(taken)
         for each in self.recall(forms):
             if each.is_usual and used.isdisjoint(each.words):
@@ -84,7 +86,7 @@ Decision: TypeAlias = tuple[str, str]
 
 @dataclass(frozen=True)
 class Guidance:
-    """Rejections bind the parser. The rest only sways it."""
+    """What a prediction takes into account. Rejections are binding, and the rest are hints."""
 
     rejected: Collection[Decision] = ()
     finished: Mapping[str, Any] = field(default_factory=dict)
@@ -93,14 +95,14 @@ class Guidance:
 
 
 class EditIntent(NamedTuple):
-    """What a person meant by a gesture. Whatever else it changed merely followed."""
+    """The decisions that a person made or rejected with an edit, without its side effects."""
 
     decided: Collection[str] = ()
     rejected: Collection[Decision] = ()
 
     @classmethod
     def from_difference(cls, before: Mapping[str, str], after: Mapping[str, str]) -> "EditIntent":
-        """Each new decision is theirs, and each that is gone is rejected.
+        """Take each new decision as the person's, and each that is gone as rejected.
 
         >>> EditIntent.from_difference({"a": "1", "b": "2", "c": "3"}, {"a": "1", "b": "4"})
         EditIntent(decided=['b'], rejected=[('c', '3')])

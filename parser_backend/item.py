@@ -38,7 +38,9 @@ class Annotation:
 
 @dataclass(frozen=True)
 class Item:
-    """`running_text` marks a paragraph that has yet to be split into sentences.
+    """A sentence with its annotations.
+
+    `running_text` marks a paragraph that has yet to be split into sentences.
 
     `line` is where the item starts in its file. `problems` are those that did not cost the item.
     """

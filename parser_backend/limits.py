@@ -10,7 +10,7 @@ MOST_LINES = 5000
 
 
 def excess_of_sentence(sentence: Sentence) -> str | None:
-    """What is too much about it, if anything is.
+    """Say which limit a sentence exceeds, if any.
 
     >>> excess_of_sentence(Sentence.from_forms(["la"] * 2001))
     'a sentence holds at most 2,000 words, and this one has 2,001'

@@ -21,7 +21,7 @@ def check_options(chosen: Mapping[str, str]) -> None:
 
 
 def fitting_options(items: Iterable[Item]) -> dict[str, str]:
-    """For each option of the items' layers, the first choice that has room for all they say."""
+    """For each option of the items' layers, the first choice that keeps all they hold."""
     readable = [a for item in items for a in item.annotations if a.value is not None]
     chosen: dict[str, str] = {}
     for layer in map(get_layer, {annotation.layer for annotation in readable}):

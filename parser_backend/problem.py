@@ -21,7 +21,9 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """An *error* is unreadable or impossible. A *warning* breaks a guideline, or is unfinished.
+    """Something wrong with an input.
+
+    An *error* is unreadable or impossible. A *warning* breaks a guideline, or is unfinished.
 
     `nodes` and `feature` say where it lies in the layer's graph. Any of `fixes` can be written
     over `place` to mend it.

@@ -20,7 +20,9 @@ _NONE = "_"
 
 
 def carry_glosses(glosses: Sequence[str], images: Images, glue: str = "-") -> list[str]:
-    """One for each new word. A split word's is shared out only if it has a part for each piece.
+    """Move glosses onto changed words.
+
+    One for each new word. A split word's is shared out only if it has a part for each piece.
 
     >>> carry_glosses(["dog", "PL", "see-PST", "it"], [(0,), (0,), (1, 2), (3, 4)])
     ['dog-PL', 'see', 'PST', 'it', '']
@@ -58,7 +60,7 @@ def is_punctuation(form: str) -> bool:
 
 @dataclass(frozen=True)
 class Retokenisation:
-    """`images[n]` lists the words of `new` that word `n` of `old` became.
+    """A change of tokens. `images[n]` lists the words of `new` that word `n` of `old` became.
 
     A split word has several images, joined words share one, and a word that has left for another
     sentence has none. Order is kept, and every new word is the image of some old one.

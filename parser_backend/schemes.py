@@ -20,7 +20,7 @@ UNDER = "."
 
 
 class Label(NamedTuple):
-    """`key` is the one that applies it in an editor."""
+    """A label of a scheme. `key` is the keyboard key that applies it."""
 
     name: str
     description: str = ""
@@ -29,7 +29,8 @@ class Label(NamedTuple):
 
 @dataclass(frozen=True)
 class Scheme:
-    """
+    """A project's own set of labels, for spans or for sentences.
+
     >>> scheme = Scheme("mood", (Label("glad", "pleased with it", "g"),), on="sentences")
     >>> scheme.layer, scheme.meanings
     ('own-mood', {'glad': 'pleased with it'})
@@ -54,7 +55,10 @@ class Scheme:
 
 
 class Fault(NamedTuple):
-    """`path` leads to it: a setting's name, or `labels` and the parts of a label."""
+    """Something wrong with a scheme.
+
+    `path` leads to it: a setting's name, or `labels` and the parts of a label.
+    """
 
     path: tuple[str, ...]
     message: str
@@ -131,7 +135,7 @@ _DETAILS = ("description", "key")
 
 
 def read_scheme(source: Source) -> Scheme:
-    """Raises InputError, with a line of its message for each fault."""
+    """Read a scheme from TOML. Raises InputError, with a line for each fault."""
     lines, reader = [line for _, line in source.lines()], _Reader()
     scheme = tidied(reader.scheme(parse_toml(source.name, "\n".join(lines))))
     located = sorted(

@@ -16,7 +16,10 @@ LONGEST_REMARK = 10_000
 
 @dataclass(frozen=True)
 class Remark:
-    """It is `answerable` if it waits for a reviewer, and the person who reads it is one."""
+    """A comment, question, answer or reason for skipping, as it is shown.
+
+    It is `answerable` if it waits for a reviewer, and the person who reads it is one.
+    """
 
     id: int
     author: str
@@ -74,7 +77,10 @@ def comment_on(
 
 
 def answer(session: Session, question: Comment, author_id: int, text: str) -> None:
-    """The person who asked sees it on their first page, and the question no longer waits."""
+    """Answer a question.
+
+    The person who asked sees it on their first page, and the question no longer waits.
+    """
     add_remark(
         session,
         question.sentence_id,
@@ -95,7 +101,9 @@ def add_remark(
     reply_to_id: int | None = None,
     layer: str | None = None,
 ) -> None:
-    """What already waits for a reviewer is not added again, since a save may be sent twice.
+    """Store a remark on a sentence.
+
+    What already waits for a reviewer is not added again, since a save may be sent twice.
 
     A reason for skipping is given once, on however many layers the sentence is skipped.
     """

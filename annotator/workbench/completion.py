@@ -1,4 +1,4 @@
-"""The parser in the loop: it decodes again around whatever a person decides.
+"""Completion: after an edit, the parser keeps what the person set and predicts the rest again.
 
 Each step takes a text with its proposal and gives new ones, and touches no database.
 """
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class CompletionStep:
-    """`guesses` are for the slots that the parser has just weighed."""
+    """The new text and proposal, with `guesses` for the slots that were just predicted."""
 
     text: str
     proposal: Proposal
@@ -46,7 +46,10 @@ class CompletionStep:
 
 @dataclass(frozen=True)
 class Completer:
-    """For one sentence on one layer. Without `scores`, it only keeps track of who decided what."""
+    """Applies edits and completes the annotation of one sentence on one layer.
+
+    For one sentence on one layer. Without `scores`, it only keeps track of who decided what.
+    """
 
     layer: Layer[Any]
     sentence: Sentence
@@ -54,7 +57,7 @@ class Completer:
     scores: "Scores | None" = None
 
     def edit(self, text: str, proposal: Proposal, edit: Edit) -> CompletionStep:
-        """Make a gesture. If the text holds a proposal, the parser then mends the rest."""
+        """Apply an edit. If the text holds a prediction, predict its open slots again."""
         edited = self.layer.edit(text, self.sentence, edit, self.conventions)
         before, after = self._decisions(text), self._decisions(edited)
         decided, rejected = self.layer.editor().intent(edit, before, after)
@@ -71,7 +74,7 @@ class Completer:
             standing = {s: value for s, value in judged.decisions.items() if s not in gone}
             accepted = [slot for slot in judged.accepted if slot not in followed]
             opened = replace(judged, decisions=standing | followed, accepted=accepted)
-            # A gesture counts even where it leaves nothing that the parser can complete.
+            # An edit counts even where it leaves nothing that the parser can complete.
             with suppress(InputError):
                 return self.complete(edited, opened, since=before)
         return CompletionStep(edited, judged)
@@ -79,7 +82,7 @@ class Completer:
     def complete(
         self, text: str, proposal: Proposal, since: Mapping[str, str] | None = None
     ) -> CompletionStep:
-        """Decide anew all that is not a person's. What differs from `since` counts as moved."""
+        """Predict again all that the person has not set. Changes from `since` count as moved."""
         value = self._value(text)
         now = self.layer.graph(value, self.sentence).decisions()
         open_slots = proposal.open_slots(now)
@@ -107,7 +110,7 @@ class Completer:
         )
 
     def afresh(self, text: str) -> CompletionStep:
-        """A prediction in the place of the one that `text` holds."""
+        """Replace the text by a new prediction."""
         before, found = self._decisions(text), self._predict(None, None, ())
         after = self.layer.graph(found.value, self.sentence).decisions()
         proposal = Proposal(after, doubtful_slots(found.guesses))
@@ -115,7 +118,7 @@ class Completer:
         return CompletionStep(written, proposal, dict(found.guesses))
 
     def offer(self, value: Any, proposal: Proposal) -> Prediction[Any] | None:
-        """The best whole analysis that keeps all of a value, if the layer's fragments want one."""
+        """Predict a whole analysis that keeps all of a value, on a layer typed in fragments."""
         if self.scores and self.layer.typed_in_fragments:
             with suppress(InputError):
                 return self._predict(value, None, proposal.rejected)
@@ -167,7 +170,10 @@ _MOST_MEMORIES = 32
 def guidance_for(
     store: Store, session: Session, row: StoredSentence, layer: Layer[Any], visibility: Visibility
 ) -> Guidance:
-    """In a batch, nothing that others have done on this sentence goes into it."""
+    """Collect what guides the parser: finished layers, and the corpus's labelled phrases.
+
+    In a batch, nothing that others have done on this sentence goes into it.
+    """
     finished, sentence = {}, unpack_tokenisation(row.tokenisation)
     if layer.guides:
         for (_, name), versions in load_versions(session, [row.id], layer.guides).items():
@@ -202,7 +208,7 @@ class _FinishedWork:
             self._read_up_to = max(newest, self._read_up_to)
 
     def memory(self, sentence_ids: Collection[int] = (), words: Sequence[str] = ()) -> Memory:
-        """It leaves out these sentences, and any others with these words."""
+        """The labelled phrases, less those of these sentences and of any with these words."""
         with self._catching_up:
             known = self._by_sentence
             left_out = frozenset(
@@ -313,7 +319,7 @@ def _refused(proposal: Proposal, decisions: dict[str, str]) -> list[tuple[str, s
 
 
 def align_words(old: Sentence, new: Sentence, splitting: bool) -> Retokenisation | None:
-    """Where each word went. An inserted word is split off its neighbour, or else has no source.
+    """Map old words to new. An inserted word is split off its neighbour, or has no source.
 
     >>> old, new = Sentence.from_forms("a b c d".split()), Sentence.from_forms("a x b d".split())
     >>> align_words(old, new, splitting=True).images

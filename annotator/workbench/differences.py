@@ -20,7 +20,7 @@ from parser_backend.sentence import Sentence
 
 @dataclass(frozen=True)
 class SlotDifference:
-    """`before` or `after` is None where the slot is empty on that side."""
+    """One slot in which two annotations differ. A side that leaves it empty has None."""
 
     slot: str
     subject: str
@@ -31,7 +31,7 @@ class SlotDifference:
 
 @dataclass(frozen=True)
 class Side:
-    """An unreadable text has no picture, nor has one that is too large to draw."""
+    """One annotation's text and picture. `svg` is None if it is unreadable or too large."""
 
     text: str
     svg: str | None
@@ -50,7 +50,10 @@ class Comparison:
 def compare(
     viewer: Viewer, before: str | None, after: str, ignored: Collection[str] = ()
 ) -> Comparison:
-    """Differences in the `ignored` attributes are left out, and then so are the scores."""
+    """Compare two annotations of a sentence, and draw both.
+
+    Differences in the `ignored` attributes are left out, and then so are the scores.
+    """
     layer, sentence = viewer.layer, viewer.sentence
     old, new = (None if t is None else layer.read(t, sentence).value for t in (before, after))
     if before is None or old is None or new is None:
@@ -94,7 +97,8 @@ def differences(before: Graph, after: Graph) -> list[SlotDifference]:
 
 
 def attribute_of(slot: str) -> str:
-    """
+    """The kind of decision that a slot holds.
+
     >>> attribute_of("w3.upos"), attribute_of("w3.enhanced:w1")
     ('upos', 'enhanced')
     """
@@ -144,7 +148,7 @@ def _unique(edge: Edge, name: str | None, number: int) -> str:
 
 
 def pictures_of(renderer: Renderer, hit: SearchHit) -> Iterator[tuple[str, str]]:
-    """Each layer's SVG. A sentence that is too large to draw is still a hit."""
+    """Draw a search hit's match on each layer, unless the sentence is too large to draw."""
     for layer, matched in hit.annotations.items():
         viewer = Viewer(renderer, get_layer(layer), hit.sentence, Conventions())
         if hit.match and (graph := viewer.graph(matched.notation)):

@@ -14,7 +14,10 @@ from parser_backend.sentence import Sentence
 
 @dataclass(frozen=True)
 class Exercise:
-    """`key` names it within its course. An answer may differ in the `unjudged` attributes."""
+    """A sentence with the answer that a learner should give.
+
+    `key` names it within its course. An answer may differ in the `unjudged` attributes.
+    """
 
     key: str
     layer: str

@@ -26,7 +26,7 @@ from parser_backend.problem import InputError
 
 @dataclass(frozen=True)
 class Event:
-    """An `autosave` is a draft that its author went straight on from."""
+    """One entry of the history. An `autosave` is a draft that its author went straight on from."""
 
     id: int
     author: str
@@ -42,7 +42,10 @@ class Event:
 
 @dataclass(frozen=True)
 class Inspected:
-    """`comparison` is with the revision `compared_with`. Only the same words can be restored."""
+    """A revision, as the history panel shows it.
+
+    `comparison` is with the revision `compared_with`. Only the same words can be restored.
+    """
 
     start: Start
     words: Sequence[str]
@@ -57,7 +60,7 @@ class Inspected:
 def history_of(
     session: Session, row: StoredSentence, layer: str, visibility: Visibility
 ) -> list[Event]:
-    """Newest first, with that of any sentences that were joined to this one."""
+    """List a layer's history, newest first, with that of sentences joined to this one."""
     joined = session.scalars(select(StoredSentence.id).filter_by(joined_to_id=row.id))
     versions = load_versions(session, [row.id, *joined], [layer])
     status = visibility.of(versions[row.id, layer]).status()
@@ -95,7 +98,7 @@ def inspect_revision(
     visibility: Visibility,
     against: Revision | Parser | None = None,
 ) -> Inspected:
-    """Beside another revision, or what a parser makes of it now. By default, the one before."""
+    """Compare a revision with another, or with a new prediction. By default, the last before."""
     sentence = unpack_tokenisation(revision.tokenisation)
     viewer = Viewer(renderer, get_layer(revision.layer), sentence, Conventions())
     row = session.get_one(StoredSentence, revision.sentence_id)

@@ -28,7 +28,7 @@ from parser_backend.sentence import Sentence
 
 @dataclass(frozen=True)
 class LayerStatus:
-    """All of it follows from `Versions.status`. Each `_by` is an author's name."""
+    """A layer's status as the workbench shows it. Each `_by` is an author's name."""
 
     stage: Stage
     title: str
@@ -50,7 +50,10 @@ class LayerStatus:
 
 
 def layer_status(versions: Versions, author_id: int | None, shown: Revision | None) -> LayerStatus:
-    """`versions` are those that the person may see, and `shown` holds the text in their editor."""
+    """Describe a layer's status to one person.
+
+    `versions` are those that the person may see, and `shown` holds the text in their editor.
+    """
     status, own = versions.status(), versions.settled().get(author_id or 0)
     final, ruling = status.final, status.ruling
     differs = final is not None and (shown is None or shown.value != final.value)
@@ -90,7 +93,10 @@ _MOST_CONSIDERED = 200
 
 @dataclass(frozen=True)
 class Duplicate:
-    """`number` is its place in the corpus, and `text` its final annotation."""
+    """A finished sentence with the same text and tokens.
+
+    `number` is its place in the corpus, and `text` its final annotation.
+    """
 
     sentence_id: int
     number: int
@@ -163,7 +169,7 @@ class Start:
 
     @classmethod
     def from_prediction(cls, viewer: Viewer, prediction: Annotation) -> Self:
-        """For a prediction that is not stored."""
+        """Start from a prediction that is not stored."""
         value = viewer.layer.predictor().narrow(prediction.value, viewer.conventions)
         decisions = viewer.layer.graph(value, viewer.sentence).decisions()
         proposal = Proposal(decisions, doubtful_slots(prediction.guesses))
@@ -212,7 +218,9 @@ class Conflict:
 
 @dataclass(frozen=True)
 class LayerState:
-    """`seen_id` is the person's own newest revision, and `conflict` a save that clashed with it.
+    """All that the editor needs to open one layer of a sentence.
+
+    `seen_id` is the person's own newest revision, and `conflict` a save that clashed with it.
 
     `duplicate` is the identical sentence whose annotation it starts from.
     """
@@ -248,7 +256,10 @@ def open_layer(
     model: str,
     duplicate: Duplicate | None,
 ) -> LayerState:
-    """Where nobody has begun, it starts from a duplicate's annotation, or the model's."""
+    """Build the editor's state for one layer.
+
+    Where nobody has begun, it starts from a duplicate's annotation, or the model's.
+    """
     versions, person = visibility.of(everything), visibility.author_id or 0
     newest, clash = everything.latest().get(person), versions.unsettled_conflict(person)
     work = _work_so_far(versions, versions.latest().get(person))

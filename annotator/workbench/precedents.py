@@ -33,7 +33,10 @@ class Precedent:
 def precedents(
     session: Session, corpus: Corpus, layer: Layer[Any], word: str, person: Person = DESKTOP
 ) -> list[Precedent]:
-    """From the final annotations of the newest sentences that have the word, commonest first."""
+    """Find how the corpus has annotated a word.
+
+    From the final annotations of the newest sentences that have the word, commonest first.
+    """
     found = list(_fragments(session, corpus, layer, word.lower(), person))
     examples = dict(reversed(found))
     return [

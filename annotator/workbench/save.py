@@ -41,7 +41,7 @@ from parser_backend.sentence import Sentence
 
 @dataclass(frozen=True)
 class Save:
-    """`writing.Entry` and `writing.Sitting` say what these mean."""
+    """A request to save. `RevisionEntry` and `EditSession` explain the fields that they share."""
 
     text: str
     state: Literal["draft", "done", "skipped"]
@@ -68,7 +68,7 @@ class Save:
 
 @dataclass(frozen=True)
 class SaveResult:
-    """`state` is `draft` if the text was meant as done but has errors."""
+    """What was saved. `state` is `draft` if the text was meant as done but has errors."""
 
     revision_id: int
     state: State
@@ -85,7 +85,10 @@ class SaveResult:
 def save_annotation(
     store: Store, sentence_id: int, layer: str, save: Save, person: Person = DESKTOP
 ) -> SaveResult:
-    """Raises `UnconfirmedError`, and writes nothing, where the person has to be asked first."""
+    """Check an annotation, and store it as a new revision.
+
+    Raises `UnconfirmedError`, and writes nothing, where the person has to be asked first.
+    """
     with store.reading() as session:
         row = session.get_one(StoredSentence, sentence_id)
         tokenisation = session.get(Tokenisation, save.tokenisation_id)

@@ -27,7 +27,10 @@ from parser_backend.sentence import Sentence
 
 @dataclass(frozen=True)
 class SentencePosition:
-    """`open_layers` are those that a batch still wants of the sentence."""
+    """Where a sentence stands in its corpus or batch.
+
+    `open_layers` are those that a batch still wants of the sentence.
+    """
 
     number: int
     total: int
@@ -55,7 +58,10 @@ def _place_in_batch(session: Session, row: StoredSentence, batch: Batch) -> Sent
 
 @dataclass(frozen=True)
 class Opened(SentencePosition):
-    """`context` is the text just before. `stamp` changes with the work on the sentence."""
+    """A sentence with its layers, as the workbench receives it.
+
+    `context` is the text just before. `stamp` changes with the work on the sentence.
+    """
 
     id: int
     key: str
@@ -82,7 +88,7 @@ def open_sentence(
     lexicons: Mapping[str, Lexicon],
     visibility: Visibility,
 ) -> Opened:
-    """A batch shows only its own layers."""
+    """Load a sentence for the workbench. In a batch, only the batch's layers are loaded."""
     corpus, sentence = row.document.corpus, unpack_sentence(row)
     if isinstance(among, Batch):
         layers, place = shown_layers(among), _place_in_batch(session, row, among)

@@ -1,4 +1,4 @@
-"""The token tools: what a person can do to a sentence's tokens and bounds."""
+"""Changing a sentence's tokens and boundaries, and undoing that."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -47,7 +47,7 @@ _PRECEDENTS = 200
 
 @dataclass(frozen=True)
 class TokenEdit:
-    """On the tokens from `first` to `last`, as they were in the tokenisation named."""
+    """A change to the tokens from `first` to `last`, numbered as in the given tokenisation."""
 
     action: Action
     tokenisation_id: int
@@ -110,7 +110,7 @@ def _parse_again(session: Session, rows: Sequence[StoredSentence], parser: Parse
 def edit_after_asking(
     session: Session, row: StoredSentence, edit: TokenEdit, confirmed: bool
 ) -> list[StoredSentence]:
-    """Only carrying the work over shows what it costs, so a question rolls the edit back."""
+    """Apply an edit, but raise UnconfirmedError to roll it back if it costs finished work."""
     lock_sentence(session, row)
     before = _statuses(session, affected_by(session, row, edit))
     rows = edit_tokens(session, row, edit)
@@ -120,7 +120,7 @@ def edit_after_asking(
 
 
 def edit_tokens(session: Session, row: StoredSentence, edit: TokenEdit) -> list[StoredSentence]:
-    """Returns the sentences that now have new tokens."""
+    """Apply an edit, and return the sentences that now have new tokens."""
     require_tokens(row, edit.tokenisation_id)
     sentence = unpack_sentence(row)
     match edit.action:

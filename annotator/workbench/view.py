@@ -23,7 +23,10 @@ DOUBTED_BELOW = 0.8
 
 @dataclass(frozen=True)
 class Proposal:
-    """`decisions` are the model's, by slot. It has just `moved` some, after a person's gesture."""
+    """What the model predicted, and which parts a person has accepted or rejected.
+
+    `decisions` are the model's, by slot. It has just `moved` some, after a person's edit.
+    """
 
     decisions: dict[str, str] = field(default_factory=dict)
     doubtful: list[str] = field(default_factory=list)
@@ -32,7 +35,7 @@ class Proposal:
     moved: list[str] = field(default_factory=list)
 
     def open_slots(self, decisions: Mapping[str, str]) -> set[str]:
-        """Those of an annotation's slots that are still only the model's word."""
+        """The slots that hold a prediction which no person has accepted or changed."""
         origins = trace(decisions, self.decisions, set(self.accepted))
         return {slot for slot, origin in origins.items() if origin is Origin.PROPOSED}
 
@@ -59,7 +62,7 @@ _LARGEST_EXACT_IN_A_BROWSER = 2**53
 
 @dataclass(frozen=True)
 class View:
-    """There is no graph or picture while the text is unreadable.
+    """The problems and the picture of a text. An unreadable text has no graph or picture.
 
     `offered` are the slots and nodes that the parser adds to the picture, but that the text lacks.
     `lost` are the proposal's slots that fragments no longer fill: typed again, they are a person's.

@@ -23,7 +23,9 @@ _KEPT = "What you typed is kept in the history, but does not count."
 
 @dataclass(frozen=True)
 class Visibility:
-    """In a batch, nobody sees what others have done since it was cut, so that overlaps are
+    """Which revisions of a sentence one person may see.
+
+    In a batch, nobody sees what others have done since it was cut, so that overlaps are
     independent. The `blind` see only their own work.
 
     One who is `confined` may open only the sentences of their batches, and save only the
@@ -61,12 +63,15 @@ class Visibility:
         return None
 
     def works_blind_on(self, layer: str) -> bool:
-        """Not once the corpus is open to them again, even in a blind batch that they reopen."""
+        """Whether the person's work on this layer counts as blind.
+
+        Not once the corpus is open to them again, even in a blind batch that they reopen.
+        """
         batch = self.batch
         return batch is not None and batch.blind and self.confined and layer in batch.layers
 
     def of(self, versions: Versions) -> Versions:
-        """What it admits, and a ruling on work that the person has finished in their batch."""
+        """The revisions that the person may see, with any ruling on work done in their batch."""
         batch, ruling = self.batch, None if self.blind else versions.ruling()
         is_judged = (
             batch
@@ -90,7 +95,7 @@ class Visibility:
         return self.settles_disputes or self.of(versions).stage() is not Stage.DISPUTED
 
     def sentence(self, sentence: Sentence) -> Sentence:
-        """An imported file's metadata may spell out its annotation."""
+        """The sentence as the person may see it: imported metadata can reveal its annotation."""
         aids = tuple(field for field in sentence.metadata if _READING_AIDS.fullmatch(field.key))
         return replace(sentence, metadata=aids) if self.blind else sentence
 
@@ -98,7 +103,10 @@ class Visibility:
 def visibility_of(
     session: Session, person: Person, row: StoredSentence, batch_id: int | None = None
 ) -> Visibility:
-    """A finished batch applies only if it is asked for, or if the person is confined."""
+    """Work out what a person may see of a sentence.
+
+    A finished batch applies only if it is asked for, or if the person is confined.
+    """
     corpus_id, author_id = row.document.corpus_id, person.author_id(session)
     if person.account_id is None:
         return Visibility(author_id)

@@ -1,4 +1,4 @@
-"""The type of scores, and their way to probabilities."""
+"""The array type of scores, and their conversion to probabilities."""
 
 from typing import TypeAlias, TypeVar
 
@@ -37,3 +37,12 @@ def without_loops(scores: Floats) -> Floats:
     copy = scores.copy()
     np.fill_diagonal(copy[:, 1:], -np.inf)
     return copy
+
+
+def tempered(scores: Floats, temperature: float) -> Floats:
+    """Log probabilities that are less sure at a temperature above 1.
+
+    >>> np.exp(tempered(np.log([[0.9, 0.1]]), 2)).round(2).tolist()
+    [[0.75, 0.25]]
+    """
+    return scores if temperature == 1 else log_softmax(scores / temperature)

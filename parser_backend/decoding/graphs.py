@@ -62,7 +62,7 @@ class ScoredEdge(NamedTuple):
 
 
 class Subgraph(NamedTuple):
-    """Unless `optimal`, the relaxation left a gap, and better edges may exist."""
+    """The chosen edges. Unless `optimal`, the relaxation left a gap, and better ones may exist."""
 
     edges: list[ScoredEdge]
     optimal: bool

@@ -18,7 +18,9 @@ Spans = Sequence[tuple[int, int]]
 
 
 class Rules(NamedTuple):
-    """A role is filled once at most, unless it is `repeatable`.
+    """Constraints on a predicate's roles.
+
+    A role is filled once at most, unless it is `repeatable`.
 
     A pair in `requires` says that the first role cannot be filled unless the second is.
     """
@@ -54,7 +56,7 @@ class _Branch(NamedTuple):
 
 
 def best_roles(spans: Spans, gains: Floats, rules: Rules) -> list[Filling]:
-    """What gains most under the rules, with no overlap among these half-open spans.
+    """Find the best assignment of roles to these half-open spans, of which none may overlap.
 
     By branch and bound. The best choice without the rules is the bound, and nearly always obeys
     them.

@@ -43,7 +43,10 @@ _NO_TAGGING = "the grammar allows no tagging of these words"
 
 
 class TagTransitions(NamedTuple):
-    """0 where a tag may come first, follow the tag of a row, or come last. Else minus infinity."""
+    """Which tags may follow which.
+
+    0 where a tag may come first, follow the tag of a row, or come last. Else minus infinity.
+    """
 
     first: Floats
     steps: Floats
@@ -51,7 +54,7 @@ class TagTransitions(NamedTuple):
 
     @classmethod
     def of(cls, tags: Sequence[str], may_follow: Callable[[str, str], bool], edge: str) -> Self:
-        """The sentence is taken to have the tag `edge` on each side."""
+        """Build the transitions, as if the sentence had the tag `edge` on each side."""
         allowed = [[may_follow(before, tag) for tag in tags] for before in tags]
         steps = np.where(allowed, 0.0, -np.inf)
         return cls(steps[tags.index(edge)], steps, steps[:, tags.index(edge)])

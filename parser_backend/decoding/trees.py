@@ -120,7 +120,10 @@ class _Graph:
         return int(self.groups[parent])
 
     def contract(self, cycle: list[int], group: int) -> None:
-        """An arc into the cycle is worth what it gains over the arc that it would displace."""
+        """Contract a cycle into one node.
+
+        An arc into the cycle is worth what it gains over the arc that it would displace.
+        """
         self._cycles.append((group, {each: self._chosen[each] for each in cycle}, self.groups))
         gains = self._scores[cycle]
         gains -= gains.max(axis=1, keepdims=True)

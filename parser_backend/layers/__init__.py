@@ -44,7 +44,8 @@ def check_layer_name(name: str) -> None:
 
 
 def is_own(name: str) -> bool:
-    """
+    """Whether the name is that of a project's own scheme.
+
     >>> is_own("own-first-language"), is_own("own-"), is_own("ud")
     (True, False, False)
     """

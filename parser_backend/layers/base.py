@@ -288,40 +288,6 @@ class Layer(ABC, Generic[V]):
     def referee(self) -> Referee[V]:
         return GraphReferee(self)
 
-    # Until the callers have moved.
-
-    def measures(self, value: V, sentence: Sentence) -> Mapping[str, Json]:
-        return self.editor().measures(value, sentence)
-
-    def picture(self, wanted: str | None = None) -> Picture:
-        return self.editor().picture(wanted)
-
-    def rewrite(self, text: str, value: V, sentence: Sentence) -> str:
-        return self.editor().rewrite(text, value, sentence)
-
-    def suggest(
-        self, text: str, sentence: Sentence, query: Query, conventions: Conventions
-    ) -> Sequence[Suggestion]:
-        return self.editor().suggest(text, sentence, query, conventions)
-
-    def overall(self, tallies: Mapping[str, Tally]) -> Mapping[str, float]:
-        return self.scorer().overall(tallies)
-
-    def is_partial(self, value: V, sentence: Sentence) -> bool:
-        return self.predictor().is_partial(value, sentence)
-
-    def tuned(self, conventions: Conventions) -> "Layer[V]":
-        return self.predictor().tuned(conventions)
-
-    def omissions(self, value: V, sentence: Sentence) -> Iterable[Decision]:
-        return self.predictor().omissions(value, sentence)
-
-    def restore(self, text: str, sentence: Sentence) -> V | None:
-        return self.storage().restore(text, sentence)
-
-    def option(self, name: str, conventions: Conventions) -> str:
-        return conventions.option(self, name)
-
     # What callers use, built on the above.
 
     def read(self, text: str, sentence: Sentence) -> Reading[V]:

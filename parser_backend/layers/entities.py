@@ -26,7 +26,9 @@ _EAGERNESS = {"balanced": 0.0, "recall": 1.0, "precision": -1.5}
 
 @dataclass(frozen=True)
 class NamedEntities(SpanLayer):
-    """`eagerness` is what decoding takes off the log probability of each word that it passes over.
+    """The named entity layer.
+
+    `eagerness` is what decoding takes off the log probability of each word that it passes over.
 
     >>> from parser_backend.layers.base import Edit
     >>> sentence = Sentence.from_forms(["Off", "to", "La", "Paz"])

@@ -28,7 +28,7 @@ _WRONG_SCOPE = {
 
 
 class OwnScheme(SpanLayer):
-    """Spans may nest and overlap, as noun phrases do.
+    """A project's own scheme as a layer. Spans may nest and overlap, as noun phrases do.
 
     >>> from parser_backend.layers.base import Edit
     >>> OwnScheme("own-mood").edit("", Sentence.from_forms(["Yay"]), Edit("add", (), value="glad"))

@@ -23,7 +23,7 @@ _CODE = re.compile(r"~u(?!d[89a-f]|0000)([0-9a-f]{4})")
 
 
 class Lexeme(NamedTuple):
-    """`start` counts from 0 in its line."""
+    """One token of a line. `start` counts from 0."""
 
     text: str
     line: int
@@ -98,7 +98,7 @@ class Phrases:
         return f" {PLUS} ".join(map(self._write_span, spans))
 
     def read(self, lexemes: Sequence[Lexeme]) -> tuple[Span, ...]:
-        """Raises PhraseError."""
+        """Read the spans that some tokens name. Raises PhraseError."""
         for lexeme, before in zip([*lexemes, None], [None, *lexemes], strict=True):
             signs = [x for x in (before, lexeme) if x and x.text in (THROUGH, PLUS)]
             if signs and len(signs) == bool(before) + bool(lexeme):
@@ -214,7 +214,9 @@ EQUALS = "="
 
 
 class Line(NamedTuple):
-    """`name` is the label, and `unit` whatever follows it. `number` counts from 0.
+    """One line of a labelling notation.
+
+    `name` is the label, and `unit` whatever follows it. `number` counts from 0.
 
     The parts that have not been typed yet are empty.
     """

@@ -13,7 +13,9 @@ NAMED_DUPLICATES = 10
 
 
 class LexiconKind(NamedTuple):
-    """`read` gives the entries in an XML document, and none for a document of another kind.
+    """A kind of lexicon that can be loaded.
+
+    `read` gives the entries in an XML document, and none for a document of another kind.
 
     `spell` turns any usual spelling of an entry's name into the lexicon's own.
     """

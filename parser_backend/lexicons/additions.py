@@ -38,7 +38,10 @@ class Addition(NamedTuple):
 
 
 def with_additions(release: Lexicon, additions: Sequence[Addition]) -> Lexicon:
-    """References that lead nowhere are left out, so that the lexicon's users never meet one."""
+    """Extend a lexicon with a project's entries.
+
+    References that lead nowhere are left out, so that the lexicon's users never meet one.
+    """
     entries = [
         _without_loose_ends(_joined(release.entries.get(own.name, Entry(own.name, "")), own))
         for _, own, _ in additions
@@ -240,12 +243,12 @@ _SECTIONS = {f"{kind.noun}s": name for name, kind in KINDS.items()}
 
 
 def is_toml(name: str) -> bool:
-    """Notepad likes to add `.txt`."""
+    """Whether the name is that of a TOML file, even with the `.txt` that Notepad adds."""
     return name.lower().endswith((".toml", ".toml.txt"))
 
 
 def read_additions(source: Source) -> Iterator[Addition | Problem]:
-    """An entry with a fault is a problem, and costs no other entry."""
+    """Read a project's entries. One with a fault becomes a problem, and the rest are kept."""
     lines = [line for _, line in source.lines()]
     sections = parse_toml(source.name, "\n".join(lines))
     if not any(sections.values()):

@@ -48,7 +48,10 @@ class MarkedText(NamedTuple):
 
 
 class Example(NamedTuple):
-    """`notation` is its analysis in the layer's notation, if the lexicon gives one."""
+    """An example sentence of an entry.
+
+    `notation` is its analysis in the layer's notation, if the lexicon gives one.
+    """
 
     title: str
     stretches: tuple[MarkedText, ...]
@@ -88,7 +91,7 @@ _Stored = tuple[str, str, list[Entry], dict[str, msgspec.Raw], list[Relation]]
 
 
 class Lexicon:
-    """Examples are most of its bulk, so they stay packed until they are asked for.
+    """Entries by name. Their examples are most of the bulk, so stay packed until asked for.
 
     One that is not `complete` holds only a project's own entries, or its additions to published
     ones: that it lacks an entry or a role does not make that unknown.
@@ -154,7 +157,7 @@ class Lexicon:
         return [] if packed is None else msgspec.msgpack.decode(packed, type=list[Example])
 
     def evoked_by(self, lemma: str) -> Sequence[Entry]:
-        """Those that are named after the lemma come first."""
+        """The entries that a lemma can evoke, those named after it first."""
         return self._by_lemma.get(plain_name(lemma), ())
 
     def search(self, query: str) -> list[Entry]:

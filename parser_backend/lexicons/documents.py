@@ -31,7 +31,7 @@ _DAMAGE = (BadZipFile, EOFError, OSError, RuntimeError, UnicodeError, zlib.error
 
 
 class XmlFile(NamedTuple):
-    """`share` is how much of its release has been read with it."""
+    """One file of a release. `share` is how much of the release has been read with it."""
 
     name: str
     content: bytes
@@ -39,7 +39,7 @@ class XmlFile(NamedTuple):
 
 
 def documents_at(source: str) -> Iterator[XmlFile]:
-    """`source` is the path of a folder, a zip or one XML file."""
+    """Yield the XML files of a folder, a zip or a single file."""
     try:
         path = Path(source).expanduser()
         if path.is_dir():
@@ -56,7 +56,7 @@ def documents_at(source: str) -> Iterator[XmlFile]:
 
 
 def documents_in(name: str, stream: IO[bytes]) -> Iterator[XmlFile]:
-    """`stream` holds a zip or one XML file."""
+    """Yield the XML files of a stream that holds a zip or a single file."""
     if not is_zipfile(stream):
         stream.seek(0)
         if stream.read(2) == b"PK":
@@ -154,7 +154,10 @@ def is_url(source: str) -> bool:
 
 
 def download(url: str, copy: IO[bytes]) -> Iterator[float | None]:
-    """Yields the share that has arrived, or None if the server does not tell the size."""
+    """Download a release.
+
+    Yields the share that has arrived, or None if the server does not tell the size.
+    """
     deadline = time.monotonic() + LONGEST_DOWNLOAD_SECONDS
     try:
         if not is_url(url):

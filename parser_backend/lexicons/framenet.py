@@ -80,7 +80,10 @@ _WORDINGS = {
 
 
 def read(root: Element) -> Iterator[tuple[Entry, list[Example]]]:
-    """An example's title is the element that it illustrates, and empty for the whole frame."""
+    """Read the entries of a FrameNet file.
+
+    An example's title is the element that it illustrates, and empty for the whole frame.
+    """
     if root.tag != "frame" or not root.get("name"):
         return
     elements = root.findall("FE[@name]")

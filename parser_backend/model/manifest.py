@@ -8,7 +8,6 @@ from typing import Any, Literal, Self, TypeVar
 
 import msgspec
 
-from parser_backend.decoding.arrays import Floats, log_softmax
 from parser_backend.problem import InputError
 
 BUNDLED_MODEL = Path(__file__).with_name("weights")
@@ -113,16 +112,6 @@ TEMPERATURES = "temperatures"
 
 
 def read_temperatures(folder: Path) -> Mapping[str, float]:
-    """By head. A network that was never calibrated has none."""
+    """Read each head's calibration temperature. An uncalibrated network has none."""
     is_calibrated = table_path(folder, TEMPERATURES).is_file()
     return read_table(folder, TEMPERATURES, dict[str, float]) if is_calibrated else {}
-
-
-def tempered(scores: Floats, temperature: float) -> Floats:
-    """Log probabilities that are less sure at a temperature above 1.
-
-    >>> import numpy as np
-    >>> np.exp(tempered(np.log([[0.9, 0.1]]), 2)).round(2).tolist()
-    [[0.75, 0.25]]
-    """
-    return scores if temperature == 1 else log_softmax(scores / temperature)

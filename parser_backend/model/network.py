@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_backend.decoding.arrays import Floats, Integers, log_softmax
+from parser_backend.decoding.arrays import Floats, Integers, log_softmax, tempered
 from parser_backend.guidance import Guidance
 from parser_backend.model.guesses import Odds, plausible
 from parser_backend.model.lemmatiser import LemmaRules, lemma_odds, tag_of
@@ -25,7 +25,6 @@ from parser_backend.model.manifest import (
     Manifest,
     graph_path,
     read_temperatures,
-    tempered,
 )
 from parser_backend.model.pieces import Pieces, PieceVocabulary, WordPieces, encoder_inputs
 from parser_backend.model.semantic.heads import LayerHeads
@@ -39,7 +38,7 @@ from parser_backend.sentence import Sentence
 
 
 class HeadBatch:
-    """Calling a head costs more than its arithmetic on one sentence.
+    """Runs a head on several sentences at once, since a call costs more than its arithmetic.
 
     So the first member to ask for a head's scores has them worked out for all.
     """
@@ -62,7 +61,7 @@ class HeadBatch:
         return self._of(member, self._run(head)[:, :, : self._sizes[member]])
 
     def favourite_parents(self, head: str, member: int) -> list[int]:
-        """Each word's likeliest, whether or not they make a tree."""
+        """Each word's likeliest parent, whether or not they make a tree."""
         return list(self.arcs(head, member).argmax(axis=1).tolist())
 
     def favourite_labels(self, head: str, arcs: str, member: int) -> Floats:

@@ -21,17 +21,17 @@ _place = _Place()
 
 
 def share_decode_lock(turn: Lock) -> None:
-    """From now on, this thread takes turns with the others that were given the same lock."""
+    """Make this thread take turns with the others that were given the same lock."""
     _place.turn = turn
 
 
 def holding_decode_lock() -> AbstractContextManager[None]:
-    """Around work in Python. A thread that shares with nobody never waits."""
+    """Hold the lock around work in Python. A thread that shares none never waits."""
     return _having_turn(True)
 
 
 def releasing_decode_lock() -> AbstractContextManager[None]:
-    """Around a long call that does not hold Python's lock."""
+    """Release the lock around a long call that does not hold the GIL."""
     return _having_turn(False)
 
 
@@ -62,7 +62,7 @@ _earlier_thresholds: list[tuple[int, int, int]] = []
 
 @contextmanager
 def seldom_collecting(objects: int = _OBJECTS_BETWEEN_COLLECTIONS) -> Iterator[None]:
-    """At the usual rate, looking through the lexicons again and again takes a tenth of a parse.
+    """Collect garbage less often. At the usual rate, it takes a tenth of a parse.
 
     Threads may overlap in this. The last to leave restores what the first found.
     """
@@ -77,6 +77,6 @@ def seldom_collecting(objects: int = _OBJECTS_BETWEEN_COLLECTIONS) -> Iterator[N
 
 
 def give_back_memory() -> None:
-    """glibc keeps what each thread has freed for that thread, even after it has ended."""
+    """Return freed memory to the system: glibc keeps it for each thread, even an ended one."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

@@ -30,7 +30,7 @@ _LONGEST_QUOTATION = 300
 
 
 class BackendError(InputError):
-    """Its message says what the backend did, without naming it."""
+    """An external parser failed. The message says what it did, without naming it."""
 
 
 class StallError(BackendError):
@@ -46,7 +46,7 @@ class _Complaint(msgspec.Struct):
 
 
 class Backend(ABC):
-    """`seconds` is how long one answer may take."""
+    """An external parser. `seconds` is how long one answer may take."""
 
     def __init__(self, name: str, seconds: float) -> None:
         self.name, self.seconds = name, seconds
@@ -123,7 +123,10 @@ SENTENCES_PER_REQUEST = 16
 
 @dataclass
 class ExternalStage(PipelineStage):
-    """It cannot complete an annotation, so with `keep` it leaves one as it is."""
+    """A stage that asks an external parser.
+
+    It cannot complete an annotation, so with `keep` it leaves one as it is.
+    """
 
     backend: Backend
     provides: str

@@ -37,7 +37,10 @@ SECONDS_TO_START = 120
 
 
 class Plugin(Backend):
-    """Safe to share between threads. Its process starts on first use, and again after a stall."""
+    """A parser from another package, run in a process of its own.
+
+    Safe to share between threads. Its process starts on first use, and again after a stall.
+    """
 
     def __init__(self, name: str, seconds: float = USUAL_SECONDS) -> None:
         super().__init__(name, seconds)
@@ -74,12 +77,12 @@ class Plugin(Backend):
 
 
 def installed_plugins() -> list[str]:
-    """Their names. None of them is imported."""
+    """The names of the installed plug-ins. None of them is imported."""
     return sorted(entry_points(group=GROUP).names)
 
 
 def plugin_stages(plugins: Iterable[Plugin], keep: bool = False) -> dict[str, PipelineStage]:
-    """By what they provide."""
+    """The plug-ins' stages, by what they provide."""
     stages: dict[str, PipelineStage] = {}
     for plugin in plugins:
         provides, requires = plugin.declaration.provides, plugin.declaration.requires

@@ -31,21 +31,24 @@ class Work:
 
 
 class PipelineStage(ABC):
-    """`name` is that of the model or the plug-in. A layer is provided as an annotation."""
+    """One step of annotation.
+
+    `name` is that of the model or the plug-in. A layer is provided as an annotation.
+    """
 
     name: str
     requires: frozenset[str] = frozenset()
     provides: str
 
     def prepare(self) -> None:  # noqa: B027
-        """Raises InputError for a fault that is the model's, and not each sentence's."""
+        """Load what the stage needs. Raises InputError if the model is at fault."""
 
     @abstractmethod
     def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
         """For each piece of work, what this stage provides, or the exception that says why not."""
 
     def run(self, batch: Sequence[Work]) -> None:
-        """A failure costs only its own sentence."""
+        """Run the stage on a batch. A failure costs only its own sentence."""
         try:
             results = self.compute(batch)
         except Exception as error:
@@ -161,7 +164,7 @@ def is_layer(name: str) -> bool:
 
 
 class StagePlan:
-    """`providers` holds the stages that may be called on, by what they provide.
+    """Orders and runs stages. `providers` holds those available, by what they provide.
 
     A layer that is only required is taken from the item, if the item has it.
     """

@@ -105,7 +105,9 @@ def part_of_label(label: str, feature: str) -> str | None:
 
 @dataclass
 class Bindings:
-    """Reads rows of this `width`. `slots` gives each variable's place in them.
+    """The variables of a partial match.
+
+    Reads rows of this `width`. `slots` gives each variable's place in them.
 
     `with_empty` says that empty nodes have a place in the order of the words.
     """

@@ -40,7 +40,10 @@ class Memo(dict[K, T], Generic[K, T]):
 
 
 class GraphBatch(ABC):
-    """Nodes are numbered through all the sentences. `owners` gives each one's sentence."""
+    """The graphs of several sentences, as columns.
+
+    Nodes are numbered through all the sentences. `owners` gives each one's sentence.
+    """
 
     def __init__(self, sizes: Sequence[int]) -> None:
         self.starts = list(accumulate(sizes, initial=0))

@@ -160,7 +160,10 @@ class _Whether(Key):
 
 
 def read_key(text: str, pattern: Pattern) -> Key:
-    """Raises PatternError. The pattern comes to see what the key speaks of, as enhanced edges."""
+    """Parse a grouping key.
+
+    Raises PatternError. The pattern comes to see what the key speaks of, as enhanced edges.
+    """
     scanner = Scanner(text)
     key = _key(scanner, pattern)
     return key if scanner.at_end else scanner.expected("nothing after the key")

@@ -30,7 +30,7 @@ class Deadline:
         return self.started + self.seconds - monotonic()
 
     def check(self) -> float:
-        """Returns the seconds that are left."""
+        """Raise OverdueError if time is up, and else return the seconds that are left."""
         if (left := self.left) <= 0:
             raise self.overdue()
         return left

@@ -33,7 +33,7 @@ _TRIES_BETWEEN_LOOKS = 2000
 
 @dataclass
 class MatchBudget:
-    """Sentences are matched one after another, so only the current one's tries are kept."""
+    """Limits the work that matching may spend on one sentence."""
 
     deadline: Deadline
     sentence: int = -1
@@ -230,7 +230,7 @@ class Found(NamedTuple):
 
 
 class PatternMatch(NamedTuple):
-    """`edges` pairs each with its layer."""
+    """The nodes and edges of one match. `edges` pairs each with its layer."""
 
     nodes: tuple[Found, ...]
     edges: tuple[tuple[str, MatchedEdge], ...]
@@ -241,7 +241,9 @@ class PatternMatch(NamedTuple):
 
 
 class PatternMatcher:
-    """`graph_batches` holds the same sentences on each of the pattern's layers.
+    """Finds a pattern's matches in a batch of sentences.
+
+    `graph_batches` holds the same sentences on each of the pattern's layers.
 
     >>> from parser_backend.query.parser import read_pattern
     >>> pattern = read_pattern("(w / want-* :ARG0 (x / *) :ARG1 (* :ARG0 x))")

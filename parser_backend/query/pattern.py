@@ -86,7 +86,9 @@ class PatternScope:
 
 
 class Pattern:
-    """`filters` pairs each `with` or `without` block with whether it has to match.
+    """A graph pattern, ready to be matched.
+
+    `filters` pairs each `with` or `without` block with whether it has to match.
 
     `metadata` are tests that each sentence has to pass before it is matched.
     """

@@ -43,7 +43,9 @@ class RewriteStep(NamedTuple):
 
 @dataclass
 class Rewriter:
-    """`text` is the notation as typed, and `texts` the canonical one of each of the layers.
+    """Applies a pattern's commands to one sentence.
+
+    `text` is the notation as typed, and `texts` the canonical one of each of the layers.
 
     The matches are those of the annotation as it was. Each must still hold when its turn comes.
     """

@@ -74,7 +74,7 @@ def check_query(text: str) -> None:
 
 
 class Scanner:
-    """White space, and comments from `%` to the end of a line, are passed over."""
+    """Reads a query's text, skipping white space and comments from `%` to the end of a line."""
 
     def __init__(self, text: str) -> None:
         check_query(text)

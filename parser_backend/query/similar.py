@@ -14,7 +14,9 @@ MOST_NODES = 8
 
 
 def similar(layer: str, text: str, sentence: Sentence, chosen: Collection[str]) -> str:
-    """`chosen` are ids of nodes or of words. With none, it is the top and what is just under it.
+    """Write a pattern that finds what is like the chosen part of an annotation.
+
+    `chosen` are ids of nodes or of words. With none, it is the top and what is just under it.
 
     >>> text = "(w / want-01 :ARG0 (c / cat))"
     >>> print(similar("amr", text, Sentence("Cats want"), ["var_c"]))

@@ -43,7 +43,9 @@ def label_of(features: Mapping[str, str]) -> str:
 
 
 class Test(NamedTuple):
-    """With neither values nor expressions, it asks only whether the feature is there.
+    """A test of one feature.
+
+    With neither values nor expressions, it asks only whether the feature is there.
 
     `otherwise` decides for a node that lacks the feature: `ExtPos=ADV/upos=ADV`.
     """
@@ -86,7 +88,7 @@ class Test(NamedTuple):
 
 
 class Feature(NamedTuple):
-    """Of a node or an edge: `V.lemma`."""
+    """A feature of a node or an edge: `V.lemma`."""
 
     owner: Name
     name: str
@@ -100,7 +102,10 @@ class NodeClause(NamedTuple):
 
 
 class EdgeClause(NamedTuple):
-    """An end that is None was written `*`: some such edge is there, and is no part of the match."""
+    """A clause that asks for an edge.
+
+    An end that is None was written `*`: some such edge is there, and is no part of the match.
+    """
 
     name: Name | None
     head: Name | None
@@ -158,7 +163,7 @@ Clause: TypeAlias = NodeClause | EdgeClause | Constraint
 
 
 class ClauseBlock(NamedTuple):
-    """`kind` is `pattern`, `with` or `without`."""
+    """A block of clauses. `kind` is `pattern`, `with` or `without`."""
 
     kind: str
     layer: str
@@ -174,14 +179,17 @@ class ValuePart(NamedTuple):
 
 
 class Assign(NamedTuple):
-    """With no pieces, the feature is removed."""
+    """A command that sets a feature. With no pieces, it removes the feature."""
 
     feature: Feature
     pieces: tuple[ValuePart, ...] = ()
 
 
 class AddEdge(NamedTuple):
-    """`label` gives features of the label. A `name` from the pattern lends that edge's label."""
+    """A command that adds an edge.
+
+    `label` gives features of the label. A `name` from the pattern lends that edge's label.
+    """
 
     head: Name
     dependent: Name
@@ -196,7 +204,7 @@ class DeleteEdge(NamedTuple):
 
 
 class Delete(NamedTuple):
-    """Of a node, or of an edge that has a name."""
+    """A command that deletes a node, or an edge that has a name."""
 
     name: Name
     is_edge: bool
@@ -216,7 +224,7 @@ Command: TypeAlias = Assign | AddEdge | DeleteEdge | Delete | Shift
 
 @dataclass
 class ParsedQuery:
-    """`layer` is that of the blocks that name none."""
+    """A query's blocks and commands. `layer` is that of the blocks that name none."""
 
     text: str
     layer: str

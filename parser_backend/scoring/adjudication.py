@@ -79,7 +79,8 @@ class MergeResult(NamedTuple):
 
 
 class Dispute(Generic[V]):
-    """
+    """Several people's values for one sentence, split into shared parts and differences.
+
     >>> from parser_backend.layers import get_layer
     >>> layer, sentence = get_layer("tags"), Sentence.from_forms(["so", "very", "tired"])
     >>> dispute = Dispute(layer.referee(), [("R", "A", "A"), ("R", "R", "V")], sentence)

@@ -20,7 +20,10 @@ Evidence: TypeAlias = Mapping[str, Counts]
 
 
 class Weighing(NamedTuple):
-    """`pairs` go by the numbers of their values. In `whole`, each pair counts in both orders."""
+    """The agreement counts of one sentence.
+
+    `pairs` go by the numbers of their values. In `whole`, each pair counts in both orders.
+    """
 
     pairs: Mapping[tuple[int, int], Evidence]
     whole: Evidence
@@ -92,7 +95,7 @@ _Array: TypeAlias = NDArray[np.float64]
 
 
 class Estimate(NamedTuple):
-    """`items` counts the sentences that the measure found anything in.
+    """An agreement figure with its interval. `items` counts the sentences that it rests on.
 
     `value` is None where the measure is undefined. One sentence gives no 95% `interval`.
     """
@@ -116,7 +119,10 @@ class _Sums(NamedTuple):
 
 
 def estimate(measure: Measure, sentences: Sequence[Counts]) -> Estimate:
-    """The interval is the middle 95% of the figures of resampled sentences, and is reproducible."""
+    """Compute a measure over sentences, with a bootstrap interval.
+
+    The interval is the middle 95% of the figures of resampled sentences, and is reproducible.
+    """
     sentences = [counts for counts in sentences if any(counts.values())]
     if not sentences:
         return Estimate()

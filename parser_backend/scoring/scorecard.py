@@ -22,7 +22,10 @@ PROVEN = "proven"
 
 @dataclass
 class Scorecard:
-    """`missing` counts gold sentences that have no counterpart, and `extra` predicted ones."""
+    """The tallies of a comparison, by layer and metric.
+
+    `missing` counts gold sentences that have no counterpart, and `extra` predicted ones.
+    """
 
     layers: dict[str, dict[str, Tally]]
     segmentation: dict[str, Tally] = field(default_factory=dict)

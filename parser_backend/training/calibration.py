@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from parser_backend.decoding.arrays import Floats, Integers
-from parser_backend.model.manifest import TEMPERATURES, tempered, write_table
+from parser_backend.decoding.arrays import Floats, Integers, tempered
+from parser_backend.model.manifest import TEMPERATURES, write_table
 from parser_backend.model.network import Network
 from parser_backend.training.answers import NO_ANSWER, pose
 from parser_backend.training.data.example import Example

@@ -290,7 +290,7 @@ _SECOND_HAND = 0.3
 
 
 class Anchors:
-    """The span of each node that has one. No two spans overlap."""
+    """The span that each aligned node has. No two spans overlap."""
 
     def __init__(self, graph: ConceptGraph) -> None:
         self._graph = graph
@@ -320,7 +320,7 @@ class Anchors:
         self._reconsider(matches)
 
     def distance_to_neighbours(self, node: int, span: ContentSpan) -> float:
-        """How far a span lies from the words of the nodes around this one."""
+        """How far a span lies from the words of the neighbouring nodes."""
         total = 0.0
         for neighbour in self._graph.neighbours(node):
             known = neighbour in self.spans
@@ -411,7 +411,7 @@ class Aligner:
         self._matches = {node: matcher.matches(graph, node) for node in range(len(graph.nodes))}
 
     def keep(self, node: int, places: Sequence[int]) -> None:
-        """Settle a node's words beforehand, if it has any."""
+        """Fix a node's words beforehand, if it has any."""
         if places:
             self._anchors.place(node, ContentSpan(min(places), max(places) + 1))
             self._matches[node] = []

@@ -1,4 +1,4 @@
-"""What is wrong with an AMR. Published corpora break most of these rules, so those are warnings."""
+"""Checks of an AMR. Most give warnings, since published corpora break them."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -45,7 +45,10 @@ class NamedSite(NamedTuple):
         return Problem("warning", message, None, (self.names.node,), feature, fixes[:MOST_FIXES])
 
     def on_role(self, message: str, *fixes: str) -> Problem:
-        """`fixes` are uninverted, and are turned the way that the role is written."""
+        """Make a problem that points to the role.
+
+        `fixes` are uninverted, and are turned the way that the role is written.
+        """
         turned = [f"{fix}-of" if roles.is_inverse(self.site.role) else fix for fix in fixes]
         nodes, feature = (self.names.node,), self.names.role_feature
         return Problem("warning", message, None, nodes, feature, tuple(turned[:MOST_FIXES]))

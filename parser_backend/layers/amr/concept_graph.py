@@ -25,7 +25,7 @@ class ConceptNode(NamedTuple):
 
 
 class ConceptRelation(NamedTuple):
-    """Never inverted: `:ARG0-of` is an `:ARG0` the other way."""
+    """A relation between two nodes, never inverted: `:ARG0-of` is an `:ARG0` the other way."""
 
     source: int
     role: str
@@ -48,7 +48,7 @@ class ConceptGraph:
 
     @classmethod
     def of(cls, value: Amr) -> Self:
-        """Nodes are numbered in the order of the text."""
+        """Convert an AMR, numbering its nodes in the order of the text."""
         numbers = node_numbers(value)
         nodes, relations = [], []
         for site in value.sites:

@@ -22,7 +22,7 @@ from parser_backend.problem import InputError
 
 @dataclass(eq=False)
 class DraftNode:
-    """`label` is a concept, or else a constant, which has no variable."""
+    """A concept, or a constant, which has no variable."""
 
     label: str
     variable: str = ""
@@ -32,7 +32,10 @@ class DraftNode:
 
 @dataclass(eq=False)
 class DraftArc:
-    """Unless it `declares` its target, it is a re-entrancy, and may have `mention_words`."""
+    """A role that leads to a node.
+
+    Unless it `declares` its target, it is a re-entrancy, and may have `mention_words`.
+    """
 
     role: str
     target: DraftNode
@@ -53,7 +56,10 @@ def reach(starts: Iterable[DraftNode]) -> list[DraftNode]:
 
 
 class AmrDraft:
-    """The first of `roots` is the top. What they do not reach is dropped when it settles."""
+    """An AMR that can be changed in place.
+
+    The first of `roots` is the top. What they do not reach is dropped when it settles.
+    """
 
     def __init__(self, value: Amr) -> None:
         self.variables: dict[str, DraftNode] = {}
@@ -99,7 +105,7 @@ class AmrDraft:
         return [vertex for site, vertex in zip(value.sites, vertices, strict=True) if not site.head]
 
     def keep_only(self, kept: Collection[DraftNode]) -> None:
-        """Drop the other instances. Each kept node that loses its head is rehoused."""
+        """Drop the other instances, and reattach each kept node that loses its head."""
         for node in kept:
             node.arcs = [arc for arc in node.arcs if not arc.target.variable or arc.target in kept]
         declared = {arc.target for node in kept for arc in node.arcs if arc.declares}
@@ -117,7 +123,7 @@ class AmrDraft:
         self.roots[self.roots.index(root)] = node
 
     def reattach(self, orphan: DraftNode) -> None:
-        """Hang a node by any edge that still joins its subtree to the rest, or else loose."""
+        """Attach a node by any edge that still joins its subtree to the rest, or leave it loose."""
         placed = set(self.nodes())
         if orphan in placed:
             return
@@ -136,7 +142,7 @@ class AmrDraft:
             below += [arc.target for arc in node.arcs if arc.declares]
 
     def settle(self) -> Amr:
-        """Each node is declared where it was, or else at its first mention."""
+        """Build the AMR, declaring each node where it was, or else at its first mention."""
         while stray := self._stray_mention():
             for _, arc in self.arcs_to(stray.target):
                 arc.declares = arc is stray

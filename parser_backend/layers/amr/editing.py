@@ -54,7 +54,7 @@ from parser_backend.problem import InputError, unknown_name
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Sentence
 
-# What a gesture names: nodes, words and arcs, and the roles and concepts that a person typed.
+# What an edit names: nodes, words and arcs, and the roles and concepts that a person typed.
 
 
 def _nodes_of(draft: AmrDraft, edit: Edit, count: int) -> list[DraftNode]:
@@ -132,7 +132,7 @@ def _constant_for(typed: str) -> str:
     return typed if is_bare or re.fullmatch(STRING, typed) else quote(typed.strip('"'))
 
 
-# Gestures that move, add, change and remove edges.
+# Edits that move, add, change and remove edges.
 
 
 def _attach(draft: AmrDraft, edit: Edit, sentence: Sentence) -> None:
@@ -216,7 +216,7 @@ def _substitute(draft: AmrDraft, old: DraftNode, new: DraftNode) -> None:
         draft.roots[draft.roots.index(old)] = new
 
 
-# Gestures that add, change and remove nodes.
+# Edits that add, change and remove nodes.
 
 
 def _add(draft: AmrDraft, edit: Edit, sentence: Sentence) -> None:
@@ -375,7 +375,7 @@ def _relation(draft: AmrDraft, node: DraftNode) -> tuple[str, _Argument, _Argume
     )
 
 
-GESTURES: dict[str, Callable[[AmrDraft, Edit, Sentence], None]] = {
+_ACTIONS: dict[str, Callable[[AmrDraft, Edit, Sentence], None]] = {
     "add": _add,
     "loose": _add_loose,
     "set": _set_concept,
@@ -395,24 +395,28 @@ GESTURES: dict[str, Callable[[AmrDraft, Edit, Sentence], None]] = {
 
 
 def apply(text: str, sentence: Sentence, edit: Edit) -> str:
-    """
+    """Apply an edit to PENMAN text.
+
     >>> print(apply("(want-01 :ARG0 (boy))", Sentence(""), Edit("negate", ("var_w",))))
     (w / want-01 :polarity -
         :ARG0 (b / boy))
     """
-    if edit.action not in GESTURES:
-        raise unknown_name("action", edit.action, GESTURES)
+    if edit.action not in _ACTIONS:
+        raise unknown_name("action", edit.action, _ACTIONS)
     value = notation.read(text).require()
     if edit.action in ("align", "loose") or (edit.action == "add" and edit.nodes[1:]):
         # One written alignment would silence the aligner, so its own are written in first.
         value = aligned(value, sentence)
     draft = AmrDraft(value)
-    GESTURES[edit.action](draft, edit, sentence)
+    _ACTIONS[edit.action](draft, edit, sentence)
     return (indented if edit.action == "tidy" else rewrite)(text, draft.settle())
 
 
 def intent(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
-    """A deleted node takes its edges along, and a move without a role leaves the role open."""
+    """Say which decisions an edit was meant to make.
+
+    A deleted node takes its edges along, and a move without a role leaves the role open.
+    """
     everything = EditIntent.from_difference(before, after)
     if edit.action == "delete":
         return EditIntent()

@@ -66,7 +66,7 @@ def _graph(value: Amr, sentence: Sentence) -> Graph:
 
 
 class AbstractMeaningRepresentation(Layer[Amr]):
-    """Its notation is PENMAN. `editing` lists its edits, and `suggestions` its queries.
+    """AMR, written in PENMAN. `editing` lists its edits, and `suggestions` its queries.
 
     >>> layer, sentence = AbstractMeaningRepresentation(), Sentence.from_forms(["Birds", "sing"])
     >>> text = layer.edit("", sentence, Edit("add", ("root", "w1"), value="sing-01"))

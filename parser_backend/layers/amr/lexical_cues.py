@@ -308,7 +308,7 @@ Associations: TypeAlias = Mapping[str, Mapping[str, float]]
 
 @cache
 def bundled_associations() -> Associations:
-    """None at all if the model has no table: the rules then work alone."""
+    """Load the model's word-to-concept table. Empty if it has none."""
     if not table_path(BUNDLED_MODEL / AMR, ASSOCIATIONS).is_file():
         return {}
     return read_table(BUNDLED_MODEL / AMR, ASSOCIATIONS, dict[str, dict[str, float]])

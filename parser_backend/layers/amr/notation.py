@@ -42,7 +42,10 @@ _ALIGNABLE = ("string", "role", "symbol")
 
 
 class AmrLexeme(NamedTuple):
-    """`kind` is a group's name in the pattern above. `place` leaves out the alignment."""
+    """One token of PENMAN text.
+
+    `kind` is a group's name in the pattern above. `place` leaves out the alignment.
+    """
 
     kind: str
     text: str
@@ -51,7 +54,8 @@ class AmrLexeme(NamedTuple):
 
 
 def lex(text: str) -> Iterator[AmrLexeme]:
-    """
+    """Cut PENMAN text into tokens.
+
     >>> [(lexeme.kind, lexeme.words) for lexeme in lex(':op1 "a (b)"~e.2')]
     [('role', ()), ('string', (2,))]
     """
@@ -85,7 +89,7 @@ class Places(NamedTuple):
 
 
 class AmrParse(NamedTuple):
-    """`places` has an entry for each of the value's sites."""
+    """A parsed AMR. `places` says where each of its sites is written."""
 
     value: Amr | None
     problems: tuple[Problem, ...] = ()
@@ -97,7 +101,8 @@ class _UnreadableError(Exception):
 
 
 def parse(text: str) -> AmrParse:
-    """
+    """Parse PENMAN text, keeping the place of each part.
+
     >>> parse("(r / rain-01 :time)").problems[0].describe("text")
     'text:1:14: error: `:time` has no value'
     """
@@ -212,7 +217,8 @@ _OLD_ALIGNMENT = re.compile(rf"^[ \t]*{ALIGNMENT}")
 
 
 def read(text: str) -> Reading[Amr]:
-    """
+    """Read PENMAN text as a value, with its problems.
+
     >>> read("(i / i :mod (b / i))").require().instances["b"].concept
     'i'
     """
@@ -221,7 +227,8 @@ def read(text: str) -> Reading[Amr]:
 
 
 def write(value: Amr, *, one_line: bool = False) -> str:
-    """
+    """Write an AMR as indented PENMAN.
+
     >>> print(write(read("(s/sleep-01~e.1 :polarity - :ARG0(c/cat))").require()))
     (s / sleep-01~e.1 :polarity -
         :ARG0 (c / cat))

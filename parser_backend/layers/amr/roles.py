@@ -96,7 +96,8 @@ def is_inverse(role: str) -> bool:
 
 
 def base_of(role: str) -> str:
-    """
+    """The role without its inversion.
+
     >>> base_of(":ARG0-of"), base_of(":consist-of")
     (':ARG0', ':consist-of')
     """
@@ -104,7 +105,8 @@ def base_of(role: str) -> str:
 
 
 def invert(role: str) -> str:
-    """
+    """The role in the other direction.
+
     >>> [invert(role) for role in (":ARG0", ":ARG0-of", ":consist-of", ":mod")]
     [':ARG0-of', ':ARG0', ':consist-of-of', ':domain']
     """
@@ -150,7 +152,10 @@ def respell(typed: str) -> str:
 
 
 def is_listable(role: str) -> bool:
-    """Numbered roles belong to AMR itself, so a corpus's label set does not list them."""
+    """Whether a corpus's label set may list this role.
+
+    Numbered roles belong to AMR itself, so a corpus's label set does not list them.
+    """
     return not is_core(role) and not numbering(role)
 
 

@@ -61,7 +61,10 @@ def claims(value: Amr) -> dict[str, list[Claim]]:
 
 
 def correspondence(one: Amr, other: Amr) -> dict[str, str]:
-    """Variables correspond as Smatch matches them, and constants by their variable and role."""
+    """Map the nodes of one AMR to those of another.
+
+    Variables correspond as Smatch matches them, and constants by their variable and role.
+    """
     from parser_backend.layers.amr.smatch import smatch
 
     variables = smatch(one, other, seconds=2).variables
@@ -182,7 +185,10 @@ _SECONDS_TO_MATCH = 2
 
 
 class AmrReferee(Referee[Amr]):
-    """Layout, the names of variables and the direction in which a role is written do not count."""
+    """Agreement and adjudication on AMRs.
+
+    Layout, the names of variables and the direction in which a role is written do not count.
+    """
 
     measures = (
         Measure("smatch", "Smatch"),
@@ -195,11 +201,14 @@ class AmrReferee(Referee[Amr]):
     aspects = ("concept", "role", "attribute", "top", "alignment", "variable")
 
     def overlaps(self, one: Amr, other: Amr, sentence: Sentence) -> Mapping[str, Overlap]:
-        """These scores are symmetric, and one search for the best match is enough."""
+        """Score two AMRs once: Smatch is symmetric."""
         return {name: Overlap.of(t) for name, t in self.layer.compare(one, other, sentence).items()}
 
     def statements(self, values: Sequence[Amr], sentence: Sentence) -> list[list[Statement]]:
-        """Alignments are disputed only if everyone has given some. Else they are lent."""
+        """Split the AMRs into statements.
+
+        Alignments are disputed only if everyone has given some. Else they are lent.
+        """
         all_aligned = all(value.is_aligned for value in values)
         said = [
             list(_Teller(value, names, sentence).statements(all_aligned))

@@ -22,7 +22,7 @@ Weights: TypeAlias = NDArray[np.float64]
 
 
 class Triples(NamedTuple):
-    """`properties` are said of one variable, and `relations` of two."""
+    """An AMR's triples: `properties` of one variable, and `relations` between two."""
 
     variables: list[str]
     properties: list[Triple]
@@ -34,7 +34,7 @@ class Triples(NamedTuple):
 
 
 class Matching(NamedTuple):
-    """`chosen` is 1 in each cell whose variables are paired, and 0 elsewhere."""
+    """A pairing of variables. `chosen` is 1 in each cell that is paired, and 0 elsewhere."""
 
     score: int
     chosen: Weights
@@ -42,7 +42,7 @@ class Matching(NamedTuple):
 
 
 def counted_triples(value: Amr) -> Triples:
-    """Each triple counts once. Case, quotes and `:wiki` do not count."""
+    """The triples that Smatch counts, each once. Case, quotes and `:wiki` are ignored."""
     properties = [Triple(top.variable, ":top", "") for top in value.trees[:1]]
     properties += [Triple(v, ":instance", node.concept) for v, node in value.instances.items()]
     properties += [triple for triple in attributes(value) if triple.role != ":wiki"]
@@ -53,7 +53,9 @@ def counted_triples(value: Amr) -> Triples:
 
 @dataclass(frozen=True)
 class MatchWeights:
-    """A *cell* pairs a variable of each graph, and is numbered row by row in `shape`.
+    """How many triples each pairing of variables would match.
+
+    A *cell* pairs a variable of each graph, and is numbered row by row in `shape`.
 
     `alone` is what a cell earns by itself. A *link* pairs two relations with the same role, whose
     numbers are in `ours` and `theirs`. It earns 1 if its cells in `sources` and `targets` are
@@ -224,7 +226,7 @@ SECONDS = 10.0
 
 
 class SmatchResult(NamedTuple):
-    """`variables` gives for those of the gold graph their counterparts.
+    """The counts, and in `variables` the counterpart of each of the gold graph's.
 
     Unless `optimal`, time ran out, and a better matching may exist.
     """
@@ -235,7 +237,9 @@ class SmatchResult(NamedTuple):
 
 
 def smatch(gold: Amr, predicted: Amr, seconds: float = SECONDS) -> SmatchResult:
-    """A cheap bound usually proves a matching optimal. If not, an integer program finds one.
+    """Compute Smatch exactly.
+
+    A cheap bound usually proves a matching optimal. If not, an integer program finds one.
 
     >>> from parser_backend.layers.amr.notation import read
     >>> gold = read("(s / sleep-01 :ARG0 (c / cat))").require()

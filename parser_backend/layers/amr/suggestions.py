@@ -6,7 +6,7 @@
 | `word` | words | concepts, constants and fragments that they evoke | the value of `add` |
 | `template` | any words | names, a date and quantities, filled from them | the value of `add` |
 | `concept` | a node | other concepts for it | the value of `set` |
-| `role` | a head, perhaps a dependent | roles, with what they mean there | any gesture's role |
+| `role` | a head, perhaps a dependent | roles, with what they mean there | any edit's role |
 | `help` | a node | its concept and gloss, then each of its roleset's roles | nothing |
 | `help-at` | | the same for what is at `offset`; for a role, its meaning alone | nothing |
 
@@ -326,7 +326,8 @@ class _Asked(NamedTuple):
 def suggest(
     text: str, sentence: Sentence, query: Query, vocabulary: AmrVocabulary
 ) -> list[Suggestion]:
-    """
+    """Answer one of the editor's queries.
+
     >>> sentence, query = Sentence.from_forms(["we", "swam"]), Query("word", ("w0",))
     >>> suggest("", sentence, query, AmrVocabulary())[0].value
     'we'

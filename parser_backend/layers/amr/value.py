@@ -26,7 +26,7 @@ MAX_SIZE = 2000
 
 @dataclass(frozen=True)
 class Constant:
-    """`text` is as written: `-`, `6`, `imperative`, or `"Paris"` with its quotes."""
+    """A constant as it is written: `-`, `6`, `imperative`, or `"Paris"` with its quotes."""
 
     text: str
     words: Words = ()
@@ -61,7 +61,7 @@ Target: TypeAlias = Instance | Reference | Constant
 
 
 class Site(NamedTuple):
-    """A target where it stands. The top of a tree has no `head`, `role` or `role_words`."""
+    """An instance, reference or constant in its place. A top has no head and no role."""
 
     path: Path
     target: Target
@@ -72,7 +72,7 @@ class Site(NamedTuple):
 
 @dataclass(frozen=True)
 class Amr:
-    """A finished AMR is one tree, and an empty one has none. Further trees have come loose.
+    """The value of the AMR layer: one tree if finished, none if empty, and more if parts are loose.
 
     >>> sleep = Instance("s", "sleep-01", (Branch(":ARG0", Instance("c", "cat")),))
     >>> [(site.path, site.role) for site in Amr((sleep,)).sites]
@@ -95,7 +95,7 @@ class Amr:
 
     @cached_property
     def instances(self) -> dict[str, Instance]:
-        """By variable."""
+        """The instances, by variable."""
         return {s.target.variable: s.target for s in self.sites if isinstance(s.target, Instance)}
 
     @property
@@ -149,7 +149,8 @@ _ROLESET = re.compile(r"([\W\d]*+.+)-[0-9]{2,3}")
 
 
 def fresh_variable(concept: str, taken: Container[str]) -> str:
-    """
+    """Choose an unused variable for a concept.
+
     >>> fresh_variable("boy", {"b", "b2"})
     'b3'
     """
@@ -228,7 +229,7 @@ class Names(NamedTuple):
 
     @property
     def role_feature(self) -> str:
-        """Mentions and problems treat a role as a feature of the node that it leads to."""
+        """The feature name under which mentions and problems refer to a node's incoming role."""
         return self.role_slot.partition(".")[2]
 
 
@@ -282,7 +283,7 @@ def relation_at(site: Site) -> Triple | None:
 
 
 def relations(value: Amr) -> list[Triple]:
-    """Each one once, in the order of the text."""
+    """The relations between variables, each once, in the order of the text."""
     return list(dict.fromkeys(filter(None, map(relation_at, value.sites))))
 
 

@@ -36,7 +36,7 @@ def narrowed(choices: Iterable[Suggestion], typed: str) -> list[Suggestion]:
 
 @dataclass(frozen=True)
 class AmrVocabulary:
-    """`own_roles` are those that the corpus lists."""
+    """The concepts and roles to suggest. `own_roles` are those that the corpus lists."""
 
     seen: ConceptCounts = field(default_factory=ConceptCounts)
     propbank: Lexicon | None = None
@@ -89,7 +89,7 @@ class AmrVocabulary:
         return roleset.gloss if (roleset := self._roleset(concept)) else ""
 
     def meaning(self, role: str, head: str, dependent: str = "") -> str:
-        """An inverted argument is one of the dependent's."""
+        """Explain a role. An inverted argument is looked up in the dependent's roleset."""
         base, is_inverse = roles.base_of(role), roles.is_inverse(role)
         if roles.is_core(base):
             return self._arguments(dependent if is_inverse else head).get(base, "")

@@ -1,4 +1,4 @@
-"""What goes against the lexicon. All are warnings, since FrameNet's own texts break these rules."""
+"""Checks against the lexicon. All are warnings, since FrameNet's own texts break these rules."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from difflib import get_close_matches

@@ -55,7 +55,7 @@ T = TypeVar("T")
 
 
 class FramesDraft:
-    """`phrases` are those of the sentence that the text is to be about."""
+    """Frames notation that is being changed line by line."""
 
     def __init__(self, outline: Outline, phrases: FramePhrases) -> None:
         self._outline, self._phrases = outline, phrases
@@ -70,7 +70,7 @@ class FramesDraft:
         return "\n".join(lines)
 
     def add_instance(self, instance: FrameInstance) -> None:
-        """Before the first instance that is further on in the sentence, and the comments on it."""
+        """Insert an instance in sentence order, above any comments on the next one."""
         lines = self._outline.lines
         paragraphs = self._outline.paragraphs.values()
         later = [p.head.number for p in paragraphs if position(p.bare) > position(instance)]
@@ -83,7 +83,7 @@ class FramesDraft:
         self._before[number] += notation.write_instance(instance, self._phrases)
 
     def set_instance(self, paragraph: InstanceLines, instance: FrameInstance) -> None:
-        """Its target, frame and unit."""
+        """Change an instance's target, frame and unit."""
         line, changes = paragraph.head, []
         assert line.name
         typed = self._reread(notation.read_target, line)
@@ -98,7 +98,7 @@ class FramesDraft:
             self.remove(line if keep_comments else line._replace(comment=""))
 
     def add_element(self, paragraph: InstanceLines, element: Element) -> None:
-        """In the order of the sentence, and indented as the others are."""
+        """Insert an element in sentence order, indented as the others are."""
         order = replace(paragraph.bare, elements=(*paragraph.instance.elements, element)).elements
         rows = paragraph.rows
         earlier = [line for line, other in rows if order.index(other) < order.index(element)]
@@ -139,7 +139,8 @@ class FramesDraft:
 
 
 def apply(text: str, sentence: Sentence, edit: Edit, conventions: Conventions) -> str:
-    """
+    """Apply an edit to the notation.
+
     >>> sentence = Sentence.from_forms(["Birds", "sing"])
     >>> edit = Edit("fill", ("roleset:w1", "w0"), key="ARG0")
     >>> print(apply("sing = sing.01  // or .02?", sentence, edit, Conventions()))
@@ -150,12 +151,12 @@ def apply(text: str, sentence: Sentence, edit: Edit, conventions: Conventions) -
         raise unknown_name("edit", edit.action, _ACTIONS)
     outline = Outline(text, sentence)
     outline.reading().require()
-    gesture = _Gesture(outline, edit, conventions)
-    _ACTIONS[edit.action](gesture)
-    return gesture.draft.text()
+    context = _EditContext(outline, edit, conventions)
+    _ACTIONS[edit.action](context)
+    return context.draft.text()
 
 
-class _Gesture:
+class _EditContext:
     """An edit, with what its nodes stand for in the text."""
 
     def __init__(self, outline: Outline, edit: Edit, conventions: Conventions) -> None:
@@ -203,12 +204,12 @@ class _Gesture:
         forms = [self.outline.phrases.sentence.words[word] for word in words_of(target)]
         return unit_for(forms, frame, Catalogue.with_frame(frame, self.conventions))
 
-    def refuse_twin(self, target: tuple[Span, ...], frame: str) -> None:
+    def refuse_duplicate(self, target: tuple[Span, ...], frame: str) -> None:
         if any((i.target, i.frame) == (target, frame) for i in self.outline.value.instances):
             raise InputError(f"`{self.outline.phrases.write(target)}` already evokes `{frame}`")
 
     def put(self, element: Element, rows: list[tuple[Line, Element]]) -> None:
-        """The element takes the place of the rows."""
+        """Replace the rows by the element."""
         for line, _ in rows[1:]:
             self.draft.remove(line)
         if rows:
@@ -223,90 +224,90 @@ def _required(name: str, kind: str) -> str:
     return name
 
 
-def _add(gesture: _Gesture) -> None:
-    target, frame = gesture.spans, _required(gesture.value, "a frame")
-    gesture.refuse_twin(target, frame)
-    gesture.draft.add_instance(
-        FrameInstance(target, frame, gesture.key or gesture.unit(target, frame))
+def _add(context: _EditContext) -> None:
+    target, frame = context.spans, _required(context.value, "a frame")
+    context.refuse_duplicate(target, frame)
+    context.draft.add_instance(
+        FrameInstance(target, frame, context.key or context.unit(target, frame))
     )
 
 
-def _set(gesture: _Gesture) -> None:
-    paragraph = gesture.paragraph
-    if gesture.key == "unit":
-        gesture.draft.set_instance(paragraph, replace(paragraph.bare, unit=gesture.value))
-    elif gesture.key != ids.FRAME:
-        raise unknown_name("key", gesture.key, (ids.FRAME, "unit"))
-    elif gesture.value != paragraph.bare.frame:
-        _set_frame(gesture, _required(gesture.value, "a frame"))
+def _set(context: _EditContext) -> None:
+    paragraph = context.paragraph
+    if context.key == "unit":
+        context.draft.set_instance(paragraph, replace(paragraph.bare, unit=context.value))
+    elif context.key != ids.FRAME:
+        raise unknown_name("key", context.key, (ids.FRAME, "unit"))
+    elif context.value != paragraph.bare.frame:
+        _set_frame(context, _required(context.value, "a frame"))
 
 
-def _set_frame(gesture: _Gesture, frame: str) -> None:
-    paragraph, old = gesture.paragraph, gesture.paragraph.bare
-    gesture.refuse_twin(old.target, frame)
+def _set_frame(context: _EditContext, frame: str) -> None:
+    paragraph, old = context.paragraph, context.paragraph.bare
+    context.refuse_duplicate(old.target, frame)
     catalogue, akin = (
-        Catalogue.with_frame(frame, gesture.conventions),
+        Catalogue.with_frame(frame, context.conventions),
         inventory_of(frame) == old.inventory,
     )
     entry = catalogue.entry(frame)
-    unit = gesture.unit(old.target, frame)
+    unit = context.unit(old.target, frame)
     if akin and (not unit or (entry and old.unit in entry.units)):
         unit = old.unit
-    gesture.draft.set_instance(paragraph, FrameInstance(old.target, frame, unit))
+    context.draft.set_instance(paragraph, FrameInstance(old.target, frame, unit))
     for line, element in paragraph.rows:
         if not akin or not catalogue.allows(frame, element.role):
-            gesture.draft.remove(line)
+            context.draft.remove(line)
 
 
-def _target(gesture: _Gesture) -> None:
-    old, target = gesture.paragraph.bare, gesture.spans
+def _target(context: _EditContext) -> None:
+    old, target = context.paragraph.bare, context.spans
     if target != old.target:
-        gesture.refuse_twin(target, old.frame)
+        context.refuse_duplicate(target, old.frame)
         overlaps = not set(old.words).isdisjoint(words_of(target))
-        unit = gesture.unit(target, old.frame) or (old.unit if overlaps else "")
-        gesture.draft.set_instance(gesture.paragraph, FrameInstance(target, old.frame, unit))
+        unit = context.unit(target, old.frame) or (old.unit if overlaps else "")
+        context.draft.set_instance(context.paragraph, FrameInstance(target, old.frame, unit))
 
 
-def _delete(gesture: _Gesture) -> None:
-    gesture.draft.remove_instance(gesture.paragraph)
+def _delete(context: _EditContext) -> None:
+    context.draft.remove_instance(context.paragraph)
 
 
-def _fill(gesture: _Gesture) -> None:
-    gesture.put(Element(gesture.role, gesture.spans), gesture.rows)
+def _fill(context: _EditContext) -> None:
+    context.put(Element(context.role, context.spans), context.rows)
 
 
-def _extend(gesture: _Gesture) -> None:
-    rows = [row for row in gesture.rows if row[1].spans][-1:] or gesture.rows
+def _extend(context: _EditContext) -> None:
+    rows = [row for row in context.rows if row[1].spans][-1:] or context.rows
     had = rows[0][1].spans if rows else ()
-    gesture.put(Element(gesture.role, merged([*had, *gesture.spans])), rows)
+    context.put(Element(context.role, merged([*had, *context.spans])), rows)
 
 
-def _repeat(gesture: _Gesture) -> None:
-    gesture.put(Element(gesture.role, gesture.spans), [])
+def _repeat(context: _EditContext) -> None:
+    context.put(Element(context.role, context.spans), [])
 
 
-def _null(gesture: _Gesture) -> None:
-    if gesture.value not in NULLS:
-        raise unknown_name("null instantiation", gesture.value, NULLS)
-    gesture.put(Element(gesture.role, null=gesture.value), gesture.rows)
+def _null(context: _EditContext) -> None:
+    if context.value not in NULLS:
+        raise unknown_name("null instantiation", context.value, NULLS)
+    context.put(Element(context.role, null=context.value), context.rows)
 
 
-def _relabel(gesture: _Gesture) -> None:
-    role, rows = _required(gesture.value, "the new role"), gesture.existing_rows()
-    for row in gesture.paragraph.rows:
+def _relabel(context: _EditContext) -> None:
+    role, rows = _required(context.value, "the new role"), context.existing_rows()
+    for row in context.paragraph.rows:
         line, element = row
         if row in rows:
-            gesture.draft.set_element(line, replace(element, role=role))
+            context.draft.set_element(line, replace(element, role=role))
         elif element.role == role and element.null:
-            gesture.draft.remove(line)
+            context.draft.remove(line)
 
 
-def _remove(gesture: _Gesture) -> None:
-    for line, _ in gesture.existing_rows():
-        gesture.draft.remove(line)
+def _remove(context: _EditContext) -> None:
+    for line, _ in context.existing_rows():
+        context.draft.remove(line)
 
 
-_ACTIONS: dict[str, Callable[[_Gesture], None]] = {
+_ACTIONS: dict[str, Callable[[_EditContext], None]] = {
     "add": _add,
     "set": _set,
     "target": _target,
@@ -324,7 +325,10 @@ _ACTIONS: dict[str, Callable[[_Gesture], None]] = {
 
 
 def carry(value: Frames, change: Retokenisation, text: str | None = None) -> Carried[Frames]:
-    """An instance goes with the first word of its target. A span grows to whole words."""
+    """Move frames onto changed tokens.
+
+    An instance goes with the first word of its target. A span grows to whole words.
+    """
     carrier = _Carrier(change)
     carried = Frames(tuple(filter(None, map(carrier.instance, value.instances))))
     choices = tuple(dict.fromkeys(carrier.choices))
@@ -337,7 +341,7 @@ def carry(value: Frames, change: Retokenisation, text: str | None = None) -> Car
 
 
 def join(first: Frames, second: Frames, offset: int) -> Frames:
-    """`offset` is the number of the first sentence's words."""
+    """Combine two sentences' frames. `offset` is the number of the first sentence's words."""
 
     def moved(spans: Iterable[Span]) -> tuple[Span, ...]:
         return tuple(s._replace(first=s.first + offset, last=s.last + offset) for s in spans)
@@ -434,7 +438,7 @@ def _carried_text(outline: Outline, carrier: _Carrier) -> str:
 
 
 def without_open_elements(value: Frames, open_slots: Collection[str]) -> Frames:
-    """Without the elements of which a person has settled neither the words nor the role."""
+    """Drop the elements of which a person has settled neither the words nor the role."""
 
     def settled(node: str, instance: FrameInstance) -> FrameInstance:
         links = ids.links(node, instance)
@@ -445,7 +449,7 @@ def without_open_elements(value: Frames, open_slots: Collection[str]) -> Frames:
 
 
 def without_rejected(found: Frames, fixed: Frames, rejected: Collection[Decision]) -> Frames:
-    """Without the targets and the elements that a person removed, unless they are `fixed`."""
+    """Drop the targets and the elements that a person removed, unless they are `fixed`."""
     given, removed, kept = ids.identified(fixed), {name for name, _ in rejected}, []
     for node, instance in ids.identified(found).items():
         if node in given or ids.frame_slot(node) not in removed:

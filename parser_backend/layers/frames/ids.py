@@ -98,7 +98,10 @@ def _distinct(ids: Iterable[str]) -> Iterable[str]:
 
 
 def graph(value: Frames, sentence: Sentence) -> Graph:
-    """Instances come first, in the order of their targets, and then the fillers."""
+    """Convert frames to the common graph.
+
+    Instances come first, in the order of their targets, and then the fillers.
+    """
     ruler = Ruler(sentence)
     frames, fillers, edges = [], {}, []
     for node, instance in identified(value).items():

@@ -85,7 +85,7 @@ class Catalogue:
         return any(lexicon.complete for lexicon in self.lexicons)
 
     def entry(self, frame: str) -> Entry | None:
-        """A project's additions are merged with the first published entry."""
+        """Look up an entry, with the project's additions merged into the first published one."""
         name = plain_name(frame) if self.inventory == "propbank" else frame
         merged = None
         for lexicon in self.lexicons:
@@ -109,7 +109,7 @@ class Catalogue:
         return roles
 
     def allows(self, frame: str, role: str) -> bool:
-        """False only if the frame is known to lack the role."""
+        """Whether the frame may have the role: false only if it is known to lack it."""
         if not self.complete or not self.entry(frame):
             return True
         return base_role(role, self.inventory) in self.roles(frame)
@@ -182,7 +182,10 @@ _PARTICLES = {
 
 
 class Evocation(NamedTuple):
-    """`seen` says how often the words, or their lemma, evoked the frame in training."""
+    """A frame that some words can evoke.
+
+    `seen` says how often the words, or their lemma, evoked the frame in training.
+    """
 
     frame: str
     unit: str

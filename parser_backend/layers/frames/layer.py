@@ -44,7 +44,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class FrameSemantics(Layer[Frames]):
-    """`editing` lists its edits, `suggestions` its queries, and `ids` its nodes and slots.
+    """The layer of FrameNet frames and PropBank rolesets.
+
+    `editing` lists its edits, `suggestions` its queries, and `ids` its nodes and slots.
 
     >>> layer, sentence = FrameSemantics(), Sentence.from_forms(["She", "gave", "it", "up"])
     >>> text = layer.edit("", sentence, Edit("add", ("w1", "w3"), value="give_up.07"))

@@ -31,7 +31,9 @@ EVOKES, FILLS = EQUALS, ":"
 
 
 def cut_lines(text: str) -> list[Line]:
-    """A line with a `sign` is a target's or an element's, and its `name` the frame or the role.
+    """Split the notation into lines.
+
+    A line with a `sign` is a target's or an element's, and its `name` the frame or the role.
 
     >>> [line.name.text for line in cut_lines("left = Departing\\n  Theme: She")]
     ['Departing', 'Theme']
@@ -169,7 +171,7 @@ def read_target(line: Line, phrases: FramePhrases) -> FrameInstance:
 
 
 def read_element(line: Line, phrases: FramePhrases) -> Element:
-    """Raises PhraseError."""
+    """Read an element's line. Raises PhraseError."""
     assert line.name
     role = read_name(line.name.text)
     if not line.words:

@@ -24,7 +24,7 @@ _EXHAUSTIVE = {"conll12": "propbank"}
 
 
 def claims(value: Frames, sentence: Sentence) -> dict[str, list[Claim]]:
-    """An inventory of which the value says nothing has no metrics."""
+    """What each metric counts. An inventory that the value does not use has no metrics."""
     placed = zip(sentence.tokens, token_spans([sentence]), strict=True)
     ruler = Ruler(Sentence("", tuple(t._replace(start=a, end=b) for t, (a, b) in placed)))
     used = {instance.inventory for instance in value.instances} | {_EXHAUSTIVE.get(sentence.origin)}
@@ -38,7 +38,7 @@ def claims(value: Frames, sentence: Sentence) -> dict[str, list[Claim]]:
 
 
 def tally(gold: Claims, found: Claims) -> dict[str, Tally]:
-    """The inventories of which the gold standard says nothing are not counted."""
+    """Count shared claims, in the inventories that the gold standard uses."""
     tallies = {}
     for name in (name for name in INVENTORIES if f"{name}_targets" in gold):
         sides = [[Counter(side.get(f"{name}_{s}", ())) for side in (gold, found)] for s in _STAGES]

@@ -57,7 +57,7 @@ _STANDINGS = ("core", "core-unexpressed", "peripheral", "extra-thematic")
 
 @dataclass(frozen=True)
 class FrameSuggester:
-    """`inventories` are those that the corpus has chosen."""
+    """Suggests frames, units and roles from the `inventories` that the corpus has chosen."""
 
     conventions: Conventions
     inventories: Sequence[Inventory]
@@ -82,7 +82,7 @@ class FrameSuggester:
         return list(dict.fromkeys([*narrowed(evoked, typed), *others]))
 
     def units(self, frame: str, forms: Sequence[str]) -> list[Suggestion]:
-        """Those of the target's lemma come first."""
+        """Suggest lexical units, those of the target's lemma first."""
         catalogue = Catalogue.with_frame(frame, self.conventions)
         if not (entry := catalogue.entry(frame)):
             return []

@@ -1,4 +1,4 @@
-"""What completion needs of an analysis: which arcs are whose, and how to take some over."""
+"""Completion on GFL: which arcs a person decided, and adding predicted ones to them."""
 
 from collections.abc import Collection, Mapping
 
@@ -17,7 +17,10 @@ SELECTED, KEPT, LEFT_OUT = "selected", "yes", "no"
 
 
 def intent(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
-    """Arcs that a gesture moves or removes to make room were not what the person meant."""
+    """Say which decisions an edit was meant to make.
+
+    Arcs that an edit moves or removes to make room were not what the person meant.
+    """
     everything = EditIntent.from_difference(before, after)
     match edit.action:
         case "omit":
@@ -32,13 +35,16 @@ def intent(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> E
 
 
 def omissions(value: GflAnalysis, sentence: Sentence) -> list[Decision]:
-    """The words that are not mentioned."""
+    """Reject each word that the analysis does not mention."""
     words = set(range(len(sentence.words))).difference(*(node.words for node in value.lexicals))
     return [(slot(word_id(word), SELECTED), KEPT) for word in words]
 
 
 def without(value: GflAnalysis, slots: Collection[str]) -> GflAnalysis:
-    """Only plain arcs go. Every node stays, and so does an arc of a fudge expression."""
+    """Remove the arcs in these slots.
+
+    Only plain arcs go. Every node stays, and so does an arc of a fudge expression.
+    """
     ids = node_ids(value)
     kept = (
         arc
@@ -49,7 +55,10 @@ def without(value: GflAnalysis, slots: Collection[str]) -> GflAnalysis:
 
 
 def adopt(value: GflAnalysis, completed: GflAnalysis, slots: Collection[str]) -> GflAnalysis:
-    """An arc comes with both its ends, and a conjunct with its whole coordination."""
+    """Add the completion's arcs in these slots.
+
+    An arc comes with both its ends, and a conjunct with its whole coordination.
+    """
     ids = node_ids(completed)
 
     def is_wanted(node: Node) -> bool:
@@ -64,7 +73,10 @@ def adopt(value: GflAnalysis, completed: GflAnalysis, slots: Collection[str]) ->
 
 
 def rewrite(text: str, value: GflAnalysis, sentence: Sentence) -> str:
-    """A small change is made in place. After a large one, the text is laid out afresh."""
+    """Change the text to say `value`.
+
+    A small change is made in place. After a large one, the text is laid out afresh.
+    """
     script = read_script(text, sentence)
     draft = GflDraft(script.analysis or GflAnalysis())
     is_small = len(value.arcs - draft.start.arcs) <= max(len(draft.start.arcs) / 2, 1)

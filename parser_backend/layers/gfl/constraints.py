@@ -40,7 +40,7 @@ class TooComplexError(Exception):
 
 @dataclass
 class Budget:
-    """Work is counted in steps and not in seconds, so that every machine gives one answer."""
+    """A limit on work, counted in steps and not in seconds so that every machine agrees."""
 
     steps: int = 300_000
 
@@ -169,7 +169,7 @@ def _narrowed(parents: Parents, demands: Iterable[_Demand], tops: _Tops) -> Pare
 
 
 class Support(NamedTuple):
-    """If it is not `exact`, `parents` has all the supported parents and perhaps others."""
+    """Each node's supported parents. If it is not `exact`, it may list others too."""
 
     parents: Parents
     exact: bool
@@ -291,7 +291,7 @@ def find_conflicts(
 
 
 def first_conflict(analysis: GflAnalysis) -> list[Statement]:
-    """Empty unless it is certain that no tree fits."""
+    """Find one conflict. Empty unless it is certain that no tree fits."""
     with suppress(TooComplexError):
         if some_tree(analysis, Budget()) is None:
             return _smallest_conflict(_in_order(analysis), Budget())

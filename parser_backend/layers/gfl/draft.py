@@ -19,7 +19,9 @@ from parser_backend.layers.gfl.value import (
 
 
 class GflDraft:
-    """`images` says what became of each original node, so that typed text can follow.
+    """An analysis that can be changed in place.
+
+    `images` says what became of each original node, so that typed text can follow.
 
     A change to a node changes the identity of all that hold it. So hold on to the nodes that you
     started with: every method takes those, and `now` gives their present form.
@@ -141,7 +143,7 @@ class GflDraft:
         self.analysis, self.images = other.analysis, other.images
 
     def is_possible(self) -> bool:
-        """False only if it is certain that no tree fits."""
+        """Whether some tree may fit: false only if it is certain that none does."""
         try:
             return some_tree(self.analysis, Budget()) is not None
         except TooComplexError:

@@ -41,7 +41,7 @@ from parser_backend.problem import InputError, unknown_name
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Sentence
 
-# What each gesture in the picture does to an analysis.
+# What each edit in the picture does to an analysis.
 
 
 def _attach(draft: GflDraft, dependent: Node, head: Node) -> None:
@@ -235,7 +235,7 @@ ACTIONS = (
 
 
 def apply_edit(text: str, sentence: Sentence, edit: Edit) -> str:
-    """The text after a gesture. One that would leave a possible annotation impossible is refused.
+    """Apply an edit to the text. One that would leave no supported tree is refused.
 
     >>> sentence = Sentence.from_forms("the cat sat down".split())
     >>> apply_edit("the > cat > sat  // so far", sentence, Edit("attach", ("w3", "w2")))
@@ -310,7 +310,9 @@ def _resolve(ids: Sequence[str], analysis: GflAnalysis, sentence: Sentence) -> l
 
 
 def carry(analysis: GflAnalysis, change: Retokenisation, text: str | None) -> Carried[GflAnalysis]:
-    """A split word becomes a multiword, and joined words take the place of the highest.
+    """Move an analysis onto changed tokens.
+
+    A split word becomes a multiword, and joined words take the place of the highest.
 
     >>> from parser_backend.retokenising import split_token
     >>> sentence = Sentence.from_forms("I cannot go".split())

@@ -94,7 +94,10 @@ _NOT_SYNTAX = {WordShape.URL, WordShape.MENTION, WordShape.HASHTAG, WordShape.EM
 
 
 def to_fudg(words: Sequence[UdWord], compounds: Collection[Pair] = ()) -> Tree:
-    """The tree is yet to be normalised: a multiword keeps its UD head."""
+    """Convert a UD tree to FUDG attachments.
+
+    The tree is yet to be normalised: a multiword keeps its UD head.
+    """
     return _Conversion(words, compounds).tree()
 
 

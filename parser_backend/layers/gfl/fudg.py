@@ -26,7 +26,8 @@ _MEMBER, _TOP = "fe", "fe*"
 
 
 def to_fudg(analysis: GflAnalysis, sentence: Sentence) -> dict[str, Json]:
-    """
+    """Convert an analysis to FUDG's JSON object.
+
     >>> sentence = Sentence.from_forms("cats give up".split())
     >>> to_fudg(read_script("cats > [give up]**", sentence).analysis, sentence)["deps"]
     [['MW(give_up)', 'W(cats)', None], ['**', 'MW(give_up)', None]]
@@ -66,7 +67,10 @@ def to_fudg(analysis: GflAnalysis, sentence: Sentence) -> dict[str, Json]:
 
 
 def from_fudg(found: Mapping[str, Any], sentence: Sentence) -> GflAnalysis:
-    """The graph is put into GFL and read, so the same rules hold. ValueError says what is wrong."""
+    """Convert FUDG's JSON object to an analysis.
+
+    The graph is put into GFL and read, so the same rules hold. ValueError says what is wrong.
+    """
     try:
         text = "\n".join(_statements(found, sentence))
     except KeyError as error:

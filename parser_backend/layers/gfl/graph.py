@@ -38,14 +38,14 @@ def node_ids(analysis: GflAnalysis) -> dict[Node, str]:
 
 
 def head_slot(node: Node, ids: Mapping[Node, str]) -> str:
-    """A coordination has that of the part which stands for it."""
+    """The slot of a node's head. A coordination uses that of the part which stands for it."""
     while isinstance(node, Coordination):
         node = node.head
     return slot(ids[node], "head")
 
 
 def to_graph(analysis: GflAnalysis, sentence: Sentence) -> Graph:
-    """The root is drawn whenever anything is."""
+    """Convert an analysis to the common graph, which has a root unless it is empty."""
     if not analysis.nodes:
         return Graph()
     ids = node_ids(analysis)

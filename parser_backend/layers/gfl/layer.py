@@ -119,7 +119,7 @@ class GflLayer(Layer[GflAnalysis]):
     def edit(
         self, text: str, sentence: Sentence, edit: Edit, conventions: Conventions | None = None
     ) -> str:
-        """See `gestures` for the actions."""
+        """Apply an edit. `editing` lists the actions."""
         return apply_edit(text, sentence, edit)
 
     def carry(

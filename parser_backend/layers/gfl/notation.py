@@ -33,7 +33,9 @@ MAX_PARTS = 2000
 
 
 class Interpretation:
-    """`meanings` gives each term its node, or a set's nodes, or none if it is at fault.
+    """Works out what the terms of a text mean.
+
+    `meanings` gives each term its node, or a set's nodes, or none if it is at fault.
 
     `arcs` and `links` say where each is first stated.
     """

@@ -146,7 +146,9 @@ _REJECTED = -1e4
 
 
 class GflDecoder:
-    """The nodes are the person's words and multiwords, and the other words that the model keeps.
+    """Decodes a tree within a person's fragments.
+
+    The nodes are the person's words and multiwords, and the other words that the model keeps.
 
     The model leaves a word out by making it its own parent.
     """

@@ -259,7 +259,10 @@ def _is_plain_set(term: Term) -> bool:
 
 
 def tidy(script: Script, draft: GflDraft, sentence: Sentence) -> str:
-    """Each comment stays above or beside the line that is most like the one it had."""
+    """Lay the text out again.
+
+    Each comment stays above or beside the line that is most like the one it had.
+    """
     fresh = read_script(
         write(draft.analysis, sentence, _labels_after(script, draft, sentence)), sentence
     )

@@ -146,7 +146,7 @@ def _determinant(laplacian: list[list[int]]) -> int:
 
 
 class Precision(NamedTuple):
-    """Of one analysis, given another. Both precisions are scaled by its commitment."""
+    """The precision of one analysis given another, scaled by its commitment."""
 
     commitment: float
     com_prec: float
@@ -154,7 +154,7 @@ class Precision(NamedTuple):
 
 
 def reconcile(one: GflAnalysis, other: GflAnalysis) -> tuple[GflAnalysis, GflAnalysis]:
-    """The two over the same lexical nodes.
+    """Bring two analyses onto the same lexical nodes.
 
     A multiword that only one has becomes a fudge expression, and a word that only one mentions
     may have any head in the other.
@@ -172,7 +172,7 @@ def reconcile(one: GflAnalysis, other: GflAnalysis) -> tuple[GflAnalysis, GflAna
 
 
 def precisions(one: GflAnalysis, other: GflAnalysis) -> tuple[Precision, Precision] | None:
-    """Of each given the other, or None if neither mentions a word."""
+    """The precision of each analysis given the other, or None if neither mentions a word."""
     first, second = reconcile(one, other)
     if not first.lexicals:
         return None

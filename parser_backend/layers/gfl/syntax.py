@@ -27,7 +27,7 @@ _PASTED_ITEM = re.compile(r"\s*% ID\b")
 
 
 class GflLexeme(NamedTuple):
-    """`kind` is `word`, `variable`, `comment` or the mark itself.
+    """One token of GFL. `kind` is `word`, `variable`, `comment` or the mark itself.
 
     `words` are those that a `word` may mean: one, if it is well spelled.
     """
@@ -47,7 +47,7 @@ class GflLexeme(NamedTuple):
 
 
 class GflLine(NamedTuple):
-    """A line is `set_aside` if it belongs to another item, pasted after the annotation."""
+    """A line of GFL. It is `set_aside` if it belongs to another item, pasted after this one."""
 
     number: int
     text: str

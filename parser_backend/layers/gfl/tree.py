@@ -28,7 +28,10 @@ Label = Literal["_", "MWE", "CONJ", "COORD"]
 
 
 class Attachment(NamedTuple):
-    """`head` is 0 for the root, a word's number from 1, or None if the word is left out."""
+    """A word's head and label in a plain tree.
+
+    `head` is 0 for the root, a word's number from 1, or None if the word is left out.
+    """
 
     head: int | None
     label: Label = "_"

@@ -27,7 +27,9 @@ if TYPE_CHECKING:
 
 
 class MultiwordExpressions(SpanLayer):
-    """A label is `strong`, `weak`, or the category of a strong expression.
+    """The multiword expression layer.
+
+    A label is `strong`, `weak`, or the category of a strong expression.
 
     >>> from parser_backend.layers.base import Edit
     >>> sentence = Sentence.from_forms(["She", "gave", "it", "up"])
@@ -47,7 +49,7 @@ class MultiwordExpressions(SpanLayer):
         return notation.write(value, sentence)
 
     def names(self, sentence: Sentence) -> tuple[str, ...]:
-        """Without indices, whose `~` would look like a weak link."""
+        """The words, without indices, whose `~` would look like a weak link."""
         return sentence.words
 
     def revise(self, text: str, wanted: Groups, change: Retokenisation) -> str:

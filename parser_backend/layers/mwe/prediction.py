@@ -35,7 +35,7 @@ _EAGERNESS = 0.8
 def predict(
     head: LabelScores, fixed: Groups, remembered: Iterable[RecalledPhrase] = ()
 ) -> Prediction[Groups]:
-    """`fixed`, then as much as fits of what the project `remembered`, then of the model's."""
+    """Keep `fixed`, then add what fits of the `remembered` expressions, then of the model's."""
     shares = {Group(words, label): share for words, label, share in remembered}
     shares = {group: share for group, share in shares.items() if fits_among(group, fixed)}
     given, decoding = ordered([*fixed, *shares]), Decoding(head)

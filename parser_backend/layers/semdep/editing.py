@@ -112,7 +112,10 @@ _ACTIONS: dict[str, tuple[Callable[[Dependencies, Edit], Dependencies], int]] = 
 
 
 def carry(value: Dependencies, change: Retokenisation) -> Carried[Dependencies]:
-    """A split word lives on in its first piece with a letter or digit. Joined words pool arcs."""
+    """Move a graph onto changed tokens.
+
+    A split word lives on in its first piece with a letter or digit. Joined words pool arcs.
+    """
     old, new = change.old.words, change.new.words
     heirs = {word: _heir(image, new) for word, image in enumerate(change.images) if image}
     arcs: dict[tuple[int, int], SemdepArc] = {}
@@ -138,7 +141,7 @@ def carry(value: Dependencies, change: Retokenisation) -> Carried[Dependencies]:
 
 
 def join(first: Dependencies, second: Dependencies) -> Dependencies:
-    """Each keeps its tops."""
+    """Combine two sentences' graphs. Each keeps its tops."""
     offset = len(first.entries)
     moved = {SemdepArc(arc.head + offset, arc.dependent + offset, arc.label) for arc in second.arcs}
     return Dependencies(first.entries + second.entries, first.arcs | moved)

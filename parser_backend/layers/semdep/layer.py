@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 
 class SemanticDependencies(Layer[Dependencies]):
-    """`notation` shows how it is written, and `editing` lists its gestures.
+    """Semantic dependencies. `notation` shows how they are written, and `editing` lists edits.
 
     >>> layer, sentence = SemanticDependencies(), Sentence.from_forms(["Birds", "sing"])
     >>> layer.edit("sing top", sentence, Edit("attach", ("w0", "w1"), value="ARG1"))

@@ -1,4 +1,4 @@
-"""A line for each word that has something to say. Words are named as in GFL.
+"""The notation: a line for each word that has dependents or features, named as in GFL.
 
 Gulls lemma=gull pos=NNS
 eat top ARG1: Gulls ARG2: chips sense=v:e-i-p   // arcs stand on their head's line

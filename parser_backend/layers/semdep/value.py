@@ -39,7 +39,9 @@ FLAGS = TOP, UNATTACHED = ("top", "unattached")
 
 @dataclass(frozen=True)
 class Dependencies:
-    """An entry for each word. At most one arc leads from one word to another, and none to itself.
+    """A semantic dependency graph.
+
+    An entry for each word. At most one arc leads from one word to another, and none to itself.
 
     >>> entries = WordEntry(), WordEntry(top=True), WordEntry()
     >>> value = Dependencies(entries, frozenset({SemdepArc(1, 0, "ARG1")}))
@@ -91,7 +93,7 @@ def graph(value: Dependencies, sentence: Sentence) -> Graph:
 
 
 def without(value: Dependencies, slots: Collection[str]) -> Dependencies:
-    """An arc goes only if both its slots do."""
+    """Clear these slots. An arc goes only if both its slots do."""
     entries = (
         WordEntry(
             **{k: v for k, v in entry._asdict().items() if slot(word_id(word), k) not in slots}

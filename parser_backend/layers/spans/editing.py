@@ -1,4 +1,4 @@
-"""Gestures. Among their nodes, *words* are ids such as `w3`, in any order and perhaps apart.
+"""Edits of spans. Among their nodes, *words* are ids such as `w3`, in any order and perhaps apart.
 
 | Action | Nodes | Key | Value | What it does |
 |---|---|---|---|---|
@@ -17,7 +17,7 @@ What happens to the spans that a new or moved one touches depends on the layer:
 | An own scheme | Stay, unless they have the very same words |
 | `mwe` | Merge with it if they are as strong, unless it has a category. Weak ones grow to hold strong ones whole |
 
-`graphing` gives the ids, such as `span:w3+w5`. A refusal is an InputError that says why.
+`value` gives the ids, such as `span:w3+w5`. A refusal is an InputError that says why.
 """  # noqa: E501
 
 from collections.abc import Callable, Iterable
@@ -47,11 +47,11 @@ def apply(layer: "SpanLayer", value: Groups, sentence: Sentence, edit: Edit) -> 
         else:
             raise InputError(f"the sentence has no word or span `{node}`")
     others = [group for group in value if group not in chosen]
-    return ordered(_ACTIONS[edit.action](_Gesture(layer, edit, words, chosen, others)))
+    return ordered(_ACTIONS[edit.action](_EditContext(layer, edit, words, chosen, others)))
 
 
 @dataclass(frozen=True)
-class _Gesture:
+class _EditContext:
     """An edit, with the words and groups that it names, and the groups that it does not."""
 
     layer: "SpanLayer"
@@ -78,36 +78,36 @@ class _Gesture:
         return self.layer.place(self.span.over(words), self.others)
 
 
-def _add(gesture: _Gesture) -> Iterable[Group]:
-    if not gesture.words and not gesture.layer.labels_sentences:
+def _add(context: _EditContext) -> Iterable[Group]:
+    if not context.words and not context.layer.labels_sentences:
         raise InputError("choose some words first")
-    group = Group(tuple(sorted(gesture.words)), gesture.label)
-    return gesture.layer.place(group, [*gesture.chosen, *gesture.others])
+    group = Group(tuple(sorted(context.words)), context.label)
+    return context.layer.place(group, [*context.chosen, *context.others])
 
 
-def _set(gesture: _Gesture) -> Iterable[Group]:
-    if gesture.edit.key != LABEL:
-        raise unknown_name("key", gesture.edit.key, [LABEL])
-    if not gesture.chosen:
+def _set(context: _EditContext) -> Iterable[Group]:
+    if context.edit.key != LABEL:
+        raise unknown_name("key", context.edit.key, [LABEL])
+    if not context.chosen:
         raise InputError("choose a span first")
-    groups = gesture.others
-    for group in gesture.chosen:
-        groups = gesture.layer.relabel(Group(group.words, gesture.label), groups)
+    groups = context.others
+    for group in context.chosen:
+        groups = context.layer.relabel(Group(group.words, context.label), groups)
     return groups
 
 
-def _delete(gesture: _Gesture) -> Iterable[Group]:
-    kept = [group for group in gesture.others if gesture.words.isdisjoint(group.words)]
-    if not gesture.chosen and kept == gesture.others:
+def _delete(context: _EditContext) -> Iterable[Group]:
+    kept = [group for group in context.others if context.words.isdisjoint(group.words)]
+    if not context.chosen and kept == context.others:
         raise InputError("choose a span first")
     return kept
 
 
-_ACTIONS: dict[str, Callable[[_Gesture], Iterable[Group]]] = {
+_ACTIONS: dict[str, Callable[[_EditContext], Iterable[Group]]] = {
     "add": _add,
     "set": _set,
-    "move": lambda gesture: gesture.reshaped(gesture.words),
-    "extend": lambda gesture: gesture.reshaped(set(gesture.span.words) | gesture.words),
-    "shrink": lambda gesture: gesture.reshaped(set(gesture.span.words) - gesture.words),
+    "move": lambda context: context.reshaped(context.words),
+    "extend": lambda context: context.reshaped(set(context.span.words) | context.words),
+    "shrink": lambda context: context.reshaped(set(context.span.words) - context.words),
     "delete": _delete,
 }

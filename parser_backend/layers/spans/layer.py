@@ -74,11 +74,11 @@ class SpanLayer(Layer[Groups]):
         return (label,)
 
     def place(self, group: Group, others: Sequence[Group]) -> list[Group]:
-        """All the groups, once a gesture has given this one its words."""
+        """All the groups, once an edit has given this one its words."""
         return [group, *(other for other in others if not other.touches(group))]
 
     def relabel(self, group: Group, others: Sequence[Group]) -> list[Group]:
-        """All the groups, once a gesture has given this one its label."""
+        """All the groups, once an edit has given this one its label."""
         return [group, *others]
 
     def offer(

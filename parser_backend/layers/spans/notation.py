@@ -33,7 +33,10 @@ def _moved(group: Group, change: Retokenisation) -> Group | None:
 
 
 def carry(value: Groups, change: Retokenisation, fewest_words: int) -> Carried[Groups]:
-    """A group grows to whole words. One that shrinks to fewer than `fewest_words` is removed."""
+    """Move groups onto changed tokens.
+
+    A group grows to whole words. One that shrinks to fewer than `fewest_words` is removed.
+    """
     groups, choices = [], []
     for old in value:
         if not (new := _moved(old, change)):
@@ -52,7 +55,7 @@ def carry(value: Groups, change: Retokenisation, fewest_words: int) -> Carried[G
 
 
 def join(first: Groups, second: Groups, offset: int) -> Carried[Groups]:
-    """`offset` is the number of the first sentence's words."""
+    """Combine two sentences' groups. `offset` is the number of the first sentence's words."""
     joined = ordered([*first, *(g.over(word + offset for word in g.words) for g in second)])
     labels = [quoted(group.label) for group in joined if not group.words]
     both = f"the sentence has the labels of both its halves: {listed(labels)}"
@@ -80,7 +83,7 @@ def reading(entries: Sequence[GroupLine], problems: Sequence[Problem]) -> Readin
 def read_lines(
     lines: Iterable[Line], phrases: Phrases, wordless: bool = False
 ) -> tuple[list[GroupLine], list[Problem]]:
-    """`wordless` allows labels of the whole sentence."""
+    """Read a group from each line. `wordless` allows labels of the whole sentence."""
     entries, problems = [], []
     for line in filter(_says_something, lines):
         try:

@@ -11,7 +11,10 @@ from parser_backend.sentence import Sentence
 
 
 class Group(NamedTuple):
-    """Its words are in order, and may have gaps. Without any, it is the whole sentence."""
+    """A label on some words.
+
+    Its words are in order, and may have gaps. Without any, it is the whole sentence.
+    """
 
     words: tuple[int, ...]
     label: str
@@ -94,7 +97,7 @@ def label_slot(group: Group) -> str:
 
 
 def words_named(names: Iterable[str]) -> set[int]:
-    """By the ids of words and of groups, or by slots.
+    """The words that these word ids, group ids or slots refer to.
 
     >>> words_named(["w1", "span:w3+w5.label", "sentence"])
     {1, 3, 5}
@@ -116,7 +119,7 @@ def identified(value: Groups) -> dict[str, Group]:
 
 
 def graph(value: Groups, sentence: Sentence) -> Graph:
-    """A node's caption is its words."""
+    """Convert groups to the common graph. A node's caption is its words."""
     nodes = (
         Node(
             node, group.label, "group", group.words, {LABEL: group.label}, _text_of(group, sentence)
@@ -173,5 +176,5 @@ def from_tags(tags: Iterable[str]) -> Groups:
 
 
 def may_follow(before: str, tag: str) -> bool:
-    """In IOB2."""
+    """Whether one IOB2 tag may follow another."""
     return not tag.startswith("I-") or before[1:] == tag[1:]

@@ -24,7 +24,10 @@ _KINDS = {"nouns": "n.", "verbs": "v.", "prepositions": "p."}
 
 
 class Supersenses(SpanLayer):
-    """A preposition may have two, its role and its function: `p.Recipient:p.Goal`."""
+    """The supersense layer.
+
+    A preposition may have two, its role and its function: `p.Recipient:p.Goal`.
+    """
 
     name = "supersenses"
     title = "Supersenses"

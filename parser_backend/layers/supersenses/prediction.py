@@ -36,7 +36,10 @@ class _Multiwords(NamedTuple):
 def predict(
     senses: LabelScores, links: LabelScores | None, fixed: Groups, guidance: Guidance
 ) -> Prediction[Groups]:
-    """The words of a multiword that was rejected, or that `fixed` cuts into, go one by one."""
+    """Predict supersenses for the words that `fixed` leaves free.
+
+    The words of a multiword that was rejected, or that `fixed` cuts into, go one by one.
+    """
     groups, cohesion = _multiwords(links, guidance)
     rejected = {slot for slot, _ in guidance.rejected}
     multiwords = [

@@ -43,7 +43,7 @@ class TagsReferee(Referee[Tags]):
 
 
 class TwitterTags(Layer[Tags]):
-    """Its one gesture is `set`, on a word, with the key `tag`.
+    """The Twitter tags layer. Its one edit is `set`, on a word, with the key `tag`.
 
     >>> sentence = Sentence.from_forms(["so", "tired"])
     >>> TwitterTags().edit("so/R  tired", sentence, Edit("set", ("w1",), "tag", "A"))

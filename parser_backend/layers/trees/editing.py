@@ -166,7 +166,10 @@ _ACTIONS: dict[str, Callable[..., Tree]] = {
 
 
 def carry(tree: Tree, change: Retokenisation) -> Carried[Tree]:
-    """A split word's pieces stand where it stood. Joined words stand where the first did."""
+    """Move a tree onto changed tokens.
+
+    A split word's pieces stand where it stood. Joined words stand where the first did.
+    """
     images: list[list[Leaf]] = []
     placed: set[int] = set()
     for place, leaf in enumerate(tree.leaves):
@@ -180,7 +183,10 @@ def carry(tree: Tree, change: Retokenisation) -> Carried[Tree]:
 
 
 def join(first: Tree, second: Tree) -> Tree:
-    """Side by side under one wrapper, if either had one. The second's indices count on."""
+    """Combine two sentences' trees.
+
+    Side by side under one wrapper, if either had one. The second's indices count on.
+    """
     used = [*(leaf.empty for leaf in first.leaves), *(phrase.label for phrase in first.phrases)]
     highest = max((index for label in used for index in indices(label)), default=0)
 
@@ -221,7 +227,10 @@ def _choices(tree: Tree, change: Retokenisation) -> Iterator[str]:
 
 
 def intent(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
-    """Parents follow from the brackets, unless a node was moved. An old label is rejected."""
+    """Say which decisions an edit was meant to make.
+
+    Parents follow from the brackets, unless a node was moved. An old label is rejected.
+    """
     moved = slot(edit.nodes[0], PARENT) if edit.action == "attach" else None
     decided = [
         name
@@ -237,7 +246,10 @@ def intent(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> E
 
 
 def without(tree: Tree, words: Sequence[str], slots: Collection[str]) -> Tree:
-    """A branch holds both its ends. A phrase holds those under it on the same words, by its id."""
+    """Clear these slots of a tree.
+
+    A branch holds both its ends. A phrase holds those under it on the same words, by its id.
+    """
     branches = (edge for edge in graph(tree, words).edges if edge.head_slot not in slots)
     held = {end for edge in branches for end in (edge.head, edge.dependent)}
     phrases, held_spans = [], set()

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 
 class PhraseStructure(Layer[Tree]):
-    """Its notation is the Penn Treebank's. `editing` lists its gestures.
+    """Phrase structure, in the Penn Treebank's brackets. `editing` lists its edits.
 
     >>> sentence = Sentence.from_forms(["The", "cat", "sleeps"])
     >>> PhraseStructure().edit("The cat  sleeps", sentence, Edit("wrap", ("w0", "w1"), value="NP"))

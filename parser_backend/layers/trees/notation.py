@@ -85,7 +85,7 @@ class TreeParse:
 
 
 def parse(text: str) -> TreeParse:
-    """Raises PhraseError.
+    """Parse a bracketed tree. Raises PhraseError.
 
     >>> parse("(NP the (NN cat))").tree.phrases
     (Bracket(start=0, stop=2, label='NP'),)
@@ -157,7 +157,9 @@ def read(text: str, sentence: Sentence) -> Reading[Tree]:
 
 
 def write(tree: Tree, words: Sequence[str], *, for_file: bool = False) -> str:
-    """Each phrase starts a line. In a file, a tree is one line, and every word has a tag.
+    """Write a tree in brackets.
+
+    Each phrase starts a line. In a file, a tree is one line, and every word has a tag.
 
     >>> tree = parse("(S (NP the (NN cat)) (VP (XX sleeps)))").tree
     >>> print(write(tree, ["the", "cat", "sleeps"]))
@@ -233,7 +235,9 @@ MULTIWORD = re.compile(r"MW([A-Z]+)|([A-Z][A-Z+]*)\+")
 
 
 def multiwords(tree: Tree) -> Groups:
-    """Each is labelled with its word class. One within another is only a part of that one.
+    """Find the multiword expressions that a tree marks.
+
+    Each is labelled with its word class. One within another is only a part of that one.
 
     >>> from parser_backend.layers.trees.notation import parse
     >>> multiwords(parse("(NP (D la) (MWN (N pomme) (P de) (N terre)))").tree)

@@ -184,7 +184,10 @@ def predict(scores: Scores, fixed: Tree) -> Prediction[Tree]:
 def mend(
     scores: Scores, sentence: Sentence, value: Tree, open_slots: Collection[str]
 ) -> Prediction[Tree]:
-    """No new phrase comes between a node and its settled parent, or changes another's id."""
+    """Predict the open slots of a tree again.
+
+    No new phrase comes between a node and its settled parent, or changes another's id.
+    """
     decisions = graph(value, sentence.words).decisions()
     settled = {pair for pair in decisions.items() if pair[0] not in open_slots}
     tree = without(value, sentence.words, open_slots)

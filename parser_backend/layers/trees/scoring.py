@@ -26,7 +26,10 @@ _SAME = {"PRT": "ADVP"}
 
 
 def claims(tree: Tree, gold_tags: Sequence[str]) -> dict[str, list[Claim]]:
-    """The words that `gold_tags` call punctuation are passed over, as if they were not there."""
+    """The brackets that evalb counts.
+
+    The words that `gold_tags` call punctuation are passed over, as if they were not there.
+    """
     counted = [word for word, tag in enumerate(gold_tags) if tag not in _PUNCTUATION]
     brackets = []
     for start, stop, label in tree.constituents:

@@ -23,7 +23,8 @@ _PARTING = re.compile(r"[-=]")
 
 
 def category(label: str) -> str:
-    """
+    """A label without its function tags and indices.
+
     >>> category("NP-SBJ=2"), category("-LRB-")
     ('NP', '-LRB-')
     """
@@ -31,7 +32,8 @@ def category(label: str) -> str:
 
 
 def functions(label: str) -> list[str]:
-    """
+    """A label's function tags.
+
     >>> functions("PP-LOC-PRD-3")
     ['LOC', 'PRD']
     """
@@ -83,7 +85,9 @@ class Bracket(NamedTuple):
 
 @dataclass(frozen=True)
 class Tree:
-    """`phrases` count leaves, never cross, and stand in the order in which they open.
+    """A phrase structure tree.
+
+    `phrases` count leaves, never cross, and stand in the order in which they open.
 
     >>> leaves = [Leaf(EMPTY_TAG, "*"), Leaf("VB")]
     >>> tree = Tree.of(leaves, [Bracket(0, 1, "NP-SBJ"), Bracket(0, 2, "S-IMP")])
@@ -197,7 +201,10 @@ def leaf_ids(tree: Tree) -> list[str]:
 
 
 def phrase_ids(tree: Tree) -> list[str]:
-    """Ranks count from the inside, so that a new phrase around others changes no id."""
+    """Give each phrase an id.
+
+    Ranks count from the inside, so that a new phrase around others changes no id.
+    """
     names = [_name(tree.on_words(phrase)) for phrase in tree.phrases]
     if tree.is_wrapped:
         names[0] = ROOT

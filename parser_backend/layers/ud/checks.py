@@ -1,4 +1,4 @@
-"""What is wrong with an analysis.
+"""Checks of a UD analysis: its form, its labels, and UD's guidelines.
 
 What the UD validator rejects at level 2 is an error, except that cells left blank draw only a
 warning. The commonest of its level 3 rules are warnings too.
@@ -74,7 +74,10 @@ _NOMINAL_ROLES = {"nsubj", "obj", "iobj", "obl", "vocative", "dislocated", "expl
 
 
 def check_guidelines(words: Sequence[NotationRow]) -> Iterator[Problem]:
-    """`words` must have no cycle, and no head that does not exist."""
+    """Check a tree against UD's guidelines.
+
+    `words` must have no cycle, and no head that does not exist.
+    """
     tree = _Tree(words)
     for number, word in enumerate(words, 1):
         if tree.relations[number] in DEPRELS:

@@ -230,7 +230,10 @@ def apply(value: UdAnalysis, edit: Edit) -> UdAnalysis:
 
 
 def intent(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> EditIntent:
-    """A move decides only the arc that was named, and not those that made room or followed."""
+    """Say which decisions an edit was meant to make.
+
+    A move decides only the arc that was named, and not those that made room or followed.
+    """
     everything = EditIntent.from_difference(before, after)
     if edit.action == "set":
         columns = [edit.key]

@@ -15,7 +15,7 @@ class Dep(NamedTuple):
 
 
 class Deps(NamedTuple):
-    """`unreadable` holds the items that are not of the form `head:label`."""
+    """A parsed DEPS cell. `unreadable` holds the items that are not of the form `head:label`."""
 
     edges: tuple[Dep, ...]
     unreadable: tuple[str, ...]

@@ -10,7 +10,7 @@ from parser_backend.sentence import Sentence
 
 
 def graph(value: UdAnalysis, sentence: Sentence) -> Graph:
-    """Edges from heads that do not exist are left out."""
+    """Convert an analysis to the common graph, leaving out edges from heads that do not exist."""
     rows = enhanced.rows_by_id(value)
     names = {id: id.node for id in (TOP, *rows)}
     forms = {Id(node.after, node.rank): node.form for node in value.empty_nodes}

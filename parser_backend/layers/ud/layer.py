@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 
 class UniversalDependencies(Layer[UdAnalysis]):
-    """Its notation is CoNLL-U's token lines. `editing` lists its gestures.
+    """Universal Dependencies, written as CoNLL-U's token lines. `editing` lists its edits.
 
     >>> layer, sentence = UniversalDependencies(), Sentence.from_forms(["Birds", "sing"])
     >>> text = layer.edit("", sentence, Edit("attach", ("w0", "w1"), value="nsubj"))

@@ -38,7 +38,10 @@ _WIDELY_SPACED_CELL = re.compile(r"[^ \t]+(?: [^ \t]+)*")
 
 
 class TokenLine(NamedTuple):
-    """`first` and `second` are the numbers in its ID: 3 and 0, or 3 and 4 for `3-4` and `3.4`."""
+    """One line of CoNLL-U, split into cells.
+
+    `first` and `second` are the numbers in its ID: 3 and 0, or 3 and 4 for `3-4` and `3.4`.
+    """
 
     number: int
     kind: Kind

@@ -43,7 +43,10 @@ def _with_value(misc: str, key: str, value: str) -> str:
 
 
 def carry(value: UdAnalysis, change: Retokenisation) -> Carried[UdAnalysis]:
-    """A split word's main piece inherits its row. A joined word has its highest part's."""
+    """Move an analysis onto changed tokens.
+
+    A split word's main piece inherits its row. A joined word has its highest part's.
+    """
     old = EditableTable.thaw(value)
     was_connected = old.is_connected
     heirs = {
@@ -69,7 +72,7 @@ def carry(value: UdAnalysis, change: Retokenisation) -> Carried[UdAnalysis]:
 def join(
     first: tuple[UdAnalysis, Sentence], second: tuple[UdAnalysis, Sentence], joined: Sentence
 ) -> Carried[UdAnalysis]:
-    """The second sentence's root goes under the first's."""
+    """Combine two sentences' trees. The second's root goes under the first's."""
     table, later = EditableTable.thaw(first[0]), EditableTable.thaw(second[0])
     if table.is_enhanced or later.is_enhanced:
         table.enhance()

@@ -18,7 +18,10 @@ _SCORED_FEATURES = {item.partition("=")[0] for item in FEATS} - _LATER_FEATURES
 
 
 def claims(value: UdAnalysis) -> dict[str, list[Claim]]:
-    """Subtypes and language-specific features do not count. An untouched word claims nothing."""
+    """What the CoNLL 2018 metrics count.
+
+    Subtypes and language-specific features do not count. An untouched word claims nothing.
+    """
     found: dict[str, list[Claim]] = {metric: [] for metric in METRICS}
     for word, row in enumerate(value.words):
         if row == Row(misc=row.misc):

@@ -14,7 +14,10 @@ BLANK = "_"
 
 
 class Row(NamedTuple):
-    """`head` is as in CoNLL-U: 0 for the root, else a word's number from 1. None is `_`."""
+    """The annotation columns of one line.
+
+    `head` is as in CoNLL-U: 0 for the root, else a word's number from 1. None is `_`.
+    """
 
     lemma: str = BLANK
     upos: str = BLANK
@@ -57,7 +60,9 @@ _WRITTEN = re.compile(r"(0|[1-9][0-9]{0,8})(?:\.([1-9][0-9]{0,8}))?")
 
 
 class Id(NamedTuple):
-    """The root is `Id(0)`, word 3 is `Id(3)`, and the first empty node after it is `Id(3, 1)`.
+    """A node's number in CoNLL-U.
+
+    The root is `Id(0)`, word 3 is `Id(3)`, and the first empty node after it is `Id(3, 1)`.
 
     >>> [(str(id), id.node) for id in (Id(0), Id(3), Id(3, 1))]
     [('0', 'root'), ('3', 'w2'), ('3.1', 'empty:w2+1')]

@@ -17,7 +17,7 @@ _NAMING = (LABEL, CONCEPT, "value")
 
 class AmrReviser(Reviser):
     def edit(self, action: str, *nodes: str, key: str = "", value: str = "") -> None:
-        """A gesture indents a graph that is on one line, and a rewrite must not."""
+        """Apply an edit, but keep a one-line graph on one line."""
         before = self.text
         super().edit(action, *nodes, key=key, value=value)
         after = self.layer.read(self.text, self.sentence).require()

@@ -1,4 +1,4 @@
-"""How a layer is matched by its graph, and changed by the gestures that layers share."""
+"""How a layer is matched by its graph, and changed by the edits that layers share."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class MatchedEdge(NamedTuple):
 
 @dataclass
 class Reviser:
-    """Changes `text`. Each method raises InputError to refuse."""
+    """Applies a rewrite's commands to `text`. Each method raises InputError to refuse."""
 
     layer: Layer[Any]
     text: str
@@ -42,7 +42,7 @@ class Reviser:
         self.edit("remove-edge", tie.head, tie.dependent, key=tie.kind)
 
     def replace(self, old: MatchedEdge, new: MatchedEdge) -> None:
-        """`new` has the same dependent."""
+        """Replace an edge by `new`, which has the same dependent."""
         self.remove(old)
         self.add(new)
 

@@ -30,7 +30,7 @@ _OF_EMPTY_NODES = {"wordform": "__EMPTY__", "textform": BLANK}
 
 
 class UdGraphBatch(GraphBatch):
-    """Each sentence has its root, then its words, and then its empty nodes."""
+    """A batch of UD trees. Each sentence has its root, then its words, then its empty nodes."""
 
     def __init__(self, texts: Sequence[str]) -> None:
         tables = list(map(_in_node_order, texts))
@@ -161,7 +161,10 @@ def _value_in(name: str, cell: str) -> str | None:
 
 
 class UdReviser(Reviser):
-    """Arcs go just where the commands put them, so the tree may be broken until the last one."""
+    """Applies a rewrite's commands to a UD tree.
+
+    Arcs go just where the commands put them, so the tree may be broken until the last one.
+    """
 
     @cached_property
     def _before(self) -> UdAnalysis:

@@ -2,10 +2,11 @@
 
 import pytest
 
-from examples.anaphora.anaphora import LAYER
-from parser_backend.layers.base import Edit
+from examples.anaphora.anaphora import LAYER, Anaphora
+from parser_backend.layers.base import Claim, Edit
 from parser_backend.problem import InputError
 from parser_backend.retokenising import join_sentences, join_tokens, split_sentence
+from parser_backend.review.referee import Overlap
 from parser_backend.scoring.adjudication import Dispute
 from parser_backend.sentence import Sentence
 
@@ -39,3 +40,14 @@ def test_merging_takes_what_fits_and_names_what_clashes():
     merger = Dispute(LAYER.referee(), [LINKS, other], SENTENCE).merge({}, [0, 1])
     assert merger.merged == [1]
     assert [fragment.text for fragment in merger.clashes[0]] == ["same → boats", "part → boats"]
+
+
+def test_a_layers_own_claims_are_what_scores_and_agreement_count():
+    class Anaphors(Anaphora):
+        def claims(self, value, sentence):
+            return {"f1": [Claim((word,)) for word in value]}
+
+    layer, other = Anaphors(), LAYER.read("they part old", SENTENCE).require()
+    assert LAYER.compare(LINKS, other, SENTENCE)["f1"].f1 == 0
+    assert layer.compare(LINKS, other, SENTENCE)["f1"].f1 == 1
+    assert layer.referee().overlaps(LINKS, other, SENTENCE) == {"f1": Overlap(1, 1, 1, 1)}

@@ -39,7 +39,10 @@ from parser_backend.model.semantic.syntax import ContentSpan, Syntax, spaced_gro
 
 
 class ConceptEvidence(IntEnum):
-    """The numbers index the network's inputs, so a change calls for training again."""
+    """The kinds of evidence for a candidate concept.
+
+    The numbers index the network's inputs, so a change calls for training again.
+    """
 
     PHRASE_COUNT = 0
     PHRASE_SHARE = auto()
@@ -305,7 +308,10 @@ class ConceptCandidate:
 
 
 def candidates(syntax: Syntax, lexicon: AmrLexicon) -> list[ConceptCandidate]:
-    """Each word can evoke nothing, so some of them always cover the sentence."""
+    """List the concepts that each span may evoke.
+
+    Each word can evoke nothing, so some of them always cover the sentence.
+    """
     found: dict[tuple[ContentSpan, Core], ConceptCandidate] = {}
     for span, core, evidence, shell in _proposals(syntax, lexicon):
         candidate = found.get((span, core))

@@ -52,7 +52,7 @@ class ConceptHints:
     def widen(
         self, found: list[ConceptCandidate], taken: Collection[int]
     ) -> list[ConceptCandidate]:
-        """The candidates, with those that people have spoken for on words that are not `taken`."""
+        """Add the candidates that people's annotations suggest, on words that are not `taken`."""
         if not (wanted := list(self._wanted(found))):
             return found
         numbers = {(each.span, each.core): number for number, each in enumerate(found)}
@@ -70,7 +70,7 @@ class ConceptHints:
     def adjust_scores(
         self, scores: Floats, found: Sequence[ConceptCandidate], rivals: list[list[int]]
     ) -> None:
-        """Change the scores of what `widen` gave."""
+        """Adjust the scores of the candidates that `widen` gave."""
         for number, lead in self._leads.items():
             others = {n for place in found[number].span.places for n in rivals[place]}
             scores[number] = scores[list(others - self._leads.keys())].max() + lead
@@ -117,7 +117,7 @@ _RELUCTANCE_TO_SKIP = 0.5
 def identify_concepts(
     network: AmrNetwork, hints: ConceptHints, taken: Collection[int] = ()
 ) -> list[SketchFragment]:
-    """In the order of the sentence. The visible words in `taken` are accounted for already.
+    """Choose the concepts, in sentence order. The words in `taken` already have theirs.
 
     A word's probability of each candidate that covers it is a softmax of the candidates' scores.
     So the likeliest cover is the one with the highest sum of score times length.

@@ -17,7 +17,10 @@ Counts = Mapping[str, int]
 
 @dataclass(frozen=True)
 class ConceptCounts:
-    """Roles are as written, with their colon and any `-of`. Words are in lower case."""
+    """How often training saw concepts and roles.
+
+    Roles are as written, with their colon and any `-of`. Words are in lower case.
+    """
 
     concepts: Counts = field(default_factory=dict)
     roles: Counts = field(default_factory=dict)
@@ -27,7 +30,7 @@ class ConceptCounts:
 
 @cache
 def inventory(model: Path = BUNDLED_MODEL) -> ConceptCounts:
-    """Empty if the model has no AMR network. The network itself is not loaded."""
+    """Load the counts, without the network. Empty if the model has no AMR network."""
     if not table_path(model / AMR, INVENTORY).is_file():
         return ConceptCounts()
     return read_table(model / AMR, INVENTORY, ConceptCounts)

@@ -27,7 +27,10 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 class Core(NamedTuple):
-    """A name's `text` is its words, and a date's its roles and numbers: `:day 3 :month 6`."""
+    """The concept, name or date at the centre of the fragment that a span evokes.
+
+    A name's `text` is its words, and a date's its roles and numbers: `:day 3 :month 6`.
+    """
 
     kind: Kind
     text: str = ""
@@ -49,7 +52,7 @@ NOTHING = Core("nothing")
 
 
 class Shell(NamedTuple):
-    """`kind` is that of the cores that it takes."""
+    """The nodes around a core in a fragment. `kind` is that of the cores that it takes."""
 
     kind: Kind
     nodes: tuple[ConceptNode, ...] = ()
@@ -136,7 +139,9 @@ _ONLY_ONCE = (":polarity", ":mode", ":polite", ":unit", ":value", ":day", ":mont
 
 
 def general_role(role: str) -> str:
-    """The network does not count operands: they are numbered in the order of their words.
+    """The role as the network knows it.
+
+    The network does not count operands: they are numbered in the order of their words.
 
     >>> general_role(":op3"), general_role(":ARG3")
     (':op', ':ARG3')

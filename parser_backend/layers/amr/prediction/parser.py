@@ -90,7 +90,10 @@ def _identify_relations(network: AmrNetwork, pieces: Sequence[SketchFragment]) -
 def allowed_roles(
     vertices: Sequence[InputNode], concepts: Sequence[Concept], lexicon: AmrLexicon
 ) -> Mask:
-    """By source, target and role. `:mod` is always among them, so the graph can be connected."""
+    """Which roles may join each pair of nodes.
+
+    By source, target and role. `:mod` is always among them, so the graph can be connected.
+    """
     columns = lexicon.labels.role_numbers
     outgoing, incoming = np.ones((2, len(vertices), len(columns)), dtype=np.bool_)
     for row, (vertex, concept) in enumerate(zip(vertices, concepts, strict=True)):
@@ -261,7 +264,7 @@ def parse(scores: Scores, sentence: Sentence, fixed: Amr) -> Prediction[Amr]:
 
 
 def connect(network: AmrNetwork, pieces: Sequence[SketchFragment]) -> Sketch:
-    """One graph. A very long sentence is taken in parts, as if each were a sentence."""
+    """Join the fragments into one graph. A very long sentence is taken in parts."""
     runs = [run for run in _runs(pieces, network.syntax) if not all(p.is_constant for p in run)]
     parts = [merge_mentions(_identify_relations(network, run)) for run in runs]
     if len(parts) <= 1:

@@ -70,7 +70,10 @@ class Repertoire:
         self.role_set = cache(self._role_set)
 
     def number(self, frame: str) -> int | None:
-        """None for a frame that FrameNet lacks, whose roles cannot be guessed."""
+        """The number of a frame's entry.
+
+        None for a frame that FrameNet lacks, whose roles cannot be guessed.
+        """
         if inventory_of(frame) == "framenet":
             return self.numbers["framenet"].get(frame)
         return self.numbers["propbank"].get(plain_name(frame), UNLISTED)
@@ -179,7 +182,7 @@ class Listing(NamedTuple):
 
 
 class Dictionary:
-    """For one inventory."""
+    """The headwords of one inventory, with the entries that each may evoke."""
 
     def __init__(self, repertoire: Repertoire, inventory: Inventory, usage: Usage) -> None:
         self.inventory = inventory

@@ -165,7 +165,7 @@ _VIEWED_WORDS_AT_ONCE = 800
 
 
 class FrameHeads:
-    """For a sentence that has visible words."""
+    """Runs the frames heads on a sentence that has visible words."""
 
     def __init__(self, heads: LayerHeads, syntax: Syntax) -> None:
         self.knowledge = heads.load(Knowledge.read)
@@ -174,14 +174,14 @@ class FrameHeads:
         self._context = heads.context(syntax)[None]
 
     def targets(self, targets: Sequence[Target]) -> list[float]:
-        """The probability that each is one."""
+        """The probability that each candidate is a target."""
         if not targets:
             return []
         [odds] = self._run(TARGETS, source_inputs(targets) | target_inputs(targets))
         return list((1 / (1 + np.exp(-odds.astype(np.float64)))).tolist())
 
     def senses(self, targets: Sequence[Target], units: Sequence[str]) -> Iterator[FrameCandidate]:
-        """A target's unit is blank unless it is given."""
+        """Choose each target's frame. Its unit is blank unless it is given."""
         if not targets:
             return
         repertoire = self.knowledge.repertoire
@@ -198,7 +198,7 @@ class FrameHeads:
                 yield unlisted_roleset(target)
 
     def shortlists(self, targets: Sequence[Target], entries: Sequence[int]) -> Iterator[Shortlist]:
-        """For each target, given the entry that it evokes."""
+        """Score the candidate arguments of each target, given the entry that it evokes."""
         if not targets:
             return
         spans = span_inputs(self.syntax)

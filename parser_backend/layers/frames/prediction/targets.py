@@ -35,7 +35,7 @@ _LONGEST_GAP = 6
 
 
 class Target(NamedTuple):
-    """`places` count the visible words."""
+    """Words that may evoke a frame. `places` count the visible words."""
 
     inventory: Inventory
     places: tuple[int, ...]
@@ -64,7 +64,7 @@ class Target(NamedTuple):
 
     @property
     def is_possible(self) -> bool:
-        """Every verb has a roleset, even one that PropBank lacks."""
+        """Whether it can be a target. Every verb can, even one that PropBank lacks."""
         is_verb = self.headword.word_class == "VERB" and self.headword.lemma.isalpha()
         return bool(self.listing.units) or (is_verb and self.inventory == "propbank")
 
@@ -90,7 +90,7 @@ def places_of(instance: FrameInstance, syntax: Syntax) -> tuple[int, ...]:
 
 
 def source_inputs(targets: Sequence[Target]) -> Inputs:
-    """Every head is told whose conventions to follow."""
+    """The input that tells each head which corpus's conventions to follow."""
     return {"sources": np.array([SOURCES.index(t.inventory) for t in targets], dtype=np.int64)}
 
 
@@ -121,7 +121,10 @@ def target_inputs(targets: Sequence[Target]) -> Inputs:
 def choose_targets(
     targets: Sequence[Target], probabilities: Sequence[float], given: Sequence[Target]
 ) -> Iterator[tuple[Target, float]]:
-    """The likeliest first. In each inventory, a word belongs to one target at most."""
+    """Choose the targets among the candidates.
+
+    The likeliest first. In each inventory, a word belongs to one target at most.
+    """
     taken = {(target.inventory, place) for target in given for place in target.places}
     for target, probability in sorted(
         zip(targets, probabilities, strict=True), key=lambda p: -p[1]

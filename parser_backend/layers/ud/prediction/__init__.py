@@ -24,7 +24,7 @@ _STEPS_TO_DECODE_AGAIN = 800**3
 
 
 def predict(scores: Scores, sentence: Sentence, fixed: UdAnalysis | None) -> Prediction[UdAnalysis]:
-    """The tree, and then its enhanced graph."""
+    """Predict the tree, and then its enhanced graph."""
     return enhanced(scores, predict_basic(scores, sentence, fixed), sentence)
 
 
@@ -56,7 +56,9 @@ _MORPHOLOGY = ("lemma", "upos", "xpos", "feats")
 def mend(
     scores: Scores, sentence: Sentence, value: UdAnalysis, open_slots: Collection[str]
 ) -> Prediction[UdAnalysis]:
-    """A cell that a person emptied stays empty, and an arc that they removed gives way to another.
+    """Predict the open cells again.
+
+    A cell that a person emptied stays empty, and an arc that they removed gives way to another.
 
     An enhanced graph that they have not touched is made anew. Any other follows the tree.
     """

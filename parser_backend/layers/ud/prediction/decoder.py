@@ -227,7 +227,7 @@ class UdDecoder:
         self._relations_by_tree: dict[tuple[int, ...], Floats] = {}
 
     def decode(self, bans: Collection[Ban]) -> RepairCandidate[Rows, Ban] | None:
-        """None if no tree is left."""
+        """Decode the best rows under the bans, or None if they leave no tree."""
         arcs = self._without(bans, "head", self._arcs)
         try:
             tree = best_tree(arcs, single_root=True, crossing_cost=self._crossing_cost)

@@ -205,7 +205,10 @@ def enhanced(
 
 
 def enhanced_graph(scores: Scores, rows: tuple[Row, ...], forms: Sequence[str]) -> EnhancedGraph:
-    """`rows` must make a tree. Two layers ask for the same one's graph, so it is remembered."""
+    """Build the enhanced graph of a basic tree.
+
+    `rows` must make a tree. Two layers ask for the same one's graph, so it is remembered.
+    """
     known: dict[tuple[Row, ...], EnhancedGraph] = scores.shared("enhanced graphs", dict)
     if (graph := known.get(rows)) is None:
         graph = known[rows] = _decode(scores, BasicTree(rows), forms)
