@@ -1,27 +1,54 @@
-"""The README's pictures: the workbench, on sentences that the parser has just annotated."""
+"""Takes the pictures of the README and docs/tour.md, from a real server and the bundled parser."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from playwright.sync_api import Page
+from playwright.sync_api import Browser, Page, expect
 
 from annotator.home import Home
 from tests.support.chromium import chromium
 from tests.support.servers import Server
 
 DOCS = Path(__file__).parent.parent / "docs"
-TEXT = """The old captain did not want to leave Oslo on Monday.
+README_TEXT = """The old captain did not want to leave Oslo on Monday.
 We fed the goats on a ferry with sails."""
 FRAGMENTS = "ferry < with\ngoats < on"
+TOUR_TEXT = "We painted the boat with the red sails. The captain liked it."
 
 
-def show_amr(page: Page) -> None:
+@contextmanager
+def first_page(browser: Browser, width: int, height: int) -> Iterator[Page]:
+    """Opens the first page of a new, empty install."""
+    with TemporaryDirectory() as folder:
+        server = Server(Home(Path(folder)))
+        try:
+            with browser.new_page(viewport={"width": width, "height": height}) as page:
+                page.goto(server.url)
+                yield page
+        finally:
+            server.kill()
+
+
+def save(page: Page, name: str, selector: str = "") -> None:
+    page.wait_for_timeout(1000)  # Lets the picture's animation end.
+    (page.locator(selector) if selector else page).screenshot(path=DOCS / f"{name}.png")
+
+
+def annotate(page: Page) -> None:
+    page.get_by_role("button", name="Annotate").click()
+    page.locator("#picture .edge").first.wait_for(state="attached")
+
+
+def take_readme_pictures(page: Page) -> None:
+    page.get_by_label("Text to annotate").fill(README_TEXT)
+    annotate(page)
     page.get_by_role("tab", name="AMR").click()
     page.locator("#picture [data-node]", has_text="want-01").wait_for()
     page.locator("#word-w5").hover()
+    save(page, "workbench")
 
-
-def show_completion(page: Page) -> None:
     page.get_by_role("tab", name="GFL").click()
     page.keyboard.press("PageDown")
     page.get_by_role("option", name="goats").wait_for()
@@ -29,23 +56,43 @@ def show_completion(page: Page) -> None:
     page.locator("#offer").wait_for()
     with page.expect_response("**/live/view"):
         page.keyboard.insert_text(FRAGMENTS)
+    save(page, "completion")
+
+
+def take_tour_pictures(page: Page) -> None:
+    """Follows the steps of docs/tour.md, and fails where the tour no longer tells the truth."""
+    page.get_by_label("Text to annotate").fill(TOUR_TEXT)
+    save(page, "tour-paste", "#import")
+
+    annotate(page)
+    page.get_by_role("tab", name="UD").click()
+    relation = page.locator("#word-table tr:has([data-node=w7]) [data-key=deprel]")
+    expect(relation).to_contain_text("obl")
+    save(page, "tour-predicted")
+
+    page.locator("#word-w7").click()
+    page.locator("#word-w3").click()
+    expect(page.locator("#choices li").first).to_contain_text("nmod")
+    page.keyboard.press("Enter")
+    expect(relation).to_contain_text("nmod")
+    save(page, "tour-corrected", ".picture-pane")
+
+    page.keyboard.press("Control+Enter")
+    expect(page.locator("#place")).to_contain_text("2 of 2")
+    expect(page.locator("#save-status")).not_to_have_text("Saving…")
+    page.locator("#corpus-link").click()
+    page.get_by_role("link", name="Export").click()
+    page.locator("select[name=format]").select_option("conllu")
+    expect(page.locator("#awaited pre")).to_contain_text("4\tnmod")
+    save(page, "tour-export", ".preview")
 
 
 def main() -> None:
-    with TemporaryDirectory() as folder, chromium() as browser:
-        server = Server(Home(Path(folder)))
-        try:
-            page = browser.new_page(viewport={"width": 1280, "height": 680})
-            page.goto(server.url)
-            page.get_by_label("Text to annotate").fill(TEXT)
-            page.get_by_role("button", name="Annotate").click()
-            page.locator("#picture .edge").first.wait_for(state="attached")
-            for name, show in (("workbench", show_amr), ("completion", show_completion)):
-                show(page)
-                page.wait_for_timeout(1000)
-                page.screenshot(path=DOCS / f"{name}.png")
-        finally:
-            server.kill()
+    with chromium(light=True) as browser:
+        with first_page(browser, 1280, 680) as page:
+            take_readme_pictures(page)
+        with first_page(browser, 1180, 780) as page:
+            take_tour_pictures(page)
 
 
 if __name__ == "__main__":

@@ -37,6 +37,7 @@ BEFORE = {
     "docs/formats.md": [PARSED, "cp gold.conllu predicted.conllu"],
     "docs/releases.md": [IMPORTED],
     "docs/search.md": [IMPORTED],
+    "docs/status.md": [IMPORTED],
 }
 
 
