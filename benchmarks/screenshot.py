@@ -88,6 +88,7 @@ def take_tour_pictures(page: Page) -> None:
 
 
 def main() -> None:
+    expect.set_options(timeout=60_000)  # The server first has to load the model.
     with chromium(light=True) as browser:
         with first_page(browser, 1280, 680) as page:
             take_readme_pictures(page)
