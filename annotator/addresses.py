@@ -8,7 +8,7 @@ from parser_backend.problem import InputError
 
 
 def public_address() -> SplitResult | None:
-    """As a browser would write it: without the usual port, or a last slash."""
+    """Read the server's public URL, without a default port or a trailing slash."""
     given = os.environ.get("ANNOTATOR_URL", "").strip().rstrip("/")
     if not given:
         return None

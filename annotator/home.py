@@ -11,7 +11,10 @@ import platformdirs
 
 @dataclass(frozen=True)
 class Home:
-    """Without a `database_url`, the database is a SQLite file in the folder."""
+    """An install's data folder and database.
+
+    Without a `database_url`, the database is a SQLite file in the folder.
+    """
 
     folder: Path
     database_url: str | None = None
@@ -31,7 +34,7 @@ class Home:
         return self.folder / name
 
     def secret_key(self) -> str:
-        """Kept on disk, so that open pages can still save after a restart."""
+        """Return the key that signs cookies. It is kept on disk, so it survives a restart."""
         from filelock import FileLock  # Commands that need no key should not wait for it.
 
         path = self.file("secret-key")
@@ -46,6 +49,6 @@ _PACKAGE = Path(__file__).parent
 
 
 def resource_folder(name: str) -> Path:
-    """A wheel holds the folder inside the package; a checkout, beside it."""
+    """Find a folder of resources: inside the package in a wheel, or beside it in a checkout."""
     packaged = _PACKAGE / name
     return packaged if packaged.is_dir() else _PACKAGE.parent / name

@@ -12,7 +12,7 @@ import psutil
 
 from annotator.home import Home
 from annotator.reports.builder import REPORTS, ReportBuilder
-from annotator.reports.facts import FactCollector
+from annotator.reports.facts import ReportSettings
 from annotator.store.conventions import conventions_of
 from annotator.store.engine import Store
 from annotator.store.tables import Corpus
@@ -28,7 +28,7 @@ def measure(folder: Path, name: str) -> tuple[float, float]:
     """Seconds of CPU time, and the most megabytes that the process held after any step."""
     with closing(Store(Home(folder))) as store, store.reading() as session:
         corpus = session.get_one(Corpus, 1)
-        survey = FactCollector("ud", conventions_of(session, corpus, "ud"))
+        survey = ReportSettings("ud", conventions_of(session, corpus, "ud"))
         started = time.process_time()
         steps = ReportBuilder().make(session, corpus, REPORTS[name], survey)
         most = max(psutil.Process().memory_info().rss for _ in steps)

@@ -38,6 +38,8 @@ _MODULES = {"import": "import_", "parse": "convert", "restore": "backup"}
 
 
 class Commands(click.Group):
+    """The group of commands, which imports each one's module on demand."""
+
     def main(self, *arguments: Any, **options: Any) -> Any:
         _use_utf8()
         # On Windows click expands wildcards even in quotes, and a query may hold some.
@@ -70,7 +72,7 @@ class Commands(click.Group):
 
 
 def _use_utf8() -> None:
-    """For files and pipes, whatever the locale. A terminal keeps the encoding that it can show."""
+    """Use UTF-8 for files and pipes, whatever the locale. A terminal keeps its own encoding."""
     for stream in (sys.stdin, sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             encoding = stream.encoding if stream.isatty() else "utf-8"

@@ -60,7 +60,7 @@ def check(files: tuple[str, ...], as_json: bool, output: Path | None, inputs: In
 
 
 class _Checker:
-    """Judges one file as an import would: the labels that it uses count as its own.
+    """Checks one file as an import would, so the labels that it uses count as its own.
 
     A label that its layer would not accept otherwise draws a warning, where it first stands.
     """
@@ -113,7 +113,7 @@ def _as_text(entry: Item | Problem, checker: _Checker, reporter: Reporter) -> It
 
 
 def _as_json(entry: Item | Problem, checker: _Checker, reporter: Reporter) -> Iterator[str]:
-    """A line for each annotation. The problems of the file itself go with the first."""
+    """Yield a JSON line for each annotation. The file's own problems go with the first."""
     if isinstance(entry, Problem):
         yield _json_line(None, None, [entry], {}, reporter)
         return

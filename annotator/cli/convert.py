@@ -26,11 +26,11 @@ from parser_backend.formats.source import Source
 from parser_backend.item import Item
 from parser_backend.problem import InputError
 
-_TWEET_FORMATS = {"conll", "gfl-web"}
-_SAMPLE_SIZE = 50
 if TYPE_CHECKING:
     from annotator.parsing import Replaced
 
+_TWEET_FORMATS = {"conll", "gfl-web"}
+_SAMPLE_SIZE = 50
 _PROSE = ("text", "markdown")
 
 

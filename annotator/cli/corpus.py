@@ -161,7 +161,7 @@ def erase_() -> None:
 
 
 def _binned_corpus(session: "Session", name: str) -> "Corpus":
-    """The last of that name to be deleted."""
+    """Find a corpus in the bin. Of several with the name, take the last deleted."""
     from annotator.corpus.bin import binned_corpora, former_name
 
     binned = {former_name(each): each for each in reversed(binned_corpora(session))}

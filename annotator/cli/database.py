@@ -44,7 +44,11 @@ _BATCHES_BETWEEN_COLLECTIONS = 16
 
 
 def collecting_between(batches: Iterable[T]) -> Iterator[T]:
-    """Spent SQL statements are cycles. They are too few to start a collection, but hold much."""
+    """Yield the batches, and collect garbage after every few.
+
+    Used SQL statements form reference cycles that hold much memory, but are too few to trigger a
+    collection.
+    """
     for number, batch in enumerate(batches, 1):
         yield batch
         if number % _BATCHES_BETWEEN_COLLECTIONS == 0:

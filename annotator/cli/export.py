@@ -60,7 +60,7 @@ def export(
 
 
 def _sum_up(run: "Export") -> int:
-    """Tells the account, and gives the number of sentences written."""
+    """Print what was exported and left out, and return the number of sentences written."""
     account = run.account()
     tell(f"Exported {', '.join(account.included())}.")
     if left_out := account.left_out():

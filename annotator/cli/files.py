@@ -22,7 +22,7 @@ _KEPT_IN_HOME = re.compile(r"secret-key|[^/]+\.(lexicon|sqlite)|(backups|models|
 
 
 class InputFiles(NamedTuple):
-    """What the user said of the input files. Whatever is None is detected."""
+    """The options for reading input files. Whatever is None is detected."""
 
     format: str | None = None
     encoding: str | None = None
@@ -66,7 +66,7 @@ def protect_store(output: Path) -> None:
 
 
 def write_sentences(pieces: Iterable[str], output: Path | None, sum_up: Callable[[], int]) -> None:
-    """`sum_up` is called after the last piece, and gives the number of sentences written.
+    """Write the pieces, then call `sum_up`, which returns the number of sentences written.
 
     Without any, no file is made or replaced.
     """
@@ -90,7 +90,7 @@ def write_text(pieces: Iterable[str], output: Path | None) -> None:
 
 
 def write_bytes(pieces: Iterable[bytes], output: Path | None) -> None:
-    """A file appears whole or not at all. One whose name ends in `.gz` is compressed."""
+    """Write to a file, atomically, or to standard output. A `.gz` file is compressed."""
     if output is None or str(output) == STANDARD_STREAM:
         sys.stdout.buffer.writelines(pieces)
         sys.stdout.buffer.flush()
@@ -109,7 +109,7 @@ def _names_file(output: Path | None) -> bool:
 
 
 def _folders_around(path: Path) -> set[Path]:
-    """A link may lead into a folder, or out of one."""
+    """List the folders that contain a path, before and after following links."""
     return {*path.resolve().parents, *(path.parent.resolve() / path.name).parents}
 
 
@@ -135,7 +135,7 @@ def _replace_file(pieces: Iterable[bytes], output: Path) -> None:
 
 @contextmanager
 def _on_disk(file: str) -> Iterator[Path]:
-    """Detection reads a source more than once, so what a pipe brings is kept in a file."""
+    """Give the input as a path. A pipe is copied to a file, since detection reads it twice."""
     path, piped = Path(file), file == STANDARD_STREAM
     if not piped and not path.exists():
         raise InputError(f"there is no file {file}")

@@ -174,7 +174,7 @@ def _run(steps: Iterator["ImportPlan"]) -> "ImportPlan":
 
 
 def _report(plan: "ImportPlan", file: str, *, dry_run: bool) -> bool:
-    """Returns whether anything was lost."""
+    """Print an import's plan or outcome, and return whether anything was lost."""
     for problem in plan.problems:
         tell(problem.describe(file))
     again = ". Give --again to import it anyway" if plan.duplicate_of is not None else ""
@@ -188,7 +188,7 @@ def _report(plan: "ImportPlan", file: str, *, dry_run: bool) -> bool:
 
 
 def _parse(store: "Store", parser: "Parser", corpus_id: int) -> bool:
-    """Returns whether the parser failed on anything."""
+    """Run the parser on the corpus, and return whether it failed on anything."""
     from annotator.models.corpus_models import CorpusModels
     from annotator.models.preannotation import commonest_failures, parse_all, progress
     from annotator.store.tables import Corpus

@@ -177,7 +177,7 @@ def seconds_option(default: int) -> Callable[[Command], Command]:
 
 
 def _given_query(query: str) -> str:
-    """`-` is standard input, however its text was saved."""
+    """Return the query, or for `-` read it from standard input."""
     if query != "-":
         return query
     from parser_backend.formats.source import Source

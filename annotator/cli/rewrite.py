@@ -70,7 +70,7 @@ def _undo(store: "Store", corpus: "Corpus", id_: int, person: "Person", yes: boo
     work = partial(undo, store, corpus.id, id_, person)
     others = with_confirmation(lambda confirmed: _finish("Undoing", work(confirmed)), yes)
     for each in (id_, *others):
-        tell(f"Rewrite {each}: {_report(store, corpus, each, only_hindered=True)}.")
+        tell(f"Rewrite {each}: {_report(store, corpus, each, only_blocked=True)}.")
 
 
 def _carry_out(
@@ -89,10 +89,10 @@ def _carry_out(
         if at_once and has_changes:
             work = partial(apply, store, corpus.id, id_, person)
             with_confirmation(lambda confirmed: _finish("Rewriting", work(confirmed)), yes)
-            account = _report(store, corpus, id_, only_hindered=True)
+            account = _report(store, corpus, id_, only_blocked=True)
             tell(f"Made {account}. `--undo {id_}` takes them back.")
             return
-        account = _report(store, corpus, id_, only_hindered=False)
+        account = _report(store, corpus, id_, only_blocked=False)
     finally:
         with store.writing() as session:
             found = find_rewrite(session, corpus.id, id_)
@@ -104,13 +104,13 @@ def _carry_out(
     tell(f"Found {account}. {hint}.")
 
 
-def _report(store: "Store", corpus: "Corpus", id_: int, *, only_hindered: bool) -> str:
-    """Print the changes as differences, and their obstacles. Returns the account."""
+def _report(store: "Store", corpus: "Corpus", id_: int, *, only_blocked: bool) -> str:
+    """Print the changes as diffs, with their obstacles, and return a summary."""
     from annotator.corpus.rewrites.plan import changes_of, find_rewrite, shown, summary_of
 
     with store.reading() as session:
         found = find_rewrite(session, corpus.id, id_)
-        changes = session.scalars(changes_of(found, only_hindered=only_hindered)).all()
+        changes = session.scalars(changes_of(found, only_blocked=only_blocked)).all()
         for change, key, _, _, step in shown(session, store.home, found, changes):
             if change.obstacle:
                 tell(f"{key}: {'kept' if change.revision_id else 'skipped'}: {change.obstacle}")

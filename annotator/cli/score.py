@@ -67,7 +67,7 @@ def _table(card: Scorecard) -> Iterator[str]:
 
 
 def _shares(card: Scorecard) -> Iterator[tuple[str, str, tuple[float, ...]]]:
-    """An overall score has no one precision or recall."""
+    """Yield each metric's precision, recall and F1. An overall score has only one figure."""
     for layer, tallies in {"text": card.segmentation, **card.layers}.items():
         overall = get_layer(layer).scorer().overall(tallies) if layer in card.layers else {}
         yield from ((layer, metric, (share,)) for metric, share in overall.items())

@@ -72,7 +72,7 @@ def _list_documents(session: "Session", corpus: "Corpus") -> None:
 def _sentences(
     session: "Session", corpus: "Corpus", document_id: int | None, names: Sequence[str]
 ) -> dict[int, tuple[str, str, str]]:
-    """The id, split and reason of each that is meant. Without names, those of the document."""
+    """Find the key, split and reason of the named sentences, or else of the document's."""
     from annotator.corpus.splits import Splits
     from annotator.store.sentences import sentences_of
     from annotator.store.tables import StoredSentence

@@ -30,7 +30,7 @@ class Reporter:
         self._current = (sys.maxsize, "")
 
     def describe(self, problem: Problem, within: tuple[Annotation, Item] | None = None) -> str:
-        """The problem, its line and a caret. One `within` an annotation is placed in its text."""
+        """Format a problem with its line and a caret. `within` places it in an annotation."""
         self.counts[problem.severity] += 1
         located = within[1].locate(problem, within[0]) if within else problem
         heading = located.describe(self.source.name)
@@ -56,7 +56,7 @@ class Reporter:
                     self.report(problem, (annotation, item))
 
     def usable(self, entries: Iterable[Item | Problem]) -> Iterator[Item]:
-        """The items, with a report for each that was lost. It is an error if there are none."""
+        """Yield the readable items, and report the others. Raises InputError if there are none."""
         found = False
         for entry in entries:
             if isinstance(entry, Problem):

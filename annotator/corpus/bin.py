@@ -12,7 +12,7 @@ from annotator.corpus.listing import documents_of
 from annotator.corpus.splits import Splits
 from annotator.models.preannotation import cancel_parses, request_parses
 from annotator.store.accounts import Role
-from annotator.store.batches import Batch, BatchItem, settle
+from annotator.store.batches import Batch, BatchItem, update_finished
 from annotator.store.courses import CourseStep
 from annotator.store.engine import Store
 from annotator.store.erasure import erase_deleted
@@ -43,7 +43,7 @@ def bin_document(session: Session, document: Document) -> None:
         )
     cancel_parses(session, document.corpus, document.id)
     document.visible, document.binned_at = False, now()
-    _settle_batches(session, document)
+    _update_batches(session, document)
 
 
 def restore_document(session: Session, document: Document, parser: Parser) -> str:
@@ -51,7 +51,7 @@ def restore_document(session: Session, document: Document, parser: Parser) -> st
     shown = documents_of(session, document.corpus)
     duplicate = next((each for each in shown if each.digest == document.digest), None)
     document.visible, document.binned_at = True, None
-    _settle_batches(session, document)
+    _update_batches(session, document)
     request_parses(session, document.corpus, parser, document_id=document.id)
     warning = f" The corpus has the same file as {duplicate.name} too." if duplicate else ""
     return f"Restored {document.name}.{warning}"
@@ -136,8 +136,8 @@ def former_name(corpus: Corpus) -> str:
     return corpus.name.partition("\n")[0]
 
 
-def _settle_batches(session: Session, document: Document) -> None:
+def _update_batches(session: Session, document: Document) -> None:
     """Update the document's batches, which do not wait for sentences in the bin."""
     having = select(BatchItem.batch_id).join(StoredSentence).filter_by(document_id=document.id)
     for batch in session.scalars(select(Batch).where(Batch.id.in_(having))).all():
-        settle(session, batch)
+        update_finished(session, batch)

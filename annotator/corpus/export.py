@@ -11,7 +11,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.chunks import BATCH_SIZE
-from annotator.corpus.export_account import NOT_ANNOTATED, Counts, ExportAccount
+from annotator.corpus.export_account import NOT_ANNOTATED, ExportAccount, ExportCounts
 from annotator.corpus.iteration import WalkProgress, walk
 from annotator.corpus.listing import Blocks, documents_of, require_document
 from annotator.corpus.splits import Splits, split_named_in
@@ -52,7 +52,7 @@ COMPLETED = "{}_completed"
 
 
 def _is_unfinished(revision: Revision, annotation: Annotation, sentence: Sentence) -> bool:
-    """A draft, or finished work that plainly leaves something open."""
+    """Whether it is a draft, or finished work that leaves something open."""
     if annotation.value is None or annotation.predicted:
         return False
     layer = get_layer(revision.layer)
@@ -66,7 +66,7 @@ def _completed(
     parser: Parser,
     conventions: Conventions,
 ) -> tuple[Annotation, list[str]]:
-    """The annotation made whole, and the slots that are the model's. Raises InputError."""
+    """Complete an annotation with the parser, and return it with the slots that were filled."""
     layer, value = get_layer(revision.layer).predictor().tuned(conventions), annotation.value
     rejected = [(slot, refused) for slot, refused in revision.rejected or ()]
     if revision.state is State.DONE:
@@ -150,7 +150,7 @@ class ExportRequest(Struct, forbid_unknown_fields=True):
 def open_export(
     session: Session, corpus: Corpus, request: ExportRequest, home: Home, bundled: Parser
 ) -> "Export":
-    """Checks the request. No sentence is read until the export's `text` is."""
+    """Check the request and prepare the export. No sentence is read until its `text` is."""
     document = _requested_document(session, corpus, request)
     stem = _stem_of(document.name) if document else corpus.name
     if request.split and split_named_in(stem) != request.split:
@@ -173,7 +173,9 @@ def open_export(
 
 @dataclass
 class Export:
-    """`source` is one of SOURCES or the name of an author, who may be a model.
+    """One export of a corpus, which streams its text and counts what it leaves out.
+
+    `source` is one of SOURCES or the name of an author, who may be a model.
 
     With `drafts`, a draft stands in for finished work that it changes, or where there is none.
     `parsers`, by layer, complete what is partial. `only` holds the ids of the sentences wanted.
@@ -194,7 +196,7 @@ class Export:
     progress: WalkProgress | None = None
 
     def __post_init__(self) -> None:
-        self._counts = Counts()
+        self._counts = ExportCounts()
         self._names = author_names(self.session, self.corpus)
         if self.source not in {*SOURCES, *self._names.values()}:
             raise unknown_name("source", self.source, [*SOURCES, *self._names.values()])
@@ -206,7 +208,7 @@ class Export:
 
     @property
     def file_name(self) -> str:
-        """It says which part of the corpus this is, lest one part be saved over another."""
+        """A name that says which part of the corpus this is, so that parts are saved apart."""
         return f"{self.stem or self.corpus.name}.{self.format.extension.lstrip('.')}"
 
     def text(self) -> Iterator[str]:
@@ -229,7 +231,7 @@ class Export:
                     yield item
 
     def _excluded_layers(self, known: Sequence[str]) -> dict[str, str]:
-        """Those that the file will not hold, each with the reason."""
+        """Find the layers that the file will not hold, each with the reason."""
         excluded = {layer: _NOT_ASKED_FOR for layer in known if layer not in (self.layers or known)}
         excluded |= {layer: NO_PLACE for layer in known if not self.format.carries(layer)}
         others = [layer for layer in known if layer not in excluded]
@@ -239,7 +241,7 @@ class Export:
         return excluded
 
     def _likeliest_layer(self, layers: Sequence[str]) -> str:
-        """The first of those that have come furthest, or for the parser the first that has any."""
+        """Choose the layer with the furthest work, for a format that holds only one."""
         tallied = list(map(unpack_stages, Blocks(self.session, self.corpus.id).count_by_stages()))
 
         def rank(layer: str) -> int:
@@ -251,7 +253,7 @@ class Export:
     def _exported(
         self, row: StoredSentence, versions: Mapping[tuple[int, str], Versions]
     ) -> Item | None:
-        """The sentence, if it is to be written. Whatever is not is counted."""
+        """Make the sentence's item if it is to be written, and count whatever is left out."""
         omitted, stages = self._counts.omitted, unpack_stages(row.stages)
         for layer, reason in self._excluded.items():
             if layer in stages:
@@ -367,7 +369,7 @@ class Export:
 
 
 def author_names(session: Session, corpus: Corpus) -> dict[int, str]:
-    """Those who have annotated the corpus, by id. No two have one name, and none a source's."""
+    """Name the corpus's authors, by id. The names are distinct, also from those of sources."""
     names: dict[int, str] = {}
     taken = set(SOURCES)
     kinds = list(AuthorKind)
@@ -407,5 +409,5 @@ def _furthest(stages: Container[str]) -> Stage:
 
 
 def _by_others(stage: Stage) -> Stage:
-    """The reason where one author, or the parser, has nothing: how far others came is no cause."""
+    """The reason to report when the chosen author or model has nothing for a sentence."""
     return stage if stage is Stage.EMPTY else Stage.DONE

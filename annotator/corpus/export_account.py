@@ -60,8 +60,8 @@ class ExportAccount(Struct):
 
 
 @dataclass
-class Counts:
-    """Kept while sentences are chosen. What the writer then omits is in its `Output`."""
+class ExportCounts:
+    """Running counts of what an export chose. What the writer omits is in its `Output`."""
 
     sentences: int = 0
     completed: int = 0

@@ -39,7 +39,9 @@ _FINISHED = (Stage.DONE.value, Stage.SKIPPED.value)
 
 @dataclass(frozen=True)
 class Filter:
-    """`stage` applies to `layer`, or to any of the corpus's layers if none is named.
+    """Which sentences a list shows, and in what order.
+
+    `stage` applies to `layer`, or to any of the corpus's layers if none is named.
 
     It may also be a note. `draft` includes what was changed since it was done.
 
@@ -59,7 +61,7 @@ class Filter:
 
     @property
     def is_tallied(self) -> bool:
-        """Whether the tallies say how many sentences pass it."""
+        """Whether the cached stage counts can say how many sentences pass it."""
         return not self.text.strip() and self.mark not in MARKS
 
 
@@ -87,7 +89,7 @@ def on_stages(
 
 
 def rank_of(corpus: Corpus, chosen: Filter) -> list[Any]:
-    """Finishing a sentence does not change its rank, so the way on from it stays the same."""
+    """The columns to sort by. Finishing a sentence does not change its rank."""
     place = [StoredSentence.document_id, StoredSentence.position]
     if chosen.order != MOST_USEFUL:
         return place
@@ -96,7 +98,7 @@ def rank_of(corpus: Corpus, chosen: Filter) -> list[Any]:
 
 
 def _among(corpus: Corpus, leads: list[SelectBase]) -> Select[StoredSentence]:
-    """Those with a mark or a word are few, so the search starts from their ids."""
+    """Select the corpus's sentences among a few ids, starting the query from those ids."""
     return (
         select(StoredSentence)
         .join(Document, IN_ITS_DOCUMENT)
@@ -116,7 +118,10 @@ def _with_text(text: str) -> SelectBase:
 
 
 def _holds(text: str) -> ColumnElement[bool]:
-    """SQLite's own `upper` is enough for ASCII, and quicker than our `lower`."""
+    """The condition that a sentence contains the text, ignoring case.
+
+    For ASCII, SQLite's own `upper` is quicker than our `lower`.
+    """
     if not text.isascii():
         return Tokenisation.text.icontains(text, autoescape=True)
     escaped = re.sub(r"[%_/]", r"/\g<0>", text)

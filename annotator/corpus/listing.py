@@ -32,7 +32,7 @@ _SIZE = func.sum(StageCount.sentences)
 
 @dataclass(frozen=True)
 class Blocks:
-    """The sentences of a corpus whose tallies meet all the `conditions`, in text order."""
+    """Counts and finds a corpus's sentences by stage, from the cached counts of each block."""
 
     session: Session
     corpus_id: int
@@ -77,7 +77,7 @@ class Blocks:
     def _outermost(
         self, document: int, first: int, last: int, end: Callable[..., ColumnElement[Any]]
     ) -> ScalarSelect[Any]:
-        """The position at one `end` of a stretch within a block: one look-up for each tally."""
+        """Select the first or last matching position in a range within one block."""
         alike = aliased(StoredSentence)
         of_tally = select(end(alike.position)).where(
             alike.document_id == document,
@@ -97,7 +97,7 @@ class Blocks:
         return self._tallies().group_by(*_BLOCK).having(_SIZE > 0)
 
     def _sentences_in(self, blocks: list[Block]) -> Select[int]:
-        """`blocks` are in order, with none left out between them that has such sentences."""
+        """Select the matching sentences of some consecutive blocks, in text order."""
         documents = sorted({document for document, _ in blocks})
         tallies = (
             select(*_BLOCK, StageCount.stages)
@@ -123,8 +123,8 @@ _PLACE = (StoredSentence.document_id, StoredSentence.position)
 
 
 @dataclass(frozen=True)
-class Doubted:
-    """The sentences of a corpus that meet all the `conditions`. `layer` is as in `Doubt`."""
+class DoubtOrder:
+    """Finds a corpus's sentences in order of the model's doubt. `layer` is as in `Doubt`."""
 
     session: Session
     corpus_id: int
@@ -205,7 +205,7 @@ PAGE_SIZE = 50
 
 @dataclass(frozen=True)
 class ListedSentence:
-    """`statuses` has, by layer, the stage and then the notes."""
+    """A row of the sentence list. `statuses` has, by layer, the stage and then the notes."""
 
     row: StoredSentence
     number: int
@@ -261,7 +261,7 @@ def count_matching(session: Session, corpus: Corpus, chosen: Filter) -> int:
 def list_page(
     session: Session, corpus: Corpus, chosen: Filter, page: int, bookmark: Bookmark | None = None
 ) -> list[ListedSentence]:
-    """Pages count from 1."""
+    """Load one page of the sentence list. Pages count from 1."""
     ids = _ids(session, corpus, chosen, (page - 1) * PAGE_SIZE, bookmark)
     on_page = select(StoredSentence, StoredSentence.stages).where(StoredSentence.id.in_(ids))
     rows = sorted(session.execute(on_page), key=lambda found: ids.index(found[0].id))
@@ -303,7 +303,7 @@ def neighbour(
 def first_unfinished(
     session: Session, corpus: Corpus, layer: str, document: int | None
 ) -> StoredSentence | None:
-    """Where to go on working, by default on the first layer. Else the first sentence."""
+    """Find the first unfinished sentence on a layer, or else the first sentence."""
     unfinished = Filter(layer=layer or corpus.layers[0], document=document, order=MOST_USEFUL)
     for chosen in (unfinished, Filter(document=document)):
         if ids := _blocks(session, corpus, chosen).ids(0, 1):
@@ -315,7 +315,7 @@ def _ids(
     session: Session, corpus: Corpus, chosen: Filter, skipped: int, bookmark: Bookmark | None
 ) -> list[int]:
     index = _index(session, corpus, chosen)
-    if bookmark and skipped and isinstance(index, Doubted):
+    if bookmark and skipped and isinstance(index, DoubtOrder):
         row = session.scalar(
             sentences_of(corpus.id).where(StoredSentence.id == bookmark.sentence_id)
         )
@@ -327,8 +327,8 @@ def _ids(
     return list(session.scalars(ids.offset(skipped).limit(PAGE_SIZE)))
 
 
-def _index(session: Session, corpus: Corpus, chosen: Filter) -> Blocks | Doubted | None:
-    """What finds the filter's sentences in its order without going through all, if anything."""
+def _index(session: Session, corpus: Corpus, chosen: Filter) -> Blocks | DoubtOrder | None:
+    """Choose the index that finds the filter's sentences without a scan, if there is one."""
     if not chosen.is_tallied:
         return None
     if chosen.order != MOST_USEFUL:
@@ -337,11 +337,11 @@ def _index(session: Session, corpus: Corpus, chosen: Filter) -> Blocks | Doubted
         return None
     in_document = [] if chosen.document is None else [Document.id == chosen.document]
     conditions = (*in_document, *on_stages(StoredSentence.stages, corpus, chosen))
-    return Doubted(session, corpus.id, chosen.layer or ALL_LAYERS, conditions)
+    return DoubtOrder(session, corpus.id, chosen.layer or ALL_LAYERS, conditions)
 
 
 def _has_hidden_doubts(session: Session, corpus: Corpus) -> bool:
-    """A layer that has been switched off still counts in the sum for all layers."""
+    """Whether a layer that is switched off still adds to the sum of doubts."""
     hidden = set(layers_of(session, corpus)).difference(corpus.layers)
     doubts = exists().where(Doubt.corpus_id == corpus.id, Doubt.layer.in_(hidden))
     return bool(session.scalar(select(doubts)))
@@ -357,7 +357,7 @@ def require_document(session: Session, corpus: Corpus, name: str) -> Document:
 
 
 def document_among(documents: Sequence[Document], name: str, kind: str = "document") -> Document:
-    """A name that several share is refused."""
+    """Find a document by its name or number. A name that several share is refused."""
     named = [each for each in documents if each.name == name]
     if len(named) > 1:
         numbers = ", ".join(str(each.id) for each in named)

@@ -8,7 +8,7 @@ from sqlalchemy import delete, or_, select, update
 from sqlalchemy.orm import Session
 
 from annotator.plurals import count_of
-from annotator.store.batches import batches_with, copy_slots, settle
+from annotator.store.batches import batches_with, copy_batch_items, update_finished
 from annotator.store.confirmation import UnconfirmedError
 from annotator.store.conventions import conventions_of, layers_of
 from annotator.store.models import chosen_model
@@ -53,15 +53,15 @@ _FINAL_INVALID = "a finished annotation has errors with these tokens, so all are
 
 
 class _Step(NamedTuple):
-    """An entry, and the revisions that it continues. Its links still name old revisions."""
+    """A revision to write, with those that it continues. Its links still name old revisions."""
 
     entry: RevisionEntry
     sources: Sequence[Revision]
 
 
 @dataclass
-class Carrier:
-    """Writes revisions of `row`, which already has its new tokens, those of `sentence`.
+class _RevisionCarrier:
+    """Carries one layer's revisions over to the new tokens of `row`, those of `sentence`.
 
     What was final is final again, or else nothing is: superseded work never takes its place.
     """
@@ -87,7 +87,10 @@ class Carrier:
         self._write(_with_links(steps, versions))
 
     def join(self, halves: Sequence[tuple[Versions, Sentence]]) -> None:
-        """Where an author has only one half, the other is the final one, or else the parser's."""
+        """Join each author's annotations of two sentences.
+
+        Where an author has only one half, the other is the final one, or else the parser's.
+        """
         histories = [versions for versions, _ in halves]
         contenders = [r for versions in histories for r in versions.contenders()]
         leaders = {r.author_id for r in contenders} - _objectors(histories)
@@ -121,7 +124,7 @@ class Carrier:
         halves: Sequence[tuple[Versions, Sentence]],
         leads: bool,
     ) -> _Step:
-        """The work of one who `leads` is to be final, so it is made of the halves that are."""
+        """Join one author's halves. If the author `leads`, final halves are used."""
         sources = [revision for revision in own if revision]
         first = sources[0]
         model = chosen_model(self.row.document.corpus, self.layer.name)
@@ -158,7 +161,7 @@ class Carrier:
     def _entry(
         self, revision: Revision, carried: Carried[Any] | None, moved: Mapping[int, int]
     ) -> RevisionEntry:
-        """Records of words that are not among the `moved` have left with them."""
+        """Make a carried revision's entry. Records of words that are not in `moved` are dropped."""
 
         def named(name: str) -> str | None:
             try:
@@ -211,7 +214,7 @@ class Carrier:
 
 
 def _live(versions: Versions, sentence: Sentence) -> list[Revision]:
-    """What still counts, oldest first, with the predictions that it goes back to."""
+    """List the revisions that still count, oldest first, with the predictions behind them."""
     settled = versions.settled()
     live = {*versions.latest().values(), *settled.values(), *filter(None, [versions.ruling()])}
     # Undoing a skip brings back what its author had before it.
@@ -225,7 +228,10 @@ def _live(versions: Versions, sentence: Sentence) -> list[Revision]:
 
 
 def _with_links(steps: Sequence[_Step], versions: Versions) -> list[_Step]:
-    """Revisions that are not carried may be what linked the ruling or a change to the others."""
+    """Make the ruling and any later change supersede the right revisions directly.
+
+    The revisions that linked them may not be carried over.
+    """
     status = versions.status()
     done = [step.sources[0] for step in steps if step.sources[0].state is State.DONE]
     linked = []
@@ -247,7 +253,7 @@ def _unfinished(step: _Step, why: str) -> _Step:
 
 
 def _objectors(halves: Sequence[Versions]) -> set[int]:
-    """Those who object to a ruling that will outlast the join."""
+    """Find the authors who object to a ruling that will survive the join."""
     statuses = [versions.status() for versions in halves]
     rulers = {status.ruling.author_id for status in statuses if status.ruling}
     objectors = {r.author_id for status in statuses for r in status.objections}
@@ -257,7 +263,7 @@ def _objectors(halves: Sequence[Versions]) -> set[int]:
 def _ranked(
     steps: Sequence[_Step], halves: Sequence[Versions], leaders: Collection[int]
 ) -> list[_Step]:
-    """Those who led in either half supersede the rest, and never each other."""
+    """Make the work that led in either half supersede the rest, but not each other."""
     statuses = [versions.status() for versions in halves]
     rulings = [status.ruling for status in statuses if all(s.final for s in statuses)]
     done = [r for step in steps for r in step.sources if r.state is State.DONE]
@@ -278,7 +284,7 @@ def _ranked(
 
 
 def _order(own: Sequence[Revision | None], leaders: Collection[int]) -> tuple[int, bool, int]:
-    """Predictions, then finished work, then the rest: each may refer to those before it."""
+    """Sort key: predictions, then finished work, then the rest, so that links point back."""
     newest = max((revision for revision in own if revision), key=lambda r: r.id)
     rank = {State.PREDICTED: 0, State.DONE: 1}.get(newest.state, 2)
     return rank, rank == 1 and newest.author_id in leaders, newest.id
@@ -293,7 +299,7 @@ def _stand_in(versions: Versions, other_half: Revision, model: str) -> Revision 
 
 
 def lock_sentence(session: Session, row: StoredSentence) -> None:
-    """Changes of bounds shift their neighbours, so those of one document take turns."""
+    """Lock a sentence and its document, since a split or a join shifts the neighbours."""
     session.get_one(Document, row.document_id, with_for_update={"key_share": True})
     session.refresh(row.document)
     session.execute(select(StoredSentence.id).filter_by(id=row.id).with_for_update())
@@ -317,7 +323,7 @@ def change_tokens(session: Session, row: StoredSentence, change: Retokenisation)
 
 
 def split_sentence(session: Session, row: StoredSentence, token: int) -> StoredSentence:
-    """Returns the second half."""
+    """Split a sentence before a token, and return the second half."""
     first, second = retokenising.split_sentence(unpack_sentence(row), token)
     record = _begin(row)
     _shift_following(session, row, by=1)
@@ -325,7 +331,7 @@ def split_sentence(session: Session, row: StoredSentence, token: int) -> StoredS
     session.add(new_row)
     session.flush()
     new_row.key = f"{row.key}-{new_row.id}"
-    copy_slots(session, row.id, new_row.id)
+    copy_batch_items(session, row.id, new_row.id)
     if chosen := session.get(SentenceSplit, row.id):
         session.add(SentenceSplit(sentence_id=new_row.id, split=chosen.split))
     _carry(session, row, [(row, first), (new_row, second)])
@@ -351,7 +357,7 @@ def join_with_next(session: Session, row: StoredSentence) -> None:
 
 
 def last_change(session: Session, row: StoredSentence) -> TokenChange | None:
-    """The change that gave the sentence its tokens, whichever half of a split it is."""
+    """Find the change that gave the sentence its tokens, whichever half of a split it is."""
     tokens = row.tokenisation_id
     as_first = (TokenChange.sentence_id == row.id) & (TokenChange.after_id == tokens)
     as_second = (TokenChange.other_id == row.id) & (TokenChange.other_tokenisation_id == tokens)
@@ -360,7 +366,7 @@ def last_change(session: Session, row: StoredSentence) -> TokenChange | None:
 
 
 def undo_change(session: Session, change: TokenChange, confirmed: bool) -> list[StoredSentence]:
-    """The old tokens and the work on them are in force again. Returns the sentences."""
+    """Restore the old tokens and the work on them, and return the sentences concerned."""
     row = session.get_one(StoredSentence, change.sentence_id)
     other = session.get(StoredSentence, change.other_id) if change.other_id else None
     for each in filter(None, (row, other)):
@@ -400,7 +406,7 @@ def _finish(session: Session, row: StoredSentence, record: TokenChange) -> None:
 
 
 def _made_by(session: Session, change: TokenChange) -> Sequence[Revision]:
-    """The revisions for the tokens that it made."""
+    """List the revisions on the tokens that a change made."""
     tokens = [change.after_id, *([] if change.joined else [change.other_tokenisation_id])]
     made = select(Revision).where(Revision.tokenisation_id.in_(tokens), ~Revision.undone)
     return session.scalars(made.order_by(Revision.id)).all()
@@ -428,7 +434,7 @@ def _check_later_work(later: Sequence[Revision], confirmed: bool) -> None:
 def _restored_fields(
     change: TokenChange, row: StoredSentence, half: StoredSentence | None
 ) -> list[list[object]]:
-    """The metadata from before the change, with what people have made of it since."""
+    """Return the metadata from before the change, keeping people's later edits."""
     before, after, present = map(
         unpack_fields, (change.fields_before, change.fields_after, row.fields)
     )
@@ -445,7 +451,7 @@ def _restored_fields(
 def _absorb(
     session: Session, row: StoredSentence, other: StoredSentence
 ) -> tuple[list[int] | None, list[int] | None]:
-    """`other` stays only as part of the history. Returns the comments and sentences it hands on."""
+    """Retire `other` into `row`. Returns the ids of the comments and sentences that moved."""
     _shift_following(session, other, by=-1)
     other.position, other.joined_to_id = None, row.id
     comments = update(Comment).filter_by(sentence_id=other.id).values(sentence_id=row.id)
@@ -454,7 +460,7 @@ def _absorb(
     moved_sentences = sorted(session.scalars(joins.returning(StoredSentence.id)))
     session.execute(delete(ParseRequest).filter_by(sentence_id=other.id))
     for batch in batches_with(session, other.id):
-        settle(session, batch)
+        update_finished(session, batch)
     return moved_comments or None, moved_sentences or None
 
 
@@ -468,7 +474,7 @@ def _release(
     session.execute(comments.values(sentence_id=other.id))
     session.execute(joins.values(joined_to_id=other.id))
     for batch in batches_with(session, other.id):
-        settle(session, batch)
+        update_finished(session, batch)
 
 
 def _carry(
@@ -482,10 +488,12 @@ def _carry(
             carrier.carry(versions[row.id, carrier.layer.name], change)
 
 
-def _carriers(session: Session, row: StoredSentence, sentence: Sentence) -> Iterator[Carrier]:
+def _carriers(
+    session: Session, row: StoredSentence, sentence: Sentence
+) -> Iterator[_RevisionCarrier]:
     for name in layers_of(session, row.document.corpus):
         conventions = conventions_of(session, row.document.corpus, name)
-        yield Carrier(session, get_layer(name), conventions, row, sentence)
+        yield _RevisionCarrier(session, get_layer(name), conventions, row, sentence)
 
 
 def _take_tokens(session: Session, row: StoredSentence, sentence: Sentence) -> None:

@@ -42,7 +42,7 @@ def undo_scheme_change(store: Store, corpus_id: int, name: str, confirmed: bool 
 
 
 def define_scheme(session: Session, corpus: Corpus, scheme: Scheme) -> str:
-    """It replaces any of its name, and is switched on. Returns a report of what was done."""
+    """Store a scheme over any of its name, switch it on, and return a report."""
     is_known = scheme.layer in layers_of(session, corpus)
     before = _scheme_or_outline(session, corpus, scheme.layer).meanings
     put_scheme(session, corpus, scheme)
@@ -56,14 +56,14 @@ def define_scheme(session: Session, corpus: Corpus, scheme: Scheme) -> str:
 
 
 def schemes_of(session: Session, corpus: Corpus) -> dict[str, Scheme]:
-    """By name, whether they are switched on or not."""
+    """Return a corpus's schemes by name, whether they are switched on or not."""
     layers = filter(is_own, layers_of(session, corpus))
     schemes = (_scheme_or_outline(session, corpus, layer) for layer in layers)
     return {scheme.name: scheme for scheme in schemes}
 
 
 def require_scheme(session: Session, corpus: Corpus, name: str) -> Scheme:
-    """By its own name or by its layer's."""
+    """Find a scheme by its own name or by its layer's."""
     known = schemes_of(session, corpus)
     if scheme := known.get(name) or known.get(name.removeprefix(OWN_PREFIX)):
         return scheme
@@ -84,7 +84,7 @@ def remove_scheme(session: Session, corpus: Corpus, name: str) -> None:
 
 
 def _scheme_or_outline(session: Session, corpus: Corpus, layer: str) -> Scheme:
-    """Annotations may be imported before their scheme is. Their labels then outline it."""
+    """Return a layer's scheme, or else one made from the labels that were imported."""
     if scheme := find_scheme(session, corpus, layer):
         return scheme
     used = conventions_of(session, corpus, layer).label_sets.get(layer)

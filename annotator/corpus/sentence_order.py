@@ -7,7 +7,7 @@ from sqlalchemy import delete, or_, select, update
 from sqlalchemy.orm import Session
 
 from annotator.chunks import batched
-from annotator.store.batches import Batch, BatchItem, settle
+from annotator.store.batches import Batch, BatchItem, update_finished
 from annotator.store.tables import (
     Document,
     ParseRequest,
@@ -25,7 +25,7 @@ def sentence_order(session: Session, document_id: int, *, lock: bool = False) ->
 
 
 def arranged(wanted: Iterable[int], current: Sequence[int]) -> list[int]:
-    """`wanted`, with each of the others after the one that it follows now.
+    """Order ids as `wanted`, with each other id after the one that it follows now.
 
     >>> arranged([3, 9, 1], [0, 1, 2, 3, 4])
     [0, 3, 4, 9, 1, 2]
@@ -43,7 +43,7 @@ def arranged(wanted: Iterable[int], current: Sequence[int]) -> list[int]:
 
 
 def put_in_order(session: Session, document: Document, ids: Sequence[int]) -> None:
-    """These become its sentences. Any that are in another document come with all that is theirs."""
+    """Make these the document's sentences, in this order, moving any from other documents."""
     placed = select(StoredSentence.id, StoredSentence.position).filter_by(document_id=document.id)
     positions = {id_: place for id_, place in session.execute(placed) if place is not None}
     shifted, entering = defaultdict(list), []
@@ -64,7 +64,7 @@ def put_in_order(session: Session, document: Document, ids: Sequence[int]) -> No
 
 
 def move_to_bin(session: Session, origin: Document, ids: Sequence[int], name: str) -> Document:
-    """As a document of their own. The caller puts the rest of `origin` in order."""
+    """Move sentences to a new document in the bin. The caller reorders the rest of `origin`."""
     document = Document(
         corpus_id=origin.corpus_id, name=name, format=origin.format, digest="", binned_at=now()
     )
@@ -78,7 +78,7 @@ def move_to_bin(session: Session, origin: Document, ids: Sequence[int], name: st
 
 
 def _bring_along(session: Session, document: Document, ids: Collection[int]) -> None:
-    """Tokens belong to a document, and go when it is destroyed."""
+    """Move the sentences' tokens and joined halves too, or they would go with the old document."""
     joined = update(StoredSentence).where(StoredSentence.joined_to_id.in_(ids))
     session.connection().execute(joined.values(document_id=document.id))
     own = or_(StoredSentence.id.in_(ids), StoredSentence.joined_to_id.in_(ids))
@@ -88,4 +88,4 @@ def _bring_along(session: Session, document: Document, ids: Collection[int]) -> 
     session.connection().execute(tokens.values(document_id=document.id))
     having = select(BatchItem.batch_id).where(BatchItem.sentence_id.in_(ids))
     for batch in session.scalars(select(Batch).where(Batch.id.in_(having))).all():
-        settle(session, batch)
+        update_finished(session, batch)

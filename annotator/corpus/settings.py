@@ -101,7 +101,7 @@ def check_scheme(session: Session, corpus: Corpus, scheme: Scheme) -> None:
 def _check_settings(
     session: Session, corpus: Corpus, language: str, options: Mapping[str, str]
 ) -> None:
-    """An option is named after its layer, and the language bears on all."""
+    """Check the layers that a new language or option affects. An option names its layer."""
     check_options(options)
     chosen = {k.partition(".")[0] for k, value in options.items() if corpus.options.get(k) != value}
     layers = [layer for layer in corpus.layers if layer in chosen or language != corpus.language]

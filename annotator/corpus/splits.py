@@ -20,7 +20,7 @@ from annotator.chunks import BATCH_SIZE, batched
 from annotator.plurals import count_of
 from annotator.store.confirmation import UnconfirmedError
 from annotator.store.engine import Store
-from annotator.store.releases import DocumentSplit, Placement, SentenceSplit, Split
+from annotator.store.releases import DocumentSplit, SentenceSplit, Split, UsedSplit
 from annotator.store.sentences import sentences_of
 from annotator.store.sql import insert_rows
 from annotator.store.tables import Corpus, Document, StoredSentence, Tokenisation
@@ -85,7 +85,9 @@ class Section(NamedTuple):
 
 @dataclass
 class Splits:
-    """`of_sentence` and `reasons` are by id, and `of_text` and `settled` by `text_key`.
+    """Each sentence's split in a corpus, and the reason for it.
+
+    `of_sentence` and `reasons` are by id, and `of_text` and `settled` by `text_key`.
 
     A sentence and its text differ only where set or stated splits share a text, which then counts
     as held out.
@@ -100,7 +102,7 @@ class Splits:
 
     @classmethod
     def of(cls, session: Session, corpus: Corpus) -> Self:
-        settled, earlier = _placements(session, corpus)
+        settled, earlier = _used_splits(session, corpus)
         return cls(corpus.id, list(_sections(session, corpus)), settled)._decided(earlier)
 
     def members(self, document_id: int | None = None) -> Iterator[Member]:
@@ -122,12 +124,12 @@ class Splits:
     def settle(self, session: Session) -> None:
         """Record each text's split. Only a person, or a file with a stricter one, moves it."""
         session.get_one(Corpus, self.corpus_id, with_for_update=True)
-        own = Placement.corpus_id == self.corpus_id
+        own = UsedSplit.corpus_id == self.corpus_id
         chosen = self._chosen_texts()
         moved = (m for m in self.members() if self.settled.get(m.key) != self.of_text[m.key])
         holders = {member.key: member.id for member in moved}
         for keys in batched(holders):
-            found = select(Placement.text_key, Placement.split).where(Placement.text_key.in_(keys))
+            found = select(UsedSplit.text_key, UsedSplit.split).where(UsedSplit.text_key.in_(keys))
             settled = dict(session.execute(found.where(own)).all())
             rows = [
                 {"corpus_id": self.corpus_id, "text_key": key, "split": self.of_text[key]}
@@ -136,18 +138,18 @@ class Splits:
                 if key not in settled
             ]
             if rows:
-                session.execute(insert(Placement), rows)
+                session.execute(insert(UsedSplit), rows)
             for key, before in settled.items():
                 split = _strictest(self.of_text[key], None if key in chosen else before)
                 session.execute(
-                    update(Placement).where(own).filter_by(text_key=key).values(split=split)
+                    update(UsedSplit).where(own).filter_by(text_key=key).values(split=split)
                 )
 
     def _chosen_texts(self) -> set[str]:
         return {member.key for member in self.members() if member.chosen}
 
     def _decided(self, earlier: Mapping[int, Split]) -> Self:
-        """`earlier` has the settled splits of the texts that sentences once had, by their ids."""
+        """Assign every split. `earlier` has, by id, the used splits of sentences' former texts."""
         chosen = self._chosen_texts()
         self.of_text = {key: split for key, split in self.settled.items() if key not in chosen}
         for member in self.members():
@@ -170,7 +172,7 @@ class Splits:
         return self
 
     def _followed(self, members: Sequence[Member]) -> Split | None:
-        """Sentences that were set by hand do not draw the rest of their section after them."""
+        """Return the split of the duplicates that a section repeats, if it repeats enough."""
         known = (m.key for m in members if m.key in self.of_text and not m.chosen)
         commonest = Counter(self.of_text[key] for key in known).most_common(1)
         return next((side for side, n in commonest if n >= REPEATED_SHARE * len(members)), None)
@@ -193,7 +195,7 @@ def set_split(store: Store, corpus_id: int, request: SplitRequest) -> str:
     with store.reading() as session:
         corpus = session.get_one(Corpus, corpus_id)
         before = Splits.of(session, corpus)
-        earlier = _placements(session, corpus)[1]
+        earlier = _used_splits(session, corpus)[1]
         chosen = select(DocumentSplit).join(Document).where(Document.corpus_id == corpus_id)
         of_documents: dict[int, Split | None] = {
             row.document_id: row.split for row in session.scalars(chosen)
@@ -226,7 +228,7 @@ def describe_counts(counts: Counter[Split]) -> str:
 
 
 def text_key(text: str) -> str:
-    """The same however a text is cased, spaced or punctuated.
+    """Hash a text, ignoring case, spacing and punctuation.
 
     >>> text_key("It's here.") == text_key("it 's HERE")
     True
@@ -263,7 +265,7 @@ def _requested(splits: Splits, request: SplitRequest) -> list[Member]:
 
 
 def _divided(members: Sequence[Member]) -> dict[int, Split | None]:
-    """In three runs, so that neighbours stay together. Duplicates follow their first copy."""
+    """Divide sentences 80/10/10 in three runs. Duplicates follow their first copy."""
     if len(members) < len(Split):
         raise InputError("it takes at least three sentences to divide them")
     tenth = max(1, round(len(members) / 10))
@@ -289,7 +291,7 @@ def _with_choices(
 def _store_choices(
     session: Session, document_id: int | None, whole: Split | None, of: Mapping[int, Split | None]
 ) -> None:
-    """A document's setting replaces those of its sentences."""
+    """Store the splits that a person set. A document's replaces those of its sentences."""
     if document_id is None:
         for ids in batched(of):
             session.execute(delete(SentenceSplit).where(SentenceSplit.sentence_id.in_(ids)))
@@ -304,12 +306,12 @@ def _store_choices(
         insert_rows(session, SentenceSplit, rows)
 
 
-def _placements(session: Session, corpus: Corpus) -> tuple[dict[str, Split], dict[int, Split]]:
-    """By text, and by the sentence that has it or once had it, before a correction or a join."""
+def _used_splits(session: Session, corpus: Corpus) -> tuple[dict[str, Split], dict[int, Split]]:
+    """Load the splits that releases and trainings used, by text key and by sentence id."""
     holder = func.coalesce(StoredSentence.joined_to_id, StoredSentence.id)
-    rows = select(Placement.text_key, Placement.split, holder).outerjoin(StoredSentence)
+    rows = select(UsedSplit.text_key, UsedSplit.split, holder).outerjoin(StoredSentence)
     by_text, by_sentence = dict[str, Split](), dict[int, Split]()
-    for key, split, id_ in session.execute(rows.where(Placement.corpus_id == corpus.id)):
+    for key, split, id_ in session.execute(rows.where(UsedSplit.corpus_id == corpus.id)):
         by_text[key] = split
         by_sentence[id_] = _strictest(split, by_sentence.get(id_))
     return by_text, by_sentence
@@ -340,7 +342,7 @@ class _Choices:
 
 
 def _sections(session: Session, corpus: Corpus) -> Iterator[Section]:
-    """Files in the bin keep their turns, so that the others' do not shift."""
+    """Yield the corpus's sections. Files in the bin still count, so that no split shifts."""
     imported = or_(Document.visible, Document.binned_at.is_not(None))
     files = select(Document, DocumentSplit.split).outerjoin(DocumentSplit)
     files = files.where(Document.corpus_id == corpus.id, imported).order_by(Document.id)
@@ -365,7 +367,7 @@ def _sections(session: Session, corpus: Corpus) -> Iterator[Section]:
 def _cut(
     rows: Iterable[Any], choices: _Choices, of_file: Split | None
 ) -> list[tuple[str, list[Member]]]:
-    """One file's sections, each with its name."""
+    """Cut one file into sections, each with its name."""
     members, marks = list[Member](), list[tuple[int, str]]()
     mark: tuple[int, str] | None = None
     ids: dict[str, int] = {}

@@ -100,7 +100,7 @@ def _stack(arcs: Iterable[DrawnArc]) -> int:
 
 
 def _centres(widths: Sequence[float], arcs: Iterable[DrawnArc]) -> list[float]:
-    """Words stand as close as they, and the labels between them, allow."""
+    """Place the words as close together as they and the labels between them allow."""
     steps = [(left + right) / 2 + 4 for left, right in pairwise(widths)]
     for arc in sorted(arcs, key=lambda arc: arc.span[1] - arc.span[0]):
         gaps = range(*arc.span)
@@ -130,7 +130,7 @@ def _feet(
 def _route(
     start: float, end: float, base: float, upward: int, arc: DrawnArc, taller: Iterable[float]
 ) -> dict[str, str]:
-    """Up, across and down with round corners, as the Bézier pieces that Graphviz expects."""
+    """Route an arc up, across and down, as the Bézier pieces that Graphviz expects."""
     top = base + upward * arc.level * LEVEL_HEIGHT
     shoulder, tip = top - upward * CORNER, base + upward * ARROW
     if arc.head == arc.dependent:
@@ -149,7 +149,7 @@ def _route(
 
 
 def _label_place(start: float, end: float, label: str, taller: Iterable[float]) -> float:
-    """The middle of the arc, or of its widest stretch between the legs of taller arcs."""
+    """Place a label in the middle of its arc, or of the widest part free of taller arcs."""
     left, right = sorted((start, end))
     legs = sorted(leg for leg in taller if left < leg < right)
     middle, half = (left + right) / 2, text_width(label, LABEL_SIZE) / 2
@@ -226,7 +226,10 @@ def has_branches(graph: Graph) -> bool:
 
 
 def draw_constituents(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digraph:
-    """Each node of the graph comes after its parent, and after its sisters to the left."""
+    """Draw a phrase structure tree.
+
+    Each node of the graph comes after its parent, and after its sisters to the left.
+    """
     picture = new_picture("neato", layout="nop2", splines="true")
     picture.node_attr.update(shape="box", style="rounded", penwidth="0", fixedsize="true")
     children, depths = defaultdict(list), {node.id: 0 for node in graph.nodes}

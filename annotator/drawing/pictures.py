@@ -118,7 +118,7 @@ MEDIA_TYPES = {
 
 
 def is_right_to_left(text: str) -> bool:
-    """By most of its letters, since a post may well open with a Latin user name.
+    """Whether most of a text's letters run right to left. Its first word may not.
 
     >>> is_right_to_left("@ab שלום עולם"), is_right_to_left("say שלום twice")
     (True, False)
@@ -136,7 +136,7 @@ def draw(
     marks: Marks | None = None,
     width: float = USUAL_WIDTH,
 ) -> bytes:
-    """`width`, in points, is where a picture that has lines of text breaks them."""
+    """Draw a graph as a picture. `width`, in points, is where lines of text break."""
     if picture not in get_args(Picture):
         raise unknown_name("picture", picture, get_args(Picture))
     if output not in MEDIA_TYPES:
@@ -167,7 +167,9 @@ _WORDS = {"shape": "plaintext", "style": "", "fontsize": "11", "margin": "0.06,0
 def draw_frame_relations(
     name: str, relations: Sequence[Relation], link: Callable[[str], str]
 ) -> graphviz.Digraph:
-    """Each path outwards reads as a sentence: Giving, inherits from, Intentionally_act.
+    """Draw a frame with its related frames.
+
+    Each path outwards reads as a sentence: Giving, inherits from, Intentionally_act.
 
     `link` gives a frame's address. Too many frames in one relation end in a count of the rest.
     """

@@ -1,4 +1,4 @@
-"""The geometry of plots. `templates/parts/plots.html` draws them as SVG."""
+"""The geometry of plots. `templates/drawing/plots.html` draws them as SVG."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class Tick(NamedTuple):
 
 @dataclass(frozen=True)
 class Axis:
-    """It runs from its first tick to its last."""
+    """An axis, which runs from its first tick to its last."""
 
     ticks: Sequence[Tick]
 
@@ -30,7 +30,7 @@ class Axis:
     def up_to(
         cls, highest: float, write: Callable[[float], str] = "{:,.10g}".format, finest: float = 0
     ) -> Self:
-        """From zero, in round steps of at least `finest`.
+        """Make an axis from zero, in round steps of at least `finest`.
 
         >>> [tick.label for tick in Axis.up_to(1234).ticks]
         ['0', '500', '1,000', '1,500']
@@ -44,7 +44,7 @@ class Axis:
 
     @classmethod
     def of_time(cls, first: float, last: float) -> Self:
-        """Between two times in seconds since 1970, labelled in UTC.
+        """Make an axis between two times in seconds since 1970, labelled in UTC.
 
         >>> [tick.label for tick in Axis.of_time(600, 9000).ticks]
         ['1 Jan 00:00', '00:30', '01:00', '01:30', '02:00', '02:30']
@@ -67,7 +67,7 @@ class Series(NamedTuple):
 
 
 class Column(NamedTuple):
-    """It counts what lies from `low` up to `high`, which the last column leaves open."""
+    """A histogram's column, from `low` up to `high`. The last has no upper end."""
 
     label: str
     size: int
@@ -82,7 +82,7 @@ class Lines:
     upward: Axis
 
     def path(self, series: Series, width: int, height: int) -> str:
-        """As SVG's `points`.
+        """Format a series as SVG's `points`.
 
         >>> loss = Series("loss", [(0, 2), (0.5, 1)])
         >>> Lines([loss], Axis.up_to(1), Axis.up_to(4)).path(loss, 240, 100)
@@ -117,7 +117,7 @@ class Histogram:
 
 
 def quantile(counts: Iterable[tuple[float, int]], share: float) -> float | None:
-    """Of values with their counts. One that falls between two values is their mean.
+    """Return a quantile of values with their counts. Between two values, take their mean.
 
     >>> quantile([(1, 2), (4, 1), (9, 1)], 0.5), quantile([], 0.5)
     (2.5, None)

@@ -16,7 +16,7 @@ TIMEOUT_SECONDS = 10.0
 
 
 class Renderer:
-    """Safe to share between threads. The child starts on first use."""
+    """Runs Graphviz in a child process, started on first use. Threads may share it."""
 
     def __init__(self, timeout: float = TIMEOUT_SECONDS) -> None:
         self._timeout = timeout

@@ -95,7 +95,7 @@ def _lines_of_words(
 
 
 def _label_width(label: str) -> float:
-    """With room for a question mark."""
+    """Measure a label, with room for a question mark."""
     return text_width(f"{label} ?", LABEL_SIZE) + 6
 
 
@@ -222,7 +222,7 @@ class _Span(NamedTuple):
 def _draw_underlines(
     graph: Graph, words: Sequence[str], marks: Marks, right_to_left: bool, width: float
 ) -> graphviz.Digraph:
-    """A label of the whole sentence underlines all of it."""
+    """Draw labelled spans as underlines. A label of the whole sentence underlines all of it."""
     spans = [
         _Span(number, node.words or range(len(words)), node.label, marks.on_node(node))
         for number, node in enumerate(graph.nodes)
@@ -240,7 +240,7 @@ def _draw_underlines(
 
 
 def _lanes(spans: Sequence[_Span], columns: Columns) -> list[list[_Span]]:
-    """Each span lies below all the earlier ones that it shares a part of this line with."""
+    """Assign lanes, so that a span lies below the earlier ones that it overlaps on this line."""
     lanes: list[list[_Span]] = []
     depths = dict.fromkeys(columns, 0)
     for span in spans:
@@ -292,7 +292,7 @@ TARGET_FILL, GUIDE = "#dfe7fb", "#e2e3e6"
 def draw_spans(
     graph: Graph, words: Sequence[str], marks: Marks, right_to_left: bool, width: float
 ) -> graphviz.Digraph:
-    """Spans that are labelled themselves, and belong to no frame, are underlined instead."""
+    """Draw frames as rows of bars. Labelled spans that belong to no frame are underlined."""
     if any(node.kind == "group" for node in graph.nodes):
         return _draw_underlines(graph, words, marks, right_to_left, max(width, SHORTEST_LINE))
     names = (text_width(f"{n.label} ?", NAME_SIZE) for n in graph.nodes if n.kind == "frame")

@@ -19,7 +19,10 @@ _UNPRINTABLE = regex.compile(r"[\p{Cc}\p{Cs}\ufffe\uffff]")
 
 @dataclass(frozen=True)
 class Marks:
-    """`faulty` holds node ids; the others hold slots. `changed` may hold both."""
+    """The parts of a picture to highlight.
+
+    `faulty` holds node ids; the others hold slots. `changed` may hold both.
+    """
 
     provisional: Collection[str] = ()
     doubtful: Collection[str] = ()
@@ -47,7 +50,7 @@ class Marks:
 
 
 def decision_shown(node: Node) -> str:
-    """A word is given, so what was decided of it is in its caption."""
+    """Return the text that shows a node's decision. For a word, that is its caption."""
     return node.caption if node.kind in {"word", "empty"} else node.label
 
 
@@ -80,7 +83,7 @@ def colour(marks: Collection[str], otherwise: str = INK) -> str:
 
 
 def edge_look(number: int, edge: Edge, marks: Collection[str], label: str) -> dict[str, str]:
-    """A page finds the edge of this number in the graph by the id `e` + number."""
+    """Return an edge's attributes. Its id is `e` and its number, by which a page finds it."""
     dotted = edge.kind in {"link", "member", "top"}
     heavy = edge.kind in {"conjunct", "top"} or "changed" in marks
     arrows = {
@@ -117,7 +120,7 @@ POINTS_PER_INCH = 72
 
 
 def text_width(text: str, size: float) -> float:
-    """A generous guess, since the font that will show it is not known."""
+    """Estimate a text's width generously, since the font that will show it is not known."""
 
     def ems(character: str) -> float:
         if unicodedata.east_asian_width(character) in "WF":

@@ -13,7 +13,7 @@ from annotator.corpus.iteration import walk
 from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
 from annotator.reports import consistency, statistics
 from annotator.reports.evaluation import cut_at_words
-from annotator.reports.facts import AnnotatedSentence, Fact, FactCollector, FactCounts, Observer
+from annotator.reports.facts import AnnotatedSentence, Fact, FactCounts, Observer, ReportSettings
 from annotator.store.sentences import sentences_of
 from annotator.store.tables import Corpus, Revision, StoredSentence
 
@@ -22,7 +22,7 @@ _MOST_REMEMBERED = 12
 
 @dataclass(frozen=True)
 class Report:
-    """`observers` are by the kind of fact that they find."""
+    """A kind of report: `observers` find facts, by kind, and `conclude` sums up their counts."""
 
     observers: Mapping[str, Observer]
     conclude: Callable[[FactCounts], Any]
@@ -35,27 +35,31 @@ REPORTS = {
 
 
 class ReportProgress(NamedTuple):
-    """Only the last has a `result`."""
+    """The share of a report that is done. Only the last has a `result`."""
 
     share: float
     result: Any = None
 
 
 class ReportBuilder:
+    """Makes reports, and caches the latest few."""
+
     def __init__(self) -> None:
         self._remembered = deque[tuple[object, Any]](maxlen=_MOST_REMEMBERED)
 
     def make(
-        self, session: Session, corpus: Corpus, report: Report, survey: FactCollector
+        self, session: Session, corpus: Corpus, report: Report, settings: ReportSettings
     ) -> Iterator[ReportProgress]:
-        asked = (corpus.id, _stamp(session, corpus, survey.layer), report, survey)
+        asked = (corpus.id, _stamp(session, corpus, settings.layer), report, settings)
         result = next((known for key, known in list(self._remembered) if key == asked), None)
         if result is None:
             with closing(FactCounts()) as counts:
-                for progress, rows, versions in walk(session, corpus, [survey.layer]):
+                for progress, rows, versions in walk(session, corpus, [settings.layer]):
                     for row in rows:
-                        specimen = AnnotatedSentence(row, versions[row.id, survey.layer], survey)
-                        seen = (s for each in report.observers.values() for s in each(specimen))
+                        annotated = AnnotatedSentence(
+                            row, versions[row.id, settings.layer], settings
+                        )
+                        seen = (s for each in report.observers.values() for s in each(annotated))
                         counts.add(row.id, (occurrence.fact for occurrence in seen))
                     yield ReportProgress(progress.share)
                 result = report.conclude(counts)
@@ -64,7 +68,7 @@ class ReportBuilder:
 
 
 def _stamp(session: Session, corpus: Corpus, layer: str) -> object:
-    """It changes with the corpus's sentences, their tokens, and their revisions on the layer."""
+    """Return a value that changes with the corpus's sentences, tokens and the layer's revisions."""
     shown = sentences_of(corpus.id).order_by(None)
     tokens = shown.with_only_columns(func.count(), func.sum(StoredSentence.tokenisation_id))
     own = Revision.sentence_id.in_(shown.with_only_columns(StoredSentence.id))
@@ -95,7 +99,10 @@ class ReportRow:
 
 
 class FoundSentence(NamedTuple):
-    """`pieces` make up the text, and each says whether the fact concerns it."""
+    """A sentence behind a report's row.
+
+    `pieces` make up the text, and each says whether the fact concerns it.
+    """
 
     sentence_id: int
     number: int
@@ -105,7 +112,10 @@ class FoundSentence(NamedTuple):
 
 @dataclass
 class SentencePage:
-    """`next_id` is the sentence at which the next page starts."""
+    """A page of the sentences behind a report's row.
+
+    `next_id` is the sentence at which the next page starts.
+    """
 
     found: list[FoundSentence] = field(default_factory=list)
     next_id: int | None = None
@@ -115,20 +125,20 @@ class SentencePage:
         session: Session,
         corpus: Corpus,
         observer: Observer,
-        survey: FactCollector,
-        lead: ReportRow,
+        settings: ReportSettings,
+        report_row: ReportRow,
     ) -> Iterator[float]:
-        """Yields the share of the work that is done."""
+        """Find the page's sentences, yielding the share of the work that is done."""
         documents = documents_of(session, corpus)
-        places = _places(session, lead)
-        for progress, rows, versions in walk(session, corpus, [survey.layer], *places):
+        places = _places(session, report_row)
+        for progress, rows, versions in walk(session, corpus, [settings.layer], *places):
             for row in rows:
-                specimen = AnnotatedSentence(row, versions[row.id, survey.layer], survey)
-                if seen := [each for each in observer(specimen) if lead.fits(each.fact)]:
+                annotated = AnnotatedSentence(row, versions[row.id, settings.layer], settings)
+                if seen := [each for each in observer(annotated) if report_row.fits(each.fact)]:
                     if len(self.found) == PAGE_SIZE:
                         self.next_id = row.id
                         return
-                    pieces = cut_at_words(specimen.sentence, {w for s in seen for w in s.words})
+                    pieces = cut_at_words(annotated.sentence, {w for s in seen for w in s.words})
                     notes = list(dict.fromkeys(each.note for each in seen if each.note))
                     self.found.append(
                         FoundSentence(row.id, number_of(row, documents), pieces, notes)
@@ -136,10 +146,10 @@ class SentencePage:
             yield max(progress.share, len(self.found) / PAGE_SIZE)
 
 
-def _places(session: Session, lead: ReportRow) -> Iterator[ColumnElement[bool]]:
-    if lead.among:
-        yield StoredSentence.id.in_(lead.among)
+def _places(session: Session, report_row: ReportRow) -> Iterator[ColumnElement[bool]]:
+    if report_row.among:
+        yield StoredSentence.id.in_(report_row.among)
     place = (StoredSentence.document_id, StoredSentence.position)
-    start = session.execute(select(*place).where(StoredSentence.id == lead.start)).first()
+    start = session.execute(select(*place).where(StoredSentence.id == report_row.start)).first()
     if start:
         yield tuple_(*place) >= (start.document_id, start.position or 0)

@@ -35,30 +35,30 @@ _LONGEST_SUBJECT = 200
 _PARTICULARS = re.compile(r"`[^`]*`|\b\d+\b")
 
 
-def _combinations(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
-    """The attribute says how the subject, a label, meets the value, another.
+def _combinations(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
+    """Yield the pairs of labels that occur together. The attribute says how.
 
     Each node or edge that has the subject is one `use` of it, and meets each value once.
     """
     below = defaultdict[str, dict[tuple[str, str], Sequence[int]]](dict)
-    for edge in (each for each in specimen.graph.edges if each.kind != "secondary"):
-        head, dependent = specimen.ends(edge)
-        words = specimen.words_of(edge)
+    for edge in (each for each in annotated.graph.edges if each.kind != "secondary"):
+        head, dependent = annotated.ends(edge)
+        words = annotated.words_of(edge)
         if not edge.label:
             below[head.id]["above", category(dependent)] = dependent.words
         elif head.kind == "word":
             ends = zip(_OF_EDGES, (category(head), category(dependent)), strict=True)
-            yield from _meetings("edge", edge.label, dict.fromkeys(ends, words))
+            yield from _cooccurrences("edge", edge.label, dict.fromkeys(ends, words))
         else:
             below[head.id][f"with the {edge_attribute(edge)}", edge.label] = words
-    for node in specimen.overt_nodes:
+    for node in annotated.overt_nodes:
         own, met = category(node), below[node.id]
-        for key, value in specimen.labels[node.id].items():
+        for key, value in annotated.labels[node.id].items():
             if key != LEMMA and value != own:
                 met |= {(f"with the {key}", part): node.words for part in value.split("|")}
         if node.kind == "group":
             met["on a span of length", str(len(node.words))] = node.words
-        yield from _meetings("node", own, met)
+        yield from _cooccurrences("node", own, met)
 
 
 def _use_of(combination: Fact) -> Fact:
@@ -68,7 +68,7 @@ def _use_of(combination: Fact) -> Fact:
     )
 
 
-def _meetings(
+def _cooccurrences(
     owner: str, subject: str, met: Mapping[tuple[str, str], Sequence[int]]
 ) -> Iterator[Occurrence]:
     if subject:
@@ -78,47 +78,47 @@ def _meetings(
                 yield Occurrence(Fact("combination", how, subject, value), words)
 
 
-def _failed_checks(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
-    """Messages that differ only in the words and numbers that they quote are one fact."""
-    for problem in _problems(specimen):
+def _failed_checks(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
+    """Yield the failed checks. Messages that differ only in what they quote are one fact."""
+    for problem in _problems(annotated):
         message = _PARTICULARS.sub("…", problem.message)
-        nodes = (specimen.nodes[id_] for id_ in problem.nodes if id_ in specimen.nodes)
+        nodes = (annotated.nodes[id_] for id_ in problem.nodes if id_ in annotated.nodes)
         words = [word for node in nodes for word in node.words]
         yield Occurrence(Fact("check", problem.severity, "", message), words, problem.message)
 
 
-def _duplicates(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
-    """The value stands for the annotation, whatever its variables are called."""
-    text = " ".join(specimen.sentence.words) or specimen.sentence.text
+def _duplicates(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
+    """Yield the text with a digest of its annotation, which ignores variables' names."""
+    text = " ".join(annotated.sentence.words) or annotated.sentence.text
     if len(text) > _LONGEST_SUBJECT:
         subject, attribute = f"{text[:_LONGEST_SUBJECT]}…", _digest(text)
     else:
         subject, attribute = text, ""
-    value = UNFINISHED if specimen.value is None else _digest(repr(_meaning(specimen)))
+    value = UNFINISHED if annotated.value is None else _digest(repr(_meaning(annotated)))
     yield Occurrence(Fact("duplicate", attribute, subject, value))
 
 
-def _problems(specimen: AnnotatedSentence) -> Iterator[Problem]:
-    """Without a final annotation: those of the rival ones, and the errors of drafts."""
-    layer, conventions = get_layer(specimen.survey.layer), specimen.survey.conventions
-    sentence, versions = specimen.sentence, specimen.versions
-    if specimen.value is not None:
-        yield from layer.check(specimen.value, sentence, conventions)
+def _problems(annotated: AnnotatedSentence) -> Iterator[Problem]:
+    """Yield the problems of the final or the disputed annotations, and the errors of drafts."""
+    layer, conventions = get_layer(annotated.settings.layer), annotated.settings.conventions
+    sentence, versions = annotated.sentence, annotated.versions
+    if annotated.value is not None:
+        yield from layer.check(annotated.value, sentence, conventions)
     else:
         for rival in versions.contenders():
             yield from layer.review(rival.text, sentence, conventions).problems
     for draft in versions.latest().values():
-        if draft.state is State.DRAFT and draft.tokenisation_id == specimen.row.tokenisation_id:
+        if draft.state is State.DRAFT and draft.tokenisation_id == annotated.row.tokenisation_id:
             problems = layer.review(draft.text, sentence, conventions).problems
             yield from (problem for problem in problems if problem.severity == "error")
 
 
-def _meaning(specimen: AnnotatedSentence) -> object:
+def _meaning(annotated: AnnotatedSentence) -> object:
     named = {
-        id_: repr((node.kind, node.label, node.words, sorted(specimen.labels[id_].items())))
-        for id_, node in specimen.nodes.items()
+        id_: repr((node.kind, node.label, node.words, sorted(annotated.labels[id_].items())))
+        for id_, node in annotated.nodes.items()
     }
-    edges = [(named[e.head], named[e.dependent], e.kind, e.label) for e in specimen.graph.edges]
+    edges = [(named[e.head], named[e.dependent], e.kind, e.label) for e in annotated.graph.edges]
     return sorted(named.values()), sorted(edges)
 
 
@@ -140,13 +140,13 @@ _UNITS = {"multiword", "group", "frame", "concept"}
 _WITHOUT_ARCS = {"phrase", "fudge", "coordination"}
 
 
-def _variations(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
-    if specimen.value is not None:
-        yield from (*_words(specimen), *_phrases(specimen), *_arcs(specimen))
+def _variations(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
+    if annotated.value is not None:
+        yield from (*_words(annotated), *_phrases(annotated), *_arcs(annotated))
 
 
 def pieces_of(subject: str) -> list[tuple[str, bool]]:
-    """Its words, each with whether it is more than context.
+    """Split a subject into words, each with whether it is more than context.
 
     >>> pieces_of("a ⟦red⟧ kite")
     [('a', False), ('red', True), ('kite', False)]
@@ -158,7 +158,7 @@ def pieces_of(subject: str) -> list[tuple[str, bool]]:
 
 
 def _contrasts(values: Sequence[str]) -> list[str]:
-    """Each of a subject's values, less what they all say.
+    """Remove from each value the parts that all of them share.
 
     >>> _contrasts(["lemma saw · upos NOUN", "lemma saw · upos VERB", "lemma saw"])
     ['upos NOUN', 'upos VERB', 'lemma saw']
@@ -169,10 +169,10 @@ def _contrasts(values: Sequence[str]) -> list[str]:
 
 
 def _occurrence(
-    specimen: AnnotatedSentence, attribute: str, nucleus: Sequence[int], value: str
+    annotated: AnnotatedSentence, attribute: str, nucleus: Sequence[int], value: str
 ) -> Occurrence:
-    """The words between two that are far apart are left out."""
-    words, context = specimen.sentence.words, specimen.survey.context
+    """Make a variation's fact from words in their context. A long gap is left out."""
+    words, context = annotated.sentence.words, annotated.settings.context
     first, last = nucleus[0], nucleus[-1]
     before, after = words[max(0, first - context) : first], words[last + 1 : last + 1 + context]
     if len(nucleus) == 2 and last - first > _NEAR:
@@ -185,13 +185,13 @@ def _occurrence(
     return Occurrence(Fact("variation", attribute, subject, value), nucleus)
 
 
-def _words(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
+def _words(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
     """Each word's labels, and what it is part of, as far as that lies within the context."""
-    words, context = specimen.sentence.words, specimen.survey.context
+    words, context = annotated.sentence.words, annotated.settings.context
     said = defaultdict[int, list[str]](list)
-    for node in specimen.graph.nodes:
+    for node in annotated.graph.nodes:
         if node.kind == "word":
-            features = [f"{key} {value}" for key, value in specimen.labels[node.id].items()]
+            features = [f"{key} {value}" for key, value in annotated.labels[node.id].items()]
             said[node.words[0]] += features or ["a word of its own"]
         elif node.kind in _UNITS:
             name = category(node) or node.kind
@@ -200,23 +200,23 @@ def _words(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
                 said[number].append(f"{name} “{' '.join(near)}”" if len(near) > 1 else name)
     for number in range(len(words)):
         value = _AND.join(sorted(set(said[number]))) or "nothing"
-        yield _occurrence(specimen, "word", (number,), value)
+        yield _occurrence(annotated, "word", (number,), value)
 
 
-def _phrases(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
+def _phrases(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
     chains = defaultdict[tuple[int, ...], list[str]](list)
-    for node in specimen.graph.nodes:
+    for node in annotated.graph.nodes:
         if node.kind == "phrase" and 0 < len(node.words) <= _LONGEST_PHRASE:
             chains[node.words].append(node.label)
     for covered, chain in chains.items():
-        yield _occurrence(specimen, "phrase", covered, _AND.join(chain))
+        yield _occurrence(annotated, "phrase", covered, _AND.join(chain))
 
 
-def _arcs(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
-    """Between the first words of their nodes. That two near words have none is also compared."""
-    words, arcs = specimen.sentence.words, defaultdict[tuple[int, int], set[str]](set)
-    for edge in specimen.graph.edges:
-        head, dependent = ends = specimen.ends(edge)
+def _arcs(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
+    """Yield the arcs between nodes' first words, and the near pairs that have none."""
+    words, arcs = annotated.sentence.words, defaultdict[tuple[int, int], set[str]](set)
+    for edge in annotated.graph.edges:
+        head, dependent = ends = annotated.ends(edge)
         if edge.kind == "arc" and all(n.words and n.kind not in _WITHOUT_ARCS for n in ends):
             above, below = head.words[0], dependent.words[0]
             if above != below:
@@ -227,9 +227,9 @@ def _arcs(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
     for first in sorted(attached):
         for last in range(first + 1, first + _NEAR + 1):
             if last in attached and (first, last) not in arcs:
-                yield _occurrence(specimen, "arc", (first, last), "no arc")
+                yield _occurrence(annotated, "arc", (first, last), "no arc")
     for pair, said in arcs.items():
-        yield _occurrence(specimen, "arc", pair, _AND.join(sorted(said)))
+        yield _occurrence(annotated, "arc", pair, _AND.join(sorted(said)))
 
 
 MOST_ROWS = 300
@@ -261,18 +261,18 @@ class Variants(NamedTuple):
 
     @property
     def contrasted(self) -> list[tuple[FactCount, str]]:
-        """Each with what sets it apart."""
+        """Each variant with what sets it apart."""
         values = [count.fact.value for count in self.counts]
         return list(zip(self.counts, _contrasts(values), strict=True))
 
     @property
     def finished(self) -> list[FactCount]:
-        """Of a duplicate's."""
+        """The finished annotations among a duplicate's variants."""
         return [count for count in self.counts if count.fact.value != UNFINISHED]
 
 
 class Rarity(NamedTuple):
-    """`uses` is how many words, nodes or edges have the subject."""
+    """A rare combination of labels. `uses` is how many words, nodes or edges have the subject."""
 
     rare: FactCount
     uses: int
@@ -314,7 +314,7 @@ def _variants(counts: FactCounts, kind: str) -> Iterator[Variants]:
 
 
 def _rarities(variants: Variants, common: Mapping[Fact, int]) -> list[Rarity]:
-    """None for a label that is seldom used, or that often meets new ones."""
+    """Find a label's rare combinations, unless it is seldom used or often has new ones."""
     uses = common.get(_use_of(variants.counts[0].fact))
     rare = [count for count in variants.counts if count.times <= _MOST_TIMES_IF_RARE]
     if uses is None or sum(count.times for count in rare) > _MOST_RARE_SHARE * variants.total:
@@ -323,7 +323,7 @@ def _rarities(variants: Variants, common: Mapping[Fact, int]) -> list[Rarity]:
 
 
 def _most_lopsided_first(variants: Variants) -> tuple[float, int]:
-    """One against twenty is likelier a slip than ten against eleven."""
+    """Sort key: one against twenty is likelier a slip than ten against eleven."""
     return -variants.counts[0].times / variants.total, -variants.total
 
 

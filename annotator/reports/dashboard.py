@@ -34,7 +34,7 @@ _LAST_PLAUSIBLE_TIME = datetime(2200, 1, 1, tzinfo=UTC).timestamp()
 
 @dataclass(frozen=True)
 class EffortFilter:
-    """The days are those on which work was first finished, in UTC, and both are included."""
+    """Which work the dashboard counts. Days are in UTC, inclusive, and go by the first finish."""
 
     layers: Sequence[str]
     author_id: int | None = None
@@ -49,7 +49,9 @@ class EffortFilter:
 
 @dataclass(frozen=True)
 class Effort:
-    """A `correction` replaced someone else's finished annotation. A file may not say when.
+    """The time and the changes that one finished annotation took.
+
+    A `correction` replaced someone else's finished annotation. A file may not say when.
 
     Of the `decisions` that the parser's proposal or this annotation makes, `changed` differ.
     """
@@ -70,7 +72,7 @@ class Effort:
 def efforts_in(
     session: Session, corpus: Corpus, scope: EffortFilter
 ) -> Iterator[tuple[float, list[Effort]]]:
-    """A few sentences at a time, with the share of the work that is done."""
+    """Yield the efforts a chunk at a time, with the share of the corpus that has been read."""
     finished = exists().where(
         Revision.sentence_id == StoredSentence.id,
         Revision.layer.in_(scope.layers),
@@ -84,7 +86,7 @@ def efforts_in(
 
 
 def imported_seconds(details: Mapping[str, Any]) -> float | None:
-    """From GFL-Web's first analysis to its first submission.
+    """Return the seconds from GFL-Web's first analysis to its first submission.
 
     >>> imported_seconds({"analyzed": [100, 120], "submitted": [130, 900]})
     30
@@ -122,7 +124,7 @@ def _efforts(row: StoredSentence, versions: Versions, scope: EffortFilter) -> It
 
 
 def _first_time(details: Mapping[str, Any], key: str) -> float | None:
-    """A file may hold anything here."""
+    """Return the earliest plausible time under a key, where a file may hold anything."""
     given = details.get(key)
     times: list[Any] = given if isinstance(given, list) else [given]
     numbers = (time for time in times if type(time) in {int, float})
@@ -137,13 +139,13 @@ def _finished_at(revision: Revision) -> datetime | None:
 
 
 def _active_seconds(own: Sequence[Revision]) -> float | None:
-    """A sitting's later saves include the time of its earlier ones."""
-    sittings = defaultdict[str | int, float](float)
+    """Add up the edit sessions' times. A session's later saves include its earlier ones."""
+    edit_sessions = defaultdict[str | int, float](float)
     for revision in own:
         if revision.seconds is not None:
-            sitting = revision.sitting or revision.id
-            sittings[sitting] = max(sittings[sitting], revision.seconds)
-    return sum(sittings.values()) if sittings else None
+            key = revision.sitting or revision.id
+            edit_sessions[key] = max(edit_sessions[key], revision.seconds)
+    return sum(edit_sessions.values()) if edit_sessions else None
 
 
 @cache
@@ -178,14 +180,14 @@ def _changes(done: Revision, versions: Versions) -> tuple[int, int]:
 _POINTS_PER_LINE = 400
 
 
-class AnnotatorTotals(NamedTuple):
+class DashboardPerson(NamedTuple):
     name: str
     author_id: int
 
 
 @dataclass
 class Totals:
-    """`durations` counts the timed annotations by their seconds, to a tenth."""
+    """Sums of efforts. `durations` counts the timed annotations by their seconds, to a tenth."""
 
     annotations: int = 0
     corrections: int = 0
@@ -234,22 +236,22 @@ class Totals:
 
 
 class Dashboard:
-    """It holds sums, and none of the efforts themselves."""
+    """Sums efforts by layer, person and time, without keeping them."""
 
     def __init__(self) -> None:
         self.overall = Totals()
         self.layers = defaultdict[str, Totals](Totals)
         self.has_imported_times = False
         self.undated = 0
-        self._people = defaultdict[str, defaultdict[AnnotatorTotals, Totals]](
+        self._people = defaultdict[str, defaultdict[DashboardPerson, Totals]](
             lambda: defaultdict(Totals)
         )
         self._minutes = defaultdict[str, Counter[int]](Counter)
 
     def add(self, efforts: Iterable[Effort]) -> None:
         for effort in efforts:
-            layer, worker = effort.layer, AnnotatorTotals(effort.author.name, effort.author.id)
-            for totals in (self.overall, self.layers[layer], self._people[layer][worker]):
+            layer, person = effort.layer, DashboardPerson(effort.author.name, effort.author.id)
+            for totals in (self.overall, self.layers[layer], self._people[layer][person]):
                 totals.add(effort)
             if effort.finished_at is None:
                 self.undated += 1
@@ -257,12 +259,12 @@ class Dashboard:
                 self._minutes[layer][int(effort.finished_at.timestamp()) // 60] += 1
             self.has_imported_times |= effort.imported_time
 
-    def people(self, layer: str) -> list[tuple[AnnotatorTotals, Totals]]:
-        """Those who have finished most come first."""
+    def people(self, layer: str) -> list[tuple[DashboardPerson, Totals]]:
+        """List each person's totals on a layer, those who finished most first."""
         return sorted(self._people[layer].items(), key=lambda pair: (-pair[1].annotations, pair[0]))
 
     def headcount(self) -> int:
-        return len({worker for people in self._people.values() for worker in people})
+        return len({person for people in self._people.values() for person in people})
 
     def durations(self) -> Histogram:
         return Histogram.of((int(seconds), n) for seconds, n in self.overall.durations.items())
@@ -286,11 +288,11 @@ def _running(minutes: Counter[int], first: int, end: int) -> list[tuple[float, f
     [(0, 0), (60, 2), (180, 2), (240, 3)]
     """
     width = (end - first) // _POINTS_PER_LINE + 1
-    spells = Counter[int]()
+    intervals = Counter[int]()
     for minute, count in minutes.items():
-        spells[minute - (minute - first) % width] += count
+        intervals[minute - (minute - first) % width] += count
     totals, total = {first: 0}, 0
-    for start, count in sorted(spells.items()):
+    for start, count in sorted(intervals.items()):
         totals[start] = total
         total += count
         totals[min(start + width, end)] = total
@@ -311,9 +313,9 @@ def _people(efforts: Iterable[Effort]) -> Iterator[Row]:
     board = Dashboard()
     board.add(efforts)
     for layer in in_usual_order(board.layers):
-        for worker, sums in board.people(layer):
+        for person, sums in board.people(layer):
             yield (
-                *(worker.name, layer, sums.annotations, sums.corrections, sums.tokens, sums.timed),
+                *(person.name, layer, sums.annotations, sums.corrections, sums.tokens, sums.timed),
                 sums.seconds if sums.timed else None,
                 *(sums.median_seconds, sums.tokens_per_hour, sums.commitment, sums.share_changed),
             )

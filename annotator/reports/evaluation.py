@@ -55,7 +55,7 @@ class Mistake(NamedTuple):
 
 
 def mistakes(final: Graph, predicted: Graph, guesses: Mapping[str, Guess]) -> Iterator[Mistake]:
-    """Finished work may be partial, and so may a model: silence on a word is no mistake."""
+    """Yield a prediction's mistakes. A slot that the final annotation leaves open is none."""
     final = _without_fudge(final)
     ours, theirs = ({edge.head_slot: edge for edge in graph.edges} for graph in (final, predicted))
     nodes = {node.id: node for node in (*predicted.nodes, *final.nodes)}
@@ -80,7 +80,7 @@ def _attributes(graph: Graph) -> set[str]:
 
 
 def _confidences(graph: Graph, guesses: Mapping[str, Guess]) -> dict[str, float]:
-    """A model is no surer of a label than of the edge that bears it."""
+    """Return each slot's probability. A label's is capped by that of its edge."""
     chances = {slot: guess.probability for slot, guess in guesses.items()}
     for edge in graph.edges:
         if edge.label_slot in chances:
@@ -102,7 +102,7 @@ def _confusion(
 
 
 def _without_fudge(graph: Graph) -> Graph:
-    """A fudge expression leaves a choice open, so no single edge contradicts it."""
+    """Drop the edges of fudge expressions, which leave a choice open."""
     vague = {node.id for node in graph.nodes if node.kind == "fudge"}
     edges = (edge for edge in graph.edges if vague.isdisjoint((edge.head, edge.dependent)))
     return replace(graph, edges=tuple(edges))
@@ -113,8 +113,11 @@ _MOST_REMEMBERED = 60_000
 
 
 @dataclass(frozen=True, slots=True)
-class Judgement:
-    """`corrected` says that the final annotation began as this very prediction."""
+class SentenceEvaluation:
+    """One model's scores and mistakes on one sentence.
+
+    `corrected` says that the final annotation began as this very prediction.
+    """
 
     sentence_id: int
     model: str
@@ -124,49 +127,49 @@ class Judgement:
     mistakes: Sequence[Mistake]
 
 
-class Judge:
-    """It remembers, since neither a prediction nor a finished revision ever changes."""
+class Evaluator:
+    """Compares predictions with final annotations. Revisions never change, so it caches."""
 
     def __init__(self) -> None:
-        self._remembered: dict[tuple[int, str, str], Judgement] = {}
+        self._remembered: dict[tuple[int, str, str], SentenceEvaluation] = {}
 
-    def judge(
+    def evaluate(
         self, session: Session, corpus: Corpus, layer: str
-    ) -> Iterator[tuple[float, list[Judgement]]]:
-        """A few sentences at a time, with the share of the work that is done."""
+    ) -> Iterator[tuple[float, list[SentenceEvaluation]]]:
+        """Yield the evaluations a chunk at a time, with the share that is done."""
         finished = has_stage(StoredSentence.stages, layer, Stage.DONE)
         for progress, rows, versions in walk(session, corpus, [layer], finished, size=_CHUNK_SIZE):
-            judgements = [
-                self._judgement(final, prediction)
+            evaluations = [
+                self._evaluation(final, prediction)
                 for history in (versions[row.id, layer] for row in rows)
                 if (final := history.final())
                 for prediction in history.predictions().values()
                 if is_comparable(final, prediction)
             ]
-            yield progress.share, judgements
+            yield progress.share, evaluations
 
-    def _judgement(self, final: Revision, prediction: Revision) -> Judgement:
+    def _evaluation(self, final: Revision, prediction: Revision) -> SentenceEvaluation:
         key = (final.sentence_id, final.layer, prediction.author.name)
         known = self._remembered.get(key)
         if known and known.revision_ids == (final.id, prediction.id):
             return known
-        judgement = _judged(final, prediction)
+        evaluation = _evaluate(final, prediction)
         if known or len(self._remembered) < _MOST_REMEMBERED:
-            self._remembered[key] = judgement
-        return judgement
+            self._remembered[key] = evaluation
+        return evaluation
 
 
 def is_comparable(final: Revision, prediction: Revision) -> bool:
-    """What was only carried over from other tokens is not the model's own answer."""
+    """Whether a prediction is the model's own for these tokens, and not carried over."""
     same_tokens = final.tokenisation_id == prediction.tokenisation_id
     return same_tokens and prediction.value is not None and not prediction.choices
 
 
-def _judged(final: Revision, prediction: Revision) -> Judgement:
+def _evaluate(final: Revision, prediction: Revision) -> SentenceEvaluation:
     layer, sentence = get_layer(final.layer), unpack_tokenisation(final.tokenisation)
     wanted, found = value_of(final, sentence), value_of(prediction, sentence)
     graphs = paired_graphs(layer, wanted, found, sentence)
-    return Judgement(
+    return SentenceEvaluation(
         final.sentence_id,
         prediction.author.name,
         (final.id, prediction.id),
@@ -190,7 +193,10 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True)
 class ShownFinding:
-    """`pieces` make up the text, and each says whether a mistake concerns it."""
+    """A finding, ready to display.
+
+    `pieces` make up the text, and each says whether a mistake concerns it.
+    """
 
     finding: Finding
     number: int
@@ -201,24 +207,24 @@ def _is_disputed(mistake: Mistake) -> bool:
     return (mistake.confidence or 0) >= CONFIDENT
 
 
-def confused(judgements: Iterable[Judgement], confusion: Confusion) -> list[Finding]:
-    return _findings(judgements, lambda mistake: mistake.confusion == confusion)
+def confused(evaluations: Iterable[SentenceEvaluation], confusion: Confusion) -> list[Finding]:
+    return _findings(evaluations, lambda mistake: mistake.confusion == confusion)
 
 
-def disputed(judgements: Iterable[Judgement]) -> list[Finding]:
-    """The surest first. Among equals, the fewer the differences, the likelier a slip."""
+def disputed(evaluations: Iterable[SentenceEvaluation]) -> list[Finding]:
+    """List where the model confidently differs: the surest first, then the fewest differences."""
 
-    def rank(judgement: Judgement) -> tuple[float, int]:
-        surest = max((mistake.confidence or 0 for mistake in judgement.mistakes), default=0)
-        return -surest, len(judgement.mistakes)
+    def rank(evaluation: SentenceEvaluation) -> tuple[float, int]:
+        surest = max((mistake.confidence or 0 for mistake in evaluation.mistakes), default=0)
+        return -surest, len(evaluation.mistakes)
 
-    return _findings(sorted(judgements, key=rank), _is_disputed)
+    return _findings(sorted(evaluations, key=rank), _is_disputed)
 
 
 def show_page(
     session: Session, corpus: Corpus, findings: Sequence[Finding], page: int
 ) -> list[ShownFinding]:
-    """Pages count from 1."""
+    """Load one page of findings. Pages count from 1."""
     documents, shown = documents_of(session, corpus), []
     for finding in findings[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]:
         row = session.get_one(StoredSentence, finding.sentence_id)
@@ -231,11 +237,13 @@ def show_page(
     return shown
 
 
-def _findings(judgements: Iterable[Judgement], wanted: Callable[[Mistake], bool]) -> list[Finding]:
+def _findings(
+    evaluations: Iterable[SentenceEvaluation], wanted: Callable[[Mistake], bool]
+) -> list[Finding]:
     return [
-        Finding(judgement.sentence_id, judgement.corrected, found)
-        for judgement in judgements
-        if (found := list(filter(wanted, judgement.mistakes)))
+        Finding(evaluation.sentence_id, evaluation.corrected, found)
+        for evaluation in evaluations
+        if (found := list(filter(wanted, evaluation.mistakes)))
     ]
 
 
@@ -252,7 +260,7 @@ def cut_at_words(sentence: Sentence, words: Iterable[int]) -> list[tuple[str, bo
     return [*pieces, (sentence.text[end:], False)]
 
 
-# What the judgements on one layer add up to, for each model.
+# What the evaluations on one layer add up to, for each model.
 
 
 MOST_CONFUSIONS = 10
@@ -260,7 +268,7 @@ MOST_CONFUSIONS = 10
 
 @dataclass(frozen=True)
 class ModelScores:
-    """One model's. `scores` are over `shared` sentences, and the counts over all of its own."""
+    """One model's `scores` over the shared sentences, and its counts over all of its own."""
 
     model: str
     sentences: int
@@ -272,7 +280,7 @@ class ModelScores:
 
 @dataclass(frozen=True)
 class Scoreboard:
-    """`shared` is how many sentences every model is scored on, or 0 if each is on its own."""
+    """All models' scores. `shared` counts their common sentences, or is 0 if each has its own."""
 
     records: list[ModelScores]
     shared: int
@@ -285,12 +293,14 @@ class Scoreboard:
         return max(record.scores.get(metric, 0) for record in self.records)
 
 
-def scoreboard(layer: str, judgements: Iterable[Judgement], only_shared: bool) -> Scoreboard:
-    """Scores can be compared only over the sentences that all of the models have predicted."""
+def scoreboard(
+    layer: str, evaluations: Iterable[SentenceEvaluation], only_shared: bool
+) -> Scoreboard:
+    """Sum up each model's scores, with `only_shared` over the sentences that all predicted."""
     by_model = defaultdict(list)
-    for judgement in judgements:
-        by_model[judgement.model].append(judgement)
-    covered = [{judgement.sentence_id for judgement in own} for own in by_model.values()]
+    for evaluation in evaluations:
+        by_model[evaluation.model].append(evaluation)
+    covered = [{evaluation.sentence_id for evaluation in own} for own in by_model.values()]
     shared = set.intersection(*covered) if covered and only_shared else set()
     records = [
         _record(
@@ -301,43 +311,45 @@ def scoreboard(layer: str, judgements: Iterable[Judgement], only_shared: bool) -
     return Scoreboard(records, len(shared))
 
 
-def _record(model: str, own: Sequence[Judgement], scores: dict[str, float]) -> ModelScores:
-    confusions = Counter(mistake.confusion for judgement in own for mistake in judgement.mistakes)
+def _record(model: str, own: Sequence[SentenceEvaluation], scores: dict[str, float]) -> ModelScores:
+    confusions = Counter(mistake.confusion for evaluation in own for mistake in evaluation.mistakes)
     return ModelScores(
         model,
         len(own),
-        sum(judgement.corrected for judgement in own),
-        sum(any(map(_is_disputed, judgement.mistakes)) for judgement in own),
+        sum(evaluation.corrected for evaluation in own),
+        sum(any(map(_is_disputed, evaluation.mistakes)) for evaluation in own),
         scores,
         confusions.most_common(MOST_CONFUSIONS),
     )
 
 
-def _scores(layer: str, judgements: Iterable[Judgement]) -> dict[str, float]:
+def _scores(layer: str, evaluations: Iterable[SentenceEvaluation]) -> dict[str, float]:
     totals: defaultdict[str, Tally] = defaultdict(Tally)
-    for judgement in judgements:
-        for metric, tally in judgement.tallies.items():
+    for evaluation in evaluations:
+        for metric, tally in evaluation.tallies.items():
             totals[metric] = totals[metric].plus(tally)
     scores = Scorecard({layer: dict(totals)}).scores[layer]
     return {metric: score for metric, score in scores.items() if metric != PROVEN or score < 1}
 
 
 @dataclass(frozen=True)
-class Entrant:
-    """`comparison` is with the first in the line, and marks where this one differs from it."""
+class SideBySideAnnotation:
+    """An annotation, with where it differs from the first of those shown."""
 
     author: str
     role: str
     comparison: Comparison
 
 
-def line_up(viewer: Viewer, versions: Versions, chosen: str) -> list[Entrant]:
-    """The final annotation leads, and then the chosen model."""
+def side_by_side(viewer: Viewer, versions: Versions, chosen: str) -> list[SideBySideAnnotation]:
+    """Compare a sentence's annotations: the final one, the chosen model's, then the others."""
     final, predictions = versions.final(), versions.predictions()
     names = sorted(predictions, key=lambda name: (name != chosen, name))
     line: list[tuple[Revision, str]] = [(final, "final")] if final else []
     line += ((predictions[name], "in use" if name == chosen else "") for name in names)
     return [
-        Entrant(r.author.name, role, compare(viewer, line[0][0].text if place else None, r.text))
+        SideBySideAnnotation(
+            r.author.name, role, compare(viewer, line[0][0].text if place else None, r.text)
+        )
         for place, (r, role) in enumerate(line)
     ]

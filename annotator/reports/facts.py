@@ -22,7 +22,7 @@ LEMMA = "lemma"
 
 
 class Fact(NamedTuple):
-    """Facts that differ only in `value` are alternatives, such as the tags of one word."""
+    """Something that a report counts. Facts that differ only in `value` are alternatives."""
 
     kind: str
     attribute: str
@@ -39,7 +39,7 @@ class Occurrence(NamedTuple):
 
 
 @dataclass(frozen=True)
-class FactCollector:
+class ReportSettings:
     """What a report reads. If a `model` is named, its prediction stands in for a final annotation.
 
     `context` is how many words on each side must be the same, for words to count as the same.
@@ -53,11 +53,11 @@ class FactCollector:
 
 @dataclass
 class AnnotatedSentence:
-    """One sentence, as a survey sees it."""
+    """One sentence, with the annotation that a report counts."""
 
     row: StoredSentence
     versions: Versions
-    survey: FactCollector
+    settings: ReportSettings
 
     @cached_property
     def sentence(self) -> Sentence:
@@ -65,7 +65,7 @@ class AnnotatedSentence:
 
     @cached_property
     def revision(self) -> Revision | None:
-        model = self.survey.model
+        model = self.settings.model
         found = self.versions.exported("best" if model else "final", model or "")
         if isinstance(found, Stage) or found.tokenisation_id != self.row.tokenisation_id:
             return None
@@ -73,12 +73,12 @@ class AnnotatedSentence:
 
     @cached_property
     def value(self) -> Any:
-        """None if there is no annotation to count."""
+        """The annotation's value, or None if there is none to count."""
         return value_of(self.revision, self.sentence) if self.revision else None
 
     @cached_property
     def graph(self) -> Graph:
-        layer = get_layer(self.survey.layer)
+        layer = get_layer(self.settings.layer)
         return Graph() if self.value is None else layer.graph(self.value, self.sentence)
 
     @cached_property
@@ -87,13 +87,13 @@ class AnnotatedSentence:
 
     @property
     def overt_nodes(self) -> list[Node]:
-        """An empty node is no word, so its labels are not counted with those of words."""
+        """The nodes other than empty ones, whose labels are not counted with those of words."""
         return [node for node in self.graph.nodes if node.kind != "empty"]
 
     @cached_property
     def labels(self) -> Mapping[str, Mapping[str, str]]:
         """Each node's features, less an edge's label and what only restates the structure."""
-        layer = get_layer(self.survey.layer)
+        layer = get_layer(self.settings.layer)
         named = {LEMMA, *(layer.labels(self.value) if self.value is not None else ())}
         named -= {edge_attribute(edge) for edge in self.graph.edges}
         return {
@@ -154,7 +154,7 @@ _IN_ORDER = "SELECT * FROM counts WHERE kind = ? ORDER BY attribute, subject, va
 
 
 class FactCount(NamedTuple):
-    """`examples` are the ids of the first of its `sentences`."""
+    """How often a fact occurs. `examples` are the ids of the first of its `sentences`."""
 
     fact: Fact
     times: int
@@ -171,6 +171,8 @@ class _Held:
 
 
 class FactCounts:
+    """Counts facts, and spills the counts to a temporary database to keep memory flat."""
+
     def __init__(self, most_held: int = _MOST_HELD) -> None:
         # With no name, SQLite makes a temporary file, which goes even if the process is killed.
         self._file = sqlite3.connect("", check_same_thread=False)
@@ -180,7 +182,7 @@ class FactCounts:
         self._most_held = most_held
 
     def add(self, sentence_id: int, facts: Iterable[Fact]) -> None:
-        """All the facts of one sentence."""
+        """Count all the facts of one sentence."""
         for fact in facts:
             held = self._held.get(fact) or self._held.setdefault(fact, _Held())
             held.times += 1
@@ -193,7 +195,7 @@ class FactCounts:
             self._spill()
 
     def counts(self, kind: str) -> Iterator[FactCount]:
-        """Ordered by attribute, subject and value."""
+        """Yield the counts of one kind, ordered by attribute, subject and value."""
         self._spill()
         for *fact, times, sentences, examples in self._file.execute(_IN_ORDER, [kind]):
             ids = tuple(map(int, examples.split()[:MOST_EXAMPLES]))

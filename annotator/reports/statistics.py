@@ -47,54 +47,54 @@ _EDGES = {"link": "links", "secondary": "secondary edges", "reentrancy": "re-ent
 _SPANS = {"multiword", "span", "group", "phrase"}
 
 
-def sizes(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
+def sizes(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
     def size(name: str, number: int, words: Sequence[int] = ()) -> Occurrence:
         return Occurrence(Fact("size", name, "", str(number)), words)
 
-    if specimen.value is None:
+    if annotated.value is None:
         return
-    yield size("length", len(specimen.sentence.words))
-    if depth := _depth(specimen.graph.edges):
+    yield size("length", len(annotated.sentence.words))
+    if depth := _depth(annotated.graph.edges):
         yield size("depth", depth)
-    for first, last in _arcs(specimen):
+    for first, last in _arcs(annotated):
         yield size("distance", last - first, (first, last))
-    for node in specimen.graph.nodes:
+    for node in annotated.graph.nodes:
         if node.kind in _SPANS and node.words:
             yield size("extent", len(node.words), node.words)
 
 
-def shapes(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
+def shapes(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
     def shape(name: str, words: Sequence[int]) -> Occurrence:
         return Occurrence(Fact("shape", "", "", name), words)
 
-    graph = specimen.graph
+    graph = annotated.graph
     yield from (shape(_NODES[n.kind], n.words) for n in graph.nodes if n.kind in _NODES)
     yield from (
-        shape(_EDGES[e.kind], specimen.words_of(e)) for e in graph.edges if e.kind in _EDGES
+        shape(_EDGES[e.kind], annotated.words_of(e)) for e in graph.edges if e.kind in _EDGES
     )
-    for one, other in combinations(sorted(_arcs(specimen)), 2):
+    for one, other in combinations(sorted(_arcs(annotated)), 2):
         if one[0] < other[0] < one[1] < other[1]:
             yield shape("crossings of arcs", (*one, *other))
     roots = [edge for edge in graph.edges if edge.head == ROOT and edge.kind == "arc"]
     if len(roots) > 1:
         yield shape(
-            "sentences with several roots", [w for e in roots for w in specimen.words_of(e)]
+            "sentences with several roots", [w for e in roots for w in annotated.words_of(e)]
         )
 
 
-def labels(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
-    for edge in specimen.graph.edges:
+def labels(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
+    for edge in annotated.graph.edges:
         if edge.label:
             fact = Fact("label", edge_attribute(edge), "", edge.label)
-            yield Occurrence(fact, specimen.ends(edge)[1].words)
-    for node in specimen.overt_nodes:
-        for key, value in specimen.labels[node.id].items():
+            yield Occurrence(fact, annotated.ends(edge)[1].words)
+    for node in annotated.overt_nodes:
+        for key, value in annotated.labels[node.id].items():
             yield Occurrence(Fact("label", key, "", value), node.words)
 
 
-def words(specimen: AnnotatedSentence) -> Iterator[Occurrence]:
-    if specimen.value is not None:
-        for number, word in enumerate(specimen.sentence.words):
+def words(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
+    if annotated.value is not None:
+        for number, word in enumerate(annotated.sentence.words):
             yield Occurrence(Fact("word", "", "", word.lower()), (number,))
 
 
@@ -145,10 +145,10 @@ class Statistics:
         )
 
 
-def _arcs(specimen: AnnotatedSentence) -> Iterator[tuple[int, int]]:
+def _arcs(annotated: AnnotatedSentence) -> Iterator[tuple[int, int]]:
     """The words that each arc between words joins, in sentence order."""
-    for edge in specimen.graph.edges:
-        ends = specimen.ends(edge)
+    for edge in annotated.graph.edges:
+        ends = annotated.ends(edge)
         if edge.kind == "arc" and all(node.kind in {"word", "multiword"} for node in ends):
             first, last = sorted(node.words[0] for node in ends)
             yield first, last

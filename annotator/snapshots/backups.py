@@ -40,7 +40,7 @@ _KEPT_BY_TRIGGERS = (Doubt.__table__, StageCount.__table__, RequestCount.__table
 
 
 def _copy_tables(source: Session, target: Session) -> Iterator[float]:
-    """The target is a new SQLite file, or else is emptied. Yields the share that is done."""
+    """Copy all tables into an empty or emptied database, yielding the share that is done."""
     if target.get_bind().dialect.name != "sqlite":
         target.execute(text(f"TRUNCATE {', '.join(Table.metadata.tables)} CASCADE"))
     tables = [table for table in Table.metadata.sorted_tables if table not in _KEPT_BY_TRIGGERS]
@@ -63,7 +63,7 @@ KEPT_FILES = re.compile(r"\w+\.lexicon|models(/(?!\.\.?(/|\Z))[^/\\:]+)+")
 
 
 def back_up(store: Store, target: Path | None = None, occasion: str = "backup") -> Path:
-    """It sees one moment of the database, stops no writer, and appears whole or not at all."""
+    """Write a backup atomically, from one snapshot of the database, while others write."""
     if target is None:
         store.home.file(BACKUPS).mkdir(exist_ok=True)
     folder = target or store.home.file(BACKUPS)
@@ -98,7 +98,7 @@ def _kept_files(folder: Path) -> list[str]:
 
 @contextmanager
 def staging_in(folder: Path) -> Iterator[Path]:
-    """On the same disk, so that what is made there can be moved into place in one step."""
+    """Make a temporary folder on the same disk, so that files can be moved atomically."""
     with TemporaryDirectory(prefix=".partial-", dir=folder) as staging:
         yield Path(staging)
 
@@ -121,7 +121,7 @@ _SQLITE_MARK = b"SQLite format 3\0"
 
 
 def restore_backup(home: Home, backup: Path, replace: bool, show: Show) -> Path | None:
-    """Returns where the data that was there has been kept, if there was any."""
+    """Restore a backup, and return where the replaced data was saved, if there was any."""
     with staging_in(home.file(BACKUPS).parent) as staging:
         _unpack(backup, staging)
         _check_database(backup, staging / DATABASE_FILE)
@@ -194,7 +194,7 @@ def _is_empty(store: Store) -> bool:
 
 
 def _is_unusable(database: Path, error: BaseException) -> bool:
-    """Damaged, or of a newer version. A full disk or a busy database is neither."""
+    """Whether the database is damaged or of a newer version, and not just full or busy."""
     cause: BaseException | None = error
     while cause and not isinstance(cause, sqlite3.OperationalError):
         cause = cause.__cause__

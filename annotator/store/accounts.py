@@ -11,7 +11,7 @@ from annotator.store.tables import Author, Corpus, Table, by_value, now, owner
 
 
 class Role(StrEnum):
-    """Each may do all that those before it may."""
+    """A role in a corpus. Each may do all that those before it may."""
 
     VIEWER = "viewer"
     ANNOTATOR = "annotator"
@@ -28,7 +28,7 @@ class Role(StrEnum):
 
 
 class Account(Table):
-    """A new `stamp` ends all its logins, even one whose password is being checked just then.
+    """A person's account. A new `stamp` ends all its logins, even one in progress.
 
     There is no `password` until the person has followed their link.
     """
@@ -87,7 +87,7 @@ class ApiToken(Table):
 
 
 class Login(Table):
-    """One browser's. Its cookie holds the secret, and `stamp` is the account's at that time."""
+    """One browser's login. Its cookie holds the secret, and `stamp` is the account's then."""
 
     __tablename__ = "logins"
 
@@ -97,7 +97,7 @@ class Login(Table):
 
 
 class LoginAttempt(Table):
-    """One that has not succeeded. It is stored so that all web processes count alike."""
+    """A login that has not succeeded. It is stored so that all web processes count alike."""
 
     __tablename__ = "login_attempts"
 

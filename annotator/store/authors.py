@@ -54,7 +54,7 @@ def distinct_name(
 
 
 def free_name(session: Session, name: str) -> None:
-    """For a new account. An author from a file or an archive who has the name gets a longer one."""
+    """Make a name available to a new account, by renaming an imported author who has it."""
     for kind in (AuthorKind.ARCHIVED, AuthorKind.IMPORTED):
         if author := find_author(session, name, kind):
             taken = set(session.scalars(select(Author.name).filter_by(kind=kind)))

@@ -20,7 +20,10 @@ from annotator.store.tables import (
 
 
 class Batch(Table):
-    """`number` counts within the corpus. Anyone may take one that has no holder."""
+    """Sentences for one person to annotate. Anyone may take a batch that has no holder.
+
+    `number` counts within the corpus.
+    """
 
     __tablename__ = "batches"
     __table_args__ = (UniqueConstraint("corpus_id", "number"), {"sqlite_autoincrement": True})
@@ -55,7 +58,7 @@ class BatchItem(Table):
 
 
 def slots_in(batch_ids: Collection[int]) -> Select[BatchItem]:
-    """In text order, without sentences that have since been joined to others or removed."""
+    """Select the batches' items in text order, without joined or removed sentences."""
     return (
         select(BatchItem)
         .join(StoredSentence)
@@ -84,7 +87,7 @@ def shared_slots() -> Select[int]:
 
 
 def hidden_sentences(account_id: int | None) -> Select[int]:
-    """Those shared sentences of a person's batches on which others have worked since the cut."""
+    """Select the shared sentences of a person's batches that others have since annotated."""
     theirs = aliased(Revision)
     worked_on = exists().where(
         theirs.sentence_id == BatchItem.sentence_id,
@@ -95,9 +98,9 @@ def hidden_sentences(account_id: int | None) -> Select[int]:
     return shared_slots().where(Batch.holder_id == (account_id or 0), worked_on)
 
 
-def open_layers(batch: Batch, slot: BatchItem) -> list[str]:
-    """A layer that the corpus has switched off is not waited for."""
-    return [name for name in shown_layers(batch) if name not in slot.finished]
+def open_layers(batch: Batch, item: BatchItem) -> list[str]:
+    """List the layers that an item still needs, of those that are switched on."""
+    return [name for name in shown_layers(batch) if name not in item.finished]
 
 
 def shown_layers(batch: Batch) -> list[str]:
@@ -105,22 +108,24 @@ def shown_layers(batch: Batch) -> list[str]:
 
 
 def finish_slots(session: Session, author_id: int, sentence_id: int, layer: str) -> None:
+    """Mark a sentence's layer as finished in the batches that this author holds."""
     for batch in batches_with(session, sentence_id):
         if batch.holder_id == author_id and layer in batch.layers:
             session.refresh(batch, with_for_update=True)
-            slot = session.get_one(BatchItem, (batch.id, sentence_id), populate_existing=True)
-            slot.finished = sorted({*slot.finished, layer})
-            settle(session, batch)
+            item = session.get_one(BatchItem, (batch.id, sentence_id), populate_existing=True)
+            item.finished = sorted({*item.finished, layer})
+            update_finished(session, batch)
 
 
-def settle(session: Session, batch: Batch) -> None:
-    waits = any(open_layers(batch, slot) for slot in session.scalars(slots_in([batch.id])))
+def update_finished(session: Session, batch: Batch) -> None:
+    """Mark a batch as finished if none of its items is open, and else as unfinished."""
+    waits = any(open_layers(batch, item) for item in session.scalars(slots_in([batch.id])))
     batch.finished_at = None if waits else batch.finished_at or now()
 
 
-def copy_slots(session: Session, sentence_id: int, heir_id: int) -> None:
-    """The second half of a split sentence is in the same batches."""
-    copies = select(BatchItem.batch_id, literal(heir_id), BatchItem.finished).filter_by(
+def copy_batch_items(session: Session, sentence_id: int, new_id: int) -> None:
+    """Put the second half of a split sentence in the same batches as the first."""
+    copies = select(BatchItem.batch_id, literal(new_id), BatchItem.finished).filter_by(
         sentence_id=sentence_id
     )
     session.execute(insert(BatchItem).from_select(["batch_id", "sentence_id", "finished"], copies))

@@ -23,7 +23,9 @@ _LONGEST_GAP = 0.03
 
 
 class ChunkedWriter:
-    """After each transaction, the lock is left free for as long as it was held, up to a limit.
+    """Writes in short transactions, and leaves the lock free between them.
+
+    The gap is as long as the transaction was, up to a limit.
 
     Time that the work spends on other things counts towards that gap.
     """
@@ -46,7 +48,7 @@ class ChunkedWriter:
         self._free_until = ended + min(self._held, _LONGEST_GAP) * on_sqlite
 
     def batches(self, things: Iterable[T]) -> Iterator[list[T]]:
-        """One for each transaction. The time that the last took decides the size of the next."""
+        """Yield a batch for each transaction, sized by how long the last one took."""
         stream = iter(things)
         while batch := list(islice(stream, self.size)):
             yield batch
@@ -55,19 +57,19 @@ class ChunkedWriter:
 
 
 def discard_document(store: Store, document_id: int) -> None:
-    """One that is on show is left alone."""
-    turns = ChunkedWriter(store)
+    """Delete a hidden document in short transactions. A visible one is left alone."""
+    writer = ChunkedWriter(store)
     # Revisions go with their sentences.
     for table in (StoredSentence, Tokenisation):
-        for ids in turns.batches(_ids(store, table, document_id)):
-            with turns.writing(staged=True) as session:
+        for ids in writer.batches(_ids(store, table, document_id)):
+            with writer.writing(staged=True) as session:
                 session.connection().execute(delete(table).where(table.id.in_(ids)))
-    with turns.writing() as session:
+    with writer.writing() as session:
         session.execute(delete(Document).filter_by(id=document_id, visible=False))
 
 
 def discard_corpus(store: Store, corpus_id: int) -> None:
-    """Only one that is still `loading`."""
+    """Delete a corpus that is still `loading`, in short transactions."""
     loading = select(Corpus.id).filter_by(id=corpus_id, loading=True)
     with store.reading() as session:
         ids = session.scalars(select(Document.id).where(Document.corpus_id.in_(loading))).all()

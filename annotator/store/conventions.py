@@ -18,7 +18,7 @@ from parser_backend.schemes import Scheme
 
 
 class StoredScheme(Table):
-    """`previous` is the scheme as it was before its last change."""
+    """A corpus's own scheme. `previous` is the scheme as it was before its last change."""
 
     __tablename__ = "schemes"
 
@@ -62,14 +62,14 @@ def conventions_of(session: Session, corpus: Corpus, layer: str) -> Conventions:
 
 
 def layers_of(session: Session, corpus: Corpus) -> tuple[str, ...]:
-    """All on which the corpus may have annotations, whether they are switched on or not."""
+    """List the layers on which the corpus may have annotations, switched on or not."""
     labelled = select(StoredLabelSet.layer).filter_by(corpus_id=corpus.id)
     defined = select(StoredScheme.layer).filter_by(corpus_id=corpus.id)
     return in_usual_order([*LAYER_NAMES, *corpus.layers, *session.scalars(labelled.union(defined))])
 
 
 def conventions_by_layer(session: Session, corpus: Corpus) -> dict[str, Conventions]:
-    """An own scheme that the corpus has yet to meet starts with no labels."""
+    """Load a corpus's conventions by layer. A new own scheme starts with no labels."""
     known = {layer: conventions_of(session, corpus, layer) for layer in layers_of(session, corpus)}
     return defaultdict(partial(Conventions, corpus.language), known)
 

@@ -10,7 +10,7 @@ from annotator.store.tables import Table, now, owner
 
 
 class Course(Table):
-    """One that is `built_in` has the tutorial's steps, and none of its own.
+    """A course for annotators. One that is `built_in` has the tutorial's steps.
 
     An answer may differ from the reference in the `unjudged` attributes, such as `lemma`.
     """
@@ -46,7 +46,7 @@ class CourseStep(Table):
 
 
 class PassedStep(Table):
-    """A course's own step, or else the tutorial's step with that key.
+    """A person's result at a course's own step, or at the tutorial's step with that key.
 
     With `answer_shown`, the person looked at the answer first, and the step counts only as seen.
     """

@@ -18,7 +18,7 @@ _POSTGRESQL_WAIT_SECONDS = 5
 
 
 def erase_deleted(engine: Engine) -> None:
-    """Write the database anew. Writers wait meanwhile, and on PostgreSQL readers too."""
+    """Rebuild the database's files. Writers wait meanwhile, and on PostgreSQL readers too."""
     if database := database_file(engine):
         erase_from_file(database)
         return

@@ -32,7 +32,7 @@ def chosen_model(corpus: Corpus, layer: str) -> str:
 
 
 def find_model(session: Session, name: str) -> Model | None:
-    """None for the bundled model, and for one that is known only by imported predictions."""
+    """Find an added model. The bundled one is none, nor one known only by its predictions."""
     return session.scalar(select(Model).filter_by(name=name))
 
 
@@ -112,7 +112,10 @@ class TrainingStatus(StrEnum):
 
 
 class Training(Table):
-    """`name` is that of the model to be. `annotator.models` says what the JSON columns hold."""
+    """One run of training.
+
+    `name` is that of the model to be. `annotator.models` says what the JSON columns hold.
+    """
 
     __tablename__ = "trainings"
     __table_args__ = ({"sqlite_autoincrement": True},)

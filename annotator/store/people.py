@@ -19,7 +19,9 @@ class NotAllowedError(InputError):
 
 @dataclass(frozen=True)
 class Person:
-    """`roles` are by corpus id. An administrator manages every corpus.
+    """Who is at work, with their rights.
+
+    `roles` are by corpus id. An administrator manages every corpus.
 
     In the corpora of `blind_in`, they may see only their own batches and their own work.
     Those of `owes_course_in` are closed to them until they have passed the required courses.
@@ -45,7 +47,7 @@ class Person:
         return self.holds(Role.VIEWER, corpus_id) and corpus_id not in closed
 
     def author_id(self, session: Session) -> int | None:
-        """None for the desktop's user, until they have written something."""
+        """Return their author's id. The desktop user has none until they write something."""
         if self.account_id is not None:
             return self.account_id
         author = find_author(session, self.name, AuthorKind.PERSON)
@@ -64,7 +66,9 @@ def has_accounts(session: Session) -> bool:
 
 
 def person_of(session: Session, account: Account) -> Person:
-    """An unfinished blind batch blinds its holder, and all the annotators of its corpus.
+    """Load an account's roles, and the corpora in which it must work blind.
+
+    An unfinished blind batch blinds its holder, and all the annotators of its corpus.
 
     Otherwise they could look before they take one, or revise after they have finished.
     """

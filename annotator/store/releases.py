@@ -14,14 +14,14 @@ from annotator.store.tables import Corpus, Table, by_value, now, owner
 
 
 class Split(StrEnum):
-    """Each is held out more strictly than those before it."""
+    """Train, dev or test. Each is held out more strictly than those before it."""
 
     TRAIN = "train"
     DEV = "dev"
     TEST = "test"
 
 
-class Placement(Table):
+class UsedSplit(Table):
     """The split of a text, as a release or a training has used it. It outlives its sentence."""
 
     __tablename__ = "placements"
@@ -53,7 +53,7 @@ class SentenceSplit(Table):
 
 
 class Release(Table):
-    """It never changes. `digest` is the SHA-256 of its zip, and `facts` what its card says."""
+    """A frozen version of a corpus. `digest` is its zip's SHA-256, and `facts` fill its card."""
 
     __tablename__ = "releases"
     __table_args__ = (UniqueConstraint("corpus_id", "name"), {"sqlite_autoincrement": True})
@@ -69,7 +69,7 @@ class Release(Table):
 
 
 class ReleasePiece(Table):
-    """A stretch of a release's zip. They are numbered from 0."""
+    """A piece of a release's zip. They are numbered from 0."""
 
     __tablename__ = "release_pieces"
 

@@ -20,12 +20,12 @@ from annotator.store.tables import Corpus, Document, Revision, State, StoredSent
 from parser_backend.item import Guess
 from parser_backend.problem import InputError
 
-LONGEST_SITTING = 24 * 3600
+LONGEST_EDIT_SESSION = 24 * 3600
 
 
 @dataclass(frozen=True)
 class EditSession:
-    """One spell of editing in one page. `seen_id` is the author's newest revision known there."""
+    """One run of edits in one page. `seen_id` is the author's newest revision known there."""
 
     id: str
     seen_id: int | None
@@ -83,7 +83,7 @@ class Written(NamedTuple):
 
 
 def write_annotations(session: Session, entries: Sequence[RevisionEntry]) -> list[Written]:
-    """Append a revision for each entry, and bring the standings up to date.
+    """Append a revision for each entry, and update the status cache.
 
     An invalid value can only be a draft. A save that is based on an old revision, or on old
     tokens, is kept as a conflict.
@@ -134,7 +134,7 @@ def undo_revisions(session: Session, ids: Collection[int], undone: bool = True) 
 
 
 def _require_tokens(versions: Versions, tokenisation_id: int | None) -> None:
-    """An annotation of other tokens would be exported with the wrong words."""
+    """Refuse live annotations of other tokens, which would be exported with the wrong words."""
     live = (*versions.latest().values(), *versions.in_force().values(), *versions.contenders())
     if tokenisation_id and any(r.tokenisation_id != tokenisation_id for r in live):
         raise InputError("the sentence's tokens have been changed since: undo that change first")
@@ -179,7 +179,7 @@ def _append(
 
 
 def _lock(session: Session, sentence_ids: Collection[int]) -> dict[int, int | None]:
-    """Hold the sentences against other writers, and give the tokenisation that each has now."""
+    """Lock the sentences, and return the tokenisation that each has now."""
     rows = session.execute(
         select(StoredSentence.id, StoredSentence.tokenisation_id, StoredSentence.joined_to_id)
         .where(StoredSentence.id.in_(sentence_ids))
@@ -217,7 +217,7 @@ def _columns(
         "details": dict(entry.details) or None,
         "came_with": entry.came_with,
         "sitting": entry.sitting.id if entry.sitting else None,
-        "seconds": entry.seconds and min(max(entry.seconds, 0), LONGEST_SITTING),
+        "seconds": entry.seconds and min(max(entry.seconds, 0), LONGEST_EDIT_SESSION),
         "blind": entry.blind,
         "conflict": entry.refused
         or entry.tokenisation_id != current_tokenisation

@@ -40,7 +40,7 @@ class PackedSentence(NamedTuple):
 
 
 def digest_of(sentence: Sentence) -> str:
-    """Of its text and tokens. It is stored, so it must not change."""
+    """Hash a sentence's text and tokens. The digest is stored, so this must not change."""
     spelled = ["\t".join((t.form, *t.parts)) if t.parts else t.form for t in sentence.tokens]
     content = "\n".join([sentence.text, *spelled]).encode(errors="replace")
     return blake2b(content, digest_size=8).hexdigest()
@@ -74,7 +74,7 @@ def unpack_tokenisation(row: Tokenisation) -> Sentence:
 
 
 def pack_sentence(sentence: Sentence, document_id: int, position: int, key: str) -> StoredSentence:
-    """`key` serves if the sentence has no id of its own."""
+    """Make a sentence's row. `key` serves if the sentence has no id of its own."""
     return StoredSentence(
         document_id=document_id,
         position=position,
@@ -143,7 +143,7 @@ def sentences_of(corpus_id: int) -> Select[StoredSentence]:
 def _insert(
     session: Session, table: type[Tokenisation | StoredSentence], rows: Sequence[dict[str, Any]]
 ) -> Sequence[int]:
-    """Nobody else adds to a hidden document, so its newest ids are those of these rows."""
+    """Insert a hidden document's rows, and return their ids. Nobody else adds to it."""
     if not rows:
         return []
     insert_rows(session, table, rows)

@@ -16,7 +16,7 @@ from annotator.store.tables import Table
 
 
 def insert_rows(session: Session, table: type[Table], rows: Sequence[Mapping[str, Any]]) -> None:
-    """The rows all name the same columns. They get their ids in order."""
+    """Insert rows in bulk. They must all name the same columns, and get their ids in order."""
     if not rows:
         return
     session.flush()
@@ -30,7 +30,7 @@ _SQLITE_SEQUENCES = sa.table("sqlite_sequence", sa.column("name"), sa.column("se
 
 
 def reserve_ids(session: Session, table: sa.Table, count: int) -> Sequence[int]:
-    """Unused ones, in rising order. They must be used in this transaction."""
+    """Reserve unused ids, in rising order. They must be used in this transaction."""
     if session.get_bind().dialect.name != "sqlite":
         drawn = sa.select(sa.func.nextval(_sequence(table)))
         ids = session.scalars(drawn.select_from(sa.func.generate_series(1, count)))
@@ -41,7 +41,7 @@ def reserve_ids(session: Session, table: sa.Table, count: int) -> Sequence[int]:
 
 
 def pass_highest_id(session: Session, table: sa.Table) -> None:
-    """Have new rows come after those that were copied in. SQLite sees to that itself."""
+    """Move PostgreSQL's id sequence past the rows that were copied in."""
     column = table.autoincrement_column
     if column is not None and session.get_bind().dialect.name != "sqlite":
         highest = sa.select(sa.func.max(column)).scalar_subquery()

@@ -80,7 +80,7 @@ class Status:
 
     @property
     def title(self) -> str:
-        """In words, for a page."""
+        """The status in words, for a page."""
         return title_of([self.stage, *self.notes])
 
 
@@ -129,7 +129,9 @@ class Effect:
 
 @dataclass
 class Versions:
-    """Revisions, oldest first. One that lost a conflict is kept, but counts for nothing.
+    """The revisions of one sentence on one layer, oldest first, from which its status follows.
+
+    One that lost a conflict is kept, but counts for nothing.
 
     Those that were `undone` are only for the history.
     """
@@ -187,7 +189,10 @@ class Versions:
         return {r.author_id: r for r in self.revisions if not r.conflict}
 
     def settled(self) -> dict[int, Revision]:
-        """Each author's last `done` or `skipped` revision, which new tokens end, but no draft."""
+        """Each author's last `done` or `skipped` revision.
+
+        New tokens end it, and a draft does not.
+        """
         settled: dict[int, Revision] = {}
         for revision in (r for r in self.revisions if not r.conflict):
             held = settled.get(revision.author_id)
@@ -202,7 +207,7 @@ class Versions:
         return {author: r for author, r in self.settled().items() if r.state is State.DONE}
 
     def ruling(self) -> Revision | None:
-        """The last one, which new tokens end unless it is carried over to them."""
+        """The last ruling. New tokens end it, unless it is carried over to them."""
         found = None
         for revision in (r for r in self.revisions if not r.conflict):
             if revision.ruling and revision.state in _SETTLED:
@@ -225,11 +230,11 @@ class Versions:
         return max(current, key=lambda r: r.id, default=None)
 
     def predictions(self) -> dict[str, Revision]:
-        """Each model's latest, by its name. The session must still be open."""
+        """Each model's latest prediction, by its name. The session must still be open."""
         return {r.author.name: r for r in self.latest().values() if r.state is State.PREDICTED}
 
     def prediction(self, model: str) -> Revision | None:
-        """That of the model that the corpus has chosen. Where it has none, another's stands in."""
+        """The prediction of this model, or else the newest of any other."""
         return self.predictions().get(model) or self.newest(State.PREDICTED)
 
     def unsettled_conflict(self, author_id: int) -> Revision | None:
@@ -255,7 +260,7 @@ class Versions:
         return tuple(sorted(differing, key=lambda r: r.id))
 
     def _change(self, contenders: list[Revision]) -> Revision | None:
-        """Work that began apart from the final annotation, as in an overlap, is no change of it."""
+        """Find a later draft that started from the final annotation, and differs from it."""
         authors, lineage = {r.author_id for r in contenders}, {r.id for r in contenders}
         drafts: dict[int, Revision] = {}
         for r in (r for r in self.revisions if r.id > contenders[0].id and not r.conflict):
@@ -295,7 +300,7 @@ def versions_on(session: Session, sentence_id: int, layer: str) -> Versions:
 
 
 def unmarked_ruling(versions: Versions) -> Revision | None:
-    """The final annotation, if its author settled a dispute. One that was replaced stays so."""
+    """Find the ruling in a history from before rulings were marked, as in an old archive."""
     if versions.ruling() or not any(revision.supersedes for revision in versions.revisions):
         return None
     # There, a skip ended only its author's own work.

@@ -67,7 +67,7 @@ def pack_stages(stages: Mapping[str, Sequence[str]]) -> str:
 
 
 def unpack_stages(packed: str) -> dict[str, list[str]]:
-    """By layer: the stage, and then the notes."""
+    """Read packed stages. Each layer has its stage, and then its notes."""
     stages: dict[str, list[str]] = {}
     for layer, name in _LAYER_AND_STAGE.findall(packed):
         stages.setdefault(layer, []).append(name)
@@ -75,14 +75,14 @@ def unpack_stages(packed: str) -> dict[str, list[str]]:
 
 
 def has_stage(packed: InstrumentedAttribute[str], layer: str, stage: str) -> ColumnElement[bool]:
-    """`stage` may also be a note."""
+    """The condition that a layer is at this stage, or has this note."""
     if stage == Stage.EMPTY:
         return ~packed.contains(f"<{layer}=", autoescape=True)
     return packed.contains(f"<{layer}={stage}>", autoescape=True)
 
 
 def put_statuses(session: Session, statuses: Mapping[tuple[int, str], Status]) -> None:
-    """`statuses` are by sentence and layer. The sentences must be locked."""
+    """Cache statuses, given by sentence and layer. The sentences must be locked."""
     _put_cached(session, statuses)
     sentences = select(StoredSentence.id, StoredSentence.stages)
     ids = {sentence_id for sentence_id, _ in statuses}
@@ -133,7 +133,7 @@ ALL_LAYERS = ""
 
 
 class Doubt(Table):
-    """A standing's doubt if it has any, or under ALL_LAYERS their sum. Triggers keep these."""
+    """The model's doubt on a sentence's layer, or under ALL_LAYERS the sum. Triggers keep it."""
 
     __tablename__ = "doubts"
     __table_args__ = (Index(None, "corpus_id", "layer", "doubt"),)
@@ -145,7 +145,7 @@ class Doubt(Table):
 
 
 def doubt_in(guesses: Mapping[str, Guess]) -> float | None:
-    """The mistakes to be expected, for each decision that has to be read.
+    """Return the expected number of mistakes, per decision that a person has to read.
 
     >>> doubt_in({f"w{n}.head": Guess(0.5) for n in range(10)}), doubt_in({})
     (0.25, None)
@@ -157,7 +157,7 @@ def doubt_in(guesses: Mapping[str, Guess]) -> float | None:
 def refresh_doubts(
     session: Session, sentences: Select[StoredSentence], layer: str, model: str
 ) -> None:
-    """Copy the doubt of the prediction that `Versions.prediction` gives to each standing."""
+    """Copy the doubt of each sentence's current prediction to its cached status."""
     predictions = (
         select(func.coalesce(Revision.doubt, 0))
         .where(Revision.sentence_id == CachedStatus.sentence_id, Revision.layer == layer)

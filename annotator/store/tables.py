@@ -32,7 +32,7 @@ class State(StrEnum):
 
 
 class AuthorKind(StrEnum):
-    """One that is `archived` was a person on the install that an archive came from."""
+    """What an author is. An `archived` one was a person on an archive's install."""
 
     PERSON = "person"
     ARCHIVED = "archived"
@@ -53,7 +53,7 @@ class CommentKind(StrEnum):
 
 
 def now() -> datetime:
-    """All times are stored in UTC, without a zone."""
+    """Return the time as it is stored: in UTC, without a zone."""
     return datetime.now(UTC).replace(tzinfo=None)
 
 
@@ -103,7 +103,10 @@ class Author(Table):
 
 
 class Model(Table):
-    """`location` is a folder, a URL, or the names of plug-ins. `seconds` is its time to answer."""
+    """A model that was added to the install.
+
+    `location` is a folder, a URL, or the names of plug-ins. `seconds` is its time to answer.
+    """
 
     __tablename__ = "models"
 
@@ -117,7 +120,9 @@ class Model(Table):
 
 
 class Corpus(Table):
-    """`parse_total` is how many sentences the parser was asked for since it last caught up.
+    """A corpus and its settings.
+
+    `parse_total` is how many sentences the parser was asked for since it last caught up.
 
     `models` names each layer's model, where that is not the bundled one. Those in `compared`
     predict every sentence, even a finished one. One that is `loading` from an archive is hidden as
@@ -189,7 +194,9 @@ class Tokenisation(Table):
 
 
 class StoredSentence(Table):
-    """`key` is the id that the sentence came with if `key_given`, else one made for it.
+    """A sentence of a document.
+
+    `key` is the id that the sentence came with if `key_given`, else one made for it.
 
     A sentence that was joined to another has no `position`, and stays for its history.
     `stages` repeats its standings in one value (see `tallies`). `imported_digest` is of the text
@@ -222,7 +229,7 @@ class StoredSentence(Table):
 
 
 class Revision(Table):
-    """One save. `writing.Entry` says what the columns mean.
+    """One save. `revisions.RevisionEntry` says what the columns mean.
 
     One that was `undone` stays in the history, and counts for nothing. `import_id` is set on
     what an import gave to a sentence that was already there.

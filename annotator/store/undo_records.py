@@ -20,7 +20,9 @@ class ImportKind(StrEnum):
 
 
 class Import(Table):
-    """`document` is the one that it made, or the one that it updated. Undoing deletes the record.
+    """The record by which an import is undone.
+
+    `document` is the one that it made, or the one that it updated. Undoing deletes the record.
 
     The revisions that it gave to known sentences carry its id.
     """
@@ -105,7 +107,10 @@ class Phase(StrEnum):
 
 
 class Rewrite(Table):
-    """`rule` is the pattern with its commands, and `layer` that of its blocks that name none."""
+    """A rewrite of a corpus.
+
+    `rule` is the pattern with its commands, and `layer` that of its blocks that name none.
+    """
 
     __tablename__ = "rewrites"
     __table_args__ = ({"sqlite_autoincrement": True},)
@@ -145,7 +150,7 @@ class RewriteChange(Table):
 
 
 class TokenChange(Table):
-    """It took a sentence from the tokenisation `before_id` to `after_id`.
+    """A change of a sentence's tokens, from the tokenisation `before_id` to `after_id`.
 
     `other_id` is the half that was split off, or the sentence that was `joined` on. It had, or
     was given, the tokenisation `other_tokenisation_id`.

@@ -23,7 +23,7 @@ def new_secret() -> str:
 
 
 def digest_of(secret: str) -> str:
-    """A fast hash is enough: unlike a password, a secret of 256 bits cannot be guessed."""
+    """Hash a secret. A fast hash is enough, since 256 random bits cannot be guessed."""
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -54,7 +54,7 @@ def require_account(session: Session, name: str) -> Account:
 
 
 def hashed(password: str) -> str:
-    """It is slow by design, so it is called before a transaction."""
+    """Check and hash a password. That is slow by design, so do it before a transaction."""
     if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
         raise InputError(f"a password needs {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters")
     return generate_password_hash(password)
@@ -63,7 +63,7 @@ def hashed(password: str) -> str:
 def create_account(
     session: Session, name: str, password_hash: str | None, administrator: bool = False
 ) -> Account:
-    """The first is an administrator, and takes over the work done so far."""
+    """Make an account. The first is an administrator, and takes over the work done so far."""
     name, first = tidy_name(name), not has_accounts(session)
     if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
         raise InputError(f"a name needs 1 to {LONGEST_NAME} printable characters")
@@ -89,13 +89,13 @@ def create_account(
 
 
 def set_password(session: Session, account: Account, password_hash: str | None) -> None:
-    """Ends the person's logins and API tokens, and any link that would set another password."""
+    """Set a password, which ends the person's logins, API tokens and password links."""
     account.password = password_hash
     _end_access(session, account)
 
 
 def set_active(session: Session, account: Account, active: bool) -> str:
-    """Returns a report."""
+    """Activate or deactivate an account, and return a report."""
     if active:
         account.active = True
         return f"{account.name} can log in again."
@@ -110,7 +110,7 @@ def set_active(session: Session, account: Account, active: bool) -> str:
 
 
 def set_administrator(session: Session, account: Account, administrator: bool) -> str:
-    """Returns a report."""
+    """Give or take an administrator's rights, and return a report."""
     if not administrator:
         _keep_an_administrator(session, without=account)
     account.administrator = administrator
@@ -118,7 +118,7 @@ def set_administrator(session: Session, account: Account, administrator: bool) -
 
 
 def set_role(session: Session, account: Account, corpus: Corpus, role: Role | None) -> None:
-    """None takes them out of the corpus. Their work stays."""
+    """Give someone a role in a corpus. None takes them out of it, and their work stays."""
     session.execute(delete(Membership).filter_by(author_id=account.author_id, corpus_id=corpus.id))
     if role:
         session.add(Membership(author_id=account.author_id, corpus_id=corpus.id, role=role))
@@ -132,7 +132,7 @@ def members_of(session: Session, corpus: Corpus) -> Sequence[Membership]:
 
 
 def roles_by_account(session: Session) -> defaultdict[int, list[tuple[str, Role]]]:
-    """Each with the name of its corpus."""
+    """List each account's roles, with the names of their corpora."""
     held = select(Membership.author_id, Corpus.name, Membership.role).join(Corpus)
     roles = defaultdict(list)
     for author_id, corpus, role in session.execute(
@@ -143,7 +143,7 @@ def roles_by_account(session: Session) -> defaultdict[int, list[tuple[str, Role]
 
 
 def annotators_of(session: Session, corpus: Corpus) -> list[Account]:
-    """All who could hold a batch."""
+    """List the accounts that could hold a batch of the corpus."""
     able = {m.author_id for m in members_of(session, corpus) if m.role.covers(Role.ANNOTATOR)}
     return [
         account

@@ -40,7 +40,7 @@ class Case:
 
     @classmethod
     def of(cls, row: StoredSentence, layer: str, history: Versions) -> Self | None:
-        """None unless the sentence is disputed, or has objections. A ruling comes first."""
+        """Make a sentence's case if it is disputed or has objections. A ruling comes first."""
         status = history.status()
         if status.ruling and status.objections:
             return cls(row, layer, [*history.contenders(), *status.objections], status.ruling)
@@ -79,7 +79,7 @@ def open_case(session: Session, row: StoredSentence, layer: str) -> Case | None:
 
 
 def reopen_case(session: Session, row: StoredSentence, layer: str, ids: Sequence[int]) -> Case:
-    """With the versions that a page was given, whatever has been saved since."""
+    """Rebuild a case from the versions that a page was given, whatever was saved since."""
     history = versions_on(session, row.id, layer)
     finished = {r.id: r for r in history.revisions if r.state is State.DONE and not r.conflict}
     fewest = 1 if (ruling := history.ruling()) and ruling.state is State.SKIPPED else 2
@@ -91,7 +91,7 @@ def reopen_case(session: Session, row: StoredSentence, layer: str, ids: Sequence
 
 
 def queue_page(session: Session, corpus: Corpus, layer: str, page: int) -> dict[int, Case]:
-    """By the numbers of their sentences. Pages count from 1."""
+    """Load a page of the review queue, by sentence number. Pages count from 1."""
     query = matching(corpus, for_review(layer)).offset((page - 1) * PAGE_SIZE).limit(PAGE_SIZE)
     documents, rows = documents_of(session, corpus), session.scalars(query).all()
     return {number_of(case.row, documents): case for case in _cases(session, rows, layer)}
@@ -105,7 +105,7 @@ def adjudicate(
     seconds: float | None = None,
     confirmed: bool = False,
 ) -> Status:
-    """A ruling supersedes the versions, which stay. Any that came later is still to be settled."""
+    """Write a reviewer's ruling, which supersedes the case's versions but no later ones."""
     row, corpus = case.row, case.row.document.corpus
     session.execute(select(StoredSentence.id).filter_by(id=row.id).with_for_update())
     history, author_id = versions_on(session, row.id, case.layer), person.writer_id(session)
@@ -158,7 +158,7 @@ def merge_compatible(store: Store, corpus: Corpus, layer: str, person: Person) -
 def _mergers(
     store: Store, corpus: Corpus, layer: str
 ) -> Iterator[list[tuple[int, list[int], str]]]:
-    """A few at a time, and worked out while no lock is held."""
+    """Yield the possible merges a few at a time, worked out while no lock is held."""
     queue = matching(corpus, Filter(layer=layer, stage=Stage.DISPUTED))
     with store.reading() as session:
         waiting = session.scalars(queue.with_only_columns(StoredSentence.id)).all()

@@ -46,7 +46,7 @@ def _annotated_twice(layer: str) -> ColumnElement[bool]:
 
 
 def _panels(versions: Versions) -> Iterator[Panel]:
-    """Of each author, the last `done` revision on each basis, unless they have skipped since."""
+    """Yield the groups of independent annotations: each author's last on each basis."""
     bases = _bases(versions)
     groups: defaultdict[tuple[_Basis, int], dict[int, Revision]] = defaultdict(dict)
     for revision in (r for r in versions.revisions if not r.conflict):
@@ -65,7 +65,7 @@ def _panels(versions: Versions) -> Iterator[Panel]:
 
 
 def _blind_panels(versions: Versions) -> Iterator[Panel]:
-    """Only work that was done blind from its beginning, as it stood when it was last blind."""
+    """Yield the groups of annotations that were blind from the start, as last saved blind."""
     blind: dict[int, Revision] = {}
     for revision in versions.revisions:
         if revision.blind and (revision.parent_id is None or revision.parent_id in blind):
@@ -74,7 +74,7 @@ def _blind_panels(versions: Versions) -> Iterator[Panel]:
 
 
 def _bases(versions: Versions) -> dict[int, _Basis]:
-    """By revision. A model's prediction is nobody's work."""
+    """Find each revision's basis. A model's prediction is nobody's work."""
     bases: dict[int, _Basis] = {}
     authors: dict[int, int] = {}
     for revision in (r for r in versions.revisions if r.state is not State.PREDICTED):
@@ -111,14 +111,17 @@ class SharedItem:
     weighing: Weighing
 
     def pairs(self) -> dict[Pair, tuple[int, int]]:
-        """With their places among the annotators."""
+        """Each pair of annotators, with their places in `annotators`."""
         numbers = combinations(range(len(self.texts)), 2)
         return {(self.annotators[i], self.annotators[j]): (i, j) for i, j in numbers}
 
 
 @dataclass(frozen=True)
 class Figures:
-    """`items` counts the shared sentences. `estimates` are by measure, the chief one first."""
+    """Agreement scores.
+
+    `items` counts the shared sentences. `estimates` are by measure, the chief one first.
+    """
 
     items: int
     estimates: Mapping[str, Estimate]
@@ -217,7 +220,7 @@ class Disagreement(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Encounter:
+class PairOnSentence:
     """Two annotators on one sentence."""
 
     item: SharedItem
@@ -230,35 +233,37 @@ class Encounter:
 
 
 class ListedDisagreement(NamedTuple):
-    encounter: Encounter
+    encounter: PairOnSentence
     number: int
     stage: str
 
 
 def encounters(
     items: Sequence[SharedItem], pair: Pair | None = None, kind: DifferenceKind | None = None
-) -> list[Encounter]:
-    """With a `kind`, only its disagreements, and only where there are any."""
+) -> list[PairOnSentence]:
+    """List each pair's disagreements by sentence. With a `kind`, keep only those of it."""
     found = []
     for item in items:
         for met, places in item.pairs().items():
             if pair in (None, met):
                 every = _disagreements(item.layer, item.sentence, *(item.texts[n] for n in places))
-                found.append(Encounter(item, met, [d for d in every if kind in (None, d.kind)]))
+                found.append(
+                    PairOnSentence(item, met, [d for d in every if kind in (None, d.kind)])
+                )
     return [encounter for encounter in found if encounter.disagreements or kind is None]
 
 
-def commonest(found: Sequence[Encounter]) -> list[tuple[DifferenceKind, int]]:
-    """Each with the number of sentences that have it."""
+def commonest(found: Sequence[PairOnSentence]) -> list[tuple[DifferenceKind, int]]:
+    """Rank the kinds of disagreement by the number of sentences that have them."""
     occurrences = {(d.kind, each.item.sentence_id) for each in found for d in each.disagreements}
     counts = Counter(kind for kind, _ in occurrences)
     return sorted(counts.items(), key=lambda entry: (-entry[1], entry[0]))
 
 
 def list_page(
-    session: Session, corpus: Corpus, found: Sequence[Encounter], page: int
+    session: Session, corpus: Corpus, found: Sequence[PairOnSentence], page: int
 ) -> list[ListedDisagreement]:
-    """Pages count from 1."""
+    """Load one page of disagreements. Pages count from 1."""
     documents, listed = documents_of(session, corpus), []
     for encounter in found[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]:
         row = session.get_one(StoredSentence, encounter.item.sentence_id)

@@ -25,7 +25,7 @@ from parser_backend.problem import InputError, unknown_name
 
 @dataclass(frozen=True)
 class BatchProgress:
-    """In sentences."""
+    """How many of a batch's sentences are finished."""
 
     batch: Batch
     finished: int
@@ -35,9 +35,9 @@ class BatchProgress:
 def progress_of(session: Session, batches: Sequence[Batch]) -> list[BatchProgress]:
     by_id = {batch.id: batch for batch in batches}
     totals, finished = Counter[int](), Counter[int]()
-    for slot in session.scalars(slots_in(by_id)):
-        totals[slot.batch_id] += 1
-        finished[slot.batch_id] += not open_layers(by_id[slot.batch_id], slot)
+    for item in session.scalars(slots_in(by_id)):
+        totals[item.batch_id] += 1
+        finished[item.batch_id] += not open_layers(by_id[item.batch_id], item)
     return [BatchProgress(batch, finished[batch.id], totals[batch.id]) for batch in batches]
 
 
@@ -45,15 +45,15 @@ def batches_of(corpus: Corpus, *conditions: ColumnElement[bool]) -> Select[Batch
     return select(Batch).where(Batch.corpus_id == corpus.id, *conditions).order_by(Batch.number)
 
 
-def next_place(session: Session, batch: Batch) -> tuple[int, str] | None:
-    """The first sentence and layer that the batch still wants."""
-    slots = session.scalars(slots_in([batch.id])).all()
-    wanted = ((slot.sentence_id, layer) for slot in slots for layer in open_layers(batch, slot))
+def next_open_item(session: Session, batch: Batch) -> tuple[int, str] | None:
+    """Find the first sentence and layer that the batch still needs."""
+    items = session.scalars(slots_in([batch.id])).all()
+    wanted = ((item.sentence_id, layer) for item in items for layer in open_layers(batch, item))
     return next(wanted, None)
 
 
 def free_batch(session: Session, corpus: Corpus, author_id: int) -> Batch | None:
-    """The first that nobody holds, and that would not give this person a sentence twice."""
+    """Find the first free batch that would not give this person a sentence twice."""
     free = batches_of(corpus, Batch.holder_id.is_(None), Batch.finished_at.is_(None))
     ids = session.scalars(free.with_only_columns(Batch.id)).all()
     candidates = (session.get_one(Batch, id_) for id_ in ids)
@@ -61,8 +61,8 @@ def free_batch(session: Session, corpus: Corpus, author_id: int) -> Batch | None
 
 
 def take_next(session: Session, corpus: Corpus, author_id: int) -> Batch | None:
-    """One that the person has yet to finish, or else a free one, which becomes theirs."""
-    _take_turns(session, corpus)
+    """Return the person's unfinished batch, or else give them a free one."""
+    _lock_corpus(session, corpus)
     own = batches_of(corpus, Batch.holder_id == author_id, Batch.finished_at.is_(None))
     batch = session.scalar(own.limit(1)) or free_batch(session, corpus, author_id)
     if batch:
@@ -71,8 +71,8 @@ def take_next(session: Session, corpus: Corpus, author_id: int) -> Batch | None:
 
 
 def assign(session: Session, batch: Batch, account: Account | None) -> None:
-    """What was finished in it stays finished, under the name of whoever did it."""
-    _take_turns(session, batch.corpus)
+    """Give a batch to someone, or free it. Finished work stays under its author's name."""
+    _lock_corpus(session, batch.corpus)
     session.refresh(batch, with_for_update=True)
     if batch.finished_at is not None:
         raise InputError(f"batch {batch.number} is finished already")
@@ -84,8 +84,8 @@ def assign(session: Session, batch: Batch, account: Account | None) -> None:
     batch.holder_id = account.author_id if account else None
 
 
-def deal(session: Session, batches: Sequence[Batch], accounts: Sequence[Account]) -> int:
-    """Hand batches round in turn. Returns how many stay free, since all would have them twice."""
+def distribute(session: Session, batches: Sequence[Batch], accounts: Sequence[Account]) -> int:
+    """Hand out batches in turn, and return how many stay free because they would overlap."""
     turns = cycle(accounts)
     for batch in batches:
         ids = (account.author_id for account in islice(turns, len(accounts)))
@@ -93,13 +93,13 @@ def deal(session: Session, batches: Sequence[Batch], accounts: Sequence[Account]
     return sum(batch.holder_id is None for batch in batches)
 
 
-def _take_turns(session: Session, corpus: Corpus) -> None:
-    """On PostgreSQL, two people who ask at once would otherwise find the same batch free."""
+def _lock_corpus(session: Session, corpus: Corpus) -> None:
+    """Lock the corpus, or on PostgreSQL two people could take the same free batch."""
     session.refresh(corpus, with_for_update=True)
 
 
 def _overlap(session: Session, batch: Batch, author_id: int) -> Batch | None:
-    """Another batch of theirs that asks for some of the same work. A later round may repeat it."""
+    """Find another batch of theirs with some of the same work. An earlier round's is none."""
     theirs = aliased(BatchItem)
     sharing = (
         select(theirs.batch_id)
@@ -127,7 +127,10 @@ MOST_SENTENCES = 50_000
 
 @dataclass(frozen=True)
 class Cut:
-    """`overlap` of each batch's `size` sentences are also in another batch."""
+    """How to cut sentences into batches.
+
+    `overlap` of each batch's `size` sentences are also in another batch.
+    """
 
     layers: Sequence[str]
     size: int = USUAL_SIZE
@@ -146,7 +149,7 @@ class Cut:
 
 
 def overlapping(things: Sequence[T], size: int, overlap: int) -> list[list[T]]:
-    """Groups come in pairs that share `overlap` things, so two people can always do them all.
+    """Cut things into pairs of groups that share `overlap`, so two people can do them all.
 
     >>> ["".join(group) for group in overlapping("abcdefghijklmn", 4, 1)]
     ['abcd', 'defg', 'hijk', 'klmn']
@@ -166,7 +169,7 @@ def overlapping(things: Sequence[T], size: int, overlap: int) -> list[list[T]]:
 def cut_batches(
     session: Session, corpus: Corpus, sentence_ids: Sequence[int], cut: Cut, confirmed: bool = False
 ) -> list[Batch]:
-    """`sentence_ids` are the corpus's own, in order.
+    """Make batches from some of the corpus's sentences, which are given in order.
 
     It asks first if finished work could leave the export, or if a required course has some of them.
     """
@@ -195,12 +198,12 @@ def cut_batches(
     ]
     session.add_all(batches)
     session.flush()
-    slots = [
+    items = [
         {"batch_id": batch.id, "sentence_id": sentence_id}
         for batch, group in zip(batches, groups, strict=True)
         for sentence_id in group
     ]
-    session.execute(insert(BatchItem), slots)
+    session.execute(insert(BatchItem), items)
     return batches
 
 
@@ -212,8 +215,8 @@ def undo_cut(session: Session, batch: Batch, confirmed: bool = False) -> str:
     session.refresh(batch.corpus, with_for_update=True)
     same_cut = Batch.corpus_id == batch.corpus_id, Batch.cut_at == batch.cut_at
     ids = set(session.scalars(select(Batch.id).where(*same_cut)))
-    slots = select(BatchItem.sentence_id).join(Batch).where(*same_cut).distinct()
-    found = list(_displacing_work(session, session.scalars(slots).all(), ids, batch.layers))
+    items = select(BatchItem.sentence_id).join(Batch).where(*same_cut).distinct()
+    found = list(_displacing_work(session, session.scalars(items).all(), ids, batch.layers))
     displacing = [work for work, same_tokens in found if same_tokens]
     removed = count_of(len(ids), "batch", "batches")
     restored = count_of(len(displacing), "earlier annotation")
@@ -234,7 +237,10 @@ def undo_cut(session: Session, batch: Batch, confirmed: bool = False) -> str:
 
 
 def _risks(session: Session, groups: Sequence[Sequence[int]], cut: Cut, taught: int) -> list[str]:
-    """One ordinary batch only corrects finished work. Two, or a blind one, can dispute it."""
+    """Describe how a cut could take finished work out of the export, or leave sentences out.
+
+    One ordinary batch only corrects finished work. Two, or a blind one, can dispute it.
+    """
     uses = Counter(id_ for group in groups for id_ in group)
     unfinished = select(BatchItem.sentence_id).join(Batch).where(Batch.finished_at.is_(None))
     for ids in batched(list(uses)):
@@ -287,7 +293,7 @@ def _displacing_work(
 
 
 def _work_in(versions: Versions, batches: Sequence[Batch], own: set[int]) -> list[Revision]:
-    """A revision belongs to its author's latest batch with the sentence. A ruling is in none."""
+    """List the revisions made in the `own` batches. A ruling is in no batch."""
     by_id = {revision.id: revision for revision in versions.revisions}
     work: list[Revision] = []
     for revision in (r for r in versions.revisions if not r.ruling):

@@ -21,7 +21,7 @@ from parser_backend.layers import get_layer
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.sentence import Sentence
 
-_PUPILS = (Role.ANNOTATOR, Role.REVIEWER)
+_TRAINEE_ROLES = (Role.ANNOTATOR, Role.REVIEWER)
 
 
 class StepOutcome(StrEnum):
@@ -31,7 +31,7 @@ class StepOutcome(StrEnum):
 
 @dataclass(frozen=True)
 class CourseProgress:
-    """One person's, in one course. Steps whose answer they were shown are `seen`, not passed.
+    """One person's progress in one course. A step whose answer was shown is only `seen`.
 
     A required course counts all its steps, and any other only those that are open.
     """
@@ -65,7 +65,7 @@ def with_courses(session: Session, person: Person) -> Person:
 def _outstanding(
     session: Session, person: Person, corpus_ids: Iterable[int]
 ) -> list[tuple[Course, CourseProgress]]:
-    taught = [id_ for id_ in corpus_ids if person.role_in(id_) in _PUPILS]
+    taught = [id_ for id_ in corpus_ids if person.role_in(id_) in _TRAINEE_ROLES]
     if (id_ := person.account_id) is None or not taught:
         return []
     required = select(Course).where(Course.required, Course.corpus_id.in_(taught))
@@ -90,21 +90,21 @@ def progress_in(
 
 
 def is_required_of(session: Session, course: Course | None, person: Person) -> bool:
-    """Without a course, the tutorial, which any of their corpora may require."""
-    taught = [id_ for id_ in person.roles if person.role_in(id_) in _PUPILS]
+    """Whether a person must take a course. None is the tutorial, in any of their corpora."""
+    taught = [id_ for id_ in person.roles if person.role_in(id_) in _TRAINEE_ROLES]
     same = Course.built_in if course is None or course.built_in else Course.id == course.id
     required = select(Course.id).where(same, Course.required, Course.corpus_id.in_(taught))
     return session.scalar(required) is not None
 
 
-def pupils_of(session: Session, corpus: Corpus) -> Sequence[Author]:
+def trainees_of(session: Session, corpus: Corpus) -> Sequence[Author]:
     """The active members of whom a course can be required."""
     members = (
         select(Author)
         .join(Account)
         .join(Membership)
         .where(Membership.corpus_id == corpus.id, Account.active, ~Account.administrator)
-        .where(Membership.role.in_(_PUPILS))
+        .where(Membership.role.in_(_TRAINEE_ROLES))
     )
     return session.scalars(members.order_by(func.lower(Author.name))).all()
 
@@ -133,7 +133,7 @@ def open_steps(session: Session, course: Course) -> list[Exercise]:
 
 
 def withheld_steps(session: Session, course: Course) -> set[int]:
-    """Those that would give away a sentence of an unfinished blind batch, or one with its text."""
+    """Find the steps that would give away a sentence of an unfinished blind batch."""
     blind = select(BatchItem.sentence_id).join(Batch)
     blind = blind.where(Batch.corpus_id == course.corpus_id, Batch.blind)
     blind = blind.where(Batch.finished_at.is_(None))
@@ -172,7 +172,7 @@ def _giveaways(
 def outcomes_in(
     session: Session, course: Course | None, author_ids: Collection[int]
 ) -> defaultdict[int, dict[str, StepOutcome]]:
-    """By author and step. Without a course, the tutorial's, which count wherever it was taken."""
+    """Load the outcomes by author and step. Without a course, load the tutorial's."""
     outcomes = defaultdict[int, dict[str, StepOutcome]](dict)
     for row in session.scalars(_records(course, author_ids)):
         outcome = StepOutcome.SEEN if row.answer_shown else StepOutcome.PASSED
@@ -183,7 +183,7 @@ def outcomes_in(
 def record_outcome(
     session: Session, course: Course | None, step: Exercise, author_id: int, outcome: StepOutcome
 ) -> StepOutcome:
-    """Whichever comes first stands, and is returned."""
+    """Record a step's outcome unless it has one, and return the one that stands."""
     if earlier := outcomes_in(session, course, [author_id])[author_id].get(step.key):
         return earlier
     record = partial(PassedStep, author_id=author_id, answer_shown=outcome is StepOutcome.SEEN)
@@ -195,7 +195,7 @@ def record_outcome(
 
 
 def allow_another_try(session: Session, course: Course, author_id: int) -> None:
-    """At the steps whose answer they were shown."""
+    """Let someone try again at the steps whose answer they were shown."""
     for row in session.scalars(_records(course, [author_id]).where(PassedStep.answer_shown)).all():
         session.delete(row)
 
@@ -225,7 +225,7 @@ def create_course(session: Session, corpus: Corpus, title: str, layer: str) -> C
 
 
 def adopt_tutorial(session: Session, corpus: Corpus) -> Course:
-    """A corpus has it at most once."""
+    """Add the tutorial to a corpus's courses, unless it is there."""
     session.get(Corpus, corpus.id, with_for_update=True)
     course = next((course for course in courses_of(session, corpus) if course.built_in), None)
     if course is None:
@@ -282,7 +282,7 @@ def revise_course(
 
 
 def write_lessons(session: Session, course: Course, lessons: Mapping[int, str]) -> None:
-    """`lessons` are by step id."""
+    """Store the lessons of a course's steps, given by step id."""
     for number, row in enumerate(rows_of(session, course), 1):
         lesson = lessons.get(row.id, row.lesson).replace("\r\n", "\n").strip()
         if len(lesson) > LONGEST_LESSON:
@@ -304,7 +304,7 @@ def remove_step(session: Session, course: Course, step_id: int) -> None:
 
 
 def _check_open(session: Session, course: Course) -> None:
-    """Nobody could pass a required step that is withheld, and so nobody could finish its batch."""
+    """Refuse a required course with a withheld step, which nobody could pass."""
     withheld = withheld_steps(session, course) if course.required else set()
     if row := next((row for row in rows_of(session, course) if row.id in withheld), None):
         raise InputError(

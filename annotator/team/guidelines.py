@@ -35,7 +35,9 @@ def check_guidelines(text: str) -> str:
 
 
 def typeset(text: str, layers: Collection[str], viewer_of: ViewerOf) -> Markup:
-    """A fenced block that is named after a layer holds a line of tokens, and then notation.
+    """Render guidelines as HTML.
+
+    A fenced block that is named after a layer holds a line of tokens, and then notation.
 
     HTML stays text. The page has its own title, so headings step down a level.
     """

@@ -49,7 +49,7 @@ class ThrottledError(InputError):
 
 
 def authenticate(store: Store, name: str, password: str, address: str) -> Account:
-    """A wrong name takes as long as a wrong password, and gets the same answer."""
+    """Check a name and a password. A wrong name takes as long as a wrong password."""
     key = tidy_name(name).lower()[: LONGEST_NAME + 1]
     # It is counted before it is checked, so that many at once cannot all get through.
     with store.writing() as session:
@@ -68,7 +68,7 @@ def authenticate(store: Store, name: str, password: str, address: str) -> Accoun
 
 
 def begin_login(session: Session, account: Account) -> str:
-    """Returns the secret for the browser's cookie."""
+    """Record a login, and return the secret for the browser's cookie."""
     session.execute(delete(Login).where(Login.expires_at <= now()))
     secret = new_secret()
     session.add(
@@ -99,7 +99,7 @@ def tokens_of(session: Session, account: Account) -> list[ApiToken]:
 
 
 def all_tokens(session: Session) -> list[tuple[str, ApiToken]]:
-    """Each with its owner's name."""
+    """List all API tokens, each with its owner's name."""
     owned = select(Author.name, ApiToken).join(Author, Author.id == ApiToken.author_id)
     return list(session.execute(owned.order_by(func.lower(Author.name), ApiToken.id)))
 
@@ -156,7 +156,7 @@ MOST_PLACES = 1000
 
 
 def invite(session: Session, corpus: Corpus, role: Role, places: int = 1) -> str:
-    """Returns the link's secret."""
+    """Make a link that admits people to a corpus, and return its secret."""
     if not has_accounts(session):
         raise InputError("there are no accounts yet: make your own first")
     if not 0 < places <= MOST_PLACES:
@@ -165,7 +165,7 @@ def invite(session: Session, corpus: Corpus, role: Role, places: int = 1) -> str
 
 
 def reset_password(session: Session, account: Account) -> str:
-    """The old password stops working at once. Returns the secret of a link that sets a new one."""
+    """End the old password at once, and return the secret of a link that sets a new one."""
     set_password(session, account, None)
     return _issue(session, Invitation(author_id=account.author_id, places=1))
 
@@ -207,7 +207,7 @@ def open_invitations(session: Session, corpus: Corpus) -> Sequence[Invitation]:
 
 
 def find_invitation(session: Session, secret: str, *, hold: bool = False) -> Invitation | None:
-    """With `hold`, nobody else can take its last place meanwhile."""
+    """Find a usable link. `hold` locks it, so nobody else takes its last place."""
     usable = select(Invitation).where(Invitation.places > 0, Invitation.expires_at > now())
     usable = usable.filter_by(digest=digest_of(secret))
     usable = usable.where(~Invitation.corpus.has(Corpus.binned_at.is_not(None)))
@@ -215,7 +215,7 @@ def find_invitation(session: Session, secret: str, *, hold: bool = False) -> Inv
 
 
 def admit(session: Session, invitation: Invitation, account: Account) -> None:
-    """Someone who already has as high a role keeps it, and takes no place."""
+    """Give an account the link's role. Someone with as high a role keeps it, and uses no place."""
     if invitation.corpus is None or invitation.role is None:
         return
     member = session.get(Membership, (account.author_id, invitation.corpus_id))

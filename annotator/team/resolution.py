@@ -32,7 +32,7 @@ class OverlayPart:
 
 
 class Overlay:
-    """Options are marked with the numbers of their versions, which are the keys that take them."""
+    """Builds one graph of what is settled and each open option, marked with its versions."""
 
     def __init__(self, settled: Graph) -> None:
         self.parts: list[OverlayPart] = []
@@ -105,12 +105,12 @@ class Overlay:
 
 
 def _sense(edge: Edge) -> tuple[str, str, str, bool]:
-    """Where an AMR declares a variable is only a matter of layout."""
+    """Identify an edge, ignoring where an AMR declares its variable."""
     return edge.head, edge.dependent, edge.label, edge.kind == "secondary"
 
 
 def _said_of(node: Node) -> tuple[str, dict[str, str]]:
-    """Less what an edge shows."""
+    """Return a node's label and features, without those that an edge shows."""
     return node.label, {k: v for k, v in node.features.items() if k not in ("deprel", "deps")}
 
 
@@ -133,7 +133,7 @@ class Option:
 
 @dataclass(frozen=True)
 class Question:
-    """An `essential` one has to be answered with one of its options."""
+    """One difference to decide. An `essential` one must be answered with one of its options."""
 
     subject: str
     aspect: str
@@ -151,8 +151,11 @@ class Edited:
 
 
 @dataclass(frozen=True)
-class Deliberation:
-    """`versions` are revisions' ids. `merge` asks to take all sides in these differences."""
+class ResolutionRequest:
+    """A reviewer's choices so far.
+
+    `versions` are revisions' ids. `merge` asks to take all sides in these differences.
+    """
 
     versions: list[int]
     choices: dict[int, list[int]] = field(default_factory=dict)
@@ -163,7 +166,10 @@ class Deliberation:
 
 @dataclass(frozen=True)
 class Resolution:
-    """`parts` are those of the picture that belong to a difference."""
+    """What a reviewer's choices give.
+
+    `parts` are those of the picture that belong to a difference.
+    """
 
     choices: Choices
     clashes: Sequence[Sequence[Fragment]]
@@ -189,7 +195,7 @@ def questions(case: Case) -> list[Question]:
     ]
 
 
-def deliberate(case: Case, viewer: Viewer, asked: Deliberation) -> Resolution:
+def resolve(case: Case, viewer: Viewer, asked: ResolutionRequest) -> Resolution:
     dispute, edited = case.dispute, asked.edited
     _check(asked, len(dispute.differences))
     merger = dispute.merge(asked.choices, dict.fromkeys(asked.merge))
@@ -240,7 +246,7 @@ def _completions(case: Case, choices: Choices, value_of: Callable[[Choices], Any
 
 
 def _problems(viewer: Viewer, text: str, completions: Sequence[Any]) -> list[Problem]:
-    """What is only unfinished is no fault yet: an error must outlast all the completions."""
+    """Check the result. An error counts only if it stays however the rest is decided."""
     layer, sentence, conventions = viewer.layer, viewer.sentence, viewer.conventions
     problems = list(layer.review(text, sentence, conventions).problems)
     for value in completions:
@@ -251,7 +257,7 @@ def _problems(viewer: Viewer, text: str, completions: Sequence[Any]) -> list[Pro
 
 
 def _notation(case: Case, viewer: Viewer, value: Any, edited: Edited | None) -> str:
-    """What was typed is kept where it can be, with its comments."""
+    """Write the result, keeping the typed text and its comments where possible."""
     layer, sentence = viewer.layer, viewer.sentence
     canonical = layer.write(value, sentence)
     if edited:
@@ -260,7 +266,7 @@ def _notation(case: Case, viewer: Viewer, value: Any, edited: Edited | None) -> 
     return next((r.text for r in case.versions if r.value == canonical), canonical)
 
 
-def _check(asked: Deliberation, differences: int) -> None:
+def _check(asked: ResolutionRequest, differences: int) -> None:
     made = [*asked.choices.items(), *(asked.edited.choices.items() if asked.edited else ())]
     made += [(number, []) for number in asked.merge]
     for number, taken in made:

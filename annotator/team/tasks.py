@@ -44,8 +44,8 @@ def count_waiting(session: Session, corpus: Corpus) -> int:
     return session.scalar(select(func.count()).select_from(waiting.subquery())) or 0
 
 
-def settle(session: Session, question: Comment, author_id: int, text: str) -> None:
-    """An empty answer only takes it off the list."""
+def close_question(session: Session, question: Comment, author_id: int, text: str) -> None:
+    """Answer a question and take it off the list. An empty answer only does the latter."""
     if text.strip():
         answer(session, question, author_id, text)
     question.settled = True
@@ -67,8 +67,11 @@ def _recent_answers(session: Session, corpus: Corpus, author_id: int) -> Sequenc
 
 
 @dataclass(frozen=True)
-class Agenda:
-    """`questions` wait for them as a reviewer, and `answers` are to their own."""
+class TaskList:
+    """What waits for one person in one corpus.
+
+    `questions` wait for them as a reviewer, and `answers` are to their own.
+    """
 
     corpus: Corpus
     courses: Sequence[courses.CourseProgress]
@@ -79,14 +82,14 @@ class Agenda:
     answers: Sequence[Answer]
 
 
-def agenda_of(session: Session, corpus: Corpus, person: Person) -> Agenda | None:
-    """None if there is nothing to show."""
+def task_list_of(session: Session, corpus: Corpus, person: Person) -> TaskList | None:
+    """Gather a person's tasks in a corpus, or return None if there are none."""
     if person.account_id is None or not person.holds(Role.ANNOTATOR, corpus.id):
         return None
     held = session.scalars(batches_of(corpus, Batch.holder_id == person.account_id)).all()
     unfinished = [batch for batch in held if batch.finished_at is None]
     reviews = person.holds(Role.REVIEWER, corpus.id) and person.may_browse(corpus.id)
-    agenda = Agenda(
+    agenda = TaskList(
         corpus,
         courses.outstanding_courses(session, corpus, person),
         progress_of(session, unfinished),

@@ -61,7 +61,7 @@ _STATIC_TYPES = {
 
 
 def create_app(home: Home | None = None) -> Flask:
-    """The app alone: `annotator serve` also runs the worker that parses what is imported."""
+    """Make the Flask app. `annotator serve` also starts the worker."""
     home = home or Home.from_environment()
     for extension, media_type in _STATIC_TYPES.items():
         mimetypes.add_type(media_type, extension)

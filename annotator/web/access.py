@@ -37,7 +37,7 @@ _QUOTE_ALL_WORK = frozenset(
 
 
 class Who(Enum):
-    """Besides those who have a role in a corpus."""
+    """Who may open a route, other than by a role in a corpus."""
 
     ANYONE = "anyone"
     LOGGED_IN = "logged in"
@@ -60,7 +60,10 @@ class LoggedIn(UserMixin):  # type: ignore[misc]
 
 
 def needs(who: Who | Role, *, keeps_blind: bool = False) -> Callable[[View], View]:
-    """A role is needed in the corpus that the URL leads to. Without one, it takes an administrator.
+    """Set a route's access rule.
+
+    A role is needed in the corpus that the URL leads to. Without a corpus, it takes an
+    administrator.
 
     Someone who works blind in that corpus, or has yet to pass its required courses, is refused,
     unless the view `keeps_blind`: it then has to show nothing of the parser's or of other people's.
@@ -93,7 +96,7 @@ def bearer_token() -> str | None:
 
 
 def visitor_if_any() -> Person | None:
-    """A token that is sent decides alone, so a request with one never acts by a cookie."""
+    """Return who is asking, if known. A request with a token never acts by its cookie."""
     if "visitor" not in g:
         token = bearer_token()
         login = current_user if token is None else _login(account_with_token, token)
@@ -110,19 +113,19 @@ def visitor() -> Person:
 
 
 def require(role: Role, corpus_id: int, *, keeps_blind: bool = False) -> None:
-    """For a corpus that is named elsewhere than in the URL."""
+    """Refuse with 403 unless the visitor has this role, in a corpus that the URL does not name."""
     if objection := _objection(AccessRule(role, keeps_blind), visitor(), corpus_id):
         abort(403, objection)
 
 
 def refuse_if_blind() -> None:
-    """For what would parse any text, and so also a blind batch's."""
+    """Refuse anyone who works blind, for routes that would parse any text."""
     if visitor().blind_in:
         abort(403, CLOSED_TO_THE_BLIND)
 
 
 def visibility_or_403(session: Session, row: StoredSentence) -> Visibility:
-    """For views of one sentence that keep people blind."""
+    """Return what the visitor may see of a sentence, or refuse if they may not open it."""
     visibility = visibility_of(session, visitor(), row, requested_number("batch"))
     if visibility.owes_course:
         abort(403, COURSE_COMES_FIRST)
@@ -132,7 +135,7 @@ def visibility_or_403(session: Session, row: StoredSentence) -> Visibility:
 
 
 def may_open(endpoint: str, corpus_id: int | None = None) -> bool:
-    """For pages that offer only what would be allowed."""
+    """Whether the visitor may open a route, so that pages offer only what is allowed."""
     rule, person = rule_of(current_app, endpoint), visitor_if_any()
     if not rule or not person or _objection(rule, person, corpus_id):
         return False
@@ -167,7 +170,7 @@ def _enforce() -> None:
 
 
 def _keep_independent(endpoint: str, corpus_id: int) -> None:
-    """Two people who share a sentence must not see each other's work until they have finished."""
+    """Refuse a page that would show others' work on the visitor's unfinished sentences."""
     if (sentence_id := (request.view_args or {}).get("sentence_id")) is not None:
         if request.blueprint not in {"adjudication", "evaluation"}:
             return
@@ -205,7 +208,7 @@ def _objection(rule: AccessRule, person: Person, corpus_id: int | None) -> str |
 
 
 def _corpus_in_url() -> int | None:
-    """The narrowest thing that it names decides."""
+    """Find the corpus that the URL leads to, by the narrowest thing that it names."""
     named = request.view_args or {}
     with services().store.reading() as session:
         sentence_id = named.get("sentence_id")

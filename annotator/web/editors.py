@@ -36,7 +36,7 @@ from parser_backend.schemes import Scheme
 
 
 @dataclass(frozen=True)
-class Choices:
+class LabelChoices:
     """A label set, with the meaning of each label that has a known one."""
 
     labels: dict[str, str]
@@ -48,7 +48,7 @@ class LayerInfo:
     name: str
     title: str
     pictures: Sequence[str]
-    label_sets: dict[str, Choices]
+    label_sets: dict[str, LabelChoices]
     scheme: Scheme | None
 
 
@@ -58,7 +58,7 @@ def describe_layer(name: str, conventions: Conventions | None = None) -> LayerIn
     label_sets = {}
     for key, (labels, closed) in (conventions.label_sets if conventions else own).items():
         meanings = layer.inventory.get(key, {})
-        label_sets[key] = Choices(
+        label_sets[key] = LabelChoices(
             {label: meanings.get(label, "") for label in sorted(labels)}, closed
         )
     scheme = conventions.scheme if conventions else None
@@ -69,13 +69,16 @@ def describe_layer(name: str, conventions: Conventions | None = None) -> LayerIn
 
 
 def parser_of(session: Session, corpus: Corpus, layer: str) -> Parser | None:
-    """Only a model on this machine can decode again."""
+    """Return the layer's parser if it runs on this machine, since only then can it complete."""
     parser = local_parser(session, services().home, services().parser, corpus, layer)
     return parser if parser and layer in parser.layers else None
 
 
 def completer_for(viewer: Viewer, sentence_id: int | None) -> Completer:
-    """Without a stored sentence, the bundled model completes, though not for the blind."""
+    """Make an editor's completer. Without a stored sentence, it uses the bundled model.
+
+    Someone who works blind gets no parser.
+    """
     parser = None if visitor().blind_in else services().parser
     guidance = Guidance()
     if sentence_id is not None:
@@ -98,7 +101,7 @@ def guided_state(
     layer_state: LayerState,
     visibility: Visibility,
 ) -> LayerState:
-    """An untouched prediction, made again if people have since said something that bears on it."""
+    """Predict an untouched layer again, if people's work since then bears on it."""
     corpus, layer, start = row.document.corpus, get_layer(name), layer_state.start
     if (
         start.state is not State.PREDICTED

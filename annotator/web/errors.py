@@ -57,12 +57,12 @@ def explain(app: Flask) -> None:
 
 
 def _wants_page() -> bool:
-    """Not by `best`, which is the most specific type. Chromium's is a signed exchange."""
+    """Whether the client accepts HTML. `best` would give Chromium's signed exchange type."""
     return "text/html" in request.accept_mimetypes.values()
 
 
 def _ask(question: UnconfirmedError) -> ResponseReturnValue:
-    """A form gets a page that sends it again. A script asks, and repeats its request."""
+    """Answer with a question: a page that resends the form, or JSON for a script to ask."""
     if is_api_request():
         return failure(409, f"{question} Send `confirmed` as true to go on.", question)
     if not _wants_page():

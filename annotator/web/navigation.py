@@ -13,7 +13,10 @@ from annotator.web.services import services
 
 
 class NavigationPage(NamedTuple):
-    """A page `for_teams` waits for accounts. One that `compares` also suits imported authors.
+    """A page in a corpus's bar.
+
+    One `for_teams` shows only with accounts. One that `compares` also shows with several imported
+    authors.
 
     `leads_to` names the blueprints of other pages that are reached from it.
     """

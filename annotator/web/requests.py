@@ -70,7 +70,7 @@ def requested_bookmark() -> Bookmark | None:
 
 
 def filter_parameters() -> dict[str, str]:
-    """For links that keep the filter."""
+    """Return the list's filter as URL parameters, for links that keep it."""
     return {name: request.args[name] for name in _PARAMETERS if request.args.get(name)}
 
 
@@ -107,7 +107,7 @@ def encode(value: object) -> bytes:
 
 
 def plain(value: Any) -> Any:
-    """Named tuples become objects, like dataclasses, and times get their zone."""
+    """Convert a value for JSON. Named tuples become objects, and times get their zone."""
     if isinstance(value, _SCALARS):
         return value
     if (names := _field_names(value.__class__)) is not None:

@@ -19,7 +19,7 @@ from parser_backend.problem import InputError
 
 
 def json_lines(reports: Iterable[object]) -> Response:
-    """The status has gone out before anything can fail, so a failure is the last line."""
+    """Stream reports as JSON lines. The status is sent first, so a failure is the last line."""
 
     def lines() -> Iterator[bytes]:
         try:
@@ -33,8 +33,10 @@ def json_lines(reports: Iterable[object]) -> Response:
     return Response(stream_with_context(lines()), mimetype="application/jsonl")
 
 
-def awaited(corpus_id: int, work: Callable[[Session, Corpus], Iterator[float | str]]) -> Response:
-    """`work` yields the share of it that is done, and last the part. It stops if the page goes."""
+def deferred_part(
+    corpus_id: int, work: Callable[[Session, Corpus], Iterator[float | str]]
+) -> Response:
+    """Stream a slow part of a page: `work` yields its progress, and last the HTML."""
 
     def reports() -> Iterator[dict[str, float | str]]:
         with services().store.reading() as session:

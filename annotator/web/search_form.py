@@ -20,7 +20,7 @@ FILTERS = ("source", "stage", "mark", "document", "author", "doubt", "meta")
 
 
 def search_parameters() -> dict[str, str]:
-    """Those that are given, for links that keep the search."""
+    """Return the search's parameters that are given, for links that keep it."""
     given = {name: request.values.get(name, "") for name in ("q", "on", *FILTERS)}
     given = {name: text.replace("\r\n", "\n").replace("\0", "") for name, text in given.items()}
     return {name: text for name, text in given.items() if text.strip()}
@@ -46,12 +46,12 @@ def requested_search() -> Search:
 
 
 def results_of(session: Session, corpus: Corpus, search: Search, seconds: float) -> SearchResults:
-    """As the visitor may see them."""
+    """Run a search, without the sentences that are hidden from the visitor."""
     return run_search(session, corpus, search, seconds, hidden_ids(corpus.id))
 
 
 def search_form(session: Session, corpus: Corpus) -> dict[str, Any]:
-    """What `search/macros.html` needs to show the form."""
+    """What `corpus/search/macros.html` needs to show the form."""
     given = search_parameters()
     asked_for = [layer for layer in layers_of(session, corpus) if layer == given.get("on")]
     return {
@@ -66,7 +66,7 @@ def search_form(session: Session, corpus: Corpus) -> dict[str, Any]:
 
 
 def fault_of(error: InputError) -> dict[str, Any]:
-    """For the macro `fault`."""
+    """Describe an error in a query, for the macro `fault`."""
     if not isinstance(error, PatternError):
         return {"message": str(error)}
     column = error.place.column - 1

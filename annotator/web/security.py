@@ -25,7 +25,10 @@ from annotator.web.services import services
 
 
 def _serve_at(app: Flask, address: SplitResult) -> None:
-    """Only the visitor's address is taken from the proxy's headers. It may strip the prefix."""
+    """Serve the app at its public address behind a proxy, which may strip the prefix.
+
+    Only the visitor's address is taken from the proxy's headers.
+    """
     app.config.update(
         SESSION_COOKIE_SECURE=address.scheme == "https", SESSION_COOKIE_PATH=address.path or "/"
     )
@@ -55,11 +58,11 @@ LONGEST_WAIT_SECONDS = 2
 LONGEST_WAIT_FOR_SAVES_SECONDS = 0.1
 
 
-class RightOfWay:
-    """A save goes ahead at once. A picture waits for saves, and for the pictures before it."""
+class SavePriority:
+    """Lets saves go first. A picture waits for them, and for the pictures before it."""
 
     def __init__(self) -> None:
-        self._easels = BoundedSemaphore(PICTURES_AT_ONCE)
+        self._drawing = BoundedSemaphore(PICTURES_AT_ONCE)
         self._saving = 0
         self._change = Condition()
 
@@ -73,14 +76,14 @@ class RightOfWay:
 
     @contextmanager
     def drawing(self) -> Iterator[None]:
-        has_easel = self._easels.acquire(timeout=LONGEST_WAIT_SECONDS)
+        acquired = self._drawing.acquire(timeout=LONGEST_WAIT_SECONDS)
         try:
             with self._change:
                 self._change.wait_for(lambda: not self._saving, LONGEST_WAIT_FOR_SAVES_SECONDS)
             yield
         finally:
-            if has_easel:
-                self._easels.release()
+            if acquired:
+                self._drawing.release()
 
     def _count(self, more: int) -> None:
         with self._change:
@@ -88,15 +91,15 @@ class RightOfWay:
             self._change.notify_all()
 
 
-def _pace(app: Flask) -> None:
+def _limit_requests(app: Flask) -> None:
     limit = RateLimitItemPerSecond(BURST, round(BURST / REQUESTS_A_SECOND))
-    limiter, way = FixedWindowRateLimiter(MemoryStorage()), RightOfWay()
+    limiter, priority = FixedWindowRateLimiter(MemoryStorage()), SavePriority()
     counting = Lock()  # Two threads at once could start MemoryStorage's timer twice.
-    turns = {"live.view": way.drawing, "workbench.save": way.saving}
+    waits = {"live.view": priority.drawing, "workbench.save": priority.saving}
 
     @app.before_request
-    def take_turns() -> None:
-        if turn := turns.get(request.endpoint or ""):
+    def wait_and_count() -> None:
+        if turn := waits.get(request.endpoint or ""):
             g.turn = ExitStack()
             g.turn.enter_context(turn())
         if request.endpoint != "static" and (person := visitor_if_any()) is not DESKTOP:
@@ -114,7 +117,7 @@ def _pace(app: Flask) -> None:
         return response
 
     @app.teardown_request
-    def give_way(_error: BaseException | None) -> None:
+    def end_priority(_error: BaseException | None) -> None:
         if turn := g.pop("turn", None):
             turn.close()
 
@@ -133,7 +136,7 @@ def protect(app: Flask) -> None:
     if address := public_address():
         _serve_at(app, address)
     app.before_request(_check_host_and_origin)
-    _pace(app)
+    _limit_requests(app)
     csrf = CSRFProtect(app)
     app.before_request(lambda: csrf.protect() if _could_be_forged() else None)
     app.after_request(_add_headers)
@@ -152,7 +155,9 @@ def _check_host_and_origin() -> None:
 
 
 def _could_be_forged() -> bool:
-    """No browser adds a token by itself, and each marks what a page sends.
+    """Whether a request needs a CSRF token.
+
+    No browser adds a bearer token by itself, and each marks what a page sends.
 
     So an unmarked request to the API, with no login to borrow, is a script's own.
     """
@@ -163,14 +168,14 @@ def _could_be_forged() -> bool:
 
 
 def _is_local() -> bool:
-    """Another name for this address would let a foreign site read the pages as its own."""
+    """Whether a request is from this machine and names it so, which stops DNS rebinding."""
     names = (urlsplit(f"//{request.host}").hostname, request.remote_addr)
     relayed = any(header in request.headers for header in ("Forwarded", "X-Forwarded-For"))
     return not relayed and all(is_loopback(name or "") for name in names)
 
 
 def _style_nonce() -> str:
-    """The text editor writes its own style sheet."""
+    """Return this response's nonce, with which the text editor adds its style sheet."""
     return str(g.setdefault("style_nonce", secrets.token_urlsafe(16)))
 
 

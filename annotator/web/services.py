@@ -14,7 +14,7 @@ from annotator.corpus.lexicons.registry import lexicons_of
 from annotator.drawing.renderer import Renderer
 from annotator.home import Home
 from annotator.reports.builder import ReportBuilder
-from annotator.reports.evaluation import Judge
+from annotator.reports.evaluation import Evaluator
 from annotator.store.conventions import conventions_of
 from annotator.store.engine import Store
 from annotator.store.models import Training
@@ -35,11 +35,13 @@ LARGEST_ID = 2**31 - 1
 
 @dataclass(frozen=True)
 class Services:
+    """What all requests share: the store, the parser, Graphviz, and cached reports."""
+
     home: Home
     store: Store
     parser: Parser
     renderer: Renderer
-    judge: Judge = field(default_factory=Judge)
+    evaluator: Evaluator = field(default_factory=Evaluator)
     reporter: ReportBuilder = field(default_factory=ReportBuilder)
 
     @classmethod
@@ -48,7 +50,7 @@ class Services:
 
     @cached_property
     def queue(self) -> "Queue":
-        """Huey loads every database driver that it finds, which the first page need not await."""
+        """The job queue, opened on first use, since Huey is slow to import."""
         from annotator.models.queue import Queue
 
         return Queue(self.store)
@@ -65,7 +67,7 @@ def services() -> Services:
 
 
 def editing_conventions(corpus_id: int | None, layer: str) -> Conventions:
-    """With the lexicons. Without a corpus, the layer's own label sets apply."""
+    """Load a layer's conventions with the lexicons. Without a corpus, use the layer's own."""
     with services().store.reading() as session:
         conventions = Conventions()
         if corpus_id is not None:
@@ -74,7 +76,7 @@ def editing_conventions(corpus_id: int | None, layer: str) -> Conventions:
 
 
 def row_or_404(session: Session, table: type[Row], id_: int, noun: str) -> Row:
-    """What is in the bin is not there."""
+    """Find a row by its id. One in the bin counts as missing."""
     row = session.get(table, id_) if 0 < id_ <= LARGEST_ID else None
     return row if row and not _is_binned(row) else abort(404, f"There is no {noun} {id_}.")
 
@@ -89,7 +91,7 @@ def corpus_or_404(session: Session, corpus_id: int) -> Corpus:
 
 
 def sentence_or_404(session: Session, sentence_id: int) -> StoredSentence:
-    """A sentence that was joined to another leads to that one."""
+    """Find a sentence by its id. One that was joined to another leads to that one."""
     row = row_or_404(session, StoredSentence, sentence_id, "sentence")
     if not row.document.visible:
         abort(404, f"There is no sentence {sentence_id}.")

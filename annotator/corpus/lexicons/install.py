@@ -30,7 +30,7 @@ class InstallProgress(NamedTuple):
 
 
 class InstallOutcome(NamedTuple):
-    """The last step. It has `failed` if the user must mend something and add it again."""
+    """The result of an install. It has `failed` if the user must mend something."""
 
     headline: str
     remarks: Sequence[str] = ()
@@ -56,7 +56,7 @@ def add_from_url(home: Home, url: str) -> Steps:
 
 
 def add_release(home: Home, source: str, documents: Iterable[XmlFile]) -> Steps:
-    """Nothing changes until the last step, so stopping early is safe."""
+    """Read and install a lexicon, yielding progress. Nothing changes until the last step."""
     release = ReleaseReader(source)
     for document in documents:
         release.add(document)

@@ -15,14 +15,14 @@ _VERSION = select(func.count(), func.sum(LexiconEntry.id), func.max(LexiconEntry
 
 
 class OwnEntry(NamedTuple):
-    """`id` changes with each save, so a form can tell that what it started from is gone."""
+    """A stored entry. Its `id` changes with each save, so a stale form can be detected."""
 
     id: int
     addition: Addition
 
 
 def own_version(session: Session) -> object:
-    """Differs after any change to the entries."""
+    """Return a value that changes whenever the entries do."""
     return tuple(session.execute(_VERSION).one())
 
 
@@ -39,7 +39,7 @@ def own_entry(session: Session, kind: str, name: str) -> OwnEntry | None:
 
 
 def save_entry(session: Session, addition: Addition, replacing: int | None = None) -> None:
-    """Overwrites no entry but the one with the id `replacing`."""
+    """Store an entry. It overwrites none but the one with the id `replacing`."""
     kind, name = addition.kind, addition.entry.name
     if replacing is not None and not _delete(session, replacing):
         raise InputError(
@@ -53,7 +53,7 @@ def save_entry(session: Session, addition: Addition, replacing: int | None = Non
 
 
 def put_entries(session: Session, additions: Sequence[Addition]) -> list[str]:
-    """Each takes the place of any of the same name. Returns the names of those that differed."""
+    """Store entries over any of the same name, and return the names of those that differed."""
     replaced = []
     for addition in additions:
         before = own_entry(session, addition.kind, addition.entry.name)
@@ -73,6 +73,6 @@ def remove_entry(session: Session, kind: str, name: str) -> None:
 
 
 def _delete(session: Session, id_: int) -> bool:
-    """Returns whether there was such an entry."""
+    """Delete an entry, and return whether it existed."""
     statement = delete(LexiconEntry).filter_by(id=id_).returning(LexiconEntry.id)
     return session.scalar(statement) is not None

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 def installed_lexicons(home: Home) -> dict[str, Lexicon]:
-    """By name. A file is read again only when it has changed. A damaged one counts as absent."""
+    """Load the installed lexicons, by name. Files are cached, and a damaged one is skipped."""
     lexicons = {}
     for name in KINDS:
         path = home.folder / _file_name(name)
@@ -36,7 +36,7 @@ def installed_lexicons(home: Home) -> dict[str, Lexicon]:
 
 
 def install(home: Home, lexicon: Lexicon) -> None:
-    """Replaces any lexicon of the same kind, in one step."""
+    """Write a lexicon's file atomically, replacing any of the same kind."""
     target = home.file(_file_name(lexicon.name))
     with TemporaryDirectory(prefix=".partial-", dir=target.parent) as folder:
         partial = Path(folder, target.name)
@@ -71,7 +71,10 @@ _latest: dict[Home, tuple[object, Mapping[str, Lexicon]]] = {}
 
 
 def lexicons_of(session: "Session", home: Home) -> Mapping[str, Lexicon]:
-    """By name. It costs one small query, unless something has changed in any process."""
+    """Return the lexicons with the project's own entries, by name.
+
+    They are cached, at the cost of one small query.
+    """
     # Commands without a database load this package too, and must not wait for SQLAlchemy.
     from annotator.corpus.lexicons.own_entries import own_entries, own_version
 

@@ -44,7 +44,7 @@ class EntryUsage(NamedTuple):
 def usages_of(
     session: Session, kind: str, name: str, most: int, person: Person = DESKTOP
 ) -> list[EntryUsage]:
-    """Finished work comes first, and predictions last. All are from corpora open to the person."""
+    """Find uses of an entry in the corpora open to the person, finished work first."""
     if not name or not name.isprintable():
         return []
     corpora = list(
@@ -91,7 +91,7 @@ def _naming(revision: Revision, kind: str, name: str) -> tuple[MarkedText, ...]:
 
 
 def _candidates(corpora: Sequence[int], layer: str, name: str) -> Select[int]:
-    """Sentences with the name somewhere in a revision's notation, in any of its spellings."""
+    """Select the sentences whose notation contains the name, in any of its spellings."""
     *stem, last = re.split(r"[-_.]", name)
     # Only the pattern keeps `Time` from finding `Timespan`, but it is slow, so a substring is
     # tried first. The last piece may be in capitals: PropBank writes `take-lv` as `take.LV`.
@@ -123,7 +123,7 @@ def _current(
 
 
 def _shown(versions: Versions, model: str) -> Revision | None:
-    """What a sentence says now: an older revision's use of the entry has been corrected."""
+    """Return the sentence's current annotation: finished, else a draft, else the parser's."""
     if contenders := versions.contenders():
         return contenders[-1]
     if versions.stage() is Stage.SKIPPED:
@@ -155,7 +155,10 @@ _Key = tuple[str, str]
 def check_entries(
     session: Session, home: Home, additions: Sequence[Addition], replacing: int | None = None
 ) -> None:
-    """`replacing` is the id of an own entry that gives way, perhaps to one of another name."""
+    """Raise UnconfirmedError if new entries change the meaning of ones in use.
+
+    `replacing` is the id of an own entry that they replace.
+    """
     gone = {_key(own.addition): None for own in own_entries(session) if own.id == replacing}
     _check(session, home, {**gone, **{_key(addition): addition for addition in additions}})
 
@@ -165,7 +168,7 @@ def check_removal(session: Session, home: Home, kind: str, name: str) -> None:
 
 
 def _check(session: Session, home: Home, changes: Mapping[_Key, Addition | None]) -> None:
-    """None removes an entry."""
+    """Ask before changes that affect published entries or finished work. None is a removal."""
     releases = installed_lexicons(home)
     own: dict[_Key, Addition | None] = {_key(e.addition): e.addition for e in own_entries(session)}
     before, after = _lexicons(releases, own), _lexicons(releases, {**own, **changes})
@@ -207,7 +210,7 @@ def _lexicons(
 
 
 def _redefines(old: Entry | None, new: Entry | None) -> bool:
-    """Adding words or roles to an entry does not. Defining a name that had no entry does."""
+    """Whether an entry's meaning changes. Adding words or roles does not change it."""
     if old is None or new is None:
         return new is None or bool(new.gloss)
     return old.gloss != new.gloss or not set(old.roles) <= set(new.roles)

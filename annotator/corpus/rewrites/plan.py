@@ -42,6 +42,8 @@ Histories = Mapping[tuple[int, str], Versions]
 
 @dataclass(frozen=True)
 class RewriteRule:
+    """A pattern with commands, with the layer that it changes and that layer's conventions."""
+
     pattern: Pattern
     layer: str
     conventions: Conventions
@@ -64,7 +66,7 @@ class RewriteRule:
     def steps(
         self, session: Session, bases: Mapping[str, int], numbers: Collection[int] | None = None
     ) -> Iterator[RewriteStep]:
-        """`bases` are the revisions to match in. There are no steps if one of them is gone."""
+        """Run the rule on the revisions in `bases`. There are no steps if one of them is gone."""
         found = {layer: session.get(Revision, id_) for layer, id_ in bases.items()}
         texts = {layer: revision.value or "" for layer, revision in found.items() if revision}
         if (base := found[self.layer]) is None or len(texts) < len(bases):
@@ -87,7 +89,7 @@ class RewriteRule:
         return rewriter.steps(numbers)
 
     def newest_seen(self, histories: Histories, sentence_id: int) -> int:
-        """The last that people have written on the pattern's layers."""
+        """Return the id of people's newest revision on the pattern's layers."""
         revisions = (r for on in self.pattern.layers for r in histories[sentence_id, on].revisions)
         return max((r.id for r in revisions if r.state is not State.PREDICTED), default=0)
 
@@ -98,8 +100,8 @@ def conventions_with_lexicons(
     return replace(conventions_of(session, corpus, layer), lexicons=lexicons_of(session, home))
 
 
-def draft_in_the_way(versions: Versions, author_id: int | None) -> str | None:
-    """A new revision would bury its author's own draft, and anyone's change of the final one."""
+def blocking_draft(versions: Versions, author_id: int | None) -> str | None:
+    """Describe the draft that a new revision would hide, if there is one."""
     own = versions.latest().get(author_id or 0)
     if own is not None and own.state is State.DRAFT:
         return "you have a draft of it: finish that first"
@@ -117,7 +119,7 @@ PREVIEWS_LAST = timedelta(days=7)
 def preview(
     store: Store, corpus: Corpus, search: Search, person: Person, seconds: float = PREVIEW_SECONDS
 ) -> Generator[float, None, int]:
-    """Yields the share of the corpus that has been searched, and returns the rewrite's id."""
+    """Store a rewrite's proposed changes. Yields the share searched, and returns its id."""
     changes: list[dict[str, Any]] = []
     with store.reading() as session:
         executor = SearchExecutor(session, corpus, search, Deadline(seconds), to_rewrite=True)
@@ -148,7 +150,7 @@ def preview(
 
 
 def tick(session: Session, rewrite: Rewrite, change_id: int | None, *, ticked: bool) -> None:
-    """One change, or with None all of them."""
+    """Tick or untick one change, or with None all of them."""
     require_phase(session, rewrite, Phase.PREVIEWED)
     if change_id is not None and not 0 < change_id < 2**31:
         raise InputError(f"the rewrite has no change {change_id}")
@@ -179,7 +181,7 @@ def _changes(
     for number, id_ in ids.items():
         executor.deadline.check()
         bases = {layer: revisions[number].id for layer, revisions in chunk.revisions.items()}
-        in_the_way = draft_in_the_way(histories[id_, rule.layer], author_id)
+        in_the_way = blocking_draft(histories[id_, rule.layer], author_id)
         for step in rule.steps(executor.session, bases):
             yield {
                 "sentence_id": id_,
@@ -193,11 +195,13 @@ def _changes(
 # What is known of a corpus's rewrites, and of each one's changes.
 
 
-_MADE, _HINDERED = RewriteChange.revision_id.is_not(None), RewriteChange.obstacle.is_not(None)
+_MADE, _BLOCKED = RewriteChange.revision_id.is_not(None), RewriteChange.obstacle.is_not(None)
 
 
 class RewriteSummary(NamedTuple):
-    """`going` changes are ticked, or were made. Of those, `kept` could not be undone yet.
+    """Counts of a rewrite's changes.
+
+    `going` changes are ticked, or were made. Of those, `kept` could not be undone yet.
 
     A preview's `rulings` are the sentences in which they would replace a reviewer's ruling.
     """
@@ -232,7 +236,7 @@ class RewriteSummary(NamedTuple):
 
 
 class ShownChange(NamedTuple):
-    """`step` is None if an annotation that it was matched in is gone."""
+    """A change, ready to display. `step` is None if its annotation is gone."""
 
     change: RewriteChange
     key: str
@@ -253,18 +257,18 @@ def find_rewrite(session: Session, corpus_id: int, rewrite_id: int) -> Rewrite:
 
 
 def rewrites_of(corpus_id: int) -> Select[Rewrite]:
-    """The newest first."""
+    """Select a corpus's rewrites, the newest first."""
     return select(Rewrite).filter_by(corpus_id=corpus_id).order_by(Rewrite.id.desc())
 
 
 def summary_of(session: Session, rewrite: Rewrite) -> RewriteSummary:
-    going = RewriteChange.ticked & ~_HINDERED if rewrite.phase is Phase.PREVIEWED else _MADE
+    going = RewriteChange.ticked & ~_BLOCKED if rewrite.phase is Phase.PREVIEWED else _MADE
     counts = select(
         func.count().filter(going),
         func.count(RewriteChange.sentence_id.distinct()).filter(going),
-        func.count().filter(~RewriteChange.ticked & ~_HINDERED),
-        func.count().filter(_HINDERED & ~_MADE),
-        func.count().filter(_HINDERED & _MADE),
+        func.count().filter(~RewriteChange.ticked & ~_BLOCKED),
+        func.count().filter(_BLOCKED & ~_MADE),
+        func.count().filter(_BLOCKED & _MADE),
     )
     own = RewriteChange.rewrite_id == rewrite.id
     rulings = _rulings(session, rewrite, going) if rewrite.phase is Phase.PREVIEWED else 0
@@ -272,7 +276,7 @@ def summary_of(session: Session, rewrite: Rewrite) -> RewriteSummary:
 
 
 def layer_of(rewrite: Rewrite) -> str | None:
-    """The layer that it changes. None if its rule says what is not supported."""
+    """Return the layer that a rewrite changes, or None if its rule is not supported."""
     try:
         return read_pattern(rewrite.rule, rewrite.layer).changed_layer
     except UnsupportedError:
@@ -288,9 +292,9 @@ def _rulings(session: Session, rewrite: Rewrite, going: ColumnElement[bool]) -> 
     )
 
 
-def changes_of(rewrite: Rewrite, *, only_hindered: bool = False) -> Select[RewriteChange]:
-    """In the order of the text."""
-    wanted: list[ColumnElement[bool]] = [_HINDERED] if only_hindered else []
+def changes_of(rewrite: Rewrite, *, only_blocked: bool = False) -> Select[RewriteChange]:
+    """Select a rewrite's changes, in text order."""
+    wanted: list[ColumnElement[bool]] = [_BLOCKED] if only_blocked else []
     return (
         select(RewriteChange)
         .where(RewriteChange.rewrite_id == rewrite.id, *wanted)
@@ -301,7 +305,7 @@ def changes_of(rewrite: Rewrite, *, only_hindered: bool = False) -> Select[Rewri
 def shown(
     session: Session, home: Home, rewrite: Rewrite, changes: Sequence[RewriteChange]
 ) -> Iterator[ShownChange]:
-    """Where the rule cannot show a change that was made, the stored revisions do."""
+    """Prepare changes for display, from the rule or else from the stored revisions."""
     rule = RewriteRule.stored(session, home, rewrite) if layer_of(rewrite) else None
     for change in changes:
         row = session.get_one(StoredSentence, change.sentence_id)

@@ -13,9 +13,9 @@ from annotator.chunks import batched
 from annotator.corpus.rewrites.plan import (
     EDITED,
     RewriteRule,
+    blocking_draft,
     changes_of,
     conventions_with_lexicons,
-    draft_in_the_way,
     find_rewrite,
     require_phase,
     summary_of,
@@ -57,7 +57,7 @@ class SentenceRewrite:
 
 @dataclass
 class _Losses:
-    """The finished work that has to be asked about."""
+    """Counts the finished work that a rewrite affects, to ask about it first."""
 
     exported: int = 0
     rulings: int = 0
@@ -80,7 +80,7 @@ class _Losses:
 def apply(
     store: Store, corpus_id: int, rewrite_id: int, by: Person, confirmed: bool = False
 ) -> Generator[float, None, None]:
-    """Yields its progress. Nothing changes unless it is run to the end."""
+    """Make the ticked changes, yielding progress. Nothing changes unless it is run to the end."""
     plans, obstacles, labels = list[SentenceRewrite](), dict[int, str](), LabelsInUse()
     with store.reading() as session:
         rewrite = find_rewrite(session, corpus_id, rewrite_id)
@@ -92,7 +92,7 @@ def apply(
         for number, changes in enumerate(sentences):
             if plan := _plan(session, rule, changes, obstacles):
                 labels.add(rule.layer, plan.notation.value)
-                plans.append(_light(plan))
+                plans.append(_without_value(plan))
             if number % _AT_A_TIME == 0:
                 yield number / len(sentences)
     with store.writing() as session:
@@ -105,8 +105,8 @@ def apply(
         results = _write(session, rule, plans, author_id, obstacles, losses)
         if not confirmed:
             losses.ask()
-        _note(session, "revision_id", results)
-        _note(session, "obstacle", obstacles)
+        _set_column(session, "revision_id", results)
+        _set_column(session, "obstacle", obstacles)
         labels.store(session, session.get_one(Corpus, corpus_id))
         rewrite.phase, rewrite.applied_at, rewrite.author_id = Phase.APPLIED, now(), author_id
 
@@ -146,7 +146,7 @@ def _require_applied(session: Session, rewrite: Rewrite, *, lock: bool) -> None:
 
 @dataclass
 class _Undo:
-    """`advanced` are the rewrites of which it has undone something."""
+    """Undoes one rewrite. `advanced` collects the rewrites of which it has undone something."""
 
     session: Session
     home: Home
@@ -156,13 +156,13 @@ class _Undo:
     advanced: set[int] = field(default_factory=set)
 
     def run(self, sentence_ids: Sequence[int]) -> None:
-        shown, standing = _lock(self.session, sentence_ids), self._standing(sentence_ids)
-        results = select(Revision.id, Revision.layer).where(Revision.id.in_(standing))
+        shown, applied = _lock(self.session, sentence_ids), self._applied_changes(sentence_ids)
+        results = select(Revision.id, Revision.layer).where(Revision.id.in_(applied))
         layers = dict(self.session.execute(results).all())
         histories = load_versions(self.session, sentence_ids, set(layers.values()))
         stacks = defaultdict[tuple[int, str], list[list[RewriteChange]]](list)
         for id_, layer in sorted(layers.items()):
-            stacks[standing[id_][0].sentence_id, layer].append(standing[id_])
+            stacks[applied[id_][0].sentence_id, layer].append(applied[id_])
         undone: list[int] = []
         for (sentence_id, layer), stack in stacks.items():
             if any(changes[0].rewrite_id == self.rewrite.id for changes in stack):
@@ -170,7 +170,7 @@ class _Undo:
                 undone += self._unwind(stack, versions)
         undo_revisions(self.session, undone)
 
-    def _standing(self, sentence_ids: Sequence[int]) -> dict[int, list[RewriteChange]]:
+    def _applied_changes(self, sentence_ids: Sequence[int]) -> dict[int, list[RewriteChange]]:
         """The changes of any rewrite that are made and not undone, by their revision."""
         query = (
             select(RewriteChange).join(Rewrite).where(RewriteChange.sentence_id.in_(sentence_ids))
@@ -178,11 +178,11 @@ class _Undo:
         query = query.where(
             or_(Rewrite.phase == Phase.APPLIED, RewriteChange.obstacle.is_not(None))
         )
-        standing = defaultdict(list)
+        applied = defaultdict(list)
         for change in self.session.scalars(query):
             if change.revision_id:
-                standing[change.revision_id].append(change)
-        return standing
+                applied[change.revision_id].append(change)
+        return applied
 
     def _unwind(self, stack: list[list[RewriteChange]], versions: Versions | None) -> list[int]:
         """Go back through one annotation's rewrites, newest first. Returns revisions to undo."""
@@ -208,7 +208,7 @@ class _Undo:
         versions: Versions,
         undone: list[int],
     ) -> str | None:
-        """Returns the obstacle, or else brings `versions` and `undone` up to date."""
+        """Undo one change in `versions` and `undone`, or return what prevents that."""
         by_id = {revision.id: revision for revision in versions.history()}
         result = by_id.get(change.revision_id or 0)
         if result is None or result.undone:
@@ -231,14 +231,14 @@ class _Undo:
         return self._write_again(base, versions, undone)
 
     def _write_again(self, base: Revision, versions: Versions, undone: list[int]) -> str | None:
-        """Someone has finished the rewritten annotation as it is, so theirs has to be replaced."""
+        """Write the old annotation anew, since someone has finished the rewritten one."""
         corpus = self.session.get_one(Corpus, self.rewrite.corpus_id)
         conventions = conventions_with_lexicons(self.session, self.home, corpus, base.layer)
         sentence = unpack_tokenisation(base.tokenisation)
         notation = Notation.read(base.layer, base.text, sentence, conventions)
         if not notation.valid:
             return "what it replaced is no longer valid"
-        if obstacle := draft_in_the_way(versions, self.author_id):
+        if obstacle := blocking_draft(versions, self.author_id):
             return obstacle
         undo_revisions(self.session, undone)
         entry = _entry(versions, notation, self.author_id)
@@ -249,7 +249,7 @@ class _Undo:
 
 
 def _difference(result: Revision, found: Revision | None, stage: Stage) -> str | None:
-    """Why what is `found` is no longer what a rewrite left."""
+    """Say how the annotation `found` differs from what a rewrite left, if it does."""
     if found is None:
         return f"it is no longer finished, but {stage}"
     if found.tokenisation_id != result.tokenisation_id:
@@ -270,7 +270,7 @@ def _by_sentence(changes: Iterable[RewriteChange]) -> list[list[RewriteChange]]:
 def _plan(
     session: Session, rule: RewriteRule, changes: Sequence[RewriteChange], obstacles: dict[int, str]
 ) -> SentenceRewrite | None:
-    """The changes are made anew, since unticking one may alter what the next does."""
+    """Work out a sentence's new annotation again, since unticking a change may alter the next."""
     bases, numbers = changes[0].bases, {change.number for change in changes}
     steps = {step.number: step for step in rule.steps(session, bases, numbers)}
     made = []
@@ -290,8 +290,8 @@ def _plan(
     )
 
 
-def _light(plan: SentenceRewrite) -> SentenceRewrite:
-    """Writing needs only the text of a valid notation, and thousands are held at once."""
+def _without_value(plan: SentenceRewrite) -> SentenceRewrite:
+    """Drop the parsed value to save memory. Writing needs only the text."""
     return replace(plan, notation=replace(plan.notation, value=None, problems=()))
 
 
@@ -303,7 +303,7 @@ def _write(
     obstacles: dict[int, str],
     losses: _Losses,
 ) -> dict[int, int]:
-    """Returns the new revision of each change that was made, and adds the others' obstacles."""
+    """Write the revisions and return each change's. Blocked changes go to `obstacles`."""
     results = dict[int, int]()
     for batch in batched(sorted(plans, key=lambda plan: plan.sentence_id)):
         shown = _lock(session, [plan.sentence_id for plan in batch])
@@ -317,7 +317,7 @@ def _write(
                 obstacles |= _all(plan.changes, _GONE)
             elif not is_same or rule.newest_seen(histories, plan.sentence_id) != first.seen_id:
                 obstacles |= _all(plan.changes, EDITED)
-            elif obstacle := draft_in_the_way(versions, author_id):
+            elif obstacle := blocking_draft(versions, author_id):
                 obstacles |= _all(plan.changes, obstacle)
             else:
                 entries.append(_entry(versions, plan.notation, author_id))
@@ -329,7 +329,7 @@ def _write(
 
 
 def _lock(session: Session, sentence_ids: Collection[int]) -> set[int]:
-    """Hold the sentences against other writers. Returns those that are still on show."""
+    """Lock the sentences, and return those that are still in the corpus."""
     rows = session.execute(
         select(StoredSentence.id, StoredSentence.position, Document.visible)
         .join(Document)
@@ -341,7 +341,7 @@ def _lock(session: Session, sentence_ids: Collection[int]) -> set[int]:
 
 
 def _entry(versions: Versions, notation: Notation, author_id: int) -> RevisionEntry:
-    """It keeps what the final annotation came with, so that an export differs in nothing else."""
+    """Make the revision that replaces the final one, keeping its details for the export."""
     contenders = versions.contenders()
     final = contenders[-1]
     superseded = {id_ for each in contenders for id_ in (each.id, *(each.supersedes or ()))}
@@ -366,7 +366,7 @@ def _all(changes: Iterable[RewriteChange], value: Any) -> dict[int, Any]:
     return {change.id: value for change in changes}
 
 
-def _note(session: Session, column: str, values: Mapping[int, object]) -> None:
+def _set_column(session: Session, column: str, values: Mapping[int, object]) -> None:
     if values:
         session.execute(
             update(RewriteChange), [{"id": id_, column: v} for id_, v in values.items()]

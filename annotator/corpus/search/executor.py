@@ -66,7 +66,7 @@ _COLUMNS = select(
 
 @dataclass
 class _RowVersions(Versions):
-    """Rows have no authors' names, so the chosen model goes by its ids."""
+    """Versions made of plain rows. These lack names, so the chosen model is given by ids."""
 
     models: Collection[int] = ()
 
@@ -78,7 +78,10 @@ class _RowVersions(Versions):
 
 @dataclass(frozen=True)
 class RevisionSource:
-    """`authors` are those of this name, if it is none of SOURCES. `models` is the chosen one."""
+    """Chooses the revision of each sentence that a search looks at, on one layer.
+
+    `authors` are those called `name`, if that is none of SOURCES. `models` is the chosen model.
+    """
 
     name: str
     layer: str
@@ -86,7 +89,7 @@ class RevisionSource:
     models: Collection[int]
 
     def revisions(self, connection: Connection, sentence_ids: Sequence[int]) -> dict[int, Revision]:
-        """By sentence. They are rows, with only the columns that searching needs."""
+        """Load the chosen revision of each sentence, as a row of only the needed columns."""
         histories = defaultdict[int, list[Any]](list)
         query = _COLUMNS.where(Revision.sentence_id.in_(sentence_ids), Revision.layer == self.layer)
         for row in connection.execute(query).all():
@@ -122,7 +125,7 @@ _STEPS_BETWEEN_LOOKS = 20_000
 
 @contextmanager
 def until(session: Session, deadline: Deadline) -> Iterator[Connection]:
-    """For reading. The session can still be used after a statement has been stopped."""
+    """Give a connection whose reads stop at the deadline. The session stays usable."""
     connection = session.connection()
     guard = _on_sqlite if connection.dialect.name == "sqlite" else _on_postgresql
     deadline.check()
@@ -172,20 +175,20 @@ class CorpusPosition(NamedTuple):
 
 
 class SearchChunk(NamedTuple):
-    """Each row starts with a sentence's id and its place. `share` is how far the walk has come."""
+    """Rows that start with a sentence's id and position, and the `share` scanned so far."""
 
     rows: Sequence[Fetched]
     share: float
 
 
 class IndexLookup(NamedTuple):
-    """Each sentence that matches has one of the choices in the index that it is `within`."""
+    """Words or lemmas of which every matching sentence has one, and the index to look in."""
 
     within: TableClause
     choices: frozenset[str]
 
 
-def _leads_of(query: Pattern | Wording) -> list[IndexLookup]:
+def _lookups_for(query: Pattern | Wording) -> list[IndexLookup]:
     if isinstance(query, Phrase):
         return [IndexLookup(WORDS, frozenset([query.text]))]
     if not isinstance(query, Pattern):
@@ -196,13 +199,13 @@ def _leads_of(query: Pattern | Wording) -> list[IndexLookup]:
 
 
 @dataclass
-class Walk:
-    """`sentences` selects what is wanted of each. `documents` are those that it may be in."""
+class IndexedScan:
+    """Reads the columns of `sentences` in text order, skipping what an index rules out."""
 
     session: Session
     sentences: Selection
     documents: Sequence[Document]
-    leads: Sequence[IndexLookup]
+    lookups: Sequence[IndexLookup]
     deadline: Deadline
 
     def __post_init__(self) -> None:
@@ -211,15 +214,15 @@ class Walk:
             self._before[document.id] = self._size
             self._size += document.size
 
-    def stretches(self, start: CorpusPosition, size: int) -> Iterator[SearchChunk]:
+    def chunks(self, start: CorpusPosition, size: int) -> Iterator[SearchChunk]:
         read = 0
         for rows in self._straight(start, size):
-            yield self._stretch(rows)
+            yield self._chunk(rows)
             read += len(rows)
             if read - len(rows) < READ_STRAIGHT <= read:
                 places = self._from_index(after=CorpusPosition(*rows[-1][1:3]))
                 if places is not None:
-                    yield from map(self._stretch, filter(None, self._at(places, size)))
+                    yield from map(self._chunk, filter(None, self._at(places, size)))
                     return
 
     def _straight(self, start: CorpusPosition, size: int) -> Iterator[Sequence[Fetched]]:
@@ -233,9 +236,9 @@ class Walk:
                 position = rows[-1].position + 1
 
     def _from_index(self, after: CorpusPosition) -> list[tuple[int, int]] | None:
-        """None if no lead rules out enough."""
+        """List the candidates' positions from the most selective index, if any is worth it."""
         fewest, best = int(self._size * _WORTH_AN_INDEX), None
-        for index, choices in self.leads:
+        for index, choices in self.lookups:
             if (found := rows_with(index, choices)) is not None:
                 [(number,)] = self._fetch(
                     select(func.count()).select_from(found.limit(fewest).subquery())
@@ -262,7 +265,7 @@ class Walk:
         with until(self.session, self.deadline) as connection:
             return connection.execute(query).all()
 
-    def _stretch(self, rows: Sequence[Fetched]) -> SearchChunk:
+    def _chunk(self, rows: Sequence[Fetched]) -> SearchChunk:
         _, document_id, position = rows[-1][:3]
         return SearchChunk(rows, (self._before[document_id] + position + 1) / self._size)
 
@@ -280,7 +283,7 @@ _SLOW_BATCH_SIZE = 50
 
 
 class ChunkMatches(NamedTuple):
-    """The sentences of a stretch that may match. `after` is the place that follows the stretch.
+    """The sentences of a chunk that may match. `after` is the position that follows it.
 
     For a pattern, `revisions` has one for each row, by layer, and `matcher` their graphs.
     """
@@ -294,7 +297,7 @@ class ChunkMatches(NamedTuple):
 
 @dataclass
 class SearchExecutor:
-    """`hidden` are the ids of sentences that the person who searches may not see.
+    """Runs one search. `hidden` are the sentences that the searcher may not see.
 
     With `to_rewrite`, the layer that the commands change is matched in its final annotations.
     """
@@ -324,11 +327,11 @@ class SearchExecutor:
     def matches_by_chunk(
         self, start: CorpusPosition | None = None, keys: Sequence[str] = ()
     ) -> Iterator[ChunkMatches]:
-        """`keys` are what the hits will be grouped by."""
-        columns, leads = self._columns(keys), _leads_of(self.query)
-        walk = Walk(self.session, columns, self._searched, leads, self.deadline)
+        """Yield the candidates chunk by chunk. `keys` are what hits will be grouped by."""
+        columns, lookups = self._columns(keys), _lookups_for(self.query)
+        scan = IndexedScan(self.session, columns, self._searched, lookups, self.deadline)
         size = BATCH_SIZE if self._reads_alone else _SLOW_BATCH_SIZE
-        for rows, share in walk.stretches(start or CorpusPosition(), size):
+        for rows, share in scan.chunks(start or CorpusPosition(), size):
             after = CorpusPosition(rows[-1].document_id, rows[-1].position + 1)
             rows = list(filter(self._has_metadata, rows)) if self._tests else rows
             chunk = ChunkMatches(rows, after, share)
@@ -342,7 +345,7 @@ class SearchExecutor:
         return Sentence(row.text, unpack_tokens(row.tokens) if with_tokens else ())
 
     def _columns(self, keys: Sequence[str]) -> Selection:
-        """No more than is needed, since loading is most of what a count costs."""
+        """Select only the columns that are needed, since loading is most of a count's cost."""
         columns: list[Any] = [
             StoredSentence.id,
             StoredSentence.document_id,

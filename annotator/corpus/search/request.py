@@ -58,7 +58,7 @@ class Search(Struct, forbid_unknown_fields=True):
     )
 
     def read(self, corpus: Corpus) -> Pattern | Wording:
-        """Raises PatternError for a fault in the query, and InputError for one in the rest."""
+        """Parse the query and check the filters. Raises PatternError or InputError."""
         if self.layer:
             check_layer_name(self.layer)
         if self.stage and self.stage not in TITLES:
@@ -70,14 +70,14 @@ class Search(Struct, forbid_unknown_fields=True):
         return read_query(self.q, self.layer, usual_layer(corpus))
 
     def documents(self, documents: Sequence[Document]) -> list[Document]:
-        """Those of the corpus's that are searched."""
+        """Pick the documents that are searched."""
         if self.document_id not in {None, *(each.id for each in documents)}:
             raise InputError(f"the corpus has no document {self.document_id}")
         named = [document_among(documents, self.document)] if self.document else documents
         return [each for each in named if self.document_id in (None, each.id)]
 
     def sentences(self, corpus: Corpus, layer: str) -> Select[StoredSentence]:
-        """Those that pass all but the filters on documents and metadata, in no order."""
+        """Select the sentences that pass all filters but those on documents and metadata."""
         chosen = Filter(layer=layer, stage=self.stage, mark=self.mark)
         query, layers = matching(corpus, chosen).order_by(None), chosen.layers(corpus)
         if self.author:
@@ -99,7 +99,7 @@ def usual_layer(corpus: Corpus) -> str:
 
 
 def metadata_of(document: str, key: str, text: str, fields: Any) -> dict[str, str]:
-    """Besides its own `fields`, each sentence has `sent_id`, `text` and `document`."""
+    """Return a sentence's metadata as text, with `sent_id`, `text` and `document` added."""
     own = {each.key: _as_text(each.value) for each in reversed(unpack_fields(fields))}
     return {"document": document} | own | {"sent_id": key, "text": text}
 

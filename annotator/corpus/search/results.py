@@ -80,7 +80,7 @@ class Cursor(NamedTuple):
 
 
 class HitPage(NamedTuple):
-    """`next` leads on, unless this is the last. An `overdue` page was cut short by its deadline."""
+    """A page of hits. `next` is the next one's cursor. An `overdue` page met its deadline."""
 
     hits: list[SearchHit]
     next: str | None = None
@@ -92,7 +92,7 @@ def find_page(executor: SearchExecutor, after: str, size: int) -> HitPage:
     start = reached = Cursor.parse(after)
     hits: list[SearchHit] = []
     try:
-        for at, hit in _walk(executor, start):
+        for at, hit in _hits_with_cursors(executor, start):
             if hit and len(hits) == size:
                 return HitPage(hits, str(at))
             hits += [hit] if hit else []
@@ -105,11 +105,11 @@ def find_page(executor: SearchExecutor, after: str, size: int) -> HitPage:
 
 
 def _all_hits(executor: SearchExecutor) -> Iterator[SearchHit]:
-    return (hit for _, hit in _walk(executor, Cursor()) if hit)
+    return (hit for _, hit in _hits_with_cursors(executor, Cursor()) if hit)
 
 
 def matching_sentences(executor: SearchExecutor, chunk: ChunkMatches) -> Iterator[int]:
-    """The numbers of the stretch's rows that have a hit."""
+    """The numbers of the chunk's rows that have a hit."""
     for number, row in enumerate(chunk.rows):
         if chunk.matcher:
             yield from [number] * any(chunk.matcher.rows([number]))
@@ -119,8 +119,10 @@ def matching_sentences(executor: SearchExecutor, chunk: ChunkMatches) -> Iterato
             )
 
 
-def _walk(executor: SearchExecutor, start: Cursor) -> Iterator[tuple[Cursor, SearchHit | None]]:
-    """Each hit with its place, and after each stretch the place that has been reached."""
+def _hits_with_cursors(
+    executor: SearchExecutor, start: Cursor
+) -> Iterator[tuple[Cursor, SearchHit | None]]:
+    """Each hit with its place, and after each chunk the place that has been reached."""
     for chunk in executor.matches_by_chunk(start.place):
         for number in matching_sentences(executor, chunk):
             place = CorpusPosition(*chunk.rows[number][1:3])
@@ -151,13 +153,13 @@ def _hits_in(executor: SearchExecutor, chunk: ChunkMatches, number: int) -> Iter
 
 
 def pieces_of(text: str, spans: Sequence[Span]) -> list[tuple[str, bool]]:
-    """Each with whether it is one of the spans. The first and the last never are."""
+    """Cut a text at the spans, and mark the pieces that are spans. The ends never are."""
     ends = [0, *(end for span in spans for end in span), len(text)]
     return [(text[ends[n] : ends[n + 1]], bool(n % 2)) for n in range(len(ends) - 1)]
 
 
 def spans_of_words(sentence: Sentence, words: Sequence[int]) -> list[Span]:
-    """Tokens that stand next to each other make one span.
+    """Turn word numbers into character spans, merging adjacent tokens.
 
     >>> spans_of_words(Sentence.from_forms(["a", "big", "red", "dog"]), [0, 2, 3])
     [(0, 1), (6, 13)]
@@ -180,7 +182,7 @@ MATCHED_TEXT = "match"
 
 @dataclass
 class HitCounts:
-    """A group is a value for each key, or None where a hit has none."""
+    """Counts of hits. A group is a value for each key, or None where a hit has none."""
 
     matches: int = 0
     sentence_ids: list[int] = field(default_factory=list)
@@ -193,8 +195,8 @@ class HitCounts:
         return sorted(self.groups.items(), key=lambda pair: (-pair[1], list(map(str, pair[0]))))
 
 
-def _tallying(executor: SearchExecutor, keys: Sequence[str]) -> Iterator[HitCounts]:
-    """Yields the one tally as it grows."""
+def _counting(executor: SearchExecutor, keys: Sequence[str]) -> Iterator[HitCounts]:
+    """Yield the same counts again as they grow."""
     if len(keys) > MOST_KEYS:
         raise InputError(f"group by up to {MOST_KEYS} things at a time")
     total = HitCounts(keys=[_key(executor, text) for text in keys])
@@ -261,36 +263,36 @@ COUNT_SECONDS = 60
 
 @dataclass(frozen=True)
 class SearchResults:
-    """The corpus is read only when hits or a count are asked for, and only as far as needed."""
+    """A search's hits and counts. The corpus is read only as far as they need."""
 
     _executor: SearchExecutor
 
     @property
     def pattern(self) -> Pattern | None:
-        """None if the query is words or a regular expression."""
+        """The graph pattern, or None if the query is words or a regular expression."""
         return self._executor.pattern
 
     def hits(self) -> Iterator[SearchHit]:
-        """In the order of the text."""
+        """Yield all hits, in text order."""
         return _all_hits(self._executor)
 
     def page(self, after: str, size: int) -> HitPage:
-        """`after` is an earlier page's `next`, or empty for the first."""
+        """Return a page of hits. `after` is an earlier page's `next`, or empty for the first."""
         return find_page(self._executor, after, size)
 
     def count(self, by: Sequence[str] = ()) -> HitCounts:
-        """`by` are keys to group by, such as `V.lemma`, `length(V, S)` or `meta.genre`."""
+        """Count the hits, grouped by keys such as `V.lemma`, `length(V, S)` or `meta.genre`."""
         return deque(self.counting(by), maxlen=1)[0]
 
     def counting(self, by: Sequence[str] = ()) -> Iterator[HitCounts]:
-        """The count, as it grows."""
-        return _tallying(self._executor, by)
+        """Yield the count as it grows, for a progress bar."""
+        return _counting(self._executor, by)
 
 
 def run_search(
     session: Session, corpus: Corpus, search: Search, seconds: float, hidden: Collection[int] = ()
 ) -> SearchResults:
-    """`hidden` are the ids of sentences that the person who searches may not see.
+    """Prepare a search, without the sentences whose ids are `hidden`.
 
     Raises PatternError for a fault in the query, and InputError for one in the filters.
     """

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import sqlalchemy as sa
 from msgspec import Meta, Struct
 
-from annotator.snapshots.releases.card import Facts
+from annotator.snapshots.releases.card import ReleaseFacts
 from annotator.store.tables import AuthorKind, Table
 from parser_backend.schemes import Scheme
 
@@ -26,7 +26,7 @@ Fields = list[Annotated[list[Any], Meta(min_length=2, max_length=3)]]
 
 
 class ArchiveManifest(Struct):
-    """`rows` counts the lines of each file, by table."""
+    """What an archive says about itself. `rows` counts the lines of each file, by table."""
 
     format: str
     version: int
@@ -174,7 +174,7 @@ TABLES = (
     ArchivedTable("document_splits", "document_id"),
     ArchivedTable("sentence_splits", "sentence_id"),
     ArchivedTable("placements", "corpus_id"),
-    ArchivedTable("releases", "corpus_id", shapes={"facts": Facts}),
+    ArchivedTable("releases", "corpus_id", shapes={"facts": ReleaseFacts}),
     ArchivedTable("release_pieces", "release_id"),
 )
 

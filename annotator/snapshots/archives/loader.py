@@ -83,7 +83,7 @@ def _check_releases(session: Session, archive: Archive, ids: Sequence[int]) -> N
 
 
 def _check_rewrites(session: Session, archive: Archive, ids: Mapping[str, Sequence[int]]) -> None:
-    """Each change must lead to annotations of its own sentence, on the layer of its rule."""
+    """Check that each change refers to annotations of its own sentence and layer."""
     for number, id_ in enumerate(ids["rewrites"], 1):
         rewrite = session.get_one(Rewrite, id_)
         with located(archive, "rewrites", number):
@@ -115,7 +115,7 @@ def _check_readable(revision: Revision) -> None:
 
 
 def _is_readable(revision: Revision) -> bool:
-    """`value_of` would trust the text."""
+    """Whether a revision's text can be read. `value_of` would trust it without a check."""
     if revision.value is None:
         return False
     sentence = unpack_tokenisation(revision.tokenisation)
@@ -152,11 +152,11 @@ def _measure(pieces: Iterable[bytes]) -> tuple[str, int]:
 
 
 def _derive(
-    turns: ChunkedWriter, archive: Archive, ids: Mapping[str, Sequence[int]]
+    writer: ChunkedWriter, archive: Archive, ids: Mapping[str, Sequence[int]]
 ) -> Iterator[int]:
-    """Standings and sizes. Yields the number of sentences in each batch."""
-    for batch in turns.batches(ids["sentences"]):
-        with turns.store.reading() as session:
+    """Fill the status caches and the documents' sizes, yielding each batch's size."""
+    for batch in writer.batches(ids["sentences"]):
+        with writer.store.reading() as session:
             corpus = session.get_one(Corpus, ids["corpora"][0])
             own = select(Revision).where(Revision.sentence_id.in_(batch))
             revisions = session.scalars(own.options(joinedload(Revision.tokenisation))).all()
@@ -166,19 +166,19 @@ def _derive(
             versions = load_versions(session, batch)
             rulings = _mark_rulings(versions.values()) if archive.manifest.version < 2 else []
             statuses = {key: history.status() for key, history in versions.items()}
-        with turns.writing(staged=True) as session:
+        with writer.writing(staged=True) as session:
             session.execute(update(Revision).where(Revision.id.in_(rulings)).values(ruling=True))
             put_statuses(session, statuses)
             sentences = select(StoredSentence).where(StoredSentence.id.in_(batch))
             for layer in {r.layer for r in revisions if r.state is State.PREDICTED}:
                 refresh_doubts(session, sentences, layer, chosen_model(corpus, layer))
         yield len(batch)
-    for batch in turns.batches(ids["documents"]):
+    for batch in writer.batches(ids["documents"]):
         counts = select(StoredSentence.document_id, func.count(StoredSentence.position))
         counts = counts.where(StoredSentence.document_id.in_(batch))
-        with turns.store.reading() as session:
+        with writer.store.reading() as session:
             sizes = session.execute(counts.group_by(StoredSentence.document_id)).all()
-        with turns.writing(staged=True) as session:
+        with writer.writing(staged=True) as session:
             for id_, size in sizes:
                 session.execute(update(Document).filter_by(id=id_).values(size=size))
 
@@ -192,7 +192,7 @@ def _mark_rulings(histories: Iterable[Versions]) -> list[int]:
 
 
 def _free_batches(session: Session, corpus: Corpus) -> int:
-    """The unfinished ones, whose holders cannot log in here. Returns how many."""
+    """Free the unfinished batches, whose holders cannot log in here, and count them."""
     held = select(Batch).filter_by(corpus_id=corpus.id, finished_at=None).where(Batch.holder.has())
     batches = session.scalars(held).all()
     for batch in batches:
@@ -207,7 +207,7 @@ _COUNTED = ("document", "sentence", "revision", "comment", "release")
 
 @dataclass
 class LoadedArchive:
-    """`share` is how much of the work is done."""
+    """The progress and the outcome of loading an archive."""
 
     name: str
     share: float = 0.0
@@ -222,36 +222,36 @@ def describe_contents(archive: Archive) -> str:
 def load_archive(
     store: Store, archive: Archive, name: str, author: str | None = None
 ) -> Generator[LoadedArchive, None, None]:
-    """Yields after each batch. Nothing is kept unless it is run to the end.
+    """Load an archive as a new corpus, yielding progress. Stopping early keeps nothing.
 
     `author` is who its desktop user was: an account here, or anybody else.
     """
     if author is not None:
         check_author_name(author)
-    arrival = LoadedArchive(name)
+    loaded = LoadedArchive(name)
     with store.reading() as session:
         _check_unused(session, name)
     discard_abandoned(store)
     with store.holding(ARCHIVE_LOCK):
-        loader = _Loader(ChunkedWriter(store), archive, arrival, author)
+        loader = _Loader(ChunkedWriter(store), archive, loaded, author)
         total = sum(archive.manifest.rows.values())
         try:
             for rows in loader.load():
-                arrival.share += rows / total / 2
-                yield arrival
-            for sentences in _derive(loader.turns, archive, loader.ids):
-                arrival.share += sentences / archive.count("sentences") / 2
-                yield arrival
+                loaded.share += rows / total / 2
+                yield loaded
+            for sentences in _derive(loader.writer, archive, loader.ids):
+                loaded.share += sentences / archive.count("sentences") / 2
+                yield loaded
             with store.reading() as session:
                 _check_releases(session, archive, loader.ids["releases"])
                 _check_rewrites(session, archive, loader.ids)
-            with loader.turns.writing() as session:
+            with loader.writer.writing() as session:
                 loader.show(session)
         except BaseException:
             loader.discard()
             raise
-    arrival.corpus_id, arrival.share = loader.ids["corpora"][0], 1.0
-    yield arrival
+    loaded.corpus_id, loaded.share = loader.ids["corpora"][0], 1.0
+    yield loaded
 
 
 def _check_unused(session: Session, name: str) -> None:
@@ -262,30 +262,30 @@ def _check_unused(session: Session, name: str) -> None:
 
 @dataclass
 class _Loader:
-    """`ids` has each table's new ids, in the order of the archive's rows."""
+    """Inserts an archive's rows. `ids` has each table's new ids, in the order of its rows."""
 
-    turns: ChunkedWriter
+    writer: ChunkedWriter
     archive: Archive
-    arrival: LoadedArchive
+    loaded: LoadedArchive
     desktop_user: str | None
     ids: dict[str, "array[int]"] = field(default_factory=dict)
     _new_author_ids: list[int] = field(default_factory=list)
     _corpus_id: int | None = None
 
     def load(self) -> Iterator[int]:
-        """Yields the size of each batch."""
+        """Insert all rows, yielding the size of each batch."""
         self.ids["authors"], taken = array("q"), set[tuple[str, AuthorKind]]()
-        for authors in self.turns.batches(self._authors()):
-            with self.turns.writing(staged=True) as session:
+        for authors in self.writer.batches(self._authors()):
+            with self.writer.writing(staged=True) as session:
                 self.ids["authors"].extend(self._author(session, each, taken) for each in authors)
         for part in TABLES:
             self.ids[part.name] = array("q")
             yield from self._table(part)
 
     def show(self, session: Session) -> None:
-        _check_unused(session, self.arrival.name)
-        corpus, remarks = session.get_one(Corpus, self._corpus_id), self.arrival.remarks
-        corpus.name, corpus.binned_at, corpus.loading = self.arrival.name, None, False
+        _check_unused(session, self.loaded.name)
+        corpus, remarks = session.get_one(Corpus, self._corpus_id), self.loaded.remarks
+        corpus.name, corpus.binned_at, corpus.loading = self.loaded.name, None, False
         documents = sa.update(Document).filter_by(corpus_id=corpus.id, binned_at=None)
         session.execute(documents.values(visible=True))
         self._lexicon_entries(session)
@@ -301,19 +301,19 @@ class _Loader:
 
     def discard(self) -> None:
         if self._corpus_id is not None:
-            discard_corpus(self.turns.store, self._corpus_id)
+            discard_corpus(self.writer.store, self._corpus_id)
         for id_ in self._new_author_ids:
             # Someone may have used the name meanwhile.
-            with suppress(IntegrityError), self.turns.writing() as session:
+            with suppress(IntegrityError), self.writer.writing() as session:
                 session.execute(sa.delete(Author).filter_by(id=id_))
 
     def _table(self, part: ArchivedTable) -> Iterator[int]:
         postponed: list[tuple[int, Row]] = []
         rows = self._rows(part)
         for batch in (
-            batched(rows, 1) if part.name == "release_pieces" else self.turns.batches(rows)
+            batched(rows, 1) if part.name == "release_pieces" else self.writer.batches(rows)
         ):
-            with self.turns.writing(staged=True) as session:
+            with self.writer.writing(staged=True) as session:
                 if "id" in part.table.c:
                     self.ids[part.name].extend(reserve_ids(session, part.table, len(batch)))
                 for number, row in batch:
@@ -327,8 +327,8 @@ class _Loader:
             if part.name == "corpora":
                 self._corpus_id = self.ids["corpora"][0]
             yield len(batch)
-        for batch in self.turns.batches(postponed):
-            with self.turns.writing(staged=True) as session:
+        for batch in self.writer.batches(postponed):
+            with self.writer.writing(staged=True) as session:
                 for number, later in batch:
                     row = dict.fromkeys(part.targets) | later | {"id": number}
                     with located(self.archive, part.name, number):
@@ -345,10 +345,10 @@ class _Loader:
             yield number, row
 
     def _hide(self, session: Session, row: Row) -> None:
-        """No other name can have a line break."""
+        """Check the corpus's settings, and hide it under an impossible name while it loads."""
         corpus, settings = Corpus(), (row["language"], row["token_style"], row["layers"])
-        apply_settings(session, corpus, CorpusSettings(self.arrival.name, *settings))
-        self.arrival.name = corpus.name
+        apply_settings(session, corpus, CorpusSettings(self.loaded.name, *settings))
+        self.loaded.name = corpus.name
         row |= {"name": f"{corpus.name}\n{row['id']}", "binned_at": now(), "loading": True}
 
     def _new_id(self, table: str, number: int) -> int:
@@ -384,19 +384,19 @@ class _Loader:
     def _author(
         self, session: Session, author: ArchivedAuthor, taken: set[tuple[str, AuthorKind]]
     ) -> int:
-        """Its people are nobody here, whatever their names, but for one who worked alone."""
+        """Find or make an archived author. Only the desktop user can become a person here."""
         kind: AuthorKind = AuthorKind.ARCHIVED if author.kind is AuthorKind.PERSON else author.kind
         name, wanted = author.name, [author.name, f"{author.name} ({kind})"]
         if _is_desktop_user(author):
             name = self.desktop_user or DESKTOP_USER
-            wanted = [name, f"{name} ({self.arrival.name})"]
+            wanted = [name, f"{name} ({self.loaded.name})"]
             is_here = find_author(session, name, AuthorKind.PERSON)
             if is_here or (name == DESKTOP_USER and not has_accounts(session)):
                 kind = AuthorKind.PERSON
         if kind not in (AuthorKind.MODEL, AuthorKind.PERSON):
             name = distinct_name(session, kind, wanted, {n for n, k in taken if k is kind})
             if name != (self.desktop_user if _is_desktop_user(author) else author.name):
-                self.arrival.remarks.append(f"Its author `{author.name}` is `{name}` here.")
+                self.loaded.remarks.append(f"Its author `{author.name}` is `{name}` here.")
         taken.add((name, kind))
         if found := find_author(session, name, kind):
             return found.id
@@ -414,7 +414,7 @@ class _Loader:
                     save_entry(session, addition)
                 elif own.addition != addition:
                     remark = f"This install's own `{entry.name}` differs, and is kept as it is."
-                    self.arrival.remarks.append(remark)
+                    self.loaded.remarks.append(remark)
 
 
 def _is_desktop_user(author: ArchivedAuthor) -> bool:
@@ -422,7 +422,7 @@ def _is_desktop_user(author: ArchivedAuthor) -> bool:
 
 
 def _references_ahead(part: ArchivedTable, number: int, row: Row) -> dict[str, Any]:
-    """Takes them out of the row. A sentence may have been joined to one that comes later."""
+    """Take out and return a row's references to later rows, to be filled in afterwards."""
     later = {}
     for column in (name for name, table in part.targets.items() if table == part.name):
         held = row[column]

@@ -46,7 +46,7 @@ def naming_damage(name: str) -> Iterator[None]:
 
 
 def unpacked_size(zipped: ZipFile, name: str) -> int:
-    """No more than this is ever read, since the library stops at each file's stated size."""
+    """Add up the files' stated sizes. The zip library never reads more than that."""
     for entry in zipped.infolist():
         if entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED) or entry.flag_bits & 1:
             raise InputError(f"{name}: {entry.filename} is encrypted, or not packed by deflate")
@@ -67,7 +67,10 @@ _NEWER = "it is from a newer Sembank Annotator: upgrade this one"
 
 @dataclass
 class Archive:
-    """`allowance` is how many more bytes it may unpack to, with the releases in it."""
+    """An open archive.
+
+    `allowance` is how many more bytes it may unpack to, with the releases in it.
+    """
 
     name: str
     zipped: ZipFile
@@ -88,7 +91,7 @@ class Archive:
         return f"{self.name}: {table}.jsonl:{line}"
 
     def lines(self, table: str) -> Iterator[tuple[int, bytes]]:
-        """Each with its number from 1."""
+        """Yield a table's lines, each with its number from 1."""
         if not (count := self.count(table)):
             return
         number = 0
@@ -105,7 +108,7 @@ class Archive:
 
 
 def is_archive(source: Source) -> bool:
-    """One that was cut short is known by how it begins."""
+    """Whether a file is an archive. A truncated one is recognised by its start."""
     if isinstance(source.content, Path) and not source.content.is_file():
         return False
     with _stream(source) as stream:
@@ -140,7 +143,7 @@ def _stream(source: Source) -> IO[bytes]:
 
 
 def _folder(zipped: ZipFile) -> str | None:
-    """There is one if the archive was unpacked and packed again."""
+    """Find the top folder, which an archive has if it was unpacked and packed again."""
     manifests = (name for name in zipped.namelist() if name.rpartition("/")[2] == MANIFEST)
     return next((name.removesuffix(MANIFEST) for name in manifests), None)
 
@@ -186,7 +189,7 @@ def located(archive: Archive, table: str, line: int) -> Iterator[None]:
 
 
 def row_reader(part: ArchivedTable) -> Callable[[bytes], Row]:
-    """A column that a line lacks takes its default, so older archives stay readable."""
+    """Make a reader of a table's lines. Missing columns take defaults, for older archives."""
     fields = [(column.name, *_declared(column)) for column in part.columns]
     struct = msgspec.defstruct(part.name, fields, kw_only=True, forbid_unknown_fields=True)
     decode = msgspec.json.Decoder(struct).decode
@@ -206,7 +209,7 @@ def row_reader(part: ArchivedTable) -> Callable[[bytes], Row]:
 
 
 def _declared(column: sa.Column[Any]) -> tuple[Any, Any]:
-    """Its type and its default."""
+    """Return a column's type and its default."""
     kind: Any
     if isinstance(column.type, sa.JSON):
         kind = Any

@@ -42,7 +42,7 @@ def archive_of(session: Session, corpus: Corpus) -> Iterator[bytes]:
 
 
 class _Numbers:
-    """Authors are numbered as they are met, so that only the corpus's own are named."""
+    """Numbers the rows for an archive. Only authors that the corpus refers to get a number."""
 
     def __init__(self) -> None:
         self.ids: dict[str, array[int]] = {}
@@ -82,7 +82,7 @@ def _rows(
 
 
 def _owned(part: ArchivedTable, corpus: Corpus) -> Select[*tuple[Any, ...]]:
-    """A document in the bin goes along, but not one that is still being imported.
+    """Select a table's rows of the corpus, with the bin but without unfinished imports.
 
     A rewrite that was only previewed stays behind.
     """

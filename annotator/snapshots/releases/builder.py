@@ -21,9 +21,9 @@ from annotator.corpus.splits import Splits, text_key
 from annotator.plurals import count_of
 from annotator.snapshots.releases.card import (
     Contributor,
-    Facts,
     File,
     LayerFacts,
+    ReleaseFacts,
     ReleaseSpec,
     write_card,
 )
@@ -60,12 +60,15 @@ _REASONS = {
 
 @dataclass
 class ReleaseContents:
-    """Fills `facts` as its items are read. `members` holds sentences' ids, by layer and split."""
+    """Picks a release's annotations, and fills `facts` as its items are read.
+
+    `members` holds sentences' ids, by layer and split.
+    """
 
     session: Session
     corpus: Corpus
     splits: Splits
-    facts: Facts
+    facts: ReleaseFacts
     members: defaultdict[tuple[str, Split], set[int]] = field(
         default_factory=lambda: defaultdict(set)
     )
@@ -80,7 +83,7 @@ class ReleaseContents:
     _shared: int = 0
 
     def items(self, split: Split) -> Iterator[tuple[Item, str]]:
-        """Each with the name of its document."""
+        """Yield a split's items, each with the name of its document."""
         layers = self.facts.spec.layers
         if not (wanted := self.splits.ids_in(split)):
             return
@@ -121,7 +124,7 @@ class ReleaseContents:
             yield f"The splits are kept as stated or set, though they leave {shared}."
 
     def _choose(self, layer: str, versions: Versions) -> Revision | None:
-        """An annotation is credited once, to its last author. Others may have a share in it."""
+        """Pick the revision to release, and credit its author. Other authors get a share."""
         chosen = versions.exported(self.facts.spec.source, chosen_model(self.corpus, layer))
         if isinstance(chosen, Stage) or chosen.value is None:
             self._left_out[layer][chosen if isinstance(chosen, Stage) else Stage.EMPTY] += 1
@@ -167,12 +170,12 @@ _STEP = 200
 
 
 def make_release(store: Store, corpus_id: int, spec: ReleaseSpec) -> Generator[float, None, None]:
-    """Yields the share that is done. Nothing is kept unless it is run to the end."""
+    """Make a release, yielding the share that is done. Stopping early keeps nothing."""
     made_at = now().replace(microsecond=0)
     with TemporaryFile() as content:
         with store.reading() as session, ZipFile(content, "w") as zipped:
             corpus = session.get_one(Corpus, corpus_id)
-            facts = Facts(checked(session, corpus, spec), corpus.name, corpus.language)
+            facts = ReleaseFacts(checked(session, corpus, spec), corpus.name, corpus.language)
             contents = ReleaseContents(session, corpus, Splits.of(session, corpus), facts)
             yield from _Packer(zipped, contents, made_at).pack()
         facts.size = content.tell()
@@ -200,7 +203,7 @@ def finished_by_split(session: Session, corpus: Corpus, layers: Collection[str])
 
 
 def next_spec(session: Session, corpus: Corpus) -> ReleaseSpec:
-    """Like the last release, under the next number."""
+    """Propose the next release: like the last, under the next number."""
     releases = releases_of(session, corpus)
     if not releases:
         return ReleaseSpec("v1")
@@ -213,7 +216,7 @@ def next_spec(session: Session, corpus: Corpus) -> ReleaseSpec:
 
 
 def checked(session: Session, corpus: Corpus, spec: ReleaseSpec) -> ReleaseSpec:
-    """The spec, tidied and with its layers spelled out."""
+    """Check a spec, and return it tidied and with its layers spelled out."""
     name, licence = spec.name.strip(), " ".join(spec.licence.split())
     description = "\n".join(spec.description.replace("\0", "").strip().splitlines())
     _check_name(session, corpus, name)
@@ -241,6 +244,8 @@ def _check_name(session: Session, corpus: Corpus, name: str) -> None:
 
 @dataclass
 class _Packer:
+    """Writes a release's files into its zip."""
+
     zipped: ZipFile
     contents: ReleaseContents
     made_at: datetime
@@ -283,7 +288,7 @@ class _Packer:
                 facts.remarks.append(f"Left out of {files}: {'; '.join(lacking)}.")
 
     def _add(self, path: str, pieces: Iterable[str]) -> Iterator[None]:
-        """Yields now and then. A file that would be empty is not made."""
+        """Write a file into the zip, yielding now and then. An empty one is not made."""
         remaining = iter(pieces)
         if (first := next(remaining, None)) is None:
             return

@@ -17,7 +17,7 @@ from parser_backend.layers import get_layer
 
 
 class ReleaseSpec(Struct):
-    """What is asked for. Without `layers`, those that are switched on."""
+    """The request for a release. Without `layers`, it takes those that are switched on."""
 
     name: str
     description: str = ""
@@ -27,7 +27,10 @@ class ReleaseSpec(Struct):
 
 
 class LayerFacts(Struct):
-    """Of its `decisions`, a model made those that are `unreviewed` or that a person `accepted`."""
+    """One layer's figures in a release.
+
+    Of its `decisions`, a model made those that are `unreviewed` or that a person `accepted`.
+    """
 
     title: str
     sentences: dict[str, int] = field(default_factory=dict)
@@ -41,7 +44,10 @@ class LayerFacts(Struct):
 
 
 class Contributor(Struct):
-    """`shared` counts other authors' annotations that agree with theirs, or followed them."""
+    """An author in a release.
+
+    `shared` counts other authors' annotations that agree with theirs, or followed them.
+    """
 
     name: str
     kind: AuthorKind
@@ -55,8 +61,8 @@ class File(Struct):
     sha256: str
 
 
-class Facts(Struct):
-    """`sentences` and `words` are by split. `size` is the zip's."""
+class ReleaseFacts(Struct):
+    """A release's figures. `sentences` and `words` are by split. `size` is the zip's."""
 
     spec: ReleaseSpec = field(name="wish")
     corpus: str
@@ -85,7 +91,7 @@ CREDITS = {
 }
 
 
-def write_card(facts: Facts, made_at: datetime) -> str:
+def write_card(facts: ReleaseFacts, made_at: datetime) -> str:
     spec, splits = facts.spec, list(facts.sentences)
     blocks = [
         _front_matter(facts),
@@ -146,15 +152,15 @@ def describe_agreement(layer: str, figures: dict[str, float | None]) -> str:
     return "; ".join([*scores, f"on {count_of(items, 'shared sentence')}"])
 
 
-def _sizes(facts: Facts, splits: Sequence[str]) -> Iterator[list[str]]:
+def _sizes(facts: ReleaseFacts, splits: Sequence[str]) -> Iterator[list[str]]:
     rows = [("Sentences", facts.sentences), ("Words", facts.words)]
     for title, counts in rows + [(k.title, k.sentences) for k in facts.layers.values()]:
         numbers = [counts.get(split, 0) for split in splits]
         yield [title, *(f"{number:,}" for number in (*numbers, sum(numbers)))]
 
 
-def _front_matter(facts: Facts) -> str:
-    """YAML takes JSON as its values."""
+def _front_matter(facts: ReleaseFacts) -> str:
+    """Write the card's YAML header. Its values are JSON, which YAML accepts."""
     files = [{"split": split, "path": path_of(split)} for split in facts.sentences]
     metadata = {
         "pretty_name": f"{facts.corpus} {facts.spec.name}",

@@ -47,7 +47,10 @@ class ReleasedSentence(msgspec.Struct):
 
 
 class ReleaseChange(NamedTuple):
-    """`lines` has, for each aspect of a changed sentence, those that went (-) and came (+)."""
+    """One sentence's change between two releases.
+
+    `lines` has, for each aspect of a changed sentence, those that went (-) and came (+).
+    """
 
     kind: str
     id: str
@@ -58,7 +61,10 @@ class ReleaseChange(NamedTuple):
 
 @dataclass
 class ReleaseComparison:
-    """`changes` is the wanted stretch of them. `aspects` and `splits` count changed sentences."""
+    """The differences between two releases.
+
+    `changes` is the wanted stretch of them. `aspects` and `splits` count changed sentences.
+    """
 
     kinds: Counter[str] = field(default_factory=Counter)
     aspects: Counter[str] = field(default_factory=Counter)
@@ -75,7 +81,7 @@ class ReleaseComparison:
 def compare_releases(
     session: Session, old: Release, new: Release, wanted: range | None = None, kind: str = ""
 ) -> ReleaseComparison:
-    """With `kind`, only such changes are listed."""
+    """Compare two releases. With `kind`, only such changes are listed."""
     comparison, listed = ReleaseComparison(), 0
     for before, after in _pairs(session, old, new):
         was, is_now = (record.aspects() if record else {} for record in (before, after))
@@ -100,7 +106,7 @@ def compare_releases(
 def _pairs(
     session: Session, old: Release, new: Release
 ) -> Iterator[tuple[ReleasedSentence | None, ReleasedSentence | None]]:
-    """Sentences pair off by their id. Where it is not unique, those with the same text first."""
+    """Pair the sentences of two releases by id. Among equal ids, the same text comes first."""
     earlier: dict[str, list[ReleasedSentence]] = {}
     for record in records_of(session, old):
         earlier.setdefault(record.id, []).append(record)

@@ -13,7 +13,7 @@ import msgspec
 from sqlalchemy import insert, select
 from sqlalchemy.orm import Session
 
-from annotator.snapshots.releases.card import Facts
+from annotator.snapshots.releases.card import ReleaseFacts
 from annotator.snapshots.releases.records import path_of
 from annotator.store.engine import Store
 from annotator.store.releases import Release, ReleasePiece
@@ -26,7 +26,7 @@ PIECE_BYTES = 2**20
 
 
 def releases_of(session: Session, corpus: Corpus) -> Sequence[Release]:
-    """The newest first."""
+    """List a corpus's releases, the newest first."""
     query = select(Release).filter_by(corpus_id=corpus.id).order_by(Release.id.desc())
     return session.scalars(query).all()
 
@@ -40,12 +40,12 @@ def require_release(session: Session, corpus: Corpus, name: str) -> Release:
     return known[name]
 
 
-def facts_of(release: Release) -> Facts:
-    return msgspec.convert(release.facts, Facts)
+def facts_of(release: Release) -> ReleaseFacts:
+    return msgspec.convert(release.facts, ReleaseFacts)
 
 
-def folder_name(facts: Facts) -> str:
-    """That of the one folder in the zip, and of the zip itself."""
+def folder_name(facts: ReleaseFacts) -> str:
+    """Return the name of a release's zip, which is also that of the folder in it."""
     corpus = re.sub(r"[\W_]+", "-", facts.corpus).strip("-").lower()[:40]
     return f"{corpus or 'corpus'}-{facts.spec.name}"
 
@@ -70,7 +70,7 @@ def opened(session: Session, release: Release) -> Iterator[ZipFile]:
 
 
 def file_of(session: Session, release: Release, path: str) -> Iterator[bytes]:
-    """An unknown path is refused at once."""
+    """Stream one file of a release. An unknown path is refused at once."""
     facts = facts_of(release)
     if path not in (known := [file.path for file in facts.files]):
         raise unknown_name("file", path, known)

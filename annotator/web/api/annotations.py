@@ -195,7 +195,7 @@ def _save(
     versions: Versions,
     visibility: Visibility,
 ) -> Save:
-    """What a workbench that was opened at `version` would send."""
+    """Build the save that a workbench opened at `version` would send."""
     then = Versions([r for r in versions.revisions if r.id <= version.revision_id])
     own = then.latest().get(visibility.author_id or 0)
     parent = next((r for r in visibility.of(versions).revisions if r.id == body.parent_id), None)

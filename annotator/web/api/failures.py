@@ -77,7 +77,7 @@ def _problems(cause: Exception) -> list[Problem]:
 
 
 def _for_programs(status: int, cause: Exception) -> str | None:
-    """Where the pages' advice would mislead."""
+    """Return a message for API clients, where the pages' advice would mislead."""
     if isinstance(cause, MethodNotAllowed):
         return f"{request.path} does not take {request.method}."
     if status == HTTPStatus.NOT_FOUND and request.endpoint is None:

@@ -135,7 +135,7 @@ class ReferenceEntry:
     body: Json | None
 
     def command(self, root: str) -> str:
-        """With what is required. Capitals stand for what the reader fills in."""
+        """Write an example `curl` command. Capitals stand for what the reader fills in."""
         parameters = [each for each in self.described["parameters"] if each["required"]]
         path = self.path.format_map({each["name"]: each["name"].upper() for each in parameters})
         query = "&".join(

@@ -55,7 +55,7 @@ class Operation:
         return Response(msgspec.json.encode(value), self.status, mimetype=self.media_type)
 
     def _parts(self) -> dict[str, Input]:
-        """A part that the view does not take must be empty."""
+        """Read the query and the body or form. A part that the view does not take must be empty."""
         query, body = (self.types.get(part, Input) for part in ("query", "body"))
         parts = {"query": _converted("query", request.args, query)}
         if "form" in self.types:
@@ -100,7 +100,7 @@ def blueprint_of(groups: Iterable[Operations]) -> Blueprint:
 
 
 def _converted(part: str, sent: MultiDict[str, str], shape: type[Input]) -> Input:
-    """A name may be repeated only if it stands for a list."""
+    """Check a query or a form against its type. Only a list's name may be repeated."""
     lists = {name for name, kind in _types_in(shape).items() if get_origin(kind) is list}
     values: dict[str, object] = {}
     for name, given in sent.lists():
@@ -141,14 +141,14 @@ class Paging(Input):
 
     @property
     def last_id(self) -> int:
-        """0 for the first page."""
+        """The id in the cursor, or 0 for the first page."""
         cursor = self.cursor or "0"
         if not (cursor.isdecimal() and len(cursor) <= 10 and int(cursor) <= LARGEST_ID):
             raise foreign_cursor()
         return int(cursor)
 
     def cut(self, rows: Sequence[Row]) -> tuple[Sequence[Row], str | None]:
-        """Given more rows than `limit` if there are more: the page's, and the next cursor."""
+        """Take one page from rows that may hold more, and return it with the next cursor."""
         shown = rows[: self.limit]
         return shown, str(shown[-1].id) if len(rows) > self.limit else None
 
@@ -159,7 +159,7 @@ class Paging(Input):
         ids: InstrumentedAttribute[int],
         show: Callable[[Row], Item],
     ) -> Page[Item]:
-        """In the order of their ids."""
+        """Load one page of rows, in the order of their ids."""
         following = rows.where(ids > self.last_id).order_by(None).order_by(ids)
         shown, cursor = self.cut(session.scalars(following.limit(self.limit + 1)).all())
         return Page([show(row) for row in shown], cursor)

@@ -150,7 +150,7 @@ def check_layer(corpus: Corpus, layer: str) -> None:
 
 
 def place_of_cursor(session: Session, corpus: Corpus, sentence_id: int) -> tuple[int, int]:
-    """Where it stands now, since sentences may have been split or joined meanwhile."""
+    """Find the position of the cursor's sentence now, after any splits or joins."""
     row = session.get(StoredSentence, sentence_id)
     if row is None or row.document.corpus_id != corpus.id:
         raise foreign_cursor()

@@ -28,7 +28,7 @@ from annotator.team.adjudication import (
     queue_page,
     reopen_case,
 )
-from annotator.team.resolution import Deliberation, deliberate, questions
+from annotator.team.resolution import ResolutionRequest, questions, resolve
 from annotator.web.access import needs, visitor
 from annotator.web.editors import describe_layer
 from annotator.web.requests import (
@@ -52,8 +52,11 @@ blueprint.add_app_template_global(cut_at_words)
 
 
 @dataclass(frozen=True)
-class Ruling:
-    """`versions` are the ids of the revisions that the text is to supersede."""
+class RulingRequest:
+    """A reviewer's result.
+
+    `versions` are the ids of the revisions that the text is to supersede.
+    """
 
     versions: list[int]
     text: str
@@ -133,18 +136,18 @@ def page(sentence_id: int, layer: str) -> str | Redirect:
 @blueprint.post("/sentences/<int:sentence_id>/adjudication/<layer>/outcome")
 @needs(Role.REVIEWER)
 def outcome(sentence_id: int, layer: str) -> Response:
-    """It stores nothing."""
-    asked = receive(Deliberation)
+    """Show what the reviewer's choices give, and store nothing."""
+    asked = receive(ResolutionRequest)
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
         case = reopen_case(session, row, get_layer(layer).name, asked.versions)
-        return send(deliberate(case, _viewer(case, asked.width), asked))
+        return send(resolve(case, _viewer(case, asked.width), asked))
 
 
 @blueprint.post("/sentences/<int:sentence_id>/adjudication/<layer>")
 @needs(Role.REVIEWER)
 def settle(sentence_id: int, layer: str) -> Response:
-    ruling = receive(Ruling)
+    ruling = receive(RulingRequest)
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
         case = reopen_case(session, row, get_layer(layer).name, ruling.versions)

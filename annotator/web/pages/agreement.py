@@ -18,7 +18,7 @@ from annotator.team.agreement import (
 )
 from annotator.web.access import needs
 from annotator.web.requests import requested_layer, requested_number, requested_page, requested_text
-from annotator.web.responses import awaited
+from annotator.web.responses import deferred_part
 from annotator.web.services import corpus_or_404, services
 from parser_backend.layers import get_layer
 from parser_backend.scoring.adjudication import DifferenceKind
@@ -50,7 +50,7 @@ def figures(corpus_id: int) -> Response:
             yield measured.share
         yield _body(session, corpus, measured)
 
-    return awaited(corpus_id, work)
+    return deferred_part(corpus_id, work)
 
 
 def _body(session: Session, corpus: Corpus, measured: Agreement) -> str:

@@ -37,21 +37,21 @@ def preview_archive(source: Source, name: str | None) -> str:
 def archive_reports(
     source: Source, name: str | None, author: str | None
 ) -> Iterator[dict[str, Any]]:
-    """Progress, and then the outcome."""
+    """Load an archive, yielding progress and then the outcome."""
     try:
         with (
             open_archive(source) as archive,
             closing(load_archive(services().store, archive, _name(archive, name), author)) as steps,
         ):
-            for arrival in steps:
-                yield {"share": arrival.share}
+            for loaded in steps:
+                yield {"share": loaded.share}
     except InputError as error:
         yield {"outcome": _card(source, refusal=str(error))}
         return
     services().queue.wake()
-    start = url_for("corpus.page", corpus_id=arrival.corpus_id)
-    outcome = _card(source, name=arrival.name, remarks=arrival.remarks, start=start)
-    yield {"outcome": outcome, "start": None if arrival.remarks else start}
+    start = url_for("corpus.page", corpus_id=loaded.corpus_id)
+    outcome = _card(source, name=loaded.name, remarks=loaded.remarks, start=start)
+    yield {"outcome": outcome, "start": None if loaded.remarks else start}
 
 
 def _card(source: Source, **shown: object) -> str:

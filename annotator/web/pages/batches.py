@@ -34,7 +34,7 @@ blueprint = Blueprint("batches", __name__)
 @blueprint.get("/corpora/<int:corpus_id>/batches")
 @needs(Role.MANAGER, keeps_blind=True)
 def page(corpus_id: int, refusal: str = "") -> str:
-    """The URL's filter says which sentences the form would cut."""
+    """Show the batches. The URL's filter says which sentences the form would cut."""
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         counts = select(func.count(), func.count(Batch.holder_id), func.count(Batch.finished_at))
@@ -69,7 +69,7 @@ def cut(corpus_id: int) -> ResponseReturnValue:
             chosen = _chosen_sentences(session, corpus)
             made = batches.cut_batches(session, corpus, chosen, plan, is_confirmed())
             people = [_annotator(session, corpus, name) for name in form.getlist("people")]
-            free = batches.deal(session, made, people)
+            free = batches.distribute(session, made, people)
     except UnconfirmedError:
         raise
     except InputError as error:
@@ -127,14 +127,14 @@ def take(corpus_id: int) -> Response:
 @blueprint.get("/batches/<int:batch_id>")
 @needs(Role.ANNOTATOR, keeps_blind=True)
 def resume(batch_id: int) -> Response:
-    """To where its holder stopped. A finished batch leads home, or with `look` to its start."""
+    """Go to where the holder stopped. A finished batch leads home, or with `look` to its start."""
     with services().store.reading() as session:
         batch = row_or_404(session, Batch, batch_id, "batch")
         if batch.holder_id is None or batch.holder_id != visitor().account_id:
             abort(403, f"Batch {batch.number} is not yours.")
         if detour := _to_course(session, batch.corpus):
             return detour
-        place = batches.next_place(session, batch)
+        place = batches.next_open_item(session, batch)
         first = session.scalar(slots_in([batch.id]).limit(1))
         if place is None and first and "look" in request.args and shown_layers(batch):
             place = first.sentence_id, shown_layers(batch)[0]

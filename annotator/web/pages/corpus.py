@@ -56,7 +56,7 @@ def page(corpus_id: int) -> str:
 @blueprint.get("/annotate")
 @needs(Role.VIEWER)
 def annotate(corpus_id: int) -> Response:
-    """To the first sentence that is not finished on the layer, or in the document, asked for."""
+    """Go to the first unfinished sentence of the layer or the document asked for."""
     chosen = requested_filter()
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)

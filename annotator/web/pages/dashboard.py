@@ -21,7 +21,7 @@ from annotator.store.sentences import sentences_of
 from annotator.store.tables import Author, Corpus, Revision, StoredSentence
 from annotator.web.access import needs
 from annotator.web.requests import requested_number, requested_text
-from annotator.web.responses import awaited
+from annotator.web.responses import deferred_part
 from annotator.web.services import corpus_or_404, services
 from parser_backend.problem import InputError, unknown_name
 
@@ -62,7 +62,7 @@ def figures(corpus_id: int) -> Response:
             longest=LONGEST_IMPORTED_SECONDS,
         )
 
-    return awaited(corpus_id, work)
+    return deferred_part(corpus_id, work)
 
 
 @blueprint.get("/dashboard.csv")
@@ -86,7 +86,7 @@ def _parameters() -> dict[str, str]:
 
 
 def _person(session: Session, corpus: Corpus, author_id: int | None) -> Author | None:
-    """Only someone who has worked on this corpus is named."""
+    """Find an author, but only one who has worked on this corpus."""
     if author_id is None:
         return None
     own = sentences_of(corpus.id).join(Revision, Revision.sentence_id == StoredSentence.id)

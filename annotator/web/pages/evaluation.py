@@ -1,4 +1,4 @@
-"""Models against the final annotations: scores, lists of sentences, and one sentence's line-up.
+"""Models against the final annotations: scores, lists of sentences, and one sentence side by side.
 
 What has to read a whole corpus answers in JSON lines: progress, and then a part of the page.
 """
@@ -13,12 +13,12 @@ from annotator.models.corpus_models import CorpusModels
 from annotator.reports.evaluation import (
     CONFIDENT,
     Confusion,
-    Judgement,
+    SentenceEvaluation,
     confused,
     disputed,
-    line_up,
     scoreboard,
     show_page,
+    side_by_side,
 )
 from annotator.store.accounts import Role
 from annotator.store.conventions import conventions_of
@@ -28,38 +28,40 @@ from annotator.store.status import Stage, versions_on
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
 from annotator.web.requests import plain, requested_layer, requested_page, requested_text
-from annotator.web.responses import awaited
+from annotator.web.responses import deferred_part
 from annotator.web.services import corpus_or_404, sentence_or_404, services
 from annotator.workbench.view import Viewer
 from parser_backend.layers import get_layer
 
 blueprint = Blueprint("evaluation", __name__)
 
-Summing = Callable[[Session, Corpus, str, list[Judgement]], str]
+Summarise = Callable[[Session, Corpus, str, list[SentenceEvaluation]], str]
 
 
 @blueprint.get("/corpora/<int:corpus_id>/models/scores")
 @needs(Role.VIEWER)
 def scores(corpus_id: int) -> Response:
-    def summed(session: Session, corpus: Corpus, layer: str, judgements: list[Judgement]) -> str:
+    def summarise(
+        session: Session, corpus: Corpus, layer: str, evaluations: list[SentenceEvaluation]
+    ) -> str:
         return render_template(
             "reports/evaluation/scores.html",
             corpus=corpus,
             layer=layer,
-            board=scoreboard(layer, judgements, only_shared="all" not in request.args),
+            board=scoreboard(layer, evaluations, only_shared="all" not in request.args),
             finished=stage_counts(session, corpus)[layer][Stage.DONE],
             chosen=chosen_model(corpus, layer),
             trained=trained_here(session, services().home),
             serving=CorpusModels.of(session, corpus, services().parser).serving(layer),
         )
 
-    return _judging(corpus_id, summed)
+    return _evaluating(corpus_id, summarise)
 
 
 @blueprint.get("/corpora/<int:corpus_id>/models/sentences")
 @needs(Role.VIEWER)
 def sentences(corpus_id: int) -> str:
-    """Those with the confusion that is asked for, or else those that the model disputes."""
+    """List the sentences with a confusion, or else those that the model disputes."""
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         layer = requested_layer(corpus)
@@ -76,9 +78,11 @@ def sentences(corpus_id: int) -> str:
 @blueprint.get("/corpora/<int:corpus_id>/models/findings")
 @needs(Role.VIEWER)
 def listed(corpus_id: int) -> Response:
-    def summed(session: Session, corpus: Corpus, layer: str, judgements: list[Judgement]) -> str:
+    def summarise(
+        session: Session, corpus: Corpus, layer: str, evaluations: list[SentenceEvaluation]
+    ) -> str:
         model, confusion = _requested_model(corpus, layer), _requested_confusion()
-        own = [judgement for judgement in judgements if judgement.model == model]
+        own = [evaluation for evaluation in evaluations if evaluation.model == model]
         found = confused(own, confusion) if confusion else disputed(own)
         page, pages = requested_page(len(found))
         return render_template(
@@ -95,7 +99,7 @@ def listed(corpus_id: int) -> Response:
             },
         )
 
-    return _judging(corpus_id, summed)
+    return _evaluating(corpus_id, summarise)
 
 
 @blueprint.get("/sentences/<int:sentence_id>/models")
@@ -108,29 +112,29 @@ def lineup(sentence_id: int) -> str:
         conventions = conventions_of(session, corpus, layer)
         viewer = Viewer(services().renderer, get_layer(layer), sentence, conventions)
         versions = versions_on(session, row.id, layer)
-        entrants = line_up(viewer, versions, chosen_model(corpus, layer))
+        annotations = side_by_side(viewer, versions, chosen_model(corpus, layer))
         return render_template(
             "reports/evaluation/side_by_side.html",
             corpus=corpus,
             layer=layer,
             row=row,
             number=number_of(row, documents_of(session, corpus)),
-            setup=plain({"annotations": entrants}),
+            setup=plain({"annotations": annotations}),
         )
 
 
-def _judging(corpus_id: int, summed: Summing) -> Response:
+def _evaluating(corpus_id: int, summarise: Summarise) -> Response:
     with services().store.reading() as session:
         layer = requested_layer(corpus_or_404(session, corpus_id))
 
     def work(session: Session, corpus: Corpus) -> Iterator[float | str]:
-        judgements = []
-        for share, more in services().judge.judge(session, corpus, layer):
-            judgements += more
+        evaluations = []
+        for share, more in services().evaluator.evaluate(session, corpus, layer):
+            evaluations += more
             yield share
-        yield summed(session, corpus, layer, judgements)
+        yield summarise(session, corpus, layer, evaluations)
 
-    return awaited(corpus_id, work)
+    return deferred_part(corpus_id, work)
 
 
 def _requested_model(corpus: Corpus, layer: str) -> str:

@@ -14,7 +14,7 @@ from annotator.store.status import Stage
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
 from annotator.web.requests import requested_number
-from annotator.web.responses import awaited, streamed
+from annotator.web.responses import deferred_part, streamed
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.layers import get_layer
@@ -48,7 +48,7 @@ def page(corpus_id: int) -> str:
 @blueprint.get("/account")
 @needs(Role.VIEWER)
 def account(corpus_id: int) -> Response:
-    return awaited(corpus_id, _account)
+    return deferred_part(corpus_id, _account)
 
 
 @blueprint.get("/file")
@@ -77,14 +77,14 @@ def _account(session: Session, corpus: Corpus) -> Iterator[float | str]:
 
 
 def _likeliest_format(counts: dict[str, Counter[str]], imported: list[str]) -> str:
-    """One that carries the layer with most finished work: as imported, or else the layer's own."""
+    """Choose a default format that carries the layer with most finished work."""
     layer = max(counts, key=lambda name: counts[name][Stage.DONE])
     known = (name for name in (*imported, layer, *FORMAT_NAMES) if name in FORMAT_NAMES)
     return next(name for name in known if get_format(name).carries(layer))
 
 
 def _requested_export(session: Session, corpus: Corpus) -> Export:
-    """A form sends its empty choices too, and a ticked box under any value."""
+    """Read the export form, which sends empty choices too, and ticks under any value."""
     sent = request.args
     fields = {name: sent[name] for name in ("format", "source", "split") if sent.get(name)}
     ticked = {name: name in sent for name in ("drafts", "complete", "add_ids", "alignments")}

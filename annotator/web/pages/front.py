@@ -7,7 +7,7 @@ from annotator.corpus.bin import binned_corpora
 from annotator.corpus.corpora import all_corpora
 from annotator.corpus.imports.importer import ensure_sample
 from annotator.corpus.listing import size_of, stage_counts
-from annotator.team.tasks import agenda_of
+from annotator.team.tasks import task_list_of
 from annotator.web.access import Who, needs, visitor
 from annotator.web.pages.imports import form_choices
 from annotator.web.services import services
@@ -30,7 +30,7 @@ def page() -> str:
             for corpus in every
             if person.may_browse(corpus.id)
         ]
-        agendas = list(filter(None, (agenda_of(session, corpus, person) for corpus in every)))
+        agendas = list(filter(None, (task_list_of(session, corpus, person) for corpus in every)))
         return render_template("corpus/list.html", corpora=corpora, agendas=agendas, binned=binned)
 
 

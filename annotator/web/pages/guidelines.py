@@ -59,7 +59,7 @@ def preview(corpus_id: int) -> str:
 @blueprint.post("/edit")
 @needs(Role.MANAGER, keeps_blind=True)
 def save(corpus_id: int) -> ResponseReturnValue:
-    """A refusal is shown in the form, which keeps what was typed."""
+    """Save the guidelines. A refusal is shown in the form, which keeps what was typed."""
     try:
         with services().store.writing() as session:
             corpus = corpus_or_404(session, corpus_id)

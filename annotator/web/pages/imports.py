@@ -133,7 +133,7 @@ def preview() -> str:
 @blueprint.post("")
 @needs(Role.MANAGER)
 def run() -> Response:
-    """Answers in JSON lines: progress, and then the outcome. Hanging up cancels the import.
+    """Import the files, answering in JSON lines of progress. Hanging up cancels it.
 
     With `dry_run`, the outcome is the plan. `question` says that a file waits for an answer.
     """

@@ -39,7 +39,7 @@ class Lessons:
         return {} if id_ is None else outcomes_in(session, self.course, [id_])[id_]
 
     def resumed(self, session: Session) -> Exercise:
-        """The first that the visitor has neither passed nor seen, or else the first."""
+        """Return the first step that the visitor has neither passed nor seen, or else the first."""
         outcomes = self.outcomes(session)
         return next((step for step in self.steps if step.key not in outcomes), self.steps[0])
 
@@ -82,7 +82,7 @@ class Lessons:
         return send({"comparison": compared, "outcome": outcome})
 
     def _record(self, step: Exercise, outcome: StepOutcome) -> StepOutcome | None:
-        """Nothing is recorded without a login."""
+        """Record the visitor's outcome at a step, if they are logged in."""
         if (author_id := visitor().account_id) is None:
             return None
         with services().store.writing() as session:

@@ -24,8 +24,8 @@ blueprint = Blueprint("live", __name__, url_prefix="/live")
 
 
 @dataclass(frozen=True)
-class Typed:
-    """An editor's state, with what it does or asks."""
+class EditorRequest:
+    """An editor's state, with the edit that it makes or the question that it asks."""
 
     layer: str
     sentence_text: str
@@ -73,12 +73,12 @@ class Typed:
 @blueprint.post("/view")
 @needs(Who.LOGGED_IN)
 def view() -> Response:
-    """The text after the step that is asked for, if any is, with its checks and picture."""
-    typed = receive(Typed)
-    viewer = typed.viewer()
-    completer = typed.completer(viewer)
-    step = typed.step(completer)
-    text, proposal = (step.text, step.proposal) if step else (typed.text, typed.proposal)
+    """Apply the edit if there is one, and return the text with its checks and picture."""
+    sent = receive(EditorRequest)
+    viewer = sent.viewer()
+    completer = sent.completer(viewer)
+    step = sent.step(completer)
+    text, proposal = (step.text, step.proposal) if step else (sent.text, sent.proposal)
     answer = {"text": text, "view": viewer.view(text, proposal, completer.offer)}
     return send(answer | ({"proposal": proposal, "guesses": step.guesses} if step else {}))
 
@@ -86,14 +86,14 @@ def view() -> Response:
 @blueprint.post("/suggestions")
 @needs(Who.LOGGED_IN)
 def suggestions() -> Response:
-    typed = receive(Typed)
-    if typed.query is None:
+    sent = receive(EditorRequest)
+    if sent.query is None:
         raise InputError("say what to suggest, in `query`")
-    viewer = typed.viewer()
-    if excess_of_annotation(typed.text):
+    viewer = sent.viewer()
+    if excess_of_annotation(sent.text):
         return send([])
     editor = viewer.layer.editor()
-    return send(editor.suggest(typed.text, viewer.sentence, typed.query, viewer.conventions))
+    return send(editor.suggest(sent.text, viewer.sentence, sent.query, viewer.conventions))
 
 
 @blueprint.get("/precedents/<int:corpus_id>/<layer>")
@@ -110,10 +110,10 @@ def earlier_fragments(corpus_id: int, layer: str) -> Response:
 @blueprint.post("/picture.<output>")
 @needs(Who.LOGGED_IN)
 def picture(output: str) -> Response:
-    """For print: nothing is marked as provisional."""
-    typed = receive(Typed)
-    viewer = typed.viewer()
-    graph = viewer.graph(typed.text)
+    """Draw the annotation for print, with nothing marked as provisional."""
+    sent = receive(EditorRequest)
+    viewer = sent.viewer()
+    graph = viewer.graph(sent.text)
     if graph is None:
         raise InputError("the text cannot be read, so there is no picture: mend its errors first")
     return Response(viewer.file(graph, output), mimetype=MEDIA_TYPES[output])

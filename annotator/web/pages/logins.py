@@ -52,7 +52,7 @@ def remember(account: Account) -> None:
 
 
 def _forget() -> None:
-    """The server ends the login too, so that a copy of the cookie is of no use."""
+    """Log this browser out, on the server too, so that a copy of the cookie is useless."""
     if current_user.is_authenticated:
         with services().store.writing() as transaction:
             end_login(transaction, current_user.id)
@@ -61,7 +61,7 @@ def _forget() -> None:
 
 
 def _onward() -> str:
-    """Only to a page of this site."""
+    """Return where to go after a login, which must be a page of this site."""
     path = request.args.get("next", "")
     local = path.startswith("/") and not path.startswith("//") and "\\" not in path
     return request.script_root + path if local and path.isprintable() else url_for("front.page")

@@ -79,7 +79,7 @@ def compare(corpus_id: int) -> Response:
 @blueprint.post("/add")
 @needs(Who.ADMINISTRATOR)
 def add(corpus_id: int) -> ResponseReturnValue:
-    """A refusal is shown in the form, which keeps what was typed."""
+    """Add a model. A refusal is shown in the form, which keeps what was typed."""
     with services().store.reading() as session:
         corpus_or_404(session, corpus_id)
     try:

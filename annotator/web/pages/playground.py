@@ -25,7 +25,7 @@ LONGEST_TEXT = 2000
 
 
 @dataclass(frozen=True)
-class Trial:
+class PlaygroundRequest:
     text: str
     token_style: str
     corrections: dict[str, Correction] = field(default_factory=dict)
@@ -45,14 +45,14 @@ def page() -> str:
 @needs(Who.LOGGED_IN)
 def parse() -> Response:
     refuse_if_blind()
-    trial, parser = receive(Trial), services().parser
-    if not trial.text.strip() or len(trial.text) > LONGEST_TEXT:
+    sent, parser = receive(PlaygroundRequest), services().parser
+    if not sent.text.strip() or len(sent.text) > LONGEST_TEXT:
         raise InputError(f"type a sentence of up to {LONGEST_TEXT:,} characters")
-    if trial.token_style not in TOKEN_STYLES:
-        raise unknown_name("token style", trial.token_style, TOKEN_STYLES)
-    language = guess_language([trial.text])
+    if sent.token_style not in TOKEN_STYLES:
+        raise unknown_name("token style", sent.token_style, TOKEN_STYLES)
+    language = guess_language([sent.text])
     applies = parser.applies_to(language)
-    items = parser.segment([Item(Sentence(trial.text.strip()))], trial.token_style, language)
+    items = parser.segment([Item(Sentence(sent.text.strip()))], sent.token_style, language)
     (item,) = parser.annotate(items, parser.layers) if applies else items
     states, corrected = {}, {}
     for name in parser.layers:
@@ -61,7 +61,7 @@ def parse() -> Response:
         prediction = item.annotation(name)
         start = Start.from_prediction(viewer, prediction) if prediction else Start.blank(viewer)
         states[name] = LayerState.starting_at(viewer, start)
-        if correction := trial.corrections.get(name):
+        if correction := sent.corrections.get(name):
             plain_editor = Completer(viewer.layer, viewer.sentence, conventions)
             completer = completer_for(viewer, None) if applies else plain_editor
             if step := carry_correction(correction, completer):

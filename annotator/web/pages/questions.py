@@ -35,6 +35,6 @@ def settle(corpus_id: int, comment_id: int) -> Response:
         question = row_or_404(session, Comment, comment_id, "question")
         if session.get_one(StoredSentence, question.sentence_id).document.corpus_id != corpus_id:
             abort(404, f"There is no question {comment_id}.")
-        tasks.settle(session, question, visitor().writer_id(session), answer)
+        tasks.close_question(session, question, visitor().writer_id(session), answer)
         flash(f"{question.author.name} will see your answer." if answer.strip() else "Settled.")
     return redirect(url_for(".page", corpus_id=corpus_id), 303)

@@ -43,7 +43,7 @@ def page(corpus_id: int) -> str:
 @blueprint.get("/preview")
 @needs(Role.MANAGER)
 def preview(corpus_id: int) -> dict[str, str]:
-    """The form asks for it afterwards, since it reads every sentence."""
+    """Count what a release would hold. It is asked for apart, since it reads every sentence."""
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         layers = set(corpus.layers).intersection(request.args.getlist("layers"))
@@ -53,7 +53,7 @@ def preview(corpus_id: int) -> dict[str, str]:
 @blueprint.post("")
 @needs(Role.MANAGER)
 def make(corpus_id: int) -> Response:
-    """Answers in JSON lines: progress, and then the release's page. Hanging up cancels it."""
+    """Make a release, answering in JSON lines of progress. Hanging up cancels it."""
     form = request.form
     if not form.getlist("layers"):
         raise InputError("tick at least one layer")
@@ -84,7 +84,7 @@ def card(corpus_id: int, release_name: str) -> str:
 @blueprint.get("/<release_name>/file")
 @needs(Role.VIEWER)
 def download(corpus_id: int, release_name: str) -> Response:
-    """The zip, or the one file of it that `path` names."""
+    """Send the zip, or the one file of it that `path` names."""
     path = requested_text("path") or None
     with services().store.reading() as session:
         release = release_or_404(session, corpus_id, release_name)
@@ -96,7 +96,7 @@ def download(corpus_id: int, release_name: str) -> Response:
 @blueprint.get("/changes")
 @needs(Role.VIEWER)
 def changes(corpus_id: int) -> str:
-    """By default, from the last release but one to the last."""
+    """Compare two releases, by default the last two."""
     kind, number = requested_text("kind"), requested_number("page") or 1
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)

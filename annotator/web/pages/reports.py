@@ -9,14 +9,14 @@ from sqlalchemy.orm import Session
 
 from annotator.reports.builder import REPORTS, ReportRow, SentencePage
 from annotator.reports.consistency import pieces_of
-from annotator.reports.facts import MOST_EXAMPLES, Fact, FactCollector, FactCount
+from annotator.reports.facts import MOST_EXAMPLES, Fact, FactCount, ReportSettings
 from annotator.reports.statistics import SIZES
 from annotator.store.accounts import Role
 from annotator.store.models import chosen_model
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
 from annotator.web.requests import requested_layer, requested_number, requested_text
-from annotator.web.responses import awaited
+from annotator.web.responses import deferred_part
 from annotator.web.services import LARGEST_ID, corpus_or_404, editing_conventions, services
 from parser_backend.problem import unknown_name
 
@@ -35,13 +35,13 @@ def page(corpus_id: int) -> str:
 
 @needs(Role.VIEWER)
 def report(corpus_id: int) -> Response:
-    name, survey = _report_name(), _requested_survey(corpus_id)
+    name, settings = _report_name(), _requested_settings(corpus_id)
 
     def work(session: Session, corpus: Corpus) -> Iterator[float | str]:
-        for share, result in services().reporter.make(session, corpus, REPORTS[name], survey):
+        for share, result in services().reporter.make(session, corpus, REPORTS[name], settings):
             yield _render(corpus, f"{name}.html", report=result) if result else share
 
-    return awaited(corpus_id, work)
+    return deferred_part(corpus_id, work)
 
 
 @needs(Role.VIEWER)
@@ -52,15 +52,15 @@ def sentences(corpus_id: int) -> str:
 
 @needs(Role.VIEWER)
 def findings(corpus_id: int) -> Response:
-    survey, lead = _requested_survey(corpus_id), _requested_lead()
+    settings, lead = _requested_settings(corpus_id), _requested_lead()
     observer = REPORTS[_report_name()].observers[lead.fact.kind]
 
     def work(session: Session, corpus: Corpus) -> Iterator[float | str]:
         found = SentencePage()
-        yield from found.fill(session, corpus, observer, survey, lead)
+        yield from found.fill(session, corpus, observer, settings, lead)
         yield _render(corpus, "findings.html", page=found)
 
-    return awaited(corpus_id, work)
+    return deferred_part(corpus_id, work)
 
 
 def _blueprint(name: str) -> Blueprint:
@@ -94,7 +94,7 @@ def _render(corpus: Corpus, template: str, **values: object) -> str:
 
 
 def _url(corpus: Corpus, view: str, **changes: Any) -> str:
-    """It keeps the choices that have been made."""
+    """Make a link that keeps the choices made so far."""
     given = {name: requested_text(name) for name in ("on", *CHOICES)} | changes
     filled: dict[str, Any] = {name: value for name, value in given.items() if value}
     return url_for(f".{view}", corpus_id=corpus.id, **filled)
@@ -113,13 +113,13 @@ def _requested_choice(name: str) -> str:
     return chosen
 
 
-def _requested_survey(corpus_id: int) -> FactCollector:
+def _requested_settings(corpus_id: int) -> ReportSettings:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         layer = requested_layer(corpus)
         model = chosen_model(corpus, layer) if _requested_choice("source") == "best" else None
     context = int(_requested_choice("context"))
-    return FactCollector(layer, editing_conventions(corpus_id, layer), model, context)
+    return ReportSettings(layer, editing_conventions(corpus_id, layer), model, context)
 
 
 def _requested_lead() -> ReportRow:

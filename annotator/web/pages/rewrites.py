@@ -41,7 +41,7 @@ REWRITES_SHOWN = 100
 
 @dataclass(frozen=True)
 class TickRequest:
-    """Without a `change`, it is for all of the rewrite's."""
+    """Ticks or unticks one `change`, or without one all of them."""
 
     number: int
     ticked: bool
@@ -114,7 +114,7 @@ def discard(corpus_id: int) -> ResponseReturnValue:
 
 
 def _changes(session: Session, corpus: Corpus, rewrite: Rewrite) -> str:
-    wanted = plan.changes_of(rewrite, only_hindered="skipped" in request.args)
+    wanted = plan.changes_of(rewrite, only_blocked="skipped" in request.args)
     total = session.scalar(select(func.count()).select_from(wanted.subquery())) or 0
     number, pages = requested_page(total, CHANGES_SHOWN)
     changes = session.scalars(wanted.offset((number - 1) * CHANGES_SHOWN).limit(CHANGES_SHOWN))
@@ -131,7 +131,7 @@ def _changes(session: Session, corpus: Corpus, rewrite: Rewrite) -> str:
 
 
 def _compared(session: Session, corpus: Corpus, shown: plan.ShownChange) -> Comparison | None:
-    """None also where the sentence is too large to draw."""
+    """Draw a change before and after, unless the sentence is too large to draw."""
     conventions = conventions_with_lexicons(session, services().home, corpus, shown.layer)
     viewer = Viewer(services().renderer, get_layer(shown.layer), shown.sentence, conventions)
     if shown.step and not shown.step.obstacle:

@@ -49,7 +49,7 @@ def page(corpus_id: int, name: str | None = None) -> str:
 @blueprint.post("/schemes/<name>")
 @needs(Role.MANAGER)
 def save(corpus_id: int, name: str | None = None) -> ResponseReturnValue:
-    """A refusal leaves the form as it was typed."""
+    """Save a scheme. A refusal leaves the form as it was typed."""
     typed = _typed(name)
     scheme = tidied(typed)
     faults = [fault.message for fault in faults_in(scheme)]
@@ -102,7 +102,7 @@ def remove(corpus_id: int, name: str) -> ResponseReturnValue:
 
 
 def _saved_or_asked(corpus: Corpus, scheme: Scheme) -> ResponseReturnValue:
-    """The question stands over the form, which an uploaded file fills too."""
+    """Save the scheme, or show the filled form with the question to confirm."""
     try:
         report = save_scheme(services().store, corpus.id, scheme, is_confirmed())
     except UnconfirmedError as question:

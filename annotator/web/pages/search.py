@@ -18,7 +18,7 @@ from annotator.store.tables import Corpus
 from annotator.team.batches import Cut, cut_batches
 from annotator.web.access import needs
 from annotator.web.requests import entered_number, is_confirmed, receive, requested_text, send
-from annotator.web.responses import awaited
+from annotator.web.responses import deferred_part
 from annotator.web.search_form import (
     fault_of,
     requested_search,
@@ -91,7 +91,7 @@ def count(corpus_id: int) -> Response:
             groups = _groups(corpus_id, total)
             yield render_template("corpus/search/count.html", total=total, keys=keys, groups=groups)
 
-    return awaited(corpus_id, work)
+    return deferred_part(corpus_id, work)
 
 
 @blueprint.post("/corpora/<int:corpus_id>/search/batches")
@@ -111,7 +111,7 @@ def cut(corpus_id: int) -> ResponseReturnValue:
 @blueprint.post("/sentences/<int:sentence_id>/similar")
 @needs(Role.VIEWER)
 def find_similar(sentence_id: int) -> Response:
-    """Answers with the address of the search."""
+    """Make a pattern from the selection, and answer with the address of its search."""
     selected = receive(Selected)
     check_layer_name(selected.layer)
     with services().store.reading() as session:
@@ -133,7 +133,7 @@ def _offered_keys(pattern: Pattern | None) -> list[str]:
 def _groups(
     corpus_id: int, total: HitCounts
 ) -> list[tuple[tuple[str | None, ...], int, str | None]]:
-    """Each with the address of its own hits, where a pattern can say which those are."""
+    """List the groups, each with the address of its own hits where a pattern can select them."""
     given, groups = search_parameters(), []
     for values, number in total.commonest()[:GROUPS_SHOWN]:
         url = None

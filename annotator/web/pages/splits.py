@@ -76,7 +76,7 @@ def set_document(corpus_id: int, document_id: int) -> Response:
 @blueprint.post("/<int:document_id>/sentences")
 @needs(Role.MANAGER)
 def set_sentences(corpus_id: int, document_id: int) -> Response:
-    """A ticked section sends all its sentences' ids in one field."""
+    """Set some sentences' split. A ticked section sends all its sentences' ids in one field."""
     ids = " ".join(request.form.getlist("sentences")).split()
     if not ids or not all(map(str.isdecimal, ids)):
         raise InputError("tick the sentences to move")

@@ -30,7 +30,7 @@ blueprint = Blueprint("training", __name__, url_prefix="/corpora/<int:corpus_id>
 
 @blueprint.app_template_global()
 def training_form(corpus_id: int) -> dict[str, Any]:
-    """What `parts/training.html` shows."""
+    """What `models/training_form.html` shows."""
     try:
         check_installed()
         lack = ""
@@ -60,7 +60,7 @@ def listing(corpus_id: int) -> str:
 @blueprint.post("/train")
 @needs(Role.MANAGER)
 def begin(corpus_id: int) -> ResponseReturnValue:
-    """A refusal is shown in the form, which keeps what was typed."""
+    """Start a training. A refusal is shown in the form, which keeps what was typed."""
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
     try:

@@ -43,7 +43,7 @@ blueprint = Blueprint("workbench", __name__)
 
 @dataclass(frozen=True)
 class Metadata:
-    """Each is a key, a value, and the file's own spelling if the entry is unchanged."""
+    """A sentence's metadata: each a key, a value, and the file's own spelling if unchanged."""
 
     fields: list[tuple[str, Any, str]]
 
@@ -81,7 +81,7 @@ def page(sentence_id: int) -> str:
 @blueprint.get("/sentences/<int:sentence_id>/sheets")
 @needs(Role.VIEWER, keeps_blind=True)
 def open_layers(sentence_id: int) -> Response:
-    """The answer is null if the sentence still has the stamp given as `unless`."""
+    """Send the sentence with its layers, or null if it still has the stamp `unless`."""
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
         visibility = visibility_or_403(session, row)
@@ -135,7 +135,7 @@ def history(sentence_id: int, layer: str) -> Response:
 @blueprint.get("/revisions/<int:revision_id>")
 @needs(Role.VIEWER, keeps_blind=True)
 def revision(revision_id: int) -> Response:
-    """`against` is the id of a revision to compare with, or `parser`."""
+    """Send a revision, compared `against` another revision's id or `parser`."""
     with services().store.reading() as session:
         row = row_or_404(session, Revision, revision_id, "revision")
         sentence = sentence_or_404(session, row.sentence_id)
@@ -171,7 +171,7 @@ def tokens(sentence_id: int) -> Response:
 @blueprint.post("/sentences/<int:sentence_id>/tokens/undo")
 @needs(Role.ANNOTATOR, keeps_blind=True)
 def undo_tokens(sentence_id: int) -> Response:
-    """The body is the id of the tokenisation that the page shows."""
+    """Undo a change of tokens. The body is the id of the tokenisation that the page shows."""
     return send(token_changes.undo_tokens(sentence_id, receive(int), is_confirmed()))
 
 
@@ -210,7 +210,7 @@ def question(sentence_id: int) -> Response:
 
 
 def _remark(sentence_id: int, kind: CommentKind) -> Response:
-    """`layer` is what it is about, and `answers` the question that it answers."""
+    """Add a comment or a question about `layer`, or one that `answers` a question."""
     text, layer = receive(str), request.args.get("layer")
     layer = get_layer(layer).name if layer else None
     answers = (requested_number("answers") or 0) if "answers" in request.args else None
@@ -222,5 +222,5 @@ def _remark(sentence_id: int, kind: CommentKind) -> Response:
 
 
 def _stepped_batch(visibility: Visibility) -> Batch | None:
-    """Someone who came from the corpus's list goes on through that."""
+    """Return the batch that Next and Previous follow, unless the visitor came from the list."""
     return visibility.batch if visibility.confined or "batch" in request.args else None

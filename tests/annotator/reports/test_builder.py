@@ -3,7 +3,7 @@ from contextlib import closing
 import pytest
 
 from annotator.reports.builder import REPORTS, ReportBuilder, ReportRow, SentencePage
-from annotator.reports.facts import MOST_EXAMPLES, Fact, FactCollector, FactCounts
+from annotator.reports.facts import MOST_EXAMPLES, Fact, FactCounts, ReportSettings
 from annotator.store.conventions import conventions_of
 from annotator.store.models import chosen_model
 from annotator.store.notation import Notation
@@ -35,7 +35,7 @@ def birds(verb="VERB", relation="nsubj", last="today"):
 
 def survey_of(project, session, layer, best=False, context=1):
     model = chosen_model(project.corpus, layer) if best else None
-    return FactCollector(layer, conventions_of(session, project.corpus, layer), model, context)
+    return ReportSettings(layer, conventions_of(session, project.corpus, layer), model, context)
 
 
 def report(project, name, layer="ud", reporter=None, **choices):

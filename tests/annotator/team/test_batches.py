@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from annotator.store.batches import Batch
 from annotator.store.tables import Corpus
 from annotator.team.accounts import require_account, set_active, set_role
-from annotator.team.batches import assign, next_place, overlapping, take_next
+from annotator.team.batches import assign, next_open_item, overlapping, take_next
 from parser_backend import InputError
 from tests.support.batches import cut, standing
 from tests.support.projects import anno
@@ -88,7 +88,7 @@ def test_a_batch_is_finished_when_each_layer_is_done_or_skipped(project, ana):
     project.tab("ud", 1, by=person(project, "root")).save(state="skipped")
     assert standing(project, batch) == ("ana", 1, 2, False)
     with project.store.reading() as session:
-        assert next_place(session, session.get_one(Batch, batch)) == (project.ids[1], "gfl")
+        assert next_open_item(session, session.get_one(Batch, batch)) == (project.ids[1], "gfl")
     project.tab(number=1, by=ana).done("old > boats")
     project.tab("ud", 1, by=ana).save(state="skipped")
     assert standing(project, batch) == ("ana", 2, 2, True)

@@ -14,7 +14,7 @@ from annotator.store.accounts import Role
 from annotator.store.courses import Course
 from annotator.store.status import Stage
 from annotator.team import courses
-from annotator.team.courses import allow_another_try, pupils_of, rows_of, withheld_steps
+from annotator.team.courses import allow_another_try, rows_of, trainees_of, withheld_steps
 from annotator.web.access import needs
 from annotator.web.pages.courses.taking import course_or_404
 from annotator.web.requests import entered_text, filter_parameters, requested_filter, requested_page
@@ -65,7 +65,7 @@ def page(corpus_id: int, course_id: int, refusal: str = "") -> str:
 @blueprint.post("/<int:course_id>/edit")
 @needs(Role.MANAGER)
 def save(corpus_id: int, course_id: int) -> ResponseReturnValue:
-    """Every button of the page saves it, so that no lesson is lost by pressing one."""
+    """Save the course. Every button of the page does, so that no lesson is lost."""
     try:
         with services().store.writing() as session:
             course = course_or_404(session, corpus_id, course_id)
@@ -96,7 +96,7 @@ def retry(corpus_id: int, course_id: int, pupil_id: int) -> Response:
     with services().store.writing() as session:
         course = course_or_404(session, corpus_id, course_id)
         pupils = {
-            pupil.id: pupil for pupil in pupils_of(session, corpus_or_404(session, corpus_id))
+            pupil.id: pupil for pupil in trainees_of(session, corpus_or_404(session, corpus_id))
         }
         pupil = pupils.get(pupil_id) or abort(404, "There is no such person in this corpus.")
         allow_another_try(session, course, pupil.id)

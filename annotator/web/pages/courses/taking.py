@@ -6,7 +6,7 @@ from werkzeug import Response
 
 from annotator.store.accounts import Role
 from annotator.store.courses import Course
-from annotator.team.courses import LONGEST_TITLE, courses_of, open_steps, progress_in, pupils_of
+from annotator.team.courses import LONGEST_TITLE, courses_of, open_steps, progress_in, trainees_of
 from annotator.web.access import needs, visitor
 from annotator.web.pages.lessons import Lessons
 from annotator.web.services import corpus_or_404, row_or_404, services
@@ -22,7 +22,7 @@ def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         courses = courses_of(session, corpus)
-        pupils = pupils_of(session, corpus) if visitor().holds(Role.MANAGER, corpus_id) else []
+        pupils = trainees_of(session, corpus) if visitor().holds(Role.MANAGER, corpus_id) else []
         ids = [own_id, *(pupil.id for pupil in pupils)]
         return render_template(
             "team/courses/list.html",

@@ -1,5 +1,6 @@
 """Searching the lexicons, their indexes, and each entry's article."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -14,13 +15,15 @@ from annotator.corpus.lexicons.registry import installed_lexicons, lexicons_of
 from annotator.corpus.lexicons.usage import usages_of
 from annotator.drawing.pictures import draw_frame_relations
 from annotator.web.access import Who, may_open, needs, visitor
-from annotator.web.pages.lexicon.routing import KIND
 from annotator.web.services import services
 from parser_backend.lexicons import KINDS
 from parser_backend.lexicons.additions import loose_ends
 from parser_backend.lexicons.base import Entry, Lexicon
 from parser_backend.lexicons.documents import PASSED_OVER
 from parser_backend.lexicons.framenet import neighbours
+
+KIND = f"<any({', '.join(KINDS)}):kind>"
+"""The part of a route that names a lexicon."""
 
 blueprint = Blueprint("browsing", __name__)
 blueprint.context_processor(
@@ -82,7 +85,7 @@ def index(kind: str) -> str:
 @blueprint.get(f"/{KIND}/<path:name>")
 @needs(Who.LOGGED_IN)
 def entry(kind: str, name: str) -> ResponseReturnValue:
-    """An entry that the lexicon lacks still has its page, since annotations may use it."""
+    """Show an entry. One that the lexicon lacks has a page too, since annotations may use it."""
     with services().store.reading() as session:
         lexicon = lexicons_of(session, services().home).get(kind)
         found = lexicon.find(name) if lexicon else None
@@ -134,3 +137,17 @@ def _picture(lexicon: Lexicon, name: str) -> Markup | None:
     dot = draw_frame_relations(name, relations, lambda other: _address(lexicon.name, other))
     svg = services().renderer.render(dot.source, "dot", "svg").decode()
     return Markup(svg[svg.index("<svg") :])
+
+
+def with_role_names(text: str, entry: Entry) -> Markup:
+    """Mark the entry's role names in a definition, as HTML.
+
+    >>> from parser_backend.lexicons.base import LexiconRole
+    >>> sleep = Entry("Sleep", "", roles=(LexiconRole("Sleeper", ""),))
+    >>> with_role_names("A <Sleeper> sleeps", sleep)
+    Markup('A &lt;<span class="role">Sleeper</span>&gt; sleeps')
+    """
+    names = {role.name for role in entry.roles}
+    marked = Markup('<span class="role">{}</span>')
+    pieces = re.split(r"(\w[\w-]*)", text)
+    return Markup().join(marked.format(piece) if piece in names else piece for piece in pieces)

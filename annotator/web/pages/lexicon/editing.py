@@ -11,7 +11,7 @@ from annotator.corpus.lexicons.own_entries import own_entries, own_entry, remove
 from annotator.corpus.lexicons.registry import installed_lexicons
 from annotator.corpus.lexicons.usage import check_entries, check_removal
 from annotator.web.access import Who, needs
-from annotator.web.pages.lexicon.routing import KIND
+from annotator.web.pages.lexicon.browsing import KIND
 from annotator.web.requests import is_confirmed, receive, send
 from annotator.web.services import LARGEST_ID, services
 from parser_backend.lexicons import KINDS
@@ -33,7 +33,7 @@ class RoleRow:
 
 @dataclass(frozen=True)
 class Form:
-    """As typed. `replacing` is the id of the entry that the form was filled from."""
+    """The form as typed. `replacing` is the id of the entry that it was filled from."""
 
     name: str
     replacing: int | None = None
@@ -69,7 +69,7 @@ class Form:
 @blueprint.get(f"/edit/{KIND}")
 @needs(Who.ANY_MANAGER)
 def page(kind: str) -> str:
-    """Of the entry `name`, or of a new one."""
+    """Show the form for the entry `name`, or for a new one."""
     name = KINDS[kind].spell(request.args.get("name", ""))
     release = installed_lexicons(services().home).get(kind)
     with services().store.reading() as session:

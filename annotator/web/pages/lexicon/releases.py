@@ -20,7 +20,7 @@ from annotator.corpus.lexicons.install import (
 from annotator.corpus.lexicons.registry import uninstall
 from annotator.plurals import count_of
 from annotator.web.access import Who, needs
-from annotator.web.pages.lexicon.routing import KIND
+from annotator.web.pages.lexicon.browsing import KIND
 from annotator.web.requests import is_confirmed
 from annotator.web.responses import json_lines
 from annotator.web.services import services
@@ -42,7 +42,7 @@ def download(kind: str) -> Response:
 @blueprint.post("/upload")
 @needs(Who.ADMINISTRATOR)
 def upload() -> Response:
-    """A zip, a TOML file, or the XML files of a folder."""
+    """Install from an uploaded zip, TOML file, or folder of XML files."""
     home = services().home
     files = [
         (file.filename, file.read()) for file in request.files.getlist("files") if file.filename

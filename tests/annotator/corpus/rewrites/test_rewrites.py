@@ -44,7 +44,7 @@ def run(work, project, number, by=DESKTOP, confirmed=False):
 def report(project, number):
     with project.store.reading() as session:
         rewrite = plan.find_rewrite(session, project.corpus.id, number)
-        hindered = session.scalars(plan.changes_of(rewrite, only_hindered=True))
+        hindered = session.scalars(plan.changes_of(rewrite, only_blocked=True))
         return [str(plan.summary_of(session, rewrite)), *(c.obstacle for c in hindered)]
 
 
