@@ -83,13 +83,15 @@ def excerpt(line: str, place: Place) -> str:
       1 猫 NOON
            ^^^^
     """
+    from rich.cells import cell_len
+
     shown = "".join(" " if unicodedata.category(c) in ("Cc", "Zl", "Zp") else c for c in line)
     start = place.column - 1
     end = start + min(place.length, _CONTEXT)
     before = "…" * (start > _CONTEXT) + shown[max(start - _CONTEXT, 0) : start]
     after = shown[end : end + _CONTEXT] + "…" * (len(shown) > end + _CONTEXT)
-    carets = "^" * max(_width(shown[start:end]), 1)
-    return f"  {before}{shown[start:end]}{after}\n  {' ' * _width(before)}{carets}"
+    carets = "^" * max(cell_len(shown[start:end]), 1)
+    return f"  {before}{shown[start:end]}{after}\n  {' ' * cell_len(before)}{carets}"
 
 
 def tell(message: str) -> None:
@@ -128,12 +130,6 @@ def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
         yield lambda doing, share: bar.update(
             task, description=doing, total=None if share is None else 1, completed=share
         )
-
-
-def _width(text: str) -> int:
-    """How many columns of a terminal a text takes."""
-    visible = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
-    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in visible)
 
 
 yes_option = click.option("--yes", "-y", is_flag=True, help="Do not ask first.")

@@ -4,12 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from flask import abort
 from sqlalchemy.orm import Session
 
-from annotator.corpus.retokenising import last_change, lock_sentence, undo_change
 from annotator.models.corpus_models import local_parser
-from annotator.models.preannotation import request_parses
 from annotator.store.accounts import Role
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import Corpus, State, StoredSentence
@@ -19,10 +16,8 @@ from annotator.workbench.completion import Completer, guidance_for
 from annotator.workbench.layer_state import LayerState
 from annotator.workbench.tokens import (
     TokenEdit,
-    affected_by,
-    edit_after_asking,
-    is_shared,
-    require_tokens,
+    apply_token_edit,
+    undo_token_edit,
     undoable,
 )
 from annotator.workbench.view import Viewer
@@ -135,30 +130,23 @@ def _completer(viewer: Viewer, parser: Parser | None, guidance: Guidance) -> Com
 
 
 def change_tokens(sentence_id: int, edit: TokenEdit, confirmed: bool) -> list[int]:
-    """Returns the ids of the sentences that have new tokens."""
+    """Change tokens as the visitor, and return the ids of the changed sentences."""
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
-        visibility_or_403(session, row)
-        lock_sentence(session, row)
-        ids = [each.id for each in affected_by(session, row, edit)]
-        _require_right(session, row, ids, joins=len(ids) > 1)
-        changed = _parse_again(session, edit_after_asking(session, row, edit, confirmed))
+        visibility, parser = visibility_or_403(session, row), services().parser
+        changed = apply_token_edit(session, row, edit, visitor(), visibility, parser, confirmed)
     services().queue.wake()
     return changed
 
 
 def undo_tokens(sentence_id: int, tokenisation_id: int, confirmed: bool) -> list[int]:
-    """Returns the ids of the sentences that have their old tokens again."""
+    """Undo a change of tokens as the visitor, and return the ids of the restored sentences."""
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
-        visibility_or_403(session, row)
-        lock_sentence(session, row)
-        require_tokens(row, tokenisation_id)
-        if (change := last_change(session, row)) is None:
-            raise InputError("this sentence has no change of tokens to undo")
-        ids = [change.sentence_id, *filter(None, [change.other_id])]
-        _require_right(session, row, ids, joins=change.joined)
-        changed = _parse_again(session, undo_change(session, change, confirmed))
+        visibility, parser = visibility_or_403(session, row), services().parser
+        changed = undo_token_edit(
+            session, row, tokenisation_id, visitor(), visibility, parser, confirmed
+        )
     services().queue.wake()
     return changed
 
@@ -168,15 +156,3 @@ def last_token_change(sentence_id: int) -> str | None:
         row = sentence_or_404(session, sentence_id)
         visibility_or_403(session, row)
         return undoable(session, row)
-
-
-def _require_right(session: Session, row: StoredSentence, ids: Sequence[int], joins: bool) -> None:
-    beyond_own = is_shared(session, ids) or (joins and visibility_or_403(session, row).confined)
-    if beyond_own and not visitor().holds(Role.REVIEWER, row.document.corpus_id):
-        abort(403, "Others work on this too, so only a reviewer changes its tokens. Ask one.")
-
-
-def _parse_again(session: Session, rows: Sequence[StoredSentence]) -> list[int]:
-    for row in rows:
-        request_parses(session, row.document.corpus, services().parser, sentence_id=row.id)
-    return [row.id for row in rows]

@@ -15,7 +15,7 @@ from annotator.store.models import chosen_model
 from annotator.store.sentences import pack_fields
 from annotator.store.status import versions_on
 from annotator.store.tables import CommentKind, Revision, StoredSentence
-from annotator.web import editors as token_changes
+from annotator.web import editors
 from annotator.web.access import needs, visibility_or_403, visitor
 from annotator.web.editors import describe_layer, guided_state, parser_of
 from annotator.web.requests import (
@@ -159,20 +159,20 @@ def revision(revision_id: int) -> Response:
 @blueprint.get("/sentences/<int:sentence_id>/tokens")
 @needs(Role.VIEWER, keeps_blind=True)
 def last_token_change(sentence_id: int) -> Response:
-    return send({"last": token_changes.last_token_change(sentence_id)})
+    return send({"last": editors.last_token_change(sentence_id)})
 
 
 @blueprint.post("/sentences/<int:sentence_id>/tokens")
 @needs(Role.ANNOTATOR, keeps_blind=True)
 def tokens(sentence_id: int) -> Response:
-    return send(token_changes.change_tokens(sentence_id, receive(TokenEdit), is_confirmed()))
+    return send(editors.change_tokens(sentence_id, receive(TokenEdit), is_confirmed()))
 
 
 @blueprint.post("/sentences/<int:sentence_id>/tokens/undo")
 @needs(Role.ANNOTATOR, keeps_blind=True)
 def undo_tokens(sentence_id: int) -> Response:
     """Undo a change of tokens. The body is the id of the tokenisation that the page shows."""
-    return send(token_changes.undo_tokens(sentence_id, receive(int), is_confirmed()))
+    return send(editors.undo_tokens(sentence_id, receive(int), is_confirmed()))
 
 
 @blueprint.post("/sentences/<int:sentence_id>/metadata")
