@@ -60,7 +60,7 @@ class _Step(NamedTuple):
 
 
 @dataclass
-class _RevisionCarrier:
+class Carrier:
     """Carries one layer's revisions over to the new tokens of `row`, those of `sentence`.
 
     What was final is final again, or else nothing is: superseded work never takes its place.
@@ -488,12 +488,10 @@ def _carry(
             carrier.carry(versions[row.id, carrier.layer.name], change)
 
 
-def _carriers(
-    session: Session, row: StoredSentence, sentence: Sentence
-) -> Iterator[_RevisionCarrier]:
+def _carriers(session: Session, row: StoredSentence, sentence: Sentence) -> Iterator[Carrier]:
     for name in layers_of(session, row.document.corpus):
         conventions = conventions_of(session, row.document.corpus, name)
-        yield _RevisionCarrier(session, get_layer(name), conventions, row, sentence)
+        yield Carrier(session, get_layer(name), conventions, row, sentence)
 
 
 def _take_tokens(session: Session, row: StoredSentence, sentence: Sentence) -> None:
