@@ -72,7 +72,10 @@ class Output:
         self._count(Omission(reason, annotation.layer, state_of(annotation)))
 
     def omit_sentence(self, reason: str, annotations: Iterable[Annotation | None] = ()) -> None:
-        """`annotations` are those of the sentence that have not been counted yet."""
+        """Count a sentence as left out.
+
+        `annotations` are those of the sentence that have not been counted yet.
+        """
         self._count(Omission(reason))
         for annotation in filter(None, annotations):
             self.omit(annotation, f"of sentences {reason}")

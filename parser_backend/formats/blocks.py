@@ -36,12 +36,18 @@ class Block:
 
 
 def cells(line: str) -> list[str]:
-    """Only where tabs part the cells can a cell hold a space."""
+    """Split a line into its cells.
+
+    Only where tabs part the cells can a cell hold a space.
+    """
     return [cell.strip() for cell in line.strip().split("\t")] if "\t" in line else line.split()
 
 
 def blocks(lines: Iterable[tuple[int, str]], number_column: int) -> Iterator[Block]:
-    """Where blank lines are missing or doubled, the words' numbers tell where sentences start."""
+    """Group a file's lines into sentences.
+
+    Where blank lines are missing or doubled, the words' numbers tell where sentences start.
+    """
     block, comments, parted, last = Block(), list[str](), False, None
     for line, text in lines:
         if not text.strip():

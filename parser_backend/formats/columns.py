@@ -54,7 +54,10 @@ def choose_text_column(rows: Sequence[Mapping[str, object]], wanted: str | None,
 
 
 def _candidates(rows: Sequence[Mapping[str, object]], names: Sequence[str]) -> Sequence[str]:
-    """Beside examples of a word or two, the only prose is their translation or a remark."""
+    """The columns that could hold the text.
+
+    Beside examples of a word or two, the only prose is their translation or a remark.
+    """
 
     def mostly(test: Callable[[object], bool], among: Iterable[str]) -> list[str]:
         return [name for name in among if sum(test(row.get(name)) for row in rows) >= len(rows) / 2]

@@ -42,7 +42,7 @@ class TweebankRow:
 
     @classmethod
     def parse(cls, line: str) -> Self:
-        """Columns are parted by tabs, or by spaces where there are too few tabs."""
+        """Split a line at its tabs, or at spaces if it has too few tabs."""
         cells = [cell.strip(" ") for cell in line.strip(" \t").split("\t")]
         return cls(tuple(cells if len(cells) > _LABEL else re.findall(r"[^ \t]+", line)))
 
@@ -71,7 +71,7 @@ class TweebankRow:
 
     @property
     def attachment(self) -> Attachment | None:
-        """None if the head is open. Labels that FUDG lacks are not read."""
+        """The word's head and label, or None if the head is open. Only FUDG's labels are read."""
         if not re.fullmatch(r"-?[0-9]{1,9}", self.head):
             return None
         head = int(self.head)
@@ -143,7 +143,10 @@ _Block: TypeAlias = list[tuple[int, str]]
 
 
 def sniff(opening: list[str]) -> float:
-    """CoNLL-U has the same columns, but other labels and longer tags."""
+    """Rate a file as Tweebank's.
+
+    CoNLL-U has the same columns, but other labels and longer tags.
+    """
     rows = [TweebankRow.parse(line) for line in opening if line and not line.startswith("#")]
     whole = [row for row in rows if row.is_whole]
     own = [row for row in whole if row.label in LABELS and len(row.tag or "") < 3]
@@ -159,7 +162,10 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    """A sentence is written once for each of its GFL annotations."""
+    """Write a row for each word.
+
+    A sentence is written once for each of its GFL annotations.
+    """
     for item in output.tokenised(items):
         sentence = item.sentence
         others = tuple(a for a in item.annotations if a.layer != "gfl")
@@ -178,7 +184,7 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
 
 
 def _has_tree(annotation: Annotation, output: Output) -> bool:
-    """One that has none is counted as left out."""
+    """Whether some tree fits the annotation. If none does, it is counted as left out."""
     if annotation.value is not None and promiscuity(annotation.value).trees:
         return True
     output.omit(annotation, UNREADABLE if annotation.value is None else "that no tree fits")
@@ -186,7 +192,10 @@ def _has_tree(annotation: Annotation, output: Output) -> bool:
 
 
 def _blocks(lines: Iterable[tuple[int, str]]) -> Iterator[_Block]:
-    """The words' numbers tell sentences apart even where blank lines are missing or doubled."""
+    """Group the lines into sentences.
+
+    The words' numbers tell sentences apart even where blank lines are missing or doubled.
+    """
     block: _Block = []
     words, after_blank = 0, False
     for number, line in lines:

@@ -34,7 +34,7 @@ Rows = Sequence[Sequence[str]]
 
 
 def _notes(rows: Rows) -> dict[str, str]:
-    """Frame parsers cannot read comments, so the id and the marks stand here."""
+    """The id and the status marks, which go in a cell because frame parsers read no comments."""
     pairs = (note.partition("=") for note in rows[0][PFEAT].split("|"))
     known = (SENTENCE_ID, PREDICTED_BY, UNANNOTATED)
     return {key: unquote(value) for key, _, value in pairs if key in known}
@@ -65,7 +65,10 @@ def _predicates(rows: Rows) -> list[int]:
 
 
 def _read_instances(rows: Rows) -> list[FrameInstance]:
-    """`A0` and `AM-TMP` become PropBank's `ARG0` and `ARGM-TMP`."""
+    """Read a sentence's predicates with their arguments.
+
+    `A0` and `AM-TMP` become PropBank's `ARG0` and `ARGM-TMP`.
+    """
     found = []
     for column, word in enumerate(_predicates(rows), APRED):
         roles = ((n, _SHORT.sub(r"\1ARG", row[column])) for n, row in enumerate(rows))
@@ -120,14 +123,17 @@ def _fits(rows: Rows) -> bool:
 
 
 def _with_whole_unit(row: list[str]) -> list[str]:
-    """Where spaces part the cells, they have also parted `give up.v`."""
+    """Rejoin a lexical unit such as `give up.v` in a row that was split at spaces."""
     if len(row) > APRED + 1 and _is_tag(row[-1]):
         return [*row[:FILLPRED], " ".join(row[FILLPRED:-2]), *row[-2:]]
     return row
 
 
 def _read_instance(rows: Rows) -> FrameInstance | None:
-    """An `I-` tag that continues nothing starts a span."""
+    """Read one frame instance from a copy of its sentence.
+
+    An `I-` tag that continues nothing starts a span.
+    """
     words = [number for number, row in enumerate(rows) if row[PRED] != BLANK]
     if not words:
         return None
@@ -178,7 +184,10 @@ def _sniff(opening: list[str]) -> float:
 
 
 def _read(source: Source) -> Iterator[Item | Problem]:
-    """A copy that cannot be read costs its instance, and not its sentence."""
+    """Read the sentences, merging the copies that each hold one frame instance.
+
+    A copy that cannot be read costs its instance, and not its sentence.
+    """
     faults: list[Problem] = []
 
     def sound_blocks() -> Iterator[Block]:
@@ -203,7 +212,7 @@ def instances_in(copies: Sequence[Rows]) -> list[FrameInstance]:
 
 
 def _sentence_key(block: Block) -> object:
-    """Copies of one sentence have the same number and the same words."""
+    """What the copies of one sentence share: their number and their words."""
     if _fits(block.rows):
         return [(row[FORM], row[FEAT]) for row in block.rows]
     return block.lines[0]

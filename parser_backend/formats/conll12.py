@@ -50,7 +50,10 @@ PREDICATE = "V"
 
 
 def sentence_id(document: str, number: str) -> str:
-    """A document's first sentence has its name, so that any id can be written as a document."""
+    """The id of a sentence, made from its document's name.
+
+    A document's first sentence has its name, so that any id can be written as a document.
+    """
     return document if number == "0" else f"{document}:{number}"
 
 
@@ -129,7 +132,7 @@ def _read_brackets(column: Sequence[str]) -> list[tuple[Span, str]]:
 
 
 def _write_brackets(labelled: Iterable[tuple[Span, str]], length: int) -> list[str]:
-    """The spans must not overlap."""
+    """A column of brackets for labelled spans, which must not overlap."""
     column = [OUTSIDE] * length
     for span, label in labelled:
         column[span.first] = f"({label}{column[span.first]}"
@@ -145,7 +148,7 @@ TREE_PREDICTED_BY = "tree_predicted_by"
 
 
 def _tree_in(table: Conll12Table) -> Tree | None:
-    """None if the columns only hold the place of one. Raises BracketError."""
+    """The tree in the rows, or None if they have only a placeholder. Raises BracketError."""
     if set(table.column(TREE)) <= {BLANK, OUTSIDE}:
         return None
     try:
@@ -203,7 +206,7 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
 
 def _instances_in(table: Conll12Table) -> list[FrameInstance]:
-    """In the order of their columns. Raises BracketError."""
+    """The predicates with their arguments, in column order. Raises BracketError."""
     predicates, role_columns = table.predicates, table.role_columns
     if not predicates and all(set(table.column(n)) <= {"*", BLANK} for n in role_columns):
         return []
@@ -248,7 +251,7 @@ def _item(block: Block) -> Item:
 
 
 def _with_tree(item: Item, block: Block) -> Item:
-    """A broken tree does not cost the roles."""
+    """Add the rows' tree to the item. If the tree is broken, the roles are still kept."""
     try:
         tree = _tree_in(Conll12Table(block.rows))
     except BracketError as error:
@@ -327,7 +330,7 @@ def _reads_as_tree(table: Conll12Table) -> bool:
 
 
 def _flattened(table: Conll12Table) -> Conll12Table:
-    """Without the tree that the sentence came with. Its tags stay, as a parser's input."""
+    """The rows without the tree that they came with. The tags stay, as a parser's input."""
     pairs = zip(table.rows, _flat_tree(len(table.rows)), strict=True)
     return Conll12Table([[*row[:TREE], piece, *row[LEMMA:]] for row, piece in pairs])
 
@@ -404,7 +407,10 @@ def _rows(
 
 
 def _by_row(value: Frames, output: Output) -> dict[int, FrameInstance]:
-    """Each roleset is named on a word of its target, and a word can name only one."""
+    """Assign each frame instance to the row that names its roleset.
+
+    Each roleset is named on a word of its target, and a word can name only one.
+    """
     named: dict[int, FrameInstance] = {}
     for instance in value.instances:
         if free := [word for word in instance.words if word not in named]:

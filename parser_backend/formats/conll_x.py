@@ -56,7 +56,10 @@ Cells = dict[str, str]
 
 
 def sniff(opening: list[str]) -> float:
-    """Two columns may be anything, so they are read only when the format is named."""
+    """Rate a file as CoNLL-X or Malt-TAB.
+
+    Two columns may be anything, so they are read only when the format is named.
+    """
     layout = _layout(opening)
     found = list(_blocks(enumerate(opening), layout))
     rows = [row for block in found for row in block.rows]
@@ -86,7 +89,7 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    """In the layout that the sentences came in, if all fit it. They wait in a file till then."""
+    """Write the sentences in the columns that they came in, if all of them fit those."""
     needed: set[str] = set()
     with TemporaryFile("w+", encoding="utf-8") as waiting:
         for number, item in enumerate(output.tokenised(items), 1):
@@ -106,7 +109,10 @@ def _layout(opening: Sequence[str]) -> tuple[str, ...]:
 
 
 def _blocks(lines: Iterable[tuple[int, str]], layout: Sequence[str]) -> Iterator[Block]:
-    """Malt-TAB has no numbers, so only blank lines part its sentences, and `#` may be a word."""
+    """Group the lines into sentences.
+
+    Malt-TAB has no numbers, so only blank lines part its sentences, and `#` may be a word.
+    """
     if "id" in layout:
         yield from blocks(lines, 0)
         return
@@ -143,7 +149,10 @@ def _tagged(rows: Sequence[Cells]) -> bool:
 
 
 def _may_be_ud(rows: Sequence[Cells], found: Sequence[Block]) -> bool:
-    """CoNLL-U has as many columns, but comments, its own labels, and no head in the ninth."""
+    """Whether a file of ten columns could be CoNLL-U.
+
+    CoNLL-U has as many columns, but comments, its own labels, and no head in the ninth.
+    """
     if any(_NUMBER.fullmatch(row["phead"]) for row in rows):
         return False
     if any(row["phead"] != BLANK or "=" in row["pdeprel"] for row in rows):

@@ -56,7 +56,7 @@ _SPACED = re.compile(
 
 
 def _spaced(line: str) -> list[str]:
-    """The two lemmas may have spaces of their own."""
+    """Split a line whose cells are parted by spaces. The two lemmas may contain spaces too."""
     found = _SPACED.fullmatch(" ".join(line.split()))
     return list(found.groups()) if found else line.split()
 
@@ -65,7 +65,7 @@ TABLE = WideTable(NAME, LEXTAG + 1, _spaced)
 
 
 def _read_lexis(rows: Sequence[WideRow]) -> Lexis:
-    """Raises RowError."""
+    """Read the lexical units and weak expressions from the further columns. Raises RowError."""
     strong = _expressions(rows, SMWE, "SMWE")
     inside = {word for words in strong for word in words}
     for word in sorted(inside.difference(words[0] for words in strong)):
@@ -116,7 +116,10 @@ def _unit(words: Words, cells: Sequence[str]) -> Unit:
 
 
 def _lemma(words: Iterable[int], lemmas: Sequence[str]) -> str:
-    """The later pieces of a word that was typed apart have no lemma."""
+    """The lemma of an expression.
+
+    The later pieces of a word that was typed apart have no lemma.
+    """
     return " ".join(lemmas[word] for word in words if lemmas[word] != BLANK) or BLANK
 
 
@@ -136,7 +139,7 @@ def _read(source: Source) -> Iterator[Item | Problem]:
 
 
 def _lemmas_of(item: Item) -> list[str]:
-    """Where there are none, the words stand in."""
+    """The words' lemmas, or the words themselves where there are none."""
     tree, forms = item.annotation("ud"), item.sentence.words
     lemmas = [row.lemma for row in tree.value.words] if tree and tree.value else []
     return lemmas if set(lemmas) - {BLANK} else [form.lower() for form in forms]

@@ -53,7 +53,7 @@ Cells = dict[str, str]
 
 
 class Header(NamedTuple):
-    """`entities` is the column that holds them, if any does."""
+    """The columns that a file declares. `entities` is the one with entity tags, if there is one."""
 
     columns: tuple[str, ...]
     entities: str = ""
@@ -76,7 +76,10 @@ class Header(NamedTuple):
 
 
 def sniff(opening: list[str]) -> float:
-    """The columns of CoNLL-U and of PARSEME alone have formats of their own."""
+    """Rate a file as CoNLL-U Plus.
+
+    The columns of CoNLL-U and of PARSEME alone have formats of their own.
+    """
     columns = _declared(opening)
     return float(columns not in ((), _STANDARD, (*_STANDARD, _EXPRESSIONS)))
 
@@ -87,7 +90,10 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    """The first line names the columns of all the sentences, so those wait in a file."""
+    """Write the columns that any of the sentences needs.
+
+    The first line names the columns of all the sentences, so those wait in a file.
+    """
     columns: dict[str, None] = {}
     with TemporaryFile("w+", encoding="utf-8") as waiting:
         for table in _tables(items, output):
@@ -154,7 +160,7 @@ class _AsConllu(Source):
             yield number, "\t".join(ten) + " " * (line[-1] in " \t")
 
     def _is_comment(self, line: str, row: list[str]) -> bool:
-        """Where the word comes first, it may be a hashtag."""
+        """Whether a line is a comment. Where the word comes first, `#` may also start a hashtag."""
         is_word = self.header.columns[0] != _ID and len(row) == len(self.header.columns)
         return line.lstrip().startswith("#") and (not is_word or " = " in line)
 

@@ -49,7 +49,10 @@ NO_DELIMITER = "\x1f"
 
 
 class CsvRow(NamedTuple):
-    """`misquoted` marks a line that had to be cut without regard to its quotation marks."""
+    """One row of a table.
+
+    `misquoted` marks a line that had to be cut without regard to its quotation marks.
+    """
 
     line: int
     cells: list[str]
@@ -137,7 +140,10 @@ _COLUMN_NAME = re.compile(r"(?!\d)[\w#][^.!?]{0,39}|\w+(\.\w+)+|")
 
 
 class CsvLayout(NamedTuple):
-    """`start` counts the rows before the data. `likelihood` is that this is a table at all."""
+    """Where a table's header and data are.
+
+    `start` counts the rows before the data. `likelihood` is that this is a table at all.
+    """
 
     likelihood: float
     names: list[str]
@@ -171,7 +177,10 @@ def _find_delimiter(opening: Sequence[tuple[int, str]], text_column: str | None)
 
 
 def _find_layout(rows: Sequence[CsvRow], text_column: str | None) -> CsvLayout:
-    """The header is the first row that names a text column, else the first of the usual width."""
+    """Find a table's header.
+
+    The header is the first row that names a text column, else the first of the usual width.
+    """
     if not rows:
         return CsvLayout(0.0, [], 0)
     usual, count = Counter(len(row.cells) for row in rows).most_common(1)[0]
@@ -228,7 +237,7 @@ def _read(source: Source) -> Iterator[Item | Problem]:
 
 
 def _read_workbook(source: Source) -> Iterator[Item | Problem]:
-    """Every sheet that names a text column is read. If none does, the fullest is."""
+    """Read each sheet that names a text column or, if none does, the fullest sheet."""
     wanted = [source.text_column] if source.text_column else TEXT_NAMES
     openings = [list(islice(rows, _OPENING)) for rows in _sheets(source)]
     sizes = {n: sum(row.width for row in rows) for n, rows in enumerate(openings) if rows}
@@ -290,7 +299,10 @@ NO_LABELS = "(none)"
 
 
 def _write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    """The rows wait in a temporary file, since the last may still add a column to the header."""
+    """Write a row for each sentence.
+
+    The rows wait in a temporary file, since the last may still add a column to the header.
+    """
     seen = {"text": None}
     with TemporaryFile("w+", encoding="utf-8") as waiting:
         for number, item in enumerate(items, 1):
@@ -323,7 +335,10 @@ def _row(item: Item, number: int, output: Output) -> dict[str, str]:
 
 
 def _scheme_cells(item: Item, output: Output) -> dict[str, str]:
-    """A sentence's label stands alone in its cell. Spans are listed as in the editor."""
+    """The cells for a sentence's own schemes.
+
+    A sentence's label stands alone in its cell. Spans are listed as in the editor.
+    """
     cells = {}
     for annotation in filter(None, output.choose_each(item, own_layers(item))):
         layer, value = annotation.layer, annotation.value

@@ -98,7 +98,10 @@ def _extensions(items: Iterable[Item], output: Output) -> Iterator[Extension]:
 
 
 def _identified(block: str, sentence: Sentence, output: Output) -> str:
-    """PARSEME's validator makes a `sent_id` of `source_sent_id`, and so refuses to find both."""
+    """Turn a sentence's `sent_id` comment into `source_sent_id`.
+
+    PARSEME's validator makes a `sent_id` of `source_sent_id`, and so refuses to find both.
+    """
     if sentence.origin == NAME and sentence.get(_ID) and not output.add_ids:
         return block
     source_id = str(sentence.get(_SOURCE_ID) or "").split()

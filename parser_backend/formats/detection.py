@@ -30,7 +30,10 @@ _LEAST_PROSE = 1 / 3
 
 
 class Refusal(NamedTuple):
-    """`cause` follows the file's name. `at` is the index of a line that shows it."""
+    """Why a file is not read.
+
+    `cause` follows the file's name. `at` is the index of a line that shows it.
+    """
 
     cause: str
     at: int = 0
@@ -118,7 +121,7 @@ _WORDS = (
 
 
 def _without_examples(opening: Sequence[str]) -> list[str]:
-    """Markdown less its code and tables, which no reader should take for the whole file."""
+    """Blank out Markdown's code and tables, so that no reader takes them for the whole file."""
     outer = dict(_outside_code(opening))
     prose = {n for n, line in outer.items() if not _TABLE_ROW.match(line)}
     if not any(_HEADING.match(outer[n]) for n in prose):
@@ -127,7 +130,7 @@ def _without_examples(opening: Sequence[str]) -> list[str]:
 
 
 def _known_format(opening: Sequence[str]) -> Refusal | None:
-    """The format that has no reader, if the file bears its marks.
+    """Refuse a file in a known format that has no reader, such as UMR or ELAN.
 
     >>> _known_format(["\\\\_sh v3.0  400  Text", "\\\\tx mi go"]).cause
     'is a Toolbox file, which cannot be read'
@@ -149,7 +152,7 @@ def _known_format(opening: Sequence[str]) -> Refusal | None:
 
 
 def _coreference_columns(opening: Sequence[str]) -> Refusal | None:
-    """CoNLL-2012's last column, in a file that lacks the trees that `conll12` is told by."""
+    """Refuse a file that has CoNLL-2012's coreference column but not its trees."""
     lines = dict(_outside_code(opening))
     rows = {n: line.split() for n, line in lines.items() if not _COMMENT.match(line)}
     begun = _first(lines, _DOCUMENT_BOUNDARY.match)
@@ -163,7 +166,7 @@ def _coreference_columns(opening: Sequence[str]) -> Refusal | None:
 
 
 def _sentences_in_columns(opening: Sequence[str]) -> Refusal | None:
-    """A word on each line and a blank one after each sentence, which no table of texts has."""
+    """Refuse a file with a word on each row and blank lines between sentences: it is no CSV."""
     lines = dict(_outside_code(opening))
     rows = {n: line for n, line in lines.items() if not _COMMENT.match(line)}
     rows = {n: line for n, line in rows.items() if not _TAG.fullmatch(line)}
@@ -189,7 +192,7 @@ def _has_commas_of_prose(opening: Sequence[str]) -> bool:
 
 
 def _other_than_prose(opening: Sequence[str], may_be_a_table: bool = False) -> Refusal | None:
-    """What most of the text is, unless enough of it is prose. Code in Markdown's fences is neither.
+    """Refuse a file that is mostly markup, columns, brackets or data. Fenced code is ignored.
 
     >>> _other_than_prose(["The ferry (a small one) left [sic] at 6:00.", "\\tNobody waved."])
     >>> _other_than_prose(["[NP The ferry ] [VP left ] [NP the quay ] ."]).cause[:12]
@@ -235,7 +238,7 @@ def _first(lines: dict[int, str], test: Callable[[str], object]) -> int | None:
 
 
 def _cause(line: str, is_markdown: bool, may_be_a_table: bool) -> str | None:
-    """None for a line of prose."""
+    """Why a line is not prose, or None if it is."""
     words = line.split()
     if _ENTITY_TAG.search(line) or (not is_markdown and _is_markup(line)):
         return _MARKUP
@@ -256,7 +259,10 @@ def _cause(line: str, is_markdown: bool, may_be_a_table: bool) -> str | None:
 
 
 def _is_markup(line: str) -> bool:
-    """A post may hold a `<br />` or a link, and a language model's text an `<unk>`."""
+    """Whether a line is XML or HTML.
+
+    A post may hold a `<br />` or a link, and a language model's text an `<unk>`.
+    """
     tags = _TAG.findall(line)
     if tags and not _TAG.sub("", line).strip():
         return True
@@ -270,7 +276,10 @@ def _is_balanced(line: str) -> bool:
 
 
 def _is_tabbed_row(line: str) -> bool:
-    """Tabs also stand after a list's number, a speaker's name or a sentence."""
+    """Whether a line is a row of tab-separated cells.
+
+    Tabs also stand after a list's number, a speaker's name or a sentence.
+    """
     cells = [cell.strip() for cell in line.split("\t") if cell.strip()]
     if len(cells) < 2 or _SENTENCE_END.search(line) or cells[0] in ("-", "*", "•"):
         return False
@@ -278,7 +287,7 @@ def _is_tabbed_row(line: str) -> bool:
 
 
 def _column_layout(lines: dict[int, str]) -> str | None:
-    """Columns that only the lines together show, since spaces part them or there is just one."""
+    """The refusal for lines that form space-separated columns or a list of words, if they do."""
     rows = [line.split() for line in lines.values()]
     if len(rows) < 3 or sum(bool(_SENTENCE_END.search(row[-1])) for row in rows) > len(rows) / 4:
         return _ragged_table(list(lines.values()))
@@ -297,7 +306,7 @@ def _column_layout(lines: dict[int, str]) -> str | None:
 
 
 def _ragged_table(lines: Sequence[str]) -> str | None:
-    """`csv` has claimed the tables whose rows are alike."""
+    """The refusal for a tab-separated table that `csv` did not claim, as its rows are unlike."""
     tabbed = sum(line.count("\t") > 1 for line in lines)
     return _COLUMNS if tabbed > 4 and tabbed >= 0.8 * len(lines) else None
 
@@ -331,7 +340,9 @@ _CONFIDENT = 0.5
 
 
 def detect_format(source: Source) -> Format:
-    """Raises InputError if the file is neither in a known format nor plain text.
+    """Tell a file's format from its opening lines.
+
+    Raises InputError if the file is neither in a known format nor plain text.
 
     >>> detect_format(Source("posts", b"id;Text\\n7;Nice weather, for ducks")).name
     'csv'
@@ -364,7 +375,10 @@ def _place_in_a_tie(format: Format) -> int:
 
 
 def _drop_lookalikes(ratings: dict[str, float], opening: list[str]) -> None:
-    """Prose may have a comma on every line or quote a file, and Markdown has underscores."""
+    """Remove the ratings of formats that the file only resembles.
+
+    Prose may have a comma on every line or quote a file, and Markdown has underscores.
+    """
     preamble = takewhile(lambda line: not line.lstrip().startswith("%"), opening)
     if sum(line[:1].isalpha() for line in preamble) > _LONGEST_PREAMBLE:
         del ratings["gfl"]
@@ -375,7 +389,10 @@ def _drop_lookalikes(ratings: dict[str, float], opening: list[str]) -> None:
 
 
 def _refusal(opening: list[str], best: str, rating: float) -> Refusal | None:
-    """Other formats have PENMAN graphs, brackets or tags in them, so their marks count first."""
+    """Why the file is refused despite its best rating, if it is.
+
+    Other formats have PENMAN graphs, brackets or tags in them, so their marks count first.
+    """
     if rating >= _CONFIDENT and best not in ("penman", "ptb", "iob", "csv"):
         return None
     if refusal := _known_format(opening) or _coreference_columns(opening):
@@ -390,7 +407,7 @@ def _refusal(opening: list[str], best: str, rating: float) -> Refusal | None:
 def read_items(
     source: Source, format_name: str | None = None
 ) -> tuple[Format, Iterator[Item | Problem]]:
-    """The format, and the items with a problem in place of each that cannot be used."""
+    """Read a file. Returns its format, and its items with a problem for each unusable one."""
     format = get_format(format_name) if format_name else detect_format(source)
     if source.is_bundle:
         return format, _read_members(source, format)
@@ -398,7 +415,7 @@ def read_items(
 
 
 def within_limits(entry: Item | Problem) -> Item | Problem:
-    """A problem in place of a sentence that is too long."""
+    """The entry as it is, or a problem in its place if its sentence is too long."""
     if isinstance(entry, Item) and not entry.running_text:
         excess = excess_of_sentence(entry.sentence)
         return Problem("error", f"{excess}: split it", Place(entry.line or 1)) if excess else entry
@@ -410,7 +427,10 @@ def _read(source: Source, format: Format) -> Iterator[Item | Problem]:
 
 
 def _read_members(bundle: Source, format: Format) -> Iterator[Item | Problem]:
-    """Problems name their member and its line. An item's `line` counts through the bundle."""
+    """Read each file of a zip or a folder.
+
+    Problems name their member and its line. An item's `line` counts through the bundle.
+    """
     before = 0
     for member in bundle.members():
         last = 0

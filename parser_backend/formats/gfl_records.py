@@ -117,7 +117,10 @@ def read_words(names: Sequence[str], older_indices: bool = False) -> tuple[str, 
 def make_sentence(
     words: Sequence[str], name: str | None, fields: Mapping[str, Json], origin: str
 ) -> Sentence:
-    """The field `raw text` becomes the sentence's text, if the words spell it."""
+    """Build a sentence from a file's words and fields.
+
+    The field `raw text` becomes the sentence's text, if the words spell it.
+    """
     raw = fields.get(RAW_TEXT)
     text = " ".join(words)
     if isinstance(raw, str) and raw != text and "".join(raw.split()) == "".join(text.split()):

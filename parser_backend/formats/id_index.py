@@ -6,7 +6,9 @@ MOST_IN_MEMORY = 20_000
 
 
 class IdIndex:
-    """Older entries move to a temporary database. An id that it lacks has the number 0.
+    """A mapping from ids to numbers that takes bounded memory.
+
+    Older entries move to a temporary database. An id that it lacks has the number 0.
 
     >>> ledger = IdIndex()
     >>> ledger["s1"] += 2

@@ -42,12 +42,12 @@ def is_regular(tag: str) -> bool:
 
 
 def is_named(tag: str) -> bool:
-    """Whether it puts its token in an entity."""
+    """Whether a tag puts its token in an entity."""
     return len(tag) > 2 and is_regular(tag)
 
 
 def _regular(tag: str) -> str | None:
-    """What an irregular tag must mean. None if it is no tag at all.
+    """The standard spelling of a tag, or None if it is no tag at all.
 
     >>> [_regular(tag) for tag in ["B-MIS-1", "I--ORG", "b_per", "LOC", "OO", "IO", "!"]]
     ['B-MIS-1', 'I-ORG', 'B-per', 'I-LOC', 'O', 'O', None]
@@ -74,7 +74,10 @@ _TAG_HEADING = re.compile(r"(ner?[ _-]?)?(tag|label)s?|ner|[bi][io][ob]2?", re.I
 
 
 def cells(line: str) -> list[str]:
-    """A token may be white space of another kind than a space, so `str.split` will not do."""
+    """Split a line at its tabs, or else at its spaces.
+
+    A token may be white space of another kind than a space, so `str.split` will not do.
+    """
     parts = line.split("\t") if "\t" in line.strip() else re.split("[ \t]", line)
     return [cell for part in parts if (cell := part.strip(" "))]
 
@@ -144,7 +147,7 @@ class IobLayout(NamedTuple):
 
     @property
     def unread(self) -> list[int]:
-        """The other columns, counted from 1."""
+        """The columns that are not read, counted from 1."""
         read = (self.tag, *self.nested)
         return [column + 1 for column in range(self.token + 1, self.width) if column not in read]
 
@@ -153,7 +156,7 @@ class IobLayout(NamedTuple):
         return len(row) == self.width and bool(_TAG_HEADING.fullmatch(row[self.tag]))
 
     def is_comment(self, line: str) -> bool:
-        """A hashtag is a token, and so is `#`."""
+        """Whether a line is a comment, and not the row of a hashtag or of the token `#`."""
         if not line.startswith("#"):
             return False
         row = cells(line)
@@ -163,7 +166,7 @@ class IobLayout(NamedTuple):
 
 
 def _tag_column(rows: list[list[str]], width: int, token: int) -> int:
-    """The last column of tags, or the first after a number, unless another has far more names.
+    """Choose the main column of tags: the last, or the first after a number, or the fullest.
 
     Corpora of nested names have a column for each depth, and the deeper ones are nearly empty.
     """
@@ -207,7 +210,7 @@ _SAVED_ROW = re.compile(r""".*?(?:([,;])|\t(?="))"?(?:O|[BIMELSU]-[^\s,;"]+)"?[,
 
 
 def _with_tabs(opening: Sequence[str]) -> Callable[[str], str]:
-    """What makes a line of this file a plain one.
+    """A function that turns this file's lines, perhaps saved as CSV, into tab-separated ones.
 
     >>> _with_tabs(["Oslo;B-LOC"])('";";O').split("\\t")
     [';', 'O']
@@ -270,7 +273,7 @@ def _notices(layout: IobLayout) -> tuple[Problem, ...]:
 
 
 def _blocks(lines: Iterable[tuple[int, str]], layout: IobLayout) -> Iterator[Block]:
-    """A blank line ends a sentence. So does a comment, or a numbering that starts again."""
+    """Group the lines into sentences, ending one at a blank line, a comment or a new numbering."""
     block, is_first = Block(), True
     for number, line in lines:
         row, is_comment = layout.cut(line), layout.is_comment(line)
@@ -350,7 +353,7 @@ _ITEMS_THAT_TELL_THE_LAYER = 1000
 
 
 def _write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    """There is one column of tags, for entities or else for an own scheme."""
+    """Write one column of tags, for entities or else for an own scheme."""
     remaining = output.tokenised(items)
     opening = list(islice(remaining, _ITEMS_THAT_TELL_THE_LAYER))
     layer = _layer_of(opening)
@@ -367,7 +370,10 @@ def _write(items: Iterable[Item], output: Output) -> Iterator[str]:
 
 
 def _layer_of(items: Iterable[Item]) -> str | None:
-    """People's work comes before predictions, and then entities before own schemes."""
+    """Choose the layer to write.
+
+    People's work comes before predictions, and then entities before own schemes.
+    """
     found = (a for item in items for a in item.annotations if a.layer == LAYER or is_own(a.layer))
     first = min(found, key=lambda a: (a.predicted, a.layer != LAYER, a.layer), default=None)
     return first.layer if first else None
@@ -402,7 +408,7 @@ def _comments(
 
 
 def _tags(annotation: Annotation, length: int, output: Output) -> list[str]:
-    """A label of the whole sentence is a span of all its words."""
+    """An IOB2 tag for each word. A label of the whole sentence becomes a span of all its words."""
     value = ordered(g if g.words else g.over(range(length)) for g in annotation.value)
     things = "entities" if annotation.layer == LAYER else f"`{annotation.layer}` spans"
     unfit = len(annotation.value) - len(taggable(value))

@@ -24,19 +24,24 @@ class JsonRecord(NamedTuple):
 def items_of(
     records: Iterable[JsonRecord | Problem], item_of: Callable[[dict[str, Any]], Item]
 ) -> Iterator[Item | Problem]:
-    """`item_of` raises InputError for a record that it cannot use."""
+    """Turn each JSON record into an item, or into a problem at its line.
+
+    `item_of` raises InputError for a record that it cannot use.
+    """
     for record in records:
         if isinstance(record, Problem):
             yield record
             continue
         try:
-            yield replace(item_of(record.values), line=record.line, problems=record.problems)
+            item = item_of(record.values)
+            own = (replace(problem, place=Place(record.line)) for problem in item.problems)
+            yield replace(item, line=record.line, problems=(*record.problems, *own))
         except InputError as error:
             yield Problem("error", str(error), Place(record.line))
 
 
 def unwrapped(line: str) -> str:
-    """Blank, if the line is a comment or the fence of a block of Markdown."""
+    """The line, or an empty one if it is a comment or a Markdown fence."""
     return "" if line.lstrip().startswith(("//", "```")) else line
 
 
@@ -72,7 +77,7 @@ def decode_records(text: str, line: int) -> Iterator[JsonRecord | Problem]:
 
 
 def _mended(values: dict[str, Any], line: int) -> JsonRecord:
-    """A post that was cut in the middle of an emoji ends in something that UTF-8 cannot hold."""
+    """Mend the lone surrogates that a post has if it was cut in the middle of an emoji."""
     text, halves = _HALF_A_CHARACTER.subn("\ufffd", json.dumps(values, ensure_ascii=False))
     if not halves:
         return JsonRecord(line, values)

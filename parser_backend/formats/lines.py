@@ -10,7 +10,7 @@ from parser_backend.sentence import Sentence
 
 
 def sniff(opening: list[str]) -> float:
-    """Any text can be read so, and is when no other format claims it."""
+    """A low rating, so that `lines` wins only if no other format claims the file."""
     return 0.1
 
 

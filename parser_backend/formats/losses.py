@@ -11,7 +11,7 @@ from parser_backend.sentence import Sentence
 
 
 def write_items(file_format: Format, items: Iterable[Item], output: Output) -> Iterator[str]:
-    """The text of a file. `output` has the account once that has been read."""
+    """Write items piece by piece. `output` counts the losses once all the pieces are read."""
 
     def counted() -> Iterator[Item]:
         for item in items:
@@ -27,7 +27,7 @@ def describe_losses(output: Output) -> str:
 
 
 def lost_by_replacing(item: Item, layers: Container[str]) -> Iterator[str]:
-    """What the item's file kept with its annotations on `layers`, and is lost if they are replaced."""
+    """Name the details of an item's file that are lost with its annotations on `layers`."""
     staying = [annotation for annotation in item.annotations if annotation.layer not in layers]
     if has_further_columns(item.annotations) and not has_further_columns(staying):
         yield "sentences' further columns and comments from `conll`"
@@ -48,7 +48,10 @@ def _lacking(sentence: Sentence, file_format: Format, output: Output) -> Iterato
 
 
 def _unread(sentence: Sentence, file_format: Format) -> Iterator[str]:
-    """Only their own format, and `jsonl`, keep the records that a sentence came with."""
+    """Name what a sentence's original record holds and this format cannot.
+
+    Only their own format, and `jsonl`, keep the records that a sentence came with.
+    """
     for name, record in filter(None, map(record_in, sentence.metadata)):
         if file_format.name not in (name, "jsonl") and name in FORMAT_NAMES:
             yield from (f"{what} from `{name}`" for what in get_format(name).unread(record))

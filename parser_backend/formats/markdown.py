@@ -38,6 +38,8 @@ _WEAK_SIGNS = tuple(
 )
 _FRONT_MATTER = re.compile(r"\A---\n\w[\w-]*:.*?\n(?:---|\.\.\.)$", re.DOTALL | re.MULTILINE)
 _TAG = re.compile(r"<(script|style|pre)\b.*?</\1>|<!--.*?-->|</?[A-Za-z][^<>]*>", re.DOTALL)
+_MARKER_AND_NBSP = re.compile(r"^( *(?:#{1,6}|[-*+>]|\d{1,9}[.)]))\xa0", re.MULTILINE)
+"""Text from a web page has no-break spaces, after which Markdown knows no heading or list."""
 _CHECKBOX = re.compile(r"^\[[ xX]\] ")
 _NOT_PROSE = {
     "fence": "code blocks",
@@ -61,6 +63,7 @@ def read(source: Source) -> Iterator[Item]:
 
     content = "\n".join(line for _, line in source.raw_lines())
     content, front_matter = _FRONT_MATTER.subn(lambda m: "\n" * m[0].count("\n"), content)
+    content = _MARKER_AND_NBSP.sub(r"\1 ", content)
     tokens = MarkdownIt("commonmark").enable(["table", "strikethrough"]).parse(content)
     problems = _left_out(tokens, front_matter)
     joiner = LineJoiner(content.splitlines())
@@ -77,7 +80,10 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
 
 
 def _paragraphs(block: list[tuple[int, str]], joiner: LineJoiner) -> Iterable[Item]:
-    """Without their markup, wrapped lines are too ragged to be known by their lengths."""
+    """The paragraphs of prose in a Markdown file.
+
+    Without their markup, wrapped lines are too ragged to be known by their lengths.
+    """
     lines = [line for _, line in block]
     if not ends_sentence(lines[-1]) and not lines[-1].endswith(":"):
         return text.paragraphs(block, joiner)

@@ -32,7 +32,7 @@ def read_comment(line: str) -> Field:
 
 
 def write_comment(field: Field) -> str:
-    """The line as it came, if it still says what the field does."""
+    """A field as a comment line, in its original spelling if the field is unchanged."""
     key, value, written = field
     if written.startswith("#") and read_comment(written) == field:
         return written
@@ -101,7 +101,7 @@ _KEY = "{}_source"
 
 
 def original_field(format_name: str, document: str, record: str) -> Field:
-    return Field(_KEY.format(format_name), document, _sealed(record))
+    return Field(_KEY.format(format_name), document, _with_checksum(record))
 
 
 def with_originals(
@@ -113,7 +113,10 @@ def with_originals(
 
 
 def originals_of(sentence: Sentence, format_name: str, output: Output) -> list[str]:
-    """Several, if sentences have been joined. These formats have no place for other metadata."""
+    """The sentence's original records in this format.
+
+    Several, if sentences have been joined. These formats have no place for other metadata.
+    """
     records = []
     for field in further_metadata(sentence):
         if (found := record_in(field)) and found[0] == format_name:
@@ -125,13 +128,16 @@ def originals_of(sentence: Sentence, format_name: str, output: Output) -> list[s
 
 def record_in(field: Field) -> tuple[str, str] | None:
     """The name of a format and its record, if the entry holds one."""
-    if field.is_source and field.written == _sealed(record := field.written[:-8]):
+    if field.is_source and field.written == _with_checksum(record := field.written[:-8]):
         return field.key.removesuffix(_KEY.format("")), record
     return None
 
 
-def _sealed(record: str) -> str:
-    """Writers trust a record, so one that was changed on its way through `jsonl` is not used."""
+def _with_checksum(record: str) -> str:
+    """A record with its checksum appended.
+
+    Writers trust a record, so one that was changed on its way through `jsonl` is not used.
+    """
     return f"{record}{crc32(record.encode(errors='replace')):08x}"
 
 

@@ -43,7 +43,10 @@ _KINDS = {int: "a whole number", str: "a string", list: "a list"}
 
 
 class MrpNode(NamedTuple):
-    """`anchor` holds offsets in the input, from the first of its stretches to the last."""
+    """A node of an MRP graph.
+
+    `anchor` holds offsets in the input, from the first of its stretches to the last.
+    """
 
     id: int
     label: str = ""
@@ -52,7 +55,10 @@ class MrpNode(NamedTuple):
 
 
 class MrpEdge(NamedTuple):
-    """`normal` is the label that an inverted edge has when it is turned round."""
+    """An edge of an MRP graph.
+
+    `normal` is the label that an inverted edge has when it is turned round.
+    """
 
     source: int
     target: int
@@ -67,7 +73,10 @@ class MrpGraph(NamedTuple):
 
 
 def _take(record: object, key: str, kind: type[T], default: T | None = None) -> T:
-    """Raises InputError if the value is of another kind, or is missing and has no default."""
+    """A record's value under a key.
+
+    Raises InputError if the value is of another kind, or is missing and has no default.
+    """
     if not isinstance(record, Mapping):
         raise InputError(f"an object with `{key}` is due here, not `{str(record)[:40]}`")
     value = default if record.get(key) is None else record[key]
@@ -129,7 +138,10 @@ def _node_record(node: MrpNode) -> Record:
 
 
 def _to_amr(graph: MrpGraph) -> Amr:
-    """Edges keep their direction, except where a node could not be reached otherwise."""
+    """Convert an MRP graph to an AMR.
+
+    Edges keep their direction, except where a node could not be reached otherwise.
+    """
     if not graph.nodes:
         return Amr()
     if len(graph.tops) != 1:
@@ -201,7 +213,10 @@ def _symbol(text: str) -> str:
 
 
 def _constant(value: str, is_name: bool) -> str:
-    """MRP drops the quotes, so they go back where AMR has them."""
+    """An MRP property's value as an AMR constant.
+
+    MRP drops the quotes, so they go back where AMR has them.
+    """
     is_bare = value in ("-", "+", *MODES) or is_number(value)
     return value if is_bare and not is_name else quote(value)
 
@@ -253,7 +268,7 @@ def _to_dependencies(graph: MrpGraph, sentence: Sentence) -> Dependencies:
 
 
 def _from_dependencies(value: Dependencies, sentence: Sentence, output: Output) -> MrpGraph:
-    """Each of the sentence's tokens must be one word."""
+    """Convert semantic dependencies to an MRP graph. Each token must be one word."""
     output.left_out.update("`unattached` marks" for entry in value.entries if entry.unattached)
     nodes = []
     for word, (entry, token) in enumerate(zip(value.entries, sentence.tokens, strict=True)):
@@ -297,7 +312,7 @@ def _read(source: Source) -> Iterator[Item | Problem]:
 
 
 def _item_of(record: Record) -> Item:
-    """Raises InputError."""
+    """Read one MRP record. Raises InputError."""
     text, framework = _take(record, "input", str), _take(record, "framework", str, "")
     if not text.strip():
         raise InputError("this graph's `input` is empty")
@@ -348,7 +363,7 @@ def _write(items: Iterable[Item], output: Output) -> Iterator[str]:
 
 
 def _fits(annotation: Annotation, output: Output) -> bool:
-    """An AMR has one top. One with several is counted as left out."""
+    """Whether MRP can hold the annotation. An AMR with several tops is counted as left out."""
     if is_disconnected := isinstance(annotation.value, Amr) and len(annotation.value.trees) > 1:
         output.omit(annotation, "that are disconnected")
     return not is_disconnected

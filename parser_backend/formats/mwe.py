@@ -49,7 +49,8 @@ _MARK = re.compile(
 _ID = re.compile(r"[A-Za-z]\w*[-.][\w.-]*\d(?= )")
 _LABELLED = re.compile(r"[^\s|]\|(?:[A-Z]+(?:\.\w+)*-[nvp]\.[A-Za-z]|PUNCT\b|V\.[A-Z])")
 _LINKED = re.compile(
-    r"(?<!\S)(?!\w[_~]\w(?!\w))[^\W\d_]+(?:[_~](?![A-Z$]+\b)[^\W\d_]+(?![^\s_~|])|[_~] .+ [_~]\w)(?!.*\t)"
+    r"(?<!\S)(?!\w[_~]\w(?!\w))"
+    r"[^\W\d_]+(?:[_~](?![A-Z$]+\b)[^\W\d_]+(?![^\s_~|])|[_~] .+ [_~]\w)(?!.*\t)"
 )
 """Words that are linked in a line's last cell, since an id may have `_` too. `x_x` is a face."""
 _GAP_OR_LONE_MARK = re.compile(r"\w[_~] .+ [_~]\w| [.,!?](?!\S)")
@@ -57,7 +58,10 @@ _UNTOKENISED = re.compile(r"[^\W\d_]{4}[.,!?](?!\S)|\w\(|[@#]\w|://")
 
 
 def sniff(opening: list[str]) -> float:
-    """Without labels, only tokenised text is told from posts and code, which have `_` too."""
+    """Rate a file as inline multiword expressions.
+
+    Without labels, only tokenised text is told from posts and code, which have `_` too.
+    """
     lines = [line for line in opening if line]
 
     def share(pattern: re.Pattern[str]) -> float:
@@ -127,7 +131,10 @@ def _lexis(inline: Inline) -> Lexis:
 
 
 def _unit(words: tuple[int, ...], label: str) -> Unit:
-    """The label may also be just a supersense, or a category as the editor writes it."""
+    """Read a lexical unit's label.
+
+    The label may also be just a supersense, or a category as the editor writes it.
+    """
     if label in VERBAL_CATEGORIES:
         return Unit(words, VERBAL + label)
     if re.match(r"[nvp]\.|[?`]", label):

@@ -17,7 +17,9 @@ Labelled = tuple[Span, str]
 
 
 def elements_of(labelled: Iterable[Labelled], *, repeats_continue: bool = False) -> list[Element]:
-    """A `C-` label is a further piece of the last element with that role, if there is one.
+    """Turn labelled spans into frame elements.
+
+    A `C-` label is a further piece of the last element with that role, if there is one.
 
     In FrameNet's columns, so is a repeated label.
 
@@ -72,5 +74,5 @@ def within_inventory(
 
 
 def cell(text: str, blank: str) -> str:
-    """Text that cannot break a row."""
+    """The text, made safe to stand in one cell of a row."""
     return " ".join(text.split()) or blank

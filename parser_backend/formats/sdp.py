@@ -45,7 +45,7 @@ class SdpRowError(ValueError):
 
 @dataclass(frozen=True)
 class SdpTable:
-    """Its rows are equally long, and reach at least to POS."""
+    """One sentence's rows. They are equally long, and reach at least to POS."""
 
     rows: Sequence[Sequence[str]]
 
@@ -67,7 +67,7 @@ class SdpTable:
 
     @property
     def is_bare(self) -> bool:
-        """The task's test input stops at POS."""
+        """Whether the rows stop at POS, as the task's test input does."""
         return len(self.rows[0]) == POS + 1
 
     @cached_property
@@ -76,11 +76,11 @@ class SdpTable:
 
     @property
     def has_senses(self) -> bool:
-        """Whether there is a column to spare for them."""
+        """Whether the rows have a column for senses besides those for the predicates."""
         return len(self.rows[0]) - len(self.predicates) > FRAME
 
     def graph(self, has_senses: bool) -> Dependencies:
-        """Raises SdpRowError."""
+        """Read the rows as a graph. Raises SdpRowError."""
         self._check(has_senses)
         entries, arcs = [], set()
         for word, row in enumerate(self.rows):
@@ -128,7 +128,10 @@ def _sniff(opening: list[str]) -> float:
 
 
 def _read(source: Source) -> Iterator[Item | Problem]:
-    """The layout is the file's, or a lost `+` would turn a column of arguments into senses."""
+    """Read all the sentences in one layout, that of 2014 or of 2015.
+
+    The layout is the file's, or a lost `+` would turn a column of arguments into senses.
+    """
     opening = islice(blocks(source.lines(), ID), _SENTENCES_THAT_TELL_THE_LAYOUT)
     votes = [SdpTable(block.rows).has_senses for block in opening]
     has_senses = 2 * sum(votes) > len(votes)
@@ -162,7 +165,7 @@ def _item(block: Block, has_senses: bool) -> Item:
 
 
 def _write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    """A file is in the layout of 2015, unless its first sentence came in that of 2014."""
+    """Write the layout of 2015, unless the first sentence came in that of 2014."""
     has_senses = True
     for number, (item, records) in enumerate(with_originals(items, NAME, output), 1):
         sentence, originals = item.sentence, [SdpTable(unpack_rows(record)) for record in records]
@@ -182,7 +185,7 @@ def _write(items: Iterable[Item], output: Output) -> Iterator[str]:
 
 
 def _unread(record: str) -> list[str]:
-    """The task's input has lemmas and tags, but no annotation to hold them."""
+    """Name the lemmas and tags of the task's input, which no annotation holds."""
     table = SdpTable(unpack_rows(record))
     return ["lemmas and tags"] * len(table.rows) * table.is_bare
 
@@ -209,7 +212,7 @@ def _table(
 
 
 def _with_given_words(value: Dependencies, given: Dependencies) -> Dependencies:
-    """In the task, lemmas and tags are a parser's input, and so outrank its own."""
+    """Put the file's lemmas and tags, the task's input, in place of predicted ones."""
     pairs = zip(value.entries, given.entries, strict=True)
     entries = (e._replace(lemma=g.lemma or e.lemma, pos=g.pos or e.pos) for e, g in pairs)
     return replace(value, entries=tuple(entries))

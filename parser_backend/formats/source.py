@@ -33,7 +33,7 @@ _ENCODINGS = (
 
 @dataclass(frozen=True)
 class TextDecoder:
-    """`named` is the encoding that the user gave, if any."""
+    """Decodes a file into lines. `named` is the encoding that the user gave, if any."""
 
     name: str
     content: Path | bytes
@@ -41,7 +41,7 @@ class TextDecoder:
 
     @cached_property
     def encoding(self) -> str:
-        """Goes through the whole file, so that reading cannot fail half way."""
+        """The file's encoding, tried on all of it so that reading cannot fail half way."""
         opening = b"".join(islice(unpacking.chunks(self.name, self.content), _OPENING_CHUNKS))
         unpacking.refuse_documents(self.name, opening)
         encoding = self._looked_up(self.named or self._detected(opening))
@@ -54,7 +54,7 @@ class TextDecoder:
 
     @property
     def warning(self) -> Problem | None:
-        """At the first line that depends on the guess, if the encoding is one."""
+        """If the encoding is a guess, a warning at the first line that depends on it."""
         if self.named or self.encoding.startswith("utf"):
             return None
         number = next((number for number, line in self.lines() if not line.isascii()), 1)
@@ -125,7 +125,7 @@ class TextDecoder:
 
 
 def without_nuls(json_text: str) -> str:
-    r"""A space takes the place of each, so that offsets into a string still hold.
+    r"""Replace each escaped NUL in JSON by a space, so that offsets into a string still hold.
 
     >>> print(without_nuls(r'"a\u0000b \\u0000"'))
     "a\u0020b \\u0000"

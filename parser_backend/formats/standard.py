@@ -30,7 +30,7 @@ _STANDARD = {
 
 
 def standard_formats(layer: str, options: Mapping[str, str]) -> list[Format]:
-    """Those that suit a corpus's options. An own scheme has none.
+    """The field's usual formats for a layer, given a corpus's options. An own scheme has none.
 
     >>> [each.name for each in standard_formats("frames", {"frames.inventory": "propbank"})]
     ['conll12']
@@ -59,7 +59,10 @@ def write_standard(
 
 
 def _with_one_graph(items: Iterable[Item], output: Output) -> Iterator[Item]:
-    """A sentence without one would stop `penman`, or be taken for the next one's comments."""
+    """The items whose AMR is one connected graph.
+
+    Any other would stop `penman`, or be taken for the next one's comments.
+    """
     for item in items:
         if (amr := item.annotation("amr")) and amr.value and len(amr.value.trees) == 1:
             yield replace(item, annotations=(amr,))

@@ -71,7 +71,7 @@ class Lexis(NamedTuple):
 
     @property
     def values(self) -> dict[str, Groups]:
-        """By layer."""
+        """The annotations' values, by layer."""
         strong = (
             Group(words, category.removeprefix(VERBAL) if category.startswith(VERBAL) else STRONG)
             for words, category, _ in self.units
@@ -119,14 +119,20 @@ def syntax_of(tree: Annotation | None, sentence: Sentence) -> Sequence[Row]:
 
 
 def values_to_write(mwe: Annotation | None, senses: Annotation | None) -> tuple[Groups, Groups]:
-    """Without an annotation of expressions, those that the supersenses imply stand in."""
+    """The multiword expressions and the supersenses to write.
+
+    Without an annotation of expressions, those that the supersenses imply stand in.
+    """
     labelled: Groups = senses.value if senses else ()
     implied = (Group(group.words, STRONG) for group in labelled if len(group.words) > 1)
     return mwe.value if mwe else fitting(implied, are_apart), labelled
 
 
 def writable(expressions: Groups) -> Groups:
-    """No word is in two strong expressions, nor in two weak ones."""
+    """The expressions that STREUSLE's columns can hold.
+
+    No word is in two strong expressions, nor in two weak ones.
+    """
     whole = [group for group in expressions if len(group.words) > 1 or group.label not in STRENGTHS]
     strong, weak = ([g for g in whole if is_weak(g) == weakness] for weakness in (False, True))
     return ordered([*fitting(strong, are_apart), *fitting(weak, are_apart)])

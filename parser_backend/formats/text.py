@@ -7,7 +7,13 @@ from itertools import groupby, pairwise
 from parser_backend.formats.base import Format, Output
 from parser_backend.formats.plain import bare_text
 from parser_backend.formats.source import Source
-from parser_backend.formats.typesetting import LIGATURE, Line, LineJoiner, page_furniture, runs_over
+from parser_backend.formats.typesetting import (
+    LIGATURE,
+    Line,
+    LineJoiner,
+    headers_and_footers,
+    runs_over,
+)
 from parser_backend.genre import are_posts, is_post
 from parser_backend.item import Item
 from parser_backend.problem import Place, Problem
@@ -83,10 +89,10 @@ def sniff(opening: list[str]) -> float:
 
 
 def read(source: Source) -> Iterator[Item]:
-    furniture = page_furniture(source.lines())
+    margins = headers_and_footers(source.lines())
     joiner = LineJoiner(line for _, line in source.lines())
-    problems = (_left_out(furniture),) if furniture else ()
-    lines = ((n, _PAGE_BREAK if n in furniture else line) for n, line in source.lines())
+    problems = (_left_out(margins),) if margins else ()
+    lines = ((n, _PAGE_BREAK if n in margins else line) for n, line in source.lines())
     for block in _blocks(lines):
         for item in paragraphs(block, joiner):
             yield replace(item, problems=problems)
@@ -112,7 +118,10 @@ def paragraphs(block: Sequence[Line], joiner: LineJoiner) -> Iterator[Item]:
 
 
 def _blocks(lines: Iterable[Line]) -> Iterator[list[Line]]:
-    """A blank line ends one, but not in the middle of a sentence, as between two pages."""
+    """Group the lines into blocks.
+
+    A blank line ends one, but not in the middle of a sentence, as between two pages.
+    """
     block: list[Line] = []
     after_gap = after_page = False
     for number, padded in lines:
@@ -133,7 +142,10 @@ def _blocks(lines: Iterable[Line]) -> Iterator[list[Line]]:
 
 
 def _is_long(block: Sequence[Line], following: str) -> bool:
-    """A text without blank lines must still stream, so it is parted where a sentence ends."""
+    """Whether a block should end for its length alone.
+
+    A text without blank lines must still stream, so it is parted where a sentence ends.
+    """
     last = block[-1][1]
     is_due = len(block) >= _MOST_LINES or len(last) > _LONGEST_LINE_TO_JOIN
     return len(block) >= 2 * _MOST_LINES or (
@@ -141,13 +153,13 @@ def _is_long(block: Sequence[Line], following: str) -> bool:
     )
 
 
-def _left_out(furniture: dict[int, str]) -> Problem:
-    examples = ", ".join(f"`{line}`" for line in list(dict.fromkeys(furniture.values()))[:4])
+def _left_out(margins: dict[int, str]) -> Problem:
+    examples = ", ".join(f"`{line}`" for line in list(dict.fromkeys(margins.values()))[:4])
     message = (
-        f"lines with a page number or a running head were left out ({len(furniture):,}),"
+        f"lines with a page number or a running head were left out ({len(margins):,}),"
         f" such as {examples}: the format `lines` keeps every line"
     )
-    return Problem("warning", message, Place(min(furniture)))
+    return Problem("warning", message, Place(min(margins)))
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:

@@ -29,7 +29,7 @@ def read(source: Source) -> Iterator[Item]:
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    """A token that holds several words is written as those words."""
+    """Write each sentence's words on a line. A multiword token is written as its words."""
     for item in items:
         text, sentence = bare_text(item, output, keeps_tokens=True), item.sentence
         output.left_out += Counter(

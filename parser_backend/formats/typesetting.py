@@ -43,13 +43,14 @@ def runs_over(line: str, following: str) -> bool:
     return is_open and is_edited and following.lstrip()[:1].islower() and " " in line
 
 
-def page_furniture(lines: Iterable[Line]) -> dict[int, str]:
+def headers_and_footers(lines: Iterable[Line]) -> dict[int, str]:
     r"""The page numbers and running heads, by their line numbers.
 
     A page ends at a form feed, or at a number on a line of its own. A line beside that goes if it
     interrupts a sentence, or comes back on other pages.
 
-    >>> page_furniture(enumerate(["It was checked at the very end of", "", "12", "", "each week."]))
+    >>> lines = ["It was checked at the very end of", "", "12", "", "each week."]
+    >>> headers_and_footers(enumerate(lines))
     {2: '12'}
     """
     found: dict[int, str] = {}
@@ -74,7 +75,7 @@ def page_furniture(lines: Iterable[Line]) -> dict[int, str]:
 
 
 def _page_breaks(lines: Iterable[Line]) -> Iterator[tuple[list[Line], list[Line], bool]]:
-    """The filled lines before and after each, and whether a form feed marks it."""
+    """The non-empty lines around each page break, and whether a form feed marks it."""
     window: deque[tuple[Line, bool]] = deque(maxlen=2 * _REACH + 1)
     since = _SHORTEST_PAGE
     for entry in chain(_filled(lines), [((0, ""), False)] * _REACH):
@@ -91,7 +92,10 @@ def _page_breaks(lines: Iterable[Line]) -> Iterator[tuple[list[Line], list[Line]
 
 
 def _filled(lines: Iterable[Line]) -> Iterator[tuple[Line, bool]]:
-    """Each with whether a form feed precedes it. An empty line stands for one at the very end."""
+    """The non-empty lines.
+
+    Each with whether a form feed precedes it. An empty line stands for one at the very end.
+    """
     is_fed = False
     for number, line in lines:
         is_fed |= "\f" in line[:1]
@@ -103,7 +107,7 @@ def _filled(lines: Iterable[Line]) -> Iterator[tuple[Line, bool]]:
 
 
 def _short_lines(lines: Iterable[Line]) -> list[Line]:
-    """Those nearest to a page break, as far as they could be furniture."""
+    """The short lines nearest to a page break, which could be a header or a footer."""
     short = []
     for number, text in islice(lines, _REACH):
         is_text = (

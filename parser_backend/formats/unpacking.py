@@ -104,7 +104,7 @@ class _File(NamedTuple):
 
 
 def full_text_names(name: str, content: Path | bytes) -> tuple[str, ...]:
-    """In order. There are none in anything but a zip or a folder."""
+    """The names of FrameNet's full-text files in a zip or a folder, in order."""
     with _files(name, content) as files:
         found = sorted(filter(_is_full_text, files), key=lambda file: file.name)
     largest = max((file.size for file in found), default=0)

@@ -43,7 +43,10 @@ class Extension(NamedTuple):
 
 @dataclass(frozen=True)
 class WideTable:
-    """`spaced` cuts a line in which spaces stand for tabs."""
+    """Reads and writes CoNLL-U with further columns.
+
+    `spaced` cuts a line in which spaces stand for tabs.
+    """
 
     name: str
     further: int
@@ -62,7 +65,10 @@ class WideTable:
     def read(
         self, source: Source, extend: Callable[[Item, Sequence[WideRow]], Item]
     ) -> Iterator[Item | Problem]:
-        """`extend` adds what the further columns say, or raises RowError."""
+        """Read the first ten columns as CoNLL-U, and then the further ones.
+
+        `extend` adds what the further columns say, or raises RowError.
+        """
         narrow = _FirstTen(source.name, source.content, source.encoding, cut=self.cells)
         for item in conllu.FORMAT.read(narrow):
             if isinstance(item, Problem):
@@ -78,7 +84,7 @@ class WideTable:
                 yield error.problem
 
     def write(self, extensions: Iterable[Extension], output: Output) -> Iterator[str]:
-        """Each sentence must have tokens."""
+        """Write CoNLL-U with the further cells appended. Each sentence must have tokens."""
         first, second = tee(extensions)
         blocks = conllu.FORMAT.write((self._as_conllu(each.item) for each in first), output)
         for block, (_, cells, filler) in zip(blocks, second, strict=True):

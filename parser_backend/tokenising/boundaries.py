@@ -96,7 +96,7 @@ def ends_sentence(line: str) -> bool:
 
 
 def has_several_sentences(text: str) -> bool:
-    """By its punctuation alone.
+    """Whether the punctuation alone shows more than one sentence.
 
     >>> has_several_sentences("It rained. Tom left."), has_several_sentences("Ask Prof. Holm.")
     (True, False)

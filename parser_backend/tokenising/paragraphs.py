@@ -35,7 +35,7 @@ _CLOSES_POST = (HASHTAG, EMOTICON, EMOJI)
 
 
 def passages(text: str) -> Iterator[Span]:
-    r"""The stretches of a text that no sentence runs out of.
+    r"""Split a text at the breaks that no sentence can cross.
 
     >>> text = "A line that runs\non to the next.\n\nso tired\n@sam me too"
     >>> [text[start:end] for start, end in passages(text)]
@@ -196,13 +196,13 @@ def _end_of_part(text: str, start: int) -> int:
 
 
 def _could_be_post(text: str, item: Item) -> bool:
-    """Not if a file's reader found it to be a paragraph, and it has the looks of one."""
+    """Whether an item may be a social media post, and not a paragraph of prose."""
     is_prose = item.sentence.origin == "text" and not text[0].islower() and ends_sentence(text)
     return len(text) <= _LONGEST_POST and len(text.splitlines()) == 1 and not is_prose
 
 
 def _metadata(paragraph: Sentence, number: int) -> tuple[Field, ...]:
-    """Only its first part opens a paragraph or a document."""
+    """The metadata for a part of a paragraph. Only the first opens a paragraph or a document."""
     fields = paragraph.metadata
     return tuple(f for f in fields if number == 1 or not f.key.startswith(("newpar", "newdoc")))
 
@@ -215,7 +215,10 @@ def _stretches(item: Item) -> list[Span]:
 
 
 def _sentence_items(paragraph: Item, sentences: Sequence[Sequence[Token]]) -> Iterator[Item]:
-    """Each sentence inherits the paragraph's metadata; the first also takes its problems."""
+    """An item for each sentence of a paragraph.
+
+    Each sentence inherits the paragraph's metadata; the first also takes its problems.
+    """
     whole = paragraph.sentence
     lines = counted_to = 0
     for number, tokens in enumerate(sentences, 1):

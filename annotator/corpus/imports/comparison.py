@@ -7,7 +7,7 @@ from typing import Any
 
 from annotator.corpus.imports.matching import are_alike, letters
 from annotator.corpus.imports.plan import ImportPlan
-from annotator.corpus.imports.validation import Contribution, StatedAuthor, ValidatedItem
+from annotator.corpus.imports.validation import StatedAuthor, ValidatedAnnotation, ValidatedItem
 from annotator.corpus.imports.writer import SentenceChange
 from annotator.store.conventions import grown
 from annotator.store.notation import Notation
@@ -25,7 +25,9 @@ from parser_backend.sentence import Field, Sentence
 
 @dataclass
 class ItemComparison:
-    """One reading of a file, as of one `kind`. What it finds is counted in `plan`.
+    """Compares a file's items with the corpus's sentences, and works out the changes.
+
+    One reading of a file, as of one `kind`. What it finds is counted in `plan`.
 
     `authors` gives ids. The sentences of the `updated` documents take on the file's text, tokens
     and metadata. `people` are the authors who work in the application, and `siblings` those of the
@@ -46,14 +48,14 @@ class ItemComparison:
     disputed_earlier_work: int = 0
 
     def new_entries(
-        self, arrivals: Sequence[ValidatedItem], sentence_id: int, tokenisation_id: int
+        self, items: Sequence[ValidatedItem], sentence_id: int, tokenisation_id: int
     ) -> list[RevisionEntry]:
-        """The annotations of a new sentence, which is the first arrival's."""
-        first = arrivals[0].sentence
+        """The revisions for a new sentence, whose tokens are those of the first item."""
+        first = items[0].sentence
         said: dict[tuple[str, int], tuple[str, dict[str, Any]]] = {}
         entries = []
-        for own, _, contributions, _ in arrivals:
-            for each in contributions:
+        for own, _, annotations, _ in items:
+            for each in annotations:
                 key = (each.layer, self.authors[each.author])
                 if said.get(key) == (each.text, each.details):
                     self._skip(each)
@@ -64,19 +66,19 @@ class ItemComparison:
                 entry = self._entry(each, sentence_id, tokenisation_id)
                 if own is not first:
                     sentence, source = first.unpacked(), own.unpacked()
-                    entry = _over(entry, source, sentence) or entry
-                    entry = replace(entry, came_with=_brought(source, sentence))
+                    entry = _carry_entry(entry, source, sentence) or entry
+                    entry = replace(entry, came_with=_file_metadata(source, sentence))
                 entries.append(entry)
         return entries
 
     def change(
         self,
-        arrivals: Sequence[ValidatedItem],
+        items: Sequence[ValidatedItem],
         row: StoredSentence,
         versions: Mapping[str, Versions],
     ) -> SentenceChange:
         change = SentenceChange(row, versions)
-        stored, own = unpack_sentence(row), arrivals[0].sentence.unpacked()
+        stored, own = unpack_sentence(row), items[0].sentence.unpacked()
         is_updated = row.document_id in self.updated
         is_edited = _is_edited(row, stored, versions)
         sentence = stored
@@ -84,11 +86,11 @@ class ItemComparison:
             sentence = replace(stored, text=own.text, tokens=own.tokens)
             change.retokenisation = align(stored, sentence)
             self.respelled += letters(own.text) != letters(stored.text)
-        brought = list(self._entries(arrivals, change, sentence, is_edited=is_edited))
+        brought = list(self._entries(items, change, sentence, is_edited=is_edited))
         if is_updated and row.position is not None:
             self._update(change, stored, sentence, own, is_edited=is_edited, is_bare=not brought)
-        elif not arrivals[0].contributions and not set(map(_said, own.metadata)) <= set(
-            map(_said, stored.metadata)
+        elif not items[0].annotations and not set(map(_key_and_value, own.metadata)) <= set(
+            map(_key_and_value, stored.metadata)
         ):
             self.plan.kept_metadata += 1
         change.entries = brought
@@ -99,7 +101,10 @@ class ItemComparison:
         return change
 
     def _has_other_tokens(self, own: Sentence, stored: Sentence) -> bool:
-        """Another format may only space the words otherwise, and so may a later tokeniser."""
+        """Whether the file changes the sentence's text or tokens.
+
+        Another format may only space the words otherwise, and so may a later tokeniser.
+        """
         if not own.words or (own.text == stored.text and not self.has_tokens):
             return False
         if own.origin != stored.origin:
@@ -131,7 +136,9 @@ class ItemComparison:
         metadata = _updated_metadata(own, sentence, is_edited=is_edited, is_bare=is_bare)
         if metadata != stored.metadata:
             change.columns["fields"] = pack_fields(metadata)
-            differing = set(map(_said, metadata)) ^ set(map(_said, stored.metadata))
+            differing = set(map(_key_and_value, metadata)) ^ set(
+                map(_key_and_value, stored.metadata)
+            )
             what += sorted({key or "comment" for key, _ in differing}) or ["metadata"]
         if what:
             self.plan.changed += 1
@@ -139,22 +146,22 @@ class ItemComparison:
 
     def _entries(
         self,
-        arrivals: Sequence[ValidatedItem],
+        items: Sequence[ValidatedItem],
         change: SentenceChange,
         sentence: Sentence,
         *,
         is_edited: bool,
     ) -> Iterator[RevisionEntry]:
-        """What the file says that is news. Of an author's several versions, the last decides."""
-        work: dict[tuple[str, int], list[tuple[ValidatedItem, Contribution]]] = {}
-        for arrival in arrivals:
-            for each in arrival.contributions:
-                work.setdefault((each.layer, self.authors[each.author]), []).append((arrival, each))
+        """The revisions that the file adds. Of an author's several versions, the last decides."""
+        work: dict[tuple[str, int], list[tuple[ValidatedItem, ValidatedAnnotation]]] = {}
+        for item in items:
+            for each in item.annotations:
+                work.setdefault((each.layer, self.authors[each.author]), []).append((item, each))
         for (layer, _), own in work.items():
             versions = change.versions.get(layer, Versions())
-            last = self._news(*own[-1], change, versions, sentence, is_edited=is_edited)
-            for arrival, each in own[:-1]:
-                entry = last and self._placed(arrival, each, change.row, sentence)
+            last = self._new_entry(*own[-1], change, versions, sentence, is_edited=is_edited)
+            for item, each in own[:-1]:
+                entry = last and self._placed(item, each, change.row, sentence)
                 if last and entry:
                     yield replace(entry, refused=last.refused, parent_id=last.parent_id)
                 else:
@@ -163,10 +170,10 @@ class ItemComparison:
             if last:
                 yield last
 
-    def _news(
+    def _new_entry(
         self,
-        arrival: ValidatedItem,
-        each: Contribution,
+        item: ValidatedItem,
+        each: ValidatedAnnotation,
         change: SentenceChange,
         versions: Versions,
         sentence: Sentence,
@@ -177,12 +184,12 @@ class ItemComparison:
         earlier = [r for r in versions.revisions if r.author_id == author]
         if is_edited and _last_imported(earlier) == each.text:
             return self._repeated(each)
-        entry = self._placed(arrival, each, row, sentence)
+        entry = self._placed(item, each, row, sentence)
         if entry is None:
             self._skip(each)
             plan.unusable += 1
             message = f"left out: the corpus has this text as `{row.key}`, but with other tokens"
-            plan.report(Problem("error", message, Place(arrival.line or 1)))
+            plan.report(Problem("error", message, Place(item.line or 1)))
             return None
         value, last = entry.notation.canonical, earlier[-1] if earlier else None
         finished = {r.value for r in versions.in_force().values()}
@@ -202,7 +209,7 @@ class ItemComparison:
                 return self._repeated(each)
         plan.overruled += stands
         plan.revised += last is not None and not stands
-        plan.carried += arrival.words not in (None, hash(sentence.words))
+        plan.carried += item.words not in (None, hash(sentence.words))
         plan.drafts += entry.state is State.DRAFT and each.state is not State.DRAFT
         if last and last.value != value and has_same_words:
             fate = "differs from work done here" if stands else "annotation"
@@ -217,20 +224,26 @@ class ItemComparison:
         return status.final is not None and any(by_people)
 
     def _placed(
-        self, arrival: ValidatedItem, each: Contribution, row: StoredSentence, sentence: Sentence
+        self,
+        item: ValidatedItem,
+        each: ValidatedAnnotation,
+        row: StoredSentence,
+        sentence: Sentence,
     ) -> RevisionEntry | None:
-        """Over the sentence's tokens. None if it does not fit them."""
-        own = arrival.sentence.unpacked()
+        """The annotation as a revision over the sentence's tokens, or None if it cannot be."""
+        own = item.sentence.unpacked()
         has_other_words = bool(own.words and sentence.words) and own.words != sentence.words
         is_unfit = self.kind is ImportKind.MODEL or not are_alike(own.text, sentence.text)
         if row.position is None or (has_other_words and is_unfit):
             return None
-        entry = _over(self._entry(each, row.id, row.tokenisation_id), own, sentence)
+        entry = _carry_entry(self._entry(each, row.id, row.tokenisation_id), own, sentence)
         if entry and (row.document_id not in self.updated or own.origin != sentence.origin):
-            return replace(entry, came_with=_brought(own, sentence))
+            return replace(entry, came_with=_file_metadata(own, sentence))
         return entry
 
-    def _entry(self, each: Contribution, sentence_id: int, tokenisation_id: int) -> RevisionEntry:
+    def _entry(
+        self, each: ValidatedAnnotation, sentence_id: int, tokenisation_id: int
+    ) -> RevisionEntry:
         author = self.authors[each.author]
         return RevisionEntry(
             sentence_id,
@@ -242,18 +255,18 @@ class ItemComparison:
             details=each.details,
         )
 
-    def _repeated(self, each: Contribution) -> RevisionEntry | None:
+    def _repeated(self, each: ValidatedAnnotation) -> RevisionEntry | None:
         self._skip(each)
         self.plan.unchanged += 1
         return None
 
-    def _skip(self, each: Contribution) -> None:
-        """It was counted when it was read."""
+    def _skip(self, each: ValidatedAnnotation) -> None:
+        """Take an annotation that is not written out of the plan's counts."""
         self.plan.annotations[each.layer] -= 1
         self.plan.drafts -= each.state is State.DRAFT
 
     def _choose_what_to_carry(self, change: SentenceChange) -> None:
-        """To new tokens goes all work but that which the file replaces."""
+        """Have all work carried to the new tokens, except what the file replaces."""
         for layer, versions in change.versions.items():
             own = (e for e in change.entries if e.notation.layer == layer and not e.refused)
             latest = versions.latest()
@@ -262,12 +275,12 @@ class ItemComparison:
                 self.plan.carried += sum(latest[a].state is not State.PREDICTED for a in others)
 
     def count_effects(self, change: SentenceChange) -> None:
-        """On finished work."""
+        """Count the finished sentences that the change replaces, disputes or reopens."""
         effects = []
         for layer in {e.notation.layer for e in change.entries if e.state is State.DONE}:
             versions = change.versions.get(layer, Versions())
             own = [e for e in change.entries if e.notation.layer == layer and not e.refused]
-            effect = Effect(versions.status(), _with(versions, own).status())
+            effect = Effect(versions.status(), _with_entries(versions, own).status())
             effects.append(effect)
             self.plan.objections += effect.objects
             is_earlier = any(r.author_id not in self.siblings for r in versions.contenders())
@@ -278,7 +291,7 @@ class ItemComparison:
 
 
 def align(old: Sentence, new: Sentence) -> Retokenisation:
-    """Where each word went. An added word counts as split off its neighbour.
+    """Align two tokenisations word by word. An added word counts as split off its neighbour.
 
     >>> align(*(Sentence.from_forms(t.split()) for t in ("a teh b c", "a the b x c y"))).images
     ((0,), (1,), (2, 3), (4, 5))
@@ -287,21 +300,21 @@ def align(old: Sentence, new: Sentence) -> Retokenisation:
     leading: list[int] = []
     matcher = SequenceMatcher(None, old.words, new.words, autojunk=False)
     for _, start, stop, new_start, new_stop in matcher.get_opcodes():
-        words, heirs = range(start, stop), range(new_start, new_stop)
+        words, new_words = range(start, stop), range(new_start, new_stop)
         if not words:
-            (images[start - 1] if start else leading).extend(heirs)
-        elif heirs:
+            (images[start - 1] if start else leading).extend(new_words)
+        elif new_words:
             # Words pair off from the left, and the last on either side takes up the difference.
             for number, word in enumerate(words):
-                images[word].append(heirs[min(number, len(heirs) - 1)])
-            images[words[-1]].extend(heirs[len(words) :])
+                images[word].append(new_words[min(number, len(new_words) - 1)])
+            images[words[-1]].extend(new_words[len(words) :])
     if images:
         images[0][:0] = leading
     return Retokenisation(old, new, tuple(map(tuple, images)))
 
 
-def _over(entry: RevisionEntry, own: Sentence, sentence: Sentence) -> RevisionEntry | None:
-    """An annotation of `own` as one of `sentence`. None for a prediction that is then invalid.
+def _carry_entry(entry: RevisionEntry, own: Sentence, sentence: Sentence) -> RevisionEntry | None:
+    """Carry an annotation from `own` to `sentence`. None for a prediction that is then invalid.
 
     A model's file is not given back as it came, so it also takes on the sentence's spacing.
     """
@@ -322,7 +335,10 @@ def _over(entry: RevisionEntry, own: Sentence, sentence: Sentence) -> RevisionEn
 def _carried(
     name: str, canonical: str, text: str, change: Retokenisation
 ) -> tuple[Notation, Sequence[str]]:
-    """With what was decided for its author. Without words on one side, it is only read again."""
+    """Carry an annotation to other tokens, and list the choices that were made for its author.
+
+    With what was decided for its author. Without words on one side, it is only read again.
+    """
     layer = get_layer(name)
     value = layer.storage().restore(canonical, change.old)
     choices: Sequence[str] = ()
@@ -345,7 +361,7 @@ def _is_reopened(change: SentenceChange, layer: str) -> bool:
     return not _carried(layer, final.value, final.text, change.retokenisation)[0].valid
 
 
-def _brought(own: Sentence, sentence: Sentence) -> dict[str, Any] | None:
+def _file_metadata(own: Sentence, sentence: Sentence) -> dict[str, Any] | None:
     if (own.origin, own.metadata) == (sentence.origin, sentence.metadata):
         return None
     return {"origin": own.origin, "fields": pack_fields(own.metadata)}
@@ -373,7 +389,10 @@ def _last_imported(earlier: Sequence[Revision]) -> str | None:
 
 
 def _imported_digest(row: StoredSentence, versions: Mapping[str, Versions]) -> str | None:
-    """Where none was stored, the first revision shows which tokens the sentence came with."""
+    """The digest of the text and tokens with which the sentence was imported.
+
+    Where none was stored, the first revision shows which tokens the sentence came with.
+    """
     if row.imported_digest is not None:
         return row.imported_digest
     revisions = (r for history in versions.values() for r in history.history())
@@ -389,7 +408,7 @@ def _is_edited(row: StoredSentence, stored: Sentence, versions: Mapping[str, Ver
 def _updated_metadata(
     own: Sentence, sentence: Sentence, *, is_edited: bool, is_bare: bool
 ) -> tuple[Field, ...]:
-    """Field by field, if the sentence was edited here or the file is in another format.
+    """Merge the file's metadata into the sentence's, or replace it if the sentence is unedited.
 
     That format's further fields travel with its annotations, unless it brings none.
     """
@@ -407,7 +426,7 @@ def _updated_metadata(
         fitted = _over_words(each, own, sentence)
         if fitted is None or (each.is_source and place is not None):
             continue
-        if place is not None and _said(metadata[place]) != _said(fitted):
+        if place is not None and _key_and_value(metadata[place]) != _key_and_value(fitted):
             metadata[place] = fitted
         elif place is None and takes_all and not each.is_source and str(each.value) not in repeats:
             metadata.append(fitted)
@@ -415,7 +434,7 @@ def _updated_metadata(
 
 
 def _over_words(each: Field, own: Sentence, sentence: Sentence) -> Field | None:
-    """A line of glosses follows the words. None if the sentence has since been cut or joined."""
+    """Fit a line of glosses to the sentence's words. None if it has been split or joined."""
     if own.words == sentence.words or not LINE_KEY.fullmatch(each.key):
         return each
     if not are_alike(own.text, sentence.text):
@@ -424,12 +443,12 @@ def _over_words(each: Field, own: Sentence, sentence: Sentence) -> Field | None:
     return each if line is None else Field(each.key, line)
 
 
-def _said(each: Field) -> tuple[str, str]:
+def _key_and_value(each: Field) -> tuple[str, str]:
     return each.key, str(each.value)
 
 
-def _with(versions: Versions, entries: Sequence[RevisionEntry]) -> Versions:
-    """As they would be. Nothing is written."""
+def _with_entries(versions: Versions, entries: Sequence[RevisionEntry]) -> Versions:
+    """The versions as they would be after these entries. Nothing is written."""
     after = Versions(list(versions.revisions))
     newest = max((revision.id for revision in versions.history()), default=0)
     for id_, entry in enumerate(entries, newest + 1):

@@ -16,7 +16,7 @@ from annotator.chunks import batched
 from annotator.corpus.corpora import create_corpus, find_corpus
 from annotator.corpus.imports.matching import SentenceMatcher
 from annotator.corpus.imports.plan import ImportPlan, ImportRequest, UnclearImportError
-from annotator.corpus.imports.planner import Decision, ImportedFile, ImportPlanner
+from annotator.corpus.imports.planner import ImportDecision, ImportedFile, ImportPlanner
 from annotator.corpus.imports.preview import nothing_readable
 from annotator.corpus.imports.validation import Validator
 from annotator.corpus.imports.writer import SentenceChange, StagedWriter, load_sentences
@@ -55,7 +55,7 @@ def import_file(
     siblings: Sequence[ImportPlan] = (),
     label: str | None = None,
 ) -> Generator[ImportPlan, None, None]:
-    """Yields its plan as the work goes on. Nothing shows unless it is run to the end.
+    """Import a file, yielding the plan as it goes. Nothing shows unless it is run to the end.
 
     Raises UnclearImportError if the user has to say what the file is. `siblings` are the plans of
     the request's earlier files, and `label` tells the file from those with the same name.
@@ -73,7 +73,7 @@ def import_file(
         return plan.duplicate_of is not None
 
     with store.reading() as session:
-        inspection = Validator(conventions_by_layer(session, corpus), plan)
+        validator = Validator(conventions_by_layer(session, corpus), plan)
         is_known = is_refused(session)
     if is_known:
         yield plan
@@ -82,9 +82,9 @@ def import_file(
         reader = _Reader(plan)
         tokenised = parser.segment(reader.items(entries), corpus.token_style, corpus.language)
         checked = _usable(map(within_limits, tokenised), plan)
-        for arrivals in batched(map(inspection.admit, checked)):
-            matching.add(arrivals)
-            plan.share = _READING * (arrivals[-1].line or 0) / length if length else 0
+        for items in batched(map(validator.validate, checked)):
+            matching.add(items)
+            plan.share = _READING * (items[-1].line or 0) / length if length else 0
             yield plan
         matching.finish()
         if not matching.size:
@@ -100,7 +100,7 @@ def import_file(
                     plan.name,
                     path_digest,
                     matching,
-                    inspection.authors,
+                    validator.authors,
                     reader.has_tokens,
                     is_duplicate,
                 )
@@ -111,7 +111,7 @@ def import_file(
                 if isinstance(decided, ImportPlan):
                     raise UnclearImportError(plan)
                 writer = _Writer(store, corpus.id, file, decided, digest)
-                yield from writer.write(inspection.labels, parser if request.parse else None)
+                yield from writer.write(validator.labels, parser if request.parse else None)
     plan.share = 1.0
     yield plan
 
@@ -134,7 +134,7 @@ def labels_for(names: Sequence[str]) -> list[str]:
 
 @contextmanager
 def holding_imports(store: Store, corpus_id: int, *, needed: bool = True) -> Iterator[None]:
-    """A corpus takes one import or undo at a time. What killed ones have left is cleared first."""
+    """Hold the corpus's import lock, after clearing what killed imports have left."""
     if not needed:
         yield
         return
@@ -144,7 +144,7 @@ def holding_imports(store: Store, corpus_id: int, *, needed: bool = True) -> Ite
 
 
 def discard_abandoned(store: Store) -> None:
-    """A hidden document is abandoned if nobody holds its corpus's lock, and likewise a corpus."""
+    """Delete the hidden documents and corpora of killed imports: those whose lock is free."""
     hidden = select(Document.id, Document.corpus_id).filter_by(visible=False, binned_at=None)
     hidden = hidden.join(Corpus).where(~Corpus.loading).order_by(Document.id.desc())
     with store.reading() as session:
@@ -167,7 +167,7 @@ def _lock_name(corpus_id: int) -> str:
 
 
 class _Reader:
-    """Notes whether the file has tokens of its own."""
+    """Passes on a file's usable items, and notes whether the file has tokens of its own."""
 
     def __init__(self, plan: ImportPlan) -> None:
         self._plan, self.has_tokens = plan, False
@@ -179,12 +179,17 @@ class _Reader:
 
 
 class _Writer:
-    """New sentences fill a hidden document, and changes to known ones are staged."""
+    """Writes an import: new sentences to a hidden document, and other changes to staging."""
 
     def __init__(
-        self, store: Store, corpus_id: int, file: ImportedFile, decision: Decision, digest: str
+        self,
+        store: Store,
+        corpus_id: int,
+        file: ImportedFile,
+        decision: ImportDecision,
+        digest: str,
     ) -> None:
-        self._turns, self._corpus_id = ChunkedWriter(store), corpus_id
+        self._chunks, self._corpus_id = ChunkedWriter(store), corpus_id
         self._file, self._decision, self._plan = file, decision, decision.plan
         self._document = Document(
             corpus_id=corpus_id, name=file.label, format=self._plan.format, digest=digest
@@ -193,10 +198,10 @@ class _Writer:
         self._comparison = replace(decision.comparison, plan=ImportPlan("", ""))
 
     def write(self, labels: LabelsInUse, parser: Parser | None) -> Iterator[ImportPlan]:
-        plan, turns, matching = self._plan, self._turns, self._file.matching
+        plan, chunks, matching = self._plan, self._chunks, self._file.matching
         step = (1 - plan.share) / (matching.size + 1)
         record_id = self._begin()
-        staging = StagedWriter(turns, self._corpus_id, self._changes, record_id)
+        staging = StagedWriter(chunks, self._corpus_id, self._changes, record_id)
         try:
             for size in self._add_sentences():
                 plan.share += step * size
@@ -204,7 +209,7 @@ class _Writer:
             for size in staging.stage(matching.sentence_ids()):
                 plan.share += step * size
                 yield plan
-            with turns.writing() as session:
+            with chunks.writing() as session:
                 corpus = session.get(Corpus, self._corpus_id, with_for_update={"key_share": True})
                 if corpus is None or corpus.binned_at:
                     raise InputError("the corpus was deleted meanwhile")
@@ -219,12 +224,12 @@ class _Writer:
         finally:
             staging.close()
             if plan.document_id != self._document.id:
-                discard_document(turns.store, self._document.id)
+                discard_document(chunks.store, self._document.id)
         if parser:
-            request_the_rest(turns, parser)
+            request_the_rest(chunks, parser)
 
     def _begin(self) -> int:
-        with self._turns.writing(staged=True) as session:
+        with self._chunks.writing(staged=True) as session:
             authors = self._decision.authors
             ids = {stated: ensure_author(session, *author).id for stated, author in authors.items()}
             self._comparison.authors = ids
@@ -242,18 +247,18 @@ class _Writer:
 
     def _add_sentences(self) -> Iterator[int]:
         start, document, prefix = 0, self._document, self._key_prefix
-        for groups in self._turns.batches(self._file.matching.new_groups()):
-            sentences = [group.arrivals[0].sentence for group in groups]
+        for groups in self._chunks.batches(self._file.matching.new_groups()):
+            sentences = [group.items[0].sentence for group in groups]
             stages = [
-                _stages(tuple([(c.layer, c.state) for c in group.arrivals[0].contributions]))
+                _stages(tuple([(c.layer, c.state) for c in group.items[0].annotations]))
                 for group in groups
             ]
-            with self._turns.writing(staged=True) as session:
+            with self._chunks.writing(staged=True) as session:
                 ids = insert_sentences(session, sentences, document.id, start, prefix, stages)
                 entries = (
                     entry
                     for group, pair in zip(groups, ids, strict=True)
-                    for entry in self._comparison.new_entries(group.arrivals, *pair)
+                    for entry in self._comparison.new_entries(group.items, *pair)
                 )
                 write_annotations(session, list(entries))
             start += len(groups)
@@ -269,7 +274,7 @@ class _Writer:
         loaded = load_sentences(session, ids)
         for group in self._file.matching.groups_of(ids):
             if group.sentence_id in loaded:
-                yield self._comparison.change(group.arrivals, *loaded[group.sentence_id])
+                yield self._comparison.change(group.items, *loaded[group.sentence_id])
 
     def _configure(
         self, session: Session, corpus: Corpus, record: Import, labels: LabelsInUse
@@ -283,7 +288,7 @@ class _Writer:
         corpus.layers = [*corpus.layers, *record.added_layers]
 
     def _show(self, session: Session, record: Import) -> Document:
-        """Returns the file's document: the new one, or the one that it updates."""
+        """Make the import visible. Returns the new document, or the one that the file updates."""
         if self._decision.document is None:
             document = record.document
             document.size, document.visible = self._plan.sentences, True
@@ -298,7 +303,10 @@ class _Writer:
         return document
 
     def _reorder(self, session: Session, record: Import, document: Document) -> None:
-        """A file with only part of the document cannot say where its new sentences belong."""
+        """Put an updated document's sentences in the file's order, and bin the removed ones.
+
+        A file with only part of the document cannot say where its new sentences belong.
+        """
         current = sentence_order(session, document.id, lock=True)
         added, own = sentence_order(session, self._document.id), set(current)
         order = [*current, *added]
@@ -318,7 +326,7 @@ class _Writer:
     def _request_parses(
         self, session: Session, corpus: Corpus, parser: Parser, own: Document, staging: StagedWriter
     ) -> None:
-        """The first stretch. The rest follows in later transactions."""
+        """Queue the first block of sentences for parsing. The rest follow in later transactions."""
         for id_ in staging.retokenised_documents | ({own.id} if self._plan.sentences else set()):
             session.get_one(Document, id_).unrequested_from = 0
         request_stretch(session, corpus, parser, own)
@@ -373,7 +381,10 @@ def _duplicates(
 def _is_same_work(
     session: Session, document: Document, request: ImportRequest, name: str, path: str | None
 ) -> bool:
-    """Two annotators who agree in everything hand in the same bytes."""
+    """Whether an earlier file with the same content was also the same author's.
+
+    Two annotators who agree in everything hand in the same bytes.
+    """
     records = session.scalars(select(Import).filter_by(document_id=document.id)).all()
     if request.author is not None:
         ids = [id_ for record in records for id_ in record.authors.values()]

@@ -21,7 +21,7 @@ from sqlalchemy import ColumnElement, or_, select
 from sqlalchemy.orm import Session
 
 from annotator.chunks import BATCH_SIZE, batched
-from annotator.corpus.imports.validation import Contribution, StatedAuthor, ValidatedItem
+from annotator.corpus.imports.validation import StatedAuthor, ValidatedAnnotation, ValidatedItem
 from annotator.store.sentences import PackedSentence, unpack_tokens
 from annotator.store.tables import Document, State, StoredSentence, Tokenisation
 from annotator.store.undo_records import ImportKind
@@ -34,7 +34,7 @@ _WIDEST_GAP = 20
 _SCHEMA = """
     PRAGMA page_size = 16384;
     PRAGMA journal_mode = OFF;
-    CREATE TABLE contents (n INTEGER PRIMARY KEY, arrival BLOB);
+    CREATE TABLE contents (n INTEGER PRIMARY KEY, item BLOB);
     CREATE TABLE items (
         n INTEGER PRIMARY KEY, first INTEGER, key TEXT, words INTEGER, digest TEXT, text TEXT,
         annotated INTEGER, line INTEGER
@@ -50,7 +50,7 @@ _UNPAIRED_ITEMS = "items WHERE first = n AND n NOT IN (SELECT n FROM pairs)"
 _UNPAIRED_KNOWN = "known JOIN ranks USING (document) WHERE id NOT IN (SELECT id FROM pairs)"
 
 
-class Basis(StrEnum):
+class MatchBasis(StrEnum):
     """What an item has in common with its sentence."""
 
     ID_AND_WORDS = "id and words"
@@ -66,12 +66,12 @@ class MatchGroup(NamedTuple):
 
     number: int
     sentence_id: int | None
-    arrivals: list[ValidatedItem]
+    items: list[ValidatedItem]
 
 
 @dataclass(frozen=True)
 class MatchHints:
-    """`kind` is what the user said. The others are documents' ids.
+    """What helps to find a file's document: the `kind` that the user gave, and documents' ids.
 
     `familiar` ones had a file from the same path, and `namesakes` one with the same name.
     """
@@ -97,19 +97,19 @@ class SentenceMatcher:
     def close(self) -> None:
         self._database.close()
 
-    def add(self, arrivals: Sequence[ValidatedItem]) -> None:
-        numbered = list(enumerate(arrivals, self._items))
-        self._items += len(arrivals)
-        contents = ((n, _packed(arrival)) for n, arrival in numbered)
+    def add(self, items: Sequence[ValidatedItem]) -> None:
+        numbered = list(enumerate(items, self._items))
+        self._items += len(items)
+        contents = ((n, _packed(item)) for n, item in numbered)
         self._database.executemany("INSERT INTO contents VALUES (?, ?)", contents)
-        items = (
-            (n, n, s.id, words, words and s.digest, s.text, bool(contributions), line)
-            for n, (s, words, contributions, line) in numbered
+        rows = (
+            (n, n, s.id, words, words and s.digest, s.text, bool(annotations), line)
+            for n, (s, words, annotations, line) in numbered
         )
-        self._database.executemany("INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?)", items)
+        self._database.executemany("INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?)", rows)
 
     def finish(self) -> None:
-        """An annotated item belongs to the first with its id and words. Bare rows stay apart."""
+        """Group the annotated items that share an id and words. Unannotated rows stay apart."""
         self._database.executescript("""
             CREATE INDEX items_by_key ON items (key, words);
             UPDATE items SET first = repeated.n
@@ -139,7 +139,7 @@ class SentenceMatcher:
             related = by_words = [id_ for id_ in ranked if id_ in hints.namesakes][:1] or ranked[:1]
         self._consider(related if kind in (None, ImportKind.UPDATE) else ranked)
         for column in ("words", "digest"):
-            self._pair(Basis.ID_AND_WORDS, "key", column)
+            self._pair(MatchBasis.ID_AND_WORDS, "key", column)
         if self.paired() == self.size:
             return
         if kind is ImportKind.MODEL:
@@ -147,29 +147,29 @@ class SentenceMatcher:
         self._load_documents(session, related)
         self._consider(by_words)
         for column in ("words", "digest"):
-            self._pair(Basis.WORDS, column)
-        self._pair(Basis.LETTERS, "letters(text)")
+            self._pair(MatchBasis.WORDS, column)
+        self._pair(MatchBasis.LETTERS, "letters(text)")
         self._consider(related)
         is_fit = (
             "(i.text = '' OR k.text = '')" if kind is ImportKind.MODEL else "alike(i.text, k.text)"
         )
-        self._pair(Basis.ID_AND_LIKE_TEXT, "key", condition=is_fit)
+        self._pair(MatchBasis.ID_AND_LIKE_TEXT, "key", condition=is_fit)
         if kind is ImportKind.MODEL:
             return
         # In a document that is mostly there, the same words under another id are the same sentence.
         self._consider([id_ for id_, n in self.documents().items() if 2 * n > documents[id_].size])
-        self._pair(Basis.WORDS, "words")
+        self._pair(MatchBasis.WORDS, "words")
         self._consider(related)
         self._pair_in_gaps()
         if kind in (None, ImportKind.UPDATE):
-            self._pair(Basis.ID, "key")
+            self._pair(MatchBasis.ID, "key")
 
-    def unpair(self, basis: Basis | None = None) -> None:
+    def unpair(self, basis: MatchBasis | None = None) -> None:
         self._database.execute("DELETE FROM pairs WHERE basis = coalesce(?, basis)", [basis])
 
-    def paired(self, *bases: Basis) -> int:
+    def paired(self, *bases: MatchBasis) -> int:
         counts = dict(self._database.execute("SELECT basis, count(*) FROM pairs GROUP BY basis"))
-        return sum(counts.get(basis, 0) for basis in bases or Basis)
+        return sum(counts.get(basis, 0) for basis in bases or MatchBasis)
 
     def documents(self) -> Counter[int]:
         """How many of each document's sentences are paired."""
@@ -177,7 +177,7 @@ class SentenceMatcher:
         return Counter(dict(self._database.execute(query)))
 
     def sentence_ids(self) -> Iterator[int]:
-        """Those that are paired, in the file's order."""
+        """The ids of the paired sentences, in the file's order."""
         return (id_ for (id_,) in self._database.execute("SELECT id FROM pairs ORDER BY n"))
 
     def order(self) -> Iterator[int | None]:
@@ -185,14 +185,14 @@ class SentenceMatcher:
         query = "SELECT id FROM items LEFT JOIN pairs USING (n) WHERE first = n ORDER BY n"
         return (id_ for (id_,) in self._database.execute(query))
 
-    def has_names_for_ids(self) -> bool:
+    def has_non_numeric_ids(self) -> bool:
         """Whether every item has an id that is more than a row's number."""
         return not self._value(
             "SELECT count(*) FROM items WHERE coalesce(key, '') NOT GLOB '*[^0-9]*'"
         )
 
     def new_groups(self, *, repeated: bool = False) -> Iterator[MatchGroup]:
-        """With `repeated`, only those of several items."""
+        """The groups that match no sentence. With `repeated`, only those of several items."""
         several = "AND first IN (SELECT first FROM items WHERE first != n)" * repeated
         return self._groups(f"pairs.n IS NULL {several}")
 
@@ -211,7 +211,7 @@ class SentenceMatcher:
 
     def _groups(self, condition: str, values: Sequence[int] = ()) -> Iterator[MatchGroup]:
         query = f"""
-            SELECT first, id, arrival FROM items JOIN contents USING (n)
+            SELECT first, id, item FROM items JOIN contents USING (n)
             LEFT JOIN pairs ON pairs.n = first WHERE {condition} ORDER BY first, items.n
         """
         for (number, id_), rows in groupby(self._database.execute(query, values), itemgetter(0, 1)):
@@ -223,7 +223,7 @@ class SentenceMatcher:
     def _load_hits(
         self, session: Session, documents: Mapping[int, Document], *, by_text: bool
     ) -> None:
-        """The sentences that have an item's id, or the text of one that has no id."""
+        """Load the sentences that have an item's id, or the text of an item that has no id."""
         if not documents:
             return
         corpus_id = next(iter(documents.values())).corpus_id
@@ -258,7 +258,7 @@ class SentenceMatcher:
     def _rank(
         self, documents: Mapping[int, Document], hints: MatchHints
     ) -> tuple[list[int], list[int], list[int]]:
-        """Those that share anything, best first; the related ones; and those related by words."""
+        """Ranked ids of the documents that share anything, are related, and are so by words."""
         if not self._value("SELECT count(*) FROM known"):
             return [], [], []
         shared = self._database.execute("""
@@ -296,7 +296,7 @@ class SentenceMatcher:
         return ranked, [d for d in ranked if d in related], [d for d in ranked if d in by_words]
 
     def _share_alike(self, document_id: int) -> float:
-        """Among a sample of its sentences that have an item's id but not its words."""
+        """The share of similar texts, in a sample of those with an item's id but other words."""
         query = """
             SELECT k.text, (SELECT text FROM items i WHERE i.key = k.key) AS other FROM known k
             WHERE document = ? AND other NOT NULL
@@ -311,8 +311,8 @@ class SentenceMatcher:
         ranks = [(id_, rank) for rank, id_ in enumerate(document_ids)]
         self._database.executemany("INSERT INTO ranks VALUES (?, ?)", ranks)
 
-    def _pair(self, basis: Basis, *equal: str, condition: str = "1") -> None:
-        """Where several are equal, the first goes with the first, and so on."""
+    def _pair(self, basis: MatchBasis, *equal: str, condition: str = "1") -> None:
+        """Pair items and sentences that are equal in these columns. Duplicates pair in order."""
         columns = ", ".join(f"{each} AS c{n}" for n, each in enumerate(equal))
         turn = f"row_number() OVER (PARTITION BY {', '.join(equal)} ORDER BY {{}}) AS turn"
         names = ", ".join(f"c{n}" for n in range(len(equal)))
@@ -328,7 +328,7 @@ class SentenceMatcher:
         """)
 
     def _pair_in_gaps(self) -> None:
-        """A corrected sentence without an id is known by its neighbour before it."""
+        """Pair each item without an id with a similar sentence just after the last paired one."""
         run = self._database.execute
         run("CREATE INDEX known_by_place ON known (document, position)")
         unpaired = run(f"SELECT n, text FROM {_UNPAIRED_ITEMS} AND key IS NULL AND text != ''")
@@ -345,7 +345,7 @@ class SentenceMatcher:
             document, position = run(before, [n]).fetchone() or start
             near = run(following, [document, position + 1, position + _WIDEST_GAP]).fetchall()
             if id_ := next((id_ for id_, other in near if are_alike(text, other)), None):
-                run("INSERT INTO pairs VALUES (?, ?, ?)", [n, id_, Basis.PLACE_AND_LIKE_TEXT])
+                run("INSERT INTO pairs VALUES (?, ?, ?)", [n, id_, MatchBasis.PLACE_AND_LIKE_TEXT])
 
 
 def letters(text: str) -> str:
@@ -353,7 +353,7 @@ def letters(text: str) -> str:
 
 
 def are_alike(one: str, other: str) -> bool:
-    """Whether nothing speaks against one being a correction of the other.
+    """Whether two texts are similar enough for one to be a correction of the other.
 
     >>> are_alike("We sail at dwan.", "We sail at dawn ."), are_alike("Yes.", "Is it late?")
     (True, False)
@@ -366,25 +366,26 @@ def are_alike(one: str, other: str) -> bool:
     return all(bound() >= _LEAST_LIKENESS for bound in bounds)
 
 
-def _packed(arrival: ValidatedItem) -> bytes:
-    """As plain values: `pickle` would look up each class by its name, for every item."""
-    contributions = [
-        (*each[:3], each.state.value, tuple(each.author), *each[5:])
-        for each in arrival.contributions
+def _packed(item: ValidatedItem) -> bytes:
+    """Pickle an item as plain values, which is faster than pickling its classes."""
+    annotations = [
+        (*each[:3], each.state.value, tuple(each.author), *each[5:]) for each in item.annotations
     ]
-    id_, text, tokens, *rest = arrival.sentence
+    id_, text, tokens, *rest = item.sentence
     sentence = (id_, text, msgpack.encode(tokens), *rest)
-    return pickle.dumps((sentence, arrival.words, contributions, arrival.line))
+    return pickle.dumps((sentence, item.words, annotations, item.line))
 
 
 def _unpacked(packed: bytes) -> ValidatedItem:
     (id_, text, tokens, *rest), words, rows, line = pickle.loads(packed)
     sentence = PackedSentence(id_, text, msgpack.decode(tokens), *rest)
-    contributions = [
-        Contribution(layer, text, canonical, State(state), StatedAuthor(*author), guesses, details)
+    annotations = [
+        ValidatedAnnotation(
+            layer, text, canonical, State(state), StatedAuthor(*author), guesses, details
+        )
         for layer, text, canonical, state, author, guesses, details in rows
     ]
-    return ValidatedItem(sentence, words, tuple(contributions), line)
+    return ValidatedItem(sentence, words, tuple(annotations), line)
 
 
 def _known_row(row: Sequence[Any]) -> tuple[Any, ...]:

@@ -61,7 +61,9 @@ def check_author_name(name: str) -> None:
 
 @dataclass
 class ImportPlan:
-    """`kind` is None while the user has to choose: `choices` then has a plan for each kind.
+    """What an import would do, or has done, in counts and in words.
+
+    `kind` is None while the user has to choose: `choices` then has a plan for each kind.
 
     The file's sentences are new (`sentences`) or `matched`, and some of those `changed`. `missing`
     are the updated document's that it lacks. `replaced`, `disputed` and `reopened` count finished
@@ -152,7 +154,7 @@ class ImportPlan:
         return ", ".join([count_of(self.sentences, "new sentence"), *brought])
 
     def warnings(self) -> list[str]:
-        """What it does to finished work."""
+        """Lines that say what the import does to finished work."""
         return _counted(
             (self.replaced, "finished sentence", "with an annotation replaced"),
             (self.disputed, "finished sentence", "put in dispute, and so out of the export"),

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from annotator.chunks import batched
 from annotator.corpus.imports.comparison import ItemComparison
-from annotator.corpus.imports.matching import Basis, MatchHints, SentenceMatcher
+from annotator.corpus.imports.matching import MatchBasis, MatchHints, SentenceMatcher
 from annotator.corpus.imports.plan import MOST_LISTED, ImportPlan, ImportRequest
 from annotator.corpus.imports.validation import StatedAuthor
 from annotator.corpus.imports.writer import load_sentences
@@ -48,8 +48,11 @@ class ImportedFile:
 
 
 @dataclass
-class Decision:
-    """`document` is the one to update, and `removed` are the ids of its sentences that go."""
+class ImportDecision:
+    """How a file is to be imported.
+
+    `document` is the one to update, and `removed` are the ids of its sentences that go.
+    """
 
     comparison: ItemComparison
     authors: dict[StatedAuthor, tuple[str, AuthorKind]]
@@ -63,7 +66,10 @@ class Decision:
 
 
 class ImportPlanner:
-    """`read` is the plan as reading the file left it. `siblings` are the request's earlier ones."""
+    """Decides what a file is to the corpus, and whose work it is.
+
+    `read` is the plan as reading the file left it. `siblings` are the request's earlier ones.
+    """
 
     def __init__(
         self,
@@ -86,8 +92,8 @@ class ImportPlanner:
         sibling_ids = {plan.import_id for plan in siblings}
         self._siblings = [record for record in self._records if record.id in sibling_ids]
 
-    def decide(self) -> Decision | ImportPlan:
-        """A plan with choices, if the user has to say what the file is."""
+    def decide(self) -> ImportDecision | ImportPlan:
+        """The decision, or a plan with choices if the user has to say what the file is."""
         request, matching = self._request, self._matching
         kind = ImportKind.MODEL if request.model else request.kind and ImportKind(request.kind)
         kind = kind or (ImportKind.ANNOTATOR if request.author else None)
@@ -96,10 +102,10 @@ class ImportPlanner:
             return self._assess(kind if kind is ImportKind.MODEL else ImportKind.NEW)
         if kind is not None:
             return self._assess(kind)
-        update, by_id_alone = self._assess(ImportKind.UPDATE), matching.paired(Basis.ID)
+        update, by_id_alone = self._assess(ImportKind.UPDATE), matching.paired(MatchBasis.ID)
         if self._is_update(update, by_id_alone):
             return update
-        matching.unpair(Basis.ID)
+        matching.unpair(MatchBasis.ID)
         annotator = self._assess(ImportKind.ANNOTATOR)
         if self._is_annotator(annotator, update):
             return annotator
@@ -109,8 +115,11 @@ class ImportPlanner:
         self._read.related = annotator.plan.related or update.plan.related
         return self._read
 
-    def _is_update(self, update: Decision, by_id_alone: int) -> bool:
-        """The same file on the disk, or most of a document again with no annotation at odds."""
+    def _is_update(self, update: ImportDecision, by_id_alone: int) -> bool:
+        """Whether the file is clearly a newer version of a document.
+
+        The same file on the disk, or most of a document again with no annotation at odds.
+        """
         plan, document = update.plan, update.document
         if document is None or plan.disputed or plan.reopened:
             return False
@@ -126,19 +135,22 @@ class ImportPlanner:
         if self._file.name in self._names_of(document):
             return not +plan.annotations or bool(plan.changed or update.comparison.agreeing)
         # Another file's rows may well have the same numbers, and some of the same texts.
-        is_corrected = 2 * plan.changed <= plan.matched and self._matching.has_names_for_ids()
+        is_corrected = 2 * plan.changed <= plan.matched and self._matching.has_non_numeric_ids()
         is_own = update.comparison.agreeing or not +plan.annotations
         return bool(
             is_corrected and is_own and plan.changed + plan.sentences and not self._is_signed
         )
 
-    def _is_annotator(self, annotator: Decision, update: Decision) -> bool:
-        """It only adds, or meets nothing but the work of the files that came with it."""
+    def _is_annotator(self, annotator: ImportDecision, update: ImportDecision) -> bool:
+        """Whether the file is clearly another annotator's work.
+
+        It only adds, or meets nothing but the work of the files that came with it.
+        """
         comparison, plan = annotator.comparison, annotator.plan
         if comparison.disputed_earlier_work or not self._has_same_words():
             return False
         if not +plan.annotations:
-            return not update.plan.changed and not self._matching.paired(Basis.WORDS)
+            return not update.plan.changed and not self._matching.paired(MatchBasis.WORDS)
         if any(author in comparison.siblings for author, _ in self._present_authors):
             return True
         if update.comparison.respelled or plan.objections:
@@ -147,7 +159,9 @@ class ImportPlanner:
         return self._is_signed or not comparison.agreeing + comparison.differing
 
     def _has_same_words(self) -> bool:
-        return bool(self._matching.paired(Basis.ID_AND_WORDS, Basis.WORDS, Basis.LETTERS))
+        return bool(
+            self._matching.paired(MatchBasis.ID_AND_WORDS, MatchBasis.WORDS, MatchBasis.LETTERS)
+        )
 
     @property
     def _is_signed(self) -> bool:
@@ -181,7 +195,7 @@ class ImportPlanner:
         files = (PurePath(record.name).name for record in self._versions_of(document))
         return {document.name, document.file_name or document.name, *files}
 
-    def _assess(self, kind: ImportKind) -> Decision:
+    def _assess(self, kind: ImportKind) -> ImportDecision:
         plan, matching = deepcopy(self._read), self._matching
         counts = matching.documents()
         document = self._earlier_version() if kind is ImportKind.UPDATE else None
@@ -194,7 +208,7 @@ class ImportPlanner:
             siblings={id_ for record in self._siblings for id_ in record.authors.values()},
             has_tokens=self._file.has_tokens,
         )
-        decision = Decision(comparison, authors, document)
+        decision = ImportDecision(comparison, authors, document)
         plan.kind, plan.matched = kind, matching.paired()
         plan.sentences = matching.size - plan.matched
         plan.authors = [name for name, its in authors.values() if its is not AuthorKind.MODEL]
@@ -203,11 +217,11 @@ class ImportPlanner:
         if document:
             self._prepare_update(decision, document, counts)
         for group in matching.new_groups(repeated=True):
-            comparison.new_entries(group.arrivals, 0, 0)
+            comparison.new_entries(group.items, 0, 0)
         for ids in batched(matching.sentence_ids()):
             loaded = load_sentences(self._session, ids)
             for group in matching.groups_of(ids):
-                change = comparison.change(group.arrivals, *loaded[group.sentence_id or 0])
+                change = comparison.change(group.items, *loaded[group.sentence_id or 0])
                 comparison.count_effects(change)
         for key, line in matching.ids_in_use():
             plan.kept_apart += 1
@@ -217,7 +231,7 @@ class ImportPlanner:
         return decision
 
     def _prepare_update(
-        self, decision: Decision, document: Document, counts: Mapping[int, int]
+        self, decision: ImportDecision, document: Document, counts: Mapping[int, int]
     ) -> None:
         session, plan, comparison = self._session, decision.plan, decision.comparison
         versions = self._versions_of(document)
@@ -240,7 +254,7 @@ class ImportPlanner:
             plan.missing_keys = [session.get_one(StoredSentence, id_).key for id_ in kept]
 
     def _without_local_work(self, ids: Sequence[int]) -> Iterator[int]:
-        """Work that was carried to a sentence shows that it was split off here."""
+        """The sentences that nobody here has annotated, commented on or split off."""
         for batch in batched(ids):
             annotated = select(Revision.sentence_id).join(Revision.author)
             annotated = annotated.where(Revision.sentence_id.in_(batch), ~Revision.undone)
@@ -279,7 +293,10 @@ class ImportPlanner:
         return next(same_format, owners[0])
 
     def _author_names(self, document: Document) -> dict[str, str]:
-        """By the names that its files gave. Before imports were recorded, they were the same."""
+        """The names of a document's authors.
+
+        By the names that its files gave. Before imports were recorded, they were the same.
+        """
         versions = self._versions_of(document)
         names: dict[str, str] = {}
         if not versions or versions[0].kind is ImportKind.UPDATE:
@@ -296,7 +313,10 @@ class ImportPlanner:
     def _authors(
         self, kind: ImportKind, document: Document | None
     ) -> dict[StatedAuthor, tuple[str, AuthorKind]]:
-        """A file's name and `me` are never taken for a person, and nor is a namesake's name."""
+        """Choose a name in the corpus for each of the file's authors.
+
+        A file's name and `me` are never taken for a person, and nor is a namesake's name.
+        """
         session, label = self._session, self._file.label
         earlier = self._author_names(document) if document else {}
         given = self._given_to()
@@ -323,7 +343,7 @@ class ImportPlanner:
         return authors
 
     def _given_to(self) -> list[StatedAuthor]:
-        """Those in whose place the request names an author."""
+        """The file's authors whose name the request's `author` replaces."""
         people = [author for author in self._file.authors if not author.is_model]
         if self._request.author is None or not people:
             return []

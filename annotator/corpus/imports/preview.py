@@ -16,7 +16,7 @@ SAMPLE_SIZE = 200
 
 @dataclass(frozen=True)
 class FilePreview:
-    """`whole` says whether the sample is all of the file."""
+    """A file's format and first items. `whole` says whether they are all of the file."""
 
     format: Format
     sample: list[Item]
@@ -47,7 +47,7 @@ class FilePreview:
 
 
 def survey(source: Source, format_name: str | None = None) -> FilePreview:
-    """Raises InputError if the file has nothing to import."""
+    """Read the start of a file. Raises InputError if it has nothing to import."""
     file_format, entries = read_items(source, format_name)
     problems: list[Problem] = []
     sample: list[Item] = []

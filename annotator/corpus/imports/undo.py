@@ -41,8 +41,8 @@ _MOST_LISTED = 5
 
 
 @dataclass
-class Undone:
-    """`restored` known sentences are as they were, and `kept` ones are not.
+class UndoResult:
+    """The result of an undo: `restored` known sentences are as they were, and `kept` ones not.
 
     `binned` sentences were the import's own. People have `worked` on some of those.
     """
@@ -65,7 +65,7 @@ class Undone:
 
 
 def imports_of(session: Session, corpus: Corpus) -> list[Import]:
-    """Those that can be undone, newest first."""
+    """The corpus's imports that can be undone, newest first."""
     shown = {document.id for document in documents_of(session, corpus)}
     records = select(Import).filter_by(corpus_id=corpus.id).order_by(Import.id.desc())
     return [
@@ -77,7 +77,7 @@ def imports_of(session: Session, corpus: Corpus) -> list[Import]:
 
 
 def find_import(session: Session, corpus: Corpus, name: str | None = None) -> Import:
-    """The last one, or the last of a file or document. A document may be given by its number."""
+    """The last import, or the last of a file or a document, given by its name or number."""
     records = imports_of(session, corpus)
     named = [r for r in records if name in (None, r.name, r.document.name)]
     if found := named or [r for r in records if str(r.document_id) == name]:
@@ -95,8 +95,10 @@ def describe_undo(session: Session, record: Import) -> str:
     return _question(_Undo(session, record).outcome, record)
 
 
-def undo_import(store: Store, corpus_id: int, import_id: int, *, confirmed: bool = False) -> Undone:
-    """All in one step. It asks first if people have worked on the import's own sentences."""
+def undo_import(
+    store: Store, corpus_id: int, import_id: int, *, confirmed: bool = False
+) -> UndoResult:
+    """Undo an import in one step. It asks first if people have worked on its own sentences."""
     with holding_imports(store, corpus_id):
         with store.reading() as session:
             record = session.get(Import, import_id)
@@ -105,12 +107,12 @@ def undo_import(store: Store, corpus_id: int, import_id: int, *, confirmed: bool
             undo = _Undo(session, record)
             if undo.outcome.worked and not confirmed:
                 raise UnconfirmedError(_question(undo.outcome, record))
-        turns = ChunkedWriter(store)
-        staging = StagedWriter(turns, corpus_id, undo.changes)
+        chunks = ChunkedWriter(store)
+        staging = StagedWriter(chunks, corpus_id, undo.changes)
         try:
             for _ in staging.stage(undo.sentence_ids):
                 pass
-            with turns.writing() as session:
+            with chunks.writing() as session:
                 corpus = session.get_one(Corpus, corpus_id, with_for_update={"key_share": True})
                 record = session.get_one(Import, import_id)
                 staging.show(session)
@@ -129,7 +131,7 @@ def undo_import(store: Store, corpus_id: int, import_id: int, *, confirmed: bool
     return undo.outcome
 
 
-def _question(outcome: Undone, record: Import) -> str:
+def _question(outcome: UndoResult, record: Import) -> str:
     parts = [f"This undoes the import of {record.name}."]
     if outcome.restored:
         parts.append(f"It takes back its changes to {count_of(outcome.restored, 'sentence')}.")
@@ -141,7 +143,7 @@ def _question(outcome: Undone, record: Import) -> str:
 
 
 class _Undo:
-    """`kept` has the keys of the sentences that cannot go back, by id."""
+    """Works out an undo's changes. `kept` has the keys of sentences that cannot go back, by id."""
 
     def __init__(self, session: Session, record: Import) -> None:
         _check_order(session, record)
@@ -153,7 +155,7 @@ class _Undo:
         self.sentence_ids = sorted(ids)
         self.kept: dict[int, str] = {}
         own = _own_sentences(session, record)
-        self.outcome = Undone(record.name, len(ids), len(own), _worked_on(session, own))
+        self.outcome = UndoResult(record.name, len(ids), len(own), _worked_on(session, own))
 
     def changes(self, session: Session, ids: Sequence[int]) -> Iterator[SentenceChange]:
         rows = select(EarlierSentence).filter_by(import_id=self._id)
@@ -180,7 +182,7 @@ class _Undo:
         return revision.import_id == self._id or revision.id in self._carried
 
     def _withdraw(self, change: SentenceChange) -> bool:
-        """Returns whether all of the import's revisions could go."""
+        """Mark the import's revisions as undone. Returns whether all of them could be."""
         is_whole = True
         for versions in change.versions.values():
             own = {r.id for r in versions.revisions if self._is_own(r)}
@@ -193,7 +195,7 @@ class _Undo:
     def _restore_tokens(
         self, session: Session, change: SentenceChange, before: EarlierSentence
     ) -> bool:
-        """Drafts that were saved since follow to the old tokens. Returns whether it could be."""
+        """Restore the old tokens, and carry later drafts to them. Returns whether it could."""
         row = change.row
         if row.tokenisation_id != before.later_tokenisation_id or row.position is None:
             return False
@@ -228,7 +230,7 @@ def _rests_on(versions: Versions, own: Collection[int], row: StoredSentence) -> 
 
 
 def _carried_since(session: Session, record: Import) -> dict[int, int]:
-    """Its first revisions, as later changes of tokens copied them, with their sentences."""
+    """The copies that later token changes made of the import's revisions, with their sentences."""
     first = session.scalar(select(func.min(Revision.id)).filter_by(import_id=record.id))
     if first is None:
         return {}
@@ -249,7 +251,10 @@ def _carried_since(session: Session, record: Import) -> dict[int, int]:
 
 
 def _check_order(session: Session, record: Import) -> None:
-    """Annotators' files are independent of each other, but an update rests on what it found."""
+    """Raise InputError if a later import has to be undone first.
+
+    Annotators' files are independent of each other, but an update rests on what it found.
+    """
     corpus = session.get_one(Corpus, record.corpus_id)
     for later in imports_of(session, corpus):
         if later.id <= record.id:
@@ -266,7 +271,7 @@ def _check_order(session: Session, record: Import) -> None:
 
 
 def _own_sentences(session: Session, record: Import) -> list[int]:
-    """One that a known sentence has been joined to is no longer the import's alone."""
+    """The sentences that the import added, less those that known ones have been joined to."""
     if record.kind is not ImportKind.UPDATE:
         return sentence_order(session, record.document_id) if record.document.visible else []
     added = set(record.added_ids or ())
@@ -313,7 +318,7 @@ def _take_back_sentences(session: Session, record: Import) -> None:
 
 
 def _take_back_settings(session: Session, corpus: Corpus, record: Import) -> None:
-    """A layer that it switched on stays on if anything else is there by now."""
+    """Undo the import's choice of models and layers. A layer with other work stays on."""
     session.flush()
     counts: Mapping[str, Mapping[str, int]] = stage_counts(session, corpus)
     worked = (Stage.DONE, Stage.DISPUTED, Stage.DRAFT, Stage.SKIPPED)

@@ -16,13 +16,13 @@ DRAFT_MARK = "draft_layers"
 
 
 class StatedAuthor(NamedTuple):
-    """As a file gives it. `name` is empty where it names nobody."""
+    """An author as a file gives it. `name` is empty where it names nobody."""
 
     name: str
     is_model: bool
 
 
-class Contribution(NamedTuple):
+class ValidatedAnnotation(NamedTuple):
     layer: str
     text: str
     canonical: str | None
@@ -38,11 +38,11 @@ class Contribution(NamedTuple):
 
 
 class ValidatedItem(NamedTuple):
-    """`words` is their hash, or None if there are none."""
+    """An item that is ready to store. `words` is a hash of its words, or None without any."""
 
     sentence: PackedSentence
     words: int | None
-    contributions: tuple[Contribution, ...]
+    annotations: tuple[ValidatedAnnotation, ...]
     line: int | None
 
 
@@ -59,14 +59,14 @@ class Validator:
     authors: dict[StatedAuthor, set[str]] = field(default_factory=dict)
     """With the layers that each has annotated."""
 
-    def admit(self, item: Item) -> ValidatedItem:
+    def validate(self, item: Item) -> ValidatedItem:
         for problem in item.problems:
             self.plan.report(problem)
         sentence = item.sentence
         drafts = str(sentence.get(DRAFT_MARK) or "").split()
-        found = (self._contribution(a, item, a.layer in drafts) for a in item.annotations)
-        contributions = tuple(filter(None, found))
-        for each in contributions:
+        found = (self._validate_annotation(a, item, a.layer in drafts) for a in item.annotations)
+        annotations = tuple(filter(None, found))
+        for each in annotations:
             self.authors.setdefault(each.author, set()).add(each.layer)
             self.plan.annotations[each.layer] += 1
             self.plan.drafts += each.state is State.DRAFT
@@ -74,9 +74,11 @@ class Validator:
         unmarked = [entry for entry in sentence.metadata if entry.key != DRAFT_MARK]
         if len(unmarked) < len(sentence.metadata):
             sentence = replace(sentence, metadata=tuple(unmarked))
-        return ValidatedItem(PackedSentence.of(sentence), words, contributions, item.line)
+        return ValidatedItem(PackedSentence.of(sentence), words, annotations, item.line)
 
-    def _contribution(self, annotation: Annotation, item: Item, draft: bool) -> Contribution | None:
+    def _validate_annotation(
+        self, annotation: Annotation, item: Item, draft: bool
+    ) -> ValidatedAnnotation | None:
         layer, model = annotation.layer, self.plan.model
         used = self.labels.add(layer, annotation.value)
         self.conventions[layer] = grown(self.conventions[layer], used)
@@ -96,6 +98,6 @@ class Validator:
             state = State.DONE if notation.valid and not draft else State.DRAFT
             author = StatedAuthor(annotation.author or "", False)
         guesses, details = dict(annotation.guesses), dict(annotation.metadata)
-        return Contribution(
+        return ValidatedAnnotation(
             layer, notation.text, notation.canonical, state, author, guesses, details
         )

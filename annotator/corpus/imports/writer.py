@@ -78,19 +78,21 @@ def load_sentences(session: Session, ids: Sequence[int]) -> dict[int, Loaded]:
 
 
 class StagedWriter:
-    """`prepare` gives the changes to some sentences. It is asked again for any that move on.
+    """Writes changes to hidden copies of sentences, and then shows them all at once.
+
+    `prepare` gives the changes to some sentences. It is asked again for any that move on.
 
     New revisions, and the sentences' earlier columns, are noted under `import_id`.
     """
 
     def __init__(
         self,
-        turns: ChunkedWriter,
+        chunks: ChunkedWriter,
         corpus_id: int,
         prepare: Callable[[Session, Sequence[int]], Iterable[SentenceChange]],
         import_id: int | None = None,
     ) -> None:
-        self._turns, self._corpus_id, self._prepare = turns, corpus_id, prepare
+        self._chunks, self._corpus_id, self._prepare = chunks, corpus_id, prepare
         self._import_id = import_id
         self._document_id: int | None = None
         self._predicted: set[str] = set()
@@ -101,14 +103,14 @@ class StagedWriter:
         return self._document_id is None
 
     def stage(self, sentence_ids: Iterable[int]) -> Iterator[int]:
-        """Yields the size of each batch."""
-        for ids in self._turns.batches(sentence_ids):
+        """Write the changes to hidden copies, yielding the size of each batch."""
+        for ids in self._chunks.batches(sentence_ids):
             self._stage_batch(ids)
             yield len(ids)
         # The parser may have been at work on many. Few are then left for the last transaction.
-        with self._turns.store.reading() as session:
+        with self._chunks.store.reading() as session:
             stale = self._stale(session)
-        for ids in self._turns.batches(stale):
+        for ids in self._chunks.batches(stale):
             self._stage_batch(ids, again=True)
 
     def show(self, session: Session) -> None:
@@ -126,12 +128,12 @@ class StagedWriter:
             session.connection().execute(statement)
 
     def finish(self) -> None:
-        """Once it is shown. Doubts only order the list, so they can follow."""
+        """Refresh the parser's doubts after `show`. They only order the list, so they can wait."""
         if self._predicted:
-            with self._turns.store.reading() as session:
+            with self._chunks.store.reading() as session:
                 ids = session.scalars(self._staged(StagedChange.sentence_id)).all()
-            for batch in self._turns.batches(ids):
-                with self._turns.writing() as session:
+            for batch in self._chunks.batches(ids):
+                with self._chunks.writing() as session:
                     corpus = session.get_one(Corpus, self._corpus_id)
                     rows = sa.select(StoredSentence).where(StoredSentence.id.in_(batch))
                     for layer in self._predicted:
@@ -139,13 +141,13 @@ class StagedWriter:
 
     def close(self) -> None:
         if self._document_id is not None:
-            discard_document(self._turns.store, self._document_id)
+            discard_document(self._chunks.store, self._document_id)
 
     def _stage_batch(self, ids: Sequence[int], *, again: bool = False) -> None:
-        with self._turns.store.reading() as reading:
+        with self._chunks.store.reading() as reading:
             changes = list(filter(None, self._prepare(reading, ids)))
             if changes or again:
-                with self._turns.writing(staged=True) as session:
+                with self._chunks.writing(staged=True) as session:
                     self._unstage(session, ids if again else ())
                     self._write(session, changes)
 
@@ -158,7 +160,7 @@ class StagedWriter:
             session.execute(sa.delete(StoredSentence).where(StoredSentence.id.in_(copies)))
 
     def _stale(self, session: Session) -> Sequence[int]:
-        """As `_stamp` does."""
+        """The staged sentences that have changed since. The SQL computes the same as `_stamp`."""
         row = StoredSentence
         signed = sa.case((Revision.undone, -Revision.id), else_=Revision.id)
         revisions = sa.select(sa.func.coalesce(sa.func.sum(signed), 0))
@@ -194,7 +196,7 @@ class StagedWriter:
         self._put_statuses(session, dict(zip(ids, changes, strict=True)))
 
     def _copy(self, session: Session, changes: Sequence[SentenceChange]) -> list[tuple[int, int]]:
-        """Gives each copy's id and its tokens'."""
+        """Insert a hidden copy of each sentence. Returns the ids of each copy and of its tokens."""
         if self._document_id is None:
             document = Document(corpus_id=self._corpus_id, name="", format="", digest="")
             session.add(document)
@@ -254,7 +256,7 @@ class StagedWriter:
         put_statuses(session, statuses)
 
     def _statements(self) -> Iterator[sa.Executable]:
-        """Each goes from the staged changes to the rows that they name."""
+        """The SQL that moves the staged changes from the copies to their sentences."""
         row, copy, staged = StoredSentence, aliased(StoredSentence), StagedChange
         own = staged.document_id == self._document_id
         paired = (own, row.id == staged.sentence_id, copy.id == staged.copy_id)
@@ -295,7 +297,7 @@ class StagedWriter:
 
 
 def _stamp(change: SentenceChange) -> int:
-    """It changes with whatever a change was worked out from."""
+    """A number that changes whenever the sentence's revisions, tokens or flag do."""
     row, histories = change.row, change.versions.values()
     revisions = sum(-r.id if r.undone else r.id for each in histories for r in each.history())
     return revisions + row.tokenisation_id * _SPREAD + (row.joined_to_id or 0) + row.flagged

@@ -22,7 +22,10 @@ Block = list[tuple[int, str]]
 
 
 def _block_problems(sentence: Sentence, block: Block, ids: IdIndex) -> Iterator[Problem]:
-    """`ids` gathers the line at which each id was first seen."""
+    """Check a sentence for a repeated id, a text that its tokens do not spell, and non-NFC lines.
+
+    `ids` gathers the line at which each id was first seen.
+    """
     if sentence.id is not None and (first := ids[sentence.id]):
         message = f"the sentence at line {first} has the id `{sentence.id}` too"
         yield Problem("error", message, _comment_place(block, "sent_id"))

@@ -77,7 +77,7 @@ def _quoted(label: str) -> str:
 
 
 def _with_scheme(item: Item, layer: str, labels: str) -> Item:
-    """Raises ValueError."""
+    """Move one scheme's labels from the comments and MISC to an annotation. Raises ValueError."""
     mark, prefix = f"{layer}_{PREDICTED_BY}", f"{layer}="
     cells = [misc.split("|") for misc in _misc_cells(item)]
     codes = [[e.removeprefix(prefix) for e in cell if e.startswith(prefix)] for cell in cells]

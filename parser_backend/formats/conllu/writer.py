@@ -60,7 +60,7 @@ def _rows(annotation: Annotation) -> tuple[Row, ...]:
 
 
 def _is_worth_writing(item: Item) -> bool:
-    """What a CoNLL-U file brought goes back as it came."""
+    """Whether DEPS adds to the basic tree, or came from a CoNLL-U file and so must go back."""
     return any(
         (item.sentence.origin == "conllu" and not annotation.predicted)
         or annotation.value.empty_nodes
@@ -172,7 +172,10 @@ def _is_blank(value: UdAnalysis) -> bool:
 
 
 def _with_schemes(fields: Iterable[Field], schemes: list[Annotation]) -> Iterator[Field]:
-    """The mark of a predicted tree stays last, which is where the reader takes it from."""
+    """Add the comments that declare own schemes.
+
+    The mark of a predicted tree stays last, which is where the reader takes it from.
+    """
     layers = {annotation.layer for annotation in schemes}
     kept = [f._replace(key=f"original_{f.key}") if f.key in layers else f for f in fields]
     last = len(kept) - (bool(kept) and kept[-1].key == PREDICTED_BY)
@@ -180,12 +183,15 @@ def _with_schemes(fields: Iterable[Field], schemes: list[Annotation]) -> Iterato
 
 
 def _composed(text: str) -> str:
-    """CoNLL-U must be in Unicode's normal form C."""
+    """The text in Unicode's normal form C, which CoNLL-U requires."""
     return unicodedata.normalize("NFC", text)
 
 
 def _with_valid_text(sentence: Sentence) -> Sentence:
-    """If the tokens do not spell the text, they replace it, and it moves to the metadata."""
+    """The sentence with a text that its tokens spell.
+
+    If the tokens do not spell the text, they replace it, and it moves to the metadata.
+    """
     forms = [" ".join(token.form.split()) or BLANK for token in sentence.tokens]
     said, spelling = _composed(sentence.text).split(), "".join(map(_composed, forms)).split()
     if "".join(said) == "".join(spelling) and forms == [token.form for token in sentence.tokens]:
@@ -257,7 +263,10 @@ Tree = tuple[Item, Annotation]
 
 
 def write_treebank(items: Callable[[], Iterable[Item]], output: Output) -> Iterator[str]:
-    """Partial trees are left out, and so are enhanced graphs unless every tree has one."""
+    """Write a file that UD's validator accepts as a whole.
+
+    Partial trees are left out, and so are enhanced graphs unless every tree has one.
+    """
     enhanced = all(_is_enhanced(ud.value) for _, ud in _whole(items(), Output()))
     trees = _whole(items(), output)
     trees = trees if enhanced else _without_enhanced(trees, output)
@@ -285,7 +294,7 @@ def _without_enhanced(trees: Iterable[Tree], output: Output) -> Iterator[Tree]:
 
 
 def _spaced(trees: Iterable[Tree]) -> Iterator[Tree]:
-    """A sentence that ran into the next one may now stand before a new paragraph."""
+    """Drop `SpaceAfter=No` from the last word before a new paragraph or document."""
     held: Tree | None = None
     for tree in trees:
         keys = (field.key for field in tree[0].sentence.metadata)

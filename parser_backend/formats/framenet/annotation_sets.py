@@ -33,7 +33,10 @@ def set_mark(tag_set: Xml, key: str, value: str | None) -> None:
 
 
 def is_annotated(annotation_set: Xml) -> bool:
-    """The other sets hold a sentence's tags, a construction, or a target that was only chosen."""
+    """Whether the set is a frame annotation.
+
+    The other sets hold a sentence's tags, a construction, or a target that was only chosen.
+    """
     return bool(frame_of(annotation_set)) and annotation_set.get("status") != UNANNOTATED
 
 
@@ -57,7 +60,10 @@ def labels_in(annotation_set: Xml, name: str) -> Iterator[Xml]:
 
 
 def stretch_of(label: Xml) -> Stretch | None:
-    """FrameNet's `end` is the offset of the last character."""
+    """A label's offsets in the text.
+
+    FrameNet's `end` is the offset of the last character.
+    """
     start, end = label.get("start", "").strip(), label.get("end", "").strip()
     if all(offset.isdecimal() and len(offset) < 10 for offset in (start, end)):
         return int(start), int(end) + 1
@@ -94,7 +100,10 @@ def element_of(label: Xml, ruler: Ruler) -> Element | None:
 
 
 def instance_of(annotation_set: Xml, ruler: Ruler) -> FrameInstance | None:
-    """None if it has no target. Labels with the same name are the pieces of one element."""
+    """The frame instance in an annotation set.
+
+    None if it has no target. Labels with the same name are the pieces of one element.
+    """
     target = tuple(filter(None, (span_of(x, ruler) for x in labels_in(annotation_set, TARGET))))
     if not target:
         return None
@@ -201,14 +210,20 @@ def made_id(name: str) -> int:
 
 @dataclass(frozen=True)
 class AnnotationSetUpdater:
-    """`model` is the one that predicted the instances, if one did."""
+    """Updates a sentence's original annotation sets to match its frame instances.
+
+    `model` is the one that predicted the instances, if one did.
+    """
 
     ruler: Ruler
     catalogue: Catalogue
     model: str | None
 
     def revised(self, annotation_sets: list[Xml], instances: Sequence[FrameInstance]) -> list[Xml]:
-        """The set of a deleted instance goes. One with only a target is used if it has a match."""
+        """The annotation sets for these instances.
+
+        The set of a deleted instance goes. One with only a target is used if it has a match.
+        """
         had = {x: instance_of(x, self.ruler) for x in annotation_sets if frame_of(x)}
         paired, new = _pair({x: old for x, old in had.items() if old}, instances)
         kept = [x for x in annotation_sets if x in paired or not (had.get(x) and is_annotated(x))]
@@ -267,7 +282,7 @@ class AnnotationSetUpdater:
 def _pair(
     had: dict[Xml, FrameInstance], instances: Sequence[FrameInstance]
 ) -> tuple[dict[Xml, FrameInstance], list[FrameInstance]]:
-    """The likest pair off first. Also returns the instances that are left without a set."""
+    """Pair sets with instances, most similar first. Also returns the instances without a set."""
     paired, waiting = dict[Xml, FrameInstance](), list(instances)
     candidates = sorted(had, key=lambda x: not is_annotated(x))
     for alike in _LIKENESSES:
@@ -294,6 +309,6 @@ def _emptied(annotation_set: Xml, name: str) -> tuple[Xml, list[Xml]]:
 
 
 def _element_stretches(annotation_set: Xml) -> set[Stretch | None]:
-    """Of any rank."""
+    """The offsets of the set's frame elements, in layers of any rank."""
     labels = annotation_set.iterfind(f"layer[@name='{ELEMENTS}']/label")
     return set(map(stretch_of, labels))

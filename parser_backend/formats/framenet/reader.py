@@ -27,7 +27,7 @@ _INDENTATION = re.compile(r">[ \t]*\n\s*<")
 
 
 class Chunk(NamedTuple):
-    """`compact` is its text, without the indentation."""
+    """The XML of one element of a file. `compact` is its text without the indentation."""
 
     line: int
     element: Xml
@@ -55,7 +55,10 @@ def parse(text: str) -> Xml:
 
 
 def _cut(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
-    """Each chunk ends with its closing tag or, if it lacks one, where the next chunk starts."""
+    """Split the file into chunks, so that a broken element costs only itself.
+
+    Each chunk ends with its closing tag or, if it lacks one, where the next chunk starts.
+    """
     start, held, commented = 0, list[str](), False
     for number, line in lines:
         column = 0
@@ -136,7 +139,7 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
 
 def tokenised(element: Xml) -> Sentence:
-    """White space parts tokens. So do the part-of-speech labels, if they cover the text exactly."""
+    """Tokenise at white space, and at the part-of-speech labels if they cover the text exactly."""
     text, tagged = element.findtext("text", ""), _tagged(element)
     if not _cover(tagged, text):
         tagged = [word.span() for word in re.finditer(r"\S+", text)]

@@ -79,7 +79,10 @@ _TARGETS = "unannotated targets whose words have changed"
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    """The header comes first but is known last, so the sentences wait in a temporary file."""
+    """Write one full-text document.
+
+    The header comes first but is known last, so the sentences wait in a temporary file.
+    """
     writer = _Writer(output)
     with SpooledTemporaryFile(_MOST_IN_MEMORY, "w+", encoding="utf-8", newline="") as body:
         for item, records in with_originals(items, NAME, output):
@@ -131,7 +134,10 @@ class _Writer:
         return element
 
     def _originals(self, sentence: Sentence, records: list[str]) -> list[Xml]:
-        """The later parts of a split sentence have no record, and draw on that of the first."""
+        """The XML that a sentence came from.
+
+        The later parts of a split sentence have no record, and draw on that of the first.
+        """
         if not records and sentence.text.strip() not in self._rest:
             self._latest = []
         elif records:
@@ -167,7 +173,10 @@ class _Writer:
         return reviser.revised(annotation_sets, instances)
 
     def _number(self, element: Xml, sentence: Sentence) -> None:
-        """IDs must be numbers, and are kept distinct. Any other id becomes the `externalID`."""
+        """Give a sentence and its annotation sets their IDs.
+
+        IDs must be numbers, and are kept distinct. Any other id becomes the `externalID`.
+        """
         id = sentence.id or ""
         if id.isascii() and id.isdecimal() and len(id) < 10:
             element.attrib.setdefault("ID", id)
@@ -190,7 +199,7 @@ def _model(annotation: Annotation | None) -> str | None:
 
 
 def _placed(sentence: Sentence) -> Sentence:
-    """If the text does not spell the tokens, they are given one that does."""
+    """The sentence with a text in which each token has offsets. One is made if need be."""
     tokens = sentence.tokens
     spelled = "".join("".join(token.form for token in tokens).split())
     if spelled == "".join(sentence.text.split()) and all(t.start < t.end for t in tokens):

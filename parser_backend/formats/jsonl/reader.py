@@ -1,6 +1,7 @@
 """Read JSON lines, or a JSON list of records."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain, islice, pairwise
@@ -24,10 +25,11 @@ _SPAN_KEYS = ("label", "labels", "entities", "ents", "spans", "annotations")
 _TAG_KEYS = ("ner_tags", "ner", "tags", "labels")
 _STARTS, _ENDS = ("start_offset", "start"), ("end_offset", "end")
 _LABELS = ("label", "type", "entity", "tag")
+_RENORMALISED = "the offsets fit this text only in another of Unicode's forms, so it is read so"
 
 
 class _Span(NamedTuple):
-    """Offsets count code points, and `end` is past the last."""
+    """A labelled span of the text. Offsets count code points, and `end` is exclusive."""
 
     start: int
     end: int
@@ -64,6 +66,25 @@ def _take(
     return sentence.tokens, None
 
 
+def _fitting_text(values: Mapping[str, Any], text: str) -> str:
+    """The text in the Unicode form whose words best fit the offsets of the record's spans.
+
+    Editors compose and decompose accents, and leave the offsets as they were.
+    """
+    key = next(_span_keys(values), None)
+    if key is None or text.isascii():
+        return text
+    spans = [span for span in map(_span, values[key]) if span]
+
+    def misfits(form: str) -> int:
+        tokens = plain_tokens(form)
+        starts, ends = {token.start for token in tokens}, {token.end for token in tokens}
+        return sum((span.start not in starts) + (span.end not in ends) for span in spans)
+
+    normal = (unicodedata.normalize("NFC", text), unicodedata.normalize("NFD", text))
+    return min(dict.fromkeys((text, *normal)), key=misfits)
+
+
 def _span(given: object) -> _Span | None:
     if isinstance(given, dict):
         names = (_STARTS, _ENDS, _LABELS)
@@ -81,7 +102,7 @@ def _are_tags(tags: object, length: int) -> bool:
 
 
 def _cut(tokens: Sequence[Token], spans: Sequence[_Span], text: str) -> tuple[Token, ...]:
-    """A span may end inside a token, as `Mira` does in `Mira's`."""
+    """Split the tokens at the edges of spans, as for `Mira` in `Mira's`."""
     edges = sorted({edge for span in spans for edge in (span.start, span.end)})
     pieces: list[Token] = []
     for token in tokens:
@@ -125,7 +146,7 @@ def read(source: Source) -> Iterator[Item | Problem]:
 
 
 def _with_text(values: dict[str, Any]) -> dict[str, Any]:
-    """A record that has only its tokens gets a text of them."""
+    """Give a record that has only tokens a text made of them."""
     forms = values.get("tokens")
     if find_column(values, TEXT_NAMES) or not isinstance(forms, list):
         return values
@@ -142,16 +163,21 @@ def _item(wanted: list[str], span_keys: set[str], values: dict[str, Any]) -> Ite
         raise InputError(f"this record has no text under `{key or wanted[0]}`")
     key = find_column((k for k, value in values.items() if _as_id(value)), ["id", "sent_id"])
     id = _as_id(values.pop(key)) if key else ""
+    problems: tuple[Problem, ...] = ()
     if forms := _forms(values.get("tokens"), text):
         del values["tokens"]
+    elif (fitting := _fitting_text(values, text)) != text:
+        text, problems = fitting, (Problem("warning", _RENORMALISED),)
     tokens, names = _take(values, Sentence.from_forms(forms, text), span_keys)
     metadata = tuple(Field(key, value) for key, value in values.items())
     annotations = () if names is None else (Annotation("entities", names),)
-    return Item(Sentence(text, tokens, id or None, metadata, "jsonl"), annotations)
+    return Item(
+        Sentence(text, tokens, id or None, metadata, "jsonl"), annotations, problems=problems
+    )
 
 
 def _as_id(value: object) -> str:
-    """A data frame writes 7 as 7.0 once its column has a gap."""
+    """A value as an id. A data frame writes 7 as 7.0 once its column has a gap."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return str(int(value))
     return str(value) if isinstance(value, str | int) else ""

@@ -58,7 +58,10 @@ def to_record(item: Item) -> dict[str, Json]:
 
 
 def from_record(record: Mapping[str, Any], line: int | None = None) -> Item:
-    """Raises InputError. Nodes and edges are not read, since the notation says the same."""
+    """Read an item from one of our own records.
+
+    Raises InputError. Nodes and edges are not read, since the notation says the same.
+    """
     if record[MARK] != _VERSION:
         version = json.dumps(record[MARK])
         raise InputError(f"this record is of version {version}, and only {_VERSION} is known")

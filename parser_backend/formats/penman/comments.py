@@ -49,7 +49,7 @@ def read_comment(line: str) -> list[Field]:
 
 
 def write_comments(fields: Iterable[Field]) -> str:
-    """Entries keep their lines and their spelling, as far as they still say the same."""
+    """Write `# ::key value` lines. Unchanged entries keep their lines and their spelling."""
     text = ""
     shared_line = False
     for field in fields:
@@ -103,7 +103,7 @@ def came_inline(sentence: Sentence) -> bool:
     return sentence.get(MARK) == _INLINE
 
 
-def is_as_it_came(value: Amr, sentence: Sentence) -> bool:
+def is_unchanged(value: Amr, sentence: Sentence) -> bool:
     """Whether the comments on its alignments still speak of this graph."""
     return any(f.key == MARK and f.written == _checksum(value) for f in sentence.metadata)
 

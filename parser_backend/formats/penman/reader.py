@@ -31,7 +31,10 @@ _SENTENCE = re.compile(r"\s*#.*?::(snt|tok)(\s|$)")
 
 @dataclass
 class GraphBlock:
-    """`header` counts the comments that a blank line parts from the rest."""
+    """One graph's lines, with the comments above it.
+
+    `header` counts the comments that a blank line parts from the rest.
+    """
 
     start: int = 0
     comments: list[str] = field(default_factory=list)
@@ -52,7 +55,10 @@ class GraphBlock:
 
 
 def _blocks(lines: Iterable[tuple[int, str]]) -> Iterator[GraphBlock]:
-    """Where blank lines are missing or doubled, the brackets and the comments tell."""
+    """Group the lines into graphs.
+
+    Where blank lines are missing or doubled, the brackets and the comments tell.
+    """
     block = GraphBlock()
     held: list[tuple[int, str]] = []  # Blank lines and remarks, which the next line assigns.
     for number, line in lines:
@@ -124,7 +130,10 @@ _NEEDS_QUOTES = re.compile(r'[/:~"#]')
 
 
 def _is_chinese(graph: str, sentence: Sentence) -> bool:
-    """A graph of one node has no role to tell by."""
+    """Whether a graph is in Chinese AMR's notation.
+
+    A graph of one node has no role to tell by.
+    """
     is_bare = ":" not in graph and "~" not in graph and bool(sentence.get(WORD_IDS))
     return is_bare or bool(_ALIGNED_ROLE.search(re.sub(STRING, "", graph)))
 
@@ -176,7 +185,7 @@ def _original(graph: str) -> Field:
     return original_field("penman", "CAMR", graph)
 
 
-def as_it_came(value: Amr, sentence: Sentence) -> str | None:
+def original_notation(value: Amr, sentence: Sentence) -> str | None:
     """The graph in CAMR's notation, if it came in that and has not been changed."""
     records = filter(None, map(record_in, sentence.metadata))
     graphs = [graph for name, graph in records if name == "penman"]

@@ -8,12 +8,12 @@ from parser_backend.formats.metadata import PREDICTED_BY, one_line
 from parser_backend.formats.penman.comments import (
     MARK,
     came_inline,
-    is_as_it_came,
+    is_unchanged,
     style_of,
     write_alignments,
     write_comments,
 )
-from parser_backend.formats.penman.reader import WORD_IDS, as_it_came, words_of
+from parser_backend.formats.penman.reader import WORD_IDS, original_notation, words_of
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.alignments import aligned
@@ -41,10 +41,10 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
             in_comment = _brought(sentence, "alignments")
             is_inline = came_inline(sentence) or (output.alignments and not in_comment)
             graph = _graph(annotation, value if is_inline else value.unaligned(), output)
-            graph = as_it_came(value, sentence) or graph
+            graph = original_notation(value, sentence) or graph
             if value.is_aligned and not is_inline and not in_comment:
                 output.left_out["AMR alignments that no file brought"] += 1
-            if in_comment and not is_as_it_came(value, sentence):
+            if in_comment and not is_unchanged(value, sentence):
                 style = style_of(str(sentence.get("alignments") or ""))
                 own["alignments"] = write_alignments(value, style)
             own[PREDICTED_BY] = (annotation.author or "a model") if annotation.predicted else None
@@ -56,7 +56,10 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
 
 
 def _whole_graph(item: Item, output: Output) -> Annotation | None:
-    """A file has one graph for each sentence, so loose parts would be read as other items."""
+    """The item's AMR if it is one connected graph. Any other is counted as left out.
+
+    A file has one graph for each sentence, so loose parts would be read as other items.
+    """
     annotation = output.choose(item, "amr")
     if annotation and len(annotation.value.trees) != 1:
         output.omit(annotation, "that are disconnected" if annotation.value.trees else EMPTY)

@@ -64,7 +64,10 @@ class BracketDialect(NamedTuple):
         return cls(is_historical=True, has_lemmas=joined > 0.8 * len(words))
 
     def of_tree(self, text: str) -> Self:
-        """A file in this dialect may have trees from elsewhere, or some that were tagged since."""
+        """The dialect to read one tree in.
+
+        A file in this dialect may have trees from elsewhere, or some that were tagged since.
+        """
         own = self.of(text)
         if self.is_historical or _ID.search(text):
             return self if self.is_historical else own
@@ -94,7 +97,7 @@ class BracketDialect(NamedTuple):
         return _from_historical(text, self.has_lemmas) if self.is_historical else Converted(text)
 
     def parse(self, text: str) -> tuple[Converted, TreeParse]:
-        """Raises PhraseError."""
+        """Convert a tree in this dialect to the layer's notation. Raises PhraseError."""
         try:
             return (converted := self.convert(text)), parse(converted.text)
         except PhraseError:
@@ -133,7 +136,7 @@ def comments_of(sentence: Sentence) -> list[Field]:
     return [f for f in sentence.metadata if not f.is_source and f.written != f"({f.key} {f.value})"]
 
 
-def as_it_came(tree: Tree, sentence: Sentence) -> str | None:
+def original_notation(tree: Tree, sentence: Sentence) -> str | None:
     """For a sentence that came in another dialect: its file's lines, but for any changes."""
     own = [(f, kept[1]) for f in sentence.metadata if (kept := record_in(f)) and kept[0] == "ptb"]
     if not own:
@@ -156,7 +159,9 @@ def bare_words(text: str) -> int:
 
 
 def with_brackets_spelled(text: str) -> str:
-    r"""For a tree that cannot be read otherwise, since `(SYM \)` may also be a backslash.
+    r"""Replace escaped brackets by their treebank names.
+
+    For a tree that cannot be read otherwise, since `(SYM \)` may also be a backslash.
 
     >>> with_brackets_spelled(r"(X (SYM :\)) ($( -) (PUNCT ())")
     '(X (SYM :-RRB-) ($-LRB- -) (PUNCT -LRB-))'
@@ -166,7 +171,10 @@ def with_brackets_spelled(text: str) -> str:
 
 
 def _with_tags(text: str) -> Iterable[str]:
-    """A phrase of one word would be taken for a tag, and an empty element for a word."""
+    """Give a placeholder tag to each word that has none.
+
+    A phrase of one word would be taken for a tag, and an empty element for a word.
+    """
     pieces, end = list(_PIECE.finditer(text)), 0
     for before, piece, after in zip([None, *pieces], pieces, [*pieces[1:], None], strict=False):
         word, label = piece[0], before[0][1:].strip() if before and before[0][0] == "(" else None
@@ -207,7 +215,9 @@ def _fields(metadata: str) -> Iterator[Field]:
 
 
 def _form_and_lemma(word: str) -> tuple[str, str]:
-    """Both may have hyphens of their own, and then most often as many.
+    """Split a leaf such as `sá-sjá` into its form and its lemma.
+
+    Both may have hyphens of their own, and then most often as many.
 
     >>> [_form_and_lemma(word) for word in ("sá-sjá", "---", "A-dúr-a-dúr", "e-mail-mail")]
     [('sá', 'sjá'), ('-', '-'), ('A-dúr', 'a-dúr'), ('e-mail', 'mail')]

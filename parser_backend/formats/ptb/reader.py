@@ -130,7 +130,10 @@ def sniff(opening: list[str]) -> float:
 
 
 def read(source: Source) -> Iterator[Item | Problem]:
-    """A file that has any multiword constituent annotates all its sentences with multiwords."""
+    """Read the trees of a file.
+
+    A file that has any multiword constituent annotates all its sentences with multiwords.
+    """
     has_multiwords = any(_OPENS_MULTIWORD.search(line) for _, line in source.lines())
     dialect = BracketDialect.of(_body([line for _, line in islice(source.lines(), _OPENING_LINES)]))
     by_brackets = _has_lost_indentation(_trees_only(source.lines()))
@@ -156,7 +159,7 @@ def _body(opening: Sequence[str]) -> str:
 
 
 def _is_note(block: TreeBlock, dialect: BracketDialect) -> bool:
-    """A page break or an editor's remark has brackets of its own, but no word."""
+    """Whether the brackets hold no word, as those of a page break or an editor's remark."""
     text = dialect.convert(block.text).text
     with suppress(PhraseError):
         return not text.strip("() \t\n") or not parse(text).words
@@ -164,7 +167,7 @@ def _is_note(block: TreeBlock, dialect: BracketDialect) -> bool:
 
 
 def _item(block: TreeBlock, dialect: BracketDialect, notes: Sequence[TreeBlock]) -> Item:
-    """Raises PhraseError."""
+    """Read one tree with its comments. Raises PhraseError."""
     dialect = dialect.of_tree(block.text)
     (converted, found), line = dialect.parse(block.text), min(block.lines)
     tree = found.tree

@@ -6,7 +6,7 @@ from dataclasses import replace
 from parser_backend.formats.base import EMPTY, Output
 from parser_backend.formats.metadata import PREDICTED_BY, drop_metadata, write_comment
 from parser_backend.formats.plain import further_metadata
-from parser_backend.formats.ptb.dialects import as_it_came, comments_of
+from parser_backend.formats.ptb.dialects import comments_of, original_notation
 from parser_backend.formats.ptb.reader import ID, NAME, blocks
 from parser_backend.item import Item
 from parser_backend.layers.trees import LAYER, notation
@@ -16,7 +16,10 @@ from parser_backend.sentence import Field, Sentence
 
 
 def write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    """Other tools know no comments, so a sentence from another format has its id on request."""
+    """Write a bracketed tree for each sentence.
+
+    Other tools know no comments, so a sentence from another format has its id on request.
+    """
     for number, item in enumerate(output.tokenised(items), 1):
         sentence, annotation = item.sentence, output.choose(_without_multiwords(item), LAYER.name)
         if annotation and annotation.value.is_blank:
@@ -30,7 +33,7 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
             comments.append(Field(PREDICTED_BY, annotation.author or "a model"))
         yield from (write_comment(comment) + "\n" for comment in comments)
         tree: Tree = annotation.value if annotation else LAYER.empty(sentence)
-        if sentence.origin == NAME and (text := as_it_came(tree, sentence)):
+        if sentence.origin == NAME and (text := original_notation(tree, sentence)):
             yield text + "\n"
         elif annotation and annotation.text and _stands_as_typed(annotation.text, sentence):
             yield annotation.text.rstrip() + "\n"

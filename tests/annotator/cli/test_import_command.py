@@ -93,3 +93,15 @@ def test_an_export_with_numbered_ids_finds_its_sentences_again():
     before = exported()
     assert "0 new sentences" in bring(file("out.conllu", before), "--as", "update").stderr
     assert exported() == before
+
+
+def test_deleting_an_annotators_empty_document_says_to_undo_its_import():
+    bring(file("ann.conllu", HARBOUR), file("bob.conllu", RETAGGED))
+    refused = run("corpus", "delete", "c", "--document", "bob.conllu")
+    assert (refused.exit_code, "import c --undo bob.conllu" in refused.stderr) == (1, True)
+    assert (bring("--undo", "bob.conllu").exit_code, exported()) == (0, HARBOUR)
+
+
+def test_parse_says_that_tweebanks_further_columns_are_left_out():
+    told = run("parse", file("t.conll", "1\tgo\tgo\tV\tV\t_\t0\t_\n"), "--to", "conll").stderr
+    assert "further columns and comments from `conll` (1)" in told

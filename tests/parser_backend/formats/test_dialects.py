@@ -1,6 +1,7 @@
 """The ways in which published files bend `ptb`, `penman`, `iob` and `jsonl`."""
 
 import json
+from unicodedata import normalize
 
 import pytest
 
@@ -201,6 +202,16 @@ def test_spans_in_a_record_are_entities(record):
         groups("1 PER", "56 LOC"),
         (),
     )
+
+
+@pytest.mark.parametrize(("saved", "counted"), [("NFD", "NFC"), ("NFC", "NFD"), ("NFD", "NFD")])
+def test_spans_keep_their_words_if_an_editor_has_normalised_the_accents(saved, counted):
+    text = normalize(counted, "Zoë sailed to New Harbor.")
+    spans = [(0, text.index(" "), "PER"), (text.index("New"), len(text) - 1, "LOC")]
+    [item] = read(json.dumps({"text": normalize(saved, text), "label": spans}))
+    assert item.sentence.words == (*text[:-1].split(), ".")
+    assert item.annotation("entities").value == groups("0 PER", "34 LOC")
+    assert [problem.place.line for problem in item.problems] == [1] * (saved != counted)
 
 
 def test_categories_are_no_spans_and_a_span_past_the_text_costs_its_record():

@@ -159,6 +159,14 @@ def test_markdown_gives_its_prose_and_says_what_else_there_was(cut):
     assert counts in message
 
 
+def test_a_no_break_space_may_follow_the_marker_of_a_heading_or_a_list(cut):
+    assert cut("##\xa0Boats\n\n-\xa0Ferries\n-\xa0Tugs\n", "markdown") == [
+        "Boats",
+        "Ferries",
+        "Tugs",
+    ]
+
+
 def test_stars_and_brackets_of_linguistic_examples_are_not_markdown(cut):
     examples = ["* John goed home", "* Mary eated [the cake]", "*Who did you see _ and Bill?"]
     assert cut("\n".join(examples)) == examples
