@@ -50,7 +50,7 @@ class BracketDialect(NamedTuple):
     def of(cls, opening: str) -> Self:
         """
         >>> BracketDialect.of("( (IP-MAT (NP-SBJ *pro*) (VBDI sá-sjá)) (ID A,.1))")
-        Dialect(is_untagged=False, is_historical=True, has_lemmas=True)
+        BracketDialect(is_untagged=False, is_historical=True, has_lemmas=True)
         """
         leaves = [(tag, word) for tag, _, word in LEAF.findall(_METADATA.sub("", opening))]
         phrases = sum(category(tag) in CATEGORIES for tag, _ in leaves)

@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import os
+import re
 import signal
 from collections import Counter, deque
 
@@ -174,10 +175,13 @@ def test_a_file_at_odds_with_finished_work_asks_and_each_answer_is_undone(projec
     counts = {k: (p.sentences, p.replaced, p.disputed) for k, p in choices.items()}
     assert counts == {"update": (0, 1, 0), "annotator": (0, 0, 1), "new": (3, 0, 0)}
     first, _, third = HARBOUR.split("\n\n")[:3]
+    renamed = re.sub(
+        r"(# sent_id = (.*))((?:\n#.*)*)", r"\1-2\3\n# original_sent_id = \2", RETAGGED
+    )
     results = {
         "update": RETAGGED,
         "annotator": f"{first}\n\n{third}\n\n",
-        "new": HARBOUR + RETAGGED,
+        "new": HARBOUR + renamed,
     }
     for kind, exported in results.items():
         assert bring(project, RETAGGED, "news (1).conllu", kind=kind).remarks() == (
