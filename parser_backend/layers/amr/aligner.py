@@ -22,7 +22,7 @@ from parser_backend.layers.amr.lexical_cues import (
     stems,
 )
 from parser_backend.layers.amr.value import Amr, Reference, Site, Words
-from parser_backend.model.semantic.syntax import (
+from parser_backend.model.semantic.words import (
     ContentSpan,
     ContentWord,
     visible_words,

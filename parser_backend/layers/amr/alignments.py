@@ -16,7 +16,7 @@ from parser_backend.layers.amr.value import (
     Reference,
     fresh_variable,
 )
-from parser_backend.model.semantic.syntax import visible_words
+from parser_backend.model.semantic.words import visible_words
 from parser_backend.sentence import Sentence, Token
 
 

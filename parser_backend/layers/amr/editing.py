@@ -375,7 +375,7 @@ def _relation(draft: AmrDraft, node: DraftNode) -> tuple[str, _Argument, _Argume
     )
 
 
-_ACTIONS: dict[str, Callable[[AmrDraft, Edit, Sentence], None]] = {
+ACTIONS: dict[str, Callable[[AmrDraft, Edit, Sentence], None]] = {
     "add": _add,
     "loose": _add_loose,
     "set": _set_concept,
@@ -401,14 +401,14 @@ def apply(text: str, sentence: Sentence, edit: Edit) -> str:
     (w / want-01 :polarity -
         :ARG0 (b / boy))
     """
-    if edit.action not in _ACTIONS:
-        raise unknown_name("action", edit.action, _ACTIONS)
+    if edit.action not in ACTIONS:
+        raise unknown_name("action", edit.action, ACTIONS)
     value = notation.read(text).require()
     if edit.action in ("align", "loose") or (edit.action == "add" and edit.nodes[1:]):
         # One written alignment would silence the aligner, so its own are written in first.
         value = aligned(value, sentence)
     draft = AmrDraft(value)
-    _ACTIONS[edit.action](draft, edit, sentence)
+    ACTIONS[edit.action](draft, edit, sentence)
     return (indented if edit.action == "tidy" else rewrite)(text, draft.settle())
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from parser_backend.layers.inflection import regular_stems
 from parser_backend.model.manifest import BUNDLED_MODEL, read_table, table_path
-from parser_backend.model.semantic.syntax import ContentSpan, without_clitic
+from parser_backend.model.semantic.words import ContentSpan, without_clitic
 
 
 def _by_label(table: dict[str, str]) -> dict[str, tuple[tuple[str, ...], ...]]:

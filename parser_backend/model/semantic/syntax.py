@@ -1,86 +1,24 @@
-"""The words and the predicted UD tree of a sentence, as the semantic heads read them."""
+"""The predicted UD tree of a sentence, as the semantic heads read it."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Self, TypeAlias
+from typing import TYPE_CHECKING, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from parser_backend.decoding.trees import best_tree
 from parser_backend.model.pieces import pad
+from parser_backend.model.semantic.words import (
+    ContentSpan,
+    ContentWord,
+    visible_words,
+    without_clitic,
+)
 from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
     from parser_backend.model.network import LabelScores, Scores
-
-# The words of a sentence that can carry meaning, and stretches of them.
-
-
-_MARKUP = re.compile(r"</?[a-z]+(?: [\w-]+=\"[^\"<>]*\")*/?>")
-_CLITIC = re.compile(r"(?<=\w)(?:n't|'(?:s|m|d|re|ve|ll))$")
-
-
-class ContentWord(NamedTuple):
-    """`number` is its place in the sentence. A `glued` word has no space before it."""
-
-    number: int
-    form: str
-    glued: bool
-
-    @property
-    def key(self) -> str:
-        """The spelling by which it is looked up."""
-        return self.form.lower().replace("’", "'")
-
-
-class ContentSpan(NamedTuple):
-    """A stretch of the visible words."""
-
-    start: int
-    stop: int
-
-    @property
-    def places(self) -> range:
-        return range(self.start, self.stop)
-
-
-def visible_words(sentence: Sentence) -> list[ContentWord]:
-    """The words less any XML markup, which corpora of scientific articles are full of.
-
-    >>> sentence = Sentence.from_forms(["in", "<", "i", ">vivo</", "i", ">"], "in <i>vivo</i>")
-    >>> visible_words(sentence)
-    [Word(number=0, form='in', glued=False), Word(number=3, form='vivo', glued=False)]
-    """
-    hidden = {at for tag in _MARKUP.finditer(sentence.text) for at in range(*tag.span())}
-    words: list[ContentWord] = []
-    end = -1
-    for number, form in enumerate(sentence.words):
-        token = sentence.token_of(number)
-        if hidden and not token.parts:
-            form = "".join(char for at, char in enumerate(form, token.start) if at not in hidden)
-        if form.strip():
-            words.append(ContentWord(number, form, glued=token.start <= end))
-            end = token.end
-    return words
-
-
-def spaced_groups(words: Sequence[ContentWord]) -> list[str]:
-    """The words as white space parted them.
-
-    >>> words = [(0, "IL", False), (1, "-6", True), (2, "gene", False)]
-    >>> spaced_groups([ContentWord(*word) for word in words])
-    ['IL-6', 'gene']
-    """
-    return "".join(word.form if word.glued else f" {word.form}" for word in words).split()
-
-
-def without_clitic(key: str) -> str:
-    """For tweet tokens, which keep theirs: `i'm` is `i`."""
-    return _CLITIC.sub("", key)
-
 
 Integers: TypeAlias = NDArray[np.int64]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from parser_backend.layers.amr.aligner import FAINT, Aligner
 from parser_backend.layers.amr.concept_graph import ConceptGraph, stem
 from parser_backend.layers.amr.lexical_cues import FUNCTION_WORDS, Associations, stems
-from parser_backend.model.semantic.syntax import ContentWord
+from parser_backend.model.semantic.words import ContentWord
 from parser_backend.training.amr.propbank import Roleset
 
 _INFLECTED, _RELATED = 0.9, 0.7

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from parser_backend.layers.amr.concept_graph import ConceptGraph
 from parser_backend.layers.amr.lexical_cues import PLACES
 from parser_backend.layers.amr.prediction.lexicon import Core, entity
-from parser_backend.model.semantic.syntax import ContentSpan, Syntax
+from parser_backend.model.semantic.syntax import Syntax
+from parser_backend.model.semantic.words import ContentSpan
 from parser_backend.sentence import Sentence
 from parser_backend.training.amr.corpora import required
 from parser_backend.training.amr.readings import Piece, Reading

@@ -19,7 +19,7 @@ from parser_backend.layers.amr.prediction.lexicon import (
 from parser_backend.layers.amr.prediction.network import AmrInputs, InputNode
 from parser_backend.model.pieces import pad
 from parser_backend.model.semantic.heads import Arrays
-from parser_backend.model.semantic.syntax import ContentSpan
+from parser_backend.model.semantic.words import ContentSpan
 from parser_backend.training.amr.readings import Reading, steps_between
 from parser_backend.training.semantic.batching import IGNORED
 

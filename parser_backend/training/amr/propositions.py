@@ -13,7 +13,8 @@ from typing import NamedTuple
 from parser_backend.layers.amr.concept_graph import ConceptGraph, ConceptNode, ConceptRelation
 from parser_backend.layers.amr.lexical_cues import CUES, FUNCTION_WORDS, PRONOUNS
 from parser_backend.layers.amr.prediction.lexicon import Core, Shell
-from parser_backend.model.semantic.syntax import ContentSpan, Syntax
+from parser_backend.model.semantic.syntax import Syntax
+from parser_backend.model.semantic.words import ContentSpan
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 from parser_backend.training.amr.corpora import required

@@ -11,7 +11,8 @@ from parser_backend.layers.amr.concept_graph import ConceptGraph, ConceptNode, C
 from parser_backend.layers.amr.lexical_cues import PRONOUNS, Associations
 from parser_backend.layers.amr.prediction.lexicon import COREFERENCE, Core, Shell, split
 from parser_backend.layers.amr.value import is_roleset
-from parser_backend.model.semantic.syntax import ContentSpan, Integers, Syntax, without_clitic
+from parser_backend.model.semantic.syntax import Integers, Syntax
+from parser_backend.model.semantic.words import ContentSpan, without_clitic
 
 _THIRD_PERSON = ("he", "she", "it", "they")
 

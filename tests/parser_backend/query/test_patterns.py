@@ -6,7 +6,7 @@ from parser_backend import InputError
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions, Edit
 from parser_backend.query.dialects.base import Dialect
-from parser_backend.query.dialects.ud import Treebank
+from parser_backend.query.dialects.ud import UdGraphBatch
 from parser_backend.query.grouping import read_key
 from parser_backend.query.limits import Deadline, OverdueError
 from parser_backend.query.matcher import PatternMatcher
@@ -211,7 +211,7 @@ def test_uds_quick_grove_is_the_common_graph():
     layer, items = get_layer("ud"), read(HARBOUR)
     texts = [layer.write(item.annotation("ud").value, item.sentence) for item in items]
     graph_batches = (
-        Treebank(texts),
+        UdGraphBatch(texts),
         Dialect(layer).graph_batch(texts, [item.sentence for item in items]),
     )
 

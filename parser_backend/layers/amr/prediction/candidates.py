@@ -33,7 +33,8 @@ from parser_backend.layers.amr.prediction.lexicon import (
 )
 from parser_backend.layers.amr.value import is_number, quote
 from parser_backend.model.semantic.heads import UNKNOWN
-from parser_backend.model.semantic.syntax import ContentSpan, Syntax, spaced_groups, without_clitic
+from parser_backend.model.semantic.syntax import Syntax
+from parser_backend.model.semantic.words import ContentSpan, spaced_groups, without_clitic
 
 # The reasons that speak for a core, whose weights the network learns.
 

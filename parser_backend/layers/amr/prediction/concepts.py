@@ -20,7 +20,8 @@ from parser_backend.layers.amr.prediction.lexicon import NOTHING, AmrLabels, Cor
 from parser_backend.layers.amr.prediction.network import AmrNetwork
 from parser_backend.layers.mwe.value import WEAK
 from parser_backend.model.guesses import Odds, plausible
-from parser_backend.model.semantic.syntax import ContentSpan, Syntax, spaced_groups
+from parser_backend.model.semantic.syntax import Syntax
+from parser_backend.model.semantic.words import ContentSpan, spaced_groups
 
 # What people have said elsewhere, as changes to the candidates for concepts and their scores.
 

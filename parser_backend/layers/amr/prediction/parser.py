@@ -47,7 +47,8 @@ from parser_backend.layers.base import Prediction
 from parser_backend.model.guesses import DeferredGuesses, Odds, guess, plausible
 from parser_backend.model.network import Scores
 from parser_backend.model.pieces import WordShape, shape_of
-from parser_backend.model.semantic.syntax import Syntax, spaced_groups
+from parser_backend.model.semantic.syntax import Syntax
+from parser_backend.model.semantic.words import spaced_groups
 from parser_backend.sentence import Sentence
 
 # Relation identification: the best relations that connect the pieces, and the top.

@@ -4,7 +4,7 @@ from parser_backend.layers.amr import lexical_cues, notation
 from parser_backend.layers.amr.aligner import Aligner, align
 from parser_backend.layers.amr.concept_graph import ConceptGraph
 from parser_backend.layers.amr.value import Amr
-from parser_backend.model.semantic.syntax import ContentSpan, visible_words
+from parser_backend.model.semantic.words import ContentSpan, visible_words
 from parser_backend.sentence import Sentence
 
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from parser_backend.layers.amr import LAYER, notation
-from parser_backend.layers.amr.editing import GESTURES
+from parser_backend.layers.amr.editing import ACTIONS
 from parser_backend.layers.amr.value import attributes, relations
 from parser_backend.layers.base import Edit
 from parser_backend.problem import InputError
@@ -150,7 +150,7 @@ def test_an_impossible_gesture_is_refused_with_the_cause(edit, complaint):
 @given(graphs(words=7), st.randoms(use_true_random=True))
 def test_any_run_of_gestures_leaves_a_readable_graph(value, chance):
     text = notation.write(value)
-    for action in chance.choices(list(GESTURES), k=8):
+    for action in chance.choices(list(ACTIONS), k=8):
         graph = LAYER.graph(value, SENTENCE)
         pairs = [(edge.head, edge.dependent) for edge in graph.edges]
         pairs += [(node.id, chance.choice([*graph.nodes, None])) for node in graph.nodes]

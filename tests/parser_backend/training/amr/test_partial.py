@@ -1,7 +1,7 @@
 """Corpora that annotate only a part of an AMR."""
 
 from parser_backend.model.manifest import BUNDLED_MODEL
-from parser_backend.model.semantic.syntax import ContentSpan
+from parser_backend.model.semantic.words import ContentSpan
 from parser_backend.training.amr import entities, propositions
 from parser_backend.training.semantic.encoding import FrozenEncoder
 

@@ -7,7 +7,8 @@ from parser_backend.layers.frames.prediction.elements import LONGEST_SPAN, span_
 from parser_backend.layers.frames.prediction.lexicon import Dictionary, Repertoire, Use
 from parser_backend.layers.frames.prediction.targets import Target, choose_targets, possible_targets
 from parser_backend.lexicons.base import Entry, Lexicon, lemmas_of
-from parser_backend.model.semantic.syntax import ContentWord, Syntax
+from parser_backend.model.semantic.syntax import Syntax
+from parser_backend.model.semantic.words import ContentWord
 
 UNITS = {"Giving": ["give.v"], "Quitting": ["give up.v"], "Place": ["up.prep"], "Job": ["work.n"]}
 FRAMES = [Entry(name, "", lemmas_of(units), units=tuple(units)) for name, units in UNITS.items()]
