@@ -67,7 +67,7 @@ def apply_token_edit(
 ) -> list[int]:
     """Change a sentence's tokens as this person. Returns the ids of the changed sentences."""
     lock_sentence(session, row)
-    ids = [each.id for each in affected_by(session, row, edit)]
+    ids = [each.id for each in _affected_by(session, row, edit)]
     _require_right(session, row, ids, person, len(ids) > 1 and visibility.confined)
     return _parse_again(session, edit_after_asking(session, row, edit, confirmed), parser)
 
@@ -83,7 +83,7 @@ def undo_token_edit(
 ) -> list[int]:
     """Undo the last change of tokens. Returns the ids of the restored sentences."""
     lock_sentence(session, row)
-    require_tokens(row, tokenisation_id)
+    _require_tokens(row, tokenisation_id)
     if (change := last_change(session, row)) is None:
         raise InputError("this sentence has no change of tokens to undo")
     ids = [change.sentence_id, *filter(None, [change.other_id])]
@@ -95,7 +95,7 @@ def _require_right(
     session: Session, row: StoredSentence, ids: Sequence[int], person: Person, leaves_batch: bool
 ) -> None:
     is_reviewer = person.holds(Role.REVIEWER, row.document.corpus_id)
-    if not is_reviewer and (leaves_batch or is_shared(session, ids)):
+    if not is_reviewer and (leaves_batch or _is_shared(session, ids)):
         raise NotAllowedError(
             "Others work on this too, so only a reviewer changes its tokens. Ask one."
         )
@@ -112,7 +112,7 @@ def edit_after_asking(
 ) -> list[StoredSentence]:
     """Apply an edit, but raise UnconfirmedError to roll it back if it costs finished work."""
     lock_sentence(session, row)
-    before = _statuses(session, affected_by(session, row, edit))
+    before = _statuses(session, _affected_by(session, row, edit))
     rows = edit_tokens(session, row, edit)
     if not confirmed and (question := _question(before, _statuses(session, rows))):
         raise UnconfirmedError(question)
@@ -121,7 +121,7 @@ def edit_after_asking(
 
 def edit_tokens(session: Session, row: StoredSentence, edit: TokenEdit) -> list[StoredSentence]:
     """Apply an edit, and return the sentences that now have new tokens."""
-    require_tokens(row, edit.tokenisation_id)
+    _require_tokens(row, edit.tokenisation_id)
     sentence = unpack_sentence(row)
     match edit.action:
         case "retype":
@@ -140,16 +140,16 @@ def edit_tokens(session: Session, row: StoredSentence, edit: TokenEdit) -> list[
     return [row]
 
 
-def require_tokens(row: StoredSentence, tokenisation_id: int) -> None:
+def _require_tokens(row: StoredSentence, tokenisation_id: int) -> None:
     if tokenisation_id != row.tokenisation_id or row.joined_to_id:
         raise InputError("the tokens have been changed elsewhere: reload the sentence")
 
 
-def affected_by(session: Session, row: StoredSentence, edit: TokenEdit) -> list[StoredSentence]:
+def _affected_by(session: Session, row: StoredSentence, edit: TokenEdit) -> list[StoredSentence]:
     return [row, next_sentence(session, row)] if edit.action == "join-sentence" else [row]
 
 
-def is_shared(session: Session, sentence_ids: Sequence[int]) -> bool:
+def _is_shared(session: Session, sentence_ids: Sequence[int]) -> bool:
     """Whether several people have worked on these sentences."""
     annotators = session.scalars(
         select(Revision.author_id)

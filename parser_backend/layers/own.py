@@ -1,25 +1,19 @@
 """The layer of a project's own scheme: labels for spans or for whole sentences."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from parser_backend.guidance import Decision
 from parser_backend.layers import OWN_PREFIX
 from parser_backend.layers.base import Claim, Conventions, Prediction
 from parser_backend.layers.spans import checks
 from parser_backend.layers.spans.layer import SpanLayer
-from parser_backend.layers.spans.prediction import consensus, guess_among, predict_iob
-from parser_backend.layers.spans.value import Group, Groups, label_slot, ordered, to_tags
-from parser_backend.model.network import LabelScores
+from parser_backend.layers.spans.value import WHOLE, Group, Groups, to_tags
 from parser_backend.problem import Problem
 from parser_backend.schemes import UNDER
 from parser_backend.sentence import Sentence
 
 if TYPE_CHECKING:
     from parser_backend.model.network import Scores
-
-WHOLE = "="
-"""Starts the tag that every word has in a sentence with a label of its own."""
 
 _WRONG_SCOPE = {
     "spans": "this scheme labels spans: give the words before `=`",
@@ -67,18 +61,6 @@ class OwnScheme(SpanLayer):
     def predict(
         self, scores: "Scores", sentence: Sentence, fixed: Groups | None
     ) -> Prediction[Groups]:
-        return predict(scores.word_labels(self.name), fixed or (), scores.guidance.rejected)
+        from parser_backend.layers.spans.prediction import predict_own
 
-
-def predict(head: LabelScores, fixed: Groups, rejected: Iterable[Decision]) -> Prediction[Groups]:
-    columns = [column for column, tag in enumerate(head.labels) if tag.startswith(WHOLE)]
-    if not columns:
-        return predict_iob(head, fixed, rejected)
-    chances = consensus(head, range(len(head.scores)))
-    best = int(chances.argmax())
-    if best not in columns or any(not group.words for group in fixed):
-        return Prediction(fixed, {})
-    group = Group((), head.labels[best].removeprefix(WHOLE))
-    labels = [head.labels[column].removeprefix(WHOLE) for column in columns]
-    guess = guess_among(chances[columns], labels, group.label)
-    return Prediction(ordered([*fixed, group]), {label_slot(group): guess})
+        return predict_own(scores.word_labels(self.name), fixed or (), scores.guidance.rejected)

@@ -119,9 +119,9 @@ class NameFinder:
         >>> forms = ["Dutch", "IL", "-", "6"]
         >>> words = [ContentWord(n, form, False) for n, form in enumerate(forms)]
         >>> max(NameFinder(words).find(['"IL-6"']))
-        (1.0, Span(start=1, stop=4))
+        (1.0, ContentSpan(start=1, stop=4))
         >>> max(NameFinder(words).find(['"Netherlands"']))
-        (0.9, Span(start=0, stop=1))
+        (0.9, ContentSpan(start=0, stop=1))
         """
         spellings = [_letters(part) for part in parts]
         name = "".join(spellings)

@@ -243,8 +243,8 @@ def smatch(gold: Amr, predicted: Amr, seconds: float = SECONDS) -> SmatchResult:
 
     >>> from parser_backend.layers.amr.notation import read
     >>> gold = read("(s / sleep-01 :ARG0 (c / cat))").require()
-    >>> smatch(gold, read("(a / sleep-01 :ARG0 (b / dog))").require())
-    Match(tally=Tally(shared=3, gold=4, predicted=4), variables={'s': 'a', 'c': 'b'}, optimal=True)
+    >>> tuple(smatch(gold, read("(a / sleep-01 :ARG0 (b / dog))").require()))
+    (Tally(shared=3, gold=4, predicted=4), {'s': 'a', 'c': 'b'}, True)
     """
     ours, theirs = counted_triples(gold), counted_triples(predicted)
     if not ours.variables or not theirs.variables:

@@ -51,7 +51,7 @@ def write(value: Dependencies, sentence: Sentence) -> str:
 def read(text: str, sentence: Sentence) -> Reading[Dependencies]:
     """
     >>> sorted(read("sing top ARG1: Birds", Sentence.from_forms(["Birds", "sing"])).value.arcs)
-    [Arc(head=1, dependent=0, label='ARG1')]
+    [SemdepArc(head=1, dependent=0, label='ARG1')]
     """
     reader, problems = _Reader(sentence), []
     for line in _lines(text):

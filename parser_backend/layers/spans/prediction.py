@@ -12,6 +12,7 @@ from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
 from parser_backend.layers.spans.value import (
     OUTSIDE,
+    WHOLE,
     Group,
     Groups,
     from_tags,
@@ -81,3 +82,20 @@ def _support(group: Group, marginals: Floats) -> Floats:
     steps = np.vstack([begins[first], goes_on[first + 1 : stop], 1 - goes_on[stop : stop + 1]])
     weakest: Floats = steps.min(axis=0)
     return weakest
+
+
+def predict_own(
+    head: LabelScores, fixed: Groups, rejected: Iterable[Decision]
+) -> Prediction[Groups]:
+    """Predict an own scheme's spans, or one label for the sentence if the head has such tags."""
+    columns = [column for column, tag in enumerate(head.labels) if tag.startswith(WHOLE)]
+    if not columns:
+        return predict_iob(head, fixed, rejected)
+    chances = consensus(head, range(len(head.scores)))
+    best = int(chances.argmax())
+    if best not in columns or any(not group.words for group in fixed):
+        return Prediction(fixed, {})
+    group = Group((), head.labels[best].removeprefix(WHOLE))
+    labels = [head.labels[column].removeprefix(WHOLE) for column in columns]
+    guess = guess_among(chances[columns], labels, group.label)
+    return Prediction(ordered([*fixed, group]), {label_slot(group): guess})

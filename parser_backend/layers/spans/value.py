@@ -9,6 +9,9 @@ from parser_backend.layers.gfl.spelling import indices, quoted
 from parser_backend.layers.offsets import GAP, spans_of
 from parser_backend.sentence import Sentence
 
+WHOLE = "="
+"""Starts the tag that every word has in a sentence with a label of its own."""
+
 
 class Group(NamedTuple):
     """A label on some words.

@@ -38,8 +38,8 @@ def visible_words(sentence: Sentence) -> list[ContentWord]:
     """The words less any XML markup, which corpora of scientific articles are full of.
 
     >>> sentence = Sentence.from_forms(["in", "<", "i", ">vivo</", "i", ">"], "in <i>vivo</i>")
-    >>> visible_words(sentence)
-    [Word(number=0, form='in', glued=False), Word(number=3, form='vivo', glued=False)]
+    >>> [(word.number, word.form) for word in visible_words(sentence)]
+    [(0, 'in'), (3, 'vivo')]
     """
     hidden = {at for tag in _MARKUP.finditer(sentence.text) for at in range(*tag.span())}
     words: list[ContentWord] = []

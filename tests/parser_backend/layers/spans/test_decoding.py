@@ -8,11 +8,10 @@ from hypothesis import strategies as st
 from parser_backend import Sentence, get_layer
 from parser_backend.decoding.arrays import log_softmax
 from parser_backend.guidance import Guidance, RecalledPhrase
-from parser_backend.layers import own as own
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.mwe import prediction as expressions
 from parser_backend.layers.mwe.value import TAGS, taggable
-from parser_backend.layers.spans.prediction import predict_iob
+from parser_backend.layers.spans.prediction import predict_iob, predict_own
 from parser_backend.layers.supersenses import prediction as supersenses
 from parser_backend.model.network import LabelScores
 from tests.support.spans import groups, sentence_of
@@ -51,8 +50,8 @@ def test_accepting_some_expressions_leaves_the_others_as_they_were(seed, data):
     [
         ("mwe", groups("05 strong", "056 weak", "23 strong"), expressions.predict),
         ("entities", groups("0 PER", "1 PER", "345 ORG"), predict_iob),
-        ("own-x", groups("12 known.mentioned"), lambda *given: own.predict(*given, ())),
-        ("own-x", groups(" French"), lambda *given: own.predict(*given, ())),
+        ("own-x", groups("12 known.mentioned"), lambda *given: predict_own(*given, ())),
+        ("own-x", groups(" French"), lambda *given: predict_own(*given, ())),
     ],
 )
 def test_what_a_head_is_taught_decodes_to_the_value_again(layer, value, predict):
