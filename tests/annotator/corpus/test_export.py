@@ -30,6 +30,7 @@ def test_only_approved_work_is_exported_by_default(mixed):
         "1 sentence with only the parser's prediction",
         "GFL: 4 predicted that the format has no place for",
         "UD: 1 skipped; 1 still in draft; 1 with only the parser's prediction",
+        "enhanced graphs that only copy the tree: 1",
     ]
 
 
