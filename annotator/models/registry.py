@@ -64,7 +64,7 @@ def candidates(session: Session, corpus: Corpus, parser: Parser) -> list[ModelCh
 def switch_models(
     session: Session, corpus: Corpus, parser: Parser, choices: Mapping[str, str]
 ) -> None:
-    """`choices` names a model for some of the corpus's layers."""
+    """Choose a model for each layer in `choices`, and ask for its predictions."""
     changes = {k: name for k, name in choices.items() if name != chosen_model(corpus, k)}
     if not changes:
         return
@@ -92,7 +92,7 @@ def compare_model(session: Session, corpus: Corpus, parser: Parser, name: str, o
 
 
 def remove_model(session: Session, model: Model) -> None:
-    """Its predictions stay, and so does its folder."""
+    """Unregister a model that no corpus uses. Its predictions and its folder stay."""
     corpora = session.scalars(select(Corpus).order_by(Corpus.name)).all()
     for corpus in corpora:
         if not corpus.binned_at and model.name in map(corpus.models.get, corpus.layers):
@@ -127,7 +127,7 @@ def add_plugins(store: Store, name: str, plugins: Sequence[str], seconds: int) -
 
 
 def add_endpoint(store: Store, name: str, url: str, layers: Sequence[str], seconds: int) -> None:
-    """Nothing is sent there until a corpus chooses it or compares it."""
+    """Register an HTTP endpoint. Nothing is sent there until a corpus chooses or compares it."""
     _check_seconds(seconds)
     split_url(url)
     for layer in layers:

@@ -45,7 +45,7 @@ def material_path(home: Home, name: str) -> Path:
 
 
 def trainings_of(session: Session, corpus: Corpus) -> Sequence[Training]:
-    """The newest first."""
+    """A corpus's trainings, the newest first."""
     query = select(Training).filter_by(corpus_id=corpus.id).order_by(Training.id.desc())
     return session.scalars(query).all()
 
@@ -62,7 +62,7 @@ def starting_points(session: Session, home: Home) -> dict[str, str]:
 
 
 def begin(store: Store, corpus_id: int, wanted: Plan, release: Released | None = None) -> Training:
-    """The corpus supplies the language, the options and, if none are wanted, the layers."""
+    """Record a training and copy its sentences. The corpus supplies what the plan leaves open."""
     check_installed()
     with store.reading() as session:
         corpus = session.get_one(Corpus, corpus_id)
@@ -99,7 +99,7 @@ def begin(store: Store, corpus_id: int, wanted: Plan, release: Released | None =
 
 
 def cancel(training: Training) -> None:
-    """Whoever runs it notices at the next batch, and saves a checkpoint."""
+    """Mark a training as cancelled. It stops at its next batch, and saves a checkpoint."""
     if training.status == TrainingStatus.ACTIVE:
         training.status = TrainingStatus.CANCELLED
 
@@ -112,7 +112,7 @@ def resume(session: Session, training: Training) -> None:
 
 
 def discard(session: Session, home: Home, training: Training) -> None:
-    """A model that it has finished stays."""
+    """Delete a training and its files. A model that it has finished stays."""
     if training.status == TrainingStatus.ACTIVE:
         raise InputError(f"`{training.name}` is being trained: cancel that first")
     session.delete(training)
@@ -127,7 +127,7 @@ def _refuse_a_second(session: Session, corpus: Corpus) -> None:
 
 
 def _unused_name(session: Session, home: Home, corpus: Corpus) -> str:
-    """Nor may another training have it, or the folder that a removed model left behind."""
+    """A name that no model has, no other training, and no folder of a removed model."""
     stem, _, first = unused_model_name(session, corpus.name).rpartition("-")
     reserved = set(session.scalars(select(Training.name)))
     return next(
@@ -141,7 +141,7 @@ _WHOLE_RUN = Axis([Tick(0, "start"), Tick(1, "end")])
 
 
 def learning_curves(points: Sequence[Point]) -> Lines:
-    """Each line is named with its latest loss.
+    """The plot of a training's losses. Each line is named with its latest loss.
 
     >>> [series.name for series in learning_curves([Point(0, 2, 4), Point(0.5, 1, 3)]).series]
     ['held out 3.00', 'training 1.00']

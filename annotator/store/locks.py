@@ -20,14 +20,14 @@ _KEEPALIVES = {"idle": "30", "interval": "10", "count": "3"}
 
 @contextmanager
 def holding(engine: Engine, home: Home, name: str, wait: bool) -> Iterator[bool]:
-    """Yields whether the lock was had, which it always is after waiting."""
+    """Hold the named lock. Yields whether it was had, which it always is after waiting."""
     on_sqlite = engine.dialect.name == "sqlite"
     with _file(home, name, wait) if on_sqlite else _advisory(engine, name, wait) as had:
         yield had
 
 
 def take_turn(session: Session, name: str) -> None:
-    """Other transactions that ask for this name wait until this one ends. On SQLite, all do."""
+    """Hold the named lock until this transaction ends. On SQLite, every writer waits anyway."""
     if session.get_bind().dialect.name != "sqlite":
         session.execute(select(func.pg_advisory_xact_lock(_key(name))))
 

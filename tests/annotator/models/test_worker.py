@@ -18,6 +18,7 @@ from annotator.models.trainings import begin
 from annotator.store.engine import Store
 from annotator.store.models import Training, register
 from annotator.store.tables import Corpus, ModelKind, Revision
+from parser_backend.model.manifest import BUNDLED_MODEL
 from parser_backend.training.adapting.plan import Plan
 from tests.support.api import on_sqlite
 from tests.support.projects import Project
@@ -179,6 +180,21 @@ def test_what_a_host_cannot_run_is_left_to_others(project, caplog, kind, locatio
     assert (parsing(project).waiting, parsing(project).failed) == (2, 0)
     parse_queued(project.store)
     assert (parsing(project).waiting, parsing(project).failed) == (0, 2)
+
+
+@on_postgresql
+def test_a_host_that_has_the_model_parses_beside_one_that_lacks_it(home, project, start_worker):
+    home.file("own").symlink_to(BUNDLED_MODEL)
+    with project.store.writing() as session:
+        register(session, "own", ModelKind.FOLDER, "own", ["ud"])
+    project.use(parse=False, ud="own")
+    request(project, 2 * BLOCK)
+    elsewhere = start_worker()
+    said = [elsewhere.process.stderr.readline() for _ in range(2)]
+    assert "Leaving the corpus `trial` to other workers: the model `own` is not" in said[1]
+    start_worker(home)
+    wait_until(lambda: not parsing(project).waiting)
+    assert predictions(project) == one_each(project)
 
 
 @on_postgresql
