@@ -191,7 +191,7 @@ class Export:
     document: Document | None = None
     output: Output = field(default_factory=Output)
     parsers: Mapping[str, Parser] = field(default_factory=dict)
-    only: Container[int] | None = None
+    only: Collection[int] | None = None
     stem: str = ""
     progress: WalkProgress | None = None
 

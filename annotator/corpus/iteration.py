@@ -4,7 +4,7 @@ Exports, releases, training data, reports, agreement and evaluation all call `wa
 own scan, since it reads single columns, resumes at a position, and stops at a deadline.
 """
 
-from collections.abc import Collection, Container, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,6 +18,8 @@ from annotator.store.status import Versions, load_versions
 from annotator.store.tables import Corpus, StoredSentence
 
 CHUNK_SIZE = 200
+_MOST_IDS_IN_SQL = 30_000
+"""SQLite takes 32,766 parameters. Beyond this, unwanted sentences are read and dropped."""
 
 
 @dataclass
@@ -56,15 +58,17 @@ def walk(
     corpus: Corpus,
     layers: Collection[str],
     *conditions: ColumnElement[bool],
-    only: Container[int] | None = None,
+    only: Collection[int] | None = None,
     size: int = CHUNK_SIZE,
 ) -> Iterator[SentenceChunk]:
     """Yield the sentences that meet the conditions, with their revisions on these layers.
 
-    `only` narrows them to a set of ids, which may be too large for SQL. It takes one statement for
-    the sentences, and one for each chunk's revisions.
+    `only` narrows them to a set of ids, of any size. It takes one statement for the sentences,
+    and one for each chunk's revisions.
     """
     sentences = sentences_of(corpus.id).where(*conditions)
+    if only is not None and len(only) <= _MOST_IDS_IN_SQL:
+        sentences = sentences.where(StoredSentence.id.in_(only))
     progress = WalkProgress(session, sentences)
     query = sentences.options(undefer(StoredSentence.stages)).execution_options(yield_per=size)
     with session.scalars(query) as found:

@@ -2,7 +2,7 @@
 
 from annotator.store.batches import Batch
 from annotator.team.accounts import require_account
-from annotator.team.batches import Cut, cut_batches, deal, progress_of
+from annotator.team.batches import Cut, cut_batches, distribute, progress_of
 
 
 def cut(project, people=(), layers=("gfl",), numbers=None, **plan):
@@ -10,7 +10,7 @@ def cut(project, people=(), layers=("gfl",), numbers=None, **plan):
     ids = project.ids if numbers is None else [project.ids[number] for number in numbers]
     with project.changing() as (session, corpus):
         made = cut_batches(session, corpus, ids, Cut(layers, **plan), confirmed=True)
-        deal(session, made, [require_account(session, name) for name in people])
+        distribute(session, made, [require_account(session, name) for name in people])
     return [batch.id for batch in made]
 
 

@@ -24,7 +24,11 @@ def test_chunks_come_in_text_order_with_their_revisions_and_progress(project, id
     assert chunks == [(ids[1:7], 6 / 9, []), (ids[7:], 1, [(ids[9], "gfl")])]
 
 
-def test_unwanted_sentences_and_unused_progress_cost_no_statement(project, ids):
+@pytest.mark.parametrize("most_ids", [3, 4])
+def test_unwanted_sentences_and_unused_progress_cost_no_statement(
+    project, ids, monkeypatch, most_ids
+):
+    monkeypatch.setattr("annotator.corpus.iteration._MOST_IDS_IN_SQL", most_ids)
     statements = []
     with project.store.reading() as session:
         session.connection()
