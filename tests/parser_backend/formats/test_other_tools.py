@@ -133,7 +133,7 @@ def test_cupt_has_parsemes_id_and_no_other(add_ids):
     assert written(read(text), "cupt", add_ids=add_ids)[0] == text
     assert (len(re.findall(r"(?m)^# source_sent_id = \S+ \S+ \S+$", text)), output.cautions) == (
         6,
-        [],
+        ["3 of 6 sentences have the id of an earlier one, so a number is added to it"],
     )
     # PARSEME's validator gives UD's the ten columns, with a `sent_id` made of its own.
     conllu = re.sub(r"(?m)\t\*$", "", text).replace("# source_sent_id = . . ", "# sent_id = ..")
@@ -142,7 +142,9 @@ def test_cupt_has_parsemes_id_and_no_other(add_ids):
 
 def test_cupt_says_what_else_parsemes_validator_wants():
     [with_expressions] = read(LEXICAL)
-    cautions = written([with_expressions, Item(with_expressions.sentence)], "cupt")[1].cautions
+    cautions = written(
+        [with_expressions, Item(replace(with_expressions.sentence, id="b"))], "cupt"
+    )[1].cautions
     assert [caution.split()[4] for caution in cautions] == ["category", "tree", "sentences"]
 
 
