@@ -5,6 +5,9 @@ import { meta } from "./dom";
 export const RETRY_MILLISECONDS = 1500;
 /** A proxy answers with this or more, and not in JSON, while the server behind it is away. */
 const BAD_GATEWAY = 502;
+/** The server closes the connection on an upload that it cannot take, so the cause is unknown. */
+const UPLOAD_BROKE_OFF =
+  "The upload broke off: the server cannot be reached, or its disk is full, or the files are over 512 MB. `annotator import` takes larger files.";
 
 /** The server answered, and said no. */
 export class Refusal extends Error {
@@ -36,7 +39,8 @@ export function route(path: string): string {
 export async function request(url: string, options: RequestInit = {}): Promise<Response> {
   const headers = { "X-CSRFToken": meta("csrf-token"), ...options.headers };
   const response = await fetch(url, { ...options, headers }).catch((error) => {
-    throw options.signal?.aborted ? error : new Unreachable();
+    if (options.signal?.aborted) throw error;
+    throw new Unreachable(hasFiles(options.body) ? UPLOAD_BROKE_OFF : undefined);
   });
   if (response.ok) return response;
   const answer = await response.json().catch(() => {
@@ -46,6 +50,10 @@ export async function request(url: string, options: RequestInit = {}): Promise<R
   if (!answer.confirm) throw new Refusal(answer.error, response.status);
   if (!confirm(`${answer.error.replaceAll("`", "")} Go on?`)) throw new Declined();
   return request(`${url}${url.includes("?") ? "&" : "?"}confirmed=yes`, options);
+}
+
+function hasFiles(body: RequestInit["body"]): boolean {
+  return body instanceof FormData && [...body.values()].some((v) => v instanceof File && v.size);
 }
 
 export function postFor(path: string, body: unknown): Promise<Response> {

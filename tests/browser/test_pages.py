@@ -95,3 +95,15 @@ def test_the_sample_opens_parsed_and_the_keys_are_listed(page, server):
     expect(workbench.node("ferry")).to_be_visible()
     workbench.press("?")
     expect(page.get_by_role("dialog")).to_contain_text("Next doubt")
+
+
+def test_an_upload_that_breaks_off_names_its_possible_causes(page, new_server):
+    page.goto(new_server.url)
+    page.route(
+        "**/*", lambda route: route.abort() if route.request.method == "POST" else route.continue_()
+    )
+    page.locator("textarea[name=text]").fill("Gulls scream.")
+    expect(page.locator("#report")).to_have_text("The server cannot be reached.")
+    file = {"name": "gulls.txt", "mimeType": "text/plain", "buffer": b"Gulls scream."}
+    page.locator("input[name=files]").set_input_files(file)
+    expect(page.locator("#report")).to_contain_text("The upload broke off")
