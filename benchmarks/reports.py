@@ -28,9 +28,9 @@ def measure(folder: Path, name: str) -> tuple[float, float]:
     """Seconds of CPU time, and the most megabytes that the process held after any step."""
     with closing(Store(Home(folder))) as store, store.reading() as session:
         corpus = session.get_one(Corpus, 1)
-        survey = ReportSettings("ud", conventions_of(session, corpus, "ud"))
+        settings = ReportSettings("ud", conventions_of(session, corpus, "ud"))
         started = time.process_time()
-        steps = ReportBuilder().make(session, corpus, REPORTS[name], survey)
+        steps = ReportBuilder().make(session, corpus, REPORTS[name], settings)
         most = max(psutil.Process().memory_info().rss for _ in steps)
         return time.process_time() - started, most / 1e6
 

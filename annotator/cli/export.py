@@ -42,7 +42,7 @@ def export(
     from annotator.cli.database import MORE_THAN_A_BATCH, open_store
     from annotator.corpus.corpora import require_corpus
     from annotator.corpus.export import ExportRequest, open_export
-    from parser_backend.model.threads import seldom_collecting
+    from parser_backend.model.threads import rare_garbage_collection
     from parser_backend.pipeline.parser import Parser
 
     request = ExportRequest(
@@ -55,7 +55,7 @@ def export(
         return
     with open_store() as store, store.reading() as session:
         run = open_export(session, require_corpus(session, name), request, store.home, Parser())
-        with seldom_collecting(MORE_THAN_A_BATCH):
+        with rare_garbage_collection(MORE_THAN_A_BATCH):
             write_sentences(run.text(), output, lambda: _sum_up(run))
 
 

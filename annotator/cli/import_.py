@@ -89,7 +89,7 @@ def import_(
     from annotator.corpus.corpora import CorpusSettings, find_or_create_corpus
     from annotator.corpus.imports.importer import import_file, labels_for
     from annotator.corpus.imports.plan import ImportRequest
-    from annotator.corpus.imports.preview import survey
+    from annotator.corpus.imports.preview import preview_file
     from annotator.snapshots.archives.reader import is_archive
     from parser_backend.pipeline.parser import Parser
 
@@ -115,7 +115,7 @@ def import_(
                             raise InputError(f"{file} is an archive, and brings its own settings")
                         corpus = _import_archive(store, source, name, author, dry_run=dry_run)
                         continue
-                    first = survey(source, inputs.format)
+                    first = preview_file(source, inputs.format)
                     # What a reading session changes is never stored.
                     with store.reading() if dry_run else store.writing() as session:
                         corpus = find_or_create_corpus(session, wanted, first, dry_run=dry_run)
@@ -165,9 +165,9 @@ def _run_asking(
 
 def _run(steps: Iterator["ImportPlan"]) -> "ImportPlan":
     from annotator.cli.database import MORE_THAN_A_BATCH, collecting_between
-    from parser_backend.model.threads import seldom_collecting
+    from parser_backend.model.threads import rare_garbage_collection
 
-    with seldom_collecting(MORE_THAN_A_BATCH), progress_bar() as show:
+    with rare_garbage_collection(MORE_THAN_A_BATCH), progress_bar() as show:
         for plan in collecting_between(steps):
             show("Importing", plan.share)
     return plan

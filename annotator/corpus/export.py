@@ -307,7 +307,11 @@ class Export:
         finished, latest = (wanted(versions.exported_by_author(d)) for d in (False, True))
         changes = sum(latest[id_] is not revision for id_, revision in finished.items())
         if not self.drafts:
-            self._counts.changes[layer] += changes
+            # Another author's change is their first draft, so only `drafts` has it.
+            by_another = any(
+                r is status.change and id_ not in finished for id_, r in latest.items()
+            )
+            self._counts.changes[layer] += changes + by_another
         elif changes:
             self._counts.replaced[layer, Stage.DONE.value] += changes
         work = latest if self.drafts else finished

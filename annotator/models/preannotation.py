@@ -15,7 +15,7 @@ from sqlalchemy.orm import Session
 
 from annotator.models.corpus_models import CorpusModels
 from annotator.store.authors import ANNOTATORS, ensure_author
-from annotator.store.batches import Batch, BatchItem, shared_slots
+from annotator.store.batches import Batch, BatchItem, shared_sentences
 from annotator.store.chunked_writes import ChunkedWriter
 from annotator.store.conventions import LabelsInUse, conventions_of
 from annotator.store.engine import Store
@@ -80,7 +80,7 @@ class PredictionJob:
         any_layer = self.corpus_models.is_plugin(self.model)
         builds_on = [n for n in self.corpus_models.corpus.layers if any_layer or n in guides]
         versions = load_versions(session, [row.id for row in rows], {*self.layers, *builds_on})
-        shared = shared_slots().where(BatchItem.sentence_id.in_([row.id for row in rows]))
+        shared = shared_sentences().where(BatchItem.sentence_id.in_([row.id for row in rows]))
         earliest = shared.with_only_columns(BatchItem.sentence_id, func.min(Batch.cut_at))
         cuts = dict(session.execute(earliest.group_by(BatchItem.sentence_id)).all())
         by_need = defaultdict(list)

@@ -57,7 +57,7 @@ class BatchItem(Table):
 # The sentences of a batch, and how far its holder has come.
 
 
-def slots_in(batch_ids: Collection[int]) -> Select[BatchItem]:
+def items_in(batch_ids: Collection[int]) -> Select[BatchItem]:
     """Select the batches' items in text order, without joined or removed sentences."""
     return (
         select(BatchItem)
@@ -77,7 +77,7 @@ def batches_with(session: Session, sentence_id: int) -> Sequence[Batch]:
     return session.scalars(having.order_by(Batch.id)).all()
 
 
-def shared_slots() -> Select[int]:
+def shared_sentences() -> Select[int]:
     """The ids of the sentences that are in an unfinished batch, and in another batch too."""
     other = aliased(BatchItem)
     twice = exists().where(
@@ -95,7 +95,7 @@ def hidden_sentences(account_id: int | None) -> Select[int]:
         theirs.author_id != Batch.holder_id,
         theirs.author.has(Author.kind.in_(ANNOTATORS)),
     )
-    return shared_slots().where(Batch.holder_id == (account_id or 0), worked_on)
+    return shared_sentences().where(Batch.holder_id == (account_id or 0), worked_on)
 
 
 def open_layers(batch: Batch, item: BatchItem) -> list[str]:
@@ -107,7 +107,7 @@ def shown_layers(batch: Batch) -> list[str]:
     return [name for name in batch.layers if name in batch.corpus.layers]
 
 
-def finish_slots(session: Session, author_id: int, sentence_id: int, layer: str) -> None:
+def finish_items(session: Session, author_id: int, sentence_id: int, layer: str) -> None:
     """Mark a sentence's layer as finished in the batches that this author holds."""
     for batch in batches_with(session, sentence_id):
         if batch.holder_id == author_id and layer in batch.layers:
@@ -119,7 +119,7 @@ def finish_slots(session: Session, author_id: int, sentence_id: int, layer: str)
 
 def update_finished(session: Session, batch: Batch) -> None:
     """Mark a batch as finished if none of its items is open, and else as unfinished."""
-    waits = any(open_layers(batch, item) for item in session.scalars(slots_in([batch.id])))
+    waits = any(open_layers(batch, item) for item in session.scalars(items_in([batch.id])))
     batch.finished_at = None if waits else batch.finished_at or now()
 
 

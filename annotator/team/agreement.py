@@ -18,7 +18,7 @@ from annotator.store.tables import CachedStatus, Corpus, Revision, State, Stored
 from annotator.team.adjudication import dispute_of
 from parser_backend.layers import get_layer
 from parser_backend.scoring.adjudication import DifferenceKind
-from parser_backend.scoring.agreement import Estimate, Evidence, Weighing, estimate, weigh
+from parser_backend.scoring.agreement import Estimate, Evidence, SentenceAgreement, estimate, weigh
 from parser_backend.sentence import Sentence
 
 # Which annotations of a sentence were made independently of each other.
@@ -108,7 +108,7 @@ class SharedItem:
     sentence: Sentence
     annotators: Sequence[Annotator]
     texts: tuple[str, ...]
-    weighing: Weighing
+    weighing: SentenceAgreement
 
     def pairs(self) -> dict[Pair, tuple[int, int]]:
         """Each pair of annotators, with their places in `annotators`."""
@@ -202,7 +202,7 @@ def _item(panel: Panel) -> SharedItem:
 
 
 @lru_cache(MOST_REMEMBERED)
-def _weighing(name: str, sentence: Sentence, texts: Sequence[str]) -> Weighing:
+def _weighing(name: str, sentence: Sentence, texts: Sequence[str]) -> SentenceAgreement:
     layer = get_layer(name)
     return weigh(layer.referee(), [layer.read(t, sentence).require() for t in texts], sentence)
 

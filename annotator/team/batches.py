@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session, aliased
 from annotator.chunks import batched
 from annotator.plurals import count_of
 from annotator.store.accounts import Account
-from annotator.store.batches import Batch, BatchItem, open_layers, slots_in
+from annotator.store.batches import Batch, BatchItem, items_in, open_layers
 from annotator.store.confirmation import UnconfirmedError
 from annotator.store.revisions import undo_revisions
 from annotator.store.status import Stage, Versions, load_versions
@@ -35,7 +35,7 @@ class BatchProgress:
 def progress_of(session: Session, batches: Sequence[Batch]) -> list[BatchProgress]:
     by_id = {batch.id: batch for batch in batches}
     totals, finished = Counter[int](), Counter[int]()
-    for item in session.scalars(slots_in(by_id)):
+    for item in session.scalars(items_in(by_id)):
         totals[item.batch_id] += 1
         finished[item.batch_id] += not open_layers(by_id[item.batch_id], item)
     return [BatchProgress(batch, finished[batch.id], totals[batch.id]) for batch in batches]
@@ -47,7 +47,7 @@ def batches_of(corpus: Corpus, *conditions: ColumnElement[bool]) -> Select[Batch
 
 def next_open_item(session: Session, batch: Batch) -> tuple[int, str] | None:
     """Find the first sentence and layer that the batch still needs."""
-    items = session.scalars(slots_in([batch.id])).all()
+    items = session.scalars(items_in([batch.id])).all()
     wanted = ((item.sentence_id, layer) for item in items for layer in open_layers(batch, item))
     return next(wanted, None)
 

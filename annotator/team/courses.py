@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session, aliased
 
 from annotator.store.accounts import Account, Membership, Role
-from annotator.store.batches import Batch, BatchItem, shared_slots
+from annotator.store.batches import Batch, BatchItem, shared_sentences
 from annotator.store.courses import Course, CourseStep, PassedStep
 from annotator.store.people import Person
 from annotator.store.sentences import sentences_of, unpack_tokens
@@ -328,7 +328,7 @@ def _copy(session: Session, course: Course, sentence_id: int, position: int) -> 
     if final is None:
         layer = get_layer(course.layer).title
         raise InputError(f"“{row.tokenisation.text[:60]}” has no final {layer} annotation")
-    awaited = shared_slots().where(
+    awaited = shared_sentences().where(
         BatchItem.sentence_id == row.id, Batch.cut_at <= final.created_at
     )
     if session.scalar(awaited.limit(1)):

@@ -51,7 +51,7 @@ SECTIONS = {
         NavigationPage("People", "members.page", for_teams=True),
         NavigationPage("Courses", "courses.page", for_teams=True),
     ],
-    "Figures": [
+    "Reports": [
         NavigationPage("Statistics", "statistics.page"),
         NavigationPage("Dashboard", "dashboard.page"),
     ],

@@ -6,7 +6,7 @@ from typing import Literal
 from sqlalchemy import update
 from sqlalchemy.orm import Session
 
-from annotator.store.batches import BatchItem, batches_with, finish_slots
+from annotator.store.batches import BatchItem, batches_with, finish_items
 from annotator.store.confirmation import UnconfirmedError
 from annotator.store.conventions import LabelsInUse, conventions_of
 from annotator.store.engine import Store
@@ -122,7 +122,7 @@ def save_annotation(
             labels.add(layer, notation.value)
             labels.store(session, session.get_one(Corpus, corpus_id))
         if written.state is not State.DRAFT and not written.conflict:
-            finish_slots(session, author_id, sentence_id, layer)
+            finish_items(session, author_id, sentence_id, layer)
         if written.state is State.SKIPPED and save.reason.strip() and not refusal:
             add_remark(session, sentence_id, author_id, save.reason, CommentKind.SKIP, layer=layer)
         after = visibility.of(versions_on(session, sentence_id, layer))
@@ -154,10 +154,10 @@ def undo_skip(
         undo_revisions(session, skips)
         _withdraw_reason(session, sentence_id, author_id)
         if own is None:
-            _reopen_slots(session, author_id, sentence_id, layer)
+            _reopen_items(session, author_id, sentence_id, layer)
 
 
-def _reopen_slots(session: Session, author_id: int, sentence_id: int, layer: str) -> None:
+def _reopen_items(session: Session, author_id: int, sentence_id: int, layer: str) -> None:
     """A finished batch stays so: its holder may since have seen the others' work."""
     for batch in batches_with(session, sentence_id):
         if batch.holder_id == author_id and batch.finished_at is None:

@@ -10,7 +10,7 @@ from annotator.corpus.filters import Filter
 from annotator.corpus.listing import documents_of, neighbour, number_of
 from annotator.drawing.pictures import is_right_to_left
 from annotator.drawing.renderer import Renderer
-from annotator.store.batches import Batch, open_layers, shown_layers, slots_in
+from annotator.store.batches import Batch, items_in, open_layers, shown_layers
 from annotator.store.conventions import conventions_of
 from annotator.store.models import chosen_model
 from annotator.store.sentences import unpack_sentence
@@ -49,7 +49,7 @@ def _place_in_corpus(session: Session, row: StoredSentence, chosen: Filter) -> S
 
 
 def _place_in_batch(session: Session, row: StoredSentence, batch: Batch) -> SentencePosition:
-    slots = session.scalars(slots_in([batch.id])).all()
+    slots = session.scalars(items_in([batch.id])).all()
     ids = [None, *(slot.sentence_id for slot in slots), None]
     number = ids.index(row.id)
     wanted = open_layers(batch, slots[number - 1])

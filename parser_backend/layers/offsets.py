@@ -57,10 +57,10 @@ Stretch = tuple[int, int]
 GAP = " … "
 
 
-class Ruler:
+class WordOffsets:
     """Where each word of a sentence lies.
 
-    >>> ruler = Ruler(Sentence.from_forms(["my", "job."]))
+    >>> ruler = WordOffsets(Sentence.from_forms(["my", "job."]))
     >>> ruler.span((0, 6)), ruler.stretch(Span(1, 1))
     (Span(first=0, last=1, skip=0, trim=1), (3, 7))
     """

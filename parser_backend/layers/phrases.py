@@ -11,7 +11,7 @@ from typing import ClassVar, NamedTuple
 from parser_backend.graph import word_id
 from parser_backend.layers.base import Suggestion
 from parser_backend.layers.gfl.spelling import WordLookup, listed, quoted, spell
-from parser_backend.layers.offsets import Ruler, Span, spans_of
+from parser_backend.layers.offsets import Span, WordOffsets, spans_of
 from parser_backend.lexicons.base import plain_name
 from parser_backend.problem import LINE_BREAK, Place, Problem
 from parser_backend.sentence import Sentence
@@ -187,7 +187,7 @@ class Phrases:
         cut = span._replace(skip=term.start or span.skip, trim=trim or span.trim)
         if (term.start and word != span.first) or (trim and word != span.last):
             raise PhraseError(term.lexeme, "a span can be cut only at its start and at its end")
-        if trim < 0 or not Ruler(self.sentence).fits(cut):
+        if trim < 0 or not WordOffsets(self.sentence).fits(cut):
             message = "give some of the word's characters: `[:3]` is its first three"
             raise PhraseError(term.lexeme, message)
         return [cut if other == span else other for other in spans]

@@ -43,7 +43,7 @@ def with_additions(release: Lexicon, additions: Sequence[Addition]) -> Lexicon:
     References that lead nowhere are left out, so that the lexicon's users never meet one.
     """
     entries = [
-        _without_loose_ends(_joined(release.entries.get(own.name, Entry(own.name, "")), own))
+        _without_unresolved(_joined(release.entries.get(own.name, Entry(own.name, "")), own))
         for _, own, _ in additions
     ]
     names = release.entries.keys() | {entry.name for entry in entries}
@@ -56,7 +56,7 @@ def with_additions(release: Lexicon, additions: Sequence[Addition]) -> Lexicon:
     return release.extended(entries, relations)
 
 
-def loose_ends(addition: Addition, lexicon: Lexicon) -> Iterator[str]:
+def unresolved_references(addition: Addition, lexicon: Lexicon) -> Iterator[str]:
     """The references that `lexicon`, which holds the addition, has had to leave out."""
     own = addition.entry
     known = {role.name for role in lexicon.entries[own.name].roles}
@@ -90,7 +90,7 @@ def _joined(published: Entry, own: Entry) -> Entry:
     )
 
 
-def _without_loose_ends(entry: Entry) -> Entry:
+def _without_unresolved(entry: Entry) -> Entry:
     names = {role.name for role in entry.roles}
 
     def known(references: Iterable[str]) -> tuple[str, ...]:

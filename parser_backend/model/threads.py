@@ -61,7 +61,7 @@ _earlier_thresholds: list[tuple[int, int, int]] = []
 
 
 @contextmanager
-def seldom_collecting(objects: int = _OBJECTS_BETWEEN_COLLECTIONS) -> Iterator[None]:
+def rare_garbage_collection(objects: int = _OBJECTS_BETWEEN_COLLECTIONS) -> Iterator[None]:
     """Collect garbage less often. At the usual rate, it takes a tenth of a parse.
 
     Threads may overlap in this. The last to leave restores what the first found.

@@ -12,7 +12,11 @@ from typing import TYPE_CHECKING
 from parser_backend.item import Item
 from parser_backend.layers import LAYER_NAMES, in_usual_order
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER, Manifest, has_own_heads
-from parser_backend.model.threads import give_back_memory, seldom_collecting, share_decode_lock
+from parser_backend.model.threads import (
+    give_back_memory,
+    rare_garbage_collection,
+    share_decode_lock,
+)
 from parser_backend.options import narrowed
 from parser_backend.pipeline.stages import (
     EncoderStage,
@@ -54,7 +58,7 @@ def in_batches(
     try:
         for batch in _batches(items):
             characters += sum(len(item.sentence.text) for item in batch)
-            begun.append(pool.submit(seldom_collecting()(work), batch))
+            begun.append(pool.submit(rare_garbage_collection()(work), batch))
             # Some wait their turn, so that no thread is idle while the caller reads or writes.
             if len(begun) >= 2 * threads - 1:
                 yield from begun.popleft().result()

@@ -19,7 +19,7 @@ Evidence: TypeAlias = Mapping[str, Counts]
 """By measure."""
 
 
-class Weighing(NamedTuple):
+class SentenceAgreement(NamedTuple):
     """The agreement counts of one sentence.
 
     `pairs` go by the numbers of their values. In `whole`, each pair counts in both orders.
@@ -29,7 +29,7 @@ class Weighing(NamedTuple):
     whole: Evidence
 
 
-def weigh(referee: Referee[V], values: Sequence[V], sentence: Sentence) -> Weighing:
+def weigh(referee: Referee[V], values: Sequence[V], sentence: Sentence) -> SentenceAgreement:
     numbers = range(len(values))
     overlaps: dict[tuple[int, int], Mapping[str, Overlap]] = {}
     for i, j in combinations(numbers, 2):
@@ -49,7 +49,7 @@ def weigh(referee: Referee[V], values: Sequence[V], sentence: Sentence) -> Weigh
                 found[name] = _alpha_counts(coded.values())
         return found
 
-    return Weighing(
+    return SentenceAgreement(
         {pair: evidence([pair]) for pair in combinations(numbers, 2)},
         evidence(list(permutations(numbers, 2))),
     )

@@ -123,7 +123,7 @@ def test_an_upload_that_the_disk_has_no_room_for_is_refused_in_words(server):
 @on_sqlite
 def test_an_upload_that_cannot_even_be_received_leaves_nothing_and_stops_nothing(server, project):
     page = Page(server)
-    with server.files_limited_to(100_000), pytest.raises(OSError, match="reset|pipe|closed"):
+    with server.files_limited_to(100_000), pytest.raises(OSError, match=r"reset|pipe|closed"):
         page.start_import("x" * 2 * LARGEST_IN_MEMORY)
     assert len(project.ids) == 2
     assert page.last_report_of_import("boat 0 sails")["outcome"]

@@ -18,7 +18,7 @@ from parser_backend.item import Annotation, Item
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames import LAYER
 from parser_backend.layers.frames.value import NULLS, Element, FrameInstance, Frames
-from parser_backend.layers.offsets import Ruler, Span
+from parser_backend.layers.offsets import Span, WordOffsets
 from parser_backend.lexicons.base import Entry, Lexicon, LexiconRole, Sense, lemmas_of
 from parser_backend.sentence import Sentence
 
@@ -165,7 +165,7 @@ sentences = st.lists(st.sampled_from(AWKWARD), min_size=1, max_size=8).map(Sente
 def spans(draw, sentence):
     first, last = sorted(draw(st.integers(0, len(sentence.words) - 1)) for _ in range(2))
     span = Span(first, last, *(draw(st.sampled_from([0, 0, 0, 1, 2])) for _ in range(2)))
-    return span if Ruler(sentence).fits(span) else Span(first, last)
+    return span if WordOffsets(sentence).fits(span) else Span(first, last)
 
 
 @st.composite

@@ -46,7 +46,7 @@ class FilePreview:
         return guess_token_style(item.sentence.text for item in self.sample)
 
 
-def survey(source: Source, format_name: str | None = None) -> FilePreview:
+def preview_file(source: Source, format_name: str | None = None) -> FilePreview:
     """Read the start of a file. Raises InputError if it has nothing to import."""
     file_format, entries = read_items(source, format_name)
     problems: list[Problem] = []

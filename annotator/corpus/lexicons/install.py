@@ -19,7 +19,7 @@ from annotator.plurals import count_of
 from annotator.store.engine import Store
 from parser_backend.formats.source import Source
 from parser_backend.lexicons import KINDS, ReleaseReader
-from parser_backend.lexicons.additions import Addition, loose_ends, read_additions
+from parser_backend.lexicons.additions import Addition, read_additions, unresolved_references
 from parser_backend.lexicons.documents import XmlFile, documents_in, download
 from parser_backend.problem import Problem, has_errors
 
@@ -83,7 +83,8 @@ def add_own_entries(
         lexicons = lexicons_of(session, home)
     for addition in additions:
         problems += (
-            Problem("warning", end) for end in loose_ends(addition, lexicons[addition.kind])
+            Problem("warning", end)
+            for end in unresolved_references(addition, lexicons[addition.kind])
         )
     remarks = [problem.describe(source.name) for problem in problems]
     if replaced:

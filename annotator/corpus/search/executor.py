@@ -87,6 +87,8 @@ class RevisionSource:
     layer: str
     authors: Collection[int]
     models: Collection[int]
+    with_skipped: bool = False
+    """Whether the work that a skip has set aside counts as current."""
 
     def revisions(self, connection: Connection, sentence_ids: Sequence[int]) -> dict[int, Revision]:
         """Load the chosen revision of each sentence, as a row of only the needed columns."""
@@ -98,10 +100,12 @@ class RevisionSource:
         return {id_: row for id_, row in chosen if row is not None and row.value is not None}
 
     def _choose(self, history: list[Any]) -> Revision | None:
-        if len(history) == 1 and self.name in SOURCES:
+        if len(history) == 1 and self.name in SOURCES and not self.with_skipped:
             only = cast("Revision", history[0])
             return only if only.state in _STATES[self.name] and not only.conflict else None
         versions = _RowVersions(sorted(history, key=lambda row: row.id), models=self.models)
+        if self.with_skipped and versions.stage() is Stage.SKIPPED:
+            return next(reversed(versions.withheld()), None) or versions.newest(State.SKIPPED)
         if self.name == CURRENT:
             contenders = versions.contenders()
             return (
@@ -394,7 +398,8 @@ class SearchExecutor:
         changes = self.to_rewrite and self.pattern and layer == self.pattern.changed_layer
         name = FINAL if changes else self.search.source
         models = self._authors(chosen_model(self.corpus, layer))
-        return RevisionSource(name, layer, self._authors(name), models)
+        with_skipped = name == CURRENT and self.search.stage == Stage.SKIPPED
+        return RevisionSource(name, layer, self._authors(name), models, with_skipped)
 
     def _authors(self, name: str) -> Sequence[int]:
         return self.session.scalars(select(Author.id).where(Author.name == name)).all()

@@ -15,7 +15,7 @@ from annotator.corpus.search.executor import ChunkMatches, CorpusPosition, Searc
 from annotator.corpus.search.request import Search
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import Corpus, State, StoredSentence
-from parser_backend.model.threads import seldom_collecting
+from parser_backend.model.threads import rare_garbage_collection
 from parser_backend.problem import InputError
 from parser_backend.query.conditions import Row
 from parser_backend.query.graph_batch import Memo
@@ -87,7 +87,7 @@ class HitPage(NamedTuple):
     overdue: bool = False
 
 
-@seldom_collecting()
+@rare_garbage_collection()
 def find_page(executor: SearchExecutor, after: str, size: int) -> HitPage:
     start = reached = Cursor.parse(after)
     hits: list[SearchHit] = []
@@ -200,7 +200,7 @@ def _counting(executor: SearchExecutor, keys: Sequence[str]) -> Iterator[HitCoun
     if len(keys) > MOST_KEYS:
         raise InputError(f"group by up to {MOST_KEYS} things at a time")
     total = HitCounts(keys=[_key(executor, text) for text in keys])
-    with seldom_collecting():
+    with rare_garbage_collection():
         for chunk in executor.matches_by_chunk(keys=keys):
             _add(total, executor, chunk)
             yield total

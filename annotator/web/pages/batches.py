@@ -10,7 +10,7 @@ from annotator.corpus import listing
 from annotator.corpus.filters import matching
 from annotator.plurals import count_of
 from annotator.store.accounts import Account, Role
-from annotator.store.batches import Batch, BatchItem, shown_layers, slots_in
+from annotator.store.batches import Batch, BatchItem, items_in, shown_layers
 from annotator.store.confirmation import UnconfirmedError
 from annotator.store.tables import Corpus, StoredSentence
 from annotator.team import batches
@@ -135,7 +135,7 @@ def resume(batch_id: int) -> Response:
         if detour := _to_course(session, batch.corpus):
             return detour
         place = batches.next_open_item(session, batch)
-        first = session.scalar(slots_in([batch.id]).limit(1))
+        first = session.scalar(items_in([batch.id]).limit(1))
         if place is None and first and "look" in request.args and shown_layers(batch):
             place = first.sentence_id, shown_layers(batch)[0]
     if place is None:

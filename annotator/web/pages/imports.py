@@ -17,7 +17,7 @@ from annotator.corpus.corpora import (
 from annotator.corpus.export import shared_stem
 from annotator.corpus.imports.importer import import_file, labels_for
 from annotator.corpus.imports.plan import KINDS, ImportPlan, ImportRequest, UnclearImportError
-from annotator.corpus.imports.preview import FilePreview, survey
+from annotator.corpus.imports.preview import FilePreview, preview_file
 from annotator.snapshots.archives.reader import is_archive
 from annotator.store.accounts import Role
 from annotator.store.tables import Corpus
@@ -108,7 +108,7 @@ def preview() -> str:
     previews: list[dict[str, Any]] = []
     for source in upload.sources:
         try:
-            seen = survey(source, upload.asked.format)
+            seen = preview_file(source, upload.asked.format)
         except InputError as error:
             columns = error.columns if isinstance(error, UnclearColumnError) else ()
             previews.append({"source": source, "refusal": str(error), "columns": columns})
@@ -118,7 +118,7 @@ def preview() -> str:
         previews.append(
             {
                 "source": source,
-                "survey": seen,
+                "start": seen,
                 "sample": list(islice(shown, PREVIEWED_SENTENCES)),
                 "token_style": TOKEN_STYLES[style],
                 "guessed_language": None if upload.corpus or _option("language") else language,
@@ -190,7 +190,7 @@ def _first_readable(upload: ImportForm) -> FilePreview:
     refusals = []
     for source in upload.sources:
         try:
-            return survey(source, upload.asked.format)
+            return preview_file(source, upload.asked.format)
         except InputError as error:
             refusals.append(str(error))
     raise InputError("\n".join(refusals))

@@ -11,7 +11,7 @@ from zlib import crc32
 
 from parser_backend.layers.frames.inventory import Catalogue
 from parser_backend.layers.frames.value import NULLS, Element, FrameInstance
-from parser_backend.layers.offsets import Ruler, Span, Stretch
+from parser_backend.layers.offsets import Span, Stretch, WordOffsets
 from parser_backend.lexicons.base import Entry
 from parser_backend.sentence import Sentence
 
@@ -85,12 +85,12 @@ def _add_layer(annotation_set: Xml, name: str) -> Xml:
     return SubElement(annotation_set, "layer", rank="1", name=name)
 
 
-def span_of(label: Xml, ruler: Ruler) -> Span | None:
+def span_of(label: Xml, ruler: WordOffsets) -> Span | None:
     stretch = stretch_of(label)
     return stretch and ruler.span(stretch)
 
 
-def element_of(label: Xml, ruler: Ruler) -> Element | None:
+def element_of(label: Xml, ruler: WordOffsets) -> Element | None:
     """The piece of an element that one label gives."""
     role = label.get("name", "").strip()
     if role and (span := span_of(label, ruler)):
@@ -99,7 +99,7 @@ def element_of(label: Xml, ruler: Ruler) -> Element | None:
     return Element(role, null=null) if role and null in NULLS else None
 
 
-def instance_of(annotation_set: Xml, ruler: Ruler) -> FrameInstance | None:
+def instance_of(annotation_set: Xml, ruler: WordOffsets) -> FrameInstance | None:
     """The frame instance in an annotation set.
 
     None if it has no target. Labels with the same name are the pieces of one element.
@@ -166,7 +166,7 @@ def tag_words(tag_set: Xml, sentence: Sentence) -> None:
 
 def word_stretches(sentence: Sentence) -> list[Stretch]:
     """The words as far as the text shows them: parted by any space, and `du` as one."""
-    ruler, unspaced = Ruler(sentence), re.compile(r"\S+")
+    ruler, unspaced = WordOffsets(sentence), re.compile(r"\S+")
     stretches = dict.fromkeys(ruler.stretch(Span(n, n)) for n in range(len(sentence.words)))
     return [
         run.span() for stretch in stretches for run in unspaced.finditer(sentence.text, *stretch)
@@ -215,7 +215,7 @@ class AnnotationSetUpdater:
     `model` is the one that predicted the instances, if one did.
     """
 
-    ruler: Ruler
+    ruler: WordOffsets
     catalogue: Catalogue
     model: str | None
 

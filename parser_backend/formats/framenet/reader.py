@@ -14,7 +14,7 @@ from parser_backend.formats.metadata import PREDICTED_BY, UNANNOTATED, original_
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.frames.value import FrameInstance, Frames
-from parser_backend.layers.offsets import Ruler, Stretch
+from parser_backend.layers.offsets import Stretch, WordOffsets
 from parser_backend.lexicons.documents import XmlFile, parse_xml
 from parser_backend.problem import InputError, Place, Problem
 from parser_backend.sentence import Sentence, Token
@@ -81,7 +81,7 @@ _KEPT = "it is not shown, but is kept for export"
 
 
 def _irregularities(
-    annotated: Sequence[tuple[Xml, FrameInstance | None]], ruler: Ruler
+    annotated: Sequence[tuple[Xml, FrameInstance | None]], ruler: WordOffsets
 ) -> Iterator[str]:
     seen = set()
     for annotation_set, instance in annotated:
@@ -97,7 +97,7 @@ def _irregularities(
             yield f"in {name}, {fault}"
 
 
-def _label_faults(annotation_set: Xml, ruler: Ruler) -> Iterator[str]:
+def _label_faults(annotation_set: Xml, ruler: WordOffsets) -> Iterator[str]:
     labels = [
         x for name in (sets.TARGET, sets.ELEMENTS) for x in sets.labels_in(annotation_set, name)
     ]
@@ -178,7 +178,7 @@ def _fitted(chunk: Chunk) -> tuple[Chunk, list[str]]:
 def _item(chunk: Chunk, header: Xml) -> Item:
     (line, element, compact), notices = _fitted(chunk)
     plain = tokenised(element)
-    ruler = Ruler(plain)
+    ruler = WordOffsets(plain)
     annotated = [(x, sets.instance_of(x, ruler)) for x in element if sets.is_annotated(x)]
     model = _model([annotation_set for annotation_set, _ in annotated])
     value = Frames(tuple(instance for _, instance in annotated if instance))

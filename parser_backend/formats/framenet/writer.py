@@ -25,7 +25,7 @@ from parser_backend.formats.role_columns import within_inventory
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames.inventory import Catalogue
-from parser_backend.layers.offsets import Ruler
+from parser_backend.layers.offsets import WordOffsets
 from parser_backend.sentence import Sentence
 
 _INDENT = " " * 4
@@ -162,7 +162,7 @@ class _Writer:
         self, annotation_sets: list[Xml], annotation: Annotation | None, sentence: Sentence
     ) -> list[Xml]:
         instances = annotation.value.instances if annotation else ()
-        left_out, ruler = self.output.left_out, Ruler(sentence)
+        left_out, ruler = self.output.left_out, WordOffsets(sentence)
         spans = [
             s for i in instances for x in (i.target, *(e.spans for e in i.elements)) for s in x
         ]

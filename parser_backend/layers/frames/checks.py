@@ -10,7 +10,7 @@ from parser_backend.layers.frames.ids import ElementLink
 from parser_backend.layers.frames.inventory import TITLES, Catalogue
 from parser_backend.layers.frames.value import FrameInstance, Frames
 from parser_backend.layers.gfl.spelling import listed, quoted
-from parser_backend.layers.offsets import Ruler, Span
+from parser_backend.layers.offsets import Span, WordOffsets
 from parser_backend.layers.phrases import spell_name
 from parser_backend.lexicons.base import Entry, LexiconRole
 from parser_backend.problem import Problem
@@ -18,7 +18,7 @@ from parser_backend.sentence import Sentence
 
 
 def check(value: Frames, sentence: Sentence, conventions: Conventions) -> Iterator[Problem]:
-    ruler, seen = Ruler(sentence), set()
+    ruler, seen = WordOffsets(sentence), set()
     for node, instance in ids.identified(value).items():
         catalogue, links = Catalogue.of(instance.inventory, conventions), ids.links(node, instance)
         if (instance.target, instance.frame) in seen:
@@ -54,7 +54,7 @@ def _unknown_roles(
 
 
 def _clashes(
-    node: str, instance: FrameInstance, links: list[ElementLink], ruler: Ruler
+    node: str, instance: FrameInstance, links: list[ElementLink], ruler: WordOffsets
 ) -> Iterator[Problem]:
     def overlap(ours: Iterable[Span], theirs: Collection[Span]) -> bool:
         pairs = ((ruler.stretch(a), ruler.stretch(b), a, b) for a in ours for b in theirs)

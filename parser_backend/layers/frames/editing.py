@@ -42,7 +42,7 @@ from parser_backend.layers.frames.value import (
     inventory_of,
     position,
 )
-from parser_backend.layers.offsets import Ruler, Span, merged, spans_of, words_of
+from parser_backend.layers.offsets import Span, WordOffsets, merged, spans_of, words_of
 from parser_backend.layers.phrases import Lexeme, Line, PhraseError, spell_name
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.retokenising import Retokenisation
@@ -381,7 +381,7 @@ class _Carrier:
             self.choices.append(f"{name} {fate} now in another sentence")
         elif any(map(self._grows, spans)):
             self.choices.append(
-                f"{name} now takes in all of `{Ruler(self.change.new).text(carried)}`"
+                f"{name} now takes in all of `{WordOffsets(self.change.new).text(carried)}`"
             )
         return carried
 

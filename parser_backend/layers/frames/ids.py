@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from parser_backend.graph import Edge, Graph, Node, slot, word_id
 from parser_backend.layers.frames.value import Element, FrameInstance, Frames
-from parser_backend.layers.offsets import Ruler, Span
+from parser_backend.layers.offsets import Span, WordOffsets
 from parser_backend.sentence import Sentence
 
 FRAME = "frame"
@@ -102,7 +102,7 @@ def graph(value: Frames, sentence: Sentence) -> Graph:
 
     Instances come first, in the order of their targets, and then the fillers.
     """
-    ruler = Ruler(sentence)
+    ruler = WordOffsets(sentence)
     frames, fillers, edges = [], {}, []
     for node, instance in identified(value).items():
         features = {FRAME: instance.frame}

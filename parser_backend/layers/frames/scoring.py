@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from parser_backend.layers.base import Claim, Tally
 from parser_backend.layers.frames.value import INVENTORIES, FrameInstance, Frames
-from parser_backend.layers.offsets import Ruler, Span, merged
+from parser_backend.layers.offsets import Span, WordOffsets, merged
 from parser_backend.lexicons.base import plain_name
 from parser_backend.review.referee import Coding, Measure, Overlap, Referee, Statement, contents
 from parser_backend.scoring.pairing import token_spans
@@ -26,7 +26,7 @@ _EXHAUSTIVE = {"conll12": "propbank"}
 def claims(value: Frames, sentence: Sentence) -> dict[str, list[Claim]]:
     """What each metric counts. An inventory that the value does not use has no metrics."""
     placed = zip(sentence.tokens, token_spans([sentence]), strict=True)
-    ruler = Ruler(Sentence("", tuple(t._replace(start=a, end=b) for t, (a, b) in placed)))
+    ruler = WordOffsets(Sentence("", tuple(t._replace(start=a, end=b) for t, (a, b) in placed)))
     used = {instance.inventory for instance in value.instances} | {_EXHAUSTIVE.get(sentence.origin)}
     found: dict[str, list[Claim]] = {
         f"{name}_{stage}": [] for name in INVENTORIES if name in used for stage in _STAGES
@@ -54,7 +54,7 @@ def tally(gold: Claims, found: Claims) -> dict[str, Tally]:
     return tallies
 
 
-def _instance_claims(instance: FrameInstance, ruler: Ruler) -> Iterator[tuple[str, Claim]]:
+def _instance_claims(instance: FrameInstance, ruler: WordOffsets) -> Iterator[tuple[str, Claim]]:
     def offsets(spans: Iterable[Span]) -> tuple[int, ...]:
         return tuple(offset for span in spans for offset in ruler.stretch(span))
 
@@ -115,7 +115,7 @@ class FramesReferee(Referee[Frames]):
         }
 
     def statements(self, values: Sequence[Frames], sentence: Sentence) -> list[list[Statement]]:
-        return [list(_statements(value, Ruler(sentence))) for value in values]
+        return [list(_statements(value, WordOffsets(sentence))) for value in values]
 
     def assemble(self, statements: Sequence[Statement], sentence: Sentence) -> Frames:
         elements, units = contents(statements, "element"), dict(contents(statements, "unit"))
@@ -127,7 +127,7 @@ class FramesReferee(Referee[Frames]):
         return Frames(tuple(map(filled, contents(statements, "frame"))))
 
 
-def _statements(value: Frames, ruler: Ruler) -> Iterator[Statement]:
+def _statements(value: Frames, ruler: WordOffsets) -> Iterator[Statement]:
     seen: list[FrameInstance] = []
     for instance in value.instances:
         bare, target = FrameInstance(instance.target, instance.frame), ruler.text(instance.target)

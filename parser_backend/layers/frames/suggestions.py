@@ -40,7 +40,7 @@ from parser_backend.layers.frames.inventory import (
 )
 from parser_backend.layers.frames.notation import FILLS, FramePhrases, Outline, cut_lines
 from parser_backend.layers.frames.value import NULLS, FrameInstance, Inventory, inventory_of
-from parser_backend.layers.offsets import Ruler, spans_of, words_of
+from parser_backend.layers.offsets import WordOffsets, spans_of, words_of
 from parser_backend.layers.phrases import Lexeme, Line, PhraseError, narrowed, read_name, spell_name
 from parser_backend.lexicons.base import Entry, LexiconRole
 from parser_backend.problem import LINE_BREAK, unknown_name
@@ -218,7 +218,7 @@ def suggest(
 
 
 def _targets(sentence: Sentence, offers: FrameSuggester) -> list[Suggestion]:
-    ruler, likeliest = Ruler(sentence), dict[tuple[int, ...], str]()
+    ruler, likeliest = WordOffsets(sentence), dict[tuple[int, ...], str]()
     for catalogue in offers.catalogues:
         likeliest = dict(targets(sentence.words, catalogue)) | likeliest
     return [

@@ -14,7 +14,7 @@ from parser_backend.formats.penman import reader as penman
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.frames.value import Element, FrameInstance, Frames, Inventory
-from parser_backend.layers.offsets import Ruler, Span, Stretch
+from parser_backend.layers.offsets import Span, Stretch, WordOffsets
 from parser_backend.lexicons import read_lexicon
 from parser_backend.lexicons.base import Lexicon
 from parser_backend.lexicons.documents import documents_at
@@ -116,7 +116,7 @@ def _exemplars(path: Path) -> Iterator[Item]:
 def _exemplar_item(exemplar: _Exemplar) -> Item | None:
     """None if its target lies on no word."""
     sentence = Sentence.from_forms(exemplar.text.split(), exemplar.text)
-    ruler = Ruler(sentence)
+    ruler = WordOffsets(sentence)
     filled: dict[str, tuple[Span, ...]] = {}
     for label in exemplar.elements:
         if span := label.span and ruler.span(label.span):

@@ -14,6 +14,7 @@ from parser_backend.formats import FORMAT_NAMES
 from parser_backend.formats.source import Source
 from parser_backend.schemes import read_scheme
 from tests.support.losses import layers_in, read_back
+from tests.support.projects import anno
 from tests.support.spans import DEFINITENESS, MOOD
 from tests.support.teams import enrol
 from tests.support.treebanks import read, violations
@@ -190,3 +191,11 @@ def test_namesakes_are_two_sources(project):
     assert {r["user"]: r["anno"] for r in records} == {"me": "b > a", "me (imported)": "a > b"}
     assert json.loads(project.export("gfl-web", "me"))["anno"] == "b > a"
     assert json.loads(project.export("gfl-web", "me (imported)"))["anno"] == "a > b"
+
+
+def test_every_authors_export_says_that_it_lacks_a_change_of_imported_work(project):
+    project.add(anno("old boats", "old > boats"))
+    project.tab().save("old < boats")
+    assert "old < boats" not in project.export("gfl", "all")
+    assert project.exported.account().layers["gfl"].changes == 1
+    assert "old < boats" in project.export("gfl", "all", drafts=True)

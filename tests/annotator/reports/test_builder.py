@@ -33,16 +33,16 @@ def birds(verb="VERB", relation="nsubj", last="today"):
     )
 
 
-def survey_of(project, session, layer, best=False, context=1):
+def settings_of(project, session, layer, best=False, context=1):
     model = chosen_model(project.corpus, layer) if best else None
     return ReportSettings(layer, conventions_of(session, project.corpus, layer), model, context)
 
 
 def report(project, name, layer="ud", reporter=None, **choices):
     with project.store.reading() as session:
-        survey = survey_of(project, session, layer, **choices)
+        settings = settings_of(project, session, layer, **choices)
         *_, last = (reporter or ReportBuilder()).make(
-            session, project.corpus, REPORTS[name], survey
+            session, project.corpus, REPORTS[name], settings
         )
     return last.result
 
@@ -50,9 +50,9 @@ def report(project, name, layer="ud", reporter=None, **choices):
 def page(project, name, lead, layer="ud", **choices):
     found = SentencePage()
     with project.store.reading() as session:
-        survey = survey_of(project, session, layer, **choices)
+        settings = settings_of(project, session, layer, **choices)
         observer = REPORTS[name].observers[lead.fact.kind]
-        list(found.fill(session, project.corpus, observer, survey, lead))
+        list(found.fill(session, project.corpus, observer, settings, lead))
     return found
 
 

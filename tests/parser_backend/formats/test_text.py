@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from annotator.cli import main
-from annotator.corpus.imports.preview import survey
+from annotator.corpus.imports.preview import preview_file
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
 from parser_backend.formats.detection import read_items, within_limits
@@ -140,7 +140,7 @@ def test_turns_of_a_chat_stay_apart(cut):
 def test_posts_stay_whole_and_get_the_tokens_of_tweets(cut, gap):
     content = gap.join(TWEETS)
     assert cut(content) == TWEETS
-    assert survey(Source("file", content.encode())).token_style == "tweet"
+    assert preview_file(Source("file", content.encode())).token_style == "tweet"
 
 
 def test_markdown_gives_its_prose_and_says_what_else_there_was(cut):

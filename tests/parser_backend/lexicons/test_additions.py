@@ -4,8 +4,8 @@ import pytest
 
 from parser_backend.formats.source import Source
 from parser_backend.lexicons.additions import (
-    loose_ends,
     read_additions,
+    unresolved_references,
     with_additions,
     write_additions,
 )
@@ -64,7 +64,7 @@ def test_references_that_lead_nowhere_are_left_out_and_named():
     alone = with_additions(Lexicon("framenet", "", (), complete=False), additions)
     assert not alone.complete
     assert (alone.entries["Securing_a_boat"].roles[0].requires, alone.relations) == ((), [])
-    assert [end for addition in additions for end in loose_ends(addition, alone)] == [
+    assert [end for addition in additions for end in unresolved_references(addition, alone)] == [
         "`Tide` requires `Vessel`, which is not an element of `Securing_a_boat`",
         "`Towing` inherits from `Fastening`, which is not in the lexicon",
     ]

@@ -7,8 +7,8 @@ import pytest
 from parser_backend import Item, Sentence
 from parser_backend.model.threads import (
     holding_decode_lock,
+    rare_garbage_collection,
     releasing_decode_lock,
-    seldom_collecting,
 )
 from parser_backend.pipeline.parser import in_batches
 
@@ -54,7 +54,7 @@ def test_a_failure_gives_up_its_turn_and_leaves_the_collector_as_it_was():
 
 
 def test_the_collector_is_restored_whoever_leaves_last():
-    before, first, second = gc.get_threshold(), seldom_collecting(), seldom_collecting()
+    before, first, second = gc.get_threshold(), rare_garbage_collection(), rare_garbage_collection()
     first.__enter__(), second.__enter__()
     first.__exit__(None, None, None)
     assert gc.get_threshold()[0] > before[0]

@@ -17,7 +17,7 @@ from annotator.drawing.pictures import draw_frame_relations
 from annotator.web.access import Who, may_open, needs, visitor
 from annotator.web.services import services
 from parser_backend.lexicons import KINDS
-from parser_backend.lexicons.additions import loose_ends
+from parser_backend.lexicons.additions import unresolved_references
 from parser_backend.lexicons.base import Entry, Lexicon
 from parser_backend.lexicons.documents import PASSED_OVER
 from parser_backend.lexicons.framenet import neighbours
@@ -103,7 +103,7 @@ def entry(kind: str, name: str) -> ResponseReturnValue:
             "corpus/lexicons/entry.html",
             entry=found,
             own=own.addition.entry if own else None,
-            loose_ends=list(loose_ends(own.addition, lexicon)) if own else [],
+            unresolved_references=list(unresolved_references(own.addition, lexicon)) if own else [],
             examples=lexicon.examples(name),
             neighbours=neighbours(name, lexicon.relations_of(name)),
             picture=_picture(lexicon, name),

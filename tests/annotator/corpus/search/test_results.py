@@ -177,3 +177,10 @@ def test_a_page_that_runs_out_of_time_keeps_its_hits_and_says_where_it_was(proje
         assert ([hit.number for hit in page.hits], page.overdue) == ([1], True)
         with pytest.raises(OverdueError, match=r"stopped after 0\.2 s"):
             run_search(session, project.corpus, search, 0.2).page(page.next, 20)
+
+
+def test_a_pattern_is_found_in_skipped_sentences_only_when_they_are_asked_for(project):
+    project.add(TREEBANK)
+    project.tab("ud", 1).save(state="skipped", confirmed=True)
+    assert keys(project, SUBJECTS) == ["chase", "eat"]
+    assert keys(project, SUBJECTS, stage="skipped") == ["break"]

@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from parser_backend import retokenising
 from parser_backend.layers.frames import LAYER
-from parser_backend.layers.offsets import Ruler
+from parser_backend.layers.offsets import WordOffsets
 from tests.support.framebanks import annotated, changes, sentence_of, value_of
 
 SENTENCE = sentence_of("😀 we cannot buy figs. any way")
@@ -50,7 +50,7 @@ def spelled(value, sentence):
     """What the instances cover, whatever the tokens."""
 
     def letters(spans):
-        return "".join(Ruler(sentence).text(spans).replace("…", "").split())
+        return "".join(WordOffsets(sentence).text(spans).replace("…", "").split())
 
     return sorted(
         (i.frame, letters(i.target), sorted((e.role, sorted(letters(e.spans))) for e in i.elements))

@@ -8,7 +8,7 @@ from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames import ids
 from parser_backend.layers.frames.prediction.parser import predict
 from parser_backend.layers.frames.value import Element, FrameInstance, Frames
-from parser_backend.layers.offsets import Ruler, Span, spans_of
+from parser_backend.layers.offsets import Span, WordOffsets, spans_of
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER
 from parser_backend.model.network import Network
 from parser_backend.sentence import Sentence
@@ -34,7 +34,9 @@ def named(prediction, frame):
 
 
 def roles(sentence, instance):
-    return {element.role: Ruler(sentence).text(element.spans) for element in instance.elements}
+    return {
+        element.role: WordOffsets(sentence).text(element.spans) for element in instance.elements
+    }
 
 
 def violations(sentence, value):
