@@ -1,7 +1,7 @@
 """A filter on a corpus's sentences, and the query that it stands for."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add
 from typing import Any
@@ -60,9 +60,13 @@ class Filter:
         return [self.layer] if self.layer else corpus.layers
 
     @property
-    def is_tallied(self) -> bool:
+    def can_use_stage_counts(self) -> bool:
         """Whether the cached stage counts can say how many sentences pass it."""
-        return not self.text.strip() and self.mark not in MARKS
+        mark = self.mark if self.mark in MARKS else ""
+        rest = replace(self, text=self.text.strip(), mark=mark)
+        return rest == Filter(
+            layer=self.layer, stage=self.stage, document=self.document, order=self.order
+        )
 
 
 def matching(corpus: Corpus, chosen: Filter) -> Select[StoredSentence]:

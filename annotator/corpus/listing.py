@@ -252,7 +252,7 @@ def stage_counts(session: Session, corpus: Corpus) -> dict[str, Counter[str]]:
 
 
 def count_matching(session: Session, corpus: Corpus, chosen: Filter) -> int:
-    if chosen.is_tallied:
+    if chosen.can_use_stage_counts:
         return _blocks(session, corpus, chosen).count()
     ids = matching(corpus, chosen).with_only_columns(StoredSentence.id).order_by(None)
     return session.scalar(select(func.count()).select_from(ids.subquery())) or 0
@@ -329,7 +329,7 @@ def _ids(
 
 def _index(session: Session, corpus: Corpus, chosen: Filter) -> Blocks | DoubtOrder | None:
     """Choose the index that finds the filter's sentences without a scan, if there is one."""
-    if not chosen.is_tallied:
+    if not chosen.can_use_stage_counts:
         return None
     if chosen.order != MOST_USEFUL:
         return _blocks(session, corpus, chosen)

@@ -199,8 +199,9 @@ class StoredSentence(Table):
     `key` is the id that the sentence came with if `key_given`, else one made for it.
 
     A sentence that was joined to another has no `position`, and stays for its history.
-    `stages` repeats its standings in one value (see `tallies`). `imported_digest` is of the text
-    and tokens as its file had them, which tells changes made here from those of a newer file.
+    `stages` packs its status on each layer into one string, which `StageCount` counts.
+    `imported_digest` is of the text and tokens as its file had them, which tells changes made here
+    from those of a newer file.
     """
 
     __tablename__ = "sentences"

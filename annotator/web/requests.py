@@ -55,12 +55,19 @@ def requested_page(total: int, size: int = PAGE_SIZE) -> tuple[int, int]:
     return min(requested_number("page") or 1, last), last
 
 
-_PARAMETERS = ("q", "on", "stage", "mark", "order", "document")
+_FILTER_PARAMETERS = ("q", "on", "stage", "mark", "order", "document")
+"""Those that `requested_filter` reads. Links keep them."""
 
 
 def requested_filter() -> Filter:
-    text, layer, stage, mark, order = map(requested_text, _PARAMETERS[:5])
-    return Filter(text, layer, stage, mark, requested_number("document"), order)
+    return Filter(
+        text=requested_text("q"),
+        layer=requested_text("on"),
+        stage=requested_text("stage"),
+        mark=requested_text("mark"),
+        document=requested_number("document"),
+        order=requested_text("order"),
+    )
 
 
 def requested_bookmark() -> Bookmark | None:
@@ -71,7 +78,7 @@ def requested_bookmark() -> Bookmark | None:
 
 def filter_parameters() -> dict[str, str]:
     """Return the list's filter as URL parameters, for links that keep it."""
-    return {name: request.args[name] for name in _PARAMETERS if request.args.get(name)}
+    return {name: request.args[name] for name in _FILTER_PARAMETERS if request.args.get(name)}
 
 
 # JSON between the pages' scripts and the server. `static/src/types.ts` is its other end.

@@ -27,7 +27,8 @@ _NEEDS_GUARD = re.compile(r"(?!-[0-9.]+\Z)'*[=+\-@＝＋－＠\s]|.*\s\Z", re.DO
 
 
 def guard(cell: str) -> str:
-    """
+    """Put an apostrophe before a cell that a spreadsheet would run as a formula.
+
     >>> guard("=1+1"), guard("'tis"), guard("-5")
     ("'=1+1", "'tis", '-5')
     """

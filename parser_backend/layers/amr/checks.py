@@ -55,41 +55,43 @@ class NamedSite(NamedTuple):
 
 
 def check(value: Amr, sentence: Sentence, conventions: Conventions) -> Iterator[Problem]:
-    spots = list(map(NamedSite, value.sites, name_sites(value)))
+    named_sites = list(map(NamedSite, value.sites, name_sites(value)))
     for tree in value.trees[1:]:
         message = f"`{tree.concept}` is not connected to the top: attach it, or delete it"
         yield Problem("error", message, nodes=(variable_id(tree.variable),))
     known = conventions.label_sets.get(roles.ROLE, LabelSet(frozenset()))
-    for spot in spots:
-        yield from _check_role(spot, known)
-        yield from _check_constant(spot, value)
-        yield from _check_words(spot, sentence)
-        yield from _check_decided(spot, sentence)
-    yield from _check_cycles(spots, value)
+    for named in named_sites:
+        yield from _check_role(named, known)
+        yield from _check_constant(named, value)
+        yield from _check_words(named, sentence)
+        yield from _check_decided(named, sentence)
+    yield from _check_cycles(named_sites, value)
     propbank = conventions.lexicons.get("propbank")
-    held = _roles_by_variable(spots)
-    for spot in spots:
-        if isinstance(node := spot.site.target, Instance):
+    held = _roles_by_variable(named_sites)
+    for named in named_sites:
+        if isinstance(node := named.site.target, Instance):
             yield from _check_repeats(node, held[node.variable])
             yield from _check_numbering(held[node.variable])
             if propbank and propbank.complete and is_roleset(node.concept):
-                yield from _check_roleset(spot, node, held[node.variable], propbank)
+                yield from _check_roleset(named, node, held[node.variable], propbank)
 
 
-def _roles_by_variable(spots: Sequence[NamedSite]) -> dict[str, list[tuple[Triple, NamedSite]]]:
+def _roles_by_variable(
+    named_sites: Sequence[NamedSite],
+) -> dict[str, list[tuple[Triple, NamedSite]]]:
     """The roles that each variable has, including those that are written from their other end."""
     held = defaultdict(list)
-    for spot in spots:
-        _, target, head, role, _ = spot.site
+    for named in named_sites:
+        _, target, head, role, _ = named.site
         if head and isinstance(target, Constant):
-            held[head.variable].append((Triple(head.variable, role, target.text), spot))
-        elif relation := relation_at(spot.site):
-            held[relation.source].append((relation, spot))
+            held[head.variable].append((Triple(head.variable, role, target.text), named))
+        elif relation := relation_at(named.site):
+            held[relation.source].append((relation, named))
     return held
 
 
-def _check_role(spot: NamedSite, known: LabelSet) -> Iterator[Problem]:
-    role = roles.base_of(spot.site.role)
+def _check_role(named: NamedSite, known: LabelSet) -> Iterator[Problem]:
+    role = roles.base_of(named.site.role)
     if not role or role in known.labels or not roles.is_listable(role):
         return
     if known.closed or not roles.is_standard(role):
@@ -97,38 +99,43 @@ def _check_role(spot: NamedSite, known: LabelSet) -> Iterator[Problem]:
         tidied = roles.respell(role)
         close = [tidied] if not roles.is_listable(tidied) else get_close_matches(tidied, choices)
         kind = "one of this corpus's roles" if known.closed else "an AMR role"
-        yield spot.on_role(f"`{role}` is not {kind}", *close)
+        yield named.on_role(f"`{role}` is not {kind}", *close)
 
 
-def _check_constant(spot: NamedSite, value: Amr) -> Iterator[Problem]:
-    if not isinstance(constant := spot.site.target, Constant):
+def _check_constant(named: NamedSite, value: Amr) -> Iterator[Problem]:
+    if not isinstance(constant := named.site.target, Constant):
         return
     if looks_like_variable(constant.text):
         close = sorted(v for v in value.instances if v[0] == constant.text[0])
-        yield spot.on_target(f"the variable `{constant.text}` is never declared", *close)
-    elif roles.is_inverse(role := spot.site.role):
-        yield spot.on_role(f"`{role}` is inverted, but a constant cannot have roles of its own")
+        yield named.on_target(f"the variable `{constant.text}` is never declared", *close)
+    elif roles.is_inverse(role := named.site.role):
+        yield named.on_role(f"`{role}` is inverted, but a constant cannot have roles of its own")
 
 
-def _check_words(spot: NamedSite, sentence: Sentence) -> Iterator[Problem]:
-    last, count = max(spot.site.target.words + spot.site.role_words, default=0), len(sentence.words)
+def _check_words(named: NamedSite, sentence: Sentence) -> Iterator[Problem]:
+    last, count = (
+        max(named.site.target.words + named.site.role_words, default=0),
+        len(sentence.words),
+    )
     if 0 < count <= last:
-        yield spot.on_target(f"`~e.{last}` is past the last word, which is `~e.{count - 1}`")
+        yield named.on_target(f"`~e.{last}` is past the last word, which is `~e.{count - 1}`")
 
 
-def _check_decided(spot: NamedSite, sentence: Sentence) -> Iterator[Problem]:
+def _check_decided(named: NamedSite, sentence: Sentence) -> Iterator[Problem]:
     """Adjudication writes this for a concept that is still open. It may also be a word's own."""
-    node = spot.site.target
+    node = named.site.target
     is_open = isinstance(node, Instance) and node.concept == UNDECIDED
     if is_open and UNDECIDED not in sentence.text.lower():
         yield replace(
-            spot.on_target("this concept is still undecided: choose one"), severity="error"
+            named.on_target("this concept is still undecided: choose one"), severity="error"
         )
 
 
-def _check_cycles(spots: Sequence[NamedSite], value: Amr) -> Iterator[Problem]:
+def _check_cycles(named_sites: Sequence[NamedSite], value: Amr) -> Iterator[Problem]:
     """Each cycle has a re-entrancy, and is reported at its first."""
-    closers = [(s, relation_at(s.site)) for s in spots if isinstance(s.site.target, Reference)]
+    closers = [
+        (s, relation_at(s.site)) for s in named_sites if isinstance(s.site.target, Reference)
+    ]
     edges = [(r.source, r.target) for r in relations(value)] if closers else []
     if not has_cycle(edges):
         return
@@ -136,43 +143,43 @@ def _check_cycles(spots: Sequence[NamedSite], value: Amr) -> Iterator[Problem]:
 
     graph: nx.DiGraph[str] = nx.DiGraph(edges)
     for component in nx.strongly_connected_components(graph):
-        for spot, relation in closers:
+        for named, relation in closers:
             if relation and {relation.source, relation.target} <= component:
                 path = nx.shortest_path(graph, relation.target, relation.source)
                 cycle = " → ".join(f"`{variable}`" for variable in [relation.source, *path])
-                yield spot.on_role(f"this role closes a cycle: {cycle}")
+                yield named.on_role(f"this role closes a cycle: {cycle}")
                 break
 
 
 def _check_repeats(node: Instance, held: Sequence[tuple[Triple, NamedSite]]) -> Iterator[Problem]:
     seen: defaultdict[str, set[str]] = defaultdict(set)
-    for (_, role, target), spot in held:
+    for (_, role, target), named in held:
         if target in seen[role]:
-            yield spot.on_role(f"`{node.concept}` has `{role} {target}` twice")
+            yield named.on_role(f"`{node.concept}` has `{role} {target}` twice")
         elif seen[role] and not roles.is_listable(role):
             numbered = roles.numbering(role)
             fixes = (
                 [roles.next_in_series(numbered[0], [t.role for t, _ in held])] if numbered else []
             )
-            yield spot.on_role(f"`{node.concept}` already has an `{role}`", *fixes)
+            yield named.on_role(f"`{node.concept}` already has an `{role}`", *fixes)
         seen[role].add(target)
 
 
 def _check_numbering(held: Sequence[tuple[Triple, NamedSite]]) -> Iterator[Problem]:
     taken = {triple.role for triple, _ in held}
-    for (_, role, _), spot in held:
+    for (_, role, _), named in held:
         series, number = roles.numbering(role) or ("", 1)
         if number > 1 and f"{series}{number - 1}" not in taken:
             message = f"the numbering has a gap: there is `{role}` but no `{series}{number - 1}`"
-            yield spot.on_role(message, roles.next_in_series(series, taken))
+            yield named.on_role(message, roles.next_in_series(series, taken))
 
 
 def _check_roleset(
-    spot: NamedSite, node: Instance, held: Collection[tuple[Triple, NamedSite]], propbank: Lexicon
+    named: NamedSite, node: Instance, held: Collection[tuple[Triple, NamedSite]], propbank: Lexicon
 ) -> Iterator[Problem]:
     if not (roleset := propbank.entries.get(node.concept)):
         others = (entry.name for entry in propbank.evoked_by(lemma_of(node.concept)))
-        yield spot.on_target(f"PropBank has no roleset `{node.concept}`", *others)
+        yield named.on_target(f"PropBank has no roleset `{node.concept}`", *others)
         return
     defined = [f":{role.name}" for role in roleset.roles if roles.is_core(f":{role.name}")]
     free = [role for role in defined if all(role != triple.role for triple, _ in held)]
