@@ -1,6 +1,9 @@
 """Dependency trees in CoNLL-X's columns, and in Malt-TAB's: word, tag, head and relation.
 
 They are read into the layer `ud`, with the treebank's own tags and relations.
+
+Ten columns with UD's labels and no PHEAD are detected as `conllu`. PHEAD and PDEPREL are written
+back while the tree is unchanged.
 """
 
 import json

@@ -2,6 +2,9 @@
 
 A column of named entities and PARSEME's column of expressions become layers. The others stay with
 the sentence, and are written back beside the words that it still has.
+
+The output has every column that any sentence came with or has filled since. A file with exactly
+CoNLL-U's columns is detected as `conllu`, and one with PARSEME's as `cupt`.
 """
 
 import json

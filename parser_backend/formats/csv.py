@@ -1,4 +1,15 @@
-"""A table with a text column: CSV, TSV or xlsx is read, and CSV is written."""
+"""A table with a text column: CSV, TSV or xlsx is read, and CSV is written.
+
+Unless it is named, the text column is the first of these:
+
+1. A column called `text`, `sentence`, `tweet` or similar, in any case.
+2. A filled column called `content`, `body`, `comment` or similar, unless the table has glosses or
+   translations.
+3. The only column with prose. If that may be a translation or a remark, the user is asked.
+
+The separator may be a comma, semicolon, tab or bar. Title rows and empty rows are skipped. If no
+sheet of a workbook has a text column, the fullest is read, with a warning.
+"""
 
 import csv
 import datetime

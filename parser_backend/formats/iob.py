@@ -1,4 +1,9 @@
-"""Named entities as a tag after each token."""
+"""Named entities as a tag after each token.
+
+Tags are read from the last column that has them or, if tokens are numbered, from the first. Another
+column is used instead if it has more than twice as many entities. Tokens and labels may contain
+spaces, and spaCy's `-` is read as `O`. A space in a label is written as `_`.
+"""
 
 import csv
 import re

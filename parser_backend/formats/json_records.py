@@ -1,4 +1,7 @@
-"""JSON objects, one on each line or in a list, for the formats that are made of them."""
+"""JSON objects, one on each line or in a list, for the formats that are made of them.
+
+Lines that are `//` comments or Markdown fences are skipped. An escaped NUL is read as a space.
+"""
 
 import json
 import re

@@ -1,4 +1,8 @@
-"""A file as people really save it, turned into clean lines of text."""
+"""A file as people really save it, turned into clean lines of text.
+
+Only CR, LF and CRLF end a line, and a NUL is dropped. Any encoding other than Unicode is a guess,
+and gives a warning at the first line that depends on it.
+"""
 
 import codecs
 import io

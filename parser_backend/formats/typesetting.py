@@ -1,4 +1,9 @@
-"""What print adds to a text, and a PDF gives back: page numbers, running heads and hyphens."""
+"""What print adds to a text, and a PDF gives back: page numbers, running heads and hyphens.
+
+A page ends at a form feed, or at a number on a line of its own. A hyphen at the end of a line stays
+if the text has the word with a hyphen elsewhere, or if both halves are English words and the whole
+is not.
+"""
 
 import unicodedata
 from collections import Counter, deque

@@ -1,4 +1,9 @@
-"""Reading CoNLL-U."""
+"""Reading CoNLL-U.
+
+Trailing spaces, extra blank lines and spaces for tabs are accepted. A sentence with a malformed
+line or an ID out of sequence is reported and skipped. One that is blank from LEMMA to DEPS has no
+annotation: its MISC cells are kept as the metadata `MISC`, and written back.
+"""
 
 import re
 import unicodedata

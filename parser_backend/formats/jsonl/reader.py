@@ -1,4 +1,9 @@
-"""Read JSON lines, or a JSON list of records."""
+"""Read JSON lines, or a JSON list of records.
+
+An entity's span is a triple, or an object with a start, an end and a label. An empty list means no
+entities. The text is tokenised by rule, and also split at the ends of the spans. If the offsets fit
+the text only in NFC or NFD, the text is read in that form, with a warning.
+"""
 
 import re
 import unicodedata

@@ -1,4 +1,9 @@
-"""Reading PENMAN files. A broken graph costs no other."""
+"""Reading PENMAN files. A broken graph costs no other.
+
+In Chinese AMR (CAMR), `::wid` gives the tokens, and the variables and role brackets give the
+alignments. So `:arg0(x4/关于) (x10 / 关系)` is read as `:ARG0~e.3 (x10 / 关系~e.9)`. A repeated
+node is a re-entrancy.
+"""
 
 import re
 from collections import Counter

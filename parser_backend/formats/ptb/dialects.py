@@ -2,6 +2,9 @@
 
 The historical corpora (`.psd`) have no `-NONE-`, put an ID beside each tree, and may join a lemma
 to each word. The Penn Treebank's own `.prd` files have no tags. Lines keep their numbers.
+
+In a historical tree, `*pro*`, `*T*-1`, `0` and `CODE` are empty elements, `ID` is the sentence's id
+and `METADATA` its metadata. An edited one keeps its id, metadata and lemmas.
 """
 
 import re

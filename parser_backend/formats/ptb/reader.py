@@ -1,4 +1,8 @@
-"""Read bracketed trees, and the multiword expressions that they hold."""
+"""Read bracketed trees, and the multiword expressions that they hold.
+
+In `(PUNCT ()` the bracket is part of the word, if the tree cannot be read otherwise. CorpusSearch's
+comments and the Chinese Treebank's SGML lines are skipped.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
