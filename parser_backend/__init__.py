@@ -33,7 +33,7 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        """The parser brings NumPy with it, which reading and checking a file need not wait for."""
+        """Import the parser lazily, so that reading and checking a file need not wait for NumPy."""
         if name != "Parser":
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from parser_backend.pipeline.parser import Parser

@@ -16,7 +16,7 @@ def read(
     encoding: str | None = None,
     on_problem: Callable[[Problem], object] | None = None,
 ) -> Iterator[Item]:
-    """The items of a file, whose format and encoding are detected unless they are given.
+    """Read the items of a file, whose format and encoding are detected unless they are given.
 
     An item that cannot be read raises InputError, unless `on_problem` is there to be told of it.
     """
@@ -38,7 +38,7 @@ def write(
     *,
     on_left_out: Callable[[dict[str, int]], object] | None = None,
 ) -> str:
-    """The text of a file in this format.
+    """Write items in a format, and return the file's text.
 
     What it has no place for is logged as a warning, unless `on_left_out` is there to be given it.
     """

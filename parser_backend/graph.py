@@ -54,7 +54,7 @@ def slot(node: str, attribute: str) -> str:
 
 
 def renumber(name: str, number: Callable[[int], int]) -> str:
-    """An id or a slot after its words have moved.
+    """Renumber the words in a node id or a slot.
 
     >>> renumber("fudge:w1+w2.head", lambda word: word + 1)
     'fudge:w2+w3.head'

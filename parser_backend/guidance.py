@@ -35,7 +35,7 @@ class RecalledPhrase(NamedTuple):
 class Memory:
     """The phrases that a corpus has labelled on one layer.
 
-    Of one layer. Case is ignored, and a phrase is recognised only where it has no gap.
+    Case is ignored, and a phrase is recognised only where it has no gap.
 
     >>> booting = LabelledPhrase((0,), "boot-02")
     >>> memory = Memory([(["Boot", "it"], [booting]), (["A", "boot"], [])])

@@ -35,7 +35,7 @@ def fitting_options(items: Iterable[Item]) -> dict[str, str]:
 
 
 def narrowed(item: Item, options: Mapping[str, str]) -> Item:
-    """The item with as much of each prediction as the choices call for."""
+    """Drop from an item's predictions what the options do not ask for."""
 
     def narrow(annotation: Annotation) -> Annotation:
         layer = get_layer(annotation.layer)

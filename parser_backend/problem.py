@@ -37,7 +37,7 @@ class Problem:
     fixes: tuple[str, ...] = ()
 
     def describe(self, source: str) -> str:
-        """The problem as compilers print theirs.
+        """Format the problem as compilers print theirs.
 
         >>> Problem("error", "`(` is never closed", Place(3, 7)).describe("a.anno")
         'a.anno:3:7: error: `(` is never closed'

@@ -37,7 +37,9 @@ def carry_glosses(glosses: Sequence[str], images: Images, glue: str = "-") -> li
 
 
 def carry_line(line: str, old: Sequence[str], new: Sequence[str], images: Images) -> str | None:
-    """None if the line does not fit the `old` words. It may have nothing for punctuation.
+    """Move a line of glosses onto changed words. None if it does not fit the `old` words.
+
+    It may have nothing for punctuation.
 
     >>> carry_line("dog PL bark", ["mbwa", "wa", "lia", "!"], ["mbwawa", "lia", "!"],
     ...            [(0,), (0,), (1,), (2,)])
@@ -74,7 +76,7 @@ class Retokenisation:
         return tuple(old for old, image in enumerate(self.images) if new_word in image)
 
     def then(self, later: "Retokenisation") -> "Retokenisation":
-        """This change and one of its result, as one."""
+        """Compose this change with a later one."""
         images = ({word for mid in image for word in later.images[mid]} for image in self.images)
         return Retokenisation(self.old, later.new, tuple(tuple(sorted(i)) for i in images))
 
@@ -157,7 +159,7 @@ def split_sentence(sentence: Sentence, token: int) -> tuple[Retokenisation, Reto
 
 
 def join_sentences(first: Sentence, second: Sentence) -> Sentence:
-    """One sentence with the first's id and metadata, and those keys that only the second has."""
+    """Join two sentences, with the first's id and metadata, and keys that only the second has."""
     shifted = (_moved(token, len(first.text) + 1) for token in second.tokens)
     keys = {field.key for field in first.metadata}
     later = _gloss_lines(second)
@@ -185,7 +187,7 @@ def _moved(token: Token, by: int) -> Token:
 
 
 def _respelt_words(old: Token, form: str) -> Sequence[str]:
-    """Words that still begin or end the token stay, and what lies between them is one word."""
+    """Find a respelt token's words. Those that still begin or end it stay, and the rest is one."""
     words = list(old.parts)
     if not words:
         return words

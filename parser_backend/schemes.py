@@ -65,7 +65,7 @@ class Fault(NamedTuple):
 
 
 def tidied(scheme: Scheme) -> Scheme:
-    """With its name as layers are named, and each implied parent before its first child.
+    """Normalise a scheme's name and labels, and add each implied parent before its first child.
 
     >>> scheme = tidied(Scheme("First language", (Label("Romance.French", key="F"),)))
     >>> scheme.name, [(label.name, label.key) for label in scheme.labels]
@@ -162,7 +162,7 @@ def write_scheme(scheme: Scheme) -> str:
 
 @dataclass
 class _Reader:
-    """Gathers what is of the wrong shape. `checks` judges the rest."""
+    """Reads a scheme's TOML table, collecting faults of shape. `faults_in` checks the rest."""
 
     faults: list[Fault] = field(default_factory=list)
 

@@ -121,7 +121,10 @@ def add_remark(
 
 
 def _visible(session: Session, row: StoredSentence, visibility: Visibility) -> list[Comment]:
-    """In a batch: one's own, the answers to those, and unless it is blind, those from before it."""
+    """List the comments that a person may see.
+
+    In a batch: their own, the answers to those, and unless it is blind, those from before it.
+    """
     said = select(Comment).filter_by(sentence_id=row.id).order_by(Comment.id)
     comments = session.scalars(said).all()
     own = {comment.id for comment in comments if comment.author_id == visibility.author_id}

@@ -48,7 +48,7 @@ class CompletionStep:
 class Completer:
     """Applies edits and completes the annotation of one sentence on one layer.
 
-    For one sentence on one layer. Without `scores`, it only keeps track of who decided what.
+    Without `scores`, it only keeps track of who decided what.
     """
 
     layer: Layer[Any]
@@ -139,7 +139,7 @@ class Completer:
     def _predict(
         self, value: Any, open_slots: Collection[str] | None, rejected: Collection[Decision]
     ) -> Prediction[Any]:
-        """Without `open_slots`, all of the value is a person's, and the parser only adds to it."""
+        """Run the parser. Without `open_slots`, it keeps all of the value and only adds to it."""
         if self.scores is None:
             raise InputError(f"no parser here can complete {self.layer.title}")
         scores = self.scores.guided(replace(self.scores.guidance, rejected=rejected))

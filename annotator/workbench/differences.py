@@ -71,7 +71,7 @@ def compare(
 
 
 def paired_graphs(layer: Layer[V], old: V, new: V, sentence: Sentence) -> tuple[Graph, Graph]:
-    """The two values' graphs, in which what corresponds has the new one's ids and slots."""
+    """Build both values' graphs, giving the old one the ids and slots of the new one."""
     old_graph, new_graph = layer.graph(old, sentence), layer.graph(new, sentence)
     if counterparts := layer.scorer().correspondence(old, new):
         old_graph = _named_like(new_graph, old_graph, counterparts)
@@ -106,7 +106,7 @@ def attribute_of(slot: str) -> str:
 
 
 def _called(node: Node) -> str:
-    """A group's label is what may differ, so it goes by its words."""
+    """Name a node for display. A group goes by its words, since its label is what may differ."""
     return node.caption if node.kind == "group" and node.caption else node.label
 
 
@@ -123,7 +123,7 @@ def _drawn(viewer: Viewer, graph: Graph, marks: Marks) -> str | None:
 
 
 def _named_like(model: Graph, graph: Graph, counterparts: Mapping[str, str]) -> Graph:
-    """`graph` with the ids and slots of its counterparts in `model`, and new ones for the rest."""
+    """Rename a graph's ids and slots after their counterparts in `model`. The rest get new ones."""
     ids = {node.id: counterparts.get(node.id, f"other_{node.id}") for node in graph.nodes}
     edges = [e._replace(head=ids[e.head], dependent=ids[e.dependent]) for e in graph.edges]
     free, duplicates = list(model.edges), dict[int, Edge]()
@@ -170,5 +170,5 @@ def _highlighted(graph: Graph, layer: str, match: PatternMatch) -> Iterator[str]
 
 
 def _likeness(edge: Edge, tie: MatchedEdge) -> tuple[bool, bool]:
-    """A pattern may spell a label otherwise than the picture: `E:obl:in` for `obl`."""
+    """Rank an edge as a match for `tie`, whose label may differ: `E:obl:in` for `obl`."""
     return edge.label in tie.label or tie.label in edge.label, edge.kind == tie.kind

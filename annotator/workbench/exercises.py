@@ -1,4 +1,4 @@
-"""An exercise on any layer. An answer is judged by its meaning, not its spelling."""
+"""Exercises on any layer, and the GFL tutorial. Answers are judged by meaning, not spelling."""
 
 import tomllib
 from collections.abc import Collection, Mapping
@@ -60,7 +60,7 @@ def attributes_in(graph: Graph) -> Mapping[str, bool]:
 
 
 def _selected(graph: Graph) -> set[str]:
-    """A word can be part of an annotation though nothing is decided about it."""
+    """Return the graph's words, which may be part of it though nothing is decided about them."""
     return {node.id for node in graph.nodes if node.kind == "word"}
 
 

@@ -1,4 +1,4 @@
-"""One layer of a sentence as its editor opens: the text, where it came from, and its status."""
+"""One layer of a sentence as its editor opens: its text, source, status and duplicates."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -126,7 +126,7 @@ def finished_duplicates(
 
 
 def _finished_like(row: StoredSentence) -> Select[int, str]:
-    """Sentences and layers, in the order in which they were finished."""
+    """Build the query for identical sentences' finished layers, in the order of finishing."""
     own = aliased(Tokenisation)
     tokens = select(cast(own.tokens, Text)).where(own.id == row.tokenisation_id).scalar_subquery()
     alike = (

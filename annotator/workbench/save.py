@@ -158,7 +158,10 @@ def undo_skip(
 
 
 def _reopen_items(session: Session, author_id: int, sentence_id: int, layer: str) -> None:
-    """A finished batch stays so: its holder may since have seen the others' work."""
+    """Reopen the layer in the person's unfinished batches.
+
+    A finished batch stays so: its holder may since have seen the others' work.
+    """
     for batch in batches_with(session, sentence_id):
         if batch.holder_id == author_id and batch.finished_at is None:
             slot = session.get_one(BatchItem, (batch.id, sentence_id))
@@ -166,7 +169,7 @@ def _reopen_items(session: Session, author_id: int, sentence_id: int, layer: str
 
 
 def _withdraw_reason(session: Session, sentence_id: int, author_id: int) -> None:
-    """It no longer waits for a reviewer, unless the sentence is still skipped on another layer."""
+    """Settle the reason for a skip, unless the sentence is still skipped on another layer."""
     layers = load_versions(session, [sentence_id]).values()
     own = (versions.settled().get(author_id) for versions in layers)
     if not any(each and each.state is State.SKIPPED for each in own):
@@ -175,7 +178,9 @@ def _withdraw_reason(session: Session, sentence_id: int, author_id: int) -> None
 
 
 def _ask(entry: RevisionEntry, seen: Versions, sentence: Sentence | None) -> None:
-    """Only of what the person may see: a question must not give away others' work in a batch.
+    """Raise UnconfirmedError if a save needs confirming.
+
+    It asks only of what the person may see: a question must not give away others' work in a batch.
 
     Without a `sentence`, an empty annotation is taken as meant.
     """
@@ -200,7 +205,7 @@ def _about_skipping(effect: Effect, seen: Versions) -> str | None:
 
 
 def _is_untouched_and_empty(entry: RevisionEntry, seen: Versions, sentence: Sentence) -> bool:
-    """Not if it was emptied, or was already empty as a prediction or as finished work."""
+    """Whether a save finishes an empty annotation that was never filled, predicted or done."""
     notation = entry.notation
     if entry.state is not State.DONE or not notation.valid:
         return False
@@ -229,7 +234,7 @@ def _entry(
     before: Versions,
     refused: bool,
 ) -> RevisionEntry:
-    """The page's word is taken only for revisions that the person was allowed to see."""
+    """Build the revision to write, trusting the page only on revisions that the person may see."""
     states = {revision.id: revision.state for revision in visibility.of(before).revisions}
     own = before.latest().get(author_id)
     supersedes = [id_ for id_ in save.supersedes if states.get(id_) is State.DONE]
@@ -254,7 +259,7 @@ def _entry(
 
 
 def _is_ruling(entry: RevisionEntry, before: Versions, person: Person) -> bool:
-    """A reviewer rules by replacing a ruling, or by settling a dispute that their page showed.
+    """Whether a reviewer's save is a ruling: it replaces one, or settles a dispute that they saw.
 
     Someone who works alone only corrects, and is not asked about it afterwards.
     """

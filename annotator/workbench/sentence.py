@@ -40,7 +40,7 @@ class SentencePosition:
 
 
 def _place_in_corpus(session: Session, row: StoredSentence, chosen: Filter) -> SentencePosition:
-    """Its neighbours pass the filter."""
+    """Find a sentence's position in its corpus, with the neighbours that pass the filter."""
     documents = documents_of(session, row.document.corpus)
     sides = (neighbour(session, row, chosen, after=side) for side in (False, True))
     previous, following = (side.id if side else None for side in sides)

@@ -161,7 +161,7 @@ def _is_shared(session: Session, sentence_ids: Sequence[int]) -> bool:
 
 
 def undoable(session: Session, row: StoredSentence) -> str | None:
-    """What an undo would take back, in words."""
+    """Describe the change of tokens that an undo would take back, if any."""
     change = last_change(session, row)
     return describe(session, change) if change else None
 
@@ -183,7 +183,7 @@ def describe(session: Session, change: TokenChange) -> str:
 
 
 def _statuses(session: Session, rows: Sequence[StoredSentence]) -> dict[str, list[Status]]:
-    """By layer, that of each sentence."""
+    """Load each sentence's status, by layer."""
     versions = load_versions(session, [row.id for row in rows])
     layers = sorted({layer for _, layer in versions})
     return {layer: [versions[row.id, layer].status() for row in rows] for layer in layers}
@@ -213,7 +213,10 @@ def _question(before: Mapping[str, list[Status]], after: Mapping[str, list[Statu
 def _retyped(
     session: Session, row: StoredSentence, token: int, pieces: list[str]
 ) -> retokenising.Retokenisation:
-    """A new spelling corrects the token, and spaces split it. A mere split keeps the text."""
+    """Apply a retyped token. A new spelling corrects it and spaces split it.
+
+    A mere split keeps the text.
+    """
     sentence, form = unpack_sentence(row), " ".join(pieces)
     correction = retokenising.correct_token(sentence, token, form)
     old = sentence.tokens[token]

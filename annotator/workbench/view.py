@@ -86,7 +86,7 @@ Offer: TypeAlias = Callable[[Any, Proposal], Prediction[Any] | None]
 
 @dataclass(frozen=True)
 class Viewer:
-    """Shows one sentence on one layer."""
+    """Checks and draws the annotations of one sentence on one layer."""
 
     renderer: Renderer
     layer: Layer[Any]
@@ -143,7 +143,7 @@ class Viewer:
     def _beside(
         self, graph: Graph, proposal: Proposal, completion: Prediction[Any]
     ) -> tuple[Graph, Proposal, list[str]]:
-        """The graph and the proposal with what the completion adds, and the names of that."""
+        """Add a completion to the graph and the proposal, and list the added slots and nodes."""
         whole = _overlaid(graph, self.layer.graph(completion.value, self.sentence))
         added = dict(whole.decisions().items() - graph.decisions().items())
         nodes = {node.id for node in whole.nodes} - {node.id for node in graph.nodes}
@@ -160,7 +160,7 @@ class Viewer:
 
 
 def _overlaid(own: Graph, offered: Graph) -> Graph:
-    """`own`, with the nodes that it lacks and the edges whose slots it leaves open."""
+    """Add to `own` the offered nodes that it lacks, and the edges whose slots it leaves open."""
     known, filled = {node.id for node in own.nodes}, own.decisions()
     nodes = (*own.nodes, *(node for node in offered.nodes if node.id not in known))
     edges = (*own.edges, *(edge for edge in offered.edges if edge.head_slot not in filled))

@@ -134,7 +134,7 @@ def visibility_of(
 
 
 def _made_before(revision: Revision, time: datetime) -> bool:
-    """Work that was only carried over to new tokens is as old as its source."""
+    """Whether a revision predates `time`. One carried to new tokens is as old as its source."""
     if revision.created_at < time:
         return True
     session = object_session(revision)

@@ -13,7 +13,7 @@ Float = TypeVar("Float", np.float32, np.float64)
 
 
 def log_softmax(scores: NDArray[Float]) -> NDArray[Float]:
-    """Each row as the logarithms of probabilities that sum to 1.
+    """Normalise each row of scores to log probabilities.
 
     >>> np.exp(log_softmax(np.array([[5.0, 5.0, -np.inf]]))).tolist()
     [[0.5, 0.5, 0.0]]
@@ -24,7 +24,8 @@ def log_softmax(scores: NDArray[Float]) -> NDArray[Float]:
 
 
 def sigmoid(log_odds: Floats) -> Floats:
-    """
+    """Convert log odds to probabilities.
+
     >>> sigmoid(np.array([0.0, -np.inf])).tolist()
     [0.5, 0.0]
     """
@@ -40,7 +41,7 @@ def without_loops(scores: Floats) -> Floats:
 
 
 def tempered(scores: Floats, temperature: float) -> Floats:
-    """Log probabilities that are less sure at a temperature above 1.
+    """Apply temperature scaling to log probabilities. Above 1, they become less sure.
 
     >>> np.exp(tempered(np.log([[0.9, 0.1]]), 2)).round(2).tolist()
     [[0.75, 0.25]]

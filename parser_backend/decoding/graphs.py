@@ -16,7 +16,7 @@ NO_ARC = -1
 
 
 def best_labels(weights: Floats, heads: Integers, deterministic: Mask) -> Integers:
-    """For each candidate arc, the label or NO_ARC that makes the sum of weights highest.
+    """Choose a label or NO_ARC for each candidate arc, maximising the sum of weights.
 
     `weights` has a row for each candidate and a column for each label. No arc weighs nothing.
 
@@ -33,7 +33,7 @@ def best_labels(weights: Floats, heads: Integers, deterministic: Mask) -> Intege
 
 
 def _share_out(weights: Floats, deterministic: Mask) -> Integers:
-    """Each deterministic label goes to one arc at most. The rest take their best other choice."""
+    """Assign each deterministic label to one arc at most. The rest take their best other choice."""
     from scipy.optimize import linear_sum_assignment  # Slow to import, and seldom needed.
 
     free = np.where(deterministic, -np.inf, weights)
@@ -73,7 +73,7 @@ class NoSubgraphError(ValueError):
 
 
 def connected_subgraph(scores: Floats, joined: Mask) -> list[ScoredEdge]:
-    """The best edges that connect all nodes, given the pairs that are `joined` already.
+    """Find the best edges that connect all nodes, given the pairs that are `joined` already.
 
     They are the edges that score above 0, and those of a maximum spanning tree.
 
@@ -95,7 +95,7 @@ def connected_subgraph(scores: Floats, joined: Mask) -> list[ScoredEdge]:
 
 
 def deterministic_subgraph(scores: Floats, joined: Mask, single: Sequence[int]) -> Subgraph:
-    """The same, where no node may have two outgoing edges with one of the labels in `single`.
+    """Find the best connected subgraph in which no node has two outgoing edges of a `single` label.
 
     Lagrangian relaxation puts a price on each such label of each node, until none is overused.
     """

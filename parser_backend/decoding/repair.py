@@ -33,7 +33,7 @@ def repair(
     decode: Callable[[frozenset[Ban]], RepairCandidate[V, Ban] | None],
     attempts: int,
 ) -> V:
-    """The best of `first` and of up to `attempts` structures that are decoded under bans.
+    """Search for the best structure by decoding again under bans, up to `attempts` times.
 
     >>> def best_odd_number(bans):
     ...     number = max({5, 6, 8} - bans)

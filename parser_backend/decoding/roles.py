@@ -36,7 +36,7 @@ class Filling(NamedTuple):
 
 
 class _Branch(NamedTuple):
-    """Some of the possible answers: those that have `settled`, and add only what `gains` allow."""
+    """A node of the branch and bound search: `settled` fillings, and the `gains` still open."""
 
     gains: Floats
     settled: tuple[Filling, ...] = ()

@@ -11,7 +11,7 @@ from parser_backend.decoding.arrays import Floats, Mask, log_softmax
 
 
 def best_cover(spans: Sequence[tuple[int, int]], scores: Sequence[float], length: int) -> list[int]:
-    """The numbers of the half-open spans that tile `length` words with the highest total score.
+    """Choose the half-open spans that tile `length` words with the highest score, by index.
 
     >>> best_cover([(0, 1), (1, 2), (0, 2), (2, 3)], [1.0, 1.0, 3.0, 0.0], length=3)
     [2, 3]
@@ -61,7 +61,7 @@ class TagTransitions(NamedTuple):
 
 
 def best_tags(scores: Floats, grammar: TagTransitions) -> list[int]:
-    """The columns with the highest total that the grammar allows, by Viterbi's algorithm.
+    """Find the best tag sequence that the grammar allows, by Viterbi's algorithm.
 
     >>> grammar = TagTransitions.of("OBI", lambda before, tag: before + tag != "OI", edge="O")
     >>> best_tags(np.array([[1.0, 0.0, 0.0], [0.0, 1.0, 5.0]]), grammar)
@@ -113,7 +113,7 @@ Span = tuple[int, int]
 
 
 def best_spans(gains: Floats) -> list[Span]:
-    """The spans that gain something, in the order in which their brackets open.
+    """Find the best non-crossing spans of positive gain, in the order in which they open.
 
     >>> gains = np.zeros((4, 4))
     >>> gains[0, 3], gains[0, 2], gains[1, 3] = 1, 2, 3
@@ -138,7 +138,7 @@ def crossing(spans: Iterable[Span], length: int) -> Mask:
 
 
 def _best_binary_tree(gains: Floats) -> list[Span]:
-    """All spans of one width are filled at once, from charts by start and by stop, and by width."""
+    """Run CKY, filling all spans of one width at once from charts by start and by stop."""
     length = len(gains) - 1
     by_start, by_stop = np.zeros_like(gains), np.zeros_like(gains)
     left_widths = np.zeros(gains.shape, dtype=np.int64)

@@ -10,7 +10,7 @@ from parser_backend.decoding.arrays import Floats, Integers, without_loops
 
 
 def best_projective_tree(scores: Floats) -> list[int]:
-    """The best tree without crossing arcs. The root stands left of the first word.
+    """Find the best projective tree, by Eisner's algorithm. The root is left of the first word.
 
     >>> best_projective_tree(np.array([[0.0, 0, 5], [3, 1, 0]]))
     [2, 0]
@@ -81,7 +81,7 @@ _Arc = tuple[int, int]
 
 
 def best_spanning_tree(scores: Floats) -> list[int]:
-    """The best tree, whether or not arcs cross. Every word's score for the root must be finite.
+    """Find the maximum spanning tree, by Chu-Liu-Edmonds. Scores for the root must be finite.
 
     >>> best_spanning_tree(np.array([[1.0, 0, 5], [3, 4, 0]]))
     [2, 0]
@@ -101,7 +101,10 @@ def best_spanning_tree(scores: Floats) -> list[int]:
 
 
 class _Graph:
-    """A *group* is a word or a contracted cycle, and goes by the number of one of its words."""
+    """The graph of Chu-Liu-Edmonds.
+
+    A *group* is a word or a contracted cycle, and goes by the number of one of its words.
+    """
 
     def __init__(self, scores: Floats) -> None:
         size = len(scores) + 1
@@ -135,7 +138,7 @@ class _Graph:
         self._scores[group, self.groups == group] = -np.inf
 
     def expanded(self) -> list[int]:
-        """Each cycle keeps its arcs, but for the one that the arc into it displaces."""
+        """Expand the cycles into a tree. Each keeps its arcs, except the one that is displaced."""
         for group, arcs, groups_before in reversed(self._cycles):
             word, parent = self._chosen[group]
             self._chosen |= arcs | {int(groups_before[word]): (word, parent)}
@@ -210,7 +213,7 @@ def is_projective(tree: Sequence[int]) -> bool:
 
 
 def _has_cycle(parents: Sequence[int]) -> bool:
-    """Each round doubles how far up every word has looked."""
+    """Whether the parents form a cycle, by pointer doubling."""
     above = [0, *parents]
     for _ in range(len(parents).bit_length()):
         above = [above[ancestor] for ancestor in above]
@@ -226,7 +229,9 @@ _FAINTEST = -23.0
 
 
 def arc_marginals(scores: Floats, *, single_root: bool) -> Floats:
-    """The probability of each arc, when that of a tree grows as the exponential of its score.
+    """Compute each arc's marginal probability over all trees, by the matrix-tree theorem.
+
+    A tree's probability grows as the exponential of its score.
 
     The allowed arcs must make at least one tree.
 

@@ -53,7 +53,7 @@ def is_own(name: str) -> bool:
 
 
 def in_usual_order(names: Iterable[str]) -> tuple[str, ...]:
-    """Those of the names that are layers', each once.
+    """Keep the names that are layers', each once, in the standard order.
 
     >>> in_usual_order(["own-mood", "ud", "boundaries", "gfl", "ud"])
     ('gfl', 'ud', 'own-mood')

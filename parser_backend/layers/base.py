@@ -172,7 +172,7 @@ class Tally(NamedTuple):
 
     @property
     def f1(self) -> float | None:
-        """None if there was nothing to count."""
+        """The F1 score, or None if there was nothing to count."""
         total = self.gold + self.predicted
         return 2 * self.shared / total if total else None
 

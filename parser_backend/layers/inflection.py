@@ -1,4 +1,4 @@
-"""The lemmas that an English word might be a form of, for looking it up in a lexicon."""
+"""Guessing the lemmas of an English word, for looking it up in a lexicon."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -73,7 +73,7 @@ def lemmas(word: str) -> tuple[tuple[str, tuple[str, ...]], ...]:
 
 
 def regular_stems(form: str) -> set[str]:
-    """All that a word might be without a regular ending, an adverb's included.
+    """Return the stems that remain when a regular ending, an adverb's included, is stripped.
 
     >>> sorted(regular_stems("happily"))
     ['happi', 'happile', 'happy']

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from parser_backend.sentence import Sentence, Token
 
-# Runs of neighbouring words.
-
 
 class Span(NamedTuple):
     """The words from `first` to `last`, both included.
@@ -31,7 +29,8 @@ def words_of(spans: Iterable[Span]) -> tuple[int, ...]:
 
 
 def spans_of(words: Iterable[int]) -> tuple[Span, ...]:
-    """
+    """Group word numbers into spans of consecutive words.
+
     >>> [span[:2] for span in spans_of([4, 1, 2])]
     [(1, 2), (4, 4)]
     """
@@ -39,7 +38,7 @@ def spans_of(words: Iterable[int]) -> tuple[Span, ...]:
 
 
 def merged(spans: Iterable[Span]) -> tuple[Span, ...]:
-    """The spans in order, with those that share a word or touch made one."""
+    """Sort spans, and merge those that share a word or touch."""
     runs: list[Span] = []
     for span in sorted(spans, key=lambda span: (span.first, span.skip)):
         run = runs[-1] if runs else None
@@ -58,7 +57,7 @@ GAP = " … "
 
 
 class WordOffsets:
-    """Where each word of a sentence lies.
+    """Converts between spans of words and character offsets in a sentence.
 
     >>> ruler = WordOffsets(Sentence.from_forms(["my", "job."]))
     >>> ruler.span((0, 6)), ruler.stretch(Span(1, 1))
@@ -97,7 +96,10 @@ class WordOffsets:
 
 
 def _places(token: Token) -> list[Stretch]:
-    """Words that do not spell their token, as `de` and `le` do not spell `du`, each lie on all."""
+    """Return the offsets of a token's words.
+
+    Words that do not spell their token, as `de` and `le` do not spell `du`, each get all of it.
+    """
     if "".join(token.parts) != token.form or token.end - token.start != len(token.form):
         return [(token.start, token.end)] * len(token.words)
     places, start = [], token.start

@@ -53,7 +53,7 @@ class OwnScheme(SpanLayer):
         return super().claims(value, sentence) | {"top_level": tops}
 
     def word_labels(self, value: Groups, sentence: Sentence) -> Sequence[str]:
-        """Of spans that overlap, the head learns the longest."""
+        """Give each word's training tag. Of spans that overlap, the head learns the longest."""
         if value and not value[0].words:
             return [WHOLE + value[0].label] * len(sentence.words)
         return to_tags(value, len(sentence.words))

@@ -39,7 +39,7 @@ class Lexeme(NamedTuple):
 
 
 def spell_name(name: str) -> str:
-    """A label as one lexeme, whatever a file has called it.
+    """Escape a label so that it reads as one lexeme.
 
     >>> spell_name("Time span"), read_name("Time␣span")
     ('Time␣span', 'Time span')
@@ -91,7 +91,7 @@ class Phrases:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """As in GFL, but a word that looks like this notation has its index too."""
+        """Each word's name, as in GFL. One that looks like a sign here has an index too."""
         return tuple(f"{n}~1" if n in self.reserved else n for n in spell(self.sentence.words))
 
     def write(self, spans: Sequence[Span]) -> str:
@@ -194,7 +194,7 @@ class Phrases:
 
 
 def _narrowed(terms: list[_Term]) -> list[_Term] | None:
-    """A word needs no index if its neighbours say which it is. None if they make no one phrase."""
+    """Disambiguate repeated words by their neighbours. None if they make no one phrase."""
     possible = [set(term.candidates) for term in terms]
     for n, term in enumerate(terms[1:], 1):
         before, earliest = possible[n - 1], min(possible[n - 1], default=inf)
@@ -240,7 +240,8 @@ class Line(NamedTuple):
 
 
 def labelling_lines(text: str) -> list[Line]:
-    """
+    """Split text into lines of the form `words = label unit // comment`.
+
     >>> (line,) = labelling_lines("gave up = Quitting give up.v  // sure?")
     >>> line.covering(line.words).text, line.name.text, line.covering(line.unit).text, line.comment
     ('gave up', 'Quitting', 'give up.v', '// sure?')
@@ -249,12 +250,12 @@ def labelling_lines(text: str) -> list[Line]:
 
 
 def plain_lines(text: str) -> list[Line]:
-    """With everything before the comment taken for words."""
+    """Split text into lines, taking everything before the comment for words."""
     return [_plain(number, line) for number, line in enumerate(LINE_BREAK.split(text))]
 
 
 def at_equals(line: Line) -> Line:
-    """A plain line, cut at its `=` if it has one."""
+    """Split a plain line at its `=`, if it has one."""
     sign = next((n for n, x in enumerate(line.words) if x.text == EQUALS), None)
     if sign is None:
         return line
@@ -271,7 +272,7 @@ def _plain(number: int, text: str) -> Line:
 
 
 def narrowed(suggestions: Iterable[Suggestion], typed: str) -> list[Suggestion]:
-    """Those whose label starts with what is typed, and then those that hold it."""
+    """Keep the suggestions whose label contains what is typed, those that start with it first."""
     part = plain_name(typed).rstrip(".")
     holding = (s for s in suggestions if part in plain_name(s.label))
     return sorted(holding, key=lambda s: not plain_name(s.label).startswith(part))

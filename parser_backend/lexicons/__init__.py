@@ -35,7 +35,7 @@ KINDS = {
 
 
 class ReleaseReader:
-    """Takes documents one by one. `faults` says what is wrong with any of them."""
+    """Builds a lexicon from XML files, added one by one. `faults` lists what is wrong with them."""
 
     def __init__(self, source: str) -> None:
         self.source = source
@@ -81,7 +81,7 @@ class ReleaseReader:
 
 
 def read_lexicon(source: str, documents: Iterable[XmlFile]) -> tuple[Lexicon, list[str]]:
-    """The lexicon, and remarks on whatever of the documents is not in it."""
+    """Read a lexicon from XML files. Also returns remarks on whatever was left out."""
     release = ReleaseReader(source)
     for document in documents:
         release.add(document)

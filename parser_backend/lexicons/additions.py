@@ -57,7 +57,7 @@ def with_additions(release: Lexicon, additions: Sequence[Addition]) -> Lexicon:
 
 
 def unresolved_references(addition: Addition, lexicon: Lexicon) -> Iterator[str]:
-    """The references that `lexicon`, which holds the addition, has had to leave out."""
+    """Describe the addition's references that `lexicon`, which holds it, had to leave out."""
     own = addition.entry
     known = {role.name for role in lexicon.entries[own.name].roles}
     references = [
@@ -152,7 +152,8 @@ class _Roleset(_Table):
 
 
 def from_table(kind: str, name: str, table: object) -> Addition:
-    """
+    """Build an addition from its table of plain values.
+
     >>> from_table("propbank", "berth.02", {"roles": {"arg1": "vessel"}}).entry[:3]
     ('berth-02', '', ('berth',))
     """
@@ -179,7 +180,7 @@ def to_table(addition: Addition) -> dict[str, Any]:
 
 
 def checked(addition: Addition) -> Addition:
-    """Refuses names that an annotation could not spell, and an entry that contradicts itself."""
+    """Validate an addition: refuse names that no annotation could spell, and contradictions."""
     kind, entry, parents = addition
     of_propbank = kind == "propbank"
     roles = [role.name for role in entry.roles]
@@ -201,7 +202,7 @@ def checked(addition: Addition) -> Addition:
 
 
 def _roleset(name: str, roleset: _Roleset) -> Entry:
-    """The lemma in its name comes first."""
+    """Build a roleset's entry. The lemma in its name comes first."""
     lemmas = dict.fromkeys(
         [name.rpartition("-")[0], *filter(None, map(plain_name, roleset.lemmas))]
     )
@@ -212,7 +213,7 @@ def _roleset(name: str, roleset: _Roleset) -> Entry:
 
 
 def _element(name: str, table: object) -> LexiconRole:
-    """A text alone is the definition of a core element."""
+    """Build a frame element from its table. A text alone defines a core element."""
     try:
         element = _Element(table) if isinstance(table, str) else _Element.read(table)
     except InputError as error:
@@ -286,7 +287,7 @@ def write_additions(additions: Iterable[Addition]) -> str:
 
 
 def _on_one_line(element: str | dict[str, Any]) -> object:
-    """A table with a heading of its own would move behind the other elements."""
+    """Make an element an inline table, since one with a heading would move behind the others."""
     if isinstance(element, str):
         return element
     inline = tomlkit.inline_table()
@@ -295,7 +296,7 @@ def _on_one_line(element: str | dict[str, Any]) -> object:
 
 
 def _entries(tables: dict[str, Any]) -> Iterator[tuple[str, object]]:
-    """TOML takes PropBank's own spelling, `[rolesets.berth.02]`, for a table within a table."""
+    """Yield names and tables, undoing TOML's nesting of names such as `[rolesets.berth.02]`."""
     for name, table in tables.items():
         if isinstance(table, dict) and table and all(key.isdecimal() for key in table):
             yield from ((f"{name}.{number}", sense) for number, sense in table.items())

@@ -33,7 +33,7 @@ class Sense(NamedTuple):
 
 
 class Relation(NamedTuple):
-    """`kind` is FrameNet's name for it, such as `Inheritance`."""
+    """A relation between frames. `kind` is FrameNet's name for it, such as `Inheritance`."""
 
     kind: str
     parent: str
@@ -91,7 +91,7 @@ _Stored = tuple[str, str, list[Entry], dict[str, msgspec.Raw], list[Relation]]
 
 
 class Lexicon:
-    """Entries by name. Their examples are most of the bulk, so stay packed until asked for.
+    """A lexicon's entries by name. Examples are most of the bulk, so stay packed until needed.
 
     One that is not `complete` holds only a project's own entries, or its additions to published
     ones: that it lacks an entry or a role does not make that unknown.
@@ -138,7 +138,7 @@ class Lexicon:
         return gzip.compress(msgspec.msgpack.encode(stored), compresslevel=6, mtime=0)
 
     def extended(self, entries: Iterable[Entry], relations: Iterable[Relation]) -> "Lexicon":
-        """These entries take the place of any of the same name."""
+        """Copy the lexicon with more entries and relations, replacing entries of the same name."""
         joined = (self.entries | {entry.name: entry for entry in entries}).values()
         related = [*self.relations, *relations]
         return Lexicon(
@@ -146,7 +146,7 @@ class Lexicon:
         )
 
     def find(self, name: str) -> Entry | None:
-        """By its name in any usual spelling: `give_up.07`, `cause motion`."""
+        """Look up an entry by its name in any usual spelling: `give_up.07`, `cause motion`."""
         return self.entries.get(name) or self._by_plain_name.get(plain_name(name))
 
     def relations_of(self, name: str) -> list[Relation]:
@@ -161,7 +161,7 @@ class Lexicon:
         return self._by_lemma.get(plain_name(lemma), ())
 
     def search(self, query: str) -> list[Entry]:
-        """Entries by name, by lemma or unit, by part of a name, then by words that define them."""
+        """Search by name, by lemma or unit, by part of a name, then by words of definitions."""
         name = plain_name(query)
         words = [re.compile(rf"\b{re.escape(word)}", re.IGNORECASE) for word in query.split()[:10]]
         entries = self.entries.values()
@@ -210,7 +210,8 @@ def stretches_of(
 
 
 def lemmas_of(units: Iterable[str]) -> tuple[str, ...]:
-    """
+    """Extract the distinct lemmas of lexical units.
+
     >>> lemmas_of(["give up.v", "pot [cooking].n", "pot.v", "hold (one's) tongue.idio"])
     ('give-up', 'pot', 'hold-tongue')
     """
@@ -219,7 +220,8 @@ def lemmas_of(units: Iterable[str]) -> tuple[str, ...]:
 
 
 def plain_name(name: str) -> str:
-    """
+    """Normalise a name to lower case, with hyphens between its parts.
+
     >>> plain_name("Give_up.07")
     'give-up-07'
     """

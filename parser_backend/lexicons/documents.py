@@ -76,7 +76,8 @@ def documents_in(name: str, stream: IO[bytes]) -> Iterator[XmlFile]:
 
 
 def parse_xml(document: XmlFile) -> Element:
-    """
+    """Parse an XML file, refusing entity declarations. Raises InputError with the line.
+
     >>> parse_xml(XmlFile("a.xml", b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'))
     Traceback (most recent call last):
     parser_backend.problem.InputError: a.xml:1: it declares an entity, which is not allowed
@@ -101,7 +102,8 @@ def parse_xml(document: XmlFile) -> Element:
 
 
 def is_wanted(path: str) -> bool:
-    """
+    """Whether a path in a release is an XML file that may hold entries.
+
     >>> [is_wanted(path) for path in ("fn/frame/Age.xml", "fn/frame/._Age.xml", "fn/lu/lu2.xml")]
     [True, False, False]
     """
@@ -111,7 +113,7 @@ def is_wanted(path: str) -> bool:
 
 
 def within_limits(files: Sequence[tuple[str, Callable[[], IO[bytes]]]]) -> Iterator[XmlFile]:
-    """`files` are names, each with the way to open it."""
+    """Read files, each a name and an opener. Raises InputError beyond the limits of size."""
     total = 0
     for number, (name, open_file) in enumerate(files, 1):
         with open_file() as stream:
@@ -138,7 +140,7 @@ LONGEST_DOWNLOAD_SECONDS = 1800
 
 
 class _Redirects(HTTPRedirectHandler):
-    """Only to the web, and never from https to http."""
+    """Follows redirects only to the web, and never from https to http."""
 
     inf_msg = "it redirects in a circle: "
 

@@ -26,7 +26,9 @@ _EXAMPLE = re.compile(r"<ex>(.*?)(?:</ex>|(?=<ex>)|\Z)", re.DOTALL)
 def _read_definition(
     markup: str, title: str, full_names: Mapping[str, str]
 ) -> tuple[str, list[Example]]:
-    """The prose, and the examples. `full_names` has the roles, by lower-case abbreviation.
+    """Split a definition into prose and examples.
+
+    `full_names` has the roles, by lower-case abbreviation.
 
     >>> markup = 'A <fen>Sleeper</fen> naps. <ex><fex name="slp">Kim</fex> <t>dozed</t>.</ex>'
     >>> prose, [example] = _read_definition(markup, "", {"slp": "Sleeper"})
@@ -40,7 +42,7 @@ def _read_definition(
 
 
 def _stretches(markup: str, full_names: Mapping[str, str]) -> tuple[MarkedText, ...]:
-    """Where roles are nested, the innermost is kept."""
+    """Split an example's markup into text with roles. Of nested roles, the innermost is kept."""
     pieces, open_roles, start = [], [""], 0
     for tag in _TAG.finditer(markup):
         pieces.append(MarkedText(markup[start : tag.start()], open_roles[-1]))
@@ -111,7 +113,7 @@ def relations(root: Element) -> Iterator[Relation]:
 
 
 def neighbours(name: str, related: Iterable[Relation]) -> dict[str, list[str]]:
-    """The frames that are related to one, by how they are.
+    """Group the frames that are related to one by the kind of relation.
 
     >>> neighbours("Giving", [Relation("Using", "Giving", "Offering")])
     {'Used by': ['Offering']}
@@ -138,7 +140,7 @@ def _sense(unit: Element) -> Sense:
 
 
 def _full_names(elements: list[Element]) -> dict[str, str]:
-    """Examples often call an element by its abbreviation, in any case."""
+    """Map lower-case abbreviations and names, as examples use them, to the elements' names."""
     return {
         element.get(attribute, "").lower(): element.attrib["name"]
         for attribute in ("abbrev", "name")

@@ -30,7 +30,7 @@ def read(root: Element) -> Iterator[tuple[Entry, list[Example]]]:
 
 
 def recover_xml(document: XmlFile) -> tuple[Element, str]:
-    """What can be read of a file that is not well formed, and what became of the rest.
+    """Recover the rolesets of a malformed XML file, and say what was lost.
 
     The release has a few such files, among them the one with AMR's `-91` rolesets.
     """
@@ -78,7 +78,7 @@ def _example(example: Element) -> Example:
 
 
 def _words_of(part: Element, words: list[str]) -> list[int]:
-    """Older files give no positions, and newer ones have `?` for some, so the text decides."""
+    """Find an argument's words, by its text if it has no positions (older files) or has `?`."""
     given = (part.get("relloc") or f"{part.get('start')} {part.get('end')}").split()
     if given and all(n.isdecimal() and len(n) < 6 and int(n) < len(words) for n in given):
         numbers = list(map(int, given))

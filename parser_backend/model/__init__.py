@@ -11,7 +11,7 @@ __all__ = ["LabelScores", "Scores"]
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        """Scores need NumPy, which commands that only name a model should not wait for."""
+        """Import the score types lazily, so that commands that only name a model skip NumPy."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from parser_backend.model import network

@@ -38,7 +38,7 @@ class ScoredArc(NamedTuple):
 def further_arcs(
     scores: Scores, labeller: str, log_odds: Floats, kept: Arcs, expected: Arcs | None = None
 ) -> list[ScoredArc]:
-    """The best arcs between words to add to those that are `kept`."""
+    """Decode the best labelled arcs between words to add to those that are `kept`."""
     description, expected = scores.description(labeller), expected or {}
     columns = {label: column for column, label in enumerate(description.labels)}
     log_odds = without_loops(log_odds)
@@ -75,7 +75,7 @@ def further_arcs(
 
 
 def rejected_arcs(guidance: Guidance, length: int) -> Iterator[tuple[int, int]]:
-    """The row of each dependent, and the column of its parent.
+    """Yield the arcs that a person rejected, as row (dependent) and column (parent).
 
     >>> list(rejected_arcs(Guidance([("w1.head", "root"), ("w0.head", "w1"), ("w0.upos", "X")]), 2))
     [(1, 0), (0, 2)]

@@ -39,7 +39,7 @@ class DeferredGuesses(Mapping[str, Guess]):
 
 
 def plausible(probabilities: Floats, labels: Sequence[str]) -> list[Odds]:
-    """The odds in each row. Columns that have the same label add up.
+    """Turn each row into probabilities by label, dropping tiny ones and adding up repeats.
 
     >>> import numpy as np
     >>> plausible(np.array([[0.5, 0.25, 0.25, 0.0]]), ["N", "V", "N", "A"])
@@ -57,7 +57,7 @@ def plausible(probabilities: Floats, labels: Sequence[str]) -> list[Odds]:
 
 
 def guess(odds: Mapping[str, float], chosen: str) -> Guess:
-    """How sure the model is of the label that was chosen, which need not be its favourite.
+    """Make a `Guess` for the chosen label, which need not be the likeliest.
 
     >>> guess({"V": 0.25, "N": 0.75}, "V")
     Guess(probability=0.25, candidates=(('N', 0.75), ('V', 0.25)))

@@ -1,4 +1,4 @@
-"""Lemmas from two experts: a head that sees the context, and rules that see the spelling."""
+"""Lemmatisation, combining a head that sees the context with rules that see the spelling."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -78,7 +78,7 @@ class LemmaRules:
 
     @classmethod
     def learn(cls, words: Iterable[tuple[str, str, str]]) -> Self:
-        """From forms, tags and lemmas. A rule is kept only if it corrects the shorter ones."""
+        """Learn rules from forms, tags and lemmas. One is kept only if it corrects shorter ones."""
         uses = Counter(words)
         votes: defaultdict[tuple[int, str], Counter[str]] = defaultdict(Counter)
         shorter: dict[str, list[str]] = {}
@@ -105,7 +105,7 @@ class LemmaRules:
             raise InputError(f"{path} cannot be loaded: {error}") from error
 
     def corrected(self, words: Iterable[tuple[str, str, str]]) -> Self:
-        """With a rule for each whole word whose usual lemma here the rules get wrong.
+        """Copy the rules, adding one for each word whose usual lemma in `words` they get wrong.
 
         >>> rules = LemmaRules({}).corrected([("data", "NNS", "datum")])
         >>> rules.lemma("data", "NNS"), rules.lemma("strata", "NNS")
@@ -129,12 +129,12 @@ class LemmaRules:
 
 
 def tag_of(reading: str) -> str:
-    """What the rules go by: the UPOS and XPOS of a label of the morphology head."""
+    """Extract UPOS and XPOS, on which the rules depend, from a label of the morphology head."""
     return reading.rpartition(" ")[0]
 
 
 def _keys(form: str, tag: str) -> Iterator[str]:
-    """From the least telling to the most, which is the whole word."""
+    """Yield a word's rule keys, from the shortest ending to the whole word."""
     kind, lower = f"{tag} {'A' if form[:1].isupper() else 'a'}", form.lower()
     for length in range(min(_LONGEST_ENDING, len(lower)) + 1):
         yield f"{kind} {lower[len(lower) - length :]}"
@@ -144,7 +144,7 @@ def _keys(form: str, tag: str) -> Iterator[str]:
 def lemma_odds(
     form: str, scripts: Odds, by_rule: str | None, is_word: Callable[[str], bool]
 ) -> Odds:
-    r"""The lemmas that the head's scripts and the rules make. There is always one.
+    r"""Combine the head's scripts and the rules into lemma probabilities, never empty.
 
     >>> lemma_odds("axes", {"lower\ts\t": 0.5, "lower\tes\t": 0.5}, None, {"axe"}.__contains__)
     {'axe': 0.8, 'ax': 0.2}

@@ -1,4 +1,4 @@
-"""What a trained network says about itself, in the JSON file beside its weights."""
+"""A model's folder layout, and the JSON manifests and tables beside its weights."""
 
 import json
 from collections.abc import Mapping

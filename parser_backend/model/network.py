@@ -34,8 +34,6 @@ from parser_backend.model.tag_counts import TagCounts, read_tag_counts, with_cou
 from parser_backend.model.threads import give_back_memory, releasing_decode_lock
 from parser_backend.sentence import Sentence
 
-# Sentences of like length, for all of which a head runs at once.
-
 
 class HeadBatch:
     """Runs a head on several sentences at once, since a call costs more than its arithmetic.
@@ -65,7 +63,7 @@ class HeadBatch:
         return list(self.arcs(head, member).argmax(axis=1).tolist())
 
     def favourite_labels(self, head: str, arcs: str, member: int) -> Floats:
-        """Of the arcs to the favourite parents of the head `arcs`."""
+        """Score the labels of the arcs to each word's likeliest parent under the head `arcs`."""
         if head not in self._scores:
             self._run(head, parents=self._run(arcs).argmax(axis=2))
         return self._of(member, self._scores[head])
@@ -111,13 +109,13 @@ class Scores:
         self._shared: dict[str, Any] = {}
 
     def guided(self, guidance: Guidance) -> Self:
-        """The same scores, for predicting in the light of what people have said."""
+        """Copy the scores, with guidance from what people have annotated or rejected."""
         twin = copy(self)
         twin.guidance = guidance
         return twin
 
     def shared(self, name: str, work_out: Callable[[], T]) -> T:
-        """Something that depends on the sentence alone, worked out once for all who ask."""
+        """Compute something that depends on the sentence alone, and cache it under `name`."""
         if name not in self._shared:
             self._shared[name] = work_out()
         result: T = self._shared[name]
@@ -156,7 +154,7 @@ class Scores:
         return self._head_batch.arcs(head, self._member)
 
     def arc_labels(self, head: str, parents: Sequence[int], arcs: str = "") -> LabelScores:
-        """The labels of the arcs to these parents, which count from 1 with 0 for the root.
+        """Score the labels of the arcs to these parents, which count from 1 with 0 for the root.
 
         It is quicker if they are the favourites of the head that `arcs` names, as most trees' are.
         """
@@ -173,7 +171,7 @@ class Scores:
         return log_odds
 
     def pair_labels(self, head: str, firsts: Integers, seconds: Integers) -> LabelScores:
-        """A row for each pair of words, from 1: a parent and a dependent, or a span's ends."""
+        """Score labels for pairs of words, from 1: a parent and a dependent, or a span's ends."""
         with releasing_decode_lock() if len(firsts) > _FEW_PAIRS else nullcontext():
             scores = self._run(head, firsts=firsts[None], seconds=seconds[None])
         return LabelScores(self.labels(head), scores)
@@ -249,7 +247,7 @@ class Network:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Tells this encoder from any other."""
+        """The SHA-256 of the encoder's weights, which identifies it."""
         with graph_path(self.folder, ENCODER).open("rb") as weights:
             return hashlib.file_digest(weights, "sha256").hexdigest()
 
@@ -268,13 +266,13 @@ class Network:
         return Network(folder) if folder != self.folder and folder.is_dir() else self
 
     def open_heads(self, layer: str) -> None:
-        """Raises InputError if one is damaged. A head is otherwise opened when it first runs."""
+        """Load a layer's heads now, not on first use. Raises InputError if one is damaged."""
         for head in self.manifest.heads:
             if head.partition(".")[0] == layer:
                 self._sessions[head].open()
 
     def layer_heads(self, layer: str) -> LayerHeads:
-        """The heads in the layer's folder beside this one. Those of another encoder are refused."""
+        """Load the heads in a layer's own folder. Those trained on another encoder are refused."""
         with self._opening:
             if layer not in self._layer_heads:
                 folder, below = self.folder.with_name(layer), self.foundation
@@ -325,7 +323,7 @@ class Network:
 
 
 class _FoundedScores(Scores):
-    """Their syntax is the foundation's, so a further training of the parser does not disturb it."""
+    """Scores whose syntax is the foundation's, so that fine-tuning the parser leaves it alone."""
 
     def syntax(self, sentence: Sentence) -> Syntax:
         if self._network.foundation is self._network:

@@ -20,7 +20,7 @@ from parser_backend.tokenising.rules import EMAIL, EMOJI, EMOTICON, HASHTAG, MEN
 
 
 class WordShape(IntEnum):
-    """The numbers index the network's shape embeddings, so they must never change."""
+    """A word's shape. The numbers index the network's embeddings, so they must never change."""
 
     CONTINUATION = 0
     LOWER = 1
@@ -187,5 +187,5 @@ def pad(rows: Sequence[Sequence[int]], filler: int = 0) -> NDArray[np.int64]:
 
 @lru_cache(maxsize=1)
 def _vocabulary_in(definition: str) -> PieceVocabulary:
-    """A model's segmenter and parser have the same one."""
+    """Build a vocabulary. Cached, since a model's segmenter and parser have the same one."""
     return PieceVocabulary(Tokenizer.from_str(definition))

@@ -16,7 +16,7 @@ _SLOWER_WHEN_FUSED = ["SkipLayerNormFusion"]
 
 
 class Session:
-    """It is opened when first needed, computes in its caller's thread, and can serve several."""
+    """An ONNX session that opens on first use, runs in its caller's thread, and is thread-safe."""
 
     def __init__(self, path: Path) -> None:
         self._path = path

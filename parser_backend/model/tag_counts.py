@@ -22,7 +22,8 @@ _UNSEEN, _WEIGHT = 0.1, 0.5
 
 
 def count_tags(tagged: Iterable[tuple[str, str]]) -> TagCounts:
-    """
+    """Count each lower-cased word's tags, skipping URLs and mentions.
+
     >>> count_tags([("So", "P"), ("so", "R"), ("@kim", "@")])
     {'so': Counter({'P': 1, 'R': 1})}
     """
@@ -41,7 +42,7 @@ def read_tag_counts(folder: Path) -> TagCounts:
 def with_counts(
     scores: Floats, tags: Sequence[str], forms: Sequence[str], counts: TagCounts
 ) -> Floats:
-    """The log probability of each tag for each word."""
+    """Adjust the head's log probabilities by how often each word had each tag."""
     seen = np.full(scores.shape, _UNSEEN)
     for word, form in enumerate(forms):
         for tag, times in counts.get(form.lower(), {}).items():

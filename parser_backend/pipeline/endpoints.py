@@ -84,7 +84,8 @@ class Endpoint(Backend):
 
 
 def split_url(url: str) -> SplitResult:
-    """
+    """Parse and validate an endpoint's HTTP address, or raise InputError.
+
     >>> split_url("http://localhost:8000/parse").port
     8000
     """

@@ -62,7 +62,7 @@ class Backend(ABC):
     def ask(
         self, product: str, sentences: Sequence[Sentence], given: Sequence[Mapping[str, Json]]
     ) -> list[Any]:
-        """One unchecked answer for each sentence."""
+        """Send one request, and return an unchecked answer for each sentence."""
         self._spare_if_stalling(len(sentences))
         stalls, self._stalls = self._stalls, 0
         try:
@@ -81,7 +81,7 @@ class Backend(ABC):
         return StallError(f"gave no answer within {self.seconds:g} s")
 
     def _spare_if_stalling(self, sentences: int) -> None:
-        """Else a dead backend would take its full time over each sentence of a corpus."""
+        """Skip requests after repeated stalls, so that a dead backend does not time out on each."""
         recently = time.monotonic() - self._stalled_at < _FORGIVEN_AFTER_SECONDS
         if self._stalls >= STALLS_BORNE and recently and (self._to_pass_over or sentences > 1):
             self._to_pass_over -= sentences == 1
@@ -98,7 +98,7 @@ def decode(answer: bytes, shape: type[T]) -> T:
 
 
 def complaint(answer: bytes) -> str:
-    """What it says went wrong, if it says so."""
+    """Extract the error message from an answer, or return the empty string."""
     try:
         return quoted(msgspec.json.decode(answer, type=_Complaint).error)
     except (ValueError, RecursionError):
@@ -106,7 +106,7 @@ def complaint(answer: bytes) -> str:
 
 
 def quoted(words: str) -> str:
-    r"""Another program's words, fit to be stored and shown on one line.
+    r"""Shorten another program's message to one printable line.
 
     >>> quoted("out of\n  memory\x00")
     'out of memory'

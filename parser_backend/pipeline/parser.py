@@ -47,7 +47,7 @@ _FEW_CHARACTERS = 2000
 def in_batches(
     work: Callable[[list[Item]], list[Item]], items: Iterable[Item], threads: int
 ) -> Iterator[Item]:
-    """What `work` makes of each batch. `items` is read only in the caller's thread.
+    """Run `work` on batches in threads, keeping the order. Only the caller's thread reads `items`.
 
     A thread for each batch does better than sharing out each matrix product: while one decodes in
     Python, the others are in the encoder, and none spins waiting on a busy machine.
@@ -91,7 +91,7 @@ _REMEMBERED_SENTENCES = 64
 
 
 class Parser:
-    """The bundled model, or the one in the folder `model`. It is loaded on first use.
+    """Parses text with the bundled model, or the one in the folder `model`, loaded on first use.
 
     `plugins` names installed stages, which take the model's place on the layers that they provide.
 
@@ -171,7 +171,7 @@ class Parser:
         language: str | None = None,
         singly: bool = False,
     ) -> dict[str, PipelineStage]:
-        """All that `annotate` can call on, by what they provide."""
+        """Build the stages that `annotate` can run, by what they provide."""
         stages: dict[str, PipelineStage] = {}
         if language is None or self.applies_to(language):
             scores = f"the scores of {self._folder}"
@@ -188,13 +188,13 @@ class Parser:
         return stages
 
     def scores(self, sentence: Sentence) -> "Scores":
-        """What `Layer.predict` decodes. The latest few are remembered, for any thread to share."""
+        """Encode a sentence for `Layer.predict`. The latest few are cached, for all threads."""
         return self._scores_of(sentence.words)
 
     def parse(
         self, text: str, layers: Sequence[str] | None = None, style: str = "ud"
     ) -> list[Item]:
-        """The sentences of a running text, annotated on `layers` or else on all."""
+        """Split a running text into sentences, and annotate them on `layers` or else on all."""
         paragraph = Item(Sentence(text), running_text=True)
         sentences = self.segment([paragraph], style, self._manifest.language)
         return list(self.annotate(sentences, self.layers if layers is None else layers))

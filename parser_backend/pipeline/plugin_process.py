@@ -59,7 +59,7 @@ def serve(name: str) -> None:
 
 
 def _listen(requests: IO[bytes], lines: SimpleQueue[bytes]) -> None:
-    """In a thread, so that even a plug-in that hangs does not outlive its parent."""
+    """Queue requests, and exit when they end, so that a hung plug-in cannot outlive its parent."""
     for line in requests:
         lines.put(line)
     if sys.platform != "win32" and os.getpgrp() == os.getpid():

@@ -94,7 +94,7 @@ def plugin_stages(plugins: Iterable[Plugin], keep: bool = False) -> dict[str, Pi
 
 
 class _Process:
-    """It answers each line of JSON with one, and says its declaration first."""
+    """A plug-in's process. It sends its declaration, and then a line of JSON for each request."""
 
     def __init__(self, plugin: str) -> None:
         self._child = subprocess.Popen(
@@ -137,7 +137,7 @@ class _Process:
 
 
 def _kill(child: subprocess.Popen[bytes]) -> None:
-    """With any programs that it has started."""
+    """Kill a process, with any programs that it has started."""
     if child.returncode is not None:
         return
     with suppress(OSError):

@@ -174,7 +174,7 @@ class StagePlan:
         self.stages = _in_running_order(_called_for(layers, providers))
 
     def annotate(self, batch: list[Item]) -> list[Item]:
-        """Each item comes back in its place, with a problem for each stage that failed on it."""
+        """Run the stages on a batch. Items keep their order, with a problem for each failure."""
         works = [Work(item, self._brought(item)) for item in batch]
         wants = [self._wants(work) for work in works]
         for stage in self.stages:

@@ -1,4 +1,4 @@
-"""The clauses that bind nothing, as tests of a partial match."""
+"""Evaluating a pattern's conditions (order, distance, features, shape) on a partial match."""
 
 import operator
 from collections.abc import Callable, Mapping
@@ -50,7 +50,7 @@ def _is_forest(graph_batch: GraphBatch, sentence: int) -> bool:
 
 
 def _is_tree(graph_batch: GraphBatch, sentence: int) -> bool:
-    """An empty node that no basic edge reaches is no part of the basic tree."""
+    """Whether the basic edges form one tree, ignoring empty nodes that none reaches."""
     arcs, kinds = graph_batch.arcs_by_sentence[sentence], graph_batch.column("kind")
     nodes = range(graph_batch.starts[sentence], graph_batch.starts[sentence + 1])
     tops = {node for node in nodes if kinds[node] != "empty"} - {arc[1] for arc in arcs}
@@ -139,7 +139,7 @@ class Bindings:
         return lambda row: _distance(distance.measure, left(row), right(row))
 
     def places(self, *variables: PatternNode) -> list[Places]:
-        """For each variable's layer, where a node stands. Layers share only the words."""
+        """Make a node-to-positions function for each variable. Layers share only the words."""
         graph_batches = [self.graph_batches[variable.layer] for variable in variables]
         is_whole = self.with_empty and len({variable.layer for variable in variables}) == 1
         return [
@@ -148,7 +148,7 @@ class Bindings:
         ]
 
     def readers(self, *variables: PatternNode) -> list[Callable[[Row], Any]]:
-        """Of each node's places, or each edge's extent. They give None where there is none."""
+        """Make functions that read a node's positions or an edge's extent, or None, from a row."""
         return list(map(self._reader, variables, self.places(*variables)))
 
     def test(self, check: Check) -> Callable[[Row], bool]:
@@ -211,7 +211,7 @@ def _distance(
 
 
 def _edge_number(graph_batch: GraphBatch, arc: Arc) -> str:
-    """It only has to put the edges of one sentence in some order."""
+    """Give an edge a key that puts those of one sentence in some fixed order."""
     start = graph_batch.starts[graph_batch.owners[arc[0]]]
     return f"{arc[0] - start:05}-{arc[1] - start:05}-{arc[2]}"
 
@@ -219,7 +219,7 @@ def _edge_number(graph_batch: GraphBatch, arc: Arc) -> str:
 def _both(
     left: Callable[[Row], Any], right: Callable[[Row], Any], holds: Callable[[Any, Any], bool]
 ) -> Callable[[Row], bool]:
-    """Nothing holds of what is not there."""
+    """Make a test that compares two values of a row, and fails if either is missing."""
 
     def test(row: Row) -> bool:
         one, other = left(row), right(row)
@@ -241,6 +241,6 @@ def as_number(value: str | None) -> float | None:
 
 
 def _ordered(one: str, other: str) -> tuple[Any, Any]:
-    """Two numbers compare as numbers, and all else as text."""
+    """Prepare two values for comparison: as numbers if both are, and else as text."""
     numbers = as_number(one), as_number(other)
     return (one, other) if None in numbers else numbers

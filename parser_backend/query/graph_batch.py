@@ -26,7 +26,7 @@ BEFORE_ALL = (-1,)
 
 
 class Memo(dict[K, T], Generic[K, T]):
-    """A function that is called once for each distinct argument."""
+    """A dict that memoises a function."""
 
     def __init__(self, function: Callable[[K], T]) -> None:
         self.function = function
@@ -54,13 +54,13 @@ class GraphBatch(ABC):
 
     @abstractmethod
     def arcs(self, admits: Callable[[str], bool], *, enhanced: bool = False) -> list[Arc]:
-        """The basic edges, or else the enhanced ones, whose labels it admits."""
+        """List the basic edges, or else the enhanced ones, whose labels pass `admits`."""
 
     @abstractmethod
     def words(self, node: int) -> tuple[int, ...]: ...
 
     def positions(self, node: int) -> tuple[int, ...]:
-        """Like `words`, in an order that has a place for each empty node too."""
+        """Return a node's positions in word order, counting empty nodes too."""
         return self.words(node)
 
     @abstractmethod
@@ -71,7 +71,7 @@ class GraphBatch(ABC):
     def _column(self, feature: str) -> Column: ...
 
     def column(self, feature: str) -> Column:
-        """Each node's value, or None where it has none."""
+        """Return a feature's value for each node, or None where it has none."""
         if feature == NUMBER:
             return [str(node - self.starts[owner]) for node, owner in enumerate(self.owners)]
         if feature not in self._columns:
@@ -108,7 +108,7 @@ class GraphBatch(ABC):
 
 
 class CommonGraphBatch(GraphBatch):
-    """From the graph that all layers share. An edge without a label goes by its kind."""
+    """A batch built from common graphs. An edge without a label is labelled by its kind."""
 
     def __init__(self, graphs: Sequence[Graph], sentences: Sequence[Sentence]) -> None:
         super().__init__([len(graph.nodes) for graph in graphs])
@@ -149,7 +149,9 @@ def _feature(node: Node, feature: str, sentence: Sentence) -> str | None:
 
 
 class Cells:
-    r"""Making a string of every cell would take longer than all the matching.
+    r"""Tab-separated lines, decoded one column at a time.
+
+    Making a string of every cell would take longer than all the matching.
 
     >>> cells = Cells("1\tnaïve\n2\t猫\n", width=2)
     >>> cells.column(0), cells.column(1)

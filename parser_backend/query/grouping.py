@@ -29,18 +29,20 @@ Reader: TypeAlias = Callable[[Row], str | None]
 
 
 class Key(ABC):
+    """A clustering key, which assigns each match to a group."""
+
     @abstractmethod
     def reader(self, matcher: PatternMatcher) -> Reader:
-        """It gives a match's group, or None where the match has no value."""
+        """Make a function that gives a match's group, or None where it has no value."""
 
     def block(self, value: str | None) -> str | None:
-        """What a pattern needs to match one group alone, if a block can say that."""
+        """Write the block that narrows the pattern to one group, or None if none can."""
         return None
 
 
 @dataclass
 class _FirstFeature(Key):
-    """`X.lemma`, `e.length`, `meta.genre`, or the first that is there of `X.ExtPos/upos`."""
+    """Groups by a feature: `X.lemma`, `e.length`, `meta.genre`, or the first of `X.ExtPos/upos`."""
 
     owner: PatternNode
     names: Sequence[str]
@@ -60,7 +62,7 @@ class _FirstFeature(Key):
 
 @dataclass
 class _Intervals(Key):
-    """`X.Duration[gap=100, min=0, max=500]`"""
+    """Groups a numeric feature into intervals: `X.Duration[gap=100, min=0, max=500]`."""
 
     feature: _FirstFeature
     gap: Decimal
@@ -86,7 +88,7 @@ class _Intervals(Key):
 
 @dataclass
 class _Distance(Key):
-    """`length(X, Y)` or `delta(X, Y)`"""
+    """Groups by the distance between two nodes: `length(X, Y)` or `delta(X, Y)`."""
 
     distance: Distance
     ends: Sequence[PatternNode]
@@ -100,7 +102,7 @@ class _Distance(Key):
 
 @dataclass
 class _Order(Key):
-    """`V#S#O` gives `S << V << O`."""
+    """Groups by word order: `V#S#O` gives `S << V << O`."""
 
     nodes: Sequence[PatternNode]
 
@@ -123,7 +125,7 @@ class _Order(Key):
 
 @dataclass
 class _Relation(Key):
-    """The label of `X -> Y`. For `X <-> Y`, one from `Y` to `X` has a minus sign."""
+    """Groups by the label of `X -> Y`. For `X <-> Y`, one from `Y` to `X` has a minus sign."""
 
     ends: Sequence[PatternNode]
     either_way: bool
@@ -145,7 +147,7 @@ class _Relation(Key):
 
 @dataclass
 class _Whether(Key):
-    """`{ X << Y }` gives `Yes` or `No`."""
+    """Groups by whether clauses hold: `{ X << Y }` gives `Yes` or `No`."""
 
     text: str
     scope: PatternScope
@@ -160,9 +162,9 @@ class _Whether(Key):
 
 
 def read_key(text: str, pattern: Pattern) -> Key:
-    """Parse a grouping key.
+    """Parse a grouping key, or raise PatternError.
 
-    Raises PatternError. The pattern comes to see what the key speaks of, as enhanced edges.
+    If the key refers to enhanced edges, `pattern` is changed to match those too.
     """
     scanner = Scanner(text)
     key = _key(scanner, pattern)

@@ -55,7 +55,7 @@ class MatchBudget:
 
 
 class MatchList(NamedTuple):
-    """Each entry has a value for each of the variables. The first of them is a node."""
+    """The candidate bindings for some variables, of which the first is a node."""
 
     variables: tuple[PatternNode, ...]
     entries: list[tuple[Any, ...]]
@@ -70,7 +70,7 @@ def label_test(tests: Sequence[Test], deadline: Deadline) -> Callable[[str], boo
 
 @dataclass
 class JoinPlanner:
-    """Adds the scope's variables to the slots of `bindings`."""
+    """Plans the joins and filters that match a scope, and adds its variables to `bindings`."""
 
     pattern: Pattern
     scope: PatternScope
@@ -149,7 +149,7 @@ class JoinPlanner:
         return MatchList((head, dependent, link.edge), [(arc[0], arc[1], arc) for arc in arcs])
 
     def _join(self, listing: MatchList) -> None:
-        """A row gains a whole entry, so what was bound before is in it twice."""
+        """Add a hash join with a list. Rows gain whole entries, so bound variables repeat."""
         slots = self.bindings.slots
         key_of_entry, key_of_row = self._keys(listing)
         index = defaultdict(list)
@@ -165,7 +165,7 @@ class JoinPlanner:
         self.bindings.width += len(listing.variables)
 
     def _keys(self, listing: MatchList) -> tuple[Callable[[Any], Any], Callable[[Row], Any]]:
-        """What an entry and a row must have in common: bound nodes, a place, or the sentence."""
+        """Make the join keys for entries and rows: bound nodes, a position, or the sentence."""
         slots, node = self.bindings.slots, listing.variables[0]
         if shared := {n: slots[v] for n, v in enumerate(listing.variables) if v in slots}:
             return itemgetter(*shared), itemgetter(*shared.values())
@@ -280,14 +280,14 @@ class PatternMatcher:
         deadline: Deadline,
         metadata: Mapping[str, str] | None = None,
     ) -> "PatternMatcher":
-        """For one sentence, from its notation on each layer."""
+        """Make a matcher for one sentence, from its notation on each layer."""
         graph_batches = {
             name: dialect_of(name).graph_batch([texts[name]], [sentence]) for name in pattern.layers
         }
         return cls(pattern, graph_batches, deadline, lambda _: metadata or {})
 
     def extends(self, scope: PatternScope) -> Callable[[Row], bool]:
-        """Tests whether a match can be extended by the clauses of a scope that filters."""
+        """Make a test of whether a match also satisfies a `with` or `without` scope."""
         bindings = replace(self.bindings, slots=dict(self.bindings.slots))
         return partial(_extends, JoinPlanner(self.pattern, scope, bindings, self._budget).plan())
 
@@ -295,7 +295,7 @@ class PatternMatcher:
         return _run(self._steps, zip(sentences))
 
     def in_order(self, sentence: int) -> list[Row]:
-        """One sentence's matches, in an order that no other sentence has a part in."""
+        """List one sentence's matches, in an order that does not depend on the batch."""
         slots = [self.bindings.slots[variable] for variable in self._variables]
         return sorted(self.rows([sentence]), key=lambda row: [row[slot] for slot in slots])
 

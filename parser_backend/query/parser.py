@@ -64,7 +64,7 @@ _RESERVED = re.compile(rf"__(?!(?:{NUMBER[2:]}|RAW_MISC__|MISC__.+)$).*__")
 
 
 def read_braced(scanner: Scanner, read: Callable[[Scanner], T]) -> list[T]:
-    """Its items are parted by `;`, or start a line each."""
+    """Read the items of a `{...}` block, which are separated by `;` or by line breaks."""
     opening, items = scanner.need(r"\{", "`{`"), []
     while not scanner.take(r"\}"):
         if scanner.at_end:
@@ -113,7 +113,7 @@ def _after_name(scanner: Scanner, name: Name) -> Clause:
 
 
 def _read_shape(scanner: Scanner) -> ShapeClause:
-    """Its layer is filled in from its block."""
+    """Read a property such as `is_tree`. Its layer is filled in later, from its block."""
     written = scanner.need(r"is_\w*", "a property, such as `is_tree`")
     name = re.sub("^is_(not_)?", "", written)
     if name not in SHAPES:
@@ -155,7 +155,7 @@ def _read_test(scanner: Scanner) -> Test:
 
 
 def _read_labels(scanner: Scanner) -> tuple[Test, ...]:
-    """What stands in an arrow's brackets."""
+    """Read the tests inside an arrow's brackets."""
     if not scanner.sees(r"!|\w+\s*(=|<>)"):
         return (_choices(scanner, LABEL, negated=bool(scanner.take(r"\^"))),)
     tests = list[Test]()
@@ -280,7 +280,7 @@ def _read_command(scanner: Scanner) -> Command:
 
 
 def _label_features(scanner: Scanner) -> tuple[tuple[str, ValuePart], ...]:
-    """`-[obj]->`, or `-[1=obl, 2=e.2]->`."""
+    """Read the label of a new edge: `-[obj]->`, or `-[1=obl, 2=e.2]->`."""
     if not scanner.take(r"-\[(?=\s*\w+\s*=)"):
         label = _label(scanner)
         return ((LABEL, ValuePart(label)),) if label else ()
@@ -327,7 +327,10 @@ def _assignment(scanner: Scanner) -> Assign:
 
 
 def _piece(scanner: Scanner) -> ValuePart:
-    """A roleset such as `go.02` is a value, since no feature but an edge's starts with a digit."""
+    """Read one part of an assigned value: a literal, or a feature with an optional slice.
+
+    A roleset such as `go.02` is a literal, since no feature but an edge's starts with a digit.
+    """
     if not scanner.sees(rf"{NAME}\.([^\W\d]|[12]\b)"):
         return ValuePart(_read_value(scanner))
     source: Feature = read_feature(scanner)
@@ -351,7 +354,7 @@ def _read_penman(scanner: Scanner) -> tuple[Clause, ...]:
 
 @dataclass
 class _Reader:
-    """A bare symbol may be a variable that is declared further on, so each waits for the end."""
+    """Reads PENMAN into clauses. Bare symbols are resolved last, as they may be later variables."""
 
     scanner: Scanner
     clauses: list[Clause] = field(default_factory=list)
@@ -432,7 +435,7 @@ _EXPRESSION = re.compile(r'\s*(re"|/.+/i?\s*$)')
 
 
 def read_query(text: str, layer: str = "", usual: str = USUAL_LAYER) -> Pattern | Wording:
-    """A graph pattern, a regular expression, or else words. In quotes, anything is words.
+    """Parse a query as a graph pattern, a regular expression or a phrase (always, if quoted).
 
     A pattern is on `layer`. If there is none, PENMAN is on AMR, and Grew's language on `usual`.
 

@@ -68,7 +68,9 @@ class Check(NamedTuple):
 
 @dataclass
 class PatternScope:
-    """All the `pattern` blocks, or one that filters. `homes` has each name's first variable.
+    """The variables and clauses of all the `pattern` blocks, or of one `with` or `without` block.
+
+    `homes` has each name's first variable.
 
     A name that comes back in a block of another layer is a further variable, which shares a word
     with the first. The edges in `enhanced` are looked for in the enhanced graph too.
@@ -118,7 +120,7 @@ class Pattern:
 
     @property
     def needs_metadata(self) -> bool:
-        """Whether the matcher reads any."""
+        """Whether matching reads the sentences' metadata."""
         return any(SENTENCE in check.variables for scope in self.scopes for check in scope.checks)
 
     @property
@@ -148,7 +150,7 @@ class Pattern:
         return kinds
 
     def needed(self, feature: str) -> Iterator[frozenset[str]]:
-        """Sets of words or of lemmas. Each sentence that matches has one from each set."""
+        """Yield sets of words or lemmas to look up: a matching sentence has one from each."""
         for scope, variable, test in self._requirements():
             # The form of the root, or of an empty node, is none of the words.
             is_word = not (self.with_empty or _asks_for("root", scope, variable))
@@ -158,7 +160,7 @@ class Pattern:
                 yield test.literals
 
     def promising(self, layer: str, texts: Mapping[int, str]) -> Mapping[int, str]:
-        """Those of a layer's notations that spell out what any match would have to have."""
+        """Prefilter a layer's notations, keeping those with the strings that a match requires."""
         dialect = dialect_of(layer)
         for _, variable, test in self._requirements():
             wanted = dialect.spelled(test, of_edge=variable.is_edge)
@@ -180,7 +182,7 @@ class Pattern:
         return [self.scope, *(scope for scope, wanted in self.filters if wanted)]
 
     def _requirements(self) -> Iterator[tuple[PatternScope, PatternNode, Test]]:
-        """Tests that list their values, and that something passes in each sentence that matches."""
+        """Yield the tests with literal values that every matching sentence must pass."""
         for scope in self._required():
             tests = [
                 (node, test)
@@ -330,12 +332,12 @@ def _read_by(command: Command) -> list[Feature]:
 
 
 def _turn(clause: Clause) -> int:
-    """Clauses that bring in names come before those that only use them."""
+    """Sort key that puts clauses which bind names before those that only use them."""
     return 0 if isinstance(clause, NodeClause | EdgeClause) else 2 - isinstance(clause, OrderClause)
 
 
 def _changed_by(command: Command) -> list[tuple[Name, bool | None]]:
-    """Each name, and whether it has to be an edge's."""
+    """List the names that a command changes, each with whether it must be an edge's."""
     if isinstance(command, Assign):
         return [(command.feature.owner, None)]
     if isinstance(command, Delete):

@@ -25,12 +25,13 @@ ATOM = regex.compile(
 
 
 def _folded(atom: str) -> str:
-    """Case makes no difference, and nor does the way that an accent or an apostrophe is written."""
+    """Normalise an atom's case, accent encoding and apostrophes."""
     return normalize("NFC", atom.casefold()).replace("’", "'")
 
 
 def atoms(text: str) -> list[str]:
-    """
+    """Split a text into normalised atoms.
+
     >>> atoms("Don’t go to 北京 :)")
     ['don', "'", 't', 'go', 'to', '北', '京', ':', ')']
     """
@@ -48,7 +49,7 @@ class _Placed(NamedTuple):
 
 @dataclass(frozen=True)
 class Phrase:
-    """Atoms in a row, in the text or in its words.
+    """A phrase to search for: consecutive atoms of a sentence's text or of its words.
 
     >>> sentence = Sentence.from_forms(["I", "do", "n't"], "I don't")
     >>> [Phrase.of(typed).spans(sentence) for typed in ("DON'T", "i do", "on")]
@@ -95,7 +96,7 @@ def _placed(text: str, offset: int = 0) -> Iterator[_Placed]:
 
 
 def _in_words(sentence: Sentence) -> Iterator[_Placed]:
-    """A word that the text does not spell out, like the `le` in `du`, has its whole token."""
+    """Yield the words' atoms with offsets. One like the `le` in `du` gets its whole token's."""
     for token in sentence.tokens:
         spelled, start = "".join(token.words) == sentence.text[token.start : token.end], token.start
         for word in token.words:

@@ -31,7 +31,7 @@ from parser_backend.sentence import Sentence
 
 
 class RewriteStep(NamedTuple):
-    """What the commands do at the match of this `number`. With an `obstacle`, that is nothing."""
+    """The result of rewriting one match. With an `obstacle`, nothing was changed."""
 
     number: int
     match: PatternMatch
@@ -60,7 +60,7 @@ class Rewriter:
     metadata: Mapping[str, str] = field(default_factory=dict)
 
     def steps(self, numbers: Collection[int] | None = None) -> Iterator[RewriteStep]:
-        """For all the matches, or those of these numbers. One that changes nothing is no step."""
+        """Rewrite all matches, or those in `numbers`. One that changes nothing yields no step."""
         layer = dialect_of(self.layer).layer
         matcher = self._matcher(self.texts)
         rows = matcher.in_order(0)
@@ -120,9 +120,10 @@ def _same(one: PatternMatch, other: PatternMatch) -> bool:
 
 @dataclass
 class _Commands:
-    """An edge that is deleted waits until the end: a new edge to its dependent takes its place.
+    """Runs a rewrite's commands on one match.
 
-    So does a new edge that has a name, since later commands may give it its label.
+    Deleting an edge waits until the end, since a new edge to its dependent takes its place. So does
+    adding a named edge, since later commands may give it its label.
     """
 
     matcher: PatternMatcher

@@ -1,4 +1,4 @@
-"""Moving through the text of a query, and saying where it is wrong."""
+"""The query scanner, its located errors, and regular expressions with limits."""
 
 import re
 from dataclasses import dataclass
@@ -98,7 +98,7 @@ class Scanner:
         return self.take(pattern) or self.expected(wanted)
 
     def quoted(self) -> Name:
-        """What stands between quotes, with its backslashes."""
+        """Read a quoted string, keeping its backslashes."""
         if not (match := _STRING.match(self.text, self.offset)):
             self.fail('this `"` is never closed')
         self._move_to(match.end())
@@ -126,7 +126,7 @@ class Scanner:
 
 
 def quote(value: str) -> str:
-    r"""A value as a pattern would have it.
+    r"""Quote a value for use in a pattern, if it needs that.
 
     >>> print(quote("VERB"), quote("want-01"), quote('5"'))
     VERB "want-01" "5\""
@@ -160,7 +160,7 @@ class Expression:
             raise deadline.overdue() from error
 
     def spans(self, text: str, deadline: Deadline) -> list[tuple[int, int]]:
-        """Where it matches something, without overlaps."""
+        """Find the offsets of the non-empty, non-overlapping matches in a text."""
         try:
             found = islice(self.compiled.finditer(text, timeout=deadline.check()), MOST_TRIES)
             return [match.span() for match in found if match[0]]
@@ -169,12 +169,12 @@ class Expression:
 
 
 def wildcard(text: str) -> Expression:
-    """`*` stands for any characters."""
+    """Compile a text in which `*` stands for any characters."""
     return Expression(regex.compile(".*".join(map(regex.escape, text.split("*")))))
 
 
 def read_expression(scanner: Scanner) -> Expression:
-    """`re"..."`, `/.../` or `/.../i`."""
+    """Read a regular expression: `re"..."`, `/.../` or `/.../i`."""
     if scanner.take("re"):
         start = scanner.offset + 1
         return _compiled(scanner, _from_ocaml(scanner, Name(scanner.string(), start)), 0)
@@ -185,7 +185,7 @@ def read_expression(scanner: Scanner) -> Expression:
 
 
 def _from_ocaml(scanner: Scanner, source: Name) -> Name:
-    r"""Grew's `re"..."` is in the syntax of OCaml's Str, where `(`, `|` and `{` are plain.
+    r"""Translate Grew's `re"..."` from the syntax of OCaml's Str, where `(`, `|` and `{` are plain.
 
     An expression that is likely meant in another syntax is refused, since it would match nothing.
 

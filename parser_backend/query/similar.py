@@ -42,7 +42,7 @@ def similar(layer: str, text: str, sentence: Sentence, chosen: Collection[str]) 
 
 
 def _chosen(graph_batch: GraphBatch, ids: Collection[str], words: Sequence[int]) -> list[int]:
-    """A word that is no node stands for the first node that has it."""
+    """Resolve ids to nodes. A word that is no node stands for the first node that has it."""
     nodes = [node for node, kind in enumerate(graph_batch.column(KIND)) if kind != "root"]
     named = [node for node in nodes if graph_batch.id(node) in ids]
     for word in words:
@@ -61,7 +61,7 @@ def _top(graph_batch: GraphBatch, arcs: Sequence[Arc]) -> list[int]:
 def _clauses(
     graph_batch: GraphBatch, defining: Sequence[str], nodes: Sequence[int], arcs: Sequence[Arc]
 ) -> Iterator[str]:
-    """Nodes that edges join go by their category, and one that stands alone also by its lemma."""
+    """Write the pattern's clauses. Nodes match by category, and unconnected ones also by lemma."""
     names = dict(zip(nodes, "ABCDEFGH", strict=False))
     joining = [arc for arc in arcs if arc[0] in names and arc[1] in names]
     joined = {node for arc in joining for node in arc[:2]}

@@ -1,4 +1,4 @@
-"""What a pattern says, whether it was written in Grew's language or in PENMAN."""
+"""The syntax tree of a query, whether it was written in Grew's language or in PENMAN."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -22,7 +22,7 @@ LABEL_FEATURES = (LABEL, *_SIGNS, IS_ENHANCED)
 
 
 def label_features(label: str) -> dict[str, str]:
-    """An edge's label as Grew's features, for UD and SUD alike.
+    """Split an edge's label into Grew's features, for UD and SUD alike.
 
     >>> label_features("E:comp:aux@tense")
     {'1': 'comp', '2': 'aux', 'deep': 'tense', 'enhanced': 'yes', 'label': 'E:comp:aux@tense'}
@@ -34,7 +34,8 @@ def label_features(label: str) -> dict[str, str]:
 
 
 def label_of(features: Mapping[str, str]) -> str:
-    """
+    """Build an edge's label from Grew's features.
+
     >>> label_of({"deep": "expl", "1": "subj"})
     'subj@expl'
     """
@@ -95,7 +96,7 @@ class Feature(NamedTuple):
 
 
 class NodeClause(NamedTuple):
-    """The node passes all the tests of one of the alternatives."""
+    """A clause that asks for a node, which must pass all the tests of one alternative."""
 
     node: Name
     alternatives: tuple[tuple[Test, ...], ...]
@@ -114,7 +115,10 @@ class EdgeClause(NamedTuple):
 
 
 class OrderClause(NamedTuple):
-    """`<`, `<<`, `->>` or `~` between nodes; `><`, `<<` or `<>` with edges."""
+    """A relation of order or dominance.
+
+    It is `<`, `<<`, `->>` or `~` between nodes, and `><`, `<<` or `<>` with edges.
+    """
 
     left: Name
     operator: str
@@ -122,7 +126,7 @@ class OrderClause(NamedTuple):
 
 
 class Distance(NamedTuple):
-    """`delta` has a sign, and `length` has none."""
+    """The distance between two nodes: `delta` has a sign, and `length` has none."""
 
     measure: str
     left: Name
@@ -130,7 +134,7 @@ class Distance(NamedTuple):
 
 
 class Bound(NamedTuple):
-    """A distance, or a feature whose value is a number, against a number."""
+    """A clause that compares a distance or a numeric feature with a number."""
 
     measured: Distance | Feature
     operator: str
@@ -151,7 +155,7 @@ class Condition(NamedTuple):
 
 
 class ShapeClause(NamedTuple):
-    """`is_projective` or `is_not_projective`, say."""
+    """A clause about the whole graph, such as `is_projective` or `is_not_projective`."""
 
     layer: str
     name: str

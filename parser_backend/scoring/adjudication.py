@@ -50,14 +50,14 @@ class Difference:
         return list(dict.fromkeys(s for value in values for s in self.sides[value]))
 
     def options(self) -> list[list[int]]:
-        """The values, in groups that take the same side."""
+        """Group the values by the side that they take."""
         groups: dict[frozenset[Statement], list[int]] = {}
         for value, side in enumerate(self.sides):
             groups.setdefault(frozenset(side), []).append(value)
         return list(groups.values())
 
     def wording(self, value: int) -> list[str]:
-        """A statement is left out if one that needs it spells it out."""
+        """Describe one value's side, leaving out statements that others spell out."""
         side = self.sides[value]
         quoted = {need for s in side for need in s.needs if need.says in s.says}
         said = [s.says for s in side if s.says and s not in quoted]
@@ -107,11 +107,11 @@ class Dispute(Generic[V]):
         return spelled(difference.words, self.sentence)
 
     def result(self, choices: Choices) -> V:
-        """What is shared and what is chosen. Open differences are left unsaid."""
+        """Build the value from what is shared and what is chosen, omitting open differences."""
         return self.referee.assemble(list(self._pool(choices)), self.sentence)
 
     def amended(self, value: V, choices: Choices) -> V:
-        """A result that has since been edited, with these differences decided in it."""
+        """Apply these choices to a result that has since been edited."""
         (statements,) = self.referee.statements([value], self.sentence)
         for number, taken in choices.items():
             difference = self.differences[number]
@@ -156,7 +156,7 @@ class Dispute(Generic[V]):
 
 
 def _grouped(said: Sequence[Sequence[Statement]], shared: set[Statement]) -> list[set[Statement]]:
-    """The disputed statements that have to be decided together, in the order of their making."""
+    """Group the disputed statements that have to be decided together, keeping their order."""
     from networkx.utils import UnionFind  # It is slow to import.
 
     disputed = [s for statements in said for s in statements if s not in shared]

@@ -30,6 +30,7 @@ class SentenceAgreement(NamedTuple):
 
 
 def weigh(referee: Referee[V], values: Sequence[V], sentence: Sentence) -> SentenceAgreement:
+    """Count the annotators' agreement on one sentence, for each pair and for all."""
     numbers = range(len(values))
     overlaps: dict[tuple[int, int], Mapping[str, Overlap]] = {}
     for i, j in combinations(numbers, 2):

@@ -15,7 +15,7 @@ _LEAST_LIKENESS = 0.6
 
 
 def pair_sentences(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> dict[int, int]:
-    """For the numbers of gold sentences, those of their counterparts.
+    """Map the numbers of gold sentences to those of their predicted counterparts.
 
     Sentences pair off by id and text, then by text, then by id if the texts are alike or missing.
     Where there is neither to go by, they pair off in order.
@@ -52,13 +52,16 @@ def _in_order(gold: int, predicted: int) -> dict[int, int]:
 
 
 def _letters(sentence: Sentence) -> str:
-    """Tokenisers change spaces, case and punctuation: `X-ray` may become `x @-@ ray`."""
+    """Reduce a sentence to its letters and digits, in lower case, for matching.
+
+    Tokenisers change spaces, case and punctuation: `X-ray` may become `x @-@ ray`.
+    """
     text = sentence.text.casefold()
     return "".join(filter(str.isalnum, text)) or "".join(text.split())
 
 
 def _may_be_the_same(one: Sentence, other: Sentence) -> bool:
-    """Unrelated files may well number their sentences alike."""
+    """Whether two texts are similar or missing. Unrelated files may well have the same ids."""
     ours, theirs = _letters(one), _letters(other)
     if ours == theirs or not ours or not theirs:
         return True
@@ -94,7 +97,7 @@ class Passage(NamedTuple):
 
 
 class _Word(NamedTuple):
-    """The offsets are those of its token, and do not count white space."""
+    """A word with its token's offsets, which do not count white space."""
 
     start: int
     end: int
@@ -103,7 +106,9 @@ class _Word(NamedTuple):
 
 
 def align_sentences(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> Iterator[Passage]:
-    """The shortest passages, in the gold order. A sentence that one side lacks is in none.
+    """Align two files' sentences into the shortest passages with the same text, in gold order.
+
+    A sentence that one side lacks is in none.
 
     >>> gold, predicted = ([Sentence.from_forms(s.split()) for s in side]
     ...                    for side in (["Hi !", "Go", "on"], ["Goon", "Hi!"]))
@@ -128,7 +133,7 @@ def align_sentences(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> 
 
 
 def align_words(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> dict[int, int]:
-    """For the predicted words of a passage, the gold words that are the same.
+    """Map the predicted words of a passage to the gold words that are the same.
 
     As in the CoNLL 2018 shared task, plain tokens must cover the same characters, and the words
     of multiword tokens are paired by their forms.
@@ -153,7 +158,7 @@ def token_spans(sentences: Sequence[Sentence]) -> list[tuple[int, int]]:
 
 
 def plain_spelling(form: str) -> str:
-    """One spelling for what tokenisers and treebanks write in several ways.
+    """Normalise the quotes, brackets and dashes that tokenisers and treebanks spell variously.
 
     >>> [plain_spelling(form) for form in ["’s", "``", "-LRB-", "…", "—"]]
     ["'s", "''", '(', '...', '--']

@@ -73,7 +73,7 @@ def score_items(gold: Sequence[Item], predicted: Sequence[Item]) -> Scorecard:
 
 
 def _plainly_spelled(item: Item) -> Item:
-    """Sentences and words are matched by their characters, in which `’` must equal `'`."""
+    """Normalise an item's spelling, since matching by characters must equate `’` and `'`."""
     sentence = item.sentence
     forms = [plain_spelling(token.form) for token in sentence.tokens]
     parts = {n: tuple(map(plain_spelling, t.parts)) for n, t in enumerate(sentence.tokens)}
@@ -86,7 +86,7 @@ def _plainly_spelled(item: Item) -> Item:
 def _score_pairs(
     card: Scorecard, layers: Iterable[Layer[Any]], gold: Sequence[Item], predicted: Sequence[Item]
 ) -> None:
-    """Values that are not tied to words are compared whole, sentence by sentence."""
+    """Score layers that are not tied to words, by comparing paired sentences whole."""
     pairs = pair_sentences([i.sentence for i in gold], [i.sentence for i in predicted])
     for layer in layers:
         for number, item in enumerate(gold):

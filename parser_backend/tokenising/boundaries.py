@@ -88,7 +88,8 @@ _END = regex.compile(
 
 
 def ends_sentence(line: str) -> bool:
-    """
+    """Whether a line ends in punctuation that closes a sentence.
+
     >>> ends_sentence("“It rained.”[3]"), ends_sentence("We asked Dr.")
     (True, False)
     """
@@ -122,7 +123,7 @@ def known_boundaries(text: str) -> dict[int, bool]:
 
 
 def corrected(text: str, sentences: Iterable[Sequence[Token]]) -> Iterator[list[Token]]:
-    """The same tokens, cut into sentences as before except at the known boundaries."""
+    """Correct the sentence breaks at the known boundaries, keeping the tokens."""
     known = known_boundaries(text)
     current: list[Token] = []
     for sentence in sentences:

@@ -1,4 +1,4 @@
-"""Items cut into sentences and tokens, by any way of segmenting plain strings."""
+"""Cutting items into passages at line breaks, and into sentences and tokens by any segmenter."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -126,7 +126,7 @@ _SPACE = re.compile(r"\s+|\Z")
 
 
 def in_parts(items: Iterable[Item]) -> Iterator[Item]:
-    """Long running text as several paragraphs, so that memory does not grow with its length."""
+    """Cut long running text into parts, so that memory does not grow with its length."""
     for item in items:
         whole = item.sentence
         if not item.running_text or whole.tokens or len(whole.text) <= _CHARACTERS_AT_ONCE:

@@ -95,7 +95,7 @@ _SPACED_STOPS = ".!?…"
 
 
 def plain_tokens(text: str) -> list[Token]:
-    """Tokens as white space and punctuation part them, in any script.
+    """Tokenise at white space and punctuation, in any script.
 
     >>> [token.form for token in plain_tokens("¿Cuesta 3,50 € aujourd'hui?")]
     ['¿', 'Cuesta', '3,50', '€', "aujourd'hui", '?']
@@ -104,7 +104,7 @@ def plain_tokens(text: str) -> list[Token]:
 
 
 def tweet_tokens(text: str) -> list[Token]:
-    """Tokens as Tweebank has them: clitics stay on, and emoticons and hashtags stay whole.
+    """Tokenise as Tweebank does: clitics stay on, and emoticons and hashtags stay whole.
 
     >>> [token.form for token in tweet_tokens("@sam I'm in!!! $20 w/ tip:-) #yes")]
     ['@sam', "I'm", 'in', '!!!', '$20', 'w/', 'tip', ':-)', '#yes']

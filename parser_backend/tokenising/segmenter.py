@@ -86,7 +86,7 @@ _WHOLE_TOKENS = {
 
 
 def segment(network: "Network", texts: Sequence[str]) -> list[list[list[Token]]]:
-    """For each text, the tokens of each of its sentences."""
+    """Split each text into sentences and tokens with the segmenter network."""
     spans = [atoms(text) for text in texts]
     pieces = [
         network.vocabulary.cut([text[start:end] for start, end in found], glued(found))

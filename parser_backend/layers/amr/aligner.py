@@ -1,4 +1,8 @@
-"""Aligning an AMR's nodes to words by rules and a table, after Flanigan et al. (2014)."""
+"""Aligning an AMR's nodes to words by rules and a table, after Flanigan et al. (2014).
+
+Rules match names, dates, numbers and concepts to the words that spell them. A table of
+co-occurrences matches associated words, and each remaining node joins a neighbour.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -56,7 +60,7 @@ _DEGREE_ENDINGS = {"more": "er", "most": "est"}
 
 
 def _usual_hosts(graph: ConceptGraph, node: int) -> Iterator[int]:
-    """The neighbours that AMR's conventions put into one word with this node, likeliest first."""
+    """Yield the neighbours that by AMR's conventions share this node's word, likeliest first."""
     label = graph.nodes[node].label
     children = {role: target for _, role, target in graph.outgoing(node)}
     roles = _QUANTITY_ROLES if label.endswith("-quantity") else _SAID_WITH.get(label, ())
@@ -114,7 +118,7 @@ class NameFinder:
         self._letters = [_letters(word.form) for word in words]
 
     def find(self, parts: Sequence[str]) -> Iterator[tuple[float, ContentSpan]]:
-        """The spans that may say this name, each with how well it fits.
+        """Yield the spans that may spell a name, each with a score for its fit.
 
         >>> forms = ["Dutch", "IL", "-", "6"]
         >>> words = [ContentWord(n, form, False) for n, form in enumerate(forms)]
@@ -177,7 +181,7 @@ class WordMatch(NamedTuple):
 
 
 class WordMatcher:
-    """The words of one sentence, indexed by all that they might evoke."""
+    """Finds the spans of a sentence that may evoke a node."""
 
     def __init__(self, words: Sequence[ContentWord], associations: Associations) -> None:
         self._keys = [word.key for word in words]
@@ -191,7 +195,7 @@ class WordMatcher:
         self._compounds = _compounds(self._keys)
 
     def matches(self, graph: ConceptGraph, node: int) -> list[WordMatch]:
-        """Where a node may be said. A name or a date is said together with its constants."""
+        """List the spans that may evoke a node. A name or a date matches with its constants."""
         label = graph.nodes[node].label
         if parts := graph.name_parts(node):
             name = [graph.nodes[part].label for part in parts]
@@ -282,7 +286,7 @@ def _evoked_by(key: str, associations: Associations) -> dict[str, float]:
     return evoked | dict.fromkeys([key] if key in FUNCTION_WORDS else stems(key), SPELLED)
 
 
-# Giving nodes spans of their own: the strongest evidence first, and in doubt the nearest.
+# Assigning spans to nodes: the strongest evidence first, and in doubt the nearest.
 
 
 _SECOND_HAND = 0.3
@@ -290,7 +294,7 @@ _SECOND_HAND = 0.3
 
 
 class Anchors:
-    """The span that each aligned node has. No two spans overlap."""
+    """Assigns non-overlapping spans to nodes."""
 
     def __init__(self, graph: ConceptGraph) -> None:
         self._graph = graph
@@ -305,7 +309,7 @@ class Anchors:
         self._taken.update(span.places)
 
     def choose(self, matches: Mapping[int, Sequence[WordMatch]]) -> None:
-        """Anchor as many of these nodes as can be."""
+        """Give spans to as many of these nodes as possible, strongest evidence first."""
         strengths = {match.strength for found in matches.values() for match in found}
         for strength in sorted(strengths, reverse=True):
             options = {
@@ -347,7 +351,7 @@ class Anchors:
             )
 
     def _reconsider(self, matches: Mapping[int, Sequence[WordMatch]]) -> None:
-        """Early choices were made before the neighbours had their places: move and swap."""
+        """Move and swap spans, since early choices were made before the neighbours had theirs."""
         rivals = {}
         for node, found in matches.items():
             if node in self.spans and len(found) > 1:
@@ -370,7 +374,7 @@ class Anchors:
         self.spans[first], self.spans[second] = self.spans[second], self.spans[first]
 
 
-# The passes that give every node of an AMR its words, after Flanigan et al. (2014).
+# The passes that give every node of an AMR its words.
 
 
 _CONVINCING = 0.45
@@ -411,13 +415,16 @@ class Aligner:
         self._matches = {node: matcher.matches(graph, node) for node in range(len(graph.nodes))}
 
     def keep(self, node: int, places: Sequence[int]) -> None:
-        """Fix a node's words beforehand, if it has any."""
+        """Fix a node's alignment in advance, if `places` is not empty."""
         if places:
             self._anchors.place(node, ContentSpan(min(places), max(places) + 1))
             self._matches[node] = []
 
     def align(self, *, guess: bool = True) -> list[Alignment]:
-        """In sentence order. With `guess`, a node without evidence joins a neighbour."""
+        """Return the alignments in sentence order.
+
+        With `guess`, a node without evidence joins a neighbour.
+        """
         graph = self._graph
         parts = {part for node in self._matches for part in graph.name_parts(node)}
         self._anchor(LITERAL, parts)
@@ -464,7 +471,7 @@ class Aligner:
             ]
 
     def _attach(self, hosts_of: Callable[[int], Iterable[int]]) -> None:
-        """Let each node join its first host that has words, for as long as that helps any."""
+        """Give each unaligned node the span of its first aligned host, until nothing changes."""
         waiting = self._unaligned()
         while waiting:
             for node in reversed(waiting):
@@ -501,12 +508,12 @@ class Aligner:
         return (target for _, role, target in self._graph.outgoing(node) if role == ":name")
 
     def _any_hosts(self, node: int) -> Iterable[int]:
-        """Those written inside the node before the one that it is written in."""
+        """List a node's neighbours, its children before its parent."""
         return sorted(self._graph.neighbours(node), key=lambda other: other < node)
 
 
 def align(value: Amr, sentence: Sentence) -> Amr:
-    """`value` with words for each concept and constant that has none. The others keep theirs.
+    """Align each concept and constant that has no words. Existing alignments are kept.
 
     >>> from parser_backend.layers.amr import notation
     >>> value = notation.read("(s / swim-01 :polarity - :ARG0 (c / cat))").require()

@@ -1,4 +1,4 @@
-"""An AMR's alignments: what each word evokes, and which words evoke nothing."""
+"""Using an AMR's alignments: which subgraph each word evokes, and which words evoke nothing."""
 
 from collections import Counter
 from dataclasses import replace
@@ -21,7 +21,7 @@ from parser_backend.sentence import Sentence, Token
 
 
 def aligned(value: Amr, sentence: Sentence) -> Amr:
-    """`value`, with the aligner's alignments if it has none at all."""
+    """Run the aligner on an AMR, unless it already has an alignment."""
     if value.is_aligned or not value.trees or not sentence.words:
         return value
     return _completed(value, sentence.text, sentence.tokens)
@@ -29,12 +29,12 @@ def aligned(value: Amr, sentence: Sentence) -> Amr:
 
 @lru_cache(maxsize=64)
 def _completed(value: Amr, text: str, tokens: tuple[Token, ...]) -> Amr:
-    """Cached, since a picture, its measures and its suggestions all ask at each keystroke."""
+    """Align an AMR. Cached: the picture, measures and suggestions all ask at each keystroke."""
     return align(value, Sentence(text, tokens))
 
 
 def uncovered(value: Amr, sentence: Sentence) -> list[int]:
-    """The content words that evoke nothing, not even a concept that has yet to be aligned."""
+    """List the content words that evoke nothing, even after the aligner has run."""
     sites = _completed(value, sentence.text, sentence.tokens).sites if value.trees else ()
     covered = {word for site in sites for word in (*site.target.words, *site.role_words)}
     return [
@@ -47,7 +47,7 @@ def uncovered(value: Amr, sentence: Sentence) -> list[int]:
 
 
 def labelled_phrases(value: Amr, sentence: Sentence) -> list[LabelledPhrase]:
-    """The concepts that have some words to themselves."""
+    """List the concepts whose words are aligned to no other node, with those words."""
     sites = aligned(value, sentence).sites
     words = Counter(w for s in sites if not isinstance(s.target, Reference) for w in s.target.words)
     return [
@@ -59,7 +59,7 @@ def labelled_phrases(value: Amr, sentence: Sentence) -> list[LabelledPhrase]:
 
 
 def fragment(value: Amr, sentence: Sentence, word: int) -> str | None:
-    """The connected piece that `word` evokes. A piece of a name evokes the whole entity.
+    """Return the subgraph that `word` evokes, as PENMAN. Part of a name evokes the whole entity.
 
     >>> value = notation.read("(p2 / person~e.0 :ARG0-of (t / teach-01~e.0 :time (n / now~e.1)))")
     >>> fragment(value.require(), Sentence.from_forms(["Teachers", "now"]), 0)
@@ -84,7 +84,7 @@ def _is_named_by(entity: Instance, word: int) -> bool:
 
 
 def _piece(node: Instance, word: int, taken: set[str], whole: bool = False) -> Instance:
-    """Variables are named afresh, so that the same piece reads the same in every sentence."""
+    """Copy the subgraph that `word` evokes, with fresh variables so that equal ones read alike."""
     variable = fresh_variable(node.concept, taken)
     taken.add(variable)
     named = _is_named_by(node, word)

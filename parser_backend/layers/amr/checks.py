@@ -79,7 +79,7 @@ def check(value: Amr, sentence: Sentence, conventions: Conventions) -> Iterator[
 def _roles_by_variable(
     named_sites: Sequence[NamedSite],
 ) -> dict[str, list[tuple[Triple, NamedSite]]]:
-    """The roles that each variable has, including those that are written from their other end."""
+    """Group roles by their source variable, including those that are written inverted."""
     held = defaultdict(list)
     for named in named_sites:
         _, target, head, role, _ = named.site
@@ -122,7 +122,7 @@ def _check_words(named: NamedSite, sentence: Sentence) -> Iterator[Problem]:
 
 
 def _check_decided(named: NamedSite, sentence: Sentence) -> Iterator[Problem]:
-    """Adjudication writes this for a concept that is still open. It may also be a word's own."""
+    """Report the placeholder concept left by adjudication, unless the sentence has that word."""
     node = named.site.target
     is_open = isinstance(node, Instance) and node.concept == UNDECIDED
     if is_open and UNDECIDED not in sentence.text.lower():
@@ -132,7 +132,7 @@ def _check_decided(named: NamedSite, sentence: Sentence) -> Iterator[Problem]:
 
 
 def _check_cycles(named_sites: Sequence[NamedSite], value: Amr) -> Iterator[Problem]:
-    """Each cycle has a re-entrancy, and is reported at its first."""
+    """Report each cycle at its first re-entrancy."""
     closers = [
         (s, relation_at(s.site)) for s in named_sites if isinstance(s.site.target, Reference)
     ]

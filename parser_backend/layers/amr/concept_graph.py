@@ -99,7 +99,7 @@ class ConceptGraph:
         return [numbered[place] for place in sorted(numbered)]
 
     def open_nodes(self) -> list[int]:
-        """Those that may take further relations: all but names and constants that have a place."""
+        """List the nodes that may take more relations: all but attached names and constants."""
         return [
             number
             for number, (label, constant) in enumerate(self.nodes)
@@ -107,7 +107,7 @@ class ConceptGraph:
         ]
 
     def fragment(self, members: Sequence[int]) -> "ConceptGraph":
-        """These nodes, numbered in this order, with the relations among them."""
+        """Return the subgraph on these nodes, numbered in this order."""
         numbers = {node: number for number, node in enumerate(members)}
         relations = {
             ConceptRelation(numbers[source], role, numbers[target])
@@ -119,7 +119,7 @@ class ConceptGraph:
 
 
 def stem(label: str) -> str:
-    """A label as the word that it was made from.
+    """Strip the sense number and quotes from a label, and lower its case.
 
     >>> stem("find-out-03"), stem('"Paris"'), stem("-")
     ('find-out', 'paris', '-')
@@ -128,7 +128,7 @@ def stem(label: str) -> str:
 
 
 def node_numbers(value: Amr) -> dict[Path, int]:
-    """The node at each site. A `:wiki` has none, since no word evokes it."""
+    """Map each site's path to its node number. A `:wiki` has none, since no word evokes it."""
     numbers: dict[Path, int] = {}
     declared: dict[str, int] = {}
     for path, target, _, role, _ in value.sites:

@@ -45,7 +45,7 @@ class DraftArc:
 
 
 def reach(starts: Iterable[DraftNode]) -> list[DraftNode]:
-    """`starts` and all that their arcs lead to, depth first."""
+    """List the nodes reachable from `starts`, themselves included, depth first."""
     found: dict[DraftNode, None] = {}
     waiting = list(starts)[::-1]
     while waiting:
@@ -93,14 +93,14 @@ class AmrDraft:
         return steps
 
     def create(self, concept: str, variable: str = "") -> DraftNode:
-        """A new instance, under `variable` if that is free."""
+        """Create an instance, named `variable` if that is free."""
         taken = self._constants | self.variables.keys()
         name = variable if variable and variable not in taken else fresh_variable(concept, taken)
         self.variables[name] = DraftNode(concept, name)
         return self.variables[name]
 
     def adopt(self, value: Amr) -> list[DraftNode]:
-        """The tops of another graph, not yet attached, with its variables renamed to fit."""
+        """Copy another AMR in, renaming clashing variables, and return its unattached tops."""
         vertices = self._vertices(value)
         return [vertex for site, vertex in zip(value.sites, vertices, strict=True) if not site.head]
 
@@ -165,7 +165,7 @@ class AmrDraft:
         return next((arc for arc in mentions if arc.target not in declared), None)
 
     def _vertices(self, value: Amr) -> list[DraftNode]:
-        """The vertex of each site, linked up."""
+        """Create the node for each site, and the arcs between them."""
         self._constants |= {s.target.text for s in value.sites if isinstance(s.target, Constant)}
         made = {name: self.create(node.concept, name) for name, node in value.instances.items()}
         vertices = []

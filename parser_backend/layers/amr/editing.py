@@ -54,7 +54,7 @@ from parser_backend.problem import InputError, unknown_name
 from parser_backend.retokenising import Retokenisation
 from parser_backend.sentence import Sentence
 
-# What an edit names: nodes, words and arcs, and the roles and concepts that a person typed.
+# Resolving an edit's nodes, words and arcs, and validating typed roles and concepts.
 
 
 def _nodes_of(draft: AmrDraft, edit: Edit, count: int) -> list[DraftNode]:
@@ -102,7 +102,8 @@ def _role_for(head: DraftNode, typed: str) -> str:
 
 
 def _concept_for(typed: str) -> str:
-    """
+    """Validate a typed concept, and join its words with hyphens.
+
     >>> _concept_for(" ice cream")
     'ice-cream'
     """
@@ -122,7 +123,8 @@ def _is_constant(typed: str, head: DraftNode, role: str) -> bool:
 
 
 def _constant_for(typed: str) -> str:
-    """
+    """Spell typed text as a constant, with quotes if it needs them.
+
     >>> [_constant_for(typed) for typed in ("-", "6", "imperative", "Oslo", '"a b"')]
     ['-', '6', 'imperative', '"Oslo"', '"a b"']
     """
@@ -136,7 +138,7 @@ def _constant_for(typed: str) -> str:
 
 
 def _attach(draft: AmrDraft, edit: Edit, sentence: Sentence) -> None:
-    """If the head lies below the dependent, it first moves up into the dependent's place."""
+    """Move a node under a new head. A head that lies below it first takes its old place."""
     if edit.nodes[1:2] == (ROOT,):
         _set_top(draft, edit, sentence)
         return
@@ -248,7 +250,7 @@ def _set_concept(draft: AmrDraft, edit: Edit, _sentence: Sentence) -> None:
 
 
 def _delete(draft: AmrDraft, edit: Edit, _sentence: Sentence) -> None:
-    """The top goes alone, since all the rest is under it."""
+    """Delete a node with its subtree. The top is deleted alone, since all the rest is under it."""
     (node,) = _nodes_of(draft, edit, 1)
     if node is draft.roots[0]:
         draft.keep_only([other for other in draft.nodes() if other.variable and other is not node])
@@ -264,7 +266,7 @@ def _negate(draft: AmrDraft, edit: Edit, _sentence: Sentence) -> None:
 
 
 def _align(draft: AmrDraft, edit: Edit, sentence: Sentence) -> None:
-    """If the node has all these words it loses them, and otherwise it gains them."""
+    """Align a node to these words, or unalign them if it has them all."""
     (node,), words = _nodes_of(draft, edit, 1), set(_words_of(edit, sentence))
     if not words:
         raise InputError("choose the words to align the node to")
@@ -278,7 +280,7 @@ def _align(draft: AmrDraft, edit: Edit, sentence: Sentence) -> None:
 
 
 def _anchor(new: Iterable[DraftNode], words: Words, sentence: Sentence) -> None:
-    """A constant takes just the word that spells it, if there is one."""
+    """Align new nodes to `words`. A constant takes just the word that spells it, if any."""
     for node in new:
         spelled = tuple(word for word in words if sentence.words[word] == unquote(node.label))
         node.words = spelled if spelled and not node.variable else words
@@ -296,13 +298,13 @@ def _new_instance(draft: AmrDraft, typed: str) -> DraftNode:
 
 
 def _add_top(draft: AmrDraft, new: DraftNode, role: str) -> None:
-    """The old top, if there is one, goes under the new."""
+    """Make `new` the top, with the old top, if any, under it."""
     if draft.roots:
         new.arcs.append(DraftArc(_role_for(new, role), draft.roots[0]))
     draft.roots[:1] = [new]
 
 
-# A role turned into a concept that can be modified, and back.
+# Reification: a role turned into a concept that can be modified, and back.
 
 
 class _Argument(NamedTuple):
@@ -349,7 +351,7 @@ def _dereify(draft: AmrDraft, edit: Edit, _sentence: Sentence) -> None:
 
 
 def _replace_root(draft: AmrDraft, node: DraftNode, head: _Argument, dependent: _Argument) -> None:
-    """A node that the reification declared takes its place."""
+    """Replace a reification at the root with a node that it declared."""
     heirs = [end.node for end in (head, dependent) if end.holder is node and end.arc.declares]
     place = draft.roots.index(node)
     draft.roots[place : place + 1] = [heir for heir in heirs if heir.variable][:1]
@@ -443,7 +445,7 @@ def carry(value: Amr, change: Retokenisation, text: str | None) -> Carried[Amr]:
 
 
 def join(first: tuple[Amr, Sentence], second: tuple[Amr, Sentence]) -> Carried[Amr]:
-    """The graphs become the sentences of one `multi-sentence`, the second's variables renamed."""
+    """Join two AMRs under `multi-sentence`, renaming the second's clashing variables."""
     ours, theirs, shift = first[0], second[0], len(first[1].words)
     if ours.is_aligned or theirs.is_aligned:
         ours, theirs = aligned(*first), aligned(*second)
@@ -479,7 +481,7 @@ def _moved(value: Amr, change: Retokenisation) -> Amr:
 
 
 def _half(value: Amr, change: Retokenisation) -> Carried[Amr]:
-    """One half of a split sentence takes the nodes whose words it has.
+    """Keep the nodes whose words fall in this half of a split sentence.
 
     A node without words goes with the nearest one below it that has some, or else with its head.
     """

@@ -49,7 +49,7 @@ class _Branch(NamedTuple):
 
 
 def keep_layout(text: str, value: Amr) -> str | None:
-    r"""`value`, laid out as `text` is. None if that is empty, or has slips to mend.
+    r"""Write `value` in the layout of `text`. None if that is empty or has errors.
 
     >>> from parser_backend.layers.amr import notation
     >>> text = "(s / see-01\n  :ARG0 (c / cat)  # or dog?\n  :time (n / now))"
@@ -108,7 +108,7 @@ class _Layout:
         return node.opening[1].text
 
     def _node(self, instance: Instance, indent: int) -> str:
-        """`indent` is that of the line on which it now starts."""
+        """Write an instance that starts on a line indented by `indent`."""
         old = self._nodes.get(instance.variable) or _Node(
             [_Token("", "(", indent=indent), _Token("", ""), _Token(" ", "/"), _Token(" ", "")]
         )
@@ -141,7 +141,7 @@ class _Layout:
 
 
 def _tokens(text: str) -> tuple[list[_Token], str]:
-    """Also returns what follows the last."""
+    """Split the text into tokens, and also return what follows the last."""
     lines = LINE_BREAK.split(text)
     starts = [0, *(match.end() for match in LINE_BREAK.finditer(text))]
     tokens, end = [], 0
@@ -156,7 +156,7 @@ def _tokens(text: str) -> tuple[list[_Token], str]:
 
 
 def _paired(instance: Instance, old: _Node) -> list[_Branch | None]:
-    """For each branch, the old one with its role and target, or else its target, or its role."""
+    """Match each branch to an old one: by role and target, or else by target, or by role."""
     found: list[_Branch | None] = [None] * len(instance.branches)
     free = list(old.branches)
     for part in (slice(0, 2), slice(0, 1), slice(1, 2)):
@@ -189,7 +189,10 @@ def remarks_in(text: str) -> list[AmrLexeme]:
 
 
 def rewrite(text: str, value: Amr) -> str:
-    """`value` in the layout of `text`, unless that is one line, has comments, or is our own."""
+    """Write an edited AMR, keeping the comments or the custom layout of `text`.
+
+    It is indented afresh if `text` is one line, has comments, or has the default layout.
+    """
     is_laid_out = "\n" in text.strip() and not remarks_in(text)
     old = parse(text).value if is_laid_out else None
     kept = keep_layout(text, value) if old and notation.write(old) != text.strip() else None
@@ -197,7 +200,7 @@ def rewrite(text: str, value: Amr) -> str:
 
 
 def indented(text: str, value: Amr) -> str:
-    """`value`, indented, with the comments of `text`. Those whose node is gone come last.
+    """Write `value` indented, with the comments of `text`. Those of deleted nodes come last.
 
     >>> text = "# doubtful\\n(s / see-01 :ARG0 (c / cat)) # or dog?"
     >>> print(indented(text, notation.read(text).require()))

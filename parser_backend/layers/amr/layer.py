@@ -46,7 +46,10 @@ if TYPE_CHECKING:
 
 
 def _graph(value: Amr, sentence: Sentence) -> Graph:
-    """A node has the words of all its mentions. Edges are labelled and directed as written."""
+    """Convert an AMR to the common graph.
+
+    A node has the words of all its mentions. Edges are labelled and directed as written.
+    """
     sites = list(zip(aligned(value, sentence).sites, name_sites(value), strict=True))
     words: defaultdict[str, set[int]] = defaultdict(set)
     for site, names in sites:

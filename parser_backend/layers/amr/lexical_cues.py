@@ -1,4 +1,4 @@
-"""English words whose concepts are spelled otherwise: closed classes, numbers, dates, places."""
+"""English cues for concepts: closed classes, numbers, dates, places, stems and associations."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -164,7 +164,7 @@ _DATES = [
 
 
 def numbers(keys: Sequence[str]) -> Iterator[tuple[ContentSpan, str]]:
-    """Each stretch of words that spells a number, with that number in digits.
+    """Yield each span that spells a number, with that number in digits.
 
     >>> [(*span, number) for span, number in numbers(["1.5", "million", "or", "third"])]
     [(0, 1, '1.5'), (0, 2, '1500000'), (1, 2, '1000000'), (3, 4, '3')]
@@ -182,7 +182,7 @@ def rank_of(key: str) -> int | None:
 
 
 def dates(keys: Sequence[str]) -> Iterator[tuple[ContentSpan, dict[str, str]]]:
-    """Each stretch of words that may be a date, with the roles of its `date-entity`.
+    """Yield each span that may be a date, with the roles of its `date-entity`.
 
     >>> dict(dates(["3rd", "of", "june"]))[ContentSpan(0, 3)]
     {':day': '3', ':month': '6'}
@@ -279,7 +279,7 @@ PLACES |= _places("continent", _CONTINENTS)
 
 
 def shared_prefix(first: str, second: str) -> int:
-    """How many letters two words begin alike with."""
+    """Return the length of two words' common prefix."""
     differing = (
         n for n, (one, other) in enumerate(zip(first, second, strict=False)) if one != other
     )
@@ -288,7 +288,7 @@ def shared_prefix(first: str, second: str) -> int:
 
 @lru_cache(maxsize=20_000)
 def stems(key: str) -> frozenset[str]:
-    """All that a word might be a regular inflection of, itself included.
+    """Return the possible stems of a word under regular inflection, itself included.
 
     >>> sorted(stems("stopped"))
     ['stop', 'stopp', 'stoppe', 'stopped']

@@ -238,7 +238,7 @@ def write(value: Amr, *, one_line: bool = False) -> str:
 
 
 def realign(text: str, value: Amr) -> str:
-    """`text`, which is `value` but for its alignments, with the alignments of `value`.
+    """Replace the alignments in `text` with those of `value`, which is otherwise the same AMR.
 
     >>> realign("(r/rain-01~e.7)  # wet", read("(r / rain-01~e.1)").require())
     '(r/rain-01~e.1)  # wet'

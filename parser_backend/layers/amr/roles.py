@@ -80,7 +80,7 @@ _OPPOSITES = {":mod": ":domain", ":domain": ":mod"}
 
 
 class Reification(NamedTuple):
-    """`x role y` says the same as `(concept head_role x dependent_role y)`."""
+    """The concept that reifies a role: `x role y` is `(concept head_role x dependent_role y)`."""
 
     role: str
     concept: str
@@ -114,7 +114,7 @@ def invert(role: str) -> str:
 
 
 def orient(role: str) -> tuple[str, bool]:
-    """The role under which the relation is counted, and whether it then points the other way.
+    """Normalise a role's direction: return the base role, and whether its ends are swapped.
 
     >>> orient(":ARG1-of"), orient(":domain")
     ((':ARG1', True), (':mod', True))
@@ -128,7 +128,8 @@ def is_core(role: str) -> bool:
 
 
 def numbering(role: str) -> tuple[str, int] | None:
-    """
+    """Split an `:op` or `:snt` role into its series and number. None for other roles.
+
     >>> numbering(":op2")
     (':op', 2)
     """
@@ -136,7 +137,8 @@ def numbering(role: str) -> tuple[str, int] | None:
 
 
 def next_in_series(series: str, taken: Container[str]) -> str:
-    """
+    """Return the first role of a numbered series that is not taken.
+
     >>> next_in_series(":op", [":op1", ":op3"])
     ':op2'
     """
@@ -144,7 +146,8 @@ def next_in_series(series: str, taken: Container[str]) -> str:
 
 
 def respell(typed: str) -> str:
-    """
+    """Normalise the colon and the case of a typed role.
+
     >>> respell("arg0-OF"), respell(":Time")
     (':ARG0-of', ':time')
     """

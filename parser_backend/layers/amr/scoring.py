@@ -132,7 +132,7 @@ def _assemble(
     branches: Iterable[AttributeTriple | RelationTriple],
     top: str | None,
 ) -> Amr:
-    """What no relation ties to the top comes loose."""
+    """Build an AMR from triples. Nodes that no relation ties to the top become loose trees."""
     words = {variable.name: alignments.get(variable.name, variable.words) for variable in variables}
     written = sorted(branches, key=lambda branch: branch.site.path[-1])
     relations = [
@@ -229,7 +229,7 @@ class AmrReferee(Referee[Amr]):
 
 
 def _common_names(values: Sequence[Amr]) -> list[dict[str, str]]:
-    """For each value's variables, their names: those of their earliest counterparts."""
+    """Rename each AMR's variables after their Smatch counterparts in the earliest AMR with one."""
     from parser_backend.layers.amr.smatch import smatch  # SciPy is slow to import.
 
     renamings: list[dict[str, str]] = []
@@ -250,7 +250,7 @@ def _common_names(values: Sequence[Amr]) -> list[dict[str, str]]:
 
 
 class _Teller:
-    """Says what one AMR does, under the common names of its variables."""
+    """Lists one AMR's statements, under the common names of its variables."""
 
     def __init__(self, value: Amr, names: Mapping[str, str], sentence: Sentence) -> None:
         self._value, self._names, self._sentence = value, names, sentence

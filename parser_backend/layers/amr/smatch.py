@@ -89,7 +89,7 @@ class MatchWeights:
         return cls((height, width), alone, *np.concatenate(links).T)
 
     def assign(self, weights: Weights) -> Matching:
-        """The matching whose cells weigh most, with what it really earns."""
+        """Find the matching of highest weight, and compute its true score."""
         rows, columns = linear_sum_assignment(weights.reshape(self.shape), maximize=True)
         chosen = np.zeros_like(self.alone)
         chosen[rows * self.shape[1] + columns] = 1
@@ -97,7 +97,7 @@ class MatchWeights:
         return Matching(round(float(score)), chosen)
 
     def spread(self, to_sources: Weights, to_targets: Weights) -> Weights:
-        """What each cell earns if each link pays these amounts to its two cells."""
+        """Compute each cell's weight when each link adds these amounts to its two cells."""
         size = self.alone.size
         paid = np.bincount(self.sources, to_sources, size) + np.bincount(
             self.targets, to_targets, size
@@ -105,7 +105,7 @@ class MatchWeights:
         return self.alone + paid
 
     def given(self, chosen: Weights) -> Weights:
-        """What each cell would earn beside those that are chosen."""
+        """Compute how many triples each cell would match, given the chosen cells."""
         return self.spread(chosen[self.targets], chosen[self.sources])
 
     def rewarded(self, chosen: Weights) -> list[tuple[int, int]]:
@@ -155,7 +155,7 @@ def _climb(rewards: MatchWeights, matching: Matching) -> Matching:
 
 
 def _proves(bound: float, matching: Matching) -> bool:
-    """Scores are whole numbers, so a bound short of the next one is enough."""
+    """Whether `bound` proves a matching optimal, given that scores are whole numbers."""
     return bound < matching.score + 1 - TOLERANCE
 
 
@@ -167,7 +167,9 @@ MOST_LINKS = 100_000
 
 
 def solve(rewards: MatchWeights, best: Matching, seconds: float) -> Matching:
-    """The optimum, or else `best`, so that the result does not depend on how far the solver got.
+    """Find the optimal matching by integer programming.
+
+    On a timeout it returns `best`, so that the result does not depend on how far the solver got.
 
     The program without integrality is tried first, since its bound is nearly always tight.
     """
@@ -226,7 +228,7 @@ SECONDS = 10.0
 
 
 class SmatchResult(NamedTuple):
-    """The counts, and in `variables` the counterpart of each of the gold graph's.
+    """Smatch's counts, and the map from gold variables to predicted ones.
 
     Unless `optimal`, time ran out, and a better matching may exist.
     """

@@ -103,7 +103,8 @@ class _Outline:
 def complete(
     text: str, sentence: Sentence, query: Query, vocabulary: AmrVocabulary
 ) -> Iterable[Suggestion]:
-    """
+    """Suggest concepts, roles, variables or constants for the cursor's place in PENMAN text.
+
     >>> text = "(b / boy :ARG0-of (g / go :b"
     >>> query = Query("complete", (), ":b", len(text))
     >>> complete(text, Sentence(""), query, AmrVocabulary())[0].value
@@ -162,7 +163,7 @@ def _is_in_string_or_comment(text: str) -> bool:
 def _concepts(
     sentence: Sentence, outline: _Outline, vocabulary: AmrVocabulary, typed: str, may_align: bool
 ) -> Iterator[Suggestion]:
-    """Words that lack a concept come first, and are aligned to it if the text has alignments."""
+    """Suggest concepts, first for words that lack one, aligned if the text has alignments."""
     covered = {word for lexeme in outline.lexemes for word in lexeme.words}
     used = {bracket.concept for bracket in outline.around}
     candidates = []
@@ -213,7 +214,7 @@ _DATE_ROLES = {name: role for role, names in _DATE_PARTS.items() for name in nam
 
 
 class _Template(NamedTuple):
-    """It `fits` if the words are plainly of its kind."""
+    """A fragment to suggest. It `fits` if the words are plainly of its kind."""
 
     label: str
     fragment: str
@@ -225,7 +226,7 @@ class _Template(NamedTuple):
 
 
 def _templates(forms: Sequence[str], typed: str) -> list[Suggestion]:
-    """What fits the words comes first. The label is the kind, and the hint is the fragment.
+    """Suggest templates, those that fit first. The label is the kind; the hint, the fragment.
 
     >>> _templates(["three", "days"], "")[0].value
     '(t / temporal-quantity :quant 3 :unit (d / day))'
@@ -253,7 +254,7 @@ def _filled(forms: Sequence[str]) -> list[_Template]:
 
 
 def _names(forms: Sequence[str]) -> Iterator[_Template]:
-    """With no words, the name is `?`, to be filled in."""
+    """Yield a name template for each entity type. With no words, the name is `?`."""
     place = PLACES.get(" ".join(forms))
     for kind in _ENTITIES.split():
         known = place.name.split() if place and kind == place.kind else []
@@ -286,7 +287,7 @@ def _quantities(keys: Sequence[str]) -> Iterator[_Template]:
 
 
 def _unit(keys: Sequence[str]) -> str | None:
-    """The last, since `second` may be a rank."""
+    """Find the unit among the words. The last wins, since `second` may be an ordinal."""
     spellings = (s for key in reversed(keys) for s in (key[:1], *sorted(stems(key))))
     units = (_UNIT_SPELLINGS.get(spelling, spelling) for spelling in spellings)
     return next((unit for unit in units if unit in _KINDS), None)

@@ -1,4 +1,6 @@
-"""An AMR as it is written: a tree of instances, in which a reference makes a re-entrancy.
+"""The value of the AMR layer, with the spelling of its parts, their graph ids and its triples.
+
+An AMR is kept as written: a tree of instances, in which a reference makes a re-entrancy.
 
 Roles are as written, with their colon and any `-of`. `words` are the numbers of the words that
 a part is aligned to.
@@ -61,7 +63,7 @@ Target: TypeAlias = Instance | Reference | Constant
 
 
 class Site(NamedTuple):
-    """An instance, reference or constant in its place. A top has no head and no role."""
+    """An instance, reference or constant, with its path, and its head and role unless a top."""
 
     path: Path
     target: Target
@@ -105,7 +107,7 @@ class Amr:
     def realigned(
         self, words: Callable[[Site], Words], role_words: Callable[[Site], Words] | None = None
     ) -> "Amr":
-        """A copy with the words that each target is given, and each role (by default none).
+        """Copy the AMR with new alignments for its targets, and for its roles (by default none).
 
         >>> Amr((Instance("r", "rain-01"),)).realigned(lambda site: (1,)).top.words
         (1,)
@@ -169,12 +171,12 @@ def is_number(symbol: str) -> bool:
 
 
 def is_literal(text: str) -> bool:
-    """Whether it can only be a constant."""
+    """Whether the text can only be a constant: a sign, a number or a string."""
     return text in ("-", "+") or is_number(text) or text.startswith('"')
 
 
 def is_concept(symbol: str) -> bool:
-    """Whether it is fit to offer as one: a symbol that starts with a letter."""
+    """Whether a symbol may be suggested as a concept: it must start with a letter."""
     return symbol[:1].isalpha() and bool(re.fullmatch(SYMBOL, symbol))
 
 
@@ -183,7 +185,8 @@ def is_roleset(concept: str) -> bool:
 
 
 def lemma_of(concept: str) -> str:
-    """
+    """Strip the sense number from a concept.
+
     >>> lemma_of("give-up-07"), lemma_of("boy")
     ('give-up', 'boy')
     """
@@ -191,7 +194,8 @@ def lemma_of(concept: str) -> str:
 
 
 def quote(text: str) -> str:
-    r"""
+    r"""Quote and escape text as a PENMAN string.
+
     >>> print(quote('5" (approx.)'))
     "5\" (approx.)"
     """
@@ -207,7 +211,8 @@ def write_alignment(words: Words) -> str:
 
 
 def read_alignment(marker: str) -> Words:
-    """
+    """Parse an alignment marker, such as `~e.3,4`, into word numbers.
+
     >>> read_alignment(write_alignment((3, 4)))
     (3, 4)
     """
@@ -234,7 +239,8 @@ class Names(NamedTuple):
 
 
 def variable_id(variable: str) -> str:
-    """
+    """Return a variable's node id in the common graph.
+
     >>> variable_id("b2"), variable_id("s1.w2")
     ('var_b2', 'var_s1_2e_w2')
     """
@@ -242,7 +248,7 @@ def variable_id(variable: str) -> str:
 
 
 def name_sites(value: Amr) -> list[Names]:
-    """The names of each site. They stay the same while other parts are edited."""
+    """Give each site its node id and slots. These stay the same while other parts are edited."""
     uses: Counter[str] = Counter()
 
     def distinct(name: str) -> str:
@@ -288,7 +294,7 @@ def relations(value: Amr) -> list[Triple]:
 
 
 def attributes(value: Amr) -> list[Triple]:
-    """Each constant once, as it is written, with its variable and role."""
+    """List the distinct attribute triples: variable, role, and constant as written."""
     found = (
         Triple(site.head.variable, site.role, site.target.text)
         for site in value.sites

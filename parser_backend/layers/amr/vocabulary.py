@@ -29,7 +29,7 @@ _USUAL_ROLES = {
 
 
 def narrowed(choices: Iterable[Suggestion], typed: str) -> list[Suggestion]:
-    """Those whose label starts with what was typed, whatever its case."""
+    """Keep the suggestions whose label starts with what was typed, ignoring case."""
     start = typed.strip().lower()
     return [choice for choice in choices if choice.label.lower().startswith(start)]
 
@@ -50,7 +50,7 @@ class AmrVocabulary:
         return list(filter(is_concept, dict.fromkeys([*together, *alone])))
 
     def concepts(self, likely: Iterable[str], typed: str) -> Iterator[Suggestion]:
-        """The `likely` ones, then any that start as typed, the commonest first."""
+        """Suggest the `likely` concepts, then any that start as typed, the commonest first."""
         start, likely = "-".join(typed.lower().split()), list(likely)
         if start:
             defined = self.propbank.entries if self.propbank else ()
@@ -65,7 +65,7 @@ class AmrVocabulary:
     def roles(
         self, head: str, dependent: str, taken: Collection[str], typed: str
     ) -> list[Suggestion]:
-        """Roles from a concept to a concept or constant. Arguments that are `taken` come last."""
+        """Suggest roles from a concept to a concept or constant. `taken` arguments come last."""
         general = [*self.seen.roles, *roles.MEANINGS, *_USUAL_ARGUMENTS, ":op1"]
         general += sorted(self.own_roles.labels) if self.own_roles else ()
         offered = [
@@ -97,7 +97,7 @@ class AmrVocabulary:
         return f"inverse of: {meaning}" if meaning and is_inverse else meaning
 
     def explain(self, concept: str) -> list[Suggestion]:
-        """A roleset with its gloss, then each of its arguments."""
+        """Describe a roleset: its gloss, then each of its arguments."""
         if not self._roleset(concept):
             return []
         arguments = (Suggestion(*argument) for argument in self._arguments(concept).items())
@@ -134,7 +134,7 @@ class AmrVocabulary:
         return dict.fromkeys(_USUAL_ARGUMENTS[:3] if is_roleset(concept) else (), "")
 
     def _fits(self, role: str, head: str, dependent: str) -> bool:
-        """Whether the checks would let it pass."""
+        """Whether the checks would accept this role between these concepts."""
         base, owner = roles.base_of(role), dependent if roles.is_inverse(role) else head
         if is_literal(owner):
             return False
@@ -146,7 +146,8 @@ class AmrVocabulary:
 
 
 def _singular(word: str) -> str:
-    """
+    """Guess the singular of an English noun from its ending.
+
     >>> [_singular(word) for word in ("boxes", "horses", "ponies", "glass", "gas")]
     ['box', 'horse', 'pony', 'glass', 'gas']
     """

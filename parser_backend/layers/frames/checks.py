@@ -82,7 +82,10 @@ def _clashes(
 def _relations(
     node: str, links: list[ElementLink], roles: Mapping[str, LexiconRole]
 ) -> Iterator[Problem]:
-    """A null instantiation meets a requirement, but neither makes one nor excludes anything."""
+    """Check the roles' `requires` and `excludes` relations.
+
+    A null instantiation meets a requirement, but neither makes one nor excludes anything.
+    """
     given = {link.element.role for link in links}
     filled = {x.element.role: x for x in links if x.element.spans and x.element.role in roles}
     for name, link in filled.items():

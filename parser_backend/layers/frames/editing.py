@@ -119,7 +119,7 @@ class FramesDraft:
         self._change(line, changes)
 
     def remove(self, line: Line) -> None:
-        """A comment on the line stays."""
+        """Remove a line, keeping its comment."""
         if line.comment:
             self._lines[line.number] = line.text.removesuffix(line.text.lstrip()) + line.comment
         else:

@@ -41,7 +41,7 @@ class ElementLink(NamedTuple):
 
 
 def identified(value: Frames) -> dict[str, FrameInstance]:
-    """The instances by id.
+    """Map node ids to frame instances.
 
     >>> buy = FrameInstance((Span(1, 1),), "buy.01")
     >>> list(identified(Frames((buy, buy, FrameInstance((Span(1, 2),), "Getting")))))
@@ -59,7 +59,7 @@ def frame_slot(node: str) -> str:
 
 
 def links(node: str, instance: FrameInstance) -> list[ElementLink]:
-    """The elements of the instance whose id is `node`.
+    """List the elements of the instance `node`, each with its filler's id and its slots.
 
     >>> buyer = Element("ARG0", (Span(0, 0),))
     >>> links("roleset:w1", FrameInstance((Span(1, 1),), "buy.01", "buy", (buyer,)))[0][1:]

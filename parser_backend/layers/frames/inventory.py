@@ -1,4 +1,4 @@
-"""What is known of frames and rolesets: the model's own inventory, under a project's lexicons."""
+"""Looking up frames and rolesets, in the model's and a project's lexicons, and what evokes them."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -51,7 +51,7 @@ _Counts = dict[str, dict[str, dict[str, int]]]
 
 @cache
 def bundled_lexicons() -> Mapping[str, Lexicon]:
-    """Names, units and constraints, without definitions."""
+    """Load the model's lexicons: names, units and constraints, without definitions."""
     files = {name: FOLDER / f"{name}.lexicon" for name in INVENTORIES}
     return {name: Lexicon.unpack(f.read_bytes()) for name, f in files.items() if f.is_file()}
 
@@ -81,7 +81,7 @@ class Catalogue:
 
     @property
     def complete(self) -> bool:
-        """Whether a frame or a role that it lacks is unknown."""
+        """Whether a lexicon is complete, so that a frame or role that it lacks is a mistake."""
         return any(lexicon.complete for lexicon in self.lexicons)
 
     def entry(self, frame: str) -> Entry | None:
@@ -119,7 +119,7 @@ class Catalogue:
         return self._entries([*names, lemma + _LIGHT] if names and lemma in _LIGHT_VERBS else names)
 
     def search(self, typed: str, most: int) -> list[Entry]:
-        """As a lexicon searches, and then by any part of a name."""
+        """Search the lexicons, and also match any part of an entry's name."""
         part = plain_name(typed).rstrip(".")
         found = [entry for lexicon in self.lexicons for entry in lexicon.search(typed)[:most]]
         entries = (entry for lexicon in self.lexicons for entry in lexicon.entries.values())
@@ -142,7 +142,7 @@ class Catalogue:
 
 
 def frame_name(roleset: str) -> str:
-    """PropBank's spelling of a name that lexicons spell as AMR does.
+    """Convert a roleset's name from AMR's spelling, which lexicons use, to PropBank's.
 
     >>> frame_name("give-up-07"), frame_name("take-lv")
     ('give_up.07', 'take.LV')
@@ -152,7 +152,8 @@ def frame_name(roleset: str) -> str:
 
 
 def base_role(role: str, inventory: Inventory) -> str:
-    """
+    """Strip `R-`, `C-` and `-DSP` from a PropBank role.
+
     >>> base_role("R-ARG0", "propbank"), base_role("ARG1-DSP", "propbank")
     ('ARG0', 'ARG1')
     """
@@ -194,7 +195,7 @@ class Evocation(NamedTuple):
 
 
 def evocations(forms: Sequence[str], catalogue: Catalogue) -> list[Evocation]:
-    """What these words evoke together, likeliest first, and each frame once."""
+    """List the frames that these words can evoke together, likeliest first."""
     spelled = plain_name(" ".join(forms))
     found = [
         Evocation(catalogue.name_of(entry), unit, entry, catalogue.count({lemma, spelled}, entry))
@@ -209,13 +210,13 @@ def evocations(forms: Sequence[str], catalogue: Catalogue) -> list[Evocation]:
 
 
 def unit_for(forms: Sequence[str], frame: str, catalogue: Catalogue) -> str:
-    """The frame's unit for these words. Blank if it has none, but a roleset names its lemma."""
+    """Find the frame's lexical unit for these words, or else a roleset's lemma, or else blank."""
     known = (found.unit for found in evocations(forms, catalogue) if found.frame == frame)
     return next(known, frame.rpartition(".")[0])
 
 
 def targets(words: Sequence[str], catalogue: Catalogue) -> Iterator[tuple[tuple[int, ...], str]]:
-    """The words that can evoke something, with their likeliest frame."""
+    """Yield each group of words that can evoke a frame, with its likeliest frame."""
     for numbers in _groups(words):
         found = evocations([words[number] for number in numbers], catalogue)
         apart = numbers[-1] - numbers[0] >= len(numbers)
@@ -240,7 +241,7 @@ def _groups(words: Sequence[str]) -> Iterator[tuple[int, ...]]:
 
 
 def _readings(forms: Sequence[str]) -> Iterator[tuple[str, tuple[str, ...]]]:
-    """A unit of several words is inflected on one of them: `gave up`, `prime ministers`."""
+    """Yield a phrase's possible lemmas. Any word may be inflected: `gave up`, `prime ministers`."""
     forms = [form for form in forms if form != "-"]
     for place, form in enumerate(forms):
         for lemma, parts_of_speech in lemmas(form)[bool(place) :]:

@@ -106,7 +106,7 @@ class FrameSemantics(Layer[Frames]):
     def mend(
         self, scores: "Scores", sentence: Sentence, value: Frames, open_slots: Collection[str]
     ) -> Prediction[Frames]:
-        """Targets and frames stay, and their open elements are decoded again."""
+        """Predict the open elements again. Targets and frames stay."""
         fixed = without_open_elements(value, open_slots)
         found = self.predict(scores, sentence, fixed)
         kept = without_rejected(found.value, fixed, scores.guidance.rejected)

@@ -53,7 +53,7 @@ def _cut(line: Line) -> Line:
 
 
 def _element(line: Line) -> Line:
-    """The colon may also stand apart, or touch the first word."""
+    """Split an element's line at its colon, which may also stand apart or touch the first word."""
     first, *rest = line.words
     if rest and rest[0].text == FILLS and FILLS not in first.text:
         return line._replace(words=tuple(rest[1:]), sign=rest[0], name=first)
@@ -96,7 +96,7 @@ class InstanceLines:
 
 
 class Outline:
-    """A text, with the paragraphs that can be read by their instances' ids."""
+    """Parsed frames notation: its lines, its problems, and each readable instance by id."""
 
     def __init__(self, text: str, sentence: Sentence) -> None:
         self.lines, self.phrases = cut_lines(text), FramePhrases(sentence)
@@ -151,7 +151,7 @@ def write_element(element: Element, phrases: FramePhrases) -> str:
 
 
 def read_target(line: Line, phrases: FramePhrases) -> FrameInstance:
-    """The instance without its elements. Raises PhraseError."""
+    """Read a target's line as an instance without elements. Raises PhraseError."""
     assert line.sign
     if not line.words:
         raise PhraseError(line.sign, f"give the target's words before `{EVOKES}`")

@@ -1,7 +1,8 @@
-"""Scores for frames, and comparing several people's.
+"""Scores for frames, and agreement and adjudication on them.
 
-So they can be compared whatever the tokens. A claim's offsets are those of the target's pieces and
-then of the element's, and its label starts with how many of them are the target's.
+Claims hold character offsets, so they can be compared whatever the tokens. A claim's offsets are
+those of the target's pieces and then of the element's, and its label starts with how many of them
+are the target's.
 """
 
 from collections import Counter
@@ -94,7 +95,7 @@ class FramesReferee(Referee[Frames]):
     aspects = ("frame", "element", "unit")
 
     def overlaps(self, one: Frames, other: Frames, sentence: Sentence) -> Mapping[str, Overlap]:
-        """FrameNet's and PropBank's instances are counted together."""
+        """Score agreement, counting FrameNet's and PropBank's instances together."""
         found = super().overlaps(one, other, sentence)
         overlaps = {}
         for stage in _STAGES:
@@ -103,7 +104,7 @@ class FramesReferee(Referee[Frames]):
         return overlaps
 
     def codings(self, value: Frames, sentence: Sentence) -> Mapping[str, Coding]:
-        """Roles can be compared only within one frame."""
+        """List frame and role labels for alpha. Roles are compared only within one frame."""
         return {
             "frame_alpha": {(i.inventory, i.target): i.frame for i in value.instances},
             "role_alpha": {

@@ -67,7 +67,7 @@ class FrameSuggester:
         return [Catalogue.of(inventory, self.conventions) for inventory in self.inventories]
 
     def frames(self, forms: Sequence[str], typed: str) -> list[Suggestion]:
-        """Those that the words evoke, and then any others that fit what is typed."""
+        """Suggest the frames that the words evoke, and then any others that fit what is typed."""
         evoked = (
             _frame(found.frame, found.entry)
             for catalogue in self.catalogues
@@ -102,7 +102,7 @@ class FrameSuggester:
         return list(map(_role, sorted(roles, key=lambda role: _STANDINGS.index(role.standing))))
 
     def typed_roles(self, frame: str, typed: str) -> list[Suggestion]:
-        """Typing also finds PropBank's roles for a relative pronoun, such as `R-ARG0`."""
+        """Suggest the roles that match `typed`, including PropBank's relative ones (`R-ARG0`)."""
         roles = self.roles(frame)
         if typed and inventory_of(frame) == "propbank":
             roles += [

@@ -1,4 +1,4 @@
-"""The value of the frames layer. Its parts put themselves in order, so equal meanings are equal."""
+"""The value of the frames layer. Its parts are kept sorted, so equal annotations compare equal."""
 
 import re
 from dataclasses import dataclass
@@ -81,12 +81,13 @@ class Frames:
 
 
 def position(instance: FrameInstance) -> tuple[tuple[int, ...], Inventory]:
-    """What instances are ordered by. Those that tie stay in the order in which they came."""
+    """Sort key for instances. Those that tie stay in the order in which they came."""
     return instance.words, instance.inventory
 
 
 def inventory_of(frame: str) -> Inventory:
-    """
+    """Tell from a frame's name whether it is FrameNet's or PropBank's.
+
     >>> inventory_of("Commerce_buy"), inventory_of("buy.01"), inventory_of("take.LV")
     ('framenet', 'propbank', 'propbank')
     """

@@ -53,7 +53,10 @@ class Budget:
 def choices(
     analysis: GflAnalysis, budget: Budget | None = None, settled: Collection[Node] = ()
 ) -> Iterator[Parents]:
-    """The parents allowed under each choice of tops, but for choices that plainly allow no tree.
+    """Yield the allowed parents for each choice of fudge tops.
+
+    Choices that plainly allow no tree are skipped. Only one top is tried for the fudge expressions
+    in `settled`.
 
     Only one top is tried for the fudge expressions in `settled`.
     """
@@ -84,7 +87,9 @@ def choices(
 
 
 def loose_parents(analysis: GflAnalysis) -> Parents:
-    """Parents that cover every choice of tops, and may allow trees that no one choice does.
+    """Over-approximate each node's parents, by the FUDG paper's upward and downward pass.
+
+    They cover every choice of tops, and may allow trees that no one choice does.
 
     This is the FUDG paper's upward and downward pass.
     """
@@ -154,7 +159,7 @@ def _inner_demands(node: Node, tops: _Tops) -> list[_Demand]:
 
 
 def _narrowed(parents: Parents, demands: Iterable[_Demand], tops: _Tops) -> Parents | None:
-    """None if the demands leave some node without a parent, or give one to the root."""
+    """Narrow the allowed parents by the demands. None if a node has none, or the root has one."""
     narrowed = dict(parents)
     for node, heads in demands:
         (lexical,) = tops[node]
@@ -165,9 +170,6 @@ def _narrowed(parents: Parents, demands: Iterable[_Demand], tops: _Tops) -> Pare
     return narrowed
 
 
-# The trees that an analysis supports, and the parents that each node has in them.
-
-
 class Support(NamedTuple):
     """Each node's supported parents. If it is not `exact`, it may list others too."""
 
@@ -176,7 +178,7 @@ class Support(NamedTuple):
 
 
 def allowed_parents(analysis: GflAnalysis, budget: Budget | None = None) -> Iterator[Parents]:
-    """For each choice of fudge tops that has a tree, the parents allowed to each lexical node.
+    """Yield each lexical node's allowed parents, for each choice of fudge tops that has a tree.
 
     The supported trees are exactly the trees that keep within one of these, and none keeps within
     two. There may be exponentially many: with a `budget`, TooComplexError ends the search.
@@ -201,7 +203,7 @@ def supported_parents(analysis: GflAnalysis) -> Support:
 
 
 def some_tree(analysis: GflAnalysis, budget: Budget) -> dict[Lexical, Lexical] | None:
-    """Each node's parent in one supported tree, if there is any. The root takes all that it can."""
+    """Find one supported tree, as each node's parent, or None. The root takes all that it can."""
     options = choices(analysis, budget, symmetric_fudges(analysis))
     trees = (_spanning_tree(analysis.lexicals, parents, budget) for parents in options)
     return next((tree for tree in trees if tree is not None), None)
@@ -217,7 +219,7 @@ def _loosely_usable(analysis: GflAnalysis) -> Parents:
 
 
 def _usable(nodes: Sequence[Lexical], parents: Parents, budget: Budget | None) -> Parents:
-    """An allowed parent is in some tree if it can reach the root without the node's help."""
+    """Keep the parents that occur in some tree: those that reach the root without the node."""
     if _spanning_tree(nodes, parents, budget) is None:
         return {}
     usable = dict(parents)
@@ -268,7 +270,10 @@ Statement: TypeAlias = GflArc | Node
 def find_conflicts(
     analysis: GflAnalysis, sentence: Sentence, script: Script | None = None
 ) -> Iterator[Problem]:
-    """An error for each conflict, which quotes the `script` if the analysis was typed."""
+    """Yield an error for each set of statements that no tree satisfies.
+
+    It quotes the `script` if the analysis was typed.
+    """
     budget = Budget()
     try:
         if some_tree(analysis, budget) is not None:
@@ -310,7 +315,7 @@ def _stated(statements: Sequence[Statement]) -> GflAnalysis:
 
 
 def _smallest_conflict(statements: list[Statement], budget: Budget) -> list[Statement]:
-    """Drop ever shorter runs of statements, as long as the rest still clash."""
+    """Shrink a conflict by dropping ever shorter runs of statements while the rest still clash."""
     run = len(statements)
     with suppress(TooComplexError):
         while run > 1:

@@ -1,4 +1,4 @@
-"""An analysis in the course of being changed."""
+"""A mutable GFL analysis, on which edits are made."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
@@ -77,13 +77,13 @@ class GflDraft:
         return [arc for arc in self.analysis.arcs if arc.dependent == self.now(node)]
 
     def led_by(self, node: Node) -> Node:
-        """The largest node that this one stands for, as first coordinator or as marked top."""
+        """Return the largest node that this one heads, as first coordinator or as marked top."""
         node = self.now(node)
         whole = next((whole for whole in self.holders(node) if _leads(node, whole)), None)
         return self.led_by(whole) if whole else node
 
     def below(self, node: Node) -> set[Node]:
-        """What hangs from a node or is part of it, at any depth."""
+        """Return a node's descendants and parts, at any depth."""
         children: dict[Node, list[Node]] = {}
         for head, dependent in self.analysis.arcs:
             children.setdefault(head, []).append(dependent)
@@ -97,14 +97,14 @@ class GflDraft:
         return found
 
     def highest(self, nodes: Sequence[Node]) -> Node:
-        """The one of some nodes that is under none of the others: if possible, one with a head."""
+        """Pick the node that is under none of the others, preferring one with a head."""
         lower = set().union(*(self.below(self.led_by(n)) - {self.now(n)} for n in nodes))
         return min(
             nodes, key=lambda n: (self.now(n) in lower, not (self.arcs_to(n) or self.holders(n)))
         )
 
     def release(self, node: Node, *, from_fudges: bool = True) -> None:
-        """Take away a node's head, and its place in what holds it."""
+        """Detach a node from its head, and from the compound nodes that hold it."""
         self.remove_arcs(self.arcs_to(node))
         wholes = (w for w in self.holders(node) if from_fudges or not isinstance(w, Fudge))
         self.substitute({whole: rebuilt(whole, {self.now(node): None}) for whole in wholes})
@@ -134,7 +134,7 @@ class GflDraft:
         self.adopt(attempt)
 
     def strike(self, words: Iterable[int]) -> None:
-        """Leave words out. A multiword keeps its others."""
+        """Remove words from the analysis. A multiword keeps its other words."""
         struck = set(words)
         kept = {n: tuple(w for w in n.words if w not in struck) for n in self.analysis.lexicals}
         self.substitute({node: Lexical(rest) if rest else None for node, rest in kept.items()})
@@ -151,7 +151,7 @@ class GflDraft:
 
 
 def rebuilt(whole: Node, changes: Mapping[Node, Node | None]) -> Node | None:
-    """A node with some parts replaced or removed. If too few are left, it gives way to them."""
+    """Copy a node with some parts replaced or removed. If too few are left, return what is left."""
 
     def changed(parts: Iterable[Node | None]) -> frozenset[Node]:
         return frozenset(filter(None, (changes.get(part, part) for part in parts if part)))

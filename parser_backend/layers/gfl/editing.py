@@ -89,7 +89,7 @@ def _toggle_root(draft: GflDraft, node: Node) -> None:
 
 
 def _toggle_multiword(draft: GflDraft, nodes: Sequence[Node]) -> None:
-    """A dissolved multiword leaves its arcs to its first word."""
+    """Make a multiword, or dissolve one, which leaves its arcs to its first word."""
     lexicals = [node for node in nodes if isinstance(node, Lexical) and node != ROOT]
     if len(lexicals) < len(nodes):
         raise InputError("a multiword holds only words")
@@ -103,7 +103,10 @@ def _toggle_multiword(draft: GflDraft, nodes: Sequence[Node]) -> None:
 
 
 def _toggle_fudge(draft: GflDraft, nodes: Sequence[Node]) -> None:
-    """A new fudge expression unsays the arcs above its members, and takes the highest's place."""
+    """Make or dissolve a fudge expression.
+
+    A new one removes the arcs above its members, and takes the highest's place.
+    """
     fudges = (node for node in in_order(draft.analysis.nodes) if isinstance(node, Fudge))
     if fudge := next((f for f in fudges if set(nodes) in ({f}, f.members)), None):
         for whole in draft.holders(fudge):
@@ -132,7 +135,7 @@ def _toggle_top(draft: GflDraft, nodes: Sequence[Node]) -> None:
 def _toggle_coordination(
     draft: GflDraft, nodes: Sequence[Node], coordinators: Sequence[Node]
 ) -> None:
-    """A dissolved coordination leaves its arcs to its first conjunct."""
+    """Make a coordination, or dissolve one, which leaves its arcs to its first conjunct."""
     conjuncts = frozenset(nodes).difference(coordinators)
     if isinstance(only := nodes[0], Coordination) and len(nodes) == 1 and not coordinators:
         draft.substitute({only: in_order(only.conjuncts)[0]})
@@ -151,7 +154,7 @@ def _toggle_anaphora(draft: GflDraft, first: Node, second: Node) -> None:
 
 
 def _remove_edge(draft: GflDraft, head: Node, dependent: Node, kind: str) -> None:
-    """Without a `kind`, remove whichever edge there is."""
+    """Remove the edge of this `kind` between two nodes, or of any kind if it is empty."""
     if kind in ("", "arc") and GflArc(head, dependent) in draft.analysis.arcs:
         draft.remove_arcs([GflArc(head, dependent)])
     elif kind not in ("arc", "link") and dependent in head.parts:
@@ -193,7 +196,7 @@ _LONGEST_GUESSED = 3
 def _pick_coordinators(
     nodes: Sequence[Node], analysis: GflAnalysis, sentence: Sentence
 ) -> list[Node]:
-    """Known coordinators among the nodes, else one between the last two, else a short word.
+    """Guess the coordinators: known ones, else one between the last two nodes, else a short word.
 
     >>> from parser_backend.layers.gfl.value import word
     >>> sentence = Sentence.from_forms("salt and pepper".split())
@@ -342,7 +345,7 @@ def carry(analysis: GflAnalysis, change: Retokenisation, text: str | None) -> Ca
 def join(
     first: tuple[GflAnalysis, Sentence], second: tuple[GflAnalysis, Sentence]
 ) -> Carried[GflAnalysis]:
-    """Two analyses side by side. A lone top was its sentence's root, and is now marked as one."""
+    """Join two sentences' analyses, marking each one's lone top as a root."""
     shift = len(first[1].words)
     draft = GflDraft(second[0])
     draft.substitute({n: Lexical(tuple(w + shift for w in n.words)) for n in second[0].lexicals})
@@ -376,7 +379,7 @@ def _splits(moved: dict[Lexical, Lexical], change: Retokenisation) -> Iterator[s
 
 
 def _losses(draft: GflDraft, labels: NodeLabels) -> Iterator[str]:
-    """What tied the words that stay to those that have left."""
+    """Describe the nodes, arcs and links that a sentence split cuts."""
     staying = {number for node in draft.analysis.lexicals for number in node.words}
     for node in in_order(draft.start.nodes):
         if 0 < len(staying.intersection(words_of(node))) < len(words_of(node)):

@@ -69,12 +69,12 @@ _NEIGHBOURS = re.compile(r"(?<![a-z])(?=([a-z]+)([ _~])([a-z]+))")
 
 
 def _pair_of(first: str, second: str) -> Pair:
-    """Two neighbouring words, whatever their case and number."""
+    """Normalise two neighbouring words for case and number."""
     return first.lower(), second.lower().removesuffix("s")
 
 
 def fixed_pairs(lines: Iterable[str]) -> frozenset[Pair]:
-    """The pairs that are mostly joined by `_`, in lines of STREUSLE's inline notation.
+    """Find the word pairs that are mostly joined by `_`, in STREUSLE's inline notation.
 
     >>> fixed_pairs(["Two|NUM hot_dogs|N ,|PUNCT hot|ADJ tea|N", "a|DET Hot_Dog|N"])
     frozenset({('hot', 'dog')})

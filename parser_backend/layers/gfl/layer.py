@@ -70,7 +70,7 @@ class GflLayer(Layer[GflAnalysis]):
     def review(
         self, text: str, sentence: Sentence, conventions: Conventions | None = None
     ) -> Reading[GflAnalysis]:
-        """Unlike `check`, this quotes the fragments that clash as they were typed."""
+        """Read and check a text. Unlike `check`, it quotes clashing fragments as typed."""
         script = read_script(text, sentence)
         conflicts = find_conflicts(script.analysis or GflAnalysis(), sentence, script)
         return replace(script.reading(), problems=(*script.problems, *conflicts))
@@ -82,7 +82,10 @@ class GflLayer(Layer[GflAnalysis]):
         return GflReferee(self)
 
     def claims(self, value: GflAnalysis, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
-        """`f1` counts each word's head in the plain tree. A head that is left open is no claim."""
+        """List what is scored: heads, selected words and multiwords.
+
+        `f1` counts each word's head in the plain tree. A head that is left open is no claim.
+        """
         return {
             "f1": [
                 Claim((number, head - 1)) if head else Claim((number,), "root")
@@ -103,7 +106,10 @@ class GflLayer(Layer[GflAnalysis]):
     def mend(
         self, scores: "Scores", sentence: Sentence, value: GflAnalysis, open_slots: Collection[str]
     ) -> Prediction[GflAnalysis]:
-        """The decoder itself keeps to rejections. What a person has left vague stays so."""
+        """Predict the open slots again. What a person has left underspecified stays so.
+
+        The decoder itself respects rejections.
+        """
         fixed = self.without(value, sentence, open_slots)
         found = self.predict(scores, sentence, fixed)
         if fixed.nodes <= found.value.nodes:

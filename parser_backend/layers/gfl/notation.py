@@ -247,7 +247,7 @@ def _misspellings(lines: list[GflLine], vocabulary: WordLookup) -> Iterator[Prob
 
 
 def _with_escape(problem: Problem, lines: list[GflLine], vocabulary: WordLookup) -> Problem:
-    """A mark that is out of place may have been meant as the token that looks like it."""
+    """Add a fix to a syntax error if the misplaced mark may be a token that needs escaping."""
     line, column, length = problem.place or Place(1)
     mark = lines[line - 1].text[column - 1 :][:length]
     names = tuple(vocabulary.names[number] for number in vocabulary.find(mark))
@@ -258,7 +258,7 @@ def _with_escape(problem: Problem, lines: list[GflLine], vocabulary: WordLookup)
 
 
 def _shared_words(interpretation: Interpretation, vocabulary: WordLookup) -> Iterator[Problem]:
-    """A word of a multiword belongs to no other node."""
+    """Report words of a multiword that are also used in another node."""
     uses = [
         (term, node)
         for term, meaning in interpretation.meanings.items()
@@ -286,7 +286,7 @@ MAX_MISSPELLINGS = 100
 
 @dataclass(frozen=True)
 class Script:
-    """An annotation as it was typed, and what each piece of it means."""
+    """Parsed GFL text: its lines, fragments, interpretation and problems."""
 
     sentence: Sentence
     line_break: str
@@ -340,7 +340,7 @@ class Script:
 
 
 def read_script(text: str, sentence: Sentence) -> Script:
-    """Read all that can be read of a text.
+    """Parse and interpret GFL text, collecting problems and going on past them.
 
     >>> script = read_script("the > cat", Sentence.from_forms("the cat saw the dog".split()))
     >>> print(script.problems[0].describe("example"))

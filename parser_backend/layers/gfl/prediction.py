@@ -45,11 +45,11 @@ from parser_backend.model.network import LabelScores, Scores
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 
-# A person's fragments and the model's tree, joined into one analysis.
-
 
 class Completion:
-    """`parents` settles each fudge expression of `fixed`, which gives way to its top.
+    """Merges a person's fragments with the predicted tree.
+
+    `parents` settles each fudge expression of `fixed`, which is replaced by its top.
 
     The person's coordinations and anaphora stay as they are, which a plain tree could not ensure.
     """
@@ -69,7 +69,7 @@ class Completion:
         self.attached |= {_top(part) for whole in wholes for part in whole.parts - {whole.head}}
 
     def analysis(self, tree: Tree) -> GflAnalysis:
-        """What the person said, with the arcs of `tree` for all that they left unattached."""
+        """Return the person's analysis, with the arcs of `tree` for the nodes left unattached."""
         predicted = from_tree(tree)
         if not self._said.nodes:
             return predicted
@@ -122,7 +122,7 @@ def _temperature(scores: Scores) -> float:
 
 
 def _arc_probabilities(scores: Scores, sentence: Sentence) -> Floats:
-    """A word that is left out is its own parent.
+    """Compute each word's head probabilities. A word that is left out is its own parent.
 
     A model that has learned a project's GFL has no head for tweets, and goes by its own alone.
     """
@@ -183,7 +183,7 @@ class GflDecoder:
         return arc_marginals(self.arcs / _temperature(self._scores), single_root=False)
 
     def labelled_tree(self, attached: Collection[Lexical]) -> Tree:
-        """The tree over words. The arcs of nodes that the person has `attached` get no label."""
+        """Return the labelled tree over words. Arcs that the person has `attached` get no label."""
         tree = [Attachment(None)] * len(self.left_out)
         labels, scores = self.labels
         rankings = np.argsort(-scores).tolist()
@@ -197,7 +197,7 @@ class GflDecoder:
         return tuple(tree)
 
     def _allowed_labels(self, node: Lexical, parent: Lexical) -> set[str]:
-        """A word that the person mentioned never joins a multiword or becomes a coordinator."""
+        """List an arc's possible labels. A word in the fragments is never `MWE` or `COORD`."""
         if parent == ROOT or parent.words[0] in self.mentioned:
             return {"_"}
         if node.words[0] in self.mentioned:
@@ -244,17 +244,17 @@ class GflDecoder:
 
 
 def _number(node: Lexical) -> int:
-    """A node as a head in a plain tree."""
+    """Return a node's head number in a plain tree: its first word from 1, or 0 for the root."""
     return node.words[0] + 1 if node.words else 0
 
 
-# How sure the model is of each part of a FUDG analysis.
+# The model's confidence in each part of the analysis.
 
 
 def _guesses(
     decoder: GflDecoder, value: GflAnalysis, sentence: Sentence, attached: Collection[Lexical]
 ) -> dict[str, Guess]:
-    """By slot: `selected` for each open word, and `head` and `words` for the model's nodes."""
+    """Give confidences by slot: `selected` for open words, `head` and `words` for new nodes."""
     found = {}
     kept = {number for node in value.lexicals for number in node.words}
     for number, left_out in enumerate(decoder.left_out.tolist()):
@@ -294,7 +294,7 @@ def _guesses(
 def predict(
     scores: Scores, sentence: Sentence, fixed: GflAnalysis | None
 ) -> Prediction[GflAnalysis]:
-    """The best full analysis among those that `fixed` supports.
+    """Predict the best full analysis among those that `fixed` supports.
 
     The model decides whether each word that `fixed` does not mention belongs in the tree,
     unless a person has struck it out.

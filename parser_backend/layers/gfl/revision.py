@@ -73,7 +73,7 @@ _UNSPACED = re.compile(r"[()\[\]{}<>=*:]|[^()\[\]{}<>=*:\s]+")
 
 
 class Pruner:
-    """Rewrites each fragment of a script in its own shape, without what is no longer so.
+    """Removes from typed fragments what an edit has made untrue, keeping their shape.
 
     `defined` gathers the coordinations whose definitions are still there.
     """
@@ -87,7 +87,7 @@ class Pruner:
         self._sources: dict[GflArc | Link, object] = {}
 
     def prune(self, fragment: Chain) -> list[str]:
-        """The fragments that are left of one: itself as it was typed, if all of it still holds."""
+        """Return what is left of a fragment: itself as it was typed, if all of it still holds."""
         self._fallen = []
         main = self._chain(fragment)
         typed = self._script.text_at(fragment.place)
@@ -113,7 +113,7 @@ class Pruner:
         return arc in self._draft.analysis.arcs and self._sources.setdefault(arc, was) == was
 
     def _chain(self, typed: Chain) -> Piece | None:
-        """The stretch around the head. The other stretches fall out."""
+        """Prune a chain to the stretch around its head. Other stretches become fragments."""
         chain = self._without_merged(typed)
         signs, kept = self._surviving(chain)
         stretches: list[list[tuple[str, Piece]]] = []
@@ -255,7 +255,7 @@ def _is_plain_set(term: Term) -> bool:
     return term.kind == "{" and not term.stars
 
 
-# Typed text written afresh, with its comments and its variables' names.
+# Laying typed text out afresh, or revising it in place.
 
 
 def tidy(script: Script, draft: GflDraft, sentence: Sentence) -> str:
@@ -313,7 +313,7 @@ _LONGEST_EXTENDED = WIDTH + 12
 
 
 def revise(script: Script, draft: GflDraft, sentence: Sentence) -> str:
-    """Take out of the text what no longer holds, and put in what is new."""
+    """Update typed GFL to match the draft: remove what no longer holds, and add what is new."""
     labels = _labels_after(script, draft, sentence)
     pruner = Pruner(script, draft, labels)
     revised = read_script(_replaced(script, pruner.prune), sentence)
@@ -353,7 +353,7 @@ def _replaced(script: Script, replace: Callable[[Chain], list[str]]) -> str:
 
 
 def _with_next_addition(script: Script, wanted: GflAnalysis, labels: NodeLabels) -> str | None:
-    """The text with one more of the things that it has yet to say, if there is any."""
+    """Return the text with one missing node, arc or link added. None if nothing is missing."""
     if (said := script.analysis) is None:
         return None
     unsaid = in_order(wanted.nodes - said.nodes)

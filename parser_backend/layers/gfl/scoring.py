@@ -1,4 +1,4 @@
-"""Promiscuity, commitment and agreement, as Schneider et al. (2013) define them."""
+"""GFL's promiscuity, commitment and agreement (Schneider et al. 2013), and its adjudication."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
@@ -53,7 +53,7 @@ class Promiscuity(NamedTuple):
 
 
 def promiscuity(analysis: GflAnalysis) -> Promiscuity:
-    """Count the trees under each choice of fudge tops, and add them up."""
+    """Count the trees that an analysis supports, summing over the choices of fudge tops."""
     symmetric = symmetric_fudges(analysis)
     budget = Budget()
     try:
@@ -65,7 +65,9 @@ def promiscuity(analysis: GflAnalysis) -> Promiscuity:
 
 
 def commitment(trees: int, lexical_nodes: int) -> float | None:
-    """1 if one tree is left, 0 if all are, and None if there is no tree or no node.
+    """Measure how fully an analysis specifies its tree.
+
+    It is 1 if one tree is left, 0 if all are, and None if there is no tree or no node.
 
     >>> round(commitment(trees=6, lexical_nodes=6), 3)
     0.816
@@ -127,7 +129,10 @@ def _groups(
 
 
 def _determinant(laplacian: list[list[int]]) -> int:
-    """Bareiss's elimination, which stays in integers. A Laplacian with a zero pivot is singular."""
+    """Compute a determinant in integers, by Bareiss's elimination.
+
+    A Laplacian with a zero pivot is singular.
+    """
     rows, previous = laplacian, 1
     while rows and previous:
         (pivot, *above), *below = rows
@@ -212,7 +217,7 @@ class GflReferee(Referee[GflAnalysis]):
     def overlaps(
         self, one: GflAnalysis, other: GflAnalysis, sentence: Sentence
     ) -> Mapping[str, Overlap]:
-        """As in the paper, each sentence weighs the same in the precisions."""
+        """Score agreement. As in the paper, each sentence weighs the same in the precisions."""
         found = {n: Overlap.of(t) for n, t in self.layer.compare(one, other, sentence).items()}
         if both := precisions(one, other):
             for name, first, second in zip(Precision._fields, *both, strict=True):
@@ -232,7 +237,7 @@ class GflReferee(Referee[GflAnalysis]):
         return _united(statements).analysis
 
     def clash(self, pool: Pool, sentence: Sentence) -> Sequence[Statement]:
-        """Statements can be merged if some tree fits them all."""
+        """Find statements that no tree fits together. Empty if the pool can be merged."""
         if against_multiword := next(_against_multiwords(pool), None):
             return against_multiword
         draft = _united(pool)
@@ -246,7 +251,7 @@ class GflReferee(Referee[GflAnalysis]):
 
 
 def _united(statements: Iterable[Statement]) -> GflDraft:
-    """Where one person has a multiword, what another says of its words is said of it."""
+    """Merge statements into an analysis. Those on a word of a multiword apply to all of it."""
     said = list(statements)
     draft = GflDraft(
         GflAnalysis.of(contents(said, *_NODES), contents(said, "head"), contents(said, "anaphora"))
@@ -256,7 +261,7 @@ def _united(statements: Iterable[Statement]) -> GflDraft:
 
 
 def _against_multiwords(pool: Pool) -> Iterator[list[Statement]]:
-    """A multiword clashes with another that overlaps it, and with structure among its words."""
+    """Yield each multiword's conflicts: overlapping multiwords, and structure among its words."""
     multiwords = [statement for statement in pool if statement.aspect == "multiword"]
     yield from ([a, b] for a, b in permutations(multiwords, 2) if set(a.words) & set(b.words))
     for multiword in multiwords:
@@ -271,7 +276,7 @@ def _against_multiwords(pool: Pool) -> Iterator[list[Statement]]:
 
 
 def _rooted(value: GflAnalysis, roots: set[GflArc]) -> GflAnalysis:
-    """With those of others' `**` that go without saying in it."""
+    """Add those of the other annotators' root marks (`**`) that this analysis implies."""
     unsaid = [arc for arc in roots - value.arcs if arc.dependent in value.nodes]
     parents = supported_parents(value).parents if unsaid else {}
     tops = [[node] for node, heads in parents.items() if heads == {ROOT}]

@@ -31,7 +31,7 @@ _CODE = re.compile(r"~u(?!d[89a-f])([0-9a-f]{4})")
 
 
 def spell(words: Sequence[str]) -> tuple[str, ...]:
-    """A distinct name for each word.
+    """Give each word a distinct name in GFL, escaped and indexed where needed.
 
     >>> spell(["the", "cat", "the", "(-:", ":)", "$a", "$5", "New York"])
     ('the~1', 'cat', 'the~2', '~(-:', ':)~1', '$a~1', '$5', 'New␣York')
@@ -41,7 +41,7 @@ def spell(words: Sequence[str]) -> tuple[str, ...]:
 
 @lru_cache(maxsize=64)
 def _spell(words: tuple[str, ...]) -> tuple[str, ...]:
-    """Several layers write a sentence's words so."""
+    """Name the words. Cached, since several layers use these names."""
     totals = Counter(words)
     return tuple(
         f"{name}~{index}" if totals[word] > 1 or _NEEDS_INDEX.fullmatch(name) else name
@@ -104,7 +104,7 @@ _DIRECTION_MARKS = re.compile("[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]")
 
 
 class WordLookup:
-    """The names of a sentence's words, and the other spellings that people use for them.
+    """Finds words by their GFL names, or by the other spellings that people use.
 
     `shown` is how a file spelled each word, and overrules the usual names. No word holds more than
     `most_marks` characters of the notation.
@@ -161,7 +161,7 @@ class WordLookup:
 
 
 def _loosely(typed: str) -> str:
-    """A spelling without what the eye cannot see, and with its brackets' names replaced."""
+    """Normalise a spelling: drop invisible marks, and turn brackets' names into brackets."""
     typed = unicodedata.normalize("NFC", _DIRECTION_MARKS.sub("", typed))
     return _BRACKET_RUN.sub(
         lambda run: "".join(_BRACKETS[name] for name in run[0].strip("_").split("_")), typed
@@ -184,7 +184,7 @@ def quoted(text: str) -> str:
 
 
 def listed(items: Iterable[str], conjunction: str = "and") -> str:
-    """Items in running text. The end of a long list is only counted.
+    """Join items as a list in running text. The end of a long list is only counted.
 
     >>> listed("abc", "or"), listed("abcdefghij")
     ('a, b or c', 'a, b, c, d, e and 5 more')
@@ -195,7 +195,7 @@ def listed(items: Iterable[str], conjunction: str = "and") -> str:
     return f" {conjunction} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
-# How GFL refers to a single node.
+# Writing a single node.
 
 
 class NodeLabels:
@@ -223,7 +223,7 @@ class NodeLabels:
         return f"[{' '.join(self._names[n] for n in node.words)}]" if node.words else "**"
 
     def statement(self, statement: GflArc | Node) -> str:
-        """One arc, or one node with its parts."""
+        """Write one arc, or one node with its parts, as GFL."""
         if isinstance(statement, Coordination):
             return f"{self[statement]} {write_definition(statement, self.__getitem__)}"
         if not isinstance(statement, GflArc):

@@ -56,7 +56,7 @@ class GflLine(NamedTuple):
 
 
 def lex(text: str, vocabulary: WordLookup) -> list[GflLine]:
-    """Each line of a text, with its lexemes.
+    """Split GFL text into lines, each with its lexemes.
 
     >>> [line] = lex("(I >like) <3 :)", WordLookup(["I", "like", "<3", ":)"]))
     >>> [lexeme.text for lexeme in line.lexemes]
@@ -89,7 +89,9 @@ def _faults(lexemes: tuple[GflLexeme, ...]) -> int:
 
 
 class _Lexer(NamedTuple):
-    """People leave words such as `:)` unescaped, so brackets at a word's edge have two readings.
+    """Splits a line into lexemes.
+
+    People leave words such as `:)` unescaped, so brackets at a word's edge have two readings.
 
     With `unescaped` at 0 they are notation, at 2 they are the word's if the sentence has such a
     word, and at 1 only if it also lacks the word without them.
@@ -199,7 +201,7 @@ class Chain:
 
 
 def parse(line: GflLine) -> list[Chain] | Problem:
-    """The fragments on a line, or the first thing that is wrong with its grammar."""
+    """Parse a line into fragments, or return its first syntax error."""
     try:
         return _Parser(line).fragments()
     except _GrammarError as error:

@@ -41,7 +41,7 @@ Tree: TypeAlias = tuple[Attachment, ...]
 
 
 def normalise(tree: Tree) -> Tree:
-    """The one way to write what a tree says. Any heads and labels at all are accepted.
+    """Put a plain tree into canonical form. Any heads and labels are accepted.
 
     A multiword's first word heads its other words and its dependents. A coordination's first
     coordinator heads its conjuncts and its other coordinators.
@@ -54,7 +54,7 @@ def normalise(tree: Tree) -> Tree:
 
 
 def normalise_multiwords(tree: Tree) -> Tree:
-    """`tree` with each multiword headed by its first word, and any impossible arc mended."""
+    """Make each multiword's first word its head, and repair impossible arcs."""
     tree = mend(tree)
     return _regroup(tree, "MWE", _groups(tree, "MWE"))
 
@@ -121,7 +121,7 @@ def _nesting(tree: Tree, attachment: Attachment) -> int:
 
 
 def _normalise_coordinators(tree: Tree) -> Tree:
-    """Labels go where GFL could not say them: too deep, or on coordinators of nothing."""
+    """Put first coordinators on top. Drop labels that GFL cannot say: too deep, or no conjunct."""
     tree = _regroup(tree, "COORD", _groups(tree, "COORD"))
     tree = tuple(
         attachment if _nesting(tree, attachment) <= MAX_DEPTH else Attachment(attachment.head)
@@ -134,11 +134,8 @@ def _normalise_coordinators(tree: Tree) -> Tree:
     )
 
 
-# Between an analysis and a plain tree over words.
-
-
 def from_tree(tree: Tree) -> GflAnalysis:
-    """The analysis that supports only this tree, once it is normalised."""
+    """Convert a plain tree to the analysis that supports only that tree, once normalised."""
     tree = normalise(tree)
     under: dict[tuple[int | None, Label], list[int]] = defaultdict(list)
     for number, (head, label) in enumerate(tree, 1):
@@ -163,7 +160,10 @@ def from_tree(tree: Tree) -> GflAnalysis:
 
 
 def from_attachments(attachments: Mapping[int, Attachment], length: int) -> GflAnalysis:
-    """The inverse of `settled_attachments`: a word without an attachment may have any head."""
+    """Convert partial attachments to an analysis. A word without one may have any head.
+
+    This is the inverse of `settled_attachments`.
+    """
     whole = from_tree(tuple(attachments.get(number, Attachment(0)) for number in range(length)))
 
     def is_stated(arc: GflArc) -> bool:
@@ -179,7 +179,7 @@ def from_attachments(attachments: Mapping[int, Attachment], length: int) -> GflA
 
 
 def to_tree(analysis: GflAnalysis, sentence: Sentence) -> Tree:
-    """A tree that the analysis supports, in which whatever has no head goes to the root.
+    """Convert an analysis to a tree that it supports. Nodes without a head go to the root.
 
     >>> tree = (Attachment(2), Attachment(0), Attachment(2, "MWE"), Attachment(None))
     >>> to_tree(from_tree(tree), Sentence.from_forms(["I", "give", "up", "."])) == tree
@@ -222,7 +222,7 @@ def _attachments(
 
 
 def _labels(analysis: GflAnalysis, parents: Mapping[Lexical, Lexical]) -> dict[Lexical, Label]:
-    """A part's label goes to the one of its nodes that hangs from the coordination's head."""
+    """Find the `CONJ` and `COORD` labels: each goes to the node under the coordination's head."""
     labels: dict[Lexical, Label] = {}
     for whole in in_order(analysis.nodes):
         if not isinstance(whole, Coordination):

@@ -1,4 +1,7 @@
-"""A FUDG analysis. A node is known by what it holds, so spelling and order leave no trace."""
+"""The value of the GFL layer: a FUDG analysis.
+
+A node is identified by what it holds, so spelling and order do not affect equality.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -20,7 +23,10 @@ class Lexical(NamedTuple):
 
 
 class Fudge(NamedTuple):
-    """Nodes whose tops form a connected piece of the tree. `top` is the highest, if stated."""
+    """A fudge expression: nodes whose tops form a connected piece of the tree.
+
+    `top` is the highest, if stated.
+    """
 
     members: frozenset["Node"]
     top: "Node | None" = None
@@ -58,7 +64,7 @@ class GflArc(NamedTuple):
 
 @dataclass(frozen=True)
 class GflAnalysis:
-    """What an annotation says. Build one with `of`, which fills in `nodes`."""
+    """The nodes, arcs and anaphoric links of a GFL annotation. Build one with `of`."""
 
     nodes: frozenset[Node] = frozenset()
     arcs: frozenset[GflArc] = frozenset()
@@ -68,7 +74,7 @@ class GflAnalysis:
     def of(
         cls, nodes: Iterable[Node] = (), arcs: Iterable[GflArc] = (), links: Iterable[Link] = ()
     ) -> Self:
-        """The analysis with every node that is named here, or is part of one, but the root.
+        """Build an analysis whose `nodes` are all those named here and their parts, but the root.
 
         >>> GflAnalysis.of(arcs=[GflArc(ROOT, word(1))]).lexicals
         (Lexical(words=(1,)),)
@@ -109,7 +115,7 @@ def words_of(node: Node) -> tuple[int, ...]:
 
 
 def depth(node: Node) -> int:
-    """0 for a lexical node, and for any other one more than for its deepest part."""
+    """Return how deeply a node's parts nest: 0 for a lexical node."""
     return max((depth(part) + 1 for part in node.parts), default=0)
 
 

@@ -25,7 +25,7 @@ _WORD_WRAPPER = TextWrapper(WIDTH, break_long_words=False, break_on_hyphens=Fals
 
 
 def write(analysis: GflAnalysis, sentence: Sentence, labels: NodeLabels | None = None) -> str:
-    """The text that reads as `analysis`, whether or not any tree fits it."""
+    """Write an analysis as GFL, whether or not any tree fits it."""
     labels = labels or NodeLabels(analysis, sentence)
     # Heads' lines were made last, and go first among those that start at the same word.
     phrases = _Layout(analysis, labels).lines[::-1]
@@ -54,7 +54,7 @@ class _Phrase(NamedTuple):
 
 
 class _Layout:
-    """Phrases are built from the leaves up. Where one grows too long, a dependent's gets a line."""
+    """Lays out phrases from the leaves up. Where one is too long, a dependent gets its own line."""
 
     def __init__(self, analysis: GflAnalysis, labels: NodeLabels) -> None:
         self.lines: list[_Phrase] = []
@@ -171,7 +171,7 @@ def _chain(start: int, head: str, left: list[_Phrase], right: list[_Phrase]) -> 
 
 
 def _link_lines(analysis: GflAnalysis, labels: NodeLabels) -> Iterator[str]:
-    """Links that continue one another share a line."""
+    """Write the anaphoric links. Those that continue one another share a line."""
     open_ends: dict[Node, list[str]] = {}
     lines = []
     for first, second in analysis.ordered_links:

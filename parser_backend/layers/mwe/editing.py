@@ -8,7 +8,10 @@ from parser_backend.problem import InputError
 
 
 def place(group: Group, others: Sequence[Group]) -> list[Group]:
-    """As if links had been typed. One with a category may overlap, as in PARSEME."""
+    """Add an expression, merging it with those that it overlaps as if links had been typed.
+
+    One with a category may overlap, as in PARSEME.
+    """
     if len(group.words) < 2 and group.label in STRENGTHS:
         raise InputError("an expression needs two or more words")
     groups = [other for other in others if other.words != group.words]

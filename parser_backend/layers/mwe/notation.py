@@ -64,7 +64,7 @@ class InlineWord(NamedTuple):
 
 
 class Inline:
-    """One line, read. A sign that has no partner is a problem, and links nothing.
+    """A parsed line of inline MWE notation. An unpaired sign is a problem, and links nothing.
 
     >>> inline = Inline("gave_ it _up|VPC.full")
     >>> inline.forms, inline.expressions
@@ -72,7 +72,7 @@ class Inline:
     """
 
     def __init__(self, text: str, line: int = 0, start: int = 0) -> None:
-        """`line` and `start` count from 0, and say where `text` stands."""
+        """Parse `text`, which stands at `line` and `start`, both counted from 0."""
         self.words: list[InlineWord] = []
         self.links: dict[int, MweLink] = {}
         self.problems: list[Problem] = []
@@ -95,7 +95,7 @@ class Inline:
 
     @property
     def expressions(self) -> Groups:
-        """With labels taken for categories."""
+        """The line's expressions, with their labels as categories."""
         labelled = self.labelled
         named = {group.words for group in labelled}
         return ordered([*labelled, *(g for g in from_links(self.links) if g.words not in named)])
@@ -133,7 +133,10 @@ class Inline:
 
 
 def write_inline(forms: Sequence[str], value: Groups, labels: Mapping[int, str]) -> str:
-    """`value` must be `inlinable`. `labels` are written after the words of these numbers."""
+    """Write the sentence with its links inline, and `labels` after the words of those numbers.
+
+    `value` must be `inlinable`.
+    """
     links = to_links(value)
     openings = {link.earlier: link.sign for word, link in links.items() if word > link.earlier + 1}
     text = ""
@@ -154,7 +157,7 @@ def _categories(value: Groups) -> dict[int, str]:
 
 
 def inlinable(value: Groups) -> Groups:
-    """Without those that overlap or interleave."""
+    """Keep the expressions that fit on one line: not those that overlap or interleave."""
 
     def survive(kept: Groups) -> bool:
         forms = "x" * max((group.extent.stop for group in kept), default=0)

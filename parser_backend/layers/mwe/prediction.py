@@ -35,7 +35,7 @@ _EAGERNESS = 0.8
 def predict(
     head: LabelScores, fixed: Groups, remembered: Iterable[RecalledPhrase] = ()
 ) -> Prediction[Groups]:
-    """Keep `fixed`, then add what fits of the `remembered` expressions, then of the model's."""
+    """Predict expressions: keep `fixed`, add `remembered` ones that fit, then the model's."""
     shares = {Group(words, label): share for words, label, share in remembered}
     shares = {group: share for group, share in shares.items() if fits_among(group, fixed)}
     given, decoding = ordered([*fixed, *shares]), Decoding(head)
@@ -68,24 +68,24 @@ class Decoding:
         return {STRONG: float(weakest[_STRONG]), WEAK: float(weakest[_WEAK])}
 
     def cohesion(self, words: tuple[int, ...]) -> float:
-        """How sure it is that strong links join these words, and tie them to no earlier one."""
+        """The confidence that strong links join these words, and tie them to no earlier one."""
         linked = self._marginals[list(words), _STRONG]
         return float(min([1 - linked[0], *linked[1:]]))
 
     @cached_property
     def _marginals(self) -> Floats:
-        """Of `O`, `B`, `I_` and `I~`, in a gap or not."""
+        """Each word's probabilities of `O`, `B`, `I_` and `I~`, whether in a gap or not."""
         summed: Floats = _by_depth(tag_marginals(self._scores, _GRAMMAR)).sum(axis=1)
         return summed
 
 
 def _by_depth(columns: Floats) -> Floats:
-    """By word, then by whether it is in a gap, then by tag."""
+    """Reshape scores by word, then by whether it is in a gap, then by tag."""
     return columns.reshape(len(columns), 2, -1)
 
 
 def _leaving_alone(fixed: Groups, scores: Floats) -> Floats:
-    """Scores under which fixed words join nothing new, and no gap opens in or around theirs."""
+    """Mask scores so that fixed words join nothing new, and no gap opens in or around theirs."""
     depths = _by_depth(scores)
     for word in {word for group in fixed for word in group.words}:
         anything = np.logaddexp.reduce(depths[word], axis=1)

@@ -46,7 +46,7 @@ class MweScorer(Scorer[Groups]):
         return tallies
 
     def overall(self, tallies: Mapping[str, Tally]) -> dict[str, float]:
-        """A view in which neither side has a link is left out of the average."""
+        """Average the two views' link F1, leaving out one in which neither side has a link."""
         views = (
             [tallies.get(f"{view}_link_{side}", Tally()).f1 for side in ("precision", "recall")]
             for view in _VIEWS
@@ -74,6 +74,6 @@ class MweReferee(SpansReferee):
     )
 
     def overlaps(self, one: Groups, other: Groups, sentence: Sentence) -> Mapping[str, Overlap]:
-        """One side's recall is the other's precision."""
+        """Score agreement by link recall, since one side's recall is the other's precision."""
         found = super().overlaps(one, other, sentence)
         return {name.replace("link_recall", "links"): overlap for name, overlap in found.items()}

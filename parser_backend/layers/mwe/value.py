@@ -59,7 +59,7 @@ def to_links(value: Groups) -> dict[int, MweLink]:
 
 
 def from_links(links: Mapping[int, MweLink]) -> Groups:
-    """Strong links bind first, so a weak expression holds strong ones whole.
+    """Build expressions from links. Strong ones bind first, so a weak expression holds them whole.
 
     >>> from_links({1: MweLink(0, "~"), 2: MweLink(1, "_")})
     (Group(words=(0, 1, 2), label='weak'), Group(words=(1, 2), label='strong'))
@@ -93,7 +93,7 @@ def may_follow(before: str, tag: str) -> bool:
 
 
 def taggable(value: Groups) -> Groups:
-    """Without those that overlap, interleave, or have a gap while they lie in one."""
+    """Drop the expressions that overlap, interleave, or have a gap while they lie in one."""
     return fitting_strong_first(value, _survive_tagging)
 
 

@@ -49,7 +49,7 @@ def _check_labels(
 
 
 def _check_cycles(value: Dependencies, words: Sequence[str]) -> Iterator[Problem]:
-    """SemEval's graphs have no cycles. In enhanced UD, each relative clause makes one."""
+    """Warn of cycles, which SemEval's graphs lack. Enhanced UD's relative clauses are exempt."""
     edges = [arc.ends for arc in value.arcs if not arc.label.endswith(":relcl")]
     if not has_cycle(edges):
         return

@@ -77,7 +77,7 @@ class SemanticDependencies(Layer[Dependencies]):
         return SemdepReferee(self)
 
     def claims(self, value: Dependencies, sentence: Sentence) -> Mapping[str, Collection[Claim]]:
-        """As in SemEval's scorer, a top counts as an arc from a word before the first."""
+        """List what is scored. As in SemEval's scorer, a top counts as an arc from a root."""
         tops = [Claim((word,)) for word in value.tops]
         return {
             "labelled": [*tops, *(Claim(arc.ends, arc.label) for arc in value.arcs)],

@@ -40,7 +40,7 @@ class _Line(NamedTuple):
 
     @property
     def comment(self) -> str:
-        """With the space before it."""
+        """The line's comment, with the space before it."""
         return self.text[self.lexemes[-1].end :] if self.lexemes else self.text
 
 
@@ -49,7 +49,8 @@ def write(value: Dependencies, sentence: Sentence) -> str:
 
 
 def read(text: str, sentence: Sentence) -> Reading[Dependencies]:
-    """
+    """Read the notation as a graph, with its problems.
+
     >>> sorted(read("sing top ARG1: Birds", Sentence.from_forms(["Birds", "sing"])).value.arcs)
     [SemdepArc(head=1, dependent=0, label='ARG1')]
     """
@@ -63,7 +64,7 @@ def read(text: str, sentence: Sentence) -> Reading[Dependencies]:
 
 
 def rewrite(text: str, value: Dependencies, sentence: Sentence) -> str:
-    """Readable `text` made to say `value`. Comments stay, and so do the lines of other words."""
+    """Update readable `text` to say `value`. Comments stay, and so do the lines of other words."""
     phrases = Phrases(sentence)
     before = _statements(read(text, sentence).require(), phrases.names)
     after = _statements(value, phrases.names)

@@ -99,7 +99,7 @@ def _predict_enhanced(
     fixed: Dependencies,
     closed: Mask,
 ) -> Prediction[Dependencies]:
-    """`basic` is the tree that the model gives when nothing is fixed."""
+    """Predict the enhanced UD graph around `fixed`. `basic` is the unconstrained tree."""
     if fixed.attached:
         basic = predict_basic(scores, sentence, _basic_arcs(scores, sentence, basic.value, fixed))
     rows = basic.value.words
@@ -129,7 +129,7 @@ def _predict_enhanced(
 def _basic_arcs(
     scores: Scores, sentence: Sentence, free: UdAnalysis, fixed: Dependencies
 ) -> UdAnalysis:
-    """As many of the fixed arcs as make part of a tree. Those of the `free` tree come first."""
+    """Keep as many fixed arcs as fit in one tree, preferring those of the `free` tree."""
     tree, relations = BasicTree(free.words), set(scores.labels("ud.relations")) - {"root"}
     further = {arc.ends for arc in enhanced_graph(scores, free.words, sentence.words).further}
     further.update(implied_arcs(tree))
@@ -157,7 +157,7 @@ _SURELY_A_SINGLETON = 0.99
 
 
 def predict(scores: Scores, sentence: Sentence, fixed: Dependencies) -> Prediction[Dependencies]:
-    """Add to `fixed` whatever it leaves open, and a person has not rejected."""
+    """Predict what `fixed` leaves open, except what a person has rejected."""
     rejected = scores.guidance.rejected
     # The UD decoder would take this layer's rejections for its own.
     scores = scores.guided(Guidance())

@@ -1,4 +1,4 @@
-"""A labelled graph over a sentence's words, which count from 0."""
+"""The value of the semantic dependency layer, its common graph and labels. Words count from 0."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class SemdepArc(NamedTuple):
 
 
 class WordEntry(NamedTuple):
-    """What is said of one word. To call it `unattached` is to say that it gets no arc."""
+    """One word's features. `unattached` says that it gets no arc."""
 
     lemma: str = ""
     pos: str = ""

@@ -16,7 +16,7 @@ def unknown_labels(
     severity: Severity,
     parts: Callable[[str], Iterable[str]],
 ) -> Iterator[Problem]:
-    """`parts` gives the members of the label set that a label is made of."""
+    """Report labels that are not `known`. `parts` splits a label into members of the label set."""
     for node, group in groups.items():
         for part in (part for part in parts(group.label) if part not in known):
             nearest = _nearest(part, known)
@@ -31,7 +31,7 @@ def unknown_labels(
 
 
 def overlaps(groups: Mapping[str, Group], sentence: Sentence) -> Iterator[Problem]:
-    """Each group with the first that it overlaps, since the pairs may be very many."""
+    """Warn of overlapping groups. Each is reported with only the first, since pairs may be many."""
     listing = list(groups.items())
     for number, (later, second) in enumerate(listing):
         touched = ((node, group) for node, group in listing[:number] if group.touches(second))

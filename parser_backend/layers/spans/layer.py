@@ -63,22 +63,22 @@ class SpanLayer(Layer[Groups]):
     def check_shapes(
         self, groups: Mapping[str, Group], sentence: Sentence, conventions: Conventions
     ) -> Iterable[Problem]:
-        """What is wrong with the words that the groups have, whatever their labels."""
+        """Check the groups' words, as for overlaps and gaps, whatever their labels."""
 
     @abstractmethod
     def word_labels(self, value: Groups, sentence: Sentence) -> Sequence[str | None]:
-        """What the layer's head should learn to say of each word. None is not known."""
+        """Give each word's training label for the layer's head, or None where it is unknown."""
 
     def parts(self, label: str) -> Sequence[str]:
         """The members of the label set that a label is made of."""
         return (label,)
 
     def place(self, group: Group, others: Sequence[Group]) -> list[Group]:
-        """All the groups, once an edit has given this one its words."""
+        """Add a new or moved group, and return all groups. By default, overlapped ones go."""
         return [group, *(other for other in others if not other.touches(group))]
 
     def relabel(self, group: Group, others: Sequence[Group]) -> list[Group]:
-        """All the groups, once an edit has given this one its label."""
+        """Add a relabelled group, and return all groups."""
         return [group, *others]
 
     def offer(
@@ -96,7 +96,7 @@ class SpanLayer(Layer[Groups]):
         return usual | dict.fromkeys(sorted(labels - usual.keys()), "")
 
     def revise(self, text: str, wanted: Groups, change: Retokenisation) -> str:
-        """Readable `text`, changed as little as it takes to say `wanted` of the new sentence."""
+        """Change readable `text` minimally, so that it says `wanted` of the new sentence."""
         return "\n".join(revise_lines(labelling_lines(text), wanted, change))
 
     def empty(self, sentence: Sentence) -> Groups:

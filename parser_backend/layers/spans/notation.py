@@ -1,4 +1,6 @@
-"""The notation with a line for each group. Words are named as in the frames layer.
+"""The notation of span layers, and carrying their groups over a change of tokens.
+
+Each group has a line. Words are named as in the frames layer.
 
 New York = LOC
 gave + up = v.social    // a group with a gap
@@ -27,7 +29,7 @@ from parser_backend.retokenising import Retokenisation
 
 
 def _moved(group: Group, change: Retokenisation) -> Group | None:
-    """None if all its words have left for another sentence."""
+    """Move a group onto changed tokens. None if all its words have left for another sentence."""
     new = group.over(word for old in group.words for word in change.images[old])
     return new if new.words or not group.words else None
 
@@ -98,7 +100,7 @@ def write_line(group: Group, phrases: Phrases) -> str:
 
 
 def revise_lines(lines: Iterable[Line], wanted: Groups, change: Retokenisation) -> list[str]:
-    """Readable lines, changed as little as it takes to say `wanted` of the changed sentence."""
+    """Change readable lines minimally, so that they say `wanted` of the new sentence."""
     before, after = Phrases(change.old), Phrases(change.new)
     said = {line: _moved_group(line, before, change) for line in lines}
     unsaid = [group for group in wanted if group not in said.values()]

@@ -29,7 +29,7 @@ _NEVER_TAUGHT = -1e4
 
 
 def in_columns(head: LabelScores, tags: Sequence[str]) -> Floats:
-    """A copy of the head's scores with a column for each of `tags`."""
+    """Copy the head's scores, with a column for each of `tags` in that order."""
     padded = np.hstack([head.scores, np.full((len(head.scores), 1), _NEVER_TAUGHT)])
     columns = [head.labels.index(tag) if tag in head.labels else -1 for tag in tags]
     return padded[:, columns]
@@ -48,7 +48,7 @@ def guess_among(probabilities: Floats, labels: Sequence[str], chosen: str) -> Gu
 def predict_iob(
     head: LabelScores, fixed: Groups, rejected: Iterable[Decision] = (), eagerness: float = 0
 ) -> Prediction[Groups]:
-    """`fixed`, and the best groups of the other words, from a head of IOB2 tags.
+    """Decode IOB2 tags into groups, on the words that `fixed` leaves free.
 
     The words of a rejected group stay outside, or what a person trims from a name would come back
     as a name. Each word left outside costs `eagerness`. Guesses are without that cost.
@@ -76,7 +76,7 @@ def _tagset(taught: tuple[str, ...]) -> tuple[list[str], list[str], TagTransitio
 
 
 def _support(group: Group, marginals: Floats) -> Floats:
-    """For each label, the least sure of these: it begins here, goes on, and then stops."""
+    """Give a span's confidence by label: the least probability of its start, inside and end."""
     begins, goes_on = marginals[:, 1::2], marginals[:, 2::2]
     first, stop = group.extent.start, group.extent.stop
     steps = np.vstack([begins[first], goes_on[first + 1 : stop], 1 - goes_on[stop : stop + 1]])

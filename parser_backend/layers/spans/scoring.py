@@ -23,7 +23,7 @@ class SpansReferee(Referee[Groups]):
     aspects = ("span",)
 
     def codings(self, value: Groups, sentence: Sentence) -> Mapping[str, Coding]:
-        """Several labels on the same words count as one."""
+        """List each span's label for alpha. Several labels on the same words count as one."""
         labels: dict[Hashable, str] = {}
         for words, label in value:
             labels[words] = f"{labels[words]} {label}" if words in labels else label

@@ -59,7 +59,7 @@ def suggest(
 
 
 def matching(labels: Sequence[Suggestion], typed: str) -> list[Suggestion]:
-    """Those whose label has what is typed, and then those whose meaning has."""
+    """Keep the labels that contain what is typed, and then those whose meaning does."""
     found = narrowed(labels, typed)
     return found + [s for s in labels if s not in found and typed.casefold() in s.hint.casefold()]
 

@@ -48,7 +48,7 @@ def ordered(groups: Iterable[Group]) -> Groups:
 
 
 def fitting(groups: Iterable[Group], fit: Callable[[Groups], bool]) -> Groups:
-    """As many of the groups as fit together. The earlier ones have the first claim.
+    """Keep each group in turn if it passes `fit` together with those kept before it.
 
     >>> fitting([Group((2,), "b"), Group((0,), "a")], lambda kept: len(kept) < 2)
     (Group(words=(2,), label='b'),)
@@ -70,7 +70,8 @@ def are_apart(groups: Groups) -> bool:
 
 
 def phrase(group: Group, sentence: Sentence) -> str:
-    """
+    """Quote a group's words for a message.
+
     >>> phrase(Group((0, 2), "strong"), Sentence.from_forms(["gave", "it", "up"]))
     '`gave … up`'
     """
@@ -110,7 +111,8 @@ def words_named(names: Iterable[str]) -> set[int]:
 
 
 def identified(value: Groups) -> dict[str, Group]:
-    """
+    """Map node ids to groups.
+
     >>> list(identified((Group((), "French"), Group((1, 3), "a"), Group((1, 3), "b"))))
     ['sentence', 'span:w1+w3', 'span:w1+w3:2']
     """
@@ -142,7 +144,7 @@ _CLOSING = ("E", "L", "S", "U")
 
 
 def taggable(value: Groups) -> Groups:
-    """The groups that tags can hold. Of two that overlap, that is the longer."""
+    """Keep the groups that IOB tags can hold. Of two that overlap, the longer stays."""
     unbroken = (group for group in value if group.words and not group.has_gap)
     return fitting(sorted(unbroken, key=lambda group: -len(group.words)), are_apart)
 
@@ -161,7 +163,7 @@ def to_tags(value: Groups, length: int) -> list[str]:
 
 
 def from_tags(tags: Iterable[str]) -> Groups:
-    """Reads IOB1, IOB2, BIOES and BILOU alike: a tag that continues nothing starts a group.
+    """Read groups from IOB1, IOB2, BIOES or BILOU tags. One that continues nothing starts a group.
 
     >>> [group.words for group in from_tags(["I-PER", "B-PER", "E-PER", "O", "S-LOC"])]
     [(0,), (1, 2), (4,)]

@@ -161,7 +161,7 @@ _COMMON_VERBS = "be am is are was were been 'm 're have has had do does did go w
 
 
 def likely_prefixes(sentence: Sentence, words: Sequence[int]) -> list[str]:
-    """The starts of the labels that suit the words, the best first.
+    """Guess the prefixes of the supersenses that suit the words, the best first.
 
     >>> sentence = Sentence.from_forms("We sail until dawn".split())
     >>> [likely_prefixes(sentence, [word]) for word in (1, 2, 3)]

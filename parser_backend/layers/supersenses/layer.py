@@ -45,7 +45,7 @@ class Supersenses(SpanLayer):
     def offer(
         self, labels: Sequence[Suggestion], sentence: Sentence, words: Sequence[int], typed: str
     ) -> list[Suggestion]:
-        """Once a role and `:` are typed, the functions that may follow."""
+        """Suggest supersenses, the likeliest first. After a role and `:`, suggest its functions."""
         starts = [*(likely_prefixes(sentence, words) if words else ()), ""]
         ranked = sorted(labels, key=lambda s: [*map(s.label.startswith, starts)].index(True))
         role, sign, typed = typed.rpartition(CONSTRUED_AS)
@@ -60,7 +60,7 @@ class Supersenses(SpanLayer):
         }
 
     def word_labels(self, value: Groups, sentence: Sentence) -> Sequence[str | None]:
-        """Each word of an expression has the expression's."""
+        """Give each word's training label. All words of an expression have the expression's."""
         labels = {w: None if label == UNKNOWN else label for words, label in value for w in words}
         return [labels.get(word, OUTSIDE) for word in range(len(sentence.words))]
 

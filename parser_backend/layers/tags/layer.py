@@ -116,7 +116,10 @@ class TwitterTags(Layer[Tags]):
         return tuple(None if slot(word_id(n), "tag") in slots else t for n, t in enumerate(value))
 
     def carry(self, value: Tags, change: Retokenisation, text: str | None = None) -> Carried[Tags]:
-        """A split word's pieces all keep its tag. A joined word takes the first of its parts'."""
+        """Move tags onto changed tokens.
+
+        A split word's pieces all keep its tag. A joined word takes the first of its parts'.
+        """
         tags, choices = [], []
         for word, form in enumerate(change.new.words):
             sources = [source for source in change.sources(word) if value[source]]

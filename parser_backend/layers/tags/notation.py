@@ -57,7 +57,8 @@ class _Tagged(NamedTuple):
 
 
 def write(tags: Tags, sentence: Sentence) -> str:
-    """
+    """Write the words as `word/TAG`, leaving untagged ones bare.
+
     >>> write(("!", None), Sentence.from_forms(["yay", ":/"]))
     'yay/! :/'
     """
@@ -78,7 +79,7 @@ def read(text: str, sentence: Sentence) -> Reading[Tags]:
 
 
 def retag(text: str, sentence: Sentence, word: int, tag: str | None) -> str:
-    """Readable `text` with one tag changed."""
+    """Change one word's tag in readable `text`."""
     text = text if text.strip() else " ".join(sentence.words)
     _, slash, end = _scan(text, sentence)[0][word]
     return text[:slash] + _suffix(tag) + text[end:]

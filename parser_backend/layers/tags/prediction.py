@@ -12,7 +12,7 @@ from parser_backend.sentence import Sentence
 
 
 def predict(scores: Scores, sentence: Sentence, fixed: Tags | None) -> Prediction[Tags]:
-    """The likeliest tag for each word that has none in `fixed`."""
+    """Predict the likeliest tag for each word that has none in `fixed`."""
     labels, tag_scores = scores.twitter_tags(sentence.words)
     said = fixed or (None,) * len(sentence.words)
     best = (labels[column] for column in tag_scores.argmax(axis=1).tolist())

@@ -90,7 +90,7 @@ def _unwrap(tree: Tree, edit: Edit, part: _Part) -> Tree:
 
 
 def _attach(tree: Tree, edit: Edit, moved: _Part, parent: _Part) -> Tree:
-    """The phrases that it joins grow, and those that it leaves shrink. No word moves."""
+    """Move a node under a phrase, by growing and shrinking brackets. No word moves."""
     if parent.phrase is None:
         raise InputError("only a phrase can be a parent")
     if moved.phrase is not None and (moved == parent or parent.lies_in(tree, moved.phrase)):
@@ -203,7 +203,7 @@ def join(first: Tree, second: Tree) -> Tree:
 
 
 def _host(tree: Tree, place: int) -> int:
-    """The word that a leaf is. For an empty element, the nearest in the least phrase with one."""
+    """Return a leaf's word. An empty element gets the nearest in the smallest phrase with one."""
     word = tree.words_before[place]
     if not tree.leaves[place].empty:
         return word

@@ -69,7 +69,10 @@ class PhraseStructure(Layer[Tree]):
         return claims(value, value.tags)
 
     def compare(self, gold: Tree, predicted: Tree, sentence: Sentence) -> dict[str, Tally]:
-        """The gold tags say what is punctuation. evalb skips a sentence if the two disagree."""
+        """Score a tree, with the gold tags saying what is punctuation.
+
+        evalb skips a sentence if the two disagree.
+        """
         return self.scorer().tally(claims(gold, gold.tags), claims(predicted, gold.tags))
 
     def predict(self, scores: "Scores", sentence: Sentence, fixed: Tree | None) -> Prediction[Tree]:

@@ -29,7 +29,8 @@ _CODE = re.compile("|".join(_CODES))
 
 
 def spell(word: str) -> str:
-    """
+    """Escape a word's parentheses and white space for a bracketed tree.
+
     >>> spell(":-)"), spell("New York")
     (':--RRB-', 'New␣York')
     """
@@ -37,7 +38,8 @@ def spell(word: str) -> str:
 
 
 def unspell(atom: str) -> str:
-    """
+    """Turn the codes for brackets and spaces in a tree's leaf back into characters.
+
     >>> unspell(":--RRB-"), unspell("-LCB-")
     (':-)', '{')
     """
@@ -183,7 +185,7 @@ def write(tree: Tree, words: Sequence[str], *, for_file: bool = False) -> str:
 
 
 def rewrite(text: str, tree: Tree, sentence: Sentence) -> str:
-    """Readable `text` made to say `tree`. A layout of the person's own is kept."""
+    """Update readable `text` to say `tree`, keeping a layout of the person's own."""
     fresh = write(tree, sentence.words)
     if text.strip() in ("", write(read(text, sentence).require(), sentence.words)):
         return fresh

@@ -45,7 +45,8 @@ def chains(tree: Tree) -> dict[Span, str]:
 
 
 class Chains:
-    """
+    """The chains of categories that a model can give a span, such as `S VP`.
+
     >>> known = Chains(["", "S VP", "VP"])
     >>> known.categories, known.category_odds(np.array([[0.25, 0.25, 0.5]])).tolist()
     (['S', 'VP'], [[0.25, 0.75]])
@@ -59,7 +60,7 @@ class Chains:
         self.lengths = np.array([len(chain) for chain in members])
 
     def category_odds(self, odds: Floats) -> Floats:
-        """From rows of the chains' probabilities to rows of the categories'."""
+        """Convert probabilities of chains to probabilities of categories, row by row."""
         by_category: Floats = odds @ self._holds
         return by_category
 
@@ -95,7 +96,9 @@ _SPANS_AT_ONCE = 4000
 
 
 class Bracketing:
-    """`inner` are the new brackets that go inside fixed ones on the same words, `outer` the rest.
+    """Chooses the brackets to add to a fixed tree, by CKY.
+
+    `inner` are the new brackets that go inside fixed ones on the same words, `outer` the rest.
 
     The whole sentence gets one, and no rejected category returns to its span.
     """
@@ -216,7 +219,7 @@ def _tagged(scores: Scores, found: Bracketing, tree: Tree) -> Prediction[Tree]:
 
 
 def _tags(scores: Scores, tree: Tree) -> Iterator[tuple[int, str, Odds]]:
-    """For the words that lack one. A model without tags of its own has the UD heads' XPOS."""
+    """Predict the missing tags. A model without tags of its own uses the UD heads' XPOS."""
     if scores.has(TAGS):
         labels, tag_scores = scores.word_labels(TAGS)
     elif scores.has("ud.morphology"):

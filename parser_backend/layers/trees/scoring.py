@@ -47,7 +47,7 @@ def claims(tree: Tree, gold_tags: Sequence[str]) -> dict[str, list[Claim]]:
 
 
 class _Place(NamedTuple):
-    """A leaf, in terms that hold whichever empty elements a tree has. Places sort as leaves do."""
+    """A leaf's position, comparable across trees with different empty elements."""
 
     words_before: int
     is_word: bool
@@ -109,7 +109,7 @@ class TreesReferee(Referee[Tree]):
         return "spans"
 
     def graph(self, value: Tree, sentence: Sentence) -> Graph:
-        """Brackets that cross fit in no tree, so tags and phrases are drawn as spans."""
+        """Convert tags and phrases to spans for drawing, since crossing brackets fit no tree."""
         tags = [((word,), tag, "tag") for word, tag in enumerate(value.tags) if tag]
         phrases = [(_words(c), " ".join(c.labels), "phrase") for c in _chains(value) if _words(c)]
         return Graph(

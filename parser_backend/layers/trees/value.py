@@ -1,4 +1,6 @@
-"""A tree as a row of leaves, and labelled brackets around some of them.
+"""The value of the phrase structure layer, with its node ids and common graph.
+
+A tree is a row of leaves, and labelled brackets around some of them.
 
 Brackets are listed flat, so that no tree is too deep to read, compare or draw. An unfinished tree
 simply has fewer of them.
@@ -42,7 +44,7 @@ def functions(label: str) -> list[str]:
 
 
 def indices(label: str) -> list[int]:
-    """Those of a label, or of an empty element.
+    """Return the coindexation numbers of a label or an empty element.
 
     >>> indices("NP-SBJ-1=2"), indices("*T*-3"), indices("0")
     ([1, 2], [3], [])
@@ -100,7 +102,7 @@ class Tree:
 
     @classmethod
     def of(cls, leaves: Iterable[Leaf], phrases: Iterable[Bracket]) -> Self:
-        """Of phrases around the same leaves, the one that is given first is outermost."""
+        """Build a tree from phrases in any order. On the same leaves, the first is outermost."""
         return cls(tuple(leaves), tuple(sorted(phrases, key=lambda p: (p.start, -p.stop))))
 
     @cached_property
@@ -110,7 +112,7 @@ class Tree:
 
     @cached_property
     def words_before(self) -> list[int]:
-        """For each leaf, and for the end."""
+        """The number of words before each leaf, and before the end."""
         return list(accumulate((not leaf.empty for leaf in self.leaves), initial=0))
 
     @property
@@ -119,7 +121,7 @@ class Tree:
 
     @cached_property
     def constituents(self) -> list[Bracket]:
-        """Bare categories on words: no wrapper, function tag, index or phrase without a word."""
+        """The phrases as bare categories on words, without the wrapper and wordless phrases."""
         overt = self.without_empty_elements().phrases
         return [Bracket(*p.span, category(p.label)) for p in overt if not p.is_wrapper]
 
@@ -143,7 +145,7 @@ class Tree:
         )
 
     def on_leaves(self, words: Bracket, *, innermost: bool = False) -> Bracket:
-        """A bracket on words, widened to the empty elements of the phrases that it is to hold."""
+        """Convert a bracket from words to leaves, taking in its inner phrases' empty elements."""
         start, stop = self.places[words.start], self.places[words.stop - 1] + 1
         for phrase in self.phrases if len(self.places) < len(self.leaves) else ():
             held = self.on_words(phrase)
@@ -153,18 +155,18 @@ class Tree:
         return Bracket(start, stop, words.label)
 
     def with_phrases(self, outer: Iterable[Bracket], inner: Iterable[Bracket] = ()) -> Self:
-        """New phrases go outside or inside those on the same leaves, and inside a wrapper."""
+        """Add phrases outside or inside those on the same leaves, and inside any wrapper."""
         wrapper, rest = self.phrases[: self.is_wrapped], self.phrases[self.is_wrapped :]
         return self.of(self.leaves, [*wrapper, *outer, *rest, *inner])
 
     def wrapped(self) -> Self:
-        """With `TOP` around it, unless it has a wrapper."""
+        """Put `TOP` around the tree, unless it has a wrapper."""
         if self.is_wrapped:
             return self
         return self.with_phrases([Bracket(0, len(self.leaves), WRAPPERS[0])])
 
     def substituted(self, images: Sequence[Sequence[Leaf]]) -> Self:
-        """With any number of leaves in the place of each. A phrase that is left with none goes."""
+        """Replace each leaf by any number of leaves, and drop the phrases left with none."""
         edges = list(accumulate(map(len, images), initial=0))
         moved = (Bracket(edges[start], edges[stop], label) for start, stop, label in self.phrases)
         leaves = (leaf for image in images for leaf in image)

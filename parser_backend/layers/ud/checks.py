@@ -86,7 +86,7 @@ def check_guidelines(words: Sequence[NotationRow]) -> Iterator[Problem]:
 
 
 class _Tree:
-    """Words by their numbers from 1."""
+    """A dependency tree indexed for the guideline checks. Words count from 1."""
 
     def __init__(self, words: Sequence[NotationRow]) -> None:
         self.words = dict(enumerate(words, 1))
@@ -421,7 +421,7 @@ def _check_enhanced(value: UdAnalysis, nodes: Sequence[NotationRow]) -> Iterator
 
 
 def _check_blanks(nodes: Sequence[NotationRow]) -> Iterator[Problem]:
-    """One warning for each column that a finished tree would fill."""
+    """Warn once for each column that a finished tree would fill, and this one leaves blank."""
     words = [entry for entry in nodes if entry.kind == "word"]
     has_graph = any(entry.kind == "empty" or entry.row.deps != BLANK for entry in nodes)
     unfilled = {
@@ -470,7 +470,7 @@ def check(value: UdAnalysis, sentence: Sentence, conventions: Conventions) -> li
 
 
 def is_surely_valid(value: UdAnalysis, sentence: Sentence, conventions: Conventions) -> bool:
-    """Whether `check` would find no error. The search for warnings takes longer, and is spared."""
+    """Whether `check` would find no error. It skips the slower search for warnings."""
     if len(value.words) != len(sentence.words):
         return False
     lines = entries(value, sentence)

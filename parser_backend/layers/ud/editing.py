@@ -1,4 +1,4 @@
-"""Edits in the picture and the table. The enhanced graph follows the basic tree.
+"""Edits of a UD analysis in the picture and the table. The enhanced graph follows the tree.
 
 | Action | Nodes | Key | Value |
 |---|---|---|---|
@@ -43,7 +43,7 @@ _COPY_OF = re.compile(r"(?<![^|])CopyOf=([0-9]+)(?![^|])")
 
 @dataclass
 class EditableTable:
-    """The rows of words and empty nodes, and the `forms` of the latter."""
+    """A mutable UD analysis: the rows of words and empty nodes, and the `forms` of the latter."""
 
     rows: dict[Id, Row]
     forms: dict[Id, str]
@@ -128,7 +128,7 @@ class EditableTable:
         return [node for node in mended if self.edges(node)]
 
     def renumbered(self, ids: Mapping[Id, Id], kept: Iterable[Id] | None = None) -> "EditableTable":
-        """The rows of `kept` under their new `ids`. Edges from nodes without one are dropped."""
+        """Copy the rows of `kept` under new `ids`, dropping edges from nodes without one."""
         ids = {TOP: TOP, **ids}
         table = EditableTable({}, {})
         for old in [id for id in self.rows if id in ids] if kept is None else kept:
@@ -143,7 +143,7 @@ class EditableTable:
         return table
 
     def _anchor(self, lost: list[Id]) -> Dep:
-        """Where an empty node hangs when nothing better is known."""
+        """Choose a default enhanced edge for an empty node."""
         root = next((word for word in self.roots() if word not in lost), None)
         return Dep(root, UNSPECIFIED) if root else Dep(TOP, "root")
 
@@ -183,7 +183,7 @@ def detach(table: EditableTable, word: Id) -> None:
 
 
 def _relabel(table: EditableTable, word: Id, label: str) -> None:
-    """To call a word `root` is to make it the root."""
+    """Set a word's relation. The label `root` also makes it the root."""
     _require_word(word)
     if universal(label) == "root":
         attach(table, word, TOP, label)
@@ -192,7 +192,7 @@ def _relabel(table: EditableTable, word: Id, label: str) -> None:
 
 
 def follow(value: UdAnalysis, rows: Sequence[Row]) -> UdAnalysis:
-    """`value` with these rows for its words, and its enhanced graph following their arcs."""
+    """Replace the words' rows, and update the enhanced graph to follow their arcs."""
     table = EditableTable.thaw(value)
     was_connected = table.is_connected
     for word, row in ((Id(number), row) for number, row in enumerate(rows, 1)):

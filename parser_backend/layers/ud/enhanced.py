@@ -34,7 +34,8 @@ def read_deps(cell: str) -> Deps:
 
 
 def write_deps(edges: Iterable[Dep], unreadable: Iterable[str] = ()) -> str:
-    """
+    """Write a DEPS cell, with its edges sorted and each only once.
+
     >>> write_deps(*read_deps("10:obj|2.1:nsubj|10:obj"))
     '2.1:nsubj|10:obj'
     """
@@ -64,7 +65,7 @@ def matching_edge(row: Row) -> Dep | None:
 
 
 def rows_by_id(value: UdAnalysis) -> dict[Id, Row]:
-    """Words and empty nodes, in sentence order."""
+    """Map ids to the rows of words and empty nodes, in sentence order."""
     rows = dict(zip(_word_ids(len(value.words)), value.words, strict=True))
     if not value.empty_nodes:
         return rows

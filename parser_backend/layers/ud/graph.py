@@ -40,7 +40,10 @@ def graph(value: UdAnalysis, sentence: Sentence) -> Graph:
 
 
 def _secondary_edges(node: str, row: Row, names: Mapping[Id, str]) -> Iterator[Edge]:
-    """Their slots name the head: `w3.enhanced:w1`, then `w3.enhanced:w1/2` for a second edge."""
+    """Yield a node's enhanced edges, except the one that repeats its basic arc.
+
+    Their slots name the head: `w3.enhanced:w1`, then `w3.enhanced:w1/2` for a second edge.
+    """
     matching_edge = enhanced.matching_edge(row)
     edges = [
         e for e in enhanced.read_deps(row.deps).edges if e != matching_edge and e.head in names

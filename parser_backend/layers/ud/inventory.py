@@ -163,7 +163,10 @@ def own_labels(value: UdAnalysis) -> dict[str, set[str]]:
 
 
 def _without_typo(labels: set[str], standard: Collection[str]) -> set[str]:
-    """A sentence in another scheme has several labels that are not UD's, or none that is."""
+    """Drop a lone non-UD label that looks like a typo.
+
+    A sentence in another scheme has several labels that are not UD's, or none that is.
+    """
     others = [label for label in labels if universal(label) not in standard]
     if len(others) != 1 or len(labels) == 1 or "@" in others[0]:
         return labels
@@ -180,6 +183,6 @@ def _is_near(typed: str, label: str) -> bool:
 
 
 def _miscased(features: set[str]) -> set[str]:
-    """Among features that are spelled as UD's are."""
+    """Find UD features in the wrong case, if some other feature is spelled as UD's are."""
     wrong = {each for each in features if _FEATURES.get(each.lower(), each) != each}
     return wrong if any(each in FEATS for each in features) else set()

@@ -6,7 +6,7 @@ from parser_backend.layers.ud.value import BLANK, Range, Row, UdAnalysis, has_sp
 
 
 def merged(given: str, own: str) -> str:
-    """One cell with the entries of both. `own` decides the spacing, and any key that both have.
+    """Merge two MISC cells. `own` decides the spacing, and any key that both have.
 
     >>> merged("Gloss=bird|Lang=fr|SpaceAfter=No", "Lang=en")
     'Gloss=bird|Lang=en'
@@ -20,7 +20,7 @@ def merged(given: str, own: str) -> str:
 
 
 def with_misc_of(value: UdAnalysis, given: UdAnalysis) -> UdAnalysis:
-    """`value`, with the MISC cells of another analysis of the same words."""
+    """Merge into `value` the MISC cells of another analysis of the same words."""
     pairs = zip(value.words, given.words, strict=True)
     words = tuple(row._replace(misc=_kept(old.misc, row.misc)) for row, old in pairs)
     ranges = dict(value.ranges)
@@ -32,5 +32,5 @@ def with_misc_of(value: UdAnalysis, given: UdAnalysis) -> UdAnalysis:
 
 
 def _kept(given: str, own: str) -> str:
-    """Only the file knows whether a space follows the last word."""
+    """Merge MISC cells, keeping the file's `SpaceAfter=No`: only it knows of the last word's."""
     return merged(given, own if has_space(given) else with_space(own, False))

@@ -67,7 +67,7 @@ def _numbered(text: str, start: int = 1) -> Iterator[tuple[int, str]]:
 
 
 def cut_lines(lines: Iterable[tuple[int, str]]) -> tuple[list[TokenLine], list[Problem]]:
-    """The lines that have an ID and ten cells, and a problem for each other that is not blank.
+    """Split CoNLL-U lines into cells, and report non-blank lines that lack an ID or ten cells.
 
     >>> lines, problems = cut_lines([(1, "1 Hi hi INTJ _ _ 0 root _ _"), (2, "2 !")])
     >>> lines[0].cells[3], problems[0].message
@@ -87,7 +87,7 @@ def cut_lines(lines: Iterable[tuple[int, str]]) -> tuple[list[TokenLine], list[P
 
 
 def misnumbering(lines: list[TokenLine]) -> Problem | None:
-    """The first ID that is out of sequence, if any is."""
+    """Report the first ID that is out of sequence, if any."""
     words = rank = range_end = 0
     for line in lines:
         if line.kind == "word":
@@ -161,7 +161,7 @@ _USE_TOKEN_TOOLS = "every layer shares the tokens, so change them with the token
 
 
 class NotationRow(NamedTuple):
-    """What one line says. `id` is CoNLL-U's, and `node` the graph's."""
+    """The content of one CoNLL-U line. `id` is CoNLL-U's, and `node` the graph's."""
 
     kind: Kind
     id: str
@@ -202,7 +202,7 @@ def written_lines(value: UdAnalysis, sentence: Sentence) -> list[str]:
 
 
 def rewrite(text: str, value: UdAnalysis, sentence: Sentence) -> str:
-    """`value` in the layout of `text`, whose lines stay as typed unless their cells differ."""
+    """Write `value` in the layout of `text`. Lines stay as typed unless their cells differ."""
     lines, _ = cut_lines(_numbered(text))
     typed = dict(_numbered(text))
     as_typed = {tuple(line.cells): typed[line.number] for line in lines}
@@ -227,7 +227,7 @@ def read(text: str, sentence: Sentence) -> Reading[UdAnalysis]:
 
 
 def restore(text: str, sentence: Sentence) -> UdAnalysis | None:
-    """The value of what `write` gave, which needs no more than a look at its forms and heads."""
+    """Read a text that `write` produced, checking only its forms and heads."""
     lines = [line.split("\t") for line in text.split("\n")]
     forms = tuple([cells[1] for cells in lines if len(cells) == _WIDTH and cells[0].isdecimal()])
     with suppress(ValueError, IndexError):  # The text was damaged after it was written.
@@ -237,7 +237,7 @@ def restore(text: str, sentence: Sentence) -> UdAnalysis | None:
 
 
 def interpret(lines: Iterable[Sequence[str]], sentence: Sentence) -> UdAnalysis:
-    """The value of lines, as cells, that fit the sentence and whose heads are readable."""
+    """Build an analysis from lines of cells that fit the sentence and have readable heads."""
     words, ranges, empty_nodes = [], [], []
     for id, form, lemma, upos, xpos, feats, head, deprel, deps, misc in lines:
         row = Row(
@@ -310,7 +310,7 @@ def _mentions(line: TokenLine) -> list[Mention]:
 
 
 def _other_tokens(lines: list[TokenLine], sentence: Sentence) -> list[Problem]:
-    """Where the lines' words and ranges differ from the sentence's."""
+    """Report where the lines' words and ranges differ from the sentence's."""
     blank = UdAnalysis((Row(),) * len(sentence.words))
     due = {entry.id: entry for entry in entries(blank, sentence)}
     problems = []

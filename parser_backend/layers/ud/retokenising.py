@@ -15,7 +15,10 @@ _GLUE = {"Gloss": "-", "MGloss": "-", "MSeg": "-", "Translit": ""}
 
 
 def _carry_glossing(old: UdAnalysis, new: UdAnalysis, change: Retokenisation) -> UdAnalysis:
-    """`new`, in which each word so far has the MISC of just one old word."""
+    """Split and join the glosses in MISC to follow the tokens.
+
+    In `new`, each word so far has the MISC of just one old word.
+    """
     rows = list(new.words)
     for key, glue in _GLUE.items():
         if any(values := [_value(row.misc, key) for row in old.words]):
@@ -30,7 +33,8 @@ def _value(misc: str, key: str) -> str:
 
 
 def _with_value(misc: str, key: str, value: str) -> str:
-    """
+    """Set a key in a MISC cell, or remove it if `value` is empty.
+
     >>> _with_value("Gloss=dog|Lang=sw", "Gloss", "dog-PL"), _with_value("_", "Gloss", "PL")
     ('Gloss=dog-PL|Lang=sw', 'Gloss=PL')
     """

@@ -39,7 +39,7 @@ def claims(value: UdAnalysis) -> dict[str, list[Claim]]:
 
 
 def accept_lemmas_without_gold(gold: Collection[Claim], found: Collection[Claim]) -> list[Claim]:
-    """Where the gold standard gives no lemma, any lemma is right."""
+    """Count any predicted lemma as right where the gold standard gives none."""
     blank = {claim.words: claim for claim in gold if claim.label == BLANK}
     return [blank.get(claim.words, claim) for claim in found]
 

@@ -37,7 +37,7 @@ class Range(NamedTuple):
 
 
 class EmptyNode(NamedTuple):
-    """The node that CoNLL-U numbers `after`.`rank`."""
+    """An empty node of the enhanced graph, which CoNLL-U numbers `after`.`rank`."""
 
     after: int
     rank: int
@@ -47,7 +47,7 @@ class EmptyNode(NamedTuple):
 
 @dataclass(frozen=True)
 class UdAnalysis:
-    """One row for each word. Only the ranges that have something to say are listed."""
+    """A sentence's UD annotation: a row for each word, empty nodes, and non-blank ranges."""
 
     words: tuple[Row, ...]
     ranges: tuple[Range, ...] = ()
@@ -106,7 +106,7 @@ def feature(cell: str, name: str) -> str:
 
 
 def sort_features(cell: str) -> str:
-    """Features and their values in UD's order, which ignores case, and each just once.
+    """Sort and deduplicate features and their values, in UD's order, which ignores case.
 
     >>> sort_features("PronType=Rel,Int NumType=Card|Number=Sing|Number=Sing")
     'Number=Sing|NumType=Card|PronType=Int,Rel'
@@ -137,7 +137,7 @@ def has_space(misc: str) -> bool:
 
 
 def with_space(misc: str, space: bool) -> str:
-    """MISC, changed only if it says otherwise.
+    """Add or remove `SpaceAfter=No` in a MISC cell. One that is already right is unchanged.
 
     >>> with_space("Gloss=cat", False), with_space("SpaceAfter=No", True)
     ('Gloss=cat|SpaceAfter=No', '_')
@@ -153,7 +153,7 @@ def with_space(misc: str, space: bool) -> str:
 def respace(
     value: UdAnalysis, sentence: Sentence, ending: tuple[UdAnalysis, Sentence] | None = None
 ) -> UdAnalysis:
-    """`value` with `SpaceAfter=No` on just the tokens that the next one touches.
+    """Set `SpaceAfter=No` on exactly the tokens that the next one touches.
 
     Offsets cannot tell what follows the last token. It is spaced like the last of `ending`.
     """

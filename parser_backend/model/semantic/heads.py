@@ -41,7 +41,7 @@ class WordVectors:
 
     @staticmethod
     def read(folder: Path, vocabulary: PieceVocabulary) -> "WordVectors":
-        """Layers on one encoder have the same table, and share it."""
+        """Load the vectors from a folder. Layers on one encoder share one copy."""
         try:
             table = np.load(folder / _FILE)
         except (OSError, ValueError, EOFError) as error:
@@ -53,7 +53,7 @@ class WordVectors:
         np.save(folder / _FILE, self._table)
 
     def of(self, texts: Sequence[str]) -> NDArray[np.float32]:
-        """A row for each word or short phrase."""
+        """Return a vector for each word or short phrase."""
         return np.array([self._vector(text) for text in texts])
 
     def _compute(self, text: str) -> NDArray[np.float32]:
@@ -90,7 +90,8 @@ class WordLabels:
 
 
 def numbers_of(labels: Iterable[str], numbers: Mapping[str, int]) -> Integers:
-    """
+    """Map labels to their numbers, and unknown labels to 0.
+
     >>> numbers_of(["NOUN", "INTJ"], {"NOUN": 1}).tolist()
     [1, 0]
     """
@@ -98,7 +99,7 @@ def numbers_of(labels: Iterable[str], numbers: Mapping[str, int]) -> Integers:
 
 
 def word_inputs(syntax: Syntax, labels: WordLabels, vectors: WordVectors) -> Arrays:
-    """What the context network reads, by word."""
+    """Encode the words as inputs of the context network."""
     markers = syntax.dependent_by("case", "mark")
     marking = (syntax.lemmas[markers[n]] if n in markers else "" for n in range(len(syntax.words)))
     return {
@@ -113,7 +114,7 @@ def word_inputs(syntax: Syntax, labels: WordLabels, vectors: WordVectors) -> Arr
 
 
 def pair_inputs(syntax: Syntax, labels: WordLabels, words: Integers) -> Arrays:
-    """For each pair of these words, which may repeat, how one gets from the first to the second.
+    """Encode the tree path and the distance for each pair of these words, which may repeat.
 
     `paths` says how far up and down the tree, `branches` by which dependency the first word's
     side leaves the summit of the path, and `gaps` how far along the sentence.
@@ -150,7 +151,7 @@ class LayerManifest:
 
 
 class LayerHeads:
-    """Each file is loaded once, when it is first needed. Several threads may ask at once."""
+    """A layer's own heads and tables, each loaded once on first use. Thread-safe."""
 
     def __init__(self, folder: Path, encoder: str, vocabulary: PieceVocabulary) -> None:
         manifest = read_table(folder, LAYER_MANIFEST, LayerManifest)
@@ -173,7 +174,7 @@ class LayerHeads:
         return self._once(f"table {name}", lambda: read_table(self._folder, name, kind))
 
     def load(self, read: Callable[[Path], T]) -> T:
-        """What a named function makes of the folder, for files that are not tables."""
+        """Call a named function on the folder once, for files that are not tables."""
         return self._once(read.__qualname__, lambda: read(self._folder))
 
     def run(self, head: str, inputs: Arrays) -> list[NDArray[np.float32]]:
@@ -183,7 +184,7 @@ class LayerHeads:
             return session.run(inputs)
 
     def context(self, syntax: Syntax) -> NDArray[np.float32]:
-        """A row for each visible word, of which there must be at least one."""
+        """Compute a context vector for each visible word, of which there must be at least one."""
         [batch] = self.run(CONTEXT, as_batch(word_inputs(syntax, self.labels, self.vectors)))
         return batch.squeeze(0)
 

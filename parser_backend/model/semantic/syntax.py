@@ -25,7 +25,10 @@ Integers: TypeAlias = NDArray[np.int64]
 
 @dataclass(frozen=True)
 class Syntax:
-    """The visible words of a sentence, which all numbers here count. A root is its own parent."""
+    """The predicted lemmas, tags and tree of a sentence's visible words.
+
+    All numbers here count those words. A root is its own parent.
+    """
 
     words: list[ContentWord]
     states: NDArray[np.float32]
@@ -36,7 +39,7 @@ class Syntax:
 
     @classmethod
     def of(cls, scores: "Scores", sentence: Sentence) -> Self:
-        """The plain best guesses: the guidelines that the UD layer enforces do not matter here."""
+        """Decode the syntax from scores, without enforcing the UD layer's guidelines."""
         words = visible_words(sentence)
         tree = best_tree(scores.arcs("ud.arcs"), single_root=False, crossing_cost=0)
         lemmas = [max(odds, key=odds.__getitem__) for odds in scores.lemmas(sentence.words)]
@@ -75,12 +78,12 @@ class Syntax:
 
     @cached_property
     def depths(self) -> Integers:
-        """A root's is 1."""
+        """Each word's depth in the tree, where a root's is 1."""
         depths: Integers = (self.lineages >= 0).sum(axis=1)
         return depths
 
     def head_of(self, span: ContentSpan) -> int:
-        """The word that is highest in the tree."""
+        """Return the word of a span that is highest in the tree."""
         if span.stop - span.start == 1:
             return span.start
         return span.start + int(self.depths[span.start : span.stop].argmin())

@@ -11,7 +11,7 @@ _CLITIC = re.compile(r"(?<=\w)(?:n't|'(?:s|m|d|re|ve|ll))$")
 
 
 class ContentWord(NamedTuple):
-    """`number` is its place in the sentence. A `glued` word has no space before it."""
+    """A visible word. `number` is its place in the sentence; if `glued`, no space precedes it."""
 
     number: int
     form: str
@@ -35,7 +35,7 @@ class ContentSpan(NamedTuple):
 
 
 def visible_words(sentence: Sentence) -> list[ContentWord]:
-    """The words less any XML markup, which corpora of scientific articles are full of.
+    """List the words without XML markup, which corpora of scientific articles are full of.
 
     >>> sentence = Sentence.from_forms(["in", "<", "i", ">vivo</", "i", ">"], "in <i>vivo</i>")
     >>> [(word.number, word.form) for word in visible_words(sentence)]
@@ -55,7 +55,7 @@ def visible_words(sentence: Sentence) -> list[ContentWord]:
 
 
 def spaced_groups(words: Sequence[ContentWord]) -> list[str]:
-    """The words as white space parted them.
+    """Join the words that no white space separated.
 
     >>> words = [(0, "IL", False), (1, "-6", True), (2, "gene", False)]
     >>> spaced_groups([ContentWord(*word) for word in words])
@@ -65,5 +65,5 @@ def spaced_groups(words: Sequence[ContentWord]) -> list[str]:
 
 
 def without_clitic(key: str) -> str:
-    """For tweet tokens, which keep theirs: `i'm` is `i`."""
+    """Strip an English clitic, which tweet tokens keep: `i'm` becomes `i`."""
     return _CLITIC.sub("", key)

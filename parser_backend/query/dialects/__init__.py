@@ -1,4 +1,4 @@
-"""What patterns have to know of a layer beyond its graph. A layer that has none needs no module."""
+"""Query dialects: how each layer is searched and rewritten. Layers without one use the default."""
 
 from functools import lru_cache
 from importlib import import_module

@@ -1,4 +1,7 @@
-"""AMR by its meaning: `:ARG0-of` is an `ARG0` the other way round, and a string has no quotes."""
+"""Searching and rewriting AMR by its meaning.
+
+`:ARG0-of` is an `ARG0` the other way round, and a string has no quotes.
+"""
 
 from dataclasses import replace
 from typing import Any, cast

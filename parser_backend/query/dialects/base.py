@@ -56,6 +56,8 @@ class Reviser:
 
 @dataclass(frozen=True)
 class Dialect:
+    """How a layer's annotations are turned into graphs to match, and are rewritten."""
+
     layer: Layer[Any]
 
     reviser: ClassVar[type[Reviser]] = Reviser
@@ -83,5 +85,5 @@ class Dialect:
         return tests, False
 
     def spelled(self, test: Test, *, of_edge: bool) -> frozenset[str]:
-        """Strings of which a notation holds one if anything passes the test. Empty if unknown."""
+        """Return strings, one of which is in any notation that passes. Empty if unknown."""
         return frozenset()

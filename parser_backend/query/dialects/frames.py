@@ -1,4 +1,4 @@
-"""Frames: an instance has a `frame` and a `unit`, and its roles are edges."""
+"""Searching and rewriting frames: an instance has a `frame` and a `unit`, and roles are edges."""
 
 import re
 from dataclasses import replace

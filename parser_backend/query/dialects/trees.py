@@ -1,4 +1,4 @@
-"""Phrase structure: a node has one parent, and an edge no label."""
+"""Searching and rewriting phrase structure: a node has one parent, and an edge no label."""
 
 from parser_backend.layers.trees.value import TAG
 from parser_backend.problem import InputError

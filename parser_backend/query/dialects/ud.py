@@ -1,4 +1,4 @@
-"""UD as Grew sees it: FEATS and MISC are features, and `E:` marks an edge of DEPS.
+"""Searching and rewriting UD as in Grew: FEATS and MISC are features, and `E:` marks DEPS.
 
 Treebanks are large, so the batch is cut straight from CoNLL-U's lines, without reading each value.
 """
@@ -71,7 +71,7 @@ class UdGraphBatch(GraphBatch):
 
     @cached_property
     def _positions(self) -> dict[int, int]:
-        """For the sentences that have empty nodes."""
+        """Each node's position in word order, for the sentences that have empty nodes."""
         positions = dict[int, int]()
         for start, end in pairwise(self.starts):
             if "." in self._ids[end - 1]:
@@ -108,7 +108,7 @@ class UdGraphBatch(GraphBatch):
         return [in_feats or in_misc for in_feats, in_misc in pairs]
 
     def _spellings(self, feature: str) -> Column:
-        """`textform` is as the text has it, and `wordform` as the word is. MISC overrules both."""
+        """Compute the `textform` (as in the text) or `wordform` column. MISC overrules both."""
         forms = list(self.column(LABEL))
         for node in self.of_kind("empty"):
             forms[node] = _OF_EMPTY_NODES[feature]
@@ -148,7 +148,7 @@ def _kind(id: str) -> str:
 
 
 def _layered(feature: str) -> str:
-    """Grew writes `Number[psor]` as `Number__psor`."""
+    """Convert Grew's spelling of a layered feature, `Number__psor`, to `Number[psor]`."""
     return re.sub(r"(?<=[^_])__([^_]+)$", r"[\1]", feature)
 
 
@@ -236,7 +236,10 @@ class UdReviser(Reviser):
         return next(id for id in (TOP, *self._table.rows) if id.node == node)
 
     def _is_in_misc(self, id: Id, feature: str) -> bool:
-        """A feature stays in its column. A new one goes to FEATS if the corpus knows it there."""
+        """Whether to set a feature in MISC rather than FEATS.
+
+        A feature stays in its column. A new one goes to FEATS if the corpus knows it there.
+        """
         row = self._table.rows[id]
         if feature.partition("[")[0] in _UNIVERSAL_FEATURES:
             return False

@@ -1,4 +1,4 @@
-"""The cores that each span of a sentence may evoke, each with the evidence for it."""
+"""Candidate concepts for each span of a sentence, with the evidence for each."""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -39,6 +39,7 @@ _STAYING = 4.0
 def mend(
     scores: Scores, sentence: Sentence, value: Amr, open_slots: Collection[str]
 ) -> Prediction[Amr]:
+    """Predict the heads and roles in `open_slots` again, keeping the concepts."""
     syntax = scores.syntax(sentence)
     if not syntax.words or not 1 < len(value.instances) <= MOST_VERTICES:
         return Prediction(value, {})
@@ -50,7 +51,7 @@ def mend(
 
 @dataclass(frozen=True)
 class _Place:
-    """Where a node hangs, by the row of its head, and what of that may change."""
+    """A node's current head (as a row) and arc, and whether they may change."""
 
     head: int | None
     arc: DraftArc | None
@@ -59,7 +60,10 @@ class _Place:
 
 
 class _Mending:
-    """Nodes are known by their rows in the network's scores. The top is its own head."""
+    """Reattaches and relabels the open nodes of an AMR.
+
+    Nodes are known by their rows in the network's scores. The top is its own head.
+    """
 
     def __init__(
         self, network: AmrNetwork, value: Amr, anchored: Amr, open_slots: Collection[str]
@@ -81,7 +85,7 @@ class _Mending:
         ]
 
     def attach(self, rejected: Collection[tuple[str, str]]) -> Iterator[tuple[str, Guess]]:
-        """Change the draft. Gives the guesses for what has been decided anew."""
+        """Decode the best tree, apply it to the draft, and yield a guess for each new decision."""
         tree = best_tree(self._arcs(rejected), single_root=True, crossing_cost=0)
         heads = [parent - 1 if parent else row for row, parent in enumerate(tree)]
         changed = [row for row, head in enumerate(heads) if self._is_decided_anew(row, head)]
@@ -170,7 +174,7 @@ class _Mending:
         return had if keeps_number else roles.next_in_series(series, taken)
 
     def _position(self, head: int, row: int) -> int:
-        """Among its head's branches, a node stays before those that it came before."""
+        """Find where to insert a node among its head's branches, keeping their old order."""
         arcs = self._nodes[head].arcs
         if self._places[row].head != head:
             return len(arcs)

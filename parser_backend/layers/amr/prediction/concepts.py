@@ -1,4 +1,10 @@
-"""Concept identification: the best way to cut a sentence into spans that each evoke a fragment."""
+"""Concept identification: the best way to cut a sentence into spans that each evoke a fragment.
+
+Candidates come from what the words evoked in training, from PropBank's rolesets, and from rules for
+names, dates, numbers, negation and unseen words. A fragment combines a core, such as `teach-01`,
+with a shell, such as `(person :ARG0-of _)`, so unseen fragments can be built. Semi-Markov decoding
+picks the best sequence.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -40,7 +46,10 @@ _LEAD = 3.0
 
 
 class ConceptHints:
-    """Finished entities and multiword expressions, and the concepts that the project has used."""
+    """Biases concept identification towards what people have annotated.
+
+    It uses finished entities and multiword expressions, and the concepts that the project has used.
+    """
 
     def __init__(self, guidance: Guidance, forms: Sequence[str], syntax: Syntax) -> None:
         self._syntax = syntax
@@ -77,7 +86,7 @@ class ConceptHints:
             scores[number] = scores[list(others - self._leads.keys())].max() + lead
 
     def shell_of(self, name: ContentSpan, guessed: Shell) -> Shell | None:
-        """The type that a finished entity gives a name, if it rules out the model's guess."""
+        """Return the shell for a finished entity's type, if that rules out the model's guess."""
         general = _TYPES.get(self._names.get(name, ""))
         if general is None or guessed.kind != "name":
             return None
@@ -87,7 +96,7 @@ class ConceptHints:
     def _wanted(
         self, found: Sequence[ConceptCandidate]
     ) -> Iterator[tuple[ContentSpan, Core, float, bool]]:
-        """Each with its lead, and whether that holds for one that the model has weighed itself."""
+        """Yield hinted candidates, each with its lead and whether known ones get that too."""
         for each in self._recalled:
             if span := self._span(each.words):
                 yield span, Core("concept", each.label), _LEAD if each.is_usual else -_LEAD, False
@@ -164,7 +173,7 @@ def _piece(
     shell_scores: Floats,
     hints: ConceptHints,
 ) -> SketchFragment:
-    """The core in its likeliest shell."""
+    """Build a chosen candidate's fragment: its core in the likeliest shell."""
     is_listed = ConceptEvidence.LISTED in chosen.evidence and chosen.shell
     fitting = np.array([chosen.shell]) if is_listed else labels.shells_by_kind[chosen.core.kind]
     shell = labels.shells[fitting[shell_scores[fitting].argmax()]]
@@ -191,7 +200,7 @@ def _weigh(
     rivals: Sequence[ConceptCandidate],
     scores: list[float],
 ) -> None:
-    """Give the core's nodes their odds. Only a concept can take the place of a concept."""
+    """Set the probabilities of the core's nodes. Only concepts are alternatives to a concept."""
     odds: Odds = defaultdict(float)
     weights = [exp(score - max(scores)) for score in scores]
     for rival, weight in zip(rivals, weights, strict=True):

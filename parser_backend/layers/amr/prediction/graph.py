@@ -1,4 +1,4 @@
-"""An AMR under construction: a graph without variables, and its layout as a tree."""
+"""A predicted AMR as a graph without variables: merging its pronouns, and its layout as a tree."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -27,7 +27,7 @@ from parser_backend.model.guesses import Odds
 
 @dataclass(eq=False)
 class Concept:
-    """A node, which may be a constant. Two nodes with one label are still two."""
+    """A node of a predicted AMR: a concept or a constant. Compared by identity, not by label."""
 
     label: str
     constant: bool = False
@@ -74,6 +74,8 @@ class SketchFragment(NamedTuple):
 
 
 class Sketch(NamedTuple):
+    """A predicted graph before layout: its top and its edges."""
+
     top: Concept
     links: list[SketchEdge]
 
@@ -95,7 +97,7 @@ _PREFER_UNINVERTED = 0.2
 
 
 class Arm(NamedTuple):
-    """A link as it is written under one of its ends, with the other end."""
+    """An edge as it is written under one of its ends, with the other end."""
 
     link: SketchEdge
     end: Concept
@@ -106,7 +108,10 @@ class Arm(NamedTuple):
 
 
 class TreeLayout:
-    """`written` are the relations that a person wrote, which stay where and as they are."""
+    """Lays out a predicted graph as a PENMAN tree, with variables and numbered operands.
+
+    `written` are the relations that a person wrote, which stay where and as they are.
+    """
 
     def __init__(self, sketch: Sketch, written: Iterable[SketchEdge] = ()) -> None:
         self.top = sketch.top
@@ -155,7 +160,7 @@ class TreeLayout:
         return nested
 
     def _number_operands(self, written: Iterable[SketchEdge]) -> None:
-        """In the order of their words, around the numbers that are in use."""
+        """Number `:op` and `:snt` roles in word order, skipping the numbers in use."""
         spots = [(arms, number) for arms in self.arms.values() for number in range(len(arms))]
         taken = defaultdict(set)
         for link in (*written, *(arms[number].link for arms, number in spots)):
@@ -202,7 +207,7 @@ class TreeLayout:
 
 
 def _customary_order(arm: Arm) -> tuple[int, int, int]:
-    """Negation and a name, then the numbered roles, then the others as their words come."""
+    """Sort key for branches: negation and name, numbered roles, then the rest in word order."""
     role = arm.turned(arm.link.role)
     if role in (":polarity", ":name"):
         return 0, 0, arm.end.place
@@ -227,7 +232,9 @@ def _leads_to(start: Concept, goal: Concept, below: dict[Concept, list[Concept]]
 
 
 def merge_mentions(sketch: Sketch) -> Sketch:
-    """A pronoun gives way to its antecedent, or else to its first mention. Written ones stay.
+    """Merge each pronoun into its antecedent, or else its first mention.
+
+    Pronouns that a person wrote stay.
 
     A relation that is then there twice is kept once.
     """

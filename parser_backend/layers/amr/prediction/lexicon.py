@@ -1,4 +1,4 @@
-"""The parser's learned tables: what words have evoked, and what PropBank says that they can."""
+"""The AMR parser's fragments (cores and shells), labels, and tables from training and PropBank."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -36,7 +36,8 @@ class Core(NamedTuple):
     text: str = ""
 
     def graph(self) -> ConceptGraph:
-        """
+        """Build the graph of the core alone.
+
         >>> [node.label for node in Core("name", "Cape Town").graph().nodes]
         ['name', '"Cape"', '"Town"']
         """
@@ -61,11 +62,13 @@ class Shell(NamedTuple):
 
     @property
     def shape(self) -> Hashable:
-        """The same for shells that differ only in their labels, as a city's and a state's do."""
+        """A key shared by shells that differ only in their labels, as a city's and a state's do."""
         return self.kind, len(self.nodes), self.relations
 
     def around(self, core: Core) -> ConceptGraph:
-        """The whole fragment. Its node 0 is the core's top, and the shell's nodes come next.
+        """Build the fragment of this shell around a core.
+
+        Its node 0 is the core's top, and the shell's nodes come next.
 
         >>> fragment = nominal("person", ":ARG0").around(Core("concept", "teach-01"))
         >>> fragment == ConceptGraph.read("(t / teach-01 :ARG0 (p / person))")
@@ -96,7 +99,7 @@ def entity(concept: str) -> Shell:
 
 
 def split(graph: ConceptGraph, nodes: Sequence[int]) -> tuple[Core, Shell]:
-    """The nodes that one span evokes, the spelled one first, as a core and a shell.
+    """Split the nodes that one span evokes, the spelled one first, into a core and a shell.
 
     >>> graph = ConceptGraph.read('(c / city :name (n / name :op1 "Oslo"))')
     >>> split(graph, [1, 0, 2]) == (Core("name", "Oslo"), entity("city"))
@@ -139,7 +142,7 @@ _ONLY_ONCE = (":polarity", ":mode", ":polite", ":unit", ":value", ":day", ":mont
 
 
 def general_role(role: str) -> str:
-    """The role as the network knows it.
+    """Strip the number from an operand's role, to give the label that the network predicts.
 
     The network does not count operands: they are numbered in the order of their words.
 
@@ -175,7 +178,10 @@ class RolesetSense(NamedTuple):
 
 
 class Argument(NamedTuple):
-    """A core role of a roleset, with the percentage of examples that fill it, and do so early."""
+    """A core role of a roleset.
+
+    `filled` is the percentage of examples that fill it, and `leading` of those that do so early.
+    """
 
     function: str
     filled: int
@@ -222,6 +228,8 @@ class AmrLabels:
 
 @dataclass(frozen=True)
 class AmrLexicon:
+    """The tables from which candidate concepts and their roles are drawn."""
+
     labels: AmrLabels
     phrases: Mapping[str, Sequence[ConceptUsage]]
     """By the words' keys with spaces between them. Evoking nothing is a usage too."""

@@ -47,7 +47,7 @@ class InputNode(NamedTuple):
 
 
 class AmrInputs:
-    """Turns what the lexicon can name into numbers."""
+    """Encodes candidates and nodes as the network's input arrays."""
 
     def __init__(self, lexicon: AmrLexicon, word_labels: WordLabels, vectors: WordVectors) -> None:
         self._lexicon = lexicon
@@ -92,7 +92,7 @@ class AmrInputs:
         }
 
     def _traits_of(self, label: str) -> NDArray[np.float32]:
-        """What kind of label it is, and what PropBank says of its roles."""
+        """Encode a label's kind, and what PropBank says of its roles, as features."""
         arguments = self._lexicon.arguments.get(label, {})
         values: list[float] = [is_roleset(label), bool(arguments), is_number(label), '"' in label]
         for role in _CORE_ROLES:
@@ -116,6 +116,8 @@ class RelationScores(NamedTuple):
 
 
 class AmrNetwork:
+    """Runs the concept and relation heads on one sentence."""
+
     def __init__(self, heads: LayerHeads, syntax: Syntax) -> None:
         self.syntax = syntax
         self.lexicon = heads.table(LEXICON, AmrLexicon)
@@ -124,7 +126,7 @@ class AmrNetwork:
         self._context = heads.context(syntax)
 
     def concepts(self, found: Sequence[ConceptCandidate]) -> tuple[Floats, Mapping[int, Floats]]:
-        """A score for each candidate, and for each that evokes something a score for each shell."""
+        """Score each candidate, and each shell for the candidates that evoke something."""
         wanted = [number for number, each in enumerate(found) if each.core != NOTHING] or [0]
         arrays = self._inputs.candidates(self.syntax, found)
         inputs = {"context": self._context, **arrays, "wanted": np.array(wanted, dtype=np.int64)}
@@ -140,5 +142,5 @@ class AmrNetwork:
 
 @lru_cache(maxsize=1)
 def _inputs_of(heads: LayerHeads) -> AmrInputs:
-    """Kept from sentence to sentence, since it remembers what it has worked out."""
+    """Build the input encoder once for all sentences, since it caches features."""
     return AmrInputs(heads.table(LEXICON, AmrLexicon), heads.labels, heads.vectors)

@@ -1,4 +1,9 @@
-"""The steps from a sentence to an AMR: concepts, relations, coreference and layout."""
+"""The steps from a sentence to an AMR: concepts, relations, coreference and layout.
+
+Fragments are joined into the maximum spanning connected subgraph, with Lagrangian relaxation so
+that no node has a core role twice. The likeliest node becomes the top, and pronouns are merged with
+their antecedents.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -59,7 +64,7 @@ _ONLY_TO_CONSTANTS = (":mode", ":polite")
 
 
 def _identify_relations(network: AmrNetwork, pieces: Sequence[SketchFragment]) -> Sketch:
-    """At least one of the pieces must be more than a constant."""
+    """Predict the relations between fragments, and the top. Not all may be constants."""
     ports = [(number, node) for number, each in enumerate(pieces) for node in each.open_nodes]
     concepts = [pieces[number].concepts[node] for number, node in ports]
     vertices = [
@@ -107,7 +112,7 @@ def allowed_roles(
 
 
 def _barred_roles(vertex: InputNode, concept: Concept, lexicon: AmrLexicon) -> set[str]:
-    """Those that the vertex cannot have, or has had its one of in its fragment."""
+    """List the roles that a node cannot take, or already has its one of in its fragment."""
     label = vertex.fragment.nodes[vertex.node].label
     barred = {role for _, role, _ in vertex.fragment.outgoing(vertex.node) if is_single(role)}
     defined = lexicon.arguments.get(label, lexicon.labels.core_roles if is_roleset(label) else ())
@@ -122,7 +127,7 @@ def _barred_roles(vertex: InputNode, concept: Concept, lexicon: AmrLexicon) -> s
 
 
 def _edges(scores: Floats, joined: Mask, constant: Mask, labels: AmrLabels) -> list[ScoredEdge]:
-    """Constants cannot connect anything, so each takes its best free place afterwards."""
+    """Decode the edges. Constants connect nothing, so each takes its best free role afterwards."""
     names, single = labels.roles, labels.single_roles
     rows = np.flatnonzero(~constant)
     among = np.ix_(rows, rows)
@@ -142,7 +147,7 @@ def _edges(scores: Floats, joined: Mask, constant: Mask, labels: AmrLabels) -> l
 
 
 def _role_odds(odds: Floats, edges: Sequence[ScoredEdge], names: Sequence[str]) -> list[Odds]:
-    """A pair has one of the roles in one of the two directions, or none."""
+    """Give each edge's role probabilities, normalised over both directions and no relation."""
     sources, targets = [edge.source for edge in edges], [edge.target for edge in edges]
     outcomes = np.hstack(
         [odds[sources, targets], odds[targets, sources], np.zeros((len(edges), 1))]
@@ -150,11 +155,11 @@ def _role_odds(odds: Floats, edges: Sequence[ScoredEdge], names: Sequence[str]) 
     return plausible(np.exp(log_softmax(outcomes)[:, : len(names)]), names)
 
 
-# How sure the model is of each concept, role and head that it chose.
+# The model's confidence in each concept, role and head that it chose.
 
 
 def _guesses(layout: TreeLayout) -> dict[str, Guess]:
-    """By slot, for all that was not written before."""
+    """Give the model's confidence, by slot, in all that a person did not write."""
     value, found = layout.value, {}
     concepts = {variable: concept for concept, variable in layout.variables.items()}
     for site, names in zip(value.sites, name_sites(value), strict=True):
@@ -179,7 +184,7 @@ def _guesses(layout: TreeLayout) -> dict[str, Guess]:
 
 
 def _likelihood(arm: Arm) -> float:
-    """That there is a relation this way round, whatever its role."""
+    """The probability of a relation in this direction, whatever its role."""
     return min(1.0, sum(probability for _, probability in arm.link.odds))
 
 
@@ -195,7 +200,7 @@ def _head_odds(layout: TreeLayout, concept: Concept) -> Odds:
 
 
 def _written_pieces(value: Amr, syntax: Syntax) -> list[SketchFragment]:
-    """A piece for each tree. A loose one opens only at its top, and so keeps its layout."""
+    """Make a fragment of each written tree. Loose ones open only at the top, to keep layout."""
     graph, numbers = ConceptGraph.of(value), node_numbers(value)
     concepts = [Concept(label, constant) for label, constant in graph.nodes]
     pieces = [SketchFragment(graph, concepts, [], []) for _ in value.trees]
@@ -214,7 +219,7 @@ def _written_pieces(value: Amr, syntax: Syntax) -> list[SketchFragment]:
 
 
 def written_vertices(value: Amr, syntax: Syntax) -> dict[str, tuple[InputNode, Concept]]:
-    """By variable, each instance as the network was taught to see it: in its words' fragment."""
+    """Map each variable to its network input: its node in its words' fragment, as in training."""
     graph, numbers = ConceptGraph.of(value), node_numbers(value)
     concepts = _written_pieces(value, syntax)[0].concepts
     members: dict[int, list[int]] = {}
@@ -250,6 +255,7 @@ MOST_VERTICES = MAX_DEPTH - 5
 
 
 def parse(scores: Scores, sentence: Sentence, fixed: Amr) -> Prediction[Amr]:
+    """Predict a sentence's AMR, keeping all of `fixed`."""
     syntax = scores.syntax(sentence)
     if not syntax.words:
         nothing = Concept("amr-empty", words=tuple(range(len(sentence.words))))
@@ -278,7 +284,7 @@ def connect(network: AmrNetwork, pieces: Sequence[SketchFragment]) -> Sketch:
 
 
 def _completed(network: AmrNetwork, hints: ConceptHints, fixed: Amr) -> TreeLayout | None:
-    """What was written, with concepts for the words that it leaves out. None if nothing is new."""
+    """Complete a partial AMR with concepts for its uncovered words. None if nothing is new."""
     written = _written_pieces(fixed, network.syntax)
     room = MOST_VERTICES - _size(written)
     pieces = identify_concepts(network, hints, _covered_places(fixed, network.syntax))
@@ -309,7 +315,7 @@ def _size(pieces: Sequence[SketchFragment]) -> int:
 
 
 def _literally(syntax: Syntax, pieces: Sequence[SketchFragment]) -> Sketch:
-    """For words that evoke no concept: the number that they are, or else the words as a string."""
+    """Build a fallback graph for words that evoke no concept: their number, or else a string."""
     words = tuple(word.number for word in syntax.words)
     labels = [piece.concepts[0].label for piece in pieces]
     if len(labels) == 1 and is_number(labels[0]):

@@ -1,4 +1,8 @@
-"""Argument identification: the spans that might fill a role, decoded together for each target."""
+"""Argument identification: the spans that might fill a role, decoded together for each target.
+
+The sentence is read again for each target. Spans are shortlisted and their roles scored, and exact
+search finds the best set that has no overlaps and obeys `requires` and `excludes`.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -25,7 +29,7 @@ _FRAMENET_PIECES = np.array([piece != RolePart.RELATIVE for piece in RolePart])
 
 
 class Shortlist(NamedTuple):
-    """For each span, the probability of each role, and that of being each `RolePart` of it."""
+    """A target's candidate argument spans, with their probabilities by role and by `RolePart`."""
 
     spans: Sequence[Span]
     role_set: RoleSet
@@ -33,7 +37,7 @@ class Shortlist(NamedTuple):
     pieces: Floats
 
     def odds(self, element: Element) -> Odds:
-        """The roles that the pieces of a found element might have."""
+        """Give an element's probabilities by role, averaged over its pieces."""
         prefix = RELATIVE if element.role.startswith(RELATIVE) else ""
         rows = [self.spans.index(span) for span in element.spans]
         names = [prefix + name for name in self.role_set.names]
@@ -41,6 +45,7 @@ class Shortlist(NamedTuple):
 
 
 def with_elements(instance: FrameInstance, shortlist: Shortlist) -> FrameInstance:
+    """Add to an instance the best elements from its shortlist, under its roles' rules."""
     pieces = shortlist.pieces
     if instance.inventory == "framenet":
         pieces = pieces * _FRAMENET_PIECES
@@ -53,7 +58,7 @@ def with_elements(instance: FrameInstance, shortlist: Shortlist) -> FrameInstanc
 
 
 def _around(instance: FrameInstance, shortlist: Shortlist, gains: Floats) -> Rules:
-    """Change the gains so as to leave what the instance says as it is. The rules that remain."""
+    """Adjust the gains to keep the instance's own elements, and return the rules that remain."""
     names, _, rules = shortlist.role_set
     taken = {word for element in instance.elements for word in element.words}
     if instance.inventory == "propbank":
@@ -77,7 +82,10 @@ def _around(instance: FrameInstance, shortlist: Shortlist, gains: Floats) -> Rul
 
 
 def _elements(fillings: Sequence[Filling], shortlist: Shortlist) -> Iterator[Element]:
-    """A further piece joins the nearest first piece before it, or else the one after it."""
+    """Group fillings into elements.
+
+    A further piece joins the nearest first piece before it, or else the one after it.
+    """
     found = sorted((shortlist.spans[span], *divmod(role, len(RolePart))) for span, role in fillings)
     wholes = {span: (role, [span]) for span, role, piece in found if piece == RolePart.FIRST}
     for span, role, piece in found:
@@ -108,7 +116,7 @@ WIDTHS = len(_WIDTHS)
 
 
 def span_inputs(syntax: Syntax) -> Inputs:
-    """A number for each span, padded to at least the length of the shortlist.
+    """Encode each candidate span for the network, padded to at least the shortlist's length.
 
     A shape tells how many subtrees the span touches, and on each side whether it leaves out
     nothing of them but punctuation, only dependents of its head, or more.
@@ -133,7 +141,7 @@ def span_inputs(syntax: Syntax) -> Inputs:
 
 
 def view_inputs(targets: Sequence[Target], syntax: Syntax, labels: WordLabels) -> Inputs:
-    """By target and word, how the word looks from the target."""
+    """Encode each word's position and syntactic path relative to each target."""
     pairs = pair_inputs(syntax, labels, np.arange(len(syntax.words)))
     heads = [target.head for target in targets]
     return {
@@ -146,7 +154,7 @@ def view_inputs(targets: Sequence[Target], syntax: Syntax, labels: WordLabels) -
 
 
 def role_inputs(entries: Sequence[int], role_sets: Sequence[RoleSet]) -> Inputs:
-    """The numbers of the vectors of each target's entry and roles, and which of those are real."""
+    """Give the vector indices of each target's entry and roles, and a mask for the padding."""
     roles = pad([role_set.numbers or [-1] for role_set in role_sets], -1)
     return {
         "entries": np.array(entries, dtype=np.int64),

@@ -40,7 +40,7 @@ RELATIVE = "R-"
 
 
 def column(role: int, piece: RolePart) -> int:
-    """The decoder takes each piece of each role for a role of its own."""
+    """Return the decoder's column for a piece of a role, which it treats as a role of its own."""
     return role * len(RolePart) + piece
 
 
@@ -53,6 +53,8 @@ class RoleSet(NamedTuple):
 
 
 class Repertoire:
+    """Numbers the frames, rolesets and roles that the heads have vectors for."""
+
     def __init__(self, lexicons: Mapping[Inventory, Lexicon]) -> None:
         frames, rolesets = lexicons["framenet"].entries, lexicons["propbank"].entries
         self.lexicons = lexicons
@@ -86,7 +88,7 @@ class Repertoire:
         return entry
 
     def name(self, entry: int) -> str:
-        """As instances spell it."""
+        """Return an entry's name as frame instances spell it."""
         name = self.entries[entry].name
         return name if entry in self.frames else frame_name(name)
 
@@ -159,7 +161,7 @@ Usage: TypeAlias = Mapping[str, Mapping[str, Use]]
 
 
 class Headword(NamedTuple):
-    """What is looked up. Hyphens join the words of a phrase, as in the lexicons' lemmas."""
+    """A word or phrase to look up. Hyphens join a phrase's words, as in the lexicons' lemmas."""
 
     lemma: str
     form: str
@@ -167,7 +169,7 @@ class Headword(NamedTuple):
 
     @property
     def part_of_speech(self) -> str:
-        """As lexical units abbreviate it."""
+        """The part of speech, as lexical units abbreviate it."""
         return _PARTS_OF_SPEECH.get(self.word_class, "n")
 
 
@@ -238,7 +240,7 @@ class Dictionary:
         )
 
     def _unit(self, entry: Entry, spellings: Sequence[str], headword: Headword) -> str:
-        """Blank if FrameNet has none. For PropBank it is the lemma of the first word."""
+        """Find an entry's lexical unit, or blank. For PropBank it is the first word's lemma."""
         if self.inventory == "propbank":
             listed = (spelling for spelling in spellings if spelling in entry.lemmas)
             return next(listed, headword.lemma).partition("-")[0]
@@ -255,7 +257,7 @@ class Dictionary:
 
 
 def _spellings(headword: Headword) -> list[str]:
-    """The predicted lemma may be wrong, so whatever the form could be an inflection of follows.
+    """List the predicted lemma and then, since it may be wrong, the form's other possible lemmas.
 
     >>> _spellings(Headword("gave-up", "gave-up", "VERB"))
     ['gave-up', 'give-up']

@@ -84,6 +84,8 @@ class Vectors(NamedTuple):
 
 @dataclass(frozen=True)
 class Knowledge:
+    """The frames model's lexicons, usage counts, and vectors of entries and roles."""
+
     repertoire: Repertoire
     usage: Mapping[Inventory, Usage]
     entries: Vectors
@@ -96,7 +98,10 @@ class Knowledge:
         return cls(Repertoire(_lexicons(folder)), usage, Vectors(*tables[:2]), Vectors(*tables[2:]))
 
     def write(self, folder: Path) -> None:
-        """The lexicons lose their prose. They and the counts also serve the editor."""
+        """Save the tables, and the lexicons without definitions.
+
+        The lexicons and the counts also serve the editor.
+        """
         for name, lexicon in self.repertoire.lexicons.items():
             (folder / f"{name}.lexicon").write_bytes(_without_prose(lexicon).pack())
         np.savez_compressed(folder / _VECTORS, *self.entries, *self.roles)
@@ -122,7 +127,7 @@ def _load(path: Path, read: Callable[[BinaryIO], T]) -> T:
 
 
 def _lexicons(folder: Path) -> Mapping[Inventory, Lexicon]:
-    """Those of the bundled model serve the editor too, and are in memory only once."""
+    """Load a model's lexicons. The bundled ones are shared with the editor, to save memory."""
     shared = bundled_lexicons() if folder == FOLDER else {}
     return {
         name: shared.get(name) or _load(folder / f"{name}.lexicon", _lexicon)
@@ -234,7 +239,7 @@ class FrameHeads:
 
 @dataclass
 class _Growing:
-    """An instance on its way through the stages, with the scores behind what they added."""
+    """A frame instance being predicted, with the scores from each stage."""
 
     instance: FrameInstance
     target: Target
@@ -250,7 +255,7 @@ def predict(
     fixed: Frames | None,
     inventories: Sequence[Inventory] = INVENTORIES,
 ) -> Prediction[Frames]:
-    """All that `fixed` says, and what the model adds to it in these inventories.
+    """Predict targets, frames and elements in these inventories, keeping all of `fixed`.
 
     An instance whose frame is blank is a target that gets a frame from the first inventory.
     """
@@ -295,7 +300,7 @@ def _add_frames(scorer: FrameHeads, growing: Sequence[_Growing]) -> None:
 
 
 def _offer(recalled: RecalledPhrase, scorer: FrameHeads, growing: list[_Growing]) -> None:
-    """A frame that the project has given these words, and that the model would not think of.
+    """Add a frame that the project has given these words, and that the model does not list.
 
     It is chosen if it is their usual one, and is otherwise an alternative.
     """
@@ -335,7 +340,7 @@ def _add_elements(scorer: FrameHeads, growing: Sequence[_Growing]) -> None:
 
 
 def _guesses(growing: Sequence[_Growing]) -> dict[str, Guess]:
-    """A frame's probability includes that of its target, and a role's that of its span."""
+    """Give confidences by slot. A frame's includes its target's, and a role's its span's."""
     growing = sorted(growing, key=lambda each: position(each.instance))
     nodes = ids.identified(Frames(tuple(each.instance for each in growing)))
     found = {}

@@ -1,4 +1,10 @@
-"""Target identification, and the frame or roleset that each target evokes."""
+"""Target identification, and the frame or roleset that each target evokes.
+
+Each word or phrase that the lexicon lists is scored, and for PropBank every verb. Phrases may have
+gaps, and a word is in at most one target of each inventory. A target's frames are those that the
+lexicon lists. For a word that FrameNet lacks, all frames are scored, by vectors made from their
+names and definitions.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Self, TypeAlias
@@ -56,7 +62,7 @@ class Target(NamedTuple):
 
     @classmethod
     def given(cls, places: tuple[int, ...], syntax: Syntax, dictionary: Dictionary) -> Self:
-        """A phrase that the dictionary lacks may evoke what its head does."""
+        """Build a target on given words. An unlisted phrase has its head's entries."""
         target = cls.at(places, syntax, dictionary)
         if target.listing.units:
             return target
@@ -84,7 +90,7 @@ def possible_targets(syntax: Syntax, dictionary: Dictionary) -> list[Target]:
 
 
 def places_of(instance: FrameInstance, syntax: Syntax) -> tuple[int, ...]:
-    """The visible words of its target."""
+    """Return the positions of an instance's target among the visible words."""
     words = instance.words
     return tuple(place for place, word in enumerate(syntax.words) if word.number in words)
 
@@ -95,7 +101,7 @@ def source_inputs(targets: Sequence[Target]) -> Inputs:
 
 
 def target_inputs(targets: Sequence[Target]) -> Inputs:
-    """What the head `targets` reads of each."""
+    """Encode candidate targets for the `targets` head."""
     phrase_rates = {
         (target.inventory, place): target.listing.rate
         for target in sorted(targets, key=lambda target: target.listing.rate)
@@ -138,7 +144,7 @@ def choose_targets(
 
 
 def _phrase(first: int, rest: Sequence[str], syntax: Syntax) -> tuple[int, ...]:
-    """The first word alone if the rest does not follow. Only words that are linked may be apart."""
+    """Match a phrase from its first word, or return that alone. Only linked words may be apart."""
     places = [first]
     for wanted in rest:
         last = places[-1]
@@ -171,7 +177,10 @@ class FrameCandidate(NamedTuple):
 
 
 def bags(targets: Sequence[Target], syntax: Syntax) -> NDArray[np.float32]:
-    """Weights by target, bag and word: its head, its words, its dependents, and the sentence."""
+    """Build pooling weights by target, bag and word.
+
+    The bags are the target's head, its words, its dependents, and the sentence.
+    """
     weights = np.zeros((len(targets), BAGS, len(syntax.words)), dtype=np.float32)
     heads = np.array([target.head for target in targets])
     weights[np.arange(len(targets)), 0, heads] = 1
@@ -184,7 +193,7 @@ def bags(targets: Sequence[Target], syntax: Syntax) -> NDArray[np.float32]:
 
 
 def sense_inputs(targets: Sequence[Target], syntax: Syntax, vectors: WordVectors) -> Inputs:
-    """What the head `senses` reads of each, but with numbers for the vectors of `entries`."""
+    """Encode targets for the `senses` head. `entries` holds indices, not yet vectors."""
     entries = pad([target.listing.entries or [UNLISTED] for target in targets], UNLISTED)
     evidence = np.zeros((*entries.shape, EVIDENCE), dtype=np.float32)
     for number, target in enumerate(targets):
@@ -200,7 +209,7 @@ def sense_inputs(targets: Sequence[Target], syntax: Syntax, vectors: WordVectors
 def listed_sense(
     target: Target, scores: Floats, repertoire: Repertoire, unit: str = ""
 ) -> FrameCandidate:
-    """The best of the target's listing, among those that have the `unit` if any has."""
+    """Choose the best of the target's listed frames, among those with the `unit` if any has it."""
     units = target.listing.units
     columns = [n for n, each in enumerate(units) if each == unit != ""] or list(range(len(units)))
     names = [repertoire.name(target.listing.entries[n]) for n in columns]
@@ -209,13 +218,13 @@ def listed_sense(
 
 
 def unlisted_frame(scores: Floats, repertoire: Repertoire) -> FrameCandidate:
-    """The best of all FrameNet's frames."""
+    """Choose the best of all FrameNet's frames, for a target that has none listed."""
     names = [repertoire.name(entry) for entry in repertoire.frames]
     return FrameCandidate(names[int(scores.argmax())], "", _odds(scores, names))
 
 
 def unlisted_roleset(target: Target) -> FrameCandidate:
-    """The first sense of a new predicate."""
+    """Make up the `.01` roleset for a predicate that PropBank lacks."""
     roleset = f"{target.headword.lemma.replace('-', '_')}.01"
     return FrameCandidate(roleset, target.headword.lemma, {roleset: 1.0})
 

@@ -77,7 +77,7 @@ def mend(
 
 
 def _loosened(row: Row, node: str, open_slots: Collection[str]) -> Row:
-    """A relation or an enhanced edge that a person has settled holds its arc in place."""
+    """Blank a row's open cells. A settled relation or enhanced edge keeps its head fixed."""
 
     def is_open(column: str) -> bool:
         return slot(node, column) in open_slots or getattr(row, column) in (None, BLANK)

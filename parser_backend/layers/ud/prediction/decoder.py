@@ -1,4 +1,4 @@
-"""The best rows for a sentence, given what a person has fixed and what repair has banned."""
+"""Decoding UD's columns around fixed cells, guided by GFL and checked against the guidelines."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -45,7 +45,7 @@ _ENGLISH_AUXILIARIES = {
 
 
 class Ban(NamedTuple):
-    """A word is denied a head, a relation, or a word class."""
+    """A head, a relation or a word class that the decoder may not give a word."""
 
     word: int
     column: Literal["head", "deprel", "upos"]
@@ -53,7 +53,7 @@ class Ban(NamedTuple):
 
 
 def _faulty_words(rows: tuple[Row, ...], sentence: Sentence) -> list[int]:
-    """The word at which each fault shows."""
+    """List the word at which each violation of the guidelines shows."""
     words = [entry for entry in entries(UdAnalysis(rows), sentence) if entry.kind == "word"]
     return [
         *(word_number(problem.nodes[0]) or 0 for problem in check_guidelines(words)),
@@ -63,7 +63,7 @@ def _faulty_words(rows: tuple[Row, ...], sentence: Sentence) -> list[int]:
 
 
 def _suspects(word: int, rows: Sequence[Row]) -> Iterator[Ban]:
-    """The word's own decisions, its head's labels, and the place of any rival for its role."""
+    """Yield bans that may mend a fault: on the word, its head's labels, and rivals for its role."""
     row = rows[word]
     yield Ban(word, "upos", word_class(row))
     for number, other in enumerate(rows):
@@ -87,7 +87,7 @@ def _mark_split_words(rows: list[Row]) -> list[Row]:
 
 
 def _breaks_further_rule(word: int, rows: Sequence[Row], sentence: Sentence) -> bool:
-    """The validator's rules that the editor's live checks leave out."""
+    """Whether a word breaks a rule of the validator that the editor's live checks leave out."""
     row = rows[word]
     if row.deprel == "goeswith":
         before = rows[word - 1]
@@ -128,12 +128,12 @@ _FUNCTION_WORDS = {"ADP", "AUX", "SCONJ", "PART", "CCONJ"}
 
 
 def _expected_arcs(gfl: GflAnalysis, sentence: Sentence, upos: Sequence[str], arcs: Floats) -> Mask:
-    """Laid out as `arcs`, the model's own scores, which settle what GFL leaves open."""
+    """Mark the UD arcs that a GFL analysis implies. The scores `arcs` settle what is open."""
     return _Reading(gfl, sentence, upos, arcs).expected()
 
 
 class _Reading:
-    """Words count from 1 here, and 0 is the root."""
+    """Reads a GFL analysis as UD arcs. Words count from 1 here, and 0 is the root."""
 
     def __init__(self, gfl: GflAnalysis, sentence: Sentence, upos: Sequence[str], arcs: Floats):
         self._upos, self._arcs = upos, arcs
@@ -190,7 +190,7 @@ class CellProbabilities(NamedTuple):
 def guesses(
     evidence: CellProbabilities, rows: Sequence[Row], fixed: Sequence[Row]
 ) -> dict[str, Guess]:
-    """By slot, for each cell that the model filled."""
+    """Give the model's confidence in each cell that it filled, by slot."""
     nodes = [ROOT, *map(word_id, range(len(rows)))]
     readings = np.exp(evidence.readings)
     odds = {name: plausible(readings, each) for name, each in evidence.inventory.columns.items()}
@@ -215,6 +215,8 @@ _AS_IN_GFL = 5.0
 
 
 class UdDecoder:
+    """Decodes a sentence's tree, relations, tags and lemmas around the fixed cells."""
+
     def __init__(self, scores: Scores, sentence: Sentence, fixed: Sequence[Row]) -> None:
         self._scores = scores
         self._sentence = sentence

@@ -35,6 +35,8 @@ _NOT_SHARED = ("root", "conj", "parataxis")
 
 
 class BasicTree:
+    """A basic UD tree, indexed for deriving enhanced edges."""
+
     def __init__(self, rows: Sequence[Row]) -> None:
         self.rows = dict(enumerate(rows, 1))
         self.heads = {word: row.head or 0 for word, row in self.rows.items()}
@@ -44,7 +46,7 @@ class BasicTree:
 
     @cached_property
     def arcs(self) -> dict[tuple[int, int], str]:
-        """From the root down."""
+        """The relations by head and dependent, from the root down."""
         return {(self.heads[word], word): self.rows[word].deprel for word in self.below(0)[1:]}
 
     @cached_property
@@ -61,7 +63,7 @@ class BasicTree:
 
     @cached_property
     def regions(self) -> list[int]:
-        """For each word, the nearest at or above it that is a conjunct or an open clause.
+        """For each word, the nearest conjunct, `xcomp` or relative clause at or above it.
 
         Further edges lead only from one region to another.
         """
@@ -83,7 +85,11 @@ class BasicTree:
 
 
 def implied_arcs(tree: BasicTree) -> dict[tuple[int, int], str]:
-    """Shared and controlled subjects, the heads of later conjuncts, and relative clauses' gaps."""
+    """Derive enhanced edges by rule.
+
+    They are shared and controlled subjects, the heads of later conjuncts, and relative clauses'
+    gaps.
+    """
     arcs = tree.arcs | _missing_subjects(tree) | dict(_bare_gaps(tree))
     for (first, conjunct), relation in tree.arcs.items():
         if relation == "conj":
@@ -100,7 +106,10 @@ def implied_arcs(tree: BasicTree) -> dict[tuple[int, int], str]:
 
 
 def _bare_gaps(tree: BasicTree) -> Iterator[tuple[tuple[int, int], str]]:
-    """In `the fish we tried to catch`, the last verb's object, unless it has one."""
+    """Yield the gaps of relative clauses that have no relativiser.
+
+    In `the fish we tried to catch`, it is the last verb's object, unless that has one.
+    """
     for (antecedent, verb), relation in tree.arcs.items():
         if relation.endswith(":relcl") and antecedent not in tree.relativisers.values():
             while complements := tree.with_relation(verb, "xcomp", "ccomp"):
@@ -133,7 +142,8 @@ MARKED = ("obl", "nmod", "acl", "advcl", "conj")
 
 
 def without_marker(label: str, basic_relations: Container[str]) -> str:
-    """
+    """Strip the case marker or conjunction from an enhanced label, unless it is a basic relation.
+
     >>> [without_marker(each, {"obl:agent"}) for each in ("obl:in", "obl:agent", "nsubj:xsubj")]
     ['obl', 'obl:agent', 'nsubj:xsubj']
     """
@@ -179,7 +189,7 @@ _SURE_OF_A_MARKER = np.log(0.5)
 
 
 class EnhancedGraph(NamedTuple):
-    """`further` has the model's opinion of the edges that the basic tree lacks."""
+    """A predicted enhanced graph. `further` scores the edges that the basic tree lacks."""
 
     labels: Arcs
     further: Sequence[ScoredArc]
@@ -188,7 +198,7 @@ class EnhancedGraph(NamedTuple):
 def enhanced(
     scores: Scores, basic: Prediction[UdAnalysis], sentence: Sentence
 ) -> Prediction[UdAnalysis]:
-    """`basic` with its words' blank DEPS filled in, if the model has learnt to do that."""
+    """Fill in the blank DEPS of a basic prediction, if the model has heads for that."""
     rows = basic.value.words
     if not scores.has(ARCS) or all(row.deps != BLANK for row in rows):
         return basic
@@ -216,7 +226,7 @@ def enhanced_graph(scores: Scores, rows: tuple[Row, ...], forms: Sequence[str]) 
 
 
 def renamed(label_guess: Guess, bare: str, marked: str) -> Guess:
-    """The guess for a label that has since taken in a marker."""
+    """Rename a label among a guess's candidates, after it has taken in a marker."""
     candidates = ((marked if each == bare else each, p) for each, p in label_guess.candidates)
     return Guess(label_guess.probability, tuple(candidates))
 

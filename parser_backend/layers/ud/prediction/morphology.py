@@ -24,7 +24,7 @@ class MorphologyReading(NamedTuple):
 
 
 class MorphologyInventory:
-    """The readings that a model knows, in the order of its columns."""
+    """The UPOS, XPOS and feature combinations that a model knows, in the order of its columns."""
 
     def __init__(self, labels: Sequence[str], upos_labels: Sequence[str]) -> None:
         self.readings = [MorphologyReading(*label.split(" ")) for label in labels]
@@ -47,7 +47,7 @@ class MorphologyInventory:
 
 
 def word_class(reading: MorphologyReading | Row) -> str:
-    """All that the guidelines ask of a reading: its UPOS, and that of a phrase that it heads."""
+    """Return a reading's UPOS and `ExtPos`, which are all that the guidelines depend on."""
     return f"{reading.upos} {feature(reading.feats, 'ExtPos')}"
 
 
