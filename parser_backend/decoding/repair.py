@@ -42,7 +42,7 @@ def repair(
     5
     """
     best = first
-    hopes = _hopes(frozenset(), first)
+    hopes = _expected_merits(frozenset(), first)
     tried: set[frozenset[Ban]] = set()
     while hopes and len(tried) < attempts:
         bans = max(hopes, key=hopes.__getitem__)
@@ -51,12 +51,14 @@ def repair(
         if bans not in tried:
             tried.add(bans)
             if candidate := decode(bans):
-                hopes |= _hopes(bans, candidate)
+                hopes |= _expected_merits(bans, candidate)
                 best = candidate if candidate.merit > best.merit else best
     return best.value
 
 
-def _hopes(bans: frozenset[Ban], candidate: RepairCandidate[V, Ban]) -> dict[frozenset[Ban], float]:
+def _expected_merits(
+    bans: frozenset[Ban], candidate: RepairCandidate[V, Ban]
+) -> dict[frozenset[Ban], float]:
     """The merit that each further ban would bring if it removed a fault at its least cost."""
     mended = candidate.merit + FAULT_COST
     return {bans | {ban}: mended - cost for ban, cost in candidate.remedies.items()}

@@ -173,7 +173,7 @@ def _write(items: Iterable[Item], output: Output) -> Iterator[str]:
             has_senses = not originals or originals[0].is_bare or originals[0].has_senses
             yield f"{HEADER}\n" * has_senses
         annotation, mark = output.choose(item, LAYER.name), ""
-        if annotation and annotation.value == LAYER.empty(sentence):
+        if annotation and _fills_no_cell(annotation.value, sentence):
             output.omit(annotation, EMPTY)
         elif annotation and annotation.predicted:
             # mtool allows one comment, and takes its first cell for the id.
@@ -182,6 +182,12 @@ def _write(items: Iterable[Item], output: Output) -> Iterator[str]:
             yield f"#{one_line(sentence.id or str(number))}{mark}\n"
         original = next((table for table in originals if table.words == sentence.words), None)
         yield pack_rows(_table(sentence, annotation, original, has_senses, output).rows) + "\n\n"
+
+
+def _fills_no_cell(value: Dependencies, sentence: Sentence) -> bool:
+    """Whether its table is that of an unannotated sentence. `unattached` has no cell."""
+    entries = tuple(entry._replace(unattached=False) for entry in value.entries)
+    return replace(value, entries=entries) == LAYER.empty(sentence)
 
 
 def _unread(record: str) -> list[str]:

@@ -1,7 +1,7 @@
 """Sharing the interpreter while parsing: the decode lock, and pausing garbage collection.
 
 Python's own lock changes hands at nearly every small operation on arrays, and waking a thread
-takes longer than such an operation. A turn lasts until its thread has a long call to make.
+takes longer than such an operation. So a thread keeps the decode lock until it has a long call.
 """
 
 import ctypes
@@ -12,32 +12,32 @@ from contextlib import AbstractContextManager, contextmanager
 from threading import Lock, local
 
 
-class _Place(local):
-    turn: "Lock | None" = None
-    has_turn = False
+class _ThreadState(local):
+    lock: "Lock | None" = None
+    has_lock = False
 
 
-_place = _Place()
+_thread = _ThreadState()
 
 
-def share_decode_lock(turn: Lock) -> None:
+def share_decode_lock(lock: Lock) -> None:
     """Make this thread take turns with the others that were given the same lock."""
-    _place.turn = turn
+    _thread.lock = lock
 
 
 def holding_decode_lock() -> AbstractContextManager[None]:
     """Hold the lock around work in Python. A thread that shares none never waits."""
-    return _having_turn(True)
+    return _with_lock(True)
 
 
 def releasing_decode_lock() -> AbstractContextManager[None]:
     """Release the lock around a long call that does not hold the GIL."""
-    return _having_turn(False)
+    return _with_lock(False)
 
 
 @contextmanager
-def _having_turn(wanted: bool) -> Iterator[None]:
-    before = _place.has_turn
+def _with_lock(wanted: bool) -> Iterator[None]:
+    before = _thread.has_lock
     _change(wanted)
     try:
         yield
@@ -46,12 +46,12 @@ def _having_turn(wanted: bool) -> Iterator[None]:
 
 
 def _change(wanted: bool) -> None:
-    if _place.turn and wanted != _place.has_turn:
+    if _thread.lock and wanted != _thread.has_lock:
         if wanted:
-            _place.turn.acquire()
+            _thread.lock.acquire()
         else:
-            _place.turn.release()
-        _place.has_turn = wanted
+            _thread.lock.release()
+        _thread.has_lock = wanted
 
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000

@@ -211,7 +211,7 @@ class AmrReferee(Referee[Amr]):
         """
         all_aligned = all(value.is_aligned for value in values)
         said = [
-            list(_Teller(value, names, sentence).statements(all_aligned))
+            list(_StatementLister(value, names, sentence).statements(all_aligned))
             for value, names in zip(values, _common_names(values), strict=True)
         ]
         lenders = [own for value, own in zip(values, said, strict=True) if value.is_aligned]
@@ -249,7 +249,7 @@ def _common_names(values: Sequence[Amr]) -> list[dict[str, str]]:
     return renamings
 
 
-class _Teller:
+class _StatementLister:
     """Lists one AMR's statements, under the common names of its variables."""
 
     def __init__(self, value: Amr, names: Mapping[str, str], sentence: Sentence) -> None:

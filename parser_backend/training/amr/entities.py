@@ -49,7 +49,7 @@ def read_entities(path: Path) -> Iterator[Entities]:
 def _spans(tags: Sequence[str]) -> Iterator[tuple[ContentSpan, str]]:
     """
     >>> list(_spans(["O", "B-person", "I-person"]))
-    [(Span(start=1, stop=3), 'person')]
+    [(ContentSpan(start=1, stop=3), 'person')]
     """
     for start, tag in enumerate(tags):
         if tag.startswith("B-"):

@@ -71,7 +71,7 @@ def _propositions(rows: Sequence[Sequence[str]]) -> Iterator[Proposition]:
 def _arguments(cells: Sequence[str]) -> Iterator[tuple[str, ContentSpan]]:
     """
     >>> list(_arguments(["(ARG0*", "*)", "(V*)"]))
-    [(':ARG0', Span(start=0, stop=2))]
+    [(':ARG0', ContentSpan(start=0, stop=2))]
     """
     label, start = "", 0
     for word, cell in enumerate(cells):

@@ -238,7 +238,7 @@ class FrameHeads:
 
 
 @dataclass
-class _Growing:
+class _PartialInstance:
     """A frame instance being predicted, with the scores from each stage."""
 
     instance: FrameInstance
@@ -268,7 +268,7 @@ def predict(
         inventory = instance.inventory if instance.frame else inventories[0]
         if inventory in inventories and (places := places_of(instance, syntax)):
             target = Target.given(places, syntax, scorer.knowledge.dictionaries[inventory])
-            growing.append(_Growing(instance, target, given=instance.elements))
+            growing.append(_PartialInstance(instance, target, given=instance.elements))
         else:
             kept.append(instance)
     growing += _new_targets(scorer, inventories, [each.target for each in growing])
@@ -283,15 +283,15 @@ def predict(
 
 def _new_targets(
     scorer: FrameHeads, inventories: Iterable[Inventory], given: Sequence[Target]
-) -> Iterator[_Growing]:
+) -> Iterator[_PartialInstance]:
     syntax, dictionaries = scorer.syntax, scorer.knowledge.dictionaries
     possible = [t for name in inventories for t in possible_targets(syntax, dictionaries[name])]
     for target, probability in choose_targets(possible, scorer.targets(possible), given):
         words = spans_of(syntax.words[place].number for place in target.places)
-        yield _Growing(FrameInstance(words, ""), target, probability)
+        yield _PartialInstance(FrameInstance(words, ""), target, probability)
 
 
-def _add_frames(scorer: FrameHeads, growing: Sequence[_Growing]) -> None:
+def _add_frames(scorer: FrameHeads, growing: Sequence[_PartialInstance]) -> None:
     found = scorer.senses([g.target for g in growing], [g.instance.unit for g in growing])
     for each, sense in zip(growing, found, strict=True):
         unit = each.instance.unit or sense.unit
@@ -299,7 +299,7 @@ def _add_frames(scorer: FrameHeads, growing: Sequence[_Growing]) -> None:
         each.frames = sense.odds
 
 
-def _offer(recalled: RecalledPhrase, scorer: FrameHeads, growing: list[_Growing]) -> None:
+def _offer(recalled: RecalledPhrase, scorer: FrameHeads, growing: list[_PartialInstance]) -> None:
     """Add a frame that the project has given these words, and that the model does not list.
 
     It is chosen if it is their usual one, and is otherwise an alternative.
@@ -324,10 +324,10 @@ def _offer(recalled: RecalledPhrase, scorer: FrameHeads, growing: list[_Growing]
             rival.frames = odds = rest | odds
     if recalled.is_usual:
         growing[:] = [each for each in growing if not any(each is rival for rival in rivals)]
-        growing.append(_Growing(instance, target, frames=odds))
+        growing.append(_PartialInstance(instance, target, frames=odds))
 
 
-def _add_elements(scorer: FrameHeads, growing: Sequence[_Growing]) -> None:
+def _add_elements(scorer: FrameHeads, growing: Sequence[_PartialInstance]) -> None:
     entries = [scorer.knowledge.repertoire.pattern(each.instance.frame) for each in growing]
     known = [
         (each, entry) for each, entry in zip(growing, entries, strict=True) if entry is not None
@@ -339,7 +339,7 @@ def _add_elements(scorer: FrameHeads, growing: Sequence[_Growing]) -> None:
         each.instance, each.shortlist = with_elements(each.instance, shortlist), shortlist
 
 
-def _guesses(growing: Sequence[_Growing]) -> dict[str, Guess]:
+def _guesses(growing: Sequence[_PartialInstance]) -> dict[str, Guess]:
     """Give confidences by slot. A frame's includes its target's, and a role's its span's."""
     growing = sorted(growing, key=lambda each: position(each.instance))
     nodes = ids.identified(Frames(tuple(each.instance for each in growing)))

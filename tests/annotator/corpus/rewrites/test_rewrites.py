@@ -26,7 +26,7 @@ KILLED_WHILE_WRITING = """
 import os, signal, sys
 from annotator.cli import main
 from annotator.corpus.rewrites import writer
-applying._note = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+writer._set_column = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 main(sys.argv[1:])
 """
 
