@@ -36,6 +36,7 @@ def test_a_queue_is_worked_through_by_key(page, project, begin):
     workbench.press("Control+Enter")
 
     expect(page.locator("#words")).to_contain_text("purrs")
+    page.wait_for_timeout(150)  # Time is stored in tenths of a second.
     workbench.press("m", "Control+Enter")
     expect(page.get_by_text("Nothing waits on GFL")).to_be_visible()
     assert project.revisions()[-1] == ("me", "done", "(a < d) > b > c")
