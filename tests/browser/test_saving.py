@@ -160,7 +160,7 @@ def test_a_corrected_sentence_says_that_it_has_changed_since_done(workbench_on, 
     workbench.expect_status("Saved as a draft")
     page.reload()
     expect(tab_of(workbench)).to_have_text("changed since done")
-    expect(workbench.notices).to_contain_text("holds the version that first.anno finished")
+    expect(workbench.notices).to_contain_text("holds the version finished by first.anno")
     workbench.button("Back to the final version").click()
     expect(tab_of(workbench)).to_have_text("done")
     workbench.expect_text("old > boats")

@@ -96,10 +96,10 @@ def undo(corpus_id: int) -> Response:
 @blueprint.post("/tick")
 @needs(Role.REVIEWER)
 def tick(corpus_id: int) -> Response:
-    spec = receive(TickRequest)
+    sent = receive(TickRequest)
     with services().store.writing() as session:
-        rewrite = plan.find_rewrite(session, corpus_id, spec.number)
-        plan.tick(session, rewrite, spec.change, ticked=spec.ticked)
+        rewrite = plan.find_rewrite(session, corpus_id, sent.number)
+        plan.tick(session, rewrite, sent.change, ticked=sent.ticked)
         account = plan.summary_of(session, rewrite)
     return send({"account": str(account), "going": account.going})
 

@@ -76,7 +76,7 @@ function statusNotice(workbench: NoticesContext): Child {
   }
   // A notice that came with the first edit would move the picture under the pointer.
   if (status.mark !== "changed" || data.status.mark !== "changed") return null;
-  const exported = `The export holds the version that ${status.final_by} finished`;
+  const exported = `The export holds the version finished by ${status.final_by}`;
   if (status.differs)
     return notice(
       "careful",
@@ -84,7 +84,7 @@ function statusNotice(workbench: NoticesContext): Child {
       compare,
       back,
     );
-  return notice("careful", `${exported}. ${changed_by} has changed it since, in a draft.`, compare);
+  return notice("careful", `${exported}. There is a later draft by ${changed_by}.`, compare);
 }
 
 export function drawNotices(workbench: NoticesContext): void {
