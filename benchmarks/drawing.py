@@ -8,10 +8,10 @@ from functools import partial
 
 import click
 
-from annotator.drawing.pictures import draw
-from annotator.drawing.renderer import Renderer
 from benchmarks.figures import report
 from benchmarks.timing import seconds
+from parser_backend.drawing.pictures import draw
+from parser_backend.drawing.renderer import Renderer
 from parser_backend.layers import get_layer
 from parser_backend.pipeline.parser import Parser
 

@@ -54,8 +54,8 @@ def draw(
     inputs: InputFiles,
 ) -> None:
     """Draw a sentence's annotation. Plain text is parsed first."""
-    from annotator.drawing import pictures
-    from annotator.drawing.renderer import Renderer
+    from parser_backend.drawing import pictures
+    from parser_backend.drawing.renderer import Renderer
     from parser_backend.formats.detection import read_items
 
     protect_inputs(output, file)

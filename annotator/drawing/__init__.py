@@ -1,1 +1,0 @@
-"""Graphs to Graphviz to SVG, PDF and PNG."""

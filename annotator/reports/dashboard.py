@@ -13,7 +13,7 @@ from sqlalchemy import exists
 from sqlalchemy.orm import Session
 
 from annotator.corpus.iteration import walk
-from annotator.drawing.plots import Axis, Histogram, Lines, Series, quantile
+from annotator.plots import Axis, Histogram, Lines, Series, quantile
 from annotator.store.notation import value_of
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.status import Versions

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Self
 
-from annotator.drawing.plots import Histogram
+from annotator.plots import Histogram
 from annotator.reports.facts import (
     AnnotatedSentence,
     Fact,

@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from annotator.drawing.pictures import USUAL_WIDTH, draw
-from annotator.drawing.style import Marks, decision_shown
 from annotator.team.adjudication import Case
 from annotator.workbench.view import Viewer
+from parser_backend.drawing.pictures import USUAL_WIDTH, draw
+from parser_backend.drawing.style import Marks, decision_shown
 from parser_backend.graph import Edge, Graph, Node, slot
 from parser_backend.problem import InputError, Problem
 from parser_backend.scoring.adjudication import Choices, Fragment

@@ -11,7 +11,6 @@ from sqlalchemy.orm import Session
 from annotator.corpus.bin import binned_corpora, binned_documents
 from annotator.corpus.imports.undo import imports_of
 from annotator.corpus.lexicons.registry import lexicons_of
-from annotator.drawing.renderer import Renderer
 from annotator.home import Home
 from annotator.reports.builder import ReportBuilder
 from annotator.reports.evaluation import Evaluator
@@ -22,6 +21,7 @@ from annotator.store.people import Person
 from annotator.store.releases import Release
 from annotator.store.tables import Corpus, Document, StoredSentence, Table
 from annotator.store.undo_records import Import
+from parser_backend.drawing.renderer import Renderer
 from parser_backend.layers.base import Conventions
 from parser_backend.pipeline.parser import Parser
 

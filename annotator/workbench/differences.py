@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from annotator.corpus.search.results import SearchHit
-from annotator.drawing.renderer import Renderer
-from annotator.drawing.style import Marks
 from annotator.workbench.view import Viewer
+from parser_backend.drawing.renderer import Renderer
+from parser_backend.drawing.style import Marks
 from parser_backend.graph import Edge, Graph, Node, slot
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions, Layer, V

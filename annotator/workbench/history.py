@@ -8,7 +8,6 @@ from datetime import datetime
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from annotator.drawing.renderer import Renderer
 from annotator.store.notation import Origin, provenance
 from annotator.store.sentences import unpack_sentence, unpack_tokenisation
 from annotator.store.status import load_versions, versions_on
@@ -17,6 +16,7 @@ from annotator.workbench.differences import Comparison, compare
 from annotator.workbench.layer_state import Start
 from annotator.workbench.view import Viewer
 from annotator.workbench.visibility import Visibility
+from parser_backend.drawing.renderer import Renderer
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions

@@ -8,8 +8,6 @@ from sqlalchemy.orm import Session
 
 from annotator.corpus.filters import Filter
 from annotator.corpus.listing import documents_of, neighbour, number_of
-from annotator.drawing.pictures import is_right_to_left
-from annotator.drawing.renderer import Renderer
 from annotator.store.batches import Batch, items_in, open_layers, shown_layers
 from annotator.store.conventions import conventions_of
 from annotator.store.models import chosen_model
@@ -20,6 +18,8 @@ from annotator.workbench.comments import Remark, remarks_on
 from annotator.workbench.layer_state import LayerState, finished_duplicates, open_layer
 from annotator.workbench.view import Viewer
 from annotator.workbench.visibility import Visibility
+from parser_backend.drawing.pictures import is_right_to_left
+from parser_backend.drawing.renderer import Renderer
 from parser_backend.layers import get_layer
 from parser_backend.lexicons.base import Lexicon
 from parser_backend.sentence import Sentence

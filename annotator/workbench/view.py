@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
-from annotator.drawing.pictures import USUAL_WIDTH, draw
-from annotator.drawing.renderer import Renderer
-from annotator.drawing.style import Marks
 from annotator.store.notation import Origin, trace
+from parser_backend.drawing.pictures import USUAL_WIDTH, draw
+from parser_backend.drawing.renderer import Renderer
+from parser_backend.drawing.style import Marks
 from parser_backend.graph import Graph, word_number
 from parser_backend.guidance import Decision
 from parser_backend.item import Guess

@@ -9,9 +9,9 @@ from random import Random
 
 import pytest
 
-from annotator.drawing.pictures import draw
 from annotator.store.notation import Notation
 from parser_backend import InputError, Item, get_layer
+from parser_backend.drawing.pictures import draw
 from parser_backend.files import write
 from parser_backend.formats import FORMAT_NAMES
 from parser_backend.formats.detection import read_items

@@ -12,7 +12,6 @@ from annotator.corpus.listing import (
     neighbour,
     number_of,
 )
-from annotator.drawing.pictures import USUAL_WIDTH, is_right_to_left
 from annotator.plurals import count_of
 from annotator.reports.evaluation import cut_at_words
 from annotator.store.accounts import Role
@@ -45,6 +44,7 @@ from annotator.workbench.comments import remarks_on
 from annotator.workbench.layer_state import LayerState, Start
 from annotator.workbench.view import Viewer
 from annotator.workbench.visibility import Visibility
+from parser_backend.drawing.pictures import USUAL_WIDTH, is_right_to_left
 from parser_backend.layers import get_layer
 
 blueprint = Blueprint("adjudication", __name__)

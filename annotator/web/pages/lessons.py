@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from flask import Response, abort, render_template
 from sqlalchemy.orm import Session
 
-from annotator.drawing.pictures import is_right_to_left
 from annotator.store.courses import Course
 from annotator.store.tables import Corpus
 from annotator.team.courses import StepOutcome, is_required_of, outcomes_in, record_outcome
@@ -18,6 +17,7 @@ from annotator.workbench.differences import compare
 from annotator.workbench.exercises import Exercise
 from annotator.workbench.layer_state import LayerState, Start
 from annotator.workbench.view import Viewer
+from parser_backend.drawing.pictures import is_right_to_left
 from parser_backend.layers import get_layer
 
 

@@ -5,7 +5,6 @@ from typing import Literal
 
 from flask import Blueprint, Response, request
 
-from annotator.drawing.pictures import MEDIA_TYPES, USUAL_WIDTH
 from annotator.store.accounts import Role
 from annotator.web.access import Who, needs, require, visitor
 from annotator.web.editors import completer_for
@@ -14,6 +13,7 @@ from annotator.web.services import corpus_or_404, editing_conventions, services
 from annotator.workbench.completion import Completer, CompletionStep
 from annotator.workbench.precedents import precedents
 from annotator.workbench.view import Proposal, Viewer
+from parser_backend.drawing.pictures import MEDIA_TYPES, USUAL_WIDTH
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Edit, Query
 from parser_backend.limits import excess_of_annotation, excess_of_sentence

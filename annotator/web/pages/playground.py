@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from flask import Blueprint, Response, render_template
 
 from annotator.corpus.corpora import TOKEN_STYLES
-from annotator.drawing.pictures import is_right_to_left
 from annotator.web.access import Who, needs, refuse_if_blind
 from annotator.web.editors import completer_for, describe_layer
 from annotator.web.requests import plain, receive, send
@@ -13,6 +12,7 @@ from annotator.web.services import editing_conventions, services
 from annotator.workbench.completion import Completer, Correction, carry_correction
 from annotator.workbench.layer_state import LayerState, Start
 from annotator.workbench.view import Viewer
+from parser_backend.drawing.pictures import is_right_to_left
 from parser_backend.genre import guess_language
 from parser_backend.item import Item
 from parser_backend.layers import get_layer

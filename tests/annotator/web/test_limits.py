@@ -7,8 +7,8 @@ from pkgutil import resolve_name
 
 import pytest
 
-from annotator.drawing.pictures import MOST_EDGES
 from parser_backend import InputError, Sentence, get_layer
+from parser_backend.drawing.pictures import MOST_EDGES
 from parser_backend.formats import source
 from parser_backend.layers import LAYER_NAMES
 from parser_backend.layers.gfl.constraints import supported_parents
@@ -46,8 +46,8 @@ CONSTANTS = {
     "Total length of the spans on a layer, or of frames": (
         "parser_backend.layers.phrases.MOST_COVERED"
     ),
-    "Edges in a picture": "annotator.drawing.pictures.MOST_EDGES",
-    "Graphviz's layout of a picture": "annotator.drawing.renderer.TIMEOUT_SECONDS",
+    "Edges in a picture": "parser_backend.drawing.pictures.MOST_EDGES",
+    "Graphviz's layout of a picture": "parser_backend.drawing.renderer.TIMEOUT_SECONDS",
     "Smatch's first search, for one pair": "parser_backend.layers.amr.smatch.MOST_SECONDS",
     "Smatch's exact search, for one pair": "parser_backend.layers.amr.smatch.SECONDS",
     "A query": "parser_backend.query.limits.LONGEST_QUERY",

@@ -50,6 +50,6 @@ def test_an_unreadable_side_leaves_the_other_drawn(compared):
 
 
 def test_what_is_too_large_to_draw_is_still_compared(compared, monkeypatch):
-    monkeypatch.setattr("annotator.drawing.pictures.MOST_EDGES", 1)
+    monkeypatch.setattr("parser_backend.drawing.pictures.MOST_EDGES", 1)
     comparison = compared(WISH, WISH.replace("boy", "girl"))
     assert (comparison.after.svg, len(comparison.differences)) == (None, 1)

@@ -3,10 +3,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from annotator.drawing.pictures import draw
-from annotator.drawing.renderer import Renderer
-from annotator.drawing.style import Marks
 from parser_backend import InputError, get_layer
+from parser_backend.drawing.pictures import draw
+from parser_backend.drawing.renderer import Renderer
+from parser_backend.drawing.style import Marks
 from parser_backend.graph import Edge, Graph, Node
 from tests.support.treebanks import MUSSELS
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import graphviz
 
-from annotator.drawing.style import (
+from parser_backend.drawing.style import (
     MUTED,
     Marks,
     box_at,

@@ -3,10 +3,10 @@ from itertools import combinations, pairwise
 
 from hypothesis import given
 
-from annotator.drawing.arcs import draw_arcs, draw_constituents, has_branches
-from annotator.drawing.pictures import draw
-from annotator.drawing.style import Marks
 from parser_backend import get_layer
+from parser_backend.drawing.arcs import draw_arcs, draw_constituents, has_branches
+from parser_backend.drawing.pictures import draw
+from parser_backend.drawing.style import Marks
 from tests.support.framebanks import read
 from tests.support.structures import PENN, SDP_2014, trees, with_sentences
 

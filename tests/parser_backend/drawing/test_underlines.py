@@ -3,9 +3,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from annotator.drawing.pictures import draw
-from annotator.drawing.style import Marks
 from parser_backend import get_layer
+from parser_backend.drawing.pictures import draw
+from parser_backend.drawing.style import Marks
 from tests.support.spans import groups, sentence_of
 
 

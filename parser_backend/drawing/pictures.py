@@ -7,10 +7,10 @@ from typing import get_args
 
 import graphviz
 
-from annotator.drawing.arcs import draw_arcs, draw_constituents, has_branches
-from annotator.drawing.renderer import Renderer
-from annotator.drawing.spans import draw_spans
-from annotator.drawing.style import (
+from parser_backend.drawing.arcs import draw_arcs, draw_constituents, has_branches
+from parser_backend.drawing.renderer import Renderer
+from parser_backend.drawing.spans import draw_spans
+from parser_backend.drawing.style import (
     MUTED,
     Marks,
     colour,

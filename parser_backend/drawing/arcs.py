@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 
 import graphviz
 
-from annotator.drawing.style import (
+from parser_backend.drawing.style import (
     INK,
     MUTED,
     Marks,

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from annotator.drawing.pictures import draw
-from annotator.drawing.spans import lay_out
 from parser_backend import Sentence, get_layer
+from parser_backend.drawing.pictures import draw
+from parser_backend.drawing.spans import lay_out
 from parser_backend.layers.frames.value import Element, FrameInstance, Frames
 from parser_backend.layers.offsets import spans_of
 

@@ -1,0 +1,1 @@
+"""Graphs to Graphviz to SVG, PDF and PNG."""
