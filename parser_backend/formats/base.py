@@ -121,6 +121,13 @@ def own_layers(item: Item) -> tuple[str, ...]:
     return in_usual_order(own) if own else ()
 
 
+class Roles(NamedTuple):
+    """What a file's columns or tiers are read as. `chosen` has each role, with a name or None."""
+
+    names: Sequence[str]
+    chosen: Mapping[str, str | None]
+
+
 @dataclass(frozen=True)
 class Format:
     """A reader, a writer, and a way to recognise the format.
@@ -133,6 +140,8 @@ class Format:
     `lacks` names what it cannot say of a sentence. With `one_layer`, a file holds only one of the
     layers that the format carries. `unread` names what a record of this format (see `originals`)
     holds besides the layers, which other formats therefore lose.
+
+    `roles` is for a format whose columns or tiers have names. `Source.roles` overrules its choices.
     """
 
     name: str
@@ -147,6 +156,7 @@ class Format:
     lacks: Collection[Lack] = ()
     one_layer: bool = False
     unread: Callable[[str], Iterable[str]] = lambda _record: ()
+    roles: Callable[[Source], Roles] | None = None
 
     def carries(self, layer: str) -> bool:
         return layer in self.layers or (self.own_schemes and is_own(layer))

@@ -7,8 +7,8 @@ and gives a warning at the first line that depends on it.
 import codecs
 import io
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
@@ -22,6 +22,9 @@ from parser_backend.problem import InputError, Place, Problem
 
 LONGEST_LINE = 64 * 2**20
 """Room for a whole document of XML or JSON."""
+
+NO_TIER = "-"
+"""In `Source.roles`, says that nothing has the role."""
 
 _OPENING_CHUNKS = 3
 _MARK = "\ufeff"
@@ -155,6 +158,8 @@ class Source:
     content: Path | bytes
     encoding: str | None = None
     text_column: str | None = None
+    roles: Mapping[str, str] = field(default_factory=dict, hash=False)
+    """The column or tier that the user has named for a role, or `NO_TIER`. See `Format.roles`."""
 
     @cached_property
     def is_workbook(self) -> bool:
