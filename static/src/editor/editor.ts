@@ -110,6 +110,7 @@ export class Editor implements EditorContext {
     if (!layerState) return;
     const { typing } = this;
     this.layerState = layerState;
+    for (const id of ["under-text", "over-picture"]) byId(id).replaceChildren();
     this.notation.open(layerState);
     this.selection.collapse(cursor);
     this.showPicture(this.pictureKinds.get(layerState.layer.name) ?? layerState.picture);
@@ -239,8 +240,8 @@ export class Editor implements EditorContext {
     else this.selection.only(node);
   }
 
-  drag(from: string, to: string, secondary: boolean): void {
-    if (!this.layerEditor.drag?.(this, from, to)) this.link(from, to, secondary);
+  drag(from: string, to: string, secondary: boolean, shifted = false): void {
+    if (!this.layerEditor.drag?.(this, from, to, shifted)) this.link(from, to, secondary);
   }
 
   link(dependent: string, head: string, secondary: boolean): void {
@@ -347,5 +348,6 @@ export class Editor implements EditorContext {
     for (const within of ["strip", "word-table"] as const) {
       elementOf(within, selection.cursor)?.scrollIntoView({ block: "nearest" });
     }
+    this.layerEditor.follow?.(this);
   }
 }

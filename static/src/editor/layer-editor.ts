@@ -59,12 +59,14 @@ export interface LayerEditor {
   dragSelectsWords?: boolean;
   /** Each returns whether it has dealt with the click or the drag. If not, nodes are linked. */
   activate?(editor: EditorContext, id: string, secondary: boolean): boolean;
-  drag?(editor: EditorContext, from: string, to: string): boolean;
+  drag?(editor: EditorContext, from: string, to: string, shifted: boolean): boolean;
   /** What joining two nodes does. It is `secondary` while Alt is held. */
   link?(editor: EditorContext, dependent: string, head: string, secondary: boolean): Promise<void>;
   openEdge?(editor: EditorContext, edge: Edge): unknown;
   openNode?(editor: EditorContext, node: GraphNode): unknown;
   openCaption?(editor: EditorContext, node: string): unknown;
+  /** After each new view or selection: fills `#under-text` and `#over-picture`. */
+  follow?(editor: EditorContext): void;
   summary?(measures: Record<string, unknown>): string;
   /** By CSS class, the words that get it. */
   markWords?(layerState: LayerState): Record<string, number[]>;

@@ -168,6 +168,11 @@ export class LayerState {
     });
   }
 
+  /** Asks one of the `/live` routes about the text as it is now. */
+  askAbout<T>(route: string, question: object = {}): Promise<T> {
+    return post(`/live/${route}`, { ...this.#requestBody(), ...question });
+  }
+
   /** Caches an answer that does not depend on the text. A failure is not cached. */
   cached<T>(question: string, ask: () => Promise<T>): Promise<T> {
     const answer = (this.#answers.get(question) as Promise<T> | undefined) ?? ask();

@@ -92,7 +92,7 @@ function follow(editor: Editor, node: string, press: PointerEvent): void {
     // A drag within one word takes just that word.
     if (!dragged || (other === node && !editor.layerEditor.dragSelectsWords))
       click(editor, node, release);
-    else if (other) editor.drag(node, other, release.altKey);
+    else if (other) editor.drag(node, other, release.altKey, release.shiftKey);
   });
 }
 
