@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from annotator.drawing.renderer import Renderer
+from parser_backend.drawing.renderer import Renderer
 from annotator.store.engine import Store
 from parser_backend import Parser
 from tests.support.databases import Databases

@@ -11,7 +11,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.corpus.splits import Splits
-from annotator.drawing.plots import Axis, Lines, Series, Tick
+from annotator.plots import Axis, Lines, Series, Tick
 from annotator.home import Home
 from annotator.models.training_data import Released, TrainingData
 from annotator.plurals import count_of

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 from sqlalchemy import select
 
 from annotator.corpus.corpora import require_corpus
-from annotator.drawing.renderer import Renderer
+from parser_backend.drawing.renderer import Renderer
 from annotator.home import Home
 from annotator.store.engine import Store
 from annotator.store.notation import decisions_of
