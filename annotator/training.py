@@ -10,7 +10,7 @@ from annotator.store.engine import Store
 from annotator.store.models import Training
 from annotator.store.tables import Corpus
 from parser_backend.problem import unknown_name
-from parser_backend.training.adapting.plan import Plan
+from parser_backend.training.plan import Plan
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,8 @@
 """`annotator train`: learn from one of the project's corpora, or from the public ones."""
 
-import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +14,7 @@ from annotator.cli.terminal import progress_bar, tell
 from annotator.plurals import count_of
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
+from parser_backend.training.progress import Point, Watcher
 from parser_backend.training.registry import PARTS
 
 if TYPE_CHECKING:
@@ -55,8 +55,8 @@ _FOR_CORPUS = ("layers", "tune_encoder", "recall_cost", "self_train", "epochs")
 )
 @click.option(
     "--recipe",
-    type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="With --data: a TOML file of the settings that differ from the bundled recipe.",
+    metavar="FILE",
+    help="With --data: a TOML file of settings to change, or the name of a bundled recipe.",
 )
 @click.option(
     "--only",
@@ -66,7 +66,7 @@ _FOR_CORPUS = ("layers", "tune_encoder", "recall_cost", "self_train", "epochs")
 )
 def train(corpus: str | None, data: Path | None, resume: bool, **given: Any) -> None:
     """Fine-tune a model on a corpus, or build one from the public corpora."""
-    from parser_backend.training.adapting.plan import check_installed
+    from parser_backend.training.plan import check_installed
 
     if (corpus is None) == (data is None):
         raise click.UsageError("name either a corpus with --corpus, or a folder with --data")
@@ -98,7 +98,7 @@ def _refuse(options: tuple[str, ...], why: str) -> None:
 def _fine_tune(corpus: str, resume: bool, given: dict[str, Any]) -> None:
 
     from annotator.training import TrainingRequest
-    from parser_backend.training.adapting.plan import Plan
+    from parser_backend.training.plan import Plan
 
     chosen = {name: given[name] for name in _FOR_CORPUS}
     chosen["layers"] = tuple(chosen["layers"])
@@ -109,24 +109,37 @@ def _fine_tune(corpus: str, resume: bool, given: dict[str, Any]) -> None:
 
 def _build(data: Path, resume: bool, given: dict[str, Any]) -> None:
     from parser_backend.model.manifest import BUNDLED_MODEL
-    from parser_backend.training import run
     from parser_backend.training.recipe import Recipe
+    from parser_backend.training.run import build
 
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger("parser_backend.training").setLevel(logging.INFO)
-    recipe, start = (
-        Recipe.read(given["recipe"]) if given["recipe"] else Recipe.read(),
-        given["start"],
-    )
-    run.train(
-        replace(recipe, encoder=given["encoder"] or recipe.encoder),
-        data,
-        given["output"],
-        parts=given["only"] or PARTS,
-        start=None if start is None else BUNDLED_MODEL if start == "bundled" else Path(start),
-        resume=resume,
-        threads=given["threads"],
-    )
+    recipe = Recipe.named(given["recipe"]) if given["recipe"] else Recipe.read()
+    start = given["start"]
+    with progress_bar() as show:
+        build(
+            replace(recipe, encoder=given["encoder"] or recipe.encoder),
+            data,
+            given["output"],
+            parts=given["only"] or PARTS,
+            start=None if start is None else BUNDLED_MODEL if start == "bundled" else Path(start),
+            resume=resume,
+            threads=given["threads"],
+            watcher=_Printer(show),
+        )
+
+
+@dataclass
+class _Printer(Watcher):
+    show: Callable[[str, float], None]
+
+    def advance(self, doing: str, share: float) -> None:
+        self.show(doing, share)
+
+    def measure(self, layer: str, point: Point) -> None:
+        held_out = "" if point.held_out is None else f", and {point.held_out:.4f} on dev"
+        tell(f"{layer}, {point.share:.0%}: the loss per word is {point.training:.4f}{held_out}.")
+
+    def note(self, message: str) -> None:
+        tell(message)
 
 
 # `annotator train --corpus`: a training in the foreground, which the Models page shows too.
@@ -141,7 +154,7 @@ def _train_on_corpus(name: str, request: "TrainingRequest | None", threads: int 
     with open_store() as store, _training_lock(store):
         training_id = _resume(store, name) if request is None else _start(store, name, request)
         if threads:
-            from parser_backend.training.threads import use_threads
+            from parser_backend.training.devices import use_threads
 
             use_threads(threads)
         with progress_bar() as show:

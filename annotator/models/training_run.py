@@ -31,8 +31,8 @@ from parser_backend.layers.base import Tally
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.scoring.scorecard import PROVEN, scores_of
-from parser_backend.training.adapting.plan import Plan, check_installed
-from parser_backend.training.adapting.progress import Point, Progress, Watcher
+from parser_backend.training.plan import Plan, check_installed
+from parser_backend.training.progress import Point, Progress, Watcher
 
 _SECONDS_BETWEEN_WRITES = 0.5
 
@@ -211,12 +211,12 @@ def _train(
     learning, scoring = Progress(recorder).split(9, 1)
     learning.tell("Starting")
     check_installed()
-    from parser_backend.training.adapting.run import adapt
+    from parser_backend.training.fine_tuning import fine_tune
 
     material = TrainingData.read(material_path(home, training.name))
     train, dev = ([entry.item() for entry in side] for side in (material.train, material.dev))
     plan, workshop = msgspec.convert(training.plan, Plan), workshop_of(home, training.name)
-    folder, layers = adapt(plan, train, dev, workshop, training.name, learning)
+    folder, layers = fine_tune(plan, train, dev, workshop, training.name, learning)
     new, parts = Parser(folder), scoring.split(*[1] * len(layers))
     pairs = zip(layers, parts, strict=True)
     return folder, [_compare(home, corpus_models, new, layer, dev, part) for layer, part in pairs]

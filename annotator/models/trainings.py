@@ -11,9 +11,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.corpus.splits import Splits
-from annotator.plots import Axis, Lines, Series, Tick
 from annotator.home import Home
 from annotator.models.training_data import Released, TrainingData
+from annotator.plots import Axis, Lines, Series, Tick
 from annotator.plurals import count_of
 from annotator.store.engine import Store
 from annotator.store.models import (
@@ -29,8 +29,8 @@ from annotator.store.models import (
 from annotator.store.tables import Corpus, ModelKind
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError, unknown_name
-from parser_backend.training.adapting.plan import Plan, check_installed
-from parser_backend.training.adapting.progress import Point
+from parser_backend.training.plan import Plan, check_installed
+from parser_backend.training.progress import Point
 
 UNFINISHED = (TrainingStatus.CANCELLED, TrainingStatus.FAILED)
 

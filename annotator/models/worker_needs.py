@@ -10,7 +10,7 @@ from annotator.store.models import Training, folder_of
 from annotator.store.tables import Model, ModelKind
 from parser_backend.pipeline.plugins import installed_plugins
 from parser_backend.problem import InputError
-from parser_backend.training.adapting.plan import check_installed
+from parser_backend.training.plan import check_installed
 
 logger = logging.getLogger(__name__)
 

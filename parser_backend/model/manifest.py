@@ -20,6 +20,9 @@ Beside them, a layer may have a folder of heads of its own, which `model.semanti
 FOUNDATION = "foundation"
 """If the parser has changed since the layers' own heads were trained: the parser as it was then."""
 
+EMBEDDINGS = "embeddings"
+"""The folder of the word pieces' embedding tables, which the parts of a model share."""
+
 MANIFEST_FILE = "network.json"
 VOCABULARY_FILE = "tokenizer.json"
 ENCODER = "encoder"
@@ -52,6 +55,8 @@ class Manifest:
     encoder: Mapping[str, Any]
     """The encoder's Hugging Face configuration."""
     heads: Mapping[str, HeadDescription]
+    embeddings: str = ""
+    """The path from this folder to the embedding table, unless the encoder's graph holds it."""
 
     @classmethod
     def read(cls, folder: Path) -> Self:

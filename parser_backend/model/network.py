@@ -2,7 +2,7 @@
 
 import hashlib
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from copy import copy
 from functools import cached_property
@@ -19,6 +19,7 @@ from parser_backend.guidance import Guidance
 from parser_backend.model.guesses import Odds, plausible
 from parser_backend.model.lemmatiser import LemmaRules, lemma_odds, tag_of
 from parser_backend.model.manifest import (
+    EMBEDDINGS,
     ENCODER,
     FOUNDATION,
     HeadDescription,
@@ -26,10 +27,16 @@ from parser_backend.model.manifest import (
     graph_path,
     read_temperatures,
 )
-from parser_backend.model.pieces import Pieces, PieceVocabulary, WordPieces, encoder_inputs
+from parser_backend.model.pieces import (
+    Pieces,
+    PieceVocabulary,
+    WordPieces,
+    encoder_inputs,
+    read_embeddings,
+)
 from parser_backend.model.semantic.heads import LayerHeads
 from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.model.session import Session
+from parser_backend.model.session import Inputs, Session
 from parser_backend.model.tag_counts import TagCounts, read_tag_counts, with_counts
 from parser_backend.model.threads import give_back_memory, releasing_decode_lock
 from parser_backend.sentence import Sentence
@@ -122,8 +129,21 @@ class Scores:
         return result
 
     def syntax(self, sentence: Sentence) -> Syntax:
-        """The plain syntax of the sentence that was scored."""
-        return self.shared("syntax", lambda: Syntax.of(self, sentence))
+        """The plain syntax of the sentence that was scored, according to the foundation."""
+        return self.shared("syntax", lambda: Syntax.of(self.foundation(sentence), sentence))
+
+    def foundation(self, sentence: Sentence) -> "Scores":
+        """The scores that the layers' own heads read, which fine-tuning the parser leaves alone."""
+        below = self._network.foundation
+        if below is self._network:
+            return self
+
+        def score() -> Scores:
+            if below.fingerprint == self._network.fingerprint:
+                return Scores(below, HeadBatch(below, [self.states]))
+            return below.score([below.vocabulary.cut(sentence.words)])[0]
+
+        return self.shared("foundation", score)
 
     def layer_heads(self, layer: str) -> "LayerHeads":
         """The heads and tables that a layer has in a folder of its own."""
@@ -252,6 +272,10 @@ class Network:
             return hashlib.file_digest(weights, "sha256").hexdigest()
 
     @cached_property
+    def embeddings(self) -> NDArray[np.int8]:
+        return read_embeddings(self.folder / self.manifest.embeddings)
+
+    @cached_property
     def tag_counts(self) -> TagCounts:
         return read_tag_counts(self.folder)
 
@@ -279,7 +303,7 @@ class Network:
                 self._layer_heads[layer] = LayerHeads(folder, below.fingerprint, below.vocabulary)
             return self._layer_heads[layer]
 
-    def run(self, part: str, inputs: Mapping[str, NDArray[Any]]) -> States:
+    def run(self, part: str, inputs: Inputs) -> States:
         """The output of the encoder or of a head."""
         return self._sessions[part].run(inputs)[0]
 
@@ -309,7 +333,7 @@ class Network:
         scores: dict[int, Scores] = {}
         for batch in _batches([len(each) for each in states]):
             head_batch = HeadBatch(self, [states[index] for index in batch])
-            scores |= {index: _FoundedScores(self, head_batch, n) for n, index in enumerate(batch)}
+            scores |= {index: Scores(self, head_batch, n) for n, index in enumerate(batch)}
         return [scores[index] for index in range(len(states))]
 
     def _encode(self, inputs: Sequence[Pieces]) -> list[States]:
@@ -317,24 +341,9 @@ class Network:
         for batch in _batches([len(pieces.ids) for pieces in inputs]):
             padded = encoder_inputs([inputs[index] for index in batch])
             with releasing_decode_lock():
-                states = self.run(ENCODER, padded)
+                states = self.run(ENCODER, {**padded, EMBEDDINGS: lambda: self.embeddings})
             encoded.update(zip(batch, states, strict=True))
         return [encoded[index] for index in range(len(inputs))]
-
-
-class _FoundedScores(Scores):
-    """Scores whose syntax is the foundation's, so that fine-tuning the parser leaves it alone."""
-
-    def syntax(self, sentence: Sentence) -> Syntax:
-        if self._network.foundation is self._network:
-            return super().syntax(sentence)
-        return self.shared("syntax", lambda: self._below(sentence).syntax(sentence))
-
-    def _below(self, sentence: Sentence) -> Scores:
-        below = self._network.foundation
-        if below.fingerprint == self._network.fingerprint:
-            return Scores(below, HeadBatch(below, [self.states]))
-        return below.score([below.vocabulary.cut(sentence.words)])[0]
 
 
 def _batches(lengths: Sequence[int]) -> Iterator[list[int]]:

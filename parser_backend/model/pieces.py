@@ -7,6 +7,7 @@ from enum import IntEnum
 from functools import lru_cache
 from itertools import repeat
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -160,6 +161,20 @@ class PieceVocabulary:
         if len(ids) > MOST_PIECES_PER_WORD:
             ids = [*ids[: MOST_PIECES_PER_WORD - 1], ids[-1]]
         return WordPieces(tuple(ids) or self._filler, shape + glued * len(WordShape))
+
+
+_tables: WeakValueDictionary[Path, NDArray[np.int8]] = WeakValueDictionary()
+
+
+def read_embeddings(path: Path) -> NDArray[np.int8]:
+    """Load a table with a row for each word piece. All who name one file share one copy."""
+    path = path.resolve()
+    if (table := _tables.get(path)) is None:
+        try:
+            table = _tables[path] = np.load(path)
+        except (OSError, ValueError, EOFError) as error:
+            raise InputError(f"{path} cannot be loaded: {error}") from error
+    return table
 
 
 def encoder_inputs(batch: Sequence[Pieces]) -> dict[str, NDArray[np.int64]]:

@@ -1,15 +1,19 @@
 """An ONNX file, and running it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from pathlib import Path
 from threading import Lock
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import onnxruntime
 from numpy.typing import NDArray
 
 from parser_backend.problem import InputError
+
+Inputs: TypeAlias = Mapping[str, NDArray[Any] | Callable[[], NDArray[Any]]]
+"""Arrays by name. One that is costly to make may be given as a function."""
 
 _SLOWER_WHEN_FUSED = ["SkipLayerNormFusion"]
 """The fused kernel is not vectorised, and takes a sixth of the encoder's time."""
@@ -28,8 +32,15 @@ class Session:
             self._opened = self._opened or _open(self._path)
             return self._opened
 
-    def run(self, inputs: Mapping[str, NDArray[Any]]) -> list[NDArray[np.float32]]:
-        return list(self.open().run(None, inputs))
+    @cached_property
+    def input_names(self) -> list[str]:
+        return [each.name for each in self.open().get_inputs()]
+
+    def run(self, inputs: Inputs) -> list[NDArray[np.float32]]:
+        """Run the graph on the inputs that it declares. Models differ in which those are."""
+        wanted = ((name, inputs[name]) for name in self.input_names)
+        arrays = {name: value() if callable(value) else value for name, value in wanted}
+        return list(self.open().run(None, arrays))
 
 
 def _open(path: Path) -> onnxruntime.InferenceSession:

@@ -7,7 +7,7 @@ import numpy as np
 
 from parser_backend.decoding.arrays import Integers
 from parser_backend.model.pieces import pad
-from parser_backend.training.data.example import Target
+from parser_backend.training.examples import Target
 
 NO_ANSWER = -100
 

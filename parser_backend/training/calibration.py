@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from parser_backend.decoding.arrays import Floats, Integers, tempered
-from parser_backend.model.manifest import TEMPERATURES, write_table
+from parser_backend.model.manifest import TEMPERATURES, read_temperatures, write_table
 from parser_backend.model.network import Network
 from parser_backend.training.answers import NO_ANSWER, pose
-from parser_backend.training.data.example import Example
+from parser_backend.training.examples import Example
 
 _KINDS = ("word_labels", "arcs", "arc_labels")
 """Heads of the other kinds mostly say no, and their decoders have thresholds of their own."""
@@ -35,7 +35,7 @@ def calibrate(folder: Path, dev: Sequence[Example]) -> dict[str, float]:
                 inputs["parents"] = np.asarray(questions.inputs[0])
             rows[name].append(_contenders(network.run(name, inputs)[0], questions.answers[0]))
     temperatures = {name: best_temperature(np.concatenate(rows[name])) for name in sorted(rows)}
-    write_table(folder, TEMPERATURES, temperatures)
+    write_table(folder, TEMPERATURES, {**read_temperatures(folder), **temperatures})
     return temperatures
 
 

@@ -1,22 +1,32 @@
 """A trained network to int8 ONNX files."""
 
 import copy
+import hashlib
 import logging
 import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
+import onnx
 import torch
+from numpy.typing import NDArray
 from onnxruntime.quantization import QuantType, quantize_dynamic
 from torch import Tensor, nn
 
-from parser_backend.model.manifest import ENCODER, VOCABULARY_FILE, graph_path
+from parser_backend.model.manifest import EMBEDDINGS, ENCODER, VOCABULARY_FILE, Manifest, graph_path
 from parser_backend.model.pieces import encoder_inputs
 from parser_backend.training.heads import Heads
+from parser_backend.training.restoring import WORD_EMBEDDINGS
 
 if TYPE_CHECKING:
     from parser_backend.training.network import TrainableNetwork
+
+Axes: TypeAlias = Mapping[str, Mapping[int, str]]
+"""For each input, the names of the axes whose size varies."""
 
 _PAIRS = ("firsts", "seconds")
 _PLACES = {"arc_labels": ("parents",), "graph_labels": _PAIRS, "span_labels": _PAIRS}
@@ -30,9 +40,11 @@ class _NamedLinear(nn.Module):
         super().__init__()
         self.weight_transposed = nn.Parameter(linear.weight.T.contiguous())
         self.bias = linear.bias
+        self.out_features = linear.out_features
 
     def forward(self, inputs: Tensor) -> Tensor:
-        return inputs @ self.weight_transposed + self.bias
+        product = inputs @ self.weight_transposed
+        return product if self.bias is None else product + self.bias
 
 
 class PackedEmbedding(nn.Module):
@@ -57,23 +69,36 @@ def export(network: "TrainableNetwork", folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     vocabulary = network.vocabulary
     sample = [vocabulary.join(vocabulary.cut(words.split())) for words in ("a b-b c", "d")]
-    inputs = {name: torch.from_numpy(array) for name, array in encoder_inputs(sample).items()}
-    _export_part(network.encoder, inputs, graph_path(folder, ENCODER))
+    inputs = encoder_inputs(sample)
+    export_module(network.encoder, inputs, graph_path(folder, ENCODER), _batch_axes(inputs))
     export_heads(network.head_modules, folder)
     vocabulary.tokenizer.save(str(folder / VOCABULARY_FILE), pretty=False)
     network.manifest.write(folder)
+    share_embeddings(folder)
 
 
 def export_heads(heads: Heads, folder: Path) -> None:
-    """An exported head gives log probabilities."""
+    """Write each head to a file, in which it gives log probabilities."""
     for name, head in heads.by_name.items():
-        inputs = {"states": torch.zeros(2, 4, heads.width)}
+        inputs: dict[str, NDArray[Any]] = {"states": np.zeros((2, 4, heads.width), np.float32)}
         for places in _PLACES.get(heads.descriptions[name].kind, ()):
-            inputs[places] = torch.zeros(2, 3, dtype=torch.int64)
-        _export_part(head, inputs, graph_path(folder, name))
+            inputs[places] = np.zeros((2, 3), np.int64)
+        with head.register_forward_hook(lambda _head, _inputs, scores: scores.log_softmax(-1)):
+            export_module(head, inputs, graph_path(folder, name), _batch_axes(inputs))
 
 
-def _export_part(module: nn.Module, inputs: dict[str, Tensor], path: Path) -> None:
+def _batch_axes(inputs: Iterable[str]) -> Axes:
+    by_piece = {"pieces", "shapes", "present"}
+    return {x: {0: "sentences", 1: "pieces" if x in by_piece else f"{x}_length"} for x in inputs}
+
+
+def export_module(
+    module: nn.Module, sample: Mapping[str, NDArray[Any]], path: Path, axes: Axes | None = None
+) -> None:
+    """Write a module as an int8 ONNX file.
+
+    `sample` names the arguments of `forward`, in order. By default, any of their axes may vary.
+    """
     module = copy.deepcopy(module).eval()
     for parent in list(module.modules()):
         for name, child in parent.named_children():
@@ -81,30 +106,50 @@ def _export_part(module: nn.Module, inputs: dict[str, Tensor], path: Path) -> No
                 setattr(parent, name, _NamedLinear(child))
             elif isinstance(child, nn.Embedding):
                 setattr(parent, name, PackedEmbedding(child))
-    if "states" in inputs:
-        module.register_forward_hook(lambda _head, _inputs, scores: scores.log_softmax(-1))
+    axes = axes or {name: {n: f"{name}_{n}" for n in range(x.ndim)} for name, x in sample.items()}
     with TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
         unquantised = Path(scratch) / path.name
         torch.onnx.export(
             module,
-            tuple(inputs.values()),
+            tuple(map(torch.from_numpy, sample.values())),
             unquantised,
-            input_names=list(inputs),
-            output_names=["output"],
-            dynamic_axes={name: {0: "sentences", 1: _length_name(name)} for name in inputs},
+            input_names=list(sample),
+            dynamic_axes=axes,
             opset_version=17,
-            do_constant_folding=False,
+            # An LSTM's weights can be quantised only once they are folded into constants.
+            do_constant_folding=any(isinstance(each, nn.LSTM) for each in module.modules()),
             dynamo=False,
         )
-        quantise(unquantised, path, ["MatMul"])
+        _quantise(unquantised, path)
 
 
-def _length_name(name: str) -> str:
-    return "pieces" if name in {"pieces", "shapes", "present"} else f"{name}_length"
+def share_embeddings(folder: Path) -> None:
+    """Move an encoder's table of word pieces out of its graph, which then takes it as an input.
+
+    The table's file is named after its content, so networks with equal tables share one.
+    """
+    path = graph_path(folder, ENCODER)
+    model = onnx.load(path)
+    graph = model.graph
+    for stored in graph.initializer:
+        if WORD_EMBEDDINGS in stored.name and stored.name.endswith("_packed"):
+            table = onnx.numpy_helper.to_array(stored)
+            name = f"../{EMBEDDINGS}/{hashlib.sha256(table.tobytes()).hexdigest()[:16]}.npy"
+            folder.with_name(EMBEDDINGS).mkdir(exist_ok=True)
+            np.save(folder / name, table)
+            for node in graph.node:
+                node.input[:] = [EMBEDDINGS if x == stored.name else x for x in node.input]
+            graph.input.append(
+                onnx.helper.make_tensor_value_info(EMBEDDINGS, stored.data_type, table.shape)
+            )
+            graph.initializer.remove(stored)
+            onnx.save(model, path)
+            replace(Manifest.read(folder), embeddings=name).write(folder)
+            return
 
 
-def quantise(source: Path, target: Path, operators: list[str]) -> None:
-    """Copy an ONNX file, with the weights of these kinds of operator in 8 bits."""
+def _quantise(source: Path, target: Path) -> None:
+    """Copy an ONNX file, with the weights of its matrix products in 8 bits."""
     # The quantiser gives advice through the root logger.
     logging.disable(logging.WARNING)
     try:
@@ -112,7 +157,7 @@ def quantise(source: Path, target: Path, operators: list[str]) -> None:
         quantize_dynamic(
             source,
             target,
-            op_types_to_quantize=operators,
+            op_types_to_quantize=["MatMul", "LSTM"],
             per_channel=True,
             reduce_range=True,
             weight_type=QuantType.QInt8,

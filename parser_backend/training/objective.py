@@ -7,8 +7,8 @@ import torch
 from torch import Tensor
 from torch.nn.functional import cross_entropy
 
-from parser_backend.training.answers import NO_ANSWER, pose
-from parser_backend.training.data.example import Example, Target
+from parser_backend.training.answers import pose
+from parser_backend.training.examples import Example, Target
 from parser_backend.training.forests import log_likelihood
 from parser_backend.training.heads import Heads
 
@@ -34,17 +34,6 @@ class Objective:
         """For each head that has targets here, minus their log likelihood, summed over words."""
         return {attempt.head: self._loss(attempt) for attempt in self._attempts(states, examples)}
 
-    def hits(self, states: Tensor, examples: Sequence[Example]) -> Iterator[tuple[str, int, int]]:
-        """For each head: its name, how often its first choice is right, and out of how many.
-
-        Of the many arcs of a graph and spans, only those count that are there or are chosen.
-        """
-        for name, scores, answers, targets in self._attempts(states, examples):
-            choices, asked = scores.argmax(-1), answers != NO_ANSWER
-            if targets[0].kind in ("graph_arcs", "span_labels"):
-                asked &= choices + answers > 0
-            yield name, int((asked & (choices == answers)).sum()), int(asked.sum())
-
     def _attempts(self, states: Tensor, examples: Sequence[Example]) -> Iterator[_Attempt]:
         for name, head in self._heads.by_name.items():
             rows = [row for row, each in enumerate(examples) if name in each.targets]
@@ -53,7 +42,7 @@ class Objective:
             targets = [examples[row].targets[name] for row in rows]
             lengths = [len(examples[row].forms) for row in rows]
             questions = pose(targets, lengths, self._columns[name])
-            answers, *places = map(torch.from_numpy, (questions.answers, *questions.inputs))
+            answers, *places = map(torch.as_tensor, (questions.answers, *questions.inputs))
             scores = head(states[rows, : max(lengths) + 1], *places).float()
             if targets[0].kind == "arcs":
                 padding = torch.arange(max(lengths) + 1) > torch.tensor(lengths)[:, None]
@@ -87,7 +76,10 @@ def _marginal(scores: Tensor, target: Target, columns: Mapping[str, int]) -> Ten
     scores = scores.log_softmax(-1)
     if target.forests:
         length = len(target.forests[0])
-        return log_likelihood(scores[:length, : length + 1], target.forests)
+        # It needs double precision, which Apple's GPUs lack.
+        with torch.device("cpu"):
+            found = log_likelihood(scores[:length, : length + 1].cpu(), target.forests)
+        return found.to(scores.device)
     allowed = torch.zeros((len(target.among), len(columns)), dtype=torch.bool)
     for row, labels in zip(allowed, target.among.values(), strict=True):
         row[[columns[label] for label in labels]] = True

@@ -1,75 +1,72 @@
-"""The settings of a training run, read from a TOML file."""
+"""The settings of a training, read from a TOML file. `recipe.toml` explains each of them."""
 
+import math
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
+
+import msgspec
 
 from parser_backend.problem import InputError, unknown_name
-from parser_backend.training.registry import LAYER_TRAINERS, TEACHERS
+from parser_backend.training.registry import DATASETS
 
 BUNDLED_RECIPE = Path(__file__).with_name("recipe.toml")
+RECIPES = Path(__file__).with_name("recipes")
 
-_POSITIVE = {"layers", "window", "epochs", "minutes", "batch_pieces", "warm_up"}
-_POSITIVE |= {"width", "vector_width", "batch_words"}
+_POSITIVE = {"layers", "window", "steps", "batch_size", "warm_up", "width", "clip"}
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """How one network is trained. `recipe.toml` explains each setting."""
+    """How long and how fast some weights are trained."""
 
-    layers: int
-    window: int
-    epochs: float
-    minutes: float
-    batch_pieces: int
-    encoder_rate: float
-    head_rate: float
-    warm_up: float
-    masking: float
-
-
-@dataclass(frozen=True)
-class Mixture:
-    """What an epoch of the parser is made of. `recipe.toml` explains each setting."""
-
-    posts: float
-    tweet_tokens: float
-    converted_weight: float
-    tweet_repeats: int
-    held_out_tweets: int
-    teachers: Sequence[str]
-
-
-@dataclass(frozen=True)
-class HeadSettings:
-    """The size and the training of a layer's own heads. `recipe.toml` explains each setting."""
-
-    width: int
-    vector_width: int
-    dropout: float
-    epochs: float
-    minutes: float
-    batch_words: int
+    steps: int
+    batch_size: int
     rate: float
-    warm_up: float
+    warm_up: float = 0.05
+    weight_decay: float = 0.0
+    clip: float = 1.0
+    epochs: float = 0
+    least_steps: int = 1
+
+    def total_steps(self, steps_per_epoch: int) -> int:
+        """Count the steps. With `epochs`, there are that many, from `least_steps` to `steps`.
+
+        >>> schedule = Schedule(4000, 256, 1e-3, epochs=10, least_steps=200)
+        >>> [schedule.total_steps(per_epoch) for per_epoch in (1, 50, 1000)]
+        [200, 500, 4000]
+        """
+        if not self.epochs:
+            return self.steps
+        return min(self.steps, max(self.least_steps, math.ceil(self.epochs * steps_per_epoch)))
+
+
+_SCHEDULE_DEFAULTS = {
+    each.name: each.type(each.default)  # type: ignore[operator]
+    for each in fields(Schedule)
+    if isinstance(each.default, int | float)
+}
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """Everything that decides a model, apart from the corpora."""
+    """Everything that decides a model, apart from the corpora and the starting weights."""
 
     name: str
     version: str
     language: str
     encoder: str
+    tune_encoder: bool
     seed: int
-    mixture: Mixture
-    parser: Schedule
-    segmenter: Schedule
-    heads: Mapping[str, HeadSettings]
-    """By layer."""
+    recall_cost: float
+    datasets: Sequence[str]
+    encoder_layers: Sequence[str]
+    head_layers: Sequence[str]
+    sections: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     @classmethod
     def read(cls, path: Path = BUNDLED_RECIPE) -> Self:
@@ -79,17 +76,29 @@ class Recipe:
         'intfloat/e5-small-v2'
         """
         settings = _read_toml(BUNDLED_RECIPE)
+        sections = [name for name, value in settings.items() if isinstance(value, dict)]
+        for name in sections:
+            settings[name] = _SCHEDULE_DEFAULTS | settings[name]
         _override(settings, _read_toml(path), f"{path}: ")
-        for name in map(str, settings["mixture"]["teachers"]):
-            if name not in TEACHERS:
-                raise InputError(f"{path}: {unknown_name('teacher', name, TEACHERS)}")
-        return cls(
-            mixture=Mixture(**settings.pop("mixture")),
-            parser=Schedule(**settings.pop("parser")),
-            segmenter=Schedule(**settings.pop("segmenter")),
-            heads={layer: HeadSettings(**settings.pop(layer)) for layer in LAYER_TRAINERS},
-            **settings,
+        for name in map(str, settings["datasets"]):
+            if name not in DATASETS:
+                raise InputError(f"{path}: {unknown_name('dataset', name, DATASETS)}")
+        return cls(sections={name: settings.pop(name) for name in sections}, **settings)
+
+    @classmethod
+    def named(cls, name: str) -> Self:
+        """Read one of the recipes that come with the package, or else the file of this name."""
+        bundled = RECIPES / f"{name}.toml"
+        return cls.read(
+            bundled if name.replace("-", "").isalnum() and bundled.exists() else Path(name)
         )
+
+    def settings(self, section: str, kind: type[T]) -> T:
+        """Read from a section the settings that a dataclass has fields for."""
+        return msgspec.convert(self.sections[section], kind)
+
+    def schedule(self, section: str) -> Schedule:
+        return self.settings(section, Schedule)
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

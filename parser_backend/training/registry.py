@@ -1,30 +1,38 @@
-"""The layers that train heads of their own on the finished encoder, and the parser's teachers.
+"""The tasks and the public datasets, by name. Only their paths are here: they import slowly."""
 
-Each layer has a section of its name in the recipe, and a module with a function `train(job)`, which
-`training.semantic` explains. Modules are only named here, since they are slow to import.
-"""
+from parser_backend.model.manifest import PARSER, SEGMENTER
 
-from parser_backend.model.manifest import NETWORKS
+_TASKS = "parser_backend.training.tasks"
 
-LAYER_TRAINERS = {
-    "amr": "parser_backend.training.amr.run",
-    "frames": "parser_backend.training.frames.run",
+TASKS = {
+    "gfl": f"{_TASKS}.gfl:GflTask",
+    "ud": f"{_TASKS}.ud:UdTask",
+    "semdep": f"{_TASKS}.semdep:SemdepTask",
+    "trees": f"{_TASKS}.trees:TreeTask",
+    "tags": f"{_TASKS}.words:TagTask",
+    "supersenses": f"{_TASKS}.words:SupersenseTask",
+    "amr": f"{_TASKS}.amr.targets:AmrTask",
+    "frames": f"{_TASKS}.frames.targets:FramesTask",
 }
+"""The `Task` of each layer's heads in the parser. Every other layer is one of spans."""
+SPAN_TASK = f"{_TASKS}.words:SpanTask"
 
-LAYER_ADAPTERS = {
-    "amr": "parser_backend.training.amr.adapting",
-    "frames": "parser_backend.training.frames.adapting",
+OWN_HEADS = {
+    "amr": f"{_TASKS}.amr.run:train",
+    "frames": f"{_TASKS}.frames.run:train",
 }
-"""Their modules with `adapt(study, progress)`, which fine-tunes those heads on a project's data."""
+"""For a layer with a folder of its own, `train(job, progress)`, which says if it learned."""
 
-TEACHERS = {
-    "streusle": "parser_backend.training.teachers.streusle:StreusleTeacher",
-    "entities": "parser_backend.training.teachers.entities:EntityTeacher",
-    "enhanced": "parser_backend.training.teachers.enhanced:EnhancedTeacher",
-    "trees": "parser_backend.training.teachers.trees:TreeTeacher",
-    "sdp": "parser_backend.training.teachers.sdp:SdpTeacher",
+_DATASETS = "parser_backend.training.datasets"
+
+DATASETS = {
+    "english": (f"{_DATASETS}.english:read", None),
+    "sdp": (f"{_DATASETS}.english:read_sdp", "semdep"),
+    "sembanks": (f"{_DATASETS}.amr.sembanks:read", "amr"),
+    "framebanks": (f"{_DATASETS}.framebanks:read", "frames"),
+    "multilingual": (f"{_DATASETS}.multilingual:read", "ud"),
 }
-"""The classes that `training.teachers` explains, by the names that a recipe chooses them by."""
+"""`read(data, layers)`, which gives `Dataset`s, and the one layer that they are for, if any."""
 
-PARTS = (*NETWORKS, *LAYER_TRAINERS)
+PARTS = (PARSER, SEGMENTER, *OWN_HEADS)
 """The folders of a whole model, in the order in which they are trained."""

@@ -11,9 +11,14 @@ import torch
 from numpy.typing import NDArray
 from torch import nn
 
+from parser_backend.model.manifest import EMBEDDINGS, Manifest
+from parser_backend.model.pieces import read_embeddings
 from parser_backend.problem import InputError
 
 Weights: TypeAlias = dict[str, NDArray[np.float32]]
+
+WORD_EMBEDDINGS = "word_embeddings"
+"""Part of the name of an encoder's table of word pieces."""
 
 _TRANSPOSED = "_transposed"
 _GATES = [0, 2, 3, 1]
@@ -37,6 +42,10 @@ def read_weights(path: Path) -> Weights:
     except Exception as error:  # Protobuf's errors have no common base with those of files.
         raise InputError(f"{path} cannot be loaded: {error}") from error
     stored = {each.name: onnx.numpy_helper.to_array(each) for each in graph.initializer}
+    if any(each.name == EMBEDDINGS for each in graph.input):
+        scales = next(name for name in stored if WORD_EMBEDDINGS in name)
+        table = read_embeddings(path.parent / Manifest.read(path.parent).embeddings)
+        stored[scales.replace("_scale", "_packed")] = table
     # The exporter stores equal weights once, and gives the copies their names by Identity.
     for node in graph.node:
         if node.op_type == "Identity" and node.input[0] in stored:

@@ -1,43 +1,39 @@
-"""A whole training run: read the corpora, then fit and export each part of a model."""
+"""A whole training: keep what can be kept of the starting model, and train the other parts."""
 
-import logging
 import shutil
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 
 import torch
 
 from parser_backend.model.manifest import (
+    EMBEDDINGS,
     FOUNDATION,
     NETWORKS,
     PARSER,
+    SEGMENTER,
     Manifest,
     has_own_heads,
-    write_table,
 )
-from parser_backend.model.tag_counts import TAG_COUNTS
 from parser_backend.problem import InputError
-from parser_backend.training import starting
 from parser_backend.training.calibration import calibrate
-from parser_backend.training.data.corpora import Corpora, read_corpora
-from parser_backend.training.data.example import describe_heads
-from parser_backend.training.data.parser_examples import ParserExamples
-from parser_backend.training.data.segmenter_examples import SegmenterExamples
-from parser_backend.training.export import export
-from parser_backend.training.loop import Trainer
+from parser_backend.training.datasets.held_out import HeldOut
+from parser_backend.training.devices import use_threads
+from parser_backend.training.export import share_embeddings
+from parser_backend.training.job import Dataset, Job
+from parser_backend.training.progress import Progress, Watcher
 from parser_backend.training.recipe import Recipe
-from parser_backend.training.registry import LAYER_TRAINERS, PARTS
-from parser_backend.training.semantic.encoding import FrozenEncoder
-from parser_backend.training.semantic.job import Job
-from parser_backend.training.teachers import hire
-from parser_backend.training.threads import use_threads
+from parser_backend.training.registry import DATASETS, OWN_HEADS, PARTS
+from parser_backend.training.tasks.base import Task
+from parser_backend.training.tasks.batches import Examples
+from parser_backend.training.tasks.parser import tasks_of, train_parser
 
-logger = logging.getLogger(__name__)
+NOTHING_TO_LEARN = "no annotation among the training sentences says anything to learn from"
 
 
-def train(
+def build(
     recipe: Recipe,
     data: Path,
     output: Path,
@@ -46,77 +42,84 @@ def train(
     start: Path | None = None,
     resume: bool = False,
     threads: int | None = None,
+    watcher: Watcher | None = None,
 ) -> None:
-    """Build a model in `output`, from the recipe's encoder or from the model in `start`.
-
-    A part that is not trained is copied from `start`, unless it was made for another encoder.
-    """
+    """Build a model in `output` from the public corpora in the folder `data`."""
     use_threads(threads)
-    networks = [name for name in NETWORKS if name in parts]
-    layers = [name for name in LAYER_TRAINERS if name in parts]
-    if not resume and any(_checkpoint(output, name).exists() for name in networks):
+    checkpoints, progress = output / "checkpoints", Progress(watcher or Watcher())
+    if not resume and checkpoints.exists():
         raise InputError(f"{output} holds an earlier run: go on with --resume, or write elsewhere")
-    for name in NETWORKS if layers and not start else ():
-        if name not in networks and not (output / name).is_dir():
-            raise InputError(f"the {layers[0]} heads need a {name}: name a model with --start")
-    corpora = read_corpora(data, recipe.mixture.held_out_tweets)
-    for name in networks:
-        _train_network(name, recipe, data, corpora, output, start)
+    if start and start.resolve() == output.resolve():
+        raise InputError(f"{output} is the model to start from: write elsewhere")
+    own = [layer for layer in OWN_HEADS if layer in parts]
+    if own and not (start or PARSER in parts or (output / PARSER).is_dir()):
+        raise InputError(f"the {own[0]} heads need a parser: name a model with --start")
+    is_frozen = start and not recipe.tune_encoder
+    layers = recipe.head_layers if is_frozen else recipe.encoder_layers
+    layers = layers if PARSER in parts else []
+    progress.tell("Reading the corpora")
+    wanted = {*layers, *own, *(["ud"] if SEGMENTER in parts else [])}
+    job = Job(recipe, list(read_datasets(recipe, data, wanted)), start, output, checkpoints, data)
+    tasks = tasks_of(job, layers)
     if start:
-        _copy_untrained(start, output, parts)
-    for layer in layers:
-        logger.info("Training the %s heads", layer)
-        torch.manual_seed(recipe.seed)
-        encoder, folder = FrozenEncoder(output), output / layer
-        folder.mkdir(exist_ok=True)
-        job = Job(data, corpora, encoder, recipe.heads[layer], recipe.seed, folder)
-        import_module(LAYER_TRAINERS[layer]).train(job)
-        logger.info("Wrote %s", folder)
+        # Heads of a layer's own would not fit a parser that has changed.
+        kept = [name for name in (FOUNDATION, *OWN_HEADS) if not tasks and name not in own]
+        copy_parts(start, output, {name: name for name in (*NETWORKS, *kept)})
+        for name in OWN_HEADS.keys() - {*kept, *own}:
+            if has_own_heads(start, name):
+                progress.watcher.note(f"The {name} heads fit the old parser: train them again.")
+        if not any((output / name).is_dir() for name in kept):
+            share_embeddings(output / PARSER)
+    train(job, tasks, [name for name in (SEGMENTER, *own) if name in parts], progress)
 
 
-def _checkpoint(output: Path, network: str) -> Path:
-    return output / "checkpoints" / f"{network}.pt"
+def read_datasets(recipe: Recipe, data: Path, layers: Collection[str]) -> Iterator[Dataset]:
+    """Read the recipe's datasets for these layers, without any held-out sentence."""
+    held_out = HeldOut.of(data)
+    for name in dict.fromkeys(recipe.datasets):
+        read, layer = DATASETS[name]
+        for dataset in resolve_name(read)(data, layers) if layer in (None, *layers) else ():
+            yield replace(dataset, train=held_out.without(dataset.train))
 
 
-def _train_network(
-    name: str, recipe: Recipe, data: Path, corpora: Corpora, output: Path, start: Path | None
-) -> None:
-    torch.manual_seed(recipe.seed)
-    examples: ParserExamples | SegmenterExamples
-    if name == PARSER:
-        teachers = hire(recipe.mixture.teachers, data, corpora)
-        examples, schedule = ParserExamples(corpora, recipe.mixture, teachers), recipe.parser
-    else:
-        examples, schedule = SegmenterExamples(corpora), recipe.segmenter
-    if start:
-        earlier = Manifest.read(start / name).heads
-        network = starting.from_model(start / name, describe_heads(examples.inventory(), earlier))
-    else:
-        heads = describe_heads(examples.inventory(), {})
-        network = starting.from_encoder(recipe.encoder, heads, schedule.layers, schedule.window)
-    network.manifest = replace(
-        network.manifest, name=recipe.name, version=recipe.version, language=recipe.language
-    )
-    trainer = Trainer(network, schedule, _checkpoint(output, name))
-    if _checkpoint(output, name).exists():
-        trainer.resume()
-    logger.info("Training the %s, from epoch %d", name, trainer.position.epoch + 1)
-    trainer.fit(examples.draw, examples.dev(), recipe.seed)
-    export(network, output / name)
-    if isinstance(examples, ParserExamples):
-        examples.lemma_rules().write(output / name)
-        write_table(output / name, TAG_COUNTS, examples.tag_counts())
-        logger.info("Temperatures: %s", calibrate(output / name, examples.dev()))
-    logger.info("Wrote %s", output / name)
+def train(job: Job, tasks: Sequence[Task], parts: Sequence[str], progress: Progress) -> list[str]:
+    """Train the parser on `tasks`, and then the model's other `parts`. List what was learned."""
+    trains_encoder = job.recipe.tune_encoder or not job.start
+    first, *others = progress.split(len(tasks) * (4 if trains_encoder else 1), *[2] * len(parts))
+    learned = [task.layer for task in tasks]
+    if tasks:
+        train_parser(job, tasks, first)
+        if job.data:
+            calibrate(job.model / PARSER, Examples.of(job, tasks).dev)
+    for name, part in zip(parts, others, strict=True):
+        torch.manual_seed(job.recipe.seed)
+        path = OWN_HEADS.get(name, "parser_backend.training.tasks.segmenter:train")
+        if resolve_name(path)(job, part):
+            learned.append(name)
+    if not learned:
+        raise InputError(NOTHING_TO_LEARN)
+    recipe = job.recipe
+    for name in NETWORKS if job.data else [PARSER]:
+        if (folder := job.model / name).is_dir():
+            named = {"name": recipe.name, "version": recipe.version, "language": recipe.language}
+            replace(Manifest.read(folder), **named).write(folder)  # type: ignore[arg-type]
+    _drop_unused_embeddings(job.model)
+    return learned
 
 
-def _copy_untrained(start: Path, output: Path, trained: Collection[str]) -> None:
-    layers = [layer for layer in LAYER_TRAINERS if has_own_heads(start, layer)]
-    founded = [FOUNDATION] if (start / FOUNDATION).is_dir() and PARSER not in trained else []
-    for name in (*NETWORKS, *founded, *layers):
-        if name in trained or (output / name).exists():
-            continue
-        if name in layers and PARSER in trained:
-            logger.warning("The %s heads fit the old encoder, and are left out: train them", name)
-        else:
-            shutil.copytree(start / name, output / name)
+def copy_parts(start: Path, model: Path, parts: dict[str, str]) -> None:
+    """Copy folders of a model, given by their new names, and the embedding tables."""
+    for name, old in {**parts, EMBEDDINGS: EMBEDDINGS}.items():
+        if (start / old).is_dir():
+            # File by file, since an installed package's modes may forbid writing.
+            (model / name).mkdir(parents=True, exist_ok=True)
+            for file in (start / old).iterdir():
+                shutil.copyfile(file, model / name / file.name)
+
+
+def _drop_unused_embeddings(model: Path) -> None:
+    networks = (model / name for name in (*NETWORKS, FOUNDATION) if (model / name).is_dir())
+    used = {Path(Manifest.read(folder).embeddings).name for folder in networks}
+    for table in (model / EMBEDDINGS).glob("*"):
+        if table.name not in used:
+            table.unlink()

@@ -15,7 +15,7 @@ from annotator.web.access import needs
 from annotator.web.api.routing import Input, Operations, Page, Paging
 from annotator.web.api.types import Time, about, zoned
 from annotator.web.services import corpus_or_404, services, training_or_404
-from parser_backend.training.adapting.plan import Plan
+from parser_backend.training.plan import Plan
 
 operations = Operations("Jobs")
 

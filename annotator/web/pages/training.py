@@ -22,8 +22,8 @@ from annotator.web.pages import models
 from annotator.web.requests import entered_text
 from annotator.web.services import corpus_or_404, services, training_or_404
 from parser_backend.problem import InputError
-from parser_backend.training.adapting.plan import MULTILINGUAL_ENCODER, Plan, check_installed
-from parser_backend.training.adapting.progress import Point
+from parser_backend.training.plan import MULTILINGUAL_ENCODER, Plan, check_installed
+from parser_backend.training.progress import Point
 
 blueprint = Blueprint("training", __name__, url_prefix="/corpora/<int:corpus_id>/models")
 

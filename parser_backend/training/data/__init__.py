@@ -1,1 +1,0 @@
-"""From the public corpora to training examples. Nothing here needs torch."""

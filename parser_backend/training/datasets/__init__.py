@@ -1,0 +1,1 @@
+"""The public corpora as datasets, without any sentence of a dev or test set."""

@@ -1,0 +1,142 @@
+"""Fine-tuning: the usual training, with a project's annotated sentences as its one dataset."""
+
+import shutil
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+
+from parser_backend.item import Item
+from parser_backend.layers import get_layer
+from parser_backend.model.manifest import FOUNDATION, PARSER, SEGMENTER, has_own_heads
+from parser_backend.pipeline.parser import Parser
+from parser_backend.problem import InputError
+from parser_backend.training.devices import use_threads
+from parser_backend.training.job import Dataset, Job, annotated
+from parser_backend.training.plan import Plan
+from parser_backend.training.progress import Progress, Watcher
+from parser_backend.training.recipe import Recipe
+from parser_backend.training.registry import OWN_HEADS
+from parser_backend.training.run import NOTHING_TO_LEARN, copy_parts, train
+from parser_backend.training.tasks.base import Task
+from parser_backend.training.tasks.parser import tasks_of
+
+LONGEST_SENTENCE = 200
+"""In words. Arcs and spans need memory by the square of the length."""
+
+_MOST_PER_ANNOTATED = 2
+"""In self-training, so that the model's own opinions do not drown what people have said."""
+
+
+def fine_tune(
+    plan: Plan,
+    train: Sequence[Item],
+    dev: Sequence[Item],
+    folder: Path,
+    name: str = "adapted-1",
+    progress: Progress | None = None,
+) -> tuple[Path, list[str]]:
+    """Train a model inside `folder`, and return its path and the layers that it has learned.
+
+    `name` ends with a hyphen and the version.
+    Called again with the same arguments, it goes on from the checkpoints in `folder`.
+    """
+    plan.check()
+    use_threads(None)
+    progress = progress or Progress(Watcher())
+    corpus = Dataset("corpus", _of_usable_length(train, progress), _of_usable_length(dev, progress))
+    if plan.self_train:
+        first, labelling, progress = progress.split(3, 1, 6)
+        model, layers = _train(plan, corpus, folder / "teacher", name, first)
+        corpus = replace(
+            corpus, train=_model_labelled(plan, corpus.train, model, layers, labelling)
+        )
+    return _train(plan, corpus, folder, name, progress)
+
+
+def recipe_for(plan: Plan, name: str) -> Recipe:
+    recipe = Recipe.named("fine-tuning")
+    exact = {"epochs": plan.epochs, "least_steps": 1, "steps": sys.maxsize} if plan.epochs else {}
+    stem, _, version = name.rpartition("-")
+    return replace(
+        recipe,
+        name=stem,
+        version=version,
+        language=plan.primary_language,
+        encoder=plan.encoder,
+        tune_encoder=plan.tune_encoder,
+        recall_cost=plan.recall_cost,
+        encoder_layers=plan.layers,
+        head_layers=plan.layers,
+        sections={section: {**each, **exact} for section, each in recipe.sections.items()},
+    )
+
+
+def _of_usable_length(items: Sequence[Item], progress: Progress) -> list[Item]:
+    if any(len(item.sentence.words) > LONGEST_SENTENCE and item.annotations for item in items):
+        progress.watcher.note(f"Sentences of more than {LONGEST_SENTENCE} words were left out.")
+    return [item for item in items if 0 < len(item.sentence.words) <= LONGEST_SENTENCE]
+
+
+def _train(
+    plan: Plan, corpus: Dataset, folder: Path, name: str, progress: Progress
+) -> tuple[Path, list[str]]:
+    progress.tell("Preparing")
+    wanted = plan.layers
+    plan = replace(plan, layers=tuple(layer for layer in wanted if annotated(corpus.train, layer)))
+    start = None if plan.encoder else plan.model
+    job = Job(recipe_for(plan, name), [corpus], start, folder / "model", folder)
+    tasks = tasks_of(job, [layer for layer in plan.layers if layer not in OWN_HEADS])
+    shutil.rmtree(job.model, ignore_errors=True)
+    if plan.suits_model:
+        copy_parts(plan.model, job.model, _kept_parts(plan, tasks))
+    own = [layer for layer in plan.layers if has_own_heads(job.model, layer)]
+    if not tasks and (plan.encoder or not own):
+        raise InputError(NOTHING_TO_LEARN)
+    learned = train(job, tasks, own, progress)
+    for layer in (layer for layer in wanted if layer not in learned):
+        unfit = layer in OWN_HEADS and layer in plan.layers and layer not in own
+        cause = "it needs the bundled English heads" if unfit else "its annotations say nothing"
+        progress.watcher.note(f"{get_layer(layer).title} was not learned: {cause}.")
+    return job.model, [layer for layer in wanted if layer in learned]
+
+
+def _kept_parts(plan: Plan, tasks: Sequence[Task]) -> dict[str, str]:
+    """Name the starting model's folders that the new one gets. Training then overwrites some files.
+
+    The layers' own heads read the parser's states, syntax and entities. If those change, the old
+    parser is kept for them as the foundation.
+    """
+    own = [x for x in (plan.layers if plan.encoder else OWN_HEADS) if has_own_heads(plan.model, x)]
+    parts = {name: name for name in [SEGMENTER, *own, *([] if plan.encoder else [PARSER])]}
+    changes = plan.trains_encoder or any(task.layer in ("ud", "entities") for task in tasks)
+    if own and (plan.model / FOUNDATION).is_dir():
+        parts[FOUNDATION] = FOUNDATION
+    elif own and changes:
+        parts[FOUNDATION] = PARSER
+    return parts
+
+
+def _model_labelled(
+    plan: Plan, train: Sequence[Item], model: Path, layers: Sequence[str], progress: Progress
+) -> list[Item]:
+    """Add a model's predictions where annotations lack, for self-training (Mohit et al. 2012).
+
+    A prediction that finds nothing is not used, since it would only teach the model to miss more.
+    """
+    parser, items = Parser(model), list(train)
+    for layer, part in zip(layers, progress.split(*[1] * len(layers)), strict=True):
+        bare = [number for number, item in enumerate(items) if not annotated([item], layer)]
+        most = _MOST_PER_ANNOTATED * (len(items) - len(bare))
+        chosen, used = Random(0).sample(bare, min(most, len(bare))), 0
+        for some in part.chunks("Labelling the other sentences", chosen):
+            texts = [Item(items[number].sentence) for number in some]
+            parsed = parser.annotate(texts, [layer], options=plan.options)
+            for number, item in zip(some, parsed, strict=True):
+                found = item.annotation(layer)
+                if found and found.value != get_layer(layer).empty(item.sentence):
+                    items[number], used = items[number].with_annotation(found), used + 1
+        title = get_layer(layer).title
+        progress.watcher.note(f"{title} also learned from model-labelled sentences: {used:,}.")
+    return items
