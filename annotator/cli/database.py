@@ -1,5 +1,6 @@
 """The store, for the commands that need one."""
 
+import atexit
 import gc
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -13,6 +14,9 @@ from annotator.home import Home
 from annotator.store.engine import Store, describe_trouble
 from annotator.store.tables import Corpus
 from parser_backend.problem import InputError
+
+# Python would search SQLAlchemy's objects for cycles as it exits, for a sixth of a short command.
+atexit.register(gc.freeze)
 
 
 @contextmanager

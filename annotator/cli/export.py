@@ -11,6 +11,7 @@ from annotator.cli.files import write_bytes, write_sentences
 from annotator.cli.options import ARCHIVE, CORPUS_FORMATS, layers_option, output_options
 from annotator.cli.terminal import tell
 from parser_backend.formats.base import Output
+from parser_backend.model.threads import rare_garbage_collection
 
 if TYPE_CHECKING:
     from annotator.corpus.export import Export
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 @click.option("--split", type=click.Choice(["train", "dev", "test"]), help="Only this split.")
 @click.option("--drafts", is_flag=True, help="Take drafts and changes since done, and mark them.")
 @click.option("--complete", is_flag=True, help="Let the parser complete what is partial.")
+@rare_garbage_collection()  # Loading the modules makes many objects, and no garbage.
 def export(
     name: str,
     to_format: str,
@@ -42,7 +44,6 @@ def export(
     from annotator.cli.database import MORE_THAN_A_BATCH, open_store
     from annotator.corpus.corpora import require_corpus
     from annotator.corpus.export import ExportRequest, open_export
-    from parser_backend.model.threads import rare_garbage_collection
     from parser_backend.pipeline.parser import Parser
 
     request = ExportRequest(

@@ -20,6 +20,7 @@ from annotator.cli.options import (
 from annotator.cli.terminal import progress_bar, tell, with_confirmation, with_progress, yes_option
 from annotator.plurals import count_of
 from parser_backend.formats.source import Source
+from parser_backend.model.threads import rare_garbage_collection
 from parser_backend.problem import InputError
 
 if TYPE_CHECKING:
@@ -61,6 +62,7 @@ _KINDS = click.Choice(["update", "annotator", "new"])
 @layer_choices
 @partial(input_options, formats=CORPUS_FORMATS)
 @token_options
+@rare_garbage_collection()  # Loading the modules makes many objects, and no garbage.
 def import_(
     name: str,
     files: tuple[str, ...],
@@ -165,7 +167,6 @@ def _run_asking(
 
 def _run(steps: Iterator["ImportPlan"]) -> "ImportPlan":
     from annotator.cli.database import MORE_THAN_A_BATCH, collecting_between
-    from parser_backend.model.threads import rare_garbage_collection
 
     with rare_garbage_collection(MORE_THAN_A_BATCH), progress_bar() as show:
         for plan in collecting_between(steps):

@@ -120,12 +120,13 @@ def with_progress(things: Iterable[T], doing: str, total: int | None = None) -> 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
     """Gives a function that shows what is being done, and the share that is done, if known."""
+    if not sys.stderr.isatty():
+        yield lambda _doing, _share: None
+        return
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
+    with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Starting", total=None)
         yield lambda doing, share: bar.update(
             task, description=doing, total=None if share is None else 1, completed=share

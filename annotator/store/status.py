@@ -140,6 +140,12 @@ class Versions:
     undone: list[Revision] = field(default_factory=list)
 
     def status(self) -> Status:
+        # Most sentences of a large treebank have only what its file brought.
+        match self.revisions:
+            case [only] if only.state is State.DONE and not (
+                only.conflict or only.ruling or only.supersedes
+            ):
+                return Status(Stage.DONE, only)
         ruling = self.ruling()
         contenders = self._contenders(ruling)
         objections = self._objections(ruling) if ruling else ()
