@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from threading import Lock
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from parser_backend.item import Item
 from parser_backend.layers import LAYER_NAMES, in_usual_order
@@ -232,6 +232,10 @@ class Parser:
             return lambda texts: [rules.sentences(rules.tweet_tokens(text)) for text in texts]
         if not self.applies_to(language) or not (self._folder / SEGMENTER).is_dir():
             return lambda texts: [rules.sentences(rules.plain_tokens(text)) for text in texts]
-        from parser_backend.tokenising.segmenter import segment  # It brings NumPy with it.
 
-        return lambda texts: segment(self._network(SEGMENTER), texts)
+        def by_network(texts: Sequence[str]) -> Any:
+            from parser_backend.tokenising.segmenter import segment  # It brings NumPy with it.
+
+            return segment(self._network(SEGMENTER), texts)
+
+        return by_network
