@@ -82,7 +82,10 @@ class TextDecoder:
         # A code page would garble the UTF-8 around a stray byte, which has to be an error instead.
         # And past a start in ASCII, the file may go on in UTF-8.
         good = opening.decode("utf-8", "ignore")
-        stray, accented = len(opening) - len(good.encode()), sum(c > "\x7f" for c in good)
+        stray, accented = (
+            len(opening) - len(good.encode()),
+            len(good) - len(good.encode("ascii", "ignore")),
+        )
         is_unicode = found["encoding"].startswith("utf")
         return found["encoding"] if is_unicode or stray > accented else "utf-8"
 

@@ -237,21 +237,22 @@ def _deprel_fault(label: str, known: LabelSet) -> Fault:
 @lru_cache(maxsize=1 << 14)
 def _deps_fault(cell: str, known: LabelSet) -> Fault:
     for _, label in read_deps(cell).edges:
+        if label in known.labels:
+            continue
         stems = accumulate(label.split(":"), lambda stem, part: f"{stem}:{part}")
         listed = [stem for stem in stems if stem in known.labels]
-        if label in listed:
-            continue
         if not listed and label != "ref":
             if known.closed:
                 return (f"`{label}` does not start with one of this corpus's relations",)
             if universal(label) not in (*DEPRELS, "ref"):
                 return (f"`{label}` does not start with a UD relation, or `ref`",)
-        if not _are_extensions(label.split(":")[1:]):
+        if not _are_extensions(*label.split(":")[1:]):
             return (f"write `{label}` in lower case, as relation:subtype:case_marker:case",)
     return ()
 
 
-def _are_extensions(parts: list[str]) -> bool:
+@lru_cache(maxsize=1 << 12)
+def _are_extensions(*parts: str) -> bool:
     """Whether these are a subtype, a case marker and a case, any of which may be missing."""
     for pattern in (_SUBTYPE, _CASE_MARKER, _SUBTYPE):
         if parts and pattern.fullmatch(parts[0]):

@@ -167,7 +167,7 @@ def _without_typo(labels: set[str], standard: Collection[str]) -> set[str]:
 
     A sentence in another scheme has several labels that are not UD's, or none that is.
     """
-    others = [label for label in labels if universal(label) not in standard]
+    others = [x for x in labels if x not in standard and universal(x) not in standard]
     if len(others) != 1 or len(labels) == 1 or "@" in others[0]:
         return labels
     stem = universal(others[0])
