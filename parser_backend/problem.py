@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 Severity = Literal["error", "warning"]
@@ -19,6 +19,14 @@ class Place(NamedTuple):
     length: int = 0
 
 
+class Rule(NamedTuple):
+    """A rule of an official validator, which rejects a file that breaks it if it `is_error`."""
+
+    name: str
+    level: int
+    is_error: bool
+
+
 @dataclass(frozen=True)
 class Problem:
     """Something wrong with an input.
@@ -27,6 +35,9 @@ class Problem:
 
     `nodes` and `feature` say where it lies in the layer's graph. Any of `fixes` can be written
     over `place` to mend it.
+
+    What an official validator finds has a `rule`. It is a warning, so that it never keeps finished
+    work out of the export.
     """
 
     severity: Severity
@@ -35,6 +46,11 @@ class Problem:
     nodes: tuple[str, ...] = ()
     feature: str | None = None
     fixes: tuple[str, ...] = ()
+    rule: Rule | None = None
+
+    def as_validated(self) -> "Problem":
+        """The problem with the severity that the official validator gives it."""
+        return replace(self, severity="error") if self.rule and self.rule.is_error else self
 
     def describe(self, source: str) -> str:
         """Format the problem as compilers print theirs.

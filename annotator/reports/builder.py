@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from annotator.corpus.iteration import walk
 from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
-from annotator.reports import consistency, statistics
+from annotator.reports import consistency, statistics, validation
 from annotator.reports.evaluation import cut_at_words
 from annotator.reports.facts import AnnotatedSentence, Fact, FactCounts, Observer, ReportSettings
 from annotator.store.sentences import sentences_of
@@ -31,6 +31,7 @@ class Report:
 REPORTS = {
     "statistics": Report(statistics.OBSERVERS, statistics.Statistics.of),
     "consistency": Report(consistency.OBSERVERS, consistency.Consistency.of),
+    "validation": Report(validation.OBSERVERS, validation.Validation.of),
 }
 
 

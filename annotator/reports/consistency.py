@@ -1,6 +1,5 @@
 """The consistency report: which of the counted facts deserve a second look, likeliest first."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,11 +19,9 @@ from annotator.reports.facts import (
     edge_attribute,
     rank,
 )
-from annotator.store.tables import State
-from parser_backend.layers import get_layer
-from parser_backend.problem import Problem
+from annotator.reports.validation import failed_checks
 
-# The other signs of a slip: labels that meet, checks that fail, and sentences that recur.
+# The other signs of a slip: labels that meet, and sentences that recur.
 
 
 UNFINISHED = "unfinished"
@@ -32,7 +29,6 @@ USE = "use"
 
 _OF_EDGES = ("with the head", "with the dependent")
 _LONGEST_SUBJECT = 200
-_PARTICULARS = re.compile(r"`[^`]*`|\b\d+\b")
 
 
 def _combinations(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
@@ -78,15 +74,6 @@ def _cooccurrences(
                 yield Occurrence(Fact("combination", how, subject, value), words)
 
 
-def _failed_checks(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
-    """Yield the failed checks. Messages that differ only in what they quote are one fact."""
-    for problem in _problems(annotated):
-        message = _PARTICULARS.sub("…", problem.message)
-        nodes = (annotated.nodes[id_] for id_ in problem.nodes if id_ in annotated.nodes)
-        words = [word for node in nodes for word in node.words]
-        yield Occurrence(Fact("check", problem.severity, "", message), words, problem.message)
-
-
 def _duplicates(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
     """Yield the text with a digest of its annotation, which ignores variables' names."""
     text = " ".join(annotated.sentence.words) or annotated.sentence.text
@@ -96,21 +83,6 @@ def _duplicates(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
         subject, attribute = text, ""
     value = UNFINISHED if annotated.value is None else _digest(repr(_meaning(annotated)))
     yield Occurrence(Fact("duplicate", attribute, subject, value))
-
-
-def _problems(annotated: AnnotatedSentence) -> Iterator[Problem]:
-    """Yield the problems of the final or the disputed annotations, and the errors of drafts."""
-    layer, conventions = get_layer(annotated.settings.layer), annotated.settings.conventions
-    sentence, versions = annotated.sentence, annotated.versions
-    if annotated.value is not None:
-        yield from layer.check(annotated.value, sentence, conventions)
-    else:
-        for rival in versions.contenders():
-            yield from layer.review(rival.text, sentence, conventions).problems
-    for draft in versions.latest().values():
-        if draft.state is State.DRAFT and draft.tokenisation_id == annotated.row.tokenisation_id:
-            problems = layer.review(draft.text, sentence, conventions).problems
-            yield from (problem for problem in problems if problem.severity == "error")
 
 
 def _meaning(annotated: AnnotatedSentence) -> object:
@@ -241,7 +213,7 @@ _MOST_RARE_SHARE = 0.05
 OBSERVERS: Mapping[str, Observer] = {
     "variation": _variations,
     "combination": _combinations,
-    "check": _failed_checks,
+    "check": failed_checks,
     "duplicate": _duplicates,
 }
 

@@ -31,7 +31,7 @@ class Notation:
 
     @classmethod
     def read(cls, layer: str, text: str, sentence: Sentence, conventions: Conventions) -> Self:
-        reading = get_layer(layer).review(text, sentence, conventions)
+        reading = get_layer(layer).read_and_check(text, sentence, conventions)
         readable = reading.value is not None
         canonical = get_layer(layer).write(reading.value, sentence) if readable else None
         return cls(layer, text, reading.value, canonical, reading.problems)

@@ -45,6 +45,8 @@ class LayerInfo:
     pictures: Sequence[str]
     label_sets: dict[str, LabelChoices]
     scheme: Scheme | None
+    permitted: dict[str, list[str]]
+    """What the layer's official validator accepts, by `OfficialValidator.permitted`'s keys."""
 
 
 def describe_layer(name: str, conventions: Conventions | None = None) -> LayerInfo:
@@ -57,7 +59,10 @@ def describe_layer(name: str, conventions: Conventions | None = None) -> LayerIn
             {label: meanings.get(label, "") for label in sorted(labels)}, closed
         )
     scheme = conventions.scheme if conventions else None
-    return LayerInfo(layer.name, layer.title, layer.pictures, label_sets, scheme)
+    validator = layer.validator()
+    lists = validator.permitted(conventions) if validator and conventions else {}
+    permitted = {key: sorted(labels) for key, labels in lists.items()}
+    return LayerInfo(layer.name, layer.title, layer.pictures, label_sets, scheme, permitted)
 
 
 # The parser that an editor's layer has, and what the store tells it.

@@ -45,6 +45,7 @@ SECTIONS = {
         NavigationPage("Agreement", "agreement.page", compares=True),
         NavigationPage("Questions", "questions.page", for_teams=True),
         NavigationPage("Consistency", "consistency.page"),
+        NavigationPage("Validation", "validation.page"),
     ],
     "Team": [
         NavigationPage("Batches", "batches.page", for_teams=True),

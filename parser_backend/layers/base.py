@@ -1,8 +1,8 @@
 """The interface of an annotation layer.
 
 A new layer subclasses `Layer`, and writes its eight abstract methods. What only some layers need
-is in optional parts, each with defaults: `Editor`, `Predictor`, `Scorer`, `Storage` and `Referee`.
-The types that they all exchange come first.
+is in optional parts, each with defaults: `Editor`, `Predictor`, `Scorer`, `Storage` and `Referee`,
+and an `OfficialValidator` if its field has one. The types that they all exchange come first.
 """
 
 from abc import ABC, abstractmethod
@@ -288,6 +288,9 @@ class Layer(ABC, Generic[V]):
     def referee(self) -> Referee[V]:
         return GraphReferee(self)
 
+    def validator(self) -> "OfficialValidator[V] | None":
+        return None
+
     # What callers use, built on the above.
 
     def read(self, text: str, sentence: Sentence) -> Reading[V]:
@@ -298,14 +301,26 @@ class Layer(ABC, Generic[V]):
     def review(
         self, text: str, sentence: Sentence, conventions: Conventions | None = None
     ) -> Reading[V]:
-        """Read and check, and locate each problem in the text."""
+        """Read, check and validate, and locate each problem in the text."""
+        conventions = conventions or Conventions()
+        reading = self.read_and_check(text, sentence, conventions)
+        return self.validate(reading, sentence, conventions)
+
+    def read_and_check(self, text: str, sentence: Sentence, conventions: Conventions) -> Reading[V]:
+        """As `review`, without the official validator. It finds all the errors, and is quicker."""
         reading = self.read(text, sentence)
         if reading.value is None:
             return reading
-        found = self.check(reading.value, sentence, conventions or Conventions())
-        places = {(m.node, m.feature): m.place for m in reversed(reading.mentions)}
-        placed = (_placed(problem, places) for problem in found)
-        return replace(reading, problems=(*reading.problems, *placed))
+        return _with_problems(reading, self.check(reading.value, sentence, conventions))
+
+    def validate(
+        self, checked: Reading[V], sentence: Sentence, conventions: Conventions
+    ) -> Reading[V]:
+        """Add to a checked reading what the official validator finds, if the layer has one."""
+        if checked.value is None or (validator := self.validator()) is None:
+            return checked
+        found = validator.problems(checked.value, sentence, conventions, checked.problems)
+        return _with_problems(checked, found)
 
     def compare(self, gold: V, predicted: V, sentence: Sentence) -> dict[str, Tally]:
         """Score one value against another, by metric."""
@@ -433,6 +448,45 @@ class Storage(Generic[V]):
         return ()
 
 
+@dataclass(frozen=True)
+class OfficialValidator(ABC, Generic[V]):
+    """The part of a layer that asks its field's own validator. Each problem has a `rule`."""
+
+    layer: Layer[V]
+
+    title: ClassVar[str]
+    format: ClassVar[str]
+    """The format of the files that it reads."""
+
+    @abstractmethod
+    def scope(self, conventions: Conventions) -> str:
+        """Say which of its rules apply under these conventions."""
+
+    @abstractmethod
+    def explain(self, rule: str) -> str:
+        """Say in a few words what breaks the rule of this name, if that is known."""
+
+    @abstractmethod
+    def strict(self, conventions: Conventions) -> Conventions:
+        """The conventions for judging a file, where labels of no known scheme excuse nothing."""
+
+    @abstractmethod
+    def problems(
+        self, value: V, sentence: Sentence, conventions: Conventions, known: Collection[Problem]
+    ) -> Iterable[Problem]:
+        """Validate a value, which may be unfinished, without repeating the `known` problems."""
+
+    @abstractmethod
+    def file_problems(
+        self, lines: Iterable[str], conventions: Conventions
+    ) -> Iterator[Sequence[Problem]]:
+        """Yield the problems of each of a file's sentences, and then those of the whole."""
+
+    @abstractmethod
+    def permitted(self, conventions: Conventions) -> Mapping[str, Collection[str]]:
+        """The labels that it accepts, by feature, or by a feature and a caption: `feats NOUN`."""
+
+
 _GRAPH_METRIC = "f1"
 
 
@@ -487,6 +541,14 @@ def _statements(graph: Graph) -> Iterator[Statement]:
         for key, value in node.features.items():
             edit, says = Edit("set", (node.id,), key, value), f"{key}={value}"
             yield Statement("feature", edit, says, says, node.words, [slot(node.id, key)])
+
+
+def _with_problems(reading: Reading[V], found: Iterable[Problem]) -> Reading[V]:
+    if not (found := list(found)):
+        return reading
+    places = {(m.node, m.feature): m.place for m in reversed(reading.mentions)}
+    placed = (_placed(problem, places) for problem in found)
+    return replace(reading, problems=(*reading.problems, *placed))
 
 
 def _placed(problem: Problem, places: Mapping[tuple[str, str | None], Place]) -> Problem:

@@ -158,6 +158,8 @@ export interface LayerInfo {
   pictures: string[];
   label_sets: Record<string, { labels: Record<string, string>; closed: boolean }>;
   scheme: Scheme | null;
+  /** What the official validator accepts, by a feature or by one and a caption: `feats NOUN`. */
+  permitted: Record<string, string[]>;
 }
 
 export interface Scheme {

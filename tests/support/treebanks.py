@@ -11,6 +11,7 @@ from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
+from parser_backend.layers.ud.notation import COLUMNS
 
 HARBOUR_FILE = Path(__file__).parent / "samples" / "harbour.conllu"
 HARBOUR = HARBOUR_FILE.read_text(encoding="utf-8")
@@ -51,3 +52,11 @@ def violations(text, level=2):
 def official_scores(gold, predicted):
     files = (udeval.load_conllu(io.StringIO(text), "sample", {}) for text in (gold, predicted))
     return {metric: score.f1 for metric, score in udeval.evaluate(*files).items()}
+
+
+def changed(item, *changes):
+    """The item's notation, with each change giving a line's ID, a column and its new cell."""
+    rows = {line.split("\t")[0]: line.split("\t") for line in item.annotations[0].text.split("\n")}
+    for id, column, cell in changes:
+        rows[id][COLUMNS.index(column)] = cell
+    return "\n".join("\t".join(row) for row in rows.values())

@@ -1,4 +1,4 @@
-"""The statistics and the consistency report, which share their routes: a report, and its rows."""
+"""Statistics, consistency and validation, which share their routes: a report, and its rows."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -18,6 +18,7 @@ from annotator.web.access import needs
 from annotator.web.requests import requested_layer, requested_number, requested_text
 from annotator.web.responses import deferred_part
 from annotator.web.services import LARGEST_ID, corpus_or_404, editing_conventions, services
+from parser_backend.layers import get_layer
 from parser_backend.problem import unknown_name
 
 CHOICES = {
@@ -39,7 +40,12 @@ def report(corpus_id: int) -> Response:
 
     def work(session: Session, corpus: Corpus) -> Iterator[float | str]:
         for share, result in services().reporter.make(session, corpus, REPORTS[name], settings):
-            yield _render(corpus, f"{name}.html", report=result) if result else share
+            if result:
+                yield _render(
+                    corpus, f"{name}.html", report=result, conventions=settings.conventions
+                )
+            else:
+                yield share
 
     return deferred_part(corpus_id, work)
 
@@ -82,7 +88,7 @@ def _render(corpus: Corpus, template: str, **values: object) -> str:
     return render_template(
         f"reports/{template}",
         corpus=corpus,
-        layer=requested_layer(corpus),
+        layer=_requested_layer(corpus),
         name=_report_name(),
         choices=CHOICES,
         sizes=SIZES,
@@ -106,6 +112,13 @@ def _lead_to(corpus: Corpus, count: FactCount) -> str:
     return _url(corpus, "sentences", **count.fact._asdict(), among=list(count.examples))
 
 
+def _requested_layer(corpus: Corpus) -> str:
+    """Validation starts on a layer that has an official validator."""
+    if _report_name() != "validation" or requested_text("on"):
+        return requested_layer(corpus)
+    return next((name for name in corpus.layers if get_layer(name).validator()), corpus.layers[0])
+
+
 def _requested_choice(name: str) -> str:
     chosen = requested_text(name) or next(iter(CHOICES[name]))
     if chosen not in CHOICES[name]:
@@ -116,7 +129,7 @@ def _requested_choice(name: str) -> str:
 def _requested_settings(corpus_id: int) -> ReportSettings:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        layer = requested_layer(corpus)
+        layer = _requested_layer(corpus)
         model = chosen_model(corpus, layer) if _requested_choice("source") == "best" else None
     context = int(_requested_choice("context"))
     return ReportSettings(layer, editing_conventions(corpus_id, layer), model, context)

@@ -1,7 +1,7 @@
-"""Checks of a UD analysis: its form, its labels, and UD's guidelines.
+"""The checks that decide whether a UD analysis can be done: its form, and the corpus's labels.
 
-What the UD validator rejects at level 2 is an error, except that cells left blank draw only a
-warning. The commonest of its level 3 rules are warnings too.
+They match level 2 of UD's validator, except that cells left blank draw only a warning. They run in
+process, since an import needs them for each sentence. `validator` has the other levels.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -461,11 +461,9 @@ def check(value: UdAnalysis, sentence: Sentence, conventions: Conventions) -> li
     lines = entries(value, sentence)
     words = [entry for entry in lines if entry.kind == "word"]
     nodes = [entry for entry in lines if entry.kind != "range"]
-    broken_tree = list(_check_tree(words))
     return [
-        *broken_tree,
+        *_check_tree(words),
         *_check_columns(value, lines, sentence, conventions),
-        *([] if broken_tree else check_guidelines(words)),
         *_check_blanks(nodes),
     ]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from parser_backend.graph import Graph
 from parser_backend.guidance import EditIntent
@@ -26,6 +26,8 @@ from parser_backend.layers.ud.inventory import INVENTORY, own_labels
 from parser_backend.layers.ud.misc import with_misc_of
 from parser_backend.layers.ud.retokenising import carry, join
 from parser_backend.layers.ud.scoring import UdReferee, accept_lemmas_without_gold, claims
+from parser_backend.layers.ud.validator import UdValidator
+from parser_backend.layers.ud.validator.scope import SCHEMES
 from parser_backend.layers.ud.value import BLANK, UdAnalysis, empty
 from parser_backend.problem import Problem
 from parser_backend.retokenising import Retokenisation
@@ -50,6 +52,7 @@ class UniversalDependencies(Layer[UdAnalysis]):
     title = "UD"
     pictures = ("arcs", "graph")
     inventory = INVENTORY
+    options: ClassVar = {"relations": SCHEMES}
     guides = ("gfl",)
 
     def empty(self, sentence: Sentence) -> UdAnalysis:
@@ -123,6 +126,9 @@ class UniversalDependencies(Layer[UdAnalysis]):
 
     def storage(self) -> "UdStorage":
         return UdStorage(self)
+
+    def validator(self) -> UdValidator:
+        return UdValidator(self)
 
 
 class UdEditor(Editor[UdAnalysis]):

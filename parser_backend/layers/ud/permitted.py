@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from importlib.metadata import distribution
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -89,7 +89,12 @@ def _features_by_tag(features: Mapping[str, Any]) -> dict[str, frozenset[str]]:
 
 def _section(file: str, key: str, code: str) -> dict[str, Any]:
     """One language's part of a data file. The other languages are skipped, not decoded."""
-    path = Path(str(distribution("udtools").locate_file(f"udtools/data/{file}")))
+    package = find_spec("udtools")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError(
+            "udtools, which has UD's data for each language, is not installed"
+        )
+    path = Path(package.origin).with_name("data") / file
     parts = msgspec.json.decode(path.read_bytes(), type=dict[str, msgspec.Raw])
     languages = msgspec.json.decode(parts[key], type=dict[str, msgspec.Raw])
     return msgspec.json.decode(languages.get(code, b"{}"), type=dict[str, Any])

@@ -165,9 +165,9 @@ def test_failed_checks_are_grouped_by_their_kind(project):
         found.notes for found in page(project, "consistency", ReportRow(count.fact), "gfl").found
     ]
     assert ["`botas`" in notes[0][0], "`rde`" in notes[1][0]] == [True, True]
-    warnings = report(project, "consistency").checks.rows
-    assert {(each.fact.attribute, each.examples) for each in warnings} == {
-        ("warning", (project.ids[2],))
+    rejected = report(project, "validation").errors.rows
+    assert {(each.fact.attribute, each.examples) for each in rejected} == {
+        ("error", (project.ids[2],))
     }
 
 

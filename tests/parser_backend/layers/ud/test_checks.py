@@ -4,9 +4,8 @@ import pytest
 
 from parser_backend.layers.base import Conventions, LabelSet
 from parser_backend.layers.ud import LAYER
-from parser_backend.layers.ud.notation import COLUMNS
 from parser_backend.problem import has_errors
-from tests.support.treebanks import FERRY, GULLS, MUSSELS, ewt, violations, write
+from tests.support.treebanks import FERRY, GULLS, MUSSELS, changed, ewt, violations, write
 
 DAMAGE = {
     "id": ["0", "2", "1-2", "3.1", "x"],
@@ -34,12 +33,8 @@ DAMAGE = {
 }
 
 
-def changed(item, *changes):
-    """The item's notation, with each change giving a line's ID, a column and its new cell."""
-    rows = {line.split("\t")[0]: line.split("\t") for line in item.annotations[0].text.split("\n")}
-    for id, column, cell in changes:
-        rows[id][COLUMNS.index(column)] = cell
-    return "\n".join("\t".join(row) for row in rows.values())
+def checked(text, sentence, conventions=None):
+    return LAYER.read_and_check(text, sentence, conventions or Conventions())
 
 
 def damaged(items, count):
@@ -54,12 +49,10 @@ def damaged(items, count):
 def assert_agreement(items, count):
     verdicts = []
     for item, text, file in damaged(items, count):
-        problems = LAYER.review(text, item.sentence).problems
+        problems = checked(text, item.sentence).problems
         blanks = any("still blank" in problem.message for problem in problems)
         verdicts.append(has_errors(problems) or blanks)
         assert verdicts[-1] == bool(violations(file)), (file, problems, violations(file))
-        if not verdicts[-1] and problems:
-            assert violations(file, level=3), (file, problems)
     assert count / 4 < sum(verdicts) < count * 3 / 4
 
 
@@ -73,7 +66,7 @@ def test_the_validator_agrees_on_damaged_ewt(data):
 
 def test_ewt_has_no_problems(data):
     for item in ewt(data, 1000):
-        assert LAYER.review(item.annotations[0].text, item.sentence).problems == ()
+        assert checked(item.annotations[0].text, item.sentence).problems == ()
 
 
 @pytest.mark.parametrize(
@@ -92,7 +85,7 @@ def test_ewt_has_no_problems(data):
 )
 def test_the_first_fix_mends_the_error(id, column, cell):
     text = changed(FERRY, (id, column, cell))
-    [problem] = LAYER.review(text, FERRY.sentence).problems
+    [problem] = checked(text, FERRY.sentence).problems
     lines, (number, start, length) = text.split("\n"), problem.place
     line = lines[number - 1]
     lines[number - 1] = line[: start - 1] + problem.fixes[0] + line[start - 1 + length :]
@@ -100,36 +93,14 @@ def test_the_first_fix_mends_the_error(id, column, cell):
     assert "\n".join(lines) == FERRY.annotations[0].text
 
 
-@pytest.mark.parametrize(
-    ("changes", "rule", "message"),
-    [
-        ([("5", "deprel", "ccomp")], "0-is-not-root", "is labelled `root`"),
-        ([("2", "deprel", "root")], "root-is-not-0", "only the word"),
-        ([("1", "upos", "NOUN")], "rel-upos-det", "usually DET"),
-        ([("9", "deprel", "dep")], "upos-rel-punct", "attached as `punct`"),
-        ([("2", "deprel", "conj")], "right-to-left-conj", "left to right"),
-        ([("8", "deprel", "nsubj")], "too-many-subjects", "a subject already"),
-        ([("2", "deprel", "obj"), ("8", "deprel", "obj")], "too-many-objects", "an object already"),
-        ([("2", "head", "3")], "leaf-aux-cop", "takes no `nsubj`"),
-        ([("8", "head", "2")], "obl-should-be-nmod", "is `nmod`"),
-        ([("9", "head", "2")], "punct-is-nonproj", "crosses"),
-    ],
-)
-def test_a_broken_guideline_is_a_warning(changes, rule, message):
-    text = changed(FERRY, *changes)
-    [problem] = LAYER.review(text, FERRY.sentence).problems
-    assert (problem.severity, message in problem.message) == ("warning", True)
-    assert rule in violations(write([FERRY]).replace(FERRY.annotations[0].text, text), level=3)
-
-
 def test_a_cycle_names_its_words():
-    [problem] = LAYER.review(changed(FERRY, ("8", "head", "6")), FERRY.sentence).problems
+    [problem] = checked(changed(FERRY, ("8", "head", "6")), FERRY.sentence).problems
     assert (problem.severity, problem.nodes) == ("error", ("w5", "w7"))
 
 
 def test_unfinished_work_draws_one_warning_for_each_column():
     text = changed(FERRY, *((id, "upos", "_") for id in "125678"))
-    [problem] = LAYER.review(text, FERRY.sentence).problems
+    [problem] = checked(text, FERRY.sentence).problems
     assert problem.severity == "warning"
     assert problem.message == "UPOS is still blank for `The`, `ferry`, `stop` and 3 more"
 
@@ -138,12 +109,12 @@ def test_a_corpus_may_have_labels_of_its_own():
     text = changed(
         FERRY, ("2", "deprel", "subj@x"), ("2", "deps", "5:subj@x"), ("1", "upos", "ART")
     )
-    reading = LAYER.review(text, FERRY.sentence)
+    reading = checked(text, FERRY.sentence)
     assert [problem.feature for problem in reading.problems] == ["upos", "deprel", "deps"]
     for closed in (False, True):
         used = LAYER.labels(reading.value).items()
         sets = {name: LabelSet(frozenset(labels), closed) for name, labels in used}
-        assert LAYER.review(text, FERRY.sentence, Conventions("en", sets)).problems == ()
+        assert checked(text, FERRY.sentence, Conventions("en", sets)).problems == ()
 
 
 @pytest.mark.parametrize(
@@ -155,11 +126,11 @@ def test_a_closed_set_admits_nothing_else(column, cell):
     text = changed(FERRY, ("2", column, cell))
     for closed in (False, True):
         conventions = Conventions("en", {column: LabelSet(frozenset(used[column]), closed)})
-        problems = LAYER.review(text, FERRY.sentence, conventions).problems
+        problems = checked(text, FERRY.sentence, conventions).problems
         assert [(p.severity, p.feature) for p in problems] == [("error", column)] * closed
 
 
 def test_the_inventory_is_whole_and_valid():
     assert (len(LAYER.inventory["upos"]), len(LAYER.inventory["deprel"])) == (17, 37)
     for item in LAYER.inventory["feats"]:
-        assert LAYER.review(changed(FERRY, ("2", "feats", item)), FERRY.sentence).problems == ()
+        assert checked(changed(FERRY, ("2", "feats", item)), FERRY.sentence).problems == ()
