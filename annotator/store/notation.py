@@ -11,7 +11,7 @@ from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import Revision, State
 from parser_backend.item import Annotation, Guess
 from parser_backend.layers import get_layer
-from parser_backend.layers.base import Conventions
+from parser_backend.layers.base import Conventions, Reading
 from parser_backend.problem import Problem, has_errors
 from parser_backend.sentence import Sentence
 
@@ -31,7 +31,12 @@ class Notation:
 
     @classmethod
     def read(cls, layer: str, text: str, sentence: Sentence, conventions: Conventions) -> Self:
+        """Its problems leave out the official validator's, which never decide its state."""
         reading = get_layer(layer).read_and_check(text, sentence, conventions)
+        return cls.of_reading(layer, text, sentence, reading)
+
+    @classmethod
+    def of_reading(cls, layer: str, text: str, sentence: Sentence, reading: Reading[Any]) -> Self:
         readable = reading.value is not None
         canonical = get_layer(layer).write(reading.value, sentence) if readable else None
         return cls(layer, text, reading.value, canonical, reading.problems)
