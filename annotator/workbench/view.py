@@ -97,7 +97,9 @@ class Viewer:
 
     def view(self, text: str, proposal: Proposal, offer: Offer | None = None) -> View:
         reading = self.layer.review(text, self.sentence, self.conventions)
-        problems = sorted(reading.problems, key=lambda problem: problem.severity != "error")
+        # The official validator's errors show as errors, but keep no work from being done.
+        valid, shown = not has_errors(reading.problems), map(Problem.as_validated, reading.problems)
+        problems = sorted(shown, key=lambda problem: problem.severity != "error")
         if reading.value is None:
             return View(False, problems, reading.mentions)
         graph = self.layer.graph(reading.value, self.sentence)
@@ -105,7 +107,7 @@ class Viewer:
         gone = proposal.decisions.items() - graph.decisions().items()
         lost = [slot for slot, _ in gone] if self.layer.typed_in_fragments else []
         offered: list[str] = []
-        completion = offer(reading.value, proposal) if offer and not has_errors(problems) else None
+        completion = offer(reading.value, proposal) if offer and valid else None
         if completion:
             graph, proposal, offered = self._beside(graph, proposal, completion)
         marks = replace(proposal.marks(graph), faulty=faulty)
@@ -115,7 +117,7 @@ class Viewer:
         except InputError as error:
             svg, problems = None, [*problems, Problem("warning", str(error))]
         return View(
-            not has_errors(problems),
+            valid,
             problems,
             reading.mentions,
             graph,

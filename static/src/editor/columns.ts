@@ -2,7 +2,7 @@
 
 import type { GraphNode } from "../types";
 import type { Column, EditorContext } from "./layer-editor";
-import type { LayerState } from "./layer-state";
+import { type LayerState, splitSlot } from "./layer-state";
 import { type Choice, pick } from "./picker";
 
 export function cellOf(column: Column, layerState: LayerState, node: GraphNode) {
@@ -10,13 +10,22 @@ export function cellOf(column: Column, layerState: LayerState, node: GraphNode) 
   return column.cell?.(layerState, node) ?? { value, shown: value };
 }
 
-/** The labels of the set named `key`, after the candidates that the parser had for `slot`. */
+/**
+ * The labels of the set named `key`, after the candidates that the parser had for `slot`.
+ * Where an official validator lists what it permits, only that is offered.
+ */
 export function labelChoices(layerState: LayerState, key: string, slot: string): Choice[] {
-  const { labels = {}, closed = false } = layerState.layer.label_sets[key] ?? {};
+  const { label_sets, permitted } = layerState.layer;
+  const { labels = {}, closed = false } = label_sets[key] ?? {};
+  const caption = layerState.node(splitSlot(slot)[0])?.caption;
+  const official = closed ? undefined : (permitted[`${key} ${caption}`] ?? permitted[key]);
+  const listed = official ?? Object.keys(labels);
+  // `Case=Acc,Nom` stands for two labels.
+  const partsOf = (label: string) => label.replace(/([^|=]+=)([^|]+)/g, (_, name, values) => name + values.replaceAll(",", `|${name}`)).split("|");
   const likely = (layerState.guesses[slot]?.candidates ?? []).filter(
-    ([label]) => label !== "_" && (!closed || label.split("|").every((part) => part in labels)),
+    ([label]) => label !== "_" && (!(closed || official) || partsOf(label).every((part) => listed.includes(part))),
   );
-  const rest = Object.keys(labels).filter((label) => !likely.some(([other]) => other === label));
+  const rest = listed.filter((label) => !likely.some(([other]) => other === label));
   return [
     ...likely.map(([label, chance]) => ({ label, chance, hint: labels[label] })),
     ...rest.map((label) => ({ label, hint: labels[label] })),
