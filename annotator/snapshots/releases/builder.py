@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from fnmatch import fnmatchcase
 from itertools import chain
 from tempfile import TemporaryFile
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
@@ -29,7 +30,8 @@ from annotator.snapshots.releases.card import (
 )
 from annotator.snapshots.releases.records import path_of, record_line
 from annotator.snapshots.releases.storage import facts_of, folder_name, keep_bytes, releases_of
-from annotator.store.conventions import layers_of
+from annotator.snapshots.releases.validation import verdict_on
+from annotator.store.conventions import conventions_of, layers_of
 from annotator.store.engine import Store
 from annotator.store.models import chosen_model
 from annotator.store.notation import prediction_behind, proposed_in, value_of
@@ -39,7 +41,7 @@ from annotator.store.status import Stage, Versions
 from annotator.store.status_cache import has_stage
 from annotator.store.tables import AuthorKind, Corpus, Revision, State, StoredSentence, now
 from annotator.team.agreement import AgreementRequest, measure_agreement
-from parser_backend.formats.base import Output
+from parser_backend.formats.base import Format, Output
 from parser_backend.formats.standard import standard_formats, write_standard
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
@@ -286,6 +288,17 @@ class _Packer:
             if lacking := [f"{what} ({n:,})" for what, n in output.left_out.items() if n]:
                 files = f"{layer}/*{file_format.extension}"
                 facts.remarks.append(f"Left out of {files}: {'; '.join(lacking)}.")
+            yield from self._validate(layer, file_format)
+
+    def _validate(self, layer: str, file_format: Format) -> Iterator[None]:
+        """Say first among the remarks whether the official validator passes the layer's files."""
+        contents, facts = self.contents, self.contents.facts
+        validator, name = get_layer(layer).validator(), f"{layer}/*{file_format.extension}"
+        paths = [file.path for file in facts.files if fnmatchcase(file.path, name)]
+        if validator and validator.format == file_format.name and paths:
+            files = (self.zipped.open(f"{folder_name(facts)}/{path}") for path in paths)
+            conventions = conventions_of(contents.session, contents.corpus, layer)
+            facts.remarks.insert(0, (yield from verdict_on(files, name, validator, conventions)))
 
     def _add(self, path: str, pieces: Iterable[str]) -> Iterator[None]:
         """Write a file into the zip, yielding now and then. An empty one is not made."""
