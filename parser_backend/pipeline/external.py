@@ -208,7 +208,7 @@ def _checked(layer: Layer[Any], text: str, sentence: Sentence) -> Any:
     # Another parser may have labels of its own.
     used = {} if value is None else layer.labels(value)
     conventions = Conventions(label_sets={k: LabelSet(frozenset(v)) for k, v in used.items()})
-    for problem in layer.review(text, sentence, conventions).problems:
+    for problem in layer.read_and_check(text, sentence, conventions).problems:
         if problem.severity == "error":
             line = f"line {problem.place.line}: " if problem.place else ""
             raise InputError(line + problem.message)

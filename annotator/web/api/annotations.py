@@ -170,7 +170,9 @@ def _read(
     row: tables.StoredSentence, layer: str, text: str, tokenisation: tables.Tokenisation
 ) -> Notation:
     conventions = editing_conventions(row.document.corpus_id, layer)
-    return Notation.read(layer, text, unpack_tokenisation(tokenisation), conventions)
+    sentence = unpack_tokenisation(tokenisation)
+    reading = get_layer(layer).review(text, sentence, conventions)
+    return Notation.of_reading(layer, text, sentence, reading)
 
 
 def _version_sent(
