@@ -9,7 +9,6 @@ import click
 from benchmarks.figures import report
 from benchmarks.options import data_option
 from benchmarks.parser_speed import (
-    read_treebank,
     ready_batches,
     seconds_from_text,
     to_conllu,
@@ -18,6 +17,7 @@ from benchmarks.parser_speed import (
 from benchmarks.timing import Task, seconds
 from parser_backend.item import Item
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER
+from parser_backend.training.datasets.english import read_ewt
 
 
 def torch_encoder(treebank: Sequence[Item], threads: int | None) -> Task:
@@ -25,8 +25,8 @@ def torch_encoder(treebank: Sequence[Item], threads: int | None) -> Task:
     # Imported late, since the parser's process imports this module too.
     import torch
 
-    from parser_backend.training.starting import from_model
-    from parser_backend.training.threads import use_threads
+    from parser_backend.training.devices import use_threads
+    from parser_backend.training.network import from_model
 
     use_threads(threads)
     encoder = from_model(BUNDLED_MODEL / PARSER, {}).encoder.eval()
@@ -47,7 +47,7 @@ def torch_encoder(treebank: Sequence[Item], threads: int | None) -> Task:
 @click.option("--rounds", type=click.IntRange(min=1), default=3)
 def main(data: Path, split: str, threads: int | None, rounds: int) -> None:
     """Time both on EWT, in turns."""
-    treebank = read_treebank(data, split)
+    treebank = read_ewt(data, split)
     words, rival, ratios = word_count(treebank), torch_encoder(treebank, threads), []
     for _ in range(rounds):
         theirs = words / seconds(rival)

@@ -25,9 +25,8 @@ from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 from parser_backend.training.amr.corpora import amr_of, read_sembank
-from parser_backend.training.data.corpora import read_corpora
+from parser_backend.training.datasets.english import read_ewt, read_tweebank
 from parser_backend.training.frames.corpora import Split
-from parser_backend.training.recipe import Recipe
 
 Annotator = Callable[[Any], Iterator[Edit]]
 
@@ -38,6 +37,8 @@ ANNOTATORS: dict[str, Callable[[Any, Sentence], Annotator]] = {
     "amr": lambda gold, sentence: AmrAnnotator(gold, sentence).edits,
 }
 _MOST_EDITS = 150
+_TARGETS = {"ud": 1706, "gfl": 304, "frames": 4003, "amr": 695}
+"""On the whole test sets: a fifth fewer edits than release 0.1.0 needs."""
 
 
 def edits_to_gold(
@@ -57,7 +58,7 @@ def edits_to_gold(
     return None
 
 
-def simulate(parser: Parser, items: Sequence[Item], name: str) -> None:
+def simulate(parser: Parser, items: Sequence[Item], name: str, target: int | None) -> None:
     """Both runs start from the same prediction, and use the editor's own gestures."""
     layer, fixed, completed, stuck = get_layer(name), Counter[str](), Counter[str](), Counter[str]()
     for item in items:
@@ -78,8 +79,8 @@ def simulate(parser: Parser, items: Sequence[Item], name: str) -> None:
         f"({actions}). Of {len(items):,} sentences, {stuck['in all']} are left out: the annotator "
         f"got stuck on {stuck['without']} without completion, and on {stuck['with']} with it."
     )
-    saved, target = 1 - completed.total() / fixed.total(), {"gfl": 0.2, "ud": 0.15}.get(name, 0.1)
-    report(f"Edits that completion saves, {name}", saved, "{:.1%}", at_least=target)
+    report(f"Edits that completion saves, {name}", 1 - completed.total() / fixed.total(), "{:.1%}")
+    report(f"Edits with completion, {name}", completed.total(), "{:,.0f}", at_most=target)
 
 
 def gold_items(parser: Parser, data: Path, name: str, split: Split) -> list[Item]:
@@ -91,8 +92,7 @@ def gold_items(parser: Parser, data: Path, name: str, split: Split) -> list[Item
         golds = (Amr(tuple(map(without_wiki, amr_of(item).unaligned().trees))) for item in items)
         pairs = zip(texts, golds, strict=True)
         return [Item(text.sentence, (Annotation(name, gold),)) for text, gold in pairs]
-    corpora = read_corpora(data, Recipe.read().mixture.held_out_tweets)
-    return list(getattr(corpora.tweebank if name == "gfl" else corpora.treebank, split))
+    return list(getattr(read_tweebank(data), split)) if name == "gfl" else read_ewt(data, split)
 
 
 @click.command()
@@ -100,11 +100,13 @@ def gold_items(parser: Parser, data: Path, name: str, split: Split) -> list[Item
 @click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
 @click.option("--layer", "names", type=click.Choice([*ANNOTATORS]), multiple=True)
 @click.option("--every", type=click.IntRange(min=1), default=1, help="Take every Nth sentence.")
-def main(data: Path, split: Split, names: Sequence[str], every: int) -> None:
+@click.option("--model", type=Path, help="A model's folder, in place of the bundled model.")
+def main(data: Path, split: Split, names: Sequence[str], every: int, model: Path | None) -> None:
     """Mend the first wrong decision until the analysis is the gold one, and count the edits."""
-    parser = Parser(threads=1)
+    parser = Parser(model, threads=1)
     for name in names or ANNOTATORS:
-        simulate(parser, gold_items(parser, data, name, split)[::every], name)
+        target = _TARGETS[name] if (split, every) == ("test", 1) else None
+        simulate(parser, gold_items(parser, data, name, split)[::every], name, target)
 
 
 if __name__ == "__main__":

@@ -12,8 +12,7 @@ from benchmarks.options import data_option
 from parser_backend.decoding.arrays import Floats, Mask
 from parser_backend.graph import slot, word_id
 from parser_backend.pipeline.parser import Parser
-from parser_backend.training.data.corpora import read_corpora
-from parser_backend.training.recipe import Recipe
+from parser_backend.training.datasets.english import read_ewt
 
 QUICK = True
 
@@ -35,7 +34,7 @@ def calibration_error(probabilities: Floats, right: Mask) -> float:
 @click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
 def main(data: Path, split: str) -> None:
     """On EWT's gold tokens. An arc is wrong if its head is."""
-    gold = getattr(read_corpora(data, Recipe.read().mixture.held_out_tweets).treebank, split)
+    gold = read_ewt(data, split)
     parsed = Parser().annotate((replace(item, annotations=()) for item in gold), ["ud"])
     arcs = [
         (found.guesses[slot(word_id(word), "head")].probability, row.head == wanted.head)

@@ -17,11 +17,11 @@ from benchmarks.options import data_option
 from benchmarks.timing import Task, seconds
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
-from parser_backend.model.manifest import BUNDLED_MODEL, ENCODER, PARSER, graph_path
+from parser_backend.model.manifest import BUNDLED_MODEL, EMBEDDINGS, ENCODER, PARSER, graph_path
+from parser_backend.model.network import Network
 from parser_backend.model.pieces import PieceVocabulary, encoder_inputs
 from parser_backend.pipeline.parser import Parser
-from parser_backend.training.data.corpora import read_corpora
-from parser_backend.training.recipe import Recipe
+from parser_backend.training.datasets.english import read_ewt
 
 _BARE_BATCH = 16
 
@@ -43,7 +43,8 @@ def bare_encoder(treebank: Sequence[Item], threads: int | None) -> Task:
     options.intra_op_num_threads = threads or 0
     encoder = onnxruntime.InferenceSession(graph_path(BUNDLED_MODEL / PARSER, ENCODER), options)
     batches = ready_batches(treebank)
-    return lambda: [encoder.run(None, batch)[0].shape for batch in batches]
+    table = {EMBEDDINGS: Network(BUNDLED_MODEL / PARSER).embeddings}
+    return lambda: [encoder.run(None, batch | table)[0].shape for batch in batches]
 
 
 def to_conllu(parser: Parser, text: list[Item]) -> str:
@@ -72,11 +73,6 @@ def _load_and_time(parsing: Parsing, text: list[Item], threads: int | None) -> f
     return seconds(lambda: parsing(parser, text))
 
 
-def read_treebank(data: Path, split: str) -> Sequence[Item]:
-    treebank = read_corpora(data, Recipe.read().mixture.held_out_tweets).treebank
-    return treebank.dev if split == "dev" else treebank.test
-
-
 def word_count(treebank: Sequence[Item]) -> int:
     return sum(len(item.sentence.words) for item in treebank)
 
@@ -95,7 +91,7 @@ _TRIALS: dict[str, tuple[str, Parsing, float]] = {
 @click.option("--only", type=click.Choice([*_TRIALS]))
 def main(data: Path, split: str, threads: int | None, rounds: int, only: str | None) -> None:
     """Time both on EWT, in turns, so that a busy machine slows both alike."""
-    treebank = read_treebank(data, split)
+    treebank = read_ewt(data, split)
     words = word_count(treebank)
     for title, parsing, target in [_TRIALS[only]] if only else _TRIALS.values():
         shares = []

@@ -17,7 +17,7 @@ from parser_backend.formats.detection import read_items
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
 from parser_backend.pipeline.parser import Parser
-from parser_backend.training.data.corpora import paragraphs
+from parser_backend.training.datasets.files import paragraphs
 
 QUICK = True
 

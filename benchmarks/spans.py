@@ -28,8 +28,8 @@ def scored(
 
 def report_streusle(parser: Parser, gold: Sequence[Item]) -> None:
     scores = scored(parser, gold, ["mwe", "supersenses"], {}).scores
-    report_scores("STREUSLE multiwords", scores["mwe"], links=0.66)
-    report_scores("STREUSLE supersenses", scores["supersenses"], labelled=0.68)
+    report_scores("STREUSLE multiwords", scores["mwe"], links=0.73)
+    report_scores("STREUSLE supersenses", scores["supersenses"], labelled=0.75)
 
 
 def report_entities(parser: Parser, gold: Sequence[Item]) -> None:
@@ -41,7 +41,7 @@ def report_entities(parser: Parser, gold: Sequence[Item]) -> None:
             "recall": tally.shared / (tally.gold or 1),
             "F1": tally.f1 or 0.0,
         }
-        targets = {"F1": 0.74} if choice == "balanced" else {}
+        targets = {"F1": 0.84} if choice == "balanced" else {}
         report_scores(f"Universal NER, {choice}", scores, **targets)
 
 

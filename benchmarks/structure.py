@@ -13,8 +13,8 @@ from benchmarks.figures import report_scores
 from benchmarks.options import data_option
 from parser_backend.item import Item
 from parser_backend.pipeline.parser import Parser
-from parser_backend.training.data.corpora import read_corpus
-from parser_backend.training.teachers.trees import read_trees
+from parser_backend.training.datasets.files import read_corpus
+from parser_backend.training.datasets.trees import read_trees
 
 
 def read_treebank(data: Path, split: str) -> list[Item]:

@@ -16,9 +16,10 @@ from parser_backend.formats import get_format
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.entities import CLASSES
 from parser_backend.layers.spans.value import Group
-from parser_backend.training.adapting.plan import MULTILINGUAL_ENCODER, Plan
-from parser_backend.training.data.corpora import corpus_source, without
-from parser_backend.training.threads import use_threads
+from parser_backend.training.datasets.files import corpus_source
+from parser_backend.training.datasets.held_out import HeldOut
+from parser_backend.training.devices import use_threads
+from parser_backend.training.plan import MULTILINGUAL_ENCODER, Plan
 
 _ARTICLES = {
     "train": "Damascus Imam_Hussein_Shrine Atom Nuclear_Power Raul_Gonzales Real_Madrid Linux"
@@ -61,7 +62,8 @@ def main(
     use_threads(threads)
     parts = {part: list(read_articles(data, part)) for part in _ARTICLES}
     held_out = parts["dev"] + parts["test"]
-    train, others = (_some(without(parts[x], held_out), limit) for x in ("train", "unlabelled"))
+    banned = HeldOut(item.sentence.text for item in held_out)
+    train, others = (_some(banned.without(parts[x]), limit) for x in ("train", "unlabelled"))
     gold, bare = _some(parts[split], limit), [Item(item.sentence) for item in others]
     click.echo(f"Sentences: {len(train)} annotated, {len(bare)} not, {len(gold)} in {split}")
     plain = Plan(("entities",), "ar", encoder=encoder, epochs=epochs)

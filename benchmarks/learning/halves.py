@@ -11,10 +11,9 @@ import click
 from benchmarks.learning.trials import report, shared_options, trial
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.gfl.tree import from_attachments, to_tree
-from parser_backend.training.adapting.plan import Plan
-from parser_backend.training.data.corpora import read_corpora
-from parser_backend.training.recipe import Recipe
-from parser_backend.training.threads import use_threads
+from parser_backend.training.datasets.english import read_tweebank
+from parser_backend.training.devices import use_threads
+from parser_backend.training.plan import Plan
 
 
 def with_arcs(item: Item, share: float, random: Random) -> tuple[Item, int]:
@@ -35,7 +34,7 @@ def main(
     data: Path, split: str, limit: int | None, threads: int | None, epochs: int, encoder: str
 ) -> None:
     use_threads(threads)
-    tweebank = read_corpora(data, Recipe.read().mixture.held_out_tweets).tweebank
+    tweebank = read_tweebank(data)
     tweets, gold, random = tweebank.train[:limit], getattr(tweebank, split)[:limit], Random(0)
     conditions = {
         "Half of each tweet's arcs": (tweets, 0.5, epochs),

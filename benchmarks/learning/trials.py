@@ -12,8 +12,8 @@ from benchmarks.options import data_option
 from parser_backend.item import Item
 from parser_backend.pipeline.parser import Parser
 from parser_backend.scoring.scorecard import score_items
-from parser_backend.training.adapting.plan import Plan
-from parser_backend.training.adapting.run import adapt
+from parser_backend.training.fine_tuning import fine_tune
+from parser_backend.training.plan import Plan
 
 
 def shared_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -30,9 +30,9 @@ def shared_options(command: Callable[..., None]) -> Callable[..., None]:
 @contextmanager
 def trial(title: str, plan: Plan, train: Sequence[Item]) -> Iterator[Parser]:
     """The model that a plan makes of these sentences. Says how long that took."""
-    with TemporaryDirectory() as workshop:
+    with TemporaryDirectory() as folder:
         clock, processor = time.monotonic(), time.process_time()
-        model, _ = adapt(plan, train, [], Path(workshop))
+        model, _ = fine_tune(plan, train, [], Path(folder))
         minutes, cores = (time.monotonic() - clock) / 60, (time.process_time() - processor) / 60
         click.echo(f"{title}: {minutes:.1f} minutes, {cores:.1f} of one core")
         yield Parser(model)

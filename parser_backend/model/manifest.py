@@ -29,8 +29,13 @@ ENCODER = "encoder"
 LAYER_MANIFEST = "heads"
 """The table that makes a layer's folder complete."""
 
-HeadKind = Literal["word_labels", "arcs", "arc_labels", "graph_arcs", "graph_labels", "span_labels"]
-"""`arcs` compete to be a word's one parent. `graph_arcs` are each there or not."""
+HeadKind = Literal[
+    "word_labels", "arcs", "arc_labels", "graph_arcs", "graph_labels", "span_labels", "completion"
+]
+"""`arcs` compete to be a word's one parent. `graph_arcs` are each there or not.
+
+A `completion` head rescores another head's answers, given those that a person has set.
+"""
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,10 @@ class Manifest:
 def graph_path(folder: Path, part: str) -> Path:
     """The ONNX file of the encoder or of a head."""
     return folder / f"{part}.onnx"
+
+
+def completion_of(head: str) -> str:
+    return f"{head}.completion"
 
 
 def table_path(folder: Path, name: str) -> Path:

@@ -24,6 +24,7 @@ from parser_backend.model.manifest import (
     FOUNDATION,
     HeadDescription,
     Manifest,
+    completion_of,
     graph_path,
     read_temperatures,
 )
@@ -95,6 +96,11 @@ class HeadBatch:
 T = TypeVar("T")
 
 _FEW_PAIRS = 100
+_LONGEST_COMPLETED = 200
+"""In words. A completion head needs memory by the square of the length, and time by its cube."""
+
+OPEN = -1
+"""Among the answers that are known, one that is not."""
 
 
 class LabelScores(NamedTuple):
@@ -196,6 +202,27 @@ class Scores:
             scores = self._run(head, firsts=firsts[None], seconds=seconds[None])
         return LabelScores(self.labels(head), scores)
 
+    def completed(
+        self, head: str, scores: Floats, known: Sequence[int], **inputs: Sequence[int]
+    ) -> Floats:
+        """Rescore a head's log probabilities, given for each word the right column or `OPEN`.
+
+        They stay as they are if the model has not learned this, and what is ruled out stays so.
+        """
+        name = completion_of(head)
+        if not self.has(name) or max(known) == OPEN or len(known) > _LONGEST_COMPLETED:
+            return scores
+        # Labels that were added by fine-tuning come last, and are left alone.
+        columns = len(self.labels(name)) or scores.shape[1]
+        given = {"known": [column if column < columns else OPEN for column in known], **inputs}
+        arrays = {key: np.array([values], dtype=np.int64) for key, values in given.items()}
+        before = scores[:, :columns]
+        after = self._run(name, scores=before[None].astype(np.float32), **arrays)
+        share = np.logaddexp.reduce(before, axis=1, keepdims=True)
+        return np.hstack(
+            [np.where(np.isneginf(before), before, after + share), scores[:, columns:]]
+        )
+
     def _lemmas(self, forms: Sequence[str]) -> list[Odds]:
         scripts, by_script = self.word_labels("ud.lemma")
         readings, by_reading = self.word_labels("ud.morphology")
@@ -206,7 +233,7 @@ class Scores:
             lemma_odds(form, odds, rules.lemma(form, tag), is_word) for form, odds, tag in words
         ]
 
-    def _run(self, head: str, **inputs: NDArray[np.int64]) -> Floats:
+    def _run(self, head: str, **inputs: NDArray[Any]) -> Floats:
         scores = self._network.run(head, {"states": self.states[None], **inputs})[0]
         temperature = self._network.temperatures.get(head, 1)
         return tempered(np.asarray(scores, dtype=np.float64), temperature)

@@ -88,6 +88,7 @@ def _train(
     start = None if plan.encoder else plan.model
     job = Job(recipe_for(plan, name), [corpus], start, folder / "model", folder)
     tasks = tasks_of(job, [layer for layer in plan.layers if layer not in OWN_HEADS])
+    tasks = [task for task in tasks if task.heads]
     shutil.rmtree(job.model, ignore_errors=True)
     if plan.suits_model:
         copy_parts(plan.model, job.model, _kept_parts(plan, tasks))

@@ -1,6 +1,7 @@
 """What every task is given: the data, the recipe, the model to start from, and where to write."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
@@ -43,9 +44,14 @@ def annotated(items: Iterable[Item], layer: str) -> list[Annotated]:
     return [Annotated(sentence, a.value) for sentence, a in found if a and a.value is not None]
 
 
-def drawn(examples: Iterable[T], share: float, random: Random) -> Iterator[T]:
-    """Yield each example `share` times, on average."""
-    return (each for each in examples for _ in range(int(share + random.random())))
+def drawn(examples: Iterable[T], share: float, random: Random) -> list[T]:
+    """Take each example `share` times, on average.
+
+    >>> [len(drawn("abcd", share, Random(0))) for share in (0.1, 1, 2.5)]
+    [1, 4, 10]
+    """
+    pool = list(examples)
+    return pool * int(share) + random.sample(pool, math.ceil(share % 1 * len(pool)))
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ from parser_backend.training.recipe import Recipe
 from parser_backend.training.registry import DATASETS, OWN_HEADS, PARTS
 from parser_backend.training.tasks.base import Task
 from parser_backend.training.tasks.batches import Examples
+from parser_backend.training.tasks.completion import train_completion
 from parser_backend.training.tasks.parser import tasks_of, train_parser
 
 NOTHING_TO_LEARN = "no annotation among the training sentences says anything to learn from"
@@ -55,12 +56,12 @@ def build(
     if own and not (start or PARSER in parts or (output / PARSER).is_dir()):
         raise InputError(f"the {own[0]} heads need a parser: name a model with --start")
     is_frozen = start and not recipe.tune_encoder
-    layers = recipe.head_layers if is_frozen else recipe.encoder_layers
+    layers = [x for x in recipe.encoder_layers if not is_frozen or x in recipe.head_layers]
     layers = layers if PARSER in parts else []
     progress.tell("Reading the corpora")
     wanted = {*layers, *own, *(["ud"] if SEGMENTER in parts else [])}
     job = Job(recipe, list(read_datasets(recipe, data, wanted)), start, output, checkpoints, data)
-    tasks = tasks_of(job, layers)
+    tasks = [task for task in tasks_of(job, layers) if task.heads]
     if start:
         # Heads of a layer's own would not fit a parser that has changed.
         kept = [name for name in (FOUNDATION, *OWN_HEADS) if not tasks and name not in own]
@@ -85,13 +86,16 @@ def read_datasets(recipe: Recipe, data: Path, layers: Collection[str]) -> Iterat
 def train(job: Job, tasks: Sequence[Task], parts: Sequence[str], progress: Progress) -> list[str]:
     """Train the parser on `tasks`, and then the model's other `parts`. List what was learned."""
     trains_encoder = job.recipe.tune_encoder or not job.start
-    first, *others = progress.split(len(tasks) * (4 if trains_encoder else 1), *[2] * len(parts))
+    first, *rest = progress.split(len(tasks) * (4 if trains_encoder else 1), *[2] * len(parts))
     learned = [task.layer for task in tasks]
     if tasks:
-        train_parser(job, tasks, first)
+        learning, finishing = first.split(2, 1 if job.data else 0)
+        train_parser(job, tasks, learning)
         if job.data:
-            calibrate(job.model / PARSER, Examples.of(job, tasks).dev)
-    for name, part in zip(parts, others, strict=True):
+            others = {*job.recipe.encoder_layers} - {*learned, *OWN_HEADS}
+            calibrate(job.model / PARSER, Examples.of(job, [*tasks, *tasks_of(job, others)]).dev)
+            train_completion(job, tasks, finishing)
+    for name, part in zip(parts, rest, strict=True):
         torch.manual_seed(job.recipe.seed)
         path = OWN_HEADS.get(name, "parser_backend.training.tasks.segmenter:train")
         if resolve_name(path)(job, part):

@@ -41,7 +41,7 @@ from parser_backend.layers.gfl.value import (
 from parser_backend.layers.ud.prediction import predict_basic
 from parser_backend.model.arcs import rejected_arcs
 from parser_backend.model.guesses import DeferredGuesses, guess, plausible
-from parser_backend.model.network import LabelScores, Scores
+from parser_backend.model.network import OPEN, LabelScores, Scores
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 
@@ -121,18 +121,30 @@ def _temperature(scores: Scores) -> float:
     return _JOINT_TEMPERATURE if scores.has(TWEET_ARCS) else 1.0
 
 
-def _arc_probabilities(scores: Scores, sentence: Sentence) -> Floats:
-    """Compute each word's head probabilities. A word that is left out is its own parent.
+def arc_scores(scores: Scores, sentence: Sentence) -> Floats:
+    """Compute the log probability of each word's heads. A word that is left out is its own parent.
 
     A model that has learned a project's GFL has no head for tweets, and goes by its own alone.
     """
     if not scores.has(TWEET_ARCS):
-        return np.exp(scores.arcs(ARCS))
+        return scores.arcs(ARCS)
     arcs = (scores.arcs(ARCS) + scores.arcs(TWEET_ARCS)) / 2
     ud = predict_basic(scores.guided(Guidance()), sentence, None).value
     for number, (head, _) in enumerate(normalise(to_fudg(words_of(sentence, ud)))):
         arcs[number, number + 1 if head is None else head] += _AS_IN_UD
-    return np.exp(log_softmax(arcs))
+    return log_softmax(arcs)
+
+
+def _known_parents(fixed: GflAnalysis, struck: Collection[int], length: int) -> list[int]:
+    """List the parents that a person's arcs and multiwords settle, as `arc_scores` has them."""
+    known = [number + 1 if number in struck else OPEN for number in range(length)]
+    for node in fixed.lexicals:
+        for number in node.words[1:]:
+            known[number] = _number(node)
+    for head, dependent in fixed.arcs:
+        if isinstance(head, Lexical) and isinstance(dependent, Lexical):
+            known[dependent.words[0]] = _number(head)
+    return known
 
 
 # The best tree over the words that belong in it, within what a person's fragments allow.
@@ -157,7 +169,10 @@ class GflDecoder:
         self, scores: Scores, sentence: Sentence, fixed: GflAnalysis, struck: Collection[int] = ()
     ) -> None:
         self._scores = scores
-        probabilities = scores.shared("gfl", lambda: _arc_probabilities(scores, sentence))
+        arcs = scores.shared("gfl", lambda: arc_scores(scores, sentence))
+        probabilities = np.exp(
+            scores.completed(ARCS, arcs, _known_parents(fixed, struck, len(arcs)))
+        )
         self.left_out: Floats = probabilities.diagonal(1).copy()
         self.left_out[list(struck)] = 1
         self.mentioned = {number for node in fixed.lexicals for number in node.words}

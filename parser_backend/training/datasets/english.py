@@ -36,6 +36,7 @@ _CONVERTED = {"gfl": 0.4, "tags": 0.4}
 """The weights of the layers that are made from UD by rule."""
 _STREUSLE = {"mwe": 1.5, "supersenses": 1.5}
 """Its reviews are only a fifth of EWT."""
+_DEV_FILES = {"mwe": "streusle/streusle.ud_dev.vis", "entities": "ner/en_ewt-ud-dev.iob2"}
 _SUPERSENSE = re.compile(r"(?<=-)[nvp]\..+")
 
 POSTS, PUBLISHED = "posts", "published"
@@ -54,14 +55,16 @@ def read(data: Path, layers: Collection[str]) -> Iterator[Dataset]:
     held_out, converter = HeldOut.of(data), _Converter(data, layers)
     train, dev = held_out.without(read_ewt(data, "train")), read_ewt(data, "dev")
     gum = [read_gum(data, split) for split in ("train", "dev") if (data / "coref").exists()]
-    sides = [
-        [*map(converter.extended, _with_other_layers(data, split, items, layers))]
-        for split, items in {"train": train, "dev": dev}.items()
-    ]
-    yield Dataset("ewt", *sides, weights=_CONVERTED | _STREUSLE)  # type: ignore[misc,arg-type]
+    # The dev set gets all the layers that are there, since every head is calibrated on it.
+    measured = {*layers, *(layer for layer, name in _DEV_FILES.items() if (data / name).exists())}
+    yield Dataset(
+        "ewt",
+        [*map(converter.extended, _with_other_layers(data, "train", train, layers))],
+        _with_other_layers(data, "dev", dev, measured),
+        weights=_CONVERTED | _STREUSLE,
+    )
     if gum:
-        gum_train, gum_dev = ([*map(converter.extended, side)] for side in gum)
-        yield Dataset("gum", gum_train, gum_dev, weights=_CONVERTED)
+        yield Dataset("gum", [*map(converter.extended, gum[0])], gum[1], weights=_CONVERTED)
         train += held_out.without(gum[0])
     yield from _augmented([words_of(*each) for each in annotated(train, "ud")], converter)
     if "gfl" in layers or "tags" in layers:

@@ -58,9 +58,10 @@ class Task(ABC):
 
     @cached_property
     def dev(self) -> list[list[Targets]]:
-        """Like `train`, for the heads that are trained."""
+        """Like `train`, for the heads that the model will have."""
+        heads = {*self.heads, *self.known}
         sides = (self._targets_in(each.dev, each) for each in self.job.datasets)
-        return [[{h: x[h] for h in x if h in self.heads} for x in side] for side in sides]
+        return [[{h: x[h] for h in x if h in heads} for x in side] for side in sides]
 
     @cached_property
     def origins(self) -> Mapping[str, str]:

@@ -1,6 +1,6 @@
 """Training the parser's heads for some layers: on the frozen encoder, or together with it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -33,11 +33,9 @@ if TYPE_CHECKING:
     from parser_backend.training.network import TrainableNetwork
 
 
-def tasks_of(job: Job, layers: Sequence[str]) -> list[Task]:
-    """Make the tasks of those layers whose annotations say anything."""
+def tasks_of(job: Job, layers: Iterable[str]) -> list[Task]:
     known = Manifest.read(job.start / PARSER).heads if job.start else {}
-    tasks = (resolve_name(TASKS.get(name, SPAN_TASK))(name, job, known) for name in layers)
-    return [task for task in tasks if task.heads]
+    return [resolve_name(TASKS.get(name, SPAN_TASK))(name, job, known) for name in layers]
 
 
 def train_parser(job: Job, tasks: Sequence[Task], progress: Progress) -> None:

@@ -7,7 +7,8 @@ from itertools import product
 from pathlib import Path
 
 from parser_backend.layers.ud.enhanced import UNSPECIFIED, read_deps
-from parser_backend.layers.ud.prediction import enhanced
+from parser_backend.layers.ud.prediction.enhanced import ARCS as ENHANCED_ARCS
+from parser_backend.layers.ud.prediction.enhanced import LABELS, MARKERS, UNMARKED, without_marker
 from parser_backend.layers.ud.value import BLANK, Row, UdAnalysis
 from parser_backend.model.lemmatiser import RULES_FILE, LemmaRules, edit_script, tag_of
 from parser_backend.model.manifest import HeadDescription
@@ -60,7 +61,7 @@ class UdTask(Task):
             RELATIONS: HeadDescription("arc_labels", ("root", UNSPECIFIED)),
         }
         if any(enhanced_targets(value.words, self._relations) for _, value in self.corpus):
-            heads[enhanced.LABELS] = HeadDescription("graph_labels", (UNSPECIFIED,))
+            heads[LABELS] = HeadDescription("graph_labels", (UNSPECIFIED,))
         return heads
 
     def write_tables(self, folder: Path) -> None:
@@ -115,18 +116,16 @@ def enhanced_targets(rows: Sequence[Row], basic_relations: Container[str]) -> di
     """Give the enhanced graph's targets, without empty nodes, if every word has its DEPS."""
     if any(row.deps == BLANK for row in rows):
         return {}
-    arcs, markers = {}, [enhanced.UNMARKED] * len(rows)
+    arcs, markers = {}, [UNMARKED] * len(rows)
     for word, row in enumerate(rows, 1):
         for head, label in read_deps(row.deps).edges:
-            bare = enhanced.without_marker(label, basic_relations)
+            bare = without_marker(label, basic_relations)
             if not head.rank and head.number <= len(rows):
                 arcs[head.number, word] = bare
-            if bare != label and (
-                head.number == row.head or markers[word - 1] == enhanced.UNMARKED
-            ):
+            if bare != label and (head.number == row.head or markers[word - 1] == UNMARKED):
                 markers[word - 1] = label
-    return graph_targets(enhanced.ARCS, enhanced.LABELS, arcs) | {
-        enhanced.MARKERS: Target(markers, weight=_MARKER_WEIGHT)
+    return graph_targets(ENHANCED_ARCS, LABELS, arcs) | {
+        MARKERS: Target(markers, weight=_MARKER_WEIGHT)
     }
 
 

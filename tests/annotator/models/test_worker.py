@@ -19,7 +19,7 @@ from annotator.store.engine import Store
 from annotator.store.models import Training, register
 from annotator.store.tables import Corpus, ModelKind, Revision
 from parser_backend.model.manifest import BUNDLED_MODEL
-from parser_backend.training.adapting.plan import Plan
+from parser_backend.training.plan import Plan
 from tests.support.api import on_sqlite
 from tests.support.projects import Project
 from tests.support.servers import Server, WorkerCommand, wait_until

@@ -1,7 +1,7 @@
 import pytest
 
 from parser_backend.tokenising.rules import plain_tokens, sentences, tweet_tokens
-from parser_backend.training.data.corpora import read_tagged
+from parser_backend.training.datasets.files import read_tagged
 
 
 def texts(text, groups):

@@ -5,8 +5,8 @@ import torch
 from hypothesis import assume, given, settings
 
 from parser_backend.layers.gfl.value import ROOT
-from parser_backend.training.adapting.tutors import gfl
 from parser_backend.training.forests import log_likelihood
+from parser_backend.training.tasks import gfl
 from tests.parser_backend.layers.gfl.examples import LETTERS, analyses, meaning
 from tests.parser_backend.layers.gfl.test_scoring import all_trees, fits
 

@@ -1,6 +1,6 @@
 """Real training runs, of a tiny encoder on a few sentences."""
 
-import logging
+import re
 import shutil
 import sys
 
@@ -12,18 +12,21 @@ from click.testing import CliRunner
 from transformers import BertConfig, BertModel, BertTokenizerFast
 
 from annotator.cli.train import train
+from parser_backend import Item, Sentence
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER
 from parser_backend.model.network import Network
 from parser_backend.model.pieces import encoder_inputs
 from parser_backend.pipeline.parser import Parser
-from parser_backend.training import starting
-from parser_backend.training.data.example import Example, Target, describe_heads
-from parser_backend.training.loop import Trainer
+from parser_backend.training.examples import Target, describe_heads
+from parser_backend.training.network import from_model
+from parser_backend.training.progress import Watcher
 from parser_backend.training.recipe import Recipe
+from parser_backend.training.run import build
+from tests.support.toy_encoders import save_encoder
 
 NOUNS = ["cats", "dogs", "birds", "mice"]
 VERBS = ["sleep", "run", "sing"]
-SCHEDULE = "epochs = 30\nbatch_pieces = 40\nencoder_rate = 3e-3\nhead_rate = 1e-2\nmasking = 0"
+SCHEDULE = "steps = 120\nbatch_size = 40\nencoder_rate = 3e-3\nrate = 1e-2\nmasking = 0"
 
 
 def conllu(nouns):
@@ -54,9 +57,10 @@ def workshop(tmp_path_factory):
         "tweebank/test.conll": tweets("go"),
         "streusle/streusle.ud_train.vis": "1\thot_dogs|N\n",
         **{f"ark-pos/oct27.{split}": f"{split}\tN\n" for split in ("train", "dev", "test")},
+        "text/plain.txt": "".join(f"{noun} {verb} .\n" for noun in NOUNS for verb in VERBS),
         "ark-pos/daily547.conll": "daily\tA\n",
         "recipe.toml": f"name = 'tiny'\nencoder = '{folder / 'encoder'}'\n"
-        f"[mixture]\nheld_out_tweets = 1\nteachers = []\n"
+        "datasets = ['english']\nencoder_layers = ['ud', 'gfl', 'tags']\n[completion]\nsteps = 2\n"
         f"[parser]\n{SCHEDULE}\n[segmenter]\n{SCHEDULE}",
     }
     for name, text in files.items():
@@ -87,7 +91,7 @@ def model(workshop):
 def test_a_trained_model_parses_as_it_was_taught(model):
     parser = Parser(model)
     first, second = parser.parse("cats sleep. dogs run.")
-    assert (parser.name, second.sentence.words) == ("tiny-1", ("dogs", "run", "."))
+    assert (parser.name, second.sentence.words) == ("tiny-2", ("dogs", "run", "."))
     assert [
         (row.lemma, row.upos, row.head, row.deprel) for row in first.annotation("ud").value.words
     ] == [
@@ -98,23 +102,44 @@ def test_a_trained_model_parses_as_it_was_taught(model):
     assert first.annotation("tags").value == ("N", "V", ",")
 
 
-def test_an_interrupted_run_goes_on_where_it_was(workshop, tmp_path, caplog):
-    def interrupt(record):
-        if record.getMessage().startswith("Epoch 3,"):
-            raise KeyboardInterrupt
-        return True
+def test_the_parser_and_the_segmenter_share_one_table_of_embeddings(model):
+    parser, segmenter = (Network(model / name) for name in (PARSER, SEGMENTER))
+    assert parser.embeddings is segmenter.embeddings
+    assert len(list((model / "embeddings").iterdir())) == 1
 
-    logger = logging.getLogger("parser_backend.training.loop")
-    logger.addFilter(interrupt)
-    try:
-        assert run(workshop, tmp_path, "--only", SEGMENTER).exit_code == 1
-    finally:
-        logger.removeFilter(interrupt)
+
+def test_an_interrupted_run_goes_on_where_it_was(workshop, tmp_path):
+    class Impatient(Watcher):
+        def advance(self, doing, share):
+            if share > 0.5:
+                raise KeyboardInterrupt
+
+    recipe = Recipe.read(workshop / "recipe.toml")
+    with pytest.raises(KeyboardInterrupt):
+        build(recipe, workshop, tmp_path, parts=[SEGMENTER], watcher=Impatient())
     assert "--resume" in run(workshop, tmp_path, "--only", SEGMENTER).output
-    caplog.clear()
-    assert run(workshop, tmp_path, "--only", SEGMENTER, "--resume").exit_code == 0
-    epochs = [message.split(",")[0] for message in caplog.messages if message.startswith("Epoch")]
-    assert epochs == [f"Epoch {number}" for number in range(4, 31)]
+    resumed = run(workshop, tmp_path, "--only", SEGMENTER, "--resume").output
+    assert re.findall(r"segmenter, (\d+)%", resumed) == ["60", "70", "80", "90", "100"]
+
+
+def test_a_student_learns_from_a_wider_teacher_s_answers_on_plain_text(workshop, tmp_path):
+    teacher = save_encoder(
+        tmp_path / "teacher", [*NOUNS, *VERBS], "roberta", "bytes", hidden_size=48
+    )
+    (tmp_path / "recipe.toml").write_text(
+        f"{(workshop / 'recipe.toml').read_text()}\n[teacher]\nencoder = '{teacher}'\n{SCHEDULE}\n"
+        f"[distillation]\ntext = 'text/plain.txt'\n{SCHEDULE.replace('1e-2', '1e-4')}"
+    )
+    result = run(
+        workshop, tmp_path / "model", "--only", PARSER, "--recipe", tmp_path / "recipe.toml"
+    )
+    first, *_, last = map(float, re.findall(r"states, \d+%: .* is ([\d.]+),", result.output))
+    assert last < first / 4
+    [item] = Parser(tmp_path / "model").annotate(
+        [Item(Sentence.from_forms(["dogs", "run", "."]))], ["ud"]
+    )
+    rows = item.annotation("ud").value.words
+    assert [(row.head, row.deprel) for row in rows] == [(2, "nsubj"), (0, "root"), (2, "punct")]
 
 
 def test_training_one_network_of_a_model_gives_a_whole_model(workshop, model, tmp_path):
@@ -132,12 +157,12 @@ def test_a_layer_s_heads_are_copied_only_with_their_encoder(workshop, model, tmp
         assert ("amr" in Parser(tmp_path / part).layers) == (part == SEGMENTER)
 
 
-def test_the_bundled_weights_can_be_trained_on_with_new_labels_and_heads(tmp_path):
+def test_the_bundled_weights_can_be_trained_on_with_new_labels_and_heads():
     words = ["The", "cats", "of", "Rome", "sleep", "all", "day", "."]
-    example = Example(words, {"tags": Target(["new"] * 8), "spans": Target(["O"] * 8)})
+    targets = {"tags": Target(["new"] * 8), "spans": Target(["O"] * 8)}
     shipped = Network(BUNDLED_MODEL / PARSER)
-    heads = describe_heads([example], shipped.manifest.heads)
-    trainable = starting.from_model(BUNDLED_MODEL / PARSER, heads).eval()
+    heads = describe_heads([targets], {x: shipped.manifest.heads[x] for x in ("tags", "ud.arcs")})
+    trainable = from_model(BUNDLED_MODEL / PARSER, heads).eval()
     pieces = shipped.vocabulary.cut(words)
     inputs = encoder_inputs([shipped.vocabulary.join(pieces)])
     states = trainable.encoder(**{name: torch.from_numpy(each) for name, each in inputs.items()})
@@ -148,8 +173,6 @@ def test_the_bundled_weights_can_be_trained_on_with_new_labels_and_heads(tmp_pat
         scores = trainable.head_modules.by_name[head](states)[0, :, : expected.shape[1]]
         found = (scores / shipped.temperatures.get(head, 1)).softmax(-1)
         assert found.detach().numpy() == pytest.approx(np.exp(expected), abs=0.1)
-    trainer = Trainer(trainable, Recipe.read().parser, tmp_path / "unused.pt")
-    assert trainer.accuracy([example])["spans"] == 1
 
 
 def test_matrices_fit_in_seven_bits_so_that_no_processor_overflows():
@@ -166,14 +189,13 @@ def test_matrices_fit_in_seven_bits_so_that_no_processor_overflows():
         ("ud-ewt/en_ewt-ud-dev.conllu", "1\tbroken\n", "en_ewt-ud-dev.conllu:1:"),
         ("ud-ewt/en_ewt-ud-dev.conllu", "1\tbare" + "\t_" * 8, "en_ewt-ud-dev.conllu:1:"),
         ("ud-ewt/en_ewt-ud-train.conllu", "", "en_ewt-ud-train.conllu"),
-        ("checkpoints/segmenter.pt", "junk", "cannot be resumed"),
     ],
 )
 def test_a_bad_file_is_named(workshop, tmp_path, name, content, message):
     folder = shutil.copytree(workshop, tmp_path / "copy")
     (folder / name).parent.mkdir(exist_ok=True)
     (folder / name).unlink() if content is None else (folder / name).write_text(content)
-    result = run(folder, folder, "--resume")
+    result = run(folder, tmp_path / "model")
     assert result.exit_code == 1
     assert message in result.output
 

@@ -13,7 +13,7 @@ from parser_backend.layers.trees import LAYER
 from parser_backend.layers.trees.prediction import PRICE, SPANS, chains
 from parser_backend.layers.trees.value import Bracket
 from parser_backend.problem import InputError
-from parser_backend.training.teachers.trees import read_trees
+from parser_backend.training.datasets.trees import read_trees
 from tests.support.framebanks import sentence_of
 from tests.support.structures import Correction, bracketed, trees
 

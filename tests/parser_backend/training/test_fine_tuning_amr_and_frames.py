@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 import torch
+from parser_backend.training.adapting.fitting import Rate
+from parser_backend.training.adapting.rates import Rates
 
 from parser_backend.layers import get_layer
 from parser_backend.layers.amr import notation
@@ -11,15 +13,13 @@ from parser_backend.layers.frames.value import Element, FrameInstance, Frames
 from parser_backend.layers.offsets import Span
 from parser_backend.model.manifest import BUNDLED_MODEL
 from parser_backend.sentence import Sentence
-from parser_backend.training.adapting.fitting import Rate
-from parser_backend.training.adapting.rates import Rates
 from parser_backend.training.amr import adapting as amr_adapting
 from parser_backend.training.frames import adapting as frames_adapting
 from parser_backend.training.recipe import Recipe
 from parser_backend.training.semantic.batching import stacked
 from parser_backend.training.semantic.encoding import FrozenEncoder
 from parser_backend.training.semantic.reader import WordReader
-from tests.parser_backend.training.adapting.examples import (
+from tests.parser_backend.training.examples import (
     PAIRS,
     UNSEEN,
     item,

@@ -7,9 +7,9 @@ from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.pipeline.parser import Parser
 from parser_backend.sentence import Sentence
-from parser_backend.training.adapting.plan import Plan
-from parser_backend.training.adapting.progress import Progress, Watcher
-from parser_backend.training.adapting.run import adapt
+from parser_backend.training.fine_tuning import fine_tune
+from parser_backend.training.plan import Plan
+from parser_backend.training.progress import Progress, Watcher
 
 PAIRS = list(permutations(["cats", "dogs", "birds", "goats", "horses"], 2))
 UNSEEN = ("wolves", "cows")
@@ -44,7 +44,7 @@ class Log(Watcher):
 
 def trained(folder, items, dev=(), log=None, **plan):
     layers = tuple(dict.fromkeys(a.layer for each in items for a in each.annotations))
-    return adapt(Plan(layers, **plan), items, dev, folder, progress=Progress(log or Log()))[0]
+    return fine_tune(Plan(layers, **plan), items, dev, folder, progress=Progress(log or Log()))[0]
 
 
 _parser = lru_cache(2)(Parser)

@@ -13,9 +13,9 @@ from parser_backend.model.network import Network
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
-from parser_backend.training import starting
 from parser_backend.training.export import export
-from tests.parser_backend.training.adapting.examples import (
+from parser_backend.training.network import from_encoder
+from tests.parser_backend.training.examples import (
     PAIRS,
     UNSEEN,
     Log,
@@ -45,7 +45,7 @@ def test_an_exported_encoder_gives_the_states_that_its_library_does(
     tmp_path, kind, cutting, settings
 ):
     name = save_encoder(tmp_path / "encoder", TEXTS, kind, cutting, **settings)
-    export(starting.from_encoder(name, {}, None, 254), tmp_path / "parser")
+    export(from_encoder(name, {}, None, 254), tmp_path / "parser")
     network = Network(tmp_path / "parser")
     texts = [network.vocabulary.cut(text.split()) for text in (TEXTS[0], " ".join(TEXTS[:3]))]
     pieces = network.vocabulary.join(texts[0])
@@ -61,7 +61,7 @@ def test_what_is_no_encoder_is_refused(tmp_path, name, cause):
     (tmp_path / "nowhere").mkdir()
     save_encoder(tmp_path / "t5", TEXTS, "t5", d_ff=8, num_decoder_layers=1)
     with pytest.raises(InputError, match=f"{name}` .*{cause}"):
-        starting.from_encoder(str(tmp_path / name), {}, None, 254)
+        from_encoder(str(tmp_path / name), {}, None, 254)
 
 
 def arabic(text):

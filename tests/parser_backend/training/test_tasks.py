@@ -7,13 +7,14 @@ from parser_backend.layers.semdep.value import Dependencies, SemdepArc, WordEntr
 from parser_backend.layers.trees.value import Bracket, Leaf, Tree
 from parser_backend.layers.ud.value import Row, UdAnalysis
 from parser_backend.model.manifest import HeadDescription
-from parser_backend.training.adapting.plan import Plan
-from parser_backend.training.adapting.study import Study
-from parser_backend.training.adapting.syllabus import Syllabus
-from parser_backend.training.data.example import Example
+from parser_backend.training.examples import Example
+from parser_backend.training.fine_tuning import recipe_for
 from parser_backend.training.heads import Heads
+from parser_backend.training.job import Dataset, Job
 from parser_backend.training.objective import Objective
-from tests.parser_backend.training.adapting.examples import item, sentence
+from parser_backend.training.plan import Plan
+from parser_backend.training.tasks.parser import tasks_of
+from tests.parser_backend.training.examples import item, sentence
 
 SENTENCE = sentence("cats", "dogs")
 READINGS = ("NOUN NN Number=Sing", "NOUN NNS Number=Plur", "VERB VB _")
@@ -21,16 +22,18 @@ READINGS = ("NOUN NN Number=Sing", "NOUN NNS Number=Plur", "VERB VB _")
 
 def slopes(layer, value, known=None, **plan):
     """By head: its labels, and which way the loss would move each of its scores."""
-    study = Study(Plan((layer,), **plan), [item(SENTENCE, **{layer: value})], [], None)
-    syllabus = Syllabus.of(layer, study, known or {})
+    corpus = Dataset("corpus", [item(SENTENCE, **{layer: value})])
+    job = Job(recipe_for(Plan((layer,), **plan), "new-1"), [corpus], None, None, None)
+    [task] = tasks_of(job, [layer])
+    task.known = known or {}
     torch.manual_seed(0)
-    heads, scores = Heads(syllabus.heads, 12).eval(), {}
+    heads, scores = Heads(task.heads, 12).eval(), {}
     for name, head in heads.by_name.items():
         head.register_forward_hook(lambda _, __, out, name=name: scores.update({name: out}))
-    example = Example(SENTENCE.words, syllabus.train[0])
+    example = Example(SENTENCE.words, task.train[0][0])
     losses = Objective(heads).losses(torch.randn(1, 6, 12), [example])
     return {
-        name: (syllabus.heads[name].labels, -torch.autograd.grad(loss, scores[name])[0][0])
+        name: (task.heads[name].labels, -torch.autograd.grad(loss, scores[name])[0][0])
         for name, loss in losses.items()
     }
 

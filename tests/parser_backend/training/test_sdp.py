@@ -30,7 +30,11 @@ def sdp(nouns):
 def taught(workshop, tmp_path_factory):  # noqa: F811
     folder = shutil.copytree(workshop, tmp_path_factory.mktemp("sdp") / "corpora")
     recipe = folder / "recipe.toml"
-    recipe.write_text(recipe.read_text().replace("teachers = []", "teachers = ['sdp']"))
+    recipe.write_text(
+        recipe.read_text()
+        .replace("'english'", "'english', 'sdp'")
+        .replace("'ud'", "'ud', 'semdep'")
+    )
     assert "train.sdp is missing" in run(folder, folder / "model", "--only", PARSER).output
     (folder / "sdp").mkdir()
     (folder / "sdp" / "train.sdp").write_text(sdp(NOUNS[:3]))

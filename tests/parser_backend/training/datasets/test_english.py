@@ -1,19 +1,18 @@
-"""The bundled recipe's teachers, on a few sentences. The name tagger is a toy in a folder."""
+"""The English datasets, on a few sentences. The name tagger is a toy in a folder."""
 
 import gzip
 from dataclasses import replace
-from random import Random
 
 import pytest
 from transformers import BertConfig, BertForTokenClassification, PreTrainedTokenizerFast
 
-from parser_backend.training.data.corpora import Corpora, Splits
-from parser_backend.training.data.example import describe_heads
-from parser_backend.training.data.parser_examples import ParserExamples
+from parser_backend.training.datasets import entities
+from parser_backend.training.job import Job
 from parser_backend.training.recipe import Recipe
-from parser_backend.training.teachers import hire, name_tagger
+from parser_backend.training.run import read_datasets
+from parser_backend.training.tasks.batches import Examples
+from parser_backend.training.tasks.parser import tasks_of
 from tests.support.toy_encoders import tokenizer_for
-from tests.support.treebanks import read
 
 TREE = """# sent_id = reviews-1-0001
 # text = {0} gave up.
@@ -42,9 +41,11 @@ def save_tagger(folder):
 
 
 @pytest.fixture(scope="module")
-def examples(tmp_path_factory):
+def tasks(tmp_path_factory):
     data = tmp_path_factory.mktemp("data")
     files = {
+        "ud-ewt/en_ewt-ud-train.conllu": TREE.format("Ada"),
+        "ud-ewt/en_ewt-ud-dev.conllu": TREE.format("Bo"),
         "streusle/streusle.ud_train.vis": "reviews-1-0001\tAda|N-n.PERSON gave_up|V-v.social .\n",
         "streusle/streusle.ud_dev.vis": "other\tHi\n",
         "ner/en_ewt-ud-dev.iob2": "1\tHi\tO\n",
@@ -57,16 +58,22 @@ def examples(tmp_path_factory):
     for name, text in files.items():
         (data / name).parent.mkdir(exist_ok=True)
         (data / name).write_bytes((gzip.compress if name.endswith("gz") else bytes)(text.encode()))
-    train, dev = (read(TREE.format(name)) for name in ("Ada", "Bo"))
-    corpora = Corpora(Splits(train, dev, []), *[Splits([], [], [])] * 2, frozenset(), dev)
-    mixture = replace(Recipe.read().mixture, posts=0, tweet_tokens=0)
+    recipe = replace(Recipe.read(), datasets=["english", "sdp"])
+    layers = ["ud", "trees", "mwe", "supersenses", "entities", "semdep"]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(name_tagger, "TAGGER", save_tagger(data / "tagger"))
-        return ParserExamples(corpora, mixture, hire([*mixture.teachers, "sdp"], data, corpora))
+        patch.setattr(entities, "TAGGER", save_tagger(data / "tagger"))
+        datasets = list(read_datasets(recipe, data, layers))
+    return tasks_of(Job(recipe, datasets, None, data / "model", data / "checkpoints", data), layers)
 
 
-def test_one_sentence_carries_the_targets_of_every_teacher(examples):
-    targets = examples.draw(Random(0))[0].targets
+@pytest.fixture(scope="module")
+def examples(tasks):
+    job = tasks[0].job
+    return dict(zip((x.name for x in job.datasets), Examples.of(job, tasks).train, strict=True))
+
+
+def test_one_sentence_carries_the_targets_of_every_layer(examples):
+    targets = examples["ewt"][0].targets
     assert targets["mwe"].labels == ["O", "B", "I_", "O"]
     assert targets["supersenses"].labels == ["n.PERSON", "v.social", "v.social", "O"]
     assert targets["entities"].labels == ["B-PER", "O", "O", "O"]
@@ -76,10 +83,9 @@ def test_one_sentence_carries_the_targets_of_every_teacher(examples):
 
 
 def test_further_sentences_are_none_of_the_held_out_ones(examples):
-    assert [each.forms for each in examples.draw(Random(0))[1:]] == [("Oslo",), ("Birds", "sing")]
+    found = [each.forms for each in (*examples["wnut17"], *examples["sdp"])]
+    assert found == [("Oslo",), ("Birds", "sing")]
 
 
-def test_the_heads_and_the_lemma_rules_follow_from_the_examples(examples):
-    heads = describe_heads(examples.inventory(), {})
-    assert heads["semdep.labels"].deterministic == ("ARG1",)
-    assert examples.lemma_rules().lemma("gave", "VERB VBD") == "give"
+def test_the_heads_follow_from_the_examples(tasks):
+    assert tasks[-1].heads["semdep.labels"].deterministic == ("ARG1",)

@@ -1,5 +1,7 @@
 """Treebank sentences as FUDG trees, as tweet tokens and as posts."""
 
+import re
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -8,8 +10,8 @@ from parser_backend.layers import get_layer
 from parser_backend.layers.gfl.from_ud import UdWord, to_fudg
 from parser_backend.layers.gfl.tree import from_tree
 from parser_backend.sentence import Sentence
-from parser_backend.training.data.posts import as_post
-from parser_backend.training.data.tweet_tokens import (
+from parser_backend.training.datasets.augmentation import as_post, as_published, item_of
+from parser_backend.training.datasets.tweet_tokens import (
     merge_tree,
     merge_words,
     tweet_groups,
@@ -93,3 +95,19 @@ def test_a_post_keeps_the_arcs_of_its_sentence_under_one_root():
         assert parent["cats"] == "sleep"
         additions |= {(word.upos, word.relation) for word in post}
     assert {("PROPN", "vocative"), ("SYM", "discourse"), ("SYM", "parataxis")} <= additions
+
+
+def test_a_sentence_is_quoted_put_after_a_dateline_and_made_a_heading():
+    plain = words(
+        "The/DET/3/det old/ADJ/3/amod cats/NOUN/4/nsubj sleep/VERB/0/root ./PUNCT/4/punct"
+    )
+    plain[-1] = replace(plain[-1], glued=True)
+    found = {}
+    for seed in range(400):
+        changed = as_published(plain, ["Oslo"], Random(seed))
+        parent = {word.form.lower(): changed[word.head - 1].form.lower() for word in changed}
+        assert (parent["cats"], [word.head for word in changed].count(0)) == ("sleep", 1)
+        found[item_of(changed).sentence.text] = {word.form: word.relation for word in changed}
+    assert found["“The old cats sleep,” Oslo said."]["sleep"] == "ccomp"
+    assert any(re.fullmatch(r"OSLO \(\w+\) — The old cats sleep\.", text) for text in found)
+    assert {"The Old Cats Sleep", "THE OLD CATS SLEEP", "the old cats sleep."} <= found.keys()

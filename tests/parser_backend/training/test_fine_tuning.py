@@ -1,4 +1,4 @@
-"""Real adaptations of the bundled model's heads, with its encoder left as it is."""
+"""Real fine-tunings of the bundled model's heads, with its encoder left as it is."""
 
 from filecmp import cmp
 
@@ -11,7 +11,7 @@ from parser_backend.model.manifest import BUNDLED_MODEL, PARSER
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
-from tests.parser_backend.training.adapting.examples import (
+from tests.parser_backend.training.examples import (
     PAIRS,
     UNSEEN,
     Log,
