@@ -63,7 +63,14 @@ class Problem:
 
 
 class InputError(ValueError):
-    """A request or a file cannot be used at all. The message is meant for the user."""
+    """A request or a file cannot be used at all. The message is meant for the user.
+
+    `field` names the entry of a form that is at fault, so that a page can say it there.
+    """
+
+    def __init__(self, *args: object, field: str | None = None) -> None:
+        super().__init__(*args)
+        self.field = field
 
 
 def has_errors(problems: Iterable[Problem]) -> bool:

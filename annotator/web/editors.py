@@ -24,7 +24,7 @@ from annotator.workbench.view import Viewer
 from annotator.workbench.visibility import Visibility
 from parser_backend.guidance import Guidance
 from parser_backend.layers import get_layer
-from parser_backend.layers.base import Conventions, LabelSet
+from parser_backend.layers.base import Conventions, Introduction, LabelSet
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.schemes import Scheme
@@ -42,6 +42,7 @@ class LabelChoices:
 class LayerInfo:
     name: str
     title: str
+    introduction: Introduction | None
     pictures: Sequence[str]
     label_sets: dict[str, LabelChoices]
     scheme: Scheme | None
@@ -62,7 +63,9 @@ def describe_layer(name: str, conventions: Conventions | None = None) -> LayerIn
     validator = layer.validator()
     lists = validator.permitted(conventions) if validator and conventions else {}
     permitted = {key: sorted(labels) for key, labels in lists.items()}
-    return LayerInfo(layer.name, layer.title, layer.pictures, label_sets, scheme, permitted)
+    return LayerInfo(
+        layer.name, layer.title, layer.introduction, layer.pictures, label_sets, scheme, permitted
+    )
 
 
 # The parser that an editor's layer has, and what the store tells it.

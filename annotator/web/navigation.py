@@ -36,6 +36,7 @@ class NavigationLink(NamedTuple):
 
 SECTIONS = {
     "Sentences": [NavigationPage("Sentences", "corpus.page", leads_to=("imports", "exports"))],
+    "Documents": [NavigationPage("Documents", "documents.page")],
     "Search": [
         NavigationPage("Search", "search.page"),
         NavigationPage("Rewrites", "rewrites.page"),
@@ -62,10 +63,7 @@ SECTIONS = {
         NavigationPage("Releases", "releases.page"),
         NavigationPage("Splits", "splits.page"),
     ],
-    "Settings": [
-        NavigationPage("Settings", "settings.page"),
-        NavigationPage("Documents", "documents.page"),
-    ],
+    "Settings": [NavigationPage("Settings", "settings.page")],
 }
 
 
@@ -106,8 +104,18 @@ def _link(page: NavigationPage, corpus_id: int) -> NavigationLink:
     return NavigationLink(page.title, url_for(page.endpoint, corpus_id=corpus_id), current)
 
 
+_FLAG = re.compile(r" \(--[a-z-]+\)")
 _CODE = re.compile(r"`([^`]+)`")
 _CODE_OR_EMPHASIS = re.compile(r"`([^`]+)`|\*([^*]+)\*")
+
+
+def without_flags(message: str) -> str:
+    """Drop the commands' flags, which a message gives in brackets after the plain words.
+
+    >>> without_flags("name its encoding (--encoding)")
+    'name its encoding'
+    """
+    return _FLAG.sub("", message)
 
 
 def code_spans(text: str) -> Markup:
@@ -115,7 +123,7 @@ def code_spans(text: str) -> Markup:
     >>> code_spans("`<b>` is never closed")
     Markup('<code>&lt;b&gt;</code> is never closed')
     """
-    return Markup(_CODE.sub(_element, escape(text)))
+    return Markup(_CODE.sub(_element, escape(without_flags(text))))
 
 
 def inline_markup(text: str) -> Markup:

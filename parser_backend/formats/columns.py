@@ -1,9 +1,10 @@
-"""Which column of a table, or field of a record, holds the text."""
+"""Which column of a table, or field of a record, holds the text, and which its glosses."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from parser_backend.problem import InputError
+from parser_backend.formats.source import NO_TIER, Source
+from parser_backend.problem import InputError, unknown_name
 
 _PLAIN_NAMES = (
     "text",
@@ -18,6 +19,14 @@ _VAGUE_NAMES = ("content", "body", "message", "post", "comment", "review")
 TEXT_NAMES = (*_PLAIN_NAMES, *_VAGUE_NAMES)
 _ABOUT_THE_TEXT = re.compile("gloss|translation", re.IGNORECASE)
 _PERHAPS_ABOUT_IT = re.compile(r"english|meaning|(comment|note|remark)s?", re.IGNORECASE)
+_SHOWN_WITH_THE_TEXT = {
+    "translation": (
+        "translation",
+        re.compile(r"(free.)?translation|text_[a-z]{2,3}|text\[[a-z-]+\]|english", re.IGNORECASE),
+    ),
+    "glosses": ("gloss", re.compile("gloss(es)?", re.IGNORECASE)),
+}
+"""For each role, its usual key in the metadata, and all the keys that the workbench shows so."""
 
 
 class UnclearColumnError(InputError):
@@ -51,6 +60,41 @@ def choose_text_column(rows: Sequence[Mapping[str, object]], wanted: str | None,
     choices = ", ".join(f"`{name}`" for name in names)
     advice = f"give one of {choices} as the text column (--text-column)"
     raise UnclearColumnError(f"{file} {cause}: {advice}", names)
+
+
+def roles_beside(text: str | None, names: Sequence[str], source: Source) -> dict[str, str | None]:
+    """The columns of the translation and the glosses: as the user named them, else by name."""
+    known = ("text", *_SHOWN_WITH_THE_TEXT)
+    if unknown := [role for role in source.roles if role not in known]:
+        raise unknown_name("role for a table's column", unknown[0], known)
+    others = [name for name in names if name != text]
+    named: dict[str, str | None] = {}
+    for role, wanted in source.roles.items():
+        if role != "text":
+            found = find_column(others, [wanted])
+            if wanted != NO_TIER and (found is None or found in named.values()):
+                free = ", ".join(f"`{name}`" for name in others if name not in named.values())
+                raise InputError(
+                    f"{source.name} has no free column `{wanted}` for the {role}: it has {free or 'none'}"
+                )
+            named[role] = found
+    free_names = [name for name in others if name not in named.values()]
+    return {
+        role: named.get(role, next(filter(usual.fullmatch, free_names), None))
+        for role, (_, usual) in _SHOWN_WITH_THE_TEXT.items()
+    }
+
+
+def metadata_keys(text: str, names: Sequence[str], source: Source) -> dict[str, str]:
+    """New keys for the columns that the user gave a role, or took one from."""
+    keys, chosen = {}, roles_beside(text, names, source)
+    for role, (key, usual) in _SHOWN_WITH_THE_TEXT.items():
+        if role in source.roles:
+            displaced = (n for n in names if usual.fullmatch(n) and n not in chosen.values())
+            keys |= {name: f"original_{name}" for name in displaced}
+            if (name := chosen[role]) and not usual.fullmatch(name):
+                keys[name] = key
+    return keys
 
 
 def _candidates(rows: Sequence[Mapping[str, object]], names: Sequence[str]) -> Sequence[str]:

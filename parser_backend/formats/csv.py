@@ -18,13 +18,14 @@ import json
 import re
 import warnings
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain, islice
 from tempfile import TemporaryFile
 from typing import NamedTuple
 
-from parser_backend.formats.base import Format, Output, own_layers
-from parser_backend.formats.columns import TEXT_NAMES, choose_text_column, find_column, is_wordy
+from parser_backend.formats.base import Format, Output, Roles, own_layers
+from parser_backend.formats.columns import TEXT_NAMES, UnclearColumnError, choose_text_column, find_column, is_wordy, metadata_keys, roles_beside
 from parser_backend.formats.metadata import PREDICTED_BY
 from parser_backend.formats.plain import further_metadata
 from parser_backend.formats.source import Source
@@ -240,16 +241,45 @@ def _names(cells: Sequence[str]) -> list[str]:
 _OPENING = 200
 
 
+class CsvTable(NamedTuple):
+    rows: Iterator[CsvRow]
+    tabbed: bool = False
+
+
 def _read(source: Source) -> Iterator[Item | Problem]:
+    source = _with_text_column(source)
+    for table in _tables(source):
+        if isinstance(table, Problem):
+            yield table
+        else:
+            yield from _read_rows(table.rows, source, table.tabbed)
+
+
+def _roles(source: Source) -> Roles:
+    source = _with_text_column(source)
+    table = next(each for each in _tables(source) if isinstance(each, CsvTable))
+    names, sample, _ = _header(list(islice(table.rows, _OPENING)), source)
+    try:
+        text = choose_text_column(sample, source.text_column, source.name)
+    except UnclearColumnError:
+        text = None
+    return Roles(names, {"text": text, **roles_beside(text, names, source)})
+
+
+def _with_text_column(source: Source) -> Source:
+    return replace(source, text_column=source.roles["text"]) if "text" in source.roles else source
+
+
+def _tables(source: Source) -> Iterator[CsvTable | Problem]:
     if source.is_workbook:
-        return _read_workbook(source)
-    opening = list(islice(source.raw_lines(), _OPENING))
-    delimiter = _find_delimiter(opening, source.text_column)
-    return _read_rows(_delimited_rows(source.raw_lines(), delimiter), source, delimiter == "\t")
+        yield from _sheets_to_read(source)
+    else:
+        delimiter = _find_delimiter(list(islice(source.raw_lines(), _OPENING)), source.text_column)
+        yield CsvTable(_delimited_rows(source.raw_lines(), delimiter), delimiter == "\t")
 
 
-def _read_workbook(source: Source) -> Iterator[Item | Problem]:
-    """Read each sheet that names a text column or, if none does, the fullest sheet."""
+def _sheets_to_read(source: Source) -> Iterator[CsvTable | Problem]:
+    """Each sheet that names a text column or, if none does, the fullest sheet."""
     wanted = [source.text_column] if source.text_column else TEXT_NAMES
     openings = [list(islice(rows, _OPENING)) for rows in _sheets(source)]
     sizes = {n: sum(row.width for row in rows) for n, rows in enumerate(openings) if rows}
@@ -264,22 +294,27 @@ def _read_workbook(source: Source) -> Iterator[Item | Problem]:
             yield Problem("warning", f"only sheet {chosen[0] + 1} is read: {advice}")
     for number, rows in enumerate(_sheets(source)):
         if number in chosen:
-            yield from _read_rows(rows, source)
+            yield CsvTable(rows)
+
+
+def _header(opening: Sequence[CsvRow], source: Source) -> tuple[list[str], list[dict[str, str]], int]:
+    """The columns' names, the first rows by those names, and how many rows precede them."""
+    _, written, start = _find_layout(opening, source.text_column)
+    if not written:
+        raise InputError(f"{source.name} has only empty rows")
+    names = [_unguard(name) for name in written]
+    blank = dict.fromkeys(names, "")
+    sample = [blank | dict(zip(names, row.cells, strict=False)) for row in opening[start:]]
+    return names, sample or [blank], start
 
 
 def _read_rows(
     rows: Iterator[CsvRow], source: Source, tabbed: bool = False
 ) -> Iterator[Item | Problem]:
     opening = list(islice(rows, _OPENING))
-    _, written, start = _find_layout(opening, source.text_column)
-    if not written:
-        raise InputError(f"{source.name} has only empty rows")
-    names = [_unguard(name) for name in written]
-    sample = [dict(zip(names, row.cells, strict=False)) for row in opening[start:]]
-    blank = dict.fromkeys(names, "")
-    text = choose_text_column(
-        [blank | row for row in sample] or [blank], source.text_column, source.name
-    )
+    names, sample, start = _header(opening, source)
+    text = choose_text_column(sample, source.text_column, source.name)
+    keys = metadata_keys(text, names, source)
     id = find_column((name for name in names if name != text), ["id", "sent_id"])
     for row in chain(opening[start:], rows):
         # TSV is often written with no quoting at all.
@@ -292,14 +327,14 @@ def _read_rows(
             yield Problem("error", f"{counts}: {advice}", Place(row.line))
         elif row.cells != opening[start - 1].cells or not start:  # Joined files repeat the header.
             yield _item(
-                dict(zip(names, map(_unguard, row.cells), strict=False)), text, id, row.line
+                dict(zip(names, map(_unguard, row.cells), strict=False)), text, id, keys, row.line
             )
 
 
-def _item(cells: dict[str, str], text: str, id: str | None, line: int) -> Item | Problem:
+def _item(cells: dict[str, str], text: str, id: str | None, keys: Mapping[str, str], line: int) -> Item | Problem:
     if not cells.get(text, "").strip():
         return Problem("error", f"this row has nothing in the column `{text}`", Place(line))
-    metadata = tuple(Field(k, cell) for k, cell in cells.items() if cell and k not in (text, id))
+    metadata = tuple(Field(keys.get(k, k), cell) for k, cell in cells.items() if cell and k not in (text, id))
     return Item(Sentence(cells[text], (), cells.get(id or "") or None, metadata, "csv"), line=line)
 
 
@@ -370,5 +405,5 @@ def _line(cells: Iterable[str]) -> str:
 
 
 FORMAT = Format(
-    "csv", "Table (CSV, TSV, xlsx)", ".csv", (), _sniff, _read, _write, own_schemes=True
+    "csv", "Table (CSV, TSV, xlsx)", ".csv", (), _sniff, _read, _write, own_schemes=True, roles=_roles
 )

@@ -78,7 +78,7 @@ class TextDecoder:
 
         found = chardet.detect(opening, include_encodings=_ENCODINGS, compat_names=False)
         if found["encoding"] is None:
-            raise InputError(f"{self.name} holds binary data: if it is text, name its --encoding")
+            raise InputError(f"{self.name} holds binary data: if it is text, name its encoding (--encoding)")
         # A code page would garble the UTF-8 around a stray byte, which has to be an error instead.
         # And past a start in ASCII, the file may go on in UTF-8.
         good = opening.decode("utf-8", "ignore")

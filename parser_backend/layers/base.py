@@ -177,6 +177,14 @@ class Tally(NamedTuple):
         return 2 * self.shared / total if total else None
 
 
+class Introduction(NamedTuple):
+    """What a newcomer is told of a layer. `guide` names its page of the manual, if it has one."""
+
+    full_name: str
+    summary: str
+    guide: str = ""
+
+
 class Layer(ABC, Generic[V]):
     """One annotation formalism, whose annotations are immutable values of type `V`.
 
@@ -185,6 +193,7 @@ class Layer(ABC, Generic[V]):
 
     name: str
     title: str
+    introduction: ClassVar[Introduction | None] = None
     pictures: ClassVar[tuple[Picture, ...]] = ("graph",)
     """The ways to draw it, the default first."""
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {}

@@ -152,9 +152,13 @@ export interface LayerData {
   duplicate: { number: number } | null;
 }
 
-export interface LayerInfo {
+export interface LayerName {
   name: string;
   title: string;
+  introduction: { full_name: string; summary: string; guide: string } | null;
+}
+
+export interface LayerInfo extends LayerName {
   pictures: string[];
   label_sets: Record<string, { labels: Record<string, string>; closed: boolean }>;
   scheme: Scheme | null;
@@ -238,6 +242,8 @@ export interface WorkbenchSetup {
   in_team: boolean;
   read_only: boolean;
   layers: LayerInfo[];
+  /** The layers that this person could switch on. */
+  addable: LayerName[];
   /** The model of each layer that has one. */
   models: Record<string, string>;
   completable: string[];

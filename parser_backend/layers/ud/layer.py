@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from parser_backend.graph import Graph
 from parser_backend.guidance import EditIntent
+from parser_backend.layers.base import Introduction
 from parser_backend.layers.base import (
     Carried,
     Claim,
@@ -50,6 +51,11 @@ class UniversalDependencies(Layer[UdAnalysis]):
 
     name = "ud"
     title = "UD"
+    introduction = Introduction(
+        "Universal Dependencies",
+        "Each word's lemma, part of speech and features, and the word that it depends on.",
+        "ud",
+    )
     pictures = ("arcs", "graph")
     inventory = INVENTORY
     options: ClassVar = {"relations": SCHEMES}
