@@ -17,7 +17,7 @@ from parser_backend.layers.amr.aligner import align
 from parser_backend.layers.amr.value import Amr, Reference, Words
 from parser_backend.layers.base import Tally
 from parser_backend.sentence import Sentence
-from parser_backend.training.amr.corpora import amr_of, read_sembank
+from parser_backend.training.datasets.amr.sembanks import amr_of, read_sembank
 
 QUICK = True
 

@@ -8,54 +8,58 @@ from collections.abc import Sequence
 import numpy as np
 
 from parser_backend.guidance import Guidance
-from parser_backend.layers.amr.concept_graph import ConceptGraph
-from parser_backend.layers.amr.lexical_cues import AMR, bundled_associations
+from parser_backend.layers.amr.lexical_cues import bundled_associations
 from parser_backend.layers.amr.prediction.concepts import ConceptHints, identify_concepts
 from parser_backend.layers.amr.prediction.graph import Concept, SketchFragment, TreeLayout, links_of
 from parser_backend.layers.amr.prediction.lexicon import general_role
-from parser_backend.layers.amr.prediction.network import AmrNetwork, InputNode, RelationScores
+from parser_backend.layers.amr.prediction.network import (
+    AmrNetwork,
+    Given,
+    InputNode,
+    RelationScores,
+)
 from parser_backend.layers.amr.prediction.parser import connect
 from parser_backend.layers.amr.value import Amr
 from parser_backend.model.semantic.syntax import Syntax
-from parser_backend.training.amr.readings import Reading
-from parser_backend.training.semantic.encoding import FrozenEncoder
+from parser_backend.training.tasks.amr.alignment import AlignedGraph
 
 _SURE = 20.0
 
 
-def with_gold_concepts(encoder: FrozenEncoder, syntax: Syntax, gold: Amr) -> Amr:
-    reading, pieces = _reading(syntax, gold), []
-    for span, nodes, *_ in reading.pieces:
-        graph = reading.graph.fragment(nodes)
+def with_gold_concepts(network: AmrNetwork, gold: Amr) -> Amr:
+    syntax = network.syntax
+    aligned, pieces = _aligned(syntax, gold), []
+    for span, nodes, *_ in aligned.pieces:
+        graph = aligned.graph.fragment(nodes)
         concepts = [Concept(*node, place=syntax.head_of(span)) for node in graph.nodes]
         pieces.append(
             SketchFragment(graph, concepts, graph.open_nodes(), links_of(graph, concepts))
         )
-    return TreeLayout(connect(AmrNetwork(encoder.network.layer_heads(AMR), syntax), pieces)).value
+    return TreeLayout(connect(network, pieces)).value
 
 
-def with_gold_relations(encoder: FrozenEncoder, syntax: Syntax, gold: Amr) -> Amr:
-    network = _Oracle(encoder, _reading(syntax, gold))
-    return TreeLayout(
-        connect(network, identify_concepts(network, ConceptHints(Guidance(), (), syntax)))
-    ).value
+def with_gold_relations(network: AmrNetwork, gold: Amr) -> Amr:
+    pieces = identify_concepts(network, ConceptHints(Guidance(), (), network.syntax))
+    return TreeLayout(connect(_Oracle(network, _aligned(network.syntax, gold)), pieces)).value
 
 
-def _reading(syntax: Syntax, gold: Amr) -> Reading:
-    return Reading.of(syntax, ConceptGraph.of(gold), bundled_associations())
+def _aligned(syntax: Syntax, gold: Amr) -> AlignedGraph:
+    return AlignedGraph.of(syntax, gold, bundled_associations())
 
 
 class _Oracle(AmrNetwork):
     """Sure of each gold relation between the counterparts of two vertices, and of no other."""
 
-    def __init__(self, encoder: FrozenEncoder, reading: Reading) -> None:
-        super().__init__(encoder.network.layer_heads(AMR), reading.syntax)
-        self._reading = reading
+    def __init__(self, network: AmrNetwork, aligned: AlignedGraph) -> None:
+        self.syntax, self.lexicon = network.syntax, network.lexicon
+        self._aligned = aligned
 
-    def relations(self, vertices: Sequence[InputNode]) -> RelationScores:
+    def relations(
+        self, vertices: Sequence[InputNode], given: Given | None = None
+    ) -> RelationScores:
         rows, names = self._counterparts(vertices), self.lexicon.labels.roles
         roles = np.full((len(vertices), len(vertices), len(names)), -_SURE)
-        for source, role, target in self._reading.graph.relations:
+        for source, role, target in self._aligned.graph.relations:
             if source in rows and target in rows and general_role(role) in names:
                 roles[rows[source], rows[target], names.index(general_role(role))] = _SURE
         parents = np.zeros(roles.shape[:2])
@@ -64,8 +68,8 @@ class _Oracle(AmrNetwork):
 
     def _counterparts(self, vertices: Sequence[InputNode]) -> dict[int, int]:
         """For gold nodes, a vertex on their words with their label, or else with one of the two."""
-        graph = self._reading.graph
-        spans = {node: piece.span for piece in self._reading.pieces for node in piece.nodes}
+        graph = self._aligned.graph
+        spans = {node: piece.span for piece in self._aligned.pieces for node in piece.nodes}
         likeness = [
             (
                 2 * (own.nodes[at] == graph.nodes[node]) + (word in spans[node].places),

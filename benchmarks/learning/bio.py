@@ -4,13 +4,11 @@ Dev is the last 100 of Bio's training sentences, and the test is its own dev set
 shows what is forgotten.
 """
 
-import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import click
-import torch
 from platformdirs import user_cache_path
 
 from benchmarks.amr_parser import parse, smatch, without_wiki
@@ -19,32 +17,30 @@ from parser_backend.item import Item
 from parser_backend.layers.amr.value import Amr
 from parser_backend.model.manifest import BUNDLED_MODEL, NETWORKS, has_own_heads
 from parser_backend.pipeline.parser import Parser
-from parser_backend.training.adapting.plan import Plan
-from parser_backend.training.amr.corpora import TRAINING_FILES, amr_of, read_sembank
-from parser_backend.training.amr.gathering import gather
-from parser_backend.training.amr.run import learn
-from parser_backend.training.data.corpora import read_corpora, without
+from parser_backend.training.datasets.amr.sembanks import amr_of, read_sembank
+from parser_backend.training.datasets.held_out import HeldOut
+from parser_backend.training.devices import use_threads
+from parser_backend.training.job import Job
+from parser_backend.training.plan import Plan
+from parser_backend.training.progress import Progress, Watcher
 from parser_backend.training.recipe import Recipe
-from parser_backend.training.semantic.encoding import FrozenEncoder
-from parser_backend.training.semantic.job import Job
-from parser_backend.training.threads import use_threads
+from parser_backend.training.run import copy_parts, read_datasets, train
+from parser_backend.training.tasks.context import FrozenEncoder
 
 _BIO = "bio-train-part"
 _TAUGHT, _DEV = 200, 100
 _USUAL_BASE = user_cache_path("sembank-annotator") / "model-without-bio"
 
 
-def train_without_bio(data: Path, base: Path, minutes: float) -> None:
+def train_without_bio(data: Path, base: Path, steps: int) -> None:
     """By the bundled recipe, on the bundled encoder."""
-    for name in NETWORKS:
-        shutil.copytree(BUNDLED_MODEL / name, base / name, dirs_exist_ok=True)
-    (base / "amr").mkdir(exist_ok=True)
+    copy_parts(BUNDLED_MODEL, base, {name: name for name in NETWORKS})
     recipe = Recipe.read()
-    corpora = read_corpora(data, recipe.mixture.held_out_tweets)
-    settings = replace(recipe.heads["amr"], minutes=minutes)
-    torch.manual_seed(recipe.seed)
-    job = Job(data, corpora, FrozenEncoder(base), settings, recipe.seed, base / "amr")
-    learn(gather(job, [name for name in TRAINING_FILES if name != _BIO]), job)
+    sections = {**recipe.sections, "amr": {**recipe.sections["amr"], "steps": steps}}
+    recipe = replace(recipe, datasets=["sembanks"], sections=sections)
+    datasets = [each for each in read_datasets(recipe, data, ["amr"]) if each.name != _BIO]
+    job = Job(recipe, datasets, BUNDLED_MODEL, base, base / "checkpoints", data)
+    train(job, [], ["amr"], Progress(Watcher()))
 
 
 def report(parser: Parser, corpora: Mapping[str, Sequence[Item]]) -> None:
@@ -56,15 +52,16 @@ def report(parser: Parser, corpora: Mapping[str, Sequence[Item]]) -> None:
 @click.command()
 @shared_options
 @click.option("--base", type=Path, default=_USUAL_BASE, help="Without Bio. Made if need be.")
-@click.option("--base-minutes", type=click.FloatRange(min=0.01), default=6.0)
+@click.option("--base-steps", type=click.IntRange(min=1), default=2000)
 def main(
-    data: Path, split: str, limit: int | None, threads: int | None, base: Path, base_minutes: float
+    data: Path, split: str, limit: int | None, threads: int | None, base: Path, base_steps: int
 ) -> None:
     use_threads(threads)
     if not has_own_heads(base, "amr"):
-        train_without_bio(data, base, base_minutes)
+        train_without_bio(data, base, base_steps)
     bio, test = read_sembank(data, _BIO), read_sembank(data, "bio-dev")
-    taught = without(bio[:-_DEV], bio[-_DEV:] + test)[:_TAUGHT][:limit]
+    held_out = HeldOut(item.sentence.text for item in bio[-_DEV:] + test)
+    taught = held_out.without(bio[:-_DEV])[:_TAUGHT][:limit]
     measured = {
         "Bio": (test if split == "test" else bio[-_DEV:])[:limit],
         "The Little Prince": read_sembank(data, f"little-prince-{split}")[:limit],
@@ -72,8 +69,8 @@ def main(
     click.echo("Before")
     report(Parser(base), measured)
     sentences = FrozenEncoder(base).tokenise(item.sentence.text for item in taught)
-    train = [Item(sentence, x.annotations) for sentence, x in zip(sentences, taught, strict=True)]
-    with trial(f"After {len(train)} sentences", Plan(("amr",), start=str(base)), train) as parser:
+    items = [Item(sentence, x.annotations) for sentence, x in zip(sentences, taught, strict=True)]
+    with trial(f"After {len(items)} sentences", Plan(("amr",), start=str(base)), items) as parser:
         report(parser, measured)
 
 

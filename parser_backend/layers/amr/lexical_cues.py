@@ -224,7 +224,7 @@ def _cardinal(key: str) -> int | None:
     return sum(map(_CARDINALS.__getitem__, parts)) if _CARDINALS.keys() >= set(parts) else None
 
 
-# Countries, states and continents, which AMR names in full whatever form the text has.
+# Places, religions and parties, which AMR names in full whatever form the text has.
 
 
 _COUNTRIES = """
@@ -244,7 +244,12 @@ Switzerland Swiss; Syria Syrian; Taiwan Taiwanese; Thailand Thai; Turkey Turkish
 Ukraine Ukrainian; Venezuela Venezuelan; Vietnam Vietnamese; Wales Welsh; Yemen Yemeni;
 America American; US; U.S.; USA; UK; U.K.; United_States; United_Kingdom; New_Zealand; Singapore;
 North_Korea; South_Korea; South_Africa; Sri_Lanka; Bolivia Bolivian; Cambodia Cambodian;
-Qatar Qatari; Haiti Haitian; Jamaica Jamaican; Kuwait Kuwaiti; Tunisia Tunisian; Uganda Ugandan
+Qatar Qatari; Haiti Haitian; Jamaica Jamaican; Kuwait Kuwaiti; Tunisia Tunisian; Uganda Ugandan;
+Albania Albanian; Angola Angolan; Armenia Armenian; Azerbaijan Azerbaijani; Bahrain Bahraini;
+Belarus Belarusian; Bosnia Bosnian; Burma Burmese; Congo Congolese; Cyprus Cypriot;
+Ecuador Ecuadorian; Kazakhstan Kazakh; Latvia Latvian; Liberia Liberian; Lithuania Lithuanian;
+Mali Malian; Mongolia Mongolian; Myanmar; Rwanda Rwandan; Senegal Senegalese; Slovakia Slovak;
+Slovenia Slovenian; Tanzania Tanzanian; Uruguay Uruguayan; Zimbabwe Zimbabwean
 """
 _STATES = """
 Alabama; Alaska; Arizona; Arkansas; California; Colorado; Connecticut; Delaware; Florida; Hawaii;
@@ -257,6 +262,11 @@ Wyoming
 _CONTINENTS = """
 Africa African; Antarctica; Asia Asian; Europe European; North_America; South_America
 """
+_RELIGIONS = """
+Islam Islamic Muslim Muslims; Christianity Christian; Judaism Jewish Jew Jews;
+Buddhism Buddhist Buddhists; Hinduism Hindu Hindus
+"""
+_PARTIES = "Democratic_Party Democrat Democrats; Republican_Party Republican"
 
 
 class PlaceName(NamedTuple):
@@ -274,8 +284,9 @@ def _places(kind: str, entries: str) -> dict[str, PlaceName]:
 
 
 PLACES = _places("country", _COUNTRIES) | _places("state", _STATES)
-PLACES |= _places("continent", _CONTINENTS)
-"""By each word or phrase that names a place or its people."""
+PLACES |= _places("continent", _CONTINENTS) | _places("religious-group", _RELIGIONS)
+PLACES |= _places("political-party", _PARTIES)
+"""By each word or phrase that names a place, a religion or a party, or its people."""
 
 
 def shared_prefix(first: str, second: str) -> int:

@@ -1,6 +1,5 @@
 """A layer's own heads and tables, in the model's folder of the layer's name."""
 
-import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parser_backend.model.manifest import LAYER_MANIFEST, graph_path, read_table
-from parser_backend.model.pieces import PieceVocabulary
+from parser_backend.model.pieces import PieceVocabulary, read_embeddings
 from parser_backend.model.semantic.syntax import Integers, Syntax
 from parser_backend.model.session import Session
 from parser_backend.model.threads import releasing_decode_lock
@@ -22,16 +21,17 @@ from parser_backend.problem import InputError
 # What words mean out of context, which the encoder's last layer has traded for syntax.
 
 
-_FILE = "pieces.npy"
+OWN_VECTORS = "pieces.npy"
+"""The table in a layer's folder, for an encoder that keeps its own inside its graph."""
 
-STEPS_PER_UNIT = 32
-"""The table holds small integers, in this many steps to a standard deviation."""
+_STEPS_PER_UNIT = 32
+"""The table holds small integers, in about this many steps to a standard deviation."""
 
-_in_use: WeakValueDictionary[tuple[bytes, PieceVocabulary], "WordVectors"] = WeakValueDictionary()
+_in_use: WeakValueDictionary[tuple[Path, PieceVocabulary], "WordVectors"] = WeakValueDictionary()
 
 
 class WordVectors:
-    """The encoder's own embeddings of word pieces, in fewer dimensions."""
+    """The encoder's own embeddings of word pieces."""
 
     def __init__(self, table: NDArray[np.int8], vocabulary: PieceVocabulary) -> None:
         self.width: int = table.shape[1]
@@ -40,17 +40,11 @@ class WordVectors:
         self._vector = lru_cache(maxsize=20_000)(self._compute)
 
     @staticmethod
-    def read(folder: Path, vocabulary: PieceVocabulary) -> "WordVectors":
-        """Load the vectors from a folder. Layers on one encoder share one copy."""
-        try:
-            table = np.load(folder / _FILE)
-        except (OSError, ValueError, EOFError) as error:
-            raise InputError(f"{folder / _FILE} cannot be loaded: {error}") from error
-        key = hashlib.sha256(table.tobytes()).digest(), vocabulary
-        return _in_use.get(key) or _in_use.setdefault(key, WordVectors(table, vocabulary))
-
-    def write(self, folder: Path) -> None:
-        np.save(folder / _FILE, self._table)
+    def read(path: Path, vocabulary: PieceVocabulary) -> "WordVectors":
+        """Load the vectors from a table. Layers that name one file share one copy."""
+        key = path.resolve(), vocabulary
+        vectors = _in_use.get(key)
+        return vectors or _in_use.setdefault(key, WordVectors(read_embeddings(path), vocabulary))
 
     def of(self, texts: Sequence[str]) -> NDArray[np.float32]:
         """Return a vector for each word or short phrase."""
@@ -59,7 +53,7 @@ class WordVectors:
     def _compute(self, text: str) -> NDArray[np.float32]:
         [word] = self._vocabulary.cut([text])
         total = self._table[list(word.ids)].sum(axis=0, dtype=np.float32)
-        vector: NDArray[np.float32] = total / np.float32(STEPS_PER_UNIT * len(word.ids) ** 0.5)
+        vector: NDArray[np.float32] = total / np.float32(_STEPS_PER_UNIT * len(word.ids) ** 0.5)
         return vector
 
 
@@ -148,6 +142,8 @@ class LayerManifest:
     encoder: str
     """The fingerprint of the encoder whose states the heads were trained on."""
     labels: WordLabels
+    embeddings: str = OWN_VECTORS
+    """The path from the layer's folder to the table that its word vectors come from."""
 
 
 class LayerHeads:
@@ -161,6 +157,7 @@ class LayerHeads:
                 f" `annotator train --only {folder.name} --start {folder.parent}`"
             )
         self.labels = manifest.labels
+        self.manifest = manifest
         self._folder = folder
         self._vocabulary = vocabulary
         self._loaded: dict[str, Any] = {}
@@ -168,7 +165,8 @@ class LayerHeads:
 
     @property
     def vectors(self) -> WordVectors:
-        return self._once("vectors", lambda: WordVectors.read(self._folder, self._vocabulary))
+        path = self._folder / self.manifest.embeddings
+        return self._once("vectors", lambda: WordVectors.read(path, self._vocabulary))
 
     def table(self, name: str, kind: type[T]) -> T:
         return self._once(f"table {name}", lambda: read_table(self._folder, name, kind))

@@ -17,7 +17,9 @@ from parser_backend.layers.amr.lexical_cues import (
     PRONOUNS,
     stems,
 )
+from parser_backend.layers.amr.prediction.first_pass import CONTINUED, NO_CORE, SPELLED, FirstPass
 from parser_backend.layers.amr.prediction.lexicon import (
+    KINDS,
     NEGATED,
     NOTHING,
     POSSIBLE,
@@ -31,7 +33,7 @@ from parser_backend.layers.amr.prediction.lexicon import (
     entity,
     nominal,
 )
-from parser_backend.layers.amr.value import is_number, quote
+from parser_backend.layers.amr.value import is_number, is_roleset, quote
 from parser_backend.model.semantic.heads import UNKNOWN
 from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.model.semantic.words import ContentSpan, spaced_groups, without_clitic
@@ -107,11 +109,14 @@ _SUFFIXES = {
 }
 
 
-def _propose_rolesets(syntax: Syntax, lexicon: AmrLexicon) -> Iterator[ConceptProposal]:
+def _propose_rolesets(
+    syntax: Syntax, lexicon: AmrLexicon, first: FirstPass
+) -> Iterator[ConceptProposal]:
     particles = syntax.dependent_by("compound:prt")
     for start, (lemma, upos) in enumerate(zip(syntax.lemmas, syntax.word_classes, strict=True)):
         word = ContentSpan(start, start + 1)
-        if upos == "PUNCT":
+        is_silent = syntax.keys[start] in FUNCTION_WORDS and first.cores[start].keys() == {NO_CORE}
+        if upos == "PUNCT" or is_silent:
             continue
         for stop in range(start + 2, min(start + _LONGEST_IDIOM, len(syntax.keys)) + 1):
             idiom = " ".join([lemma, *(key for key in syntax.keys[start + 1 : stop] if key != "-")])
@@ -185,6 +190,7 @@ _CONCEPT = re.compile(r"[^\W\d_][^\W_]*(-[^\W\d_]+)*")
 _WITHIN_NAMES = {"of", "the", "and", "for", "de", "von", "van", "in", "on", "-", "&", "'s", "."}
 _MAY_BE_NAMES = {"PROPN", "NOUN", "X"}
 _WEEKDAYS = {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}
+_LIKELY = 0.1
 _LONGEST_NAME = 8
 _LONGEST_PLACE = 2
 _LONGEST_STRING = 3
@@ -264,8 +270,11 @@ def _propose_listed(syntax: Syntax, labels: AmrLabels) -> Iterator[ConceptPropos
                 )
 
 
-def _propose_names(syntax: Syntax) -> Iterator[ConceptProposal]:
-    """Any noun, and any run of capitalised words with the little words that join them."""
+def _propose_names(syntax: Syntax, first: FirstPass) -> Iterator[ConceptProposal]:
+    """Runs of words that look like a name's, with the little words that join them.
+
+    Without a first pass to rule them out, any noun may be a name.
+    """
     words, keys = syntax.words, syntax.keys
     proper = [upos == "PROPN" for upos in syntax.word_classes]
     capital = [word.form != word.form.lower() for word in words]
@@ -273,13 +282,17 @@ def _propose_names(syntax: Syntax) -> Iterator[ConceptProposal]:
         proper[n] or (capital[n] and (n > 0 or not words[0].form.istitle()))
         for n in range(len(words))
     ]
+    predicted = [odds.get("name", 0) + odds.get(CONTINUED + "name", 0) for odds in first.cores]
     for start, upos in enumerate(syntax.word_classes):
-        opens = named[start] or upos in _MAY_BE_NAMES or (capital[start] and any(named[1:2]))
-        if not (opens or keys[start + 1 : start + 2] == ["-"]) or keys[start] in PRONOUNS:
+        opens = named[start] or predicted[start] or (capital[start] and any(named[1:2]))
+        if not (opens or first.cores[start]):
+            opens = upos in _MAY_BE_NAMES or keys[start + 1 : start + 2] == ["-"]
+        if not opens or keys[start] in PRONOUNS:
             continue
         for stop in range(start + 1, min(start + _LONGEST_NAME, len(words)) + 1):
             last = stop - 1
             is_part = last == start or named[last] or words[last].glued or keys[last].isdigit()
+            is_part = is_part or predicted[last] > _LIKELY
             if keys[last] in ",;" or not (is_part or keys[last] in _WITHIN_NAMES):
                 break
             can_end = keys[last] not in ("'s", *_WEEKDAYS) and any(map(str.isalnum, keys[last]))
@@ -296,6 +309,19 @@ def _propose_names(syntax: Syntax) -> Iterator[ConceptProposal]:
                 yield ConceptProposal(ContentSpan(start, stop), Core("name", name), evidence)
 
 
+def _propose_predicted(
+    syntax: Syntax, lexicon: AmrLexicon, first: FirstPass
+) -> Iterator[ConceptProposal]:
+    """The concepts that the first pass finds likely, whether or not the word has evoked them."""
+    for start, (lemma, odds) in enumerate(zip(syntax.lemmas, first.cores, strict=True)):
+        for label, probability in odds.items():
+            concept = lemma + label[1:] if label.startswith(SPELLED) else label
+            known = lexicon.arguments if is_roleset(concept) else lexicon.labels.concepts
+            is_concept = concept in known and concept[0].isalpha() and label not in KINDS
+            if probability > _LIKELY / 2 and is_concept:
+                yield ConceptProposal(ContentSpan(start, start + 1), Core("concept", concept), {})
+
+
 LONGEST_PHRASE = 6
 
 
@@ -308,24 +334,28 @@ class ConceptCandidate:
     evidence: dict[ConceptEvidence, float] = field(default_factory=dict)
 
 
-def candidates(syntax: Syntax, lexicon: AmrLexicon) -> list[ConceptCandidate]:
+def candidates(syntax: Syntax, lexicon: AmrLexicon, first: FirstPass) -> list[ConceptCandidate]:
     """List the concepts that each span may evoke.
 
     Each word can evoke nothing, so some of them always cover the sentence.
     """
     found: dict[tuple[ContentSpan, Core], ConceptCandidate] = {}
-    for span, core, evidence, shell in _proposals(syntax, lexicon):
+    for span, core, evidence, shell in _proposals(syntax, lexicon, first):
         candidate = found.get((span, core))
         if candidate is None:
-            candidate = found[span, core] = ConceptCandidate(span, core)
-        candidate.evidence = evidence | candidate.evidence
-        candidate.shell = candidate.shell or shell
-    for candidate in found.values():
-        candidate.evidence |= _circumstances(candidate, syntax, lexicon)
+            found[span, core] = ConceptCandidate(span, core, shell, dict(evidence))
+        else:
+            candidate.evidence = evidence | candidate.evidence
+            candidate.shell = candidate.shell or shell
+    circumstances = {span: _circumstances(span, syntax, lexicon) for span in dict(found.keys())}
+    for (span, core), candidate in found.items():
+        candidate.evidence |= circumstances[span]
+        if times := lexicon.concepts.get(core.text):
+            candidate.evidence[ConceptEvidence.CONCEPT_COUNT] = log1p(times) / 3
     return list(found.values())
 
 
-def _proposals(syntax: Syntax, lexicon: AmrLexicon) -> Iterator[ConceptProposal]:
+def _proposals(syntax: Syntax, lexicon: AmrLexicon, first: FirstPass) -> Iterator[ConceptProposal]:
     keys = syntax.keys
     yield from _propose_listed(syntax, lexicon.labels)
     for start, lemma in enumerate(syntax.lemmas):
@@ -336,10 +366,11 @@ def _proposals(syntax: Syntax, lexicon: AmrLexicon) -> Iterator[ConceptProposal]
         yield from _from_table(
             ContentSpan(start, start + 1), lexicon.lemmas.get(lemma, ()), _BY_LEMMA
         )
-    yield from _propose_rolesets(syntax, lexicon)
+    yield from _propose_rolesets(syntax, lexicon, first)
     yield from _propose_spellings(syntax)
     yield from _propose_literals(syntax)
-    yield from _propose_names(syntax)
+    yield from _propose_names(syntax, first)
+    yield from _propose_predicted(syntax, lexicon, first)
 
 
 _BY_PHRASE = (
@@ -365,12 +396,11 @@ def _from_table(
 
 
 def _circumstances(
-    candidate: ConceptCandidate, syntax: Syntax, lexicon: AmrLexicon
+    span: ContentSpan, syntax: Syntax, lexicon: AmrLexicon
 ) -> dict[ConceptEvidence, float]:
-    start, stop = candidate.span
+    start, stop = span
     words, keys = syntax.words, syntax.keys
     return {
-        ConceptEvidence.CONCEPT_COUNT: log1p(lexicon.concepts.get(candidate.core.text, 0)) / 3,
         ConceptEvidence.FAMILIAR_WORD: syntax.lemmas[start] in lexicon.lemmas,
         ConceptEvidence.LENGTH: log1p(stop - start - 1),
         ConceptEvidence.CUTS_BEFORE: start > 0

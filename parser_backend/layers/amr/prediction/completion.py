@@ -16,7 +16,6 @@ from parser_backend.item import Guess
 from parser_backend.layers.amr import roles
 from parser_backend.layers.amr.alignments import aligned
 from parser_backend.layers.amr.draft import AmrDraft, DraftArc
-from parser_backend.layers.amr.lexical_cues import AMR
 from parser_backend.layers.amr.prediction.lexicon import COREFERENCE, is_single
 from parser_backend.layers.amr.prediction.network import AmrNetwork
 from parser_backend.layers.amr.prediction.parser import (
@@ -43,7 +42,7 @@ def mend(
     syntax = scores.syntax(sentence)
     if not syntax.words or not 1 < len(value.instances) <= MOST_VERTICES:
         return Prediction(value, {})
-    network = AmrNetwork(scores.layer_heads(AMR), syntax)
+    network = AmrNetwork.of(scores, sentence)
     mending = _Mending(network, value, aligned(value, sentence), open_slots)
     found = dict(mending.attach(scores.guidance.rejected))
     return Prediction(mending.draft.settle(), found)

@@ -135,7 +135,7 @@ def identify_concepts(
     syntax, labels = network.syntax, network.lexicon.labels
     found = [
         candidate
-        for candidate in candidates(syntax, network.lexicon)
+        for candidate in candidates(syntax, network.lexicon, network.first)
         if not taken or candidate.core == NOTHING or set(candidate.span.places).isdisjoint(taken)
     ]
     found = hints.widen(found, taken)

@@ -227,6 +227,16 @@ class AmrLabels:
 
 
 @dataclass(frozen=True)
+class Temperatures:
+    """What each kind of score is divided by, so that its probabilities are calibrated."""
+
+    cores: float = 1.0
+    shells: float = 1.0
+    roles: float = 1.0
+    parents: float = 1.0
+
+
+@dataclass(frozen=True)
 class AmrLexicon:
     """The tables from which candidate concepts and their roles are drawn."""
 
@@ -239,6 +249,7 @@ class AmrLexicon:
     senses: Mapping[str, Sequence[RolesetSense]]
     arguments: Mapping[str, Mapping[str, Argument]]
     """By roleset and role."""
+    temperatures: Temperatures = Temperatures()
 
 
 def _places_of(keys: Iterable[Hashable]) -> dict[Hashable, Integers]:

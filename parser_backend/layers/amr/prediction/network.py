@@ -2,14 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from parser_backend.decoding.arrays import Floats, log_softmax
 from parser_backend.layers.amr.concept_graph import ConceptGraph, stem
+from parser_backend.layers.amr.lexical_cues import AMR
 from parser_backend.layers.amr.prediction.candidates import ConceptCandidate, ConceptEvidence
+from parser_backend.layers.amr.prediction.constructions import appositions, coordinations
+from parser_backend.layers.amr.prediction.first_pass import (
+    CONTINUED,
+    FirstPass,
+    core_label,
+    rare_label,
+    shell_label,
+)
 from parser_backend.layers.amr.prediction.lexicon import (
     KINDS,
     LEXICON,
@@ -18,6 +27,8 @@ from parser_backend.layers.amr.prediction.lexicon import (
     general_role,
 )
 from parser_backend.layers.amr.value import is_number, is_roleset
+from parser_backend.model.guesses import Odds
+from parser_backend.model.network import Scores
 from parser_backend.model.semantic.heads import (
     Arrays,
     LayerHeads,
@@ -28,6 +39,7 @@ from parser_backend.model.semantic.heads import (
     pair_inputs,
 )
 from parser_backend.model.semantic.syntax import Syntax
+from parser_backend.sentence import Sentence
 
 # Candidates and nodes as the arrays that the network takes. Training shares this.
 
@@ -36,6 +48,15 @@ _CORE_ROLES = tuple(f":ARG{number}" for number in range(5))
 _FUNCTIONS = ("PAG", "PPT", "GOL", "CAU", "PRD", "DIR", "LOC")
 _OF_LABEL, _PER_ROLE = 4, 3 + len(_FUNCTIONS)
 TRAITS = _OF_LABEL + len(_CORE_ROLES) * _PER_ROLE
+
+_CLASSES = ("PER", "ORG", "LOC")
+_COMMON_ROLES = (":ARG0", ":ARG1", ":ARG2", ":op", ":mod")
+_SHELLS_PER_WORD, _ROLES_PER_PAIR = 5, 3
+CANDIDATE_ODDS = 7 + len(_CLASSES)
+PAIR_ODDS = 6 + len(_COMMON_ROLES)
+"""How many probabilities the first pass and the syntax give for a candidate, and for a pair."""
+
+_KINDS = {kind: number for number, kind in enumerate(KINDS)}
 
 
 class InputNode(NamedTuple):
@@ -46,6 +67,14 @@ class InputNode(NamedTuple):
     node: int
 
 
+class Given(NamedTuple):
+    """What a person has decided, among nodes that are known by their rows."""
+
+    relations: Sequence[tuple[int, str, int]] = ()
+    parents: Sequence[tuple[int, int]] = ()
+    """Each a child and its parent. The top is its own parent."""
+
+
 class AmrInputs:
     """Encodes candidates and nodes as the network's input arrays."""
 
@@ -54,33 +83,42 @@ class AmrInputs:
         self._word_labels = word_labels
         self._vectors = vectors
         self._roles = lexicon.labels.role_numbers
+        self._shells = {shell_label(shell): n for n, shell in enumerate(lexicon.labels.shells)}
         self._traits = lru_cache(maxsize=20_000)(self._traits_of)
 
-    def candidates(self, syntax: Syntax, candidates: Sequence[ConceptCandidate]) -> Arrays:
+    def candidates(
+        self, syntax: Syntax, first: FirstPass, candidates: Sequence[ConceptCandidate]
+    ) -> Arrays:
         evidence = np.zeros((len(candidates), len(ConceptEvidence)), dtype=np.float32)
-        rows = [row for row, each in enumerate(candidates) for _ in each.evidence]
+        rows = np.arange(len(candidates)).repeat([len(each.evidence) for each in candidates])
         columns = [column for each in candidates for column in each.evidence]
-        evidence[rows, columns] = [value for each in candidates for value in each.evidence.values()]
+        values = [value for each in candidates for value in each.evidence.values()]
+        evidence[rows, np.fromiter(columns, np.intp)] = np.fromiter(values, np.float32)
         spans, cores = [each.span for each in candidates], [each.core for each in candidates]
-        places = [(span.start, syntax.head_of(span), span.stop - 1) for span in spans]
+        heads = list(map(syntax.head_of, spans))
+        places = [(start, head, stop - 1) for (start, stop), head in zip(spans, heads, strict=True)]
         texts = ["" if kind in ("name", "date") else text for kind, text in cores]
+        shells, shell_odds = _likeliest(first.shells, self._shells, _SHELLS_PER_WORD)
         return {
             "places": np.array(places, dtype=np.int64),
-            "kinds": np.array([KINDS.index(kind) for kind, _ in cores], dtype=np.int64),
+            "kinds": np.array([_KINDS[kind] for kind, _ in cores], dtype=np.int64),
             "concepts": numbers_of(texts, self._lexicon.labels.concepts),
             "traits": np.array([self._traits(text) for text in texts]),
             "evidence": evidence,
             "usual_shells": np.array([each.shell for each in candidates], dtype=np.int64),
+            "odds": _candidate_odds(syntax, first, candidates, heads),
+            "likely_shells": shells[heads],
+            "shell_odds": shell_odds[heads],
         }
 
-    def vertices(self, syntax: Syntax, vertices: Sequence[InputNode]) -> Arrays:
+    def vertices(self, syntax: Syntax, first: FirstPass, vertices: Sequence[InputNode]) -> Arrays:
         words = np.array([vertex.word for vertex in vertices], dtype=np.int64)
         labels = [fragment.nodes[node].label for _, fragment, node in vertices]
         held = np.zeros((len(vertices), 2, len(self._roles) + 1), dtype=np.float32)
         for row, (_, fragment, node) in enumerate(vertices):
-            for side, relations in enumerate((fragment.outgoing(node), fragment.incoming(node))):
-                for relation in relations:
-                    held[row, side, self._roles.get(general_role(relation.role), -1)] = 1
+            for source, role, target in fragment.relations:
+                if node in (source, target):
+                    held[row, int(node != source), self._roles.get(general_role(role), -1)] = 1
         return {
             "words": words,
             "concepts": numbers_of(labels, self._lexicon.labels.concepts),
@@ -89,6 +127,41 @@ class AmrInputs:
             "held": held.reshape(len(vertices), -1),
             **pair_inputs(syntax, self._word_labels, words),
             "present": np.ones(len(vertices), dtype=np.float32),
+            **self._pairs(syntax, first, words),
+        }
+
+    def given(self, size: int, given: Given) -> Arrays:
+        """Encode what is decided of the pairs of `size` nodes. Roles count from 1."""
+        roles, parents = np.zeros((2, size, size), dtype=np.int64)
+        for source, role, target in given.relations:
+            roles[source, target] = 1 + self._roles.get(general_role(role), -1)
+        for child, parent in given.parents:
+            parents[child, parent] = 1
+        return {"given_roles": roles, "given_parents": parents}
+
+    def _pairs(self, syntax: Syntax, first: FirstPass, words: NDArray[np.int64]) -> Arrays:
+        """Encode what the first pass and the syntax say of each pair of these words."""
+        size = len(syntax.words)
+        odds = np.zeros((size, size, PAIR_ODDS), dtype=np.float32)
+        odds[..., 0], odds[..., 1] = first.arcs, first.parents
+        odds[range(size), range(size), 2] = 1
+        for coordinator, conjuncts in coordinations(syntax):
+            odds[coordinator, conjuncts, 3] = 1
+            odds[np.array(conjuncts)[:, None], conjuncts, 4] = 1
+        for one, other in appositions(syntax):
+            odds[one, other, 5] = 1
+        listed = np.zeros((size, size), dtype=np.intp)
+        for number, pair in enumerate(first.roles, 1):
+            listed[pair] = number
+        among = words[:, None], words
+        rows = [{}, *first.roles.values()]
+        common = np.array([[row.get(role, 0) for role in _COMMON_ROLES] for row in rows])
+        odds[..., -len(_COMMON_ROLES) :] = common[listed] * first.arcs[..., None]
+        roles, role_odds = _likeliest(rows, self._roles, _ROLES_PER_PAIR)
+        return {
+            "odds": odds[among],
+            "likely_roles": roles[listed[among]],
+            "role_odds": role_odds[listed[among]],
         }
 
     def _traits_of(self, label: str) -> NDArray[np.float32]:
@@ -102,6 +175,51 @@ class AmrInputs:
             else:
                 values += [0] * _PER_ROLE
         return np.array(values, dtype=np.float32)
+
+
+def _likeliest(
+    rows: Sequence[Odds], numbers: Mapping[str, int], count: int
+) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
+    """Give the numbers and the probabilities of each row's likeliest labels, padded with zeros."""
+    found: list[float] = []
+    for odds in rows:
+        known = [(p, numbers[label]) for label, p in odds.items() if label in numbers]
+        for pair in sorted(known, reverse=True)[:count]:
+            found += pair
+        found += (0, 0) * (count - len(known))
+    pairs = np.array(found, dtype=np.float32).reshape(len(rows), count, 2)
+    return pairs[..., 1].astype(np.int64), pairs[..., 0]
+
+
+def _candidate_odds(
+    syntax: Syntax, first: FirstPass, candidates: Sequence[ConceptCandidate], heads: Sequence[int]
+) -> NDArray[np.float32]:
+    """Give the first pass's probability of each candidate's core, extent, roleset and class."""
+    odds = np.zeros((len(candidates), CANDIDATE_ODDS), dtype=np.float32)
+    if not any(first.cores):
+        return odds
+    classes = [[_share(tags, name) for name in _CLASSES] for tags in first.entities]
+    named = [sum(shares) for shares in classes]
+    inside = [sum(p for tag, p in tags.items() if tag[0] == "I") for tags in first.entities]
+    inside.append(0)
+    rows = []
+    for candidate, head in zip(candidates, heads, strict=True):
+        (start, stop), core = candidate.span, candidate.core
+        cores, label = first.cores[head], core_label(core, syntax.lemmas[head])
+        rare = rare_label(label) if core.kind == "concept" else ""
+        continued = 0.0
+        if stop - start > 1:
+            others = (word for word in range(start, stop) if word != head)
+            continued = min(first.cores[word].get(CONTINUED + core.kind, 0) for word in others)
+        roleset = first.rolesets[start].get(core.text, 0)
+        entity = min(named[start:stop]), inside[start], inside[stop]
+        rows.append((cores.get(label, 0), cores.get(rare, 0), continued, roleset, *entity))
+    odds[:, : -len(_CLASSES)], odds[:, -len(_CLASSES) :] = rows, np.array(classes)[heads]
+    return odds
+
+
+def _share(tags: Odds, name: str) -> float:
+    return tags.get(f"B-{name}", 0) + tags.get(f"I-{name}", 0)
 
 
 CONCEPTS, RELATIONS = "concepts", "relations"
@@ -118,26 +236,45 @@ class RelationScores(NamedTuple):
 class AmrNetwork:
     """Runs the concept and relation heads on one sentence."""
 
-    def __init__(self, heads: LayerHeads, syntax: Syntax) -> None:
-        self.syntax = syntax
+    def __init__(self, heads: LayerHeads, syntax: Syntax, first: FirstPass) -> None:
+        self.syntax, self.first = syntax, first
         self.lexicon = heads.table(LEXICON, AmrLexicon)
         self._heads = heads
         self._inputs = _inputs_of(heads)
         self._context = heads.context(syntax)
 
+    @classmethod
+    def of(cls, scores: Scores, sentence: Sentence) -> Self:
+        """Get the network for a sentence that has visible words, once for all its edits."""
+
+        def build() -> Self:
+            syntax = scores.syntax(sentence)
+            first = FirstPass.of(scores.foundation(sentence), syntax)
+            return cls(scores.layer_heads(AMR), syntax, first)
+
+        return scores.shared(cls.__name__, build)
+
     def concepts(self, found: Sequence[ConceptCandidate]) -> tuple[Floats, Mapping[int, Floats]]:
         """Score each candidate, and each shell for the candidates that evoke something."""
         wanted = [number for number, each in enumerate(found) if each.core != NOTHING] or [0]
-        arrays = self._inputs.candidates(self.syntax, found)
+        arrays = self._inputs.candidates(self.syntax, self.first, found)
         inputs = {"context": self._context, **arrays, "wanted": np.array(wanted, dtype=np.int64)}
         cores, shells = self._heads.run(CONCEPTS, inputs)
-        return cores.astype(np.float64), dict(zip(wanted, shells.astype(np.float64), strict=True))
+        heat = self.lexicon.temperatures
+        shells = shells.astype(np.float64) / heat.shells
+        return cores.astype(np.float64) / heat.cores, dict(zip(wanted, shells, strict=True))
 
-    def relations(self, vertices: Sequence[InputNode]) -> RelationScores:
-        inputs = {"context": self._context, **self._inputs.vertices(self.syntax, vertices)}
+    def relations(
+        self, vertices: Sequence[InputNode], given: Given | None = None
+    ) -> RelationScores:
+        """Score the relations among nodes, in the light of those that are `given`."""
+        arrays = self._inputs.vertices(self.syntax, self.first, vertices)
+        inputs = {"context": self._context, **arrays}
+        inputs |= self._inputs.given(len(vertices), given or Given())
         [roles], [parents] = self._heads.run(RELATIONS, as_batch(inputs))
-        probabilities = np.exp(log_softmax(parents.astype(np.float64)))
-        return RelationScores(roles.astype(np.float64), probabilities)
+        heat = self.lexicon.temperatures
+        probabilities = np.exp(log_softmax(parents.astype(np.float64) / heat.parents))
+        return RelationScores(roles.astype(np.float64) / heat.roles, probabilities)
 
 
 @lru_cache(maxsize=1)

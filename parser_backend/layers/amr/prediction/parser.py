@@ -16,7 +16,7 @@ from parser_backend.graph import ROOT, slot
 from parser_backend.item import Guess
 from parser_backend.layers.amr.aligner import align
 from parser_backend.layers.amr.concept_graph import ConceptGraph, node_numbers
-from parser_backend.layers.amr.lexical_cues import AMR, PRONOUNS
+from parser_backend.layers.amr.lexical_cues import PRONOUNS
 from parser_backend.layers.amr.prediction.concepts import ConceptHints, identify_concepts
 from parser_backend.layers.amr.prediction.graph import (
     Arm,
@@ -262,7 +262,7 @@ def parse(scores: Scores, sentence: Sentence, fixed: Amr) -> Prediction[Amr]:
         return (
             Prediction(fixed, {}) if fixed.trees else _prediction(TreeLayout(Sketch(nothing, [])))
         )
-    network = AmrNetwork(scores.layer_heads(AMR), syntax)
+    network = AmrNetwork.of(scores, sentence)
     hints = ConceptHints(scores.guidance, sentence.words, syntax)
     if not fixed.trees:
         return _prediction(TreeLayout(connect(network, identify_concepts(network, hints))))

@@ -1,18 +1,22 @@
 """What PropBank's frames files say of each roleset that AMR uses."""
 
+import gzip
 import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from parser_backend.lexicons.documents import documents_at, parse_xml
 from parser_backend.lexicons.propbank import recover_xml
 from parser_backend.problem import InputError
-from parser_backend.training.downloads import downloaded
+from parser_backend.training.datasets.files import downloaded
 
 _CORE_ARGUMENT = re.compile(r"ARG[0-9]")
+_ROLESET = 7
+"""Its column in a `.gold_conll` file."""
 
 
 @dataclass(frozen=True)
@@ -40,16 +44,31 @@ class Frames:
     """The examples that have an AMR, as text and PENMAN."""
 
 
-def read_frames(path: Path) -> Frames:
-    """Read a zip of frames files."""
+@lru_cache(maxsize=1)
+def read_frames(data: Path) -> Frames:
+    """Read the zip of frames files in the folder of corpora."""
     rolesets, examples = {}, {}
-    for element in _roleset_elements(path):
+    for element in _roleset_elements(data / "propbank" / "propbank-frames.zip"):
         if element.find("usagenotes/usage[@resource='AMR'][@inuse='+']") is not None:
             roleset = _roleset(element)
             rolesets[roleset.concept] = roleset
         for example in element.iterfind("example[amr]"):
             examples[example.findtext("text", "").strip()] = example.findtext("amr", "")
     return Frames(tuple(rolesets.values()), tuple(examples.items()))
+
+
+def attested_rolesets(data: Path) -> Counter[str]:
+    """Count the rolesets in PropBank's training part of the English Web Treebank."""
+    path = downloaded(data / "propbank" / "ewt-train.gold_conll.gz")
+    try:
+        with gzip.open(path, "rt", encoding="utf-8") as lines:
+            return Counter(_concept(row[_ROLESET]) for line in lines if (row := line.split()))
+    except (OSError, EOFError, IndexError, UnicodeDecodeError) as error:
+        raise InputError(f"{path} is not PropBank's columns in gzip: {error}") from error
+
+
+def _concept(roleset: str) -> str:
+    return re.sub(r"[._]", "-", roleset)
 
 
 def _roleset_elements(path: Path) -> Iterator[Element]:
@@ -73,7 +92,7 @@ def _roleset(element: Element) -> Roleset:
                 filled[f":{role}"] += 1
                 leading[f":{role}"] += _place(argument, "start") < predicate
     return Roleset(
-        re.sub(r"[._]", "-", element.get("id", "")),
+        _concept(element.get("id", "")),
         tuple((_lemma(each), each.get("pos", "")) for each in element.iterfind("aliases/alias")),
         tuple((_lemma(each), f":ARG{each.get('arg')}") for each in element.iter("argalias")),
         {f":ARG{role.get('n')}": role.get("f", "").upper() for role in element.iter("role")},
