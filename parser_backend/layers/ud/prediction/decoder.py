@@ -31,7 +31,7 @@ from parser_backend.layers.ud.prediction.morphology import (
 from parser_backend.layers.ud.value import BLANK, Row, UdAnalysis, feature, sort_features
 from parser_backend.model.arcs import rejected_arcs
 from parser_backend.model.guesses import Odds, guess, plausible
-from parser_backend.model.network import LabelScores, Scores
+from parser_backend.model.network import OPEN, LabelScores, Scores
 from parser_backend.sentence import Sentence
 
 # Where predicted rows break UD's guidelines, and which decisions could be to blame.
@@ -223,7 +223,9 @@ class UdDecoder:
         self._fixed = fixed
         self._lemmas = scores.lemmas(sentence.words)
         self._inventory, self._readings = reading_scores(scores, fixed)
-        self._arcs = _within_fixed(self._guided(scores.arcs("ud.arcs")), fixed)
+        known = [OPEN if row.head is None else row.head for row in fixed]
+        arcs = scores.completed("ud.arcs", scores.arcs("ud.arcs"), known)
+        self._arcs = _within_fixed(self._guided(arcs), fixed)
         self._crossing_cost = crossing_cost(any(row.head is not None for row in fixed))
         self._deprels = scores.labels("ud.relations")
         self._relations_by_tree: dict[tuple[int, ...], Floats] = {}
@@ -269,6 +271,9 @@ class UdDecoder:
         """The scores of the labels on a tree, where `root` is for the root's arc and no other."""
         if tree not in self._relations_by_tree:
             scores = self._scores.arc_labels("ud.relations", tree, "ud.arcs").scores
+            said = (row.deprel for row in self._fixed)
+            known = [OPEN if x == BLANK or x not in self._deprels else self._deprels.index(x) for x in said]
+            scores = self._scores.completed("ud.relations", scores, known, parents=tree)
             word, label = tree.index(0), self._deprels.index("root")
             scores[word] = scores[:, label] = -np.inf
             scores[word, label] = 0
