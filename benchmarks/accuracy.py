@@ -32,8 +32,8 @@ from parser_backend.training.datasets.english import (
 from parser_backend.training.datasets.files import paragraphs
 
 _UD_METRICS = ("Tokens", "Sentences", "Words", "UPOS", "XPOS", "UFeats", "Lemmas", "UAS", "LAS")
-_GUM_TARGETS = {"LAS": 0.0, "Sentences": 0.0}
-"""A fifth fewer errors than release 0.1.0 makes."""
+_GUM_TARGETS = {"LAS": 0.9105, "Sentences": 0.9579}
+"""A fifth fewer errors than with the weights of release 0.1.0, which have 88.81 and 94.74."""
 _VALIDATOR_ERROR = re.compile(r"Sent (\S+)[^\]]*\]: \[L(\d) (?!WARNING)\w+ ([\w-]+)\]")
 
 
