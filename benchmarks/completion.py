@@ -24,7 +24,7 @@ from parser_backend.layers.base import Conventions, Edit
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
-from parser_backend.training.amr.corpora import amr_of, read_sembank
+from parser_backend.training.datasets.amr.sembanks import amr_of, read_sembank
 from parser_backend.training.datasets.english import read_ewt, read_tweebank
 from parser_backend.training.frames.corpora import Split
 
