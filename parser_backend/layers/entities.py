@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from parser_backend.layers.base import Conventions, Prediction, Predictor
+from parser_backend.layers.base import Conventions, Introduction, Prediction, Predictor
 from parser_backend.layers.spans import checks
 from parser_backend.layers.spans.layer import SpanLayer
 from parser_backend.layers.spans.value import Group, Groups, to_tags
@@ -40,6 +40,11 @@ class NamedEntities(SpanLayer):
 
     name = "entities"
     title = "Entities"
+    introduction = Introduction(
+        "Named entities",
+        "The names of people, places, organisations and other things.",
+        "spans",
+    )
     standard_labels = False
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {"entities": CLASSES}
     options: ClassVar[Mapping[str, Mapping[str, str]]] = {

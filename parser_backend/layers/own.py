@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from parser_backend.layers import OWN_PREFIX
-from parser_backend.layers.base import Claim, Conventions, Prediction
+from parser_backend.layers.base import Claim, Conventions, Introduction, Prediction
 from parser_backend.layers.spans import checks
 from parser_backend.layers.spans.layer import SpanLayer
 from parser_backend.layers.spans.value import WHOLE, Group, Groups, to_tags
@@ -30,6 +30,9 @@ class OwnScheme(SpanLayer):
     """
 
     labels_sentences = True
+    introduction = Introduction(
+        "Your own labels", "Labels that were defined for this corpus.", "spans#own-schemes"
+    )
 
     def __init__(self, name: str) -> None:
         self.name = name

@@ -61,6 +61,11 @@ export function dialog(title: string, size: "small" | "large" | "huge", ...child
   return modal;
 }
 
+/** A dialog without a heading. `look` is its CSS class. */
+export function panel(title: string, look: string, ...children: Child[]): HTMLDialogElement {
+  return openModal({ class: look, "aria-label": title }, children);
+}
+
 /** Resolves to whether the person agrees. Enter does, and Escape does not. */
 export function confirmed(title: string, question: string, action: string): Promise<boolean> {
   const agree = button(action, () => modal.close("yes"), { class: "primary", autofocus: true });
@@ -78,7 +83,7 @@ export function confirmed(title: string, question: string, action: string): Prom
 }
 
 export function popup(title: string, anchor: DOMRect, ...children: Child[]): HTMLDialogElement {
-  const modal = openModal({ class: "popup", "aria-label": title }, children);
+  const modal = panel(title, "popup", ...children);
   const { offsetWidth: width, offsetHeight: height } = modal;
   const fitsBelow = anchor.bottom + height + MARGIN < innerHeight;
   const top = fitsBelow ? anchor.bottom + MARGIN / 2 : anchor.top - height - MARGIN / 2;

@@ -1,7 +1,8 @@
 /** Keyboard shortcuts, and the names of keys. */
 
 export interface Shortcut {
-  /** Each as `keyName` gives it. The first is the one that is shown. */
+  /** Each as `keyName` gives it. The first is the one that is shown. With none, it is only in
+   * the command palette. */
   keys: string[];
   label: string;
   run(): unknown;

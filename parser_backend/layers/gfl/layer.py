@@ -12,6 +12,7 @@ from parser_backend.layers.base import (
     Conventions,
     Edit,
     Editor,
+    Introduction,
     Layer,
     Prediction,
     Predictor,
@@ -48,6 +49,11 @@ class GflLayer(Layer[GflAnalysis]):
 
     name = "gfl"
     title = "GFL"
+    introduction = Introduction(
+        "Graph Fragment Language",
+        "Quick syntax without labels: say which word depends on which, and leave the rest open.",
+        "gfl",
+    )
     typed_in_fragments = True
 
     def empty(self, sentence: Sentence) -> GflAnalysis:

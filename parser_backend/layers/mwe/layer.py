@@ -7,6 +7,7 @@ from parser_backend.guidance import LabelledPhrase
 from parser_backend.layers.base import (
     Claim,
     Conventions,
+    Introduction,
     Prediction,
     Predictor,
     Reading,
@@ -39,6 +40,11 @@ class MultiwordExpressions(SpanLayer):
 
     name = "mwe"
     title = "Multiwords"
+    introduction = Introduction(
+        "Multiword expressions",
+        "Words that act as one, such as “give up” or “hot dog”.",
+        "spans",
+    )
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {"mwe": STRENGTHS | VERBAL_CATEGORIES}
     fewest_words = 2
 

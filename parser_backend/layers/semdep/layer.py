@@ -10,6 +10,7 @@ from parser_backend.layers.base import (
     Conventions,
     Edit,
     Editor,
+    Introduction,
     Layer,
     Prediction,
     Reading,
@@ -44,6 +45,11 @@ class SemanticDependencies(Layer[Dependencies]):
 
     name = "semdep"
     title = "SemDep"
+    introduction = Introduction(
+        "Semantic dependencies",
+        "Links from predicates to their arguments. A word may have several heads.",
+        "semdep",
+    )
     pictures = ("arcs", "graph")
     inventory = INVENTORY
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
-from parser_backend.layers.base import Claim, Conventions, Prediction, Suggestion
+from parser_backend.layers.base import Claim, Conventions, Introduction, Prediction, Suggestion
 from parser_backend.layers.spans import checks
 from parser_backend.layers.spans.layer import SpanLayer
 from parser_backend.layers.spans.suggestions import matching
@@ -31,6 +31,11 @@ class Supersenses(SpanLayer):
 
     name = "supersenses"
     title = "Supersenses"
+    introduction = Introduction(
+        "Supersenses",
+        "A broad class of meaning for each noun, verb and preposition.",
+        "spans",
+    )
     guides = ("mwe",)
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {"supersenses": SUPERSENSES}
 

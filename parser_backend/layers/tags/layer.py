@@ -10,6 +10,7 @@ from parser_backend.layers.base import (
     Conventions,
     Edit,
     Editor,
+    Introduction,
     LabelSet,
     Layer,
     Prediction,
@@ -52,6 +53,11 @@ class TwitterTags(Layer[Tags]):
 
     name = "tags"
     title = "Tags"
+    introduction = Introduction(
+        "Twitter tags",
+        "A part of speech for each word, from a set that was made for social media.",
+        "ud#twitter-tags",
+    )
     pictures = ("arcs",)
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {"tag": TAGS}
 

@@ -11,6 +11,7 @@ from parser_backend.layers.base import (
     Conventions,
     Edit,
     Editor,
+    Introduction,
     Layer,
     Prediction,
     Reading,
@@ -39,6 +40,11 @@ class PhraseStructure(Layer[Tree]):
 
     name = "trees"
     title = "Trees"
+    introduction = Introduction(
+        "Phrase structure",
+        "How the words group into phrases, as in the Penn Treebank.",
+        "trees",
+    )
     inventory = INVENTORY
 
     def empty(self, sentence: Sentence) -> Tree:
