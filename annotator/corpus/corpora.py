@@ -126,7 +126,7 @@ def apply_settings(session: Session, corpus: Corpus, settings: CorpusSettings) -
     if (language := settings.language) is not None:
         if not _LANGUAGE_CODE.fullmatch(language):
             advice = "write one such as en, fr or und"
-            raise InputError(f"`{language}` is not a language code: {advice}")
+            raise InputError(f"`{language}` is not a language code: {advice}", field="language")
         corpus.language = language
     if settings.token_style is not None:
         if settings.token_style not in TOKEN_STYLES:
@@ -134,7 +134,7 @@ def apply_settings(session: Session, corpus: Corpus, settings: CorpusSettings) -
         corpus.token_style = settings.token_style
     if settings.layers is not None:
         if not settings.layers:
-            raise InputError("a corpus needs at least one layer")
+            raise InputError("a corpus needs at least one layer", field="layers")
         corpus.layers = [get_layer(layer).name for layer in dict.fromkeys(settings.layers)]
     if settings.options:
         choose_options(corpus, settings.options)
@@ -143,9 +143,9 @@ def apply_settings(session: Session, corpus: Corpus, settings: CorpusSettings) -
 def _checked_name(session: Session, corpus: Corpus, name: str) -> str:
     name = " ".join(name.split())
     if not name or len(name) > LONGEST_NAME:
-        raise InputError(f"a corpus needs a name of 1 to {LONGEST_NAME} characters")
+        raise InputError(f"a corpus needs a name of 1 to {LONGEST_NAME} characters", field="name")
     if find_corpus(session, name) not in {None, corpus}:
-        raise InputError(f"there is already a corpus called `{name}`")
+        raise InputError(f"there is already a corpus called `{name}`", field="name")
     return name
 
 

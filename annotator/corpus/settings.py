@@ -58,7 +58,7 @@ def save_label_set(
 ) -> None:
     """Replace one of a layer's label sets. Asks first if finished annotations would be invalid."""
     if labels.closed and not labels.labels:
-        raise InputError("a closed set needs at least one label")
+        raise InputError("a closed set needs at least one label", field="labels")
     with store.reading() as session:
         if name not in (known := conventions_of(session, corpus, layer).label_sets):
             raise unknown_name("label set", name, known)

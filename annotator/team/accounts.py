@@ -56,7 +56,10 @@ def require_account(session: Session, name: str) -> Account:
 def hashed(password: str) -> str:
     """Check and hash a password. That is slow by design, so do it before a transaction."""
     if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
-        raise InputError(f"a password needs {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters")
+        raise InputError(
+            f"a password needs {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters",
+            field="password",
+        )
     return generate_password_hash(password)
 
 
@@ -66,7 +69,7 @@ def create_account(
     """Make an account. The first is an administrator, and takes over the work done so far."""
     name, first = tidy_name(name), not has_accounts(session)
     if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
-        raise InputError(f"a name needs 1 to {LONGEST_NAME} printable characters")
+        raise InputError(f"a name needs 1 to {LONGEST_NAME} printable characters", field="name")
     if name.lower() in SOURCE_NAMES:
         raise InputError(f"`{name}` already names a source of exports: choose another name")
     if find_account(session, name):

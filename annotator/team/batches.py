@@ -139,13 +139,15 @@ class Cut:
 
     def check(self, corpus: Corpus) -> None:
         if not self.layers:
-            raise InputError("choose at least one layer to annotate")
+            raise InputError("choose at least one layer to annotate", field="layers")
         if unknown := [layer for layer in self.layers if layer not in corpus.layers]:
             raise unknown_name("layer", unknown[0], corpus.layers)
         if not 1 <= self.size <= LARGEST_SIZE:
-            raise InputError(f"a batch holds 1 to {LARGEST_SIZE} sentences")
+            raise InputError(f"a batch holds 1 to {LARGEST_SIZE} sentences", field="size")
         if not 0 <= self.overlap <= self.size:
-            raise InputError(f"the overlap must be from 0 to the size of a batch, {self.size}")
+            raise InputError(
+                f"the overlap must be from 0 to the size of a batch, {self.size}", field="overlap"
+            )
 
 
 def overlapping(things: Sequence[T], size: int, overlap: int) -> list[list[T]]:
@@ -177,7 +179,9 @@ def cut_batches(
     if not sentence_ids:
         raise InputError("there are no sentences to cut into batches")
     if len(sentence_ids) > MOST_SENTENCES:
-        raise InputError(f"cut up to {MOST_SENTENCES:,} sentences at a time: narrow the choice")
+        raise InputError(
+            f"cut up to {MOST_SENTENCES:,} sentences at a time: narrow the choice", field="most"
+        )
     session.refresh(corpus, with_for_update=True)
     last = session.scalar(select(func.max(Batch.number)).filter_by(corpus_id=corpus.id)) or 0
     taught = taught_sentences(session, corpus) if cut.blind else set()

@@ -160,7 +160,7 @@ def invite(session: Session, corpus: Corpus, role: Role, places: int = 1) -> str
     if not has_accounts(session):
         raise InputError("there are no accounts yet: make your own first")
     if not 0 < places <= MOST_PLACES:
-        raise InputError(f"a link admits 1 to {MOST_PLACES:,} people")
+        raise InputError(f"a link admits 1 to {MOST_PLACES:,} people", field="places")
     return _issue(session, Invitation(corpus_id=corpus.id, role=role, places=places))
 
 

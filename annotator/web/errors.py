@@ -10,6 +10,8 @@ from annotator.store.confirmation import UnconfirmedError
 from annotator.store.engine import describe_trouble, lacks_room
 from annotator.store.people import NotAllowedError
 from annotator.web.api.failures import failure, is_api_request
+from annotator.web.navigation import without_flags
+from annotator.web.refused_forms import CAME_FROM, page_of_form
 from parser_backend.problem import InputError
 
 
@@ -68,7 +70,7 @@ def _ask(question: UnconfirmedError) -> ResponseReturnValue:
     if not _wants_page():
         return {"error": str(question), "confirm": True}, 409
     action = request.script_root + request.full_path
-    fields = request.form.items(multi=True)
+    fields = [*request.form.items(multi=True), (CAME_FROM, request.referrer or "")]
     return render_template(
         "confirm.html", question=str(question), action=action, fields=fields
     ), 409
@@ -77,6 +79,10 @@ def _ask(question: UnconfirmedError) -> ResponseReturnValue:
 def _answer(cause: Exception, message: str, status: int) -> ResponseReturnValue:
     if is_api_request():
         return failure(status, message, cause)
+    field = cause.field if isinstance(cause, InputError) else None
     if not _wants_page():
-        return {"error": message}, status
+        return {"error": without_flags(message), **({"field": field} if field else {})}, status
+    is_mistake = request.method == "POST" and status == 400
+    if is_mistake and (page := page_of_form(message, field)):
+        return page, status
     return render_template("error.html", message=message, status=status), status

@@ -25,7 +25,7 @@ def requested_number(name: str) -> int | None:
 def entered_number(name: str) -> int:
     number = request.form.get(name, type=int)
     if number is None or not 0 <= number <= LARGEST_ID:
-        raise InputError(f"`{name}` must be a whole number, from 0 up")
+        raise InputError(f"`{name}` must be a whole number, from 0 up", field=name)
     return number
 
 

@@ -13,6 +13,7 @@ from annotator.snapshots.releases.storage import bytes_of, facts_of, file_of, fo
 from annotator.store.engine import describe_trouble
 from annotator.store.releases import Release
 from annotator.store.tables import Corpus
+from annotator.web.navigation import without_flags
 from annotator.web.requests import encode
 from annotator.web.services import corpus_or_404, services
 from parser_backend.problem import InputError
@@ -26,7 +27,7 @@ def json_lines(reports: Iterable[object]) -> Response:
             for report in reports:
                 yield encode(report) + b"\n"
         except InputError as error:
-            yield encode({"error": str(error)}) + b"\n"
+            yield encode({"error": without_flags(str(error))}) + b"\n"
         except (OperationalError, OSError) as error:
             yield encode({"error": describe_trouble(error)}) + b"\n"
 

@@ -2,10 +2,12 @@
 
 import { byId } from "./dom";
 import { guardAgainstDoubleClicks } from "./double-clicks";
+import { showRefusedForm } from "./form-errors";
 import { reportFailedRequests } from "./overlays";
 import { outbox } from "./workbench/outbox";
 
 reportFailedRequests();
+showRefusedForm();
 
 addEventListener("submit", (event) => {
   const question =

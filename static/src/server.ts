@@ -14,6 +14,8 @@ export class Refusal extends Error {
   constructor(
     message: string,
     readonly status: number,
+    /** The form's field that is at fault, if it is one. */
+    readonly field: string | null = null,
   ) {
     super(message);
   }
@@ -47,7 +49,7 @@ export async function request(url: string, options: RequestInit = {}): Promise<R
     if (response.status >= BAD_GATEWAY) throw new Unreachable();
     return { error: response.statusText };
   });
-  if (!answer.confirm) throw new Refusal(answer.error, response.status);
+  if (!answer.confirm) throw new Refusal(answer.error, response.status, answer.field);
   if (!confirm(`${answer.error.replaceAll("`", "")} Go on?`)) throw new Declined();
   return request(`${url}${url.includes("?") ? "&" : "?"}confirmed=yes`, options);
 }

@@ -16,7 +16,7 @@ def test_the_page_asks_what_a_file_is_and_takes_it_back(page, server, project):
     project.add(HARBOUR, "news.conllu")
     choose(page, server, project, "news (1).conllu", RETAGGED)
     expect(page.locator("#plan")).to_contain_text("1 finished sentence put in dispute")
-    page.get_by_role("button", name="Annotate").click()
+    page.get_by_role("button", name="Choose how to add it").click()
     expect(page.locator(".question")).to_be_focused()
     assert project.export("conllu") == HARBOUR
     page.get_by_role("button", name="Import as a newer version").click()
@@ -36,6 +36,7 @@ def test_the_preview_lists_what_a_newer_version_changes(page, server, project):
     choose(page, server, project, "news.conllu", HARBOUR.replace("sopa", "caldo"))
     for said in ("as a newer version of news.conllu", "harbour-2: text_pt"):
         expect(page.locator("#plan")).to_contain_text(said)
+    expect(page.locator("#run-import")).to_have_text("Add as a newer version")
     page.get_by_role("button", name="say what it is").click()
-    page.get_by_label("What it is").select_option("new")
+    page.get_by_role("button", name="Separate text").click()
     expect(page.locator("#plan")).to_contain_text("3 new sentences")

@@ -19,7 +19,8 @@ def test_paste_mend_restart_and_export(page, new_server):
     page.goto(new_server.url)
     page.get_by_label("Text to annotate").fill(PASTE)
     page.get_by_role("button", name="Annotate").click()
-    expect(page.get_by_role("tab", name="UD")).to_contain_text("predicted")
+    expect(page.get_by_role("tab", name="UD", selected=True)).to_contain_text("predicted")
+    page.get_by_role("tab", name="GFL").click()
     expect(page.locator("#picture .edge.provisional")).to_have_count(7)
     workbench.expect_place("1 of 4")
 

@@ -63,7 +63,7 @@ def test_the_import_page_takes_a_file_as_a_models_predictions(page, server, proj
     page.get_by_label("Predictions by the model").fill("theirs")
     page.get_by_label("Text to annotate").fill(chain(["The", "dog", "barks", "."]))
     expect(page.locator("#report")).to_contain_text("kept as predictions by theirs")
-    page.get_by_role("button", name="Annotate").click()
+    page.get_by_role("button", name="Keep as predictions").click()
     page.get_by_role("link", name="Compare and choose models").click()
     expect(page.locator("#corpus-models tr", has_text="theirs")).to_contain_text("UD 1")
 

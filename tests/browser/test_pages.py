@@ -30,7 +30,7 @@ def test_field_notes_ask_for_their_column_and_keep_their_glosses(page, server):
     )
     page.get_by_role("button", name="Swahili").click()
     page.get_by_role("button", name="Change the language").click()
-    page.keyboard.type("sw")
+    page.keyboard.type("sw\n")
     expect(page.locator("#report")).to_contain_text("does not apply")
     page.get_by_role("button", name="Annotate").click()
     expect(page.locator("#strip .gloss")).to_have_text(["mother", "", "come", "here", ""])

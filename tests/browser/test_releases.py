@@ -40,7 +40,7 @@ def test_release_download_compare_archive_delete_and_restore(page, server, proje
     page.goto(f"{server.url}/import")
     page.get_by_label("Choose files").set_input_files(download.value.path())
     expect(page.locator("#report")).to_contain_text("2 releases")
-    page.get_by_role("button", name="Annotate").click()
+    page.get_by_role("button", name="Create the corpus from the archive").click()
     expect(page.get_by_role("heading", name=project.corpus.name)).to_be_visible()
     expect(page.locator("#sentences")).to_contain_text("old boats")
 

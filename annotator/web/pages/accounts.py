@@ -1,7 +1,6 @@
 """The administrator's list of accounts, and the making of the first one."""
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
-from flask.typing import ResponseReturnValue
 from werkzeug import Response
 
 from annotator.store.accounts import Account
@@ -20,31 +19,27 @@ blueprint = Blueprint("accounts", __name__, url_prefix="/accounts")
 
 @blueprint.get("")
 @needs(Who.ADMINISTRATOR)
-def page(refusal: str = "") -> str:
+def page() -> str:
     if visitor().account_id is None:
-        return render_template("team/first_account.html", refusal=refusal)
+        return render_template("team/first_account.html")
     with services().store.reading() as session:
         return render_template(
             "team/accounts.html",
             accounts=accounts.all_accounts(session),
             tokens=logins.all_tokens(session),
             roles=accounts.roles_by_account(session),
-            refusal=refusal,
             shown=take_secret(),
         )
 
 
 @blueprint.post("/first")
 @needs(Who.ADMINISTRATOR)
-def first() -> ResponseReturnValue:
-    try:
-        password = new_password()
-        with services().store.writing() as session:
-            if has_accounts(session):
-                raise InputError("the first account has been made already")
-            account = accounts.create_account(session, request.form["name"], password)
-    except InputError as error:
-        return page(str(error)), 400
+def first() -> Response:
+    password = new_password()
+    with services().store.writing() as session:
+        if has_accounts(session):
+            raise InputError("the first account has been made already")
+        account = accounts.create_account(session, request.form["name"], password)
     remember(account)
     flash("The work so far is now yours. Invite others from a corpus's Team page.")
     return redirect(url_for("front.page"), 303)
@@ -52,14 +47,11 @@ def first() -> ResponseReturnValue:
 
 @blueprint.post("")
 @needs(Who.ADMINISTRATOR)
-def add() -> ResponseReturnValue:
+def add() -> Response:
     if visitor().account_id is None:
         abort(400, "Make your own account first.")
-    try:
-        with services().store.writing() as session:
-            account, secret = logins.add_account(session, request.form["name"], None)
-    except InputError as error:
-        return page(str(error)), 400
+    with services().store.writing() as session:
+        account, secret = logins.add_account(session, request.form["name"], None)
     assert secret
     return _show_link(account, secret)
 

@@ -1,8 +1,8 @@
 """Importing pasted text and files, with a preview of what was detected, and the plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, Self
 
@@ -17,9 +17,17 @@ from annotator.corpus.corpora import (
 from annotator.corpus.export import shared_stem
 from annotator.corpus.imports.importer import import_file, labels_for
 from annotator.corpus.imports.plan import KINDS, ImportPlan, ImportRequest, UnclearImportError
-from annotator.corpus.imports.preview import FilePreview, preview_file
+from annotator.corpus.imports.preview import (
+    FilePreview,
+    layers_in,
+    preview_file,
+    roles_in,
+    suggested_layers,
+)
+from annotator.corpus.splits import SplitRequest, set_split, split_named_in
 from annotator.snapshots.archives.reader import is_archive
 from annotator.store.accounts import Role
+from annotator.store.confirmation import UnconfirmedError
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
 from annotator.web.pages.archives import archive_reports, preview_archive
@@ -28,14 +36,23 @@ from annotator.web.responses import json_lines
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.formats.columns import UnclearColumnError
-from parser_backend.formats.source import Source
-from parser_backend.problem import InputError
+from parser_backend.formats.source import NO_TIER, Source
+from parser_backend.layers import LAYER_NAMES, in_usual_order
+from parser_backend.problem import InputError, unknown_name
 
 blueprint = Blueprint("imports", __name__, url_prefix="/import")
 
 PASTED = "Pasted text"
 PREVIEWED_SENTENCES = 5
 
+SPLITS = {
+    "train": "All for train",
+    "dev": "All for dev",
+    "test": "All for test",
+    "divide": "The first 80% for train, then 10% for dev and 10% for test",
+}
+
+_ROLE = "role."
 _TICKS = ("remove_missing", "again", "parse", "dry_run")
 
 
@@ -46,14 +63,19 @@ class ImportForm:
     sources: list[Source]
     corpus: Corpus | None
     asked: ImportRequest
+    split: str | None
 
     @classmethod
     def from_request(cls) -> Self:
         encoding, column = _option("encoding"), _option("text_column")
+        sent = (name for name in request.form if name.startswith(_ROLE) and _option(name))
+        roles = {name.removeprefix(_ROLE): request.form[name] for name in sent}
         files = [file for file in request.files.getlist("files") if file.filename]
-        sources = [Source(str(file.filename), file.read(), encoding, column) for file in files]
+        sources = [
+            Source(str(file.filename), file.read(), encoding, column, roles) for file in files
+        ]
         if _option("text"):
-            sources.append(Source(PASTED, request.form["text"].encode(), "utf-8", column))
+            sources.append(Source(PASTED, request.form["text"].encode(), "utf-8", column, roles))
         if not sources:
             raise InputError("paste some text or choose a file first")
         asked = ImportRequest(
@@ -63,7 +85,9 @@ class ImportForm:
             model=_option("model"),
             **{name: name in request.form for name in _TICKS},
         )
-        return cls(sources, _requested_corpus(), asked)
+        if (split := _option("split")) and split not in SPLITS:
+            raise unknown_name("split", split, SPLITS)
+        return cls(sources, _requested_corpus(), asked, split)
 
     def archive(self) -> Source | None:
         found = next(filter(is_archive, self.sources), None)
@@ -77,19 +101,34 @@ class ImportForm:
             return self.corpus.language, self.corpus.token_style
         return _option("language") or first.language, _option("tokens") or first.token_style
 
-    def make_corpus(self, first: FilePreview) -> Corpus:
+    def corpus_name(self) -> str:
+        if self.corpus:
+            return self.corpus.name
         files = [source.name for source in self.sources if source.name != PASTED]
         fallback = shared_stem(files) if files else "My corpus"
-        language, style = self.settings(first)
+        with services().store.reading() as session:
+            return _option("name") or unused_name(session, fallback)
+
+    def layers(self, files: Sequence[FilePreview]) -> list[str]:
+        """A new corpus's layers: the files' own and those ticked. Plain text gets a suggestion."""
+        brought = layers_in(files)
+        if brought or "layers_chosen" in request.form:
+            ticked = request.form.getlist("layers") if "layers_chosen" in request.form else []
+            return list(dict.fromkeys([*brought, *ticked]))
+        language, style = self.settings(files[0])
+        return suggested_layers(style, services().parser.applies_to(language))
+
+    def make_corpus(self, files: Sequence[FilePreview]) -> Corpus:
+        if not (layers := self.layers(files)):
+            raise InputError("tick at least one layer to annotate", field="layers")
+        settings = CorpusSettings(self.corpus_name(), *self.settings(files[0]), layers)
         with services().store.writing() as session:
-            name = _option("name") or unused_name(session, fallback)
-            settings = CorpusSettings(name, language, style)
-            return create_corpus_for_file(session, settings, first, dry_run=self.asked.dry_run)
+            return create_corpus_for_file(session, settings, files[0], dry_run=self.asked.dry_run)
 
 
 def form_choices() -> dict[str, Any]:
     formats = [get_format(name) for name in FORMAT_NAMES]
-    return {"formats": formats, "token_styles": TOKEN_STYLES, "kinds": KINDS}
+    return {"formats": formats, "token_styles": TOKEN_STYLES, "kinds": KINDS, "splits": SPLITS}
 
 
 @blueprint.get("")
@@ -107,11 +146,17 @@ def preview() -> str:
     has_models = bool(upload.asked.model or (upload.corpus and upload.corpus.models))
     previews: list[dict[str, Any]] = []
     for source in upload.sources:
+        # A wrong choice of a role must leave the others on offer.
+        roles = roles_in(source, upload.asked.format) or roles_in(
+            replace(source, roles={}), upload.asked.format
+        )
         try:
             seen = preview_file(source, upload.asked.format)
         except InputError as error:
             columns = error.columns if isinstance(error, UnclearColumnError) else ()
-            previews.append({"source": source, "refusal": str(error), "columns": columns})
+            previews.append(
+                {"source": source, "refusal": str(error), "columns": columns, "roles": roles}
+            )
             continue
         language, style = upload.settings(seen)
         shown = parser.segment(seen.sample[:PREVIEWED_SENTENCES], style, language)
@@ -119,14 +164,26 @@ def preview() -> str:
             {
                 "source": source,
                 "start": seen,
+                "roles": roles,
                 "sample": list(islice(shown, PREVIEWED_SENTENCES)),
                 "token_style": TOKEN_STYLES[style],
-                "guessed_language": None if upload.corpus or _option("language") else language,
+                "language": language,
+                "split": SPLITS.get(upload.split or split_named_in(source.name) or ""),
                 "unparsed": not parser.applies_to(language) and not has_models,
             }
         )
+    files = [each["start"] for each in previews if "start" in each]
     return render_template(
-        "corpus/imports/preview.html", previews=previews, pasted=PASTED, model=upload.asked.model
+        "corpus/imports/preview.html",
+        previews=previews,
+        pasted=PASTED,
+        no_tier=NO_TIER,
+        model=upload.asked.model,
+        corpus=upload.corpus,
+        name=upload.corpus_name(),
+        brought=layers_in(files),
+        ticked=upload.layers(files) if files else [],
+        layers=in_usual_order([*LAYER_NAMES, *layers_in(files)]),
     )
 
 
@@ -143,7 +200,7 @@ def run() -> Response:
             return json_lines([{"outcome": preview_archive(archive, _option("name"))}])
         reports = archive_reports(archive, _option("name"), upload.asked.author)
     else:
-        reports = _reports(upload, upload.corpus or upload.make_corpus(_first_readable(upload)))
+        reports = _reports(upload, upload.corpus or upload.make_corpus(_readable(upload)))
     return json_lines(reports)
 
 
@@ -158,6 +215,13 @@ def _reports(upload: ImportForm, corpus: Corpus) -> Iterator[dict[str, Any]]:
                 for plan in steps:
                     yield {"name": plan.name, "share": plan.share}
             plans.append(plan)
+            if upload.split and plan.import_id and plan.sentences:
+                set_split(store, corpus.id, SplitRequest(upload.split, plan.document_id))
+        except UnconfirmedError as question:
+            refusals.append(
+                f"{label} is imported, but its split is not set. {question}"
+                " To set it all the same, go to the corpus's Splits."
+            )
         except UnclearImportError as unclear:
             plans.append(unclear.plan)
         except InputError as error:
@@ -186,14 +250,16 @@ def _reports(upload: ImportForm, corpus: Corpus) -> Iterator[dict[str, Any]]:
     }
 
 
-def _first_readable(upload: ImportForm) -> FilePreview:
-    refusals = []
+def _readable(upload: ImportForm) -> list[FilePreview]:
+    files, refusals = [], []
     for source in upload.sources:
         try:
-            return preview_file(source, upload.asked.format)
+            files.append(preview_file(source, upload.asked.format))
         except InputError as error:
             refusals.append(str(error))
-    raise InputError("\n".join(refusals))
+    if not files:
+        raise InputError("\n".join(refusals))
+    return files
 
 
 def _option(name: str) -> str | None:

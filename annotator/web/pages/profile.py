@@ -20,13 +20,12 @@ blueprint = Blueprint("profile", __name__, url_prefix="/account")
 
 @blueprint.get("")
 @needs(Who.LOGGED_IN)
-def page(refusal: str = "") -> ResponseReturnValue:
+def page() -> ResponseReturnValue:
     if visitor().account_id is None:
         return redirect(url_for("accounts.page"))
     with services().store.reading() as session:
         tokens = logins.tokens_of(session, _own(session))
-    page = render_template("team/profile.html", tokens=tokens, shown=take_secret(), refusal=refusal)
-    return page, 400 if refusal else 200
+    return render_template("team/profile.html", tokens=tokens, shown=take_secret())
 
 
 @blueprint.post("/password")
@@ -35,11 +34,12 @@ def change_password() -> ResponseReturnValue:
     store = services().store
     with store.reading() as session:
         name = _own(session).name
+    password = new_password()
     try:
-        password = new_password()
         logins.authenticate(store, name, request.form["current"], request.remote_addr or "")
     except InputError as error:
-        return page(str(error))
+        error.field = "current"
+        raise
     with store.writing() as session:
         set_password(session, account := _own(session), password)
     remember(account)
@@ -50,11 +50,8 @@ def change_password() -> ResponseReturnValue:
 @blueprint.post("/tokens")
 @needs(Who.LOGGED_IN)
 def issue_token() -> ResponseReturnValue:
-    try:
-        with services().store.writing() as session:
-            token = logins.issue_token(session, _own(session), request.form["name"])
-    except InputError as error:
-        return page(str(error))
+    with services().store.writing() as session:
+        token = logins.issue_token(session, _own(session), request.form["name"])
     return redirect_with_secret(url_for(".page"), "This is your new token.", token)
 
 

@@ -56,7 +56,7 @@ def make(corpus_id: int) -> Response:
     """Make a release, answering in JSON lines of progress. Hanging up cancels it."""
     form = request.form
     if not form.getlist("layers"):
-        raise InputError("tick at least one layer")
+        raise InputError("tick at least one layer", field="layers")
     texts = {key: form[key] for key in ("description", "licence", "source") if key in form}
     with services().store.reading() as session:
         spec = ReleaseSpec(form.get("name", ""), layers=form.getlist("layers"), **texts)

@@ -14,10 +14,11 @@ from annotator.store.conventions import conventions_of, layers_of
 from annotator.web.access import needs
 from annotator.web.editors import describe_layer
 from annotator.web.pages import schemes
-from annotator.web.requests import is_confirmed
+from annotator.web.requests import is_confirmed, send
 from annotator.web.services import corpus_or_404, services
 from parser_backend.layers import is_own
 from parser_backend.layers.base import LabelSet
+from parser_backend.problem import unknown_name
 
 blueprint = Blueprint("settings", __name__, url_prefix="/corpora/<int:corpus_id>/settings")
 blueprint.register_blueprint(schemes.blueprint)
@@ -53,6 +54,20 @@ def save(corpus_id: int) -> Response:
     services().queue.wake()
     flash("Settings saved.")
     return redirect(url_for(".page", corpus_id=corpus_id), 303)
+
+
+@blueprint.post("/layers/<layer>")
+@needs(Role.MANAGER)
+def add_layer(corpus_id: int, layer: str) -> Response:
+    """Switch one more layer on, from the workbench."""
+    with services().store.reading() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        if layer not in (known := layers_of(session, corpus)):
+            raise unknown_name("layer", layer, known)
+    settings = CorpusSettings(layers=[*corpus.layers, layer])
+    configure_corpus(services().store, corpus, settings, services().parser)
+    services().queue.wake()
+    return send({})
 
 
 @blueprint.post("/labels/<layer>/<name>")

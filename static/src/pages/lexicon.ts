@@ -2,6 +2,7 @@
 
 import "../page";
 import { byId, fill, h, prose } from "../dom";
+import { showAtField } from "../form-errors";
 import { followForm, reload } from "../live-parts";
 import { jsonLines, newestOnly, request } from "../server";
 
@@ -121,7 +122,9 @@ function editOwnEntry(): void {
   });
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    save(form).catch((error: Error) => showOutcome({ headline: error.message, failed: true }));
+    save(form).catch(({ message }: Error) => {
+      if (!showAtField(form, message)) showOutcome({ headline: message, failed: true });
+    });
   });
 }
 

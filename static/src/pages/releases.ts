@@ -1,7 +1,8 @@
 import { byId, fill, prose } from "../dom";
+import { showAtField } from "../form-errors";
 import { reload } from "../live-parts";
 import { recovered } from "../page";
-import { formQuery, jsonLines, newestOnly, request } from "../server";
+import { formQuery, jsonLines, newestOnly, type Refusal, request } from "../server";
 
 interface Report {
   share?: number;
@@ -43,7 +44,9 @@ function showBusy(busy: boolean, refusal = ""): void {
   fill(byId("refusal"), ...prose(refusal));
 }
 
-function showStopped(error: Error): void {
+function showStopped(form: HTMLFormElement, error: Error & Partial<Refusal>): void {
+  showBusy(false);
+  if (showAtField(form, error.message, error.field)) return;
   const cancelled = error.name === "AbortError";
   showBusy(
     false,
@@ -59,7 +62,7 @@ if (form) {
     event.preventDefault();
     if (byId("ready").hidden) return;
     showBusy(true);
-    release(form).catch(showStopped);
+    release(form).catch((error) => showStopped(form, error));
   });
   byId("cancel").onclick = freshSignal;
   form.querySelector("fieldset")?.addEventListener("change", () => showSizes(form));
