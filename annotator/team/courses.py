@@ -19,6 +19,7 @@ from annotator.store.tables import Author, Corpus, Document, Revision, StoredSen
 from annotator.workbench.exercises import LAYER, TITLE, Exercise, attributes_in, steps
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError, unknown_name
+from parser_backend.scoring.glossary import attribute_title
 from parser_backend.sentence import Sentence
 
 _TRAINEE_ROLES = (Role.ANNOTATOR, Role.REVIEWER)
@@ -97,6 +98,18 @@ def is_required_of(session: Session, course: Course | None, person: Person) -> b
     return session.scalar(required) is not None
 
 
+def locked_out(session: Session, corpus: Corpus) -> list[tuple[Course, Author]]:
+    """The people who cannot pass a required course, having seen an answer, with that course."""
+    required = [course for course in courses_of(session, corpus) if course.required]
+    pupils = {pupil.id: pupil for pupil in trainees_of(session, corpus)} if required else {}
+    return [
+        (course, pupils[id_])
+        for course in required
+        for id_, progress in progress_in(session, course, pupils).items()
+        if progress.seen
+    ]
+
+
 def trainees_of(session: Session, corpus: Corpus) -> Sequence[Author]:
     """The active members of whom a course can be required."""
     members = (
@@ -117,7 +130,7 @@ def rows_of(session: Session, course: Course) -> list[CourseStep]:
 def _step_of(course: Course, row: CourseStep) -> Exercise:
     task = f"Annotate this sentence on the {get_layer(course.layer).title} layer."
     if course.unjudged:
-        task += f" Not judged: {', '.join(f'`{name}`' for name in course.unjudged)}."
+        task += f" Not judged: {', '.join(map(attribute_title, course.unjudged))}."
     sentence = Sentence(row.text, unpack_tokens(row.tokens))
     key, layer = str(row.id), course.layer
     return Exercise(
@@ -350,5 +363,7 @@ def _copy(session: Session, course: Course, sentence_id: int, position: int) -> 
 def _checked_title(title: str) -> str:
     title = " ".join(title.split())
     if not 0 < len(title) <= LONGEST_TITLE:
-        raise InputError(f"give the course a title of up to {LONGEST_TITLE} characters")
+        raise InputError(
+            f"give the course a title of up to {LONGEST_TITLE} characters", field="title"
+        )
     return title

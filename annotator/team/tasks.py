@@ -1,6 +1,6 @@
-"""What waits for a person: their batches and courses, and questions to and from reviewers."""
+"""What waits for a person: their batches and courses, disputes, and questions and answers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import NamedTuple
@@ -8,11 +8,22 @@ from typing import NamedTuple
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session, aliased
 
+from annotator.corpus.listing import count_matching
 from annotator.store.accounts import Role
 from annotator.store.batches import Batch
+from annotator.store.courses import Course
 from annotator.store.people import Person
-from annotator.store.tables import Comment, CommentKind, Corpus, Document, StoredSentence, now
+from annotator.store.tables import (
+    Author,
+    Comment,
+    CommentKind,
+    Corpus,
+    Document,
+    StoredSentence,
+    now,
+)
 from annotator.team import courses
+from annotator.team.adjudication import for_review
 from annotator.team.batches import BatchProgress, batches_of, free_batch, progress_of
 from annotator.workbench.comments import answer
 
@@ -70,33 +81,48 @@ def _recent_answers(session: Session, corpus: Corpus, author_id: int) -> Sequenc
 class TaskList:
     """What waits for one person in one corpus.
 
-    `questions` wait for them as a reviewer, and `answers` are to their own.
+    `disputes`, by layer, and `questions` wait for them as a reviewer, and the `locked_out` as a
+    manager. `answers` are to their own questions.
     """
 
     corpus: Corpus
-    courses: Sequence[courses.CourseProgress]
-    unfinished: Sequence[BatchProgress]
-    finished: Sequence[Batch]
-    may_take: bool
-    questions: int
-    answers: Sequence[Answer]
+    disputes: Mapping[str, int]
+    courses: Sequence[courses.CourseProgress] = ()
+    unfinished: Sequence[BatchProgress] = ()
+    finished: Sequence[Batch] = ()
+    may_take: bool = False
+    questions: int = 0
+    answers: Sequence[Answer] = ()
+    locked_out: Sequence[tuple[Course, Author]] = ()
 
 
 def task_list_of(session: Session, corpus: Corpus, person: Person) -> TaskList | None:
     """Gather a person's tasks in a corpus, or return None if there are none."""
-    if person.account_id is None or not person.holds(Role.ANNOTATOR, corpus.id):
+    if not person.holds(Role.ANNOTATOR, corpus.id):
         return None
+    reviews = person.holds(Role.REVIEWER, corpus.id) and person.may_browse(corpus.id)
+    disputes = _disputes(session, corpus) if reviews else {}
+    if person.account_id is None:
+        return TaskList(corpus, disputes) if disputes else None
     held = session.scalars(batches_of(corpus, Batch.holder_id == person.account_id)).all()
     unfinished = [batch for batch in held if batch.finished_at is None]
-    reviews = person.holds(Role.REVIEWER, corpus.id) and person.may_browse(corpus.id)
+    manages = reviews and person.holds(Role.MANAGER, corpus.id)
     agenda = TaskList(
         corpus,
+        disputes,
         courses.outstanding_courses(session, corpus, person),
         progress_of(session, unfinished),
         [batch for batch in held if batch.finished_at is not None],
         not unfinished and free_batch(session, corpus, person.account_id) is not None,
         count_waiting(session, corpus) if reviews else 0,
         _recent_answers(session, corpus, person.account_id),
+        courses.locked_out(session, corpus) if manages else (),
     )
-    waits = agenda.courses or agenda.may_take or agenda.questions or agenda.answers
-    return agenda if held or waits or corpus.id in person.blind_in else None
+    own = held or agenda.courses or agenda.may_take or agenda.answers
+    of_others = disputes or agenda.questions or agenda.locked_out
+    return agenda if own or of_others or corpus.id in person.blind_in else None
+
+
+def _disputes(session: Session, corpus: Corpus) -> dict[str, int]:
+    counts = {layer: count_matching(session, corpus, for_review(layer)) for layer in corpus.layers}
+    return {layer: count for layer, count in counts.items() if count}

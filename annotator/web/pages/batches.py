@@ -1,7 +1,6 @@
 """Batches: the manager cuts and assigns them, and an annotator takes one and works through it."""
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
-from flask.typing import ResponseReturnValue
 from sqlalchemy import exists, func, select
 from sqlalchemy.orm import Session
 from werkzeug import Response
@@ -11,12 +10,12 @@ from annotator.corpus.filters import matching
 from annotator.plurals import count_of
 from annotator.store.accounts import Account, Role
 from annotator.store.batches import Batch, BatchItem, items_in, shown_layers
-from annotator.store.confirmation import UnconfirmedError
 from annotator.store.tables import Corpus, StoredSentence
 from annotator.team import batches
 from annotator.team.accounts import annotators_of
+from annotator.team.batch_contents import contents_of
 from annotator.team.courses import outstanding_courses
-from annotator.web.access import needs, visitor
+from annotator.web.access import hidden_ids, needs, visitor
 from annotator.web.requests import (
     entered_number,
     filter_parameters,
@@ -33,7 +32,7 @@ blueprint = Blueprint("batches", __name__)
 
 @blueprint.get("/corpora/<int:corpus_id>/batches")
 @needs(Role.MANAGER, keeps_blind=True)
-def page(corpus_id: int, refusal: str = "") -> str:
+def page(corpus_id: int) -> str:
     """Show the batches. The URL's filter says which sentences the form would cut."""
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
@@ -53,30 +52,40 @@ def page(corpus_id: int, refusal: str = "") -> str:
             usual=batches.Cut(corpus.layers[:1]),
             page=number,
             pages=pages,
-            refusal=refusal,
         )
 
 
 @blueprint.post("/corpora/<int:corpus_id>/batches")
 @needs(Role.MANAGER, keeps_blind=True)
-def cut(corpus_id: int) -> ResponseReturnValue:
+def cut(corpus_id: int) -> Response:
     form = request.form
-    try:
-        size, overlap = entered_number("size"), entered_number("overlap")
-        plan = batches.Cut(form.getlist("layers"), size, overlap, "blind" in form)
-        with services().store.writing() as session:
-            corpus = corpus_or_404(session, corpus_id)
-            chosen = _chosen_sentences(session, corpus)
-            made = batches.cut_batches(session, corpus, chosen, plan, is_confirmed())
-            people = [_annotator(session, corpus, name) for name in form.getlist("people")]
-            free = batches.distribute(session, made, people)
-    except UnconfirmedError:
-        raise
-    except InputError as error:
-        return page(corpus_id, str(error)), 400
+    size, overlap = entered_number("size"), entered_number("overlap")
+    plan = batches.Cut(form.getlist("layers"), size, overlap, "blind" in form)
+    with services().store.writing() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        chosen = _chosen_sentences(session, corpus)
+        made = batches.cut_batches(session, corpus, chosen, plan, is_confirmed())
+        people = [_annotator(session, corpus, name) for name in form.getlist("people")]
+        free = batches.distribute(session, made, people)
     fate = f"with {free:,} free for anyone to take" if free else "and dealt out"
     flash(f"{count_of(len(made), 'batch', 'batches')} cut, {fate}.")
     return redirect(url_for(".page", corpus_id=corpus_id), 303)
+
+
+@blueprint.get("/batches/<int:batch_id>/sentences")
+@needs(Role.REVIEWER)
+def contents(batch_id: int) -> str:
+    with services().store.reading() as session:
+        batch = row_or_404(session, Batch, batch_id, "batch")
+        hidden = () if batch.holder_id == visitor().account_id else hidden_ids(batch.corpus_id)
+        return render_template(
+            "team/batch.html",
+            corpus=batch.corpus,
+            batch=batch,
+            layers=shown_layers(batch),
+            sentences=contents_of(session, batch, hidden),
+            hidden=hidden,
+        )
 
 
 @blueprint.post("/batches/<int:batch_id>/holder")
@@ -152,7 +161,8 @@ def _chosen_sentences(session: Session, corpus: Corpus) -> list[int]:
     ids = list(session.scalars(chosen.limit(most)))
     if not ids and "fresh" in request.form:
         raise InputError(
-            "none of these sentences is outside a batch: untick that to cut them again"
+            "none of these sentences is outside a batch: untick that to cut them again",
+            field="fresh",
         )
     return ids
 
