@@ -7,7 +7,11 @@ from playwright.sync_api import expect
 
 
 def download(page, format):
-    page.locator("select[name=format]").select_option(format)
+    choice = page.locator(f"[name=format][value={format}]")
+    expect(choice).to_be_attached()
+    if not choice.is_visible():
+        page.get_by_text("other formats").click()
+    choice.check()
     expect(page.locator("#awaited")).to_contain_text("Included")
     with page.expect_download() as started:
         page.get_by_role("button", name="Download").click()

@@ -1,7 +1,6 @@
 """Exporting: a page that says what would be included and left out, and the download."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import msgspec
 from flask import Blueprint, Response, render_template, request
@@ -13,10 +12,11 @@ from annotator.store.accounts import Role
 from annotator.store.status import Stage
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
-from annotator.web.requests import requested_number
+from annotator.web.requests import requested_number, requested_text
 from annotator.web.responses import deferred_part, streamed
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.formats.base import Format
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 
@@ -32,16 +32,20 @@ def page(corpus_id: int) -> str:
         corpus = corpus_or_404(session, corpus_id)
         documents, counts = documents_of(session, corpus), stage_counts(session, corpus)
         is_worked_on = any(n[Stage.DONE] or n[Stage.DISPUTED] for n in counts.values())
+        formats = [get_format(name) for name in FORMAT_NAMES]
+        # The layer that the person came from leads, and then those with most finished work.
+        layers = sorted(counts, key=lambda n: (n != requested_text("on"), -counts[n][Stage.DONE]))
+        fitting = _fitting_formats(formats, corpus, layers, {each.format for each in documents})
         return render_template(
             "corpus/export.html",
             corpus=corpus,
-            formats=[get_format(name) for name in FORMAT_NAMES],
+            fitting=fitting,
+            others=[each for each in formats if each not in fitting],
             sources=SOURCES,
             source="final" if is_worked_on else "best",
             authors=author_names(session, corpus).values(),
             layers=[get_layer(name) for name in counts],
             documents=documents,
-            likeliest=_likeliest_format(counts, [each.format for each in documents]),
         )
 
 
@@ -76,11 +80,22 @@ def _account(session: Session, corpus: Corpus) -> Iterator[float | str]:
     )
 
 
-def _likeliest_format(counts: dict[str, Counter[str]], imported: list[str]) -> str:
-    """Choose a default format that carries the layer with most finished work."""
-    layer = max(counts, key=lambda name: counts[name][Stage.DONE])
-    known = (name for name in (*imported, layer, *FORMAT_NAMES) if name in FORMAT_NAMES)
-    return next(name for name in known if get_format(name).carries(layer))
+def _fitting_formats(
+    formats: Sequence[Format], corpus: Corpus, layers: Sequence[str], imported: Collection[str]
+) -> list[Format]:
+    """For each layer, the formats that it came in and its usual one. Last, one that holds all."""
+
+    def unusualness(each: Format, layer: str) -> tuple[bool, bool, int]:
+        is_at_odds = any(corpus.options.get(key, v) != v for key, v in each.options.items())
+        return is_at_odds, each.name != layer, len(each.layers)
+
+    found: list[Format] = []
+    for layer in layers:
+        able = [each for each in formats if each.carries(layer)]
+        found += [each for each in able if each.name in imported]
+        found.append(min(able, key=lambda each: (not each.layers, unusualness(each, layer))))
+    found.append(max(formats, key=lambda each: len(each.layers)))
+    return list({each.name: each for each in found}.values())
 
 
 def _requested_export(session: Session, corpus: Corpus) -> Export:
