@@ -16,9 +16,18 @@ from annotator.store.batches import Batch, BatchItem, update_finished
 from annotator.store.courses import CourseStep
 from annotator.store.engine import Store
 from annotator.store.erasure import erase_deleted
-from annotator.store.models import Training, TrainingStatus
+from annotator.store.models import Training, TrainingStatus, added_models
 from annotator.store.people import DESKTOP, Person
-from annotator.store.tables import Corpus, Document, StoredSentence, now
+from annotator.store.tables import (
+    Author,
+    Corpus,
+    Document,
+    ParseRequest,
+    Revision,
+    State,
+    StoredSentence,
+    now,
+)
 from annotator.store.undo_records import Import
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
@@ -41,20 +50,40 @@ def bin_document(session: Session, document: Document) -> None:
             f"{document.name} has no sentences of its own, so deleting it would take nothing back."
             f" To remove its annotations, undo its import on the Documents page or with `{command}`"
         )
+    requests = select(ParseRequest).join(StoredSentence).filter_by(document_id=document.id)
+    was_waiting = document.unrequested_from is not None or session.scalar(select(requests.exists()))
     cancel_parses(session, document.corpus, document.id)
+    # Nothing is asked for a hidden document, so this only remembers that it is to be parsed.
+    document.unrequested_from = 0 if was_waiting else None
     document.visible, document.binned_at = False, now()
     _update_batches(session, document)
 
 
 def restore_document(session: Session, document: Document, parser: Parser) -> str:
-    """Take a document out of the bin, and return a report."""
+    """Take a document out of the bin, and return a report. One that was not parsed stays so."""
     shown = documents_of(session, document.corpus)
     duplicate = next((each for each in shown if each.digest == document.digest), None)
     document.visible, document.binned_at = True, None
     _update_batches(session, document)
-    request_parses(session, document.corpus, parser, document_id=document.id)
+    if document.unrequested_from is not None or _was_parsed(session, document, parser):
+        request_parses(session, document.corpus, parser, document_id=document.id)
+    document.unrequested_from = None
     warning = f" The corpus has the same file as {duplicate.name} too." if duplicate else ""
     return f"Restored {document.name}.{warning}"
+
+
+def _was_parsed(session: Session, document: Document, parser: Parser) -> bool:
+    """Whether a model that runs here has predicted any of it. An imported one does not count."""
+    models = [parser.name, *(model.name for model in added_models(session))]
+    predictions = (
+        select(Revision)
+        .join(StoredSentence, StoredSentence.id == Revision.sentence_id)
+        .join(Revision.author)
+        .where(StoredSentence.document_id == document.id, Revision.state == State.PREDICTED)
+    )
+    # An earlier release's bundled model had another name, and its predictions have probabilities.
+    is_own = Author.name.in_(models) | Revision.doubt.is_not(None)
+    return bool(session.scalar(select(predictions.where(is_own).exists())))
 
 
 def destroy_document(session: Session, document: Document) -> None:

@@ -1,6 +1,6 @@
 import { chooseCell, labelChoices } from "../editor/columns";
 import type { Column, EditorContext, LayerEditor } from "../editor/layer-editor";
-import type { LayerState } from "../editor/layer-state";
+import { type LayerState, wordNumber } from "../editor/layer-state";
 import { type Choice, pick } from "../editor/picker";
 import type { GraphNode } from "../types";
 import { on, single } from "./commands";
@@ -41,8 +41,22 @@ function quoted(layerState: LayerState, ids: string[]): string {
   return `“${shown.join(" ") || layerState.label(ids[0] ?? "")}”`;
 }
 
-/** The phrases that the new one would cross make way for it. */
+/** The outermost phrase that has just the words from the first of these to the last. */
+function phraseOver(layerState: LayerState, ids: string[]): GraphNode | undefined {
+  const words = ids.flatMap((id) => wordNumber(id) ?? []);
+  if (words.length < ids.length) return undefined;
+  return layerState.graph.nodes.find(
+    (node) =>
+      node.kind === "phrase" &&
+      node.words[0] === Math.min(...words) &&
+      node.words.at(-1) === Math.max(...words),
+  );
+}
+
+/** A phrase on the same words gets the label instead. Those that it would cross make way. */
 async function wrap(editor: EditorContext, nodes: string[]): Promise<void> {
+  const same = phraseOver(editor.layerState, nodes);
+  if (same) return relabel(editor, same);
   const value = await pick({
     title: `A new phrase around ${quoted(editor.layerState, nodes)}`,
     anchor: editor.boxOf(nodes.at(-1) ?? ""),
