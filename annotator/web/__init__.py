@@ -30,6 +30,7 @@ from annotator.web.pages import (
     lexicon,
     live,
     logins,
+    manual,
     members,
     models,
     playground,
@@ -48,6 +49,7 @@ from annotator.web.pages import (
 from annotator.web.services import Services
 from parser_backend.layers import get_layer
 from parser_backend.lexicons.documents import MOST_DOCUMENTS
+from parser_backend.scoring.glossary import attribute_title, describe_metric
 
 LARGEST_UPLOAD = 512 * 2**20
 LARGEST_PASTE = 16 * 2**20
@@ -86,6 +88,8 @@ def create_app(home: Home | None = None) -> Flask:
     app.jinja_env.globals.update(
         install=install, get_layer=get_layer, count_of=count_of, sections_of=sections_of
     )
+    app.jinja_env.globals["describe_metric"] = describe_metric
+    app.jinja_env.filters["attribute_title"] = attribute_title
     app.jinja_env.filters.update(code_spans=code_spans, inline_markup=inline_markup)
     app.extensions["annotator"] = Services.open(home)
     security.protect(app)
@@ -122,6 +126,7 @@ def create_app(home: Home | None = None) -> Flask:
         assistance,
         playground,
         tutorial,
+        manual,
         courses,
         dashboard,
         lexicon,
