@@ -1,4 +1,4 @@
-/** Draws the bars round the panes: tabs, commands, switches and status. */
+/** Draws the bars round the panes: commands, switches and status. */
 
 import { redoDepth, undoDepth } from "@codemirror/commands";
 import { button, byId, counted, fill, h } from "../dom";
@@ -9,25 +9,12 @@ interface BarsContext extends EditorContext {
   readonly tabular: boolean;
   readonly outdated: boolean;
   commands(): Command[];
-  showLayer(name: string): void;
   showTable(wanted: boolean): void;
   showPicture(kind: string): void;
   focusWords(): void;
 }
 
 const PICTURE_NAMES: Record<string, string> = { arcs: "Arcs", graph: "Graph", spans: "Spans" };
-
-export function drawTabs(editor: BarsContext): void {
-  const tabs = editor.states.map((layerState) => {
-    const { name, title } = layerState.layer;
-    const { status } = layerState;
-    const onclick = () => editor.showLayer(name);
-    const stage = h("span", { class: "stage", "data-stage": status.mark }, status.title);
-    const attributes = { role: "tab", "aria-selected": layerState === editor.layerState, onclick };
-    return h("button", attributes, title, layerState.sentenceId !== null && stage);
-  });
-  fill(byId("tabs"), ...tabs);
-}
 
 export function drawCommands(editor: BarsContext): void {
   const { selection } = editor;

@@ -18,6 +18,7 @@ import { Picture } from "./picture";
 import { accept, doubtAfter, isDoubted } from "./proposals";
 import { Selection } from "./selection";
 import { WordTable } from "./table";
+import { drawTabs } from "./tabs";
 import { drawWordRow, glossesOf, translationOf } from "./word-row";
 
 /** In pixels. Within this, scaling a picture is better than drawing it again. */
@@ -101,7 +102,7 @@ export class Editor implements EditorContext {
         ? layerState
         : (this.#stateOf(sentenceData, layerState.layer) ?? layerState),
     );
-    if (this.states.includes(this.layerState)) bars.drawTabs(this);
+    if (this.states.includes(this.layerState)) drawTabs(this);
     else this.showLayer(this.layerState.layer.name);
   }
 
@@ -115,7 +116,6 @@ export class Editor implements EditorContext {
     this.selection.collapse(cursor);
     this.showPicture(this.pictureKinds.get(layerState.layer.name) ?? layerState.picture);
     this.showTable(this.#prefersTable);
-    bars.drawTabs(this);
     if (typing && !this.tabular) this.focusText();
     else this.focusWords();
     if (
@@ -180,6 +180,7 @@ export class Editor implements EditorContext {
     this.notation.underlineProblems();
     drawProblems(this);
     bars.drawStatus(this);
+    drawTabs(this);
     if (this.typing) this.selection.collapse(this.notation.nodeAtCaret());
     else this.#showSelection();
   }
