@@ -11,6 +11,7 @@ from parser_backend.layers.base import (
     Conventions,
     Edit,
     Editor,
+    Introduction,
     Layer,
     Prediction,
     Predictor,
@@ -60,6 +61,11 @@ class FrameSemantics(Layer[Frames]):
 
     name = "frames"
     title = "Frames"
+    introduction = Introduction(
+        "FrameNet frames and PropBank roles",
+        "The events that words evoke, and who or what takes part in them.",
+        "frames",
+    )
     pictures = ("spans", "graph")
     options: ClassVar[Mapping[str, Mapping[str, str]]] = {
         "inventory": {**TITLES, "both": "FrameNet and PropBank"}
