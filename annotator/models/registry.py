@@ -44,6 +44,7 @@ def candidates(session: Session, corpus: Corpus, parser: Parser) -> list[ModelCh
         select(Author.name, Revision.layer, func.count(distinct(Revision.sentence_id)))
         .join(Revision.author)
         .where(Revision.sentence_id.in_(shown), Revision.state == State.PREDICTED)
+        .where(~Revision.undone)
         .group_by(Author.name, Revision.layer)
     )
     predicted: defaultdict[str, dict[str, int]] = defaultdict(dict)

@@ -8,6 +8,7 @@ from werkzeug import Response
 
 from annotator.corpus.listing import stage_counts
 from annotator.models import preannotation
+from annotator.models.imported_models import remove_imported_model
 from annotator.models.registry import (
     MOST_SECONDS,
     add_endpoint,
@@ -22,7 +23,7 @@ from annotator.store.models import chosen_model, find_model, register_folder
 from annotator.store.status import Stage
 from annotator.store.tables import ModelKind
 from annotator.web.access import Who, needs
-from annotator.web.requests import entered_text, requested_text
+from annotator.web.requests import entered_text, is_confirmed, requested_text
 from annotator.web.services import corpus_or_404, services
 from parser_backend.pipeline.external import USUAL_SECONDS
 from parser_backend.pipeline.plugins import installed_plugins
@@ -97,6 +98,15 @@ def remove(corpus_id: int) -> Response:
         if model := find_model(session, name):
             remove_model(session, model)
     return _back(corpus_id, f"Removed {name}. Its predictions are kept.")
+
+
+@blueprint.post("/remove-imported")
+@needs(Role.MANAGER)
+def remove_imported(corpus_id: int) -> Response:
+    with services().store.writing() as session:
+        corpus, parser = corpus_or_404(session, corpus_id), services().parser
+        report = remove_imported_model(session, corpus, parser, _field("name"), is_confirmed())
+    return _back(corpus_id, report)
 
 
 def _add(kind: str, name: str) -> None:
