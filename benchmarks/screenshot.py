@@ -81,8 +81,8 @@ def take_tour_pictures(page: Page) -> None:
     expect(page.locator("#place")).to_contain_text("2 of 2")
     expect(page.locator("#save-status")).not_to_have_text("Saving…")
     page.locator("#corpus-link").click()
-    page.get_by_role("link", name="Export").click()
-    page.locator("select[name=format]").select_option("conllu")
+    page.locator("#export").click()
+    page.locator("[name=format][value=conllu]").check()
     expect(page.locator("#awaited pre")).to_contain_text("4\tnmod")
     save(page, "tour-export", ".preview")
 

@@ -32,6 +32,7 @@ PARTICULAR = [
     "/corpora/1/rewrites?number=1",
     "/sentences/2/adjudication/gfl",
     "/lexicon/framenet/Motion",
+    "/manual/ud.md",
     "/corpora/7",
 ]
 
@@ -122,7 +123,7 @@ def test_every_editor_and_dialog(audit, page, project, new_server):
         audit.open(f"/sentences/{project.ids[-1]}?layer={layer}")
         workbench.press("ArrowRight", "ArrowRight")
         audit.look(layer)
-    for key in ("?", "t", "h", ";", "i", "Control+Shift+Enter"):
+    for key in ("?", "t", "h", ";", "i", "Control+K", "Control+Shift+Enter"):
         audit.look_at_dialog(key)
     workbench.press("Enter", "ArrowRight")
     audit.look_at_dialog("Enter")

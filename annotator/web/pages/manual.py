@@ -36,6 +36,10 @@ def _typeset(text: str) -> Markup:
     for number, token in enumerate(tokens):
         # The content policy allows no inline styles, which is how tables are aligned.
         token.attrs.pop("style", None)
+        for part in token.children or ():
+            # The rest of the repository is not served.
+            if str(part.attrs.get("href")).startswith("../"):
+                del part.attrs["href"]
         if token.type == "heading_open":
             heading = tokens[number + 1].content.lower()
             token.attrs["id"] = re.sub(r"[^\w -]", "", heading).replace(" ", "-")

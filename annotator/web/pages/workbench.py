@@ -10,13 +10,13 @@ from annotator.models.corpus_models import CorpusModels
 from annotator.store.accounts import Role
 from annotator.store.batches import Batch, shown_layers
 from annotator.store.confirmation import UnconfirmedError
-from annotator.store.conventions import conventions_of
+from annotator.store.conventions import conventions_of, layers_of
 from annotator.store.models import chosen_model
 from annotator.store.sentences import pack_fields
 from annotator.store.status import versions_on
 from annotator.store.tables import CommentKind, Revision, StoredSentence
 from annotator.web import editors
-from annotator.web.access import needs, visibility_or_403, visitor
+from annotator.web.access import may_open, needs, visibility_or_403, visitor
 from annotator.web.editors import describe_layer, guided_state, parser_of
 from annotator.web.requests import (
     is_confirmed,
@@ -28,6 +28,7 @@ from annotator.web.requests import (
 )
 from annotator.web.services import row_or_404, sentence_or_404, services
 from annotator.workbench.comments import comment_on, remarks_on
+from annotator.workbench.document import document_around
 from annotator.workbench.history import history_of, inspect_revision
 from annotator.workbench.save import Save, save_annotation, undo_skip
 from annotator.workbench.sentence import open_sentence, stamp_of
@@ -58,6 +59,8 @@ def page(sentence_id: int) -> str:
         names = shown_layers(batch) if batch else corpus.layers
         parsed = [] if visibility.blind else names
         corpus_models = CorpusModels.of(session, corpus, services().parser)
+        may_add = batch is None and may_open("settings.add_layer", corpus.id)
+        addable = [n for n in layers_of(session, corpus) if n not in names] if may_add else []
         setup = {
             "corpus_id": corpus.id,
             "sentence_id": row.id,
@@ -66,6 +69,10 @@ def page(sentence_id: int) -> str:
             "in_team": visitor().account_id is not None,
             "read_only": not visitor().holds(Role.ANNOTATOR, corpus.id),
             "layers": [describe_layer(n, conventions_of(session, corpus, n)) for n in names],
+            "addable": [
+                {"name": each.name, "title": each.title, "introduction": each.introduction}
+                for each in map(get_layer, addable)
+            ],
             "completable": [name for name in parsed if parser_of(session, corpus, name)],
             "models": {
                 name: chosen_model(corpus, name)
@@ -97,6 +104,18 @@ def open_layers(sentence_id: int) -> Response:
     if opened.awaits_parser:
         services().queue.wake()
     return send(opened)
+
+
+@blueprint.get("/sentences/<int:sentence_id>/document")
+@needs(Role.VIEWER, keeps_blind=True)
+def document(sentence_id: int) -> Response:
+    """Send the text around the sentence, from the position `start` to `stop` if they are given."""
+    stop = requested_number("stop")
+    wanted = range(requested_number("start") or 0, stop) if stop else None
+    with services().store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+        batch = _stepped_batch(visibility_or_403(session, row))
+        return send(document_around(session, row, visitor(), batch, wanted))
 
 
 @blueprint.post("/sentences/<int:sentence_id>/layers/<layer>")

@@ -3,11 +3,13 @@
 import { redo } from "@codemirror/commands";
 import { byId, h, pairs } from "../dom";
 import { dialog } from "../overlays";
+import { type Action, showPalette } from "../palette";
 import { keyName, type Shortcut } from "../shortcuts";
 import type { Editor } from "./editor";
 import { cheatSheet, HELP_KEYS } from "./help";
 import { wordId, wordNumber } from "./layer-state";
 import { complete } from "./parser-completion";
+import { showIntroduction } from "./tabs";
 
 function wordShortcuts(editor: Editor): Shortcut[] {
   const { selection } = editor;
@@ -26,7 +28,7 @@ function wordShortcuts(editor: Editor): Shortcut[] {
     },
     {
       keys: ["Alt+Enter"],
-      label: "The same, for a second kind of link",
+      label: "Pick a dependent, then its head, for a second kind of link",
       run: atCursor((n) => editor.activate(n, true)),
     },
     {
@@ -57,11 +59,77 @@ function editorShortcuts(editor: Editor): Shortcut[] {
     { keys: ["+"], label: "Zoom in (Ctrl+wheel)", run: () => picture.zoomBy(1.25) },
     { keys: ["-"], label: "Zoom out", run: () => picture.zoomBy(0.8) },
     { keys: ["0"], label: "Fit the picture", run: () => picture.fit() },
-    { keys: ["?", "F1"], label: "This list", run: () => showKeys(editor) },
+    { keys: ["?", "F1"], label: "Help: keys and notation", run: () => showKeys(editor) },
+    { keys: [], label: "What is this layer?", run: () => showIntroduction(editor) },
+  ];
+}
+
+function paletteShortcut(editor: Editor): Shortcut {
+  return { keys: ["Ctrl+K"], label: "All commands", run: () => showPalette(actionsOf(editor)) };
+}
+
+/** The buttons around the panes, each named by its title, which may end in its key. */
+function buttonShortcuts(): Shortcut[] {
+  const buttons = byId("editor").querySelectorAll<HTMLButtonElement>(
+    ":is(.pane-bar, .offer-bar):not(#commands) button:not(:disabled), #completing",
+  );
+  return [...buttons]
+    .filter((each) => !each.closest("[hidden]"))
+    .map((each) => {
+      const shown = each.textContent?.trim() ?? "";
+      const [, name = "", key] = /^(.*?)(?: \(([^ ,]+)[^)]*\))?$/.exec(each.title) ?? [];
+      const label = each.dataset.command ?? each.ariaLabel ?? (name || `Show as: ${shown}`);
+      return { keys: key ? [key] : [], label, run: () => each.click() };
+    });
+}
+
+function actionsOf(editor: Editor): Action[] {
+  const { layerState, selection } = editor;
+  const grouped = (group: string, shortcuts: Shortcut[]) =>
+    shortcuts.map((each) => ({ ...each, group }));
+  const apt = editor.commands();
+  const isChosen = selection.chosen.length > 0 || selection.edge !== null;
+  const obstacle = isChosen ? "Not for what is selected" : "First select a word, a node or an edge";
+  const commands = [...new Set([...apt, ...editor.allCommands()])].map((command) => ({
+    keys: [command.key],
+    label: command.label,
+    group: layerState.layer.title,
+    obstacle: apt.includes(command) ? undefined : obstacle,
+    run() {
+      editor.focusWords();
+      return command.run(editor);
+    },
+  }));
+  const layers = editor.states
+    .filter((other) => other !== layerState)
+    .map(({ layer }) => ({
+      keys: [],
+      label: [`Go to ${layer.title}`, layer.introduction?.full_name].filter(Boolean).join(": "),
+      run: () => editor.showLayer(layer.name),
+    }));
+  const own = editorShortcuts(editor);
+  const buttons = buttonShortcuts().filter(({ keys: [key = ""] }) =>
+    own.every(({ keys }) => !keys.includes(key)),
+  );
+  const onWords = wordShortcuts(editor).map((each) => ({
+    ...each,
+    run() {
+      editor.focusWords();
+      return each.run();
+    },
+  }));
+  return [
+    ...commands.filter((each) => !each.obstacle),
+    ...grouped("Page", editor.options.shortcuts),
+    ...grouped("Layers", layers),
+    ...grouped("Editor", [...own, ...buttons]),
+    ...grouped("Words", onWords),
+    ...commands.filter((each) => each.obstacle),
   ];
 }
 
 export function listenToKeys(editor: Editor): void {
+  byId("show-palette").onclick = paletteShortcut(editor).run;
   const press = (event: KeyboardEvent, name: string, shortcuts: Shortcut[]) => {
     const shortcut = shortcuts.find(({ keys }) => keys.includes(name));
     if (!shortcut) return;
@@ -78,8 +146,12 @@ export function listenToKeys(editor: Editor): void {
     "keydown",
     (event) => {
       const name = keyName(event);
-      if (listening(event) && /^(Ctrl\+|Page)/.test(name))
-        press(event, name, editor.options.shortcuts);
+      if (!listening(event)) return;
+      if (/^(Ctrl\+|Page)/.test(name))
+        press(event, name, [paletteShortcut(editor), ...editor.options.shortcuts]);
+      // The table takes any other character as the start of a cell's value.
+      else if (name === "?" && byId("word-table").contains(event.target as Node))
+        press(event, name, editorShortcuts(editor));
     },
     { capture: true },
   );
@@ -88,6 +160,8 @@ export function listenToKeys(editor: Editor): void {
     const [name, target] = [keyName(event), event.target as Element];
     const typing = target.closest("input, textarea, select, [contenteditable]");
     if (typing && !/^(Escape|F\d+)$/.test(name)) return;
+    // On a link, Enter follows it.
+    if (name === "Enter" && target.closest("a")) return;
     const onWords = target === byId("strip") || target === document.body;
     press(event, name, [
       ...editor.commands().map(({ key, label, run }) => ({
@@ -141,13 +215,17 @@ export function showKeys(editor: Editor): void {
   const { layerState } = editor;
   const listed = (title: string, shortcuts: { keys: string[]; label: string }[]) => [
     shortcuts.length > 0 && h("h3", {}, title),
-    pairs(shortcuts.map(({ keys, label }) => [h("kbd", {}, keys[0]), label])),
+    pairs(
+      shortcuts
+        .filter(({ keys }) => keys.length)
+        .map(({ keys, label }) => [h("kbd", {}, keys[0]), label]),
+    ),
   ];
   const commands = editor.allCommands().map(({ key, label }) => ({ keys: [key], label }));
   const columns = [
     [
       ...listed("The sentence", editor.options.shortcuts),
-      ...listed("The editor", editorShortcuts(editor)),
+      ...listed("The editor", [paletteShortcut(editor), ...editorShortcuts(editor)]),
     ],
     [...listed("On the words", wordShortcuts(editor)), ...listed(layerState.layer.title, commands)],
     [h("h3", {}, "Notation"), cheatSheet(editor.layerEditor)],

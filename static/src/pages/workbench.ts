@@ -1,7 +1,8 @@
 import { setup } from "../dom";
+import { drawGuidelines } from "../guidelines";
 import { recovered } from "../page";
 import type { WorkbenchSetup } from "../types";
-import { drawGuidelines, shortcuts } from "../workbench/controls";
+import { shortcuts } from "../workbench/controls";
 import { outbox } from "../workbench/outbox";
 import { Workbench } from "../workbench/workbench";
 

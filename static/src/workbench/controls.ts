@@ -1,9 +1,10 @@
 /** The workbench's buttons and keys. */
 
-import { byId, meta } from "../dom";
-import { showTypeset } from "../guidelines";
-import { post, request } from "../server";
+import { byId } from "../dom";
+import { toggleGuidelines } from "../guidelines";
+import { post } from "../server";
 import type { Shortcut } from "../shortcuts";
+import { showAddableLayers } from "./add-layer";
 import { showComments } from "./comments";
 import { showHistory } from "./history";
 import { showMetadata } from "./metadata";
@@ -12,26 +13,42 @@ import type { Workbench } from "./workbench";
 
 /** Returns the workbench's shortcuts, and makes each one's button do the same. */
 export function shortcuts(workbench: Workbench): Shortcut[] {
+  const follow = (id: string) => () => location.assign(byId<HTMLAnchorElement>(id).href);
   const controls: [id: string, key: string, label: string, run: () => unknown][] = [
-    ["done", "Ctrl+Enter", "Done, and on to the next", () => workbench.finish("done")],
-    ["skip", "Ctrl+Shift+Enter", "Skip", () => workbench.finish("skipped")],
+    ["done", "Ctrl+Enter", "Done with this layer, and go on", () => workbench.finish("done")],
+    ["skip", "Ctrl+Shift+Enter", "Skip this sentence", () => workbench.finish("skipped")],
     ["next", "PageDown", "Next sentence", () => workbench.step("next_id")],
     ["previous", "PageUp", "Previous sentence", () => workbench.step("previous_id")],
-    ["show-tokens", "T", "Token tools", () => showTokenTools(workbench)],
+    [
+      "show-tokens",
+      "T",
+      "Split or join sentences and words (tokens)",
+      () => showTokenTools(workbench),
+    ],
     ["flag", "!", "Flag", () => workbench.toggleFlag()],
-    ["show-comments", ";", "Comments", () => showComments(workbench)],
-    ["show-metadata", "I", "Metadata", () => showMetadata(workbench)],
+    ["show-comments", ";", "Comments and questions", () => showComments(workbench)],
+    ["show-metadata", "I", "Metadata and translation", () => showMetadata(workbench)],
     ["show-history", "H", "History", () => showHistory(workbench)],
     ["find-similar", "/", "Find similar", () => findSimilar(workbench)],
     ["show-guidelines", "U", "Guidelines", toggleGuidelines],
+    [
+      "toggle-document",
+      "Ctrl+B",
+      "Show or hide the document",
+      () => workbench.documentPane.toggle(),
+    ],
+    ["add-layer", "", "Add a layer", () => showAddableLayers(workbench)],
+    ["export", "", "Export or download the corpus", follow("export")],
+    ["all-sentences", "", "List all sentences", follow("all-sentences")],
+    ["all-documents", "", "Documents and the bin", follow("all-documents")],
   ];
   document
     .getElementById("done-as-typed")
     ?.addEventListener("click", () => workbench.finish("done", true));
   const offered = controls.filter(([id]) => document.getElementById(id));
   return offered.map(([id, key, label, run]) => {
-    byId(id).onclick = run;
-    return { keys: [key], label, run };
+    if (byId(id) instanceof HTMLButtonElement) byId(id).onclick = run;
+    return { keys: key ? [key] : [], label, run };
   });
 }
 
@@ -42,21 +59,4 @@ async function findSimilar({ editor, opened }: Workbench): Promise<void> {
   const selected = { layer: editor.layerState.layer.name, text: editor.layerState.text, nodes };
   const { url } = await post<{ url: string }>(`/sentences/${opened.id}/similar`, selected);
   location.assign(url);
-}
-
-/** The browser remembers whether the guidelines are open. */
-const GUIDELINES_KEY = `annotator:${meta("install")}:guidelines`;
-
-function toggleGuidelines(): Promise<void> {
-  localStorage.setItem(GUIDELINES_KEY, byId("guide").hidden ? "open" : "");
-  return drawGuidelines();
-}
-
-export async function drawGuidelines(): Promise<void> {
-  const guide = document.getElementById("guide");
-  if (!guide) return;
-  guide.hidden = !localStorage.getItem(GUIDELINES_KEY);
-  byId("show-guidelines").ariaPressed = String(!guide.hidden);
-  if (!guide.hidden && !guide.hasChildNodes())
-    await showTypeset(guide, await request(guide.dataset.source ?? ""));
 }

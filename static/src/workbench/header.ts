@@ -1,9 +1,9 @@
-/** Draws the workbench's header: the sentence's place, and whether it is saved. */
+/** Draws the workbench's header: the sentence's place, what Done does, and whether it is saved. */
 
 import { byId } from "../dom";
 import { toast } from "../overlays";
 import { Unreachable } from "../server";
-import type { Opened } from "../types";
+import type { Opened, WorkbenchSetup } from "../types";
 import type { EditSession } from "./edit-session";
 import { outbox } from "./outbox";
 
@@ -14,12 +14,28 @@ export function drawHeader(opened: Opened): void {
   Object.assign(byId<HTMLProgressElement>("position"), { max: total, value: number });
   byId<HTMLButtonElement>("previous").disabled = opened.previous_id === null;
   byId<HTMLButtonElement>("next").disabled = opened.next_id === null;
-  Object.assign(byId("context"), { textContent: context, title: context, hidden: false });
+  Object.assign(byId("context"), { textContent: context, title: context });
   byId("flag").ariaPressed = String(opened.flagged);
   byId("flag").textContent = opened.flagged ? "Flagged" : "Flag";
   byId("show-comments").textContent = comments.length
     ? `Comments (${comments.length})`
     : "Comments";
+}
+
+function whereDoneLeads(opened: Opened, layer: string, setup: WorkbenchSetup): string {
+  const following = opened.open_layers.find((name) => name !== layer);
+  if (following) return `then ${setup.layers.find(({ name }) => name === following)?.title}`;
+  if (opened.next_id !== null) return "then the next sentence";
+  return setup.batch_id === null ? "stays on this last sentence" : "then what is left to do";
+}
+
+/** Export and Done, which are for the layer on show. */
+export function drawActions({ opened, layerState: { layer }, setup }: EditSession): void {
+  const exporting = document.querySelector<HTMLAnchorElement>("#export");
+  if (exporting) exporting.search = `on=${layer.name}`;
+  if (setup.read_only) return;
+  byId("done-with").textContent = `Done with ${layer.title}`;
+  byId("done-leads").textContent = whereDoneLeads(opened, layer.name, setup);
 }
 
 export function drawSaveStatus(session: EditSession): void {

@@ -33,13 +33,44 @@ interface Inspected {
   comment: string;
 }
 
+/** Newest first, once all that was typed is saved. */
+async function eventsOf({ editor, opened }: WorkbenchContext): Promise<HistoryEvent[]> {
+  const { layer } = editor.layerState;
+  await editor.edits.emptied();
+  await outbox.flush();
+  return get(`/sentences/${opened.id}/layers/${layer.name}/history${location.search}`);
+}
+
+/** Both sides of a conflict have one author, so they go by "mine" and "the other". */
+export async function showConflict(
+  workbench: WorkbenchContext,
+  settle: (keepMine: boolean) => unknown,
+): Promise<void> {
+  const events = await eventsOf(workbench);
+  const mine = events.find((each) => each.conflict);
+  const counting = events.filter((each) => !each.conflict && !each.undone);
+  const other = counting.find(({ author }) => author === mine?.author) ?? counting[0];
+  if (!mine || other?.tokenisation_id !== mine.tokenisation_id) return showHistory(workbench);
+  const revision = await get<Inspected>(`/revisions/${mine.id}?against=${other.id}`);
+  const keep = (label: string, keepMine: boolean) =>
+    button(label, () => {
+      modal.close();
+      return settle(keepMine);
+    });
+  const modal = dialog(
+    "Which version should count?",
+    "huge",
+    comparison(revision.comparison, [
+      `The other: saved elsewhere, ${other.state}, ${timeOf(other.time)}`,
+      `Mine: made on this page, ${mine.state}, ${timeOf(mine.time)}`,
+    ]),
+    h("div", { class: "row wrapping" }, keep("Keep the other", false), keep("Keep mine", true)),
+  );
+}
+
 export async function showHistory(workbench: WorkbenchContext): Promise<void> {
   const { layer } = workbench.editor.layerState;
-  await workbench.editor.edits.emptied();
-  await outbox.flush();
-  const events = await get<HistoryEvent[]>(
-    `/sentences/${workbench.opened.id}/layers/${layer.name}/history${location.search}`,
-  );
+  const events = await eventsOf(workbench);
   const models = new Set(events.filter((e) => e.state === "predicted").map((e) => e.author));
   const sideBySide = route(`/sentences/${workbench.opened.id}/models?on=${layer.name}`);
   const detail = h("div", { class: "revision" }, "Nothing has been saved on this layer yet.");

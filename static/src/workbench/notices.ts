@@ -5,7 +5,7 @@ import { route } from "../server";
 import { showComments } from "./comments";
 import type { WorkbenchContext } from "./context";
 import type { EditSession } from "./edit-session";
-import { showHistory } from "./history";
+import { showConflict, showHistory } from "./history";
 
 interface NoticesContext extends WorkbenchContext {
   readonly session: EditSession;
@@ -117,7 +117,7 @@ export function drawNotices(workbench: NoticesContext): void {
       notice(
         "careful",
         `This sentence was also changed somewhere else. Both versions are kept: which should ${session.stateToKeep === "done" ? "be final" : "count"}?`,
-        compare(),
+        button("Compare", () => showConflict(workbench, (mine) => workbench.settleConflict(mine))),
         button("Keep the other", () => workbench.settleConflict(false)),
         button("Keep mine", () => workbench.settleConflict(true)),
       ),

@@ -1,4 +1,4 @@
-/** The pop-up that splits, joins and corrects the chosen tokens. */
+/** The pop-up that splits and joins sentences, and splits, joins and corrects the chosen tokens. */
 
 import { button, byId, h } from "../dom";
 import { elementOf } from "../editor/highlights";
@@ -50,6 +50,7 @@ export function showTokenTools(workbench: Workbench): void {
   };
   const offer = (label: string, edit: Parameters<typeof run>[0]) =>
     button(label, () => run(edit), { class: "quiet" });
+  const caption = (text: string) => h("p", { class: "caption-line" }, text);
   const field = (action: "retype" | "words", label: string, value: string) => {
     const input = h("input", { value, dir: "auto", spellcheck: "false", "aria-label": label });
     input.onfocus = () => input.select();
@@ -58,15 +59,24 @@ export function showTokenTools(workbench: Workbench): void {
       void run({ action, text: input.value });
     };
     const form = h("form", { class: "row", onsubmit }, input, h("button", {}, "Change"));
-    return [h("p", { class: "caption-line" }, label), form];
+    return [caption(label), form];
   };
 
   const following = tokens[last + 1];
+  const splitBefore = (number: number) =>
+    run({ action: "split-sentence", first: number, last: number });
+  const places = tokens.map(({ form }, number) =>
+    button(h("bdi", {}, form), () => splitBefore(number), {
+      class: "quiet",
+      disabled: number === 0,
+      "aria-label": `Start a new sentence at ${form}`,
+    }),
+  );
   const tools = h(
     "div",
-    { class: "token-tools" },
-    !chosen.length &&
-      h("p", { class: "caption-line" }, "Click a word first, to split, join or correct it."),
+    // Without a field to type in, a stray Enter must not split the sentence.
+    { class: "token-tools", tabindex: -1, autofocus: !token },
+    chosen.length > 0 && h("h3", {}, "Words"),
     ...(token ? field("retype", "Correct the token, or split it with spaces", token.form) : []),
     ...(token
       ? field("words", "Its words, if it holds several (du = de le)", token.parts.join(" "))
@@ -76,14 +86,20 @@ export function showTokenTools(workbench: Workbench): void {
       offer(`Join with “${following.form}”`, { action: "join", last: last + 1 }),
     first < last && offer("Join into one word", { action: "join" }),
     first < last && offer("Make them the words of one token", { action: "range" }),
-    chosen.length > 0 &&
-      first > 0 &&
-      offer("Start a new sentence here", { action: "split-sentence" }),
+    h("h3", {}, "Sentences"),
+    ...(chosen.length && first > 0
+      ? [offer("Start a new sentence here", { action: "split-sentence" })]
+      : [
+          caption("To split this sentence, choose the word that starts the new one"),
+          h("div", { class: "split-places", dir: byId("strip").dir }, ...places),
+        ]),
     !workbench.opened.ends_document &&
       offer("Join the next sentence to this one", { action: "join-sentence", first: 0, last: 0 }),
+    !chosen.length && h("h3", {}, "Words"),
+    !chosen.length && caption("To split, join or correct words, select them first."),
   );
   const anchor = elementOf("strip", wordId(Math.min(...words))) ?? byId("show-tokens");
-  const modal = popup("Tokens", anchor.getBoundingClientRect(), tools);
+  const modal = popup("Split or join", anchor.getBoundingClientRect(), tools);
   void lastChange(workbench.opened.id).then((made) => {
     if (made) tools.append(button(`Undo: ${made}`, undo, { class: "quiet" }));
   });

@@ -2,17 +2,18 @@
 
 import { createEditor } from "../create-editor";
 import { h, painted } from "../dom";
-import { drawTabs } from "../editor/bars";
 import type { Editor } from "../editor/editor";
 import type { LayerState } from "../editor/layer-state";
 import { adoptPicture } from "../editor/parser-completion";
+import { drawTabs, markIntroduced } from "../editor/tabs";
 import { confirmed, dialog, toast } from "../overlays";
 import { get, ignoreUnreachable, post, route } from "../server";
 import type { Shortcut } from "../shortcuts";
 import { stopwatch } from "../stopwatch";
 import type { Opened, Start, TokenEdit, WorkbenchSetup } from "../types";
+import { DocumentPane } from "./document-pane";
 import { EditSession } from "./edit-session";
-import { drawHeader, drawSaveStatus } from "./header";
+import { drawActions, drawHeader, drawSaveStatus } from "./header";
 import { drawNotices } from "./notices";
 import { outbox, type Save, type SaveResponse, saveWarning } from "./outbox";
 
@@ -20,6 +21,7 @@ const PARSER_POLL_MILLISECONDS = 400;
 
 export class Workbench {
   readonly editor: Editor;
+  readonly documentPane = new DocumentPane(this);
   /** The sentence on show. There is none before `go`. */
   opened!: Opened;
   /** Whether the last sentence has just been finished. */
@@ -64,6 +66,13 @@ export class Workbench {
     this.#show(opened, unfinished ? opened.open_layers[0] : undefined);
   }
 
+  /** Go to a sentence that was clicked in the document. */
+  visit(id: number): Promise<void> {
+    return this.#enqueue(async () =>
+      id === this.opened.id ? this.editor.focusWords() : this.go(id),
+    );
+  }
+
   step(side: "previous_id" | "next_id"): Promise<void> {
     return this.#enqueue(async () => {
       const id = this.opened[side];
@@ -83,6 +92,7 @@ export class Workbench {
       const reason = state === "skipped" ? await this.#reasonToSkip() : "";
       if (reason === null || !(await this.#submit(state, reason))) return;
       if (state === "skipped") this.#offerUndo(opened, session.layerState);
+      else markIntroduced(session.layerState.layer);
       if (this.setup.batch_id !== null) return this.#onInBatch(this.setup.batch_id);
       if (opened.next_id !== null) return this.go(opened.next_id);
       await this.go(opened.id, "replace");
@@ -168,6 +178,7 @@ export class Workbench {
     const { opened } = this;
     opened.flagged = await post(`/sentences/${opened.id}/flag`, !opened.flagged);
     drawHeader(this.opened);
+    this.documentPane.draw();
   }
 
   /** Keys that are pressed quickly act one after another, each on the sentence then on show. */
@@ -277,6 +288,7 @@ export class Workbench {
     this.atEnd = false;
     this.editor.open(opened, layer);
     drawHeader(this.opened);
+    void this.documentPane.follow();
     const { next_id: id } = opened;
     // An identical sentence is to be offered what this one is about to be given.
     const usable = (next: Opened) =>
@@ -316,7 +328,9 @@ export class Workbench {
     stopwatch.startFor(this.session);
     this.saveWarnings.delete(this.session.path);
     drawNotices(this);
+    drawActions(this.session);
     drawSaveStatus(this.session);
+    this.documentPane.draw();
   }
 
   #onSaveResponse(path: string, save: Save, answer: SaveResponse): void {
@@ -331,7 +345,9 @@ export class Workbench {
       const message = saveWarning(save, answer);
       if (message) this.saveWarnings.set(path, message);
     }
-    if (this.opened) drawNotices(this);
+    if (!this.opened) return;
+    drawNotices(this);
+    if ("status" in answer) this.documentPane.onSaved(path, answer.status);
   }
 
   #edited(layerState: LayerState): void {

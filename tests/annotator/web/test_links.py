@@ -43,7 +43,9 @@ def test_review_is_offered_once_files_bring_other_authors(client, project):
 
 def test_the_export_begins_at_a_format_that_holds_the_finished_work(client, project):
     def offered():
-        return re.search(r'value="([\w-]+)" selected', client.get("/corpora/1/export").text)[1]
+        return re.search(
+            r'name="format" value="([\w-]+)" checked', client.get("/corpora/1/export").text
+        )[1]
 
     project.add("Boats leak.\nGulls beg.", format="lines", parse=True)
     project.tab("ud").done()

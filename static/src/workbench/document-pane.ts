@@ -1,0 +1,181 @@
+/** The document as running text, with the sentence on show lit, and each sentence's state. */
+
+import { button, byId, type Child, classes, counted, fill, h, meta, painted } from "../dom";
+import { get, ignoreUnreachable, route } from "../server";
+import type { LayerStatus } from "../types";
+import type { WorkbenchContext } from "./context";
+import { outbox } from "./outbox";
+
+const OPEN_KEY = `annotator:${meta("install")}:document-pane`;
+/** In a window narrower than this, in pixels, the pane starts folded. */
+const ROOM_FOR_THE_PANE = 1100;
+const MORE_SENTENCES = 100;
+/** The text is kept in place until the sentence on show comes this near to an end of it. */
+const MARGIN_SENTENCES = 5;
+
+interface DocumentSentence {
+  id: number;
+  number: number;
+  text: string;
+  starts_paragraph: boolean;
+  flagged: boolean;
+  stages: Record<string, Pick<LayerStatus, "mark" | "title">> | null;
+}
+
+interface DocumentPart {
+  document_id: number;
+  start: number;
+  stop: number;
+  size: number;
+  sentences: DocumentSentence[];
+}
+
+export class DocumentPane {
+  readonly #text = byId("document-text");
+  #part: DocumentPart | null = null;
+  #requests = 0;
+
+  constructor(readonly workbench: WorkbenchContext & { visit(id: number): Promise<void> }) {
+    const chosen = localStorage.getItem(OPEN_KEY);
+    this.#setOpen(chosen === null ? innerWidth >= ROOM_FOR_THE_PANE : chosen === "open");
+    this.#text.addEventListener("keydown", (event) => this.#press(event));
+  }
+
+  get isOpen(): boolean {
+    return !byId("document-pane").hidden;
+  }
+
+  toggle(): Promise<void> {
+    this.#setOpen(!this.isOpen);
+    localStorage.setItem(OPEN_KEY, this.isOpen ? "open" : "folded");
+    return this.follow();
+  }
+
+  /** Lights the sentence on show at once, and then fetches what has changed around it. */
+  async follow(): Promise<void> {
+    if (!this.isOpen) return;
+    const { start = 0, stop = 0, size = 0, sentences = [] } = this.#part ?? {};
+    const here = sentences.findIndex(({ id }) => id === this.workbench.opened.id);
+    if (here >= 0) this.#drawAndReveal();
+    const hasRoom =
+      (start === 0 ? here >= 0 : here >= MARGIN_SENTENCES) &&
+      (stop === size || here < sentences.length - MARGIN_SENTENCES);
+    await painted();
+    // One more at the end, in case the sentence has just been split.
+    if (await this.#load(hasRoom ? [start, stop + Number(stop === size)] : null))
+      this.#drawAndReveal();
+  }
+
+  /** Takes in the answer to a save, which may be of a sentence that is no longer on show. */
+  onSaved(path: string, status: LayerStatus): void {
+    const [, id, layer = ""] = /(\d+)\/layers\/(.+)/.exec(path) ?? [];
+    const stages = this.#part?.sentences.find((each) => each.id === Number(id))?.stages;
+    if (!stages || stages[layer]?.title === status.title) return;
+    stages[layer] = status;
+    this.draw();
+  }
+
+  draw(): void {
+    if (!this.#part || !this.isOpen) return;
+    const { start, stop, size, sentences } = this.#part;
+    const paragraphs: Child[][] = [];
+    for (const sentence of sentences) {
+      if (sentence.starts_paragraph || !paragraphs.length) paragraphs.push([]);
+      paragraphs.at(-1)?.push(this.#sentence(sentence), " ");
+    }
+    const more = (label: string, from: number, to: number) =>
+      button(label, () => this.#extend(from, to), { class: "quiet" });
+    const focused = this.#text.querySelector<HTMLElement>(":focus")?.dataset.sentence;
+    const dir = this.workbench.opened.right_to_left ? "rtl" : "ltr";
+    fill(
+      this.#text,
+      start > 0 && more(counted(start, "earlier sentence"), start - MORE_SENTENCES, stop),
+      ...paragraphs.map((parts) => h("p", { dir }, ...parts)),
+      stop < size && more(counted(size - stop, "later sentence"), start, stop + MORE_SENTENCES),
+    );
+    if (focused) this.#element(Number(focused))?.focus({ preventScroll: true });
+  }
+
+  #setOpen(open: boolean): void {
+    byId("document-pane").hidden = !open;
+    byId("toggle-document").ariaExpanded = String(open);
+  }
+
+  /** Resolves to whether the answer came, and is still the one that is wanted. */
+  async #load(positions: [start: number, stop: number] | null): Promise<boolean> {
+    const request = ++this.#requests;
+    const query = new URLSearchParams(location.search);
+    if (positions) {
+      query.set("start", String(positions[0]));
+      query.set("stop", String(positions[1]));
+    }
+    const path = `/sentences/${this.workbench.opened.id}/document?${query}`;
+    await outbox.flush();
+    const part = await get<DocumentPart>(path).catch(ignoreUnreachable);
+    if (!part || request !== this.#requests) return false;
+    this.#part = part;
+    return true;
+  }
+
+  async #extend(start: number, stop: number): Promise<void> {
+    const anchor = this.#part?.sentences.at(start < this.#part.start ? 0 : -1)?.id ?? 0;
+    if (!(await this.#load([Math.max(start, 0), stop]))) return;
+    this.draw();
+    this.#element(anchor)?.scrollIntoView({ block: "center" });
+    this.#element(anchor)?.focus();
+  }
+
+  #element(id: number): HTMLElement | null {
+    return this.#text.querySelector(`[data-sentence="${id}"]`);
+  }
+
+  #drawAndReveal(): void {
+    this.draw();
+    const current = this.#element(this.workbench.opened.id);
+    if (!current) return;
+    const [box, pane] = [current.getBoundingClientRect(), this.#text.getBoundingClientRect()];
+    const margin = pane.height / 8;
+    if (box.top < pane.top + margin || box.bottom > pane.bottom - margin)
+      this.#text.scrollTop += box.top - pane.top - pane.height / 4;
+  }
+
+  #sentence({ id, number, text, flagged, stages }: DocumentSentence): HTMLElement {
+    const { opened, editor } = this.workbench;
+    const words = h("bdi", {}, text);
+    if (!stages)
+      return h(
+        "span",
+        { class: "outside", "data-sentence": id, title: "Not in this batch" },
+        words,
+      );
+    const isCurrent = id === opened.id;
+    const { layer, status } = editor.layerState;
+    const stage = isCurrent ? status : stages[layer.name];
+    const isFlagged = isCurrent ? opened.flagged : flagged;
+    const title = `Sentence ${number}: ${stage?.title} on ${layer.title}${isFlagged ? ", flagged" : ""}`;
+    const onclick = (event: MouseEvent) => {
+      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+      event.preventDefault();
+      return this.workbench.visit(id);
+    };
+    const attributes = {
+      href: route(`/sentences/${id}${location.search}`),
+      class: classes({ flagged: isFlagged }),
+      title,
+      // The arrow keys move between them, so that Tab need not pass through a whole document.
+      tabindex: isCurrent ? 0 : -1,
+      "aria-current": isCurrent,
+      "data-sentence": id,
+      onclick,
+    };
+    return h("a", attributes, h("span", { class: "stage", "data-stage": stage?.mark }), words);
+  }
+
+  #press(event: KeyboardEvent): void {
+    const by = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (!by) return;
+    event.preventDefault();
+    const links = [...this.#text.querySelectorAll<HTMLElement>("a")];
+    links[links.indexOf(event.target as HTMLElement) + by]?.focus();
+  }
+}
