@@ -1,15 +1,20 @@
 """Exercises on any layer, and the GFL tutorial. Answers are judged by meaning, not spelling."""
 
 import tomllib
-from collections.abc import Collection, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from annotator.plurals import count_of
 from annotator.workbench.differences import attribute_of, differences, paired_graphs
-from parser_backend.graph import Graph, slot
+from parser_backend.graph import Graph, slot, word_number
 from parser_backend.layers import get_layer
+from parser_backend.scoring.glossary import attribute_title
 from parser_backend.sentence import Sentence
+
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,52 @@ class Exercise:
         mine, reference = paired_graphs(layer, given, wanted, self.sentence)
         faults = {difference.attribute for difference in differences(mine, reference)}
         return faults <= set(self.unjudged) and _selected(mine) == _selected(reference)
+
+    def faults(self, attempt: str) -> list[str]:
+        """Say where a wrong attempt is wrong, without saying what would be right."""
+        layer, sentence = get_layer(self.layer), self.sentence
+        wanted, given = (layer.read(text, sentence).value for text in (self.answer, attempt))
+        if given is None:
+            return ["The text cannot be read: see the problem that is marked in it"]
+        mine, reference = paired_graphs(layer, given, wanted, sentence)
+        own = {node.id for node in mine.nodes}
+        wrong, lacking, absent = defaultdict(list), defaultdict(list), set()
+        for each in differences(mine, reference):
+            node = each.slot.partition(".")[0]
+            if each.attribute in self.unjudged:
+                continue
+            if node in own or word_number(node) is not None:
+                # The difference calls a node as the answer does, which may be the answer.
+                subject = _called(mine, node, sentence)
+                (lacking if each.before is None else wrong)[each.attribute].append(subject)
+            else:
+                absent.add(node)
+        faults = [
+            *(f"Check the {attribute_title(key)} of {_listed(its)}" for key, its in wrong.items()),
+            *(f"No {attribute_title(key)} yet for {_listed(its)}" for key, its in lacking.items()),
+            *([f"{count_of(len(absent), 'node')} missing"] if absent else []),
+        ]
+        odd = [
+            _called(mine, id_, sentence) for id_ in sorted(_selected(mine) ^ _selected(reference))
+        ]
+        return faults or ([f"Check what becomes of {_listed(odd)}"] if odd else [])
+
+
+def _called(graph: Graph, node_id: str, sentence: Sentence) -> str:
+    if (word := word_number(node_id)) is not None:
+        return sentence.words[word]
+    node = next(node for node in graph.nodes if node.id == node_id)
+    return node.caption if node.kind == "group" and node.caption else node.label
+
+
+def _listed(names: Sequence[str]) -> str:
+    """
+    >>> _listed(["a", "b", "a", "c", "d", "e"])
+    '“a”, “b”, “c” and 2 more'
+    """
+    quoted = [f"“{name}”" for name in dict.fromkeys(names)]
+    more = f" and {len(quoted) - _MOST_NAMED} more" if quoted[_MOST_NAMED:] else ""
+    return ", ".join(quoted[:_MOST_NAMED]) + more
 
 
 def attributes_in(graph: Graph) -> Mapping[str, bool]:

@@ -35,7 +35,7 @@ class Lessons:
         return found or abort(404, "There is no such step.")
 
     def outcomes(self, session: Session) -> dict[str, StepOutcome]:
-        id_ = visitor().account_id
+        id_ = visitor().author_id(session)
         return {} if id_ is None else outcomes_in(session, self.course, [id_])[id_]
 
     def resumed(self, session: Session) -> Exercise:
@@ -69,9 +69,10 @@ class Lessons:
         )
 
     def verdict(self, step: Exercise) -> Response:
-        correct = step.accepts(receive(str))
+        correct = step.accepts(attempt := receive(str))
         outcome = self._record(step, StepOutcome.PASSED) if correct else None
-        return send({"correct": correct, "outcome": outcome})
+        faults = [] if correct else step.faults(attempt)
+        return send({"correct": correct, "outcome": outcome, "faults": faults})
 
     def comparison(self, step: Exercise) -> Response:
         attempt = receive(str)
@@ -81,12 +82,9 @@ class Lessons:
         )
         return send({"comparison": compared, "outcome": outcome})
 
-    def _record(self, step: Exercise, outcome: StepOutcome) -> StepOutcome | None:
-        """Record the visitor's outcome at a step, if they are logged in."""
-        if (author_id := visitor().account_id) is None:
-            return None
+    def _record(self, step: Exercise, outcome: StepOutcome) -> StepOutcome:
         with services().store.writing() as session:
-            return record_outcome(session, self.course, step, author_id, outcome)
+            return record_outcome(session, self.course, step, visitor().writer_id(session), outcome)
 
     @property
     def _corpus_id(self) -> int | None:

@@ -1,6 +1,7 @@
 import "../page";
 import { createEditor } from "../create-editor";
 import { byId, debounced, meta, setup } from "../dom";
+import { drawGuidelines, toggleGuidelines } from "../guidelines";
 import { dialog } from "../overlays";
 import { post } from "../server";
 import type { Comparison, LayerInfo, SentenceData } from "../types";
@@ -24,12 +25,14 @@ const { url, corpus_id, layers, exercise, required, ...start } = setup<{
 const path = url.slice(meta("root").length);
 const draftKey = `annotator:${meta("install")}${meta("account")}:attempt:${path}`;
 const onward = byId<HTMLAnchorElement>("onward");
+const guidelines = document.getElementById("show-guidelines");
 const editor = createEditor({
   layers,
   corpusId: corpus_id,
   shortcuts: [
     { keys: ["Ctrl+Enter"], label: "Next step", run: () => onward.click() },
     { keys: ["Ctrl+Shift+Enter"], label: "Show the answer", run: () => byId("reveal").click() },
+    ...(guidelines ? [{ keys: ["U"], label: "Guidelines", run: toggleGuidelines }] : []),
   ],
   changed: () => {
     localStorage.setItem(draftKey, editor.layerState.text);
@@ -39,9 +42,8 @@ const editor = createEditor({
 const showVerdictSoon = debounced(TYPING_PAUSE_MILLISECONDS, showVerdict);
 let outcome: Outcome = null;
 
-/** Without a login the server records nothing, and what happens first on this page stands. */
-function showOutcome(recorded: Outcome, otherwise: Outcome = null): void {
-  outcome = recorded ?? outcome ?? otherwise;
+function showOutcome(recorded: Outcome): void {
+  outcome = recorded;
   byId("passed").hidden = outcome !== "passed";
   byId("seen").hidden = outcome !== "seen";
   byId("barred").textContent = outcome === "seen" && required ? BARRED : "";
@@ -49,12 +51,16 @@ function showOutcome(recorded: Outcome, otherwise: Outcome = null): void {
 
 async function showVerdict(): Promise<void> {
   const judged = editor.layerState.text;
-  const verdict = await post<{ correct: boolean; outcome: Outcome }>(`${path}/verdict`, judged);
+  const verdict = await post<{ correct: boolean; outcome: Outcome; faults: string[] }>(
+    `${path}/verdict`,
+    judged,
+  );
   const { correct } = verdict;
-  if (correct) showOutcome(verdict.outcome, "passed");
+  if (correct) showOutcome(verdict.outcome);
   if (judged !== editor.layerState.text) return;
   if (correct) localStorage.removeItem(draftKey);
   byId("verdict").textContent = correct ? "✓ That is right" : judged.trim() && "Not there yet";
+  byId("faults").textContent = judged.trim() && verdict.faults.map((each) => `${each}.`).join(" ");
   byId("verdict").classList.toggle("correct", correct);
   onward.classList.toggle("primary", correct);
 }
@@ -72,9 +78,12 @@ byId("reveal").onclick = async () => {
     `${path}/comparison`,
     editor.layerState.text,
   );
-  showOutcome(shown.outcome, "seen");
+  showOutcome(shown.outcome);
   dialog("The answer", "large", comparison(shown.comparison, ["Yours", "The answer"]));
 };
+
+guidelines?.addEventListener("click", toggleGuidelines);
+void drawGuidelines();
 
 const draft = localStorage.getItem(draftKey);
 showOutcome(start.outcome);
