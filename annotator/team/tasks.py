@@ -22,9 +22,9 @@ from annotator.store.tables import (
     StoredSentence,
     now,
 )
-from annotator.team import courses
 from annotator.team.adjudication import for_review
 from annotator.team.batches import BatchProgress, batches_of, free_batch, progress_of
+from annotator.team.courses import CourseProgress, locked_out, outstanding_courses
 from annotator.workbench.comments import answer
 
 # Questions and reasons for skipping, on their way to a reviewer and back.
@@ -87,7 +87,7 @@ class TaskList:
 
     corpus: Corpus
     disputes: Mapping[str, int]
-    courses: Sequence[courses.CourseProgress] = ()
+    courses: Sequence[CourseProgress] = ()
     unfinished: Sequence[BatchProgress] = ()
     finished: Sequence[Batch] = ()
     may_take: bool = False
@@ -110,13 +110,13 @@ def task_list_of(session: Session, corpus: Corpus, person: Person) -> TaskList |
     agenda = TaskList(
         corpus,
         disputes,
-        courses.outstanding_courses(session, corpus, person),
+        outstanding_courses(session, corpus, person),
         progress_of(session, unfinished),
         [batch for batch in held if batch.finished_at is not None],
         not unfinished and free_batch(session, corpus, person.account_id) is not None,
         count_waiting(session, corpus) if reviews else 0,
         _recent_answers(session, corpus, person.account_id),
-        courses.locked_out(session, corpus) if manages else (),
+        locked_out(session, corpus) if manages else (),
     )
     own = held or agenda.courses or agenda.may_take or agenda.answers
     of_others = disputes or agenda.questions or agenda.locked_out
