@@ -130,6 +130,45 @@ class Suggestion(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Alternative:
+    """What the parser would put in place of one decision, and the edit that does so.
+
+    `slot` is the decision, and `at` the node beside which the alternative is drawn.
+    """
+
+    kind: Literal["label", "role", "head", "merge"]
+    label: str
+    edit: Edit
+    slot: str
+    at: str
+    probability: float | None = None
+    meaning: str = ""
+
+
+@dataclass(frozen=True)
+class Hint:
+    """A disagreement with another layer about these nodes or words. Either may be the wrong one.
+
+    `edit`, which `action` names, would make this layer agree.
+    """
+
+    layer: str
+    message: str
+    nodes: tuple[str, ...]
+    action: str = ""
+    edit: Edit | None = None
+
+
+@dataclass(frozen=True)
+class GeneratedWord:
+    """A word of a sentence that was generated from an annotation, and the node behind it."""
+
+    form: str
+    node: str
+    space_after: bool = True
+
+
+@dataclass(frozen=True)
 class Carried(Generic[V]):
     """A value moved onto new tokens. `choices` says what had to be decided, for review.
 
@@ -370,6 +409,25 @@ class Editor(Generic[V]):
     def measures(self, value: V, sentence: Sentence) -> Mapping[str, Json]:
         """Figures to show beside the annotation, such as its number of concepts."""
         return {}
+
+    def alternatives(
+        self,
+        scores: "Scores",
+        value: V,
+        sentence: Sentence,
+        nodes: Sequence[str],
+        conventions: Conventions,
+    ) -> Sequence[Alternative]:
+        """The parser's next-best choices for a node, or for an edge from a dependent to a head."""
+        return ()
+
+    def hints(self, value: V, sentence: Sentence, others: Mapping[str, Any]) -> Sequence[Hint]:
+        """Where a value disagrees with the sentence's values on other layers, given by name."""
+        return ()
+
+    def generate(self, value: V) -> Sequence[GeneratedWord] | None:
+        """Say in English what a value means, without its sentence. None if the layer cannot."""
+        return None
 
 
 @dataclass(frozen=True)
