@@ -131,7 +131,7 @@ def import_(
                 failed = True
                 tell(f"Error: {error}")
         if corpus and not no_parse and not dry_run:
-            failed |= _parse(store, parser, corpus.id)
+            failed |= parse_corpus(store, parser, corpus.id)
     sys.exit(failed)
 
 
@@ -188,7 +188,7 @@ def _report(plan: "ImportPlan", file: str, *, dry_run: bool) -> bool:
     return plan.lost + plan.unusable > 0
 
 
-def _parse(store: "Store", parser: "Parser", corpus_id: int) -> bool:
+def parse_corpus(store: "Store", parser: "Parser", corpus_id: int) -> bool:
     """Run the parser on the corpus, and return whether it failed on anything."""
     from annotator.models.corpus_models import CorpusModels
     from annotator.models.preannotation import commonest_failures, parse_all, progress

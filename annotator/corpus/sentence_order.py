@@ -16,6 +16,7 @@ from annotator.store.tables import (
     Tokenisation,
     now,
 )
+from annotator.store.undo_records import Import
 
 
 def sentence_order(session: Session, document_id: int, *, lock: bool = False) -> list[int]:
@@ -61,6 +62,26 @@ def put_in_order(session: Session, document: Document, ids: Sequence[int]) -> No
         _bring_along(session, document, [row["id"] for row in each])
     document.size = len(ids)
     session.flush()
+
+
+def rearrange(
+    session: Session,
+    record: Import,
+    order: Sequence[int],
+    added: Sequence[int],
+    removed: Collection[int],
+) -> None:
+    """Give an import's document this order, bin the `removed`, and note how to undo that."""
+    document = record.document
+    current = sentence_order(session, document.id, lock=True)
+    if removed:
+        ids = [id_ for id_ in current if id_ in removed]
+        name = f"Removed from {document.name}"
+        record.removed_to_id = move_to_bin(session, document, ids, name).id
+    kept = [id_ for id_ in order if id_ not in removed]
+    if kept != current:
+        record.earlier_order, record.added_ids = current, list(added) or None
+        put_in_order(session, document, kept)
 
 
 def move_to_bin(session: Session, origin: Document, ids: Sequence[int], name: str) -> Document:

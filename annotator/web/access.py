@@ -32,6 +32,7 @@ _QUOTE_ALL_WORK = frozenset(
         *("agreement", "evaluation", "statistics", "consistency", "rewrites"),
         *("adjudication.merge_all", "api.export_corpus"),
         *("api.download_release", "api.download_released_file"),
+        *("sync", "api.sync_folder"),
     }
 )
 

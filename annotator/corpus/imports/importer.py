@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import lru_cache
@@ -14,14 +14,15 @@ from sqlalchemy.orm import Session
 
 from annotator.chunks import batched
 from annotator.corpus.corpora import create_corpus, find_corpus
+from annotator.corpus.imports.comparison import ItemComparison
 from annotator.corpus.imports.matching import SentenceMatcher
 from annotator.corpus.imports.plan import ImportPlan, ImportRequest, UnclearImportError
 from annotator.corpus.imports.planner import ImportDecision, ImportedFile, ImportPlanner
 from annotator.corpus.imports.preview import nothing_readable
-from annotator.corpus.imports.validation import Validator
+from annotator.corpus.imports.validation import ValidatedItem, Validator
 from annotator.corpus.imports.writer import SentenceChange, StagedWriter, load_sentences
 from annotator.corpus.listing import size_of
-from annotator.corpus.sentence_order import arranged, move_to_bin, put_in_order, sentence_order
+from annotator.corpus.sentence_order import arranged, rearrange, sentence_order
 from annotator.models.preannotation import request_stretch, request_the_rest
 from annotator.store.authors import ensure_author
 from annotator.store.chunked_writes import ChunkedWriter, discard_corpus, discard_document
@@ -63,7 +64,7 @@ def import_file(
     file_format, entries = read_items(source, request.format)
     name = PurePath(source.name).name
     plan = ImportPlan(label or name, file_format.name, request.model)
-    digest, length = _fingerprint(source, request.model)
+    digest, length = fingerprint(source, request.model)
     path_digest = _path_digest(source)
 
     def is_refused(session: Session) -> bool:
@@ -203,8 +204,10 @@ class _Writer:
         record_id = self._begin()
         staging = StagedWriter(chunks, self._corpus_id, self._changes, record_id)
         try:
-            for size in self._add_sentences():
-                plan.share += step * size
+            groups = (group.items for group in matching.new_groups())
+            prefix = key_prefix(self._file.name, self._document.digest)
+            for ids in add_sentences(chunks, self._comparison, groups, self._document.id, prefix):
+                plan.share += step * len(ids)
                 yield plan
             for size in staging.stage(matching.sentence_ids()):
                 plan.share += step * size
@@ -244,31 +247,6 @@ class _Writer:
             )
             session.add(record)
         return record.id
-
-    def _add_sentences(self) -> Iterator[int]:
-        start, document, prefix = 0, self._document, self._key_prefix
-        for groups in self._chunks.batches(self._file.matching.new_groups()):
-            sentences = [group.items[0].sentence for group in groups]
-            stages = [
-                _stages(tuple([(c.layer, c.state) for c in group.items[0].annotations]))
-                for group in groups
-            ]
-            with self._chunks.writing(staged=True) as session:
-                ids = insert_sentences(session, sentences, document.id, start, prefix, stages)
-                entries = (
-                    entry
-                    for group, pair in zip(groups, ids, strict=True)
-                    for entry in self._comparison.new_entries(group.items, *pair)
-                )
-                write_annotations(session, list(entries))
-            start += len(groups)
-            yield len(groups)
-
-    @property
-    def _key_prefix(self) -> str:
-        """The start of the ids made for its sentences."""
-        stem = re.sub(r"[\W_]+", "-", self._file.name.partition(".")[0]).strip("-").lower()
-        return f"{stem[:30] or 'text'}-{self._document.digest[:4]}"
 
     def _changes(self, session: Session, ids: Sequence[int]) -> Iterator[SentenceChange]:
         loaded = load_sentences(session, ids)
@@ -314,14 +292,7 @@ class _Writer:
             new = iter(added)
             found = (id_ for id_ in self._file.matching.order() if id_ is None or id_ in own)
             order = arranged((id_ or next(new) for id_ in found), current)
-        if removed := own.intersection(self._decision.removed):
-            ids = [id_ for id_ in current if id_ in removed]
-            name = f"Removed from {document.name}"
-            record.removed_to_id = move_to_bin(session, document, ids, name).id
-            order = [id_ for id_ in order if id_ not in removed]
-        if order != current:
-            record.earlier_order, record.added_ids = current, added or None
-            put_in_order(session, document, order)
+        rearrange(session, record, order, added, own.intersection(self._decision.removed))
 
     def _request_parses(
         self, session: Session, corpus: Corpus, parser: Parser, own: Document, staging: StagedWriter
@@ -330,6 +301,38 @@ class _Writer:
         for id_ in staging.retokenised_documents | ({own.id} if self._plan.sentences else set()):
             session.get_one(Document, id_).unrequested_from = 0
         request_stretch(session, corpus, parser, own)
+
+
+def add_sentences(
+    chunks: ChunkedWriter,
+    comparison: ItemComparison,
+    sentences: Iterable[Sequence[ValidatedItem]],
+    document_id: int,
+    prefix: str,
+) -> Iterator[list[int]]:
+    """Write new sentences, each given by its items, to a hidden document. Yields batches of ids."""
+    start = 0
+    for groups in chunks.batches(sentences):
+        packed = [items[0].sentence for items in groups]
+        stages = [
+            _stages(tuple([(c.layer, c.state) for c in items[0].annotations])) for items in groups
+        ]
+        with chunks.writing(staged=True) as session:
+            ids = insert_sentences(session, packed, document_id, start, prefix, stages)
+            entries = (
+                entry
+                for items, pair in zip(groups, ids, strict=True)
+                for entry in comparison.new_entries(items, *pair)
+            )
+            write_annotations(session, list(entries))
+        start += len(groups)
+        yield [id_ for id_, _ in ids]
+
+
+def key_prefix(file_name: str, digest: str) -> str:
+    """The start of the ids that are made for a file's sentences."""
+    stem = re.sub(r"[\W_]+", "-", file_name.partition(".")[0]).strip("-").lower()
+    return f"{stem[:30] or 'text'}-{digest[:4]}"
 
 
 @lru_cache(maxsize=256)
@@ -352,7 +355,7 @@ def _usable(entries: Iterator[Item | Problem], plan: ImportPlan) -> Iterator[Ite
             yield entry
 
 
-def _fingerprint(source: Source, model: str | None) -> tuple[str, int]:
+def fingerprint(source: Source, model: str | None = None) -> tuple[str, int]:
     """A digest of the text, the same however the file was saved, and its number of lines."""
     digest, length = sha256((model or "").encode()), 0
     if source.is_workbook:

@@ -20,7 +20,7 @@ from annotator.store.models import chosen_model
 from annotator.store.revisions import RevisionEntry, write_annotations
 from annotator.store.sentences import pack_tokenisation
 from annotator.store.sql import insert_rows, reserve_ids
-from annotator.store.status import Versions, load_versions
+from annotator.store.status import Versions, load_versions, versions_on
 from annotator.store.status_cache import put_statuses, refresh_doubts
 from annotator.store.tables import (
     CachedStatus,
@@ -49,7 +49,8 @@ class SentenceChange:
     """What is to become of a sentence, whose `versions` are by layer.
 
     A `retokenisation` gives it new tokens, unless `columns` names stored ones. The `carried` work
-    follows to them, and then come the `entries`. `undone` are ids of revisions.
+    follows to them, and then come the `entries`. `undone` are ids of revisions. With
+    `supersedes_all`, the entries replace everyone's finished work, even a ruling.
     """
 
     row: StoredSentence
@@ -59,6 +60,7 @@ class SentenceChange:
     carried: dict[str, Versions] = field(default_factory=dict)
     entries: list[RevisionEntry] = field(default_factory=list)
     undone: set[int] = field(default_factory=set)
+    supersedes_all: bool = False
 
     @property
     def rewrites(self) -> bool:
@@ -187,6 +189,14 @@ class StagedWriter:
                 own = None if change.retokenisation else versions.settled().get(entry.author_id)
                 superseded = (own.supersedes if own else None) or ()
                 moved = replace(entry, sentence_id=id_, tokenisation_id=tokenisation_id)
+                if change.supersedes_all and entry.state is not State.PREDICTED:
+                    if change.retokenisation:
+                        versions = versions_on(session, id_, entry.notation.layer)
+                    others = (
+                        r for r in versions.in_force().values() if r.author_id != entry.author_id
+                    )
+                    superseded = [*superseded, *(revision.id for revision in others)]
+                    moved = replace(moved, ruling=versions.ruling() is not None)
                 entries.append(replace(moved, supersedes=superseded))
         write_annotations(session, entries)
         ids = [id_ for id_, _ in copies]
