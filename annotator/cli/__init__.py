@@ -14,6 +14,7 @@ COMMANDS = (
     "serve",
     "import",
     "export",
+    "sync",
     "parse",
     "convert",
     "check",
