@@ -8,15 +8,14 @@ class Term(NamedTuple):
     meaning: str = ""
 
 
-_KAPPA = "Agreement on {} beyond what chance would give: 1 is perfect, and 0 is chance"
-_ALPHA = "Krippendorff's alpha on {}: 1 is perfect agreement, and 0 is chance"
+_BEYOND_CHANCE = "The same {}, where chance gives 0"
 
 _ON_ANY_LAYER = {
     "f1": Term("F1", "Edges and features that both sides have"),
     "labelled": Term("Labelled", "Spans with the same words and the same label"),
     "unlabelled": Term("Unlabelled", "Spans with the same words, whatever their label"),
     "top_level": Term("Top level", "Spans with the same words and the same first part of a label"),
-    "label_alpha": Term("Alpha on labels", _ALPHA.format("labels")),
+    "label_alpha": Term("Alpha on labels", _BEYOND_CHANCE.format("labels")),
 }
 
 _FRAMES = {
@@ -54,9 +53,11 @@ _BY_LAYER = {
         "lemma": Term("Lemmas", "Words with the same lemma"),
         "uas": Term("UAS", "Words with the same head"),
         "las": Term("LAS", "Words with the same head and the same relation"),
-        "upos_kappa": Term("Kappa on UPOS", _KAPPA.format("universal parts of speech")),
-        "xpos_kappa": Term("Kappa on XPOS", _KAPPA.format("language-specific parts of speech")),
-        "deprel_kappa": Term("Kappa on relations", _KAPPA.format("relations")),
+        "upos_kappa": Term("Kappa on UPOS", _BEYOND_CHANCE.format("universal parts of speech")),
+        "xpos_kappa": Term(
+            "Kappa on XPOS", _BEYOND_CHANCE.format("language-specific parts of speech")
+        ),
+        "deprel_kappa": Term("Kappa on relations", _BEYOND_CHANCE.format("relations")),
     },
     "frames": {
         **_FRAMES,
@@ -65,8 +66,8 @@ _BY_LAYER = {
             for inventory in ("FrameNet", "PropBank")
             for name, (title, meaning) in _FRAMES.items()
         },
-        "frame_alpha": Term("Alpha on frames", _ALPHA.format("frames")),
-        "role_alpha": Term("Alpha on roles", _ALPHA.format("roles")),
+        "frame_alpha": Term("Alpha on frames", _BEYOND_CHANCE.format("frames")),
+        "role_alpha": Term("Alpha on roles", _BEYOND_CHANCE.format("roles")),
     },
     "amr": {
         "smatch": Term("Smatch", "Concepts and edges shared, under the best matching of nodes"),
@@ -109,11 +110,11 @@ _BY_LAYER = {
         "labelled": Term("Labelled", "Phrases with the same words and the same category"),
         "unlabelled": Term("Unlabelled", "Phrases with the same words, whatever their category"),
         "tags": Term("Tags", "Words with the same part of speech"),
-        "tag_alpha": Term("Alpha on tags", _ALPHA.format("parts of speech")),
+        "tag_alpha": Term("Alpha on tags", _BEYOND_CHANCE.format("parts of speech")),
     },
     "tags": {
         "accuracy": Term("Accuracy", "Words with the same tag"),
-        "tag_kappa": Term("Kappa on tags", _KAPPA.format("tags")),
+        "tag_kappa": Term("Kappa on tags", _BEYOND_CHANCE.format("tags")),
     },
 }
 

@@ -8,6 +8,7 @@ import type { Comparison, LayerInfo, SentenceData } from "../types";
 import { comparison } from "../workbench/comparison";
 
 const TYPING_PAUSE_MILLISECONDS = 150;
+const MOST_FAULTS = 2;
 const WARNING =
   "Once you have seen the answer, this step does not count as passed until a manager allows another try. Show it?";
 const BARRED = "To pass this step, ask a manager for another try.";
@@ -60,7 +61,9 @@ async function showVerdict(): Promise<void> {
   if (judged !== editor.layerState.text) return;
   if (correct) localStorage.removeItem(draftKey);
   byId("verdict").textContent = correct ? "✓ That is right" : judged.trim() && "Not there yet";
-  byId("faults").textContent = judged.trim() && verdict.faults.map((each) => `${each}.`).join(" ");
+  const faults = judged.trim() ? verdict.faults.map((each) => `${each}.`) : [];
+  byId("faults").textContent = faults.slice(0, MOST_FAULTS).join(" ");
+  byId("faults").title = faults.join("\n");
   byId("verdict").classList.toggle("correct", correct);
   onward.classList.toggle("primary", correct);
 }
