@@ -28,6 +28,7 @@ from parser_backend.layers.base import (
     Conventions,
     Edit,
     Editor,
+    Introduction,
     Layer,
     Prediction,
     Predictor,
@@ -80,6 +81,11 @@ class AbstractMeaningRepresentation(Layer[Amr]):
 
     name = "amr"
     title = "AMR"
+    introduction = Introduction(
+        "Abstract Meaning Representation",
+        "What the whole sentence means, as one graph of concepts and their roles.",
+        "amr",
+    )
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {roles.ROLE: roles.MEANINGS}
     anchored = False
     guides = ("entities", "mwe")
