@@ -8,7 +8,8 @@
 
 from typing import TYPE_CHECKING
 
-from parser_backend.files import read, write
+from parser_backend.display import draw
+from parser_backend.files import read, score, write
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError, Problem
@@ -25,8 +26,10 @@ __all__ = [
     "Problem",
     "Sentence",
     "Token",
+    "draw",
     "get_layer",
     "read",
+    "score",
     "write",
 ]
 

@@ -1,4 +1,4 @@
-"""Reading and writing annotated files from Python."""
+"""Reading, writing and scoring annotated files from Python."""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
@@ -54,3 +54,21 @@ def write(
         else:
             logging.getLogger(__name__).warning("Left out: %s.", describe_losses(output))
     return text
+
+
+def score(gold: Iterable[Item], predicted: Iterable[Item]) -> dict[str, dict[str, float]]:
+    """Score each layer that both sides have, as F1 from 0 to 1 by layer and metric.
+
+    Their tokens and sentence breaks may differ. Sentences that one side lacks are logged.
+    """
+    from parser_backend.scoring.scorecard import score_items
+
+    card = score_items(list(gold), list(predicted))
+    log = logging.getLogger(__name__)
+    if card.missing:
+        log.warning("Gold sentences with no prediction, counted as wrong: %d.", card.missing)
+    if card.extra:
+        log.warning("Predicted sentences with no gold, not counted: %d.", card.extra)
+    if card.unproven:
+        log.warning("Graphs on which time ran out, so that they may score low: %d.", card.unproven)
+    return card.scores

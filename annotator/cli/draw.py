@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import closing
 from itertools import chain, islice
 from pathlib import Path
 
@@ -12,11 +11,11 @@ from annotator.cli.files import InputFiles, protect_inputs, write_bytes
 from annotator.cli.options import input_options, layer_choices, layer_option
 from annotator.cli.terminal import Reporter, tell
 from annotator.plurals import count_of
+from parser_backend import display
 from parser_backend.item import Item
-from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 
-_KINDS = ("svg", "pdf", "png", "dot")
+_KINDS = ("svg", "pdf", "png", "dot", "tex")
 
 
 def _picture_path(_context: click.Context, _option: click.Option, path: Path) -> Path:
@@ -33,11 +32,17 @@ def _picture_path(_context: click.Context, _option: click.Option, path: Path) ->
     type=click.Path(dir_okay=False, path_type=Path),
     required=True,
     callback=_picture_path,
-    help="An .svg, .pdf, .png or .dot file.",
+    help="An .svg, .pdf, .png or .dot file, or .tex for TikZ.",
 )
 @layer_option("the file's first")
 @click.option(
     "--picture", type=click.Choice(["arcs", "graph", "spans"]), help="By default, the layer's own."
+)
+@click.option(
+    "--width",
+    type=click.IntRange(min=240),
+    metavar="POINTS",
+    help="Wrap the words at this width. By default, and in TikZ, they are on one row.",
 )
 @click.option("--sentence", "wanted", metavar="N|ID", help="By default, the first.")
 @click.option("--all", "every", is_flag=True, help="Draw each sentence: OUT-1.svg, OUT-2.svg, ...")
@@ -48,18 +53,17 @@ def draw(
     output: Path,
     layer: str | None,
     picture: str | None,
+    width: int | None,
     wanted: str | None,
     every: bool,
     options: dict[str, str],
     inputs: InputFiles,
 ) -> None:
     """Draw a sentence's annotation. Plain text is parsed first."""
-    from parser_backend.drawing import pictures
-    from parser_backend.drawing.renderer import Renderer
     from parser_backend.formats.detection import read_items
 
     protect_inputs(output, file)
-    with inputs.open(file) as source, closing(Renderer()) as renderer:
+    with inputs.open(file) as source:
         reporter = Reporter(source)
         items = _annotated(reporter.usable(read_items(source, inputs.format)[1]), layer, options)
         drawn = 0
@@ -69,12 +73,8 @@ def draw(
             if annotation is None or annotation.value is None:
                 tell(f"Sentence {number} has no readable annotation on this layer.")
                 continue
-            formalism = get_layer(annotation.layer)
-            graph = formalism.graph(annotation.value, item.sentence)
             kind = output.suffix.lower().removeprefix(".")
-            content = pictures.draw(
-                renderer, graph, item.sentence.words, formalism.editor().picture(picture), kind
-            )
+            content = display.draw(annotation, format=kind, picture=picture, width=width)
             target = output.with_stem(f"{output.stem}-{number}") if every else output
             protect_inputs(target, file)
             write_bytes([content], target)

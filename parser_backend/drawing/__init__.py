@@ -1,1 +1,1 @@
-"""Graphs to Graphviz to SVG, PDF and PNG."""
+"""Pictures of a layer's graph, as SVG, PDF, PNG, DOT and TikZ."""

@@ -1,302 +1,259 @@
-"""Arcs and phrase structure over a row of words.
-
-The positions are worked out here, in points. Graphviz only renders them, in any of its formats.
-"""
+"""Labelled arcs over words. The words wrap as text does, and an arc goes on from row to row."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
 
-import graphviz
-
+from parser_backend.drawing.rows import (
+    MARGIN,
+    ROW_GAP,
+    Levels,
+    Piece,
+    Place,
+    pieces_between,
+    word_boxes,
+    word_width,
+    words_height,
+)
+from parser_backend.drawing.scene import Box, Label, Line, Point, Scene
 from parser_backend.drawing.style import (
-    INK,
     MUTED,
+    SMALLEST_TEXT,
+    EdgeLook,
     Marks,
-    box_at,
-    colour,
     edge_look,
-    literal,
-    new_picture,
     questioned,
     text_width,
 )
-from parser_backend.graph import ROOT, Edge, Graph, Node
+from parser_backend.graph import ROOT, Graph, Node
 
-WORD_SIZE, CAPTION_SIZE, LABEL_SIZE = 16, 10.5, 12
-WORD_HEIGHT, CAPTION_DROP = 24, 21
-LEVEL_HEIGHT, CORNER, ARROW, FOOT_GAP = 22, 9, 7, 6
-ABOVE, BELOW = 14, -32
-ROOT_WIDTH = 44
+LEVEL_HEIGHT, FIRST_LEVEL = 13, 15
+FOOT_GAP, WORD_GAP, LABEL_GAP = 5, 2, 2
+ROOT_WIDTH = 38
 
 
 @dataclass
-class DrawnArc:
-    """The edge of this `number`, between two columns. A root's arc has both ends in one."""
+class _Arc:
+    """An edge between two columns. An edge from the root has its dependent's column as `head`."""
 
-    number: int
-    edge: Edge
+    look: EdgeLook
+    ends: tuple[str, str]
+    label: str
     head: int
     dependent: int
-    level: int = 1
+    from_root: bool
+    below: bool
+    feet: list[float] = field(default_factory=lambda: [0.0, 0.0])
+    """How far from the middle of its left word, and of its right word, it stands."""
+    pieces: list[Piece] = field(default_factory=list)
 
-    @property
-    def span(self) -> tuple[int, int]:
-        return min(self.head, self.dependent), max(self.head, self.dependent)
-
-
-def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digraph:
-    picture = new_picture("neato", layout="nop2", splines="true")
-    picture.node_attr.update(shape="box", style="rounded", penwidth="0", fixedsize="true")
-    picture.edge_attr.update(fontsize=str(LABEL_SIZE))
-    numbers = {node.id: number for number, node in enumerate(graph.nodes)}
-    row = [node for node in graph.nodes if node.kind != "root"][:: -1 if right_to_left else 1]
-    columns = {node.id: column for column, node in enumerate(row)}
-    arcs = [
-        DrawnArc(
-            number, edge, columns.get(edge.head, columns[edge.dependent]), columns[edge.dependent]
-        )
-        for number, edge in enumerate(graph.edges)
-    ]
-    above = [arc for arc in arcs if arc.edge.kind != "secondary"]
-    below = [arc for arc in arcs if arc.edge.kind == "secondary"]
-    top = _stack(above)
-    _stack(below)
-    widths = list(map(_word_width, row))
-    centres = _centres(widths, arcs)
-    for node, centre, width in zip(row, centres, widths, strict=True):
-        _add_word(picture, numbers[node.id], node, marks.on_node(node), centre, width)
-    first_top = min((arc.dependent for arc in above if arc.head == arc.dependent), default=0)
-    for root in (node for node in graph.nodes if node.kind == "root"):
-        _add_root(picture, numbers[root.id], root, centres[first_top] if row else 0, top)
-    for side, base, upward in ((above, ABOVE, 1), (below, BELOW, -1)):
-        feet = _feet(side, centres, widths)
-        for arc in side:
-            start, end = feet[arc.number, arc.head], feet[arc.number, arc.dependent]
-            label = "" if arc.edge.head == arc.edge.label == ROOT else arc.edge.label
-            look = edge_look(arc.number, arc.edge, marks.on_edge(arc.edge), label)
-            taller = (feet[a.number, n] for a in side if a.level > arc.level for n in a.span)
-            look |= _route(start, end, base, upward, arc, taller)
-            if upward > 0 and arc.head == arc.dependent != first_top:
-                look |= _route_from_root(centres[first_top], end, top)
-            picture.edge(f"n{numbers[arc.edge.head]}", f"n{numbers[arc.edge.dependent]}", **look)
-    return picture
+    def __post_init__(self) -> None:
+        self.left, self.right = sorted((self.head, self.dependent))
+        self.label_width = text_width(self.label, SMALLEST_TEXT)
+        self.room = 0 if self.from_root else self.label_width + 2 * LABEL_GAP + 6
 
 
-def _stack(arcs: Iterable[DrawnArc]) -> int:
-    """Lift each arc above the shorter ones that it overlaps. Returns the highest level."""
-    heights: defaultdict[int, int] = defaultdict(int)
-    ordered = sorted(arcs, key=lambda arc: arc.span[1] - arc.span[0])
-    for arc in ordered:
-        gaps = range(*arc.span)
-        arc.level = 1 + max((heights[gap] for gap in gaps), default=0)
-        heights.update(dict.fromkeys(gaps, arc.level))
-    top = max(heights.values(), default=0) + 1
-    for arc in ordered:
-        if arc.head == arc.dependent:
-            arc.level = top
-    return top
+def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool, width: float) -> Scene:
+    """Secondary edges hang under the words."""
+    words = [(n, node, marks.on_node(node)) for n, node in enumerate(graph.nodes)]
+    words = [word for word in words if word[1].kind != "root"]
+    nodes = [node for _, node, _ in words]
+    widths = [word_width(node, marked) for _, node, marked in words]
+    arcs = list(_arcs(graph, nodes, marks))
+    for below in (False, True):
+        _spread_feet([arc for arc in arcs if arc.below == below], widths)
+    places = _place_words(widths, arcs, width)
+    levels = _stack(arcs, places, width)
+    roots = [(n, node) for n, node in enumerate(graph.nodes) if node.kind == "root"]
+    idle = bool(roots) and not any(arc.from_root and not arc.below for arc in arcs)
+    idle_level = levels[False].take(0, MARGIN, MARGIN + ROOT_WIDTH) if idle else 0
 
-
-def _centres(widths: Sequence[float], arcs: Iterable[DrawnArc]) -> list[float]:
-    """Place the words as close together as they and the labels between them allow."""
-    steps = [(left + right) / 2 + 4 for left, right in pairwise(widths)]
-    for arc in sorted(arcs, key=lambda arc: arc.span[1] - arc.span[0]):
-        gaps = range(*arc.span)
-        lack = text_width(arc.edge.label, LABEL_SIZE) + 22 - sum(steps[gap] for gap in gaps)
-        for gap in gaps:
-            steps[gap] += max(lack, 0) / len(gaps)
-    return list(accumulate(steps, initial=0.0))[: len(widths)]
-
-
-def _feet(
-    arcs: Iterable[DrawnArc], centres: Sequence[float], widths: Sequence[float]
-) -> dict[tuple[int, int], float]:
-    """Where each arc meets each of its words: side by side, in the order that avoids crossings."""
-    meeting = defaultdict(list)
+    rows = _Rows(levels, 1 + (places[-1].row if places else 0), words_height(nodes))
+    scene = Scene(right_to_left)
+    for (number, node, marked), place in zip(words, places, strict=True):
+        scene.boxes += word_boxes(number, node, marked, place.x, rows.tops[place.row])
+    legs = defaultdict(list)
     for arc in arcs:
-        for column, other in {(arc.head, arc.dependent), (arc.dependent, arc.head)}:
-            side = (other > column) - (other < column)
-            meeting[column].append((side, -side * arc.level, arc.number))
-    feet = {}
+        for piece in arc.pieces:
+            legs[piece.row, arc.below] += [(piece.left, piece.level), (piece.right, piece.level)]
+    tops = [(MARGIN + ROOT_WIDTH / 2, rows.height(0, idle_level))] * idle
+    for arc in arcs:
+        if arc.from_root:
+            [piece] = arc.pieces
+            tops.append((piece.left, rows.height(piece.row, piece.level, arc.below)))
+            scene.lines.append(_root_line(arc, tops[-1], rows.height(piece.row, 0, arc.below)))
+        else:
+            hints = nodes[arc.left].label, nodes[arc.right].label
+            scene.lines.append(_line(arc, rows, legs, hints))
+    for number, root in roots:
+        for serial, (x, y) in enumerate(tops):
+            name = f"n{number}-{serial}" if serial else f"n{number}"
+            scene.boxes.append(Box(name, "root", root.label, x, y, ROOT_WIDTH, 13, ink=MUTED))
+    return scene
+
+
+def _arcs(graph: Graph, words: Sequence[Node], marks: Marks) -> Iterator[_Arc]:
+    names = {node.id: f"n{number}" for number, node in enumerate(graph.nodes)}
+    columns = {node.id: column for column, node in enumerate(words)}
+    for number, edge in enumerate(graph.edges):
+        marked, dependent = marks.on_edge(edge), columns[edge.dependent]
+        yield _Arc(
+            edge_look(number, edge, marked),
+            (names[edge.head], names[edge.dependent]),
+            questioned("" if edge.head == edge.label == ROOT else edge.label, marked),
+            columns.get(edge.head, dependent),
+            dependent,
+            from_root=edge.head not in columns,
+            below=edge.kind == "secondary",
+        )
+
+
+def _spread_feet(arcs: Sequence[_Arc], widths: Sequence[float]) -> None:
+    """Arcs meet a word side by side, the longer ones nearer its middle, so that none cross."""
+    meeting = defaultdict(list)
+    for number, arc in enumerate(arcs):
+        length = arc.right - arc.left
+        meeting[arc.left].append((0 if arc.from_root else 1, -length, -number, 0, arc))
+        if not arc.from_root:
+            meeting[arc.right].append((-1, length, number, 1, arc))
     for column, ends in meeting.items():
         gap = min(FOOT_GAP, widths[column] / len(ends))
-        for place, (_, _, number) in enumerate(sorted(ends)):
-            feet[number, column] = centres[column] + (place - (len(ends) - 1) / 2) * gap
-    return feet
+        for place, (*_, end, arc) in enumerate(sorted(ends, key=lambda end: end[:3])):
+            arc.feet[end] = (place - (len(ends) - 1) / 2) * gap
 
 
-def _route(
-    start: float, end: float, base: float, upward: int, arc: DrawnArc, taller: Iterable[float]
-) -> dict[str, str]:
-    """Route an arc up, across and down, as the Bézier pieces that Graphviz expects."""
-    top = base + upward * arc.level * LEVEL_HEIGHT
-    shoulder, tip = top - upward * CORNER, base + upward * ARROW
-    if arc.head == arc.dependent:
-        points = [(end, top + upward * 6)] * 2 + [(end, tip)] * 2
-        label = (end + text_width(arc.edge.label, LABEL_SIZE) / 2 + 8, top - upward * 1)
-    else:
-        turn = min(CORNER, abs(end - start) / 2) * (1 if end > start else -1)
-        points = [
-            *[(start, base)] * 2, *[(start, shoulder)] * 2,
-            *[(start, top)] * 2, *[(start + turn, top)] * 2,
-            *[(end - turn, top)] * 2, *[(end, top)] * 2,
-            *[(end, shoulder)] * 2, *[(end, tip)] * 2,
-        ]  # fmt: skip
-        label = (_label_place(start, end, arc.edge.label, taller), top + upward * 8)
-    return {"pos": _spline(points, base), "lp": f"{label[0]:.1f},{label[1]:.1f}"}
+def _place_words(widths: Sequence[float], arcs: Iterable[_Arc], limit: float) -> list[Place]:
+    """Place the words as close together as their labels allow, and break rows at `limit`.
+
+    An arc that is cut has room for its label in its dependent's row.
+    """
+    ending, least = defaultdict(list), defaultdict[int, float](float)
+    reach = [width / 2 + MARGIN for width in widths]
+    for arc in arcs:
+        if arc.from_root:
+            least[arc.left] = ROOT_WIDTH / 2 - arc.feet[0]
+            reach[arc.left] = max(reach[arc.left], arc.feet[0] + ROOT_WIDTH / 2 + arc.label_width)
+        if arc.left < arc.right:
+            ending[arc.right].append(arc)
+        if arc.dependent < arc.head:
+            reach[arc.left] = max(reach[arc.left], arc.feet[0] + arc.room)
+    places: list[Place] = []
+
+    def first_free(column: int, row: int, start: float) -> float:
+        x = max(start + widths[column] / 2, least[column])
+        for arc in ending[column]:
+            if places[arc.left].row == row:
+                x = max(x, places[arc.left].x + arc.feet[0] + arc.room - arc.feet[1])
+            elif arc.dependent == column:
+                x = max(x, arc.room - arc.feet[1])
+        return x
+
+    row, start = 0, float(MARGIN)
+    for column, width in enumerate(widths):
+        x = first_free(column, row, start)
+        if column and x + reach[column] > limit:
+            row += 1
+            x = first_free(column, row, MARGIN)
+        places.append(Place(row, x))
+        start = x + width / 2 + WORD_GAP
+    return places
 
 
-def _label_place(start: float, end: float, label: str, taller: Iterable[float]) -> float:
-    """Place a label in the middle of its arc, or of the widest part free of taller arcs."""
-    left, right = sorted((start, end))
+def _stack(arcs: Iterable[_Arc], places: Sequence[Place], width: float) -> dict[bool, Levels]:
+    """Lift each arc above the shorter ones that it overlaps. The levels are by `below`."""
+    levels = {False: Levels(), True: Levels()}
+    for arc in sorted(arcs, key=lambda arc: (arc.from_root, arc.right - arc.left)):
+        first, last = (
+            Place(places[column].row, places[column].x + foot)
+            for column, foot in zip((arc.left, arc.right), arc.feet, strict=True)
+        )
+        arc.pieces = pieces_between(first, first if arc.from_root else last, width)
+        before = ROOT_WIDTH / 2 if arc.from_root else 0
+        after = before + arc.label_width if arc.from_root else 0
+        for piece in arc.pieces:
+            piece.level = levels[arc.below].take(
+                piece.row, piece.left - before, piece.right + after
+            )
+    return levels
+
+
+class _Rows:
+    """The heights of the rows of words, and of the levels over and under them."""
+
+    def __init__(self, levels: dict[bool, Levels], count: int, words: float) -> None:
+        self.tops: list[float] = []
+        self._words, bottom = words, 0.0
+        for row in range(count):
+            above, below = (_rise(levels[side].highest(row)) for side in (False, True))
+            self.tops.append(bottom + above + LEVEL_HEIGHT / 2)
+            bottom = self.tops[-1] + words + (below and below + LEVEL_HEIGHT / 2) + ROW_GAP
+
+    def height(self, row: int, level: int, below: bool = False) -> float:
+        top = self.tops[row]
+        return top + self._words + _rise(level) if below else top - _rise(level)
+
+
+def _rise(level: int) -> float:
+    return FIRST_LEVEL + (level - 1) * LEVEL_HEIGHT if level else 0
+
+
+def _root_line(arc: _Arc, root: Point, base: float) -> Line:
+    x, y = root
+    labels = [Label(arc.label, x + (ROOT_WIDTH + arc.label_width) / 2, y)] * bool(arc.label)
+    start = y + (6.5 if base > y else -6.5)
+    return Line(arc.look, arc.ends, [[(x, start), (x, base)]], labels)
+
+
+def _line(
+    arc: _Arc,
+    rows: _Rows,
+    legs: dict[tuple[int, bool], list[tuple[float, int]]],
+    hints: tuple[str, str],
+) -> Line:
+    """Route an arc up, across and down. It has a gap for each of its labels."""
+    strokes: list[list[Point]] = []
+    labels: list[Label] = []
+    for piece in arc.pieces:
+        base, y = (rows.height(piece.row, level, arc.below) for level in (0, piece.level))
+        taller = [x for x, level in legs[piece.row, arc.below] if level > piece.level]
+        own = _labels(arc, piece, y, taller, hints)
+        stroke: list[Point] = [*[(piece.left, base)] * (not piece.cut_left), (piece.left, y)]
+        for label in sorted(own, key=lambda label: label.x):
+            half = text_width(label.text, SMALLEST_TEXT) / 2 + LABEL_GAP
+            strokes.append([*stroke, (max(label.x - half, piece.left), y)])
+            stroke = [(min(label.x + half, piece.right), y)]
+        strokes.append([*stroke, (piece.right, y), *[(piece.right, base)] * (not piece.cut_right)])
+        labels += own
+    if arc.dependent < arc.head:
+        strokes = [stroke[::-1] for stroke in reversed(strokes)]
+    return Line(arc.look, arc.ends, strokes, sorted(labels, key=lambda label: label.hint))
+
+
+def _labels(
+    arc: _Arc, piece: Piece, y: float, taller: Iterable[float], hints: tuple[str, str]
+) -> list[Label]:
+    """A piece's label, and at a cut end the word that it leads to, as far as there is room."""
+    labels, left, right = [], piece.left, piece.right
+    for is_left, cut, word in (
+        (True, piece.cut_left, hints[0]),
+        (False, piece.cut_right, hints[1]),
+    ):
+        room = text_width(word, SMALLEST_TEXT) + 2 * (LABEL_GAP + MARGIN) if cut else 0
+        if cut and room + arc.room <= right - left:
+            labels.append(Label(word, left + room / 2 if is_left else right - room / 2, y, True))
+            left, right = (left + room, right) if is_left else (left, right - room)
+    whole = not piece.cut_left and not piece.cut_right
+    if arc.label and (whole or arc.room <= right - left + 0.01):
+        labels.append(Label(arc.label, _label_place(left, right, arc.label_width, taller), y))
+    return labels
+
+
+def _label_place(left: float, right: float, width: float, taller: Iterable[float]) -> float:
+    """The middle of a stretch, or of its widest part that no taller arc's leg crosses."""
     legs = sorted(leg for leg in taller if left < leg < right)
-    middle, half = (left + right) / 2, text_width(label, LABEL_SIZE) / 2
+    middle, half = (left + right) / 2, width / 2 + LABEL_GAP
     if all(abs(leg - middle) > half for leg in legs):
         return middle
-    return sum(max(pairwise([left, *legs, right]), key=lambda pair: pair[1] - pair[0])) / 2
-
-
-def _route_from_root(root: float, end: float, level: int) -> dict[str, str]:
-    """Across and down, to a top that stands to the right of the root."""
-    height = _root_height(level)
-    start = min(root + ROOT_WIDTH / 2, end - CORNER)
-    corners = [(start, height), (end - CORNER, height), (end, height), (end, height - CORNER)]
-    points = [point for point in (*corners, (end, ABOVE + ARROW)) for _ in range(2)]
-    return {"pos": _spline(points, ABOVE)}
-
-
-def _spline(points: Sequence[tuple[float, float]], base: float) -> str:
-    """Its arrow leads from the last point straight to the height `base`."""
-    return f"e,{points[-1][0]:.1f},{base} " + " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
-
-
-def _root_height(level: int) -> float:
-    return ABOVE + level * LEVEL_HEIGHT + 16
-
-
-def _word_width(node: Node) -> float:
-    return max(text_width(node.label, WORD_SIZE), text_width(f"{node.caption} ?", CAPTION_SIZE)) + 8
-
-
-def _add_word(
-    picture: graphviz.Digraph, number: int, node: Node, marks: list[str], x: float, width: float
-) -> None:
-    outlined = node.kind == "empty" or "faulty" in marks or "changed" in marks
-    word = {
-        "id": f"n{number}",
-        "class": " ".join([node.kind, *marks]),
-        "fontsize": str(WORD_SIZE),
-        "color": colour(marks, otherwise=MUTED),
-        "penwidth": "1.4" if outlined else "0",
-        "style": "rounded,dashed" if node.kind == "empty" else "rounded",
-    }
-    picture.node(f"n{number}", literal(node.label), **word, **box_at(x, 0, width, WORD_HEIGHT))
-    if node.caption:
-        caption = {
-            "id": f"c{number}",
-            "class": " ".join(["caption", *marks]),
-            "fontsize": str(CAPTION_SIZE),
-            "fontcolor": colour([mark for mark in marks if mark != "faulty"]),
-        }
-        text = literal(questioned(node.caption, marks))
-        picture.node(f"c{number}", text, **caption, **box_at(x, -CAPTION_DROP, width, 16))
-
-
-def _add_root(picture: graphviz.Digraph, number: int, node: Node, x: float, level: int) -> None:
-    look = {"id": f"n{number}", "class": "root", "fontsize": str(CAPTION_SIZE), "fontcolor": MUTED}
-    box = box_at(x, _root_height(level), ROOT_WIDTH, 18)
-    picture.node(f"n{number}", literal(node.label), **look, **box)
-
-
-# A phrase structure over a row of words.
-#
-# Each phrase stands one level under its parent, within the width of its own words, so no branch
-# meets another or runs through a label. `dot` cannot promise that, and Graphviz only renders this.
-
-
-CATEGORY_SIZE, BOX_HEIGHT, TREE_LEVEL_HEIGHT, GAP = 13, 20, 38, 4
-
-_LEAVES = ("word", "empty")
-
-
-def has_branches(graph: Graph) -> bool:
-    return any(edge.kind == "branch" for edge in graph.edges)
-
-
-def draw_constituents(graph: Graph, marks: Marks, right_to_left: bool) -> graphviz.Digraph:
-    """Draw a phrase structure tree.
-
-    Each node of the graph comes after its parent, and after its sisters to the left.
-    """
-    picture = new_picture("neato", layout="nop2", splines="true")
-    picture.node_attr.update(shape="box", style="rounded", penwidth="0", fixedsize="true")
-    children, depths = defaultdict(list), {node.id: 0 for node in graph.nodes}
-    for edge in graph.edges:
-        children[edge.head].append(edge.dependent)
-        depths[edge.dependent] = depths[edge.head] + 1
-    deepest = max(depths[node.id] for node in graph.nodes if node.kind not in _LEAVES)
-    across = _node_centres(graph.nodes, children)
-    xs = {node: -x for node, x in across.items()} if right_to_left else across
-    ys = {
-        node: ABOVE + (deepest - depth + 0.75) * TREE_LEVEL_HEIGHT for node, depth in depths.items()
-    }
-    numbers = {node.id: number for number, node in enumerate(graph.nodes)}
-    for number, node in enumerate(graph.nodes):
-        if node.kind in _LEAVES:
-            _add_word(picture, number, node, marks.on_node(node), xs[node.id], _word_width(node))
-        else:
-            _add_phrase(picture, number, node, marks.on_node(node), xs[node.id], ys[node.id])
-    for number, edge in enumerate(graph.edges):
-        start = xs[edge.head], ys[edge.head] - BOX_HEIGHT / 2
-        bend = xs[edge.dependent], max(ys[edge.dependent] + BOX_HEIGHT / 2, ABOVE)
-        points = [start, start, bend, bend]
-        if edge.dependent not in children:
-            points += [bend, *[(bend[0], ABOVE)] * 2]
-        look = edge_look(number, edge, marks.on_edge(edge), "")
-        look["pos"] = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
-        picture.edge(f"n{numbers[edge.head]}", f"n{numbers[edge.dependent]}", **look)
-    return picture
-
-
-def _node_centres(nodes: Sequence[Node], children: Mapping[str, Sequence[str]]) -> dict[str, float]:
-    """Midway between a phrase's first and last child. A long label pushes its words apart."""
-    widths = [_word_width(node) + GAP for node in nodes if node.kind in _LEAVES]
-    leaves = (node.id for node in nodes if node.kind in _LEAVES)
-    columns = {leaf: range(column, column + 1) for column, leaf in enumerate(leaves)}
-    phrases = [node for node in reversed(nodes) if node.kind not in _LEAVES]
-    for node in phrases:
-        first, last = columns[children[node.id][0]], columns[children[node.id][-1]]
-        own = columns[node.id] = range(first.start, last.stop)
-        lack = _width(node) + GAP - sum(widths[own.start : own.stop])
-        for column in own if lack > 0 else ():
-            widths[column] += lack / len(own)
-    edges = list(accumulate(widths, initial=0.0))
-    centres = {id: (edges[own.start] + edges[own.stop]) / 2 for id, own in columns.items()}
-    for node in phrases:
-        own, half = columns[node.id], (_width(node) + GAP) / 2
-        midway = (centres[children[node.id][0]] + centres[children[node.id][-1]]) / 2
-        centres[node.id] = min(max(midway, edges[own.start] + half), edges[own.stop] - half)
-    return centres
-
-
-def _width(phrase: Node) -> float:
-    return text_width(f"{phrase.label} ?", CATEGORY_SIZE) + 4
-
-
-def _add_phrase(
-    picture: graphviz.Digraph, number: int, node: Node, marks: Collection[str], x: float, y: float
-) -> None:
-    is_root = node.kind == "root"
-    look = {
-        "id": f"n{number}",
-        "class": " ".join([node.kind, *marks]),
-        "fontsize": str(CAPTION_SIZE if is_root else CATEGORY_SIZE),
-        "fontcolor": MUTED if is_root else INK,
-        "color": colour(marks, otherwise=MUTED),
-        "penwidth": "0" if is_root else "2.4" if {"faulty", "changed"} & {*marks} else "1",
-        "style": "rounded,dashed" if "provisional" in marks else "rounded",
-    }
-    label = literal(questioned(node.label, marks))
-    picture.node(f"n{number}", label, **look, **box_at(x, y, _width(node), BOX_HEIGHT))
+    free = sum(max(pairwise([left, *legs, right]), key=lambda pair: pair[1] - pair[0])) / 2
+    return min(max(free, left + half), right - half)

@@ -3,7 +3,8 @@
 import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import cast
+from functools import lru_cache
+from typing import Literal, NamedTuple, cast
 
 import graphviz
 import regex
@@ -13,6 +14,8 @@ from parser_backend.graph import Edge, Node, slot
 INK, MUTED, DOUBT, FAULT, CHANGE = "#22262e", "#667085", "#a15c00", "#c22b2b", "#1f5fd0"
 FONT = "Helvetica"
 LONGEST_LABEL = 60
+SMALLEST_TEXT = 11
+"""In points, which a page shows as pixels."""
 
 _UNPRINTABLE = regex.compile(r"[\p{Cc}\p{Cs}\ufffe\uffff]")
 
@@ -58,8 +61,10 @@ def _filled_slots(edge: Edge) -> tuple[str, ...]:
     return edge.slots if edge.label else (edge.head_slot,)
 
 
-def _shortened(text: str) -> str:
-    return text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
+def printable(text: str) -> str:
+    """A label without control characters, and cut short if it is very long."""
+    short = text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
+    return short if short.isprintable() else _UNPRINTABLE.sub(" ", short)
 
 
 def literal(*lines: str) -> str:
@@ -68,8 +73,7 @@ def literal(*lines: str) -> str:
     >>> print(literal("<b>", r"\N &lt;"))
     <b>\n\\N &amp;lt;
     """
-    shown = (_UNPRINTABLE.sub(" ", _shortened(line)) for line in lines)
-    escaped = (graphviz.escape(line.replace("&", "&amp;")) for line in shown)
+    escaped = (graphviz.escape(printable(line).replace("&", "&amp;")) for line in lines)
     return cast("str", graphviz.nohtml(r"\n".join(escaped)))
 
 
@@ -82,29 +86,51 @@ def colour(marks: Collection[str], otherwise: str = INK) -> str:
     return next((value for mark, value in colours.items() if mark in marks), otherwise)
 
 
-def edge_look(number: int, edge: Edge, marks: Collection[str], label: str) -> dict[str, str]:
-    """Return an edge's attributes. Its id is `e` and its number, by which a page finds it."""
+Dashes = Literal["solid", "dashed", "dotted"]
+_ARROWS = {
+    "member": "odot",
+    "top": "dot",
+    "coordinator": "odiamond",
+    "secondary": "onormal",
+    "reentrancy": "onormalonormal",
+    "branch": "none",
+    "link": "none",
+}
+
+
+class EdgeLook(NamedTuple):
+    """`id` is `e` and the edge's number, by which a page finds it. `arrow` is Graphviz's name."""
+
+    id: str
+    classes: str
+    ink: str
+    dashes: Dashes
+    pen: float
+    arrow: str
+
+    def attributes(self) -> dict[str, str]:
+        return {
+            "id": self.id,
+            "class": self.classes,
+            "color": self.ink,
+            "fontcolor": self.ink,
+            "style": self.dashes,
+            "penwidth": str(self.pen),
+            "arrowhead": self.arrow,
+        }
+
+
+def edge_look(number: int, edge: Edge, marks: Collection[str]) -> EdgeLook:
     dotted = edge.kind in {"link", "member", "top"}
     heavy = edge.kind in {"conjunct", "top"} or "changed" in marks
-    arrows = {
-        "member": "odot",
-        "top": "dot",
-        "coordinator": "odiamond",
-        "secondary": "onormal",
-        "reentrancy": "onormalonormal",
-        "branch": "none",
-    }
-    look = {
-        "id": f"e{number}",
-        "class": " ".join([edge.kind, *marks]),
-        "color": colour(marks),
-        "fontcolor": colour(marks),
-        "style": "dotted" if dotted else "dashed" if "provisional" in marks else "solid",
-        "penwidth": "2.2" if heavy else "1.2",
-        "arrowhead": "none" if edge.kind == "link" else arrows.get(edge.kind, "normal"),
-    }
-    shown = questioned(label, marks)
-    return look | {"label": literal(shown)} if shown else look
+    return EdgeLook(
+        f"e{number}",
+        " ".join([edge.kind, *marks]),
+        colour(marks),
+        "dotted" if dotted else "dashed" if "provisional" in marks else "solid",
+        2.2 if heavy else 1.2,
+        _ARROWS.get(edge.kind, "normal"),
+    )
 
 
 def new_picture(engine: str, **attributes: str) -> graphviz.Digraph:
@@ -118,25 +144,35 @@ def new_picture(engine: str, **attributes: str) -> graphviz.Digraph:
 
 POINTS_PER_INCH = 72
 
+# In the pages' font, which is a little wider than Helvetica.
+_EMS = {
+    character: ems
+    for ems, characters in {
+        0.28: "ijlI’‘!',.:;` ",
+        0.38: "ftr1()/[\\]|",
+        0.47: '"-^_{}“”*?',
+        0.57: "7acksvxyzJL",
+        0.66: "04BKPRSTZ#$&+<=>~",
+        0.74: "ADVXYCGHNOQU",
+        0.89: "wmM…",
+        1.0: "@W%—",
+    }.items()
+    for character in characters
+}
+
 
 def text_width(text: str, size: float) -> float:
-    """Estimate a text's width generously, since the font that will show it is not known."""
+    """Estimate a text's width, since the font that will show it is not at hand."""
+    return size * _ems(printable(text))
 
-    def ems(character: str) -> float:
+
+@lru_cache(maxsize=8192)
+def _ems(text: str) -> float:
+    def of(character: str) -> float:
         if unicodedata.east_asian_width(character) in "WF":
-            return 1.15
+            return 1.0 if character.isalpha() else 1.2
         if unicodedata.category(character) in {"Mn", "Cf"}:
             return 0
-        narrow, wide = character in "iljtfr.,:;'!| ", character in "mw@" or character.isupper()
-        return 0.34 if narrow else 0.76 if wide else 0.59
+        return 0.74 if character.isupper() and not character.isascii() else 0.62
 
-    return size * sum(map(ems, _shortened(text)))
-
-
-def box_at(x: float, y: float, width: float, height: float) -> dict[str, str]:
-    """The attributes of a node with this centre and size."""
-    return {
-        "pos": f"{x:.1f},{y:.1f}",
-        "width": f"{width / POINTS_PER_INCH:.3f}",
-        "height": f"{height / POINTS_PER_INCH:.3f}",
-    }
+    return sum(_EMS.get(character) or of(character) for character in text)

@@ -78,13 +78,14 @@ def test_colour_is_not_the_only_sign(renderer, picture):
 
 
 @pytest.mark.parametrize("picture", ["graph", "arcs"])
+@pytest.mark.parametrize("width", [None, 240])
 @pytest.mark.parametrize(
     ("output", "opening"),
     [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG"), ("dot", b"digraph")],
 )
-def test_each_kind_of_file(renderer, picture, output, opening):
+def test_each_kind_of_file(renderer, picture, width, output, opening):
     graph = get_layer("ud").graph(MUSSELS.annotation("ud").value, MUSSELS.sentence)
-    assert drawing(renderer, graph, picture, output).startswith(opening)
+    assert drawing(renderer, graph, picture, output, None, width).startswith(opening)
 
 
 def test_a_layout_that_takes_too_long_is_stopped_and_the_next_one_works():

@@ -15,7 +15,7 @@ from annotator.corpus.lexicons.registry import installed_lexicons, lexicons_of
 from annotator.corpus.lexicons.usage import usages_of
 from annotator.web.access import Who, may_open, needs, visitor
 from annotator.web.services import services
-from parser_backend.drawing.pictures import draw_frame_relations
+from parser_backend.drawing.frame_relations import draw_frame_relations
 from parser_backend.lexicons import KINDS
 from parser_backend.lexicons.additions import unresolved_references
 from parser_backend.lexicons.base import Entry, Lexicon

@@ -1,3 +1,0 @@
-from parser_backend.drawing.renderer import Renderer
-
-__all__ = ["Renderer"]
