@@ -1,22 +1,33 @@
-"""From a keystroke to the new picture and checks on screen, in Chromium."""
+"""From a keystroke to the new picture and checks on screen, in Chromium, on news sentences."""
 
-from collections.abc import Callable, Iterator
-from itertools import count, islice
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
 from statistics import median, quantiles
 from typing import NamedTuple
 
 import click
 from playwright.sync_api import Page
 
-from benchmarks.browsing import SENTENCE, workbench
+from benchmarks.browsing import (
+    CHECKOUT,
+    count_option,
+    laptop_page,
+    news,
+    serving,
+    split_option,
+    visit_each,
+)
 from benchmarks.figures import report
+from benchmarks.options import data_option
+from tests.support.chromium import chromium
 
-BUDGET_MILLISECONDS, COMPLETION_BUDGET_MILLISECONDS = 100, 150
-ROUNDS = 3
-FRAGMENTS = "to > lanterns\n(two old sailors)\nwithout > and\n[last winter] > tied\nfor < morning"
+BUDGET_MILLISECONDS = 60
 
 # The clock runs from the key's own time stamp until the frame that shows the answer is painted.
 _STOPWATCH = """() => {
+  if (window.watching) return;
+  window.watching = true;
   let pressed = 0, redrawn = false;
   addEventListener("keydown", (event) => {
     pressed = event.timeStamp;
@@ -25,83 +36,82 @@ _STOPWATCH = """() => {
   }, true);
   const watch = (selector, react) =>
     new MutationObserver(react).observe(document.querySelector(selector), { childList: true });
-  watch("#picture svg > g", () => { redrawn = true; });
+  watch("#picture > svg > g", () => { redrawn = true; });
   watch("#problems", () => requestAnimationFrame(() =>
-    setTimeout(() => window.finish([performance.now() - pressed, redrawn]))));
+    setTimeout(() => window.finish?.([performance.now() - pressed, redrawn]))));
 }"""
 
 
-class Lap(NamedTuple):
-    milliseconds: float
-    redrawn: bool
-
-
-def press(page: Page, keys: list[str]) -> list[Lap]:
-    laps = []
-    for key in keys:
-        page.keyboard.press(key)
-        laps.append(Lap(*page.evaluate("() => window.lap")))
-    return laps
-
-
-def retype_gfl(page: Page) -> list[Lap]:
-    """Type the parser's annotation again under itself, so that each picture has every word."""
-    text = "\n".join(page.locator(".cm-line").all_inner_texts())
-    page.keyboard.press("Control+End")
-    return press(page, ["Enter" if key == "\n" else key for key in f"\n{text}"])
-
-
-def type_fragments(page: Page) -> list[Lap]:
-    """From an empty text, so that the parser completes the rest at each key."""
-    page.get_by_role("button", name="Start empty").click()
-    page.locator("#offer").wait_for()
-    return press(page, ["Enter" if key == "\n" else key for key in FRAGMENTS])
-
-
-def retype_ud(page: Page) -> list[Lap]:
-    """Lengthen and shorten the last word's last column."""
-    page.keyboard.press("Control+End")
-    return press(page, [*"gloss", *["Backspace"] * 5] * 10)
-
-
 class Trial(NamedTuple):
+    """The keys that put the caret in place, and those that are timed. Each changes the value."""
+
     title: str
-    layer: str
-    typist: Callable[[Page], list[Lap]]
-    budget: int
+    placing: Sequence[str]
+    timed: Sequence[str]
 
 
-TRIALS = (
-    Trial("GFL", "gfl", retype_gfl, BUDGET_MILLISECONDS),
-    Trial("GFL with completion", "gfl", type_fragments, COMPLETION_BUDGET_MILLISECONDS),
-    Trial("UD", "ud", retype_ud, BUDGET_MILLISECONDS),
+_LENGTHEN_AND_SHORTEN = [*"zz", "Backspace", "Backspace"]
+TRIALS = {
+    # With the last line gone, the parser completes the tree again.
+    "gfl": Trial("GFL", ["Control+End", "Shift+ArrowUp", "Shift+End"], ["Delete", "Control+z"] * 2),
+    "ud": Trial("UD", ["Control+End"], _LENGTHEN_AND_SHORTEN),
+    "frames": Trial("frames", ["Control+Home", "End", *["ArrowLeft"] * 2], _LENGTHEN_AND_SHORTEN),
+    "amr": Trial("AMR", ["Control+Home", *["ArrowRight"] * 7], _LENGTHEN_AND_SHORTEN),
+}
+
+
+def type_into(page: Page, trial: Trial) -> list[float]:
+    """The milliseconds of each key that gave a new picture."""
+    page.locator("#text-modes button").last.click()
+    page.locator(".cm-content").focus()
+    page.evaluate(_STOPWATCH)
+    for key in trial.placing:
+        page.keyboard.press(key)
+    times = []
+    for key in trial.timed:
+        page.keyboard.press(key)
+        milliseconds, redrawn = page.evaluate("() => window.lap")
+        times += [milliseconds] if redrawn else []
+    page.keyboard.press("Escape")
+    return times
+
+
+@click.command()
+@data_option
+@split_option
+@count_option
+@click.option("--layers", default=",".join(TRIALS))
+@click.option(
+    "--against",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Another checkout, with its pages built. The two take turns, sentence by sentence.",
 )
+def main(data: Path, split: str, count: int, layers: str, against: Path | None) -> None:
+    sentences = news(data, split, count)
+    with ExitStack() as stack:
+        urls = [
+            stack.enter_context(serving(sentences, "--from", "lines", checkout=checkout))
+            for checkout in filter(None, [CHECKOUT, against])
+        ]
+        browser = stack.enter_context(chromium())
+        pages = [laptop_page(browser) for _ in urls]
+        for layer in layers.split(","):
+            trial, times = TRIALS[layer], [list[float]() for _ in pages]
+            visits = (visit_each(p, u, layer, count) for p, u in zip(pages, urls, strict=True))
+            for _ in zip(*visits, strict=True):
+                for page, own in zip(pages, times, strict=True):
+                    own += type_into(page, trial)
+            _report(trial.title, times)
 
 
-def measure(page: Page, unused: Iterator[str], trial: Trial) -> None:
-    """Each round takes the address of an untouched copy of the sentence from `unused`."""
-    laps = []
-    for address in islice(unused, ROUNDS):
-        page.goto(f"{address}?layer={trial.layer}")
-        page.locator("#picture .edge").first.wait_for(state="attached")
-        page.locator("#text-modes button").last.click()
-        page.wait_for_load_state("networkidle")
-        page.locator(".cm-content").focus()
-        page.evaluate(_STOPWATCH)
-        laps += trial.typist(page)
-    times = [lap.milliseconds for lap in laps if lap.redrawn]
-    click.echo(
-        f"{len(times)} of {len(laps)} keys gave a new picture: median {median(times):.0f} ms"
-    )
-    name = f"Keystroke to picture, {trial.title}, 95th percentile"
-    report(name, quantiles(times, n=20)[-1], "{:.0f} ms", at_most=trial.budget)
-
-
-def main() -> None:
-    with workbench([SENTENCE] * len(TRIALS) * ROUNDS) as (page, url):
-        unused = (f"{url}/sentences/{number}" for number in count(1))
-        for trial in TRIALS:
-            measure(page, unused, trial)
+def _report(title: str, times: list[list[float]]) -> None:
+    slowest = [quantiles(own, n=20)[-1] for own in times]
+    for name, own, slow in zip(("This checkout", "The other"), times, slowest, strict=False):
+        click.echo(f"{name}: {len(own)} keys, median {median(own):.0f} ms, 95% in {slow:.0f} ms")
+    name = f"Keystroke to picture, {title}, 95th percentile"
+    report(name, slowest[0], "{:.0f} ms", at_most=BUDGET_MILLISECONDS)
+    for other in slowest[1:]:
+        report(f"{name}, against the other", slowest[0] / other, "{:.2f} times", at_most=1)
 
 
 if __name__ == "__main__":

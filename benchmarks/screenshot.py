@@ -12,10 +12,15 @@ from tests.support.chromium import chromium
 from tests.support.servers import Server
 
 DOCS = Path(__file__).parent.parent / "docs"
-README_TEXT = """The old captain did not want to leave Oslo on Monday.
-We fed the goats on a ferry with sails."""
-FRAGMENTS = "ferry < with\ngoats < on"
-TOUR_TEXT = "We painted the boat with the red sails. The captain liked it."
+README_TEXT = (
+    "NASA said on Monday that its Voyager 1 probe, which left Earth in 1977, has started sending "
+    "useful data again after engineers in California moved some code to another part of its "
+    "memory. A command from the team now takes almost a day to reach the spacecraft."
+)
+FRAGMENTS = "command < from < team\ntakes < day"
+TOUR_TEXT = "We saw the captain with the telescope. She waved at us."
+TOUR_WORD, TOUR_READINGS = 6, {1: "obl", 3: "nmod"}
+"""The word `telescope`, and its relation to each of its two possible heads."""
 
 
 @contextmanager
@@ -45,13 +50,15 @@ def take_readme_pictures(page: Page) -> None:
     page.get_by_label("Text to annotate").fill(README_TEXT)
     annotate(page)
     page.get_by_role("tab", name="AMR").click()
-    page.locator("#picture [data-node]", has_text="want-01").wait_for()
-    page.locator("#word-w5").hover()
+    page.locator("#picture .concept").first.wait_for()
+    page.get_by_role("button", name="Got it").click()
+    page.get_by_role("option", name="engineers").hover()
     save(page, "workbench")
 
     page.get_by_role("tab", name="GFL").click()
     page.keyboard.press("PageDown")
-    page.get_by_role("option", name="goats").wait_for()
+    page.get_by_role("option", name="spacecraft").wait_for()
+    page.get_by_role("button", name="Got it").click()
     page.get_by_role("button", name="Start empty").click()
     page.locator("#offer").wait_for()
     with page.expect_response("**/live/view"):
@@ -66,15 +73,19 @@ def take_tour_pictures(page: Page) -> None:
 
     annotate(page)
     page.get_by_role("tab", name="UD").click()
-    relation = page.locator("#word-table tr:has([data-node=w7]) [data-key=deprel]")
-    expect(relation).to_contain_text("obl")
+    row = page.locator(f"#word-table tr:has([data-node=w{TOUR_WORD}])")
     save(page, "tour-predicted")
 
-    page.locator("#word-w7").click()
-    page.locator("#word-w3").click()
-    expect(page.locator("#choices li").first).to_contain_text("nmod")
+    # The sentence is ambiguous, so the tour asks for whichever reading the parser did not take.
+    predicted = int(row.locator("[data-key=head]").inner_text().split()[0]) - 1
+    head = next(word for word in TOUR_READINGS if word != predicted)
+    page.locator(f"#word-w{TOUR_WORD}").click()
+    page.locator(f"#word-w{head}").click()
+    expect(page.get_by_role("combobox").last).to_be_focused()
+    page.keyboard.type(TOUR_READINGS[head])
     page.keyboard.press("Enter")
-    expect(relation).to_contain_text("nmod")
+    expect(row.locator("[data-key=head]")).to_contain_text(str(head + 1))
+    expect(row.locator("[data-key=deprel]")).to_have_text(TOUR_READINGS[head])
     save(page, "tour-corrected", ".picture-pane")
 
     page.keyboard.press("Control+Enter")
@@ -83,14 +94,14 @@ def take_tour_pictures(page: Page) -> None:
     page.locator("#corpus-link").click()
     page.locator("#export").click()
     page.locator("[name=format][value=conllu]").check()
-    expect(page.locator("#awaited pre")).to_contain_text("4\tnmod")
+    expect(page.locator("#awaited pre")).to_contain_text(f"{head + 1}\t{TOUR_READINGS[head]}\t")
     save(page, "tour-export", ".preview")
 
 
 def main() -> None:
     expect.set_options(timeout=60_000)  # The server first has to load the model.
     with chromium(light=True) as browser:
-        with first_page(browser, 1280, 680) as page:
+        with first_page(browser, 1280, 800) as page:
             take_readme_pictures(page)
         with first_page(browser, 1180, 780) as page:
             take_tour_pictures(page)

@@ -341,15 +341,22 @@ class SideBySideAnnotation:
     comparison: Comparison
 
 
+_LINEUP_WIDTH, _LINEUP_PADDING = 1080, 48
+"""Of the page, on which up to three pictures share a row."""
+
+
 def side_by_side(viewer: Viewer, versions: Versions, chosen: str) -> list[SideBySideAnnotation]:
     """Compare a sentence's annotations: the final one, the chosen model's, then the others."""
     final, predictions = versions.final(), versions.predictions()
     names = sorted(predictions, key=lambda name: (name != chosen, name))
     line: list[tuple[Revision, str]] = [(final, "final")] if final else []
     line += ((predictions[name], "in use" if name == chosen else "") for name in names)
+    width = _LINEUP_WIDTH / min(len(line) or 1, 3) - _LINEUP_PADDING
     return [
         SideBySideAnnotation(
-            r.author.name, role, compare(viewer, line[0][0].text if place else None, r.text)
+            r.author.name,
+            role,
+            compare(viewer, line[0][0].text if place else None, r.text, width=width),
         )
         for place, (r, role) in enumerate(line)
     ]

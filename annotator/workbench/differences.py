@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from annotator.corpus.search.results import SearchHit
 from annotator.workbench.view import Viewer
+from parser_backend.drawing.pictures import is_right_to_left
 from parser_backend.drawing.renderer import Renderer
 from parser_backend.drawing.style import Marks
 from parser_backend.graph import Edge, Graph, Node, slot
@@ -14,8 +15,12 @@ from parser_backend.layers.base import Conventions, Layer, V
 from parser_backend.problem import InputError
 from parser_backend.query.dialects.base import MatchedEdge
 from parser_backend.query.matcher import PatternMatch
+from parser_backend.scoring.glossary import attribute_title, describe_metric
 from parser_backend.scoring.scorecard import Scorecard
 from parser_backend.sentence import Sentence
+
+SIDE_WIDTH = 440
+"""Two pictures of this width stand side by side in a dialog, on a laptop's screen."""
 
 
 @dataclass(frozen=True)
@@ -35,26 +40,35 @@ class Side:
 
     text: str
     svg: str | None
+    right_to_left: bool
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Two annotations, each drawn with its differences marked. `scores` are F1, by metric."""
+    """Two annotations, each drawn with its differences marked. `scores` are F1, by metric.
+
+    `titles` say what to call each metric and each difference's attribute.
+    """
 
     before: Side | None
     after: Side
     differences: Sequence[SlotDifference] = ()
     scores: Mapping[str, float] | None = None
+    titles: Mapping[str, str] = field(default_factory=dict)
 
 
 def compare(
-    viewer: Viewer, before: str | None, after: str, ignored: Collection[str] = ()
+    viewer: Viewer,
+    before: str | None,
+    after: str,
+    ignored: Collection[str] = (),
+    width: float = SIDE_WIDTH,
 ) -> Comparison:
-    """Compare two annotations of a sentence, and draw both.
+    """Compare two annotations of a sentence, and draw both, wrapped at `width`.
 
     Differences in the `ignored` attributes are left out, and then so are the scores.
     """
-    layer, sentence = viewer.layer, viewer.sentence
+    layer, sentence, viewer = viewer.layer, viewer.sentence, replace(viewer, width=width)
     old, new = (None if t is None else layer.read(t, sentence).value for t in (before, after))
     if before is None or old is None or new is None:
         return Comparison(None if before is None else _alone(viewer, before), _alone(viewer, after))
@@ -62,11 +76,14 @@ def compare(
     found = [d for d in differences(old_graph, new_graph) if d.attribute not in ignored]
     marks = Marks(changed={difference.slot for difference in found})
     card = Scorecard({layer.name: layer.compare(old, new, sentence)})
+    scores = {} if ignored else card.scores[layer.name]
     return Comparison(
-        Side(before, _drawn(viewer, old_graph, marks)),
-        Side(after, _drawn(viewer, new_graph, marks)),
+        _side(viewer, before, old_graph, marks),
+        _side(viewer, after, new_graph, marks),
         found,
-        {} if ignored else card.scores[layer.name],
+        scores,
+        {metric: describe_metric(layer.name, metric).title for metric in scores}
+        | {each.attribute: attribute_title(each.attribute) for each in found},
     )
 
 
@@ -91,6 +108,8 @@ def differences(before: Graph, after: Graph) -> list[SlotDifference]:
             was, now = old.get(name), new.get(name)
             if name in heads:
                 was, now = old_labels.get(was or "", was), new_labels.get(now or "", now)
+            elif attribute_of(name) == "words":
+                was, now = was and old_labels[node], now and new_labels[node]
             difference = SlotDifference(name, labels.get(node, node), attribute_of(name), was, now)
             found.append((order.get(node, len(order)), difference))
     return [difference for _, difference in sorted(found, key=lambda pair: pair[0])]
@@ -111,15 +130,15 @@ def _called(node: Node) -> str:
 
 
 def _alone(viewer: Viewer, text: str) -> Side:
-    graph = viewer.graph(text)
-    return Side(text, _drawn(viewer, graph, Marks()) if graph else None)
+    return _side(viewer, text, viewer.graph(text), Marks())
 
 
-def _drawn(viewer: Viewer, graph: Graph, marks: Marks) -> str | None:
+def _side(viewer: Viewer, text: str, graph: Graph | None, marks: Marks) -> Side:
     try:
-        return viewer.svg(graph, marks)
+        svg = graph and viewer.svg(graph, marks)
     except InputError:
-        return None
+        svg = None
+    return Side(text, svg, is_right_to_left(viewer.sentence.text))
 
 
 def _named_like(model: Graph, graph: Graph, counterparts: Mapping[str, str]) -> Graph:
@@ -155,13 +174,14 @@ def pictures_of(renderer: Renderer, hit: SearchHit) -> Iterator[tuple[str, str]]
             try:
                 yield (
                     layer,
-                    viewer.svg(graph, Marks(changed=set(_highlighted(graph, layer, hit.match)))),
+                    viewer.svg(graph, Marks(changed=set(highlighted(graph, layer, hit.match)))),
                 )
             except InputError:
                 continue
 
 
-def _highlighted(graph: Graph, layer: str, match: PatternMatch) -> Iterator[str]:
+def highlighted(graph: Graph, layer: str, match: PatternMatch) -> Iterator[str]:
+    """The nodes and slots of a graph that a search's match covers."""
     yield from (node.id for node in match.nodes if node.layer == layer)
     for tie in (tie for on, tie in match.edges if on == layer):
         between = [e for e in graph.edges if {e.head, e.dependent} == {tie.head, tie.dependent}]

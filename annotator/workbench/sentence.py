@@ -18,7 +18,7 @@ from annotator.workbench.comments import Remark, remarks_on
 from annotator.workbench.layer_state import LayerState, finished_duplicates, open_layer
 from annotator.workbench.view import Viewer
 from annotator.workbench.visibility import Visibility
-from parser_backend.drawing.pictures import is_right_to_left
+from parser_backend.drawing.pictures import USUAL_WIDTH, is_right_to_left
 from parser_backend.drawing.renderer import Renderer
 from parser_backend.layers import get_layer
 from parser_backend.lexicons.base import Lexicon
@@ -87,8 +87,12 @@ def open_sentence(
     among: Filter | Batch,
     lexicons: Mapping[str, Lexicon],
     visibility: Visibility,
+    widths: Mapping[str, int] | None = None,
 ) -> Opened:
-    """Load a sentence for the workbench. In a batch, only the batch's layers are loaded."""
+    """Load a sentence for the workbench. In a batch, only the batch's layers are loaded.
+
+    `widths` say, by layer, where the pictures' words wrap.
+    """
     corpus, sentence = row.document.corpus, unpack_sentence(row)
     if isinstance(among, Batch):
         layers, place = shown_layers(among), _place_in_batch(session, row, among)
@@ -103,7 +107,8 @@ def open_sentence(
     )
     for name in layers:
         conventions = replace(conventions_of(session, corpus, name), lexicons=lexicons)
-        viewer = Viewer(renderer, get_layer(name), sentence, conventions)
+        width = (widths or {}).get(name, USUAL_WIDTH)
+        viewer = Viewer(renderer, get_layer(name), sentence, conventions, width=width)
         model, duplicate = chosen_model(corpus, name), duplicates.get(name)
         states[name] = open_layer(
             session, viewer, versions[row.id, name], visibility, model, duplicate

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from annotator.store.notation import Origin, trace
-from parser_backend.drawing.pictures import USUAL_WIDTH, draw
+from parser_backend.drawing.folding import Folding, fold
+from parser_backend.drawing.pictures import USUAL_WIDTH, draw, is_in_rows
 from parser_backend.drawing.renderer import Renderer
 from parser_backend.drawing.style import Marks
 from parser_backend.graph import Graph, word_number
@@ -66,11 +67,13 @@ class View:
 
     `offered` are the slots and nodes that the parser adds to the picture, but that the text lacks.
     `lost` are the proposal's slots that fragments no longer fill: typed again, they are a person's.
+    `width` is where the picture's words wrap.
     """
 
     valid: bool
     problems: Sequence[Problem]
     mentions: Sequence[Mention]
+    width: float | None
     graph: Graph | None = None
     svg: str | None = None
     provisional: Sequence[str] = ()
@@ -79,6 +82,7 @@ class View:
     offered: Sequence[str] = ()
     guesses: Mapping[str, Guess] = field(default_factory=dict)
     lost: Sequence[str] = ()
+    folding: Folding = field(default_factory=Folding)
 
 
 Offer: TypeAlias = Callable[[Any, Proposal], Prediction[Any] | None]
@@ -86,14 +90,19 @@ Offer: TypeAlias = Callable[[Any, Proposal], Prediction[Any] | None]
 
 @dataclass(frozen=True)
 class Viewer:
-    """Checks and draws the annotations of one sentence on one layer."""
+    """Checks and draws the annotations of one sentence on one layer.
+
+    Words wrap at `width`, and `folds` are a person's choices. Without them, a picture is on one
+    row, and not even names are folded.
+    """
 
     renderer: Renderer
     layer: Layer[Any]
     sentence: Sentence
     conventions: Conventions
     picture: str = ""
-    width: float = USUAL_WIDTH
+    width: float | None = USUAL_WIDTH
+    folds: Mapping[str, bool] | None = field(default_factory=dict)
 
     def view(self, text: str, proposal: Proposal, offer: Offer | None = None) -> View:
         reading = self.layer.review(text, self.sentence, self.conventions)
@@ -101,7 +110,7 @@ class Viewer:
         valid, shown = not has_errors(reading.problems), map(Problem.as_validated, reading.problems)
         problems = sorted(shown, key=lambda problem: problem.severity != "error")
         if reading.value is None:
-            return View(False, problems, reading.mentions)
+            return View(False, problems, reading.mentions, self.width)
         graph = self.layer.graph(reading.value, self.sentence)
         faulty = {node for p in problems if p.severity == "error" for node in p.nodes}
         gone = proposal.decisions.items() - graph.decisions().items()
@@ -120,6 +129,7 @@ class Viewer:
             valid,
             problems,
             reading.mentions,
+            self.width,
             graph,
             svg,
             list(marks.provisional),
@@ -128,6 +138,7 @@ class Viewer:
             offered,
             dict(completion.guesses) if completion and offered else {},
             lost,
+            self._folding(graph, marks),
         )
 
     def graph(self, text: str) -> Graph | None:
@@ -135,12 +146,18 @@ class Viewer:
         return None if value is None else self.layer.graph(value, self.sentence)
 
     def file(self, graph: Graph, output: str, marks: Marks | None = None) -> bytes:
-        picture = self.layer.editor().picture(self.picture)
-        return draw(self.renderer, graph, self.sentence.words, picture, output, marks, self.width)
+        picture, words = self.layer.editor().picture(self.picture), self.sentence.words
+        folding = self._folding(graph, marks or Marks())
+        return draw(self.renderer, graph, words, picture, output, marks, self.width, folding)
 
     def svg(self, graph: Graph, marks: Marks) -> str:
         document = self.file(graph, "svg", marks).decode()
         return document[document.index("<svg") :]
+
+    def _folding(self, graph: Graph, marks: Marks) -> Folding:
+        if self.folds is None or is_in_rows(graph, self.layer.editor().picture(self.picture)):
+            return Folding()
+        return fold(graph, marks, self.folds)
 
     def _beside(
         self, graph: Graph, proposal: Proposal, completion: Prediction[Any]

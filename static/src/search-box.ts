@@ -1,5 +1,7 @@
 /** The box for a query, and the pictures of what it found. */
 
+import { adoptPictures } from "./editor/svg";
+
 export function prepareQuery(): void {
   const box = document.querySelector<HTMLTextAreaElement>("#query");
   box?.addEventListener("keydown", (event) => {
@@ -31,6 +33,7 @@ export function goToQueryError(): void {
 
 /** Scrolls each picture that is larger than its frame to its highlighted part. */
 export function scrollToMatches(): void {
+  adoptPictures(document);
   for (const frame of document.querySelectorAll(".strip-of-picture")) {
     const boxes = [...frame.querySelectorAll(".changed")].map((lit) => lit.getBoundingClientRect());
     if (!boxes.length) continue;

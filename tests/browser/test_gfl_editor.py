@@ -110,10 +110,10 @@ def test_one_key_goes_to_the_next_doubt(workbench_on, page):
 def test_right_to_left_words_keep_their_order(workbench_on):
     workbench = workbench_on(anno("החתול ישן היום", "החתול > ישן"))
     assert workbench.word(0).bounding_box()["x"] > workbench.word(1).bounding_box()["x"]
-    dependent, head = (
-        word.bounding_box()["x"] for word in workbench.editor.locator("[dir=rtl]").all()
-    )
-    assert dependent < head
+    line = workbench.editor.locator(".cm-line")
+    expect(line).to_have_css("direction", "rtl")
+    arrow, box = line.locator(".operator").bounding_box(), line.bounding_box()
+    assert arrow["x"] > box["x"] + box["width"] / 2
 
 
 def test_markup_in_a_token_stays_text(workbench_on, page):
@@ -128,6 +128,7 @@ def test_markup_in_a_token_stays_text(workbench_on, page):
 @pytest.mark.parametrize(("kind", "opening"), [("SVG", b"<?xml"), ("PDF", b"%PDF")])
 def test_the_picture_can_be_downloaded(workbench_on, page, kind, opening):
     workbench = workbench_on(anno(SENTENCE, "goat > woke"))
+    workbench.button("Download").click()
     with page.expect_download() as started:
         workbench.button(kind).click()
     assert started.value.path().read_bytes().startswith(opening)

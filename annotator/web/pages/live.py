@@ -33,7 +33,8 @@ class EditorRequest:
     text: str
     corpus_id: int | None = None
     picture: str = ""
-    width: float = USUAL_WIDTH
+    width: float | None = USUAL_WIDTH
+    folds: dict[str, bool] | None = field(default_factory=dict)
     proposal: Proposal = field(default_factory=Proposal)
     sentence_id: int | None = None
     completing: bool = False
@@ -51,7 +52,8 @@ class EditorRequest:
         sentence = Sentence(self.sentence_text, self.tokens)
         if excess := excess_of_sentence(sentence):
             raise InputError(excess)
-        return Viewer(services().renderer, layer, sentence, conventions, self.picture, self.width)
+        shown = self.picture, self.width, self.folds
+        return Viewer(services().renderer, layer, sentence, conventions, *shown)
 
     def completer(self, viewer: Viewer) -> Completer:
         asks = self.edit or self.complete or self.adopt

@@ -19,7 +19,7 @@ export class Overlay {
     if (!outcome) return;
     if (outcome.picture !== this.#kind) {
       this.#kind = byId("dispute").dataset.picture = outcome.picture;
-      this.picture.reset(outcome.picture, setup.sentence_data.right_to_left);
+      this.picture.reset(setup.sentence_data.right_to_left);
     }
     this.picture.show(outcome, false);
     const parts = outcome.parts.filter(({ difference }) => difference === state.current);

@@ -8,21 +8,25 @@ import type { Shortcut } from "../shortcuts";
 import type { Edit, LayerInfo, Place, Proposal, SentenceData } from "../types";
 import * as bars from "./bars";
 import { EditQueue } from "./edit-queue";
-import { drawProblems, Help } from "./help";
+import { foldCommands } from "./folding";
+import { Help } from "./help";
 import { elementOf, paintHover, paintSelection } from "./highlights";
 import type { Command, EditorContext, LayerEditor } from "./layer-editor";
 import { LayerState, type Request, type Step } from "./layer-state";
 import { Notation } from "./notation";
+import { Panes, rememberWidth } from "./panes";
 import { drawCompletion, isSwitchedOn, offerCommands, paintOffers } from "./parser-completion";
 import { Picture } from "./picture";
+import { Problems } from "./problems";
 import { accept, doubtAfter, isDoubted } from "./proposals";
 import { Selection } from "./selection";
 import { WordTable } from "./table";
 import { drawTabs } from "./tabs";
 import { drawWordRow, glossesOf, translationOf } from "./word-row";
 
-/** In pixels. Within this, scaling a picture is better than drawing it again. */
-const WIDTH_SLACK = 80;
+/** In pixels. A picture that is no narrower than this is not worth drawing again. */
+const WIDTH_SLACK = 40;
+const RESIZE_PAUSE_MILLISECONDS = 80;
 
 export interface EditorOptions {
   layers: LayerInfo[];
@@ -51,6 +55,7 @@ export class Editor implements EditorContext {
   layerState!: LayerState;
   readonly selection = new Selection(() => this.#showSelection());
   readonly picture = new Picture();
+  readonly panes = new Panes();
   readonly help = new Help();
   readonly notation = new Notation({
     layerEditorOf: (layerState) => this.layerEditorOf(layerState),
@@ -59,6 +64,7 @@ export class Editor implements EditorContext {
     caretAt: (node) => this.selection.collapse(node),
   });
   readonly edits = new EditQueue(() => this.draw());
+  readonly #problems = new Problems(this);
   readonly #table = new WordTable(this);
   /** By layer, as the person last chose. */
   readonly pictureKinds = new Map<string, string>();
@@ -72,7 +78,9 @@ export class Editor implements EditorContext {
   constructor(
     readonly options: EditorOptions,
     readonly parts: EditorParts,
-  ) {}
+  ) {
+    this.picture.onResize = debounced(RESIZE_PAUSE_MILLISECONDS, () => this.#rewrap());
+  }
 
   get layerEditor(): LayerEditor {
     return this.layerEditorOf(this.layerState);
@@ -116,6 +124,7 @@ export class Editor implements EditorContext {
     this.selection.collapse(cursor);
     this.showPicture(this.pictureKinds.get(layerState.layer.name) ?? layerState.picture);
     this.showTable(this.#prefersTable);
+    this.#rewrap();
     if (typing && !this.tabular) this.focusText();
     else this.focusWords();
     if (
@@ -148,11 +157,11 @@ export class Editor implements EditorContext {
   showPicture(kind: string): void {
     const { layerState } = this;
     this.pictureKinds.set(layerState.layer.name, kind);
-    byId("panes").dataset.picture = kind;
-    this.picture.reset(kind, byId("strip").dir === "rtl");
-    const width = (kind === "spans" && this.picture.width) || layerState.width;
-    if (kind === layerState.picture && Math.abs(width - layerState.width) < WIDTH_SLACK) return;
-    Object.assign(layerState, { picture: kind, width });
+    this.panes.use(kind === "arcs" || this.layerEditor.overWords ? "above" : "beside");
+    this.picture.reset(byId("strip").dir === "rtl");
+    this.picture.measure();
+    if (kind === layerState.picture) return;
+    Object.assign(layerState, { picture: kind, width: this.picture.width || layerState.width });
     bars.drawSwitches(this);
     layerState.refresh().catch(ignoreUnreachable);
   }
@@ -173,12 +182,13 @@ export class Editor implements EditorContext {
       layerState.drawn,
       this.outdated || layerState.drawn !== layerState.view || !layerState.view.graph,
     );
+    this.panes.makeRoom(this.picture.wantedHeight);
     if (layerState.failure instanceof Unreachable) this.#refreshSoon();
     paintOffers(layerState);
     drawCompletion(this);
     this.#table.draw();
     this.notation.underlineProblems();
-    drawProblems(this);
+    this.#problems.draw();
     bars.drawStatus(this);
     drawTabs(this);
     if (this.typing) this.selection.collapse(this.notation.nodeAtCaret());
@@ -255,7 +265,8 @@ export class Editor implements EditorContext {
 
   allCommands(): Command[] {
     const { layerEditor } = this;
-    return [layerEditor.accept ?? accept, ...layerEditor.commands];
+    const folds = this.picture.inRows ? [] : foldCommands;
+    return [layerEditor.accept ?? accept, ...layerEditor.commands, ...folds];
   }
 
   /** The commands that apply to what is selected now. */
@@ -284,6 +295,7 @@ export class Editor implements EditorContext {
   }
 
   goTo(place: Place): void {
+    this.panes.uncover("text");
     this.showTable(false);
     this.notation.goTo(place);
   }
@@ -307,6 +319,7 @@ export class Editor implements EditorContext {
   }
 
   focusText(): void {
+    this.panes.uncover("text");
     if (this.tabular) this.#table.focus(this.selection.cursor);
     else this.notation.view.focus();
   }
@@ -329,6 +342,17 @@ export class Editor implements EditorContext {
     return layerState;
   }
 
+  /** Has the words wrapped again, if the pane is no longer as wide as they were drawn for. */
+  #rewrap(): void {
+    const { layerState, picture } = this;
+    if (!layerState || !picture.width) return;
+    rememberWidth(layerState.layer.name, picture.width);
+    const spare = picture.width - layerState.width;
+    if (spare >= 0 && spare < WIDTH_SLACK) return;
+    layerState.width = picture.width;
+    if (picture.inRows) layerState.refresh().catch(ignoreUnreachable);
+  }
+
   #changed(layerState: LayerState): void {
     this.options.changed?.(layerState);
     layerState.settled().catch(ignoreUnreachable);
@@ -338,6 +362,7 @@ export class Editor implements EditorContext {
     const { layerState, selection } = this;
     paintSelection(layerState, selection);
     bars.drawCommands(this);
+    this.#problems.followCursor();
     this.help.draw(this, selection.cursor);
     const node = layerState.node(selection.cursor ?? "")?.id;
     const drawn = elementOf(

@@ -43,6 +43,10 @@ export interface LayerEditor {
   accept?: Command;
   /** Columns for a table that can stand in for the text. */
   table?: Column[];
+  /** Whether its `graph` picture stands over a row of words, as arcs do. */
+  overWords?: boolean;
+  /** Whether its text follows the sentence's words, and so runs in their direction. */
+  runningText?: boolean;
   /** Whether its arcs say which words make a phrase. */
   isSyntax?: boolean;
   /** Whether the parser completes the text in the picture, as it is typed. */

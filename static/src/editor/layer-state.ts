@@ -18,6 +18,7 @@ export function splitSlot(slot: string): [node: string, attribute: string] {
   return [node, attribute];
 }
 
+const NODE_ID = /^(var_|const_|[a-z]+:w\d)/;
 const FOR_WORDS = ["multiword", "concept", "constant", "frame", "group"];
 
 /** What a person asks for: a gesture, decoding again, or taking what is offered. */
@@ -53,8 +54,10 @@ export class LayerState {
   /** Whether the parser follows what the person does. */
   completing = false;
   picture: string;
-  /** The width at which lines of words break in the picture. It starts as the server's default. */
-  width = 820;
+  /** The width at which rows of words wrap in the picture. */
+  width: number;
+  /** By node, whether a person has folded it or unfolded it. */
+  folds: Record<string, boolean> = {};
   /** The text with its undo history. */
   textState: EditorState;
   /** The newest view, and the text that it is of. */
@@ -87,6 +90,7 @@ export class LayerState {
     this.picture = layer.pictures[0] ?? "graph";
     this.textState = EditorState.create({ doc: data.conflict?.text ?? data.start.text });
     this.view = this.drawn = data.view;
+    this.width = data.view.width;
     this.viewedText = this.text;
     this.viewedProposal = this.proposal;
   }
@@ -119,8 +123,12 @@ export class LayerState {
     return this.words[wordNumber(id) ?? -1];
   }
 
+  /** What to call a node. One that is no longer in the graph goes by its words, if it had any. */
   label(id: string): string {
-    return this.node(id)?.label ?? this.wordOf(id) ?? id;
+    const known = this.node(id)?.label ?? this.wordOf(id);
+    if (known !== undefined || !NODE_ID.test(id)) return known ?? id;
+    const words = id.match(/\bw\d+\b/g)?.map((word) => this.wordOf(word));
+    return words?.join(id.startsWith("fudge") ? " " : " … ") ?? "a node that is not in the graph";
   }
 
   /** Ask for a view of the text as it is now. While one request is out, the next one waits. */
@@ -190,8 +198,10 @@ export class LayerState {
     this.onView();
   }
 
-  async pictureFile(output: string): Promise<Blob> {
-    return (await postFor(`/live/picture.${output}`, this.#requestBody())).blob();
+  /** On one row and unfolded, unless it is wanted `asShown`. */
+  async pictureFile(output: string, asShown: boolean): Promise<Blob> {
+    const body = { ...this.#requestBody(), ...(asShown ? {} : { width: null, folds: null }) };
+    return (await postFor(`/live/picture.${output}`, body)).blob();
   }
 
   async #catchUp(): Promise<void> {
@@ -236,6 +246,7 @@ export class LayerState {
       corpus_id: this.corpusId,
       picture: this.picture,
       width: this.width,
+      folds: this.folds,
       sentence_id: this.sentenceId,
       completing: this.completing,
     };

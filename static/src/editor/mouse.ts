@@ -3,22 +3,27 @@
 import { redo } from "@codemirror/commands";
 import { byId, h } from "../dom";
 import type { Editor } from "./editor";
+import { toggleFold } from "./folding";
 import { paintDraggedWords } from "./highlights";
 import { showKeys } from "./keyboard";
 import { wordId, wordNumber, wordsBetween } from "./layer-state";
 import { adopt, complete, isOffered, toggleCompletion } from "./parser-completion";
+import { zoomButtons } from "./picture";
 import { SVG } from "./svg";
 
 const DRAG_PIXELS = 6;
 
-function dataAt(target: EventTarget | null, name: "node" | "edge" | "caption"): string | undefined {
+function dataAt(
+  target: EventTarget | null,
+  name: "node" | "edge" | "caption" | "fold",
+): string | undefined {
   if (!(target instanceof Element)) return undefined;
   return target.closest<HTMLElement>(`[data-${name}]`)?.dataset[name];
 }
 
 function nodeUnder({ layerState }: Editor, target: EventTarget | null): string | null {
   const edge = layerState.graph.edges[Number(dataAt(target, "edge"))];
-  return dataAt(target, "node") ?? (edge && layerState.isElement(edge) ? edge.dependent : null);
+  return dataAt(target, "node") ?? dataAt(target, "caption") ?? edge?.dependent ?? null;
 }
 
 export function listenToPointer(editor: Editor): void {
@@ -50,7 +55,10 @@ export function listenToPointer(editor: Editor): void {
     if (pressedOnNode || dataAt(target, "node")) return;
     const edge = editor.layerState.graph.edges[Number(dataAt(target, "edge"))];
     const captioned = dataAt(target, "caption");
+    const folded = dataAt(target, "fold");
     editor.focusWords();
+    if (folded) return void toggleFold(editor.layerState, folded);
+    if (target instanceof HTMLButtonElement && target.matches(".more")) return;
     if (edge && isOffered(editor.layerState, edge)) return void adopt(editor, [edge]);
     if (edge) editor.selection.pickEdge(edge);
     else editor.selection.collapse(captioned ?? null);
@@ -109,7 +117,7 @@ function click(editor: Editor, node: string, event: PointerEvent): void {
 export function listenToBars(editor: Editor): void {
   byId("undo").onclick = () => editor.undo();
   byId("redo").onclick = () => redo(editor.notation.view);
-  byId("fit").onclick = () => editor.picture.fit();
+  byId("zoom").append(...zoomButtons(editor.picture));
   byId("next-doubt").onclick = () => editor.nextDoubt();
   byId("completing").onclick = () => toggleCompletion(editor);
   byId("accept-offer").onclick = () => complete(editor);
@@ -124,7 +132,9 @@ export function listenToBars(editor: Editor): void {
 }
 
 async function download({ layerState }: Editor, output: string): Promise<void> {
-  const href = URL.createObjectURL(await layerState.pictureFile(output));
+  byId("downloads").hidePopover();
+  const asShown = byId<HTMLInputElement>("as-shown").checked;
+  const href = URL.createObjectURL(await layerState.pictureFile(output, asShown));
   const stem = layerState.words.slice(0, 4).join("-");
   h("a", { href, download: `${stem}.${layerState.layer.name}.${output}` }).click();
   URL.revokeObjectURL(href);

@@ -18,55 +18,31 @@ import {
 import {
   Decoration,
   type DecorationSet,
-  Direction,
   EditorView,
   keymap,
   lineNumbers,
-  MatchDecorator,
   placeholder,
-  ViewPlugin,
-  type ViewUpdate,
 } from "@codemirror/view";
 import { byId, meta } from "../dom";
 import type { Place, Proposal } from "../types";
 import { autocomplete } from "./autocomplete";
+import { direction } from "./direction";
 import type { LayerEditor } from "./layer-editor";
 import type { LayerState } from "./layer-state";
+import { matching } from "./matching";
 import { rangeOf, smallestChange } from "./places";
-
-function matching(regexp: RegExp, decoration: (match: RegExpExecArray) => Decoration | null) {
-  const decorator = new MatchDecorator({ regexp, decoration });
-  return ViewPlugin.define(
-    (view) => ({
-      marks: decorator.createDeco(view),
-      update(update: ViewUpdate) {
-        this.marks = decorator.updateDeco(update, this.marks);
-      },
-    }),
-    { decorations: (plugin) => plugin.marks },
-  );
-}
 
 /** Each named group of the pattern is a CSS class. */
 function colouring(pattern: RegExp): Extension {
-  return matching(pattern, ({ groups = {} }) => {
+  const colours = matching(pattern, ({ groups = {} }) => {
     const name = Object.keys(groups).find((group) => groups[group] !== undefined);
     return name ? Decoration.mark({ class: name }) : null;
   });
+  return [
+    colours,
+    EditorView.decorations.of((view) => view.plugin(colours)?.marks ?? Decoration.none),
+  ];
 }
-
-const isolate = Decoration.mark({
-  class: "right-to-left",
-  attributes: { dir: "rtl" },
-  bidiIsolate: Direction.RTL,
-});
-const isolates = matching(/[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]+/g, () => isolate);
-
-/** Lines run left to right whatever their words, so that an arrow always points at the head. */
-const isolatingWords: Extension = [
-  isolates,
-  EditorView.bidiIsolatedRanges.of((view) => view.plugin(isolates)?.marks ?? Decoration.none),
-];
 
 const highlight = StateEffect.define<{ from: number; to: number }[]>();
 
@@ -91,7 +67,7 @@ const hangingIndent = EditorView.decorations.compute(["doc"], ({ doc }) => {
   const lines = Array.from({ length: doc.lines }, (_, number) => doc.line(number + 1));
   const hung = lines.map(({ text, from }) => {
     const depth = text.length - text.trimStart().length + 2;
-    const style = `padding-left: calc(6px + ${depth}ch); text-indent: -${depth}ch`;
+    const style = `padding-inline-start: calc(6px + ${depth}ch); text-indent: -${depth}ch`;
     return Decoration.line({ attributes: { style } }).range(from);
   });
   return Decoration.set(hung);
@@ -260,7 +236,7 @@ export class Notation {
       lineNumbers(),
       placeholder(layerEditor.placeholder),
       colouring(layerEditor.colours),
-      isolatingWords,
+      direction(Boolean(layerEditor.runningText) && byId("strip").dir === "rtl"),
       highlighting,
       layerEditor.typing ?? [],
       layerEditor.fragments ? startingEmpty(layerState) : [],

@@ -44,9 +44,27 @@ export function drawWordRow({ layerState, layerEditor }: EditorContext, glosses:
 /** What the notation adds to a word, such as an index, is set small. */
 function name(form: string, written: string): HTMLElement {
   const start = written.indexOf(form);
-  if (written === form || start < 0) return h("bdi", {}, written);
+  const title = explainName(form, written);
+  if (written === form || start < 0) return h("bdi", { title: written !== form && title }, written);
   const [before, after] = [written.slice(0, start), written.slice(start + form.length)];
-  return h("bdi", {}, before && h("small", {}, before), form, after && h("small", {}, after));
+  return h(
+    "bdi",
+    { title },
+    before && h("small", {}, before),
+    form,
+    after && h("small", {}, after),
+  );
+}
+
+/** Why the notation does not write a word as it stands. */
+export function explainName(form: string, written: string): string {
+  const reasons = [
+    /~\d+$/.test(written) && "the number tells it from the same word elsewhere, or from notation",
+    written.startsWith("~") && !form.startsWith("~") && "the first ~ says that it is a word",
+    written.includes("␣") && "␣ stands for a space",
+    /~u[0-9a-f]{4}/.test(written) && "~u and four digits stand for the character with that code",
+  ];
+  return `“${form}” is typed as ${written}: ${reasons.filter(Boolean).join("; ")}.`;
 }
 
 const TRANSLATION = /^((free.)?translation|text_[a-z]{2,3}|text\[[a-z-]+\]|english)$/i;

@@ -62,6 +62,7 @@ export const gfl: LayerEditor = {
     tidy,
   ],
   namesWords: true,
+  runningText: true,
   fragments: true,
   link(editor, dependent, head, secondary) {
     const nodes = [dependent, head];

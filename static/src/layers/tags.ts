@@ -6,6 +6,7 @@ const tag: Column = { key: "tag", title: "Tag" };
 
 export const tags: LayerEditor = {
   textTitle: "Text",
+  runningText: true,
   placeholder: "so/R tired/A",
   hint: "Click a tag to change it.",
   colours: /(?<operator>\/[^\s/]+(?!\S))/g,

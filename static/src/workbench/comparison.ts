@@ -1,27 +1,66 @@
-/** Two annotations side by side, with their differences marked and listed. */
+/** Annotations side by side, with their differences marked and listed. They pan and zoom as one. */
 
-import { type Child, classes, counted, h, pairs, percent } from "../dom";
+import { type Child, counted, h, pairs, percent } from "../dom";
 import { splitSlot } from "../editor/layer-state";
-import { staticPicture } from "../editor/svg";
+import { Picture, zoomButtons } from "../editor/picture";
 import type { Comparison, Difference, Side } from "../types";
 
-/** Pictures that are this much wider than high stand one above the other. */
-const WIDE = 3;
+const KEY_STEP = 60;
 
 export function comparison(compared: Comparison, titles: [before: Child, after: Child]) {
-  const sides = [figure(compared.before, titles[0]), figure(compared.after, titles[1])];
-  const box = sides[1]?.querySelector("svg")?.viewBox.baseVal;
-  const stacked = box && box.width > WIDE * box.height;
+  const { panes, zoom } = linkedPictures([compared.before, compared.after]);
+  const figures = panes.map((pane, side) =>
+    h("figure", {}, h("figcaption", { class: "row" }, titles[side], side === 1 && zoom), pane),
+  );
   return h(
     "div",
     { class: "comparison" },
-    h("div", { class: classes({ sides: true, stacked }) }, ...sides),
+    h("div", { class: "sides" }, ...figures),
     h("pre", { tabindex: 0 }, compared.after.text),
     differenceList(compared),
   );
 }
 
-export function differenceList({ differences, scores }: Comparison): HTMLElement {
+/** A pane for each side, and the buttons that zoom them all. */
+export function linkedPictures(sides: (Side | null)[]) {
+  const pictures: Picture[] = [];
+  const panes = sides.map((side) => {
+    const absence = side ? "This text is unreadable, or too large to draw." : "Nothing earlier";
+    if (!side?.svg) return h("div", { class: "drawing absent" }, absence);
+    const attributes = {
+      role: "group",
+      tabindex: 0,
+      "aria-label": "Picture: arrows pan, + and - zoom",
+    };
+    const pane = h("div", { class: "drawing picture", ...attributes });
+    const picture = new Picture(pane, "Nothing is annotated.");
+    picture.reset(side.right_to_left);
+    picture.show(side, false);
+    pane.onkeydown = (event) => press(picture, event);
+    pictures.push(picture);
+    return pane;
+  });
+  Picture.link(pictures);
+  const zoom = h("span", { class: "row zoom" }, ...(pictures[0] ? zoomButtons(pictures[0]) : []));
+  return { panes, zoom };
+}
+
+function press(picture: Picture, event: KeyboardEvent): void {
+  const act = {
+    ArrowLeft: () => picture.pan(KEY_STEP, 0),
+    ArrowRight: () => picture.pan(-KEY_STEP, 0),
+    ArrowUp: () => picture.pan(0, KEY_STEP),
+    ArrowDown: () => picture.pan(0, -KEY_STEP),
+    "+": () => picture.zoomBy(1.25),
+    "-": () => picture.zoomBy(0.8),
+    "0": () => picture.fit(),
+  }[event.key];
+  if (!act || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  act();
+}
+
+export function differenceList({ differences, scores, titles }: Comparison): HTMLElement {
   const scored = Object.entries(scores ?? {}).filter(
     ([name, share]) => name !== "proven" || share < 1,
   );
@@ -29,27 +68,26 @@ export function differenceList({ differences, scores }: Comparison): HTMLElement
     "div",
     { class: "differences", tabindex: 0 },
     scores && h("h3", {}, counted(differences.length, "difference")),
-    h("p", { class: "muted" }, scored.map(([name, f1]) => `${name} ${percent(f1)}`).join(" · ")),
-    pairs([...Map.groupBy(differences, ({ slot }) => splitSlot(slot)[0]).values()].map(row)),
+    h(
+      "p",
+      { class: "muted" },
+      scored.map(([name, f1]) => `${titles[name]} ${percent(f1)}`).join(" · "),
+    ),
+    pairs(
+      [...Map.groupBy(differences, ({ slot }) => splitSlot(slot)[0]).values()].map((found) =>
+        row(found, titles),
+      ),
+    ),
   );
 }
 
-export function drawing(side: Side | null): HTMLElement {
-  const absence = side ? "This text is unreadable, or too large to draw." : "Nothing earlier";
-  return h("div", { class: "drawing" }, side?.svg ? staticPicture(side.svg) : absence);
-}
-
-function figure(side: Side | null, title: Child): HTMLElement {
-  return h("figure", {}, h("figcaption", { class: "row" }, title), drawing(side));
-}
-
 /** The differences that concern one node. */
-function row(found: Difference[]): [Child, Child[]] {
+function row(found: Difference[], titles: Comparison["titles"]): [Child, Child[]] {
   const changes = found.map(({ attribute, before, after }) =>
     h(
       "span",
       { class: "change" },
-      h("span", { class: "muted" }, attribute),
+      h("span", { class: "muted" }, titles[attribute]),
       before && h("del", { dir: "auto" }, before),
       after && h("ins", { dir: "auto" }, after),
     ),

@@ -47,6 +47,7 @@ function spanEditor({ noun, keyed = [], ...wording }: SpanLayer): LayerEditor {
   return {
     ...wording,
     textTitle: "Text",
+    runningText: true,
     colours:
       /(?<faint>(?<!\S)\/\/.*|~\d+)|(?<variable>(?<=(?:^| )= )\S+)|(?<operator>(?<!\S)(?:=|\.\.|\+)(?!\S))/g,
     accept: on(openSpan, free("A'"), "Accept", gestures.accept),
