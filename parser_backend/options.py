@@ -6,12 +6,26 @@ from dataclasses import replace
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
-from parser_backend.problem import unknown_name
+from parser_backend.problem import InputError, unknown_name
+
+LETTERS = "tokens.letters"
+"""The one option that is no layer's: the marks that a language spells with, such as `'`."""
+
+_MOST_LETTERS = 40
+
+
+def letters_of(options: Mapping[str, str]) -> str:
+    return "".join(options.get(LETTERS, "").split())
 
 
 def check_options(chosen: Mapping[str, str]) -> None:
     """Raises InputError for an option or a choice that does not exist."""
     for key, choice in chosen.items():
+        if key == LETTERS:
+            if len(choice) > _MOST_LETTERS or not choice.isprintable():
+                advice = f"list up to {_MOST_LETTERS} characters, such as an apostrophe"
+                raise InputError(f"these cannot be the further letters: {advice}", field=LETTERS)
+            continue
         layer, _, name = key.partition(".")
         options = get_layer(layer).options
         if name not in options:

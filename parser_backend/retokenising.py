@@ -5,35 +5,18 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from parser_backend.glosses import Images, carry_glosses, carry_misc_cells, join_misc_cells
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence, Token
 
 # Word-by-word glosses, which follow their words when those are joined or split.
 
 
-Images = Sequence[Sequence[int]]
-
 LINE_KEY = re.compile("gloss(es)?", re.IGNORECASE)
 """The metadata that holds a sentence's glosses, with spaces between them."""
 
 _NONE = "_"
-
-
-def carry_glosses(glosses: Sequence[str], images: Images, glue: str = "-") -> list[str]:
-    """Move glosses onto changed words.
-
-    One for each new word. A split word's is shared out only if it has a part for each piece.
-
-    >>> carry_glosses(["dog", "PL", "see-PST", "it"], [(0,), (0,), (1, 2), (3, 4)])
-    ['dog-PL', 'see', 'PST', 'it', '']
-    """
-    parts: dict[int, list[str]] = {word: [] for image in images for word in image}
-    for gloss, image in zip(glosses, images, strict=True):
-        pieces = re.split("[-=]", gloss) if glue else []
-        shares = pieces if len(pieces) == len(image) else [gloss]
-        for word, piece in zip(image, shares, strict=False):
-            parts[word].append(piece)
-    return [glue.join(filter(None, each)) for each in parts.values()]
+_OF_A_RECORDING = ("speaker", "start_time", "end_time", "media")
 
 
 def carry_line(line: str, old: Sequence[str], new: Sequence[str], images: Images) -> str | None:
@@ -145,12 +128,17 @@ def group_tokens(sentence: Sentence, first: int, last: int) -> Retokenisation:
 
 
 def split_sentence(sentence: Sentence, token: int) -> tuple[Retokenisation, Retokenisation]:
-    """Start a new sentence at `token`. The first half keeps the id and the metadata."""
+    """Start a new sentence at `token`. The first half keeps the id and the metadata.
+
+    Both keep the speaker and the stretch of the recording, since the time of the cut is not known.
+    """
     cut = _token(sentence, token).start
     if token == 0:
         raise InputError("the sentence already starts at this token")
     first = replace(sentence, text=sentence.text[:cut].rstrip(), tokens=sentence.tokens[:token])
-    second = Sentence(sentence.text[cut:], tuple(_moved(t, -cut) for t in sentence.tokens[token:]))
+    moved = tuple(_moved(each, -cut) for each in sentence.tokens[token:])
+    recording = tuple(field for field in sentence.metadata if field.key in _OF_A_RECORDING)
+    second = Sentence(sentence.text[cut:], moved, metadata=recording)
     kept, gone = ([(n,) for n in range(len(half.words))] for half in (first, second))
     return (
         _reglossed(sentence, first, (*kept, *[()] * len(gone))),
@@ -165,7 +153,12 @@ def join_sentences(first: Sentence, second: Sentence) -> Sentence:
     later = _gloss_lines(second)
     for key, line in _gloss_lines(first).items():
         first = first.with_field(key, f"{line} {later[key]}") if key in later else first
-    return replace(
+    if end := second.get("end_time"):
+        first, keys = first.with_field("end_time", end), {*keys, "end_time"}
+    speakers = [str(half.get("speaker")) for half in (first, second) if half.get("speaker")]
+    if len(set(speakers)) > 1:
+        first = first.with_field("speaker", ", ".join(speakers))
+    joined = replace(
         first,
         text=f"{first.text} {second.text}",
         tokens=(*first.tokens, *shifted),
@@ -174,6 +167,7 @@ def join_sentences(first: Sentence, second: Sentence) -> Sentence:
             *(f for f in second.metadata if f.key not in keys or f.is_source),
         ),
     )
+    return join_misc_cells(first, second, joined)
 
 
 def _token(sentence: Sentence, number: int) -> Token:
@@ -243,7 +237,7 @@ def _reglossed(old: Sentence, new: Sentence, images: tuple[tuple[int, ...], ...]
         carried = carry_line(line, old.words, new.words, images)
         if carried is not None and carried.split() != line.split():
             new = new.with_field(key, carried)
-    return Retokenisation(old, new, images)
+    return Retokenisation(old, carry_misc_cells(old, new, images), images)
 
 
 def _gloss_lines(sentence: Sentence) -> dict[str, str]:

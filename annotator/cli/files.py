@@ -27,12 +27,13 @@ class InputFiles(NamedTuple):
     format: str | None = None
     encoding: str | None = None
     text_column: str | None = None
+    roles: tuple[tuple[str, str], ...] = ()
 
     @contextmanager
     def open(self, file: str) -> Iterator[Source]:
         with _on_disk(file) as path:
             name = "<stdin>" if file == STANDARD_STREAM else file
-            yield Source(name, path, self.encoding, self.text_column)
+            yield Source(name, path, self.encoding, self.text_column, dict(self.roles))
 
 
 def protect_inputs(output: Path | None, *files: str) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from annotator.cli.files import InputFiles
-from parser_backend.formats import FORMAT_NAMES
+from parser_backend.formats import FORMAT_NAMES, INPUT_FORMAT_NAMES
 from parser_backend.formats.base import Output
 from parser_backend.layers import LAYER_NAMES, check_layer_name
 from parser_backend.problem import InputError
@@ -19,6 +19,7 @@ Command = Callable[..., None]
 
 ARCHIVE = "archive"
 CORPUS_FORMATS = (*FORMAT_NAMES, ARCHIVE)
+CORPUS_INPUT_FORMATS = (*INPUT_FORMAT_NAMES, ARCHIVE)
 
 _LAYERS = ", ".join([*LAYER_NAMES, "own-NAME"])
 
@@ -27,7 +28,16 @@ def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Com
     return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
-def input_options(command: Command, formats: Sequence[str] = FORMAT_NAMES) -> Command:
+def _roles(
+    context: click.Context, option: click.Option, given: tuple[str, ...]
+) -> tuple[tuple[str, str], ...]:
+    pairs = tuple(each.partition("=")[::2] for each in given)
+    if not all(role and name for role, name in pairs):
+        raise click.BadParameter("write it as ROLE=NAME, such as translation=ft")
+    return pairs
+
+
+def input_options(command: Command, formats: Sequence[str] = INPUT_FORMAT_NAMES) -> Command:
     """Adds the parameter `inputs`, which opens files as the user said they should be read."""
 
     @click.option(
@@ -38,11 +48,17 @@ def input_options(command: Command, formats: Sequence[str] = FORMAT_NAMES) -> Co
     )
     @click.option("--encoding", metavar="NAME", help="The input's encoding. Detected by default.")
     @click.option("--text-column", metavar="NAME", help="The column or field that has the text.")
+    @click.option(
+        "--role",
+        "roles",
+        metavar="ROLE=NAME",
+        multiple=True,
+        callback=_roles,
+        help="The tier or column that has a role, such as translation=ft. NAME is - for none.",
+    )
     @wraps(command)
-    def bundled(
-        format: str | None, encoding: str | None, text_column: str | None, **rest: Any
-    ) -> None:
-        command(inputs=InputFiles(format, encoding, text_column), **rest)
+    def bundled(**given: Any) -> None:
+        command(inputs=InputFiles(*map(given.pop, InputFiles._fields)), **given)
 
     return bundled
 

@@ -32,9 +32,12 @@ FORMAT_NAMES = (
     "lines",
     "tokens",
 )
+"""The formats that are both read and written."""
+
+INPUT_FORMAT_NAMES = (*FORMAT_NAMES, "flex", "toolbox", "elan")
 
 
 def get_format(name: str) -> Format:
-    if name not in FORMAT_NAMES:
-        raise unknown_name("format", name, FORMAT_NAMES)
+    if name not in INPUT_FORMAT_NAMES:
+        raise unknown_name("format", name, INPUT_FORMAT_NAMES)
     return cast("Format", import_module(f"{__name__}.{name.replace('-', '_')}").FORMAT)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import regex
 
-from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.formats import INPUT_FORMAT_NAMES, get_format
 from parser_backend.formats.base import Format
 from parser_backend.formats.columns import is_wordy
 from parser_backend.formats.source import Source
@@ -45,8 +45,6 @@ def _unread(what: str) -> str:
 
 # Each of a format's patterns must match some line.
 _XML_FORMATS = {
-    "an ELAN file": r"<ANNOTATION_DOCUMENT\b",
-    "FLEx interlinear text": r"<interlinear-text\b",
     "a FLEx lexicon (LIFT)": r"<lift\b",
     "a TIGER-XML treebank": r"<terminals>",
     "a TEI document": r"<(TEI|teiCorpus)\b",
@@ -55,7 +53,6 @@ _XML_FORMATS = {
 _LINE_FORMATS = {
     "a UMR file": (r"#+\s*(sentence[ -]level graph|document[ -]level annotation)\s*:?$",),
     "a UMR file, with `Index:` and `Words:` lines": (r"#\s*::\s*snt\d", r"(Words|tx):?\s"),
-    "a Toolbox file": (r"\\_sh\s+v\d",),
     "a Praat TextGrid": (r'File type = "ooTextFile',),
     "a CHAT transcript": (r"@(Begin|UTF8)$", r"\*\w+:\s"),
     "WebAnno TSV": (r"#FORMAT=WebAnno",),
@@ -68,8 +65,6 @@ _LINE_FORMATS = {
     "GIZA++'s word alignment": (r"NULL \(\{[\d ]*\}\)",),
     "a file of subtitles, with times": (r"(\d+:)?\d\d:\d\d[.,]\d{3} --> \d", r"WEBVTT|\d+$"),
 }
-_TOOLBOX_FIELD = re.compile(r"\\([A-Za-z_][\w-]*)(?:\s|$)")
-_TOOLBOX_MARKERS = {"ref", "tx", "t", "mb", "m", "ge", "gl", "g", "ps", "ft", "lx"}
 _DOCUMENT_BOUNDARY = re.compile(r"#\s*begin document\b")
 _MENTION = re.compile(r"(?:\(\d+\)?|\d+\))(?:\|?(?:\(\d+\)?|\d+\)))*")
 
@@ -130,10 +125,10 @@ def _without_examples(opening: Sequence[str]) -> list[str]:
 
 
 def _known_format(opening: Sequence[str]) -> Refusal | None:
-    """Refuse a file in a known format that has no reader, such as UMR or ELAN.
+    """Refuse a file in a known format that has no reader, such as UMR or TEI.
 
-    >>> _known_format(["\\\\_sh v3.0  400  Text", "\\\\tx mi go"]).cause
-    'is a Toolbox file, which cannot be read'
+    >>> _known_format(["#FORMAT=WebAnno TSV 3.2"]).cause
+    'is WebAnno TSV, which cannot be read'
     """
     if opening and opening[0].lstrip().startswith("<"):
         text = "\n".join(opening)
@@ -145,9 +140,6 @@ def _known_format(opening: Sequence[str]) -> Refusal | None:
         found = [_first(lines, re.compile(rf"\s*(?:{pattern})").match) for pattern in patterns]
         if None not in found:
             return Refusal(_unread(name), found[0] or 0)
-    fields = {n: field[1] for n, line in lines.items() if (field := _TOOLBOX_FIELD.match(line))}
-    if len(fields) > len(lines) / 3 and len(_TOOLBOX_MARKERS.intersection(fields.values())) > 1:
-        return Refusal(_unread("a Toolbox file"), min(fields))
     return None
 
 
@@ -332,8 +324,8 @@ def _counts_up(rows: Sequence[list[str]]) -> bool:
 
 _OPENING_LINES = 200
 _LONGEST_PREAMBLE = 30
-_FIRST_IN_A_TIE = ("conllup", "conllulex", "cupt", "iob")
-"""Their files may have the comments and the numbering that mark CoNLL-U."""
+_FIRST_IN_A_TIE = ("flex", "elan", "toolbox", "conllup", "conllulex", "cupt", "iob")
+"""Their files may have the marks of another format, such as CoNLL-U's comments and numbering."""
 _PLAIN = ("text", "lines", "tokens", "markdown")
 _CONFIDENT = 0.5
 """A format that rates a file lower has seen only what prose may have too."""
@@ -352,7 +344,7 @@ def detect_format(source: Source) -> Format:
     lines = dropwhile(lambda pair: not pair[1].strip(), source.lines())
     numbered = list(islice(lines, _OPENING_LINES))
     opening = [line if line.strip() else "" for _, line in numbered]
-    names = ("csv", "jsonl") if source.text_column else FORMAT_NAMES
+    names = ("csv", "jsonl") if source.text_column else INPUT_FORMAT_NAMES
     formats = sorted(map(get_format, names), key=_place_in_a_tie)
     outer = _without_examples(opening)
     ratings: dict[str, float] = {}

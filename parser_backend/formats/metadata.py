@@ -15,9 +15,6 @@ from parser_backend.sentence import Field, Json, Sentence
 PREDICTED_BY = "predicted_by"
 """The key of the comment that marks a prediction, and names its model."""
 
-LOOSE_MISC = "MISC"
-"""The key of the metadata that keeps the MISC cells of a sentence that has no annotation."""
-
 _BREAK_OR_TAB = re.compile(r"[\t\n\v\f\r\x1c-\x1e\x85\u2028\u2029]+")
 
 

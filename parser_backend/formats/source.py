@@ -78,7 +78,9 @@ class TextDecoder:
 
         found = chardet.detect(opening, include_encodings=_ENCODINGS, compat_names=False)
         if found["encoding"] is None:
-            raise InputError(f"{self.name} holds binary data: if it is text, name its encoding (--encoding)")
+            raise InputError(
+                f"{self.name} holds binary data: if it is text, name its encoding (--encoding)"
+            )
         # A code page would garble the UTF-8 around a stray byte, which has to be an error instead.
         # And past a start in ASCII, the file may go on in UTF-8.
         good = opening.decode("utf-8", "ignore")
@@ -163,6 +165,8 @@ class Source:
     text_column: str | None = None
     roles: Mapping[str, str] = field(default_factory=dict, hash=False)
     """The column or tier that the user has named for a role, or `NO_TIER`. See `Format.roles`."""
+    letters: str = ""
+    """Marks that the language spells with, for a reader that parts words from punctuation."""
 
     @cached_property
     def is_workbook(self) -> bool:

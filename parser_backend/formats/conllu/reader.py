@@ -13,8 +13,9 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from parser_backend.formats.id_index import IdIndex
-from parser_backend.formats.metadata import LOOSE_MISC, PREDICTED_BY, read_comment
+from parser_backend.formats.metadata import PREDICTED_BY, read_comment
 from parser_backend.formats.source import Source
+from parser_backend.glosses import LOOSE_MISC
 from parser_backend.item import Annotation, Item
 from parser_backend.layers.ud import notation
 from parser_backend.layers.ud.notation import TokenLine, cut_lines, misnumbering

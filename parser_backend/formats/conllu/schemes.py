@@ -7,17 +7,18 @@ gaps: `own-np=1:new` starts one, and `own-np=1` goes on with it.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from urllib.parse import quote, unquote
 
-from parser_backend.formats.metadata import LOOSE_MISC, PREDICTED_BY
+from parser_backend.formats.metadata import PREDICTED_BY
+from parser_backend.glosses import misc_cells, with_misc_cells
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import OWN_PREFIX, is_own
 from parser_backend.layers.spans.value import Group, Groups, ordered
 from parser_backend.layers.ud.value import BLANK, empty
 from parser_backend.problem import Place, Problem
-from parser_backend.sentence import Field, Sentence
+from parser_backend.sentence import Field
 
 _CODE = re.compile(r"([0-9]{1,9})(?::(.+))?")
 _RESERVED = re.compile(r"[\s|;=%]")
@@ -118,8 +119,7 @@ def _misc_cells(item: Item) -> list[str]:
         if tree.value is None:
             raise ValueError("the sentence's heads cannot be read")
         return [row.misc for row in tree.value.words]
-    loose = _loose_misc(item.sentence)
-    return [loose.get(key, BLANK) for key in _loose_keys(item.sentence)]
+    return misc_cells(item.sentence)
 
 
 def _with_misc_cells(item: Item, cells: Sequence[str]) -> Item:
@@ -129,21 +129,6 @@ def _with_misc_cells(item: Item, cells: Sequence[str]) -> Item:
         tree = replace(tree, value=replace(tree.value, words=tuple(rows)), text=None)
         others = (a for a in item.annotations if a.layer != tree.layer)
         return replace(item, annotations=(tree, *others))
-    loose = _loose_misc(sentence)
-    for key, misc, row in zip(_loose_keys(sentence), cells, empty(sentence).words, strict=True):
-        if misc in (BLANK, row.misc):
-            loose.pop(key, None)
-        else:
-            loose[key] = misc
-    fields = [field for field in sentence.metadata if field.key != LOOSE_MISC]
-    fields += [Field(LOOSE_MISC, loose)] if loose else []
-    return replace(item, sentence=replace(sentence, metadata=tuple(fields)))
-
-
-def _loose_misc(sentence: Sentence) -> dict[str, str]:
-    loose = sentence.get(LOOSE_MISC)
-    return {key: str(misc) for key, misc in loose.items()} if isinstance(loose, Mapping) else {}
-
-
-def _loose_keys(sentence: Sentence) -> list[str]:
-    return [f"{number} {word}" for number, word in enumerate(sentence.words, 1)]
+    pairs = zip(cells, empty(sentence).words, strict=True)
+    loose = [BLANK if misc == row.misc else misc for misc, row in pairs]
+    return replace(item, sentence=with_misc_cells(sentence, loose))

@@ -10,7 +10,8 @@ from itertools import chain, filterfalse
 from parser_backend.formats.base import EMPTY, Output, own_layers
 from parser_backend.formats.conllu.schemes import scheme_comments, with_spans
 from parser_backend.formats.id_index import IdIndex
-from parser_backend.formats.metadata import LOOSE_MISC, PREDICTED_BY, one_line, write_comment
+from parser_backend.formats.metadata import PREDICTED_BY, one_line, write_comment
+from parser_backend.glosses import LOOSE_MISC
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer, is_own
 from parser_backend.layers.ud import notation

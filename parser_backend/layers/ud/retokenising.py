@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from parser_backend.glosses import reglossed
 from parser_backend.layers.base import Carried
 from parser_backend.layers.ud.editing import EditableTable
 from parser_backend.layers.ud.enhanced import UNSPECIFIED, Dep
 from parser_backend.layers.ud.value import BLANK, TOP, Id, Range, Row, UdAnalysis, respace
-from parser_backend.retokenising import Retokenisation, carry_glosses, is_punctuation
+from parser_backend.retokenising import Retokenisation, is_punctuation
 from parser_backend.sentence import Sentence
-
-_GLUE = {"Gloss": "-", "MGloss": "-", "MSeg": "-", "Translit": ""}
 
 
 def _carry_glossing(old: UdAnalysis, new: UdAnalysis, change: Retokenisation) -> UdAnalysis:
@@ -19,31 +18,9 @@ def _carry_glossing(old: UdAnalysis, new: UdAnalysis, change: Retokenisation) ->
 
     In `new`, each word so far has the MISC of just one old word.
     """
-    rows = list(new.words)
-    for key, glue in _GLUE.items():
-        if any(values := [_value(row.misc, key) for row in old.words]):
-            for word, value in enumerate(carry_glosses(values, change.images, glue)):
-                rows[word] = rows[word]._replace(misc=_with_value(rows[word].misc, key, value))
-    return replace(new, words=tuple(rows))
-
-
-def _value(misc: str, key: str) -> str:
-    entries = (entry.partition("=") for entry in misc.split("|"))
-    return next((value for name, _, value in entries if name == key), "")
-
-
-def _with_value(misc: str, key: str, value: str) -> str:
-    """Set a key in a MISC cell, or remove it if `value` is empty.
-
-    >>> _with_value("Gloss=dog|Lang=sw", "Gloss", "dog-PL"), _with_value("_", "Gloss", "PL")
-    ('Gloss=dog-PL|Lang=sw', 'Gloss=PL')
-    """
-    if _value(misc, key) == value:
-        return misc
-    entries = [] if misc == BLANK else misc.split("|")
-    place = next((n for n, entry in enumerate(entries) if entry.startswith(f"{key}=")), 0)
-    entries[place : place + bool(_value(misc, key))] = [f"{key}={value}"] if value else []
-    return "|".join(entries) or BLANK
+    before, after = ([row.misc for row in value.words] for value in (old, new))
+    pairs = zip(new.words, reglossed(before, after, change.images), strict=True)
+    return replace(new, words=tuple(row._replace(misc=misc) for row, misc in pairs))
 
 
 def carry(value: UdAnalysis, change: Retokenisation) -> Carried[UdAnalysis]:

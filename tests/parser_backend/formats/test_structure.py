@@ -16,13 +16,6 @@ Words: Gulls fly .
 # sentence level graph:
 (s1f / fly-01 :ARG0 (s1g / gull))
 """
-ELAN = """\
-<?xml version="1.0" encoding="UTF-8"?>
-<ANNOTATION_DOCUMENT AUTHOR="" FORMAT="3.0">
-  <TIER TIER_ID="words" LINGUISTIC_TYPE_REF="default_lt"/>
-  <TIME_ORDER><TIME_SLOT TIME_SLOT_ID="ts1" TIME_VALUE="0"/></TIME_ORDER>
-</ANNOTATION_DOCUMENT>
-"""
 
 
 def columns(row):
@@ -32,10 +25,6 @@ def columns(row):
 REFUSED = {
     "UMR": ("a UMR file", UMR),
     "UMR with ids": ("a UMR file", f"# ::id a.1\n# ::snt Gulls fly .\n{UMR}"),
-    "Toolbox": ("a Toolbox file", "\\_sh v3.0  400  Text\n\n\\id ferry\n"),
-    "Toolbox, no header": ("a Toolbox file", "\\ref 1\n\\tx mi go\n\\ge I go\n\\ft I am going.\n"),
-    "ELAN": ("an ELAN file", ELAN),
-    "FLEx": ("FLEx", '<document version="2">\n<interlinear-text guid="a">\n'),
     "LitBank": ("coreference", "#begin document (d); part 0\n" + columns("d\t0\t{n}\t{0}\t_\t_\t")),
     "OntoGUM": ("coreference", "# begin document \n0\tMira\t(1)\n1\trows\t_\n# end document\n"),
     "mentions": ("coreference", "0 Mira (1|(2)\n1 Dorn 1)\n2 rows -\n"),

@@ -1,0 +1,1 @@
+"""What the readers of interlinear glossed text share: `flex`, `toolbox` and `elan`."""
