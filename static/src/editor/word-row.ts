@@ -64,7 +64,8 @@ export function explainName(form: string, written: string): string {
     written.includes("␣") && "␣ stands for a space",
     /~u[0-9a-f]{4}/.test(written) && "~u and four digits stand for the character with that code",
   ];
-  return `“${form}” is typed as ${written}: ${reasons.filter(Boolean).join("; ")}.`;
+  const why = reasons.filter(Boolean).join("; ") || "as it stands, it would be read as notation";
+  return `“${form}” is typed as ${written}: ${why}.`;
 }
 
 const TRANSLATION = /^((free.)?translation|text_[a-z]{2,3}|text\[[a-z-]+\]|english)$/i;
