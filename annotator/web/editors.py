@@ -117,6 +117,7 @@ def guided_state(
     if not guidance.finished and not any(guidance.memory.recall(sentence.words)):
         return layer_state
     viewer = Viewer(services().renderer, layer, sentence, editing_conventions(corpus.id, name))
+    viewer = replace(viewer, width=layer_state.view.width)
     with suppress(InputError):
         step = _completer(viewer, parser_of(session, corpus, name), guidance).afresh(start.text)
         start = replace(start, text=step.text, proposal=step.proposal, guesses=step.guesses)

@@ -64,6 +64,12 @@ export interface Graph {
   edges: Edge[];
 }
 
+export interface Folding {
+  hidden: Record<string, string>;
+  summaries: Record<string, string>;
+  foldable: string[];
+}
+
 export interface View {
   valid: boolean;
   problems: Problem[];
@@ -76,6 +82,8 @@ export interface View {
   offered: string[];
   guesses: Record<string, Guess>;
   lost: string[];
+  width: number;
+  folding: Folding;
 }
 
 export interface Edit {
@@ -224,6 +232,7 @@ export interface Difference {
 export interface Side {
   text: string;
   svg: string | null;
+  right_to_left: boolean;
 }
 
 export interface Comparison {
@@ -231,6 +240,7 @@ export interface Comparison {
   after: Side;
   differences: Difference[];
   scores: Record<string, number> | null;
+  titles: Record<string, string>;
 }
 
 export interface WorkbenchSetup {
