@@ -86,7 +86,7 @@ def test_the_user_maps_the_tiers(format, glosses, tags):
     [
         # Columns in bytes, in characters, and without combining marks, around a compound.
         (("ŋŋŋab    cé", "ŋŋŋa b   cé", "sea     x   go"), ["sea-x", "go"]),
-        (("ŋŋŋab   cé", "ŋŋŋa b  cé", "sea     go"), ["sea-_", "go"]),
+        (("ŋŋŋab   cé", "nnna b  cé", "sea     go"), ["sea-_", "go"]),
         (("a\u0303a\u0303b    c", "a\u0303a\u0303  b  c", "sea x  go"), ["sea-x", "go"]),
         # No padding, where `-s` happens to stand under the second word.
         (("dog go", "dog -s go", "dog -PL go"), ["dog-PL", "go"]),
