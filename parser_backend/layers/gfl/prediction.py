@@ -111,7 +111,7 @@ def _top(node: Node) -> Lexical:
 
 ARCS, TWEET_ARCS = "gfl.arcs", "gfl.tweet_arcs"
 
-_AS_IN_UD = 1.4
+_AS_IN_UD = 0.8
 """Added to the score of each arc that the UD prediction has, once it is converted."""
 _JOINT_TEMPERATURE = 1.5
 """The opinions share an encoder, so their agreement says less than it seems. Fitted on dev data."""
