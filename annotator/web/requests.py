@@ -6,6 +6,8 @@ from datetime import UTC, datetime
 from functools import cache
 from math import ceil
 from typing import Any, TypeVar
+import re
+from urllib.parse import parse_qsl
 
 import msgspec
 from flask import Response, abort, request
@@ -68,6 +70,12 @@ def requested_filter() -> Filter:
         document=requested_number("document"),
         order=requested_text("order"),
     )
+
+
+def picture_widths() -> dict[str, int]:
+    """By layer, the width at which pictures last wrapped in this browser. Its scripts keep them."""
+    widths = parse_qsl(request.cookies.get("picture_widths", ""))
+    return {layer: int(width) for layer, width in widths if re.fullmatch("[0-9]{1,5}", width)}
 
 
 def requested_bookmark() -> Bookmark | None:

@@ -1,12 +1,12 @@
 /** A corpus's guidelines, as the server has typeset them, and their pane beside an editor. */
 
 import { byId, meta } from "./dom";
-import { staticPicture } from "./editor/svg";
+import { adoptPictures } from "./editor/svg";
 import { request } from "./server";
 
 export async function showTypeset(place: HTMLElement, response: Response): Promise<void> {
   place.innerHTML = await response.text();
-  for (const svg of place.querySelectorAll("svg")) svg.replaceWith(staticPicture(svg.outerHTML));
+  adoptPictures(place);
   // Following a link must not cost the page that is being worked on.
   for (const link of place.querySelectorAll("a")) link.target = "_blank";
 }

@@ -18,6 +18,7 @@ from annotator.store.tables import CommentKind, Revision, StoredSentence
 from annotator.web import editors
 from annotator.web.access import may_open, needs, visibility_or_403, visitor
 from annotator.web.editors import describe_layer, guided_state, parser_of
+from annotator.web.requests import picture_widths
 from annotator.web.requests import (
     is_confirmed,
     plain,
@@ -98,7 +99,8 @@ def open_layers(sentence_id: int) -> Response:
             return send(None)
         lexicons = lexicons_of(session, services().home)
         among = _stepped_batch(visibility) or requested_filter()
-        opened = open_sentence(session, services().renderer, row, among, lexicons, visibility)
+        renderer, widths = services().renderer, picture_widths()
+        opened = open_sentence(session, renderer, row, among, lexicons, visibility, widths)
         for name, layer_state in opened.states.items():
             opened.states[name] = guided_state(session, row, name, layer_state, visibility)
     if opened.awaits_parser:

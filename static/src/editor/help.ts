@@ -1,46 +1,10 @@
-/** The pane of problems, and of help for the word at the cursor. */
+/** The pane of help for the word at the cursor. */
 
-import { button, byId, type Child, fill, h, pairs, percent, prose } from "../dom";
+import { byId, type Child, fill, h, pairs, percent } from "../dom";
 import { route } from "../server";
-import type { Place, Problem } from "../types";
 import type { EditorContext, LayerEditor } from "./layer-editor";
-import { type LayerState, splitSlot } from "./layer-state";
-
-interface ProblemsContext {
-  readonly layerState: LayerState;
-  readonly outdated: boolean;
-  readonly edits: { stalled: boolean };
-  applyFix(place: Place, fix: string): void;
-  goTo(place: Place): void;
-}
-
-export function drawProblems(editor: ProblemsContext): void {
-  const { problems } = editor.layerState.view;
-  const items = problems.map((problem) => problemItem(editor, problem));
-  if (editor.outdated) fill(byId("problems"), h("li", { class: "warning" }, whyOutdated(editor)));
-  else
-    fill(byId("problems"), ...items, !items.length && h("li", { class: "sound" }, "No problems"));
-}
-
-function whyOutdated({ layerState: { failure }, edits }: ProblemsContext): string {
-  if (edits.stalled)
-    return "The server cannot be reached. Your edit will be made when it is back: keep this page open.";
-  return `Not checked, and the picture is out of date. ${failure?.message}`;
-}
-
-function problemItem(
-  editor: ProblemsContext,
-  { severity, message, place, fixes }: Problem,
-): HTMLElement {
-  const offers = place && [
-    ...fixes.map((fix) =>
-      button(fix ? `Write ${fix}` : "Remove it", () => editor.applyFix(place, fix)),
-    ),
-    button(`Line ${place.line}`, () => editor.goTo(place), { class: "quiet" }),
-  ];
-  const sentence = message.charAt(0).toUpperCase() + message.slice(1);
-  return h("li", { class: severity }, ...prose(sentence), ...(offers ?? []));
-}
+import { type LayerState, splitSlot, wordNumber } from "./layer-state";
+import { explainName } from "./word-row";
 
 /** The help pane. A layer's own help may take a while, and only the newest is shown. */
 export class Help {
@@ -102,6 +66,7 @@ function facts(layerState: LayerState, id: string): [Child, Child[]][] {
   const dependents = edges.filter((edge) => edge.head === node?.id).map((edge) => edge.dependent);
   const names = (ids: string[]) =>
     [...new Set(ids)].map((other) => layerState.label(other)).join(", ");
+  const [form = "", written] = [layerState.wordOf(id), layerState.data.names[wordNumber(id) ?? -1]];
   const labelled = Object.entries(node?.features ?? {}).filter(
     ([key]) => key in layerState.layer.label_sets,
   );
@@ -109,6 +74,7 @@ function facts(layerState: LayerState, id: string): [Child, Child[]][] {
     ...doubtsAbout(layerState, id),
     ["head", [node ? names(heads) : "left out of the annotation"]],
     ["dependents", [names(dependents)]],
+    ["name", [written !== undefined && written !== form && explainName(form, written)]],
     ...labelled.map(([key, label]): [Child, Child[]] => {
       const meaning = layerState.layer.label_sets[key]?.labels[label];
       return [

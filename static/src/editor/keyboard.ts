@@ -46,7 +46,7 @@ function wordShortcuts(editor: Editor): Shortcut[] {
 }
 
 function editorShortcuts(editor: Editor): Shortcut[] {
-  const { picture, notation } = editor;
+  const { picture, notation, panes } = editor;
   return [
     { keys: ["E"], label: "To the text or table", run: () => editor.focusText() },
     { keys: ["Escape"], label: "Back to the words; unselect", run: () => leave(editor) },
@@ -59,6 +59,8 @@ function editorShortcuts(editor: Editor): Shortcut[] {
     { keys: ["+"], label: "Zoom in (Ctrl+wheel)", run: () => picture.zoomBy(1.25) },
     { keys: ["-"], label: "Zoom out", run: () => picture.zoomBy(0.8) },
     { keys: ["0"], label: "Fit the picture", run: () => picture.fit() },
+    { keys: ["Shift+P"], label: "Maximise the picture", run: () => panes.toggleMaximised("picture") },
+    { keys: ["Shift+E"], label: "Maximise the text", run: () => panes.toggleMaximised("text") },
     { keys: ["?", "F1"], label: "Help: keys and notation", run: () => showKeys(editor) },
     { keys: [], label: "What is this layer?", run: () => showIntroduction(editor) },
   ];

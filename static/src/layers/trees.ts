@@ -100,6 +100,7 @@ function chosenParts({ selection }: EditorContext): string[] | false {
 
 export const trees: LayerEditor = {
   textTitle: "Brackets",
+  overWords: true,
   placeholder: "(S (NP (NNS Gulls)) (VP (VBP scream)))",
   hint: "Drag over words and type a label. Drag a phrase or a word onto another phrase to move it.",
   prompt: ({ selection }) =>
