@@ -86,6 +86,7 @@ def test_a_word_gets_a_concept_by_click_template_or_precedent(workbench_on, page
     workbench.choose("this")
     workbench.choose("goat")
     workbench.choose(":mod")
+    workbench.press("~")
     expect(workbench.editor).to_contain_text(re.compile(r"goat\S*\s+:mod \(t\d? / this~e.0\)"))
 
 
@@ -130,6 +131,7 @@ def test_a_node_lights_its_words_and_can_be_aligned_to_others(workbench_on, page
     workbench.node("goat").hover()
     expect(page.locator("#strip .lit")).to_have_text(["goat"])
     workbench.drag(workbench.node("goat"), workbench.word(0))
+    workbench.button("Alignments").click()
     expect(workbench.editor).to_contain_text("goat~e.0,1")
     workbench.node("goat").hover()
     expect(page.locator("#strip .lit")).to_have_text(["The", "goat"])
@@ -145,3 +147,51 @@ def test_history_matches_nodes_whatever_their_variables(workbench_on, page):
     page.get_by_label("Compare with").select_option("parser")
     expect(page.locator("dialog .drawing").first).to_contain_text("sleep-01")
     expect(page.get_by_label("Compare with")).to_have_value("parser")
+
+
+NAMES = """# ::id n1
+# ::snt He saw Paris .
+(s / see-01 :ARG0 (h / he)
+    :ARG1 (c / city :wiki "Paris,_Texas" :name (n / name :op1 "Paris")))
+
+# ::id n2
+# ::snt The boy did not eat his apple in Paris .
+(e / eat-01~e.4
+    :time (b / boy~e.1)
+    :ARG1 (a / apple~e.6 :poss (h / he~e.5))
+    :location (t / thing~e.8 :name (n / name~e.8 :op1 "Paris"~e.8)))
+"""
+
+
+def test_one_gesture_for_each_usual_correction(page, server, project):
+    project.add(NAMES, parse=True)
+    workbench = WorkbenchPage(page).open(f"{server.url}/sentences/{project.ids[1]}?layer=amr")
+    expect(workbench.editor).not_to_contain_text("~")
+
+    workbench.node("boy").click()
+    offer = page.locator("#over-picture button", has_text=re.compile(r"^\d:ARG0$"))
+    workbench.press(offer.get_attribute("data-key"))
+    expect(workbench.editor).to_contain_text(":ARG0 (b / boy)")
+
+    workbench.button("1 hint").click()
+    expect(page.locator(".hints")).to_contain_text("UD, as predicted: “not” negates “eat”")
+    page.locator(".hints").get_by_role("button", name="Negate").click()
+    expect(page.locator(".hints")).to_have_count(0)
+
+    workbench.press("Escape", "Escape")
+    workbench.drag(workbench.node("he"), workbench.node("boy"), "Shift")
+    expect(workbench.editor).to_contain_text(":poss b)")
+
+    workbench.word(8).click()
+    workbench.press("k")
+    expect(page.locator("#choice-0")).to_contain_text("1× in this corpus")
+    workbench.choose("")
+    expect(workbench.editor).to_contain_text('city :wiki "Paris,_Texas"')
+
+    # The caret is beside a hidden mark, which must neither be deleted nor come loose.
+    page.locator(".cm-line", has_text="boy").click()
+    workbench.press("End", "ArrowLeft", "Backspace", "Backspace", "Backspace")
+    page.keyboard.type("lad :quant 1")
+    workbench.press("Escape", "Escape", "~")
+    expect(workbench.editor).to_contain_text(":ARG0 (b / lad~e.1 :quant 1)")
+    expect(workbench.editor).to_contain_text(":poss b~e.5)")

@@ -29,6 +29,9 @@ class DraftNode:
     words: Words = ()
     arcs: list["DraftArc"] = field(default_factory=list)
 
+    def child(self, role: str) -> "DraftNode | None":
+        return next((arc.target for arc in self.arcs if arc.role == role), None)
+
 
 @dataclass(eq=False)
 class DraftArc:
@@ -122,6 +125,46 @@ class AmrDraft:
             root = head
         self.roots[self.roots.index(root)] = node
 
+    def merge(self, gone: DraftNode, kept: DraftNode) -> None:
+        """Give `kept` all the edges of `gone`, whose words stay on the places that mentioned it.
+
+        An edge between the two, or one that `kept` already has, is dropped. So is a second name.
+        """
+        is_above = any(node is gone for node, _ in self.ancestry(kept))
+        declaration = self.declaration(kept)
+        # `kept` moves to the place of `gone` if it has none of its own in the top's tree.
+        moves = is_above or self._is_in_top_tree(gone) > self._is_in_top_tree(kept)
+        if moves and declaration:
+            declaration[1].declares = False
+        incoming, nodes = self.arcs_to(gone), self.nodes()
+        for _, arc in incoming:
+            if arc.declares and not moves:
+                arc.declares, arc.mention_words = False, gone.words
+            arc.target = kept
+        if moves or all(head is kept for head, _ in incoming):
+            kept.words = tuple(sorted({*kept.words, *gone.words}))
+        kept.arcs = [arc for arc in kept.arcs if arc.target is not kept]
+        own = {arc.role for arc in kept.arcs}
+        for arc in gone.arcs:
+            if series := roles.numbering(arc.role):
+                arc.role = roles.next_in_series(series[0], {each.role for each in kept.arcs})
+            if arc.target is not kept and arc.role not in own & {":name", ":wiki"}:
+                kept.arcs.append(arc)
+        for node in nodes:
+            node.arcs = _distinct(node.arcs)
+        others = [root for root in self.roots if not (moves and root is kept)]
+        self.roots = [
+            kept if root is gone else root for root in others if moves or root is not gone
+        ]
+        # A loose tree that now mentions a node of the graph is joined to it by that edge.
+        for root in self.roots[1:]:
+            self.roots.remove(root)
+            self.reattach(root)
+
+    def _is_in_top_tree(self, node: DraftNode) -> bool:
+        above = self.ancestry(node)
+        return (above[-1][0] if above else node) is self.roots[0]
+
     def reattach(self, orphan: DraftNode) -> None:
         """Attach a node by any edge that still joins its subtree to the rest, or leave it loose."""
         placed = set(self.nodes())
@@ -182,6 +225,14 @@ class AmrDraft:
                 made[head.variable].arcs.append(arc)
             vertices.append(vertex)
         return vertices
+
+
+def _distinct(arcs: list[DraftArc]) -> list[DraftArc]:
+    """Keep one of each set of equal arcs: the one that declares its target, if any does."""
+    best: dict[tuple[str, DraftNode | str], DraftArc] = {}
+    for arc in sorted(arcs, key=lambda arc: not arc.declares):
+        best.setdefault((arc.role, arc.target if arc.target.variable else arc.target.label), arc)
+    return [arc for arc in arcs if arc in best.values()]
 
 
 def _instance(node: DraftNode, depth: int) -> Instance:

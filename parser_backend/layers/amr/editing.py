@@ -7,10 +7,13 @@
 | `set` | node | `concept` | concept or constant | renames it |
 | `attach` | dependent, head | | role, or the old one | moves it, with all that is under it |
 | `share` | dependent, head | | role | a further edge, which makes it re-entrant |
-| `relabel` | head, dependent | old role | new role | |
+| `relabel` | head, dependent | old role | new role | two arguments swap their numbers |
 | `invert` | head, dependent | | role | `:ARG0` becomes `:ARG0-of`, and back |
 | `reify` | head, dependent | | role | `:location` becomes `be-located-at-91` |
 | `remove-edge` | head, dependent | | role | a node with no other edge comes loose |
+| `merge` | node, node | | | the second takes the first's edges and words |
+| `name` | named entity | | fragment | it takes the fragment's type and `:wiki` |
+| `replace` | words | | concept or fragment | in place of their nodes, or else loose |
 | `dereify` | node | | | the reverse of `reify` |
 | `delete` | node | | | with all that only it leads to; but the top goes alone |
 | `top` | node | | | inverts the roles above it, which keeps the meaning |
@@ -181,7 +184,11 @@ def _share(draft: AmrDraft, edit: Edit, sentence: Sentence) -> None:
 
 def _relabel(draft: AmrDraft, edit: Edit, _sentence: Sentence) -> None:
     head, arc = _arc_of(draft, edit, edit.key)
-    arc.role = _role_for(head, edit.value)
+    role = _role_for(head, edit.value)
+    holder = next((other for other in head.arcs if other.role == role), None)
+    if holder and roles.is_core(role) and roles.is_core(arc.role):
+        holder.role = arc.role
+    arc.role = role
 
 
 def _invert(draft: AmrDraft, edit: Edit, _sentence: Sentence) -> None:
@@ -277,6 +284,49 @@ def _align(draft: AmrDraft, edit: Edit, sentence: Sentence) -> None:
     node.words = tuple(word for word in node.words if word not in words)
     for arc in mentions:
         arc.mention_words = tuple(word for word in arc.mention_words if word not in words)
+
+
+def _merge(draft: AmrDraft, edit: Edit, _sentence: Sentence) -> None:
+    gone, kept = map(_instance, _nodes_of(draft, edit, 2))
+    if gone is kept:
+        raise InputError(f"`{gone.label}` cannot be merged with itself")
+    draft.merge(gone, kept)
+
+
+def _set_type(draft: AmrDraft, edit: Edit, _sentence: Sentence) -> None:
+    entity, new = _instance(*_nodes_of(draft, edit, 1)), _new_instance(draft, edit.value.strip())
+    wiki = [arc for arc in new.arcs if arc.role == ":wiki"]
+    entity.label = new.label
+    entity.arcs = [*wiki, *(arc for arc in entity.arcs if arc.role != ":wiki")]
+
+
+def _replace(draft: AmrDraft, edit: Edit, sentence: Sentence) -> None:
+    """Put a fragment in place of the nodes of some words. It inherits their other edges."""
+    words = _words_of(edit._replace(nodes=(ROOT, *edit.nodes)), sentence)
+    new = _new_instance(draft, edit.value.strip())
+    _anchor(reach([new]), words, sentence)
+    # A name that reaches beyond the words goes too, or it would say them twice.
+    old = [
+        node
+        for node in draft.nodes()
+        if not set(words).isdisjoint(node.words)
+        and (set(node.words) <= set(words) or node.child(":name"))
+    ]
+    for node in old:
+        node.arcs = [arc for arc in node.arcs if arc.role not in (":name", ":wiki")]
+    old = [node for node in draft.nodes() if node in old]
+    heir, *others = sorted(old, key=lambda node: not node.variable) or [new]
+    for other in others:
+        if other.variable:
+            other.words = ()
+            draft.merge(other, heir)
+        for head, arc in draft.arcs_to(other):
+            head.arcs.remove(arc)
+    if heir is new:
+        draft.roots.append(new)
+    else:
+        heir.label, heir.words, heir.arcs = new.label, words, [*new.arcs, *heir.arcs]
+        heir.variable = heir.variable or new.variable
 
 
 def _anchor(new: Iterable[DraftNode], words: Words, sentence: Sentence) -> None:
@@ -382,6 +432,9 @@ ACTIONS: dict[str, Callable[[AmrDraft, Edit, Sentence], None]] = {
     "loose": _add_loose,
     "set": _set_concept,
     "delete": _delete,
+    "merge": _merge,
+    "name": _set_type,
+    "replace": _replace,
     "negate": _negate,
     "align": _align,
     "attach": _attach,
@@ -406,7 +459,8 @@ def apply(text: str, sentence: Sentence, edit: Edit) -> str:
     if edit.action not in ACTIONS:
         raise unknown_name("action", edit.action, ACTIONS)
     value = notation.read(text).require()
-    if edit.action in ("align", "loose") or (edit.action == "add" and edit.nodes[1:]):
+    has_words = any(word_number(node) is not None for node in edit.nodes)
+    if has_words or edit.action in ("loose", "merge"):
         # One written alignment would silence the aligner, so its own are written in first.
         value = aligned(value, sentence)
     draft = AmrDraft(value)
@@ -422,6 +476,11 @@ def intent(edit: Edit, before: Mapping[str, str], after: Mapping[str, str]) -> E
     everything = EditIntent.from_difference(before, after)
     if edit.action == "delete":
         return EditIntent()
+    if edit.action == "relabel":
+        return EditIntent([s for s in everything.decided if s.startswith(f"{edit.nodes[1]}.")])
+    if edit.action == "replace":
+        # What the words' nodes hang on, and what hangs on them, is still the parser's to decide.
+        return EditIntent([name for name in everything.decided if name.endswith(f".{CONCEPT}")])
     if edit.action == "attach":
         attributes = ("head", "role") if edit.value else ("head",)
         return EditIntent({slot(edit.nodes[0], name) for name in attributes} & after.keys())

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from parser_backend.graph import ROOT, Edge, EdgeKind, Graph, Node, NodeKind
 from parser_backend.guidance import EditIntent, LabelledPhrase
@@ -23,11 +23,13 @@ from parser_backend.layers.amr.value import (
 )
 from parser_backend.layers.amr.vocabulary import AmrVocabulary
 from parser_backend.layers.base import (
+    Alternative,
     Carried,
     Claim,
     Conventions,
     Edit,
     Editor,
+    Hint,
     Introduction,
     Layer,
     Prediction,
@@ -157,9 +159,7 @@ class AmrEditor(Editor[Amr]):
     def suggest(
         self, text: str, sentence: Sentence, query: Query, conventions: Conventions
     ) -> Sequence[Suggestion]:
-        propbank, own = conventions.lexicons.get("propbank"), conventions.label_sets.get(roles.ROLE)
-        vocabulary = AmrVocabulary(inventory(), propbank, own)
-        return suggest(text, sentence, query, vocabulary)
+        return suggest(text, sentence, query, _vocabulary(conventions))
 
     def fragment(self, value: Amr, sentence: Sentence, word: int) -> str | None:
         return fragment(value, sentence, word)
@@ -172,6 +172,28 @@ class AmrEditor(Editor[Amr]):
 
     def measures(self, value: Amr, sentence: Sentence) -> Mapping[str, Json]:
         return {"concepts": len(value.instances), "uncovered": uncovered(value, sentence)}
+
+    def alternatives(
+        self,
+        scores: "Scores",
+        value: Amr,
+        sentence: Sentence,
+        nodes: Sequence[str],
+        conventions: Conventions,
+    ) -> Sequence[Alternative]:
+        from parser_backend.layers.amr.alternatives import alternatives
+
+        return alternatives(scores, value, sentence, nodes, _vocabulary(conventions))
+
+    def hints(self, value: Amr, sentence: Sentence, others: Mapping[str, Any]) -> Sequence[Hint]:
+        from parser_backend.layers.amr.hints import hints
+
+        return hints(value, sentence, others)
+
+
+def _vocabulary(conventions: Conventions) -> AmrVocabulary:
+    propbank, own = conventions.lexicons.get("propbank"), conventions.label_sets.get(roles.ROLE)
+    return AmrVocabulary(inventory(), propbank, own)
 
 
 class AmrPredictor(Predictor[Amr]):

@@ -6,6 +6,7 @@
 | `word` | words | concepts, constants and fragments that they evoke | the value of `add` |
 | `template` | any words | names, a date and quantities, filled from them | the value of `add` |
 | `concept` | a node | other concepts for it | the value of `set` |
+| `name` | an entity or words, then fragments | types with a `:wiki` | `name` or `replace` |
 | `role` | a head, perhaps a dependent | roles, with what they mean there | any edit's role |
 | `help` | a node | its concept and gloss, then each of its roleset's roles | nothing |
 | `help-at` | | the same for what is at `offset`; for a role, its meaning alone | nothing |
@@ -18,8 +19,10 @@ too. In a text that has alignments, it comes with its word's: `b / boy~e.1`.
 
 The dependent of `role` is a node, or else the value that is about to be added. The head may be
 such a value too. Help is empty when nothing is known. With no word, `word` lists any concepts.
+The fragments of `name` are the corpus's earlier ones, each as often as it was used.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
@@ -37,6 +40,7 @@ from parser_backend.layers.amr.lexical_cues import (
     rank_of,
     stems,
 )
+from parser_backend.layers.amr.names import COMMON_TYPES, NamedEntity, name_choices
 from parser_backend.layers.amr.notation import AmrLexeme, lex
 from parser_backend.layers.amr.value import (
     Amr,
@@ -188,8 +192,6 @@ def _declared(concepts: Iterable[Suggestion], outline: _Outline, form: str) -> I
 # Fragments for names, dates and quantities, filled from words as far as they tell.
 
 
-_ENTITIES = """person organization company government-organization country city state continent
-world-region location university team product publication work-of-art event language thing"""
 _UNITS = {
     "temporal": "second minute hour day week month year decade century",
     "distance": "millimeter centimeter meter kilometer inch foot yard mile",
@@ -232,7 +234,8 @@ def _templates(forms: Sequence[str], typed: str) -> list[Suggestion]:
     '(t / temporal-quantity :quant 3 :unit (d / day))'
     """
     ranked = sorted(_filled(forms), key=lambda template: not template.fits)
-    return [template.suggestion() for template in ranked if typed.strip().lower() in template.label]
+    start = re.compile(rf"(?<!\w){re.escape(typed.strip().lower())}")
+    return [template.suggestion() for template in ranked if start.search(template.label)]
 
 
 def _entities_in(forms: Sequence[str]) -> list[Suggestion]:
@@ -250,17 +253,23 @@ def _literals_in(forms: Sequence[str]) -> list[Suggestion]:
 
 def _filled(forms: Sequence[str]) -> list[_Template]:
     keys = [form.lower() for form in forms]
-    return [*_names(forms), *_quantities(keys), _date(keys)]
+    return [*_names(forms), *_quantities(keys), _date(keys), *_strings(forms)]
 
 
 def _names(forms: Sequence[str]) -> Iterator[_Template]:
     """Yield a name template for each entity type. With no words, the name is `?`."""
     place = PLACES.get(" ".join(forms))
-    for kind in _ENTITIES.split():
+    for kind in COMMON_TYPES:
         known = place.name.split() if place and kind == place.kind else []
         parts = {f":op{n}": quote(part) for n, part in enumerate(known or forms or ["?"], 1)}
         name = _fragment("name", parts)
         yield _Template(f"name: {kind}", _fragment(kind, {":name": name}), fits=bool(known))
+
+
+def _strings(forms: Sequence[str]) -> Iterator[_Template]:
+    value = {":value": quote(" ".join(forms) or "?")}
+    for kind in ("string", "phone-number", "url", "email-address"):
+        yield _Template(kind, _fragment(f"{kind}-entity", value))
 
 
 def _date(keys: Sequence[str]) -> _Template:
@@ -280,6 +289,10 @@ def _quantities(keys: Sequence[str]) -> Iterator[_Template]:
     for kind in [_KINDS[unit]] if unit else _UNITS:
         yield _Template(
             f"quantity: {kind}", _fragment(f"{kind}-quantity", fields), len(fields) == 2
+        )
+    if number and not unit:
+        yield _Template(
+            "quantity: age", _fragment("temporal-quantity", fields | {":unit": "(year)"})
         )
     if rank := next(filter(None, map(rank_of, keys)), None):
         ordinal = _fragment("ordinal-entity", {":value": str(rank)})
@@ -372,6 +385,13 @@ def _concept(asked: _Asked) -> Iterable[Suggestion]:
     return vocabulary.concepts(likely, typed)
 
 
+def _name(asked: _Asked) -> Iterable[Suggestion]:
+    known = [NamedEntity.of(target) for target in asked.targets()]
+    current = NamedEntity.spelled(asked.forms) if asked.forms else next(iter(known), None)
+    earlier = [entity for entity in known[1:] if entity]
+    return name_choices(current, earlier, asked.query.typed) if current else ()
+
+
 def _role(asked: _Asked) -> Iterable[Suggestion]:
     head, dependent, *_ = *asked.targets(), None, None
     taken = [branch.role for branch in head.branches] if isinstance(head, Instance) else []
@@ -402,6 +422,7 @@ KINDS: dict[str, Callable[[_Asked], Iterable[Suggestion]]] = {
     "word": _word,
     "template": _template,
     "concept": _concept,
+    "name": _name,
     "role": _role,
     "help": _help,
     "help-at": _help_at,

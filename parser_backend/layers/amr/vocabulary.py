@@ -80,7 +80,7 @@ class AmrVocabulary:
         ]
         numbered = ((role, roles.numbering(role)) for role in offered)
         named = (roles.next_in_series(series[0], taken) if series else r for r, series in numbered)
-        fitting = [role for role in dict.fromkeys(named) if self._fits(role, head, dependent)]
+        fitting = [role for role in dict.fromkeys(named) if self.fits(role, head, dependent)]
         fitting.sort(key=lambda role: roles.is_core(role) and role in taken)
         choices = (Suggestion(role, self.meaning(role, head, dependent), role) for role in fitting)
         return narrowed(choices, f":{typed.strip().removeprefix(':')}")
@@ -133,7 +133,7 @@ class AmrVocabulary:
             return {role: text for role, text in described.items() if roles.is_core(role)}
         return dict.fromkeys(_USUAL_ARGUMENTS[:3] if is_roleset(concept) else (), "")
 
-    def _fits(self, role: str, head: str, dependent: str) -> bool:
+    def fits(self, role: str, head: str, dependent: str) -> bool:
         """Whether the checks would accept this role between these concepts."""
         base, owner = roles.base_of(role), dependent if roles.is_inverse(role) else head
         if is_literal(owner):

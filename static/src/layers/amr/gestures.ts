@@ -7,27 +7,31 @@ import { get } from "../../server";
 import type { Edge, GraphNode } from "../../types";
 import { likeliestFirst } from "../commands";
 import { pathToRoot } from "../phrases";
+import { alternativesTo } from "./alternatives";
+import { edgeTo, entityOf, partsOf } from "./nodes";
+
+/** A concept or a fragment, and not a constant. */
+const CONCEPT = /^[(\p{L}]/u;
 
 function topOf({ layerState }: EditorContext): string | undefined {
   return layerState.graph.edges.find((edge) => edge.head === "root")?.dependent;
 }
 
-/** The edge by which a node hangs, unless it is the top. */
-export function edgeTo({ layerState }: EditorContext, node?: GraphNode): Edge | undefined {
-  return layerState.graph.edges.find(
-    (e) => e.dependent === node?.id && e.kind === "arc" && e.label,
-  );
-}
-
 /** It finds a head and a role for a concept, but not for a constant. */
 function parserAttaches(editor: EditorContext, fragment: string): boolean {
-  return editor.layerState.repredicts && Boolean(topOf(editor)) && /^[(\p{L}]/u.test(fragment);
+  return editor.layerState.repredicts && Boolean(topOf(editor)) && CONCEPT.test(fragment);
 }
 
 export async function add(editor: EditorContext, kind: string, words: string[], under?: string) {
   const value = await chooseFragment(editor, kind, words, words[0] ?? under ?? "root");
-  if (!value) return;
+  if (value) await put(editor, value, words, under);
+}
+
+/** In place of the words' own nodes, if they have any and no head was chosen for it. */
+async function put(editor: EditorContext, value: string, words: string[], under?: string) {
   const top = topOf(editor);
+  if (!under && CONCEPT.test(value) && words.some((word) => editor.layerState.node(word)))
+    return editor.edit({ action: "replace", nodes: words, value });
   if (!under && parserAttaches(editor, value))
     return editor.edit({ action: "loose", nodes: words, value });
   const head = top ? (under ?? (await chooseHead(editor, value, words))) : "root";
@@ -48,7 +52,55 @@ export async function insert(editor: EditorContext, value: string, word: string)
   });
 }
 
+/** One question for a type and a `:wiki`. `nodes` is an entity, or the words that become one. */
+export async function name(editor: EditorContext, nodes: string[]) {
+  const { layerState } = editor;
+  const words = wordsIn(nodes);
+  const entity = words.length ? undefined : layerState.node(nodes[0] ?? "");
+  const parts = entity ? partsOf(layerState, entity) : words.map((n) => layerState.words[n] ?? "");
+  // The text may say “Dutch” where the name is “Netherlands”.
+  const forms = new Set([parts.at(-1), layerState.words[entity?.words.at(-1) ?? -1]]);
+  const earlier = Promise.all(
+    [...forms].map((form) => (form ? precedentsOf(layerState, form) : [])),
+  );
+  const fragments = new Map<string, string>();
+  const chosen = await pick({
+    title: `Type of “${parts.join(" ")}”, then its Wikipedia title or -`,
+    anchor: editor.boxOf(nodes[0] ?? "root"),
+    requestBody: "never",
+    async search(requestBody) {
+      const used = (await earlier)
+        .flat()
+        .flatMap(({ fragment, uses }) => Array(uses).fill(fragment));
+      const offers = await layerState.suggest({
+        kind: "name",
+        nodes: [...nodes, ...used],
+        requestBody,
+      });
+      for (const { label, value } of offers) fragments.set(label, value);
+      return offers.map(({ label, hint }) => ({ label, hint }));
+    },
+  });
+  const value = fragments.get(chosen ?? "");
+  if (!value) return;
+  if (entity) await editor.edit({ action: "name", nodes, value }, `${entity.id}.concept`);
+  else await put(editor, value, nodes);
+}
+
+const PRONOUN = /^(i|you|he|she|it|we|they|this|that)$/;
+
+/** The second node stays, unless it is a pronoun and the first is not. */
+export async function merge(editor: EditorContext, pair: GraphNode[]) {
+  const [first, second] = pair.map(({ label }) => PRONOUN.test(label));
+  const nodes = (second && !first ? pair.toReversed() : pair).map(({ id }) => id);
+  await editor.edit({ action: "merge", nodes });
+  editor.selection.collapse(nodes[1]);
+}
+
 export async function rename(editor: EditorContext, node: GraphNode) {
+  const entity = entityOf(editor, node);
+  const isSpelling = node.kind === "constant" && edgeTo(editor, node)?.label !== ":wiki";
+  if (entity && !isSpelling) return name(editor, [entity.id]);
   const value = await chooseConcept(editor, node);
   if (value)
     await editor.edit(
@@ -59,7 +111,7 @@ export async function rename(editor: EditorContext, node: GraphNode) {
 
 export async function relabel(editor: EditorContext, { head, dependent, label, label_slot }: Edge) {
   if (!label_slot) return;
-  const value = await chooseRole(editor, head, dependent, label, label_slot);
+  const value = await chooseRole(editor, head, dependent, label);
   if (value)
     await editor.edit(
       { action: "relabel", nodes: [head, dependent], key: label, value },
@@ -74,16 +126,18 @@ export async function link(editor: EditorContext, from: string, to: string, shar
   if (!node) return add(editor, "word", [from], head.id);
   if (head.id === "root")
     return editor.edit({ action: "top", nodes: [node.id] }, `${node.id}.head`);
-  const value = await chooseRole(
-    editor,
-    head.id,
-    node.id,
-    sharing ? "" : edgeTo(editor, node)?.label,
-  );
-  if (!value) return;
   const nodes = [node.id, head.id];
+  // The parser chooses the role, and its next-best ones are then a key away.
+  if (!sharing && editor.layerState.repredicts && node.kind === "concept" && isOpen(editor, node))
+    return editor.edit({ action: "attach", nodes }, `${node.id}.head`);
+  const value = await chooseRole(editor, head.id, node.id);
+  if (!value) return;
   if (sharing) return editor.edit({ action: "share", nodes, value });
   return editor.edit({ action: "attach", nodes, value }, `${node.id}.head`);
+}
+
+function isOpen({ layerState }: EditorContext, node: GraphNode): boolean {
+  return layerState.drawn.provisional.includes(`${node.id}.role`);
 }
 
 function wordsIn(ids: string[]): number[] {
@@ -127,24 +181,29 @@ function chooseConcept(editor: EditorContext, node: GraphNode) {
 }
 
 /** `dependent` is a node, or a fragment that is about to be added. */
-function chooseRole(
-  editor: EditorContext,
-  head: string,
-  dependent: string,
-  current = "",
-  slot = "",
-) {
+function chooseRole(editor: EditorContext, head: string, dependent: string, current?: string) {
   const { layerState } = editor;
+  const isKnown = layerState.node(dependent) && layerState.node(head);
+  const likely = isKnown ? alternativesTo(layerState, [dependent, head]) : [];
   return pick({
     title: `Role from “${layerState.label(head)}” to “${layerState.label(dependent)}”`,
     anchor: editor.boxOf(layerState.node(dependent) ? dependent : head),
     current,
     requestBody: "last",
-    search: async (requestBody) =>
-      likeliestFirst(
-        layerState.guesses[slot],
-        await layerState.suggest({ kind: "role", nodes: [head, dependent], requestBody }),
-      ),
+    async search(requestBody) {
+      const offers = await layerState.suggest({
+        kind: "role",
+        nodes: [head, dependent],
+        requestBody,
+      });
+      const own = (await likely).filter(({ edit }) => edit.nodes.includes(head));
+      // The parser does not number operands.
+      const chanceOf = (role: string) =>
+        own.find(({ label }) => label === role.replace(/(?<=:op|:snt)\d+/, ""))?.probability;
+      return offers
+        .map((offer) => ({ ...offer, chance: chanceOf(offer.value) ?? undefined }))
+        .sort((one, other) => (other.chance ?? 0) - (one.chance ?? 0));
+    },
   });
 }
 

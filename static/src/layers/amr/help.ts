@@ -7,6 +7,7 @@ import { wordId, wordNumber } from "../../editor/layer-state";
 import { codePoints } from "../../editor/places";
 import { route } from "../../server";
 import type { Suggestion } from "../../types";
+import { alternativeList, alternativesOf } from "./alternatives";
 import { insert, precedentsOf } from "./gestures";
 
 const ROLESET = /-\d\d+$/;
@@ -15,20 +16,26 @@ export async function help(editor: EditorContext, id: string | null): Promise<Ch
   const { layerState } = editor;
   if (id === "root") return null;
   if (id === null) return editor.typing ? helpAtCaret(editor) : null;
+  // They are those of the selection, whatever the pointer is over, so that their keys hold still.
+  const offered = alternativesOf(editor);
   const node = layerState.node(id);
   const word = wordNumber(id) ?? node?.words[0];
-  const [explained, earlier] = await Promise.all([
+  const [explained, alternatives, earlier] = await Promise.all([
     node
       ? layerState.cached(`help on ${node.label}`, () =>
           layerState.suggest({ kind: "help", nodes: [node.id] }),
         )
       : [],
-    word === undefined ? [] : precedentList(editor, word),
+    offered,
+    word === undefined ? [] : offered.then(({ length }) => precedentList(editor, word, length)),
   ]);
+  const [heading, roles] = explanation(layerState.label(id), explained);
   return [
-    ...explanation(layerState.label(id), explained),
+    heading,
+    ...alternativeList(editor, alternatives),
+    roles,
     !node && h("p", { class: "muted" }, "No concept is aligned to this word."),
-    pairs(doubtsAbout(layerState, id)),
+    !alternatives.length && pairs(doubtsAbout(layerState, id)),
     ...earlier,
   ];
 }
@@ -46,8 +53,8 @@ function explanation(name: string, [own, ...roles]: Suggestion[]): Child[] {
   ];
 }
 
-/** Without the one that is only this word's own annotation. */
-async function precedentList(editor: EditorContext, word: number): Promise<Child[]> {
+/** Without the one that is only this word's own annotation. `taken` keys are in use. */
+async function precedentList(editor: EditorContext, word: number, taken: number): Promise<Child[]> {
   const form = editor.layerState.words[word] ?? "";
   const found = (await precedentsOf(editor.layerState, form)).filter(
     ({ uses, text }) =>
@@ -58,7 +65,9 @@ async function precedentList(editor: EditorContext, word: number): Promise<Child
     return h(
       "li",
       {},
-      numberedButton(number, h("code", {}, fragment), () => insert(editor, fragment, wordId(word))),
+      numberedButton(taken + number, h("code", {}, fragment), () =>
+        insert(editor, fragment, wordId(word)),
+      ),
       h(
         "a",
         { class: "muted clipped", href, target: "precedent", title: text },

@@ -1,11 +1,15 @@
 import { counted } from "../../dom";
 import type { EditorContext, LayerEditor } from "../../editor/layer-editor";
-import { wordNumber } from "../../editor/layer-state";
+import { wordId, wordNumber } from "../../editor/layer-state";
 import type { Edge, GraphNode } from "../../types";
 import { chosenWords, on, single, tidy } from "../commands";
-import { add, edgeTo, link, relabel, rename } from "./gestures";
+import { alignmentMarks, toggleMarks } from "./alignment-marks";
+import { drawAlternatives } from "./alternatives";
+import { add, link, merge, name, relabel, rename } from "./gestures";
 import { help } from "./help";
+import { edgeTo, entityOf } from "./nodes";
 import { typingPenman } from "./penman-keys";
+import { drawReview } from "./review";
 
 const isWord = (id: string) => wordNumber(id) !== null;
 
@@ -37,6 +41,22 @@ const plainEdge = (editor: EditorContext) =>
   chosenEdge(editor);
 const bareWords = (editor: EditorContext) =>
   !single(editor) && chosenWords(editor).length > 0 && chosenWords(editor);
+/** The named entity that is chosen, or else the words that could become one. */
+function nameable(editor: EditorContext): string[] | undefined {
+  const words = chosenWords(editor);
+  const entity = entityOf(editor, single(editor));
+  if (entity) return [entity.id];
+  const own = single(editor)?.words.map(wordId);
+  return words.length ? words : own?.length ? own : undefined;
+}
+
+/** Two concepts, each chosen by itself or through a word. */
+function pairOf({ layerState }: EditorContext, ids: string[]): GraphNode[] | undefined {
+  const nodes = ids.flatMap((id) => layerState.node(id) ?? []);
+  const isPair = ids.length === 2 && new Set(nodes).size === 2;
+  return isPair && nodes.every(({ kind }) => kind === "concept") ? nodes : undefined;
+}
+
 const anything = ({ selection }: EditorContext) => !selection.edge && selection.chosen;
 
 const onNode = (action: string) => (editor: EditorContext, node: GraphNode) =>
@@ -47,7 +67,7 @@ const onEdge = (action: string) => (editor: EditorContext, edge: Edge) =>
 export const amr: LayerEditor = {
   textTitle: "PENMAN",
   placeholder: "(want-01 :ARG0 (boy))",
-  hint: "Click a word to add its concept. Drag a node to its head; with Alt, to share it.",
+  hint: "Click a word to add it. Drag a node to its head: Alt shares, Shift merges.",
   colours:
     /(?<faint>(?<!\S)#.*|~e\.[\d,]+|(?<=\s)\/(?=\s))|(?<string>"(?:\\.|[^"\\])*")|(?<operator>:[\w-]+)|(?<variable>(?<=\()[^\s()]+(?=\s*\/))/g,
   cheatSheet: [
@@ -61,6 +81,8 @@ export const amr: LayerEditor = {
   ],
   commands: [
     on(single, "C", "Concept", rename),
+    on(nameable, "K", "Name", name),
+    on((editor) => pairOf(editor, editor.selection.chosen), "J", "Merge", merge),
     on(bareWords, "C", "Add concept", (editor, words) =>
       add(editor, "word", words, chosenNode(editor)?.id),
     ),
@@ -88,8 +110,15 @@ export const amr: LayerEditor = {
       onEdge("remove-edge"),
     ),
     tidy,
+    {
+      key: "~",
+      label: "Show or hide alignment marks",
+      unlisted: true,
+      applies: () => true,
+      run: toggleMarks,
+    },
   ],
-  typing: typingPenman,
+  typing: [alignmentMarks, typingPenman],
   completes: /[^\s()/]*/,
   helpsOnHover: true,
   help,
@@ -100,7 +129,16 @@ export const amr: LayerEditor = {
     void add(editor, "word", [id]);
     return true;
   },
-  drag(editor, from, to) {
+  follow(editor) {
+    drawAlternatives(editor);
+    drawReview(editor);
+  },
+  drag(editor, from, to, shifted) {
+    const pair = shifted && pairOf(editor, [from, to]);
+    if (pair) {
+      void merge(editor, pair);
+      return true;
+    }
     if (isWord(from) || !isWord(to) || from === "root") return false;
     void editor.edit({ action: "align", nodes: [from, to] });
     return true;

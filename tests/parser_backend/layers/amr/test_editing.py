@@ -163,9 +163,11 @@ def test_any_run_of_gestures_leaves_a_readable_graph(value, chance):
         except InputError:
             continue
         before, value = value, amr(text)
-        if action not in ("delete", "dereify"):
+        if action == "merge":
+            assert len(before.instances.keys() - value.instances.keys()) == 1
+        elif action not in ("delete", "dereify", "replace"):
             assert before.instances.keys() <= value.instances.keys()
-        if action not in ("delete", "remove-edge"):
+        if action not in ("delete", "remove-edge", "replace"):
             assert len(value.trees) <= max(len(before.trees), 1)
 
 
@@ -193,3 +195,72 @@ def test_a_layout_on_several_lines_is_kept_until_it_is_tidied():
         "(s / sing-01\n  :ARG0 (b / boy :mod (t / tall)\n    :time (d / day\n      :quant 2)))"
     )
     assert edited(text, "tidy").startswith("(s / sing-01\n    :ARG0 (b / boy\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "nodes", "result"),
+    [
+        (
+            "(w / want-01 :ARG0 (b / boy) :ARG1 (s / sing-01 :ARG0 (h / he :mod (t / too))))",
+            "h b",
+            "(w / want-01 :ARG0 (b / boy :mod (t / too)) :ARG1 (s / sing-01 :ARG0 b))",
+        ),
+        ("(p / person :mod (b / boy :quant 2) :quant 2)", "p b", "(b / boy :quant 2)"),
+        (
+            '(a / and :op1 (c / city :name (n / name :op1 "Oslo"))'
+            ' :op2 (t / town :wiki - :name (m / name :op1 "Olso")))',
+            "t c",
+            '(a / and :op1 (c / city :name (n / name :op1 "Oslo") :wiki -) :op2 c)',
+        ),
+        (
+            "(a / and :op1 (b / boy) :op2 (c / and :op1 (d / dog) :op2 (e / elk)))",
+            "c a",
+            "(a / and :op1 (b / boy) :op2 (d / dog) :op3 (e / elk))",
+        ),
+        (
+            "(w / want-01 :ARG0 (b / boy))\n(s / sing-01 :ARG0 (h / he))",
+            "h b",
+            "(w / want-01 :ARG0 (b / boy :ARG0-of (s / sing-01)))",
+        ),
+        (
+            "(w / want-01 :ARG0 (h / he))\n(b / boy :quant 1)",
+            "h b",
+            "(w / want-01 :ARG0 (b / boy :quant 1))",
+        ),
+    ],
+)
+def test_merging_keeps_every_edge_once(text, nodes, result):
+    assert amr(edited(text, "merge", nodes)).unaligned() == amr(result)
+
+
+def test_a_merged_mention_keeps_its_word():
+    text = "(w / want-01~e.2 :ARG0 (b / boy~e.1) :ARG1 (s / sing-01~e.4 :ARG0 (h / he~e.3)))"
+    assert ":ARG0 b~e.3" in edited(text, "merge", "h b")
+
+
+def test_a_name_gets_its_type_and_title_at_once_and_keeps_the_rest():
+    text = '(p / person :wiki - :name (n / name :op1 "Oslo") :mod (o / old))'
+    named = edited(text, "name", "p", value='(city :wiki "Oslo" :name (name :op1 "Oslo"))')
+    assert amr(named) == amr(text.replace("person :wiki -", 'city :wiki "Oslo"'))
+
+
+def test_words_become_one_name_in_place_of_their_nodes():
+    sentence = Sentence.from_forms(["Visit", "old", "Cedar", "Grove"])
+    text = """(v / visit-01 :ARG1 (g / grove :mod (o / old)
+        :mod (p / person :name (n / name :op1 "Cedar"))))"""
+    fragment = '(city :name (name :op1 "Cedar" :op2 "Grove"))'
+    named = LAYER.edit(text, sentence, Edit("replace", ("w2", "w3"), value=fragment))
+    assert amr(named).unaligned() == amr(
+        '(v / visit-01 :ARG1 (g / city :name (n2 / name :op1 "Cedar" :op2 "Grove") :mod (o / old)))'
+    )
+
+
+def test_a_fragment_takes_the_place_of_a_constant():
+    sentence, age = Sentence.from_forms(["person", ",", "41"]), "(age :quant 41)"
+    aged = LAYER.edit("(p / person :mod 41)", sentence, Edit("replace", ("w2",), value=age))
+    assert amr(aged).unaligned() == amr("(p / person :mod (a / age :quant 41))")
+
+
+def test_two_arguments_swap_their_numbers():
+    swapped = "(w / want-01 :ARG1 (b / boy) :ARG0 (s / sing-01 :ARG0 b))"
+    assert amr(edited(WANT, "relabel", "w b", value="ARG1")) == amr(swapped)
