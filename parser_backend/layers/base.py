@@ -21,6 +21,7 @@ from parser_backend.review.referee import Measure, Referee, Statement, contents
 from parser_backend.sentence import Json, Sentence
 
 if TYPE_CHECKING:
+    from parser_backend.documents import DocumentScope
     from parser_backend.lexicons.base import Lexicon
     from parser_backend.model.network import Scores
     from parser_backend.schemes import Scheme
@@ -335,6 +336,10 @@ class Layer(ABC, Generic[V]):
 
     def referee(self) -> Referee[V]:
         return GraphReferee(self)
+
+    def document(self) -> "DocumentScope[V] | None":
+        """None if the layer's scope is the sentence: nothing in one refers to another."""
+        return None
 
     def validator(self) -> "OfficialValidator[V] | None":
         return None
