@@ -1,9 +1,7 @@
 """Reading the public corpora's files, which whoever builds a model has to fetch."""
 
 import lzma
-import tarfile
 from collections.abc import Iterable, Iterator, Sequence
-from fnmatch import fnmatch
 from itertools import groupby
 from pathlib import Path
 
@@ -12,7 +10,7 @@ from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
 from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Sentence
-from parser_backend.training.datasets.held_out import HeldOut, opens_paragraph
+from parser_backend.training.datasets.held_out import HeldOut, members, opens_paragraph, unpacking
 
 
 def downloaded(path: Path) -> Path:
@@ -28,13 +26,7 @@ def corpus_source(path: Path) -> Source:
 
 def archived(path: Path, pattern: str = "*") -> Iterator[Source]:
     """Yield the files in a tar archive whose names match."""
-    try:
-        with tarfile.open(downloaded(path)) as archive:
-            for member in archive:
-                if fnmatch(member.name, pattern) and (file := archive.extractfile(member)):
-                    yield Source(member.name, file.read())
-    except (tarfile.TarError, lzma.LZMAError, EOFError) as error:
-        raise InputError(f"cannot unpack {path}: {error}") from error
+    return (Source(*member) for member in members(downloaded(path), pattern))
 
 
 def read_corpus(file: Path | Source, format_name: str) -> list[Item]:
@@ -71,7 +63,10 @@ def _token_and_tag(path: Path, number: int, line: str) -> Sequence[str]:
 def read_plain_text(data: Path, name: str, every: int = 1) -> Iterator[tuple[str, ...]]:
     """Read the words on every so many lines of a tokenised text, but for held-out sentences."""
     held_out, path = HeldOut.of(data), downloaded(data / name)
-    with (lzma.open if path.suffix == ".xz" else open)(path, "rt", encoding="utf-8") as lines:
+    with (
+        unpacking(path),
+        (lzma.open if path.suffix == ".xz" else open)(path, "rt", encoding="utf-8") as lines,
+    ):
         for number, line in enumerate(lines):
             if number % every == 0 and line.strip() and line not in held_out:
                 yield tuple(line.split())

@@ -6,16 +6,20 @@ One encoder serves every layer, so a sentence that is seen for one layer is seen
 import gzip
 import hashlib
 import html
+import lzma
 import re
 import tarfile
+import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from fnmatch import fnmatch
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile
 
 from parser_backend.item import Item
+from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 
 _DEV_TWEETS = 100
@@ -98,6 +102,30 @@ def dev_tweets(texts: Iterable[str]) -> HeldOut:
     return HeldOut(digests[digest] for digest in chosen)
 
 
+@contextmanager
+def unpacking(path: Path) -> Iterator[None]:
+    """Name the file if it turns out to be damaged."""
+    try:
+        yield
+    except (
+        tarfile.TarError,
+        lzma.LZMAError,
+        BadZipFile,
+        gzip.BadGzipFile,
+        zlib.error,
+        EOFError,
+    ) as error:
+        raise InputError(f"cannot unpack {path}: {error}") from error
+
+
+def members(path: Path, pattern: str) -> Iterator[tuple[str, bytes]]:
+    """Yield the name and content of the files in a tar archive whose names match."""
+    with unpacking(path), tarfile.open(path) as archive:
+        for member in archive:
+            if fnmatch(member.name, pattern) and (file := archive.extractfile(member)):
+                yield member.name, file.read()
+
+
 def _held_out_texts(data: Path) -> Iterator[str]:
     for pattern, finder in _FILES.items():
         yield from _texts_in(data.glob(pattern), finder)
@@ -108,14 +136,12 @@ def _held_out_texts(data: Path) -> Iterator[str]:
     yield from (x for x in _texts_in(data.glob("ark-pos/daily547.conll"), 0) if x not in known)
     for name, pattern, finder in _ARCHIVES:
         for path in data.glob(name):
-            with tarfile.open(path) as archive:
-                for member in archive:
-                    if fnmatch(member.name, pattern) and (file := archive.extractfile(member)):
-                        yield from _texts(file.read(), finder)
+            for _, content in members(path, pattern):
+                yield from _texts(content, finder)
     lists = (path for split in ("dev", "test") for path in data.glob(f"framenet/{split}.txt"))
     documents = {name for path in lists for name in path.read_text(encoding="utf-8").split()}
     for path in data.glob("framenet/framenet_v17.zip"):
-        with ZipFile(path) as release:
+        with unpacking(path), ZipFile(path) as release:
             for entry in release.namelist():
                 if PurePosixPath(entry).name in documents:
                     yield from map(html.unescape, _texts(release.read(entry), _FRAMENET))
@@ -123,8 +149,8 @@ def _held_out_texts(data: Path) -> Iterator[str]:
 
 def _texts_in(paths: Iterable[Path], finder: re.Pattern[str] | int) -> Iterator[str]:
     for path in paths:
-        content = path.read_bytes()
-        yield from _texts(gzip.decompress(content) if path.suffix == ".gz" else content, finder)
+        with unpacking(path), (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
+            yield from _texts(file.read(), finder)
 
 
 def _texts(content: bytes, finder: re.Pattern[str] | int) -> list[str]:
