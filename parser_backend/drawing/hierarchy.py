@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from math import inf
 
 import graphviz
 
@@ -22,6 +23,7 @@ from parser_backend.graph import Edge, Graph, Node
 
 # The sizes are close together, since a page shrinks a graph only until its smallest text is 11.
 NODE_SIZE, SMALL_SIZE = 14, 13
+MOST_ROOMY_LEVELS = 10
 
 _BOX = {"shape": "box", "style": "rounded,filled", "fillcolor": "#f6f7f9"}
 _PLAIN = {"shape": "box", "style": "solid", "fontsize": str(SMALL_SIZE)}
@@ -44,7 +46,7 @@ _LOOKS = {
 def draw_hierarchy(
     graph: Graph, marks: Marks, right_to_left: bool, width: float, folding: Folding
 ) -> str:
-    """Write a graph as DOT. One that would be wider than `width` is made taller and narrower."""
+    """Write a graph as DOT. For a pane of this `width`, a wide one is staggered and a deep one tight."""
     picture = new_picture("dot", ordering="out", nodesep="0.1", ranksep="0.26", pad="0.12")
     sideways = any(node.kind == "span" for node in graph.nodes)
     if sideways:
@@ -62,12 +64,19 @@ def draw_hierarchy(
         picture.node(f"n{number}", **_node_look(number, node, marks.on_node(node), folding))
     edges = _shown_edges(graph, folding)
     edges.sort(key=lambda pair: direction * places[pair[1].dependent])
-    drops = {} if sideways else _staggered(shown, [edge for _, edge in edges], folding, width)
+    children: defaultdict[str, list[Edge]] = defaultdict(list)
+    for _, edge in edges:
+        children[edge.head] += [edge] * (edge.kind not in SIDEWAYS)
+    levels = list(_levels([node.id for node in shown], children))
+    if len(levels) > MOST_ROOMY_LEVELS and width < inf:
+        picture.graph_attr["ranksep"], picture.node_attr["height"] = "0.16", "0.27"
+    drops = {} if sideways else _staggered(shown, levels, children, folding, width)
     for number, edge in edges:
         marked = marks.on_edge(graph.edges[number])
         look = edge_look(number, edge, marked).attributes()
         if label := questioned(edge.label, marked):
-            look["label"] = graphviz.nohtml(f" {literal(label)} ")
+            # A bare question mark must not push the levels apart.
+            look["label" if edge.label else "xlabel"] = graphviz.nohtml(f" {literal(label)} ")
         if edge.kind in {"link", "secondary"}:
             look["constraint"] = "false"
         elif edge.kind == "reentrancy":
@@ -90,23 +99,22 @@ def _shown_edges(graph: Graph, folding: Folding) -> list[tuple[int, Edge]]:
 
 
 def _staggered(
-    nodes: Sequence[Node], edges: Sequence[Edge], folding: Folding, width: float
+    nodes: Sequence[Node],
+    levels: Sequence[list[str]],
+    children: Mapping[str, list[Edge]],
+    folding: Folding,
+    width: float,
 ) -> Mapping[str, int]:
     """How many levels to drop some leaves by, so that no level is much wider than the picture.
 
     A dropped leaf leaves only its edge on its own level, and goes to the next that has room.
     """
     room = 0.7 * width * SMALL_SIZE / SMALLEST_TEXT
-    children: defaultdict[str, list[Edge]] = defaultdict(list)
-    for edge in edges:
-        if edge.kind not in SIDEWAYS:
-            children[edge.head].append(edge)
     widths = {
         node.id: 22
         + text_width(max(node.label, folding.summaries.get(node.id, ""), key=len), NODE_SIZE)
         for node in nodes
     }
-    levels = list(_levels(widths, children))
     filled = defaultdict(float, enumerate(sum(widths[node] for node in level) for level in levels))
     drops = {}
     for depth, level in enumerate(levels[1:], 1):

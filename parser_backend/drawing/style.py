@@ -173,6 +173,10 @@ def _ems(text: str) -> float:
             return 1.0 if character.isalpha() else 1.2
         if unicodedata.category(character) in {"Mn", "Cf"}:
             return 0
+        if unicodedata.bidirectional(character) == "AL":
+            return 0.5
         return 0.74 if character.isupper() and not character.isascii() else 0.62
 
-    return sum(_EMS.get(character) or of(character) for character in text)
+    # An Arabic letter is wider at the end of a word.
+    endings = sum(unicodedata.bidirectional(word[-1]) == "AL" for word in text.split())
+    return 0.7 * endings + sum(_EMS.get(character) or of(character) for character in text)

@@ -123,3 +123,26 @@ def test_a_graph_folds_and_so_do_its_problems(project, workbench_on, page):
     expect(workbench.problems.locator(".warning:visible").last).to_contain_text("zzz-01")
     count.click()
     expect(workbench.problems.locator(".warning[hidden]")).to_have_count(0)
+
+
+def test_a_doubted_head_is_corrected_with_one_key_or_one_click(workbench_on, page):
+    def doubting_a_head(route):
+        """The real answer, with a doubt that does not hang on the weights."""
+        opened = route.fetch().json()
+        state = opened["states"]["ud"]
+        state["view"]["doubts"] = state["start"]["proposal"]["doubtful"] = ["w0.head"]
+        heads = [["w1", 0.5], ["w2", 0.3], ["w4", 0.2]]
+        state["start"]["guesses"]["w0.head"] = {"probability": 0.5, "candidates": heads}
+        route.fulfill(json=opened)
+
+    page.route("**/sheets*", doubting_a_head)
+    workbench = workbench_on("The goats ate the map .", "ud", format="tokens", parse=True)
+    workbench.press("n")
+    expect(page.locator("#commands button").first).to_contain_text("To “ate” 30%")
+    workbench.press("2")
+    expect(workbench.cell(0, "head")).to_have_text("5 map")
+    workbench.press("Control+z")
+    expect(workbench.cell(0, "head")).to_have_text("2 goats")
+    workbench.press("n")
+    workbench.word(2).click()
+    expect(workbench.cell(0, "head")).to_have_text("3 ate")

@@ -6,6 +6,7 @@ import { toast } from "../overlays";
 import { ignoreUnreachable, RETRY_MILLISECONDS, Unreachable } from "../server";
 import type { Shortcut } from "../shortcuts";
 import type { Edit, LayerInfo, Place, Proposal, SentenceData } from "../types";
+import { alternativeCommands, doubtsHead } from "./alternatives";
 import * as bars from "./bars";
 import { EditQueue } from "./edit-queue";
 import { foldCommands } from "./folding";
@@ -271,7 +272,8 @@ export class Editor implements EditorContext {
 
   /** The commands that apply to what is selected now. */
   commands(): Command[] {
-    const apt = [...offerCommands, ...this.allCommands()].filter((each) => each.applies(this));
+    const all = [...alternativeCommands(this), ...offerCommands, ...this.allCommands()];
+    const apt = all.filter((each) => each.applies(this));
     return apt.filter((command) => command === apt.find(({ key }) => key === command.key));
   }
 
@@ -285,6 +287,8 @@ export class Editor implements EditorContext {
         isDoubted(this.layerState, edge),
     );
     if (element) this.selection.pickEdge(element);
+    // Picked as a dependent already, so that one click on another word corrects it.
+    else if (next && doubtsHead(this, next)) this.selection.only(next);
     else if (next) this.selection.collapse(next);
     else toast("The parser has no doubts left here.");
   }

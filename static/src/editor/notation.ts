@@ -62,15 +62,23 @@ const highlighting = StateField.define<DecorationSet>({
   provide: (field) => EditorView.decorations.from(field),
 });
 
-/** Indents a wrapped line's continuation, so that indentation still shows the depth. */
+const INDENT = Decoration.mark({ class: "indent" });
+
+/**
+ * Indents a wrapped line's continuation, so that indentation still shows the depth. In deep text
+ * each space of it is narrower, so that the deepest line still has most of the pane.
+ */
 const hangingIndent = EditorView.decorations.compute(["doc"], ({ doc }) => {
   const lines = Array.from({ length: doc.lines }, (_, number) => doc.line(number + 1));
-  const hung = lines.map(({ text, from }) => {
-    const depth = text.length - text.trimStart().length + 2;
-    const style = `padding-inline-start: calc(6px + ${depth}ch); text-indent: -${depth}ch`;
-    return Decoration.line({ attributes: { style } }).range(from);
+  const depths = lines.map(({ text }) => text.search(/[^ ]|$/));
+  const deepest = depths.reduce((most, depth) => Math.max(most, depth), 1);
+  const marks = lines.flatMap(({ from }, number) => {
+    const depth = depths[number] ?? 0;
+    const style = `--depth: ${depth}; --deepest: ${Math.ceil(deepest / 8) * 8}`;
+    const line = Decoration.line({ class: "hung", attributes: { style } }).range(from);
+    return depth ? [line, INDENT.range(from, from + depth)] : [line];
   });
-  return Decoration.set(hung);
+  return Decoration.set(marks);
 });
 
 const STYLE_NONCE = EditorView.cspNonce.of(meta("style-nonce"));

@@ -14,7 +14,7 @@ interface Sizes extends Partial<Record<Axis, number>> {
 
 const USUAL: Record<Layout, Record<Axis, number>> = {
   beside: { across: 0.35, down: 0.58 },
-  above: { across: 0.7, down: 0.5 },
+  above: { across: 0.73, down: 0.5 },
 };
 const LEAST_SHARE = 0.15;
 const KEY_STEP = 0.03;

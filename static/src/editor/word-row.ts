@@ -5,7 +5,8 @@ import type { Sentence } from "../types";
 import type { EditorContext } from "./layer-editor";
 import { splitSlot, wordId } from "./layer-state";
 
-const LONG_SENTENCE = 30;
+/** In words. A long sentence is set smaller, to leave the room to its picture. */
+const SIZES = { long: 18, longer: 55 };
 
 /** `glosses` has one entry for each word, or none at all. */
 export function drawWordRow({ layerState, layerEditor }: EditorContext, glosses: string[]): void {
@@ -37,7 +38,8 @@ export function drawWordRow({ layerState, layerEditor }: EditorContext, glosses:
     const range = parts.length > 0;
     return h("span", { class: classes({ token: true, range }), title: range && form }, ...words);
   });
-  byId("strip").classList.toggle("long", layerState.words.length > LONG_SENTENCE);
+  for (const [size, least] of Object.entries(SIZES))
+    byId("strip").classList.toggle(size, layerState.words.length > least);
   fill(byId("strip"), ...tokens);
 }
 
