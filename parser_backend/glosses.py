@@ -74,6 +74,12 @@ def with_glosses(sentence: Sentence, word: int, values: Mapping[str, str]) -> Se
     return with_misc_cells(sentence, cells)
 
 
+def glosses_of(sentence: Sentence) -> list[tuple[str, list[str]]]:
+    """Each word with the values that it has for `GLOSS_KEYS`."""
+    values = ([misc_value(cell, key) for key in GLOSS_KEYS] for cell in misc_cells(sentence))
+    return [(word, [*filter(None, own)]) for word, own in zip(sentence.words, values, strict=True)]
+
+
 def only_glosses(sentence: Sentence) -> list[Field]:
     """The metadata entry that has the glosses, if any, without whatever else its cells hold."""
     cells = (

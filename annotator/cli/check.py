@@ -65,7 +65,7 @@ def check(
                     if not format.layers:
                         tell(f"{source.name} was read as `{format.name}`, which has no annotation.")
                     lexicons = installed_lexicons(Home.from_environment())
-                    checker = _Checker(Conventions(language or "und", lexicons=lexicons))
+                    checker = _Checker(Conventions(language or "", lexicons=lexicons))
                     if language:
                         entries = checker.with_validators(source, format, entries)
                     for entry in entries:

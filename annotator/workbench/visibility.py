@@ -13,6 +13,7 @@ from annotator.store.batches import Batch, batches_with
 from annotator.store.people import Person
 from annotator.store.status import Stage, Versions
 from annotator.store.tables import Revision, State, StoredSentence
+from parser_backend.glosses import only_glosses
 from parser_backend.sentence import Sentence
 
 _READING_AIDS = re.compile(
@@ -97,7 +98,9 @@ class Visibility:
     def sentence(self, sentence: Sentence) -> Sentence:
         """The sentence as the person may see it: imported metadata can reveal its annotation."""
         aids = tuple(field for field in sentence.metadata if _READING_AIDS.fullmatch(field.key))
-        return replace(sentence, metadata=aids) if self.blind else sentence
+        return (
+            replace(sentence, metadata=(*aids, *only_glosses(sentence))) if self.blind else sentence
+        )
 
 
 def visibility_of(

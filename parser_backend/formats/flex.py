@@ -29,6 +29,7 @@ _ROLES = (role.TEXT, role.WORDS, *role.OF_WORDS, role.TRANSLATION, role.ID)
 _PHRASES = "paragraphs/paragraph/phrases/*"
 """Some versions of FLEx call a phrase's element `word`."""
 _WORDS, _MORPHS = "words/word", "morphemes/morph"
+_VERNACULARS = "languages/language[@vernacular='true']"
 _PUNCTUATION = "word-punct"
 
 Chosen = Mapping[str, str | None]
@@ -78,6 +79,9 @@ def _records(text: Element, chosen: Chosen, number: str) -> Iterator[Record | Pr
     prefix = next((v for name, v in about.items() if name.startswith("title-abbrev")), number)
     header = [Field("newdoc id", title) if title else Field("newdoc", None)]
     header += (Field(name, value) for name, value in about.items() if value != title)
+    header += (
+        Field("language", e.get("lang")) for e in text.findall(_VERNACULARS)[:1] if e.get("lang")
+    )
     media = {each.get("guid"): each.get("location", "") for each in text.iterfind(".//media")}
     for paragraph in text.iterfind("paragraphs/paragraph"):
         header = [*(field for field in header if field.key != "newpar"), Field("newpar", None)]

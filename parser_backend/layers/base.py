@@ -69,13 +69,18 @@ class LabelSet(NamedTuple):
 class Conventions:
     """A corpus's annotation settings. A label set that is not given here is the layer's default."""
 
-    language: str = "und"
+    language: str = ""
+    """Its code, `und` if it is unknown, or empty outside any corpus."""
     label_sets: Mapping[str, LabelSet] = field(default_factory=dict)
     lexicons: Mapping[str, "Lexicon"] = field(default_factory=dict)
     options: Mapping[str, str] = field(default_factory=dict)
     """Choices by the names of a layer and its option, such as `frames.inventory`."""
     scheme: "Scheme | None" = None
     """The layer's definition, if it is one of the project's own schemes."""
+
+    @property
+    def may_be_english(self) -> bool:
+        return self.language.lower().replace("_", "-").partition("-")[0] in ("", "en", "eng")
 
     def forbids(self, label_set: str, label: str) -> bool:
         """Whether the set of this name is closed, and lacks the label."""

@@ -12,7 +12,7 @@ from annotator.store.tables import Document
 from annotator.web.access import needs
 from annotator.web.requests import is_confirmed
 from annotator.web.services import binned_document_or_404, corpus_or_404, import_or_404, services
-from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.formats import INPUT_FORMAT_NAMES, get_format
 
 blueprint = Blueprint("documents", __name__, url_prefix="/corpora/<int:corpus_id>/documents")
 
@@ -26,7 +26,7 @@ def page(corpus_id: int) -> str:
             "corpus/documents.html",
             corpus=corpus,
             documents=documents_of(session, corpus),
-            formats={name: get_format(name).title for name in FORMAT_NAMES},
+            formats={name: get_format(name).title for name in INPUT_FORMAT_NAMES},
             imports=imports_of(session, corpus),
             binned=bin.binned_documents(session, corpus),
         )

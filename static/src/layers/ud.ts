@@ -122,8 +122,8 @@ export const ud: LayerEditor = {
   },
   openEdge: relabel,
   openCaption: (editor, node) => chooseCell(editor, node, upos),
-  glosses: (layerState) =>
+  misc: (layerState) =>
     layerState.graph.nodes
       .filter((node) => node.kind === "word")
-      .map((node) => /(?:^|\|)Gloss=([^|]*)/.exec(node.features.misc ?? "")?.[1] ?? ""),
+      .map((node) => node.features.misc ?? ""),
 };

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from parser_backend.layers.amr import LAYER
@@ -66,3 +68,10 @@ def test_a_corpus_may_add_roles_or_allow_only_its_own():
     open_set, closed = (LabelSet(frozenset({":aspect"}), closed) for closed in (False, True))
     assert found(text, Conventions(label_sets={"role": open_set})) == []
     assert found(text, Conventions(label_sets={"role": closed})) == [("warning", ":time")]
+
+
+def test_another_language_is_not_checked_against_english_rolesets():
+    text = "(k / kaufen-01)"
+    assert found(text, replace(WITH_PROPBANK, language="en-GB")) == [("warning", "kaufen-01")]
+    for language in ("de", "und"):
+        assert found(text, replace(WITH_PROPBANK, language=language)) == []
