@@ -3,6 +3,7 @@
 import { undo } from "@codemirror/commands";
 import { byId, debounced } from "../dom";
 import { toast } from "../overlays";
+import { glossesOf } from "../glosses";
 import { ignoreUnreachable, RETRY_MILLISECONDS, Unreachable } from "../server";
 import type { Shortcut } from "../shortcuts";
 import type { Edit, LayerInfo, Place, Proposal, SentenceData } from "../types";
@@ -23,7 +24,7 @@ import { accept, doubtAfter, isDoubted } from "./proposals";
 import { Selection } from "./selection";
 import { WordTable } from "./table";
 import { drawTabs } from "./tabs";
-import { drawWordRow, glossesOf, translationOf } from "./word-row";
+import { drawWordRow, translationOf } from "./word-row";
 
 /** In pixels. A picture that is no narrower than this is not worth drawing again. */
 const WIDTH_SLACK = 40;

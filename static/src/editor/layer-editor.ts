@@ -74,7 +74,8 @@ export interface LayerEditor {
   summary?(measures: Record<string, unknown>): string;
   /** By CSS class, the words that get it. */
   markWords?(layerState: LayerState): Record<string, number[]>;
-  glosses?(layerState: LayerState): string[];
+  /** Each word's MISC cell, for the glosses in it. */
+  misc?(layerState: LayerState): string[];
 }
 
 /** An action with a key, and with a button while it applies. */

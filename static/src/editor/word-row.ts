@@ -1,6 +1,7 @@
 /** The sentence as a row of words to point at, with its glosses and translation. */
 
 import { byId, classes, fill, h } from "../dom";
+import { drawGlosses, type Glossing, glossLines, valuesOf } from "../glosses";
 import type { Sentence } from "../types";
 import type { EditorContext } from "./layer-editor";
 import { splitSlot, wordId } from "./layer-state";
@@ -9,7 +10,7 @@ import { splitSlot, wordId } from "./layer-state";
 const SIZES = { long: 18, longer: 55 };
 
 /** `glosses` has one entry for each word, or none at all. */
-export function drawWordRow({ layerState, layerEditor }: EditorContext, glosses: string[]): void {
+export function drawWordRow({ layerState, layerEditor }: EditorContext, glosses: Glossing[]): void {
   const doubted = new Set(layerState.drawn.doubts.map((slot) => splitSlot(slot)[0]));
   const marked = layerEditor.markWords && Object.entries(layerEditor.markWords(layerState));
   const errors = layerState.view.problems.filter((problem) => problem.severity === "error");
@@ -28,7 +29,7 @@ export function drawWordRow({ layerState, layerEditor }: EditorContext, glosses:
       "span",
       { id: `word-${id}`, class: classes(looks), role: "option", "data-node": id },
       name(layerState.words[number] ?? "", layerState.data.names[number] ?? ""),
-      glosses.length > 0 && h("span", { class: "gloss", dir: "auto" }, glosses[number]),
+      ...(glosses.length ? drawGlosses(glosses, number) : []),
     );
   };
 
@@ -71,37 +72,9 @@ export function explainName(form: string, written: string): string {
 }
 
 const TRANSLATION = /^((free.)?translation|text_[a-z]{2,3}|text\[[a-z-]+\]|english)$/i;
-const GLOSSES = /^gloss(es)?$/i;
-const PUNCTUATION = /^\p{P}+$/u;
-
-function valuesOf(sentence: Sentence, key: RegExp): string[] {
-  const fields = sentence.metadata.filter((field) => key.test(field.key) && field.value);
-  return fields.map((field) => String(field.value));
-}
-
-/** Aligns glosses with words. A line of glosses usually leaves out the punctuation. */
-function alignGlosses(words: string[], glosses: string[]): string[] {
-  const isWord = (text = "") => !PUNCTUATION.test(text);
-  if (glosses.length !== words.filter(isWord).length)
-    return words.every((word, n) => isWord(word) || !isWord(glosses[n])) ? glosses : [];
-  const left = [...glosses];
-  return words.map((word) => (isWord(word) ? (left.shift() ?? "") : ""));
-}
-
-/** One gloss for each word, from a layer or the metadata, or none at all. */
-export function glossesOf(editor: EditorContext): string[] {
-  const { states } = editor;
-  const annotated = states.map((each) => editor.layerEditorOf(each).glosses?.(each) ?? []);
-  const words = states[0]?.words ?? [];
-  const listed = valuesOf(editor.layerState.sentence, GLOSSES).map((line) =>
-    alignGlosses(words, line.trim().split(/\s+/)),
-  );
-  const fits = (glosses: string[]) => glosses.length === words.length;
-  return [...annotated, ...listed].find((glosses) => fits(glosses) && glosses.some(Boolean)) ?? [];
-}
 
 /** Glosses that cannot be set under their words are shown as a line. */
 export function translationOf(sentence: Sentence, glossed: boolean): string {
   const translations = valuesOf(sentence, TRANSLATION).map((text) => `‘${text}’`);
-  return [...(glossed ? [] : valuesOf(sentence, GLOSSES)), ...translations].join("  ");
+  return [...(glossed ? [] : glossLines(sentence)), ...translations].join("  ");
 }
