@@ -46,7 +46,7 @@ _LOOKS = {
 def draw_hierarchy(
     graph: Graph, marks: Marks, right_to_left: bool, width: float, folding: Folding
 ) -> str:
-    """Write a graph as DOT. For a pane of this `width`, a wide one is staggered and a deep one tight."""
+    """Write a graph as DOT. Given a `width`, a wide one is staggered and a deep one set tight."""
     picture = new_picture("dot", ordering="out", nodesep="0.1", ranksep="0.26", pad="0.12")
     sideways = any(node.kind == "span" for node in graph.nodes)
     if sideways:

@@ -138,7 +138,7 @@ def test_a_doubted_head_is_corrected_with_one_key_or_one_click(workbench_on, pag
     page.route("**/sheets*", doubting_a_head)
     workbench = workbench_on("The goats ate the map .", "ud", format="tokens", parse=True)
     workbench.press("n")
-    expect(page.locator("#commands button").first).to_contain_text("To “ate” 30%")
+    expect(page.locator("#next-best button").first).to_contain_text("To “ate” 30%")
     workbench.press("2")
     expect(workbench.cell(0, "head")).to_have_text("5 map")
     workbench.press("Control+z")

@@ -33,9 +33,12 @@ function candidates({ layerState }: EditorContext, slot: string): [string, numbe
 function otherHeads(editor: EditorContext, id: string): Alternative[] {
   const { layerState } = editor;
   const slot = `${id}.head`;
-  const current = layerState.graph.edges.find((edge) => edge.head_slot === slot)?.head;
+  const { edges } = layerState.graph;
+  const current = edges.find((edge) => edge.head_slot === slot)?.head;
   return candidates(editor, slot).flatMap(([candidate, chance]) => {
-    const head = layerState.node(candidate);
+    // A coordinator stands for its coordination.
+    const led = edges.find(({ kind, dependent }) => kind === "coordinator" && dependent === candidate);
+    const head = layerState.node(led?.head ?? candidate);
     if (!head || head.id === current || head.id === id) return [];
     const take = () => editor.edit({ action: "attach", nodes: [id, head.id] }, slot);
     return [{ label: `To “${head.label}”`, chance, take }];
@@ -69,6 +72,7 @@ export function alternativeCommands(editor: EditorContext): Command[] {
     .map(({ label, chance, take }, number) => ({
       key: KEYS[number] ?? "",
       label: `${label} ${percent(chance)}`,
+      isAlternative: true,
       applies: () => true,
       run: take,
     }));

@@ -19,20 +19,21 @@ const PICTURE_NAMES: Record<string, string> = { arcs: "Arcs", graph: "Graph", sp
 export function drawCommands(editor: BarsContext): void {
   const { selection } = editor;
   const listed = editor.commands().filter(({ unlisted }) => !unlisted);
-  const buttons = listed.map(({ key, label, run }) => {
+  const buttonFor = ({ key, label, run }: Command) => {
     const onclick = () => {
       editor.focusWords();
       void run(editor);
     };
-    return h("button", { class: "quiet", onclick }, label, h("kbd", {}, key.slice(0, 3)));
-  });
+    return h("button", { class: "quiet", onclick }, h("bdi", { class: "clipped" }, label), h("kbd", {}, key.slice(0, 3)));
+  };
+  fill(byId("next-best"), ...listed.filter((each) => each.isAlternative).map(buttonFor));
   const linking = selection.nodes.length === 1 && editor.layerEditor.link;
   const hint = editor.layerEditor.prompt?.(editor) ?? (linking ? "Now its head, or:" : "");
   const idle = !selection.chosen.length && !selection.edge;
   fill(
     byId("commands"),
     h("span", { class: "muted" }, idle ? editor.layerEditor.hint : hint),
-    ...buttons,
+    ...listed.filter((each) => !each.isAlternative).map(buttonFor),
   );
 }
 

@@ -84,6 +84,8 @@ export interface Command {
   label: string;
   /** Whether the help pane shows it, so that it needs no button. */
   unlisted?: boolean;
+  /** Whether it is one of the parser's next best, which stand beside the count of doubts. */
+  isAlternative?: boolean;
   applies(editor: EditorContext): boolean;
   run(editor: EditorContext): unknown;
 }

@@ -18,7 +18,7 @@ export function splitSlot(slot: string): [node: string, attribute: string] {
   return [node, attribute];
 }
 
-const NODE_ID = /^(var_|const_|[a-z]+:w\d)/;
+const NODE_ID = /^(var_|const_|[a-z]+:w\d|w\d+\+w\d)/;
 const FOR_WORDS = ["multiword", "concept", "constant", "frame", "group"];
 
 /** What a person asks for: a gesture, decoding again, or taking what is offered. */
@@ -128,7 +128,7 @@ export class LayerState {
     const known = this.node(id)?.label ?? this.wordOf(id);
     if (known !== undefined || !NODE_ID.test(id)) return known ?? id;
     const words = id.match(/\bw\d+\b/g)?.map((word) => this.wordOf(word));
-    return words?.join(id.startsWith("fudge") ? " " : " … ") ?? "a node that is not in the graph";
+    return words?.join(/^(fudge|w)/.test(id) ? " " : " … ") ?? "a node that is not in the graph";
   }
 
   /** Ask for a view of the text as it is now. While one request is out, the next one waits. */
