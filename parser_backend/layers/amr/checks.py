@@ -66,7 +66,7 @@ def check(value: Amr, sentence: Sentence, conventions: Conventions) -> Iterator[
         yield from _check_words(named, sentence)
         yield from _check_decided(named, sentence)
     yield from _check_cycles(named_sites, value)
-    propbank = conventions.lexicons.get("propbank")
+    propbank = conventions.lexicons.get("propbank") if conventions.may_be_english else None
     held = _roles_by_variable(named_sites)
     for named in named_sites:
         if isinstance(node := named.site.target, Instance):
