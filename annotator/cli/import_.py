@@ -11,7 +11,7 @@ import click
 from annotator.cli.files import InputFiles
 from annotator.cli.options import (
     ARCHIVE,
-    CORPUS_FORMATS,
+    CORPUS_INPUT_FORMATS,
     input_options,
     layer_choices,
     layers_option,
@@ -60,7 +60,7 @@ _KINDS = click.Choice(["update", "annotator", "new"])
 @click.option("--again", is_flag=True, help="Import a file even if the corpus already has it.")
 @layers_option("the corpus keeps its own")
 @layer_choices
-@partial(input_options, formats=CORPUS_FORMATS)
+@partial(input_options, formats=CORPUS_INPUT_FORMATS)
 @token_options
 @rare_garbage_collection()  # Loading the modules makes many objects, and no garbage.
 def import_(

@@ -16,6 +16,7 @@ from annotator.store.sentences import digest_of, pack_fields, unpack_sentence, u
 from annotator.store.status import Effect, Stage, Versions
 from annotator.store.tables import Revision, State, StoredSentence
 from annotator.store.undo_records import ImportKind
+from parser_backend.glosses import LOOSE_MISC, carry_misc_cells
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
 from parser_backend.problem import Place, Problem
@@ -434,12 +435,17 @@ def _updated_metadata(
 
 
 def _over_words(each: Field, own: Sentence, sentence: Sentence) -> Field | None:
-    """Fit a line of glosses to the sentence's words. None if it has been split or joined."""
-    if own.words == sentence.words or not LINE_KEY.fullmatch(each.key):
+    """Fit glosses to the sentence's words. None if it has been split or joined."""
+    has_cells = each.key == LOOSE_MISC and not isinstance(each.value, str)
+    if own.words == sentence.words or not (has_cells or LINE_KEY.fullmatch(each.key)):
         return each
     if not are_alike(own.text, sentence.text):
         return None
-    line = carry_line(str(each.value), own.words, sentence.words, align(own, sentence).images)
+    images = align(own, sentence).images
+    if has_cells:
+        cells = carry_misc_cells(own, sentence, images).get(LOOSE_MISC)
+        return Field(each.key, cells) if cells else None
+    line = carry_line(str(each.value), own.words, sentence.words, images)
     return each if line is None else Field(each.key, line)
 
 

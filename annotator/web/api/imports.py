@@ -35,6 +35,7 @@ class Upload(Input):
     format: Annotated[str | None, about("By default, it is detected.")] = None
     encoding: Annotated[str | None, about("By default, it is detected.")] = None
     text_column: Annotated[str | None, about("A table's column of text.")] = None
+    roles: Annotated[str, about("Tiers' or columns' roles: `translation=ft,pos=-`.")] = ""
     parse: Annotated[bool, about("Have the parser fill the layers that it lacks.")] = True
     again: Annotated[bool, about("Import it even if the corpus already has it.")] = False
     model: Annotated[str | None, about("Keep its annotations as this model's predictions.")] = None
@@ -189,8 +190,9 @@ def _source(form: Upload) -> Source:
         raise InputError(
             "send a form with either one `file`, as `curl -F file=@PATH` does, or `text`"
         )
+    roles = dict(each.strip().partition("=")[::2] for each in form.roles.split(",") if each.strip())
     if form.text:
-        return Source(form.name or "Text", form.text.encode(), "utf-8", form.text_column)
+        return Source(form.name or "Text", form.text.encode(), "utf-8", form.text_column, roles)
     [(_, file)] = files
     name = form.name or (file.filename or "").replace("\0", "") or "File"
-    return Source(name, file.read(), form.encoding, form.text_column)
+    return Source(name, file.read(), form.encoding, form.text_column, roles)
