@@ -11,7 +11,7 @@ from annotator.cli import main
 from annotator.home import Home
 from annotator.web import create_app
 from annotator.web.access import rule_of
-from parser_backend.formats import FORMAT_NAMES
+from parser_backend.formats import INPUT_FORMAT_NAMES
 from parser_backend.layers import LAYER_NAMES
 
 PINNED = Path(__file__).with_suffix(".txt")
@@ -27,7 +27,7 @@ def surface(home):
         {
             *python_names(),
             *commands(main, "annotator"),
-            *(f"format {name}" for name in FORMAT_NAMES),
+            *(f"format {name}" for name in INPUT_FORMAT_NAMES),
             *(f"layer {name}" for name in LAYER_NAMES),
             *routes(app),
             *api_fields(api),
