@@ -22,7 +22,12 @@ from parser_backend.model.manifest import BUNDLED_MODEL, PARSER
 from parser_backend.model.network import Network
 from parser_backend.pipeline.parser import Parser
 from parser_backend.sentence import Sentence
-from parser_backend.training.frames.corpora import Split, frames_of, read_documents, read_lexicons
+from parser_backend.training.datasets.framebanks import (
+    Split,
+    frames_of,
+    read_documents,
+    read_lexicons,
+)
 
 GIVEN: dict[str, Callable[[FrameInstance], FrameInstance] | None] = {
     "words": None,

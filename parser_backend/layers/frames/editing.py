@@ -29,7 +29,6 @@ from functools import cached_property
 from typing import TypeVar
 
 from parser_backend.graph import word_number
-from parser_backend.guidance import Decision
 from parser_backend.layers.base import Carried, Conventions, Edit
 from parser_backend.layers.frames import ids, notation
 from parser_backend.layers.frames.inventory import Catalogue, unit_for
@@ -438,29 +437,17 @@ def _carried_text(outline: Outline, carrier: _Carrier) -> str:
 
 
 def without_open_elements(value: Frames, open_slots: Collection[str]) -> Frames:
-    """Drop the elements of which a person has settled neither the words nor the role."""
+    """Drop the elements of which a person has settled nothing: words, role or kind of null."""
+
+    def is_open(link: ids.ElementLink) -> bool:
+        slots = [link.head_slot, link.role_slot, *([link.null_slot] if link.element.null else [])]
+        return all(name in open_slots for name in slots)
 
     def settled(node: str, instance: FrameInstance) -> FrameInstance:
-        links = ids.links(node, instance)
-        kept = (e for e, _, *slots in links if any(name not in open_slots for name in slots))
+        kept = (link.element for link in ids.links(node, instance) if not is_open(link))
         return replace(instance, elements=tuple(kept))
 
     return Frames(tuple(settled(*pair) for pair in ids.identified(value).items()))
-
-
-def without_rejected(found: Frames, fixed: Frames, rejected: Collection[Decision]) -> Frames:
-    """Drop the targets and the elements that a person removed, unless they are `fixed`."""
-    given, removed, kept = ids.identified(fixed), {name for name, _ in rejected}, []
-    for node, instance in ids.identified(found).items():
-        if node in given or ids.frame_slot(node) not in removed:
-            own = given[node].elements if node in given else ()
-            elements = (
-                link.element
-                for link in ids.links(node, instance)
-                if link.element in own or (link.role_slot, link.element.role) not in rejected
-            )
-            kept.append(replace(instance, elements=tuple(elements)))
-    return Frames(tuple(kept))
 
 
 def rewrite(text: str, value: Frames, sentence: Sentence) -> str:

@@ -5,7 +5,7 @@
 | A FrameNet instance | `frame:w3`, `frame:w3+w5` | `frame:w3.frame` |
 | A PropBank instance | `roleset:w3` | `roleset:w3.frame` |
 | Words that fill a role | `span:w0-w2`, `span:w0-w0+w4-w6` | for each instance, `span:w0-w2.head.frame:w3` and `span:w0-w2.role.frame:w3` |
-| A null instantiation | `null:frame:w3:Buyer` | likewise |
+| A null instantiation | `null:frame:w3:Buyer` | likewise, and `null:frame:w3:Buyer.null` for its kind |
 
 An instance keeps its id when its frame changes. Where an id or a slot would occur twice, as for a
 second frame on one target, the later ones end in `:2`, `:3` and so on.
@@ -23,6 +23,7 @@ from parser_backend.sentence import Sentence
 FRAME = "frame"
 """The feature of an instance's node that holds the name of its frame."""
 
+_NULL = "null"
 _PREFIXES = {"framenet": "frame", "propbank": "roleset"}
 
 
@@ -38,6 +39,11 @@ class ElementLink(NamedTuple):
     def role_feature(self) -> str:
         """What a mention or a problem of the filler's node calls the role."""
         return self.role_slot.partition(".")[2]
+
+    @property
+    def null_slot(self) -> str:
+        """The slot that holds the kind of a null instantiation."""
+        return slot(self.filler, _NULL)
 
 
 def identified(value: Frames) -> dict[str, FrameInstance]:
@@ -109,7 +115,7 @@ def graph(value: Frames, sentence: Sentence) -> Graph:
         frames.append(Node(node, instance.frame, "frame", instance.words, features, instance.unit))
         for element, filler, head_slot, role_slot in links(node, instance):
             fillers[filler] = (
-                Node(filler, element.null, "null", features={"null": element.null})
+                Node(filler, element.null, "null", features={_NULL: element.null})
                 if element.null
                 else Node(filler, ruler.text(element.spans), "span", element.words)
             )

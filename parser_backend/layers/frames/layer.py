@@ -1,7 +1,7 @@
 """The frames layer."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from parser_backend.graph import Graph
@@ -22,13 +22,7 @@ from parser_backend.layers.base import (
     Tally,
 )
 from parser_backend.layers.frames import checks, editing, notation
-from parser_backend.layers.frames.editing import (
-    carry,
-    join,
-    rewrite,
-    without_open_elements,
-    without_rejected,
-)
+from parser_backend.layers.frames.editing import carry, join, rewrite, without_open_elements
 from parser_backend.layers.frames.ids import graph
 from parser_backend.layers.frames.inventory import TITLES
 from parser_backend.layers.frames.notation import FramePhrases
@@ -113,10 +107,7 @@ class FrameSemantics(Layer[Frames]):
         self, scores: "Scores", sentence: Sentence, value: Frames, open_slots: Collection[str]
     ) -> Prediction[Frames]:
         """Predict the open elements again. Targets and frames stay."""
-        fixed = without_open_elements(value, open_slots)
-        found = self.predict(scores, sentence, fixed)
-        kept = without_rejected(found.value, fixed, scores.guidance.rejected)
-        return replace(found, value=kept)
+        return self.predict(scores, sentence, without_open_elements(value, open_slots))
 
     def carry(
         self, value: Frames, change: Retokenisation, text: str | None = None

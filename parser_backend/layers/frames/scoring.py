@@ -10,7 +10,7 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, S
 from dataclasses import replace
 
 from parser_backend.layers.base import Claim, Tally
-from parser_backend.layers.frames.value import INVENTORIES, FrameInstance, Frames
+from parser_backend.layers.frames.value import INVENTORIES, FrameInstance, Frames, Inventory
 from parser_backend.layers.offsets import Span, WordOffsets, merged
 from parser_backend.lexicons.base import plain_name
 from parser_backend.review.referee import Coding, Measure, Overlap, Referee, Statement, contents
@@ -24,14 +24,18 @@ _EXHAUSTIVE = {"conll12": "propbank"}
 """The formats in which a sentence without instances has none, rather than none annotated yet."""
 
 
+def used_inventories(value: Frames, sentence: Sentence) -> list[Inventory]:
+    """List the inventories in which a sentence has been annotated."""
+    used = {instance.inventory for instance in value.instances} | {_EXHAUSTIVE.get(sentence.origin)}
+    return [name for name in INVENTORIES if name in used]
+
+
 def claims(value: Frames, sentence: Sentence) -> dict[str, list[Claim]]:
     """What each metric counts. An inventory that the value does not use has no metrics."""
     placed = zip(sentence.tokens, token_spans([sentence]), strict=True)
     ruler = WordOffsets(Sentence("", tuple(t._replace(start=a, end=b) for t, (a, b) in placed)))
-    used = {instance.inventory for instance in value.instances} | {_EXHAUSTIVE.get(sentence.origin)}
-    found: dict[str, list[Claim]] = {
-        f"{name}_{stage}": [] for name in INVENTORIES if name in used for stage in _STAGES
-    }
+    used = used_inventories(value, sentence)
+    found: dict[str, list[Claim]] = {f"{name}_{stage}": [] for name in used for stage in _STAGES}
     for instance in value.instances:
         for stage, claim in _instance_claims(instance, ruler):
             found[f"{instance.inventory}_{stage}"].append(claim)

@@ -1,4 +1,4 @@
-"""Frames from the model's scores, in three stages: targets, their frames, and their elements."""
+"""Frames from the model's scores: targets, their frames, elements, and null instantiations."""
 
 from parser_backend.layers.frames.prediction.parser import predict
 

@@ -4,8 +4,9 @@ The sentence is read again for each target. Spans are shortlisted and their role
 search finds the best set that has no overlaps and obeys `requires` and `excludes`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,12 @@ import numpy as np
 from parser_backend.decoding.arrays import Floats, Mask
 from parser_backend.decoding.roles import Filling, Rules, best_roles
 from parser_backend.layers.frames.prediction.lexicon import RELATIVE, RolePart, RoleSet, column
-from parser_backend.layers.frames.prediction.targets import Inputs, Target, bags
+from parser_backend.layers.frames.prediction.targets import Inputs, Target
 from parser_backend.layers.frames.value import Element, FrameInstance
 from parser_backend.layers.offsets import Span
 from parser_backend.model.guesses import Odds, plausible
 from parser_backend.model.pieces import pad
-from parser_backend.model.semantic.heads import WordLabels, pair_inputs
+from parser_backend.model.semantic.heads import PATHS, Arrays
 from parser_backend.model.semantic.syntax import Integers, Syntax
 
 _LEAST_PROBABILITY = 0.4
@@ -43,9 +44,15 @@ class Shortlist(NamedTuple):
         names = [prefix + name for name in self.role_set.names]
         return plausible(self.roles[rows].mean(axis=0, keepdims=True), names)[0]
 
+    def unfilled(self, role: str) -> float:
+        """Give the probability that no span has a role."""
+        return float((1 - self.roles[:, self.role_set.names.index(role)]).prod())
+
 
 def with_elements(instance: FrameInstance, shortlist: Shortlist) -> FrameInstance:
     """Add to an instance the best elements from its shortlist, under its roles' rules."""
+    if not shortlist.roles.size:
+        return instance
     pieces = shortlist.pieces
     if instance.inventory == "framenet":
         pieces = pieces * _FRAMENET_PIECES
@@ -110,6 +117,9 @@ SHORTLIST = 12
 """How many spans the head `elements` gives roles to, for each target."""
 
 SHAPES = 3**3
+SCATTERED = 2 * 3**2 + 1
+"""The first shape of the spans that touch more than two subtrees."""
+_FUNCTION_WORDS = {"punct", "det", "case", "mark", "cc", "aux", "aux:pass", "cop"}
 _WIDTHS = np.array([2, 3, 4, 5, 7, 10, 15, 22, 32])
 WIDTHS = len(_WIDTHS)
 """The highest numbers of a shape and of a width. The shape 0 is that of padding."""
@@ -140,17 +150,55 @@ def span_inputs(syntax: Syntax) -> Inputs:
     return dict(zip(("firsts", "lasts", "heads", "shapes", "widths"), table, strict=True))
 
 
-def view_inputs(targets: Sequence[Target], syntax: Syntax, labels: WordLabels) -> Inputs:
-    """Encode each word's position and syntactic path relative to each target."""
-    pairs = pair_inputs(syntax, labels, np.arange(len(syntax.words)))
+def path_inputs(targets: Sequence[Target], pairs: Arrays) -> Inputs:
+    """Pick from a sentence's `pair_inputs` each word's path from each target."""
     heads = [target.head for target in targets]
     return {
-        "bags": bags(targets, syntax)[:, :2],
         "paths": pairs["paths"][heads],
         "gaps": pairs["gaps"][heads],
         "rises": pairs["branches"][heads],
         "falls": pairs["branches"].T[heads],
     }
+
+
+def likely_heads(paths: Integers, syntax: Syntax) -> Mask:
+    """Mark the words that most often head an argument: those up the tree, and their dependents."""
+    rises, falls = np.divmod(paths, isqrt(PATHS))
+    is_content = np.array([arc not in _FUNCTION_WORDS for arc in syntax.dependencies])
+    near: Mask = (paths == PATHS) | ((rises <= 2) & (falls <= 1) & is_content)
+    return near
+
+
+def given_inputs(
+    given: Sequence[Sequence[Element]], role_sets: Sequence[RoleSet], numbers: Integers
+) -> Inputs:
+    """Encode the elements that each instance already has: their words, and their roles.
+
+    `numbers` are those of the visible words. A role is 1 if it has words, and 2 if it is null.
+    """
+    words = np.zeros((len(given), len(numbers)), dtype=np.bool_)
+    roles = np.zeros((len(given), max(len(x.names) or 1 for x in role_sets)), dtype=np.int64)
+    for row, (elements, role_set) in enumerate(zip(given, role_sets, strict=True)):
+        for element in elements:
+            for span in element.spans:
+                words[row] |= (span.first <= numbers) & (numbers <= span.last)
+            if element.role in role_set.names:
+                roles[row, role_set.names.index(element.role)] = 1 if element.spans else 2
+    return {"given_words": words, "given_roles": roles}
+
+
+def known_span_inputs(elements: Iterable[Element], spans: Arrays, numbers: Integers) -> Inputs:
+    """Mark the spans that fill a role of any instance, and the words that start and end them.
+
+    A phrase that a person has marked for one target is a likely argument of the others too.
+    """
+    known = np.zeros(len(spans["firsts"]), dtype=np.bool_)
+    ends = np.zeros((len(numbers), 2), dtype=np.bool_)
+    for span in (span for element in elements for span in element.spans):
+        starts, stops = numbers == span.first, numbers == span.last
+        known |= starts[spans["firsts"]] & stops[spans["lasts"]]
+        ends |= np.stack([starts, stops], axis=1)
+    return {"known_spans": known, "known_ends": ends}
 
 
 def role_inputs(entries: Sequence[int], role_sets: Sequence[RoleSet]) -> Inputs:

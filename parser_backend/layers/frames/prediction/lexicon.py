@@ -23,7 +23,7 @@ UNLISTED = 0
 In training, nearly all of those are light verbs.
 """
 
-_LIGHT_VERB, _TRANSITIVE = ".LV", "hit-01"
+LIGHT_VERB, _TRANSITIVE = ".LV", "hit-01"
 _STAND_IN = Entry("", "", roles=tuple(LexiconRole(f"ARG{number}", "") for number in range(3)))
 _MODIFIERS = [LexiconRole(name, meaning, "peripheral") for name, meaning in MODIFIERS.items()]
 
@@ -83,7 +83,7 @@ class Repertoire:
     def pattern(self, frame: str) -> int | None:
         """The entry whose roles a frame is given. A new verb goes by a plain transitive one."""
         entry = self.number(frame)
-        if entry == UNLISTED and not frame.endswith(_LIGHT_VERB):
+        if entry == UNLISTED and not frame.endswith(LIGHT_VERB):
             return self.numbers["propbank"].get(_TRANSITIVE, UNLISTED)
         return entry
 
@@ -177,6 +177,8 @@ class Listing(NamedTuple):
     """The entries that a headword may evoke. `rate` is how often it has been a target."""
 
     entries: tuple[int, ...]
+    names: tuple[str, ...]
+    """As frame instances spell them."""
     units: tuple[str, ...]
     evidence: NDArray[np.float32]
     traits: tuple[float, ...]
@@ -207,10 +209,11 @@ class Dictionary:
         overall, in_class = Use.total(uses.values()), uses.get(headword.word_class, Use(0, {}))
         spellings = _spellings(headword)
         listed = [entry.name for each in spellings for entry in self._lexicon.evoked_by(each)]
-        names = [
-            name for name in dict.fromkeys([*listed, *overall.evoked]) if name in self._numbers
-        ]
-        entries = [self._lexicon.entries[name] for name in names]
+        known = self._lexicon.entries
+        # PropBank's texts have rolesets for light verbs, which its frame files do not list.
+        light = plain_name(headword.lemma + LIGHT_VERB)
+        names = [x for x in dict.fromkeys([*listed, *overall.evoked]) if x in known or x == light]
+        entries = [known.get(name) or Entry(name, "", (headword.lemma,)) for name in names]
         units = [self._unit(entry, spellings, headword) for entry in entries]
         fitting = [unit.endswith(f".{headword.part_of_speech}") for unit in units]
         popularity = [_scaled(self._popularity.get(name, 0)) for name in names]
@@ -232,7 +235,8 @@ class Dictionary:
         by_lemma = bool(self._lexicon.evoked_by(headword.lemma))
         traits = (bool(listed), by_lemma, any(fitting), max(popularity, default=0))
         return Listing(
-            tuple(self._numbers[name] for name in names),
+            tuple(self._numbers.get(name, UNLISTED) for name in names),
+            tuple(map(frame_name, names) if self.inventory == "propbank" else names),
             tuple(units),
             np.array(evidence, dtype=np.float32).reshape(-1, EVIDENCE),
             (*traits, *overall.as_target(), *in_class.as_target()),

@@ -95,11 +95,6 @@ def places_of(instance: FrameInstance, syntax: Syntax) -> tuple[int, ...]:
     return tuple(place for place, word in enumerate(syntax.words) if word.number in words)
 
 
-def source_inputs(targets: Sequence[Target]) -> Inputs:
-    """The input that tells each head which corpus's conventions to follow."""
-    return {"sources": np.array([SOURCES.index(t.inventory) for t in targets], dtype=np.int64)}
-
-
 def target_inputs(targets: Sequence[Target]) -> Inputs:
     """Encode candidate targets for the `targets` head."""
     phrase_rates = {
@@ -206,13 +201,13 @@ def sense_inputs(targets: Sequence[Target], syntax: Syntax, vectors: WordVectors
     }
 
 
-def listed_sense(
-    target: Target, scores: Floats, repertoire: Repertoire, unit: str = ""
-) -> FrameCandidate:
+def listed_sense(target: Target, scores: Floats, unit: str = "") -> FrameCandidate:
     """Choose the best of the target's listed frames, among those with the `unit` if any has it."""
-    units = target.listing.units
+    units, frames = target.listing.units, target.listing.names
+    if len(units) == 1:
+        return FrameCandidate(frames[0], units[0], {frames[0]: 1.0})
     columns = [n for n, each in enumerate(units) if each == unit != ""] or list(range(len(units)))
-    names = [repertoire.name(target.listing.entries[n]) for n in columns]
+    names = [frames[n] for n in columns]
     best = int(scores[columns].argmax())
     return FrameCandidate(names[best], units[columns[best]], _odds(scores[columns], names))
 
@@ -230,6 +225,4 @@ def unlisted_roleset(target: Target) -> FrameCandidate:
 
 
 def _odds(scores: Floats, names: Sequence[str]) -> Odds:
-    if len(names) == 1:
-        return {names[0]: 1.0}
     return plausible(np.exp(log_softmax(scores[None])), names)[0]

@@ -1,26 +1,28 @@
-"""FrameNet and PropBank, divided so that no dev or test sentence of any corpus is trained on."""
+"""FrameNet 1.7 and PropBank's EWT, with their lexicons."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import Literal
 from zipfile import BadZipFile, ZipFile
 
 import msgspec
 
-from parser_backend.formats import conll12 as conll12
+from parser_backend.formats import conll12
 from parser_backend.formats.framenet import reader as framenet
-from parser_backend.formats.penman import reader as penman
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.frames.value import Element, FrameInstance, Frames, Inventory
+from parser_backend.layers.frames.prediction.targets import EXEMPLARS
+from parser_backend.layers.frames.value import NULLS, Element, FrameInstance, Frames, Inventory
 from parser_backend.layers.offsets import Span, Stretch, WordOffsets
 from parser_backend.lexicons import read_lexicon
 from parser_backend.lexicons.base import Lexicon
 from parser_backend.lexicons.documents import documents_at
 from parser_backend.problem import InputError, Problem
 from parser_backend.sentence import Sentence
-from parser_backend.training.downloads import downloaded
+from parser_backend.training.datasets.files import downloaded
+from parser_backend.training.job import Dataset
+from parser_backend.training.tasks.frames.sentences import is_dense
 
 Split = Literal["train", "dev", "test"]
 Document = list[Item]
@@ -29,38 +31,37 @@ _RELEASES: dict[Inventory, str] = {
     "framenet": "framenet/framenet_v17.zip",
     "propbank": "propbank/propbank-frames.zip",
 }
-_MEASURED: tuple[Split, ...] = ("dev", "test")
+_TRAIN_AND_DEV: tuple[Split, ...] = ("train", "dev")
+_PROPBANK_SHARE, _EXEMPLAR_SHARE = 0.7, 0.5
 
 
-@dataclass(frozen=True)
-class TrainingTexts:
-    documents: dict[Inventory, list[Document]]
-    exemplars: list[Item]
-    """Each has one instance, whatever else its words evoke."""
+def read(data: Path, _layers: Collection[str] = ()) -> Iterator[Dataset]:
+    """Read FrameNet's full texts and exemplars, and PropBank's EWT.
+
+    Documents in which only chosen words were annotated are a dataset of their own. FrameNet's
+    sentences without any instance are left out, as not annotated.
+    """
+    texts = [annotated_in([each]) for each in read_documents(data, "framenet", "train")]
+    sides: dict[bool, list[Item]] = {True: [], False: []}
+    for items in texts:
+        sides[is_dense((x.sentence, frames_of(x).instances) for x in items)] += items
+    yield Dataset("framenet", sides[True], annotated_in(read_documents(data, "framenet", "dev")))
+    yield Dataset("framenet, chosen words", sides[False])
+    train, dev = (list(chain(*read_documents(data, "propbank", x))) for x in _TRAIN_AND_DEV)
+    yield Dataset("propbank", train, dev, share=_PROPBANK_SHARE)
+    exemplars = list(_exemplars(downloaded(data / "framenet" / "exemplars.jsonl.gz")))
+    yield Dataset(EXEMPLARS, exemplars, share=_EXEMPLAR_SHARE)
 
 
-def read_training_texts(data: Path, unseen: Iterable[Item]) -> TrainingTexts:
-    """`unseen` are the dev and test sentences of the encoder's corpora."""
-    held_out = [*unseen, *_measured_amrs(data)]
-    for inventory in _RELEASES:
-        documents = (d for split in _MEASURED for d in read_documents(data, inventory, split))
-        held_out += (item for document in documents for item in document)
-    banned = set(map(_letters, held_out))
-
-    def allowed(items: Iterable[Item]) -> list[Item]:
-        return [item for item in items if _letters(item) not in banned]
-
-    return TrainingTexts(
-        {name: list(map(allowed, read_documents(data, name, "train"))) for name in _RELEASES},
-        allowed(_exemplars(_existing(data / "framenet" / "exemplars.jsonl.gz"))),
-    )
+def annotated_in(documents: Iterable[Document]) -> list[Item]:
+    return [item for document in documents for item in document if frames_of(item).instances]
 
 
 def read_documents(data: Path, inventory: Inventory, split: Split) -> list[Document]:
     """Many of FrameNet's sentences have no instances, since nobody has annotated them yet."""
     if inventory == "framenet":
         return list(_full_texts(data, split))
-    path = _existing(data / "propbank" / f"ewt-{split}.gold_conll.gz")
+    path = downloaded(data / "propbank" / f"ewt-{split}.gold_conll.gz")
     documents: dict[str, Document] = {}
     for item in _items(conll12.read(Source(str(path), path)), str(path)):
         documents.setdefault((item.sentence.id or "").rpartition(":")[0], []).append(item)
@@ -68,7 +69,7 @@ def read_documents(data: Path, inventory: Inventory, split: Split) -> list[Docum
 
 
 def read_lexicons(data: Path) -> dict[Inventory, Lexicon]:
-    paths = {name: _existing(data / release) for name, release in _RELEASES.items()}
+    paths = {name: downloaded(data / release) for name, release in _RELEASES.items()}
     return {name: read_lexicon(p.name, documents_at(str(p)))[0] for name, p in paths.items()}
 
 
@@ -78,8 +79,8 @@ def frames_of(item: Item) -> Frames:
 
 
 def _full_texts(data: Path, split: Split) -> Iterator[Document]:
-    names = _existing(data / "framenet" / f"{split}.txt").read_text(encoding="utf-8").split()
-    path = _existing(data / _RELEASES["framenet"])
+    names = downloaded(data / "framenet" / f"{split}.txt").read_text(encoding="utf-8").split()
+    path = downloaded(data / _RELEASES["framenet"])
     try:
         with ZipFile(path) as release:
             members = {PurePosixPath(member).name: member for member in release.namelist()}
@@ -94,6 +95,7 @@ def _full_texts(data: Path, split: Split) -> Iterator[Document]:
 class _Label(msgspec.Struct):
     name: str
     span: Stretch | None = None
+    itype: str = ""
 
 
 class _Exemplar(msgspec.Struct):
@@ -121,16 +123,11 @@ def _exemplar_item(exemplar: _Exemplar) -> Item | None:
     for label in exemplar.elements:
         if span := label.span and ruler.span(label.span):
             filled[label.name] = (*filled.get(label.name, ()), span)
-    elements = tuple(Element(role, spans) for role, spans in filled.items())
+    nulls = (Element(x.name, null=x.itype) for x in exemplar.elements if x.itype in NULLS)
+    elements = (*(Element(role, spans) for role, spans in filled.items()), *nulls)
     target = tuple(filter(None, map(ruler.span, exemplar.target)))
     value = Frames((FrameInstance(target, exemplar.frame, exemplar.lu, elements),))
     return Item(sentence, (Annotation("frames", value),)) if target else None
-
-
-def _measured_amrs(data: Path) -> Iterator[Item]:
-    for split in _MEASURED:
-        for path in sorted(data.glob(f"amr/*-{split}.txt")):
-            yield from (x for x in penman.read(Source(str(path), path)) if isinstance(x, Item))
 
 
 def _items(read: Iterable[Item | Problem], name: str) -> list[Item]:
@@ -140,12 +137,3 @@ def _items(read: Iterable[Item | Problem], name: str) -> list[Item]:
             raise InputError(item.describe(name))
         items.append(item)
     return items
-
-
-def _existing(path: Path) -> Path:
-    return downloaded(path)
-
-
-def _letters(item: Item) -> str:
-    """The same for the same text, however it is tokenised, punctuated or cased."""
-    return "".join(filter(str.isalnum, item.sentence.text.lower()))

@@ -1,1 +1,0 @@
-"""Training the frame-semantic parser's heads, on FrameNet and PropBank together."""
