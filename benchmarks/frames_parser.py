@@ -3,19 +3,23 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from statistics import median
 
 import click
+import numpy as np
 
+from benchmarks.doubt import calibration_error
 from benchmarks.figures import report
 from benchmarks.options import data_option
 from benchmarks.parser_speed import bare_encoder
 from benchmarks.timing import Task, cpu_seconds
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
-from parser_backend.layers.base import Conventions, Tally
+from parser_backend.layers.base import Conventions, Prediction, Tally
 from parser_backend.layers.frames import ids
+from parser_backend.layers.frames.inventory import TITLES
 from parser_backend.layers.frames.prediction.parser import predict
 from parser_backend.layers.frames.value import INVENTORIES, FrameInstance, Frames, Inventory
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER
@@ -24,6 +28,7 @@ from parser_backend.pipeline.parser import Parser
 from parser_backend.sentence import Sentence
 from parser_backend.training.datasets.framebanks import (
     Split,
+    annotated_in,
     frames_of,
     read_documents,
     read_lexicons,
@@ -55,9 +60,10 @@ MEASURES = [
 
 _TARGETS = {
     "FrameNet targets, F1": 0.74,
-    "FrameNet frames, given targets": 0.88,
+    "FrameNet frames, given targets": 0.9,
+    "FrameNet elements, from words alone, F1": 0.59,
     "FrameNet elements, given frames, F1": 0.65,
-    "PropBank roles, given predicates, F1": 0.8,
+    "PropBank roles, given predicates, F1": 0.85,
 }
 
 
@@ -67,33 +73,63 @@ class Trial:
     def __init__(self, items: Sequence[Item], inventory: Inventory, network: Network) -> None:
         self.items, self._inventory = items, inventory
         self._scores = network.score([network.vocabulary.cut(x.sentence.words) for x in items])
-        self.found: dict[str, list[Frames]] = {}
+        self._found: dict[str, list[Prediction[Frames]]] = {}
+
+    def found(self, setting: str) -> list[Prediction[Frames]]:
+        if setting not in self._found:
+            self._found[setting] = list(self._predictions(GIVEN[setting]))
+        return self._found[setting]
 
     def tally(self, setting: str, metric: str) -> Tally:
-        if setting not in self.found:
-            self.found[setting] = list(self._predictions(GIVEN[setting]))
         total, layer = Tally(), get_layer("frames")
-        for item, found in zip(self.items, self.found[setting], strict=True):
-            tallies = layer.compare(frames_of(item), found, item.sentence)
+        for item, found in zip(self.items, self.found(setting), strict=True):
+            tallies = layer.compare(frames_of(item), found.value, item.sentence)
             total = total.plus(tallies[f"{self._inventory}_{metric}"])
         return total
 
     def tally_whatever_the_roleset(self) -> Tally:
         """Roles given only the predicates' words, as the CoNLL-2005 shared task counts them."""
         total, layer = Tally(), get_layer("frames")
-        for item, found in zip(self.items, self._predictions(GIVEN["targets"]), strict=True):
+        for item, prediction in zip(self.items, self.found("targets"), strict=True):
             gold, found = (
                 Frames(tuple(replace(instance, frame="any.01") for instance in value.instances))
-                for value in (frames_of(item), found)
+                for value in (frames_of(item), prediction.value)
             )
             total = total.plus(layer.compare(gold, found, item.sentence)["propbank_elements"])
         return total
 
+    def tally_nulls(self) -> Tally:
+        """Null instantiations given the frames. Both the role and the kind must be right."""
+        total = Tally()
+        for item, found in zip(self.items, self.found("frames"), strict=True):
+            gold, nulls = (
+                {
+                    (x.target, x.frame, each)
+                    for x in value.instances
+                    for each in x.elements
+                    if each.null
+                }
+                for value in (frames_of(item), found.value)
+            )
+            total = total.plus(Tally(len(gold & nulls), len(gold), len(nulls)))
+        return total
+
+    def calibration_error(self, setting: str, feature: str) -> float:
+        """Of the probabilities that the workbench shows for predicted frames, or for roles."""
+        outcomes = []
+        for item, found in zip(self.items, self.found(setting), strict=True):
+            gold, ours = (
+                ids.graph(x, item.sentence).decisions() for x in (frames_of(item), found.value)
+            )
+            slots = (x for x in ours.keys() & found.guesses.keys() if x.split(".")[1] == feature)
+            outcomes += [(found.guesses[x].probability, gold.get(x) == ours[x]) for x in slots]
+        return calibration_error(*map(np.array, zip(*outcomes, strict=True)))
+
     def violations(self, conventions: Conventions) -> Counter[str]:
         """The layer's own warnings about elements, and the instances that it looked at."""
         counts, layer = Counter[str](), get_layer("frames")
-        for values in self.found.values():
-            for item, value in zip(self.items, values, strict=True):
+        for predictions in self._found.values():
+            for item, value in zip(self.items, (x.value for x in predictions), strict=True):
                 problems = layer.check(value, item.sentence, conventions)
                 counts["violations"] += sum(problem.feature != ids.FRAME for problem in problems)
                 counts["instances"] += len(value.instances)
@@ -101,20 +137,21 @@ class Trial:
 
     def _predictions(
         self, given: Callable[[FrameInstance], FrameInstance] | None
-    ) -> Iterator[Frames]:
+    ) -> Iterator[Prediction[Frames]]:
         """Where targets are given, any others that the parser finds are left out."""
         for item, scores in zip(self.items, self._scores, strict=True):
             gold = frames_of(item).instances
             fixed = Frames(tuple(map(given, gold))) if given else None
-            found = predict(scores, item.sentence, fixed, [self._inventory]).value.instances
+            found = predict(scores, item.sentence, fixed, [self._inventory])
             targets = {instance.target for instance in gold}
-            yield Frames(tuple(x for x in found if not given or x.target in targets))
+            wanted = (x for x in found.value.instances if not given or x.target in targets)
+            yield replace(found, value=Frames(tuple(wanted)))
 
 
 def annotated(data: Path, inventory: Inventory, split: Split) -> list[Item]:
     """A FrameNet sentence without instances has not been annotated, and so cannot be scored."""
-    items = (item for document in read_documents(data, inventory, split) for item in document)
-    return [item for item in items if inventory == "propbank" or frames_of(item).instances]
+    documents = read_documents(data, inventory, split)
+    return annotated_in(documents) if inventory == "framenet" else list(chain(*documents))
 
 
 def report_accuracy(data: Path, model: Path, split: Split) -> None:
@@ -123,6 +160,11 @@ def report_accuracy(data: Path, model: Path, split: Split) -> None:
     for inventory, setting, metric, title in MEASURES:
         _report(title, trials[inventory].tally(setting, metric))
     _report("PropBank roles, given predicates, F1", trials["propbank"].tally_whatever_the_roleset())
+    _report("FrameNet null instantiations, given frames, F1", trials["framenet"].tally_nulls())
+    for name, trial in trials.items():
+        for setting, feature in (("words", ids.FRAME), ("frames", "role")):
+            title = f"Expected calibration error of {TITLES[name]} {feature}s"
+            report(title, trial.calibration_error(setting, feature), "{:.1%}")
     conventions = Conventions(lexicons={str(k): each for k, each in read_lexicons(data).items()})
     counts = sum((trial.violations(conventions) for trial in trials.values()), Counter[str]())
     title = f"Constraint violations in {counts['instances']:,} instances"

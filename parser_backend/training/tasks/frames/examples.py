@@ -1,7 +1,7 @@
 """A sentence as the inputs of each scorer, with the right answers, and batches of those.
 
-In bf16, torch compiles kernels for each new shape, which takes about as long as the batch itself.
-So lengths are rounded up, and a few of a batch's targets sit out to leave a round number.
+On a CPU, torch compiles an LSTM's kernels for each new shape, and keeps them. So lengths are
+rounded up, and a few of a batch's targets sit out to leave a round number.
 """
 
 from collections.abc import Mapping, Sequence

@@ -18,7 +18,6 @@ from parser_backend.layers.frames.prediction.lexicon import Repertoire
 from parser_backend.layers.frames.prediction.network import ELEMENTS, NULLS, SENSES, TARGETS
 from parser_backend.layers.frames.value import INVENTORIES
 from parser_backend.model.manifest import graph_path
-from parser_backend.training.devices import fast_arithmetic
 from parser_backend.training.export import export_module
 from parser_backend.training.loop import Loss, batches
 from parser_backend.training.restoring import read_weights, restore
@@ -124,8 +123,7 @@ class FrameHeads(nn.Module):
                 export_module(scorer, sample, graph_path(folder, name))
 
     def _decisions(self, batch: Batch) -> Iterator[tuple[str, Decisions]]:
-        with fast_arithmetic():
-            context = self.context(**batch.words()).float()
+        context = self.context(**batch.words())
         stages = {TARGETS: self._targets, SENSES: self._senses}
         for name, decide in (stages | {ELEMENTS: self._elements, NULLS: self._nulls}).items():
             if rows := batch.rows(name):
@@ -157,9 +155,7 @@ class FrameHeads(nn.Module):
         }
 
     def _elements(self, inputs: Tensors, answers: Tensors) -> dict[str, Decisions]:
-        # For the other scorers, bf16 saves less than it costs to compile kernels for their shapes.
-        with fast_arithmetic():
-            odds, chosen, roles, pieces = self.scorers[ELEMENTS](**inputs)
+        odds, chosen, roles, pieces = self.scorers[ELEMENTS](**inputs)
         possible = odds > network.IMPOSSIBLE
         role = (
             answers["fillings"].gather(1, chosen).masked_fill(~possible.gather(1, chosen), IGNORED)

@@ -82,8 +82,8 @@ class TargetScorer(nn.Module):
         hidden = gelu((first + head + last) / 2 + 3 * shift)
         hidden = gelu(self.hidden(hidden * (1 + 3 * gate)))
         odds: Tensor = self.output(torch.cat([hidden, 3 * traits], -1))[:, 0]
-        odds = odds + 3 * (votes * self.hints["odds"](sources)).sum(-1)
-        return odds
+        voted: Tensor = (votes * self.hints["odds"](sources)).sum(-1)
+        return odds + 3 * voted
 
 
 class SenseScorer(nn.Module):
@@ -154,7 +154,7 @@ class TargetEncoder(nn.Module):
     ) -> Tensor:
         words, as_targets = (x.index_select(0, owners) for x in self.words(context).chunk(2, -1))
         target = self.target(torch.cat([(bags @ as_targets).flatten(1), entries], -1))
-        shift, gate = (target + 3 * self.sources(sources).to(target.dtype))[:, None].chunk(2, -1)
+        shift, gate = (target + 3 * self.sources(sources))[:, None].chunk(2, -1)
         paths, gaps, rises, falls = ways
         way = [self.paths(paths), self.gaps(gaps), self.rises(rises), self.falls(falls)]
         way.append(self.members((bags[:, 1] > 0).long()))
@@ -210,11 +210,11 @@ class ElementHints(nn.Module):
             _log_odds(inside, 1 - inside) * scored,
             _log_odds(marks[..., 1:2], 1 - marks[..., 1:2]) * scored,
         ]
-        words = self.words(torch.cat([(votes @ roles).float(), *voted, marks], -1))
+        words = self.words(torch.cat([votes @ roles, *voted, marks], -1))
         chosen = torch.stack(
             [(given_roles == 1).float(), (given_roles == 2).float(), valence[..., 0]], 1
         )
-        summary = [(chosen @ roles).flatten(1).float(), 2 * valence[..., :2].sum(1)]
+        summary = [(chosen @ roles).flatten(1), 2 * valence[..., :2].sum(1)]
         terms: Tensor = words + self.target(torch.cat(summary, -1))[:, None]
         return terms
 
@@ -326,10 +326,8 @@ class ElementScorer(nn.Module):
         firsts, lasts, heads, shapes, widths = (each.gather(1, chosen) for each in spans)
         told = best.detach()
         parts = [states_at(views, places) for places in (firsts, lasts, heads)]
-        parts.append(torch.stack([3 * told.sigmoid(), told.clamp(-9, 9) / 3], -1).to(views.dtype))
-        parts += [
-            (10 * each).to(views.dtype) for each in (self.shapes(shapes), self.widths(widths))
-        ]
+        parts.append(torch.stack([3 * told.sigmoid(), told.clamp(-9, 9) / 3], -1))
+        parts += [(10 * each) for each in (self.shapes(shapes), self.widths(widths))]
         hidden = self.spans(torch.cat(parts, -1)) + self.hints.spans(states_at(traits, chosen))
         output = self.output(self.dropout(gelu(self.rivalry(hidden, firsts, lasts, told))))
         none, pieces, queries = (
@@ -337,14 +335,14 @@ class ElementScorer(nn.Module):
             output[..., 1 : 1 + len(RolePart)],
             output[..., 1 + len(RolePart) :],
         )
-        fits = (queries @ roles.transpose(1, 2)).float() * self.scale
+        fits = (queries @ roles.transpose(1, 2)) * self.scale
         places, in_target = [firsts, lasts, heads], shared.gather(1, chosen) > 0
         fits = fits + self.hints.of_roles(
             sources, valence, given_roles, votes, scored, places, in_target
         )
         fits = fits.masked_fill(~offered[:, None], IMPOSSIBLE)
-        scores = torch.cat([none.float() - best[:, :, None], fits], -1)
-        return odds, chosen, scores.log_softmax(-1), pieces.float().log_softmax(-1)
+        scores = torch.cat([none - best[:, :, None], fits], -1)
+        return odds, chosen, scores.log_softmax(-1), pieces.log_softmax(-1)
 
     def _span_odds(
         self,
@@ -356,7 +354,7 @@ class ElementScorer(nn.Module):
         widths: Tensor,
     ) -> Tensor:
         """A sum over a span's two ends, the words inside, its head in this shape, its width."""
-        edges = self.edges(views).float()
+        edges = self.edges(views)
         inside = edges[:, :, 2].cumsum(dim=1) / 4
         odds = (edges[:, :, 0] - inside).gather(1, firsts) + (edges[:, :, 1] + inside).gather(
             1, lasts

@@ -135,7 +135,7 @@ def _examples(
     reader: WordReader,
     progress: Progress,
 ) -> tuple[Knowledge, _Shares, list[Example]]:
-    """Count the corpora, and make examples that have counts from other documents, as new text has."""
+    """Count the corpora, and make examples with counts from other documents, as new text has."""
     seen: dict[tuple[Inventory, int], list[lexicon.Occurrence]] = defaultdict(list)
     for corpus in (each for each in corpora if each.source != EXEMPLARS):
         dictionary = start.dictionaries[corpus.inventory]

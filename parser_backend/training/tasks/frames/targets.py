@@ -1,4 +1,4 @@
-"""The encoder's own heads for frames: a frame for each word, and a role for each target and word."""
+"""The encoder's own heads: a frame for each word, and a role for each pair of target and word."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,7 @@
 """Vectors for entries and roles.
 
-New ones are made from names and definitions, so that rare ones borrow from their like. A model keeps
-only the finished table, which fine-tuning then adjusts.
+New ones are made from names and definitions, so that rare ones borrow from their like. A model
+keeps only the finished table, which fine-tuning then adjusts.
 """
 
 import re
@@ -54,8 +54,6 @@ class DefinedVectors(nn.Module):
 
     def forward(self, numbers: Tensor) -> Tensor:
         distinct, places = torch.unique(numbers, return_inverse=True)
-        # Few shapes keep training fast, as `examples` explains.
-        distinct = nn.functional.pad(distinct, (0, -len(distinct) % 128))
         vectors = self.reading(self.texts.index_select(0, distinct))
         vectors = vectors + self.shared(self.kinds[distinct]).sum(dim=1)
         vectors = vectors + self.own(self.forgetting(self.selves[distinct]))

@@ -4,7 +4,6 @@ import gzip
 import json
 import shutil
 from dataclasses import replace
-from importlib import import_module
 from itertools import permutations
 
 import pytest
@@ -18,34 +17,34 @@ from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
-from parser_backend.training.data.corpora import Corpora, Splits
-from parser_backend.training.frames.corpora import read_training_texts
+from parser_backend.training.datasets import framebanks
+from parser_backend.training.job import Job
+from parser_backend.training.progress import Progress, Watcher
 from parser_backend.training.recipe import Recipe
-from parser_backend.training.registry import LAYER_TRAINERS
-from parser_backend.training.semantic.encoding import FrozenEncoder
-from parser_backend.training.semantic.job import Job
+from parser_backend.training.run import copy_parts, read_datasets
+from parser_backend.training.tasks.frames.run import train
+from parser_backend.training.tasks.frames.targets import FramesTask
 from tests.support.framebanks import write
 from tests.support.lexicons import zipped
 
 PAIRS = list(permutations(["cats", "dogs", "birds", "goats"], 2))
 FRAME = """<frame name="Pursuit" ID="7"><definition>A secret gloss.</definition>
 <FE name="Hunter" ID="1" coreType="Core"><definition>A secret hunter.</definition></FE>
-<FE name="Prey" ID="2" coreType="Core"/>
+<FE name="Prey" ID="2" coreType="Core"/><FE name="Ground" ID="4" coreType="Core"/>
 <lexUnit name="chase.v" ID="3"><definition>A secret sense.</definition></lexUnit></frame>"""
 ROLESET = """<frameset><predicate><roleset id="chase.01" name="secret"><roles>
 <role n="0" descr="secret"/><role n="1"/></roles><example><text>A secret.</text></example>
 </roleset></predicate></frameset>"""
-UNSEEN = [Item(Sentence("Owls chase the mice."))]
 
 
 def chases(one, other):
     """`one chase the other .` in each inventory."""
     spans = (Span(0, 0),), (Span(2, 3),)
     return tuple(
-        FrameInstance((Span(1, 1),), frame, unit, tuple(map(Element, roles, spans)))
-        for frame, unit, roles in [
-            ("Pursuit", "chase.v", ("Hunter", "Prey")),
-            ("chase.01", "chase", ("ARG0", "ARG1")),
+        FrameInstance((Span(1, 1),), frame, unit, (*map(Element, roles, spans), *nulls))
+        for frame, unit, roles, nulls in [
+            ("Pursuit", "chase.v", ("Hunter", "Prey"), [Element("Ground", null="DNI")]),
+            ("chase.01", "chase", ("ARG0", "ARG1"), []),
         ]
     )
 
@@ -76,7 +75,7 @@ def data(tmp_path_factory):
     framenet["test"] = [("wolves", "deer")]
     propbank = {"train": [*PAIRS, ("foxes", "hens")], "dev": [("bats", "moths")]}
     propbank["test"] = [("lions", "zebras")]
-    exemplars = [("Wolves", "deer"), ("owls", "mice"), ("lions", "zebras"), ("yaks", "flies")]
+    exemplars = [("Wolves", "deer"), ("lions", "zebras"), ("yaks", "flies")]
     release = {f"fulltext/{s}.xml": file_of("framenet", pairs) for s, pairs in framenet.items()}
     files = {
         "framenet/framenet_v17.zip": zipped({"frame/Pursuit.xml": FRAME, **release}),
@@ -93,33 +92,43 @@ def data(tmp_path_factory):
     return folder
 
 
+def datasets(data):
+    recipe = replace(Recipe.read(), datasets=["framebanks"])
+    return list(read_datasets(recipe, data, ["frames"]))
+
+
 @pytest.fixture(scope="module")
 def model(data):
-    folder = data / "model"
-    for name in (PARSER, SEGMENTER):
-        shutil.copytree(BUNDLED_MODEL / name, folder / name)
-    (folder / "frames").mkdir()
-    small = {"width": 32, "vector_width": 8, "dropout": 0, "epochs": 40, "batch_words": 60}
-    settings = replace(Recipe.read().heads["frames"], rate=1e-2, **small)
-    corpora = Corpora(*[Splits([], [], [])] * 3, frozenset(), UNSEEN)
+    folder, recipe = data / "model", Recipe.read()
+    small = {"width": 32, "dropout": 0.0, "steps": 120, "batch_size": 60, "rate": 1e-2}
+    sections = {**recipe.sections, "frames": {**recipe.sections["frames"], **small}}
+    copy_parts(BUNDLED_MODEL, folder, {name: name for name in (PARSER, SEGMENTER)})
     torch.manual_seed(0)
-    torch.set_num_threads(1)
-    job = Job(data, corpora, FrozenEncoder(folder), settings, 0, folder / "frames")
-    import_module(LAYER_TRAINERS["frames"]).train(job)
+    job = Job(replace(recipe, sections=sections), datasets(data), None, folder, data, data)
+    assert train(job, Progress(Watcher()))
     return folder
 
 
 def test_no_sentence_that_any_corpus_holds_out_is_trained_on(data):
-    texts = read_training_texts(data, UNSEEN)
-    for documents in texts.documents.values():
-        assert [x.sentence.words[::3] for document in documents for x in document] == PAIRS
-    assert [item.sentence.words[::3] for item in texts.exemplars] == PAIRS[:1]
+    trained_on = {x.name: [item.sentence.words[::3] for item in x.train] for x in datasets(data)}
+    assert trained_on["framenet"] == trained_on["propbank"] == PAIRS
+    assert trained_on["exemplars"] == PAIRS[:1]
 
 
-def test_the_heads_learn_both_inventories(model):
+def test_the_heads_learn_both_inventories_with_null_instantiations(model):
     words = Item(Sentence.from_forms(["horses", "chase", "the", "cows", "."]))
     [item] = Parser(model).annotate([words], ["frames"], options={"frames.inventory": "both"})
     assert item.annotation("frames").value == Frames(chases("horses", "cows"))
+
+
+def test_the_encoders_own_heads_get_a_frame_for_each_word_and_a_role_for_each_pair(data):
+    job = Job(Recipe.read(), datasets(data), None, data, data, data)
+    full_text, _, propbank, exemplars = FramesTask("frames", job, {}).train
+    assert full_text[0]["fn.frames"].labels == ["O", "Pursuit", "O", "O", "O"]
+    assert exemplars[0]["fn.frames"].labels == [None, "Pursuit", None, None, None]
+    roles = propbank[0]["pb.roles"]
+    assert roles.arcs == [(2, word) for word in range(1, 6)]
+    assert roles.labels == ["B-ARG0", "O", "B-ARG1", "I-ARG1", "O"]
 
 
 def test_the_editor_gets_names_and_counts_but_no_prose(model):
@@ -134,7 +143,7 @@ def test_the_editor_gets_names_and_counts_but_no_prose(model):
     }
 
 
-@pytest.mark.parametrize("name", ["meanings.npz", "propbank.lexicon", "usage.json"])
+@pytest.mark.parametrize("name", ["meanings.npz", "propbank.lexicon", "usage.json", "valence.json"])
 def test_a_damaged_file_of_the_model_is_named(model, tmp_path, name):
     shutil.copytree(model, tmp_path / "model")
     path = tmp_path / "model" / "frames" / name
@@ -158,4 +167,4 @@ def test_faults_in_the_data_are_placed(data, tmp_path, name, content, message):
     if content:
         (tmp_path / "data" / name).write_text(content)
     with pytest.raises(InputError, match=message):
-        read_training_texts(tmp_path / "data", [])
+        list(framebanks.read(tmp_path / "data"))

@@ -52,6 +52,12 @@ def test_a_word_that_the_lexicon_lacks_may_evoke_what_it_did_in_training():
     assert list(map(REPERTOIRE.name, target.listing.entries)) == ["Job"]
 
 
+def test_a_verb_may_be_light_if_it_was_in_training():
+    propbank = Dictionary(REPERTOIRE, "propbank", {"take": {"VERB": Use(3, {"take-lv": 2})}})
+    [target] = possible_targets(syntax_of("we take", [1, 1]), propbank)
+    assert (target.listing.names, target.listing.units) == (("take.LV",), ("take",))
+
+
 def test_any_verb_may_be_a_predicate():
     propbank = Dictionary(REPERTOIRE, "propbank", {})
     assert units(syntax_of("cats zorble", [1, 1]), propbank) == {(1,): ()}

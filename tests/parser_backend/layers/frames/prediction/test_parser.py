@@ -34,9 +34,7 @@ def named(prediction, frame):
 
 
 def roles(sentence, instance):
-    return {
-        element.role: WordOffsets(sentence).text(element.spans) for element in instance.elements
-    }
+    return {x.role: WordOffsets(sentence).text(x.spans) for x in instance.elements if x.spans}
 
 
 def violations(sentence, value):
@@ -71,6 +69,7 @@ def test_each_decision_has_a_guess(analyse):
         chosen[ids.frame_slot(node)] = instance.frame
         for link in ids.links(node, instance):
             chosen |= {link.head_slot: node, link.role_slot: link.element.role}
+            chosen |= {link.null_slot: link.element.null} if link.element.null else {}
     assert chosen.keys() == prediction.guesses.keys()
     for slot, guess in prediction.guesses.items():
         assert 0 < guess.probability == dict(guess.candidates)[chosen[slot]] <= 1
