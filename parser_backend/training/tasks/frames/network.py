@@ -327,7 +327,7 @@ class ElementScorer(nn.Module):
         told = best.detach()
         parts = [states_at(views, places) for places in (firsts, lasts, heads)]
         parts.append(torch.stack([3 * told.sigmoid(), told.clamp(-9, 9) / 3], -1))
-        parts += [(10 * each) for each in (self.shapes(shapes), self.widths(widths))]
+        parts += [10 * self.shapes(shapes), 10 * self.widths(widths)]
         hidden = self.spans(torch.cat(parts, -1)) + self.hints.spans(states_at(traits, chosen))
         output = self.output(self.dropout(gelu(self.rivalry(hidden, firsts, lasts, told))))
         none, pieces, queries = (

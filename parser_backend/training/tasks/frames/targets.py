@@ -12,6 +12,7 @@ from parser_backend.layers.frames.prediction.first_pass import (
     ROLE_HEADS,
     rare_frame,
 )
+from parser_backend.layers.frames.prediction.targets import EXEMPLARS
 from parser_backend.layers.frames.value import INVENTORIES, FrameInstance, Frames, Inventory
 from parser_backend.sentence import Sentence
 from parser_backend.training.examples import Target
@@ -39,7 +40,9 @@ class FramesTask(Task):
     def _sentences(self) -> dict[tuple[int, Inventory], FrameSentence]:
         """By identity, since whether a sentence is exhaustive depends on its dataset."""
         return {
-            (id(each.sentence), inventory): each
+            (id(each.sentence), inventory): (
+                each._replace(exhaustive=False) if dataset.name == EXEMPLARS else each
+            )
             for dataset in self.job.datasets
             for side in (dataset.train, dataset.dev)
             for inventory in INVENTORIES

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import shutil
 from dataclasses import replace
 from itertools import permutations
@@ -9,7 +10,12 @@ from itertools import permutations
 import pytest
 import torch
 
+from annotator.workbench.completion import Completer
 from parser_backend.item import Annotation, Item
+from parser_backend.layers import get_layer
+from parser_backend.layers.base import Conventions, Edit
+from parser_backend.layers.frames.prediction.network import FrameNetwork
+from parser_backend.layers.frames.prediction.targets import Target
 from parser_backend.layers.frames.value import Element, FrameInstance, Frames
 from parser_backend.layers.offsets import Span
 from parser_backend.lexicons.base import Lexicon
@@ -35,6 +41,7 @@ FRAME = """<frame name="Pursuit" ID="7"><definition>A secret gloss.</definition>
 ROLESET = """<frameset><predicate><roleset id="chase.01" name="secret"><roles>
 <role n="0" descr="secret"/><role n="1"/></roles><example><text>A secret.</text></example>
 </roleset></predicate></frameset>"""
+NEW = Sentence.from_forms(["yaks", "chase", "the", "hens", "."])
 
 
 def chases(one, other):
@@ -121,7 +128,34 @@ def test_the_heads_learn_both_inventories_with_null_instantiations(model):
     assert item.annotation("frames").value == Frames(chases("horses", "cows"))
 
 
-def test_the_encoders_own_heads_get_a_frame_for_each_word_and_a_role_for_each_pair(data):
+def test_a_proposed_null_has_guesses_and_stays_as_a_person_leaves_it(model):
+    layer, sentence = get_layer("frames"), NEW
+    completer = Completer(layer, sentence, Conventions(), Parser(model).scores(sentence))
+    start, nodes = completer.afresh(""), ("frame:w1", "null:frame:w1:Ground")
+    assert start.guesses["null:frame:w1:Ground.null"].candidates[0][0] == "DNI"
+
+    def ground_after(edit):
+        step = completer.edit(start.text, start.proposal, edit)
+        return re.findall(r"Ground: (.*)", completer.complete(step.text, step.proposal).text)
+
+    assert ground_after(Edit("null", nodes, value="INI")) == ["INI"]
+    assert ground_after(Edit("remove", nodes)) == []
+    assert ground_after(Edit("fill", (*nodes, "w4"))) == ["."]
+
+
+def test_a_span_that_is_given_for_one_target_changes_the_scores_for_another(model):
+    sentence = NEW
+    network = FrameNetwork(Parser(model).scores(sentence), sentence)
+    target = Target.given((1,), network.syntax, network.knowledge.dictionaries["framenet"])
+    entry = network.knowledge.repertoire.number("Pursuit")
+    [alone], [helped] = (
+        network.shortlists([target], [entry], [()], known)
+        for known in ([], [Element("ARG1", (Span(2, 3),))])
+    )
+    assert alone.unfilled("Prey") != helped.unfilled("Prey")
+
+
+def test_the_encoders_heads_get_a_frame_for_each_word_and_a_role_for_each_pair(data):
     job = Job(Recipe.read(), datasets(data), None, data, data, data)
     full_text, _, propbank, exemplars = FramesTask("frames", job, {}).train
     assert full_text[0]["fn.frames"].labels == ["O", "Pursuit", "O", "O", "O"]
