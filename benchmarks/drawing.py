@@ -1,8 +1,9 @@
-"""Drawing with Graphviz kept running, against starting `dot` for each picture."""
+"""Drawing as the editor does, against starting `dot` for each picture."""
 
 import shutil
 import subprocess
 from collections import Counter
+from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 
@@ -24,12 +25,10 @@ When the storm finally reached our island last winter, two old sailors tied lant
 and waited for morning without complaint."""
 
 
-class FreshDot(Renderer):
-    """The same source, laid out by a new process each time."""
-
-    def render(self, dot: str, engine: str, output: str) -> bytes:
-        command = ["dot", f"-K{engine}", f"-T{output}"]
-        return subprocess.run(command, input=dot.encode(), capture_output=True, check=True).stdout
+def by_fresh_dot(drawing: Callable[[str], bytes]) -> bytes:
+    """The same picture as DOT, rendered by a new process."""
+    command = ["dot", "-Tsvg"]
+    return subprocess.run(command, input=drawing("dot"), capture_output=True, check=True).stdout
 
 
 @click.command()
@@ -48,9 +47,9 @@ def main() -> None:
         for layer, value, sentence in drawings:
             graph, kind = layer.graph(value, sentence), layer.editor().picture()
             counts[kind] += 1
-            for renderer, totals in ((running, ours), (FreshDot(), theirs)):
-                task = partial(draw, renderer, graph, sentence.words, kind, "svg")
-                totals[kind] = totals.get(kind, 0) + seconds(task)
+            drawing = partial(draw, running, graph, sentence.words, kind)
+            ours[kind] = ours.get(kind, 0) + seconds(partial(drawing, "svg"))
+            theirs[kind] = theirs.get(kind, 0) + seconds(partial(by_fresh_dot, drawing))
     for name, count in counts.items():
         own, fresh = (1000 * totals[name] / count for totals in (ours, theirs))
         click.echo(f"{count} pictures of {name}: {own:.1f} ms each, and by `dot` {fresh:.1f} ms")

@@ -70,7 +70,7 @@ def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool, width: float) -> 
     idle_level = levels[False].take(0, MARGIN, MARGIN + ROOT_WIDTH) if idle else 0
 
     rows = _Rows(levels, 1 + (places[-1].row if places else 0), words_height(nodes))
-    scene = Scene(right_to_left)
+    scene = Scene(right_to_left, len(rows.tops))
     for (number, node, marked), place in zip(words, places, strict=True):
         scene.boxes += word_boxes(number, node, marked, place.x, rows.tops[place.row])
     legs = defaultdict(list)

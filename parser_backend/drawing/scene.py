@@ -70,6 +70,8 @@ class Line(NamedTuple):
 @dataclass
 class Scene:
     right_to_left: bool = False
+    rows: int = 0
+    """How many rows of words it has."""
     boxes: list[Box] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
 
@@ -77,12 +79,13 @@ class Scene:
         left, top, right, bottom = self._bounds()
         width, height = right - left, bottom - top
         shift = right if self.right_to_left else -left
+        classes = "graph rows wrapped" if self.rows > 1 else "graph rows"
         parts = "".join([*map(self._svg_box, self.boxes), *map(self._svg_line, self.lines)])
         return (
             '<?xml version="1.0" encoding="UTF-8"?>\n'
             f'<svg width="{width:.0f}pt" height="{height:.0f}pt" '
             f'viewBox="0 0 {width:.1f} {height:.1f}" xmlns="http://www.w3.org/2000/svg">'
-            f'<g id="graph0" class="graph rows" transform="translate({shift:.1f} {-top:.1f})" '
+            f'<g id="graph0" class="{classes}" transform="translate({shift:.1f} {-top:.1f})" '
             f'font-family="{FONT},sans-Serif" text-anchor="middle">'
             f'<rect class="paper" fill="white" x="{-shift:.1f}" y="{top:.1f}" '
             f'width="{width:.1f}" height="{height:.1f}"/>{parts}</g></svg>\n'

@@ -50,6 +50,7 @@ class _Canvas:
     top: float = 0
 
     def add_words(self, columns: Columns) -> None:
+        self.scene.rows += 1
         self.top += ROW_GAP
         for word, stretch in columns.items():
             box = self.box(f"w{word}", "word", self.words[word], stretch, WORD_HEIGHT / 2)

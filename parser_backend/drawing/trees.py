@@ -44,7 +44,7 @@ def draw_constituents(graph: Graph, marks: Marks, right_to_left: bool, width: fl
     """Each node of the graph comes after its parent, and after its sisters to the left."""
     tree = _Tree(graph, marks, width)
     shape = _Square(tree) if tree.rows > 1 else _Slanting(tree)
-    scene = Scene(right_to_left)
+    scene = Scene(right_to_left, tree.rows)
     for number, node in enumerate(graph.nodes):
         x, top = tree.places[number].x, shape.top(number)
         if number in tree.children:

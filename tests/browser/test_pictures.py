@@ -16,7 +16,7 @@ TREE = "".join(
 )
 AMR = """# ::snt Ada Lovelace wants to sail
 (w / want-01 :ARG0 (p / person :name (n / name :op1 "Ada"~e.0 :op2 "Lovelace"~e.1))
-  :ARG1 (s / sail-01~e.4 :ARG0 p :manner (f / fast-02) :ARG8 (x / zzz-01) :ARG9 (y / yyy-01)))
+  :ARG1 (s / sail-01~e.4 :ARG0 p :manner (f / fast-02) :colour (x / red) :shape (y / bow)))
 """
 
 
@@ -34,9 +34,9 @@ def downloaded(page, kind):
 
 def test_eighty_words_wrap_to_panes_that_keep_their_size(workbench_on, page, server, project):
     page.set_viewport_size({"width": 1280, "height": 800})
-    with page.expect_response("**/live/view"):
-        workbench = workbench_on(TREE + "\n", "ud", format="conllu")
-    pane = page.locator("#picture")
+    workbench = workbench_on(TREE + "\n", "ud", format="conllu")
+    pane, paper = page.locator("#picture"), page.locator("#picture .paper")
+    expect(paper).to_have_attribute("width", re.compile(r"^9\d\d\."))
     expect(pane).to_contain_class("more-below")
     seen = legibility(page)
     assert (seen.smallest, seen.beside) == (11, 0)
@@ -52,9 +52,8 @@ def test_eighty_words_wrap_to_panes_that_keep_their_size(workbench_on, page, ser
     assert legibility(page)[1:3] == (0, 0)
 
     wide = rows(page)
-    with page.expect_response("**/live/view"):
-        page.set_viewport_size({"width": 900, "height": 800})
-    expect(pane.locator(".hint").nth(wide)).to_be_attached()
+    page.set_viewport_size({"width": 760, "height": 800})
+    expect(paper).to_have_attribute("width", re.compile(r"^[4-7]\d\d\."))
     page.locator("#divider-down").hover()
     page.mouse.down()
     page.mouse.move(600, 520)
@@ -79,6 +78,7 @@ def test_eighty_words_wrap_to_panes_that_keep_their_size(workbench_on, page, ser
     workbench.button("Download").click()
     assert r"\depedge" in downloaded(page, "TikZ")
 
+    page.set_viewport_size({"width": 1280, "height": 800})
     project.tab("ud", 0).done(TREE.replace("nmod", "conj", 1))
     workbench.open(page.url).button("History").click()
     before, after = page.locator("dialog .picture > svg > g").all()
@@ -119,8 +119,8 @@ def test_a_graph_folds_and_so_do_its_problems(project, workbench_on, page):
     expect(count).to_have_text(re.compile(r"[2-9] warnings"))
     workbench.press("Escape", "Escape")
     expect(workbench.problems.locator(".warning:visible")).to_have_count(0)
-    workbench.node("zzz-01").click()
-    expect(workbench.problems.locator(".warning:visible").last).to_contain_text("zzz-01")
+    workbench.node("bow").click()
+    expect(workbench.problems.locator(".warning:visible").last).to_contain_text(":shape")
     count.click()
     expect(workbench.problems.locator(".warning[hidden]")).to_have_count(0)
 

@@ -1,7 +1,8 @@
 /** The picture of all versions, in which a click takes an option. */
 
 import { byId } from "../dom";
-import { Picture } from "../editor/picture";
+import { Picture, zoomButtons } from "../editor/picture";
+import { ignoreUnreachable } from "../server";
 import type { Adjudication } from "./state";
 import type { Part } from "./types";
 
@@ -12,6 +13,12 @@ export class Overlay {
 
   constructor(readonly adjudication: Adjudication) {
     this.#pane.addEventListener("click", ({ target }) => this.#take(target as Element));
+    this.picture.onResize = () => {
+      const { picture } = this;
+      if (picture.width !== adjudication.width && picture.needsWrapping(adjudication.width))
+        adjudication.redraw().catch(ignoreUnreachable);
+    };
+    byId("zoom-overlay").append(...zoomButtons(this.picture));
   }
 
   draw(): void {
@@ -20,6 +27,7 @@ export class Overlay {
     if (outcome.picture !== this.#kind) {
       this.#kind = byId("dispute").dataset.picture = outcome.picture;
       this.picture.reset(setup.sentence_data.right_to_left);
+      this.picture.measure();
     }
     this.picture.show(outcome, false);
     const parts = outcome.parts.filter(({ difference }) => difference === state.current);

@@ -18,6 +18,8 @@ export class Adjudication {
   clashes: Clash[] = [];
   /** The stopwatch adds to it. */
   seconds = 0;
+  /** Where the picture's words were last asked to wrap. */
+  width = 0;
   readonly #ids: number[];
   readonly #storageKey: string;
   readonly #earlier: State[] = [];
@@ -54,6 +56,15 @@ export class Adjudication {
         }
         this.listener.changed();
       }
+    });
+  }
+
+  /** Asks for the same outcome again, for a picture of another width. */
+  redraw(): Promise<void> {
+    return this.#enqueue(async () => {
+      if (!this.#answered) return;
+      this.outcome = await this.#ask(this.#answered, []);
+      this.listener.changed();
     });
   }
 
@@ -131,7 +142,8 @@ export class Adjudication {
   }
 
   #ask({ choices, edited }: State, merge: number[]): Promise<Outcome> {
-    const asked = { versions: this.#ids, choices, edited, merge, width: this.listener.width() };
+    this.width = this.listener.width();
+    const asked = { versions: this.#ids, choices, edited, merge, width: this.width };
     return post(`${this.setup.url}/outcome`, asked);
   }
 

@@ -2,8 +2,8 @@
 
 import { undo } from "@codemirror/commands";
 import { byId, debounced } from "../dom";
-import { toast } from "../overlays";
 import { glossesOf } from "../glosses";
+import { toast } from "../overlays";
 import { ignoreUnreachable, RETRY_MILLISECONDS, Unreachable } from "../server";
 import type { Shortcut } from "../shortcuts";
 import type { Edit, LayerInfo, Place, Proposal, SentenceData } from "../types";
@@ -25,10 +25,6 @@ import { Selection } from "./selection";
 import { WordTable } from "./table";
 import { drawTabs } from "./tabs";
 import { drawWordRow, translationOf } from "./word-row";
-
-/** In pixels. A picture that is no narrower than this is not worth drawing again. */
-const WIDTH_SLACK = 40;
-const RESIZE_PAUSE_MILLISECONDS = 80;
 
 export interface EditorOptions {
   layers: LayerInfo[];
@@ -81,7 +77,7 @@ export class Editor implements EditorContext {
     readonly options: EditorOptions,
     readonly parts: EditorParts,
   ) {
-    this.picture.onResize = debounced(RESIZE_PAUSE_MILLISECONDS, () => this.#rewrap());
+    this.picture.onResize = () => this.#rewrap();
   }
 
   get layerEditor(): LayerEditor {
@@ -352,10 +348,12 @@ export class Editor implements EditorContext {
     const { layerState, picture } = this;
     if (!layerState || !picture.width) return;
     rememberWidth(layerState.layer.name, picture.width);
-    const spare = picture.width - layerState.width;
-    if (spare >= 0 && spare < WIDTH_SLACK) return;
+    const drawnAt = layerState.width;
+    // Within the slack the width stays, so that the next keystroke moves no word.
+    if (picture.isWrapped && !picture.needsWrapping(drawnAt)) return;
     layerState.width = picture.width;
-    if (picture.inRows) layerState.refresh().catch(ignoreUnreachable);
+    if (drawnAt !== picture.width && picture.needsWrapping(drawnAt))
+      layerState.refresh().catch(ignoreUnreachable);
   }
 
   #changed(layerState: LayerState): void {

@@ -11,7 +11,7 @@ function isFolded({ drawn }: LayerState, id: string): boolean {
 export function toggleFold(layerState: LayerState, id: string): Promise<void> {
   const { [id]: byHand, ...others } = layerState.folds;
   if (isFolded(layerState, id)) layerState.folds = byHand ? others : { ...others, [id]: false };
-  // A name that was opened folds back to a name, and only then to a count.
+  // A name that was opened folds back to a name, and not to a count.
   else layerState.folds = byHand === false ? others : { ...others, [id]: true };
   return layerState.refresh().catch(ignoreUnreachable);
 }

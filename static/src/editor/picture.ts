@@ -2,7 +2,7 @@
 
 import { select } from "d3-selection";
 import { type ZoomTransform, zoom, zoomIdentity, zoomTransform } from "d3-zoom";
-import { button, byId, h } from "../dom";
+import { button, byId, debounced, h } from "../dom";
 import type { View } from "../types";
 import { parsePicture, readableScale, SVG } from "./svg";
 
@@ -10,6 +10,9 @@ const LARGEST_FIT = 1.25;
 const MARGIN = 6;
 /** How much stays in sight around a part that is revealed, in pixels. */
 const CONTEXT = 60;
+/** In pixels. A pane that is only this much wider is not worth a new picture. */
+const WIDTH_SLACK = 40;
+const RESIZE_PAUSE_MILLISECONDS = 80;
 const SIDES = ["left", "right", "above", "below"] as const;
 
 type Drawn = Pick<View, "svg"> & Partial<Pick<View, "graph" | "folding">>;
@@ -31,6 +34,7 @@ export class Picture {
   #size = { width: 1, height: 1 };
   #leastScale = 1;
   #inRows = false;
+  #isWrapped = false;
   /** Where across a graph its root stands. */
   #rootAt = 0;
   #shown: Drawn | null = null;
@@ -62,10 +66,11 @@ export class Picture {
       .on("zoom", ({ transform, sourceEvent }) => this.#moveTo(transform, sourceEvent));
     this.#selection.call(this.#zoom).on("dblclick.zoom", null);
     this.#pane.addEventListener("wheel", (event) => this.#scroll(event), { passive: false });
+    const resized = debounced(RESIZE_PAUSE_MILLISECONDS, () => this.onResize());
     new ResizeObserver(() => {
       this.measure();
       this.#arrange();
-      this.onResize();
+      resized();
     }).observe(this.#pane);
   }
 
@@ -76,12 +81,24 @@ export class Picture {
 
   /** The width at which its words should wrap, or 0 if it is not on show. */
   get width(): number {
+    if (!this.#room.width) this.measure();
     return Math.max(Math.floor((this.#room.width - 2 * MARGIN) / usualScale()), 0);
   }
 
   /** Whether it stands on rows of words, which wrap. Other pictures fold. */
   get inRows(): boolean {
     return this.#inRows;
+  }
+
+  get isWrapped(): boolean {
+    return this.#isWrapped;
+  }
+
+  /** Whether it should be drawn again, as its words were wrapped at a width that no longer suits. */
+  needsWrapping(drawnAt: number): boolean {
+    if (!this.#inRows || !this.width) return false;
+    const spare = this.width - drawnAt;
+    return this.#isWrapped ? spare < 0 || spare >= WIDTH_SLACK : this.#size.width > this.width + 1;
   }
 
   /** How high the pane must be to show all of it. */
@@ -113,6 +130,7 @@ export class Picture {
     this.#size = { width, height };
     this.#leastScale = readableScale(view.svg ?? "");
     this.#inRows = Boolean(svg?.querySelector(".rows"));
+    this.#isWrapped = Boolean(svg?.querySelector(".wrapped"));
     this.#rootAt = Number(drawn?.querySelector(".root text")?.getAttribute("x") ?? 0);
     this.#stage.replaceChildren(...(drawn?.children ?? []));
     this.#arrange();

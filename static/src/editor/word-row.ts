@@ -4,10 +4,12 @@ import { byId, classes, fill, h } from "../dom";
 import { drawGlosses, type Glossing, glossLines, valuesOf } from "../glosses";
 import type { Sentence } from "../types";
 import type { EditorContext } from "./layer-editor";
-import { splitSlot, wordId } from "./layer-state";
+import { type LayerState, splitSlot, wordId } from "./layer-state";
 
 /** In words. A long sentence is set smaller, to leave the room to its picture. */
 const SIZES = { long: 18, longer: 55 };
+
+let drawn: { layerState?: LayerState; content?: string } = {};
 
 /** `glosses` has one entry for each word, or none at all. */
 export function drawWordRow({ layerState, layerEditor }: EditorContext, glosses: Glossing[]): void {
@@ -16,18 +18,27 @@ export function drawWordRow({ layerState, layerEditor }: EditorContext, glosses:
   const errors = layerState.view.problems.filter((problem) => problem.severity === "error");
   const faulty = new Set(errors.flatMap((problem) => problem.nodes));
 
-  const word = (number: number) => {
+  const looks = layerState.words.map((_, number) => {
     const id = wordId(number);
-    const looks = {
+    const node = layerState.node(id);
+    return classes({
       word: true,
-      absent: !marked && layerState.graph.nodes.length && !layerState.node(id),
-      doubtful: doubted.has(id) || doubted.has(layerState.node(id)?.id ?? id),
+      absent: !marked && layerState.graph.nodes.length && !node,
+      doubtful: doubted.has(id) || doubted.has(node?.id ?? id),
       faulty: faulty.has(id),
       ...Object.fromEntries(marked?.map(([mark, words]) => [mark, words.includes(number)]) ?? []),
-    };
+    });
+  });
+  // Most keystrokes change no word, and setting the row again would delay the picture.
+  const content = JSON.stringify([looks, glosses]);
+  if (drawn.layerState === layerState && drawn.content === content) return;
+  drawn = { layerState, content };
+
+  const word = (number: number) => {
+    const id = wordId(number);
     return h(
       "span",
-      { id: `word-${id}`, class: classes(looks), role: "option", "data-node": id },
+      { id: `word-${id}`, class: looks[number], role: "option", "data-node": id },
       name(layerState.words[number] ?? "", layerState.data.names[number] ?? ""),
       ...(glosses.length ? drawGlosses(glosses, number) : []),
     );

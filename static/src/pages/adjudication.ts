@@ -117,7 +117,6 @@ byId("meaning").hidden = !byId("meaning").textContent;
 byId("turn").onclick = toggleEditor;
 byId("done").onclick = finish;
 byId("merge").onclick = () => adjudication.merge(adjudication.open);
-byId("fit-overlay").onclick = () => overlay.picture.fit();
 listenToKeys(adjudication, overlay.picture, shortcuts);
 drawVersions(adjudication);
 draw();
