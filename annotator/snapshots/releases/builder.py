@@ -28,6 +28,7 @@ from annotator.snapshots.releases.card import (
     ReleaseSpec,
     write_card,
 )
+from annotator.snapshots.releases.layer_tables import LayerTable, table_path
 from annotator.snapshots.releases.records import path_of, record_line
 from annotator.snapshots.releases.storage import facts_of, folder_name, keep_bytes, releases_of
 from annotator.snapshots.releases.validation import verdict_on
@@ -41,6 +42,7 @@ from annotator.store.status import Stage, Versions
 from annotator.store.status_cache import has_stage
 from annotator.store.tables import AuthorKind, Corpus, Revision, State, StoredSentence, now
 from annotator.team.agreement import AgreementRequest, measure_agreement
+from parser_backend.formats import get_format
 from parser_backend.formats.base import Format, Output
 from parser_backend.formats.standard import standard_formats, write_standard
 from parser_backend.item import Annotation, Item
@@ -264,10 +266,13 @@ class _Packer:
                 " or include the parser's work with the source `best`"
             )
         contents.conclude()
+        tables = {}
         for number, layer in enumerate(facts.layers):
-            for _ in self._add_standard_files(layer):
+            conventions = conventions_of(contents.session, contents.corpus, layer)
+            tables[layer] = LayerTable(get_layer(layer), conventions)
+            for _ in chain(self._add_standard_files(layer), self._add_table(layer, tables[layer])):
                 yield (1 + number / len(facts.layers)) / 2
-        list(self._add("README.md", [write_card(facts, self.made_at)]))
+        list(self._add("README.md", [write_card(facts, self.made_at, tables)]))
         list(self._add("SHA256SUMS", [f"{file.sha256}  {file.path}\n" for file in facts.files]))
 
     def _add_standard_files(self, layer: str) -> Iterator[None]:
@@ -275,20 +280,33 @@ class _Packer:
         for file_format in standard_formats(layer, contents.corpus.options):
             output = Output(add_ids=True)
             for split in filter(facts.layers[layer].sentences.get, Split):
-                export = Export(
-                    contents.session,
-                    contents.corpus,
-                    file_format,
-                    facts.spec.source,
-                    layers=file_format.layers,
-                )
-                export.output, export.only = output, contents.members[layer, split]
+                export = self._export(layer, split, file_format, file_format.layers, output)
                 pieces = write_standard(file_format, export.items, output)
                 yield from self._add(f"{layer}/{split}{file_format.extension}", pieces)
             if lacking := [f"{what} ({n:,})" for what, n in output.left_out.items() if n]:
                 files = f"{layer}/*{file_format.extension}"
                 facts.remarks.append(f"Left out of {files}: {'; '.join(lacking)}.")
             yield from self._validate(layer, file_format)
+
+    def _add_table(self, layer: str, table: LayerTable) -> Iterator[None]:
+        for split in filter(self.contents.facts.layers[layer].sentences.get, Split):
+            export = self._export(layer, split, get_format("jsonl"), [layer], Output(add_ids=True))
+            yield from self._add(table_path(layer, split), table.lines(export.items()))
+
+    def _export(
+        self, layer: str, split: Split, file_format: Format, layers: Collection[str], output: Output
+    ) -> Export:
+        """An export of the sentences of a split that have this layer."""
+        contents = self.contents
+        return Export(
+            contents.session,
+            contents.corpus,
+            file_format,
+            contents.facts.spec.source,
+            layers=layers,
+            output=output,
+            only=contents.members[layer, split],
+        )
 
     def _validate(self, layer: str, file_format: Format) -> Iterator[None]:
         """Say first among the remarks whether the official validator passes the layer's files."""

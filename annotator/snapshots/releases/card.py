@@ -2,13 +2,14 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Annotated, Any
 
 from msgspec import Meta, Struct, field
 
 from annotator.plurals import count_of
+from annotator.snapshots.releases.layer_tables import LayerTable, table_path
 from annotator.snapshots.releases.records import SHAPE, path_of
 from annotator.store.tables import AuthorKind
 from parser_backend.layers import get_layer
@@ -91,10 +92,10 @@ CREDITS = {
 }
 
 
-def write_card(facts: ReleaseFacts, made_at: datetime) -> str:
+def write_card(facts: ReleaseFacts, made_at: datetime, tables: Mapping[str, LayerTable]) -> str:
     spec, splits = facts.spec, list(facts.sentences)
     blocks = [
-        _front_matter(facts),
+        _front_matter(facts, tables),
         f"# {_plain(facts.corpus)} {_plain(spec.name)}",
         spec.description,
         f"Released on {made_at:%Y-%m-%d} with Sembank Annotator. Language: {facts.language}.",
@@ -132,6 +133,7 @@ def write_card(facts: ReleaseFacts, made_at: datetime) -> str:
         "## Files",
         _table(["File", "Bytes"], ([file.path, f"{file.size:,}"] for file in facts.files)),
         "`data/` has every layer of every sentence, and `datasets.load_dataset` reads this folder."
+        " Given a layer's name too, it reads that layer as `tokens` and their tags."
         " `sha256sum -c SHA256SUMS` checks the files.",
         *(["## Notes"] if facts.remarks else []),
         "\n".join(f"- {_plain(remark)}" for remark in facts.remarks),
@@ -159,15 +161,21 @@ def _sizes(facts: ReleaseFacts, splits: Sequence[str]) -> Iterator[list[str]]:
         yield [title, *(f"{number:,}" for number in (*numbers, sum(numbers)))]
 
 
-def _front_matter(facts: ReleaseFacts) -> str:
+def _front_matter(facts: ReleaseFacts, tables: Mapping[str, LayerTable]) -> str:
     """Write the card's YAML header. Its values are JSON, which YAML accepts."""
     files = [{"split": split, "path": path_of(split)} for split in facts.sentences]
+    configs = [{"config_name": "default", "data_files": files}]
+    types = [{"config_name": "default", "features": _features(SHAPE)}]
+    for layer, table in tables.items():
+        own = [{"split": s, "path": table_path(layer, s)} for s in facts.layers[layer].sentences]
+        configs.append({"config_name": layer, "data_files": own})
+        types.append({"config_name": layer, "features": table.features()})
     metadata = {
         "pretty_name": f"{facts.corpus} {facts.spec.name}",
         "language": [facts.language],
         "license": facts.spec.licence.lower().replace(" ", "-") or "unknown",
-        "configs": [{"config_name": "default", "data_files": files}],
-        "dataset_info": {"features": _features(SHAPE)},
+        "configs": configs,
+        "dataset_info": types,
     }
     lines = (f"{key}: {json.dumps(value)}" for key, value in metadata.items())
     return "\n".join(["---", *lines, "---"])

@@ -53,7 +53,11 @@ def record_line(item: Item, split: Split, document: str) -> str:
         "fields": [["split", split, ""], *([key, _text(value), ""] for key, value, _ in own)],
         "origin": "jsonl",
     }
-    line = json.dumps(_shaped(record, SHAPE), ensure_ascii=False, separators=(",", ":"))
+    return json_line(_shaped(record, SHAPE))
+
+
+def json_line(record: dict[str, Any]) -> str:
+    line = json.dumps(record, ensure_ascii=False, separators=(",", ":"))
     # Other programs break lines at these.
     for separator in "\x85\u2028\u2029":
         line = line.replace(separator, f"\\u{ord(separator):04x}")

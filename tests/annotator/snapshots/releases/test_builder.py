@@ -73,7 +73,7 @@ def test_every_layer_has_files_that_read_back_and_amr_loads_in_penman(project, t
     files = release(project, source="best")
     assert {path.partition("/")[0] for path in files} >= set(LAYER_NAMES)
     assert len(penman.loads(files["amr/train.amr"])) == 1 + len(penman.loads(ORCHARD))
-    for path in (path for path in files if "/" in path):
+    for path in (path for path in files if re.match(r"data/|.*/(?!.*jsonl)", path)):
         other = Project(project.store, project.parser, project.renderer, path)
         summary = other.add(files[path], path)
         assert (summary.lost, summary.drafts, summary.sentences > 0) == (0, 0, True), path
