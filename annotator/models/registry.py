@@ -1,4 +1,4 @@
-"""Registering a model, and choosing a corpus's models. Neither touches anybody's work."""
+"""Choosing a corpus's models, and removing a model. Neither touches anybody's work."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -7,18 +7,17 @@ from dataclasses import dataclass
 from sqlalchemy import distinct, func, select
 from sqlalchemy.orm import Session
 
+from annotator.home import Home
 from annotator.models.corpus_models import CorpusModels
+from annotator.models.keys import keep_key
 from annotator.models.preannotation import request_parses
-from annotator.store.engine import Store
-from annotator.store.models import check_model_name, chosen_model, register
+from annotator.store.language_models import LanguageModelUse
+from annotator.store.models import chosen_model, find_model
 from annotator.store.sentences import sentences_of
 from annotator.store.status_cache import refresh_doubts
 from annotator.store.tables import Author, Corpus, Model, ModelKind, Revision, State, StoredSentence
-from parser_backend.layers import check_layer_name, in_usual_order
-from parser_backend.pipeline.endpoints import split_url
+from parser_backend.layers import in_usual_order
 from parser_backend.pipeline.parser import Parser
-from parser_backend.pipeline.plugins import Plugin, plugin_stages
-from parser_backend.pipeline.stages import StagePlan
 from parser_backend.problem import InputError, unknown_name
 
 
@@ -92,8 +91,8 @@ def compare_model(session: Session, corpus: Corpus, parser: Parser, name: str, o
     request_parses(session, corpus, parser)
 
 
-def remove_model(session: Session, model: Model) -> None:
-    """Unregister a model that no corpus uses. Its predictions and its folder stay."""
+def remove_model(session: Session, home: Home, model: Model) -> None:
+    """Unregister a model that no corpus uses. Its key goes. Its predictions and its folder stay."""
     corpora = session.scalars(select(Corpus).order_by(Corpus.name)).all()
     for corpus in corpora:
         if not corpus.binned_at and model.name in map(corpus.models.get, corpus.layers):
@@ -102,41 +101,30 @@ def remove_model(session: Session, model: Model) -> None:
     for corpus in corpora:
         corpus.compared = [name for name in corpus.compared if name != model.name]
         corpus.models = {k: name for k, name in corpus.models.items() if name != model.name}
+    keep_key(home, model, "")
     session.delete(model)
 
 
-# Adding an outside parser as a model. What can be checked without any text is checked first.
+def allow_language_model(
+    session: Session, corpus: Corpus, parser: Parser, name: str, layers: Sequence[str]
+) -> Model:
+    """Let a corpus be sent to a language model on these layers, and on no others.
 
-
-MOST_SECONDS = 600
-
-
-def add_plugins(store: Store, name: str, plugins: Sequence[str], seconds: int) -> None:
-    check_model_name(name)
-    _check_seconds(seconds)
-    if not plugins:
-        raise InputError("choose at least one plug-in")
-    plugins = list(dict.fromkeys(plugins))
-    stages = plugin_stages(map(Plugin, plugins))
-    layers = in_usual_order(stages)
-    if not layers:
-        provided = ", ".join(f"`{product}`" for product in stages)
-        raise InputError(f"these plug-ins provide no layer, only {provided}")
-    StagePlan(layers, stages)
-    with store.writing() as session:
-        register(session, name, ModelKind.PLUGIN, ",".join(plugins), layers, seconds)
-
-
-def add_endpoint(store: Store, name: str, url: str, layers: Sequence[str], seconds: int) -> None:
-    """Register an HTTP endpoint. Nothing is sent there until a corpus chooses or compares it."""
-    _check_seconds(seconds)
-    split_url(url)
-    for layer in layers:
-        check_layer_name(layer)
-    with store.writing() as session:
-        register(session, name, ModelKind.ENDPOINT, url, in_usual_order(layers), seconds)
-
-
-def _check_seconds(seconds: int) -> None:
-    if not 1 <= seconds <= MOST_SECONDS:
-        raise InputError(f"the time to answer must be a whole number from 1 to {MOST_SECONDS}")
+    Where it was chosen and is no longer allowed, the bundled model takes over.
+    """
+    model = find_model(session, name)
+    if model is None or model.kind is not ModelKind.LANGUAGE_MODEL:
+        raise InputError(f"there is no language model `{name}`")
+    for layer in set(layers).difference(corpus.layers):
+        raise unknown_name("layer", layer, corpus.layers)
+    use = session.get(LanguageModelUse, (corpus.id, model.id))
+    use = use or LanguageModelUse(corpus_id=corpus.id, model_id=model.id)
+    use.layers = list(in_usual_order(layers))
+    session.add(use)
+    session.flush()
+    was_at_work = model.name in (*corpus.compared, *corpus.models.values())
+    corpus.models = {k: n for k, n in corpus.models.items() if n != model.name or k in layers}
+    corpus.compared = [other for other in corpus.compared if other != name or layers]
+    if was_at_work:
+        request_parses(session, corpus, parser)
+    return model

@@ -44,6 +44,10 @@ class ModelKind(StrEnum):
     FOLDER = "folder"
     PLUGIN = "plug-in"
     ENDPOINT = "endpoint"
+    LIBRARY = "library"
+    UDPIPE_SERVER = "UDPipe server"
+    CORENLP_SERVER = "CoreNLP server"
+    LANGUAGE_MODEL = "language model"
 
 
 class CommentKind(StrEnum):
@@ -106,6 +110,7 @@ class Model(Table):
     """A model that was added to the install.
 
     `location` is a folder, a URL, or the names of plug-ins. `seconds` is its time to answer.
+    `remote_name` is the model or the language to ask a server for. A key is never stored here.
     """
 
     __tablename__ = "models"
@@ -117,6 +122,8 @@ class Model(Table):
     layers: Mapped[list[str]]
     seconds: Mapped[int | None]
     added_at: Mapped[datetime] = mapped_column(default=now)
+    remote_name: Mapped[str | None]
+    has_key: Mapped[bool] = mapped_column(default=False, server_default=false())
 
 
 class Corpus(Table):

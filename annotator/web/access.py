@@ -32,7 +32,10 @@ _QUOTE_ALL_WORK = frozenset(
         *("agreement", "evaluation", "statistics", "consistency", "rewrites"),
         *("adjudication.merge_all", "api.export_corpus"),
         *("api.download_release", "api.download_released_file"),
-        *("sync", "api.sync_folder"),
+        *("sync", "api.sync_folder", "api.download_archive", "api.get_agreement"),
+        *("api.preview_rewrite", "api.list_rewrite_changes", "api.apply_rewrite"),
+        *("api.list_rewrites", "api.get_rewrite", "api.undo_rewrite"),
+        *("api.tick_rewrite_changes", "api.discard_rewrite"),
     }
 )
 

@@ -2,8 +2,8 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -34,7 +34,7 @@ class BackendError(InputError):
 
 
 class StallError(BackendError):
-    """A failure that takes time: a hang, or a crash with a new start."""
+    """A failure that takes time, such as a hang, or that the next request would meet too."""
 
 
 class _Answer(msgspec.Struct):
@@ -45,13 +45,36 @@ class _Complaint(msgspec.Struct):
     error: str
 
 
+class StallGuard:
+    """Skips requests after repeated stalls, so that a dead program does not time out on each."""
+
+    def __init__(self) -> None:
+        self._stalls = self._to_pass_over = 0
+        self._stalled_at, self._cause = 0.0, ""
+
+    @contextmanager
+    def asking(self, sentences: int) -> Iterator[None]:
+        recently = time.monotonic() - self._stalled_at < _FORGIVEN_AFTER_SECONDS
+        if self._stalls >= STALLS_BORNE and recently and (self._to_pass_over or sentences > 1):
+            self._to_pass_over -= sentences == 1
+            raise BackendError(
+                f"was not asked, having stalled {STALLS_BORNE} times in a row: it {self._cause}"
+            )
+        stalls, self._stalls = self._stalls, 0
+        try:
+            yield
+        except StallError as error:
+            self._stalls, self._stalled_at, self._cause = stalls + 1, time.monotonic(), str(error)
+            self._to_pass_over = 2 ** max(self._stalls - STALLS_BORNE, 0)
+            raise
+
+
 class Backend(ABC):
     """An external parser. `seconds` is how long one answer may take."""
 
     def __init__(self, name: str, seconds: float) -> None:
         self.name, self.seconds = name, seconds
-        self._stalls = self._to_pass_over = 0
-        self._stalled_at = 0.0
+        self._guard = StallGuard()
 
     @abstractmethod
     def exchange(
@@ -63,29 +86,13 @@ class Backend(ABC):
         self, product: str, sentences: Sequence[Sentence], given: Sequence[Mapping[str, Json]]
     ) -> list[Any]:
         """Send one request, and return an unchecked answer for each sentence."""
-        self._spare_if_stalling(len(sentences))
-        stalls, self._stalls = self._stalls, 0
-        try:
+        with self._guard.asking(len(sentences)):
             answer = self.exchange(product, sentences, given)
-        except StallError:
-            self._stalls, self._stalled_at = stalls + 1, time.monotonic()
-            self._to_pass_over = 2 ** max(self._stalls - STALLS_BORNE, 0)
-            raise
         answers = decode(answer, _Answer).annotations
         if len(answers) != len(sentences):
             counts = f"{len(answers)} for {len(sentences)}"
             raise BackendError(f"returned the wrong number of sentences: {counts}")
         return answers
-
-    def late(self) -> StallError:
-        return StallError(f"gave no answer within {self.seconds:g} s")
-
-    def _spare_if_stalling(self, sentences: int) -> None:
-        """Skip requests after repeated stalls, so that a dead backend does not time out on each."""
-        recently = time.monotonic() - self._stalled_at < _FORGIVEN_AFTER_SECONDS
-        if self._stalls >= STALLS_BORNE and recently and (self._to_pass_over or sentences > 1):
-            self._to_pass_over -= sentences == 1
-            raise BackendError(f"was not asked, having stalled {STALLS_BORNE} times in a row")
 
 
 def decode(answer: bytes, shape: type[T]) -> T:
@@ -163,9 +170,10 @@ class ExternalStage(PipelineStage):
         if answer is None:
             return InputError(f"`{self.name}` had no annotation for it")
         try:
-            value = _value(self.provides, answer, sentence)
+            value = read_answer(self.provides, answer, sentence)
         except InputError as error:
-            return InputError(f"`{self.name}` gave an invalid annotation: {quoted(str(error))}")
+            first = quoted(str(error).partition("\n")[0])
+            return InputError(f"`{self.name}` gave an invalid annotation: {first}")
         return Annotation(self.provides, value, author=self.name, predicted=True)
 
 
@@ -178,23 +186,29 @@ def _plain(work: Work, name: str) -> Json:
     return get_layer(name).write(provided.value, work.item.sentence)
 
 
-def _value(name: str, text: object, sentence: Sentence) -> Any:
+def read_answer(
+    name: str, text: object, sentence: Sentence, conventions: Conventions | None = None
+) -> Any:
+    """The value of another program's notation. Raises InputError with a line for each error.
+
+    Without `conventions`, it may have labels of its own.
+    """
     if not isinstance(text, str):
         raise InputError("it should be a string in the layer's notation")
     if "\0" in text:
         raise InputError("it holds a NUL character")
     layer = get_layer(name)
     try:
-        return _checked(layer, text, sentence)
+        return _checked(layer, text, sentence, conventions)
     except InputError:
         # A parser that read only the words knows nothing of spaces, or of tokens that hold several.
         for bare in (_spaced(sentence), Sentence.from_forms(sentence.words)):
             with suppress(InputError):
                 same = tuple((word,) for word in range(len(sentence.words)))
                 carried = layer.carry(
-                    _checked(layer, text, bare), Retokenisation(bare, sentence, same)
+                    _checked(layer, text, bare, conventions), Retokenisation(bare, sentence, same)
                 )
-                return _checked(layer, layer.write(carried.value, sentence), sentence)
+                return _checked(layer, layer.write(carried.value, sentence), sentence, conventions)
         raise
 
 
@@ -203,13 +217,17 @@ def _spaced(sentence: Sentence) -> Sentence:
     return Sentence.from_forms((token.form for token in sentence.tokens), parts=parts)
 
 
-def _checked(layer: Layer[Any], text: str, sentence: Sentence) -> Any:
+def _checked(
+    layer: Layer[Any], text: str, sentence: Sentence, conventions: Conventions | None
+) -> Any:
     value = layer.read(text, sentence).value
-    # Another parser may have labels of its own.
-    used = {} if value is None else layer.labels(value)
-    conventions = Conventions(label_sets={k: LabelSet(frozenset(v)) for k, v in used.items()})
-    for problem in layer.read_and_check(text, sentence, conventions).problems:
-        if problem.severity == "error":
-            line = f"line {problem.place.line}: " if problem.place else ""
-            raise InputError(line + problem.message)
+    if conventions is None:
+        used = {} if value is None else layer.labels(value)
+        conventions = Conventions(label_sets={k: LabelSet(frozenset(v)) for k, v in used.items()})
+    if errors := [
+        f"line {problem.place.line}: {problem.message}" if problem.place else problem.message
+        for problem in layer.read_and_check(text, sentence, conventions).problems
+        if problem.severity == "error"
+    ]:
+        raise InputError("\n".join(errors))
     return value

@@ -13,17 +13,26 @@ from typing import IO, Any
 
 import msgspec
 
+from parser_backend.pipeline.adapters import library_of, load_adapter
+from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence, Token
 
 GROUP = "sembank_annotator.stages"
 
 
 class Declaration(msgspec.Struct):
-    provides: str
+    """What a stage provides. A library's model provides several layers."""
+
+    provides: str | list[str]
     requires: frozenset[str] = frozenset()
+
+    @property
+    def products(self) -> list[str]:
+        return [self.provides] if isinstance(self.provides, str) else self.provides
 
 
 class PluginRequest(msgspec.Struct):
+    product: str
     sentences: list[tuple[str, tuple[Token, ...], str | None]]
     given: list[dict[str, Any]]
 
@@ -33,14 +42,22 @@ class _Host:
         self._name = name
 
     def load(self, _line: bytes) -> Declaration:
+        if library_of(self._name):
+            self._adapter = load_adapter(self._name)
+            return Declaration(self._adapter.layers)
         self._stage = entry_points(group=GROUP)[self._name].load()()
         if not callable(getattr(self._stage, "predict", None)):
             raise TypeError("a stage needs the method `predict`")
-        return msgspec.convert(self._stage, Declaration, from_attributes=True)
+        declared = msgspec.convert(self._stage, Declaration, from_attributes=True)
+        if not isinstance(declared.provides, str):
+            raise TypeError("`provides` must be one name")
+        return declared
 
     def predict(self, line: bytes) -> object:
         request = msgspec.json.decode(line, type=PluginRequest)
         sentences = [Sentence(*fields) for fields in request.sentences]
+        if library_of(self._name):
+            return {"annotations": self._adapter.predict(request.product, sentences)}
         return {"annotations": self._stage.predict(sentences, request.given)}
 
 
@@ -77,6 +94,8 @@ def _answer(answers: IO[bytes], respond: Callable[[bytes], object], line: bytes)
 
 
 def _explained(error: BaseException) -> str:
+    if isinstance(error, InputError):
+        return str(error)
     last = traceback.extract_tb(error.__traceback__)[-1]
     ours = last.filename == __file__ or last.filename.startswith("<")
     place = "" if ours else f" ({Path(last.filename).name}, line {last.lineno})"

@@ -1,4 +1,4 @@
-"""Stages from other packages, found by entry point.
+"""Stages from other packages, found by entry point, and the models of known libraries.
 
 Each runs in a process of its own, since only a process can be stopped when it hangs.
 """
@@ -18,6 +18,8 @@ from typing import IO, cast
 
 import msgspec
 
+from parser_backend.pipeline.adapters import library_of
+from parser_backend.pipeline.adapters.stage import AdapterStage
 from parser_backend.pipeline.external import (
     LARGEST_ANSWER,
     TOO_LARGE,
@@ -49,11 +51,7 @@ class Plugin(Backend):
 
     @cached_property
     def declaration(self) -> Declaration:
-        known = installed_plugins()
-        if not known:
-            raise InputError(f"there is no plug-in `{self.name}`, nor is any other installed")
-        if self.name not in known:
-            raise unknown_name("plug-in", self.name, known)
+        check_available(self.name)
         try:
             with self._lock:
                 return self._running().declaration
@@ -64,6 +62,7 @@ class Plugin(Backend):
         self, product: str, sentences: Sequence[Sentence], given: Sequence[Mapping[str, Json]]
     ) -> bytes:
         request = PluginRequest(
+            product,
             [(sentence.text, sentence.tokens, sentence.id) for sentence in sentences],
             [dict(each) for each in given],
         )
@@ -81,15 +80,29 @@ def installed_plugins() -> list[str]:
     return sorted(entry_points(group=GROUP).names)
 
 
+def check_available(name: str) -> None:
+    """Raise InputError unless the plug-in, or the library that its name starts with, is there."""
+    if library := library_of(name):
+        if not library.is_installed:
+            raise InputError(
+                f"{library.title} is not installed: run `pip install {library.package}`"
+            )
+    elif not (known := installed_plugins()):
+        raise InputError(f"there is no plug-in `{name}`, nor is any other installed")
+    elif name not in known:
+        raise unknown_name("plug-in", name, known)
+
+
 def plugin_stages(plugins: Iterable[Plugin], keep: bool = False) -> dict[str, PipelineStage]:
     """The plug-ins' stages, by what they provide."""
     stages: dict[str, PipelineStage] = {}
     for plugin in plugins:
-        provides, requires = plugin.declaration.provides, plugin.declaration.requires
-        if rival := stages.get(provides):
-            both = f"`{rival.name}` and `{plugin.name}`"
-            raise InputError(f"the plug-ins {both} both provide `{provides}`: choose one")
-        stages[provides] = ExternalStage(plugin, provides, requires, keep)
+        kind = AdapterStage if library_of(plugin.name) else ExternalStage
+        for provides in plugin.declaration.products:
+            if rival := stages.get(provides):
+                both = f"`{rival.name}` and `{plugin.name}`"
+                raise InputError(f"the plug-ins {both} both provide `{provides}`: choose one")
+            stages[provides] = kind(plugin, provides, plugin.declaration.requires, keep)
     return stages
 
 

@@ -1,6 +1,7 @@
 """Syncing a corpus with a folder. The page, the API and the command all call `sync_folder`."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,18 +42,18 @@ from parser_backend.problem import InputError
 _MOST_PROBLEMS = 20
 
 
-def checked_folder(folder: str | Path) -> Path:
-    path = Path(folder).expanduser()
-    if not str(folder) or "\0" in str(folder) or not path.is_dir():
-        raise InputError(f"there is no folder {folder}")
-    return path.resolve()
+def checked_folder(folder: str) -> Path:
+    with suppress(OSError, RuntimeError, ValueError):  # A name may be too long, or `~` nobody's.
+        if folder and (path := Path(folder).expanduser()).is_dir():
+            return path.resolve()
+    raise InputError(f"there is no folder {folder}")
 
 
 def link_folder(session: Session, corpus: Corpus, folder: str | None) -> None:
     """Let the corpus's managers sync with this folder, or with none."""
     session.execute(delete(LinkedFolder).filter_by(corpus_id=corpus.id))
     if folder is not None:
-        if not Path(folder).expanduser().is_absolute():
+        if not folder.startswith("~") and not Path(folder).is_absolute():
             raise InputError("give the folder's whole path, on the machine that runs the server")
         session.add(LinkedFolder(corpus_id=corpus.id, folder=str(checked_folder(folder))))
 

@@ -186,6 +186,7 @@ _DERIVED = ("standings", "doubts", "tallies", "request_tallies")
 LEFT_OUT = {
     **dict.fromkeys(_LOGINS, "who may log in is each install's own affair"),
     **dict.fromkeys(("models", "trainings"), "they name folders and addresses of one install"),
+    "language_model_uses": "only this install's administrator may let a corpus be sent anywhere",
     **dict.fromkeys(("linked_folders", "synced_files"), "they name folders of one install"),
     **dict.fromkeys(("staged_changes", "staged_undos"), "they belong to an import under way"),
     **dict.fromkeys(_DERIVED, "they are worked out again"),

@@ -78,6 +78,10 @@ class Archive:
     manifest: ArchiveManifest
     allowance: int
 
+    @property
+    def corpus_name(self) -> str:
+        return self.manifest.corpus.replace("\0", "") or "Archive"
+
     def spend(self, size: int) -> None:
         self.allowance -= size
         if self.allowance < 0:

@@ -1,18 +1,24 @@
 """`/api/v1`: a module for each kind of thing, whose types are also its OpenAPI description."""
 
 from annotator.web.api import (
+    agreement,
     annotations,
+    archives,
+    batches,
     bin,
     corpora,
     exports,
     identity,
     imports,
     jobs,
+    models,
     parsing,
     releases,
+    rewrites,
     search,
     sentences,
     splits,
+    sync,
 )
 from annotator.web.api.openapi import blueprint_for
 from annotator.web.api.routing import Operations, blueprint_of
@@ -23,11 +29,17 @@ _MODULES = (
     sentences,
     annotations,
     search,
+    rewrites,
     parsing,
     imports,
     exports,
+    sync,
+    batches,
+    agreement,
     splits,
     releases,
+    archives,
+    models,
     jobs,
     bin,
 )

@@ -59,6 +59,5 @@ def _card(source: Source, **shown: object) -> str:
 
 
 def _name(archive: Archive, wanted: str | None) -> str:
-    own = archive.manifest.corpus.replace("\0", "") or "Archive"
     with services().store.reading() as session:
-        return wanted or unused_name(session, own)
+        return wanted or unused_name(session, archive.corpus_name)

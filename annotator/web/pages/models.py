@@ -1,33 +1,37 @@
 """A corpus's Models page: where each layer's predictions come from, and adding other models."""
 
-from pathlib import Path
-
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from msgspec import convert
 from werkzeug import Response
 
 from annotator.corpus.listing import stage_counts
 from annotator.models import preannotation
+from annotator.models.adding import MOST_SECONDS, NewModel, add_model, change_key
+from annotator.models.asking import ask_language_model
 from annotator.models.imported_models import remove_imported_model
 from annotator.models.registry import (
-    MOST_SECONDS,
-    add_endpoint,
-    add_plugins,
+    allow_language_model,
     candidates,
     compare_model,
     remove_model,
     switch_models,
 )
 from annotator.store.accounts import Role
-from annotator.store.models import chosen_model, find_model, register_folder
+from annotator.store.language_models import uses_in
+from annotator.store.models import chosen_model, find_model
+from annotator.store.sentences import unpack_tokenisation
 from annotator.store.status import Stage
-from annotator.store.tables import ModelKind
+from annotator.store.tables import Revision
 from annotator.web.access import Who, needs
-from annotator.web.requests import entered_text, is_confirmed, requested_text
-from annotator.web.services import corpus_or_404, services
+from annotator.web.requests import entered_text, is_confirmed, receive, requested_text, send
+from annotator.web.services import corpus_or_404, sentence_or_404, services
+from annotator.workbench.layer_state import Start
+from parser_backend.pipeline.adapters import LIBRARIES
 from parser_backend.pipeline.external import USUAL_SECONDS
+from parser_backend.pipeline.language_model.prompt import MOST_EXAMPLES
 from parser_backend.pipeline.plugins import installed_plugins
-from parser_backend.problem import InputError, unknown_name
+from parser_backend.problem import InputError
 
 blueprint = Blueprint("models", __name__, url_prefix="/corpora/<int:corpus_id>/models")
 
@@ -51,6 +55,9 @@ def page(corpus_id: int, refusal: str = "") -> str:
             chosen={layer: chosen_model(corpus, layer) for layer in corpus.layers},
             scored=layer if layer in finished else max(finished, key=finished.__getitem__),
             plugins=installed_plugins(),
+            libraries=LIBRARIES,
+            uses=uses_in(session, corpus),
+            most_examples=MOST_EXAMPLES,
             usual_seconds=USUAL_SECONDS,
             most_seconds=MOST_SECONDS,
             refusal=refusal,
@@ -84,7 +91,7 @@ def add(corpus_id: int) -> ResponseReturnValue:
     with services().store.reading() as session:
         corpus_or_404(session, corpus_id)
     try:
-        _add(_field("kind"), _field("name"))
+        add_model(services().store, corpus_id, services().parser, _entered_model())
     except InputError as error:
         return page(corpus_id, str(error)), 400
     return _back(corpus_id, f"Added {_field('name')}. Choose it for a layer, or compare it first.")
@@ -96,7 +103,7 @@ def remove(corpus_id: int) -> Response:
     name = _field("name")
     with services().store.writing() as session:
         if model := find_model(session, name):
-            remove_model(session, model)
+            remove_model(session, services().home, model)
     return _back(corpus_id, f"Removed {name}. Its predictions are kept.")
 
 
@@ -109,18 +116,41 @@ def remove_imported(corpus_id: int) -> Response:
     return _back(corpus_id, report)
 
 
-def _add(kind: str, name: str) -> None:
-    store, form = services().store, request.form
-    seconds = form.get("seconds", 0, type=int)
-    if kind == ModelKind.PLUGIN:
-        add_plugins(store, name, form.getlist("plugins"), seconds)
-    elif kind == ModelKind.ENDPOINT:
-        add_endpoint(store, name, _field("url"), form.getlist("layers"), seconds)
-    elif kind == ModelKind.FOLDER:
-        with store.writing() as session:
-            register_folder(session, services().home, name, Path(_field("folder")))
-    else:
-        raise unknown_name("kind of model", kind, ModelKind)
+@blueprint.post("/allow")
+@needs(Who.ADMINISTRATOR)
+def allow(corpus_id: int) -> Response:
+    """Set the layers that a language model may be asked about, and perhaps a new key."""
+    name, layers = _field("name"), request.form.getlist("layers")
+    with services().store.writing() as session:
+        corpus = corpus_or_404(session, corpus_id)
+        model = allow_language_model(session, corpus, services().parser, name, layers)
+        if key := _field("key"):
+            change_key(services().home, model, key)
+    return _back(corpus_id, "Saved." if layers else f"Nothing of this corpus is sent to {name}.")
+
+
+@blueprint.post("/ask/<int:sentence_id>/<layer>")
+@needs(Role.ANNOTATOR)
+def ask(corpus_id: int, sentence_id: int, layer: str) -> Response:
+    """Ask the language model that the body names, and send what the editor is to start from."""
+    store, name = services().store, receive(str)
+    with store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+    revision_id = ask_language_model(store, services().parser, row.id, layer, name)
+    with store.reading() as session:
+        revision = session.get_one(Revision, revision_id)
+        return send(
+            Start.from_revision(session, revision, unpack_tokenisation(revision.tokenisation))
+        )
+
+
+def _entered_model() -> NewModel:
+    form = request.form
+    texts = {
+        name: _field(name) for name in ("kind", "name", "url", "model", "key", "library", "folder")
+    }
+    lists = {name: form.getlist(name) for name in ("plugins", "layers")}
+    return convert(texts | lists | {"seconds": form.get("seconds", 0, type=int)}, NewModel)
 
 
 def _field(name: str) -> str:

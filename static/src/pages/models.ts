@@ -39,6 +39,7 @@ void fetchAwaited().then(() => {
   // The scores have pushed down the part of the page that the address names.
   if (!hasMoved) document.querySelector(":target")?.scrollIntoView();
 });
-void followParser("progress", "corpus-models").then((parsed) =>
+const usages = [...document.querySelectorAll(".usage")].map(({ id }) => id);
+void followParser("progress", "corpus-models", ...usages).then((parsed) =>
   parsed ? fetchAwaited() : undefined,
 );

@@ -5,7 +5,7 @@ from click.testing import CliRunner
 
 from annotator.cli import main
 from annotator.home import Home
-from annotator.models.registry import add_endpoint
+from annotator.models.adding import add_endpoint
 from annotator.store.engine import Store
 from tests.support.plugins import chain
 from tests.support.projects import Project

@@ -1,6 +1,6 @@
 import pytest
 
-from annotator.models import registry
+from annotator.models import adding, registry
 from annotator.models.corpus_models import local_parser
 from annotator.models.preannotation import commonest_failures, request_parses
 from annotator.store.models import find_model, model_folder, register_folder, unused_model_name
@@ -28,7 +28,7 @@ def failures(project):
 
 @pytest.fixture
 def far(store, endpoint):
-    registry.add_endpoint(store, "far", endpoint.url, ["ud"], 2)
+    adding.add_endpoint(store, "far", endpoint.url, ["ud"], 2)
     return endpoint
 
 
@@ -112,7 +112,7 @@ def test_a_switch_during_a_batch_is_not_lost(project, far):
 
 @pytest.mark.usefixtures("plugins")
 def test_a_plugin_builds_on_final_work_or_on_the_chosen_model(french, far):
-    registry.add_plugins(french.store, "tops", ["roots"], 20)
+    adding.add_plugins(french.store, "tops", ["roots"], 20)
     french.add("1\tIl\t_\tX\t_\t_\t2\tdep\t_\t_\n2\tdort\t_\tX\t_\t_\t0\troot\t_\t_\n\n", "a")
     french.add("Elle nage\n", "b", "tokens")
     french.use(gfl="tops")
@@ -124,7 +124,7 @@ def test_a_plugin_builds_on_final_work_or_on_the_chosen_model(french, far):
 
 @pytest.mark.usefixtures("plugins")
 def test_a_plugin_can_require_a_layer_that_is_switched_off(project):
-    registry.add_plugins(project.store, "tops", ["roots"], 20)
+    adding.add_plugins(project.store, "tops", ["roots"], 20)
     with project.changing() as (_, corpus):
         corpus.layers = ["gfl"]
     project.use(gfl="tops")
@@ -158,10 +158,10 @@ def test_a_model_in_use_cannot_be_removed_and_a_removed_ones_predictions_stay(pr
     project.use(ud="far")
     project.add(LINES, format="tokens", parse=True)
     with pytest.raises(InputError, match="`trial` uses `far`"), project.changing() as (session, _):
-        registry.remove_model(session, find_model(session, "far"))
+        registry.remove_model(session, project.store.home, find_model(session, "far"))
     project.use(ud=project.parser.name)
     with project.changing() as (session, _):
-        registry.remove_model(session, find_model(session, "far"))
+        registry.remove_model(session, project.store.home, find_model(session, "far"))
     assert project.export("conllu", "far").count("\troot\t") == 3
 
 
@@ -178,7 +178,7 @@ def test_a_model_in_use_cannot_be_removed_and_a_removed_ones_predictions_stay(pr
 )
 def test_an_endpoint_is_checked_when_it_is_added(store, far, name, layers, seconds, message):
     with pytest.raises(InputError, match=message):
-        registry.add_endpoint(store, name, far.url, layers, seconds)
+        adding.add_endpoint(store, name, far.url, layers, seconds)
 
 
 def test_a_layer_takes_only_a_model_that_predicts_it(project, far):

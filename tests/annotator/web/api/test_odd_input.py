@@ -10,6 +10,8 @@ ODD_TEXTS = ["", " ", "-1", "9" * 30, "nan", "٣", "%", "a/../b", "🙂\n\t", "x
 ODD_VALUES = [*ODD_TEXTS, None, 2**70, [], [""], [[""]], {"": ""}]
 USUAL = {"text": "boats", "version": "1.1", "name": "n", "q": "boats", "path": "README.md"}
 USUAL |= {"tokenisation_id": 1, "action": "retype", "split": "dev"}
+USUAL |= {"layers": ["gfl"], "ticked": True, "holder": None, "folder": None, "chosen": {}}
+USUAL |= {"kind": "language model"}
 
 
 def requests(document, method, operation):

@@ -1,0 +1,1 @@
+"""A language model as a parser, through the OpenAI-compatible chat protocol."""

@@ -1,0 +1,99 @@
+"""Asking a language model for one sentence at a time, until the layer's checks pass its answer."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from parser_backend.item import Annotation
+from parser_backend.pipeline.external import BackendError, quoted, read_answer
+from parser_backend.pipeline.language_model.chat import Chat, PromptTooLongError, Usage
+from parser_backend.pipeline.language_model.prompt import Example, Prompt, correction, notation_in
+from parser_backend.pipeline.stages import PipelineStage, Work
+from parser_backend.problem import InputError
+from parser_backend.sentence import Sentence
+
+MOST_ANSWERS = 3
+"""The first, and two after the checks' messages."""
+
+_LEAST_TOKENS = 512
+_TOKENS_PER_WORD = 64
+_MORE_ROOM = 4
+"""A reasoning model spends most of its tokens before it answers."""
+
+
+@dataclass
+class LanguageModelStage(PipelineStage):
+    """`examples` and `draft` give those of a sentence. `count` is told of the tokens used."""
+
+    name: str
+    chat: Chat
+    prompt: Prompt
+    examples: Callable[[Sentence], Sequence[Example]]
+    draft: Callable[[Sentence], str | None]
+    count: Callable[[Sequence[Usage]], None]
+
+    def __post_init__(self) -> None:
+        self.provides = self.prompt.layer.name
+
+    def run(self, batch: Sequence[Work]) -> None:
+        # A batch that failed would be asked, and paid for, again.
+        for work in batch:
+            super().run([work])
+
+    def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
+        return [self.predict(work.item.sentence) for work in batch]
+
+    def predict(self, sentence: Sentence) -> Annotation:
+        """Raises InputError if the model gives no valid annotation."""
+        if not sentence.words:
+            raise InputError("it has no tokens")
+        given, used = (sentence, self.draft(sentence), self.examples(sentence)), list[Usage]()
+        try:
+            try:
+                value = self._converse(*given, used, short=False)
+            except PromptTooLongError:
+                value = self._converse(*given, used, short=True)
+        except BackendError as error:
+            raise InputError(f"`{self.name}` {error}") from None
+        finally:
+            self.count(used)
+        return Annotation(self.provides, value, author=self.name, predicted=True)
+
+    def _converse(
+        self,
+        sentence: Sentence,
+        draft: str | None,
+        examples: Sequence[Example],
+        used: list[Usage],
+        *,
+        short: bool,
+    ) -> Any:
+        asked, retry = self.prompt.messages(sentence, draft, examples, short=short), []
+        room, failure = _LEAST_TOKENS + _TOKENS_PER_WORD * len(sentence.words), ""
+        for _ in range(MOST_ANSWERS):
+            answer, is_cut_off = self.chat.complete([*asked, *retry], room, used)
+            if is_cut_off:  # What there is of it may look whole, and lack half the sentence.
+                failure, room = f"was cut off after {room:,} tokens", _MORE_ROOM * room
+                continue
+            notation = notation_in(answer)
+            if notation is None:
+                failure, retry = "gave an empty answer", correction("…", "the answer is empty")
+                continue
+            try:
+                return self._value(notation, sentence)
+            except InputError as error:
+                first = quoted(str(error).partition("\n")[0])
+                failure = f"gave an invalid annotation: {first}"
+                retry = correction(answer, str(error))
+        raise BackendError(f"{failure} (asked {len(used)} times)")
+
+    def _value(self, notation: str, sentence: Sentence) -> Any:
+        """A person may leave things open for the parser, and a model may not."""
+        layer, conventions = self.prompt.layer, self.prompt.conventions
+        value = read_answer(layer.name, notation, sentence, conventions)
+        if self.prompt.described.get("never_empty") and value == layer.empty(sentence):
+            raise InputError("it annotates nothing")
+        if not layer.typed_in_fragments and layer.predictor().is_partial(value, sentence):
+            problems = (problem.message for problem in layer.check(value, sentence, conventions))
+            raise InputError("\n".join(problems) or "it leaves part of the sentence open")
+        return value
