@@ -7,6 +7,7 @@ from functools import lru_cache
 from sqlalchemy.orm import Session
 
 from annotator.home import Home
+from annotator.store.language_models import uses_in
 from annotator.store.models import added_models, chosen_model, folder_of
 from annotator.store.tables import Corpus, Model, ModelKind
 from parser_backend.pipeline.endpoints import Endpoint
@@ -29,16 +30,21 @@ class CorpusModels:
     corpus: Corpus
     bundled: Parser
     added: dict[str, Model]
+    allowed: dict[int, list[str]]
+    """By a language model's id, the layers on which an administrator lets it be asked."""
 
     @classmethod
     def of(cls, session: Session, corpus: Corpus, bundled: Parser) -> "CorpusModels":
-        return cls(corpus, bundled, {model.name: model for model in added_models(session)})
+        added = {model.name: model for model in added_models(session)}
+        uses = uses_in(session, corpus) if added else {}
+        return cls(corpus, bundled, added, {id_: use.layers for id_, use in uses.items()})
 
     def layers(self, name: str) -> list[str]:
         """Those of the corpus's layers on which a model can be run."""
         served: Sequence[str] = ()
-        if name in self.added:
-            served = self.added[name].layers
+        if model := self.added.get(name):
+            needs_permission = model.kind is ModelKind.LANGUAGE_MODEL
+            served = self.allowed.get(model.id, ()) if needs_permission else model.layers
         elif name == self.bundled.name and self.bundled.applies_to(self.corpus.language):
             served = self.bundled.layers
         return [layer for layer in self.corpus.layers if layer in served]
@@ -94,6 +100,10 @@ class CorpusModels:
             return _parser_in(folder_of(home, model)).stages(options=options, singly=True)
         if model.kind is ModelKind.PLUGIN:
             return plugin_stages(_plugin(each, seconds) for each in model.location.split(","))
+        if model.kind is not ModelKind.ENDPOINT:
+            from annotator.models.outside_models import outside_stages  # It is slow to import.
+
+            return outside_stages(home, self.corpus, model, self.layers(name), self.bundled)
         endpoint = _endpoint(name, model.location, language, seconds)
         return {layer: ExternalStage(endpoint, layer) for layer in model.layers}
 
