@@ -12,6 +12,7 @@ run: .venv/run-ready static/dist/app.css
 
 test: .venv/dev-ready static/dist/app.css
 	.ci/system-packages
+	.ci/spacy-model
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 check: .venv/dev-ready

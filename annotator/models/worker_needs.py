@@ -5,10 +5,11 @@ from functools import cache
 
 from annotator.home import Home
 from annotator.models.corpus_models import CorpusModels
+from annotator.models.keys import read_key
 from annotator.models.trainings import material_path
 from annotator.store.models import Training, folder_of
 from annotator.store.tables import Model, ModelKind
-from parser_backend.pipeline.plugins import installed_plugins
+from parser_backend.pipeline.plugins import check_available, installed_plugins
 from parser_backend.problem import InputError
 from parser_backend.training.plan import check_installed
 
@@ -45,6 +46,9 @@ def _check_model(home: Home, model: Model) -> None:
     if model.kind is ModelKind.PLUGIN:
         for name in set(model.location.split(",")).difference(installed_plugins()):
             raise InputError(f"the plug-in `{name}` is not installed here")
+    if model.kind is ModelKind.LIBRARY:
+        check_available(model.location)
+    read_key(home, model)
 
 
 @cache
