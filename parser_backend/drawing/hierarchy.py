@@ -54,7 +54,7 @@ def draw_hierarchy(
         picture.graph_attr.update(rankdir="RL" if right_to_left else "LR")
         del picture.graph_attr["ordering"]
     picture.node_attr.update(height="0.3", width="0.3", margin="0.1,0.03")
-    picture.edge_attr.update(fontsize=str(SMALL_SIZE), arrowsize="0.6")
+    picture.edge_attr.update(fontsize=str(SMALL_SIZE), arrowsize="0.55")
     numbers = {node.id: number for number, node in enumerate(graph.nodes)}
     direction = -1 if right_to_left else 1
     places = _places(graph)
@@ -69,14 +69,13 @@ def draw_hierarchy(
         children[edge.head] += [edge] * (edge.kind not in SIDEWAYS)
     levels = list(_levels([node.id for node in shown], children))
     if len(levels) > MOST_ROOMY_LEVELS and width < inf:
-        picture.graph_attr["ranksep"], picture.node_attr["height"] = "0.16", "0.27"
+        picture.graph_attr["ranksep"], picture.node_attr["height"] = "0.2", "0.26"
     drops = {} if sideways else _staggered(shown, levels, children, folding, width)
     for number, edge in edges:
         marked = marks.on_edge(graph.edges[number])
         look = edge_look(number, edge, marked).attributes()
         if label := questioned(edge.label, marked):
-            # A bare question mark must not push the levels apart.
-            look["label" if edge.label else "xlabel"] = graphviz.nohtml(f" {literal(label)} ")
+            look["label"] = graphviz.nohtml(f" {literal(label)} ")
         if edge.kind in {"link", "secondary"}:
             look["constraint"] = "false"
         elif edge.kind == "reentrancy":

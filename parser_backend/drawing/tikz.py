@@ -30,6 +30,7 @@ _ESCAPES = str.maketrans(
 _LIGATURE = regex.compile(r"(?<=[-<>,'`!?])(?=[-<>,'`])")
 _BEYOND_PDFLATEX = regex.compile(r"[^ -~¡-žȘ-ț‘’‚“”„–—…€•]|[ĦħĸĿŀŉŦŧ]")
 _RIGHT_TO_LEFT = ("Arabic", "Hebrew")
+_RIGHT_TO_LEFT_PHRASE = regex.compile(r"(?=.*[\p{Arabic}\p{Hebrew}])\P{Latin}+")
 _POINTS_PER_UNIT = 0.7
 _STYLES = {
     "link": "dotted, -",
@@ -76,7 +77,12 @@ def _text(text: str) -> str:
     r"""
     >>> print(_text("50% of R&D -- [x]"))
     {50\% of R\char38{}D -{}- {[}x{]}}
+    >>> _text("תל אביב") == "{אביב תל}"
+    True
     """
+    # XeTeX joins the letters of a right-to-left word, but sets the words from left to right.
+    if _RIGHT_TO_LEFT_PHRASE.fullmatch(text):
+        text = " ".join(reversed(text.split()))
     return "{" + _LIGATURE.sub("{}", printable(text).translate(_ESCAPES)) + "}"
 
 

@@ -18,7 +18,7 @@ from parser_backend.sentence import Sentence
 
 blueprint = Blueprint("guidelines", __name__, url_prefix="/corpora/<int:corpus_id>/guidelines")
 
-PICTURE_WIDTH = 480
+PICTURE_WIDTH = 300
 
 
 @blueprint.get("")

@@ -34,7 +34,7 @@ def test_a_search_shows_each_sentence_once_with_all_its_hits(client):
     [entry] = entries(client, "/corpora/1/search/read?q=gulls&layer=ud")
     assert re.findall("<mark>(.*?)</mark>", entry) == ["Gulls", "gulls"]
     [entry] = entries(client, "/corpora/1/search/read?q=pattern { X [form=leak] }")
-    assert re.findall(r'class="node word changed.*?>(\w+)</text>', entry) == ["leak"]
+    assert re.findall(r'class="node word [a-z ]*changed".*?>(\w+)</text>', entry) == ["leak"]
 
 
 @pytest.mark.parametrize("query", ["layer=amr", "source=nobody"])
