@@ -57,6 +57,13 @@ class Memory:
                     self._lengths[phrase[0]].add(len(phrase))
         self._occurrences = Counter(phrase for each in sentences for _, phrase in self._find(each))
 
+    def __bool__(self) -> bool:
+        return bool(self._labels)
+
+    def labels_of(self, form: str) -> Mapping[str, int]:
+        """How often a single word has had each label."""
+        return self._labels.get((form.lower(),), {})
+
     def recall(self, forms: Sequence[str]) -> Iterator[RecalledPhrase]:
         """Find known phrases, in sentence order: longer ones first, and then commoner labels."""
         for words, phrase in self._find(forms):
@@ -92,6 +99,11 @@ class Guidance:
     finished: Mapping[str, Any] = field(default_factory=dict)
     """The sentence's final values on other layers, by layer."""
     memory: Memory = field(default_factory=Memory)
+    closed_sets: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """The layer's label sets that the corpus has closed, by name. These are binding too."""
+
+    def __bool__(self) -> bool:
+        return bool(self.rejected or self.finished or self.memory or self.closed_sets)
 
 
 class EditIntent(NamedTuple):

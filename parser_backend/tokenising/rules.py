@@ -158,4 +158,5 @@ def _closes(form: str, touches: bool, stop: str, sentence: Sequence[Token]) -> b
 def _opens_sentence(form: str, touches: bool, stop: str) -> bool:
     if stop[-1] not in _SPACED_STOPS:
         return True
-    return not form[0].islower() and (not touches or bool(regex.match(r"\p{Han}", form)))
+    # Georgian's letters count as lower case, but a sentence begins with no other.
+    return form[0] == form[0].title() and (not touches or bool(regex.match(r"\p{Han}", form)))
