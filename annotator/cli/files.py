@@ -18,7 +18,7 @@ STANDARD_STREAM = "-"
 
 _SQLITE = b"SQLite format 3\0"
 _COMPANION = re.compile(r"(?<=.)-(wal|shm|journal)$")
-_KEPT_IN_HOME = re.compile(r"secret-key|[^/]+\.(lexicon|sqlite)|(backups|models|trainings)/.+")
+_KEPT_IN_HOME = re.compile(r"secret-key|[^/]+\.(lexicon|sqlite)|(backups|keys|models|trainings)/.+")
 
 
 class InputFiles(NamedTuple):

@@ -63,7 +63,10 @@ SECTIONS = {
         NavigationPage("Releases", "releases.page"),
         NavigationPage("Splits", "splits.page"),
     ],
-    "Settings": [NavigationPage("Settings", "settings.page")],
+    "Settings": [
+        NavigationPage("Settings", "settings.page"),
+        NavigationPage("Folder", "sync.page"),
+    ],
 }
 
 

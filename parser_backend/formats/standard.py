@@ -65,7 +65,10 @@ def _with_one_graph(items: Iterable[Item], output: Output) -> Iterator[Item]:
     """
     for item in items:
         if (amr := item.annotation("amr")) and amr.value and len(amr.value.trees) == 1:
-            yield replace(item, annotations=(amr,))
+            sentence = item.sentence
+            if sentence.origin == "penman" and sentence.text and not sentence.get("snt"):
+                sentence = sentence.with_field("snt", sentence.text)  # amrlib skips any without.
+            yield replace(item, sentence=sentence, annotations=(amr,))
         else:
             output.left_out["empty or disconnected AMRs"] += 1
 
