@@ -212,7 +212,7 @@ class AmrReferee(Referee[Amr]):
         all_aligned = all(value.is_aligned for value in values)
         said = [
             list(_StatementLister(value, names, sentence).statements(all_aligned))
-            for value, names in zip(values, _common_names(values), strict=True)
+            for value, names in zip(values, common_names(values), strict=True)
         ]
         lenders = [own for value, own in zip(values, said, strict=True) if value.is_aligned]
         lent = {statement: statement.content for own in reversed(lenders) for statement in own}
@@ -228,7 +228,7 @@ class AmrReferee(Referee[Amr]):
         )
 
 
-def _common_names(values: Sequence[Amr]) -> list[dict[str, str]]:
+def common_names(values: Sequence[Amr]) -> list[dict[str, str]]:
     """Rename each AMR's variables after their Smatch counterparts in the earliest AMR with one."""
     from parser_backend.layers.amr.smatch import smatch  # SciPy is slow to import.
 
