@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import accumulate
 from random import Random
 
-from parser_backend.model.manifest import PARSER, SEGMENTER, HeadDescription
+from parser_backend.model.manifest import PARSER, SEGMENTER, HeadDescription, Manifest
 from parser_backend.model.network import windows
 from parser_backend.model.pieces import WordShape
 from parser_backend.sentence import Sentence
@@ -20,12 +20,13 @@ from parser_backend.training.export import export
 from parser_backend.training.job import Job, annotated
 from parser_backend.training.network import TrainableNetwork, from_encoder, from_model
 from parser_backend.training.progress import Progress
+from parser_backend.training.restoring import WORD_EMBEDDINGS
 from parser_backend.training.tasks.batches import Examples
 from parser_backend.training.tasks.encoder import EncoderSettings, fit_encoder
 
-_ATOMS_PER_WINDOW = (50, 100)
+_ATOMS_PER_WINDOW = (50, 90)
 _SENTENCES_PER_MEDLEY = 6
-_CUTS = 3
+_CUTS = 2
 """How many times the paragraphs are cut into windows, each time in other places."""
 _LINES_PER_PLAIN_SENTENCE = 12
 _TIDY_SENTENCE = re.compile(r"""["“(]?[A-Z0-9].{8,220}[^.][.?!]["”)]?""")
@@ -61,7 +62,10 @@ def train(job: Job, progress: Progress) -> bool:
 
 
 def _network(job: Job) -> TrainableNetwork:
-    """Start from the lowest layers of the model's parser, so that they share their embeddings."""
+    """Start from the parser's lowest layers, or the starting model's segmenter if it fits them.
+
+    The embeddings are the parser's in both cases, so that the two networks share them.
+    """
     settings = job.recipe.settings(SEGMENTER, EncoderSettings)
     heads = {BOUNDARY_HEAD: HeadDescription("word_labels", tuple(map(str, Boundary)))}
     if not (job.model / PARSER).is_dir():
@@ -70,10 +74,21 @@ def _network(job: Job) -> TrainableNetwork:
     network.manifest = replace(
         network.manifest, window=min(settings.window, network.manifest.window)
     )
+    old = job.start / SEGMENTER if job.start else None
+    if old and old.is_dir() and _size(Manifest.read(old)) == _size(network.manifest):
+        weights = from_model(old, heads).state_dict()
+        network.load_state_dict(
+            {k: v for k, v in weights.items() if WORD_EMBEDDINGS not in k}, strict=False
+        )
+        return network
     # The parser has never seen a word that touches the one before.
     shapes = network.encoder.shapes.weight.data
     shapes[len(WordShape) :] += shapes[: len(WordShape)]
     return network
+
+
+def _size(manifest: Manifest) -> list[object]:
+    return [manifest.encoder.get(x) for x in ("vocab_size", "hidden_size", "num_hidden_layers")]
 
 
 def _plain_sentences(job: Job) -> list[Sentence]:
