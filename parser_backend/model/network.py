@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from parser_backend.decoding.arrays import Floats, Integers, log_softmax, tempered
 from parser_backend.guidance import Guidance
 from parser_backend.model.guesses import Odds, plausible
+from parser_backend.model.languages import CONTEXT, has_context
 from parser_backend.model.lemmatiser import LemmaRules, lemma_odds, tag_of
 from parser_backend.model.manifest import (
     EMBEDDINGS,
@@ -40,6 +41,7 @@ from parser_backend.model.semantic.syntax import Syntax
 from parser_backend.model.session import Inputs, Session
 from parser_backend.model.tag_counts import TagCounts, read_tag_counts, with_counts
 from parser_backend.model.threads import give_back_memory, releasing_decode_lock
+from parser_backend.model.word_list import WordList
 from parser_backend.sentence import Sentence
 
 
@@ -116,7 +118,10 @@ class Scores:
     def __init__(self, network: "Network", head_batch: HeadBatch, member: int = 0) -> None:
         self.states = head_batch.states(member)
         """A row for the root, and then one for each word."""
+        self.forms: Sequence[str] = ()
         self.guidance = Guidance()
+        self.language, self.word_list = network.language, network.word_list
+        self.model_language = network.manifest.language
         self._head_batch, self._member = head_batch, member
         self._network = network
         self._shared: dict[str, Any] = {}
@@ -154,6 +159,9 @@ class Scores:
     def layer_heads(self, layer: str) -> "LayerHeads":
         """The heads and tables that a layer has in a folder of its own."""
         return self._network.layer_heads(layer)
+
+    def knows_word(self, form: str) -> bool:
+        return self._network.vocabulary.has_word(form.lower())
 
     def has(self, head: str) -> bool:
         return head in self._network.manifest.heads
@@ -224,8 +232,11 @@ class Scores:
         )
 
     def _lemmas(self, forms: Sequence[str]) -> list[Odds]:
-        scripts, by_script = self.word_labels("ud.lemma")
         readings, by_reading = self.word_labels("ud.morphology")
+        if self.word_list:
+            best = (readings[column] for column in by_reading.argmax(axis=1).tolist())
+            return list(map(self.word_list.lemmas, forms, best))
+        scripts, by_script = self.word_labels("ud.lemma")
         rules, is_word = self._network.lemma_rules, self._network.vocabulary.has_word
         tags = (tag_of(readings[column]) for column in by_reading.argmax(axis=1).tolist())
         words = zip(forms, plausible(np.exp(by_script), scripts), tags, strict=True)
@@ -284,13 +295,29 @@ class Network:
         self.manifest = Manifest.read(folder)
         self.vocabulary = PieceVocabulary.read(folder)
         self.temperatures = read_temperatures(folder)
-        parts = (ENCODER, *self.manifest.heads)
+        self.language = self.manifest.language
+        parts = (ENCODER, CONTEXT, *self.manifest.heads)
         self._sessions = {part: Session(graph_path(folder, part)) for part in parts}
         self._sessions[ENCODER].open()
         give_back_memory()
         self.folder = folder
         self._layer_heads: dict[str, LayerHeads] = {}
         self._opening = Lock()
+
+    def in_language(self, language: str) -> Self:
+        """Give the same network, with the word list of another language."""
+        if language == self.language:
+            return self
+        twin = copy(self)
+        twin.language = language
+        for own in ("word_list", "foundation"):
+            vars(twin).pop(own, None)
+        return twin
+
+    @cached_property
+    def word_list(self) -> WordList | None:
+        """The language's word list, if the network has a context network to read one."""
+        return WordList.read(self.folder, self.language) if has_context(self.folder) else None
 
     @cached_property
     def fingerprint(self) -> str:
@@ -354,7 +381,20 @@ class Network:
                 first = 1 + kept.start - read.start if parts else 0
                 parts.append(states[first : 1 + kept.stop - read.start])
             whole.append(np.concatenate(parts))
-        return self._in_head_batches(whole)
+        scores = self._in_head_batches(list(map(self._in_context, whole, texts)))
+        for each, text in zip(scores, texts, strict=True):
+            each.forms = [word.form for word in text]
+        return scores
+
+    def _in_context(self, states: States, text: Sequence[WordPieces]) -> States:
+        if self.word_list is None:
+            return states
+        features = self.word_list.features([word.form for word in text])
+        language = np.array([self.word_list.counts.number], np.int64)
+        inputs = {"states": states[None], "features": features[None], "language": language}
+        with releasing_decode_lock():
+            found: States = self.run(CONTEXT, inputs)[0]
+        return found
 
     def _in_head_batches(self, states: Sequence[States]) -> list[Scores]:
         scores: dict[int, Scores] = {}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 from itertools import repeat
+from math import log
 from pathlib import Path
 from weakref import WeakValueDictionary
 
@@ -102,10 +103,11 @@ class Pieces:
 
 @dataclass(frozen=True, slots=True)
 class WordPieces:
-    """The pieces of one word, and its shape."""
+    """The pieces of one word, its shape, and the word itself."""
 
     ids: tuple[int, ...]
     shape: int
+    form: str
 
 
 class PieceVocabulary:
@@ -147,6 +149,15 @@ class PieceVocabulary:
             shapes += [0] * (len(word.ids) - 1)
         return Pieces([*ids, self._closing], [*shapes, 0], firsts, lasts)
 
+    def rarity(self, word: str) -> float:
+        """Roughly minus a word's log probability, if the pieces are numbered commonest first."""
+        return sum(log(number + 1) + 2 for number in self._cut_word(word, False).ids)
+
+    def offsets(self, text: str) -> list[tuple[int, int]]:
+        """Where the pieces of a whole text start and end."""
+        encodable = text.encode(errors="replace").decode()
+        return list(self.tokenizer.encode(encodable, add_special_tokens=False).offsets)
+
     def _has_word(self, word: str) -> bool:
         """Whether it is one piece, as common words are and misspellings are not."""
         word = word.encode(errors="replace").decode()
@@ -160,7 +171,7 @@ class PieceVocabulary:
         ids = self.tokenizer.encode(text, add_special_tokens=False).ids
         if len(ids) > MOST_PIECES_PER_WORD:
             ids = [*ids[: MOST_PIECES_PER_WORD - 1], ids[-1]]
-        return WordPieces(tuple(ids) or self._filler, shape + glued * len(WordShape))
+        return WordPieces(tuple(ids) or self._filler, shape + glued * len(WordShape), form)
 
 
 _tables: WeakValueDictionary[Path, NDArray[np.int8]] = WeakValueDictionary()

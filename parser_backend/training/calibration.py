@@ -33,11 +33,13 @@ def calibrate(folder: Path, dev: Sequence[Example]) -> dict[str, float]:
     heads = {name: head for name, head in network.manifest.heads.items() if head.kind in _KINDS}
     columns = {name: {x: n for n, x in enumerate(head.labels)} for name, head in heads.items()}
     rows: dict[str, list[Floats]] = defaultdict(list)
-    scored = network.score([network.vocabulary.cut(example.forms) for example in dev])
-    for example, scores in zip(dev, scored, strict=True):
+    unread = [network.vocabulary.cut(example.forms) for example in dev if example.states is None]
+    scored = iter(network.score(unread))
+    for example in dev:
+        states = next(scored).states if example.states is None else example.states
         for name in heads.keys() & example.targets.keys():
             questions = pose([example.targets[name]], [len(example.forms)], columns[name])
-            inputs = {"states": scores.states[None]}
+            inputs = {"states": states[None]}
             if questions.inputs:
                 inputs["parents"] = np.asarray(questions.inputs[0])
             rows[name].append(_contenders(network.run(name, inputs)[0], questions.answers[0]))

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,6 +70,9 @@ class Example:
     """Those that the starting model's encoder gives it, if they are needed."""
     pieces: int = 0
     """How many word pieces it has, if an encoder is to read it."""
+    features: NDArray[np.floating[Any]] | None = None
+    language: int = 0
+    """These two are the input of a context network, if the model has one."""
 
     def __len__(self) -> int:
         return self.pieces or len(self.forms)

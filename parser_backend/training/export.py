@@ -72,6 +72,8 @@ def export(network: "TrainableNetwork", folder: Path) -> None:
     inputs = encoder_inputs(sample)
     export_module(network.encoder, inputs, graph_path(folder, ENCODER), _batch_axes(inputs))
     export_heads(network.head_modules, folder)
+    if network.context:
+        network.context.export(folder)
     vocabulary.tokenizer.save(str(folder / VOCABULARY_FILE), pretty=False)
     network.manifest.write(folder)
     share_embeddings(folder)

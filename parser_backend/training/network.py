@@ -13,6 +13,7 @@ from torch import Tensor, nn
 from transformers import AutoConfig, AutoModel, AutoTokenizer, PreTrainedModel
 from transformers.utils import logging
 
+from parser_backend.model.languages import CONTEXT, has_context
 from parser_backend.model.manifest import ENCODER, HeadDescription, Manifest, graph_path
 from parser_backend.model.pieces import (
     SHAPE_COUNT,
@@ -22,6 +23,7 @@ from parser_backend.model.pieces import (
     encoder_inputs,
 )
 from parser_backend.problem import InputError
+from parser_backend.training.context import Context
 from parser_backend.training.examples import Example
 from parser_backend.training.heads import Heads, states_at
 from parser_backend.training.restoring import restore
@@ -93,6 +95,12 @@ class TrainableNetwork(nn.Module):
             transformer.pooler = None
         self.encoder = Encoder(transformer, bottleneck)
         self.head_modules = Heads(manifest.heads, bottleneck or configuration.hidden_size)
+        self.context: Context | None = None
+
+    def set_heads(self, heads: Mapping[str, HeadDescription]) -> None:
+        """Replace the heads by untrained ones."""
+        self.manifest = replace(self.manifest, heads=heads)
+        self.head_modules = Heads(heads, self.head_modules.width)
 
     def pieces_of(self, example: Example) -> Pieces:
         return self.vocabulary.join(self.vocabulary.cut(example.forms, example.glued))
@@ -113,7 +121,7 @@ class TrainableNetwork(nn.Module):
             lowered = capital & (torch.rand(len(batch), 1) < lower_case)
             inputs["shapes"] = shapes.masked_fill(lowered, WordShape.LOWER.value)
         states: Tensor = self.encoder(**inputs)
-        return states
+        return self.context.read(states, batch) if self.context else states
 
 
 def from_encoder(
@@ -150,6 +158,9 @@ def from_model(
         replace(earlier, heads=heads, encoder=encoder), PieceVocabulary.read(folder)
     )
     restore(network.encoder, graph_path(folder, ENCODER))
+    if has_context(folder):
+        network.context = Context(network.head_modules.width)
+        restore(network.context, graph_path(folder, CONTEXT))
     for name in heads.keys() & earlier.heads.keys():
         restore(network.head_modules.by_name[name], graph_path(folder, name))
     return network

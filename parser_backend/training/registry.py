@@ -16,6 +16,8 @@ TASKS = {
 }
 """The `Task` of each layer's heads in the parser. Every other layer is one of spans."""
 SPAN_TASK = f"{_TASKS}.words:SpanTask"
+LANGUAGE_UD_TASK = f"{_TASKS}.multilingual_ud:LanguageUdTask"
+MULTILINGUAL_BUILD = f"{_TASKS}.multilingual:train"
 
 OWN_HEADS = {
     "amr": f"{_TASKS}.amr.run:train",

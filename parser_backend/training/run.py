@@ -8,6 +8,7 @@ from pkgutil import resolve_name
 
 import torch
 
+from parser_backend.model.languages import MULTILINGUAL
 from parser_backend.model.manifest import (
     EMBEDDINGS,
     FOUNDATION,
@@ -25,7 +26,7 @@ from parser_backend.training.export import share_embeddings
 from parser_backend.training.job import Dataset, Job
 from parser_backend.training.progress import Progress, Watcher
 from parser_backend.training.recipe import Recipe
-from parser_backend.training.registry import DATASETS, OWN_HEADS, PARTS
+from parser_backend.training.registry import DATASETS, MULTILINGUAL_BUILD, OWN_HEADS, PARTS
 from parser_backend.training.tasks.base import Task
 from parser_backend.training.tasks.batches import Examples
 from parser_backend.training.tasks.completion import train_completion
@@ -61,6 +62,9 @@ def build(
     progress.tell("Reading the corpora")
     wanted = {*layers, *own, *(["ud"] if SEGMENTER in parts else [])}
     job = Job(recipe, list(read_datasets(recipe, data, wanted)), start, output, checkpoints, data)
+    if recipe.language == MULTILINGUAL:
+        resolve_name(MULTILINGUAL_BUILD)(job, progress)
+        return
     tasks = [task for task in tasks_of(job, layers) if task.heads]
     if start:
         # Heads of a layer's own would not fit a parser that has changed.

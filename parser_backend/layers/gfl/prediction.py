@@ -24,6 +24,7 @@ from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
 from parser_backend.layers.gfl.completion import KEPT, LEFT_OUT, SELECTED
 from parser_backend.layers.gfl.constraints import Budget, Parents, TooComplexError, choices
+from parser_backend.layers.gfl.drafting import drafted_arcs, drafted_labels
 from parser_backend.layers.gfl.from_ud import to_fudg, words_of
 from parser_backend.layers.gfl.graph import to_graph
 from parser_backend.layers.gfl.tree import Attachment, Label, Tree, from_tree, normalise
@@ -126,6 +127,8 @@ def arc_scores(scores: Scores, sentence: Sentence) -> Floats:
 
     A model that has learned a project's GFL has no head for tweets, and goes by its own alone.
     """
+    if not scores.has(ARCS):
+        return drafted_arcs(scores, sentence)
     if not scores.has(TWEET_ARCS):
         return scores.arcs(ARCS)
     arcs = (scores.arcs(ARCS) + scores.arcs(TWEET_ARCS)) / 2
@@ -168,7 +171,7 @@ class GflDecoder:
     def __init__(
         self, scores: Scores, sentence: Sentence, fixed: GflAnalysis, struck: Collection[int] = ()
     ) -> None:
-        self._scores = scores
+        self._scores, self._sentence = scores, sentence
         arcs = scores.shared("gfl", lambda: arc_scores(scores, sentence))
         probabilities = np.exp(
             scores.completed(ARCS, arcs, _known_parents(fixed, struck, len(arcs)))
@@ -192,6 +195,8 @@ class GflDecoder:
         heads = [0] * len(self.left_out)
         for node, parent in self.parents.items():
             heads[node.words[0]] = _number(parent)
+        if not self._scores.has(ARCS):
+            return drafted_labels(self._scores, self._sentence, heads)
         return self._scores.arc_labels("gfl.labels", heads)
 
     def marginals(self) -> Floats:

@@ -54,6 +54,8 @@ def add_states(examples: Sequence[Example], network: Network, progress: Progress
         states |= {forms: each.states for forms, each in zip(some, scores, strict=True)}
     for example in examples:
         example.states = states[example.forms]
+        if words := network.word_list:
+            example.features, example.language = words.features(example.forms), words.counts.number
 
 
 def states_of(batch: Sequence[Example]) -> Tensor:

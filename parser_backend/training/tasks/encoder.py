@@ -59,6 +59,7 @@ def fit_encoder(
     # A wider encoder needs a lower rate. A teacher's heads are as narrow as its student's.
     narrowness = min(_USUAL_WIDTH / network.head_modules.width, 1)
     rates: dict[nn.Module, Rate] = {network.encoder: Rate(settings.encoder_rate * narrowness**2)}
+    rates |= {network.context: rates[network.encoder]} if network.context else {}
     rates |= head_rates or {network.head_modules: Rate(schedule.rate)}
     title = "with the encoder" if section == "parser" else f"the {section}"
     job.fit(section, Run(title, rates, schedule, examples.draw, examples.dev, losses), progress)

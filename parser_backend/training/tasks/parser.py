@@ -13,6 +13,7 @@ from torch import nn
 
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
+from parser_backend.model.languages import has_context
 from parser_backend.model.manifest import PARSER, Manifest, graph_path
 from parser_backend.model.network import Network
 from parser_backend.pipeline.parser import Parser
@@ -24,7 +25,7 @@ from parser_backend.training.job import Job
 from parser_backend.training.loop import FOR_PARSER_HEADS, Loss, Rate, Run
 from parser_backend.training.objective import Objective
 from parser_backend.training.progress import Progress
-from parser_backend.training.registry import SPAN_TASK, TASKS
+from parser_backend.training.registry import LANGUAGE_UD_TASK, SPAN_TASK, TASKS
 from parser_backend.training.restoring import restore
 from parser_backend.training.tasks.base import Task
 from parser_backend.training.tasks.batches import Examples, add_states, layer_losses, states_of
@@ -35,7 +36,10 @@ if TYPE_CHECKING:
 
 def tasks_of(job: Job, layers: Iterable[str]) -> list[Task]:
     known = Manifest.read(job.start / PARSER).heads if job.start else {}
-    return [resolve_name(TASKS.get(name, SPAN_TASK))(name, job, known) for name in layers]
+    paths = TASKS | (
+        {"ud": LANGUAGE_UD_TASK} if job.start and has_context(job.start / PARSER) else {}
+    )
+    return [resolve_name(paths.get(name, SPAN_TASK))(name, job, known) for name in layers]
 
 
 def train_parser(job: Job, tasks: Sequence[Task], progress: Progress) -> None:
@@ -61,7 +65,7 @@ def _train_heads(job: Job, tasks: Sequence[Task], progress: Progress) -> None:
     start, schedule = job.start / PARSER, job.recipe.schedule("heads")
     reading, *parts = progress.split(1, *[1] * len(tasks))
     by_task = [Examples.of(job, [task]) for task in tasks]
-    network = Network(start)
+    network = Network(start).in_language(job.recipe.language)
     add_states([each for examples in by_task for each in examples.all()], network, reading)
     for task, examples, part in zip(tasks, by_task, parts, strict=True):
         torch.manual_seed(job.recipe.seed)
@@ -125,7 +129,8 @@ def _train_encoder(job: Job, tasks: Sequence[Task], progress: Progress) -> "Trai
     if job.start and settings.anchor:
         examples = _with_unlabelled(job, examples)
         train = [each for dataset in examples.train for each in dataset]
-        add_states(train, Network(job.start / PARSER), reading)
+        start = Network(job.start / PARSER).in_language(job.recipe.language)
+        add_states([*train, *(examples.dev if network.context else ())], start, reading)
         rate, modules = job.recipe.schedule("parser").rate, network.head_modules
         rates = {k: v for task in tasks for k, v in _head_rates(modules, task, rate).items()}
     fit_encoder(job, "parser", network, examples, layers, learning, rates)
