@@ -109,7 +109,7 @@ def differences(before: Graph, after: Graph) -> list[SlotDifference]:
             if name in heads:
                 was, now = old_labels.get(was or "", was), new_labels.get(now or "", now)
             elif attribute_of(name) == "words":
-                was, now = was and old_labels[node], now and new_labels[node]
+                was, now = was and old_labels.get(node, was), now and new_labels.get(node, now)
             difference = SlotDifference(name, labels.get(node, node), attribute_of(name), was, now)
             found.append((order.get(node, len(order)), difference))
     return [difference for _, difference in sorted(found, key=lambda pair: pair[0])]

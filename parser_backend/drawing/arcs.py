@@ -32,6 +32,9 @@ LEVEL_HEIGHT, FIRST_LEVEL = 13, 15
 FOOT_GAP, WORD_GAP, LABEL_GAP = 5, 2, 2
 ROOT_WIDTH = 38
 
+_Legs = dict[tuple[int, bool], list[tuple[float, int]]]
+"""By row and side, where arcs rise and to which level."""
+
 
 @dataclass
 class _Arc:
@@ -73,7 +76,7 @@ def draw_arcs(graph: Graph, marks: Marks, right_to_left: bool, width: float) -> 
     scene = Scene(right_to_left, len(rows.tops))
     for (number, node, marked), place in zip(words, places, strict=True):
         scene.boxes += word_boxes(number, node, marked, place.x, rows.tops[place.row])
-    legs = defaultdict(list)
+    legs: _Legs = defaultdict(list)
     for arc in arcs:
         for piece in arc.pieces:
             legs[piece.row, arc.below] += [(piece.left, piece.level), (piece.right, piece.level)]
@@ -208,7 +211,7 @@ def _root_line(arc: _Arc, root: Point, base: float) -> Line:
 def _line(
     arc: _Arc,
     rows: _Rows,
-    legs: dict[tuple[int, bool], list[tuple[float, int]]],
+    legs: _Legs,
     hints: tuple[str, str],
 ) -> Line:
     """Route an arc up, across and down. It has a gap for each of its labels."""

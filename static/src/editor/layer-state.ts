@@ -152,7 +152,16 @@ export class LayerState {
     const accepted = [...proposal.accepted, ...(confirms ? [confirms] : [])];
     const asked = "edit" in request ? { edit: editAsArray(request.edit) } : request;
     const body = { ...this.#requestBody(), ...asked, proposal: { ...proposal, accepted } };
-    const step = await post<Step>("/live/view", body);
+    const step = await post<Step>("/live/view", body).catch((error: Error) => {
+      // The server names an edit's nodes by the ids that it was sent.
+      for (const id of "edit" in request ? request.edit.nodes : []) {
+        const label = this.node(id)?.label ?? this.wordOf(id);
+        error.message = error.message.replaceAll(` \`${id}\``, () =>
+          label ? ` “${label}”` : " like that",
+        );
+      }
+      throw error;
+    });
     // What was typed or accepted meanwhile must not be overwritten.
     return text === this.text && proposal === this.proposal
       ? step

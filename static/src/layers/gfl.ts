@@ -39,6 +39,8 @@ export const gfl: LayerEditor = {
     ["$x :: {a b} :: and", "a coordination"],
     ["a = b", "anaphora"],
     ["the~2", "the second “the”"],
+    ["~(  )~1", "a word that would be read as notation"],
+    ["New␣York", "a word with a space in it"],
   ],
   commands: [
     gesture(
