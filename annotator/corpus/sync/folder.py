@@ -211,20 +211,20 @@ class _FileSync:
                 record(session, session.get_one(Document, document.id), {})
         report.event = self._event() or ("Its sentences were reordered" if is_reordered else None)
         report.added = sum(isinstance(each, Block) for each in order)
-        for group in read:
-            for each in group.sentences:
-                (report.changed if each.row.id in group.blocks else report.removed).append(
-                    each.row.key
-                )
+        known = [(each.row, each.row.id in g.blocks) for g in read for each in g.sentences]
+        report.changed = [row.key for row, is_kept in known if is_kept]
+        report.removed = [row.key for row, is_kept in known if not is_kept]
         if written:
             self._write(written, is_settled)
             report.written = [c for g in merge.having(Outcome.WRITE) for c in _changes(merge, g)]
+            report.written += (WrittenChange(group.key, "moved") for group in merge.moved())
 
     def _rewritten(self, merge: Merge) -> AnnotationFile | None:
         """The file to be, if it is to change. If it cannot be written, it is still read."""
         groups, output = merge.having(Outcome.WRITE), Output()
         try:
-            written = merge.file.rewritten(merge.planned(), output) if groups else None
+            is_due = groups or merge.reorders_file
+            written = merge.file.rewritten(merge.planned(), output) if is_due else None
         except InputError as error:
             self.report.errors.append(str(error))
             self.report.waiting += [group.key for group in groups]

@@ -87,9 +87,16 @@ class Merge:
         self.groups = [*self._in_corpus, *added]
         for group in self.groups:
             group.outcome = self._decide(group)
+        self.reorders_file = not file.unreadable and self._is_reordered_in_corpus(bases)
 
     def having(self, outcome: Outcome) -> list[Group]:
         return [group for group in self.groups if group.outcome is outcome]
+
+    def moved(self) -> list[Group]:
+        """The groups that get another place in the file."""
+        old = [id(block) for block in self.file.blocks]
+        new = [(group, id(block)) for group, block, _ in self._places if block]
+        return [group for before, (group, after) in zip(old, new, strict=True) if before != after]
 
     def corpus_order(self) -> Iterator[int | Block]:
         """The document's sentences to be: ids of those that it has, and blocks to add."""
@@ -131,6 +138,9 @@ class Merge:
                 bases += [base_of(each.row.id, each.stamp, own) for each, own in pairs]
             elif is_first:
                 bases += group.bases
+        if self.reorders_file and not written:  # They stay in the file's order until it changes.
+            numbers = {block.digest: number for number, block in enumerate(self.file.blocks)}
+            bases.sort(key=lambda base: numbers.get(base.digest, len(numbers)))
         return bases
 
     def items(self, group: Group) -> list[Item]:
@@ -165,11 +175,20 @@ class Merge:
             own = [numbers[id(block)] for block in group.in_file] or [spare]
             groups |= dict.fromkeys(own, group)
             firsts[group] = min(own)
-        order = arranged(range(len(blocks)), [firsts[group] for group in self._in_corpus])
+        in_file, in_corpus = range(len(blocks)), [firsts[group] for group in self._in_corpus]
+        order = arranged(in_corpus, in_file) if self.reorders_file else arranged(in_file, in_corpus)
         return [
             (groups[n], blocks[n] if n < len(blocks) else None, firsts[groups[n]] == n)
             for n in order
         ]
+
+    def _is_reordered_in_corpus(self, bases: Sequence[Base]) -> bool:
+        """Whether only the corpus has moved sentences. If both have, the file's order holds."""
+        numbers = {id(block): number for number, block in enumerate(self.file.blocks)}
+        places = {i: numbers[id(b)] for group in self._in_corpus for i, b in group.blocks.items()}
+        before = [places[base.sentence_id] for base in bases if base.sentence_id in places]
+        now = [places[s.row.id] for g in self._in_corpus for s in g.sentences if s.row.id in places]
+        return before == sorted(before) and now != sorted(now)
 
     def _decide(self, group: Group) -> Outcome:
         in_corpus = group.is_changed_in_corpus
@@ -200,8 +219,8 @@ class Merge:
         rendered = self.rendered(group)
         needed = {layer for base in group.bases for layer in base.layers}
         return len(rendered) == len(group.sentences) and all(
-            needed <= block.layers.keys() and needed <= each.finals.keys()
-            for each, block in zip(group.sentences, rendered, strict=True)
+            needed <= block.layers.keys() & {each.layer for each in item.annotations}
+            for item, block in zip(self.items(group), rendered, strict=True)
         )
 
     def _would_write(self, group: Group, digests: Sequence[str]) -> bool:

@@ -74,7 +74,7 @@ class CorpusSentence:
         return is_current and value_of(revision, self.sentence) == annotation.value
 
     def item(self, in_file: Item | None, needs_id: bool) -> Item:
-        """Its finished work. What the file says of an annotation, such as its date, is kept."""
+        """Its finished work. The file keeps its predictions, and what it says of an annotation."""
         sentence = self.sentence
         if needs_id:
             sentence = replace(sentence, id=self.row.key)
@@ -88,6 +88,10 @@ class CorpusSentence:
             else:
                 details = final.details or (said.metadata if said else {})
                 annotations.append(Annotation(layer, value, final.text, author, metadata=details))
+        if in_file and has_words:
+            annotations += (
+                a for a in in_file.annotations if a.predicted and a.layer not in self.finals
+            )
         return Item(sentence, tuple(annotations))
 
     def _is_by_person(self, revision: Revision) -> bool:

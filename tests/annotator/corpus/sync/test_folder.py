@@ -10,6 +10,7 @@ import pytest
 from annotator.corpus.bin import binned_documents, restore_document
 from annotator.corpus.listing import documents_of
 from annotator.corpus.sync.writer import CorpusWriter
+from annotator.store.tables import StoredSentence
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
 from parser_backend.formats.losses import write_items
@@ -151,7 +152,7 @@ def test_sentences_are_known_again_when_they_are_renumbered_moved_or_repeated(pr
     repository = clone(
         {"a.conllu": numbered(*TEXTS), "b.conllu": tree(None, "Yes") * 2 + tree(None, "No way")}
     )
-    first, second, third, fourth, _, yes, no = project.ids
+    first, second, third, fourth, _, _, no = project.ids
     repository.write("a.conllu", numbered("Ropes creak", TEXTS[1], TEXTS[0], *TEXTS[2:]))
     repository.write("b.conllu", tree(None, "Yes") + tree(None, "No ways"))
     repository.sync()
@@ -164,7 +165,10 @@ def test_sentences_are_known_again_when_they_are_renumbered_moved_or_repeated(pr
     )
     repository.sync()
     assert project.ids[:4] == [fourth, third, first, second]
-    assert yes not in project.ids[:5]
+    project.undo_import("a.conllu")
+    assert "moved" in repository.sync().commit_message
+    assert repository.read("a.conllu") == numbered("Ropes creak", TEXTS[1], TEXTS[0], *TEXTS[2:])
+    assert repository.sync().files == []
 
 
 @on_sqlite
@@ -178,6 +182,20 @@ def test_a_document_that_was_imported_before_is_merged_and_not_doubled(project, 
     assert (report.changed, [c.key for c in report.conflicts]) == (["s2"], ["s3"])
     assert repository.read("a.conllu") == theirs.replace(*VERB)
     assert len(project.ids) == 4
+
+
+@on_sqlite
+def test_a_prediction_in_the_file_stays_until_it_is_finished(project, clone):
+    predicted = tree("s1", TEXTS[0]).replace("\n1\t", "\n# predicted_by = theirs\n1\t")
+    repository = clone({"a.conllu": predicted})
+    with project.store.writing() as session:
+        row = session.get_one(StoredSentence, project.ids[0])
+        row.fields = [*row.fields, ["genre", "sea"]]
+    repository.sync()
+    assert repository.diff() == ["+# genre = sea"]
+    project.tab("ud").done()
+    repository.sync()
+    assert repository.diff() == ["-# predicted_by = theirs", "+# genre = sea"]
 
 
 @on_sqlite
