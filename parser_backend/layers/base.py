@@ -82,6 +82,10 @@ class Conventions:
     def may_be_english(self) -> bool:
         return self.language.lower().replace("_", "-").partition("-")[0] in ("", "en", "eng")
 
+    @property
+    def closed_sets(self) -> dict[str, frozenset[str]]:
+        return {name: labels for name, (labels, closed) in self.label_sets.items() if closed}
+
     def forbids(self, label_set: str, label: str) -> bool:
         """Whether the set of this name is closed, and lacks the label."""
         known = self.label_sets.get(label_set)
@@ -445,6 +449,9 @@ class Predictor(Generic[V]):
     """The part of a layer that fits predictions to a corpus's options and to people's work."""
 
     layer: Layer[V]
+
+    learns_from_files: ClassVar[bool] = False
+    """Whether imported annotations are remembered too, and stored predictions use the memory."""
 
     def tuned(self, conventions: Conventions) -> Layer[V]:
         """The layer, set up to predict under the corpus's options."""

@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
 from parser_backend.graph import Graph
-from parser_backend.guidance import EditIntent
-from parser_backend.layers.base import Introduction
+from parser_backend.guidance import EditIntent, LabelledPhrase
 from parser_backend.layers.base import (
     Carried,
     Claim,
     Conventions,
     Edit,
     Editor,
+    Introduction,
     Layer,
     Prediction,
     Predictor,
@@ -24,6 +24,7 @@ from parser_backend.layers.base import (
 from parser_backend.layers.ud import checks, editing, notation
 from parser_backend.layers.ud.graph import graph
 from parser_backend.layers.ud.inventory import INVENTORY, own_labels
+from parser_backend.layers.ud.memory import labelled_words
 from parser_backend.layers.ud.misc import with_misc_of
 from parser_backend.layers.ud.retokenising import carry, join
 from parser_backend.layers.ud.scoring import UdReferee, accept_lemmas_without_gold, claims
@@ -146,6 +147,11 @@ class UdEditor(Editor[UdAnalysis]):
 
 
 class UdPredictor(Predictor[UdAnalysis]):
+    learns_from_files = True
+
+    def labelled_phrases(self, value: UdAnalysis, sentence: Sentence) -> Iterable[LabelledPhrase]:
+        return labelled_words(value, sentence)
+
     def inherit(self, predicted: UdAnalysis, replaced: UdAnalysis) -> UdAnalysis:
         return with_misc_of(predicted, replaced)
 
