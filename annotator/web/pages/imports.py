@@ -34,9 +34,10 @@ from annotator.web.pages.archives import archive_reports, preview_archive
 from annotator.web.requests import requested_number
 from annotator.web.responses import json_lines
 from annotator.web.services import corpus_or_404, services
-from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.formats import INPUT_FORMAT_NAMES, get_format
 from parser_backend.formats.columns import UnclearColumnError
 from parser_backend.formats.source import NO_TIER, Source
+from parser_backend.glosses import glosses_of
 from parser_backend.layers import LAYER_NAMES, in_usual_order
 from parser_backend.problem import InputError, unknown_name
 
@@ -127,7 +128,7 @@ class ImportForm:
 
 
 def form_choices() -> dict[str, Any]:
-    formats = [get_format(name) for name in FORMAT_NAMES]
+    formats = [get_format(name) for name in INPUT_FORMAT_NAMES]
     return {"formats": formats, "token_styles": TOKEN_STYLES, "kinds": KINDS, "splits": SPLITS}
 
 
@@ -166,6 +167,7 @@ def preview() -> str:
                 "start": seen,
                 "roles": roles,
                 "sample": list(islice(shown, PREVIEWED_SENTENCES)),
+                "glosses_of": glosses_of,
                 "token_style": TOKEN_STYLES[style],
                 "language": language,
                 "split": SPLITS.get(upload.split or split_named_in(source.name) or ""),

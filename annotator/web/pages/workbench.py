@@ -30,6 +30,7 @@ from annotator.web.requests import (
 from annotator.web.services import row_or_404, sentence_or_404, services
 from annotator.workbench.comments import comment_on, remarks_on
 from annotator.workbench.document import document_around
+from annotator.workbench.glosses import GlossEdit, edit_glosses
 from annotator.workbench.history import history_of, inspect_revision
 from annotator.workbench.save import Save, save_annotation, undo_skip
 from annotator.workbench.sentence import open_sentence, stamp_of
@@ -205,6 +206,14 @@ def metadata(sentence_id: int) -> Response:
     with services().store.writing() as session:
         sentence_or_404(session, sentence_id).fields = pack_fields(fields)
     return send(fields)
+
+
+@blueprint.post("/sentences/<int:sentence_id>/glosses")
+@needs(Role.ANNOTATOR)
+def glosses(sentence_id: int) -> Response:
+    edit = receive(GlossEdit)
+    with services().store.writing() as session:
+        return send(edit_glosses(session, sentence_or_404(session, sentence_id), edit))
 
 
 @blueprint.post("/sentences/<int:sentence_id>/flag")

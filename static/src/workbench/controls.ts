@@ -1,6 +1,7 @@
 /** The workbench's buttons and keys. */
 
 import { byId } from "../dom";
+import { showGlosses } from "../glossing-dialog";
 import { toggleGuidelines } from "../guidelines";
 import { post } from "../server";
 import type { Shortcut } from "../shortcuts";
@@ -28,6 +29,7 @@ export function shortcuts(workbench: Workbench): Shortcut[] {
     ["flag", "!", "Flag", () => workbench.toggleFlag()],
     ["show-comments", ";", "Comments and questions", () => showComments(workbench)],
     ["show-metadata", "I", "Metadata and translation", () => showMetadata(workbench)],
+    ["show-glosses", "G", "Morphemes and glosses", () => showGlosses(workbench)],
     ["show-history", "H", "History", () => showHistory(workbench)],
     ["find-similar", "/", "Find similar", () => findSimilar(workbench)],
     ["show-guidelines", "U", "Guidelines", toggleGuidelines],

@@ -18,7 +18,8 @@ function asText(value: unknown): string {
 /** A row of the form, and a reader of it. An untouched entry stays exactly as it was. */
 function entry(field: Field) {
   const isRecord = FORMATS_RECORD.test(field.key) && Boolean(field.written);
-  const disabled = isRecord || FIXED_KEYS.includes(field.key);
+  const hasGlosses = field.key === "MISC" && typeof field.value !== "string";
+  const disabled = isRecord || hasGlosses || FIXED_KEYS.includes(field.key);
   const key = h("input", {
     value: field.key,
     disabled,
