@@ -1,12 +1,14 @@
 """Candidate concepts for each span of a sentence, with the evidence for each."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum, auto
+from functools import lru_cache
 from math import log1p
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
+from parser_backend.layers import inflection
 from parser_backend.layers.amr import lexical_cues
 from parser_backend.layers.amr.concept_graph import stem
 from parser_backend.layers.amr.lexical_cues import (
@@ -15,13 +17,16 @@ from parser_backend.layers.amr.lexical_cues import (
     NEGATIVE_PREFIXES,
     PLACES,
     PRONOUNS,
+    shared_prefix,
     stems,
 )
 from parser_backend.layers.amr.prediction.first_pass import CONTINUED, NO_CORE, SPELLED, FirstPass
 from parser_backend.layers.amr.prediction.lexicon import (
+    ADDRESS,
     KINDS,
     NEGATED,
     NOTHING,
+    OPENING,
     POSSIBLE,
     WEEKDAY,
     AmrLabels,
@@ -79,7 +84,7 @@ class ConceptEvidence(IntEnum):
     STRING = auto()
 
     LISTED = auto()
-    """A place or a weekday, whose shell is beyond doubt."""
+    """A place, a weekday or a web address, whose shell is beyond doubt."""
     CAPITALS = auto()
     PROPER_NOUNS = auto()
     NAME_BEFORE = auto()
@@ -94,12 +99,17 @@ class ConceptProposal(NamedTuple):
     shell: int = UNKNOWN
 
 
+_WORD = ContentSpan(0, 1)
+"""Stands for the span of a word whose proposals do not depend on its sentence."""
+
+
 # The rolesets that words may evoke according to PropBank, whether a sembank has them or not.
 
 
 _LETTERS = {"VERB": "v", "AUX": "v", "NOUN": "n", "PROPN": "n", "ADJ": "j", "ADV": "j"}
 _MOST_SENSES = 6
 _LONGEST_IDIOM = 3
+_MOST_RELATIVES = 2
 
 _AGENT = nominal("person", ":ARG0")
 _SUFFIXES = {
@@ -109,31 +119,55 @@ _SUFFIXES = {
 }
 
 
-def _propose_rolesets(
-    syntax: Syntax, lexicon: AmrLexicon, first: FirstPass
+def _propose_idioms(
+    syntax: Syntax, lexicon: AmrLexicon, silent: Sequence[bool]
 ) -> Iterator[ConceptProposal]:
-    particles = syntax.dependent_by("compound:prt")
+    """The rolesets of a word with those after it, or with its particle."""
+    keys, particles = syntax.keys, syntax.dependent_by("compound:prt")
     for start, (lemma, upos) in enumerate(zip(syntax.lemmas, syntax.word_classes, strict=True)):
-        word = ContentSpan(start, start + 1)
-        is_silent = syntax.keys[start] in FUNCTION_WORDS and first.cores[start].keys() == {NO_CORE}
-        if upos == "PUNCT" or is_silent:
+        if upos == "PUNCT" or silent[start] or lemma not in lexicon.idiom_openings:
             continue
-        for stop in range(start + 2, min(start + _LONGEST_IDIOM, len(syntax.keys)) + 1):
-            idiom = " ".join([lemma, *(key for key in syntax.keys[start + 1 : stop] if key != "-")])
-            if syntax.keys[stop - 1] != "-":
+        for stop in range(start + 2, min(start + _LONGEST_IDIOM, len(keys)) + 1):
+            idiom = " ".join([lemma, *(key for key in keys[start + 1 : stop] if key != "-")])
+            if keys[stop - 1] != "-":
                 adjoins = {ConceptEvidence.WITH_PARTICLE: float(particles.get(start) == stop - 1)}
                 yield from _senses(ContentSpan(start, stop), idiom, upos, lexicon, adjoins)
         if particles.get(start, 0) > start + 1:
-            phrasal = f"{lemma} {syntax.keys[particles[start]]}"
+            word, phrasal = ContentSpan(start, start + 1), f"{lemma} {keys[particles[start]]}"
             yield from _senses(word, phrasal, upos, lexicon, {ConceptEvidence.WITH_PARTICLE: 1})
-        yield from _senses(word, lemma, upos, lexicon, {})
-        if lemma not in lexicon.senses:
-            yield from _derivations(word, lemma, upos, lexicon)
 
 
-def _derivations(
-    word: ContentSpan, lemma: str, upos: str, lexicon: AmrLexicon
+def _propose_rolesets(
+    key: str, lemma: str, upos: str, lexicon: AmrLexicon
 ) -> Iterator[ConceptProposal]:
+    yield from _senses(_WORD, lemma, upos, lexicon, {})
+    others = _other_lemmas(key, lemma, upos, lexicon)
+    for other in others:
+        yield from _senses(_WORD, other, upos, lexicon, {ConceptEvidence.WITH_AFFIX: 1})
+    if lemma not in lexicon.senses and not others:
+        yield from _derivations(lemma, upos, lexicon)
+
+
+def _other_lemmas(key: str, lemma: str, upos: str, lexicon: AmrLexicon) -> list[str]:
+    """List what else a word may be a form of, since the lemmatiser errs on rare words."""
+    if upos not in _LETTERS or upos == "AUX" or (upos != "VERB" and lemma in lexicon.senses):
+        return []
+    forms = dict.fromkeys(base for base, classes in inflection.lemmas(key) if "v" in classes)
+    return [base for base in forms if base != lemma and base in lexicon.senses]
+
+
+def _propose_relatives(key: str, lexicon: AmrLexicon) -> Iterator[ConceptProposal]:
+    """The concepts that begin like a word: `ecology` for `ecological`."""
+    fits = [
+        (shared_prefix(key, base), key.startswith(base), concept)
+        for base, concept in lexicon.concepts_by_opening.get(key[:OPENING], ())
+        if key.startswith(base[:-2])
+    ]
+    for *_, concept in sorted(fits, reverse=True)[:_MOST_RELATIVES]:
+        yield ConceptProposal(_WORD, Core("concept", concept), {ConceptEvidence.WITH_AFFIX: 1})
+
+
+def _derivations(lemma: str, upos: str, lexicon: AmrLexicon) -> Iterator[ConceptProposal]:
     """For a lemma that PropBank lacks: the rolesets of what it is derived from, or a new one."""
     bases: dict[str, Shell | None] = {}
     for suffix, shell in _SUFFIXES.get(upos, ()):
@@ -146,15 +180,15 @@ def _derivations(
             if base in lexicon.concepts:
                 number = lexicon.labels.shell_number(NEGATED)
                 yield ConceptProposal(
-                    word, Core("concept", base), {ConceptEvidence.WITH_AFFIX: 1}, number
+                    _WORD, Core("concept", base), {ConceptEvidence.WITH_AFFIX: 1}, number
                 )
     for base, shell in bases.items():
         number = lexicon.labels.shell_number(shell) if shell else UNKNOWN
-        for proposal in _senses(word, base, upos, lexicon, {ConceptEvidence.WITH_AFFIX: 1}):
+        for proposal in _senses(_WORD, base, upos, lexicon, {ConceptEvidence.WITH_AFFIX: 1}):
             yield proposal._replace(shell=number)
     if upos == "VERB" and lemma.isalpha():
         yield ConceptProposal(
-            word, Core("concept", f"{lemma}-01"), {ConceptEvidence.INVENTED_SENSE: 1}
+            _WORD, Core("concept", f"{lemma}-01"), {ConceptEvidence.INVENTED_SENSE: 1}
         )
 
 
@@ -207,28 +241,51 @@ def _cue_cores() -> dict[str, list[Core]]:
 
 _CUE_CORES = _cue_cores()
 
+_FIXED_EXPRESSIONS = """
+a-few a-little after-all all-over all-right and-so-on as-if as-long-as as-of as-well at-all at-first
+at-last at-least at-most at-once by-far even-if in-fact in-front-of kind-of less-than let-alone
+more-than next-to no-longer no-one of-course so-far sort-of up-to
+"""
+_FIXED = frozenset(_FIXED_EXPRESSIONS.split())
+_FIXED_OPENINGS = {concept.partition("-")[0] for concept in _FIXED}
 
-def _propose_spellings(syntax: Syntax) -> Iterator[ConceptProposal]:
+
+def _propose_spellings(
+    key: str, lemma: str, upos: str, lexicon: AmrLexicon
+) -> Iterator[ConceptProposal]:
     """Concepts that are spelled like a word, or that a word of a closed class stands for."""
+    for core in _CUE_CORES.get(key) or _CUE_CORES.get(without_clitic(key), []):
+        yield ConceptProposal(_WORD, core, {ConceptEvidence.CUE: 1})
+    if key.endswith("n't"):
+        yield ConceptProposal(_WORD, Core("constant", "-"), {ConceptEvidence.CUE: 1})
+    spellings = [(lemma, ConceptEvidence.LEMMA), (key, ConceptEvidence.FORM)]
+    if upos == "NOUN" and lemma not in lexicon.concepts:
+        known = (base for base, _ in inflection.lemmas(key) if base in lexicon.concepts)
+        spellings += [(base, ConceptEvidence.LEMMA) for base in known if base != key]
+    if upos == "ADV" and key.endswith("ly"):
+        adjective = re.sub("ily$", "y", re.sub("bly$", "ble", key)).removesuffix("ly")
+        if adjective not in lexicon.lemmas:
+            adjective = re.sub("(?<=[^g]ic)al$", "", adjective)
+        spellings.append((adjective, ConceptEvidence.ADJECTIVE_OF_ADVERB))
+    for spelling, kind in () if key in FUNCTION_WORDS else spellings:
+        if _CONCEPT.fullmatch(spelling):
+            yield ConceptProposal(_WORD, Core("concept", spelling), {kind: 1})
+
+
+def _propose_compounds(syntax: Syntax) -> Iterator[ConceptProposal]:
+    """Concepts that several words spell: fixed expressions, and words joined by a hyphen."""
     keys = syntax.keys
-    for start, (key, lemma) in enumerate(zip(keys, syntax.lemmas, strict=True)):
-        word = ContentSpan(start, start + 1)
-        for core in _CUE_CORES.get(key) or _CUE_CORES.get(without_clitic(key), []):
-            yield ConceptProposal(word, core, {ConceptEvidence.CUE: 1})
-        if key.endswith("n't"):
-            yield ConceptProposal(word, Core("constant", "-"), {ConceptEvidence.CUE: 1})
-        if key in FUNCTION_WORDS:
-            continue
-        spellings = [(word, lemma, ConceptEvidence.LEMMA), (word, key, ConceptEvidence.FORM)]
-        if syntax.word_classes[start] == "ADV" and key.endswith("ly"):
-            adjective = re.sub("ily$", "y", re.sub("bly$", "ble", key)).removesuffix("ly")
-            spellings.append((word, adjective, ConceptEvidence.ADJECTIVE_OF_ADVERB))
-        if keys[start + 1 : start + 2] == ["-"] and start + 2 < len(keys):
-            compound = f"{key}-{syntax.lemmas[start + 2]}"
-            spellings.append((ContentSpan(start, start + 3), compound, ConceptEvidence.LEMMA))
-        for span, spelling, evidence in spellings:
-            if _CONCEPT.fullmatch(spelling):
-                yield ConceptProposal(span, Core("concept", spelling), {evidence: 1})
+    for start, key in enumerate(keys):
+        for stop in (start + 2, start + 3) if key in _FIXED_OPENINGS else ():
+            if stop <= len(keys) and (fixed := "-".join(keys[start:stop])) in _FIXED:
+                evidence = {ConceptEvidence.CUE: 1.0, ConceptEvidence.FORM: 1.0}
+                yield ConceptProposal(ContentSpan(start, stop), Core("concept", fixed), evidence)
+        if start + 2 < len(keys) and keys[start + 1] == "-" and key not in FUNCTION_WORDS:
+            core = Core("concept", f"{key}-{syntax.lemmas[start + 2]}")
+            if _CONCEPT.fullmatch(core.text):
+                yield ConceptProposal(
+                    ContentSpan(start, start + 3), core, {ConceptEvidence.LEMMA: 1}
+                )
 
 
 def _propose_literals(syntax: Syntax) -> Iterator[ConceptProposal]:
@@ -253,10 +310,19 @@ def _propose_literals(syntax: Syntax) -> Iterator[ConceptProposal]:
                 )
 
 
+def is_address(key: str) -> bool:
+    return key.startswith(("http://", "https://", "www."))
+
+
 def _propose_listed(syntax: Syntax, labels: AmrLabels) -> Iterator[ConceptProposal]:
-    """Places and weekdays, of which a sembank shows too few to learn them all."""
+    """Places, weekdays and web addresses, of which a sembank shows too few to learn them all."""
     forms, listed = [word.form for word in syntax.words], {ConceptEvidence.LISTED: 1.0}
     for start, lemma in enumerate(syntax.lemmas):
+        if is_address(syntax.keys[start]):
+            core = Core("constant", quote(forms[start]))
+            yield ConceptProposal(
+                ContentSpan(start, start + 1), core, listed, labels.shell_number(ADDRESS)
+            )
         if lemma in _WEEKDAYS:
             core = Core("concept", lemma)
             yield ConceptProposal(
@@ -325,7 +391,7 @@ def _propose_predicted(
 LONGEST_PHRASE = 6
 
 
-@dataclass
+@dataclass(slots=True)
 class ConceptCandidate:
     span: ContentSpan
     core: Core
@@ -334,43 +400,94 @@ class ConceptCandidate:
     evidence: dict[ConceptEvidence, float] = field(default_factory=dict)
 
 
-def candidates(syntax: Syntax, lexicon: AmrLexicon, first: FirstPass) -> list[ConceptCandidate]:
+_Found: TypeAlias = dict[tuple[ContentSpan, Core], ConceptCandidate]
+
+
+def candidates(
+    syntax: Syntax, lexicon: AmrLexicon, first: FirstPass, *, pruned: bool = False
+) -> list[ConceptCandidate]:
     """List the concepts that each span may evoke.
 
-    Each word can evoke nothing, so some of them always cover the sentence.
+    Each word can evoke nothing, so some of them always cover the sentence. If `pruned`, a roleset
+    is left out where the first pass rules out its sense, and training never saw the word evoke it.
     """
-    found: dict[tuple[ContentSpan, Core], ConceptCandidate] = {}
-    for span, core, evidence, shell in _proposals(syntax, lexicon, first):
-        candidate = found.get((span, core))
-        if candidate is None:
-            found[span, core] = ConceptCandidate(span, core, shell, dict(evidence))
-        else:
-            candidate.evidence = evidence | candidate.evidence
-            candidate.shell = candidate.shell or shell
+    keys = syntax.keys
+    found: _Found = {}
+    silent = [
+        key in FUNCTION_WORDS and odds.keys() == {NO_CORE}
+        for key, odds in zip(keys, first.cores, strict=True)
+    ]
+    for start, word in enumerate(
+        zip(keys, syntax.lemmas, syntax.word_classes, silent, strict=True)
+    ):
+        span, odds = ContentSpan(start, start + 1), first.cores[start]
+        senses = (
+            {label[-2:] for label in (*odds, *first.rolesets[start])} if pruned and odds else None
+        )
+        for core, shell, evidence, sense in _word_candidates(lexicon, *word):
+            if not sense or senses is None or sense in senses:
+                found[span, core] = ConceptCandidate(span, core, shell, evidence)
+    for proposals in (
+        _propose_listed(syntax, lexicon.labels),
+        _propose_phrases(syntax, lexicon),
+        _propose_idioms(syntax, lexicon, silent),
+        _propose_compounds(syntax),
+        _propose_literals(syntax),
+        _propose_names(syntax, first),
+        _propose_predicted(syntax, lexicon, first),
+    ):
+        _gather(found, proposals, lexicon)
+    for place in (place for place, key in enumerate(keys) if is_address(key)):
+        for span, core in [each for each in found if place in each[0].places]:
+            if core != NOTHING and ConceptEvidence.LISTED not in found[span, core].evidence:
+                del found[span, core]
     circumstances = {span: _circumstances(span, syntax, lexicon) for span in dict(found.keys())}
-    for (span, core), candidate in found.items():
-        candidate.evidence |= circumstances[span]
-        if times := lexicon.concepts.get(core.text):
-            candidate.evidence[ConceptEvidence.CONCEPT_COUNT] = log1p(times) / 3
+    for candidate in found.values():
+        candidate.evidence = candidate.evidence | circumstances[candidate.span]
     return list(found.values())
 
 
-def _proposals(syntax: Syntax, lexicon: AmrLexicon, first: FirstPass) -> Iterator[ConceptProposal]:
+@lru_cache(maxsize=10_000)
+def _word_candidates(
+    lexicon: AmrLexicon, key: str, lemma: str, upos: str, is_silent: bool
+) -> list[tuple[Core, int, dict[ConceptEvidence, float], str]]:
+    """List what a word may evoke in any sentence. A roleset that it never did has its sense."""
+    found: _Found = {}
+    _gather(found, [ConceptProposal(_WORD, NOTHING, {})], lexicon)
+    _gather(found, _from_table(_WORD, lexicon.phrases.get(key, ()), _BY_PHRASE), lexicon)
+    _gather(found, _from_table(_WORD, lexicon.lemmas.get(lemma, ()), _BY_LEMMA), lexicon)
+    seen = {core for _, core in found}
+    if upos != "PUNCT" and not is_silent:
+        _gather(found, _propose_rolesets(key, lemma, upos, lexicon), lexicon)
+    if upos in ("NOUN", "ADJ", "ADV") and not (lemma in lexicon.lemmas or lemma in lexicon.senses):
+        _gather(found, _propose_relatives(key, lexicon), lexicon)
+    _gather(found, _propose_spellings(key, lemma, upos, lexicon), lexicon)
+    return [
+        (core, x.shell, x.evidence, core.text[-2:] * (core not in seen and is_roleset(core.text)))
+        for (_, core), x in found.items()
+    ]
+
+
+def _gather(found: _Found, proposals: Iterable[ConceptProposal], lexicon: AmrLexicon) -> None:
+    """Add proposals to the candidates. The first shell stands, unless a list settles it."""
+    for span, core, evidence, shell in proposals:
+        if candidate := found.get((span, core)):
+            candidate.evidence = candidate.evidence | evidence
+            is_listed = shell and ConceptEvidence.LISTED in evidence
+            candidate.shell = shell if is_listed else candidate.shell or shell
+        else:
+            count = {ConceptEvidence.CONCEPT_COUNT: log1p(lexicon.concepts.get(core.text, 0)) / 3}
+            found[span, core] = ConceptCandidate(span, core, shell, evidence | count)
+
+
+def _propose_phrases(syntax: Syntax, lexicon: AmrLexicon) -> Iterator[ConceptProposal]:
+    """What training saw several words evoke together."""
     keys = syntax.keys
-    yield from _propose_listed(syntax, lexicon.labels)
-    for start, lemma in enumerate(syntax.lemmas):
-        yield ConceptProposal(ContentSpan(start, start + 1), NOTHING, {})
-        for stop in range(start + 1, min(start + LONGEST_PHRASE, len(keys)) + 1):
+    for start, key in enumerate(keys):
+        longest = lexicon.phrase_lengths.get(key, 1)
+        for stop in range(start + 2, min(start + min(longest, LONGEST_PHRASE), len(keys)) + 1):
             if usages := lexicon.phrases.get(" ".join(keys[start:stop])):
                 yield from _from_table(ContentSpan(start, stop), usages, _BY_PHRASE)
-        yield from _from_table(
-            ContentSpan(start, start + 1), lexicon.lemmas.get(lemma, ()), _BY_LEMMA
-        )
-    yield from _propose_rolesets(syntax, lexicon, first)
-    yield from _propose_spellings(syntax)
-    yield from _propose_literals(syntax)
-    yield from _propose_names(syntax, first)
-    yield from _propose_predicted(syntax, lexicon, first)
 
 
 _BY_PHRASE = (
@@ -400,13 +517,13 @@ def _circumstances(
 ) -> dict[ConceptEvidence, float]:
     start, stop = span
     words, keys = syntax.words, syntax.keys
-    return {
-        ConceptEvidence.FAMILIAR_WORD: syntax.lemmas[start] in lexicon.lemmas,
-        ConceptEvidence.LENGTH: log1p(stop - start - 1),
-        ConceptEvidence.CUTS_BEFORE: start > 0
-        and words[start].glued
-        and keys[start - 1] not in "([\"'",
-        ConceptEvidence.CUTS_AFTER: stop < len(words)
-        and words[stop].glued
-        and keys[stop] not in ".,;:?!)",
-    }
+    found = {}
+    if syntax.lemmas[start] in lexicon.lemmas:
+        found[ConceptEvidence.FAMILIAR_WORD] = 1.0
+    if stop - start > 1:
+        found[ConceptEvidence.LENGTH] = log1p(stop - start - 1)
+    if start > 0 and words[start].glued and keys[start - 1] not in "([\"'":
+        found[ConceptEvidence.CUTS_BEFORE] = 1.0
+    if stop < len(words) and words[stop].glued and keys[stop] not in ".,;:?!)":
+        found[ConceptEvidence.CUTS_AFTER] = 1.0
+    return found

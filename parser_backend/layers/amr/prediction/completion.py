@@ -1,10 +1,12 @@
 """Predicting relations again around the concepts that a person has added, changed or detached.
 
-Concepts stay as they are. A node that the person has *touched* may take any head, and any other
-node may move under it. The best such tree is found exactly, and then each new edge gets its role.
+Concepts stay as they are. The network is given the edges that the person has decided, and scores
+the others in their light. The best tree is found exactly, with a bonus for each node that stays
+where it is. Then each new edge gets its role, and each *touched* node its re-entrancies.
 """
 
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,16 +18,26 @@ from parser_backend.item import Guess
 from parser_backend.layers.amr import roles
 from parser_backend.layers.amr.alignments import aligned
 from parser_backend.layers.amr.draft import AmrDraft, DraftArc
-from parser_backend.layers.amr.prediction.lexicon import COREFERENCE, is_single
-from parser_backend.layers.amr.prediction.network import AmrNetwork
+from parser_backend.layers.amr.prediction.graph import leads_to
+from parser_backend.layers.amr.prediction.lexicon import COREFERENCE, general_role, is_single
+from parser_backend.layers.amr.prediction.network import AmrNetwork, Given
 from parser_backend.layers.amr.prediction.parser import (
     MOST_VERTICES,
     allowed_roles,
     written_vertices,
 )
-from parser_backend.layers.amr.value import CONCEPT, Amr, variable_id
+from parser_backend.layers.amr.value import (
+    CONCEPT,
+    Amr,
+    Instance,
+    Reference,
+    name_sites,
+    relation_at,
+    relations,
+    variable_id,
+)
 from parser_backend.layers.base import Prediction
-from parser_backend.model.guesses import guess, plausible
+from parser_backend.model.guesses import Odds, guess, plausible
 from parser_backend.model.network import Scores
 from parser_backend.sentence import Sentence
 
@@ -33,6 +45,12 @@ _FAINTEST = 1e-9
 _REJECTED = -1e4
 _STAYING = 4.0
 """Added to the log probability of the head that a node has. Tuned on the edits saved on dev."""
+_STAYING_FAR = 6.0
+"""The same against a move between two nodes that the person has not touched."""
+_RELABELLING_FAR = 3.0
+"""By how much, in log odds, another role must lead for an edge between such nodes to get it."""
+_SHARING = 0.5
+"""The log odds that a new re-entrancy needs."""
 
 
 def mend(
@@ -45,7 +63,37 @@ def mend(
     network = AmrNetwork.of(scores, sentence)
     mending = _Mending(network, value, aligned(value, sentence), open_slots)
     found = dict(mending.attach(scores.guidance.rejected))
-    return Prediction(mending.draft.settle(), found)
+    shared = mending.share(scores.guidance.rejected)
+    mended = mending.draft.settle()
+    for site, names in zip(mended.sites, name_sites(mended), strict=True):
+        if not (isinstance(site.target, Reference) and site.head):
+            continue
+        if chances := shared.get((site.head.variable, site.target.variable)):
+            head = variable_id(site.head.variable)
+            found[names.head_slot] = guess({head: min(1, sum(chances.values()))}, head)
+            found[names.role_slot] = guess(chances, site.role)
+    return Prediction(mended, found)
+
+
+def _given(value: Amr, variables: Sequence[str], open_slots: Collection[str]) -> Given:
+    """Collect the relations and the heads that the person has decided."""
+    rows, relations, parents = {each: row for row, each in enumerate(variables)}, [], []
+    for site, names in zip(value.sites, name_sites(value), strict=True):
+        has_role = bool(site.head) and names.role_slot not in open_slots
+        if (
+            has_role
+            and (found := relation_at(site))
+            and {found.source, found.target} <= rows.keys()
+        ):
+            relations.append((rows[found.source], found.role, rows[found.target]))
+        is_placed = site.head or site.path == (0,)
+        if (
+            isinstance(site.target, Instance)
+            and is_placed
+            and (has_role or names.head_slot not in open_slots)
+        ):
+            parents.append((rows[site.target.variable], rows[(site.head or site.target).variable]))
+    return Given(relations, parents)
 
 
 @dataclass(frozen=True)
@@ -72,7 +120,9 @@ class _Mending:
         self._nodes = [self.draft.variables[variable] for variable in written]
         self._ids = [variable_id(variable) for variable in written]
         self._vertices, concepts = zip(*written.values(), strict=True)
-        odds, self._parents = network.relations(self._vertices)
+        odds, self._parents = network.relations(
+            self._vertices, _given(value, [*written], open_slots)
+        )
         self._odds = np.where(
             allowed_roles(self._vertices, concepts, network.lexicon), odds, -np.inf
         )
@@ -101,6 +151,30 @@ class _Mending:
                 [odds] = plausible(self._parents[None, row], names)
                 yield slot(self._ids[row], "head"), guess(odds, names[heads[row]])
 
+    def share(self, rejected: Collection[tuple[str, str]]) -> dict[tuple[str, str], Odds]:
+        """Add the likely re-entrancies of touched nodes, and give their roles' probabilities."""
+        below: dict[str, list[str]] = defaultdict(list)
+        for source, _, target in relations(self.draft.settle()):
+            below[source].append(target)
+        touched = np.array(self._touched)
+        best = np.where(touched[:, None] | touched, self._odds.max(axis=2), -np.inf)
+        refused = {(name.partition(".head")[0], head) for name, head in rejected}
+        shared = {}
+        for head, row in sorted(np.argwhere(best > _SHARING).tolist(), key=lambda x: -best[*x]):
+            source, target = self._nodes[head].variable, self._nodes[row].variable
+            role = self._roles[int(self._odds[head, row].argmax())]
+            is_linked = target in below[source] or leads_to(target, source, below)
+            is_free = role not in (*self._filled(head), COREFERENCE, ":op", ":snt")
+            is_name = "name" in (self._nodes[head].label, self._nodes[row].label)
+            if is_free and not (
+                is_linked or is_name or (self._ids[row], self._ids[head]) in refused
+            ):
+                below[source].append(target)
+                self._nodes[head].arcs.append(DraftArc(role, self._nodes[row], declares=False))
+                outcomes = np.exp(log_softmax(np.append(self._odds[head, row], 0)))
+                [shared[source, target]] = plausible(outcomes[None, :-1], self._roles)
+        return shared
+
     def _place(self, row: int) -> _Place:
         node, is_open = self._nodes[row], self._is_open
         declaration = self.draft.declaration(node)
@@ -123,8 +197,9 @@ class _Mending:
         arcs = np.full_like(likelihoods, -np.inf)
         for row, place in enumerate(self._places):
             if place.may_move:
-                heads = (np.array(self._touched) | self._touched[row]) & ~is_name
-                arcs[row, heads] = likelihoods[row, heads]
+                is_far = ~(np.array(self._touched) | self._touched[row])
+                costs = is_far * (_STAYING_FAR - _STAYING)
+                arcs[row, ~is_name] = (likelihoods[row] - costs)[~is_name]
                 for head, node in enumerate(self._ids):
                     if (slot(self._ids[row], "head"), ROOT if head == row else node) in rejected:
                         arcs[row, head] = _REJECTED
@@ -138,7 +213,18 @@ class _Mending:
             return True
         is_corrected = slot(self._ids[row], "head") not in self._open
         is_near = is_corrected or self._touched[row] or self._touched[head]
-        return head != row and place.may_be_relabelled and is_near
+        if head == row or not place.arc or not place.may_be_relabelled:
+            return False
+        return is_near or self._lead(row, head, place.arc.role) > _RELABELLING_FAR
+
+    def _lead(self, row: int, head: int, role: str) -> float:
+        """Tell how far the best role of an edge is ahead of the one that it has."""
+        base, is_reversed = roles.orient(role)
+        if (general := general_role(base)) not in self._roles:
+            return 0.0
+        ends = (row, head) if is_reversed else (head, row)
+        best = max(self._odds[head, row].max(), self._odds[row, head].max())
+        return float(best - self._odds[*ends, self._roles.index(general)])
 
     def _label(self, row: int, head: int) -> Guess:
         """Put a node under its head, by the best role in either direction that is still free."""

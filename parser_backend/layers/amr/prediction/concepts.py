@@ -12,17 +12,32 @@ from math import exp
 
 import numpy as np
 
-from parser_backend.decoding.arrays import Floats, log_softmax
+from parser_backend.decoding.arrays import Floats, Integers, log_softmax
 from parser_backend.decoding.spans import best_cover
 from parser_backend.guidance import Guidance
 from parser_backend.layers.amr.concept_graph import stem
+from parser_backend.layers.amr.lexical_cues import FUNCTION_WORDS
 from parser_backend.layers.amr.prediction.candidates import (
     ConceptCandidate,
     ConceptEvidence,
     candidates,
+    is_address,
 )
+from parser_backend.layers.amr.prediction.constructions import coordinations
 from parser_backend.layers.amr.prediction.graph import Concept, SketchFragment, links_of
-from parser_backend.layers.amr.prediction.lexicon import NOTHING, AmrLabels, Core, Shell, entity
+from parser_backend.layers.amr.prediction.lexicon import (
+    ADDRESS,
+    NOTHING,
+    AmrLabels,
+    Core,
+    Shell,
+    entity,
+)
+from parser_backend.layers.amr.prediction.name_types import (
+    GENERAL_TYPES,
+    TYPES_BY_CLASS,
+    weigh_types,
+)
 from parser_backend.layers.amr.prediction.network import AmrNetwork
 from parser_backend.layers.mwe.value import WEAK
 from parser_backend.model.guesses import Odds, plausible
@@ -32,15 +47,6 @@ from parser_backend.model.semantic.words import ContentSpan, spaced_groups
 # What people have said elsewhere, as changes to the candidates for concepts and their scores.
 
 
-_TYPES = {"PER": "person", "ORG": "organization", "LOC": "location"}
-_KINDS_OF = {
-    "person": {"family", "animal"},
-    "organization": {"company", "government-organization", "military", "political-party", "school"}
-    | {"criminal-organization", "university", "research-institute", "team", "league", "newspaper"},
-    "location": {"city", "city-district", "county", "state", "province", "territory", "country"}
-    | {"local-region", "country-region", "world-region", "continent", "ocean", "sea", "lake"}
-    | {"river", "island", "mountain", "planet", "facility", "building", "park", "road"},
-}
 _LEAD = 3.0
 """How far a candidate that people have spoken for is put ahead of its best rival."""
 
@@ -87,11 +93,11 @@ class ConceptHints:
 
     def shell_of(self, name: ContentSpan, guessed: Shell) -> Shell | None:
         """Return the shell for a finished entity's type, if that rules out the model's guess."""
-        general = _TYPES.get(self._names.get(name, ""))
-        if general is None or guessed.kind != "name":
+        name_class = self._names.get(name, "")
+        if name_class not in TYPES_BY_CLASS or guessed.kind != "name":
             return None
-        fits = any(node.label in {general, *_KINDS_OF[general]} for node in guessed.nodes)
-        return None if fits else entity(general)
+        fits = any(node.label in TYPES_BY_CLASS[name_class] for node in guessed.nodes)
+        return None if fits else entity(GENERAL_TYPES[name_class])
 
     def _wanted(
         self, found: Sequence[ConceptCandidate]
@@ -122,6 +128,10 @@ class ConceptHints:
 
 _RELUCTANCE_TO_SKIP = 0.5
 """Taken off the score of evoking nothing: a missing concept costs its relations as well."""
+_FOR_COORDINATORS = 1.0
+_FOR_RARE_WORDS = 30.0
+"""The same for a word that joins conjuncts, and for a content word that training hardly saw."""
+_CONTENT = ("NOUN", "PROPN", "VERB", "ADJ", "ADV")
 
 
 def identify_concepts(
@@ -132,18 +142,19 @@ def identify_concepts(
     A word's probability of each candidate that covers it is a softmax of the candidates' scores.
     So the likeliest cover is the one with the highest sum of score times length.
     """
-    syntax, labels = network.syntax, network.lexicon.labels
+    syntax = network.syntax
     found = [
         candidate
-        for candidate in candidates(syntax, network.lexicon, network.first)
+        for candidate in candidates(syntax, network.lexicon, network.first, pruned=True)
         if not taken or candidate.core == NOTHING or set(candidate.span.places).isdisjoint(taken)
     ]
     found = hints.widen(found, taken)
     scores, shell_scores = network.concepts(found)
     rivals = candidates_by_word(found, len(syntax.words))
     hints.adjust_scores(scores, found, rivals)
+    reluctance = _reluctance_to_skip(network)
     totals = [
-        score * len(each.span.places) - _RELUCTANCE_TO_SKIP * (each.core == NOTHING)
+        score * len(each.span.places) - reluctance[each.span.start] * (each.core == NOTHING)
         for each, score in zip(found, scores.tolist(), strict=True)
     ]
     pieces = []
@@ -151,10 +162,22 @@ def identify_concepts(
         if (chosen := found[number]).core == NOTHING:
             continue
         among = rivals[syntax.head_of(chosen.span)]
-        piece = _piece(syntax, chosen, labels, shell_scores[number], hints)
+        piece = _piece(network, chosen, shell_scores[number], hints)
         _weigh(piece, chosen, [found[each] for each in among], scores[among].tolist())
         pieces.append(piece)
     return pieces
+
+
+def _reluctance_to_skip(network: AmrNetwork) -> list[float]:
+    syntax, familiar = network.syntax, network.lexicon.lemmas
+    costs = [_RELUCTANCE_TO_SKIP] * len(syntax.words)
+    for coordinator, _ in coordinations(syntax):
+        costs[coordinator] = _FOR_COORDINATORS
+    for place, (key, lemma) in enumerate(zip(syntax.keys, syntax.lemmas, strict=True)):
+        is_content = syntax.word_classes[place] in _CONTENT and key not in FUNCTION_WORDS
+        if is_address(key) or (is_content and lemma not in familiar):
+            costs[place] = _FOR_RARE_WORDS
+    return costs
 
 
 def candidates_by_word(found: Sequence[ConceptCandidate], length: int) -> list[list[int]]:
@@ -167,31 +190,48 @@ def candidates_by_word(found: Sequence[ConceptCandidate], length: int) -> list[l
 
 
 def _piece(
-    syntax: Syntax,
-    chosen: ConceptCandidate,
-    labels: AmrLabels,
-    shell_scores: Floats,
-    hints: ConceptHints,
+    network: AmrNetwork, chosen: ConceptCandidate, shell_scores: Floats, hints: ConceptHints
 ) -> SketchFragment:
     """Build a chosen candidate's fragment: its core in the likeliest shell."""
-    is_listed = ConceptEvidence.LISTED in chosen.evidence and chosen.shell
-    fitting = np.array([chosen.shell]) if is_listed else labels.shells_by_kind[chosen.core.kind]
+    syntax, labels = network.syntax, network.lexicon.labels
+    fitting = _fitting_shells(chosen, labels)
     shell = labels.shells[fitting[shell_scores[fitting].argmax()]]
-    said = hints.shell_of(chosen.span, shell)
-    graph = (said or shell).around(chosen.core)
+    odds: list[Odds] = []
+    probability = 1.0
+    if chosen.core.kind == "constant" and is_address(syntax.keys[chosen.span.start]):
+        shell = ADDRESS
+    elif shell.nodes:
+        chances = np.zeros_like(shell_scores)
+        chances[fitting] = np.exp(log_softmax(shell_scores[fitting]))
+        alike = labels.shells_by_shape[shell.shape]
+        probability = float(chances[alike].sum())
+        for names in labels.node_labels[shell.shape]:
+            odds += plausible(chances[None, alike], names)
+        if (
+            typed := shell.typed_node
+        ) is not None and ConceptEvidence.LISTED not in chosen.evidence:
+            types = odds[typed] = weigh_types(odds[typed], syntax, network.first, chosen.span)
+            shell = shell.with_label(typed, max(types, key=types.__getitem__)) if types else shell
+    if said := hints.shell_of(chosen.span, shell):
+        shell, odds, probability = said, [], 1.0
+    graph = shell.around(chosen.core)
     words = tuple(syntax.words[place].number for place in chosen.span.places)
     place = syntax.head_of(chosen.span)
     concepts = [Concept(label, constant, words, place) for label, constant in graph.nodes]
-    if said or len(concepts) == 1:
-        return SketchFragment(graph, concepts, graph.open_nodes(), links_of(graph, concepts))
-    chances = np.zeros_like(shell_scores)
-    chances[fitting] = np.exp(log_softmax(shell_scores[fitting]))
-    alike = labels.shells_by_shape[shell.shape]
-    for node in range(len(shell.nodes)):
-        names = [labels.shells[number].nodes[node].label for number in alike.tolist()]
-        [concepts[1 + node].odds] = plausible(chances[None, alike], names)
-    links = links_of(graph, concepts, float(chances[alike].sum()))
-    return SketchFragment(graph, concepts, graph.open_nodes(), links)
+    for concept, own in zip(concepts[1:], odds, strict=False):
+        concept.odds = own
+    return SketchFragment(
+        graph, concepts, graph.open_nodes(), links_of(graph, concepts, probability)
+    )
+
+
+def _fitting_shells(chosen: ConceptCandidate, labels: AmrLabels) -> Integers:
+    """List the shells for a core. A listed place keeps its type, but may stand for its people."""
+    fitting = labels.shells_by_kind[chosen.core.kind]
+    if ConceptEvidence.LISTED not in chosen.evidence or not chosen.shell:
+        return fitting
+    listed = set(labels.shells[chosen.shell].nodes)
+    return np.array([n for n in fitting.tolist() if listed.issubset(labels.shells[n].nodes)])
 
 
 def _weigh(

@@ -1,12 +1,12 @@
 """A predicted AMR as a graph without variables: merging its pronouns, and its layout as a tree."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 from itertools import count
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from parser_backend.layers.amr import roles
 from parser_backend.layers.amr.concept_graph import ConceptGraph
@@ -23,6 +23,8 @@ from parser_backend.layers.amr.value import (
     fresh_variable,
 )
 from parser_backend.model.guesses import Odds
+
+T = TypeVar("T")
 
 
 @dataclass(eq=False)
@@ -123,7 +125,7 @@ class TreeLayout:
         for link in (*written, *nested):
             below[link.source].append(link.target)
         for link in sorted(sketch.links, key=lambda link: -link.score):
-            if link not in nested and not _leads_to(link.target, link.source, below):
+            if link not in nested and not leads_to(link.target, link.source, below):
                 below[link.source].append(link.target)
                 self.arms[link.source].append(Arm(link, link.target, declares=False))
         self._number_operands(written)
@@ -218,7 +220,7 @@ def _customary_order(arm: Arm) -> tuple[int, int, int]:
     return 3, 0, arm.end.place
 
 
-def _leads_to(start: Concept, goal: Concept, below: dict[Concept, list[Concept]]) -> bool:
+def leads_to(start: T, goal: T, below: dict[T, list[T]]) -> bool:
     """Whether a relation from `goal` to `start` would close a cycle."""
     seen, waiting = {start}, [start]
     while waiting and goal not in seen:
@@ -228,25 +230,25 @@ def _leads_to(start: Concept, goal: Concept, below: dict[Concept, list[Concept]]
     return goal in seen
 
 
-# From a node for each mention of a pronoun to one node for each thing that is spoken of.
+# From a node for each mention to one node for each thing that is spoken of.
 
 
-def merge_mentions(sketch: Sketch) -> Sketch:
-    """Merge each pronoun into its antecedent, or else its first mention.
+def merge_mentions(sketch: Sketch, same: Mapping[Concept, Concept]) -> Sketch:
+    """Merge each pronoun into its antecedent or first mention, and each of `same` into its value.
 
-    Pronouns that a person wrote stay.
-
-    A relation that is then there twice is kept once.
+    Pronouns that a person wrote stay. A relation that is then there twice is kept once.
     """
     stand_ins = _stand_ins(sketch.links)
 
     def merged(concept: Concept) -> Concept:
-        return stand_ins.get(concept, concept)
+        concept = stand_ins.get(concept, concept)
+        return same.get(concept, concept)
 
     links: dict[tuple[Concept, str, Concept | str], SketchEdge] = {}
+    dropped = {x.target for x in sketch.links if x.role == ":name" and x.source in same}
     for link in sketch.links:
         source, target = merged(link.source), merged(link.target)
-        if source is not target:
+        if source is not target and dropped.isdisjoint((source, target)):
             # Coreference that could not be followed must still keep the graph connected.
             role = ":mod" if link.role == COREFERENCE else link.role
             moved = link._replace(source=source, role=role, target=target)
@@ -277,3 +279,31 @@ def _first_mentions(mentions: Iterable[Concept]) -> dict[Concept, Concept]:
 
 def _is_pronoun(concept: Concept) -> bool:
     return not concept.constant and PRONOUNS.get(concept.label) == concept.label
+
+
+def repeated_entities(
+    pieces: Sequence[SketchFragment], appositions: Iterable[tuple[int, int]]
+) -> dict[Concept, Concept]:
+    """Map the nodes that speak of a named entity again to its first node.
+
+    They have the same name, or they have its type and stand in apposition: `Ada, the teacher`.
+    """
+    same: dict[Concept, Concept] = {}
+    by_name: dict[tuple[str, ...], Concept] = {}
+    by_place: dict[int, Concept] = {}
+    for graph, concepts, _, _ in pieces:
+        for owner, _, name in (each for each in graph.relations if each.role == ":name"):
+            members = [owner, name, *graph.name_parts(name)]
+            first = by_name.setdefault(
+                tuple(graph.nodes[n].label for n in members), concepts[owner]
+            )
+            by_place[first.place] = by_place[concepts[owner].place] = first
+            if first is not concepts[owner]:
+                same[concepts[owner]] = first
+    partners = {a: b for pair in appositions for a, b in (pair, pair[::-1]) if a not in by_place}
+    for piece in pieces:
+        if named := by_place.get(partners.get(piece.place, -1)):
+            alike = (piece.concepts[n] for n in piece.open_nodes)
+            if twin := next((each for each in alike if each.label == named.label), None):
+                same[twin] = named
+    return same

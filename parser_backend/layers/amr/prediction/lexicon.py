@@ -65,6 +65,15 @@ class Shell(NamedTuple):
         """A key shared by shells that differ only in their labels, as a city's and a state's do."""
         return self.kind, len(self.nodes), self.relations
 
+    @property
+    def typed_node(self) -> int | None:
+        """The place in `nodes` of the concept that the core names, if it is a name."""
+        return next((a - 1 for a, role, b in self.relations if (role, b) == (":name", 0)), None)
+
+    def with_label(self, place: int, label: str) -> "Shell":
+        nodes = (*self.nodes[:place], ConceptNode(label), *self.nodes[place + 1 :])
+        return self._replace(nodes=nodes)
+
     def around(self, core: Core) -> ConceptGraph:
         """Build the fragment of this shell around a core.
 
@@ -85,6 +94,7 @@ NEGATED = Shell(
     "concept", (ConceptNode("-", constant=True),), (ConceptRelation(0, ":polarity", 1),)
 )
 POSSIBLE = Shell("concept", (ConceptNode("possible-01"),), (ConceptRelation(1, ":ARG1", 0),))
+ADDRESS = Shell("constant", (ConceptNode("url-entity"),), (ConceptRelation(1, ":value", 0),))
 WEEKDAY = Shell("concept", (ConceptNode("date-entity"),), (ConceptRelation(1, ":weekday", 0),))
 
 
@@ -134,6 +144,9 @@ def _star(concept: str, constants: dict[str, str]) -> ConceptGraph:
 
 LEXICON = "lexicon"
 """The name of the table."""
+
+OPENING = 4
+"""How many letters a word must share with a concept to be taken for a relative of it."""
 
 COREFERENCE = ":same-as"
 """No role of AMR: it leads from a pronoun to the node that takes the pronoun's place."""
@@ -210,6 +223,17 @@ class AmrLabels:
         return _places_of(shell.shape for shell in self.shells)
 
     @cached_property
+    def node_labels(self) -> Mapping[Hashable, Sequence[Sequence[str]]]:
+        """By shape and node, that node's label in each shell of the shape."""
+        return {
+            shape: [
+                [node.label for node in nodes]
+                for nodes in zip(*(self.shells[number].nodes for number in numbers), strict=True)
+            ]
+            for shape, numbers in self.shells_by_shape.items()
+        }
+
+    @cached_property
     def role_numbers(self) -> Mapping[str, int]:
         return {role: number for number, role in enumerate(self.roles)}
 
@@ -236,7 +260,7 @@ class Temperatures:
     parents: float = 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AmrLexicon:
     """The tables from which candidate concepts and their roles are drawn."""
 
@@ -250,6 +274,27 @@ class AmrLexicon:
     arguments: Mapping[str, Mapping[str, Argument]]
     """By roleset and role."""
     temperatures: Temperatures = Temperatures()
+
+    @cached_property
+    def idiom_openings(self) -> frozenset[str]:
+        """The first words of the lemmas that have several."""
+        return frozenset(lemma.partition(" ")[0] for lemma in self.senses if " " in lemma)
+
+    @cached_property
+    def phrase_lengths(self) -> Mapping[str, int]:
+        """For a word, the length of the longest phrase that starts with it."""
+        phrases = sorted((phrase.split(" ") for phrase in self.phrases if " " in phrase), key=len)
+        return {words[0]: len(words) for words in phrases}
+
+    @cached_property
+    def concepts_by_opening(self) -> Mapping[str, Sequence[tuple[str, str]]]:
+        """Concepts with their stems, by their first letters. A lemma has its commonest sense."""
+        plain = ((each, each) for each in self.concepts if each.isalpha() and each.islower())
+        rolesets = ((lemma, senses[0].concept) for lemma, senses in self.senses.items())
+        found = defaultdict(list)
+        for base, concept in (*plain, *rolesets):
+            found[base[:OPENING]].append((base, concept))
+        return found
 
 
 def _places_of(keys: Iterable[Hashable]) -> dict[Hashable, Integers]:

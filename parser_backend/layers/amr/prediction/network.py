@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from parser_backend.decoding.arrays import Floats, log_softmax
 from parser_backend.layers.amr.concept_graph import ConceptGraph, stem
-from parser_backend.layers.amr.lexical_cues import AMR
+from parser_backend.layers.amr.lexical_cues import AMR, stems
 from parser_backend.layers.amr.prediction.candidates import ConceptCandidate, ConceptEvidence
 from parser_backend.layers.amr.prediction.constructions import appositions, coordinations
 from parser_backend.layers.amr.prediction.first_pass import (
@@ -24,6 +24,7 @@ from parser_backend.layers.amr.prediction.lexicon import (
     LEXICON,
     NOTHING,
     AmrLexicon,
+    Core,
     general_role,
 )
 from parser_backend.layers.amr.value import is_number, is_roleset
@@ -50,6 +51,7 @@ _OF_LABEL, _PER_ROLE = 4, 3 + len(_FUNCTIONS)
 TRAITS = _OF_LABEL + len(_CORE_ROLES) * _PER_ROLE
 
 _CLASSES = ("PER", "ORG", "LOC")
+_TAGS = [f"{place}-{name}" for place in "BI" for name in _CLASSES]
 _COMMON_ROLES = (":ARG0", ":ARG1", ":ARG2", ":op", ":mod")
 _SHELLS_PER_WORD, _ROLES_PER_PAIR = 5, 3
 CANDIDATE_ODDS = 7 + len(_CLASSES)
@@ -122,7 +124,7 @@ class AmrInputs:
         return {
             "words": words,
             "concepts": numbers_of(labels, self._lexicon.labels.concepts),
-            "meanings": self._vectors.of([stem(label).replace("-", " ") for label in labels]),
+            "meanings": self._vectors.of(list(map(_spelling, labels))),
             "traits": np.array([self._traits(label) for label in labels]),
             "held": held.reshape(len(vertices), -1),
             **pair_inputs(syntax, self._word_labels, words),
@@ -177,6 +179,21 @@ class AmrInputs:
         return np.array(values, dtype=np.float32)
 
 
+@lru_cache(maxsize=20_000)
+def _spelling(label: str) -> str:
+    return stem(label).replace("-", " ")
+
+
+@lru_cache(maxsize=20_000)
+def _labels_of(core: Core, key: str, lemma: str) -> tuple[str, str, str]:
+    """Give the first pass's labels for a core: its own, under another lemma, and if it is rare."""
+    label = core_label(core, lemma)
+    if core.kind != "concept":
+        return label, "", ""
+    base = stem(core.text)
+    return label, core_label(core, base) if base in stems(key) else "", rare_label(label)
+
+
 def _likeliest(
     rows: Sequence[Odds], numbers: Mapping[str, int], count: int
 ) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
@@ -198,28 +215,27 @@ def _candidate_odds(
     odds = np.zeros((len(candidates), CANDIDATE_ODDS), dtype=np.float32)
     if not any(first.cores):
         return odds
-    classes = [[_share(tags, name) for name in _CLASSES] for tags in first.entities]
-    named = [sum(shares) for shares in classes]
-    inside = [sum(p for tag, p in tags.items() if tag[0] == "I") for tags in first.entities]
-    inside.append(0)
-    rows = []
+    tags = np.array([[each.get(tag, 0) for tag in _TAGS] for each in (*first.entities, {})])
+    classes = tags[:, : len(_CLASSES)] + tags[:, len(_CLASSES) :]
+    named, inside = classes.sum(axis=1).tolist(), tags[:, len(_CLASSES) :].sum(axis=1).tolist()
+    keys = syntax.keys
+    values: list[float] = []
     for candidate, head in zip(candidates, heads, strict=True):
-        (start, stop), core = candidate.span, candidate.core
-        cores, label = first.cores[head], core_label(core, syntax.lemmas[head])
-        rare = rare_label(label) if core.kind == "concept" else ""
-        continued = 0.0
+        (start, stop), core, cores = candidate.span, candidate.core, first.cores[head]
+        label, other, rare = _labels_of(core, keys[head], syntax.lemmas[head])
+        continued, least = 0.0, named[start]
         if stop - start > 1:
             others = (word for word in range(start, stop) if word != head)
             continued = min(first.cores[word].get(CONTINUED + core.kind, 0) for word in others)
-        roleset = first.rolesets[start].get(core.text, 0)
-        entity = min(named[start:stop]), inside[start], inside[stop]
-        rows.append((cores.get(label, 0), cores.get(rare, 0), continued, roleset, *entity))
-    odds[:, : -len(_CLASSES)], odds[:, -len(_CLASSES) :] = rows, np.array(classes)[heads]
+            least = min(named[start:stop])
+        own, roleset = (
+            cores.get(label) or cores.get(other, 0),
+            first.rolesets[start].get(core.text, 0),
+        )
+        values += own, cores.get(rare, 0), continued, roleset, least, inside[start], inside[stop]
+    odds[:, : -len(_CLASSES)] = np.fromiter(values, np.float32).reshape(len(candidates), -1)
+    odds[:, -len(_CLASSES) :] = classes[heads]
     return odds
-
-
-def _share(tags: Odds, name: str) -> float:
-    return tags.get(f"B-{name}", 0) + tags.get(f"I-{name}", 0)
 
 
 CONCEPTS, RELATIONS = "concepts", "relations"

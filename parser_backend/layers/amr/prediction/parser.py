@@ -18,6 +18,7 @@ from parser_backend.layers.amr.aligner import align
 from parser_backend.layers.amr.concept_graph import ConceptGraph, node_numbers
 from parser_backend.layers.amr.lexical_cues import PRONOUNS
 from parser_backend.layers.amr.prediction.concepts import ConceptHints, identify_concepts
+from parser_backend.layers.amr.prediction.constructions import appositions, coordinations
 from parser_backend.layers.amr.prediction.graph import (
     Arm,
     Concept,
@@ -27,6 +28,7 @@ from parser_backend.layers.amr.prediction.graph import (
     TreeLayout,
     links_of,
     merge_mentions,
+    repeated_entities,
 )
 from parser_backend.layers.amr.prediction.lexicon import (
     COREFERENCE,
@@ -61,6 +63,11 @@ from parser_backend.sentence import Sentence
 
 _LEAST_LIKELY = 0.005
 _ONLY_TO_CONSTANTS = (":mode", ":polite")
+_READINESS = 0.0
+"""Added to each relation's log odds, so that a re-entrancy need not be likelier than not."""
+_FOR_CONJUNCTS, _FOR_APPOSITIONS = 1.0, 1.0
+"""Added to the log odds of the relations that the syntax calls for."""
+_CONJUNCTIONS = ("and", "or")
 
 
 def _identify_relations(network: AmrNetwork, pieces: Sequence[SketchFragment]) -> Sketch:
@@ -73,6 +80,8 @@ def _identify_relations(network: AmrNetwork, pieces: Sequence[SketchFragment]) -
     ]
     odds, parents = network.relations(vertices)
     scores = np.where(allowed_roles(vertices, concepts, network.lexicon), odds, -np.inf)
+    scores += _READINESS
+    _favour_syntax(scores, concepts, network)
     owners = np.array([number for number, _ in ports])
     constant = np.array([concept.constant for concept in concepts])
     names = network.lexicon.labels.roles
@@ -91,6 +100,28 @@ def _identify_relations(network: AmrNetwork, pieces: Sequence[SketchFragment]) -
     ]
     top = concepts[np.where(constant, -1, parents.diagonal()).argmax()]
     return Sketch(top, [*(link for piece in pieces for link in piece.links), *links])
+
+
+def _favour_syntax(scores: Floats, concepts: Sequence[Concept], network: AmrNetwork) -> None:
+    """Raise the scores of an operand in each conjunct, and of a relation in each apposition."""
+    syntax, operand = network.syntax, network.lexicon.labels.role_numbers.get(":op")
+    places = np.array([concept.place for concept in concepts])
+    for one, other in appositions(syntax):
+        scores[np.ix_(places == one, places == other)] += _FOR_APPOSITIONS
+        scores[np.ix_(places == other, places == one)] += _FOR_APPOSITIONS
+    joining = {x.place: row for row, x in enumerate(concepts) if x.label in _CONJUNCTIONS}
+    for coordinator, conjuncts in coordinations(syntax):
+        if operand is None or (row := joining.get(coordinator)) is None:
+            continue
+        # The first conjunct dominates the others, so a word is in the last that dominates it.
+        within = np.full(len(places), -1)
+        for conjunct in conjuncts:
+            within[(syntax.lineages[places] == conjunct).any(axis=1)] = conjunct
+        within[row] = -1
+        for conjunct in conjuncts:
+            if len(members := np.flatnonzero(within == conjunct)):
+                best = members[scores[row, members, operand].argmax()]
+                scores[row, best, operand] += _FOR_CONJUNCTS
 
 
 def allowed_roles(
@@ -273,7 +304,7 @@ def parse(scores: Scores, sentence: Sentence, fixed: Amr) -> Prediction[Amr]:
 def connect(network: AmrNetwork, pieces: Sequence[SketchFragment]) -> Sketch:
     """Join the fragments into one graph. A very long sentence is taken in parts."""
     runs = [run for run in _runs(pieces, network.syntax) if not all(p.is_constant for p in run)]
-    parts = [merge_mentions(_identify_relations(network, run)) for run in runs]
+    parts = [_merged(_identify_relations(network, run), run, network) for run in runs]
     if len(parts) <= 1:
         return parts[0] if parts else _literally(network.syntax, pieces)
     whole = Sketch(Concept("multi-sentence", words=parts[0].top.words), [])
@@ -281,6 +312,10 @@ def connect(network: AmrNetwork, pieces: Sequence[SketchFragment]) -> Sketch:
         if len(whole.links) + len(links) + 2 <= MAX_SIZE:
             whole.links.extend([SketchEdge(whole.top, ":snt", top), *links])
     return whole
+
+
+def _merged(sketch: Sketch, pieces: Sequence[SketchFragment], network: AmrNetwork) -> Sketch:
+    return merge_mentions(sketch, repeated_entities(pieces, appositions(network.syntax)))
 
 
 def _completed(network: AmrNetwork, hints: ConceptHints, fixed: Amr) -> TreeLayout | None:
@@ -294,7 +329,7 @@ def _completed(network: AmrNetwork, hints: ConceptHints, fixed: Amr) -> TreeLayo
         return None
     graph, concepts, *_ = written[0]
     sketch = _identify_relations(network, [*written, *pieces])._replace(top=concepts[0])
-    layout = TreeLayout(merge_mentions(sketch), links_of(graph, concepts))
+    layout = TreeLayout(_merged(sketch, pieces, network), links_of(graph, concepts))
     return None if layout.value == fixed else layout
 
 

@@ -1,4 +1,7 @@
-"""The trainable AMR heads: a scorer of concepts and one of relations, on one context."""
+"""The trainable AMR heads: a scorer of concepts and one of relations, on one context.
+
+Tensors are split by fixed sizes, since `chunk` is exported as several operators for each part.
+"""
 
 from pathlib import Path
 from typing import TypeVar
@@ -72,7 +75,7 @@ class ConceptScorer(nn.Module):
 
     def __init__(self, labels: AmrLabels, width: int, dropout: float) -> None:
         super().__init__()
-        size = width // 2
+        self.size = size = width // 2
         self.forgetting = Forgetting(dropout)
         self.places = nn.Linear(width, 5 * size)
         self.kinds = embedding(len(KINDS), size)
@@ -103,7 +106,7 @@ class ConceptScorer(nn.Module):
         wanted: Tensor,
     ) -> tuple[Tensor, Tensor]:
         """A score for each candidate, and a row for each `wanted` one. `context` is by word."""
-        first, head, last, gate, outside = self.places(context).chunk(5, dim=-1)
+        first, head, last, gate, outside = self.places(context).split([self.size] * 5, -1)
         span = first[places[:, 0]] + head[places[:, 1]] + last[places[:, 2]]
         core = self.kinds(kinds) + self.concepts(self.forgetting(concepts))
         core = core + self.evidence(torch.cat([evidence, traits], -1))
@@ -138,7 +141,7 @@ class VertexLayer(nn.Module):
     def forward(self, vertices: Tensor, pairs: Tensor, padding: Tensor) -> Tensor:
         shape = (vertices.shape[0], vertices.shape[1], 3 * _ATTENTION_HEADS, self.size)
         projected = self.projections(self.norm(vertices)).reshape(shape).transpose(1, 2)
-        queries, keys, values = projected.chunk(3, dim=1)
+        queries, keys, values = projected.split([_ATTENTION_HEADS] * 3, 1)
         scores = queries @ keys.transpose(2, 3) * self.size**-0.5
         attention = (
             scores + self.bias(pairs).permute(0, 3, 1, 2) + padding[:, None, None]
@@ -154,7 +157,8 @@ class RelationScorer(nn.Module):
 
     def __init__(self, labels: AmrLabels, reader: WordReader, dropout: float) -> None:
         super().__init__()
-        width, size = reader.width, reader.width // 2
+        width = reader.width
+        self.size = size = width // 2
         self.dropout = SentenceDropout(dropout)
         self.forgetting = Forgetting(dropout)
         self.words = nn.Linear(width, width)
@@ -197,19 +201,19 @@ class RelationScorer(nn.Module):
         vertices = vertices + self.concepts(self.forgetting(concepts))
         vertices = vertices + 2 * self.traits(torch.cat([traits, held], -1))
         given = 4 * (self.given_roles(given_roles) + self.given_parents(given_parents))
-        outgoing, incoming = given.chunk(2, dim=-1)
+        outgoing, incoming = given.split([_PAIR_FEATURES] * 2, -1)
         vertices = vertices + self.given(torch.cat([outgoing.sum(2), incoming.sum(1)], -1))
         directed = self.branches(branches) + self.odds(_features(odds)) / 2 + given
-        own, other = directed.chunk(2, dim=-1)
+        own, other = directed.split([_PAIR_FEATURES] * 2, -1)
         pairs = gelu(4 * (self.paths(paths) + self.gaps(gaps) + own + other.transpose(1, 2)))
         padding = (1 - present) * _HIDDEN
         for layer in self.layers:
             vertices = layer(vertices, pairs, padding)
-        source, target, left, right = self.ends(vertices).chunk(4, dim=-1)
+        source, target, left, right = self.ends(vertices).split([self.size] * 4, -1)
         sums = source[:, :, None] + target[:, None] + self.pairs(pairs)
         hidden = gelu(sums + left[:, :, None] * right[:, None])
         scores = self.output(hidden).float()
-        of_arc, of_parent, of_role = _trust(self.odds_trust(hidden)).chunk(3, dim=-1)
+        of_arc, of_parent, of_role = _trust(self.odds_trust(hidden)).split([1] * 3, -1)
         # Scaled by the first pass's arc, a role's probability is that of this very relation.
         likely = of_arc * _logarithmic(odds[..., :1] * role_odds) + of_role * role_odds
         parents = scores[..., 0] + (of_parent * _logarithmic(odds[..., 1:2]))[..., 0]

@@ -14,6 +14,7 @@ from parser_backend.layers.amr.lexical_cues import PLACES
 from parser_backend.layers.amr.prediction.candidates import LONGEST_PHRASE
 from parser_backend.layers.amr.prediction.counts import ConceptCounts, Counts
 from parser_backend.layers.amr.prediction.lexicon import (
+    ADDRESS,
     COREFERENCE,
     NOTHING,
     WEEKDAY,
@@ -44,7 +45,7 @@ _LEAST_SHARE = 0.004
 _LEAST_SILVER = 3
 """A usage that only silver graphs have, and fewer of them, may be a slip in a paraphrase pair."""
 
-_PLAIN_SHELLS = (Shell("nothing"), Shell("concept"), Shell("constant"), Shell("date"), WEEKDAY)
+_PLAIN_SHELLS = (Shell("nothing"), Shell("concept"), Shell("constant"), Shell("date"))
 _TYPES = sorted({*GENERAL_TYPES.values(), *(place.kind for place in PLACES.values())})
 
 _Usages: TypeAlias = Mapping[str, Sequence[ConceptUsage]]
@@ -61,7 +62,7 @@ def first_labels(sembank: Sequence[AlignedGraph]) -> AmrLabels:
     return AmrLabels(
         numbered(concepts, _LEAST_CONCEPTS, _MOST_CONCEPTS),
         sorted({":mod", *filter(_is_learnable, common(roles, _LEAST_ROLES))}),
-        list(dict.fromkeys([*_PLAIN_SHELLS, *map(entity, _TYPES), *usable])),
+        list(dict.fromkeys([*_PLAIN_SHELLS, WEEKDAY, ADDRESS, *map(entity, _TYPES), *usable])),
     )
 
 

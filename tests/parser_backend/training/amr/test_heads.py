@@ -2,32 +2,34 @@
 
 import gzip
 import shutil
+import tarfile
 from zipfile import ZipFile
 
+import onnx
 import pytest
 from click.testing import CliRunner
 
 from annotator.cli.train import train
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.prediction.counts import inventory
-from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER
+from parser_backend.model.manifest import BUNDLED_MODEL, NETWORKS, PARSER
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
-from parser_backend.training.amr.corpora import MEASURED_FILES, TRAINING_FILES
+from parser_backend.training.datasets.amr.sembanks import SEMBANKS, SILVER
+from parser_backend.training.run import copy_parts
 
-NOUNS = ["cat", "dog", "bird", "horse", "goat"]
-RECIPE = """[amr]
+NOUNS = ["cat", "dog", "bird", "horse", "goat", "mouse", "frog"]
+RECIPE = """datasets = ["sembanks"]
+[amr]
 width = 32
-vector_width = 8
 dropout = 0
-epochs = 25
-batch_words = 40
+steps = 200
+batch_size = 40
 rate = 1e-2
 """
 FRAMES = """<frameset><roleset id="chase.01"><aliases><alias pos="v">chase</alias></aliases>
 <roles><role n="0" f="PAG"/><role n="1" f="PPT"/></roles>
 <usagenotes><usage resource="AMR" inuse="+"/></usagenotes></roleset></frameset>"""
-UMR = "Words: <Builder> hello\n\n# sentence level graph:\n(h / hello :aspect state)\n\n"
 PROPOSITION = """d 0 0 Foxes NNS * - - (ARG0*)
 d 0 1 chase VBP * chase chase.01 (V*)
 d 0 2 hens NNS * - - (ARG1*)
@@ -42,34 +44,25 @@ def chase(one, other):
 @pytest.fixture(scope="module")
 def data(tmp_path_factory):
     folder = tmp_path_factory.mktemp("data")
-    tree = "# text = {0}\n1\t{0}\t{0}\tX\tX\t_\t0\troot\t_\t_\n\n".format
     files = {
-        **{f"ud-ewt/en_ewt-ud-{split}.conllu": tree(split) for split in ("train", "dev", "test")},
-        **{f"tweebank/{s}.conll": f"1\t{s}\t_\tN\tN\t_\t0\t_\n" for s in ("train", "test")},
-        **{f"ark-pos/oct27.{split}": f"{split}\tN\n" for split in ("train", "dev", "test")},
-        "ark-pos/daily547.conll": "daily\tA\n",
-        "streusle/streusle.ud_train.vis": "1\thot_dogs|N\n",
-        **{
-            f"amr/{name}.txt": "".join(chase(one, other) for other in NOUNS if other != one)
-            for name, one in zip(TRAINING_FILES, NOUNS, strict=True)
-        },
-        **{f"amr/{name}.txt": chase("yak", "cat") for name in MEASURED_FILES},
-        "ner/wnut17-train.conll": "Ada\tB-person\nwaves\tO\n",
-        **{f"ner/wnut17-{split}.conll": f"{split}\tO\n" for split in ("dev", "test")},
-        **{f"framenet/{split}.txt": "" for split in ("dev", "test")},
-        "propbank/README": "",
+        "amr/little-prince-dev.txt": chase("owl", "cat"),
+        "amr/little-prince-test.txt": chase("yak", "cat"),
+        "propbank/ewt-train.gold_conll.gz": PROPOSITION,
         "recipe.toml": RECIPE,
     }
+    for (name, *_), one in zip(SEMBANKS, NOUNS, strict=True):
+        graphs = "".join(chase(one, other) for other in NOUNS if other != one)
+        files[f"amr/{name}.txt{'.gz' * name.startswith(SILVER)}"] = graphs
     files["amr/little-prince-train.txt"] += chase("yak", "cat").replace("cat.", "CAT !")
+    files["amr/silver-sts.txt.gz"] += chase("frog", "newt")
     for name, text in files.items():
         (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_text(text)
-    (folder / "propbank/ewt-train.gold_conll.gz").write_bytes(gzip.compress(PROPOSITION.encode()))
+        content = text.encode()
+        (folder / name).write_bytes(gzip.compress(content) if name.endswith(".gz") else content)
     with ZipFile(folder / "propbank/propbank-frames.zip", "w") as archive:
         archive.writestr("chase.xml", FRAMES)
-    with ZipFile(folder / "amr/umr-minecraft.zip", "w") as archive:
-        archive.writestr("one.umr", UMR)
-    ZipFile(folder / "framenet/framenet_v17.zip", "w").close()
+    (folder / "umr").mkdir()
+    tarfile.open(folder / "umr/english.tar.xz", "w:xz").close()
     return folder
 
 
@@ -83,8 +76,7 @@ def run(data, output, *options):
 def start(tmp_path_factory):
     """The bundled model less the heads of its layers."""
     folder = tmp_path_factory.mktemp("start")
-    for name in (PARSER, SEGMENTER):
-        shutil.copytree(BUNDLED_MODEL / name, folder / name)
+    copy_parts(BUNDLED_MODEL, folder, {name: name for name in NETWORKS})
     return folder
 
 
@@ -111,14 +103,21 @@ def test_a_test_sentence_is_not_learned_however_it_is_spelled(model):
     assert ("cat" in concepts, "yak" in concepts) == (True, False)
 
 
+def test_what_one_silver_graph_alone_has_is_not_offered(model):
+    concepts = inventory(model).concepts
+    assert ("frog" in concepts, "newt" in concepts) == (True, False)
+
+
 def test_heads_are_refused_beside_another_encoder(model, tmp_path):
     copy = shutil.copytree(model, tmp_path / "copy")
-    shutil.copy(copy / SEGMENTER / "encoder.onnx", copy / PARSER)
+    encoder = onnx.load(copy / PARSER / "encoder.onnx")
+    encoder.doc_string = "another"
+    onnx.save(encoder, copy / PARSER / "encoder.onnx")
     with pytest.raises(InputError, match=r"amr was trained on another encoder.*--only amr"):
         Parser(copy).parse("Cats sleep.", ["amr"])
 
 
-@pytest.mark.parametrize("name", ["lexicon.json", "relations.onnx", "pieces.npy"])
+@pytest.mark.parametrize("name", ["lexicon.json", "relations.onnx"])
 def test_a_damaged_file_of_the_heads_is_named(model, tmp_path, name):
     copy = shutil.copytree(model, tmp_path / "copy")
     (copy / "amr" / name).write_text("junk")
@@ -131,7 +130,7 @@ def test_heads_cannot_be_trained_without_an_encoder(data, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["amr/scout.txt", "amr/umr-minecraft.zip", "propbank/ewt-train.gold_conll.gz"]
+    "name", ["amr/scout.txt", "umr/english.tar.xz", "propbank/ewt-train.gold_conll.gz"]
 )
 def test_a_bad_corpus_is_named(data, start, tmp_path, name):
     copy = shutil.copytree(data, tmp_path / "data", ignore=shutil.ignore_patterns("model"))
