@@ -6,6 +6,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, render_template, request
 
 from annotator.corpus.lexicons.registry import lexicons_of
+from annotator.models.asking import askable_models
 from annotator.models.corpus_models import CorpusModels
 from annotator.store.accounts import Role
 from annotator.store.batches import Batch, shown_layers
@@ -83,7 +84,11 @@ def page(sentence_id: int) -> str:
             },
         }
         return render_template(
-            "workbench/page.html", corpus=corpus, batch=batch, setup=plain(setup)
+            "workbench/page.html",
+            corpus=corpus,
+            batch=batch,
+            setup=plain(setup),
+            askable=askable_models(session, corpus, services().parser),
         )
 
 

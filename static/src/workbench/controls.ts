@@ -6,6 +6,7 @@ import { toggleGuidelines } from "../guidelines";
 import { post } from "../server";
 import type { Shortcut } from "../shortcuts";
 import { showAddableLayers } from "./add-layer";
+import { askModel } from "./ask-model";
 import { showComments } from "./comments";
 import { showHistory } from "./history";
 import { showMetadata } from "./metadata";
@@ -32,6 +33,7 @@ export function shortcuts(workbench: Workbench): Shortcut[] {
     ["show-glosses", "G", "Morphemes and glosses", () => showGlosses(workbench)],
     ["show-history", "H", "History", () => showHistory(workbench)],
     ["find-similar", "/", "Find similar", () => findSimilar(workbench)],
+    ["ask-model", "", "Ask the language model", () => askModel(workbench)],
     ["show-guidelines", "U", "Guidelines", toggleGuidelines],
     [
       "toggle-document",
