@@ -68,6 +68,11 @@ class HeadBatch:
     def arcs(self, head: str, member: int) -> Floats:
         return self._of(member, self._run(head)[:, :, : self._sizes[member]])
 
+    def graph_arcs(self, head: str, member: int) -> Floats:
+        scores = self.arcs(head, member)
+        log_odds: Floats = scores[..., 1] - scores[..., 0]
+        return log_odds
+
     def favourite_parents(self, head: str, member: int) -> list[int]:
         """Each word's likeliest parent, whether or not they make a tree."""
         return list(self.arcs(head, member).argmax(axis=1).tolist())
@@ -200,9 +205,7 @@ class Scores:
 
     def graph_arcs(self, head: str) -> Floats:
         """The log odds of each arc, laid out as `arcs` are. An arc from the root marks a top."""
-        scores = self._run(head)
-        log_odds: Floats = scores[..., 1] - scores[..., 0]
-        return log_odds
+        return self._head_batch.graph_arcs(head, self._member)
 
     def pair_labels(self, head: str, firsts: Integers, seconds: Integers) -> LabelScores:
         """Score labels for pairs of words, from 1: a parent and a dependent, or a span's ends."""
