@@ -2,23 +2,32 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import combinations
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
 from annotator.corpus.iteration import walk
 from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
+from annotator.store.documents import positions_of_document
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.status import Versions
 from annotator.store.tables import CachedStatus, Corpus, Revision, State, StoredSentence
 from annotator.team.adjudication import dispute_of
+from parser_backend.documents import DocumentScope, Share
 from parser_backend.layers import get_layer
 from parser_backend.scoring.adjudication import DifferenceKind
-from parser_backend.scoring.agreement import Estimate, Evidence, SentenceAgreement, estimate, weigh
+from parser_backend.scoring.agreement import (
+    Estimate,
+    Evidence,
+    SentenceAgreement,
+    estimate,
+    weigh,
+    with_overlaps,
+)
 from parser_backend.sentence import Sentence
 
 # Which annotations of a sentence were made independently of each other.
@@ -175,8 +184,32 @@ def agreement_steps(
         agreement.items += (_item(p) for row in rows for p in panels(versions[row.id, layer]))
         agreement.share = progress.share
         yield agreement
+    if scope := get_layer(layer).document():
+        _weigh_documents(session, agreement.items, scope)
     agreement.share = 1.0
     yield agreement
+
+
+def _weigh_documents(session: Session, items: list[SharedItem], scope: DocumentScope[Any]) -> None:
+    """Add what each pair agrees on across the sentences of a document that both have done."""
+    shared = defaultdict[tuple[int, int, Pair], list[tuple[int, tuple[int, int]]]](list)
+    file, positions = None, range(0)
+    for number, item in enumerate(items):
+        row = session.get_one(StoredSentence, item.sentence_id)
+        if row.document_id != file or row.position not in positions:
+            file, positions = row.document_id, positions_of_document(session, row)
+        for pair, places in item.pairs().items():
+            shared[row.document_id, positions.start, pair].append((number, places))
+
+    def share(item: SharedItem, place: int) -> Share[Any]:
+        value = get_layer(item.layer).read(item.texts[place], item.sentence).require()
+        return Share(value, item.sentence)
+
+    for found in shared.values():
+        sides = ([share(items[n], places[side]) for n, places in found] for side in (0, 1))
+        for (number, places), overlaps in zip(found, scope.overlaps(*sides), strict=True):
+            weighing = with_overlaps(items[number].weighing, places, overlaps)
+            items[number] = replace(items[number], weighing=weighing)
 
 
 def _evidence_by_pair(items: Sequence[SharedItem]) -> dict[Pair, list[Evidence]]:

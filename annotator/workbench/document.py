@@ -10,10 +10,14 @@ from sqlalchemy.orm import Session, undefer
 from annotator.corpus.listing import ListedSentence, documents_of, number_of
 from annotator.store.batches import Batch, BatchItem, shown_layers
 from annotator.store.people import Person
+from annotator.store.sentences import unpack_fields, unpack_tokenisation
 from annotator.store.status import load_versions
 from annotator.store.status_cache import unpack_stages
 from annotator.store.tables import StoredSentence
+from annotator.workbench.document_layers import shares_seen
 from annotator.workbench.visibility import visibility_of
+from parser_backend.documents import NEW_DOCUMENT, NamedSpan, document_id
+from parser_backend.layers import get_layer
 
 REACH = 30
 """How many sentences are sent on each side, unless more are asked for."""
@@ -29,7 +33,11 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True)
 class DocumentSentence:
-    """`stages` are by layer. A sentence outside the batch at hand has none, and is not opened."""
+    """`stages` are by layer. A sentence outside the batch at hand has none, and is not opened.
+
+    `begins` is the id of a document that it begins. On a layer whose scope is the document, it has
+    its `spans`, and the `offsets` of its words.
+    """
 
     id: int
     number: int
@@ -37,6 +45,9 @@ class DocumentSentence:
     starts_paragraph: bool
     flagged: bool
     stages: dict[str, Stage] | None
+    begins: str | None
+    spans: Sequence[NamedSpan]
+    offsets: Sequence[tuple[int, int]]
 
 
 @dataclass(frozen=True)
@@ -48,6 +59,7 @@ class DocumentPart:
     stop: int
     size: int
     sentences: Sequence[DocumentSentence]
+    spans_of: str | None
 
 
 def document_around(
@@ -56,6 +68,7 @@ def document_around(
     person: Person,
     batch: Batch | None,
     wanted: range | None = None,
+    layer: str | None = None,
 ) -> DocumentPart:
     """Load the text around a sentence, or the `wanted` positions if they hold it."""
     document, here = row.document, row.position or 0
@@ -73,23 +86,38 @@ def document_around(
         layers, statuses = shown_layers(batch), _as_seen_in(session, batch, person, rows)
     else:
         layers, statuses = document.corpus.layers, {r.id: unpack_stages(r.stages) for r in rows}
+    scope, spans = get_layer(layer).document() if layer else None, {}
+    if layer and scope:
+        for seen in shares_seen(session, rows, layer, person, batch.id if batch else None):
+            spans[seen.row.id] = scope.spans(seen.share.value, seen.share.sentence)
     documents, sentences = documents_of(session, document.corpus), []
     for each in rows:
         listed = ListedSentence(
             each, number_of(each, documents), statuses.get(each.id, {}), 0, None
         )
-        stages = {layer: Stage(listed.symbol(layer), listed.title(layer)) for layer in layers}
+        stages = {name: Stage(listed.symbol(name), listed.title(name)) for name in layers}
+        is_first = any(key.startswith(NEW_DOCUMENT) for key, *_ in each.fields)
         sentences.append(
             DocumentSentence(
                 each.id,
                 listed.number,
                 each.tokenisation.text,
-                any(key.startswith(("newpar", "newdoc")) for key, *_ in each.fields),
+                is_first or any(key.startswith("newpar") for key, *_ in each.fields),
                 each.flagged and each.id in statuses,
                 stages if each.id in statuses else None,
+                document_id(unpack_fields(each.fields)) if is_first else None,
+                spans.get(each.id, ()),
+                _word_offsets(each) if scope else (),
             )
         )
-    return DocumentPart(document.id, start, stop, document.size, sentences)
+    return DocumentPart(
+        document.id, start, stop, document.size, sentences, layer if scope else None
+    )
+
+
+def _word_offsets(row: StoredSentence) -> list[tuple[int, int]]:
+    tokens = unpack_tokenisation(row.tokenisation).tokens
+    return [(token.start, token.end) for token in tokens for _ in token.parts or (token.form,)]
 
 
 def _as_seen_in(

@@ -262,7 +262,7 @@ def open_layer(
     """
     versions, person = visibility.of(everything), visibility.author_id or 0
     newest, clash = everything.latest().get(person), versions.unsettled_conflict(person)
-    work = _work_so_far(versions, versions.latest().get(person))
+    work = work_so_far(versions, versions.latest().get(person))
     duplicate = None if work else duplicate
     if duplicate:
         start = Start(duplicate.text, author=duplicate.author, state=State.DRAFT)
@@ -284,7 +284,7 @@ def open_layer(
     )
 
 
-def _work_so_far(versions: Versions, own: Revision | None) -> Revision | None:
+def work_so_far(versions: Versions, own: Revision | None) -> Revision | None:
     contenders, ruling = versions.contenders(), versions.ruling()
     if own and own.state is State.DRAFT and (ruling is None or own.id > ruling.id):
         return own

@@ -1,21 +1,25 @@
 """PropBank's bracketed columns, and those of the CoNLL-2012 shared task."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 
+from parser_backend.documents import DOCUMENT_ID, NEW_DOCUMENT, document_id, starts_document
 from parser_backend.formats.base import EMPTY, WORDS_ONLY, Format, Output
 from parser_backend.formats.blocks import Block, blocks, share_of_rows
+from parser_backend.formats.coreference_column import ColumnError, ColumnWriter, annotation_of
 from parser_backend.formats.metadata import (
     PREDICTED_BY,
     UNANNOTATED,
     original_field,
+    originals_of,
     pack_rows,
     rows_by_word,
     unpack_rows,
-    with_originals,
     write_comment,
 )
 from parser_backend.formats.role_columns import (
@@ -41,12 +45,13 @@ from parser_backend.sentence import Field, Sentence
 # PropBank's: document, sentence, word number, word, tag, tree, lemma, roleset, then a column for
 # each predicate. The shared task's has the document's part for the sentence, the roleset's number
 # alone, three more columns (sense, speaker, names) before the predicates', and coreference after
-# them.
+# them. LitBank has `_` in all the columns between the word and coreference.
 
 
 DOCUMENT, PART, NUMBER, WORD, TAG, TREE, LEMMA, ROLESET, SENSE, SPEAKER, NAMES = range(11)
 BLANK, OUTSIDE = "-", "*"
 PREDICATE = "V"
+FILLER, LITBANK_WIDTH = "_", 13
 
 
 def sentence_id(document: str, number: str) -> str:
@@ -75,6 +80,10 @@ class Conll12Table:
     def is_shared_task(self) -> bool:
         return len(self.rows[0]) > NAMES + 1 and OUTSIDE not in "".join(self.column(SENSE))
 
+    @cached_property
+    def has_only_coreference(self) -> bool:
+        return all(map(_is_litbank_row, self.rows))
+
     @property
     def role_columns(self) -> range:
         width = len(self.rows[0])
@@ -83,7 +92,7 @@ class Conll12Table:
     @property
     def predicates(self) -> list[int]:
         """The rows that name a roleset."""
-        return [n for n, row in enumerate(self.rows) if row[ROLESET] != BLANK]
+        return [n for n, row in enumerate(self.rows) if row[ROLESET] not in (BLANK, FILLER)]
 
     def column(self, number: int) -> list[str]:
         return [row[number] for row in self.rows]
@@ -91,6 +100,10 @@ class Conll12Table:
     def roleset(self, row: int) -> str:
         lemma, roleset = self.rows[row][LEMMA], self.rows[row][ROLESET]
         return roleset if "." in roleset else f"{lemma}.{roleset}"
+
+
+def _is_litbank_row(row: Sequence[str]) -> bool:
+    return list(row[TAG : LITBANK_WIDTH - 1]) == [FILLER] * (LITBANK_WIDTH - 1 - TAG)
 
 
 # One predicate's column: `(ARG0*`, `*`, `*)`, `(V*)`.
@@ -143,13 +156,13 @@ def _write_brackets(labelled: Iterable[tuple[Span, str]], length: int) -> list[s
 # The columns of tags and of the tree, in which `*` stands for the word: `(TOP(S(NP*)`.
 
 
-TREE_PREDICTED_BY = "tree_predicted_by"
-"""The key of the comment that marks the tree as a prediction. Frames have the usual one."""
+TREE_PREDICTED_BY, COREF_PREDICTED_BY = "tree_predicted_by", "coref_predicted_by"
+"""The keys of the comments that mark predictions. Frames have the usual one."""
 
 
 def _tree_in(table: Conll12Table) -> Tree | None:
     """The tree in the rows, or None if they have only a placeholder. Raises BracketError."""
-    if set(table.column(TREE)) <= {BLANK, OUTSIDE}:
+    if set(table.column(TREE)) <= {BLANK, OUTSIDE, FILLER}:
         return None
     try:
         tree = parse("\n".join(_lines(table))).tree
@@ -185,6 +198,8 @@ def _lines(table: Conll12Table) -> Iterator[str]:
 
 
 NAME = "conll12"
+_NO_MENTIONS = Field("mentions", "none")
+"""Says that a document is annotated for coreference, before any mention has shown it."""
 
 
 def _sniff(opening: list[str]) -> float:
@@ -192,23 +207,70 @@ def _sniff(opening: list[str]) -> float:
         if len(row) <= ROLESET:
             return False
         numbered = row[PART].isdecimal() and row[NUMBER].isdecimal()
-        return numbered and _is_cell(row[TREE])
+        return numbered and (_is_cell(row[TREE]) or _is_litbank_row(row))
 
     return 0.95 if share_of_rows(opening, fits) > 0.5 else 0.0
 
 
 def read(source: Source) -> Iterator[Item | Problem]:
-    for block in blocks(source.lines(), NUMBER):
-        try:
-            yield block.ragged(ROLESET + 1) or _item(block)
-        except BracketError as error:
-            yield Problem("error", str(error), Place(block.lines[error.row]))
+    found = map(_with_last_column, blocks(source.lines(), NUMBER))
+    for _, grouped in groupby(found, key=lambda block: block.rows[0][:NUMBER]):
+        part = list(grouped)
+        # Not every document of OntoNotes has been annotated for coreference.
+        has_chains = any(map(_has_mentions, part))
+        for block in part:
+            try:
+                entry = block.ragged(ROLESET + 1) or _item(block)
+            except BracketError as error:
+                entry = Problem("error", str(error), Place(block.lines[error.row]))
+            if has_chains and isinstance(entry, Item):
+                entry = _with_mentions(entry, block, block is part[0])
+            yield entry
+
+
+def _with_last_column(block: Block) -> Block:
+    """LitBank leaves the last cell empty where no mention begins or ends."""
+    is_short = (len(row) < LITBANK_WIDTH and _is_litbank_row(row) for row in block.rows)
+    return replace(
+        block, rows=[row + [""] * n for row, n in zip(block.rows, is_short, strict=True)]
+    )
+
+
+def _has_mentions(block: Block) -> bool:
+    table = Conll12Table(block.rows)
+    if block.ragged(ROLESET + 1) or not table.is_shared_task:
+        return False
+    return block.comment(_NO_MENTIONS.key) == _NO_MENTIONS.value or "(" in "".join(table.column(-1))
+
+
+def _with_mentions(item: Item, block: Block, is_first: bool) -> Item:
+    """Move the last column from the record to an annotation. A broken one stays in the record."""
+    table, (document, part) = Conll12Table(block.rows), block.rows[0][:NUMBER]
+    starts = [Field(DOCUMENT_ID, sentence_id(document, part))] * is_first
+    item = replace(
+        item, sentence=replace(item.sentence, metadata=(*starts, *item.sentence.metadata))
+    )
+    if not table.is_shared_task or _is_unannotated(block, "coref"):
+        return item
+    try:
+        annotation = annotation_of(table.column(-1), block.comment(COREF_PREDICTED_BY))
+    except ColumnError as error:
+        message = f"this sentence's coreference is kept as it stands, but not read: {error}"
+        problem = Problem("warning", message, Place(block.lines[error.row]))
+        return replace(item, problems=(*item.problems, problem))
+    rest = pack_rows([*row[:-1], _no_mention(table)] for row in block.rows)
+    sentence = replace(item.sentence, metadata=(*starts, original_field(NAME, document, rest)))
+    return replace(item, sentence=sentence).with_annotation(annotation)
+
+
+def _no_mention(table: Conll12Table) -> str:
+    return "" if table.has_only_coreference else BLANK
 
 
 def _instances_in(table: Conll12Table) -> list[FrameInstance]:
     """The predicates with their arguments, in column order. Raises BracketError."""
     predicates, role_columns = table.predicates, table.role_columns
-    if not predicates and all(set(table.column(n)) <= {"*", BLANK} for n in role_columns):
+    if not predicates and all(set(table.column(n)) <= {"*", BLANK, FILLER} for n in role_columns):
         return []
     if len(predicates) != len(role_columns):
         counts = f"rolesets ({len(predicates)}) as columns of roles ({len(role_columns)})"
@@ -243,7 +305,9 @@ def _item(block: Block) -> Item:
         for row, instance in zip(table.predicates, instances, strict=True)
         for message in _irregularities(instance, row)
     )
-    is_annotated = bool(instances) or not _is_unannotated(block, "frames")
+    is_annotated = bool(instances) or not (
+        table.has_only_coreference or _is_unannotated(block, "frames")
+    )
     item = Item(
         sentence, (annotation,) * is_annotated, line=block.lines[0], problems=tuple(problems)
     )
@@ -280,15 +344,16 @@ def _irregularities(instance: FrameInstance, row: int) -> Iterator[str]:
 # Write PropBank's bracketed columns, in the layout that each sentence came in.
 
 
-LAYERS = ("frames", "trees")
+LAYERS = ("frames", "trees", "coref")
 
 _END = "#end document\n"
 
 
 def _write(items: Iterable[Item], output: Output) -> Iterator[str]:
-    begun = ""
-    for number, (item, records) in enumerate(with_originals(items, NAME, output), 1):
-        annotation, tree = output.choose_each(item, LAYERS)
+    begun, chains = "", _Chains(output)
+    for number, item in enumerate(output.tokenised(items), 1):
+        annotation, tree, mentions = output.choose_each(item, LAYERS)
+        records = originals_of(chains.follow(item.sentence, mentions), NAME, output)
         annotation = within_inventory(annotation, "propbank", output)
         if tree and tree.value.without_empty_elements().is_blank:
             output.omit(tree, EMPTY)
@@ -301,22 +366,79 @@ def _write(items: Iterable[Item], output: Output) -> Iterator[str]:
             table = _add_tree_columns(table, tree.value, output)
         elif _reads_as_tree(table):
             table, unannotated = _flattened(table), [*unannotated, "trees"]
+        is_unmarked = not originals and not chains.writer and mentions and not mentions.value
+        table = chains.added(table, mentions, bool(originals))
+        if table.is_shared_task and not originals and item.sentence.id:
+            output.left_out["sentence ids"] += 1
+        if table.has_only_coreference:
+            unannotated = []
+        if chains.writer and not mentions and "(" not in "".join(table.column(-1)):
+            unannotated.append("coref")
         if (beginning := _beginning(table)) != begun:
             yield _END * bool(begun) + beginning
             begun = beginning
-        for key, marked in ((PREDICTED_BY, annotation), (TREE_PREDICTED_BY, tree)):
-            if marked and marked.predicted:
-                yield write_comment(Field(key, marked.author or "a model")) + "\n"
-        if unannotated:
-            yield write_comment(Field(UNANNOTATED, " ".join(unannotated))) + "\n"
+        comments = [*_marks(annotation, tree, mentions), *[_NO_MENTIONS] * bool(is_unmarked)]
+        comments += [Field(UNANNOTATED, " ".join(unannotated))] * bool(unannotated)
+        yield from (write_comment(comment) + "\n" for comment in comments)
         yield pack_rows(table.rows) + "\n\n"
     if begun:
         yield _END
 
 
+def _marks(*annotations: Annotation | None) -> Iterator[Field]:
+    keys = PREDICTED_BY, TREE_PREDICTED_BY, COREF_PREDICTED_BY
+    for key, annotation in zip(keys, annotations, strict=True):
+        if annotation and annotation.predicted:
+            yield Field(key, annotation.author or "a model")
+
+
+@dataclass
+class _Chains:
+    """Writes coreference, which needs the shared task's layout and one name for each document."""
+
+    output: Output
+    writer: ColumnWriter | None = None
+    _name: Sequence[str] = ()
+    _parts: Counter[str] = field(default_factory=Counter)
+    _id: str = ""
+
+    def follow(self, sentence: Sentence, mentions: Annotation | None) -> Sentence:
+        """Take note of the next sentence. Returns it without the mark that `#begin` stands for."""
+        if starts_document(sentence):
+            self.writer, self._name, self._id = None, (), document_id(sentence.metadata)
+        if mentions or sentence.origin == NAME:
+            fields = tuple(f for f in sentence.metadata if not f.key.startswith(NEW_DOCUMENT))
+            return replace(sentence, metadata=fields)
+        return sentence
+
+    def added(
+        self, table: Conll12Table, mentions: Annotation | None, is_native: bool
+    ) -> Conll12Table:
+        if is_native and table.is_shared_task:
+            if self._name != (name := table.rows[0][:NUMBER]):
+                self.writer, self._name = None, name
+        elif mentions or self.writer:
+            table = self._as_shared_task(table)
+        if not mentions:
+            return table
+        self.writer = self.writer or ColumnWriter(self.output)
+        column = self.writer.column(mentions, len(table.rows), _no_mention(table))
+        return Conll12Table([[*row[:-1], c] for row, c in zip(table.rows, column, strict=True)])
+
+    def _as_shared_task(self, table: Conll12Table) -> Conll12Table:
+        if not self._name:
+            document = _document_and_number(self._id or table.rows[0][DOCUMENT])[0]
+            self._name = [document, str(self._parts[document])]
+            self._parts[document] += 1
+        further = BLANK, BLANK, OUTSIDE
+        return Conll12Table(
+            [[*self._name, *row[NUMBER:SENSE], *further, *row[SENSE:], BLANK] for row in table.rows]
+        )
+
+
 def _unread(record: str) -> Iterator[str]:
     table = Conll12Table(unpack_rows(record))
-    if table.is_shared_task:
+    if table.is_shared_task and not table.has_only_coreference:
         yield from ("names" for cell in table.column(NAMES) if "(" in cell)
         yield from ("coreference mentions" for cell in table.column(-1) if "(" in cell)
         yield from ("word senses" for cell in table.column(SENSE) if cell != BLANK)
@@ -341,7 +463,8 @@ def _flat_tree(length: int) -> list[str]:
 
 def _beginning(table: Conll12Table) -> str:
     document, part = table.rows[0][:NUMBER]
-    return f"#begin document ({document}); part {part:0>3}\n" if table.is_shared_task else ""
+    part = part if table.has_only_coreference else f"{part:0>3}"
+    return f"#begin document ({document}); part {part}\n" if table.is_shared_task else ""
 
 
 def _add_tree_columns(table: Conll12Table, tree: Tree, output: Output) -> Conll12Table:
@@ -384,7 +507,7 @@ def _rows(
     old = [list(r) for t in originals if t.is_shared_task == shared_task for r in t.rows]
     kept = rows_by_word(old, WORD, sentence)
     intact = len(kept) == len(old) == len(words)
-    if old and not intact and shared_task:
+    if old and not intact and shared_task and any("(" in row[NAMES] + row[-1] for row in old):
         output.left_out["names and coreference of retokenised sentences"] += 1
     if old and not intact and not has_tree:
         output.left_out["trees of retokenised sentences"] += 1

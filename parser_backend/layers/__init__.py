@@ -12,7 +12,7 @@ from typing import Any, cast
 from parser_backend.layers.base import Layer
 from parser_backend.problem import unknown_name
 
-LAYER_NAMES = (
+SENTENCE_LAYERS = (
     "gfl",
     "ud",
     "frames",
@@ -24,6 +24,9 @@ LAYER_NAMES = (
     "trees",
     "tags",
 )
+DOCUMENT_LAYERS = ("coref",)
+"""Those whose annotations reach from one sentence to another."""
+LAYER_NAMES = (*SENTENCE_LAYERS, *DOCUMENT_LAYERS)
 OWN_PREFIX = "own-"
 LONGEST_OWN_NAME = 28
 

@@ -56,6 +56,18 @@ def weigh(referee: Referee[V], values: Sequence[V], sentence: Sentence) -> Sente
     )
 
 
+def with_overlaps(
+    weighing: SentenceAgreement, pair: tuple[int, int], overlaps: Mapping[str, Overlap]
+) -> SentenceAgreement:
+    """Add the sentence's part in a pair's measures that only a whole document has."""
+    own, whole = dict(weighing.pairs[pair]), dict(weighing.whole)
+    for name, overlap in overlaps.items():
+        own[name] = _overlap_counts([overlap])
+        before = Overlap(*(whole[name][counted, ""] for counted in Overlap._fields))
+        whole[name] = _overlap_counts([before, overlap, Overlap(*overlap[2:], *overlap[:2])])
+    return SentenceAgreement({**weighing.pairs, pair: own}, whole)
+
+
 def _overlap_counts(overlaps: Iterable[Overlap]) -> Counts:
     sums = map(sum, zip(*overlaps, strict=True))
     return {(name, ""): total for name, total in zip(Overlap._fields, sums, strict=True)}

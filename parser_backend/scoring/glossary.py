@@ -30,7 +30,26 @@ _FRAMES = {
     ),
 }
 
+_CHAINS = {
+    "conll": Term("CoNLL F1", "The mean of MUC, B-cubed and CEAF-e"),
+    "muc": Term("MUC", "The fewest links that join each chain, which the other side has too"),
+    "b_cubed": Term("B-cubed", "For each mention, the share of its chain that both sides have"),
+    "ceaf_e": Term("CEAF-e", "The likeness of entities, under their best matching"),
+    "lea": Term("LEA", "Pairs of mentions that both sides join, weighted by the entity's size"),
+}
+
 _BY_LAYER = {
+    "coref": {
+        **_CHAINS,
+        **{
+            f"{name}_by_head": Term(
+                f"{title}, by head", f"{meaning}, matching mentions by head, without singletons"
+            )
+            for name, (title, meaning) in _CHAINS.items()
+        },
+        "mentions": Term("Mentions", "Mentions with the same words"),
+        "type_kappa": Term("Kappa on types", _BEYOND_CHANCE.format("types of entity")),
+    },
     "gfl": {
         "f1": Term("Heads", "Words with the same head, where it is not left open"),
         "selection": Term("Words in the tree", "The same choice of words to leave out"),

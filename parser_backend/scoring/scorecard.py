@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate, count
 from typing import Any
 
+from parser_backend.documents import ScoredItem, document_numbers
 from parser_backend.item import Item
 from parser_backend.layers import get_layer, in_usual_order
 from parser_backend.layers.base import Claim, Layer, Tally
 from parser_backend.problem import InputError
 from parser_backend.scoring.pairing import (
+    Passage,
     align_sentences,
     align_words,
     pair_sentences,
@@ -106,6 +109,33 @@ def _score_passages(card: Scorecard, gold: Sequence[Item], predicted: Sequence[I
         _add_passage(card, [gold[number]], [])
     card.missing = len(missing)
     card.extra = len(predicted) - sum(len(passage.predicted) for passage in passages)
+    for name, tallies in card.layers.items():
+        if scope := get_layer(name).document():
+            tallies |= scope.compare(*_in_documents(name, gold, predicted, passages))
+
+
+def _in_documents(
+    layer: str, gold: Sequence[Item], predicted: Sequence[Item], passages: Iterable[Passage]
+) -> tuple[list[ScoredItem], list[ScoredItem]]:
+    """Both files' items, each with its document. The predicted get the gold's word numbers."""
+    starts = [0, *accumulate(len(item.sentence.words) for item in gold)]
+    documents, theirs = list(document_numbers(gold)), list(document_numbers(predicted))
+    # A file that marks no documents is taken to have the gold standard's.
+    is_unmarked, unmatched, found = not any(theirs), count(-1, -1), []
+    for wanted, given in passages:
+        if all(_value(gold[n], layer) is None for n in wanted):
+            continue
+        same = align_words(
+            [gold[n].sentence for n in wanted], [predicted[n].sentence for n in given]
+        )
+        words = count()
+        for n in given:
+            own = [next(words) for _ in predicted[n].sentence.words]
+            numbers = [starts[wanted[0]] + same[w] if w in same else next(unmatched) for w in own]
+            document = documents[wanted[0]] if is_unmarked else theirs[n]
+            found.append(ScoredItem(predicted[n], document, numbers))
+    places = zip(gold, documents, map(range, starts, starts[1:]), strict=True)
+    return [ScoredItem(*place) for place in places], found
 
 
 def _layer_names(items: Iterable[Item]) -> list[str]:

@@ -6,7 +6,9 @@ from functools import cache
 from parser_backend import Item, Sentence, get_layer
 from parser_backend.files import write
 from parser_backend.formats import get_format
-from parser_backend.layers import LAYER_NAMES
+from parser_backend.item import Annotation
+from parser_backend.layers import LAYER_NAMES, SENTENCE_LAYERS
+from parser_backend.layers.coref.value import Bridge, Mention, ordered
 from tests.support.framebanks import FULL_TEXT
 from tests.support.sembanks import ORCHARD
 from tests.support.spans import LEXICAL
@@ -41,7 +43,14 @@ _LINE = re.compile(r".*\n?")
 @cache
 def parsed(parser, inventory="framenet"):
     items = parser.segment(Item(Sentence(text, id=f"s{n}")) for n, text in enumerate(TEXTS))
-    return list(parser.annotate(items, LAYER_NAMES, options={"frames.inventory": inventory}))
+    found = parser.annotate(items, SENTENCE_LAYERS, options={"frames.inventory": inventory})
+    return [item.with_annotation(_mentions(item.sentence)) for item in found]
+
+
+def _mentions(sentence):
+    last = len(sentence.words) - 1
+    inner = Mention((last,), "e2", bridges=(Bridge("e1", "part"),))
+    return Annotation("coref", ordered([Mention(tuple(range(last + 1)), "e1", "event"), inner]))
 
 
 def sound_files(parser, format):

@@ -19,9 +19,10 @@ from annotator.store.tables import CommentKind, Revision, StoredSentence
 from annotator.web import editors
 from annotator.web.access import may_open, needs, visibility_or_403, visitor
 from annotator.web.editors import describe_layer, guided_state, parser_of
-from annotator.web.requests import picture_widths
+from annotator.web.pages import document_layers
 from annotator.web.requests import (
     is_confirmed,
+    picture_widths,
     plain,
     receive,
     requested_filter,
@@ -43,6 +44,7 @@ from parser_backend.problem import InputError
 from parser_backend.sentence import Field
 
 blueprint = Blueprint("workbench", __name__)
+blueprint.register_blueprint(document_layers.blueprint)
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,8 @@ def document(sentence_id: int) -> Response:
     with services().store.reading() as session:
         row = sentence_or_404(session, sentence_id)
         batch = _stepped_batch(visibility_or_403(session, row))
-        return send(document_around(session, row, visitor(), batch, wanted))
+        layer = request.args.get("layer")
+        return send(document_around(session, row, visitor(), batch, wanted, layer))
 
 
 @blueprint.post("/sentences/<int:sentence_id>/layers/<layer>")

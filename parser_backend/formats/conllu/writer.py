@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import chain, filterfalse
 
 from parser_backend.formats.base import EMPTY, Output, own_layers
+from parser_backend.formats.conllu.coreference import CorefWriter
 from parser_backend.formats.conllu.schemes import scheme_comments, with_spans
 from parser_backend.formats.id_index import IdIndex
 from parser_backend.formats.metadata import PREDICTED_BY, one_line, write_comment
@@ -84,9 +85,10 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
 
 def _blocks(items: Iterable[Item], ids: "_Ids", output: Output) -> Iterator[str]:
     enhanced, treeless, renamed = Counter[bool](), 0, 0
+    coreference = CorefWriter(output)
     for item in _without_mere_copies(output.tokenised(items), output):
         sentence = item.sentence
-        annotation, *chosen = output.choose_each(item, ("ud", *own_layers(item)))
+        annotation, mentions, *chosen = output.choose_each(item, ("ud", "coref", *own_layers(item)))
         schemes = list(filter(None, chosen))
         if annotation and _is_blank(annotation.value):
             output.omit(annotation, EMPTY)
@@ -108,8 +110,10 @@ def _blocks(items: Iterable[Item], ids: "_Ids", output: Output) -> Iterator[str]
                 sentence = sentence.with_field("original_sent_id", sentence.id)
         if annotation:
             own[PREDICTED_BY] = (annotation.author or "a model") if annotation.predicted else None
-        fields = _native_fields(sentence, own) if native else _foreign_fields(sentence, own)
-        lines = _token_lines(sentence, value, output)
+        said = _native_fields(sentence, own) if native else _foreign_fields(sentence, own)
+        fields, lines = coreference.added(
+            item, mentions, said, _token_lines(sentence, value, output)
+        )
         if schemes:
             fields, lines = _with_schemes(fields, schemes), with_spans(lines, schemes)
         block = "\n".join([*map(write_comment, fields), *lines, "\n"])
@@ -271,7 +275,12 @@ def write_treebank(items: Callable[[], Iterable[Item]], output: Output) -> Itera
     enhanced = all(_is_enhanced(ud.value) for _, ud in _whole(items(), Output()))
     trees = _whole(items(), output)
     trees = trees if enhanced else _without_enhanced(trees, output)
-    return write((replace(item, annotations=(ud,)) for item, ud in _spaced(trees)), output)
+    return write((_with_only(item, ud) for item, ud in _spaced(trees)), output)
+
+
+def _with_only(item: Item, ud: Annotation) -> Item:
+    """The item with this tree, and with the coreference that CorefUD writes into it."""
+    return replace(item, annotations=tuple(filter(None, (ud, item.annotation("coref")))))
 
 
 def _whole(items: Iterable[Item], output: Output) -> Iterator[Tree]:

@@ -3,6 +3,7 @@
 import type { LayerEditor } from "../editor/layer-editor";
 import type { LayerInfo } from "../types";
 import { amr } from "./amr";
+import { coref } from "./coref";
 import { frames } from "./frames";
 import { gfl } from "./gfl";
 import { semdep } from "./semdep";
@@ -33,6 +34,7 @@ const EDITORS: Record<string, LayerEditor> = {
   semdep,
   trees,
   tags,
+  coref,
 };
 
 export function layerEditorFor(layer: LayerInfo): LayerEditor {

@@ -2,8 +2,10 @@
 
 import { button, byId, type Child, classes, counted, fill, h, meta, painted } from "../dom";
 import { get, ignoreUnreachable, route } from "../server";
+import { type Focus, type NamedSpan, spansOf } from "../surroundings";
 import type { LayerStatus } from "../types";
 import type { WorkbenchContext } from "./context";
+import { markedText } from "./marked-text";
 import { outbox } from "./outbox";
 
 const OPEN_KEY = `annotator:${meta("install")}:document-pane`;
@@ -12,6 +14,9 @@ const ROOM_FOR_THE_PANE = 1100;
 const MORE_SENTENCES = 100;
 /** The text is kept in place until the sentence on show comes this near to an end of it. */
 const MARGIN_SENTENCES = 5;
+const DOCUMENT_LAYERS = ["coref"];
+/** Steps of this many degrees keep neighbouring hues far apart. */
+const GOLDEN_ANGLE = 137.5;
 
 interface DocumentSentence {
   id: number;
@@ -20,6 +25,9 @@ interface DocumentSentence {
   starts_paragraph: boolean;
   flagged: boolean;
   stages: Record<string, Pick<LayerStatus, "mark" | "title">> | null;
+  begins: string | null;
+  spans: NamedSpan[];
+  offsets: [start: number, end: number][];
 }
 
 interface DocumentPart {
@@ -28,12 +36,16 @@ interface DocumentPart {
   stop: number;
   size: number;
   sentences: DocumentSentence[];
+  spans_of: string | null;
 }
 
 export class DocumentPane {
   readonly #text = byId("document-text");
   #part: DocumentPart | null = null;
   #requests = 0;
+  #focus: Focus = {};
+  /** A name keeps its number and its colour while the page is open. */
+  readonly #numbers = new Map<string, number>();
 
   constructor(readonly workbench: WorkbenchContext & { visit(id: number): Promise<void> }) {
     const chosen = localStorage.getItem(OPEN_KEY);
@@ -53,7 +65,7 @@ export class DocumentPane {
 
   /** Lights the sentence on show at once, and then fetches what has changed around it. */
   async follow(): Promise<void> {
-    if (!this.isOpen) return;
+    if (!this.isOpen && !this.#hasSpans) return;
     const { start = 0, stop = 0, size = 0, sentences = [] } = this.#part ?? {};
     const here = sentences.findIndex(({ id }) => id === this.workbench.opened.id);
     if (here >= 0) this.#drawAndReveal();
@@ -62,8 +74,33 @@ export class DocumentPane {
       (stop === size || here < sentences.length - MARGIN_SENTENCES);
     await painted();
     // One more at the end, in case the sentence has just been split.
-    if (await this.#load(hasRoom ? [start, stop + Number(stop === size)] : null))
+    if (await this.#load(hasRoom ? [start, stop + Number(stop === size)] : null)) {
       this.#drawAndReveal();
+      // The editor's help lists the names near by.
+      if (this.#showsSpans) this.workbench.editor.selection.changed();
+    }
+  }
+
+  showLayer(): void {
+    this.#focus = {};
+    this.draw();
+    if (this.#hasSpans && this.#part && !this.#showsSpans) void this.follow();
+  }
+
+  focus(focus: Focus): void {
+    const { opened, editor } = this.workbench;
+    const current = this.#part?.sentences.find(({ id }) => id === opened.id);
+    if (current && this.#showsSpans) current.spans = spansOf(editor.layerState);
+    this.#focus = focus;
+    this.draw();
+  }
+
+  /** The spans of the sentences at hand that are in the same document as the one on show. */
+  neighbours(): { before: NamedSpan[]; after: NamedSpan[] } {
+    const sentences = this.#ofThisDocument();
+    const here = sentences.findIndex(({ id }) => id === this.workbench.opened.id);
+    const spans = (some: DocumentSentence[]) => some.flatMap((each) => each.spans);
+    return { before: spans(sentences.slice(0, here)), after: spans(sentences.slice(here + 1)) };
   }
 
   /** Takes in the answer to a save, which may be of a sentence that is no longer on show. */
@@ -78,22 +115,73 @@ export class DocumentPane {
   draw(): void {
     if (!this.#part || !this.isOpen) return;
     const { start, stop, size, sentences } = this.#part;
-    const paragraphs: Child[][] = [];
+    const dir = this.workbench.opened.right_to_left ? "rtl" : "ltr";
+    const marked = this.#ofThisDocument();
+    const counts = new Map<string, number>();
+    for (const { name } of marked.flatMap(({ spans }) => spans))
+      counts.set(name, (counts.get(name) ?? 0) + 1);
+    const blocks: HTMLElement[] = [];
     for (const sentence of sentences) {
-      if (sentence.starts_paragraph || !paragraphs.length) paragraphs.push([]);
-      paragraphs.at(-1)?.push(this.#sentence(sentence), " ");
+      const { text, offsets, spans, begins } = sentence;
+      if (begins !== null) blocks.push(h("h2", { dir: "auto" }, begins || "New document"));
+      if (sentence.starts_paragraph || !blocks.length) blocks.push(h("p", { dir }));
+      const words = marked.includes(sentence)
+        ? markedText(text, offsets, spans, (span) => this.#look(span, counts.get(span.name) ?? 0))
+        : [text];
+      blocks.at(-1)?.append(this.#sentence(sentence, words), " ");
     }
     const more = (label: string, from: number, to: number) =>
       button(label, () => this.#extend(from, to), { class: "quiet" });
     const focused = this.#text.querySelector<HTMLElement>(":focus")?.dataset.sentence;
-    const dir = this.workbench.opened.right_to_left ? "rtl" : "ltr";
+    this.#text.classList.toggle("with-spans", marked.length > 0);
+    this.#text.classList.toggle("choosing", Boolean(this.#focus.take));
     fill(
       this.#text,
       start > 0 && more(counted(start, "earlier sentence"), start - MORE_SENTENCES, stop),
-      ...paragraphs.map((parts) => h("p", { dir }, ...parts)),
+      ...blocks,
       stop < size && more(counted(size - stop, "later sentence"), start, stop + MORE_SENTENCES),
     );
     if (focused) this.#element(Number(focused))?.focus({ preventScroll: true });
+  }
+
+  get #hasSpans(): boolean {
+    return DOCUMENT_LAYERS.includes(this.workbench.editor.layerState.layer.name);
+  }
+
+  get #showsSpans(): boolean {
+    return this.#part?.spans_of === this.workbench.editor.layerState.layer.name;
+  }
+
+  #ofThisDocument(): DocumentSentence[] {
+    const sentences = this.#showsSpans ? (this.#part?.sentences ?? []) : [];
+    const here = sentences.findIndex(({ id }) => id === this.workbench.opened.id);
+    if (here < 0) return [];
+    const start = sentences.findLastIndex(({ begins }, n) => begins !== null && n <= here);
+    const stop = sentences.findIndex(({ begins }, n) => begins !== null && n > here);
+    return sentences.slice(Math.max(start, 0), stop < 0 ? undefined : stop);
+  }
+
+  /** A name that stands alone has no number. */
+  #look(span: NamedSpan, count: number) {
+    const { name, take } = this.#focus;
+    if (count > 1 && !this.#numbers.has(span.name))
+      this.#numbers.set(span.name, this.#numbers.size + 1);
+    const number = count > 1 ? this.#numbers.get(span.name) : undefined;
+    const onclick = (event: MouseEvent) => {
+      if (!take) return;
+      event.preventDefault();
+      event.stopPropagation();
+      this.workbench.editor.focusWords();
+      return take(span);
+    };
+    return {
+      class: classes({ named: true, lit: span.name === name }),
+      title: `${span.name} ${span.kind}`,
+      "data-name": span.name,
+      "data-number": number,
+      "data-hue": number && Math.round(((number * GOLDEN_ANGLE) % 360) / 30) % 12,
+      onclick,
+    };
   }
 
   #setOpen(open: boolean): void {
@@ -139,9 +227,9 @@ export class DocumentPane {
       this.#text.scrollTop += box.top - pane.top - pane.height / 4;
   }
 
-  #sentence({ id, number, text, flagged, stages }: DocumentSentence): HTMLElement {
+  #sentence({ id, number, flagged, stages }: DocumentSentence, text: Child[]): HTMLElement {
     const { opened, editor } = this.workbench;
-    const words = h("bdi", {}, text);
+    const words = h("bdi", {}, ...text);
     if (!stages)
       return h(
         "span",

@@ -16,6 +16,7 @@ import { EditSession } from "./edit-session";
 import { drawActions, drawHeader, drawSaveStatus } from "./header";
 import { drawNotices } from "./notices";
 import { outbox, type Save, type SaveResponse, saveWarning } from "./outbox";
+import { surround } from "./whole-document";
 
 const PARSER_POLL_MILLISECONDS = 400;
 
@@ -47,6 +48,7 @@ export class Workbench {
       changed: (layerState) => this.#edited(layerState),
       layerShown: () => this.#layerShown(),
     });
+    surround(this);
     outbox.onAnswer = (path, save, answer) => this.#onSaveResponse(path, save, answer);
     outbox.onStatus = () => this.opened && drawSaveStatus(this.session);
   }
@@ -330,7 +332,7 @@ export class Workbench {
     drawNotices(this);
     drawActions(this.session);
     drawSaveStatus(this.session);
-    this.documentPane.draw();
+    this.documentPane.showLayer();
   }
 
   #onSaveResponse(path: string, save: Save, answer: SaveResponse): void {

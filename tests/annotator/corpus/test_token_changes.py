@@ -9,7 +9,7 @@ from annotator.store.revisions import undo_revisions
 from annotator.store.tables import Corpus, Revision, StoredSentence
 from annotator.workbench.comments import add_remark
 from parser_backend import InputError
-from parser_backend.layers import LAYER_NAMES
+from parser_backend.layers import SENTENCE_LAYERS
 from tests.support.api import on_sqlite
 from tests.support.archives import load, pack
 from tests.support.projects import everything_in
@@ -78,7 +78,7 @@ def test_a_split_from_the_last_release_may_name_words_that_have_left(project):
 @on_sqlite
 @pytest.mark.parametrize("seed", range(3))
 def test_any_series_of_changes_on_any_layer_is_counted_and_undone(project, seed):
-    for layer in LAYER_NAMES:
+    for layer in SENTENCE_LAYERS:
         project.switch_on(layer)
     project.add(HARBOUR, parse=True)
     random = Random(seed)

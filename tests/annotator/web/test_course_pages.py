@@ -5,7 +5,7 @@ import pytest
 
 from annotator.team.batches import Cut, cut_batches
 from annotator.team.courses import outstanding_courses
-from parser_backend.layers import LAYER_NAMES
+from parser_backend.layers import SENTENCE_LAYERS
 from tests.support.courses import make_course
 from tests.support.projects import Project, anno, everything_in
 from tests.support.teams import enrol, visiting
@@ -124,10 +124,10 @@ def test_a_refused_form_says_why_and_keeps_what_was_typed(client, project, cours
 
 
 def test_a_course_can_be_taken_on_every_layer(client, project):
-    for layer in LAYER_NAMES:
+    for layer in SENTENCE_LAYERS:
         project.switch_on(layer)
     project.add("Ann Lee gave up two boats in Rome.", format="lines", parse=True)
-    for layer in LAYER_NAMES:
+    for layer in SENTENCE_LAYERS:
         tab = project.tab(layer)
         tab.done()
         step = client.get(f"/corpora/1/courses/{make_course(project, layer).id}").location

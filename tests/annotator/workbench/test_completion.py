@@ -9,7 +9,7 @@ from annotator.workbench.view import Proposal, Viewer
 from parser_backend import Parser
 from parser_backend.graph import word_id
 from parser_backend.guidance import Guidance, LabelledPhrase, Memory
-from parser_backend.layers import LAYER_NAMES, get_layer
+from parser_backend.layers import SENTENCE_LAYERS, get_layer
 from parser_backend.layers.base import Conventions, Edit
 from parser_backend.layers.spans.value import Group
 from parser_backend.problem import InputError
@@ -60,14 +60,14 @@ class Desk:
         return next(node.id for node in self.graph.nodes if node.label.startswith(label))
 
 
-@pytest.mark.parametrize("layer", LAYER_NAMES)
+@pytest.mark.parametrize("layer", SENTENCE_LAYERS)
 def test_an_untouched_prediction_is_left_as_it_is(layer):
     editor = Desk(layer, "Maria gave the old man in Lisbon a cup of tea .")
     again = editor.completer.complete(editor.step.text, editor.step.proposal)
     assert (again.text, again.proposal.moved) == (editor.step.text, [])
 
 
-@pytest.mark.parametrize("layer", LAYER_NAMES)
+@pytest.mark.parametrize("layer", SENTENCE_LAYERS)
 def test_a_blank_annotation_is_filled_on_request(layer):
     editor = Desk(layer, "Maria picked up a book in Lisbon .")
     blank = editor.layer.write(editor.layer.empty(editor.sentence), editor.sentence)

@@ -77,7 +77,9 @@ def test_the_shared_tasks_layout_is_kept_through_an_edit():
     (item,) = read(SHARED_TASK)
     assert notation_of(item) == "sang = sing.01 sing\n  ARG0: Ana"
     edited = item_of(item.sentence, "sang = sing.02 sing\n  ARG1: Ana")
-    text, _ = write([edited.with_annotation(item.annotation("trees"))], "conll12")
+    for layer in ("trees", "coref"):
+        edited = edited.with_annotation(item.annotation(layer))
+    text, _ = write([edited], "conll12")
     assert text.replace("\t", " ") == SHARED_TASK.replace("ARG0", "ARG1").replace(" 01 ", " 02 ")
 
 

@@ -45,6 +45,7 @@ NOTATIONS = {
         "(TOP (NNP {name}) (VBD gave) (PRP it) (RP up))",
     ],
     "tags": ["{name}/^ gave/V it/O up/T"],
+    "coref": ["{name} = e1\nit = e2", "{name} + it = x person head=it\nup = y bridge=x"],
     "own-np": ["it = known", "{name} gave it = new\nit = known", "gave + up = new"],
     "own-mood": ["= glad"],
 }

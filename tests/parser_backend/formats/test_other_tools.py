@@ -95,7 +95,7 @@ def test_mrps_properties_are_kept_in_any_case_or_else_named():
     [
         (FULL_TEXT, "labels of other layers from `framenet`"),
         (LEXICAL, "lexical categories from `conllulex`"),
-        ("a 0 0 Ana NNP (TOP*) - - - - (PERSON) (4)\n", "coreference mentions from `conll12`"),
+        ("a 0 0 Ana NNP (TOP*) - - - - (PERSON) (4)\n", "names from `conll12`"),
     ],
     ids=["framenet", "conllulex", "conll12"],
 )

@@ -22,7 +22,7 @@ from annotator.store.status import Stage, load_versions
 from annotator.store.tables import CachedStatus, Corpus, Revision, StoredSentence
 from parser_backend import InputError, Parser
 from parser_backend.formats.source import Source
-from parser_backend.layers import LAYER_NAMES
+from parser_backend.layers import SENTENCE_LAYERS
 from tests.support.database_work import measuring
 from tests.support.projects import Project, anno, everything_in
 from tests.support.teams import enrol
@@ -472,7 +472,7 @@ def test_rows_that_share_an_id_cost_no_more_than_rows_with_their_own(project):
     ],
 )
 def test_work_on_every_layer_survives_words_that_come_and_go(project, newer):
-    for layer in LAYER_NAMES:
+    for layer in SENTENCE_LAYERS:
         project.switch_on(layer)
     project.add("id,text\na,Goats eat the maps .\n", "a.csv", parse=True)
     for layer, layer_state in project.open().states.items():

@@ -1,0 +1,61 @@
+/** What the editor of a layer whose scope is the document may ask of the page around it. */
+
+import type { LayerState } from "./editor/layer-state";
+
+export interface NamedSpan {
+  words: number[];
+  name: string;
+  kind: string;
+  text: string;
+}
+
+/** One of the document's names, with the first span that has it. */
+export interface Named {
+  first: NamedSpan;
+  sentence_id: number;
+  spans: number;
+}
+
+export interface Renaming {
+  old: string;
+  new: string;
+  kind?: string;
+  from_word?: number;
+}
+
+/** The name to light in the document, and what a click on one of its spans does. */
+export interface Focus {
+  name?: string;
+  take?(span: NamedSpan): unknown;
+}
+
+interface Surroundings {
+  /** Null where a sentence is edited apart from any document, as in a course. */
+  sentenceId(): number | null;
+  neighbours(): { before: NamedSpan[]; after: NamedSpan[] };
+  names(): Promise<Named[]>;
+  rename(renaming: Renaming): Promise<void>;
+  focus(focus: Focus): void;
+  showWhole(): Promise<void>;
+  readStored(): Promise<void>;
+}
+
+/** Those of a sentence by itself, until the workbench puts its document in their place. */
+export const surroundings: Surroundings = {
+  sentenceId: () => null,
+  neighbours: () => ({ before: [], after: [] }),
+  names: async () => [],
+  rename: async () => {},
+  focus() {},
+  showWhole: async () => {},
+  readStored: async () => {},
+};
+
+export function spansOf({ graph }: LayerState): NamedSpan[] {
+  return graph.nodes.map(({ words, label, features, caption }) => ({
+    words,
+    name: label,
+    kind: features.type ?? "",
+    text: caption ?? "",
+  }));
+}
