@@ -26,6 +26,7 @@ _STANDARD = {
     "semdep": ("sdp",),
     "trees": ("ptb",),
     "tags": ("conll",),
+    "coref": ("conll12",),
 }
 
 

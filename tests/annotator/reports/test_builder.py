@@ -11,7 +11,7 @@ from annotator.store.people import DESKTOP
 from annotator.store.revisions import RevisionEntry, undo_revisions, write_annotations
 from annotator.store.status import versions_on
 from annotator.store.tables import State
-from parser_backend.layers import LAYER_NAMES
+from parser_backend.layers import SENTENCE_LAYERS
 from tests.support.projects import anno
 
 
@@ -217,11 +217,11 @@ def test_counts_are_the_same_however_often_they_go_to_disk(most_held):
 
 
 def test_on_every_layer_each_row_of_the_parser_s_work_leads_to_its_sentences(project):
-    for layer in LAYER_NAMES:
+    for layer in SENTENCE_LAYERS:
         project.switch_on(layer)
     text = "Ann Lee gave up two boats and a kite in Rome.\nAnn gave Lee the boats.\n"
     project.add(text, format="lines", parse=True)
-    for layer in LAYER_NAMES:
+    for layer in SENTENCE_LAYERS:
         assert report(project, "statistics", layer).sentences == 0
         found = report(project, "statistics", layer, best=True)
         counts = [
