@@ -29,7 +29,7 @@ class TrainingRequest:
 
 def start_training(store: Store, corpus: Corpus, request: TrainingRequest) -> Training:
     """Check the request, copy the training data, and record the training."""
-    plan = replace(request.plan, start=_model_folder(store, request))
+    plan = replace(request.plan, start=_model_folder(store, request, corpus.language))
     if request.local_paths and plan.encoder and Path(plan.encoder).is_dir():
         # A worker may resume the training from another folder.
         plan = replace(plan, encoder=str(Path(plan.encoder).absolute()))
@@ -37,12 +37,12 @@ def start_training(store: Store, corpus: Corpus, request: TrainingRequest) -> Tr
     return trainings.begin(store, corpus.id, plan, released)
 
 
-def _model_folder(store: Store, request: TrainingRequest) -> str:
+def _model_folder(store: Store, request: TrainingRequest, language: str) -> str:
     """The folder of the model to start from, which is empty for the bundled one."""
     if not request.model:
         return ""
     with store.reading() as session:
-        known = trainings.starting_points(session, store.home)
+        known = trainings.starting_points(session, store.home, language)
     if request.model in {*known, "bundled"}:
         return known.get(request.model, "")
     if request.local_paths and Path(request.model).is_dir():

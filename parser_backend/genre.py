@@ -1,45 +1,15 @@
-"""Guesses a text's language and whether it is tweets, as defaults that a person can overrule."""
+"""Guesses whether a text is tweets, as a default that a person can overrule."""
 
 import json
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import TYPE_CHECKING
 
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, VOCABULARY_FILE
 from parser_backend.tokenising.boundaries import ends_sentence
 
-if TYPE_CHECKING:
-    from py3langid.langid import LanguageIdentifier
-
-UNDETERMINED = "und"
-
-_ODDS_AGAINST_ENGLISH = 30
-"""A few words fit many languages. Chosen on EWT's dev sentences and tweets."""
-_NO_LANGUAGE = "zxx"
-_HANDLE_OR_LINK = re.compile(r"[@#/]\S+")
 _TWEET_SIGN = re.compile(r"(?<![\w&/])(?:@\w\w+|#[^\W\d]\w+)|^RT\b")
 _LONGEST_POST = 400
-_OPENING_CHARACTERS = 2000
-
-
-def guess_language(texts: Iterable[str]) -> str:
-    """Return `en`, or `und` if another language is far likelier.
-
-    >>> guess_language(["Otters juggle stones."]), guess_language(["Les loutres jonglent."])
-    ('en', 'und')
-    """
-    sample = _HANDLE_OR_LINK.sub("", " ".join(text[:_OPENING_CHARACTERS] for text in texts))
-    chances = dict(_identifier().rank(sample))
-    del chances[_NO_LANGUAGE]
-    return UNDETERMINED if max(chances.values()) > _ODDS_AGAINST_ENGLISH * chances["en"] else "en"
-
-
-@cache
-def _identifier() -> "LanguageIdentifier":
-    from py3langid.langid import MODEL_FILE, LanguageIdentifier  # It loads NumPy.
-
-    return LanguageIdentifier.from_model_file(MODEL_FILE, norm_probs=True)
 
 
 @cache
@@ -80,3 +50,9 @@ def are_posts(lines: Sequence[str]) -> bool:
 def _is_edited(line: str) -> bool:
     one_sign = len(_TWEET_SIGN.findall(line)) == 1
     return one_sign and line.lstrip()[:2].istitle() and line[0] not in "@#" and ends_sentence(line)
+
+
+def guess_language(texts: Iterable[str]) -> str:
+    from parser_backend import identification
+
+    return identification.guess_language(texts)

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,7 +28,8 @@ from parser_backend.item import Item
 from parser_backend.problem import InputError
 
 if TYPE_CHECKING:
-    from annotator.parsing import Replaced
+    from annotator.parsing import ParseTextRequest, Replaced
+    from parser_backend.pipeline.parser import Parser
 
 _TWEET_FORMATS = {"conll", "gfl-web"}
 _SAMPLE_SIZE = 50
@@ -108,26 +110,27 @@ def parse(
     """
     from annotator.parsing import ParseTextRequest, Replaced, parse_items
     from parser_backend.layers import in_usual_order
+    from parser_backend.model.languages import MULTILINGUAL, MULTILINGUAL_MODEL
     from parser_backend.model.manifest import BUNDLED_MODEL
     from parser_backend.options import fitting_options
     from parser_backend.pipeline.parser import Parser
     from parser_backend.pipeline.stages import StagePlan
 
     folder = model and _folder_of(model)
-    protect_inputs(output, file, str(folder or BUNDLED_MODEL))
+    protect_inputs(output, file, str(folder or BUNDLED_MODEL), str(MULTILINGUAL_MODEL))
     parser = Parser(folder, plugins=plugins)
-    stages = parser.stages(language=language)
-    if not in_usual_order(stages):
+    if not in_usual_order(parser.stages(language=language)):
         advice = "give --model or --plugin, or use `convert` for tokens without annotation"
         raise InputError(f"the model is not for the language `{language}`: {advice}")
     with inputs.open(file) as source:
         run = _Conversion(source, inputs.format, to_format)
-        if not language and not model and not parser.applies_to(run.likely_language):
-            tell(f"{source.name}: warning: the model is for English, and this may not be English")
         # A file that is completed, or goes back to its own format, keeps to its own choices.
         own = fitting_options(run.sample) if keep or run.origin is run.target else {}
         style = token_style or run.likely_token_style
         request = ParseTextRequest(layers or None, run.target, style, language, own | options, keep)
+        if not language and (not model or parser.applies_to(MULTILINGUAL)):
+            request = _in_likely_language(request, parser, run.likely_language, source.name)
+        stages = parser.stages(language=request.language)
         run.replaced = Replaced()
         run.items = parse_items(parser, run.items, request, run.replaced)
         running = {stage.name for stage in StagePlan(request.layers_for(parser), stages).stages}
@@ -136,6 +139,25 @@ def parse(
                 f"Warning: the plug-in `{idle}` is not run, since no layer to be written needs it."
             )
         run.finish(output, account)
+
+
+def _in_likely_language(
+    request: "ParseTextRequest", parser: "Parser", language: str, name: str
+) -> "ParseTextRequest":
+    """Go by the identified language, unless only the English model has what is asked for."""
+    from parser_backend.model.languages import ENGLISH
+    from parser_backend.model.model_card import language_name
+
+    guessed = replace(request, language=language)
+    if language == ENGLISH:
+        return guessed
+    if not guessed.can_be_parsed(parser):
+        tell(f"{name}: warning: the model is for English, and this may not be English")
+        return request
+    tell(
+        f"{name}: language: {language_name(language)} (`{language}`). `--language` overrules this."
+    )
+    return guessed
 
 
 def _folder_of(model: Path) -> Path:
@@ -163,7 +185,7 @@ class _Conversion:
 
     @property
     def likely_language(self) -> str:
-        from parser_backend.genre import guess_language
+        from parser_backend.identification import guess_language
 
         return guess_language(item.sentence.text for item in self.sample)
 

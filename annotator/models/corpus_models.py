@@ -10,6 +10,8 @@ from annotator.home import Home
 from annotator.store.language_models import uses_in
 from annotator.store.models import added_models, chosen_model, folder_of
 from annotator.store.tables import Corpus, Model, ModelKind
+from parser_backend.model.languages import ENGLISH, primary
+from parser_backend.model.model_card import known_accuracy
 from parser_backend.pipeline.endpoints import Endpoint
 from parser_backend.pipeline.external import USUAL_SECONDS, ExternalStage
 from parser_backend.pipeline.parser import Parser
@@ -37,6 +39,7 @@ class CorpusModels:
     def of(cls, session: Session, corpus: Corpus, bundled: Parser) -> "CorpusModels":
         added = {model.name: model for model in added_models(session)}
         uses = uses_in(session, corpus) if added else {}
+        bundled = bundled.for_language(corpus.language)
         return cls(corpus, bundled, added, {id_: use.layers for id_, use in uses.items()})
 
     def layers(self, name: str) -> list[str]:
@@ -65,6 +68,12 @@ class CorpusModels:
             for name in (self.bundled.name, *sorted(self.added, key=self.is_plugin))
         }
         return {name: layers for name, layers in duties.items() if layers}
+
+    def known_accuracy(self) -> str:
+        """Say what to expect of the multilingual model, if the corpus uses it."""
+        is_used = self.bundled.name in map(self.serving, self.corpus.layers)
+        is_english = primary(self.corpus.language) == ENGLISH
+        return known_accuracy(self.corpus.language) if is_used and not is_english else ""
 
     def is_plugin(self, name: str) -> bool:
         return name in self.added and self.added[name].kind is ModelKind.PLUGIN
@@ -97,7 +106,11 @@ class CorpusModels:
         model = self.added[name]
         seconds = model.seconds or USUAL_SECONDS
         if model.kind is ModelKind.FOLDER:
-            return _parser_in(folder_of(home, model)).stages(options=options, singly=True)
+            return (
+                _parser_in(folder_of(home, model))
+                .for_language(language)
+                .stages(options=options, singly=True)
+            )
         if model.kind is ModelKind.PLUGIN:
             return plugin_stages(_plugin(each, seconds) for each in model.location.split(","))
         if model.kind is not ModelKind.ENDPOINT:
@@ -124,6 +137,7 @@ def local_parser(
     if layer not in corpus_models.layers(name):
         return None
     if name not in corpus_models.added:
-        return bundled
-    model = corpus_models.added[name]
-    return _parser_in(folder_of(home, model)) if model.kind is ModelKind.FOLDER else None
+        return corpus_models.bundled
+    if (model := corpus_models.added[name]).kind is not ModelKind.FOLDER:
+        return None
+    return _parser_in(folder_of(home, model)).for_language(corpus.language)

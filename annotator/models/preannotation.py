@@ -19,6 +19,7 @@ from annotator.store.batches import Batch, BatchItem, shared_sentences
 from annotator.store.chunked_writes import ChunkedWriter
 from annotator.store.conventions import LabelsInUse, conventions_of
 from annotator.store.engine import Store
+from annotator.store.finished_work import memory_of
 from annotator.store.locks import take_turn
 from annotator.store.models import chosen_model
 from annotator.store.notation import Notation, value_of
@@ -35,6 +36,7 @@ from annotator.store.tables import (
     State,
     StoredSentence,
 )
+from parser_backend.guidance import Guidance
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
@@ -62,7 +64,10 @@ class PredictionJob:
         with self.store.reading() as session:
             conventions = {layer: conventions_of(session, corpus, layer) for layer in self.layers}
             by_need = self._due_by_layers(session, rows)
-        parsed = [pair for layers, due in by_need.items() for pair in self._predict(layers, due)]
+            guidance = self._guidance(session, rows, conventions)
+        parsed = [
+            x for layers, due in by_need.items() for x in self._predict(layers, due, guidance)
+        ]
         predictions = [
             (row, annotation, Notation.of(annotation, item.sentence, conventions[annotation.layer]))
             for row, item in parsed
@@ -72,6 +77,35 @@ class PredictionJob:
             with self.store.writing() as session:
                 self._store(session, predictions)
         return {row.id: item.problems[0].message for row, item in parsed if item.problems}
+
+    def _guidance(
+        self,
+        session: Session,
+        rows: Sequence[StoredSentence],
+        conventions: Mapping[str, Conventions],
+    ) -> dict[int, dict[str, Guidance]]:
+        """Give the closed label sets, and what the corpus remembers, by sentence and layer.
+
+        The memory may hold a sentence's own answers once anyone has worked on it. Its prediction
+        then goes without, since it is scored against those answers, or shown to a second annotator.
+        """
+        plain = {name: Guidance(closed_sets=each.closed_sets) for name, each in conventions.items()}
+        learning = [name for name in self.layers if get_layer(name).predictor().learns_from_files]
+        ids, corpus_id = [row.id for row in rows], self.corpus_models.corpus.id
+        if not learning:
+            return dict.fromkeys(ids, plain)
+        work = select(Revision.sentence_id).where(Revision.state != State.PREDICTED)
+        work = work.where(Revision.sentence_id.in_(ids), Revision.layer.in_(learning))
+        shared = shared_sentences().where(BatchItem.sentence_id.in_(ids))
+        apart = {
+            *session.scalars(work),
+            *session.scalars(shared.with_only_columns(BatchItem.sentence_id)),
+        }
+        informed = dict(plain)
+        for name in learning if apart != set(ids) else ():
+            memory = memory_of(self.store, session, corpus_id, get_layer(name))
+            informed[name] = replace(plain[name], memory=memory)
+        return {id_: plain if id_ in apart else informed for id_ in ids}
 
     def _due_by_layers(
         self, session: Session, rows: Sequence[StoredSentence]
@@ -124,10 +158,16 @@ class PredictionJob:
         chosen = {option: conventions.option(layer, option) for option in layer.options}
         return {_OPTIONS: chosen} if chosen else {}
 
-    def _predict(self, layers: Sequence[str], due: Sequence[Parsed]) -> Iterator[Parsed]:
+    def _predict(
+        self,
+        layers: Sequence[str],
+        due: Sequence[Parsed],
+        guidance: Mapping[int, Mapping[str, Guidance]],
+    ) -> Iterator[Parsed]:
         items = [item for _, item in due]
         try:
-            items = self.corpus_models.plan(self.store.home, self.model, layers).annotate(items)
+            plan = self.corpus_models.plan(self.store.home, self.model, layers)
+            items = plan.annotate(items, [guidance[row.id] for row, _ in due])
         except InputError as error:
             problem = Problem("error", f"the model `{self.model}` could not be run: {error}")
             items = [replace(item, problems=(problem,)) for item in items]

@@ -55,10 +55,13 @@ def active_trainings(session: Session) -> Sequence[Training]:
     return session.scalars(active.order_by(Training.id)).all()
 
 
-def starting_points(session: Session, home: Home) -> dict[str, str]:
+def starting_points(session: Session, home: Home, language: str) -> dict[str, str]:
     """The models that a training can start from, by name, as `Plan.start` has them."""
     folders = (model for model in added_models(session) if model.kind is ModelKind.FOLDER)
-    return {bundled_name(): "", **{model.name: str(folder_of(home, model)) for model in folders}}
+    return {
+        bundled_name(language): "",
+        **{model.name: str(folder_of(home, model)) for model in folders},
+    }
 
 
 def begin(store: Store, corpus_id: int, wanted: Plan, release: Released | None = None) -> Training:

@@ -14,6 +14,7 @@ from sqlalchemy.orm import Mapped, Session, mapped_column, relationship
 from annotator.home import Home
 from annotator.store.authors import find_author
 from annotator.store.tables import AuthorKind, Corpus, Model, ModelKind, Table, now
+from parser_backend.model.languages import ENGLISH, UNDETERMINED, primary
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 
@@ -21,14 +22,20 @@ _NAME = re.compile(r"\w[\w.+-]{0,59}")
 _EXPORT_SOURCES = ("final", "best", "parser", "all")
 
 
+def bundled_name(language: str = ENGLISH) -> str:
+    """The name of the bundled model for a language."""
+    english, multilingual = bundled_names()
+    return english if primary(language) == ENGLISH else multilingual
+
+
 @cache
-def bundled_name() -> str:
-    return Parser().name
+def bundled_names() -> tuple[str, str]:
+    return Parser().name, Parser().for_language(UNDETERMINED).name
 
 
 def chosen_model(corpus: Corpus, layer: str) -> str:
     """The name of the model whose predictions the corpus takes on this layer."""
-    return str(corpus.models.get(layer) or bundled_name())
+    return str(corpus.models.get(layer) or bundled_name(corpus.language))
 
 
 def find_model(session: Session, name: str) -> Model | None:
@@ -46,15 +53,15 @@ def check_model_name(name: str) -> None:
         raise InputError(f"`{name}` cannot name a model: {advice}")
     if name in _EXPORT_SOURCES:
         raise InputError(f"`{name}` cannot name a model: it has a meaning of its own in exports")
-    if name == bundled_name():
-        raise InputError(f"`{name}` is the bundled model's name: choose another")
+    if name in bundled_names():
+        raise InputError(f"`{name}` is a bundled model's name: choose another")
 
 
 def unused_model_name(session: Session, wanted: str) -> str:
     """`wanted`, made fit to be a name, with the first number that no model has had."""
     stem, number = re.sub(r"\W+", "-", wanted).strip("-").lower()[:50] or "model", 1
     while (
-        (name := f"{stem}-{number}") == bundled_name()
+        (name := f"{stem}-{number}") in bundled_names()
         or find_model(session, name)
         or find_author(session, name, AuthorKind.MODEL)
     ):

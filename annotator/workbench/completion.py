@@ -3,27 +3,26 @@
 Each step takes a text with its proposal and gives new ones, and touches no database.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
-from functools import lru_cache
-from threading import Lock
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from annotator.store.authors import ANNOTATORS
 from annotator.store.engine import Store
+from annotator.store.finished_work import memory_of
 from annotator.store.notation import value_of
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.status import load_versions
-from annotator.store.tables import Author, Document, Revision, State, StoredSentence
+from annotator.store.tables import StoredSentence
 from annotator.workbench.view import Proposal, doubtful_slots
 from annotator.workbench.visibility import Visibility
 from parser_backend.graph import renumber
-from parser_backend.guidance import Decision, Guidance, LabelledPhrase, Memory
+from parser_backend.guidance import Decision, Guidance
 from parser_backend.item import Guess
 from parser_backend.layers.base import Conventions, Edit, Layer, Prediction
 from parser_backend.limits import excess_of_annotation, excess_of_sentence
@@ -142,7 +141,10 @@ class Completer:
         """Run the parser. Without `open_slots`, it keeps all of the value and only adds to it."""
         if self.scores is None:
             raise InputError(f"no parser here can complete {self.layer.title}")
-        scores = self.scores.guided(replace(self.scores.guidance, rejected=rejected))
+        closed = self.conventions.closed_sets
+        scores = self.scores.guided(
+            replace(self.scores.guidance, rejected=rejected, closed_sets=closed)
+        )
         layer = self.layer.predictor().tuned(self.conventions)
         if open_slots is None:
             return layer.predict(scores, self.sentence, value)
@@ -162,11 +164,6 @@ class Completer:
 # What the store can tell the parser: the other layers of a sentence, and what people accepted.
 
 
-MOST_REMEMBERED = 1000
-"""Sentences, on each layer of a corpus. Older work reaches the parser through training."""
-_MOST_MEMORIES = 32
-
-
 def guidance_for(
     store: Store, session: Session, row: StoredSentence, layer: Layer[Any], visibility: Visibility
 ) -> Guidance:
@@ -180,76 +177,11 @@ def guidance_for(
             final = visibility.of(versions).final()
             if final and final.tokenisation_id == row.tokenisation_id:
                 finished[name] = value_of(final, sentence)
-    record = _finished_work(store, row.document.corpus_id, layer.name)
-    record.catch_up(session, layer)
+    memory = partial(memory_of, store, session, row.document.corpus_id, layer)
     if visibility.batch is None:
-        return Guidance(finished=finished, memory=record.memory())
+        return Guidance(finished=finished, memory=memory())
     joined = session.scalars(select(StoredSentence.id).filter_by(joined_to_id=row.id))
-    return Guidance(finished=finished, memory=record.memory({row.id, *joined}, sentence.words))
-
-
-class _FinishedWork:
-    """What people have finished on one layer of a corpus. It reads each revision only once."""
-
-    def __init__(self, corpus_id: int) -> None:
-        self._corpus_id = corpus_id
-        self._by_sentence: dict[int, tuple[Sequence[str], list[LabelledPhrase]]] = {}
-        self._memories: dict[frozenset[int], Memory] = {}
-        self._read_up_to = 0
-        self._catching_up = Lock()
-
-    def catch_up(self, session: Session, layer: Layer[Any]) -> None:
-        with self._catching_up:
-            newest = session.scalar(select(func.max(Revision.id))) or 0
-            if newest > self._read_up_to and (fresh := self._fresh(session, layer)):
-                for revision in reversed(fresh):
-                    self._remember(revision, layer)
-                self._memories.clear()
-            self._read_up_to = max(newest, self._read_up_to)
-
-    def memory(self, sentence_ids: Collection[int] = (), words: Sequence[str] = ()) -> Memory:
-        """The labelled phrases, less those of these sentences and of any with these words."""
-        with self._catching_up:
-            known = self._by_sentence
-            left_out = frozenset(
-                id_ for id_, (forms, _) in known.items() if id_ in sentence_ids or forms == words
-            )
-            if left_out not in self._memories:
-                if len(self._memories) >= _MOST_MEMORIES:
-                    self._memories.clear()
-                self._memories[left_out] = Memory(
-                    known[id_] for id_ in known if id_ not in left_out
-                )
-            return self._memories[left_out]
-
-    def _fresh(self, session: Session, layer: Layer[Any]) -> Sequence[Revision]:
-        return session.scalars(
-            select(Revision)
-            .join(Author)
-            .join(StoredSentence, StoredSentence.id == Revision.sentence_id)
-            .join(Document)
-            .where(Revision.id > self._read_up_to, Revision.layer == layer.name)
-            .where(Revision.state == State.DONE, ~Revision.conflict, ~Revision.undone)
-            # `+ 0` makes SQLite go by the revisions' ids, and not through the whole corpus.
-            .where(Author.kind.in_(ANNOTATORS), Document.corpus_id + 0 == self._corpus_id)
-            .order_by(Revision.id.desc())
-            .limit(MOST_REMEMBERED)
-        ).all()
-
-    def _remember(self, revision: Revision, layer: Layer[Any]) -> None:
-        sentence = unpack_tokenisation(revision.tokenisation)
-        evocations = list(
-            layer.predictor().labelled_phrases(value_of(revision, sentence), sentence)
-        )
-        self._by_sentence.pop(revision.sentence_id, None)
-        self._by_sentence[revision.sentence_id] = sentence.words, evocations
-        if len(self._by_sentence) > MOST_REMEMBERED:
-            del self._by_sentence[next(iter(self._by_sentence))]
-
-
-@lru_cache(maxsize=64)
-def _finished_work(_store: Store, corpus_id: int, _layer: str) -> _FinishedWork:
-    return _FinishedWork(corpus_id)
+    return Guidance(finished=finished, memory=memory({row.id, *joined}, sentence.words))
 
 
 # Keeping the playground's corrections while its sentence is edited.

@@ -4,13 +4,20 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from pathlib import Path
 from threading import Lock
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from parser_backend.item import Item
 from parser_backend.layers import LAYER_NAMES, in_usual_order
+from parser_backend.model.languages import (
+    ENGLISH,
+    MULTILINGUAL,
+    MULTILINGUAL_MODEL,
+    has_context,
+    primary,
+)
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER, Manifest, has_own_heads
 from parser_backend.model.threads import (
     give_back_memory,
@@ -26,13 +33,16 @@ from parser_backend.pipeline.stages import (
     encode,
 )
 from parser_backend.problem import unknown_name
-from parser_backend.sentence import Sentence
+from parser_backend.sentence import Sentence, Token
 from parser_backend.tokenising import rules
+from parser_backend.tokenising.letters import keeping_letters
 from parser_backend.tokenising.paragraphs import Segmenter, in_parts, segment_items
+from parser_backend.tokenising.splits import KnownSplits
 
 if TYPE_CHECKING:
     from parser_backend.model.network import Network, Scores
     from parser_backend.pipeline.plugins import Plugin
+    from parser_backend.tokenising.learned import Tokeniser
 
 # A stream of items, worked on a batch at a time by several threads, with its order kept.
 
@@ -85,9 +95,12 @@ def _batches(items: Iterable[Item]) -> Iterator[list[Item]]:
 
 STYLES = ("ud", "tweet")
 
+_WITH_OWN_HEADS = {"amr", "frames"}
+"""Their heads in the parser only shape its encoder."""
 _MOST_USEFUL_THREADS = 4
 """Decoding holds Python's lock, so more would only wait."""
 _REMEMBERED_SENTENCES = 64
+_REMEMBERED_LANGUAGES = 6
 
 
 class Parser:
@@ -108,7 +121,13 @@ class Parser:
         self._folder = model or BUNDLED_MODEL
         self._plugin_names = tuple(dict.fromkeys(plugins))
         self._threads = threads or min(os.cpu_count() or 1, _MOST_USEFUL_THREADS)
-        self._networks: dict[str, Network] = {}
+        self._is_bundled = model is None
+        self._language = ""
+        """The one that a multilingual model reads."""
+        self._general: Parser | None = None
+        self._for_language = lru_cache(_REMEMBERED_LANGUAGES)(self._make_for)
+        self._networks: dict[Path, Network] = {}
+        self._bound: Network | None = None
         self._loading = Lock()
         self._scores_of = lru_cache(_REMEMBERED_SENTENCES)(self._encode)
 
@@ -128,13 +147,42 @@ class Parser:
         >>> Parser().applies_to("en-GB"), Parser().applies_to("fr")
         (True, False)
         """
-        return language.replace("_", "-").partition("-")[0].lower() == self._manifest.language
+        own = self._language or self._manifest.language
+        return own in (primary(language), MULTILINGUAL)
+
+    def for_language(self, language: str) -> "Parser":
+        """Give the parser of a language, whose model is loaded only when it first parses.
+
+        For any language but English, the bundled model is the multilingual one.
+
+        >>> Parser().for_language("de-AT").name, Parser().for_language("de").layers
+        ('sembank-mul-1', ('gfl', 'ud'))
+        """
+        general, code = self._general or self, primary(language)
+        if general._is_bundled and has_context(MULTILINGUAL_MODEL / PARSER):
+            return general if code == ENGLISH else general._for_language(code)
+        return (
+            general._for_language(code) if general._manifest.language == MULTILINGUAL else general
+        )
 
     def segment(
-        self, items: Iterable[Item], style: str = "ud", language: str = "en"
+        self,
+        items: Iterable[Item],
+        style: str = "ud",
+        language: str | None = None,
+        *,
+        examples: Callable[[], Iterable[Sentence]] = tuple,
+        letters: str = "",
     ) -> Iterator[Item]:
-        """Split running text into sentences, and tokenise each sentence that has no tokens."""
-        segmenter, keeps_posts = self._segmenter(style, language), style == "tweet"
+        """Split running text into sentences, and tokenise each sentence that has no tokens.
+
+        `examples` gives sentences whose tokens are to be followed, and is called only if need be.
+        `letters` are marks that count as letters, such as an apostrophe for the glottal stop.
+        """
+        language = language or self._language or self._manifest.language
+        splits = cache(lambda: KnownSplits(examples()))
+        segmenter = self.for_language(language)._segmenter(style, language, splits, letters)
+        keeps_posts = style == "tweet"
         return in_batches(
             lambda batch: [*segment_items(batch, segmenter, keeps_posts)],
             in_parts(items),
@@ -152,8 +200,8 @@ class Parser:
         """Replace each layer's annotations by a prediction, or with `keep` complete the last one.
 
         A sentence that cannot be parsed comes back in its place, with a problem that says why.
-        `options` are the layers' own, such as `{"frames.inventory": "propbank"}`. Given a
-        `language` that the model is not for, only plug-ins run.
+        `options` are the layers' own, such as `{"frames.inventory": "propbank"}`. `language`
+        chooses among the bundled models. If a model of your own is not for it, only plug-ins run.
         """
         stages = self.stages(keep, options, language)
         for layer in layers:
@@ -172,12 +220,16 @@ class Parser:
         singly: bool = False,
     ) -> dict[str, PipelineStage]:
         """Build the stages that `annotate` can run, by what they provide."""
+        if language and (parser := self.for_language(language)) is not self:
+            return parser.stages(keep, options, language, singly)
         stages: dict[str, PipelineStage] = {}
         if language is None or self.applies_to(language):
             scores = f"the scores of {self._folder}"
             network = partial(self._network, PARSER)
             stages[scores] = encoding = EncoderStage(self.name, scores, network, singly)
-            served = {head.partition(".")[0] for head in self._manifest.heads}
+            served = {head.partition(".")[0] for head in self._manifest.heads} - _WITH_OWN_HEADS
+            if has_context(self._folder / PARSER):
+                served.add("gfl")  # It is drafted from the UD tree.
             for layer in in_usual_order(served | self._own_heads):
                 own_heads = layer in self._own_heads
                 stages[layer] = PredictionStage(encoding, layer, own_heads, keep, options)
@@ -196,7 +248,7 @@ class Parser:
     ) -> list[Item]:
         """Split a running text into sentences, and annotate them on `layers` or else on all."""
         paragraph = Item(Sentence(text), running_text=True)
-        sentences = self.segment([paragraph], style, self._manifest.language)
+        sentences = self.segment([paragraph], style)
         return list(self.annotate(sentences, self.layers if layers is None else layers))
 
     @cached_property
@@ -217,25 +269,53 @@ class Parser:
         # Imported late, since commands that never parse should not wait for onnxruntime.
         from parser_backend.model.network import Network
 
+        folder = self._folder / name
         with self._loading:
-            if name not in self._networks:
-                self._networks[name] = Network(self._folder / name)
-            return self._networks[name]
+            if folder not in self._networks:
+                self._networks[folder] = Network(folder)
+            if name == PARSER and self._language:
+                self._bound = self._bound or self._networks[folder].in_language(self._language)
+                return self._bound
+            return self._networks[folder]
 
     def _encode(self, words: tuple[str, ...]) -> "Scores":
         return encode(self._network(PARSER), [words])[0]
 
-    def _segmenter(self, style: str, language: str) -> Segmenter:
+    def _make_for(self, language: str) -> "Parser":
+        folder = MULTILINGUAL_MODEL if self._is_bundled else self._folder
+        parser = Parser(folder, self._threads, self._plugin_names)
+        parser._language, parser._is_bundled = language, self._is_bundled
+        parser._networks, parser._loading = self._networks, self._loading
+        parser._general = self
+        return parser
+
+    def _segmenter(
+        self, style: str, language: str, splits: Callable[[], KnownSplits], letters: str
+    ) -> Segmenter:
         if style not in STYLES:
             raise unknown_name("token style", style, STYLES)
-        if style == "tweet":
-            return lambda texts: [rules.sentences(rules.tweet_tokens(text)) for text in texts]
-        if not self.applies_to(language) or not (self._folder / SEGMENTER).is_dir():
-            return lambda texts: [rules.sentences(rules.plain_tokens(text)) for text in texts]
 
-        def by_network(texts: Sequence[str]) -> Any:
-            from parser_backend.tokenising.segmenter import segment  # It brings NumPy with it.
+        def segment(texts: Sequence[str]) -> Iterable[Iterable[Sequence[Token]]]:
+            known = splits()
+            has_network = self.applies_to(language) and (self._folder / SEGMENTER).is_dir()
+            if style == "ud" and has_network and not letters:
+                from parser_backend.tokenising import segmenter  # It brings NumPy with it.
 
-            return segment(self._network(SEGMENTER), texts)
+                found = zip(texts, segmenter.segment(self._network(SEGMENTER), texts), strict=True)
+                return [[known.applied(text, x) for x in each] for text, each in found]
+            tokens: Callable[[str], list[Token]] = rules.plain_tokens
+            sentences: Callable[[Sequence[Token]], Iterable[Sequence[Token]]] = rules.sentences
+            if style == "tweet":
+                tokens = rules.tweet_tokens
+            elif self.applies_to(language) and has_context(self._folder / PARSER):
+                tokens, sentences = self._tokeniser.tokens, self._tokeniser.sentences
+            tokens = keeping_letters(tokens, letters)
+            return [sentences(known.applied(text, tokens(text))) for text in texts]
 
-        return by_network
+        return segment
+
+    @cached_property
+    def _tokeniser(self) -> "Tokeniser":
+        from parser_backend.tokenising.learned import Tokeniser
+
+        return Tokeniser.read(self._folder / PARSER, self._language or self._manifest.language)

@@ -28,6 +28,8 @@ class Work:
 
     item: Item
     provided: dict[str, Any] = field(default_factory=dict)
+    guidance: Mapping[str, Guidance] = field(default_factory=dict)
+    """What a corpus tells the parser, by layer."""
 
 
 class PipelineStage(ABC):
@@ -134,8 +136,9 @@ class PredictionStage(PipelineStage):
             raise InputError("the annotation to keep cannot be read")
         fixed = kept.value if kept else None
         scores = work.provided[self.encoding.provides]
-        if finished := self._finished_guides(work.item):
-            scores = scores.guided(Guidance(finished=finished))
+        given = work.guidance.get(self.provides, Guidance())
+        if guidance := replace(given, finished=self._finished_guides(work.item)):
+            scores = scores.guided(guidance)
         prediction = self._layer.predict(scores, work.item.sentence, fixed)
         if kept and prediction.value == fixed:
             return kept
@@ -173,9 +176,15 @@ class StagePlan:
         self._layers = layers
         self.stages = _in_running_order(_called_for(layers, providers))
 
-    def annotate(self, batch: list[Item]) -> list[Item]:
-        """Run the stages on a batch. Items keep their order, with a problem for each failure."""
-        works = [Work(item, self._brought(item)) for item in batch]
+    def annotate(
+        self, batch: list[Item], guidance: Sequence[Mapping[str, Guidance]] = ()
+    ) -> list[Item]:
+        """Run the stages on a batch. Items keep their order, with a problem for each failure.
+
+        `guidance` is by item and layer.
+        """
+        pairs = zip(batch, guidance or [{}] * len(batch), strict=True)
+        works = [Work(item, self._brought(item), own) for item, own in pairs]
         wants = [self._wants(work) for work in works]
         for stage in self.stages:
             ready = [

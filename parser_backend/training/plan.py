@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 
+from parser_backend.model.languages import ENGLISH, MULTILINGUAL, MULTILINGUAL_MODEL, primary
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, Manifest
 from parser_backend.problem import InputError
 from parser_backend.training.registry import OWN_HEADS
@@ -46,7 +47,8 @@ class Plan:
 
     @property
     def model(self) -> Path:
-        return Path(self.start) if self.start else BUNDLED_MODEL
+        bundled = BUNDLED_MODEL if self.primary_language == ENGLISH else MULTILINGUAL_MODEL
+        return Path(self.start) if self.start else bundled
 
     @property
     def trains_encoder(self) -> bool:
@@ -54,11 +56,11 @@ class Plan:
 
     @property
     def primary_language(self) -> str:
-        return self.language.replace("_", "-").partition("-")[0].lower()
+        return primary(self.language)
 
     @property
     def suits_model(self) -> bool:
-        return Manifest.read(self.model / PARSER).language == self.primary_language
+        return Manifest.read(self.model / PARSER).language in (self.primary_language, MULTILINGUAL)
 
     def check(self) -> None:
         if not self.layers:
@@ -71,7 +73,7 @@ class Plan:
         if not self.encoder and not self.suits_model:
             raise InputError(
                 f"the model to start from is not for the corpus's language, `{self.language}`:"
-                f" start from an encoder that is, such as {MULTILINGUAL_ENCODER}"
+                " start from the bundled one"
             )
         if not 0 <= self.recall_cost <= _HIGHEST_COST:
             raise InputError(f"the recall cost must be from 0 to {_HIGHEST_COST}")

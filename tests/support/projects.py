@@ -66,10 +66,10 @@ class Project:
         """It happens once, while the parser has a batch in hand."""
         annotate, pending = StagePlan.annotate, [happening]
 
-        def interrupted(plan, items):
+        def interrupted(plan, *arguments):
             if pending:
                 pending.pop()()
-            return annotate(plan, items)
+            return annotate(plan, *arguments)
 
         with patch.object(StagePlan, "annotate", interrupted):
             yield

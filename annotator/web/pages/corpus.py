@@ -7,7 +7,9 @@ from annotator.corpus import listing
 from annotator.corpus.filters import MARKS, ORDERS
 from annotator.models import preannotation
 from annotator.models.corpus_models import CorpusModels
+from annotator.models.training_offer import worth_learning
 from annotator.store.accounts import Role
+from annotator.store.status import Stage
 from annotator.web.access import needs
 from annotator.web.navigation import offered_stages
 from annotator.web.requests import (
@@ -17,6 +19,7 @@ from annotator.web.requests import (
     requested_page,
 )
 from annotator.web.services import corpus_or_404, services
+from parser_backend.model.model_card import language_name
 
 blueprint = Blueprint("corpus", __name__, url_prefix="/corpora/<int:corpus_id>")
 
@@ -33,11 +36,16 @@ def page(corpus_id: int) -> str:
         corpus_models = CorpusModels.of(session, corpus, services().parser)
         if parsing.waiting:
             services().queue.wake()
+        counts = listing.stage_counts(session, corpus)
+        finished = {layer: by_stage[Stage.DONE] for layer, by_stage in counts.items()}
         return render_template(
             "corpus/page.html",
             corpus=corpus,
             documents=listing.documents_of(session, corpus),
-            counts=listing.stage_counts(session, corpus),
+            counts=counts,
+            language=language_name(corpus.language),
+            accuracy=corpus_models.known_accuracy(),
+            worth_learning=worth_learning(session, corpus, finished),
             parsing=parsing,
             failures=preannotation.commonest_failures(session, corpus),
             served=[layer for layer in corpus.layers if corpus_models.serving(layer)],

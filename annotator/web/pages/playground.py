@@ -9,13 +9,14 @@ from annotator.web.access import Who, needs, refuse_if_blind
 from annotator.web.editors import completer_for, describe_layer
 from annotator.web.requests import plain, receive, send
 from annotator.web.services import editing_conventions, services
-from annotator.workbench.completion import Completer, Correction, carry_correction
+from annotator.workbench.completion import Correction, carry_correction
 from annotator.workbench.layer_state import LayerState, Start
 from annotator.workbench.view import Viewer
 from parser_backend.drawing.pictures import is_right_to_left
-from parser_backend.genre import guess_language
+from parser_backend.identification import guess_language
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
+from parser_backend.model.model_card import known_accuracy
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.sentence import Sentence
 
@@ -51,9 +52,9 @@ def parse() -> Response:
     if sent.token_style not in TOKEN_STYLES:
         raise unknown_name("token style", sent.token_style, TOKEN_STYLES)
     language = guess_language([sent.text])
-    applies = parser.applies_to(language)
+    own = parser.for_language(language)
     items = parser.segment([Item(Sentence(sent.text.strip()))], sent.token_style, language)
-    (item,) = parser.annotate(items, parser.layers) if applies else items
+    (item,) = own.annotate(items, own.layers)
     states, corrected = {}, {}
     for name in parser.layers:
         conventions = editing_conventions(None, name)
@@ -62,8 +63,7 @@ def parse() -> Response:
         start = Start.from_prediction(viewer, prediction) if prediction else Start.blank(viewer)
         states[name] = LayerState.starting_at(viewer, start)
         if correction := sent.corrections.get(name):
-            plain_editor = Completer(viewer.layer, viewer.sentence, conventions)
-            completer = completer_for(viewer, None) if applies else plain_editor
+            completer = completer_for(viewer, None)
             if step := carry_correction(correction, completer):
                 view = viewer.view(step.text, step.proposal, completer.offer)
                 corrected[name] = vars(step) | {"view": view}
@@ -71,7 +71,8 @@ def parse() -> Response:
         {
             "sentence": item.sentence,
             "right_to_left": is_right_to_left(item.sentence.text),
-            "parser_applies": applies,
+            "parsed_layers": own.layers,
+            "language_note": "" if own is parser else known_accuracy(language),
             "states": states,
             "corrected": corrected,
         }

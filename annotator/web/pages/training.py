@@ -38,14 +38,12 @@ def training_form(corpus_id: int) -> dict[str, Any]:
         lack = str(error)
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        suits = services().parser.applies_to(corpus.language)
         return {
             "lack": lack,
             "refusal": g.get("training_refusal", ""),
             "finished": {k: n[Stage.DONE] for k, n in stage_counts(session, corpus).items()},
-            "starts": list(trainings.starting_points(session, services().home)),
+            "starts": list(trainings.starting_points(session, services().home, corpus.language)),
             "releases": [release.name for release in releases_of(session, corpus)],
-            "encoder": "" if suits else MULTILINGUAL_ENCODER,
             "trainings": _trainings(session, corpus),
         }
 

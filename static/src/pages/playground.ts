@@ -11,7 +11,9 @@ const TYPING_PAUSE_MILLISECONDS = 120;
 const EXAMPLE = "The old ferry that crosses the bay carries bicycles and goats.";
 
 interface Parsed extends SentenceData {
-  parser_applies: boolean;
+  parsed_layers: string[];
+  /** What to expect of the parser, in a language other than English. */
+  language_note: string;
   /** By layer, the corrections over the new words. */
   corrected: Record<string, Step>;
 }
@@ -22,7 +24,7 @@ const tokens = form.elements.namedItem("tokens") as HTMLSelectElement;
 const editor = createEditor({
   layers: setup<{ layers: LayerInfo[] }>().layers,
   corpusId: null,
-  hasParser: () => parserApplies,
+  hasParser: (layer) => parsedLayers.includes(layer),
   shortcuts: [],
   changed(layerState) {
     if (!carrying) remember(layerState);
@@ -34,7 +36,8 @@ const editor = createEditor({
 /** By layer, the person's last corrections. Each new parse starts from these, so none is lost. */
 const corrections = new Map<string, ReturnType<LayerState["annotation"]>>();
 let carrying = false;
-let parserApplies = true;
+let parsedLayers: string[] = [];
+let languageNote = "";
 let latestParse = 0;
 
 function remember(layerState: LayerState): void {
@@ -86,7 +89,8 @@ function showEditor(layer: string): void {
 }
 
 function showOverview(): void {
-  const cards = editor.states.map(({ layer, drawn }) =>
+  const parsed = editor.states.filter(({ layer }) => parsedLayers.includes(layer.name));
+  const cards = parsed.map(({ layer, drawn }) =>
     h(
       "section",
       { class: "card" },
@@ -95,8 +99,11 @@ function showOverview(): void {
       button("Edit", () => showEditor(layer.name), { "aria-label": `Edit ${layer.title}` }),
     ),
   );
-  const foreign = "This does not look like English, so the bundled parser does not apply.";
-  fill(byId("overview"), !parserApplies && h("p", { class: "notice" }, foreign), ...cards);
+  fill(
+    byId("overview"),
+    languageNote !== "" && h("p", { class: "notice" }, languageNote),
+    ...cards,
+  );
   byId("overview").hidden = false;
   byId("editor").hidden = true;
   updateLink();
@@ -113,7 +120,8 @@ async function parse(): Promise<void> {
   const correctedSince = [...corrections].some(([name, latest]) => sent[name] !== latest);
   if (correctedSince || !editor.edits.empty) return parse();
   const focused = document.activeElement;
-  parserApplies = parsed.parser_applies;
+  parsedLayers = parsed.parsed_layers;
+  languageNote = parsed.language_note;
   editor.open(parsed);
   carrying = true;
   for (const layerState of editor.states) {

@@ -7,6 +7,7 @@ import psutil
 import pytest
 
 from parser_backend import Annotation, InputError, Item, Parser, Sentence, get_layer
+from parser_backend.model.manifest import BUNDLED_MODEL
 from parser_backend.pipeline import plugins as hosting
 from parser_backend.pipeline.stages import StagePlan
 from tests.support.plugins import chain
@@ -55,7 +56,8 @@ def test_a_required_layer_is_the_items_own_or_else_the_models():
     given = [bare, bare.with_annotation(Annotation("ud", value))]
     parser = Parser(plugins=["roots"])
     assert [written(i, "gfl") for i in parser.annotate(given, ["gfl"])] == ["sleeps**", "The**"]
-    lacking, brought = parser.annotate(given, ["gfl"], language="fr")
+    english = Parser(BUNDLED_MODEL, plugins=["roots"])
+    lacking, brought = english.annotate(given, ["gfl"], language="fr")
     assert "`roots` requires it, but the sentence lacks it" in lacking.problems[0].message
     assert written(brought, "gfl") == "The**"
 

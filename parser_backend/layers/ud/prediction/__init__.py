@@ -9,6 +9,7 @@ from parser_backend.graph import slot, word_id
 from parser_backend.layers.base import Prediction
 from parser_backend.layers.ud.editing import follow
 from parser_backend.layers.ud.graph import graph
+from parser_backend.layers.ud.memory import with_glosses
 from parser_backend.layers.ud.prediction.decoder import UdDecoder, guesses
 from parser_backend.layers.ud.prediction.enhanced import enhanced
 from parser_backend.layers.ud.value import BLANK, Row, UdAnalysis, respace
@@ -24,8 +25,11 @@ _STEPS_TO_DECODE_AGAIN = 800**3
 
 
 def predict(scores: Scores, sentence: Sentence, fixed: UdAnalysis | None) -> Prediction[UdAnalysis]:
-    """Predict the tree, and then its enhanced graph."""
-    return enhanced(scores, predict_basic(scores, sentence, fixed), sentence)
+    """Predict the tree, and then the glosses and the enhanced graph."""
+    basic = predict_basic(scores, sentence, fixed)
+    if scores.guidance.memory:
+        basic = replace(basic, value=with_glosses(basic.value, sentence, scores.guidance))
+    return enhanced(scores, basic, sentence)
 
 
 def predict_basic(
@@ -34,8 +38,7 @@ def predict_basic(
     """Fill each blank of `fixed`, keeping to UD's guidelines wherever the scores allow."""
     if fixed is None:
         blank = partial(predict_basic, scores, sentence, UdAnalysis((Row(),) * len(sentence.words)))
-        is_guided = scores.guidance.rejected or scores.guidance.finished
-        return blank() if is_guided else scores.shared("ud", blank)
+        return blank() if scores.guidance else scores.shared("ud", blank)
     decoder = UdDecoder(scores, sentence, fixed.words)
     first = decoder.decode(frozenset())
     if first is None:

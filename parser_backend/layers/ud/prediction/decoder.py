@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from itertools import starmap
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -16,32 +17,30 @@ from parser_backend.decoding.trees import (
     is_projective,
     tree_score,
 )
-from parser_backend.graph import ROOT, slot, word_id, word_number
+from parser_backend.graph import ROOT, slot, word_id
 from parser_backend.item import Guess
 from parser_backend.layers.gfl.tree import settled_attachments
 from parser_backend.layers.gfl.value import GflAnalysis
-from parser_backend.layers.ud.checks import check_guidelines
+from parser_backend.layers.ud.guidelines import violations
 from parser_backend.layers.ud.inventory import universal
-from parser_backend.layers.ud.notation import entries
+from parser_backend.layers.ud.permitted import permitted
+from parser_backend.layers.ud.prediction.labels import AllowedLabels, allowed_relations
 from parser_backend.layers.ud.prediction.morphology import (
     MorphologyInventory,
+    MorphologyReading,
+    lemma_odds,
     reading_scores,
     word_class,
+    xpos_odds,
 )
-from parser_backend.layers.ud.value import BLANK, Row, UdAnalysis, feature, sort_features
+from parser_backend.layers.ud.value import BLANK, Row, feature, sort_features
 from parser_backend.model.arcs import rejected_arcs
 from parser_backend.model.guesses import Odds, guess, plausible
+from parser_backend.model.languages import ENGLISH
 from parser_backend.model.network import OPEN, LabelScores, Scores
 from parser_backend.sentence import Sentence
 
 # Where predicted rows break UD's guidelines, and which decisions could be to blame.
-
-
-_ENGLISH_COPULA = "be"
-_ENGLISH_AUXILIARIES = {
-    "be", "can", "could", "dare", "do", "get", "have", "may", "might", "must", "need", "ought",
-    "shall", "should", "will", "would",
-}  # fmt: skip
 
 
 class Ban(NamedTuple):
@@ -52,12 +51,15 @@ class Ban(NamedTuple):
     value: str
 
 
-def _faulty_words(rows: tuple[Row, ...], sentence: Sentence) -> list[int]:
+def _faulty_words(rows: tuple[Row, ...], sentence: Sentence, language: str) -> list[int]:
     """List the word at which each violation of the guidelines shows."""
-    words = [entry for entry in entries(UdAnalysis(rows), sentence) if entry.kind == "word"]
     return [
-        *(word_number(problem.nodes[0]) or 0 for problem in check_guidelines(words)),
-        *(word for word in range(len(rows)) if _breaks_further_rule(word, rows, sentence)),
+        *violations(rows),
+        *(
+            word
+            for word in range(len(rows))
+            if _breaks_further_rule(word, rows, sentence, language)
+        ),
         *_crossing_punctuation(rows),
     ]
 
@@ -86,8 +88,8 @@ def _mark_split_words(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _breaks_further_rule(word: int, rows: Sequence[Row], sentence: Sentence) -> bool:
-    """Whether a word breaks a rule of the validator that the editor's live checks leave out."""
+def _breaks_further_rule(word: int, rows: Sequence[Row], sentence: Sentence, language: str) -> bool:
+    """Whether a word breaks a rule that depends on the tokens or on the language."""
     row = rows[word]
     if row.deprel == "goeswith":
         before = rows[word - 1]
@@ -96,10 +98,14 @@ def _breaks_further_rule(word: int, rows: Sequence[Row], sentence: Sentence) -> 
         return not follows or bool(token.parts) or token.start == sentence.token_of(word - 1).end
     if row.deprel == "fixed":
         first = rows[(row.head or 0) - 1]
-        return "PROPN" in (row.upos, first.upos) or not feature(first.feats, "ExtPos")
-    if row.deprel == "cop":
-        return row.lemma != _ENGLISH_COPULA
-    return row.upos == "AUX" and row.lemma not in _ENGLISH_AUXILIARIES
+        # Most treebanks do not mark `ExtPos` yet.
+        lacks_tag = language == ENGLISH and not feature(first.feats, "ExtPos")
+        return "PROPN" in (row.upos, first.upos) or lacks_tag
+    if row.lemma == BLANK or (row.deprel != "cop" and row.upos != "AUX"):
+        return False
+    if (lists := permitted(language)) is None:
+        return False
+    return row.lemma not in (lists.copulas if row.deprel == "cop" else lists.auxiliaries)
 
 
 def _crossing_punctuation(rows: Sequence[Row]) -> Iterator[int]:
@@ -181,6 +187,8 @@ class CellProbabilities(NamedTuple):
     """The scores that some rows were chosen from."""
 
     lemmas: Sequence[Odds]
+    xpos: Sequence[Odds | None]
+    """Where it is the corpus's, and not the model's."""
     inventory: MorphologyInventory
     readings: Floats
     arcs: Floats
@@ -195,6 +203,7 @@ def guesses(
     readings = np.exp(evidence.readings)
     odds = {name: plausible(readings, each) for name, each in evidence.inventory.columns.items()}
     odds["lemma"] = list(evidence.lemmas)
+    odds["xpos"] = [own or usual for own, usual in zip(evidence.xpos, odds["xpos"], strict=True)]
     odds["deprel"] = plausible(np.exp(evidence.relations.scores), evidence.relations.labels)
     heads = plausible(arc_marginals(evidence.arcs, single_root=True), nodes)
     found = {}
@@ -221,13 +230,15 @@ class UdDecoder:
         self._scores = scores
         self._sentence = sentence
         self._fixed = fixed
-        self._lemmas = scores.lemmas(sentence.words)
         self._inventory, self._readings = reading_scores(scores, fixed)
+        self._allowed = AllowedLabels.of(scores)
+        self._cells: dict[tuple[int, MorphologyReading], tuple[Odds, Odds | None]] = {}
         known = [OPEN if row.head is None else row.head for row in fixed]
         arcs = scores.completed("ud.arcs", scores.arcs("ud.arcs"), known)
         self._arcs = _within_fixed(self._guided(arcs), fixed)
         self._crossing_cost = crossing_cost(any(row.head is not None for row in fixed))
         self._deprels = scores.labels("ud.relations")
+        self._chosen: dict[Rows, list[MorphologyReading]] = {}
         self._relations_by_tree: dict[tuple[int, ...], Floats] = {}
 
     def decode(self, bans: Collection[Ban]) -> RepairCandidate[Rows, Ban] | None:
@@ -239,9 +250,11 @@ class UdDecoder:
             return None
         relations = self._without(bans, "deprel", self._relations(tuple(tree)))
         readings = self._without(bans, "upos", self._readings)
-        rows = self._rows(readings, tree, relations)
+        chosen = [self._inventory.readings[column] for column in readings.argmax(axis=1).tolist()]
+        rows = self._rows(chosen, tree, relations)
+        self._chosen[rows] = chosen
         score = tree_score(arcs, tree) + readings.max(axis=1).sum() + relations.max(axis=1).sum()
-        faulty = _faulty_words(rows, self._sentence)
+        faulty = _faulty_words(rows, self._sentence, self._scores.language)
         by_column = {"head": arcs, "deprel": relations, "upos": readings}
         remedies = {
             ban: self._least_cost(ban, by_column[ban.column][ban.word])
@@ -254,9 +267,19 @@ class UdDecoder:
     def evidence(self, rows: Rows) -> CellProbabilities:
         relations = self._relations(tuple(row.head or 0 for row in rows))
         labelled = LabelScores(self._deprels, relations)
+        readings = self._chosen[rows]
+        lemmas, xpos = zip(*starmap(self._following, enumerate(readings)), strict=True)
         return CellProbabilities(
-            self._lemmas, self._inventory, self._readings, self._arcs, labelled
+            lemmas, xpos, self._inventory, self._readings, self._arcs, labelled
         )
+
+    def _following(self, word: int, reading: MorphologyReading) -> tuple[Odds, Odds | None]:
+        """Give the odds of the lemma and the XPOS of a word that has this reading."""
+        if (word, reading) not in self._cells:
+            scores, forms = self._scores, self._sentence.words
+            lemmas = lemma_odds(scores, forms, word, reading)
+            self._cells[word, reading] = lemmas, xpos_odds(scores, forms[word], reading)
+        return self._cells[word, reading]
 
     def _guided(self, arcs: Floats) -> Floats:
         guidance = self._scores.guidance
@@ -272,8 +295,12 @@ class UdDecoder:
         if tree not in self._relations_by_tree:
             scores = self._scores.arc_labels("ud.relations", tree, "ud.arcs").scores
             said = (row.deprel for row in self._fixed)
-            known = [OPEN if x == BLANK or x not in self._deprels else self._deprels.index(x) for x in said]
+            known = [
+                OPEN if x == BLANK or x not in self._deprels else self._deprels.index(x)
+                for x in said
+            ]
             scores = self._scores.completed("ud.relations", scores, known, parents=tree)
+            scores = allowed_relations(scores, self._deprels, self._allowed)
             word, label = tree.index(0), self._deprels.index("root")
             scores[word] = scores[:, label] = -np.inf
             scores[word, label] = 0
@@ -296,12 +323,15 @@ class UdDecoder:
             return self._inventory.word_classes.get(ban.value, [])
         return [int(ban.value) if ban.column == "head" else self._deprels.index(ban.value)]
 
-    def _rows(self, readings: Floats, tree: Sequence[int], relations: Floats) -> Rows:
-        lemmas = (max(odds, key=odds.__getitem__) for odds in self._lemmas)
-        chosen = (self._inventory.readings[column] for column in readings.argmax(axis=1).tolist())
+    def _rows(
+        self, chosen: Sequence[MorphologyReading], tree: Sequence[int], relations: Floats
+    ) -> Rows:
         deprels = (self._deprels[column] for column in relations.argmax(axis=1).tolist())
-        cells = zip(lemmas, chosen, tree, deprels, strict=True)
-        rows = [Row(lemma, r.upos, r.xpos, r.feats, head, label) for lemma, r, head, label in cells]
+        rows = []
+        for word, (reading, head, label) in enumerate(zip(chosen, tree, deprels, strict=True)):
+            lemmas, own_xpos = self._following(word, reading)
+            xpos = _likeliest(own_xpos) if own_xpos else reading.xpos
+            rows.append(Row(_likeliest(lemmas), reading.upos, xpos, reading.feats, head, label))
         if self._fixed.count(_UNSAID) == len(rows):
             return tuple(_mark_split_words(rows))
         # A relation that a person gave counts in telling which words are pieces of another.
@@ -310,6 +340,10 @@ class UdDecoder:
             row if said.deprel == BLANK else row._replace(deprel=said.deprel) for said, row in pairs
         ]
         return tuple(map(_completed, self._fixed, _mark_split_words(rows)))
+
+
+def _likeliest(odds: Odds) -> str:
+    return max(odds, key=odds.__getitem__)
 
 
 def _within_fixed(arcs: Floats, fixed: Sequence[Row]) -> Floats:
