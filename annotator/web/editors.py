@@ -23,6 +23,7 @@ from annotator.workbench.tokens import (
 from annotator.workbench.view import Viewer
 from annotator.workbench.visibility import Visibility
 from parser_backend.guidance import Guidance
+from parser_backend.identification import guess_language
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions, Introduction, LabelSet
 from parser_backend.pipeline.parser import Parser
@@ -84,6 +85,8 @@ def completer_for(viewer: Viewer, sentence_id: int | None) -> Completer:
     """
     parser = None if visitor().blind_in else services().parser
     guidance = Guidance()
+    if parser and sentence_id is None:
+        parser = parser.for_language(guess_language([viewer.sentence.text]))
     if sentence_id is not None:
         with services().store.reading() as session:
             row = sentence_or_404(session, sentence_id)
