@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
@@ -87,13 +88,16 @@ def draw(
 
 def _annotated(items: Iterator[Item], layer: str | None, options: dict[str, str]) -> Iterator[Item]:
     from annotator.parsing import ParseTextRequest, parse_items
+    from parser_backend.identification import guess_language
     from parser_backend.pipeline.parser import Parser
 
     opening = list(islice(items, 20))
     items = chain(opening, items)
     if any(item.annotations for item in opening):
         return items
-    return parse_items(Parser(), items, ParseTextRequest([layer or "ud"], options=options))
+    parser, request = Parser(), ParseTextRequest([layer or "ud"], options=options)
+    guessed = replace(request, language=guess_language(item.sentence.text for item in opening))
+    return parse_items(parser, items, guessed if guessed.can_be_parsed(parser) else request)
 
 
 def _find(items: Iterator[Item], wanted: str) -> tuple[int, Item]:
