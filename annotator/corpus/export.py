@@ -11,6 +11,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.chunks import BATCH_SIZE
+from annotator.corpus.document_starts import DocumentStarts
 from annotator.corpus.export_account import NOT_ANNOTATED, ExportAccount, ExportCounts
 from annotator.corpus.iteration import WalkProgress, walk
 from annotator.corpus.listing import Blocks, documents_of, require_document
@@ -220,6 +221,7 @@ class Export:
 
     def items(self) -> Iterator[Item]:
         within = [Document.id == self.document.id] if self.document else []
+        starts = DocumentStarts(self.session)
         for progress, rows, versions in walk(
             self.session, self.corpus, self._written, *within, only=self.only, size=BATCH_SIZE
         ):
@@ -228,7 +230,7 @@ class Export:
                 if item := self._exported(row, versions):
                     self._counts.sentences += 1
                     self._counts.chosen.update((a.layer, state_of(a)) for a in item.annotations)
-                    yield item
+                    yield starts.marked(row, item)
 
     def _excluded_layers(self, known: Sequence[str]) -> dict[str, str]:
         """Find the layers that the file will not hold, each with the reason."""

@@ -18,7 +18,7 @@ from annotator.store.engine import Store
 from annotator.store.tables import StoredSentence
 from annotator.team.adjudication import adjudicate, open_case
 from parser_backend import InputError
-from parser_backend.layers import LAYER_NAMES
+from parser_backend.layers import SENTENCE_LAYERS
 from tests.support.projects import Project, anno, everything_in
 from tests.support.releases import release, zip_of
 from tests.support.sembanks import ORCHARD
@@ -66,12 +66,12 @@ def test_a_paragraph_may_follow_a_sentence_that_ran_into_one_that_is_left_out(pr
 
 @on_sqlite
 def test_every_layer_has_files_that_read_back_and_amr_loads_in_penman(project, tmp_path):
-    for layer in LAYER_NAMES:
+    for layer in SENTENCE_LAYERS:
         project.switch_on(layer)
     project.add("Maria gave up her boat in Oslo.", parse=True)
     project.add(ORCHARD)
     files = release(project, source="best")
-    assert {path.partition("/")[0] for path in files} >= set(LAYER_NAMES)
+    assert {path.partition("/")[0] for path in files} >= set(SENTENCE_LAYERS)
     assert len(penman.loads(files["amr/train.amr"])) == 1 + len(penman.loads(ORCHARD))
     for path in (path for path in files if re.match(r"data/|.*/(?!.*jsonl)", path)):
         other = Project(project.store, project.parser, project.renderer, path)
