@@ -199,11 +199,13 @@ def parse_corpus(store: "Store", parser: "Parser", corpus_id: int) -> bool:
         before = progress(session, corpus)
         if not corpus.models and not CorpusModels.of(session, corpus, parser).duties():
             tell(
-                f"The language of `{corpus.name}` is `{corpus.language}`, and the bundled parser"
-                " knows only English (`en`), so annotations start empty. The corpus's Models page"
+                f"No bundled model predicts the layers of `{corpus.name}` in its language,"
+                f" `{corpus.language}`, so annotations start empty. The corpus's Models page"
                 " takes other parsers."
             )
             return False
+        if before.waiting and (note := CorpusModels.of(session, corpus, parser).known_accuracy()):
+            tell(note)
 
     def sentences() -> Iterator[int]:
         for parsed in parse_all(store, parser, corpus_id):

@@ -12,7 +12,7 @@ from annotator.models.corpus_models import CorpusModels
 from annotator.models.keys import keep_key
 from annotator.models.preannotation import request_parses
 from annotator.store.language_models import LanguageModelUse
-from annotator.store.models import chosen_model, find_model
+from annotator.store.models import bundled_name, chosen_model, find_model
 from annotator.store.sentences import sentences_of
 from annotator.store.status_cache import refresh_doubts
 from annotator.store.tables import Author, Corpus, Model, ModelKind, Revision, State, StoredSentence
@@ -53,11 +53,13 @@ def candidates(session: Session, corpus: Corpus, parser: Parser) -> list[ModelCh
         ModelChoice(
             name,
             corpus_models.added.get(name),
-            name == parser.name,
+            name == corpus_models.bundled.name,
             corpus_models.layers(name),
             predicted[name],
         )
-        for name in dict.fromkeys([parser.name, *corpus_models.added, *sorted(predicted)])
+        for name in dict.fromkeys(
+            [corpus_models.bundled.name, *corpus_models.added, *sorted(predicted)]
+        )
     ]
 
 
@@ -78,7 +80,9 @@ def switch_models(
         refresh_doubts(session, sentences_of(corpus.id), layer, name)
     chosen = corpus.models | changes
     # The bundled model is left unnamed, so that the choice outlasts its version.
-    corpus.models = {layer: name for layer, name in chosen.items() if name != parser.name}
+    corpus.models = {
+        layer: name for layer, name in chosen.items() if name != bundled_name(corpus.language)
+    }
     request_parses(session, corpus, parser)
 
 

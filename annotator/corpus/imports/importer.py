@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from hashlib import sha256
 from pathlib import Path, PurePath
 
@@ -28,6 +28,7 @@ from annotator.store.authors import ensure_author
 from annotator.store.chunked_writes import ChunkedWriter, discard_corpus, discard_document
 from annotator.store.conventions import LabelsInUse, conventions_by_layer
 from annotator.store.engine import Store
+from annotator.store.finished_work import finished_sentences
 from annotator.store.revisions import write_annotations
 from annotator.store.sentences import insert_sentences
 from annotator.store.status_cache import pack_stages
@@ -38,6 +39,7 @@ from parser_backend.formats.detection import read_items, within_limits
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
 from parser_backend.layers import default_layers
+from parser_backend.options import letters_of
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError, Problem
 
@@ -61,6 +63,7 @@ def import_file(
     Raises UnclearImportError if the user has to say what the file is. `siblings` are the plans of
     the request's earlier files, and `label` tells the file from those with the same name.
     """
+    source = replace(source, letters=letters_of(corpus.options))
     file_format, entries = read_items(source, request.format)
     name = PurePath(source.name).name
     plan = ImportPlan(label or name, file_format.name, request.model)
@@ -81,7 +84,14 @@ def import_file(
         return
     with closing(SentenceMatcher()) as matching:
         reader = _Reader(plan)
-        tokenised = parser.segment(reader.items(entries), corpus.token_style, corpus.language)
+        examples = partial(finished_sentences, store, corpus.id)
+        tokenised = parser.segment(
+            reader.items(entries),
+            corpus.token_style,
+            corpus.language,
+            examples=examples,
+            letters=source.letters,
+        )
         checked = _usable(map(within_limits, tokenised), plan)
         for items in batched(map(validator.validate, checked)):
             matching.add(items)

@@ -29,6 +29,7 @@ from annotator.store.status import Versions
 from annotator.store.tables import AuthorKind, Corpus, Document, State, StoredSentence
 from annotator.store.undo_records import Import, ImportKind
 from parser_backend.item import Item
+from parser_backend.options import letters_of
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError, Problem
 
@@ -108,7 +109,9 @@ class CorpusWriter:
                 item = replace(item, sentence=replace(item.sentence, tokens=stored.tokens))
             items[id(group.blocks[id_])] = item
         corpus = self.corpus
-        tokenised = self.parser.segment(items.values(), corpus.token_style, corpus.language)
+        tokenised = self.parser.segment(
+            items.values(), corpus.token_style, corpus.language, letters=letters_of(corpus.options)
+        )
         return zip(items, tokenised, strict=True)
 
     def _begin(self, authors: Sequence[StatedAuthor]) -> tuple[Document, int]:

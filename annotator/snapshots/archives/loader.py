@@ -47,7 +47,7 @@ from annotator.store.authors import (
 from annotator.store.batches import Batch
 from annotator.store.chunked_writes import ChunkedWriter, discard_corpus
 from annotator.store.engine import Store
-from annotator.store.models import bundled_name, chosen_model, find_model
+from annotator.store.models import bundled_names, chosen_model, find_model
 from annotator.store.people import has_accounts
 from annotator.store.releases import Release
 from annotator.store.sentences import unpack_tokenisation
@@ -292,7 +292,7 @@ class _Loader:
         if freed := _free_batches(session, corpus):
             batches = count_of(freed, "unfinished batch", "unfinished batches")
             remarks.append(f"Accounts do not come with an archive, so it frees {batches}.")
-        wanted = {*corpus.models.values(), *corpus.compared} - {bundled_name()}
+        wanted = {*corpus.models.values(), *corpus.compared} - {*bundled_names()}
         remarks += (
             f"The model `{model}` is not installed here. Its predictions are kept."
             for model in sorted(wanted)

@@ -34,6 +34,7 @@ class Text(Input):
     ] = None
     layers: Annotated[list[str] | None, about("By default, those of `format`, or else all.")] = None
     token_style: Annotated[str, about("`ud` or `tweet`.")] = "ud"
+    language: Annotated[str, about("A code such as `de`, which chooses the model.")] = "en"
     options: Options | None = None
     format: Annotated[str | None, about("Also write the result as a file, such as `conllu`.")] = (
         None
@@ -72,19 +73,24 @@ class Parse(Struct):
 @operations.post("/parse")
 @needs(Who.LOGGED_IN)
 def parse_text(body: Text) -> Parse:
-    """Parse English text. Nothing is stored.
+    """Parse text. Nothing is stored.
 
     It is closed to anyone who works blind.
     """
     refuse_if_blind()
     parser, file_format = services().parser, get_format(body.format) if body.format else None
     request = ParseTextRequest(
-        body.layers, file_format, body.token_style, options=body.options or {}
+        body.layers, file_format, body.token_style, body.language, body.options or {}
     )
     items = list(parse_items(parser, _items(body), request))
     output = Output()
     file = "".join(write_items(file_format, items, output)) if file_format else None
-    return Parse(parser.name, [_parsed(item) for item in items], file, dict(+output.left_out))
+    return Parse(
+        parser.for_language(body.language).name,
+        [_parsed(item) for item in items],
+        file,
+        dict(+output.left_out),
+    )
 
 
 def _items(body: Text) -> list[Item]:
