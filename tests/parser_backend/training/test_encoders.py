@@ -98,9 +98,9 @@ def test_sentences_that_the_encoder_cannot_read_at_once_are_refused(tmp_path):
         trained(tmp_path, [long], encoder=encoder, language="ar")
 
 
-def test_the_bundled_model_is_not_tuned_on_another_language(tmp_path):
-    with pytest.raises(InputError, match=r"not for the corpus's language, `ar`.*MiniLM"):
-        trained(tmp_path, [arabic(TEXTS[0])], language="ar")
+def test_the_english_model_is_not_tuned_on_another_language(tmp_path):
+    with pytest.raises(InputError, match=r"not for the corpus's language, `ar`"):
+        trained(tmp_path, [arabic(TEXTS[0])], language="ar", start=str(BUNDLED_MODEL))
 
 
 def test_a_tuned_encoder_learns_and_still_serves_the_other_layers(tmp_path):
