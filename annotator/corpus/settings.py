@@ -23,6 +23,7 @@ from annotator.store.status_cache import put_statuses, refresh_doubts
 from annotator.store.tables import AuthorKind, Corpus, Document, Revision, State, StoredSentence
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions, LabelSet
+from parser_backend.model.languages import primary
 from parser_backend.options import check_options
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError, has_errors, unknown_name
@@ -47,8 +48,8 @@ def configure_corpus(
         apply_settings(session, changed, settings)
         if [changed.language, changed.layers, changed.options] != [language, *others]:
             cancel_parses(session, changed)
-            if parser.applies_to(language) and not parser.applies_to(changed.language):
-                _withdraw_predictions(session, changed, parser.name)
+            if primary(language) != primary(changed.language):
+                _withdraw_predictions(session, changed, parser.for_language(language).name)
             request_parses(session, changed, parser)
     return changed
 

@@ -23,6 +23,7 @@ def remove_imported_model(
 
     They stay in the history, since people's work may have started from them.
     """
+    parser = parser.for_language(corpus.language)
     if name == parser.name or find_model(session, name):
         raise InputError(f"`{name}` runs here, and would only predict the sentences again")
     author = find_author(session, name, AuthorKind.MODEL)

@@ -9,9 +9,11 @@ from parser_backend.formats import get_format
 from parser_backend.formats.base import Format, Roles
 from parser_backend.formats.detection import detect_format, read_items
 from parser_backend.formats.source import Source
-from parser_backend.genre import guess_language, guess_token_style
+from parser_backend.genre import guess_token_style
+from parser_backend.identification import guess_language
 from parser_backend.item import Item
 from parser_backend.layers import default_layers
+from parser_backend.model.languages import primary
 from parser_backend.problem import InputError, Problem
 
 SAMPLE_SIZE = 200
@@ -44,6 +46,9 @@ class FilePreview:
 
     @property
     def language(self) -> str:
+        first = self.sample[0].sentence
+        if first.origin == "flex" and isinstance(stated := first.get("language"), str):
+            return primary(stated)
         return guess_language(item.sentence.text for item in self.sample)
 
     @property

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from typing import Any, Self
 
@@ -28,6 +29,7 @@ from annotator.corpus.splits import SplitRequest, set_split, split_named_in
 from annotator.snapshots.archives.reader import is_archive
 from annotator.store.accounts import Role
 from annotator.store.confirmation import UnconfirmedError
+from annotator.store.finished_work import finished_sentences
 from annotator.store.tables import Corpus
 from annotator.web.access import needs
 from annotator.web.pages.archives import archive_reports, preview_archive
@@ -39,6 +41,8 @@ from parser_backend.formats.columns import UnclearColumnError
 from parser_backend.formats.source import NO_TIER, Source
 from parser_backend.glosses import glosses_of
 from parser_backend.layers import LAYER_NAMES, in_usual_order
+from parser_backend.model.model_card import known_accuracy, language_name
+from parser_backend.options import letters_of
 from parser_backend.problem import InputError, unknown_name
 
 blueprint = Blueprint("imports", __name__, url_prefix="/import")
@@ -160,7 +164,14 @@ def preview() -> str:
             )
             continue
         language, style = upload.settings(seen)
-        shown = parser.segment(seen.sample[:PREVIEWED_SENTENCES], style, language)
+        known = upload.corpus
+        shown = parser.segment(
+            seen.sample[:PREVIEWED_SENTENCES],
+            style,
+            language,
+            examples=partial(finished_sentences, services().store, known.id) if known else tuple,
+            letters=letters_of(known.options) if known else "",
+        )
         previews.append(
             {
                 "source": source,
@@ -171,7 +182,7 @@ def preview() -> str:
                 "token_style": TOKEN_STYLES[style],
                 "language": language,
                 "split": SPLITS.get(upload.split or split_named_in(source.name) or ""),
-                "unparsed": not parser.applies_to(language) and not has_models,
+                "is_multilingual": not parser.applies_to(language) and not has_models,
             }
         )
     files = [each["start"] for each in previews if "start" in each]
@@ -180,6 +191,8 @@ def preview() -> str:
         previews=previews,
         pasted=PASTED,
         no_tier=NO_TIER,
+        language_name=language_name,
+        known_accuracy=known_accuracy,
         model=upload.asked.model,
         corpus=upload.corpus,
         name=upload.corpus_name(),
