@@ -36,7 +36,8 @@ interface Surroundings {
   names(): Promise<Named[]>;
   rename(renaming: Renaming): Promise<void>;
   focus(focus: Focus): void;
-  showWhole(): Promise<void>;
+  /** With a title, only the problems and the picture are shown. */
+  showWhole(title?: string): Promise<void>;
   readStored(): Promise<void>;
 }
 

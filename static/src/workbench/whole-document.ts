@@ -51,7 +51,7 @@ export function surround(workbench: Workbench): void {
     toast(`Read the coreference of ${counted(read, "sentence")}.`);
   }
 
-  async function showWhole(): Promise<void> {
+  async function showWhole(title?: string): Promise<void> {
     const [all, { svg, problems }] = await Promise.all([
       names(),
       get<Whole>(await pathTo("document")),
@@ -76,26 +76,23 @@ export function surround(workbench: Workbench): void {
           h("td", {}, String(spans)),
         ),
       );
-    const headings = ["First mention", "Type", "Mentions"].map((title) => h("th", {}, title));
+    const headings = ["First mention", "Type", "Mentions"].map((each) => h("th", {}, each));
     const faults = problems.map(({ number, sentence_id, message }) =>
       h("li", {}, link(`Sentence ${number}`, sentence_id), ...prose(message)),
     );
     const picture = svg
       ? staticPicture(svg)
-      : h("p", { class: "muted" }, "No entity has two mentions yet.");
+      : h("p", { class: "muted" }, "No links yet.");
+    const table = h("table", {}, h("thead", {}, h("tr", {}, ...headings)), h("tbody", {}, ...rows));
     const modal = dialog(
-      `Entities of this document (${all.length})`,
+      title ?? `Entities of this document (${all.length})`,
       "huge",
       faults.length > 0 && h("ul", { class: "document-problems" }, ...faults),
       h(
         "div",
         { class: "whole-document" },
-        h(
-          "div",
-          {},
-          h("table", {}, h("thead", {}, h("tr", {}, ...headings)), h("tbody", {}, ...rows)),
-        ),
-        h("div", { tabindex: 0, role: "group", "aria-label": "Chains" }, picture),
+        !title && h("div", { class: "entities" }, table),
+        h("div", { tabindex: 0, role: "group", "aria-label": "Picture of the document" }, picture),
       ),
     );
   }

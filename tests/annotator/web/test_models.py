@@ -49,7 +49,7 @@ def test_scores_count_shared_sentences_and_follow_a_correction(client, project, 
     def las(query=""):
         html = part(client, f"{models}/scores?on=ud{query}")
         head, *rows = (prose(row).split() for row in re.findall(r"<tr>.*?</tr>", html, re.DOTALL))
-        return {row[0]: (row[1], row[head.index("las")]) for row in rows}
+        return {row[0]: (row[1], row[head.index("LAS")]) for row in rows}
 
     assert las() == {"close": ("1", "100.0"), "chain": ("1", "0.0")}
     assert las("&all=1") == {"close": ("2", "87.5"), "chain": ("1", "0.0")}
@@ -63,7 +63,7 @@ def test_a_confusion_and_a_dispute_lead_to_their_sentence(client, project, model
     client.post(f"{models}/compare", data={"name": project.parser.name})
     project.parse()
     scores = part(client, f"{models}/scores?on=ud")
-    for link in ("deprel: obj taken for nsubj", "confidently disputes 1 finished sentence"):
+    for link in ("relation: obj taken for nsubj", "confidently disputes 1 finished sentence"):
         listed = follow(client, scores, link)
         assert "The <mark>dog</mark> barks" in listed
         assert "annotated obj , predicted nsubj" in prose(listed)
