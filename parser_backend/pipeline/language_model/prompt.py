@@ -79,8 +79,9 @@ class Prompt:
         )
         if "notation" in described:
             yield f"The notation. {' '.join(described['notation'].split())}"
-        if "example" in described:
-            yield f"For `{notations()['sentence']}`:\n{_fenced(described['example'])}"
+        if example := described.get("example"):
+            shown = example.replace("LABEL", scheme.labels[0].name) if scheme else example
+            yield f"The form of an answer, for `{notations()['sentence']}`:\n{_fenced(shown)}"
         if scheme and scheme.description:
             yield f"The scheme: {scheme.description}"
         for option, titles in layer.options.items():

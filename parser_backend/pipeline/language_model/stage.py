@@ -6,7 +6,7 @@ from typing import Any
 
 from parser_backend.item import Annotation
 from parser_backend.pipeline.external import BackendError, quoted, read_answer
-from parser_backend.pipeline.language_model.chat import Chat, PromptTooLongError, Usage
+from parser_backend.pipeline.language_model.chat import Chat, Message, PromptTooLongError, Usage
 from parser_backend.pipeline.language_model.prompt import Example, Prompt, correction, notation_in
 from parser_backend.pipeline.stages import PipelineStage, Work
 from parser_backend.problem import InputError
@@ -68,27 +68,27 @@ class LanguageModelStage(PipelineStage):
         *,
         short: bool,
     ) -> Any:
-        asked, retry = self.prompt.messages(sentence, draft, examples, short=short), []
+        asked, retry = self.prompt.messages(sentence, draft, examples, short=short), list[Message]()
         room, failure = _LEAST_TOKENS + _TOKENS_PER_WORD * len(sentence.words), ""
         for _ in range(MOST_ANSWERS):
             answer, is_cut_off = self.chat.complete([*asked, *retry], room, used)
             if is_cut_off:  # What there is of it may look whole, and lack half the sentence.
                 failure, room = f"was cut off after {room:,} tokens", _MORE_ROOM * room
                 continue
-            notation = notation_in(answer)
-            if notation is None:
-                failure, retry = "gave an empty answer", correction("…", "the answer is empty")
-                continue
             try:
-                return self._value(notation, sentence)
+                return self._value(notation_in(answer), sentence)
             except InputError as error:
                 first = quoted(str(error).partition("\n")[0])
                 failure = f"gave an invalid annotation: {first}"
-                retry = correction(answer, str(error))
+                earlier, retry = retry, correction(answer.strip() or "…", str(error))
+            if retry == earlier:  # The same question would get the same answer.
+                break
         raise BackendError(f"{failure} (asked {len(used)} times)")
 
-    def _value(self, notation: str, sentence: Sentence) -> Any:
+    def _value(self, notation: str | None, sentence: Sentence) -> Any:
         """A person may leave things open for the parser, and a model may not."""
+        if notation is None:
+            raise InputError("the answer is empty")
         layer, conventions = self.prompt.layer, self.prompt.conventions
         value = read_answer(layer.name, notation, sentence, conventions)
         if self.prompt.described.get("never_empty") and value == layer.empty(sentence):

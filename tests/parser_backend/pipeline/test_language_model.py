@@ -75,7 +75,7 @@ def test_no_entity_is_an_answer_but_a_blank_tree_is_not(server):
     server.respond = lambda _: said("```\n```")
     assert answer(stage(server)) == ""
     for layer in ("ud", "amr", "trees", "tags"):
-        with pytest.raises(InputError, match=r"invalid annotation.*asked 3 times"):
+        with pytest.raises(InputError, match=r"invalid annotation.*asked 2 times"):
             answer(stage(server, layer))
 
 
@@ -117,7 +117,7 @@ def test_a_prompt_that_is_too_long_is_sent_again_shorter(server):
         ((200, "<html>"), "not the chat protocol", 1),
         ((307, "", ("Location", "/elsewhere")), "redirects", 1),
         (said("", "content_filter"), "content filter", 1),
-        (said(f"{KEY} = PER"), "invalid annotation", 3),
+        (said(f"{KEY} = PER"), "invalid annotation", 2),
         (said("", "length"), "was cut off", 3),
         (None, "no answer within 0.5 s", 1),
     ],

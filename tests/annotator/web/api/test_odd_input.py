@@ -11,7 +11,7 @@ ODD_VALUES = [*ODD_TEXTS, None, 2**70, [], [""], [[""]], {"": ""}]
 USUAL = {"text": "boats", "version": "1.1", "name": "n", "q": "boats", "path": "README.md"}
 USUAL |= {"tokenisation_id": 1, "action": "retype", "split": "dev"}
 USUAL |= {"layers": ["gfl"], "ticked": True, "holder": None, "folder": None, "chosen": {}}
-USUAL |= {"kind": "language model"}
+USUAL |= {"kind": "language model", "layer": "gfl", "tokens": ["boats"]}
 
 
 def requests(document, method, operation):

@@ -1,4 +1,4 @@
-"""Rewrites, batches, agreement, archives, sync and models, as a script uses them."""
+"""Rewrites, batches, agreement, archives, sync, models and checks, as a script uses them."""
 
 from io import BytesIO
 
@@ -111,3 +111,17 @@ def test_a_language_model_is_added_allowed_asked_and_removed(api, project):
     api.post(f"{models}/remove", 400, name="lm")
     assert api.post(f"{models}/allow", name="lm", layers=[])["chosen"]["ud"] == project.parser.name
     assert api.post(f"{models}/remove", name="lm")["models"][1]["kind"] is None
+
+
+@on_sqlite
+def test_an_annotation_is_checked_by_the_official_validator_and_drawn(api):
+    rows = "1\tGulls\tgull\tNOUN\t_\t_\t2\taux\t_\t_\n2\tbeg\tbeg\tVERB\t_\t_\t0\troot\t_\t_"
+    tree = {"layer": "ud", "tokens": ["Gulls", "beg"], "text": rows}
+    assert api.post("/check", **tree)["valid"]
+    strict = api.post("/check", **tree, language="en")
+    assert (strict["valid"], strict["problems"][0]["line"]) == (False, 1)
+    assert api.post("/check", **tree | {"text": rows.replace("aux", "nsubj")}, language="en")[
+        "valid"
+    ]
+    assert "{2}{1}{aux}" in api.post("/draw", **tree, format="tex")["file"]
+    api.post("/draw", 400, **tree | {"tokens": ["Terns", "beg"]})
