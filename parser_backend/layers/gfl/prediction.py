@@ -173,9 +173,9 @@ class GflDecoder:
     ) -> None:
         self._scores, self._sentence = scores, sentence
         arcs = scores.shared("gfl", lambda: arc_scores(scores, sentence))
-        probabilities = np.exp(
-            scores.completed(ARCS, arcs, _known_parents(fixed, struck, len(arcs)))
-        )
+        completed = scores.completed(ARCS, arcs, _known_parents(fixed, struck, len(arcs)))
+        # The completion head has learned mostly from converted trees, and is trusted by half.
+        probabilities = np.exp(log_softmax((arcs + completed) / 2))
         self.left_out: Floats = probabilities.diagonal(1).copy()
         self.left_out[list(struck)] = 1
         self.mentioned = {number for node in fixed.lexicals for number in node.words}
