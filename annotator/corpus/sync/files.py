@@ -20,6 +20,7 @@ from parser_backend.formats.detection import detect_format, read_items
 from parser_backend.formats.losses import write_items
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
+from parser_backend.layers import get_layer
 from parser_backend.problem import LINE_BREAK, InputError, Problem
 
 _PARTIAL = ".sync-partial"
@@ -52,7 +53,10 @@ class Block:
         """A digest of its annotations on each layer."""
         found: dict[str, str] = {}
         for a in self.item.annotations:
-            said = a.value if a.text is None else a.text.split()
+            text = (
+                get_layer(a.layer).write(a.value, self.item.sentence) if a.text is None else a.text
+            )
+            said = text.split()
             found[a.layer] = short_digest(found.get(a.layer), said, a.author, dict(a.metadata))
         return found
 
@@ -65,10 +69,10 @@ class Block:
 
 
 class Planned(NamedTuple):
-    """A sentence of the file to be: its `old` block, a new `item`, or both if it replaces one."""
+    """A sentence of the file to be: its `old` block, a `new` one, or both if it is replaced."""
 
     old: Block | None
-    item: Item | None = None
+    new: Block | None = None
 
 
 class AnnotationFile:
@@ -101,21 +105,15 @@ class AnnotationFile:
         text = "".join(write_items(self.format, items, output or Output()))
         return AnnotationFile(self.path, text.encode(errors="replace"), self.format, "utf-8")
 
-    def rewritten(self, planned: Sequence[Planned], output: Output) -> "AnnotationFile":
+    def rewritten(self, planned: Sequence[Planned]) -> "AnnotationFile":
         """The file with these sentences. It is read back, to be sure that it says just that.
 
         Only the changed sentences' lines are touched, where the format allows it.
         """
-        items = [old.item if old and item is None else item for old, item in planned]
-        # The first sentence comes along, since a file's header may count as part of it.
-        chosen = [i for n, i in enumerate(items) if i and (n == 0 or planned[n].item)]
-        changed = sum(each.item is not None for each in planned)
-        new = self.rendered(chosen, output).blocks[-changed:] if changed else []
-        if len(new) == changed:
-            for text in self._texts(planned, new, list(filter(None, items))):
-                result = AnnotationFile(self.path, self._encoded(text), self.format)
-                if result._says(planned, new):
-                    return result
+        for text in self._texts(planned):
+            result = AnnotationFile(self.path, self._encoded(text), self.format)
+            if result._says(planned):
+                return result
         raise InputError(
             f"{self.path} was not written, since {self.format.title} would not give back all that"
             " it now holds: export the document instead"
@@ -156,23 +154,22 @@ class AnnotationFile:
         found = LINE_BREAK.search(self._text)
         return found[0] if found else "\n"
 
-    def _texts(
-        self, planned: Sequence[Planned], new: Sequence[Block], items: Sequence[Item]
-    ) -> Iterator[str]:
+    def _texts(self, planned: Sequence[Planned]) -> Iterator[str]:
         """The new text with only the changed sentences replaced, and then written as a whole."""
+        blocks = list(filter(None, (new or old for old, new in planned)))
         is_nested = self.format.extension in (".xml", ".json")
-        if self.blocks and not is_nested and all(block.body for block in (*self.blocks, *new)):
-            yield self._spliced(planned, new)
-        yield self.rendered(items)._text.replace("\n", self._newline)
+        if self.blocks and not is_nested and all(b.body for b in (*self.blocks, *blocks)):
+            yield self._spliced(planned)
+        yield self.rendered([block.item for block in blocks])._text.replace("\n", self._newline)
 
-    def _spliced(self, planned: Sequence[Planned], new: Sequence[Block]) -> str:
+    def _spliced(self, planned: Sequence[Planned]) -> str:
         first, last = self.blocks[0], self.blocks[-1]
-        pieces, fresh = self._lines[: (first.item.line or 1) - 1], iter(new)
+        pieces = self._lines[: (first.item.line or 1) - 1]
         between = self.rendered([first.item] * 2).blocks[:1]
         usual = "".join(block.tail for block in between).replace("\n", self._newline)
-        for number, (old, item) in enumerate(planned, 1):
+        for number, (old, new) in enumerate(planned, 1):
             body = old.body if old else ""
-            pieces.append(body if item is None else self._respelled(next(fresh).body, body))
+            pieces.append(self._respelled(new.body, body) if new else body)
             if number == len(planned):
                 pieces.append(last.tail)
             else:
@@ -194,18 +191,15 @@ class AnnotationFile:
                 f" `{error.object[error.start]}`: save the file as UTF-8"
             ) from error
 
-    def _says(self, planned: Sequence[Planned], new: Sequence[Block]) -> bool:
+    def _says(self, planned: Sequence[Planned]) -> bool:
         try:
             if len(self.blocks) != len(planned) or self.unreadable:
                 return False
         except InputError:
             return False
-        fresh = iter(new)
         return all(
-            old.digest == block.digest
-            if old and item is None
-            else _analysis(block) == _analysis(next(fresh))
-            for block, (old, item) in zip(self.blocks, planned, strict=True)
+            _analysis(block) == _analysis(new) if new else old and old.digest == block.digest
+            for block, (old, new) in zip(self.blocks, planned, strict=True)
         )
 
 

@@ -33,7 +33,7 @@ from annotator.corpus.sync.writer import CorpusWriter
 from annotator.store.engine import Store
 from annotator.store.folders import LinkedFolder, SyncedFile
 from annotator.store.tables import Corpus, Document
-from parser_backend.formats.base import Format, Output
+from parser_backend.formats.base import Format
 from parser_backend.formats.losses import describe_losses
 from parser_backend.layers import get_layer
 from parser_backend.pipeline.parser import Parser
@@ -221,15 +221,15 @@ class _FileSync:
 
     def _rewritten(self, merge: Merge) -> AnnotationFile | None:
         """The file to be, if it is to change. If it cannot be written, it is still read."""
-        groups, output = merge.having(Outcome.WRITE), Output()
+        groups = merge.having(Outcome.WRITE)
         try:
             is_due = groups or merge.reorders_file
-            written = merge.file.rewritten(merge.planned(), output) if is_due else None
+            written = merge.file.rewritten(merge.planned()) if is_due else None
         except InputError as error:
             self.report.errors.append(str(error))
             self.report.waiting += [group.key for group in groups]
             return None
-        if losses := describe_losses(output):
+        if losses := describe_losses(merge.losses()):
             self.report.warnings.append(f"{merge.file.path} has no place for: {losses}")
         return written
 

@@ -1,5 +1,6 @@
 """Merging one file with its document, sentence by sentence, against the last sync."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -12,6 +13,7 @@ from annotator.corpus.sync.files import AnnotationFile, Block, Planned, short_di
 from annotator.corpus.sync.pairing import ABSENT, CHANGED, Base, base_of, pair
 from annotator.corpus.sync.report import Conflict, Side, SyncRequest
 from annotator.corpus.sync.sentences import CorpusSentence
+from parser_backend.formats.base import Output
 from parser_backend.item import Item
 
 
@@ -115,7 +117,7 @@ class Merge:
                 planned += [Planned(block)] if block else []
             elif is_first:
                 olds = (group.blocks.get(each.row.id) for each in group.sentences)
-                planned += map(Planned, olds, self.items(group))
+                planned += map(Planned, olds, self.rendered(group))
         return planned
 
     def bases(self, read: Mapping[int, Base], written: AnnotationFile | None = None) -> list[Base]:
@@ -158,8 +160,39 @@ class Merge:
     def rendered(self, group: Group) -> list[Block]:
         """The corpus's side as the file would have it."""
         if group not in self._rendered:
-            self._rendered[group] = self.file.rendered(self.items(group)).blocks
+            self._rendered[group] = self._render(group)[0]
         return self._rendered[group]
+
+    def losses(self) -> Output:
+        """What the file has no place for, of all that is to be written."""
+        output = Output()
+        for group in self.having(Outcome.WRITE):
+            output.left_out += self._render(group)[1]
+        return output
+
+    def _render(self, group: Group) -> tuple[list[Block], Counter[str]]:
+        """It is written after its header, which may say what the columns or the brackets mean."""
+        header, alone, together = self._headers[group], Output(), Output()
+        before = self.file.rendered(header, alone).blocks
+        blocks = self.file.rendered([*header, *self.items(group)], together).blocks
+        return blocks[len(before) :], together.left_out - alone.left_out
+
+    @cached_property
+    def _headers(self) -> dict[Group, list[Item]]:
+        """For each group, the last sentence before it with `global.` comments, or the first."""
+        header: list[Item] = []
+        around: dict[int, tuple[list[Item], list[Item]]] = {}
+        for block in self.file.blocks:
+            is_header = any(f.key.startswith("global.") for f in block.item.sentence.metadata)
+            around[id(block)] = (
+                header,
+                (header := [block.item] if is_header or not header else header),
+            )
+        found, header = {}, []
+        for group in self._in_corpus:
+            own = [around[id(block)] for block in group.in_file]
+            found[group], header = (own[0][0], own[-1][1]) if own else (header, header)
+        return found
 
     @cached_property
     def _places(self) -> list[tuple[Group, Block | None, bool]]:

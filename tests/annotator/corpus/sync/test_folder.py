@@ -185,6 +185,28 @@ def test_a_document_that_was_imported_before_is_merged_and_not_doubled(project, 
 
 
 @on_sqlite
+def test_coreference_is_written_as_the_header_of_its_document_says(project, clone):
+    def document(name, parts, *brackets):
+        first, second = (
+            tree(f"{name}{n}", TEXTS[n]).replace("root\t_\t_", f"root\t_\tEntity=({bracket})")
+            for n, bracket in enumerate(brackets)
+        )
+        return f"# newdoc id = {name}\n# global.Entity = {parts}\n{first}{second}"
+
+    text = document("a", "eid-etype-head-other", "e1-animal-1", "e2-object-1")
+    text += document("b", "GRP-etype-infstat", "1-animal-new", "2-object-new")
+    repository = clone({"a.conllu": text, "plain.conllu": TREEBANK})
+    edit(project, 3, "object", "place", "coref")
+    edit(project, 1, "rock\tNOUN", "rock\tVERB")
+    project.tab("coref", 5).done("Boats = b1 object")
+    assert repository.sync().is_complete
+    expected = text.replace("2-object-new", "2-place-new").replace("rock\tNOUN", "rock\tVERB", 1)
+    assert repository.read("a.conllu") == expected
+    assert repository.read("plain.conllu").count("Entity=(b1-object-1)") == 1
+    assert repository.sync().files == []
+
+
+@on_sqlite
 def test_a_prediction_in_the_file_stays_until_it_is_finished(project, clone):
     predicted = tree("s1", TEXTS[0]).replace("\n1\t", "\n# predicted_by = theirs\n1\t")
     repository = clone({"a.conllu": predicted})
