@@ -12,6 +12,7 @@ from annotator.corpus.splits import Splits, text_key
 from annotator.home import Home
 from annotator.models.keys import read_key
 from annotator.store.conventions import conventions_of
+from annotator.store.documents import positions_of_document
 from annotator.store.engine import Store
 from annotator.store.language_models import LanguageModelUse
 from annotator.store.releases import Split
@@ -20,12 +21,13 @@ from annotator.store.status import Stage, load_versions
 from annotator.store.status_cache import has_stage
 from annotator.store.tables import Corpus, Model, StoredSentence, Tokenisation
 from parser_backend.item import Item
-from parser_backend.layers import get_layer
+from parser_backend.layers import DOCUMENT_LAYERS, get_layer
 from parser_backend.pipeline.external import USUAL_SECONDS
 from parser_backend.pipeline.language_model.chat import Chat, Usage
 from parser_backend.pipeline.language_model.prompt import (
     MOST_EXAMPLES,
     Example,
+    Given,
     Prompt,
     SimilarTexts,
 )
@@ -36,6 +38,8 @@ from parser_backend.sentence import Sentence
 
 MOST_CANDIDATES = 5000
 """Examples are chosen among the newest finished sentences."""
+
+MOST_PRECEDING = 10
 
 _MOST_TOKENS = 2**31
 # A client is kept, since it remembers a server's stalls and the settings that it refused.
@@ -63,9 +67,7 @@ def language_model_stage(
         conventions = conventions_of(session, current, layer)
         prompt = Prompt(get_layer(layer), conventions, current.guidelines or "")
     material = _Material(home, corpus, model, layer, bundled)
-    return LanguageModelStage(
-        model.name, chat, prompt, material.examples, material.draft, material.count
-    )
+    return LanguageModelStage(model.name, chat, prompt, material.given, material.count)
 
 
 @dataclass
@@ -78,21 +80,63 @@ class _Material:
     layer: str
     bundled: Parser
 
-    def examples(self, sentence: Sentence) -> list[Example]:
-        """The most similar finished sentences. Raises InputError if it is no longer allowed."""
+    def given(self, sentence: Sentence, answered: Sequence[Example]) -> Given:
+        """Raises InputError if the model may no longer be asked."""
+        draft = self._draft(sentence)
         with opened(self.home) as store, store.reading() as session:
             use = session.get(LanguageModelUse, (self.corpus.id, self.model.id))
             if use is None or self.layer not in use.layers:
                 raise InputError(f"`{self.model.name}` may no longer be asked about this layer")
-            keys, similar = self._candidates
-            seen, ids = {text_key(sentence.text)}, []
-            for id_ in similar.closest(sentence.text, len(keys)):
-                if keys[id_] not in seen and len(ids) < MOST_EXAMPLES:
-                    seen.add(keys[id_])
-                    ids.append(id_)
-            return list(self._finished(session, ids))
+            preceding = (
+                self._preceding(session, sentence, answered)
+                if self.layer in DOCUMENT_LAYERS
+                else ()
+            )
+            return Given(draft, self._examples(session, sentence), preceding)
 
-    def draft(self, sentence: Sentence) -> str | None:
+    def _examples(self, session: Session, sentence: Sentence) -> list[Example]:
+        keys, similar = self._candidates
+        seen, ids = {text_key(sentence.text)}, list[int]()
+        for id_ in similar.closest(sentence.text, len(keys)):
+            if keys[id_] not in seen and len(ids) < MOST_EXAMPLES:
+                seen.add(keys[id_])
+                ids.append(id_)
+        return list(self._finished(session, ids))
+
+    def _preceding(
+        self, session: Session, sentence: Sentence, answered: Sequence[Example]
+    ) -> list[Example]:
+        """The sentences before it in its document, with the model's own annotations.
+
+        The last few are not stored yet, and are among those `answered`. A sentence that the
+        corpus has twice gets none, since its place is not known.
+        """
+        rows = sentences_of(self.corpus.id)
+        alike = rows.join(StoredSentence.tokenisation).where(Tokenisation.text == sentence.text)
+        found = [row for row in session.scalars(alike) if unpack_sentence(row) == sentence]
+        if len(found) != 1:
+            return []
+        row, place = found[0], found[0].position or 0
+        start = max(positions_of_document(session, row).start, place - MOST_PRECEDING)
+        near = (
+            StoredSentence.document_id == row.document_id,
+            StoredSentence.position.between(start, place - 1),
+        )
+        earlier = session.scalars(rows.where(*near)).all()
+        versions, preceding = (
+            load_versions(session, [each.id for each in earlier], [self.layer]),
+            [],
+        )
+        for each in earlier:
+            own, stored = (
+                unpack_sentence(each),
+                versions[each.id, self.layer].predictions().get(self.model.name),
+            )
+            fresh = (example for example in answered if example.sentence == own)
+            preceding.append(next(fresh, Example(own, stored.text if stored else "")))
+        return preceding
+
+    def _draft(self, sentence: Sentence) -> str | None:
         options, language = self.corpus.options, self.corpus.language
         if self.layer not in self.bundled.stages(options=options, language=language):
             return None

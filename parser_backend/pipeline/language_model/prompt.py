@@ -34,6 +34,17 @@ class Example(NamedTuple):
     notation: str
 
 
+class Given(NamedTuple):
+    """What comes with a sentence. `examples` come most similar first.
+
+    On a layer that spans a document, the `preceding` sentences have the model's own annotations.
+    """
+
+    draft: str | None = None
+    examples: Sequence[Example] = ()
+    preceding: Sequence[Example] = ()
+
+
 @cache
 def notations() -> dict[str, Any]:
     return tomllib.loads(
@@ -54,20 +65,18 @@ class Prompt:
         scheme = self.conventions.scheme
         return dict(notations().get(f"own-{scheme.on}" if scheme else self.layer.name, {}))
 
-    def messages(
-        self,
-        sentence: Sentence,
-        draft: str | None,
-        examples: Sequence[Example],
-        *,
-        short: bool = False,
-    ) -> list[Message]:
-        """`examples` come most similar first. A `short` prompt is for a small context."""
+    def messages(self, sentence: Sentence, given: Given, *, short: bool = False) -> list[Message]:
+        """A `short` prompt is for a small context."""
         messages = [Message("system", "\n\n".join(self._instructions(sentence, short=short)))]
-        for example in reversed(examples[: 1 if short else MOST_EXAMPLES]):
+        for example in reversed(given.examples[: 1 if short else MOST_EXAMPLES]):
             asked = Message("user", self._question(example.sentence, None))
             messages += [asked, Message("assistant", _fenced(example.notation))]
-        return [*messages, Message("user", self._question(sentence, draft))]
+        earlier = (
+            f"Earlier in the document: {each.sentence.text}\n{_fenced(each.notation)}"
+            for each in given.preceding[-2 if short else 0 :]
+        )
+        question = "\n".join([*earlier, self._question(sentence, given.draft)])
+        return [*messages, Message("user", question)]
 
     def _instructions(self, sentence: Sentence, *, short: bool) -> Iterator[str]:
         layer, scheme, described = self.layer, self.conventions.scheme, self.described

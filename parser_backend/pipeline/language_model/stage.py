@@ -7,7 +7,13 @@ from typing import Any
 from parser_backend.item import Annotation
 from parser_backend.pipeline.external import BackendError, quoted, read_answer
 from parser_backend.pipeline.language_model.chat import Chat, Message, PromptTooLongError, Usage
-from parser_backend.pipeline.language_model.prompt import Example, Prompt, correction, notation_in
+from parser_backend.pipeline.language_model.prompt import (
+    Example,
+    Given,
+    Prompt,
+    correction,
+    notation_in,
+)
 from parser_backend.pipeline.stages import PipelineStage, Work
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
@@ -23,17 +29,16 @@ _MORE_ROOM = 4
 
 @dataclass
 class LanguageModelStage(PipelineStage):
-    """`examples` and `draft` give those of a sentence. `count` is told of the tokens used."""
+    """`given` is asked about a sentence, with the answers so far. `count` gets the tokens used."""
 
     name: str
     chat: Chat
     prompt: Prompt
-    examples: Callable[[Sentence], Sequence[Example]]
-    draft: Callable[[Sentence], str | None]
+    given: Callable[[Sentence, Sequence[Example]], Given]
     count: Callable[[Sequence[Usage]], None]
 
     def __post_init__(self) -> None:
-        self.provides = self.prompt.layer.name
+        self.provides, self._answered = self.prompt.layer.name, list[Example]()
 
     def run(self, batch: Sequence[Work]) -> None:
         # A batch that failed would be asked, and paid for, again.
@@ -47,28 +52,21 @@ class LanguageModelStage(PipelineStage):
         """Raises InputError if the model gives no valid annotation."""
         if not sentence.words:
             raise InputError("it has no tokens")
-        given, used = (sentence, self.draft(sentence), self.examples(sentence)), list[Usage]()
+        given, used = self.given(sentence, self._answered), list[Usage]()
         try:
             try:
-                value = self._converse(*given, used, short=False)
+                value = self._converse(sentence, given, used, short=False)
             except PromptTooLongError:
-                value = self._converse(*given, used, short=True)
+                value = self._converse(sentence, given, used, short=True)
         except BackendError as error:
             raise InputError(f"`{self.name}` {error}") from None
         finally:
             self.count(used)
+        self._answered.append(Example(sentence, self.prompt.layer.write(value, sentence)))
         return Annotation(self.provides, value, author=self.name, predicted=True)
 
-    def _converse(
-        self,
-        sentence: Sentence,
-        draft: str | None,
-        examples: Sequence[Example],
-        used: list[Usage],
-        *,
-        short: bool,
-    ) -> Any:
-        asked, retry = self.prompt.messages(sentence, draft, examples, short=short), list[Message]()
+    def _converse(self, sentence: Sentence, given: Given, used: list[Usage], *, short: bool) -> Any:
+        asked, retry = self.prompt.messages(sentence, given, short=short), list[Message]()
         room, failure = _LEAST_TOKENS + _TOKENS_PER_WORD * len(sentence.words), ""
         for _ in range(MOST_ANSWERS):
             answer, is_cut_off = self.chat.complete([*asked, *retry], room, used)

@@ -79,6 +79,28 @@ def test_an_own_scheme_is_explained_and_held_to_and_a_sentence_is_paid_for_once(
 
 
 @on_sqlite
+def test_for_coreference_it_sees_its_own_names_from_earlier_in_the_document(project, server):
+    project.switch_on("coref")
+    text = (
+        tree("a", "Bo sails", "# newdoc")
+        + tree("b", "Ann rows", "# newdoc")
+        + tree("c", "She sings")
+    )
+    project.add(text, "x-test.conllu")
+    project.tab("coref", 1).done("Ann = gold1 person")
+    add(project, server, "coref")
+    server.script = [
+        said(f"{word} = {name} person")
+        for word, name in (("Bo", "b1"), ("Ann", "a2"), ("She", "a2"))
+    ]
+    project.compare("lm")
+    last = server.requests[2].prompt
+    assert "Earlier in the document: Ann rows\n```\nAnn = a2 person" in last
+    assert ("gold1" in last, "Bo sails" in last) == (False, False)
+    assert project.revisions("coref", 2) == [("lm", "predicted", "She = a2 person")]
+
+
+@on_sqlite
 def test_only_an_administrator_lets_a_corpus_be_sent(project, server, home):
     project.add("Gulls steal chips", format="tokens")
     add(project, server)

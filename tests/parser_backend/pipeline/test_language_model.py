@@ -10,6 +10,7 @@ from parser_backend.pipeline.language_model import chat
 from parser_backend.pipeline.language_model.prompt import (
     LONGEST_GUIDELINES,
     Example,
+    Given,
     Prompt,
     notations,
 )
@@ -39,7 +40,7 @@ def stage(server, layer="entities", seconds=30, used=None):
     ]
     client = chat.Chat(server.url, "tiny", KEY, seconds)
     count = (used if used is not None else []).extend
-    return LanguageModelStage("lm", client, prompt, lambda _: examples, lambda _: None, count)
+    return LanguageModelStage("lm", client, prompt, lambda *_: Given(None, examples), count)
 
 
 def answer(stage):
@@ -151,6 +152,6 @@ def test_a_key_is_taken_only_in_its_own_field(url, key):
 def test_of_long_guidelines_the_sections_that_bear_on_the_sentence_are_sent():
     filler = "".join(f"# Rule {n}\n\n{'Nothing to note. ' * 50}\n" for n in range(20))
     prompt = Prompt(get_layer("entities"), Conventions(), f"{filler}# Towns\n\nOslo is a place.\n")
-    instructions = prompt.messages(SENTENCE, None, [])[0].content
+    instructions = prompt.messages(SENTENCE, Given())[0].content
     assert "Oslo is a place." in instructions
     assert len(instructions) < LONGEST_GUIDELINES + 1000
