@@ -36,6 +36,7 @@ from annotator.web.pages.archives import archive_reports, preview_archive
 from annotator.web.requests import requested_number
 from annotator.web.responses import json_lines
 from annotator.web.services import corpus_or_404, services
+from parser_backend.drawing.pictures import is_right_to_left
 from parser_backend.formats import INPUT_FORMAT_NAMES, get_format
 from parser_backend.formats.columns import UnclearColumnError
 from parser_backend.formats.source import NO_TIER, Source
@@ -192,6 +193,7 @@ def preview() -> str:
         pasted=PASTED,
         no_tier=NO_TIER,
         language_name=language_name,
+        is_right_to_left=is_right_to_left,
         known_accuracy=known_accuracy,
         model=upload.asked.model,
         corpus=upload.corpus,
