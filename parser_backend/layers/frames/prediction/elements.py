@@ -22,7 +22,7 @@ from parser_backend.model.pieces import pad
 from parser_backend.model.semantic.heads import PATHS, Arrays
 from parser_backend.model.semantic.syntax import Integers, Syntax
 
-_LEAST_PROBABILITY = 0.4
+_LEAST_PROBABILITY = 0.35
 """A filling gains what its probability has over this. About half the F1 score is best for F1."""
 _DEMANDED = 100.0
 """More than all other fillings can gain together."""
@@ -44,15 +44,13 @@ class Shortlist(NamedTuple):
         names = [prefix + name for name in self.role_set.names]
         return plausible(self.roles[rows].mean(axis=0, keepdims=True), names)[0]
 
-    def unfilled(self, role: str) -> float:
-        """Give the probability that no span has a role."""
-        return float((1 - self.roles[:, self.role_set.names.index(role)]).prod())
-
 
 def with_elements(instance: FrameInstance, shortlist: Shortlist) -> FrameInstance:
     """Add to an instance the best elements from its shortlist, under its roles' rules."""
     if not shortlist.roles.size:
         return instance
+    if not instance.elements and (plain := _without_search(instance, shortlist)) is not None:
+        return FrameInstance(instance.target, instance.frame, instance.unit, plain)
     pieces = shortlist.pieces
     if instance.inventory == "framenet":
         pieces = pieces * _FRAMENET_PIECES
@@ -62,6 +60,28 @@ def with_elements(instance: FrameInstance, shortlist: Shortlist) -> FrameInstanc
     bounds = [(span.first, span.last + 1) for span in shortlist.spans]
     found = _elements(best_roles(bounds, gains, rules), shortlist)
     return replace(instance, elements=(*instance.elements, *found))
+
+
+def _without_search(instance: FrameInstance, shortlist: Shortlist) -> tuple[Element, ...] | None:
+    """Give each likely span its best role, if those are in one piece and break no rule.
+
+    They nearly always are, and the search's arrays would take a tenth of the layer's time.
+    """
+    names, _, rules = shortlist.role_set
+    taken = set(instance.words if instance.inventory == "propbank" else ())
+    found: dict[int, Element] = {}
+    rows = zip(shortlist.spans, shortlist.roles.tolist(), shortlist.pieces.tolist(), strict=True)
+    for span, roles, pieces in rows:
+        if (best := max(roles)) * max(pieces) > _LEAST_PROBABILITY:
+            role = roles.index(best)
+            first = column(role, RolePart.FIRST)
+            if first in found or max(pieces) > pieces[0] or not taken.isdisjoint(span.words):
+                return None
+            found[first] = Element(names[role], (span,))
+            taken.update(span.words)
+    lacks = any(role in found and other not in found for role, other in rules.requires)
+    clashes = any(role in found and other in found for role, other in rules.excludes)
+    return None if lacks or clashes else tuple(found.values())
 
 
 def _around(instance: FrameInstance, shortlist: Shortlist, gains: Floats) -> Rules:

@@ -28,6 +28,8 @@ of the labels that stand for rare ones."""
 
 TARGET_VOTES, SENSE_VOTES = 7, 3
 """How many numbers the heads give for a candidate target, and for each of its entries."""
+LEAST_SHARE = 0.01
+"""Added to an entry's share of the votes, so that one which the head lacks can still be chosen."""
 
 _PHRASES = "trees.spans"
 _MISSING = -1

@@ -23,8 +23,8 @@ from parser_backend.model.semantic.syntax import Integers
 from parser_backend.problem import InputError
 
 _VECTORS, _USAGE, _COUNTS, _VALENCE = "meanings.npz", "usage", "counts", "valence"
-_LEVELS = 31
-"""On each side of zero. Six bits are as accurate here as eight, and compress better."""
+_LEVELS = 22
+"""On each side of zero. Fewer than a byte can hold, so that the file compresses."""
 
 T = TypeVar("T")
 

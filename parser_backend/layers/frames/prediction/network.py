@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +20,7 @@ from parser_backend.layers.frames.prediction.elements import (
     role_inputs,
     span_inputs,
 )
-from parser_backend.layers.frames.prediction.first_pass import FirstPass, phrase_odds
+from parser_backend.layers.frames.prediction.first_pass import LEAST_SHARE, FirstPass, phrase_odds
 from parser_backend.layers.frames.prediction.knowledge import Knowledge
 from parser_backend.layers.frames.prediction.nulls import filled_roles, role_states
 from parser_backend.layers.frames.prediction.targets import (
@@ -52,6 +53,8 @@ if TYPE_CHECKING:
     from parser_backend.model.network import Scores
 
 TARGETS, SENSES, ELEMENTS, NULLS = "targets", "senses", "elements", "nulls"
+VOTES = "votes"
+"""The encoder's own choice of senses. Where it has a temperature, it is added to the scorer's."""
 
 _VIEWED_WORDS_AT_ONCE = 800
 """Each target has its own view of all words and spans, so long sentences would need much memory."""
@@ -157,7 +160,8 @@ class FrameNetwork:
             return
         inputs = self._inputs.senses(targets, self._heads.vectors)
         scores, queries = self._run(SENSES, targets, inputs)
-        tempered = self._tempered(scores, SENSES, targets)
+        votes = self._tempered(np.log(inputs["votes"][..., 0] + LEAST_SHARE), VOTES, targets, inf)
+        tempered = self._tempered(scores, SENSES, targets) + votes
         for target, unit, listed, query in zip(targets, units, tempered, queries, strict=True):
             if target.listing.units:
                 yield listed_sense(target, listed, unit)
@@ -220,8 +224,10 @@ class FrameNetwork:
         [scores] = self._run(NULLS, targets, inputs)
         return list(np.exp(log_softmax(self._tempered(scores, NULLS, targets))))
 
-    def _tempered(self, scores: NDArray[Any], name: str, targets: Sequence[Target]) -> Floats:
-        temperature = self._temperatures.get(f"{targets[0].inventory}.{name}", 1)
+    def _tempered(
+        self, scores: NDArray[Any], name: str, targets: Sequence[Target], default: float = 1
+    ) -> Floats:
+        temperature = self._temperatures.get(f"{targets[0].inventory}.{name}", default)
         return scores.astype(np.float64) / temperature
 
     def _run(
@@ -231,7 +237,7 @@ class FrameNetwork:
         arrays = {name: tables[name].at(x) if name in tables else x for name, x in inputs.items()}
         owners = np.zeros(len(targets), dtype=np.int64)
         sources = owners + SOURCES.index(targets[0].inventory)
-        placed = {"context": self._context, "owners": owners, "sources": sources}
+        placed: Inputs = {"context": self._context, "owners": owners, "sources": sources}
         return self._heads.run(scorer, arrays | placed)
 
 

@@ -1,18 +1,21 @@
 """Null instantiations: which of a frame's roles that have no words are understood all the same."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from parser_backend.decoding.arrays import Floats
+from parser_backend.layers.frames.prediction.elements import Shortlist
 from parser_backend.layers.frames.prediction.lexicon import Repertoire
 from parser_backend.layers.frames.prediction.valence import NULL_KINDS
 from parser_backend.layers.frames.value import Element, FrameInstance
+from parser_backend.model.guesses import Odds
 
 ROLE_STATES = 7
 """How many facts `role_states` gives about a role."""
+_LEAST_PROBABILITY = 0.5
 
 
 def filled_roles(instance: FrameInstance) -> frozenset[str]:
@@ -44,14 +47,16 @@ def role_states(repertoire: Repertoire, entry: int, filled: frozenset[str]) -> N
 
 
 def likely_nulls(
-    instance: FrameInstance, names: Sequence[str], probabilities: Floats
-) -> Iterator[tuple[Element, Floats]]:
-    """Propose a null instantiation wherever one kind is likelier than none, with each kind's odds.
+    instance: FrameInstance, shortlist: Shortlist, probabilities: Floats
+) -> Iterator[tuple[Element, Odds]]:
+    """Propose each null instantiation that is more likely than not, with the odds of each kind.
 
-    `probabilities` has a row for each role, and columns for none and for NULL_KINDS.
+    `probabilities` has a row for each role, and columns for none and for NULL_KINDS. They assume
+    that the role has no words, and the shortlist says how likely that is.
     """
-    present = {element.role for element in instance.elements}
-    best = probabilities[: len(names)].argmax(axis=1).tolist()
-    for name, kind, row in zip(names, best, probabilities, strict=False):
-        if kind and name not in present:
-            yield Element(name, null=NULL_KINDS[kind - 1]), row[1:]
+    names, present = shortlist.role_set.names, {element.role for element in instance.elements}
+    for role in np.flatnonzero(probabilities[: len(names), 0] < _LEAST_PROBABILITY).tolist():
+        kinds = probabilities[role, 1:] * (1 - shortlist.roles[:, role]).prod()
+        if names[role] not in present and kinds.max() > _LEAST_PROBABILITY:
+            odds = dict(zip(NULL_KINDS, kinds.tolist(), strict=True))
+            yield Element(names[role], null=NULL_KINDS[kinds.argmax()]), odds

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from parser_backend.decoding.arrays import Floats
 from parser_backend.guidance import Decision, RecalledPhrase
 from parser_backend.item import Guess
 from parser_backend.layers.base import Prediction
@@ -19,7 +18,6 @@ from parser_backend.layers.frames.prediction.targets import (
     places_of,
     possible_targets,
 )
-from parser_backend.layers.frames.prediction.valence import NULL_KINDS
 from parser_backend.layers.frames.value import (
     INVENTORIES,
     Element,
@@ -46,8 +44,8 @@ class _PartialInstance:
     probability: float = 1.0
     frames: Odds | None = None
     shortlist: Shortlist | None = None
-    nulls: dict[str, Floats] = field(default_factory=dict)
-    """By role, the probability of each of NULL_KINDS, if the role has no words."""
+    nulls: dict[Element, Odds] = field(default_factory=dict)
+    """The proposed null instantiations, with the odds of each kind."""
     given: FrameInstance | None = None
 
     @property
@@ -113,7 +111,9 @@ def _add_frames(network: FrameNetwork, growing: Sequence[_PartialInstance]) -> N
     found = network.senses([each.target for each in bare], [each.instance.unit for each in bare])
     for each, sense in zip(bare, found, strict=True):
         unit = each.instance.unit or sense.unit
-        each.instance = replace(each.instance, frame=sense.frame, unit=unit)
+        each.instance = FrameInstance(
+            each.instance.target, sense.frame, unit, each.instance.elements
+        )
         each.frames = sense.odds
 
 
@@ -169,11 +169,11 @@ def _add_elements(
 def _add_nulls(network: FrameNetwork, growing: Sequence[_PartialInstance]) -> None:
     growing, targets, entries = _with_entries(network, growing)
     scored = network.nulls(targets, entries, [each.instance for each in growing])
-    for each, entry, probabilities in zip(growing, entries, scored, strict=False):
-        names = network.knowledge.repertoire.role_set(entry).names
-        if nulls := dict(likely_nulls(each.instance, names, probabilities)):
+    for each, probabilities in zip(growing, scored, strict=False):
+        assert each.shortlist
+        if nulls := dict(likely_nulls(each.instance, each.shortlist, probabilities)):
             each.instance = replace(each.instance, elements=(*each.instance.elements, *nulls))
-            each.nulls = {element.role: kinds for element, kinds in nulls.items()}
+            each.nulls = nulls
 
 
 def _identified(growing: Sequence[_PartialInstance]) -> Iterator[tuple[str, _PartialInstance]]:
@@ -211,10 +211,8 @@ def _guesses(growing: Sequence[_PartialInstance]) -> dict[str, Guess]:
             if not each.shortlist or element in each.given_elements:
                 continue
             if element.null:
-                kinds = each.nulls[element.role] * each.shortlist.unfilled(element.role)
-                by_kind = dict(zip(NULL_KINDS, kinds.tolist(), strict=True))
-                found[link.null_slot] = guess(by_kind, element.null)
-                odds = {element.role: sum(by_kind.values())}
+                found[link.null_slot] = guess(each.nulls[element], element.null)
+                odds = {element.role: sum(each.nulls[element].values())}
             else:
                 odds = each.shortlist.odds(element)
             found[link.head_slot] = guess({node: min(sum(odds.values()), 1)}, node)

@@ -93,8 +93,7 @@ class ExampleMaker:
     dictionary: Dictionary
     valence: Valence
     """With `dictionary`, it has counts that leave out the examples' own sentences."""
-    has_nulls: bool
-    """Whether the data mark null instantiations at all."""
+    teaches_nulls: bool
 
     def example(self, sentence: ParsedSentence) -> Example:
         syntax, repertoire, rows = sentence.syntax, self.knowledge.repertoire, {}
@@ -116,7 +115,7 @@ class ExampleMaker:
         if known and sentence.has_elements:
             answers = _fillings(known, role_sets, inputs.spans, inputs.numbers)
             rows[ELEMENTS] = _rows(inputs.elements(targets, entries, self.valence), answers)
-            if self.has_nulls:
+            if self.teaches_nulls:
                 answers = {"kinds": _null_kinds(known, role_sets)}
                 rows[NULLS] = _rows(inputs.nulls(targets, entries, self.valence, known), answers)
         return Example(

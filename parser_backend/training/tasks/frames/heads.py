@@ -3,6 +3,7 @@
 import inspect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from math import inf
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
@@ -10,14 +11,17 @@ from typing import NamedTuple
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from scipy.optimize import minimize_scalar
+from scipy.optimize import minimize
 from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy
 
+from parser_backend.decoding.arrays import Floats
+from parser_backend.layers.frames.prediction.first_pass import LEAST_SHARE
 from parser_backend.layers.frames.prediction.lexicon import Repertoire
-from parser_backend.layers.frames.prediction.network import ELEMENTS, NULLS, SENSES, TARGETS
+from parser_backend.layers.frames.prediction.network import ELEMENTS, NULLS, SENSES, TARGETS, VOTES
+from parser_backend.layers.frames.prediction.targets import SOURCES
 from parser_backend.layers.frames.value import INVENTORIES
-from parser_backend.model.manifest import graph_path
+from parser_backend.model.manifest import graph_path, read_temperatures
 from parser_backend.training.export import export_module
 from parser_backend.training.loop import Loss, batches
 from parser_backend.training.restoring import read_weights, restore
@@ -40,9 +44,13 @@ class Decisions(NamedTuple):
 
     scores: Tensor
     answers: Tensor
+    votes: Tensor | None = None
+    """The log probabilities of a second opinion, which calibration may give some weight."""
 
-    def loss(self, temperature: float = 1) -> Tensor:
-        scores = self.scores if temperature == 1 else self.scores / temperature
+    def loss(self, weight: float = 1, vote_weight: float = 0) -> Tensor:
+        scores = self.scores if weight == 1 else self.scores * weight
+        if self.votes is not None and vote_weight:
+            scores = scores + self.votes * vote_weight
         if self.answers.is_floating_point():
             return binary_cross_entropy_with_logits(scores, self.answers, reduction="sum")
         return cross_entropy(scores.flatten(0, -2), self.answers.flatten(), reduction="sum")
@@ -69,9 +77,15 @@ class FrameHeads(nn.Module):
         )
         self.entries, self.roles = tables
         self.frames = nn.Buffer(torch.tensor(repertoire.frames))
+        # By source, the weights of the sense scorer and of the votes, as a model was calibrated.
+        self.sense_weights = nn.Buffer(torch.tensor([[1.0, 0.0]] * len(SOURCES)))
 
     def restore(self, folder: Path) -> None:
         """Load the scorers that a model has. Hints that its files lack stay as zeros."""
+        known = read_temperatures(folder)
+        for weights, source in zip(self.sense_weights, SOURCES, strict=True):
+            weights[0] = 1 / known.get(f"{source}.{SENSES}", 1)
+            weights[1] = 1 / known.get(f"{source}.{VOTES}", inf)
         for name, scorer in self.scorers.items():
             path = graph_path(folder, name)
             if name != NULLS or path.is_file():
@@ -97,11 +111,12 @@ class FrameHeads(nn.Module):
             for batch in batches(own, _MEASURED_AT_ONCE, Random(0)):
                 for name, decisions in self._decisions(Batch(batch)):
                     if name in self.scorers:
-                        found[f"{inventory}.{name}"].append(decisions)
+                        found[inventory, name].append(decisions)
         return {
-            name: _best_temperature(some)
-            for name, some in found.items()
+            f"{inventory}.{part}": temperature
+            for (inventory, name), some in found.items()
             if sum(len(each.answers) for each in some) >= _LEAST_CALIBRATED
+            for part, temperature in zip((name, VOTES), _best_temperatures(some), strict=False)
         }
 
     @torch.no_grad()
@@ -146,11 +161,16 @@ class FrameHeads(nn.Module):
 
     def _senses(self, inputs: Tensors, answers: Tensors) -> dict[str, Decisions]:
         listed, queries = self.scorers[SENSES](**inputs)
+        votes = (inputs["votes"][..., 0] + LEAST_SHARE).log()
+        weight, vote_weight = self.sense_weights[inputs["sources"]].split(1, dim=1)
+        listed = listed * weight + votes * vote_weight
         padding = torch.arange(listed.shape[1]) >= answers["choices"][:, None]
         is_frame = answers["frames"] != IGNORED
         frames = queries[is_frame] @ self.entries(self.frames).T
         return {
-            SENSES: Decisions(listed.masked_fill(padding, network.IMPOSSIBLE), answers["listed"]),
+            SENSES: Decisions(
+                listed.masked_fill(padding, network.IMPOSSIBLE), answers["listed"], votes
+            ),
             _ALL_FRAMES: Decisions(frames, answers["frames"][is_frame]),
         }
 
@@ -174,8 +194,13 @@ class FrameHeads(nn.Module):
         return {NULLS: Decisions(self.scorers[NULLS](**inputs), kinds)}
 
 
-def _best_temperature(decisions: Sequence[Decisions]) -> float:
-    def loss(temperature: float) -> float:
-        return sum(each.loss(temperature).item() for each in decisions)
+def _best_temperatures(decisions: Sequence[Decisions]) -> list[float]:
+    """Fit the temperature of the scores, and that of the votes if there are any."""
 
-    return round(float(minimize_scalar(loss, bounds=(0.5, 4), options={"xatol": 0.01}).x), 2)
+    def loss(weights: Floats) -> float:
+        return sum(each.loss(*weights.tolist()).item() for each in decisions)
+
+    start = [1.0] if decisions[0].votes is None else [0.5, 0.5]
+    bounds, precision = [(0.05, 2.0)] * len(start), {"xatol": 0.005, "fatol": 0.1}
+    best = minimize(loss, start, method="Nelder-Mead", bounds=bounds, options=precision)
+    return [round(1 / weight, 2) for weight in best.x.tolist()]

@@ -241,7 +241,8 @@ class ElementHints(nn.Module):
             share = phrase * (1 - inside) + target * inside
             seen = valence[:, None, :, start + VALENCE // 2 - 2].clamp(max=1)
             terms = terms + _log_odds(share, 1 - share) * seen * weight
-        return 3 * (terms + states_at(votes, places[-1]) * weights[7])
+        total: Tensor = terms + states_at(votes, places[-1]) * weights[7]
+        return 3 * total
 
 
 def _log_odds(yes: Tensor, no: Tensor) -> Tensor:

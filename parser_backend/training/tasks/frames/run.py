@@ -51,6 +51,7 @@ class Corpus(NamedTuple):
     share: float
     train: Sequence[ParsedSentence]
     dev: Sequence[ParsedSentence]
+    teaches_nulls: bool = False
 
 
 _Shares: TypeAlias = list[tuple[float, list[Example]]]
@@ -82,7 +83,7 @@ def train(job: Job, progress: Progress) -> bool:
         rate = Rate(job.recipe.schedule(FRAMES).rate)
     else:
         heads = _restored_heads(reader, old, repertoire, examples, settings, folder)
-        rate = FOR_OWN_HEADS.suiting(_novelties(old, running, examples, folder))
+        rate = FOR_OWN_HEADS.suiting(_novelties(old, running, folder))
     _leave_unmarked_words_open([*examples, *dev], None if job.data else heads)
 
     def draw(random: Random) -> list[Example]:
@@ -117,7 +118,14 @@ def _corpora(
         )
         train, dev = (list(parsed(x, encoder.network, bool(job.data), step)) for x, step in sides)
         source = EXEMPLARS if dataset.name == EXEMPLARS else inventory
-        yield Corpus(source, inventory, dataset.share, train, dev)
+        # A project that marks no null instantiations wants none. A public text may just lack them.
+        teaches_nulls = inventory == "framenet" and (not job.data or any(_nulls_in(train)))
+        yield Corpus(source, inventory, dataset.share, train, dev, teaches_nulls)
+
+
+def _nulls_in(sentences: Iterable[ParsedSentence]) -> Iterator[str]:
+    instances = (instance for each in sentences for instance in each.instances)
+    return (element.null for each in instances for element in each.elements if element.null)
 
 
 def _shortest(exemplars: Iterable[FrameSentence], most: int) -> list[FrameSentence]:
@@ -161,9 +169,14 @@ def _examples(
         if corpus.source == EXEMPLARS:
             # Exemplars show rare senses as often as common ones, so counts would mislead there.
             dictionary = Dictionary(start.repertoire, corpus.inventory, {})
-        has_nulls = any(e.null for s in corpus.train for x in s.instances for e in x.elements)
         maker = ExampleMaker(
-            corpus.source, encoder.network, reader, start, dictionary, known.valence, has_nulls
+            corpus.source,
+            encoder.network,
+            reader,
+            start,
+            dictionary,
+            known.valence,
+            corpus.teaches_nulls,
         )
         for some in part.chunks("Preparing the examples of frames", sentences):
             yield from map(maker.example, some)
@@ -228,13 +241,12 @@ def _restored_heads(
 def _novelties(
     old: Knowledge,
     sentences: Mapping[Inventory, Sequence[ParsedSentence]],
-    examples: Sequence[Example],
     folder: Path,
 ) -> Iterator[tuple[str, ...]]:
     """List each use of something that the starting model lacks."""
     yield from lexicon.novelties(old.repertoire, sentences)
     if not graph_path(folder, NULLS).is_file():
-        yield from ((NULLS,) for each in examples if NULLS in each.rows)
+        yield from ((kind,) for kind in _nulls_in(sentences["framenet"]))
 
 
 def _leave_unmarked_words_open(examples: Sequence[Example], trained: FrameHeads | None) -> None:

@@ -152,7 +152,7 @@ def test_a_span_that_is_given_for_one_target_changes_the_scores_for_another(mode
         network.shortlists([target], [entry], [()], known)
         for known in ([], [Element("ARG1", (Span(2, 3),))])
     )
-    assert alone.unfilled("Prey") != helped.unfilled("Prey")
+    assert alone.roles.max(axis=0)[1] != helped.roles.max(axis=0)[1]
 
 
 def test_the_encoders_heads_get_a_frame_for_each_word_and_a_role_for_each_pair(data):

@@ -5,6 +5,7 @@ import pytest
 
 from parser_backend.layers.frames import ids
 from parser_backend.layers.frames.editing import without_open_elements
+from parser_backend.layers.frames.prediction.elements import Shortlist
 from parser_backend.layers.frames.prediction.lexicon import Repertoire
 from parser_backend.layers.frames.prediction.nulls import likely_nulls, role_states
 from parser_backend.layers.frames.prediction.valence import VALENCE, Valence
@@ -16,10 +17,13 @@ REPERTOIRE = Repertoire(LEXICONS)
 SAILING = FrameInstance((Span(1, 1),), "Sailing", "", (Element("Sailor", (Span(0, 0),)),))
 
 
-def test_only_a_role_without_words_gets_the_kind_that_beats_none():
-    probabilities = np.array([[0, 1, 0, 0, 0], [0.4, 0.3, 0.3, 0, 0], [0.3, 0.1, 0.6, 0, 0]])
-    found = likely_nulls(SAILING, ("Sailor", "From", "To"), probabilities)
-    assert [element for element, _ in found] == [Element("To", null="INI")]
+@pytest.mark.parametrize(("has_words", "proposed"), [(0.0, ["To"]), (0.3, [])])
+def test_a_role_without_words_gets_a_kind_that_is_more_likely_than_not(has_words, proposed):
+    probabilities = np.array([[0, 1, 0, 0, 0], [0.2, 0.4, 0.4, 0, 0], [0.3, 0.1, 0.6, 0, 0]])
+    role_set = REPERTOIRE.role_set(REPERTOIRE.number("Sailing"))
+    shortlist = Shortlist([Span(2, 2)], role_set, np.array([[0, 0, has_words]]), np.eye(1, 3))
+    found = [element for element, _ in likely_nulls(SAILING, shortlist, probabilities)]
+    assert found == [Element(role, null="INI") for role in proposed]
 
 
 def test_a_filled_role_covers_its_core_set_and_excludes_and_requires_others():
