@@ -16,7 +16,7 @@ TREE = "".join(
 )
 AMR = """# ::snt Ada Lovelace wants to sail
 (w / want-01 :ARG0 (p / person :name (n / name :op1 "Ada"~e.0 :op2 "Lovelace"~e.1))
-  :ARG1 (s / sail-01~e.4 :ARG0 p :manner (f / fast-02) :colour (x / red) :shape (y / bow)))
+  :ARG1 (s / sail-01~e.4 :ARG0 p :manner (f / fast-02) :mod q7 :poss q8))
 """
 
 
@@ -54,15 +54,20 @@ def test_eighty_words_wrap_to_panes_that_keep_their_size(workbench_on, page, ser
     wide = rows(page)
     page.set_viewport_size({"width": 760, "height": 800})
     expect(paper).to_have_attribute("width", re.compile(r"^[4-7]\d\d\."))
+    assert rows(page) > wide
+    assert legibility(page).beside == 0
+    page.set_viewport_size({"width": 1280, "height": 800})
+    expect(paper).to_have_attribute("width", re.compile(r"^9\d\d\."))
+
+    grown = pane.bounding_box()["height"]
     page.locator("#divider-down").hover()
     page.mouse.down()
     page.mouse.move(600, 520)
     page.mouse.up()
     height = pane.bounding_box()["height"]
+    assert height < grown
     workbench.open(page.url)
-    assert pane.bounding_box()["height"] == height
-    assert rows(page) > wide
-    assert legibility(page).beside == 0
+    expect(pane).to_have_js_property("clientHeight", round(height))
 
     workbench.press("Shift+P")
     expect(page.locator("#word-table")).to_be_hidden()
@@ -78,7 +83,6 @@ def test_eighty_words_wrap_to_panes_that_keep_their_size(workbench_on, page, ser
     workbench.button("Download").click()
     assert r"\depedge" in downloaded(page, "TikZ")
 
-    page.set_viewport_size({"width": 1280, "height": 800})
     project.tab("ud", 0).done(TREE.replace("nmod", "conj", 1))
     workbench.open(page.url).button("History").click()
     before, after = page.locator("dialog .picture > svg > g").all()
@@ -119,8 +123,8 @@ def test_a_graph_folds_and_so_do_its_problems(project, workbench_on, page):
     expect(count).to_have_text(re.compile(r"[2-9] warnings"))
     workbench.press("Escape", "Escape")
     expect(workbench.problems.locator(".warning:visible")).to_have_count(0)
-    workbench.node("bow").click()
-    expect(workbench.problems.locator(".warning:visible").last).to_contain_text(":shape")
+    workbench.node("q8").click()
+    expect(workbench.problems.locator(".warning:visible").last).to_contain_text("q8")
     count.click()
     expect(workbench.problems.locator(".warning[hidden]")).to_have_count(0)
 

@@ -37,6 +37,12 @@ export function linkedPictures(sides: (Side | null)[]) {
     picture.reset(side.right_to_left);
     picture.show(side, false);
     pane.onkeydown = (event) => press(picture, event);
+    // Once the pane has its size, it moves to the first difference.
+    picture.onResize = () => {
+      picture.onResize = () => {};
+      const changed = pane.querySelector(".changed polygon, .node.changed");
+      if (changed) picture.reveal(changed);
+    };
     pictures.push(picture);
     return pane;
   });
