@@ -6,11 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from annotator.store.notation import value_of as stored_value
 from annotator.team.adjudication import Case
 from annotator.workbench.view import Viewer
 from parser_backend.drawing.pictures import USUAL_WIDTH, draw
 from parser_backend.drawing.style import Marks, decision_shown
 from parser_backend.graph import Edge, Graph, Node, slot
+from parser_backend.layers import get_layer
+from parser_backend.layers.base import GeneratedWord
 from parser_backend.problem import InputError, Problem
 from parser_backend.scoring.adjudication import Choices, Fragment
 
@@ -168,7 +171,8 @@ class ResolutionRequest:
 class Resolution:
     """What a reviewer's choices give.
 
-    `parts` are those of the picture that belong to a difference.
+    `parts` are those of the picture that belong to a difference. `words` are what the result
+    reads as, once all is decided.
     """
 
     choices: Choices
@@ -179,6 +183,13 @@ class Resolution:
     graph: Graph
     svg: str | None
     parts: Sequence[OverlayPart]
+    words: Sequence[GeneratedWord] | None
+
+
+def generated_versions(case: Case) -> list[Sequence[GeneratedWord] | None]:
+    """What each version reads as, on a layer that can say."""
+    editor = get_layer(case.layer).editor()
+    return [editor.generate(stored_value(version, case.sentence)) for version in case.versions]
 
 
 def questions(case: Case) -> list[Question]:
@@ -233,7 +244,11 @@ def resolve(case: Case, viewer: Viewer, asked: ResolutionRequest) -> Resolution:
         svg = draw(viewer.renderer, graph, words, picture, "svg", marks, viewer.width).decode()
     except InputError as error:
         svg, shown = None, [*shown, Problem("warning", str(error))]
-    return Resolution(choices, merger.clashes, text, shown, picture, graph, svg, overlay.parts)
+    is_decided = len(choices) == len(dispute.differences)
+    said = viewer.layer.editor().generate(value) if is_decided else None
+    return Resolution(
+        choices, merger.clashes, text, shown, picture, graph, svg, overlay.parts, said
+    )
 
 
 def _completions(case: Case, choices: Choices, value_of: Callable[[Choices], Any]) -> list[Any]:

@@ -4,6 +4,7 @@ import penman
 from playwright.sync_api import expect
 
 from tests.browser.workbench_page import WorkbenchPage, download
+from tests.support.disputes import annotate
 
 SLEEPER = """# ::id a1
 # ::snt The teacher sleeps .
@@ -195,3 +196,30 @@ def test_one_gesture_for_each_usual_correction(page, server, project):
     workbench.press("Escape", "Escape", "~")
     expect(workbench.editor).to_contain_text(":ARG0 (b / lad~e.1 :quant 1)")
     expect(workbench.editor).to_contain_text(":poss b~e.5)")
+
+
+def test_not_leaves_the_reading_with_the_negation(workbench_on, page):
+    graph = "(w / want-01 :ARG0 (g / girl) :ARG1 (s / sing-01 :ARG0 g) :polarity -)"
+    workbench = workbench_on(f"# ::snt Something else entirely .\n{graph}\n", "amr")
+    reading = page.locator(".reads-as")
+    expect(reading).to_contain_text(re.compile(r"Reads as: .*girl.* not want to sing"))
+    reading.get_by_text("sing").hover()
+    expect(page.locator("#picture .node.lit")).to_have_text("sing-01")
+
+    workbench.editor.click()
+    workbench.press("Control+End", "ArrowLeft", *["Backspace"] * len(" :polarity -"))
+    expect(reading).to_contain_text(re.compile(r"girls? want\w* to sing"))
+    expect(reading).not_to_contain_text("not")
+
+
+def test_a_reviewer_reads_each_version_and_the_result(page, server, project):
+    graph = "(s / sleep-01 :ARG0 (c / cat))"
+    annotate(project, "cats sleep", "amr", ann=graph, bob=graph.replace("01", "01 :polarity -"))
+    page.goto(f"{server.url}/sentences/{project.ids[0]}/adjudication/amr")
+    lines = page.locator("#readings p")
+    expect(lines).to_have_text([re.compile(r"^ann(?!.* no).*cat"), re.compile(r"^bob.* no")])
+    expect(page.locator("#overlay .node").first).to_be_visible()
+    page.keyboard.press("2")
+    expect(lines.nth(2)).to_have_text(re.compile(r"^The result reads as.* no"))
+    lines.nth(2).get_by_text("cat").hover()
+    expect(page.locator("#overlay .node.lit")).to_have_text("cat")

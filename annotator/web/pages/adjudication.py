@@ -27,7 +27,7 @@ from annotator.team.adjudication import (
     queue_page,
     reopen_case,
 )
-from annotator.team.resolution import ResolutionRequest, questions, resolve
+from annotator.team.resolution import ResolutionRequest, generated_versions, questions, resolve
 from annotator.web.access import needs, visitor
 from annotator.web.editors import describe_layer
 from annotator.web.requests import (
@@ -111,7 +111,10 @@ def page(sentence_id: int, layer: str) -> str | Redirect:
             "corpus_id": corpus.id,
             "url": f"/sentences/{row.id}/adjudication/{layer}",
             "layer": describe_layer(layer, viewer.conventions),
-            "versions": [{"id": r.id, "author": _label(case, r)} for r in case.versions],
+            "versions": [
+                {"id": version.id, "author": _label(case, version), "words": words}
+                for version, words in zip(case.versions, generated_versions(case), strict=True)
+            ],
             "questions": questions(case),
             "sentence_data": {
                 "sentence": unpack_sentence(row),

@@ -29,6 +29,7 @@ from parser_backend.layers.base import (
     Conventions,
     Edit,
     Editor,
+    GeneratedWord,
     Hint,
     Introduction,
     Layer,
@@ -189,6 +190,11 @@ class AmrEditor(Editor[Amr]):
         from parser_backend.layers.amr.hints import hints
 
         return hints(value, sentence, others)
+
+    def generate(self, value: Amr) -> Sequence[GeneratedWord]:
+        from parser_backend.generation.generator import generate
+
+        return generate(value)
 
 
 def _vocabulary(conventions: Conventions) -> AmrVocabulary:

@@ -1,5 +1,6 @@
 /** What the server sends for adjudicating a sentence. Its dataclasses say what fields mean. */
 
+import type { GeneratedWord } from "../generated-sentence";
 import type { Graph, LayerInfo, Problem, SentenceData } from "../types";
 
 export interface Question {
@@ -14,7 +15,7 @@ export interface Setup {
   corpus_id: number;
   url: string;
   layer: LayerInfo;
-  versions: { id: number; author: string }[];
+  versions: { id: number; author: string; words: GeneratedWord[] | null }[];
   questions: Question[];
   sentence_data: SentenceData;
 }
@@ -39,4 +40,5 @@ export interface Outcome {
   graph: Graph;
   svg: string | null;
   parts: Part[];
+  words: GeneratedWord[] | null;
 }

@@ -1,0 +1,1 @@
+"""Building the generator's tables: `python -m parser_backend.training.generation DATA OUTPUT`."""
