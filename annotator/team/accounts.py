@@ -155,6 +155,13 @@ def annotators_of(session: Session, corpus: Corpus) -> list[Account]:
     ]
 
 
+def annotator_named(session: Session, corpus: Corpus, name: str) -> Account:
+    able = {account.name: account for account in annotators_of(session, corpus)}
+    if name not in able:
+        raise unknown_name("annotator", name, able)
+    return able[name]
+
+
 def _end_access(session: Session, account: Account) -> None:
     account.stamp = new_secret()
     session.execute(delete(ApiToken).filter_by(author_id=account.author_id))

@@ -8,11 +8,11 @@ from werkzeug import Response
 from annotator.corpus import listing
 from annotator.corpus.filters import matching
 from annotator.plurals import count_of
-from annotator.store.accounts import Account, Role
+from annotator.store.accounts import Role
 from annotator.store.batches import Batch, BatchItem, items_in, shown_layers
 from annotator.store.tables import Corpus, StoredSentence
 from annotator.team import batches
-from annotator.team.accounts import annotators_of
+from annotator.team.accounts import annotator_named, annotators_of
 from annotator.team.batch_contents import contents_of
 from annotator.team.courses import outstanding_courses
 from annotator.web.access import hidden_ids, needs, visitor
@@ -25,7 +25,7 @@ from annotator.web.requests import (
     requested_page,
 )
 from annotator.web.services import corpus_or_404, row_or_404, services
-from parser_backend.problem import InputError, unknown_name
+from parser_backend.problem import InputError
 
 blueprint = Blueprint("batches", __name__)
 
@@ -65,7 +65,7 @@ def cut(corpus_id: int) -> Response:
         corpus = corpus_or_404(session, corpus_id)
         chosen = _chosen_sentences(session, corpus)
         made = batches.cut_batches(session, corpus, chosen, plan, is_confirmed())
-        people = [_annotator(session, corpus, name) for name in form.getlist("people")]
+        people = [annotator_named(session, corpus, name) for name in form.getlist("people")]
         free = batches.distribute(session, made, people)
     fate = f"with {free:,} free for anyone to take" if free else "and dealt out"
     flash(f"{count_of(len(made), 'batch', 'batches')} cut, {fate}.")
@@ -94,7 +94,7 @@ def assign(batch_id: int) -> Response:
     name = request.form["name"]
     with services().store.writing() as session:
         batch = row_or_404(session, Batch, batch_id, "batch")
-        batches.assign(session, batch, _annotator(session, batch.corpus, name) if name else None)
+        batches.assign(session, batch, annotator_named(session, batch.corpus, name) if name else None)
     flash(f"Batch {batch.number} is now {f'with {name}' if name else 'free'}.")
     return _back_to_list(batch)
 
@@ -165,13 +165,6 @@ def _chosen_sentences(session: Session, corpus: Corpus) -> list[int]:
             field="fresh",
         )
     return ids
-
-
-def _annotator(session: Session, corpus: Corpus, name: str) -> Account:
-    able = {account.name: account for account in annotators_of(session, corpus)}
-    if name not in able:
-        raise unknown_name("annotator", name, able)
-    return able[name]
 
 
 def _to_course(session: Session, corpus: Corpus) -> Response | None:
