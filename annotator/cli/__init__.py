@@ -20,6 +20,7 @@ COMMANDS = (
     "check",
     "score",
     "draw",
+    "generate",
     "search",
     "rewrite",
     "agreement",
