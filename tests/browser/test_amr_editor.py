@@ -143,7 +143,7 @@ def test_history_matches_nodes_whatever_their_variables(workbench_on, page):
     workbench.retype("(x / sleep-01 :ARG0 (y / person :ARG0-of (z / learn-01)))")
     workbench.button("History").click()
     expect(page.locator(".differences h3")).to_have_text("1 difference")
-    expect(page.locator(".differences")).to_contain_text("smatch 83%")
+    expect(page.locator(".differences")).to_contain_text("Smatch 83%")
     expect(page.locator("dialog .node.changed")).to_have_text(["teach-01", "learn-01"])
     page.get_by_label("Compare with").select_option("parser")
     expect(page.locator("dialog .drawing").first).to_contain_text("sleep-01")
