@@ -55,7 +55,7 @@ def train(job: Job, progress: Progress) -> bool:
         x for medley in _medleys(_plain_sentences(job), random) for x in _examples(medley, random)
     ]
     dev = [x for each in treebanks for p in paragraphs(each.dev) for x in _examples(p, Random(0))]
-    examples = Examples([cut, mixed, plain], [1 / _CUTS, 0.6 / _CUTS, 0.15], dev)
+    examples = Examples([cut, mixed, plain], [1 / _CUTS, 0.3 / _CUTS, 0.06], dev)
     fit_encoder(job, SEGMENTER, network, examples, {SEGMENTER: [BOUNDARY_HEAD]}, progress)
     export(network, job.model / SEGMENTER)
     return True
