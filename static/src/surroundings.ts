@@ -39,6 +39,7 @@ interface Surroundings {
   /** With a title, only the problems and the picture are shown. */
   showWhole(title?: string): Promise<void>;
   readStored(): Promise<void>;
+  draft(): Promise<void>;
 }
 
 /** Those of a sentence by itself, until the workbench puts its document in their place. */
@@ -50,6 +51,7 @@ export const surroundings: Surroundings = {
   focus() {},
   showWhole: async () => {},
   readStored: async () => {},
+  draft: async () => {},
 };
 
 export function spansOf({ graph }: LayerState): NamedSpan[] {

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from flask import Blueprint, Response
 from sqlalchemy.orm import Session
 
+from annotator.corpus.coreference_draft import store_draft
 from annotator.corpus.stored_coreference import read_stored_coreference
 from annotator.store.accounts import Role
 from annotator.store.confirmation import UnconfirmedError
@@ -77,6 +78,14 @@ def stored_coreference(sentence_id: int) -> Response:
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
         return send(read_stored_coreference(session, row.document))
+
+
+@blueprint.post("/sentences/<int:sentence_id>/coreference-draft")
+@needs(Role.ANNOTATOR)
+def coreference_draft(sentence_id: int) -> Response:
+    with services().store.reading() as session:
+        visibility_or_403(session, sentence_or_404(session, sentence_id))
+    return send(store_draft(services().store, services().parser, sentence_id))
 
 
 def _seen(session: Session, sentence_id: int, layer: str) -> Sequence[SeenShare]:

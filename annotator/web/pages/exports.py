@@ -17,6 +17,7 @@ from annotator.web.responses import deferred_part, streamed
 from annotator.web.services import corpus_or_404, services
 from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.formats.base import Format
+from parser_backend.formats.standard import standard_formats
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 
@@ -84,16 +85,13 @@ def _fitting_formats(
     formats: Sequence[Format], corpus: Corpus, layers: Sequence[str], imported: Collection[str]
 ) -> list[Format]:
     """For each layer, the formats that it came in and its usual one. Last, one that holds all."""
-
-    def unusualness(each: Format, layer: str) -> tuple[bool, bool, int]:
-        is_at_odds = any(corpus.options.get(key, v) != v for key, v in each.options.items())
-        return is_at_odds, each.name != layer, len(each.layers)
-
     found: list[Format] = []
     for layer in layers:
         able = [each for each in formats if each.carries(layer)]
         found += [each for each in able if each.name in imported]
-        found.append(min(able, key=lambda each: (not each.layers, unusualness(each, layer))))
+        # CoNLL-U also has room for own schemes, and for the types that CoNLL-2012 would lose.
+        usual = [] if layer == "coref" else standard_formats(layer, corpus.options)
+        found.append(usual[0] if usual else get_format("conllu"))
     found.append(max(formats, key=lambda each: len(each.layers)))
     return list({each.name: each for each in found}.values())
 

@@ -54,6 +54,14 @@ export function entryHeading(name: string, lexicon: string | null, gloss = ""): 
   return h("h2", {}, title, gloss && h("span", { class: "gloss" }, gloss));
 }
 
+const TITLES: Record<string, string> = {
+  deprel: "relation",
+  upos: "UPOS",
+  xpos: "XPOS",
+  feats: "features",
+};
+const titleOf = (key: string) => TITLES[key] ?? key;
+
 function plainHelp(layerState: LayerState, layerEditor: LayerEditor, id: string | null): Child[] {
   if (!id || id === "root") return [cheatSheet(layerEditor)];
   return [h("h2", {}, h("bdi", {}, layerState.label(id))), pairs(facts(layerState, id))];
@@ -78,7 +86,7 @@ function facts(layerState: LayerState, id: string): [Child, Child[]][] {
     ...labelled.map(([key, label]): [Child, Child[]] => {
       const meaning = layerState.layer.label_sets[key]?.labels[label];
       return [
-        key,
+        titleOf(key),
         [label.replaceAll("|", " "), meaning && h("span", { class: "muted" }, ` ${meaning}`)],
       ];
     }),
@@ -100,7 +108,7 @@ export function doubt(layerState: LayerState, slot: string): [Child, Child[]] {
       ([label, chance]) =>
         `${layerState.node(label)?.label ?? layerState.label(label)} ${percent(chance)}`,
     );
-  const question = h("span", { class: "doubt" }, `${splitSlot(slot)[1].split(/[:_]/)[0]}?`);
+  const question = h("span", { class: "doubt" }, `${titleOf(splitSlot(slot)[1].split(/[:_]/)[0] ?? "")}?`);
   return [question, [odds.join(" · ") || percent(probability)]];
 }
 

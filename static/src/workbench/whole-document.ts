@@ -51,6 +51,15 @@ export function surround(workbench: Workbench): void {
     toast(`Read the coreference of ${counted(read, "sentence")}.`);
   }
 
+  async function draft(): Promise<void> {
+    await workbench.editor.edits.emptied();
+    await outbox.flush();
+    toast("Drafting the document…");
+    const changed = await post<number>(`/sentences/${workbench.opened.id}/coreference-draft`, {});
+    await workbench.go(workbench.opened.id, "replace");
+    toast(changed ? `Drafted ${counted(changed, "sentence")}.` : "The draft is as it was.");
+  }
+
   async function showWhole(title?: string): Promise<void> {
     const [all, { svg, problems }] = await Promise.all([
       names(),
@@ -105,5 +114,6 @@ export function surround(workbench: Workbench): void {
     rename,
     showWhole,
     readStored,
+    draft,
   } satisfies typeof surroundings);
 }

@@ -14,6 +14,8 @@ import * as gestures from "./gestures";
 
 const mention = (editor: EditorContext) => !selectedWords(editor).length && chosenSpan(editor);
 const inDocument = (editor: EditorContext) => surroundings.sentenceId() !== null && mention(editor);
+const atRest = ({ selection }: EditorContext) =>
+  surroundings.sentenceId() !== null && !selection.nodes.length;
 const proposed = (editor: EditorContext) => {
   const span = mention(editor);
   return span && isOpen(editor.layerState, labelSlot(span)) && span;
@@ -115,12 +117,8 @@ export const coref: LayerEditor = {
     on(wordsInside, "R", "Head", (editor, { span, words, own }) =>
       reshape(editor, "move", span, [...own, ...words.slice(0, 1)]),
     ),
-    on(
-      (editor) => surroundings.sentenceId() !== null && !editor.selection.nodes.length,
-      "C",
-      "All entities",
-      () => surroundings.showWhole(),
-    ),
+    on(atRest, "D", "Draft the document", () => surroundings.draft()),
+    on(atRest, "C", "All entities", () => surroundings.showWhole()),
   ],
   completes: /\S*/,
   dragSelectsWords: true,

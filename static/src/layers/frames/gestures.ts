@@ -63,9 +63,15 @@ export async function addInstance(editor: EditorContext, words: string[]): Promi
     },
   });
   if (!chosen) return;
-  const [value, ...target] = chosen.split("\t");
+  const [value = "", ...target] = chosen.split("\t");
+  await addFrame(editor, target.length ? target : words, value);
+}
+
+/** The new instance is chosen, so that its roles can be filled at once. */
+export async function addFrame(editor: EditorContext, words: string[], value: string) {
+  const { layerState } = editor;
   const before = instancesOf(layerState).map(({ id }) => id);
-  await editor.edit({ action: "add", nodes: target.length ? target : words, value });
+  await editor.edit({ action: "add", nodes: words, value });
   if (editor.layerState === layerState)
     release(editor, instancesOf(layerState).find(({ id }) => !before.includes(id))?.id);
 }

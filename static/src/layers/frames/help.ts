@@ -4,6 +4,7 @@ import { type Child, classes, h, pairs } from "../../dom";
 import { doubt, entryHeading, numberedButton } from "../../editor/help";
 import type { EditorContext } from "../../editor/layer-editor";
 import type { GraphNode, Suggestion } from "../../types";
+import { addFrame } from "./gestures";
 import { awaitWords, chosenInstance, chosenSlot, elementsOf, release } from "./selection";
 
 export async function help(editor: EditorContext, id: string | null): Promise<Child[] | null> {
@@ -62,14 +63,22 @@ function slotRow(
   );
 }
 
-async function framesOfWord({ layerState }: EditorContext, id: string): Promise<Child[]> {
+async function framesOfWord(editor: EditorContext, id: string): Promise<Child[]> {
+  const { layerState } = editor;
   const frames = await layerState.cached(`frames of ${id}`, () =>
     layerState.suggest({ kind: "frame", nodes: [id] }),
   );
+  const row = ({ label, hint, value }: Suggestion, number: number) =>
+    h(
+      "li",
+      { title: hint },
+      numberedButton(number, label, () => addFrame(editor, [id], value)),
+      h("span", { class: "muted clipped" }, hint),
+    );
   const advice = frames.length ? "It can evoke:" : "The lexicon has no frame for this word.";
   return [
     h("h2", {}, h("bdi", {}, layerState.label(id))),
     h("p", { class: "muted" }, advice),
-    pairs(frames.map(({ label, hint }) => [label, hint])),
+    h("ul", { class: "keyed" }, ...frames.map(row)),
   ];
 }
