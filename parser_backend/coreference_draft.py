@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from parser_backend.item import Item
-from parser_backend.layers.coref.chains import LAYER_NAME
 from parser_backend.layers.coref.drafting import Passage, draft
 from parser_backend.layers.coref.noun_phrases import Syntax
 from parser_backend.layers.coref.value import Mentions
 from parser_backend.layers.ud.value import empty
 from parser_backend.pipeline.parser import Parser
 
-DRAFTED_BY = "coreference-rules"
+LAYER, DRAFTED_BY = "coref", "coreference-rules"
 
 
 def draft_document(parser: Parser, items: Sequence[Item], ids: Iterable[int]) -> list[Mentions]:
@@ -30,7 +29,7 @@ def passages(
             item.annotation("ud") or found.annotation("ud"),
             found.annotation("supersenses"),
         )
-        decided, groups = item.annotation(LAYER_NAME), senses.value if senses else ()
+        decided, groups = item.annotation(LAYER), senses.value if senses else ()
         nouns = {w: g.label for g in groups if g.label.startswith("n.") for w in g.words}
         value = tree.value if tree else empty(item.sentence)
         speaker = str(item.sentence.get("speaker") or "")

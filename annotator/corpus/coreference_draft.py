@@ -14,9 +14,8 @@ from annotator.store.revisions import RevisionEntry, write_annotations
 from annotator.store.sentences import unpack_sentence
 from annotator.store.status import Versions, versions_on
 from annotator.store.tables import AuthorKind, State, StoredSentence
-from parser_backend.coreference_draft import DRAFTED_BY, draft_document
+from parser_backend.coreference_draft import DRAFTED_BY, LAYER, draft_document
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.coref.chains import LAYER_NAME as LAYER
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 

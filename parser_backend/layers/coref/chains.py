@@ -37,7 +37,7 @@ class Chains(DocumentScope[Mentions]):
         return editing.renamed(value, renaming, from_word)
 
     def graph(self, shares: Sequence[Share[Mentions]]) -> Graph:
-        """A column of mentions under each entity that has several, or that is linked to another."""
+        """A row of mentions after each entity that has several, or that is linked to another."""
         chains = _chains(shares)
         links = {
             (name, other, label): None
@@ -57,8 +57,8 @@ class Chains(DocumentScope[Mentions]):
             if len(rows) > _MOST_DRAWN:
                 rows[_MOST_DRAWN - 1 :] = [(f"and {len(rows) - _MOST_DRAWN + 1} more", "")]
             for number, (text, place) in enumerate(rows):
-                nodes.append(Node(node := f"{ids[name]}_{number}", text, "word", caption=place))
-                edges.append(Edge(above, node, f"{node}.head", "branch"))
+                nodes.append(Node(node := f"{ids[name]}_{number}", text, "span", caption=place))
+                edges.append(Edge(above, node, f"{node}.head", "arc"))
                 above = node
         for number, (name, other, label) in enumerate(links):
             edges.append(

@@ -39,6 +39,12 @@ interface DocumentPart {
   spans_of: string | null;
 }
 
+/** Counts a, b, … z, aa, as indices are written. Digits would be taken for the keys 1 to 9. */
+function letters(number: number): string {
+  const last = String.fromCharCode("a".charCodeAt(0) + ((number - 1) % 26));
+  return number > 26 ? letters(Math.floor((number - 1) / 26)) + last : last;
+}
+
 export class DocumentPane {
   readonly #text = byId("document-text");
   #part: DocumentPart | null = null;
@@ -161,7 +167,7 @@ export class DocumentPane {
     return sentences.slice(Math.max(start, 0), stop < 0 ? undefined : stop);
   }
 
-  /** A name that stands alone has no number. */
+  /** A name that stands alone has no index. */
   #look(span: NamedSpan, count: number) {
     const { name, take } = this.#focus;
     if (count > 1 && !this.#numbers.has(span.name))
@@ -178,7 +184,7 @@ export class DocumentPane {
       class: classes({ named: true, lit: span.name === name }),
       title: `${span.name} ${span.kind}`,
       "data-name": span.name,
-      "data-number": number,
+      "data-index": number && letters(number),
       "data-hue": number && Math.round(((number * GOLDEN_ANGLE) % 360) / 30) % 12,
       onclick,
     };

@@ -51,6 +51,11 @@ async function help(editor: EditorContext): Promise<Child[]> {
   const doubts = layerState.drawn.doubts.filter(
     (s) => subject.span && s === labelSlot(subject.span),
   );
+  const facts: [string, Child][] = [
+    ["refers to", entity && `${entity.text} (${gestures.describe({ ...entity, nearest: "" })})`],
+    ["bridged to", bridge],
+    ["made up of", split],
+  ];
   const rows = gestures
     .candidates(editor, subject)
     .slice(0, HELP_KEYS.length)
@@ -63,15 +68,7 @@ async function help(editor: EditorContext): Promise<Child[]> {
   return [
     offerToRead(editor),
     h("h2", {}, h("bdi", {}, gestures.titleOf(editor, subject))),
-    pairs([
-      ...doubts.map((slot) => doubt(layerState, slot)),
-      [
-        "refers to",
-        [entity && `${entity.text} (${gestures.describe({ ...entity, nearest: "" })})`],
-      ],
-      ["bridged to", [bridge]],
-      ["made up of", [split]],
-    ]),
+    pairs([...doubts.map((slot) => doubt(layerState, slot)), ...facts.filter(([, said]) => said)]),
     h("ul", { class: "keyed" }, ...rows),
   ];
 }
@@ -80,7 +77,7 @@ export const coref: LayerEditor = {
   textTitle: "Text",
   runningText: true,
   placeholder: "The mayor = mayor3 person",
-  hint: "Drag over words or click their head. Then press a number, or click a mention in the document.",
+  hint: "Drag over a mention's words, or click its head.",
   prompt: () => "Now a number, a mention in the document, or:",
   colours:
     /(?<faint>(?<!\S)\/\/.*|~\d+|(?<!\S)\w+=\S+)|(?<variable>(?<=(?:^| )= )\S+)|(?<operator>(?<!\S)(?:=|\.\.|\+)(?!\S))/g,

@@ -86,7 +86,7 @@ function fillByWord(
 export const frames: LayerEditor = {
   textTitle: "Text",
   placeholder: "bought = Commerce_buy\n  Buyer: She",
-  hint: "Click an underlined word to give it a frame.",
+  hint: "Click a frame to correct it, or an underlined word to give it one.",
   prompt(editor) {
     const slot = waitingSlot(editor);
     if (slot) return `${slot.role}: drag over its words, or click their head word.`;
