@@ -87,7 +87,8 @@ def roles_beside(text: str | None, names: Sequence[str], source: Source) -> dict
 
 def metadata_keys(text: str, names: Sequence[str], source: Source) -> dict[str, str]:
     """New keys for the columns that the user gave a role, or took one from."""
-    keys, chosen = {}, roles_beside(text, names, source)
+    keys: dict[str, str] = {}
+    chosen = roles_beside(text, names, source)
     for role, (key, usual) in _SHOWN_WITH_THE_TEXT.items():
         if role in source.roles:
             displaced = (n for n in names if usual.fullmatch(n) and n not in chosen.values())
