@@ -1,0 +1,5 @@
+"""Uniform Meaning Representation."""
+
+from parser_backend.layers.umr.layer import UniformMeaningRepresentation
+
+LAYER = UniformMeaningRepresentation()
