@@ -71,7 +71,7 @@ class UmrSentence(NamedTuple):
 
 def read_general(data: Path, split: Literal["dev", "test"]) -> list[Item]:
     """Read the sentences of every second document that have an exact AMR."""
-    documents = _documents(data / "umr" / "english.tar.xz")[split == "test" :: 2]
+    documents = read_documents(data / "umr" / "english.tar.xz")[split == "test" :: 2]
     items = []
     for text, graph in chain.from_iterable(documents):
         with suppress(InexactError):
@@ -157,7 +157,7 @@ class _Converter:
 
 
 @lru_cache(maxsize=1)
-def _documents(path: Path) -> list[list[UmrSentence]]:
+def read_documents(path: Path) -> list[list[UmrSentence]]:
     """Read the documents in order of name. Some repeat, so a sentence counts only once."""
     documents, seen = [], set()
     for source in sorted(archived(path, "*.umr"), key=lambda source: source.name):
