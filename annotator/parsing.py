@@ -32,7 +32,9 @@ class ParseTextRequest:
         if self.layers is not None:
             return list(dict.fromkeys(self.layers))
         available = in_usual_order(parser.stages(language=self.language))
-        return [layer for layer in available if not self.format or self.format.carries(layer)]
+        carried = [layer for layer in available if not self.format or self.format.carries(layer)]
+        # UMR would only repeat the AMR.
+        return [layer for layer in carried if layer != "umr" or "amr" not in carried]
 
     def can_be_parsed(self, parser: Parser) -> bool:
         """Whether the language's model has the layers asked for, or any that the format carries."""

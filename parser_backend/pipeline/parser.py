@@ -141,6 +141,11 @@ class Parser:
         """The layers that the model has heads for, or that a plug-in provides."""
         return in_usual_order(self.stages())
 
+    @property
+    def usual_layers(self) -> tuple[str, ...]:
+        """The layers to predict if none is asked for. UMR would only repeat the AMR."""
+        return tuple(layer for layer in self.layers if layer != "umr")
+
     def applies_to(self, language: str) -> bool:
         """Whether the model is for the language of this BCP 47 code.
 
@@ -230,6 +235,8 @@ class Parser:
             served = {head.partition(".")[0] for head in self._manifest.heads} - _WITH_OWN_HEADS
             if has_context(self._folder / PARSER):
                 served.add("gfl")  # It is drafted from the UD tree.
+            if "amr" in self._own_heads:
+                served.add("umr")  # It is drafted from the AMR.
             for layer in in_usual_order(served | self._own_heads):
                 own_heads = layer in self._own_heads
                 stages[layer] = PredictionStage(encoding, layer, own_heads, keep, options)
@@ -249,7 +256,7 @@ class Parser:
         """Split a running text into sentences, and annotate them on `layers` or else on all."""
         paragraph = Item(Sentence(text), running_text=True)
         sentences = self.segment([paragraph], style)
-        return list(self.annotate(sentences, self.layers if layers is None else layers))
+        return list(self.annotate(sentences, self.usual_layers if layers is None else layers))
 
     @cached_property
     def _manifest(self) -> Manifest:

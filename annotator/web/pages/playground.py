@@ -36,7 +36,7 @@ class PlaygroundRequest:
 @needs(Who.LOGGED_IN)
 def page() -> str:
     refuse_if_blind()
-    setup = plain({"layers": [describe_layer(name) for name in services().parser.layers]})
+    setup = plain({"layers": [describe_layer(name) for name in services().parser.usual_layers]})
     return render_template(
         "workbench/playground.html", setup=setup, token_styles=TOKEN_STYLES, longest=LONGEST_TEXT
     )
@@ -54,9 +54,9 @@ def parse() -> Response:
     language = guess_language([sent.text])
     own = parser.for_language(language)
     items = parser.segment([Item(Sentence(sent.text.strip()))], sent.token_style, language)
-    (item,) = own.annotate(items, own.layers)
+    (item,) = own.annotate(items, own.usual_layers)
     states, corrected = {}, {}
-    for name in parser.layers:
+    for name in parser.usual_layers:
         conventions = editing_conventions(None, name)
         viewer = Viewer(services().renderer, get_layer(name), item.sentence, conventions)
         prediction = item.annotation(name)
