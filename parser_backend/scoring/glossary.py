@@ -38,6 +38,16 @@ _CHAINS = {
     "lea": Term("LEA", "Pairs of mentions that both sides join, weighted by the entity's size"),
 }
 
+_AMR = {
+    "smatch": Term("Smatch", "Concepts and edges shared, under the best matching of nodes"),
+    "proven": Term("Exactly matched", "Graphs whose best matching was found in time"),
+    "concepts": Term("Concepts", "The same concepts, wherever they stand"),
+    "roles": Term("Core roles", "The same :ARG edges between the same concepts"),
+    "names": Term("Names", "Named entities with the same type and name"),
+    "negation": Term("Negation", "The same concepts negated"),
+    "reentrancies": Term("Re-entrancies", "The same edges into nodes with several parents"),
+}
+
 _BY_LAYER = {
     "coref": {
         **_CHAINS,
@@ -88,14 +98,15 @@ _BY_LAYER = {
         "frame_alpha": Term("Alpha on frames", _BEYOND_CHANCE.format("frames")),
         "role_alpha": Term("Alpha on roles", _BEYOND_CHANCE.format("roles")),
     },
-    "amr": {
-        "smatch": Term("Smatch", "Concepts and edges shared, under the best matching of nodes"),
-        "proven": Term("Exactly matched", "Graphs whose best matching was found in time"),
-        "concepts": Term("Concepts", "The same concepts, wherever they stand"),
-        "roles": Term("Core roles", "The same :ARG edges between the same concepts"),
-        "names": Term("Names", "Named entities with the same type and name"),
-        "negation": Term("Negation", "The same concepts negated"),
-        "reentrancies": Term("Re-entrancies", "The same edges into nodes with several parents"),
+    "amr": _AMR,
+    "umr": {
+        **_AMR,
+        "links": Term("Document links", "The same temporal, modal and coreference links"),
+        "ancast": Term("AnCast++", "The sentence graphs and the document's graph together"),
+        "ancast_sentence": Term("AnCast", "Labelled edges shared, with nodes matched by similarity"),
+        "ancast_modal": Term("Modal links", "The same strengths, from the same sources"),
+        "ancast_temporal": Term("Temporal links", "The same order in time, stated or implied"),
+        "ancast_coref": Term("Coreference links", "The same coreference, stated or implied"),
     },
     "mwe": {
         "links": Term(

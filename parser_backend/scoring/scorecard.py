@@ -68,8 +68,13 @@ def score_items(gold: Sequence[Item], predicted: Sequence[Item]) -> Scorecard:
     layers = list(map(get_layer, card.layers))
     if unanchored := [layer for layer in layers if not layer.anchored]:
         _score_pairs(card, unanchored, gold, predicted)
-    if len(unanchored) < len(layers):
-        _score_passages(card, gold, predicted)
+    scopes = {layer.name: scope for layer in layers if (scope := layer.document())}
+    if scopes or len(unanchored) < len(layers):
+        passages = list(align_sentences(*([i.sentence for i in s] for s in (gold, predicted))))
+        if len(unanchored) < len(layers):
+            _score_passages(card, gold, predicted, passages)
+        for name, scope in scopes.items():
+            card.layers[name] |= scope.compare(*_in_documents(name, gold, predicted, passages))
     if card.missing == len(gold):
         raise InputError("the files share no sentence, so there is nothing to compare")
     return card
@@ -100,8 +105,9 @@ def _score_pairs(
     card.missing, card.extra = len(gold) - len(pairs), len(predicted) - len(pairs)
 
 
-def _score_passages(card: Scorecard, gold: Sequence[Item], predicted: Sequence[Item]) -> None:
-    passages = list(align_sentences([i.sentence for i in gold], [i.sentence for i in predicted]))
+def _score_passages(
+    card: Scorecard, gold: Sequence[Item], predicted: Sequence[Item], passages: Sequence[Passage]
+) -> None:
     for wanted, found in passages:
         _add_passage(card, [gold[n] for n in wanted], [predicted[n] for n in found])
     missing = set(range(len(gold))).difference(*(passage.gold for passage in passages))
@@ -109,9 +115,6 @@ def _score_passages(card: Scorecard, gold: Sequence[Item], predicted: Sequence[I
         _add_passage(card, [gold[number]], [])
     card.missing = len(missing)
     card.extra = len(predicted) - sum(len(passage.predicted) for passage in passages)
-    for name, tallies in card.layers.items():
-        if scope := get_layer(name).document():
-            tallies |= scope.compare(*_in_documents(name, gold, predicted, passages))
 
 
 def _in_documents(

@@ -11,6 +11,7 @@ import { entities, mwe, ownScheme, supersenses } from "./spans";
 import { tags } from "./tags";
 import { trees } from "./trees";
 import { ud } from "./ud";
+import { umr } from "./umr";
 
 /** Any layer can be edited as text, with its checks and its picture. */
 const textOnly: LayerEditor = {
@@ -34,6 +35,7 @@ const EDITORS: Record<string, LayerEditor> = {
   semdep,
   trees,
   tags,
+  umr,
   coref,
 };
 
