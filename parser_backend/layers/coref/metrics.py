@@ -92,7 +92,7 @@ def _best_alignment(likeness: dict[tuple[Hashable, Hashable], float]) -> dict[Ha
     """Pair entities one to one for the greatest sum, and give each key entity's likeness."""
     import networkx as nx
 
-    graph = nx.Graph()
+    graph: nx.Graph[Hashable] = nx.Graph()
     graph.add_weighted_edges_from(((0, k), (1, r), w) for (k, r), w in likeness.items())
     aligned = {}
     # Entities that share no mention cannot compete, so the time stays that of the largest tangle.
