@@ -50,9 +50,3 @@ def are_posts(lines: Sequence[str]) -> bool:
 def _is_edited(line: str) -> bool:
     one_sign = len(_TWEET_SIGN.findall(line)) == 1
     return one_sign and line.lstrip()[:2].istitle() and line[0] not in "@#" and ends_sentence(line)
-
-
-def guess_language(texts: Iterable[str]) -> str:
-    from parser_backend import identification
-
-    return identification.guess_language(texts)

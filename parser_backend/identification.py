@@ -109,5 +109,4 @@ def _common_words() -> dict[str, CommonWords]:
 def _identifier() -> "LanguageIdentifier":
     from py3langid.langid import MODEL_FILE, LanguageIdentifier  # It loads NumPy.
 
-    load = getattr(LanguageIdentifier, "from_pickled_model", None)
-    return (load or LanguageIdentifier.from_model_file)(MODEL_FILE)
+    return LanguageIdentifier.from_pickled_model(MODEL_FILE)

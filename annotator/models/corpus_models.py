@@ -48,7 +48,7 @@ class CorpusModels:
         if model := self.added.get(name):
             needs_permission = model.kind is ModelKind.LANGUAGE_MODEL
             served = self.allowed.get(model.id, ()) if needs_permission else model.layers
-        elif name == self.bundled.name and self.bundled.applies_to(self.corpus.language):
+        elif name == self.bundled.name:
             served = self.bundled.layers
         return [layer for layer in self.corpus.layers if layer in served]
 

@@ -22,7 +22,7 @@ _NAME = re.compile(r"\w[\w.+-]{0,59}")
 _EXPORT_SOURCES = ("final", "best", "parser", "all")
 
 
-def bundled_name(language: str = ENGLISH) -> str:
+def bundled_name(language: str) -> str:
     """The name of the bundled model for a language."""
     english, multilingual = bundled_names()
     return english if primary(language) == ENGLISH else multilingual

@@ -6,7 +6,7 @@ from statistics import mean
 import msgspec
 
 from parser_backend.model.languages import MULTILINGUAL_MODEL, UNDETERMINED, primary
-from parser_backend.model.manifest import read_table
+from parser_backend.model.manifest import PARSER, read_table
 
 TEST_SCORES = "test_scores"
 """The table that `benchmarks.languages --record` writes."""
@@ -64,7 +64,7 @@ def known_accuracy(language: str) -> str:
             f"On test sentences in {name}, the multilingual parser gets {tags:.0f}% of the tags"
             f" right, and {arcs:.0f}% of the heads with their relations."
         )
-    if any((MULTILINGUAL_MODEL / "parser").glob(f"{code}.*.xz")):
+    if any((MULTILINGUAL_MODEL / PARSER).glob(f"{code}.*.xz")):
         return f"The multilingual parser has learned {name}, but has not been measured on it."
     return (
         f"The multilingual parser has learned no treebank of {name}, so its drafts are a first"

@@ -211,7 +211,8 @@ class WordList:
         if self.counts.forms and not any(self.counts.scripts):
             return {"_": 0.0}  # The language's treebanks have no lemmas.
         upos = reading.partition(" ")[0]
-        odds = {form if upos in ("PROPN", "X", "SYM") else form.lower(): 0.5}
+        chance = 0.5 if any(map(str.isalpha, form)) else 1.0
+        odds = {form if upos in ("PROPN", "X", "SYM") else form.lower(): chance}
         for votes in self._script_votes(form, reading, upos):
             lemmas: Counter[str] = Counter()
             for script, count in votes.items():

@@ -164,7 +164,7 @@ class Parser:
         ('sembank-mul-1', ('gfl', 'ud'))
         """
         general, code = self._general or self, primary(language)
-        if general._is_bundled and has_context(MULTILINGUAL_MODEL / PARSER):
+        if general._is_bundled:
             return general if code == ENGLISH else general._for_language(code)
         return (
             general._for_language(code) if general._manifest.language == MULTILINGUAL else general

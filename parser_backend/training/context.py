@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from parser_backend.model.languages import CONTEXT
@@ -40,9 +42,11 @@ class Context(nn.Module):
         self, states: Tensor, features: Tensor, language: Tensor, present: Tensor | None = None
     ) -> Tensor:
         """States by sentence and word. `language` has a number for each sentence."""
-        states = states + self.features(features) + self.languages(language)[:, None]
+        known: Tensor = self.features(features) + self.languages(language)[:, None]
+        states = states + known
         for norm, layer in zip(self.norms, self.layers, strict=True):
-            states = states + layer(norm(states) if present is None else norm(states) * present)[0]
+            added: Tensor = layer(norm(states) if present is None else norm(states) * present)[0]
+            states = states + added
         return states
 
     def read(self, states: Tensor, batch: Sequence[Example]) -> Tensor:
@@ -59,7 +63,7 @@ class Context(nn.Module):
         return context
 
     def export(self, folder: Path) -> None:
-        sample = {
+        sample: dict[str, NDArray[Any]] = {
             "states": np.zeros((1, 4, self.languages.embedding_dim), np.float32),
             "features": np.zeros((1, 4, FEATURE_COUNT), np.float32),
             "language": np.zeros(1, np.int64),

@@ -49,8 +49,9 @@ def fit_tokeniser(sentences: Sequence[Sentence], vocabulary: PieceVocabulary) ->
         first, stop = (len(sentences) * n // _FOLDS for n in (number, number + 1))
         others = _Forms(chain(sentences[:first], sentences[stop:]))
         tokeniser = Tokeniser(tables, others, lambda: vocabulary)
-        starts += _token_starts(tokeniser, _as_written(sentences[first:stop]))
-        own = {token for sentence in sentences[first:stop] for token in _bare(sentence)}
+        fold = sentences[first:stop]
+        starts += _token_starts(tokeniser, fold)
+        own = {token for sentence in fold for token in _bare(sentence)}
         clitics += _clitic_answers(tokeniser, sorted(t for t in own if t.form not in others))
     tokeniser = Tokeniser(tables, (), lambda: vocabulary)
     return replace(
@@ -74,11 +75,6 @@ class _Forms:
 
 def _bare(sentence: Sentence) -> Iterator[Token]:
     return (Token(token.form, 0, 0, token.parts) for token in sentence.tokens)
-
-
-def _as_written(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
-    """Leave out the sentences whose text has been tokenised, with a space before the last stop."""
-    return (each for each in sentences if not each.text.endswith((" .", " 。")))
 
 
 def _usual_analyses(tokens: Iterable[Token]) -> dict[str, tuple[str, ...]]:
@@ -105,7 +101,11 @@ def _productive_clitics(analyses: dict[str, tuple[str, ...]]) -> list[Clitics]:
 def _token_starts(tokeniser: Tokeniser, sentences: Iterable[Sentence]) -> Iterator[Answered]:
     for sentence in sentences:
         starts = {token.start for token in sentence.tokens}
-        yield from ((q, q.place in starts) for q in tokeniser.token_questions(sentence.text))
+        # A text that has been tokenised shows which words hold spaces, and nothing else.
+        is_tokenised = sentence.text.endswith((" .", " 。"))
+        for question in tokeniser.token_questions(sentence.text):
+            if not is_tokenised or sentence.text[question.place - 1] == " ":
+                yield question, question.place in starts
 
 
 def _clitic_answers(tokeniser: Tokeniser, tokens: Iterable[Token]) -> Iterator[Answered]:

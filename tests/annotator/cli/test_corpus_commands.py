@@ -67,9 +67,9 @@ def test_bad_files_and_items_give_status_1_and_cost_no_good_ones(tmp_path):
     assert len(read(run("export", "port", "--to", "conllu").stdout)) == 2
 
 
-def test_import_says_when_the_model_does_not_apply():
+def test_import_says_how_well_the_model_knows_the_language():
     result = run("import", "greek", "-", input="Η βάρκα φεύγει τα μεσάνυχτα.")
-    assert (result.exit_code, "knows only English" in result.stderr) == (0, True)
+    assert (result.exit_code, "On test sentences in Greek" in result.stderr) == (0, True)
     assert run("import", "greek", "-", "--language", "en", input="Boats leak.").exit_code == 1
 
 

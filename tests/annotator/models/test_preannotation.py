@@ -66,13 +66,14 @@ def test_a_failure_on_one_sentence_costs_no_other_and_shifts_none(project, monke
     assert "1\tGoats\tgoat\t" in project.revisions("ud", 2)[0][2]
 
 
-def test_another_language_starts_empty(store, parser, renderer):
+def test_another_language_starts_from_the_multilingual_model(store, parser, renderer):
     project = Project(store, parser, renderer, language="fr")
     project.add("Les bateaux fuient. Les mouettes mendient.", format="text", parse=True)
     opened = project.open(1)
     assert opened.sentence.words == ("Les", "mouettes", "mendient", ".")
     assert not opened.awaits_parser
-    assert {layer_state.stage for layer_state in opened.states.values()} == {"empty"}
+    assert {layer_state.stage for layer_state in opened.states.values()} == {"predicted"}
+    assert project.revisions("ud", 1)[0][0] == "sembank-mul-1"
 
 
 KILLED_ONCE_SHOWN = """

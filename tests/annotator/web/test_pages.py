@@ -22,7 +22,7 @@ def test_the_preview_says_what_was_detected_and_stores_nothing(client, project):
     before = everything_in(project.store)
     table = "Id;Text\r\n1;Le café est fermé, mais les bateaux partent quand même à minuit.\r\n"
     page = upload(client, "/import/preview", ("notes.csv", table.encode("cp1252"))).text
-    assert all(word in page for word in ("cp1252", "<bdi>café</bdi>", "does not apply"))
+    assert all(word in page for word in ("cp1252", "<bdi>café</bdi>", "sentences in French"))
     assert everything_in(project.store) == before
 
 

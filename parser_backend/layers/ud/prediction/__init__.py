@@ -18,7 +18,8 @@ from parser_backend.model.network import Scores
 from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 
-_MOST_REPAIRS = 80
+_MOST_REPAIRS, _MOST_MULTILINGUAL_REPAIRS = 80, 16
+"""Some languages' treebanks break the rules themselves, and no number of attempts would do."""
 _WORDS_TO_DECODE_AGAIN = 4000
 _STEPS_TO_DECODE_AGAIN = 800**3
 """A long sentence gets fewer attempts at repair, since each costs the cube of its length."""
@@ -44,7 +45,8 @@ def predict_basic(
     if first is None:
         raise InputError("the heads to keep do not fit into one tree with one root")
     size = len(sentence.words)
-    attempts = min(_MOST_REPAIRS, _WORDS_TO_DECODE_AGAIN // size, _STEPS_TO_DECODE_AGAIN // size**3)
+    most = _MOST_MULTILINGUAL_REPAIRS if scores.word_list else _MOST_REPAIRS
+    attempts = min(most, _WORDS_TO_DECODE_AGAIN // size, _STEPS_TO_DECODE_AGAIN // size**3)
     rows = repair(first, decoder.decode, attempts)
     deferred = DeferredGuesses(partial(guesses, decoder.evidence(rows), rows, fixed.words))
     return Prediction(respace(replace(fixed, words=rows), sentence), deferred)
