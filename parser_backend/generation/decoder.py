@@ -162,9 +162,9 @@ class _Search:
         for kind, rules in (("basic", basic), ("abstract", abstract)):
             for rule in rules:
                 own = [head for text, head in heads.items() if rule.text in ("", text.lower())]
-                if rule.tag == tag and own and (order := self._follow(rule, node, row)):
+                if rule.tag == tag and own and (marked := self._follow(rule, node, row)):
                     yield from self._attach(
-                        own, order, node, ((kind, 1.0), (f"{kind}-share", rule.share))
+                        own, marked, node, ((kind, 1.0), (f"{kind}-share", rule.share))
                     )
 
     def _follow(self, rule: Rule, node: TreeNode, row: int) -> list[list[_Argument]] | None:

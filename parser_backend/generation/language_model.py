@@ -35,8 +35,8 @@ class LanguageModel:
             vocabulary = file["vocabulary"].tobytes().decode().split("\n")
             self._ids = {word: number for number, word in enumerate(vocabulary)}
             # Python indexes a memory view several times as fast as an array.
-            self._costs = [file[f"costs{n}"].data for n in (1, 2, 3)]
-            self._backoffs = [file[f"backoffs{n}"].data for n in (1, 2)]
+            self._costs: list[memoryview] = [file[f"costs{n}"].data for n in (1, 2, 3)]
+            self._backoffs: list[memoryview] = [file[f"backoffs{n}"].data for n in (1, 2)]
             self._starts = [file[f"successors{n}"].cumsum(dtype=np.int32).data for n in (1, 2)]
             gaps = (np.ascontiguousarray(file[f"gaps{n}"].T).view("<u2") for n in (2, 3))
             self._words = [each.cumsum(dtype=np.uint16).data for each in gaps]

@@ -199,16 +199,16 @@ def test_one_gesture_for_each_usual_correction(page, server, project):
 
 
 def test_not_leaves_the_reading_with_the_negation(workbench_on, page):
-    graph = "(w / want-01 :ARG0 (g / girl) :ARG1 (s / sing-01 :ARG0 g) :polarity -)"
+    graph = "(w / want-01 :ARG0 (b / boy) :ARG1 (g / go-02 :ARG0 b) :polarity -)"
     workbench = workbench_on(f"# ::snt Something else entirely .\n{graph}\n", "amr")
     reading = page.locator(".reads-as")
-    expect(reading).to_contain_text(re.compile(r"Reads as: .*girl.* not want to sing"))
-    reading.get_by_text("sing").hover()
-    expect(page.locator("#picture .node.lit")).to_have_text("sing-01")
+    expect(reading).to_contain_text(re.compile(r"Reads as: .*boy.* not want to go"))
+    reading.get_by_text("go", exact=True).hover()
+    expect(page.locator("#picture .node.lit")).to_have_text("go-02")
 
     workbench.editor.click()
     workbench.press("Control+End", "ArrowLeft", *["Backspace"] * len(" :polarity -"))
-    expect(reading).to_contain_text(re.compile(r"girls? want\w* to sing"))
+    expect(reading).to_contain_text(re.compile(r"boys? want\w* to go"))
     expect(reading).not_to_contain_text("not")
 
 

@@ -101,7 +101,7 @@ def _interpolated(
     """
     totals = np.bincount(contexts, counts, size)
     own = np.where(counts >= least, counts - _DISCOUNTS[counts.clip(max=3)], 0) / totals[contexts]
-    backoffs = 1 - np.bincount(contexts, own, size)
+    backoffs = 1 - np.bincount(contexts, own, size).astype(np.float64)
     return own + backoffs[contexts] * shorter, backoffs
 
 

@@ -157,7 +157,8 @@ class _Observer:
 
     def _find_spans(self) -> dict[TreeNode, range]:
         """Find the stretch around each node in which all aligned words are its descendants'."""
-        spans, below = {}, dict[TreeNode, set[TreeNode]]()
+        spans: dict[TreeNode, range] = {}
+        below: dict[TreeNode, set[TreeNode]] = {}
         owned = sorted(self._owners)
         ranks = {place: rank for rank, place in enumerate(owned)}
         for node in reversed(self._nodes):

@@ -6,7 +6,8 @@ import type { Adjudication } from "./state";
 
 export function drawReadings({ setup, outcome }: Adjudication): void {
   const versions = setup.versions.map(
-    ({ author, words }) => words?.length && generatedSentence(words, `${author}’s reads as`),
+    ({ author, words }) =>
+      words?.length && generatedSentence(words, `${author}’s version reads as`),
   );
   const result = outcome?.words?.length && generatedSentence(outcome.words, "The result reads as");
   fill(byId("readings"), ...[...versions, result].map((line) => line || null));
