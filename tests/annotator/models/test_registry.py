@@ -117,9 +117,10 @@ def test_a_plugin_builds_on_final_work_or_on_the_chosen_model(french, far):
     french.add("Elle nage\n", "b", "tokens")
     french.use(gfl="tops")
     assert french.revisions("gfl", 0) == [("tops", "predicted", "dort**")]
-    assert "`roots` requires it, but the sentence lacks it" in failures(french)[0][0]
+    assert french.revisions("gfl", 1)[-1] == ("tops", "predicted", "nage**")
     french.use(ud="far")
-    assert french.revisions("gfl", 1) == [("tops", "predicted", "Elle**")]
+    french.add("Elle rame\n", "c", "tokens", parse=True)
+    assert french.revisions("gfl", 2) == [("tops", "predicted", "Elle**")]
 
 
 @pytest.mark.usefixtures("plugins")
