@@ -394,7 +394,7 @@ class Network:
             return states
         features = self.word_list.features([word.form for word in text])
         language = np.array([self.word_list.counts.number], np.int64)
-        inputs = {"states": states[None], "features": features[None], "language": language}
+        inputs: Inputs = {"states": states[None], "features": features[None], "language": language}
         with releasing_decode_lock():
             found: States = self.run(CONTEXT, inputs)[0]
         return found
