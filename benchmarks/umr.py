@@ -1,0 +1,39 @@
+"""UMR drafts against the UMR project's English documents: `python -m benchmarks.umr`."""
+
+from itertools import chain
+from pathlib import Path
+
+import click
+
+from benchmarks.figures import report
+from benchmarks.options import data_option
+from parser_backend.item import Item
+from parser_backend.layers.amr import notation
+from parser_backend.layers.amr.smatch import smatch
+from parser_backend.layers.amr.value import Amr
+from parser_backend.layers.base import Tally
+from parser_backend.pipeline.parser import Parser
+from parser_backend.sentence import Sentence
+from parser_backend.training.datasets.amr.umr import read_documents
+
+
+@click.command()
+@data_option
+@click.option("--split", type=click.Choice(["dev", "test"]), default="test", help="Tune on dev.")
+def main(data: Path, split: str) -> None:
+    """On every second document, from raw sentences. Wikipedia links count, as all else does."""
+    documents = read_documents(data / "umr" / "english.tar.xz")[split == "test" :: 2]
+    read = ((text, notation.read(graph).value) for text, graph in chain.from_iterable(documents))
+    gold = [(text, graph) for text, graph in read if graph and graph.trees]
+    parser, total = Parser(), Tally()
+    parsed = parser.annotate(parser.segment(Item(Sentence(text)) for text, _ in gold), ["umr"])
+    for (_, wanted), item in zip(gold, parsed, strict=True):
+        found = item.annotation("umr")
+        total = total.plus(smatch(wanted, found.value.graph if found else Amr()).tally)
+    precision, recall = total.shared / total.predicted, total.shared / total.gold
+    click.echo(f"{len(gold):,} sentences: precision {precision:.1%}, recall {recall:.1%}")
+    report(f"UMR drafts on {split}, Smatch", total.f1 or 0, "{:.1%}", at_least=0.62)
+
+
+if __name__ == "__main__":
+    main()
