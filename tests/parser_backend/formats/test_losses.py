@@ -35,6 +35,10 @@ NOTATIONS = {
         "gave = Giving give.v\ngave = give.01 give",
     ],
     "amr": ["(g / give-01 :ARG1 (i / it))", "(g / give-01~e.1)", "(g / give-01) (i / it)"],
+    "umr": [
+        "(s1g / give-01~e.1 :aspect performance)",
+        "(s1g / give-01)\n# document level annotation:\n:modal ((author :unspecified s1g))",
+    ],
     "mwe": ["{name} gave_ it _up", "{name} gave~it up"],
     "supersenses": ["gave = v.social", "gave + up = v.social\n{name} = n.PERSON"],
     "entities": ["{name} = PER", "{name} gave = ORG\n{name} = PER"],
