@@ -56,7 +56,7 @@ def to_every_layer(parser: Parser, text: list[Item]) -> list[str]:
     options = {"frames.inventory": "both"}
     return [
         get_layer(annotation.layer).write(annotation.value, item.sentence)
-        for item in parser.annotate(parser.segment(text), parser.layers, options=options)
+        for item in parser.annotate(parser.segment(text), parser.usual_layers, options=options)
         for annotation in item.annotations
     ]
 
