@@ -150,3 +150,7 @@ def test_a_doubted_head_is_corrected_with_one_key_or_one_click(workbench_on, pag
     workbench.press("n")
     workbench.word(2).click()
     expect(workbench.cell(0, "head")).to_have_text("3 ate")
+    expect(page.locator("#choices")).to_be_visible()
+    box = workbench.word(4).bounding_box()
+    page.mouse.click(box["x"] + 5, box["y"] + 5)
+    expect(workbench.word(4)).to_contain_class("selected")

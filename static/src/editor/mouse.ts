@@ -42,6 +42,15 @@ export function listenToPointer(editor: Editor): void {
   area.addEventListener("mousedown", (event) => {
     if (dataAt(event.target, "node")) event.preventDefault();
   });
+  // The list that follows a new arc is mostly right already, so a press on the next word both
+  // closes it and picks that word.
+  document.addEventListener("mousedown", (event) => {
+    const closed = event.target instanceof Element && event.target.matches(".popup:not([open])");
+    if (!closed || !editor.layerEditor.isSyntax || editor.selection.nodes.length) return;
+    const node = dataAt(document.elementFromPoint(event.x, event.y), "node");
+    pressedOnNode = node !== undefined;
+    if (node && event.button === 0) follow(editor, node, event);
+  });
   byId("strip").addEventListener("dblclick", ({ target }) => {
     const name = editor.layerState.data.names[wordNumber(dataAt(target, "node") ?? "") ?? -1];
     if (name && editor.layerEditor.namesWords) editor.notation.insertWord(name);
@@ -68,7 +77,7 @@ export function listenToPointer(editor: Editor): void {
 }
 
 /** A press on a node is a click, unless it is dragged to another. */
-function follow(editor: Editor, node: string, press: PointerEvent): void {
+function follow(editor: Editor, node: string, press: MouseEvent): void {
   const band = document.createElementNS(SVG, "svg");
   const line = band.appendChild(document.createElementNS(SVG, "path"));
   band.classList.add("rubber-band");
