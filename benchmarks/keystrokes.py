@@ -25,19 +25,26 @@ from tests.support.chromium import chromium
 BUDGET_MILLISECONDS = 60
 
 # The clock runs from the key's own time stamp until the frame that shows the answer is painted.
+# A save may draw the page too, so only the answer to this key's request stops it.
 _STOPWATCH = """() => {
   if (window.watching) return;
   window.watching = true;
-  let pressed = 0, redrawn = false;
+  let pressed = 0, redrawn = false, answered = false;
+  const plainFetch = fetch;
+  window.fetch = async (url, options) => {
+    const key = pressed, response = await plainFetch(url, options);
+    answered ||= key === pressed && url.endsWith("/live/view");
+    return response;
+  };
   addEventListener("keydown", (event) => {
     pressed = event.timeStamp;
-    redrawn = false;
+    redrawn = answered = false;
     window.lap = new Promise((resolve) => { window.finish = resolve; });
   }, true);
   const watch = (selector, react) =>
     new MutationObserver(react).observe(document.querySelector(selector), { childList: true });
   watch("#picture > svg > g", () => { redrawn = true; });
-  watch("#problems", () => requestAnimationFrame(() =>
+  watch("#problems", () => answered && requestAnimationFrame(() =>
     setTimeout(() => window.finish?.([performance.now() - pressed, redrawn]))));
 }"""
 
@@ -53,7 +60,7 @@ class Trial(NamedTuple):
 _LENGTHEN_AND_SHORTEN = [*"zz", "Backspace", "Backspace"]
 TRIALS = {
     # With the last line gone, the parser completes the tree again.
-    "gfl": Trial("GFL", ["Control+End", "Shift+ArrowUp", "Shift+End"], ["Delete", "Control+z"] * 2),
+    "gfl": Trial("GFL", ["Control+End", "Shift+Home", "Shift+Home"], ["Delete", "Control+z"] * 2),
     "ud": Trial("UD", ["Control+End"], _LENGTHEN_AND_SHORTEN),
     "frames": Trial("frames", ["Control+Home", "End", *["ArrowLeft"] * 2], _LENGTHEN_AND_SHORTEN),
     "amr": Trial("AMR", ["Control+Home", *["ArrowRight"] * 7], _LENGTHEN_AND_SHORTEN),
