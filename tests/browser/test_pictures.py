@@ -85,7 +85,7 @@ def test_eighty_words_wrap_to_panes_that_keep_their_size(workbench_on, page, ser
 
     project.tab("ud", 0).done(TREE.replace("nmod", "conj", 1))
     workbench.open(page.url).button("History").click()
-    before, after = page.locator("dialog .picture > svg > g").all()
+    before, after = (page.locator("dialog .picture > svg > g").nth(side) for side in (0, 1))
     expect(after.locator(".edge.changed")).to_have_count(1)
     assert before.bounding_box()["x"] + 300 < after.bounding_box()["x"]
     opening = after.get_attribute("transform")
