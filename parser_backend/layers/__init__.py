@@ -24,7 +24,7 @@ SENTENCE_LAYERS = (
     "trees",
     "tags",
 )
-DOCUMENT_LAYERS = ("coref",)
+DOCUMENT_LAYERS = ("coref", "umr")
 """Those whose annotations reach from one sentence to another."""
 LAYER_NAMES = (*SENTENCE_LAYERS, *DOCUMENT_LAYERS)
 OWN_PREFIX = "own-"
