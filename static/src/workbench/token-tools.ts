@@ -75,7 +75,7 @@ export function showTokenTools(workbench: Workbench): void {
   const tools = h(
     "div",
     // Without a field to type in, a stray Enter must not split the sentence.
-    { class: "token-tools", tabindex: -1, autofocus: !token },
+    { class: "token-tools", tabindex: !token && -1, autofocus: !token },
     chosen.length > 0 && h("h3", {}, "Words"),
     ...(token ? field("retype", "Correct the token, or split it with spaces", token.form) : []),
     ...(token
