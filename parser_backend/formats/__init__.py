@@ -12,6 +12,7 @@ FORMAT_NAMES = (
     "conll-x",
     "conll",
     "penman",
+    "umr",
     "sdp",
     "mrp",
     "ptb",

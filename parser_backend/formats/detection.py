@@ -51,8 +51,6 @@ _XML_FORMATS = {
     "UIMA XMI, as INCEpTION and WebAnno write it": r"<xmi:XMI\b",
 }
 _LINE_FORMATS = {
-    "a UMR file": (r"#+\s*(sentence[ -]level graph|document[ -]level annotation)\s*:?$",),
-    "a UMR file, with `Index:` and `Words:` lines": (r"#\s*::\s*snt\d", r"(Words|tx):?\s"),
     "a Praat TextGrid": (r'File type = "ooTextFile',),
     "a CHAT transcript": (r"@(Begin|UTF8)$", r"\*\w+:\s"),
     "WebAnno TSV": (r"#FORMAT=WebAnno",),
@@ -125,7 +123,7 @@ def _without_examples(opening: Sequence[str]) -> list[str]:
 
 
 def _known_format(opening: Sequence[str]) -> Refusal | None:
-    """Refuse a file in a known format that has no reader, such as UMR or TEI.
+    """Refuse a file in a known format that has no reader, such as TEI.
 
     >>> _known_format(["#FORMAT=WebAnno TSV 3.2"]).cause
     'is WebAnno TSV, which cannot be read'

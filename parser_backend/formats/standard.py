@@ -27,6 +27,7 @@ _STANDARD = {
     "trees": ("ptb",),
     "tags": ("conll",),
     "coref": ("conll12",),
+    "umr": ("umr",),
 }
 
 

@@ -7,7 +7,7 @@ from annotator.cli import main
 from tests.parser_backend.formats.test_conll_x import CONLL_X, LAYOUTS
 from tests.parser_backend.formats.test_conllup import NARROW, UNNUMBERED, WIDE
 from tests.parser_backend.formats.test_dialects import CHINESE, HISTORICAL, UNTAGGED
-from tests.parser_backend.formats.test_structure import UMR
+from tests.parser_backend.formats.test_structure import REFUSED
 
 SUD = """\
 # sent_id = 1
@@ -73,6 +73,6 @@ def test_check_warns_once_of_each_label_that_is_not_uds(home):
 
 
 def test_a_refused_file_makes_no_corpus(home):
-    refused = run("import", "c", "-", given=UMR)
-    assert (refused.exit_code, "a UMR file" in refused.stderr) == (1, True)
+    refused = run("import", "c", "-", given=REFUSED["CHAT"][1])
+    assert (refused.exit_code, "a CHAT transcript" in refused.stderr) == (1, True)
     assert run("export", "c", "--to", "lines").exit_code == 1

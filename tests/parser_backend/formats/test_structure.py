@@ -23,8 +23,6 @@ def columns(row):
 
 
 REFUSED = {
-    "UMR": ("a UMR file", UMR),
-    "UMR with ids": ("a UMR file", f"# ::id a.1\n# ::snt Gulls fly .\n{UMR}"),
     "LitBank": ("coreference", "#begin document (d); part 0\n" + columns("d\t0\t{n}\t{0}\t_\t_\t")),
     "OntoGUM": ("coreference", "# begin document \n0\tMira\t(1)\n1\trows\t_\n# end document\n"),
     "mentions": ("coreference", "0 Mira (1|(2)\n1 Dorn 1)\n2 rows -\n"),
@@ -127,8 +125,8 @@ def test_a_table_of_texts_with_numbers_in_it_is_no_treebank_and_no_prose(row):
 
 
 def test_a_refusal_names_a_line_that_shows_the_cause():
-    with pytest.raises(InputError, match=r"^file:7: "):
-        detect_format(Source("file", f"\n\n{UMR}".encode()))
+    with pytest.raises(InputError, match=r"^file:4: "):
+        detect_format(Source("file", b"\n\n@Comment\n@Begin\n*CHI:\tmore juice .\n"))
 
 
 def test_a_refused_file_is_read_as_its_message_advises():
