@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from time import process_time
+from typing import Any
 
 import click
 
@@ -31,9 +32,11 @@ from parser_backend.item import Annotation, Item
 from parser_backend.pipeline.parser import Parser
 from parser_backend.scoring.scorecard import score_items
 from parser_backend.sentence import Field, Sentence
-from tests.support.projects import Project, Tab
+from tests.support import projects
 
 SHORT, LONG = 20, 2000
+HELPERS: Any = projects
+"""The tests' helpers, which have no annotations."""
 
 
 def documents(data: Path, split: str) -> Iterator[list[Item]]:
@@ -64,14 +67,14 @@ def as_one_document(items: list[Item]) -> str:
     return "".join(get_format("conllu").write(bare, Output()))
 
 
-def seconds(project: Project, number: int) -> tuple[float, float]:
+def seconds(project: Any, number: int) -> tuple[float, float]:
     """To open a sentence with the document pane, and to save an edit of it."""
     sentence_id, start = project.ids[number], process_time()
     with project.store.reading() as session:
         row = session.get_one(StoredSentence, sentence_id)
         visibility = visibility_of(session, DESKTOP, row)
         shown = open_sentence(session, project.renderer, row, Filter(), {}, visibility)
-        tab = Tab(project, shown, "coref")
+        tab = HELPERS.Tab(project, shown, "coref")
         document_around(session, row, DESKTOP, None, layer="coref")
     opened = process_time()
     tab.save(tab.layer_state.start.text.partition("\n")[2])
@@ -84,7 +87,7 @@ def compare_lengths(parser: Parser, items: list[Item]) -> None:
     with TemporaryDirectory() as folder, closing(Renderer()) as renderer:
         for first, size in ((middle, SHORT), (0, LONG)):
             with closing(Store(Home(Path(folder) / str(size)))) as store:
-                project = Project(store, parser, renderer)
+                project = HELPERS.Project(store, parser, renderer)
                 project.add(as_one_document((items * LONG)[first : first + size]))
                 found = [seconds(project, middle - first + n) for n in range(SHORT)]
                 times.append([median(each) for each in zip(*found, strict=True)])

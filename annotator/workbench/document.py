@@ -127,7 +127,8 @@ def _as_seen_in(
     items = select(BatchItem.sentence_id).filter_by(batch_id=batch.id)
     ids = set(session.scalars(items.where(BatchItem.sentence_id.in_([row.id for row in rows]))))
     layers = shown_layers(batch)
-    versions, seen = load_versions(session, ids, layers), {}
+    versions = load_versions(session, ids, layers)
+    seen: dict[int, dict[str, list[str]]] = {}
     for row in (row for row in rows if row.id in ids):
         visibility = visibility_of(session, person, row, batch.id)
         statuses = {layer: visibility.of(versions[row.id, layer]).status() for layer in layers}

@@ -59,7 +59,8 @@ class Exercise:
             return ["The text cannot be read: see the problem that is marked in it"]
         mine, reference = paired_graphs(layer, given, wanted, sentence)
         own = {node.id for node in mine.nodes}
-        wrong, lacking, absent = defaultdict(list), defaultdict(list), set()
+        wrong, lacking = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
+        absent = set()
         for each in differences(mine, reference):
             node = each.slot.partition(".")[0]
             if each.attribute in self.unjudged:

@@ -247,8 +247,8 @@ def _reports(upload: ImportForm, corpus: Corpus) -> Iterator[dict[str, Any]]:
             services().queue.wake()
     first = next((plan.document_id for plan in plans if plan.sentences), None)
     start = url_for("corpus.annotate", corpus_id=corpus.id, document=first)
-    question = any(plan.choices for plan in plans)
-    uneventful = not (refusals or question or asked.dry_run) and all(p.uneventful for p in plans)
+    asks = any(plan.choices for plan in plans)
+    uneventful = not (refusals or asks or asked.dry_run) and all(p.uneventful for p in plans)
     outcome = render_template(
         "corpus/imports/outcome.html",
         corpus=corpus,
@@ -256,7 +256,7 @@ def _reports(upload: ImportForm, corpus: Corpus) -> Iterator[dict[str, Any]]:
         refusals=refusals,
         start=start,
         dry_run=asked.dry_run,
-        question=question,
+        question=asks,
         kinds=KINDS,
     )
     yield {

@@ -272,7 +272,7 @@ class CorefWriter:
         positions = list(rest)
         opening, single, closing = (defaultdict[Position, list[str]](list) for _ in range(3))
         bridges, members = (defaultdict[Position, list[str]](list) for _ in range(2))
-        brackets = []
+        brackets: list[tuple[Position, int, int, Position, str, str]] = []
         for mention in value:
             has = set(mention.positions)
             held = [p in has or (p.after > 0 and mention.has(p)) for p in positions]
