@@ -262,7 +262,7 @@ def _reports(upload: ImportForm, corpus: Corpus) -> Iterator[dict[str, Any]]:
     yield {
         "outcome": outcome,
         "start": start if uneventful else None,
-        "question": question,
+        "question": asks,
         "imports": [plan.import_id for plan in plans if plan.import_id],
     }
 
