@@ -39,7 +39,10 @@ _STOPWATCH = """() => {
   addEventListener("keydown", (event) => {
     pressed = event.timeStamp;
     redrawn = answered = false;
-    window.lap = new Promise((resolve) => { window.finish = resolve; });
+    window.lap = new Promise((resolve) => {
+      window.finish = resolve;
+      setTimeout(() => resolve([null, false]), 20000);
+    });
   }, true);
   const watch = (selector, react) =>
     new MutationObserver(react).observe(document.querySelector(selector), { childList: true });
@@ -78,6 +81,8 @@ def type_into(page: Page, trial: Trial) -> list[float]:
     for key in trial.timed:
         page.keyboard.press(key)
         milliseconds, redrawn = page.evaluate("() => window.lap")
+        if milliseconds is None:
+            raise click.ClickException(f"{page.url} did not answer the key {key} on {trial.title}")
         times += [milliseconds] if redrawn else []
     page.keyboard.press("Escape")
     return times
