@@ -51,6 +51,16 @@ def test_a_verb_gets_a_frame_and_a_roleset(analyse):
     assert roles(sentence, roleset) == dict(zip(["ARG0", "ARG1", "ARGM-TMP"], fillers, strict=True))
 
 
+def test_a_passive_without_its_agent_gets_a_null_instantiation(analyse):
+    _, prediction = analyse("They were evacuated .")
+    assert Element("Agent", null="CNI") in named(prediction, "Removing").elements
+
+
+def test_a_light_verb_points_to_its_true_predicate(analyse):
+    sentence, prediction = analyse("The band then took a long break .")
+    assert roles(sentence, named(prediction, "take.LV")) == {"ARGM-PRR": "break"}
+
+
 def test_a_target_may_have_a_gap(analyse):
     _, prediction = analyse("She picked it up at noon .")
     assert named(prediction, "pick_up.04").words == (1, 3)
