@@ -40,7 +40,7 @@ from parser_backend.sentence import Sentence
 from parser_backend.training.datasets.amr.sembanks import MEASURED, amr_of, read_sembank
 from parser_backend.training.tasks.context import FrozenEncoder
 
-_TARGETS = {"general-test": 0.0, "little-prince-test": 0.78, "bio-dev": 0.55}
+_TARGETS = {"general-test": 0.751, "little-prince-test": 0.78, "bio-dev": 0.55}
 
 
 def without_wiki(instance: Instance) -> Instance:

@@ -128,7 +128,10 @@ _UNITS = (
     " fifteen sixteen seventeen eighteen nineteen"
 )
 _TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
-_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
+_ORDINALS = (
+    "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth"
+    " fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth"
+)
 _MONTHS = "january february march april may june july august september october november december"
 
 _CARDINALS = {word: value for value, word in enumerate(_UNITS.split())}
@@ -142,7 +145,8 @@ _MONTH_NUMBERS = {
     for spelling in (month, month[:3], f"{month[:3]}.", month[:4], f"{month[:4]}.")
 }
 
-_DIGITS = re.compile(r"[$€£]?([0-9]{1,3}(?:,[0-9]{3}){1,5}|[0-9]{0,18}\.?[0-9]{1,9})%?")
+_GROUPED = r"[0-9]{1,3}(?:,[0-9]{3}){1,5}(?:\.[0-9]{1,9})?"
+_DIGITS = re.compile(rf"[$€£]?({_GROUPED}|[0-9]{{0,18}}\.?[0-9]{{1,9}})%?")
 _RANK_IN_DIGITS = re.compile(r"([0-9]{1,9})(?:st|nd|rd|th)")
 _LONGEST_NUMBER = 8
 _LONGEST_DATE = 5
@@ -168,6 +172,8 @@ def numbers(keys: Sequence[str]) -> Iterator[tuple[ContentSpan, str]]:
 
     >>> [(*span, number) for span, number in numbers(["1.5", "million", "or", "third"])]
     [(0, 1, '1.5'), (0, 2, '1500000'), (1, 2, '1000000'), (3, 4, '3')]
+    >>> [number for _, number in numbers(["9,415.82", "eighteenth"])]
+    ['9415.82', '18']
     """
     for start, key in enumerate(keys):
         if rank := rank_of(key):

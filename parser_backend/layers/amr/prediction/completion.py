@@ -2,7 +2,7 @@
 
 Concepts stay as they are. The network is given the edges that the person has decided, and scores
 the others in their light. The best tree is found exactly, with a bonus for each node that stays
-where it is. Then each new edge gets its role, and each *touched* node its re-entrancies.
+where it is. Then each new edge gets its role, and re-entrancies are added and dropped.
 """
 
 from collections import defaultdict
@@ -43,14 +43,13 @@ from parser_backend.sentence import Sentence
 
 _FAINTEST = 1e-9
 _REJECTED = -1e4
-_STAYING = 4.0
-"""Added to the log probability of the head that a node has. Tuned on the edits saved on dev."""
-_STAYING_FAR = 6.0
-"""The same against a move between two nodes that the person has not touched."""
-_RELABELLING_FAR = 3.0
-"""By how much, in log odds, another role must lead for an edge between such nodes to get it."""
-_SHARING = 0.5
-"""The log odds that a new re-entrancy needs."""
+# These are log odds, tuned on the edits that they save on dev.
+_STAYING, _STAYING_FAR = 2.0, 4.0
+"""For a node's present head against a move to or from a touched node, and against another move."""
+_RELABELLING, _RELABELLING_FAR = 1.0, 3.0
+"""How far another role must lead to replace that of an edge at a touched node, or elsewhere."""
+_SHARING, _UNSHARING = 2.0, -1.0
+"""A new node gets the re-entrancies above the first. A touched one loses those below the second."""
 
 
 def mend(
@@ -62,6 +61,7 @@ def mend(
         return Prediction(value, {})
     network = AmrNetwork.of(scores, sentence)
     mending = _Mending(network, value, aligned(value, sentence), open_slots)
+    mending.unshare(value)
     found = dict(mending.attach(scores.guidance.rejected))
     shared = mending.share(scores.guidance.rejected)
     mended = mending.draft.settle()
@@ -120,9 +120,8 @@ class _Mending:
         self._nodes = [self.draft.variables[variable] for variable in written]
         self._ids = [variable_id(variable) for variable in written]
         self._vertices, concepts = zip(*written.values(), strict=True)
-        odds, self._parents = network.relations(
-            self._vertices, _given(value, [*written], open_slots)
-        )
+        self._given = _given(value, [*written], open_slots)
+        odds, self._parents = network.relations(self._vertices, self._given)
         self._odds = np.where(
             allowed_roles(self._vertices, concepts, network.lexicon), odds, -np.inf
         )
@@ -151,13 +150,27 @@ class _Mending:
                 [odds] = plausible(self._parents[None, row], names)
                 yield slot(self._ids[row], "head"), guess(odds, names[heads[row]])
 
+    def unshare(self, value: Amr) -> None:
+        """Drop the parser's own re-entrancies that the person's decisions have made unlikely."""
+        rows = {node.variable: row for row, node in enumerate(self._nodes)}
+        for site, names in zip(value.sites, name_sites(value), strict=True):
+            is_open = names.head_slot in self._open and names.role_slot in self._open
+            if not (is_open and site.head and isinstance(site.target, Reference)):
+                continue
+            head, row = rows[site.head.variable], rows[site.target.variable]
+            is_doubted = self._touched[head] and self._score(row, head, site.role) < _UNSHARING
+            if is_doubted or self._clashes(row, head, site.role):
+                mention = site.role, self._nodes[row], False
+                arcs = self._nodes[head].arcs
+                arcs[:] = [arc for arc in arcs if (arc.role, arc.target, arc.declares) != mention]
+
     def share(self, rejected: Collection[tuple[str, str]]) -> dict[tuple[str, str], Odds]:
-        """Add the likely re-entrancies of touched nodes, and give their roles' probabilities."""
+        """Add the likely re-entrancies of loose nodes, and give their roles' probabilities."""
         below: dict[str, list[str]] = defaultdict(list)
         for source, _, target in relations(self.draft.settle()):
             below[source].append(target)
-        touched = np.array(self._touched)
-        best = np.where(touched[:, None] | touched, self._odds.max(axis=2), -np.inf)
+        is_new = np.array([place.head is None for place in self._places])
+        best = np.where(is_new[:, None] | is_new, self._odds.max(axis=2), -np.inf)
         refused = {(name.partition(".head")[0], head) for name, head in rejected}
         shared = {}
         for head, row in sorted(np.argwhere(best > _SHARING).tolist(), key=lambda x: -best[*x]):
@@ -211,20 +224,28 @@ class _Mending:
         place = self._places[row]
         if head != place.head:
             return True
-        is_corrected = slot(self._ids[row], "head") not in self._open
-        is_near = is_corrected or self._touched[row] or self._touched[head]
         if head == row or not place.arc or not place.may_be_relabelled:
             return False
-        return is_near or self._lead(row, head, place.arc.role) > _RELABELLING_FAR
+        if not self._is_open(row, "head") or self._clashes(row, head, place.arc.role):
+            return True
+        best = max(self._odds[head, row].max(), self._odds[row, head].max())
+        needed = _RELABELLING if self._touched[row] or self._touched[head] else _RELABELLING_FAR
+        return bool(best - self._score(row, head, place.arc.role) > needed)
 
-    def _lead(self, row: int, head: int, role: str) -> float:
-        """Tell how far the best role of an edge is ahead of the one that it has."""
+    def _score(self, row: int, head: int, role: str) -> float:
+        """Give the log odds of a role as written. One that the network lacks cannot be doubted."""
         base, is_reversed = roles.orient(role)
         if (general := general_role(base)) not in self._roles:
-            return 0.0
-        ends = (row, head) if is_reversed else (head, row)
-        best = max(self._odds[head, row].max(), self._odds[row, head].max())
-        return float(best - self._odds[*ends, self._roles.index(general)])
+            return np.inf
+        source, target = (row, head) if is_reversed else (head, row)
+        return float(self._odds[source, target, self._roles.index(general)])
+
+    def _clashes(self, row: int, head: int, role: str) -> bool:
+        """Whether the person has given to another node a role that can be filled only once."""
+        base, is_reversed = roles.orient(role)
+        source, target = (row, head) if is_reversed else (head, row)
+        others = (b for a, each, b in self._given.relations if (a, each) == (source, base))
+        return is_single(base) and any(other != target for other in others)
 
     def _label(self, row: int, head: int) -> Guess:
         """Put a node under its head, by the best role in either direction that is still free."""

@@ -126,9 +126,9 @@ class ConceptHints:
         return [place for place, word in enumerate(self._syntax.words) if word.number in words]
 
 
-_RELUCTANCE_TO_SKIP = 0.5
+_RELUCTANCE_TO_SKIP = 0.75
 """Taken off the score of evoking nothing: a missing concept costs its relations as well."""
-_FOR_COORDINATORS = 1.0
+_FOR_COORDINATORS = 1.25
 _FOR_RARE_WORDS = 30.0
 """The same for a word that joins conjuncts, and for a content word that training hardly saw."""
 _CONTENT = ("NOUN", "PROPN", "VERB", "ADJ", "ADV")

@@ -1,6 +1,6 @@
 """A predicted AMR as a graph without variables: merging its pronouns, and its layout as a tree."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
@@ -94,6 +94,7 @@ def links_of(
 # From a graph to an AMR as it is written: a tree, with variables and numbered operands.
 
 
+_CONJUNCTIONS = ("and", "or")
 _SERIES = (":op", ":snt")
 _PREFER_UNINVERTED = 0.2
 
@@ -167,6 +168,16 @@ class TreeLayout:
         taken = defaultdict(set)
         for link in (*written, *(arms[number].link for arms, number in spots)):
             taken[link.source].add(link.role)
+        # AMR counts what follows an opening `And` as its second operand.
+        operands = [arms[number].link for arms, number in spots if arms[number].link.role == ":op"]
+        counts = Counter(link.source for link in operands)
+        for source, _, target, *_ in operands:
+            if (
+                source.label in _CONJUNCTIONS
+                and counts[source] == 1
+                and source.place < target.place
+            ):
+                taken[source].add(":op1")
         for arms, number in sorted(spots, key=lambda spot: spot[0][spot[1]].link.target.place):
             if (link := arms[number].link).role in _SERIES:
                 role = roles.next_in_series(link.role, taken[link.source])

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -260,10 +260,10 @@ class AmrNetwork:
         self._context = heads.context(syntax)
 
     @classmethod
-    def of(cls, scores: Scores, sentence: Sentence) -> Self:
+    def of(cls, scores: Scores, sentence: Sentence) -> "AmrNetwork":
         """Get the network for a sentence that has visible words, once for all its edits."""
 
-        def build() -> Self:
+        def build() -> AmrNetwork:
             syntax = scores.syntax(sentence)
             first = FirstPass.of(scores.foundation(sentence), syntax)
             return cls(scores.layer_heads(AMR), syntax, first)
@@ -277,8 +277,8 @@ class AmrNetwork:
         inputs = {"context": self._context, **arrays, "wanted": np.array(wanted, dtype=np.int64)}
         cores, shells = self._heads.run(CONCEPTS, inputs)
         heat = self.lexicon.temperatures
-        shells = shells.astype(np.float64) / heat.shells
-        return cores.astype(np.float64) / heat.cores, dict(zip(wanted, shells, strict=True))
+        rows = shells.astype(np.float64) / heat.shells
+        return cores.astype(np.float64) / heat.cores, dict(zip(wanted, rows, strict=True))
 
     def relations(
         self, vertices: Sequence[InputNode], given: Given | None = None

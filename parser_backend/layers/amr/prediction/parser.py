@@ -18,7 +18,7 @@ from parser_backend.layers.amr.aligner import align
 from parser_backend.layers.amr.concept_graph import ConceptGraph, node_numbers
 from parser_backend.layers.amr.lexical_cues import PRONOUNS
 from parser_backend.layers.amr.prediction.concepts import ConceptHints, identify_concepts
-from parser_backend.layers.amr.prediction.constructions import appositions, coordinations
+from parser_backend.layers.amr.prediction.constructions import appositions
 from parser_backend.layers.amr.prediction.graph import (
     Arm,
     Concept,
@@ -63,11 +63,6 @@ from parser_backend.sentence import Sentence
 
 _LEAST_LIKELY = 0.005
 _ONLY_TO_CONSTANTS = (":mode", ":polite")
-_READINESS = 0.0
-"""Added to each relation's log odds, so that a re-entrancy need not be likelier than not."""
-_FOR_CONJUNCTS, _FOR_APPOSITIONS = 1.0, 1.0
-"""Added to the log odds of the relations that the syntax calls for."""
-_CONJUNCTIONS = ("and", "or")
 
 
 def _identify_relations(network: AmrNetwork, pieces: Sequence[SketchFragment]) -> Sketch:
@@ -80,8 +75,6 @@ def _identify_relations(network: AmrNetwork, pieces: Sequence[SketchFragment]) -
     ]
     odds, parents = network.relations(vertices)
     scores = np.where(allowed_roles(vertices, concepts, network.lexicon), odds, -np.inf)
-    scores += _READINESS
-    _favour_syntax(scores, concepts, network)
     owners = np.array([number for number, _ in ports])
     constant = np.array([concept.constant for concept in concepts])
     names = network.lexicon.labels.roles
@@ -100,28 +93,6 @@ def _identify_relations(network: AmrNetwork, pieces: Sequence[SketchFragment]) -
     ]
     top = concepts[np.where(constant, -1, parents.diagonal()).argmax()]
     return Sketch(top, [*(link for piece in pieces for link in piece.links), *links])
-
-
-def _favour_syntax(scores: Floats, concepts: Sequence[Concept], network: AmrNetwork) -> None:
-    """Raise the scores of an operand in each conjunct, and of a relation in each apposition."""
-    syntax, operand = network.syntax, network.lexicon.labels.role_numbers.get(":op")
-    places = np.array([concept.place for concept in concepts])
-    for one, other in appositions(syntax):
-        scores[np.ix_(places == one, places == other)] += _FOR_APPOSITIONS
-        scores[np.ix_(places == other, places == one)] += _FOR_APPOSITIONS
-    joining = {x.place: row for row, x in enumerate(concepts) if x.label in _CONJUNCTIONS}
-    for coordinator, conjuncts in coordinations(syntax):
-        if operand is None or (row := joining.get(coordinator)) is None:
-            continue
-        # The first conjunct dominates the others, so a word is in the last that dominates it.
-        within = np.full(len(places), -1)
-        for conjunct in conjuncts:
-            within[(syntax.lineages[places] == conjunct).any(axis=1)] = conjunct
-        within[row] = -1
-        for conjunct in conjuncts:
-            if len(members := np.flatnonzero(within == conjunct)):
-                best = members[scores[row, members, operand].argmax()]
-                scores[row, best, operand] += _FOR_CONJUNCTS
 
 
 def allowed_roles(

@@ -75,6 +75,10 @@ def test_a_coordination_is_joined_by_its_last_conjunction_or_comma():
     assert coordinations(scores.syntax(sentence)) == [(5, [2, 4, 6])]
 
 
+def test_what_follows_an_opening_conjunction_is_its_second_operand():
+    assert ("and", ":op2", "laugh-01") in triples(parsed("And the prince laughed ."))
+
+
 def fragment(text, place):
     graph = ConceptGraph.read(text)
     concepts = [Concept(label, constant, place=place) for label, constant in graph.nodes]
