@@ -44,7 +44,7 @@ from parser_backend.sentence import Sentence
 _FAINTEST = 1e-9
 _REJECTED = -1e4
 # These are log odds, tuned on the edits that they save on dev.
-_STAYING, _STAYING_FAR = 2.0, 4.0
+_STAYING, _STAYING_FAR = 1.5, 3.5
 """For a node's present head against a move to or from a touched node, and against another move."""
 _RELABELLING, _RELABELLING_FAR = 1.0, 3.0
 """How far another role must lead to replace that of an edge at a touched node, or elsewhere."""
