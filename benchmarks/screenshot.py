@@ -12,6 +12,7 @@ from tests.support.chromium import chromium
 from tests.support.servers import Server
 
 DOCS = Path(__file__).parent.parent / "docs"
+PATIENCE_MILLISECONDS = 120_000  # The server first has to load the model.
 README_TEXT = (
     "NASA said on Monday that its Voyager 1 probe, which left Earth in 1977, has started sending "
     "useful data again after engineers in California moved some code to another part of its "
@@ -30,6 +31,7 @@ def first_page(browser: Browser, width: int, height: int) -> Iterator[Page]:
         server = Server(Home(Path(folder)))
         try:
             with browser.new_page(viewport={"width": width, "height": height}) as page:
+                page.set_default_timeout(PATIENCE_MILLISECONDS)
                 page.goto(server.url)
                 yield page
         finally:
@@ -99,7 +101,7 @@ def take_tour_pictures(page: Page) -> None:
 
 
 def main() -> None:
-    expect.set_options(timeout=60_000)  # The server first has to load the model.
+    expect.set_options(timeout=PATIENCE_MILLISECONDS)
     with chromium(light=True) as browser:
         with first_page(browser, 1280, 800) as page:
             take_readme_pictures(page)
