@@ -10,15 +10,15 @@ from sqlalchemy.orm import Session
 
 from annotator.corpus.filters import Filter, matching
 from annotator.store import batches as stored
-from annotator.store.accounts import Account, Role
+from annotator.store.accounts import Role
 from annotator.store.tables import Corpus, StoredSentence
 from annotator.team import batches
-from annotator.team.accounts import annotators_of
+from annotator.team.accounts import annotator_named
 from annotator.web.access import COURSE_COMES_FIRST, needs, visitor
 from annotator.web.api.routing import Input, Operations, Page, Paging
 from annotator.web.api.types import Id, Time, about, zoned
 from annotator.web.services import corpus_or_404, row_or_404, services
-from parser_backend.problem import InputError, unknown_name
+from parser_backend.problem import InputError
 
 operations = Operations("Batches")
 
@@ -89,7 +89,7 @@ def cut_batches(corpus_id: int, body: NewBatches) -> Batches:
     cut = batches.Cut(body.layers, body.size, body.overlap, body.blind)
     with services().store.writing() as session:
         corpus = corpus_or_404(session, corpus_id)
-        people = [_annotator(session, corpus, name) for name in body.people or ()]
+        people = [annotator_named(session, corpus, name) for name in body.people or ()]
         made = batches.cut_batches(
             session, corpus, _chosen(session, corpus, body), cut, body.confirmed
         )
@@ -128,7 +128,7 @@ def assign_batch(batch_id: int, body: Holder) -> Batch:
     """Give a batch to someone, or free it. Finished work stays under its author's name."""
     with services().store.writing() as session:
         row = row_or_404(session, stored.Batch, batch_id, "batch")
-        account = None if body.holder is None else _annotator(session, row.corpus, body.holder)
+        account = None if body.holder is None else annotator_named(session, row.corpus, body.holder)
         batches.assign(session, row, account)
     return get_batch(batch_id)
 
@@ -163,13 +163,6 @@ def _chosen(session: Session, corpus: Corpus, body: NewBatches) -> Sequence[int]
     if lacking := wanted.difference(found):
         raise InputError(f"there is no sentence {min(lacking)} here")
     return found
-
-
-def _annotator(session: Session, corpus: Corpus, name: str) -> Account:
-    able = {account.name: account for account in annotators_of(session, corpus)}
-    if name not in able:
-        raise unknown_name("annotator", name, able)
-    return able[name]
 
 
 def _batch(session: Session, row: stored.Batch) -> Batch:
