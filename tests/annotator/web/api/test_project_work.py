@@ -125,3 +125,14 @@ def test_an_annotation_is_checked_by_the_official_validator_and_drawn(api):
     ]
     assert "{2}{1}{aux}" in api.post("/draw", **tree, format="tex")["file"]
     api.post("/draw", 400, **tree | {"tokens": ["Terns", "beg"]})
+
+
+@on_sqlite
+def test_english_is_generated_from_a_graph(api):
+    said = api.post("/generate", text="(s / sleep-01 :ARG0 (c / cat))")
+    assert "cat" in said["text"]
+    nodes = {word["form"][:5]: word["node"] for word in said["words"]}
+    assert nodes["cat"] != nodes["sleep"]
+    for text in ("(s / sleep-01", ""):
+        api.post("/generate", 400, text=text)
+    api.post("/generate", 400, text="", layer="gfl")
