@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from annotator.web.access import Who, needs
 from annotator.web.api.routing import Input, Operations
-from annotator.web.api.types import about
+from annotator.web.api.types import Problem, about
 from parser_backend.generation.tokens import as_text
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
@@ -28,8 +28,11 @@ class WordOfNode(Struct):
 
 
 class Generated(Struct):
+    """`errors` are those of a graph that could still be read, such as one that is cut off."""
+
     text: str
     words: list[WordOfNode]
+    errors: list[Problem]
 
 
 @operations.post("/generate")
@@ -45,4 +48,8 @@ def generate_text(body: Meaning) -> Generated:
         raise InputError(f"English cannot be generated from {layer.title}")
     if not words:
         raise InputError("`text` holds no graph")
-    return Generated(as_text(words), [WordOfNode(word.form, word.node) for word in words])
+    return Generated(
+        as_text(words),
+        [WordOfNode(word.form, word.node) for word in words],
+        [Problem.of(problem) for problem in reading.problems if problem.severity == "error"],
+    )

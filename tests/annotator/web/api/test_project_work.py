@@ -133,6 +133,8 @@ def test_english_is_generated_from_a_graph(api):
     assert "cat" in said["text"]
     nodes = {word["form"][:5]: word["node"] for word in said["words"]}
     assert nodes["cat"] != nodes["sleep"]
-    for text in ("(s / sleep-01", ""):
+    assert said["errors"] == []
+    assert "never closed" in api.post("/generate", text="(s / sleep-01")["errors"][0]["message"]
+    for text in (")", ""):
         api.post("/generate", 400, text=text)
     api.post("/generate", 400, text="", layer="gfl")
