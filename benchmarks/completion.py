@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-from parser_backend.training.datasets.framebanks import Split
 
 from annotator.workbench.completion import Completer, CompletionStep
 from benchmarks.amr_parser import without_wiki
@@ -27,6 +26,7 @@ from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 from parser_backend.training.datasets.amr.sembanks import amr_of, read_sembank
 from parser_backend.training.datasets.english import read_ewt, read_tweebank
+from parser_backend.training.datasets.framebanks import Split
 
 Annotator = Callable[[Any], Iterator[Edit]]
 

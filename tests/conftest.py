@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from parser_backend.drawing.renderer import Renderer
 from annotator.store.engine import Store
 from parser_backend import Parser
+from parser_backend.drawing.renderer import Renderer
 from tests.support.databases import Databases
 from tests.support.endpoints import mock_endpoint
 from tests.support.plugins import install

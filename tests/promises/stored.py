@@ -14,7 +14,6 @@ from tempfile import TemporaryDirectory
 from sqlalchemy import select
 
 from annotator.corpus.corpora import require_corpus
-from parser_backend.drawing.renderer import Renderer
 from annotator.home import Home
 from annotator.store.engine import Store
 from annotator.store.notation import decisions_of
@@ -26,6 +25,7 @@ from annotator.team.batches import batches_of, progress_of
 from annotator.team.courses import courses_of
 from annotator.team.logins import issue_token
 from parser_backend import Parser
+from parser_backend.drawing.renderer import Renderer
 from parser_backend.layers import LAYER_NAMES
 from tests.support.archives import pack
 from tests.support.full_corpus import live_in

@@ -14,7 +14,7 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
-from torch.nn.functional import cross_entropy, gelu, pad
+from torch.nn.functional import cross_entropy, gelu, log_softmax, pad
 
 from parser_backend.layers.gfl.prediction import arc_scores
 from parser_backend.model.manifest import (
@@ -81,7 +81,7 @@ class ArcCompleter(nn.Module):
         dependent, parent = self.words(states).chunk(2, dim=-1)
         pairs = self.pairs(torch.cat([changes, plain], -1)) * 3
         hidden = gelu(self.hidden(gelu(pairs + dependent[:, 1:, None] + parent[:, None])))
-        return (scores + 4 * (self.gates(hidden) * changes).sum(-1)).log_softmax(-1)
+        return log_softmax(scores + 4 * (self.gates(hidden) * changes).sum(-1), -1)
 
 
 class LabelCompleter(nn.Module):
@@ -107,7 +107,7 @@ class LabelCompleter(nn.Module):
         units = words / (words.norm(dim=-1, keepdim=True) + 1e-6)
         alike = [each @ each.transpose(1, 2) for each in (units, likely, above @ units)]
         weights = self.likeness(torch.stack([*alike, above, beside, below], -1))[..., 0]
-        return (scores + 4 * (context + weights @ change)).log_softmax(-1)
+        return log_softmax(scores + 4 * (context + weights @ change), -1)
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,11 @@ def train_completion(job: Job, tasks: Sequence[Task], progress: Progress) -> Non
             Run("completion", {module: Rate(schedule.rate)}, schedule, draw, dev[head], losses),
             part,
         )
-        inputs = {"states": sample.states, "scores": sample.scores, "known": sample.answers}
+        inputs: dict[str, NDArray[Any]] = {
+            "states": sample.states,
+            "scores": sample.scores,
+            "known": sample.answers,
+        }
         inputs |= {"parents": sample.parents} if labels else {}
         export_module(
             module, {key: array[None] for key, array in inputs.items()}, graph_path(folder, name)
