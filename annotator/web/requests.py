@@ -1,12 +1,12 @@
 """Reading a request's parameters and JSON, and sending JSON back."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from datetime import UTC, datetime
 from functools import cache
 from math import ceil
 from typing import Any, TypeVar
-import re
 from urllib.parse import parse_qsl
 
 import msgspec

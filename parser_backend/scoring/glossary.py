@@ -103,7 +103,9 @@ _BY_LAYER = {
         **_AMR,
         "links": Term("Document links", "The same temporal, modal and coreference links"),
         "ancast": Term("AnCast++", "The sentence graphs and the document's graph together"),
-        "ancast_sentence": Term("AnCast", "Labelled edges shared, with nodes matched by similarity"),
+        "ancast_sentence": Term(
+            "AnCast", "Labelled edges shared, with nodes matched by similarity"
+        ),
         "ancast_modal": Term("Modal links", "The same strengths, from the same sources"),
         "ancast_temporal": Term("Temporal links", "The same order in time, stated or implied"),
         "ancast_coref": Term("Coreference links", "The same coreference, stated or implied"),

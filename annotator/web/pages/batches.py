@@ -94,7 +94,9 @@ def assign(batch_id: int) -> Response:
     name = request.form["name"]
     with services().store.writing() as session:
         batch = row_or_404(session, Batch, batch_id, "batch")
-        batches.assign(session, batch, annotator_named(session, batch.corpus, name) if name else None)
+        batches.assign(
+            session, batch, annotator_named(session, batch.corpus, name) if name else None
+        )
     flash(f"Batch {batch.number} is now {f'with {name}' if name else 'free'}.")
     return _back_to_list(batch)
 
