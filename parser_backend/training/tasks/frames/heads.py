@@ -162,7 +162,7 @@ class FrameHeads(nn.Module):
     def _senses(self, inputs: Tensors, answers: Tensors) -> dict[str, Decisions]:
         listed, queries = self.scorers[SENSES](**inputs)
         votes = (inputs["votes"][..., 0] + LEAST_SHARE).log()
-        weight, vote_weight = self.sense_weights[inputs["sources"]].split(1, dim=1)
+        weight, vote_weight = torch.split(self.sense_weights[inputs["sources"]], 1, dim=1)
         listed = listed * weight + votes * vote_weight
         padding = torch.arange(listed.shape[1]) >= answers["choices"][:, None]
         is_frame = answers["frames"] != IGNORED
@@ -200,7 +200,9 @@ def _best_temperatures(decisions: Sequence[Decisions]) -> list[float]:
     def loss(weights: Floats) -> float:
         return sum(each.loss(*weights.tolist()).item() for each in decisions)
 
-    start = [1.0] if decisions[0].votes is None else [0.5, 0.5]
-    bounds, precision = [(0.05, 2.0)] * len(start), {"xatol": 0.005, "fatol": 0.1}
-    best = minimize(loss, start, method="Nelder-Mead", bounds=bounds, options=precision)
+    start = np.array([1.0] if decisions[0].votes is None else [0.5, 0.5])
+    bounds = [(0.05, 2.0)] * len(start)
+    best = minimize(
+        loss, start, method="Nelder-Mead", bounds=bounds, options={"xatol": 0.005, "fatol": 0.1}
+    )
     return [round(1 / weight, 2) for weight in best.x.tolist()]
