@@ -124,6 +124,7 @@ def _notation(layer: str, sentence: Sentence, parsed: _Sentence) -> str | None:
     words = []
     for number, token in enumerate(parsed.tokens, 1):
         head, deprel = arcs.get(number, (None, None))
+        upos: str | None
         if token.pos in UPOS:  # Its French, German and Spanish taggers.
             upos, xpos = token.pos, None
         else:

@@ -117,7 +117,8 @@ class Prompt:
             return self.guidelines.strip()
         sections = dict(enumerate(_SECTION.split(self.guidelines)))
         wanted = f"{self.layer.name} {self.layer.title} {sentence.text}"
-        room, kept = LONGEST_GUIDELINES, {}
+        room = LONGEST_GUIDELINES
+        kept: dict[int, str] = {}
         for number in SimilarTexts(sections).closest(wanted, len(sections)):
             if len(sections[number]) <= room or not kept:
                 kept[number] = sections[number][:room]
