@@ -17,4 +17,6 @@ def test_published_files_come_back_from_the_store(project, data, request):
     chosen = sources[:: 1 if request.config.getoption("--whole") else 25]
     for source in chosen:
         project.add(source.content, source.name, kind="new", again=True)
-    assert project.export("umr", drafts=True) == "".join(each.content.decode() for each in chosen)
+    # Two published sentences have no graph, and only `best` exports those.
+    exported = project.export("umr", source="best", drafts=True)
+    assert exported == "".join(each.content.decode() for each in chosen)
