@@ -111,6 +111,11 @@ _MOST_SENSES = 6
 _LONGEST_IDIOM = 3
 _MOST_RELATIVES = 2
 
+_DERIVING = re.compile(
+    "(|[iut]?(al|ous|an|ic|ical|ary)|a?t?(ion|ive)|ity|ness|y|ish|ern|[ae]n(t|ce)|ment|ful|is[tm]"
+    "|[eo]r|ed|ing)(ly|s)?"
+)
+"""What may follow the letters that a word shares with its relative."""
 _AGENT = nominal("person", ":ARG0")
 _SUFFIXES = {
     "NOUN": (("er", _AGENT), ("or", _AGENT), ("ness", None), ("ity", None), ("ation", None)),
@@ -145,7 +150,10 @@ def _propose_rolesets(
     for other in others:
         yield from _senses(_WORD, other, upos, lexicon, {ConceptEvidence.WITH_AFFIX: 1})
     if lemma not in lexicon.senses and not others:
-        yield from _derivations(lemma, upos, lexicon)
+        # The lemmatiser may give a rare verb a lemma that it cannot be a form of.
+        bases = [base for base, classes in inflection.lemmas(key) if "v" in classes]
+        is_odd = upos == "VERB" and bases and lemma not in (key, *bases)
+        yield from _derivations(min(bases, key=len) if is_odd else lemma, upos, lexicon)
 
 
 def _other_lemmas(key: str, lemma: str, upos: str, lexicon: AmrLexicon) -> list[str]:
@@ -161,7 +169,7 @@ def _propose_relatives(key: str, lexicon: AmrLexicon) -> Iterator[ConceptProposa
     fits = [
         (shared_prefix(key, base), key.startswith(base), concept)
         for base, concept in lexicon.concepts_by_opening.get(key[:OPENING], ())
-        if key.startswith(base[:-2])
+        if key.startswith(base[:-2]) and _DERIVING.fullmatch(key, shared_prefix(key, base))
     ]
     for *_, concept in sorted(fits, reverse=True)[:_MOST_RELATIVES]:
         yield ConceptProposal(_WORD, Core("concept", concept), {ConceptEvidence.WITH_AFFIX: 1})

@@ -214,7 +214,7 @@ def _piece(
             shell = shell.with_label(typed, max(types, key=types.__getitem__)) if types else shell
     if said := hints.shell_of(chosen.span, shell):
         shell, odds, probability = said, [], 1.0
-    graph = shell.around(chosen.core)
+    graph = shell.around(_as_spelled(chosen, syntax))
     words = tuple(syntax.words[place].number for place in chosen.span.places)
     place = syntax.head_of(chosen.span)
     concepts = [Concept(label, constant, words, place) for label, constant in graph.nodes]
@@ -223,6 +223,15 @@ def _piece(
     return SketchFragment(
         graph, concepts, graph.open_nodes(), links_of(graph, concepts, probability)
     )
+
+
+def _as_spelled(chosen: ConceptCandidate, syntax: Syntax) -> Core:
+    """Keep the sentence's capitals in a name that training saw with others."""
+    if chosen.core.kind != "name":
+        return chosen.core
+    written = " ".join(spaced_groups(syntax.words[chosen.span.start : chosen.span.stop]))
+    is_same = written.lower() == chosen.core.text.lower() and not written.islower()
+    return Core("name", written) if is_same else chosen.core
 
 
 def _fitting_shells(chosen: ConceptCandidate, labels: AmrLabels) -> Integers:

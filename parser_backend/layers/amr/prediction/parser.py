@@ -7,6 +7,7 @@ their antecedents.
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from math import inf, prod
 
 import numpy as np
 
@@ -160,6 +161,10 @@ def _role_odds(odds: Floats, edges: Sequence[ScoredEdge], names: Sequence[str]) 
 # The model's confidence in each concept, role and head that it chose.
 
 
+_CONCEPT_DOUBT = 0.5
+"""Below 1, since a relation is often right though a sense is wrong. Tuned on dev."""
+
+
 def _guesses(layout: TreeLayout) -> dict[str, Guess]:
     """Give the model's confidence, by slot, in all that a person did not write."""
     value, found = layout.value, {}
@@ -179,10 +184,18 @@ def _guesses(layout: TreeLayout) -> dict[str, Guess]:
         head_id = variable_id(site.head.variable)
         others = _head_odds(layout, arm.end) if isinstance(site.target, Instance) else {}
         found[names.head_slot] = guess(others | {head_id: _likelihood(arm)}, head_id)
-        found[names.role_slot] = guess({arm.turned(r): p for r, p in arm.link.odds}, site.role)
+        sure = _soundness(arm)
+        chances = {arm.turned(role): sure * p for role, p in arm.link.odds}
+        found[names.role_slot] = guess(chances, site.role)
         if arm.declares and not arm.end.written:
             found[slot(names.node, CONCEPT)] = guess(arm.end.odds, arm.end.label)
     return found
+
+
+def _soundness(arm: Arm) -> float:
+    """Discount a relation for doubt about its concepts, since its scorer takes them as given."""
+    ends = (arm.link.source, arm.link.target) if arm.link.score < inf else ()
+    return float(prod(end.odds.get(end.label, 1.0) for end in ends) ** _CONCEPT_DOUBT)
 
 
 def _likelihood(arm: Arm) -> float:

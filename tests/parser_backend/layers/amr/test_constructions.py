@@ -8,6 +8,7 @@ from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.concept_graph import ConceptGraph
 from parser_backend.layers.amr.prediction.completion import mend
 from parser_backend.layers.amr.prediction.constructions import coordinations
+from parser_backend.layers.amr.prediction.first_pass import core_label, shell_label
 from parser_backend.layers.amr.prediction.graph import (
     Concept,
     Sketch,
@@ -18,6 +19,8 @@ from parser_backend.layers.amr.prediction.graph import (
     merge_mentions,
     repeated_entities,
 )
+from parser_backend.layers.amr.prediction.lexicon import Core, nominal
+from parser_backend.layers.amr.prediction.network import AmrNetwork, Given, InputNode
 from parser_backend.layers.amr.prediction.parser import parse
 from parser_backend.layers.amr.value import Amr, attributes, relations
 from parser_backend.pipeline.parser import Parser
@@ -59,6 +62,8 @@ def test_a_name_gets_the_type_that_its_context_states(text, concept):
     ("text", "concept"),
     [
         ("The axolotl ate a lot of daphnia .", "daphnia"),
+        ("Photosynthesis needs light .", "photosynthesis"),
+        ("Two judges dissented .", "dissent-01"),
         ("They rebuilt the wall .", "rebuild-01"),
         ("Thousands fled the town .", "flee-05"),
         ("See https://example.org/a for more .", "url-entity"),
@@ -118,4 +123,24 @@ def test_a_concept_that_a_person_adds_gets_its_re_entrancy_unless_they_removed_i
     guided = scores.guided(replace(scores.guidance, rejected=[("var_b.head_s", "var_s")]))
     assert ("sleep-01", ":ARG0", "boy") not in triples(
         mend(guided, sentence, value, open_slots).value
+    )
+
+
+def test_the_encoder_s_heads_have_the_labels_that_the_parser_looks_for():
+    first = AmrNetwork.of(*scored("The teacher visited Oslo .")).first
+    assert first.cores[2][core_label(Core("concept", "visit-01"), "visit")] > 0.5
+    assert first.shells[1][shell_label(nominal("person", ":ARG0"))] > 0.5
+    assert first.roles[2, 3][":ARG1"] > 0.5
+
+
+def test_the_relation_scorer_heeds_an_edge_that_a_person_has_decided():
+    scores, sentence = scored("The cat chased the dog .")
+    network = AmrNetwork.of(scores, sentence)
+    concepts = {1: "cat", 2: "chase-01", 4: "dog"}
+    nodes = [InputNode(word, ConceptGraph.read(f"(x / {x})"), 0) for word, x in concepts.items()]
+    agent = network.lexicon.labels.role_numbers[":ARG0"]
+    alone = network.relations(nodes).roles[1, 0, agent]
+    assert (
+        network.relations(nodes, Given([(1, ":ARG0", 2)], [(2, 1)])).roles[1, 0, agent]
+        < alone - 0.5
     )
