@@ -150,10 +150,7 @@ def _propose_rolesets(
     for other in others:
         yield from _senses(_WORD, other, upos, lexicon, {ConceptEvidence.WITH_AFFIX: 1})
     if lemma not in lexicon.senses and not others:
-        # The lemmatiser may give a rare verb a lemma that it cannot be a form of.
-        bases = [base for base, classes in inflection.lemmas(key) if "v" in classes]
-        is_odd = upos == "VERB" and bases and lemma not in (key, *bases)
-        yield from _derivations(min(bases, key=len) if is_odd else lemma, upos, lexicon)
+        yield from _derivations(lemma, upos, lexicon)
 
 
 def _other_lemmas(key: str, lemma: str, upos: str, lexicon: AmrLexicon) -> list[str]:

@@ -92,7 +92,7 @@ def to_amr(text: str, graph: str) -> Amr:
         raise InexactError("it is not one readable graph")
     converted = Amr((_Converter(text, value).instance(value.trees[0]),))
     concepts = {node.concept for node in converted.instances.values()}
-    if not concepts.issuperset(filter(_INDEFINITE.fullmatch, _keys(text))):
+    if not concepts.issuperset(key for key in _keys(text) if _INDEFINITE.fullmatch(key)):
         raise InexactError("an indefinite pronoun is taken apart")
     return converted
 

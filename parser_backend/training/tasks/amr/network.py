@@ -213,7 +213,7 @@ class RelationScorer(nn.Module):
         sums = source[:, :, None] + target[:, None] + self.pairs(pairs)
         hidden = gelu(sums + left[:, :, None] * right[:, None])
         scores = self.output(hidden).float()
-        of_arc, of_parent, of_role = _trust(self.odds_trust(hidden)).split([1] * 3, -1)
+        of_arc, of_parent, of_role = torch.split(_trust(self.odds_trust(hidden)), [1] * 3, -1)
         # Scaled by the first pass's arc, a role's probability is that of this very relation.
         likely = of_arc * _logarithmic(odds[..., :1] * role_odds) + of_role * role_odds
         parents = scores[..., 0] + (of_parent * _logarithmic(odds[..., 1:2]))[..., 0]

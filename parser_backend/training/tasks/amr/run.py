@@ -102,7 +102,7 @@ def train(job: Job, progress: Progress) -> bool:
         lexicon = replace(lexicon, temperatures=found)
     standard = (each for each in sembanks if not each.dialect)
     seen = ((x.value, x.aligned, each.is_silver) for each in standard for x in each.samples)
-    inventory = tables.with_inventory(inventory, seen)
+    inventory = tables.with_inventory(inventory, lexicon, seen)
     for name, table in {LEXICON: lexicon, ASSOCIATIONS: associations, INVENTORY: inventory}.items():
         write_table(folder, name, table)
     heads.export(max((x for own in examples for x in own[:20]), key=len), folder)

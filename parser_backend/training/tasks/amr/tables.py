@@ -10,6 +10,7 @@ from typing import NamedTuple, Self, TypeAlias
 
 import networkx as nx
 
+from parser_backend.layers.amr.concept_graph import stem
 from parser_backend.layers.amr.lexical_cues import PLACES
 from parser_backend.layers.amr.prediction.candidates import LONGEST_PHRASE
 from parser_backend.layers.amr.prediction.counts import ConceptCounts, Counts
@@ -31,7 +32,7 @@ from parser_backend.layers.amr.prediction.lexicon import (
 )
 from parser_backend.layers.amr.prediction.name_types import GENERAL_TYPES
 from parser_backend.layers.amr.roles import is_core, is_standard, numbering
-from parser_backend.layers.amr.value import Amr
+from parser_backend.layers.amr.value import Amr, is_roleset
 from parser_backend.model.semantic.heads import UNKNOWN
 from parser_backend.training.datasets.amr.propbank import Roleset
 from parser_backend.training.tasks.amr.alignment import AlignedGraph
@@ -163,6 +164,14 @@ def usages_in(aligned: AlignedGraph, labels: AmrLabels, phrases: set[str]) -> li
     return found + [Usage(True, lemmas[a], *x) for (a, b), x in spans.items() if b - a == 1]
 
 
+def is_invented(concept: str, words: str, lexicon: AmrLexicon) -> bool:
+    """Whether a roleset has a stem that neither PropBank nor its words have, as `dissentle-01`."""
+    if concept in lexicon.arguments or not is_roleset(concept):
+        return False
+    opening = stem(concept).partition("-")[0]
+    return opening not in lexicon.senses and opening not in words
+
+
 def with_usages(lexicon: AmrLexicon, counts: UsageCounts) -> AmrLexicon:
     """Add to a lexicon what words were seen to evoke."""
     shells: dict[tuple[bool, str, Core], dict[int, int]] = defaultdict(dict)
@@ -174,7 +183,8 @@ def with_usages(lexicon: AmrLexicon, counts: UsageCounts) -> AmrLexicon:
     concepts: Counter[str] = Counter()
     for key, by_shell in shells.items():
         (is_lemma, words, core), times = key, sum(by_shell.values())
-        if times >= _LEAST_SILVER or key in trusted:
+        is_made_up = core.kind == "concept" and is_invented(core.text, words, lexicon)
+        if key in trusted or (times >= _LEAST_SILVER and not is_made_up):
             usual = max(by_shell, key=by_shell.__getitem__)
             usage = ConceptUsage(core, times, usual, by_shell[usual])
             (lemmas if is_lemma else phrases)[words].append(usage)
@@ -189,11 +199,11 @@ def with_usages(lexicon: AmrLexicon, counts: UsageCounts) -> AmrLexicon:
 
 
 def with_inventory(
-    old: ConceptCounts, graphs: Iterable[tuple[Amr, AlignedGraph, bool]]
+    old: ConceptCounts, lexicon: AmrLexicon, graphs: Iterable[tuple[Amr, AlignedGraph, bool]]
 ) -> ConceptCounts:
     """Add the concepts and roles of graphs, each given with whether it is silver."""
     times: Counter[tuple[str, str, str]] = Counter()
-    trusted = set()
+    trusted: set[tuple[str, str, str]] = set()
     for value, aligned, is_silver in graphs:
         seen = [("concept", "", node.concept) for node in value.instances.values()]
         for site in value.sites:
@@ -210,7 +220,9 @@ def with_inventory(
     }
     new: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
     for (kind, key, label), count in times.items():
-        if count >= _LEAST_SILVER or (kind, key, label) in trusted:
+        concept = label if kind == "concept" else key
+        is_made_up = concept not in lexicon.concepts and is_invented(concept, "", lexicon)
+        if (kind, key, label) in trusted or (count >= _LEAST_SILVER and not is_made_up):
             new[kind, key][label] = count
     for (kind, key), counts in new.items():
         tables[kind][key] = _added(tables[kind].get(key, {}), counts)

@@ -12,7 +12,8 @@ from click.testing import CliRunner
 from annotator.cli.train import train
 from parser_backend.layers.amr import notation
 from parser_backend.layers.amr.prediction.counts import inventory
-from parser_backend.model.manifest import BUNDLED_MODEL, NETWORKS, PARSER
+from parser_backend.layers.amr.prediction.lexicon import LEXICON, AmrLexicon
+from parser_backend.model.manifest import BUNDLED_MODEL, NETWORKS, PARSER, read_table
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.training.datasets.amr.sembanks import SEMBANKS, SILVER
@@ -55,6 +56,9 @@ def data(tmp_path_factory):
         files[f"amr/{name}.txt{'.gz' * name.startswith(SILVER)}"] = graphs
     files["amr/little-prince-train.txt"] += chase("yak", "cat").replace("cat.", "CAT !")
     files["amr/silver-sts.txt.gz"] += chase("frog", "newt")
+    files["amr/silver-mrpc.txt.gz"] += "".join(
+        chase(x, "hare").replace("chase-", "chasle-") for x in NOUNS
+    )
     for name, text in files.items():
         (folder / name).parent.mkdir(exist_ok=True)
         content = text.encode()
@@ -95,7 +99,7 @@ def test_trained_heads_parse_words_that_they_never_saw(model):
 
 
 def test_a_model_offers_a_layer_only_if_it_has_its_folder(start, model):
-    assert set(Parser(model).layers) - set(Parser(start).layers) == {"amr"}
+    assert set(Parser(model).layers) - set(Parser(start).layers) == {"amr", "umr"}
 
 
 def test_a_test_sentence_is_not_learned_however_it_is_spelled(model):
@@ -106,6 +110,12 @@ def test_a_test_sentence_is_not_learned_however_it_is_spelled(model):
 def test_what_one_silver_graph_alone_has_is_not_offered(model):
     concepts = inventory(model).concepts
     assert ("frog" in concepts, "newt" in concepts) == (True, False)
+
+
+def test_a_roleset_that_the_silver_parser_made_up_is_not_offered(model):
+    assert "hare" in inventory(model).concepts
+    assert "chasle-01" not in inventory(model).concepts
+    assert "chasle-01" not in read_table(model / "amr", LEXICON, AmrLexicon).concepts
 
 
 def test_heads_are_refused_beside_another_encoder(model, tmp_path):
