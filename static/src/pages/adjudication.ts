@@ -7,6 +7,7 @@ import {
 } from "../adjudication/differences";
 import { listenToKeys } from "../adjudication/keys";
 import { Overlay } from "../adjudication/overlay";
+import { drawReadings } from "../adjudication/readings";
 import { Adjudication } from "../adjudication/state";
 import type { Setup } from "../adjudication/types";
 import { createEditor } from "../create-editor";
@@ -46,7 +47,7 @@ function isEditing(): boolean {
 
 function draw(): void {
   if (isEditing()) return;
-  for (const part of [drawWords, drawDifferences, drawFindings]) part(adjudication);
+  for (const part of [drawWords, drawDifferences, drawFindings, drawReadings]) part(adjudication);
   overlay.draw();
 }
 
