@@ -93,7 +93,6 @@ def take_tour_pictures(page: Page) -> None:
     page.keyboard.press("Control+Enter")
     expect(page.locator("#place")).to_contain_text("2 of 2")
     expect(page.locator("#save-status")).not_to_have_text("Saving…")
-    page.locator("#corpus-link").click()
     page.locator("#export").click()
     page.locator("[name=format][value=conllu]").check()
     expect(page.locator("#awaited pre")).to_contain_text(f"{head + 1}\t{TOUR_READINGS[head]}\t")
@@ -103,7 +102,7 @@ def take_tour_pictures(page: Page) -> None:
 def main() -> None:
     expect.set_options(timeout=PATIENCE_MILLISECONDS)
     with chromium(light=True) as browser:
-        with first_page(browser, 1280, 800) as page:
+        with first_page(browser, 1440, 920) as page:
             take_readme_pictures(page)
         with first_page(browser, 1180, 780) as page:
             take_tour_pictures(page)

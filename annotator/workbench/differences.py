@@ -135,7 +135,7 @@ def _alone(viewer: Viewer, text: str) -> Side:
 
 def _side(viewer: Viewer, text: str, graph: Graph | None, marks: Marks) -> Side:
     try:
-        svg = graph and viewer.svg(graph, marks)
+        svg = viewer.svg(graph, marks) if graph else None
     except InputError:
         svg = None
     return Side(text, svg, is_right_to_left(viewer.sentence.text))

@@ -13,7 +13,7 @@ interface Sizes extends Partial<Record<Axis, number>> {
 }
 
 const USUAL: Record<Layout, Record<Axis, number>> = {
-  beside: { across: 0.35, down: 0.58 },
+  beside: { across: 0.35, down: 0.64 },
   above: { across: 0.73, down: 0.5 },
 };
 const LEAST_SHARE = 0.15;
