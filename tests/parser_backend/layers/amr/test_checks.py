@@ -50,6 +50,7 @@ def test_a_fault_is_found_where_it_is(text, problem):
         "(w / want-01 :ARG0 (b / boy) :ARG1 (s / sing-01 :ARG0 b))",
         "(b / boy :ARG0-of (w / want-01 :ARG1 (s / sing-01 :ARG0 b)))",
         "(r / ring :consist-of (g / gold) :mod (o / old) :mod (t / thin) :prep-with (b / box))",
+        "(a / and :op2 (b / boy))",
     ],
 )
 def test_a_sound_graph_has_no_problem(text):
