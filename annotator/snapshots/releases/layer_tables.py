@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from annotator.snapshots.releases.records import json_line
+from parser_backend.formats.training_columns import columns_of
 from parser_backend.item import Item
 from parser_backend.layers.base import Conventions, Layer
-from parser_backend.layers.columns import columns_of
 
 
 def table_path(layer: str, split: str) -> str:
