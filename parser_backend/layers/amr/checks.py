@@ -71,7 +71,7 @@ def check(value: Amr, sentence: Sentence, conventions: Conventions) -> Iterator[
     for named in named_sites:
         if isinstance(node := named.site.target, Instance):
             yield from _check_repeats(node, held[node.variable])
-            yield from _check_numbering(held[node.variable])
+            yield from _check_numbering(node, held[node.variable])
             if propbank and propbank.complete and is_roleset(node.concept):
                 yield from _check_roleset(named, node, held[node.variable], propbank)
 
@@ -165,8 +165,10 @@ def _check_repeats(node: Instance, held: Sequence[tuple[Triple, NamedSite]]) -> 
         seen[role].add(target)
 
 
-def _check_numbering(held: Sequence[tuple[Triple, NamedSite]]) -> Iterator[Problem]:
+def _check_numbering(node: Instance, held: Sequence[tuple[Triple, NamedSite]]) -> Iterator[Problem]:
     taken = {triple.role for triple, _ in held}
+    if node.concept in ("and", "or") and [*filter(roles.numbering, taken)] == [":op2"]:
+        return  # What follows an opening `And` is its second operand.
     for (_, role, _), named in held:
         series, number = roles.numbering(role) or ("", 1)
         if number > 1 and f"{series}{number - 1}" not in taken:
