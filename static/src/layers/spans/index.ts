@@ -122,7 +122,7 @@ export const supersenses = spanEditor({
 
 export const entities = spanEditor({
   noun: "name",
-  placeholder: "La Paz = LOC",
+  placeholder: "No names yet. For example: La Paz = LOC",
   hint: HINT,
   cheatSheet: [
     ["La Paz = LOC", "a name and its class"],
