@@ -41,7 +41,7 @@ def python(program):
 
 @pytest.mark.parametrize("style", ["ud", "tweet"])
 def test_odd_text_gets_sound_annotations(style):
-    items = PARSER.parse("\n\n".join(ODD_TEXTS), style=style)
+    items = PARSER.parse("\n\n".join(ODD_TEXTS), PARSER.layers, style=style)
     assert len(items) >= len(ODD_TEXTS)
     for each in items:
         assert not each.problems
