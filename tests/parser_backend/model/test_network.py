@@ -68,6 +68,7 @@ def test_a_sentence_gets_its_own_scores_from_a_head_that_ran_for_several(network
 
 def test_a_damaged_head_stops_only_the_layers_that_need_it(tmp_path):
     shutil.copytree(BUNDLED_MODEL / PARSER, tmp_path / PARSER)
+    shutil.copytree(BUNDLED_MODEL / "embeddings", tmp_path / "embeddings")
     (tmp_path / PARSER / "entities.onnx").write_text("[]")
     [item] = Parser(tmp_path).parse("Dogs bark.", ["tags"])
     assert item.annotation("tags").value == ("N", "V", ",")
