@@ -1,7 +1,7 @@
 """Where punctuation leaves no doubt that a sentence begins, or that none does.
 
-These rules overrule every segmenter. The network learned from mail and forums, and has seen little
-dialogue, few abbreviations and no footnote marks.
+These rules overrule every segmenter. The network has seen little dialogue, and few abbreviations
+or footnote marks.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -34,7 +34,7 @@ _OPENER = _any_of("""
 _SPEECH_VERB = _any_of("""
     said says asked asks replied answered cried shouted yelled screamed called whispered muttered
     murmured exclaimed demanded snapped added continued wondered inquired enquired told wrote
-    laughed gasped insisted repeated tweeted
+    laughed gasped explained insisted repeated tweeted
 """)
 _AFTER_SPEECH_VERB = _any_of("me him her us them to at with from in as again back")
 
@@ -55,6 +55,8 @@ _BEGINNINGS = (
     rf"\.(?<=\p{{Ll}}{{2}}.)(?<!\b{_ABBREVIATION}.)\s+(?=(?:Mr|Mrs|Ms|Dr)\. )",
     # A word that has a capital only at a sentence's start, unless after the number of a list.
     rf"[.!?](?<=\w[%)]?.)(?<!(?:^|[.!?:]\s)(?:[\d.]{{1,8}}|\w).)\s+(?={_OPENING}{_OPENER}[\s,’'])",
+    # After a quotation, a name that does something other than speak.
+    rf"[!?]{_QUOTE}\s+(?={_SPEAKER}(?!(?:\w+ ){{0,2}}{_SPEECH_VERB}\b)\p{{Ll}})",
     rf"[.!?]{_CLOSERS}(?: ?{_NOTE}){{1,20}}\s+(?={_OPENING}\p{{Lu}})",
     rf"[.!?](?: ?{_FACE}){{1,20}}\s+(?={_OPENING}\p{{L}})",
     rf"{EMOJI.pattern}(?<=\w\W{{1,9}})\s+(?={_OPENER}\s)",
