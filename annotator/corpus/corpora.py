@@ -124,10 +124,7 @@ def apply_settings(session: Session, corpus: Corpus, settings: CorpusSettings) -
     if settings.name is not None:
         corpus.name = _checked_name(session, corpus, settings.name)
     if (language := settings.language) is not None:
-        if not _LANGUAGE_CODE.fullmatch(language):
-            advice = "write one such as en, fr or und"
-            raise InputError(f"`{language}` is not a language code: {advice}", field="language")
-        corpus.language = language
+        corpus.language = checked_language(language)
     if settings.token_style is not None:
         if settings.token_style not in TOKEN_STYLES:
             raise unknown_name("token style", settings.token_style, TOKEN_STYLES)
@@ -138,6 +135,13 @@ def apply_settings(session: Session, corpus: Corpus, settings: CorpusSettings) -
         corpus.layers = [get_layer(layer).name for layer in dict.fromkeys(settings.layers)]
     if settings.options:
         choose_options(corpus, settings.options)
+
+
+def checked_language(code: str) -> str:
+    if not _LANGUAGE_CODE.fullmatch(code):
+        advice = "write one such as en, fr or und"
+        raise InputError(f"`{code}` is not a language code: {advice}", field="language")
+    return code
 
 
 def _checked_name(session: Session, corpus: Corpus, name: str) -> str:

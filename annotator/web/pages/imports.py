@@ -12,6 +12,7 @@ from flask import Blueprint, Response, render_template, request, url_for
 from annotator.corpus.corpora import (
     TOKEN_STYLES,
     CorpusSettings,
+    checked_language,
     create_corpus_for_file,
     unused_name,
 )
@@ -42,6 +43,7 @@ from parser_backend.formats.columns import UnclearColumnError
 from parser_backend.formats.source import NO_TIER, Source
 from parser_backend.glosses import glosses_of
 from parser_backend.layers import LAYER_NAMES, in_usual_order
+from parser_backend.model.languages import primary
 from parser_backend.model.model_card import known_accuracy, language_name
 from parser_backend.options import letters_of
 from parser_backend.problem import InputError, unknown_name
@@ -105,7 +107,8 @@ class ImportForm:
         """The language and the token style: the corpus's, else as chosen, else as guessed."""
         if self.corpus:
             return self.corpus.language, self.corpus.token_style
-        return _option("language") or first.language, _option("tokens") or first.token_style
+        language = checked_language(_option("language") or first.language)
+        return language, _option("tokens") or first.token_style
 
     def corpus_name(self) -> str:
         if self.corpus:
@@ -182,6 +185,7 @@ def preview() -> str:
                 "glosses_of": glosses_of,
                 "token_style": TOKEN_STYLES[style],
                 "language": language,
+                "other_language": _other_language(seen, language) if known else None,
                 "split": SPLITS.get(upload.split or split_named_in(source.name) or ""),
                 "is_multilingual": not parser.applies_to(language) and not has_models,
             }
@@ -265,6 +269,12 @@ def _reports(upload: ImportForm, corpus: Corpus) -> Iterator[dict[str, Any]]:
         "question": asks,
         "imports": [plan.import_id for plan in plans if plan.import_id],
     }
+
+
+def _other_language(seen: FilePreview, language: str) -> str | None:
+    """The language that a file seems to be in, if that is known and is not the corpus's."""
+    guessed, own = seen.language, primary(language)
+    return guessed if guessed != own and "und" not in (guessed, own) else None
 
 
 def _readable(upload: ImportForm) -> list[FilePreview]:

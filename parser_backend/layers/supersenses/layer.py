@@ -32,7 +32,7 @@ class Supersenses(SpanLayer):
     name = "supersenses"
     title = "Supersenses"
     introduction = Introduction(
-        "Supersenses",
+        "Classes of meaning",
         "A broad class of meaning for each noun, verb and preposition.",
         "spans",
     )

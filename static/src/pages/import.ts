@@ -167,7 +167,11 @@ function offerChange(opener: HTMLElement): void {
     set(input.value);
   };
   const offers = choices.map(([value, label]) =>
-    button(label, () => set(value), { class: "quiet", autofocus: value === field.value }),
+    button(label, () => set(value), {
+      class: "quiet",
+      autofocus: value === field.value,
+      "aria-pressed": value === field.value,
+    }),
   );
   const modal = popup(
     title,

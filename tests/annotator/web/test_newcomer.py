@@ -166,3 +166,14 @@ def test_an_imported_model_is_removed_and_the_work_that_began_from_it_stays(clie
     assert 'value="theirs"' not in client.get("/corpora/1/models").text
     assert project.export("conllu") == finished
     assert project.add(chain(["Gulls", "beg"]), model="theirs", again=True).annotations["ud"] == 1
+
+
+def test_the_preview_names_a_language_that_is_not_the_corpus_s_or_no_language(client, project):
+    french = "Le bateau est parti avant le lever du soleil, et les mouettes l'ont suivi."
+    into = {"corpus": project.corpus.id}
+    shown = client.post("/import/preview", query_string=into, data={"text": french, **into})
+    assert "This looks like French" in shown.text
+    shown = client.post("/import/preview", query_string=into, data={"text": "We left.", **into})
+    assert "This looks like" not in shown.text
+    refused = client.post("/import/preview", data={"text": french, "language": "English!"})
+    assert (refused.status_code, "is not a language code" in refused.text) == (400, True)
