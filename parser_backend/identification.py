@@ -6,7 +6,7 @@ that it lacks, and show when a text is in none that is known.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 from unicodedata import normalize
@@ -23,6 +23,7 @@ from parser_backend.model.languages import (
     primary,
 )
 from parser_backend.model.manifest import PARSER, read_table
+from parser_backend.model.model_card import LANGUAGE_NAMES
 
 if TYPE_CHECKING:
     from py3langid.langid import LanguageIdentifier
@@ -33,6 +34,7 @@ _ACCENT = regex.compile(r"(?<=\p{Latin})\p{M}+")
 _OPENING_CHARACTERS, _MOST_CHARACTERS = 2000, 10_000
 
 _ENOUGH_WORDS, _ENOUGH_HITS = 25, 4
+_ENOUGH_TEXT = 30
 _TYPICAL, _FOREIGN = 0.6, 0.3
 """How often a text has a language's common words, beside how often its treebanks have."""
 _WORDS_PER_PART, _LEAST_AGREEMENT = 10, 0.6
@@ -62,6 +64,21 @@ def guess_language(texts: Iterable[str]) -> str:
         return rival
     is_doubtful = best == ENGLISH or (len(words) >= _ENOUGH_WORDS and _is_foreign(words, best))
     return UNDETERMINED if is_doubtful else best
+
+
+def language_warning(texts: Sequence[str], language: str) -> str:
+    """Warn if a text seems not to be in a corpus's language. A few words are too little to tell.
+
+    >>> language_warning(["Les bateaux partent du port à minuit, même quand il pleut."], "en-GB")
+    'This looks like French, but the corpus is in English, and it will be parsed as English.'
+    """
+    own = primary(language)
+    if own not in LANGUAGE_NAMES or own == UNDETERMINED or sum(map(len, texts)) < _ENOUGH_TEXT:
+        return ""
+    if (found := guess_language(texts)) in (own, UNDETERMINED):
+        return ""
+    seems, name = LANGUAGE_NAMES[found], LANGUAGE_NAMES[own]
+    return f"This looks like {seems}, but the corpus is in {name}, and it will be parsed as {name}."
 
 
 def spaced_words(text: str) -> list[str]:

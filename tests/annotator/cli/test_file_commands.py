@@ -15,6 +15,7 @@ from annotator.cli.check import check
 from annotator.cli.convert import convert, parse
 from annotator.cli.files import write_text
 from annotator.cli.score import score
+from parser_backend.model.manifest import BUNDLED_MODEL
 from parser_backend.problem import InputError
 from tests.support.treebanks import FERRY, GULLS, HARBOUR, MUSSELS, read, violations, write
 
@@ -154,9 +155,9 @@ def test_parse_fills_the_layers_that_are_asked_for():
     assert {annotation["layer"] for annotation in record["annotations"]} == {"tags", "ud"}
 
 
-def test_parse_refuses_another_language():
+def test_parse_refuses_a_model_that_is_for_another_language():
     with pytest.raises(InputError, match="not for the language `fr`"):
-        run(parse, "- --to conllu --language fr", "Il pleut.")
+        run(parse, f"- --to conllu --language fr --model {BUNDLED_MODEL}", "Il pleut.")
 
 
 def test_check_fails_on_errors_but_not_on_warnings():

@@ -23,3 +23,11 @@ def test_a_layer_that_only_english_has_is_refused_or_warned_of():
     assert "in the language `de`, the parser predicts only `gfl` and `ud`" in refused.stderr
     guessed = parse(GERMAN, "--to", "penman")
     assert (guessed.exit_code, "this may not be English" in guessed.stderr) == (0, True)
+
+
+def test_an_import_in_another_language_than_the_corpus_is_warned_of():
+    def imported(text):
+        return CliRunner().invoke(main, ["import", "news", "-", "--no-parse", "--as", "new"], text)
+
+    assert "looks like" not in imported("The ferry leaves the harbour at seven o'clock.").stderr
+    assert "This looks like German, but the corpus is in English" in imported(GERMAN).stderr
