@@ -129,7 +129,7 @@ class TreeLayout:
             if link not in nested and not leads_to(link.target, link.source, below):
                 below[link.source].append(link.target)
                 self.arms[link.source].append(Arm(link, link.target, declares=False))
-        self._number_operands(written)
+        self._number_operands(written, sketch.links)
         for arms in self.arms.values():
             arms.sort(key=_customary_order)
         self._name_variables()
@@ -162,14 +162,14 @@ class TreeLayout:
                 heappush(waiting, (-appeal, next(order), concept, end, link))
         return nested
 
-    def _number_operands(self, written: Iterable[SketchEdge]) -> None:
+    def _number_operands(self, written: Iterable[SketchEdge], links: Iterable[SketchEdge]) -> None:
         """Number `:op` and `:snt` roles in word order, skipping the numbers in use."""
         spots = [(arms, number) for arms in self.arms.values() for number in range(len(arms))]
         taken = defaultdict(set)
         for link in (*written, *(arms[number].link for arms, number in spots)):
             taken[link.source].add(link.role)
         # AMR counts what follows an opening `And` as its second operand.
-        operands = [arms[number].link for arms, number in spots if arms[number].link.role == ":op"]
+        operands = [link for link in links if link.role == ":op"]
         counts = Counter(link.source for link in operands)
         for source, _, target, *_ in operands:
             if (

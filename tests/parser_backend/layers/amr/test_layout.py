@@ -15,7 +15,9 @@ def write(labels, *links):
     """The labels are in the order of their words, and the first is the top."""
     nodes = [Concept(label, label == "-", place=n) for n, label in enumerate(labels.split())]
     linked = [SketchEdge(nodes[a], role, nodes[b], *score) for a, role, b, *score in links]
-    return notation.write(TreeLayout(merge_mentions(Sketch(nodes[0], linked))).value, one_line=True)
+    return notation.write(
+        TreeLayout(merge_mentions(Sketch(nodes[0], linked), {})).value, one_line=True
+    )
 
 
 def test_a_relation_towards_the_top_is_inverted():
