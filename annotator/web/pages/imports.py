@@ -42,8 +42,8 @@ from parser_backend.formats import INPUT_FORMAT_NAMES, get_format
 from parser_backend.formats.columns import UnclearColumnError
 from parser_backend.formats.source import NO_TIER, Source
 from parser_backend.glosses import glosses_of
+from parser_backend.identification import language_warning
 from parser_backend.layers import LAYER_NAMES, in_usual_order
-from parser_backend.model.languages import primary
 from parser_backend.model.model_card import known_accuracy, language_name
 from parser_backend.options import letters_of
 from parser_backend.problem import InputError, unknown_name
@@ -273,8 +273,8 @@ def _reports(upload: ImportForm, corpus: Corpus) -> Iterator[dict[str, Any]]:
 
 def _other_language(seen: FilePreview, language: str) -> str | None:
     """The language that a file seems to be in, if that is known and is not the corpus's."""
-    guessed, own = seen.language, primary(language)
-    return guessed if guessed != own and "und" not in (guessed, own) else None
+    texts = [item.sentence.text for item in seen.sample]
+    return seen.language if language_warning(texts, language) else None
 
 
 def _readable(upload: ImportForm) -> list[FilePreview]:
