@@ -93,6 +93,7 @@ def import_(
     from annotator.corpus.imports.plan import ImportRequest
     from annotator.corpus.imports.preview import preview_file
     from annotator.snapshots.archives.reader import is_archive
+    from parser_backend.identification import language_warning
     from parser_backend.pipeline.parser import Parser
 
     settings = (kind, model, remove_missing, layers, options, token_style, language)
@@ -121,6 +122,9 @@ def import_(
                     # What a reading session changes is never stored.
                     with store.reading() if dry_run else store.writing() as session:
                         corpus = find_or_create_corpus(session, wanted, first, dry_run=dry_run)
+                    texts = [item.sentence.text for item in first.sample]
+                    if warning := language_warning(texts, corpus.language):
+                        tell(f"{source.name}: warning: {warning}")
                     own = label if file == source.name else None
                     steps = partial(
                         import_file, store, corpus, source, parser, siblings=plans, label=own
