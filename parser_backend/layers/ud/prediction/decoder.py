@@ -219,7 +219,7 @@ def guesses(
 Rows = tuple[Row, ...]
 
 _UNSAID = Row()
-_AS_IN_GFL = 5.0
+_AS_IN_GFL = 7.0
 """Added to the score of an arc that a finished GFL annotation speaks for."""
 
 
