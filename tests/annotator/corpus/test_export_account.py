@@ -22,6 +22,7 @@ from tests.support.treebanks import read, violations
 on_sqlite = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 
 LAYERS = ["gfl", "ud", "frames", "amr", "mwe", "supersenses", "entities", "semdep", "trees", "tags"]
+LAYERS += ["umr"]
 SCHEMES = ["own-definiteness", "own-mood"]
 WORDS = ["Ana", "Bo", "Cy", "Di", "Ed", "Flo"]
 DONE, CHANGED, DISPUTED, DRAFT, SKIPPED, PREDICTED = range(len(WORDS))
