@@ -150,7 +150,7 @@ import sys
 from parser_backend import Parser, get_layer
 from parser_backend.layers.base import Conventions
 from parser_backend.layers.frames.inventory import bundled_lexicons
-from parser_backend.layers.frames.prediction.parser import Knowledge
+from parser_backend.layers.frames.prediction.knowledge import Knowledge
 parser = Parser()
 [item] = parser.parse("The old captain did not want to leave Oslo on Monday.")
 for each in item.annotations:
