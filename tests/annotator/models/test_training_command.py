@@ -41,7 +41,7 @@ def test_an_interrupted_training_is_resumed_scored_and_left_unused(monkeypatch):
     done = train("--resume")
     assert f"Entities on {len(TEXTS) - HELD_OUT} sentences" in done.stderr
     assert re.match(
-        rf"Entities, {HELD_OUT} held-out sentences +sembank-en-1 +herd-1\n", done.stdout
+        rf"Entities, {HELD_OUT} held-out sentences +sembank-en-2 +herd-1\n", done.stdout
     )
     assert re.search(r"\n  labelled +0\.0 +100\.0\n", done.stdout)
     home = Home.from_environment().folder
