@@ -78,7 +78,7 @@ def test_every_layer_has_files_that_read_back_and_amr_loads_in_penman(project, t
         summary = other.add(files[path], path)
         assert (summary.lost, summary.drafts, summary.sentences > 0) == (0, 0, True), path
     assert "| UD | " in files["README.md"]
-    assert "| sembank-en-1 | model-labelled | 10 |" in files["README.md"]
+    assert "| sembank-en-2 | model-labelled | 10 |" in files["README.md"]
 
 
 @on_sqlite
@@ -94,7 +94,7 @@ def test_the_card_tells_a_models_decisions_from_a_persons(project):
     card = release(project, "v2", layers=["ud"], licence="CC0-1.0")["README.md"]
     assert "| me | annotated here | 1 |" in card
     assert "Left out: 1 sentence with no final annotation." in card
-    assert "People started from the predictions of sembank-en-1." in card
+    assert "People started from the predictions of sembank-en-2." in card
     assert "There is no dev or test split" in card
     assert "## Licence\n\nCC0-1.0" in card
 
