@@ -48,10 +48,12 @@ def draw_hierarchy(
 ) -> str:
     """Write a graph as DOT. Given a `width`, a wide one is staggered and a deep one set tight."""
     picture = new_picture("dot", ordering="out", nodesep="0.1", ranksep="0.26", pad="0.12")
+    if any(edge.label for edge in graph.edges):
+        picture.graph_attr["nodesep"] = "0.2"
     sideways = any(node.kind == "span" for node in graph.nodes)
     if sideways:
         # Phrases are long, and stack better than they line up.
-        picture.graph_attr.update(rankdir="RL" if right_to_left else "LR")
+        picture.graph_attr.update(rankdir="RL" if right_to_left else "LR", nodesep="0.1")
         del picture.graph_attr["ordering"]
     picture.node_attr.update(height="0.3", width="0.3", margin="0.1,0.03")
     picture.edge_attr.update(fontsize=str(SMALL_SIZE), arrowsize="0.55")

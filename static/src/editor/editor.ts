@@ -155,7 +155,8 @@ export class Editor implements EditorContext {
   showPicture(kind: string): void {
     const { layerState } = this;
     this.pictureKinds.set(layerState.layer.name, kind);
-    this.panes.use(kind === "arcs" || this.layerEditor.overWords ? "above" : "beside");
+    const { overWords, follow } = this.layerEditor;
+    this.panes.use(kind === "arcs" || overWords ? "above" : follow ? "tall" : "beside");
     this.picture.reset(byId("strip").dir === "rtl");
     this.picture.measure();
     if (kind === layerState.picture) return;

@@ -2,8 +2,11 @@
 
 import { byId, meta } from "../dom";
 
-/** Where the picture stands. One over a row of words needs the whole width. */
-export type Layout = "beside" | "above";
+/**
+ * Where the picture stands. One over a row of words needs the whole width. `tall` is beside a text
+ * that shares its pane with remarks.
+ */
+export type Layout = "beside" | "tall" | "above";
 type Axis = "across" | "down";
 type Pane = "picture" | "text";
 
@@ -14,6 +17,7 @@ interface Sizes extends Partial<Record<Axis, number>> {
 
 const USUAL: Record<Layout, Record<Axis, number>> = {
   beside: { across: 0.35, down: 0.64 },
+  tall: { across: 0.38, down: 0.76 },
   above: { across: 0.73, down: 0.5 },
 };
 const LEAST_SHARE = 0.15;

@@ -27,6 +27,7 @@ export class Picture {
   readonly #canvas = document.createElementNS(SVG, "svg");
   readonly #stage = document.createElementNS(SVG, "g");
   readonly #blank: HTMLElement;
+  readonly #legend = h("span", { class: "about-folds", hidden: true }, "Click ⊕ to open a node");
   readonly #selection = select(this.#canvas);
   readonly #zoom = zoom<SVGSVGElement, unknown>().scaleExtent([0.05, 4]);
   /** The pane's size. It is kept, since asking for it would force a layout. */
@@ -55,7 +56,7 @@ export class Picture {
       tabindex: -1,
       "data-repeats": true,
     });
-    this.#pane.append(this.#canvas, this.#blank, more);
+    this.#pane.append(this.#canvas, this.#blank, this.#legend, more);
     this.#zoom
       .extent(() => [
         [0, 0],
@@ -131,6 +132,7 @@ export class Picture {
     this.#leastScale = readableScale(view.svg ?? "");
     this.#inRows = Boolean(svg?.querySelector(".rows"));
     this.#isWrapped = Boolean(svg?.querySelector(".wrapped"));
+    this.#legend.hidden = !drawn?.querySelector(".fold");
     this.#rootAt = Number(drawn?.querySelector(".root text")?.getAttribute("x") ?? 0);
     this.#stage.replaceChildren(...(drawn?.children ?? []));
     this.#arrange();
