@@ -119,6 +119,8 @@ def get_batch(batch_id: int) -> Batch:
         row, person = row_or_404(session, stored.Batch, batch_id, "batch"), visitor()
         if not person.holds(Role.MANAGER, row.corpus_id) and row.holder_id != person.account_id:
             abort(403, f"Batch {row.number} is not yours.")
+        if row.corpus_id in person.owes_course_in:
+            abort(403, COURSE_COMES_FIRST)
         return _batch(session, row)
 
 
