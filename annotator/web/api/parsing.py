@@ -4,6 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
+from annotator.corpus.corpora import checked_language
 from annotator.parsing import ParseTextRequest, parse_items
 from annotator.web.access import Who, needs, refuse_if_blind
 from annotator.web.api.corpora import Options
@@ -32,7 +33,9 @@ class Text(Input):
         list[Annotated[list[str], Meta(min_length=1)]] | None,
         about("The tokens of each sentence, which are kept as they are."),
     ] = None
-    layers: Annotated[list[str] | None, about("By default, those of `format`, or else all.")] = None
+    layers: Annotated[
+        list[str] | None, about("By default, those of `format`, or else all but UMR.")
+    ] = None
     token_style: Annotated[str, about("`ud` or `tweet`.")] = "ud"
     language: Annotated[str, about("A code such as `de`, which chooses the model.")] = "en"
     options: Options | None = None
@@ -79,14 +82,15 @@ def parse_text(body: Text) -> Parse:
     """
     refuse_if_blind()
     parser, file_format = services().parser, get_format(body.format) if body.format else None
+    language = checked_language(body.language)
     request = ParseTextRequest(
-        body.layers, file_format, body.token_style, body.language, body.options or {}
+        body.layers, file_format, body.token_style, language, body.options or {}
     )
     items = list(parse_items(parser, _items(body), request))
     output = Output()
     file = "".join(write_items(file_format, items, output)) if file_format else None
     return Parse(
-        parser.for_language(body.language).name,
+        parser.for_language(language).name,
         [_parsed(item) for item in items],
         file,
         dict(+output.left_out),

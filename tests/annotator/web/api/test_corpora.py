@@ -110,8 +110,12 @@ def test_text_is_parsed_on_every_layer(api):
     install, parse = api.get("/install"), api.post("/parse", text="🙂 Boats leak.\n\nGulls beg.")
     first, second = parse["sentences"]
     assert [*second["annotations"]] == [
-        each["name"] for each in install["layers"] if each["parsed"]
+        each["name"] for each in install["layers"] if each["parsed"] and each["name"] != "umr"
     ]
+    assert [
+        *api.post("/parse", text="Gulls beg.", layers=["umr"])["sentences"][0]["annotations"]
+    ] == ["umr"]
+    api.post("/parse", 400, text="Gulls beg.", language="x" * 300)
     assert first["tokens"][1] == {"form": "Boats", "start": 2, "end": 7, "words": ["Boats"]}
     subject = {"head": "w1", "dependent": "w0", "kind": "arc", "label": "nsubj"}
     assert subject in second["annotations"]["ud"]["graph"]["edges"]
