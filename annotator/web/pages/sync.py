@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy.orm import Session
 from werkzeug import Response
@@ -34,6 +34,10 @@ def page(corpus_id: int, report: SyncReport | None = None, refusal: str = "") ->
 @blueprint.get("/plan")
 @needs(Role.MANAGER)
 def plan(corpus_id: int) -> Response:
+    with services().store.reading() as session:
+        if not linked_folder(session, corpus_or_404(session, corpus_id)):
+            abort(404, "No folder is linked to this corpus.")
+
     def work(_session: Session, corpus: Corpus) -> Iterator[str]:
         report = _sync(corpus, SyncRequest(dry_run=True))
         yield render_template("corpus/sync/report.html", corpus=corpus, report=report, planned=True)
