@@ -45,7 +45,7 @@ def test_annotate_train_compare_and_switch(page, new_server, parser, renderer):
     scores = training.get_by_role("table", name="Entities scores")
     expect(scores).to_contain_text("held-out sentences", timeout=TRAINING_MILLISECONDS)
     expect(training).to_contain_text(f"Entities on {len(TEXTS) + 1 - HELD_OUT} sentences")
-    row = scores.get_by_role("row").filter(has_text=re.compile(r"\blabelled"))
+    row = scores.get_by_role("row").filter(has_text=re.compile(r"\bLabelled"))
     expect(row.get_by_role("cell")).to_have_text(["0.0", "100.0", "+100.0"])
     assert len(training.locator("polyline.series-0").get_attribute("points").split()) == 11
     expect(training).to_contain_text("a change may be chance")
