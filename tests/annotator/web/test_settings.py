@@ -41,7 +41,10 @@ def test_leaving_english_withdraws_the_predictions_that_nobody_started_from(clie
         stages = client.get("/api/v1/corpora/1/progress").json["stages"]["ud"]
         return {stage: number for stage, number in stages.items() if number}
 
-    assert speak("es") == {"draft": 1, "empty": 1}
-    assert [state for _, state, _ in project.revisions("ud")] == ["predicted", "draft"]
-    assert project.revisions("ud", 1) == project.revisions("gfl") == []
+    assert speak("es") == {"draft": 1, "predicted": 1}
+    english = project.parser.name
+    assert [author for author, _, _ in project.revisions("ud")][:2] == [english, "me"]
+    assert [author for author, _, _ in project.revisions("ud", 1)] == ["sembank-mul-1"]
+    assert project.revisions("gfl") == []
     assert speak("en") == {"draft": 1, "predicted": 1}
+    assert [author for author, _, _ in project.revisions("ud", 1)] == [english]
