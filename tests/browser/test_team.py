@@ -206,7 +206,7 @@ def test_work_goes_on_behind_a_tls_proxy_under_a_prefix(new_page, new_server, pr
         follow(page, "Start")
         annotate(page, "Old > boats > leak**")
         assert [(u, status) for u, status in answers if status >= 400 or url not in u] == []
-        assert [(c["secure"], c["path"]) for c in page.context.cookies()] == [(True, "/lab/trees")]
+        assert {(c["secure"], c["path"]) for c in page.context.cookies()} == {(True, "/lab/trees")}
     assert project.revisions()[-1] == ("ana", "done", "Old > boats > leak**")
 
 

@@ -119,6 +119,7 @@ export function rememberWidth(layer: string, width: number): void {
   const widths = new URLSearchParams(stored);
   if (widths.get(layer) === String(width)) return;
   widths.set(layer, String(width));
+  const scope = `path=${meta("root") || "/"}${location.protocol === "https:" ? "; secure" : ""}`;
   // biome-ignore lint/suspicious/noDocumentCookie: the Cookie Store needs HTTPS
-  document.cookie = `${WIDTHS}=${widths}; path=${meta("root")}/; max-age=31536000; samesite=strict`;
+  document.cookie = `${WIDTHS}=${widths}; ${scope}; max-age=31536000; samesite=strict`;
 }
