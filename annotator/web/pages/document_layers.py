@@ -22,6 +22,7 @@ from annotator.workbench.document_layers import (
     scope_of,
     shares_seen,
 )
+from parser_backend.coreference_draft import LAYER
 from parser_backend.drawing.pictures import draw
 from parser_backend.problem import InputError
 
@@ -75,6 +76,7 @@ def rename(sentence_id: int, layer: str) -> Response:
 @blueprint.post("/sentences/<int:sentence_id>/stored-coreference")
 @needs(Role.MANAGER)
 def stored_coreference(sentence_id: int) -> Response:
+    _require_coreference()
     with services().store.writing() as session:
         row = sentence_or_404(session, sentence_id)
         return send(read_stored_coreference(session, row.document))
@@ -83,9 +85,16 @@ def stored_coreference(sentence_id: int) -> Response:
 @blueprint.post("/sentences/<int:sentence_id>/coreference-draft")
 @needs(Role.ANNOTATOR)
 def coreference_draft(sentence_id: int) -> Response:
+    _require_coreference()
     with services().store.reading() as session:
         visibility_or_403(session, sentence_or_404(session, sentence_id))
     return send(store_draft(services().store, services().parser, sentence_id))
+
+
+def _require_coreference() -> None:
+    """The request names the layer that it is for."""
+    if receive(str) != LAYER:
+        raise InputError(f"this is done only on the layer `{LAYER}`")
 
 
 def _seen(session: Session, sentence_id: int, layer: str) -> Sequence[SeenShare]:

@@ -46,7 +46,10 @@ export function surround(workbench: Workbench): void {
 
   async function readStored(): Promise<void> {
     await outbox.flush();
-    const read = await post<number>(`/sentences/${workbench.opened.id}/stored-coreference`, {});
+    const read = await post<number>(
+      `/sentences/${workbench.opened.id}/stored-coreference`,
+      "coref",
+    );
     await workbench.go(workbench.opened.id, "replace");
     toast(`Read the coreference of ${counted(read, "sentence")}.`);
   }
@@ -55,7 +58,10 @@ export function surround(workbench: Workbench): void {
     await workbench.editor.edits.emptied();
     await outbox.flush();
     toast("Drafting the document…");
-    const changed = await post<number>(`/sentences/${workbench.opened.id}/coreference-draft`, {});
+    const changed = await post<number>(
+      `/sentences/${workbench.opened.id}/coreference-draft`,
+      "coref",
+    );
     await workbench.go(workbench.opened.id, "replace");
     toast(changed ? `Drafted ${counted(changed, "sentence")}.` : "The draft is as it was.");
   }
@@ -89,9 +95,7 @@ export function surround(workbench: Workbench): void {
     const faults = problems.map(({ number, sentence_id, message }) =>
       h("li", {}, link(`Sentence ${number}`, sentence_id), ...prose(message)),
     );
-    const picture = svg
-      ? staticPicture(svg)
-      : h("p", { class: "muted" }, "No links yet.");
+    const picture = svg ? staticPicture(svg) : h("p", { class: "muted" }, "No links yet.");
     const table = h("table", {}, h("thead", {}, h("tr", {}, ...headings)), h("tbody", {}, ...rows));
     const modal = dialog(
       title ?? `Entities of this document (${all.length})`,

@@ -47,7 +47,7 @@ def test_a_step_whose_answer_was_shown_passes_only_at_another_try(app, project, 
 
     ana.post(f"{COURSE}/steps/1/comparison", json="")
     verdict = ana.post(f"{COURSE}/steps/1/verdict", json="old > boats").json
-    assert verdict == {"correct": True, "outcome": "seen"}
+    assert verdict == {"correct": True, "outcome": "seen", "faults": []}
     assert ana.post(f"{COURSE}/steps/2/comparison", json="red > kites").json["outcome"] == "passed"
     assert ana.post(retry).status_code == 403
     assert owed() == [(1, 1)]
@@ -58,11 +58,16 @@ def test_a_step_whose_answer_was_shown_passes_only_at_another_try(app, project, 
     assert owed() == []
 
 
-def test_nothing_is_recorded_without_a_login(client, project, course):
+def test_only_passed_steps_are_recorded_without_a_login(client, project, course):
     before = everything_in(project.store)
     assert client.post(f"{COURSE}/steps/1/verdict", json="old > boats").json["correct"]
     assert client.post("/tutorial/1/verdict", json="quiet > harbour").json["correct"]
-    assert everything_in(project.store) == before
+    after = everything_in(project.store)
+    assert {table for table in after if after[table] != before[table]} == {
+        "passed_steps",
+        "authors",
+    }
+    assert len(after["passed_steps"]) == 2
 
 
 def test_the_tutorial_resumes_for_someone_who_is_logged_in(app, project):

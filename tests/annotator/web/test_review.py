@@ -130,7 +130,7 @@ def test_tweebank_has_its_agreement_and_its_queue(client, project, data):
     project.add((data / "tweebank" / "annotations.jsonl").read_bytes())
     overall = figures(client, "/corpora/1/agreement")
     assert "158 shared sentences, 26 annotators" in overall
-    assert re.search(r"softComPrec</th>\s*<td[^>]*><b>([\d.]+)", overall)[1] == "0.67"
+    assert re.search(r"softComPrec .*?</th>\s*<td[^>]*><b>([\d.]+)", overall)[1] == "0.67"
     assert "People differ on 138 sentences" in client.get("/corpora/1/adjudication").text
 
 
