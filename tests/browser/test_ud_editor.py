@@ -50,8 +50,8 @@ def test_the_table_is_edited_by_keyboard(workbench):
     workbench.choose("oat")
     expect(workbench.cell(1, "lemma")).to_have_text("boat")
     workbench.press("ArrowRight", "ArrowRight", "ArrowRight", "Enter")
-    workbench.choose("|Case=No")
-    expect(workbench.cell(1, "feats")).to_have_text("Case=Nom|Number=Sing")
+    workbench.choose("|Abbr=Y")
+    expect(workbench.cell(1, "feats")).to_have_text("Abbr=Yes|Number=Sing")
 
 
 def test_typed_conllu_is_checked_and_a_range_cannot_be_a_head(workbench, page):
