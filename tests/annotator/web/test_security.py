@@ -59,17 +59,23 @@ def test_the_host_header_is_checked(client, host, status):
 
 
 def test_looking_at_any_page_writes_nothing(app, client, filled):
-    before = everything_in(filled.store)
-    for url in urls(app, "GET"):
+    before, unexpected = everything_in(filled.store), {}
+    for url in [*urls(app, "GET"), "/manual/sync.md"]:
         query = {"word": "boats", "q": "old"}
         if url.startswith("/api/"):
             query = REQUIRED_BY_THE_API.get(url.rpartition("/")[2], {})
         response = client.get(url, query_string=query, follow_redirects=True, buffered=True)
         refusals = {404} if "lexicon" in url else {400, 404} if "/schemes/" in url else set()
         refusals |= {"/join/1": {404}, "/batches/1": {403}}.get(url, set())
-        assert response.status_code in {200, *refusals}, url
+        if re.search(r"/folder/plan|/manual/upos|/v1/corpora/1/rewrites/1", url):
+            refusals = {404}  # There is no such folder, page, picture or rewrite.
+        if url.endswith(("/layers/gfl/names", "/layers/gfl/document")):
+            refusals = {400}  # GFL does not span a document.
+        if response.status_code not in {200, *refusals}:
+            unexpected[url] = response.status_code
         assert "default-src 'self'" in response.headers["Content-Security-Policy"]
         assert not re.search(r"<style|<\w[^>]* (style|onclick)=", html_of(response)), url
+    assert unexpected == {}
     assert everything_in(filled.store) == before
 
 
@@ -101,9 +107,11 @@ def test_a_malformed_request_gets_a_message_and_changes_nothing(app, client, fil
     scripted = [
         url for url in urls(app, "POST") if url.startswith(("/sentences", "/live", "/play", "/tut"))
     ]
-    for url in scripted:
+    read_no_body = {"/sentences/1/stored-coreference", "/sentences/1/coreference-draft"}
+    for url in sorted(set(scripted) - read_no_body):
         response = client.post(url, data=body)
-        assert (response.status_code, bool(response.json["error"])) == (400, True), url
+        assert response.status_code == 400, url
+        assert response.json["error"], url
     assert everything_in(filled.store) == before
 
 
