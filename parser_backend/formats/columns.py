@@ -75,7 +75,8 @@ def roles_beside(text: str | None, names: Sequence[str], source: Source) -> dict
             if wanted != NO_TIER and (found is None or found in named.values()):
                 free = ", ".join(f"`{name}`" for name in others if name not in named.values())
                 raise InputError(
-                    f"{source.name} has no free column `{wanted}` for the {role}: it has {free or 'none'}"
+                    f"{source.name} has no free column `{wanted}` for the {role}:"
+                    f" it has {free or 'none'}"
                 )
             named[role] = found
     free_names = [name for name in others if name not in named.values()]

@@ -25,7 +25,15 @@ from tempfile import TemporaryFile
 from typing import NamedTuple
 
 from parser_backend.formats.base import Format, Output, Roles, own_layers
-from parser_backend.formats.columns import TEXT_NAMES, UnclearColumnError, choose_text_column, find_column, is_wordy, metadata_keys, roles_beside
+from parser_backend.formats.columns import (
+    TEXT_NAMES,
+    UnclearColumnError,
+    choose_text_column,
+    find_column,
+    is_wordy,
+    metadata_keys,
+    roles_beside,
+)
 from parser_backend.formats.metadata import PREDICTED_BY
 from parser_backend.formats.plain import further_metadata
 from parser_backend.formats.source import Source
@@ -297,7 +305,9 @@ def _sheets_to_read(source: Source) -> Iterator[CsvTable | Problem]:
             yield CsvTable(rows)
 
 
-def _header(opening: Sequence[CsvRow], source: Source) -> tuple[list[str], list[dict[str, str]], int]:
+def _header(
+    opening: Sequence[CsvRow], source: Source
+) -> tuple[list[str], list[dict[str, str]], int]:
     """The columns' names, the first rows by those names, and how many rows precede them."""
     _, written, start = _find_layout(opening, source.text_column)
     if not written:
@@ -331,10 +341,14 @@ def _read_rows(
             )
 
 
-def _item(cells: dict[str, str], text: str, id: str | None, keys: Mapping[str, str], line: int) -> Item | Problem:
+def _item(
+    cells: dict[str, str], text: str, id: str | None, keys: Mapping[str, str], line: int
+) -> Item | Problem:
     if not cells.get(text, "").strip():
         return Problem("error", f"this row has nothing in the column `{text}`", Place(line))
-    metadata = tuple(Field(keys.get(k, k), cell) for k, cell in cells.items() if cell and k not in (text, id))
+    metadata = tuple(
+        Field(keys.get(k, k), cell) for k, cell in cells.items() if cell and k not in (text, id)
+    )
     return Item(Sentence(cells[text], (), cells.get(id or "") or None, metadata, "csv"), line=line)
 
 
@@ -405,5 +419,13 @@ def _line(cells: Iterable[str]) -> str:
 
 
 FORMAT = Format(
-    "csv", "Table (CSV, TSV, xlsx)", ".csv", (), _sniff, _read, _write, own_schemes=True, roles=_roles
+    "csv",
+    "Table (CSV, TSV, xlsx)",
+    ".csv",
+    (),
+    _sniff,
+    _read,
+    _write,
+    own_schemes=True,
+    roles=_roles,
 )
