@@ -40,7 +40,7 @@ def has_context(network: Path) -> bool:
 def read_language_table(network: Path, language: str, name: str, kind: type[T]) -> T | None:
     """Read one of a language's tables, if the network has it."""
     path = network / f"{language}.{name}.xz"
-    if not language.isalpha() or not path.is_file():
+    if not re.fullmatch("[a-z]{2,8}", language) or not path.is_file():
         return None
     try:
         return msgspec.json.decode(lzma.decompress(path.read_bytes()), type=kind)

@@ -43,7 +43,9 @@ _LINE = re.compile(r".*\n?")
 @cache
 def parsed(parser, inventory="framenet"):
     items = parser.segment(Item(Sentence(text, id=f"s{n}")) for n, text in enumerate(TEXTS))
-    found = parser.annotate(items, (*SENTENCE_LAYERS, "umr"), options={"frames.inventory": inventory})
+    found = parser.annotate(
+        items, (*SENTENCE_LAYERS, "umr"), options={"frames.inventory": inventory}
+    )
     return [item.with_annotation(_mentions(item.sentence)) for item in found]
 
 

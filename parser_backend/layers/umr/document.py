@@ -135,7 +135,7 @@ def _cycles_in_time(
     """Yield the links of each cycle, with the index of its last sentence. Same events are one."""
     import networkx as nx
 
-    events: nx.utils.UnionFind[str] = nx.utils.UnionFind()
+    events: nx.utils.UnionFind[Place | str] = nx.utils.UnionFind()
     for _, link, source, target in resolved:
         if link.relation == ":same-event":
             events.union(source, target)
