@@ -107,8 +107,7 @@ def test_a_malformed_request_gets_a_message_and_changes_nothing(app, client, fil
     scripted = [
         url for url in urls(app, "POST") if url.startswith(("/sentences", "/live", "/play", "/tut"))
     ]
-    read_no_body = {"/sentences/1/stored-coreference", "/sentences/1/coreference-draft"}
-    for url in sorted(set(scripted) - read_no_body):
+    for url in sorted(scripted):
         response = client.post(url, data=body)
         assert response.status_code == 400, url
         assert response.json["error"], url
