@@ -37,7 +37,9 @@ function otherHeads(editor: EditorContext, id: string): Alternative[] {
   const current = edges.find((edge) => edge.head_slot === slot)?.head;
   return candidates(editor, slot).flatMap(([candidate, chance]) => {
     // A coordinator stands for its coordination.
-    const led = edges.find(({ kind, dependent }) => kind === "coordinator" && dependent === candidate);
+    const led = edges.find(
+      ({ kind, dependent }) => kind === "coordinator" && dependent === candidate,
+    );
     const head = layerState.node(led?.head ?? candidate);
     if (!head || head.id === current || head.id === id) return [];
     const take = () => editor.edit({ action: "attach", nodes: [id, head.id] }, slot);

@@ -24,7 +24,12 @@ export function drawCommands(editor: BarsContext): void {
       editor.focusWords();
       void run(editor);
     };
-    return h("button", { class: "quiet", onclick }, h("bdi", { class: "clipped" }, label), h("kbd", {}, key.slice(0, 3)));
+    return h(
+      "button",
+      { class: "quiet", onclick },
+      h("bdi", { class: "clipped" }, label),
+      h("kbd", {}, key.slice(0, 3)),
+    );
   };
   fill(byId("next-best"), ...listed.filter((each) => each.isAlternative).map(buttonFor));
   const linking = selection.nodes.length === 1 && editor.layerEditor.link;

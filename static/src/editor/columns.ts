@@ -21,9 +21,14 @@ export function labelChoices(layerState: LayerState, key: string, slot: string):
   const official = closed ? undefined : (permitted[`${key} ${caption}`] ?? permitted[key]);
   const listed = official ?? Object.keys(labels);
   // `Case=Acc,Nom` stands for two labels.
-  const partsOf = (label: string) => label.replace(/([^|=]+=)([^|]+)/g, (_, name, values) => name + values.replaceAll(",", `|${name}`)).split("|");
+  const partsOf = (label: string) =>
+    label
+      .replace(/([^|=]+=)([^|]+)/g, (_, name, values) => name + values.replaceAll(",", `|${name}`))
+      .split("|");
   const likely = (layerState.guesses[slot]?.candidates ?? []).filter(
-    ([label]) => label !== "_" && (!(closed || official) || partsOf(label).every((part) => listed.includes(part))),
+    ([label]) =>
+      label !== "_" &&
+      (!(closed || official) || partsOf(label).every((part) => listed.includes(part))),
   );
   const rest = listed.filter((label) => !likely.some(([other]) => other === label));
   return [

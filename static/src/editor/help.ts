@@ -108,7 +108,11 @@ export function doubt(layerState: LayerState, slot: string): [Child, Child[]] {
       ([label, chance]) =>
         `${layerState.node(label)?.label ?? layerState.label(label)} ${percent(chance)}`,
     );
-  const question = h("span", { class: "doubt" }, `${titleOf(splitSlot(slot)[1].split(/[:_]/)[0] ?? "")}?`);
+  const question = h(
+    "span",
+    { class: "doubt" },
+    `${titleOf(splitSlot(slot)[1].split(/[:_]/)[0] ?? "")}?`,
+  );
   return [question, [odds.join(" · ") || percent(probability)]];
 }
 

@@ -59,7 +59,11 @@ function editorShortcuts(editor: Editor): Shortcut[] {
     { keys: ["+"], label: "Zoom in (Ctrl+wheel)", run: () => picture.zoomBy(1.25) },
     { keys: ["-"], label: "Zoom out", run: () => picture.zoomBy(0.8) },
     { keys: ["0"], label: "Fit the picture", run: () => picture.fit() },
-    { keys: ["Shift+P"], label: "Maximise the picture", run: () => panes.toggleMaximised("picture") },
+    {
+      keys: ["Shift+P"],
+      label: "Maximise the picture",
+      run: () => panes.toggleMaximised("picture"),
+    },
     { keys: ["Shift+E"], label: "Maximise the text", run: () => panes.toggleMaximised("text") },
     { keys: ["?", "F1"], label: "Help: keys and notation", run: () => showKeys(editor) },
     { keys: [], label: "What is this layer?", run: () => showIntroduction(editor) },

@@ -32,7 +32,8 @@ function stageOf(layerState: LayerState): Pick<LayerStatus, "mark" | "title"> {
 function update(element: HTMLElement, children: HTMLElement[]): void {
   const before = [...element.children];
   const isSame =
-    before.length === children.length && children.every((each, n) => each.isEqualNode(before[n] ?? null));
+    before.length === children.length &&
+    children.every((each, n) => each.isEqualNode(before[n] ?? null));
   if (!isSame) fill(element, ...children);
 }
 
@@ -74,7 +75,8 @@ function drawIntroduction(editor: TabsContext): void {
   if (!layer.introduction || line.hidden) return;
   const { full_name, summary, guide } = layer.introduction;
   const [page, section = ""] = guide.split("#");
-  const link = (label: string, path: string) => h("a", { href: route(path), target: "_blank" }, label);
+  const link = (label: string, path: string) =>
+    h("a", { href: route(path), target: "_blank" }, label);
   const dismiss = () => {
     markIntroduced(editor.layerState.layer);
     line.hidden = true;

@@ -18,7 +18,11 @@ export async function askModel(workbench: Workbench): Promise<void> {
       return ask(workbench, model);
     }),
   );
-  const modal = dialog("Ask which model?", "small", h("div", { class: "row wrapping" }, ...choices));
+  const modal = dialog(
+    "Ask which model?",
+    "small",
+    h("div", { class: "row wrapping" }, ...choices),
+  );
 }
 
 /** The answer replaces the text only if the person has not gone on meanwhile. */

@@ -48,8 +48,7 @@ export function showTokenTools(workbench: Workbench): void {
     modal.close();
     return undoChange(workbench);
   };
-  const offer = (label: string, edit: Parameters<typeof run>[0]) =>
-    button(label, () => run(edit));
+  const offer = (label: string, edit: Parameters<typeof run>[0]) => button(label, () => run(edit));
   const caption = (text: string) => h("p", { class: "caption-line" }, text);
   const field = (action: "retype" | "words", label: string, value: string) => {
     const input = h("input", { value, dir: "auto", spellcheck: "false", "aria-label": label });
@@ -96,7 +95,8 @@ export function showTokenTools(workbench: Workbench): void {
     !workbench.opened.ends_document &&
       offer("Join the next sentence to this one", { action: "join-sentence", first: 0, last: 0 }),
     !chosen.length && h("h3", {}, "Words"),
-    !chosen.length && caption("To split, join or correct a word, close this and click it in the sentence first."),
+    !chosen.length &&
+      caption("To split, join or correct a word, close this and click it in the sentence first."),
   );
   const anchor = elementOf("strip", wordId(Math.min(...words))) ?? byId("show-tokens");
   const modal = popup("Split or join", anchor.getBoundingClientRect(), tools);
