@@ -168,7 +168,8 @@ def test_a_double_click_opens_a_dialog_and_a_comment_is_sent_once(workbench_on, 
     workbench.button("Comments").dblclick()
     page.keyboard.type("Is it a noun?")
     held = hold(page, "**/comments*")
-    workbench.press("Control+Enter", "Control+Enter")
+    with page.expect_request("**/comments*"):
+        workbench.press("Control+Enter", "Control+Enter")
     expect(page.locator("dialog")).to_have_count(1)
     assert len(held) == 1
     page.unroute_all()
