@@ -1,7 +1,8 @@
 """LAS in a language that training left out, before and after learning from 100 of its sentences.
 
-By default the multilingual recipe is run without the language, which takes about an hour. A
-treebank of a language that the bundled model lacks needs no such run.
+By default the multilingual recipe is run without Turkish, which the encoder knows, and Wolof, which
+it does not. That takes about an hour. A treebank of a language that the bundled model lacks needs
+no such run.
 """
 
 import time
@@ -46,29 +47,32 @@ def measure(model: Path, language: str, taught: Sequence[Item], gold: Sequence[I
         minutes = (time.monotonic() - started) / 60
         after = las(parser, language, gold)
     click.echo(f"LAS on {len(gold)} sentences: {before:.1f} before, {after:.1f} after")
-    report("LAS gained in a new language", after - before, "{:.1f}", at_least=10)
-    report("Learning a new language", minutes, "{:.1f} min", at_most=5)
+    report(f"LAS gained in `{language}`", after - before, "{:.1f}", at_least=10)
+    report(f"Learning `{language}`", minutes, "{:.1f} min", at_most=5)
 
 
 @click.command()
 @data_option
-@click.option("--language", default="wo", help="The code of the language to leave out.")
+@click.option(
+    "--language", "languages", multiple=True, default=["tr", "wo"], help="A code to leave out."
+)
 @click.option("--treebank", type=Path, help="CoNLL-U: 100 sentences to learn, the rest to score.")
-@click.option("--recipe", default="multilingual", help="For the run without the language.")
-def main(data: Path, language: str, treebank: Path | None, recipe: str) -> None:
+@click.option("--recipe", default="multilingual", help="For the run without the languages.")
+def main(data: Path, languages: Sequence[str], treebank: Path | None, recipe: str) -> None:
     if treebank:
         items = read_corpus(treebank, "conllu")
-        measure(MULTILINGUAL_MODEL, language, items[:_SENTENCES], items[_SENTENCES:])
+        measure(MULTILINGUAL_MODEL, languages[0], items[:_SENTENCES], items[_SENTENCES:])
         return
     settings = Recipe.named(recipe)
     datasets = list(read_datasets(settings, data, ["ud"]))
-    own = next(each for each in datasets if language_of(each) == language)
-    others = [each for each in datasets if language_of(each) != language]
+    others = [each for each in datasets if language_of(each) not in languages]
     with TemporaryDirectory() as folder:
         job = Job(settings, others, None, Path(folder, "model"), Path(folder, "checkpoints"), data)
         train(job, Progress(Watcher()))
-        gold = dict(treebanks(data, "test"))[own.name]
-        measure(job.model, language, own.train[:_SENTENCES], gold)
+        tests = dict(treebanks(data, "test"))
+        for language in languages:
+            own = next(each for each in datasets if language_of(each) == language)
+            measure(job.model, language, own.train[:_SENTENCES], tests[own.name])
 
 
 if __name__ == "__main__":
