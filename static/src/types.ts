@@ -96,7 +96,7 @@ export interface Edit {
 export interface Query {
   kind: string;
   nodes?: string[];
-  requestBody?: string;
+  typed?: string;
   offset?: number;
 }
 

@@ -36,13 +36,13 @@ export function autocomplete(layerState: LayerState, completes?: RegExp): Extens
 }
 
 function wordSuggestions({ data: { names } }: LayerState, context: CompletionContext) {
-  const requestBody = context.matchBefore(/[^\s()[\]{}<>=]+/);
-  if (!requestBody || names.includes(requestBody.text)) return null;
-  const start = requestBody.text.toLowerCase();
+  const typed = context.matchBefore(/[^\s()[\]{}<>=]+/);
+  if (!typed || names.includes(typed.text)) return null;
+  const start = typed.text.toLowerCase();
   const options = names
     .filter((name) => name.toLowerCase().startsWith(start))
     .map((label) => ({ label, detail: "Tab" }));
-  return { from: requestBody.from, options, filter: false };
+  return { from: typed.from, options, filter: false };
 }
 
 async function layerSuggestions(
@@ -50,13 +50,11 @@ async function layerSuggestions(
   pattern: RegExp,
   context: CompletionContext,
 ) {
-  const requestBody = context.matchBefore(pattern)?.text ?? "";
-  if (!requestBody && !context.explicit) return null;
+  const typed = context.matchBefore(pattern)?.text ?? "";
+  if (!typed && !context.explicit) return null;
   const offset = codePoints(context.state.doc, context.pos);
-  const offers = await layerState
-    .suggest({ kind: "complete", requestBody, offset })
-    .catch(() => []);
-  return { from: context.pos - requestBody.length, options: offers.map(completion), filter: false };
+  const offers = await layerState.suggest({ kind: "complete", typed, offset }).catch(() => []);
+  return { from: context.pos - typed.length, options: offers.map(completion), filter: false };
 }
 
 /** The caret stays inside a bracket that the offer closes, where typing goes on. */

@@ -55,7 +55,7 @@ export async function chooseCell(
     anchor,
     current: cellOf(column, layerState, node).value,
     choices: column.choices?.(layerState, node) ?? labelChoices(layerState, column.key, slot),
-    requestBody: fixed ? "never" : labelSet ? "last" : "first",
+    typed: fixed ? "never" : labelSet ? "last" : "first",
     separator: column.separator,
     opening,
   });

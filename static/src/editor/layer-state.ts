@@ -173,15 +173,10 @@ export class LayerState {
     return this.completing && Object.keys(this.proposal.decisions).length > 0;
   }
 
-  suggest({
-    kind,
-    nodes = [],
-    requestBody = "",
-    offset = 0,
-  }: wire.Query): Promise<wire.Suggestion[]> {
+  suggest({ kind, nodes = [], typed = "", offset = 0 }: wire.Query): Promise<wire.Suggestion[]> {
     return post("/live/suggestions", {
       ...this.#requestBody(),
-      query: [kind, nodes, requestBody, offset],
+      query: [kind, nodes, typed, offset],
     });
   }
 

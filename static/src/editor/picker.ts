@@ -19,9 +19,9 @@ export interface Question {
   /** The list opens without waiting for them, or what is typed meanwhile would be commands. */
   choices?: Choice[] | Promise<Choice[]>;
   /** In place of `choices`, for more than can be listed: those that suit what is typed. */
-  search?(requestBody: string): Promise<Choice[]>;
+  search?(typed: string): Promise<Choice[]>;
   /** Where what was typed stands among the choices, if it is none of them. */
-  requestBody: "first" | "last" | "never";
+  typed: "first" | "last" | "never";
   /** For a value that is a list of choices. */
   separator?: string;
   /** What has been typed already. */
@@ -66,8 +66,8 @@ export function pick(question: Question): Promise<string | null> {
     list.children[active]?.scrollIntoView({ block: "nearest" });
   };
   /** The choices for the newest text are awaited by Enter, however fast it follows. */
-  const offer = (requestBody: string, arrange: (choices: Choice[]) => void) => {
-    const found = search?.(requestBody) ?? known;
+  const offer = (typed: string, arrange: (choices: Choice[]) => void) => {
+    const found = search?.(typed) ?? known;
     if (Array.isArray(found)) return arrange(found);
     // While the server is away, what is typed can still be chosen.
     const mine = found.catch(ignoreUnreachable).then((choices) => {
@@ -76,9 +76,9 @@ export function pick(question: Question): Promise<string | null> {
     searched = mine;
   };
   const narrow = () => {
-    const requestBody = input.value.trim();
-    offer(requestBody, (choices) => {
-      offered = (search ? withTyped : matches)(question, choices, requestBody);
+    const typed = input.value.trim();
+    offer(typed, (choices) => {
+      offered = (search ? withTyped : matches)(question, choices, typed);
       highlight(0);
     });
   };
@@ -142,11 +142,9 @@ function matches(question: Question, choices: Choice[], text: string): Choice[] 
 function withTyped(question: Question, found: Choice[], text: string, unfinished = false) {
   const exact = found.filter(({ label, value = label }) => value === text);
   if (exact.length) return [...exact, ...found.filter((choice) => !exact.includes(choice))];
-  if (!text || question.requestBody === "never") return found;
-  const requestBody = { label: unfinished ? text.slice(0, -1) : text, hint: "as typed" };
-  return question.requestBody === "first" || unfinished
-    ? [requestBody, ...found]
-    : [...found, requestBody];
+  if (!text || question.typed === "never") return found;
+  const typed = { label: unfinished ? text.slice(0, -1) : text, hint: "as typed" };
+  return question.typed === "first" || unfinished ? [typed, ...found] : [...found, typed];
 }
 
 function option(choice: Choice, number: number, active: boolean, choose: (c: Choice) => void) {

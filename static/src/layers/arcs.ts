@@ -31,7 +31,7 @@ export function askForLabel(editor: EditorContext, question: ArcQuestion): Promi
     anchor: editor.boxOf(dependent),
     current,
     choices,
-    requestBody: closed ? "never" : "last",
+    typed: closed ? "never" : "last",
   });
 }
 

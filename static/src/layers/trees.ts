@@ -61,7 +61,7 @@ async function wrap(editor: EditorContext, nodes: string[]): Promise<void> {
     title: `A new phrase around ${quoted(editor.layerState, nodes)}`,
     anchor: editor.boxOf(nodes.at(-1) ?? ""),
     choices: phraseLabels(editor.layerState, ""),
-    requestBody: "last",
+    typed: "last",
   });
   if (value) await editor.edit({ action: "wrap", nodes, key: "replace", value });
 }
@@ -74,7 +74,7 @@ async function relabel(editor: EditorContext, node: GraphNode): Promise<void> {
     anchor: editor.boxOf(node.id),
     current: node.label,
     choices: node.kind === "empty" ? EMPTY_ELEMENTS : phraseLabels(editor.layerState, slot),
-    requestBody: "last",
+    typed: "last",
   });
   if (value) await editor.edit({ action: "set", nodes: [node.id], key: "label", value }, slot);
   else if (value === "") await remove(editor, node);
@@ -89,7 +89,7 @@ const addEmpty = (side: string) => async (editor: EditorContext, sister: GraphNo
     title: `An empty element ${side} ${quoted(editor.layerState, [sister.id])}`,
     anchor: editor.boxOf(sister.id),
     choices: EMPTY_ELEMENTS,
-    requestBody: "last",
+    typed: "last",
   });
   if (value) await editor.edit({ action: "add-empty", nodes: [sister.id], key: side, value });
 };

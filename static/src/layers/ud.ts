@@ -66,7 +66,7 @@ async function addEmptyNode(editor: EditorContext) {
     anchor,
     current: "",
     choices: [],
-    requestBody: "first",
+    typed: "first",
     opening: "",
   });
   if (value !== null) await editor.edit({ action: "add-empty", nodes, value });

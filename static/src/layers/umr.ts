@@ -17,7 +17,7 @@ function choose(
   choices: Promise<Choice[]>,
   current?: string,
 ) {
-  return pick({ title, anchor: editor.boxOf(node.id), choices, current, requestBody: "never" });
+  return pick({ title, anchor: editor.boxOf(node.id), choices, current, typed: "never" });
 }
 
 function attribute(role: string, title: string) {

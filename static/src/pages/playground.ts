@@ -148,10 +148,10 @@ async function openLink(): Promise<void> {
   await parse();
   for (const layerState of editor.states) {
     const { name } = layerState.layer;
-    const [requestBody, decided] = [state.get(name), state.get(`${name}.decided`)];
-    if (requestBody === null && !decided) continue;
+    const [typed, decided] = [state.get(name), state.get(`${name}.decided`)];
+    if (typed === null && !decided) continue;
     editor.showLayer(name);
-    editor.notation.rewrite(requestBody ?? layerState.text, amended(layerState.proposal, decided));
+    editor.notation.rewrite(typed ?? layerState.text, amended(layerState.proposal, decided));
     await layerState.settled();
   }
   const layer = state.get("layer");

@@ -67,15 +67,15 @@ export async function name(editor: EditorContext, nodes: string[]) {
   const chosen = await pick({
     title: `Type of “${parts.join(" ")}”, then its Wikipedia title or -`,
     anchor: editor.boxOf(nodes[0] ?? "root"),
-    requestBody: "never",
-    async search(requestBody) {
+    typed: "never",
+    async search(typed) {
       const used = (await earlier)
         .flat()
         .flatMap(({ fragment, uses }) => Array(uses).fill(fragment));
       const offers = await layerState.suggest({
         kind: "name",
         nodes: [...nodes, ...used],
-        requestBody,
+        typed,
       });
       for (const { label, value } of offers) fragments.set(label, value);
       return offers.map(({ label, hint }) => ({ label, hint }));
@@ -154,11 +154,11 @@ function chooseFragment(editor: EditorContext, kind: string, words: string[], ne
   return pick({
     title: said.length ? `${what} for “${said.join(" ")}”` : what,
     anchor: editor.boxOf(near),
-    requestBody: kind === "word" ? "last" : "never",
-    async search(requestBody) {
-      const offers = layerState.suggest({ kind, nodes: words, requestBody });
+    typed: kind === "word" ? "last" : "never",
+    async search(typed) {
+      const offers = layerState.suggest({ kind, nodes: words, typed });
       const used = (await earlier)
-        .filter(({ fragment }) => fragment.includes(requestBody))
+        .filter(({ fragment }) => fragment.includes(typed))
         .map(({ fragment, uses }) => ({ label: fragment, hint: `${uses}× in this corpus` }));
       return [...used, ...(await offers)];
     },
@@ -171,11 +171,11 @@ function chooseConcept(editor: EditorContext, node: GraphNode) {
     title: `Instead of “${node.label}”`,
     anchor: editor.boxOf(node.id),
     current: node.label,
-    requestBody: "last",
-    search: async (requestBody) =>
+    typed: "last",
+    search: async (typed) =>
       likeliestFirst(
         layerState.guesses[`${node.id}.concept`],
-        await layerState.suggest({ kind: "concept", nodes: [node.id], requestBody }),
+        await layerState.suggest({ kind: "concept", nodes: [node.id], typed }),
       ),
   });
 }
@@ -189,12 +189,12 @@ function chooseRole(editor: EditorContext, head: string, dependent: string, curr
     title: `Role from “${layerState.label(head)}” to “${layerState.label(dependent)}”`,
     anchor: editor.boxOf(layerState.node(dependent) ? dependent : head),
     current,
-    requestBody: "last",
-    async search(requestBody) {
+    typed: "last",
+    async search(typed) {
       const offers = await layerState.suggest({
         kind: "role",
         nodes: [head, dependent],
-        requestBody,
+        typed,
       });
       const own = (await likely).filter(({ edit }) => edit.nodes.includes(head));
       // The parser does not number operands.
@@ -234,7 +234,7 @@ function chooseHead(editor: EditorContext, fragment: string, words: string[]) {
     title: `Put “${fragment}” under`,
     anchor: editor.boxOf(words[0] ?? "root"),
     choices: [...choices, { label: "top", value: "root", hint: "above all the others" }],
-    requestBody: "never",
+    typed: "never",
   });
 }
 

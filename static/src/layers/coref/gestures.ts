@@ -65,7 +65,7 @@ function askForType(editor: EditorContext, subject: Subject): Promise<string | n
     anchor: anchorOf(editor, subject),
     current: subject.span?.features.type,
     choices: Object.entries(labels).map(([label, hint]) => ({ label, hint })),
-    requestBody: closed ? "never" : "last",
+    typed: closed ? "never" : "last",
   });
 }
 
@@ -98,7 +98,7 @@ async function askForEntity(
     return [...first, ...offered].filter(fits);
   };
   const anchor = anchorOf(editor, subject);
-  const name = await pick({ title, anchor, search, requestBody: "never" });
+  const name = await pick({ title, anchor, search, typed: "never" });
   return name ? { name, type: known.get(name)?.type ?? "" } : null;
 }
 

@@ -20,11 +20,11 @@ function choose(
     title,
     anchor: editor.boxOf(node.id),
     current,
-    requestBody: kind === "null" ? "never" : "last",
-    search: async (requestBody) =>
+    typed: kind === "null" ? "never" : "last",
+    search: async (typed) =>
       likeliestFirst(
         layerState.guesses[slot],
-        await layerState.suggest({ kind, nodes: [node.id], requestBody }),
+        await layerState.suggest({ kind, nodes: [node.id], typed }),
       ),
   });
 }
@@ -37,16 +37,16 @@ export async function addInstance(editor: EditorContext, words: string[]): Promi
   const chosen = await pick({
     title: `Frame of “${own.text}”`,
     anchor: editor.boxOf(words[0] ?? "", "strip"),
-    requestBody: "last",
-    async search(requestBody) {
+    typed: "last",
+    async search(typed) {
       const longer = (await targetsOf(layerState)).filter(
         (t) => t.words.length > 1 && holds(t.words),
       );
-      const lists = [...(requestBody ? [] : longer), own].map(async (target) => {
+      const lists = [...(typed ? [] : longer), own].map(async (target) => {
         const offers = await layerState.suggest({
           kind: "frame",
           nodes: target.words,
-          requestBody,
+          typed,
         });
         return offers.map(
           ({ label, hint, value }): Choice =>
@@ -138,7 +138,7 @@ export async function giveRole(
   const { layerState } = editor;
   release(editor, node.id);
   await editor.ask(async () => {
-    const [offer] = await layerState.suggest({ kind: "role", nodes: [node.id], requestBody: role });
+    const [offer] = await layerState.suggest({ kind: "role", nodes: [node.id], typed: role });
     const action = offer?.hint.startsWith("core") ? "fill" : "repeat";
     return { edit: { action, nodes: [node.id, ...words], key: role } };
   });

@@ -19,12 +19,12 @@ export function titleOf(layerState: LayerState, { words }: Subject): string {
 export async function offers(
   layerState: LayerState,
   subject: Subject,
-  requestBody = "",
+  typed = "",
 ): Promise<Choice[]> {
   const guess = subject.span && layerState.start.guesses[labelSlot(subject.span)];
-  const ask = () => layerState.suggest({ kind: "label", nodes: subject.words, requestBody });
-  const listed = await (requestBody ? ask() : layerState.cached(`labels of ${subject.words}`, ask));
-  const weighed = (requestBody ? [] : (guess?.candidates ?? [])).map(([label]) => ({ label }));
+  const ask = () => layerState.suggest({ kind: "label", nodes: subject.words, typed });
+  const listed = await (typed ? ask() : layerState.cached(`labels of ${subject.words}`, ask));
+  const weighed = (typed ? [] : (guess?.candidates ?? [])).map(([label]) => ({ label }));
   const unlisted = weighed.filter(({ label }) => !listed.some(({ value }) => value === label));
   return likeliestFirst(guess, [...listed, ...(layerState.layer.scheme ? [] : unlisted)]);
 }
@@ -43,14 +43,14 @@ export async function chooseLabel(editor: EditorContext, subject: Subject): Prom
   const { layerState } = editor;
   const { labels = {}, closed = false } = layerState.layer.label_sets[layerState.layer.name] ?? {};
   const isLong = Object.keys(labels).length > LONGEST_PLAIN_LIST;
-  const search = (requestBody: string) => offers(layerState, subject, requestBody);
+  const search = (typed: string) => offers(layerState, subject, typed);
   const value = await pick({
     title: subject.words.length
       ? `Label of “${titleOf(layerState, subject)}”`
       : "Label of the sentence",
     anchor: editor.boxOf(subject.span?.id ?? subject.words[0] ?? ""),
     current: subject.span?.label,
-    requestBody: closed ? "never" : "last",
+    typed: closed ? "never" : "last",
     ...(isLong ? { search } : { choices: search("") }),
   });
   if (value) await label(editor, subject, value);
