@@ -12,6 +12,7 @@ from annotator.store import (
     releases,
     status_cache,
     tables,
+    translations,
     undo_records,
 )
 
@@ -26,5 +27,6 @@ __all__ = [
     "releases",
     "status_cache",
     "tables",
+    "translations",
     "undo_records",
 ]

@@ -10,6 +10,7 @@ from annotator.store.accounts import Account, Membership, Role
 from annotator.store.authors import DESKTOP_USER, ensure_author, find_author
 from annotator.store.batches import Batch
 from annotator.store.tables import AuthorKind
+from annotator.store.translations import projected_from
 from parser_backend.problem import InputError
 
 
@@ -24,6 +25,7 @@ class Person:
     `roles` are by corpus id. An administrator manages every corpus.
 
     In the corpora of `blind_in`, they may see only their own batches and their own work.
+    That includes those of `blind_by_source`, whose predictions are projected from such a corpus.
     Those of `owes_course_in` are closed to them until they have passed the required courses.
     """
 
@@ -33,6 +35,7 @@ class Person:
     roles: Mapping[int, Role] = field(default_factory=dict)
     blind_in: frozenset[int] = frozenset()
     owes_course_in: frozenset[int] = frozenset()
+    blind_by_source: frozenset[int] = frozenset()
 
     def role_in(self, corpus_id: int) -> Role | None:
         return Role.MANAGER if self.administrator else self.roles.get(corpus_id)
@@ -82,4 +85,6 @@ def person_of(session: Session, account: Account) -> Person:
     blind = select(Batch.corpus_id).where(Batch.blind, Batch.finished_at.is_(None), concerns_them)
     blind = blind.where(Batch.corpus.has(binned_at=None))
     blind_in = frozenset(session.scalars(blind.distinct()))
-    return Person(account.name, account.author_id, account.administrator, roles, blind_in)
+    projected = frozenset(projected_from(session, blind_in))
+    rights = account.administrator, roles, blind_in | projected
+    return Person(account.name, account.author_id, *rights, blind_by_source=projected)

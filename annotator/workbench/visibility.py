@@ -127,7 +127,7 @@ def visibility_of(
     return Visibility(
         author_id,
         batch,
-        blind,
+        blind or corpus_id in person.blind_by_source,
         confined,
         settles_disputes=reviews and batch is None,
         batch_layers=frozenset(layer for each in own for layer in each.layers),

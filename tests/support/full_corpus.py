@@ -12,7 +12,8 @@ from annotator.corpus.schemes import define_scheme
 from annotator.corpus.splits import SplitRequest, set_split
 from annotator.models.preannotation import request_parses
 from annotator.store.courses import CourseStep, PassedStep
-from annotator.store.tables import Comment
+from annotator.store.tables import Comment, StoredSentence
+from annotator.store.translations import LinkCorrection
 from annotator.team.batches import Cut, cut_batches
 from annotator.workbench.comments import add_remark
 from parser_backend.formats.source import Source
@@ -57,6 +58,9 @@ def live_in(project):
         add_remark(session, ids[0], ana.account_id, "Old ones.", reply_to_id=question)
         step = session.scalar(select(CourseStep.id).order_by(CourseStep.id.desc()))
         session.add(PassedStep(author_id=ana.account_id, step_id=step))
+        tokens = session.get_one(StoredSentence, ids[0]).tokenisation_id
+        link = {"word": 0, "source_words": [1], "source_digest": "0", "author_id": ana.account_id}
+        session.add(LinkCorrection(sentence_id=ids[0], tokenisation_id=tokens, **link))
         documents = documents_of(session, corpus)
         rename_document(documents[1], "Harbour")
         bin_document(session, documents[-1])

@@ -157,6 +157,12 @@ TABLES = (
             "moved_sentences": "sentences",
         },
     ),
+    ArchivedTable(
+        "link_corrections",
+        "sentence_id",
+        shapes={"source_words": list[Count]},
+        left_out=("source_tokenisation_ids",),
+    ),
     ArchivedTable("parse_requests", "sentence_id"),
     ArchivedTable("rewrites", "corpus_id"),
     ArchivedTable(
@@ -183,7 +189,9 @@ SHARED = {"authors": ArchivedAuthor, "lexicon_entries": ArchivedEntry}
 
 _LOGINS = ("accounts", "memberships", "invitations", "api_tokens", "login_attempts", "logins")
 _DERIVED = ("standings", "doubts", "tallies", "request_tallies")
+_OF_A_PAIR = ("corpus_links", "sentence_pairs", "projection_requests", "word_alignments")
 LEFT_OUT = {
+    **dict.fromkeys(_OF_A_PAIR, "they name another corpus, and linking makes them again"),
     **dict.fromkeys(_LOGINS, "who may log in is each install's own affair"),
     **dict.fromkeys(("models", "trainings"), "they name folders and addresses of one install"),
     "language_model_uses": "only this install's administrator may let a corpus be sent anywhere",
