@@ -39,6 +39,11 @@ class ChildProcess:
             finally:
                 deadline.cancel()
 
+    def kill(self) -> None:
+        """End the child at once. A request that another thread waits for fails."""
+        if child := self._child:
+            child.kill()
+
     def close(self) -> None:
         with self._lock:
             self._stop()
