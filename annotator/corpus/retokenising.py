@@ -33,6 +33,7 @@ from annotator.store.tables import (
     StoredSentence,
     Tokenisation,
 )
+from annotator.store.translations import copy_pairs
 from annotator.store.undo_records import TokenChange
 from parser_backend import retokenising
 from parser_backend.graph import renumber
@@ -332,6 +333,7 @@ def split_sentence(session: Session, row: StoredSentence, token: int) -> StoredS
     session.flush()
     new_row.key = f"{row.key}-{new_row.id}"
     copy_batch_items(session, row.id, new_row.id)
+    copy_pairs(session, row, new_row)
     if chosen := session.get(SentenceSplit, row.id):
         session.add(SentenceSplit(sentence_id=new_row.id, split=chosen.split))
     _carry(session, row, [(row, first), (new_row, second)])
