@@ -11,6 +11,7 @@ from annotator.plurals import count_of
 from annotator.store.batches import batches_with, copy_batch_items, update_finished
 from annotator.store.confirmation import UnconfirmedError
 from annotator.store.conventions import conventions_of, layers_of
+from annotator.store.documents import index_documents, note_change
 from annotator.store.models import chosen_model
 from annotator.store.notation import Notation, guesses_of, value_of
 from annotator.store.releases import SentenceSplit
@@ -300,7 +301,7 @@ def _stand_in(versions: Versions, other_half: Revision, model: str) -> Revision 
 
 
 def lock_sentence(session: Session, row: StoredSentence) -> None:
-    """Lock a sentence and its document, since a split or a join shifts the neighbours."""
+    """Lock a sentence and its file, since a split or a join shifts the neighbours."""
     session.get_one(Document, row.document_id, with_for_update={"key_share": True})
     session.refresh(row.document)
     session.execute(select(StoredSentence.id).filter_by(id=row.id).with_for_update())
@@ -310,7 +311,7 @@ def lock_sentence(session: Session, row: StoredSentence) -> None:
 def next_sentence(session: Session, row: StoredSentence) -> StoredSentence:
     after = {"document_id": row.document_id, "position": (row.position or 0) + 1}
     following = session.scalar(select(StoredSentence).filter_by(**after))
-    if following is None:
+    if following is None or following.begins is not None:
         raise InputError("this is the last sentence of its document")
     session.execute(select(StoredSentence.id).filter_by(id=following.id).with_for_update())
     return following
@@ -335,7 +336,9 @@ def split_sentence(session: Session, row: StoredSentence, token: int) -> StoredS
     copy_batch_items(session, row.id, new_row.id)
     copy_pairs(session, row, new_row)
     if chosen := session.get(SentenceSplit, row.id):
-        session.add(SentenceSplit(sentence_id=new_row.id, split=chosen.split))
+        copy = SentenceSplit(split=chosen.split, whole_document=chosen.whole_document)
+        copy.sentence_id = new_row.id
+        session.add(copy)
     _carry(session, row, [(row, first), (new_row, second)])
     record.other_id, record.other_tokenisation_id = new_row.id, new_row.tokenisation_id
     _finish(session, row, record)
@@ -375,6 +378,8 @@ def undo_change(session: Session, change: TokenChange, confirmed: bool) -> list[
         lock_sentence(session, each)
     if not _is_last(change, row, other):
         raise InputError("the other half has been changed since it was split off: undo that first")
+    if other and not change.joined and other.begins is not None:
+        raise InputError("the second half now begins a document: join the two documents first")
     made = _made_by(session, change)
     _check_later_work([r for r in made if r.id not in (change.carried or ())], confirmed)
     fields = _restored_fields(change, row, None if change.joined else other)
@@ -386,6 +391,7 @@ def undo_change(session: Session, change: TokenChange, confirmed: bool) -> list[
         _absorb(session, row, other)
     undo_revisions(session, [revision.id for revision in made])
     session.delete(change)
+    index_documents(session, row.document_id, row.position or 0, (row.position or 0) + 2)
     return [row, other] if other and change.joined else [row]
 
 
@@ -404,6 +410,7 @@ def _finish(session: Session, row: StoredSentence, record: TokenChange) -> None:
     record.set_flag &= row.flagged
     record.carried = [revision.id for revision in _made_by(session, record)] or None
     session.add(record)
+    note_change(session, row.document_id)
     session.flush()
 
 

@@ -1,4 +1,4 @@
-"""The order of a document's sentences, when an import adds, removes or moves some."""
+"""The order of a file's sentences, when an import adds, removes or moves some."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from annotator.chunks import batched
 from annotator.store.batches import Batch, BatchItem, update_finished
+from annotator.store.documents import index_documents
 from annotator.store.tables import (
     Document,
     ParseRequest,
@@ -61,7 +62,8 @@ def put_in_order(session: Session, document: Document, ids: Sequence[int]) -> No
         session.execute(update(StoredSentence), each)
         _bring_along(session, document, [row["id"] for row in each])
     document.size = len(ids)
-    session.flush()
+    moved_from = (n for n, id_ in enumerate(ids) if positions.get(id_) != n)
+    index_documents(session, document.id, next(moved_from, len(ids)))
 
 
 def rearrange(

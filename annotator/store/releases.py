@@ -7,7 +7,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ForeignKey, LargeBinary, UniqueConstraint
+from sqlalchemy import ForeignKey, LargeBinary, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from annotator.store.tables import Corpus, Table, by_value, now, owner
@@ -35,7 +35,7 @@ class UsedSplit(Table):
 
 
 class DocumentSplit(Table):
-    """The split that a person has set for a whole document."""
+    """The split that a person has set for a whole file."""
 
     __tablename__ = "document_splits"
 
@@ -44,12 +44,16 @@ class DocumentSplit(Table):
 
 
 class SentenceSplit(Table):
-    """The split that a person has set for one sentence. It overrules its document's."""
+    """The split that a person has set for one sentence. It overrules its file's.
+
+    With `whole_document`, it also holds for sentences that are added to its document later.
+    """
 
     __tablename__ = "sentence_splits"
 
     sentence_id: Mapped[int] = mapped_column(owner("sentences.id"), primary_key=True)
     split: Mapped[Split] = mapped_column(by_value(Split))
+    whole_document: Mapped[bool] = mapped_column(default=False, server_default=false())
 
 
 class Release(Table):

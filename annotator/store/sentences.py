@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
+from annotator.store.documents import finder_at, note_change
 from annotator.store.sql import EitherDatabase, insert_rows
 from annotator.store.tables import Document, StoredSentence, Tokenisation
 from parser_backend.sentence import Field, Sentence, Token
@@ -94,12 +95,13 @@ def insert_sentences(
     key_prefix: str,
     stages: Sequence[str],
 ) -> list[tuple[int, int]]:
-    """Add them to a hidden document from position `start`. Gives each one's id and its tokens'.
+    """Add them to a hidden file from position `start`. Gives each one's id and its tokens'.
 
     `stages` are those that their annotations will give them, which saves writing each row twice.
     """
     rows = [{"document_id": document_id, "text": s.text, "tokens": s.tokens} for s in sentences]
     tokenisation_ids = _insert(session, Tokenisation, rows)
+    finder = finder_at(session, document_id, start)
     rows = [
         {
             "document_id": document_id,
@@ -111,11 +113,14 @@ def insert_sentences(
             "imported_digest": sentence.digest,
             "tokenisation_id": id_,
             "stages": packed,
+            "begins": finder.begun_by(sentence.fields),
         }
         for position, sentence, id_, packed in zip(
             count(start), sentences, tokenisation_ids, stages
         )
     ]
+    if begun := sum(row["begins"] is not None for row in rows):
+        note_change(session, document_id, begun)
     return list(zip(_insert(session, StoredSentence, rows), tokenisation_ids, strict=True))
 
 
@@ -143,7 +148,7 @@ def sentences_of(corpus_id: int) -> Select[StoredSentence]:
 def _insert(
     session: Session, table: type[Tokenisation | StoredSentence], rows: Sequence[dict[str, Any]]
 ) -> Sequence[int]:
-    """Insert a hidden document's rows, and return their ids. Nobody else adds to it."""
+    """Insert a hidden file's rows, and return their ids. Nobody else adds to it."""
     if not rows:
         return []
     insert_rows(session, table, rows)

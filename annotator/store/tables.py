@@ -1,4 +1,7 @@
-"""What is stored: corpus > document > sentence > revisions.
+"""What is stored: corpus > file > sentence > revisions.
+
+The table of files is called `documents`, as in archives and the API. `store/documents.py` has the
+documents that a file holds.
 
 An *annotation* is the run of revisions that share a sentence, a layer and an author.
 """
@@ -70,7 +73,7 @@ def owner(column: str) -> ForeignKey:
 
 
 def _partial_index(name: str, indexed: str, where: ColumnElement[bool]) -> Index:
-    return Index(name, indexed, sqlite_where=where, postgresql_where=where)
+    return Index(name, *indexed.split(), sqlite_where=where, postgresql_where=where)
 
 
 class Table(DeclarativeBase):
@@ -168,6 +171,7 @@ class Document(Table):
 
     `file_name` is the name that it came under, once it has been given another.
     `unrequested_from` is the position from which its import has yet to ask for the parser.
+    `edition` rises with each change to its sentences' text, order, metadata or set splits.
     """
 
     __tablename__ = "documents"
@@ -183,6 +187,8 @@ class Document(Table):
     binned_at: Mapped[datetime | None]
     file_name: Mapped[str | None]
     unrequested_from: Mapped[int | None]
+    document_count: Mapped[int] = mapped_column(default=0, server_default="0")
+    edition: Mapped[int] = mapped_column(default=0, server_default="0")
 
     corpus: Mapped[Corpus] = relationship()
 
@@ -200,15 +206,19 @@ class Tokenisation(Table):
     tokens: Mapped[list[Any]]
 
 
+_BEGINS_ONE = column("begins").is_not(None)
+
+
 class StoredSentence(Table):
-    """A sentence of a document.
+    """A sentence of a file.
 
     `key` is the id that the sentence came with if `key_given`, else one made for it.
 
     A sentence that was joined to another has no `position`, and stays for its history.
     `stages` packs its status on each layer into one string, which `StageCount` counts.
     `imported_digest` is of the text and tokens as its file had them, which tells changes made here
-    from those of a newer file.
+    from those of a newer file. `begins` is the id of the document that it is the first sentence of,
+    which is empty if that has none.
     """
 
     __tablename__ = "sentences"
@@ -216,6 +226,8 @@ class StoredSentence(Table):
         Index(None, "document_id", "position"),
         Index(None, "document_id", "stages", "position"),
         _partial_index("ix_sentences_flagged", "document_id", column("flagged").is_(true())),
+        _partial_index("ix_sentences_document_starts", "document_id position", _BEGINS_ONE),
+        _partial_index("ix_sentences_document_names", "begins", _BEGINS_ONE),
         {"sqlite_autoincrement": True},
     )
 
@@ -231,6 +243,7 @@ class StoredSentence(Table):
     stages: Mapped[str] = mapped_column(server_default="", deferred=True)
     imported_digest: Mapped[str | None]
     joined_to_id: Mapped[int | None] = mapped_column(owner("sentences.id"), index=True)
+    begins: Mapped[str | None]
 
     document: Mapped[Document] = relationship()
     tokenisation: Mapped[Tokenisation] = relationship(lazy="joined", innerjoin=True)

@@ -46,6 +46,7 @@ from annotator.store.authors import (
 )
 from annotator.store.batches import Batch
 from annotator.store.chunked_writes import ChunkedWriter, discard_corpus
+from annotator.store.documents import index_documents
 from annotator.store.engine import Store
 from annotator.store.models import bundled_names, chosen_model, find_model
 from annotator.store.people import has_accounts
@@ -151,10 +152,13 @@ def _measure(pieces: Iterable[bytes]) -> tuple[str, int]:
 # Once an archive's rows are in: what is derived from them, or differs on this install.
 
 
+_INDEXED_AT_ONCE = 10_000
+
+
 def _derive(
     writer: ChunkedWriter, archive: Archive, ids: Mapping[str, Sequence[int]]
 ) -> Iterator[int]:
-    """Fill the status caches and the documents' sizes, yielding each batch's size."""
+    """Fill the caches and the files' sizes and documents, yielding each batch's size."""
     for batch in writer.batches(ids["sentences"]):
         with writer.store.reading() as session:
             corpus = session.get_one(Corpus, ids["corpora"][0])
@@ -173,14 +177,20 @@ def _derive(
             for layer in {r.layer for r in revisions if r.state is State.PREDICTED}:
                 refresh_doubts(session, sentences, layer, chosen_model(corpus, layer))
         yield len(batch)
+    all_sizes: list[tuple[int, int]] = []
     for batch in writer.batches(ids["documents"]):
         counts = select(StoredSentence.document_id, func.count(StoredSentence.position))
         counts = counts.where(StoredSentence.document_id.in_(batch))
         with writer.store.reading() as session:
             sizes = session.execute(counts.group_by(StoredSentence.document_id)).all()
+        all_sizes += ((id_, size) for id_, size in sizes)
         with writer.writing(staged=True) as session:
             for id_, size in sizes:
                 session.execute(update(Document).filter_by(id=id_).values(size=size))
+    for id_, size in all_sizes:
+        for start in range(0, size, _INDEXED_AT_ONCE):
+            with writer.writing(staged=True) as session:
+                index_documents(session, id_, start, start + _INDEXED_AT_ONCE)
 
 
 def _mark_rulings(histories: Iterable[Versions]) -> list[int]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, render_template, request
 
+from annotator.corpus.document_edits import DocumentEditor
 from annotator.corpus.lexicons.registry import lexicons_of
 from annotator.models.asking import askable_models
 from annotator.models.corpus_models import CorpusModels
@@ -13,7 +14,6 @@ from annotator.store.batches import Batch, shown_layers
 from annotator.store.confirmation import UnconfirmedError
 from annotator.store.conventions import conventions_of, layers_of
 from annotator.store.models import chosen_model
-from annotator.store.sentences import pack_fields
 from annotator.store.status import versions_on
 from annotator.store.tables import CommentKind, Revision, StoredSentence
 from annotator.web import editors
@@ -212,7 +212,8 @@ def metadata(sentence_id: int) -> Response:
     if any(not field.key.strip() and not field.written for field in fields):
         raise InputError("each entry needs a name")
     with services().store.writing() as session:
-        sentence_or_404(session, sentence_id).fields = pack_fields(fields)
+        row = sentence_or_404(session, sentence_id)
+        DocumentEditor(session, row, visitor(), is_confirmed()).set_fields(fields)
     return send(fields)
 
 
