@@ -16,6 +16,7 @@ from annotator.chunks import batched
 from annotator.corpus.retokenising import Carrier
 from annotator.store.chunked_writes import ChunkedWriter, discard_document
 from annotator.store.conventions import conventions_of
+from annotator.store.documents import index_staged
 from annotator.store.models import chosen_model
 from annotator.store.revisions import RevisionEntry, write_annotations
 from annotator.store.sentences import pack_tokenisation
@@ -116,7 +117,7 @@ class StagedWriter:
             self._stage_batch(ids, again=True)
 
     def show(self, session: Session) -> None:
-        if self.is_empty:
+        if self._document_id is None:
             return
         if session.get_bind().dialect.name != "sqlite":
             staged = StoredSentence.id.in_(self._staged(StagedChange.sentence_id))
@@ -128,6 +129,7 @@ class StagedWriter:
         session.flush()
         for statement in self._statements():
             session.connection().execute(statement)
+        index_staged(session, self._document_id)
 
     def finish(self) -> None:
         """Refresh the parser's doubts after `show`. They only order the list, so they can wait."""
