@@ -40,7 +40,7 @@ def without_loops(scores: Floats) -> Floats:
     return copy
 
 
-def tempered(scores: Floats, temperature: float) -> Floats:
+def tempered(scores: NDArray[Float], temperature: float) -> NDArray[Float]:
     """Apply temperature scaling to log probabilities. Above 1, they become less sure.
 
     >>> np.exp(tempered(np.log([[0.9, 0.1]]), 2)).round(2).tolist()

@@ -3,7 +3,6 @@
 import hashlib
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext
 from copy import copy
 from functools import cached_property
 from itertools import accumulate
@@ -19,6 +18,7 @@ from parser_backend.guidance import Guidance
 from parser_backend.model.guesses import Odds, plausible
 from parser_backend.model.languages import CONTEXT, has_context
 from parser_backend.model.lemmatiser import LemmaRules, lemma_odds, tag_of
+from parser_backend.model.lockstep import batched, joined, parted, similar_sizes, starts_of
 from parser_backend.model.manifest import (
     EMBEDDINGS,
     ENCODER,
@@ -54,9 +54,7 @@ class HeadBatch:
     def __init__(self, network: "Network", states: Sequence[NDArray[np.float32]]) -> None:
         self._network = network
         self._sizes = [len(each) for each in states]
-        self._states = np.zeros((len(states), max(self._sizes), states[0].shape[1]), np.float32)
-        for padded, each in zip(self._states, states, strict=True):
-            padded[: len(each)] = each
+        self._states = joined([each[None] for each in states])
         self._scores: dict[str, NDArray[np.float32]] = {}
 
     def states(self, member: int) -> NDArray[np.float32]:
@@ -92,8 +90,8 @@ class HeadBatch:
             if self._network.manifest.heads[head].kind == "arcs":
                 for member, size in enumerate(self._sizes):
                     scores[member, :, size:] = -np.inf
-            scores /= self._network.temperatures.get(head, 1)
-            self._scores[head] = log_softmax(scores)
+                scores = log_softmax(scores)
+            self._scores[head] = self._network.tempered(head, scores)
         return self._scores[head]
 
 
@@ -102,7 +100,6 @@ class HeadBatch:
 
 T = TypeVar("T")
 
-_FEW_PAIRS = 100
 _LONGEST_COMPLETED = 200
 """In words. A completion head needs memory by the square of the length, and time by its cube."""
 
@@ -200,7 +197,8 @@ class Scores:
         if arcs and list(parents) == self._head_batch.favourite_parents(arcs, self._member):
             scores = self._head_batch.favourite_labels(head, arcs, self._member)
         else:
-            scores = self._run(head, parents=np.array([parents], dtype=np.int64))
+            request = self.states[None], np.array([parents], dtype=np.int64)
+            scores = batched(_label_trees, request, self._network, head).astype(np.float64)
         return LabelScores(self.labels(head), scores)
 
     def graph_arcs(self, head: str) -> Floats:
@@ -209,9 +207,12 @@ class Scores:
 
     def pair_labels(self, head: str, firsts: Integers, seconds: Integers) -> LabelScores:
         """Score labels for pairs of words, from 1: a parent and a dependent, or a span's ends."""
-        with releasing_decode_lock() if len(firsts) > _FEW_PAIRS else nullcontext():
-            scores = self._run(head, firsts=firsts[None], seconds=seconds[None])
-        return LabelScores(self.labels(head), scores)
+        scores = self.pair_scores(head, firsts, seconds)
+        return LabelScores(self.labels(head), scores.astype(np.float64))
+
+    def pair_scores(self, head: str, firsts: Integers, seconds: Integers) -> NDArray[np.float32]:
+        """Give the scores of `pair_labels` without a copy, for those who read few of them."""
+        return batched(_label_pairs, (self.states, firsts, seconds), self._network, head)
 
     def completed(
         self, head: str, scores: Floats, known: Sequence[int], **inputs: Sequence[int]
@@ -249,8 +250,29 @@ class Scores:
 
     def _run(self, head: str, **inputs: NDArray[Any]) -> Floats:
         scores = self._network.run(head, {"states": self.states[None], **inputs})[0]
-        temperature = self._network.temperatures.get(head, 1)
-        return tempered(np.asarray(scores, dtype=np.float64), temperature)
+        return self._network.tempered(head, scores).astype(np.float64)
+
+
+def _label_trees(
+    network: "Network", head: str, requests: Sequence[tuple["States", Integers]]
+) -> list["States"]:
+    states, parents = zip(*requests, strict=True)
+    scores = network.run(head, {"states": joined(states), "parents": joined(parents)})
+    pairs = zip(network.tempered(head, scores), parents, strict=True)
+    return [rows[: tree.shape[1]] for rows, tree in pairs]
+
+
+def _label_pairs(
+    network: "Network", head: str, requests: Sequence[tuple["States", Integers, Integers]]
+) -> list["States"]:
+    """The sentences are read as one, since such a head sees only a pair and its distance."""
+    states, firsts, seconds = zip(*requests, strict=True)
+    counts = list(map(len, firsts))
+    shifts = starts_of(list(map(len, states))).repeat(counts)[None]
+    places = {"firsts": joined(firsts) + shifts, "seconds": joined(seconds) + shifts}
+    with releasing_decode_lock():
+        [scores] = network.run(head, {"states": joined(states)[None], **places})
+    return parted(network.tempered(head, scores), counts)
 
 
 class Window(NamedTuple):
@@ -286,7 +308,7 @@ def windows(lengths: Sequence[int], size: int) -> Iterator[Window]:
         done = reliable
 
 
-_PIECES_PER_BATCH = 256
+_PIECES_PER_BATCH, _WORDS_PER_BATCH = 256, 400
 
 States = NDArray[np.float32]
 
@@ -300,7 +322,7 @@ class Network:
         self.temperatures = read_temperatures(folder)
         self.language = self.manifest.language
         parts = (ENCODER, CONTEXT, *self.manifest.heads)
-        self._sessions = {part: Session(graph_path(folder, part)) for part in parts}
+        self._sessions = {x: Session(graph_path(folder, x), is_large=x == ENCODER) for x in parts}
         self._sessions[ENCODER].open()
         give_back_memory()
         self.folder = folder
@@ -364,6 +386,9 @@ class Network:
         """The output of the encoder or of a head."""
         return self._sessions[part].run(inputs)[0]
 
+    def tempered(self, head: str, scores: States) -> States:
+        return tempered(scores, self.temperatures.get(head, 1))
+
     def score(self, texts: Sequence[Sequence[WordPieces]]) -> list[Scores]:
         """Encode each text once. One that is too long is read through overlapping windows."""
         covers = [
@@ -401,28 +426,17 @@ class Network:
 
     def _in_head_batches(self, states: Sequence[States]) -> list[Scores]:
         scores: dict[int, Scores] = {}
-        for batch in _batches([len(each) for each in states]):
+        for batch in similar_sizes([len(each) for each in states], _WORDS_PER_BATCH):
             head_batch = HeadBatch(self, [states[index] for index in batch])
             scores |= {index: Scores(self, head_batch, n) for n, index in enumerate(batch)}
         return [scores[index] for index in range(len(states))]
 
     def _encode(self, inputs: Sequence[Pieces]) -> list[States]:
         encoded: dict[int, States] = {}
-        for batch in _batches([len(pieces.ids) for pieces in inputs]):
+        # Padding would change the rounding of sums, and each layer's quantisation amplifies that.
+        for batch in similar_sizes([len(x.ids) for x in inputs], _PIECES_PER_BATCH, spread=1):
             padded = encoder_inputs([inputs[index] for index in batch])
             with releasing_decode_lock():
                 states = self.run(ENCODER, {**padded, EMBEDDINGS: lambda: self.embeddings})
             encoded.update(zip(batch, states, strict=True))
         return [encoded[index] for index in range(len(inputs))]
-
-
-def _batches(lengths: Sequence[int]) -> Iterator[list[int]]:
-    """The indices of inputs of similar length, so that little padding is read."""
-    batch: list[int] = []
-    for index in sorted(range(len(lengths)), key=lengths.__getitem__):
-        if batch and (len(batch) + 1) * lengths[index] > _PIECES_PER_BATCH:
-            yield batch
-            batch = []
-        batch.append(index)
-    if batch:
-        yield batch

@@ -10,6 +10,7 @@ import numpy as np
 import onnxruntime
 from numpy.typing import NDArray
 
+from parser_backend.model.rewriting import PADDING, rewritten
 from parser_backend.problem import InputError
 
 Inputs: TypeAlias = Mapping[str, NDArray[Any] | Callable[[], NDArray[Any]]]
@@ -17,19 +18,29 @@ Inputs: TypeAlias = Mapping[str, NDArray[Any] | Callable[[], NDArray[Any]]]
 
 _SLOWER_WHEN_FUSED = ["SkipLayerNormFusion"]
 """The fused kernel is not vectorised, and takes a sixth of the encoder's time."""
+_CPU, _GPU = "CPUExecutionProvider", "CUDAExecutionProvider"
+_NO_PADDING = np.zeros(1, np.int64)
+
+
+def has_gpu() -> bool:
+    """Whether the installed onnxruntime is the one for NVIDIA's GPUs, `onnxruntime-gpu`."""
+    return _GPU in onnxruntime.get_available_providers()
 
 
 class Session:
-    """An ONNX session that opens on first use, runs in its caller's thread, and is thread-safe."""
+    """An ONNX session that opens on first use, runs in its caller's thread, and is thread-safe.
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    One that `is_large` runs on a GPU, if there is one. A head's calls are too short to gain by it.
+    """
+
+    def __init__(self, path: Path, *, is_large: bool = False) -> None:
+        self._path, self._is_large = path, is_large
         self._opened: onnxruntime.InferenceSession | None = None
         self._opening = Lock()
 
     def open(self) -> onnxruntime.InferenceSession:
         with self._opening:
-            self._opened = self._opened or _open(self._path)
+            self._opened = self._opened or _open(self._path, self._is_large and has_gpu())
             return self._opened
 
     @cached_property
@@ -38,20 +49,28 @@ class Session:
 
     def run(self, inputs: Inputs) -> list[NDArray[np.float32]]:
         """Run the graph on the inputs that it declares. Models differ in which those are."""
+        inputs = {PADDING: _NO_PADDING, **inputs}
         wanted = ((name, inputs[name]) for name in self.input_names)
         arrays = {name: value() if callable(value) else value for name, value in wanted}
         return list(self.open().run(None, arrays))
 
 
-def _open(path: Path) -> onnxruntime.InferenceSession:
+def _open(path: Path, on_gpu: bool) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1
     # An arena keeps the most that it ever held, and a pattern is kept for each shape of input.
     options.enable_cpu_mem_arena = options.enable_mem_pattern = False
     options.log_severity_level = 4
     try:
-        return onnxruntime.InferenceSession(
-            path, options, ["CPUExecutionProvider"], disabled_optimizers=_SLOWER_WHEN_FUSED
+        # CUDA has no kernels for the products in integers.
+        model, providers = rewritten(path, in_floats=on_gpu), [_GPU] * on_gpu + [_CPU]
+        session = onnxruntime.InferenceSession(
+            model, options, providers, disabled_optimizers=_SLOWER_WHEN_FUSED
         )
     except Exception as error:  # The errors of onnxruntime have no common base of their own.
         raise InputError(f"{path} cannot be loaded: {error}") from error
+    # The session would keep a copy of the model, in case it has to open it again.
+    session.disable_fallback()
+    session._model_bytes = None
+    has_no_device = on_gpu and _GPU not in session.get_providers()
+    return _open(path, on_gpu=False) if has_no_device else session

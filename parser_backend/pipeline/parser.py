@@ -66,7 +66,7 @@ def in_batches(
     begun: deque[Future[list[Item]]] = deque()
     characters = 0
     try:
-        for batch in _batches(items):
+        for batch in item_batches(items):
             characters += sum(len(item.sentence.text) for item in batch)
             begun.append(pool.submit(rare_garbage_collection()(work), batch))
             # Some wait their turn, so that no thread is idle while the caller reads or writes.
@@ -80,7 +80,7 @@ def in_batches(
             give_back_memory()
 
 
-def _batches(items: Iterable[Item]) -> Iterator[list[Item]]:
+def item_batches(items: Iterable[Item]) -> Iterator[list[Item]]:
     batch: list[Item] = []
     characters = 0
     for item in items:
@@ -226,12 +226,12 @@ class Parser:
     ) -> dict[str, PipelineStage]:
         """Build the stages that `annotate` can run, by what they provide."""
         if language and (parser := self.for_language(language)) is not self:
-            return parser.stages(keep, options, language, singly)
+            return parser.stages(keep, options, language)
         stages: dict[str, PipelineStage] = {}
         if language is None or self.applies_to(language):
             scores = f"the scores of {self._folder}"
             network = partial(self._network, PARSER)
-            stages[scores] = encoding = EncoderStage(self.name, scores, network, singly)
+            stages[scores] = encoding = EncoderStage(self.name, scores, network)
             served = {head.partition(".")[0] for head in self._manifest.heads} - _WITH_OWN_HEADS
             if has_context(self._folder / PARSER):
                 served.add("gfl")  # It is drafted from the UD tree.

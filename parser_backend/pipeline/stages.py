@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 LONGEST_SENTENCE = 1000
 """In words. Decoding needs memory by the square of the length, and time by its cube."""
+_WORDS_IN_LOCKSTEP = 400
+"""Enough to spread the cost of a call, and few enough for the arrays to stay in the cache."""
 
 
 @dataclass
@@ -75,24 +77,17 @@ class PipelineStage(ABC):
 
 @dataclass
 class EncoderStage(PipelineStage):
-    """The one pass of the encoder that all of a model's layers share.
-
-    Quantised scores vary a little with the batch. `singly` gives just those of `Parser.scores`.
-    """
+    """The one pass of the encoder that all of a model's layers share."""
 
     name: str
     provides: str
     network: Callable[[], "Network"]
-    singly: bool
 
     def prepare(self) -> None:
         self.network()
 
     def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
-        sentences = [work.item.sentence.words for work in batch]
-        if self.singly:
-            return [encode(self.network(), [words])[0] for words in sentences]
-        return encode(self.network(), sentences)
+        return encode(self.network(), [work.item.sentence.words for work in batch])
 
 
 @dataclass
@@ -114,8 +109,15 @@ class PredictionStage(PipelineStage):
             self.encoding.network().layer_heads(self._layer.name)
 
     def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
+        from parser_backend.model.lockstep import in_lockstep, similar_sizes  # It brings NumPy.
+
+        lengths = [len(work.item.sentence.words) for work in batch]
+        found: dict[int, Annotation] = {}
         with holding_decode_lock():
-            return [self._annotation(work) for work in batch]
+            for group in similar_sizes(lengths, _WORDS_IN_LOCKSTEP):
+                annotations = in_lockstep(self._annotation, [batch[index] for index in group])
+                found.update(zip(group, annotations, strict=True))
+        return [found[index] for index in range(len(batch))]
 
     @cached_property
     def _layer(self) -> Layer[Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 from itertools import islice
 from typing import cast
 
@@ -188,9 +188,9 @@ class GflDecoder:
         """The scores of the arcs that the best choice of fudge tops allows."""
         ends = list(self._columns)
         self.parents = {node: ends[column] for node, column in zip(self.nodes, tree, strict=True)}
+        self.labels = self._labels()
 
-    @cached_property
-    def labels(self) -> LabelScores:
+    def _labels(self) -> LabelScores:
         """The scores of the labels on the arc of each node's first word."""
         heads = [0] * len(self.left_out)
         for node, parent in self.parents.items():

@@ -11,8 +11,10 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from parser_backend.model.lockstep import batched, joined_inputs
 from parser_backend.model.manifest import LAYER_MANIFEST, graph_path, read_table
 from parser_backend.model.pieces import PieceVocabulary, read_embeddings
+from parser_backend.model.rewriting import PADDING
 from parser_backend.model.semantic.syntax import Integers, Syntax
 from parser_backend.model.session import Session
 from parser_backend.model.threads import releasing_decode_lock
@@ -183,8 +185,12 @@ class LayerHeads:
 
     def context(self, syntax: Syntax) -> NDArray[np.float32]:
         """Compute a context vector for each visible word, of which there must be at least one."""
-        [batch] = self.run(CONTEXT, as_batch(word_inputs(syntax, self.labels, self.vectors)))
-        return batch.squeeze(0)
+        return batched(self._contexts, as_batch(word_inputs(syntax, self.labels, self.vectors)))
+
+    def _contexts(self, requests: Sequence[Arrays]) -> list[NDArray[np.float32]]:
+        lengths = np.array([each["parents"].shape[1] for each in requests], dtype=np.int64)
+        [batch] = self.run(CONTEXT, joined_inputs(requests) | {PADDING: lengths.max() - lengths})
+        return [words[:length] for words, length in zip(batch, lengths, strict=True)]
 
     def _once(self, key: str, load: Callable[[], T]) -> T:
         with self._loading:

@@ -63,7 +63,7 @@ def test_a_sentence_gets_its_own_scores_from_a_head_that_ran_for_several(network
             ),
         ]
         for found, wanted in pairs:
-            assert np.exp(found) == pytest.approx(np.exp(wanted), abs=0.03)
+            assert np.exp(found) == pytest.approx(np.exp(wanted), abs=1e-4)
 
 
 def test_a_damaged_head_stops_only_the_layers_that_need_it(tmp_path):

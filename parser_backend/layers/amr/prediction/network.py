@@ -29,6 +29,7 @@ from parser_backend.layers.amr.prediction.lexicon import (
 )
 from parser_backend.layers.amr.value import is_number, is_roleset
 from parser_backend.model.guesses import Odds
+from parser_backend.model.lockstep import batched, joined_inputs, parted, similar_sizes, starts_of
 from parser_backend.model.network import Scores
 from parser_backend.model.semantic.heads import (
     Arrays,
@@ -275,7 +276,7 @@ class AmrNetwork:
         wanted = [number for number, each in enumerate(found) if each.core != NOTHING] or [0]
         arrays = self._inputs.candidates(self.syntax, self.first, found)
         inputs = {"context": self._context, **arrays, "wanted": np.array(wanted, dtype=np.int64)}
-        cores, shells = self._heads.run(CONCEPTS, inputs)
+        cores, shells = batched(_score_concepts, inputs, self._heads)
         heat = self.lexicon.temperatures
         rows = shells.astype(np.float64) / heat.shells
         return cores.astype(np.float64) / heat.cores, dict(zip(wanted, rows, strict=True))
@@ -287,10 +288,34 @@ class AmrNetwork:
         arrays = self._inputs.vertices(self.syntax, self.first, vertices)
         inputs = {"context": self._context, **arrays}
         inputs |= self._inputs.given(len(vertices), given or Given())
-        [roles], [parents] = self._heads.run(RELATIONS, as_batch(inputs))
+        roles, parents = batched(_score_relations, as_batch(inputs), self._heads)
         heat = self.lexicon.temperatures
         probabilities = np.exp(log_softmax(parents.astype(np.float64) / heat.parents))
         return RelationScores(roles.astype(np.float64) / heat.roles, probabilities)
+
+
+_Outputs = tuple[NDArray[np.float32], NDArray[np.float32]]
+_PAIRS_AT_ONCE, _MOST_PADDING = 2000, 1.4
+
+
+def _score_concepts(heads: LayerHeads, requests: Sequence[Arrays]) -> list[_Outputs]:
+    """The sentences are read as one, since a candidate sees only the words at its places."""
+    words, found, wanted = ([len(x[n]) for x in requests] for n in ("context", "places", "wanted"))
+    inputs = joined_inputs(requests)
+    inputs["places"] = inputs["places"] + starts_of(words).repeat(found)[:, None]
+    inputs["wanted"] = inputs["wanted"] + starts_of(found).repeat(wanted)
+    cores, shells = heads.run(CONCEPTS, inputs)
+    return list(zip(parted(cores, found), parted(shells, wanted), strict=True))
+
+
+def _score_relations(heads: LayerHeads, requests: Sequence[Arrays]) -> list[_Outputs]:
+    sizes, found = [each["present"].size for each in requests], {}
+    for group in similar_sizes([size**2 for size in sizes], _PAIRS_AT_ONCE, _MOST_PADDING):
+        roles, parents = heads.run(RELATIONS, joined_inputs([requests[n] for n in group]))
+        for row, number in enumerate(group):
+            own = row, slice(sizes[number]), slice(sizes[number])
+            found[number] = roles[own], parents[own]
+    return [found[number] for number in range(len(requests))]
 
 
 @lru_cache(maxsize=1)

@@ -139,7 +139,7 @@ class FirstPass:
         rows, words = np.nonzero(scored)
         if len(rows):
             firsts = self._numbers[[target.places[0] for target in targets]][rows]
-            scores = self._scores.pair_labels(head, firsts + 1, self._numbers[words] + 1).scores
+            scores = self._scores.pair_scores(head, firsts + 1, self._numbers[words] + 1)
             wanted = columns[rows]
             tags = np.exp(scores[np.arange(len(rows))[:, None, None], wanted]) * (wanted >= 0)
             tags = tags.transpose(2, 0, 1)
@@ -165,8 +165,8 @@ def phrase_odds(
     rows = np.flatnonzero(wanted & scores.has(_PHRASES))
     for start in range(0, len(rows), _SPANS_AT_ONCE):
         some = rows[start : start + _SPANS_AT_ONCE]
-        none = scores.pair_labels(_PHRASES, firsts[some] + 1, lasts[some] + 1).scores[:, 0]
-        odds[some] = (_log_odds(1 - np.exp(none)) / _log_odds(np.ones(1)) + 1) / 2
+        none = scores.pair_scores(_PHRASES, firsts[some] + 1, lasts[some] + 1)[:, 0]
+        odds[some] = (_log_odds(1 - np.exp(none, dtype=np.float64)) / _log_odds(np.ones(1)) + 1) / 2
     return odds
 
 

@@ -38,9 +38,12 @@ from parser_backend.layers.frames.prediction.targets import (
 from parser_backend.layers.frames.prediction.valence import Valence
 from parser_backend.layers.frames.value import Element, FrameInstance, Inventory
 from parser_backend.layers.offsets import Span
+from parser_backend.model.lockstep import batched, joined_inputs, parted
 from parser_backend.model.manifest import graph_path, read_temperatures
+from parser_backend.model.rewriting import PADDING
 from parser_backend.model.semantic.heads import (
     Arrays,
+    LayerHeads,
     WordLabels,
     WordVectors,
     as_batch,
@@ -77,6 +80,7 @@ class ScorerInputs:
         self._scores, self._labels = scores, labels
         self._repertoire, self._columns = knowledge.repertoire, knowledge.columns
         self._first_passes: dict[Inventory, FirstPass] = {}
+        self._spans: Inputs = {}
 
     def first_pass(self, inventory: Inventory) -> FirstPass:
         if inventory not in self._first_passes:
@@ -84,12 +88,14 @@ class ScorerInputs:
             self._first_passes[inventory] = FirstPass(self._scores, self.syntax, inventory, columns)
         return self._first_passes[inventory]
 
-    @cached_property
+    @property
     def spans(self) -> Inputs:
-        spans = span_inputs(self.syntax)
-        firsts, lasts = self.numbers[spans["firsts"]], self.numbers[spans["lasts"]]
-        wanted = (spans["shapes"] > 0) & (spans["shapes"] < SCATTERED)
-        return spans | {"phrases": phrase_odds(self._scores, firsts, lasts, wanted)}
+        if not self._spans:
+            spans = span_inputs(self.syntax)
+            firsts, lasts = self.numbers[spans["firsts"]], self.numbers[spans["lasts"]]
+            wanted = (spans["shapes"] > 0) & (spans["shapes"] < SCATTERED)
+            self._spans = spans | {"phrases": phrase_odds(self._scores, firsts, lasts, wanted)}
+        return self._spans
 
     @cached_property
     def _pairs(self) -> Arrays:
@@ -161,6 +167,7 @@ class FrameNetwork:
         inputs = self._inputs.senses(targets, self._heads.vectors)
         scores, queries = self._run(SENSES, targets, inputs)
         votes = self._tempered(np.log(inputs["votes"][..., 0] + LEAST_SHARE), VOTES, targets, inf)
+        scores = scores[:, : votes.shape[1]]
         tempered = self._tempered(scores, SENSES, targets) + votes
         for target, unit, listed, query in zip(targets, units, tempered, queries, strict=True):
             if target.listing.units:
@@ -233,12 +240,25 @@ class FrameNetwork:
     def _run(
         self, scorer: str, targets: Sequence[Target], inputs: Mapping[str, NDArray[Any]]
     ) -> list[NDArray[np.float32]]:
-        tables = {"entries": self.knowledge.entries, "roles": self.knowledge.roles}
-        arrays = {name: tables[name].at(x) if name in tables else x for name, x in inputs.items()}
-        owners = np.zeros(len(targets), dtype=np.int64)
-        sources = owners + SOURCES.index(targets[0].inventory)
-        placed: Inputs = {"context": self._context, "owners": owners, "sources": sources}
-        return self._heads.run(scorer, arrays | placed)
+        request = len(targets), {**inputs, "context": self._context}
+        return batched(_score, request, self._heads, scorer, targets[0].inventory)
+
+
+def _score(
+    heads: LayerHeads, scorer: str, inventory: Inventory, requests: Sequence[tuple[int, Arrays]]
+) -> list[list[NDArray[np.float32]]]:
+    """Run a scorer on several sentences, each with its number of targets."""
+    counts, knowledge = [count for count, _ in requests], heads.load(Knowledge.read)
+    inputs = joined_inputs([arrays for _, arrays in requests])
+    for name, table in ("entries", knowledge.entries), ("roles", knowledge.roles):
+        if name in inputs:
+            inputs[name] = table.at(inputs[name])
+    lengths = np.array([arrays["context"].shape[1] for _, arrays in requests], dtype=np.int64)
+    inputs["owners"] = owners = np.arange(len(counts), dtype=np.int64).repeat(counts)
+    inputs["sources"] = np.full_like(owners, SOURCES.index(inventory))
+    inputs[PADDING] = (lengths.max() - lengths)[owners]
+    outputs = (parted(output, counts) for output in heads.run(scorer, inputs))
+    return list(map(list, zip(*outputs, strict=True)))
 
 
 def _knows_nulls(folder: Path) -> bool:
