@@ -5,6 +5,7 @@ from collections import deque
 from sqlalchemy import select
 
 from annotator.corpus.bin import bin_document, rename_document
+from annotator.corpus.document_edits import DocumentEditor
 from annotator.corpus.lexicons.own_entries import save_entry
 from annotator.corpus.listing import documents_of
 from annotator.corpus.rewrites.writer import apply
@@ -12,7 +13,8 @@ from annotator.corpus.schemes import define_scheme
 from annotator.corpus.splits import SplitRequest, set_split
 from annotator.models.preannotation import request_parses
 from annotator.store.courses import CourseStep, PassedStep
-from annotator.store.tables import Comment, StoredSentence
+from annotator.store.people import DESKTOP
+from annotator.store.tables import Comment, StoredSentence, StoredSentence
 from annotator.store.translations import LinkCorrection
 from annotator.team.batches import Cut, cut_batches
 from annotator.workbench.comments import add_remark
@@ -61,6 +63,9 @@ def live_in(project):
         tokens = session.get_one(StoredSentence, ids[0]).tokenisation_id
         link = {"word": 0, "source_words": [1], "source_digest": "0", "author_id": ana.account_id}
         session.add(LinkCorrection(sentence_id=ids[0], tokenisation_id=tokens, **link))
+        second = session.get_one(StoredSentence, ids[1])
+        DocumentEditor(session, second, DESKTOP).start()
+        DocumentEditor(session, second, DESKTOP).join()
         documents = documents_of(session, corpus)
         rename_document(documents[1], "Harbour")
         bin_document(session, documents[-1])

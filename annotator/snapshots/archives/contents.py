@@ -105,9 +105,14 @@ TABLES = (
     ),
     ArchivedTable("label_sets", "corpus_id", shapes={"labels": list[str]}),
     ArchivedTable("schemes", "corpus_id", shapes={"content": Scheme, "previous": Scheme}),
-    ArchivedTable("documents", "corpus_id", left_out=("size", "visible")),
+    ArchivedTable(
+        "documents", "corpus_id", left_out=("size", "visible", "document_count", "edition")
+    ),
     ArchivedTable("tokenisations", "document_id", shapes={"tokens": Tokens}),
-    ArchivedTable("sentences", "document_id", shapes={"fields": Fields}, left_out=("stages",)),
+    ArchivedTable(
+        "sentences", "document_id", shapes={"fields": Fields}, left_out=("stages", "begins")
+    ),
+    ArchivedTable("joined_documents", "sentence_id", shapes={"fields": Fields}),
     ArchivedTable(
         "imports",
         "document_id",
