@@ -102,14 +102,14 @@ class CorpusModels:
     def _stages(self, home: Home, name: str) -> dict[str, PipelineStage]:
         options, language = self.corpus.options, self.corpus.language
         if name not in self.added:
-            return self.bundled.stages(options=options, language=language, singly=True)
+            return self.bundled.stages(options=options, language=language)
         model = self.added[name]
         seconds = model.seconds or USUAL_SECONDS
         if model.kind is ModelKind.FOLDER:
             return (
                 _parser_in(folder_of(home, model))
                 .for_language(language)
-                .stages(options=options, singly=True)
+                .stages(options=options)
             )
         if model.kind is ModelKind.PLUGIN:
             return plugin_stages(_plugin(each, seconds) for each in model.location.split(","))
