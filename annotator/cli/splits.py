@@ -11,12 +11,17 @@ from parser_backend.problem import InputError
 if TYPE_CHECKING:
     from sqlalchemy.orm import Session
 
+    from annotator.corpus.documents import Part
     from annotator.store.tables import Corpus
 
 
 @click.command()
 @click.argument("corpus_name", metavar="CORPUS")
-@click.option("--document", metavar="NAME", help="This document, by its name or number.")
+@click.option(
+    "--document",
+    metavar="NAME",
+    help="This file, by its name or number, or this document, by its id.",
+)
 @click.option(
     "--sentence",
     "names",
@@ -34,10 +39,10 @@ if TYPE_CHECKING:
 def splits(
     corpus_name: str, document: str | None, names: Sequence[str], setting: str | None, yes: bool
 ) -> None:
-    """Show or set which documents and sentences are in train, dev and test."""
+    """Show or set which files, documents and sentences are in train, dev and test."""
     from annotator.cli.database import open_store
     from annotator.corpus.corpora import require_corpus
-    from annotator.corpus.listing import require_document
+    from annotator.corpus.documents import find_part
     from annotator.corpus.splits import SplitRequest, set_split
 
     if setting and not (document or names):
@@ -45,20 +50,21 @@ def splits(
     with open_store() as store:
         with store.reading() as session:
             corpus = require_corpus(session, corpus_name)
-            document_id = require_document(session, corpus, document).id if document else None
+            part = find_part(session, corpus, document) if document else None
             if not (document or names):
-                return _list_documents(session, corpus)
-            rows = _sentences(session, corpus, document_id, names)
+                return _list_files(session, corpus)
+            rows = _sentences(session, corpus, part, names)
         if setting is None:
             return click.echo("\n".join("\t".join(row) for row in rows.values()))
-        chosen = (None, list(rows)) if names else (document_id, [])
+        is_file = part and not part.document and not names
+        chosen = (part.file.id, []) if part and is_file else (None, list(rows))
         report = with_confirmation(
             lambda sure: set_split(store, corpus.id, SplitRequest(setting, *chosen, sure)), yes
         )
     return tell(report)
 
 
-def _list_documents(session: "Session", corpus: "Corpus") -> None:
+def _list_files(session: "Session", corpus: "Corpus") -> None:
     from annotator.corpus.listing import documents_of
     from annotator.corpus.splits import Splits, describe_counts
 
@@ -70,23 +76,23 @@ def _list_documents(session: "Session", corpus: "Corpus") -> None:
 
 
 def _sentences(
-    session: "Session", corpus: "Corpus", document_id: int | None, names: Sequence[str]
+    session: "Session", corpus: "Corpus", part: "Part | None", names: Sequence[str]
 ) -> dict[int, tuple[str, str, str]]:
-    """Find the key, split and reason of the named sentences, or else of the document's."""
+    """Find the key, split and reason of the named sentences, or else of the part's."""
     from annotator.corpus.splits import Splits
     from annotator.store.sentences import sentences_of
     from annotator.store.tables import StoredSentence
 
     found = Splits.of(session, corpus)
     columns = sentences_of(corpus.id).with_only_columns(StoredSentence.id, StoredSentence.key)
-    keys = dict(session.execute(columns).all())
-    sections = [s for s in found.sections if document_id in (None, s.document_id)]
-    ids = [] if names else [member.id for member in found.members(document_id)]
+    keys = dict(session.execute(columns.where(part.condition()) if part else columns).all())
+    members = [(s, m.id) for s in found.sections for m in s.members if m.id in keys]
+    ids = [] if names else list(keys)
     for name in names:
-        named = [(s, m.id) for s in sections for m in s.members if name in (keys[m.id], s.name)]
+        named = [(section, id_) for section, id_ in members if name in (keys[id_], section.name)]
         if not named:
             raise InputError(f"there is no sentence `{name}`")
-        if len({section.document_id for section, _ in named}) > 1:
-            raise InputError(f"several documents have a sentence `{name}`: add --document")
+        if len({section.file_id for section, _ in named}) > 1:
+            raise InputError(f"several files have a sentence `{name}`: add --document")
         ids += [id_ for _, id_ in named]
     return {id_: (keys[id_], found.of_sentence[id_], found.reasons[id_]) for id_ in ids}

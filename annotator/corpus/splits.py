@@ -1,14 +1,14 @@
 """Train, dev and test: the one rule for exports, releases and trainings, and setting it by hand.
 
-Sentences go by *sections*: the documents that a file marks, or else the file. A split that a person
-sets or a file states is kept. A text that a release or a training has used stays in its split.
+Sentences go by *sections*: documents, or the passages of a long file that marks none. A split that
+a person sets or a file states is kept, and so is one that a release or a training has used.
 """
 
 import hashlib
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import accumulate, groupby
 from typing import Any, Literal, NamedTuple, Self, get_args
@@ -19,11 +19,15 @@ from sqlalchemy.orm import Session
 from annotator.chunks import BATCH_SIZE, batched
 from annotator.plurals import count_of
 from annotator.store.confirmation import UnconfirmedError
+from annotator.store.documents import note_change, within_document
 from annotator.store.engine import Store
 from annotator.store.releases import DocumentSplit, SentenceSplit, Split, UsedSplit
 from annotator.store.sentences import sentences_of
 from annotator.store.sql import insert_rows
-from annotator.store.tables import Corpus, Document, StoredSentence, Tokenisation
+from annotator.store.tables import Corpus, StoredSentence, Tokenisation
+from annotator.store.tables import Document as File
+from parser_backend.documents import NEW_DOCUMENT
+from parser_backend.layers import get_layer
 from parser_backend.problem import InputError, unknown_name
 
 LONGEST_WHOLE_FILE = 200
@@ -38,8 +42,8 @@ SETTINGS: tuple[Setting, ...] = get_args(Setting)
 
 # Taking turns gives the shares exactly, and fills each split early, which drawing lots would not.
 _TURNS = (Split.TRAIN, Split.TRAIN, Split.DEV, Split.TRAIN, Split.TEST, *[Split.TRAIN] * 5)
+_ONE_CHOICE = "choose either a file, a document or some sentences"
 _STRICTNESS = list(Split).index
-_DOCUMENT_KEYS = ("doc_id", "docid", "document", "document_id")
 _NAMES = {
     **dict.fromkeys(("test", "testa", "testb", "testing"), Split.TEST),
     **dict.fromkeys(("dev", "devel", "development", "val", "valid", "validation"), Split.DEV),
@@ -75,12 +79,17 @@ class Member(NamedTuple):
 
 
 class Section(NamedTuple):
-    """Sentences that go to one split together. `name` is the id that their file gives them."""
+    """Sentences that go to one split together. `name` is the id that their file gives them.
 
-    document_id: int
+    One that is `whole` is a document, which no duplicate leaves. `chosen` was set for all of it.
+    """
+
+    file_id: int
     name: str
     turn: int
     members: list[Member]
+    whole: bool = False
+    chosen: Split | None = None
 
 
 @dataclass
@@ -89,8 +98,8 @@ class Splits:
 
     `of_sentence` and `reasons` are by id, and `of_text` and `settled` by `text_key`.
 
-    A sentence and its text differ only where set or stated splits share a text, which then counts
-    as held out.
+    A sentence and its text differ only where documents, or set or stated splits, share a text,
+    which then counts as held out.
     """
 
     corpus_id: int
@@ -105,12 +114,12 @@ class Splits:
         settled, earlier = _used_splits(session, corpus)
         return cls(corpus.id, list(_sections(session, corpus)), settled)._decided(earlier)
 
-    def members(self, document_id: int | None = None) -> Iterator[Member]:
-        sections = (s for s in self.sections if document_id in (None, s.document_id))
+    def members(self, file_id: int | None = None) -> Iterator[Member]:
+        sections = (s for s in self.sections if file_id in (None, s.file_id))
         return (member for section in sections for member in section.members)
 
-    def counts(self, document_id: int | None = None) -> Counter[Split]:
-        return Counter(self.of_sentence[member.id] for member in self.members(document_id))
+    def counts(self, file_id: int | None = None) -> Counter[Split]:
+        return Counter(self.of_sentence[member.id] for member in self.members(file_id))
 
     def ids_in(self, name: str) -> set[int]:
         if name not in list(Split):
@@ -156,20 +165,56 @@ class Splits:
             former = None if member.key in self.settled else earlier.get(member.id)
             if known := member.chosen or member.stated or former:
                 self.of_text[member.key] = _strictest(known, self.of_text.get(member.key))
+        shared = self._shared_texts() if earlier else set()
         for section in self.sections:
             in_turn = _TURNS[section.turn % len(_TURNS)]
-            side = self._followed(section.members) or in_turn
-            for id_, key, parent_id, by_hand, stated in section.members:
-                inherited = self.of_sentence.get(parent_id, side)
-                split = by_hand or stated or self.of_text.setdefault(key, inherited)
-                self.of_sentence[id_] = split
-                if by_hand or stated:
-                    self.reasons[id_] = Reason.SET if by_hand else Reason.STATED
-                elif split in (self.settled.get(key), earlier.get(id_)):
-                    self.reasons[id_] = Reason.SETTLED
-                else:
-                    self.reasons[id_] = Reason.AUTOMATIC if split is in_turn else Reason.DUPLICATE
+            if section.whole:
+                own = (m for m in section.members if m.id in earlier and m.key not in shared)
+                self._place_document(section.members, in_turn, {m.id for m in own if not m.chosen})
+            else:
+                self._place_passage(section.members, in_turn, earlier)
         return self
+
+    def _place_passage(
+        self, members: Sequence[Member], in_turn: Split, earlier: Mapping[int, Split]
+    ) -> None:
+        side = self._followed(members) or in_turn
+        for id_, key, parent_id, by_hand, stated in members:
+            inherited = self.of_sentence.get(parent_id, side)
+            split = by_hand or stated or self.of_text.setdefault(key, inherited)
+            self.of_sentence[id_] = split
+            if by_hand or stated:
+                self.reasons[id_] = Reason.SET if by_hand else Reason.STATED
+            elif split in (self.settled.get(key), earlier.get(id_)):
+                self.reasons[id_] = Reason.SETTLED
+            else:
+                self.reasons[id_] = Reason.AUTOMATIC if split is in_turn else Reason.DUPLICATE
+
+    def _place_document(self, members: Sequence[Member], in_turn: Split, used: set[int]) -> None:
+        """Keep a document together. Only the `used` sentences stay where they were used."""
+        settled = {m.id: self.of_text[m.key] for m in members if m.id in used}
+        if stated := _commonest(m.stated for m in members if m.stated):
+            usual = stated, Reason.STATED
+        elif side := _commonest(settled.values()):
+            usual = side, Reason.SETTLED
+        else:
+            side = self._followed(members) or in_turn
+            usual = side, Reason.AUTOMATIC if side is in_turn else Reason.DUPLICATE
+        for id_, key, parent_id, by_hand, stated in members:
+            if known := by_hand or stated:
+                split, reason = known, Reason.SET if by_hand else Reason.STATED
+            elif id_ in settled or self.reasons.get(parent_id) is Reason.SETTLED:
+                split, reason = settled.get(id_) or self.of_sentence[parent_id], Reason.SETTLED
+            else:
+                split, reason = usual
+            self.of_sentence[id_], self.reasons[id_] = split, reason
+            if self.of_text.setdefault(key, split) is not split:
+                self.of_text[key] = _strictest(split, self.of_text[key])
+
+    def _shared_texts(self) -> set[str]:
+        """The texts of several sections. Their record of use does not say which one was where."""
+        counts = Counter(key for each in self.sections for key in {m.key for m in each.members})
+        return {key for key, count in counts.items() if count > 1}
 
     def _followed(self, members: Sequence[Member]) -> Split | None:
         """Return the split of the duplicates that a section repeats, if it repeats enough."""
@@ -180,12 +225,13 @@ class Splits:
 
 @dataclass(frozen=True)
 class SplitRequest:
-    """Set the split of a whole document, or of some sentences."""
+    """Set the split of a file, of some sentences, or of the document that one is `within`."""
 
     setting: str
-    document_id: int | None = None
+    file_id: int | None = None
     sentence_ids: Collection[int] = ()
     confirmed: bool = False
+    within: int | None = None
 
 
 def set_split(store: Store, corpus_id: int, request: SplitRequest) -> str:
@@ -196,16 +242,26 @@ def set_split(store: Store, corpus_id: int, request: SplitRequest) -> str:
         corpus = session.get_one(Corpus, corpus_id)
         before = Splits.of(session, corpus)
         earlier = _used_splits(session, corpus)[1]
-        chosen = select(DocumentSplit).join(Document).where(Document.corpus_id == corpus_id)
-        of_documents: dict[int, Split | None] = {
+        if request.within is not None:
+            if request.file_id is not None or request.sentence_ids:
+                raise InputError(_ONE_CHOICE)
+            own = select(StoredSentence.id).where(within_document(request.within))
+            is_here = request.within in before.of_sentence
+            ids = session.scalars(own).all() if is_here else [request.within]
+            request = replace(request, sentence_ids=ids)
+        chosen = select(DocumentSplit).join(File).where(File.corpus_id == corpus_id)
+        of_files: dict[int, Split | None] = {
             row.document_id: row.split for row in session.scalars(chosen)
         }
     members = _requested(before, request)
     whole = Split(request.setting) if request.setting in list(Split) else None
-    choices = _divided(members) if request.setting == "divide" else {m.id: whole for m in members}
-    if request.document_id is not None:
-        of_documents[request.document_id] = whole
-    after = _with_choices(before, choices, of_documents)._decided(earlier)
+    choices: Mapping[int, Split | None] = {member.id: whole for member in members}
+    touched = [s for s in before.sections if any(m.id in choices for m in s.members)]
+    if request.setting == "divide":
+        choices = _divided_by_document(touched, choices) or _divided(members)
+    if request.file_id is not None:
+        of_files[request.file_id] = whole
+    after = _with_choices(before, choices, of_files)._decided(earlier)
     moved = [m for m in after.members() if after.of_sentence[m.id] != before.of_sentence[m.id]]
     used = sum(before.settled.get(m.key) == before.of_sentence[m.id] for m in moved)
     if used and not request.confirmed:
@@ -215,7 +271,7 @@ def set_split(store: Store, corpus_id: int, request: SplitRequest) -> str:
             " tested on what it has learned."
         )
     with store.writing() as session:
-        _store_choices(session, request.document_id, whole, choices)
+        _store_choices(session, request.file_id, whole, choices, touched)
     return f"Moved {count_of(len(moved), 'sentence')}. Now {describe_counts(after.counts())}."
 
 
@@ -251,13 +307,17 @@ def _strictest(split: Split, other: Split | None) -> Split:
     return max(split, other or split, key=_STRICTNESS)
 
 
+def _commonest(splits: Iterable[Split]) -> Split | None:
+    return next((split for split, _ in Counter(splits).most_common(1)), None)
+
+
 def _requested(splits: Splits, request: SplitRequest) -> list[Member]:
-    if (request.document_id is None) == (not request.sentence_ids):
-        raise InputError("choose either a document or some sentences")
-    if request.document_id is not None:
-        if members := list(splits.members(request.document_id)):
+    if (request.file_id is None) == (not request.sentence_ids):
+        raise InputError(_ONE_CHOICE)
+    if request.file_id is not None:
+        if members := list(splits.members(request.file_id)):
             return members
-        raise InputError(f"the corpus has no document {request.document_id} with sentences")
+        raise InputError(f"the corpus has no file {request.file_id} with sentences")
     wanted = set(request.sentence_ids)
     if unknown := wanted - splits.of_sentence.keys():
         raise InputError(f"the corpus has no sentence {min(unknown)}")
@@ -274,11 +334,26 @@ def _divided(members: Sequence[Member]) -> dict[int, Split | None]:
     return {m.id: first.setdefault(m.key, side) for m, side in zip(members, sides, strict=True)}
 
 
+def _divided_by_document(
+    sections: Sequence[Section], wanted: Collection[int]
+) -> dict[int, Split | None]:
+    """Divide three or more documents into three runs, as near to 80/10/10 as their sizes allow."""
+    if len(sections) < len(Split) or not all(section.whole for section in sections):
+        return {}
+    runs = [[m.id for m in section.members if m.id in wanted] for section in sections]
+    before = list(accumulate(map(len, runs), initial=0))
+    test = min(range(2, len(runs)), key=lambda n: abs(before[n] - 0.9 * len(wanted)))
+    dev = min(range(1, test), key=lambda n: abs(before[n] - 0.8 * len(wanted)))
+    sides = [Split.TRAIN] * dev + [Split.DEV] * (test - dev) + [Split.TEST] * (len(runs) - test)
+    return {id_: side for run, side in zip(runs, sides, strict=True) for id_ in run}
+
+
 def _with_choices(
-    splits: Splits, choices: Mapping[int, Split | None], of_documents: Mapping[int, Split | None]
+    splits: Splits, choices: Mapping[int, Split | None], of_files: Mapping[int, Split | None]
 ) -> Splits:
     def changed(section: Section) -> Section:
-        usual = of_documents.get(section.document_id)
+        is_replaced = all(member.id in choices for member in section.members)
+        usual = (None if is_replaced else section.chosen) or of_files.get(section.file_id)
         members = [
             member._replace(chosen=choices[member.id] or usual) if member.id in choices else member
             for member in section.members
@@ -289,21 +364,35 @@ def _with_choices(
 
 
 def _store_choices(
-    session: Session, document_id: int | None, whole: Split | None, of: Mapping[int, Split | None]
+    session: Session,
+    file_id: int | None,
+    whole: Split | None,
+    of: Mapping[int, Split | None],
+    touched: Sequence[Section],
 ) -> None:
-    """Store the splits that a person set. A document's replaces those of its sentences."""
-    if document_id is None:
+    """Store the splits that a person set. A file's replaces those of its sentences."""
+    if file_id is None:
         for ids in batched(of):
             session.execute(delete(SentenceSplit).where(SentenceSplit.sentence_id.in_(ids)))
     else:
-        own = select(StoredSentence.id).filter_by(document_id=document_id)
+        own = select(StoredSentence.id).filter_by(document_id=file_id)
         session.execute(delete(SentenceSplit).where(SentenceSplit.sentence_id.in_(own)))
-        session.execute(delete(DocumentSplit).filter_by(document_id=document_id))
-    if document_id is not None and whole:
-        session.add(DocumentSplit(document_id=document_id, split=whole))
+        session.execute(delete(DocumentSplit).filter_by(document_id=file_id))
+    if file_id is not None and whole:
+        session.add(DocumentSplit(document_id=file_id, split=whole))
     else:
-        rows = [{"sentence_id": id_, "split": split} for id_, split in of.items() if split]
+        rows = []
+        for section in touched:
+            sides = {member.id: of.get(member.id) for member in section.members}
+            is_whole = section.whole and len(set(sides.values())) == 1
+            rows += [
+                {"sentence_id": id_, "split": split, "whole_document": is_whole}
+                for id_, split in sides.items()
+                if split
+            ]
         insert_rows(session, SentenceSplit, rows)
+    for id_ in sorted({section.file_id for section in touched}):
+        note_change(session, id_)
 
 
 def _used_splits(session: Session, corpus: Corpus) -> tuple[dict[str, Split], dict[int, Split]]:
@@ -318,15 +407,18 @@ def _used_splits(session: Session, corpus: Corpus) -> tuple[dict[str, Split], di
 
 
 class _Choices:
-    """The splits that people have set in one document."""
+    """The splits that people have set in one file."""
 
-    def __init__(self, session: Session, document_id: int, usual: Split | None) -> None:
+    def __init__(self, session: Session, file_id: int, usual: Split | None) -> None:
+        self._of_documents, self._own = dict[int, Split](), set[int]()
         self._usual, self._by_id, self._by_name = usual, dict[int, Split](), dict[str, Split]()
         columns = (StoredSentence.id, StoredSentence.key, StoredSentence.joined_to_id)
-        rows = select(*columns, SentenceSplit.split).join(SentenceSplit)
-        for id_, name, joined_to_id, split in session.execute(
-            rows.where(StoredSentence.document_id == document_id)
+        rows = select(*columns, SentenceSplit.split, SentenceSplit.whole_document)
+        for id_, name, joined_to_id, split, is_whole in session.execute(
+            rows.join(SentenceSplit).where(StoredSentence.document_id == file_id)
         ):
+            if is_whole:
+                self._of_documents[id_] = split
             self._by_name[name] = split
             # A sentence that was joined to another passes its split on, if that holds it out.
             if not joined_to_id or split is not Split.TRAIN:
@@ -338,58 +430,72 @@ class _Choices:
         own = self._by_id.get(id_) or (self._by_name.get(parent_name) if parent_name else None)
         if own:
             self._by_name[name] = own
+            self._own.add(id_)
         return own or self._usual
+
+    def spread(self, section: Section) -> Section:
+        """Give a document's setting to the sentences that it has gained since."""
+        set_for_all = (self._of_documents.get(member.id) for member in section.members)
+        if not self._of_documents or not (chosen := next(filter(None, set_for_all), None)):
+            return section
+        members = [m if m.id in self._own else m._replace(chosen=chosen) for m in section.members]
+        return section._replace(members=members, chosen=chosen)
 
 
 def _sections(session: Session, corpus: Corpus) -> Iterator[Section]:
     """Yield the corpus's sections. Files in the bin still count, so that no split shifts."""
-    imported = or_(Document.visible, Document.binned_at.is_not(None))
-    files = select(Document, DocumentSplit.split).outerjoin(DocumentSplit)
-    files = files.where(Document.corpus_id == corpus.id, imported).order_by(Document.id)
+    imported = or_(File.visible, File.binned_at.is_not(None))
+    files = select(File, DocumentSplit.split).outerjoin(DocumentSplit)
+    files = files.where(File.corpus_id == corpus.id, imported).order_by(File.id)
+    has_links = any(get_layer(name).document() for name in corpus.layers)
     turn = 0
-    for document, chosen in session.execute(files).all():
-        choices = _Choices(session, document.id, chosen)
+    for file, chosen in session.execute(files).all():
+        choices = _Choices(session, file.id, chosen)
         rows = session.execute(
             sentences_of(corpus.id)
             .join(Tokenisation, Tokenisation.id == StoredSentence.tokenisation_id)
             .with_only_columns(StoredSentence.id, StoredSentence.key, StoredSentence.fields)
-            .add_columns(Tokenisation.text)
-            .where(StoredSentence.document_id == document.id)
+            .add_columns(StoredSentence.begins, Tokenisation.text)
+            .where(StoredSentence.document_id == file.id)
             .execution_options(yield_per=BATCH_SIZE)
         )
-        stated = split_named_in(document.file_name or document.name)
-        for number, (name, members) in enumerate(_cut(rows, choices, stated), turn):
-            yield Section(document.id, name, number, members)
+        stated = split_named_in(file.file_name or file.name)
+        documents, is_marked = _documents(rows, choices, stated)
+        whole = is_marked or has_links
+        parts = documents if whole or not documents else _passages(documents[0][1])
+        for number, (name, members) in enumerate(parts, turn):
+            yield choices.spread(Section(file.id, name, number, members, whole))
         # A file that only added a layer to known sentences takes no turn.
-        turn += document.size > 0
+        turn += file.size > 0
 
 
-def _cut(
+def _documents(
     rows: Iterable[Any], choices: _Choices, of_file: Split | None
-) -> list[tuple[str, list[Member]]]:
-    """Cut one file into sections, each with its name."""
-    members, marks = list[Member](), list[tuple[int, str]]()
-    mark: tuple[int, str] | None = None
+) -> tuple[list[tuple[str, list[Member]]], bool]:
+    """Read one file's documents, each with its id, and tell whether the file marks any."""
+    documents: list[tuple[str, list[Member]]] = []
     ids: dict[str, int] = {}
-    for id_, name, fields, text in rows:
-        stated = None
-        for key, value, *_ in fields:
-            if key.startswith("newdoc"):
-                mark = id_, str(value or "")
-            elif key.lower() in _DOCUMENT_KEYS:
-                mark = 0, str(value)
-            elif key.lower() == "split":
-                stated = stated or split_named_in(str(value))
+    is_marked = False
+    for id_, name, fields, begins, text in rows:
+        if begins is not None:
+            is_marked |= bool(documents or begins) or any(f[0] == NEW_DOCUMENT for f in fields)
+            documents.append((begins, []))
+        said = (split_named_in(str(value)) for key, value, *_ in fields if key.lower() == "split")
+        stated = next(filter(None, said), of_file)
         # The second half of a split sentence is named after the first, and its own id.
         stem = name.removesuffix(f"-{id_}")
         parent_name = stem if stem != name and name not in ids else None
         parent_id = ids.get(parent_name or "", id_)
         ids[name] = id_
         own = choices.of(id_, name, parent_name)
-        members.append(Member(id_, text_key(text), parent_id, own, stated or of_file))
-        marks.append(mark or (-1, ""))
+        documents[-1][1].append(Member(id_, text_key(text), parent_id, own, stated))
+    return documents, is_marked
+
+
+def _passages(members: list[Member]) -> list[tuple[str, list[Member]]]:
+    """Cut a long file that is only a list of sentences."""
     counts = list(accumulate(int(member.id == member.parent_id) for member in members))
-    if mark is None and counts and counts[-1] > LONGEST_WHOLE_FILE:
-        marks = [((count - 1) // PASSAGE, "") for count in counts]
-    runs = groupby(zip(marks, members, strict=True), key=lambda pair: pair[0])
-    return [(name, [member for _, member in run]) for (_, name), run in runs]
+    if counts[-1] <= LONGEST_WHOLE_FILE:
+        return [("", members)]
+    runs = groupby(zip(counts, members, strict=True), key=lambda pair: (pair[0] - 1) // PASSAGE)
+    return [("", [member for _, member in run]) for _, run in runs]

@@ -9,7 +9,7 @@ from annotator.store.accounts import Role
 from annotator.store.releases import Split
 from annotator.web.access import needs
 from annotator.web.api.routing import Input, Operations, Page, Paging
-from annotator.web.api.types import about
+from annotator.web.api.types import Id, about
 from annotator.web.services import corpus_or_404, services
 
 operations = Operations("Splits")
@@ -18,7 +18,7 @@ _SPLITS = "/corpora/<int:corpus_id>/splits"
 
 
 class SentenceSplit(Struct):
-    """`id` is the sentence's."""
+    """`id` is the sentence's, and `document_id` its file's."""
 
     id: int
     document_id: int
@@ -27,10 +27,11 @@ class SentenceSplit(Struct):
 
 
 class NewSplit(Input):
-    """Give either `document_id` or `sentence_ids`."""
+    """Give one of `document_id`, `within` and `sentence_ids`."""
 
     split: Annotated[Setting, about("`divide` gives 80/10/10, and `auto` removes a setting.")]
-    document_id: int | None = None
+    document_id: Annotated[int | None, about("A whole file.")] = None
+    within: Annotated[Id | None, about("The whole document of this sentence.")] = None
     sentence_ids: list[int] | None = None
     confirmed: Annotated[bool, about("Move sentences that a release or training used.")] = False
 
@@ -46,7 +47,7 @@ def list_splits(corpus_id: int, query: Paging) -> Page[SentenceSplit]:
     with services().store.reading() as session:
         splits = Splits.of(session, corpus_or_404(session, corpus_id))
     last_id = query.last_id
-    ids = ((m.id, s.document_id) for s in splits.sections for m in s.members if m.id > last_id)
+    ids = ((m.id, s.file_id) for s in splits.sections for m in s.members if m.id > last_id)
     rows = [
         SentenceSplit(id_, document_id, splits.of_sentence[id_], splits.reasons[id_])
         for id_, document_id in sorted(ids)[: query.limit + 1]
@@ -58,6 +59,8 @@ def list_splits(corpus_id: int, query: Paging) -> Page[SentenceSplit]:
 @operations.post(_SPLITS)
 @needs(Role.MANAGER)
 def move_to_split(corpus_id: int, body: NewSplit) -> SplitReport:
-    """Set the split of a document, or of some sentences."""
-    wanted = SplitRequest(body.split, body.document_id, body.sentence_ids or (), body.confirmed)
+    """Set the split of a file, a document, or some sentences."""
+    wanted = SplitRequest(
+        body.split, body.document_id, body.sentence_ids or (), body.confirmed, body.within
+    )
     return SplitReport(set_split(services().store, corpus_id, wanted))

@@ -27,7 +27,7 @@ def page(corpus_id: int) -> str:
         splits = Splits.of(session, corpus)
         counts = defaultdict[int, Counter[Split]](Counter)
         reasons = defaultdict[int, Counter[Reason]](Counter)
-        for document_id, *_, members in splits.sections:
+        for document_id, _, _, members, *_ in splits.sections:
             counts[document_id].update(splits.of_sentence[member.id] for member in members)
             reasons[document_id].update(splits.reasons[member.id] for member in members)
         return render_template(
@@ -43,11 +43,11 @@ def page(corpus_id: int) -> str:
 @blueprint.get("/<int:document_id>")
 @needs(Role.VIEWER)
 def document(corpus_id: int, document_id: int) -> str:
-    """One document's sentences, under the sections that go to a split together."""
+    """One file's sentences, under the sections that go to a split together."""
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         splits = Splits.of(session, corpus)
-        sections = [each for each in splits.sections if each.document_id == document_id]
+        sections = [each for each in splits.sections if each.file_id == document_id]
         listed = [(section, member.id) for section in sections for member in section.members]
         number, pages = requested_page(len(listed))
         shown = listed[(number - 1) * PAGE_SIZE : number * PAGE_SIZE]

@@ -8,6 +8,7 @@ from annotator.corpus.listing import documents_of
 from annotator.corpus.splits import Reason, SplitRequest, Splits, set_split
 from annotator.store.confirmation import UnconfirmedError
 from parser_backend import InputError
+from tests.support.documents import document, sentence
 
 pytestmark = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
 
@@ -125,8 +126,8 @@ def test_a_settled_text_keeps_its_side_when_it_is_destroyed_and_imported_again(p
     project.add(treebank(5))
     sides(project, settle=True)
     with project.changing() as (session, corpus):
-        bin_document(session, document := documents_of(session, corpus)[0])
-        destroy_document(session, document)
+        bin_document(session, file := documents_of(session, corpus)[0])
+        destroy_document(session, file)
     project.add("d4s0", format="tokens")
     assert sides(project) == "T"
 
@@ -134,9 +135,9 @@ def test_a_settled_text_keeps_its_side_when_it_is_destroyed_and_imported_again(p
 def move(project, setting, numbers=None, confirmed=False):
     """The sentences with these numbers, or else the first document."""
     with project.store.reading() as session:
-        document = None if numbers else documents_of(session, project.corpus)[0].id
+        file_id = None if numbers else documents_of(session, project.corpus)[0].id
     ids = [project.ids[number] for number in numbers or ()]
-    wanted = SplitRequest(setting, document, ids, confirmed)
+    wanted = SplitRequest(setting, file_id, ids, confirmed)
     return set_split(project.store, project.corpus.id, wanted)
 
 
@@ -203,3 +204,46 @@ def test_another_corpus_sentence_cannot_be_moved(project):
     project.add("one", format="tokens")
     with pytest.raises(InputError, match="no sentence 99"):
         set_split(project.store, project.corpus.id, SplitRequest("dev", None, [99]))
+
+
+def story(name, *more, size=6):
+    return document(name, size) + "".join(sentence(f"{name}-{w}", words=[w]) for w in more)
+
+
+@pytest.mark.parametrize("settle", [False, True])
+def test_a_stray_duplicate_stays_in_its_document_and_is_not_learned(project, settle):
+    stories = [story("a", "yes", "no", size=1), *map(story, "bcd"), story("e", "yes", "no", size=9)]
+    project.add("".join(stories))
+    expected = "..." + "......" + "dddddd" + "......" + "T" * 11
+    assert [sides(project, settle), sides(project)] == [expected, expected]
+    with project.store.reading() as session:
+        splits = Splits.of(session, project.corpus)
+    assert not splits.may_use(splits.of_sentence[project.ids[1]], "yes")
+
+
+def test_a_long_file_is_one_document_where_annotations_link_its_sentences(project):
+    project.switch_on("coref")
+    project.add(lines("post", 220), format="tokens")
+    assert sides(project) == "." * 220
+
+
+def test_dividing_a_file_keeps_its_documents_whole(project):
+    project.add(
+        "".join(document(name, size) for name, size in zip("abcd", (5, 9, 3, 3), strict=True))
+    )
+    move(project, "divide")
+    assert sides(project) == "." * 14 + "ddd" + "TTT"
+
+
+@pytest.mark.parametrize("how", ["set", "released"])
+def test_a_sentence_that_an_update_adds_goes_with_its_document(project, how):
+    files = [document("a", 2), document("b", 2), document("c", 6), document("d", 2)]
+    project.add("".join(files))
+    if how == "set":
+        set_split(project.store, project.corpus.id, SplitRequest("test", within=project.ids[5]))
+    else:
+        sides(project, settle=True)
+    # A new first document would also change every later one's turn.
+    files[2] += "".join(sentence(f"c-{n}") for n in range(7, 37))
+    project.add(document("new", 1) + "".join(files), kind="update")
+    assert sides(project)[5:41] == ("T" if how == "set" else "d") * 36
