@@ -1,8 +1,8 @@
 """The enhanced graph of a basic tree. Words count from 1 here, and 0 is the root.
 
-The tree's own arcs stay. The model adds edges where the tree leaves room for them, favouring those
-that rules expect. A word that gets `ref` from a word above it gives up its basic arc. So each word
-has an edge from one above it in the tree, and the graph is connected.
+The tree's own arcs stay. The model chooses among the edges that rules allow, since its others are
+mostly second guesses at a basic arc. A word that gets `ref` from a word above it gives up its basic
+arc. So each word has an edge from one above it in the tree, and the graph is connected.
 """
 
 from collections import defaultdict
@@ -30,6 +30,7 @@ from parser_backend.sentence import Sentence
 REF = "ref"
 
 _SUBJECTS = ("nsubj", "csubj")
+_SHAREABLE = ("obj", "iobj", "obl", "ccomp", "xcomp", "advcl", "advmod", "amod", "nmod", "acl")
 _NOT_SHARED = ("root", "conj", "parataxis")
 """The relations that a first conjunct does not pass on to the others."""
 
@@ -61,18 +62,6 @@ class BasicTree:
                     found[first] = antecedent
         return found
 
-    @cached_property
-    def regions(self) -> list[int]:
-        """For each word, the nearest conjunct, `xcomp` or relative clause at or above it.
-
-        Further edges lead only from one region to another.
-        """
-        regions = [0] * (len(self.rows) + 1)
-        for (head, word), relation in self.arcs.items():
-            opens = universal(relation) in ("conj", "xcomp") or relation.endswith(":relcl")
-            regions[word] = word if opens else regions[head]
-        return regions
-
     def below(self, word: int) -> list[int]:
         """The word and all under it, each after its head."""
         words = [word]
@@ -103,6 +92,13 @@ def implied_arcs(tree: BasicTree) -> dict[tuple[int, int], str]:
                 del arcs[head, word]
         arcs[antecedent, relativiser] = REF
     return {pair: label for pair, label in arcs.items() if pair not in tree.arcs}
+
+
+def _shared_dependents(tree: BasicTree) -> Iterator[tuple[int, int]]:
+    """Yield the edges by which later conjuncts could share the first one's dependents."""
+    for (first, conjunct), relation in tree.arcs.items():
+        if relation == "conj":
+            yield from ((conjunct, word) for word in tree.with_relation(first, *_SHAREABLE))
 
 
 def _bare_gaps(tree: BasicTree) -> Iterator[tuple[tuple[int, int], str]]:
@@ -232,7 +228,7 @@ def renamed(label_guess: Guess, bare: str, marked: str) -> Guess:
 
 
 def _decode(scores: Scores, tree: BasicTree, forms: Sequence[str]) -> EnhancedGraph:
-    further = _further(scores, tree) if any(tree.regions) else []
+    further = _further(scores, tree)
     replaced = {arc.dependent for arc in further if arc.label == REF}
     labels = {ends: label for ends, label in tree.arcs.items() if ends[1] not in replaced}
     labels |= {arc.ends: arc.label for arc in further}
@@ -243,12 +239,20 @@ def _decode(scores: Scores, tree: BasicTree, forms: Sequence[str]) -> EnhancedGr
 
 
 def _further(scores: Scores, tree: BasicTree) -> list[ScoredArc]:
-    log_odds, regions = scores.graph_arcs(ARCS).copy(), np.array(tree.regions)
-    log_odds[regions[1:, None] == regions] = -np.inf
+    implied = implied_arcs(tree)
     # The validator wants the later pieces of a split word to have no other edge.
-    pieces = np.array([row.deprel == "goeswith" for row in tree.rows.values()])
-    log_odds[pieces] = log_odds[:, 1:][:, pieces] = -np.inf
-    further = further_arcs(scores, LABELS, log_odds, tree.arcs, implied_arcs(tree))
+    allowed = [
+        (head, word)
+        for head, word in (*implied, *_shared_dependents(tree))
+        if head and "goeswith" not in (tree.rows[head].deprel, tree.rows[word].deprel)
+    ]
+    if not allowed:
+        return []
+    heads, words = np.array(allowed).T
+    scored = scores.graph_arcs(ARCS)
+    log_odds = np.full_like(scored, -np.inf)
+    log_odds[words - 1, heads] = scored[words - 1, heads]
+    further = further_arcs(scores, LABELS, log_odds, tree.arcs, implied)
     return [arc for arc in further if arc.label != REF or arc.dependent in tree.below(arc.parent)]
 
 
