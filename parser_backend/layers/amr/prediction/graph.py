@@ -139,9 +139,13 @@ class TreeLayout:
         return Amr((self._instance(self.top),))
 
     def _nest(self, links: Iterable[SketchEdge]) -> set[SketchEdge]:
-        """Grow a tree from the top, always by the link to the likeliest child."""
-        incident = defaultdict(list)
+        """Grow a tree from the top, always by the link to the likeliest child.
+
+        A concept that fills another's role goes under its own argument only as a last resort.
+        """
+        incident, fillers = defaultdict(list), set()
         for link in links:
+            fillers.add(link.target)
             incident[link.source].append((link, link.target))
             incident[link.target].append((link, link.source))
         order, nested, seen = count(), set(), set()
@@ -159,6 +163,7 @@ class TreeLayout:
                 heappush(waiting, (-inf, next(order), concept, inner, None))
             for link, end in incident[concept]:
                 appeal = end.parents.get(concept, 0) + _PREFER_UNINVERTED * (end is link.target)
+                appeal -= end is link.source and end in fillers
                 heappush(waiting, (-appeal, next(order), concept, end, link))
         return nested
 
