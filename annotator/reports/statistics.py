@@ -43,7 +43,7 @@ _NODES = {
     "null": "null elements",
     "phrase": "phrases",
 }
-_EDGES = {"link": "links", "secondary": "secondary edges", "reentrancy": "re-entrancies"}
+_EDGES = {"link": "links", "secondary": "edges beyond the tree", "reentrancy": "re-entrancies"}
 _SPANS = {"multiword", "span", "group", "phrase"}
 
 
