@@ -1,8 +1,9 @@
 """The interface of an annotation layer.
 
 A new layer subclasses `Layer`, and writes its eight abstract methods. What only some layers need
-is in optional parts, each with defaults: `Editor`, `Predictor`, `Scorer`, `Storage` and `Referee`,
-and an `OfficialValidator` if its field has one. The types that they all exchange come first.
+is in optional parts, each with defaults: `Editor`, `Predictor`, `Scorer`, `Storage` and `Referee`.
+It has a `Projector` if it can be carried onto a translation, and an `OfficialValidator` if its
+field has one. The types that they all exchange come first.
 """
 
 from abc import ABC, abstractmethod
@@ -23,6 +24,7 @@ from parser_backend.sentence import Json, Sentence
 if TYPE_CHECKING:
     from parser_backend.documents import DocumentScope
     from parser_backend.lexicons.base import Lexicon
+    from parser_backend.links import Translation
     from parser_backend.model.network import Scores
     from parser_backend.schemes import Scheme
 
@@ -350,6 +352,10 @@ class Layer(ABC, Generic[V]):
         """None if the layer's scope is the sentence: nothing in one refers to another."""
         return None
 
+    def projector(self) -> "Projector[V] | None":
+        """None if the layer says nothing of a sentence's translation, as syntax does not."""
+        return None
+
     def validator(self) -> "OfficialValidator[V] | None":
         return None
 
@@ -482,6 +488,19 @@ class Predictor(Generic[V]):
     def labelled_phrases(self, value: V, sentence: Sentence) -> Iterable[LabelledPhrase]:
         """The phrases whose labels the parser should offer again in other sentences."""
         return ()
+
+
+@dataclass(frozen=True)
+class Projector(ABC, Generic[V]):
+    """The part of a layer that carries a sentence's annotation onto its translation."""
+
+    layer: Layer[V]
+
+    @abstractmethod
+    def project(
+        self, value: V, translation: "Translation", guesses: Mapping[str, Guess]
+    ) -> Prediction[V]:
+        """Project the source's value. `guesses` are the doubts that a model had of it."""
 
 
 @dataclass(frozen=True)

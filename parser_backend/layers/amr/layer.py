@@ -11,6 +11,7 @@ from parser_backend.layers.amr.alignments import aligned, fragment, labelled_phr
 from parser_backend.layers.amr.editing import carry, join
 from parser_backend.layers.amr.formatting import rewrite
 from parser_backend.layers.amr.prediction.counts import inventory
+from parser_backend.layers.amr.projection import AmrProjector
 from parser_backend.layers.amr.scoring import AmrReferee, claims, correspondence, match
 from parser_backend.layers.amr.suggestions import suggest
 from parser_backend.layers.amr.value import (
@@ -151,6 +152,9 @@ class AbstractMeaningRepresentation(Layer[Amr]):
 
     def predictor(self) -> "AmrPredictor":
         return AmrPredictor(self)
+
+    def projector(self) -> AmrProjector:
+        return AmrProjector(self)
 
     def scorer(self) -> "AmrScorer":
         return AmrScorer(self)

@@ -26,6 +26,7 @@ from parser_backend.layers.frames.editing import carry, join, rewrite, without_o
 from parser_backend.layers.frames.ids import graph
 from parser_backend.layers.frames.inventory import TITLES
 from parser_backend.layers.frames.notation import FramePhrases
+from parser_backend.layers.frames.projection import FramesProjector
 from parser_backend.layers.frames.scoring import Claims, FramesReferee, claims, tally
 from parser_backend.layers.frames.suggestions import FrameSuggester, suggest
 from parser_backend.layers.frames.value import INVENTORIES, Frames, Inventory
@@ -124,6 +125,9 @@ class FrameSemantics(Layer[Frames]):
 
     def predictor(self) -> "FramesPredictor":
         return FramesPredictor(self)
+
+    def projector(self) -> FramesProjector:
+        return FramesProjector(self)
 
     def scorer(self) -> "FramesScorer":
         return FramesScorer(self)

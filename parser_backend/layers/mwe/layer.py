@@ -93,6 +93,9 @@ class MultiwordExpressions(SpanLayer):
     def predictor(self) -> "MwePredictor":
         return MwePredictor(self)
 
+    def projector(self) -> None:
+        """An expression of one language is seldom one in another."""
+
     def scorer(self) -> MweScorer:
         return MweScorer(self)
 

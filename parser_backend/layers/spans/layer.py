@@ -31,6 +31,7 @@ from parser_backend.layers.spans.notation import (
     revise_lines,
     write_line,
 )
+from parser_backend.layers.spans.projection import SpansProjector
 from parser_backend.layers.spans.scoring import SpansReferee
 from parser_backend.layers.spans.suggestions import matching, suggest
 from parser_backend.layers.spans.value import (
@@ -166,6 +167,9 @@ class SpanLayer(Layer[Groups]):
 
     def editor(self) -> "SpansEditor":
         return SpansEditor(self)
+
+    def projector(self) -> SpansProjector | None:
+        return SpansProjector(self)
 
 
 class SpansEditor(Editor[Groups]):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 from parser_backend.layers.base import Claim, Conventions, Introduction, Prediction, Suggestion
 from parser_backend.layers.spans import checks
 from parser_backend.layers.spans.layer import SpanLayer
+from parser_backend.layers.spans.projection import SpansProjector
 from parser_backend.layers.spans.suggestions import matching
 from parser_backend.layers.spans.value import OUTSIDE, Group, Groups
 from parser_backend.layers.supersenses.inventory import (
@@ -14,6 +15,7 @@ from parser_backend.layers.supersenses.inventory import (
     UNKNOWN,
     likely_prefixes,
 )
+from parser_backend.links import Counterpart, Translation
 from parser_backend.problem import Problem
 from parser_backend.sentence import Sentence
 
@@ -21,6 +23,11 @@ if TYPE_CHECKING:
     from parser_backend.model.network import Scores
 
 _KINDS = {"nouns": "n.", "verbs": "v.", "prepositions": "p."}
+_WORD_CLASSES = {
+    "n.": ("NOUN", "PROPN", "NUM", "X"),
+    "v.": ("VERB", "AUX", "X"),
+    "p.": ("ADP", "SCONJ", "PART", "DET", "X"),
+}
 
 
 class Supersenses(SpanLayer):
@@ -76,3 +83,13 @@ class Supersenses(SpanLayer):
 
         links = scores.word_labels("mwe") if scores.has("mwe") else None
         return predict(scores.word_labels(self.name), links, fixed or (), scores.guidance)
+
+    def projector(self) -> "SupersensesProjector":
+        return SupersensesProjector(self)
+
+
+class SupersensesProjector(SpansProjector):
+    """A noun's supersense goes only to a noun, and so on (Schneider et al. 2013)."""
+
+    def counterpart(self, group: Group, translation: Translation) -> Counterpart:
+        return translation.expression(group.words, _WORD_CLASSES.get(group.label[:2]))

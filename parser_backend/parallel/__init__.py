@@ -1,0 +1,1 @@
+"""Texts and their translations: pairing sentences, aligning words and projecting annotations."""
