@@ -21,6 +21,8 @@ COMMANDS = (
     "score",
     "draw",
     "generate",
+    "align",
+    "project",
     "search",
     "rewrite",
     "agreement",
@@ -36,6 +38,7 @@ COMMANDS = (
     "worker",
 )
 _MODULES = {"import": "import_", "parse": "convert", "restore": "backup"}
+_MODULES |= dict.fromkeys(("align", "project"), "parallel")
 """Any other command is in the module of its own name."""
 
 
