@@ -19,11 +19,11 @@ AIMED_SECONDS = 0.04
 SMALLEST_BATCH = 50
 
 _LONGEST_GAP = 0.03
-"""SQLite has no queue of writers. One that has begun to wait looks again every 25 ms or sooner."""
+"""SQLite has no queue of writers. Those that wait look again every few milliseconds."""
 
 
 class ChunkedWriter:
-    """Writes in short transactions, and leaves the lock free between them.
+    """Writes in short transactions, and leaves the lock free between them if others want it.
 
     The gap is as long as the transaction was, up to a limit.
 
@@ -38,7 +38,8 @@ class ChunkedWriter:
 
     @contextmanager
     def writing(self, *, staged: bool = False) -> Iterator[Session]:
-        time.sleep(max(0, self._free_until - time.perf_counter()))
+        gap = max(0, self._free_until - time.perf_counter())
+        time.sleep(gap if gap and self.store.is_contended() else 0)
         with self.store.writing(staged=staged) as session:
             on_sqlite = session.connection().dialect.name == "sqlite"  # This waits for the lock.
             started = time.perf_counter()

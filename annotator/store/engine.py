@@ -3,10 +3,12 @@
 import errno
 import json
 import sqlite3
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import cast
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, inspect, make_url, text
 from sqlalchemy.exc import ArgumentError, DatabaseError, OperationalError
@@ -14,7 +16,7 @@ from sqlalchemy.orm import Session
 
 from annotator.home import Home, resource_folder
 from annotator.store import fulltext
-from annotator.store.locks import holding
+from annotator.store.locks import holding, holding_each
 from annotator.store.tables import now
 from parser_backend.problem import InputError
 
@@ -102,6 +104,8 @@ def _current_revision(engine: Engine) -> str | None:
 
 
 BUSY_TIMEOUT_SECONDS = 30
+_RETRY_MILLISECONDS = 5
+_CONTENDED_SECONDS = 3
 OLDEST_SQLITE = (3, 35)
 """The first with RETURNING."""
 
@@ -116,7 +120,8 @@ class Store:
     def __init__(self, home: Home) -> None:
         self.home, url = home, url_of(home)
         self.engine = _engine(url)
-        self._writer = self.engine.execution_options(writes=True)
+        self._waited = home.folder / "locks" / "a-writer-waited"
+        self._writer = self.engine.execution_options(writes=True, waited=self._waited)
         self._stager = self._writer.execution_options(staged=True)
         on_sqlite = url.get_backend_name() == "sqlite"
         snapshot = {} if on_sqlite else {"isolation_level": "REPEATABLE READ"}
@@ -146,9 +151,19 @@ class Store:
             yield session
             fulltext.catch_up(session)
 
+    def is_contended(self) -> bool:
+        """Whether a writer, of any process, has just had to wait for SQLite's one lock."""
+        with suppress(FileNotFoundError):
+            return time.time() - self._waited.stat().st_mtime < _CONTENDED_SECONDS
+        return False
+
     def holding(self, name: str, wait: bool = True) -> AbstractContextManager[bool]:
         """A lock against every other process of this install. Yields whether it was had."""
         return holding(self.engine, self.home, name, wait)
+
+    def holding_free(self, names: Sequence[str]) -> AbstractContextManager[set[str]]:
+        """Hold those of the locks that nobody else does, and yield their names."""
+        return holding_each(self.engine, self.home, names, wait=False)
 
     def close(self) -> None:
         self.engine.dispose()
@@ -220,7 +235,27 @@ def _begin_on_sqlite(connection: Connection) -> None:
         f"PRAGMA synchronous = {'NORMAL' if 'staged' in options else 'FULL'}"
     )
     # A transaction that reads first and then asks for the write lock fails instead of waiting.
-    connection.exec_driver_sql("BEGIN IMMEDIATE")
+    _take_write_lock(connection, options.get("waited"))
+
+
+def _take_write_lock(connection: Connection, waited: Path | None) -> None:
+    """Wait for the lock, and touch the file `waited` meanwhile, so that long work makes way."""
+    driver = cast("sqlite3.Connection", connection.connection.driver_connection)
+    deadline = time.monotonic() + BUSY_TIMEOUT_SECONDS
+    driver.execute(f"PRAGMA busy_timeout = {_RETRY_MILLISECONDS}")
+    try:
+        while True:
+            try:
+                driver.execute("BEGIN IMMEDIATE")
+                return
+            except sqlite3.OperationalError as error:
+                if "BUSY" not in error.sqlite_errorname or time.monotonic() > deadline:
+                    raise OperationalError("BEGIN IMMEDIATE", None, error) from error
+            with suppress(OSError):
+                if waited:
+                    waited.touch()
+    finally:
+        driver.execute(f"PRAGMA busy_timeout = {1000 * BUSY_TIMEOUT_SECONDS}")
 
 
 _NO_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}

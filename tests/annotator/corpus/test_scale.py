@@ -176,7 +176,9 @@ def test_no_transaction_of_an_import_of_new_sentences_grows_with_the_file(projec
     assert max(abs(after - before) for before, after in pairwise(totals)) == BATCH_SIZE
 
 
-def test_turns_leave_the_lock_free_and_shrink_when_slow(store, monkeypatch):
+@pytest.mark.parametrize("is_wanted", [True, False])
+def test_turns_leave_a_wanted_lock_free_and_shrink_when_slow(store, monkeypatch, is_wanted):
+    monkeypatch.setattr(store, "is_contended", lambda: is_wanted)
     clock = SimpleNamespace(now=0.0, pauses=[])
     fake = SimpleNamespace(perf_counter=lambda: clock.now, sleep=clock.pauses.append)
     monkeypatch.setattr(chunked_writes, "time", fake)
@@ -186,8 +188,8 @@ def test_turns_leave_the_lock_free_and_shrink_when_slow(store, monkeypatch):
             clock.now += seconds
         sizes.append(len(batch))
     assert sizes == [100, 200, 128, chunked_writes.SMALLEST_BATCH]
-    on_sqlite = store.engine.dialect.name == "sqlite"
-    assert clock.pauses == pytest.approx([0, 1 / 64, 0.03, 0.03] if on_sqlite else [0] * 4)
+    pauses = is_wanted and store.engine.dialect.name == "sqlite"
+    assert clock.pauses == pytest.approx([0, 1 / 64, 0.03, 0.03] if pauses else [0] * 4)
 
 
 def test_what_is_in_the_bin_is_not_taken_for_an_abandoned_import(project):

@@ -5,6 +5,7 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 from sqlalchemy import text
+from sqlalchemy.exc import OperationalError
 
 from annotator.home import Home
 from annotator.store.engine import Store
@@ -55,3 +56,16 @@ def test_a_write_waits_for_the_disk_unless_it_is_staged(tmp_path):
             with store.writing(staged=staged) as session:
                 levels.append(session.scalar(text("PRAGMA synchronous")))
     assert levels == [full, normal, full]
+
+
+def test_a_writer_that_waits_for_sqlite_says_so_and_gives_up_in_time(tmp_path, monkeypatch):
+    with closing(Store(Home(tmp_path))) as one, closing(Store(Home(tmp_path))) as other:
+        monkeypatch.setattr("annotator.store.engine.BUSY_TIMEOUT_SECONDS", 0.05)
+        with one.writing() as session:
+            session.connection()
+            assert not one.is_contended()
+            with pytest.raises(OperationalError, match="locked"), other.writing() as waiting:
+                waiting.connection()
+        assert one.is_contended()
+        with other.writing() as session:
+            assert session.scalar(text("PRAGMA busy_timeout")) > 5
