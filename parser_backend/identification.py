@@ -35,6 +35,7 @@ _OPENING_CHARACTERS, _MOST_CHARACTERS = 2000, 10_000
 
 _ENOUGH_WORDS, _ENOUGH_HITS = 25, 4
 _ENOUGH_TEXT = 30
+_ENOUGH_DISTINCT, _PLAINLY_ENGLISH = 20, 0.75
 _TYPICAL, _FOREIGN = 0.6, 0.3
 """How often a text has a language's common words, beside how often its treebanks have."""
 _WORDS_PER_PART, _LEAST_AGREEMENT = 10, 0.6
@@ -50,7 +51,7 @@ def guess_language(texts: Iterable[str]) -> str:
     sample = _HANDLE_OR_LINK.sub("", whole[:_MOST_CHARACTERS]).encode(errors="replace").decode()
     sample = normalize("NFC", sample.lower() if sample.isupper() else sample)
     words = spaced_words(sample)
-    if not words or _odds_against_english(sample) <= 0:
+    if _is_plainly_english(words) or _odds_against_english(sample) <= 0:
         return ENGLISH
     scores = {primary(code): score for code, score in reversed(_identifier().rank(sample))}
     best = max(scores, key=scores.__getitem__)
@@ -83,6 +84,13 @@ def language_warning(texts: Sequence[str], language: str) -> str:
 
 def spaced_words(text: str) -> list[str]:
     return _WORD.findall(text.lower())
+
+
+def _is_plainly_english(words: Sequence[str]) -> bool:
+    """Whether there is no need to load the identifier, which takes 30 MB with NumPy."""
+    distinct = {word for word in words if len(word) > 3}
+    is_known = len(distinct & english_words()) >= _PLAINLY_ENGLISH * len(distinct)
+    return not words or (len(distinct) >= _ENOUGH_DISTINCT and is_known)
 
 
 def _odds_against_english(text: str) -> float:
