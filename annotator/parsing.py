@@ -3,14 +3,20 @@
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain, islice
+from pathlib import Path
 
+from annotator.process_pool import in_processes
 from parser_backend.formats.base import Format
 from parser_backend.formats.losses import lost_by_replacing
-from parser_backend.item import Item
-from parser_backend.layers import in_usual_order
+from parser_backend.item import Annotation, Item
+from parser_backend.layers import DOCUMENT_LAYERS, in_usual_order
+from parser_backend.model.threads import rare_garbage_collection
 from parser_backend.options import check_options, letters_of
-from parser_backend.pipeline.parser import Parser
+from parser_backend.pipeline.parser import Parser, item_batches
 from parser_backend.problem import InputError
+from parser_backend.tokenising.paragraphs import in_parts
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,10 @@ class ParseTextRequest:
     language: str | None = None
     options: Mapping[str, str] = field(default_factory=dict)
     keep: bool = False
+
+    @property
+    def all_options(self) -> dict[str, str]:
+        return {**(self.format.options if self.format else {}), **self.options}
 
     def layers_for(self, parser: Parser) -> list[str]:
         """The layers asked for, or else all that the parser predicts and the format carries."""
@@ -77,10 +87,73 @@ def parse_items(
     check_options(request.options)
     request.check_language(parser)
     layers = request.layers_for(parser)
-    options = {**(request.format.options if request.format else {}), **request.options}
     sentences = parser.segment(
         items, request.token_style, request.language, letters=letters_of(request.options)
     )
     if replaced is not None and not request.keep:
         sentences = replaced.counting(sentences, layers)
-    return parser.annotate(sentences, layers, request.keep, options, request.language)
+    return parser.annotate(sentences, layers, request.keep, request.all_options, request.language)
+
+
+_BATCHES_PER_PROCESS = 4
+"""Fewer are parsed before another process would have loaded its model."""
+
+
+def parse_items_in_processes(
+    parser: Parser,
+    model: Path | None,
+    items: Iterable[Item],
+    request: ParseTextRequest,
+    replaced: Replaced,
+) -> Iterator[Item]:
+    """As `parse_items`, on all cores. `parser` is of the folder `model`, and has no plug-ins."""
+    layers, batches = request.layers_for(parser), item_batches(in_parts(items))
+    first = list(islice(batches, _BATCHES_PER_PROCESS))
+    batches = chain(first, batches)
+    if len(first) < _BATCHES_PER_PROCESS or not set(layers).isdisjoint(DOCUMENT_LAYERS):
+        return parse_items(parser, chain.from_iterable(batches), request, replaced)
+    parse_items(parser, (), request)  # It refuses what no batch could meet.
+    target = request.format
+    work = _BatchParser(
+        model,
+        replace(request, layers=layers, format=None, options=request.all_options),
+        keeps_guesses=target is None or target.name == _FORMAT_WITH_GUESSES,
+    )
+
+    def results() -> Iterator[Item]:
+        for parsed, own in in_processes(work, batches, chunks_per_process=_BATCHES_PER_PROCESS):
+            replaced.annotations += own.annotations
+            replaced.extras += own.extras
+            yield from parsed
+
+    return results()
+
+
+_FORMAT_WITH_GUESSES = "jsonl"
+
+
+@dataclass
+class _BatchParser:
+    """Parses one batch on one core. Guesses take long to work out, so they go unless wanted."""
+
+    model: Path | None
+    request: ParseTextRequest
+    keeps_guesses: bool
+
+    @cached_property
+    def _parser(self) -> Parser:
+        return Parser(self.model, threads=1)
+
+    @rare_garbage_collection()
+    def __call__(self, batch: list[Item]) -> tuple[list[Item], Replaced]:
+        replaced = Replaced()
+        parsed = parse_items(self._parser, batch, self.request, replaced)
+        return [
+            replace(x, annotations=tuple(map(self._plain, x.annotations))) for x in parsed
+        ], replaced
+
+    def _plain(self, annotation: Annotation) -> Annotation:
+        if isinstance(annotation.guesses, dict):
+            return annotation
+        guesses = dict(annotation.guesses.items()) if self.keeps_guesses else {}
+        return replace(annotation, guesses=guesses)

@@ -47,6 +47,8 @@ class Commands(click.Group):
 
     def main(self, *arguments: Any, **options: Any) -> Any:
         _use_utf8()
+        # NumPy would start a thread for each core in each process, for arrays too small to share.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # On Windows click expands wildcards even in quotes, and a query may hold some.
         takes_query = sys.argv[1:2] in (["search"], ["rewrite"])
         options["windows_expand_args"] = not takes_query

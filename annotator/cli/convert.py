@@ -11,6 +11,7 @@ import click
 
 from annotator.cli.files import InputFiles, protect_inputs, write_sentences
 from annotator.cli.options import (
+    cores_option,
     input_options,
     layer_choices,
     layers_option,
@@ -18,6 +19,7 @@ from annotator.cli.options import (
     token_options,
 )
 from annotator.cli.terminal import Reporter, tell, with_progress
+from annotator.cores import usable_cores
 from annotator.plurals import count_of
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
 
 _TWEET_FORMATS = {"conll", "gfl-web"}
 _SAMPLE_SIZE = 50
+_MOST_THREADS = 4
 _PROSE = ("text", "markdown")
 
 
@@ -89,6 +92,7 @@ def convert(
 )
 @input_options
 @token_options
+@cores_option
 def parse(
     file: str,
     to_format: str,
@@ -108,7 +112,7 @@ def parse(
     A file that has sentences and tokens keeps them, and its annotation is replaced. FILE may be -
     for standard input.
     """
-    from annotator.parsing import ParseTextRequest, Replaced, parse_items
+    from annotator.parsing import ParseTextRequest, Replaced, parse_items, parse_items_in_processes
     from parser_backend.layers import in_usual_order
     from parser_backend.model.languages import MULTILINGUAL, MULTILINGUAL_MODEL
     from parser_backend.model.manifest import BUNDLED_MODEL
@@ -118,7 +122,7 @@ def parse(
 
     folder = model and _folder_of(model)
     protect_inputs(output, file, str(folder or BUNDLED_MODEL), str(MULTILINGUAL_MODEL))
-    parser = Parser(folder, plugins=plugins)
+    parser = Parser(folder, min(usable_cores(), _MOST_THREADS), plugins)
     if not in_usual_order(parser.stages(language=language)):
         advice = "give --model or --plugin, or use `convert` for tokens without annotation"
         raise InputError(f"the model is not for the language `{language}`: {advice}")
@@ -132,7 +136,10 @@ def parse(
             request = _in_likely_language(request, parser, run.likely_language, source.name)
         stages = parser.stages(language=request.language)
         run.replaced = Replaced()
-        run.items = parse_items(parser, run.items, request, run.replaced)
+        if plugins:  # Each copy of one would take memory that we cannot judge.
+            run.items = parse_items(parser, run.items, request, run.replaced)
+        else:
+            run.items = parse_items_in_processes(parser, folder, run.items, request, run.replaced)
         running = {stage.name for stage in StagePlan(request.layers_for(parser), stages).stages}
         for idle in sorted(set(plugins) - running):
             tell(

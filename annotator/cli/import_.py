@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ from annotator.cli.files import InputFiles
 from annotator.cli.options import (
     ARCHIVE,
     CORPUS_INPUT_FORMATS,
+    cores_option,
     input_options,
     layer_choices,
     layers_option,
@@ -62,6 +64,7 @@ _KINDS = click.Choice(["update", "annotator", "new"])
 @layer_choices
 @partial(input_options, formats=CORPUS_INPUT_FORMATS)
 @token_options
+@cores_option
 @rare_garbage_collection()  # Loading the modules makes many objects, and no garbage.
 def import_(
     name: str,
@@ -195,7 +198,8 @@ def _report(plan: "ImportPlan", file: str, *, dry_run: bool) -> bool:
 def parse_corpus(store: "Store", parser: "Parser", corpus_id: int) -> bool:
     """Run the parser on the corpus, and return whether it failed on anything."""
     from annotator.models.corpus_models import CorpusModels
-    from annotator.models.preannotation import commonest_failures, parse_all, progress
+    from annotator.models.parse_processes import parse_on_all_cores
+    from annotator.models.preannotation import commonest_failures, progress
     from annotator.store.tables import Corpus
 
     with store.reading() as session:
@@ -212,11 +216,12 @@ def parse_corpus(store: "Store", parser: "Parser", corpus_id: int) -> bool:
             tell(note)
 
     def sentences() -> Iterator[int]:
-        for parsed in parse_all(store, parser, corpus_id):
+        for parsed in batches:
             yield from range(parsed)
 
-    for _ in with_progress(sentences(), "Parsing", before.waiting):
-        pass
+    with closing(parse_on_all_cores(store, parser, corpus_id)) as batches:
+        for _ in with_progress(sentences(), "Parsing", before.waiting):
+            pass
     with store.reading() as session:
         failed = progress(session, corpus).failed
         causes = commonest_failures(session, corpus)

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from typing import Any
 import click
 
 from annotator.cli.files import InputFiles
+from annotator.cores import CORES_VARIABLE, MOST_CORES
 from parser_backend.formats import FORMAT_NAMES, INPUT_FORMAT_NAMES
 from parser_backend.formats.base import Output
 from parser_backend.layers import LAYER_NAMES, check_layer_name
@@ -95,6 +97,24 @@ token_options = _together(
         help="How to cut text that has no tokens yet. Guessed by default.",
     ),
     click.option("--language", metavar="CODE", help="The text's language, such as en or fr."),
+)
+
+
+def _set_cores(context: click.Context, option: click.Option, number: int | None) -> None:
+    """Put it in the environment, where child processes find it too."""
+    if number:
+        os.environ[CORES_VARIABLE] = str(number)
+
+
+cores_option = click.option(
+    "--cores",
+    metavar="N",
+    type=click.IntRange(1, MOST_CORES),
+    envvar=CORES_VARIABLE,
+    show_envvar=True,
+    callback=_set_cores,
+    expose_value=False,
+    help="Parse in up to N processes. By default, one for each core, as free memory allows.",
 )
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")

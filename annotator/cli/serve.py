@@ -14,6 +14,7 @@ from contextlib import contextmanager
 import click
 
 from annotator.addresses import is_loopback, public_address
+from annotator.cli.options import cores_option
 from annotator.cli.terminal import tell
 from parser_backend.problem import InputError
 
@@ -54,6 +55,7 @@ _IDLE_SECONDS_IF_SCARCE = 20
 )
 @click.option("--no-browser", is_flag=True, help="Do not open the first page.")
 @click.option("--no-worker", is_flag=True, help="Leave parsing and training to `annotator worker`.")
+@cores_option
 def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
     """Run the application, and open it in a browser."""
     with _without_garbage_collection():

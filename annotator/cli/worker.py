@@ -4,10 +4,12 @@ from contextlib import suppress
 
 import click
 
+from annotator.cli.options import cores_option
 from annotator.cli.terminal import tell
 
 
 @click.command()
+@cores_option
 def worker() -> None:
     """Parse and train for an install, beside any number of other workers.
 

@@ -75,6 +75,14 @@ class CorpusModels:
         is_english = primary(self.corpus.language) == ENGLISH
         return known_accuracy(self.corpus.language) if is_used and not is_english else ""
 
+    def are_our_own(self) -> bool:
+        """Whether only this package's parser has work here, so that any number of it can run.
+
+        Other models take memory, or a server's time, that we cannot judge.
+        """
+        added = (self.added[name] for name in self.duties() if name in self.added)
+        return all(model.kind is ModelKind.FOLDER for model in added)
+
     def is_plugin(self, name: str) -> bool:
         return name in self.added and self.added[name].kind is ModelKind.PLUGIN
 
@@ -106,11 +114,7 @@ class CorpusModels:
         model = self.added[name]
         seconds = model.seconds or USUAL_SECONDS
         if model.kind is ModelKind.FOLDER:
-            return (
-                _parser_in(folder_of(home, model))
-                .for_language(language)
-                .stages(options=options)
-            )
+            return _parser_in(folder_of(home, model)).for_language(language).stages(options=options)
         if model.kind is ModelKind.PLUGIN:
             return plugin_stages(_plugin(each, seconds) for each in model.location.split(","))
         if model.kind is not ModelKind.ENDPOINT:

@@ -9,10 +9,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import chain
 
 from sqlalchemy import Select, delete, exists, func, insert, literal, select, update
 from sqlalchemy.orm import Session
 
+from annotator.chunks import batched
+from annotator.cores import usable_cores
 from annotator.models.corpus_models import CorpusModels
 from annotator.store.authors import ANNOTATORS, ensure_author
 from annotator.store.batches import Batch, BatchItem, shared_sentences
@@ -40,6 +43,7 @@ from parser_backend.guidance import Guidance
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
+from parser_backend.model.threads import rare_garbage_collection
 from parser_backend.options import narrowed
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError, Problem
@@ -69,13 +73,13 @@ class PredictionJob:
             x for layers, due in by_need.items() for x in self._predict(layers, due, guidance)
         ]
         predictions = [
-            (row, annotation, Notation.of(annotation, item.sentence, conventions[annotation.layer]))
+            [(row, a, Notation.of_prediction(a, item.sentence)) for a in item.annotations]
             for row, item in parsed
-            for annotation in item.annotations
         ]
-        if predictions:
-            with self.store.writing() as session:
-                self._store(session, predictions)
+        writer = ChunkedWriter(self.store)
+        for sentences in batched(filter(None, predictions), BLOCK):
+            with writer.writing() as session:
+                self._store(session, list(chain.from_iterable(sentences)))
         return {row.id: item.problems[0].message for row, item in parsed if item.problems}
 
     def _guidance(
@@ -338,6 +342,8 @@ def waiting_corpora(session: Session) -> list[int]:
 
 BLOCK = 16
 """Small, since people's saves wait while a block's predictions are written to SQLite."""
+LONG_BLOCK, LONGEST_BLOCK = 4 * BLOCK, 16 * BLOCK
+"""Where no pasted sentence waits behind it. Sentences of one length can then share a batch."""
 FIRST_BATCH = 8
 """A document's first sentences are stored ahead of their block, so that it opens at once."""
 _LOCKS = 1024
@@ -347,18 +353,29 @@ _RETRY_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class Block:
-    """The sentences of a corpus that have one of the `BLOCK` ids from `start`."""
+    """The sentences of a corpus that have one of the `size` ids from `start`."""
 
     corpus_id: int
     start: int
+    size: int = BLOCK
 
     @property
     def stop(self) -> int:
-        return self.start + BLOCK
+        return self.start + self.size
+
+    def parts(self) -> list["Block"]:
+        """The blocks of the usual size that it consists of. Each has a lock."""
+        return [Block(self.corpus_id, start) for start in range(self.start, self.stop, BLOCK)]
 
     @property
     def lock(self) -> str:
         return f"sentences-{(self.corpus_id + self.start // BLOCK) % _LOCKS}"
+
+
+def long_block_size(waiting: int) -> int:
+    """The size shrinks towards the end of the work, so that all processes finish together."""
+    share = waiting // (2 * usable_cores())
+    return max(LONG_BLOCK, min(share - share % BLOCK, LONGEST_BLOCK))
 
 
 def next_block(session: Session, corpus_id: int, start: int = 0) -> Block | None:
@@ -404,12 +421,14 @@ def parse_block(store: Store, parser: Parser, block: Block) -> Iterator[int]:
 
     The lock only saves work. `_still_waiting` is what prevents a second prediction.
     """
-    ids = _waiting_ids(block.corpus_id, block.start).where(ParseRequest.sentence_id < block.stop)
-    waiting = select(StoredSentence).where(StoredSentence.id.in_(ids)).order_by(StoredSentence.id)
-    with store.holding(block.lock, wait=False) as had:
+    with store.holding_free([part.lock for part in block.parts()]) as locks:
+        had = [part for part in block.parts() if part.lock in locks]
+        own = ParseRequest.sentence_id.in_([id_ for p in had for id_ in range(p.start, p.stop)])
+        ids = _waiting_ids(block.corpus_id, block.start).where(own)
+        waiting = select(StoredSentence).where(StoredSentence.id.in_(ids))
         while had:
             with store.reading() as session:
-                if not (rows := session.scalars(waiting).all()):
+                if not (rows := session.scalars(waiting.order_by(StoredSentence.id)).all()):
                     return
                 corpus = session.get_one(Corpus, block.corpus_id)
                 corpus_models = CorpusModels.of(session, corpus, parser)
@@ -425,6 +444,7 @@ def _waiting_ids(corpus_id: int, start: int) -> Select[int]:
     )
 
 
+@rare_garbage_collection()
 def _parse(store: Store, corpus_models: CorpusModels, rows: Sequence[StoredSentence]) -> None:
     failures = defaultdict(list)
     # Each model's predictions are kept at once, so that none waits for a slow one's.

@@ -18,8 +18,10 @@ from annotator.models.corpus_models import CorpusModels
 from annotator.models.preannotation import (
     Block,
     first_blocks,
+    long_block_size,
     next_block,
     parse_block,
+    progress,
     request_the_rest,
     waiting_corpora,
 )
@@ -43,12 +45,13 @@ class Queue:
     """An install's tasks. Parsing and training have a Huey each, so neither waits for the other.
 
     With `one_of_many`, a task that this host cannot do goes back in the queue, instead of failing.
+    A worker that `is_further` leaves all but this package's parser to the one that started it.
     """
 
-    def __init__(self, store: Store, one_of_many: bool = False) -> None:
+    def __init__(self, store: Store, one_of_many: bool = False, is_further: bool = False) -> None:
         # Huey makes its tables now, which two processes cannot do at once.
         with store.holding("queue"):
-            self.parsing = ParsingTasks(store, one_of_many)
+            self.parsing = ParsingTasks(store, one_of_many, is_further)
             self.training = TrainingTasks(store, one_of_many)
         self._database_error = store.engine.dialect.loaded_dbapi.OperationalError
 
@@ -72,8 +75,9 @@ class ParsingTasks:
     a pasted sentence waits for one block of it.
     """
 
-    def __init__(self, store: Store, one_of_many: bool) -> None:
+    def __init__(self, store: Store, one_of_many: bool, is_further: bool) -> None:
         self._store, self._one_of_many, self._parser = store, one_of_many, Parser()
+        self._is_further = is_further
         self._put_back: set[Block] = set()
         self.huey = _huey(store, "parsing", blocking=True)
         self.parse = self.huey.task()(self._parse)
@@ -81,6 +85,17 @@ class ParsingTasks:
         self.sentences_parsed = 0
         self.idle_since: float | None = None
         """When the last block ended. None before the first one, and during each."""
+
+    def shareable(self) -> int:
+        """How many of the waiting sentences further workers could take."""
+        with self._store.reading() as session:
+            corpora = (session.get_one(Corpus, id_) for id_ in waiting_corpora(session))
+            return sum(
+                progress(session, corpus).waiting
+                for corpus in corpora
+                if CorpusModels.of(session, corpus, self._parser).are_our_own()
+                and self._can_do(session, corpus.id)
+            )
 
     def _queue_waiting(self) -> None:
         request_the_rest(ChunkedWriter(self._store), self._parser)
@@ -91,7 +106,9 @@ class ParsingTasks:
     def _parse(self, corpus_id: int, start: int) -> None:
         block = Block(corpus_id, start)
         with self._store.reading() as session:
-            waits = next_block(session, corpus_id, start) == block
+            if self._is_further and (corpus := session.get(Corpus, corpus_id)):
+                block = Block(corpus_id, start, long_block_size(progress(session, corpus).waiting))
+            waits = next_block(session, corpus_id, start) in block.parts()
             following = next_block(session, corpus_id, block.stop)
             can_do = not waits or self._can_do(session, corpus_id)
         if not can_do:
@@ -105,6 +122,8 @@ class ParsingTasks:
 
     def _can_do(self, session: Session, corpus_id: int) -> bool:
         models = CorpusModels.of(session, session.get_one(Corpus, corpus_id), self._parser)
+        if self._is_further and not models.are_our_own():
+            return False
         return not self._one_of_many or can_parse(self._store.home, models)
 
     def _run(self, block: Block) -> None:

@@ -55,6 +55,12 @@ class Notation:
             return cls(layer.name, text, value, text, ())
         return cls.read(annotation.layer, text, sentence, conventions)
 
+    @classmethod
+    def of_prediction(cls, annotation: Annotation, sentence: Sentence) -> Self:
+        """It is not checked, since problems do not change a prediction's state."""
+        canonical = get_layer(annotation.layer).write(annotation.value, sentence)
+        return cls(annotation.layer, annotation.text or canonical, annotation.value, canonical, ())
+
     @property
     def valid(self) -> bool:
         return self.canonical is not None and not has_errors(self.problems)
