@@ -4,17 +4,15 @@ import subprocess
 import sys
 from pathlib import Path
 from statistics import median
-from tempfile import TemporaryDirectory
 
 import click
 
 from benchmarks.figures import report
 from benchmarks.options import data_option
+from benchmarks.releases import CHECKOUT, first_release
 from parser_backend.model.manifest import BUNDLED_MODEL
 from parser_backend.training.datasets.files import archived
 
-_RELEASE = "e34c2cb"
-_CHECKOUT = Path(__file__).parents[1]
 _PARSING = """
 import sys, time
 from parser_backend import Parser
@@ -47,15 +45,10 @@ def main(data: Path, sentences: int, rounds: int, layers: str) -> None:
     report("English weights", size / 1e6, "{:.1f} MB", at_most=60)
     [news] = archived(data / "parallel" / "ntrex.tar.xz", "*src.eng.txt")
     text = " ".join([line for _, line in news.lines()][-sentences:])
-    with TemporaryDirectory() as release:
-        command = ["git", "archive", _RELEASE, "parser_backend"]
-        files = subprocess.run(command, cwd=_CHECKOUT, stdout=subprocess.PIPE, check=True).stdout
-        subprocess.run(["tar", "-x", "-C", release], input=files, check=True)
+    with first_release() as release:
         ratios = []
         for _ in range(rounds):
-            old, new = (
-                parsing_seconds(x, text, layers.split(",")) for x in (Path(release), _CHECKOUT)
-            )
+            old, new = (parsing_seconds(x, text, layers.split(",")) for x in (release, CHECKOUT))
             click.echo(f"Release 0.1.0 {old:.2f} s, now {new:.2f} s")
             ratios.append(new / old)
     report(f"Parsing time for {layers}, against 0.1.0", median(ratios), "{:.2f} times", at_most=1)
