@@ -39,9 +39,17 @@ def _messages() -> Any:
     return module
 
 
-def rewritten(path: Path, *, in_floats: bool = False) -> bytes:
-    """Give a file's model with its graph rewritten. `in_floats` leaves no product in integers."""
+def rewritten(path: Path, *, in_floats: bool = False, up_to: str = "") -> bytes:
+    """Give a file's model with its graph rewritten. `in_floats` leaves no product in integers.
+
+    `up_to` ends the name of a weight: the node that uses it then gives the only output.
+    """
     model = _messages().ModelProto.FromString(path.read_bytes())
+    if up_to:
+        [last] = (node for node in model.graph.node if any(x.endswith(up_to) for x in node.input))
+        del model.graph.output[1:]
+        model.graph.output[0].name = last.output[0]
+        model.graph.output[0].type.tensor_type.ClearField("shape")
     _Rewriter(model.graph, np.inf if in_floats else _LARGEST_FLOAT_MATRIX).rewrite()
     if all(each.domain != _CONTRIB for each in model.opset_import):
         model.opset_import.add(domain=_CONTRIB, version=1)

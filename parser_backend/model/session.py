@@ -33,14 +33,15 @@ class Session:
     One that `is_large` runs on a GPU, if there is one. A head's calls are too short to gain by it.
     """
 
-    def __init__(self, path: Path, *, is_large: bool = False) -> None:
-        self._path, self._is_large = path, is_large
+    def __init__(self, path: Path, *, is_large: bool = False, up_to: str = "") -> None:
+        self._path, self._is_large, self._up_to = path, is_large, up_to
         self._opened: onnxruntime.InferenceSession | None = None
         self._opening = Lock()
 
     def open(self) -> onnxruntime.InferenceSession:
         with self._opening:
-            self._opened = self._opened or _open(self._path, self._is_large and has_gpu())
+            if self._opened is None:
+                self._opened = _open(self._path, self._up_to, self._is_large and has_gpu())
             return self._opened
 
     @cached_property
@@ -55,7 +56,7 @@ class Session:
         return list(self.open().run(None, arrays))
 
 
-def _open(path: Path, on_gpu: bool) -> onnxruntime.InferenceSession:
+def _open(path: Path, up_to: str, on_gpu: bool) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1
     # An arena keeps the most that it ever held, and a pattern is kept for each shape of input.
@@ -63,7 +64,7 @@ def _open(path: Path, on_gpu: bool) -> onnxruntime.InferenceSession:
     options.log_severity_level = 4
     try:
         # CUDA has no kernels for the products in integers.
-        model, providers = rewritten(path, in_floats=on_gpu), [_GPU] * on_gpu + [_CPU]
+        model, providers = rewritten(path, in_floats=on_gpu, up_to=up_to), [_GPU] * on_gpu + [_CPU]
         session = onnxruntime.InferenceSession(
             model, options, providers, disabled_optimizers=_SLOWER_WHEN_FUSED
         )
@@ -73,4 +74,4 @@ def _open(path: Path, on_gpu: bool) -> onnxruntime.InferenceSession:
     session.disable_fallback()
     session._model_bytes = None
     has_no_device = on_gpu and _GPU not in session.get_providers()
-    return _open(path, on_gpu=False) if has_no_device else session
+    return _open(path, up_to, on_gpu=False) if has_no_device else session
