@@ -141,6 +141,8 @@ def _place_words(widths: Sequence[float], arcs: Iterable[_Arc], limit: float) ->
             ending[arc.right].append(arc)
         if arc.dependent < arc.head:
             reach[arc.left] = max(reach[arc.left], arc.feet[0] + arc.room)
+    if len(widths) > 2:  # A full stop gets no row to itself.
+        reach[-2] = max(reach[-2], (widths[-2] + widths[-1]) / 2 + WORD_GAP + reach[-1])
     places: list[Place] = []
 
     def first_free(column: int, row: int, start: float) -> float:

@@ -91,6 +91,8 @@ def _lines_of_words(
             spread(range(start, run.stop), room)
         ends = list(accumulate((width + GAP for width in widths[start:]), initial=0.0))
         stop = start + max(bisect(ends, limit + GAP) - 1, 1)
+        if start + 2 < stop == len(widths) - 1:
+            stop -= 1  # A full stop gets no line to itself.
         while cramped := [
             run.start
             for run, room in cut_at(stop)

@@ -86,11 +86,14 @@ class _Tree:
     def _place_leaves(self) -> None:
         """A word is as wide as the phrases that open at it, since a row may end after it."""
         row, start, widest = 0, float(MARGIN), 0.0
+        leaves = [number for number in range(len(self.widths)) if number not in self.children]
         for number, width in enumerate(self.widths):
             widest = max(widest, width)
             if number in self.children:
                 continue
-            if self.places and start + widest + MARGIN > self.limit:
+            # A full stop gets no row to itself.
+            following = GAP + self.widths[-1] if [number] == leaves[-2:-1] else 0
+            if self.places and start + widest + following + MARGIN > self.limit:
                 row, start = row + 1, MARGIN
             self.places[number] = Place(row, start + widest / 2)
             self._extents[number] = start, start + widest

@@ -128,3 +128,11 @@ def test_a_label_steps_aside_from_the_arc_to_a_top():
     [long_arc] = (line for line in scene.lines if line.ends == ("n4", "n1"))
     left, right, _ = boxes(scene)[2]
     assert abs(long_arc.labels[0].x - (left + right) / 2) > 20
+
+
+def test_the_last_word_never_has_a_row_to_itself():
+    words = [Node(f"w{n}", form, words=(n,)) for n, form in enumerate([*["word"] * 12, "."])]
+    graph = Graph(tuple(words), (Edge("w0", "w12", "w12.head", label="punct"),))
+    for width in range(240, 600, 4):
+        placed = boxes(draw_arcs(graph, Marks(), False, width))
+        assert placed[12][2] == placed[11][2]
