@@ -36,5 +36,9 @@ def settle(corpus_id: int, comment_id: int) -> Response:
         if session.get_one(StoredSentence, question.sentence_id).document.corpus_id != corpus_id:
             abort(404, f"There is no question {comment_id}.")
         tasks.close_question(session, question, visitor().writer_id(session), answer)
-        flash(f"{question.author.name} will see your answer." if answer.strip() else "Settled.")
+        flash(
+            f"{question.author.name} will see your answer."
+            if answer.strip()
+            else "The question is closed."
+        )
     return redirect(url_for(".page", corpus_id=corpus_id), 303)
