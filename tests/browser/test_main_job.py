@@ -29,6 +29,7 @@ def test_paste_mend_restart_and_export(page, new_server):
     expect(workbench.problems).to_have_text("No problems")
     workbench.press("Control+Enter")
     workbench.expect_place("2 of 4")
+    workbench.expect_status("Sentence 1 is done")
 
     workbench.press("PageUp")
     workbench.expect_place("1 of 4")

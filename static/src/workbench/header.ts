@@ -11,7 +11,6 @@ export function drawHeader(opened: Opened): void {
   const { number, total, comments, context } = opened;
   byId("document").textContent = opened.document;
   byId("place").textContent = `${number.toLocaleString("en")} of ${total.toLocaleString("en")}`;
-  Object.assign(byId<HTMLProgressElement>("position"), { max: total, value: number });
   byId<HTMLButtonElement>("previous").disabled = opened.previous_id === null;
   byId<HTMLButtonElement>("next").disabled = opened.next_id === null;
   Object.assign(byId("context"), { textContent: context, title: context });
@@ -38,7 +37,8 @@ export function drawActions({ opened, layerState: { layer }, setup }: EditSessio
   byId("done-leads").textContent = whereDoneLeads(opened, layer.name, setup);
 }
 
-export function drawSaveStatus(session: EditSession): void {
+/** `finished` says what Done has just saved, which is shown until there is other news. */
+export function drawSaveStatus(session: EditSession, finished: string): void {
   const { failure, empty } = outbox;
   const status = byId("save-status");
   const away = failure instanceof Unreachable;
@@ -52,7 +52,7 @@ export function drawSaveStatus(session: EditSession): void {
   else if (session.refusal) status.textContent = "Not counted";
   else if (stored)
     status.textContent = session.layerState.status.differs ? "Saved as a draft" : "Saved";
-  else status.textContent = "";
+  else status.textContent = finished;
   // Each new cause is told once, though the save is tried again and again.
   if (failure && !away && status.title !== failure.message) toast(failure.message);
   status.title = failure?.message ?? "";

@@ -33,6 +33,8 @@ export class Workbench {
   #reason: { id: number; text: string } | null = null;
   /** A layer keeps its session after it has left the editor, for edits that are answered late. */
   #sessions = new WeakMap<LayerState, EditSession>();
+  /** The last Done that moved on. Its `news` is shown on the next sentence, once it is saved. */
+  #finished: { session: EditSession; news: string } | null = null;
   #ahead: { id: number; opened: Promise<Opened | null> } | null = null;
   #turn: Promise<unknown> = Promise.resolve();
 
@@ -50,7 +52,7 @@ export class Workbench {
     });
     surround(this);
     outbox.onAnswer = (path, save, answer) => this.#onSaveResponse(path, save, answer);
-    outbox.onStatus = () => this.opened && drawSaveStatus(this.session);
+    outbox.onStatus = () => this.opened && this.#drawSaveStatus();
   }
 
   get session(): EditSession {
@@ -95,6 +97,8 @@ export class Workbench {
       if (reason === null || !(await this.#submit(state, reason))) return;
       if (state === "skipped") this.#offerUndo(opened, session.layerState);
       else markIntroduced(session.layerState.layer);
+      const news = `Sentence ${opened.number.toLocaleString("en")} is ${state}`;
+      this.#finished = { session, news };
       if (this.setup.batch_id !== null) return this.#onInBatch(this.setup.batch_id);
       if (opened.next_id !== null) return this.go(opened.next_id);
       await this.go(opened.id, "replace");
@@ -331,8 +335,14 @@ export class Workbench {
     this.saveWarnings.delete(this.session.path);
     drawNotices(this);
     drawActions(this.session);
-    drawSaveStatus(this.session);
+    this.#drawSaveStatus();
     this.documentPane.showLayer();
+  }
+
+  #drawSaveStatus(): void {
+    const { session, news = "" } = this.#finished ?? {};
+    const follows = session?.opened.next_id === this.opened.id;
+    drawSaveStatus(this.session, follows && !this.saveWarnings.has(session.path) ? news : "");
   }
 
   #onSaveResponse(path: string, save: Save, answer: SaveResponse): void {
@@ -349,6 +359,7 @@ export class Workbench {
     }
     if (!this.opened) return;
     drawNotices(this);
+    this.#drawSaveStatus();
     if ("status" in answer) this.documentPane.onSaved(path, answer.status);
   }
 
