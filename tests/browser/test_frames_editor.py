@@ -138,3 +138,13 @@ def test_spans_stay_on_their_words_in_right_to_left_text_and_after_a_split(frame
     expect(page.locator("#strip .word")).to_have_count(5)
     element(page, "Goods").hover()
     expect(page.locator("#strip .lit")).to_have_text(["עז", "לבנה"])
+
+
+def test_a_click_takes_another_likely_frame(page, workbench_on):
+    workbench = workbench_on("They had a warm meeting .", "frames", format="tokens", parse=True)
+    workbench.word(3).click()
+    other = page.locator("#word-help .candidate").nth(1)
+    frame = other.inner_text().split()[0]
+    expect(workbench.editor).not_to_contain_text(f"warm = {frame}")
+    other.click()
+    expect(workbench.editor).to_contain_text(f"warm = {frame}")

@@ -40,7 +40,7 @@ from parser_backend.model.network import Scores
 from parser_backend.sentence import Sentence
 
 _MOST_OF_A_KIND = 3
-_LEAST_LIKELY = 0.001
+_LEAST_LIKELY = 0.005
 _LEAST_SHARE = 0.1
 """Of the best alternative's probability: a person who looks for one thinks the choice wrong."""
 _NEVER_INVERTED = (COREFERENCE, ":op", ":snt")

@@ -1,6 +1,6 @@
 /** The pane of help for the word at the cursor. */
 
-import { byId, type Child, fill, h, pairs, percent } from "../dom";
+import { button, byId, type Child, fill, h, pairs, percent } from "../dom";
 import { route } from "../server";
 import type { EditorContext, LayerEditor } from "./layer-editor";
 import { type LayerState, splitSlot, wordNumber } from "./layer-state";
@@ -100,20 +100,28 @@ export function doubtsAbout(layerState: LayerState, id: string): [Child, Child[]
   return slots.map((slot) => doubt(layerState, slot));
 }
 
-export function doubt(layerState: LayerState, slot: string): [Child, Child[]] {
+/** With `take`, a click on a candidate chooses it. */
+export function doubt(
+  layerState: LayerState,
+  slot: string,
+  take?: (candidate: string) => unknown,
+): [Child, Child[]] {
   const { probability = 0, candidates = [] } = layerState.guesses[slot] ?? {};
-  const odds = candidates
-    .slice(0, 3)
-    .map(
-      ([label, chance]) =>
-        `${layerState.node(label)?.label ?? layerState.label(label)} ${percent(chance)}`,
-    );
+  const odds = candidates.slice(0, 3).flatMap(([label, chance], number) => {
+    const text = `${layerState.node(label)?.label ?? layerState.label(label)} ${percent(chance)}`;
+    const onclick = () => {
+      byId("strip").focus();
+      return take?.(label);
+    };
+    const offer = take ? button(text, onclick, { class: "quiet candidate" }) : text;
+    return [number > 0 && " · ", offer];
+  });
   const question = h(
     "span",
     { class: "doubt" },
     `${titleOf(splitSlot(slot)[1].split(/[:_]/)[0] ?? "")}?`,
   );
-  return [question, [odds.join(" · ") || percent(probability)]];
+  return [question, odds.length ? odds : [percent(probability)]];
 }
 
 export function cheatSheet(layerEditor: LayerEditor): HTMLElement {

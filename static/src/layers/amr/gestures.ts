@@ -172,11 +172,14 @@ function chooseConcept(editor: EditorContext, node: GraphNode) {
     anchor: editor.boxOf(node.id),
     current: node.label,
     typed: "last",
-    search: async (typed) =>
-      likeliestFirst(
-        layerState.guesses[`${node.id}.concept`],
-        await layerState.suggest({ kind: "concept", nodes: [node.id], typed }),
-      ),
+    async search(typed) {
+      const guess = layerState.guesses[`${node.id}.concept`];
+      const offers = await layerState.suggest({ kind: "concept", nodes: [node.id], typed });
+      const unlisted = (guess?.candidates ?? [])
+        .filter(([label]) => label.startsWith(typed) && !offers.some((o) => o.value === label))
+        .map(([label]) => ({ label }));
+      return likeliestFirst(guess, [...offers, ...unlisted]);
+    },
   });
 }
 

@@ -79,7 +79,11 @@ export async function addFrame(editor: EditorContext, words: string[], value: st
 export async function changeFrame(editor: EditorContext, node: GraphNode): Promise<void> {
   const slot = `${node.id}.frame`;
   const value = await choose(editor, "frame", node, `Instead of ${node.label}`, node.label, slot);
-  if (value) await editor.edit({ action: "set", nodes: [node.id], key: "frame", value }, slot);
+  if (value) await setFrame(editor, node, value);
+}
+
+export function setFrame(editor: EditorContext, { id }: GraphNode, value: string): Promise<void> {
+  return editor.edit({ action: "set", nodes: [id], key: "frame", value }, `${id}.frame`);
 }
 
 export async function changeUnit(editor: EditorContext, node: GraphNode): Promise<void> {

@@ -4,7 +4,7 @@ import { type Child, classes, h, pairs } from "../../dom";
 import { doubt, entryHeading, numberedButton } from "../../editor/help";
 import type { EditorContext } from "../../editor/layer-editor";
 import type { GraphNode, Suggestion } from "../../types";
-import { addFrame } from "./gestures";
+import { addFrame, setFrame } from "./gestures";
 import { awaitWords, chosenInstance, chosenSlot, elementsOf, release } from "./selection";
 
 export async function help(editor: EditorContext, id: string | null): Promise<Child[] | null> {
@@ -22,10 +22,11 @@ export async function help(editor: EditorContext, id: string | null): Promise<Ch
   roles.sort((one, other) => rank(one) - rank(other));
   const about = [`${node.id}.frame`, editor.selection.edge?.label_slot];
   const doubts = layerState.drawn.doubts.filter((slot) => about.includes(slot));
+  const reframe = (value: string) => setFrame(editor, node, value);
   return [
     entryHeading(node.label, node.id.startsWith("roleset") ? "propbank" : "framenet", node.caption),
     frame?.hint && h("p", { class: "definition", title: frame.hint }, frame.hint),
-    pairs(doubts.map((slot) => doubt(layerState, slot))),
+    pairs(doubts.map((slot) => doubt(layerState, slot, slot === about[0] ? reframe : undefined))),
     h("ul", { class: "keyed" }, ...roles.map((role, n) => slotRow(editor, node, role, n))),
   ];
 }
