@@ -140,11 +140,12 @@ def test_spans_stay_on_their_words_in_right_to_left_text_and_after_a_split(frame
     expect(page.locator("#strip .lit")).to_have_text(["עז", "לבנה"])
 
 
-def test_a_click_takes_another_likely_frame(page, workbench_on):
-    workbench = workbench_on("They had a warm meeting .", "frames", format="tokens", parse=True)
-    workbench.word(3).click()
+def test_a_click_takes_another_likely_frame(page, project, workbench_on):
+    project.switch_on("frames")
+    workbench = workbench_on("They saw a sharp line .", "frames", format="tokens", parse=True)
+    workbench.word(4).click()
     other = page.locator("#word-help .candidate").nth(1)
     frame = other.inner_text().split()[0]
-    expect(workbench.editor).not_to_contain_text(f"warm = {frame}")
+    expect(workbench.editor).not_to_contain_text(f"line = {frame}")
     other.click()
-    expect(workbench.editor).to_contain_text(f"warm = {frame}")
+    expect(workbench.editor).to_contain_text(f"line = {frame}")

@@ -51,3 +51,14 @@ def test_a_re_entrancy_that_would_close_a_cycle_leaves_no_gap_among_operands():
 def test_a_constant_is_said_once():
     links = (0, ":polarity", 1), (0, ":polarity", 2)
     assert write("go-02 - -", *links) == "(g / go-02 :polarity -)"
+
+
+def test_a_concept_stands_where_it_fills_a_role_and_not_under_its_own_subject():
+    want, cat, eat = (Concept(x, place=n) for n, x in enumerate(["want-01", "cat", "eat-01"]))
+    eat.parents = {cat: 0.9, want: 0.1}
+    cat.parents = {want: 1.0}
+    links = [(want, ":ARG0", cat), (want, ":ARG1", eat), (eat, ":ARG0", cat)]
+    layout = TreeLayout(Sketch(want, [SketchEdge(*link) for link in links]))
+    assert notation.write(layout.value, one_line=True) == (
+        "(w / want-01 :ARG0 (c / cat) :ARG1 (e / eat-01 :ARG0 c))"
+    )
