@@ -2,12 +2,13 @@
 
 Three small logistic regressions correct the rules: whether a token begins, whether a stop fails to
 end a sentence, and whether a token that the treebanks lack has clitics. Without weights, the rules
-hold. `training.tasks.tokeniser` fits the weights to the features that are defined here.
+hold, and ICU's dictionaries cut the scripts without spaces.
+`training.tasks.tokeniser` fits the weights to the features that are defined here.
 """
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -26,8 +27,9 @@ from parser_backend.tokenising.splits import cased_like
 STEPS_PER_UNIT = 20
 """Weights are stored as whole numbers."""
 
-_UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}ー]"
+_UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}ー]"
 _IS_UNSPACED = regex.compile(_UNSPACED)
+_IS_WEB_TOKEN = regex.compile(WEB_TOKEN)
 _ATOM = whole_characters([WEB_TOKEN, rf"(?:(?!{_UNSPACED})(?=\p{{L}})\X)+", r"\d+", r"\X"])
 _SHAPES = regex.compile(
     r"(?P<H>\p{Han})|(?P<h>\p{Hiragana})|(?P<K>[\p{Katakana}ー])|(?P<T>\p{Thai})|(?P<d>\d)"
@@ -115,7 +117,10 @@ class Tokeniser:
             for start, end in _atoms(text):
                 merged.append((merged.pop()[0] if start in joined else start, end))
         else:
-            merged = [(token.start, token.end) for token in rules.plain_tokens(text)]
+            for form, start, end, _ in rules.plain_tokens(text):
+                is_phrase = _IS_UNSPACED.search(form) and not _IS_WEB_TOKEN.fullmatch(form)
+                words = _dictionary_words(form) if is_phrase else [(0, end - start)]
+                merged += [(start + a, start + b) for a, b in words]
         return [Token(text[a:b], a, b, self._words_of(text[a:b])) for a, b in merged]
 
     def sentences(self, tokens: Sequence[Token]) -> list[Sequence[Token]]:
@@ -191,7 +196,7 @@ class Tokeniser:
         return words if score > 0 else ()
 
     def _hints(self, text: str, spans: Sequence[Span]) -> dict[int, list[str]]:
-        """For each atom, how known words and the encoder's word pieces lie around its start."""
+        """For each atom, how known words, word pieces and ICU's words lie around its start."""
         ending, starting, crossing = ([0] * (len(spans) + 1) for _ in range(3))
         for first, (start, _) in enumerate(spans):
             for size, (_, end) in enumerate(spans[first + 1 : first + _LONGEST_WORD], 2):
@@ -199,23 +204,47 @@ class Tokeniser:
                     starting[first], ending[first + size] = size, max(ending[first + size], size)
                     for inner in range(first + 1, first + size):
                         crossing[inner] = max(crossing[inner], size)
-        pieces = self._vocabulary().offsets(text)
-        around = {b[0]: f"{min(a[1] - a[0], 4)}|{min(b[1] - b[0], 4)}" for a, b in pairwise(pieces)}
-        inside = {n: f"{min(n - a, 3)}+{min(b - n, 3)}" for a, b in pieces for n in range(a + 1, b)}
+        by_pieces = _places_among(self._vocabulary().offsets(text))
+        by_dictionary = _places_among(_dictionary_words(text)) if _IS_UNSPACED.search(text) else {}
         hints = {}
         for n, (start, _) in enumerate(spans[1:], 1):
             words = f"{min(ending[n], 4)}{min(starting[n], 4)}{min(crossing[n], 6)}"
-            piece, is_edge = around.get(start) or inside.get(start, ""), start in around
             shapes = _shape(text[start - 1]) + _shape(text[start])
-            hints[start] = [f"w{words}", f"x{min(crossing[n], 6)}{is_edge}", f"p{piece}{shapes}"]
-            hints[start] += [f"q{words}{is_edge}", f"r{is_edge}{text[start]}"]
-            hints[start] += [f"s{is_edge}{text[start - 1]}"]
+            hints[start] = [f"w{words}"]
+            for source, places in (("", by_pieces), ("d", by_dictionary)):
+                place = places.get(start, "")
+                is_edge = "|" in place
+                own = [
+                    f"x{min(crossing[n], 6)}{is_edge}",
+                    f"p{place}{shapes}",
+                    f"q{words}{is_edge}",
+                ]
+                own += [f"r{is_edge}{text[start]}", f"s{is_edge}{text[start - 1]}"]
+                hints[start] += [source + feature for feature in own if places]
         return hints
 
 
-def is_unspaced(text: str) -> bool:
-    """Whether much of a text is in a script that sets no spaces between words."""
-    return 4 * len(_IS_UNSPACED.findall(text)) > len(text)
+def _dictionary_words(text: str) -> list[Span]:
+    """Cut a text by ICU's dictionaries of the scripts without spaces.
+
+    >>> _dictionary_words("我们明天出发")
+    [(0, 2), (2, 4), (4, 6)]
+    """
+    from icu4py.breakers import WordBreaker  # Few languages need it, and it is large.
+
+    words = WordBreaker(text.encode(errors="replace").decode(), "und")
+    return list(pairwise(accumulate(map(len, words), initial=0)))
+
+
+def _places_among(parts: Sequence[Span]) -> dict[int, str]:
+    """Describe each offset by the lengths on its two sides: between two parts, or inside one.
+
+    >>> _places_among([(0, 1), (1, 3)])
+    {2: '1+1', 1: '1|2'}
+    """
+    inside = {n: f"{min(n - a, 3)}+{min(b - n, 3)}" for a, b in parts for n in range(a + 1, b)}
+    between = {b[0]: f"{min(a[1] - a[0], 4)}|{min(b[1] - b[0], 4)}" for a, b in pairwise(parts)}
+    return inside | between
 
 
 def _atoms(text: str) -> list[Span]:
