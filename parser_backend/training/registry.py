@@ -22,6 +22,7 @@ MULTILINGUAL_BUILD = f"{_TASKS}.multilingual:train"
 OWN_HEADS = {
     "amr": f"{_TASKS}.amr.run:train",
     "frames": f"{_TASKS}.frames.run:train",
+    "coref": f"{_TASKS}.coref.run:train",
 }
 """For a layer with a folder of its own, `train(job, progress)`, which says if it learned."""
 
@@ -32,6 +33,7 @@ DATASETS = {
     "sdp": (f"{_DATASETS}.english:read_sdp", "semdep"),
     "sembanks": (f"{_DATASETS}.amr.sembanks:read", "amr"),
     "framebanks": (f"{_DATASETS}.framebanks:read", "frames"),
+    "chains": (f"{_DATASETS}.coreference:read", "coref"),
     "multilingual": (f"{_DATASETS}.multilingual:read", "ud"),
 }
 """`read(data, layers)`, which gives `Dataset`s, and the one layer that they are for, if any."""

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from parser_backend.graph import Graph, slot
 from parser_backend.layers.base import (
@@ -14,6 +14,7 @@ from parser_backend.layers.base import (
     Editor,
     Introduction,
     Layer,
+    Prediction,
     Query,
     Reading,
     Scorer,
@@ -23,6 +24,7 @@ from parser_backend.layers.base import (
 from parser_backend.layers.coref import editing, notation
 from parser_backend.layers.coref.chains import LAYER_NAME, Chains
 from parser_backend.layers.coref.metrics import BY_HEAD
+from parser_backend.layers.coref.prediction.predictor import CorefPredictor
 from parser_backend.layers.coref.value import (
     BRIDGE,
     ENTITY,
@@ -31,6 +33,7 @@ from parser_backend.layers.coref.value import (
     TYPES,
     Mention,
     Mentions,
+    crosses,
     graph,
     identified,
     ordered,
@@ -38,10 +41,13 @@ from parser_backend.layers.coref.value import (
 )
 from parser_backend.layers.gfl.spelling import quoted
 from parser_backend.layers.phrases import Phrases, labelling_lines, narrowed
-from parser_backend.problem import Problem
+from parser_backend.problem import InputError, Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.review.referee import Coding, Measure, Referee, Statement, contents
 from parser_backend.sentence import Json, Sentence
+
+if TYPE_CHECKING:
+    from parser_backend.model.network import Scores
 
 _MOST_COMPARED = 300
 """Mentions in one sentence. Beyond it, their pairs are not checked for crossing."""
@@ -63,6 +69,7 @@ class Coreference(Layer[Mentions]):
     )
     pictures = ("spans",)
     inventory: ClassVar[Mapping[str, Mapping[str, str]]] = {TYPE: TYPES}
+    guides = ("ud",)
 
     def empty(self, sentence: Sentence) -> Mentions:
         return ()
@@ -83,16 +90,10 @@ class Coreference(Layer[Mentions]):
         for node, mention in mentions.items():
             yield from _faults(node, mention, quoted(text_of(mention, sentence)), conventions)
         for (_, one), (node, other) in combinations(list(mentions.items())[:_MOST_COMPARED], 2):
-            ours, theirs = set(one.positions), set(other.positions)
-            if ours == theirs:
+            if one.positions == other.positions:
                 message = f"{quoted(text_of(other, sentence))} is a mention twice"
                 yield Problem("warning", message, nodes=(node,))
-            elif (
-                one.entity == other.entity
-                and ours & theirs
-                and not ours > theirs
-                and not ours < theirs
-            ):
+            elif one.entity == other.entity and crosses(one.positions, other.positions):
                 message = f"{quoted(text_of(other, sentence))} crosses a mention of the same entity"
                 yield Problem("error", message, nodes=(node,))
 
@@ -133,6 +134,14 @@ class Coreference(Layer[Mentions]):
             return slot(node, ENTITY) in slots and not is_typed and not is_linked
 
         return tuple(m for node, m in identified(value).items() if not is_open(node, m))
+
+    def predict(
+        self, scores: "Scores", sentence: Sentence, fixed: Mentions | None
+    ) -> Prediction[Mentions]:
+        raise InputError("coreference is predicted for a whole document, and not for one sentence")
+
+    def predictor(self) -> CorefPredictor:
+        return CorefPredictor(self)
 
     def editor(self) -> "CorefEditor":
         return CorefEditor(self)

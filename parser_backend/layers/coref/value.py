@@ -1,7 +1,7 @@
 """A sentence's mentions. Those of one document that name the same entity form a chain."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from parser_backend.graph import Graph, Node, word_id
@@ -119,6 +119,12 @@ def ordered(mentions: Iterable[Mention]) -> Mentions:
         return first, -last.number, -last.after, mention
 
     return tuple(sorted(set(mentions), key=place))
+
+
+def crosses(one: Iterable[Hashable], other: Iterable[Hashable]) -> bool:
+    """Whether two mentions' words or positions overlap, with neither inside the other."""
+    ours, theirs = set(one), set(other)
+    return bool(ours & theirs and ours - theirs and theirs - ours)
 
 
 def node_id(mention: Mention) -> str:

@@ -1,0 +1,1 @@
+"""Predicting coreference: phrases from the syntax, and a network that ranks their antecedents."""

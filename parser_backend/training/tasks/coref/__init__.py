@@ -1,0 +1,1 @@
+"""Training the antecedent ranker of the layer `coref`, on the frozen encoder."""
