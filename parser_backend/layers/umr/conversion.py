@@ -16,7 +16,7 @@ from parser_backend.layers.amr.value import (
 )
 from parser_backend.layers.ud.value import Row, feature
 from parser_backend.layers.umr.value import Link, Umr
-from parser_backend.layers.umr.vocabulary import AUTHOR, RENAMED_ROLES, TOP
+from parser_backend.layers.umr.vocabulary import AUTHOR, NOW, RENAMED_ROLES, TOP
 from parser_backend.sentence import Sentence
 
 _CONCEPTS = {
@@ -59,6 +59,7 @@ _STATES = frozenset(
     have hope include know lack like live love matter mean need own prefer remain remember require
     seem suppose think understand want wish""".split()  # noqa: SIM905
 )
+_FUTURE = {"will", "shall"}
 _UNSURE = {"can", "could", "may", "might"}
 _PROBABLE = {"must", "should", "ought"}
 _MODALS = {*_UNSURE, *_PROBABLE, "would"}
@@ -91,6 +92,8 @@ class _Converter:
         elif (verb := self._verb(node)) is not None:
             added = [(":aspect", self._aspect(node, verb))]
             self.links.append(Link("modal", AUTHOR, self._strength(node, verb), node.variable))
+            if relation := self._time(verb):
+                self.links.append(Link("temporal", NOW, relation, node.variable))
         branches = [self._branch(node, branch) for branch in node.branches]
         branches += (Branch(role, Constant(text)) for role, text in added)
         # UMR aligns only concepts, so a name takes the words of its strings.
@@ -142,6 +145,21 @@ class _Converter:
         if form == "Ger" or (form, tense) == ("Part", "Pres"):
             return "activity"
         return "habitual" if (form, tense) == ("Fin", "Pres") else "performance"
+
+    def _time(self, word: int) -> str | None:
+        """How a clause's tense places it against the time of writing, if it has a tense."""
+        row, auxiliaries = self._rows[word], self._auxiliaries(word)
+        verbs = [*(each for each in self._dependents(word) if each.upos == "AUX"), row]
+        finite = next((x for x in verbs if feature(x.feats, "VerbForm") == "Fin"), None)
+        if auxiliaries & _FUTURE:
+            return ":after"
+        # "If she left" says nothing of when, and nor do "she would leave" and "Leave!".
+        is_condition = any(x.deprel == "mark" and x.lemma == "if" for x in self._dependents(word))
+        tense = feature(finite.feats, "Tense") if finite and not is_condition else None
+        if not tense or auxiliaries & _MODALS:
+            return None
+        is_perfect = "have" in auxiliaries and feature(row.feats, "Tense") != "Pres"
+        return ":before" if tense == "Past" or is_perfect else ":overlap"
 
     def _strength(self, node: Instance, word: int) -> str:
         auxiliaries = self._auxiliaries(word)

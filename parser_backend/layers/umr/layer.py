@@ -27,8 +27,8 @@ from parser_backend.layers.base import (
     Tally,
 )
 from parser_backend.layers.umr import checks, editing, notation
-from parser_backend.layers.umr.conversion import to_umr
 from parser_backend.layers.umr.document import UmrDocument
+from parser_backend.layers.umr.predictor import UmrPredictor, predict_sentence
 from parser_backend.layers.umr.value import KINDS, Link, Umr
 from parser_backend.layers.umr.vocabulary import (
     ATTRIBUTES,
@@ -37,7 +37,7 @@ from parser_backend.layers.umr.vocabulary import (
     RENAMED_ROLES,
     ROLES,
 )
-from parser_backend.problem import Problem
+from parser_backend.problem import InputError, Problem
 from parser_backend.retokenising import Retokenisation
 from parser_backend.review.referee import Measure, Overlap, Referee, Statement, contents
 from parser_backend.sentence import Json, Sentence
@@ -98,28 +98,18 @@ class UniformMeaningRepresentation(Layer[Umr]):
         return AMR.compare(gold.graph, predicted.graph, sentence)
 
     def predict(self, scores: "Scores", sentence: Sentence, fixed: Umr | None) -> Prediction[Umr]:
-        """Convert the sentence's finished AMR, or else the parser's. A begun UMR stays as it is."""
-        from parser_backend.layers.ud.prediction import predict_basic
-
+        """Draft one sentence, without links to others. A begun UMR stays as it is."""
         if fixed and fixed != Umr():
             return Prediction(fixed, {})
-        finished = scores.guidance.finished
-        amr = (
-            Prediction(finished["amr"], {})
-            if "amr" in finished
-            else AMR.predict(scores, sentence, None)
-        )
-        tree = finished.get("ud") or predict_basic(scores, sentence, None).value
-        value = to_umr(amr.value, sentence, tree.words)
-        before, after = (AMR.graph(g, sentence).decisions() for g in (amr.value, value.graph))
-        return Prediction(
-            value, {s: g for s, g in amr.guesses.items() if before.get(s) == after.get(s)}
-        )
+        return predict_sentence(scores, sentence)
 
     def mend(
         self, scores: "Scores", sentence: Sentence, value: Umr, open_slots: Collection[str]
     ) -> Prediction[Umr]:
-        return Prediction(value, {})
+        raise InputError("the parser drafts a UMR, but does not complete one that was edited")
+
+    def predictor(self) -> UmrPredictor:
+        return UmrPredictor(self)
 
     def editor(self) -> "UmrEditor":
         return UmrEditor(self)

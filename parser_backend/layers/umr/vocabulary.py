@@ -100,10 +100,10 @@ RELATIONS = {
     },
 }
 
-AUTHOR, TOP = "author", "root"
+AUTHOR, TOP, NOW = "author", "root", "document-creation-time"
 CONSTANTS = {
     "temporal": (
-        *("document-creation-time", "past-reference", "present-reference", "future-reference"),
+        *(NOW, "past-reference", "present-reference", "future-reference"),
         TOP,
     ),
     "modal": (AUTHOR, "null-conceiver", TOP, "purpose", "have-condition"),
