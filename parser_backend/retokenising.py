@@ -150,6 +150,8 @@ def join_sentences(first: Sentence, second: Sentence) -> Sentence:
     """Join two sentences, with the first's id and metadata, and keys that only the second has."""
     shifted = (_moved(token, len(first.text) + 1) for token in second.tokens)
     keys = {field.key for field in first.metadata}
+    # A paragraph that began at the second would begin too early.
+    keys |= {field.key for field in second.metadata if field.key.startswith("newpar")}
     later = _gloss_lines(second)
     for key, line in _gloss_lines(first).items():
         first = first.with_field(key, f"{line} {later[key]}") if key in later else first

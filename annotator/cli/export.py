@@ -27,7 +27,11 @@ if TYPE_CHECKING:
     help="final; parser; best (final, else the parser's); all (every author's);"
     " or the name of an author or a model.",
 )
-@click.option("--document", metavar="NAME", help="Only the document of this name or number.")
+@click.option(
+    "--document",
+    metavar="NAME",
+    help="Only this file (its name or number), or this document (its id).",
+)
 @layers_option("all that the format holds")
 @click.option("--split", type=click.Choice(["train", "dev", "test"]), help="Only this split.")
 @click.option("--drafts", is_flag=True, help="Take drafts and changes since done, and mark them.")

@@ -57,9 +57,9 @@ def splits(
         if setting is None:
             return click.echo("\n".join("\t".join(row) for row in rows.values()))
         is_file = part and not part.document and not names
-        chosen = (part.file.id, []) if part and is_file else (None, list(rows))
+        file_id, ids = (part.file.id, []) if part and is_file else (None, list(rows))
         report = with_confirmation(
-            lambda sure: set_split(store, corpus.id, SplitRequest(setting, *chosen, sure)), yes
+            lambda sure: set_split(store, corpus.id, SplitRequest(setting, file_id, ids, sure)), yes
         )
     return tell(report)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
+from annotator.corpus.filters import MOST_USEFUL, Filter, on_stages
 from annotator.corpus.listing import document_among, documents_of
 from annotator.store.documents import (
     BEGINS_ONE,
@@ -77,11 +78,17 @@ def find_document(
 
 def document_in(session: Session, corpus: Corpus, sentence_id: int) -> StoredDocument | None:
     """Find a sentence's document, if the corpus shows it."""
-    row = session.get(StoredSentence, sentence_id)
+    row = session.get(StoredSentence, sentence_id) if 0 < sentence_id < 2**31 else None
     if row is None or row.document.corpus_id != corpus.id or not row.document.visible:
         return None
     holder = row.joined_to_id or row.id
     return documents_holding(session, [holder]).get(holder)
+
+
+def require_document_in(session: Session, corpus: Corpus, sentence_id: int) -> StoredDocument:
+    if document := document_in(session, corpus, sentence_id):
+        return document
+    raise InputError(f"the corpus has no document with the sentence {sentence_id}")
 
 
 def documents_page(
@@ -115,6 +122,16 @@ def documents_page(
         if len(found) == size:
             break
     return found if after else found[::-1]
+
+
+def first_unfinished_in(
+    session: Session, corpus: Corpus, document: StoredDocument, layer: str
+) -> int:
+    """The id of the document's first sentence that is unfinished on a layer, or else its first."""
+    unfinished = Filter(layer=layer or corpus.layers[0], order=MOST_USEFUL)
+    ids = select(StoredSentence.id).where(document.condition())
+    ids = ids.where(*on_stages(StoredSentence.stages, corpus, unfinished))
+    return session.scalar(ids.order_by(StoredSentence.position).limit(1)) or document.id
 
 
 def progress_in(

@@ -12,13 +12,15 @@ from sqlalchemy.orm import Session
 
 from annotator.chunks import BATCH_SIZE
 from annotator.corpus.document_starts import DocumentStarts
+from annotator.corpus.documents import Part, find_part, require_document_in
 from annotator.corpus.export_account import NOT_ANNOTATED, ExportAccount, ExportCounts
 from annotator.corpus.iteration import WalkProgress, walk
-from annotator.corpus.listing import Blocks, documents_of, require_document
+from annotator.corpus.listing import Blocks, documents_of
 from annotator.corpus.splits import Splits, split_named_in
 from annotator.home import Home
 from annotator.models.corpus_models import local_parsers
 from annotator.store.conventions import layers_of
+from annotator.store.documents import StoredDocument
 from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
 from annotator.store.sentences import unpack_fields, unpack_sentence
@@ -87,6 +89,7 @@ def _completed(
 
 
 _EXTENSIONS = re.compile(r"(?<=.)(\.[^\W\d]\w*)+$")
+_UNFIT_FOR_A_FILE = re.compile(r"[^\w.+-]+")
 _GAPS = re.compile(r"([\W_]+)")
 
 
@@ -130,14 +133,16 @@ _ON_OTHER_LAYERS = "annotated only on other layers"
 _NOT_ASKED_FOR = "that were not asked for"
 _SECOND_LAYER = "besides the one layer that a file has room for"
 _SOURCE = "`final`, `parser`, `best` (final, else the parser's), `all`, or an author's name."
+_NAMED_PART = "Only the file of this name, or the document with this id."
 _Id = Annotated[int, Meta(ge=1, le=2**31 - 1)]
 
 
 class ExportRequest(Struct, forbid_unknown_fields=True):
     format: Annotated[str, Meta(description="One of those that `/install` lists.")] = "conllu"
     source: Annotated[str, Meta(description=_SOURCE)] = "final"
-    document: Annotated[str | None, Meta(description="Only the document of this name.")] = None
-    document_id: Annotated[_Id | None, Meta(description="Only this document.")] = None
+    document: Annotated[str | None, Meta(description=_NAMED_PART)] = None
+    document_id: Annotated[_Id | None, Meta(description="Only this file.")] = None
+    within: Annotated[_Id | None, Meta(description="Only this sentence's document.")] = None
     split: Annotated[
         Literal["train", "dev", "test"] | None, Meta(description="Only this split.")
     ] = None
@@ -152,8 +157,10 @@ def open_export(
     session: Session, corpus: Corpus, request: ExportRequest, home: Home, bundled: Parser
 ) -> "Export":
     """Check the request and prepare the export. No sentence is read until its `text` is."""
-    document = _requested_document(session, corpus, request)
-    stem = _stem_of(document.name) if document else corpus.name
+    file, document = _requested_part(session, corpus, request) or (None, None)
+    stem = _stem_of(file.name) if file else corpus.name
+    if document and (document.given_name or document.start):
+        stem = _UNFIT_FOR_A_FILE.sub("-", document.name)
     if request.split and split_named_in(stem) != request.split:
         stem += f"-{request.split}"
     return Export(
@@ -163,12 +170,13 @@ def open_export(
         request.source,
         request.drafts,
         request.layers,
-        document,
+        file,
         # The date of the export itself would make each day's file differ.
         Output(request.add_ids, request.alignments, corpus.created_at.date()),
         local_parsers(session, home, bundled, corpus) if request.complete else {},
         Splits.of(session, corpus).ids_in(request.split) if request.split else None,
         stem,
+        document,
     )
 
 
@@ -180,6 +188,7 @@ class Export:
 
     With `drafts`, a draft stands in for finished work that it changes, or where there is none.
     `parsers`, by layer, complete what is partial. `only` holds the ids of the sentences wanted.
+    `document` is a file, and `within` one of its documents.
     `progress` is there once the first sentences have been read.
     """
 
@@ -194,6 +203,7 @@ class Export:
     parsers: Mapping[str, Parser] = field(default_factory=dict)
     only: Collection[int] | None = None
     stem: str = ""
+    within: StoredDocument | None = None
     progress: WalkProgress | None = None
 
     def __post_init__(self) -> None:
@@ -221,16 +231,23 @@ class Export:
 
     def items(self) -> Iterator[Item]:
         within = [Document.id == self.document.id] if self.document else []
-        starts = DocumentStarts(self.session)
+        within += [self.within.condition()] if self.within else []
+        starts = DocumentStarts(self.session, self.format.name, self._has_links())
         for progress, rows, versions in walk(
             self.session, self.corpus, self._written, *within, only=self.only, size=BATCH_SIZE
         ):
             self.progress = progress
-            for row in rows:
-                if item := self._exported(row, versions):
-                    self._counts.sentences += 1
-                    self._counts.chosen.update((a.layer, state_of(a)) for a in item.annotations)
-                    yield starts.marked(row, item)
+            written = [(row, item) for row in rows if (item := self._exported(row, versions))]
+            for item in starts.marked(written):
+                self._counts.sentences += 1
+                self._counts.chosen.update((a.layer, state_of(a)) for a in item.annotations)
+                yield item
+
+    def _has_links(self) -> bool:
+        """Whether the corpus has anything on a layer to be written whose scope is the document."""
+        tallied = Blocks(self.session, self.corpus.id).count_by_stages()
+        used = {layer for packed in tallied for layer in unpack_stages(packed)}
+        return any(get_layer(layer).document() for layer in used.intersection(self._written))
 
     def _excluded_layers(self, known: Sequence[str]) -> dict[str, str]:
         """Find the layers that the file will not hold, each with the reason."""
@@ -397,17 +414,20 @@ def authors_in(session: Session, corpus: Corpus) -> Sequence[Author]:
     ).all()
 
 
-def _requested_document(
-    session: Session, corpus: Corpus, request: ExportRequest
-) -> Document | None:
-    if request.document_id is None:
-        return require_document(session, corpus, request.document) if request.document else None
+def _requested_part(session: Session, corpus: Corpus, request: ExportRequest) -> Part | None:
+    if request.document and (request.document_id or request.within):
+        raise InputError("give either `document`, or `document_id` or `within`")
     if request.document:
-        raise InputError("give either `document` or `document_id`")
-    for document in documents_of(session, corpus):
-        if document.id == request.document_id:
-            return document
-    raise InputError(f"this corpus has no document {request.document_id}")
+        return find_part(session, corpus, request.document)
+    document = require_document_in(session, corpus, request.within) if request.within else None
+    if document and request.document_id not in (None, document.file_id):
+        raise InputError(f"the document {document.name} is in another file")
+    if (file_id := document.file_id if document else request.document_id) is None:
+        return None
+    for file in documents_of(session, corpus):
+        if file.id == file_id:
+            return Part(file, document)
+    raise InputError(f"this corpus has no file {file_id}")
 
 
 def _furthest(stages: Container[str]) -> Stage:

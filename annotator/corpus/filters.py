@@ -9,6 +9,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Select, SelectBase, and_, func, or_, select, union_all
 from sqlalchemy.orm import InstrumentedAttribute, aliased
 
+from annotator.store.documents import within_document
 from annotator.store.fulltext import WORDS, is_one_term, rows_with
 from annotator.store.sentences import IN_ITS_DOCUMENT, sentences_of
 from annotator.store.status import Note, Stage
@@ -45,6 +46,8 @@ class Filter:
 
     It may also be a note. `draft` includes what was changed since it was done.
 
+    `document` is a file's id. `within` is a sentence's, and stands for its document.
+
     `text` is a sentence's key, or a stretch of its text from the beginning of a word.
     The most useful sentences are the unfinished ones that the model doubts most, on those layers.
     """
@@ -55,6 +58,7 @@ class Filter:
     mark: str = ""
     document: int | None = None
     order: str = ""
+    within: int | None = None
 
     def layers(self, corpus: Corpus) -> list[str]:
         return [self.layer] if self.layer else corpus.layers
@@ -75,6 +79,8 @@ def matching(corpus: Corpus, chosen: Filter) -> Select[StoredSentence]:
     query = _among(corpus, leads) if leads else sentences_of(corpus.id)
     if chosen.document is not None:
         query = query.where(Document.id == chosen.document)
+    if chosen.within is not None:
+        query = query.where(within_document(chosen.within))
     query = query.where(*on_stages(StoredSentence.stages, corpus, chosen))
     return query.order_by(None).order_by(*rank_of(corpus, chosen))
 

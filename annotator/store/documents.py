@@ -7,7 +7,7 @@ metadata or the order of sentences calls `index_documents`.
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from sqlalchemy import ColumnElement, Select, Text, cast, func, or_, select, union_all, update
@@ -102,8 +102,7 @@ def documents_holding(session: Session, sentence_ids: Collection[int]) -> dict[i
     """Find each sentence's document. A sentence that was joined to another has none."""
     found: dict[int, StoredDocument] = {}
     for ids in batched(sentence_ids):
-        pairs = select(StoredSentence.id, _at_start(StoredSentence, "id"))
-        firsts = session.execute(pairs.where(StoredSentence.id.in_(ids))).all()
+        firsts = session.execute(_first_ids().where(StoredSentence.id.in_(ids))).all()
         starts = select(StoredSentence).where(StoredSentence.id.in_({id_ for _, id_ in firsts}))
         documents = {each.id: each for each in load_documents(session, starts)}
         found |= {id_: documents[first] for id_, first in firsts if first}
@@ -126,11 +125,24 @@ def documents_named(session: Session, corpus_id: int, name: str) -> list[StoredD
 
 def load_documents(session: Session, firsts: Select[StoredSentence]) -> list[StoredDocument]:
     """Load the documents that these sentences begin, in the query's order."""
+    found = session.execute(firsts.with_only_columns(*_document_columns()))
+    return [StoredDocument(*each) for each in found]
+
+
+# Building these takes longer than running them.
+
+
+@cache
+def _first_ids() -> Select[int, int]:
+    return select(StoredSentence.id, _at_start(StoredSentence, "id"))
+
+
+@cache
+def _document_columns() -> tuple[Any, ...]:
     row, file = StoredSentence, aliased(File)
     file_name = select(file.name).where(file.id == row.document_id).correlate(row).scalar_subquery()
-    columns = (row.id, row.document_id, file_name, row.position, _stop(row), row.begins, row.key)
-    found = session.execute(firsts.with_only_columns(*columns, row.fields))
-    return [StoredDocument(*each) for each in found]
+    place = (row.id, row.document_id, file_name, row.position, _stop(row))
+    return (*place, row.begins, row.key, row.fields)
 
 
 def within_document(sentence_id: int) -> ColumnElement[bool]:

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from annotator.store.documents import finder_at, note_change
 from annotator.store.sql import EitherDatabase, insert_rows
 from annotator.store.tables import Document, StoredSentence, Tokenisation
+from parser_backend.documents import starts_paragraph
 from parser_backend.sentence import Field, Sentence, Token
 
 IN_ITS_DOCUMENT = EitherDatabase(
@@ -132,6 +133,10 @@ def unpack_sentence(row: StoredSentence) -> Sentence:
         unpack_fields(row.fields),
         row.origin,
     )
+
+
+def begins_paragraph(row: StoredSentence) -> bool:
+    return row.begins is not None or starts_paragraph(unpack_fields(row.fields))
 
 
 def sentences_of(corpus_id: int) -> Select[StoredSentence]:

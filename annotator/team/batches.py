@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import cycle, islice
+from itertools import chain, cycle, islice
 from math import ceil
 from typing import TypeVar
 
@@ -15,6 +15,7 @@ from annotator.plurals import count_of
 from annotator.store.accounts import Account
 from annotator.store.batches import Batch, BatchItem, items_in, open_layers
 from annotator.store.confirmation import UnconfirmedError
+from annotator.store.documents import documents_holding
 from annotator.store.revisions import undo_revisions
 from annotator.store.status import Stage, Versions, load_versions
 from annotator.store.tables import CachedStatus, Corpus, Revision, StoredSentence, now
@@ -122,6 +123,7 @@ T = TypeVar("T")
 USUAL_SIZE = 10
 USUAL_OVERLAP = 2
 LARGEST_SIZE = 500
+LARGEST_OF_DOCUMENTS = 10_000
 MOST_SENTENCES = 50_000
 
 
@@ -129,13 +131,15 @@ MOST_SENTENCES = 50_000
 class Cut:
     """How to cut sentences into batches.
 
-    `overlap` of each batch's `size` sentences are also in another batch.
+    `overlap` of each batch's `size` sentences are also in another batch. With
+    `whole_documents`, both count documents, and a sentence brings the rest of its document along.
     """
 
     layers: Sequence[str]
     size: int = USUAL_SIZE
     overlap: int = USUAL_OVERLAP
     blind: bool = False
+    whole_documents: bool = False
 
     def check(self, corpus: Corpus) -> None:
         if not self.layers:
@@ -143,7 +147,8 @@ class Cut:
         if unknown := [layer for layer in self.layers if layer not in corpus.layers]:
             raise unknown_name("layer", unknown[0], corpus.layers)
         if not 1 <= self.size <= LARGEST_SIZE:
-            raise InputError(f"a batch holds 1 to {LARGEST_SIZE} sentences", field="size")
+            unit = "documents" if self.whole_documents else "sentences"
+            raise InputError(f"a batch holds 1 to {LARGEST_SIZE} {unit}", field="size")
         if not 0 <= self.overlap <= self.size:
             raise InputError(
                 f"the overlap must be from 0 to the size of a batch, {self.size}", field="overlap"
@@ -178,22 +183,29 @@ def cut_batches(
     cut.check(corpus)
     if not sentence_ids:
         raise InputError("there are no sentences to cut into batches")
-    if len(sentence_ids) > MOST_SENTENCES:
-        raise InputError(
-            f"cut up to {MOST_SENTENCES:,} sentences at a time: narrow the choice", field="most"
-        )
+    _check_total(len(sentence_ids))
+    units = (
+        _documents(session, sentence_ids) if cut.whole_documents else [[n] for n in sentence_ids]
+    )
     session.refresh(corpus, with_for_update=True)
     last = session.scalar(select(func.max(Batch.number)).filter_by(corpus_id=corpus.id)) or 0
     taught = taught_sentences(session, corpus) if cut.blind else set()
-    chosen = [id_ for id_ in sentence_ids if id_ not in taught]
+    chosen = list(filter(None, ([id_ for id_ in unit if id_ not in taught] for unit in units)))
     if not chosen:
         raise InputError(
             "a required course shows the answers to all these sentences, so they cannot be"
             " annotated blind: choose others, or change the course"
         )
-    groups = overlapping(chosen, cut.size, cut.overlap)
+    groups = [list(chain(*group)) for group in overlapping(chosen, cut.size, cut.overlap)]
+    if (largest := max(map(len, groups))) > LARGEST_OF_DOCUMENTS:
+        raise InputError(
+            f"a batch would hold {largest:,} sentences, and the most is {LARGEST_OF_DOCUMENTS:,}:"
+            " take fewer documents, or cut by sentences",
+            field="size",
+        )
+    left_out = sum(map(len, units)) - sum(map(len, chosen))
     layers = [layer for layer in corpus.layers if layer in cut.layers]
-    if not confirmed and (risks := _risks(session, groups, cut, len(sentence_ids) - len(chosen))):
+    if not confirmed and (risks := _risks(session, groups, cut, left_out)):
         raise UnconfirmedError(" ".join(risks))
     cut_at = now()
     batches = [
@@ -209,6 +221,22 @@ def cut_batches(
     ]
     session.execute(insert(BatchItem), items)
     return batches
+
+
+def _check_total(sentences: int) -> None:
+    if sentences > MOST_SENTENCES:
+        raise InputError(
+            f"cut up to {MOST_SENTENCES:,} sentences at a time: narrow the choice", field="most"
+        )
+
+
+def _documents(session: Session, sentence_ids: Sequence[int]) -> list[list[int]]:
+    """The ids of all the sentences of each document that has one of these, in their order."""
+    holding = documents_holding(session, sentence_ids)
+    documents = {holding[id_].id: holding[id_] for id_ in sentence_ids if id_ in holding}.values()
+    _check_total(sum(document.size for document in documents))
+    ids = select(StoredSentence.id).order_by(StoredSentence.position)
+    return [list(session.scalars(ids.where(each.condition()))) for each in documents]
 
 
 def undo_cut(session: Session, batch: Batch, confirmed: bool = False) -> str:

@@ -13,10 +13,11 @@ from annotator.store.conventions import layers_of
 from annotator.store.tables import Corpus
 from annotator.web.access import hidden_ids
 from annotator.web.navigation import offered_stages
+from annotator.web.within import requested_document
 from parser_backend.problem import InputError
 from parser_backend.query.scanner import PatternError
 
-FILTERS = ("source", "stage", "mark", "document", "author", "doubt", "meta")
+FILTERS = ("source", "stage", "mark", "document", "within", "author", "doubt", "meta")
 
 
 def search_parameters() -> dict[str, str]:
@@ -30,13 +31,15 @@ def requested_search() -> Search:
     given = search_parameters()
     try:
         document, percent = int(given.get("document", 0)), float(given.get("doubt", 0))
+        within = int(given.get("within", 0))
     except ValueError as error:
-        raise InputError("the document and the doubt must be numbers") from error
+        raise InputError("the file, the document and the doubt must be numbers") from error
     return Search(
         given.get("q", ""),
         layer=given.get("on", ""),
         source=given.get("source", CURRENT),
         document_id=document or None,
+        within=within or None,
         stage=given.get("stage", ""),
         mark=given.get("mark", ""),
         author=given.get("author", "").strip(),
@@ -62,6 +65,7 @@ def search_form(session: Session, corpus: Corpus) -> dict[str, Any]:
         "stages": offered_stages(),
         "marks": MARKS,
         "documents": [document for document in documents_of(session, corpus) if document.size],
+        "within": requested_document(session, corpus),
     }
 
 

@@ -9,14 +9,15 @@ from sqlalchemy.orm import Session, undefer
 
 from annotator.corpus.listing import ListedSentence, documents_of, number_of
 from annotator.store.batches import Batch, BatchItem, shown_layers
+from annotator.store.documents import name_of
 from annotator.store.people import Person
-from annotator.store.sentences import unpack_fields, unpack_tokenisation
+from annotator.store.sentences import begins_paragraph, unpack_tokenisation
 from annotator.store.status import load_versions
 from annotator.store.status_cache import unpack_stages
 from annotator.store.tables import StoredSentence
 from annotator.workbench.document_layers import shares_seen
 from annotator.workbench.visibility import visibility_of
-from parser_backend.documents import NEW_DOCUMENT, NamedSpan, document_id
+from parser_backend.documents import NamedSpan
 from parser_backend.layers import get_layer
 
 REACH = 30
@@ -35,7 +36,7 @@ class Stage(NamedTuple):
 class DocumentSentence:
     """`stages` are by layer. A sentence outside the batch at hand has none, and is not opened.
 
-    `begins` is the id of a document that it begins. On a layer whose scope is the document, it has
+    `begins` names the document that it begins. On a layer whose scope is the document, it has
     its `spans`, and the `offsets` of its words.
     """
 
@@ -52,7 +53,7 @@ class DocumentSentence:
 
 @dataclass(frozen=True)
 class DocumentPart:
-    """The sentences at the positions from `start` to before `stop`, of the document's `size`."""
+    """The sentences at the positions from `start` to before `stop`, of the file's `size`."""
 
     document_id: int
     start: int
@@ -96,16 +97,15 @@ def document_around(
             each, number_of(each, documents), statuses.get(each.id, {}), 0, None
         )
         stages = {name: Stage(listed.symbol(name), listed.title(name)) for name in layers}
-        is_first = any(key.startswith(NEW_DOCUMENT) for key, *_ in each.fields)
         sentences.append(
             DocumentSentence(
                 each.id,
                 listed.number,
                 each.tokenisation.text,
-                is_first or any(key.startswith("newpar") for key, *_ in each.fields),
+                begins_paragraph(each),
                 each.flagged and each.id in statuses,
                 stages if each.id in statuses else None,
-                document_id(unpack_fields(each.fields)) if is_first else None,
+                _heading(each),
                 spans.get(each.id, ()),
                 _word_offsets(each) if scope else (),
             )
@@ -113,6 +113,13 @@ def document_around(
     return DocumentPart(
         document.id, start, stop, document.size, sentences, layer if scope else None
     )
+
+
+def _heading(row: StoredSentence) -> str | None:
+    """The name of the document that it begins, unless that is just the whole file."""
+    if row.begins is None or not (row.begins or row.document.document_count > 1):
+        return None
+    return name_of(row.begins, row.position or 0, row.document.name, row.key)
 
 
 def _word_offsets(row: StoredSentence) -> list[tuple[int, int]]:

@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from hashlib import sha256
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from annotator.corpus.filters import Filter
 from annotator.corpus.listing import documents_of, neighbour, number_of
 from annotator.store.batches import Batch, items_in, open_layers, shown_layers
 from annotator.store.conventions import conventions_of
+from annotator.store.documents import document_of
 from annotator.store.models import chosen_model
 from annotator.store.sentences import unpack_sentence
 from annotator.store.status import load_versions
@@ -66,6 +68,8 @@ class Opened(SentencePosition):
     id: int
     key: str
     document: str
+    begins_document: bool
+    begins_file: bool
     sentence: Sentence
     tokenisation_id: int
     right_to_left: bool
@@ -113,20 +117,24 @@ def open_sentence(
         states[name] = open_layer(
             session, viewer, versions[row.id, name], visibility, model, duplicate
         )
-    before = neighbour(session, row, Filter(document=row.document_id), after=False)
+    document, earlier = document_of(session, row), (row.position or 0) - 1
+    previous = select(StoredSentence).filter_by(document_id=row.document_id, position=earlier)
+    before = session.scalar(previous) if earlier >= document.start else None
     request = None if visibility.blind else session.get(ParseRequest, row.id)
     return Opened(
         **vars(place),
         id=row.id,
         key=row.key,
-        document=row.document.name,
+        document=document.name,
+        begins_document=document.id == row.id,
+        begins_file=not row.position,
         sentence=visibility.sentence(sentence),
         tokenisation_id=row.tokenisation_id,
         right_to_left=is_right_to_left(sentence.text),
         flagged=row.flagged,
         comments=remarks_on(session, row, visibility),
         context=before.tokenisation.text if before else "",
-        ends_document=row.position == row.document.size - 1,
+        ends_document=row.position == document.stop - 1,
         awaits_parser=request is not None and request.failure is None,
         parser_failure=request.failure if request else None,
         settles_disputes=visibility.settles_disputes,
@@ -143,5 +151,5 @@ def stamp_of(session: Session, row: StoredSentence, visibility: Visibility) -> s
         visibility.sentence(unpack_sentence(row)),
         remarks_on(session, row, visibility),
     )
-    seen = (row.id, row.tokenisation_id, row.flagged, sentence, revisions, comments)
+    seen = (row.id, row.tokenisation_id, row.flagged, row.begins, sentence, revisions, comments)
     return sha256(repr(seen).encode()).hexdigest()[:16]

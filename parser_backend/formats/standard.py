@@ -29,6 +29,8 @@ _STANDARD = {
     "coref": ("conll12",),
     "umr": ("umr",),
 }
+_FULLER_IN_CONLLU = ("coref",)
+"""CoNLL-2012 would lose the entities' types, bridging and split antecedents."""
 
 
 def standard_formats(layer: str, options: Mapping[str, str]) -> list[Format]:
@@ -43,6 +45,16 @@ def standard_formats(layer: str, options: Mapping[str, str]) -> list[Format]:
         for name in get_layer(layer).options
     }
     return [each for each in formats if each.options.items() <= chosen.items()] or formats
+
+
+def usual_format(layer: str, options: Mapping[str, str]) -> Format:
+    """The one format to offer first for a layer. CoNLL-U also has room for own schemes.
+
+    >>> usual_format("amr", {}).name, usual_format("coref", {}).name
+    ('penman', 'conllu')
+    """
+    standard = [] if layer in _FULLER_IN_CONLLU else standard_formats(layer, options)
+    return standard[0] if standard else get_format("conllu")
 
 
 def write_standard(

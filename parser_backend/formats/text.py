@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
+from parser_backend.documents import starts_paragraph
 from parser_backend.formats.base import Format, Output
 from parser_backend.formats.plain import bare_text
 from parser_backend.formats.source import Source
@@ -175,10 +176,11 @@ def write(items: Iterable[Item], output: Output) -> Iterator[str]:
 
 def _continues_paragraph(item: Item, last: Item) -> bool:
     sentence = item.sentence
+    if starts_paragraph(sentence.metadata):
+        return False
     if sentence.origin == "text":
         return item.line == last.line and not item.running_text
-    marked = any(field.key.startswith(("newpar", "newdoc")) for field in sentence.metadata)
-    return sentence.origin == "conllu" and not marked
+    return sentence.origin == "conllu"
 
 
 FORMAT = Format("text", "Running text", ".txt", (), sniff, read, write)

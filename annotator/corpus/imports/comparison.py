@@ -16,12 +16,16 @@ from annotator.store.sentences import digest_of, pack_fields, unpack_sentence, u
 from annotator.store.status import Effect, Stage, Versions
 from annotator.store.tables import Revision, State, StoredSentence
 from annotator.store.undo_records import ImportKind
+from parser_backend.documents import document_fields
 from parser_backend.glosses import LOOSE_MISC, carry_misc_cells
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions
 from parser_backend.problem import Place, Problem
 from parser_backend.retokenising import LINE_KEY, Retokenisation, carry_line
 from parser_backend.sentence import Field, Sentence
+
+_WITHOUT_DOCUMENTS = ("text", "lines", "tokens", "csv", "umr")
+"""The formats that cannot give a document's id, so that an update keeps what was set here."""
 
 
 @dataclass
@@ -30,7 +34,7 @@ class ItemComparison:
 
     One reading of a file, as of one `kind`. What it finds is counted in `plan`.
 
-    `authors` gives ids. The sentences of the `updated` documents take on the file's text, tokens
+    `authors` gives ids. The sentences of the `updated` files take on the file's text, tokens
     and metadata. `people` are the authors who work in the application, and `siblings` those of the
     files that came just before in the same request.
     """
@@ -414,7 +418,8 @@ def _updated_metadata(
     That format's further fields travel with its annotations, unless it brings none.
     """
     if own.origin == sentence.origin and not is_edited:
-        return own.metadata
+        is_silent = own.origin in _WITHOUT_DOCUMENTS and not document_fields(own.metadata)
+        return (*document_fields(sentence.metadata if is_silent else ()), *own.metadata)
     repeats = {own.id, own.text, " ".join(own.words)}
     takes_all = is_bare or own.origin == sentence.origin
     metadata = list(sentence.metadata)

@@ -14,6 +14,7 @@ from sqlalchemy.orm import Session
 
 from annotator.chunks import batched
 from annotator.corpus.corpora import create_corpus, find_corpus
+from annotator.corpus.document_starts import drop_repeated_starts, with_paragraphs
 from annotator.corpus.imports.comparison import ItemComparison
 from annotator.corpus.imports.matching import SentenceMatcher
 from annotator.corpus.imports.plan import ImportPlan, ImportRequest, UnclearImportError
@@ -184,7 +185,7 @@ class _Reader:
         self._plan, self.has_tokens = plan, False
 
     def items(self, entries: Iterator[Item | Problem]) -> Iterator[Item]:
-        for item in _usable(entries, self._plan):
+        for item in with_paragraphs(_usable(entries, self._plan)):
             self.has_tokens = self.has_tokens or bool(item.sentence.tokens)
             yield item
 
@@ -287,6 +288,7 @@ class _Writer:
             record.document = document = found
             record.earlier_digest, document.digest = document.digest, self._document.digest
             self._reorder(session, record, document)
+            drop_repeated_starts(session, record.id, self._file.matching.order())
         session.flush()
         return document
 

@@ -15,6 +15,7 @@ from annotator.corpus.search.results import matching_sentences, pieces_of, spans
 from annotator.home import Home
 from annotator.plurals import count_of
 from annotator.store.conventions import conventions_of
+from annotator.store.documents import document_of
 from annotator.store.engine import Store
 from annotator.store.people import Person
 from annotator.store.sentences import unpack_sentence, unpack_tokenisation
@@ -75,7 +76,7 @@ class RewriteRule:
         metadata = {}
         if self.pattern.needs_metadata:
             row = session.get_one(StoredSentence, base.sentence_id)
-            metadata = metadata_of(row.document.name, row.key, sentence.text, row.fields)
+            metadata = metadata_of(document_of(session, row), row.key, sentence.text, row.fields)
         rewriter = Rewriter(
             self.pattern,
             self.layer,
@@ -128,7 +129,7 @@ def preview(
             changes += _changes(executor, chunk, rule, person.author_id(session))
             if len(changes) > LARGEST_REWRITE:
                 raise InputError(
-                    f"a rewrite makes up to {LARGEST_REWRITE:,} changes: take a document at a time"
+                    f"a rewrite makes up to {LARGEST_REWRITE:,} changes: take one file at a time"
                 )
             yield chunk.share
     with store.writing() as session:

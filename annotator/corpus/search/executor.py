@@ -16,6 +16,7 @@ from sqlalchemy.orm import Session
 from annotator.chunks import BATCH_SIZE, batched
 from annotator.corpus.listing import documents_of
 from annotator.corpus.search.request import CURRENT, FINAL, SOURCES, Search, metadata_of
+from annotator.store.documents import StoredDocument, documents_holding
 from annotator.store.fulltext import LEMMAS, WORDS, rows_with
 from annotator.store.models import chosen_model
 from annotator.store.sentences import unpack_tokens
@@ -317,7 +318,7 @@ class SearchExecutor:
         self.query = self.search.read(self.corpus)
         self.pattern = self.query if isinstance(self.query, Pattern) else None
         self.documents = documents_of(self.session, self.corpus)
-        self._names = {document.id: document.name for document in self.documents}
+        self._holding: Mapping[int, StoredDocument] = {}
         self._tests = list(self.search.metadata_tests())
         self._tests += self.pattern.metadata if self.pattern else ()
         self._sources = list(map(self._source, self.pattern.layers if self.pattern else ()))
@@ -326,7 +327,8 @@ class SearchExecutor:
             self._require_author(self.search.author, "author")
         if self.search.source not in SOURCES:
             self._require_author(self.search.source, "source")
-        self._searched = self.search.documents(self.documents)
+        self._parts = self.search.parts(self.session, self.corpus)
+        self._searched = [f for f in self.documents if all(p.file is f for p in self._parts)]
 
     def matches_by_chunk(
         self, start: CorpusPosition | None = None, keys: Sequence[str] = ()
@@ -337,12 +339,15 @@ class SearchExecutor:
         size = BATCH_SIZE if self._reads_alone else _SLOW_BATCH_SIZE
         for rows, share in scan.chunks(start or CorpusPosition(), size):
             after = CorpusPosition(rows[-1].document_id, rows[-1].position + 1)
+            if "fields" in rows[0]._fields:
+                self._holding = documents_holding(self.session, [row.id for row in rows])
             rows = list(filter(self._has_metadata, rows)) if self._tests else rows
             chunk = ChunkMatches(rows, after, share)
             yield self._with_graphs(self.pattern, chunk, keys) if self.pattern else chunk
 
     def metadata(self, row: Fetched) -> dict[str, str]:
-        return metadata_of(self._names[row.document_id], row.key, row.text, row.fields)
+        """That of a row in the latest chunk."""
+        return metadata_of(self._holding[row.id], row.key, row.text, row.fields)
 
     def sentence(self, row: Fetched, *, with_tokens: bool = True) -> Sentence:
         with_tokens = with_tokens and "tokens" in row._fields
@@ -361,6 +366,7 @@ class SearchExecutor:
         columns += [Tokenisation.tokens] * (isinstance(self.query, Phrase) or not self._reads_alone)
         layer = self.pattern.layers[0] if self.pattern else self.search.layer
         chosen: Selection = self.search.sentences(self.corpus, layer).with_only_columns(*columns)
+        chosen = chosen.where(*(part.condition() for part in self._parts if part.document))
         if self.hidden:
             chosen = chosen.where(StoredSentence.id.not_in(self.hidden))
         if self.pattern and self._reads_alone and not with_metadata:

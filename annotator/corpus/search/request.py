@@ -1,14 +1,17 @@
 """What is searched for, and in which sentences."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 from msgspec import Meta, Struct, field
 from sqlalchemy import Select, exists, select
+from sqlalchemy.orm import Session
 
+from annotator.corpus.documents import Part, find_part, require_document_in
 from annotator.corpus.filters import MARKS, Filter, matching
-from annotator.corpus.listing import document_among
+from annotator.corpus.listing import documents_of
+from annotator.store.documents import StoredDocument
 from annotator.store.sentences import unpack_fields
 from annotator.store.status import TITLES
 from annotator.store.tables import Author, CachedStatus, Corpus, Document, Revision, StoredSentence
@@ -47,8 +50,11 @@ class Search(Struct, forbid_unknown_fields=True):
     q: Annotated[str, _about("Words, a regular expression, or a graph pattern.")]
     layer: Annotated[str, _about("By default `ud`, or `amr` for PENMAN.")] = ""
     source: Annotated[str, _about(_SOURCE)] = CURRENT
-    document: Annotated[str, _about("Only in the document of this name.")] = ""
-    document_id: Annotated[int, _about("Only in this document.")] | None = None
+    document: Annotated[
+        str, _about("Only in the file of this name, or the document with this id.")
+    ] = ""
+    document_id: Annotated[int, _about("Only in this file.")] | None = None
+    within: Annotated[int, _about("Only in this sentence's document.")] | None = None
     stage: Annotated[str, _about("Only sentences in this state.", list(map(str, TITLES)))] = ""
     mark: Annotated[str, _about("Only those with a flag, comments, or a failure.", MARKS)] = ""
     author: Annotated[str, _about("Only those that this author has annotated.")] = ""
@@ -69,15 +75,21 @@ class Search(Struct, forbid_unknown_fields=True):
             raise InputError(f"the doubt must be from 0 to 1, not {self.doubt:g}")
         return read_query(self.q, self.layer, usual_layer(corpus))
 
-    def documents(self, documents: Sequence[Document]) -> list[Document]:
-        """Pick the documents that are searched."""
-        if self.document_id not in {None, *(each.id for each in documents)}:
-            raise InputError(f"the corpus has no document {self.document_id}")
-        named = [document_among(documents, self.document)] if self.document else documents
-        return [each for each in named if self.document_id in (None, each.id)]
+    def parts(self, session: Session, corpus: Corpus) -> list[Part]:
+        """The files and documents that it names. A sentence must be in all of them."""
+        parts = [find_part(session, corpus, self.document)] if self.document else []
+        if self.document_id is not None:
+            files = (file for file in documents_of(session, corpus) if file.id == self.document_id)
+            if not (file := next(files, None)):
+                raise InputError(f"the corpus has no file {self.document_id}")
+            parts.append(Part(file))
+        if self.within is not None:
+            document = require_document_in(session, corpus, self.within)
+            parts.append(Part(session.get_one(Document, document.file_id), document))
+        return parts
 
     def sentences(self, corpus: Corpus, layer: str) -> Select[StoredSentence]:
-        """Select the sentences that pass all filters but those on documents and metadata."""
+        """Select the sentences that pass all filters but those on parts and metadata."""
         chosen = Filter(layer=layer, stage=self.stage, mark=self.mark)
         query, layers = matching(corpus, chosen).order_by(None), chosen.layers(corpus)
         if self.author:
@@ -98,10 +110,11 @@ def usual_layer(corpus: Corpus) -> str:
     return USUAL_LAYER if USUAL_LAYER in corpus.layers or not corpus.layers else corpus.layers[0]
 
 
-def metadata_of(document: str, key: str, text: str, fields: Any) -> dict[str, str]:
-    """Return a sentence's metadata as text, with `sent_id`, `text` and `document` added."""
+def metadata_of(document: StoredDocument, key: str, text: str, fields: Any) -> dict[str, str]:
+    """A sentence's metadata as text, over that of its document, with the names of both."""
     own = {each.key: _as_text(each.value) for each in reversed(unpack_fields(fields))}
-    return {"document": document} | own | {"sent_id": key, "text": text}
+    names = {"doc_id": document.name} | dict.fromkeys(("file", "document"), document.file_name)
+    return document.metadata | names | own | {"sent_id": key, "text": text}
 
 
 def _as_text(value: Json) -> str:

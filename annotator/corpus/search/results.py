@@ -233,7 +233,7 @@ def _key(executor: SearchExecutor, text: str) -> Key | str:
     except PatternError as error:
         raise InputError(f"cannot group by `{text[:50]}`: {error.cause}") from error
     if name is None or not scanner.at_end:
-        raise InputError(f"words are grouped by `{MATCHED_TEXT}`, or by metadata: `meta.document`")
+        raise InputError(f"words are grouped by `{MATCHED_TEXT}`, or by metadata: `meta.doc_id`")
     return f"{METADATA}.{name}"
 
 

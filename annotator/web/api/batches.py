@@ -53,7 +53,11 @@ class Batches(Struct):
 class NewBatches(Input):
     layers: list[str]
     sentence_ids: Annotated[list[Id] | None, about("By default, all that are in no batch.")] = None
-    document_id: Annotated[Id | None, about("Only those of this document.")] = None
+    document_id: Annotated[Id | None, about("Only those of this file.")] = None
+    within: Annotated[Id | None, about("Only those of this sentence's document.")] = None
+    whole_documents: Annotated[
+        bool, about("Hand out whole documents, which `size` and `overlap` then count.")
+    ] = False
     size: int = batches.USUAL_SIZE
     overlap: Annotated[int, about("How many of each are in another too.")] = batches.USUAL_OVERLAP
     blind: Annotated[bool, about("No parser, and no sight of others' work.")] = False
@@ -86,7 +90,7 @@ def list_batches(corpus_id: int, query: Paging) -> Page[Batch]:
 @needs(Role.MANAGER, keeps_blind=True)
 def cut_batches(corpus_id: int, body: NewBatches) -> Batches:
     """Cut sentences into batches that overlap, so that agreement can be measured."""
-    cut = batches.Cut(body.layers, body.size, body.overlap, body.blind)
+    cut = batches.Cut(body.layers, body.size, body.overlap, body.blind, body.whole_documents)
     with services().store.writing() as session:
         corpus = corpus_or_404(session, corpus_id)
         people = [annotator_named(session, corpus, name) for name in body.people or ()]
@@ -156,7 +160,9 @@ def undo_cut(batch_id: int, body: CutUndo) -> UndoneCut:
 
 def _chosen(session: Session, corpus: Corpus, body: NewBatches) -> Sequence[int]:
     """The sentences in text order."""
-    ids = matching(corpus, Filter(document=body.document_id)).with_only_columns(StoredSentence.id)
+    ids = matching(corpus, Filter(document=body.document_id, within=body.within)).with_only_columns(
+        StoredSentence.id
+    )
     if body.sentence_ids is None:
         fresh = ids.where(~exists().where(stored.BatchItem.sentence_id == StoredSentence.id))
         return session.scalars(fresh.limit(batches.MOST_SENTENCES + 1)).all()

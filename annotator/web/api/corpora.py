@@ -1,4 +1,4 @@
-"""Corpora, their settings, their progress and their documents."""
+"""Corpora, their settings, their progress and their files."""
 
 from functools import partial
 from typing import Annotated
@@ -65,13 +65,14 @@ class Progress(Struct):
 
 
 class Document(Struct):
-    """One imported file."""
+    """One imported file, and the number of `documents` that it holds."""
 
     id: int
     name: str
     format: str
     sentences: int
     imported_at: Time
+    documents: int
 
 
 class Renaming(Input):
@@ -145,7 +146,7 @@ def get_progress(corpus_id: int) -> Progress:
 @operations.get("/corpora/<int:corpus_id>/documents")
 @needs(Role.VIEWER)
 def list_documents(corpus_id: int, query: Paging) -> Page[Document]:
-    """A corpus's documents, in the order of their import."""
+    """A corpus's files, in the order of their import. `/docs` lists the documents in them."""
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         rows = select(tables.Document).filter_by(corpus_id=corpus.id, visible=True)
@@ -155,7 +156,7 @@ def list_documents(corpus_id: int, query: Paging) -> Page[Document]:
 @operations.post("/corpora/<int:corpus_id>/documents/<int:document_id>")
 @needs(Role.MANAGER)
 def rename_document(corpus_id: int, document_id: int, body: Renaming) -> Document:
-    """Rename a document. It keeps the split that its file's name stated."""
+    """Rename a file. It keeps the split that its first name stated."""
     with services().store.writing() as session:
         bin.rename_document(row := session.get_one(tables.Document, document_id), body.name)
         return described_document(row)
@@ -177,4 +178,6 @@ def described_corpus(session: Session, row: tables.Corpus) -> Corpus:
 
 
 def described_document(row: tables.Document) -> Document:
-    return Document(row.id, row.name, row.format, row.size, zoned(row.imported_at))
+    return Document(
+        row.id, row.name, row.format, row.size, zoned(row.imported_at), row.document_count
+    )

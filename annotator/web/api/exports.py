@@ -39,5 +39,5 @@ def export_account(corpus_id: int, query: ExportRequest) -> ExportAccount:
 def _export(session: Session, corpus_id: int, query: ExportRequest) -> Export:
     corpus = corpus_or_404(session, corpus_id)
     if query.document_id not in (None, *(each.id for each in documents_of(session, corpus))):
-        abort(404, f"This corpus has no document {query.document_id}.")
+        abort(404, f"This corpus has no file {query.document_id}.")
     return open_export(session, corpus, query, services().home, services().parser)

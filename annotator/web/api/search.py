@@ -7,6 +7,7 @@ from msgspec import Struct, field
 from annotator.corpus.search.request import Search
 from annotator.corpus.search.results import COUNT_SECONDS, PAGE_SECONDS, SearchHit
 from annotator.store.accounts import Role
+from annotator.store.documents import documents_holding
 from annotator.web.access import needs
 from annotator.web.api.routing import Cursor, Limit, Operations, Page
 from annotator.web.api.types import about
@@ -49,6 +50,7 @@ class Hit(Struct):
 
     sentence_id: int
     key: str
+    doc_id: str
     text: str
     spans: list[Span]
     nodes: list[MatchedNode]
@@ -80,7 +82,8 @@ def search_corpus(corpus_id: int, query: HitQuery) -> Page[Hit]:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         found = results_of(session, corpus, query, PAGE_SECONDS).page(query.cursor, query.limit)
-    return Page([_hit(hit) for hit in found.hits], found.next)
+        holding = documents_holding(session, {hit.sentence_id for hit in found.hits})
+    return Page([_hit(hit, holding[hit.sentence_id].name) for hit in found.hits], found.next)
 
 
 @operations.get("/corpora/<int:corpus_id>/search/count")
@@ -94,11 +97,12 @@ def count_hits(corpus_id: int, query: CountQuery) -> Count:
     return Count(counted.matches, len(counted.sentence_ids), groups)
 
 
-def _hit(hit: SearchHit) -> Hit:
+def _hit(hit: SearchHit, doc_id: str) -> Hit:
     nodes = hit.match.nodes if hit.match else ()
     return Hit(
         hit.sentence_id,
         hit.key,
+        doc_id,
         hit.sentence.text,
         [Span(*span) for span in hit.spans],
         [MatchedNode(node.name, node.layer, node.label, list(node.words)) for node in nodes],

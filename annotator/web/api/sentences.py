@@ -9,7 +9,8 @@ from sqlalchemy.orm import Session
 
 from annotator.corpus.filters import Filter, matching
 from annotator.store.accounts import Role
-from annotator.store.sentences import unpack_sentence
+from annotator.store.documents import documents_holding
+from annotator.store.sentences import begins_paragraph, unpack_sentence
 from annotator.store.status import load_versions
 from annotator.store.tables import Corpus, StoredSentence
 from annotator.web import editors
@@ -38,11 +39,17 @@ class Metadatum(Struct):
 
 
 class Sentence(Struct):
-    """`key` is the id that it came with, or one made for it. `annotations` are by layer."""
+    """`key` is the id that it came with, or one made for it. `annotations` are by layer.
+
+    `document_id` is its file's id, and `doc_id` what its document is known by.
+    """
 
     id: int
     corpus_id: int
     document_id: int
+    doc_id: str
+    starts_document: bool
+    starts_paragraph: bool
     key: str
     text: str
     tokens: list[Token]
@@ -54,7 +61,8 @@ class Sentence(Struct):
 
 class SentenceQuery(Paging):
     q: Annotated[str, about("Only those with this key, or this text from a word's start.")] = ""
-    document_id: Annotated[Id | None, about("Only those of this document.")] = None
+    document_id: Annotated[Id | None, about("Only those of this file.")] = None
+    within: Annotated[Id | None, about("Only those of this sentence's document.")] = None
     layer: Annotated[str, about("Give only this layer's annotations.")] = ""
     stage: Annotated[
         Literal[StageName, NoteName] | None,
@@ -96,7 +104,14 @@ class Retokenised(Struct):
 @needs(Role.VIEWER)
 def list_sentences(corpus_id: int, query: SentenceQuery) -> Page[Sentence]:
     """A corpus's sentences, in text order."""
-    chosen = Filter(query.q, query.layer, query.stage or "", query.mark or "", query.document_id)
+    chosen = Filter(
+        query.q,
+        query.layer,
+        query.stage or "",
+        query.mark or "",
+        query.document_id,
+        within=query.within,
+    )
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
         if query.layer:
@@ -162,7 +177,7 @@ def shown_sentences(
     session: Session, rows: Sequence[StoredSentence], layers: Sequence[str]
 ) -> list[Sentence]:
     versions = load_versions(session, [row.id for row in rows], layers)
-    shown = []
+    holding, shown = documents_holding(session, [row.id for row in rows]), []
     for row in rows:
         visibility = visibility_or_403(session, row)
         sentence = visibility.sentence(unpack_sentence(row))
@@ -171,6 +186,9 @@ def shown_sentences(
                 id=row.id,
                 corpus_id=row.document.corpus_id,
                 document_id=row.document_id,
+                doc_id=holding[row.id].name,
+                starts_document=row.begins is not None,
+                starts_paragraph=begins_paragraph(row),
                 key=row.key,
                 text=sentence.text,
                 tokens=[Token.of(token) for token in sentence.tokens],

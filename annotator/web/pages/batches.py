@@ -60,7 +60,9 @@ def page(corpus_id: int) -> str:
 def cut(corpus_id: int) -> Response:
     form = request.form
     size, overlap = entered_number("size"), entered_number("overlap")
-    plan = batches.Cut(form.getlist("layers"), size, overlap, "blind" in form)
+    plan = batches.Cut(
+        form.getlist("layers"), size, overlap, "blind" in form, "whole_documents" in form
+    )
     with services().store.writing() as session:
         corpus = corpus_or_404(session, corpus_id)
         chosen = _chosen_sentences(session, corpus)

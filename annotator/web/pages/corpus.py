@@ -4,11 +4,13 @@ from flask import Blueprint, redirect, render_template, url_for
 from werkzeug import Response
 
 from annotator.corpus import listing
+from annotator.corpus.documents import first_unfinished_in
 from annotator.corpus.filters import MARKS, ORDERS
 from annotator.models import preannotation
 from annotator.models.corpus_models import CorpusModels
 from annotator.models.training_offer import worth_learning
 from annotator.store.accounts import Role
+from annotator.store.documents import documents_holding
 from annotator.store.status import Stage
 from annotator.web.access import needs
 from annotator.web.navigation import offered_stages
@@ -19,6 +21,7 @@ from annotator.web.requests import (
     requested_page,
 )
 from annotator.web.services import corpus_or_404, services
+from annotator.web.within import requested_document
 from parser_backend.model.model_card import language_name
 
 blueprint = Blueprint("corpus", __name__, url_prefix="/corpora/<int:corpus_id>")
@@ -38,6 +41,7 @@ def page(corpus_id: int) -> str:
             services().queue.wake()
         counts = listing.stage_counts(session, corpus)
         finished = {layer: by_stage[Stage.DONE] for layer, by_stage in counts.items()}
+        sentences = listing.list_page(session, corpus, chosen, number, requested_bookmark())
         return render_template(
             "corpus/page.html",
             corpus=corpus,
@@ -55,7 +59,9 @@ def page(corpus_id: int) -> str:
             marks=MARKS,
             orders=ORDERS,
             found=found,
-            sentences=listing.list_page(session, corpus, chosen, number, requested_bookmark()),
+            sentences=sentences,
+            holding=documents_holding(session, [each.row.id for each in sentences]),
+            within=requested_document(session, corpus),
             page=number,
             pages=pages,
         )
@@ -64,14 +70,18 @@ def page(corpus_id: int) -> str:
 @blueprint.get("/annotate")
 @needs(Role.VIEWER)
 def annotate(corpus_id: int) -> Response:
-    """Go to the first unfinished sentence of the layer or the document asked for."""
+    """Go to the first unfinished sentence of the layer, file or document asked for."""
     chosen = requested_filter()
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        row = listing.first_unfinished(session, corpus, chosen.layer, chosen.document)
-    if row is None:
+        if document := requested_document(session, corpus):
+            id_: int | None = first_unfinished_in(session, corpus, document, chosen.layer)
+        else:
+            row = listing.first_unfinished(session, corpus, chosen.layer, chosen.document)
+            id_ = row.id if row else None
+    if id_ is None:
         return redirect(url_for(".page", corpus_id=corpus_id))
-    return redirect(url_for("workbench.page", sentence_id=row.id, layer=chosen.layer or None))
+    return redirect(url_for("workbench.page", sentence_id=id_, layer=chosen.layer or None))
 
 
 @blueprint.post("/parse")

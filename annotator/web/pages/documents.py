@@ -1,4 +1,4 @@
-"""A corpus's documents, the imports that can be undone, and its bin."""
+"""A corpus's files, the imports that can be undone, and its bin."""
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from werkzeug import Response

@@ -15,9 +15,10 @@ from annotator.web.access import needs
 from annotator.web.requests import requested_number, requested_text
 from annotator.web.responses import deferred_part, streamed
 from annotator.web.services import corpus_or_404, services
+from annotator.web.within import requested_document
 from parser_backend.formats import FORMAT_NAMES, get_format
 from parser_backend.formats.base import Format
-from parser_backend.formats.standard import standard_formats
+from parser_backend.formats.standard import usual_format
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 
@@ -47,6 +48,7 @@ def page(corpus_id: int) -> str:
             authors=author_names(session, corpus).values(),
             layers=[get_layer(name) for name in counts],
             documents=documents,
+            within=requested_document(session, corpus),
         )
 
 
@@ -89,9 +91,7 @@ def _fitting_formats(
     for layer in layers:
         able = [each for each in formats if each.carries(layer)]
         found += [each for each in able if each.name in imported]
-        # CoNLL-U also has room for own schemes, and for the types that CoNLL-2012 would lose.
-        usual = [] if layer == "coref" else standard_formats(layer, corpus.options)
-        found.append(usual[0] if usual else get_format("conllu"))
+        found.append(usual_format(layer, corpus.options))
     found.append(max(formats, key=lambda each: len(each.layers)))
     return list({each.name: each for each in found}.values())
 
@@ -102,6 +102,7 @@ def _requested_export(session: Session, corpus: Corpus) -> Export:
     fields = {name: sent[name] for name in ("format", "source", "split") if sent.get(name)}
     ticked = {name: name in sent for name in ("drafts", "complete", "add_ids", "alignments")}
     chosen = {"document_id": requested_number("document"), "layers": sent.get("layer", "").split()}
+    chosen["within"] = requested_number("within")
     try:
         wanted = msgspec.convert({**fields, **ticked, **chosen}, ExportRequest)
     except msgspec.ValidationError as error:

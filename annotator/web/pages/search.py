@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from annotator.corpus.search.results import COUNT_SECONDS, MATCHED_TEXT, PAGE_SECONDS, HitCounts
 from annotator.plurals import count_of
 from annotator.store.accounts import Role
+from annotator.store.documents import documents_holding
 from annotator.store.sentences import unpack_sentence
 from annotator.store.tables import Corpus
 from annotator.team.batches import Cut, cut_batches
@@ -68,6 +69,7 @@ def page(corpus_id: int) -> str:
                 pictures = [list(pictures_of(services().renderer, hit)) for hit in drawn]
                 shown |= {"found": found, "pattern": pattern, "view": view, "pictures": pictures}
                 shown |= {"keys": _offered_keys(pattern)}
+                shown["holding"] = documents_holding(session, {h.sentence_id for h in found.hits})
         except InputError as error:
             shown["fault"] = fault_of(error)
         return render_template("corpus/search/page.html", corpus=corpus, **shown)
@@ -127,7 +129,7 @@ def _offered_keys(pattern: Pattern | None) -> list[str]:
         dialect = dialect_of(variable.layer)
         features = ("label",) if variable.is_edge else (*dialect.indexed[::-1], *dialect.defining)
         keys += (f"{name}.{feature}" for feature in features if not name.startswith("#"))
-    return [*keys, f"{METADATA}.document"]
+    return [*keys, f"{METADATA}.doc_id", f"{METADATA}.file"]
 
 
 def _groups(

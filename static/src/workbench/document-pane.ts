@@ -129,7 +129,7 @@ export class DocumentPane {
     const blocks: HTMLElement[] = [];
     for (const sentence of sentences) {
       const { text, offsets, spans, begins } = sentence;
-      if (begins !== null) blocks.push(h("h2", { dir: "auto" }, begins || "New document"));
+      if (begins !== null) blocks.push(h("h2", { dir: "auto" }, begins));
       if (sentence.starts_paragraph || !blocks.length) blocks.push(h("p", { dir }));
       const words = marked.includes(sentence)
         ? markedText(text, offsets, spans, (span) => this.#look(span, counts.get(span.name) ?? 0))

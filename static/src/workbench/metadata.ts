@@ -2,7 +2,7 @@
 
 import { button, h } from "../dom";
 import { dialog } from "../overlays";
-import { post } from "../server";
+import { post, route } from "../server";
 import type { Field } from "../types";
 import type { WorkbenchContext } from "./context";
 
@@ -10,6 +10,8 @@ import type { WorkbenchContext } from "./context";
 const FIXED_KEYS = ["sent_id", "text"];
 /** These let a format write back what its file held. */
 const FORMATS_RECORD = /_(source|alignments)$/;
+/** The document's own page edits these. */
+const OF_THE_DOCUMENT = /^(newdoc( id)?$|meta::)/;
 
 function asText(value: unknown): string {
   return typeof value === "string" ? value : value === null ? "" : JSON.stringify(value);
@@ -18,8 +20,9 @@ function asText(value: unknown): string {
 /** A row of the form, and a reader of it. An untouched entry stays exactly as it was. */
 function entry(field: Field) {
   const isRecord = FORMATS_RECORD.test(field.key) && Boolean(field.written);
+  const isOfDocument = OF_THE_DOCUMENT.test(field.key);
   const hasGlosses = field.key === "MISC" && typeof field.value !== "string";
-  const disabled = isRecord || hasGlosses || FIXED_KEYS.includes(field.key);
+  const disabled = isRecord || hasGlosses || isOfDocument || FIXED_KEYS.includes(field.key);
   const key = h("input", {
     value: field.key,
     disabled,
@@ -73,7 +76,11 @@ export function showMetadata({ opened, editor }: WorkbenchContext): void {
     "Sentence ",
     h("code", {}, opened.key),
     " of ",
-    h("bdi", {}, opened.document),
+    h(
+      "a",
+      { href: route(`/sentences/${opened.id}/about-document`), title: "Its id and metadata" },
+      h("bdi", {}, opened.document),
+    ),
   );
   const modal = dialog(
     "Metadata",

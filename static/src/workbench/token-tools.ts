@@ -6,6 +6,7 @@ import { wordId, wordNumber } from "../editor/layer-state";
 import { popup, toast } from "../overlays";
 import { get, post } from "../server";
 import type { TokenEdit } from "../types";
+import { boundChange, toggleDocumentStart } from "./document-bounds";
 import { outbox } from "./outbox";
 import type { Workbench } from "./workbench";
 
@@ -61,6 +62,7 @@ export function showTokenTools(workbench: Workbench): void {
     return [caption(label), form];
   };
 
+  const bound = boundChange(workbench.opened);
   const following = tokens[last + 1];
   const splitBefore = (number: number) =>
     run({ action: "split-sentence", first: number, last: number });
@@ -94,6 +96,12 @@ export function showTokenTools(workbench: Workbench): void {
         ]),
     !workbench.opened.ends_document &&
       offer("Join the next sentence to this one", { action: "join-sentence", first: 0, last: 0 }),
+    bound && h("h3", {}, "Documents"),
+    bound &&
+      button(bound, () => {
+        modal.close();
+        return toggleDocumentStart(workbench);
+      }),
     !chosen.length && h("h3", {}, "Words"),
     !chosen.length &&
       caption("To split, join or correct a word, close this and click it in the sentence first."),

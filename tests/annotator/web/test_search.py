@@ -49,7 +49,7 @@ def test_a_group_leads_to_its_own_hits(client, by):
         ({"doubt": "much"}, "must be numbers"),
         ({"after": "x"}, "start from the first page"),
         ({"on": "syntax"}, "no layer"),
-        ({"document": "9" * 30}, "no document"),
+        ({"document": "9" * 30}, "no file"),
     ],
 )
 def test_a_wrong_parameter_is_explained_beside_the_query(client, query, cause):

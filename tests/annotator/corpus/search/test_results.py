@@ -145,7 +145,7 @@ def test_a_pattern_spans_layers_and_an_unaligned_amr_is_aligned(project):
         (Search("cats", stage="odd"), "no state `odd`"),
         (Search("cats", author="zed"), "no author `zed`"),
         (Search(SUBJECTS, source="zed"), "no source `zed`"),
-        (Search("cats", document_id=9), "no document 9"),
+        (Search("cats", document_id=9), "no file 9"),
         (Search("cats", document="x"), "there is no document"),
         (Search("cats", doubt=float("nan")), "from 0 to 1"),
         (Search(" "), "type some words"),

@@ -41,7 +41,7 @@ def test_what_cannot_be_done_is_explained(api, project):
         "or `text`": api.upload("/corpora/1/import", 400, file=[file("a"), file("b")]),
         "no format `xml`": api.upload("/corpora/1/import", 400, text="a", format="xml"),
         "no source `eve`": api.get("/corpora/1/export", 400, source="eve"),
-        "no document 9": api.get("/corpora/1/export", 404, document_id=9),
+        "no file 9": api.get("/corpora/1/export", 404, document_id=9),
         "no layer `amr`": api.get("/corpora/1/sentences", 400, layer="amr"),
         "$.stage": api.get("/corpora/1/sentences", 400, stage="finished"),
         "`cursor`": api.get("/corpora/1/sentences", 400, cursor="99"),
