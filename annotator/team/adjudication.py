@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 from sqlalchemy import select
@@ -20,6 +20,7 @@ from annotator.store.revisions import RevisionEntry, effect_of, write_annotation
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.status import Stage, Status, Versions, load_versions, versions_on
 from annotator.store.tables import Corpus, Revision, State, StoredSentence
+from annotator.team.shared_names import texts_to_compare
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 from parser_backend.scoring.adjudication import Dispute
@@ -52,12 +53,18 @@ class Case:
     def sentence(self) -> Sentence:
         return unpack_tokenisation(self.versions[0].tokenisation)
 
+    @cached_property
+    def texts(self) -> list[str]:
+        return texts_to_compare(self.versions)
+
     @property
     def dispute(self) -> Dispute[Any]:
-        return dispute_of(self.layer, self.sentence, *(r.value or "" for r in self.versions))
+        return dispute_of(self.layer, self.sentence, *self.texts)
 
     def merged(self) -> str | None:
         """The notation of all that everyone says, if none of it clashes."""
+        if not get_layer(self.layer).typed_in_fragments:
+            return self.texts[0] if len(set(self.texts)) == 1 else None
         dispute = self.dispute
         merger = dispute.merge({}, range(len(dispute.differences)))
         value = dispute.result(dict.fromkeys(merger.merged, range(len(self.versions))))
@@ -142,8 +149,8 @@ def adjudicate(
 
 
 def merge_compatible(store: Store, corpus: Corpus, layer: str, person: Person) -> int:
-    """Adjudicate each sentence whose partial annotations all fit together, and count them."""
-    if not get_layer(layer).typed_in_fragments:
+    """Adjudicate each sentence whose versions are parts that fit, or differ only in names."""
+    if not (get_layer(layer).typed_in_fragments or get_layer(layer).document()):
         raise InputError(f"{get_layer(layer).title} is not annotated in parts that could be merged")
     merged = 0
     for mergers in _mergers(store, corpus, layer):
