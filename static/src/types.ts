@@ -210,6 +210,8 @@ export interface Opened extends SentenceData {
   flagged: boolean;
   comments: Remark[];
   context: string;
+  begins_document: boolean;
+  begins_file: boolean;
   ends_document: boolean;
   previous_id: number | null;
   next_id: number | null;

@@ -2,7 +2,7 @@
 
 import { byId } from "../dom";
 import { toast } from "../overlays";
-import { Unreachable } from "../server";
+import { route, Unreachable } from "../server";
 import type { Opened, WorkbenchSetup } from "../types";
 import type { EditSession } from "./edit-session";
 import { outbox } from "./outbox";
@@ -10,6 +10,8 @@ import { outbox } from "./outbox";
 export function drawHeader(opened: Opened): void {
   const { number, total, comments, context } = opened;
   byId("document").textContent = opened.document;
+  const about = document.querySelector<HTMLAnchorElement>("#about-document");
+  if (about) about.href = route(`/sentences/${opened.id}/about-document`);
   byId("place").textContent = `${number.toLocaleString("en")} of ${total.toLocaleString("en")}`;
   byId<HTMLButtonElement>("previous").disabled = opened.previous_id === null;
   byId<HTMLButtonElement>("next").disabled = opened.next_id === null;
