@@ -38,7 +38,7 @@ from annotator.workbench.save import Save, save_annotation, undo_skip
 from annotator.workbench.sentence import open_sentence, stamp_of
 from annotator.workbench.tokens import TokenEdit
 from annotator.workbench.visibility import Visibility
-from parser_backend.layers import get_layer
+from parser_backend.layers import DOCUMENT_LAYERS, get_layer
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
 from parser_backend.sentence import Field
@@ -78,7 +78,7 @@ def page(sentence_id: int) -> str:
                 {"name": each.name, "title": each.title, "introduction": each.introduction}
                 for each in map(get_layer, addable)
             ],
-            "completable": [name for name in parsed if parser_of(session, corpus, name)],
+            "completable": [name for name in parsed if name not in DOCUMENT_LAYERS and parser_of(session, corpus, name)],
             "models": {
                 name: chosen_model(corpus, name)
                 for name in parsed
