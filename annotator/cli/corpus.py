@@ -16,20 +16,20 @@ if TYPE_CHECKING:
 
 _corpus_argument = click.argument("name", metavar="CORPUS")
 _document_option = click.option(
-    "--document", metavar="NAME", help="Only this document of the corpus, by its name or number."
+    "--document", metavar="NAME", help="Only this file of the corpus, by its name or number."
 )
 
 
 @click.group()
 def corpus() -> None:
-    """List, rename, delete and restore corpora and their documents."""
+    """List, rename, delete and restore corpora and their files."""
 
 
 @corpus.command("list")
 @click.argument("name", metavar="[CORPUS]", required=False)
 @click.option("--bin", "in_bin", is_flag=True, help="List what is in the bin.")
 def list_(name: str | None, in_bin: bool) -> None:
-    """Name the corpora, or one corpus's documents."""
+    """Name the corpora, or one corpus's files."""
     from annotator.cli.database import open_session
     from annotator.corpus.bin import binned_corpora, binned_documents, former_name
     from annotator.corpus.corpora import all_corpora, require_corpus
@@ -53,7 +53,7 @@ def list_(name: str | None, in_bin: bool) -> None:
 @click.argument("new_name")
 @_document_option
 def rename(name: str, new_name: str, document: str | None) -> None:
-    """Give a corpus, or a document of it, another name."""
+    """Give a corpus, or a file of it, another name."""
     from annotator.cli.database import open_corpus, open_store
     from annotator.corpus.bin import rename_document
     from annotator.corpus.corpora import CorpusSettings, require_corpus
@@ -76,7 +76,7 @@ def rename(name: str, new_name: str, document: str | None) -> None:
 @_corpus_argument
 @_document_option
 def delete(name: str, document: str | None) -> None:
-    """Move a corpus, or a document of it, to the bin."""
+    """Move a corpus, or a file of it, to the bin."""
     from annotator.cli.database import open_session
     from annotator.corpus.bin import bin_corpus, bin_document
     from annotator.corpus.corpora import require_corpus
@@ -95,7 +95,7 @@ def delete(name: str, document: str | None) -> None:
 @_corpus_argument
 @_document_option
 def restore(name: str, document: str | None) -> None:
-    """Bring a corpus, or a document of it, back from the bin."""
+    """Bring a corpus, or a file of it, back from the bin."""
     from annotator.cli.database import open_session
     from annotator.corpus.bin import restore_corpus, restore_document
     from parser_backend.pipeline.parser import Parser
@@ -114,7 +114,7 @@ def restore(name: str, document: str | None) -> None:
 @_document_option
 @click.confirmation_option(prompt="This cannot be undone. Go on?", help="Do not ask first.")
 def destroy(name: str, document: str | None) -> None:
-    """Remove for good a corpus, or a document of it, that is in the bin."""
+    """Remove for good a corpus, or a file of it, that is in the bin."""
     from annotator.cli.database import open_store
     from annotator.corpus.bin import destroy_and_erase
 
@@ -176,7 +176,7 @@ def _binned_document(session: "Session", corpus_name: str, name: str) -> "Docume
     from annotator.corpus.listing import document_among
 
     binned = binned_documents(session, require_corpus(session, corpus_name))
-    return document_among(binned, name, "document in the bin")
+    return document_among(binned, name, "file in the bin")
 
 
 def _unknown(kind: str, name: str, known: Sequence[str]) -> InputError:

@@ -1,4 +1,4 @@
-"""Renaming documents, and the bin. What is in it is hidden, and loses nothing."""
+"""Renaming files, and the bin. What is in it is hidden, and loses nothing."""
 
 import shlex
 from collections.abc import Sequence
@@ -34,33 +34,33 @@ from parser_backend.problem import InputError
 
 
 def rename_document(document: Document, name: str) -> None:
-    """Rename a document. It keeps the split that its file's name stated."""
+    """Rename a file. It keeps the split that its first name stated."""
     name = " ".join(name.split())
     if not name or len(name) > LONGEST_NAME or "\0" in name:
-        raise InputError(f"a document needs a name of 1 to {LONGEST_NAME} characters")
+        raise InputError(f"a file needs a name of 1 to {LONGEST_NAME} characters")
     document.file_name, document.name = document.file_name or document.name, name
 
 
 def bin_document(session: Session, document: Document) -> None:
-    """Move a document to the bin. One that only annotated other documents' sentences is refused."""
+    """Move a file to the bin. One that only annotated other files' sentences is refused."""
     imports = select(Import).filter_by(document_id=document.id)
     if not document.size and any(each.changed_document_ids for each in session.scalars(imports)):
         command = shlex.join(["annotator", "import", document.corpus.name, "--undo", document.name])
         raise InputError(
             f"{document.name} has no sentences of its own, so deleting it would take nothing back."
-            f" To remove its annotations, undo its import on the Documents page or with `{command}`"
+            f" To remove its annotations, undo its import on the Files page or with `{command}`"
         )
     requests = select(ParseRequest).join(StoredSentence).filter_by(document_id=document.id)
     was_waiting = document.unrequested_from is not None or session.scalar(select(requests.exists()))
     cancel_parses(session, document.corpus, document.id)
-    # Nothing is asked for a hidden document, so this only remembers that it is to be parsed.
+    # Nothing is asked for a hidden file, so this only remembers that it is to be parsed.
     document.unrequested_from = 0 if was_waiting else None
     document.visible, document.binned_at = False, now()
     _update_batches(session, document)
 
 
 def restore_document(session: Session, document: Document, parser: Parser) -> str:
-    """Take a document out of the bin, and return a report. One that was not parsed stays so."""
+    """Take a file out of the bin, and return a report. One that was not parsed stays so."""
     shown = documents_of(session, document.corpus)
     duplicate = next((each for each in shown if each.digest == document.digest), None)
     document.visible, document.binned_at = True, None
@@ -87,7 +87,7 @@ def _was_parsed(session: Session, document: Document, parser: Parser) -> bool:
 
 
 def destroy_document(session: Session, document: Document) -> None:
-    """Delete a document. The splits are recorded first, or later documents could change split."""
+    """Delete a file. The splits are recorded first, or later files could change split."""
     Splits.of(session, document.corpus).settle(session)
     own = select(StoredSentence.id).filter_by(document_id=document.id)
     session.execute(delete(CourseStep).where(CourseStep.sentence_id.in_(own)))
@@ -95,7 +95,7 @@ def destroy_document(session: Session, document: Document) -> None:
 
 
 def destroy_and_erase(store: Store, binned: Corpus | Document) -> str:
-    """Delete for good a corpus or a document that is in the bin, and return a report."""
+    """Delete for good a corpus or a file that is in the bin, and return a report."""
     name = former_name(binned) if isinstance(binned, Corpus) else binned.name
     with store.writing() as session:
         current = (
@@ -126,7 +126,7 @@ def erase(store: Store, name: str) -> str:
 
 
 def binned_documents(session: Session, corpus: Corpus) -> Sequence[Document]:
-    """List a corpus's documents in the bin, the last to be deleted first."""
+    """List a corpus's files in the bin, the last to be deleted first."""
     binned = select(Document).filter_by(corpus_id=corpus.id).where(Document.binned_at.is_not(None))
     return session.scalars(binned.order_by(Document.binned_at.desc())).all()
 
@@ -166,7 +166,7 @@ def former_name(corpus: Corpus) -> str:
 
 
 def _update_batches(session: Session, document: Document) -> None:
-    """Update the document's batches, which do not wait for sentences in the bin."""
+    """Update the file's batches, which do not wait for sentences in the bin."""
     having = select(BatchItem.batch_id).join(StoredSentence).filter_by(document_id=document.id)
     for batch in session.scalars(select(Batch).where(Batch.id.in_(having))).all():
         update_finished(session, batch)

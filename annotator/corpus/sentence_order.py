@@ -45,7 +45,7 @@ def arranged(wanted: Iterable[int], current: Sequence[int]) -> list[int]:
 
 
 def put_in_order(session: Session, document: Document, ids: Sequence[int]) -> None:
-    """Make these the document's sentences, in this order, moving any from other documents."""
+    """Make these the file's sentences, in this order, moving any from other files."""
     placed = select(StoredSentence.id, StoredSentence.position).filter_by(document_id=document.id)
     positions = {id_: place for id_, place in session.execute(placed) if place is not None}
     shifted, entering = defaultdict(list), []
@@ -73,7 +73,7 @@ def rearrange(
     added: Sequence[int],
     removed: Collection[int],
 ) -> None:
-    """Give an import's document this order, bin the `removed`, and note how to undo that."""
+    """Give an import's file this order, bin the `removed`, and note how to undo that."""
     document = record.document
     current = sentence_order(session, document.id, lock=True)
     if removed:
@@ -87,7 +87,7 @@ def rearrange(
 
 
 def move_to_bin(session: Session, origin: Document, ids: Sequence[int], name: str) -> Document:
-    """Move sentences to a new document in the bin. The caller reorders the rest of `origin`."""
+    """Move sentences to a new file in the bin. The caller reorders the rest of `origin`."""
     document = Document(
         corpus_id=origin.corpus_id, name=name, format=origin.format, digest="", binned_at=now()
     )
@@ -101,7 +101,7 @@ def move_to_bin(session: Session, origin: Document, ids: Sequence[int], name: st
 
 
 def _bring_along(session: Session, document: Document, ids: Collection[int]) -> None:
-    """Move the sentences' tokens and joined halves too, or they would go with the old document."""
+    """Move the sentences' tokens and joined halves too, or they would go with the old file."""
     joined = update(StoredSentence).where(StoredSentence.joined_to_id.in_(ids))
     session.connection().execute(joined.values(document_id=document.id))
     own = or_(StoredSentence.id.in_(ids), StoredSentence.joined_to_id.in_(ids))

@@ -40,17 +40,17 @@ class Import(Table):
     authors: Mapped[dict[str, Any]]
     """The authors' ids, by the names that the file gave them. Its unnamed work is under ``."""
     changed_document_ids: Mapped[list[int] | None]
-    """The documents whose sentences it found."""
+    """The files whose sentences it found."""
     added_layers: Mapped[list[str] | None]
     chose_model_on: Mapped[list[str] | None]
     earlier_digest: Mapped[str | None]
     earlier_order: Mapped[list[int] | None] = mapped_column(deferred=True)
-    """The updated document's sentences, if it added, removed or moved any."""
+    """The updated file's sentences, if it added, removed or moved any."""
     added_ids: Mapped[list[int] | None] = mapped_column(deferred=True)
     removed_to_id: Mapped[int | None] = mapped_column(
         ForeignKey("documents.id", ondelete="SET NULL")
     )
-    """The document in the bin that holds the sentences which it removed."""
+    """The file in the bin that holds the sentences which it removed."""
     imported_at: Mapped[datetime] = mapped_column(default=now)
 
     document: Mapped[Document] = relationship(foreign_keys=[document_id])

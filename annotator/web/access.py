@@ -222,7 +222,7 @@ def _corpus_in_url() -> int | None:
         if sentence_id is not None:
             owner = row_or_404(session, StoredSentence, sentence_id, "sentence").document.corpus_id
         elif "document_id" in named:
-            owner = row_or_404(session, Document, named["document_id"], "document").corpus_id
+            owner = row_or_404(session, Document, named["document_id"], "file").corpus_id
         elif "batch_id" in named:
             owner = row_or_404(session, Batch, named["batch_id"], "batch").corpus_id
         else:

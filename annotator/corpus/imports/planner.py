@@ -116,9 +116,9 @@ class ImportPlanner:
         return self._read
 
     def _is_update(self, update: ImportDecision, by_id_alone: int) -> bool:
-        """Whether the file is clearly a newer version of a document.
+        """Whether the file is clearly a newer version of a stored file.
 
-        The same file on the disk, or most of a document again with no annotation at odds.
+        The same file on the disk, or most of a stored file again with no annotation at odds.
         """
         plan, document = update.plan, update.document
         if document is None or plan.disputed or plan.reopened:
@@ -266,7 +266,7 @@ class ImportPlanner:
             yield from (id_ for id_ in batch if id_ not in kept)
 
     def _earlier_version(self) -> Document:
-        """The document that has the sentences, or that of a file which annotated them."""
+        """The stored file that has the sentences, or that of a file which annotated them."""
         owners = [self._documents[id_] for id_, _ in self._matching.documents().most_common()]
         additions = [
             self._documents[record.document_id]
@@ -293,7 +293,7 @@ class ImportPlanner:
         return next(same_format, owners[0])
 
     def _author_names(self, document: Document) -> dict[str, str]:
-        """The names of a document's authors.
+        """The names of a stored file's authors.
 
         By the names that its files gave. Before imports were recorded, they were the same.
         """

@@ -77,13 +77,13 @@ def imports_of(session: Session, corpus: Corpus) -> list[Import]:
 
 
 def find_import(session: Session, corpus: Corpus, name: str | None = None) -> Import:
-    """The last import, or the last of a file or a document, given by its name or number."""
+    """The last import, or the last of a file, given by its name or number."""
     records = imports_of(session, corpus)
     named = [r for r in records if name in (None, r.name, r.document.name)]
     if found := named or [r for r in records if str(r.document_id) == name]:
         return found[0]
     if any(name in (None, each.name, str(each.id)) for each in documents_of(session, corpus)):
-        what = name or f"any document of `{corpus.name}`"
+        what = name or f"any file of `{corpus.name}`"
         raise InputError(f"there is no record of how {what} was imported: delete it instead")
     if not records:
         raise InputError(f"`{corpus.name}` has no import to undo")

@@ -116,7 +116,7 @@ class AnnotationFile:
                 return result
         raise InputError(
             f"{self.path} was not written, since {self.format.title} would not give back all that"
-            " it now holds: export the document instead"
+            " it now holds: export it instead"
         )
 
     @cached_property

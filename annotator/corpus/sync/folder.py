@@ -112,9 +112,7 @@ class _FileSync:
         if not self.request.dry_run and file.content is not None:
             clear_partial(self.folder, file.path)
         if document and not document.visible and not (record and record.gone):
-            self.report.warnings.append(
-                f"{file.path} is not synced while its document is in the bin"
-            )
+            self.report.warnings.append(f"{file.path} is not synced while it is in the bin")
             return
         with self.store.reading() as session:
             bases, pending = self._stored_bases(session)
@@ -133,7 +131,7 @@ class _FileSync:
             self._bin()
         elif file.content is None and merge.conflicts:
             self.report.event = (
-                "The file was deleted. Its document stays until its conflicts are decided"
+                "The file was deleted. Its sentences stay until its conflicts are decided"
             )
         elif document or file.blocks:
             self._carry_out(merge)
@@ -155,7 +153,7 @@ class _FileSync:
             is_as_imported = document.digest == fingerprint(file.source)[0]
             return inferred_bases(sentences, file.blocks, is_as_imported)
         if record and record.gone and file.content is None:
-            # Someone took the document out of the bin, and so wants its file back.
+            # Someone took the stored file out of the bin, and so wants its file back.
             return [replace(base, stamp=CHANGED, digest=ABSENT) for base in stored]
         # A sync that was killed may have replaced the file without noting that it had.
         awaited = {base.digest for base in pending} - {base.digest for base in stored}
@@ -172,7 +170,7 @@ class _FileSync:
         )
 
     def _bin(self) -> None:
-        self.report.event = "The file was deleted, so its document goes to the bin"
+        self.report.event = "The file was deleted, so its sentences go to the bin"
         if self.found.record and not self.request.dry_run:
             with self.store.writing() as session:
                 record = session.get_one(SyncedFile, self.found.record.id)
@@ -245,15 +243,15 @@ class _FileSync:
     def _event(self) -> str | None:
         file, record, document = self.found.file, self.found.record, self.found.document
         if not document:
-            return "A new document"
+            return "A new file"
         if not record:
-            return f"Taken to be the file of the document {document.name}"
+            return f"Taken to be the corpus's file {document.name}"
         if record.path != file.path:
             return f"Renamed from {record.path}"
-        return "The file is back, so its document leaves the bin" if record.gone else None
+        return "The file is back, so its sentences leave the bin" if record.gone else None
 
     def _record(self, session: Session, document: Document) -> SyncedFile:
-        """The file's record, with its document named after it and out of the bin."""
+        """The file's record, with its stored file named after it and out of the bin."""
         path = self.found.file.path
         if self.found.record:
             record = session.get_one(SyncedFile, self.found.record.id)

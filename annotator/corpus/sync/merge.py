@@ -1,4 +1,4 @@
-"""Merging one file with its document, sentence by sentence, against the last sync."""
+"""Merging one file with its stored file, sentence by sentence, against the last sync."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -101,7 +101,7 @@ class Merge:
         return [group for before, (group, after) in zip(old, new, strict=True) if before != after]
 
     def corpus_order(self) -> Iterator[int | Block]:
-        """The document's sentences to be: ids of those that it has, and blocks to add."""
+        """The stored file's sentences to be: ids of those that it has, and blocks to add."""
         for group, block, is_first in self._places:
             if group.outcome is not Outcome.READ:
                 yield from (each.row.id for each in group.sentences if is_first)

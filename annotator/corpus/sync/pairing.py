@@ -112,7 +112,7 @@ def _pair_unchanged(pairs: dict[int, int], bases: Sequence[Base], blocks: Sequen
 def inferred_bases(
     sentences: Sequence[CorpusSentence], blocks: Sequence[Block], is_as_imported: bool
 ) -> list[Base]:
-    """The bases of a document that came by an import, for its first sync.
+    """The bases of a stored file that came by an import, for its first sync.
 
     The corpus is ahead where the file has a version from its history, and the file elsewhere.
     """

@@ -1,4 +1,4 @@
-"""A document's sentences as a sync sees them: what is finished, and whether that has changed."""
+"""A stored file's sentences as a sync sees them: what is finished, and whether that has changed."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -99,7 +99,7 @@ class CorpusSentence:
 
 
 def sentence_ids(session: Session, document_id: int) -> list[int]:
-    """A document's sentences in order. One that was joined to another comes just after it."""
+    """A stored file's sentences in order. One that was joined to another comes just after it."""
     row = StoredSentence
     rows = session.execute(
         select(row.id, row.position, row.joined_to_id).filter_by(document_id=document_id)

@@ -96,7 +96,7 @@ class CorpusWriter:
             staging.finish()
         finally:
             staging.close()
-            discard_document(self.store, hidden.id)  # It leaves a document that was shown.
+            discard_document(self.store, hidden.id)  # It leaves a stored file that was shown.
         request_the_rest(self._chunks, self.parser)
         return self._plan.problems
 
@@ -115,7 +115,7 @@ class CorpusWriter:
         return zip(items, tokenised, strict=True)
 
     def _begin(self, authors: Sequence[StatedAuthor]) -> tuple[Document, int]:
-        """Make the hidden document for new sentences, and the record by which all is undone."""
+        """Make the hidden stored file for new sentences, and the record by which all is undone."""
         path, document = self._file.path, self.document
         digest = fingerprint(self._file.source)[0] if self._file.blocks else ""
         hidden = Document(

@@ -212,7 +212,10 @@ def _free_batches(session: Session, corpus: Corpus) -> int:
 
 Named = TypeVar("Named", ArchivedAuthor, ArchivedEntry)
 
-_COUNTED = ("document", "sentence", "revision", "comment", "release")
+_COUNTED = {"file": "documents"} | {
+    n: f"{n}s" for n in ("sentence", "revision", "comment", "release")
+}
+"""The table of each thing."""
 
 
 @dataclass
@@ -226,7 +229,7 @@ class LoadedArchive:
 
 
 def describe_contents(archive: Archive) -> str:
-    return ", ".join(count_of(archive.count(f"{noun}s"), noun) for noun in _COUNTED)
+    return ", ".join(count_of(archive.count(table), noun) for noun, table in _COUNTED.items())
 
 
 def load_archive(

@@ -1,4 +1,4 @@
-"""Deleting corpora and documents to the bin, and bringing them back."""
+"""Deleting corpora and files to the bin, and bringing them back."""
 
 from datetime import datetime
 from typing import cast
@@ -24,7 +24,7 @@ operations = Operations("The bin")
 
 
 class Binned(Struct):
-    """A corpus or a document in the bin. It keeps its `id`, and loses nothing there."""
+    """A corpus or a file in the bin. It keeps its `id`, and loses nothing there."""
 
     id: int
     name: str
@@ -63,7 +63,7 @@ def restore_corpus(binned_id: int) -> Corpus:
 @operations.post("/corpora/<int:corpus_id>/documents/<int:document_id>/delete")
 @needs(Role.MANAGER)
 def delete_document(corpus_id: int, document_id: int) -> Binned:
-    """Move a document to its corpus's bin."""
+    """Move a file to its corpus's bin."""
     with services().store.writing() as session:
         bin.bin_document(session, document := session.get_one(tables.Document, document_id))
         return _binned(document)
@@ -72,7 +72,7 @@ def delete_document(corpus_id: int, document_id: int) -> Binned:
 @operations.get("/corpora/<int:corpus_id>/bin")
 @needs(Role.MANAGER)
 def list_binned_documents(corpus_id: int, query: Paging) -> Page[Binned]:
-    """The documents in a corpus's bin."""
+    """The files in a corpus's bin."""
     rows = select(tables.Document).filter_by(corpus_id=corpus_id)
     rows = rows.where(tables.Document.binned_at.is_not(None))
     with services().store.reading() as session:
@@ -82,7 +82,7 @@ def list_binned_documents(corpus_id: int, query: Paging) -> Page[Binned]:
 @operations.post("/corpora/<int:corpus_id>/bin/<int:binned_id>/restore")
 @needs(Role.MANAGER)
 def restore_document(corpus_id: int, binned_id: int) -> Document:
-    """Bring back a document. The parser fills what it lacks."""
+    """Bring back a file. The parser fills what it lacks."""
     with services().store.writing() as session:
         document = binned_document_or_404(session, corpus_id, binned_id)
         bin.restore_document(session, document, services().parser)

@@ -31,7 +31,7 @@ class Upload(Input):
 
     file: Annotated[str, _FILE] = ""
     text: Annotated[str, about("What a file would hold, up to 16 MB.")] = ""
-    name: Annotated[str, about("The document's name. By default, the file's.")] = ""
+    name: Annotated[str, about("Its name in the corpus. By default, the file's own.")] = ""
     format: Annotated[str | None, about("By default, it is detected.")] = None
     encoding: Annotated[str | None, about("By default, it is detected.")] = None
     text_column: Annotated[str | None, about("A table's column of text.")] = None
@@ -102,7 +102,7 @@ class Import(Struct):
 
 
 class PastImport(Struct):
-    """`document_id` is that of the document which it made or updated."""
+    """`document_id` is that of the corpus's file which it made or updated."""
 
     id: int
     name: str

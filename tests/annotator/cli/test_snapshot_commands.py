@@ -8,7 +8,7 @@ def test_an_archive_and_a_backup_each_move_a_corpus_to_a_new_install(monkeypatch
     archive = run("export", "Port", "--to", "archive").stdout_bytes
     backup = run("backup", tmp_path).stdout.strip()
     monkeypatch.setenv("ANNOTATOR_HOME", str(tmp_path / "second"))
-    assert "1 document, 3 sentences" in run("import", "Quay", "-", input=archive).stderr
+    assert "1 file, 3 sentences" in run("import", "Quay", "-", input=archive).stderr
     assert run("export", "Quay", "--to", "conllu").stdout == HARBOUR
     assert run("import", "Quay", "-", "--from", "archive", input=archive).exit_code == 1
     assert "give --replace" in run("restore", backup).stderr
@@ -22,9 +22,7 @@ def test_corpora_and_documents_are_renamed_deleted_restored_and_destroyed():
     run("corpus", "rename", "Farm", "Zoo")
     assert "number (1, 2)" in run("corpus", "delete", "Zoo", "--document", "<stdin>").stderr
     run("corpus", "rename", "Zoo", "Dogs", "--document", 2)
-    assert (
-        "no document in the bin" in run("corpus", "destroy", "Zoo", "--document", 2, "--yes").stderr
-    )
+    assert "no file in the bin" in run("corpus", "destroy", "Zoo", "--document", 2, "--yes").stderr
     run("corpus", "delete", "Zoo", "--document", "Dogs")
     assert run("corpus", "list", "Zoo", "--bin").stdout == "2\tDogs\t1 sentence\n"
     run("corpus", "delete", "Zoo")

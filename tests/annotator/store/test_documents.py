@@ -1,6 +1,11 @@
+import runpy
+
 import pytest
+from alembic.migration import MigrationContext
+from alembic.operations import Operations
 from sqlalchemy import select
 
+from annotator.home import resource_folder
 from annotator.store import chunked_writes
 from annotator.store.documents import document_of, within_document
 from annotator.store.tables import StoredSentence
@@ -47,3 +52,21 @@ def test_sentences_are_not_joined_across_documents(project):
         project.edit_tokens("join-sentence", number=1)
     project.edit_tokens("join-sentence", number=0)
     assert outline(project) == [("a", 1), ("b", 2)]
+
+
+def test_the_documents_of_an_earlier_database_are_found(project):
+    project.add(sentence("x") + document("a", 2) + document("b", 1), "f.conllu")
+    project.add("text,DocID\nOne,p\nTwo,p\nThree,q\n", "rows.csv")
+    with project.store.engine.begin() as connection:
+        for index in ("starts", "names"):
+            connection.exec_driver_sql(f"DROP INDEX ix_sentences_document_{index}")
+        for table, column in (
+            *(("sentences", "begins"), ("sentence_splits", "whole_document")),
+            *(("documents", "document_count"), ("documents", "edition")),
+        ):
+            connection.exec_driver_sql(f"ALTER TABLE {table} DROP COLUMN {column}")
+        connection.exec_driver_sql("DROP TABLE joined_documents")
+        migration = resource_folder("migrations") / "versions" / "0023_index_documents.py"
+        with Operations.context(MigrationContext.configure(connection)):
+            runpy.run_path(migration)["upgrade"]()
+    assert outline(project) == [("f.conllu", 1), ("a", 2), ("b", 1), ("p", 2), ("q", 1)]
