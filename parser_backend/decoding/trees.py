@@ -184,7 +184,7 @@ def best_tree(
         tree = best_spanning_tree(scores)
     if _arc_scores(scores, tree).min() <= _FORBIDDEN or (single_root and tree.count(0) > 1):
         raise NoTreeError
-    if is_projective(tree):
+    if not crossing_cost or is_projective(tree):
         return tree
     projective = best_projective_tree(scores)
     gain = tree_score(scores, tree) - tree_score(scores, projective)

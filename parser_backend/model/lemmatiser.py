@@ -150,6 +150,8 @@ def lemma_odds(
     {'axe': 0.8, 'ax': 0.2}
     """
     votes = [(apply_script(script, form), weight) for script, weight in scripts.items()]
+    if len(votes) == 1 and by_rule and votes[0][0] == by_rule == by_rule.strip():
+        return {by_rule: 1.0}
     votes.append((by_rule, _RULE_WEIGHT))
     weights: Odds = defaultdict(float)
     for made, weight in votes:

@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 T = TypeVar("T")
 Scalar = TypeVar("Scalar", bound=np.generic)
 
+WORDS_PER_BATCH = 400
+"""For heads: enough to spread the cost of a call, and few enough for arrays to stay in the cache."""
+
 
 class _Task(greenlet):
     pass

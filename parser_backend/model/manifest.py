@@ -1,6 +1,8 @@
 """A model's folder layout, and the JSON manifests and tables beside its weights."""
 
+import gzip
 import json
+import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -99,8 +101,9 @@ def completion_of(head: str) -> str:
 
 
 def table_path(folder: Path, name: str) -> Path:
-    """The JSON file of one of a layer's tables."""
-    return folder / f"{name}.json"
+    """The JSON file of one of a layer's tables. A large one may be compressed."""
+    compressed = folder / f"{name}.json.gz"
+    return compressed if compressed.is_file() else compressed.with_suffix("")
 
 
 def has_own_heads(model: Path, layer: str) -> bool:
@@ -109,16 +112,24 @@ def has_own_heads(model: Path, layer: str) -> bool:
 
 T = TypeVar("T")
 
+_LARGEST_PLAIN_TABLE = 500_000
+
 
 def write_table(folder: Path, name: str, table: object) -> None:
-    table_path(folder, name).write_bytes(msgspec.json.encode(table))
+    text = msgspec.json.encode(table)
+    table_path(folder, name).unlink(missing_ok=True)
+    if len(text) > _LARGEST_PLAIN_TABLE:
+        (folder / f"{name}.json.gz").write_bytes(gzip.compress(text, mtime=0))
+    else:
+        table_path(folder, name).write_bytes(text)
 
 
 def read_table(folder: Path, name: str, kind: type[T]) -> T:
     path = table_path(folder, name)
     try:
-        return msgspec.json.decode(path.read_bytes(), type=kind)
-    except (OSError, msgspec.DecodeError) as error:
+        text = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+        return msgspec.json.decode(text, type=kind)
+    except (OSError, EOFError, zlib.error, msgspec.DecodeError) as error:
         raise InputError(f"{path} cannot be loaded: {error}") from error
 
 

@@ -15,10 +15,17 @@ from numpy.typing import NDArray
 
 from parser_backend.decoding.arrays import Floats, Integers, log_softmax, tempered
 from parser_backend.guidance import Guidance
-from parser_backend.model.guesses import Odds, plausible
+from parser_backend.model.guesses import Odds, plausible_of_logs
 from parser_backend.model.languages import CONTEXT, has_context
 from parser_backend.model.lemmatiser import LemmaRules, lemma_odds, tag_of
-from parser_backend.model.lockstep import batched, joined, parted, similar_sizes, starts_of
+from parser_backend.model.lockstep import (
+    WORDS_PER_BATCH,
+    batched,
+    joined,
+    parted,
+    similar_sizes,
+    starts_of,
+)
 from parser_backend.model.manifest import (
     EMBEDDINGS,
     ENCODER,
@@ -44,6 +51,8 @@ from parser_backend.model.threads import give_back_memory, releasing_decode_lock
 from parser_backend.model.word_list import WordList
 from parser_backend.sentence import Sentence
 
+_MANY_LABELS = 200
+
 
 class HeadBatch:
     """Runs a head on several sentences at once, since a call costs more than its arithmetic.
@@ -60,8 +69,11 @@ class HeadBatch:
     def states(self, member: int) -> NDArray[np.float32]:
         return self._states[member, : self._sizes[member]]
 
-    def word_labels(self, head: str, member: int) -> Floats:
-        return self._of(member, self._run(head))
+    def word_labels(self, head: str, member: int) -> NDArray[np.float32]:
+        return self._run(head)[member, : self._sizes[member] - 1]
+
+    def forget_large_scores(self) -> None:
+        self._scores = {head: x for head, x in self._scores.items() if x.shape[2] < _MANY_LABELS}
 
     def arcs(self, head: str, member: int) -> Floats:
         return self._of(member, self._run(head)[:, :, : self._sizes[member]])
@@ -73,7 +85,7 @@ class HeadBatch:
 
     def favourite_parents(self, head: str, member: int) -> list[int]:
         """Each word's likeliest parent, whether or not they make a tree."""
-        return list(self.arcs(head, member).argmax(axis=1).tolist())
+        return list(self._run(head)[member, : self._sizes[member] - 1].argmax(axis=1).tolist())
 
     def favourite_labels(self, head: str, arcs: str, member: int) -> Floats:
         """Score the labels of the arcs to each word's likeliest parent under the head `arcs`."""
@@ -130,8 +142,8 @@ class Scores:
 
     def guided(self, guidance: Guidance) -> Self:
         """Copy the scores, with guidance from what people have annotated or rejected."""
-        twin = copy(self)
-        twin.guidance = guidance
+        twin = object.__new__(type(self))
+        twin.__dict__ = vars(self) | {"guidance": guidance}
         return twin
 
     def shared(self, name: str, work_out: Callable[[], T]) -> T:
@@ -175,7 +187,21 @@ class Scores:
         return self.description(head).labels
 
     def word_labels(self, head: str) -> LabelScores:
-        return LabelScores(self.labels(head), self._head_batch.word_labels(head, self._member))
+        return LabelScores(self.labels(head), self.word_scores(head).astype(np.float64))
+
+    def word_scores(self, head: str) -> NDArray[np.float32]:
+        """Give the scores of `word_labels` without a copy, for those who read few of them."""
+        return self._head_batch.word_labels(head, self._member)
+
+    def best_labels(self, head: str) -> list[str]:
+        labels = self.labels(head)
+        return [labels[column] for column in self.word_scores(head).argmax(axis=1).tolist()]
+
+    def forget_large_scores(self) -> None:
+        """Free what heads with many labels have given. They run again if they are asked for."""
+        self._head_batch.forget_large_scores()
+        if below := self._shared.get("foundation"):
+            below.forget_large_scores()
 
     def lemmas(self, forms: Sequence[str]) -> list[Odds]:
         """The plausible lemmas of each word."""
@@ -236,14 +262,12 @@ class Scores:
         )
 
     def _lemmas(self, forms: Sequence[str]) -> list[Odds]:
-        readings, by_reading = self.word_labels("ud.morphology")
+        readings = self.best_labels("ud.morphology")
         if self.word_list:
-            best = (readings[column] for column in by_reading.argmax(axis=1).tolist())
-            return list(map(self.word_list.lemmas, forms, best))
-        scripts, by_script = self.word_labels("ud.lemma")
+            return list(map(self.word_list.lemmas, forms, readings))
+        scripts = plausible_of_logs(self.word_scores("ud.lemma"), self.labels("ud.lemma"))
         rules, is_word = self._network.lemma_rules, self._network.vocabulary.has_word
-        tags = (tag_of(readings[column]) for column in by_reading.argmax(axis=1).tolist())
-        words = zip(forms, plausible(np.exp(by_script), scripts), tags, strict=True)
+        words = zip(forms, scripts, map(tag_of, readings), strict=True)
         return [
             lemma_odds(form, odds, rules.lemma(form, tag), is_word) for form, odds, tag in words
         ]
@@ -308,7 +332,7 @@ def windows(lengths: Sequence[int], size: int) -> Iterator[Window]:
         done = reliable
 
 
-_PIECES_PER_BATCH, _WORDS_PER_BATCH = 256, 400
+_PIECES_PER_BATCH = 256
 
 States = NDArray[np.float32]
 
@@ -426,17 +450,30 @@ class Network:
 
     def _in_head_batches(self, states: Sequence[States]) -> list[Scores]:
         scores: dict[int, Scores] = {}
-        for batch in similar_sizes([len(each) for each in states], _WORDS_PER_BATCH):
+        for batch in similar_sizes([len(each) for each in states], WORDS_PER_BATCH):
             head_batch = HeadBatch(self, [states[index] for index in batch])
             scores |= {index: Scores(self, head_batch, n) for n, index in enumerate(batch)}
         return [scores[index] for index in range(len(states))]
 
     def _encode(self, inputs: Sequence[Pieces]) -> list[States]:
         encoded: dict[int, States] = {}
-        # Padding would change the rounding of sums, and each layer's quantisation amplifies that.
-        for batch in similar_sizes([len(x.ids) for x in inputs], _PIECES_PER_BATCH, spread=1):
-            padded = encoder_inputs([inputs[index] for index in batch])
+        lengths = [_padded_length(len(pieces.ids), self.manifest.window + 2) for pieces in inputs]
+        for batch in similar_sizes(lengths, _PIECES_PER_BATCH, spread=1):
+            padded = encoder_inputs([inputs[index] for index in batch], lengths[batch[0]])
             with releasing_decode_lock():
                 states = self.run(ENCODER, {**padded, EMBEDDINGS: lambda: self.embeddings})
             encoded.update(zip(batch, states, strict=True))
         return [encoded[index] for index in range(len(inputs))]
+
+
+def _padded_length(pieces: int, longest: int) -> int:
+    """Round a length up to four significant bits, and to an even number.
+
+    Padding changes how sums are rounded, and each layer's quantisation amplifies that. So how much
+    an input gets must not depend on the others in its batch.
+
+    >>> [_padded_length(pieces, longest=130) for pieces in (5, 17, 20, 65, 129)]
+    [6, 18, 20, 72, 130]
+    """
+    step = 1 << max(pieces.bit_length() - 4, 1)
+    return max(pieces, min(-(-pieces // step) * step, longest))

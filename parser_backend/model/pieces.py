@@ -188,27 +188,29 @@ def read_embeddings(path: Path) -> NDArray[np.int8]:
     return table
 
 
-def encoder_inputs(batch: Sequence[Pieces]) -> dict[str, NDArray[np.int64]]:
-    """Pad a batch into the arrays that the encoder takes, by their names."""
+def encoder_inputs(batch: Sequence[Pieces], length: int = 0) -> dict[str, NDArray[np.int64]]:
+    """Pad a batch into the arrays that the encoder takes, by their names: to `length`, at least."""
     return {
-        "pieces": pad([pieces.ids for pieces in batch]),
-        "shapes": pad([pieces.shapes for pieces in batch]),
-        "present": pad([[1] * len(pieces.ids) for pieces in batch]),
+        "pieces": pad([pieces.ids for pieces in batch], length=length),
+        "shapes": pad([pieces.shapes for pieces in batch], length=length),
+        "present": pad([[1] * len(pieces.ids) for pieces in batch], length=length),
         "firsts": pad([pieces.firsts for pieces in batch]),
         "lasts": pad([pieces.lasts for pieces in batch]),
     }
 
 
-def pad(rows: Sequence[Sequence[int]], filler: int = 0) -> NDArray[np.int64]:
+def pad(rows: Sequence[Sequence[int]], filler: int = 0, length: int = 0) -> NDArray[np.int64]:
     """Stack rows of different lengths.
 
     >>> pad([[7], [8, 9]]).tolist()
     [[7, 0], [8, 9]]
     """
-    padded = np.full((len(rows), max(map(len, rows))), filler, dtype=np.int64)
-    for index, row in enumerate(rows):
-        padded[index, : len(row)] = row
-    return padded
+    length = max([length, *map(len, rows)])
+    fillers, numbers = [filler] * length, list[int]()
+    for row in rows:
+        numbers += row
+        numbers += fillers[len(row) :]
+    return np.array(numbers, dtype=np.int64).reshape(len(rows), length)
 
 
 @lru_cache(maxsize=1)

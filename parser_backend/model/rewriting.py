@@ -135,7 +135,7 @@ class _Rewriter:
         axes = places and self._maker(places.input[1], "Constant")
         if not places or not axes or [each.i for each in node.attribute] != [1]:
             return False
-        if np.frombuffer(axes.attribute[0].t.raw_data, np.int64).tolist() != [-1]:
+        if np.frombuffer(axes.attribute[0].t.raw_data, np.int64).tolist() not in ([-1], [2]):
             return False
         self._add("GatherND", [node.input[0], places.output[0]], node.output, batch_dims=1)
         return True

@@ -222,7 +222,6 @@ class Parser:
         keep: bool = False,
         options: Mapping[str, str] | None = None,
         language: str | None = None,
-        singly: bool = False,
     ) -> dict[str, PipelineStage]:
         """Build the stages that `annotate` can run, by what they provide."""
         if language and (parser := self.for_language(language)) is not self:

@@ -20,8 +20,6 @@ if TYPE_CHECKING:
 
 LONGEST_SENTENCE = 1000
 """In words. Decoding needs memory by the square of the length, and time by its cube."""
-_WORDS_IN_LOCKSTEP = 400
-"""Enough to spread the cost of a call, and few enough for the arrays to stay in the cache."""
 
 
 @dataclass
@@ -109,14 +107,17 @@ class PredictionStage(PipelineStage):
             self.encoding.network().layer_heads(self._layer.name)
 
     def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
-        from parser_backend.model.lockstep import in_lockstep, similar_sizes  # It brings NumPy.
+        from parser_backend.model import lockstep  # It brings NumPy with it.
 
-        lengths = [len(work.item.sentence.words) for work in batch]
+        scores = [work.provided[self.encoding.provides] for work in batch]
+        sizes = [len(each.states) for each in scores]
         found: dict[int, Annotation] = {}
         with holding_decode_lock():
-            for group in similar_sizes(lengths, _WORDS_IN_LOCKSTEP):
-                annotations = in_lockstep(self._annotation, [batch[index] for index in group])
+            for group in lockstep.similar_sizes(sizes, lockstep.WORDS_PER_BATCH):
+                annotations = lockstep.in_lockstep(self._annotation, [batch[n] for n in group])
                 found.update(zip(group, annotations, strict=True))
+                for index in group:
+                    scores[index].forget_large_scores()
         return [found[index] for index in range(len(batch))]
 
     @cached_property

@@ -171,7 +171,8 @@ class GflDecoder:
     def __init__(
         self, scores: Scores, sentence: Sentence, fixed: GflAnalysis, struck: Collection[int] = ()
     ) -> None:
-        self._scores, self._sentence = scores, sentence
+        # The scores are not kept, since the guesses keep the decoder until they are read.
+        self._temperature = _temperature(scores)
         arcs = scores.shared("gfl", lambda: arc_scores(scores, sentence))
         completed = scores.completed(ARCS, arcs, _known_parents(fixed, struck, len(arcs)))
         # The completion head has learned mostly from converted trees, and is trusted by half.
@@ -183,24 +184,24 @@ class GflDecoder:
         self.nodes = sorted([*fixed.lexicals, *map(word, kept)])
         self._columns = {node: column for column, node in enumerate([ROOT, *self.nodes])}
         self._crossing_cost = crossing_cost(bool(fixed.arcs))
-        self.scores = self._between_nodes(probabilities)
+        self.scores = self._between_nodes(probabilities, scores.guidance)
         self.arcs, tree = self._best_choice(self.scores, fixed)
         """The scores of the arcs that the best choice of fudge tops allows."""
         ends = list(self._columns)
         self.parents = {node: ends[column] for node, column in zip(self.nodes, tree, strict=True)}
-        self.labels = self._labels()
+        self.labels = self._labels(scores, sentence)
 
-    def _labels(self) -> LabelScores:
+    def _labels(self, scores: Scores, sentence: Sentence) -> LabelScores:
         """The scores of the labels on the arc of each node's first word."""
         heads = [0] * len(self.left_out)
         for node, parent in self.parents.items():
             heads[node.words[0]] = _number(parent)
-        if not self._scores.has(ARCS):
-            return drafted_labels(self._scores, self._sentence, heads)
-        return self._scores.arc_labels("gfl.labels", heads)
+        if not scores.has(ARCS):
+            return drafted_labels(scores, sentence, heads)
+        return scores.arc_labels("gfl.labels", heads)
 
     def marginals(self) -> Floats:
-        return arc_marginals(self.arcs / _temperature(self._scores), single_root=False)
+        return arc_marginals(self.arcs / self._temperature, single_root=False)
 
     def labelled_tree(self, attached: Collection[Lexical]) -> Tree:
         """Return the labelled tree over words. Arcs that the person has `attached` get no label."""
@@ -250,7 +251,7 @@ class GflDecoder:
             allowed[row, columns] = arcs[row, columns]
         return allowed
 
-    def _between_nodes(self, probabilities: Floats) -> Floats:
+    def _between_nodes(self, probabilities: Floats, guidance: Guidance) -> Floats:
         """Arc scores in which a multiword has the arcs of all its words."""
         members = np.zeros((len(probabilities) + 1, len(self.nodes) + 1))
         members[0, 0] = 1
@@ -258,7 +259,7 @@ class GflDecoder:
             for number in node.words:
                 members[number + 1, column] = 1
         arcs = np.log(members[1:, 1:].T @ probabilities @ members + _FAINTEST)
-        for number, parent in rejected_arcs(self._scores.guidance, len(probabilities)):
+        for number, parent in rejected_arcs(guidance, len(probabilities)):
             arcs[np.ix_(members[number + 1, 1:] > 0, members[parent] > 0)] = _REJECTED
         return arcs
 

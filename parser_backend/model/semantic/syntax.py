@@ -43,7 +43,7 @@ class Syntax:
         words = visible_words(sentence)
         tree = best_tree(scores.arcs("ud.arcs"), single_root=False, crossing_cost=0)
         lemmas = [max(odds, key=odds.__getitem__) for odds in scores.lemmas(sentence.words)]
-        word_classes = _best(scores.word_labels("ud.upos"))
+        word_classes = scores.best_labels("ud.upos")
         dependencies = _best(scores.arc_labels("ud.relations", tree, "ud.arcs"))
         places = {word.number + 1: place for place, word in enumerate(words)}
         parents = []
@@ -66,15 +66,23 @@ class Syntax:
         return [word.key for word in self.words]
 
     @cached_property
+    def dependents(self) -> list[list[int]]:
+        """Each word's dependents, among which a root counts itself."""
+        dependents: list[list[int]] = [[] for _ in self.parents]
+        for word, parent in enumerate(self.parents):
+            dependents[parent].append(word)
+        return dependents
+
+    @cached_property
     def lineages(self) -> Integers:
         """For each word, the words from its root down to itself, and then -1."""
-        lineages = []
-        for word in range(len(self.words)):
-            lineage = [word]
-            while self.parents[lineage[-1]] != lineage[-1]:
-                lineage.append(self.parents[lineage[-1]])
+        lineages, parents = [], self.parents
+        for word in range(len(parents)):
+            lineage = [above := word]
+            while parents[above] != above:
+                lineage.append(above := parents[above])
             lineages.append(lineage[::-1])
-        return pad([*lineages, [-1] * (1 + max(map(len, lineages), default=0))], -1)[:-1]
+        return pad(lineages, -1, 1 + max(map(len, lineages), default=0))
 
     @cached_property
     def depths(self) -> Integers:
@@ -101,7 +109,7 @@ class Syntax:
 
 
 def _best(scored: "LabelScores") -> list[str]:
-    return [scored.labels[column] for column in scored.scores.argmax(axis=1)]
+    return [scored.labels[column] for column in scored.scores.argmax(axis=1).tolist()]
 
 
 def _plain(word: ContentWord, lemma: str) -> str:

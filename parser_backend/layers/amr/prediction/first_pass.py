@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from parser_backend.decoding.arrays import sigmoid
 from parser_backend.layers.amr.prediction.lexicon import Core, Shell, general_role
-from parser_backend.model.guesses import Odds, plausible
+from parser_backend.model.guesses import Odds, plausible_of_logs
 from parser_backend.model.network import Scores
 from parser_backend.model.semantic.syntax import Syntax
 
@@ -90,9 +90,9 @@ class FirstPass:
         def odds(head: str) -> list[Odds]:
             if not scores.has(head):
                 return [{}] * len(rows)
-            names, found = scores.word_labels(head)
-            labels = _concepts(names) if head == _ROLESETS else names
-            return plausible(np.exp(found[rows].astype(np.float32)), labels)
+            labels = _concepts(scores.labels(head)) if head == _ROLESETS else scores.labels(head)
+            by_word = plausible_of_logs(scores.word_scores(head), labels)
+            return [by_word[word.number] for word in syntax.words]
 
         tree = np.exp(scores.arcs(TREE)[rows].astype(np.float32))
         parents = tree[:, rows + 1]
@@ -104,9 +104,10 @@ class FirstPass:
         sources, targets = likely.nonzero()
         roles = {}
         if len(sources):
-            labels, found = scores.pair_labels(ROLES, rows[sources] + 1, rows[targets] + 1)
+            found = scores.pair_scores(ROLES, rows[sources] + 1, rows[targets] + 1)
             pairs = zip(sources.tolist(), targets.tolist(), strict=True)
-            roles = dict(zip(pairs, plausible(np.exp(found), _roles(labels)), strict=True))
+            by_pair = plausible_of_logs(found, _roles(scores.labels(ROLES)))
+            roles = dict(zip(pairs, by_pair, strict=True))
         return cls(
             odds(CORES), odds(SHELLS), odds(_ROLESETS), odds(_ENTITIES), parents, arcs, roles
         )

@@ -41,8 +41,9 @@ class Shortlist(NamedTuple):
         """Give an element's probabilities by role, averaged over its pieces."""
         prefix = RELATIVE if element.role.startswith(RELATIVE) else ""
         rows = [self.spans.index(span) for span in element.spans]
-        names = [prefix + name for name in self.role_set.names]
-        return plausible(self.roles[rows].mean(axis=0, keepdims=True), names)[0]
+        roles = self.roles[rows].mean(axis=0) if rows[1:] else self.roles[rows[0]]
+        [odds] = plausible(roles[None], self.role_set.names)
+        return {prefix + name: share for name, share in odds.items()} if prefix else odds
 
 
 def with_elements(instance: FrameInstance, shortlist: Shortlist) -> FrameInstance:
@@ -79,9 +80,11 @@ def _without_search(instance: FrameInstance, shortlist: Shortlist) -> tuple[Elem
                 return None
             found[first] = Element(names[role], (span,))
             taken.update(span.words)
-    lacks = any(role in found and other not in found for role, other in rules.requires)
+    for role, other in rules.requires:
+        if role in found and other not in found:
+            return None
     clashes = any(role in found and other in found for role, other in rules.excludes)
-    return None if lacks or clashes else tuple(found.values())
+    return None if clashes else tuple(found.values())
 
 
 def _around(instance: FrameInstance, shortlist: Shortlist, gains: Floats) -> Rules:

@@ -34,6 +34,7 @@ LEAST_SHARE = 0.01
 _PHRASES = "trees.spans"
 _MISSING = -1
 _TINY = 1e-4
+_SUREST = np.log((1 - _TINY) / _TINY) / 3
 _SPANS_AT_ONCE = 5000
 
 
@@ -82,29 +83,27 @@ class FirstPass:
     def __init__(self, scores: "Scores", syntax: Syntax, inventory: Inventory, columns: Columns):
         self._scores, self._inventory, self._columns = scores, inventory, columns
         self._numbers = np.array([word.number for word in syntax.words])
+        head = FRAME_HEADS[inventory]
+        self._frames = scores.word_scores(head) if scores.has(head) else None
 
     @staticmethod
     def labels(scores: "Scores", inventory: Inventory) -> list[tuple[str, ...]]:
         heads = FRAME_HEADS[inventory], ROLE_HEADS[inventory]
         return [scores.labels(head) if scores.has(head) else () for head in heads]
 
-    @cached_property
-    def _frames(self) -> Floats | None:
-        head = FRAME_HEADS[self._inventory]
-        return self._scores.word_labels(head).scores if self._scores.has(head) else None
-
     def targets(self, targets: Sequence[Target]) -> NDArray[np.float32]:
         """Say how likely each candidate's first word starts a target, and its last continues it."""
         if self._frames is None:
             return np.zeros((len(targets), TARGET_VOTES), dtype=np.float32)
         ends = self._numbers[np.array([(t.places[0], t.places[-1]) for t in targets])]
-        outside = np.exp(self._frames[ends[:, 0], self._columns.no_target])
-        inside, continued = np.exp(self._frames[ends, self._columns.continued]).T
+        outside = np.exp(self._frames[ends[:, 0], self._columns.no_target], dtype=np.float64)
+        inside, continued = np.exp(self._frames[ends, self._columns.continued], dtype=np.float64).T
         is_phrase = ends[:, 0] != ends[:, 1]
         starts, listed = 1 - outside - inside, self._listed(self._frames, targets).sum(axis=1)
-        votes = [starts, listed, inside, continued * is_phrase]
-        votes += [_log_odds(starts), _log_odds(listed), _log_odds(continued) * is_phrase]
-        return np.array(votes, dtype=np.float32).T
+        votes = np.array([starts, listed, inside, continued, starts, listed, continued])
+        votes[4:] = _log_odds(votes[4:])
+        votes[3::3] *= is_phrase
+        return votes.T.astype(np.float32, order="C")
 
     def senses(self, targets: Sequence[Target]) -> NDArray[np.float32]:
         """By target and listed entry: its share of the listed ones, the logarithm, and its odds."""
@@ -121,7 +120,7 @@ class FirstPass:
         columns = self._columns.of_framenet
         if self._frames is None:
             return np.full(len(columns), -np.inf)
-        scores = self._frames[self._numbers[target.places[0]], columns]
+        scores = self._frames[self._numbers[target.places[0]], columns].astype(np.float64)
         return log_softmax(np.where(columns == _MISSING, scores.min(), scores))
 
     def roles(self, targets: Sequence[Target], entries: Sequence[int], near: Mask) -> Inputs:
@@ -150,11 +149,11 @@ class FirstPass:
             openings[rows, words] = starts.sum(axis=1) / total
         return {"votes": votes, "openings": openings, "scored": scored}
 
-    def _listed(self, frames: Floats, targets: Sequence[Target]) -> Floats:
+    def _listed(self, frames: NDArray[np.float32], targets: Sequence[Target]) -> Floats:
         columns = pad([self._columns.of_frames(t.listing.names) for t in targets], _MISSING)
         firsts = self._numbers[[target.places[0] for target in targets]]
-        listed: Floats = np.exp(frames[firsts[:, None], columns]) * (columns != _MISSING)
-        return listed
+        listed: Floats = np.exp(frames[firsts[:, None], columns], dtype=np.float64)
+        return listed * (columns != _MISSING)
 
 
 def phrase_odds(
@@ -166,12 +165,14 @@ def phrase_odds(
     for start in range(0, len(rows), _SPANS_AT_ONCE):
         some = rows[start : start + _SPANS_AT_ONCE]
         none = scores.pair_scores(_PHRASES, firsts[some] + 1, lasts[some] + 1)[:, 0]
-        odds[some] = (_log_odds(1 - np.exp(none, dtype=np.float64)) / _log_odds(np.ones(1)) + 1) / 2
+        odds[some] = (_log_odds(1 - np.exp(none, dtype=np.float64)) / _SUREST + 1) / 2
+    # The scorer asks whether it is above 0, and in training's half precision the least is 0.
+    odds[odds < _TINY**2] = 0
     return odds
 
 
 def _log_odds(probabilities: Floats) -> Floats:
     """Scaled to the size of the other inputs."""
-    bounded = probabilities.clip(_TINY, 1 - _TINY)
+    bounded = np.minimum(np.maximum(probabilities, _TINY), 1 - _TINY)
     odds: Floats = np.log(bounded / (1 - bounded)) / 3
     return odds

@@ -23,7 +23,7 @@ from parser_backend.layers.frames.prediction.lexicon import (
     Repertoire,
 )
 from parser_backend.layers.frames.value import INVENTORIES, FrameInstance, Inventory
-from parser_backend.model.guesses import Odds, plausible
+from parser_backend.model.guesses import Odds, plausible_of_few, plausible_of_logs
 from parser_backend.model.pieces import pad
 from parser_backend.model.semantic.heads import WordVectors
 from parser_backend.model.semantic.syntax import Syntax
@@ -71,18 +71,23 @@ class Target(NamedTuple):
     @property
     def is_possible(self) -> bool:
         """Whether it can be a target. Every verb can, even one that PropBank lacks."""
+        if self.listing.units:
+            return True
         is_verb = self.headword.word_class == "VERB" and self.headword.lemma.isalpha()
-        return bool(self.listing.units) or (is_verb and self.inventory == "propbank")
+        return is_verb and self.inventory == "propbank"
 
 
 def words_and_phrases(syntax: Syntax, dictionary: Dictionary) -> Iterator[Target]:
     """Each word, and each occurrence of a phrase that the lexicon lists."""
     present = {*syntax.lemmas, *syntax.keys}
-    for first, spellings in enumerate(zip(syntax.lemmas, syntax.keys, strict=True)):
-        endings = (rest for each in set(spellings) for rest in dictionary.continuations(each))
-        phrases = {_phrase(first, rest, syntax) for rest in filter(present.issuperset, endings)}
-        for places in sorted(phrases | {(first,)}):
-            yield Target.at(places, syntax, dictionary)
+    for first, (lemma, key) in enumerate(zip(syntax.lemmas, syntax.keys, strict=True)):
+        yield Target.at((first,), syntax, dictionary)
+        endings = dictionary.continuations(lemma)
+        if key != lemma:
+            endings = [*endings, *dictionary.continuations(key)]
+        if endings and (fitting := [*filter(present.issuperset, endings)]):
+            for places in sorted({_phrase(first, rest, syntax) for rest in fitting} - {(first,)}):
+                yield Target.at(places, syntax, dictionary)
 
 
 def possible_targets(syntax: Syntax, dictionary: Dictionary) -> list[Target]:
@@ -97,10 +102,10 @@ def places_of(instance: FrameInstance, syntax: Syntax) -> tuple[int, ...]:
 
 def target_inputs(targets: Sequence[Target]) -> Inputs:
     """Encode candidate targets for the `targets` head."""
+    phrases = [target for target in targets if len(target.places) > 1]
     phrase_rates = {
         (target.inventory, place): target.listing.rate
-        for target in sorted(targets, key=lambda target: target.listing.rate)
-        if len(target.places) > 1
+        for target in sorted(phrases, key=lambda target: target.listing.rate)
         for place in target.places
     }
     traits = [
@@ -176,14 +181,16 @@ def bags(targets: Sequence[Target], syntax: Syntax) -> NDArray[np.float32]:
 
     The bags are the target's head, its words, its dependents, and the sentence.
     """
-    weights = np.zeros((len(targets), BAGS, len(syntax.words)), dtype=np.float32)
-    heads = np.array([target.head for target in targets])
-    weights[np.arange(len(targets)), 0, heads] = 1
+    count, places, shares = len(syntax.words), list[int](), list[float]()
     for number, target in enumerate(targets):
-        weights[number, 1, target.places] = 1
-    weights[:, 2] = (np.array(syntax.parents) == heads[:, None]) & (weights[:, 1] == 0)
-    weights[:, 3] = 1
-    weights /= np.maximum(weights.sum(axis=2, keepdims=True), 1)
+        dependents = [word for word in syntax.dependents[target.head] if word not in target.places]
+        for row, words in enumerate(([target.head], target.places, dependents), number * BAGS):
+            for word in words:
+                places.append(row * count + word)
+                shares.append(1 / len(words))
+    weights = np.zeros((len(targets), BAGS, count), dtype=np.float32)
+    weights.put(places, shares)
+    weights[:, 3] = 1 / count
     return weights
 
 
@@ -208,21 +215,19 @@ def listed_sense(target: Target, scores: Floats, unit: str = "") -> FrameCandida
         return FrameCandidate(frames[0], units[0], {frames[0]: 1.0})
     columns = [n for n, each in enumerate(units) if each == unit != ""] or list(range(len(units)))
     names = [frames[n] for n in columns]
-    best = int(scores[columns].argmax())
-    return FrameCandidate(names[best], units[columns[best]], _odds(scores[columns], names))
+    own = list(map(scores.item, columns))
+    best = own.index(max(own))
+    return FrameCandidate(names[best], units[columns[best]], plausible_of_few(own, names))
 
 
 def unlisted_frame(scores: Floats, repertoire: Repertoire) -> FrameCandidate:
     """Choose the best of all FrameNet's frames, for a target that has none listed."""
     names = [repertoire.name(entry) for entry in repertoire.frames]
-    return FrameCandidate(names[int(scores.argmax())], "", _odds(scores, names))
+    [odds] = plausible_of_logs(log_softmax(scores[None]), names)
+    return FrameCandidate(names[int(scores.argmax())], "", odds)
 
 
 def unlisted_roleset(target: Target) -> FrameCandidate:
     """Make up the `.01` roleset for a predicate that PropBank lacks."""
     roleset = f"{target.headword.lemma.replace('-', '_')}.01"
     return FrameCandidate(roleset, target.headword.lemma, {roleset: 1.0})
-
-
-def _odds(scores: Floats, names: Sequence[str]) -> Odds:
-    return plausible(np.exp(log_softmax(scores[None])), names)[0]
