@@ -78,8 +78,8 @@ def word_count(treebank: Sequence[Item]) -> int:
 
 
 _TRIALS: dict[str, tuple[str, Parsing, float]] = {
-    "syntax": ("CoNLL-U", to_conllu, 0.7),
-    "every-layer": ("every layer", to_every_layer, 0.3),
+    "syntax": ("CoNLL-U", to_conllu, 0.75),
+    "every-layer": ("every layer", to_every_layer, 0.35),
 }
 
 

@@ -81,7 +81,8 @@ def connected_subgraph(scores: Floats, joined: Mask) -> list[ScoredEdge]:
     >>> [tuple(edge) for edge in connected_subgraph(scores, np.zeros((3, 3), dtype=bool))]
     [(0, 1, 0), (2, 0, 0)]
     """
-    directed = scores.max(axis=2)
+    labels = scores.argmax(axis=2)
+    directed = np.take_along_axis(scores, labels[..., None], axis=2)[..., 0]
     weights = np.where(joined, np.inf, np.maximum(directed, directed.T))
     chosen = (_spanning_tree(weights) | (weights > 0)) & ~joined
     pairs = [
@@ -89,9 +90,7 @@ def connected_subgraph(scores: Floats, joined: Mask) -> list[ScoredEdge]:
         for one, other in np.argwhere(chosen).tolist()
         if one < other
     ]
-    return [
-        ScoredEdge(source, target, int(scores[source, target].argmax())) for source, target in pairs
-    ]
+    return [ScoredEdge(source, target, labels.item(source, target)) for source, target in pairs]
 
 
 def deterministic_subgraph(scores: Floats, joined: Mask, single: Sequence[int]) -> Subgraph:
@@ -104,7 +103,7 @@ def deterministic_subgraph(scores: Floats, joined: Mask, single: Sequence[int]) 
     limited[list(single)] = True
     feasible = []
     for step in range(_STEPS):
-        edges = connected_subgraph(scores - prices[:, None, :], joined)
+        edges = connected_subgraph(scores - prices[:, None, :] if step else scores, joined)
         excess = np.full_like(prices, -1.0)
         for source, _, label in edges:
             excess[source, label] += 1

@@ -15,7 +15,7 @@ T = TypeVar("T")
 Scalar = TypeVar("Scalar", bound=np.generic)
 
 WORDS_PER_BATCH = 400
-"""For heads: enough to spread the cost of a call, and few enough for arrays to stay in the cache."""
+"""For heads: enough to spread the cost of a call, and few enough for arrays to stay cached."""
 
 
 class _Task(greenlet):

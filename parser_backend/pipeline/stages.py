@@ -139,9 +139,9 @@ class PredictionStage(PipelineStage):
             raise InputError("the annotation to keep cannot be read")
         fixed = kept.value if kept else None
         scores = work.provided[self.encoding.provides]
-        given = work.guidance.get(self.provides, Guidance())
-        if guidance := replace(given, finished=self._finished_guides(work.item)):
-            scores = scores.guided(guidance)
+        given, finished = work.guidance.get(self.provides), self._finished_guides(work.item)
+        if given or finished:
+            scores = scores.guided(replace(given or Guidance(), finished=finished))
         prediction = self._layer.predict(scores, work.item.sentence, fixed)
         if kept and prediction.value == fixed:
             return kept

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from parser_backend.layers.offsets import Span, merged, words_of
@@ -85,6 +86,7 @@ def position(instance: FrameInstance) -> tuple[tuple[int, ...], Inventory]:
     return instance.words, instance.inventory
 
 
+@lru_cache(maxsize=10_000)
 def inventory_of(frame: str) -> Inventory:
     """Tell from a frame's name whether it is FrameNet's or PropBank's.
 

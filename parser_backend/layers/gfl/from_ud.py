@@ -7,7 +7,7 @@ expressions become multiwords, loose utterances become roots, and punctuation is
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -49,8 +49,8 @@ def words_of(sentence: Sentence, analysis: UdAnalysis) -> list[UdWord]:
         touches = number > 0 and not sentence.space_after(number - 1)
         for place, form in enumerate(token.words):
             lemma, upos, xpos, features, head, relation, *_ = next(rows)
-            tagged = UdWord(form, lemma, upos, xpos, features, head or 0, relation)
-            words.append(replace(tagged, glued=touches or place > 0, clitic=place > 0))
+            tagged = form, lemma, upos, xpos, features, head or 0, relation
+            words.append(UdWord(*tagged, glued=touches or place > 0, clitic=place > 0))
     return words
 
 

@@ -386,10 +386,11 @@ def _propose_predicted(
     """The concepts that the first pass finds likely, whether or not the word has evoked them."""
     for start, (lemma, odds) in enumerate(zip(syntax.lemmas, first.cores, strict=True)):
         for label, probability in odds.items():
+            if probability <= _LIKELY / 2 or label in KINDS:
+                continue
             concept = lemma + label[1:] if label.startswith(SPELLED) else label
             known = lexicon.arguments if is_roleset(concept) else lexicon.labels.concepts
-            is_concept = concept in known and concept[0].isalpha() and label not in KINDS
-            if probability > _LIKELY / 2 and is_concept:
+            if concept in known and concept[0].isalpha():
                 yield ConceptProposal(ContentSpan(start, start + 1), Core("concept", concept), {})
 
 

@@ -8,6 +8,7 @@ picks the best sequence.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from functools import lru_cache
 from math import exp
 
 import numpy as np
@@ -15,7 +16,7 @@ import numpy as np
 from parser_backend.decoding.arrays import Floats, Integers, log_softmax
 from parser_backend.decoding.spans import best_cover
 from parser_backend.guidance import Guidance
-from parser_backend.layers.amr.concept_graph import stem
+from parser_backend.layers.amr.concept_graph import ConceptGraph, stem
 from parser_backend.layers.amr.lexical_cues import FUNCTION_WORDS
 from parser_backend.layers.amr.prediction.candidates import (
     ConceptCandidate,
@@ -153,17 +154,18 @@ def identify_concepts(
     rivals = candidates_by_word(found, len(syntax.words))
     hints.adjust_scores(scores, found, rivals)
     reluctance = _reluctance_to_skip(network)
+    spans, listed = [each.span for each in found], scores.tolist()
     totals = [
-        score * len(each.span.places) - reluctance[each.span.start] * (each.core == NOTHING)
-        for each, score in zip(found, scores.tolist(), strict=True)
+        score * (stop - start) - reluctance[start] * (each.core == NOTHING)
+        for each, (start, stop), score in zip(found, spans, listed, strict=True)
     ]
     pieces = []
-    for number in best_cover([each.span for each in found], totals, len(syntax.words)):
+    for number in best_cover(spans, totals, len(syntax.words)):
         if (chosen := found[number]).core == NOTHING:
             continue
         among = rivals[syntax.head_of(chosen.span)]
         piece = _piece(network, chosen, shell_scores[number], hints)
-        _weigh(piece, chosen, [found[each] for each in among], scores[among].tolist())
+        _weigh(piece, chosen, [found[each] for each in among], [listed[each] for each in among])
         pieces.append(piece)
     return pieces
 
@@ -184,7 +186,7 @@ def candidates_by_word(found: Sequence[ConceptCandidate], length: int) -> list[l
     """For each word, the numbers of the candidates that cover it."""
     rivals: list[list[int]] = [[] for _ in range(length)]
     for number, candidate in enumerate(found):
-        for place in candidate.span.places:
+        for place in range(*candidate.span):
             rivals[place].append(number)
     return rivals
 
@@ -195,7 +197,7 @@ def _piece(
     """Build a chosen candidate's fragment: its core in the likeliest shell."""
     syntax, labels = network.syntax, network.lexicon.labels
     fitting = _fitting_shells(chosen, labels)
-    shell = labels.shells[fitting[shell_scores[fitting].argmax()]]
+    shell = labels.shells[fitting[shell_scores.take(fitting).argmax()]]
     odds: list[Odds] = []
     probability = 1.0
     if chosen.core.kind == "constant" and is_address(syntax.keys[chosen.span.start]):
@@ -214,15 +216,19 @@ def _piece(
             shell = shell.with_label(typed, max(types, key=types.__getitem__)) if types else shell
     if said := hints.shell_of(chosen.span, shell):
         shell, odds, probability = said, [], 1.0
-    graph = shell.around(_as_spelled(chosen, syntax))
+    graph, open_nodes = _fragment(shell, _as_spelled(chosen, syntax))
     words = tuple(syntax.words[place].number for place in chosen.span.places)
     place = syntax.head_of(chosen.span)
     concepts = [Concept(label, constant, words, place) for label, constant in graph.nodes]
     for concept, own in zip(concepts[1:], odds, strict=False):
         concept.odds = own
-    return SketchFragment(
-        graph, concepts, graph.open_nodes(), links_of(graph, concepts, probability)
-    )
+    return SketchFragment(graph, concepts, [*open_nodes], links_of(graph, concepts, probability))
+
+
+@lru_cache(maxsize=2000)
+def _fragment(shell: Shell, core: Core) -> tuple[ConceptGraph, Sequence[int]]:
+    graph = shell.around(core)
+    return graph, graph.open_nodes()
 
 
 def _as_spelled(chosen: ConceptCandidate, syntax: Syntax) -> Core:
@@ -251,10 +257,12 @@ def _weigh(
 ) -> None:
     """Set the probabilities of the core's nodes. Only concepts are alternatives to a concept."""
     odds: Odds = defaultdict(float)
-    weights = [exp(score - max(scores)) for score in scores]
+    best = max(scores)
+    weights = [exp(score - best) for score in scores]
+    total = sum(weights)
     for rival, weight in zip(rivals, weights, strict=True):
         if rival.core == chosen.core or rival.core.kind == chosen.core.kind == "concept":
-            odds[rival.core.text] += weight / sum(weights)
+            odds[rival.core.text] += weight / total
     for concept in piece.concepts:
         concept.odds = concept.odds or {concept.label: odds[chosen.core.text]}
     if chosen.core.kind == "concept":

@@ -267,7 +267,7 @@ def merge_mentions(sketch: Sketch, same: Mapping[Concept, Concept]) -> Sketch:
         if source is not target and dropped.isdisjoint((source, target)):
             # Coreference that could not be followed must still keep the graph connected.
             role = ":mod" if link.role == COREFERENCE else link.role
-            moved = link._replace(source=source, role=role, target=target)
+            moved = SketchEdge(source, role, target, link.score, link.odds)
             links.setdefault((source, role, target.label if target.constant else target), moved)
     return Sketch(merged(sketch.top), list(links.values()))
 

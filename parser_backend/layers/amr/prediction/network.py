@@ -147,7 +147,7 @@ class AmrInputs:
         size = len(syntax.words)
         odds = np.zeros((size, size, PAIR_ODDS), dtype=np.float32)
         odds[..., 0], odds[..., 1] = first.arcs, first.parents
-        odds[range(size), range(size), 2] = 1
+        np.fill_diagonal(odds[..., 2], 1)
         for coordinator, conjuncts in coordinations(syntax):
             odds[coordinator, conjuncts, 3] = 1
             odds[np.array(conjuncts)[:, None], conjuncts, 4] = 1
@@ -158,14 +158,12 @@ class AmrInputs:
             listed[pair] = number
         among = words[:, None], words
         rows = [{}, *first.roles.values()]
-        common = np.array([[row.get(role, 0) for role in _COMMON_ROLES] for row in rows])
-        odds[..., -len(_COMMON_ROLES) :] = common[listed] * first.arcs[..., None]
+        odds[..., -len(_COMMON_ROLES) :] = (
+            _table(rows, _COMMON_ROLES)[listed] * first.arcs[..., None]
+        )
         roles, role_odds = _likeliest(rows, self._roles, _ROLES_PER_PAIR)
-        return {
-            "odds": odds[among],
-            "likely_roles": roles[listed[among]],
-            "role_odds": role_odds[listed[among]],
-        }
+        listed = listed[among]
+        return {"odds": odds[among], "likely_roles": roles[listed], "role_odds": role_odds[listed]}
 
     def _traits_of(self, label: str) -> NDArray[np.float32]:
         """Encode a label's kind, and what PropBank says of its roles, as features."""
@@ -195,16 +193,24 @@ def _labels_of(core: Core, key: str, lemma: str) -> tuple[str, str, str]:
     return label, core_label(core, base) if base in stems(key) else "", rare_label(label)
 
 
+def _table(rows: Sequence[Odds], labels: Sequence[str]) -> Floats:
+    """Give the probabilities of these labels, by row and label."""
+    values = [row.get(label, 0.0) for row in rows for label in labels]
+    return np.array(values, dtype=np.float64).reshape(len(rows), len(labels))
+
+
 def _likeliest(
     rows: Sequence[Odds], numbers: Mapping[str, int], count: int
 ) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
     """Give the numbers and the probabilities of each row's likeliest labels, padded with zeros."""
     found: list[float] = []
+    padding = [0.0] * 2 * count
     for odds in rows:
         known = [(p, numbers[label]) for label, p in odds.items() if label in numbers]
-        for pair in sorted(known, reverse=True)[:count]:
+        known.sort(reverse=True)
+        for pair in known[:count]:
             found += pair
-        found += (0, 0) * (count - len(known))
+        found += padding[2 * len(known) :]
     pairs = np.array(found, dtype=np.float32).reshape(len(rows), count, 2)
     return pairs[..., 1].astype(np.int64), pairs[..., 0]
 
@@ -216,7 +222,7 @@ def _candidate_odds(
     odds = np.zeros((len(candidates), CANDIDATE_ODDS), dtype=np.float32)
     if not any(first.cores):
         return odds
-    tags = np.array([[each.get(tag, 0) for tag in _TAGS] for each in (*first.entities, {})])
+    tags = _table([*first.entities, {}], _TAGS)
     classes = tags[:, : len(_CLASSES)] + tags[:, len(_CLASSES) :]
     named, inside = classes.sum(axis=1).tolist(), tags[:, len(_CLASSES) :].sum(axis=1).tolist()
     keys = syntax.keys

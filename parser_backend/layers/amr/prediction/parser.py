@@ -6,7 +6,7 @@ their antecedents.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from math import inf, prod
 
 import numpy as np
@@ -52,7 +52,7 @@ from parser_backend.layers.amr.value import (
     variable_id,
 )
 from parser_backend.layers.base import Prediction
-from parser_backend.model.guesses import DeferredGuesses, Odds, guess, plausible
+from parser_backend.model.guesses import DeferredGuesses, Odds, guess, plausible_of_logs
 from parser_backend.model.network import Scores
 from parser_backend.model.pieces import WordShape, shape_of
 from parser_backend.model.semantic.syntax import Syntax
@@ -80,14 +80,15 @@ def _identify_relations(network: AmrNetwork, pieces: Sequence[SketchFragment]) -
     constant = np.array([concept.constant for concept in concepts])
     names = network.lexicon.labels.roles
     edges = _edges(scores, owners[:, None] == owners, constant, network.lexicon.labels)
-    for child, parent in np.argwhere(parents > _LEAST_LIKELY).tolist():
-        concepts[child].parents[concepts[parent]] = float(parents[child, parent])
+    for place in np.flatnonzero(parents > _LEAST_LIKELY).tolist():
+        child, parent = divmod(place, len(concepts))
+        concepts[child].parents[concepts[parent]] = parents.item(place)
     links = [
         SketchEdge(
             concepts[edge.source],
             names[edge.label],
             concepts[edge.target],
-            float(scores[edge]),
+            scores.item(edge),
             tuple(role_odds.items()),
         )
         for edge, role_odds in zip(edges, _role_odds(odds, edges, names), strict=True)
@@ -103,28 +104,42 @@ def allowed_roles(
 
     By source, target and role. `:mod` is always among them, so the graph can be connected.
     """
-    columns = lexicon.labels.role_numbers
-    outgoing, incoming = np.ones((2, len(vertices), len(columns)), dtype=np.bool_)
-    for row, (vertex, concept) in enumerate(zip(vertices, concepts, strict=True)):
-        lacking = columns if concept.constant else _barred_roles(vertex, concept, lexicon)
-        refused = (COREFERENCE, ":snt") if concept.constant else _ONLY_TO_CONSTANTS
-        for free, barred in ((outgoing[row], lacking), (incoming[row], refused)):
-            free.put([columns[role] for role in barred if role in columns], False)
+    ends = [
+        _free_roles(lexicon, vertex.fragment, vertex.node, concept.constant, bool(concept.written))
+        for vertex, concept in zip(vertices, concepts, strict=True)
+    ]
+    outgoing, incoming = np.array(ends).transpose(1, 0, 2)
     allowed: Mask = outgoing[:, None] & incoming
     return allowed
 
 
-def _barred_roles(vertex: InputNode, concept: Concept, lexicon: AmrLexicon) -> set[str]:
+@lru_cache(maxsize=2000)
+def _free_roles(
+    lexicon: AmrLexicon, fragment: ConceptGraph, node: int, is_constant: bool, is_written: bool
+) -> Mask:
+    """Mark the roles that may leave a node, and in a second row those that may reach it."""
+    columns = lexicon.labels.role_numbers
+    lacking = columns if is_constant else _barred_roles(fragment, node, is_written, lexicon)
+    refused = (COREFERENCE, ":snt") if is_constant else _ONLY_TO_CONSTANTS
+    free = np.ones((2, len(columns)), dtype=np.bool_)
+    for row, barred in zip(free, (lacking, refused), strict=True):
+        row.put([columns[role] for role in barred if role in columns], False)
+    return free
+
+
+def _barred_roles(
+    fragment: ConceptGraph, node: int, is_written: bool, lexicon: AmrLexicon
+) -> set[str]:
     """List the roles that a node cannot take, or already has its one of in its fragment."""
-    label = vertex.fragment.nodes[vertex.node].label
-    barred = {role for _, role, _ in vertex.fragment.outgoing(vertex.node) if is_single(role)}
+    label = fragment.nodes[node].label
+    barred = {role for _, role, _ in fragment.outgoing(node) if is_single(role)}
     defined = lexicon.arguments.get(label, lexicon.labels.core_roles if is_roleset(label) else ())
     barred.update(role for role in lexicon.labels.core_roles if role not in defined)
     if is_roleset(label):
         barred.add(":op")
     if label != "multi-sentence":
         barred.add(":snt")
-    if label not in PRONOUNS or concept.written:
+    if label not in PRONOUNS or is_written:
         barred.add(COREFERENCE)
     return barred
 
@@ -133,7 +148,7 @@ def _edges(scores: Floats, joined: Mask, constant: Mask, labels: AmrLabels) -> l
     """Decode the edges. Constants connect nothing, so each takes its best free role afterwards."""
     names, single = labels.roles, labels.single_roles
     rows = np.flatnonzero(~constant)
-    among = np.ix_(rows, rows)
+    among = np.s_[:, :] if len(rows) == len(scores) else np.ix_(rows, rows)
     found = deterministic_subgraph(scores[among], joined[among], single).edges
     edges = [
         ScoredEdge(int(rows[source]), int(rows[target]), label) for source, target, label in found
@@ -155,7 +170,7 @@ def _role_odds(odds: Floats, edges: Sequence[ScoredEdge], names: Sequence[str]) 
     outcomes = np.hstack(
         [odds[sources, targets], odds[targets, sources], np.zeros((len(edges), 1))]
     )
-    return plausible(np.exp(log_softmax(outcomes)[:, : len(names)]), names)
+    return plausible_of_logs(log_softmax(outcomes)[:, : len(names)], names)
 
 
 # The model's confidence in each concept, role and head that it chose.

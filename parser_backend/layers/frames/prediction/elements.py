@@ -71,10 +71,10 @@ def _without_search(instance: FrameInstance, shortlist: Shortlist) -> tuple[Elem
     names, _, rules = shortlist.role_set
     taken = set(instance.words if instance.inventory == "propbank" else ())
     found: dict[int, Element] = {}
-    rows = zip(shortlist.spans, shortlist.roles.tolist(), shortlist.pieces.tolist(), strict=True)
-    for span, roles, pieces in rows:
-        if (best := max(roles)) * max(pieces) > _LEAST_PROBABILITY:
-            role = roles.index(best)
+    best = shortlist.roles.argmax(axis=1).tolist()
+    for row, (role, pieces) in enumerate(zip(best, shortlist.pieces.tolist(), strict=True)):
+        if shortlist.roles.item(row, role) * max(pieces) > _LEAST_PROBABILITY:
+            span = shortlist.spans[row]
             first = column(role, RolePart.FIRST)
             if first in found or max(pieces) > pieces[0] or not taken.isdisjoint(span.words):
                 return None

@@ -1,7 +1,7 @@
 """The scorers' inputs for one sentence, which training shares, and running the scorers on them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -195,7 +195,6 @@ class FrameNetwork:
         spans, numbers = self._inputs.spans, self._inputs.numbers
         shared = as_batch(spans | known_span_inputs(known, spans, numbers))
         bounds = numbers[np.stack([spans["firsts"], spans["lasts"]], axis=1)]
-        span_at = cache(lambda row: Span(*bounds[row].tolist()))
         at_once = max(_VIEWED_WORDS_AT_ONCE // len(numbers), 1)
         for start in range(0, len(targets), at_once):
             group = slice(start, start + at_once)
@@ -204,16 +203,13 @@ class FrameNetwork:
             inputs |= given_inputs(given[group], role_sets, numbers)
             _, chosen, by_role, by_piece = self._run(ELEMENTS, targets[group], {**inputs, **shared})
             roles = np.exp(log_softmax(self._tempered(by_role, ELEMENTS, targets)))
-            pieces, rows = np.exp(by_piece).astype(np.float64), chosen.astype(int)
-            for n, (role_set, likely) in enumerate(
-                zip(role_sets, roles[..., 0] < 1 - _NEGLIGIBLE, strict=True)
-            ):
-                yield Shortlist(
-                    list(map(span_at, rows[n, likely].tolist())),
-                    role_set,
-                    roles[n, likely, 1 : 1 + len(role_set.names)],
-                    pieces[n, likely],
-                )
+            likely = roles[..., 0] < 1 - _NEGLIGIBLE
+            found = [Span(*ends) for ends in bounds[chosen[likely].astype(int)].tolist()]
+            roles, pieces = roles[likely], np.exp(by_piece[likely]).astype(np.float64)
+            stop = 0
+            for role_set, count in zip(role_sets, likely.sum(axis=1).tolist(), strict=True):
+                own, names = slice(stop, stop := stop + count), slice(1, 1 + len(role_set.names))
+                yield Shortlist(found[own], role_set, roles[own, names], pieces[own])
 
     def nulls(
         self, targets: Sequence[Target], entries: Sequence[int], instances: Sequence[FrameInstance]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import starmap
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ from parser_backend.layers.ud.prediction.morphology import (
 )
 from parser_backend.layers.ud.value import BLANK, Row, feature, sort_features
 from parser_backend.model.arcs import rejected_arcs
-from parser_backend.model.guesses import Odds, guess, plausible
+from parser_backend.model.guesses import Odds, guess, plausible, plausible_of_logs
 from parser_backend.model.languages import ENGLISH
 from parser_backend.model.network import OPEN, LabelScores, Scores
 from parser_backend.sentence import Sentence
@@ -200,19 +201,19 @@ def guesses(
 ) -> dict[str, Guess]:
     """Give the model's confidence in each cell that it filled, by slot."""
     nodes = [ROOT, *map(word_id, range(len(rows)))]
-    readings = np.exp(evidence.readings)
-    odds = {name: plausible(readings, each) for name, each in evidence.inventory.columns.items()}
+    columns = evidence.inventory.columns
+    odds = {name: plausible_of_logs(evidence.readings, each) for name, each in columns.items()}
     odds["lemma"] = list(evidence.lemmas)
     odds["xpos"] = [own or usual for own, usual in zip(evidence.xpos, odds["xpos"], strict=True)]
-    odds["deprel"] = plausible(np.exp(evidence.relations.scores), evidence.relations.labels)
+    odds["deprel"] = plausible_of_logs(evidence.relations.scores, evidence.relations.labels)
     heads = plausible(arc_marginals(evidence.arcs, single_root=True), nodes)
-    found = {}
+    found, cells = {}, attrgetter(*odds)
     for word, (node, row, said) in enumerate(zip(nodes[1:], rows, fixed, strict=True)):
         if said.head is None:
             found[slot(node, "head")] = guess(heads[word], nodes[row.head or 0])
-        for column, column_odds in odds.items():
-            if getattr(said, column) == BLANK and getattr(row, column) != BLANK:
-                found[slot(node, column)] = guess(column_odds[word], getattr(row, column))
+        for column, given, cell in zip(odds, cells(said), cells(row), strict=True):
+            if given == BLANK != cell:
+                found[slot(node, column)] = guess(odds[column][word], cell)
     return found
 
 
