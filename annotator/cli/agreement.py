@@ -44,7 +44,8 @@ def agreement(
             if layer not in corpus.layers:
                 raise unknown_name(f"layer of `{name}` called", layer, corpus.layers)
             measured = measure_agreement(session, corpus, AgreementRequest(layer, blind))
-            reports[layer] = _Report(measured.overall(), measured.by_pair() if pairs else {})
+            overall = measured.overall(intervals=pairs or not as_json)
+            reports[layer] = _Report(overall, measured.by_pair() if pairs else {})
     if as_json:
         shown = {n: _in_full(r) if pairs else r.overall.values() for n, r in reports.items()}
         write_text([json.dumps(shown), "\n"], output)

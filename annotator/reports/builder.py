@@ -9,28 +9,34 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, func, select, tuple_
 from sqlalchemy.orm import Session
 
-from annotator.corpus.iteration import walk
-from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of
+from annotator.corpus.iteration import CHUNK_SIZE, walk
+from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of, size_of
 from annotator.reports import consistency, statistics, validation
 from annotator.reports.evaluation import cut_at_words
-from annotator.reports.facts import AnnotatedSentence, Fact, FactCounts, Observer, ReportSettings
-from annotator.store.sentences import sentences_of
-from annotator.store.tables import Corpus, Revision, StoredSentence
+from annotator.reports.facts import AnnotatedSentence, Fact, FactCounts, Observer, Occurrence, ReportSettings
+from annotator.reports.repeats import Repeats
+from annotator.store.sentences import sentences_of, unpack_tokens
+from annotator.store.tables import Corpus, Revision, StoredSentence, Tokenisation
+from parser_backend.sentence import Sentence
 
 _MOST_REMEMBERED = 12
 
 
 @dataclass(frozen=True)
 class Report:
-    """A kind of report: `observers` find facts, by kind, and `conclude` sums up their counts."""
+    """A kind of report: `observers` find facts, by kind, and `conclude` sums up their counts.
+
+    One that `compares` sentences looks only at what occurs more than once.
+    """
 
     observers: Mapping[str, Observer]
     conclude: Callable[[FactCounts], Any]
+    compares: bool = False
 
 
 REPORTS = {
     "statistics": Report(statistics.OBSERVERS, statistics.Statistics.of),
-    "consistency": Report(consistency.OBSERVERS, consistency.Consistency.of),
+    "consistency": Report(consistency.OBSERVERS, consistency.Consistency.of, compares=True),
     "validation": Report(validation.OBSERVERS, validation.Validation.of),
 }
 
@@ -55,17 +61,34 @@ class ReportBuilder:
         result = next((known for key, known in list(self._remembered) if key == asked), None)
         if result is None:
             with closing(FactCounts()) as counts:
-                for progress, rows, versions in walk(session, corpus, [settings.layer]):
-                    for row in rows:
-                        annotated = AnnotatedSentence(
-                            row, versions[row.id, settings.layer], settings
-                        )
-                        seen = (s for each in report.observers.values() for s in each(annotated))
-                        counts.add(row.id, (occurrence.fact for occurrence in seen))
-                    yield ReportProgress(progress.share)
+                yield from map(ReportProgress, _count(session, corpus, report, settings, counts))
                 result = report.conclude(counts)
             self._remembered.append((asked, result))
         yield ReportProgress(1, result)
+
+
+def _count(
+    session: Session, corpus: Corpus, report: Report, settings: ReportSettings, counts: FactCounts
+) -> Iterator[float]:
+    """Count a corpus's facts, yielding the share that is done."""
+    repeats = Repeats(size_of(session, corpus), settings.context) if report.compares else None
+    if repeats:
+        texts = sentences_of(corpus.id).with_only_columns(Tokenisation.text, Tokenisation.tokens)
+        texts = texts.join(StoredSentence.tokenisation).execution_options(yield_per=CHUNK_SIZE)
+        for part in session.execute(texts).partitions():
+            for text, tokens in part:
+                repeats.add(Sentence(text, unpack_tokens(tokens)))
+            yield 0
+    for progress, rows, versions in walk(session, corpus, [settings.layer]):
+        for row in rows:
+            annotated = AnnotatedSentence(row, versions[row.id, settings.layer], settings, repeats)
+            facts = []
+            for observer in report.observers.values():
+                for occurrence in observer(annotated):
+                    facts.append(occurrence.fact)
+                    facts += occurrence.further
+            counts.add(row.id, facts)
+        yield progress.share
 
 
 def _stamp(session: Session, corpus: Corpus, layer: str) -> object:
@@ -93,9 +116,10 @@ class ReportRow:
     among: Sequence[int] = ()
     start: int | None = None
 
-    def fits(self, fact: Fact) -> bool:
+    def fits(self, occurrence: Occurrence) -> bool:
+        fact = occurrence.fact
         if self.sizes is None:
-            return fact == self.fact
+            return self.fact == fact or self.fact in occurrence.further
         return fact[:3] == self.fact[:3] and int(fact.value) in self.sizes
 
 
@@ -135,7 +159,7 @@ class SentencePage:
         for progress, rows, versions in walk(session, corpus, [settings.layer], *places):
             for row in rows:
                 annotated = AnnotatedSentence(row, versions[row.id, settings.layer], settings)
-                if seen := [each for each in observer(annotated) if report_row.fits(each.fact)]:
+                if seen := list(filter(report_row.fits, observer(annotated))):
                     if len(self.found) == PAGE_SIZE:
                         self.next_id = row.id
                         return

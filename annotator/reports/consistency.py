@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from hashlib import blake2s
+from itertools import compress
 from typing import NamedTuple, Self
 
 from annotator.reports.facts import (
@@ -15,10 +17,10 @@ from annotator.reports.facts import (
     Observer,
     Occurrence,
     Ranking,
-    category,
     edge_attribute,
     rank,
 )
+from annotator.reports.repeats import text_of
 from annotator.reports.validation import failed_checks
 
 # The other signs of a slip: labels that meet, and sentences that recur.
@@ -26,6 +28,7 @@ from annotator.reports.validation import failed_checks
 
 UNFINISHED = "unfinished"
 USE = "use"
+SENTENCE = "sentence"
 
 _OF_EDGES = ("with the head", "with the dependent")
 _LONGEST_SUBJECT = 200
@@ -37,24 +40,42 @@ def _combinations(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
     Each node or edge that has the subject is one `use` of it, and meets each value once.
     """
     below = defaultdict[str, dict[tuple[str, str], Sequence[int]]](dict)
-    for edge in (each for each in annotated.graph.edges if each.kind != "secondary"):
-        head, dependent = annotated.ends(edge)
-        words = annotated.words_of(edge)
+    nodes, categories, labels = annotated.nodes, annotated.categories, annotated.labels
+    for edge in annotated.graph.edges:
+        if edge.kind == "secondary":
+            continue
+        head, dependent = nodes[edge.head], nodes[edge.dependent]
+        words = head.words + dependent.words
         if not edge.label:
-            below[head.id]["above", category(dependent)] = dependent.words
+            below[head.id]["above", categories[dependent.id]] = dependent.words
         elif head.kind == "word":
-            ends = zip(_OF_EDGES, (category(head), category(dependent)), strict=True)
-            yield from _cooccurrences("edge", edge.label, dict.fromkeys(ends, words))
+            use, met = _of_edge(edge.label, categories[head.id], categories[dependent.id])
+            yield Occurrence(use, words, "", met)
         else:
             below[head.id][f"with the {edge_attribute(edge)}", edge.label] = words
     for node in annotated.overt_nodes:
-        own, met = category(node), below[node.id]
-        for key, value in annotated.labels[node.id].items():
-            if key != LEMMA and value != own:
-                met |= {(f"with the {key}", part): node.words for part in value.split("|")}
+        if not (own := categories[node.id]):
+            continue
+        use, met = _of_node(own, *[pair for pair in labels[node.id].items() if pair[0] != LEMMA])
+        yield Occurrence(use, node.words, "", met)
         if node.kind == "group":
-            met["on a span of length", str(len(node.words))] = node.words
-        yield from _cooccurrences("node", own, met)
+            below[node.id]["on a span of length", str(len(node.words))] = node.words
+        if node.id in below:
+            for (how, value), covered in below[node.id].items():
+                if value:
+                    yield Occurrence(Fact("combination", how, own, value), covered)
+
+
+@lru_cache(maxsize=1 << 13)
+def _of_edge(label: str, *categories: str) -> tuple[Fact, Sequence[Fact]]:
+    return _cooccurrences("edge", label, zip(_OF_EDGES, categories, strict=True))
+
+
+@lru_cache(maxsize=1 << 13)
+def _of_node(own: str, *labels: tuple[str, str]) -> tuple[Fact, Sequence[Fact]]:
+    others = ((key, value) for key, value in labels if value != own)
+    met = {(f"with the {key}", part) for key, value in others for part in value.split("|")}
+    return _cooccurrences("node", own, met)
 
 
 def _use_of(combination: Fact) -> Fact:
@@ -65,18 +86,19 @@ def _use_of(combination: Fact) -> Fact:
 
 
 def _cooccurrences(
-    owner: str, subject: str, met: Mapping[tuple[str, str], Sequence[int]]
-) -> Iterator[Occurrence]:
-    if subject:
-        yield Occurrence(Fact(USE, owner, subject, ""))
-        for (how, value), words in met.items():
-            if value:
-                yield Occurrence(Fact("combination", how, subject, value), words)
+    owner: str, subject: str, met: Iterable[tuple[str, str]]
+) -> tuple[Fact, Sequence[Fact]]:
+    """The use of a subject, and its combinations."""
+    combinations = [Fact("combination", how, subject, value) for how, value in met if value]
+    return Fact(USE, owner, subject, ""), combinations
 
 
 def _duplicates(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
     """Yield the text with a digest of its annotation, which ignores variables' names."""
-    text = " ".join(annotated.sentence.words) or annotated.sentence.text
+    yield Occurrence(Fact(SENTENCE, "", "", UNFINISHED if annotated.value is None else ""))
+    if annotated.repeats and not annotated.repeats.has_text_of(annotated.sentence):
+        return
+    text = text_of(annotated.sentence)
     if len(text) > _LONGEST_SUBJECT:
         subject, attribute = f"{text[:_LONGEST_SUBJECT]}…", _digest(text)
     else:
@@ -114,7 +136,12 @@ _WITHOUT_ARCS = {"phrase", "fudge", "coordination"}
 
 def _variations(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
     if annotated.value is not None:
-        yield from (*_words(annotated), *_phrases(annotated), *_arcs(annotated))
+        sentence, repeats = annotated.sentence, annotated.repeats
+        recurs = repeats.words_of(sentence) if repeats else [True] * len(sentence.words)
+        if any(recurs):
+            yield from _words(annotated, recurs)
+        yield from _phrases(annotated)
+        yield from _arcs(annotated, recurs)
 
 
 def pieces_of(subject: str) -> list[tuple[str, bool]]:
@@ -157,20 +184,20 @@ def _occurrence(
     return Occurrence(Fact("variation", attribute, subject, value), nucleus)
 
 
-def _words(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
+def _words(annotated: AnnotatedSentence, recurs: Sequence[bool]) -> Iterator[Occurrence]:
     """Each word's labels, and what it is part of, as far as that lies within the context."""
     words, context = annotated.sentence.words, annotated.settings.context
     said = defaultdict[int, list[str]](list)
     for node in annotated.graph.nodes:
-        if node.kind == "word":
+        if node.kind == "word" and recurs[node.words[0]]:
             features = [f"{key} {value}" for key, value in annotated.labels[node.id].items()]
             said[node.words[0]] += features or ["a word of its own"]
         elif node.kind in _UNITS:
-            name = category(node) or node.kind
+            name = annotated.categories[node.id] or node.kind
             for number in node.words:
                 near = [words[n] for n in node.words if abs(n - number) <= context]
                 said[number].append(f"{name} “{' '.join(near)}”" if len(near) > 1 else name)
-    for number in range(len(words)):
+    for number in compress(range(len(words)), recurs):
         value = _AND.join(sorted(set(said[number]))) or "nothing"
         yield _occurrence(annotated, "word", (number,), value)
 
@@ -184,21 +211,26 @@ def _phrases(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
         yield _occurrence(annotated, "phrase", covered, _AND.join(chain))
 
 
-def _arcs(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
-    """Yield the arcs between nodes' first words, and the near pairs that have none."""
+def _arcs(annotated: AnnotatedSentence, recurs: Sequence[bool]) -> Iterator[Occurrence]:
+    """Yield the arcs between nodes' first words, and the near pairs that have none.
+
+    A near pair is quoted with all the words between, so each of those must recur.
+    """
     words, arcs = annotated.sentence.words, defaultdict[tuple[int, int], set[str]](set)
+    nodes = annotated.graph.nodes
+    firsts = {n.id: n.words[0] for n in nodes if n.words and n.kind not in _WITHOUT_ARCS}
+    attached = set[int]()
     for edge in annotated.graph.edges:
-        head, dependent = ends = annotated.ends(edge)
-        if edge.kind == "arc" and all(n.words and n.kind not in _WITHOUT_ARCS for n in ends):
-            above, below = head.words[0], dependent.words[0]
-            if above != below:
-                first, last = sorted((above, below))
-                arrow = "→" if above < below else "←"
-                arcs[first, last].add(f"{edge.label} {words[first]} {arrow} {words[last]}".strip())
-    attached = {number for pair in arcs for number in pair}
-    for first in sorted(attached):
+        above, below = firsts.get(edge.head), firsts.get(edge.dependent)
+        if edge.kind != "arc" or above is None or below is None or above == below:
+            continue
+        attached.update((above, below))
+        first, arrow, last = (above, "→", below) if above < below else (below, "←", above)
+        if last - first > _NEAR or all(recurs[first : last + 1]):
+            arcs[first, last].add(f"{edge.label} {words[first]} {arrow} {words[last]}".strip())
+    for first in attached.intersection(compress(range(len(words)), recurs)):
         for last in range(first + 1, first + _NEAR + 1):
-            if last in attached and (first, last) not in arcs:
+            if last in attached and (first, last) not in arcs and all(recurs[first : last + 1]):
                 yield _occurrence(annotated, "arc", (first, last), "no arc")
     for pair, said in arcs.items():
         yield _occurrence(annotated, "arc", pair, _AND.join(sorted(said)))
@@ -263,10 +295,10 @@ class Consistency:
     @classmethod
     def of(cls, counts: FactCounts) -> Self:
         sentences = finished = 0
-        for count in counts.counts("duplicate"):
+        for count in counts.counts(SENTENCE):
             sentences += count.times
             finished += count.times * (count.fact.value != UNFINISHED)
-        varied = (v for v in _variants(counts, "variation") if len(v.counts) > 1)
+        varied = map(Variants.of, counts.alternatives("variation", varied=True))
         repeated = (v for v in _variants(counts, "duplicate") if v.total > 1)
         common = (count for count in counts.counts(USE) if count.times >= _FEWEST_USES)
         uses = {count.fact: count.times for count in common}

@@ -1,13 +1,15 @@
 """The facts that reports count in a sentence, and their counts over a corpus."""
 
 import sqlite3
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from heapq import nsmallest
 from itertools import groupby
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
+from annotator.reports.repeats import Repeats
 from annotator.store.notation import value_of
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.status import Stage, Versions
@@ -31,11 +33,15 @@ class Fact(NamedTuple):
 
 
 class Occurrence(NamedTuple):
-    """A fact, the words at which it holds, and what else a list of sentences should say."""
+    """A fact, the words at which it holds, and what else a list of sentences should say.
+
+    `further` facts hold at the same words.
+    """
 
     fact: Fact
     words: Sequence[int] = ()
     note: str = ""
+    further: Sequence[Fact] = ()
 
 
 @dataclass(frozen=True)
@@ -53,11 +59,15 @@ class ReportSettings:
 
 @dataclass
 class AnnotatedSentence:
-    """One sentence, with the annotation that a report counts."""
+    """One sentence, with the annotation that a report counts.
+
+    With the corpus's `repeats`, facts that can have no alternative may be left out.
+    """
 
     row: StoredSentence
     versions: Versions
     settings: ReportSettings
+    repeats: Repeats | None = None
 
     @cached_property
     def sentence(self) -> Sentence:
@@ -91,16 +101,21 @@ class AnnotatedSentence:
         return [node for node in self.graph.nodes if node.kind != "empty"]
 
     @cached_property
+    def categories(self) -> Mapping[str, str]:
+        return {node.id: category(node) for node in self.graph.nodes}
+
+    @cached_property
     def labels(self) -> Mapping[str, Mapping[str, str]]:
         """Each node's features, less an edge's label and what only restates the structure."""
         layer = get_layer(self.settings.layer)
         named = {LEMMA, *(layer.labels(self.value) if self.value is not None else ())}
-        named -= {edge_attribute(edge) for edge in self.graph.edges}
+        named.difference_update(map(edge_attribute, self.graph.edges))
+        categories = self.categories
         return {
             node.id: {
                 key: value
                 for key, value in node.features.items()
-                if key in named or value == category(node)
+                if key in named or value == categories[node.id]
             }
             for node in self.graph.nodes
         }
@@ -128,8 +143,11 @@ def category(node: Node) -> str:
     return shown if shown in node.features.values() else ""
 
 
+_attribute_of = lru_cache(maxsize=1 << 12)(attribute_of)
+
+
 def edge_attribute(edge: Edge) -> str:
-    return attribute_of(edge.label_slot) if edge.label_slot else ""
+    return _attribute_of(edge.label_slot) if edge.label_slot else ""
 
 
 # Counts of facts. They go to a scratch file, since a large corpus has more than memory holds.
@@ -151,6 +169,12 @@ INSERT INTO counts VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
         WHEN sentences < {MOST_EXAMPLES} THEN examples || ' ' || excluded.examples ELSE examples
     END"""
 _IN_ORDER = "SELECT * FROM counts WHERE kind = ? ORDER BY attribute, subject, value"
+_VARIED = """
+SELECT counts.* FROM (
+    SELECT kind, attribute, subject FROM counts WHERE kind = ?
+    GROUP BY attribute, subject HAVING count(*) > 1
+) CROSS JOIN counts USING (kind, attribute, subject)
+ORDER BY attribute, subject, value"""
 
 
 class FactCount(NamedTuple):
@@ -162,14 +186,6 @@ class FactCount(NamedTuple):
     examples: tuple[int, ...]
 
 
-class _Held:
-    __slots__ = ("examples", "last", "sentences", "times")
-
-    def __init__(self) -> None:
-        self.times = self.sentences = self.last = 0
-        self.examples: list[int] = []
-
-
 class FactCounts:
     """Counts facts, and spills the counts to a temporary database to keep memory flat."""
 
@@ -178,44 +194,51 @@ class FactCounts:
         self._file = sqlite3.connect("", check_same_thread=False)
         self._file.execute("PRAGMA journal_mode = OFF")
         self._file.execute(_TABLE)
-        self._held: dict[Fact, _Held] = {}
+        self._times, self._sentences = Counter[Fact](), Counter[Fact]()
+        self._examples = defaultdict[Fact, list[str]](list)
+        self._with_all_examples: set[Fact] = set()
         self._most_held = most_held
 
-    def add(self, sentence_id: int, facts: Iterable[Fact]) -> None:
+    def add(self, sentence_id: int, facts: Sequence[Fact]) -> None:
         """Count all the facts of one sentence."""
-        for fact in facts:
-            held = self._held.get(fact) or self._held.setdefault(fact, _Held())
-            held.times += 1
-            if held.last != sentence_id:
-                held.last = sentence_id
-                held.sentences += 1
-                if held.sentences <= MOST_EXAMPLES:
-                    held.examples.append(sentence_id)
-        if len(self._held) >= self._most_held:
+        distinct, example = set(facts), str(sentence_id)
+        self._times.update(facts)
+        self._sentences.update(distinct)
+        for fact in distinct - self._with_all_examples:
+            examples = self._examples[fact]
+            examples.append(example)
+            if len(examples) == MOST_EXAMPLES:
+                self._with_all_examples.add(fact)
+        if len(self._times) >= self._most_held:
             self._spill()
 
     def counts(self, kind: str) -> Iterator[FactCount]:
         """Yield the counts of one kind, ordered by attribute, subject and value."""
-        self._spill()
-        for *fact, times, sentences, examples in self._file.execute(_IN_ORDER, [kind]):
-            ids = tuple(map(int, examples.split()[:MOST_EXAMPLES]))
-            yield FactCount(Fact(*fact), times, sentences, ids)
+        return self._read(_IN_ORDER, kind)
 
-    def alternatives(self, kind: str) -> Iterator[Iterator[FactCount]]:
-        """The counts of each subject's values."""
-        return (group for _, group in groupby(self.counts(kind), lambda count: count.fact[:3]))
+    def alternatives(self, kind: str, varied: bool = False) -> Iterator[Iterator[FactCount]]:
+        """The counts of each subject's values. With `varied`, of subjects that have several."""
+        counts = self._read(_VARIED if varied else _IN_ORDER, kind)
+        return (group for _, group in groupby(counts, lambda count: count.fact[:3]))
 
     def close(self) -> None:
         self._file.close()
 
+    def _read(self, query: str, kind: str) -> Iterator[FactCount]:
+        self._spill()
+        for *fact, times, sentences, examples in self._file.execute(query, [kind]):
+            ids = tuple(map(int, examples.split()[:MOST_EXAMPLES]))
+            yield FactCount(Fact(*fact), times, sentences, ids)
+
     def _spill(self) -> None:
         rows = (
-            (*fact, held.times, held.sentences, " ".join(map(str, held.examples)))
-            for fact, held in sorted(self._held.items())
+            (*fact, times, self._sentences[fact], " ".join(self._examples[fact]))
+            for fact, times in self._times.items()
         )
         with self._file:
             self._file.executemany(_ADDITION, rows)
-        self._held.clear()
+        for held in (self._times, self._sentences, self._examples, self._with_all_examples):
+            held.clear()
 
 
 T = TypeVar("T")

@@ -19,6 +19,7 @@ from annotator.store.tables import CachedStatus, Corpus, Revision, State, Stored
 from annotator.team.adjudication import dispute_of
 from parser_backend.documents import DocumentScope, Share
 from parser_backend.layers import get_layer
+from parser_backend.layers.base import Layer
 from parser_backend.scoring.adjudication import DifferenceKind
 from parser_backend.scoring.agreement import (
     Estimate,
@@ -96,7 +97,7 @@ def _bases(versions: Versions) -> dict[int, _Basis]:
     return bases
 
 
-_CHUNK_SIZE = 50
+_CHUNK_SIZE = 200
 MOST_REMEMBERED = 5000
 
 
@@ -155,11 +156,11 @@ class Agreement:
     items: list[SharedItem] = field(default_factory=list)
     share: float = 0.0
 
-    def overall(self) -> Figures:
+    def overall(self, intervals: bool = True) -> Figures:
         """Everyone's figures. For two people, they are those of their pair."""
         if len(pairs := _evidence_by_pair(self.items)) == 1:
-            return _figures(self.layer, *pairs.values())
-        figures = _figures(self.layer, [item.weighing.whole for item in self.items])
+            return _figures(self.layer, next(iter(pairs.values())), intervals)
+        figures = _figures(self.layer, [item.weighing.whole for item in self.items], intervals)
         return Figures(len({item.sentence_id for item in self.items}), figures.estimates)
 
     def by_pair(self) -> dict[Pair, Figures]:
@@ -202,8 +203,7 @@ def _weigh_documents(session: Session, items: list[SharedItem], scope: DocumentS
             shared[row.document_id, positions.start, pair].append((number, places))
 
     def share(item: SharedItem, place: int) -> Share[Any]:
-        value = get_layer(item.layer).read(item.texts[place], item.sentence).require()
-        return Share(value, item.sentence)
+        return Share(_value(get_layer(item.layer), item.texts[place], item.sentence), item.sentence)
 
     for found in shared.values():
         sides = ([share(items[n], places[side]) for n, places in found] for side in (0, 1))
@@ -220,10 +220,9 @@ def _evidence_by_pair(items: Sequence[SharedItem]) -> dict[Pair, list[Evidence]]
     return found
 
 
-def _figures(layer: str, evidence: Sequence[Evidence]) -> Figures:
+def _figures(layer: str, evidence: Sequence[Evidence], intervals: bool = True) -> Figures:
     measures = get_layer(layer).referee().measures
-    estimates = {m.name: estimate(m, [counts[m.name] for counts in evidence]) for m in measures}
-    return Figures(len(evidence), estimates)
+    return Figures(len(evidence), estimate(measures, evidence, intervals))
 
 
 def _item(panel: Panel) -> SharedItem:
@@ -237,7 +236,12 @@ def _item(panel: Panel) -> SharedItem:
 @lru_cache(MOST_REMEMBERED)
 def _weighing(name: str, sentence: Sentence, texts: Sequence[str]) -> SentenceAgreement:
     layer = get_layer(name)
-    return weigh(layer.referee(), [layer.read(t, sentence).require() for t in texts], sentence)
+    return weigh(layer.referee(), [_value(layer, text, sentence) for text in texts], sentence)
+
+
+def _value(layer: Layer[Any], text: str, sentence: Sentence) -> Any:
+    value = layer.storage().restore(text, sentence)
+    return layer.read(text, sentence).require() if value is None else value
 
 
 # What annotators disagree about, and in which sentences.

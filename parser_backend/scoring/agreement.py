@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from itertools import combinations, permutations
-from typing import NamedTuple, TypeAlias
+from functools import lru_cache
+from itertools import chain, combinations, product
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,37 +23,51 @@ Evidence: TypeAlias = Mapping[str, Counts]
 class SentenceAgreement(NamedTuple):
     """The agreement counts of one sentence.
 
-    `pairs` go by the numbers of their values. In `whole`, each pair counts in both orders.
+    `pairs` go by the numbers of their values. `alphas` are counted over all the values at once.
     """
 
     pairs: Mapping[tuple[int, int], Evidence]
-    whole: Evidence
+    alphas: Evidence
+
+    @property
+    def whole(self) -> Evidence:
+        """Everyone's counts, in which each pair counts in both orders."""
+        summed = defaultdict[str, defaultdict[Column, float]](lambda: defaultdict(float))
+        for evidence in self.pairs.values():
+            for name, counts in evidence.items():
+                sums = summed[name]
+                for (counted, label), number in counts.items():
+                    sums[counted, label] += number
+                    sums[_IN_THE_OTHER_ORDER.get(counted, counted), label] += number
+        return {**summed, **self.alphas}
+
+
+_SIDES = {"first": "second", "first_held": "second_held", "first_total": "second_total"}
+_IN_THE_OTHER_ORDER = _SIDES | {second: first for first, second in _SIDES.items()}
+_OVERLAP_COLUMNS = [(counted, "") for counted in Overlap._fields]
 
 
 def weigh(referee: Referee[V], values: Sequence[V], sentence: Sentence) -> SentenceAgreement:
     """Count the annotators' agreement on one sentence, for each pair and for all."""
-    numbers = range(len(values))
-    overlaps: dict[tuple[int, int], Mapping[str, Overlap]] = {}
-    for i, j in combinations(numbers, 2):
-        overlaps[i, j] = referee.overlaps(values[i], values[j], sentence)
-        overlaps[j, i] = {name: Overlap(*o[2:], *o[:2]) for name, o in overlaps[i, j].items()}
     codings = [referee.codings(value, sentence) for value in values]
 
-    def evidence(pairs: Sequence[tuple[int, int]]) -> Evidence:
-        found = {}
+    def evidence(i: int, j: int) -> Evidence:
+        found, overlaps = {}, referee.overlaps(values[i], values[j], sentence)
         for name, _, formula in referee.measures:
-            coded = {n: codings[n].get(name, {}) for pair in pairs for n in pair}
             if formula == "overlap":
-                found[name] = _overlap_counts(overlaps[p].get(name, Overlap()) for p in pairs)
-            elif formula == "kappa":
-                found[name] = _kappa_counts((coded[i], coded[j]) for i, j in pairs)
+                found[name] = _overlap_counts(overlaps.get(name, Overlap()))
             else:
-                found[name] = _alpha_counts(coded.values())
+                count = _kappa_counts if formula == "kappa" else _alpha_counts
+                found[name] = count([codings[i].get(name, {}), codings[j].get(name, {})])
         return found
 
     return SentenceAgreement(
-        {pair: evidence([pair]) for pair in combinations(numbers, 2)},
-        evidence(list(permutations(numbers, 2))),
+        {pair: evidence(*pair) for pair in combinations(range(len(values)), 2)},
+        {
+            name: _alpha_counts(coding.get(name, {}) for coding in codings)
+            for name, _, formula in referee.measures
+            if formula == "alpha"
+        },
     )
 
 
@@ -60,27 +75,30 @@ def with_overlaps(
     weighing: SentenceAgreement, pair: tuple[int, int], overlaps: Mapping[str, Overlap]
 ) -> SentenceAgreement:
     """Add the sentence's part in a pair's measures that only a whole document has."""
-    own, whole = dict(weighing.pairs[pair]), dict(weighing.whole)
-    for name, overlap in overlaps.items():
-        own[name] = _overlap_counts([overlap])
-        before = Overlap(*(whole[name][counted, ""] for counted in Overlap._fields))
-        whole[name] = _overlap_counts([before, overlap, Overlap(*overlap[2:], *overlap[:2])])
-    return SentenceAgreement({**weighing.pairs, pair: own}, whole)
+    added = {name: _overlap_counts(overlap) for name, overlap in overlaps.items()}
+    return weighing._replace(pairs={**weighing.pairs, pair: {**weighing.pairs[pair], **added}})
 
 
-def _overlap_counts(overlaps: Iterable[Overlap]) -> Counts:
-    sums = map(sum, zip(*overlaps, strict=True))
-    return {(name, ""): total for name, total in zip(Overlap._fields, sums, strict=True)}
+def _overlap_counts(overlap: Overlap) -> Counts:
+    return dict(zip(_OVERLAP_COLUMNS, overlap, strict=True))
 
 
-def _kappa_counts(pairs: Iterable[tuple[Coding, Coding]]) -> Counts:
-    counts: defaultdict[Column, float] = defaultdict(float)
-    for first, second in pairs:
-        for unit in first.keys() & second.keys():
-            counts["agreed", ""] += first[unit] == second[unit]
-            counts["first", first[unit]] += 1
-            counts["second", second[unit]] += 1
-    return dict(counts)
+def _kappa_counts(codings: Iterable[Coding]) -> Counts:
+    first, second = codings
+    counts: dict[Column, float] = {}
+    if units := first.keys() & second.keys():
+        counts["agreed", ""] = len(first.items() & second.items())
+        for side, coding in (("first", first), ("second", second)):
+            for unit in units:
+                column = _column(side, coding[unit])
+                counts[column] = counts.get(column, 0) + 1
+    return counts
+
+
+@lru_cache(maxsize=1 << 12)
+def _column(counted: str, label: str) -> Column:
+    """One tuple for all the sentences that count it, which saves most of their memory."""
+    return counted, label
 
 
 def _alpha_counts(codings: Iterable[Coding]) -> Counts:
@@ -131,38 +149,61 @@ class _Sums(NamedTuple):
         return np.asarray(self.by_label(counted).sum(axis=1))
 
 
-def estimate(measure: Measure, sentences: Sequence[Counts]) -> Estimate:
-    """Compute a measure over sentences, with a bootstrap interval.
+class _Table(NamedTuple):
+    """A measure's counts, with a row for each sentence that has any."""
 
-    The interval is the middle 95% of the figures of resampled sentences, and is reproducible.
-    """
-    sentences = [counts for counts in sentences if any(counts.values())]
-    if not sentences:
-        return Estimate()
-    # Every count has every label, so that the labels of two counts line up.
-    names, labels = map(set, zip(*(c for counts in sentences for c in counts), strict=True))
-    columns = [(name, label) for name in sorted(names) for label in sorted(labels)]
-    places = {column: place for place, column in enumerate(columns)}
-    table = np.zeros((len(sentences), len(columns)))
-    for row, counts in zip(table, sentences, strict=True):
-        row[[places[column] for column in counts]] = list(counts.values())
+    formula: str
+    columns: Sequence[Column]
+    rows: _Array
 
-    def figures(weights: _Array) -> _Array:
+    @classmethod
+    def of(cls, measure: Measure, evidence: Sequence[Evidence]) -> Self:
+        sentences = [each[measure.name] for each in evidence if any(each[measure.name].values())]
+        used = set(chain.from_iterable(sentences))
+        # Every count has every label, so that the labels of two counts line up.
+        names, labels = sorted({name for name, _ in used}), sorted({label for _, label in used})
+        places = {column: place for place, column in enumerate(product(names, labels))}
+        rows = np.zeros((len(sentences), len(places)))
+        if sentences:
+            numbers = np.repeat(np.arange(len(sentences)), list(map(len, sentences)))
+            filled = [places[column] for counts in sentences for column in counts]
+            rows[numbers, filled] = [n for counts in sentences for n in counts.values()]
+        return cls(measure.formula, list(places), rows)
+
+    def figures(self, weights: _Array) -> _Array:
+        """The measure for each row of weights on the sentences, where it is defined."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            found = _FORMULAS[measure.formula](_Sums(columns, weights @ table))
+            found = _FORMULAS[self.formula](_Sums(self.columns, weights @ self.rows))
         return found[np.isfinite(found)]
 
-    size = len(sentences)
-    value = figures(np.ones((1, size)))
-    if not value.size or size == 1:
-        return Estimate(float(value[0]) if value.size else None, None, size)
-    random, chances = np.random.default_rng(0), np.full(size, 1 / size)
-    resampled = [
-        figures(random.multinomial(size, chances, _RESAMPLES_AT_ONCE).astype(float))
-        for _ in range(RESAMPLES // _RESAMPLES_AT_ONCE)
-    ]
-    low, high = np.percentile(np.concatenate(resampled), _PERCENTILES)
-    return Estimate(float(value[0]), (float(low), float(high)), size)
+
+def estimate(
+    measures: Iterable[Measure], evidence: Sequence[Evidence], intervals: bool = True
+) -> dict[str, Estimate]:
+    """Compute measures over sentences, by name, with bootstrap intervals.
+
+    An interval is the middle 95% of the figures of resampled sentences, and is reproducible.
+    """
+    found, by_size = {}, defaultdict[int, dict[str, _Table]](dict)
+    for measure in measures:
+        table = _Table.of(measure, evidence)
+        size = len(table.rows)
+        value = table.figures(np.ones((1, size))).tolist() if size else []
+        found[measure.name] = Estimate(value[0] if value else None, None, size)
+        if intervals and value and size > 1:
+            by_size[size][measure.name] = table
+    # Drawing the samples takes longest, so measures with as many sentences share them.
+    for size, tables in by_size.items():
+        random, chances = np.random.default_rng(0), np.full(size, 1 / size)
+        resampled = defaultdict[str, list[_Array]](list)
+        for _ in range(RESAMPLES // _RESAMPLES_AT_ONCE):
+            weights = random.multinomial(size, chances, _RESAMPLES_AT_ONCE).astype(float)
+            for name, table in tables.items():
+                resampled[name].append(table.figures(weights))
+        for name, figures in resampled.items():
+            low, high = np.percentile(np.concatenate(figures), _PERCENTILES)
+            found[name] = found[name]._replace(interval=(float(low), float(high)))
+    return found
 
 
 def _overlap(sums: _Sums) -> _Array:

@@ -105,7 +105,7 @@ class ReleaseContents:
         facts.layers = {k: facts.layers[k] for k in facts.spec.layers if k in facts.layers}
         for name, tally in facts.layers.items():
             agreement = measure_agreement(self.session, self.corpus, AgreementRequest(name))
-            tally.agreement = agreement.overall().values()
+            tally.agreement = agreement.overall(intervals=False).values()
         authors = sorted({*self._credits, *self._shares}, key=lambda a: (-self._credits[a], a))
         facts.contributors = [Contributor(*a, self._credits[a], self._shares[a]) for a in authors]
         facts.remarks += self._remarks()

@@ -1,13 +1,14 @@
 """The scores of the CoNLL 2018 shared task, and comparing several people's analyses."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from parser_backend.layers.base import Claim
 from parser_backend.layers.ud.enhanced import basic_edge, write_deps
 from parser_backend.layers.ud.inventory import FEATS, universal
 from parser_backend.layers.ud.value import BLANK, Row, UdAnalysis, split_features
-from parser_backend.review.referee import Coding, Measure, Referee, Statement, cell, contents
+from parser_backend.review.referee import Coding, Measure, Overlap, Referee, Statement, cell, contents
 from parser_backend.sentence import Sentence
 
 METRICS = ("upos", "xpos", "feats", "lemma", "uas", "las")
@@ -15,6 +16,7 @@ METRICS = ("upos", "xpos", "feats", "lemma", "uas", "las")
 # These features became universal after the shared task, so its scorer passes over them.
 _LATER_FEATURES = {"Clusivity", "Deixis", "DeixisRef", "ExtPos", "Typo"}
 _SCORED_FEATURES = {item.partition("=")[0] for item in FEATS} - _LATER_FEATURES
+_UNTOUCHED = Row()[:-1]
 
 
 def claims(value: UdAnalysis) -> dict[str, list[Claim]]:
@@ -22,20 +24,31 @@ def claims(value: UdAnalysis) -> dict[str, list[Claim]]:
 
     Subtypes and language-specific features do not count. An untouched word claims nothing.
     """
-    found: dict[str, list[Claim]] = {metric: [] for metric in METRICS}
-    for word, row in enumerate(value.words):
-        if row == Row(misc=row.misc):
-            continue
-        feats = (f for f in split_features(row.feats) if f.partition("=")[0] in _SCORED_FEATURES)
-        found["upos"].append(Claim((word,), row.upos))
-        found["xpos"].append(Claim((word,), row.xpos))
-        found["feats"].append(Claim((word,), "|".join(sorted(feats))))
-        found["lemma"].append(Claim((word,), row.lemma))
-        if row.head is not None and row.head <= len(value.words):
-            arc = (word, row.head - 1) if row.head else (word,)
-            found["uas"].append(Claim(arc))
-            found["las"].append(Claim(arc, universal(row.deprel)))
-    return found
+    touched = [((n,), row) for n, row in enumerate(value.words) if row[:-1] != _UNTOUCHED]
+    arcs = _arcs(value)
+    return {
+        "upos": [Claim(word, row.upos) for word, row in touched],
+        "xpos": [Claim(word, row.xpos) for word, row in touched],
+        "feats": [Claim(word, _scored_features(row.feats)) for word, row in touched],
+        "lemma": [Claim(word, row.lemma) for word, row in touched],
+        "uas": list(map(Claim, arcs)),
+        "las": list(map(Claim._make, arcs.items())),
+    }
+
+
+def _arcs(value: UdAnalysis) -> dict[tuple[int, ...], str]:
+    """Each word with its head, unless that is the root, and their universal relation."""
+    return {
+        (word, row.head - 1) if row.head else (word,): universal(row.deprel)
+        for word, row in enumerate(value.words)
+        if row.head is not None and row.head <= len(value.words)
+    }
+
+
+@lru_cache(maxsize=1 << 12)
+def _scored_features(cell: str) -> str:
+    feats = (f for f in split_features(cell) if f.partition("=")[0] in _SCORED_FEATURES)
+    return "|".join(sorted(feats))
 
 
 def accept_lemmas_without_gold(gold: Collection[Claim], found: Collection[Claim]) -> list[Claim]:
@@ -60,6 +73,16 @@ class UdReferee(Referee[UdAnalysis]):
         Measure("deprel_kappa", "Kappa on relations", "kappa"),
     )
     aspects = ("empty node", "arc", *_CELLS, "range")
+
+    def overlaps(
+        self, one: UdAnalysis, other: UdAnalysis, sentence: Sentence
+    ) -> Mapping[str, Overlap]:
+        ours, theirs = _arcs(one), _arcs(other)
+        shared = {"las": ours.items() & theirs.items(), "uas": ours.keys() & theirs.keys()}
+        return {
+            name: Overlap(len(both), len(ours), len(both), len(theirs))
+            for name, both in shared.items()
+        }
 
     def codings(self, value: UdAnalysis, sentence: Sentence) -> Mapping[str, Coding]:
         columns = {

@@ -24,7 +24,7 @@ def figures(name, sentences, pair=None):
     referee = get_layer(name).referee()
     weighings = [weigh(referee, values, sentence) for sentence, values in sentences]
     evidence = [weighing.pairs[pair] if pair else weighing.whole for weighing in weighings]
-    return {m.name: estimate(m, [counts[m.name] for counts in evidence]) for m in referee.measures}
+    return estimate(referee.measures, evidence)
 
 
 def typed(name, words, *texts):
