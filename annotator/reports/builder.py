@@ -1,24 +1,43 @@
 """Making a report from a whole corpus, and remembering it until the corpus changes."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import Any, NamedTuple, cast
 
 from sqlalchemy import ColumnElement, func, select, tuple_
 from sqlalchemy.orm import Session
 
-from annotator.corpus.iteration import CHUNK_SIZE, walk
+from annotator.chunks import batched
+from annotator.corpus.iteration import walk
 from annotator.corpus.listing import PAGE_SIZE, documents_of, number_of, size_of
+from annotator.home import Home
+from annotator.process_pool import in_processes
 from annotator.reports import consistency, statistics, validation
 from annotator.reports.evaluation import cut_at_words
-from annotator.reports.facts import AnnotatedSentence, Fact, FactCounts, Observer, Occurrence, ReportSettings
+from annotator.reports.facts import (
+    AnnotatedSentence,
+    CountRow,
+    Fact,
+    FactCounts,
+    Observer,
+    Occurrence,
+    ReportSettings,
+    count_facts,
+)
 from annotator.reports.repeats import Repeats
+from annotator.store.engine import Store
 from annotator.store.sentences import sentences_of, unpack_tokens
+from annotator.store.status import load_versions
 from annotator.store.tables import Corpus, Revision, StoredSentence, Tokenisation
+from parser_backend.model.threads import rare_garbage_collection
 from parser_backend.sentence import Sentence
 
+PART_SIZE = 500
+
+_PARTS_PER_PROCESS = 8
 _MOST_REMEMBERED = 12
 
 
@@ -51,7 +70,8 @@ class ReportProgress(NamedTuple):
 class ReportBuilder:
     """Makes reports, and caches the latest few."""
 
-    def __init__(self) -> None:
+    def __init__(self, home: Home) -> None:
+        self._home = home
         self._remembered = deque[tuple[object, Any]](maxlen=_MOST_REMEMBERED)
 
     def make(
@@ -61,34 +81,76 @@ class ReportBuilder:
         result = next((known for key, known in list(self._remembered) if key == asked), None)
         if result is None:
             with closing(FactCounts()) as counts:
-                yield from map(ReportProgress, _count(session, corpus, report, settings, counts))
+                steps = self._count(session, corpus, report, settings, counts)
+                with closing(steps):
+                    yield from map(ReportProgress, steps)
                 result = report.conclude(counts)
             self._remembered.append((asked, result))
         yield ReportProgress(1, result)
 
+    def _count(
+        self,
+        session: Session,
+        corpus: Corpus,
+        report: Report,
+        settings: ReportSettings,
+        counts: FactCounts,
+    ) -> Generator[float, None, None]:
+        """Count a corpus's facts on all cores, yielding the share that is done."""
+        size, sentences = size_of(session, corpus), sentences_of(corpus.id)
+        sentences = sentences.execution_options(yield_per=PART_SIZE)
+        repeats = Repeats(size, settings.context) if report.compares else None
+        if repeats:
+            texts = sentences.with_only_columns(Tokenisation.text, Tokenisation.tokens)
+            for part in session.execute(texts.join(StoredSentence.tokenisation)).partitions():
+                for text, tokens in part:
+                    repeats.add(Sentence(text, unpack_tokens(tokens)))
+                yield 0
+        counter = _PartCounter(self._home, report, settings, repeats)
+        parts = batched(session.scalars(sentences.with_only_columns(StoredSentence.id)), PART_SIZE)
+        here = partial(counter.count, session)
+        counted = in_processes(counter, parts, chunks_per_process=_PARTS_PER_PROCESS, here=here)
+        try:
+            for number, rows in enumerate(counted, 1):
+                counts.add(rows)
+                yield min(1, number * PART_SIZE / size)
+        finally:
+            cast("Generator[Any, None, None]", counted).close()
 
-def _count(
-    session: Session, corpus: Corpus, report: Report, settings: ReportSettings, counts: FactCounts
-) -> Iterator[float]:
-    """Count a corpus's facts, yielding the share that is done."""
-    repeats = Repeats(size_of(session, corpus), settings.context) if report.compares else None
-    if repeats:
-        texts = sentences_of(corpus.id).with_only_columns(Tokenisation.text, Tokenisation.tokens)
-        texts = texts.join(StoredSentence.tokenisation).execution_options(yield_per=CHUNK_SIZE)
-        for part in session.execute(texts).partitions():
-            for text, tokens in part:
-                repeats.add(Sentence(text, unpack_tokens(tokens)))
-            yield 0
-    for progress, rows, versions in walk(session, corpus, [settings.layer]):
-        for row in rows:
-            annotated = AnnotatedSentence(row, versions[row.id, settings.layer], settings, repeats)
+
+@dataclass(frozen=True)
+class _PartCounter:
+    """Counts the facts of some sentences. In another process, it opens the store for itself."""
+
+    home: Home
+    report: Report
+    settings: ReportSettings
+    repeats: Repeats | None
+
+    def __call__(self, ids: Sequence[int]) -> list[CountRow]:
+        with self._store.reading() as session:
+            return self.count(session, ids)
+
+    def count(self, session: Session, ids: Sequence[int]) -> list[CountRow]:
+        with rare_garbage_collection():
+            return count_facts(self._facts(session, ids))
+
+    @cached_property
+    def _store(self) -> Store:
+        return Store(self.home)
+
+    def _facts(self, session: Session, ids: Sequence[int]) -> Iterator[tuple[int, list[Fact]]]:
+        layer, rows = self.settings.layer, select(StoredSentence).where(StoredSentence.id.in_(ids))
+        versions = load_versions(session, ids, [layer])
+        in_order = rows.order_by(StoredSentence.document_id, StoredSentence.position)
+        for row in session.scalars(in_order):
+            annotated = AnnotatedSentence(row, versions[row.id, layer], self.settings, self.repeats)
             facts = []
-            for observer in report.observers.values():
+            for observer in self.report.observers.values():
                 for occurrence in observer(annotated):
                     facts.append(occurrence.fact)
                     facts += occurrence.further
-            counts.add(row.id, facts)
-        yield progress.share
+            yield row.id, facts
 
 
 def _stamp(session: Session, corpus: Corpus, layer: str) -> object:

@@ -155,7 +155,7 @@ def edge_attribute(edge: Edge) -> str:
 
 MOST_EXAMPLES = 20
 
-_MOST_HELD = 50_000
+_CACHE_KILOBYTES = 16_000
 _TABLE = """
 CREATE TABLE counts (
     kind TEXT, attribute TEXT, subject TEXT, value TEXT, times INT, sentences INT, examples TEXT,
@@ -186,31 +186,38 @@ class FactCount(NamedTuple):
     examples: tuple[int, ...]
 
 
-class FactCounts:
-    """Counts facts, and spills the counts to a temporary database to keep memory flat."""
+CountRow: TypeAlias = tuple[str, str, str, str, int, int, str]
 
-    def __init__(self, most_held: int = _MOST_HELD) -> None:
+
+def count_facts(sentences: Iterable[tuple[int, Sequence[Fact]]]) -> list[CountRow]:
+    """Count the facts of some sentences, given by id, as rows for `FactCounts`."""
+    times, spread = Counter[Fact](), Counter[Fact]()
+    examples, with_all_examples = defaultdict[Fact, list[str]](list), set[Fact]()
+    for sentence_id, facts in sentences:
+        distinct, example = set(facts), str(sentence_id)
+        times.update(facts)
+        spread.update(distinct)
+        for fact in distinct - with_all_examples:
+            (own := examples[fact]).append(example)
+            if len(own) == MOST_EXAMPLES:
+                with_all_examples.add(fact)
+    return [(*fact, n, spread[fact], " ".join(examples[fact])) for fact, n in times.items()]
+
+
+class FactCounts:
+    """Sums the counts of a corpus's parts in a temporary database, to keep memory flat."""
+
+    def __init__(self) -> None:
         # With no name, SQLite makes a temporary file, which goes even if the process is killed.
         self._file = sqlite3.connect("", check_same_thread=False)
         self._file.execute("PRAGMA journal_mode = OFF")
+        self._file.execute(f"PRAGMA cache_size = -{_CACHE_KILOBYTES}")
         self._file.execute(_TABLE)
-        self._times, self._sentences = Counter[Fact](), Counter[Fact]()
-        self._examples = defaultdict[Fact, list[str]](list)
-        self._with_all_examples: set[Fact] = set()
-        self._most_held = most_held
 
-    def add(self, sentence_id: int, facts: Sequence[Fact]) -> None:
-        """Count all the facts of one sentence."""
-        distinct, example = set(facts), str(sentence_id)
-        self._times.update(facts)
-        self._sentences.update(distinct)
-        for fact in distinct - self._with_all_examples:
-            examples = self._examples[fact]
-            examples.append(example)
-            if len(examples) == MOST_EXAMPLES:
-                self._with_all_examples.add(fact)
-        if len(self._times) >= self._most_held:
-            self._spill()
+    def add(self, rows: Iterable[CountRow]) -> None:
+        """Add the counts of the sentences that follow those added so far."""
+        with self._file:
+            self._file.executemany(_ADDITION, rows)
 
     def counts(self, kind: str) -> Iterator[FactCount]:
         """Yield the counts of one kind, ordered by attribute, subject and value."""
@@ -225,20 +232,9 @@ class FactCounts:
         self._file.close()
 
     def _read(self, query: str, kind: str) -> Iterator[FactCount]:
-        self._spill()
         for *fact, times, sentences, examples in self._file.execute(query, [kind]):
             ids = tuple(map(int, examples.split()[:MOST_EXAMPLES]))
             yield FactCount(Fact(*fact), times, sentences, ids)
-
-    def _spill(self) -> None:
-        rows = (
-            (*fact, times, self._sentences[fact], " ".join(self._examples[fact]))
-            for fact, times in self._times.items()
-        )
-        with self._file:
-            self._file.executemany(_ADDITION, rows)
-        for held in (self._times, self._sentences, self._examples, self._with_all_examples):
-            held.clear()
 
 
 T = TypeVar("T")

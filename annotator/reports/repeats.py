@@ -4,6 +4,8 @@ Only those can be annotated in two ways, so the consistency report need not coun
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
+from zlib import crc32
 
 from parser_backend.sentence import Sentence
 
@@ -15,6 +17,14 @@ _ONCE, _AGAIN = 1, 2
 def text_of(sentence: Sentence) -> str:
     """What two sentences must share to be duplicates."""
     return " ".join(sentence.words) or sentence.text
+
+
+def _hash(text: str) -> int:
+    """Python's own hash of a string differs between processes."""
+    return crc32(text.encode())
+
+
+_hash_of_word = lru_cache(maxsize=1 << 15)(_hash)
 
 
 class Repeats:
@@ -34,11 +44,11 @@ class Repeats:
 
     def add(self, sentence: Sentence) -> None:
         seen, size = self._seen, len(self._seen)
-        for code in (hash(text_of(sentence)), *self._hashes(sentence)):
+        for code in (_hash(text_of(sentence)), *self._hashes(sentence)):
             seen[code % size] = _AGAIN if seen[code % size] else _ONCE
 
     def has_text_of(self, sentence: Sentence) -> bool:
-        return self._seen[hash(text_of(sentence)) % len(self._seen)] == _AGAIN
+        return self._seen[_hash(text_of(sentence)) % len(self._seen)] == _AGAIN
 
     def words_of(self, sentence: Sentence) -> list[bool]:
         """For each word, whether it stands among the same neighbours somewhere else."""
@@ -46,6 +56,6 @@ class Repeats:
         return [seen[code % size] == _AGAIN for code in self._hashes(sentence)]
 
     def _hashes(self, sentence: Sentence) -> Iterator[int]:
-        margin = ("",) * self._context
-        words = (*margin, *sentence.words, *margin)
+        margin = (0,) * self._context
+        words = (*margin, *map(_hash_of_word, sentence.words), *margin)
         return map(hash, zip(*(words[n:] for n in range(2 * self._context + 1)), strict=False))

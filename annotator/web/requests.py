@@ -125,13 +125,18 @@ def plain(value: Any) -> Any:
     """Convert a value for JSON. Named tuples become objects, and times get their zone."""
     if isinstance(value, _SCALARS):
         return value
+    # Most values are scalars, and a call for each would double the time.
     if (names := _field_names(value.__class__)) is not None:
-        return {name: plain(getattr(value, name)) for name in names}
+        items = value if isinstance(value, tuple) else map(value.__getattribute__, names)
+        return {
+            name: item if isinstance(item, _SCALARS) else plain(item)
+            for name, item in zip(names, items, strict=False)
+        }
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(k): v if isinstance(v, _SCALARS) else plain(v) for k, v in value.items()}
     if isinstance(value, datetime):
         return value.replace(tzinfo=UTC).isoformat()
-    return [plain(item) for item in value]
+    return [item if isinstance(item, _SCALARS) else plain(item) for item in value]
 
 
 @cache

@@ -41,12 +41,12 @@ class Services:
     store: Store
     parser: Parser
     renderer: Renderer
+    reporter: ReportBuilder
     evaluator: Evaluator = field(default_factory=Evaluator)
-    reporter: ReportBuilder = field(default_factory=ReportBuilder)
 
     @classmethod
     def open(cls, home: Home) -> Self:
-        return cls(home, Store(home), Parser(), Renderer())
+        return cls(home, Store(home), Parser(), Renderer(), ReportBuilder(home))
 
     @cached_property
     def queue(self) -> "Queue":

@@ -4,9 +4,9 @@ import hashlib
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Generator, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from fnmatch import fnmatchcase
 from itertools import chain
 from tempfile import TemporaryFile
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
@@ -42,11 +42,11 @@ from annotator.store.status import Stage, Versions
 from annotator.store.status_cache import has_stage
 from annotator.store.tables import AuthorKind, Corpus, Revision, State, StoredSentence, now
 from annotator.team.agreement import AgreementRequest, measure_agreement
-from parser_backend.formats import get_format
 from parser_backend.formats.base import Format, Output
 from parser_backend.formats.standard import standard_formats, write_standard
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
+from parser_backend.model.threads import rare_garbage_collection
 from parser_backend.problem import InputError, unknown_name
 from parser_backend.sentence import Sentence
 
@@ -256,70 +256,77 @@ class _Packer:
 
     def pack(self) -> Iterator[float]:
         contents, facts = self.contents, self.contents.facts
-        for split in Split:
-            lines = (record_line(item, split, name) for item, name in contents.items(split))
-            for _ in self._add(path_of(split), lines):
-                yield contents.seen / len(contents.splits.of_sentence) / 2
-        if not facts.total:
-            raise InputError(
-                f"`{facts.corpus}` has no final annotation to release: mark some sentences as done,"
-                " or include the parser's work with the source `best`"
-            )
-        contents.conclude()
-        tables = {}
-        for number, layer in enumerate(facts.layers):
-            conventions = conventions_of(contents.session, contents.corpus, layer)
-            tables[layer] = LayerTable(get_layer(layer), conventions)
-            for _ in chain(self._add_standard_files(layer), self._add_table(layer, tables[layer])):
-                yield (1 + number / len(facts.layers)) / 2
+        with ExitStack() as stack:
+            stack.enter_context(rare_garbage_collection())
+            tables = {}
+            for layer in facts.spec.layers:
+                conventions = conventions_of(contents.session, contents.corpus, layer)
+                table = LayerTable(get_layer(layer), conventions)
+                tables[layer] = stack.enter_context(closing(table))
+            for split in Split:
+                lines = self._records(split, tables.values())
+                for _ in _now_and_then(self._add(path_of(split), lines)):
+                    yield contents.seen / len(contents.splits.of_sentence) / 2
+            if not facts.total:
+                raise InputError(
+                    f"`{facts.corpus}` has no final annotation to release: mark some sentences as"
+                    " done, or include the parser's work with the source `best`"
+                )
+            contents.conclude()
+            tables = {layer: tables[layer] for layer in facts.layers}
+            for number, (layer, table) in enumerate(tables.items()):
+                for _ in chain(self._add_standard_files(layer), self._add_table(layer, table)):
+                    yield (1 + number / len(facts.layers)) / 2
         list(self._add("README.md", [write_card(facts, self.made_at, tables)]))
         list(self._add("SHA256SUMS", [f"{file.sha256}  {file.path}\n" for file in facts.files]))
 
+    def _records(self, split: Split, tables: Collection[LayerTable]) -> Iterator[str]:
+        for item, document in self.contents.items(split):
+            for table in tables:
+                table.add(split, item)
+            yield record_line(item, split, document)
+
     def _add_standard_files(self, layer: str) -> Iterator[None]:
+        """Say first among the remarks whether the official validator passes the files."""
         contents, facts = self.contents, self.contents.facts
+        validator = get_layer(layer).validator()
         for file_format in standard_formats(layer, contents.corpus.options):
-            output = Output(add_ids=True)
-            for split in filter(facts.layers[layer].sentences.get, Split):
-                export = self._export(layer, split, file_format, file_format.layers, output)
-                pieces = write_standard(file_format, export.items, output)
-                yield from self._add(f"{layer}/{split}{file_format.extension}", pieces)
+            output, files = Output(add_ids=True), f"{layer}/*{file_format.extension}"
+            with closing(self._standard_pieces(layer, file_format, output)) as pieces:
+                is_validated = validator and validator.format == file_format.name
+                if validator and is_validated and (first := next(pieces, None)) is not None:
+                    # The validator works in its own process, while the rest is being written.
+                    rules = conventions_of(contents.session, contents.corpus, layer)
+                    verdict = yield from verdict_on(chain([first], pieces), files, validator, rules)
+                    facts.remarks.insert(0, verdict)
+                yield from _now_and_then(pieces)
             if lacking := [f"{what} ({n:,})" for what, n in output.left_out.items() if n]:
-                files = f"{layer}/*{file_format.extension}"
                 facts.remarks.append(f"Left out of {files}: {'; '.join(lacking)}.")
-            yield from self._validate(layer, file_format)
+
+    def _standard_pieces(
+        self, layer: str, file_format: Format, output: Output
+    ) -> Generator[str, None, None]:
+        """Write a layer's file for each split, and yield their text."""
+        contents = self.contents
+        for split in filter(contents.facts.layers[layer].sentences.get, Split):
+            export = Export(
+                contents.session,
+                contents.corpus,
+                file_format,
+                contents.facts.spec.source,
+                layers=file_format.layers,
+                output=output,
+                only=contents.members[layer, split],
+            )
+            pieces = write_standard(file_format, export.items, output)
+            yield from self._add(f"{layer}/{split}{file_format.extension}", pieces)
 
     def _add_table(self, layer: str, table: LayerTable) -> Iterator[None]:
         for split in filter(self.contents.facts.layers[layer].sentences.get, Split):
-            export = self._export(layer, split, get_format("jsonl"), [layer], Output(add_ids=True))
-            yield from self._add(table_path(layer, split), table.lines(export.items()))
+            yield from _now_and_then(self._add(table_path(layer, split), table.lines(split)))
 
-    def _export(
-        self, layer: str, split: Split, file_format: Format, layers: Collection[str], output: Output
-    ) -> Export:
-        """An export of the sentences of a split that have this layer."""
-        contents = self.contents
-        return Export(
-            contents.session,
-            contents.corpus,
-            file_format,
-            contents.facts.spec.source,
-            layers=layers,
-            output=output,
-            only=contents.members[layer, split],
-        )
-
-    def _validate(self, layer: str, file_format: Format) -> Iterator[None]:
-        """Say first among the remarks whether the official validator passes the layer's files."""
-        contents, facts = self.contents, self.contents.facts
-        validator, name = get_layer(layer).validator(), f"{layer}/*{file_format.extension}"
-        paths = [file.path for file in facts.files if fnmatchcase(file.path, name)]
-        if validator and validator.format == file_format.name and paths:
-            files = (self.zipped.open(f"{folder_name(facts)}/{path}") for path in paths)
-            conventions = conventions_of(contents.session, contents.corpus, layer)
-            facts.remarks.insert(0, (yield from verdict_on(files, name, validator, conventions)))
-
-    def _add(self, path: str, pieces: Iterable[str]) -> Iterator[None]:
-        """Write a file into the zip, yielding now and then. An empty one is not made."""
+    def _add(self, path: str, pieces: Iterable[str]) -> Iterator[str]:
+        """Write a file into the zip, and yield its pieces. An empty one is not made."""
         remaining = iter(pieces)
         if (first := next(remaining, None)) is None:
             return
@@ -327,9 +334,12 @@ class _Packer:
         entry.compress_type, entry.external_attr = ZIP_DEFLATED, 0o644 << 16
         digest = hashlib.sha256()
         with self.zipped.open(entry, "w", force_zip64=True) as member:
-            for number, piece in enumerate(chain([first], remaining)):
+            for piece in chain([first], remaining):
                 member.write(encoded := piece.encode(errors="replace"))
                 digest.update(encoded)
-                if not number % _STEP:
-                    yield
+                yield piece
         self.contents.facts.files.append(File(path, entry.file_size, digest.hexdigest()))
+
+
+def _now_and_then(pieces: Iterable[str]) -> Iterator[None]:
+    return (None for number, _ in enumerate(pieces) if not number % _STEP)

@@ -6,7 +6,10 @@ list may be empty throughout one file.
 
 import json
 from dataclasses import replace
-from typing import Any
+from types import GenericAlias
+from typing import Any, cast
+
+import msgspec
 
 from annotator.store.releases import Split
 from parser_backend.formats.jsonl.records import MARK, to_record
@@ -50,26 +53,36 @@ def record_line(item: Item, split: Split, document: str) -> str:
     record = to_record(replace(item, sentence=replace(sentence, tokens=tokens))) | {
         "split": split,
         "document": document,
-        "fields": [["split", split, ""], *([key, _text(value), ""] for key, value, _ in own)],
+        "fields": [["split", split.value, ""], *([key, _text(value), ""] for key, value, _ in own)],
         "origin": "jsonl",
     }
-    return json_line(_shaped(record, SHAPE))
+    for annotation in cast("list[Any]", record["annotations"]):
+        for node in annotation.get("nodes", ()):
+            node["features"] = msgspec.json.format(_encode(node["features"]), indent=0).decode()
+    return json_line(msgspec.convert(record, _RECORD))
 
 
-def json_line(record: dict[str, Any]) -> str:
-    line = json.dumps(record, ensure_ascii=False, separators=(",", ":"))
+def json_line(record: object) -> str:
+    line = _encode(record).decode()
     # Other programs break lines at these.
     for separator in "\x85\u2028\u2029":
         line = line.replace(separator, f"\\u{ord(separator):04x}")
     return f"{line}\n"
 
 
-def _shaped(value: Any, shape: Any) -> Any:
+def _type_of(shape: Any) -> Any:
+    """A type to which conversion gives just the shape's keys, with what is missing left empty."""
     if isinstance(shape, dict):
-        return {key: _shaped(value.get(key), inner) for key, inner in shape.items()}
-    if isinstance(shape, list):
-        return [_shaped(each, shape[0]) for each in value or ()]
-    return _text(value) if shape == _TEXT else value
+        keys = [
+            (key, _type_of(inner), [] if isinstance(inner, list) else None)
+            for key, inner in shape.items()
+        ]
+        return msgspec.defstruct("Record", keys, gc=False)
+    return GenericAlias(list, _type_of(shape[0])) if isinstance(shape, list) else Any
+
+
+_RECORD = _type_of(SHAPE)
+_encode = msgspec.json.encode
 
 
 def _text(value: object) -> str | None:

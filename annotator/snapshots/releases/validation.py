@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Generator, Iterable, Iterator
-from typing import IO, Any
+from typing import Any
 
 from annotator.plurals import count_of
 from parser_backend.layers.base import Conventions, OfficialValidator
@@ -12,11 +12,14 @@ _STEP = 200
 
 
 def verdict_on(
-    files: Iterable[IO[bytes]], name: str, validator: OfficialValidator[Any], rules: Conventions
+    pieces: Iterable[str], name: str, validator: OfficialValidator[Any], rules: Conventions
 ) -> Generator[None, None, str]:
-    """Validate the files as one treebank, yielding now and then. Returns the verdict in words."""
+    """Validate files as one treebank, yielding now and then. Returns the verdict in words.
+
+    Each of their `pieces` ends at the end of a line.
+    """
     errors, warnings = Counter[str](), 0
-    for number, problems in enumerate(validator.file_problems(_lines(files), rules)):
+    for number, problems in enumerate(validator.file_problems(_lines(pieces), rules)):
         broken = [problem.rule for problem in problems if problem.rule]
         errors.update(rule.name for rule in broken if rule.is_error)
         warnings += sum(not rule.is_error for rule in broken)
@@ -32,7 +35,5 @@ def verdict_on(
     return f"{validator.title} rejects {name} at {scope}. It finds {found}: {listed}."
 
 
-def _lines(files: Iterable[IO[bytes]]) -> Iterator[str]:
-    for file in files:
-        with file:
-            yield from (line.decode().removesuffix("\n") for line in file)
+def _lines(pieces: Iterable[str]) -> Iterator[str]:
+    return (line for piece in pieces if piece for line in piece.removesuffix("\n").split("\n"))

@@ -1,6 +1,8 @@
 """The routes behind typing and clicking in an editor. They store nothing."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import Literal
 
 from flask import Blueprint, Response, request
@@ -55,21 +57,21 @@ class EditorRequest:
         shown = self.picture, self.width, self.folds
         return Viewer(services().renderer, layer, sentence, conventions, *shown)
 
+    def step(self, completer: Callable[[], Completer]) -> CompletionStep | None:
+        if self.edit:
+            if excess := excess_of_annotation(self.text):
+                raise InputError(excess.message)
+            return completer().edit(self.text, self.proposal, self.edit)
+        if self.adopt:
+            slots = None if self.adopt == "all" else self.adopt
+            return completer().adopt(self.text, self.proposal, slots)
+        return completer().complete(self.text, self.proposal) if self.complete else None
+
     def completer(self, viewer: Viewer) -> Completer:
         asks = self.edit or self.complete or self.adopt
         if self.completing and (asks or viewer.layer.typed_in_fragments):
             return completer_for(viewer, self.sentence_id)
         return Completer(viewer.layer, viewer.sentence, viewer.conventions)
-
-    def step(self, completer: Completer) -> CompletionStep | None:
-        if self.edit:
-            if excess := excess_of_annotation(self.text):
-                raise InputError(excess.message)
-            return completer.edit(self.text, self.proposal, self.edit)
-        if self.adopt:
-            slots = None if self.adopt == "all" else self.adopt
-            return completer.adopt(self.text, self.proposal, slots)
-        return completer.complete(self.text, self.proposal) if self.complete else None
 
 
 @blueprint.post("/view")
@@ -78,10 +80,12 @@ def view() -> Response:
     """Apply the edit if there is one, and return the text with its checks and picture."""
     sent = receive(EditorRequest)
     viewer = sent.viewer()
-    completer = sent.completer(viewer)
+    # Most keystrokes leave a word half typed, and then nothing is completed.
+    completer = cache(partial(sent.completer, viewer))
     step = sent.step(completer)
     text, proposal = (step.text, step.proposal) if step else (sent.text, sent.proposal)
-    answer = {"text": text, "view": viewer.view(text, proposal, completer.offer)}
+    shown = viewer.view(text, proposal, lambda *said: completer().offer(*said))
+    answer = {"text": text, "view": shown}
     return send(answer | ({"proposal": proposal, "guesses": step.guesses} if step else {}))
 
 

@@ -8,7 +8,15 @@ from parser_backend.layers.base import Claim
 from parser_backend.layers.ud.enhanced import basic_edge, write_deps
 from parser_backend.layers.ud.inventory import FEATS, universal
 from parser_backend.layers.ud.value import BLANK, Row, UdAnalysis, split_features
-from parser_backend.review.referee import Coding, Measure, Overlap, Referee, Statement, cell, contents
+from parser_backend.review.referee import (
+    Coding,
+    Measure,
+    Overlap,
+    Referee,
+    Statement,
+    cell,
+    contents,
+)
 from parser_backend.sentence import Sentence
 
 METRICS = ("upos", "xpos", "feats", "lemma", "uas", "las")

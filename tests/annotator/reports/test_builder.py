@@ -2,8 +2,9 @@ from contextlib import closing
 
 import pytest
 
+from annotator.chunks import batched
 from annotator.reports.builder import REPORTS, ReportBuilder, ReportRow, SentencePage
-from annotator.reports.facts import MOST_EXAMPLES, Fact, FactCounts, ReportSettings
+from annotator.reports.facts import MOST_EXAMPLES, Fact, FactCounts, ReportSettings, count_facts
 from annotator.store.conventions import conventions_of
 from annotator.store.models import chosen_model
 from annotator.store.notation import Notation
@@ -41,7 +42,7 @@ def settings_of(project, session, layer, best=False, context=1):
 def report(project, name, layer="ud", reporter=None, **choices):
     with project.store.reading() as session:
         settings = settings_of(project, session, layer, **choices)
-        *_, last = (reporter or ReportBuilder()).make(
+        *_, last = (reporter or ReportBuilder(project.store.home)).make(
             session, project.corpus, REPORTS[name], settings
         )
     return last.result
@@ -138,7 +139,7 @@ def test_empty_nodes_and_enhanced_edges_are_not_counted_as_words(project):
 
 def test_a_report_follows_skips_and_undoing(project):
     project.add(birds() + birds(last="now"))
-    reporter = ReportBuilder()
+    reporter = ReportBuilder(project.store.home)
 
     def counted(**choices):
         return report(project, "statistics", reporter=reporter, **choices).sentences
@@ -189,7 +190,7 @@ def test_duplicates_differ_by_meaning_and_not_by_variables(project):
 
 def test_a_report_is_remembered_until_the_corpus_changes(project):
     project.add(anno("old boats sink", "old > boats"))
-    reporter = ReportBuilder()
+    reporter = ReportBuilder(project.store.home)
     first = report(project, "statistics", "gfl", reporter)
     assert report(project, "statistics", "gfl", reporter) is first
     project.tab().done("[old boats]")
@@ -206,11 +207,15 @@ def test_a_common_row_is_paged_without_gap_or_repeat(project):
     assert (numbers, second.next_id) == ([*range(1, 31), *range(32, 62)], None)
 
 
-@pytest.mark.parametrize("most_held", [1, 7, 1000])
-def test_counts_are_the_same_however_often_they_go_to_disk(most_held):
-    with closing(FactCounts(most_held)) as counted:
-        for id in range(1, 61):
-            counted.add(id, [Fact("k", "", "", "all")] * 2 + [Fact("k", "", "", f"n{id % 10}")])
+@pytest.mark.parametrize("part_size", [1, 7, 1000])
+def test_counts_are_the_same_however_the_corpus_is_cut(part_size):
+    facts = [
+        (id, [Fact("k", "", "", "all")] * 2 + [Fact("k", "", "", f"n{id % 10}")])
+        for id in range(1, 61)
+    ]
+    with closing(FactCounts()) as counted:
+        for part in batched(facts, part_size):
+            counted.add(count_facts(part))
         counts = {count.fact.value: count[1:] for count in counted.counts("k")}
     assert counts["all"] == (120, 60, tuple(range(1, MOST_EXAMPLES + 1)))
     assert counts["n3"] == (6, 6, (3, 13, 23, 33, 43, 53))

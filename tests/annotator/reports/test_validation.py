@@ -18,7 +18,7 @@ def test_rejected_work_stays_done_and_is_listed_by_rule(project):
     assert project.export("conllu") == FAULTY
     with project.store.reading() as session:
         settings = ReportSettings("ud", conventions_of(session, project.corpus, "ud"))
-        *_, (_, found) = ReportBuilder().make(
+        *_, (_, found) = ReportBuilder(project.store.home).make(
             session, project.corpus, REPORTS["validation"], settings
         )
     assert (found.checked, found.faulty) == (3, 1)

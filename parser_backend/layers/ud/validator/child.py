@@ -49,7 +49,8 @@ def _incidents(
     """Validate a sentence, or without `lines` the end of a treebank."""
     others = frozenset(code for line in lines for code in _SWITCH.findall(line))
     validator = _validator(language, level, others)
-    state.current_line, failures = last_line, []
+    state.current_line, failures = last_line or state.current_line, []
+    first_line = state.current_line - len(lines) + 1
     try:
         if lines:
             validator.validate_sentence(lines, state)
@@ -57,7 +58,7 @@ def _incidents(
             validator.validate_end(state)
     except Exception as error:
         message = f"UD's validator breaks down on this sentence: {error!r}"
-        failures.append(["validator-failed", 1, True, "", message, [last_line - len(lines) + 1]])
+        failures.append(["validator-failed", 1, True, "", message, [first_line]])
     found = [
         [
             *(each.testid, each.level, each.is_error(), str(each.testclass), each.message),
@@ -73,13 +74,14 @@ def serve() -> None:
     treebanks: defaultdict[int, Any] = defaultdict(State)
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     for request in sys.stdin.buffer:
-        language, level, lines, last_line, treebank = json.loads(request)
+        language, level, treebank, sentences = json.loads(request)
         state = State() if treebank is None else treebanks[treebank]
         if treebank is None and level == 5:
             # A sentence may have no features, though the language's treebanks do.
             state.seen_morpho_feature = 1
-        answer = json.dumps(_incidents(language, level, lines, last_line, state)).encode()
-        if not lines:
+        found = [_incidents(language, level, *each, state) for each in sentences]
+        answer = json.dumps(found).encode()
+        if not sentences[-1][0]:
             treebanks.pop(treebank, None)
         answers.write(b"%d\n%b" % (len(answer), answer))
         answers.flush()
