@@ -27,6 +27,8 @@ LONGEST_SENTENCE = 200
 
 _MOST_PER_ANNOTATED = 2
 """In self-training, so that the model's own opinions do not drown what people have said."""
+_FOR_A_NEW_LANGUAGE = {"frozen_layers": 6, "encoder_rate": 3e-4, "anchor": 0.3}
+"""The upper half of the encoder has much to learn, and little to forget."""
 
 
 def fine_tune(
@@ -58,6 +60,9 @@ def fine_tune(
 def recipe_for(plan: Plan, name: str) -> Recipe:
     recipe = Recipe.named("fine-tuning")
     exact = {"epochs": plan.epochs, "least_steps": 1, "steps": sys.maxsize} if plan.epochs else {}
+    sections = {section: {**each, **exact} for section, each in recipe.sections.items()}
+    if plan.teaches_language:
+        sections["parser"] |= _FOR_A_NEW_LANGUAGE
     stem, _, version = name.rpartition("-")
     return replace(
         recipe,
@@ -65,11 +70,11 @@ def recipe_for(plan: Plan, name: str) -> Recipe:
         version=version,
         language=plan.primary_language,
         encoder=plan.encoder,
-        tune_encoder=plan.tune_encoder,
+        tune_encoder=plan.tune_encoder or plan.teaches_language,
         recall_cost=plan.recall_cost,
         encoder_layers=plan.layers,
         head_layers=plan.layers,
-        sections={section: {**each, **exact} for section, each in recipe.sections.items()},
+        sections=sections,
     )
 
 

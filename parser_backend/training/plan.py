@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 
-from parser_backend.model.languages import ENGLISH, MULTILINGUAL, MULTILINGUAL_MODEL, primary
+from parser_backend.model.languages import ENGLISH, MULTILINGUAL, MULTILINGUAL_MODEL, has_context, primary
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, Manifest
+from parser_backend.model.word_list import WordList
 from parser_backend.problem import InputError
 from parser_backend.training.registry import OWN_HEADS
 
@@ -28,7 +29,7 @@ def check_installed() -> None:
 
 @dataclass(frozen=True)
 class Plan:
-    """With neither `encoder` nor `tune_encoder`, only heads are trained."""
+    """With neither `encoder` nor `tune_encoder`, only heads are trained, but for a new language."""
 
     layers: tuple[str, ...]
     language: str = "en"
@@ -52,7 +53,15 @@ class Plan:
 
     @property
     def trains_encoder(self) -> bool:
-        return bool(self.encoder) or self.tune_encoder
+        return bool(self.encoder) or self.tune_encoder or self.teaches_language
+
+    @property
+    def teaches_language(self) -> bool:
+        """Whether a multilingual model is to learn UD in a language that it was built without."""
+        folder = self.model / PARSER
+        if self.encoder or "ud" not in self.layers or not has_context(folder):
+            return False
+        return not WordList.read(folder, self.primary_language).counts.number
 
     @property
     def primary_language(self) -> str:
