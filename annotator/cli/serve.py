@@ -7,6 +7,7 @@ import select
 import socket
 import sys
 import threading
+import time
 import webbrowser
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ import click
 from annotator.addresses import is_loopback, public_address
 from annotator.cli.options import cores_option
 from annotator.cli.terminal import tell
+from parser_backend.model.threads import give_back_memory
 from parser_backend.problem import InputError
 
 USUAL_PORT = 8421
@@ -35,6 +37,7 @@ _FILES_PER_THREAD = 4
 """Two connections to SQLite, each with the database and its log."""
 _FILES_PER_CONNECTION = 2
 """Its socket, and the file that it sends or receives."""
+_GIVING_BACK_SECONDS = 2
 _IDLE_SECONDS = 120
 _IDLE_SECONDS_IF_SCARCE = 20
 
@@ -88,6 +91,7 @@ def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
     )
     sys.setswitchinterval(SWITCH_SECONDS)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    threading.Thread(target=_keep_giving_back_memory, daemon=True).start()
     if not no_worker:
         start_worker(home)
     url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
@@ -99,6 +103,13 @@ def serve(host: str, port: int, no_browser: bool, no_worker: bool) -> None:
     if not no_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     server.run()
+
+
+def _keep_giving_back_memory() -> None:
+    """Each thread would keep the most that any of its requests took."""
+    while True:
+        time.sleep(_GIVING_BACK_SECONDS)
+        give_back_memory()
 
 
 def _capacity() -> tuple[int, int]:

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from annotator.corpus.imports.preview import FilePreview
 from annotator.store.tables import Corpus
 from parser_backend.layers import default_layers, get_layer
 from parser_backend.options import check_options, fitting_options
 from parser_backend.problem import InputError, unknown_name
+
+if TYPE_CHECKING:
+    from annotator.corpus.imports.preview import FilePreview
 
 TOKEN_STYLES = {"ud": "Universal Dependencies", "tweet": "Tweets"}
 LONGEST_NAME = 200
@@ -82,7 +85,7 @@ def create_corpus(
 
 
 def create_corpus_for_file(
-    session: Session, settings: CorpusSettings, first: FilePreview, *, dry_run: bool = False
+    session: Session, settings: CorpusSettings, first: "FilePreview", *, dry_run: bool = False
 ) -> Corpus:
     """Make a corpus for an import. The settings that are not given follow its first file."""
     style = settings.token_style or first.token_style
@@ -98,7 +101,7 @@ def create_corpus_for_file(
 
 
 def find_or_create_corpus(
-    session: Session, settings: CorpusSettings, first: FilePreview, *, dry_run: bool = False
+    session: Session, settings: CorpusSettings, first: "FilePreview", *, dry_run: bool = False
 ) -> Corpus:
     """Find the corpus to import into and give it the layers and options, or else make it."""
     corpus = find_corpus(session, settings.name or "")

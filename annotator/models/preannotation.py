@@ -9,13 +9,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import chain
 
 from sqlalchemy import Select, delete, exists, func, insert, literal, select, update
 from sqlalchemy.orm import Session
 
-from annotator.chunks import batched
-from annotator.cores import usable_cores
 from annotator.models.corpus_models import CorpusModels
 from annotator.store.authors import ANNOTATORS, ensure_author
 from annotator.store.batches import Batch, BatchItem, shared_sentences
@@ -73,13 +70,13 @@ class PredictionJob:
             x for layers, due in by_need.items() for x in self._predict(layers, due, guidance)
         ]
         predictions = [
-            [(row, a, Notation.of_prediction(a, item.sentence)) for a in item.annotations]
+            (row, annotation, Notation.of_prediction(annotation, item.sentence))
             for row, item in parsed
+            for annotation in item.annotations
         ]
-        writer = ChunkedWriter(self.store)
-        for sentences in batched(filter(None, predictions), BLOCK):
-            with writer.writing() as session:
-                self._store(session, list(chain.from_iterable(sentences)))
+        if predictions:
+            with self.store.writing() as session:
+                self._store(session, predictions)
         return {row.id: item.problems[0].message for row, item in parsed if item.problems}
 
     def _guidance(
@@ -341,9 +338,8 @@ def waiting_corpora(session: Session) -> list[int]:
 
 
 BLOCK = 16
-"""Small, since people's saves wait while a block's predictions are written to SQLite."""
-LONG_BLOCK, LONGEST_BLOCK = 4 * BLOCK, 16 * BLOCK
-"""Where no pasted sentence waits behind it. Sentences of one length can then share a batch."""
+"""Small, since people's saves wait while a block's predictions are written to SQLite. Sixteen
+times as many are parsed only 8% faster, and take 250 MB more."""
 FIRST_BATCH = 8
 """A document's first sentences are stored ahead of their block, so that it opens at once."""
 _LOCKS = 1024
@@ -353,29 +349,18 @@ _RETRY_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class Block:
-    """The sentences of a corpus that have one of the `size` ids from `start`."""
+    """The sentences of a corpus that have one of the `BLOCK` ids from `start`."""
 
     corpus_id: int
     start: int
-    size: int = BLOCK
 
     @property
     def stop(self) -> int:
-        return self.start + self.size
-
-    def parts(self) -> list["Block"]:
-        """The blocks of the usual size that it consists of. Each has a lock."""
-        return [Block(self.corpus_id, start) for start in range(self.start, self.stop, BLOCK)]
+        return self.start + BLOCK
 
     @property
     def lock(self) -> str:
         return f"sentences-{(self.corpus_id + self.start // BLOCK) % _LOCKS}"
-
-
-def long_block_size(waiting: int) -> int:
-    """The size shrinks towards the end of the work, so that all processes finish together."""
-    share = waiting // (2 * usable_cores())
-    return max(LONG_BLOCK, min(share - share % BLOCK, LONGEST_BLOCK))
 
 
 def next_block(session: Session, corpus_id: int, start: int = 0) -> Block | None:
@@ -421,14 +406,12 @@ def parse_block(store: Store, parser: Parser, block: Block) -> Iterator[int]:
 
     The lock only saves work. `_still_waiting` is what prevents a second prediction.
     """
-    with store.holding_free([part.lock for part in block.parts()]) as locks:
-        had = [part for part in block.parts() if part.lock in locks]
-        own = ParseRequest.sentence_id.in_([id_ for p in had for id_ in range(p.start, p.stop)])
-        ids = _waiting_ids(block.corpus_id, block.start).where(own)
-        waiting = select(StoredSentence).where(StoredSentence.id.in_(ids))
+    ids = _waiting_ids(block.corpus_id, block.start).where(ParseRequest.sentence_id < block.stop)
+    waiting = select(StoredSentence).where(StoredSentence.id.in_(ids)).order_by(StoredSentence.id)
+    with store.holding(block.lock, wait=False) as had:
         while had:
             with store.reading() as session:
-                if not (rows := session.scalars(waiting.order_by(StoredSentence.id)).all()):
+                if not (rows := session.scalars(waiting).all()):
                     return
                 corpus = session.get_one(Corpus, block.corpus_id)
                 corpus_models = CorpusModels.of(session, corpus, parser)

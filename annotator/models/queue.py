@@ -18,7 +18,6 @@ from annotator.models.corpus_models import CorpusModels
 from annotator.models.preannotation import (
     Block,
     first_blocks,
-    long_block_size,
     next_block,
     parse_block,
     progress,
@@ -106,9 +105,7 @@ class ParsingTasks:
     def _parse(self, corpus_id: int, start: int) -> None:
         block = Block(corpus_id, start)
         with self._store.reading() as session:
-            if self._is_further and (corpus := session.get(Corpus, corpus_id)):
-                block = Block(corpus_id, start, long_block_size(progress(session, corpus).waiting))
-            waits = next_block(session, corpus_id, start) in block.parts()
+            waits = next_block(session, corpus_id, start) == block
             following = next_block(session, corpus_id, block.stop)
             can_do = not waits or self._can_do(session, corpus_id)
         if not can_do:

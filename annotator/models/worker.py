@@ -18,9 +18,11 @@ from sqlalchemy.exc import DBAPIError
 
 from annotator.cores import chosen_cores, further_processes, has_idle_core
 from annotator.home import Home
+from annotator.models.parse_processes import SENTENCES_PER_PROCESS
 from annotator.models.processes import ONE_OF_MANY, end_with_parent, run_child
 from annotator.models.queue import ParsingTasks, Queue
 from annotator.store.engine import Store
+from parser_backend.model.threads import give_back_memory
 from parser_backend.problem import InputError
 
 logger = logging.getLogger(__name__)
@@ -28,8 +30,6 @@ logger = logging.getLogger(__name__)
 REQUEUE_SECONDS = 5
 """How often the periodic tasks queue what a dead worker, or a killed import, has left."""
 IDLE_SECONDS = 10
-SENTENCES_PER_WORKER = 200
-"""Fewer are parsed before a further worker would have loaded its model."""
 _FURTHER = "--further"
 _FURTHER_IDLE_SECONDS = 1
 _POLL_SECONDS = 0.1
@@ -62,7 +62,7 @@ class FurtherWorkers:
         # One that failed is not replaced, since it may have run out of memory.
         if len(self._running) + self._failed >= self._most:
             return
-        if self._tasks.shareable() < (len(self._running) + 1) * SENTENCES_PER_WORKER:
+        if self._tasks.shareable() < (len(self._running) + 1) * SENTENCES_PER_PROCESS:
             return
         # The server, a training or other workers may be using the cores.
         if chosen_cores() or has_idle_core(2 * _POLL_SECONDS):
@@ -82,6 +82,7 @@ def work(queue: Queue, further: FurtherWorkers) -> None:
     _start(parsing, training)
     while queue.training.is_busy or not _is_idle(queue.parsing, IDLE_SECONDS):
         time.sleep(_SLOW_POLL_SECONDS)
+        give_back_memory()
         with suppress(DBAPIError):  # The consumers report it.
             further.add_if_useful()
         parsing.check_worker_health()

@@ -1,22 +1,22 @@
 """The database connection, with one kind of transaction for reading and one for writing."""
 
 import errno
-import json
 import sqlite3
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import cast
 
+import msgspec
 from sqlalchemy import URL, Connection, Engine, create_engine, event, inspect, make_url, text
 from sqlalchemy.exc import ArgumentError, DatabaseError, OperationalError
 from sqlalchemy.orm import Session
 
 from annotator.home import Home, resource_folder
 from annotator.store import fulltext
-from annotator.store.locks import holding, holding_each
+from annotator.store.locks import holding
 from annotator.store.tables import now
 from parser_backend.problem import InputError
 
@@ -111,6 +111,7 @@ OLDEST_SQLITE = (3, 35)
 
 # A request may hold one connection while it asks for another, so a cap could deadlock them all.
 _POOL = {"pool_size": 10, "max_overflow": -1}
+_JSON = msgspec.json.Encoder(enc_hook=float)  # For NumPy's numbers.
 DATABASE_FILE = "annotator.sqlite"
 
 
@@ -161,10 +162,6 @@ class Store:
         """A lock against every other process of this install. Yields whether it was had."""
         return holding(self.engine, self.home, name, wait)
 
-    def holding_free(self, names: Sequence[str]) -> AbstractContextManager[set[str]]:
-        """Hold those of the locks that nobody else does, and yield their names."""
-        return holding_each(self.engine, self.home, names, wait=False)
-
     def close(self) -> None:
         self.engine.dispose()
 
@@ -192,16 +189,19 @@ def url_of(home: Home) -> URL:
     return url.set(drivername="postgresql+psycopg") if plain_postgresql else url
 
 
+def _to_json(value: object) -> str:
+    return _JSON.encode(value).decode()
+
+
 def _engine(url: URL) -> Engine:
-    compact = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
     if url.get_backend_name() != "sqlite":
         try:
-            return create_engine(url, json_serializer=compact, pool_pre_ping=True, **_POOL)
+            return create_engine(url, json_serializer=_to_json, pool_pre_ping=True, **_POOL)
         except ImportError as error:
             raise InputError("PostgreSQL needs the `postgresql` extra: install it") from error
     _check_sqlite()
     engine = create_engine(
-        url, json_serializer=compact, connect_args={"timeout": BUSY_TIMEOUT_SECONDS}, **_POOL
+        url, json_serializer=_to_json, connect_args={"timeout": BUSY_TIMEOUT_SECONDS}, **_POOL
     )
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_on_sqlite)

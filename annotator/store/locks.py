@@ -3,13 +3,12 @@
 PostgreSQL keeps them itself, for every host. With SQLite they are files in the data folder.
 """
 
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from hashlib import blake2b
 
 from filelock import FileLock, Timeout
-from sqlalchemy import BigInteger, BindParameter, Connection, Engine, func, literal, select
+from sqlalchemy import BigInteger, BindParameter, Engine, func, literal, select
 from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
@@ -22,22 +21,9 @@ _KEEPALIVES = {"idle": "30", "interval": "10", "count": "3"}
 @contextmanager
 def holding(engine: Engine, home: Home, name: str, wait: bool) -> Iterator[bool]:
     """Hold the named lock. Yields whether it was had, which it always is after waiting."""
-    with holding_each(engine, home, [name], wait) as had:
-        yield bool(had)
-
-
-@contextmanager
-def holding_each(
-    engine: Engine, home: Home, names: Sequence[str], wait: bool
-) -> Iterator[set[str]]:
-    """Hold several locks, on one connection. Yields the names of those that were had."""
-    with ExitStack() as held:
-        if engine.dialect.name == "sqlite":
-            take = partial(_file, home)
-        else:
-            automatic = engine.execution_options(isolation_level="AUTOCOMMIT")
-            take = partial(_advisory, held.enter_context(automatic.connect()))
-        yield {name for name in names if held.enter_context(take(name, wait))}
+    on_sqlite = engine.dialect.name == "sqlite"
+    with _file(home, name, wait) if on_sqlite else _advisory(engine, name, wait) as had:
+        yield had
 
 
 def take_turn(session: Session, name: str) -> None:
@@ -61,16 +47,17 @@ def _file(home: Home, name: str, wait: bool) -> Iterator[bool]:
 
 
 @contextmanager
-def _advisory(connection: Connection, name: str, wait: bool) -> Iterator[bool]:
+def _advisory(engine: Engine, name: str, wait: bool) -> Iterator[bool]:
     take = func.pg_advisory_lock if wait else func.pg_try_advisory_lock
     watch = [func.set_config(f"tcp_keepalives_{k}", v, False) for k, v in _KEEPALIVES.items()]
-    had = connection.scalar(select(take(_key(name)), *watch)) is not False
-    try:
-        yield had
-    finally:
-        if had and not connection.invalidated:
-            with suppress(OperationalError):  # A lost connection has freed it already.
-                connection.execute(select(func.pg_advisory_unlock(_key(name))))
+    with engine.execution_options(isolation_level="AUTOCOMMIT").connect() as connection:
+        had = connection.scalar(select(take(_key(name)), *watch)) is not False
+        try:
+            yield had
+        finally:
+            if had:
+                with suppress(OperationalError):  # A lost connection has freed it already.
+                    connection.execute(select(func.pg_advisory_unlock(_key(name))))
 
 
 def _key(name: str) -> BindParameter[int]:

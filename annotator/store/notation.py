@@ -78,11 +78,6 @@ def decisions_of(revision: Revision, sentence: Sentence) -> dict[str, str]:
     return {} if value is None else get_layer(revision.layer).graph(value, sentence).decisions()
 
 
-def pack_guess(guess: Guess) -> list[Any]:
-    candidates = [[label, round(float(chance), 3)] for label, chance in guess.candidates]
-    return [round(float(guess.probability), 3), candidates]
-
-
 def guesses_of(revision: Revision) -> dict[str, Guess]:
     return {
         slot: Guess(probability, tuple((label, chance) for label, chance in candidates))

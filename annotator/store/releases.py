@@ -3,6 +3,7 @@
 A release's bytes are in the database, so they go wherever it goes and every host serves the same.
 """
 
+import re
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
@@ -11,6 +12,8 @@ from sqlalchemy import ForeignKey, LargeBinary, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from annotator.store.tables import Corpus, Table, by_value, now, owner
+
+RELEASE_NAME = re.compile(r"[^\W_][\w.+-]{0,59}(?<!\.)")
 
 
 class Split(StrEnum):

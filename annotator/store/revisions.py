@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from annotator.chunks import batched
 from annotator.store.models import chosen_model
-from annotator.store.notation import Notation, pack_guess
+from annotator.store.notation import Notation
 from annotator.store.sql import insert_rows
 from annotator.store.status import Effect, Stage, Status, Versions, load_versions
 from annotator.store.status_cache import doubt_in, put_statuses, refresh_doubts
@@ -211,7 +211,7 @@ def _columns(
         "accepted": sorted(entry.accepted) or None,
         "reproposed": dict(entry.reproposed) or None,
         "rejected": sorted(map(list, entry.rejected)) or None,
-        "guesses": {slot: pack_guess(guess) for slot, guess in entry.guesses.items()} or None,
+        "guesses": dict(entry.guesses.items()) or None,
         "doubt": doubt_in(entry.guesses),
         "choices": list(entry.choices) or None,
         "details": dict(entry.details) or None,

@@ -12,7 +12,7 @@ from annotator import process_pool
 from annotator.cli import main
 from annotator.models import worker
 from annotator.models.parse_processes import parse_on_all_cores
-from annotator.models.preannotation import BLOCK, LONG_BLOCK, Block
+from annotator.models.preannotation import BLOCK, Block
 from annotator.models.queue import Queue
 from annotator.store.models import register
 from annotator.store.notation import Notation
@@ -73,7 +73,7 @@ def test_a_prediction_is_stored_as_checking_it_would_store_it(parser):
 
 
 def test_an_import_whose_child_is_killed_ends_with_one_prediction_each(project):
-    request(project, 5 * LONG_BLOCK - 1)
+    request(project, 20 * BLOCK - 1)
     with closing(parse_on_all_cores(project.store, project.parser, project.corpus.id)) as batches:
         next(batches)
         stored = len(predictions(project))
@@ -91,7 +91,7 @@ def test_an_endpoint_is_asked_from_one_process(project, endpoint, monkeypatch):
     with project.store.writing() as session:
         register(session, "far", ModelKind.ENDPOINT, endpoint.url, ["ud"], 600)
     project.use(parse=False, ud="far")
-    request(project, 4 * LONG_BLOCK)
+    request(project, 16 * BLOCK)
     with closing(Queue(project.store, is_further=True)) as queue:
         queue.wake()
         assert [run_next(queue.parsing), run_next(queue.parsing)] == [0, 0]
@@ -109,7 +109,7 @@ def test_a_further_worker_takes_what_is_free_and_then_ends(project, monkeypatch)
         run_next(queue.parsing)
         further.add_if_useful()
         assert further._running == []
-        monkeypatch.setattr(worker, "SENTENCES_PER_WORKER", BLOCK)
+        monkeypatch.setattr(worker, "SENTENCES_PER_PROCESS", BLOCK)
         run_next(queue.parsing)
         with project.store.holding(Block(project.corpus.id, 3 * BLOCK).lock):
             further.add_if_useful()

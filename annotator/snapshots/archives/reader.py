@@ -25,7 +25,7 @@ from annotator.snapshots.archives.contents import (
     ArchiveManifest,
     Count,
 )
-from annotator.snapshots.releases.builder import NAME
+from annotator.store.releases import RELEASE_NAME
 from annotator.store.sentences import unpack_fields
 from parser_backend.formats.source import Source
 from parser_backend.layers import check_layer_name
@@ -240,7 +240,7 @@ def _check_meaning(part: ArchivedTable, row: Row) -> None:
         for key, _, written in unpack_fields(fields or ()):
             if not isinstance(key, str) or not isinstance(written, str):
                 raise InputError("each of `fields` is a key, a value and perhaps a spelling")
-    if part.name == "releases" and not NAME.fullmatch(row["name"]):
+    if part.name == "releases" and not RELEASE_NAME.fullmatch(row["name"]):
         raise InputError(f"`{row['name']}` cannot name a release")
     if part.name == "schemes" and row["layer"] != f"own-{row['content']['name']}":
         raise InputError("this scheme's name is not that of its layer")

@@ -44,7 +44,7 @@ def test_only_the_layers_that_a_file_did_not_bring_are_filled(project):
 
 def test_a_batch_that_another_worker_finishes_first_is_not_stored_twice(project, monkeypatch):
     """As when the first has lost its lock, with its connection."""
-    monkeypatch.setattr(project.store, "holding_free", nullcontext)
+    monkeypatch.setattr(project.store, "holding", lambda *_, **__: nullcontext(True))
     request(project, "Boats leak.\n")
     with project.meanwhile(project.parse):
         project.parse()

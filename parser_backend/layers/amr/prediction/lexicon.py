@@ -4,9 +4,14 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
+from msgspec import Raw
+
+from parser_backend.model.lazy_table import LazyTable
+from parser_backend.model.manifest import read_table
 
 from parser_backend.decoding.arrays import Integers
 from parser_backend.layers.amr import roles
@@ -295,6 +300,31 @@ class AmrLexicon:
         for base, concept in (*plain, *rolesets):
             found[base[:OPENING]].append((base, concept))
         return found
+
+
+@dataclass(frozen=True)
+class _StoredLexicon:
+    labels: AmrLabels
+    phrases: Raw
+    lemmas: Raw
+    concepts: Mapping[str, int]
+    senses: Raw
+    arguments: Raw
+    temperatures: Temperatures = Temperatures()
+
+
+def read_lexicon(folder: Path) -> AmrLexicon:
+    """Read a lexicon for parsing, which decodes only the entries that are used."""
+    stored = read_table(folder, LEXICON, _StoredLexicon)
+    return AmrLexicon(
+        stored.labels,
+        LazyTable(stored.phrases, Sequence[ConceptUsage]),
+        LazyTable(stored.lemmas, Sequence[ConceptUsage]),
+        stored.concepts,
+        LazyTable(stored.senses, Sequence[RolesetSense]),
+        LazyTable(stored.arguments, Mapping[str, Argument]),
+        stored.temperatures,
+    )
 
 
 def _places_of(keys: Iterable[Hashable]) -> dict[Hashable, Integers]:

@@ -21,7 +21,7 @@ from parser_backend.layers.amr.prediction.first_pass import (
 )
 from parser_backend.layers.amr.prediction.lexicon import (
     KINDS,
-    LEXICON,
+    read_lexicon,
     NOTHING,
     AmrLexicon,
     Core,
@@ -261,7 +261,7 @@ class AmrNetwork:
 
     def __init__(self, heads: LayerHeads, syntax: Syntax, first: FirstPass) -> None:
         self.syntax, self.first = syntax, first
-        self.lexicon = heads.table(LEXICON, AmrLexicon)
+        self.lexicon = heads.load(read_lexicon)
         self._heads = heads
         self._inputs = _inputs_of(heads)
         self._context = heads.context(syntax)
@@ -327,4 +327,4 @@ def _score_relations(heads: LayerHeads, requests: Sequence[Arrays]) -> list[_Out
 @lru_cache(maxsize=1)
 def _inputs_of(heads: LayerHeads) -> AmrInputs:
     """Build the input encoder once for all sentences, since it caches features."""
-    return AmrInputs(heads.table(LEXICON, AmrLexicon), heads.labels, heads.vectors)
+    return AmrInputs(heads.load(read_lexicon), heads.labels, heads.vectors)
