@@ -36,7 +36,10 @@ class NavigationLink(NamedTuple):
 
 SECTIONS = {
     "Sentences": [NavigationPage("Sentences", "corpus.page", leads_to=("imports", "exports"))],
-    "Documents": [NavigationPage("Documents", "documents.page")],
+    "Documents": [
+        NavigationPage("Documents", "document_list.page"),
+        NavigationPage("Files", "documents.page"),
+    ],
     "Search": [
         NavigationPage("Search", "search.page"),
         NavigationPage("Rewrites", "rewrites.page"),

@@ -57,7 +57,7 @@ def requested_page(total: int, size: int = PAGE_SIZE) -> tuple[int, int]:
     return min(requested_number("page") or 1, last), last
 
 
-_FILTER_PARAMETERS = ("q", "on", "stage", "mark", "order", "document")
+_FILTER_PARAMETERS = ("q", "on", "stage", "mark", "order", "document", "within")
 """Those that `requested_filter` reads. Links keep them."""
 
 
@@ -69,6 +69,7 @@ def requested_filter() -> Filter:
         mark=requested_text("mark"),
         document=requested_number("document"),
         order=requested_text("order"),
+        within=requested_number("within"),
     )
 
 

@@ -43,6 +43,7 @@ from parser_backend.formats import get_format
 from parser_backend.layers.base import Conventions
 from tests.support import teams
 from tests.support.archives import load
+from tests.support.documents import check_index
 from tests.support.projects import Project
 from tests.support.teams import CHEAP_HASH, visiting
 
@@ -72,9 +73,10 @@ def rows(words, variant):
     )
 
 
-def treebank(texts, variant=0):
+def treebank(texts, variant=0, marked=()):
     return "".join(
-        f"# sent_id = {key}\n# text = {text}\n{rows(text.split(), variant)}\n\n"
+        f"# newdoc id = {key}{variant}\n" * (key in marked)
+        + f"# sent_id = {key}\n# text = {text}\n{rows(text.split(), variant)}\n\n"
         for key, text in texts.items()
     )
 
@@ -352,12 +354,13 @@ class Team(RuleBasedStateMachine):
         keys=st.sets(st.sampled_from(list(TEXTS)), min_size=1),
         variant=st.integers(0, 2),
         respelt=st.booleans(),
+        marked=st.sets(st.sampled_from(list(TEXTS))),
     )
-    def import_a_file(self, name, kind, keys, variant, respelt):
+    def import_a_file(self, name, kind, keys, variant, respelt, marked):
         if len(self.sentences) > 7 and kind == "new":
             return
         texts = {key: TEXTS[key] + "s" * respelt for key in sorted(keys)}
-        form = {"text": treebank(texts, variant), "name": name, "format": "conllu"}
+        form = {"text": treebank(texts, variant, marked), "name": name, "format": "conllu"}
         form |= {"as": kind} if kind else {}
         plan = self.api("POST", "/import", 200, 400, data=form | {"dry_run": "true"}).json
         assert self.export() == self.exported
@@ -385,7 +388,17 @@ class Team(RuleBasedStateMachine):
 
     @precondition(lambda self: self.sentences)
     @rule(number=numbers)
-    def delete_a_document(self, number):
+    def start_or_join_a_document(self, number):
+        sentence = self.sentences[pick(self.sentences, number)]
+        url, actions = f"/api/v1/sentences/{sentence['id']}/doc", ["start", "join"]
+        action, reverse = actions[::-1] if sentence["starts_document"] else actions
+        if self.ask("rev", "POST", f"{url}/{action}", 200, 400).status_code == 200:
+            self.did("bounds", lambda: self.ask("rev", "POST", f"{url}/{reverse}"))
+            assert self.sentences[sentence["id"]]["starts_document"] == (action == "start")
+
+    @precondition(lambda self: self.sentences)
+    @rule(number=numbers)
+    def delete_a_file(self, number):
         document = self.sentences[pick(self.sentences, number)]["document_id"]
         self.api("POST", f"/documents/{document}/delete")
         self.did("bin", lambda: self.api("POST", f"/bin/{document}/restore"))
@@ -429,6 +442,8 @@ class Team(RuleBasedStateMachine):
                 for each in (copy, self.corpus)
             )
             assert moved == own
+        with self.install.store.reading() as session:
+            check_index(session, copy)
         progress = self.ask("root", "GET", f"/api/v1/corpora/{copy}/progress").json
         assert progress == self.api("GET", "/progress").json
 
@@ -440,6 +455,7 @@ class Team(RuleBasedStateMachine):
         with self.install.store.reading() as session:
             self.check_counts(session, session.get_one(Corpus, self.corpus))
             self.check_texts(session)
+            check_index(session, self.corpus)
             for sentence_id in self.touched & self.sentences.keys():
                 row = session.get_one(StoredSentence, sentence_id)
                 self.check_history(session, row)
@@ -538,4 +554,6 @@ def test_the_rules_of_the_store_hold_whatever_a_team_does(home, monkeypatch):
         finally:
             print(dict(install.steps))
     played = {"draft", "done", "skipped", "conflict", "restore", "retokenise", "import", "rewrite"}
-    assert played | {"adjudicate", "bin", "archive", "undo import"} <= install.steps.keys()
+    assert (
+        played | {"adjudicate", "bin", "archive", "undo import", "bounds"} <= install.steps.keys()
+    )

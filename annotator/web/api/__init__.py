@@ -7,6 +7,7 @@ from annotator.web.api import (
     batches,
     bin,
     corpora,
+    documents,
     exports,
     generation,
     identity,
@@ -28,6 +29,7 @@ from annotator.web.api.routing import Operations, blueprint_of
 _MODULES = (
     identity,
     corpora,
+    documents,
     sentences,
     annotations,
     search,

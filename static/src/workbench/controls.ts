@@ -8,6 +8,7 @@ import type { Shortcut } from "../shortcuts";
 import { showAddableLayers } from "./add-layer";
 import { askModel } from "./ask-model";
 import { showComments } from "./comments";
+import { toggleDocumentStart } from "./document-bounds";
 import { showHistory } from "./history";
 import { showMetadata } from "./metadata";
 import { showTokenTools } from "./token-tools";
@@ -44,16 +45,20 @@ export function shortcuts(workbench: Workbench): Shortcut[] {
     ["add-layer", "", "Add a layer", () => showAddableLayers(workbench)],
     ["export", "", "Export or download the corpus", follow("export")],
     ["all-sentences", "", "List all sentences", follow("all-sentences")],
+    ["about-document", "", "This document's id and metadata", follow("about-document")],
     ["all-documents", "", "Documents and the bin", follow("all-documents")],
   ];
   document
     .getElementById("done-as-typed")
     ?.addEventListener("click", () => workbench.finish("done", true));
   const offered = controls.filter(([id]) => document.getElementById(id));
-  return offered.map(([id, key, label, run]) => {
+  const buttons = offered.map(([id, key, label, run]) => {
     if (byId(id) instanceof HTMLButtonElement) byId(id).onclick = run;
     return { keys: key ? [key] : [], label, run };
   });
+  const label = "Start a document here, or join it to the one before";
+  const bounds = { keys: [], label, run: () => toggleDocumentStart(workbench) };
+  return workbench.setup.read_only ? buttons : [...buttons, bounds];
 }
 
 /** Goes to a search for what is like the selection. */
