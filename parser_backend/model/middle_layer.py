@@ -1,6 +1,7 @@
 """The lower half of a multilingual encoder, where a word and its translation have like states."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from parser_backend.model.lockstep import similar_sizes
 from parser_backend.model.manifest import EMBEDDINGS, ENCODER, Manifest, graph_path
 from parser_backend.model.network import States, windows
-from parser_backend.model.pieces import PieceVocabulary, encoder_inputs, read_embeddings
+from parser_backend.model.pieces import PieceVocabulary, WordPieces, encoder_inputs, read_embeddings
 from parser_backend.model.session import Session
 from parser_backend.model.threads import releasing_decode_lock
 
@@ -31,7 +32,7 @@ class MiddleLayer:
     def states(self, texts: Sequence[Sequence[str]]) -> list[list[States]]:
         """Give the states of the pieces of each word of each text."""
         parts = []
-        for number, words in enumerate(map(self._vocabulary.cut, texts)):
+        for number, words in enumerate(map(self._cut, texts)):
             lengths = [len(word.ids) for word in words]
             size = _LONGEST_WHOLE if sum(lengths) <= _LONGEST_WHOLE else _WINDOW
             for read, kept in windows(lengths, size):
@@ -47,6 +48,14 @@ class MiddleLayer:
         for index, (number, pieces, wanted) in enumerate(parts):
             found[number] += np.split(encoded[index][:-1], pieces.firsts[1:])[1:][wanted]
         return found
+
+    def _cut(self, forms: Sequence[str]) -> list[WordPieces]:
+        """Leave out the piece that is only a space, which text in an unspaced script never has."""
+        space = self._vocabulary.tokenizer.token_to_id("▁")
+        return [
+            replace(word, ids=tuple(piece for piece in word.ids if piece != space) or word.ids)
+            for word in self._vocabulary.cut(forms)
+        ]
 
 
 def word_means(words: Sequence[States]) -> States:
