@@ -22,16 +22,15 @@ from annotator.workbench.sentence import open_sentence
 from annotator.workbench.visibility import visibility_of
 from benchmarks.figures import report, report_scores
 from benchmarks.options import data_option
-from parser_backend.coreference_draft import draft_document
 from parser_backend.documents import DOCUMENT_ID
 from parser_backend.drawing.renderer import Renderer
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
 from parser_backend.formats.source import Source
-from parser_backend.item import Annotation, Item
+from parser_backend.item import Item
 from parser_backend.pipeline.parser import Parser
 from parser_backend.scoring.scorecard import score_items
-from parser_backend.sentence import Field, Sentence
+from parser_backend.sentence import Sentence
 from tests.support import projects
 
 SHORT, LONG = 20, 2000
@@ -55,11 +54,9 @@ def drafted(parser: Parser, gold: list[Item]) -> list[Item]:
             paragraphs.append([])
         paragraphs[-1].append(item.sentence.text)
     raw = (Item(Sentence(" ".join(texts)), running_text=True) for texts in paragraphs)
-    items = list(parser.annotate(parser.segment(raw), ["ud"]))
-    start = replace(items[0].sentence, metadata=(Field(DOCUMENT_ID, gold[0].sentence.id),))
-    items[0] = replace(items[0], sentence=start)
-    pairs = zip(items, draft_document(parser, items, range(len(items))), strict=True)
-    return [item.with_annotation(Annotation("coref", value)) for item, value in pairs]
+    items = list(parser.annotate(parser.segment(raw), ["ud", "coref"]))
+    start = items[0].sentence.with_field(DOCUMENT_ID, gold[0].sentence.id)
+    return [replace(items[0], sentence=start), *items[1:]]
 
 
 def as_one_document(items: list[Item]) -> str:

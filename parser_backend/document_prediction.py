@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from parser_backend.documents import NEW_PARAGRAPH, DocumentFinder
 from parser_backend.layers import DOCUMENT_LAYERS
-from parser_backend.layers.base import Prediction, Predictor
+from parser_backend.layers.base import Layer, Prediction, Predictor
 from parser_backend.sentence import Field, Sentence
 
 if TYPE_CHECKING:
@@ -54,6 +54,12 @@ class DocumentPredictor(Predictor[V], ABC):
     def relinked(self, predicted: V, earlier: V) -> V:
         """Give a prediction for one sentence alone those links of an earlier one that still fit."""
         return predicted
+
+
+def document_predictor(layer: Layer[V]) -> DocumentPredictor[V]:
+    predictor = layer.predictor()
+    assert isinstance(predictor, DocumentPredictor)
+    return predictor
 
 
 def usual_among(layers: Sequence[str]) -> list[str]:

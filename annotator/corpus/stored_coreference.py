@@ -11,9 +11,9 @@ from annotator.store.revisions import RevisionEntry, write_annotations
 from annotator.store.sentences import unpack_sentence
 from annotator.store.status import versions_on
 from annotator.store.tables import Document, Revision, State, StoredSentence
-from parser_backend.coreference_draft import LAYER
-from parser_backend.formats.conllu.coreference import with_coreference
+from parser_backend.formats.conllu.coreference import LAYER, with_coreference
 from parser_backend.item import Annotation, Item
+from parser_backend.problem import InputError
 
 
 def read_stored_coreference(session: Session, document: Document) -> int:
@@ -21,6 +21,8 @@ def read_stored_coreference(session: Session, document: Document) -> int:
 
     Each annotation has the tree's author. The trees stay as they are.
     """
+    if LAYER not in document.corpus.layers:
+        raise InputError(f"add the layer `{LAYER}` to the corpus first")
     rows = session.scalars(
         select(StoredSentence)
         .filter_by(document_id=document.id)

@@ -21,7 +21,7 @@ from annotator.store.revisions import RevisionEntry, write_annotations
 from annotator.store.sentences import unpack_sentence
 from annotator.store.status import Versions, load_versions
 from annotator.store.tables import AuthorKind, ModelKind, Revision, State, StoredSentence
-from parser_backend.document_prediction import LONGEST_DOCUMENT
+from parser_backend.document_prediction import LONGEST_DOCUMENT, document_predictor
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import DOCUMENT_LAYERS, get_layer
 from parser_backend.layers.base import Conventions
@@ -166,8 +166,8 @@ class DocumentJob:
     def _sources(
         self, session: Session, part: _Part, conventions: Conventions
     ) -> Iterator[_Source]:
-        corpus, guides = self.corpus_models.corpus, get_layer(self.layer).guides
-        bases = [name for name in corpus.layers if name in DOCUMENT_LAYERS and name != self.layer]
+        corpus, layer = self.corpus_models.corpus, get_layer(self.layer)
+        bases = [name for name in document_predictor(layer).builds_on if name in corpus.layers]
         rows = (
             select(StoredSentence)
             .filter_by(document_id=part.file_id)
@@ -176,16 +176,16 @@ class DocumentJob:
         )
         for some in batched(session.scalars(rows).all()):
             ids = [row.id for row in some]
-            versions = load_versions(session, ids, {self.layer, *guides, *bases})
+            versions = load_versions(session, ids, {self.layer, *layer.guides, *bases})
             shared = _shared(session, ids)
             for row in some:
-                own = {name: versions[row.id, name] for name in (self.layer, *guides, *bases)}
+                own = {name: versions[row.id, name] for name in (self.layer, *layer.guides, *bases)}
                 seen = (
                     {name: _predictions(each) for name, each in own.items()}
                     if row.id in shared
                     else own
                 )
-                known = {name: seen[name].final() for name in guides} | {
+                known = {name: seen[name].final() for name in layer.guides} | {
                     name: _work(seen[name], row)
                     or seen[name].prediction(chosen_model(corpus, name))
                     for name in bases

@@ -21,6 +21,7 @@ from annotator.store.status import load_versions
 from annotator.store.tables import StoredSentence
 from annotator.workbench.view import Proposal, doubtful_slots
 from annotator.workbench.visibility import Visibility
+from parser_backend.document_prediction import DocumentPredictor
 from parser_backend.graph import renumber
 from parser_backend.guidance import Decision, Guidance
 from parser_backend.item import Guess
@@ -111,6 +112,9 @@ class Completer:
     def afresh(self, text: str) -> CompletionStep:
         """Replace the text by a new prediction."""
         before, found = self._decisions(text), self._predict(None, None, ())
+        predictor, old = self.layer.predictor(), self.layer.read(text, self.sentence).value
+        if isinstance(predictor, DocumentPredictor) and old is not None:
+            found = replace(found, value=predictor.relinked(found.value, old))
         after = self.layer.graph(found.value, self.sentence).decisions()
         proposal = Proposal(after, doubtful_slots(found.guesses))
         written = text if after == before else self.layer.write(found.value, self.sentence)

@@ -1,26 +1,22 @@
-"""What is seen and done across a document, on a layer whose scope is the document."""
+"""What is seen across a document, on a layer whose scope is the document."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
-from uuid import uuid4
+from typing import Any, NamedTuple
 
 from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from annotator.corpus.listing import documents_of, number_of
-from annotator.store.confirmation import UnconfirmedError
 from annotator.store.documents import positions_of_document
-from annotator.store.engine import Store
+from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
 from annotator.store.people import Person
 from annotator.store.sentences import unpack_tokenisation
-from annotator.store.status import Stage, Versions, load_versions
+from annotator.store.status import Versions, load_versions
 from annotator.store.tables import Revision, State, StoredSentence
 from annotator.workbench.layer_state import work_so_far
-from annotator.workbench.save import Save, save_annotation
 from annotator.workbench.visibility import Visibility, visibility_of
-from parser_backend.documents import DocumentScope, NamedSpan, Renaming, Share
+from parser_backend.documents import DocumentScope, NamedSpan, Share
 from parser_backend.layers import get_layer
 from parser_backend.problem import InputError
 
@@ -55,7 +51,7 @@ def shares_seen(
             visibility = visibility_of(session, person, row, batch)
             versions = visibility.of(everything[row.id, layer])
             work = work_so_far(versions, versions.latest().get(visibility.author_id or 0))
-            revision = work or versions.newest(State.PREDICTED)
+            revision = work or versions.prediction(chosen_model(row.document.corpus, layer))
             if not revision or revision.tokenisation_id != row.tokenisation_id:
                 continue
             sentence = unpack_tokenisation(row.tokenisation)
@@ -84,6 +80,15 @@ def document_rows(
     ).all()
 
 
+def document_seen(
+    session: Session, row: StoredSentence, layer: str, person: Person, visibility: Visibility
+) -> list[SeenShare]:
+    """The shares of the row's whole document. `visibility` is the person's on the row."""
+    scope_of(layer)
+    batch = visibility.batch.id if visibility.batch else None
+    return list(shares_seen(session, document_rows(session, row, layer), layer, person, batch))
+
+
 class Named(NamedTuple):
     """One of a document's names, with the first span that has it."""
 
@@ -101,71 +106,15 @@ def names_in(seen: Sequence[SeenShare], layer: str) -> list[Named]:
     return list(found.values())
 
 
-@dataclass(frozen=True)
-class Rename:
-    """A request to rename. With `from_word`, what comes before that word keeps its name."""
+class DocumentProblem(NamedTuple):
+    """What is wrong between sentences. `number` is the place of the one that it concerns."""
 
-    old: str
-    new: str
-    kind: str | None = None
-    from_word: int | None = None
-    batch_id: int | None = None
-    confirmed: bool = False
+    number: int
+    sentence_id: int
+    message: str
 
 
-def rename_in_document(
-    store: Store, sentence_id: int, layer: str, rename: Rename, person: Person
-) -> int:
-    """Save each sentence that the renaming changes, in the state that it has. Returns how many.
-
-    Raises `UnconfirmedError`, and writes nothing, if finished work would change.
-    """
-    scope, saves = scope_of(layer), dict[int, Save]()
-    renaming, is_partial = (
-        Renaming(rename.old, rename.new, rename.kind),
-        rename.from_word is not None,
-    )
-    with store.reading() as session:
-        here = session.get_one(StoredSentence, sentence_id)
-        rows = document_rows(session, here, layer, renaming[:2])
-        rows = [r for r in rows if not is_partial or (r.position or 0) >= (here.position or 0)]
-        for seen in shares_seen(session, rows, layer, person, rename.batch_id):
-            from_word = (rename.from_word or 0) if seen.row is here else 0
-            value = scope.renamed(seen.share.value, renaming, from_word)
-            if value != seen.share.value:
-                saves[seen.row.id] = _save_of(seen, layer, value, rename.batch_id)
-    finished = sum(save.state == "done" for save in saves.values())
-    if finished and not rename.confirmed:
-        raise UnconfirmedError(
-            f"This changes {len(saves):,} of the document's sentences, {finished:,} of them"
-            " finished. Each keeps its earlier version in History."
-        )
-    for id_, save in saves.items():
-        save_annotation(store, id_, layer, save, person)
-    return len(saves)
-
-
-def _save_of(seen: SeenShare, layer: str, value: Any, batch_id: int | None) -> Save:
-    (_, sentence, number), row, revision, versions, visibility = seen
-    if visibility.objection(layer, [revision], assisted=False):
-        raise InputError(f"this would change sentence {number}, which is not open to you now")
-    if visibility.of(versions).stage() is Stage.DISPUTED:
-        raise InputError(f"this would change sentence {number}: settle its dispute first")
-    own, is_predicted = (
-        versions.latest().get(visibility.author_id or 0),
-        revision.state is State.PREDICTED,
-    )
-    state: Literal["done", "draft"] = "done" if revision.state is State.DONE else "draft"
-    return Save(
-        get_layer(layer).editor().rewrite(revision.text, value, sentence),
-        state,
-        row.tokenisation_id,
-        uuid4().hex,
-        seen_id=own.id if own else None,
-        parent_id=None if is_predicted else revision.id,
-        prediction_id=revision.id if is_predicted else revision.prediction_id,
-        supersedes=[each.id for each in visibility.replaceable(versions)],
-        batch_id=batch_id,
-        confirmed=True,
-        allow_empty=True,
-    )
+def problems_in(seen: Sequence[SeenShare], layer: str) -> list[DocumentProblem]:
+    ids = {each.share.number: each.row.id for each in seen}
+    found = scope_of(layer).check([each.share for each in seen])
+    return [DocumentProblem(number, ids[number], problem.message) for number, problem in found]

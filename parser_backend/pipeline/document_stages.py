@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, NamedTuple
 
-from parser_backend.document_prediction import DocumentPredictor, ReadSentence
+from parser_backend.document_prediction import ReadSentence, document_predictor
 from parser_backend.guidance import Guidance
 from parser_backend.item import Annotation
 from parser_backend.pipeline.stages import PipelineStage, PredictionStage, Work
@@ -31,12 +31,6 @@ def document_stages(stage: PredictionStage, predicted: Collection[str]) -> dict[
     return {reading.provides: reading, stage.provides: _LinkingStage(stage, reading, predicted)}
 
 
-def _predictor(stage: PredictionStage) -> DocumentPredictor[Any]:
-    predictor = stage.layer.predictor()
-    assert isinstance(predictor, DocumentPredictor)
-    return predictor
-
-
 def _guidance(work: Work, layer: str) -> DocumentGuidance:
     given = work.guidance.get(layer)
     return given if isinstance(given, DocumentGuidance) else DocumentGuidance()
@@ -56,7 +50,7 @@ class _ReadingStage(PipelineStage):
     def _read(self, work: Work) -> _Read:
         settled, scores = self._settled(work), self._stage.guided_scores(work)
         value = settled.value if settled else None
-        return _Read(_predictor(self._stage).read(scores, work.item.sentence, value), settled)
+        return _Read(document_predictor(self._stage.layer).read(scores, work.item.sentence, value), settled)
 
     def _settled(self, work: Work) -> Annotation | None:
         """A corpus's own, or what the item brings for another layer's sake, or what is kept."""
@@ -81,7 +75,7 @@ class _LinkingStage(PipelineStage):
     @property
     def requires(self) -> frozenset[str]:  # type: ignore[override]
         """Worked out late, so that listing the stages imports no layer."""
-        bases = (layer for layer in _predictor(self._stage).builds_on if layer in self._predicted)
+        bases = (layer for layer in document_predictor(self._stage.layer).builds_on if layer in self._predicted)
         return frozenset({self._read, *bases})
 
     def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
@@ -91,14 +85,14 @@ class _LinkingStage(PipelineStage):
             return [error] * len(batch)
 
     def _annotations(self, batch: Sequence[Work]) -> Iterator[Annotation]:
-        predictions = _predictor(self._stage).link([self._sentence(work) for work in batch])
+        predictions = document_predictor(self._stage.layer).link([self._sentence(work) for work in batch])
         for work, found in zip(batch, predictions, strict=True):
             new = Annotation(self.provides, found.value, author=self.name, predicted=True)
             yield work.provided[self._read].settled or replace(new, guesses=found.guesses)
 
     def _sentence(self, work: Work) -> ReadSentence[Any]:
         (findings, settled), given = work.provided[self._read], _guidance(work, self.provides)
-        bases = filter(work.provided.__contains__, _predictor(self._stage).builds_on)
+        bases = filter(work.provided.__contains__, document_predictor(self._stage.layer).builds_on)
         others: Mapping[str, Any] = {layer: work.provided[layer].value for layer in bases}
         value, id_ = settled.value if settled else None, given.id or next(self._ids)
         return ReadSentence(work.item.sentence, id_, findings, value, given.earlier, others)

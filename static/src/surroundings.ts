@@ -35,6 +35,8 @@ interface Surroundings {
   neighbours(): { before: NamedSpan[]; after: NamedSpan[] };
   names(): Promise<Named[]>;
   rename(renaming: Renaming): Promise<void>;
+  /** Takes back the person's last renaming in the document. */
+  undoRename(): Promise<void>;
   focus(focus: Focus): void;
   /** With a title, only the problems and the picture are shown. */
   showWhole(title?: string): Promise<void>;
@@ -48,6 +50,7 @@ export const surroundings: Surroundings = {
   neighbours: () => ({ before: [], after: [] }),
   names: async () => [],
   rename: async () => {},
+  undoRename: async () => {},
   focus() {},
   showWhole: async () => {},
   readStored: async () => {},

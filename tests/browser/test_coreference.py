@@ -22,10 +22,10 @@ def test_an_article_gets_chains_which_are_corrected_and_follow_a_split(page, ser
     project.add(ARTICLE, format="text", parse=True)
     workbench, pane = WorkbenchPage(page), page.locator("#document-text")
     workbench.open(f"{server.url}/sentences/{project.ids[2]}?layer=coref")
-    workbench.button("Draft the document").click()
     expect(pane.locator(".named", has_text="Maria Lopez")).to_be_visible()
     assert any(c[0].startswith("a bakery") and c[1] == "the bakery" for c in chains(pane))
     assert ["Maria Lopez", "She"] in [chain[:2] for chain in chains(pane)]
+    expect(page.locator("#completing")).to_be_hidden()
 
     workbench.drag(workbench.word(0), workbench.word(1))
     pane.locator(".named", has_text="Maria Lopez").click()
@@ -51,11 +51,17 @@ def test_an_article_gets_chains_which_are_corrected_and_follow_a_split(page, ser
     workbench.word(0).click()
     workbench.press("x")
     workbench.button("Change it").click()
-    expect(page.locator("#toast")).to_have_text("Changed in 2 sentences.")
+    expect(page.locator("#toast")).to_contain_text("Changed in 2 sentences.")
     workbench.press("Escape", "c")
     entities = page.get_by_role("dialog")
     expect(entities.get_by_role("row").nth(1)).to_have_text("Sheperson3")
     expect(entities.locator("svg")).to_contain_text("The owner")
+
+    workbench.press("Escape")
+    expect(entities).to_be_hidden()
+    workbench.button("Undo entity change").click()
+    expect(page.locator("#toast")).to_have_text("Undone in 2 sentences.")
+    assert ["Maria Lopez", "She", "The owner", "her"] in chains(pane)
 
 
 def test_two_annotators_disagree_on_a_link_and_a_reviewer_rules(page, server, project):

@@ -7,6 +7,7 @@ def test_a_document_gains_a_temporal_link_and_is_exported(workbench_on, project,
     project.switch_on("umr")
     workbench = workbench_on(FLOOD, layer="umr")
     expect(workbench.word(2).locator(".gloss")).to_have_text(["rise", "rise", "-d", "-PST"])
+    expect(page.locator("#completing")).to_be_hidden()
     workbench.press("PageDown")
     workbench.expect_place("2 of 2")
     workbench.node("leave-11").click()

@@ -38,3 +38,17 @@ _ROWS = """\
 COREFUD = "".join(
     line if line.startswith("#") else line.replace(" ", "\t") for line in _ROWS.splitlines(True)
 )
+
+BAKERY = (
+    "Maria Lopez opened a bakery in Porto. She bakes bread at dawn and the bakery sells it."
+    " Customers love her bread."
+)
+
+
+def chains_in(items):
+    chains = {}
+    for item in items:
+        for mention in item.annotation("coref").value:
+            text = " ".join(item.sentence.words[word] for word in mention.words)
+            chains.setdefault(mention.entity, []).append(text)
+    return list(chains.values())

@@ -34,7 +34,7 @@ class Text(Input):
         about("The tokens of each sentence, which are kept as they are."),
     ] = None
     layers: Annotated[
-        list[str] | None, about("By default, those of `format`, or else all but UMR.")
+        list[str] | None, about("By default, those of `format`, or else all but `coref` and `umr`.")
     ] = None
     token_style: Annotated[str, about("`ud` or `tweet`.")] = "ud"
     language: Annotated[str, about("A code such as `de`, which chooses the model.")] = "en"

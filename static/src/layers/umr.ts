@@ -78,6 +78,9 @@ function unlink(editor: EditorContext, { head, dependent, label }: Edge) {
   return editor.edit({ action: "unlink", nodes: [head, dependent], value: label });
 }
 
+const atRest = ({ selection }: EditorContext) =>
+  !selection.chosen.length && !selection.edge && surroundings.sentenceId() !== null;
+
 export const umr: LayerEditor = {
   ...amr,
   hint: "Edit the graph as an AMR. Select a concept for its aspect, or to link it to the document.",
@@ -97,13 +100,8 @@ export const umr: LayerEditor = {
       ...command,
       applies: (editor: EditorContext) => !chosenLink(editor) && command.applies(editor),
     })),
-    {
-      key: "Q",
-      label: "Document graph",
-      applies: ({ selection }) =>
-        !selection.chosen.length && !selection.edge && surroundings.sentenceId() !== null,
-      run: () => surroundings.showWhole("Document graph"),
-    },
+    on(atRest, "D", "Draft the rest again", () => surroundings.draft()),
+    on(atRest, "Q", "Document graph", () => surroundings.showWhole("Document graph")),
   ],
   follow: undefined,
   openEdge: (editor, edge) => edge.kind === "secondary" || amr.openEdge?.(editor, edge),

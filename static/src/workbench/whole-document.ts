@@ -15,6 +15,8 @@ interface Workbench extends WorkbenchContext {
   visit(id: number): Promise<void>;
 }
 
+type Offer = Parameters<typeof toast>[1];
+
 interface Whole {
   svg: string | null;
   problems: { number: number; sentence_id: number; message: string }[];
@@ -41,27 +43,30 @@ export function surround(workbench: Workbench): void {
       return;
     }
     await workbench.go(workbench.opened.id, "replace");
-    toast(`Changed in ${counted(answer, "sentence")}.`);
+    // The offer outlives a move to another document, whose changes it must not undo.
+    const path = await pathTo("undo-rename");
+    const undo = answer ? (["Undo", () => undoRename(path)] satisfies Offer) : undefined;
+    toast(`Changed in ${counted(answer, "sentence")}.`, undo);
+  }
+
+  async function undoRename(path?: string): Promise<void> {
+    const here = await pathTo("undo-rename");
+    const restored = await post<number>(path ?? here, {});
+    await workbench.go(workbench.opened.id, "replace");
+    toast(`Undone in ${counted(restored, "sentence")}.`);
   }
 
   async function readStored(): Promise<void> {
     await outbox.flush();
-    const read = await post<number>(
-      `/sentences/${workbench.opened.id}/stored-coreference`,
-      "coref",
-    );
+    const read = await post<number>(`/sentences/${workbench.opened.id}/stored-coreference`, {});
     await workbench.go(workbench.opened.id, "replace");
     toast(`Read the coreference of ${counted(read, "sentence")}.`);
   }
 
   async function draft(): Promise<void> {
-    await workbench.editor.edits.emptied();
-    await outbox.flush();
+    const path = await pathTo("draft");
     toast("Drafting the document…");
-    const changed = await post<number>(
-      `/sentences/${workbench.opened.id}/coreference-draft`,
-      "coref",
-    );
+    const changed = await post<number>(path, {});
     await workbench.go(workbench.opened.id, "replace");
     toast(changed ? `Drafted ${counted(changed, "sentence")}.` : "The draft is as it was.");
   }
@@ -116,6 +121,7 @@ export function surround(workbench: Workbench): void {
     focus: (focus) => pane.focus(focus),
     names,
     rename,
+    undoRename,
     showWhole,
     readStored,
     draft,

@@ -10,7 +10,7 @@ from annotator.team.accounts import require_account
 from annotator.team.agreement import AgreementRequest, measure_agreement
 from annotator.team.batches import Cut, assign, cut_batches
 from annotator.workbench.document import document_around
-from annotator.workbench.document_layers import Rename, rename_in_document
+from annotator.workbench.renaming import Rename, rename_in_document
 from parser_backend.formats import conllu
 from tests.support.coreference import COREFUD
 from tests.support.teams import enrol, person

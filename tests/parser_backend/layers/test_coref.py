@@ -8,9 +8,6 @@ from parser_backend.formats.base import Output
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Edit
-from parser_backend.layers.coref.drafting import Passage, draft
-from parser_backend.layers.coref.noun_phrases import Syntax
-from parser_backend.layers.coref.value import Mention
 from parser_backend.scoring.scorecard import score_items
 from parser_backend.sentence import Sentence
 from tests.support.coreference import COREFUD
@@ -110,16 +107,3 @@ def test_a_shorter_mention_counts_by_head_and_not_by_span():
     found = [*gold[:2], with_text(gold[2], "She = e1\nsail = e4"), *gold[3:]]
     scores = score_items(gold, found).scores["coref"]
     assert (scores["conll_by_head"], scores["muc"]) == (1, pytest.approx(0.75))
-
-
-def test_the_draft_keeps_a_person_s_link_and_decides_the_rest_around_it():
-    def drafted(decided):
-        passages = (
-            Passage(Syntax(item.sentence, item.annotation("ud").value, {0: "n.PERSON"}), n, own)
-            for n, (item, own) in enumerate(zip(read(COREFUD)[:3], decided, strict=True))
-        )
-        return [{m.words: m.entity for m in mentions} for mentions in draft(passages)]
-
-    assert drafted([None] * 3) == [{(0,): "ana0"}, {(2,): "ana0"}, {(0,): "ana0"}]
-    corrected = (Mention((2,), "mother", "person"),)
-    assert drafted([None, corrected, None]) == [{}, {(2,): "mother"}, {(0,): "mother"}]

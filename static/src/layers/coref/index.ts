@@ -114,7 +114,8 @@ export const coref: LayerEditor = {
     on(wordsInside, "R", "Head", (editor, { span, words, own }) =>
       reshape(editor, "move", span, [...own, ...words.slice(0, 1)]),
     ),
-    on(atRest, "D", "Draft the document", () => surroundings.draft()),
+    on(atRest, "D", "Draft the rest again", () => surroundings.draft()),
+    on(atRest, "Q", "Undo entity change", () => surroundings.undoRename()),
     on(atRest, "C", "All entities", () => surroundings.showWhole()),
   ],
   completes: /\S*/,
