@@ -15,6 +15,7 @@ COMMANDS = (
     "import",
     "export",
     "sync",
+    "link",
     "parse",
     "convert",
     "check",

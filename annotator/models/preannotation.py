@@ -9,13 +9,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import chain
 
 from sqlalchemy import Select, delete, exists, func, insert, literal, select, update
 from sqlalchemy.orm import Session
 
 from annotator.models.corpus_models import CorpusModels
-from annotator.store.authors import ANNOTATORS, ensure_author
-from annotator.store.batches import Batch, BatchItem, shared_sentences
+from annotator.store.authors import ensure_author
+from annotator.store.batches import BatchItem, cuts_of, shared_sentences, work_before
 from annotator.store.chunked_writes import ChunkedWriter
 from annotator.store.conventions import LabelsInUse, conventions_of
 from annotator.store.engine import Store
@@ -115,15 +116,13 @@ class PredictionJob:
         any_layer = self.corpus_models.is_plugin(self.model)
         builds_on = [n for n in self.corpus_models.corpus.layers if any_layer or n in guides]
         versions = load_versions(session, [row.id for row in rows], {*self.layers, *builds_on})
-        shared = shared_sentences().where(BatchItem.sentence_id.in_([row.id for row in rows]))
-        earliest = shared.with_only_columns(BatchItem.sentence_id, func.min(Batch.cut_at))
-        cuts = dict(session.execute(earliest.group_by(BatchItem.sentence_id)).all())
+        cuts = cuts_of(session, [row.id for row in rows])
         by_need = defaultdict(list)
         for row in rows:
             if due := tuple(n for n in self.layers if self._is_due(versions[row.id, n], n)):
                 sentence = unpack_sentence(row)
                 best = (
-                    self._best(_before(cuts.get(row.id), versions[row.id, n]), n)
+                    self._best(work_before(cuts.get(row.id), versions[row.id, n]), n)
                     for n in builds_on
                     if n not in due
                 )
@@ -221,13 +220,6 @@ def _still_waiting(session: Session, rows: Sequence[StoredSentence]) -> set[int]
         .with_for_update()
     )
     return {id_ for id_, tokenisation in current if tokenisations[id_] == tokenisation}
-
-
-def _before(cut_at: datetime | None, versions: Versions) -> Versions:
-    """Hide annotators' work since the batch was cut, so no prediction leaks it to the others."""
-    if cut_at is None:
-        return versions
-    return versions.where(lambda r: r.created_at < cut_at or r.author.kind not in ANNOTATORS)
 
 
 # Parse requests: the list of sentences that wait.

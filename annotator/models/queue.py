@@ -1,4 +1,4 @@
-"""The Huey tasks: parsing a block of sentences, running a training, and queuing what waits.
+"""The Huey tasks: parsing or projecting a block of sentences, training, and queuing what waits.
 
 The database says what remains to be done, and each task reads it again. So a task can be repeated,
 and one that died with its worker is put back by the periodic task of its queue.
@@ -25,6 +25,7 @@ from annotator.models.preannotation import (
     waiting_corpora,
 )
 from annotator.models.processes import run_child
+from annotator.models.projection import ProjectionJob, waiting_translations
 from annotator.models.training_run import TRAINING_LOCK, end_training, run_training
 from annotator.models.trainings import active_trainings
 from annotator.models.worker_needs import can_parse, can_train
@@ -41,7 +42,7 @@ PAUSE_SECONDS = 1
 
 
 class Queue:
-    """An install's tasks. Parsing and training have a Huey each, so neither waits for the other.
+    """An install's tasks. Each kind has a Huey of its own, so that none waits for another.
 
     With `one_of_many`, a task that this host cannot do goes back in the queue, instead of failing.
     A worker that `is_further` leaves all but this package's parser to the one that started it.
@@ -52,18 +53,19 @@ class Queue:
         with store.holding("queue"):
             self.parsing = ParsingTasks(store, one_of_many, is_further)
             self.training = TrainingTasks(store, one_of_many)
+            self.projection = ProjectionTasks(store)
         self._database_error = store.engine.dialect.loaded_dbapi.OperationalError
 
     def wake(self) -> None:
         """Have a worker queue what waits now, without waiting for the periodic task."""
         try:
-            for tasks in (self.parsing, self.training):
+            for tasks in (self.parsing, self.training, self.projection):
                 _enqueue_once(tasks.huey, tasks.queue_waiting.s())
         except self._database_error as error:
             logger.warning("No worker could be woken: %s", error)
 
     def close(self) -> None:
-        for tasks in (self.parsing, self.training):
+        for tasks in (self.parsing, self.training, self.projection):
             tasks.huey.storage.close()
 
 
@@ -181,6 +183,33 @@ class TrainingTasks:
                 end_training(self._store, training_id, TrainingStatus.FAILED, cause)
         finally:
             self.is_busy = False
+
+
+class ProjectionTasks:
+    """A task for each block of a translation's pairs, which ends by queuing the next one."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self._parser = store, Parser()
+        self._jobs: dict[int, ProjectionJob] = {}
+        self.huey = _huey(store, "projection", blocking=False)
+        self.project = self.huey.task()(self._project)
+        self.queue_waiting = self.huey.periodic_task(_every_time, priority=1)(self._queue_waiting)
+        self.has_begun = False
+        self.idle_since: float | None = None
+
+    def _queue_waiting(self) -> None:
+        with self._store.reading() as session:
+            waiting = waiting_translations(session)
+        _enqueue_once(self.huey, *map(self.project.s, waiting))
+
+    def _project(self, corpus_id: int) -> None:
+        job = self._jobs.setdefault(corpus_id, ProjectionJob(self._store, self._parser, corpus_id))
+        self.has_begun, self.idle_since = True, None
+        try:
+            if job.step():
+                _enqueue_once(self.huey, self.project.s(corpus_id))
+        finally:
+            self.idle_since = time.monotonic()
 
 
 def _huey(store: Store, name: str, blocking: bool) -> Huey:

@@ -20,7 +20,7 @@ from annotator.cores import chosen_cores, further_processes, has_idle_core
 from annotator.home import Home
 from annotator.models.parse_processes import SENTENCES_PER_PROCESS
 from annotator.models.processes import ONE_OF_MANY, end_with_parent, run_child
-from annotator.models.queue import ParsingTasks, Queue
+from annotator.models.queue import ParsingTasks, ProjectionTasks, Queue
 from annotator.store.engine import Store
 from parser_backend.model.threads import give_back_memory
 from parser_backend.problem import InputError
@@ -75,19 +75,22 @@ class FurtherWorkers:
 
 
 def work(queue: Queue, further: FurtherWorkers) -> None:
-    """Run both queues' tasks in threads, which need no fork, until the parser has been idle."""
+    """Run the queues' tasks in threads, which need no fork, until the models have been idle."""
     parsing = _parsing_consumer(queue.parsing, periodic=True)
     # The second thread runs the periodic task, which would pile up during a training.
     training = _Consumer(queue.training.huey, workers=2, max_delay=_SLOW_POLL_SECONDS)
-    _start(parsing, training)
-    while queue.training.is_busy or not _is_idle(queue.parsing, IDLE_SECONDS):
+    projection = _Consumer(queue.projection.huey, max_delay=_SLOW_POLL_SECONDS)
+    _start(parsing, training, projection)
+    while not _is_rested(queue):
         time.sleep(_SLOW_POLL_SECONDS)
         give_back_memory()
         with suppress(DBAPIError):  # The consumers report it.
             further.add_if_useful()
         parsing.check_worker_health()
         training.check_worker_health()
+        projection.check_worker_health()
     training.stop()
+    projection.stop(graceful=True)
     parsing.stop(graceful=True)
     logger.info("Sentences parsed: %d", queue.parsing.sentences_parsed)
 
@@ -120,7 +123,14 @@ def _start(*consumers: Consumer) -> None:
         signal.signal(each, handler)
 
 
-def _is_idle(tasks: ParsingTasks, seconds: float) -> bool:
+def _is_rested(queue: Queue) -> bool:
+    """Whether a model has been loaded, and none has been used for a while."""
+    used = {queue.parsing: queue.parsing.sentences_parsed, queue.projection: queue.projection.has_begun}
+    idle = [_is_idle(tasks, IDLE_SECONDS) for tasks, is_used in used.items() if is_used]
+    return bool(idle) and all(idle) and not queue.training.is_busy
+
+
+def _is_idle(tasks: ParsingTasks | ProjectionTasks, seconds: float) -> bool:
     since = tasks.idle_since
     return since is not None and time.monotonic() - since > seconds
 

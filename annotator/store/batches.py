@@ -3,10 +3,11 @@
 from collections.abc import Collection, Sequence
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, Select, UniqueConstraint, exists, insert, literal, select
+from sqlalchemy import ForeignKey, Select, UniqueConstraint, exists, func, insert, literal, select
 from sqlalchemy.orm import Mapped, Session, aliased, mapped_column, relationship
 
 from annotator.store.authors import ANNOTATORS
+from annotator.store.status import Versions
 from annotator.store.tables import (
     Author,
     Corpus,
@@ -84,6 +85,20 @@ def shared_sentences() -> Select[int]:
         other.sentence_id == BatchItem.sentence_id, other.batch_id != BatchItem.batch_id
     )
     return select(BatchItem.sentence_id).join(Batch).where(Batch.finished_at.is_(None), twice)
+
+
+def cuts_of(session: Session, ids: Collection[int]) -> dict[int, datetime]:
+    """For those of the sentences that are shared, when their first unfinished batch was cut."""
+    shared = shared_sentences().where(BatchItem.sentence_id.in_(ids))
+    earliest = shared.with_only_columns(BatchItem.sentence_id, func.min(Batch.cut_at))
+    return dict(session.execute(earliest.group_by(BatchItem.sentence_id)).all())
+
+
+def work_before(cut_at: datetime | None, versions: Versions) -> Versions:
+    """Hide annotators' work since the batch was cut, so no prediction leaks it to the others."""
+    if cut_at is None:
+        return versions
+    return versions.where(lambda r: r.created_at < cut_at or r.author.kind not in ANNOTATORS)
 
 
 def hidden_sentences(account_id: int | None) -> Select[int]:

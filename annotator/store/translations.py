@@ -9,7 +9,7 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey, Select, func, insert, or_, select, update
+from sqlalchemy import ForeignKey, Index, Select, func, insert, or_, select, update
 from sqlalchemy.orm import InstrumentedAttribute, Mapped, Session, mapped_column, relationship
 
 from annotator.store.tables import Author, Corpus, Document, StoredSentence, Table, now, owner
@@ -63,15 +63,18 @@ class ProjectionRequest(Table):
 class WordAlignment(Table):
     """The aligner's links, each as a source word, a word of the sentence and a probability.
 
-    They hold for the tokens whose `digest` this is. `failure` is why nothing could be projected.
+    They hold for the tokens whose `digest` this is. They are `rough` if the aligner had yet to
+    count the rest of the corpus. `failure` is why nothing could be projected.
     """
 
     __tablename__ = "word_alignments"
+    __table_args__ = (Index(None, "corpus_id", "rough"),)
 
     sentence_id: Mapped[int] = mapped_column(owner("sentences.id"), primary_key=True)
-    corpus_id: Mapped[int] = mapped_column(owner(_LINK), index=True)
+    corpus_id: Mapped[int] = mapped_column(owner(_LINK))
     digest: Mapped[str]
     links: Mapped[list[Any]]
+    rough: Mapped[bool]
     failure: Mapped[str | None]
 
 
@@ -130,6 +133,10 @@ def requests_of(session: Session, ids: Collection[int]) -> list[int]:
     pairs = pairs_of(ids).with_only_columns(SentencePair.id)
     own = select(ProjectionRequest.id).where(ProjectionRequest.pair_id.in_(pairs))
     return sorted(session.scalars(own))
+
+
+def last_correction(session: Session, sentence_id: int) -> int | None:
+    return session.scalar(select(func.max(LinkCorrection.id)).filter_by(sentence_id=sentence_id))
 
 
 def copy_pairs(session: Session, row: StoredSentence, half: StoredSentence) -> None:

@@ -46,7 +46,9 @@ from annotator.web.pages import (
     splits,
     sync,
     training,
+    translation,
     tutorial,
+    word_links,
     workbench,
 )
 from annotator.web.services import Services
@@ -125,6 +127,8 @@ def create_app(home: Home | None = None) -> Flask:
         agreement,
         adjudication,
         workbench,
+        word_links,
+        translation,
         reading,
         search,
         rewrites,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from sqlalchemy.orm import Session
 
+from annotator.corpus.parallel.word_links import LinkEdit
 from annotator.models.corpus_models import local_parser
 from annotator.store.accounts import Role
 from annotator.store.sentences import unpack_sentence
@@ -14,6 +15,7 @@ from annotator.web.access import require, visibility_or_403, visitor
 from annotator.web.services import editing_conventions, sentence_or_404, services
 from annotator.workbench.completion import Completer, guidance_for
 from annotator.workbench.layer_state import LayerState
+from annotator.workbench.source import LinkedSource, save_links, source_of
 from annotator.workbench.tokens import (
     TokenEdit,
     apply_token_edit,
@@ -161,6 +163,16 @@ def undo_tokens(sentence_id: int, tokenisation_id: int, confirmed: bool) -> list
         )
     services().queue.wake()
     return changed
+
+
+def change_links(sentence_id: int, edit: LinkEdit) -> LinkedSource | None:
+    """Correct word links as the visitor, and return them as they now are."""
+    with services().store.reading() as session:
+        row = sentence_or_404(session, sentence_id)
+        visibility = visibility_or_403(session, row)
+    save_links(services().store, services().parser, row.id, edit, visitor())
+    with services().store.reading() as session:
+        return source_of(session, sentence_or_404(session, row.id), visitor(), visibility)
 
 
 def last_token_change(sentence_id: int) -> str | None:

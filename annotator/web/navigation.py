@@ -40,6 +40,7 @@ SECTIONS = {
         NavigationPage("Documents", "document_list.page"),
         NavigationPage("Files", "documents.page"),
     ],
+    "Translation": [NavigationPage("Translation", "translation.page")],
     "Search": [
         NavigationPage("Search", "search.page"),
         NavigationPage("Rewrites", "rewrites.page"),

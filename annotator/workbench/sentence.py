@@ -16,8 +16,10 @@ from annotator.store.models import chosen_model
 from annotator.store.sentences import unpack_sentence
 from annotator.store.status import load_versions
 from annotator.store.tables import ParseRequest, StoredSentence
+from annotator.store.translations import last_correction, requests_of
 from annotator.workbench.comments import Remark, remarks_on
 from annotator.workbench.layer_state import LayerState, finished_duplicates, open_layer
+from annotator.workbench.source import LinkedSource
 from annotator.workbench.view import Viewer
 from annotator.workbench.visibility import Visibility
 from parser_backend.drawing.pictures import USUAL_WIDTH, is_right_to_left
@@ -82,6 +84,7 @@ class Opened(SentencePosition):
     settles_disputes: bool
     states: dict[str, LayerState]
     stamp: str
+    source: LinkedSource | None = None
 
 
 def open_sentence(
@@ -121,6 +124,7 @@ def open_sentence(
     previous = select(StoredSentence).filter_by(document_id=row.document_id, position=earlier)
     before = session.scalar(previous) if earlier >= document.start else None
     request = None if visibility.blind else session.get(ParseRequest, row.id)
+    awaits_projection = not visibility.blind and bool(requests_of(session, [row.id]))
     return Opened(
         **vars(place),
         id=row.id,
@@ -135,7 +139,7 @@ def open_sentence(
         comments=remarks_on(session, row, visibility),
         context=before.tokenisation.text if before else "",
         ends_document=row.position == document.stop - 1,
-        awaits_parser=request is not None and request.failure is None,
+        awaits_parser=awaits_projection or (request is not None and request.failure is None),
         parser_failure=request.failure if request else None,
         settles_disputes=visibility.settles_disputes,
         states=states,
@@ -151,5 +155,6 @@ def stamp_of(session: Session, row: StoredSentence, visibility: Visibility) -> s
         visibility.sentence(unpack_sentence(row)),
         remarks_on(session, row, visibility),
     )
-    seen = (row.id, row.tokenisation_id, row.flagged, row.begins, sentence, revisions, comments)
+    links = requests_of(session, [row.id]), last_correction(session, row.id)
+    seen = (row.id, row.tokenisation_id, row.flagged, row.begins, sentence, revisions, comments, links)
     return sha256(repr(seen).encode()).hexdigest()[:16]

@@ -19,10 +19,14 @@ _ACTIONS = {
     "revisions": _request("source_id", "NEW.sentence_id")
     + _request("sentence_id", "NEW.sentence_id", "NEW.layer = 'ud' AND NEW.state = 'done'"),
     "sentences": _request("source_id", "NEW.id") + _request("sentence_id", "NEW.id"),
+    # Work that two people share is held back until their batches are finished.
+    "batches": "INSERT INTO projection_requests (pair_id, corpus_id) SELECT id, corpus_id"
+    " FROM sentence_pairs JOIN slots ON slots.sentence_id = source_id WHERE batch_id = NEW.id;",
 }
 _TRIGGERS = {
     "insert": ("revisions", "INSERT", "NEW.state != 'draft'"),
     "update": ("revisions", "UPDATE OF sentence_id, undone", "NEW.state != 'draft'"),
+    "batch": ("batches", "UPDATE OF finished_at", "NEW.finished_at IS NOT NULL"),
     "tokens": (
         "sentences",
         "UPDATE OF tokenisation_id, joined_to_id",
@@ -64,14 +68,17 @@ def upgrade() -> None:
         sa.Column("corpus_id", sa.Integer(), nullable=False, index=True),
         sqlite_autoincrement=True,
     )
+    link = sa.ForeignKey("corpus_links.corpus_id", ondelete="CASCADE")
     op.create_table(
         "word_alignments",
         _owned("sentence_id", "sentences.id", key=True),
-        _owned("corpus_id", "corpus_links.corpus_id"),
+        sa.Column("corpus_id", sa.Integer(), link, nullable=False),
         sa.Column("digest", sa.Text(), nullable=False),
         sa.Column("links", json, nullable=False),
+        sa.Column("rough", sa.Boolean(), nullable=False),
         sa.Column("failure", sa.Text()),
     )
+    op.create_index(None, "word_alignments", ["corpus_id", "rough"])
     op.create_table(
         "link_corrections",
         sa.Column("id", sa.Integer(), primary_key=True),

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from parser_backend.formats.source import NO_TIER, Source
 from parser_backend.problem import InputError, unknown_name
+from parser_backend.sentence import Sentence
 
 _PLAIN_NAMES = (
     "text",
@@ -84,6 +85,14 @@ def roles_beside(text: str | None, names: Sequence[str], source: Source) -> dict
         role: named.get(role, next(filter(usual.fullmatch, free_names), None))
         for role, (_, usual) in _SHOWN_WITH_THE_TEXT.items()
     }
+
+
+def translations_of(sentence: Sentence) -> list[str]:
+    """The metadata that the workbench shows as a sentence's translations."""
+    _, keys = _SHOWN_WITH_THE_TEXT["translation"]
+    return [
+        str(each.value) for each in sentence.metadata if each.value and keys.fullmatch(each.key)
+    ]
 
 
 def metadata_keys(text: str, names: Sequence[str], source: Source) -> dict[str, str]:

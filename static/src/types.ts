@@ -200,6 +200,23 @@ export interface Remark {
   answerable: boolean;
 }
 
+export interface WordLink {
+  source: number;
+  target: number;
+  probability: number;
+}
+
+export interface LinkedSource {
+  words: string[];
+  right_to_left: boolean;
+  digest: string;
+  links: WordLink[];
+  corrected_by: Record<number, string>;
+  waiting: boolean;
+  failure: string | null;
+  editable: boolean;
+}
+
 export interface Opened extends SentenceData {
   id: number;
   key: string;
@@ -221,6 +238,7 @@ export interface Opened extends SentenceData {
   open_layers: string[];
   settles_disputes: boolean;
   stamp: string;
+  source: LinkedSource | null;
 }
 
 export interface Difference {
@@ -259,6 +277,8 @@ export interface WorkbenchSetup {
   /** The model of each layer that has one. */
   models: Record<string, string>;
   completable: string[];
+  /** The layers that are projected from a source. */
+  projected: string[];
 }
 
 export interface TokenEdit {

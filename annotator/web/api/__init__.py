@@ -23,6 +23,7 @@ from annotator.web.api import (
     sentences,
     splits,
     sync,
+    translations,
 )
 from annotator.web.api.openapi import blueprint_for
 from annotator.web.api.routing import Operations, blueprint_of
@@ -42,6 +43,7 @@ _MODULES = (
     imports,
     exports,
     sync,
+    translations,
     batches,
     agreement,
     splits,

@@ -39,7 +39,7 @@ from annotator.web.responses import json_lines
 from annotator.web.services import corpus_or_404, services
 from parser_backend.drawing.pictures import is_right_to_left
 from parser_backend.formats import INPUT_FORMAT_NAMES, get_format
-from parser_backend.formats.columns import UnclearColumnError
+from parser_backend.formats.columns import UnclearColumnError, translations_of
 from parser_backend.formats.source import NO_TIER, Source
 from parser_backend.glosses import glosses_of
 from parser_backend.identification import language_warning
@@ -183,6 +183,7 @@ def preview() -> str:
                 "roles": roles,
                 "sample": list(islice(shown, PREVIEWED_SENTENCES)),
                 "glosses_of": glosses_of,
+                "translations_of": translations_of,
                 "token_style": TOKEN_STYLES[style],
                 "language": language,
                 "other_language": _other_language(seen, language) if known else None,

@@ -1,6 +1,6 @@
 """The workbench: one sentence, its layers, its history and its comments."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from flask import Blueprint, Response, abort, render_template, request
@@ -16,6 +16,7 @@ from annotator.store.conventions import conventions_of, layers_of
 from annotator.store.models import chosen_model
 from annotator.store.status import versions_on
 from annotator.store.tables import CommentKind, Revision, StoredSentence
+from annotator.store.translations import projected_layers
 from annotator.web import editors
 from annotator.web.access import may_open, needs, visibility_or_403, visitor
 from annotator.web.editors import describe_layer, guided_state, parser_of
@@ -36,6 +37,7 @@ from annotator.workbench.glosses import GlossEdit, edit_glosses
 from annotator.workbench.history import history_of, inspect_revision
 from annotator.workbench.save import Save, save_annotation, undo_skip
 from annotator.workbench.sentence import open_sentence, stamp_of
+from annotator.workbench.source import open_link, source_of
 from annotator.workbench.tokens import TokenEdit
 from annotator.workbench.visibility import Visibility
 from parser_backend.layers import DOCUMENT_LAYERS, get_layer
@@ -79,14 +81,17 @@ def page(sentence_id: int) -> str:
                 for each in map(get_layer, addable)
             ],
             "completable": [name for name in parsed if name not in DOCUMENT_LAYERS and parser_of(session, corpus, name)],
+            "projected": projected_layers(session, corpus.id),
             "models": {
                 name: chosen_model(corpus, name)
                 for name in parsed
                 if name in corpus.models or corpus_models.serving(name)
             },
         }
+        link = open_link(session, corpus.id, visitor())
         return render_template(
             "workbench/page.html",
+            source=link.source if link else None,
             corpus=corpus,
             batch=batch,
             setup=plain(setup),
@@ -111,6 +116,7 @@ def open_layers(sentence_id: int) -> Response:
         opened = open_sentence(session, renderer, row, among, lexicons, visibility, widths)
         for name, layer_state in opened.states.items():
             opened.states[name] = guided_state(session, row, name, layer_state, visibility)
+        opened = replace(opened, source=source_of(session, row, visitor(), visibility))
     if opened.awaits_parser:
         services().queue.wake()
     return send(opened)

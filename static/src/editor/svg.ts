@@ -43,8 +43,8 @@ export function readableScale(markup: string): number {
 }
 
 /** For a picture that is only looked at: one point to the pixel, or as much less as will read. */
-export function staticPicture(markup: string): SVGSVGElement {
-  const svg = parsePicture(markup);
+export function staticPicture(markup: string, graph?: Graph | null): SVGSVGElement {
+  const svg = parsePicture(markup, graph);
   const { width, height } = svg.viewBox.baseVal;
   svg.setAttribute("width", String(width));
   svg.setAttribute("height", String(height));

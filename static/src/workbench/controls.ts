@@ -42,6 +42,18 @@ export function shortcuts(workbench: Workbench): Shortcut[] {
       "Show or hide the document",
       () => workbench.documentPane.toggle(),
     ],
+    [
+      "correct-links",
+      "Shift+L",
+      "Word links to the source",
+      () => workbench.source?.toggleEditing(),
+    ],
+    [
+      "toggle-source",
+      "Shift+S",
+      "Show or hide the source’s annotation",
+      () => workbench.source?.pane?.toggle(),
+    ],
     ["add-layer", "", "Add a layer", () => showAddableLayers(workbench)],
     ["export", "", "Export or download the corpus", follow("export")],
     ["all-sentences", "", "List all sentences", follow("all-sentences")],

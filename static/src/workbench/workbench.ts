@@ -7,6 +7,7 @@ import type { LayerState } from "../editor/layer-state";
 import { adoptPicture } from "../editor/parser-completion";
 import { drawTabs, markIntroduced } from "../editor/tabs";
 import { confirmed, dialog, toast } from "../overlays";
+import { SourceWords } from "../parallel/source-words";
 import { get, ignoreUnreachable, post, route } from "../server";
 import type { Shortcut } from "../shortcuts";
 import { stopwatch } from "../stopwatch";
@@ -23,6 +24,8 @@ const PARSER_POLL_MILLISECONDS = 400;
 export class Workbench {
   readonly editor: Editor;
   readonly documentPane = new DocumentPane(this);
+  /** Only a translation has one. */
+  readonly source: SourceWords | null = document.getElementById("source") && new SourceWords(this);
   /** The sentence on show. There is none before `go`. */
   opened!: Opened;
   /** Whether the last sentence has just been finished. */
@@ -173,11 +176,18 @@ export class Workbench {
     return this.#enqueue(async () => {
       const { opened } = this;
       const fresh = await this.#newer(opened);
-      const begun = this.editor.states.some(
-        (layerState) => this.#sessions.get(layerState)?.touched,
-      );
+      const begun = this.#touched.length > 0;
       if (fresh && this.opened === opened && !begun && !this.#inGesture) this.#show(fresh);
     });
+  }
+
+  /** Take new predictions on the layers that the person has not touched. */
+  async renewUntouched(): Promise<void> {
+    const { opened, editor } = this;
+    const fresh = await this.#fetch(opened.id);
+    await editor.edits.emptied();
+    if (this.opened === opened && fresh.tokenisation_id === opened.tokenisation_id)
+      editor.renew(fresh, this.#touched);
   }
 
   async toggleFlag(): Promise<void> {
@@ -282,6 +292,10 @@ export class Workbench {
     );
   }
 
+  get #touched(): LayerState[] {
+    return this.editor.states.filter((layerState) => this.#sessions.get(layerState)?.touched);
+  }
+
   get #inGesture(): boolean {
     const { selection, edits } = this.editor;
     return Boolean(
@@ -310,13 +324,13 @@ export class Workbench {
       await new Promise((resolve) => setTimeout(resolve, PARSER_POLL_MILLISECONDS));
       const fresh = await this.#fetch(waiting.id).catch(() => waiting);
       if (this.opened !== waiting || fresh.awaits_parser || this.#inGesture) continue;
-      const touched = this.editor.states.filter(
-        (layerState) => this.#sessions.get(layerState)?.touched,
-      );
+      const touched = this.#touched;
       if (!touched.length) return this.#show(fresh);
       if (fresh.tokenisation_id !== waiting.tokenisation_id) return;
-      Object.assign(waiting, { awaits_parser: false, parser_failure: fresh.parser_failure });
+      const { parser_failure, source } = fresh;
+      Object.assign(waiting, { awaits_parser: false, parser_failure, source });
       this.editor.renew(fresh, touched);
+      this.source?.follow();
     }
   }
 
@@ -337,6 +351,7 @@ export class Workbench {
     drawActions(this.session);
     this.#drawSaveStatus();
     this.documentPane.showLayer();
+    this.source?.follow();
   }
 
   #drawSaveStatus(): void {
