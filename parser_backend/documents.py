@@ -19,7 +19,7 @@ from parser_backend.problem import Problem
 from parser_backend.sentence import Field, Sentence
 
 if TYPE_CHECKING:
-    from parser_backend.layers.base import Tally
+    from parser_backend.layers.base import Conventions, Tally
     from parser_backend.review.referee import Overlap
 
 V = TypeVar("V")
@@ -138,6 +138,10 @@ class NamedSpan(NamedTuple):
     name: str
     kind: str
     text: str
+    links: tuple[tuple[str, str], ...] = ()
+    """The relations that lead from it: each one's label, and its target's name."""
+    continued: bool = False
+    """Whether it began in an earlier sentence."""
 
 
 class Renaming(NamedTuple):
@@ -169,6 +173,12 @@ class DocumentScope(ABC, Generic[V]):
     def check(self, shares: Sequence[Share[V]]) -> Iterable[tuple[int, Problem]]:
         """What is wrong between sentences, each with the number of a sentence that it concerns."""
         return ()
+
+    def check_under(
+        self, shares: Sequence[Share[V]], conventions: "Conventions"
+    ) -> Iterable[tuple[int, Problem]]:
+        """As `check`, with whatever rules the corpus adds."""
+        return self.check(shares)
 
     def spans(self, value: V, sentence: Sentence) -> Sequence[NamedSpan]:
         """What to mark in the document's running text."""

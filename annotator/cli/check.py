@@ -21,7 +21,7 @@ from annotator.home import Home
 from annotator.plurals import count_of
 from parser_backend.formats.base import Format
 from parser_backend.formats.detection import read_items
-from parser_backend.formats.source import Source
+from parser_backend.formats.source import Source, without_companions
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Conventions, LabelSet, Layer, Reading
@@ -57,7 +57,7 @@ def check(
     counts: Counter[str] = Counter()
 
     def findings() -> Iterator[str]:
-        for file in files:
+        for file in without_companions(files):
             try:
                 with inputs.open(file) as source:
                     reporter = Reporter(source, counts)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from annotator.cli.files import InputFiles, protect_inputs, write_sentences
+from annotator.cli.files import InputFiles, names_a_path, protect_inputs, write_collection, write_sentences
 from annotator.cli.options import (
     cores_option,
     input_options,
@@ -24,7 +24,7 @@ from annotator.plurals import count_of
 from parser_backend.formats import get_format
 from parser_backend.formats.base import Output
 from parser_backend.formats.detection import read_items
-from parser_backend.formats.losses import describe_losses, write_items
+from parser_backend.formats.losses import describe_losses, write_files, write_items
 from parser_backend.formats.source import Source
 from parser_backend.item import Item
 from parser_backend.problem import InputError
@@ -211,8 +211,12 @@ class _Conversion:
         items = self._reported()
         if output or not sys.stdout.isatty():
             items = with_progress(items, "Writing")
-        pieces = write_items(self.target, items, account)
-        write_sentences(pieces, output, lambda: self._sum_up(account))
+        if self.target.files and names_a_path(output):
+            files = write_files(self.target, items, account)
+            write_collection(files, output, lambda: self._sum_up(account), self.reporter.source.name)
+        else:
+            pieces = write_items(self.target, items, account)
+            write_sentences(pieces, output, lambda: self._sum_up(account))
         if self.reporter.counts["error"]:
             sys.exit(1)
 

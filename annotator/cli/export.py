@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from annotator.cli.files import write_bytes, write_sentences
+from annotator.cli.files import names_a_path, write_bytes, write_collection, write_sentences
 from annotator.cli.options import ARCHIVE, CORPUS_FORMATS, layers_option, output_options
 from annotator.cli.terminal import tell
 from parser_backend.formats.base import Output
@@ -61,7 +61,10 @@ def export(
     with open_store() as store, store.reading() as session:
         run = open_export(session, require_corpus(session, name), request, store.home, Parser())
         with rare_garbage_collection(MORE_THAN_A_BATCH):
-            write_sentences(run.text(), output, lambda: _sum_up(run))
+            if run.format.files and names_a_path(output):
+                write_collection(run.files(), output, lambda: _sum_up(run))
+            else:
+                write_sentences(run.text(), output, lambda: _sum_up(run))
 
 
 def _sum_up(run: "Export") -> int:

@@ -5,13 +5,16 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
+
+import click
 
 from parser_backend.formats.source import Source
+from parser_backend.formats.unpacking import ANNOTATIONS, SETTINGS, TEXT, zipped
 from parser_backend.problem import InputError
 
 STANDARD_STREAM = "-"
@@ -83,6 +86,75 @@ def write_sentences(pieces: Iterable[str], output: Path | None, sum_up: Callable
     else:
         write_text(pieces, output)
         sum_up()
+
+
+def write_collection(
+    files: Iterable[tuple[str, str]], output: Path, sum_up: Callable[[], int], *inputs: str
+) -> None:
+    """Write a format's files to a zip, a folder, or the pair that `output` is one of.
+
+    As with `write_sentences`, nothing is made or replaced without any sentence.
+    """
+
+    def checked() -> Iterator[tuple[str, bytes]]:
+        yield from ((path, text.encode(errors="replace")) for path, text in files)
+        if not sum_up():
+            raise InputError(f"there is no sentence to write, so {output} is left as it was")
+
+    if output.suffix == ".zip":
+        write_bytes(zipped(checked()), output)
+        return
+    is_pair = output.suffix in (TEXT, ANNOTATIONS) and not output.is_dir()
+    if not is_pair and output.exists() and not output.is_dir():
+        raise InputError(f"{output} is a file: name a folder, a `.zip` or an `.ann`")
+    if not output.parent.is_dir():
+        raise InputError(f"cannot write {output}: there is no folder {output.parent}")
+    with TemporaryDirectory() as folder:
+        staged: dict[Path, Path] = {}
+        for path, content in checked():
+            target = _in_pair(path, output) if is_pair else output / path
+            if target in staged:
+                raise InputError("there are several documents: name a folder or a `.zip` for them")
+            staged[target] = Path(folder, str(len(staged)))
+            staged[target].write_bytes(content)
+        read = [*inputs, *(str(path) for file in inputs for path in _companions(Path(file)))]
+        is_new_pair = is_pair and not output.exists()
+        staged = {t: file for t, file in staged.items() if _may_write(t, file, read, is_new_pair)}
+        for target, file in staged.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            write_bytes([file.read_bytes()], target)
+
+
+def _may_write(target: Path, file: Path, inputs: Sequence[str], is_new_pair: bool) -> bool:
+    """Settings that are there may be a person's, and so may the other file of a new pair."""
+    differs = target.is_file() and target.read_bytes() != file.read_bytes()
+    if target.suffix == SETTINGS and target.exists():
+        if differs:
+            click.echo(f"Warning: {target} differs, and is left as it was.", err=True)
+        return False
+    protect_inputs(target, *inputs)
+    if differs and is_new_pair:
+        raise InputError(f"{target} would be replaced too: name another file")
+    return True
+
+
+def _in_pair(path: str, output: Path) -> Path:
+    own = Path(path)
+    return output.with_name(own.name) if own.suffix == SETTINGS else output.with_suffix(own.suffix)
+
+
+def _companions(file: Path) -> list[Path]:
+    is_in_pair = file.suffix in (TEXT, ANNOTATIONS) and file.is_file()
+    return (
+        [file.with_name(name) for name in Source(str(file), file).standoff_names]
+        if is_in_pair
+        else []
+    )
+
+
+def names_a_path(output: Path | None) -> TypeGuard[Path]:
+    """Whether it is a file or a folder, or can be made one."""
+    return output is not None and (output.is_dir() or _names_file(output))
 
 
 def write_text(pieces: Iterable[str], output: Path | None) -> None:

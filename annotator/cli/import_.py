@@ -21,7 +21,7 @@ from annotator.cli.options import (
 )
 from annotator.cli.terminal import progress_bar, tell, with_confirmation, with_progress, yes_option
 from annotator.plurals import count_of
-from parser_backend.formats.source import Source
+from parser_backend.formats.source import Source, without_companions
 from parser_backend.model.threads import rare_garbage_collection
 from parser_backend.problem import InputError
 
@@ -113,7 +113,8 @@ def import_(
     wanted = CorpusSettings(name, language, token_style, layers or None, options)
     parser, corpus, failed, plans = Parser(), None, False, list["ImportPlan"]()
     with open_store() as store:
-        for file, label in zip(files, labels_for(files), strict=True):
+        named = without_companions(files)
+        for file, label in zip(named, labels_for(named), strict=True):
             try:
                 with inputs.open(file) as source:
                     if inputs.format == ARCHIVE or is_archive(source):

@@ -12,7 +12,7 @@ import click
 
 from annotator.cli.files import InputFiles
 from annotator.cores import CORES_VARIABLE, MOST_CORES
-from parser_backend.formats import FORMAT_NAMES, INPUT_FORMAT_NAMES
+from parser_backend.formats import INPUT_FORMAT_NAMES, OUTPUT_FORMAT_NAMES
 from parser_backend.formats.base import Output
 from parser_backend.layers import LAYER_NAMES, check_layer_name
 from parser_backend.problem import InputError
@@ -20,10 +20,10 @@ from parser_backend.problem import InputError
 Command = Callable[..., None]
 
 ARCHIVE = "archive"
-CORPUS_FORMATS = (*FORMAT_NAMES, ARCHIVE)
+CORPUS_FORMATS = (*OUTPUT_FORMAT_NAMES, ARCHIVE)
 CORPUS_INPUT_FORMATS = (*INPUT_FORMAT_NAMES, ARCHIVE)
 
-_LAYERS = ", ".join([*LAYER_NAMES, "own-NAME"])
+_LAYERS = ", ".join([*LAYER_NAMES, "own-NAME", "rel-NAME"])
 
 
 def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -73,7 +73,7 @@ output_path = click.option(
 )
 
 
-def output_options(command: Command, formats: Sequence[str] = FORMAT_NAMES) -> Command:
+def output_options(command: Command, formats: Sequence[str] = OUTPUT_FORMAT_NAMES) -> Command:
     """Adds the parameters `to_format`, `output`, and `account`, which holds a writer's options."""
 
     @click.option(

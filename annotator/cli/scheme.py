@@ -8,12 +8,11 @@ import click
 from annotator.cli.files import InputFiles, write_text
 from annotator.cli.options import output_path
 from annotator.cli.terminal import tell, with_confirmation, yes_option
-from annotator.plurals import count_of
 
 
 @click.group()
 def scheme() -> None:
-    """Give a corpus labels of its own, for spans or for whole sentences."""
+    """Give a corpus labels of its own, for spans, sentences or relations."""
 
 
 @scheme.command()
@@ -60,11 +59,11 @@ def undo(corpus: str, name: str, yes: bool) -> None:
 def list_(corpus: str) -> None:
     """Name a corpus's schemes."""
     from annotator.cli.database import open_corpus
-    from annotator.corpus.schemes import schemes_of
+    from annotator.corpus.schemes import describe_scheme, schemes_of
 
     with open_corpus(corpus) as opened:
         for each in schemes_of(*opened).values():
-            click.echo(f"{each.name}\t{count_of(len(each.labels), 'label')} on {each.on}")
+            click.echo(f"{each.name}\t{describe_scheme(each)}")
 
 
 @scheme.command()

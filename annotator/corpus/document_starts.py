@@ -24,7 +24,7 @@ from parser_backend.sentence import Field, Sentence
 
 _RUNNING_TEXT = "text"
 _WITH_MARKS = "conllu"
-_WITH_PARAGRAPHS = (_WITH_MARKS, _RUNNING_TEXT, "jsonl")
+_WITH_PARAGRAPHS = (_WITH_MARKS, _RUNNING_TEXT, "jsonl", "brat")
 _PARAGRAPH = Field(NEW_PARAGRAPH, None)
 
 

@@ -19,7 +19,7 @@ from annotator.corpus.listing import Blocks, documents_of
 from annotator.corpus.splits import Splits, split_named_in
 from annotator.home import Home
 from annotator.models.corpus_models import local_parsers
-from annotator.store.conventions import layers_of
+from annotator.store.conventions import find_scheme, layers_of
 from annotator.store.documents import StoredDocument
 from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
@@ -37,11 +37,12 @@ from annotator.store.tables import (
 )
 from parser_backend.formats import get_format
 from parser_backend.formats.base import NO_PLACE, Format, Omission, Output, state_of
-from parser_backend.formats.losses import write_items
+from parser_backend.formats.losses import write_files, write_items
 from parser_backend.formats.metadata import DRAFTS
+from parser_backend.formats.unpacking import zipped
 from parser_backend.guidance import Guidance
 from parser_backend.item import Annotation, Item
-from parser_backend.layers import get_layer
+from parser_backend.layers import get_layer, is_relational
 from parser_backend.layers.base import Conventions
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError, unknown_name
@@ -216,14 +217,33 @@ class Export:
             raise unknown_name("layer", layer, known)
         self._excluded = self._excluded_layers(known)
         self._written = [layer for layer in known if layer not in self._excluded]
+        schemes = (find_scheme(self.session, self.corpus, layer) for layer in self._written)
+        self.output.schemes |= {scheme.layer: scheme for scheme in schemes if scheme}
 
     @property
     def file_name(self) -> str:
         """A name that says which part of the corpus this is, so that parts are saved apart."""
-        return f"{self.stem or self.corpus.name}.{self.format.extension.lstrip('.')}"
+        extension = "zip" if self.format.files else self.format.extension.lstrip(".")
+        return f"{self.stem or self.corpus.name}.{extension}"
 
     def text(self) -> Iterator[str]:
         return write_items(self.format, self.items(), self.output)
+
+    def files(self) -> Iterator[tuple[str, str]]:
+        """Each path and text, for a format of several files."""
+        return write_files(self.format, self.items(), self.output)
+
+    def download(self) -> Iterator[str] | Iterator[bytes]:
+        """The text, or a zip of the files."""
+        if not self.format.files:
+            return self.text()
+        return zipped((path, text.encode(errors="replace")) for path, text in self.files())
+
+    def preview(self) -> Iterator[str]:
+        """The text, or each file's under its path."""
+        if not self.format.files:
+            return self.text()
+        return (f"{path}\n{text.rstrip()}\n\n" for path, text in self.files())
 
     def account(self) -> ExportAccount:
         """What was written and what was left out, once `text` has been read."""
@@ -263,9 +283,10 @@ class Export:
         """Choose the layer with the furthest work, for a format that holds only one."""
         tallied = list(map(unpack_stages, Blocks(self.session, self.corpus.id).count_by_stages()))
 
-        def rank(layer: str) -> int:
+        def rank(layer: str) -> tuple[int, bool]:
             stage = _furthest({stages[layer][0] for stages in tallied if layer in stages})
-            return stage is Stage.EMPTY if self.source == "parser" else list(Stage).index(stage)
+            place = stage is Stage.EMPTY if self.source == "parser" else list(Stage).index(stage)
+            return place, not is_relational(layer)
 
         return min(layers, key=rank)
 

@@ -1,9 +1,12 @@
 """Defining, finding and removing a corpus's own schemes."""
 
+from collections import defaultdict
+
 from sqlalchemy import Select, delete, select
 from sqlalchemy.orm import Session
 
 from annotator.corpus.settings import check_scheme
+from annotator.plurals import count_of
 from annotator.store.conventions import (
     StoredScheme,
     conventions_of,
@@ -16,9 +19,22 @@ from annotator.store.engine import Store
 from annotator.store.notation import value_of
 from annotator.store.sentences import unpack_tokenisation
 from annotator.store.tables import Corpus, Document, Revision, StoredLabelSet, StoredSentence
-from parser_backend.layers import OWN_PREFIX, get_layer, is_own
+from parser_backend.formats.base import Format
+from parser_backend.formats.source import Source
+from parser_backend.layers import get_layer, is_relational, is_scheme, name_of_scheme
 from parser_backend.problem import InputError, unknown_name
-from parser_backend.schemes import Label, Scheme, Scope, tidied
+from parser_backend.schemes import (
+    ANY_TEXT,
+    ATTRIBUTES,
+    RELATIONS,
+    SYMMETRIC_RELATIONS,
+    Attribute,
+    Label,
+    RelationType,
+    Scheme,
+    Scope,
+    tidied,
+)
 
 
 def save_scheme(store: Store, corpus_id: int, scheme: Scheme, confirmed: bool = False) -> str:
@@ -43,12 +59,22 @@ def undo_scheme_change(store: Store, corpus_id: int, name: str, confirmed: bool 
 
 def define_scheme(session: Session, corpus: Corpus, scheme: Scheme) -> str:
     """Store a scheme over any of its name, switch it on, and return a report."""
+    namesake = schemes_of(session, corpus).get(scheme.name)
     is_known = scheme.layer in layers_of(session, corpus)
-    before = _scheme_or_outline(session, corpus, scheme.layer).meanings
+    before = _scheme_or_outline(session, corpus, scheme.layer).meanings_by_set
     put_scheme(session, corpus, scheme)
     corpus.layers = list(dict.fromkeys([*corpus.layers, scheme.layer]))
-    report = f"{'Saved' if is_known else 'Added'} {get_layer(scheme.layer).title}."
-    gone = [label for label in before if label not in scheme.meanings]
+    if namesake and not is_known:
+        if _is_used(session, corpus, namesake.layer):
+            message = (
+                f"`{scheme.name}` has annotations on {namesake.on}, so it cannot be on {scheme.on}"
+            )
+            raise InputError(f"{message}: give the new scheme another name")
+        _remove(session, corpus, namesake.layer)
+    report = f"{'Saved' if namesake else 'Added'} {get_layer(scheme.layer).title}."
+    after = scheme.meanings_by_set
+    sets = (name for name in before if name != SYMMETRIC_RELATIONS)
+    gone = [label for name in sets for label in before[name] if label not in after[name]]
     if gone and _is_used(session, corpus, scheme.layer):
         fate = "annotations that use them are kept, and show an error until they are mended"
         return f"{report} It no longer has {', '.join(gone)}: {fate}."
@@ -57,15 +83,44 @@ def define_scheme(session: Session, corpus: Corpus, scheme: Scheme) -> str:
 
 def schemes_of(session: Session, corpus: Corpus) -> dict[str, Scheme]:
     """Return a corpus's schemes by name, whether they are switched on or not."""
-    layers = filter(is_own, layers_of(session, corpus))
+    layers = filter(is_scheme, layers_of(session, corpus))
     schemes = (_scheme_or_outline(session, corpus, layer) for layer in layers)
     return {scheme.name: scheme for scheme in schemes}
+
+
+def describe_scheme(scheme: Scheme) -> str:
+    labels = count_of(len(scheme.labels), "label")
+    if scheme.on != "relations":
+        return f"{labels} on {scheme.on}"
+    return f"{labels} on spans, {count_of(len(scheme.meanings_by_set[RELATIONS]), 'relation')}"
+
+
+def layer_for_relations(corpus: Corpus) -> str | None:
+    """The layer for a file's relations that name none: the corpus's only one, if it has one."""
+    layers = list(filter(is_relational, corpus.layers))
+    return layers[0] if len(layers) == 1 else None
+
+
+def scheme_to_adopt(
+    session: Session, corpus: Corpus, file_format: Format, source: Source
+) -> Scheme | None:
+    """The scheme that a file declares, widened to what it uses, if the corpus is to take it.
+
+    A corpus that has defined the scheme otherwise keeps its own, and one with work keeps none.
+    """
+    if not (brought := file_format.scheme and file_format.scheme(source)):
+        return None
+    declared, widening = brought
+    if not (own := find_scheme(session, corpus, declared.layer)):
+        return None if _is_used(session, corpus, declared.layer) else widening(declared)
+    is_same = set(declared.labels) <= set(own.labels) and {*declared.relations} <= {*own.relations}
+    return widening(own) if is_same else None
 
 
 def require_scheme(session: Session, corpus: Corpus, name: str) -> Scheme:
     """Find a scheme by its own name or by its layer's."""
     known = schemes_of(session, corpus)
-    if scheme := known.get(name) or known.get(name.removeprefix(OWN_PREFIX)):
+    if scheme := known.get(name) or known.get(name_of_scheme(name) if is_scheme(name) else ""):
         return scheme
     if known:
         raise unknown_name("scheme", name, known)
@@ -78,6 +133,10 @@ def remove_scheme(session: Session, corpus: Corpus, name: str) -> None:
         raise InputError(f"`{name}` has annotations: switch it off in the settings instead")
     if corpus.layers == [layer]:
         raise InputError("a corpus needs at least one layer: switch another on first")
+    _remove(session, corpus, layer)
+
+
+def _remove(session: Session, corpus: Corpus, layer: str) -> None:
     for table in (StoredScheme, StoredLabelSet):
         session.execute(delete(table).filter_by(corpus_id=corpus.id, layer=layer))
     corpus.layers = [other for other in corpus.layers if other != layer]
@@ -87,11 +146,21 @@ def _scheme_or_outline(session: Session, corpus: Corpus, layer: str) -> Scheme:
     """Return a layer's scheme, or else one made from the labels that were imported."""
     if scheme := find_scheme(session, corpus, layer):
         return scheme
-    used = conventions_of(session, corpus, layer).label_sets.get(layer)
-    labels = tuple(map(Label, sorted(used.labels))) if used else ()
+    sets = conventions_of(session, corpus, layer).label_sets
+    used = defaultdict(list, {name: sorted(labels) for name, (labels, _) in sets.items()})
+    labels = tuple(map(Label, used[layer]))
+    if is_relational(layer):
+        relations = tuple(
+            RelationType(
+                name, kind="symmetric" if name in used[SYMMETRIC_RELATIONS] else "directed"
+            )
+            for name in used[RELATIONS]
+        )
+        attributes = tuple(Attribute(name, values=(ANY_TEXT,)) for name in used[ATTRIBUTES])
+        return tidied(Scheme(name_of_scheme(layer), labels, "relations", "", relations, attributes))
     sample = session.scalar(_revisions(corpus, layer).where(Revision.value != "").limit(1))
     scope: Scope = "sentences" if sample and _labels_no_words(sample) else "spans"
-    return tidied(Scheme(layer.removeprefix(OWN_PREFIX), labels, scope))
+    return tidied(Scheme(name_of_scheme(layer), labels, scope))
 
 
 def _labels_no_words(revision: Revision) -> bool:

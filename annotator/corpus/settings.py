@@ -13,7 +13,7 @@ from annotator.models.preannotation import cancel_parses, request_parses
 from annotator.plurals import count_of
 from annotator.store.authors import find_author
 from annotator.store.confirmation import UnconfirmedError
-from annotator.store.conventions import conventions_of, put_label_set
+from annotator.store.conventions import conventions_of, put_label_set, under_scheme
 from annotator.store.engine import Store
 from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
@@ -95,8 +95,7 @@ def _withdraw_predictions(session: Session, corpus: Corpus, model: str) -> None:
 
 
 def check_scheme(session: Session, corpus: Corpus, scheme: Scheme) -> None:
-    labels = {scheme.layer: LabelSet(frozenset(scheme.meanings), closed=True)}
-    _check(session, corpus, [scheme.layer], lambda c: replace(_with(c, labels), scheme=scheme))
+    _check(session, corpus, [scheme.layer], lambda conventions: under_scheme(conventions, scheme))
 
 
 def _check_settings(

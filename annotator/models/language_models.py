@@ -21,7 +21,7 @@ from annotator.store.status import Stage, load_versions
 from annotator.store.status_cache import has_stage
 from annotator.store.tables import Corpus, Model, StoredSentence, Tokenisation
 from parser_backend.item import Item
-from parser_backend.layers import DOCUMENT_LAYERS, get_layer
+from parser_backend.layers import get_layer
 from parser_backend.pipeline.external import USUAL_SECONDS
 from parser_backend.pipeline.language_model.chat import Chat, Usage
 from parser_backend.pipeline.language_model.prompt import (
@@ -89,7 +89,7 @@ class _Material:
                 raise InputError(f"`{self.model.name}` may no longer be asked about this layer")
             preceding = (
                 self._preceding(session, sentence, answered)
-                if self.layer in DOCUMENT_LAYERS
+                if get_layer(self.layer).document()
                 else ()
             )
             return Given(draft, self._examples(session, sentence), preceding)

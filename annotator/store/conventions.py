@@ -12,7 +12,7 @@ from sqlalchemy.orm import Mapped, Session, mapped_column
 
 from annotator.store.locks import take_turn
 from annotator.store.tables import Corpus, StoredLabelSet, Table
-from parser_backend.layers import LAYER_NAMES, get_layer, in_usual_order, is_own
+from parser_backend.layers import LAYER_NAMES, get_layer, in_usual_order, is_scheme
 from parser_backend.layers.base import Conventions, LabelSet
 from parser_backend.schemes import Scheme
 
@@ -31,7 +31,7 @@ class StoredScheme(Table):
 
 
 def find_scheme(session: Session, corpus: Corpus, layer: str) -> Scheme | None:
-    row = session.get(StoredScheme, (corpus.id, layer)) if is_own(layer) else None
+    row = session.get(StoredScheme, (corpus.id, layer)) if is_scheme(layer) else None
     return msgspec.convert(row.content, Scheme) if row else None
 
 
@@ -56,9 +56,15 @@ def conventions_of(session: Session, corpus: Corpus, layer: str) -> Conventions:
     label_sets = {name: LabelSet(frozenset(labels)) for name, labels in inventory.items()}
     for row in session.scalars(select(StoredLabelSet).filter_by(corpus_id=corpus.id, layer=layer)):
         label_sets[row.name] = LabelSet(frozenset(row.labels), row.closed)
-    if scheme := find_scheme(session, corpus, layer):
-        label_sets[layer] = LabelSet(frozenset(scheme.meanings), closed=True)
-    return Conventions(corpus.language, label_sets, options=corpus.options, scheme=scheme)
+    conventions = Conventions(corpus.language, label_sets, options=corpus.options)
+    scheme = find_scheme(session, corpus, layer)
+    return under_scheme(conventions, scheme) if scheme else conventions
+
+
+def under_scheme(conventions: Conventions, scheme: Scheme) -> Conventions:
+    """The conventions with a scheme, whose labels are then the only ones."""
+    own = {name: LabelSet(frozenset(x), closed=True) for name, x in scheme.meanings_by_set.items()}
+    return replace(conventions, label_sets={**conventions.label_sets, **own}, scheme=scheme)
 
 
 def layers_of(session: Session, corpus: Corpus) -> tuple[str, ...]:

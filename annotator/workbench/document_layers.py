@@ -7,6 +7,7 @@ from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from annotator.corpus.listing import documents_of, number_of
+from annotator.store.conventions import conventions_of
 from annotator.store.documents import positions_of_document
 from annotator.store.models import chosen_model
 from annotator.store.notation import value_of
@@ -114,7 +115,10 @@ class DocumentProblem(NamedTuple):
     message: str
 
 
-def problems_in(seen: Sequence[SeenShare], layer: str) -> list[DocumentProblem]:
+def problems_in(session: Session, seen: Sequence[SeenShare], layer: str) -> list[DocumentProblem]:
+    if not seen:
+        return []
     ids = {each.share.number: each.row.id for each in seen}
-    found = scope_of(layer).check([each.share for each in seen])
+    conventions = conventions_of(session, seen[0].row.document.corpus, layer)
+    found = scope_of(layer).check_under([each.share for each in seen], conventions)
     return [DocumentProblem(number, ids[number], problem.message) for number, problem in found]

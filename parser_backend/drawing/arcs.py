@@ -250,11 +250,11 @@ def _labels(
             left, right = (left + room, right) if is_left else (left, right - room)
     whole = not piece.cut_left and not piece.cut_right
     if arc.label and (whole or arc.room <= right - left + 0.01):
-        labels.append(Label(arc.label, _label_place(left, right, arc.label_width, taller), y))
+        labels.append(Label(arc.label, label_place(left, right, arc.label_width, taller), y))
     return labels
 
 
-def _label_place(left: float, right: float, width: float, taller: Iterable[float]) -> float:
+def label_place(left: float, right: float, width: float, taller: Iterable[float]) -> float:
     """The middle of a stretch, or of its widest part that no taller arc's leg crosses."""
     legs = sorted(leg for leg in taller if left < leg < right)
     middle, half = (left + right) / 2, width / 2 + LABEL_GAP

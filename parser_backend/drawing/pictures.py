@@ -9,6 +9,7 @@ from typing import get_args
 from parser_backend.drawing.arcs import draw_arcs
 from parser_backend.drawing.folding import Folding
 from parser_backend.drawing.hierarchy import draw_hierarchy
+from parser_backend.drawing.relations import draw_relations
 from parser_backend.drawing.renderer import Renderer
 from parser_backend.drawing.scene import PADDING
 from parser_backend.drawing.spans import draw_spans
@@ -75,6 +76,8 @@ def draw(
     else:
         if picture == "spans":
             scene = draw_spans(graph, words, marks, right_to_left, limit)
+        elif picture == "relations":
+            scene = draw_relations(graph, words, marks, right_to_left, limit)
         else:
             arrange = draw_arcs if picture == "arcs" else draw_constituents
             scene = arrange(graph, marks, right_to_left, limit)

@@ -30,12 +30,20 @@ Columns = dict[int, Stretch]
 
 
 def draw_spans(
-    graph: Graph, words: Sequence[str], marks: Marks, right_to_left: bool, width: float
+    graph: Graph,
+    words: Sequence[str],
+    marks: Marks,
+    right_to_left: bool,
+    width: float,
+    room: Iterable[tuple[Sequence[int], float]] = (),
 ) -> Scene:
-    """Draw frames as bars. Labelled spans that belong to no frame are underlined."""
+    """Draw frames as bars. Labelled spans that belong to no frame are underlined.
+
+    For underlines, `room` gives runs of words a least width.
+    """
     canvas = _Canvas(Scene(right_to_left), words)
     if any(node.kind == "group" for node in graph.nodes):
-        _draw_underlines(canvas, graph, marks, width)
+        _draw_underlines(canvas, graph, marks, width, room)
     else:
         _draw_frames(canvas, graph, marks, width)
     return canvas.scene
@@ -314,7 +322,13 @@ class _Span(NamedTuple):
         return range(self.words[0], self.words[-1] + 1)
 
 
-def _draw_underlines(canvas: _Canvas, graph: Graph, marks: Marks, width: float) -> None:
+def _draw_underlines(
+    canvas: _Canvas,
+    graph: Graph,
+    marks: Marks,
+    width: float,
+    room: Iterable[tuple[Sequence[int], float]],
+) -> None:
     """A label of the whole sentence underlines all of it."""
     spans = []
     for number, node in enumerate(graph.nodes):
@@ -323,7 +337,7 @@ def _draw_underlines(canvas: _Canvas, graph: Graph, marks: Marks, width: float) 
             spans.append(_Span(number, covered, questioned(node.label, marked), marked))
     spans.sort(key=lambda span: len(span.extent))
     labels = [(max(_runs_of(s.words), key=len), _label_width(s.label, bold=True)) for s in spans]
-    for columns in _lines_of_words(canvas.words, labels, width):
+    for columns in _lines_of_words(canvas.words, [*labels, *room], width):
         canvas.add_words(columns)
         for lane in _lanes(spans, columns):
             for span in lane:

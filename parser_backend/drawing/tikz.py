@@ -9,6 +9,7 @@ from math import inf
 import regex
 
 from parser_backend.drawing.folding import spanning_tree
+from parser_backend.drawing.relations import draw_relations
 from parser_backend.drawing.scene import Scene
 from parser_backend.drawing.spans import draw_spans
 from parser_backend.drawing.style import SMALLEST_TEXT, Marks, printable
@@ -45,8 +46,9 @@ _STYLES = {
 def write_tikz(graph: Graph, words: Sequence[str], picture: str, right_to_left: bool) -> str:
     if picture == "arcs":
         package, body = "tikz-dependency", _arcs(graph, right_to_left)
-    elif picture == "spans":
-        package, body = "tikz", _spans(draw_spans(graph, words, Marks(), right_to_left, inf))
+    elif picture in ("spans", "relations"):
+        arrange = draw_spans if picture == "spans" else draw_relations
+        package, body = "tikz", _spans(arrange(graph, words, Marks(), right_to_left, inf))
     else:
         package, body = "forest", _forest(graph, right_to_left)
     text = "\n".join(body)
@@ -133,6 +135,13 @@ def _spans(scene: Scene) -> Iterator[str]:
             font = r"\scriptsize" if box.size == SMALLEST_TEXT else r"\normalsize"
             base = f"({box.x:.0f},{box.y + 0.3 * box.size:.0f})"
             yield rf"  \node[anchor=base, font={font}] at {base} {_text(box.text)};"
+    for line in scene.lines:
+        for stroke in line.strokes:
+            arrow = ", ->" * (stroke is line.strokes[-1] and line.look.arrow != "none")
+            path = " -- ".join(f"({x:.0f},{y:.0f})" for x, y in stroke)
+            yield rf"  \draw[{line.look.dashes}, rounded corners=2pt{arrow}] {path};"
+        for text, x, y, _ in line.labels:
+            yield rf"  \node[font=\scriptsize] at ({x:.0f},{y:.0f}) {_text(text)};"
     yield r"\end{tikzpicture}"
 
 

@@ -33,9 +33,10 @@ FORMAT_NAMES = (
     "lines",
     "tokens",
 )
-"""The formats that are both read and written."""
+"""The formats that are both read and written, as one file."""
 
-INPUT_FORMAT_NAMES = (*FORMAT_NAMES, "flex", "toolbox", "elan")
+OUTPUT_FORMAT_NAMES = (*FORMAT_NAMES, "brat")
+INPUT_FORMAT_NAMES = (*OUTPUT_FORMAT_NAMES, "flex", "toolbox", "elan")
 
 
 def get_format(name: str) -> Format:

@@ -4,12 +4,15 @@ import datetime
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from parser_backend.formats.source import Source
 from parser_backend.item import Annotation, Item
-from parser_backend.layers import in_usual_order, is_own
+from parser_backend.layers import in_usual_order, is_own, is_relational, is_scheme
 from parser_backend.problem import Problem
+
+if TYPE_CHECKING:
+    from parser_backend.schemes import Scheme
 
 NO_PLACE = "that the format has no place for"
 FURTHER = "besides the one that a sentence has room for"
@@ -44,7 +47,8 @@ class Output:
     """A writer's options, and its account of what the format had no place for.
 
     With `add_ids`, sentences that came without an id are given one. With `alignments`, those that
-    a file did not bring are written too. `date` is for formats that demand one.
+    a file did not bring are written too. `date` is for formats that demand one, and `schemes` are
+    the definitions of own schemes, by layer, where they are known.
 
     `left_out` counts everything by a plural phrase, such as "anaphora links". Whole annotations and
     sentences go through `omit` and `omit_sentence`, which also count them in `omitted`.
@@ -54,6 +58,7 @@ class Output:
     add_ids: bool = False
     alignments: bool = False
     date: datetime.date = field(default_factory=datetime.date.today, compare=False)
+    schemes: dict[str, "Scheme"] = field(default_factory=dict)
     left_out: Counter[str] = field(default_factory=Counter)
     omitted: Counter[Omission] = field(default_factory=Counter)
     cautions: list[str] = field(default_factory=list)
@@ -115,9 +120,10 @@ def state_of(annotation: Annotation) -> str:
     return "draft" if annotation.draft else "predicted" if annotation.predicted else "done"
 
 
-def own_layers(item: Item) -> tuple[str, ...]:
-    """The own schemes on which the item is annotated."""
-    own = [annotation.layer for annotation in item.annotations if is_own(annotation.layer)]
+def own_layers(item: Item, relations: bool = False) -> tuple[str, ...]:
+    """The own schemes on which the item is annotated, with or without those of relations."""
+    is_wanted = is_scheme if relations else is_own
+    own = [annotation.layer for annotation in item.annotations if is_wanted(annotation.layer)]
     return in_usual_order(own) if own else ()
 
 
@@ -142,6 +148,9 @@ class Format:
     holds besides the layers, which other formats therefore lose.
 
     `roles` is for a format whose columns or tiers have names. `Source.roles` overrules its choices.
+
+    A format of several files has `files`, which yields each one's path and text. `scheme` gives the
+    scheme that a source declares, and a function that widens a scheme to accept its annotations.
     """
 
     name: str
@@ -157,6 +166,11 @@ class Format:
     one_layer: bool = False
     unread: Callable[[str], Iterable[str]] = lambda _record: ()
     roles: Callable[[Source], Roles] | None = None
+    relations: bool = False
+    files: Callable[[Iterable[Item], Output], Iterator[tuple[str, str]]] | None = None
+    scheme: Callable[[Source], "tuple[Scheme, Callable[[Scheme], Scheme]] | None"] | None = None
 
     def carries(self, layer: str) -> bool:
+        if is_relational(layer):
+            return self.relations
         return layer in self.layers or (self.own_schemes and is_own(layer))

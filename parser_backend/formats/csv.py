@@ -39,7 +39,7 @@ from parser_backend.formats.plain import further_metadata
 from parser_backend.formats.source import Source
 from parser_backend.formats.unpacking import open_bytes
 from parser_backend.item import Item
-from parser_backend.layers import get_layer, is_own
+from parser_backend.layers import get_layer, is_own, is_scheme
 from parser_backend.problem import InputError, Place, Problem
 from parser_backend.sentence import Field, Sentence
 
@@ -386,7 +386,7 @@ def _row(item: Item, number: int, output: Output) -> dict[str, str]:
     if sentence.id is not None or output.add_ids:
         row["id"] = sentence.id or str(number)
     for key, value, _ in further_metadata(sentence):
-        is_taken = key.lower() in ("id", "text") or is_own(key.removesuffix(f"_{PREDICTED_BY}"))
+        is_taken = key.lower() in ("id", "text") or is_scheme(key.removesuffix(f"_{PREDICTED_BY}"))
         name = f"original_{key}" if is_taken else key
         if name in row or not name or value is None:
             output.left_out["repeated or empty metadata entries"] += 1
@@ -401,9 +401,9 @@ def _scheme_cells(item: Item, output: Output) -> dict[str, str]:
     A sentence's label stands alone in its cell. Spans are listed as in the editor.
     """
     cells = {}
-    for annotation in filter(None, output.choose_each(item, own_layers(item))):
+    for annotation in filter(None, output.choose_each(item, own_layers(item, relations=True))):
         layer, value = annotation.layer, annotation.value
-        if len(value) == 1 and not value[0].words:
+        if is_own(layer) and len(value) == 1 and not value[0].words:
             cells[layer] = value[0].label
         else:
             cells[layer] = get_layer(layer).write(value, item.sentence) or NO_LABELS
@@ -427,5 +427,6 @@ FORMAT = Format(
     _read,
     _write,
     own_schemes=True,
+    relations=True,
     roles=_roles,
 )

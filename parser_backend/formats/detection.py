@@ -59,7 +59,6 @@ _LINE_FORMATS = {
     "an RST tree": (r"\(\s*Root\s+\((span|leaf) \d",),
     "a file of discontinuous trees": (r"\(.* 0=[^\s()]+\)", r"\(.* 1=[^\s()]+\)"),
     "an M2 file of corrections": (r"S\s", r"A -?\d+ -?\d+\|\|\|"),
-    "brat's standoff annotation": (r"T\d+\t\S+ \d+ \d+[\d ;]*\t",),
     "GIZA++'s word alignment": (r"NULL \(\{[\d ]*\}\)",),
     "a file of subtitles, with times": (r"(\d+:)?\d\d:\d\d[.,]\d{3} --> \d", r"WEBVTT|\d+$"),
 }
@@ -337,6 +336,8 @@ def detect_format(source: Source) -> Format:
     >>> detect_format(Source("posts", b"id;Text\\n7;Nice weather, for ducks")).name
     'csv'
     """
+    if source.standoff_names and not source.text_column:
+        return get_format("brat")
     if source.is_workbook:
         return get_format("csv")
     lines = dropwhile(lambda pair: not pair[1].strip(), source.lines())
@@ -399,6 +400,8 @@ def read_items(
 ) -> tuple[Format, Iterator[Item | Problem]]:
     """Read a file. Returns its format, and its items with a problem for each unusable one."""
     format = get_format(format_name) if format_name else detect_format(source)
+    if format.files:
+        return format, map(within_limits, format.read(source))
     if source.is_bundle:
         return format, _read_members(source, format)
     return format, _read(source, format)

@@ -2,24 +2,34 @@
 
 from collections.abc import Container, Iterable, Iterator
 
-from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.formats import OUTPUT_FORMAT_NAMES, get_format
 from parser_backend.formats.base import Format, Output
 from parser_backend.formats.conll import has_further_columns
 from parser_backend.formats.metadata import record_in
 from parser_backend.item import Item
+from parser_backend.problem import InputError
 from parser_backend.sentence import Sentence
 
 
 def write_items(file_format: Format, items: Iterable[Item], output: Output) -> Iterator[str]:
     """Write items piece by piece. `output` counts the losses once all the pieces are read."""
+    return file_format.write(_counted(file_format, items, output), output)
 
-    def counted() -> Iterator[Item]:
-        for item in items:
-            output.left_out.update(_lacking(item.sentence, file_format, output))
-            output.left_out.update(_unread(item.sentence, file_format))
-            yield item
 
-    return file_format.write(counted(), output)
+def write_files(
+    file_format: Format, items: Iterable[Item], output: Output
+) -> Iterator[tuple[str, str]]:
+    """As `write_items`, for a format of several files. Yields each one's path and text."""
+    if not file_format.files:
+        raise InputError(f"`{file_format.name}` is written as one file")
+    return file_format.files(_counted(file_format, items, output), output)
+
+
+def _counted(file_format: Format, items: Iterable[Item], output: Output) -> Iterator[Item]:
+    for item in items:
+        output.left_out.update(_lacking(item.sentence, file_format, output))
+        output.left_out.update(_unread(item.sentence, file_format))
+        yield item
 
 
 def describe_losses(output: Output) -> str:
@@ -53,5 +63,5 @@ def _unread(sentence: Sentence, file_format: Format) -> Iterator[str]:
     Only their own format, and `jsonl`, keep the records that a sentence came with.
     """
     for name, record in filter(None, map(record_in, sentence.metadata)):
-        if file_format.name not in (name, "jsonl") and name in FORMAT_NAMES:
+        if file_format.name not in (name, "jsonl") and name in OUTPUT_FORMAT_NAMES:
             yield from (f"{what} from `{name}`" for what in get_format(name).unread(record))

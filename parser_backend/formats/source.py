@@ -7,14 +7,22 @@ and gives a warning at the first line that depends on it.
 import codecs
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
 
 from parser_backend.formats import unpacking
-from parser_backend.formats.unpacking import full_text_names, full_texts
+from parser_backend.formats.unpacking import (
+    ANNOTATIONS,
+    SETTINGS,
+    STANDOFF,
+    TEXT,
+    full_text_names,
+    full_texts,
+    standoff_files,
+)
 from parser_backend.problem import InputError, Place, Problem
 
 # A file's bytes as lines of text.
@@ -152,7 +160,8 @@ class Source:
     """A file or its bytes, perhaps gzipped. `encoding` and `text_column` overrule detection.
 
     It is read as a stream, and can be read again. What is not text raises InputError. A zip or a
-    folder of FrameNet's full text is a *bundle*, whose lines are those of all its `members`.
+    folder of FrameNet's full text or of brat's files is a *bundle*, whose lines are those of all
+    the texts that are its `members`.
 
     >>> source = Source("note.txt", "Olé! \\r\\nBye".encode("utf-16"))
     >>> source.detected_encoding, list(source.lines())
@@ -167,6 +176,14 @@ class Source:
     """The column or tier that the user has named for a role, or `NO_TIER`. See `Format.roles`."""
     letters: str = ""
     """Marks that the language spells with, for a reader that parts words from punctuation."""
+    layer: str | None = None
+    """The layer for the relations of a file that does not name one."""
+
+    @cached_property
+    def standoff_names(self) -> tuple[str, ...]:
+        """The files of the brat collection that this is, or is one of a pair in."""
+        with standoff_files(self.name, self.content) as files:
+            return tuple(name for name in files if name.endswith(STANDOFF))
 
     @cached_property
     def is_workbook(self) -> bool:
@@ -185,6 +202,9 @@ class Source:
         """Python's name for the encoding in use."""
         if self.is_bundle:
             return next(self.members()).detected_encoding
+        if self.standoff_names and isinstance(self.content, Path):
+            text = self.content.with_suffix(TEXT)
+            return TextDecoder(text.name, text, self.encoding).encoding
         return "utf-8" if self.is_workbook else self._decoder.encoding
 
     @property
@@ -211,3 +231,36 @@ class Source:
     @cached_property
     def _decoder(self) -> TextDecoder:
         return TextDecoder(self.name, self.content, self.encoding)
+
+
+def gathered(sources: Sequence[Source]) -> list[Source]:
+    """Make one source of the files of a brat collection that were sent one by one."""
+    stems = {
+        each.name.removesuffix(ANNOTATIONS) for each in sources if each.name.endswith(ANNOTATIONS)
+    }
+    paired = stems & {each.name.removesuffix(TEXT) for each in sources if each.name.endswith(TEXT)}
+    files: dict[str, bytes] = {}
+    others = []
+    for each in sources:
+        belongs = each.name[:-4] in paired or (paired and each.name.endswith(SETTINGS))
+        if not (belongs and each.name.endswith(STANDOFF) and isinstance(each.content, bytes)):
+            others.append(each)
+        elif files.setdefault(each.name, each.content) is not each.content:
+            raise InputError(f"two files are called {each.name}: import them one after the other")
+    if not files:
+        return others
+    more = f" and {len(paired) - 1:,} more" if len(paired) > 1 else ""
+    content = b"".join(unpacking.zipped(files.items()))
+    return [replace(sources[0], name=f"{min(paired)}{more}{ANNOTATIONS}", content=content), *others]
+
+
+def without_companions(paths: Sequence[str]) -> list[str]:
+    """Leave out each `.txt` and `.conf` that is read with an `.ann` which is named too."""
+    pairs = [Path(path) for path in paths if path.endswith(ANNOTATIONS) and Path(path).is_file()]
+    read = {
+        path.with_name(name)
+        for path in pairs
+        for name in Source(str(path), path).standoff_names
+        if not name.endswith(ANNOTATIONS)
+    }
+    return [path for path in paths if Path(path) not in read]

@@ -11,7 +11,7 @@ from parser_backend.formats.losses import write_items
 from parser_backend.formats.metadata import LOST_PREDICTION_MARKS, drop_metadata
 from parser_backend.formats.plain import further_metadata
 from parser_backend.item import Item
-from parser_backend.layers import get_layer
+from parser_backend.layers import get_layer, is_relational
 from parser_backend.layers.base import Conventions
 from parser_backend.sentence import Field
 
@@ -34,12 +34,13 @@ _FULLER_IN_CONLLU = ("coref",)
 
 
 def standard_formats(layer: str, options: Mapping[str, str]) -> list[Format]:
-    """The field's usual formats for a layer, given a corpus's options. An own scheme has none.
+    """The field's usual formats for a layer, given a corpus's options. Own labels have none.
 
     >>> [each.name for each in standard_formats("frames", {"frames.inventory": "propbank"})]
     ['conll12']
     """
-    formats = [get_format(name) for name in _STANDARD.get(layer, ())]
+    names = ("brat",) if is_relational(layer) else _STANDARD.get(layer, ())
+    formats = [get_format(name) for name in names]
     chosen = {
         f"{layer}.{name}": Conventions(options=options).option(get_layer(layer), name)
         for name in get_layer(layer).options

@@ -6,10 +6,11 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from tempfile import SpooledTemporaryFile
 from typing import IO, BinaryIO, NamedTuple
 from zipfile import BadZipFile, ZipFile
 
@@ -86,12 +87,16 @@ def _limit(name: str, size: int, limit: int, advice: str) -> None:
         raise InputError(f"{name} expands to more than {limit // MEBIBYTE} MiB: {advice}")
 
 
-# The FrameNet full-text documents of a zip or a folder. Nothing is unpacked to disk.
+# The documents of a zip or a folder: FrameNet's full text, or brat's. Nothing is unpacked to disk.
 
 
 DOCUMENT_LIMIT = 64 * MEBIBYTE
 TOTAL_LIMIT = 1024 * MEBIBYTE
+STANDOFF_LIMIT = 16 * MEBIBYTE
+STANDOFF = TEXT, ANNOTATIONS, SETTINGS = ".txt", ".ann", ".conf"
 
+_HIDDEN = re.compile(r"(?:^|/)(?:\.[^./]|__MACOSX/)|/$")
+_STANDOFF_LINE = re.compile(rb"(?m)^[^\w\n]{0,3}(?:[TERAMN#]\d+|\*)[ \t]+\w")
 _ROOT = re.compile(rb"<(\w+:)?fullTextAnnotation[\s>]")
 _OPENING = 4096
 _DAMAGE = (BadZipFile, EOFError, OSError, RuntimeError, ValueError, zlib.error, lzma.LZMAError)
@@ -104,16 +109,71 @@ class _File(NamedTuple):
 
 
 def full_text_names(name: str, content: Path | bytes) -> tuple[str, ...]:
-    """The names of FrameNet's full-text files in a zip or a folder, in order."""
+    """The names of the texts in a zip or a folder, in order: brat's, or else FrameNet's."""
     with _files(name, content) as files:
-        found = sorted(filter(_is_full_text, files), key=lambda file: file.name)
-    largest = max((file.size for file in found), default=0)
-    if largest > DOCUMENT_LIMIT or sum(file.size for file in found) > TOTAL_LIMIT:
-        limits = f"{TOTAL_LIMIT // MEBIBYTE} MiB, or one of over {DOCUMENT_LIMIT // MEBIBYTE} MiB"
-        raise InputError(f"{name} holds documents of more than {limits}: give them one by one")
+        texts = [file for file in _standoff(files) if file.name.endswith(TEXT) and file.size]
+        found = sorted(texts or filter(_is_full_text, files), key=lambda file: file.name)
+    _limit_documents(name, found)
     if not found and isinstance(content, Path) and content.is_dir():
-        raise InputError(f"{name} is a folder without FrameNet's full text: name a file in it")
+        cause = "without FrameNet's full text or brat's pairs of files"
+        raise InputError(f"{name} is a folder {cause}: name a file in it")
     return tuple(file.name for file in found)
+
+
+def _limit_documents(name: str, files: Sequence[_File], largest: int = DOCUMENT_LIMIT) -> None:
+    sizes = [file.size for file in files]
+    if max(sizes, default=0) > largest or sum(sizes) > TOTAL_LIMIT:
+        limits = f"{TOTAL_LIMIT // MEBIBYTE} MiB, or one of over {largest // MEBIBYTE} MiB"
+        raise InputError(f"{name} holds documents of more than {limits}: give them one by one")
+
+
+@contextmanager
+def standoff_files(name: str, content: Path | bytes) -> Iterator[dict[str, Callable[[], bytes]]]:
+    """The files of a brat collection, each with a function that reads it. None if it is not one.
+
+    It is a zip or a folder with an `.ann` in it, or the path of either file of a pair.
+    """
+
+    def read(file: _File) -> bytes:
+        with file.open() as stream:
+            return stream.read(STANDOFF_LIMIT)
+
+    with _files(name, content) as files:
+        found = _standoff(files) or _pair(content)
+        _limit_documents(name, [f for f in found if f.name.endswith(STANDOFF)], STANDOFF_LIMIT)
+        yield {file.name: partial(read, file) for file in sorted(found, key=lambda file: file.name)}
+
+
+def _standoff(files: Sequence[_File]) -> list[_File]:
+    shown = [file for file in files if not _HIDDEN.search(file.name)]
+    return shown if any(file.name.endswith(ANNOTATIONS) for file in shown) else []
+
+
+def _pair(content: Path | bytes) -> list[_File]:
+    if not isinstance(content, Path) or content.suffix not in (TEXT, ANNOTATIONS):
+        return []
+    pair = [content.with_suffix(suffix) for suffix in (TEXT, ANNOTATIONS)]
+    if not all(path.is_file() for path in pair):
+        return []
+    with pair[1].open("rb") as stream:
+        opening = stream.read(_OPENING).replace(b"\0", b"")
+    # Other tools call their files `.ann` too.
+    if opening.strip(b"\xef\xbb\xbf \r\n") and not _STANDOFF_LINE.search(opening):
+        return []
+    paths = [*pair, *(path for path in content.parent.glob(f"*{SETTINGS}") if path.is_file())]
+    return [_File(path.name, path.stat().st_size, partial(open_bytes, path)) for path in paths]
+
+
+def zipped(files: Iterable[tuple[str, bytes]]) -> Iterator[bytes]:
+    """A zip of these files, piece by piece. The same files give the same bytes."""
+    with SpooledTemporaryFile(DOCUMENT_LIMIT) as stream:
+        with ZipFile(stream, "w") as archive:
+            for name, content in files:
+                entry = zipfile.ZipInfo(name)
+                entry.external_attr = 0o644 << 16
+                archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+        stream.seek(0)
+        yield from iter(lambda: stream.read(_CHUNK), b"")
 
 
 def full_texts(
@@ -130,7 +190,9 @@ def full_texts(
 def _files(name: str, content: Path | bytes) -> Iterator[list[_File]]:
     if isinstance(content, Path) and content.is_dir():
         yield [
-            _File(str(path.relative_to(content)), path.stat().st_size, partial(open_bytes, path))
+            _File(
+                path.relative_to(content).as_posix(), path.stat().st_size, partial(open_bytes, path)
+            )
             for path in content.rglob("*")
             if path.is_file()
         ]
@@ -140,9 +202,11 @@ def _files(name: str, content: Path | bytes) -> Iterator[list[_File]]:
             yield []
             return
         try:
-            with ZipFile(stream) as zipped:
-                entries = zipped.filelist
-                yield [_File(e.filename, e.file_size, partial(zipped.open, e)) for e in entries]
+            with ZipFile(stream) as archive:
+                entries = archive.filelist
+                yield [_File(e.filename, e.file_size, partial(archive.open, e)) for e in entries]
+        except InputError:
+            raise
         except _DAMAGE as error:
             raise InputError(f"{name} is a zip or Office file that is damaged or locked") from error
 

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 V = TypeVar("V")
 Action = TypeVar("Action")
 
-Picture = Literal["graph", "arcs", "spans"]
+Picture = Literal["graph", "arcs", "spans", "relations"]
 
 
 class Mention(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from parser_backend.layers import OWN_PREFIX
+from parser_backend.layers import title_of_scheme
 from parser_backend.layers.base import Claim, Conventions, Introduction, Prediction
 from parser_backend.layers.spans import checks
 from parser_backend.layers.spans.layer import SpanLayer
@@ -35,8 +35,7 @@ class OwnScheme(SpanLayer):
     )
 
     def __init__(self, name: str) -> None:
-        self.name = name
-        self.title = name.removeprefix(OWN_PREFIX).replace("-", " ").capitalize()
+        self.name, self.title = name, title_of_scheme(name)
 
     def check_shapes(
         self, groups: Mapping[str, Group], sentence: Sentence, conventions: Conventions

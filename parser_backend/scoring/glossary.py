@@ -15,6 +15,11 @@ _ON_ANY_LAYER = {
     "labelled": Term("Labelled", "Spans with the same words and the same label"),
     "unlabelled": Term("Unlabelled", "Spans with the same words, whatever their label"),
     "top_level": Term("Top level", "Spans with the same words and the same first part of a label"),
+    "relations": Term("Relations", "Relations within a sentence, with the same ends and label"),
+    "unlabelled_relations": Term("Unlabelled relations", "The same, whatever their label"),
+    "distant_relations": Term("Between sentences", "Relations from one sentence to another"),
+    "all_relations": Term("All relations", "Relations within and between sentences"),
+    "attributes": Term("Attributes", "The same attribute and value, on the same words"),
     "label_alpha": Term("Alpha on labels", _BEYOND_CHANCE.format("labels")),
 }
 

@@ -7,6 +7,9 @@ export interface NamedSpan {
   name: string;
   kind: string;
   text: string;
+  /** The relations that lead from it. */
+  links?: [label: string, target: string][];
+  continued?: boolean;
 }
 
 /** One of the document's names, with the first span that has it. */
@@ -27,6 +30,11 @@ export interface Renaming {
 export interface Focus {
   name?: string;
   take?(span: NamedSpan): unknown;
+  /** Further names to light. */
+  linked?: string[];
+  /** The sentence's spans, where its graph's labels are not their names. */
+  spans?: NamedSpan[];
+  describe?(span: NamedSpan): string;
 }
 
 interface Surroundings {

@@ -176,8 +176,26 @@ export interface LayerInfo extends LayerName {
 
 export interface Scheme {
   labels: { name: string; description: string; key: string }[];
-  on: "spans" | "sentences";
+  on: "spans" | "sentences" | "relations";
   description: string;
+  relations: RelationType[];
+  attributes: AttributeType[];
+}
+
+export interface RelationType {
+  name: string;
+  description: string;
+  key: string;
+  sources: string[];
+  targets: string[];
+  kind: "directed" | "symmetric" | "argument";
+}
+
+export interface AttributeType {
+  name: string;
+  description: string;
+  values: string[];
+  labels: string[];
 }
 
 /** A sentence with the data of each of its layers. */

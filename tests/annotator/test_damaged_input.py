@@ -75,7 +75,7 @@ def try_file(format, text, named):
             write(items, target).encode()
 
 
-@pytest.mark.parametrize("name", [*LAYER_NAMES, "own-names"])
+@pytest.mark.parametrize("name", [*LAYER_NAMES, "own-names", "rel-events"])
 def test_a_damaged_notation(parser, name):
     random = Random(name)
     for _ in range(ROUNDS):

@@ -6,10 +6,13 @@ from functools import cache
 from parser_backend import Item, Sentence, get_layer
 from parser_backend.files import write
 from parser_backend.formats import get_format
+from parser_backend.formats.detection import read_items
+from parser_backend.formats.source import Source
 from parser_backend.item import Annotation
 from parser_backend.layers import LAYER_NAMES, SENTENCE_LAYERS
 from parser_backend.layers.coref.value import Bridge, Mention, ordered
 from tests.support.framebanks import FULL_TEXT
+from tests.support.relations import collection, zip_of
 from tests.support.sembanks import ORCHARD
 from tests.support.spans import LEXICAL
 from tests.support.structures import PENN, SDP_2015
@@ -62,6 +65,11 @@ def sound_files(parser, format):
 
 def sound_notations(parser, layer):
     """Each with its sentence. An own scheme is written as entities are."""
+    if layer.startswith("rel-"):
+        items = read_items(Source("news.zip", zip_of(collection())))[1]
+        return [
+            (get_layer(layer).write(i.annotations[0].value, i.sentence), i.sentence) for i in items
+        ]
     like = layer if layer in LAYER_NAMES else "entities"
     return [
         (get_layer(like).write(item.annotation(like).value, item.sentence), item.sentence)

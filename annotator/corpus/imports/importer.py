@@ -23,11 +23,12 @@ from annotator.corpus.imports.preview import nothing_readable
 from annotator.corpus.imports.validation import ValidatedItem, Validator
 from annotator.corpus.imports.writer import SentenceChange, StagedWriter, load_sentences
 from annotator.corpus.listing import size_of
+from annotator.corpus.schemes import layer_for_relations, scheme_to_adopt
 from annotator.corpus.sentence_order import arranged, rearrange, sentence_order
 from annotator.models.preannotation import request_stretch, request_the_rest
 from annotator.store.authors import ensure_author
 from annotator.store.chunked_writes import ChunkedWriter, discard_corpus, discard_document
-from annotator.store.conventions import LabelsInUse, conventions_by_layer
+from annotator.store.conventions import LabelsInUse, conventions_by_layer, put_scheme, under_scheme
 from annotator.store.engine import Store
 from annotator.store.finished_work import finished_sentences
 from annotator.store.revisions import write_annotations
@@ -38,11 +39,13 @@ from annotator.store.undo_records import Import, ImportKind
 from parser_backend.formats.base import Format
 from parser_backend.formats.detection import read_items, within_limits
 from parser_backend.formats.source import Source
+from parser_backend.formats.unpacking import TEXT, standoff_files
 from parser_backend.item import Item
 from parser_backend.layers import default_layers
 from parser_backend.options import letters_of
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError, Problem
+from parser_backend.schemes import Scheme
 
 ARCHIVE_LOCK = "import-archive"
 
@@ -64,7 +67,7 @@ def import_file(
     Raises UnclearImportError if the user has to say what the file is. `siblings` are the plans of
     the request's earlier files, and `label` tells the file from those with the same name.
     """
-    source = replace(source, letters=letters_of(corpus.options))
+    source = replace(source, letters=letters_of(corpus.options), layer=layer_for_relations(corpus))
     file_format, entries = read_items(source, request.format)
     name = PurePath(source.name).name
     plan = ImportPlan(label or name, file_format.name, request.model)
@@ -78,7 +81,10 @@ def import_file(
         return plan.duplicate_of is not None
 
     with store.reading() as session:
-        validator = Validator(conventions_by_layer(session, corpus), plan)
+        conventions = conventions_by_layer(session, corpus)
+        if scheme := scheme_to_adopt(session, corpus, file_format, source):
+            conventions[scheme.layer] = under_scheme(conventions[scheme.layer], scheme)
+        validator = Validator(conventions, plan)
         is_known = is_refused(session)
     if is_known:
         yield plan
@@ -122,7 +128,7 @@ def import_file(
             if not request.dry_run:
                 if isinstance(decided, ImportPlan):
                     raise UnclearImportError(plan)
-                writer = _Writer(store, corpus.id, file, decided, digest)
+                writer = _Writer(store, corpus.id, file, decided, digest, scheme)
                 yield from writer.write(validator.labels, parser if request.parse else None)
     plan.share = 1.0
     yield plan
@@ -200,7 +206,9 @@ class _Writer:
         file: ImportedFile,
         decision: ImportDecision,
         digest: str,
+        scheme: Scheme | None,
     ) -> None:
+        self._scheme = scheme
         self._chunks, self._corpus_id = ChunkedWriter(store), corpus_id
         self._file, self._decision, self._plan = file, decision, decision.plan
         self._document = Document(
@@ -272,6 +280,8 @@ class _Writer:
         if self._plan.model and not size_of(session, corpus):
             record.chose_model_on = [layer for layer in layers if layer not in corpus.models]
             corpus.models = dict.fromkeys(layers, self._plan.model) | corpus.models
+        if self._scheme:
+            put_scheme(session, corpus, self._scheme)
         labels.store(session, corpus)
         record.added_layers = [layer for layer in layers if layer not in corpus.layers]
         corpus.layers = [*corpus.layers, *record.added_layers]
@@ -370,6 +380,12 @@ def _usable(entries: Iterator[Item | Problem], plan: ImportPlan) -> Iterator[Ite
 def fingerprint(source: Source, model: str | None = None) -> tuple[str, int]:
     """A digest of the text, the same however the file was saved, and its number of lines."""
     digest, length = sha256((model or "").encode()), 0
+    if source.standoff_names:
+        with standoff_files(source.name, source.content) as files:
+            for name in source.standoff_names:
+                digest.update(f"{name}\0".encode(errors="replace") + (read := files[name]()))
+                length += name.endswith(TEXT) * (read.count(b"\n") + 1)
+        return digest.hexdigest(), length
     if source.is_workbook:
         content = source.content
         digest.update(content if isinstance(content, bytes) else content.read_bytes())

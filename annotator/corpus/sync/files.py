@@ -256,7 +256,7 @@ def annotation_format(folder: Path, path: str) -> Format | None:
         if promised and AnnotationFile(path, (folder / path).read_bytes(), promised[0]).blocks:
             raise
         return None
-    return found if found.layers else None
+    return found if found.layers and not found.files else None
 
 
 def replace_file(folder: Path, old: AnnotationFile, content: bytes) -> None:

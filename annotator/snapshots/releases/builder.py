@@ -314,10 +314,14 @@ class _Packer:
                 contents.corpus,
                 file_format,
                 contents.facts.spec.source,
-                layers=file_format.layers,
+                layers=[layer] if file_format.files else file_format.layers,
                 output=output,
                 only=contents.members[layer, split],
             )
+            if file_format.files:
+                for path, text in export.files():
+                    yield from self._add(f"{layer}/{split}/{path}", [text])
+                continue
             pieces = write_standard(file_format, export.items, output)
             yield from self._add(f"{layer}/{split}{file_format.extension}", pieces)
 

@@ -77,7 +77,7 @@ def get_document_layer(sentence_id: int, layer: str) -> DocumentLayer:
             for share, row, revision, *_ in seen
             for span in scope_of(layer).spans(share.value, share.sentence)
         ]
-        return DocumentLayer(spans, problems_in(seen, layer))
+        return DocumentLayer(spans, problems_in(session, seen, layer))
 
 
 @operations.post(f"{_LAYER}/rename")

@@ -17,13 +17,13 @@ from annotator.web.services import corpus_or_404, services
 operations = Operations("Export")
 
 
-@operations.get("/corpora/<int:corpus_id>/export", media_type="text/plain")
+@operations.get("/corpora/<int:corpus_id>/export", media_type="text/plain", also=("application/zip",))
 @needs(Role.VIEWER)
 def export_corpus(corpus_id: int, query: ExportRequest) -> Response:
-    """The corpus as a file, exactly as `annotator export` writes it."""
+    """The corpus as a file, exactly as `annotator export` writes it. For `brat`, it is a zip."""
     with services().store.reading() as session:
         name = _export(session, corpus_id, query).file_name
-    return streamed(lambda session: _export(session, corpus_id, query).text(), name)
+    return streamed(lambda session: _export(session, corpus_id, query).download(), name)
 
 
 @operations.get("/corpora/<int:corpus_id>/export/account")
@@ -32,7 +32,7 @@ def export_account(corpus_id: int, query: ExportRequest) -> ExportAccount:
     """What the same export writes, and what it leaves out and why."""
     with services().store.reading() as session:
         export = _export(session, corpus_id, query)
-        deque(export.text(), maxlen=0)
+        deque(export.preview(), maxlen=0)
         return export.account()
 
 

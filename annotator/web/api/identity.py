@@ -7,7 +7,7 @@ from msgspec import Struct
 from annotator.web.access import Who, needs, visitor
 from annotator.web.api.routing import Operations
 from annotator.web.services import services
-from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.formats import OUTPUT_FORMAT_NAMES, get_format
 from parser_backend.layers import LAYER_NAMES, get_layer
 
 operations = Operations("Install")
@@ -60,5 +60,8 @@ def get_install() -> Install:
         version("sembank-annotator"),
         parser.name,
         [Layer(name, get_layer(name).title, name in parser.layers) for name in LAYER_NAMES],
-        [Format(f.name, f.title, f.extension, [*f.layers]) for f in map(get_format, FORMAT_NAMES)],
+        [
+            Format(f.name, f.title, f.extension, [*f.layers])
+            for f in map(get_format, OUTPUT_FORMAT_NAMES)
+        ],
     )

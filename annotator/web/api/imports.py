@@ -1,6 +1,7 @@
 """Importing a file, and taking an import back."""
 
 from collections import deque
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from flask import abort, request
@@ -17,12 +18,14 @@ from annotator.web.access import needs
 from annotator.web.api.routing import Input, Operations, Page, Paging
 from annotator.web.api.types import Problem, Time, about, zoned
 from annotator.web.services import corpus_or_404, import_or_404, services
-from parser_backend.formats.source import Source
+from parser_backend.formats.source import Source, gathered
 from parser_backend.problem import InputError
 
 operations = Operations("Import")
 
-_FILE = about("One file, sent with its name.", extra_json_schema={"format": "binary"})
+_FILE = about(
+    "One file with its name, or each file of brat's pairs.", extra_json_schema={"format": "binary"}
+)
 _KIND = about("A newer version, another annotator's work or separate text. It may be clear.")
 
 
@@ -186,13 +189,14 @@ def undo_import(corpus_id: int, import_id: int, body: ImportUndo) -> UndoneImpor
 
 def _source(form: Upload) -> Source:
     files = list(request.files.items(multi=True))
-    if form.file or [field for field, _ in files] != ([] if form.text else ["file"]):
-        raise InputError(
-            "send a form with either one `file`, as `curl -F file=@PATH` does, or `text`"
-        )
+    advice = "send a form with either one `file`, as `curl -F file=@PATH` does, or `text`"
+    if form.file or {field for field, _ in files} != (set() if form.text else {"file"}):
+        raise InputError(advice)
     roles = dict(each.strip().partition("=")[::2] for each in form.roles.split(",") if each.strip())
     if form.text:
         return Source(form.name or "Text", form.text.encode(), "utf-8", form.text_column, roles)
-    [(_, file)] = files
-    name = form.name or (file.filename or "").replace("\0", "") or "File"
-    return Source(name, file.read(), form.encoding, form.text_column, roles)
+    named = (((file.filename or "").replace("\0", "") or "File", file.read()) for _, file in files)
+    source, *others = gathered([Source(*x, form.encoding, form.text_column, roles) for x in named])
+    if others:
+        raise InputError(advice)
+    return replace(source, name=form.name or source.name)

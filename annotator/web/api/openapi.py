@@ -69,7 +69,9 @@ def _operation(tag: str, operation: Operation, reference_to: Mapping[Any, Json])
         "responses": {
             str(operation.status): {
                 "description": HTTPStatus(operation.status).phrase,
-                "content": {operation.media_type: {"schema": answer}},
+                "content": {
+                    kind: {"schema": answer} for kind in (operation.media_type, *operation.also)
+                },
             },
             "default": {
                 "description": "A failure",

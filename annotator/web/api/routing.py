@@ -34,13 +34,17 @@ class Input(msgspec.Struct, forbid_unknown_fields=True):
 
 @dataclass(frozen=True)
 class Operation:
-    """`media_type` is that of the answer, which a view makes itself unless it is JSON."""
+    """`media_type` is that of the answer, which a view makes itself unless it is JSON.
+
+    `also` lists other types that it may have.
+    """
 
     method: Literal["GET", "POST"]
     path: str
     view: Callable[..., Any]
     status: int = 200
     media_type: str = "application/json"
+    also: tuple[str, ...] = ()
 
     @property
     def types(self) -> dict[str, Any]:

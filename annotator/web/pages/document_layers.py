@@ -41,7 +41,7 @@ def whole(sentence_id: int, layer: str) -> Response:
     scope = scope_of(layer)
     with services().store.reading() as session:
         seen = _seen(session, sentence_id, layer)
-    problems = problems_in(seen, layer)
+        problems = problems_in(session, seen, layer)
     graph, svg = scope.graph([each.share for each in seen]), None
     if graph.nodes:
         try:

@@ -16,7 +16,7 @@ from annotator.web.requests import requested_number, requested_text
 from annotator.web.responses import deferred_part, streamed
 from annotator.web.services import corpus_or_404, services
 from annotator.web.within import requested_document
-from parser_backend.formats import FORMAT_NAMES, get_format
+from parser_backend.formats import OUTPUT_FORMAT_NAMES, get_format
 from parser_backend.formats.base import Format
 from parser_backend.formats.standard import usual_format
 from parser_backend.layers import get_layer
@@ -34,7 +34,7 @@ def page(corpus_id: int) -> str:
         corpus = corpus_or_404(session, corpus_id)
         documents, counts = documents_of(session, corpus), stage_counts(session, corpus)
         is_worked_on = any(n[Stage.DONE] or n[Stage.DISPUTED] for n in counts.values())
-        formats = [get_format(name) for name in FORMAT_NAMES]
+        formats = [get_format(name) for name in OUTPUT_FORMAT_NAMES]
         # The layer that the person came from leads, and then those with most finished work.
         layers = sorted(counts, key=lambda n: (n != requested_text("on"), -counts[n][Stage.DONE]))
         fitting = _fitting_formats(formats, corpus, layers, {each.format for each in documents})
@@ -65,13 +65,13 @@ def download(corpus_id: int) -> Response:
         name = _requested_export(session, corpus_or_404(session, corpus_id)).file_name
 
     return streamed(
-        lambda session: _requested_export(session, corpus_or_404(session, corpus_id)).text(), name
+        lambda session: _requested_export(session, corpus_or_404(session, corpus_id)).download(), name
     )
 
 
 def _account(session: Session, corpus: Corpus) -> Iterator[float | str]:
     export, opening, reported = _requested_export(session, corpus), "", 0.0
-    for piece in export.text():
+    for piece in export.preview():
         if len(opening) <= PREVIEWED_CHARACTERS:
             opening += piece
         if export.progress and export.progress.share > reported:

@@ -40,7 +40,7 @@ from annotator.web.services import corpus_or_404, services
 from parser_backend.drawing.pictures import is_right_to_left
 from parser_backend.formats import INPUT_FORMAT_NAMES, get_format
 from parser_backend.formats.columns import UnclearColumnError, translations_of
-from parser_backend.formats.source import NO_TIER, Source
+from parser_backend.formats.source import NO_TIER, Source, gathered
 from parser_backend.glosses import glosses_of
 from parser_backend.identification import language_warning
 from parser_backend.layers import LAYER_NAMES, in_usual_order
@@ -79,9 +79,9 @@ class ImportForm:
         sent = (name for name in request.form if name.startswith(_ROLE) and _option(name))
         roles = {name.removeprefix(_ROLE): request.form[name] for name in sent}
         files = [file for file in request.files.getlist("files") if file.filename]
-        sources = [
-            Source(str(file.filename), file.read(), encoding, column, roles) for file in files
-        ]
+        sources = gathered(
+            [Source(str(file.filename), file.read(), encoding, column, roles) for file in files]
+        )
         if _option("text"):
             sources.append(Source(PASTED, request.form["text"].encode(), "utf-8", column, roles))
         if not sources:

@@ -1,5 +1,7 @@
 """The form for a corpus's own scheme, and its TOML file."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import cast
 
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
@@ -22,7 +24,10 @@ from annotator.web.services import corpus_or_404, services
 from parser_backend.formats.source import Source
 from parser_backend.problem import InputError
 from parser_backend.schemes import (
+    Attribute,
     Label,
+    RelationKind,
+    RelationType,
     Scheme,
     Scope,
     faults_in,
@@ -107,14 +112,41 @@ def _saved_or_asked(corpus: Corpus, scheme: Scheme) -> ResponseReturnValue:
         report = save_scheme(services().store, corpus.id, scheme, is_confirmed())
     except UnconfirmedError as question:
         return _form(corpus, scheme, scheme.name, [], question=str(question)), 409
+    except InputError as error:
+        return _form(corpus, scheme, None, [str(error)]), 400
     return _to_settings(corpus.id, report)
 
 
 def _typed(name: str | None) -> Scheme:
     form = request.form
-    rows = zip(*map(form.getlist, ("label", "meaning", "key")), strict=False)
-    labels = tuple(Label(*row) for row in rows if "".join(row).strip())
-    return Scheme(name or form["name"], labels, cast("Scope", form["on"]), form["description"])
+    labels = tuple(Label(*row) for row in _rows("label", "meaning", "key"))
+    scheme = Scheme(name or form["name"], labels, cast("Scope", form["on"]), form["description"])
+    if scheme.on != "relations":
+        return scheme
+    columns = ("relation", "relation_meaning", "relation_key", "sources", "targets", "kind")
+    relations = (
+        RelationType(
+            label, meaning, key, _listed(sources), _listed(targets), cast("RelationKind", kind)
+        )
+        for label, meaning, key, sources, targets, kind in _rows(*columns)
+        if (label + meaning + key + sources + targets).strip()
+    )
+    attributes = (
+        Attribute(label, meaning, _listed(values), _listed(owners))
+        for label, meaning, values, owners in _rows(
+            "attribute", "attribute_meaning", "values", "for"
+        )
+    )
+    return replace(scheme, relations=tuple(relations), attributes=tuple(attributes))
+
+
+def _rows(*columns: str) -> Iterator[tuple[str, ...]]:
+    rows = zip(*map(request.form.getlist, columns), strict=False)
+    return (row for row in rows if "".join(row).strip())
+
+
+def _listed(text: str) -> tuple[str, ...]:
+    return tuple(each.strip() for each in text.split(",") if each.strip())
 
 
 def _form(

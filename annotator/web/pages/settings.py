@@ -4,7 +4,7 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from werkzeug import Response
 
 from annotator.corpus.corpora import TOKEN_STYLES, CorpusSettings
-from annotator.corpus.schemes import schemes_of
+from annotator.corpus.schemes import describe_scheme, schemes_of
 from annotator.corpus.settings import (
     configure_corpus,
     save_label_set,
@@ -16,7 +16,7 @@ from annotator.web.editors import describe_layer
 from annotator.web.pages import schemes
 from annotator.web.requests import is_confirmed, send
 from annotator.web.services import corpus_or_404, services
-from parser_backend.layers import is_own
+from parser_backend.layers import is_scheme
 from parser_backend.layers.base import LabelSet
 from parser_backend.problem import unknown_name
 
@@ -29,12 +29,13 @@ blueprint.register_blueprint(schemes.blueprint)
 def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        shown = [name for name in corpus.layers if not is_own(name)]
+        shown = [name for name in corpus.layers if not is_scheme(name)]
         return render_template(
             "corpus/settings.html",
             corpus=corpus,
             layer_names=layers_of(session, corpus),
             schemes=schemes_of(session, corpus).values(),
+            describe_scheme=describe_scheme,
             token_styles=TOKEN_STYLES,
             layers=[describe_layer(n, conventions_of(session, corpus, n)) for n in shown],
         )

@@ -5,4 +5,14 @@ from parser_backend.formats.jsonl.reader import read, sniff
 from parser_backend.formats.jsonl.records import write
 from parser_backend.layers import LAYER_NAMES
 
-FORMAT = Format("jsonl", "JSON lines", ".jsonl", LAYER_NAMES, sniff, read, write, own_schemes=True)
+FORMAT = Format(
+    "jsonl",
+    "JSON lines",
+    ".jsonl",
+    LAYER_NAMES,
+    sniff,
+    read,
+    write,
+    own_schemes=True,
+    relations=True,
+)

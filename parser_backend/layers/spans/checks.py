@@ -19,15 +19,20 @@ def unknown_labels(
     """Report labels that are not `known`. `parts` splits a label into members of the label set."""
     for node, group in groups.items():
         for part in (part for part in parts(group.label) if part not in known):
-            nearest = _nearest(part, known)
-            advice = (
-                f"did you mean {listed(map(quoted, nearest), 'or')}?"
-                if nearest
-                else f"choose from {listed(map(quoted, sorted(known)))}"
-            )
-            message = f"{quoted(part)} is not among the labels: {advice}"
+            message, nearest = unknown_label(part, known)
             fixes = tuple(group.label.replace(part, label) for label in nearest)
             yield Problem(severity, message, None, (node,), LABEL, fixes)
+
+
+def unknown_label(
+    label: str, known: Collection[str], kind: str = "labels"
+) -> tuple[str, list[str]]:
+    """The message for a label that is not known, and the known ones that are most like it."""
+    if nearest := _nearest(label, known):
+        advice = f"did you mean {listed(map(quoted, nearest), 'or')}?"
+    else:
+        advice = f"choose from {listed(map(quoted, sorted(known)))}" if known else "there are none"
+    return f"{quoted(label)} is not among the {kind}: {advice}", nearest
 
 
 def overlaps(groups: Mapping[str, Group], sentence: Sentence) -> Iterator[Problem]:

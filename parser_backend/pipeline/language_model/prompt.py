@@ -10,6 +10,7 @@ from importlib.resources import files
 from math import log, sqrt
 from typing import Any, NamedTuple
 
+from parser_backend.layers import is_relational
 from parser_backend.layers.base import Conventions, Layer
 from parser_backend.pipeline.language_model.chat import Message
 from parser_backend.sentence import Sentence
@@ -62,8 +63,9 @@ class Prompt:
 
     @property
     def described(self) -> dict[str, Any]:
-        scheme = self.conventions.scheme
-        return dict(notations().get(f"own-{scheme.on}" if scheme else self.layer.name, {}))
+        scheme, name = self.conventions.scheme, self.layer.name
+        kind = "own-relations" if is_relational(name) else f"own-{scheme.on}" if scheme else name
+        return dict(notations().get(kind, {}))
 
     def messages(self, sentence: Sentence, given: Given, *, short: bool = False) -> list[Message]:
         """A `short` prompt is for a small context."""
@@ -89,7 +91,12 @@ class Prompt:
         if "notation" in described:
             yield f"The notation. {' '.join(described['notation'].split())}"
         if example := described.get("example"):
-            shown = example.replace("LABEL", scheme.labels[0].name) if scheme else example
+            is_labelled = scheme and scheme.on != "relations"
+            shown = (
+                example.replace("LABEL", scheme.labels[0].name)
+                if scheme and is_labelled
+                else example
+            )
             yield f"The form of an answer, for `{notations()['sentence']}`:\n{_fenced(shown)}"
         if scheme and scheme.description:
             yield f"The scheme: {scheme.description}"
@@ -103,7 +110,11 @@ class Prompt:
     def _labels(self, *, explained: bool) -> Iterator[str]:
         scheme = self.conventions.scheme
         for name, (labels, _) in self.conventions.label_sets.items():
-            meanings = scheme.meanings if scheme else self.layer.inventory.get(name, {})
+            meanings = (
+                scheme.meanings_by_set.get(name, {})
+                if scheme
+                else self.layer.inventory.get(name, {})
+            )
             if (explained or scheme) and len(labels) <= _MOST_EXPLAINED_LABELS:
                 lines = (f"`{x}` {meanings.get(x, '')}".rstrip() for x in sorted(labels))
                 listed = "\n".join(lines)

@@ -61,6 +61,8 @@ export interface LayerEditor {
   helpsOnHover?: boolean;
   /** Whether a drag passes over words, rather than from one node to another. */
   dragSelectsWords?: boolean;
+  /** If so, whether one from this node leads to another all the same. */
+  dragsFrom?(node: string): boolean;
   /** Each returns whether it has dealt with the click or the drag. If not, nodes are linked. */
   activate?(editor: EditorContext, id: string, secondary: boolean): boolean;
   drag?(editor: EditorContext, from: string, to: string, shifted: boolean): boolean;

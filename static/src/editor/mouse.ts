@@ -94,7 +94,7 @@ function follow(editor: Editor, node: string, press: MouseEvent): void {
   listen("pointermove", ({ x, y, target }) => {
     dragged ||= Math.hypot(x - press.x, y - press.y) > DRAG_PIXELS;
     if (!dragged) return;
-    if (editor.layerEditor.dragSelectsWords) {
+    if (editor.layerEditor.dragSelectsWords && !editor.layerEditor.dragsFrom?.(node)) {
       const [from, to] = [wordNumber(node), wordNumber(dataAt(target, "node") ?? "")];
       if (from !== null && to !== null) paintDraggedWords(wordsBetween(from, to));
     } else {

@@ -6,6 +6,7 @@ import { amr } from "./amr";
 import { coref } from "./coref";
 import { frames } from "./frames";
 import { gfl } from "./gfl";
+import { relationScheme } from "./relations";
 import { semdep } from "./semdep";
 import { entities, mwe, ownScheme, supersenses } from "./spans";
 import { tags } from "./tags";
@@ -41,5 +42,6 @@ const EDITORS: Record<string, LayerEditor> = {
 
 export function layerEditorFor(layer: LayerInfo): LayerEditor {
   if (layer.name.startsWith("own-")) return ownScheme(layer);
+  if (layer.name.startsWith("rel-")) return relationScheme(layer);
   return EDITORS[layer.name] ?? textOnly;
 }

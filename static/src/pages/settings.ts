@@ -4,13 +4,15 @@ import "../page";
 import { byId } from "../dom";
 
 function editScheme(form: HTMLElement): void {
-  const rows = byId("label-rows");
-  byId("add-row").onclick = () => {
-    rows.append(byId<HTMLTemplateElement>("blank-row").content.cloneNode(true));
-    rows.lastElementChild?.querySelector("input")?.focus();
-  };
-  rows.onclick = ({ target }) =>
-    (target as Element).closest("[data-remove-row]")?.parentElement?.remove();
+  for (const adder of form.querySelectorAll<HTMLElement>("[data-adds]")) {
+    const rows = byId(adder.dataset.to ?? "");
+    adder.onclick = () => {
+      rows.append(byId<HTMLTemplateElement>(adder.dataset.adds ?? "").content.cloneNode(true));
+      rows.lastElementChild?.querySelector("input")?.focus();
+    };
+    rows.onclick = ({ target }) =>
+      (target as Element).closest("[data-remove-row]")?.parentElement?.remove();
+  }
   form.oninput = () => {
     window.onbeforeunload = (event) => event.preventDefault();
   };

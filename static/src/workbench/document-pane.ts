@@ -96,7 +96,7 @@ export class DocumentPane {
   focus(focus: Focus): void {
     const { opened, editor } = this.workbench;
     const current = this.#part?.sentences.find(({ id }) => id === opened.id);
-    if (current && this.#showsSpans) current.spans = spansOf(editor.layerState);
+    if (current && this.#showsSpans) current.spans = focus.spans ?? spansOf(editor.layerState);
     this.#focus = focus;
     this.draw();
   }
@@ -151,7 +151,8 @@ export class DocumentPane {
   }
 
   get #hasSpans(): boolean {
-    return DOCUMENT_LAYERS.includes(this.workbench.editor.layerState.layer.name);
+    const { name } = this.workbench.editor.layerState.layer;
+    return DOCUMENT_LAYERS.includes(name) || name.startsWith("rel-");
   }
 
   get #showsSpans(): boolean {
@@ -169,7 +170,7 @@ export class DocumentPane {
 
   /** A name that stands alone has no index. */
   #look(span: NamedSpan, count: number) {
-    const { name, take } = this.#focus;
+    const { name, take, linked, describe } = this.#focus;
     if (count > 1 && !this.#numbers.has(span.name))
       this.#numbers.set(span.name, this.#numbers.size + 1);
     const number = count > 1 ? this.#numbers.get(span.name) : undefined;
@@ -181,8 +182,8 @@ export class DocumentPane {
       return take(span);
     };
     return {
-      class: classes({ named: true, lit: span.name === name }),
-      title: `${span.name} ${span.kind}`,
+      class: classes({ named: true, lit: span.name === name || linked?.includes(span.name) }),
+      title: describe?.(span) ?? `${span.name} ${span.kind}`,
       "data-name": span.name,
       "data-index": number && letters(number),
       "data-hue": number && Math.round(((number * GOLDEN_ANGLE) % 360) / 30) % 12,

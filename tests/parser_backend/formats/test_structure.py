@@ -27,7 +27,6 @@ REFUSED = {
     "OntoGUM": ("coreference", "# begin document \n0\tMira\t(1)\n1\trows\t_\n# end document\n"),
     "mentions": ("coreference", "0 Mira (1|(2)\n1 Dorn 1)\n2 rows -\n"),
     "WebAnno": ("WebAnno", "#FORMAT=WebAnno TSV 3.2\n\n#Text=Hi\n1-1\t0-2\tHi\t_\n"),
-    "brat": ("brat", "T1\tPerson 0 4\tMira\nT2\tPlace 15 25\tNew Harbor in the north\n"),
     "CHAT": ("CHAT", "@Begin\n*CHI:\tI want more juice .\n@End\n"),
     "Praat": ("Praat", 'File type = "ooTextFile"\nObject class = "TextGrid"\n'),
     "M2": ("M2", "S Gulls flies .\nA 1 2|||R:VERB|||fly|||REQUIRED|||-NONE-|||0\n"),
