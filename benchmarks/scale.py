@@ -8,10 +8,11 @@ from contextlib import closing, contextmanager
 from functools import partial
 from html import unescape
 from pathlib import Path
-from shutil import copytree
+from shutil import copytree, ignore_patterns
 from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
+from urllib.parse import urlencode
 from uuid import uuid4
 
 import click
@@ -20,6 +21,7 @@ from sqlalchemy import update
 from annotator.corpus.listing import PAGE_SIZE, size_of
 from annotator.home import Home
 from annotator.models.preannotation import request_parses
+from annotator.store.engine import BACKUPS, Store
 from annotator.store.tables import CachedStatus, Corpus, StoredSentence
 from annotator.web import create_app
 from benchmarks.figures import report
@@ -28,10 +30,20 @@ from benchmarks.repeating import EWT_SENTENCES, build_corpus
 
 SMALL, LARGE = 10_000, 1_000_000
 ROUNDS = 21
-SLOW_ROUNDS = 3
-"""For what takes more than a second."""
+SLOW_MILLISECONDS = 1000
+"""A request gets no more than three rounds once they have taken this long."""
 MARKED = 200
 """Sentences that are flagged, and others that are drafts, spread over the whole corpus."""
+
+TEXTS = ("the", "th", "good", "price", "coffee")
+"""From half of all sentences to one in a thousand."""
+CORPUS_PAGES = (
+    *("splits", "splits/1", "releases", "documents", "export", "settings", "models", "batches"),
+    *("dashboard", "dashboard/figures", "adjudication", "questions", "guidelines", "rewrites"),
+    *("courses", "folder", "read", "agreement", "statistics", "consistency", "validation"),
+)
+"""The last four then fetch a report on the whole corpus, which `reports` times."""
+API_LISTS = ("sentences", "documents", "splits", "progress")
 
 _MADE_UP_DOUBT = (CachedStatus.sentence_id * 7919 % 1_000_003 + 1) / 1e7
 """Parsing a million sentences would take hours."""
@@ -48,22 +60,25 @@ class Visitor:
         token = re.findall(r'name="csrf-token" content="([^"]+)"', self.get("/import").text)[0]
         self.client.environ_base["HTTP_X_CSRFTOKEN"] = token
         self.random = random.Random(0)
+        with self.services.store.reading() as session:
+            self.size = size_of(session, session.get_one(Corpus, 1))
+
+    def add_work(self) -> None:
+        """Give each sentence a doubt and a request to the parser, and some a flag or a draft."""
+        spread = range(1, self.size, self.size // MARKED)
         with self.services.store.writing() as session:
-            corpus = session.get_one(Corpus, 1)
-            self.size = size_of(session, corpus)
-            request_parses(session, corpus, self.services.parser)
+            request_parses(session, session.get_one(Corpus, 1), self.services.parser)
             session.execute(update(CachedStatus).values(doubt=_MADE_UP_DOUBT))
-            spread = range(1, self.size, self.size // MARKED)
             flagged = update(StoredSentence).where(StoredSentence.id.in_(spread))
             session.execute(flagged.values(flagged=True))
         for sentence_id in spread:
             self.save(sentence_id + 1, "gfl", "", "draft")
-        self.middle_of_the_useful = f"/corpora/1?order=useful&page={self.size // PAGE_SIZE // 2}"
-        middle = self.get(self.middle_of_the_useful).text
-        self.next_from_the_middle = unescape(re.findall(r'href="([^"]+)">Next<', middle)[0])
+
+    def next_from(self, url: str) -> str:
+        return unescape(str(re.findall(r'href="([^"]+)">Next<', self.get(url).text)[0]))
 
     def get(self, url: str) -> Any:
-        return _accepted(self.client.get(url))
+        return _accepted(self.client.get(url, buffered=True))
 
     def save(self, sentence_id: int, layer: str, text: str, state: str) -> None:
         save = {
@@ -83,34 +98,44 @@ class Visitor:
 
     def requests(self) -> dict[str, Callable[[], Request]]:
         """Each gets ready, untimed, and gives the request to be timed."""
-        last = self.size // PAGE_SIZE
+        last, corpus, api = self.size // PAGE_SIZE, "/corpora/1", "/api/v1/corpora/1"
+        middle_of_the_useful = f"{corpus}?order=useful&page={last // 2}"
+        pattern = urlencode({"q": "pattern { V [upos=VERB]; V -[obj]-> O }", "on": "ud"})
         urls = {
             "the front page": "/",
-            "the corpus page": "/corpora/1",
-            "its middle page": f"/corpora/1?page={last // 2}",
-            "its last page": f"/corpora/1?page={last}",
-            "done on UD, a deep page": f"/corpora/1?on=ud&stage=done&page={last - 1}",
-            "empty on any layer, a deep page": f"/corpora/1?stage=empty&page={last - 1}",
-            "drafts, which are few": "/corpora/1?stage=draft&page=3",
-            "flagged, which are few": "/corpora/1?mark=flagged&page=3",
-            "one document": "/corpora/1?document=1&page=150",
-            "filtered by text": "/corpora/1?q=coffee",
-            "filtered by the commonest word": "/corpora/1?q=the",
-            "most useful first": "/corpora/1?order=useful",
-            "most useful first, Next from its middle page": self.next_from_the_middle,
-            "most useful first, its middle page by number": self.middle_of_the_useful,
-            "Annotate": "/corpora/1/annotate",
-            "Annotate, with all done": "/corpora/1/annotate?on=ud",
-            "the workbench": "/sentences/{}",
-            "a sentence's sheets": "/sentences/{}/sheets",
-            "its sheets, among drafts": "/sentences/{}/sheets?stage=draft",
-            "its sheets, most useful first": "/sentences/{}/sheets?order=useful",
+            "the corpus page": corpus,
+            "its middle page": f"{corpus}?page={last // 2}",
+            "its last page": f"{corpus}?page={last}",
+            "done on UD, a deep page": f"{corpus}?on=ud&stage=done&page={last - 1}",
+            "empty on any layer, a deep page": f"{corpus}?stage=empty&page={last - 1}",
+            "drafts, which are few": f"{corpus}?stage=draft&page=3",
+            "flagged, which are few": f"{corpus}?mark=flagged&page=3",
+            "one file": f"{corpus}?document=1&page=150",
+            **{f"filtered by the text `{text}`": f"{corpus}?q={text}" for text in TEXTS},
+            "filtered by the text `the`, Next": self.next_from(f"{corpus}?q=the"),
+            "most useful first": f"{corpus}?order=useful",
+            "most useful first, Next from its middle page": self.next_from(middle_of_the_useful),
+            "most useful first, its middle page by number": middle_of_the_useful,
+            "most useful first, its last page by number": f"{corpus}?order=useful&page={last}",
+            "Annotate": f"{corpus}/annotate",
+            "Annotate, with all done": f"{corpus}/annotate?on=ud",
+            "the workbench": "/sentences/{id}",
+            "a sentence's sheets": "/sentences/{id}/sheets",
+            "its sheets, among drafts": "/sentences/{id}/sheets?stage=draft",
+            "its sheets, most useful first": "/sentences/{id}/sheets?order=useful",
+            "its sheets, filtered by the text `the`": "/sentences/{id}/sheets?q=the",
+            "its history": "/sentences/{id}/layers/ud/history",
+            "its document": "/sentences/{id}/document",
+            "a search for a word": f"{corpus}/search?q=the",
+            "a search for a pattern": f"{corpus}/search?{pattern}",
+            **{f"the page {path}": f"{corpus}/{path}" for path in CORPUS_PAGES},
+            **{f"the API's {path}": f"{api}/{path}" for path in API_LISTS},
         }
         pages = {name: partial(self._ready_to_get, url) for name, url in urls.items()}
         return {**pages, "a save": self._ready_to_save}
 
     def _ready_to_get(self, url: str) -> Request:
-        return partial(self.get, url.format(self.any_sentence()))
+        return partial(self.get, url.replace("{id}", str(self.any_sentence())))
 
     def _ready_to_save(self) -> Request:
         sentence_id = self.any_sentence()
@@ -130,36 +155,57 @@ def milliseconds(request: Request) -> float:
     return 1000 * (time.perf_counter() - started)
 
 
-def compare(small: Visitor, large: Visitor) -> None:
+def compare(small: Visitor, large: Visitor, only: str) -> None:
     """The two sizes take turns, after one round that warms the caches."""
-    for name in small.requests():
-        sides = [visitor.requests()[name] for visitor in (small, large)]
-        is_slow = max(milliseconds(ready()) for ready in sides) > 1000
-        rounds = range(SLOW_ROUNDS if is_slow else ROUNDS)
-        times = [[milliseconds(ready()) for ready in sides] for _ in rounds]
+    requests = [visitor.requests() for visitor in (small, large)]
+    for name in (name for name in requests[0] if re.search(only, name)):
+        sides = [each[name] for each in requests]
+        first = [milliseconds(ready()) for ready in sides]
+        if first[1] > SLOW_MILLISECONDS:
+            report(f"{name}, the first time ({first[0]:,.0f} ms)", first[1], "{:,.0f} ms")
+        times: list[list[float]] = []
+        while len(times) < ROUNDS and (len(times) < 3 or sum(map(max, times)) < SLOW_MILLISECONDS):
+            times.append([milliseconds(ready()) for ready in sides])
         few, many = map(median, zip(*times, strict=True))
         report(f"{name} ({few:.1f} ms, {many:.1f} ms)", many / few, "{:.2f} times", at_most=2)
 
 
+def build(folder: Path, data: Path, sentences: int) -> None:
+    """Make a data folder, or bring one that was made before up to date."""
+    if not folder.exists():
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=folder.parent) as scratch:
+            build_corpus(home := Home(Path(scratch, "home")), data, sentences)
+            visitor = Visitor(home)
+            with closing(visitor.services):
+                visitor.add_work()
+            home.folder.rename(folder)
+    Store(Home(folder)).close()
+
+
 @contextmanager
-def visiting(data: Path, sentences: int, built: Path | None = None) -> Iterator[Visitor]:
-    with TemporaryDirectory() as folder:
-        if built:
-            copytree(built, folder, dirs_exist_ok=True)
-        else:
-            build_corpus(Home(Path(folder)), data, sentences)
+def visiting(built: Path) -> Iterator[Visitor]:
+    """Visit a copy, since saves change it."""
+    with TemporaryDirectory(dir=built.parent) as folder:
+        copytree(built, folder, ignore=ignore_patterns(BACKUPS), dirs_exist_ok=True)
         visitor = Visitor(Home(Path(folder)))
         with closing(visitor.services):
             yield visitor
 
 
 @click.command()
-@click.option("--large", type=Path, help="A folder that `benchmarks.repeating` made. It is copied.")
+@click.option("--keep", type=Path, help="Keep the two corpora in this folder, for later runs.")
+@click.option("--sentences", default=LARGE, show_default=True, help="In the larger corpus.")
+@click.option("--only", default="", help="Time only requests whose name matches this pattern.")
 @data_option
-def main(large: Path | None, data: Path) -> None:
-    with visiting(data, SMALL) as few, visiting(data, LARGE, large) as many:
-        click.echo(f"Medians at {few.size:,} and at {many.size:,} sentences")
-        compare(few, many)
+def main(keep: Path | None, sentences: int, only: str, data: Path) -> None:
+    with TemporaryDirectory() as scratch:
+        small, large = ((keep or Path(scratch)) / str(size) for size in (SMALL, sentences))
+        build(small, data, SMALL)
+        build(large, data, sentences)
+        with visiting(small) as few, visiting(large) as many:
+            click.echo(f"Medians at {few.size:,} and at {many.size:,} sentences")
+            compare(few, many, only)
 
 
 if __name__ == "__main__":

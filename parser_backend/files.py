@@ -63,7 +63,7 @@ def score(gold: Iterable[Item], predicted: Iterable[Item]) -> dict[str, dict[str
     """
     from parser_backend.scoring.scorecard import score_items
 
-    card = score_items(list(gold), list(predicted))
+    card = score_items(gold, predicted)
     log = logging.getLogger(__name__)
     if card.missing:
         log.warning("Gold sentences with no prediction, counted as wrong: %d.", card.missing)

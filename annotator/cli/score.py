@@ -36,13 +36,12 @@ def score(
     protect_inputs(output, gold, predicted)
     counts: Counter[str] = Counter()
 
-    def read(file: str) -> list[Item]:
+    def read(file: str) -> Iterator[Item]:
         with inputs.open(file) as source:
             reporter = Reporter(source, counts)
-            items = list(reporter.usable(read_items(source, inputs.format)[1]))
-            for item in items:
+            for item in reporter.usable(read_items(source, inputs.format)[1]):
                 reporter.report_unreadable(item)
-            return items
+                yield item
 
     card = score_items(read(gold), read(predicted))
     write_text([json.dumps(card.scores), "\n"] if as_json else _table(card), output)

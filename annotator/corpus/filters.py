@@ -123,11 +123,11 @@ def _with_text(text: str) -> SelectBase:
     if (indexed := rows_with(WORDS, [text], unfinished=True)) is not None:
         by_text = by_text.where(found.tokenisation_id.in_(indexed))
     if not is_one_term(text):
-        by_text = by_text.join(found.tokenisation).where(_holds(text))
+        by_text = by_text.join(found.tokenisation).where(holds_text(text))
     return union_all(by_text, select(found.id).filter_by(key=text))
 
 
-def _holds(text: str) -> ColumnElement[bool]:
+def holds_text(text: str) -> ColumnElement[bool]:
     """The condition that a sentence contains the text, ignoring case.
 
     For ASCII, SQLite's own `upper` is quicker than our `lower`.

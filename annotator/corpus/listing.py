@@ -2,20 +2,43 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from itertools import accumulate
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, islice
+from math import ceil, inf
+from typing import Any, Self
 
-from sqlalchemy import ColumnElement, ScalarSelect, Select, desc, exists, func, select, tuple_
+from sqlalchemy import (
+    ColumnElement,
+    CompoundSelect,
+    ScalarSelect,
+    Select,
+    and_,
+    desc,
+    exists,
+    func,
+    select,
+    true,
+    tuple_,
+    union_all,
+)
 from sqlalchemy.orm import Session, aliased
 
-from annotator.corpus.filters import MOST_USEFUL, Filter, matching, on_stages, rank_of
+from annotator.chunks import batched
+from annotator.corpus.filters import MOST_USEFUL, Filter, holds_text, matching, on_stages, rank_of
 from annotator.store.conventions import layers_of
+from annotator.store.fulltext import has_terms, is_common, is_one_term
 from annotator.store.sentences import IN_ITS_DOCUMENT, sentences_of
 from annotator.store.status import Note, Stage, title_of
 from annotator.store.status_cache import ALL_LAYERS, BLOCK, Doubt, StageCount, unpack_stages
-from annotator.store.tables import Comment, Corpus, Document, ParseRequest, StoredSentence
+from annotator.store.tables import (
+    Comment,
+    Corpus,
+    Document,
+    ParseRequest,
+    StoredSentence,
+    Tokenisation,
+)
 from parser_backend.problem import InputError, unknown_name
 
 # Counting and finding sentences by their stages, from the tallies of their blocks.
@@ -55,6 +78,31 @@ class Blocks:
             return []
         ids = self._sentences_in([block[:2] for block in needed])
         return list(self.session.scalars(ids.offset(skipped - starts[first]).limit(wanted)))
+
+    def beside(self, row: StoredSentence, wanted: int, *, after: bool) -> list[int]:
+        """The ids of the sentences on one side of this one, in text order."""
+        here = row.position or 0
+        own = row.document_id, here // BLOCK
+        earlier = self._tallies().with_only_columns(_SIZE).where(tuple_(*_BLOCK) < own)
+        in_block = self._sentences_in([own]).where(StoredSentence.position < here + after)
+        passed = (self.session.scalar(earlier) or 0) + _count(self.session, in_block)
+        if after:
+            return self.ids(passed, wanted)
+        return self.ids(max(0, passed - wanted), min(wanted, passed))
+
+    def left_out(self) -> CompoundSelect[int]:
+        """Select the ids of the corpus's other sentences, also those that it does not show."""
+        files = select(Document.id).filter_by(corpus_id=self.corpus_id)
+        failing = replace(self, conditions=(~and_(true(), *self.conditions),))._tallies()
+        kinds = failing.with_only_columns(StageCount.document_id, StageCount.stages)
+        kind, row = kinds.distinct().subquery(), aliased(StoredSentence)
+        return union_all(
+            select(row.id).where(
+                row.document_id == kind.c.document_id, row.stages == kind.c.stages
+            ),
+            select(row.id).where(row.document_id.in_(files.filter_by(visible=False))),
+            select(row.id).where(row.document_id.in_(files), row.position.is_(None)),
+        )
 
     def nearest(self, row: StoredSentence, *, after: bool) -> StoredSentence | None:
         here = row.position or 0
@@ -120,28 +168,57 @@ class Blocks:
 
 
 _PLACE = (StoredSentence.document_id, StoredSentence.position)
+MOST_STEPPED = 500
+"""Stepping over a sentence takes a hundred times as long as over its entry in the index."""
 
 
 @dataclass(frozen=True)
 class DoubtOrder:
-    """Finds a corpus's sentences in order of the model's doubt. `layer` is as in `Doubt`."""
+    """Finds a corpus's sentences in order of the model's doubt. `layer` is as in `Doubt`.
+
+    `blocks` counts the same sentences.
+    """
 
     session: Session
     corpus_id: int
     layer: str
     conditions: tuple[ColumnElement[bool], ...]
+    blocks: Blocks
 
     def ids(self, skipped: int, wanted: int) -> list[int]:
-        doubted = self._doubted().with_only_columns(StoredSentence.id)
+        if not (total := self.blocks.count()):
+            return []
+        ceiling, above = self._landmark(skipped, total)
+        doubted = self._doubted().with_only_columns(StoredSentence.id).where(Doubt.doubt <= ceiling)
         in_order = doubted.order_by(desc(Doubt.doubt), *_PLACE)
-        ids = list(self.session.scalars(in_order.offset(skipped).limit(wanted)))
-        if len(ids) == wanted:
+        ids = list(self.session.scalars(in_order.offset(skipped - above).limit(wanted)))
+        if (missing := min(wanted, total - skipped) - len(ids)) <= 0:
             return ids
-        passed = self.session.scalar(select(func.count()).select_from(doubted.subquery())) or 0
+        passed = 0 if ids else skipped - above - _count(self.session, doubted)
         others = self._others().with_only_columns(StoredSentence.id)
-        return ids + list(
-            self.session.scalars(others.offset(max(0, skipped - passed)).limit(wanted - len(ids)))
-        )
+        return ids + list(self.session.scalars(others.offset(passed).limit(missing)))
+
+    def _landmark(self, skipped: int, total: int) -> tuple[float, int]:
+        """Find a doubt just before a place in the list, and how many listed sentences have more.
+
+        It goes by the index alone, and then subtracts the sentences that the list leaves out.
+        """
+        sizes = select(func.sum(Document.size)).filter_by(corpus_id=self.corpus_id)
+        if skipped < MOST_STEPPED or (self.session.scalar(sizes) or 0) - total > skipped:
+            return inf, 0
+        own = select(Doubt.doubt).filter_by(corpus_id=self.corpus_id, layer=self.layer)
+        start = skipped - MOST_STEPPED
+        run = own.order_by(desc(Doubt.doubt)).offset(start).limit(MOST_STEPPED + 1)
+        doubts = self.session.scalars(run).all()
+        ceiling = doubts[-1] if doubts else 0.0
+        if doubts and doubts[0] > ceiling:
+            above = start + doubts.index(ceiling)
+        else:
+            above = _count(self.session, own.where(Doubt.doubt > ceiling))
+        # `+ 0`: search by id
+        unlisted = select(Doubt.doubt).where(Doubt.layer == self.layer, Doubt.doubt + 0 > ceiling)
+        unlisted = unlisted.where(Doubt.sentence_id.in_(self.blocks.left_out()))
+        return ceiling, above - _count(self.session, unlisted)
 
     def nearest(self, row: StoredSentence, *, after: bool) -> StoredSentence | None:
         ids = self.beside(row, 1, after=after)
@@ -200,6 +277,57 @@ class DoubtOrder:
         return sentences_of(self.corpus_id).where(~doubted, *self.conditions)
 
 
+# Filtering by a text that many sentences have. Going through them in order soon fills a page, where
+# the full-text index would first find and sort them all.
+
+
+MOST_COUNTED = 5000
+_WINDOWS = (150, 600, 2400, 9600)
+
+
+@dataclass(frozen=True)
+class TextScan:
+    """Finds the sentences with a common `text` among those of an index, or gives up with None."""
+
+    session: Session
+    index: Blocks | DoubtOrder
+    text: str
+
+    @classmethod
+    def of(cls, session: Session, corpus: Corpus, chosen: Filter) -> Self | None:
+        text = chosen.text.strip()
+        if not text or size_of(session, corpus) <= 2 * MOST_COUNTED:
+            return None
+        index = _index(session, corpus, replace(chosen, text=""))
+        is_worthwhile = index and is_common(session, text, MOST_COUNTED)
+        return cls(session, index, text) if index and is_worthwhile else None
+
+    def beside(self, row: StoredSentence | None, wanted: int, *, after: bool) -> list[int] | None:
+        """The ids on one side of a sentence, nearest first. Without one, from the list's start."""
+        found: list[int] = []
+        for size in _WINDOWS:
+            ids = self.index.beside(row, size, after=after) if row else self.index.ids(0, size)
+            found += islice(self._passing(ids if after else ids[::-1]), wanted - len(found))
+            if len(found) == wanted or len(ids) < size:
+                return found
+            row = self.session.get(StoredSentence, ids[-1 if after else 0])
+        return None
+
+    def _passing(self, ids: Sequence[int]) -> Iterator[int]:
+        is_named = StoredSentence.key == self.text
+        texts = select(StoredSentence.id, is_named, Tokenisation.text, Tokenisation.tokens)
+        texts = texts.join(StoredSentence.tokenisation)
+        if not is_one_term(self.text):
+            texts = texts.where(is_named | holds_text(self.text))
+        for some in batched(ids, _WINDOWS[0]):
+            rows = self.session.execute(texts.where(StoredSentence.id.in_(some)))
+            by_id = {id_: rest for id_, *rest in rows}
+            for id_ in filter(by_id.__contains__, some):
+                named, text, tokens = by_id[id_]
+                if named or has_terms(self.text, text, tokens):
+                    yield id_
+
+
 PAGE_SIZE = 50
 
 
@@ -230,6 +358,20 @@ class Bookmark:
     after: bool
 
 
+@dataclass(frozen=True)
+class ListPage:
+    """A page of the sentence list.
+
+    Unless it `is_counted`, more than `found` pass the filter, and `last` is the next page.
+    """
+
+    sentences: list[ListedSentence]
+    number: int
+    last: int
+    found: int
+    is_counted: bool = True
+
+
 def documents_of(session: Session, corpus: Corpus) -> Sequence[Document]:
     shown = select(Document).filter_by(corpus_id=corpus.id, visible=True)
     return session.scalars(shown.order_by(Document.id)).all()
@@ -254,15 +396,48 @@ def stage_counts(session: Session, corpus: Corpus) -> dict[str, Counter[str]]:
 def count_matching(session: Session, corpus: Corpus, chosen: Filter) -> int:
     if chosen.can_use_stage_counts:
         return _blocks(session, corpus, chosen).count()
-    ids = matching(corpus, chosen).with_only_columns(StoredSentence.id).order_by(None)
-    return session.scalar(select(func.count()).select_from(ids.subquery())) or 0
+    return _count(session, matching(corpus, chosen).with_only_columns(StoredSentence.id))
+
+
+def _count(session: Session, rows: Select[Any]) -> int:
+    return session.scalar(select(func.count()).select_from(rows.order_by(None).subquery())) or 0
+
+
+def open_page(
+    session: Session, corpus: Corpus, chosen: Filter, page: int, bookmark: Bookmark | None = None
+) -> ListPage:
+    """Load a page of the list, or else its last. The sentences of a common text are not counted."""
+    skipped = (page - 1) * PAGE_SIZE
+    if scan := TextScan.of(session, corpus, chosen):
+        row = _bookmarked(session, corpus, bookmark) if skipped else None
+        if row and bookmark and not bookmark.after:
+            earlier = scan.beside(row, PAGE_SIZE, after=False)
+            ids = [*earlier[::-1], row.id] if earlier else None
+        else:
+            ids = scan.beside(row, PAGE_SIZE + 1, after=True) if row or not skipped else None
+        if ids and len(ids) > PAGE_SIZE:
+            listed = _listed(session, corpus, ids[:PAGE_SIZE])
+            return ListPage(listed, page, page + 1, skipped + PAGE_SIZE, is_counted=False)
+    if not chosen.can_use_stage_counts:
+        # Finding the sentences is the slow part, so they are counted in the same statement.
+        counted = matching(corpus, chosen).with_only_columns(StoredSentence.id, func.count().over())
+        if rows := session.execute(counted.offset(skipped).limit(PAGE_SIZE)).all():
+            listed, found = _listed(session, corpus, [id_ for id_, _ in rows]), rows[0][1]
+            return ListPage(listed, page, ceil(found / PAGE_SIZE), found)
+    found = count_matching(session, corpus, chosen)
+    last = max(1, ceil(found / PAGE_SIZE))
+    listed = list_page(session, corpus, chosen, min(page, last), bookmark) if found else []
+    return ListPage(listed, min(page, last), last, found)
 
 
 def list_page(
     session: Session, corpus: Corpus, chosen: Filter, page: int, bookmark: Bookmark | None = None
 ) -> list[ListedSentence]:
     """Load one page of the sentence list. Pages count from 1."""
-    ids = _ids(session, corpus, chosen, (page - 1) * PAGE_SIZE, bookmark)
+    return _listed(session, corpus, _ids(session, corpus, chosen, (page - 1) * PAGE_SIZE, bookmark))
+
+
+def _listed(session: Session, corpus: Corpus, ids: Sequence[int]) -> list[ListedSentence]:
     on_page = select(StoredSentence, StoredSentence.stages).where(StoredSentence.id.in_(ids))
     rows = sorted(session.execute(on_page), key=lambda found: ids.index(found[0].id))
     comments = Counter(
@@ -270,12 +445,19 @@ def list_page(
     )
     requests = session.scalars(select(ParseRequest).where(ParseRequest.sentence_id.in_(ids)))
     failures = {request.sentence_id: request.failure for request in requests}
-    documents = documents_of(session, corpus)
+    sizes = select(Document.id, Document.size).filter_by(corpus_id=corpus.id, visible=True)
+    before, total = {}, 0
+    for id_, size in session.execute(sizes.order_by(Document.id)):
+        before[id_], total = total, total + size
     return [
         ListedSentence(
-            r, number_of(r, documents), unpack_stages(stages), comments[r.id], failures.get(r.id)
+            row,
+            before[row.document_id] + (row.position or 0) + 1,
+            unpack_stages(stages),
+            comments[row.id],
+            failures.get(row.id),
         )
-        for r, stages in rows
+        for row, stages in rows
     ]
 
 
@@ -292,6 +474,9 @@ def neighbour(
     corpus = row.document.corpus
     if index := _index(session, corpus, chosen):
         return index.nearest(row, after=after)
+    scan = TextScan.of(session, corpus, chosen)
+    if scan and (ids := scan.beside(row, 1, after=after)) is not None:
+        return session.get(StoredSentence, ids[0]) if ids else None
     rank = rank_of(corpus, chosen)
     here = tuple(session.execute(select(*rank).where(StoredSentence.id == row.id)).one())
     query = matching(corpus, chosen).order_by(None).limit(1)
@@ -316,15 +501,22 @@ def _ids(
 ) -> list[int]:
     index = _index(session, corpus, chosen)
     if bookmark and skipped and isinstance(index, DoubtOrder):
-        row = session.scalar(
-            sentences_of(corpus.id).where(StoredSentence.id == bookmark.sentence_id)
-        )
+        row = _bookmarked(session, corpus, bookmark)
         if row and (beside := index.beside(row, PAGE_SIZE, after=bookmark.after)):
             return beside
     if index:
         return index.ids(skipped, PAGE_SIZE)
     ids = matching(corpus, chosen).with_only_columns(StoredSentence.id)
     return list(session.scalars(ids.offset(skipped).limit(PAGE_SIZE)))
+
+
+def _bookmarked(
+    session: Session, corpus: Corpus, bookmark: Bookmark | None
+) -> StoredSentence | None:
+    own = sentences_of(corpus.id)
+    return (
+        session.scalar(own.where(StoredSentence.id == bookmark.sentence_id)) if bookmark else None
+    )
 
 
 def _index(session: Session, corpus: Corpus, chosen: Filter) -> Blocks | DoubtOrder | None:
@@ -337,7 +529,8 @@ def _index(session: Session, corpus: Corpus, chosen: Filter) -> Blocks | DoubtOr
         return None
     in_document = [] if chosen.document is None else [Document.id == chosen.document]
     conditions = (*in_document, *on_stages(StoredSentence.stages, corpus, chosen))
-    return DoubtOrder(session, corpus.id, chosen.layer or ALL_LAYERS, conditions)
+    blocks = _blocks(session, corpus, chosen)
+    return DoubtOrder(session, corpus.id, chosen.layer or ALL_LAYERS, conditions, blocks)
 
 
 def _has_hidden_doubts(session: Session, corpus: Corpus) -> bool:

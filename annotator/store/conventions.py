@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import msgspec
-from sqlalchemy import ForeignKey, select
+from sqlalchemy import ForeignKey, bindparam, select
 from sqlalchemy.orm import Mapped, Session, mapped_column
 
 from annotator.store.locks import take_turn
@@ -49,13 +49,27 @@ def put_scheme(session: Session, corpus: Corpus, scheme: Scheme) -> None:
 
 
 _NO_LABELS = LabelSet(frozenset())
+# Every keystroke runs this, and building it takes longer than running it.
+_STORED = select(StoredLabelSet.name, StoredLabelSet.labels, StoredLabelSet.closed).filter_by(
+    corpus_id=bindparam("corpus"), layer=bindparam("layer")
+)
+
+
+@lru_cache(maxsize=64)
+def _usual_labels(layer: str) -> Mapping[str, LabelSet]:
+    return {name: LabelSet(frozenset(own)) for name, own in get_layer(layer).inventory.items()}
+
+
+@lru_cache(maxsize=256)
+def _shared(labels: frozenset[str]) -> frozenset[str]:
+    """One object for equal sets. Checks are cached by the set, and would else compare them."""
+    return labels
 
 
 def conventions_of(session: Session, corpus: Corpus, layer: str) -> Conventions:
-    inventory = get_layer(layer).inventory
-    label_sets = {name: LabelSet(frozenset(labels)) for name, labels in inventory.items()}
-    for row in session.scalars(select(StoredLabelSet).filter_by(corpus_id=corpus.id, layer=layer)):
-        label_sets[row.name] = LabelSet(frozenset(row.labels), row.closed)
+    label_sets = dict(_usual_labels(layer))
+    for name, labels, closed in session.execute(_STORED, {"corpus": corpus.id, "layer": layer}):
+        label_sets[name] = LabelSet(_shared(frozenset(labels)), closed)
     conventions = Conventions(corpus.language, label_sets, options=corpus.options)
     scheme = find_scheme(session, corpus, layer)
     return under_scheme(conventions, scheme) if scheme else conventions

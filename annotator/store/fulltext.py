@@ -85,6 +85,28 @@ def rows_with(
     return select(index.c.rowid).where(condition)
 
 
+def is_common(session: Session, text: str, least: int) -> bool:
+    """Whether so many sentences of the install have this text's terms, as for `unfinished`."""
+
+    def has_enough(unfinished: bool) -> bool:
+        rows = rows_with(WORDS, [text], unfinished=unfinished)
+        return rows is not None and session.scalar(rows.offset(least - 1).limit(1)) is not None
+
+    # SQLite reads all the rows of a prefix before it gives the first, but not those of a word.
+    return has_enough(unfinished=False) or has_enough(unfinished=True)
+
+
+def has_terms(wanted: str, text: str, tokens: list[Any]) -> bool:
+    """Whether `rows_with` finds a tokenisation by an `unfinished` choice, without the index.
+
+    >>> [has_terms(wanted, "The end", []) for wanted in ("th", "end TH", "th end", "he")]
+    [True, True, False, False]
+    """
+    *whole, last = _terms(wanted).split()
+    own = " ".join(["", *map(_terms, _spellings(text, tokens)), ""])
+    return f" {last}" in own and all(f" {term} " in own for term in whole)
+
+
 def is_one_term(text: str) -> bool:
     """Whether the index can say alone which rows have it.
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from sqlalchemy import exists, or_, select
+from sqlalchemy import bindparam, exists, select
 from sqlalchemy.orm import Session
 
 from annotator.store.accounts import Account, Membership, Role
 from annotator.store.authors import DESKTOP_USER, ensure_author, find_author
 from annotator.store.batches import Batch
-from annotator.store.tables import AuthorKind
+from annotator.store.tables import AuthorKind, Corpus
 from annotator.store.translations import projected_from
 from parser_backend.problem import InputError
 
@@ -68,6 +68,19 @@ def has_accounts(session: Session) -> bool:
     return bool(session.scalar(select(exists().select_from(Account))))
 
 
+# Every request runs these, and building them takes longer than running them.
+_ROLES = select(Membership.corpus_id, Membership.role).where(
+    Membership.author_id == bindparam("id")
+)
+_BLIND_IN = (
+    select(Batch.corpus_id)
+    .join(Corpus, Corpus.id == Batch.corpus_id)
+    .where(Batch.blind, Batch.finished_at.is_(None), Corpus.binned_at.is_(None))
+    .where((Batch.holder_id == bindparam("id")) | Batch.corpus_id.in_(bindparam("annotated")))
+    .distinct()
+)
+
+
 def person_of(session: Session, account: Account) -> Person:
     """Load an account's roles, and the corpora in which it must work blind.
 
@@ -75,16 +88,10 @@ def person_of(session: Session, account: Account) -> Person:
 
     Otherwise they could look before they take one, or revise after they have finished.
     """
-    own = select(Membership.corpus_id, Membership.role).filter_by(author_id=account.author_id)
-    roles = dict(session.execute(own).all())
+    roles = dict(session.execute(_ROLES, {"id": account.author_id}).all())
     annotated = [id_ for id_, role in roles.items() if role is Role.ANNOTATOR]
-    concerns_them = or_(
-        Batch.holder_id == account.author_id,
-        Batch.corpus_id.in_([] if account.administrator else annotated),
-    )
-    blind = select(Batch.corpus_id).where(Batch.blind, Batch.finished_at.is_(None), concerns_them)
-    blind = blind.where(Batch.corpus.has(binned_at=None))
-    blind_in = frozenset(session.scalars(blind.distinct()))
+    concerned = {"id": account.author_id, "annotated": [] if account.administrator else annotated}
+    blind_in = frozenset(session.scalars(_BLIND_IN, concerned))
     projected = frozenset(projected_from(session, blind_in))
     rights = account.administrator, roles, blind_in | projected
     return Person(account.name, account.author_id, *rights, blind_by_source=projected)

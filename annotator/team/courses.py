@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
 
-from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy import ColumnElement, Select, bindparam, func, select
 from sqlalchemy.orm import Session, aliased
 
 from annotator.store.accounts import Account, Membership, Role
@@ -57,6 +57,14 @@ def outstanding_courses(session: Session, corpus: Corpus, person: Person) -> lis
     return [progress for _, progress in _outstanding(session, person, [corpus.id])]
 
 
+# Every request runs this, and building it takes longer than running it.
+_REQUIRED = (
+    select(Course)
+    .where(Course.required, Course.corpus_id.in_(bindparam("corpus_ids")))
+    .order_by(Course.id)
+)
+
+
 def with_courses(session: Session, person: Person) -> Person:
     """The person, with the corpora that an outstanding course closes to them."""
     owed = frozenset(course.corpus_id for course, _ in _outstanding(session, person, person.roles))
@@ -69,8 +77,7 @@ def _outstanding(
     taught = [id_ for id_ in corpus_ids if person.role_in(id_) in _TRAINEE_ROLES]
     if (id_ := person.account_id) is None or not taught:
         return []
-    required = select(Course).where(Course.required, Course.corpus_id.in_(taught))
-    courses = session.scalars(required.order_by(Course.id)).all()
+    courses = session.scalars(_REQUIRED, {"corpus_ids": taught}).all()
     reached = ((course, progress_in(session, course, [id_])[id_]) for course in courses)
     return [(course, progress) for course, progress in reached if not progress.finished]
 

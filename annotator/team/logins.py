@@ -5,7 +5,7 @@ from datetime import timedelta
 from functools import cache
 from math import ceil
 
-from sqlalchemy import ColumnElement, delete, func, select
+from sqlalchemy import ColumnElement, Select, bindparam, delete, func, select
 from sqlalchemy.orm import Session
 from werkzeug.security import check_password_hash, generate_password_hash
 
@@ -117,8 +117,14 @@ def account_with_token(session: Session, token: str) -> Account | None:
 
 
 def account_with_login(session: Session, secret: str) -> Account | None:
+    return session.scalar(_logged_in(), {"digest": digest_of(secret), "now": now()})
+
+
+@cache
+def _logged_in() -> Select[Account]:
+    """Every request runs this, and building it takes longer than running it."""
     holder = select(Account).join(Login, Login.stamp == Account.stamp).where(Account.active)
-    return session.scalar(holder.where(Login.digest == digest_of(secret), Login.expires_at > now()))
+    return holder.where(Login.digest == bindparam("digest"), Login.expires_at > bindparam("now"))
 
 
 def _throttle(session: Session, name: str, address: str) -> None:

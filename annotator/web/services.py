@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from annotator.corpus.bin import binned_corpora, binned_documents
 from annotator.corpus.imports.undo import imports_of
 from annotator.corpus.lexicons.registry import lexicons_of
+from annotator.corpus.split_index import SplitIndexes
 from annotator.home import Home
 from annotator.reports.builder import ReportBuilder
 from annotator.reports.evaluation import Evaluator
@@ -43,6 +44,7 @@ class Services:
     renderer: Renderer
     reporter: ReportBuilder
     evaluator: Evaluator = field(default_factory=Evaluator)
+    splits: SplitIndexes = field(default_factory=SplitIndexes)
 
     @classmethod
     def open(cls, home: Home) -> Self:

@@ -5,7 +5,8 @@ import unicodedata
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from difflib import SequenceMatcher
-from itertools import accumulate, pairwise
+from functools import lru_cache
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 from parser_backend.problem import InputError
@@ -105,24 +106,26 @@ class _Word(NamedTuple):
     shares_token: bool
 
 
-def align_sentences(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> Iterator[Passage]:
-    """Align two files' sentences into the shortest passages with the same text, in gold order.
+def spelling_of(sentence: Sentence) -> str:
+    """A sentence's tokens without any white space, by which it is aligned."""
+    return "".join(map(_spelling, sentence.tokens))
+
+
+def align_sentences(wanted: Sequence[str], predicted: Sequence[str]) -> Iterator[Passage]:
+    """Align two files' spellings into the shortest passages with the same text, in gold order.
 
     A sentence that one side lacks is in none.
 
-    >>> gold, predicted = ([Sentence.from_forms(s.split()) for s in side]
-    ...                    for side in (["Hi !", "Go", "on"], ["Goon", "Hi!"]))
-    >>> [(list(g), list(p)) for g, p in align_sentences(gold, predicted)]
+    >>> [(list(g), list(p)) for g, p in align_sentences(["Hi!", "Go", "on"], ["Goon", "Hi!"])]
     [([0], [1]), ([1, 2], [0])]
     """
-    wanted = ["".join(map(_spelling, sentence.tokens)) for sentence in gold]
-    unused = {n: "".join(map(_spelling, s.tokens)) for n, s in enumerate(predicted) if s.tokens}
+    unused = {number: text for number, text in enumerate(predicted) if text}
     by_initial: dict[str, list[int]] = {}
     for number, text in unused.items():
         by_initial.setdefault(text[:1], []).append(number)
     start = expected = 0
     while start < len(wanted):
-        candidates = (expected, *by_initial.get(wanted[start][:1], ()))
+        candidates = chain([expected], by_initial.get(wanted[start][:1], ()))
         attempts = (_extend(wanted, start, unused, n) for n in candidates if n in unused)
         if passage := next(filter(None, attempts), None):
             for number in passage.predicted:
@@ -138,6 +141,8 @@ def align_words(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> dict
     As in the CoNLL 2018 shared task, plain tokens must cover the same characters, and the words
     of multiword tokens are paired by their forms.
     """
+    if len(gold) == len(predicted) == 1 and gold[0].tokens == predicted[0].tokens:
+        return {word: word for word in range(len(gold[0].words))}
     wanted, found = _words(gold), _words(predicted)
     shared_ends = {word.end for word in wanted} & {word.end for word in found}
     pairs: dict[int, int] = {}
@@ -157,6 +162,7 @@ def token_spans(sentences: Sequence[Sentence]) -> list[tuple[int, int]]:
     return list(pairwise(accumulate(lengths, initial=0)))
 
 
+@lru_cache(maxsize=1 << 14)
 def plain_spelling(form: str) -> str:
     """Normalise the quotes, brackets and dashes that tokenisers and treebanks spell variously.
 
@@ -170,7 +176,7 @@ def _spelling(token: Token) -> str:
     return "".join(token.form.split())
 
 
-def _extend(gold: list[str], start: int, unused: dict[int, str], other: int) -> Passage | None:
+def _extend(gold: Sequence[str], start: int, unused: dict[int, str], other: int) -> Passage | None:
     """Add sentences to whichever side is behind, until both end at the same character."""
     ours, theirs, stop, other_stop = gold[start], unused[other], start + 1, other + 1
     while ours != theirs:

@@ -1,12 +1,14 @@
 """How well predicted annotations match a gold standard."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, count
+from functools import partial
+from itertools import count
 from typing import Any
 
 from parser_backend.documents import ScoredItem, document_numbers
-from parser_backend.item import Item
+from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer, in_usual_order
 from parser_backend.layers.base import Claim, Layer, Tally
 from parser_backend.problem import InputError
@@ -16,8 +18,11 @@ from parser_backend.scoring.pairing import (
     align_words,
     pair_sentences,
     plain_spelling,
+    spelling_of,
     token_spans,
 )
+from parser_backend.scoring.spool import Spool
+from parser_backend.sentence import Sentence
 
 PROVEN = "proven"
 """The metric that gives the share of comparisons whose search for the best match was finished."""
@@ -53,29 +58,54 @@ def scores_of(layer: Layer[Any], tallies: Mapping[str, Tally]) -> dict[str, floa
     return {**layer.scorer().overall(tallies), **counted}
 
 
-def score_items(gold: Sequence[Item], predicted: Sequence[Item]) -> Scorecard:
+class _File:
+    """One side of a comparison. Only what finds a sentence's counterpart stays in memory."""
+
+    def __init__(self) -> None:
+        self.items = Spool[Item]()
+        self.spellings: list[str] = []
+        self.layers: set[str] = set()
+
+    def read(self, items: Iterable[Item]) -> None:
+        for item in map(_plainly_spelled, items):
+            scored = (Annotation(each.layer, each.value) for each in item.annotations)
+            self.items.append(Item(item.sentence, tuple(scored)))
+            self.spellings.append(spelling_of(item.sentence))
+            self.layers.update(each.layer for each in item.annotations if each.value is not None)
+
+    def close(self) -> None:
+        self.items.close()
+
+
+def score_items(gold: Iterable[Item], predicted: Iterable[Item]) -> Scorecard:
     """Score the layers that both sides have. Their tokens and sentence breaks may differ.
 
     A gold sentence with no counterpart is all wrong. Where the gold standard has no sentence, or
     no annotation, the prediction is not counted.
     """
-    gold, predicted = (list(map(_plainly_spelled, side)) for side in (gold, predicted))
-    ours, theirs = _layer_names(gold), _layer_names(predicted)
-    card = Scorecard({name: {} for name in ours if name in theirs})
+    with closing(_File()) as ours, closing(_File()) as theirs:
+        ours.read(gold)
+        theirs.read(predicted)
+        return _score(ours, theirs)
+
+
+def _score(gold: _File, predicted: _File) -> Scorecard:
+    card = Scorecard({name: {} for name in in_usual_order(gold.layers & predicted.layers)})
     if not card.layers:
-        has = (", ".join(names) or "none" for names in (ours, theirs))
+        has = (", ".join(in_usual_order(side.layers)) or "none" for side in (gold, predicted))
         raise InputError("the files share no layer: the gold has {}, the other {}".format(*has))
-    layers = list(map(get_layer, card.layers))
+    layers, sides = list(map(get_layer, card.layers)), (gold.items, predicted.items)
+    passages = partial(align_sentences, gold.spellings, predicted.spellings)
     if unanchored := [layer for layer in layers if not layer.anchored]:
-        _score_pairs(card, unanchored, gold, predicted)
-    scopes = {layer.name: scope for layer in layers if (scope := layer.document())}
-    if scopes or len(unanchored) < len(layers):
-        passages = list(align_sentences(*([i.sentence for i in s] for s in (gold, predicted))))
-        if len(unanchored) < len(layers):
-            _score_passages(card, gold, predicted, passages)
-        for name, scope in scopes.items():
-            card.layers[name] |= scope.compare(*_in_documents(name, gold, predicted, passages))
-    if card.missing == len(gold):
+        _score_pairs(card, unanchored, *sides)
+    if len(unanchored) < len(layers):
+        _score_passages(card, *sides, passages())
+    for layer in layers:
+        if scope := layer.document():
+            with closing(Spool[ScoredItem]()) as wanted, closing(Spool[ScoredItem]()) as found:
+                _place_in_documents(layer.name, *sides, passages(), wanted, found)
+                card.layers[layer.name] |= scope.compare(wanted, found)
+    if card.missing == len(gold.items):
         raise InputError("the files share no sentence, so there is nothing to compare")
     return card
 
@@ -83,67 +113,77 @@ def score_items(gold: Sequence[Item], predicted: Sequence[Item]) -> Scorecard:
 def _plainly_spelled(item: Item) -> Item:
     """Normalise an item's spelling, since matching by characters must equate `’` and `'`."""
     sentence = item.sentence
-    forms = [plain_spelling(token.form) for token in sentence.tokens]
-    parts = {n: tuple(map(plain_spelling, t.parts)) for n, t in enumerate(sentence.tokens)}
-    if all((t.form, t.parts) == (forms[n], parts[n]) for n, t in enumerate(sentence.tokens)):
+    forms = (*(token.form for token in sentence.tokens), *sentence.words)
+    if tuple(map(plain_spelling, forms)) == forms:
         return item
-    tokens = (t._replace(form=forms[n], parts=parts[n]) for n, t in enumerate(sentence.tokens))
+    tokens = (
+        t._replace(form=plain_spelling(t.form), parts=tuple(map(plain_spelling, t.parts)))
+        for t in sentence.tokens
+    )
     return replace(item, sentence=replace(sentence, tokens=tuple(tokens)))
 
 
 def _score_pairs(
-    card: Scorecard, layers: Iterable[Layer[Any]], gold: Sequence[Item], predicted: Sequence[Item]
+    card: Scorecard, layers: Sequence[Layer[Any]], gold: Sequence[Item], predicted: Sequence[Item]
 ) -> None:
     """Score layers that are not tied to words, by comparing paired sentences whole."""
-    pairs = pair_sentences([i.sentence for i in gold], [i.sentence for i in predicted])
-    for layer in layers:
-        for number, item in enumerate(gold):
+    ours, theirs = (
+        [Sentence(item.sentence.text, id=item.sentence.id) for item in side]
+        for side in (gold, predicted)
+    )
+    pairs = pair_sentences(ours, theirs)
+    for number, item in enumerate(gold):
+        other = predicted[pairs[number]] if number in pairs else None
+        for layer in layers:
             if (wanted := _value(item, layer.name)) is not None:
-                found = _value(predicted[pairs[number]], layer.name) if number in pairs else None
+                found = _value(other, layer.name) if other else None
                 found = layer.empty(item.sentence) if found is None else found
                 _add(card.layers[layer.name], layer.compare(wanted, found, item.sentence))
     card.missing, card.extra = len(gold) - len(pairs), len(predicted) - len(pairs)
 
 
 def _score_passages(
-    card: Scorecard, gold: Sequence[Item], predicted: Sequence[Item], passages: Sequence[Passage]
+    card: Scorecard, gold: Sequence[Item], predicted: Sequence[Item], passages: Iterable[Passage]
 ) -> None:
+    missing: list[int] = []
+    reached, card.extra = 0, len(predicted)
     for wanted, found in passages:
         _add_passage(card, [gold[n] for n in wanted], [predicted[n] for n in found])
-    missing = set(range(len(gold))).difference(*(passage.gold for passage in passages))
+        missing += range(reached, wanted.start)
+        reached = wanted.stop
+        card.extra -= len(found)
+    missing += range(reached, len(gold))
     for number in missing:
         _add_passage(card, [gold[number]], [])
     card.missing = len(missing)
-    card.extra = len(predicted) - sum(len(passage.predicted) for passage in passages)
 
 
-def _in_documents(
-    layer: str, gold: Sequence[Item], predicted: Sequence[Item], passages: Iterable[Passage]
-) -> tuple[list[ScoredItem], list[ScoredItem]]:
-    """Both files' items, each with its document. The predicted get the gold's word numbers."""
-    starts = [0, *accumulate(len(item.sentence.words) for item in gold)]
+def _place_in_documents(
+    layer: str,
+    gold: Sequence[Item],
+    predicted: Sequence[Item],
+    passages: Iterable[Passage],
+    wanted: Spool[ScoredItem],
+    found: Spool[ScoredItem],
+) -> None:
+    """List both files' items, each with its document. The predicted get the gold's word numbers."""
     documents, theirs = list(document_numbers(gold)), list(document_numbers(predicted))
+    starts = [0]
+    for item, document in zip(gold, documents, strict=True):
+        starts.append(starts[-1] + len(item.sentence.words))
+        wanted.append(ScoredItem(item, document, range(*starts[-2:])))
     # A file that marks no documents is taken to have the gold standard's.
-    is_unmarked, unmatched, found = not any(theirs), count(-1, -1), []
-    for wanted, given in passages:
-        if all(_value(gold[n], layer) is None for n in wanted):
+    is_unmarked, unmatched = not any(theirs), count(-1, -1)
+    for passage in passages:
+        ours, given = [gold[n] for n in passage.gold], [predicted[n] for n in passage.predicted]
+        if all(_value(item, layer) is None for item in ours):
             continue
-        same = align_words(
-            [gold[n].sentence for n in wanted], [predicted[n].sentence for n in given]
-        )
-        words = count()
-        for n in given:
-            own = [next(words) for _ in predicted[n].sentence.words]
-            numbers = [starts[wanted[0]] + same[w] if w in same else next(unmatched) for w in own]
-            document = documents[wanted[0]] if is_unmarked else theirs[n]
-            found.append(ScoredItem(predicted[n], document, numbers))
-    places = zip(gold, documents, map(range, starts, starts[1:]), strict=True)
-    return [ScoredItem(*place) for place in places], found
-
-
-def _layer_names(items: Iterable[Item]) -> list[str]:
-    names = {a.layer for item in items for a in item.annotations if a.value is not None}
-    return list(in_usual_order(names))
+        same = align_words([item.sentence for item in ours], [item.sentence for item in given])
+        first, words = passage.gold.start, count()
+        for n, item in zip(passage.predicted, given, strict=True):
+            own = [next(words) for _ in item.sentence.words]
+            numbers = [starts[first] + same[w] if w in same else next(unmatched) for w in own]
+            found.append(ScoredItem(item, documents[first] if is_unmarked else theirs[n], numbers))
 
 
 def _add_passage(card: Scorecard, gold: list[Item], predicted: list[Item]) -> None:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from msgspec import Struct
 
-from annotator.corpus.splits import Reason, Setting, SplitRequest, Splits, set_split
+from annotator.corpus.splits import Reason, Setting, SplitRequest, set_split
 from annotator.store.accounts import Role
 from annotator.store.releases import Split
 from annotator.web.access import needs
@@ -45,12 +45,10 @@ class SplitReport(Struct):
 def list_splits(corpus_id: int, query: Paging) -> Page[SentenceSplit]:
     """Each sentence's split, and why it is there."""
     with services().store.reading() as session:
-        splits = Splits.of(session, corpus_or_404(session, corpus_id))
-    last_id = query.last_id
-    ids = ((m.id, s.file_id) for s in splits.sections for m in s.members if m.id > last_id)
+        splits = services().splits.of(session, corpus_or_404(session, corpus_id))
     rows = [
-        SentenceSplit(id_, document_id, splits.of_sentence[id_], splits.reasons[id_])
-        for id_, document_id in sorted(ids)[: query.limit + 1]
+        SentenceSplit(id_, section.file_id, split, reason)
+        for id_, split, reason, section in splits.by_id(query.last_id, query.limit + 1)
     ]
     shown, cursor = query.cut(rows)
     return Page(list(shown), cursor)

@@ -18,7 +18,7 @@ from annotator.web.requests import (
     filter_parameters,
     requested_bookmark,
     requested_filter,
-    requested_page,
+    requested_number,
 )
 from annotator.web.services import corpus_or_404, services
 from annotator.web.within import requested_document
@@ -33,8 +33,8 @@ def page(corpus_id: int) -> str:
     chosen = requested_filter()
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        found = listing.count_matching(session, corpus, chosen)
-        number, pages = requested_page(found)
+        number = requested_number("page") or 1
+        listed = listing.open_page(session, corpus, chosen, number, requested_bookmark())
         parsing = preannotation.progress(session, corpus)
         corpus_models = CorpusModels.of(session, corpus, services().parser)
         if parsing.waiting:
@@ -58,12 +58,13 @@ def page(corpus_id: int) -> str:
             stages=offered_stages(),
             marks=MARKS,
             orders=ORDERS,
-            found=found,
-            sentences=sentences,
-            holding=documents_holding(session, [each.row.id for each in sentences]),
+            found=listed.found,
+            is_counted=listed.is_counted,
+            sentences=listed.sentences,
+            holding=documents_holding(session, [each.row.id for each in listed.sentences]),
             within=requested_document(session, corpus),
-            page=number,
-            pages=pages,
+            page=listed.number,
+            pages=listed.last,
         )
 
 

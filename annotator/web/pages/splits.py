@@ -1,15 +1,12 @@
 """Seeing and setting a corpus's train, dev and test splits."""
 
-from collections import Counter, defaultdict
-
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from sqlalchemy import select
 from werkzeug import Response
 
 from annotator.corpus.listing import PAGE_SIZE, documents_of
-from annotator.corpus.splits import Reason, SplitRequest, Splits, set_split
+from annotator.corpus.splits import SplitRequest, set_split
 from annotator.store.accounts import Role
-from annotator.store.releases import Split
 from annotator.store.tables import Document, StoredSentence
 from annotator.web.access import needs
 from annotator.web.requests import is_confirmed, requested_number, requested_page
@@ -24,19 +21,14 @@ blueprint = Blueprint("splits", __name__, url_prefix="/corpora/<int:corpus_id>/s
 def page(corpus_id: int) -> str:
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        splits = Splits.of(session, corpus)
-        counts = defaultdict[int, Counter[Split]](Counter)
-        reasons = defaultdict[int, Counter[Reason]](Counter)
-        for document_id, _, _, members, *_ in splits.sections:
-            counts[document_id].update(splits.of_sentence[member.id] for member in members)
-            reasons[document_id].update(splits.reasons[member.id] for member in members)
+        splits = services().splits.of(session, corpus)
         return render_template(
             "corpus/splits.html",
             corpus=corpus,
-            documents=[each for each in documents_of(session, corpus) if each.id in counts],
-            total=splits.counts(),
-            counts=counts,
-            reasons=reasons,
+            documents=[each for each in documents_of(session, corpus) if each.id in splits.counts],
+            total=splits.total(),
+            counts=splits.counts,
+            reasons=splits.reasons,
         )
 
 
@@ -46,18 +38,17 @@ def document(corpus_id: int, document_id: int) -> str:
     """One file's sentences, under the sections that go to a split together."""
     with services().store.reading() as session:
         corpus = corpus_or_404(session, corpus_id)
-        splits = Splits.of(session, corpus)
-        sections = [each for each in splits.sections if each.file_id == document_id]
-        listed = [(section, member.id) for section in sections for member in section.members]
-        number, pages = requested_page(len(listed))
-        shown = listed[(number - 1) * PAGE_SIZE : number * PAGE_SIZE]
-        rows = select(StoredSentence).where(StoredSentence.id.in_([id_ for _, id_ in shown]))
+        splits = services().splits.of(session, corpus)
+        places = splits.places_of(document_id)
+        number, pages = requested_page(len(places))
+        shown = list(map(splits.at, places[(number - 1) * PAGE_SIZE : number * PAGE_SIZE]))
+        rows = select(StoredSentence).where(StoredSentence.id.in_([each.id for each in shown]))
         return render_template(
             "corpus/document_splits.html",
             corpus=corpus,
             document=session.get_one(Document, document_id),
             splits=splits,
-            has_sections=len(sections) > 1,
+            has_sections=any(each.section.places != places for each in shown),
             shown=shown,
             sentences={row.id: row for row in session.scalars(rows)},
             page=number,

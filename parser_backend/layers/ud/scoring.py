@@ -19,8 +19,6 @@ from parser_backend.review.referee import (
 )
 from parser_backend.sentence import Sentence
 
-METRICS = ("upos", "xpos", "feats", "lemma", "uas", "las")
-
 # These features became universal after the shared task, so its scorer passes over them.
 _LATER_FEATURES = {"Clusivity", "Deixis", "DeixisRef", "ExtPos", "Typo"}
 _SCORED_FEATURES = {item.partition("=")[0] for item in FEATS} - _LATER_FEATURES
