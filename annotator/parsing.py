@@ -8,6 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from annotator.process_pool import in_processes
+from parser_backend.document_prediction import usual_among
 from parser_backend.formats.base import Format
 from parser_backend.formats.losses import lost_by_replacing
 from parser_backend.item import Annotation, Item
@@ -43,8 +44,7 @@ class ParseTextRequest:
             return list(dict.fromkeys(self.layers))
         available = in_usual_order(parser.stages(language=self.language))
         carried = [layer for layer in available if not self.format or self.format.carries(layer)]
-        # UMR would only repeat the AMR.
-        return [layer for layer in carried if layer != "umr" or "amr" not in carried]
+        return usual_among(carried)
 
     def can_be_parsed(self, parser: Parser) -> bool:
         """Whether the language's model has the layers asked for, or any that the format carries."""
@@ -148,9 +148,8 @@ class _BatchParser:
     def __call__(self, batch: list[Item]) -> tuple[list[Item], Replaced]:
         replaced = Replaced()
         parsed = parse_items(self._parser, batch, self.request, replaced)
-        return [
-            replace(x, annotations=tuple(map(self._plain, x.annotations))) for x in parsed
-        ], replaced
+        plain = [replace(x, annotations=tuple(map(self._plain, x.annotations))) for x in parsed]
+        return plain, replaced
 
     def _plain(self, annotation: Annotation) -> Annotation:
         if isinstance(annotation.guesses, dict):

@@ -30,7 +30,7 @@ def measure(folder: Path, name: str) -> tuple[float, float]:
         corpus = session.get_one(Corpus, 1)
         settings = ReportSettings("ud", conventions_of(session, corpus, "ud"))
         started = time.process_time()
-        steps = ReportBuilder().make(session, corpus, REPORTS[name], settings)
+        steps = ReportBuilder(store.home).make(session, corpus, REPORTS[name], settings)
         most = max(psutil.Process().memory_info().rss for _ in steps)
         return time.process_time() - started, most / 1e6
 

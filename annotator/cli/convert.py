@@ -9,7 +9,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from annotator.cli.files import InputFiles, names_a_path, protect_inputs, write_collection, write_sentences
+from annotator.cli.files import (
+    InputFiles,
+    names_a_path,
+    protect_inputs,
+    write_collection,
+    write_sentences,
+)
 from annotator.cli.options import (
     cores_option,
     input_options,
@@ -213,7 +219,9 @@ class _Conversion:
             items = with_progress(items, "Writing")
         if self.target.files and names_a_path(output):
             files = write_files(self.target, items, account)
-            write_collection(files, output, lambda: self._sum_up(account), self.reporter.source.name)
+            write_collection(
+                files, output, lambda: self._sum_up(account), self.reporter.source.name
+            )
         else:
             pieces = write_items(self.target, items, account)
             write_sentences(pieces, output, lambda: self._sum_up(account))

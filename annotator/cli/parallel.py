@@ -224,7 +224,7 @@ def _aligned(ours: _Text, theirs: _Text, by: str | None) -> Iterator[tuple[int, 
         theirs.reporter.counts["error"] += 1
         tell(f"error: {fault}")
 
-    source, target = ([item and item.sentence for item in x.items] for x in (ours, theirs))
+    source, target = ([x.sentence if x else None for x in side.items] for side in (ours, theirs))
     names, places = (ours.name, theirs.name), (ours.places, theirs.places)
     pairs = []
     for one, other in pair_texts(source, target, by, names, places, left_out).pairs:

@@ -321,9 +321,9 @@ class TextScan:
             texts = texts.where(is_named | holds_text(self.text))
         for some in batched(ids, _WINDOWS[0]):
             rows = self.session.execute(texts.where(StoredSentence.id.in_(some)))
-            by_id = {id_: rest for id_, *rest in rows}
+            by_id = {row[0]: row for row in rows}
             for id_ in filter(by_id.__contains__, some):
-                named, text, tokens = by_id[id_]
+                _, named, text, tokens = by_id[id_]
                 if named or has_terms(self.text, text, tokens):
                     yield id_
 

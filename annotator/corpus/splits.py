@@ -137,10 +137,8 @@ class Splits:
         chosen = self._chosen_texts()
         moved = (m for m in self.members() if self.settled.get(m.key) != self.of_text[m.key])
         holders = {member.key: member.id for member in moved}
-        if holders:
-            note_change(
-                session, self.sections[0].file_id
-            )  # Pages keep splits until a file changes.
+        if holders:  # Pages keep splits until a file changes.
+            note_change(session, self.sections[0].file_id)
         for keys in batched(holders):
             found = select(UsedSplit.text_key, UsedSplit.split).where(UsedSplit.text_key.in_(keys))
             settled = dict(session.execute(found.where(own)).all())

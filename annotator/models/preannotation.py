@@ -8,13 +8,12 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
-from itertools import chain
 
 from sqlalchemy import Select, delete, exists, func, insert, literal, select, update
 from sqlalchemy.orm import Session
 
 from annotator.models.corpus_models import CorpusModels
+from annotator.models.document_predictions import DocumentJob, predicts_documents
 from annotator.store.authors import ensure_author
 from annotator.store.batches import BatchItem, cuts_of, shared_sentences, work_before
 from annotator.store.chunked_writes import ChunkedWriter
@@ -39,7 +38,7 @@ from annotator.store.tables import (
 )
 from parser_backend.guidance import Guidance
 from parser_backend.item import Annotation, Item
-from parser_backend.layers import get_layer
+from parser_backend.layers import get_layer, in_usual_order
 from parser_backend.layers.base import Conventions
 from parser_backend.model.threads import rare_garbage_collection
 from parser_backend.options import narrowed
@@ -62,6 +61,15 @@ class PredictionJob:
 
     def run(self, rows: Sequence[StoredSentence]) -> dict[int, str]:
         """Predict and store. Returns the cause of each failure, by sentence id."""
+        whole = [x for x in self.layers if predicts_documents(self.corpus_models, self.model, x)]
+        single = [layer for layer in self.layers if layer not in whole]
+        failures = replace(self, layers=single)._run_on_sentences(rows) if single else {}
+        for layer in in_usual_order(whole):
+            job = DocumentJob(self.store, self.corpus_models, self.model, layer)
+            failures = job.run(rows, self._is_due) | failures
+        return failures
+
+    def _run_on_sentences(self, rows: Sequence[StoredSentence]) -> dict[int, str]:
         corpus = self.corpus_models.corpus
         with self.store.reading() as session:
             conventions = {layer: conventions_of(session, corpus, layer) for layer in self.layers}

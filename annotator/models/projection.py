@@ -20,7 +20,7 @@ from annotator.store.authors import ensure_author, find_author
 from annotator.store.chunked_writes import ChunkedWriter
 from annotator.store.conventions import LabelsInUse
 from annotator.store.engine import Store
-from annotator.store.notation import pack_guess
+from annotator.store.notation import guesses_of
 from annotator.store.revisions import RevisionEntry, undo_revisions, write_annotations
 from annotator.store.status import load_versions
 from annotator.store.tables import AuthorKind, Corpus, Revision, State, StoredSentence
@@ -311,10 +311,8 @@ def _store_predictions(
     for row, projected in due:
         for notation, guesses in projected.of_sentence.get(row.id, ()):
             last = versions[row.id, notation.layer].predictions().get(PROJECTION)
-            packed = {slot: pack_guess(guess) for slot, guess in guesses.items()}
-            if last and (last.tokenisation_id, last.value, last.guesses or {}, last.choices) == (
-                (row.tokenisation_id, notation.canonical, packed, None)
-            ):
+            fits = last and last.tokenisation_id == row.tokenisation_id and not last.choices
+            if last and fits and (last.value, guesses_of(last)) == (notation.canonical, guesses):
                 continue
             author = ensure_author(session, PROJECTION, AuthorKind.MODEL)
             place = row.id, row.tokenisation_id, author.id

@@ -125,7 +125,10 @@ def _start(*consumers: Consumer) -> None:
 
 def _is_rested(queue: Queue) -> bool:
     """Whether a model has been loaded, and none has been used for a while."""
-    used = {queue.parsing: queue.parsing.sentences_parsed, queue.projection: queue.projection.has_begun}
+    used: dict[ParsingTasks | ProjectionTasks, bool] = {
+        queue.parsing: queue.parsing.sentences_parsed > 0,
+        queue.projection: queue.projection.has_begun,
+    }
     idle = [_is_idle(tasks, IDLE_SECONDS) for tasks, is_used in used.items() if is_used]
     return bool(idle) and all(idle) and not queue.training.is_busy
 

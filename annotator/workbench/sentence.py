@@ -156,5 +156,14 @@ def stamp_of(session: Session, row: StoredSentence, visibility: Visibility) -> s
         remarks_on(session, row, visibility),
     )
     links = requests_of(session, [row.id]), last_correction(session, row.id)
-    seen = (row.id, row.tokenisation_id, row.flagged, row.begins, sentence, revisions, comments, links)
+    seen = (
+        row.id,
+        row.tokenisation_id,
+        row.flagged,
+        row.begins,
+        sentence,
+        revisions,
+        comments,
+        links,
+    )
     return sha256(repr(seen).encode()).hexdigest()[:16]

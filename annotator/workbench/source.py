@@ -114,7 +114,9 @@ def source_annotations(
             found = SourceAnnotation(*place, revision.author.name, revision.state, text, graph)
             with suppress(InputError):  # Its text is shown instead.
                 proposal = Start.from_revision(session, revision, sentence).proposal
-                found = replace(found, svg=graph and viewer.svg(graph, proposal.marks(graph)))
+                found = replace(
+                    found, svg=viewer.svg(graph, proposal.marks(graph)) if graph else None
+                )
             yield found
 
 

@@ -1,7 +1,7 @@
 """A parser from Chinese to English AMR, trained on projected graphs alone.
 
 The graphs are those of The Little Prince's training chapters, and the English parser's for NTREX's
-news. Each dev or test sentence is parsed from its raw Chinese, and scored against the English graph.
+news. Each dev or test sentence is parsed from raw Chinese, and scored against the English graph.
 """
 
 import tarfile

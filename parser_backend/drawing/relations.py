@@ -164,7 +164,9 @@ class _Rows:
         self._under_labels = list(self._bottoms)
         self._distant, self._levels = Levels(), Levels()
 
-    def add_distant(self, number: int, graph: Graph, marks: Marks, source: _End, label: str) -> _End:
+    def add_distant(
+        self, number: int, graph: Graph, marks: Marks, source: _End, label: str
+    ) -> _End:
         """Set a box for a span of another sentence, beside the first span that leads to it."""
         node, row = graph.nodes[number], source.row
         text, marked = f"↗ {node.label}", marks.on_node(node)
@@ -185,7 +187,10 @@ class _Rows:
 
     def hang(self, arcs: Sequence[_Arc]) -> None:
         feet = [
-            (Place(a.source.row, a.source.places[2 * n]), Place(a.target.row, a.target.places[2 * n + 1]))
+            (
+                Place(a.source.row, a.source.places[2 * n]),
+                Place(a.target.row, a.target.places[2 * n + 1]),
+            )
             for n, a in enumerate(arcs)
         ]
         for arc, ends in sorted(zip(arcs, feet, strict=True), key=lambda pair: _length(*pair[1])):

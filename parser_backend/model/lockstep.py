@@ -18,7 +18,7 @@ WORDS_PER_BATCH = 400
 """For heads: enough to spread the cost of a call, and few enough for arrays to stay cached."""
 
 
-class _Task(greenlet):
+class _Task(greenlet):  # type: ignore[misc]
     pass
 
 

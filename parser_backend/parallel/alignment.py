@@ -86,7 +86,7 @@ def decode(pair: Similarity, statistics: Statistics) -> Links:
 def rescored(features: Iterable[Feature], weights: Weights) -> Matrix:
     """Give each link's probability."""
     total = sum((weights[name] * values for name, values in features), np.zeros(1))
-    return sigmoid(total).astype(np.float32)
+    return sigmoid(total.astype(np.float64)).astype(np.float32)
 
 
 def _blocks(pairs: Iterable[Similarity | None]) -> Iterator[list[Similarity | None]]:

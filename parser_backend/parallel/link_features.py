@@ -66,7 +66,8 @@ class Similarity:
     @property
     def agreed(self) -> Matrix:
         """A first guess at each link's probability: how far both directions agree on it."""
-        return np.sqrt(self.forward * self.backward)
+        agreed: Matrix = np.sqrt(self.forward * self.backward)
+        return agreed
 
 
 def _cosines(*sides: Matrix, centred: bool) -> Matrix:

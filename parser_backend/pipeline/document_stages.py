@@ -49,8 +49,8 @@ class _ReadingStage(PipelineStage):
 
     def _read(self, work: Work) -> _Read:
         settled, scores = self._settled(work), self._stage.guided_scores(work)
-        value = settled.value if settled else None
-        return _Read(document_predictor(self._stage.layer).read(scores, work.item.sentence, value), settled)
+        predictor, value = document_predictor(self._stage.layer), settled.value if settled else None
+        return _Read(predictor.read(scores, work.item.sentence, value), settled)
 
     def _settled(self, work: Work) -> Annotation | None:
         """A corpus's own, or what the item brings for another layer's sake, or what is kept."""
@@ -75,8 +75,8 @@ class _LinkingStage(PipelineStage):
     @property
     def requires(self) -> frozenset[str]:  # type: ignore[override]
         """Worked out late, so that listing the stages imports no layer."""
-        bases = (layer for layer in document_predictor(self._stage.layer).builds_on if layer in self._predicted)
-        return frozenset({self._read, *bases})
+        bases = document_predictor(self._stage.layer).builds_on
+        return frozenset({self._read, *(layer for layer in bases if layer in self._predicted)})
 
     def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
         try:
@@ -85,7 +85,8 @@ class _LinkingStage(PipelineStage):
             return [error] * len(batch)
 
     def _annotations(self, batch: Sequence[Work]) -> Iterator[Annotation]:
-        predictions = document_predictor(self._stage.layer).link([self._sentence(work) for work in batch])
+        predictor = document_predictor(self._stage.layer)
+        predictions = predictor.link([self._sentence(work) for work in batch])
         for work, found in zip(batch, predictions, strict=True):
             new = Annotation(self.provides, found.value, author=self.name, predicted=True)
             yield work.provided[self._read].settled or replace(new, guesses=found.guesses)

@@ -5,12 +5,14 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache, cached_property, lru_cache, partial
+from itertools import chain
 from pathlib import Path
 from threading import Lock
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
+from parser_backend.document_prediction import by_document, usual_among
 from parser_backend.item import Item
-from parser_backend.layers import LAYER_NAMES, in_usual_order
+from parser_backend.layers import DOCUMENT_LAYERS, LAYER_NAMES, in_usual_order
 from parser_backend.model.languages import (
     ENGLISH,
     MULTILINGUAL,
@@ -25,6 +27,7 @@ from parser_backend.model.threads import (
     share_decode_lock,
 )
 from parser_backend.options import narrowed
+from parser_backend.pipeline.document_stages import document_stages
 from parser_backend.pipeline.stages import (
     EncoderStage,
     PipelineStage,
@@ -32,7 +35,7 @@ from parser_backend.pipeline.stages import (
     StagePlan,
     encode,
 )
-from parser_backend.problem import unknown_name
+from parser_backend.problem import InputError, unknown_name
 from parser_backend.sentence import Sentence, Token
 from parser_backend.tokenising import rules
 from parser_backend.tokenising.letters import keeping_letters
@@ -43,6 +46,8 @@ if TYPE_CHECKING:
     from parser_backend.model.network import Network, Scores
     from parser_backend.pipeline.plugins import Plugin
     from parser_backend.tokenising.learned import Tokeniser
+
+T = TypeVar("T")
 
 # A stream of items, worked on a batch at a time by several threads, with its order kept.
 
@@ -55,15 +60,15 @@ _FEW_CHARACTERS = 2000
 
 
 def in_batches(
-    work: Callable[[list[Item]], list[Item]], items: Iterable[Item], threads: int
-) -> Iterator[Item]:
+    work: Callable[[list[Item]], list[T]], items: Iterable[Item], threads: int
+) -> Iterator[T]:
     """Run `work` on batches in threads, keeping the order. Only the caller's thread reads `items`.
 
     A thread for each batch does better than sharing out each matrix product: while one decodes in
     Python, the others are in the encoder, and none spins waiting on a busy machine.
     """
     pool = ThreadPoolExecutor(threads, "parser", initializer=share_decode_lock, initargs=(Lock(),))
-    begun: deque[Future[list[Item]]] = deque()
+    begun: deque[Future[list[T]]] = deque()
     characters = 0
     try:
         for batch in item_batches(items):
@@ -143,8 +148,8 @@ class Parser:
 
     @property
     def usual_layers(self) -> tuple[str, ...]:
-        """The layers to predict if none is asked for. UMR would only repeat the AMR."""
-        return tuple(layer for layer in self.layers if layer != "umr")
+        """The layers to predict if none is asked for."""
+        return tuple(usual_among(self.layers))
 
     def applies_to(self, language: str) -> bool:
         """Whether the model is for the language of this BCP 47 code.
@@ -210,11 +215,21 @@ class Parser:
         """
         stages = self.stages(keep, options, language)
         for layer in layers:
+            if layer not in stages and not self._is_bundled and has_own_heads(BUNDLED_MODEL, layer):
+                lack = f"`{self.name}` has no heads for the layer `{layer}`"
+                raise InputError(f"{lack}: use the bundled model")
             if layer not in in_usual_order(stages):
                 raise unknown_name("layer", layer, in_usual_order(stages))
         if not layers:
             return iter(items)
-        parsed = in_batches(StagePlan(layers, stages).annotate, items, self._threads)
+        plan = StagePlan(layers, stages)
+        parsed: Iterator[Item]
+        if plan.reads_document:
+            begun = in_batches(plan.begin, items, self._threads)
+            documents = by_document(begun, lambda work: work.item.sentence)
+            parsed = chain.from_iterable(map(plan.finish, documents))
+        else:
+            parsed = in_batches(plan.annotate, items, self._threads)
         return parsed if options is None else (narrowed(item, options) for item in parsed)
 
     def stages(
@@ -236,9 +251,10 @@ class Parser:
                 served.add("gfl")  # It is drafted from the UD tree.
             if "amr" in self._own_heads:
                 served.add("umr")  # It is drafted from the AMR.
-            for layer in in_usual_order(served | self._own_heads):
-                own_heads = layer in self._own_heads
-                stages[layer] = PredictionStage(encoding, layer, own_heads, keep, options)
+            for layer in (predicted := in_usual_order(served | self._own_heads)):
+                stage = PredictionStage(encoding, layer, layer in self._own_heads, keep, options)
+                is_of_document = layer in DOCUMENT_LAYERS
+                stages |= document_stages(stage, predicted) if is_of_document else {layer: stage}
         if self._plugin_names:
             from parser_backend.pipeline.plugins import plugin_stages
 
@@ -252,7 +268,7 @@ class Parser:
     def parse(
         self, text: str, layers: Sequence[str] | None = None, style: str = "ud"
     ) -> list[Item]:
-        """Split a running text into sentences, and annotate them on `layers` or else on all."""
+        """Split a running text into sentences, and annotate them on `layers` or the usual ones."""
         paragraph = Item(Sentence(text), running_text=True)
         sentences = self.segment([paragraph], style)
         return list(self.annotate(sentences, self.usual_layers if layers is None else layers))

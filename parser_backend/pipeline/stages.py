@@ -1,12 +1,12 @@
 """The steps that annotate tokenised sentences, each saying what it requires and provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from parser_backend.guidance import Guidance
 from parser_backend.item import Annotation, Item
@@ -17,6 +17,8 @@ from parser_backend.problem import InputError, Place, Problem
 
 if TYPE_CHECKING:
     from parser_backend.model.network import Network, Scores
+
+T = TypeVar("T")
 
 LONGEST_SENTENCE = 1000
 """In words. Decoding needs memory by the square of the length, and time by its cube."""
@@ -30,6 +32,7 @@ class Work:
     provided: dict[str, Any] = field(default_factory=dict)
     guidance: Mapping[str, Guidance] = field(default_factory=dict)
     """What a corpus tells the parser, by layer."""
+    wanted: set[str] = field(default_factory=set)
 
 
 class PipelineStage(ABC):
@@ -41,6 +44,8 @@ class PipelineStage(ABC):
     name: str
     requires: frozenset[str] = frozenset()
     provides: str
+    reads_document = False
+    """Whether its batch has to be a whole document."""
 
     def prepare(self) -> None:  # noqa: B027
         """Load what the stage needs. Raises InputError if the model is at fault."""
@@ -102,26 +107,30 @@ class PredictionStage(PipelineStage):
         self.name, self.requires = self.encoding.name, frozenset({self.encoding.provides})
 
     def prepare(self) -> None:
-        self.encoding.network().open_heads(self._layer.name)
+        self.encoding.network().open_heads(self.layer.name)
         if self.has_own_heads:
-            self.encoding.network().layer_heads(self._layer.name)
+            self.encoding.network().layer_heads(self.layer.name)
 
     def compute(self, batch: Sequence[Work]) -> Sequence[Any]:
+        return self.decoded(self._annotation, batch)
+
+    def decoded(self, decode: Callable[[Work], T], batch: Sequence[Work]) -> list[T]:
+        """Decode each sentence, while sentences of like length share the calls to the heads."""
         from parser_backend.model import lockstep  # It brings NumPy with it.
 
         scores = [work.provided[self.encoding.provides] for work in batch]
         sizes = [len(each.states) for each in scores]
-        found: dict[int, Annotation] = {}
+        found: dict[int, T] = {}
         with holding_decode_lock():
             for group in lockstep.similar_sizes(sizes, lockstep.WORDS_PER_BATCH):
-                annotations = lockstep.in_lockstep(self._annotation, [batch[n] for n in group])
-                found.update(zip(group, annotations, strict=True))
+                results = lockstep.in_lockstep(decode, [batch[n] for n in group])
+                found.update(zip(group, results, strict=True))
                 for index in group:
                     scores[index].forget_large_scores()
         return [found[index] for index in range(len(batch))]
 
     @cached_property
-    def _layer(self) -> Layer[Any]:
+    def layer(self) -> Layer[Any]:
         layer = get_layer(self.provides)
         return (
             layer
@@ -129,20 +138,25 @@ class PredictionStage(PipelineStage):
             else layer.predictor().tuned(Conventions(options=self.options))
         )
 
-    def _finished_guides(self, item: Item) -> dict[str, Any]:
-        guides = filter(None, map(item.annotation, self._layer.guides))
-        return {a.layer: a.value for a in guides if not a.predicted and a.value is not None}
-
-    def _annotation(self, work: Work) -> Annotation:
+    def kept(self, work: Work) -> Annotation | None:
         kept = work.item.annotation(self.provides) if self.keep else None
         if kept and kept.value is None:
             raise InputError("the annotation to keep cannot be read")
+        return kept
+
+    def guided_scores(self, work: Work) -> "Scores":
+        """The encoder's scores, with the corpus's guidance and the layers that are finished."""
+        scores: Scores = work.provided[self.encoding.provides]
+        guides = filter(None, map(work.item.annotation, self.layer.guides))
+        finished = {a.layer: a.value for a in guides if not a.predicted and a.value is not None}
+        if (given := work.guidance.get(self.provides)) or finished:
+            return scores.guided(replace(given or Guidance(), finished=finished))
+        return scores
+
+    def _annotation(self, work: Work) -> Annotation:
+        kept = self.kept(work)
         fixed = kept.value if kept else None
-        scores = work.provided[self.encoding.provides]
-        given, finished = work.guidance.get(self.provides), self._finished_guides(work.item)
-        if given or finished:
-            scores = scores.guided(replace(given or Guidance(), finished=finished))
-        prediction = self._layer.predict(scores, work.item.sentence, fixed)
+        prediction = self.layer.predict(self.guided_scores(work), work.item.sentence, fixed)
         if kept and prediction.value == fixed:
             return kept
         return Annotation(
@@ -178,6 +192,15 @@ class StagePlan:
     def __init__(self, layers: Sequence[str], providers: Mapping[str, PipelineStage]) -> None:
         self._layers = layers
         self.stages = _in_running_order(_called_for(layers, providers))
+        self._later: dict[str, PipelineStage] = {}
+        """Those that read a whole document, or wait for one that does."""
+        for stage in self.stages:
+            if stage.reads_document or not stage.requires.isdisjoint(self._later):
+                self._later[stage.provides] = stage
+
+    @property
+    def reads_document(self) -> bool:
+        return bool(self._later)
 
     def annotate(
         self, batch: list[Item], guidance: Sequence[Mapping[str, Guidance]] = ()
@@ -186,33 +209,45 @@ class StagePlan:
 
         `guidance` is by item and layer.
         """
+        return self.finish(self.begin(batch, guidance))
+
+    def begin(
+        self, batch: list[Item], guidance: Sequence[Mapping[str, Guidance]] = ()
+    ) -> list[Work]:
+        """Run the stages that need no document, and keep only what `finish` will need."""
         pairs = zip(batch, guidance or [{}] * len(batch), strict=True)
-        works = [Work(item, self._brought(item), own) for item, own in pairs]
-        wants = [self._wants(work) for work in works]
-        for stage in self.stages:
-            ready = [
-                work
-                for work, wanted in zip(works, wants, strict=True)
-                if stage.provides in wanted and stage.requires.issubset(work.provided)
-            ]
-            if ready:
-                stage.prepare()
-                stage.run(ready)
+        works = [self._work(item, own) for item, own in pairs]
+        _run((stage for stage in self.stages if stage.provides not in self._later), works)
+        needed = set(self._layers).union(*(stage.requires for stage in self._later.values()))
+        for work in works:
+            work.provided = {name: work.provided[name] for name in needed & work.provided.keys()}
+        return works
+
+    def finish(self, document: Iterable[Work]) -> list[Item]:
+        """Run the other stages on a document's sentences."""
+        _run(self._later.values(), works := list(document))
         for work in works:
             for layer in filter(work.provided.__contains__, self._layers):
                 work.item = _with_prediction(work.item, work.provided[layer])
         return [work.item for work in works]
 
-    def _brought(self, item: Item) -> dict[str, Any]:
+    def _work(self, item: Item, guidance: Mapping[str, Guidance]) -> Work:
         readable = (annotation for annotation in item.annotations if annotation.value is not None)
-        return {a.layer: a for a in readable if a.layer not in self._layers}
-
-    def _wants(self, work: Work) -> set[str]:
-        wanted = set(self._layers)
+        brought = {a.layer: a for a in readable if a.layer not in self._layers}
+        # The other sentences of a document link to those that bring their own annotation.
+        wanted = {*self._layers, *(stage.provides for stage in self.stages if stage.reads_document)}
         for stage in reversed(self.stages):
             if stage.provides in wanted:
-                wanted |= stage.requires.difference(work.provided)
-        return wanted
+                wanted |= stage.requires.difference(brought)
+        return Work(item, brought, guidance, wanted)
+
+
+def _run(stages: Iterable[PipelineStage], works: Sequence[Work]) -> None:
+    for stage in stages:
+        wanting = (work for work in works if stage.provides in work.wanted)
+        if ready := [work for work in wanting if stage.requires.issubset(work.provided)]:
+            stage.prepare()
+            stage.run(ready)
 
 
 @dataclass

@@ -247,6 +247,11 @@ def _places_among(parts: Sequence[Span]) -> dict[int, str]:
     return inside | between
 
 
+def is_unspaced(text: str) -> bool:
+    """Whether much of a text is in a script that sets no spaces between words."""
+    return 4 * len(_IS_UNSPACED.findall(text)) > len(text)
+
+
 def _atoms(text: str) -> list[Span]:
     """Cut a text wherever a token could begin."""
     return cut_chunks(text, lambda chunk: (match.span() for match in _ATOM.finditer(chunk)))

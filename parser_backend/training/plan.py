@@ -5,7 +5,13 @@ from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 
-from parser_backend.model.languages import ENGLISH, MULTILINGUAL, MULTILINGUAL_MODEL, has_context, primary
+from parser_backend.model.languages import (
+    ENGLISH,
+    MULTILINGUAL,
+    MULTILINGUAL_MODEL,
+    has_context,
+    primary,
+)
 from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, Manifest
 from parser_backend.model.word_list import WordList
 from parser_backend.problem import InputError

@@ -6,7 +6,9 @@ from tests.support.documents import outline
 TWO_STORIES = "The ferry left at dawn. Nobody waved.\n\nThe mill was sold. It stands empty now.\n"
 
 
-def test_a_pasted_text_is_made_two_documents_which_are_named_listed_and_exported(page, server, project):
+def test_a_pasted_text_is_made_two_documents_which_are_named_listed_and_exported(
+    page, server, project
+):
     project.add(TWO_STORIES, "stories.txt", "text")
     workbench, pane = WorkbenchPage(page), page.locator("#document-text")
     workbench.open(f"{server.url}/sentences/{project.ids[2]}")

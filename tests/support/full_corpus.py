@@ -14,7 +14,7 @@ from annotator.corpus.splits import SplitRequest, set_split
 from annotator.models.preannotation import request_parses
 from annotator.store.courses import CourseStep, PassedStep
 from annotator.store.people import DESKTOP
-from annotator.store.tables import Comment, StoredSentence, StoredSentence
+from annotator.store.tables import Comment, StoredSentence
 from annotator.store.translations import LinkCorrection
 from annotator.team.batches import Cut, cut_batches
 from annotator.workbench.comments import add_remark

@@ -73,7 +73,7 @@ def json_line(record: object) -> str:
 def _type_of(shape: Any) -> Any:
     """A type to which conversion gives just the shape's keys, with what is missing left empty."""
     if isinstance(shape, dict):
-        keys = [
+        keys: list[tuple[str, Any, Any]] = [
             (key, _type_of(inner), [] if isinstance(inner, list) else None)
             for key, inner in shape.items()
         ]

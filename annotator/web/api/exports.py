@@ -17,7 +17,9 @@ from annotator.web.services import corpus_or_404, services
 operations = Operations("Export")
 
 
-@operations.get("/corpora/<int:corpus_id>/export", media_type="text/plain", also=("application/zip",))
+@operations.get(
+    "/corpora/<int:corpus_id>/export", media_type="text/plain", also=("application/zip",)
+)
 @needs(Role.VIEWER)
 def export_corpus(corpus_id: int, query: ExportRequest) -> Response:
     """The corpus as a file, exactly as `annotator export` writes it. For `brat`, it is a zip."""

@@ -70,13 +70,11 @@ def get_translation(corpus_id: int) -> Translation:
     """The corpus's source, and how far alignment and projection have come."""
     with services().store.reading() as session:
         link = session.get(CorpusLink, corpus_or_404(session, corpus_id).id)
-        shown, done = (
-            open_link(session, corpus_id, visitor()),
-            projection_progress(session, corpus_id),
-        )
-        settings = (link.pair_by, link.layers) if link else (None, [])
+        shown = open_link(session, corpus_id, visitor())
+        done = projection_progress(session, corpus_id)
+        by, layers = (link.pair_by, link.layers) if link else (None, [])
         source_id = shown.source_id if shown else None
-        return Translation(bool(link), source_id, *settings, done.total, done.waiting, done.rough)
+        return Translation(bool(link), source_id, by, layers, done.total, done.waiting, done.rough)
 
 
 @operations.post(_TRANSLATION)

@@ -41,7 +41,6 @@ def page(corpus_id: int) -> str:
             services().queue.wake()
         counts = listing.stage_counts(session, corpus)
         finished = {layer: by_stage[Stage.DONE] for layer, by_stage in counts.items()}
-        sentences = listing.list_page(session, corpus, chosen, number, requested_bookmark())
         return render_template(
             "corpus/page.html",
             corpus=corpus,

@@ -65,7 +65,8 @@ def download(corpus_id: int) -> Response:
         name = _requested_export(session, corpus_or_404(session, corpus_id)).file_name
 
     return streamed(
-        lambda session: _requested_export(session, corpus_or_404(session, corpus_id)).download(), name
+        lambda session: _requested_export(session, corpus_or_404(session, corpus_id)).download(),
+        name,
     )
 
 

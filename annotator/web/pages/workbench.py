@@ -80,7 +80,11 @@ def page(sentence_id: int) -> str:
                 {"name": each.name, "title": each.title, "introduction": each.introduction}
                 for each in map(get_layer, addable)
             ],
-            "completable": [name for name in parsed if name not in DOCUMENT_LAYERS and parser_of(session, corpus, name)],
+            "completable": [
+                name
+                for name in parsed
+                if name not in DOCUMENT_LAYERS and parser_of(session, corpus, name)
+            ],
             "projected": projected_layers(session, corpus.id),
             "models": {
                 name: chosen_model(corpus, name)

@@ -84,11 +84,8 @@ class UdReferee(Referee[UdAnalysis]):
         self, one: UdAnalysis, other: UdAnalysis, sentence: Sentence
     ) -> Mapping[str, Overlap]:
         ours, theirs = _arcs(one), _arcs(other)
-        shared = {"las": ours.items() & theirs.items(), "uas": ours.keys() & theirs.keys()}
-        return {
-            name: Overlap(len(both), len(ours), len(both), len(theirs))
-            for name, both in shared.items()
-        }
+        same = {"las": len(ours.items() & theirs.items()), "uas": len(ours.keys() & theirs.keys())}
+        return {name: Overlap(both, len(ours), both, len(theirs)) for name, both in same.items()}
 
     def codings(self, value: UdAnalysis, sentence: Sentence) -> Mapping[str, Coding]:
         columns = {

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from parser_backend.document_prediction import DocumentPredictor, ReadSentence
 from parser_backend.layers.amr import LAYER as AMR
 from parser_backend.layers.amr.value import Instance, is_roleset
 from parser_backend.layers.base import Prediction
 from parser_backend.layers.coref.value import Mention, head_of, parents_in
-from parser_backend.document_prediction import DocumentPredictor, ReadSentence
 from parser_backend.layers.ud.value import UdAnalysis
 from parser_backend.layers.umr.conversion import to_umr
 from parser_backend.layers.umr.value import Link, Umr, document_names
@@ -23,10 +23,16 @@ _COREF = "coref"
 def predict_sentence(scores: "Scores", sentence: Sentence) -> Prediction[Umr]:
     """Convert the sentence's finished AMR, or else the parser's."""
     finished = scores.guidance.finished
-    amr = Prediction(finished["amr"], {}) if "amr" in finished else AMR.predict(scores, sentence, None)
+    amr = (
+        Prediction(finished["amr"], {})
+        if "amr" in finished
+        else AMR.predict(scores, sentence, None)
+    )
     value = to_umr(amr.value, sentence, _tree(scores, sentence).words)
     before, after = (AMR.graph(g, sentence).decisions() for g in (amr.value, value.graph))
-    return Prediction(value, {s: g for s, g in amr.guesses.items() if before.get(s) == after.get(s)})
+    return Prediction(
+        value, {s: g for s, g in amr.guesses.items() if before.get(s) == after.get(s)}
+    )
 
 
 def _tree(scores: "Scores", sentence: Sentence) -> UdAnalysis:
@@ -86,7 +92,9 @@ class UmrPredictor(DocumentPredictor[Umr]):
         """A node takes over the links of the earlier one with its concept and its words."""
         new = {(n.concept, n.words): name for name, n in predicted.graph.instances.items()}
         names = {name: new.get((n.concept, n.words)) for name, n in earlier.graph.instances.items()}
-        kept = (x for x in earlier.links if x.kind == _COREF and all(names.get(e, e) for e in x.ends))
+        kept = (
+            x for x in earlier.links if x.kind == _COREF and all(names.get(e, e) for e in x.ends)
+        )
         found = {old: name for old, name in names.items() if name}
         return replace(predicted, links=(*predicted.links, *(x.renamed(found) for x in kept)))
 
@@ -95,15 +103,21 @@ def _nodes_for(mention: Mention, value: Umr, parents: Mapping[int, int]) -> Iter
     """The nodes on a mention's head, the likeliest first: "teacher" is a person, not a teaching."""
     head = head_of(mention, parents).number - 1
     nodes = value.graph.instances.values()
-    yield from (n for n in nodes if n.concept in ("and", "or") and _joins(n, mention, head, parents))
+    yield from (
+        n for n in nodes if n.concept in ("and", "or") and _joins(n, mention, head, parents)
+    )
     found = (node for node in nodes if node.concept != "name" and head in _words_of(node))
     yield from sorted(found, key=lambda node: is_roleset(node.concept))
 
 
 def _words_of(node: Instance) -> set[int]:
     """A named thing's are those of its name too."""
-    names = (b.target for b in node.branches if b.role == ":name" and isinstance(b.target, Instance))
-    strings = (each.words + tuple(w for b in each.branches for w in b.target.words) for each in names)
+    names = (
+        b.target for b in node.branches if b.role == ":name" and isinstance(b.target, Instance)
+    )
+    strings = (
+        each.words + tuple(w for b in each.branches for w in b.target.words) for each in names
+    )
     return set(node.words).union(*strings)
 
 

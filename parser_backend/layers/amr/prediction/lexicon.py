@@ -10,13 +10,12 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 from msgspec import Raw
 
-from parser_backend.model.lazy_table import LazyTable
-from parser_backend.model.manifest import read_table
-
 from parser_backend.decoding.arrays import Integers
 from parser_backend.layers.amr import roles
 from parser_backend.layers.amr.concept_graph import ConceptGraph, ConceptNode, ConceptRelation
 from parser_backend.layers.amr.value import quote, unquote
+from parser_backend.model.lazy_table import LazyTable
+from parser_backend.model.manifest import read_table
 from parser_backend.model.semantic.heads import UNKNOWN
 
 # The fragment of an AMR that a span evokes, as a core inside a shell.

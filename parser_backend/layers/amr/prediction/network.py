@@ -21,11 +21,11 @@ from parser_backend.layers.amr.prediction.first_pass import (
 )
 from parser_backend.layers.amr.prediction.lexicon import (
     KINDS,
-    read_lexicon,
     NOTHING,
     AmrLexicon,
     Core,
     general_role,
+    read_lexicon,
 )
 from parser_backend.layers.amr.value import is_number, is_roleset
 from parser_backend.model.guesses import Odds

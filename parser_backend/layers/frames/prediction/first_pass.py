@@ -153,7 +153,8 @@ class FirstPass:
         columns = pad([self._columns.of_frames(t.listing.names) for t in targets], _MISSING)
         firsts = self._numbers[[target.places[0] for target in targets]]
         listed: Floats = np.exp(frames[firsts[:, None], columns], dtype=np.float64)
-        return listed * (columns != _MISSING)
+        listed[columns == _MISSING] = 0
+        return listed
 
 
 def phrase_odds(

@@ -79,7 +79,7 @@ def serve() -> None:
         if treebank is None and level == 5:
             # A sentence may have no features, though the language's treebanks do.
             state.seen_morpho_feature = 1
-        found = [_incidents(language, level, *each, state) for each in sentences]
+        found = [_incidents(language, level, lines, last, state) for lines, last in sentences]
         answer = json.dumps(found).encode()
         if not sentences[-1][0]:
             treebanks.pop(treebank, None)

@@ -7,7 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parser_backend.layers.coref.prediction.inputs import DocumentPhrases, Floats32, phrase_inputs
+from parser_backend.layers.coref.prediction.inputs import (
+    DocumentPhrases,
+    Floats32,
+    Pairs,
+    phrase_inputs,
+)
 from parser_backend.layers.coref.prediction.noun_phrases import NounPhrase, PhraseFinder
 from parser_backend.layers.coref.value import Mention, Mentions
 from parser_backend.model.semantic.heads import Arrays, WordLabels, WordVectors
@@ -85,8 +90,9 @@ def examples_of(
     wanted_types = np.array([types.get(m.type, IGNORED) if m else IGNORED for m in mentions])
     phrases = DocumentPhrases(((each.sentence, each.phrases) for each in document), vectors)
     taught = np.array([not only_people or p.pronoun in _OF_PEOPLE for p in phrases.phrases])
-    for pairs in phrases.pairs(_PHRASES_PER_EXAMPLE * len(taught) // max(taught.sum(), 1)):
-        pairs = pairs._make(array[taught[pairs.anaphors]] for array in pairs)
+    for some in phrases.pairs(_PHRASES_PER_EXAMPLE * len(taught) // max(taught.sum(), 1)):
+        kept = taught[some.anaphors]
+        pairs = Pairs(some.anaphors[kept], some.antecedents[kept], some.features[kept])
         if len(pairs.anaphors):
             present = pairs.antecedents >= 0
             right = present & (entities[pairs.antecedents] == entities[pairs.anaphors, None])

@@ -77,9 +77,8 @@ class Ranker(nn.Module):
         if old:
             doubled, width = read_weights(graph_path(old, PAIRS))["anaphors.weight"].shape
             widths = width, doubled // 2
-        ranker = cls(
-            Sizes(*(x.shape[-1] for x in inputs), *widths), labels, types, settings.dropout
-        )
+        sizes = Sizes(*[*(x.shape[-1] for x in inputs), *widths])
+        ranker = cls(sizes, labels, types, settings.dropout)
         if old:
             restore(ranker.phrases, graph_path(old, PHRASES))
             restore(ranker.pairs, graph_path(old, PAIRS))
