@@ -70,6 +70,11 @@ class WordTree:
     parents: tuple[int, ...]
     relations: tuple[str, ...]
 
+    @classmethod
+    def flat(cls, size: int) -> "WordTree":
+        """For a sentence without a tree: each word is a root."""
+        return cls(("X",) * size, tuple(range(size)), ("root",) * size)
+
     @cached_property
     def lineages(self) -> list[list[int]]:
         """For each word, itself and the words above it. An unfinished tree may have a cycle."""

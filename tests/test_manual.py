@@ -23,6 +23,12 @@ NOT_RUN = {
 FILES = {
     "notes.txt": "The goat ate my map. Then it slept.\n",
     "monday.txt": "Gulls beg for chips. By and large, old boats leak.\n",
+    "article.txt": "Ana bought a boat. She sails it.\n",
+    "collection/a.txt": "Ana sang.\n",
+    "collection/a.ann": "T1\tPerson 0 3\tAna\nT2\tEvent 4 8\tsang\nR1\tAgent Arg1:T2 Arg2:T1\n",
+    "english.txt": "The cat sleeps.\n",
+    "french.txt": "Le chat dort.\n",
+    "english.amr": "# ::snt The cat sleeps.\n(s / sleep-01 :ARG0 (c / cat))\n",
     "rule.grew": "pattern { e: V -[obl]-> O } commands { e.label = obj }\n",
     "gold.amr": "# ::snt Boats leak.\n(l / leak-01 :ARG0 (b / boat))\n",
     "predicted.amr": "# ::snt Boats leak.\n(l / leak-01 :ARG1 (b / boat))\n",
@@ -65,6 +71,7 @@ def test_each_example_names_a_command_and_its_options(page):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)])
 def test_the_examples_run_in_order(page, tmp_path):
+    (tmp_path / "collection").mkdir()
     for name, text in FILES.items():
         (tmp_path / name).write_text(text, encoding="utf-8")
     for name in ("tuesday.conllu", "tuesday (1).conllu", "stanza.conllu"):

@@ -144,4 +144,5 @@ def local_parser(
         return corpus_models.bundled
     if (model := corpus_models.added[name]).kind is not ModelKind.FOLDER:
         return None
-    return _parser_in(folder_of(home, model)).for_language(corpus.language)
+    parser = _parser_in(folder_of(home, model)).for_language(corpus.language)
+    return None if layer in parser.pivot_layers else parser

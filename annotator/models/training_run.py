@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
 import msgspec
@@ -25,12 +26,13 @@ from annotator.store.models import (
     model_folder,
     register_folder,
 )
-from parser_backend.item import Item
+from parser_backend.document_prediction import by_document
+from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.base import Tally
 from parser_backend.pipeline.parser import Parser
 from parser_backend.problem import InputError
-from parser_backend.scoring.scorecard import PROVEN, scores_of
+from parser_backend.scoring.scorecard import PROVEN, score_items, scores_of
 from parser_backend.training.plan import Plan, check_installed
 from parser_backend.training.progress import Point, Progress, Watcher
 
@@ -124,6 +126,8 @@ def _compare(
     progress: Progress,
 ) -> ScoreComparison:
     gold, rival = [item for item in dev if item.annotation(layer)], corpus_models.serving(layer)
+    if get_layer(layer).document():  # Mentions are matched by their heads, which a tree gives.
+        gold = list(new.annotate(gold, get_layer(layer).guides, keep=True))
     ours, theirs = progress.split(1, 1)
     annotate = partial(new.annotate, layers=[layer], options=corpus_models.corpus.options)
     scores, current = _scores(new.name, annotate, layer, gold, ours), {}
@@ -146,14 +150,26 @@ def _scores(
 ) -> dict[str, float]:
     layer, failed = get_layer(name), 0
     totals: defaultdict[str, Tally] = defaultdict(Tally)
-    for some in progress.chunks(f"Scoring {layer.title}", gold):
+    progress.tell(doing := f"Scoring {layer.title}")
+    is_of_document, predicted = layer.document() is not None, list[Item]()
+    chunks = (
+        by_document(gold, attrgetter("sentence"))
+        if is_of_document
+        else progress.chunks(doing, gold)
+    )
+    for some in chunks:
         for item, parsed in zip(some, annotate([Item(x.sentence) for x in some]), strict=True):
             wanted, found = item.annotation(name), parsed.annotation(name)
             assert wanted
             failed += found is None
             value = found.value if found else layer.empty(item.sentence)
+            if is_of_document:
+                predicted.append(item.with_annotation(Annotation(name, value)))
+                continue
             for metric, tally in layer.compare(wanted.value, value, item.sentence).items():
                 totals[metric] = totals[metric].plus(tally)
+    if predicted:
+        totals.update(score_items(gold, predicted).layers[name])
     if failed:
         sentences = count_of(failed, "sentence")
         progress.watcher.note(f"{model} failed on the {layer.title} of {sentences}: all wrong.")
@@ -216,10 +232,14 @@ def _train(
     material = TrainingData.read(material_path(home, training.name))
     train, dev = ([entry.item() for entry in side] for side in (material.train, material.dev))
     plan, workshop = msgspec.convert(training.plan, Plan), workshop_of(home, training.name)
-    folder, layers = fine_tune(plan, train, dev, workshop, training.name, learning)
+    pairs = zip(material.train, train, strict=True)
+    sources = {item.sentence.words: entry.source for entry, item in pairs if entry.source}
+    folder, layers = fine_tune(plan, train, dev, workshop, training.name, learning, sources)
+    for layer in {layer for entry in material.dev for layer in entry.projected} & {*layers}:
+        recorder.note(f"{get_layer(layer).title} is scored against projected annotations.")
     new, parts = Parser(folder), scoring.split(*[1] * len(layers))
-    pairs = zip(layers, parts, strict=True)
-    return folder, [_compare(home, corpus_models, new, layer, dev, part) for layer, part in pairs]
+    steps = zip(layers, parts, strict=True)
+    return folder, [_compare(home, corpus_models, new, layer, dev, part) for layer, part in steps]
 
 
 def _finish(

@@ -86,7 +86,12 @@ def begin(store: Store, corpus_id: int, wanted: Plan, release: Released | None =
         )
     plan = replace(wanted, layers=layers, language=corpus.language, options=corpus.options)
     plan.check()
-    amounts = (f"{get_layer(k).title} on {count_of(sizes[k], 'sentence')}" for k in layers)
+    projected = material.projected
+    amounts = (
+        f"{get_layer(k).title} on {count_of(sizes[k], 'sentence')}"
+        + (f" ({projected[k]:,} projected, and so model-labelled)" if projected[k] else "")
+        for k in layers
+    )
     with store.writing() as session:
         splits.settle(session)
         _refuse_a_second(session, corpus)

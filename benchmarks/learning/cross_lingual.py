@@ -22,6 +22,7 @@ from parser_backend.sentence import Sentence
 from parser_backend.training.datasets.amr.sembanks import amr_of, read_sembank
 from parser_backend.training.datasets.held_out import HeldOut
 from parser_backend.training.devices import use_threads
+from parser_backend.training.pivot import Sources
 from parser_backend.training.plan import Plan
 
 _CHINESE = "zh"
@@ -45,16 +46,17 @@ def news(data: Path, limit: int | None) -> Translated:
     return list(zip(parse(Parser(), english[:limit]), chinese[:limit], strict=True))
 
 
-def projected(pairs: Translated) -> list[Item]:
+def projected(pairs: Translated) -> tuple[list[Item], Sources]:
     parser = Parser()
     sources = list(parser.segment(source for source, _ in pairs))
     targets = parser.segment((target for _, target in pairs), language=_CHINESE)
     sides = list(zip(sources, parser.annotate(targets, ["ud"], language=_CHINESE), strict=True))
     found = align_words((source.sentence, target.sentence) for source, target in sides)
-    return [
-        project_item(source, target, links, target_tree(target, parser, _CHINESE))
-        for (source, target), links in zip(sides, found, strict=True)
-    ]
+    items, linked = [], {}
+    for (source, target), links in zip(sides, found, strict=True):
+        items.append(project_item(source, target, links, target_tree(target, parser, _CHINESE)))
+        linked[target.sentence.words] = source.sentence.words, links
+    return items, linked
 
 
 def without_links(items: Iterable[Item]) -> Sequence[Amr]:
@@ -69,9 +71,10 @@ def main(data: Path, split: str, limit: int | None, threads: int | None, no_news
     unseen = [pair for name in ("dev", "test") for pair in little_prince(data, name)]
     held_out = HeldOut(target.sentence.text for _, target in unseen)
     pairs = little_prince(data, "train")[:limit] + ([] if no_news else news(data, limit))
-    train = held_out.without(projected(pairs))
+    items, sources = projected(pairs)
+    train, plan = held_out.without(items), Plan(("amr",), _CHINESE)
     measured = little_prince(data, split)[:limit]
-    with trial(f"{len(train):,} projected graphs", Plan(("amr",), _CHINESE), train) as parser:
+    with trial(f"{len(train):,} projected graphs", plan, train, sources) as parser:
         found = without_links(parse(parser, [target for _, target in measured]))
     golds = without_links(source for source, _ in measured)
     click.echo(sub_scores(golds, found))

@@ -13,6 +13,7 @@ from parser_backend.item import Item
 from parser_backend.pipeline.parser import Parser
 from parser_backend.scoring.scorecard import score_items
 from parser_backend.training.fine_tuning import fine_tune
+from parser_backend.training.pivot import Sources
 from parser_backend.training.plan import Plan
 
 
@@ -28,11 +29,13 @@ def shared_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @contextmanager
-def trial(title: str, plan: Plan, train: Sequence[Item]) -> Iterator[Parser]:
+def trial(
+    title: str, plan: Plan, train: Sequence[Item], sources: Sources | None = None
+) -> Iterator[Parser]:
     """The model that a plan makes of these sentences. Says how long that took."""
     with TemporaryDirectory() as folder:
         clock, processor = time.monotonic(), time.process_time()
-        model, _ = fine_tune(plan, train, [], Path(folder))
+        model, _ = fine_tune(plan, train, [], Path(folder), sources=sources)
         minutes, cores = (time.monotonic() - clock) / 60, (time.process_time() - processor) / 60
         click.echo(f"{title}: {minutes:.1f} minutes, {cores:.1f} of one core")
         yield Parser(model)

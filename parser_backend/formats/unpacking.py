@@ -113,14 +113,14 @@ def full_text_names(name: str, content: Path | bytes) -> tuple[str, ...]:
     with _files(name, content) as files:
         texts = [file for file in _standoff(files) if file.name.endswith(TEXT) and file.size]
         found = sorted(texts or filter(_is_full_text, files), key=lambda file: file.name)
-    _limit_documents(name, found)
+    _limit_documents(name, found, DOCUMENT_LIMIT)
     if not found and isinstance(content, Path) and content.is_dir():
         cause = "without FrameNet's full text or brat's pairs of files"
         raise InputError(f"{name} is a folder {cause}: name a file in it")
     return tuple(file.name for file in found)
 
 
-def _limit_documents(name: str, files: Sequence[_File], largest: int = DOCUMENT_LIMIT) -> None:
+def _limit_documents(name: str, files: Sequence[_File], largest: int) -> None:
     sizes = [file.size for file in files]
     if max(sizes, default=0) > largest or sum(sizes) > TOTAL_LIMIT:
         limits = f"{TOTAL_LIMIT // MEBIBYTE} MiB, or one of over {largest // MEBIBYTE} MiB"

@@ -22,6 +22,9 @@ Beside them, a layer may have a folder of heads of its own, which `model.semanti
 FOUNDATION = "foundation"
 """If the parser has changed since the layers' own heads were trained: the parser as it was then."""
 
+PIVOT = "english"
+"""In a model for another language: the English model that parses its rough translations."""
+
 EMBEDDINGS = "embeddings"
 """The folder of the word pieces' embedding tables, which the parts of a model share."""
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
-from parser_backend.layers.ud.value import UdAnalysis
+from parser_backend.layers.ud.value import word_tree
 from parser_backend.links import Links, Translation, WordTree
 from parser_backend.pipeline.parser import Parser
 
@@ -16,26 +16,12 @@ def can_be_projected(layer: str) -> bool:
     return get_layer(layer).projector() is not None
 
 
-def own_tree(item: Item) -> WordTree | None:
-    """The tree of an item's UD annotation, if each word has a head."""
-    annotation = item.annotation("ud")
-    value: UdAnalysis | None = annotation.value if annotation else None
-    if value is None or any(row.head is None or row.head > len(value.words) for row in value.words):
-        return None
-    return WordTree(
-        tuple(row.upos for row in value.words),
-        tuple(row.head - 1 if row.head else word for word, row in enumerate(value.words)),
-        tuple(row.deprel for row in value.words),
-    )
-
-
 def target_tree(item: Item, parser: Parser, language: str) -> WordTree:
     """Give an item's own tree, or else the parser's. If parsing fails, each word is a root."""
-    if tree := own_tree(item):
+    if tree := word_tree(item.annotation("ud")):
         return tree
     [parsed] = parser.annotate([Item(item.sentence)], ["ud"], language=language)
-    size = len(item.sentence.words)
-    return own_tree(parsed) or WordTree(("X",) * size, tuple(range(size)), ("root",) * size)
+    return word_tree(parsed.annotation("ud")) or WordTree.flat(len(item.sentence.words))
 
 
 def project_annotation(annotation: Annotation, translation: Translation) -> Annotation | None:

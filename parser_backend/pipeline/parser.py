@@ -20,7 +20,15 @@ from parser_backend.model.languages import (
     has_context,
     primary,
 )
-from parser_backend.model.manifest import BUNDLED_MODEL, PARSER, SEGMENTER, Manifest, has_own_heads
+from parser_backend.model.manifest import (
+    BUNDLED_MODEL,
+    PARSER,
+    PIVOT,
+    SEGMENTER,
+    Manifest,
+    has_own_heads,
+    read_table,
+)
 from parser_backend.model.threads import (
     give_back_memory,
     rare_garbage_collection,
@@ -28,6 +36,7 @@ from parser_backend.model.threads import (
 )
 from parser_backend.options import narrowed
 from parser_backend.pipeline.document_stages import document_stages
+from parser_backend.pipeline.pivot_stage import PivotStage
 from parser_backend.pipeline.stages import (
     EncoderStage,
     PipelineStage,
@@ -45,6 +54,7 @@ from parser_backend.tokenising.splits import KnownSplits
 if TYPE_CHECKING:
     from parser_backend.model.network import Network, Scores
     from parser_backend.pipeline.plugins import Plugin
+    from parser_backend.pivot.translator import Translator
     from parser_backend.tokenising.learned import Tokeniser
 
 T = TypeVar("T")
@@ -151,6 +161,11 @@ class Parser:
         """The layers to predict if none is asked for."""
         return tuple(usual_among(self.layers))
 
+    @cached_property
+    def pivot_layers(self) -> tuple[str, ...]:
+        """The layers that are parsed through English. `scores` cannot complete them."""
+        return tuple(layer for layer in LAYER_NAMES if has_own_heads(self._folder / PIVOT, layer))
+
     def applies_to(self, language: str) -> bool:
         """Whether the model is for the language of this BCP 47 code.
 
@@ -255,6 +270,11 @@ class Parser:
                 stage = PredictionStage(encoding, layer, layer in self._own_heads, keep, options)
                 is_of_document = layer in DOCUMENT_LAYERS
                 stages |= document_stages(stage, predicted) if is_of_document else {layer: stage}
+            for layer in self.pivot_layers:
+                english = partial(self._english_plan, layer, options)
+                stages[layer] = PivotStage(
+                    self.name, layer, lambda: self._translator, english, keep
+                )
         if self._plugin_names:
             from parser_backend.pipeline.plugins import plugin_stages
 
@@ -286,6 +306,20 @@ class Parser:
         from parser_backend.pipeline.plugins import Plugin
 
         return [Plugin(name) for name in self._plugin_names]
+
+    @cached_property
+    def _english(self) -> "Parser":
+        return Parser(self._folder / PIVOT, self._threads)
+
+    def _english_plan(self, layer: str, options: Mapping[str, str] | None) -> StagePlan:
+        return StagePlan([layer], self._english.stages(options=options))
+
+    @cached_property
+    def _translator(self) -> "Translator":
+        from parser_backend.pivot.translator import PIVOT_TABLES, PivotTables, Translator
+
+        tables = read_table(self._folder / PIVOT, PIVOT_TABLES, PivotTables)
+        return Translator(tables, self._network(PARSER))
 
     def _network(self, name: str) -> "Network":
         # Imported late, since commands that never parse should not wait for onnxruntime.

@@ -4,21 +4,31 @@ import shutil
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from random import Random
 
 from parser_backend.item import Item
-from parser_backend.layers import get_layer
-from parser_backend.model.manifest import FOUNDATION, PARSER, SEGMENTER, has_own_heads
+from parser_backend.layers import DOCUMENT_LAYERS, get_layer
+from parser_backend.model.manifest import (
+    FOUNDATION,
+    PARSER,
+    PIVOT,
+    SEGMENTER,
+    has_own_heads,
+    write_table,
+)
 from parser_backend.pipeline.parser import Parser
+from parser_backend.pivot.translator import PIVOT_TABLES
 from parser_backend.problem import InputError
 from parser_backend.training.devices import use_threads
 from parser_backend.training.job import Dataset, Job, annotated
+from parser_backend.training.pivot import Sources, translate_corpus
 from parser_backend.training.plan import Plan
 from parser_backend.training.progress import Progress, Watcher
 from parser_backend.training.recipe import Recipe
 from parser_backend.training.registry import OWN_HEADS
-from parser_backend.training.run import NOTHING_TO_LEARN, copy_parts, train
+from parser_backend.training.run import NOTHING_TO_LEARN, copy_parts, name_model, train
 from parser_backend.training.tasks.base import Task
 from parser_backend.training.tasks.parser import tasks_of
 
@@ -27,6 +37,8 @@ LONGEST_SENTENCE = 200
 
 _MOST_PER_ANNOTATED = 2
 """In self-training, so that the model's own opinions do not drown what people have said."""
+_EPOCHS_IN_ENGLISH = 4
+"""The English heads have learned from far more, and cleaner, sentences."""
 _FOR_A_NEW_LANGUAGE = {"frozen_layers": 6, "encoder_rate": 3e-4, "anchor": 0.3}
 """The upper half of the encoder has much to learn, and little to forget."""
 
@@ -38,6 +50,7 @@ def fine_tune(
     folder: Path,
     name: str = "adapted-1",
     progress: Progress | None = None,
+    sources: Sources | None = None,
 ) -> tuple[Path, list[str]]:
     """Train a model inside `folder`, and return its path and the layers that it has learned.
 
@@ -48,13 +61,14 @@ def fine_tune(
     use_threads(None)
     progress = progress or Progress(Watcher())
     corpus = Dataset("corpus", _of_usable_length(train, progress), _of_usable_length(dev, progress))
+    train_once = partial(_train_with_pivot, plan, sources or {})
     if plan.self_train:
         first, labelling, progress = progress.split(3, 1, 6)
-        model, layers = _train(plan, corpus, folder / "teacher", name, first)
+        model, layers = train_once(corpus, folder / "teacher", name, first)
         corpus = replace(
             corpus, train=_model_labelled(plan, corpus.train, model, layers, labelling)
         )
-    return _train(plan, corpus, folder, name, progress)
+    return train_once(corpus, folder, name, progress)
 
 
 def recipe_for(plan: Plan, name: str) -> Recipe:
@@ -84,6 +98,40 @@ def _of_usable_length(items: Sequence[Item], progress: Progress) -> list[Item]:
     return [item for item in items if 0 < len(item.sentence.words) <= LONGEST_SENTENCE]
 
 
+def _train_with_pivot(
+    plan: Plan, sources: Sources, corpus: Dataset, folder: Path, name: str, progress: Progress
+) -> tuple[Path, list[str]]:
+    """Train the model's own layers, and then the English model in it on the translated corpus."""
+    if not any(annotated(corpus.train, layer) for layer in plan.pivot_layers):
+        return _train(plan, corpus, folder, name, progress)
+    own = tuple(layer for layer in plan.layers if layer not in plan.pivot_layers)
+    first, translating, second = progress.split(3 * len(own), 1, 3)
+    model, learned = folder / "model", list[str]()
+    if any(annotated(corpus.train, layer) for layer in own):
+        _, learned = _train(replace(plan, layers=own), corpus, folder, name, first)
+    else:
+        _copy_start(plan, model, {PARSER: PARSER})
+        name_model(model / PARSER, recipe_for(plan, name))
+    tables, translated = translate_corpus(plan, model, corpus, sources, translating)
+    old = plan.model / PIVOT
+    start = str(old) if old.is_dir() else ""
+    english = Plan(plan.pivot_layers, start=start, epochs=plan.epochs or _EPOCHS_IN_ENGLISH)
+    inner, more = _train(english, translated, folder / PIVOT, name, second)
+    for unused in (model / PIVOT, inner / SEGMENTER, inner / "coref"):
+        shutil.rmtree(unused, ignore_errors=True)
+    write_table(inner, PIVOT_TABLES, tables)
+    inner.rename(model / PIVOT)
+    return model, [layer for layer in plan.layers if layer in (*learned, *more)]
+
+
+def _copy_start(plan: Plan, model: Path, parts: dict[str, str]) -> None:
+    shutil.rmtree(model, ignore_errors=True)
+    if plan.suits_model:
+        copy_parts(plan.model, model, parts)
+        if not plan.encoder and (plan.model / PIVOT).is_dir():
+            shutil.copytree(plan.model / PIVOT, model / PIVOT)
+
+
 def _train(
     plan: Plan, corpus: Dataset, folder: Path, name: str, progress: Progress
 ) -> tuple[Path, list[str]]:
@@ -92,19 +140,24 @@ def _train(
     plan = replace(plan, layers=tuple(layer for layer in wanted if annotated(corpus.train, layer)))
     start = None if plan.encoder else plan.model
     job = Job(recipe_for(plan, name), [corpus], start, folder / "model", folder)
-    tasks = tasks_of(job, [layer for layer in plan.layers if layer not in OWN_HEADS])
+    tasks = tasks_of(job, [x for x in plan.layers if x not in (*OWN_HEADS, *DOCUMENT_LAYERS)])
     tasks = [task for task in tasks if task.heads]
-    shutil.rmtree(job.model, ignore_errors=True)
-    if plan.suits_model:
-        copy_parts(plan.model, job.model, _kept_parts(plan, tasks))
+    _copy_start(plan, job.model, _kept_parts(plan, tasks))
     own = [layer for layer in plan.layers if has_own_heads(job.model, layer)]
+    unfit = [x for x in plan.layers if x not in own and x in (*OWN_HEADS, *DOCUMENT_LAYERS)]
+
+    def excuse(layer: str) -> str:
+        cause = (
+            "it needs the bundled English heads" if layer in OWN_HEADS else "it is drafted by rules"
+        )
+        cause = cause if layer in unfit else "its annotations say nothing"
+        return f"{get_layer(layer).title} was not learned: {cause}"
+
     if not tasks and (plan.encoder or not own):
-        raise InputError(NOTHING_TO_LEARN)
+        raise InputError("; ".join(map(excuse, unfit)) or NOTHING_TO_LEARN)
     learned = train(job, tasks, own, progress)
     for layer in (layer for layer in wanted if layer not in learned):
-        unfit = layer in OWN_HEADS and layer in plan.layers and layer not in own
-        cause = "it needs the bundled English heads" if unfit else "its annotations say nothing"
-        progress.watcher.note(f"{get_layer(layer).title} was not learned: {cause}.")
+        progress.watcher.note(f"{excuse(layer)}.")
     return job.model, [layer for layer in wanted if layer in learned]
 
 

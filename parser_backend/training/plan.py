@@ -19,7 +19,8 @@ from parser_backend.training.registry import OWN_HEADS
 
 MULTILINGUAL_ENCODER = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 
-_TRAIN_EXTRA = ("torch", "transformers", "onnx")
+_TRAIN_EXTRA = ("torch", "transformers")
+_THROUGH_ENGLISH = ("amr", "frames")
 _HIGHEST_COST = 20
 _MOST_EPOCHS = 1000
 
@@ -68,6 +69,13 @@ class Plan:
         if self.encoder or "ud" not in self.layers or not has_context(folder):
             return False
         return not WordList.read(folder, self.primary_language).counts.number
+
+    @property
+    def pivot_layers(self) -> tuple[str, ...]:
+        """Those that a model for another language learns with English heads, through English."""
+        is_translated = self.primary_language != ENGLISH and has_context(self.model / PARSER)
+        is_possible = is_translated and not self.encoder
+        return tuple(layer for layer in self.layers if is_possible and layer in _THROUGH_ENGLISH)
 
     @property
     def primary_language(self) -> str:

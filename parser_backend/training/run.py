@@ -106,13 +106,16 @@ def train(job: Job, tasks: Sequence[Task], parts: Sequence[str], progress: Progr
             learned.append(name)
     if not learned:
         raise InputError(NOTHING_TO_LEARN)
-    recipe = job.recipe
     for name in NETWORKS if job.data else [PARSER]:
         if (folder := job.model / name).is_dir():
-            named = {"name": recipe.name, "version": recipe.version, "language": recipe.language}
-            replace(Manifest.read(folder), **named).write(folder)  # type: ignore[arg-type]
+            name_model(folder, job.recipe)
     _drop_unused_embeddings(job.model)
     return learned
+
+
+def name_model(network: Path, recipe: Recipe) -> None:
+    old = Manifest.read(network)
+    replace(old, name=recipe.name, version=recipe.version, language=recipe.language).write(network)
 
 
 def copy_parts(start: Path, model: Path, parts: dict[str, str]) -> None:

@@ -103,7 +103,7 @@ def test_quick_keys_each_finish_their_own_sentence(workbench_on, project):
     workbench = workbench_on("a b\nc d\ne f\ng h\n", format="tokens", parse=True)
     workbench.press("Control+Enter", "Control+Shift+Enter", "Control+Enter")
     workbench.expect_place("4 of 4")
-    expect(workbench.page.locator("#save-status")).to_be_empty()
+    expect(workbench.page.locator("#save-status")).to_have_text("Sentence 3 is done")
     stages = [project.open(number).states["gfl"].stage for number in range(4)]
     assert stages == ["done", "skipped", "done", "predicted"]
 

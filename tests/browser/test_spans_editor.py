@@ -160,10 +160,10 @@ def test_a_scheme_for_sentences_is_defined_on_its_page(page, server, project, ex
     page.get_by_role("button", name="Add a label").click()
     for row, (name, key) in enumerate([("Arabic", "a"), ("Thai", "t"), ("Romance.French", "a")]):
         page.get_by_label("Label", exact=True).nth(row).fill(name)
-        page.get_by_label("Key").nth(row).fill(key)
+        page.get_by_label("Key", exact=True).nth(row).fill(key)
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_role("alert")).to_contain_text("which Arabic has too")
-    page.get_by_label("Key").last.fill("f")
+    page.get_by_label("Key", exact=True).last.fill("f")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_role("status").first).to_have_text("Added First language.")
 

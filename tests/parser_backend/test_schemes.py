@@ -35,7 +35,7 @@ def test_a_hierarchy_can_be_written_in_any_of_toml_s_ways(labels):
     ("old", "new", "fault"),
     [
         ('"mood"', '"émoi"', "s.toml:1: a scheme needs a name"),
-        ('"sentences"', '"words"', "s.toml:2: a scheme is on `spans` or on `sentences`"),
+        ('"sentences"', '"words"', "s.toml:2: a scheme is on `spans`, on `sentences` or on"),
         ("on =", "over =", "s.toml:2: `over` means nothing"),
         ('"a" }', '"G" }', "s.toml:6: `angry` has the key `g`, which `glad` has too"),
         ('"a" }', '"F1" }', "s.toml:6: the key of `angry` must be one letter"),

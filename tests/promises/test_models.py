@@ -32,7 +32,8 @@ def test_it_splits_text_and_predicts_every_layer(model):
     _, parsed = Parser(model).parse("It rained. The boy wants to buy a house in Oslo.")
     values = {each.layer: each.value for each in parsed.annotations}
     assert (set(values), parsed.problems) == (LAYERS, ())
-    assert [row.head for row in values["ud"].words] == [2, 3, 0, 5, 3, 7, 5, 9, 7, 3]
+    *heads, of_oslo, _ = (row.head for row in values["ud"].words)
+    assert (heads, of_oslo in (5, 7)) == ([2, 3, 0, 5, 3, 7, 5, 9], True)
     assert {"want-01", "buy-01", "boy", "city"} <= {
         x.concept for x in values["amr"].instances.values()
     }

@@ -70,7 +70,7 @@ def live_in(project):
         rename_document(documents[1], "Harbour")
         bin_document(session, documents[-1])
         request_parses(session, corpus, project.parser, sentence_id=ids[3])
-    for chosen in ({"document_id": documents[0].id}, {"sentence_ids": ids[:1]}):
+    for chosen in ({"file_id": documents[0].id}, {"sentence_ids": ids[:1]}):
         set_split(project.store, project.corpus.id, SplitRequest("train", **chosen, confirmed=True))
     release(project, licence="CC0-1.0")
     return project

@@ -15,7 +15,6 @@ from annotator.web.api.sentences import Confirmed, check_layer
 from annotator.web.api.types import about
 from annotator.web.services import sentence_or_404, services
 from annotator.workbench.document_layers import (
-    DocumentProblem,
     document_seen,
     problems_in,
     scope_of,
@@ -41,11 +40,16 @@ class NamedWords(Struct):
     state: str
 
 
+class SentenceProblem(Struct):
+    sentence_id: int
+    message: str
+
+
 class DocumentLayer(Struct):
     """`spans` are in the order of the text. `problems` are those between sentences."""
 
     spans: list[NamedWords]
-    problems: list[DocumentProblem]
+    problems: list[SentenceProblem]
 
 
 class NewName(Input):
@@ -77,7 +81,8 @@ def get_document_layer(sentence_id: int, layer: str) -> DocumentLayer:
             for share, row, revision, *_ in seen
             for span in scope_of(layer).spans(share.value, share.sentence)
         ]
-        return DocumentLayer(spans, problems_in(session, seen, layer))
+        found = problems_in(session, seen, layer)
+        return DocumentLayer(spans, [SentenceProblem(id_, message) for _, id_, message in found])
 
 
 @operations.post(f"{_LAYER}/rename")

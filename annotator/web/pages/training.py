@@ -16,6 +16,7 @@ from annotator.store.accounts import Role
 from annotator.store.models import Training, chosen_model, find_model
 from annotator.store.status import Stage
 from annotator.store.tables import Corpus
+from annotator.store.translations import projected_layers
 from annotator.training import TrainingRequest, start_training
 from annotator.web.access import needs, visitor
 from annotator.web.pages import models
@@ -42,6 +43,7 @@ def training_form(corpus_id: int) -> dict[str, Any]:
             "lack": lack,
             "refusal": g.get("training_refusal", ""),
             "finished": {k: n[Stage.DONE] for k, n in stage_counts(session, corpus).items()},
+            "projected": projected_layers(session, corpus.id),
             "starts": list(trainings.starting_points(session, services().home, corpus.language)),
             "releases": [release.name for release in releases_of(session, corpus)],
             "trainings": _trainings(session, corpus),

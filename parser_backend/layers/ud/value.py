@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from parser_backend.graph import ROOT, word_id
+from parser_backend.item import Annotation
+from parser_backend.links import WordTree
 from parser_backend.sentence import Sentence
 
 BLANK = "_"
@@ -182,3 +184,15 @@ def _ends_in_space(value: UdAnalysis, sentence: Sentence) -> bool:
 def _spaced(row: Row, space: bool) -> Row:
     misc = with_space(row.misc, space)
     return row if misc == row.misc else row._replace(misc=misc)
+
+
+def word_tree(annotation: Annotation | None) -> WordTree | None:
+    """The tree of a UD annotation, if each word has a head."""
+    value: UdAnalysis | None = annotation.value if annotation else None
+    if value is None or any(row.head is None or row.head > len(value.words) for row in value.words):
+        return None
+    return WordTree(
+        tuple(row.upos for row in value.words),
+        tuple(row.head - 1 if row.head else word for word, row in enumerate(value.words)),
+        tuple(row.deprel for row in value.words),
+    )

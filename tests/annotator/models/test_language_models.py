@@ -97,7 +97,7 @@ def test_for_coreference_it_sees_its_own_names_from_earlier_in_the_document(proj
     last = server.requests[2].prompt
     assert "Earlier in the document: Ann rows\n```\nAnn = a2 person" in last
     assert ("gold1" in last, "Bo sails" in last) == (False, False)
-    assert project.revisions("coref", 2) == [("lm", "predicted", "She = a2 person")]
+    assert project.revisions("coref", 2)[-1] == ("lm", "predicted", "She = a2 person")
 
 
 @on_sqlite

@@ -63,6 +63,7 @@ def test_entity_text_in_stored_trees_becomes_the_layer(project, monkeypatch):
         as_in_0_1_0.setattr(conllu, "with_coreference", iter)
         project.add(COREFUD)
     assert (names(project), project.export("conllu")) == ([""] * 5, COREFUD)
+    project.switch_on("coref")
     for expected in (5, 0):
         with project.store.writing() as session:
             document = session.scalars(select(Document)).one()

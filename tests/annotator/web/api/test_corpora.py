@@ -110,7 +110,9 @@ def test_text_is_parsed_on_every_layer(api):
     install, parse = api.get("/install"), api.post("/parse", text="🙂 Boats leak.\n\nGulls beg.")
     first, second = parse["sentences"]
     assert [*second["annotations"]] == [
-        each["name"] for each in install["layers"] if each["parsed"] and each["name"] != "umr"
+        each["name"]
+        for each in install["layers"]
+        if each["parsed"] and each["name"] not in ("coref", "umr")
     ]
     assert [
         *api.post("/parse", text="Gulls beg.", layers=["umr"])["sentences"][0]["annotations"]

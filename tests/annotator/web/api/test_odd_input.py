@@ -12,6 +12,7 @@ USUAL = {"text": "boats", "version": "1.1", "name": "n", "q": "boats", "path": "
 USUAL |= {"tokenisation_id": 1, "action": "retype", "split": "dev"}
 USUAL |= {"layers": ["gfl"], "ticked": True, "holder": None, "folder": None, "chosen": {}}
 USUAL |= {"kind": "language model", "layer": "gfl", "tokens": ["boats"]}
+USUAL |= {"old": "a", "new": "b", "other": "trial", "digest": "0", "words": {}}
 
 
 def requests(document, method, operation):

@@ -63,6 +63,7 @@ def test_a_name_gets_the_type_that_its_context_states(text, concept):
     [
         ("The axolotl ate a lot of daphnia .", "daphnia"),
         ("Photosynthesis needs light .", "photosynthesis"),
+        ("Two judges dissented .", "dissent-01"),
         ("They rebuilt the wall .", "rebuild-01"),
         ("Thousands fled the town .", "flee-05"),
         ("See https://example.org/a for more .", "url-entity"),

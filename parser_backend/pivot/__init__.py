@@ -1,0 +1,1 @@
+"""Rough translation into English, through which the English heads parse another language."""
