@@ -2,6 +2,7 @@ from playwright.sync_api import expect
 
 from tests.browser.workbench_page import WorkbenchPage
 from tests.support.disputes import annotate
+from tests.support.servers import wait_until
 
 ARTICLE = (
     "Maria Lopez opened a bakery in Porto. She bakes bread at dawn and the bakery sells it."
@@ -46,7 +47,7 @@ def test_an_article_gets_chains_which_are_corrected_and_follow_a_split(page, ser
     page.get_by_role("button", name="Start a new sentence at and", exact=True).click()
     workbench.expect_place("2 of 4")
     expect(pane.get_by_role("link").nth(2).locator(".named").first).to_have_text("the bakery")
-    assert ["Maria Lopez", "She", "The owner", "her"] in chains(pane)
+    wait_until(lambda: ["Maria Lopez", "She", "The owner", "her"] in chains(pane))
 
     workbench.word(0).click()
     workbench.press("x")
@@ -61,7 +62,7 @@ def test_an_article_gets_chains_which_are_corrected_and_follow_a_split(page, ser
     expect(entities).to_be_hidden()
     workbench.button("Undo entity change").click()
     expect(page.locator("#toast")).to_have_text("Undone in 2 sentences.")
-    assert ["Maria Lopez", "She", "The owner", "her"] in chains(pane)
+    wait_until(lambda: ["Maria Lopez", "She", "The owner", "her"] in chains(pane))
 
 
 def test_two_annotators_disagree_on_a_link_and_a_reviewer_rules(page, server, project):

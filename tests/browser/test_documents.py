@@ -31,7 +31,7 @@ def test_a_pasted_text_is_made_two_documents_which_are_named_listed_and_exported
     page.get_by_label("Value of a new entry").fill("The old mill")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_role("alert")).to_contain_text("Another document has the id")
-    page.get_by_label("Id", exact=True).fill("mill")
+    page.locator("[name=id]").fill("mill")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_label("Value of title")).to_have_value("The old mill")
     assert outline(project) == [("stories.txt", 2), ("mill", 2)]

@@ -51,12 +51,17 @@ def test_import_link_mend_a_link_correct_the_projection_and_export(page, new_ser
 
     # By keyboard: back again.
     workbench.press("Shift+L", "Home", "r", "ArrowRight", "Enter", "Home", "ArrowRight", "Enter")
+    expect(page.locator(".link-lines .corrected")).to_have_count(1)
     expect(page.locator(".link-lines .corrected")).to_have_attribute("data-link", "1-1")
     workbench.press("Delete", "Control+z", "Escape")
     expect_anchor(workbench, "cat", "chat")
 
-    workbench.retype("(s / sleep-01 :ARG0 (c / kitten))")
-    workbench.press("Escape", "Shift+L", "Delete")
+    expect(page.locator("#toast")).to_be_hidden()
+    workbench.editor.click()
+    workbench.press("Control+A", "Delete")
+    page.keyboard.type("(s / sleep-01 :ARG0 (c / kitten))")
+    workbench.button("Word links").click()
+    workbench.press("Home", "Delete")
     expect(page.locator("#toast")).to_contain_text("has been worked on, so it stays")
     expect(workbench.node("kitten")).to_be_visible()
     workbench.press("Control+z", "Escape", "Control+Enter")

@@ -29,6 +29,7 @@ from annotator.web.services import corpus_or_404, services
 from annotator.workbench.source import open_link
 from parser_backend.model.languages import ENGLISH, primary
 from parser_backend.model.model_card import language_name
+from parser_backend.problem import InputError
 
 blueprint = Blueprint("translation", __name__, url_prefix="/corpora/<int:corpus_id>/translation")
 
@@ -66,9 +67,13 @@ def plan(corpus_id: int) -> Response:
     wanted = replace(_requested(request.args), dry_run=True)
 
     def work(_session: Session, corpus: Corpus) -> Iterator[str]:
-        found = link_corpora(services().store, corpus, wanted, services().parser, visitor())
-        may_add = found.column and wanted.column and not found.is_new
-        yield render_template("corpus/translation/plan.html", plan=found, may_add=may_add)
+        try:
+            found = link_corpora(services().store, corpus, wanted, services().parser, visitor())
+        except InputError as error:
+            yield render_template("corpus/translation/plan.html", refusal=str(error))
+        else:
+            may_add = found.column and wanted.column and not found.is_new
+            yield render_template("corpus/translation/plan.html", plan=found, may_add=may_add)
 
     return deferred_part(corpus_id, work)
 

@@ -35,6 +35,7 @@ export function drawCommands(editor: BarsContext): void {
   const linking = selection.nodes.length === 1 && editor.layerEditor.link;
   const hint = editor.layerEditor.prompt?.(editor) ?? (linking ? "Now its head, or:" : "");
   const idle = !selection.chosen.length && !selection.edge;
+  byId("commands").classList.toggle("tall", Boolean(editor.layerEditor.runningText));
   fill(
     byId("commands"),
     h("span", { class: "muted" }, idle ? editor.layerEditor.hint : hint),

@@ -4,12 +4,18 @@ import { chooseCell } from "../editor/columns";
 import type { Column, Command, EditorContext } from "../editor/layer-editor";
 import { wordNumber } from "../editor/layer-state";
 import type { Choice } from "../editor/picker";
+import { surroundings } from "../surroundings";
 import type { Edge, Edit, Guess } from "../types";
 
 /** The one node that is chosen, if it is in the graph and is not the root. */
 export function single({ selection, layerState }: EditorContext) {
   const [id, ...others] = selection.chosen;
   return id && id !== "root" && !others.length ? layerState.node(id) : undefined;
+}
+
+/** Whether commands on the whole document apply: nothing is chosen, and there is a document. */
+export function atRest({ selection }: EditorContext): boolean {
+  return !selection.chosen.length && !selection.edge && surroundings.sentenceId() !== null;
 }
 
 /** A command that sends the chosen nodes to the layer's edit of this name. */

@@ -5,7 +5,7 @@ import { type Choice, pick } from "../editor/picker";
 import { surroundings } from "../surroundings";
 import type { Edge, GraphNode } from "../types";
 import { amr } from "./amr";
-import { on, single } from "./commands";
+import { atRest, on, single } from "./commands";
 
 const concept = (editor: EditorContext) => single(editor)?.kind === "concept" && single(editor);
 const chosenLink = ({ selection: { edge } }: EditorContext) => edge?.kind === "secondary" && edge;
@@ -77,9 +77,6 @@ async function link(editor: EditorContext, node: GraphNode) {
 function unlink(editor: EditorContext, { head, dependent, label }: Edge) {
   return editor.edit({ action: "unlink", nodes: [head, dependent], value: label });
 }
-
-const atRest = ({ selection }: EditorContext) =>
-  !selection.chosen.length && !selection.edge && surroundings.sentenceId() !== null;
 
 export const umr: LayerEditor = {
   ...amr,

@@ -12,6 +12,7 @@ import { type BySide, blockEnds, drawLines, isOneRow, type Side } from "./link-l
 import { SourcePane } from "./source-pane";
 
 interface Workbench extends WorkbenchContext {
+  readonly isWorkedOn: boolean;
   renewUntouched(): Promise<void>;
 }
 
@@ -114,10 +115,9 @@ export class SourceWords {
     opened.source = this.#source ?? null;
     this.#paint();
     if (!isSaved) return;
-    const before = editor.layerState;
     await this.workbench.renewUntouched();
-    const { layer, start } = editor.layerState;
-    const isOwn = editor.layerState === before || !["predicted", null].includes(start.state);
+    const { layer } = editor.layerState;
+    const isOwn = this.workbench.isWorkedOn;
     const place = `${opened.id} ${layer.name}`;
     if (!isOwn || !setup.projected.includes(layer.name) || this.#warned === place) return;
     this.#warned = place;

@@ -55,7 +55,8 @@ export class DocumentPane {
 
   constructor(readonly workbench: WorkbenchContext & { visit(id: number): Promise<void> }) {
     const chosen = localStorage.getItem(OPEN_KEY);
-    this.#setOpen(chosen === null ? innerWidth >= ROOM_FOR_THE_PANE : chosen === "open");
+    const room = innerWidth - (document.getElementById("source-pane")?.offsetWidth ?? 0);
+    this.#setOpen(chosen === null ? room >= ROOM_FOR_THE_PANE : chosen === "open");
     this.#text.addEventListener("keydown", (event) => this.#press(event));
   }
 

@@ -190,6 +190,13 @@ export class Workbench {
       editor.renew(fresh, this.#touched);
   }
 
+  get isWorkedOn(): boolean {
+    const { layerState } = this.editor;
+    return (
+      this.#touched.includes(layerState) || !["predicted", null].includes(layerState.start.state)
+    );
+  }
+
   async toggleFlag(): Promise<void> {
     const { opened } = this;
     opened.flagged = await post(`/sentences/${opened.id}/flag`, !opened.flagged);

@@ -6,7 +6,7 @@ import type { EditorContext, LayerEditor } from "../../editor/layer-editor";
 import { wordId } from "../../editor/layer-state";
 import { isOpen } from "../../editor/proposals";
 import { surroundings } from "../../surroundings";
-import { on } from "../commands";
+import { atRest, on } from "../commands";
 import { accept, click, reject, reshape } from "../spans/gestures";
 import { chosenSpan, labelSlot, selectedWords, subjectOf } from "../spans/selection";
 import { entityOf } from "./entities";
@@ -14,8 +14,6 @@ import * as gestures from "./gestures";
 
 const mention = (editor: EditorContext) => !selectedWords(editor).length && chosenSpan(editor);
 const inDocument = (editor: EditorContext) => surroundings.sentenceId() !== null && mention(editor);
-const atRest = ({ selection }: EditorContext) =>
-  surroundings.sentenceId() !== null && !selection.nodes.length;
 const proposed = (editor: EditorContext) => {
   const span = mention(editor);
   return span && isOpen(editor.layerState, labelSlot(span)) && span;

@@ -7,7 +7,7 @@ import { wordId, wordNumber } from "../../editor/layer-state";
 import type { Choice } from "../../editor/picker";
 import { surroundings } from "../../surroundings";
 import type { Edge, GraphNode, LayerInfo } from "../../types";
-import { on } from "../commands";
+import { atRest, on } from "../commands";
 import { textOf } from "../phrases";
 import { chosenSpan, selectedWords, subjectOf } from "../spans/selection";
 import * as ends from "./ends";
@@ -39,8 +39,6 @@ const nextEdge = (editor: EditorContext) => {
   const next = own[(own.indexOf(edge as Edge) + 1) % own.length];
   return next !== edge && next;
 };
-const atRest = ({ selection }: EditorContext) =>
-  surroundings.sentenceId() !== null && !selection.nodes.length && !selection.edge;
 
 function reshaping(key: string, title: string, inside: boolean): Command {
   const reshaped = (editor: EditorContext) => {
