@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 CHECKOUT = Path(__file__).parents[1]
 
 _RELEASE = "e34c2cb"
-_FOLDERS = ("annotator", "parser_backend", "migrations")
+_FOLDERS = ("annotator", "parser_backend", "migrations", "templates")
 
 
 @contextmanager

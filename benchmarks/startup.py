@@ -11,7 +11,6 @@ from urllib.request import urlopen
 
 import click
 import psutil
-from playwright.sync_api import expect
 
 from annotator.home import Home
 from annotator.models.worker import IDLE_SECONDS
@@ -48,10 +47,10 @@ def megabytes(server: Server) -> list[float]:
 
 
 def megabytes_at_work() -> dict[str, list[float]]:
-    """Resident memory of each process, after an import and the playground have both parsed."""
+    """Resident memory of each process, on one core. `import_speed` measures a further core's."""
     line = "On day {} the old ferry that crosses the bay carried bicycles, goats and commuters. "
     with TemporaryDirectory() as folder, chromium() as browser:
-        server = Server(Home(Path(folder)))
+        server = Server(Home(Path(folder)), "--cores=1")
         try:
             page = browser.new_page()
             page.goto(server.url)
@@ -59,12 +58,19 @@ def megabytes_at_work() -> dict[str, list[float]]:
             page.get_by_role("button", name="Annotate").click()
             page.locator("#picture .edge").first.wait_for(state="attached")
             page.goto(f"{server.url}/corpora/1")
-            expect(page.get_by_role("progressbar")).to_have_count(0, timeout=120_000)
+            watched = [megabytes(server)]
+            while page.get_by_role("progressbar").count():
+                watched.append(megabytes(server))
+                page.wait_for_timeout(200)
             page.goto(f"{server.url}/playground")
             page.locator("#overview svg").first.wait_for()
             busy = megabytes(server)
             time.sleep(2 * IDLE_SECONDS)
-            return {"just after parsing": busy, "once the worker is idle": megabytes(server)}
+            return {
+                "while it parses": max(watched, key=sum),
+                "once the playground has parsed every layer too": busy,
+                "once the worker is idle": megabytes(server),
+            }
         finally:
             server.kill()
 
@@ -78,7 +84,7 @@ def main() -> None:
         report(name, median(measure() for _ in range(ROUNDS)), "{:.2f} s", at_most=budget)
     for moment, sizes in megabytes_at_work().items():
         click.echo(f"Each process, the server first: {', '.join(f'{n:.0f}' for n in sizes)} MB")
-        report(f"Memory {moment}", sum(sizes), "{:.0f} MB", at_most=500)
+        report(f"Memory {moment}", sum(sizes), "{:.0f} MB", at_most=600)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from http.cookiejar import CookieJar
 from pathlib import Path
-from statistics import quantiles
+from statistics import median, quantiles
 from tempfile import TemporaryDirectory
 from threading import Event
 from typing import Any, NamedTuple
@@ -47,6 +47,7 @@ KEY_SECONDS = 0.2
 THINKING_SECONDS = (1.0, 5.0)
 """Before each line."""
 AUTOSAVE_SECONDS = 0.5
+QUIET_SECONDS, WARMING_KEYS = 40, 3
 FORM = "application/x-www-form-urlencoded"
 
 
@@ -168,10 +169,31 @@ def prepare(store: Store, texts: list[str]) -> None:
         cut_batches(session, session.merge(corpus), ids, Cut(["gfl"]))
 
 
+def views_of(annotators: list[Annotator]) -> list[Lap]:
+    """Let them type for a while, with nothing else going on."""
+    stop = annotators[0].stop
+    with ThreadPoolExecutor(len(annotators)) as pool:
+        running = [pool.submit(annotator.work) for annotator in annotators]
+        time.sleep(QUIET_SECONDS)
+        stop.set()
+        for each in running:
+            each.result()
+    stop.clear()
+    # The first keys wait for the model to load.
+    views = [each for annotator in annotators for each in annotator.views[WARMING_KEYS:]]
+    for annotator in annotators:
+        annotator.views, annotator.saves = [], []
+    return views
+
+
 def lost(store: Store, annotators: list[Annotator]) -> int:
     with store.reading() as session:
         kept = {r.id: (r.state, r.text) for r in session.scalars(select(Revision))}
     return sum(len(annotator.finished.items() - kept.items()) for annotator in annotators)
+
+
+def middle(laps: Iterable[Lap]) -> float:
+    return 1000 * median(lap.seconds for lap in laps)
 
 
 def ninety_fifth(laps: Iterable[Lap]) -> float:
@@ -188,7 +210,7 @@ def main(data: Path, seconds: int) -> None:
     texts = re.findall(r"^# text = (.*)", treebank.decode(), re.MULTILINE)
     upload = {"text": "\n".join(texts * 2), "format": "lines", "name": "large", "parse": "on"}
     with TemporaryDirectory() as folder, closing(Store(Home(Path(folder)))) as store:
-        prepare(store, texts[:600])
+        prepare(store, texts[:1200])
         server = Server(store.home)
         try:
             manager, stop = Browser(server.url, "manager"), Event()
@@ -196,6 +218,7 @@ def main(data: Path, seconds: int) -> None:
                 Annotator(Browser(server.url, f"annotator {number}"), random.Random(number), stop)
                 for number in range(ANNOTATORS)
             ]
+            alone, together = (views_of(some) for some in (annotators[:1], annotators))
             with ThreadPoolExecutor(ANNOTATORS + 1) as pool:
                 running = [pool.submit(annotator.work) for annotator in annotators]
                 try:
@@ -222,7 +245,11 @@ def main(data: Path, seconds: int) -> None:
     late = ninety_fifth(lap for lap in saves if lap.began >= arrived)
     report("A save while the upload is read in, 95th percentile", early, "{:.0f} ms")
     report("A save while it is parsed, 95th percentile", late, "{:.0f} ms", at_most=budget)
-    report("A picture, 95th percentile", ninety_fifth(views), "{:.0f} ms")
+    report("A picture meanwhile, 95th percentile", ninety_fifth(views), "{:.0f} ms")
+    for name, summary in (("median", middle), ("95th percentile", ninety_fifth)):
+        one, all_ = summary(alone), summary(together)
+        title = f"A picture, {name}, {ANNOTATORS} typing ({all_:.0f} ms) against one ({one:.0f} ms)"
+        report(title, all_ / one, "{:.1f} times", at_most=3)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import redirect_stdout
 from itertools import groupby
@@ -19,6 +20,8 @@ from parser_backend.sentence import Sentence
 End = Place | str
 """A node of some sentence, or a constant, or a name that nothing declares."""
 
+_LATER_SPANS = re.compile(r"(?m)^(\S+: \d+-\d+),.*")
+"""AnCast fails on an alignment with a gap, though it does not score alignments."""
 _ANCAST = {
     "ancast": "document",
     "ancast_sentence": "lr",
@@ -118,7 +121,8 @@ def _blocks(items: Sequence[ScoredItem | None], gold: Sequence[ScoredItem]) -> l
     ]
     numbers = range(1, len(document) + 1)
     written = zip(numbers, numbered(document, numbers, keeps_names=False), strict=True)
-    return [f"# :: snt{number}\n\n{sections(value, number)}" for number, (value, _) in written]
+    blocks = (f"# :: snt{number}\n\n{sections(value, number)}" for number, (value, _) in written)
+    return [_LATER_SPANS.sub(r"\1", block) for block in blocks]
 
 
 def _resolved(shares: Sequence[Share[Umr]]) -> Iterator[tuple[int, Link, End, End]]:

@@ -117,7 +117,7 @@ def test_until_a_required_course_is_passed_no_route_shows_or_changes_the_corpus(
             body = {"workbench.flag": True, "workbench.tokens": TOKEN_EDIT}.get(endpoint, "text")
             if bob.open(url, method=method, json=body).status_code == 200:
                 opened.add(endpoint.partition(".")[0] if "api" not in url else endpoint)
-    assert opened == {"courses", "guidelines", "api.get_corpus"}
+    assert opened == {"courses", "guidelines", "api.get_corpus", "api.list_schemes"}
     assert everything_in(project.store) == before
     assert bob.post("/live/view", json=TYPED).status_code == 403
     assert bob.get(f"/batches/{batch}").location == "/corpora/1/courses/1"

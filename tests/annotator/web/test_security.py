@@ -69,8 +69,10 @@ def test_looking_at_any_page_writes_nothing(app, client, filled):
         refusals |= {"/join/1": {404}, "/batches/1": {403}}.get(url, set())
         if re.search(r"/folder/plan|/manual/upos|/v1/corpora/1/rewrites/1", url):
             refusals = {404}  # There is no such folder, page, picture or rewrite.
-        if url.endswith(("/layers/gfl/names", "/layers/gfl/document")):
+        if url.endswith(("/layers/gfl/names", "/layers/gfl/document", "/document/gfl")):
             refusals = {400}  # GFL does not span a document.
+        if url.endswith("/links"):
+            refusals = {400, 404}  # The corpus is no translation.
         if response.status_code not in {200, *refusals}:
             unexpected[url] = response.status_code
         assert "default-src 'self'" in response.headers["Content-Security-Policy"]
