@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from contextlib import closing
 
 import pytest
@@ -12,13 +15,14 @@ from annotator.corpus.retokenising import last_change, undo_change
 from annotator.models import projection
 from annotator.snapshots.backups import back_up, restore_backup
 from annotator.store.engine import Store
-from annotator.store.tables import StoredSentence
+from annotator.store.tables import Revision, StoredSentence
 from annotator.store.translations import WordAlignment
 from annotator.team.batches import Cut, cut_batches
 from parser_backend.problem import InputError
 from tests.support.archives import load, pack
 from tests.support.parallel import FRENCH, SEMBANK, Translation, table
 from tests.support.projects import everything_in
+from tests.support.servers import wait_until
 from tests.support.teams import enrol
 
 on_sqlite = pytest.mark.parametrize("home", ["sqlite"], indirect=True)
@@ -243,3 +247,25 @@ def test_work_in_an_overlap_is_projected_only_when_both_have_finished(french):
         source.tab("amr", by=person).done("(r / rest-01~e.2)")
         french.work()
         assert expected in french.amr()
+
+
+@on_sqlite
+def test_a_killed_projection_goes_on_and_then_has_nothing_left_to_do(project):
+    graph = "# ::id {0}\n# ::snt Cat {0} sleeps .\n(s / sleep-01~e.2 :ARG0 (c / cat~e.0))\n\n"
+    project.add("".join(map(graph.format, range(100))), "sembank.amr")
+    french = Translation(project, {n: f"Le chat {n} dort ." for n in range(100)})
+
+    def projected():
+        with project.store.reading() as session:
+            own = select(Revision.sentence_id).join(Revision.author).filter_by(name="projection")
+            return sorted(session.scalars(own))
+
+    command = [sys.executable, "-m", "annotator", "link", "French", "--source", project.corpus.name]
+    with subprocess.Popen(command, env=os.environ | project.store.home.environment()) as process:
+        wait_until(projected)
+        process.kill()
+    assert len(projected()) < 100
+    french.work()
+    finished = projected()
+    french.work()
+    assert (sorted(set(finished)), projected()) == (french.ids, finished)

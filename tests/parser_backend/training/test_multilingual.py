@@ -7,6 +7,8 @@ import pytest
 from parser_backend.model.languages import MULTILINGUAL_MODEL
 from parser_backend.pipeline.parser import Parser
 from parser_backend.training.datasets import multilingual
+from parser_backend.training.fine_tuning import recipe_for
+from parser_backend.training.plan import Plan
 from parser_backend.training.recipe import Recipe
 from parser_backend.training.run import build, read_datasets
 from tests.parser_backend.training.examples import PAIRS, trained
@@ -71,6 +73,14 @@ def test_the_recipe_builds_a_model_that_cuts_and_parses_its_languages(data):
     sections = {name: {**each, **short.get(name, {})} for name, each in recipe.sections.items()}
     build(replace(recipe, encoder=str(encoder), sections=sections), data, data / "model")
     assert analysis(Parser(data / "model").for_language("br")) == WANTED
+
+
+@pytest.mark.parametrize(
+    ("layer", "language", "tunes"),
+    [("ud", "br", True), ("ud", "de", False), ("entities", "br", False)],
+)
+def test_the_encoder_learns_the_syntax_of_a_language_that_it_lacks(layer, language, tunes):
+    assert recipe_for(Plan((layer,), language), "own-1").tune_encoder is tunes
 
 
 def test_another_language_is_trained_from_the_multilingual_model_with_its_own_labels(tmp_path):

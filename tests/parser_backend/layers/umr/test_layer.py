@@ -190,7 +190,9 @@ def test_an_alignment_with_a_gap_is_scored():
     from parser_backend import Annotation, Item, Sentence, get_layer, score
 
     sentence = Sentence.from_forms(["She", "gave", "it", "up"])
-    value = get_layer("umr").read("(g / give-up-07~e.1,3 :ARG0 (p / person~e.0))", sentence).require()
+    value = (
+        get_layer("umr").read("(g / give-up-07~e.1,3 :ARG0 (p / person~e.0))", sentence).require()
+    )
     items = [Item(sentence, (Annotation("umr", value),))]
     assert score(items, items)["umr"]["ancast_sentence"] == 1
 
