@@ -245,7 +245,7 @@ def _fault_in(label: Label, earlier: Sequence[Label]) -> str | None:
     if not name:
         return "a label has a description or a key, but no name"
     if not _is_label(name):
-        return f"`{name}` cannot be a label: write it with no spaces, and `.` only between parts"
+        return f"`{name}` cannot be a name: write it with no spaces, and `.` only between parts"
     if any(other.name == name for other in earlier):
         return f"the scheme already has `{name}`"
     if not re.fullmatch("[a-z0-9]?", key):

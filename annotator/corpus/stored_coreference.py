@@ -11,9 +11,8 @@ from annotator.store.revisions import RevisionEntry, write_annotations
 from annotator.store.sentences import unpack_sentence
 from annotator.store.status import versions_on
 from annotator.store.tables import Document, Revision, State, StoredSentence
-from parser_backend.formats.conllu.coreference import with_coreference
+from parser_backend.formats.conllu.coreference import LAYER, with_coreference
 from parser_backend.item import Annotation, Item
-from parser_backend.layers.coref.chains import LAYER_NAME as LAYER
 from parser_backend.problem import InputError
 
 

@@ -56,7 +56,9 @@ class TrainingSentence(NamedTuple):
 
     @classmethod
     def of(cls, sentence: Sentence, final: dict[str, str], document: int) -> Self:
-        context = tuple((field.key, field.value) for field in context_of(sentence))
+        context = tuple(
+            (x.key, None if x.value is None else str(x.value)) for x in context_of(sentence)
+        )
         return cls(sentence.text, sentence.tokens, sentence.origin, final, document, context)
 
     def on(self, layers: Iterable[str]) -> Self:

@@ -24,7 +24,7 @@ MOST_LABELS = 200
 
 SIZES = {
     "length": ("Words in a sentence", "sentence"),
-    "depth": ("Depth of the graph", "sentence"),
+    "depth": ("Depth of the graph, in arcs from its top", "sentence"),
     "distance": ("Length of an arc in words", "arc"),
     "extent": ("Words in a span", "span"),
 }
@@ -68,7 +68,9 @@ def shapes(annotated: AnnotatedSentence) -> Iterator[Occurrence]:
         return Occurrence(Fact("shape", "", "", name), words)
 
     graph = annotated.graph
-    yield from (shape(_NODES[n.kind], n.words) for n in graph.nodes if n.kind in _NODES)
+    for node in (node for node in graph.nodes if node.kind in _NODES):
+        is_outside = node.kind == "null" and not node.features
+        yield shape("ends outside the sentence" if is_outside else _NODES[node.kind], node.words)
     yield from (
         shape(_EDGES[e.kind], annotated.words_of(e)) for e in graph.edges if e.kind in _EDGES
     )

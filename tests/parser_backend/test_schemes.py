@@ -39,7 +39,7 @@ def test_a_hierarchy_can_be_written_in_any_of_toml_s_ways(labels):
         ("on =", "over =", "s.toml:2: `over` means nothing"),
         ('"a" }', '"G" }', "s.toml:6: `angry` has the key `g`, which `glad` has too"),
         ('"a" }', '"F1" }', "s.toml:6: the key of `angry` must be one letter"),
-        ("angry", '"very angry"', "s.toml:6: `very angry` cannot be a label"),
+        ("angry", '"very angry"', "s.toml:6: `very angry` cannot be a name"),
         ("description", "descripton", "s.toml:5: `glad` has a `descripton`: did you mean"),
         ('{ key = "a" }', "3", "s.toml:6: `angry` needs a description"),
         ('"pleased with it"', "“pleased”", "line 5.*quotation mark"),

@@ -17,7 +17,7 @@ from parser_backend.formats.metadata import PREDICTED_BY, UNANNOTATED
 from parser_backend.glosses import LOOSE_MISC
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
-from parser_backend.layers.coref.chains import LAYER_NAME as LAYER
+from parser_backend.layers.coref.chains import LAYER_NAME
 from parser_backend.layers.coref.notation import OWN_KEYS, checked_name, read_bridges
 from parser_backend.layers.coref.value import (
     NO_HEAD,
@@ -32,7 +32,7 @@ from parser_backend.layers.ud.value import BLANK
 from parser_backend.problem import Place, Problem
 from parser_backend.sentence import Field, Sentence
 
-HEADER = "global.Entity"
+LAYER, HEADER = LAYER_NAME, "global.Entity"
 
 _USUAL_PARTS = ("eid", "etype", "head", "other")
 _MARK = f"{LAYER}_{PREDICTED_BY}"
