@@ -39,10 +39,11 @@ TEXTS = ("the", "th", "good", "price", "coffee")
 """From half of all sentences to one in a thousand."""
 CORPUS_PAGES = (
     *("splits", "splits/1", "releases", "documents", "export", "settings", "models", "batches"),
-    *("dashboard", "dashboard/figures", "adjudication", "questions", "guidelines", "rewrites"),
-    *("courses", "folder", "read", "agreement", "statistics", "consistency", "validation"),
+    *("adjudication", "questions", "guidelines", "rewrites"),
+    *("courses", "folder", "read"),
+    *("dashboard", "agreement", "statistics", "consistency", "validation"),
 )
-"""The last four then fetch a report on the whole corpus, which `reports` times."""
+"""The last five then fetch a report on the whole corpus, with a bar. That part is not timed."""
 API_LISTS = ("sentences", "documents", "splits", "progress")
 
 _MADE_UP_DOUBT = (CachedStatus.sentence_id * 7919 % 1_000_003 + 1) / 1e7

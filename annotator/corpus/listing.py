@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, islice
 from math import ceil, inf
@@ -24,10 +24,9 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import Session, aliased
 
-from annotator.chunks import batched
 from annotator.corpus.filters import MOST_USEFUL, Filter, holds_text, matching, on_stages, rank_of
 from annotator.store.conventions import layers_of
-from annotator.store.fulltext import has_terms, is_common, is_one_term
+from annotator.store.fulltext import WORDS, has_terms, is_common, is_one_term, rows_with
 from annotator.store.sentences import IN_ITS_DOCUMENT, sentences_of
 from annotator.store.status import Note, Stage, title_of
 from annotator.store.status_cache import ALL_LAYERS, BLOCK, Doubt, StageCount, unpack_stages
@@ -282,7 +281,7 @@ class DoubtOrder:
 
 
 MOST_COUNTED = 5000
-_WINDOWS = (150, 600, 2400, 9600)
+_WINDOWS = (150, 2000, 8000, 16000)
 
 
 @dataclass(frozen=True)
@@ -314,18 +313,28 @@ class TextScan:
         return None
 
     def _passing(self, ids: Sequence[int]) -> Iterator[int]:
+        """Read a few sentences themselves. For many, asking the index is quicker."""
+        own = select(StoredSentence.id).where(StoredSentence.id.in_(ids))
         is_named = StoredSentence.key == self.text
-        texts = select(StoredSentence.id, is_named, Tokenisation.text, Tokenisation.tokens)
-        texts = texts.join(StoredSentence.tokenisation)
         if not is_one_term(self.text):
-            texts = texts.where(is_named | holds_text(self.text))
-        for some in batched(ids, _WINDOWS[0]):
-            rows = self.session.execute(texts.where(StoredSentence.id.in_(some)))
-            by_id = {row[0]: row for row in rows}
-            for id_ in filter(by_id.__contains__, some):
-                _, named, text, tokens = by_id[id_]
-                if named or has_terms(self.text, text, tokens):
-                    yield id_
+            own = own.join(StoredSentence.tokenisation).where(is_named | holds_text(self.text))
+        passing: Collection[int]
+        if len(ids) > _WINDOWS[0]:
+            indexed = rows_with(WORDS, [self.text], unfinished=True)
+            assert indexed is not None
+            # `+ 0`: search by id
+            own = own.where(is_named | (StoredSentence.tokenisation_id + 0).in_(indexed))
+            passing = set(self.session.scalars(own))
+        else:
+            texts = select(StoredSentence.id, is_named, Tokenisation.text, Tokenisation.tokens)
+            texts = texts.join(StoredSentence.tokenisation).where(StoredSentence.id.in_(own))
+            rows = self.session.execute(texts)
+            passing = {
+                id_
+                for id_, named, text, tokens in rows
+                if named or has_terms(self.text, text, tokens)
+            }
+        return filter(passing.__contains__, ids)
 
 
 PAGE_SIZE = 50
