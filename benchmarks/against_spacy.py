@@ -11,10 +11,10 @@ from statistics import median
 
 import click
 
-from benchmarks.accuracy import raw_text, ud_scores
+from benchmarks.accuracy import conllu, raw_text, ud_scores
 from benchmarks.figures import report
 from benchmarks.options import data_option
-from benchmarks.parser_speed import to_conllu, word_count
+from benchmarks.parser_speed import word_count
 from benchmarks.timing import cpu_seconds
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
@@ -35,7 +35,7 @@ def installed_model() -> str:
 def own_seconds(text: list[Item]) -> float:
     parser = Parser(threads=1)
     parser.parse(_WARM_UP, ["ud"])
-    return cpu_seconds(lambda: to_conllu(parser, text))
+    return cpu_seconds(lambda: conllu(parser.annotate(parser.segment(text), ["ud"])))
 
 
 def spacy_seconds(text: list[Item]) -> float:

@@ -1,6 +1,7 @@
 """The parser's speed beside its bare encoder's: `python -m benchmarks.parser_speed --help`."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -11,10 +12,13 @@ import numpy as np
 import onnxruntime
 from numpy.typing import NDArray
 
+from annotator.cores import CORES_VARIABLE
+from annotator.parsing import ParseTextRequest, Replaced, parse_items_in_processes
 from benchmarks.accuracy import conllu, raw_text
 from benchmarks.figures import report
 from benchmarks.options import data_option
 from benchmarks.timing import Task, seconds
+from parser_backend.formats import get_format
 from parser_backend.item import Item
 from parser_backend.layers import get_layer
 from parser_backend.model.manifest import BUNDLED_MODEL, EMBEDDINGS, ENCODER, PARSER, graph_path
@@ -47,16 +51,22 @@ def bare_encoder(treebank: Sequence[Item], threads: int | None) -> Task:
     return lambda: [encoder.run(None, batch | table)[0].shape for batch in batches]
 
 
+def parsed(parser: Parser, text: list[Item], layers: Sequence[str]) -> Iterator[Item]:
+    """As `annotator parse` does it, for a format without guesses. Further processes start cold."""
+    options = {"frames.inventory": "both"}
+    request = ParseTextRequest(layers, get_format("conllu"), options=options)
+    return parse_items_in_processes(parser, None, text, request, Replaced())
+
+
 def to_conllu(parser: Parser, text: list[Item]) -> str:
-    return conllu(parser.annotate(parser.segment(text), ["ud"]))
+    return conllu(parsed(parser, text, ["ud"]))
 
 
 def to_every_layer(parser: Parser, text: list[Item]) -> list[str]:
     """The notation of each, with both inventories of frames."""
-    options = {"frames.inventory": "both"}
     return [
         get_layer(annotation.layer).write(annotation.value, item.sentence)
-        for item in parser.annotate(parser.segment(text), parser.usual_layers, options=options)
+        for item in parsed(parser, text, parser.usual_layers)
         for annotation in item.annotations
     ]
 
@@ -68,6 +78,8 @@ def seconds_from_text(parsing: Parsing, treebank: Sequence[Item], threads: int |
 
 
 def _load_and_time(parsing: Parsing, text: list[Item], threads: int | None) -> float:
+    if threads:
+        os.environ[CORES_VARIABLE] = str(threads)
     parser = Parser(threads=threads)
     parser.parse("This loads the model.")
     return seconds(lambda: parsing(parser, text))
