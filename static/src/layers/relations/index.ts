@@ -160,7 +160,7 @@ export function relationScheme(layer: LayerInfo): LayerEditor {
     "";
   const isPlain = joinsWords(layer);
   const [label, relation] = [labels[0]?.name ?? "label", relations[0]?.name ?? "relation"];
-  const [source, target] = [relations[0]?.sources[0] ?? label, relations[0]?.targets[0] ?? label];
+  const [from, to] = [relations[0]?.sources[0] ?? label, relations[0]?.targets[0] ?? label];
   const arc = `sat -${relation}-> cat`;
   const examples: LayerEditor["cheatSheet"] = [
     [`the cat = ${label}`, "words and their label"],
@@ -170,7 +170,7 @@ export function relationScheme(layer: LayerInfo): LayerEditor {
   return {
     textTitle: "Text",
     runningText: true,
-    placeholder: isPlain ? arc : `cat = ${target}\nsat = ${source}\n${arc}`,
+    placeholder: isPlain ? arc : `cat = ${to}\nsat = ${from}\n${arc}`,
     hint: isPlain
       ? "Click a word, and then the word that it leads to."
       : "Drag over words to label them. Click a span and then another to relate them.",
