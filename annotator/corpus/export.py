@@ -15,7 +15,8 @@ from annotator.corpus.document_starts import DocumentStarts
 from annotator.corpus.documents import Part, find_part, require_document_in
 from annotator.corpus.export_account import NOT_ANNOTATED, ExportAccount, ExportCounts
 from annotator.corpus.iteration import WalkProgress, walk
-from annotator.corpus.listing import Blocks, documents_of
+from annotator.corpus.list_indexes import Blocks
+from annotator.corpus.listing import documents_of
 from annotator.corpus.splits import Splits, split_named_in
 from annotator.home import Home
 from annotator.models.corpus_models import local_parsers

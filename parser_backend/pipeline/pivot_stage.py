@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
+from parser_backend.guidance import Guidance
 from parser_backend.item import Annotation, Item
 from parser_backend.layers import get_layer
 from parser_backend.layers.ud.value import word_tree
@@ -47,7 +48,11 @@ class PivotStage(PipelineStage):
         rough = [
             each[:_TRANSLATIONS] for each in map(self.translator().translate, sentences, trees)
         ]
-        parsed = iter(self.english().annotate([Item(x.sentence) for own in rough for x in own]))
+        # All that a corpus tells of its sentences is in their own language, but for its label sets.
+        given = batch[0].guidance.get(self.provides) or Guidance()
+        guidance = {self.provides: Guidance(closed_sets=given.closed_sets)}
+        items = [Item(each.sentence) for own in rough for each in own]
+        parsed = iter(self.english().annotate(items, [guidance] * len(items)))
         return [
             self._annotation(work, tree, [(each, self._found(next(parsed))) for each in own])
             for work, tree, own in zip(batch, trees, rough, strict=True)

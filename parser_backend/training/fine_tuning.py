@@ -9,7 +9,7 @@ from pathlib import Path
 from random import Random
 
 from parser_backend.item import Item
-from parser_backend.layers import DOCUMENT_LAYERS, get_layer
+from parser_backend.layers import get_layer
 from parser_backend.model.manifest import (
     FOUNDATION,
     PARSER,
@@ -140,25 +140,25 @@ def _train(
     plan = replace(plan, layers=tuple(layer for layer in wanted if annotated(corpus.train, layer)))
     start = None if plan.encoder else plan.model
     job = Job(recipe_for(plan, name), [corpus], start, folder / "model", folder)
-    tasks = tasks_of(job, [x for x in plan.layers if x not in (*OWN_HEADS, *DOCUMENT_LAYERS)])
+    apart = [x for x in plan.layers if x in OWN_HEADS or get_layer(x).document()]
+    tasks = tasks_of(job, [layer for layer in plan.layers if layer not in apart])
     tasks = [task for task in tasks if task.heads]
     _copy_start(plan, job.model, _kept_parts(plan, tasks))
     own = [layer for layer in plan.layers if has_own_heads(job.model, layer)]
-    unfit = [x for x in plan.layers if x not in own and x in (*OWN_HEADS, *DOCUMENT_LAYERS)]
-
-    def excuse(layer: str) -> str:
-        cause = (
-            "it needs the bundled English heads" if layer in OWN_HEADS else "it is drafted by rules"
-        )
-        cause = cause if layer in unfit else "its annotations say nothing"
-        return f"{get_layer(layer).title} was not learned: {cause}"
-
+    unfit = [layer for layer in apart if layer not in own]
     if not tasks and (plan.encoder or not own):
-        raise InputError("; ".join(map(excuse, unfit)) or NOTHING_TO_LEARN)
+        raise InputError("; ".join(_not_learned(x, unfit) for x in unfit) or NOTHING_TO_LEARN)
     learned = train(job, tasks, own, progress)
     for layer in (layer for layer in wanted if layer not in learned):
-        progress.watcher.note(f"{excuse(layer)}.")
+        progress.watcher.note(f"{_not_learned(layer, unfit)}.")
     return job.model, [layer for layer in wanted if layer in learned]
+
+
+def _not_learned(layer: str, unfit: Sequence[str]) -> str:
+    cause = "its annotations say nothing"
+    if layer in unfit:
+        cause = "it needs the bundled English heads" if layer in OWN_HEADS else "it has no heads"
+    return f"{get_layer(layer).title} was not learned: {cause}"
 
 
 def _kept_parts(plan: Plan, tasks: Sequence[Task]) -> dict[str, str]:

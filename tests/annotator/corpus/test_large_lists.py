@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 from sqlalchemy import update
 
-from annotator.corpus import listing
+from annotator.corpus import list_indexes, listing
 from annotator.corpus.filters import ORDERS, Filter, matching
 from annotator.corpus.listing import Bookmark, open_page
 from annotator.corpus.split_index import SplitIndexes
@@ -15,9 +15,10 @@ from annotator.store.tables import CachedStatus, Corpus
 
 @pytest.fixture
 def large(project, monkeypatch):
-    for name, small in {"MOST_COUNTED": 5, "MOST_STEPPED": 4, "PAGE_SIZE": 5}.items():
-        monkeypatch.setattr(listing, name, small)
-    monkeypatch.setattr(listing, "_WINDOWS", (8, 20, 200))
+    monkeypatch.setattr(listing, "MOST_COUNTED", 5)
+    monkeypatch.setattr(listing, "PAGE_SIZE", 5)
+    monkeypatch.setattr(list_indexes, "MOST_STEPPED", 4)
+    monkeypatch.setattr(list_indexes, "_WINDOWS", (8, 20, 200))
     lines = (f"The {'good' if n % 5 == 0 else 'old'} boat {n} leaks\n" for n in range(90))
     project.add("".join(lines), format="tokens", parse=True)
     for number in (3, 40, 41):

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from parser_backend import Annotation, Item, Sentence, get_layer
 from parser_backend.model.manifest import BUNDLED_MODEL
 from parser_backend.problem import InputError
 from parser_backend.training.fine_tuning import fine_tune
@@ -49,5 +50,10 @@ def test_a_layer_that_cannot_be_learned_is_named_with_the_cause(tmp_path):
     shutil.copytree(BUNDLED_MODEL, tmp_path / "old", ignore=shutil.ignore_patterns("coref"))
     with pytest.raises(InputError, match="Coreference was not learned: it needs the bundled"):
         fine_tune(Plan(("coref",), start=str(tmp_path / "old")), read(COREFUD), [], tmp_path)
-    with pytest.raises(InputError, match="UMR was not learned: it is drafted by rules"):
+    with pytest.raises(InputError, match="UMR was not learned: it has no heads"):
         fine_tune(Plan(("umr",)), read(FLOOD, "umr"), [], tmp_path)
+    sentence = Sentence.from_forms(["Ana", "sang"])
+    arc = get_layer("rel-events").read("Ana = A\nsang = B\nsang -Agent-> Ana", sentence).require()
+    items = [Item(sentence, (Annotation("rel-events", arc),))]
+    with pytest.raises(InputError, match="Events was not learned: it has no heads"):
+        fine_tune(Plan(("rel-events",)), items, [], tmp_path)
